@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(ssao-render VERSION 1.0.0 LANGUAGES CXX
+  DESCRIPTION "Render ambient-occlusion images of OBJ models, with no window and no GPU")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(BUILD_TESTING "Build the tests" ON)
+option(SSAO_EMBREE "Build --method rays, if Embree 3 is found" ON)
+set(SSAO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# Fusing multiplies and adds at the compiler's whim would make pictures differ between builds.
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict)  # GCC 12 raises it falsely for "literal" + std::string.
+endif()
+if(SSAO_SANITIZE)
+  add_compile_options(-fsanitize=${SSAO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${SSAO_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+add_subdirectory(lib)
+add_subdirectory(app)

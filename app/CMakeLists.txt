@@ -1,0 +1,29 @@
+find_package(CLI11 REQUIRED)
+
+add_library(ssao_commands STATIC
+  arguments.cpp command.cpp console.cpp help.cpp process.cpp rendering.cpp
+  check.cpp devices.cpp diff.cpp info.cpp render.cpp sweep.cpp)
+target_link_libraries(ssao_commands PUBLIC ssao_core PRIVATE CLI11::CLI11)
+target_compile_definitions(ssao_commands PUBLIC SSAO_VERSION="${PROJECT_VERSION}")
+
+add_executable(ssao-render main.cpp)
+target_link_libraries(ssao-render PRIVATE ssao_commands)
+set_target_properties(ssao-render PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+install(TARGETS ssao-render)
+
+# Writes the man page, the completions and docs/settings.md from the tables of commands and settings.
+add_executable(ssao-manual manual/main.cpp manual/completions.cpp manual/reference.cpp)
+target_include_directories(ssao-manual PRIVATE .)
+target_link_libraries(ssao-manual PRIVATE ssao_commands)
+
+add_custom_command(OUTPUT ssao-render.1 ssao-render.bash _ssao-render ssao-render.fish settings.md
+  COMMAND ssao-manual ${CMAKE_CURRENT_BINARY_DIR}
+  DEPENDS ssao-manual
+  VERBATIM)
+add_custom_target(manual ALL DEPENDS ssao-render.1)
+
+set(made ${CMAKE_CURRENT_BINARY_DIR})
+install(FILES ${made}/ssao-render.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${made}/ssao-render.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ssao-render)
+install(FILES ${made}/_ssao-render DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
+install(FILES ${made}/ssao-render.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)

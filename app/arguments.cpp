@@ -1,0 +1,108 @@
+#include "arguments.h"
+
+#include <fmt/core.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "compare/verdict.h"
+#include "settings/config.h"
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace {
+
+[[noreturn]] void refuseFlag(const Command& command, const std::string& word) {
+  const std::string typed = word.substr(0, word.find('='));
+  std::vector<std::string> names;
+  for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
+  for (const Command& other : commands()) {
+    if (std::any_of(other.flags.begin(), other.flags.end(), [&](const Flag& flag) { return "--" + flag.name == typed; })) {
+      throw UsageError(fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
+    }
+  }
+  throw UsageError(fmt::format("unknown flag '{}'{}", typed, suggestion(typed, names)));
+}
+
+}  // namespace
+
+Arguments::Arguments(const Command& command, std::vector<std::string> words) {
+  CLI::App parser;
+  parser.set_help_flag();
+  parser.allow_extras();
+  std::vector<const CLI::Option*> options;
+  for (const Flag& flag : command.flags) {
+    const std::string names = (flag.letter != 0 ? fmt::format("-{},--", flag.letter) : "--") + flag.name;
+    CLI::Option* option = flag.placeholder.empty() ? parser.add_flag(names) : parser.add_option(names);
+    options.push_back(option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
+    // CLI11 would take the next word for the value of "--flag=".
+    if (std::count(words.begin(), words.end(), "--" + flag.name + "=") > 0) {
+      throw UsageError(fmt::format("--{} needs a value, and it is empty", flag.name));
+    }
+  }
+
+  const auto endOfFlags = std::find(words.begin(), words.end(), "--");
+  try {
+    parser.parse(std::vector<std::string>(std::make_reverse_iterator(endOfFlags), words.rend()));
+  } catch (const CLI::ArgumentMismatch&) {
+    throw UsageError(fmt::format("{} needs a value", *std::prev(endOfFlags)));
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what());
+  }
+  for (const std::string& word : parser.remaining()) {
+    if (word.size() > 1 && word.front() == '-') refuseFlag(command, word);
+    operands_.emplace_back(word);
+  }
+  if (endOfFlags != words.end()) operands_.insert(operands_.end(), endOfFlags + 1, words.end());
+
+  for (std::size_t i = 0; i < options.size(); ++i) {
+    const std::vector<std::string>& given = options[i]->results();
+    if (std::count(given.begin(), given.end(), "") > 0) {
+      throw UsageError(fmt::format("--{} needs a value, and it is empty", command.flags[i].name));
+    }
+    values_[command.flags[i].name] = given;
+  }
+}
+
+std::vector<std::string> Arguments::values(const std::string& flag) const {
+  const auto found = values_.find(flag);
+  return found != values_.end() ? found->second : std::vector<std::string>();
+}
+
+std::optional<std::string> Arguments::value(const std::string& flag) const {
+  const std::vector<std::string> all = values(flag);
+  return all.empty() ? std::nullopt : std::optional(all.back());
+}
+
+bool Arguments::isOn(const std::string& flag) const {
+  return syntax::onOff().read(flag, value(flag).value_or("false"));
+}
+
+std::vector<std::filesystem::path> Arguments::configFiles() const {
+  const std::vector<std::string> names = values("config");
+  return {names.begin(), names.end()};
+}
+
+Assignments Arguments::assignments() const {
+  Assignments flags;
+  for (const Setting& setting : settingsTable()) {
+    std::vector<std::string> given = values(setting.name);
+    if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights) given = {join(given, {&kLightSeparator, 1})};
+    if (given.size() > 1 && setting.syntax.kind == ValueKind::Passes) given = {join(given, ",")};
+    for (const std::string& text : given) checkAssignment(flags.emplace_back(Assignment{setting.name, text}));
+  }
+  Assignments configs;
+  for (const std::filesystem::path& file : configFiles()) configs = configs + readConfig(file);
+  return configs + flags;
+}
+
+Tolerance Arguments::tolerance(Tolerance base) const {
+  for (const ToleranceKey& key : kToleranceKeys) {
+    if (const auto given = value(key.name)) setTolerance(base, key.name, *given);
+  }
+  return base;
+}
+
+}  // namespace ssao::app

@@ -1,0 +1,94 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "batch/check/report.h"
+#include "compare/verdict.h"
+#include "rendering.h"
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace {
+
+/// With the flags that have a say in the pictures or the verdict.
+std::string commandFor(const Arguments& arguments) {
+  std::string command = "ssao-render check " + shellQuote(arguments.operands()[0].string());
+  for (const Flag& flag : toleranceFlags() + renderingFlags()) {
+    if (flag.group == "Running" && flag.placeholder.empty()) continue;
+    for (const std::string& value : arguments.values(flag.name)) {
+      command += fmt::format(" --{}{}{}", flag.name, flag.placeholder.empty() ? "=" : " ", shellQuote(value));
+    }
+  }
+  return command;
+}
+
+void printResult(const CheckResult& result, Console& console) {
+  const std::string title = result.pass.empty() ? result.name : fmt::format("{} ({})", result.name, result.pass);
+  const std::string line = fmt::format("{:<8}{}", statusName(result.status), title);
+  if (result.status == CheckStatus::Updated) console.result(fmt::format("{}: {}", line, result.golden.string()));
+  if (result.status == CheckStatus::Passed) console.result(line);
+  if (result.isFailure()) {
+    console.failure(line);
+    for (const std::string& message : result.messages) console.failure("          " + message);
+  }
+  if (result.comparison) console.detail("          " + describeMetrics(*result.comparison));
+}
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  if (arguments.operands().size() != 1) throw UsageError("check needs one suite file: ssao-render check SUITE.toml");
+  applyThreadLimit(arguments);
+  const Assignments overrides = arguments.assignments();
+  const Suite suite = readSuite(arguments.operands()[0]);
+  std::vector<Case> cases = suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
+  std::vector<std::filesystem::path> inputs = arguments.configFiles();
+  inputs.push_back(suite.file);
+  for (Case& one : cases) {
+    one.assignments = one.assignments + overrides;
+    one.tolerance = arguments.tolerance(one.tolerance);
+    inputs.push_back(one.scene);
+  }
+
+  const auto reportFolder = arguments.value("report");
+  const auto page = reportFolder ? std::optional(std::filesystem::path(*reportFolder) / "index.html") : std::nullopt;
+  const std::optional<std::filesystem::path> junit = arguments.value("junit");
+  for (const auto& output : {page, junit}) {
+    if (!output) continue;
+    OutputGuard({}, inputs).check(*output);
+    checkWritable(*output);
+  }
+
+  const CheckOptions options{arguments.isOn("update"), page.has_value(), warningsTo(console),
+                             [&](const CheckResult& result) { printResult(result, console); }};
+  const CheckRun checks{suite.file, commandFor(arguments), runChecks(suite, cases, *startPipeline(arguments, console), options),
+                        suite.unusedGoldens()};
+  if (page) writeFile(*page, htmlReport(checks));
+  if (junit) writeFile(*junit, junitReport(checks));
+
+  for (const auto& golden : checks.unusedGoldens) console.result(fmt::format("unused  {}", golden.string()));
+  if (checks.failures() > checks.count(CheckStatus::Broken)) {
+    console.result(fmt::format("If the new images are right, accept them with: {} --update", checks.command));
+  }
+  if (page) console.result("Report: " + page->string());
+  console.result(checks.summary());
+  console.document(toJson(checks));
+  return checks.failures() == 0 ? kDone : kDifferent;
+}
+
+}  // namespace
+
+Command checkCommand() {
+  const std::vector<Flag> own = {
+      {"update", "", "Write the goldens that are missing or fail, and no others", "Checking"},
+      {"filter", "PATTERN", "The case of this name; else those that contain it or match it as a glob. Repeatable", "Checking"},
+      {"shard", "K/N", "Run the Kth of N shares of the cases, from 1", "Checking"},
+      {"report", "DIR", "Write a self-contained page, DIR/index.html", "Checking"},
+      {"junit", "FILE", "Write JUnit XML", "Checking"}};
+  return {"check", "SUITE.toml", "Render a suite and compare it with its goldens", own + toleranceFlags() + renderingFlags(),
+          {{"In CI", "check golden/suite.toml --report report --junit report/junit.xml"},
+           {"Accept a change", "check golden/suite.toml --update --filter room"},
+           {"Try edited shaders with no rebuild", "check golden/suite.toml --shader-dir shaders"}},
+          run};
+}
+
+}  // namespace ssao::app

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ssao::app {
+
+class Arguments;
+class Console;
+
+enum ExitCode { kDone = 0, kDifferent = 1, kWrongUsage = 2, kFileProblem = 3, kNoDevice = 4 };
+
+/// Parsing, help, the man page and the completions all read these.
+struct Flag {
+  std::string name;
+  std::string placeholder;  ///< Empty for a switch.
+  std::string help;
+  std::string group;
+  std::string fallback = {};  ///< The default, as text.
+  std::vector<std::string> choices = {};
+  char letter = 0;
+};
+
+struct Example {
+  std::string purpose;
+  std::string arguments;
+};
+
+struct Command {
+  std::string name;
+  std::string operands;
+  std::string summary;
+  std::vector<Flag> flags;
+  std::vector<Example> examples;
+  ExitCode (*run)(const Arguments&, Console&);
+};
+
+Command renderCommand();
+Command diffCommand();
+Command checkCommand();
+Command sweepCommand();
+Command infoCommand();
+Command devicesCommand();
+
+/// The default command comes first.
+const std::vector<Command>& commands();
+
+/// Null if there is none.
+const Command* findCommand(std::string_view name);
+
+std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& second);
+
+/// One for each row of the settings table, and --config.
+std::vector<Flag> settingFlags();
+
+std::vector<Flag> toleranceFlags();
+
+/// Those that every command has.
+std::vector<Flag> commonFlags();
+
+}  // namespace ssao::app

@@ -1,0 +1,86 @@
+#include "console.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <nlohmann/json.hpp>
+
+#include "base/encoding.h"
+#include "base/write_file.h"
+
+namespace ssao::app {
+namespace {
+
+std::string formatDuration(double milliseconds) {
+  const auto seconds = static_cast<long long>(std::ceil(milliseconds / 1000));
+  if (seconds < 3600) return fmt::format("{}:{:02}", seconds / 60, seconds % 60);
+  return fmt::format("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+}
+
+}  // namespace
+
+void Console::result(std::string_view line) {
+  if (!mode.quiet) failure(line);
+}
+
+void Console::failure(std::string_view line) {
+  if (mode.json) return;
+  clearBar();
+  writeStandardOutput(printable(line) + "\n");
+}
+
+void Console::document(const Json& json) {
+  if (!mode.json || std::exchange(documentWritten_, true)) return;
+  clearBar();
+  writeStandardOutput(prettyJson(json));
+}
+
+void Console::detail(std::string_view line) {
+  if (mode.verbose) toStandardError(line);
+}
+
+void Console::warning(std::string_view line) {
+  if (!mode.quiet) toStandardError(fmt::format("ssao-render: warning: {}", line));
+}
+
+void Console::error(std::string_view line) {
+  toStandardError(fmt::format("ssao-render: error: {}", line));
+}
+
+void Console::fatal(std::string_view message, int exitCode) noexcept {
+  try {
+    error(message);
+    document({{"error", message}, {"exit_code", exitCode}});
+  } catch (const std::exception&) {
+    return;  // Stdout is closed or memory is gone; the exit code still tells.
+  }
+}
+
+void Console::progress(std::size_t done, std::size_t total, std::string_view unit) {
+  if (mode.quiet) return;
+  const bool onTerminal = isatty(STDERR_FILENO) != 0;
+  const double now = running_.milliseconds();
+  // In a log the lines thin out as the run goes on, so that a day's run has some sixty.
+  const double pause = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);
+  if (done == total) return clearBar();
+  if (now - lastProgress_ < pause) return;
+  lastProgress_ = now;
+  const std::string status = fmt::format("{}/{} {}, {} left", done, total, unit,
+                                         formatDuration(now * static_cast<double>(total - done) / static_cast<double>(done)));
+  if (!onTerminal) return toStandardError(status);
+  constexpr std::size_t kWidth = 30;
+  std::fputs(fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status).c_str(), stderr);
+  barShown_ = true;
+}
+
+void Console::toStandardError(std::string_view line) {
+  clearBar();
+  std::fputs((printable(line) + "\n").c_str(), stderr);
+}
+
+void Console::clearBar() {
+  if (std::exchange(barShown_, false)) std::fputs("\r\033[K", stderr);
+}
+
+}  // namespace ssao::app

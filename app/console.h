@@ -1,0 +1,50 @@
+#pragma once
+
+#include <string_view>
+
+#include "base/json.h"
+#include "base/stopwatch.h"
+
+namespace ssao::app {
+
+/// Results go to stdout, and all else to stderr. Text from files is made safe for a terminal on the way.
+class Console {
+ public:
+  struct Mode {
+    bool json = false;
+    bool quiet = false;
+    bool verbose = false;
+  };
+
+  Mode mode;
+
+  /// A line of a result, unless --json or --quiet.
+  void result(std::string_view line);
+
+  /// The same, but also under --quiet.
+  void failure(std::string_view line);
+
+  /// The whole of stdout under --json, and else nothing.
+  void document(const Json& json);
+
+  void detail(std::string_view line);
+  void warning(std::string_view line);
+  void error(std::string_view line);
+
+  /// An error that ends the run.
+  void fatal(std::string_view message, int exitCode) noexcept;
+
+  /// A bar with the time left on a terminal; elsewhere a plain line now and then.
+  void progress(std::size_t done, std::size_t total, std::string_view unit);
+
+ private:
+  void toStandardError(std::string_view line);
+  void clearBar();
+
+  bool documentWritten_ = false;
+  bool barShown_ = false;
+  Stopwatch running_;
+  double lastProgress_ = 0;
+};
+
+}  // namespace ssao::app

@@ -1,0 +1,46 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "arguments.h"
+#include "console.h"
+#include "gl/context.h"
+#include "process.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace {
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  if (!arguments.operands().empty()) throw UsageError("devices takes no file");
+  std::vector<gl::Device> devices;
+  {
+    const MutedStandardError muted(!console.mode.verbose);
+    devices = gl::listDevices();
+  }
+  Json list = Json::array();
+  bool found = false;
+  for (const gl::Device& device : devices) {
+    if (!device.problem.empty()) {
+      console.result(fmt::format("{}: unusable: {}", device.index, device.problem));
+      list.push_back({{"index", device.index}, {"usable", false}, {"problem", device.problem}});
+      continue;
+    }
+    const bool isDefault = !std::exchange(found, true);
+    console.result(fmt::format("{}: {}, OpenGL {}, {}, up to {} samples a side{}", device.index, device.renderer, device.version,
+                               device.software ? "software" : "hardware", device.maxSize, isDefault ? " (default)" : ""));
+    list.push_back({{"index", device.index}, {"usable", true}, {"default", isDefault}, {"renderer", device.renderer},
+                    {"version", device.version}, {"software", device.software}, {"max_size", device.maxSize}});
+  }
+  console.document({{"devices", list}});
+  if (!found) throw DeviceError("no usable OpenGL device. " + gl::installAdvice());
+  return kDone;
+}
+
+}  // namespace
+
+Command devicesCommand() {
+  return {"devices", "", "List the EGL devices", commonFlags(), {{"With the driver's own messages", "devices --verbose"}}, run};
+}
+
+}  // namespace ssao::app

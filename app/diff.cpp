@@ -1,0 +1,142 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "arguments.h"
+#include "base/read_file.h"
+#include "base/text.h"
+#include "batch/items.h"
+#include "compare/pictures.h"
+#include "compare/verdict.h"
+#include "console.h"
+#include "image/image_file.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace fs = std::filesystem;
+namespace {
+
+void printComparison(const std::string& name, const Comparison& comparison, Console& console) {
+  if (comparison.match) {
+    console.result(fmt::format("match: {}\n  {}", name, describeMetrics(comparison)));
+    return;
+  }
+  console.failure("different: " + name);
+  for (const std::string& reason : comparison.reasons) console.failure("  " + reason);
+  if (comparison.sameSize) console.failure("  " + describeMetrics(comparison));
+  for (const std::string& change : comparison.recipeChanges) console.failure("  recipe: " + change);
+}
+
+ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, const Arguments& arguments, Console& console) {
+  const Tolerance tolerance = arguments.tolerance();
+  const auto output = arguments.value("output");
+  if (output) {
+    if (*output == "-") throw UsageError("diff prints its result on stdout, so -o needs a file name");
+    OutputGuard({}, {expectedFile, actualFile}).check(*output);
+    checkImageName(*output);
+  }
+  const Image expected = loadImage(expectedFile);
+  const Image actual = loadImage(actualFile);
+  const Comparison comparison = compare(expected, actual, tolerance);
+  if (output && comparison.sameSize) saveImage(heatMap(expected, actual, tolerance.levels), *output);
+  if (output && !comparison.sameSize) console.warning("no heat map is written for images of different sizes");
+  printComparison(fmt::format("{} and {}", expectedFile.string(), actualFile.string()), comparison, console);
+  console.document(toJson(comparison));
+  return comparison.match ? kDone : kDifferent;
+}
+
+class FolderDiff {
+ public:
+  FolderDiff(const Arguments& arguments, Console& console)
+      : expected_(arguments.operands()[0]), actual_(arguments.operands()[1]), tolerance_(arguments.tolerance()),
+        output_(arguments.value("output")), console_(console) {}
+
+  ExitCode run() {
+    std::set<fs::path> names;
+    for (const fs::path& folder : {expected_, actual_}) {
+      for (const fs::path& name : filesBelow(folder, {".png", ".exr"})) {
+        names.insert(name);
+        inputs_.add(folder / name);
+      }
+    }
+    // A mistyped folder must not make a green run.
+    if (names.empty()) throw FileError(fmt::format("neither '{}' nor '{}' holds a PNG or EXR image", expected_.string(), actual_.string()));
+    for (const fs::path& name : output_ ? names : std::set<fs::path>()) inputs_.refuseAsOutput(heatMapFor(name));
+
+    Json files = Json::array();
+    std::map<std::string, std::size_t> counts;
+    for (const fs::path& name : names) {
+      Json file = {{"name", name.string()}};
+      const std::string status = diffOne(name, file);
+      file["status"] = status;
+      files.push_back(file);
+      ++counts[status];
+    }
+    const std::size_t different = names.size() - counts["match"];
+    console_.result(fmt::format("{} matched, {} did not", counts["match"], different));
+    console_.document({{"match", different == 0}, {"matched", counts["match"]}, {"different", different}, {"files", files}});
+    if (counts["unreadable"] > 0) return kFileProblem;
+    return different == 0 ? kDone : kDifferent;
+  }
+
+ private:
+  [[nodiscard]] fs::path heatMapFor(const fs::path& name) const {
+    return *output_ / fs::path(name.string() + (extensionOf(name) == ".png" ? "" : ".png"));
+  }
+
+  std::string diffOne(const fs::path& name, Json& file) {
+    const auto isIn = [&](const fs::path& folder) { return fs::exists(fs::symlink_status(folder / name)); };
+    if (!isIn(expected_) || !isIn(actual_)) {
+      console_.failure(fmt::format("only in {}: {}", (isIn(expected_) ? expected_ : actual_).string(), name.string()));
+      return isIn(expected_) ? "only_expected" : "only_actual";
+    }
+    Image expected;
+    Image actual;
+    if (const auto problem = attempt([&] {
+          expected = loadImage(expected_ / name);
+          actual = loadImage(actual_ / name);
+        })) {
+      console_.error(*problem);
+      file["message"] = *problem;
+      return "unreadable";
+    }
+    const Comparison comparison = compare(expected, actual, tolerance_);
+    if (output_ && comparison.worstError > 0) saveImage(heatMap(expected, actual, tolerance_.levels), heatMapFor(name));
+    printComparison(name, comparison, console_);
+    file.update(toJson(comparison));
+    return comparison.match ? "match" : "different";
+  }
+
+  fs::path expected_;
+  fs::path actual_;
+  Tolerance tolerance_;
+  std::optional<fs::path> output_;
+  Console& console_;
+  InputFiles inputs_;
+};
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  const std::vector<fs::path>& operands = arguments.operands();
+  if (operands.size() != 2) throw UsageError("diff needs two images, or two folders: EXPECTED ACTUAL");
+  std::error_code ignored;
+  const int folders = (fs::is_directory(operands[0], ignored) ? 1 : 0) + (fs::is_directory(operands[1], ignored) ? 1 : 0);
+  if (folders == 0) return diffFiles(operands[0], operands[1], arguments, console);
+  if (folders == 1 && fs::exists(operands[0], ignored) && fs::exists(operands[1], ignored)) {
+    throw UsageError("diff compares two images or two folders, not one of each");
+  }
+  return FolderDiff(arguments, console).run();
+}
+
+}  // namespace
+
+Command diffCommand() {
+  const std::vector<Flag> own = {
+      {"output", "FILE", "Write a heat map; for two folders, a folder of them", "Output", "", {}, 'o'}};
+  return {"diff", "EXPECTED ACTUAL", "Compare two images, or two folders of them", own + toleranceFlags() + commonFlags(),
+          {{"See where two renders differ", "diff old.png new.png -o heat.png"},
+           {"Allow no change in a folder", "diff before/ after/ --exact"}},
+          run};
+}
+
+}  // namespace ssao::app

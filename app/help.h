@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "command.h"
+
+namespace ssao::app {
+
+inline constexpr const char* kExitCodeHelp =
+    "0 done; 1 images differ, or some items of a batch failed; 2 wrong usage; 3 a file cannot be read or written; "
+    "4 no usable OpenGL device, or out of memory.";
+
+std::string helpText(const Command& command);
+
+/// "ssao-render diff EXPECTED ACTUAL".
+std::string usageOf(const Command& command);
+
+/// "-o, --output FILE".
+std::string spellingOf(const Flag& flag);
+
+/// The help, with the default after it.
+std::string meaningOf(const Flag& flag);
+
+/// In the order of each group's first flag.
+std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector<Flag>& flags);
+
+}  // namespace ssao::app

@@ -1,0 +1,109 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "arguments.h"
+#include "base/encoding.h"
+#include "base/text.h"
+#include "console.h"
+#include "render/plan.h"
+#include "scene/load.h"
+#include "settings/recipe.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace {
+
+Json vectorToJson(const glm::dvec3& vector) {
+  return {vector.x, vector.y, vector.z};
+}
+
+std::string describeVector(const glm::dvec3& vector, int digits = 12) {
+  return fmt::format("{1:.{0}g},{2:.{0}g},{3:.{0}g}", digits, vector.x, vector.y, vector.z);
+}
+
+Json mapToJson(const TextureMap& map) {
+  if (map.name.empty()) return nullptr;
+  Json object = {{"name", toUtf8(map.name)}, {"file", nullptr}};
+  if (const auto& texture = map.texture) {
+    object.update({{"file", texture->file.string()}, {"width", texture->image.width}, {"height", texture->image.height}});
+  }
+  return object;
+}
+
+Json modelToJson(const std::filesystem::path& file, const Model& model, const Plan& plan) {
+  const Placement& placement = model.placement;
+  Json materials = Json::array();
+  for (const Part& part : model.mesh.parts) {
+    const Material& material = model.materials[part.material];
+    if (material.name.empty()) continue;
+    materials.push_back({{"name", material.name},
+                         {"triangles", part.triangleCount},
+                         {"diffuse", material.diffuse ? vectorToJson(*material.diffuse) : Json()},
+                         {"texture", mapToJson(material.colourMap)},
+                         {"opacity_texture", mapToJson(material.opacityMap)},
+                         {"cut_out", material.cutOut() != nullptr}});
+  }
+  return {{"file", file.string()},
+          {"vertices", model.fileVertices},
+          {"faces", model.fileFaces},
+          {"triangles", model.mesh.triangleCount()},
+          {"surface_area", model.surfaceArea},
+          {"bounds", {{"min", vectorToJson(placement.low)}, {"max", vectorToJson(placement.high)}, {"diagonal", placement.diagonal}}},
+          {"vertex_colours", !model.mesh.colours.empty()},
+          {"materials", materials},
+          {"resolved", toJson(plan.resolved)},
+          {"warnings", model.warnings}};
+}
+
+void printMaterial(const Material& material, std::size_t triangles, Console& console) {
+  console.result(fmt::format("material      {}: {}{}{}", material.name, counted(triangles, "triangle"),
+                             material.diffuse ? ", Kd " + describeVector(*material.diffuse, 4) : "",
+                             material.cutOut() != nullptr ? ", cut out" : ""));
+  for (const auto& [keyword, map] : {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
+    if (map->name.empty()) continue;
+    const auto& texture = map->texture;
+    console.result(fmt::format("  {:<12}{} -> {}", keyword, toUtf8(map->name),
+                               texture ? fmt::format("{} ({}x{})", texture->file.string(), texture->image.width, texture->image.height) : "not used"));
+  }
+}
+
+void printModel(const std::filesystem::path& file, const Model& model, const Plan& plan, Console& console) {
+  const auto line = [&](std::string_view label, const auto& value) { console.result(fmt::format("{:<14}{}", label, value)); };
+  const Placement& placement = model.placement;
+  line("file", file.string());
+  line("vertices", fmt::format("{}{}", model.fileVertices, model.mesh.colours.empty() ? "" : ", with colours"));
+  line("faces", model.fileFaces);
+  line("triangles", model.mesh.triangleCount());
+  line("surface area", fmt::format("{:.6g}", model.surfaceArea));
+  line("bounds", fmt::format("{} to {}", describeVector(placement.low), describeVector(placement.high)));
+  line("diagonal", fmt::format("{:.6g}", placement.diagonal));
+  for (const auto& [name, value] : plan.resolved) line(name, value);
+  for (const Part& part : model.mesh.parts) {
+    const Material& material = model.materials[part.material];
+    if (!material.name.empty()) printMaterial(material, part.triangleCount, console);
+  }
+}
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  if (arguments.operands().size() != 1) throw UsageError("info needs one OBJ file: ssao-render info FILE");
+  const std::filesystem::path& file = arguments.operands()[0];
+  const Settings settings = buildSettings(arguments.assignments());
+  const auto model = loadModel(file, settings.load);
+  const Plan plan = makePlan(*model, settings);
+  printModel(file, *model, plan, console);
+  for (const std::string& warning : model->warnings) console.warning(warning);
+  console.document(modelToJson(file, *model, plan));
+  return kDone;
+}
+
+}  // namespace
+
+Command infoCommand() {
+  return {"info", "FILE", "Show what the loader understood, and what a render would choose", settingFlags() + commonFlags(),
+          {{"Bounds, materials, and where each texture was found", "info scene.obj"},
+           {"Fail on any warning, as a check on an asset", "info scene.obj --strict --quiet"}},
+          run};
+}
+
+}  // namespace ssao::app

@@ -1,0 +1,78 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <system_error>
+
+#include "arguments.h"
+#include "base/text.h"
+#include "batch/items.h"
+#include "console.h"
+#include "help.h"
+#include "process.h"
+#include "ssao/error.h"
+
+namespace ssao::app {
+namespace {
+
+/// Removes the command's name from the words, if it is there.
+const Command& takeCommand(std::vector<std::string>& words) {
+  if (!words.empty() && words.front() == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
+  const auto first = std::find_if(words.begin(), words.end(), [](const std::string& word) {
+    return word != "--json" && word != "--quiet" && word != "--verbose" && word != "-q" && word != "-v";
+  });
+  if (first == words.end()) return commands().front();
+  if (const Command* command = findCommand(*first)) {
+    words.erase(first);
+    return *command;
+  }
+  const bool isBareWord = !first->empty() && first->find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
+  if (std::error_code ignored; isBareWord && !std::filesystem::exists(*first, ignored)) {
+    std::vector<std::string> names;
+    for (const Command& command : commands()) names.push_back(command.name);
+    throw UsageError(fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
+  }
+  return commands().front();
+}
+
+ExitCode run(std::vector<std::string> words, Console& console) {
+  console.mode.json = std::count(words.begin(), words.end(), "--json") > 0;  // For errors in the other flags.
+  const Command& command = takeCommand(words);
+  const Arguments arguments(command, words);
+  if (arguments.isOn("help") || arguments.isOn("version")) {
+    writeStandardOutput(arguments.isOn("help") ? helpText(command) : "ssao-render " SSAO_VERSION "\n");
+    return kDone;
+  }
+  console.mode = {arguments.isOn("json"), arguments.isOn("quiet"), arguments.isOn("verbose")};
+  return command.run(arguments, console);
+}
+
+}  // namespace
+}  // namespace ssao::app
+
+int main(int argc, char** argv) {
+  using namespace ssao;
+  app::Console console;
+  const auto fail = [&](std::string_view message, app::ExitCode code) {
+    console.fatal(message, code);
+    return code;
+  };
+  try {
+    app::prepareProcess();
+    return app::run({argv + 1, argv + argc}, console);
+  } catch (const UsageError& error) {
+    return fail(error.what(), app::kWrongUsage);
+  } catch (const FileError& error) {
+    return fail(error.what(), app::kFileProblem);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return fail(error.what(), app::kFileProblem);
+  } catch (const std::bad_alloc&) {
+    return fail(kOutOfMemory, app::kNoDevice);
+  } catch (const std::system_error&) {
+    return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)", app::kNoDevice);
+  } catch (const std::exception& error) {
+    return fail(error.what(), app::kNoDevice);
+  }
+}

@@ -1,0 +1,66 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
+pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
+find_package(fmt REQUIRED GLOBAL)
+find_package(glm REQUIRED GLOBAL)
+find_package(hwy REQUIRED GLOBAL)
+find_package(nlohmann_json REQUIRED GLOBAL)
+find_package(TBB REQUIRED)
+find_package(Threads REQUIRED GLOBAL)
+find_package(tinyexr REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_path(STB_INCLUDE_DIR stb_image_write.h PATH_SUFFIXES stb REQUIRED)
+find_path(TINYOBJLOADER_INCLUDE_DIR tiny_obj_loader.h REQUIRED)
+find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+if(SSAO_EMBREE)
+  find_package(embree 3 QUIET)
+endif()
+
+file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/shaders/* batch/pages/*)
+add_custom_command(OUTPUT embedded.cpp
+  COMMAND ${CMAKE_COMMAND} "-DFILES=${embedded}" -DOUTPUT=embedded.cpp -P ${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed.cmake
+  DEPENDS ${embedded} cmake/embed.cmake
+  VERBATIM)
+
+# The folders stand in the order of the data's flow; each may include only those before it.
+file(GLOB sources CONFIGURE_DEPENDS
+  base/*.cpp image/*.cpp settings/*.cpp scene/*.cpp gl/*.cpp occlusion/*.cpp render/*.cpp compare/*.cpp
+  batch/*.cpp batch/check/*.cpp batch/sweep/*.cpp)
+if(SSAO_EMBREE AND embree_FOUND)
+  list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
+else()
+  message(STATUS "Building without Embree 3: --method rays will not be available")
+  list(FILTER sources EXCLUDE REGEX "ray_scene_embree.cpp$")
+endif()
+
+# Everything, with its internal headers: what the program and the tests link.
+add_library(ssao_core STATIC ${sources} embedded.cpp)
+target_include_directories(ssao_core PUBLIC include .)
+target_include_directories(ssao_core SYSTEM PUBLIC ${STB_INCLUDE_DIR} ${TINYOBJLOADER_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
+target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE_DOUBLE)
+target_link_libraries(ssao_core
+  PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
+  PRIVATE PkgConfig::deflate TBB::tbb tinyexr::tinyexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+if(SSAO_EMBREE AND embree_FOUND)
+  target_link_libraries(ssao_core PRIVATE embree)
+  target_compile_definitions(ssao_core INTERFACE SSAO_HAS_EMBREE)
+endif()
+
+# The installed library, which exports only what include/ssao/ declares.
+add_library(ssao SHARED api/api.cpp)
+add_library(ssao::ssao ALIAS ssao)
+target_link_libraries(ssao PRIVATE ssao_core)
+# Nothing in api.cpp calls these public functions, so the linker would leave them in the archive.
+target_sources(ssao PRIVATE "$<FILTER:$<TARGET_OBJECTS:ssao_core>,INCLUDE,(image_file|compare)[.]cpp>")
+target_include_directories(ssao PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(ssao PUBLIC cxx_std_17)
+set_target_properties(ssao PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ssao)
+write_basic_package_version_file(ssaoConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS ssao EXPORT ssao)
+install(DIRECTORY include/ssao TYPE INCLUDE)
+install(EXPORT ssao NAMESPACE ssao:: FILE ssaoConfig.cmake DESTINATION ${package_folder})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ssaoConfigVersion.cmake DESTINATION ${package_folder})

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace ssao {
+
+/// Memory aligned for vector loads. Large blocks ask for huge pages, since page faults are a good part of a
+/// short run. Throws std::bad_alloc.
+void* allocateBlock(std::size_t bytes);
+void freeBlock(void* block) noexcept;
+
+template <typename T>
+struct BufferAllocator {
+  using value_type = T;
+
+  BufferAllocator() = default;
+  template <typename U>
+  explicit BufferAllocator(const BufferAllocator<U>& /*other*/) {}
+
+  T* allocate(std::size_t count) { return static_cast<T*>(allocateBlock(count * sizeof(T))); }
+  void deallocate(T* block, std::size_t /*count*/) noexcept { freeBlock(block); }
+
+  template <typename U>
+  void construct(U* place) noexcept {
+    ::new (static_cast<void*>(place)) U;
+  }
+  bool operator==(const BufferAllocator&) const = default;
+};
+
+/// A vector for bulk data. Growing it without a value leaves the new elements uninitialised.
+template <typename T>
+using Buffer = std::vector<T, BufferAllocator<T>>;
+
+/// Gives a container's memory back, which clear() does not.
+template <typename Container>
+void release(Container& container) {
+  Container().swap(container);
+}
+
+}  // namespace ssao

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+namespace ssao {
+
+/// Keeps its keys in the order they were added. Include <nlohmann/json.hpp> to use one.
+using Json = nlohmann::ordered_json;
+
+/// ASCII on one line. Bytes that are not UTF-8, as file names may hold, become U+FFFD.
+std::string compactJson(const Json& document);
+
+/// Indented, with a final newline.
+std::string prettyJson(const Json& document);
+
+}  // namespace ssao

@@ -1,0 +1,30 @@
+#include "base/parallel.h"
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+
+#include <algorithm>
+#include <optional>
+
+namespace ssao {
+
+void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
+  if (count == 1) {
+    task(0);
+    return;
+  }
+  tbb::parallel_for(std::size_t{0}, count, task, tbb::simple_partitioner());
+}
+
+void parallelRanges(std::size_t count, std::size_t step,
+                    const std::function<void(std::size_t, std::size_t)>& task) {
+  parallelFor((count + step - 1) / step,
+              [&](std::size_t range) { task(range * step, std::min(count, (range + 1) * step)); });
+}
+
+void limitThreads(int count) {
+  static std::optional<tbb::global_control> limit;
+  limit.emplace(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(count));
+}
+
+}  // namespace ssao

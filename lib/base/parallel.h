@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace ssao {
+
+/// Calls `task` for 0 to count-1, on all cores and in no set order. An exception from a task is passed on.
+void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task);
+
+/// Calls `task(first, end)` for consecutive ranges of `step` items. The ranges do not depend on the cores.
+void parallelRanges(std::size_t count, std::size_t step,
+                    const std::function<void(std::size_t, std::size_t)>& task);
+
+/// Limits the threads of all later parallel work in the process, Embree's too.
+void limitThreads(int count);
+
+}  // namespace ssao

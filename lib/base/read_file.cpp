@@ -1,0 +1,96 @@
+#include "base/read_file.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+
+#include "base/descriptor.h"
+#include "base/encoding.h"
+#include "base/text.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+[[noreturn]] void fail(const std::string& name, std::string_view cause) {
+  throw FileError(fmt::format("cannot read '{}': {}", name, cause));
+}
+
+[[noreturn]] void failWithErrno(const std::string& name) {
+  fail(name, std::generic_category().message(errno));
+}
+
+FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t knownSize, std::uint64_t maxBytes) {
+  const auto checkSize = [&](std::uint64_t size) {
+    if (size > maxBytes) fail(name, fmt::format("it is larger than the limit of {} MiB", maxBytes / kMebibyte));
+  };
+  checkSize(knownSize);
+  FileBytes bytes(knownSize + 1);  // The spare byte lets the last read find the end without growing.
+  std::size_t filled = 0;
+  while (true) {
+    if (filled == bytes.size()) bytes.resize(std::min<std::uint64_t>(2 * filled + 4096, maxBytes + 1));
+    const ssize_t got = ::read(descriptor, bytes.data() + filled, bytes.size() - filled);
+    if (got == 0) break;
+    if (got < 0 && errno == EINTR) continue;
+    if (got < 0) failWithErrno(name);
+    filled += static_cast<std::size_t>(got);
+    checkSize(filled);
+  }
+  bytes.resize(filled);
+  return bytes;
+}
+
+}  // namespace
+
+FileBytes readFile(const fs::path& file, std::uint64_t maxBytes, FileKinds kinds) {
+  struct stat status {};
+  if (::stat(file.c_str(), &status) != 0) failWithErrno(file);
+  if (S_ISDIR(status.st_mode)) fail(file, "it is a folder");
+  const bool isPipe = S_ISFIFO(status.st_mode) && kinds == FileKinds::AlsoPipes;
+  if (!S_ISREG(status.st_mode) && !isPipe) fail(file, "it is not a regular file");
+  const Descriptor descriptor(::open(file.c_str(), O_RDONLY | O_CLOEXEC | (isPipe ? 0 : O_NONBLOCK)));
+  if (!descriptor) failWithErrno(file);
+  return readToEnd(descriptor.get(), file, isPipe ? 0 : static_cast<std::uint64_t>(status.st_size), maxBytes);
+}
+
+FileBytes readStandardInput(std::uint64_t maxBytes) {
+  return readToEnd(STDIN_FILENO, "standard input", 0, maxBytes);
+}
+
+std::string readTextFile(const fs::path& file) {
+  const FileBytes bytes = readFile(file, 256 * kMebibyte, FileKinds::AlsoPipes);
+  const auto wide = decodeWideText(view(bytes));
+  std::string text = toUtf8(withoutByteOrderMark(wide ? *wide : view(bytes)));
+  return replaceAll(replaceAll(replaceAll(std::move(text), "\r\r\n", "\n"), "\r\n", "\n"), "\r", "\n");
+}
+
+std::string extensionOf(const fs::path& file) {
+  return asciiLower(file.extension().native());
+}
+
+std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::string>& extensions) {
+  std::vector<fs::path> files;
+  try {
+    for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::end(entry); ++entry) {
+      const fs::path& path = entry->path();
+      std::error_code ignored;
+      if (path.filename().native().starts_with('.')) {
+        entry.disable_recursion_pending();
+      } else if (std::count(extensions.begin(), extensions.end(), extensionOf(path)) > 0 &&
+                 !entry->is_directory(ignored)) {
+        files.push_back(path.lexically_relative(folder));
+      }
+    }
+  } catch (const fs::filesystem_error& error) {
+    fail(error.path1().empty() ? folder : error.path1(), error.code().message());
+  }
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+}  // namespace ssao

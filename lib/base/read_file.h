@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/buffer.h"
+
+namespace ssao {
+
+inline constexpr std::uint64_t kMebibyte = std::uint64_t{1} << 20U;
+inline constexpr std::uint64_t kGibibyte = std::uint64_t{1} << 30U;
+
+using FileBytes = Buffer<char>;
+
+inline std::string_view view(const FileBytes& bytes) {
+  return {bytes.data(), bytes.size()};
+}
+
+enum class FileKinds {
+  RegularOnly,  ///< For names found inside other files: a pipe or a device could block for ever.
+  AlsoPipes,    ///< For names that the user gave, such as a shell's <(...).
+};
+
+/// Throws FileError if the file cannot be read, is of the wrong kind, or is larger than `maxBytes`.
+FileBytes readFile(const std::filesystem::path& file, std::uint64_t maxBytes,
+                   FileKinds kinds = FileKinds::RegularOnly);
+
+FileBytes readStandardInput(std::uint64_t maxBytes);
+
+/// A small text file as UTF-8 with "\n" line ends, however it was saved.
+std::string readTextFile(const std::filesystem::path& file);
+
+/// The extension in lower case, with its dot.
+std::string extensionOf(const std::filesystem::path& file);
+
+/// The files below `folder` with one of the extensions, relative to it and sorted. Hidden ones are left out.
+std::vector<std::filesystem::path> filesBelow(const std::filesystem::path& folder,
+                                              const std::vector<std::string>& extensions);
+
+}  // namespace ssao

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ssao {
+
+std::string_view trim(std::string_view text);
+
+/// The trimmed pieces between separators. Empty pieces are kept.
+std::vector<std::string_view> split(std::string_view text, char separator);
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator);
+
+std::string asciiLower(std::string_view text);
+
+std::string replaceAll(std::string text, std::string_view from, std::string_view to);
+
+/// The finite number that fills the whole text, whatever the locale.
+std::optional<double> parseNumber(std::string_view text);
+
+/// The shortest text that parseNumber() reads back as exactly this value.
+std::string formatNumber(double value);
+
+/// "1 face", "2 faces".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// "; did you mean 'NAME'?", for the known name that is the fewest edits away.
+std::string suggestion(std::string_view typed, const std::vector<std::string>& known);
+
+/// One word for a POSIX shell.
+std::string shellQuote(std::string_view word);
+
+}  // namespace ssao

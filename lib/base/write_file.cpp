@@ -1,0 +1,190 @@
+#include "base/write_file.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <mutex>
+#include <random>
+#include <system_error>
+
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+constexpr mode_t kNewFileMode = 0666;
+
+std::mutex replacementMutex;
+
+std::string_view remedyFor(int error) {
+  switch (error) {
+    case ENOSPC:
+    case EDQUOT:
+      return "; free some space or write elsewhere";
+    case EFBIG:
+      return "; raise the file-size limit (ulimit -f)";
+    case EACCES:
+    case EPERM:
+    case EROFS:
+      return "; choose a place that you may write to";
+    case EPIPE:
+      return "; the program reading it stopped early";
+    case EISDIR:
+      return "; give a file name";
+    case ENOTDIR:
+      return "; a part of the path is a file";
+    default:
+      return "";
+  }
+}
+
+[[noreturn]] void fail(const fs::path& file, int error) {
+  throw FileError(fmt::format("cannot write '{}': {}{}", file.string(), std::generic_category().message(error),
+                              remedyFor(error)));
+}
+
+void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) fail(file, errno);
+    if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+}
+
+/// Where a chain of symlinks ends, even if nothing is there yet.
+fs::path followLinks(const fs::path& file) {
+  constexpr int kMostLinks = 40;
+  fs::path target = file;
+  for (int link = 0; link < kMostLinks; ++link) {
+    std::error_code notALink;
+    const fs::path next = fs::read_symlink(target, notALink);
+    if (notALink) return target;
+    target = target.parent_path() / next;
+  }
+  fail(file, ELOOP);
+}
+
+fs::path folderOf(const fs::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
+}
+
+void makeFolderFor(const fs::path& file) {
+  std::error_code error;
+  fs::create_directories(folderOf(file), error);
+  if (error) fail(file, error.value());
+}
+
+/// A hidden name beside the target, removed unless it was renamed.
+class TemporaryName {
+ public:
+  explicit TemporaryName(const fs::path& folder) {
+    std::random_device random;
+    path_ = folder / fmt::format(".ssao-{:08x}{:08x}.tmp", random(), random());
+  }
+  TemporaryName(const TemporaryName&) = delete;
+  TemporaryName& operator=(const TemporaryName&) = delete;
+  ~TemporaryName() { ::unlink(path_.c_str()); }
+
+  [[nodiscard]] const char* get() const { return path_.c_str(); }
+
+ private:
+  fs::path path_;
+};
+
+/// Fills a nameless file and only then names it, so that not even SIGKILL leaves a part behind.
+/// Gives no descriptor where the file system cannot do that.
+Descriptor fillNameless(const fs::path& folder, const TemporaryName& name, std::string_view bytes,
+                        const fs::path& file) {
+  Descriptor descriptor(::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, kNewFileMode));
+  if (!descriptor) return descriptor;
+  writeAll(descriptor.get(), bytes, file);
+  const std::string handle = fmt::format("/proc/self/fd/{}", descriptor.get());
+  if (::linkat(AT_FDCWD, handle.c_str(), AT_FDCWD, name.get(), AT_SYMLINK_FOLLOW) != 0) descriptor.close();
+  return descriptor;
+}
+
+Descriptor fillNamed(const TemporaryName& name, std::string_view bytes, const fs::path& file) {
+  Descriptor descriptor(::open(name.get(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, kNewFileMode));
+  if (!descriptor) fail(file, errno);
+  writeAll(descriptor.get(), bytes, file);
+  return descriptor;
+}
+
+}  // namespace
+
+void checkWritable(const fs::path& file) {
+  if (!file.has_filename()) fail(file, EISDIR);
+  struct stat status {};
+  if (::stat(file.c_str(), &status) == 0) {
+    if (S_ISDIR(status.st_mode)) fail(file, EISDIR);
+    if (::access(file.c_str(), W_OK) != 0) fail(file, errno);
+    if (!S_ISREG(status.st_mode)) return;
+  } else if (errno != ENOENT) {
+    fail(file, errno);
+  }
+  fs::path folder = folderOf(followLinks(file));
+  while (::access(folder.c_str(), W_OK | X_OK) != 0) {
+    if (errno != ENOENT || folder == ".") fail(file, errno);
+    folder = folderOf(folder);
+  }
+}
+
+void writeFile(const fs::path& file, std::string_view bytes) {
+  checkWritable(file);
+  struct stat old {};
+  const bool exists = ::stat(file.c_str(), &old) == 0;
+  if (exists && !S_ISREG(old.st_mode)) {
+    const Descriptor device(::open(file.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
+    if (!device) fail(file, errno);
+    writeAll(device.get(), bytes, file);
+    return;
+  }
+
+  const fs::path target = followLinks(file);
+  makeFolderFor(target);
+  const std::scoped_lock lock(replacementMutex);
+  const TemporaryName temporary(folderOf(target));
+  Descriptor descriptor = fillNameless(folderOf(target), temporary, bytes, file);
+  if (!descriptor) descriptor = fillNamed(temporary, bytes, file);
+  if (exists) ::fchmod(descriptor.get(), old.st_mode & ACCESSPERMS);
+  if (!descriptor.close() || ::rename(temporary.get(), target.c_str()) != 0) fail(file, errno);
+}
+
+void writeStandardOutput(std::string_view bytes) {
+  writeAll(STDOUT_FILENO, bytes, "standard output");
+}
+
+void stopWritingFiles() {
+  replacementMutex.lock();
+}
+
+Journal::Journal(fs::path file) : file_(std::move(file)) {
+  makeFolderFor(file_);
+  descriptor_ = Descriptor(::open(file_.c_str(), O_CREAT | O_APPEND | O_WRONLY | O_CLOEXEC, kNewFileMode));
+  if (!descriptor_) fail(file_, errno);
+}
+
+void Journal::append(std::string_view line) {
+  // The newline goes first: it closes a line that an interrupted run left unfinished.
+  writeAll(descriptor_.get(), fmt::format("\n{}", line), file_);
+}
+
+void InputFiles::add(const fs::path& input) {
+  struct stat status {};
+  if (::stat(input.c_str(), &status) == 0 && S_ISREG(status.st_mode)) {
+    identities_.emplace(status.st_dev, status.st_ino);
+  }
+}
+
+void InputFiles::refuseAsOutput(const fs::path& output) const {
+  struct stat status {};
+  if (::stat(output.c_str(), &status) == 0 && identities_.contains({status.st_dev, status.st_ino})) {
+    throw UsageError(
+        fmt::format("the output '{}' is also an input of this run; choose another name", output.string()));
+  }
+}
+
+}  // namespace ssao

@@ -1,0 +1,104 @@
+#include "batch/check/check.h"
+
+#include <fmt/core.h>
+
+#include "base/stopwatch.h"
+#include "compare/pictures.h"
+#include "image/image_file.h"
+#include "image/png.h"
+#include "settings/syntax.h"
+
+namespace ssao {
+namespace {
+
+void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, CheckResult& result) {
+  Image expected;
+  if (std::error_code ignored; !std::filesystem::exists(result.golden, ignored)) {
+    result.status = CheckStatus::Missing;
+    result.messages = {fmt::format("there is no golden '{}'", result.golden.string())};
+  } else if (const auto problem = attempt([&] { expected = loadImage(result.golden); })) {
+    result.status = CheckStatus::Failed;
+    result.messages = {*problem};
+  } else {
+    const Comparison& comparison = result.comparison.emplace(compare(expected, actual, tolerance));
+    result.status = comparison.match ? CheckStatus::Passed : CheckStatus::Failed;
+    result.messages = comparison.reasons;
+    result.messages.insert(result.messages.end(), comparison.recipeChanges.begin(), comparison.recipeChanges.end());
+  }
+  if (!keepPictures || result.status == CheckStatus::Passed) return;
+  result.actualPng = encodePng(preview(actual));
+  if (!result.comparison) return;
+  result.expectedPng = encodePng(preview(expected));
+  if (result.comparison->sameSize) result.heatMapPng = encodePng(heatMap(expected, actual, tolerance.levels));
+}
+
+class Checker {
+ public:
+  Checker(const Suite& suite, Pipeline& pipeline, const CheckOptions& options)
+      : suite_(suite), pipeline_(pipeline), options_(options), models_(options.warn) {}
+
+  void check(const Case& one) {
+    CheckResult blank;
+    blank.name = one.name;
+    blank.scene = one.scene;
+    if (const auto problem = attempt([&] { checkPasses(one, blank); })) {
+      blank.messages = {*problem};
+      add(blank);
+    }
+  }
+
+  std::vector<CheckResult> takeResults() { return std::move(results_); }
+
+ private:
+  void checkPasses(const Case& one, const CheckResult& blank) {
+    const Settings settings = buildSettings(one.assignments);
+    StageTimes ignored;
+    const auto model = models_.get(one.scene, settings.load, ignored);
+    InputFiles inputs;
+    for (const auto& file : model->files) inputs.add(file);
+    const Plan plan = makePlan(*model, settings);
+    for (const Pass pass : settings.output.passes) {
+      CheckResult result = blank;
+      result.pass = passName(pass);
+      result.golden = suite_.goldenFor(one, pass);
+      const Rendering rendering = pipeline_.render(model, plan, pass, sampleTypeFor(result.golden));
+      if (pass == settings.output.passes[0]) reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
+      judge(rendering.image, one.tolerance, options_.keepPictures, result);
+      if (options_.update && result.isFailure()) {
+        inputs.refuseAsOutput(result.golden);
+        saveImage(rendering.image, result.golden);
+        if (result.status == CheckStatus::Missing) result.messages.clear();
+        result.status = CheckStatus::Updated;
+      }
+      add(std::move(result));
+    }
+  }
+
+  void add(CheckResult result) {
+    result.milliseconds = std::exchange(stopwatch_, {}).milliseconds();
+    options_.onResult(results_.emplace_back(std::move(result)));
+  }
+
+  const Suite& suite_;
+  Pipeline& pipeline_;
+  const CheckOptions& options_;
+  ModelCache models_;
+  Stopwatch stopwatch_;
+  std::vector<CheckResult> results_;
+};
+
+}  // namespace
+
+std::string statusName(CheckStatus status) {
+  constexpr std::array kNames = {"failed", "missing", "broken", "updated", "passed"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, Pipeline& pipeline,
+                                   const CheckOptions& options) {
+  Checker checker(suite, pipeline, options);
+  for (const Case& one : cases) checker.check(one);
+  return checker.takeResults();
+}
+
+}  // namespace ssao

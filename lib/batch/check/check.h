@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "batch/check/suite.h"
+#include "batch/items.h"
+
+namespace ssao {
+
+enum class CheckStatus { Failed, Missing, Broken, Updated, Passed };
+
+std::string statusName(CheckStatus status);
+
+/// One pass of a case; or, if the case is broken, all of it.
+struct CheckResult {
+  std::string name;
+  std::string pass;
+  std::filesystem::path scene;
+  std::filesystem::path golden;
+  CheckStatus status = CheckStatus::Broken;
+  std::vector<std::string> messages;
+  std::optional<Comparison> comparison;
+  double milliseconds = 0;
+
+  /// PNG files for a report. Only kept when asked for, and not for a pass.
+  std::string expectedPng;
+  std::string actualPng;
+  std::string heatMapPng;
+
+  [[nodiscard]] bool isFailure() const { return status != CheckStatus::Passed && status != CheckStatus::Updated; }
+};
+
+struct CheckOptions {
+  bool update = false;
+  bool keepPictures = false;
+  WarningSink warn;
+  std::function<void(const CheckResult&)> onResult;
+};
+
+/// Renders each case and compares it with its goldens. A broken case does not stop the others.
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, Pipeline& pipeline,
+                                   const CheckOptions& options);
+
+}  // namespace ssao

@@ -1,0 +1,86 @@
+#include "batch/names.h"
+
+#include <fmt/core.h>
+
+#include "base/encoding.h"
+#include "base/read_file.h"
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+
+std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments) {
+  std::vector<SceneFile> scenes;
+  for (const fs::path& argument : arguments) {
+    if (std::error_code ignored; argument == "-" || !fs::is_directory(argument, ignored)) {
+      scenes.push_back({argument, argument == "-" ? "stdin" : toUtf8(argument.stem().string())});
+      continue;
+    }
+    const std::vector<fs::path> files = filesBelow(argument, {".obj"});
+    if (files.empty()) {
+      throw FileError(fmt::format("cannot use '{}' as a model: it is a folder with no OBJ files", argument.string()));
+    }
+    for (fs::path file : files) {
+      const fs::path path = argument / file;
+      scenes.push_back({path, toUtf8(file.replace_extension().string())});
+    }
+  }
+  return scenes;
+}
+
+std::string asFileName(std::string_view text) {
+  constexpr std::string_view kUnsafe = "/\\:*?\"<>|%";
+  std::string name;
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    const bool unsafe = byte < ' ' || kUnsafe.find(letter) != std::string_view::npos || (name.empty() && letter == '.');
+    name += unsafe ? fmt::format("%{:02X}", byte) : std::string(1, letter);
+  }
+  return name;
+}
+
+NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
+  while (!text.empty()) {
+    const std::size_t end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_", 1);
+    // Other braces, such as those around a GUID in a folder's name, are just text.
+    if (text[0] != '{' || end == 1 || end == std::string_view::npos || text[end] != '}') {
+      pieces_.back() += text[0];
+      text.remove_prefix(1);
+      continue;
+    }
+    const std::string name(text.substr(1, end - 1));
+    if (name != "scene" && findSetting(name) == nullptr) {
+      std::vector<std::string> known = settingNames();
+      known.emplace_back("scene");
+      throw UsageError(fmt::format("unknown placeholder '{{{}}}' in a file name{}", name, suggestion(name, known)));
+    }
+    pieces_.insert(pieces_.end(), {name, ""});
+    text.remove_prefix(end + 1);
+  }
+}
+
+bool NameTemplate::uses(std::string_view placeholder) const {
+  for (std::size_t i = 1; i < pieces_.size(); i += 2) {
+    if (pieces_[i] == placeholder) return true;
+  }
+  return false;
+}
+
+std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass pass) const {
+  settings.output.passes = {pass};
+  std::string name;
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    if (i % 2 == 0) {
+      name += pieces_[i];
+    } else if (pieces_[i] == "scene") {
+      name += scene.name;
+    } else {
+      const std::string value = settingNamed(pieces_[i]).format(settings);
+      name += replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+");
+    }
+  }
+  return name;
+}
+
+}  // namespace ssao

@@ -1,0 +1,94 @@
+#include "batch/render_scenes.h"
+
+#include "base/stopwatch.h"
+#include "image/image_file.h"
+#include "scene/load.h"
+
+namespace ssao {
+namespace {
+
+using Writes = std::vector<std::future<double>>;
+
+std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const LoadSettings& settings) {
+  return std::async(std::launch::async, [&job, &settings] {
+    const Stopwatch stopwatch;
+    auto model = loadModel(job.scene.path, settings);
+    job.times.load = stopwatch.milliseconds();
+    return model;
+  });
+}
+
+double write(const Image& image, const std::filesystem::path& file) {
+  const Stopwatch stopwatch;
+  if (file == "-") {
+    writeStandardOutput(encodeImage(image));
+  } else {
+    saveImage(image, file);
+  }
+  return stopwatch.milliseconds();
+}
+
+void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
+               Pipeline& pipeline, Writes& writes) {
+  job.triangles = model->mesh.triangleCount();
+  job.warnings = model->warnings;
+  const Plan plan = makePlan(*model, settings);
+  job.resolved = plan.resolved;
+  for (const auto& [pass, file] : job.outputs) {
+    Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
+    job.times += rendering.times;
+    if (settings.load.strict) refuseWarnings(job.scene.path, rendering.warnings);
+    if (writes.empty()) job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
+    if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
+    writes.push_back(std::async(std::launch::async, write, std::move(rendering.image), file));
+  }
+}
+
+/// Keeps the job's first failure.
+template <typename Step>
+void runStep(SceneJob& job, const Step& step) {
+  attempt([&] {
+    try {
+      step();
+    } catch (...) {
+      if (!job.failure) job.failure = std::current_exception();
+      throw;
+    }
+  });
+}
+
+}  // namespace
+
+gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
+                        const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
+                        const std::function<void(const SceneJob&)>& finished) {
+  auto loading = startLoading(jobs.front(), settings.load);
+  const Stopwatch stopwatch;
+  const std::unique_ptr<Pipeline> pipeline = startPipeline();
+  jobs.front().times.context = stopwatch.milliseconds();
+  static_cast<void>(pipeline->backendFor(settings));  // What is wrong for every scene is said once.
+
+  const auto finish = [&](SceneJob& job, Writes writes) {
+    for (auto& write : writes) runStep(job, [&] { job.times.write += write.get(); });
+    finished(job);
+  };
+  Writes earlier;
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    std::shared_ptr<const Model> model;
+    runStep(jobs[i], [&] { model = loading.get(); });
+    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], settings.load);
+    Writes writes;
+    runStep(jobs[i], [&] {
+      if (!model) return;
+      guard.add(*model);
+      for (const Output& output : jobs[i].outputs) guard.check(output.file);
+      renderJob(jobs[i], model, settings, *pipeline, writes);
+    });
+    std::swap(writes, earlier);
+    if (i > 0) finish(jobs[i - 1], std::move(writes));
+  }
+  finish(jobs.back(), std::move(earlier));
+  return pipeline->device();
+}
+
+}  // namespace ssao

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "batch/sweep/folder.h"
+#include "batch/sweep/thumbnails.h"
+
+namespace ssao {
+
+/// Writes sheet.png, then sheet-2.png and so on, with each cell's first pass. The last axis runs along a row.
+void writeContactSheets(const Grid& grid, const std::vector<CellResult>& results,
+                        const std::filesystem::path& folder, const Thumbnails& thumbnails);
+
+}  // namespace ssao

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+
+#include "base/write_file.h"
+#include "batch/shard.h"
+#include "batch/sweep/grid.h"
+#include "render/stage_times.h"
+
+// What a sweep keeps in its folder so that it can be resumed and merged: sweep.json says what the sweep is, and
+// each shard appends to a journal of its own, so shards never write to the same file.
+
+namespace ssao {
+
+enum class CellStatus { Missing, Failed, Done };
+
+std::string statusName(CellStatus status);
+
+struct CellResult {
+  CellStatus status = CellStatus::Missing;
+  std::string failure;
+  StageTimes times;
+  double cost = 0;              ///< Milliseconds from mesh to blurred occlusion, had nothing been reused.
+  std::optional<double> error;  ///< RMSE against the reference, from 0 to 1.
+};
+
+void writeManifest(const std::filesystem::path& folder, const SweepSpec& spec);
+
+/// Throws FileError.
+SweepSpec readManifest(const std::filesystem::path& folder);
+
+/// The recipes in a cell's images, or nothing unless all of them are there and whole.
+std::optional<std::vector<std::string>> storedRecipes(const std::filesystem::path& folder, const Cell& cell);
+
+/// Appends results, from any thread.
+class JournalWriter {
+ public:
+  JournalWriter(const std::filesystem::path& folder, const Grid& grid, const Shard& shard);
+
+  /// `recipes` are those of the cell's images; a failed cell has none.
+  void add(const Cell& cell, const std::vector<std::string>& recipes, const CellResult& result);
+
+ private:
+  const Grid& grid_;
+  std::mutex mutex_;
+  Journal journal_;
+};
+
+/// What the journals of earlier runs in a folder say.
+class JournalReader {
+ public:
+  JournalReader(const std::filesystem::path& folder, const Grid& grid);
+
+  /// The result that was recorded for just these images, or with no recipes for a failure; else null.
+  [[nodiscard]] const CellResult* find(const Cell& cell, const std::vector<std::string>& recipes) const;
+
+ private:
+  const Grid& grid_;
+  std::map<std::string, CellResult> results_;
+};
+
+/// Removes the journals, before a run that replaces every cell.
+void clearJournals(const std::filesystem::path& folder);
+
+}  // namespace ssao

@@ -1,0 +1,202 @@
+#include "batch/sweep/run.h"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "base/stopwatch.h"
+#include "image/image_file.h"
+#include "settings/recipe.h"
+#include "ssao/compare.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// The cell's view, traced with no filter, at the radius that no axis has changed.
+Settings referenceSettings(const Grid& grid, const Cell& cell) {
+  Assignments view = cell.varied;
+  std::erase_if(view, [](const Assignment& one) { return settingNamed(one.name).stage > Stage::View; });
+  const ScoreSpec& score = *grid.spec().score;
+  Assignments traced = {{"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}};
+  if (!score.radius.empty()) traced.push_back({"radius", score.radius});
+  Settings settings = buildSettings(grid.spec().base + view + traced);
+  const int perPixel = settings.output.supersample * settings.output.supersample;
+  settings.occlusion.samples = (score.samples + perPixel - 1) / perPixel;
+  return settings;
+}
+
+class SweepRunner {
+ public:
+  SweepRunner(const Grid& grid, Pipeline& pipeline, const SweepOptions& options, Thumbnails& thumbnails)
+      : grid_(grid),
+        pipeline_(pipeline),
+        options_(options),
+        thumbnails_(thumbnails),
+        warnOnce_([this](const std::string& warning) {
+          if (warned_.insert(warning).second) options_.warn(warning);
+        }),
+        models_(warnOnce_) {}
+
+  SweepOutcome run() {
+    const auto [first, end] = cellsOf(grid_, options_.shard);
+    outcome_.results.resize(grid_.size());
+    checkAhead(first, end);
+    writeManifest(options_.folder, grid_.spec());
+    if (options_.resume) earlier_.emplace(options_.folder, grid_);
+    if (!options_.resume && options_.shard.count == 1) clearJournals(options_.folder);
+    journal_.emplace(options_.folder, grid_, options_.shard);
+    for (std::size_t index = first; index < end; ++index) {
+      runCell(grid_.cell(index));
+      options_.onProgress(index + 1 - first, end - first);
+    }
+    writes_.finish();
+    return std::move(outcome_);
+  }
+
+ private:
+  void checkAhead(std::size_t first, std::size_t end) {
+    const Cell sample = grid_.cell(0);
+    OutputGuard guard(grid_.spec().scenes, options_.otherInputs, sample.settings.load.assetRoot);
+    if (grid_.spec().score) {
+      static_cast<void>(pipeline_.backendFor(referenceSettings(grid_, sample)));
+      guard.check(options_.folder / "best.toml");
+    }
+    if (grid_.spec().scenes.size() == 1 && first < end) {
+      guard.add(*models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times));
+    }
+    for (std::size_t index = first; index < end; ++index) {
+      const Cell cell = grid_.cell(index);
+      static_cast<void>(pipeline_.backendFor(cell.settings));
+      for (const std::string& file : cell.files) guard.check(options_.folder / file);
+    }
+  }
+
+  void runCell(const Cell& cell) {
+    CellResult& result = outcome_.results[cell.index];
+    std::vector<Image> images;
+    if (const auto failure = attempt([&] { images = renderUnlessFresh(cell, result); })) {
+      result.status = CellStatus::Failed;
+      result.failure = *failure;
+      journal_->add(cell, {}, result);
+      return;
+    }
+    result.status = CellStatus::Done;
+    ++(images.empty() ? outcome_.kept : outcome_.rendered);
+    if (images.empty()) return;
+    writes_.submit([this, cell, &result, images = std::move(images)] {
+      const Stopwatch stopwatch;
+      std::vector<std::string> recipes;
+      for (std::size_t i = 0; i < images.size(); ++i) {
+        saveImage(images[i], options_.folder / cell.files[i]);
+        recipes.push_back(images[i].recipe);
+      }
+      result.times.write = stopwatch.milliseconds();
+      journal_->add(cell, recipes, result);
+      if (options_.shard.count == 1) thumbnails_.offer(options_.folder / cell.files[0], images[0]);
+    });
+  }
+
+  /// Gives no images if those in the folder will do.
+  std::vector<Image> renderUnlessFresh(const Cell& cell, CellResult& result) {
+    const auto model = models_.get(cell.scene->path, cell.settings.load, result.times);
+    const Plan plan = makePlan(*model, cell.settings);
+    if (earlier_ && isFresh(cell, *model, plan, result)) return {};
+    if (grid_.spec().score) updateReference(cell);
+
+    std::vector<Image> images;
+    const auto render = [&](Pass pass, SampleType type) {
+      Rendering rendering = pipeline_.render(model, plan, pass, type);
+      reportWarnings(cell.scene->path, rendering.warnings, cell.settings.load.strict, warnOnce_);
+      result.times += rendering.times;
+      result.cost = std::max(result.cost, rendering.occlusionCost);
+      return std::move(rendering.image);
+    };
+    for (std::size_t i = 0; i < cell.files.size(); ++i) {
+      images.push_back(render(cell.settings.output.passes[i], sampleTypeFor(cell.files[i])));
+    }
+    if (grid_.spec().score) result.error = compare(reference_, render(Pass::Ao, SampleType::Float)).rmse / 255;
+    return images;
+  }
+
+  bool isFresh(const Cell& cell, const Model& model, const Plan& plan, CellResult& result) const {
+    std::vector<std::string> recipes;
+    for (const Pass pass : cell.settings.output.passes) recipes.push_back(pipeline_.recipeFor(model, plan, pass));
+    if (storedRecipes(options_.folder, cell) != recipes) return false;
+    const CellResult* recorded = earlier_->find(cell, recipes);
+    if (recorded != nullptr) result = *recorded;
+    return recorded != nullptr || !grid_.spec().score;
+  }
+
+  void updateReference(const Cell& cell) {
+    const std::size_t view = cell.index / grid_.cellsSharing(Stage::View);
+    if (referenceView_ == view) return;
+    const Settings settings = referenceSettings(grid_, cell);
+    StageTimes ignored;
+    const auto model = models_.get(cell.scene->path, settings.load, ignored);
+    reference_ = pipeline_.render(model, makePlan(*model, settings), Pass::Ao, SampleType::Float).image;
+    referenceView_ = view;
+  }
+
+  const Grid& grid_;
+  Pipeline& pipeline_;
+  const SweepOptions& options_;
+  Thumbnails& thumbnails_;
+  std::set<std::string> warned_;
+  WarningSink warnOnce_;
+  ModelCache models_;
+  std::optional<JournalReader> earlier_;
+  std::optional<JournalWriter> journal_;
+  std::optional<std::size_t> referenceView_;
+  Image reference_;
+  SweepOutcome outcome_;
+  BackgroundJobs writes_;  ///< Last, so that its jobs end before what they use is destroyed.
+};
+
+/// The hash of the scene in the cell's images, if they were rendered with the cell's settings.
+std::optional<std::string> sceneHashIn(const Cell& cell, const std::vector<std::string>& recipes) {
+  std::optional<Recipe> recipe;
+  for (std::size_t i = 0; i < recipes.size(); ++i) {
+    Settings wanted = cell.settings;
+    wanted.output.passes = {cell.settings.output.passes[i]};
+    attempt([&] { recipe = parseRecipe(recipes[i]); });
+    // Rebuilt, so that a recipe from before a setting existed still counts.
+    bool same = false;
+    attempt([&] { same = recipe && recordedAssignments(buildSettings(recipe->settings)) == recordedAssignments(wanted); });
+    if (!same) return std::nullopt;
+  }
+  return recipe->scene;
+}
+
+}  // namespace
+
+std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard) {
+  return shard.range(grid.size(), grid.cellsSharing(Stage::Occlusion));
+}
+
+SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options, Thumbnails& thumbnails) {
+  return SweepRunner(grid, pipeline, options, thumbnails).run();
+}
+
+std::vector<CellResult> collectResults(const Grid& grid, const fs::path& folder, const WarningSink& warn) {
+  const JournalReader journals(folder, grid);
+  std::vector<CellResult> results(grid.size());
+  std::map<std::string, std::set<std::string>> sceneHashes;
+  for (std::size_t index = 0; index < grid.size(); ++index) {
+    const Cell cell = grid.cell(index);
+    const auto recipes = storedRecipes(folder, cell);
+    const auto hash = recipes ? sceneHashIn(cell, *recipes) : std::nullopt;
+    const CellResult* recorded = journals.find(cell, hash ? *recipes : std::vector<std::string>());
+    if (recorded != nullptr) results[index] = *recorded;
+    if (!hash) continue;
+    if (!grid.spec().score) results[index].status = CellStatus::Done;
+    sceneHashes[cell.scene->name].insert(*hash);
+  }
+  for (const auto& [scene, hashes] : sceneHashes) {
+    if (hashes.size() > 1) warn(fmt::format("the images of '{}' show different versions of it; run the shards again with --resume", scene));
+  }
+  return results;
+}
+
+}  // namespace ssao

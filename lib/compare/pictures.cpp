@@ -1,0 +1,49 @@
+#include "compare/pictures.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/common.hpp>
+#include <glm/vec3.hpp>
+
+#include "compare/difference.h"
+
+namespace ssao {
+namespace {
+
+glm::dvec3 heatOf(const ImagePair::Pixel& pixel, double levels) {
+  const double error = pixel.worstError();
+  if (isBeyond(error, levels)) {
+    const double heat = std::clamp(std::log2(error / std::clamp(levels, 1.0, 32.0)) / 5, 0.0, 1.0);
+    return {1, 0.15 + 1.7 * heat, 2 * heat - 1};
+  }
+  const glm::dvec3 dimmed(std::clamp((pixel.expected[0] + pixel.expected[1] + pixel.expected[2]) / 765, 0.0, 1.0) / 4);
+  return error > 0 ? glm::mix(dimmed, glm::dvec3(0.1, 0.45, 1), std::sqrt(error / levels) * 0.8) : dimmed;
+}
+
+}  // namespace
+
+Image heatMap(const Image& expected, const Image& actual, double levels) {
+  const ImagePair pair(expected, actual);
+  Image map = blankImage(expected.width, expected.height, 3);
+  std::uint8_t* out = bytesAt(map, 0, 0);
+  for (std::size_t i = 0; i < pixelCount(map); ++i) {
+    const glm::vec3 colour = heatOf(pair.at(i), levels);
+    for (int c = 0; c < 3; ++c) *out++ = toByte(colour[c]);
+  }
+  return map;
+}
+
+Image preview(const Image& image) {
+  Image shown = image;
+  auto* values = std::get_if<Image::Floats>(&shown.samples);
+  if (values == nullptr) return shown;
+  const ValueRange range = valueRange(image);
+  for (std::size_t i = 0; i < values->size(); ++i) {
+    const std::size_t channel = i % image.channels;
+    const bool isAlpha = hasAlpha(image) && channel + 1 == static_cast<std::size_t>(image.channels);
+    if (!isAlpha && (*values)[i] != 0) (*values)[i] = ((*values)[i] - range.low[channel]) / range.span;
+  }
+  return convertSamples(shown, SampleType::Byte);
+}
+
+}  // namespace ssao

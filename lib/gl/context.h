@@ -1,0 +1,58 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace ssao::gl {
+
+struct Device {
+  int index = 0;
+  bool software = false;
+  std::string renderer;
+  std::string version;
+  int maxSize = 0;      ///< Of a render target's side.
+  std::string problem;  ///< Why it cannot be used; empty if it can.
+};
+
+/// Starts each EGL device in turn, hardware first. Throws DeviceError if EGL itself is missing.
+std::vector<Device> listDevices();
+
+/// What to install when there is no usable device.
+std::string installAdvice();
+
+/// A surfaceless OpenGL 3.3 core context. It is current only while a Context::Scope lives.
+class Context {
+ public:
+  /// `choice` is "auto", an index from listDevices(), or a part of a renderer's name. Throws DeviceError.
+  explicit Context(const std::string& choice = "auto");
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+  ~Context();
+
+  [[nodiscard]] const Device& device() const { return device_; }
+
+  /// Makes a context current on this thread, and afterwards puts back whatever was.
+  class Scope {
+   public:
+    explicit Scope(const Context& context) : Scope(context.display_, context.context_) {}
+    Scope(void* display, void* context);
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+    ~Scope();
+
+   private:
+    void* ownDisplay_;
+    unsigned api_;
+    void* display_;
+    void* context_;
+    void* draw_;
+    void* read_;
+  };
+
+ private:
+  void* display_ = nullptr;
+  void* context_ = nullptr;
+  Device device_;
+};
+
+}  // namespace ssao::gl

@@ -1,0 +1,133 @@
+#include "gl/objects.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "ssao/error.h"
+
+namespace ssao::gl {
+namespace {
+
+void checkErrors(const char* activity) {
+  const GLenum error = glGetError();
+  if (error == GL_NO_ERROR) return;
+  for (int pending = 0; pending < 8; ++pending) glGetError();  // The next render starts clean.
+  if (error == GL_OUT_OF_MEMORY) {
+    throw DeviceError(fmt::format(
+        "the OpenGL device ran out of memory while {}; lower --size or --supersample, or allow more memory", activity));
+  }
+  throw DeviceError(fmt::format("OpenGL error {:#x} while {}", error, activity));
+}
+
+}  // namespace
+
+GLuint generateObject(Kind kind) {
+  GLuint name = 0;
+  if (kind == Kind::Texture) glGenTextures(1, &name);
+  if (kind == Kind::Buffer) glGenBuffers(1, &name);
+  if (kind == Kind::VertexArray) glGenVertexArrays(1, &name);
+  if (kind == Kind::Framebuffer) glGenFramebuffers(1, &name);
+  if (kind == Kind::Query) glGenQueries(1, &name);
+  if (kind == Kind::Program) name = glCreateProgram();
+  return name;
+}
+
+void deleteObject(Kind kind, GLuint name) {
+  if (kind == Kind::Texture) glDeleteTextures(1, &name);
+  if (kind == Kind::Buffer) glDeleteBuffers(1, &name);
+  if (kind == Kind::VertexArray) glDeleteVertexArrays(1, &name);
+  if (kind == Kind::Framebuffer) glDeleteFramebuffers(1, &name);
+  if (kind == Kind::Query) glDeleteQueries(1, &name);
+  if (kind == Kind::Shader) glDeleteShader(name);
+  if (kind == Kind::Program) glDeleteProgram(name);
+}
+
+void finish(const char* activity) {
+  glFinish();
+  checkErrors(activity);
+}
+
+Texture::Texture(glm::ivec2 size, Format format, const void* pixels, int stride)
+    : object_(Object<Kind::Texture>::generate()), size_(size), format_(format) {
+  bind(0);
+  // Set first, so that the driver does not set memory aside for mipmaps.
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
+  define(pixels, stride);
+}
+
+void Texture::addLevel(const void* pixels) {
+  bind(0);
+  define(pixels, 0);
+}
+
+void Texture::define(const void* pixels, int stride) {
+  glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+  glPixelStorei(GL_UNPACK_ROW_LENGTH, stride);
+  glTexImage2D(GL_TEXTURE_2D, levels_, format_.internal, std::max(1, size_.x >> levels_),
+               std::max(1, size_.y >> levels_), 0, format_.channels, format_.type, pixels);
+  ++levels_;
+  checkErrors("making a texture");
+}
+
+void Texture::bind(int unit) const {
+  glActiveTexture(GL_TEXTURE0 + unit);
+  glBindTexture(GL_TEXTURE_2D, name());
+}
+
+void Texture::bindFiltered(int unit, bool clamp) const {
+  bind(unit);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_LINEAR);
+  for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T}) {
+    glTexParameteri(GL_TEXTURE_2D, axis, clamp ? GL_CLAMP_TO_EDGE : GL_REPEAT);
+  }
+}
+
+void Texture::read(void* pixels, int stride) const {
+  const auto framebuffer = makeFramebuffer({this});
+  glPixelStorei(GL_PACK_ALIGNMENT, 1);
+  glPixelStorei(GL_PACK_ROW_LENGTH, stride);
+  glReadPixels(0, 0, size_.x, size_.y, format_.channels, format_.type, pixels);
+  checkErrors("reading pixels");
+}
+
+Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count) {
+  auto buffer = Object<Kind::Buffer>::generate();
+  glBindBuffer(target, buffer.get());
+  glBufferData(target, static_cast<GLsizeiptr>(count), bytes, GL_STATIC_DRAW);
+  checkErrors("making a buffer");
+  return buffer;
+}
+
+Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours, const Texture* depth) {
+  auto framebuffer = Object<Kind::Framebuffer>::generate();
+  glBindFramebuffer(GL_FRAMEBUFFER, framebuffer.get());
+  std::vector<GLenum> attachments;
+  for (const Texture* colour : colours) {
+    attachments.push_back(GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(attachments.size()));
+    glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
+  }
+  if (depth != nullptr) glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, depth->name(), 0);
+  glDrawBuffers(static_cast<GLsizei>(attachments.size()), attachments.data());
+  const glm::ivec2 size = colours.front()->size();
+  if (const GLenum status = glCheckFramebufferStatus(GL_FRAMEBUFFER); status != GL_FRAMEBUFFER_COMPLETE) {
+    throw DeviceError(fmt::format("the OpenGL device cannot draw into {}x{} pixels (status {:#x}); lower --size "
+                                  "or --supersample",
+                                  size.x, size.y, status));
+  }
+  glViewport(0, 0, size.x, size.y);
+  return framebuffer;
+}
+
+void fill(const Texture& target) {
+  const auto framebuffer = makeFramebuffer({&target});
+  const auto noAttributes = Object<Kind::VertexArray>::generate();
+  glBindVertexArray(noAttributes.get());
+  glDisable(GL_DEPTH_TEST);
+  glDisable(GL_CULL_FACE);
+  glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
+}  // namespace ssao::gl

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <epoxy/gl.h>
+
+#include <glm/vec2.hpp>
+#include <utility>
+#include <vector>
+
+// Move-only owners of OpenGL objects. Their context must be current whenever one is made, used or destroyed.
+
+namespace ssao::gl {
+
+enum class Kind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Program };
+
+GLuint generateObject(Kind kind);
+void deleteObject(Kind kind, GLuint name);
+
+template <Kind kKind>
+class Object {
+ public:
+  Object() = default;
+  explicit Object(GLuint name) : name_(name) {}
+  Object(Object&& other) noexcept : name_(std::exchange(other.name_, 0)) {}
+  Object& operator=(Object&& other) noexcept {
+    std::swap(name_, other.name_);
+    return *this;
+  }
+  ~Object() {
+    if (name_ != 0) deleteObject(kKind, name_);
+  }
+
+  static Object generate() { return Object(generateObject(kKind)); }
+  [[nodiscard]] GLuint get() const { return name_; }
+
+ private:
+  GLuint name_ = 0;
+};
+
+/// Waits for the work under way. Throws DeviceError if any call since the last check failed.
+void finish(const char* activity);
+
+struct Format {
+  GLint internal;
+  GLenum channels;
+  GLenum type;
+};
+
+inline constexpr Format kR8 = {GL_R8, GL_RED, GL_UNSIGNED_BYTE};
+inline constexpr Format kRgba8 = {GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE};
+inline constexpr Format kSrgba8 = {GL_SRGB8_ALPHA8, GL_RGBA, GL_UNSIGNED_BYTE};
+inline constexpr Format kRg16 = {GL_RG16, GL_RG, GL_UNSIGNED_SHORT};
+inline constexpr Format kRgb10A2 = {GL_RGB10_A2, GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV};
+inline constexpr Format kR32f = {GL_R32F, GL_RED, GL_FLOAT};
+inline constexpr Format kRg32f = {GL_RG32F, GL_RG, GL_FLOAT};
+inline constexpr Format kRgba32f = {GL_RGBA32F, GL_RGBA, GL_FLOAT};
+inline constexpr Format kDepth32f = {GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT};
+
+/// A 2D texture. A `stride` counts the pixels from one row to the next; 0 means that rows are packed.
+class Texture {
+ public:
+  Texture() = default;
+  Texture(glm::ivec2 size, Format format, const void* pixels = nullptr, int stride = 0);
+
+  /// Adds the next smaller mipmap level, of half the size rounded down.
+  void addLevel(const void* pixels);
+
+  /// Binds it for trilinear filtering, which needs all levels.
+  void bindFiltered(int unit, bool clamp) const;
+  void bind(int unit) const;
+
+  void read(void* pixels, int stride = 0) const;
+
+  explicit operator bool() const { return object_.get() != 0; }
+  [[nodiscard]] GLuint name() const { return object_.get(); }
+  [[nodiscard]] glm::ivec2 size() const { return size_; }
+
+ private:
+  void define(const void* pixels, int stride);
+
+  Object<Kind::Texture> object_;
+  glm::ivec2 size_{};
+  Format format_{};
+  int levels_ = 0;
+};
+
+/// Stays bound to `target`.
+Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count);
+
+/// Stays bound, with the viewport set to the textures' size.
+Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours, const Texture* depth = nullptr);
+
+/// Runs the program in use once for each pixel of `target`.
+void fill(const Texture& target);
+
+}  // namespace ssao::gl

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <glm/mat4x4.hpp>
+#include <map>
+#include <span>
+#include <string>
+#include <tuple>
+
+#include "gl/objects.h"
+#include "gl/shader_sources.h"
+
+namespace ssao::gl {
+
+/// A linked program. Setting a uniform that the shaders do not use does nothing.
+class Program {
+ public:
+  /// Throws FileError, with file and line, if a shader does not compile.
+  Program(const ShaderText& vertex, const ShaderText& fragment);
+
+  void use() const;
+
+  // These need the program to be in use.
+  void set(const char* name, int value) const;
+  void set(const char* name, bool value) const { set(name, value ? 1 : 0); }
+  void set(const char* name, float value) const;
+  void set(const char* name, glm::ivec2 value) const;
+  void set(const char* name, glm::vec2 value) const;
+  void set(const char* name, glm::vec3 value) const;
+  void set(const char* name, glm::vec4 value) const { set(name, std::span(&value, 1)); }
+  void set(const char* name, std::span<const glm::vec4> values) const;
+  void set(const char* name, const glm::mat4& value) const;
+  void set(const char* name, const Texture& texture, int unit) const;
+  void setBlock(const char* name, const Object<Kind::Buffer>& buffer) const;
+
+ private:
+  [[nodiscard]] GLint location(const char* name) const;
+
+  Object<Kind::Program> object_;
+};
+
+/// Builds each variant of a program the first time that it is asked for.
+class Programs {
+ public:
+  explicit Programs(ShaderSources sources) : sources_(std::move(sources)) {}
+
+  const Program& use(const std::string& fragment, const Defines& defines,
+                     const std::string& vertex = "fullscreen.vert");
+
+  [[nodiscard]] const ShaderSources& sources() const { return sources_; }
+
+ private:
+  ShaderSources sources_;
+  std::map<std::tuple<std::string, std::string, Defines>, Program> built_;
+};
+
+}  // namespace ssao::gl

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "ssao/image.h"
+
+namespace ssao {
+
+/// `image` must hold floats, which are stored at 32 bits. Its recipe goes into a string attribute.
+std::string encodeExr(const Image& image);
+
+bool isExr(std::string_view bytes);
+
+/// Throws FileError with the cause alone.
+Image decodeExr(std::string_view bytes);
+
+}  // namespace ssao

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <stdexcept>
+
+#include "ssao/export.h"
+
+namespace ssao {
+
+/// The base of every failure the library reports, apart from std::bad_alloc.
+/// what() is a sentence for the user that names the cause.
+class SSAO_API Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// An unknown setting, a value out of range, or settings that contradict each other.
+class SSAO_API UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A file cannot be read, understood or written.
+class SSAO_API FileError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// There is no usable OpenGL device, or it ran out of memory.
+class SSAO_API DeviceError : public Error {
+ public:
+  using Error::Error;
+};
+
+}  // namespace ssao

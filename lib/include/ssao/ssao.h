@@ -1,0 +1,69 @@
+#pragma once
+
+// The library never prints and never exits; it throws the types in ssao/error.h.
+//
+// Threads: the free functions and the const members may be called from any threads at once. Use a Renderer from
+// one thread at a time; it need not be the same one. Work spreads over the cores through oneTBB.
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ssao/compare.h"
+#include "ssao/error.h"
+#include "ssao/image.h"
+
+namespace ssao {
+
+struct Model;
+class Pipeline;
+
+/// Settings under the names, and in the spelling, of the program's flags.
+class SSAO_API Options {
+ public:
+  /// For example set("radius", "5%") or set("ground", "true"). Later wins. Throws UsageError.
+  Options& set(const std::string& name, const std::string& value);
+
+  /// Sets what a TOML config file, or the recipe in an image, holds. Throws FileError or UsageError.
+  Options& load(const std::filesystem::path& file);
+
+ private:
+  friend class Scene;
+  friend class Renderer;
+  std::vector<std::pair<std::string, std::string>> values_;
+};
+
+/// An OBJ file with its materials. It needs no OpenGL, never changes, and is cheap to copy.
+class SSAO_API Scene {
+ public:
+  /// Of the options, normals, no-materials, asset-root and strict count here. Throws FileError.
+  explicit Scene(const std::filesystem::path& file, const Options& options = {});
+
+  [[nodiscard]] const std::vector<std::string>& warnings() const;
+
+ private:
+  friend class Renderer;
+  std::shared_ptr<const Model> model_;
+  Options loading_;
+};
+
+/// An OpenGL context of its own. Every call leaves current whatever EGL context the caller had current.
+/// A call reuses the stages of the previous one that the changed options do not reach.
+class SSAO_API Renderer {
+ public:
+  /// `device` is "auto", an index or a part of a name. Throws DeviceError.
+  explicit Renderer(const std::string& device = "auto");
+  Renderer(Renderer&& other) noexcept;
+  Renderer& operator=(Renderer&& other) noexcept;
+  ~Renderer();
+
+  /// The one pass that the option "pass" names. Throws UsageError or DeviceError.
+  Image render(const Scene& scene, const Options& options = {}, SampleType type = SampleType::Byte);
+
+ private:
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace ssao

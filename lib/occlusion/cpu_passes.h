@@ -1,0 +1,16 @@
+#pragma once
+
+#include "occlusion/gbuffer.h"
+#include "occlusion/params.h"
+
+// The CPU back end: vector code chosen at run time, on all cores. Each pixel's result depends on the inputs
+// alone, and every division is exact, so neither the thread count nor the CPU's vendor changes it.
+
+namespace ssao {
+
+Plane<float> ssaoOnCpu(const HostGBuffer& gbuffer, const OcclusionParams& params);
+
+/// `blur` is Bilateral or Box.
+Plane<float> blurOnCpu(const HostGBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize);
+
+}  // namespace ssao

@@ -1,0 +1,47 @@
+#include <cmath>
+#include <glm/common.hpp>
+
+#include "occlusion/gl_passes.h"
+#include "occlusion/kernel.h"
+
+namespace ssao {
+namespace {
+
+/// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The pairs
+/// form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
+std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
+  constexpr float kGoldenRatio = 0.618034F;
+  std::mt19937 engine(params.seed);
+  const float turn = nextUniform(engine);
+  const float shift = nextUniform(engine);
+  const int side = params.noiseSize;
+  std::vector<glm::vec2> jitter;
+  for (int y = 0; y < side; ++y) {
+    for (int x = 0; x < side; ++x) {
+      // Each row and each column of the tile spans the whole turn.
+      const auto rank = static_cast<float>((x + y) % side * side + x);
+      jitter.emplace_back((rank + turn) / static_cast<float>(side * side), glm::fract(rank * kGoldenRatio + shift));
+    }
+  }
+  return jitter;
+}
+
+}  // namespace
+
+gl::Texture gtaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const OcclusionParams& params) {
+  const gl::Texture jitter(glm::ivec2(params.noiseSize), gl::kRg32f, makeJitter(params).data());
+  gl::Texture result(gbuffer.lens.size, gl::kR32f);
+
+  // The blur makes up for few slices, but nothing makes up for an occluder that the steps miss.
+  const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 8.0))));
+  const int steps = std::max(1, params.samples / (2 * slices));
+  const gl::Program& program =
+      gbuffer.useIn(programs, "gtao.frag", {{"SLICES", slices}, {"STEPS", steps}, {"NOISE_SIZE", params.noiseSize}});
+  program.set("uJitter", jitter, kFirstFreeUnit);
+  program.set("uRadius", params.radius);
+  program.set("uThickness", params.thickness);
+  gl::fill(result);
+  return result;
+}
+
+}  // namespace ssao

@@ -1,0 +1,132 @@
+#include <embree3/rtcore.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <new>
+
+#include "occlusion/ray_scene.h"
+#include "scene/texture.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr unsigned kModelGeometry = 0;
+constexpr std::array<std::uint32_t, 6> kGroundIndices = {0, 1, 2, 0, 2, 3};
+
+void ignoreHitsInHoles(const RTCFilterFunctionNArguments* call) {
+  const auto& model = *static_cast<const Model*>(call->geometryUserPtr);
+  const Mesh& mesh = model.mesh;
+  for (unsigned i = 0; i < call->N; ++i) {
+    if (call->valid[i] == 0) continue;
+    const std::size_t triangle = RTCHitN_primID(call->hit, call->N, i);
+    const auto part = std::partition_point(mesh.parts.begin(), mesh.parts.end(), [&](const Part& one) {
+      return one.firstTriangle + one.triangleCount <= triangle;
+    });
+    const TextureMap* cutOut = model.materials[part->material].cutOut();
+    if (cutOut == nullptr || mesh.texcoords.empty()) continue;
+    const float u = RTCHitN_u(call->hit, call->N, i);
+    const float v = RTCHitN_v(call->hit, call->N, i);
+    const auto corner = [&](std::size_t index) { return mesh.texcoords[mesh.indices[3 * triangle + index]]; };
+    if (!isSolidAt(*cutOut, (1 - u - v) * corner(0) + u * corner(1) + v * corner(2))) call->valid[i] = 0;
+  }
+}
+
+struct Packet {
+  alignas(64) std::array<int, RayScene::kBatch> valid{};
+  RTCRayHit16 lanes{};
+  RTCIntersectContext context{};
+
+  explicit Packet(std::span<const Ray> rays) {
+    rtcInitIntersectContext(&context);
+    RTCRay16& out = lanes.ray;
+    for (std::size_t i = 0; i < rays.size(); ++i) {
+      valid[i] = -1;
+      out.org_x[i] = rays[i].origin.x;
+      out.org_y[i] = rays[i].origin.y;
+      out.org_z[i] = rays[i].origin.z;
+      out.dir_x[i] = rays[i].direction.x;
+      out.dir_y[i] = rays[i].direction.y;
+      out.dir_z[i] = rays[i].direction.z;
+      out.tfar[i] = rays[i].length;
+      out.mask[i] = ~0U;
+      lanes.hit.geomID[i] = RTC_INVALID_GEOMETRY_ID;
+    }
+  }
+};
+
+}  // namespace
+
+struct RayScene::State {
+  const Model& model;
+  std::optional<GroundQuad> ground;
+  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{rtcNewDevice(nullptr), rtcReleaseDevice};
+  std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, rtcReleaseScene};
+
+  void checkErrors() const {
+    const RTCError error = rtcGetDeviceError(device.get());
+    if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (error != RTC_ERROR_NONE) throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
+  }
+
+  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices, bool hasHoles) const {
+    const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
+        rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
+    // Copied, since Embree reads a little past the last vertex.
+    void* vertices = rtcSetNewGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                                             sizeof(glm::vec3), positions.size());
+    checkErrors();
+    std::copy(positions.begin(), positions.end(), static_cast<glm::vec3*>(vertices));
+    rtcSetSharedGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0,
+                               3 * sizeof(std::uint32_t), indices.size() / 3);
+    if (hasHoles) {
+      rtcSetGeometryUserData(geometry.get(), const_cast<Model*>(&model));
+      rtcSetGeometryIntersectFilterFunction(geometry.get(), ignoreHitsInHoles);
+      rtcSetGeometryOccludedFilterFunction(geometry.get(), ignoreHitsInHoles);
+    }
+    rtcCommitGeometry(geometry.get());
+    rtcAttachGeometry(scene.get(), geometry.get());
+  }
+};
+
+void RayScene::checkAvailable() {}
+
+RayScene::RayScene(const Model& model, const std::optional<GroundQuad>& ground) : state_(new State{model, ground}) {
+  state_->checkErrors();
+  state_->scene.reset(rtcNewScene(state_->device.get()));
+  rtcSetSceneFlags(state_->scene.get(), RTC_SCENE_FLAG_ROBUST);
+  const bool hasHoles = std::any_of(model.materials.begin(), model.materials.end(),
+                                    [](const Material& material) { return material.cutOut() != nullptr; });
+  state_->add(model.mesh.positions, model.mesh.indices, hasHoles);
+  if (ground) state_->add(*ground, kGroundIndices, false);
+  rtcCommitScene(state_->scene.get());
+  state_->checkErrors();
+}
+
+RayScene::~RayScene() = default;
+
+std::array<std::optional<RayScene::Triangle>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> rays) const {
+  Packet packet(rays);
+  rtcIntersect16(packet.valid.data(), state_->scene.get(), &packet.context, &packet.lanes);
+  const Mesh& mesh = state_->model.mesh;
+  std::array<std::optional<Triangle>, kBatch> hits;
+  for (std::size_t i = 0; i < rays.size(); ++i) {
+    const unsigned geometry = packet.lanes.hit.geomID[i];
+    if (geometry == RTC_INVALID_GEOMETRY_ID) continue;
+    const glm::vec3* positions = geometry == kModelGeometry ? mesh.positions.data() : state_->ground->data();
+    const std::uint32_t* indices = (geometry == kModelGeometry ? mesh.indices.data() : kGroundIndices.data()) +
+                                   std::size_t{3} * packet.lanes.hit.primID[i];
+    hits[i] = {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
+  }
+  return hits;
+}
+
+std::uint32_t RayScene::blocked(std::span<const Ray> rays) const {
+  Packet packet(rays);
+  rtcOccluded16(packet.valid.data(), state_->scene.get(), &packet.context, &packet.lanes.ray);
+  std::uint32_t bits = 0;
+  for (std::size_t i = 0; i < rays.size(); ++i) bits |= (packet.lanes.ray.tfar[i] < 0 ? 1U : 0U) << i;
+  return bits;
+}
+
+}  // namespace ssao

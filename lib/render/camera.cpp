@@ -1,0 +1,159 @@
+#include "render/camera.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/ext/matrix_transform.hpp>
+#include <limits>
+
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr double kDefaultAzimuth = 35;
+constexpr double kDefaultElevation = 25;
+constexpr double kFill = 0.94;         // Of the frame, that a framed model may take.
+constexpr double kGroundReach = 1.6;   // In diagonals of the model.
+constexpr double kGroundGap = 1e-4;    // Keeps it out of a floor that the model has itself.
+constexpr double kFarthestEye = 1e5;   // Beyond it a float depth has under a hundred steps across the model.
+constexpr double kNearestPlane = 1e-5;  // As a share of the far plane.
+
+struct Axes {
+  glm::dvec3 up;
+  glm::dvec3 front;
+  glm::dvec3 right;
+};
+
+/// A Y-up model faces +Z, and a Z-up one -Y, as in the programs that write them.
+Axes axesFor(UpAxis axis) {
+  const int index = static_cast<int>(axis) % 3;
+  const double sign = static_cast<int>(axis) < 3 ? 1 : -1;
+  glm::dvec3 up(0);
+  up[index] = sign;
+  const glm::dvec3 front = index == 2 ? glm::dvec3(0, -sign, 0) : glm::dvec3(0, 0, sign);
+  return {up, front, glm::cross(up, front)};
+}
+
+glm::dvec3 toModel(const Placement& placement, const Triple& point) {
+  return placement.toModel({point[0], point[1], point[2]});
+}
+
+/// The least distance (or, if orthographic, half the frame's height) that keeps every vertex in the frame while
+/// the model turns a full circle about the target.
+double fit(const Mesh& mesh, const glm::dvec3& target, const glm::dvec3& up, double elevation, double aspect,
+           std::optional<double> halfTangent) {
+  const double sine = std::sin(elevation);
+  const double cosine = std::cos(elevation);
+  // Each side of the frustum bounds a linear function of a vertex: so much for its height along the axis, and at
+  // worst so much for its distance from the axis.
+  const double toward = halfTangent ? 1 : 0;
+  const double slope = 1 / (kFill * halfTangent.value_or(1));
+  const glm::dvec3 perHeight(toward * sine + slope * cosine, toward * sine - slope * cosine, toward * sine);
+  const glm::dvec3 perDistance(std::abs(toward * cosine - slope * sine), std::abs(toward * cosine + slope * sine),
+                               std::hypot(toward * cosine, slope / aspect));
+  glm::dvec3 needed(0);
+  for (const glm::vec3& position : mesh.positions) {
+    const glm::dvec3 offset = glm::dvec3(position) - target;
+    const double height = glm::dot(offset, up);
+    needed = glm::max(needed, perHeight * height + perDistance * glm::length(offset - up * height));
+  }
+  return std::max({needed.x, needed.y, needed.z});
+}
+
+std::optional<Ground> makeGround(const Placement& placement, const Axes& axes, const glm::dvec3& eye) {
+  const double diagonal = placement.diagonal * placement.scale;
+  const double depth = std::abs(glm::dot(placement.toModel(placement.high), axes.up)) + kGroundGap * diagonal;
+  if (glm::dot(eye, axes.up) <= -depth) return std::nullopt;
+  const glm::vec3 centre = -axes.up * depth;
+  const double reach = kGroundReach * diagonal;
+  const glm::vec3 right = axes.right * reach;
+  const glm::vec3 front = axes.front * reach;
+  return Ground{{centre - right + front, centre + right + front, centre + right - front, centre - right - front},
+                centre, axes.up, static_cast<float>(reach)};
+}
+
+void fitClipPlanes(const Mesh& mesh, Camera& camera) {
+  const glm::dvec3 back = glm::normalize(camera.eye - camera.target);
+  double nearest = std::numeric_limits<double>::infinity();
+  double farthest = -nearest;
+  const auto include = [&](const glm::vec3& point) {
+    const double depth = glm::dot(camera.eye - glm::dvec3(point), back);
+    nearest = std::min(nearest, depth);
+    farthest = std::max(farthest, depth);
+  };
+  std::for_each(mesh.positions.begin(), mesh.positions.end(), include);
+  camera.nearestModelDepth = std::max(nearest, 0.0);
+  camera.farthestModelDepth = std::max(farthest, 0.0);
+  if (camera.ground) std::for_each(camera.ground->corners.begin(), camera.ground->corners.end(), include);
+  camera.farPlane = std::max(farthest * 1.01, 1e-3);
+  camera.nearPlane = std::max(nearest * 0.99, camera.farPlane * kNearestPlane);
+}
+
+}  // namespace
+
+Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround) {
+  const Axes axes = axesFor(settings.up);
+  const double diagonal = model.placement.diagonal * model.placement.scale;
+  Camera camera;
+  if (settings.target) camera.target = toModel(model.placement, *settings.target);
+
+  double azimuth = glm::radians(kDefaultAzimuth);
+  double elevation = glm::radians(kDefaultElevation);
+  double distance = 0;
+  if (settings.eye) {
+    const glm::dvec3 offset = toModel(model.placement, *settings.eye) - camera.target;
+    distance = glm::length(offset);
+    if (distance < 1e-9 * diagonal) {
+      throw UsageError("--eye is on the target, which leaves no direction to look in; move it, or give --target");
+    }
+    const glm::dvec2 level(glm::dot(offset, axes.right), glm::dot(offset, axes.front));
+    azimuth = glm::length(level) > 1e-12 * distance ? std::atan2(level.x, level.y) : 0;
+    elevation = std::atan2(glm::dot(offset, axes.up), glm::length(level));
+  }
+  if (settings.azimuth) azimuth = glm::radians(*settings.azimuth);
+  if (settings.elevation) elevation = glm::radians(*settings.elevation);
+
+  const double aspect = static_cast<double>(frameSize.x) / frameSize.y;
+  const double halfTangent = std::tan(glm::radians(settings.fov) / 2);
+  double halfHeight = settings.ortho ? distance * halfTangent : halfTangent;
+  if (!settings.eye && settings.ortho) {
+    halfHeight = std::max(fit(model.mesh, camera.target, axes.up, elevation, aspect, {}), 1e-3 * diagonal);
+    distance = glm::length(camera.target) + 3 * diagonal;
+  } else if (!settings.eye) {
+    distance = std::max(fit(model.mesh, camera.target, axes.up, elevation, aspect, halfTangent), 1e-3 * diagonal);
+  }
+
+  const glm::dvec3 level = axes.front * std::cos(azimuth) + axes.right * std::sin(azimuth);
+  camera.eye = camera.target + (level * std::cos(elevation) + axes.up * std::sin(elevation)) * distance;
+  if (glm::length(camera.eye) > kFarthestEye * diagonal) {
+    throw UsageError("the camera is more than 100000 times the model's size away from it; bring --eye and "
+                     "--target closer ('ssao-render info' shows the model's bounds)");
+  }
+  // Derived from the angles, so that it is still well defined when looking straight along the up axis.
+  const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
+  camera.view = glm::lookAt(camera.eye, camera.target, screenUp);
+  camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight), settings.ortho};
+  if (withGround) camera.ground = makeGround(model.placement, axes, camera.eye);
+  fitClipPlanes(model.mesh, camera);
+  return camera;
+}
+
+glm::dmat4 projection(const Camera& camera, int guard) {
+  const glm::dvec2 scale = 2.0 * camera.lens.focal / glm::dvec2(camera.lens.size + 2 * guard);
+  const double span = camera.farPlane - camera.nearPlane;
+  glm::dmat4 matrix(0);
+  matrix[0][0] = scale.x;
+  matrix[1][1] = scale.y;
+  if (camera.lens.ortho) {
+    matrix[2][2] = 1 / span;
+    matrix[3][2] = camera.farPlane / span;
+    matrix[3][3] = 1;
+  } else {
+    matrix[2][2] = camera.nearPlane / span;
+    matrix[3][2] = camera.nearPlane * camera.farPlane / span;
+    matrix[2][3] = -1;
+  }
+  return matrix;
+}
+
+}  // namespace ssao

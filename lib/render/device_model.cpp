@@ -1,0 +1,58 @@
+#include "render/device_model.h"
+
+#include "scene/texture.h"
+
+namespace ssao {
+namespace {
+
+gl::Texture uploadWithMipmaps(const Image& full, int maxSize) {
+  gl::Texture texture;
+  Image smaller;
+  for (const Image* level = &full;; level = &smaller) {
+    const void* pixels = std::get<Image::Bytes>(level->samples).data();
+    if (texture) {
+      texture.addLevel(pixels);
+    } else if (std::max(level->width, level->height) <= maxSize) {
+      texture = gl::Texture({level->width, level->height}, gl::kSrgba8, pixels);
+    }
+    if (level->width == 1 && level->height == 1) return texture;
+    smaller = halve(*level);
+  }
+}
+
+}  // namespace
+
+DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(gl::Object<gl::Kind::VertexArray>::generate()) {
+  glBindVertexArray(vertexArray_.get());
+  const auto attribute = [&](GLuint location, const auto& values, GLenum type) {
+    if (values.empty()) return;
+    buffers_.push_back(gl::makeBuffer(GL_ARRAY_BUFFER, values.data(), values.size() * sizeof values[0]));
+    glEnableVertexAttribArray(location);
+    glVertexAttribPointer(location, values[0].length(), type, type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0, nullptr);
+  };
+  attribute(0, mesh.positions, GL_FLOAT);
+  attribute(1, mesh.normals, GL_FLOAT);
+  attribute(2, mesh.texcoords, GL_FLOAT);
+  attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
+  buffers_.push_back(
+      gl::makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
+}
+
+void DeviceMesh::draw(const Part& part) const {
+  glBindVertexArray(vertexArray_.get());
+  const std::size_t offset = 3 * part.firstTriangle * sizeof(std::uint32_t);
+  glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * part.triangleCount), GL_UNSIGNED_INT,
+                 reinterpret_cast<const void*>(offset));  // NOLINT(performance-no-int-to-ptr): OpenGL's way.
+}
+
+DeviceModel::DeviceModel(const Model& model, int maxSize) : mesh(model.mesh) {
+  for (const Material& material : model.materials) {
+    for (const Texture* texture : {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
+      if (texture != nullptr && !textures.contains(texture)) {
+        textures[texture] = uploadWithMipmaps(texture->image, maxSize);
+      }
+    }
+  }
+}
+
+}  // namespace ssao

@@ -1,0 +1,211 @@
+#include "render/pipeline.h"
+
+#include <fmt/core.h>
+
+#include "base/stopwatch.h"
+#include "occlusion/cpu_passes.h"
+#include "occlusion/gl_passes.h"
+#include "occlusion/rays.h"
+#include "render/geometry_pass.h"
+#include "render/shading_pass.h"
+#include "settings/recipe.h"
+#include "settings/syntax.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+/// Occlusion values where their back end left them; the CPU's are uploaded when first needed.
+struct OcclusionMap {
+  Plane<float> host;
+  gl::Texture texture;
+
+  const gl::Texture& onDevice() {
+    if (!texture) texture = gl::Texture(host.size(), gl::kR32f, host.row(0), host.stride());
+    return texture;
+  }
+};
+
+/// A stage's last result, what it was made from, and how many milliseconds that took.
+template <typename Key, typename Value>
+struct Kept {
+  Key key;
+  Value value;
+  double cost;
+};
+
+/// Only gtao looks beyond the frame. The band does not follow the radius, so a sweep of radii rasterises once.
+int guardBand(const Plan& plan, int maxSize) {
+  if (plan.occlusion.method != Method::Gtao) return 0;
+  const glm::ivec2 size = plan.camera.lens.size;
+  return std::min(size.y / 5, (std::min(maxSize, kMaxImageSide) - std::max(size.x, size.y)) / 2);
+}
+
+}  // namespace
+
+/// Each step drops the later results before it makes its own, which keeps the peak of memory down.
+class Pipeline::Stages {
+ public:
+  Stages(const std::filesystem::path& shaderFolder, int maxSize)
+      : programs_(gl::ShaderSources(shaderFolder)), maxSize_(maxSize) {}
+
+  [[nodiscard]] const gl::ShaderSources& shaders() const { return programs_.sources(); }
+
+  Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Backend backend, Pass pass,
+                   SampleType type) {
+    Rendering result;
+    updateGeometry(model, plan, result.times);
+    result.occlusionCost = geometry_->cost;
+    if (!geometry_->value.showsModel) {
+      result.warnings.emplace_back("nothing of the model is in view; check --eye, --target, --zoom and --cull");
+    }
+
+    OcclusionMap* shown = nullptr;
+    if (pass == Pass::Lit || pass == Pass::Split || pass == Pass::Ao || pass == Pass::AoRaw) {
+      updateOcclusion(plan.occlusion, backend, result.times);
+      shown = &raw_->value;
+      result.occlusionCost += raw_->cost;
+    }
+    if (shown != nullptr && pass != Pass::AoRaw && plan.settings.occlusion.blur != Blur::None) {
+      updateBlur(plan.settings.occlusion.blur, result.times);
+      shown = &blurred_->value;
+      result.occlusionCost += blurred_->cost;
+    }
+
+    const Stopwatch stopwatch;
+    const gl::Texture none;
+    result.image = shade(programs_, model->placement, plan, geometry_->value,
+                         shown != nullptr ? shown->onDevice() : none, pass, type);
+    result.times.lighting = stopwatch.milliseconds();
+    return result;
+  }
+
+ private:
+  void updateGeometry(const std::shared_ptr<const Model>& model, const Plan& plan, StageTimes& times) {
+    const GeometryParams params{plan.camera, plan.settings.surface, guardBand(plan, maxSize_)};
+    if (model == model_ && geometry_ && geometry_->key == params) return;
+    const Stopwatch whole;
+    blurred_.reset();
+    raw_.reset();
+    host_.reset();
+    geometry_.reset();
+    if (model != model_ || !onDevice_) {
+      rayScene_.reset();
+      onDevice_.reset();
+      model_ = model;
+      onDevice_.emplace(*model, maxSize_);
+    }
+    const Stopwatch drawing;
+    GBuffer gbuffer = rasterise(programs_, *model, *onDevice_, params);
+    gl::finish("drawing the model");
+    geometry_ = {params, std::move(gbuffer), drawing.milliseconds()};
+    times.geometry = whole.milliseconds();
+  }
+
+  void updateOcclusion(const OcclusionParams& params, Backend backend, StageTimes& times) {
+    const std::pair key(params, backend);
+    if (raw_ && raw_->key == key) return;
+    blurred_.reset();
+    raw_.reset();
+    const Stopwatch stopwatch;
+    OcclusionMap map;
+    if (params.method == Method::Rays) {
+      map.host = traceOcclusion(rayScene(), hostGBuffer(), glm::inverse(geometry_->key.camera.view), params);
+    } else if (params.method == Method::Gtao) {
+      map.texture = gtaoOnGl(programs_, geometry_->value, params);
+    } else if (backend == Backend::Cpu) {
+      map.host = ssaoOnCpu(hostGBuffer(), params);
+    } else {
+      map.texture = ssaoOnGl(programs_, geometry_->value, params);
+    }
+    gl::finish("computing occlusion");
+    times.occlusion = stopwatch.milliseconds();
+    raw_ = {key, std::move(map), times.occlusion};
+  }
+
+  void updateBlur(Blur blur, StageTimes& times) {
+    if (blurred_ && blurred_->key == blur) return;
+    blurred_.reset();
+    const Stopwatch stopwatch;
+    const auto& [params, backend] = raw_->key;
+    OcclusionMap map;
+    if (backend == Backend::Cpu) {
+      map.host = blurOnCpu(hostGBuffer(), raw_->value.host, blur, params.noiseSize);
+    } else {
+      map.texture = blurOnGl(programs_, geometry_->value, raw_->value.onDevice(), blur, params.noiseSize);
+    }
+    gl::finish("blurring");
+    times.blur = stopwatch.milliseconds();
+    blurred_ = {blur, std::move(map), times.blur};
+  }
+
+  const HostGBuffer& hostGBuffer() {
+    if (!host_) host_ = download(geometry_->value);
+    return *host_;
+  }
+
+  const RayScene& rayScene() {
+    const auto& ground = geometry_->key.camera.ground;
+    if (!rayScene_ || raySceneGround_ != ground) {
+      rayScene_.emplace(*model_, ground ? std::optional(ground->corners) : std::nullopt);
+      raySceneGround_ = ground;
+    }
+    return *rayScene_;
+  }
+
+  gl::Programs programs_;
+  int maxSize_;
+  std::shared_ptr<const Model> model_;
+  std::optional<DeviceModel> onDevice_;
+  std::optional<RayScene> rayScene_;
+  std::optional<Ground> raySceneGround_;
+  std::optional<Kept<GeometryParams, GBuffer>> geometry_;
+  std::optional<HostGBuffer> host_;
+  std::optional<Kept<std::pair<OcclusionParams, Backend>, OcclusionMap>> raw_;
+  std::optional<Kept<Blur, OcclusionMap>> blurred_;
+};
+
+Pipeline::Pipeline(const PipelineOptions& options)
+    : context_(options.device), stages_(std::make_unique<Stages>(options.shaderFolder, device().maxSize)) {}
+
+Pipeline::~Pipeline() {
+  try {
+    const gl::Context::Scope scope(context_);
+    stages_.reset();
+  } catch (const DeviceError&) {
+    // With another context current, deleting our objects by number would delete that one's.
+    [[maybe_unused]] const Stages* abandoned = stages_.release();
+  }
+}
+
+Backend Pipeline::backendFor(const Settings& settings) const {
+  const int side = std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
+  if (side > device().maxSize) {
+    throw UsageError(fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of "
+                                 "{}; lower one of them",
+                                 side, device().maxSize));
+  }
+  if (settings.occlusion.method == Method::Rays) RayScene::checkAvailable();
+  if (stages_->shaders().hasFolder()) return Backend::Gl;
+  if (settings.run.backend != Backend::Auto) return settings.run.backend;
+  if (settings.occlusion.method == Method::Gtao) return Backend::Gl;
+  return device().software ? Backend::Cpu : Backend::Gl;
+}
+
+std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass) const {
+  Settings settings = plan.settings;
+  settings.output.passes = {pass};
+  const Assignment backend = {"backend", backendFor(settings) == Backend::Cpu ? "cpu" : "gl"};
+  return formatRecipe({recordedAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
+                       model.materialsHash, stages_->shaders().changesHash(),
+                       fmt::format("{}, OpenGL {}", device().renderer, device().version)});
+}
+
+Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type) {
+  const gl::Context::Scope scope(context_);
+  Rendering result = stages_->render(model, plan, backendFor(plan.settings), pass, type);
+  result.image.recipe = recipeFor(*model, plan, pass);
+  return result;
+}
+
+}  // namespace ssao

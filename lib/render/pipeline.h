@@ -1,0 +1,54 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "gl/context.h"
+#include "render/plan.h"
+#include "render/stage_times.h"
+#include "ssao/image.h"
+
+namespace ssao {
+
+struct PipelineOptions {
+  std::string device = "auto";
+  std::filesystem::path shaderFolder;
+};
+
+struct Rendering {
+  Image image;
+  StageTimes times;        ///< What this call spent; a reused stage counts as 0.
+  double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
+  std::vector<std::string> warnings;
+};
+
+/// Joins the stages, and keeps the last result of each until a changed setting reaches it. A call leaves the
+/// thread's current EGL context as it found it. One thread at a time may use an object.
+class Pipeline {
+ public:
+  /// Throws DeviceError, or FileError for the shader folder.
+  explicit Pipeline(const PipelineOptions& options = {});
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  ~Pipeline();
+
+  [[nodiscard]] const gl::Device& device() const { return context_.device(); }
+
+  /// Gl or Cpu. Throws UsageError if this pipeline cannot render with these settings.
+  [[nodiscard]] Backend backendFor(const Settings& settings) const;
+
+  /// The recipe that render() would put into the image.
+  [[nodiscard]] std::string recipeFor(const Model& model, const Plan& plan, Pass pass) const;
+
+  Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type);
+
+ private:
+  class Stages;
+
+  gl::Context context_;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace ssao

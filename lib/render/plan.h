@@ -1,0 +1,20 @@
+#pragma once
+
+#include "occlusion/params.h"
+#include "render/camera.h"
+#include "settings/assignments.h"
+
+namespace ssao {
+
+/// Settings with every "auto" and percentage worked out for one model. It needs no OpenGL.
+struct Plan {
+  Settings settings;
+  Camera camera;
+  OcclusionParams occlusion;
+  Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
+};
+
+/// Throws UsageError.
+Plan makePlan(const Model& model, const Settings& settings);
+
+}  // namespace ssao

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "base/read_file.h"
+#include "scene/model.h"
+#include "settings/settings.h"
+
+namespace ssao {
+
+inline constexpr std::uint64_t kMaxObjBytes = 4 * kGibibyte;
+
+/// Reads an OBJ file with its materials; "-" is standard input. Throws FileError that names the cause, and the
+/// line if there is one; under `strict`, for a warning too.
+std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
+
+/// The same for the bytes of `file`, already read.
+std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
+                                       const LoadSettings& settings);
+
+/// Throws FileError if there are warnings.
+void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
+
+}  // namespace ssao

@@ -1,0 +1,93 @@
+#include "scene/sniff.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+#include "base/text.h"
+
+namespace ssao {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view kObjectFile = "a compiler's object file, which shares the .obj extension";
+constexpr std::string_view kStl = "an STL model; convert it to OBJ";
+constexpr std::string_view kGltf = "a glTF model; convert it to OBJ";
+constexpr std::string_view kPly = "a PLY model; convert it to OBJ";
+constexpr std::string_view kFbx = "an FBX model; convert it to OBJ";
+
+struct Signature {
+  std::string_view start;
+  std::string_view kind;
+};
+
+constexpr std::array<Signature, 28> kSignatures = {{
+    {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
+    {"\x64\x86", kObjectFile},
+    {"\x4c\x01", kObjectFile},
+    {"\x64\xaa", kObjectFile},
+    {"\0\0\xff\xff"sv, kObjectFile},
+    {"\177ELF", kObjectFile},
+    {"\xcf\xfa\xed\xfe", kObjectFile},
+    {"BC\xc0\xde", kObjectFile},
+    {"ply\n", kPly},
+    {"ply\r", kPly},
+    {"glTF", kGltf},
+    {"Kaydara FBX", kFbx},
+    {"; FBX", kFbx},
+    {"BLENDER", "a Blender file; export it as OBJ"},
+    {"PXR-USDC", "a USD scene; convert it to OBJ"},
+    {"#usda", "a USD scene; convert it to OBJ"},
+    {"ISO-10303", "a STEP model; export it as an OBJ mesh"},
+    {"PK\x03\x04", "a ZIP archive; unpack it first"},
+    {"PK\x05\x06", "an empty ZIP archive"},
+    {"\x1f\x8b", "a gzip archive; unpack it first"},
+    {"BZh", "a bzip2 archive; unpack it first"},
+    {"\3757zXZ", "an xz archive; unpack it first"},
+    {"\x28\xb5\x2f\xfd", "a Zstandard archive; unpack it first"},
+    {"7z\xbc\xaf", "a 7-Zip archive; unpack it first"},
+    {"Rar!", "a RAR archive; unpack it first"},
+    {"\x89PNG", "a PNG image"},
+    {"\xff\xd8\xff", "a JPEG image"},
+    {"%PDF", "a PDF document"},
+}};
+
+bool isBinaryStl(std::string_view bytes) {
+  constexpr std::size_t kHeader = 84;
+  constexpr std::size_t kTriangle = 50;
+  std::uint32_t triangles = 0;
+  if (bytes.size() < kHeader) return false;
+  std::memcpy(&triangles, bytes.data() + kHeader - sizeof triangles, sizeof triangles);
+  return bytes.size() == kHeader + kTriangle * triangles;
+}
+
+std::string_view kindOf(std::string_view bytes) {
+  for (const Signature& signature : kSignatures) {
+    if (bytes.starts_with(signature.start)) return signature.kind;
+  }
+  std::string_view head = trim(bytes.substr(0, 4096));
+  const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
+  if (isBinaryStl(bytes) || asciiLower(head.substr(0, 5)) == "solid") return kStl;
+  if (bytes.size() > 262 && bytes.substr(257, 5) == "ustar") return "a tar archive; unpack it first";
+  if (head.starts_with('{')) return holds("\"asset\"") || holds("\"accessors\"") ? kGltf : "JSON text, such as glTF";
+  if (head.starts_with('<')) return holds("COLLADA") ? "a COLLADA model; convert it to OBJ" : "an HTML or XML page";
+
+  // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
+  head = head.substr(0, head.find_last_not_of('\0') + 1);
+  const auto controls = static_cast<std::size_t>(std::count_if(head.begin(), head.end(), [](unsigned char byte) {
+    return byte < '\t' || (byte > '\r' && byte < 0x1A);
+  }));
+  return controls > 2 && controls * 25 > head.size() ? "binary data" : "";
+}
+
+}  // namespace
+
+std::optional<std::string> describeForeignFile(std::string_view bytes) {
+  const std::string_view kind = kindOf(bytes);
+  if (kind.empty()) return std::nullopt;
+  return "it seems to be " + std::string(kind);
+}
+
+}  // namespace ssao

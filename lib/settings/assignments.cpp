@@ -1,0 +1,127 @@
+#include "settings/assignments.h"
+
+#include <fmt/core.h>
+
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+// The sample counts of draft and final depend on the method, and stand in defaultSamples().
+Assignments presetAssignments(Preset preset) {
+  switch (preset) {
+    case Preset::None:
+      break;
+    case Preset::Draft:
+      return {{"supersample", "1"}};
+    case Preset::Final:
+      return {{"supersample", "3"}};
+    case Preset::Textbook:
+      return {{"samples", "64"},
+              {"radius", "0.5"},
+              {"bias", "0.025"},
+              {"blur", "box"},
+              {"power", "1"},
+              {"supersample", "1"},
+              {"no-materials", "true"},
+              {"ambient", "0.3"},
+              {"shininess", "8"},
+              {"light", "2,4,-2,0.2,0.2,0.7"},
+              {"attenuation", "0.09,0.032"},
+              {"background", "black"},
+              {"encoding", "linear"}};
+  }
+  return {};
+}
+
+Settings applied(const Assignments& assignments) {
+  Settings settings;
+  for (const auto& [name, value] : assignments) settingNamed(name).parse(settings, value);
+  return settings;
+}
+
+void checkCombination(const Settings& settings) {
+  const auto [width, height] = settings.output.size;
+  const int supersample = settings.output.supersample;
+  if (std::max(width, height) * supersample > kMaxImageSide) {
+    throw UsageError(fmt::format(
+        "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them", width,
+        height, supersample, kMaxImageSide));
+  }
+  const Method method = settings.occlusion.method;
+  if (method == Method::Gtao && settings.run.backend == Backend::Cpu) {
+    throw UsageError("--method gtao runs only in GLSL, not with --backend cpu; use --backend gl or auto");
+  }
+  if (method != Method::Rays && settings.occlusion.samples > kMaxShaderSamples) {
+    throw UsageError(fmt::format("--samples must be from 1 to {} with --method ssao or gtao, not {}",
+                                 kMaxShaderSamples, *settings.occlusion.samples));
+  }
+  if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
+    throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
+  }
+}
+
+}  // namespace
+
+int defaultSamples(Method method, Preset preset) {
+  const auto byPreset = [&](int draft, int normal, int final) {
+    if (preset == Preset::Draft) return draft;
+    return preset == Preset::Final ? final : normal;
+  };
+  switch (method) {
+    case Method::Gtao:
+      return byPreset(16, 32, 128);
+    case Method::Rays:
+      return byPreset(2, 8, 32);
+    case Method::Ssao:
+      break;
+  }
+  return byPreset(16, 64, 128);
+}
+
+Assignments operator+(Assignments earlier, const Assignments& later) {
+  earlier.insert(earlier.end(), later.begin(), later.end());
+  return earlier;
+}
+
+void checkAssignment(const Assignment& assignment) {
+  applied({assignment});
+}
+
+Settings buildSettings(const Assignments& assignments) {
+  Settings settings = applied(assignments);
+  if (settings.run.preset != Preset::None) {
+    settings = applied(presetAssignments(settings.run.preset) + assignments);
+  }
+  checkCombination(settings);
+  return settings;
+}
+
+Assignments recordedAssignments(const Settings& settings) {
+  Assignments assignments;
+  for (const Setting& setting : settingsTable()) {
+    if (setting.inRecipe) assignments.push_back({setting.name, setting.format(settings)});
+  }
+  return assignments;
+}
+
+Assignments withoutOverridden(const Assignments& assignments) {
+  Assignments winners;
+  for (const Setting& setting : settingsTable()) {
+    const auto last = std::find_if(assignments.rbegin(), assignments.rend(),
+                                   [&](const Assignment& assignment) { return assignment.name == setting.name; });
+    if (last != assignments.rend()) winners.push_back(*last);
+  }
+  return winners;
+}
+
+std::string asFlag(const Assignment& assignment) {
+  const std::string flag = "--" + assignment.name;
+  if (settingNamed(assignment.name).syntax.kind == ValueKind::Switch) {
+    return syntax::onOff().parse(assignment.value) == true ? flag : flag + "=false";
+  }
+  return flag + (assignment.value.starts_with('-') ? "=" : " ") + shellQuote(assignment.value);
+}
+
+}  // namespace ssao

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "settings/settings.h"
+
+namespace ssao {
+
+/// A setting's name and a value for it, as a flag spells them.
+struct Assignment {
+  std::string name;
+  std::string value;
+  bool operator==(const Assignment&) const = default;
+};
+
+/// In order of precedence: later wins.
+using Assignments = std::vector<Assignment>;
+
+Assignments operator+(Assignments earlier, const Assignments& later);
+
+/// Throws UsageError if the name is unknown or the value is out of range.
+void checkAssignment(const Assignment& assignment);
+
+/// The defaults, then the preset that the assignments name, then the assignments.
+/// Throws UsageError for a bad value, or for settings that cannot go together.
+Settings buildSettings(const Assignments& assignments);
+
+/// What "auto" stands for in --samples.
+int defaultSamples(Method method, Preset preset);
+
+/// Every setting that has a say in the picture, in the table's order.
+Assignments recordedAssignments(const Settings& settings);
+
+/// The last assignment to each name, in the table's order.
+Assignments withoutOverridden(const Assignments& assignments);
+
+/// The assignment as words for a shell: "--radius 0.5", "--ground".
+std::string asFlag(const Assignment& assignment);
+
+}  // namespace ssao

@@ -1,0 +1,124 @@
+#include "settings/recipe.h"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kRecipeVersion = 1;
+
+std::string textOf(const Json& value) {
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_boolean()) return value.dump();
+  if (!value.is_array()) return formatNumber(value.get<double>());
+  std::vector<std::string> pieces;
+  for (const Json& item : value) pieces.push_back(formatNumber(item.get<double>()));
+  return join(pieces, ",");
+}
+
+const std::string* valueOf(const Assignments& assignments, std::string_view name) {
+  for (const Assignment& assignment : assignments) {
+    if (assignment.name == name) return &assignment.value;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Json toJson(const Assignment& assignment) {
+  const ValueKind kind = settingNamed(assignment.name).syntax.kind;
+  const auto number = parseNumber(assignment.value);
+  if (kind == ValueKind::Switch) return syntax::onOff().parse(assignment.value) == true;
+  if (number && kind == ValueKind::Integer) return static_cast<std::int64_t>(*number);
+  if (number && (kind == ValueKind::Number || kind == ValueKind::Length)) return *number;
+  if (kind == ValueKind::Tuple && assignment.value.find(',') != std::string::npos) {
+    Json numbers = Json::array();
+    for (const auto piece : split(assignment.value, ',')) numbers.push_back(parseNumber(piece).value_or(0));
+    return numbers;
+  }
+  return assignment.value;
+}
+
+Json toJson(const Assignments& assignments) {
+  Json object = Json::object();
+  for (const Assignment& assignment : assignments) object[assignment.name] = toJson(assignment);
+  return object;
+}
+
+Assignments assignmentsFromJson(const Json& object) {
+  Assignments assignments;
+  for (const auto& item : object.items()) assignments.push_back({item.key(), textOf(item.value())});
+  return assignments;
+}
+
+std::string formatRecipe(const Recipe& recipe) {
+  Json document = {{"version", kRecipeVersion},
+                   {"settings", toJson(recipe.settings)},
+                   {"resolved", toJson(recipe.resolved)},
+                   {"scene", recipe.scene}};
+  if (!recipe.materials.empty()) document["materials"] = recipe.materials;
+  if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
+  document["renderer"] = recipe.renderer;
+  return compactJson(document);
+}
+
+std::optional<Recipe> parseRecipe(std::string_view text) {
+  constexpr std::size_t kLongestRecipe = 1U << 15U;  // Also bounds how deep a hostile one can nest.
+  if (text.size() > kLongestRecipe) return std::nullopt;
+  try {
+    const Json document = Json::parse(text);
+    if (const int version = document.at("version"); version > kRecipeVersion) {
+      throw FileError(fmt::format("its recipe is format version {}, and this ssao-render reads up to {}; "
+                                  "upgrade it",
+                                  version, kRecipeVersion));
+    }
+    return Recipe{assignmentsFromJson(document.at("settings")),
+                  assignmentsFromJson(document.at("resolved")),
+                  document.at("scene"),
+                  document.value("materials", ""),
+                  document.value("shaders", ""),
+                  document.at("renderer")};
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
+}
+
+std::vector<std::string> recipeChanges(std::string_view before, std::string_view after) {
+  std::optional<Recipe> old;
+  std::optional<Recipe> now;
+  try {
+    old = parseRecipe(before);
+    now = parseRecipe(after);
+  } catch (const FileError&) {
+    return {"a recipe was written by a newer ssao-render"};
+  }
+  if (!old || !now) return {};
+
+  const auto changesIn = [](const Assignments& from, const Assignments& to) {
+    std::vector<std::string> changes;
+    for (const auto& [name, value] : from) {
+      const std::string* other = valueOf(to, name);
+      if (other != nullptr && *other != value) changes.push_back(fmt::format("{} {} → {}", name, value, *other));
+    }
+    return changes;
+  };
+  std::vector<std::string> changes = changesIn(old->settings, now->settings);
+  if (old->scene != now->scene) changes.emplace_back("the scene changed");
+  // Resolved values follow from the settings and the scene, so they are news only when those are the same.
+  if (changes.empty()) changes = changesIn(old->resolved, now->resolved);
+  if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
+    changes.emplace_back("the scene's materials or textures changed");
+  }
+  if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
+  if (old->renderer != now->renderer) {
+    changes.push_back(fmt::format("another driver: {} → {}", old->renderer, now->renderer));
+  }
+  return changes;
+}
+
+}  // namespace ssao

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+// Every field has an entry in table.cpp, which gives its name, range and meaning.
+// An empty optional is "auto": render/plan.cpp works it out from the model and the other settings.
+
+namespace ssao {
+
+using Triple = std::array<double, 3>;
+
+enum class Pass { Lit, Ao, AoRaw, Unoccluded, Split, Albedo, Normal, Depth, Position };
+enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ };
+enum class Cull { None, Back };
+enum class Normals { Auto, Flat, Smooth };
+enum class Method { Ssao, Gtao, Rays };
+enum class KernelShape { Hemisphere, Sphere };
+enum class Blur { Bilateral, Box, None };
+enum class Encoding { Srgb, Linear };
+enum class Preset { None, Textbook, Draft, Final };
+enum class Backend { Auto, Gl, Cpu };
+
+inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
+inline constexpr int kMaxShaderSamples = 1024;
+inline constexpr int kMaxRays = 65536;
+inline constexpr double kLeastLength = 1e-12;
+inline constexpr int kMaxNoiseSize = 16;
+inline constexpr int kMaxLights = 64;
+
+struct Size {
+  int width = 0;
+  int height = 0;
+  bool operator==(const Size&) const = default;
+};
+
+/// In the scene's units, or in percent of the diagonal of its bounding box.
+struct Length {
+  double value = 0;
+  bool percent = false;
+
+  [[nodiscard]] double inSceneUnits(double diagonal) const { return percent ? value / 100 * diagonal : value; }
+};
+
+struct Background {
+  Triple pixel{};  ///< As it is to appear in a PNG, from 0 to 1.
+  bool transparent = false;
+};
+
+struct Light {
+  Triple position{};
+  Triple color{1, 1, 1};
+  std::optional<double> range;
+};
+
+struct OutputSettings {
+  std::vector<Pass> passes{Pass::Lit};
+  Size size{1280, 720};
+  int supersample = 2;
+  Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
+};
+
+struct CameraSettings {
+  std::optional<Triple> eye;
+  std::optional<Triple> target;
+  double fov = 35;
+  UpAxis up = UpAxis::Y;
+  std::optional<double> azimuth;
+  std::optional<double> elevation;
+  double zoom = 1;
+  bool ortho = false;
+};
+
+struct LoadSettings {
+  Normals normals = Normals::Auto;
+  bool noMaterials = false;
+  std::filesystem::path assetRoot;
+  bool strict = false;
+  bool operator==(const LoadSettings&) const = default;
+};
+
+struct SurfaceSettings {
+  bool ground = false;
+  Cull cull = Cull::None;
+  Triple color{0.95, 0.95, 0.95};
+  bool operator==(const SurfaceSettings&) const = default;
+};
+
+struct OcclusionSettings {
+  Method method = Method::Ssao;
+  Length radius{10, true};
+  std::optional<Length> bias;
+  std::optional<Length> thickness;
+  std::optional<int> samples;
+  double power = 1;
+  KernelShape kernel = KernelShape::Hemisphere;
+  int noiseSize = 4;
+  bool noRangeCheck = false;
+  Blur blur = Blur::Bilateral;
+  std::uint32_t seed = 1;
+};
+
+struct LightingSettings {
+  double ambient = 0.6;
+  std::optional<std::vector<Light>> lights;  ///< Without a value: the studio lights.
+  double shininess = 32;
+  std::array<double, 2> attenuation{};  ///< Linear, quadratic.
+  Encoding encoding = Encoding::Srgb;
+};
+
+struct RunSettings {
+  Preset preset = Preset::None;
+  Backend backend = Backend::Auto;
+};
+
+struct Settings {
+  OutputSettings output;
+  CameraSettings camera;
+  LoadSettings load;
+  SurfaceSettings surface;
+  OcclusionSettings occlusion;
+  LightingSettings lighting;
+  RunSettings run;
+};
+
+}  // namespace ssao

@@ -1,0 +1,171 @@
+#include "settings/table.h"
+
+#include <fmt/core.h>
+
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+using namespace syntax;
+
+/// Adds the rows for the fields of one struct within Settings.
+template <typename Part>
+class Rows {
+ public:
+  Rows(std::vector<Setting>& table, const char* group, Part Settings::*part)
+      : table_(table), group_(group), part_(part) {}
+
+  template <typename T>
+  Setting& add(const char* name, T Part::*field, const Syntax<T>& syntax, Stage stage, const char* help) {
+    const auto tryParse = [part = part_, field, parse = syntax.parse](Settings& settings, std::string_view text) {
+      auto value = parse(trim(text));
+      if (value) settings.*part.*field = std::move(*value);
+      return value.has_value();
+    };
+    const auto format = [part = part_, field, format = syntax.format](const Settings& settings) {
+      return format(settings.*part.*field);
+    };
+    return table_.emplace_back(Setting{name, group_, stage, help, syntax.info, tryParse, format});
+  }
+
+ private:
+  std::vector<Setting>& table_;
+  const char* group_;
+  Part Settings::*part_;
+};
+
+void addOutput(std::vector<Setting>& table) {
+  using S = OutputSettings;
+  Rows rows(table, "Output", &Settings::output);
+  rows.add("pass", &S::passes, passes(), Stage::Shading,
+           "What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position");
+  rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
+  rows.add("supersample", &S::supersample, integer(1, 8), Stage::Raster,
+           "Render N by N samples for each pixel, to smooth edges");
+  rows.add("background", &S::background, background(), Stage::Shading,
+           "Colour behind the model, or transparent");
+}
+
+void addCamera(std::vector<Setting>& table) {
+  using S = CameraSettings;
+  Rows rows(table, "Camera", &Settings::camera);
+  rows.add("eye", &S::eye, orAuto(point()), Stage::View,
+           "Camera position in scene coordinates; auto frames the model");
+  rows.add("target", &S::target, orAuto(point()), Stage::View,
+           "Point to look at; auto is the centre of the bounding box");
+  rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
+  rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z"}), Stage::View,
+           "The model's up axis");
+  rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
+           "Degrees around the target, from the front toward the right; auto is 35, or that of --eye");
+  rows.add("elevation", &S::elevation, orAuto(number(-90, 90, "DEG")), Stage::View,
+           "Degrees above the target; auto is 25, or that of --eye");
+  rows.add("zoom", &S::zoom, number(0.01, 1000, "FACTOR"), Stage::View,
+           "Magnify the picture without moving the camera");
+  rows.add("ortho", &S::ortho, onOff(), Stage::View, "Use an orthographic projection");
+}
+
+void addScene(std::vector<Setting>& table) {
+  Rows surface(table, "Scene", &Settings::surface);
+  surface.add("ground", &SurfaceSettings::ground, onOff(), Stage::View, "Put a floor under the model");
+  surface.add("cull", &SurfaceSettings::cull, choice<Cull>({"none", "back"}), Stage::View,
+              "Hide the faces that are wound away from the camera");
+  surface.add("color", &SurfaceSettings::color, linearColour(), Stage::View,
+              "Colour of surfaces that have no material");
+
+  Rows load(table, "Scene", &Settings::load);
+  load.add("normals", &LoadSettings::normals, choice<Normals>({"auto", "flat", "smooth"}), Stage::Load,
+           "auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees");
+  load.add("no-materials", &LoadSettings::noMaterials, onOff(), Stage::Load,
+           "Ignore materials, textures, cut-outs and vertex colours");
+  load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
+           "Open materials and textures only inside this folder")
+      .inRecipe = false;
+  load.add("strict", &LoadSettings::strict, onOff(), Stage::Load, "Turn warnings into errors (exit code 3)")
+      .inRecipe = false;
+}
+
+void addOcclusion(std::vector<Setting>& table) {
+  using S = OcclusionSettings;
+  Rows rows(table, "Occlusion", &Settings::occlusion);
+  rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays"}), Stage::Raster,
+           "ssao is the classic look, gtao estimates true occlusion, rays traces it");
+  rows.add("radius", &S::radius, length(kLeastLength), Stage::Occlusion,
+           "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
+  rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
+           "ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius");
+  rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
+           "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
+  rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
+           "Samples or rays for each pixel; auto is 64 for ssao, 32 for gtao, 8 for rays");
+  rows.add("power", &S::power, number(0.01, 100), Stage::Shading,
+           "Exponent on the blurred occlusion; above 1 darkens it");
+  rows.add("kernel", &S::kernel, choice<KernelShape>({"hemisphere", "sphere"}), Stage::Occlusion,
+           "ssao: where the samples lie");
+  rows.add("noise-size", &S::noiseSize, integer(1, kMaxNoiseSize), Stage::Occlusion,
+           "Side of the rotation tile in pixels, which is also the reach of the blur");
+  rows.add("no-range-check", &S::noRangeCheck, onOff(), Stage::Occlusion,
+           "ssao: let surfaces far in front occlude too, which gives halos");
+  rows.add("blur", &S::blur, choice<Blur>({"bilateral", "box", "none"}), Stage::Blur,
+           "Filter that removes the sampling pattern; bilateral keeps edges");
+  rows.add("seed", &S::seed, seed(), Stage::Occlusion, "Seed of the sampling pattern");
+}
+
+void addLighting(std::vector<Setting>& table) {
+  using S = LightingSettings;
+  Rows rows(table, "Lighting", &Settings::lighting);
+  rows.add("ambient", &S::ambient, number(0, 100), Stage::Shading,
+           "Strength of the ambient light, the only light that occlusion dims");
+  rows.add("light", &S::lights, orAuto(lights(), "studio"), Stage::Shading,
+           "A point light in scene coordinates, or none; repeat it for more. The studio lights follow the camera");
+  rows.add("shininess", &S::shininess, number(0.01, 10000), Stage::Shading,
+           "Blinn-Phong exponent; higher gives smaller highlights");
+  rows.add("attenuation", &S::attenuation, attenuation(), Stage::Shading,
+           "A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2");
+  rows.add("encoding", &S::encoding, choice<Encoding>({"srgb", "linear"}), Stage::Shading,
+           "How colours are stored in a PNG; occlusion is always linear");
+}
+
+void addRunning(std::vector<Setting>& table) {
+  Rows rows(table, "Running", &Settings::run);
+  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}), Stage::Raster,
+           "A set of defaults, which config files and flags override");
+  rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
+           "Where occlusion and blur run; auto is gl on a GPU and cpu on a software rasteriser");
+}
+
+}  // namespace
+
+void Setting::parse(Settings& settings, std::string_view text) const {
+  if (!tryParse(settings, text)) refuseValue(name, syntax, text);
+}
+
+const std::vector<Setting>& settingsTable() {
+  static const std::vector<Setting> kTable = [] {
+    std::vector<Setting> table;
+    for (const auto add : {addOutput, addCamera, addScene, addOcclusion, addLighting, addRunning}) add(table);
+    return table;
+  }();
+  return kTable;
+}
+
+std::vector<std::string> settingNames() {
+  std::vector<std::string> names;
+  for (const Setting& setting : settingsTable()) names.push_back(setting.name);
+  return names;
+}
+
+const Setting* findSetting(std::string_view name) {
+  for (const Setting& setting : settingsTable()) {
+    if (setting.name == name) return &setting;
+  }
+  return nullptr;
+}
+
+const Setting& settingNamed(std::string_view name) {
+  if (const Setting* setting = findSetting(name)) return *setting;
+  throw UsageError(fmt::format("unknown setting '{}'{}", name, suggestion(name, settingNames())));
+}
+
+}  // namespace ssao

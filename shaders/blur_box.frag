@@ -1,0 +1,23 @@
+#version 330 core
+#extension GL_GOOGLE_include_directive : require
+
+// The mean over one rotation tile, leaving out the background. lib/occlusion/blur_cpu.cpp is its twin.
+// Constants: NOISE_SIZE.
+
+#include "gbuffer.glsl"
+
+uniform sampler2D uOcclusion;
+
+out float oVisibility;
+
+void main() {
+  ivec2 pixel = ivec2(gl_FragCoord.xy);
+  vec2 total = vec2(0.0);
+  for (int y = 0; y < NOISE_SIZE; ++y) {
+    for (int x = 0; x < NOISE_SIZE; ++x) {
+      ivec2 tap = clamp(pixel + ivec2(x, y) - NOISE_SIZE / 2, ivec2(0), uFrameSize - 1);
+      if (!isBackground(depthAt(tap))) total += vec2(texelFetch(uOcclusion, tap, 0).r, 1.0);
+    }
+  }
+  oVisibility = isBackground(depthAt(pixel)) ? 1.0 : total.x / total.y;
+}

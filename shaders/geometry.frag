@@ -1,0 +1,49 @@
+#version 330 core
+
+// Fills the G-buffer that gbuffer.glsl reads.
+// Variants: CUT_OUT, and one of COLOUR_MAP and VERTEX_COLOURS.
+
+in vec3 vPosition;
+in vec3 vNormal;
+in vec2 vTexcoord;
+in vec4 vColour;
+
+uniform vec4 uColour;  // Alpha is 0 for the ground.
+uniform vec3 uTint;
+uniform sampler2D uColourMap;
+uniform sampler2D uCutOutMap;
+uniform vec4 uColourTransform;  // Scale, then offset.
+uniform vec4 uCutOutTransform;
+
+layout(location = 0) out float oDepth;
+layout(location = 1) out vec2 oNormal;
+layout(location = 2) out vec4 oAlbedo;
+
+// On an octahedron, unfolded into a square. The code 32768 is exactly 0.
+vec2 encodeNormal(vec3 normal) {
+  vec3 size = abs(normal);
+  vec2 square = normal.xy / max(size.x + size.y + size.z, 1e-20);
+  if (normal.z < 0.0) square = (1.0 - abs(square.yx)) * (step(0.0, square) * 2.0 - 1.0);
+  return (square * 32767.0 + 32768.0) / 65535.0;
+}
+
+void main() {
+  // The slopes on screen give the side of the triangle that faces the eye, whatever its winding.
+  vec3 facing = cross(dFdx(vPosition), dFdy(vPosition));
+  oNormal = encodeNormal(dot(vNormal, facing) < 0.0 ? -vNormal : vNormal);
+  oDepth = -vPosition.z;
+
+#if defined(COLOUR_MAP)
+  vec3 albedo = uTint * texture(uColourMap, vTexcoord * uColourTransform.xy + uColourTransform.zw).rgb;
+#elif defined(VERTEX_COLOURS)
+  vec3 albedo = uTint * vColour.rgb + uColour.rgb * (1.0 - vColour.a);
+#else
+  vec3 albedo = uColour.rgb;
+#endif
+  // The square root spends the ten bits where the eye sees steps.
+  oAlbedo = vec4(sqrt(max(albedo, 0.0)), uColour.a);
+
+#ifdef CUT_OUT
+  if (texture(uCutOutMap, vTexcoord * uCutOutTransform.xy + uCutOutTransform.zw).a < 0.5) discard;
+#endif
+}

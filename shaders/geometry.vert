@@ -1,0 +1,27 @@
+#version 330 core
+
+layout(location = 0) in vec3 aPosition;
+layout(location = 1) in vec3 aNormal;
+layout(location = 2) in vec2 aTexcoord;
+layout(location = 3) in vec4 aColour;  // sRGB; alpha is 0 where the vertex has none.
+
+uniform mat4 uModelToView;
+uniform mat4 uViewToClip;
+
+out vec3 vPosition;
+out vec3 vNormal;
+out vec2 vTexcoord;
+out vec4 vColour;
+
+vec3 decodeSrgb(vec3 encoded) {
+  return mix(pow((encoded + 0.055) / 1.055, vec3(2.4)), encoded / 12.92, lessThanEqual(encoded, vec3(0.04045)));
+}
+
+void main() {
+  vec4 position = uModelToView * vec4(aPosition, 1.0);
+  vPosition = position.xyz;
+  vNormal = mat3(uModelToView) * aNormal;
+  vTexcoord = aTexcoord;
+  vColour = vec4(decodeSrgb(aColour.rgb), aColour.a);
+  gl_Position = uViewToClip * position;
+}
