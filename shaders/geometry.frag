@@ -1,7 +1,7 @@
 #version 330 core
 
 // Fills the G-buffer that gbuffer.glsl reads.
-// Variants: CUT_OUT, and one of COLOUR_MAP and VERTEX_COLOURS.
+// Variants: CUT_OUT, and one of COLOUR_MAP, VERTEX_COLOURS and PEEL.
 
 in vec3 vPosition;
 in vec3 vNormal;
@@ -15,9 +15,15 @@ uniform sampler2D uCutOutMap;
 uniform vec4 uColourTransform;  // Scale, then offset.
 uniform vec4 uCutOutTransform;
 
+#ifdef PEEL
+uniform sampler2D uPeeled;
+layout(location = 0) out float oLayer;
+#else
 layout(location = 0) out float oDepth;
 layout(location = 1) out vec2 oNormal;
 layout(location = 2) out vec4 oAlbedo;
+layout(location = 3) out float oLayer;
+#endif
 
 // On an octahedron, unfolded into a square. The code 32768 is exactly 0.
 vec2 encodeNormal(vec3 normal) {
@@ -28,6 +34,10 @@ vec2 encodeNormal(vec3 normal) {
 }
 
 void main() {
+  oLayer = gl_FrontFacing ? -vPosition.z : vPosition.z;
+#ifdef PEEL
+  bool isPeeled = -vPosition.z <= abs(texelFetch(uPeeled, ivec2(gl_FragCoord.xy), 0).r) * 1.00001;
+#else
   // The slopes on screen give the side of the triangle that faces the eye, whatever its winding.
   vec3 facing = cross(dFdx(vPosition), dFdy(vPosition));
   oNormal = encodeNormal(dot(vNormal, facing) < 0.0 ? -vNormal : vNormal);
@@ -42,8 +52,12 @@ void main() {
 #endif
   // The square root spends the ten bits where the eye sees steps.
   oAlbedo = vec4(sqrt(max(albedo, 0.0)), uColour.a);
+#endif
 
 #ifdef CUT_OUT
   if (texture(uCutOutMap, vTexcoord * uCutOutTransform.xy + uCutOutTransform.zw).a < 0.5) discard;
+#endif
+#ifdef PEEL
+  if (isPeeled) discard;
 #endif
 }

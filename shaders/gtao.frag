@@ -5,22 +5,30 @@
 // Indirect Occlusion", 2016), with a bitmask of hidden sectors in place of one horizon (Therrien et al., "Screen
 // Space Indirect Lighting with Visibility Bitmask", 2023). The sectors here hold equal shares of the
 // cosine-weighted hemisphere, not equal angles, so counting bits integrates it.
+// A step sees three solid stretches along its line of sight, so hidden geometry occludes too.
 // Constants: SLICES, STEPS, NOISE_SIZE.
 
 #include "gbuffer.glsl"
 
 uniform sampler2D uJitter;
+uniform sampler2D uSolid0;  // From gtao_solids.frag.
+uniform sampler2D uSolid1;
+uniform sampler2D uSolid2;
 uniform float uRadius;
-uniform float uThickness;
 
 out float oVisibility;
 
 const float kPi = 3.14159265;
 
+// Steps crowd toward the pixel: this share of their spacing is even, and the rest grows with the distance.
+// Tuned on scenes/room.obj, shapes.obj and knot.obj.
+const float kEvenness = 0.25;
+
 struct Surface {
   vec2 place;  // On screen.
   vec3 position;
   vec3 normal;
+  vec3 facet;  // The triangle's own normal. What lies below either plane does not occlude.
   vec3 toEye;
   float noise;  // How far rounding can lift a neighbour off this surface's plane.
 };
@@ -43,11 +51,56 @@ float countBits(uint bits) {
   return float((((bits + (bits >> 4)) & 0x0F0F0F0Fu) * 0x01010101u) >> 24);
 }
 
+// A neighbouring pixel's line of sight, as the surface sees it. Places on it count from its closest point.
+struct Sight {
+  vec2 placeOfDepth;  // Scale and offset.
+  float halfChord;    // Of the part within the radius.
+  float missSquared;
+  vec2 towardEye;  // The component of the closest point, and of the direction.
+  vec2 alongNormal;
+  vec2 alongFacet;
+};
+
+Sight sightThrough(ivec2 pixel, Surface surface) {
+  vec3 eye = positionAt(pixel, 0.0);
+  vec3 perDepth = vec3(positionAt(pixel, 1.0).xy - eye.xy, -1.0);
+  float stretch = length(perDepth);
+  vec3 away = perDepth / stretch;
+  float eyePlace = dot(eye - surface.position, away);
+  vec3 closest = eye - surface.position - away * eyePlace;
+  float missSquared = dot(closest, closest);
+  return Sight(vec2(stretch, eyePlace), sqrt(max(uRadius * uRadius - missSquared, 0.0)), missSquared + 1e-30,
+               vec2(dot(closest, surface.toEye), dot(away, surface.toEye)),
+               vec2(dot(closest, surface.normal) - surface.noise, dot(away, surface.normal)),
+               vec2(dot(closest, surface.facet) - surface.noise, dot(away, surface.facet)));
+}
+
+// A half slice, with the tilt scaled so that its whole weight is 1.
+struct Slice {
+  vec2 tilt;
+  float horizon;
+};
+
+// The sectors that a solid stretch of a line of sight hides, given its start and end depth.
+uint sectorsBehind(vec2 solid, Sight sight, float halfWidth, Slice slice) {
+  vec2 places = clamp(solid * sight.placeOfDepth.x + sight.placeOfDepth.y, -sight.halfChord, sight.halfChord);
+  // The sample stands for the whole width between two steps; else light would leak through every surface.
+  vec2 widened = 1.0 + vec2(halfWidth, -halfWidth) * sign(places);
+  vec2 perDistance = inversesqrt(sight.missSquared * widened * widened + places * places);
+  vec2 cosines = max((sight.towardEye.x * widened + places * sight.towardEye.y) * perDistance, slice.horizon);
+  // Snapping to a pixel moves the line out of the slice, so the surface's own plane could seem to rise.
+  vec2 heights = vec2(sight.alongNormal.x + places.x * sight.alongNormal.y, sight.alongFacet.x + places.x * sight.alongFacet.y);
+  bool rises = places.x < places.y && min(heights.x, heights.y) * perDistance.x > 0.02;
+  uint sectors = bitsBelow(weightDownTo(cosines.y, slice.tilt)) & ~bitsBelow(weightDownTo(cosines.x, slice.tilt));
+  return rises ? sectors : 0u;
+}
+
 // The hidden weight and the whole weight of the half slice toward `direction`.
 vec2 march(Surface surface, vec3 direction, float shift) {
   vec2 tilt = vec2(max(dot(surface.normal, surface.toEye), 1e-3), dot(surface.normal, direction));
   float horizon = -tilt.y * inversesqrt(dot(tilt, tilt));
   float whole = max(weightDownTo(horizon, tilt), 1e-6);
+  Slice slice = Slice(tilt / whole, horizon);
 
   float depth = -surface.position.z;
 #ifdef ORTHO
@@ -65,31 +118,39 @@ vec2 march(Surface surface, vec3 direction, float shift) {
   uint hidden = 0u;
   for (int i = 0; i < STEPS; ++i) {
     float share = (float(i) + shift) / float(STEPS);
-    ivec2 pixel = ivec2(floor(surface.place + reach * mix(first, 1.0, share * (0.3 + 0.7 * share))));
-    float found = depthAt(pixel);
-    vec3 there = positionAt(pixel, found);
-
-    // What the pixel shows is taken to be solid for uThickness along its line of sight; of that, keep the part
-    // within the radius.
-    vec3 offset = there - surface.position;
-    vec3 away = -towardEye(there);
-    float along = dot(offset, away);
-    vec3 closest = offset - away * along;
-    float halfChord = sqrt(max(uRadius * uRadius - dot(closest, closest), 0.0));
-    float enter = max(along, -halfChord);
-    float leave = min(along + uThickness, halfChord);
-    vec3 front = closest + away * enter;
-    vec3 back = closest + away * leave;
-
-    float perLength = inversesqrt(max(dot(front, front), 1e-30));
-    bool rises = (dot(front, surface.normal) - surface.noise) * perLength > 0.02;
-    if (!isBackground(found) && enter < leave && rises) {
-      float top = weightDownTo(max(dot(front, surface.toEye) * perLength, horizon), tilt);
-      float bottom = weightDownTo(max(dot(back, surface.toEye) * inversesqrt(dot(back, back)), horizon), tilt);
-      hidden |= bitsBelow(bottom / whole) & ~bitsBelow(top / whole);
-    }
+    float along = mix(first, 1.0, share * mix(kEvenness, 1.0, share));
+    float spacing = (1.0 - first) * mix(kEvenness, 1.0, 2.0 * share) / float(STEPS);
+    float halfWidth = min(0.5 * spacing / along, 0.9);
+    ivec2 pixel = ivec2(floor(surface.place + reach * along));
+    Sight sight = sightThrough(pixel, surface);
+    hidden |= sectorsBehind(texelFetch(uSolid0, pixel + uGuard, 0).rg, sight, halfWidth, slice);
+    hidden |= sectorsBehind(texelFetch(uSolid1, pixel + uGuard, 0).rg, sight, halfWidth, slice);
+    hidden |= sectorsBehind(texelFetch(uSolid2, pixel + uGuard, 0).rg, sight, halfWidth, slice);
   }
   return whole * vec2(countBits(hidden) / 31.0, 1.0);
+}
+
+// The slope along one axis, from the side on which the surface runs on the straightest.
+vec3 slopeAt(ivec2 pixel, vec3 position, ivec2 axis) {
+  ivec2 low = ivec2(-uGuard);
+  ivec2 high = uFrameSize - 1 + uGuard;
+  vec3 slope = vec3(axis, 0.0);
+  float leastBend = 1e16;
+  for (int side = -1; side <= 1; side += 2) {
+    ivec2 near = clamp(pixel + side * axis, low, high);
+    float bend = abs(depthAt(clamp(pixel + 2 * side * axis, low, high)) - 2.0 * depthAt(near) - position.z);
+    if (near != pixel && bend < leastBend) {
+      leastBend = bend;
+      slope = normalize(positionAt(near, depthAt(near)) - position) * float(side);
+    }
+  }
+  return slope;
+}
+
+// A sliver too thin to measure keeps its shading normal.
+vec3 facetAt(ivec2 pixel, vec3 position) {
+  vec3 facet = normalize(cross(slopeAt(pixel, position, ivec2(1, 0)), slopeAt(pixel, position, ivec2(0, 1))));
+  return dot(facet, normalAt(pixel)) > 0.2 ? facet : normalAt(pixel);
 }
 
 void main() {
@@ -99,7 +160,7 @@ void main() {
   if (isBackground(depth)) return;
 
   vec3 position = positionAt(pixel, depth);
-  Surface surface = Surface(vec2(pixel) + 0.5, position, normalAt(pixel), towardEye(position),
+  Surface surface = Surface(vec2(pixel) + 0.5, position, normalAt(pixel), facetAt(pixel, position), towardEye(position),
                             0.02 * pixelWidthAt(depth) + 4e-6 * depth);
   vec3 right = normalize(cross(vec3(0.0, 1.0, 0.0), surface.toEye));
   vec3 up = cross(surface.toEye, right);

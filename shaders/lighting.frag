@@ -9,7 +9,7 @@
 
 #if LIGHTS > 0
 uniform vec4 uLightPlaces[LIGHTS];  // Position, then range.
-uniform vec4 uLightColours[LIGHTS];
+uniform vec4 uLightColours[LIGHTS];  // Colour, then the strength of the highlight.
 #endif
 uniform float uAmbient;
 uniform float uShininess;
@@ -30,7 +30,7 @@ vec3 directLight(vec3 position, vec3 normal, vec3 albedo) {
     float alignment = dot(normal, halfway) * inversesqrt(max(dot(halfway, halfway), 1e-20));
     float highlight = alignment > 0.0 ? pow(min(alignment, 1.0), uShininess) : 0.0;
     float falloff = span > uLightPlaces[i].w ? 0.0 : 1.0 / (1.0 + span * (uAttenuation.x + span * uAttenuation.y));
-    sum += uLightColours[i].rgb * (albedo * max(dot(normal, toLight), 0.0) + highlight) * falloff;
+    sum += uLightColours[i].rgb * (albedo * max(dot(normal, toLight), 0.0) + highlight * uLightColours[i].a) * falloff;
   }
 #endif
   return sum;

@@ -106,8 +106,8 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer.get());
   std::vector<GLenum> attachments;
   for (const Texture* colour : colours) {
-    attachments.push_back(GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(attachments.size()));
-    glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
+    attachments.push_back(*colour ? GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(attachments.size()) : GL_NONE);
+    if (*colour) glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
   }
   if (depth != nullptr) glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, depth->name(), 0);
   glDrawBuffers(static_cast<GLsizei>(attachments.size()), attachments.data());

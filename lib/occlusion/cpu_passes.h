@@ -13,4 +13,7 @@ Plane<float> ssaoOnCpu(const HostGBuffer& gbuffer, const OcclusionParams& params
 /// `blur` is Bilateral or Box.
 Plane<float> blurOnCpu(const HostGBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize);
 
+/// The bilateral filter for ray-traced occlusion, which has noise but no tile.
+Plane<float> denoiseOnCpu(const HostGBuffer& gbuffer, const Plane<float>& raw, int rays);
+
 }  // namespace ssao

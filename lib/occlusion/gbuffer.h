@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <glm/vec3.hpp>
+#include <vector>
 
 #include "gl/program.h"
 #include "occlusion/plane.h"
@@ -12,6 +13,9 @@ namespace ssao {
 
 /// The depth of a pixel with no geometry: too far to occlude anything, and still safe to multiply.
 inline constexpr float kBackgroundDepth = 1e18F;
+
+/// How many surfaces gtao looks at along each line of sight.
+inline constexpr int kDepthLayers = 6;
 
 /// How pixels and view space map to each other. Depth is the distance along -z, in model units.
 struct Lens {
@@ -36,6 +40,9 @@ struct GBuffer {
   gl::Texture albedo;  ///< Square roots, with alpha 0 on the ground. Absent if all is `plainAlbedo`.
   glm::vec3 plainAlbedo{};
   bool showsModel = false;
+
+  /// For gtao: the depths of the first surface, the one behind it, and so on; negative for a back face.
+  std::vector<gl::Texture> layers = {};
 
   /// Puts into use the variant of a fragment shader that suits this G-buffer, and binds it to units 0 to 2.
   const gl::Program& useIn(gl::Programs& programs, const std::string& fragment, gl::Defines defines) const;

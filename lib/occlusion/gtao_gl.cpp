@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <cmath>
 #include <glm/common.hpp>
 
@@ -6,6 +8,8 @@
 
 namespace ssao {
 namespace {
+
+constexpr int kSolids = 3;  // As many as shaders/gtao.frag reads.
 
 /// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The pairs
 /// form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
@@ -26,20 +30,34 @@ std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   return jitter;
 }
 
+/// The start and end depth of the `index`th solid stretch along each line of sight.
+gl::Texture findSolid(gl::Programs& programs, const GBuffer& gbuffer, float thickness, int index) {
+  gl::Texture solid(gbuffer.depth.size(), gl::kRg32f);
+  const gl::Program& program = programs.use("gtao_solids.frag", {});
+  for (int i = 0; i < kDepthLayers; ++i) program.set(fmt::format("uLayer{}", i).c_str(), gbuffer.layers[i], i);
+  program.set("uThickness", thickness);
+  program.set("uIndex", index);
+  gl::fill(solid);
+  return solid;
+}
+
 }  // namespace
 
 gl::Texture gtaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const OcclusionParams& params) {
   const gl::Texture jitter(glm::ivec2(params.noiseSize), gl::kRg32f, makeJitter(params).data());
+  std::vector<gl::Texture> solids;
+  solids.reserve(kSolids);
+  for (int i = 0; i < kSolids; ++i) solids.push_back(findSolid(programs, gbuffer, params.thickness, i));
   gl::Texture result(gbuffer.lens.size, gl::kR32f);
 
   // The blur makes up for few slices, but nothing makes up for an occluder that the steps miss.
-  const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 8.0))));
+  const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 16.0))));
   const int steps = std::max(1, params.samples / (2 * slices));
   const gl::Program& program =
       gbuffer.useIn(programs, "gtao.frag", {{"SLICES", slices}, {"STEPS", steps}, {"NOISE_SIZE", params.noiseSize}});
   program.set("uJitter", jitter, kFirstFreeUnit);
   program.set("uRadius", params.radius);
-  program.set("uThickness", params.thickness);
+  for (int i = 0; i < kSolids; ++i) program.set(fmt::format("uSolid{}", i).c_str(), solids[i], kFirstFreeUnit + 1 + i);
   gl::fill(result);
   return result;
 }

@@ -22,7 +22,12 @@ struct Ray {
 /// A model's triangles, with their cut-outs, ready for rays from any thread. It is the only door to Embree.
 class RayScene {
  public:
-  using Triangle = std::array<glm::vec3, 3>;
+  struct Hit {
+    std::array<glm::vec3, 3> corners;
+    glm::vec3 weights;                    ///< Of the corners, at the point that was hit.
+    std::optional<std::size_t> triangle;  ///< In the model's mesh; none for the ground.
+  };
+
   static constexpr std::size_t kBatch = 16;
 
   /// Throws UsageError if the library was built without Embree.
@@ -37,7 +42,7 @@ class RayScene {
   // Both take up to kBatch rays.
 
   /// The first triangle that each ray meets.
-  [[nodiscard]] std::array<std::optional<Triangle>, kBatch> firstHits(std::span<const Ray> rays) const;
+  [[nodiscard]] std::array<std::optional<Hit>, kBatch> firstHits(std::span<const Ray> rays) const;
 
   /// Bit i is set if ray i meets anything.
   [[nodiscard]] std::uint32_t blocked(std::span<const Ray> rays) const;

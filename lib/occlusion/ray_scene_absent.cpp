@@ -19,7 +19,7 @@ RayScene::RayScene(const Model& /*model*/, const std::optional<GroundQuad>& /*gr
 
 RayScene::~RayScene() = default;
 
-std::array<std::optional<RayScene::Triangle>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> /*rays*/) const {
+std::array<std::optional<RayScene::Hit>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> /*rays*/) const {
   return {};
 }
 

@@ -105,18 +105,21 @@ RayScene::RayScene(const Model& model, const std::optional<GroundQuad>& ground) 
 
 RayScene::~RayScene() = default;
 
-std::array<std::optional<RayScene::Triangle>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> rays) const {
+std::array<std::optional<RayScene::Hit>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> rays) const {
   Packet packet(rays);
   rtcIntersect16(packet.valid.data(), state_->scene.get(), &packet.context, &packet.lanes);
   const Mesh& mesh = state_->model.mesh;
-  std::array<std::optional<Triangle>, kBatch> hits;
+  std::array<std::optional<Hit>, kBatch> hits;
   for (std::size_t i = 0; i < rays.size(); ++i) {
     const unsigned geometry = packet.lanes.hit.geomID[i];
     if (geometry == RTC_INVALID_GEOMETRY_ID) continue;
     const glm::vec3* positions = geometry == kModelGeometry ? mesh.positions.data() : state_->ground->data();
     const std::uint32_t* indices = (geometry == kModelGeometry ? mesh.indices.data() : kGroundIndices.data()) +
                                    std::size_t{3} * packet.lanes.hit.primID[i];
-    hits[i] = {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
+    const RTCHit16& hit = packet.lanes.hit;
+    hits[i] = {{positions[indices[0]], positions[indices[1]], positions[indices[2]]},
+               {1 - hit.u[i] - hit.v[i], hit.u[i], hit.v[i]},
+               geometry == kModelGeometry ? std::optional<std::size_t>(hit.primID[i]) : std::nullopt};
   }
   return hits;
 }

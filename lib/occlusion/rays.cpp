@@ -5,6 +5,7 @@
 #include <glm/mat3x3.hpp>
 #include <numbers>
 
+#include "occlusion/hollows.h"
 #include "occlusion/ray_sequence.h"
 #include "occlusion/tiles.h"
 
@@ -13,6 +14,7 @@ namespace {
 
 constexpr std::size_t kBatch = RayScene::kBatch;
 constexpr int kBlockSide = 4;  // The pixels of a block fill one batch.
+constexpr float kMostLift = 0.25F;  // Of the radius.
 constexpr double kEpsilon = std::numeric_limits<float>::epsilon();
 
 /// Where a pixel's rays start, in model space.
@@ -36,7 +38,7 @@ glm::vec3 cosineDirection(glm::vec2 square) {
 }
 
 /// Moves a rasterised point, which is off by a share of a pixel, to just above the triangle that it belongs to.
-void settleOn(const RayScene::Triangle& triangle, const glm::dvec3& point, const glm::dvec3& sight, Surface& surface) {
+void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point, const glm::dvec3& sight, Surface& surface) {
   const glm::dvec3 a(triangle[0]);
   const glm::dvec3 b(triangle[1]);
   const glm::dvec3 c(triangle[2]);
@@ -52,9 +54,9 @@ void settleOn(const RayScene::Triangle& triangle, const glm::dvec3& point, const
 
 class BlockTracer {
  public:
-  BlockTracer(const RayScene& scene, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
+  BlockTracer(const RayScene& scene, const Hollows& hollows, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
               const OcclusionParams& params)
-      : scene_(scene), gbuffer_(gbuffer), viewToModel_(viewToModel), rotation_(glm::dmat3(viewToModel)), params_(params) {}
+      : scene_(scene), hollows_(hollows), gbuffer_(gbuffer), viewToModel_(viewToModel), rotation_(glm::dmat3(viewToModel)), params_(params) {}
 
   void trace(const Tile& block, Plane<float>& result) {
     findSurfaces(block, result);
@@ -112,11 +114,32 @@ class BlockTracer {
     if (count_ == 0) return;
     const auto hits = scene_.firstHits({probes.data(), count_});
     for (std::size_t i = 0; i < count_; ++i) {
-      if (hits[i]) settleOn(*hits[i], points[i], probes[i].direction, surfaces_[i]);
+      if (hits[i]) settleOn(hits[i]->corners, points[i], probes[i].direction, surfaces_[i]);
+    }
+    liftOutOfHollows(hits);
+  }
+
+  void liftOutOfHollows(const std::array<std::optional<RayScene::Hit>, kBatch>& hits) {
+    std::array<Ray, kBatch> lifts{};
+    bool any = false;
+    for (std::size_t i = 0; i < count_; ++i) {
+      const Surface& surface = surfaces_[i];
+      lifts[i] = {surface.origin, surface.frame[2], 0};
+      if (!hits[i] || !hits[i]->triangle) continue;
+      const float height = hollows_.heightAt(*hits[i]->triangle, hits[i]->weights, surface.faceNormal);
+      // Twice as far must be free: a point must not be lifted into, or right under, another surface.
+      lifts[i].length = 2 * std::min(height, kMostLift * params_.radius);
+      any = any || height > 0;
+    }
+    if (!any) return;
+    const std::uint32_t blocked = scene_.blocked({lifts.data(), count_});
+    for (std::size_t i = 0; i < count_; ++i) {
+      if ((blocked >> i & 1U) == 0) surfaces_[i].origin += lifts[i].direction * (lifts[i].length / 2);
     }
   }
 
   const RayScene& scene_;
+  const Hollows& hollows_;
   const HostGBuffer& gbuffer_;
   const glm::dmat4& viewToModel_;
   glm::mat3 rotation_;
@@ -127,11 +150,12 @@ class BlockTracer {
 
 }  // namespace
 
-Plane<float> traceOcclusion(const RayScene& scene, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
+Plane<float> traceOcclusion(const Mesh& mesh, const RayScene& scene, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
                             const OcclusionParams& params) {
   Plane<float> result(gbuffer.lens.size, 1);
+  const Hollows hollows(mesh);
   forEachTile(result.size(), {32, 32}, [&](const Tile& tile) {
-    BlockTracer tracer(scene, gbuffer, viewToModel, params);
+    BlockTracer tracer(scene, hollows, gbuffer, viewToModel, params);
     for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
         tracer.trace({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)}, result);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <glm/ext/matrix_transform.hpp>
 #include <limits>
+#include <utility>
 
 #include "ssao/error.h"
 
@@ -38,14 +39,19 @@ glm::dvec3 toModel(const Placement& placement, const Triple& point) {
   return placement.toModel({point[0], point[1], point[2]});
 }
 
-/// The least distance (or, if orthographic, half the frame's height) that keeps every vertex in the frame while
-/// the model turns a full circle about the target.
-double fit(const Mesh& mesh, const glm::dvec3& target, const glm::dvec3& up, double elevation, double aspect,
-           std::optional<double> halfTangent) {
+struct Fit {
+  double size;  ///< The eye's distance; if orthographic, half the frame's height.
+  double lift;  ///< How far the target moves along the up axis.
+};
+
+/// The tightest view that keeps every vertex in the frame while the model turns a full circle about the target.
+/// No `halfTangent` means orthographic. With `mayLift`, the margins above and below are made equal.
+Fit fit(const Mesh& mesh, const glm::dvec3& target, const glm::dvec3& up, double elevation, double aspect,
+        std::optional<double> halfTangent, bool mayLift) {
   const double sine = std::sin(elevation);
   const double cosine = std::cos(elevation);
-  // Each side of the frustum bounds a linear function of a vertex: so much for its height along the axis, and at
-  // worst so much for its distance from the axis.
+  // The top, the bottom and the sides of the frustum each bound a linear function of a vertex: so much for its
+  // height along the axis, and at worst so much for its distance from the axis.
   const double toward = halfTangent ? 1 : 0;
   const double slope = 1 / (kFill * halfTangent.value_or(1));
   const glm::dvec3 perHeight(toward * sine + slope * cosine, toward * sine - slope * cosine, toward * sine);
@@ -57,7 +63,10 @@ double fit(const Mesh& mesh, const glm::dvec3& target, const glm::dvec3& up, dou
     const double height = glm::dot(offset, up);
     needed = glm::max(needed, perHeight * height + perDistance * glm::length(offset - up * height));
   }
-  return std::max({needed.x, needed.y, needed.z});
+  // From straight above, the two margins are equal wherever the target is.
+  const double lift = mayLift && cosine > 0.01 ? (needed.x - needed.y) / (perHeight.x - perHeight.y) : 0;
+  needed -= perHeight * lift;
+  return {std::max({needed.x, needed.y, needed.z}), lift};
 }
 
 std::optional<Ground> makeGround(const Placement& placement, const Axes& axes, const glm::dvec3& eye) {
@@ -116,11 +125,12 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
   const double aspect = static_cast<double>(frameSize.x) / frameSize.y;
   const double halfTangent = std::tan(glm::radians(settings.fov) / 2);
   double halfHeight = settings.ortho ? distance * halfTangent : halfTangent;
-  if (!settings.eye && settings.ortho) {
-    halfHeight = std::max(fit(model.mesh, camera.target, axes.up, elevation, aspect, {}), 1e-3 * diagonal);
-    distance = glm::length(camera.target) + 3 * diagonal;
-  } else if (!settings.eye) {
-    distance = std::max(fit(model.mesh, camera.target, axes.up, elevation, aspect, halfTangent), 1e-3 * diagonal);
+  if (!settings.eye) {
+    const auto [size, lift] = fit(model.mesh, camera.target, axes.up, elevation, aspect,
+                                  settings.ortho ? std::nullopt : std::optional(halfTangent), !settings.target);
+    camera.target += axes.up * lift;
+    distance = std::max(size, 1e-3 * diagonal);
+    if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);
   }
 
   const glm::dvec3 level = axes.front * std::cos(azimuth) + axes.right * std::sin(azimuth);

@@ -31,14 +31,17 @@ class Painter {
            });
   }
 
+  /// From now on, draws only the depth of what lies behind `layer`.
+  void peelBehind(const gl::Texture& layer) { peeled_ = &layer; }
+
   void drawModel() {
     for (const Part& part : model_.mesh.parts) {
       const Material& material = model_.materials[part.material];
       gl::Defines defines;
       if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
-      if (isUsable(&material.colourMap)) {
+      if (peeled_ == nullptr && isUsable(&material.colourMap)) {
         defines["COLOUR_MAP"] = 1;
-      } else if (!model_.mesh.colours.empty()) {
+      } else if (peeled_ == nullptr && !model_.mesh.colours.empty()) {
         defines["VERTEX_COLOURS"] = 1;
       }
       const gl::Program& program = use(defines, glm::vec4(baseColour(part), 1));
@@ -49,7 +52,9 @@ class Painter {
     }
   }
 
-  void drawGround(const Ground& ground) {
+  void drawGround() {
+    if (!params_.camera.ground) return;
+    const Ground& ground = *params_.camera.ground;
     Mesh square;
     square.positions.assign(ground.corners.begin(), ground.corners.end());
     square.normals.assign(4, ground.normal);
@@ -63,12 +68,14 @@ class Painter {
     return map != nullptr && map->texture && !model_.mesh.texcoords.empty();
   }
 
-  const gl::Program& use(const gl::Defines& defines, const glm::vec4& colour) {
+  const gl::Program& use(gl::Defines defines, const glm::vec4& colour) {
+    if (peeled_ != nullptr) defines["PEEL"] = 1;
     const Camera& camera = params_.camera;
     const gl::Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
     program.set("uModelToView", glm::mat4(camera.view));
     program.set("uViewToClip", glm::mat4(projection(camera, params_.guard)));
     program.set("uColour", colour);
+    if (peeled_ != nullptr) program.set("uPeeled", *peeled_, 2);
     return program;
   }
 
@@ -85,6 +92,7 @@ class Painter {
   const Model& model_;
   const DeviceModel& onDevice_;
   const GeometryParams& params_;
+  const gl::Texture* peeled_ = nullptr;
 };
 
 void setRasterState(Cull cull) {
@@ -95,6 +103,26 @@ void setRasterState(Cull cull) {
   glDisable(GL_DITHER);
   glDisable(GL_CULL_FACE);
   if (cull == Cull::Back) glEnable(GL_CULL_FACE);
+}
+
+/// Nothing looks at the normal or albedo of the background, so only depths need clearing.
+void clearDepths(std::initializer_list<int> outputs) {
+  const glm::vec4 background(kBackgroundDepth);
+  const float farthest = 0;
+  glClearBufferfv(GL_DEPTH, 0, &farthest);
+  for (const int output : outputs) glClearBufferfv(GL_COLOR, output, &background.x);
+}
+
+/// Depth peeling (Everitt 2001): each pass keeps the nearest surface behind that of the last.
+void peelLayers(Painter& painter, const std::vector<gl::Texture>& layers, const gl::Texture& zBuffer) {
+  glDisable(GL_CULL_FACE);
+  for (std::size_t i = 1; i < layers.size(); ++i) {
+    const auto framebuffer = gl::makeFramebuffer({&layers[i]}, &zBuffer);
+    clearDepths({0});
+    painter.peelBehind(layers[i - 1]);
+    painter.drawModel();
+    painter.drawGround();
+  }
 }
 
 }  // namespace
@@ -110,21 +138,20 @@ GBuffer rasterise(gl::Programs& programs, const Model& model, const DeviceModel&
                   painter.albedoVaries() ? gl::Texture(size, gl::kRgb10A2) : gl::Texture(),
                   painter.baseColour(model.mesh.parts.front())};
   const gl::Texture zBuffer(size, gl::kDepth32f);
-  std::vector<const gl::Texture*> targets = {&gbuffer.depth, &gbuffer.normal};
-  if (gbuffer.albedo) targets.push_back(&gbuffer.albedo);
-  const auto framebuffer = gl::makeFramebuffer(targets, &zBuffer);
+  for (int i = 0; i < params.layers; ++i) gbuffer.layers.emplace_back(size, gl::kR32f);
+  const gl::Texture none;
+  const auto framebuffer = gl::makeFramebuffer(
+      {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.layers > 0 ? gbuffer.layers.data() : &none}, &zBuffer);
 
   setRasterState(params.surface.cull);
-  const glm::vec4 background(kBackgroundDepth);
-  const glm::vec4 zero(0);
-  glClearBufferfv(GL_DEPTH, 0, &zero.x);
-  glClearBufferfv(GL_COLOR, 0, &background.x);  // Nothing looks at the normal or albedo of the background.
+  clearDepths({0, 3});
 
   const auto query = gl::Object<gl::Kind::Query>::generate();
   glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
   painter.drawModel();
   glEndQuery(GL_ANY_SAMPLES_PASSED);
-  if (params.camera.ground) painter.drawGround(*params.camera.ground);
+  painter.drawGround();
+  peelLayers(painter, gbuffer.layers, zBuffer);
   GLuint drawn = 0;
   glGetQueryObjectuiv(query.get(), GL_QUERY_RESULT, &drawn);
   gbuffer.showsModel = drawn != 0;

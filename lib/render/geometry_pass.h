@@ -11,6 +11,7 @@ struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
   int guard = 0;
+  int layers = 0;
   bool operator==(const GeometryParams&) const = default;
 };
 

@@ -82,7 +82,8 @@ class Pipeline::Stages {
 
  private:
   void updateGeometry(const std::shared_ptr<const Model>& model, const Plan& plan, StageTimes& times) {
-    const GeometryParams params{plan.camera, plan.settings.surface, guardBand(plan, maxSize_)};
+    const GeometryParams params{plan.camera, plan.settings.surface, guardBand(plan, maxSize_),
+plan.occlusion.method == Method::Gtao ? kDepthLayers : 0};
     if (model == model_ && geometry_ && geometry_->key == params) return;
     const Stopwatch whole;
     blurred_.reset();
@@ -110,7 +111,7 @@ class Pipeline::Stages {
     const Stopwatch stopwatch;
     OcclusionMap map;
     if (params.method == Method::Rays) {
-      map.host = traceOcclusion(rayScene(), hostGBuffer(), glm::inverse(geometry_->key.camera.view), params);
+      map.host = traceOcclusion(model_->mesh, rayScene(), hostGBuffer(), glm::inverse(geometry_->key.camera.view), params);
     } else if (params.method == Method::Gtao) {
       map.texture = gtaoOnGl(programs_, geometry_->value, params);
     } else if (backend == Backend::Cpu) {
@@ -129,7 +130,9 @@ class Pipeline::Stages {
     const Stopwatch stopwatch;
     const auto& [params, backend] = raw_->key;
     OcclusionMap map;
-    if (backend == Backend::Cpu) {
+    if (params.method == Method::Rays && blur == Blur::Bilateral) {
+      map.host = denoiseOnCpu(hostGBuffer(), raw_->value.host, params.samples);
+    } else if (backend == Backend::Cpu) {
       map.host = blurOnCpu(hostGBuffer(), raw_->value.host, blur, params.noiseSize);
     } else {
       map.texture = blurOnGl(programs_, geometry_->value, raw_->value.onDevice(), blur, params.noiseSize);
@@ -185,7 +188,10 @@ Backend Pipeline::backendFor(const Settings& settings) const {
                                  "{}; lower one of them",
                                  side, device().maxSize));
   }
-  if (settings.occlusion.method == Method::Rays) RayScene::checkAvailable();
+  if (settings.occlusion.method == Method::Rays) {
+RayScene::checkAvailable();
+return Backend::Cpu;
+}
   if (stages_->shaders().hasFolder()) return Backend::Gl;
   if (settings.run.backend != Backend::Auto) return settings.run.backend;
   if (settings.occlusion.method == Method::Gtao) return Backend::Gl;

@@ -13,6 +13,10 @@ namespace {
 constexpr double kBiasShare = 0.05;
 constexpr double kThicknessShare = 0.4;
 
+// Most of the hemisphere's samples lie close to the surface, so left as it is, it is too faint to see in a lit
+// image. The other methods estimate a physical quantity, and stay true to it.
+constexpr double kSsaoPower = 3;
+
 /// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
 std::string rounded(double value, double scale) {
   const int decimals = std::max(0, 6 - static_cast<int>(std::floor(std::log10(scale > 0 ? scale : 1))));
@@ -49,10 +53,12 @@ Plan makePlan(const Model& model, const Settings& settings) {
                     given.noiseSize,
                     !given.noRangeCheck,
                     given.seed};
+  plan.power = given.power.value_or(given.method == Method::Ssao ? kSsaoPower : 1);
   plan.resolved = {{"eye", pointInFile(placement, plan.camera.eye)},
                    {"target", pointInFile(placement, plan.camera.target)},
                    {"radius", rounded(radius, radius)},
-                   {"samples", std::to_string(plan.occlusion.samples)}};
+                   {"samples", std::to_string(plan.occlusion.samples)},
+{"power", formatNumber(plan.power)}};
   if (given.method == Method::Ssao) plan.resolved.push_back({"bias", rounded(bias, bias)});
   if (given.method == Method::Gtao) plan.resolved.push_back({"thickness", rounded(thickness, thickness)});
   return plan;

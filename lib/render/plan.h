@@ -11,6 +11,7 @@ struct Plan {
   Settings settings;
   Camera camera;
   OcclusionParams occlusion;
+  double power = 1;
   Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
 };
 

@@ -11,7 +11,7 @@ namespace {
 
 struct ViewLights {
   std::vector<glm::vec4> places;  ///< The position in view space, then the range.
-  std::vector<glm::vec4> colours;
+  std::vector<glm::vec4> colours;  ///< Then the strength of the highlight.
 };
 
 constexpr float kNoRange = 1e30F;
@@ -20,20 +20,21 @@ ViewLights lightsInView(const Placement& placement, const Plan& plan) {
   ViewLights lights;
   const glm::dmat4& view = plan.camera.view;
   if (!plan.settings.lighting.lights) {
-    // A key from the upper left and a weak fill from the right, both well to the side so that a surface that
-    // faces the camera catches no highlight.
+    // A key from the upper left and a weak fill from the right. Full highlights would make every model look
+    // like wet plastic, and hide its occlusion.
+    constexpr float kHighlights = 0.12F;
     const glm::dvec3 centre = view[3];
     const double distance = 3 * placement.diagonal * placement.scale;
     lights.places = {{centre + glm::normalize(glm::dvec3(-0.55, 0.7, 0.45)) * distance, kNoRange},
                      {centre + glm::normalize(glm::dvec3(0.9, 0.05, 0.4)) * distance, kNoRange}};
-    lights.colours = {glm::vec4(0.28F), glm::vec4(0.07F)};
+    lights.colours = {{glm::vec3(0.36F), kHighlights}, {glm::vec3(0.06F), kHighlights}};
     return lights;
   }
   for (const auto& [position, color, range] : *plan.settings.lighting.lights) {
     const glm::dvec3 place = view * glm::dvec4(placement.toModel({position[0], position[1], position[2]}), 1);
     lights.places.emplace_back(glm::clamp(place, -1e18, 1e18),
                                range ? std::min<double>(*range * placement.scale, kNoRange) : kNoRange);
-    lights.colours.emplace_back(color[0], color[1], color[2], 0);
+    lights.colours.emplace_back(color[0], color[1], color[2], 1);
   }
   return lights;
 }
@@ -93,7 +94,7 @@ Image shade(gl::Programs& programs, const Placement& placement, const Plan& plan
   const bool floats = type == SampleType::Float;
   const bool srgb = plan.settings.lighting.encoding == Encoding::Srgb;
   const bool lit = pass == Pass::Lit || pass == Pass::Unoccluded || pass == Pass::Split;
-  const auto power = static_cast<float>(pass == Pass::AoRaw ? 1 : plan.settings.occlusion.power);
+  const auto power = static_cast<float>(pass == Pass::AoRaw ? 1 : plan.power);
   const ViewLights lights = lightsInView(placement, plan);
 
   Image image{output.size.width, output.size.height, channelsOf(pass, output.background.transparent), {}, {}};

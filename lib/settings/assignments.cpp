@@ -71,9 +71,9 @@ int defaultSamples(Method method, Preset preset) {
   };
   switch (method) {
     case Method::Gtao:
-      return byPreset(16, 32, 128);
+      return byPreset(32, 64, 256);
     case Method::Rays:
-      return byPreset(2, 8, 32);
+      return byPreset(4, 16, 64);
     case Method::Ssao:
       break;
   }

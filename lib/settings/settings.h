@@ -91,11 +91,11 @@ struct SurfaceSettings {
 
 struct OcclusionSettings {
   Method method = Method::Ssao;
-  Length radius{10, true};
+  Length radius{8, true};
   std::optional<Length> bias;
   std::optional<Length> thickness;
   std::optional<int> samples;
-  double power = 1;
+  std::optional<double> power;
   KernelShape kernel = KernelShape::Hemisphere;
   int noiseSize = 4;
   bool noRangeCheck = false;
@@ -104,7 +104,7 @@ struct OcclusionSettings {
 };
 
 struct LightingSettings {
-  double ambient = 0.6;
+  double ambient = 0.48;
   std::optional<std::vector<Light>> lights;  ///< Without a value: the studio lights.
   double shininess = 32;
   std::array<double, 2> attenuation{};  ///< Linear, quadratic.

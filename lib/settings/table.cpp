@@ -53,7 +53,7 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("eye", &S::eye, orAuto(point()), Stage::View,
            "Camera position in scene coordinates; auto frames the model");
   rows.add("target", &S::target, orAuto(point()), Stage::View,
-           "Point to look at; auto is the centre of the bounding box");
+           "Point to look at; auto is the centre of the bounding box, raised or lowered to centre the picture");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
   rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z"}), Stage::View,
            "The model's up axis");
@@ -98,13 +98,13 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "Samples or rays for each pixel; auto is 64 for ssao, 32 for gtao, 8 for rays");
-  rows.add("power", &S::power, number(0.01, 100), Stage::Shading,
-           "Exponent on the blurred occlusion; above 1 darkens it");
+           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 16 for rays");
+  rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
+           "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays");
   rows.add("kernel", &S::kernel, choice<KernelShape>({"hemisphere", "sphere"}), Stage::Occlusion,
            "ssao: where the samples lie");
   rows.add("noise-size", &S::noiseSize, integer(1, kMaxNoiseSize), Stage::Occlusion,
-           "Side of the rotation tile in pixels, which is also the reach of the blur");
+           "ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur");
   rows.add("no-range-check", &S::noRangeCheck, onOff(), Stage::Occlusion,
            "ssao: let surfaces far in front occlude too, which gives halos");
   rows.add("blur", &S::blur, choice<Blur>({"bilateral", "box", "none"}), Stage::Blur,
@@ -132,7 +132,7 @@ void addRunning(std::vector<Setting>& table) {
   rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}), Stage::Raster,
            "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
-           "Where occlusion and blur run; auto is gl on a GPU and cpu on a software rasteriser");
+           "Where ssao and its blur run; auto is gl on a GPU and cpu on a software rasteriser");
 }
 
 }  // namespace

@@ -1,0 +1,60 @@
+"""What the benchmarks share: the program, timing, and tables."""
+
+import json
+import os
+import pathlib
+import shlex
+import statistics
+import subprocess
+import tempfile
+import time
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+PROGRAM = ROOT / "build" / "ssao-render"
+WORK = ROOT / "build" / "bench"
+WORK.mkdir(parents=True, exist_ok=True)
+
+ROOM_VIEW = "--eye 2.6,1.9,2.4 --target -0.8,0.8,-0.9 --fov 50"
+
+
+def ours(*parts):
+    """A command line for the program. A string is split into words; a path stays one word."""
+    words = [str(PROGRAM)]
+    for part in parts:
+        words += shlex.split(part) if isinstance(part, str) else [str(part)]
+    return words
+
+
+def run(command, env=None):
+    """The seconds of wall time and the peak megabytes of one whole process, which must succeed."""
+    with tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=WORK, env={**os.environ, **(env or {})})
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status != 0:
+            log.seek(0)
+            raise SystemExit(f"{shlex.join(command)} failed:\n{log.read().decode(errors='replace')}")
+    return seconds, usage.ru_maxrss * 1024 / 1e6
+
+
+def race(commands, rounds):
+    """Warms each command up, runs them in turn, and gives the median seconds and megabytes of each."""
+    results = [[run(command) for command in commands] for _ in range(rounds + 1)][1:]
+    return [tuple(map(statistics.median, zip(*column))) for column in zip(*results)]
+
+
+def rmse(expected, actual):
+    """From 0 to 1."""
+    printed = subprocess.run(ours("diff --json", expected, actual), capture_output=True, check=False).stdout
+    return json.loads(printed)["rmse"] / 255
+
+
+def heading(title, *columns):
+    print(f"\n## {title}\n")
+    row(*columns)
+    print("|" + "---|" * len(columns))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
