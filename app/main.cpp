@@ -49,30 +49,33 @@ ExitCode run(std::vector<std::string> words, Console& console) {
   return command.run(arguments, console);
 }
 
-}  // namespace
-}  // namespace ssao::app
-
-int main(int argc, char** argv) {
-  using namespace ssao;
-  app::Console console;
-  const auto fail = [&](std::string_view message, app::ExitCode code) {
+ExitCode runAndReport(int argc, char** argv) {
+  Console console;
+  const auto fail = [&](std::string_view message, ExitCode code) {
     console.fatal(message, code);
     return code;
   };
   try {
-    app::prepareProcess();
-    return app::run({argv + 1, argv + argc}, console);
+    prepareProcess();
+    return run({argv + 1, argv + argc}, console);
   } catch (const UsageError& error) {
-    return fail(error.what(), app::kWrongUsage);
+    return fail(error.what(), kWrongUsage);
   } catch (const FileError& error) {
-    return fail(error.what(), app::kFileProblem);
+    return fail(error.what(), kFileProblem);
   } catch (const std::filesystem::filesystem_error& error) {
-    return fail(error.what(), app::kFileProblem);
+    return fail(error.what(), kFileProblem);
   } catch (const std::bad_alloc&) {
-    return fail(kOutOfMemory, app::kNoDevice);
+    return fail(kOutOfMemory, kNoDevice);
   } catch (const std::system_error&) {
-    return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)", app::kNoDevice);
+    return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)", kNoDevice);
   } catch (const std::exception& error) {
-    return fail(error.what(), app::kNoDevice);
+    return fail(error.what(), kNoDevice);
   }
+}
+
+}  // namespace
+}  // namespace ssao::app
+
+int main(int argc, char** argv) {
+  ssao::app::endProcess(ssao::app::runAndReport(argc, argv));
 }

@@ -2,10 +2,12 @@
 
 #include <fcntl.h>
 #include <malloc.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 #include <csignal>
 #include <cstdlib>
+#include <fstream>
 #include <string_view>
 #include <thread>
 
@@ -44,14 +46,31 @@ void finishWritesOnInterrupt() {
   }).detach();
 }
 
-/// Mesa and LLVM crash when an allocation fails. Under a limit on memory, say what that most likely means.
-void explainCrashesUnderMemoryLimit() {
+bool hasMemoryLimit() {
   rlimit space{};
   rlimit data{};
   getrlimit(RLIMIT_AS, &space);
   getrlimit(RLIMIT_DATA, &data);
-  if (space.rlim_cur == RLIM_INFINITY && data.rlim_cur == RLIM_INFINITY) return;
-  mallopt(M_ARENA_MAX, 1);  // Each further arena reserves 64 MiB of the address space.
+  return space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY;
+}
+
+/// Page faults on fresh memory, above all for Mesa's textures, can be half of a short run in a virtual machine.
+/// So every allocation comes from one heap of huge pages, which is kept for reuse. Reserving it takes addresses
+/// only, except where the system is set to count those as memory.
+void reserveHugePageHeap() {
+  int overcommit = 0;
+  std::ifstream("/proc/sys/vm/overcommit_memory") >> overcommit;
+  if (overcommit == 2) return;
+  const auto reserve = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 2 * static_cast<std::size_t>(getpagesize());
+  if (mallopt(M_MMAP_MAX, 0) == 0 || mallopt(M_TRIM_THRESHOLD, -1) == 0) return;
+  auto* start = static_cast<char*>(sbrk(0));
+  void* volatile block = std::malloc(reserve);  // Volatile, or the compiler would drop the pair.
+  std::free(block);
+  madvise(start, static_cast<char*>(sbrk(0)) - start, MADV_HUGEPAGE);
+}
+
+/// Mesa and LLVM crash when an allocation fails. Under a limit on memory, say what that most likely means.
+void explainCrashes() {
   crashOutput = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
   for (const int number : {SIGSEGV, SIGABRT, SIGBUS}) {
     std::signal(number, [](int /*number*/) {
@@ -71,8 +90,21 @@ void prepareProcess() {
   // The failing write() then reports these, with the file's name.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  explainCrashesUnderMemoryLimit();
+  mallopt(M_ARENA_MAX, 1);  // Further arenas lie outside the heap, and each reserves 64 MiB of addresses.
+  if (hasMemoryLimit()) {
+    explainCrashes();
+  } else {
+    reserveHugePageHeap();
+  }
   finishWritesOnInterrupt();
+}
+
+void endProcess(int exitCode) {
+#ifdef __SANITIZE_ADDRESS__
+  std::exit(exitCode);  // The check for leaks runs at a normal exit.
+#else
+  std::_Exit(exitCode);
+#endif
 }
 
 MutedStandardError::MutedStandardError(bool mute) {

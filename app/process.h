@@ -6,8 +6,11 @@
 
 namespace ssao::app {
 
-/// Sets up signals, the allocator and Mesa's environment. Call it first, while there is one thread.
+/// Sets up signals and the allocator. Call it first, while there is one thread.
 void prepareProcess();
+
+/// Skips the slow teardown of LLVM and the other libraries. Nothing that this program prints is buffered.
+[[noreturn]] void endProcess(int exitCode);
 
 /// Silences stderr while it lives. Drivers print warnings there as they start, even when all goes well.
 class MutedStandardError {

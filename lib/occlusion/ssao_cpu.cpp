@@ -1,6 +1,7 @@
 // The twin of shaders/ssao.frag.
 
 #include <array>
+#include <span>
 
 #include "occlusion/cpu_passes.h"
 #include "occlusion/kernel.h"
@@ -54,21 +55,25 @@ HWY_INLINE Frame makeFrame(const HostGBuffer& gbuffer, const Kernel& kernel, con
           {n.x * across, n.y * across, n.z * away}};
 }
 
-HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params,
-                               const Frame& f) {
-  const Lens& lens = gbuffer.lens;
+/// A run of samples on their way through the three steps.
+struct Batch {
+  static constexpr std::size_t kSamples = 32;
+  static constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
+
+  HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> pixels;
+  HWY_ALIGN std::array<float, kSamples * kLanes> limits;  ///< A surface at or before this depth occludes.
+  HWY_ALIGN std::array<float, kSamples * kLanes> found;
+};
+
+HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const HostGBuffer& gbuffer, float bias, Batch& batch) {
+  const Lens lens = gbuffer.lens;
   const Floats centreX = all(lens.centre().x);
   const Floats centreY = all(lens.centre().y);
   const Floats lastX = all(static_cast<float>(lens.size.x - 1));
   const Floats lastY = all(static_cast<float>(lens.size.y - 1));
   const auto stride = hn::Set(kInts, gbuffer.depth.stride());
-  const Floats radius = all(params.radius);
-  const Floats bias = all(params.bias);
-  const Floats fullWeightReach = all(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
-  const float* depths = gbuffer.depth.row(0);
-
-  Floats sum = all(0);
-  for (const glm::vec4& offset : kernel.offsets) {
+  std::size_t place = 0;
+  for (const glm::vec4& offset : offsets) {
     const Vectors k = {all(offset.x), all(offset.y), all(offset.z)};
     const Floats x = hn::MulAdd(k.x, f.tangent.x, hn::MulAdd(k.y, f.bitangent.x, hn::MulAdd(k.z, f.normal.x, f.origin.x)));
     const Floats y = hn::MulAdd(k.x, f.tangent.y, hn::MulAdd(k.y, f.bitangent.y, hn::MulAdd(k.z, f.normal.y, f.origin.y)));
@@ -77,17 +82,46 @@ HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, const Kernel& kernel,
     const Floats scale = lens.ortho ? all(1) : all(1) / hn::Max(z, all(1e-12F));
     const Floats column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), all(0)), lastX);
     const Floats row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), all(0)), lastY);
-    const Floats found =
-        hn::GatherIndex(kFloats, depths, hn::ConvertTo(kInts, row) * stride + hn::ConvertTo(kInts, column));
+    hn::Store(hn::ConvertTo(kInts, row) * stride + hn::ConvertTo(kInts, column), kInts, &batch.pixels[place]);
+    hn::Store(z - all(bias), kFloats, &batch.limits[place]);
+    place += laneCount();
+  }
+}
 
-    const auto occluded = found <= z - bias;
-    const Floats gap = hn::Abs(f.origin.z - found);
+/// Plain loads: gather instructions are slower on AMD, and on Intel with the Downfall microcode.
+HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, std::size_t count, Batch& batch) {
+  for (std::size_t first = 0; first < count; first += Batch::kLanes) {
+    for (std::size_t i = first; i < first + Batch::kLanes; ++i) batch.found[i] = depths[batch.pixels[i]];
+  }
+}
+
+HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count, Floats depth, const OcclusionParams& params) {
+  const Floats radius = all(params.radius);
+  const Floats fullWeightReach = all(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
+  for (std::size_t place = 0; place < count; place += laneCount()) {
+    const Floats found = hn::Load(kFloats, &batch.found[place]);
+    const auto occluded = found <= hn::Load(kFloats, &batch.limits[place]);
+    const Floats gap = hn::Abs(depth - found);
     Floats weight = all(1);
     if (!hn::AllFalse(kFloats, hn::And(occluded, gap > fullWeightReach))) {
       const Floats t = radius / hn::Max(gap, radius);
       weight = t * t * hn::NegMulAdd(all(2), t, all(3));
     }
     sum = sum + hn::IfThenElseZero(occluded, weight);
+  }
+  return sum;
+}
+
+HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, std::span<const glm::vec4> offsets, const OcclusionParams& params,
+                               const Frame& frame) {
+  Batch batch;
+  Floats sum = all(0);
+  while (!offsets.empty()) {
+    const std::size_t samples = std::min(offsets.size(), Batch::kSamples);
+    project(offsets.first(samples), frame, gbuffer, params.bias, batch);
+    lookUp(gbuffer.depth.row(0), samples * laneCount(), batch);
+    sum = addOccluders(sum, batch, samples * laneCount(), frame.origin.z, params);
+    offsets = offsets.subspan(samples);
   }
   return sum;
 }
@@ -104,7 +138,7 @@ void occludeTile(const HostGBuffer& gbuffer, const Kernel& kernel, const Occlusi
       if (!hn::AllFalse(kFloats, covered)) {
         // At depth 0, background lanes never take the range check's slow branch.
         const Frame frame = makeFrame(gbuffer, kernel, params, x, y, hn::IfThenElseZero(covered, depth));
-        sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer, kernel, params, frame));
+        sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer, kernel.offsets, params, frame));
       }
       hn::Store(all(1) - sum / all(static_cast<float>(params.samples)), kFloats, result.row(y) + x);
     }
