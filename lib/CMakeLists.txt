@@ -33,6 +33,9 @@ else()
   list(FILTER sources EXCLUDE REGEX "ray_scene_embree.cpp$")
 endif()
 
+# Left to itself, the compiler packs this file's plain loads into vectors, at twice the cost.
+set_source_files_properties(occlusion/ssao_cpu.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+
 # Everything, with its internal headers: what the program and the tests link.
 add_library(ssao_core STATIC ${sources} embedded.cpp)
 target_include_directories(ssao_core PUBLIC include .)

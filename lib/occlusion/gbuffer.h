@@ -56,6 +56,8 @@ struct HostGBuffer {
   Lens lens;
   Plane<float> depth;
   Plane<std::uint32_t> normal;
+  Plane<std::uint32_t> albedo;  ///< Ten bits for each root, from the lowest; or empty.
+  glm::vec3 plainAlbedo;
 };
 
 HostGBuffer download(const GBuffer& gbuffer);

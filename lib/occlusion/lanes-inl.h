@@ -40,6 +40,12 @@ HWY_INLINE Floats saturate(Floats value) {
   return hn::Min(hn::Max(value, all(0)), all(1));
 }
 
+/// For values from 0 to 2^23: added to that, a float has the whole number in its lowest bits. A conversion
+/// would spend four times as long on guarding against overflow.
+HWY_INLINE hn::Vec<IntTag> nearestWhole(Floats value) {
+  return hn::And(hn::BitCast(kInts, value + all(8388608)), hn::Set(kInts, 0x7FFFFF));
+}
+
 HWY_INLINE Floats dot(const Vectors& a, const Vectors& b) {
   return hn::MulAdd(a.x, b.x, hn::MulAdd(a.y, b.y, a.z * b.z));
 }

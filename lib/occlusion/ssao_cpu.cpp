@@ -67,8 +67,8 @@ struct Batch {
 
 HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const HostGBuffer& gbuffer, float bias, Batch& batch) {
   const Lens lens = gbuffer.lens;
-  const Floats centreX = all(lens.centre().x);
-  const Floats centreY = all(lens.centre().y);
+  const Floats centreX = all(lens.centre().x - 0.5F);
+  const Floats centreY = all(lens.centre().y - 0.5F);
   const Floats lastX = all(static_cast<float>(lens.size.x - 1));
   const Floats lastY = all(static_cast<float>(lens.size.y - 1));
   const auto stride = hn::Set(kInts, gbuffer.depth.stride());
@@ -82,7 +82,7 @@ HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, cons
     const Floats scale = lens.ortho ? all(1) : all(1) / hn::Max(z, all(1e-12F));
     const Floats column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), all(0)), lastX);
     const Floats row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), all(0)), lastY);
-    hn::Store(hn::ConvertTo(kInts, row) * stride + hn::ConvertTo(kInts, column), kInts, &batch.pixels[place]);
+    hn::Store(nearestWhole(row) * stride + nearestWhole(column), kInts, &batch.pixels[place]);
     hn::Store(z - all(bias), kFloats, &batch.limits[place]);
     place += laneCount();
   }

@@ -7,7 +7,7 @@
 #include "occlusion/gl_passes.h"
 #include "occlusion/rays.h"
 #include "render/geometry_pass.h"
-#include "render/shading_pass.h"
+#include "render/shading.h"
 #include "settings/recipe.h"
 #include "settings/syntax.h"
 #include "ssao/error.h"
@@ -60,8 +60,9 @@ class Pipeline::Stages {
       result.warnings.emplace_back("nothing of the model is in view; check --eye, --target, --zoom and --cull");
     }
 
+    const Shading shading = prepareShading(model->placement, plan, pass, type);
     OcclusionMap* shown = nullptr;
-    if (pass == Pass::Lit || pass == Pass::Split || pass == Pass::Ao || pass == Pass::AoRaw) {
+    if (shading.needsOcclusion()) {
       updateOcclusion(plan.occlusion, backend, result.times);
       shown = &raw_->value;
       result.occlusionCost += raw_->cost;
@@ -73,9 +74,12 @@ class Pipeline::Stages {
     }
 
     const Stopwatch stopwatch;
-    const gl::Texture none;
-    result.image = shade(programs_, model->placement, plan, geometry_->value,
-                         shown != nullptr ? shown->onDevice() : none, pass, type);
+    if (backend == Backend::Cpu && canShadeOnCpu(shading) && !shaders().hasFolder()) {
+      result.image = shadeOnCpu(hostGBuffer(), shown != nullptr ? &shown->host : nullptr, shading);
+    } else {
+      const gl::Texture none;
+      result.image = shadeOnGl(programs_, geometry_->value, shown != nullptr ? shown->onDevice() : none, shading);
+    }
     result.times.lighting = stopwatch.milliseconds();
     return result;
   }

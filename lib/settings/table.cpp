@@ -132,7 +132,7 @@ void addRunning(std::vector<Setting>& table) {
   rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}), Stage::Raster,
            "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
-           "Where ssao and its blur run; auto is gl on a GPU and cpu on a software rasteriser");
+           "Where ssao, its blur and the lighting run; auto is gl on a GPU and cpu on a software rasteriser");
 }
 
 }  // namespace
