@@ -4,7 +4,6 @@
 #include <glm/vec3.hpp>
 #include <memory>
 #include <optional>
-#include <span>
 
 #include "scene/model.h"
 
@@ -13,10 +12,23 @@ namespace ssao {
 /// The ground's corners in model space, in order around it.
 using GroundQuad = std::array<glm::vec3, 4>;
 
-struct Ray {
-  glm::vec3 origin;
-  glm::vec3 direction;
-  float length;
+struct RayBatch {
+  static constexpr std::size_t kSize = 16;
+
+  struct alignas(64) Vectors {
+    std::array<float, kSize> x, y, z;
+
+    [[nodiscard]] glm::vec3 at(std::size_t lane) const { return {x[lane], y[lane], z[lane]}; }
+    void set(std::size_t lane, const glm::vec3& value) {
+      x[lane] = value.x;
+      y[lane] = value.y;
+      z[lane] = value.z;
+    }
+  };
+
+  Vectors origins{};
+  Vectors directions{};
+  std::array<float, kSize> lengths{};  ///< 0 for a lane that is not in use.
 };
 
 /// A model's triangles, with their cut-outs, ready for rays from any thread. It is the only door to Embree.
@@ -28,7 +40,7 @@ class RayScene {
     std::optional<std::size_t> triangle;  ///< In the model's mesh; none for the ground.
   };
 
-  static constexpr std::size_t kBatch = 16;
+  using Hits = std::array<std::optional<Hit>, RayBatch::kSize>;
 
   /// Throws UsageError if the library was built without Embree.
   static void checkAvailable();
@@ -39,13 +51,11 @@ class RayScene {
   RayScene& operator=(const RayScene&) = delete;
   ~RayScene();
 
-  // Both take up to kBatch rays.
-
   /// The first triangle that each ray meets.
-  [[nodiscard]] std::array<std::optional<Hit>, kBatch> firstHits(std::span<const Ray> rays) const;
+  [[nodiscard]] Hits firstHits(const RayBatch& rays) const;
 
   /// Bit i is set if ray i meets anything.
-  [[nodiscard]] std::uint32_t blocked(std::span<const Ray> rays) const;
+  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const;
 
  private:
   struct State;

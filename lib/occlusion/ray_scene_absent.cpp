@@ -19,11 +19,11 @@ RayScene::RayScene(const Model& /*model*/, const std::optional<GroundQuad>& /*gr
 
 RayScene::~RayScene() = default;
 
-std::array<std::optional<RayScene::Hit>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> /*rays*/) const {
+RayScene::Hits RayScene::firstHits(const RayBatch& /*rays*/) const {
   return {};
 }
 
-std::uint32_t RayScene::blocked(std::span<const Ray> /*rays*/) const {
+std::uint32_t RayScene::blocked(const RayBatch& /*rays*/) const {
   return 0;
 }
 

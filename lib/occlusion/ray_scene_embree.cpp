@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <new>
+#include <span>
 
 #include "occlusion/ray_scene.h"
 #include "scene/texture.h"
@@ -33,24 +34,23 @@ void ignoreHitsInHoles(const RTCFilterFunctionNArguments* call) {
 }
 
 struct Packet {
-  alignas(64) std::array<int, RayScene::kBatch> valid{};
-  RTCRayHit16 lanes{};
-  RTCIntersectContext context{};
+  alignas(64) std::array<int, RayBatch::kSize> valid;
+  RTCIntersectContext context;
 
-  explicit Packet(std::span<const Ray> rays) {
+  Packet(const RayBatch& rays, RTCRay16& out) {
     rtcInitIntersectContext(&context);
-    RTCRay16& out = lanes.ray;
-    for (std::size_t i = 0; i < rays.size(); ++i) {
-      valid[i] = -1;
-      out.org_x[i] = rays[i].origin.x;
-      out.org_y[i] = rays[i].origin.y;
-      out.org_z[i] = rays[i].origin.z;
-      out.dir_x[i] = rays[i].direction.x;
-      out.dir_y[i] = rays[i].direction.y;
-      out.dir_z[i] = rays[i].direction.z;
-      out.tfar[i] = rays[i].length;
+    for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
+      valid[i] = rays.lengths[i] > 0 ? -1 : 0;
+      out.org_x[i] = rays.origins.x[i];
+      out.org_y[i] = rays.origins.y[i];
+      out.org_z[i] = rays.origins.z[i];
+      out.dir_x[i] = rays.directions.x[i];
+      out.dir_y[i] = rays.directions.y[i];
+      out.dir_z[i] = rays.directions.z[i];
+      out.tnear[i] = out.time[i] = 0;
+      out.tfar[i] = rays.lengths[i];
       out.mask[i] = ~0U;
-      lanes.hit.geomID[i] = RTC_INVALID_GEOMETRY_ID;
+      out.id[i] = out.flags[i] = 0;
     }
   }
 };
@@ -105,18 +105,20 @@ RayScene::RayScene(const Model& model, const std::optional<GroundQuad>& ground) 
 
 RayScene::~RayScene() = default;
 
-std::array<std::optional<RayScene::Hit>, RayScene::kBatch> RayScene::firstHits(std::span<const Ray> rays) const {
-  Packet packet(rays);
-  rtcIntersect16(packet.valid.data(), state_->scene.get(), &packet.context, &packet.lanes);
+RayScene::Hits RayScene::firstHits(const RayBatch& rays) const {
+  RTCRayHit16 lanes{};
+  std::fill_n(lanes.hit.geomID, RayBatch::kSize, RTC_INVALID_GEOMETRY_ID);
+  Packet packet(rays, lanes.ray);
+  rtcIntersect16(packet.valid.data(), state_->scene.get(), &packet.context, &lanes);
   const Mesh& mesh = state_->model.mesh;
-  std::array<std::optional<Hit>, kBatch> hits;
-  for (std::size_t i = 0; i < rays.size(); ++i) {
-    const unsigned geometry = packet.lanes.hit.geomID[i];
+  Hits hits;
+  for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
+    const unsigned geometry = lanes.hit.geomID[i];
     if (geometry == RTC_INVALID_GEOMETRY_ID) continue;
     const glm::vec3* positions = geometry == kModelGeometry ? mesh.positions.data() : state_->ground->data();
     const std::uint32_t* indices = (geometry == kModelGeometry ? mesh.indices.data() : kGroundIndices.data()) +
-                                   std::size_t{3} * packet.lanes.hit.primID[i];
-    const RTCHit16& hit = packet.lanes.hit;
+                                   std::size_t{3} * lanes.hit.primID[i];
+    const RTCHit16& hit = lanes.hit;
     hits[i] = {{positions[indices[0]], positions[indices[1]], positions[indices[2]]},
                {1 - hit.u[i] - hit.v[i], hit.u[i], hit.v[i]},
                geometry == kModelGeometry ? std::optional<std::size_t>(hit.primID[i]) : std::nullopt};
@@ -124,11 +126,12 @@ std::array<std::optional<RayScene::Hit>, RayScene::kBatch> RayScene::firstHits(s
   return hits;
 }
 
-std::uint32_t RayScene::blocked(std::span<const Ray> rays) const {
-  Packet packet(rays);
-  rtcOccluded16(packet.valid.data(), state_->scene.get(), &packet.context, &packet.lanes.ray);
+std::uint32_t RayScene::blocked(const RayBatch& rays) const {
+  RTCRay16 lanes;
+  Packet packet(rays, lanes);
+  rtcOccluded16(packet.valid.data(), state_->scene.get(), &packet.context, &lanes);
   std::uint32_t bits = 0;
-  for (std::size_t i = 0; i < rays.size(); ++i) bits |= (packet.lanes.ray.tfar[i] < 0 ? 1U : 0U) << i;
+  for (std::size_t i = 0; i < RayBatch::kSize; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << i;
   return bits;
 }
 

@@ -1,18 +1,19 @@
 #include "occlusion/rays.h"
 
+#include <bit>
 #include <cmath>
 #include <glm/geometric.hpp>
 #include <glm/mat3x3.hpp>
-#include <numbers>
+#include <limits>
 
 #include "occlusion/hollows.h"
-#include "occlusion/ray_sequence.h"
+#include "occlusion/ray_sampler.h"
 #include "occlusion/tiles.h"
 
 namespace ssao {
 namespace {
 
-constexpr std::size_t kBatch = RayScene::kBatch;
+constexpr std::size_t kBatch = RayBatch::kSize;
 constexpr int kBlockSide = 4;  // The pixels of a block fill one batch.
 constexpr float kMostLift = 0.25F;  // Of the radius.
 constexpr double kEpsilon = std::numeric_limits<float>::epsilon();
@@ -29,12 +30,6 @@ struct Surface {
 glm::mat3 frameAround(const glm::vec3& n) {
   const float k = 1 / std::max(1 + n.z, 1e-4F);
   return {{1 - n.x * n.x * k, -n.x * n.y * k, -n.x}, {-n.x * n.y * k, 1 - n.y * n.y * k, -n.y}, n};
-}
-
-glm::vec3 cosineDirection(glm::vec2 square) {
-  const float sine = std::sqrt(square.x);
-  const float turn = 2 * std::numbers::pi_v<float> * square.y;
-  return {sine * std::cos(turn), sine * std::sin(turn), std::sqrt(1 - square.x)};
 }
 
 /// Moves a rasterised point, which is off by a share of a pixel, to just above the triangle that it belongs to.
@@ -56,32 +51,22 @@ class BlockTracer {
  public:
   BlockTracer(const RayScene& scene, const Hollows& hollows, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
               const OcclusionParams& params)
-      : scene_(scene), hollows_(hollows), gbuffer_(gbuffer), viewToModel_(viewToModel), rotation_(glm::dmat3(viewToModel)), params_(params) {}
+      : scene_(scene), hollows_(hollows), gbuffer_(gbuffer), viewToModel_(viewToModel), rotation_(glm::dmat3(viewToModel)), params_(params), sampler_(params.samples, params.seed) {}
 
   void trace(const Tile& block, Plane<float>& result) {
     findSurfaces(block, result);
-    std::array<int, kBatch> hits{};
-    std::array<Ray, kBatch> rays{};
-    std::array<std::size_t, kBatch> owners{};
-    std::size_t filled = 0;
-    const auto flush = [&] {
-      const std::uint32_t bits = scene_.blocked({rays.data(), filled});
-      for (std::size_t i = 0; i < filled; ++i) hits[owners[i]] += static_cast<int>(bits >> i & 1U);
-      filled = 0;
-    };
+    if (count_ == 0) return;
+    RayBatch rays;
     for (std::size_t i = 0; i < count_; ++i) {
-      const Surface& surface = surfaces_[i];
-      const RaySequence sequence(surface.pixel, params_.samples, params_.seed);
-      for (int sample = 0; sample < params_.samples; ++sample) {
-        glm::vec3 direction = surface.frame * cosineDirection(sequence[sample]);
-        // A smooth normal sends some rays into their own facet; mirrored out of it, they draw no facets.
-        direction -= surface.faceNormal * (2 * std::min(glm::dot(direction, surface.faceNormal), 0.0F));
-        owners[filled] = i;
-        rays[filled++] = {surface.origin, direction, params_.radius};
-        if (filled == kBatch) flush();
-      }
+      sampler_.setLane(i, surfaces_[i].pixel, surfaces_[i].frame, surfaces_[i].faceNormal);
+      rays.origins.set(i, surfaces_[i].origin);
+      rays.lengths[i] = params_.radius;
     }
-    if (filled > 0) flush();
+    std::array<int, kBatch> hits{};
+    for (int sample = 0; sample < params_.samples; ++sample) {
+      sampler_.aim(sample, rays);
+      for (std::uint32_t bits = scene_.blocked(rays); bits != 0; bits &= bits - 1) ++hits[std::countr_zero(bits)];
+    }
     for (std::size_t i = 0; i < count_; ++i) {
       const glm::ivec2 pixel = surfaces_[i].pixel;
       result.row(pixel.y)[pixel.x] = 1 - static_cast<float>(hits[i]) / static_cast<float>(params_.samples);
@@ -91,7 +76,7 @@ class BlockTracer {
  private:
   /// Finds each pixel's triangle with a short ray along its line of sight.
   void findSurfaces(const Tile& block, Plane<float>& result) {
-    std::array<Ray, kBatch> probes{};
+    RayBatch probes;
     std::array<glm::dvec3, kBatch> points{};
     count_ = 0;
     for (int y = block.first.y; y < block.end.y; ++y) {
@@ -106,35 +91,38 @@ class BlockTracer {
         const glm::mat3 frame = rotation_ * frameAround(decodeNormal(gbuffer_.normal.row(y)[x]));
         const float doubt = 0.02F * lens.pixelWidthAt(depth) + 32 * static_cast<float>(kEpsilon) * (1 + depth);
         const float reach = doubt * 4 / std::max(std::abs(glm::dot(sight, frame[2])), 0.05F);
-        probes[count_] = {point - sight * reach, sight, 2 * reach};
+        probes.origins.set(count_, point - sight * reach);
+probes.directions.set(count_, sight);
+probes.lengths[count_] = 2 * reach;
         // This stands if the probe slips past an edge that the rasteriser rounded the other way.
         surfaces_[count_++] = {{x, y}, point + (frame[2] - sight) * (4 * doubt), frame, frame[2]};
       }
     }
     if (count_ == 0) return;
-    const auto hits = scene_.firstHits({probes.data(), count_});
+    const auto hits = scene_.firstHits(probes);
     for (std::size_t i = 0; i < count_; ++i) {
-      if (hits[i]) settleOn(hits[i]->corners, points[i], probes[i].direction, surfaces_[i]);
+      if (hits[i]) settleOn(hits[i]->corners, points[i], probes.directions.at(i), surfaces_[i]);
     }
     liftOutOfHollows(hits);
   }
 
-  void liftOutOfHollows(const std::array<std::optional<RayScene::Hit>, kBatch>& hits) {
-    std::array<Ray, kBatch> lifts{};
+  void liftOutOfHollows(const RayScene::Hits& hits) {
+    RayBatch lifts;
     bool any = false;
     for (std::size_t i = 0; i < count_; ++i) {
       const Surface& surface = surfaces_[i];
-      lifts[i] = {surface.origin, surface.frame[2], 0};
+      lifts.origins.set(i, surface.origin);
+lifts.directions.set(i, surface.frame[2]);
       if (!hits[i] || !hits[i]->triangle) continue;
       const float height = hollows_.heightAt(*hits[i]->triangle, hits[i]->weights, surface.faceNormal);
       // Twice as far must be free: a point must not be lifted into, or right under, another surface.
-      lifts[i].length = 2 * std::min(height, kMostLift * params_.radius);
+      lifts.lengths[i] = 2 * std::min(height, kMostLift * params_.radius);
       any = any || height > 0;
     }
     if (!any) return;
-    const std::uint32_t blocked = scene_.blocked({lifts.data(), count_});
+    const std::uint32_t blocked = scene_.blocked(lifts);
     for (std::size_t i = 0; i < count_; ++i) {
-      if ((blocked >> i & 1U) == 0) surfaces_[i].origin += lifts[i].direction * (lifts[i].length / 2);
+      if ((blocked >> i & 1U) == 0) surfaces_[i].origin += lifts.directions.at(i) * (lifts.lengths[i] / 2);
     }
   }
 
@@ -144,6 +132,7 @@ class BlockTracer {
   const glm::dmat4& viewToModel_;
   glm::mat3 rotation_;
   const OcclusionParams& params_;
+  RaySampler sampler_;
   std::array<Surface, kBatch> surfaces_{};
   std::size_t count_ = 0;
 };

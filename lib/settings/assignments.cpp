@@ -73,7 +73,7 @@ int defaultSamples(Method method, Preset preset) {
     case Method::Gtao:
       return byPreset(32, 64, 256);
     case Method::Rays:
-      return byPreset(4, 16, 64);
+      return byPreset(8, 32, 64);
     case Method::Ssao:
       break;
   }

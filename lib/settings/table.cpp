@@ -98,7 +98,7 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 16 for rays");
+           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays");
   rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
            "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays");
   rows.add("kernel", &S::kernel, choice<KernelShape>({"hemisphere", "sphere"}), Stage::Occlusion,
