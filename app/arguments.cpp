@@ -19,8 +19,10 @@ namespace {
   std::vector<std::string> names;
   for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
   for (const Command& other : commands()) {
-    if (std::any_of(other.flags.begin(), other.flags.end(), [&](const Flag& flag) { return "--" + flag.name == typed; })) {
-      throw UsageError(fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
+    if (std::any_of(other.flags.begin(), other.flags.end(),
+                    [&](const Flag& flag) { return "--" + flag.name == typed; })) {
+      throw UsageError(
+          fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
     }
   }
   throw UsageError(fmt::format("unknown flag '{}'{}", typed, suggestion(typed, names)));
@@ -89,7 +91,8 @@ Assignments Arguments::assignments() const {
   Assignments flags;
   for (const Setting& setting : settingsTable()) {
     std::vector<std::string> given = values(setting.name);
-    if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights) given = {join(given, {&kLightSeparator, 1})};
+    if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights)
+      given = {join(given, {&kLightSeparator, 1})};
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Passes) given = {join(given, ",")};
     for (const std::string& text : given) checkAssignment(flags.emplace_back(Assignment{setting.name, text}));
   }

@@ -24,9 +24,11 @@ std::string commandFor(const Arguments& arguments) {
 }
 
 void printResult(const CheckResult& result, Console& console) {
-  const std::string title = result.pass.empty() ? result.name : fmt::format("{} ({})", result.name, result.pass);
+  const std::string title =
+      result.pass.empty() ? result.name : fmt::format("{} ({})", result.name, result.pass);
   const std::string line = fmt::format("{:<8}{}", statusName(result.status), title);
-  if (result.status == CheckStatus::Updated) console.result(fmt::format("{}: {}", line, result.golden.string()));
+  if (result.status == CheckStatus::Updated)
+    console.result(fmt::format("{}: {}", line, result.golden.string()));
   if (result.status == CheckStatus::Passed) console.result(line);
   if (result.isFailure()) {
     console.failure(line);
@@ -36,11 +38,13 @@ void printResult(const CheckResult& result, Console& console) {
 }
 
 ExitCode run(const Arguments& arguments, Console& console) {
-  if (arguments.operands().size() != 1) throw UsageError("check needs one suite file: ssao-render check SUITE.toml");
+  if (arguments.operands().size() != 1)
+    throw UsageError("check needs one suite file: ssao-render check SUITE.toml");
   applyThreadLimit(arguments);
   const Assignments overrides = arguments.assignments();
   const Suite suite = readSuite(arguments.operands()[0]);
-  std::vector<Case> cases = suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
+  std::vector<Case> cases =
+      suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
   std::vector<std::filesystem::path> inputs = arguments.configFiles();
   inputs.push_back(suite.file);
   for (Case& one : cases) {
@@ -50,7 +54,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
   }
 
   const auto reportFolder = arguments.value("report");
-  const auto page = reportFolder ? std::optional(std::filesystem::path(*reportFolder) / "index.html") : std::nullopt;
+  const auto page =
+      reportFolder ? std::optional(std::filesystem::path(*reportFolder) / "index.html") : std::nullopt;
   const std::optional<std::filesystem::path> junit = arguments.value("junit");
   for (const auto& output : {page, junit}) {
     if (!output) continue;
@@ -60,7 +65,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
 
   const CheckOptions options{arguments.isOn("update"), page.has_value(), warningsTo(console),
                              [&](const CheckResult& result) { printResult(result, console); }};
-  const CheckRun checks{suite.file, commandFor(arguments), runChecks(suite, cases, *startPipeline(arguments, console), options),
+  const CheckRun checks{suite.file, commandFor(arguments),
+                        runChecks(suite, cases, *startPipeline(arguments, console), options),
                         suite.unusedGoldens()};
   if (page) writeFile(*page, htmlReport(checks));
   if (junit) writeFile(*junit, junitReport(checks));
@@ -80,11 +86,15 @@ ExitCode run(const Arguments& arguments, Console& console) {
 Command checkCommand() {
   const std::vector<Flag> own = {
       {"update", "", "Write the goldens that are missing or fail, and no others", "Checking"},
-      {"filter", "PATTERN", "The case of this name; else those that contain it or match it as a glob. Repeatable", "Checking"},
+      {"filter", "PATTERN",
+       "The case of this name; else those that contain it or match it as a glob. Repeatable", "Checking"},
       {"shard", "K/N", "Run the Kth of N shares of the cases, from 1", "Checking"},
       {"report", "DIR", "Write a self-contained page, DIR/index.html", "Checking"},
       {"junit", "FILE", "Write JUnit XML", "Checking"}};
-  return {"check", "SUITE.toml", "Render a suite and compare it with its goldens", own + toleranceFlags() + renderingFlags(),
+  return {"check",
+          "SUITE.toml",
+          "Render a suite and compare it with its goldens",
+          own + toleranceFlags() + renderingFlags(),
           {{"In CI", "check golden/suite.toml --report report --junit report/junit.xml"},
            {"Accept a change", "check golden/suite.toml --update --filter room"},
            {"Try edited shaders with no rebuild", "check golden/suite.toml --shader-dir shaders"}},

@@ -28,9 +28,11 @@ std::vector<Flag> settingFlags() {
   const Settings defaults;
   for (const Setting& setting : settingsTable()) {
     const std::string fallback = setting.syntax.kind == ValueKind::Switch ? "" : setting.format(defaults);
-    flags.push_back({setting.name, setting.syntax.placeholder, setting.help, setting.group, fallback, setting.syntax.choices});
+    flags.push_back({setting.name, setting.syntax.placeholder, setting.help, setting.group, fallback,
+                     setting.syntax.choices});
   }
-  flags.push_back({"config", "FILE", "Take settings from a TOML file, or from an image that ssao-render wrote", "Running"});
+  flags.push_back({"config", "FILE",
+                   "Take settings from a TOML file, or from an image that ssao-render wrote", "Running"});
   return flags;
 }
 
@@ -44,11 +46,12 @@ std::vector<Flag> toleranceFlags() {
 }
 
 std::vector<Flag> commonFlags() {
-  return {{"json", "", "Print one JSON document in place of text", "Running"},
-          {"quiet", "", "Print only errors and failures", "Running", "", {}, 'q'},
-          {"verbose", "", "Print details, such as the device and the time of each stage", "Running", "", {}, 'v'},
-          {"version", "", "Print the version", "Running"},
-          {"help", "", "Print this help", "Running", "", {}, 'h'}};
+  return {
+      {"json", "", "Print one JSON document in place of text", "Running"},
+      {"quiet", "", "Print only errors and failures", "Running", "", {}, 'q'},
+      {"verbose", "", "Print details, such as the device and the time of each stage", "Running", "", {}, 'v'},
+      {"version", "", "Print the version", "Running"},
+      {"help", "", "Print this help", "Running", "", {}, 'h'}};
 }
 
 }  // namespace ssao::app

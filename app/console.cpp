@@ -66,11 +66,14 @@ void Console::progress(std::size_t done, std::size_t total, std::string_view uni
   if (done == total) return clearBar();
   if (now - lastProgress_ < pause) return;
   lastProgress_ = now;
-  const std::string status = fmt::format("{}/{} {}, {} left", done, total, unit,
-                                         formatDuration(now * static_cast<double>(total - done) / static_cast<double>(done)));
+  const std::string status =
+      fmt::format("{}/{} {}, {} left", done, total, unit,
+                  formatDuration(now * static_cast<double>(total - done) / static_cast<double>(done)));
   if (!onTerminal) return toStandardError(status);
   constexpr std::size_t kWidth = 30;
-  std::fputs(fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status).c_str(), stderr);
+  std::fputs(
+      fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status).c_str(),
+      stderr);
   barShown_ = true;
 }
 

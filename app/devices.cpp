@@ -27,10 +27,16 @@ ExitCode run(const Arguments& arguments, Console& console) {
       continue;
     }
     const bool isDefault = !std::exchange(found, true);
-    console.result(fmt::format("{}: {}, OpenGL {}, {}, up to {} samples a side{}", device.index, device.renderer, device.version,
-                               device.software ? "software" : "hardware", device.maxSize, isDefault ? " (default)" : ""));
-    list.push_back({{"index", device.index}, {"usable", true}, {"default", isDefault}, {"renderer", device.renderer},
-                    {"version", device.version}, {"software", device.software}, {"max_size", device.maxSize}});
+    console.result(fmt::format("{}: {}, OpenGL {}, {}, up to {} samples a side{}", device.index,
+                               device.renderer, device.version, device.software ? "software" : "hardware",
+                               device.maxSize, isDefault ? " (default)" : ""));
+    list.push_back({{"index", device.index},
+                    {"usable", true},
+                    {"default", isDefault},
+                    {"renderer", device.renderer},
+                    {"version", device.version},
+                    {"software", device.software},
+                    {"max_size", device.maxSize}});
   }
   console.document({{"devices", list}});
   if (!found) throw DeviceError("no usable OpenGL device. " + gl::installAdvice());
@@ -40,7 +46,12 @@ ExitCode run(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command devicesCommand() {
-  return {"devices", "", "List the EGL devices", commonFlags(), {{"With the driver's own messages", "devices --verbose"}}, run};
+  return {"devices",
+          "",
+          "List the EGL devices",
+          commonFlags(),
+          {{"With the driver's own messages", "devices --verbose"}},
+          run};
 }
 
 }  // namespace ssao::app

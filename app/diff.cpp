@@ -28,7 +28,8 @@ void printComparison(const std::string& name, const Comparison& comparison, Cons
   for (const std::string& change : comparison.recipeChanges) console.failure("  recipe: " + change);
 }
 
-ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, const Arguments& arguments, Console& console) {
+ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, const Arguments& arguments,
+                   Console& console) {
   const Tolerance tolerance = arguments.tolerance();
   const auto output = arguments.value("output");
   if (output) {
@@ -49,8 +50,11 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
 class FolderDiff {
  public:
   FolderDiff(const Arguments& arguments, Console& console)
-      : expected_(arguments.operands()[0]), actual_(arguments.operands()[1]), tolerance_(arguments.tolerance()),
-        output_(arguments.value("output")), console_(console) {}
+      : expected_(arguments.operands()[0]),
+        actual_(arguments.operands()[1]),
+        tolerance_(arguments.tolerance()),
+        output_(arguments.value("output")),
+        console_(console) {}
 
   ExitCode run() {
     std::set<fs::path> names;
@@ -61,8 +65,11 @@ class FolderDiff {
       }
     }
     // A mistyped folder must not make a green run.
-    if (names.empty()) throw FileError(fmt::format("neither '{}' nor '{}' holds a PNG or EXR image", expected_.string(), actual_.string()));
-    for (const fs::path& name : output_ ? names : std::set<fs::path>()) inputs_.refuseAsOutput(heatMapFor(name));
+    if (names.empty())
+      throw FileError(fmt::format("neither '{}' nor '{}' holds a PNG or EXR image", expected_.string(),
+                                  actual_.string()));
+    for (const fs::path& name : output_ ? names : std::set<fs::path>())
+      inputs_.refuseAsOutput(heatMapFor(name));
 
     Json files = Json::array();
     std::map<std::string, std::size_t> counts;
@@ -75,7 +82,10 @@ class FolderDiff {
     }
     const std::size_t different = names.size() - counts["match"];
     console_.result(fmt::format("{} matched, {} did not", counts["match"], different));
-    console_.document({{"match", different == 0}, {"matched", counts["match"]}, {"different", different}, {"files", files}});
+    console_.document({{"match", different == 0},
+                       {"matched", counts["match"]},
+                       {"different", different},
+                       {"files", files}});
     if (counts["unreadable"] > 0) return kFileProblem;
     return different == 0 ? kDone : kDifferent;
   }
@@ -88,7 +98,8 @@ class FolderDiff {
   std::string diffOne(const fs::path& name, Json& file) {
     const auto isIn = [&](const fs::path& folder) { return fs::exists(fs::symlink_status(folder / name)); };
     if (!isIn(expected_) || !isIn(actual_)) {
-      console_.failure(fmt::format("only in {}: {}", (isIn(expected_) ? expected_ : actual_).string(), name.string()));
+      console_.failure(
+          fmt::format("only in {}: {}", (isIn(expected_) ? expected_ : actual_).string(), name.string()));
       return isIn(expected_) ? "only_expected" : "only_actual";
     }
     Image expected;
@@ -102,7 +113,8 @@ class FolderDiff {
       return "unreadable";
     }
     const Comparison comparison = compare(expected, actual, tolerance_);
-    if (output_ && comparison.worstError > 0) saveImage(heatMap(expected, actual, tolerance_.levels), heatMapFor(name));
+    if (output_ && comparison.worstError > 0)
+      saveImage(heatMap(expected, actual, tolerance_.levels), heatMapFor(name));
     printComparison(name, comparison, console_);
     file.update(toJson(comparison));
     return comparison.match ? "match" : "different";
@@ -120,7 +132,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
   const std::vector<fs::path>& operands = arguments.operands();
   if (operands.size() != 2) throw UsageError("diff needs two images, or two folders: EXPECTED ACTUAL");
   std::error_code ignored;
-  const int folders = (fs::is_directory(operands[0], ignored) ? 1 : 0) + (fs::is_directory(operands[1], ignored) ? 1 : 0);
+  const int folders =
+      (fs::is_directory(operands[0], ignored) ? 1 : 0) + (fs::is_directory(operands[1], ignored) ? 1 : 0);
   if (folders == 0) return diffFiles(operands[0], operands[1], arguments, console);
   if (folders == 1 && fs::exists(operands[0], ignored) && fs::exists(operands[1], ignored)) {
     throw UsageError("diff compares two images or two folders, not one of each");
@@ -133,7 +146,10 @@ ExitCode run(const Arguments& arguments, Console& console) {
 Command diffCommand() {
   const std::vector<Flag> own = {
       {"output", "FILE", "Write a heat map; for two folders, a folder of them", "Output", "", {}, 'o'}};
-  return {"diff", "EXPECTED ACTUAL", "Compare two images, or two folders of them", own + toleranceFlags() + commonFlags(),
+  return {"diff",
+          "EXPECTED ACTUAL",
+          "Compare two images, or two folders of them",
+          own + toleranceFlags() + commonFlags(),
           {{"See where two renders differ", "diff old.png new.png -o heat.png"},
            {"Allow no change in a folder", "diff before/ after/ --exact"}},
           run};

@@ -30,7 +30,8 @@ std::string paragraph(std::string lead, std::string_view text, std::size_t inden
 
 std::string usageOf(const Command& command) {
   const bool isDefault = command.name == commands().front().name;
-  return std::string(trim(fmt::format("ssao-render {}{}", isDefault ? "" : command.name + " ", command.operands)));
+  return std::string(
+      trim(fmt::format("ssao-render {}{}", isDefault ? "" : command.name + " ", command.operands)));
 }
 
 std::string spellingOf(const Flag& flag) {
@@ -45,7 +46,8 @@ std::string meaningOf(const Flag& flag) {
 std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector<Flag>& flags) {
   std::vector<std::pair<std::string, std::vector<Flag>>> groups;
   for (const Flag& flag : flags) {
-    auto group = std::find_if(groups.begin(), groups.end(), [&](const auto& one) { return one.first == flag.group; });
+    auto group =
+        std::find_if(groups.begin(), groups.end(), [&](const auto& one) { return one.first == flag.group; });
     if (group == groups.end()) group = groups.insert(group, {flag.group, {}});
     group->second.push_back(flag);
   }
@@ -57,7 +59,8 @@ std::string helpText(const Command& command) {
   if (command.name == commands().front().name) {
     text += "\nOther commands, each with its own --help:\n";
     for (const Command& other : commands()) {
-      if (other.name != command.name) text += paragraph(fmt::format("  {} {}", other.name, other.operands), other.summary, kIndent);
+      if (other.name != command.name)
+        text += paragraph(fmt::format("  {} {}", other.name, other.operands), other.summary, kIndent);
     }
   }
   for (const auto& [group, flags] : byGroup(command.flags)) {
@@ -65,7 +68,8 @@ std::string helpText(const Command& command) {
     for (const Flag& flag : flags) text += paragraph("  " + spellingOf(flag), meaningOf(flag), kIndent);
   }
   text += "\nExit codes:\n" + paragraph("", kExitCodeHelp, 2) + "\nExamples:\n";
-  for (const Example& example : command.examples) text += fmt::format("  # {}\n  ssao-render {}\n", example.purpose, example.arguments);
+  for (const Example& example : command.examples)
+    text += fmt::format("  # {}\n  ssao-render {}\n", example.purpose, example.arguments);
   return text;
 }
 

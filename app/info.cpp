@@ -26,7 +26,9 @@ Json mapToJson(const TextureMap& map) {
   if (map.name.empty()) return nullptr;
   Json object = {{"name", toUtf8(map.name)}, {"file", nullptr}};
   if (const auto& texture = map.texture) {
-    object.update({{"file", texture->file.string()}, {"width", texture->image.width}, {"height", texture->image.height}});
+    object.update({{"file", texture->file.string()},
+                   {"width", texture->image.width},
+                   {"height", texture->image.height}});
   }
   return object;
 }
@@ -49,7 +51,10 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
           {"faces", model.fileFaces},
           {"triangles", model.mesh.triangleCount()},
           {"surface_area", model.surfaceArea},
-          {"bounds", {{"min", vectorToJson(placement.low)}, {"max", vectorToJson(placement.high)}, {"diagonal", placement.diagonal}}},
+          {"bounds",
+           {{"min", vectorToJson(placement.low)},
+            {"max", vectorToJson(placement.high)},
+            {"diagonal", placement.diagonal}}},
           {"vertex_colours", !model.mesh.colours.empty()},
           {"materials", materials},
           {"resolved", toJson(plan.resolved)},
@@ -60,19 +65,25 @@ void printMaterial(const Material& material, std::size_t triangles, Console& con
   console.result(fmt::format("material      {}: {}{}{}", material.name, counted(triangles, "triangle"),
                              material.diffuse ? ", Kd " + describeVector(*material.diffuse, 4) : "",
                              material.cutOut() != nullptr ? ", cut out" : ""));
-  for (const auto& [keyword, map] : {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
+  for (const auto& [keyword, map] :
+       {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
     if (map->name.empty()) continue;
     const auto& texture = map->texture;
     console.result(fmt::format("  {:<12}{} -> {}", keyword, toUtf8(map->name),
-                               texture ? fmt::format("{} ({}x{})", texture->file.string(), texture->image.width, texture->image.height) : "not used"));
+                               texture ? fmt::format("{} ({}x{})", texture->file.string(),
+                                                     texture->image.width, texture->image.height)
+                                       : "not used"));
   }
 }
 
 void printModel(const std::filesystem::path& file, const Model& model, const Plan& plan, Console& console) {
-  const auto line = [&](std::string_view label, const auto& value) { console.result(fmt::format("{:<14}{}", label, value)); };
+  const auto line = [&](std::string_view label, const auto& value) {
+    console.result(fmt::format("{:<14}{}", label, value));
+  };
   const Placement& placement = model.placement;
   line("file", file.string());
-  line("vertices", fmt::format("{}{}", model.fileVertices, model.mesh.colours.empty() ? "" : ", with colours"));
+  line("vertices",
+       fmt::format("{}{}", model.fileVertices, model.mesh.colours.empty() ? "" : ", with colours"));
   line("faces", model.fileFaces);
   line("triangles", model.mesh.triangleCount());
   line("surface area", fmt::format("{:.6g}", model.surfaceArea));
@@ -100,7 +111,10 @@ ExitCode run(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command infoCommand() {
-  return {"info", "FILE", "Show what the loader understood, and what a render would choose", settingFlags() + commonFlags(),
+  return {"info",
+          "FILE",
+          "Show what the loader understood, and what a render would choose",
+          settingFlags() + commonFlags(),
           {{"Bounds, materials, and where each texture was found", "info scene.obj"},
            {"Fail on any warning, as a check on an asset", "info scene.obj --strict --quiet"}},
           run};

@@ -28,11 +28,13 @@ const Command& takeCommand(std::vector<std::string>& words) {
     words.erase(first);
     return *command;
   }
-  const bool isBareWord = !first->empty() && first->find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
+  const bool isBareWord =
+      !first->empty() && first->find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
   if (std::error_code ignored; isBareWord && !std::filesystem::exists(*first, ignored)) {
     std::vector<std::string> names;
     for (const Command& command : commands()) names.push_back(command.name);
-    throw UsageError(fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
+    throw UsageError(
+        fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
   }
   return commands().front();
 }
@@ -67,7 +69,8 @@ ExitCode runAndReport(int argc, char** argv) {
   } catch (const std::bad_alloc&) {
     return fail(kOutOfMemory, kNoDevice);
   } catch (const std::system_error&) {
-    return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)", kNoDevice);
+    return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)",
+                kNoDevice);
   } catch (const std::exception& error) {
     return fail(error.what(), kNoDevice);
   }

@@ -54,14 +54,15 @@ bool hasMemoryLimit() {
   return space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY;
 }
 
-/// Page faults on fresh memory, above all for Mesa's textures, can be half of a short run in a virtual machine.
-/// So every allocation comes from one heap of huge pages, which is kept for reuse. Reserving it takes addresses
-/// only, except where the system is set to count those as memory.
+/// Page faults on fresh memory, above all for Mesa's textures, can be half of a short run in a virtual
+/// machine. So every allocation comes from one heap of huge pages, which is kept for reuse. Reserving it
+/// takes addresses only, except where the system is set to count those as memory.
 void reserveHugePageHeap() {
   int overcommit = 0;
   std::ifstream("/proc/sys/vm/overcommit_memory") >> overcommit;
   if (overcommit == 2) return;
-  const auto reserve = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 2 * static_cast<std::size_t>(getpagesize());
+  const auto reserve =
+      static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 2 * static_cast<std::size_t>(getpagesize());
   if (mallopt(M_MMAP_MAX, 0) == 0 || mallopt(M_TRIM_THRESHOLD, -1) == 0) return;
   auto* start = static_cast<char*>(sbrk(0));
   void* volatile block = std::malloc(reserve);  // Volatile, or the compiler would drop the pair.
@@ -75,7 +76,8 @@ void explainCrashes() {
   for (const int number : {SIGSEGV, SIGABRT, SIGBUS}) {
     std::signal(number, [](int /*number*/) {
       constexpr std::string_view kMessage =
-          "ssao-render: error: crashed under a memory limit, most likely out of memory in the OpenGL driver; lower "
+          "ssao-render: error: crashed under a memory limit, most likely out of memory in the OpenGL driver; "
+          "lower "
           "--size or --supersample, or allow more memory (ulimit -v)\n";
       [[maybe_unused]] const ssize_t written = write(crashOutput, kMessage.data(), kMessage.size());
       _exit(kNoDevice);

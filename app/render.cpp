@@ -22,8 +22,9 @@ constexpr const char* kDefaultOutput = "{scene}.{pass}.png";
 bool isStandardOutput(const fs::path& file) {
   struct stat output {};
   struct stat named {};
-  return file == "-" || (file != "/dev/null" && fstat(STDOUT_FILENO, &output) == 0 && stat(file.c_str(), &named) == 0 &&
-                         output.st_dev == named.st_dev && output.st_ino == named.st_ino);
+  return file == "-" ||
+         (file != "/dev/null" && fstat(STDOUT_FILENO, &output) == 0 && stat(file.c_str(), &named) == 0 &&
+          output.st_dev == named.st_dev && output.st_ino == named.st_ino);
 }
 
 bool isTerminal(const fs::path& file) {
@@ -33,10 +34,12 @@ bool isTerminal(const fs::path& file) {
          isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
 }
 
-std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Arguments& arguments, const Settings& settings) {
+std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Arguments& arguments,
+                               const Settings& settings) {
   const auto output = arguments.value("output");
   const auto occlusion = arguments.value("ao");
-  if (occlusion && !output && arguments.value("pass")) throw UsageError("--pass says what -o holds, so it needs -o");
+  if (occlusion && !output && arguments.value("pass"))
+    throw UsageError("--pass says what -o holds, so it needs -o");
   std::vector<std::pair<Pass, NameTemplate>> wanted;
   if (output || !occlusion) {
     for (const Pass pass : settings.output.passes) wanted.emplace_back(pass, output.value_or(kDefaultOutput));
@@ -48,7 +51,8 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
     SceneJob& job = jobs.emplace_back(SceneJob{scene, {}});
     for (const auto& [pass, name] : wanted) {
       const fs::path file = name.fill(scene, settings, pass);
-      job.outputs.push_back({pass, isStandardOutput(file) && sampleTypeFor(file) == SampleType::Byte ? "-" : file});
+      job.outputs.push_back(
+          {pass, isStandardOutput(file) && sampleTypeFor(file) == SampleType::Byte ? "-" : file});
     }
   }
   return jobs;
@@ -59,7 +63,8 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   std::map<fs::path, const SceneJob*> owners;
   for (const SceneJob& job : jobs) {
     for (const auto& [pass, file] : job.outputs) {
-      if (isTerminal(file)) throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
+      if (isTerminal(file))
+        throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
       if (file != "-") {
         guard.check(file);
         checkImageName(file);
@@ -68,12 +73,14 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
       const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
       const auto [owner, isNew] = owners.emplace(real, &job);
       if (isNew || real == "/dev/null") continue;
-      throw UsageError(owner->second == &job
-                           ? fmt::format("several images would collide in '{}'; put {{pass}} into the name, or give "
-                                         "--ao another", file.string())
-                           : fmt::format("'{}' and '{}' would collide in '{}'; put {{scene}} into the name, and give "
-                                         "the scenes different names",
-                                         owner->second->scene.path.string(), job.scene.path.string(), file.string()));
+      throw UsageError(
+          owner->second == &job
+              ? fmt::format("several images would collide in '{}'; put {{pass}} into the name, or give "
+                            "--ao another",
+                            file.string())
+              : fmt::format("'{}' and '{}' would collide in '{}'; put {{scene}} into the name, and give "
+                            "the scenes different names",
+                            owner->second->scene.path.string(), job.scene.path.string(), file.string()));
     }
   }
   return owners.contains("-");
@@ -86,18 +93,23 @@ std::optional<std::string> failureOf(const SceneJob& job) {
 std::string describeTimes(const StageTimes& times) {
   std::vector<std::string> parts;
   parts.reserve(kStageNames.size());
-  for (const auto& [name, stage] : kStageNames) parts.push_back(fmt::format("{} {:.1f} ms", name, times.*stage));
+  for (const auto& [name, stage] : kStageNames)
+    parts.push_back(fmt::format("{} {:.1f} ms", name, times.*stage));
   return join(parts, ", ");
 }
 
 Json describeJob(const SceneJob& job) {
-  Json object = {{"scene", job.scene.path.string()}, {"status", job.failure ? "failed" : "ok"}, {"warnings", job.warnings}};
+  Json object = {{"scene", job.scene.path.string()},
+                 {"status", job.failure ? "failed" : "ok"},
+                 {"warnings", job.warnings}};
   if (job.failure) {
     object["message"] = *failureOf(job);
     return object;
   }
-  for (const auto& [pass, file] : job.outputs) object["outputs"].push_back({{"pass", passName(pass)}, {"file", file.string()}});
-  object.update({{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
+  for (const auto& [pass, file] : job.outputs)
+    object["outputs"].push_back({{"pass", passName(pass)}, {"file", file.string()}});
+  object.update(
+      {{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
   return object;
 }
 
@@ -105,13 +117,15 @@ ExitCode run(const Arguments& arguments, Console& console) {
   const Stopwatch stopwatch;
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments);
-  if (arguments.operands().empty()) throw UsageError("give an OBJ file to render; 'ssao-render --help' shows how");
+  if (arguments.operands().empty())
+    throw UsageError("give an OBJ file to render; 'ssao-render --help' shows how");
   const std::vector<SceneFile> scenes = listScenes(arguments.operands());
   const bool isBatch = scenes.size() > 1 || scenes[0].path != arguments.operands()[0];
   std::vector<SceneJob> jobs = planJobs(scenes, arguments, settings);
   OutputGuard guard(scenes, arguments.configFiles(), settings.load.assetRoot);
   const bool stdoutTaken = checkOutputs(jobs, guard);
-  if (stdoutTaken && console.mode.json) throw UsageError("--json and -o - both need stdout; write the image to a file");
+  if (stdoutTaken && console.mode.json)
+    throw UsageError("--json and -o - both need stdout; write the image to a file");
 
   std::size_t done = 0;
   std::vector<std::string> failed;
@@ -122,19 +136,24 @@ ExitCode run(const Arguments& arguments, Console& console) {
       console.error(*failureOf(job));
       failed.push_back(job.scene.path);
     } else {
-      console.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"), describeTimes(job.times)));
-      for (const Output& output : stdoutTaken ? std::vector<Output>() : job.outputs) console.result(output.file.string());
+      console.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
+                                 describeTimes(job.times)));
+      for (const Output& output : stdoutTaken ? std::vector<Output>() : job.outputs)
+        console.result(output.file.string());
     }
     console.progress(++done, jobs.size(), "scenes");
   };
-  const gl::Device device = renderScenes(jobs, settings, [&] { return startPipeline(arguments, console); }, guard, report);
+  const gl::Device device = renderScenes(
+      jobs, settings, [&] { return startPipeline(arguments, console); }, guard, report);
 
   if (isBatch && !stdoutTaken) {
     console.result(fmt::format("{} rendered, {} failed", jobs.size() - failed.size(), failed.size()));
     for (const std::string& scene : failed) console.failure("failed: " + scene);
   }
-  Json document = {{"device", device.renderer}, {"settings", toJson(recordedAssignments(settings))},
-                   {"rendered", jobs.size() - failed.size()}, {"failed", failed.size()}};
+  Json document = {{"device", device.renderer},
+                   {"settings", toJson(recordedAssignments(settings))},
+                   {"rendered", jobs.size() - failed.size()},
+                   {"failed", failed.size()}};
   for (const SceneJob& job : jobs) document["scenes"].push_back(describeJob(job));
   document["total_ms"] = std::round(stopwatch.milliseconds());
   console.document(document);
@@ -145,12 +164,22 @@ ExitCode run(const Arguments& arguments, Console& console) {
 
 Command renderCommand() {
   const std::vector<Flag> own = {
-      {"output", "FILE", "The image: PNG, or float EXR by its extension; - is stdout. The name may hold {scene}, {pass} "
-       "or any setting, such as {radius}", "Output", kDefaultOutput, {}, 'o'},
+      {"output",
+       "FILE",
+       "The image: PNG, or float EXR by its extension; - is stdout. The name may hold {scene}, {pass} "
+       "or any setting, such as {radius}",
+       "Output",
+       kDefaultOutput,
+       {},
+       'o'},
       {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
-  return {"render", "SCENE...", "Render OBJ models with ambient occlusion, with no window and no GPU", own + renderingFlags(),
+  return {"render",
+          "SCENE...",
+          "Render OBJ models with ambient occlusion, with no window and no GPU",
+          own + renderingFlags(),
           {{"A lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
-           {"True occlusion on a Z-up model, with its contact shadow as alpha", "scan.obj --up z --method rays --ground --background transparent -o out.png"},
+           {"True occlusion on a Z-up model, with its contact shadow as alpha",
+            "scan.obj --up z --method rays --ground --background transparent -o out.png"},
            {"From inside a building", "hall.obj --eye 0,1.7,4 --target 0,1.5,0 --fov 60 -o out.png"},
            {"Every model in a folder", "models/ -o 'out/{scene}.png'"},
            {"An earlier image again", "scene.obj --config old.png -o new.png"}},

@@ -12,9 +12,11 @@ namespace ssao::app {
 
 std::vector<Flag> renderingFlags() {
   const std::vector<Flag> own = {
-      {"device", "DEVICE", "An index or a part of a name from 'ssao-render devices'; auto prefers hardware", "Running", "auto"},
+      {"device", "DEVICE", "An index or a part of a name from 'ssao-render devices'; auto prefers hardware",
+       "Running", "auto"},
       {"threads", "N", "The most CPU threads that compute at once; 0 is one for each core", "Running", "0"},
-      {"shader-dir", "DIR", "Replace the built-in shaders with the files of the same name, and use --backend gl", "Running"}};
+      {"shader-dir", "DIR",
+       "Replace the built-in shaders with the files of the same name, and use --backend gl", "Running"}};
   return settingFlags() + own + commonFlags();
 }
 
@@ -30,8 +32,8 @@ std::unique_ptr<Pipeline> startPipeline(const Arguments& arguments, Console& con
   std::unique_ptr<Pipeline> pipeline;
   {
     const MutedStandardError muted(!console.mode.verbose);
-    pipeline = std::make_unique<Pipeline>(
-        PipelineOptions{arguments.value("device").value_or("auto"), arguments.value("shader-dir").value_or("")});
+    pipeline = std::make_unique<Pipeline>(PipelineOptions{arguments.value("device").value_or("auto"),
+                                                          arguments.value("shader-dir").value_or("")});
   }
   const gl::Device& device = pipeline->device();
   console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));

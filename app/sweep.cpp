@@ -17,8 +17,10 @@ namespace {
 /// The sweep file, if there is one, with the command line on top of it.
 SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs) {
   std::vector<fs::path> scenes = arguments.operands();
-  const auto files = std::stable_partition(scenes.begin(), scenes.end(), [](const fs::path& path) { return extensionOf(path) != ".toml"; });
-  if (scenes.end() - files > 1) throw UsageError("give one sweep file; further settings can come from --config");
+  const auto files = std::stable_partition(scenes.begin(), scenes.end(),
+                                           [](const fs::path& path) { return extensionOf(path) != ".toml"; });
+  if (scenes.end() - files > 1)
+    throw UsageError("give one sweep file; further settings can come from --config");
   SweepFile sweep = files != scenes.end() ? readSweepFile(inputs.emplace_back(*files)) : SweepFile();
   scenes.erase(files, scenes.end());
 
@@ -27,7 +29,8 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs)
   std::vector<Axis> axes;
   for (const std::string& text : arguments.values("vary")) {
     const std::size_t equals = text.find('=');
-    if (equals == std::string::npos) throw UsageError(fmt::format("--vary must be NAME=VALUES, such as radius=0.1:1:5, not '{}'", text));
+    if (equals == std::string::npos)
+      throw UsageError(fmt::format("--vary must be NAME=VALUES, such as radius=0.1:1:5, not '{}'", text));
     axes.push_back(parseAxis(std::string(trim(text.substr(0, equals))), text.substr(equals + 1)));
     std::erase_if(spec.axes, [&](const Axis& earlier) { return earlier.name == axes.back().name; });
   }
@@ -43,7 +46,10 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs)
 }
 
 Json cellToJson(const Cell& cell) {
-  return {{"cell", cell.index}, {"scene", cell.scene->name}, {"settings", toJson(cell.varied)}, {"files", cell.files}};
+  return {{"cell", cell.index},
+          {"scene", cell.scene->name},
+          {"settings", toJson(cell.varied)},
+          {"files", cell.files}};
 }
 
 ExitCode listCells(const Grid& grid, const Shard& shard, Console& console) {
@@ -63,19 +69,22 @@ void printBest(const Grid& grid, const std::vector<CellResult>& results, Console
   const std::vector<Standing> standings = rankCells(grid, results);
   std::vector<std::size_t> shown;
   for (std::size_t index = 0; index < std::min(grid.size(), grid.cellsSharing(Stage::View)); ++index) {
-    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].tradeOff)) shown.push_back(index);
+    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].tradeOff))
+      shown.push_back(index);
   }
-  std::sort(shown.begin(), shown.end(), [&](std::size_t a, std::size_t b) { return standings[a].rank < standings[b].rank; });
+  std::sort(shown.begin(), shown.end(),
+            [&](std::size_t a, std::size_t b) { return standings[a].rank < standings[b].rank; });
   if (!shown.empty()) console.result("rank    RMSE       ms  cell (* is a best trade-off)");
   for (const std::size_t index : shown) {
-    console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", standings[index].rank, *results[index].error, results[index].cost,
-                               standings[index].tradeOff ? "*" : " ", describe(grid.cell(index))));
+    console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", standings[index].rank, *results[index].error,
+                               results[index].cost, standings[index].tradeOff ? "*" : " ",
+                               describe(grid.cell(index))));
   }
 }
 
 /// Reports on one shard's cells; for the only shard, that includes the files of the reports.
-ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOptions& options, const Thumbnails& thumbnails,
-                  Console& console) {
+ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOptions& options,
+                  const Thumbnails& thumbnails, Console& console) {
   const bool whole = options.shard.count == 1;
   if (whole) {
     writeSweepReports(grid, outcome.results, options.folder, thumbnails);
@@ -92,18 +101,24 @@ ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOpti
     console.failure(fmt::format("{}: {}: {}", statusName(result.status), describe(cell),
                                 result.failure.empty() ? join(cell.files, " ") : result.failure));
   }
-  console.result(fmt::format("{}: {} rendered, {} kept, {} failed, {} missing", counted(end - first, "cell"), outcome.rendered,
-                             outcome.kept, lists["failed"].size(), lists["missing"].size()));
+  console.result(fmt::format("{}: {} rendered, {} kept, {} failed, {} missing", counted(end - first, "cell"),
+                             outcome.rendered, outcome.kept, lists["failed"].size(),
+                             lists["missing"].size()));
   console.result(whole ? "Open " + (options.folder / "index.html").string()
-                       : "When all shards are done: ssao-render sweep --merge " + shellQuote(options.folder.string()));
-  Json document = {{"folder", options.folder.string()}, {"cells", end - first}, {"rendered", outcome.rendered}, {"kept", outcome.kept}};
+                       : "When all shards are done: ssao-render sweep --merge " +
+                             shellQuote(options.folder.string()));
+  Json document = {{"folder", options.folder.string()},
+                   {"cells", end - first},
+                   {"rendered", outcome.rendered},
+                   {"kept", outcome.kept}};
   document.update(lists);
   console.document(document);
   return outcome.rendered + outcome.kept == end - first ? kDone : kDifferent;
 }
 
 ExitCode merge(const Arguments& arguments, Console& console) {
-  if (!arguments.operands().empty() || !arguments.assignments().empty() || arguments.value("vary") || arguments.value("output")) {
+  if (!arguments.operands().empty() || !arguments.assignments().empty() || arguments.value("vary") ||
+      arguments.value("output")) {
     throw UsageError("--merge takes only the folder, which knows its own sweep");
   }
   SweepOptions options;
@@ -138,21 +153,33 @@ ExitCode run(const Arguments& arguments, Console& console) {
 
 Command sweepCommand() {
   const std::vector<Flag> own = {
-      {"vary", "NAME=VALUES", "An axis: A,B,C; or FROM:TO:COUNT[:log]; or 'A;B' for values that hold commas. Repeatable, "
-       "up to a million cells in all", "Sweeping"},
+      {"vary", "NAME=VALUES",
+       "An axis: A,B,C; or FROM:TO:COUNT[:log]; or 'A;B' for values that hold commas. Repeatable, "
+       "up to a million cells in all",
+       "Sweeping"},
       {"output", "DIR", "The folder for the images and reports", "Sweeping", "sweep", {}, 'o'},
-      {"name", "TEMPLATE", "Image names, such as {scene}_r{radius}.png; by default they hold every axis", "Sweeping"},
+      {"name", "TEMPLATE", "Image names, such as {scene}_r{radius}.png; by default they hold every axis",
+       "Sweeping"},
       {"dry-run", "", "List the cells, and render nothing", "Sweeping"},
       {"resume", "", "Render only the images that are missing or stale", "Sweeping"},
-      {"score", "", "Rank the cells by their error against ray-traced occlusion, and write best.toml", "Sweeping"},
-      {"score-radius", "LENGTH", "The reference's radius; by default the one that no axis has changed", "Sweeping"},
-      {"score-samples", "N", "The reference's rays for each pixel", "Sweeping", std::to_string(ScoreSpec().samples)},
+      {"score", "", "Rank the cells by their error against ray-traced occlusion, and write best.toml",
+       "Sweeping"},
+      {"score-radius", "LENGTH", "The reference's radius; by default the one that no axis has changed",
+       "Sweeping"},
+      {"score-samples", "N", "The reference's rays for each pixel", "Sweeping",
+       std::to_string(ScoreSpec().samples)},
       {"shard", "K/N", "Render the Kth of N shares of the cells, from 1, and no reports", "Sweeping"},
-      {"merge", "DIR", "Build the reports from what the shards left in DIR, and name missing cells", "Sweeping"}};
-  return {"sweep", "SCENE...|SWEEP.toml", "Render every combination of some settings", own + renderingFlags(),
-          {{"Five radii at three sample counts", "sweep scene.obj --vary radius=0.1:1:5 --vary samples=16,32,64 -o sweep/"},
+      {"merge", "DIR", "Build the reports from what the shards left in DIR, and name missing cells",
+       "Sweeping"}};
+  return {"sweep",
+          "SCENE...|SWEEP.toml",
+          "Render every combination of some settings",
+          own + renderingFlags(),
+          {{"Five radii at three sample counts",
+            "sweep scene.obj --vary radius=0.1:1:5 --vary samples=16,32,64 -o sweep/"},
            {"A turntable", "sweep scene.obj --vary azimuth=0:350:36 -o turntable/"},
-           {"Which cheap settings look most like the truth?", "sweep scene.obj --vary method=ssao,gtao --vary samples=8:64:4:log --score"}},
+           {"Which cheap settings look most like the truth?",
+            "sweep scene.obj --vary method=ssao,gtao --vary samples=8:64:4:log --score"}},
           run};
 }
 

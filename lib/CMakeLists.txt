@@ -12,8 +12,12 @@ find_package(tomlplusplus REQUIRED)
 find_path(STB_INCLUDE_DIR stb_image_write.h PATH_SUFFIXES stb REQUIRED)
 find_path(TINYOBJLOADER_INCLUDE_DIR tiny_obj_loader.h REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+set(SSAO_HAS_EMBREE OFF CACHE INTERNAL "")
 if(SSAO_EMBREE)
   find_package(embree 3 QUIET)
+  if(embree_FOUND)
+    set(SSAO_HAS_EMBREE ON CACHE INTERNAL "")
+  endif()
 endif()
 
 file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/shaders/* batch/pages/*)
@@ -26,7 +30,7 @@ add_custom_command(OUTPUT embedded.cpp
 file(GLOB sources CONFIGURE_DEPENDS
   base/*.cpp image/*.cpp settings/*.cpp scene/*.cpp gl/*.cpp occlusion/*.cpp render/*.cpp compare/*.cpp
   batch/*.cpp batch/check/*.cpp batch/sweep/*.cpp)
-if(SSAO_EMBREE AND embree_FOUND)
+if(SSAO_HAS_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
 else()
   message(STATUS "Building without Embree 3: --method rays will not be available")
@@ -44,7 +48,7 @@ target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE
 target_link_libraries(ssao_core
   PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
   PRIVATE PkgConfig::deflate TBB::tbb tinyexr::tinyexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
-if(SSAO_EMBREE AND embree_FOUND)
+if(SSAO_HAS_EMBREE)
   target_link_libraries(ssao_core PRIVATE embree)
   target_compile_definitions(ssao_core INTERFACE SSAO_HAS_EMBREE)
 endif()

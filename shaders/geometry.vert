@@ -7,6 +7,7 @@ layout(location = 3) in vec4 aColour;  // sRGB; alpha is 0 where the vertex has 
 
 uniform mat4 uModelToView;
 uniform mat4 uViewToClip;
+uniform vec2 uSubpixels;  // Steps of 1/256 pixel from the viewport's centre to its edges.
 
 out vec3 vPosition;
 out vec3 vNormal;
@@ -23,5 +24,10 @@ void main() {
   vNormal = mat3(uModelToView) * aNormal;
   vTexcoord = aTexcoord;
   vColour = vec4(decodeSrgb(aColour.rgb), aColour.a);
-  gl_Position = uViewToClip * position;
+  vec4 clip = uViewToClip * position;
+  // Most rasterisers snap vertices to this grid, and some do not. Snapped here, all cover the same pixels.
+  if (all(lessThan(abs(clip.xy), vec2(4.0 * clip.w)))) {
+    clip.xy = floor(clip.xy / clip.w * uSubpixels + 0.5) / uSubpixels * clip.w;
+  }
+  gl_Position = clip;
 }

@@ -28,7 +28,8 @@ template <typename Describe>
 std::string caseBranches(const Describe& describe) {
   std::string text;
   for (auto command = commands().rbegin(); command != commands().rend(); ++command) {
-    text += fmt::format("    {})\n{}      ;;\n", command + 1 == commands().rend() ? "*" : command->name, describe(*command));
+    text += fmt::format("    {})\n{}      ;;\n", command + 1 == commands().rend() ? "*" : command->name,
+                        describe(*command));
   }
   return text;
 }
@@ -44,7 +45,8 @@ std::string bashCompletion() {
       if (flag.placeholder.empty() || takesPath(flag)) continue;
       values += fmt::format("        --{}) words='{}' ;;\n", flag.name, join(flag.choices, " "));
     }
-    return fmt::format("      case $previous in\n{}        *) words=; flags='{}' ;;\n      esac\n", values, trim(names));
+    return fmt::format("      case $previous in\n{}        *) words=; flags='{}' ;;\n      esac\n", values,
+                       trim(names));
   });
   return fmt::format(R"(_ssao_render() {{
   local current=${{COMP_WORDS[COMP_CWORD]}} previous=${{COMP_WORDS[COMP_CWORD-1]}} words= flags=
@@ -60,7 +62,8 @@ std::string bashCompletion() {
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }}
 complete -o default -F _ssao_render ssao-render
-)", branches, otherCommandNames(" "));
+)",
+                     branches, otherCommandNames(" "));
 }
 
 std::string zshCompletion() {
@@ -72,7 +75,8 @@ std::string zshCompletion() {
       if (!flag.choices.empty()) value = ":value:(" + join(flag.choices, " ") + ")";
       const std::string rest = "[" + replaceAll(shortHelp(flag), ":", "\\:") + "]" + value;
       text += fmt::format("        {}\n", shellQuote("*--" + flag.name + rest));
-      if (flag.letter != 0) text += fmt::format("        {}\n", shellQuote(fmt::format("-{}{}", flag.letter, rest)));
+      if (flag.letter != 0)
+        text += fmt::format("        {}\n", shellQuote(fmt::format("-{}{}", flag.letter, rest)));
     }
     return text + "      )\n";
   });
@@ -83,7 +87,8 @@ local -a flags
 case $words[2] in
 {}esac
 _arguments $flags '*:file:_files'
-)", otherCommandNames(" "), branches);
+)",
+                     otherCommandNames(" "), branches);
 }
 
 std::string fishCompletion() {
@@ -92,7 +97,8 @@ std::string fishCompletion() {
   for (const Command& command : commands()) {
     const bool isDefault = &command == &commands().front();
     if (!isDefault) {
-      text += fmt::format("complete -c ssao-render -n __fish_use_subcommand -a {} -d {}\n", command.name, quote(command.summary));
+      text += fmt::format("complete -c ssao-render -n __fish_use_subcommand -a {} -d {}\n", command.name,
+                          quote(command.summary));
     }
     const std::string condition = isDefault ? "not __fish_seen_subcommand_from " + otherCommandNames(" ")
                                             : "__fish_seen_subcommand_from " + command.name;

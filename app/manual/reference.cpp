@@ -11,12 +11,15 @@ namespace ssao::app {
 namespace {
 
 constexpr const char* kPrecedence =
-    "A setting has one name everywhere: flag, config key, suite key, sweep axis, name placeholder and JSON field. "
-    "Later wins: defaults, preset, config file, flags. Points and lengths are in the file's own coordinates and "
+    "A setting has one name everywhere: flag, config key, suite key, sweep axis, name placeholder and JSON "
+    "field. "
+    "Later wins: defaults, preset, config file, flags. Points and lengths are in the file's own coordinates "
+    "and "
     "units; a length can also be a share of the bounding box's diagonal, such as 5%.";
 
 std::string roff(std::string_view text) {
-  return "\\&" + replaceAll(replaceAll(replaceAll(std::string(text), "\\", "\\e"), "-", "\\-"), "'", "\\(aq") + "\n";
+  return "\\&" +
+         replaceAll(replaceAll(replaceAll(std::string(text), "\\", "\\e"), "-", "\\-"), "'", "\\(aq") + "\n";
 }
 
 std::string roffFlags(const std::vector<Flag>& flags) {
@@ -36,13 +39,15 @@ bool isListed(const Flag& flag, const std::vector<Flag>& flags) {
 /// Those that are neither settings nor common to all commands.
 std::vector<Flag> ownFlags(const Command& command) {
   std::vector<Flag> flags = command.flags;
-  std::erase_if(flags, [shared = settingFlags() + commonFlags()](const Flag& flag) { return isListed(flag, shared); });
+  std::erase_if(
+      flags, [shared = settingFlags() + commonFlags()](const Flag& flag) { return isListed(flag, shared); });
   return flags;
 }
 
 std::string markdownFlags(const std::vector<Flag>& flags) {
   std::string text = "| Flag | Meaning |\n|---|---|\n";
-  for (const Flag& flag : flags) text += fmt::format("| `{}` | {} |\n", tableCell(spellingOf(flag)), tableCell(meaningOf(flag)));
+  for (const Flag& flag : flags)
+    text += fmt::format("| `{}` | {} |\n", tableCell(spellingOf(flag)), tableCell(meaningOf(flag)));
   return text;
 }
 
@@ -50,19 +55,24 @@ std::string markdownPreset(const char* name) {
   const Assignments plain = recordedAssignments({});
   std::vector<std::string> flags;
   for (const Assignment& one : recordedAssignments(buildSettings({{"preset", name}}))) {
-    if (one.name != "preset" && std::count(plain.begin(), plain.end(), one) == 0) flags.push_back(asFlag(one));
+    if (one.name != "preset" && std::count(plain.begin(), plain.end(), one) == 0)
+      flags.push_back(asFlag(one));
   }
   const Preset preset = buildSettings({{"preset", name}}).run.preset;
   const std::string samples =
-      preset == Preset::Textbook ? "" : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays", defaultSamples(Method::Ssao, preset),
-                                                    defaultSamples(Method::Gtao, preset), defaultSamples(Method::Rays, preset));
+      preset == Preset::Textbook
+          ? ""
+          : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays",
+                        defaultSamples(Method::Ssao, preset), defaultSamples(Method::Gtao, preset),
+                        defaultSamples(Method::Rays, preset));
   return fmt::format("| `{}` | `{}`{} |\n", name, join(flags, " "), samples);
 }
 
 }  // namespace
 
 std::string manPage() {
-  std::string text = ".TH SSAO\\-RENDER 1 \"\" \"ssao\\-render " SSAO_VERSION "\"\n.nh\n.ad l\n.SH NAME\n"
+  std::string text = ".TH SSAO\\-RENDER 1 \"\" \"ssao\\-render " SSAO_VERSION
+                     "\"\n.nh\n.ad l\n.SH NAME\n"
                      "ssao\\-render \\- render ambient\\-occlusion images of OBJ models\n.SH SYNOPSIS\n";
   for (const Command& command : commands()) text += roff(usageOf(command) + " [FLAGS]") + ".br\n";
   text += ".SH COMMANDS\n";
@@ -70,18 +80,22 @@ std::string manPage() {
     text += ".SS " + command.name + "\n" + roff(command.summary + ".") + roffFlags(ownFlags(command));
   }
   text += ".SH SETTINGS\n" + roff(kPrecedence);
-  for (const auto& [group, flags] : byGroup(settingFlags() + commonFlags())) text += ".SS " + group + "\n" + roffFlags(flags);
+  for (const auto& [group, flags] : byGroup(settingFlags() + commonFlags()))
+    text += ".SS " + group + "\n" + roffFlags(flags);
   text += ".SH EXIT STATUS\n" + roff(kExitCodeHelp) + ".SH EXAMPLES\n";
   for (const Command& command : commands()) {
-    for (const Example& example : command.examples) text += ".TP\n" + roff(example.purpose) + roff("ssao-render " + example.arguments);
+    for (const Example& example : command.examples)
+      text += ".TP\n" + roff(example.purpose) + roff("ssao-render " + example.arguments);
   }
   return text + ".SH SEE ALSO\n" + roff("The manual is installed in share/doc/ssao-render.");
 }
 
 std::string settingsMarkdown() {
   std::string text = fmt::format(
-      "# Settings and flags\n\n<!-- Generated from lib/settings/table.cpp and app/ by ./dev docs. -->\n\n{}\n\n"
-      "A switch is turned off again with `--ground=false`. [Output and files](output.md) has the config format.\n",
+      "# Settings and flags\n\n<!-- Generated from lib/settings/table.cpp and app/ by ./dev docs. "
+      "-->\n\n{}\n\n"
+      "A switch is turned off again with `--ground=false`. [Output and files](output.md) has the config "
+      "format.\n",
       kPrecedence);
   std::string group;
   const Settings defaults;
@@ -90,13 +104,16 @@ std::string settingsMarkdown() {
       text += fmt::format("\n## {}\n\n| Setting | Default | Meaning | Values |\n|---|---|---|---|\n", group);
     }
     const std::string fallback = setting.format(defaults);
-    text += fmt::format("| `--{}` | {} | {} | {} |\n", setting.name, fallback.empty() ? "none" : "`" + fallback + "`",
-                        tableCell(setting.help), tableCell(setting.syntax.expected));
+    text += fmt::format("| `--{}` | {} | {} | {} |\n", setting.name,
+                        fallback.empty() ? "none" : "`" + fallback + "`", tableCell(setting.help),
+                        tableCell(setting.syntax.expected));
   }
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
   for (const char* name : {"draft", "final", "textbook"}) text += markdownPreset(name);
-  text += "\n## Commands\n\n`render`, `check`, `sweep` and `info` take the settings above and `--config FILE`. "
-          "Every command takes these:\n\n" + markdownFlags(commonFlags());
+  text +=
+      "\n## Commands\n\n`render`, `check`, `sweep` and `info` take the settings above and `--config FILE`. "
+      "Every command takes these:\n\n" +
+      markdownFlags(commonFlags());
   for (const Command& command : commands()) {
     text += fmt::format("\n### `{}`\n\n{}.\n", usageOf(command), command.summary);
     if (!ownFlags(command).empty()) text += "\n" + markdownFlags(ownFlags(command));

@@ -39,16 +39,19 @@ const std::vector<std::string>& Scene::warnings() const {
   return model_->warnings;
 }
 
-Renderer::Renderer(const std::string& device) : pipeline_(std::make_unique<Pipeline>(PipelineOptions{device, {}})) {}
+Renderer::Renderer(const std::string& device)
+    : pipeline_(std::make_unique<Pipeline>(PipelineOptions{device, {}})) {}
 Renderer::Renderer(Renderer&&) noexcept = default;
 Renderer& Renderer::operator=(Renderer&&) noexcept = default;
 Renderer::~Renderer() = default;
 
 Image Renderer::render(const Scene& scene, const Options& options, SampleType type) {
   // The recipe must tell how the scene was really loaded.
-  const Settings settings = buildSettings(toAssignments(options.values_) + toAssignments(scene.loading_.values_));
+  const Settings settings =
+      buildSettings(toAssignments(options.values_) + toAssignments(scene.loading_.values_));
   if (settings.output.passes.size() != 1) throw UsageError("render() gives one pass; call it once for each");
-  return pipeline_->render(scene.model_, makePlan(*scene.model_, settings), settings.output.passes[0], type).image;
+  return pipeline_->render(scene.model_, makePlan(*scene.model_, settings), settings.output.passes[0], type)
+      .image;
 }
 
 }  // namespace ssao

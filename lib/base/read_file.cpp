@@ -25,9 +25,11 @@ namespace {
   fail(name, std::generic_category().message(errno));
 }
 
-FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t knownSize, std::uint64_t maxBytes) {
+FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t knownSize,
+                    std::uint64_t maxBytes) {
   const auto checkSize = [&](std::uint64_t size) {
-    if (size > maxBytes) fail(name, fmt::format("it is larger than the limit of {} MiB", maxBytes / kMebibyte));
+    if (size > maxBytes)
+      fail(name, fmt::format("it is larger than the limit of {} MiB", maxBytes / kMebibyte));
   };
   checkSize(knownSize);
   FileBytes bytes(knownSize + 1);  // The spare byte lets the last read find the end without growing.

@@ -42,8 +42,8 @@ std::string_view remedyFor(int error) {
 }
 
 [[noreturn]] void fail(const fs::path& file, int error) {
-  throw FileError(fmt::format("cannot write '{}': {}{}", file.string(), std::generic_category().message(error),
-                              remedyFor(error)));
+  throw FileError(fmt::format("cannot write '{}': {}{}", file.string(),
+                              std::generic_category().message(error), remedyFor(error)));
 }
 
 void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {

@@ -9,8 +9,8 @@
 
 namespace ssao {
 
-/// Replaces `file` whole or leaves it alone, and leaves no temporary file. Missing folders are made, a symlink
-/// is written through, and a device or a pipe is written in place. Throws FileError.
+/// Replaces `file` whole or leaves it alone, and leaves no temporary file. Missing folders are made, a
+/// symlink is written through, and a device or a pipe is written in place. Throws FileError.
 void writeFile(const std::filesystem::path& file, std::string_view bytes);
 
 /// Throws the FileError that writeFile() would, as far as that can be told without writing.

@@ -27,7 +27,8 @@ void reportWarnings(const fs::path& scene, const std::vector<std::string>& warni
   for (const std::string& warning : warnings) warn(fmt::format("{}: {}", scene.string(), warning));
 }
 
-std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings, StageTimes& times) {
+std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings,
+                                             StageTimes& times) {
   if (key_ != std::pair(file, settings)) {
     const Stopwatch stopwatch;
     key_ = {file, settings};
@@ -40,7 +41,8 @@ std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSet
   return model_;
 }
 
-OutputGuard::OutputGuard(std::vector<SceneFile> scenes, const std::vector<fs::path>& otherInputs, fs::path assetRoot)
+OutputGuard::OutputGuard(std::vector<SceneFile> scenes, const std::vector<fs::path>& otherInputs,
+                         fs::path assetRoot)
     : unread_(std::move(scenes)), assetRoot_(std::move(assetRoot)) {
   for (const SceneFile& scene : unread_) inputs_.add(scene.path == "-" ? "/dev/stdin" : scene.path);
   for (const fs::path& input : otherInputs) inputs_.add(input);
@@ -50,7 +52,8 @@ void OutputGuard::check(const fs::path& output) {
   inputs_.refuseAsOutput(output);
   std::error_code ignored;
   if (unread_.empty() || !fs::is_regular_file(output, ignored) || fs::is_empty(output, ignored)) return;
-  // Finding the textures means loading every scene. Only a file that this program did not write calls for that.
+  // Finding the textures means loading every scene. Only a file that this program did not write calls for
+  // that.
   std::string recipe;
   attempt([&] { recipe = loadRecipeText(output); });
   if (!recipe.empty()) return;
@@ -67,14 +70,17 @@ void OutputGuard::add(const Model& model) {
 
 void BackgroundJobs::submit(std::function<void()> job) {
   constexpr std::size_t kMostPending = 3;
-  const auto isDone = [](const std::future<void>& one) { return one.wait_for(std::chrono::seconds(0)) == std::future_status::ready; };
+  const auto isDone = [](const std::future<void>& one) {
+    return one.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  };
   while (!pending_.empty() && (pending_.size() == kMostPending || isDone(pending_.front()))) {
     std::future<void> oldest = std::move(pending_.front());
     pending_.pop_front();
     oldest.get();
   }
   // The job is moved out, so that its image is freed when it ends and not when it is collected.
-  pending_.push_back(std::async(std::launch::async, [job = std::move(job)]() mutable { std::exchange(job, {})(); }));
+  pending_.push_back(
+      std::async(std::launch::async, [job = std::move(job)]() mutable { std::exchange(job, {})(); }));
 }
 
 void BackgroundJobs::finish() {

@@ -16,7 +16,8 @@
 namespace ssao {
 
 inline constexpr const char* kOutOfMemory =
-    "out of memory; lower --size or --supersample, or allow more memory (ulimit -v, or the container's limit)";
+    "out of memory; lower --size or --supersample, or allow more memory (ulimit -v, or the container's "
+    "limit)";
 
 using WarningSink = std::function<void(const std::string&)>;
 
@@ -33,7 +34,8 @@ class ModelCache {
   explicit ModelCache(WarningSink warn) : warn_(std::move(warn)) {}
 
   /// Adds the time to `times` if it loads. Throws FileError.
-  std::shared_ptr<const Model> get(const std::filesystem::path& file, const LoadSettings& settings, StageTimes& times);
+  std::shared_ptr<const Model> get(const std::filesystem::path& file, const LoadSettings& settings,
+                                   StageTimes& times);
 
  private:
   WarningSink warn_;
@@ -42,7 +44,8 @@ class ModelCache {
   std::string failure_;
 };
 
-/// Refuses, before anything is written, an output that is a scene of the run or one of its materials or textures.
+/// Refuses, before anything is written, an output that is a scene of the run or one of its materials or
+/// textures.
 class OutputGuard {
  public:
   OutputGuard(std::vector<SceneFile> scenes, const std::vector<std::filesystem::path>& otherInputs,

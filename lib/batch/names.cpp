@@ -19,7 +19,8 @@ std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments) {
     }
     const std::vector<fs::path> files = filesBelow(argument, {".obj"});
     if (files.empty()) {
-      throw FileError(fmt::format("cannot use '{}' as a model: it is a folder with no OBJ files", argument.string()));
+      throw FileError(
+          fmt::format("cannot use '{}' as a model: it is a folder with no OBJ files", argument.string()));
     }
     for (fs::path file : files) {
       const fs::path path = argument / file;
@@ -34,7 +35,8 @@ std::string asFileName(std::string_view text) {
   std::string name;
   for (const char letter : text) {
     const auto byte = static_cast<unsigned char>(letter);
-    const bool unsafe = byte < ' ' || kUnsafe.find(letter) != std::string_view::npos || (name.empty() && letter == '.');
+    const bool unsafe =
+        byte < ' ' || kUnsafe.find(letter) != std::string_view::npos || (name.empty() && letter == '.');
     name += unsafe ? fmt::format("%{:02X}", byte) : std::string(1, letter);
   }
   return name;
@@ -53,7 +55,8 @@ NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
     if (name != "scene" && findSetting(name) == nullptr) {
       std::vector<std::string> known = settingNames();
       known.emplace_back("scene");
-      throw UsageError(fmt::format("unknown placeholder '{{{}}}' in a file name{}", name, suggestion(name, known)));
+      throw UsageError(
+          fmt::format("unknown placeholder '{{{}}}' in a file name{}", name, suggestion(name, known)));
     }
     pieces_.insert(pieces_.end(), {name, ""});
     text.remove_prefix(end + 1);

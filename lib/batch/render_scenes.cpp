@@ -38,7 +38,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;
     if (settings.load.strict) refuseWarnings(job.scene.path, rendering.warnings);
-    if (writes.empty()) job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
+    if (writes.empty())
+      job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
     writes.push_back(std::async(std::launch::async, write, std::move(rendering.image), file));
   }

@@ -18,11 +18,15 @@ constexpr int kClusterWindow = 8;
 class Ssim {
  public:
   Ssim(int width, int height)
-      : columns_((width + kBlock - 1) / kBlock), rows_((height + kBlock - 1) / kBlock), blocks_(columns_ * rows_) {}
+      : columns_((width + kBlock - 1) / kBlock),
+        rows_((height + kBlock - 1) / kBlock),
+        blocks_(columns_ * rows_) {}
 
   void add(int x, int y, const ImagePair::Pixel& pixel) {
     // Over grey, so that alpha counts on black and on white alike.
-    const auto brightness = [](const auto& c) { return 0.299 * c[0] + 0.587 * c[1] + 0.114 * c[2] + (255 - c[3]) / 2; };
+    const auto brightness = [](const auto& c) {
+      return 0.299 * c[0] + 0.587 * c[1] + 0.114 * c[2] + (255 - c[3]) / 2;
+    };
     const double a = brightness(pixel.expected);
     const double b = brightness(pixel.actual);
     blocks_[y / kBlock * columns_ + x / kBlock] += {1, a, b, a * a + b * b, a * b};
@@ -35,7 +39,8 @@ class Ssim {
       for (std::size_t column = 0; column == 0 || column + 1 < columns_; ++column, ++windows) {
         Sums window;
         for (std::size_t y = row; y < std::min(row + 2, rows_); ++y) {
-          for (std::size_t x = column; x < std::min(column + 2, columns_); ++x) window += blocks_[y * columns_ + x];
+          for (std::size_t x = column; x < std::min(column + 2, columns_); ++x)
+            window += blocks_[y * columns_ + x];
         }
         sum += window.similarity();
       }
@@ -106,7 +111,8 @@ Comparison measure(const Image& expected, const Image& actual, double levels) {
       }
       const double worst = pixel.worstError();
       beyond[index] = isBeyond(worst, levels) ? 1 : 0;
-      if (worst > result.worstError) std::tie(result.worstError, result.worstX, result.worstY) = std::tie(worst, x, y);
+      if (worst > result.worstError)
+        std::tie(result.worstError, result.worstX, result.worstY) = std::tie(worst, x, y);
     }
   }
   // An alpha channel that is opaque throughout shows nothing, so it must not dilute the means.

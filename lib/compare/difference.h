@@ -4,8 +4,8 @@
 
 namespace ssao {
 
-/// The values that stand for black and for white: 0 and 1, but the span of the values for depths and positions
-/// in scene units, which could be millimetres or kilometres.
+/// The values that stand for black and for white: 0 and 1, but the span of the values for depths and
+/// positions in scene units, which could be millimetres or kilometres.
 struct ValueRange {
   Rgba low{};
   float span = 1;

@@ -16,7 +16,8 @@ glm::dvec3 heatOf(const ImagePair::Pixel& pixel, double levels) {
     const double heat = std::clamp(std::log2(error / std::clamp(levels, 1.0, 32.0)) / 5, 0.0, 1.0);
     return {1, 0.15 + 1.7 * heat, 2 * heat - 1};
   }
-  const glm::dvec3 dimmed(std::clamp((pixel.expected[0] + pixel.expected[1] + pixel.expected[2]) / 765, 0.0, 1.0) / 4);
+  const glm::dvec3 dimmed(
+      std::clamp((pixel.expected[0] + pixel.expected[1] + pixel.expected[2]) / 765, 0.0, 1.0) / 4);
   return error > 0 ? glm::mix(dimmed, glm::dvec3(0.1, 0.45, 1), std::sqrt(error / levels) * 0.8) : dimmed;
 }
 

@@ -38,13 +38,14 @@ std::string describeMetrics(const Comparison& comparison) {
 Json toJson(const Comparison& comparison) {
   Json object = {{"match", comparison.match}, {"same_size", comparison.sameSize}};
   if (comparison.sameSize) {
-    object.update({{"mean_error", comparison.meanError},
-                   {"rmse", comparison.rmse},
-                   {"psnr", comparison.psnr},
-                   {"ssim", comparison.ssim},
-                   {"worst", {{"error", comparison.worstError}, {"x", comparison.worstX}, {"y", comparison.worstY}}},
-                   {"percent_beyond", comparison.percentBeyond},
-                   {"densest_cluster", comparison.densestCluster}});
+    object.update(
+        {{"mean_error", comparison.meanError},
+         {"rmse", comparison.rmse},
+         {"psnr", comparison.psnr},
+         {"ssim", comparison.ssim},
+         {"worst", {{"error", comparison.worstError}, {"x", comparison.worstX}, {"y", comparison.worstY}}},
+         {"percent_beyond", comparison.percentBeyond},
+         {"densest_cluster", comparison.densestCluster}});
   }
   object["reasons"] = comparison.reasons;
   object["recipe_changes"] = comparison.recipeChanges;

@@ -31,7 +31,8 @@ struct Started {
 
 /// libepoxy aborts the process when one of these is missing.
 void probeLibraries() {
-  if (dlopen("libEGL.so.1", RTLD_LAZY) == nullptr) fail(fmt::format("libEGL cannot be loaded ({})", dlerror()));
+  if (dlopen("libEGL.so.1", RTLD_LAZY) == nullptr)
+    fail(fmt::format("libEGL cannot be loaded ({})", dlerror()));
   if (dlopen("libOpenGL.so.0", RTLD_LAZY) == nullptr && dlopen("libGL.so.1", RTLD_LAZY) == nullptr) {
     fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", dlerror()));
   }
@@ -64,7 +65,8 @@ std::vector<Candidate> findCandidates() {
       candidates.push_back({EGL_PLATFORM_DEVICE_EXT, devices.at(i), software});
     }
   }
-  std::stable_partition(candidates.begin(), candidates.end(), [](const Candidate& one) { return !one.software; });
+  std::stable_partition(candidates.begin(), candidates.end(),
+                        [](const Candidate& one) { return !one.software; });
   // Where no software device is listed, Mesa's surfaceless platform still falls back to one.
   if ((candidates.empty() || !candidates.back().software) &&
       hasExtension(extensions, "EGL_MESA_platform_surfaceless")) {
@@ -79,8 +81,12 @@ EGLContext createContext(EGLDisplay display) {
   EGLConfig config = EGL_NO_CONFIG_KHR;
   EGLint found = 0;
   eglChooseConfig(display, wanted.data(), &config, 1, &found);
-  const std::array<EGLint, 7> attributes = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3,
-                                            EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
+  const std::array<EGLint, 7> attributes = {EGL_CONTEXT_MAJOR_VERSION,
+                                            3,
+                                            EGL_CONTEXT_MINOR_VERSION,
+                                            3,
+                                            EGL_CONTEXT_OPENGL_PROFILE_MASK,
+                                            EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
                                             EGL_NONE};
   const EGLenum callersApi = eglQueryAPI();
   eglBindAPI(EGL_OPENGL_API);
@@ -156,14 +162,16 @@ Context::Context(const std::string& choice) {
   for (int index = 0; index < std::ssize(candidates); ++index) {
     if (number && *number != index) continue;
     const Started started = start(candidates[index], index);
-    if (started.device.problem.empty() && asciiLower(started.device.renderer).find(name) != std::string::npos) {
+    if (started.device.problem.empty() &&
+        asciiLower(started.device.renderer).find(name) != std::string::npos) {
       display_ = started.display;
       context_ = started.context;
       device_ = started.device;
       return;
     }
     discard(started);
-    if (!started.device.problem.empty()) problems.push_back(fmt::format("device {}: {}", index, started.device.problem));
+    if (!started.device.problem.empty())
+      problems.push_back(fmt::format("device {}: {}", index, started.device.problem));
   }
   if (!problems.empty() && (name.empty() || problems.size() == candidates.size())) fail(join(problems, "; "));
   throw DeviceError(fmt::format("--device '{}' matches no device; 'ssao-render devices' lists them", choice));

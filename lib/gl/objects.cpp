@@ -15,7 +15,8 @@ void checkErrors(const char* activity) {
   for (int pending = 0; pending < 8; ++pending) glGetError();  // The next render starts clean.
   if (error == GL_OUT_OF_MEMORY) {
     throw DeviceError(fmt::format(
-        "the OpenGL device ran out of memory while {}; lower --size or --supersample, or allow more memory", activity));
+        "the OpenGL device ran out of memory while {}; lower --size or --supersample, or allow more memory",
+        activity));
   }
   throw DeviceError(fmt::format("OpenGL error {:#x} while {}", error, activity));
 }
@@ -109,13 +110,15 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
     attachments.push_back(*colour ? GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(attachments.size()) : GL_NONE);
     if (*colour) glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
   }
-  if (depth != nullptr) glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, depth->name(), 0);
+  if (depth != nullptr)
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, depth->name(), 0);
   glDrawBuffers(static_cast<GLsizei>(attachments.size()), attachments.data());
   const glm::ivec2 size = colours.front()->size();
   if (const GLenum status = glCheckFramebufferStatus(GL_FRAMEBUFFER); status != GL_FRAMEBUFFER_COMPLETE) {
-    throw DeviceError(fmt::format("the OpenGL device cannot draw into {}x{} pixels (status {:#x}); lower --size "
-                                  "or --supersample",
-                                  size.x, size.y, status));
+    throw DeviceError(
+        fmt::format("the OpenGL device cannot draw into {}x{} pixels (status {:#x}); lower --size "
+                    "or --supersample",
+                    size.x, size.y, status));
   }
   glViewport(0, 0, size.x, size.y);
   return framebuffer;

@@ -87,7 +87,8 @@ class Texture {
 Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count);
 
 /// Stays bound, with the viewport set to the textures' size. An absent texture leaves its output unused.
-Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours, const Texture* depth = nullptr);
+Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
+                                          const Texture* depth = nullptr);
 
 /// Runs the program in use once for each pixel of `target`.
 void fill(const Texture& target);

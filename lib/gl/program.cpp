@@ -41,8 +41,8 @@ Program::Program(const ShaderText& vertex, const ShaderText& fragment)
   if (linked == GL_FALSE) {
     Log log{};
     glGetProgramInfoLog(object_.get(), log.size(), nullptr, log.data());
-    throw FileError(
-        fmt::format("the shaders {} and {} do not link: {}", vertex.origins[0], fragment.origins[0], log.data()));
+    throw FileError(fmt::format("the shaders {} and {} do not link: {}", vertex.origins[0],
+                                fragment.origins[0], log.data()));
   }
 }
 
@@ -102,7 +102,10 @@ const Program& Programs::use(const std::string& fragment, const Defines& defines
     // A sweep over sample counts could otherwise keep a thousand variants.
     constexpr std::size_t kMostKept = 32;
     if (built_.size() == kMostKept) built_.clear();
-    found = built_.try_emplace(std::move(key), sources_.assemble(vertex, defines), sources_.assemble(fragment, defines)).first;
+    found = built_
+                .try_emplace(std::move(key), sources_.assemble(vertex, defines),
+                             sources_.assemble(fragment, defines))
+                .first;
   }
   found->second.use();
   return found->second;

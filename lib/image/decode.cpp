@@ -51,8 +51,8 @@ void checkHeader(std::string_view bytes) {
 /// `channels` 0 keeps those of the file.
 Image decodeBytes(std::string_view bytes, int channels) {
   Image image;
-  const Pixels<stbi_uc> pixels(stbi_load_from_memory(start(bytes), static_cast<int>(bytes.size()), &image.width,
-                                                     &image.height, &image.channels, channels),
+  const Pixels<stbi_uc> pixels(stbi_load_from_memory(start(bytes), static_cast<int>(bytes.size()),
+                                                     &image.width, &image.height, &image.channels, channels),
                                stbi_image_free);
   if (!pixels) failWithDecoderReason();
   if (channels != 0) image.channels = channels;

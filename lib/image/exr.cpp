@@ -127,7 +127,8 @@ Image decodeExr(std::string_view bytes) {
   EXRHeader header;
   InitEXRHeader(&header);
   const std::unique_ptr<EXRHeader, int (*)(EXRHeader*)> headerOwner(&header, FreeEXRHeader);
-  if (ParseEXRHeaderFromMemory(&header, &version, start, bytes.size(), &error) != TINYEXR_SUCCESS) fail(error);
+  if (ParseEXRHeaderFromMemory(&header, &version, start, bytes.size(), &error) != TINYEXR_SUCCESS)
+    fail(error);
   const auto& window = header.data_window;
   checkDecodedSize(1LL + window.max_x - window.min_x, 1LL + window.max_y - window.min_y);
   const std::vector<int> picked = pickChannels(header);

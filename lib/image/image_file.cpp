@@ -46,9 +46,9 @@ SampleType sampleTypeFor(const std::filesystem::path& file) {
 }
 
 void checkImageName(const std::filesystem::path& file) {
-  static const std::set<std::string> kOtherFormats = {".jpg", ".jpeg", ".bmp", ".tga", ".tif", ".tiff", ".gif",
-                                                      ".webp", ".hdr", ".ppm", ".pgm", ".avif", ".svg", ".pdf",
-                                                      ".obj", ".mtl", ".toml"};
+  static const std::set<std::string> kOtherFormats = {".jpg", ".jpeg", ".bmp", ".tga", ".tif", ".tiff",
+                                                      ".gif", ".webp", ".hdr", ".ppm", ".pgm", ".avif",
+                                                      ".svg", ".pdf",  ".obj", ".mtl", ".toml"};
   if (kOtherFormats.contains(extensionOf(file))) {
     throw UsageError(fmt::format("cannot write '{}': images are PNG or EXR, so end the name in .png or .exr",
                                  file.string()));

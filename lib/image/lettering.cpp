@@ -36,7 +36,8 @@ void drawText(Image& image, std::string_view text, int left, int top, int width,
   constexpr std::size_t kMostQuadsInLetter = 16;
   std::string ascii = asciiOnly(text);
   std::vector<std::array<FontVertex, 4>> quads(kMostQuadsInLetter * ascii.size());
-  quads.resize(stb_easy_font_print(0, 0, ascii.data(), nullptr, quads.data(), static_cast<int>(quads.size() * sizeof quads[0])));
+  quads.resize(stb_easy_font_print(0, 0, ascii.data(), nullptr, quads.data(),
+                                   static_cast<int>(quads.size() * sizeof quads[0])));
   const int scale = textWidth(text) <= width ? kScale : 1;
   const int right = std::min(left + width, image.width);
   const auto place = [&](int origin, float offset) { return origin + scale * static_cast<int>(offset); };

@@ -33,7 +33,8 @@ Rgba pixelAt(const Image& image, std::size_t index);
 
 /// Rounds 0 to 1 to 0 to 255, clamping; NaN becomes 0.
 inline std::uint8_t toByte(float value) {
-  return value > 0 ? static_cast<std::uint8_t>((value < 1 ? value : 1) * 255 + 0.5F) : 0;  // NOLINT(*-roundings)
+  return value > 0 ? static_cast<std::uint8_t>((value < 1 ? value : 1) * 255 + 0.5F)
+                   : 0;  // NOLINT(*-roundings)
 }
 
 Image convertSamples(const Image& image, SampleType type);

@@ -29,7 +29,8 @@ unsigned char* deflateRows(const unsigned char* rows, int size, int* compressedS
   const std::size_t room = libdeflate_zlib_compress_bound(compressor.get(), size);
   auto* compressed = static_cast<unsigned char*>(allocateOrNull(room));
   if (compressed == nullptr) return nullptr;
-  *compressedSize = static_cast<int>(libdeflate_zlib_compress(compressor.get(), rows, size, compressed, room));
+  *compressedSize =
+      static_cast<int>(libdeflate_zlib_compress(compressor.get(), rows, size, compressed, room));
   return compressed;
 }
 
@@ -61,7 +62,8 @@ void appendWord(std::string& bytes, std::size_t value) {
 
 std::size_t wordAt(std::string_view bytes, std::size_t offset) {
   std::size_t value = 0;
-  for (const char byte : bytes.substr(offset, kWordSize)) value = value << 8U | static_cast<std::uint8_t>(byte);
+  for (const char byte : bytes.substr(offset, kWordSize))
+    value = value << 8U | static_cast<std::uint8_t>(byte);
   return value;
 }
 

@@ -34,7 +34,8 @@ class TileBlur {
       for (int k = -reach; k <= reach; ++k) taps[k] = {&rows_.at(y - reach + k), 0};
       float* out = result.row(y - reach) + tile_.first.x;
       for (int column = kApron; column < end; column += laneCount()) {
-        hn::Store(box_ ? boxDown(taps, column) : bilateral(taps, column, &Row::partial), kFloats, out + column - kApron);
+        hn::Store(box_ ? boxDown(taps, column) : bilateral(taps, column, &Row::partial), kFloats,
+                  out + column - kApron);
       }
     }
   }
@@ -112,9 +113,11 @@ class TileBlur {
 
 }  // namespace
 
-void blurTiles(const HostGBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize, Plane<float>& result) {
-  forEachTile(result.size(), {kTileWidth, 128},
-              [&](const Tile& tile) { TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, tile).run(result); });
+void blurTiles(const HostGBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
+               Plane<float>& result) {
+  forEachTile(result.size(), {kTileWidth, 128}, [&](const Tile& tile) {
+    TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, tile).run(result);
+  });
 }
 
 }  // namespace ssao::HWY_NAMESPACE

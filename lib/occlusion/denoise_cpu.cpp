@@ -1,6 +1,6 @@
-// A 7x7 filter that stops at edges of the geometry, and also where the occlusion itself changes by more than its
-// noise explains. A 3x3 first pass estimates both the value and that noise. So creases stay sharp, and the filter
-// does less the more rays there are.
+// A 7x7 filter that stops at edges of the geometry, and also where the occlusion itself changes by more than
+// its noise explains. A 3x3 first pass estimates both the value and that noise. So creases stay sharp, and
+// the filter does less the more rays there are.
 
 #include <array>
 #include <cmath>
@@ -41,7 +41,8 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
     for (int dy = -1; dy <= 1; ++dy) {
       for (int dx = -1; dx <= 1; dx += dy == 0 ? 2 : 1) {
         const Tap tap = {near[dy + 1], column + dx};
-        const Floats weight = likeness(centre, tap) * all(kNarrowGaussian[std::abs(dx)] * kNarrowGaussian[std::abs(dy)]);
+        const Floats weight =
+            likeness(centre, tap) * all(kNarrowGaussian[std::abs(dx)] * kNarrowGaussian[std::abs(dy)]);
         sum = hn::MulAdd(weight, load(tap, &Row::raw), sum);
         total = total + weight;
         squares = hn::MulAdd(weight, weight, squares);
@@ -49,7 +50,8 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
     }
     const Floats mean = sum / total;
     hn::StoreU(mean, kFloats, &row.partial[column]);
-    hn::StoreU(hn::MulAdd(mean, all(1) - mean, all(0.02F)) * perRays * squares / (total * total), kFloats, &row.support[column]);
+    hn::StoreU(hn::MulAdd(mean, all(1) - mean, all(0.02F)) * perRays * squares / (total * total), kFloats,
+               &row.support[column]);
   }
 }
 
@@ -67,7 +69,8 @@ HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int
       const Floats squared = difference * difference;
       const Floats noise = load(tap, &Row::support) + load(own, &Row::support);
       const Floats agreement = noise * noise / hn::MulAdd(squared, squared, noise * noise);
-      const Floats weight = likeness(centre, tap) * agreement * all(kWideGaussian[std::abs(dx)] * kWideGaussian[std::abs(dy)]);
+      const Floats weight =
+          likeness(centre, tap) * agreement * all(kWideGaussian[std::abs(dx)] * kWideGaussian[std::abs(dy)]);
       change = hn::MulAdd(weight, load(tap, &Row::raw) - value, change);
       total = total + weight;
     }
@@ -90,7 +93,8 @@ void denoiseTiles(const HostGBuffer& gbuffer, const Plane<float>& raw, int rays,
       std::array<const Row*, 2 * kReach + 1> near{};
       for (int dy = -kReach; dy <= kReach; ++dy) near[dy + kReach] = &rows.at(y + dy);
       for (int column = kApron; column < end; column += laneCount()) {
-        hn::Store(filter(near, column, gbuffer.lens), kFloats, result.row(y) + tile.first.x + column - kApron);
+        hn::Store(filter(near, column, gbuffer.lens), kFloats,
+                  result.row(y) + tile.first.x + column - kApron);
       }
     }
   });

@@ -5,7 +5,8 @@
 
 namespace ssao {
 
-const gl::Program& GBuffer::useIn(gl::Programs& programs, const std::string& fragment, gl::Defines defines) const {
+const gl::Program& GBuffer::useIn(gl::Programs& programs, const std::string& fragment,
+                                  gl::Defines defines) const {
   if (lens.ortho) defines["ORTHO"] = 1;
   if (albedo) defines["ALBEDO_TEXTURE"] = 1;
   const gl::Program& program = programs.use(fragment, defines);
@@ -22,7 +23,7 @@ const gl::Program& GBuffer::useIn(gl::Programs& programs, const std::string& fra
 HostGBuffer download(const GBuffer& gbuffer) {
   const glm::ivec2 size = gbuffer.depth.size();
   HostGBuffer host{gbuffer.lens, Plane<float>(size, kBackgroundDepth), Plane<std::uint32_t>(size),
-Plane<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)), gbuffer.plainAlbedo};
+                   Plane<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)), gbuffer.plainAlbedo};
   gbuffer.depth.read(host.depth.row(0), host.depth.stride());
   gbuffer.normal.read(host.normal.row(0), host.normal.stride());
   if (gbuffer.albedo) gbuffer.albedo.read(host.albedo.row(0), host.albedo.stride());

@@ -11,8 +11,8 @@ namespace {
 
 constexpr int kSolids = 3;  // As many as shaders/gtao.frag reads.
 
-/// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The pairs
-/// form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
+/// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The
+/// pairs form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
 std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   constexpr float kGoldenRatio = 0.618034F;
   std::mt19937 engine(params.seed);
@@ -24,7 +24,8 @@ std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
     for (int x = 0; x < side; ++x) {
       // Each row and each column of the tile spans the whole turn.
       const auto rank = static_cast<float>((x + y) % side * side + x);
-      jitter.emplace_back((rank + turn) / static_cast<float>(side * side), glm::fract(rank * kGoldenRatio + shift));
+      jitter.emplace_back((rank + turn) / static_cast<float>(side * side),
+                          glm::fract(rank * kGoldenRatio + shift));
     }
   }
   return jitter;
@@ -34,7 +35,8 @@ std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
 gl::Texture findSolid(gl::Programs& programs, const GBuffer& gbuffer, float thickness, int index) {
   gl::Texture solid(gbuffer.depth.size(), gl::kRg32f);
   const gl::Program& program = programs.use("gtao_solids.frag", {});
-  for (int i = 0; i < kDepthLayers; ++i) program.set(fmt::format("uLayer{}", i).c_str(), gbuffer.layers[i], i);
+  for (int i = 0; i < kDepthLayers; ++i)
+    program.set(fmt::format("uLayer{}", i).c_str(), gbuffer.layers[i], i);
   program.set("uThickness", thickness);
   program.set("uIndex", index);
   gl::fill(solid);
@@ -53,11 +55,12 @@ gl::Texture gtaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const Occlu
   // The blur makes up for few slices, but nothing makes up for an occluder that the steps miss.
   const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 16.0))));
   const int steps = std::max(1, params.samples / (2 * slices));
-  const gl::Program& program =
-      gbuffer.useIn(programs, "gtao.frag", {{"SLICES", slices}, {"STEPS", steps}, {"NOISE_SIZE", params.noiseSize}});
+  const gl::Program& program = gbuffer.useIn(
+      programs, "gtao.frag", {{"SLICES", slices}, {"STEPS", steps}, {"NOISE_SIZE", params.noiseSize}});
   program.set("uJitter", jitter, kFirstFreeUnit);
   program.set("uRadius", params.radius);
-  for (int i = 0; i < kSolids; ++i) program.set(fmt::format("uSolid{}", i).c_str(), solids[i], kFirstFreeUnit + 1 + i);
+  for (int i = 0; i < kSolids; ++i)
+    program.set(fmt::format("uSolid{}", i).c_str(), solids[i], kFirstFreeUnit + 1 + i);
   gl::fill(result);
   return result;
 }

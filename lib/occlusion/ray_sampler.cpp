@@ -52,15 +52,18 @@ HWY_INLINE Words timesPascal(Words bits) {
 
 /// The lowest bit becomes the first binary digit after the point.
 HWY_INLINE Floats fraction(Words digits) {
-  return hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<8>(reverse(digits)))) * all(1.0F / 16777216);
+  return hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<8>(reverse(digits)))) *
+         all(1.0F / 16777216);
 }
 
 HWY_INLINE Vectors load(const RayBatch::Vectors& vectors, std::size_t lane) {
-  return {hn::Load(kFloats, &vectors.x[lane]), hn::Load(kFloats, &vectors.y[lane]), hn::Load(kFloats, &vectors.z[lane])};
+  return {hn::Load(kFloats, &vectors.x[lane]), hn::Load(kFloats, &vectors.y[lane]),
+          hn::Load(kFloats, &vectors.z[lane])};
 }
 
 HWY_INLINE Vectors plus(const Vectors& base, const Vectors& step, Floats times) {
-  return {hn::MulAdd(step.x, times, base.x), hn::MulAdd(step.y, times, base.y), hn::MulAdd(step.z, times, base.z)};
+  return {hn::MulAdd(step.x, times, base.x), hn::MulAdd(step.y, times, base.y),
+          hn::MulAdd(step.z, times, base.z)};
 }
 
 }  // namespace
@@ -69,12 +72,15 @@ void aimLanes(const RaySampler& sampler, int sample, RayBatch::Vectors& directio
   for (std::size_t lane = 0; lane < RayBatch::kSize; lane += laneCount()) {
     const Words key = hn::Load(kWords, &sampler.keys[lane]);
     const Words plain = hn::Load(kWords, &sampler.firsts[lane]) + word(sample);
-    const Words index = hn::AndNot(word(sampler.unshuffled), reverse(scramble(reverse(plain), key))) | (plain & word(sampler.unshuffled));
-    const Floats turn = fraction(scramble(index, key * word(0x9E3779B1))) * all(2 * std::numbers::pi_v<float>);
+    const Words index = hn::AndNot(word(sampler.unshuffled), reverse(scramble(reverse(plain), key))) |
+                        (plain & word(sampler.unshuffled));
+    const Floats turn =
+        fraction(scramble(index, key * word(0x9E3779B1))) * all(2 * std::numbers::pi_v<float>);
     const Floats area = fraction(scramble(timesPascal(index), key * word(0x7F4A7C15)));
 
     const Floats sine = hn::Sqrt(area);
-    Vectors direction = plus({all(0), all(0), all(0)}, load(sampler.frames[2], lane), hn::Sqrt(all(1) - area));
+    Vectors direction =
+        plus({all(0), all(0), all(0)}, load(sampler.frames[2], lane), hn::Sqrt(all(1) - area));
     direction = plus(direction, load(sampler.frames[0], lane), sine * hn::Cos(kFloats, turn));
     direction = plus(direction, load(sampler.frames[1], lane), sine * hn::Sin(kFloats, turn));
     // A smooth normal sends some rays into their own facet; mirrored out of it, they draw no facets.
@@ -109,8 +115,8 @@ std::uint32_t mixBits(std::uint32_t bits) {
 
 HWY_EXPORT(aimLanes);
 
-// A pixel that takes a whole block of the sequence may take it in any order. Unshuffled, the lanes of one batch
-// point to the same side, and Embree traces them faster.
+// A pixel that takes a whole block of the sequence may take it in any order. Unshuffled, the lanes of one
+// batch point to the same side, and Embree traces them faster.
 RaySampler::RaySampler(int samples, std::uint32_t seed)
     : sampleBits(static_cast<int>(std::bit_width(samples - 1U))),
       unshuffled(std::has_single_bit(samples + 0U) ? samples - 1U : 0),

@@ -10,10 +10,11 @@ namespace ssao {
 
 /// Aims cosine-weighted rays for a batch of pixels, one pixel in each lane.
 ///
-/// Each pixel takes its share of a single Sobol' sequence that runs through the image along a shuffled Z curve
-/// (Ahmed and Wonka, "Screen-Space Blue-Noise Diffusion of Monte Carlo Sampling Error via Hierarchical Ordering
-/// of Pixels", 2020). Each aligned block of pixels together holds a stratified set, so a small filter cancels
-/// most of the error, and no tile repeats. Shuffling and scrambling are Owen's, done with a hash.
+/// Each pixel takes its share of a single Sobol' sequence that runs through the image along a shuffled Z
+/// curve (Ahmed and Wonka, "Screen-Space Blue-Noise Diffusion of Monte Carlo Sampling Error via Hierarchical
+/// Ordering of Pixels", 2020). Each aligned block of pixels together holds a stratified set, so a small
+/// filter cancels most of the error, and no tile repeats. Shuffling and scrambling are Owen's, done with a
+/// hash.
 struct RaySampler {
   RaySampler(int samples, std::uint32_t seed);
 

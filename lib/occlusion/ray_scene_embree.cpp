@@ -66,10 +66,12 @@ struct RayScene::State {
   void checkErrors() const {
     const RTCError error = rtcGetDeviceError(device.get());
     if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
-    if (error != RTC_ERROR_NONE) throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
+    if (error != RTC_ERROR_NONE)
+      throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
   }
 
-  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices, bool hasHoles) const {
+  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
+           bool hasHoles) const {
     const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
         rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
     // Copied, since Embree reads a little past the last vertex.
@@ -91,7 +93,8 @@ struct RayScene::State {
 
 void RayScene::checkAvailable() {}
 
-RayScene::RayScene(const Model& model, const std::optional<GroundQuad>& ground) : state_(new State{model, ground}) {
+RayScene::RayScene(const Model& model, const std::optional<GroundQuad>& ground)
+    : state_(new State{model, ground}) {
   state_->checkErrors();
   state_->scene.reset(rtcNewScene(state_->device.get()));
   rtcSetSceneFlags(state_->scene.get(), RTC_SCENE_FLAG_ROBUST);
@@ -116,8 +119,9 @@ RayScene::Hits RayScene::firstHits(const RayBatch& rays) const {
     const unsigned geometry = lanes.hit.geomID[i];
     if (geometry == RTC_INVALID_GEOMETRY_ID) continue;
     const glm::vec3* positions = geometry == kModelGeometry ? mesh.positions.data() : state_->ground->data();
-    const std::uint32_t* indices = (geometry == kModelGeometry ? mesh.indices.data() : kGroundIndices.data()) +
-                                   std::size_t{3} * lanes.hit.primID[i];
+    const std::uint32_t* indices =
+        (geometry == kModelGeometry ? mesh.indices.data() : kGroundIndices.data()) +
+        std::size_t{3} * lanes.hit.primID[i];
     const RTCHit16& hit = lanes.hit;
     hits[i] = {{positions[indices[0]], positions[indices[1]], positions[indices[2]]},
                {1 - hit.u[i] - hit.v[i], hit.u[i], hit.v[i]},

@@ -14,7 +14,7 @@ namespace ssao {
 namespace {
 
 constexpr std::size_t kBatch = RayBatch::kSize;
-constexpr int kBlockSide = 4;  // The pixels of a block fill one batch.
+constexpr int kBlockSide = 4;       // The pixels of a block fill one batch.
 constexpr float kMostLift = 0.25F;  // Of the radius.
 constexpr double kEpsilon = std::numeric_limits<float>::epsilon();
 
@@ -32,8 +32,10 @@ glm::mat3 frameAround(const glm::vec3& n) {
   return {{1 - n.x * n.x * k, -n.x * n.y * k, -n.x}, {-n.x * n.y * k, 1 - n.y * n.y * k, -n.y}, n};
 }
 
-/// Moves a rasterised point, which is off by a share of a pixel, to just above the triangle that it belongs to.
-void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point, const glm::dvec3& sight, Surface& surface) {
+/// Moves a rasterised point, which is off by a share of a pixel, to just above the triangle that it belongs
+/// to.
+void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point, const glm::dvec3& sight,
+              Surface& surface) {
   const glm::dvec3 a(triangle[0]);
   const glm::dvec3 b(triangle[1]);
   const glm::dvec3 c(triangle[2]);
@@ -49,9 +51,15 @@ void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point,
 
 class BlockTracer {
  public:
-  BlockTracer(const RayScene& scene, const Hollows& hollows, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
-              const OcclusionParams& params)
-      : scene_(scene), hollows_(hollows), gbuffer_(gbuffer), viewToModel_(viewToModel), rotation_(glm::dmat3(viewToModel)), params_(params), sampler_(params.samples, params.seed) {}
+  BlockTracer(const RayScene& scene, const Hollows& hollows, const HostGBuffer& gbuffer,
+              const glm::dmat4& viewToModel, const OcclusionParams& params)
+      : scene_(scene),
+        hollows_(hollows),
+        gbuffer_(gbuffer),
+        viewToModel_(viewToModel),
+        rotation_(glm::dmat3(viewToModel)),
+        params_(params),
+        sampler_(params.samples, params.seed) {}
 
   void trace(const Tile& block, Plane<float>& result) {
     findSurfaces(block, result);
@@ -65,7 +73,8 @@ class BlockTracer {
     std::array<int, kBatch> hits{};
     for (int sample = 0; sample < params_.samples; ++sample) {
       sampler_.aim(sample, rays);
-      for (std::uint32_t bits = scene_.blocked(rays); bits != 0; bits &= bits - 1) ++hits[std::countr_zero(bits)];
+      for (std::uint32_t bits = scene_.blocked(rays); bits != 0; bits &= bits - 1)
+        ++hits[std::countr_zero(bits)];
     }
     for (std::size_t i = 0; i < count_; ++i) {
       const glm::ivec2 pixel = surfaces_[i].pixel;
@@ -89,11 +98,12 @@ class BlockTracer {
         const glm::vec3 sight = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(seen));
         const glm::vec3 point = points[count_] = viewToModel_ * glm::dvec4(seen, 1);
         const glm::mat3 frame = rotation_ * frameAround(decodeNormal(gbuffer_.normal.row(y)[x]));
-        const float doubt = 0.02F * lens.pixelWidthAt(depth) + 32 * static_cast<float>(kEpsilon) * (1 + depth);
+        const float doubt =
+            0.02F * lens.pixelWidthAt(depth) + 32 * static_cast<float>(kEpsilon) * (1 + depth);
         const float reach = doubt * 4 / std::max(std::abs(glm::dot(sight, frame[2])), 0.05F);
         probes.origins.set(count_, point - sight * reach);
-probes.directions.set(count_, sight);
-probes.lengths[count_] = 2 * reach;
+        probes.directions.set(count_, sight);
+        probes.lengths[count_] = 2 * reach;
         // This stands if the probe slips past an edge that the rasteriser rounded the other way.
         surfaces_[count_++] = {{x, y}, point + (frame[2] - sight) * (4 * doubt), frame, frame[2]};
       }
@@ -112,7 +122,7 @@ probes.lengths[count_] = 2 * reach;
     for (std::size_t i = 0; i < count_; ++i) {
       const Surface& surface = surfaces_[i];
       lifts.origins.set(i, surface.origin);
-lifts.directions.set(i, surface.frame[2]);
+      lifts.directions.set(i, surface.frame[2]);
       if (!hits[i] || !hits[i]->triangle) continue;
       const float height = hollows_.heightAt(*hits[i]->triangle, hits[i]->weights, surface.faceNormal);
       // Twice as far must be free: a point must not be lifted into, or right under, another surface.
@@ -139,8 +149,8 @@ lifts.directions.set(i, surface.frame[2]);
 
 }  // namespace
 
-Plane<float> traceOcclusion(const Mesh& mesh, const RayScene& scene, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
-                            const OcclusionParams& params) {
+Plane<float> traceOcclusion(const Mesh& mesh, const RayScene& scene, const HostGBuffer& gbuffer,
+                            const glm::dmat4& viewToModel, const OcclusionParams& params) {
   Plane<float> result(gbuffer.lens.size, 1);
   const Hollows hollows(mesh);
   forEachTile(result.size(), {32, 32}, [&](const Tile& tile) {

@@ -9,7 +9,7 @@
 namespace ssao {
 
 /// For each pixel, the share of cosine-weighted rays that meet nothing within the radius.
-Plane<float> traceOcclusion(const Mesh& mesh, const RayScene& scene, const HostGBuffer& gbuffer, const glm::dmat4& viewToModel,
-                            const OcclusionParams& params);
+Plane<float> traceOcclusion(const Mesh& mesh, const RayScene& scene, const HostGBuffer& gbuffer,
+                            const glm::dmat4& viewToModel, const OcclusionParams& params);
 
 }  // namespace ssao

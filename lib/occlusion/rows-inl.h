@@ -99,7 +99,8 @@ HWY_INLINE Floats likeness(const Centre& centre, const Tap& tap) {
   const Vectors step = {load(tap, &Row::x) - centre.position.x, load(tap, &Row::y) - centre.position.y,
                         centre.position.z - load(tap, &Row::depth)};
   const Vectors normal = {load(tap, &Row::normalX), load(tap, &Row::normalY), load(tap, &Row::normalZ)};
-  const Floats onPlane = saturate(hn::NegMulAdd(hn::Abs(dot(step, centre.normal)), centre.perTolerance, all(2)));
+  const Floats onPlane =
+      saturate(hn::NegMulAdd(hn::Abs(dot(step, centre.normal)), centre.perTolerance, all(2)));
   const Floats parallel = saturate(hn::MulSub(dot(normal, centre.normal), all(5), all(3.5F)));
   return hn::IfThenElseZero(isCovered(tap), onPlane * parallel);
 }

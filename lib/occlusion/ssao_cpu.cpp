@@ -17,8 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// A pixel and its tangent frame, scaled by the radius. The projection is folded in: x and y are in pixels from
-/// the centre, still to be divided by the depth, which is z.
+/// A pixel and its tangent frame, scaled by the radius. The projection is folded in: x and y are in pixels
+/// from the centre, still to be divided by the depth, which is z.
 struct Frame {
   Vectors origin;
   Vectors tangent;
@@ -26,11 +26,12 @@ struct Frame {
   Vectors normal;
 };
 
-HWY_INLINE Frame makeFrame(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params, int x,
-                           int y, Floats depth) {
+HWY_INLINE Frame makeFrame(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params,
+                           int x, int y, Floats depth) {
   HWY_ALIGN std::array<float, kMaxLanes> rotationX;
   HWY_ALIGN std::array<float, kMaxLanes> rotationY;
-  const glm::vec2* tileRow = &kernel.rotations[static_cast<std::size_t>(y % params.noiseSize) * params.noiseSize];
+  const glm::vec2* tileRow =
+      &kernel.rotations[static_cast<std::size_t>(y % params.noiseSize) * params.noiseSize];
   for (int lane = 0, column = x % params.noiseSize; lane < laneCount(); ++lane) {
     rotationX[lane] = tileRow[column].x;
     rotationY[lane] = tileRow[column].y;
@@ -65,7 +66,8 @@ struct Batch {
   HWY_ALIGN std::array<float, kSamples * kLanes> found;
 };
 
-HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const HostGBuffer& gbuffer, float bias, Batch& batch) {
+HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const HostGBuffer& gbuffer,
+                        float bias, Batch& batch) {
   const Lens lens = gbuffer.lens;
   const Floats centreX = all(lens.centre().x - 0.5F);
   const Floats centreY = all(lens.centre().y - 0.5F);
@@ -75,9 +77,12 @@ HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, cons
   std::size_t place = 0;
   for (const glm::vec4& offset : offsets) {
     const Vectors k = {all(offset.x), all(offset.y), all(offset.z)};
-    const Floats x = hn::MulAdd(k.x, f.tangent.x, hn::MulAdd(k.y, f.bitangent.x, hn::MulAdd(k.z, f.normal.x, f.origin.x)));
-    const Floats y = hn::MulAdd(k.x, f.tangent.y, hn::MulAdd(k.y, f.bitangent.y, hn::MulAdd(k.z, f.normal.y, f.origin.y)));
-    const Floats z = hn::MulAdd(k.x, f.tangent.z, hn::MulAdd(k.y, f.bitangent.z, hn::MulAdd(k.z, f.normal.z, f.origin.z)));
+    const Floats x =
+        hn::MulAdd(k.x, f.tangent.x, hn::MulAdd(k.y, f.bitangent.x, hn::MulAdd(k.z, f.normal.x, f.origin.x)));
+    const Floats y =
+        hn::MulAdd(k.x, f.tangent.y, hn::MulAdd(k.y, f.bitangent.y, hn::MulAdd(k.z, f.normal.y, f.origin.y)));
+    const Floats z =
+        hn::MulAdd(k.x, f.tangent.z, hn::MulAdd(k.y, f.bitangent.z, hn::MulAdd(k.z, f.normal.z, f.origin.z)));
     // A sample behind the eye lands anywhere, and is nearer than whatever is there.
     const Floats scale = lens.ortho ? all(1) : all(1) / hn::Max(z, all(1e-12F));
     const Floats column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), all(0)), lastX);
@@ -95,7 +100,8 @@ HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, std::size_t count, Batc
   }
 }
 
-HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count, Floats depth, const OcclusionParams& params) {
+HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count, Floats depth,
+                               const OcclusionParams& params) {
   const Floats radius = all(params.radius);
   const Floats fullWeightReach = all(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
   for (std::size_t place = 0; place < count; place += laneCount()) {
@@ -112,8 +118,8 @@ HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count
   return sum;
 }
 
-HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, std::span<const glm::vec4> offsets, const OcclusionParams& params,
-                               const Frame& frame) {
+HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, std::span<const glm::vec4> offsets,
+                               const OcclusionParams& params, const Frame& frame) {
   Batch batch;
   Floats sum = all(0);
   while (!offsets.empty()) {
@@ -128,8 +134,8 @@ HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, std::span<const glm::
 
 }  // namespace
 
-void occludeTile(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params, const Tile& tile,
-                 Plane<float>& result) {
+void occludeTile(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params,
+                 const Tile& tile, Plane<float>& result) {
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
       const Floats depth = hn::Load(kFloats, gbuffer.depth.row(y) + x);
@@ -156,8 +162,9 @@ HWY_EXPORT(occludeTile);
 Plane<float> ssaoOnCpu(const HostGBuffer& gbuffer, const OcclusionParams& params) {
   const Kernel kernel = makeKernel(params);
   Plane<float> result(gbuffer.lens.size);
-  forEachTile(result.size(), {64, 64},
-              [&](const Tile& tile) { HWY_DYNAMIC_DISPATCH(occludeTile)(gbuffer, kernel, params, tile, result); });
+  forEachTile(result.size(), {64, 64}, [&](const Tile& tile) {
+    HWY_DYNAMIC_DISPATCH(occludeTile)(gbuffer, kernel, params, tile, result);
+  });
   return result;
 }
 

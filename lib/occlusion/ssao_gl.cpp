@@ -10,9 +10,10 @@ gl::Texture ssaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const Occlu
   const gl::Texture rotations(glm::ivec2(params.noiseSize), gl::kRg32f, kernel.rotations.data());
   gl::Texture result(gbuffer.lens.size, gl::kR32f);
 
-  const gl::Program& program = gbuffer.useIn(
-      programs, "ssao.frag",
-      {{"SAMPLES", params.samples}, {"NOISE_SIZE", params.noiseSize}, {"RANGE_CHECK", params.rangeCheck ? 1 : 0}});
+  const gl::Program& program = gbuffer.useIn(programs, "ssao.frag",
+                                             {{"SAMPLES", params.samples},
+                                              {"NOISE_SIZE", params.noiseSize},
+                                              {"RANGE_CHECK", params.rangeCheck ? 1 : 0}});
   program.setBlock("Kernel", offsets);
   program.set("uRotations", rotations, kFirstFreeUnit);
   program.set("uRadius", params.radius);

@@ -13,10 +13,10 @@ namespace {
 
 constexpr double kDefaultAzimuth = 35;
 constexpr double kDefaultElevation = 25;
-constexpr double kFill = 0.94;         // Of the frame, that a framed model may take.
-constexpr double kGroundReach = 1.6;   // In diagonals of the model.
-constexpr double kGroundGap = 1e-4;    // Keeps it out of a floor that the model has itself.
-constexpr double kFarthestEye = 1e5;   // Beyond it a float depth has under a hundred steps across the model.
+constexpr double kFill = 0.94;          // Of the frame, that a framed model may take.
+constexpr double kGroundReach = 1.6;    // In diagonals of the model.
+constexpr double kGroundGap = 1e-4;     // Keeps it out of a floor that the model has itself.
+constexpr double kFarthestEye = 1e5;    // Beyond it a float depth has under a hundred steps across the model.
 constexpr double kNearestPlane = 1e-5;  // As a share of the far plane.
 
 struct Axes {
@@ -39,34 +39,49 @@ glm::dvec3 toModel(const Placement& placement, const Triple& point) {
   return placement.toModel({point[0], point[1], point[2]});
 }
 
+/// The four sides of a view volume, as in: a point p is inside if dot(p - target, side) <= size for each,
+/// where the size is the eye's distance or, if orthographic, half the frame's height. In order: top, bottom,
+/// right, left.
+using Sides = std::array<glm::dvec3, 4>;
+
 struct Fit {
-  double size;  ///< The eye's distance; if orthographic, half the frame's height.
-  double lift;  ///< How far the target moves along the up axis.
+  double size;
+  glm::dvec3 target;
 };
 
-/// The tightest view that keeps every vertex in the frame while the model turns a full circle about the target.
-/// No `halfTangent` means orthographic. With `mayLift`, the margins above and below are made equal.
-Fit fit(const Mesh& mesh, const glm::dvec3& target, const glm::dvec3& up, double elevation, double aspect,
-        std::optional<double> halfTangent, bool mayLift) {
-  const double sine = std::sin(elevation);
-  const double cosine = std::cos(elevation);
-  // The top, the bottom and the sides of the frustum each bound a linear function of a vertex: so much for its
-  // height along the axis, and at worst so much for its distance from the axis.
-  const double toward = halfTangent ? 1 : 0;
-  const double slope = 1 / (kFill * halfTangent.value_or(1));
-  const glm::dvec3 perHeight(toward * sine + slope * cosine, toward * sine - slope * cosine, toward * sine);
-  const glm::dvec3 perDistance(std::abs(toward * cosine - slope * sine), std::abs(toward * cosine + slope * sine),
-                               std::hypot(toward * cosine, slope / aspect));
-  glm::dvec3 needed(0);
+/// Moves the target along `direction`, if that helps, until two opposite sides need the same size.
+void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
+             std::array<double, 4>& needed, glm::dvec3& target) {
+  const double leverage = glm::dot(sides[first] - sides[first + 1], direction);
+  if (leverage < 0.01 * glm::length(sides[first] - sides[first + 1])) return;
+  const glm::dvec3 shift = direction * ((needed[first] - needed[first + 1]) / leverage);
+  target += shift;
+  for (std::size_t side = 0; side < 4; ++side) needed[side] -= glm::dot(sides[side], shift);
+}
+
+/// The tightest view of every vertex. With an `axis`, one that holds while the model turns a full circle
+/// about it.
+Fit fit(const Mesh& mesh, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
+        const std::optional<glm::dvec3>& axis) {
+  std::array<double, 4> needed{};
+  needed.fill(-std::numeric_limits<double>::infinity());
+  std::array<glm::dvec2, 4> turned{};
+  const auto aboutAxis = [&](const glm::dvec3& vector) {
+    const double height = glm::dot(vector, *axis);
+    return glm::dvec2(height, glm::length(vector - *axis * height));
+  };
+  if (axis) std::transform(sides.begin(), sides.end(), turned.begin(), aboutAxis);
   for (const glm::vec3& position : mesh.positions) {
     const glm::dvec3 offset = glm::dvec3(position) - target;
-    const double height = glm::dot(offset, up);
-    needed = glm::max(needed, perHeight * height + perDistance * glm::length(offset - up * height));
+    const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
+    for (std::size_t side = 0; side < 4; ++side) {
+      needed[side] =
+          std::max(needed[side], axis ? glm::dot(circle, turned[side]) : glm::dot(offset, sides[side]));
+    }
   }
-  // From straight above, the two margins are equal wherever the target is.
-  const double lift = mayLift && cosine > 0.01 ? (needed.x - needed.y) / (perHeight.x - perHeight.y) : 0;
-  needed -= perHeight * lift;
-  return {std::max({needed.x, needed.y, needed.z}), lift};
+  if (mayMoveTarget) balance(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), needed, target);
+  if (mayMoveTarget && !axis) balance(sides, 2, glm::normalize(sides[2] - sides[3]), needed, target);
+  return {*std::max_element(needed.begin(), needed.end()), target};
 }
 
 std::optional<Ground> makeGround(const Placement& placement, const Axes& axes, const glm::dvec3& eye) {
@@ -77,8 +92,11 @@ std::optional<Ground> makeGround(const Placement& placement, const Axes& axes, c
   const double reach = kGroundReach * diagonal;
   const glm::vec3 right = axes.right * reach;
   const glm::vec3 front = axes.front * reach;
-  return Ground{{centre - right + front, centre + right + front, centre + right - front, centre - right - front},
-                centre, axes.up, static_cast<float>(reach)};
+  return Ground{
+      {centre - right + front, centre + right + front, centre + right - front, centre - right - front},
+      centre,
+      axes.up,
+      static_cast<float>(reach)};
 }
 
 void fitClipPlanes(const Mesh& mesh, Camera& camera) {
@@ -100,7 +118,8 @@ void fitClipPlanes(const Mesh& mesh, Camera& camera) {
 
 }  // namespace
 
-Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround) {
+Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize,
+                   bool withGround) {
   const Axes axes = axesFor(settings.up);
   const double diagonal = model.placement.diagonal * model.placement.scale;
   Camera camera;
@@ -113,7 +132,8 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
     const glm::dvec3 offset = toModel(model.placement, *settings.eye) - camera.target;
     distance = glm::length(offset);
     if (distance < 1e-9 * diagonal) {
-      throw UsageError("--eye is on the target, which leaves no direction to look in; move it, or give --target");
+      throw UsageError(
+          "--eye is on the target, which leaves no direction to look in; move it, or give --target");
     }
     const glm::dvec2 level(glm::dot(offset, axes.right), glm::dot(offset, axes.front));
     azimuth = glm::length(level) > 1e-12 * distance ? std::atan2(level.x, level.y) : 0;
@@ -125,22 +145,28 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
   const double aspect = static_cast<double>(frameSize.x) / frameSize.y;
   const double halfTangent = std::tan(glm::radians(settings.fov) / 2);
   double halfHeight = settings.ortho ? distance * halfTangent : halfTangent;
+  const glm::dvec3 level = axes.front * std::cos(azimuth) + axes.right * std::sin(azimuth);
+  const glm::dvec3 back = level * std::cos(elevation) + axes.up * std::sin(elevation);
+  // Derived from the angles, so that it is still well defined when looking straight along the up axis.
+  const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
   if (!settings.eye) {
-    const auto [size, lift] = fit(model.mesh, camera.target, axes.up, elevation, aspect,
-                                  settings.ortho ? std::nullopt : std::optional(halfTangent), !settings.target);
-    camera.target += axes.up * lift;
+    const glm::dvec3 nearer = settings.ortho ? glm::dvec3(0) : back;
+    const glm::dvec3 higher = screenUp / (kFill * (settings.ortho ? 1 : halfTangent));
+    const glm::dvec3 wider = glm::cross(higher, back) / aspect;
+    const auto [size, target] =
+        fit(model.mesh, {nearer + higher, nearer - higher, nearer + wider, nearer - wider}, camera.target,
+            !settings.target, settings.azimuth ? std::optional(axes.up) : std::nullopt);
+    camera.target = target;
     distance = std::max(size, 1e-3 * diagonal);
     if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);
   }
 
-  const glm::dvec3 level = axes.front * std::cos(azimuth) + axes.right * std::sin(azimuth);
-  camera.eye = camera.target + (level * std::cos(elevation) + axes.up * std::sin(elevation)) * distance;
+  camera.eye = camera.target + back * distance;
   if (glm::length(camera.eye) > kFarthestEye * diagonal) {
-    throw UsageError("the camera is more than 100000 times the model's size away from it; bring --eye and "
-                     "--target closer ('ssao-render info' shows the model's bounds)");
+    throw UsageError(
+        "the camera is more than 100000 times the model's size away from it; bring --eye and "
+        "--target closer ('ssao-render info' shows the model's bounds)");
   }
-  // Derived from the angles, so that it is still well defined when looking straight along the up axis.
-  const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
   camera.view = glm::lookAt(camera.eye, camera.target, screenUp);
   camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight), settings.ortho};
   if (withGround) camera.ground = makeGround(model.placement, axes, camera.eye);

@@ -28,14 +28,15 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(gl::Object<gl::Kind::Ver
     if (values.empty()) return;
     buffers_.push_back(gl::makeBuffer(GL_ARRAY_BUFFER, values.data(), values.size() * sizeof values[0]));
     glEnableVertexAttribArray(location);
-    glVertexAttribPointer(location, values[0].length(), type, type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0, nullptr);
+    glVertexAttribPointer(location, values[0].length(), type, type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0,
+                          nullptr);
   };
   attribute(0, mesh.positions, GL_FLOAT);
   attribute(1, mesh.normals, GL_FLOAT);
   attribute(2, mesh.texcoords, GL_FLOAT);
   attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
-  buffers_.push_back(
-      gl::makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
+  buffers_.push_back(gl::makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(),
+                                    mesh.indices.size() * sizeof(std::uint32_t)));
 }
 
 void DeviceMesh::draw(const Part& part) const {

@@ -7,14 +7,16 @@ namespace {
 
 constexpr float kGroundAlbedo = 0.75F;
 
-/// Exporters write a black Kd, or none, beside a texture or vertex colours that are meant to show as they are.
+/// Exporters write a black Kd, or none, beside a texture or vertex colours that are meant to show as they
+/// are.
 glm::vec3 tintOf(const Material& material) {
   return material.diffuse && *material.diffuse != glm::vec3(0) ? *material.diffuse : glm::vec3(1);
 }
 
 class Painter {
  public:
-  Painter(gl::Programs& programs, const Model& model, const DeviceModel& onDevice, const GeometryParams& params)
+  Painter(gl::Programs& programs, const Model& model, const DeviceModel& onDevice,
+          const GeometryParams& params)
       : programs_(programs), model_(model), onDevice_(onDevice), params_(params) {}
 
   [[nodiscard]] glm::vec3 baseColour(const Part& part) const {
@@ -27,7 +29,8 @@ class Painter {
     const std::vector<Part>& parts = model_.mesh.parts;
     return params_.camera.ground || !model_.mesh.colours.empty() ||
            std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
-             return isUsable(&model_.materials[part.material].colourMap) || baseColour(part) != baseColour(parts[0]);
+             return isUsable(&model_.materials[part.material].colourMap) ||
+                    baseColour(part) != baseColour(parts[0]);
            });
   }
 
@@ -74,6 +77,7 @@ class Painter {
     const gl::Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
     program.set("uModelToView", glm::mat4(camera.view));
     program.set("uViewToClip", glm::mat4(projection(camera, params_.guard)));
+    program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * params_.guard) * 128.0F);
     program.set("uColour", colour);
     if (peeled_ != nullptr) program.set("uPeeled", *peeled_, 2);
     return program;
@@ -141,7 +145,8 @@ GBuffer rasterise(gl::Programs& programs, const Model& model, const DeviceModel&
   for (int i = 0; i < params.layers; ++i) gbuffer.layers.emplace_back(size, gl::kR32f);
   const gl::Texture none;
   const auto framebuffer = gl::makeFramebuffer(
-      {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.layers > 0 ? gbuffer.layers.data() : &none}, &zBuffer);
+      {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.layers > 0 ? gbuffer.layers.data() : &none},
+      &zBuffer);
 
   setRasterState(params.surface.cull);
   clearDepths({0, 3});

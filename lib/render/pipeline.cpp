@@ -34,7 +34,8 @@ struct Kept {
   double cost;
 };
 
-/// Only gtao looks beyond the frame. The band does not follow the radius, so a sweep of radii rasterises once.
+/// Only gtao looks beyond the frame. The band does not follow the radius, so a sweep of radii rasterises
+/// once.
 int guardBand(const Plan& plan, int maxSize) {
   if (plan.occlusion.method != Method::Gtao) return 0;
   const glm::ivec2 size = plan.camera.lens.size;
@@ -57,7 +58,8 @@ class Pipeline::Stages {
     updateGeometry(model, plan, result.times);
     result.occlusionCost = geometry_->cost;
     if (!geometry_->value.showsModel) {
-      result.warnings.emplace_back("nothing of the model is in view; check --eye, --target, --zoom and --cull");
+      result.warnings.emplace_back(
+          "nothing of the model is in view; check --eye, --target, --zoom and --cull");
     }
 
     const Shading shading = prepareShading(model->placement, plan, pass, type);
@@ -78,7 +80,8 @@ class Pipeline::Stages {
       result.image = shadeOnCpu(hostGBuffer(), shown != nullptr ? &shown->host : nullptr, shading);
     } else {
       const gl::Texture none;
-      result.image = shadeOnGl(programs_, geometry_->value, shown != nullptr ? shown->onDevice() : none, shading);
+      result.image =
+          shadeOnGl(programs_, geometry_->value, shown != nullptr ? shown->onDevice() : none, shading);
     }
     result.times.lighting = stopwatch.milliseconds();
     return result;
@@ -87,7 +90,7 @@ class Pipeline::Stages {
  private:
   void updateGeometry(const std::shared_ptr<const Model>& model, const Plan& plan, StageTimes& times) {
     const GeometryParams params{plan.camera, plan.settings.surface, guardBand(plan, maxSize_),
-plan.occlusion.method == Method::Gtao ? kDepthLayers : 0};
+                                plan.occlusion.method == Method::Gtao ? kDepthLayers : 0};
     if (model == model_ && geometry_ && geometry_->key == params) return;
     const Stopwatch whole;
     blurred_.reset();
@@ -115,7 +118,8 @@ plan.occlusion.method == Method::Gtao ? kDepthLayers : 0};
     const Stopwatch stopwatch;
     OcclusionMap map;
     if (params.method == Method::Rays) {
-      map.host = traceOcclusion(model_->mesh, rayScene(), hostGBuffer(), glm::inverse(geometry_->key.camera.view), params);
+      map.host = traceOcclusion(model_->mesh, rayScene(), hostGBuffer(),
+                                glm::inverse(geometry_->key.camera.view), params);
     } else if (params.method == Method::Gtao) {
       map.texture = gtaoOnGl(programs_, geometry_->value, params);
     } else if (backend == Backend::Cpu) {
@@ -186,16 +190,18 @@ Pipeline::~Pipeline() {
 }
 
 Backend Pipeline::backendFor(const Settings& settings) const {
-  const int side = std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
+  const int side =
+      std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
   if (side > device().maxSize) {
-    throw UsageError(fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of "
-                                 "{}; lower one of them",
-                                 side, device().maxSize));
+    throw UsageError(
+        fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of "
+                    "{}; lower one of them",
+                    side, device().maxSize));
   }
   if (settings.occlusion.method == Method::Rays) {
-RayScene::checkAvailable();
-return Backend::Cpu;
-}
+    RayScene::checkAvailable();
+    return Backend::Cpu;
+  }
   if (stages_->shaders().hasFolder()) return Backend::Gl;
   if (settings.run.backend != Backend::Auto) return settings.run.backend;
   if (settings.occlusion.method == Method::Gtao) return Backend::Gl;
@@ -206,12 +212,13 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
   Settings settings = plan.settings;
   settings.output.passes = {pass};
   const Assignment backend = {"backend", backendFor(settings) == Backend::Cpu ? "cpu" : "gl"};
-  return formatRecipe({recordedAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
-                       model.materialsHash, stages_->shaders().changesHash(),
+  return formatRecipe({recordedAssignments(settings), plan.resolved + Assignments{backend},
+                       model.geometryHash, model.materialsHash, stages_->shaders().changesHash(),
                        fmt::format("{}, OpenGL {}", device().renderer, device().version)});
 }
 
-Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type) {
+Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
+                           SampleType type) {
   const gl::Context::Scope scope(context_);
   Rendering result = stages_->render(model, plan, backendFor(plan.settings), pass, type);
   result.image.recipe = recipeFor(*model, plan, pass);

@@ -19,7 +19,7 @@ struct PipelineOptions {
 
 struct Rendering {
   Image image;
-  StageTimes times;        ///< What this call spent; a reused stage counts as 0.
+  StageTimes times;          ///< What this call spent; a reused stage counts as 0.
   double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
   std::vector<std::string> warnings;
 };

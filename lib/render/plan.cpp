@@ -13,8 +13,8 @@ namespace {
 constexpr double kBiasShare = 0.05;
 constexpr double kThicknessShare = 0.4;
 
-// Most of the hemisphere's samples lie close to the surface, so left as it is, it is too faint to see in a lit
-// image. The other methods estimate a physical quantity, and stay true to it.
+// Most of the hemisphere's samples lie close to the surface, so left as it is, it is too faint to see in a
+// lit image. The other methods estimate a physical quantity, and stay true to it.
 constexpr double kSsaoPower = 3;
 
 /// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
@@ -36,14 +36,18 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const OcclusionSettings& given = settings.occlusion;
   const double radius = given.radius.inSceneUnits(placement.diagonal);
   const double bias = given.bias ? given.bias->inSceneUnits(placement.diagonal) : radius * kBiasShare;
-  const double thickness = given.thickness ? given.thickness->inSceneUnits(placement.diagonal) : radius * kThicknessShare;
+  const double thickness =
+      given.thickness ? given.thickness->inSceneUnits(placement.diagonal) : radius * kThicknessShare;
   // A billion times the model's size is as good as infinite, and its square still fits a float.
-  const auto inModel = [&](double length) { return static_cast<float>(std::min(length * placement.scale, 1e9)); };
+  const auto inModel = [&](double length) {
+    return static_cast<float>(std::min(length * placement.scale, 1e9));
+  };
 
   Plan plan;
   plan.settings = settings;
   const glm::ivec2 size(settings.output.size.width, settings.output.size.height);
-  plan.camera = placeCamera(model, settings.camera, size * settings.output.supersample, settings.surface.ground);
+  plan.camera =
+      placeCamera(model, settings.camera, size * settings.output.supersample, settings.surface.ground);
   plan.occlusion = {given.method,
                     std::max(inModel(radius), 1e-15F),
                     inModel(bias),
@@ -58,7 +62,7 @@ Plan makePlan(const Model& model, const Settings& settings) {
                    {"target", pointInFile(placement, plan.camera.target)},
                    {"radius", rounded(radius, radius)},
                    {"samples", std::to_string(plan.occlusion.samples)},
-{"power", formatNumber(plan.power)}};
+                   {"power", formatNumber(plan.power)}};
   if (given.method == Method::Ssao) plan.resolved.push_back({"bias", rounded(bias, bias)});
   if (given.method == Method::Gtao) plan.resolved.push_back({"thickness", rounded(thickness, thickness)});
   return plan;

@@ -19,9 +19,11 @@ void addStudioLights(const Placement& placement, const Camera& camera, Shading& 
   shading.lightColours = {{glm::vec3(0.36F), kHighlights}, {glm::vec3(0.06F), kHighlights}};
 }
 
-void addLights(const std::vector<Light>& lights, const Placement& placement, const Camera& camera, Shading& shading) {
+void addLights(const std::vector<Light>& lights, const Placement& placement, const Camera& camera,
+               Shading& shading) {
   for (const auto& [position, color, range] : lights) {
-    const glm::dvec3 place = camera.view * glm::dvec4(placement.toModel({position[0], position[1], position[2]}), 1);
+    const glm::dvec3 place =
+        camera.view * glm::dvec4(placement.toModel({position[0], position[1], position[2]}), 1);
     shading.lightPlaces.emplace_back(glm::clamp(place, -1e18, 1e18),
                                      range ? std::min<double>(*range * placement.scale, kNoRange) : kNoRange);
     shading.lightColours.emplace_back(color[0], color[1], color[2], 1);
@@ -41,7 +43,8 @@ glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, P
   }
   const glm::dvec3 extent = glm::max(placement.high - placement.low, 1e-3 * placement.diagonal);
   const glm::dmat4 moved = glm::translate(glm::dmat4(1), exact ? placement.centre : glm::dvec3(0.5));
-  return glm::scale(moved, (exact ? glm::dvec3(1) : 1.0 / extent) / placement.scale) * glm::inverse(camera.view);
+  return glm::scale(moved, (exact ? glm::dvec3(1) : 1.0 / extent) / placement.scale) *
+         glm::inverse(camera.view);
 }
 
 }  // namespace

@@ -33,15 +33,20 @@ struct Shading {
 
   glm::mat4 viewToOutput{1};  ///< For the depth and position passes.
 
-  [[nodiscard]] bool isLit() const { return pass == Pass::Lit || pass == Pass::Unoccluded || pass == Pass::Split; }
+  [[nodiscard]] bool isLit() const {
+    return pass == Pass::Lit || pass == Pass::Unoccluded || pass == Pass::Split;
+  }
   [[nodiscard]] bool isOcclusion() const { return pass == Pass::Ao || pass == Pass::AoRaw; }
-  [[nodiscard]] bool needsOcclusion() const { return isOcclusion() || pass == Pass::Lit || pass == Pass::Split; }
+  [[nodiscard]] bool needsOcclusion() const {
+    return isOcclusion() || pass == Pass::Lit || pass == Pass::Split;
+  }
 };
 
 Shading prepareShading(const Placement& placement, const Plan& plan, Pass pass, SampleType type);
 
 /// Any pass. `occlusion` is absent unless the pass needs it.
-Image shadeOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::Texture& occlusion, const Shading& shading);
+Image shadeOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::Texture& occlusion,
+                const Shading& shading);
 
 /// The everyday images, several times sooner than a software rasteriser: lit and occlusion passes, as bytes.
 inline bool canShadeOnCpu(const Shading& shading) {

@@ -63,10 +63,12 @@ class TileShader {
   [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y) const {
     if (occlusion_ == nullptr) return all(1);
     const Floats blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
-    const Floats visibility = hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power);
+    const Floats visibility =
+        hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power);
     if (shading_.pass != Pass::Split) return visibility;
     const int divide = shading_.size.x / 2 * shading_.supersample;
-    return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, divide)), all(1), visibility);
+    return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, divide)), all(1),
+                          visibility);
   }
 
   /// Alpha is 0 on the ground.
@@ -77,38 +79,48 @@ class TileShader {
     auto packed = hn::Load(words, gbuffer_.albedo.row(y) + x);
     Colours albedo;
     for (Floats& channel : albedo) {
-      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(words, 1023)))) * all(1.0F / 1023);
+      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(words, 1023)))) *
+                          all(1.0F / 1023);
       channel = root * root;
       packed = hn::ShiftRight<10>(packed);
     }
     return albedo;
   }
 
-  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo, Colours& colour) const {
+  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo,
+                                 Colours& colour) const {
     const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
     for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
       const Vectors offset = towards(shading_.lightPlaces[i], position);
       const Floats span = hn::Max(hn::Sqrt(dot(offset, offset)), all(1e-20F));
       const Floats perSpan = all(1) / span;
-      const Vectors halfway = {offset.x * perSpan - away.x, offset.y * perSpan - away.y, offset.z * perSpan - away.z};
+      const Vectors halfway = {offset.x * perSpan - away.x, offset.y * perSpan - away.y,
+                               offset.z * perSpan - away.z};
       const Floats alignment = dot(normal, halfway) / hn::Sqrt(hn::Max(dot(halfway, halfway), all(1e-20F)));
       const Floats highlight = power(alignment, shading_.shininess) * all(shading_.lightColours[i].a);
       const Floats diffuse = hn::Max(dot(normal, offset) * perSpan, all(0));
       const Floats falloff = hn::IfThenZeroElse(
           span > all(shading_.lightPlaces[i].w),
-          all(1) / hn::MulAdd(span, hn::MulAdd(span, all(shading_.attenuation.y), all(shading_.attenuation.x)), all(1)));
+          all(1) / hn::MulAdd(span,
+                              hn::MulAdd(span, all(shading_.attenuation.y), all(shading_.attenuation.x)),
+                              all(1)));
       for (int c = 0; c < 3; ++c) {
-        colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight), falloff * all(shading_.lightColours[i][c]), colour[c]);
+        colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight),
+                               falloff * all(shading_.lightColours[i][c]), colour[c]);
       }
     }
   }
 
-  HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility, Colours& colour) const {
+  HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility,
+                             Colours& colour) const {
     const Vectors offset = towards(*shading_.ground, position);
-    const Floats t = saturate(hn::MulSub(hn::Sqrt(dot(offset, offset)), all(1.25F / shading_.ground->w), all(0.25F)));
+    const Floats t =
+        saturate(hn::MulSub(hn::Sqrt(dot(offset, offset)), all(1.25F / shading_.ground->w), all(0.25F)));
     const Floats presence = all(1) - t * t * hn::NegMulAdd(all(2), t, all(3));
-    const Colours ground = shading_.transparent ? Colours{all(0), all(0), all(0), all(1) - visibility} : colour;
-    for (std::size_t c = 0; c < 4; ++c) colour[c] = hn::IfThenElse(onGround, ground[c] * presence * presence, colour[c]);
+    const Colours ground =
+        shading_.transparent ? Colours{all(0), all(0), all(0), all(1) - visibility} : colour;
+    for (std::size_t c = 0; c < 4; ++c)
+      colour[c] = hn::IfThenElse(onGround, ground[c] * presence * presence, colour[c]);
   }
 
   [[nodiscard]] Colours sample(int x, int y) const {
@@ -120,7 +132,8 @@ class TileShader {
 
     const Floats depth = hn::IfThenElse(covered, stored, all(1));
     const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
-    const Vectors position = {columnsFromCentre(lens, x) * pixelWidth, rowFromCentre(lens, y) * pixelWidth, hn::Neg(depth)};
+    const Vectors position = {columnsFromCentre(lens, x) * pixelWidth, rowFromCentre(lens, y) * pixelWidth,
+                              hn::Neg(depth)};
     const Floats visibility = visibilityAt(x, y);
     const Colours albedo = albedoAt(x, y);
     const Floats ambient = visibility * all(shading_.ambient);
@@ -134,7 +147,8 @@ class TileShader {
   void sumAcross(float* values, int width) const {
     const int side = shading_.supersample;
     const float* next = values;
-    for (int x = 0; x < width; ++x, next += side) values[x] = side == 2 ? next[0] + next[1] : std::accumulate(next, next + side, 0.0F);
+    for (int x = 0; x < width; ++x, next += side)
+      values[x] = side == 2 ? next[0] + next[1] : std::accumulate(next, next + side, 0.0F);
   }
 
   [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
@@ -152,7 +166,8 @@ class TileShader {
     for (int c = 0; c < channels; ++c) {
       for (int x = 0; x < width; x += laneCount()) {
         Floats value = hn::Load(kFloats, sums + c * stride + x) / count;
-        if (planes_ == 4 && c < 3) value = finishChannel(value, hn::Load(kFloats, sums + 3 * stride + x) / count, c);
+        if (planes_ == 4 && c < 3)
+          value = finishChannel(value, hn::Load(kFloats, sums + 3 * stride + x) / count, c);
         hn::Store(nearestWhole(saturate(value) * all(255)), kInts, &levels[x]);
       }
       for (int x = 0; x < width; ++x) out[x * channels + c] = static_cast<std::uint8_t>(levels[x]);
@@ -167,7 +182,8 @@ class TileShader {
 
 }  // namespace
 
-void shadeTiles(const HostGBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading, Image& image) {
+void shadeTiles(const HostGBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading,
+                Image& image) {
   const TileShader shader(gbuffer, occlusion, shading);
   forEachTile(shading.size, {kTileWidth, 32}, [&](const Tile& tile) { shader.run(tile, image); });
 }

@@ -39,13 +39,15 @@ gl::Defines definesFor(const Shading& shading) {
 
 }  // namespace
 
-Image shadeOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::Texture& occlusion, const Shading& shading) {
+Image shadeOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::Texture& occlusion,
+                const Shading& shading) {
   const bool floats = shading.type == SampleType::Float;
   const gl::Format grey = floats ? gl::kR32f : gl::kR8;
   const gl::Format colour = floats ? gl::kRgba32f : gl::kRgba8;
   const gl::Texture target(shading.size, shading.channels == 1 ? grey : colour);
 
-  const gl::Program& program = gbuffer.useIn(programs, shading.isLit() ? "lighting.frag" : "channels.frag", definesFor(shading));
+  const gl::Program& program =
+      gbuffer.useIn(programs, shading.isLit() ? "lighting.frag" : "channels.frag", definesFor(shading));
   program.set("uOcclusion", occlusion, kFirstFreeUnit);
   program.set("uPower", shading.power);
   program.set("uBackground", shading.background);

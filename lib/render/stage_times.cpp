@@ -7,7 +7,8 @@ namespace ssao {
 
 Json toJson(const StageTimes& times) {
   Json object;
-  for (const auto& [name, stage] : kStageNames) object[std::string(name)] = std::round(times.*stage * 100) / 100;
+  for (const auto& [name, stage] : kStageNames)
+    object[std::string(name)] = std::round(times.*stage * 100) / 100;
   return object;
 }
 

@@ -21,8 +21,8 @@ std::string withoutUrlEscapes(std::string_view name) {
   for (std::size_t i = 0; i < name.size(); ++i) {
     unsigned char byte = 0;
     const char* digits = name.data() + i + 1;
-    const bool escaped =
-        name[i] == '%' && i + 2 < name.size() && std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    const bool escaped = name[i] == '%' && i + 2 < name.size() &&
+                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
     plain += escaped ? static_cast<char>(byte) : name[i];
     if (escaped) i += 2;
   }
@@ -33,7 +33,8 @@ std::string withoutUrlEscapes(std::string_view name) {
 std::vector<std::string> spellings(std::string_view name) {
   std::vector<std::string> all;
   const auto add = [&](std::string spelling) {
-    const bool usable = !spelling.empty() && spelling.size() < PATH_MAX && spelling.find('\0') == std::string::npos;
+    const bool usable =
+        !spelling.empty() && spelling.size() < PATH_MAX && spelling.find('\0') == std::string::npos;
     if (usable && std::count(all.begin(), all.end(), spelling) == 0) all.push_back(std::move(spelling));
   };
   for (const std::string_view plain : {withoutQuotes(name), withoutQuotes(withoutComment(name))}) {
@@ -68,14 +69,16 @@ std::string_view AssetFinder::failure() const {
                        : "was not found inside the asset root, or is not a regular file";
 }
 
-std::optional<fs::path> AssetFinder::findSpelling(const std::string& name, const std::vector<fs::path>& folders) {
+std::optional<fs::path> AssetFinder::findSpelling(const std::string& name,
+                                                  const std::vector<fs::path>& folders) {
   const std::string forward = replaceAll(name, "\\", "/");
   std::vector<std::string> parts;
   for (const std::string_view part : split(forward, '/')) {
     if (!part.empty() && part != ".") parts.emplace_back(part);
   }
   if (parts.empty()) return std::nullopt;
-  if (parts[0].size() > 2 && parts[0][1] == ':' && parts.size() == 1) parts.insert(parts.end(), parts[0].substr(2));
+  if (parts[0].size() > 2 && parts[0][1] == ':' && parts.size() == 1)
+    parts.insert(parts.end(), parts[0].substr(2));
   if (forward.starts_with('/')) {
     if (auto found = follow("/", parts)) return found;
   }

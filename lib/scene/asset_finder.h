@@ -11,7 +11,8 @@ namespace ssao {
 /// Finds the files that an OBJ or MTL file names, as they were spelled on somebody else's machine.
 class AssetFinder {
  public:
-  /// With a `root`, nothing outside it is found, through symlinks either. Throws FileError if it is no folder.
+  /// With a `root`, nothing outside it is found, through symlinks either. Throws FileError if it is no
+  /// folder.
   explicit AssetFinder(const std::filesystem::path& root);
 
   /// A regular file, looked for from each of the `folders` in turn.
@@ -26,7 +27,8 @@ class AssetFinder {
 
   std::optional<std::filesystem::path> findSpelling(const std::string& name,
                                                     const std::vector<std::filesystem::path>& folders);
-  std::optional<std::filesystem::path> follow(std::filesystem::path folder, const std::vector<std::string>& parts);
+  std::optional<std::filesystem::path> follow(std::filesystem::path folder,
+                                              const std::vector<std::string>& parts);
   const Listing& listing(const std::filesystem::path& folder);
   [[nodiscard]] bool isAllowed(const std::filesystem::path& path) const;
 

@@ -74,7 +74,8 @@ void FanNormals::joinAcrossEdges(std::span<const FanCorner> fan) {
       // Triangles that are wound alike run along their shared edge in opposite directions.
       const float sign = (keys_[i] ^ keys_[j]) % 2 == 1 ? 1 : -1;
       const float least = fan[a].smoothing == kSmoothingUnset ? creaseCosine_ : -0.99F;
-      if (fan[a].smoothing == fan[b].smoothing && sign * glm::dot(fan[a].faceNormal, fan[b].faceNormal) >= least) {
+      if (fan[a].smoothing == fan[b].smoothing &&
+          sign * glm::dot(fan[a].faceNormal, fan[b].faceNormal) >= least) {
         join(a, b, sign);
       }
     }
@@ -91,7 +92,8 @@ void FanNormals::joinGroups(std::span<const FanCorner> fan) {
   for (std::size_t i = 1; i < keys_.size(); ++i) {
     const auto a = static_cast<std::uint32_t>(keys_[i - 1]);
     const auto b = static_cast<std::uint32_t>(keys_[i]);
-    if (fan[a].smoothing == fan[b].smoothing && glm::dot(fan[a].faceNormal, fan[b].faceNormal) > 0) join(a, b, 1);
+    if (fan[a].smoothing == fan[b].smoothing && glm::dot(fan[a].faceNormal, fan[b].faceNormal) > 0)
+      join(a, b, 1);
   }
 }
 

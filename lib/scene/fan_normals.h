@@ -17,9 +17,9 @@ struct FanCorner {
   glm::vec3 normal;  ///< The result.
 };
 
-/// Works out the normals of all the corners around one vertex. Triangles share a normal if they are in the same
-/// smoothing group, or have none and are joined by edges that bend less than the crease angle. The winding of
-/// each triangle may go either way. An object holds only scratch space.
+/// Works out the normals of all the corners around one vertex. Triangles share a normal if they are in the
+/// same smoothing group, or have none and are joined by edges that bend less than the crease angle. The
+/// winding of each triangle may go either way. An object holds only scratch space.
 class FanNormals {
  public:
   explicit FanNormals(float creaseCosine) : creaseCosine_(creaseCosine) {}

@@ -49,8 +49,9 @@ ObjData parse(const FileBytes& bytes, const fs::path& file) {
 }  // namespace
 
 std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
-  return loadModel(file == "-" ? readStandardInput(kMaxObjBytes) : readFile(file, kMaxObjBytes, FileKinds::AlsoPipes),
-                   file, settings);
+  return loadModel(
+      file == "-" ? readStandardInput(kMaxObjBytes) : readFile(file, kMaxObjBytes, FileKinds::AlsoPipes),
+      file, settings);
 }
 
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {

@@ -12,8 +12,8 @@ namespace ssao {
 
 inline constexpr std::uint64_t kMaxObjBytes = 4 * kGibibyte;
 
-/// Reads an OBJ file with its materials; "-" is standard input. Throws FileError that names the cause, and the
-/// line if there is one; under `strict`, for a warning too.
+/// Reads an OBJ file with its materials; "-" is standard input. Throws FileError that names the cause, and
+/// the line if there is one; under `strict`, for a warning too.
 std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
 
 /// The same for the bytes of `file`, already read.

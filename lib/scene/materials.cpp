@@ -193,8 +193,8 @@ std::string hashMaterials(const Triangles& triangles, const std::vector<Material
 
 }  // namespace
 
-void loadMaterials(const ObjData& obj, const Triangles& triangles, const fs::path& objFile, AssetFinder& finder,
-                   Model& model) {
+void loadMaterials(const ObjData& obj, const Triangles& triangles, const fs::path& objFile,
+                   AssetFinder& finder, Model& model) {
   MaterialLoader loader(objFile, finder, model);
   loader.readLibraries(obj.libraries);
   loader.assign(obj.materialNames, triangles.parts);

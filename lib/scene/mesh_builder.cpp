@@ -52,7 +52,8 @@ struct Fans {
     const Buffer<Index>& indices = triangles.corners.position;
     for (const Index index : indices) ++starts[welded[index] + 2];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (Index corner = 0; corner < indices.size(); ++corner) corners[starts[welded[indices[corner]] + 1]++] = corner;
+    for (Index corner = 0; corner < indices.size(); ++corner)
+      corners[starts[welded[indices[corner]] + 1]++] = corner;
   }
 
   [[nodiscard]] std::span<const Index> at(std::size_t vertex) const {
@@ -115,13 +116,15 @@ class RangeBuilder {
     const double along = glm::dot(forward, back);
     // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
     described.faceNormal = cross * (1 / area);
-    described.weight = static_cast<float>(area) * roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
+    described.weight = static_cast<float>(area) *
+                       roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
     return described;
   }
 
   /// A normal that lies in its face, as a placeholder such as "vn 0 1 0" on a wall does, is of no use.
   [[nodiscard]] const glm::vec3* fileNormal(Index corner, const glm::vec3& faceNormal) const {
-    if (mode_ != Normals::Auto || in_.normals.empty() || in_.corners.normal[corner] == kNoIndex) return nullptr;
+    if (mode_ != Normals::Auto || in_.normals.empty() || in_.corners.normal[corner] == kNoIndex)
+      return nullptr;
     const glm::vec3& normal = in_.normals[in_.corners.normal[corner]];
     return faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > 0.02F ? &normal : nullptr;
   }
@@ -152,7 +155,9 @@ class RangeBuilder {
   }
 
   void mergeWanted() {
-    const auto differsFromFirst = [&](const auto& entry) { return compare(entry.first, wanted_[0].first) != 0; };
+    const auto differsFromFirst = [&](const auto& entry) {
+      return compare(entry.first, wanted_[0].first) != 0;
+    };
     if (std::any_of(wanted_.begin() + 1, wanted_.end(), differsFromFirst)) {
       std::sort(wanted_.begin(), wanted_.end(),
                 [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });

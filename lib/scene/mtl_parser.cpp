@@ -64,8 +64,9 @@ class MapStatement {
   /// How many numbers each takes at most; 0 for one word.
   static const std::map<std::string, int>& options() {
     static const std::map<std::string, int> kOptions = {
-        {"-s", 3},     {"-o", 3},      {"-t", 3},      {"-mm", 2}, {"-bm", 1},   {"-boost", 1},  {"-texres", 1},
-        {"-clamp", 0}, {"-blendu", 0}, {"-blendv", 0}, {"-cc", 0}, {"-type", 0}, {"-imfchan", 0}, {"-colorspace", 0}};
+        {"-s", 3},     {"-o", 3},      {"-t", 3},       {"-mm", 2},        {"-bm", 1},
+        {"-boost", 1}, {"-texres", 1}, {"-clamp", 0},   {"-blendu", 0},    {"-blendv", 0},
+        {"-cc", 0},    {"-type", 0},   {"-imfchan", 0}, {"-colorspace", 0}};
     return kOptions;
   }
 
@@ -156,7 +157,8 @@ MtlData parseMtl(std::string_view text) {
       Draft& draft = drafts.back();
       const bool isColour = keyword == "map_kd";
       (isColour ? draft.material.colourMap : draft.material.opacityMap).name = map.name();
-      (isColour ? draft.colourMap : draft.opacityMap) = (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
+      (isColour ? draft.colourMap : draft.opacityMap) =
+          (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);

@@ -94,9 +94,10 @@ std::optional<std::int32_t> readIndex(std::string_view word) {
 
 bool isHarmless(const std::string& keyword) {
   static const std::set<std::string> kKeywords = {
-      "",     "g",     "o",     "vp",     "vw",     "vc",     "t",       "mg",       "lod",      "bevel",
-      "deg",  "bmat",  "step",  "cstype", "curv2",  "parm",   "trim",    "hole",     "scrv",     "sp",
-      "end",  "con",   "ctech", "stech",  "maplib", "usemap", "c_interp", "d_interp", "shadow_obj", "trace_obj"};
+      "",       "g",      "o",        "vp",       "vw",         "vc",       "t",     "mg",
+      "lod",    "bevel",  "deg",      "bmat",     "step",       "cstype",   "curv2", "parm",
+      "trim",   "hole",   "scrv",     "sp",       "end",        "con",      "ctech", "stech",
+      "maplib", "usemap", "c_interp", "d_interp", "shadow_obj", "trace_obj"};
   return kKeywords.contains(keyword);
 }
 
@@ -181,7 +182,8 @@ void ObjFeed::rewriteNumbers(const Statement& statement, std::size_t fewest) {
     return;
   }
   notes_.hasDecimalPoint |= list.hasDecimalPoint;
-  if (!list.maybeThousands.empty() && !notes_.maybeThousands) notes_.maybeThousands = {where_, list.maybeThousands};
+  if (!list.maybeThousands.empty() && !notes_.maybeThousands)
+    notes_.maybeThousands = {where_, list.maybeThousands};
 
   const std::vector<double>& values = list.values;
   rewritten_ = statement.keyword;
@@ -201,10 +203,12 @@ void ObjFeed::rewriteFace(std::string_view arguments) {
   for (const std::string& word : splitWords(corners)) {
     std::vector<std::string_view> parts = split(word, '/');
     while (parts.size() > 3 && parts.back().empty()) parts.pop_back();
-    const bool wellFormed = parts.size() <= 3 && !parts[0].empty() &&
-                            std::all_of(parts.begin(), parts.end(), [](auto part) { return readIndex(part); });
+    const bool wellFormed =
+        parts.size() <= 3 && !parts[0].empty() &&
+        std::all_of(parts.begin(), parts.end(), [](auto part) { return readIndex(part); });
     if (!wellFormed) {
-      notes_.error = {where_, fmt::format("'{}' is not a face corner such as 1, 1/2 or 1/2/3", excerpt(word))};
+      notes_.error = {where_,
+                      fmt::format("'{}' is not a face corner such as 1, 1/2 or 1/2/3", excerpt(word))};
       return;
     }
     parts.resize(3);

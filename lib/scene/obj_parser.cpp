@@ -19,7 +19,8 @@
 namespace ssao {
 namespace {
 
-static_assert(std::is_same_v<tinyobj::real_t, double>, "survey coordinates need tinyobjloader's double build");
+static_assert(std::is_same_v<tinyobj::real_t, double>,
+              "survey coordinates need tinyobjloader's double build");
 
 constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
 
@@ -131,15 +132,18 @@ class PieceParser {
 };
 
 std::uint32_t resolve(std::int32_t stored, std::size_t before, std::size_t total) {
-  const std::int64_t index = stored >= 0 ? stored - 1 : static_cast<std::int64_t>(before) + stored + kRelativeBias;
-  return index >= 0 && index < static_cast<std::int64_t>(total) ? static_cast<std::uint32_t>(index) : kNoIndex;
+  const std::int64_t index =
+      stored >= 0 ? stored - 1 : static_cast<std::int64_t>(before) + stored + kRelativeBias;
+  return index >= 0 && index < static_cast<std::int64_t>(total) ? static_cast<std::uint32_t>(index)
+                                                                : kNoIndex;
 }
 
 std::string describeBadIndex(std::int32_t stored, std::size_t total) {
   if (stored == 0) return "vertex index 0 is out of range: OBJ indices start at 1";
   if (stored < 0) return "a negative vertex index is out of range: it reaches back before the first vertex";
   return fmt::format("vertex index {}{} is out of range: the file has {} {}", stored,
-                     stored == kIndexBeyondRange ? " or more" : "", total, total == 1 ? "vertex" : "vertices");
+                     stored == kIndexBeyondRange ? " or more" : "", total,
+                     total == 1 ? "vertex" : "vertices");
 }
 
 void copyVertices(const Piece& piece, ObjData& data) {
@@ -162,7 +166,8 @@ void copyFaces(Piece& piece, ObjData& data) {
   for (std::size_t face = 0; face < piece.faceSizes.size(); ++face) {
     const char* where = piece.text.data() + piece.faceOffsets[face];
     if (piece.faceSizes[face] > kMaxFaceCorners) {
-      piece.notes.error = {where, fmt::format("a face has more than the limit of {} corners", kMaxFaceCorners)};
+      piece.notes.error = {where,
+                           fmt::format("a face has more than the limit of {} corners", kMaxFaceCorners)};
       return;
     }
     for (const std::size_t end = corner + piece.faceSizes[face]; corner < end; ++corner) {
@@ -178,8 +183,10 @@ void copyFaces(Piece& piece, ObjData& data) {
             resolve(optional(piece.texcoordIndices, corner), piece.before.texcoords, data.texcoords.size());
       }
       if (!data.normals.empty()) {
-        const auto normal = resolve(optional(piece.normalIndices, corner), piece.before.normals, data.normals.size());
-        data.corners.normal[place] = normal != kNoIndex && data.normals[normal] != glm::vec3(0) ? normal : kNoIndex;
+        const auto normal =
+            resolve(optional(piece.normalIndices, corner), piece.before.normals, data.normals.size());
+        data.corners.normal[place] =
+            normal != kNoIndex && data.normals[normal] != glm::vec3(0) ? normal : kNoIndex;
       }
     }
   }
@@ -192,7 +199,8 @@ void throwFirstError(const std::vector<Piece>& pieces) {
 }
 
 void refuseMixedDecimalMarks(const std::vector<Piece>& pieces) {
-  if (std::none_of(pieces.begin(), pieces.end(), [](const Piece& piece) { return piece.notes.hasDecimalPoint; })) {
+  if (std::none_of(pieces.begin(), pieces.end(),
+                   [](const Piece& piece) { return piece.notes.hasDecimalPoint; })) {
     return;
   }
   for (const Piece& piece : pieces) {
@@ -272,13 +280,13 @@ void summariseNotes(const std::vector<Piece>& pieces, std::string_view text, Obj
   }
   if (unknown > 0) {
     std::string_view rest = text.substr(firstUnknown - text.data());
-    data.warnings.push_back(fmt::format("skipped {}, the first being '{}' on line {}",
-                                        counted(unknown, "unknown statement"),
-                                        excerpt(takeStatement(rest).keyword), lineNumber(text, firstUnknown)));
+    data.warnings.push_back(
+        fmt::format("skipped {}, the first being '{}' on line {}", counted(unknown, "unknown statement"),
+                    excerpt(takeStatement(rest).keyword), lineNumber(text, firstUnknown)));
   }
   if (data.freeForms > 0) {
-    data.warnings.push_back(
-        fmt::format("skipped {}; export them as a polygon mesh", counted(data.freeForms, "free-form surface")));
+    data.warnings.push_back(fmt::format("skipped {}; export them as a polygon mesh",
+                                        counted(data.freeForms, "free-form surface")));
   }
 }
 

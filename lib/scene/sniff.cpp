@@ -71,14 +71,17 @@ std::string_view kindOf(std::string_view bytes) {
   const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
   if (isBinaryStl(bytes) || asciiLower(head.substr(0, 5)) == "solid") return kStl;
   if (bytes.size() > 262 && bytes.substr(257, 5) == "ustar") return "a tar archive; unpack it first";
-  if (head.starts_with('{')) return holds("\"asset\"") || holds("\"accessors\"") ? kGltf : "JSON text, such as glTF";
-  if (head.starts_with('<')) return holds("COLLADA") ? "a COLLADA model; convert it to OBJ" : "an HTML or XML page";
+  if (head.starts_with('{'))
+    return holds("\"asset\"") || holds("\"accessors\"") ? kGltf : "JSON text, such as glTF";
+  if (head.starts_with('<'))
+    return holds("COLLADA") ? "a COLLADA model; convert it to OBJ" : "an HTML or XML page";
 
   // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
   head = head.substr(0, head.find_last_not_of('\0') + 1);
-  const auto controls = static_cast<std::size_t>(std::count_if(head.begin(), head.end(), [](unsigned char byte) {
-    return byte < '\t' || (byte > '\r' && byte < 0x1A);
-  }));
+  const auto controls =
+      static_cast<std::size_t>(std::count_if(head.begin(), head.end(), [](unsigned char byte) {
+        return byte < '\t' || (byte > '\r' && byte < 0x1A);
+      }));
   return controls > 2 && controls * 25 > head.size() ? "binary data" : "";
 }
 

@@ -26,8 +26,8 @@ std::size_t blankLength(std::string_view text) {
   const auto first = static_cast<unsigned char>(text.front());
   if (first <= ' ') return 1;
   if (first < 0x80) return 0;
-  for (const std::string_view blank : {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x8B",
-                                       "\xE3\x80\x80", "\xEF\xBB\xBF", "\xA0"}) {
+  for (const std::string_view blank :
+       {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x8B", "\xE3\x80\x80", "\xEF\xBB\xBF", "\xA0"}) {
     if (text.starts_with(blank)) return blank.size();
   }
   return 0;
@@ -37,7 +37,9 @@ std::string_view takeWord(std::string_view& text) {
   while (!text.empty() && blankLength(text) > 0) text.remove_prefix(blankLength(text));
   std::size_t length = 0;
   // Latin-1's no-break space is also the last byte of some UTF-8 letters.
-  const auto insideLetter = [&] { return length > 0 && text[length] == '\xA0' && (text[length - 1] & 0x80) != 0; };
+  const auto insideLetter = [&] {
+    return length > 0 && text[length] == '\xA0' && (text[length - 1] & 0x80) != 0;
+  };
   while (length < text.size() && (blankLength(text.substr(length)) == 0 || insideLetter())) ++length;
   const std::string_view word = text.substr(0, length);
   text.remove_prefix(length);
@@ -60,8 +62,8 @@ std::string_view takeLine(std::string_view& text) {
 
 /// A backslash at the end of a name or a Windows path must not swallow the statement after it.
 bool startsStatement(std::string_view text) {
-  constexpr std::array kKeywords = {"v", "vt", "vn", "f", "g", "o", "s", "usemtl", "mtllib", "newmtl", "kd",
-                                    "map_kd", "map_d"};
+  constexpr std::array kKeywords = {"v",      "vt",     "vn",     "f",  "g",      "o",    "s",
+                                    "usemtl", "mtllib", "newmtl", "kd", "map_kd", "map_d"};
   std::string_view line = takeLine(text);
   const std::string word = asciiLower(takeWord(line));
   return std::find(kKeywords.begin(), kKeywords.end(), word) != kKeywords.end();
@@ -122,14 +124,15 @@ Statement takeStatement(std::string_view& text) {
 
 std::string_view withoutComment(std::string_view arguments) {
   for (std::size_t at = arguments.find('#'); at != kNone; at = arguments.find('#', at + 1)) {
-    if (at == 0 || arguments[at - 1] == ' ' || arguments[at - 1] == '\t') return trim(arguments.substr(0, at));
+    if (at == 0 || arguments[at - 1] == ' ' || arguments[at - 1] == '\t')
+      return trim(arguments.substr(0, at));
   }
   return trim(arguments);
 }
 
 std::string_view withoutQuotes(std::string_view name) {
-  const bool quoted = name.size() >= 2 && (name[0] == '"' || name[0] == '\'') &&
-                      name.find(name[0], 1) == name.size() - 1;
+  const bool quoted =
+      name.size() >= 2 && (name[0] == '"' || name[0] == '\'') && name.find(name[0], 1) == name.size() - 1;
   return quoted ? name.substr(1, name.size() - 2) : name;
 }
 
@@ -163,16 +166,18 @@ NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
   NumberList list;
   list.hasDecimalPoint = arguments.find('.') != kNone;
   std::vector<std::string> words = numberWords(arguments);
-  const bool hasInnerComma =
-      std::any_of(words.begin(), words.end(), [](const std::string& word) { return word.find(',') != kNone; });
+  const bool hasInnerComma = std::any_of(words.begin(), words.end(),
+                                         [](const std::string& word) { return word.find(',') != kNone; });
   if (hasInnerComma && (words.size() < fewest || (words.size() == 1 && list.hasDecimalPoint))) {
-    // Too few words, so the commas must separate; but beyond the fewest, some could be decimal ones after all.
+    // Too few words, so the commas must separate; but beyond the fewest, some could be decimal ones after
+    // all.
     words = numberWords(replaceAll(std::string(arguments), ",", " "));
     const bool hasBlanks = numberWords(arguments).size() > 1;
     if (!list.hasDecimalPoint && (words.size() > fewest || hasBlanks)) {
-      list.problem = fmt::format("'{}' is ambiguous: its commas could separate numbers or be decimal commas; "
-                                 "write decimal points, with blanks between the numbers",
-                                 excerpt(arguments));
+      list.problem = fmt::format(
+          "'{}' is ambiguous: its commas could separate numbers or be decimal commas; "
+          "write decimal points, with blanks between the numbers",
+          excerpt(arguments));
       return list;
     }
   }
@@ -180,8 +185,9 @@ NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
     const auto value = readNumber(word);
     if (!value) {
       const bool grouped = word.find(',') != kNone && isDigit(word.back());
-      list.problem = fmt::format("'{}' is not a number{}", excerpt(word),
-                                 grouped ? "; write it with a decimal point and no thousands separators" : "");
+      list.problem =
+          fmt::format("'{}' is not a number{}", excerpt(word),
+                      grouped ? "; write it with a decimal point and no thousands separators" : "");
       return list;
     }
     if (couldBeThousands(word)) list.maybeThousands = word;

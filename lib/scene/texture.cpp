@@ -32,7 +32,8 @@ struct SrgbTables {
 
   SrgbTables() {
     for (int i = 0; i < 256; ++i) toLinear[i] = static_cast<float>(srgbToLinear(i / 255.0));
-    for (int i = 0; i <= kSteps; ++i) fromLinear[i] = toByte(static_cast<float>(linearToSrgb(1.0 * i / kSteps)));
+    for (int i = 0; i <= kSteps; ++i)
+      fromLinear[i] = toByte(static_cast<float>(linearToSrgb(1.0 * i / kSteps)));
   }
 };
 
@@ -104,7 +105,8 @@ bool isSolidAt(const TextureMap& map, glm::vec2 texcoord) {
     return static_cast<std::size_t>(map.clamp ? std::clamp(index, 0, count - 1) : (index + count) % count);
   };
   const auto alpha = [&](int dx, int dy) {
-    const std::size_t texel = inside(corner.y + dy, image.height) * image.width + inside(corner.x + dx, image.width);
+    const std::size_t texel =
+        inside(corner.y + dy, image.height) * image.width + inside(corner.x + dx, image.width);
     return static_cast<float>(std::get<Image::Bytes>(image.samples)[4 * texel + 3]);
   };
   const glm::vec2 share = glm::fract(place);

@@ -39,7 +39,8 @@ std::vector<Run> cutIntoRuns(const ObjData& obj) {
     const std::size_t end = i + 1 < obj.states.size() ? obj.states[i + 1].firstFace : obj.faceSizes.size();
     for (FaceState state = obj.states[i]; state.firstFace < end; state.firstFace += kFacesInRun) {
       const Run& run = runs.emplace_back(Run{state, std::min(end, state.firstFace + kFacesInRun), corner});
-      corner = std::accumulate(obj.faceSizes.data() + state.firstFace, obj.faceSizes.data() + run.endFace, corner);
+      corner =
+          std::accumulate(obj.faceSizes.data() + state.firstFace, obj.faceSizes.data() + run.endFace, corner);
     }
   }
   return runs;
@@ -55,7 +56,8 @@ void forUsableFaces(const ObjData& obj, Run& run, const Visit& visit) {
     const std::size_t size = obj.faceSizes[face];
     if (size < 3) {
       ++run.tooFewCorners;
-    } else if (std::any_of(indices, indices + size, [&](auto index) { return std::isnan(obj.positions[index].x); })) {
+    } else if (std::any_of(indices, indices + size,
+                           [&](auto index) { return std::isnan(obj.positions[index].x); })) {
       ++run.nonFinite;
     } else {
       visit(corner, size);
@@ -83,7 +85,8 @@ void fillRun(const ObjData& obj, Run& run, Triangles& out) {
       ++place;
     }
   });
-  if (!out.smoothing.empty()) std::fill_n(out.smoothing.data() + run.firstTriangle, run.triangles, run.state.smoothing);
+  if (!out.smoothing.empty())
+    std::fill_n(out.smoothing.data() + run.firstTriangle, run.triangles, run.state.smoothing);
 }
 
 /// Only vertices in use count: a stray one must not spoil the framing.
@@ -101,9 +104,10 @@ void placeInModelSpace(const ObjData& obj, Triangles& out) {
   placement.centre = (placement.low + placement.high) / 2.0;
   placement.diagonal = glm::distance(placement.low, placement.high);
   if (!(placement.diagonal >= 1e-30 && placement.diagonal <= 1e30)) {
-    throw FileError(placement.low == placement.high
-                        ? "all of its faces lie in one point"
-                        : fmt::format("its size of {:g} is outside the limits of 1e-30 to 1e30", placement.diagonal));
+    throw FileError(
+        placement.low == placement.high
+            ? "all of its faces lie in one point"
+            : fmt::format("its size of {:g} is outside the limits of 1e-30 to 1e30", placement.diagonal));
   }
   placement.scale = std::ldexp(1.0, -std::ilogb(placement.diagonal));
   out.positions.resize(used.size());
@@ -154,11 +158,12 @@ Triangles makeTriangles(ObjData& obj, std::vector<std::string>& warnings) {
     out.parts.back().triangleCount += run.triangles;
   }
   if (total.nonFinite > 0) {
-    warnings.push_back(
-        fmt::format("dropped {} with a non-finite position (NaN or infinity)", counted(total.nonFinite, "face")));
+    warnings.push_back(fmt::format("dropped {} with a non-finite position (NaN or infinity)",
+                                   counted(total.nonFinite, "face")));
   }
   if (total.tooFewCorners > 0) {
-    warnings.push_back(fmt::format("dropped {} with fewer than 3 corners", counted(total.tooFewCorners, "face")));
+    warnings.push_back(
+        fmt::format("dropped {} with fewer than 3 corners", counted(total.tooFewCorners, "face")));
   }
   if (total.triangles == 0) return out;
 

@@ -62,7 +62,8 @@ class CornerTree {
     const Node& node = nodes_[index];
     ++steps_;
     if (node.remaining == 0 || misses(node, triangle)) return false;
-    if (node.end - node.first > kLeafSize) return any(triangle, test, 2 * index) || any(triangle, test, 2 * index + 1);
+    if (node.end - node.first > kLeafSize)
+      return any(triangle, test, 2 * index) || any(triangle, test, 2 * index + 1);
     return std::any_of(order_.begin() + node.first, order_.begin() + node.end, test);
   }
 
@@ -159,7 +160,8 @@ class EarClipper {
       ring_[link.previous].next = link.next;
       ring_[link.next].previous = link.previous;
       // Neighbours wait for the next round, which keeps the triangles small instead of making a fan.
-      for (const Index neighbour : {link.previous, link.next}) queue.emplace_back(neighbour, ++ring_[neighbour].version);
+      for (const Index neighbour : {link.previous, link.next})
+        queue.emplace_back(neighbour, ++ring_[neighbour].version);
     }
   }
 
@@ -170,7 +172,8 @@ class EarClipper {
     const double area = side(triangle[0], triangle[1], triangle[2]);
     if (area < 0) return false;
     // A doubled corner or a spike goes at once. One on a straight edge stays, lest a neighbour's crack open.
-    if (area == 0) return rule != Rule::Ear || glm::dot(triangle[0] - triangle[1], triangle[2] - triangle[1]) >= 0;
+    if (area == 0)
+      return rule != Rule::Ear || glm::dot(triangle[0] - triangle[1], triangle[2] - triangle[1]) >= 0;
     // Only a polygon built to defeat the tree gets near this budget.
     if (rule == Rule::Convex || tree_.steps() > 4000 * ring_.size()) return true;
     return !tree_.any(triangle, [&](Index other) {
@@ -204,7 +207,8 @@ class EarClipper {
 void splitQuad(std::span<const glm::dvec3> quad, std::vector<Index>& triangles) {
   const auto foldAlong = [&](std::size_t a) {
     const glm::dvec3 diagonal = quad[a + 2] - quad[a];
-    return glm::dot(glm::cross(quad[a + 1] - quad[a], diagonal), glm::cross(diagonal, quad[(a + 3) % 4] - quad[a]));
+    return glm::dot(glm::cross(quad[a + 1] - quad[a], diagonal),
+                    glm::cross(diagonal, quad[(a + 3) % 4] - quad[a]));
   };
   // Along the wrong diagonal of a concave quad, the two halves face opposite ways.
   if (foldAlong(0) > 0 || foldAlong(0) >= foldAlong(1)) {

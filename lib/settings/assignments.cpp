@@ -46,8 +46,8 @@ void checkCombination(const Settings& settings) {
   const int supersample = settings.output.supersample;
   if (std::max(width, height) * supersample > kMaxImageSide) {
     throw UsageError(fmt::format(
-        "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them", width,
-        height, supersample, kMaxImageSide));
+        "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them",
+        width, height, supersample, kMaxImageSide));
   }
   const Method method = settings.occlusion.method;
   if (method == Method::Gtao && settings.run.backend == Backend::Cpu) {
@@ -109,8 +109,9 @@ Assignments recordedAssignments(const Settings& settings) {
 Assignments withoutOverridden(const Assignments& assignments) {
   Assignments winners;
   for (const Setting& setting : settingsTable()) {
-    const auto last = std::find_if(assignments.rbegin(), assignments.rend(),
-                                   [&](const Assignment& assignment) { return assignment.name == setting.name; });
+    const auto last =
+        std::find_if(assignments.rbegin(), assignments.rend(),
+                     [&](const Assignment& assignment) { return assignment.name == setting.name; });
     if (last != assignments.rend()) winners.push_back(*last);
   }
   return winners;

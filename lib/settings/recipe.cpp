@@ -73,9 +73,10 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
   try {
     const Json document = Json::parse(text);
     if (const int version = document.at("version"); version > kRecipeVersion) {
-      throw FileError(fmt::format("its recipe is format version {}, and this ssao-render reads up to {}; "
-                                  "upgrade it",
-                                  version, kRecipeVersion));
+      throw FileError(
+          fmt::format("its recipe is format version {}, and this ssao-render reads up to {}; "
+                      "upgrade it",
+                      version, kRecipeVersion));
     }
     return Recipe{assignmentsFromJson(document.at("settings")),
                   assignmentsFromJson(document.at("resolved")),
@@ -103,7 +104,8 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
     std::vector<std::string> changes;
     for (const auto& [name, value] : from) {
       const std::string* other = valueOf(to, name);
-      if (other != nullptr && *other != value) changes.push_back(fmt::format("{} {} → {}", name, value, *other));
+      if (other != nullptr && *other != value)
+        changes.push_back(fmt::format("{} {} → {}", name, value, *other));
     }
     return changes;
   };

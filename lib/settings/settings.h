@@ -42,7 +42,9 @@ struct Length {
   double value = 0;
   bool percent = false;
 
-  [[nodiscard]] double inSceneUnits(double diagonal) const { return percent ? value / 100 * diagonal : value; }
+  [[nodiscard]] double inSceneUnits(double diagonal) const {
+    return percent ? value / 100 * diagonal : value;
+  }
 };
 
 struct Background {

@@ -59,8 +59,8 @@ std::string formatTuple(const std::array<double, N>& values) {
 /// "#rrggbb", "#rgb" or a name, as sRGB values from 0 to 1.
 std::optional<Triple> parseWebColour(std::string_view text) {
   static const std::map<std::string, std::string> kNames = {
-      {"black", "000000"}, {"white", "ffffff"}, {"grey", "808080"},   {"gray", "808080"},
-      {"red", "ff0000"},   {"green", "008000"}, {"blue", "0000ff"},   {"yellow", "ffff00"},
+      {"black", "000000"}, {"white", "ffffff"},  {"grey", "808080"},   {"gray", "808080"},
+      {"red", "ff0000"},   {"green", "008000"},  {"blue", "0000ff"},   {"yellow", "ffff00"},
       {"cyan", "00ffff"},  {"orange", "ffa500"}, {"magenta", "ff00ff"}};
   std::string digits = asciiLower(text);
   if (const auto named = kNames.find(digits); named != kNames.end()) digits = named->second;
@@ -167,9 +167,10 @@ Syntax<Length> length(double least) {
 }
 
 Syntax<Triple> point() {
-  return {{ValueKind::Tuple, "X,Y,Z", fmt::format("X,Y,Z, each from -{0:g} to {0:g}", kMaxCoordinate)},
-          [](std::string_view text) { return parseTuple<3>(split(text, ','), -kMaxCoordinate, kMaxCoordinate); },
-          formatTuple<3>};
+  return {
+      {ValueKind::Tuple, "X,Y,Z", fmt::format("X,Y,Z, each from -{0:g} to {0:g}", kMaxCoordinate)},
+      [](std::string_view text) { return parseTuple<3>(split(text, ','), -kMaxCoordinate, kMaxCoordinate); },
+      formatTuple<3>};
 }
 
 Syntax<Size> size() {

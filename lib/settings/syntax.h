@@ -75,14 +75,15 @@ template <typename T>
 Syntax<std::optional<T>> orAuto(const Syntax<T>& plain, const std::string& word = "auto") {
   SyntaxInfo info = plain.info;
   info.expected += ", or " + word;
-  return {info,
-          [parse = plain.parse, word](std::string_view text) -> std::optional<std::optional<T>> {
-            if (asciiLower(text) == word) return std::optional<T>();
-            std::optional<T> value = parse(text);
-            if (!value) return std::nullopt;
-            return value;
-          },
-          [format = plain.format, word](const std::optional<T>& value) { return value ? format(*value) : word; }};
+  return {
+      info,
+      [parse = plain.parse, word](std::string_view text) -> std::optional<std::optional<T>> {
+        if (asciiLower(text) == word) return std::optional<T>();
+        std::optional<T> value = parse(text);
+        if (!value) return std::nullopt;
+        return value;
+      },
+      [format = plain.format, word](const std::optional<T>& value) { return value ? format(*value) : word; }};
 }
 
 }  // namespace syntax

@@ -18,7 +18,8 @@ class Rows {
 
   template <typename T>
   Setting& add(const char* name, T Part::*field, const Syntax<T>& syntax, Stage stage, const char* help) {
-    const auto tryParse = [part = part_, field, parse = syntax.parse](Settings& settings, std::string_view text) {
+    const auto tryParse = [part = part_, field, parse = syntax.parse](Settings& settings,
+                                                                      std::string_view text) {
       auto value = parse(trim(text));
       if (value) settings.*part.*field = std::move(*value);
       return value.has_value();
@@ -53,12 +54,13 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("eye", &S::eye, orAuto(point()), Stage::View,
            "Camera position in scene coordinates; auto frames the model");
   rows.add("target", &S::target, orAuto(point()), Stage::View,
-           "Point to look at; auto is the centre of the bounding box, raised or lowered to centre the picture");
+           "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
   rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z"}), Stage::View,
            "The model's up axis");
   rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
-           "Degrees around the target, from the front toward the right; auto is 35, or that of --eye");
+           "Degrees around the target, from the front toward the right; auto is 35, or that of --eye. When "
+           "given, the framing holds for a full turn");
   rows.add("elevation", &S::elevation, orAuto(number(-90, 90, "DEG")), Stage::View,
            "Degrees above the target; auto is 25, or that of --eye");
   rows.add("zoom", &S::zoom, number(0.01, 1000, "FACTOR"), Stage::View,
@@ -117,8 +119,9 @@ void addLighting(std::vector<Setting>& table) {
   Rows rows(table, "Lighting", &Settings::lighting);
   rows.add("ambient", &S::ambient, number(0, 100), Stage::Shading,
            "Strength of the ambient light, the only light that occlusion dims");
-  rows.add("light", &S::lights, orAuto(lights(), "studio"), Stage::Shading,
-           "A point light in scene coordinates, or none; repeat it for more. The studio lights follow the camera");
+  rows.add(
+      "light", &S::lights, orAuto(lights(), "studio"), Stage::Shading,
+      "A point light in scene coordinates, or none; repeat it for more. The studio lights follow the camera");
   rows.add("shininess", &S::shininess, number(0.01, 10000), Stage::Shading,
            "Blinn-Phong exponent; higher gives smaller highlights");
   rows.add("attenuation", &S::attenuation, attenuation(), Stage::Shading,
@@ -129,8 +132,8 @@ void addLighting(std::vector<Setting>& table) {
 
 void addRunning(std::vector<Setting>& table) {
   Rows rows(table, "Running", &Settings::run);
-  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}), Stage::Raster,
-           "A set of defaults, which config files and flags override");
+  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}),
+           Stage::Raster, "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "Where ssao, its blur and the lighting run; auto is gl on a GPU and cpu on a software rasteriser");
 }

@@ -35,7 +35,8 @@ TomlValue convert(const toml::node& node, std::string_view key) {
   } else if (const auto* number = node.as_floating_point()) {
     value.text = formatNumber(number->get());
   } else {
-    throw toml::parse_error("a date or time has no use here; put it in quotes if it is a name", node.source());
+    throw toml::parse_error("a date or time has no use here; put it in quotes if it is a name",
+                            node.source());
   }
   return value;
 }
@@ -68,7 +69,8 @@ void TomlFile::failUnknownKey(const TomlValue& entry, const std::vector<std::str
 }
 
 const std::string& TomlFile::scalar(const TomlValue& value) const {
-  if (value.kind != TomlValue::Kind::Scalar) fail(value, fmt::format("'{}' must be a single value", value.key));
+  if (value.kind != TomlValue::Kind::Scalar)
+    fail(value, fmt::format("'{}' must be a single value", value.key));
   return value.text;
 }
 

@@ -23,7 +23,8 @@ void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, C
     const Comparison& comparison = result.comparison.emplace(compare(expected, actual, tolerance));
     result.status = comparison.match ? CheckStatus::Passed : CheckStatus::Failed;
     result.messages = comparison.reasons;
-    result.messages.insert(result.messages.end(), comparison.recipeChanges.begin(), comparison.recipeChanges.end());
+    result.messages.insert(result.messages.end(), comparison.recipeChanges.begin(),
+                           comparison.recipeChanges.end());
   }
   if (!keepPictures || result.status == CheckStatus::Passed) return;
   result.actualPng = encodePng(preview(actual));
@@ -62,7 +63,8 @@ class Checker {
       result.pass = passName(pass);
       result.golden = suite_.goldenFor(one, pass);
       const Rendering rendering = pipeline_.render(model, plan, pass, sampleTypeFor(result.golden));
-      if (pass == settings.output.passes[0]) reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
+      if (pass == settings.output.passes[0])
+        reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
       judge(rendering.image, one.tolerance, options_.keepPictures, result);
       if (options_.update && result.isFailure()) {
         inputs.refuseAsOutput(result.golden);

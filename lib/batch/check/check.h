@@ -27,7 +27,9 @@ struct CheckResult {
   std::string actualPng;
   std::string heatMapPng;
 
-  [[nodiscard]] bool isFailure() const { return status != CheckStatus::Passed && status != CheckStatus::Updated; }
+  [[nodiscard]] bool isFailure() const {
+    return status != CheckStatus::Passed && status != CheckStatus::Updated;
+  }
 };
 
 struct CheckOptions {

@@ -29,7 +29,8 @@ std::string acceptCommand(const CheckRun& run, const CheckResult& result) {
 }  // namespace
 
 std::size_t CheckRun::count(CheckStatus status) const {
-  return std::count_if(results.begin(), results.end(), [&](const auto& result) { return result.status == status; });
+  return std::count_if(results.begin(), results.end(),
+                       [&](const auto& result) { return result.status == status; });
 }
 
 std::size_t CheckRun::failures() const {
@@ -43,12 +44,9 @@ std::string CheckRun::summary() const {
 }
 
 Json toJson(const CheckRun& run) {
-  Json document = {{"suite", run.suite.string()},
-                   {"passed", run.count(CheckStatus::Passed)},
-                   {"failed", run.failures()},
-                   {"updated", run.count(CheckStatus::Updated)},
-                   {"results", Json::array()},
-                   {"unused_goldens", Json::array()}};
+  Json document = {{"suite", run.suite.string()}, {"passed", run.count(CheckStatus::Passed)},
+                   {"failed", run.failures()},    {"updated", run.count(CheckStatus::Updated)},
+                   {"results", Json::array()},    {"unused_goldens", Json::array()}};
   for (const CheckResult& result : run.results) document["results"].push_back(resultToJson(result));
   for (const auto& golden : run.unusedGoldens) document["unused_goldens"].push_back(golden.string());
   return document;
@@ -81,14 +79,16 @@ std::string junitReport(const CheckRun& run) {
       cases += "/>\n";
       continue;
     }
-    const std::string detail = join({result.comparison ? describeMetrics(*result.comparison) : "", acceptCommand(run, result)}, "\n");
+    const std::string detail = join(
+        {result.comparison ? describeMetrics(*result.comparison) : "", acceptCommand(run, result)}, "\n");
     cases += fmt::format(">\n      <{0} message=\"{1}\">{2}</{0}>\n    </testcase>\n",
                          result.status == CheckStatus::Broken ? "error" : "failure",
                          escapeXml(join(result.messages, "; ")), escapeXml(trim(detail)));
   }
   const std::size_t errors = run.count(CheckStatus::Broken);
-  const std::string counts = fmt::format(R"(tests="{}" failures="{}" errors="{}" time="{:.3f}")", run.results.size(),
-                                         run.failures() - errors, errors, milliseconds / 1000);
+  const std::string counts =
+      fmt::format(R"(tests="{}" failures="{}" errors="{}" time="{:.3f}")", run.results.size(),
+                  run.failures() - errors, errors, milliseconds / 1000);
   return fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite name=\"{1}\" {0}>\n{2}"
       "  </testsuite>\n</testsuites>\n",

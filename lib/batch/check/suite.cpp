@@ -88,7 +88,8 @@ Suite readSuite(const fs::path& file) {
   std::set<std::string> names;
   for (const TomlValue& table : tables) {
     const Case& added = suite.cases.emplace_back(readCase(toml, table, defaults));
-    if (!names.insert(added.name).second) toml.fail(table, fmt::format("a second case is named '{}'", added.name));
+    if (!names.insert(added.name).second)
+      toml.fail(table, fmt::format("a second case is named '{}'", added.name));
   }
   if (suite.cases.empty()) throw UsageError(fmt::format("{}: the suite has no [[case]]", file.string()));
   return suite;
@@ -105,7 +106,8 @@ std::vector<fs::path> Suite::unusedGoldens() const {
   }
   std::vector<fs::path> unused;
   std::error_code error;
-  for (fs::directory_iterator item(goldenFolder / ".", error); !error && item != fs::end(item); item.increment(error)) {
+  for (fs::directory_iterator item(goldenFolder / ".", error); !error && item != fs::end(item);
+       item.increment(error)) {
     const fs::path golden = goldenFolder / item->path().filename();
     if ((extensionOf(golden) != ".png" && extensionOf(golden) != ".exr") || used.contains(golden)) continue;
     // A texture that lies beside the suite is no golden.
@@ -130,14 +132,16 @@ std::vector<Case> Suite::select(const std::vector<std::string>& filters, const S
       found = names;
       std::erase_if(found, [&](const std::string& name) { return !matches(name, filter); });
     }
-    if (found.empty()) throw UsageError(fmt::format("--filter '{}' matches no case{}", filter, suggestion(filter, names)));
+    if (found.empty())
+      throw UsageError(fmt::format("--filter '{}' matches no case{}", filter, suggestion(filter, names)));
     wanted.insert(found.begin(), found.end());
   }
 
   std::vector<Case> picked = cases;
   std::erase_if(picked, [&](const Case& one) { return !filters.empty() && !wanted.contains(one.name); });
-  std::stable_sort(picked.begin(), picked.end(),
-                   [&](const Case& a, const Case& b) { return sceneOrder.at(a.scene) < sceneOrder.at(b.scene); });
+  std::stable_sort(picked.begin(), picked.end(), [&](const Case& a, const Case& b) {
+    return sceneOrder.at(a.scene) < sceneOrder.at(b.scene);
+  });
   const auto [first, end] = shard.range(picked.size());
   return {picked.data() + first, picked.data() + end};
 }

@@ -43,7 +43,8 @@ CellResult resultFrom(const Json& record) {
   CellResult result;
   result.failure = record.value("failure", "");
   result.status = result.failure.empty() ? CellStatus::Done : CellStatus::Failed;
-  for (const auto& [name, stage] : kStageNames) result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
+  for (const auto& [name, stage] : kStageNames)
+    result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
   result.cost = record.at("cost_ms");
   if (record.contains("error")) result.error = record["error"].get<double>();
   return result;
@@ -57,11 +58,16 @@ std::string statusName(CellStatus status) {
 }
 
 void writeManifest(const fs::path& folder, const SweepSpec& spec) {
-  Json manifest = {{"version", kManifestVersion}, {"scenes", Json::array()}, {"settings", Json::object()},
-                   {"axes", Json::array()}, {"name", spec.name}};
-  for (const SceneFile& scene : spec.scenes) manifest["scenes"].push_back({{"name", scene.name}, {"path", scene.path.string()}});
+  Json manifest = {{"version", kManifestVersion},
+                   {"scenes", Json::array()},
+                   {"settings", Json::object()},
+                   {"axes", Json::array()},
+                   {"name", spec.name}};
+  for (const SceneFile& scene : spec.scenes)
+    manifest["scenes"].push_back({{"name", scene.name}, {"path", scene.path.string()}});
   for (const auto& [name, value] : withoutOverridden(spec.base)) manifest["settings"][name] = value;
-  for (const Axis& axis : spec.axes) manifest["axes"].push_back({{"name", axis.name}, {"values", axis.values}});
+  for (const Axis& axis : spec.axes)
+    manifest["axes"].push_back({{"name", axis.name}, {"values", axis.values}});
   if (spec.score) manifest["score"] = {{"radius", spec.score->radius}, {"samples", spec.score->samples}};
   writeFile(folder / kManifest, prettyJson(manifest));
 }
@@ -71,20 +77,26 @@ SweepSpec readManifest(const fs::path& folder) {
   try {
     const Json manifest = Json::parse(readTextFile(file));
     if (const int version = manifest.at("version"); version > kManifestVersion) {
-      throw FileError(fmt::format("'{}' is format version {}, and this ssao-render reads up to {}; upgrade it",
-                                  file.string(), version, kManifestVersion));
+      throw FileError(
+          fmt::format("'{}' is format version {}, and this ssao-render reads up to {}; upgrade it",
+                      file.string(), version, kManifestVersion));
     }
     SweepSpec spec;
-    for (const Json& scene : manifest.at("scenes")) spec.scenes.push_back({scene.at("path").get<std::string>(), scene.at("name")});
+    for (const Json& scene : manifest.at("scenes"))
+      spec.scenes.push_back({scene.at("path").get<std::string>(), scene.at("name")});
     for (const auto& item : manifest.at("settings").items()) spec.base.push_back({item.key(), item.value()});
     for (const Json& axis : manifest.at("axes")) spec.axes.push_back({axis.at("name"), axis.at("values")});
     spec.name = manifest.at("name");
-    if (manifest.contains("score")) spec.score = {manifest["score"].at("radius"), manifest["score"].at("samples")};
-    const bool hasEmptyAxis = std::any_of(spec.axes.begin(), spec.axes.end(), [](const Axis& axis) { return axis.values.empty(); });
-    if (spec.scenes.empty() || hasEmptyAxis) throw FileError(fmt::format("'{}' describes no cells", file.string()));
+    if (manifest.contains("score"))
+      spec.score = {manifest["score"].at("radius"), manifest["score"].at("samples")};
+    const bool hasEmptyAxis =
+        std::any_of(spec.axes.begin(), spec.axes.end(), [](const Axis& axis) { return axis.values.empty(); });
+    if (spec.scenes.empty() || hasEmptyAxis)
+      throw FileError(fmt::format("'{}' describes no cells", file.string()));
     return spec;
   } catch (const Json::exception& error) {
-    throw FileError(fmt::format("'{}' is damaged ({}); run the sweep again with --resume", file.string(), error.what()));
+    throw FileError(
+        fmt::format("'{}' is damaged ({}); run the sweep again with --resume", file.string(), error.what()));
   }
 }
 
@@ -99,10 +111,12 @@ std::optional<std::vector<std::string>> storedRecipes(const fs::path& folder, co
 }
 
 JournalWriter::JournalWriter(const fs::path& folder, const Grid& grid, const Shard& shard)
-    : grid_(grid), journal_(folder / kJournalFolder / fmt::format("shard-{}-of-{}.jsonl", shard.index, shard.count)) {}
+    : grid_(grid),
+      journal_(folder / kJournalFolder / fmt::format("shard-{}-of-{}.jsonl", shard.index, shard.count)) {}
 
 void JournalWriter::add(const Cell& cell, const std::vector<std::string>& recipes, const CellResult& result) {
-  Json record = {{"key", keyOf(grid_, cell, recipes)}, {"times_ms", toJson(result.times)}, {"cost_ms", result.cost}};
+  Json record = {
+      {"key", keyOf(grid_, cell, recipes)}, {"times_ms", toJson(result.times)}, {"cost_ms", result.cost}};
   if (result.error) record["error"] = *result.error;
   if (result.status == CellStatus::Failed) record["failure"] = result.failure;
   const std::scoped_lock lock(mutex_);

@@ -8,8 +8,8 @@
 #include "batch/sweep/grid.h"
 #include "render/stage_times.h"
 
-// What a sweep keeps in its folder so that it can be resumed and merged: sweep.json says what the sweep is, and
-// each shard appends to a journal of its own, so shards never write to the same file.
+// What a sweep keeps in its folder so that it can be resumed and merged: sweep.json says what the sweep is,
+// and each shard appends to a journal of its own, so shards never write to the same file.
 
 namespace ssao {
 

@@ -24,7 +24,8 @@ std::string defaultName(const SweepSpec& spec) {
 
 bool isContactSheet(std::string_view name) {
   if (name == "sheet.png") return true;
-  return name.starts_with("sheet-") && name.ends_with(".png") && parseNumber(name.substr(6, name.size() - 10));
+  return name.starts_with("sheet-") && name.ends_with(".png") &&
+         parseNumber(name.substr(6, name.size() - 10));
 }
 
 void checkName(const fs::path& file) {
@@ -43,22 +44,27 @@ void checkName(const fs::path& file) {
 }  // namespace
 
 Grid::Grid(SweepSpec spec)
-    : spec_(std::move(spec)), name_(spec_.name.empty() ? defaultName(spec_) : spec_.name), extents_{spec_.scenes.size()} {
+    : spec_(std::move(spec)),
+      name_(spec_.name.empty() ? defaultName(spec_) : spec_.name),
+      extents_{spec_.scenes.size()} {
   std::set<std::string> names;
   auto cells = static_cast<double>(spec_.scenes.size());
   for (const Axis& axis : spec_.axes) {
-    if (!names.insert(axis.name).second) throw UsageError(fmt::format("{} is varied twice; give it one list", axis.name));
+    if (!names.insert(axis.name).second)
+      throw UsageError(fmt::format("{} is varied twice; give it one list", axis.name));
     extents_.push_back(axis.values.size());
     cells *= static_cast<double>(axis.values.size());
   }
   if (cells > kMaxCells) {
-    throw UsageError(fmt::format("the sweep has {:.0f} cells, and the limit is {}; use fewer values", cells, kMaxCells));
+    throw UsageError(
+        fmt::format("the sweep has {:.0f} cells, and the limit is {}; use fewer values", cells, kMaxCells));
   }
 
   std::vector<std::size_t> order(extents_.size());
   std::iota(order.begin(), order.end(), 0);
   const auto stageOf = [&](std::size_t entry) { return settingNamed(spec_.axes[entry - 1].name).stage; };
-  std::stable_sort(order.begin() + 1, order.end(), [&](std::size_t a, std::size_t b) { return stageOf(a) < stageOf(b); });
+  std::stable_sort(order.begin() + 1, order.end(),
+                   [&](std::size_t a, std::size_t b) { return stageOf(a) < stageOf(b); });
   strides_.resize(extents_.size());
   for (auto entry = order.rbegin(); entry != order.rend(); ++entry) {
     strides_[*entry] = size_;
@@ -77,9 +83,10 @@ void Grid::checkCells() const {
       throw UsageError(
           owner->second == index
               ? fmt::format("the passes of a cell would collide in '{}'; put {{pass}} into --name", file)
-              : fmt::format("the cells ({}) and ({}) would collide in '{}'; give --name a placeholder for each "
-                            "axis, and the scenes different names",
-                            describe(cell(owner->second)), describe(cell(index)), file));
+              : fmt::format(
+                    "the cells ({}) and ({}) would collide in '{}'; give --name a placeholder for each "
+                    "axis, and the scenes different names",
+                    describe(cell(owner->second)), describe(cell(index)), file));
     }
   }
 }

@@ -38,7 +38,8 @@ std::optional<Assignments> bestSettings(const Grid& grid, const std::vector<Cell
   Assignments varied = grid.cell(best - totals.begin()).varied;
   std::erase_if(varied, [](const Assignment& one) { return settingNamed(one.name).stage <= Stage::View; });
   Assignments settings = grid.spec().base + varied;
-  std::erase_if(settings, [](const Assignment& one) { return !settingNamed(one.name).inRecipe || one.name == "pass"; });
+  std::erase_if(settings,
+                [](const Assignment& one) { return !settingNamed(one.name).inRecipe || one.name == "pass"; });
   return settings;
 }
 

@@ -26,13 +26,16 @@ Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) 
   settings.output.passes = {settings.output.passes[image]};
   Assignments values = recordedAssignments(settings);
   std::stable_partition(values.begin(), values.end(), [&](const Assignment& value) {
-    return std::any_of(cell.varied.begin(), cell.varied.end(), [&](const Assignment& axis) { return axis.name == value.name; });
+    return std::any_of(cell.varied.begin(), cell.varied.end(),
+                       [&](const Assignment& axis) { return axis.name == value.name; });
   });
   const auto unvaried = values.begin() + std::ssize(cell.varied);
 
   Assignments row = {{"cell", std::to_string(cell.index)}, {"scene", cell.scene->name}};
   row.insert(row.end(), values.begin(), unvaried);
-  row.insert(row.end(), {{"file", cell.files[image]}, {"status", statusName(result.status)}, {"message", result.failure}});
+  row.insert(
+      row.end(),
+      {{"file", cell.files[image]}, {"status", statusName(result.status)}, {"message", result.failure}});
   if (results.grid.spec().score) {
     const Standing& standing = results.standings[cell.index];
     row.insert(row.end(), {{"error", result.error ? fmt::format("{:.6f}", *result.error) : ""},
@@ -41,7 +44,8 @@ Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) 
   }
   row.push_back({"cost_ms", fmt::format("{:.2f}", result.cost)});
   for (const auto& [name, stage] : kStageNames) {
-    if (stage != &StageTimes::context) row.push_back({fmt::format("{}_ms", name), fmt::format("{:.2f}", result.times.*stage)});
+    if (stage != &StageTimes::context)
+      row.push_back({fmt::format("{}_ms", name), fmt::format("{:.2f}", result.times.*stage)});
   }
   row.insert(row.end(), unvaried, values.end());
   return row;
@@ -68,8 +72,11 @@ std::string csvTable(const Results& results) {
 /// What both results.json and the page say of a cell.
 Json cellSummary(const Results& results, const Cell& cell) {
   const CellResult& result = results.cells[cell.index];
-  Json object = {{"status", statusName(result.status)}, {"files", Json::object()}, {"cost_ms", std::round(result.cost * 100) / 100}};
-  for (std::size_t i = 0; i < cell.files.size(); ++i) object["files"][passName(cell.settings.output.passes[i])] = cell.files[i];
+  Json object = {{"status", statusName(result.status)},
+                 {"files", Json::object()},
+                 {"cost_ms", std::round(result.cost * 100) / 100}};
+  for (std::size_t i = 0; i < cell.files.size(); ++i)
+    object["files"][passName(cell.settings.output.passes[i])] = cell.files[i];
   if (!result.failure.empty()) object["message"] = result.failure;
   if (result.error) {
     const Standing& standing = results.standings[cell.index];
@@ -97,20 +104,25 @@ std::string page(const Results& results) {
   Json scenes = {{"name", "scene"}, {"values", Json::array()}, {"words", Json::array()}};
   for (const SceneFile& scene : spec.scenes) {
     scenes["values"].push_back(scene.name);
-    scenes["words"].push_back(shellQuote((scene.path.native().starts_with('-') ? "./" : "") + scene.path.string()));
+    scenes["words"].push_back(
+        shellQuote((scene.path.native().starts_with('-') ? "./" : "") + scene.path.string()));
   }
   Json axes = Json::array({scenes});
   Assignments fixed = withoutOverridden(spec.base);
   std::erase_if(fixed, [](const Assignment& one) { return one.name == "pass"; });
   for (const Axis& axis : spec.axes) {
     Json words = Json::array();
-    for (const std::string& value : axis.values) words.push_back(axis.name == "pass" ? "" : asFlag({axis.name, value}));
+    for (const std::string& value : axis.values)
+      words.push_back(axis.name == "pass" ? "" : asFlag({axis.name, value}));
     axes.push_back({{"name", axis.name}, {"values", axis.values}, {"words", words}});
     std::erase_if(fixed, [&](const Assignment& one) { return one.name == axis.name; });
   }
   for (std::size_t i = 0; i < axes.size(); ++i) axes[i]["stride"] = results.grid.strides()[i];
 
-  Json data = {{"axes", axes}, {"fixed", Json::array()}, {"per_view", results.grid.cellsSharing(Stage::View)}, {"cells", Json::array()}};
+  Json data = {{"axes", axes},
+               {"fixed", Json::array()},
+               {"per_view", results.grid.cellsSharing(Stage::View)},
+               {"cells", Json::array()}};
   for (const Assignment& one : fixed) data["fixed"].push_back(asFlag(one));
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
     data["cells"].push_back(cellSummary(results, results.grid.cell(index)));
@@ -120,14 +132,16 @@ std::string page(const Results& results) {
 
 }  // namespace
 
-void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results, const std::filesystem::path& folder,
-                       const Thumbnails& thumbnails) {
+void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results,
+                       const std::filesystem::path& folder, const Thumbnails& thumbnails) {
   const Results all{grid, results, rankCells(grid, results)};
   writeFile(folder / "results.csv", csvTable(all));
   writeFile(folder / "results.json", jsonTable(all));
   writeFile(folder / "index.html", page(all));
   if (const auto best = bestSettings(grid, results)) {
-    writeFile(folder / "best.toml", "# The sweep's settings that came closest to the ray-traced reference.\n" + formatConfig(*best));
+    writeFile(
+        folder / "best.toml",
+        "# The sweep's settings that came closest to the ray-traced reference.\n" + formatConfig(*best));
   }
   writeContactSheets(grid, results, folder, thumbnails);
 }

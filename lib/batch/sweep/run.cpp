@@ -64,7 +64,8 @@ class SweepRunner {
       guard.check(options_.folder / "best.toml");
     }
     if (grid_.spec().scenes.size() == 1 && first < end) {
-      guard.add(*models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times));
+      guard.add(
+          *models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times));
     }
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
@@ -116,13 +117,15 @@ class SweepRunner {
     for (std::size_t i = 0; i < cell.files.size(); ++i) {
       images.push_back(render(cell.settings.output.passes[i], sampleTypeFor(cell.files[i])));
     }
-    if (grid_.spec().score) result.error = compare(reference_, render(Pass::Ao, SampleType::Float)).rmse / 255;
+    if (grid_.spec().score)
+      result.error = compare(reference_, render(Pass::Ao, SampleType::Float)).rmse / 255;
     return images;
   }
 
   bool isFresh(const Cell& cell, const Model& model, const Plan& plan, CellResult& result) const {
     std::vector<std::string> recipes;
-    for (const Pass pass : cell.settings.output.passes) recipes.push_back(pipeline_.recipeFor(model, plan, pass));
+    for (const Pass pass : cell.settings.output.passes)
+      recipes.push_back(pipeline_.recipeFor(model, plan, pass));
     if (storedRecipes(options_.folder, cell) != recipes) return false;
     const CellResult* recorded = earlier_->find(cell, recipes);
     if (recorded != nullptr) result = *recorded;
@@ -163,7 +166,9 @@ std::optional<std::string> sceneHashIn(const Cell& cell, const std::vector<std::
     attempt([&] { recipe = parseRecipe(recipes[i]); });
     // Rebuilt, so that a recipe from before a setting existed still counts.
     bool same = false;
-    attempt([&] { same = recipe && recordedAssignments(buildSettings(recipe->settings)) == recordedAssignments(wanted); });
+    attempt([&] {
+      same = recipe && recordedAssignments(buildSettings(recipe->settings)) == recordedAssignments(wanted);
+    });
     if (!same) return std::nullopt;
   }
   return recipe->scene;
@@ -175,7 +180,8 @@ std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard
   return shard.range(grid.size(), grid.cellsSharing(Stage::Occlusion));
 }
 
-SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options, Thumbnails& thumbnails) {
+SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
+                      Thumbnails& thumbnails) {
   return SweepRunner(grid, pipeline, options, thumbnails).run();
 }
 
@@ -194,7 +200,9 @@ std::vector<CellResult> collectResults(const Grid& grid, const fs::path& folder,
     sceneHashes[cell.scene->name].insert(*hash);
   }
   for (const auto& [scene, hashes] : sceneHashes) {
-    if (hashes.size() > 1) warn(fmt::format("the images of '{}' show different versions of it; run the shards again with --resume", scene));
+    if (hashes.size() > 1)
+      warn(fmt::format("the images of '{}' show different versions of it; run the shards again with --resume",
+                       scene));
   }
   return results;
 }

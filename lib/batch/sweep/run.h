@@ -10,7 +10,8 @@ struct SweepOptions {
   std::filesystem::path folder;
   Shard shard;
   bool resume = false;
-  std::vector<std::filesystem::path> otherInputs;  ///< Config and sweep files, which must not be written over.
+  std::vector<std::filesystem::path>
+      otherInputs;  ///< Config and sweep files, which must not be written over.
   WarningSink warn;
   std::function<void(std::size_t done, std::size_t total)> onProgress;
 };
@@ -21,12 +22,14 @@ struct SweepOutcome {
   std::size_t kept = 0;
 };
 
-/// Renders the shard's cells. A cell that fails does not stop the others, but a file that cannot be written does
-/// (FileError), as does a sweep's only scene if it cannot be read.
-SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options, Thumbnails& thumbnails);
+/// Renders the shard's cells. A cell that fails does not stop the others, but a file that cannot be written
+/// does (FileError), as does a sweep's only scene if it cannot be read.
+SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
+                      Thumbnails& thumbnails);
 
 /// What the shards left in a folder. It needs neither the scenes nor OpenGL.
-std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::path& folder, const WarningSink& warn);
+std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::path& folder,
+                                       const WarningSink& warn);
 
 /// The shard's cells, from first up to end. Cells that share their raw occlusion stay together.
 std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard);

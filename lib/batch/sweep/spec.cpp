@@ -58,8 +58,9 @@ std::vector<std::string> splitList(const Setting& setting, std::string_view text
   if (Settings scratch; kind == ValueKind::Tuple || kind == ValueKind::Lights || kind == ValueKind::Colour) {
     if (setting.tryParse(scratch, text)) separator = ';';
     if (separator == ',' && kind != ValueKind::Colour && parseNumber(split(text, ',')[0])) {
-      throw UsageError(fmt::format("each value of {0} must be {1}; put ';' between them, in quotes: '{0}=A;B'",
-                                   setting.name, setting.syntax.expected));
+      throw UsageError(
+          fmt::format("each value of {0} must be {1}; put ';' between them, in quotes: '{0}=A;B'",
+                      setting.name, setting.syntax.expected));
     }
   }
   const auto pieces = split(text, separator);
@@ -67,14 +68,16 @@ std::vector<std::string> splitList(const Setting& setting, std::string_view text
 }
 
 Axis checkedAxis(const Setting& setting, std::vector<std::string> values) {
-  if (!setting.inRecipe) throw UsageError(fmt::format("{} has no say in the picture, so it cannot be an axis", setting.name));
+  if (!setting.inRecipe)
+    throw UsageError(fmt::format("{} has no say in the picture, so it cannot be an axis", setting.name));
   if (values.empty()) throw UsageError(fmt::format("the axis {} has no values", setting.name));
   std::set<std::string> seen;
   Settings scratch;
   for (const std::string& value : values) {
     setting.parse(scratch, value);
     if (!seen.insert(setting.format(scratch)).second) {
-      throw UsageError(fmt::format("the axis {} has the value '{}' twice, so names would collide", setting.name, value));
+      throw UsageError(
+          fmt::format("the axis {} has the value '{}' twice, so names would collide", setting.name, value));
     }
   }
   return {setting.name, std::move(values)};
@@ -147,8 +150,8 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
     } else if (findSetting(entry.key) != nullptr) {
       toml.fail(entry, fmt::format("'{}' belongs under [defaults] or [vary]", entry.key));
     } else {
-      toml.failUnknownKey(entry, {"version", "scenes", "output", "name", "score", "score-radius", "score-samples",
-                                  "defaults", "vary"});
+      toml.failUnknownKey(entry, {"version", "scenes", "output", "name", "score", "score-radius",
+                                  "score-samples", "defaults", "vary"});
     }
   }
   return result;

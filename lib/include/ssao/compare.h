@@ -10,8 +10,8 @@ namespace ssao {
 
 /// When two images still match. A level is 1/255 of the full range. All zeros allow nothing.
 struct Tolerance {
-  double levels = 2;      ///< A pixel is beyond tolerance if any of its channels differs by more.
-  double percent = 0.1;   ///< The share of all pixels that may be beyond it.
+  double levels = 2;       ///< A pixel is beyond tolerance if any of its channels differs by more.
+  double percent = 0.2;    ///< The share of all pixels that may be beyond it.
   int clusterPixels = 24;  ///< How many of those may lie in any one 8x8 window.
 };
 

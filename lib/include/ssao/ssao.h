@@ -2,8 +2,8 @@
 
 // The library never prints and never exits; it throws the types in ssao/error.h.
 //
-// Threads: the free functions and the const members may be called from any threads at once. Use a Renderer from
-// one thread at a time; it need not be the same one. Work spreads over the cores through oneTBB.
+// Threads: the free functions and the const members may be called from any threads at once. Use a Renderer
+// from one thread at a time; it need not be the same one. Work spreads over the cores through oneTBB.
 
 #include <filesystem>
 #include <memory>

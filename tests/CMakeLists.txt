@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+add_executable(ssao-tests ${unit_tests} support/support.cpp occlusion/oracle.cpp)
+target_include_directories(ssao-tests PRIVATE .)
+target_compile_definitions(ssao-tests PRIVATE SSAO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(ssao-tests PRIVATE -O1)  # Halves the time to compile them.
+target_sources(ssao-tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/api/api.cpp)
+target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck)
+
+include(GoogleTest)
+gtest_discover_tests(ssao-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+file(GLOB cli_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/cli cli/test_*.py)
+foreach(file IN LISTS cli_tests)
+  string(REGEX REPLACE "^test_(.*)[.]py$" "cli.\\1" name ${file})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -m unittest ${file} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/cli)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
+endforeach()
+
+add_test(NAME golden COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --report ${PROJECT_BINARY_DIR}/report)
+
+# Built everywhere, so that it cannot rot; only Clang can link it with libFuzzer.
+add_library(fuzz-scene-object OBJECT fuzz/fuzz_scene.cpp)
+target_link_libraries(fuzz-scene-object PUBLIC ssao_core)
+if(SSAO_SANITIZE MATCHES "fuzzer")
+  add_executable(fuzz-scene $<TARGET_OBJECTS:fuzz-scene-object>)
+  target_link_libraries(fuzz-scene PRIVATE ssao_core)
+  target_link_options(fuzz-scene PRIVATE -fsanitize=fuzzer)
+endif()

@@ -1,0 +1,69 @@
+#include <epoxy/egl.h>
+
+#include <future>
+
+#include "gl/context.h"
+#include "ssao/ssao.h"
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+Options small() {
+  return Options().set("size", "64x48").set("supersample", "1");
+}
+
+TEST(Api, LeavesTheCallersContextCurrentAndUntouched) {
+  const gl::Context callers;
+  const gl::Context::Scope scope(callers);
+  EGLContext current = eglGetCurrentContext();
+  GLuint texture = 0;
+  glGenTextures(1, &texture);
+  glBindTexture(GL_TEXTURE_2D, texture);
+  {
+    Renderer renderer;
+    EXPECT_EQ(eglGetCurrentContext(), current);
+    const Scene shapes(sourcePath("scenes/shapes.obj"));
+    renderer.render(shapes, small());
+    EXPECT_EQ(eglGetCurrentContext(), current);
+    EXPECT_THROW(renderer.render(shapes, small().set("pass", "ao,lit")), UsageError);
+  }
+  EXPECT_EQ(eglGetCurrentContext(), current);
+  EXPECT_TRUE(glIsTexture(texture));
+  EXPECT_EQ(glGetError(), GL_NO_ERROR);
+}
+
+TEST(Api, LeavesNoContextCurrentWhereThereWasNone) {
+  Renderer renderer;
+  renderer.render(Scene(sourcePath("scenes/plane.obj")), small());
+  EXPECT_EQ(eglGetCurrentContext(), EGL_NO_CONTEXT);
+  EXPECT_EQ(eglQueryAPI(), EGL_OPENGL_ES_API);
+}
+
+TEST(Api, RenderersWorkOnAnyThreadAndShareAScene) {
+  const Scene shapes(sourcePath("scenes/shapes.obj"));
+  Renderer moving;
+  const Image expected = moving.render(shapes, small());
+  auto moved = std::async(std::launch::async, [&] {
+    moving.render(shapes, small().set("azimuth", "3"));
+    return moving.render(shapes, small());
+  });
+  auto own = std::async(std::launch::async, [&] { return Renderer().render(shapes, small()); });
+  EXPECT_EQ(moved.get().samples, expected.samples);
+  EXPECT_EQ(own.get().samples, expected.samples);
+}
+
+TEST(Api, ThrowsTypedErrorsAndPrintsNothing) {
+  testing::internal::CaptureStdout();
+  testing::internal::CaptureStderr();
+  EXPECT_THROW(Options().set("radius", "-1"), UsageError);
+  EXPECT_THROW(Options().set("raduis", "1"), UsageError);
+  EXPECT_THROW(Scene("no such file.obj"), FileError);
+  EXPECT_THAT(Scene(sourcePath("tests/scene/cases/mtllib_missing.obj")).warnings(),
+              ElementsAre(HasSubstr("absent.mtl")));
+  EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
+  EXPECT_THROW(Renderer("99"), DeviceError);
+}
+
+}  // namespace
+}  // namespace ssao::test

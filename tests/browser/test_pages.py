@@ -1,0 +1,95 @@
+"""Drives the two HTML reports in headless Chromium, from disk. Screenshots go to build/screenshots."""
+
+import json
+import os
+import shlex
+import shutil
+
+from program import BUILD, HOSTILE, ProgramTest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+
+class Pages(ProgramTest):
+    @classmethod
+    def setUpClass(cls):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        for flag in ("headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update",
+                     "disable-sync", "disable-dev-shm-usage", "window-size=1400,1250", *(["no-sandbox"] if os.geteuid() == 0 else [])):
+            options.add_argument(f"--{flag}")
+        options.ignore_local_proxy_environment_variables()
+        cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        cls.addClassCleanup(cls.browser.quit)
+
+    def find(self, selector):
+        return self.browser.find_elements(By.CSS_SELECTOR, selector)
+
+    def wait_for(self, image, width):
+        WebDriverWait(self.browser, 20).until(lambda _: image.get_property("complete") and image.get_property("naturalWidth") == width)
+
+    def conclude(self, name):
+        self.assertEqual([entry for entry in self.browser.get_log("browser") if entry["level"] == "SEVERE"], [])
+        self.assertEqual(self.browser.title, f"ssao-render {name}")
+        (BUILD / "screenshots").mkdir(exist_ok=True)
+        self.browser.save_screenshot(str(BUILD / f"screenshots/{name}.png"))
+
+    def test_the_check_report(self):
+        name = HOSTILE + "</script>"
+        suite = f"[defaults]\nsize = '320x200'\npass = 'ao'\nscene = 'scenes/room.obj'\n[[case]]\nname = 'fine'\n[[case]]\nname = {json.dumps(name)}\n"
+        self.write("suite.toml", suite)
+        self.program("check suite.toml --update")
+        self.write("suite.toml", suite + "radius = 0.5\n[[case]]\nname = 'new'\nzoom = 2\n")
+        self.program("check suite.toml --report report", 1)
+        os.rename("report/index.html", "alone.html")
+        self.browser.get((self.folder / "alone.html").as_uri())
+
+        self.assertEqual([title.text for title in self.find(".card .name")], [f"{name} (ao)", "new (ao)"])
+        self.assertIn("radius 8% → 0.5", self.find(".messages")[0].text)
+        self.assertGreater(self.find("#passed")[0].location["y"], self.find(".card")[-1].location["y"])
+        images = self.find(".card:first-child img")
+        for image in images:
+            self.wait_for(image, 320)
+        self.assertEqual(len({image.get_attribute("src") for image in images}), 3)
+
+        over, clips = self.find(".over")[0], []
+        for act in (lambda: self.find(".wipe")[0].send_keys(Keys.RIGHT), self.find(".flip")[0].click, self.find(".flip")[0].click):
+            act()
+            clips.append(over.value_of_css_property("clip-path").split()[-1])
+        self.assertEqual(clips, ["51%)", "0%)", "100%)"])
+        width = images[0].size["width"]
+        self.find(".zoom")[0].send_keys(Keys.RIGHT)
+        self.assertAlmostEqual(images[0].size["width"] / width, 2, delta=0.15)
+        self.conclude("check")
+
+        self.program(self.find(".accept code")[0].text.removeprefix("ssao-render "), says="0 failed, 1 updated")
+
+    def test_the_sweep_page(self):
+        self.write(f"{HOSTILE}.obj", self.read("scenes/shapes.obj"))
+        self.program(f"sweep scenes/room.obj {shlex.quote(HOSTILE)}.obj --size 320x180 --supersample 1 --pass lit,ao --radius 0.5 "
+                     "--vary method=ssao,gtao,rays --vary samples=8,32 --score --score-samples 64 -o s")
+        self.browser.get((self.folder / "s/index.html").as_uri())
+        left, right = self.find(".pane img")
+        self.assertEqual(left.location["y"], right.location["y"])
+
+        scene, method, _, shown_pass = (Select(element) for element in self.find(".pane:first-child select"))
+        self.assertEqual([option.text for option in scene.options], ["room", HOSTILE])
+        scene.select_by_index(1)
+        method.select_by_index(1)
+        shown_pass.select_by_index(1)
+        self.find(".pane:first-child input")[2].send_keys(Keys.RIGHT)
+        self.wait_for(left, 320)
+        shown = f"{HOSTILE}_method=gtao_samples=32.ao.png"
+        self.assertIn(shown, self.find(".note")[0].text)
+        self.program(self.find(".pane code")[0].text.removeprefix("ssao-render "))
+        self.assertEqual(self.read("out.png"), self.read(f"s/{shown}"))
+
+        self.assertEqual(len(self.find("#plot circle")), 6)
+        self.assertGreater(len(self.find("#plot circle.trade-off")), 0)
+        self.find("#ranking tr")[1].click()
+        self.assertIn("rank 2", self.find(".note")[1].text)
+        self.wait_for(right, 320)
+        self.conclude("sweep")

@@ -1,0 +1,37 @@
+import shlex
+import subprocess
+
+from program import BUILD, ROOT, SANITIZERS, SMALL, ProgramTest
+
+
+class Install(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.shell("cmake", "--install", BUILD, "--prefix", "prefix")
+
+    def shell(self, *command):
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        return result.stdout
+
+    def test_the_program_and_its_manual(self):
+        self.program(f"prefix/share/doc/ssao-render/scenes/room.obj {SMALL} --strict -o a.png", program="prefix/bin/ssao-render")
+        self.assertEqual(self.png("a.png").width, 96)
+        for name in ("man/man1/ssao-render.1", "zsh/vendor-completions/_ssao-render", "fish/vendor_completions.d/ssao-render.fish"):
+            self.assertIn(b"shininess", self.read(f"prefix/share/{name}"))
+
+    def test_bash_completion(self):
+        for line, wanted in [("a.obj --rad", "--radius"), ("a.obj --method g", "gtao"), ("check s.toml --ju", "--junit"), ("swe", "sweep")]:
+            script = (f"source prefix/share/bash-completion/completions/ssao-render; COMP_WORDS=(ssao-render {line}); "
+                      f'COMP_CWORD={len(shlex.split(line))}; _ssao_render; echo "${{COMPREPLY[@]}}"')
+            self.assertEqual(self.shell("bash", "-c", script).strip(), wanted)
+
+    def test_the_example_builds_against_the_package(self):
+        flags = [f"-DCMAKE_CXX_FLAGS=-fsanitize={SANITIZERS}"] if SANITIZERS else []
+        generator = "Ninja" if (BUILD / "build.ninja").exists() else "Unix Makefiles"
+        self.shell("cmake", "-G", generator, "-S", ROOT / "docs/examples/library", "-B", "example", f"-DCMAKE_PREFIX_PATH={self.folder}/prefix", *flags)
+        self.shell("cmake", "--build", "example")
+        self.program("scenes/room.obj --radius 0.5 --size 640x360 --ao golden.png")
+        self.program("scenes/room.obj golden.png", program="example/example", says="RMSE 0 ")
+        self.assertEqual(self.read("actual.png"), self.read("golden.png"))
+        self.program("scenes/knot.obj golden.png", 1, program="example/example")

@@ -1,0 +1,67 @@
+#include <rapidcheck.h>
+
+#include "base/read_file.h"
+#include "image/png.h"
+#include "support/support.h"
+
+#define STB_IMAGE_WRITE_STATIC
+#define STB_IMAGE_WRITE_IMPLEMENTATION
+#include <stb_image_write.h>
+
+namespace ssao::test {
+namespace {
+
+template <typename Samples>
+void expectRoundTrips(const char* name) {
+  const Folder folder;
+  CHECK_PROPERTY([&] {
+    Image image{*rc::gen::inRange(1, 20),
+                *rc::gen::inRange(1, 40),
+                *rc::gen::resize(100, rc::gen::inRange(1, 5)),
+                {},
+                R"({"a":1})"};
+    image.samples = *rc::gen::container<Samples>(image.width * image.height * image.channels,
+                                                 rc::gen::arbitrary<typename Samples::value_type>());
+    saveImage(image, folder / name);
+    const Image read = loadImage(folder / name);
+    RC_ASSERT(read.width == image.width && read.channels == image.channels && read.samples == image.samples &&
+              read.recipe == image.recipe);
+  });
+}
+
+TEST(Png, RoundTrips) {
+  expectRoundTrips<Image::Bytes>("a.png");
+}
+
+TEST(Exr, RoundTrips) {
+  expectRoundTrips<Image::Floats>("a.EXR");
+}
+
+TEST(Png, IsNoLargerThanStockStbs) {
+  const ModelPtr room = scene("room");
+  for (const char* settings : {"", "pass=ao", "pass=ao-raw", "pass=normal", "pass=albedo",
+                               "ground=true background=transparent", kRoomView}) {
+    const Image image = render(room, std::string("size=960x540 ") + settings, SampleType::Byte);
+    int stock = 0;
+    std::free(stbi_write_png_to_mem(std::get<Image::Bytes>(image.samples).data(), 0, image.width,
+                                    image.height, image.channels, &stock));
+    EXPECT_LE(encodePng(image).size(), static_cast<std::size_t>(stock)) << settings;
+  }
+}
+
+TEST(ImageFile, DamageIsAnError) {
+  const Folder folder;
+  for (const char* name : {"a.png", "a.exr"}) {
+    saveImage(render(scene("shapes"), "size=32x32"), folder / name);
+    const FileBytes bytes = readFile(folder / name, kMebibyte);
+    for (const std::size_t kept : {std::size_t{3}, std::size_t{40}, bytes.size() / 2, bytes.size() - 1}) {
+      EXPECT_THAT(errorOf([&] { loadImage(folder.write("cut", view(bytes).substr(0, kept))); }),
+                  HasSubstr("cannot read"))
+          << name << kept;
+    }
+  }
+  EXPECT_THROW(saveImage({2, 2, 3, Image::Bytes(5), {}}, folder / "b.png"), UsageError);
+}
+
+}  // namespace
+}  // namespace ssao::test

@@ -1,0 +1,186 @@
+#include <fmt/core.h>
+#include <hwy/targets.h>
+
+#include <glm/ext/matrix_transform.hpp>
+
+#include "occlusion/oracle.h"
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+/// Calls `test` with the setting for GLSL, and for the CPU on each vector target that this machine has.
+void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
+  {
+    SCOPED_TRACE("GLSL");
+    test(" backend=gl ");
+  }
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    test(" backend=cpu ");
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+void expectOracle(const ModelPtr& model, const std::string& view, const OracleSettings& wanted) {
+  const std::string settings = fmt::format(
+      "{} radius={} bias={} samples={} noise-size={} seed={} kernel={} no-range-check={} blur=box power=1.5",
+      view, wanted.radius, wanted.bias, wanted.samples, wanted.noiseSize, wanted.seed,
+      wanted.sphere ? "sphere" : "hemisphere", !wanted.rangeCheck);
+  SCOPED_TRACE(settings);
+  const Oracle oracle(render(model, view + " pass=depth"), render(model, view + " pass=normal"), wanted);
+  const Image raw = oracle.occlusion();
+  ASSERT_LT(meanOf(raw), 0.995) << "the view must show some occlusion";
+  onEveryBackEnd([&](const std::string& backEnd) {
+    // A sample within a float's rounding of a pixel's border can go either way.
+    EXPECT_LT(shareBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
+    EXPECT_LT(shareBeyond(oracle.boxBlur(raw, 1.5),
+                          render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
+              0.001);
+  });
+}
+
+TEST(Ssao, MatchesTheOracle) {
+  expectOracle(scene("room"), std::string(kRoomView) + "size=333x201", {});
+}
+
+TEST(Ssao, MatchesTheOracleWithOtherKernelsAndTiles) {
+  const ModelPtr shapes = scene("shapes");
+  const std::string view = "eye=3,2.5,4 target=0,0.3,0 fov=50 size=131x97";
+  expectOracle(shapes, view, {.samples = 37, .noiseSize = 3, .seed = 7, .sphere = true});
+  expectOracle(shapes, view, {.radius = 0.9, .samples = 16, .noiseSize = 1, .rangeCheck = false});
+  expectOracle(shapes, view, {.samples = 100, .noiseSize = 16, .seed = 4000000000});
+}
+
+TEST(Ssao, MatchesTheOracleInAnOrthographicView) {
+  expectOracle(scene("shapes"), "eye=3,4,12 target=0,0,0 fov=20 ortho=true",
+               {.orthoHeight = 26 * std::tan(glm::radians(10.0))});
+}
+
+TEST(Ssao, MatchesTheOracleWithSamplesBehindTheEye) {
+  expectOracle(scene("corner"), "eye=0.3,0.4,0.6 target=0,0.1,0 fov=50", {.radius = 3});
+}
+
+TEST(Ssao, LightingMatchesTheOracle) {
+  const ModelPtr room = scene("room");
+  const std::string settings =
+      std::string(kRoomView) +
+      "ambient=0.3 shininess=8 attenuation=0.09,0.032 encoding=linear background=black "
+      "light=2,4,-2,0.2,0.2,0.7/-1,2,1,0.9,0.5,0.1,2.5 ";
+  const glm::dmat4 view = glm::lookAt<double>(glm::dvec3(2.6, 1.9, 2.4), {-0.8, 0.8, -0.9}, {0, 1, 0});
+  const OracleLighting lighting = {0.3,
+                                   8,
+                                   0.09,
+                                   0.032,
+                                   {{view * glm::dvec4(2, 4, -2, 1), {0.2, 0.2, 0.7}, 1e9},
+                                    {view * glm::dvec4(-1, 2, 1, 1), {0.9, 0.5, 0.1}, 2.5}}};
+  const Oracle oracle(render(room, settings + "pass=depth"), render(room, settings + "pass=normal"), {});
+  const Image albedo = render(room, settings + "pass=albedo");
+  onEveryBackEnd([&](const std::string& backEnd) {
+    const Image expected = oracle.light(albedo, render(room, settings + backEnd + "pass=ao"), lighting);
+    EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 0.6), 0.0002);
+  });
+}
+
+TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
+  const ModelPtr room = scene("room");
+  for (const char* settings : {"pass=ao size=333x201", "pass=ao noise-size=7 size=280x140",
+                               "pass=ao blur=none", "ground=true supersample=2",
+                               "pass=split ground=true background=transparent supersample=3 ortho=true"}) {
+    SCOPED_TRACE(settings);
+    const Image expected = render(room, std::string(settings) + " backend=gl", SampleType::Byte);
+    onEveryBackEnd([&](const std::string& backEnd) {
+      EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 2), 0.001);
+    });
+  }
+}
+
+TEST(Ssao, AnOpenPlaneIsExactlyOne) {
+  onEveryBackEnd([plane = scene("plane")](const std::string& backEnd) {
+    for (const char* view :
+         {"elevation=90", "elevation=25 size=640x360", "elevation=40 blur=box", "ortho=true elevation=40"}) {
+      EXPECT_EQ(meanOf(render(plane, view + backEnd + "pass=ao")), 1) << view;
+    }
+  });
+}
+
+TEST(Ssao, TheSphereKernelGreysAPlaneToAboutAHalf) {
+  const std::string settings = "pass=ao eye=0,2,0.5 target=0,0,0 kernel=sphere bias=0 power=1 samples=512";
+  onEveryBackEnd([&](const std::string& backEnd) {
+    EXPECT_NEAR(meanOf(render(scene("plane"), settings + backEnd)), 0.5, 0.05);
+  });
+}
+
+TEST(Ssao, ACornerDarkensTowardTheCrease) {
+  const Image image = render(scene("corner"), "pass=ao eye=0,2,2 target=0,0,0 radius=0.8 size=120x120");
+  EXPECT_LT(valueAt(image, 60, 61), 0.6);
+  for (const int side : {-1, 1}) {
+    for (int away = 2; away < 14; away += 4)
+      EXPECT_LT(valueAt(image, 60, 60 + side * away), valueAt(image, 60, 60 + side * (away + 4)));
+    EXPECT_EQ(valueAt(image, 60, 60 + side * 55), 1);
+  }
+}
+
+TEST(Ssao, TheRangeCheckCutsTheHalo) {
+  const ModelPtr cardBeforeWall = modelFromText(
+      "v -9 -9 -6\nv 9 -9 -6\nv 9 9 -6\nv -9 9 -6\nf 1 2 3 4\nv -9 -9 0\nv 0 -9 0\nv 0 9 0\nv -9 9 0\nf 5 6 "
+      "7 8\n");
+  const std::string settings = "pass=ao eye=0,0,4 target=0,0,0 radius=0.5 power=1 ";
+  EXPECT_LT(valueAt(render(cardBeforeWall, settings + "no-range-check=true"), 80, 60), 0.85);
+  EXPECT_GT(valueAt(render(cardBeforeWall, settings), 80, 60), 0.99);
+}
+
+TEST(Ssao, OcclusionChangesOnlyTheAmbientTerm) {
+  const ModelPtr shapes = scene("shapes");
+  const Image lit = render(shapes, "ambient=0.4");
+  const Image open = render(shapes, "ambient=0.4 pass=unoccluded");
+  const Image occlusion = render(shapes, "pass=ao");
+  ASSERT_LT(meanOf(occlusion), 0.99);
+  for (int y = 0; y < lit.height; ++y) {
+    for (int x = 0; x < lit.width; ++x) {
+      ASSERT_NEAR(valueAt(open, x, y) - valueAt(lit, x, y), 0.4 * 0.95 * (1 - valueAt(occlusion, x, y)),
+                  1e-5);
+    }
+  }
+}
+
+TEST(Ssao, TheBilateralBlurRemovesTheTileWithoutAShift) {
+  // Along the crease the true value is constant, so whatever varies there is the tile.
+  const ModelPtr corner = scene("corner");
+  const std::string view = "eye=0,2,2 target=0,0,0 ortho=true radius=0.8 power=1 samples=16 ";
+  const Image raw = render(corner, view + "pass=ao-raw");
+  const Image blurred = render(corner, view + "pass=ao");
+  const auto ripple = [](const Image& image, int y) {
+    std::vector<float> row;
+    for (int x = 40; x < 120; ++x) row.push_back(valueAt(image, x, y));
+    return *std::max_element(row.begin(), row.end()) - *std::min_element(row.begin(), row.end());
+  };
+  EXPECT_GT(ripple(raw, 62), 0.06);
+  for (int y = 45; y < 75; ++y) EXPECT_LT(ripple(blurred, y), 1e-5) << y;
+
+  const auto centreOfDarkness = [](const Image& image) {
+    glm::dvec2 sum(0);
+    for (int y = 0; y < image.height; ++y) {
+      for (int x = 40; x < 120; ++x) sum += glm::dvec2(y, 1) * (1.0 - valueAt(image, x, y));
+    }
+    return sum.x / sum.y;
+  };
+  EXPECT_NEAR(centreOfDarkness(blurred), centreOfDarkness(raw), 0.15);
+  EXPECT_GT(std::abs(centreOfDarkness(render(corner, view + "pass=ao blur=box")) - centreOfDarkness(raw)),
+            0.4);
+}
+
+TEST(Ssao, TheBilateralBlurStopsAtADepthEdge) {
+  const ModelPtr step = modelFromText(
+      "v -9 -9 -0.3\nv 9 -9 -0.3\nv 9 9 -0.3\nv -9 9 -0.3\nf 1 2 3 4\nv -9 -9 0\nv 0 -9 0\nv 0 9 0\nv -9 9 "
+      "0\nf 5 6 7 8\n");
+  const std::string settings = "pass=ao eye=0,0,4 target=0,0,0 radius=0.5 ";
+  const Image bilateral = render(step, settings);
+  EXPECT_LT(valueAt(bilateral, 80, 60), 0.7);
+  EXPECT_EQ(valueAt(bilateral, 79, 60), 1);
+  EXPECT_LT(valueAt(render(step, settings + "blur=box"), 79, 60), 0.9);
+}
+
+}  // namespace
+}  // namespace ssao::test
