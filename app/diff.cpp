@@ -35,7 +35,7 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
   if (output) {
     if (*output == "-") throw UsageError("diff prints its result on stdout, so -o needs a file name");
     OutputGuard({}, {expectedFile, actualFile}).check(*output);
-    checkImageName(*output);
+    checkImageOutput(*output);
   }
   const Image expected = loadImage(expectedFile);
   const Image actual = loadImage(actualFile);

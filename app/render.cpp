@@ -1,4 +1,3 @@
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
 
@@ -25,13 +24,6 @@ bool isStandardOutput(const fs::path& file) {
   return file == "-" ||
          (file != "/dev/null" && fstat(STDOUT_FILENO, &output) == 0 && stat(file.c_str(), &named) == 0 &&
           output.st_dev == named.st_dev && output.st_ino == named.st_ino);
-}
-
-bool isTerminal(const fs::path& file) {
-  if (file == "-") return isatty(STDOUT_FILENO) != 0;
-  std::error_code ignored;
-  return fs::is_character_file(file, ignored) &&
-         isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
 }
 
 std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Arguments& arguments,
@@ -63,13 +55,8 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   std::map<fs::path, const SceneJob*> owners;
   for (const SceneJob& job : jobs) {
     for (const auto& [pass, file] : job.outputs) {
-      if (isTerminal(file))
-        throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
-      if (file != "-") {
-        guard.check(file);
-        checkImageName(file);
-        checkWritable(file);
-      }
+      guard.check(file);
+      checkImageOutput(file);
       const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
       const auto [owner, isNew] = owners.emplace(real, &job);
       if (isNew || real == "/dev/null") continue;

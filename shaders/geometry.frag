@@ -33,6 +33,14 @@ vec2 encodeNormal(vec3 normal) {
   return (square * 32767.0 + 32768.0) / 65535.0;
 }
 
+// Drivers choose the mipmap level by approximations of their own, which would show in goldens.
+vec4 sampleMap(sampler2D map, vec4 transform) {
+  vec2 place = vTexcoord * transform.xy + transform.zw;
+  vec2 across = dFdx(place) * vec2(textureSize(map, 0));
+  vec2 down = dFdy(place) * vec2(textureSize(map, 0));
+  return textureLod(map, place, 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0)));
+}
+
 void main() {
   oLayer = gl_FrontFacing ? -vPosition.z : vPosition.z;
 #ifdef PEEL
@@ -44,7 +52,7 @@ void main() {
   oDepth = -vPosition.z;
 
 #if defined(COLOUR_MAP)
-  vec3 albedo = uTint * texture(uColourMap, vTexcoord * uColourTransform.xy + uColourTransform.zw).rgb;
+  vec3 albedo = uTint * sampleMap(uColourMap, uColourTransform).rgb;
 #elif defined(VERTEX_COLOURS)
   vec3 albedo = uTint * vColour.rgb + uColour.rgb * (1.0 - vColour.a);
 #else
@@ -55,7 +63,7 @@ void main() {
 #endif
 
 #ifdef CUT_OUT
-  if (texture(uCutOutMap, vTexcoord * uCutOutTransform.xy + uCutOutTransform.zw).a < 0.5) discard;
+  if (sampleMap(uCutOutMap, uCutOutTransform).a < 0.5) discard;
 #endif
 #ifdef PEEL
   if (isPeeled) discard;

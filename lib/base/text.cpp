@@ -92,7 +92,7 @@ std::string suggestion(std::string_view typed, const std::vector<std::string>& k
   const auto cost = [&](const std::string& name) {
     // A part of a name ("tolerance") is a better lead than its edit distance says.
     const bool isPart = lower.size() > 3 && name.find(lower) != std::string::npos;
-    return isPart ? std::size_t{1} : editDistance(lower, name);
+    return std::pair(isPart ? 1 : editDistance(lower, name), editDistance(lower, name));
   };
   const auto nearest = std::min_element(known.begin(), known.end(),
                                         [&](const auto& a, const auto& b) { return cost(a) < cost(b); });

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <epoxy/egl.h>
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -140,7 +141,15 @@ void discard(const Started& started) {
 }  // namespace
 
 std::string installAdvice() {
-  return "No GPU is needed: install Mesa's software driver "
+  rlimit addresses{};
+  getrlimit(RLIMIT_AS, &addresses);
+  const std::string limit =
+      addresses.rlim_cur == RLIM_INFINITY
+          ? ""
+          : fmt::format("The memory limit of {} MiB (ulimit -v) may be too low for the driver to load. ",
+                        addresses.rlim_cur >> 20U);
+  return limit +
+         "No GPU is needed: install Mesa's software driver "
          "(Debian, Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri libopengl0)";
 }
 

@@ -1,5 +1,6 @@
 #include "image/image_file.h"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <set>
@@ -39,13 +40,23 @@ Image load(const std::filesystem::path& file, Wanted wanted) {
   }
 }
 
+bool isTerminal(const std::filesystem::path& file) {
+  if (file == "-") return isatty(STDOUT_FILENO) != 0;
+  std::error_code ignored;
+  return std::filesystem::is_character_file(file, ignored) &&
+         isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
+}
+
 }  // namespace
 
 SampleType sampleTypeFor(const std::filesystem::path& file) {
   return extensionOf(file) == ".exr" ? SampleType::Float : SampleType::Byte;
 }
 
-void checkImageName(const std::filesystem::path& file) {
+void checkImageOutput(const std::filesystem::path& file) {
+  if (isTerminal(file))
+    throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
+  if (file == "-") return;
   static const std::set<std::string> kOtherFormats = {".jpg", ".jpeg", ".bmp", ".tga", ".tif", ".tiff",
                                                       ".gif", ".webp", ".hdr", ".ppm", ".pgm", ".avif",
                                                       ".svg", ".pdf",  ".obj", ".mtl", ".toml"};
@@ -53,6 +64,7 @@ void checkImageName(const std::filesystem::path& file) {
     throw UsageError(fmt::format("cannot write '{}': images are PNG or EXR, so end the name in .png or .exr",
                                  file.string()));
   }
+  checkWritable(file);
 }
 
 std::string encodeImage(const Image& image) {

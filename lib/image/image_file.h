@@ -10,8 +10,9 @@ namespace ssao {
 /// Float for a name that ends in ".exr", else Byte.
 SampleType sampleTypeFor(const std::filesystem::path& file);
 
-/// Throws UsageError if the name promises a format that is not written, such as JPEG.
-void checkImageName(const std::filesystem::path& file);
+/// For before the work starts; "-" is standard output. Throws UsageError for a terminal, or a name that
+/// promises another format, such as JPEG; and FileError if the file cannot be written.
+void checkImageOutput(const std::filesystem::path& file);
 
 /// PNG for bytes, EXR for floats.
 std::string encodeImage(const Image& image);

@@ -13,7 +13,8 @@ namespace {
 
 constexpr double kDefaultAzimuth = 35;
 constexpr double kDefaultElevation = 25;
-constexpr double kFill = 0.94;          // Of the frame, that a framed model may take.
+constexpr double kFill = 0.94;  // Of the frame, that a framed model may take.
+constexpr double kFillWithShadow = 0.84;
 constexpr double kGroundReach = 1.6;    // In diagonals of the model.
 constexpr double kGroundGap = 1e-4;     // Keeps it out of a floor that the model has itself.
 constexpr double kFarthestEye = 1e5;    // Beyond it a float depth has under a hundred steps across the model.
@@ -151,7 +152,8 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
   const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
   if (!settings.eye) {
     const glm::dvec3 nearer = settings.ortho ? glm::dvec3(0) : back;
-    const glm::dvec3 higher = screenUp / (kFill * (settings.ortho ? 1 : halfTangent));
+    const glm::dvec3 higher =
+        screenUp / ((withGround ? kFillWithShadow : kFill) * (settings.ortho ? 1 : halfTangent));
     const glm::dvec3 wider = glm::cross(higher, back) / aspect;
     const auto [size, target] =
         fit(model.mesh, {nearer + higher, nearer - higher, nearer + wider, nearer - wider}, camera.target,

@@ -58,15 +58,24 @@ TEST(Compare, FloatsCountInSceneUnitsAndNanIsADifference) {
   }
 }
 
-class Calibration : public testing::TestWithParam<std::pair<const char*, const char*>> {
+struct View {
+  const char* scene;
+  const char* settings;
+
+  friend std::ostream& operator<<(std::ostream& out, const View& view) {
+    return out << view.scene << ' ' << view.settings;
+  }
+};
+
+class Calibration : public testing::TestWithParam<View> {
  protected:
   Image occlusion(const std::string& change) const {
-    return render(model_, "pass=ao radius=0.5 bias=0.025 " + std::string(GetParam().second) + " " + change,
+    return render(model_, "pass=ao radius=0.5 bias=0.025 " + std::string(GetParam().settings) + " " + change,
                   SampleType::Byte);
   }
 
  private:
-  ModelPtr model_ = scene(GetParam().first);
+  ModelPtr model_ = scene(GetParam().scene);
 };
 
 // tests/cli/test_diff.py has softpipe, which needs a process of its own.
@@ -102,12 +111,10 @@ TEST_P(Calibration, FailsRealChanges) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Scenes, Calibration,
-                         testing::Values(std::pair{"room", "size=160x120"},
-                                         std::pair{"room", "size=1280x720"},
-                                         std::pair{"shapes", "size=333x201 supersample=2"},
-                                         std::pair{"knot", "size=640x360 ground=true"},
-                                         std::pair{"materials", "size=320x240 preset=textbook"}),
-                         [](const auto& test) { return test.param.first + std::to_string(test.index); });
+                         testing::Values(View{"room", "size=160x120"}, View{"room", "size=1280x720"},
+                                         View{"shapes", "size=333x201 supersample=2"},
+                                         View{"knot", "size=640x360 ground=true"},
+                                         View{"materials", "size=320x240 preset=textbook"}));
 
 }  // namespace
 }  // namespace ssao::test

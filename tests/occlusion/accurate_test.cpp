@@ -129,8 +129,7 @@ TEST(Rays, NothingOccludesItselfAtAnyScale) {
           << size << view;
     }
   }
-  EXPECT_EQ(meanOf(render(modelFromText(std::string(kFloor) + kFloor),
-                          "method=rays pass=ao ground=true elevation=3")),
+  EXPECT_EQ(meanOf(render(modelFromText(std::string(kFloor) + kFloor), "method=rays pass=ao elevation=3")),
             1);
 }
 

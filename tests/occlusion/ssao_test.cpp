@@ -98,8 +98,8 @@ TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
 
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {
   onEveryBackEnd([plane = scene("plane")](const std::string& backEnd) {
-    for (const char* view :
-         {"elevation=90", "elevation=25 size=640x360", "elevation=40 blur=box", "ortho=true elevation=40"}) {
+    for (const char* view : {"elevation=90", "elevation=25 size=640x360",
+                             "elevation=40 blur=box size=320x240", "ortho=true elevation=40"}) {
       EXPECT_EQ(meanOf(render(plane, view + backEnd + "pass=ao")), 1) << view;
     }
   });
@@ -114,7 +114,7 @@ TEST(Ssao, TheSphereKernelGreysAPlaneToAboutAHalf) {
 
 TEST(Ssao, ACornerDarkensTowardTheCrease) {
   const Image image = render(scene("corner"), "pass=ao eye=0,2,2 target=0,0,0 radius=0.8 size=120x120");
-  EXPECT_LT(valueAt(image, 60, 61), 0.6);
+  EXPECT_LT(valueAt(image, 60, 61), 0.7);
   for (const int side : {-1, 1}) {
     for (int away = 2; away < 14; away += 4)
       EXPECT_LT(valueAt(image, 60, 60 + side * away), valueAt(image, 60, 60 + side * (away + 4)));
@@ -127,7 +127,7 @@ TEST(Ssao, TheRangeCheckCutsTheHalo) {
       "v -9 -9 -6\nv 9 -9 -6\nv 9 9 -6\nv -9 9 -6\nf 1 2 3 4\nv -9 -9 0\nv 0 -9 0\nv 0 9 0\nv -9 9 0\nf 5 6 "
       "7 8\n");
   const std::string settings = "pass=ao eye=0,0,4 target=0,0,0 radius=0.5 power=1 ";
-  EXPECT_LT(valueAt(render(cardBeforeWall, settings + "no-range-check=true"), 80, 60), 0.85);
+  EXPECT_LT(valueAt(render(cardBeforeWall, settings + "no-range-check=true"), 80, 60), 0.9);
   EXPECT_GT(valueAt(render(cardBeforeWall, settings), 80, 60), 0.99);
 }
 

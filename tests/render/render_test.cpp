@@ -130,7 +130,7 @@ TEST(Render, ATransparentBackgroundHasCleanEdges) {
 
 TEST(Render, TheGroundKeepsItsContactShadowAsAlpha) {
   const ModelPtr shapes = scene("shapes");
-  const std::string view = "background=transparent size=320x240 ";
+  const std::string view = "background=transparent size=320x240 eye=5,4,7 ";
   const Image bare = render(shapes, view, SampleType::Byte);
   const Image grounded = render(shapes, view + "ground=true", SampleType::Byte);
   int shadow = 0;
