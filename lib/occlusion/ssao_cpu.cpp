@@ -1,8 +1,11 @@
 // The twin of shaders/ssao.frag.
 
+#include <algorithm>
 #include <array>
+#include <glm/geometric.hpp>
 #include <span>
 
+#include "occlusion/clearance.h"
 #include "occlusion/cpu_passes.h"
 #include "occlusion/kernel.h"
 #include "occlusion/tiles.h"
@@ -134,17 +137,17 @@ HWY_INLINE Floats sumOccluders(const HostGBuffer& gbuffer, std::span<const glm::
 
 }  // namespace
 
-void occludeTile(const HostGBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params,
-                 const Tile& tile, Plane<float>& result) {
+void occludeTile(const HostGBuffer& gbuffer, const Kernel& kernel, std::span<const glm::vec4> offsets,
+                 const OcclusionParams& params, const Tile& tile, Plane<float>& result) {
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
       const Floats depth = hn::Load(kFloats, gbuffer.depth.row(y) + x);
       const auto covered = depth < all(kBackgroundDepth);
       Floats sum = all(0);
-      if (!hn::AllFalse(kFloats, covered)) {
+      if (!offsets.empty() && !hn::AllFalse(kFloats, covered)) {
         // At depth 0, background lanes never take the range check's slow branch.
         const Frame frame = makeFrame(gbuffer, kernel, params, x, y, hn::IfThenElseZero(covered, depth));
-        sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer, kernel.offsets, params, frame));
+        sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer, offsets, params, frame));
       }
       hn::Store(all(1) - sum / all(static_cast<float>(params.samples)), kFloats, result.row(y) + x);
     }
@@ -160,10 +163,16 @@ namespace ssao {
 HWY_EXPORT(occludeTile);
 
 Plane<float> ssaoOnCpu(const HostGBuffer& gbuffer, const OcclusionParams& params) {
-  const Kernel kernel = makeKernel(params);
+  Kernel kernel = makeKernel(params);
+  std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
+                   [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
+  const Clearance clearance(gbuffer, params);
   Plane<float> result(gbuffer.lens.size);
-  forEachTile(result.size(), {64, 64}, [&](const Tile& tile) {
-    HWY_DYNAMIC_DISPATCH(occludeTile)(gbuffer, kernel, params, tile, result);
+  forEachTile(result.size(), glm::ivec2(Clearance::kLeastCellSide), [&](const Tile& tile) {
+    const auto end = std::partition_point(
+        kernel.offsets.begin(), kernel.offsets.end(),
+        [&](const glm::vec4& offset) { return glm::length(offset) >= clearance.at(tile.first); });
+    HWY_DYNAMIC_DISPATCH(occludeTile)(gbuffer, kernel, {kernel.offsets.begin(), end}, params, tile, result);
   });
   return result;
 }

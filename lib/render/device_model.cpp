@@ -41,9 +41,17 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(gl::Object<gl::Kind::Ver
 
 void DeviceMesh::draw(const Part& part) const {
   glBindVertexArray(vertexArray_.get());
-  const std::size_t offset = 3 * part.firstTriangle * sizeof(std::uint32_t);
-  glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * part.triangleCount), GL_UNSIGNED_INT,
-                 reinterpret_cast<const void*>(offset));  // NOLINT(performance-no-int-to-ptr): OpenGL's way.
+  // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
+  // Flushing often lets the two overlap, and keeps its queue small.
+  constexpr std::size_t kBatch = 4096;
+  const std::size_t end = part.firstTriangle + part.triangleCount;
+  for (std::size_t first = part.firstTriangle; first < end; first += kBatch) {
+    if (first != part.firstTriangle) glFlush();
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes the offset as a pointer.
+    const auto* offset = reinterpret_cast<const void*>(3 * first * sizeof(std::uint32_t));
+    glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kBatch, end - first)), GL_UNSIGNED_INT,
+                   offset);
+  }
 }
 
 DeviceModel::DeviceModel(const Model& model, int maxSize) : mesh(model.mesh) {

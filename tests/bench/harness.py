@@ -39,7 +39,7 @@ def run(command, env=None):
 
 
 def race(commands, rounds):
-    """Warms each command up, runs them in turn, and gives the median seconds and megabytes of each."""
+    """Runs the commands in turn, and gives the median seconds and megabytes of each. A first round warms the caches."""
     results = [[run(command) for command in commands] for _ in range(rounds + 1)][1:]
     return [tuple(map(statistics.median, zip(*column))) for column in zip(*results)]
 

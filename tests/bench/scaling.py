@@ -23,7 +23,7 @@ def model_sizes():
         for seconds, memory in race([ours("info", scene), ours(scene, "--supersample 1 -o ours.png")], 1):
             cells += [f"{seconds:.2f} s", f"{memory * 1e6 / triangles:.0f} B"]
         row(f"{triangles / 1e6:.1f} million", f"{scene.stat().st_size / 1e6:.0f} MB", *cells)
-        scene.unlink()
+    scene.unlink()
 
 
 def sweeps(view):

@@ -8,16 +8,19 @@ import tempfile
 from bunnies import BUNNY, room_with_bunnies
 from harness import heading, ours, race, row, run
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 def compare(scene, eye, target, size, variants):
     peer = ["f3d", str(scene), "--dry-run", "-q", "--output=f3d.png", f"--resolution={size.replace('x', ',')}",
             f"--camera-position={eye}", f"--camera-focal-point={target}", "--camera-view-up=0,1,0", "--camera-view-angle=40"]
     base = ours(scene, f"--eye {eye} --target {target} --fov 40 --size {size} --supersample 1 -o ours.png")
-    (peer_seconds, peer_memory), *results = race([peer] + [base + flags.split() for flags in variants.values()], ROUNDS)
-    for name, (seconds, memory) in zip(variants, results):
-        row(name, f"{peer_seconds:.2f} s", f"{seconds:.3f} s", f"{peer_seconds / seconds:.1f}×", f"{peer_memory:.0f} MB", f"{memory:.0f} MB")
+    for name, flags in variants.items():
+        # Each program runs twice in a row: a virtual machine can be slow to hand out memory that has lain idle.
+        mine = base + flags.split()
+        peer_first, peer_again, first, again = race([peer, peer, mine, mine], ROUNDS)
+        row(name, *(f"{theirs[0]:.2f} s / {own[0]:.3f} s = {theirs[0] / own[0]:.1f}×" for theirs, own in [(peer_first, first), (peer_again, again)]),
+            f"{peer_again[1]:.0f} / {again[1]:.0f} MB")
     return base
 
 
@@ -29,7 +32,7 @@ def cold(command):
 def main():
     one, many = room_with_bunnies(1, 1), room_with_bunnies(5, 3)
     version = subprocess.run(["f3d", "--version"], capture_output=True, text=True, check=True).stdout.splitlines()[0]
-    heading(f"Against {version} (medians of {ROUNDS})", "Case", "F3D", "ssao-render", "Ratio", "F3D memory", "Our memory")
+    heading(f"Against {version} (medians of {ROUNDS})", "Case", "F3D / ours, each after the other", "Each after itself", "Peak memory")
     base = compare(*one, "1920x1080", {"1080p, 70,000 triangles, default samples": "",
                                       "the same, both at 200 samples": "--samples 200",
                                       "the same, `--backend gl`, 64 samples": "--backend gl"})

@@ -15,7 +15,7 @@ class FormatVersion1(ProgramTest):
         self.program("check v1/suite.toml", says="4 passed")
 
     def test_its_config_and_recipes_give_the_same_picture(self):
-        for config, golden in [("config.toml", "plain.lit.png"), ("plain.lit.png", "plain.lit.png"), ("traced.ao.exr", "traced.ao.exr")]:
+        for config, golden in [("config.toml", "plain.lit.png"), ("plain.lit.png", "plain.lit.png"), ("floats.ao.exr", "floats.ao.exr")]:
             self.program(f"v1/scene.obj --config v1/{config} -o {golden}")
             self.program(f"diff v1/{golden} {golden}")
 

@@ -2,8 +2,14 @@
 #include <hwy/targets.h>
 
 #include <glm/ext/matrix_transform.hpp>
+#include <random>
 
+#include "gl/context.h"
+#include "occlusion/clearance.h"
+#include "occlusion/cpu_passes.h"
 #include "occlusion/oracle.h"
+#include "render/geometry_pass.h"
+#include "render/plan.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -94,6 +100,47 @@ TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
       EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 2), 0.001);
     });
   }
+}
+
+TEST(Ssao, SkippedSamplesAreNeverOccluded) {
+  const ModelPtr room = scene("room");
+  const gl::Context context;
+  const gl::Context::Scope scope(context);
+  gl::Programs programs{gl::ShaderSources()};
+  int skipping = 0;
+  std::mt19937 random(1);
+  const auto between = [&](double least, double most) {
+    return least + (most - least) * static_cast<double>(random() % 1000) / 1000;
+  };
+  for (int view = 0; view < 40; ++view) {
+    const double radius = between(0.05, 1.2);
+    const std::string settings = fmt::format(
+        "size=600x400 supersample=1 samples=24 eye={},{},{} target=-1,0.5,-1 fov={} radius={} bias={} "
+        "ground={} seed={}",
+        between(-2, 6), between(0.2, 4), between(0, 6), between(15, 100), radius, radius * between(0.01, 0.1),
+        view % 2, view);
+    const Plan plan = makePlan(*room, buildSettings(parse(settings)));
+    HostGBuffer gbuffer =
+        download(rasterise(programs, *room, DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
+    const Clearance clearance(gbuffer, plan.occlusion);
+    for (int cell = 0; cell < 18 * 12; ++cell)
+      skipping += clearance.at(glm::ivec2(cell % 18, cell / 18) * 32) > 0.1 ? 1 : 0;
+    const Plane<float> skipped = ssaoOnCpu(gbuffer, plan.occlusion);
+
+    // One odd normal in each cell spoils the proof for all of its pixels.
+    const auto isSpoiled = [](int x, int y) {
+      return x % Clearance::kLeastCellSide == 0 && y % Clearance::kLeastCellSide == 0;
+    };
+    for (int pixel = 0; pixel < 600 * 400; ++pixel)
+      gbuffer.normal.row(pixel / 600)[pixel % 600] ^= isSpoiled(pixel % 600, pixel / 600) ? 1 : 0;
+    const Plane<float> whole = ssaoOnCpu(gbuffer, plan.occlusion);
+    for (int y = 0; y < 400; ++y) {
+      for (int x = 0; x < 600; ++x)
+        ASSERT_TRUE(isSpoiled(x, y) || skipped.row(y)[x] == whole.row(y)[x])
+            << settings << " at " << x << "," << y;
+    }
+  }
+  EXPECT_GT(skipping, 200) << "too few cells skip anything for this test to tell";
 }
 
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {

@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""Makes the manual's pictures with the built program and ImageMagick. Run it through ./dev docs."""
+
+import pathlib
+import shlex
+import subprocess
+import tempfile
+
+HERE = pathlib.Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+INSIDE = "--eye 2.6,1.9,2.4 --target -0.8,0.8,-0.9 --fov 50"
+
+
+def main(work):
+    def program(*words):
+        subprocess.run([ROOT / "build/ssao-render", *words, "--quiet"], cwd=work, check=True)
+
+    def room(flags):
+        program(ROOT / "scenes/room.obj", *shlex.split(flags))
+
+    def montage(name, columns, tiles):
+        labelled = [word for label, file in tiles for word in ("-label", label, file)]
+        subprocess.run(["montage", "-font", "DejaVu-Sans", "-pointsize", "18", "-background", "#17191c", "-fill", "#e8eaed", *labelled,
+                        "-tile", f"{columns}x", "-geometry", "+6+6", "-strip", "-depth", "8", "-alpha", "off", HERE / name], cwd=work, check=True)
+
+    room("--eye 2.3,1.9,2.6 --target -1.0,0.85,-0.6 --fov 50 --size 700x520 --preset final --method rays --radius 1.5 --power 1.5 "
+         "--ambient 0.72 --background '#dfe8ee' --pass unoccluded,lit -o {pass}.png")
+    montage("hero.png", 2, [("without occlusion", "unoccluded.png"), ("with occlusion (--method rays)", "lit.png")])
+
+    methods = ["ssao", "gtao", "rays"]
+    for method in methods:
+        room(f"{INSIDE} --size 480x320 --radius 0.5 --method {method} -o {method}.png --ao {method}-ao.png")
+    montage("methods.png", 3, [(method, f"{method}-ao.png") for method in methods] + [(method + ", lit", f"{method}.png") for method in methods])
+
+    passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position"]
+    room(f"--size 360x260 --pass {','.join(passes)} -o {{pass}}.png")
+    montage("passes.png", 3, [(name, f"{name}.png") for name in passes])
+
+    program("sweep", ROOT / "scenes/shapes.obj", *shlex.split("--size 512x320 --pass ao --vary method=ssao,rays --vary radius=0.2:1.6:4:log -o sweep"))
+    (HERE / "sheet.png").write_bytes((work / "sweep/sheet.png").read_bytes())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(pathlib.Path(folder))
