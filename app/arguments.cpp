@@ -55,6 +55,9 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
   }
   for (const std::string& word : parser.remaining()) {
     if (word.size() > 1 && word.front() == '-') refuseFlag(command, word);
+    if ((word == "true" || word == "false") && !std::filesystem::exists(word)) {
+      throw UsageError(fmt::format("a switch takes its value after '=', as in --ground={}", word));
+    }
     operands_.emplace_back(word);
   }
   if (endOfFlags != words.end()) operands_.insert(operands_.end(), endOfFlags + 1, words.end());

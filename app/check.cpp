@@ -11,16 +11,23 @@
 namespace ssao::app {
 namespace {
 
+/// The flags of these names as they were given.
+std::string repeated(const Arguments& arguments, const std::vector<std::string>& names) {
+  std::string words;
+  for (const std::string& name : names) {
+    for (const std::string& value : arguments.values(name))
+      words += fmt::format(" --{}={}", name, shellQuote(value));
+  }
+  return words;
+}
+
 /// With the flags that have a say in the pictures or the verdict.
 std::string commandFor(const Arguments& arguments) {
-  std::string command = "ssao-render check " + shellQuote(arguments.operands()[0].string());
+  std::vector<std::string> names;
   for (const Flag& flag : toleranceFlags() + renderingFlags()) {
-    if (flag.group == "Running" && flag.placeholder.empty()) continue;
-    for (const std::string& value : arguments.values(flag.name)) {
-      command += fmt::format(" --{}{}{}", flag.name, flag.placeholder.empty() ? "=" : " ", shellQuote(value));
-    }
+    if (flag.group != "Running" || !flag.placeholder.empty()) names.push_back(flag.name);
   }
-  return command;
+  return "ssao-render check " + shellQuote(arguments.operands()[0].string()) + repeated(arguments, names);
 }
 
 void printResult(const CheckResult& result, Console& console) {
@@ -52,6 +59,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
     one.tolerance = arguments.tolerance(one.tolerance);
     inputs.push_back(one.scene);
   }
+  for (const std::filesystem::path& golden : suite.usedGoldens()) inputs.push_back(golden);
 
   const auto reportFolder = arguments.value("report");
   const auto page =
@@ -59,6 +67,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
   const std::optional<std::filesystem::path> junit = arguments.value("junit");
   for (const auto& output : {page, junit}) {
     if (!output) continue;
+    if (*output == "-") throw UsageError("check prints its results on stdout, so --junit needs a file name");
     OutputGuard({}, inputs).check(*output);
     checkWritable(*output);
   }
@@ -73,7 +82,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
 
   for (const auto& golden : checks.unusedGoldens) console.result(fmt::format("unused  {}", golden.string()));
   if (checks.failures() > checks.count(CheckStatus::Broken)) {
-    console.result(fmt::format("If the new images are right, accept them with: {} --update", checks.command));
+    console.result(fmt::format("If the new images are right, accept them with: {}{} --update", checks.command,
+                               repeated(arguments, {"filter", "shard"})));
   }
   if (page) console.result("Report: " + page->string());
   console.result(checks.summary());

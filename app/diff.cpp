@@ -113,7 +113,8 @@ class FolderDiff {
       return "unreadable";
     }
     const Comparison comparison = compare(expected, actual, tolerance_);
-    if (output_ && comparison.worstError > 0)
+    // A map from an earlier run must not go on showing a difference that is gone.
+    if (output_ && comparison.sameSize && (comparison.worstError > 0 || fs::exists(heatMapFor(name))))
       saveImage(heatMap(expected, actual, tolerance_.levels), heatMapFor(name));
     printComparison(name, comparison, console_);
     file.update(toJson(comparison));

@@ -50,6 +50,19 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
   return jobs;
 }
 
+std::string describeCollision(const SceneJob& first, const SceneJob& second, const fs::path& file) {
+  if (&first == &second) {
+    return fmt::format(
+        "several images would collide in '{}'; put {{pass}} into the name, or give --ao another",
+        file.string());
+  }
+  return fmt::format("'{}' and '{}' would collide in '{}'; {}", first.scene.path.string(),
+                     second.scene.path.string(), file.string(),
+                     first.scene.name == second.scene.name
+                         ? "give the folder above both, whose subfolders {scene} then keeps"
+                         : "put {scene} into the name");
+}
+
 /// Gives whether an image goes to stdout.
 bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   std::map<fs::path, const SceneJob*> owners;
@@ -60,14 +73,7 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
       const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
       const auto [owner, isNew] = owners.emplace(real, &job);
       if (isNew || real == "/dev/null") continue;
-      throw UsageError(
-          owner->second == &job
-              ? fmt::format("several images would collide in '{}'; put {{pass}} into the name, or give "
-                            "--ao another",
-                            file.string())
-              : fmt::format("'{}' and '{}' would collide in '{}'; put {{scene}} into the name, and give "
-                            "the scenes different names",
-                            owner->second->scene.path.string(), job.scene.path.string(), file.string()));
+      throw UsageError(describeCollision(*owner->second, job, file));
     }
   }
   return owners.contains("-");

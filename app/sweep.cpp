@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/read_file.h"
+#include "batch/sweep/merge.h"
 #include "batch/sweep/ranking.h"
 #include "batch/sweep/reports.h"
 #include "batch/sweep/run.h"
@@ -26,6 +27,7 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs)
 
   SweepSpec& spec = sweep.spec;
   spec.base = spec.base + arguments.assignments();
+  std::erase_if(spec.axes, [&](const Axis& axis) { return arguments.value(axis.name).has_value(); });
   std::vector<Axis> axes;
   for (const std::string& text : arguments.values("vary")) {
     const std::size_t equals = text.find('=');
@@ -53,6 +55,10 @@ Json cellToJson(const Cell& cell) {
 }
 
 ExitCode listCells(const Grid& grid, const Shard& shard, Console& console) {
+  for (const SceneFile& scene : grid.spec().scenes) {
+    if (scene.path != "-" && !fs::exists(scene.path))
+      console.warning(fmt::format("there is no file '{}'", scene.path.string()));
+  }
   const auto [first, end] = cellsOf(grid, shard);
   Json cells = Json::array();
   for (std::size_t index = first; index < end; ++index) {
@@ -124,7 +130,7 @@ ExitCode merge(const Arguments& arguments, Console& console) {
   SweepOptions options;
   options.folder = *arguments.value("merge");
   const Grid grid(readManifest(options.folder));
-  SweepOutcome outcome{collectResults(grid, options.folder, warningsTo(console))};
+  SweepOutcome outcome{collectResults(grid, options.folder)};
   outcome.kept = std::count_if(outcome.results.begin(), outcome.results.end(),
                                [](const CellResult& result) { return result.status == CellStatus::Done; });
   return conclude(grid, outcome, options, {}, console);

@@ -10,6 +10,7 @@ in vec4 vColour;
 
 uniform vec4 uColour;  // Alpha is 0 for the ground.
 uniform vec3 uTint;
+uniform float uFacing;  // If not 0, it stands in for the winding, which says nothing in a doubled mesh.
 uniform sampler2D uColourMap;
 uniform sampler2D uCutOutMap;
 uniform vec4 uColourTransform;  // Scale, then offset.
@@ -42,9 +43,11 @@ vec4 sampleMap(sampler2D map, vec4 transform) {
 }
 
 void main() {
-  oLayer = gl_FrontFacing ? -vPosition.z : vPosition.z;
+  oLayer = -vPosition.z * (uFacing != 0.0 ? uFacing : gl_FrontFacing ? 1.0 : -1.0);
 #ifdef PEEL
-  bool isPeeled = -vPosition.z <= abs(texelFetch(uPeeled, ivec2(gl_FragCoord.xy), 0).r) * 1.00001;
+  // The margin takes coincident faces along.
+  float peeled = abs(texelFetch(uPeeled, ivec2(gl_FragCoord.xy), 0).r);
+  bool isPeeled = -vPosition.z <= peeled * 1.00001 + 0.02 * fwidth(vPosition.z);
 #else
   // The slopes on screen give the side of the triangle that faces the eye, whatever its winding.
   vec3 facing = cross(dFdx(vPosition), dFdy(vPosition));

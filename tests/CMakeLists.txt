@@ -20,7 +20,11 @@ foreach(file IN LISTS cli_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
-add_test(NAME golden COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --report ${PROJECT_BINARY_DIR}/report)
+if(NOT SSAO_HAS_EMBREE)
+  set(all_but_rays --filter "*[!y]?")
+endif()
+add_test(NAME golden
+  COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --report ${PROJECT_BINARY_DIR}/report ${all_but_rays})
 
 # Built everywhere, so that it cannot rot; only Clang can link it with libFuzzer.
 add_library(fuzz-scene-object OBJECT fuzz/fuzz_scene.cpp)

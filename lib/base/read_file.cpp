@@ -47,6 +47,16 @@ FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t known
   return bytes;
 }
 
+/// Whether a link points to a folder that the path has already passed through.
+bool leadsBack(const fs::path& link) {
+  std::error_code ignored;
+  for (fs::path above = fs::absolute(link); above.has_relative_path();) {
+    above = above.parent_path();
+    if (fs::equivalent(above, link, ignored)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 FileBytes readFile(const fs::path& file, std::uint64_t maxBytes, FileKinds kinds) {
@@ -78,10 +88,12 @@ std::string extensionOf(const fs::path& file) {
 std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::string>& extensions) {
   std::vector<fs::path> files;
   try {
-    for (auto entry = fs::recursive_directory_iterator(folder); entry != fs::end(entry); ++entry) {
+    for (auto entry =
+             fs::recursive_directory_iterator(folder, fs::directory_options::follow_directory_symlink);
+         entry != fs::end(entry); ++entry) {
       const fs::path& path = entry->path();
       std::error_code ignored;
-      if (path.filename().native().starts_with('.')) {
+      if (path.filename().native().starts_with('.') || (entry->is_symlink(ignored) && leadsBack(path))) {
         entry.disable_recursion_pending();
       } else if (std::count(extensions.begin(), extensions.end(), extensionOf(path)) > 0 &&
                  !entry->is_directory(ignored)) {

@@ -19,6 +19,12 @@ inline std::string_view view(const FileBytes& bytes) {
   return {bytes.data(), bytes.size()};
 }
 
+/// What a checkout holds in place of a large file until Git LFS has fetched it.
+inline bool isLfsPointer(std::string_view bytes) {
+  return bytes.starts_with("version https://git-lfs");
+}
+inline constexpr const char* kLfsPointer = "it is a Git LFS pointer, not the file itself; run 'git lfs pull'";
+
 enum class FileKinds {
   RegularOnly,  ///< For names found inside other files: a pipe or a device could block for ever.
   AlsoPipes,    ///< For names that the user gave, such as a shell's <(...).

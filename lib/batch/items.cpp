@@ -33,12 +33,18 @@ std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSet
     const Stopwatch stopwatch;
     key_ = {file, settings};
     model_.reset();
-    failure_ = attempt([&] { model_ = loadModel(file, settings); }).value_or("");
+    failure_ = attempt([&] { model_ = load(file, settings); }).value_or("");
     times.load += stopwatch.milliseconds();
     if (model_) reportWarnings(file, model_->warnings, false, warn_);
   }
   if (!model_) throw FileError(failure_);
   return model_;
+}
+
+std::shared_ptr<const Model> ModelCache::load(const fs::path& file, const LoadSettings& settings) {
+  if (std::error_code ignored; file != "-" && !fs::is_fifo(file, ignored)) return loadModel(file, settings);
+  if (!piped_.contains(file)) piped_.emplace(file, view(readScene(file)));
+  return loadModel(FileBytes(piped_[file].begin(), piped_[file].end()), file, settings);
 }
 
 OutputGuard::OutputGuard(std::vector<SceneFile> scenes, const std::vector<fs::path>& otherInputs,

@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 #include <future>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -38,10 +39,13 @@ class ModelCache {
                                    StageTimes& times);
 
  private:
+  std::shared_ptr<const Model> load(const std::filesystem::path& file, const LoadSettings& settings);
+
   WarningSink warn_;
   std::optional<std::pair<std::filesystem::path, LoadSettings>> key_;
   std::shared_ptr<const Model> model_;
   std::string failure_;
+  std::map<std::filesystem::path, std::string> piped_;  ///< A pipe can be read only once.
 };
 
 /// Refuses, before anything is written, an output that is a scene of the run or one of its materials or

@@ -14,7 +14,11 @@ bool isToleranceKey(std::string_view name) {
 }
 
 void setTolerance(Tolerance& tolerance, std::string_view key, std::string_view value) {
-  if (key == "exact") tolerance = syntax::onOff().read(key, value) ? Tolerance{0, 0, 0} : Tolerance();
+  if (key == "exact" && syntax::onOff().read(key, value)) {
+    tolerance = {0, 0, 0};
+  } else if (key == "exact" && tolerance.levels + tolerance.percent + tolerance.clusterPixels == 0) {
+    tolerance = {};  // "false" undoes an earlier "true", and nothing else.
+  }
   if (key == "tolerance-levels") tolerance.levels = syntax::number(0, 255).read(key, value);
   if (key == "allowed-percent") tolerance.percent = syntax::number(0, 100).read(key, value);
   if (key == "cluster-pixels") tolerance.clusterPixels = syntax::integer(0, 64).read(key, value);

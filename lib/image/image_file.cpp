@@ -20,9 +20,7 @@ enum class Wanted { RecipeOnly, Pixels };
 
 Image decode(std::string_view bytes, Wanted wanted) {
   if (isExr(bytes)) return decodeExr(bytes);
-  if (bytes.starts_with("version https://git-lfs")) {
-    throw FileError("it is a Git LFS pointer, not the image; run 'git lfs pull'");
-  }
+  if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
   if (!isPng(bytes)) throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR image");
   const auto recipe = pngRecipe(bytes);
   if (!recipe) throw FileError("the PNG is cut short or damaged");

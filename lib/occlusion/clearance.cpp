@@ -32,7 +32,8 @@ Clearance::Clearance(const HostGBuffer& gbuffer, const OcclusionParams& params)
 
 Clearance::Cell Clearance::fit(const Tile& tile) const {
   const auto inverseDepth = [&](int x, int y) { return 1.0 / gbuffer_.depth.row(y)[x]; };
-  const auto [left, bottom] = std::pair(tile.first.x, tile.first.y);
+  const int left = tile.first.x;
+  const int bottom = tile.first.y;
   const double corner = inverseDepth(left, bottom);
   const glm::dvec2 slope =
       glm::dvec2(inverseDepth(tile.end.x - 1, bottom) - corner, inverseDepth(left, tile.end.y - 1) - corner) /

@@ -35,9 +35,40 @@ class Painter {
   }
 
   /// From now on, draws only the depth of what lies behind `layer`.
-  void peelBehind(const gl::Texture& layer) { peeled_ = &layer; }
+  void peelBehind(const gl::Texture& layer) {
+    peeled_ = &layer;
+    parity_ = -parity_;
+  }
 
-  void drawModel() {
+  void drawModel(Cull cull) {
+    // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
+    const bool frontsFirst = model_.mesh.doubledShare > 0.001;
+    if (cull == Cull::Back || frontsFirst) glEnable(GL_CULL_FACE);
+    drawParts();
+    if (cull == Cull::None && frontsFirst) {
+      glCullFace(GL_FRONT);
+      glEnable(GL_POLYGON_OFFSET_FILL);
+      glPolygonOffset(-0.05F, -16);
+      drawParts();
+      glDisable(GL_POLYGON_OFFSET_FILL);
+      glCullFace(GL_BACK);
+    }
+    glDisable(GL_CULL_FACE);
+  }
+
+  void drawGround() {
+    if (!params_.camera.ground) return;
+    const Ground& ground = *params_.camera.ground;
+    Mesh square;
+    square.positions.assign(ground.corners.begin(), ground.corners.end());
+    square.normals.assign(4, ground.normal);
+    square.indices = {0, 1, 2, 0, 2, 3};
+    use({}, glm::vec4(glm::vec3(kGroundAlbedo), 0));
+    DeviceMesh(square).draw({0, 0, 2});
+  }
+
+ private:
+  void drawParts() {
     for (const Part& part : model_.mesh.parts) {
       const Material& material = model_.materials[part.material];
       gl::Defines defines;
@@ -55,18 +86,6 @@ class Painter {
     }
   }
 
-  void drawGround() {
-    if (!params_.camera.ground) return;
-    const Ground& ground = *params_.camera.ground;
-    Mesh square;
-    square.positions.assign(ground.corners.begin(), ground.corners.end());
-    square.normals.assign(4, ground.normal);
-    square.indices = {0, 1, 2, 0, 2, 3};
-    use({}, glm::vec4(glm::vec3(kGroundAlbedo), 0));
-    DeviceMesh(square).draw({0, 0, 2});
-  }
-
- private:
   [[nodiscard]] bool isUsable(const TextureMap* map) const {
     return map != nullptr && map->texture && !model_.mesh.texcoords.empty();
   }
@@ -79,6 +98,7 @@ class Painter {
     program.set("uViewToClip", glm::mat4(projection(camera, params_.guard)));
     program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * params_.guard) * 128.0F);
     program.set("uColour", colour);
+    program.set("uFacing", model_.mesh.doubledShare > 0.5 ? parity_ : 0);
     if (peeled_ != nullptr) program.set("uPeeled", *peeled_, 2);
     return program;
   }
@@ -97,16 +117,16 @@ class Painter {
   const DeviceModel& onDevice_;
   const GeometryParams& params_;
   const gl::Texture* peeled_ = nullptr;
+  float parity_ = 1;
 };
 
-void setRasterState(Cull cull) {
+void setRasterState() {
   // Without this extension, depth is squeezed into 0.5 to 1: the picture is right, but z-fights sooner.
   if (epoxy_has_gl_extension("GL_ARB_clip_control")) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_DEPTH_TEST);
   glDepthFunc(GL_GREATER);
   glDisable(GL_DITHER);
   glDisable(GL_CULL_FACE);
-  if (cull == Cull::Back) glEnable(GL_CULL_FACE);
 }
 
 /// Nothing looks at the normal or albedo of the background, so only depths need clearing.
@@ -119,12 +139,11 @@ void clearDepths(std::initializer_list<int> outputs) {
 
 /// Depth peeling (Everitt 2001): each pass keeps the nearest surface behind that of the last.
 void peelLayers(Painter& painter, const std::vector<gl::Texture>& layers, const gl::Texture& zBuffer) {
-  glDisable(GL_CULL_FACE);
   for (std::size_t i = 1; i < layers.size(); ++i) {
     const auto framebuffer = gl::makeFramebuffer({&layers[i]}, &zBuffer);
     clearDepths({0});
     painter.peelBehind(layers[i - 1]);
-    painter.drawModel();
+    painter.drawModel(Cull::None);
     painter.drawGround();
   }
 }
@@ -148,12 +167,12 @@ GBuffer rasterise(gl::Programs& programs, const Model& model, const DeviceModel&
       {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.layers > 0 ? gbuffer.layers.data() : &none},
       &zBuffer);
 
-  setRasterState(params.surface.cull);
+  setRasterState();
   clearDepths({0, 3});
 
   const auto query = gl::Object<gl::Kind::Query>::generate();
   glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
-  painter.drawModel();
+  painter.drawModel(params.surface.cull);
   glEndQuery(GL_ANY_SAMPLES_PASSED);
   painter.drawGround();
   peelLayers(painter, gbuffer.layers, zBuffer);

@@ -48,10 +48,12 @@ ObjData parse(const FileBytes& bytes, const fs::path& file) {
 
 }  // namespace
 
+FileBytes readScene(const fs::path& file) {
+  return file == "-" ? readStandardInput(kMaxObjBytes) : readFile(file, kMaxObjBytes, FileKinds::AlsoPipes);
+}
+
 std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
-  return loadModel(
-      file == "-" ? readStandardInput(kMaxObjBytes) : readFile(file, kMaxObjBytes, FileKinds::AlsoPipes),
-      file, settings);
+  return loadModel(readScene(file), file, settings);
 }
 
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {

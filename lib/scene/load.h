@@ -16,7 +16,10 @@ inline constexpr std::uint64_t kMaxObjBytes = 4 * kGibibyte;
 /// the line if there is one; under `strict`, for a warning too.
 std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
 
-/// The same for the bytes of `file`, already read.
+/// The first step of that.
+FileBytes readScene(const std::filesystem::path& file);
+
+/// The rest, for the bytes of `file`, already read.
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
                                        const LoadSettings& settings);
 

@@ -76,6 +76,8 @@ class MaterialLoader {
       Material& material = model_.materials[part.material];
       if (const Definition* definition = lookUp(name)) {
         material = definition->material;
+        // Beside a texture, a black Kd is a placeholder; it must not show if the texture is lost.
+        if (!material.colourMap.name.empty() && material.diffuse == glm::vec3(0)) material.diffuse.reset();
         request(material.colourMap, TextureUse::Colour, definition->folder);
         request(material.opacityMap, TextureUse::Opacity, definition->folder);
       } else if (!name.empty() && bare != "(null)" && bare != "none" && bare != "default") {

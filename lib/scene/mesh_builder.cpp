@@ -1,6 +1,7 @@
 #include "scene/mesh_builder.h"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -80,6 +81,10 @@ int compare(const Vertex& a, const Vertex& b) {
   return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
 }
 
+bool areTwins(const FanCorner& a, const FanCorner& b) {
+  return glm::dot(a.faceNormal, b.faceNormal) < -0.9999F && (a.next == b.previous || a.previous == b.next);
+}
+
 /// Makes the vertices for a range of fans, and numbers the corners from the range's first vertex.
 class RangeBuilder {
  public:
@@ -97,6 +102,9 @@ class RangeBuilder {
     }
     return std::move(made_);
   }
+
+  std::size_t fansSeen = 0;
+  std::size_t doubledFans = 0;
 
  private:
   [[nodiscard]] FanCorner describe(Index corner) const {
@@ -132,6 +140,11 @@ class RangeBuilder {
   void addFan(std::span<const Index> corners) {
     fan_.clear();
     for (const Index corner : corners) fan_.push_back(describe(corner));
+    ++fansSeen;
+    doubledFans += std::any_of(fan_.begin(), fan_.end(),
+                               [&](const FanCorner& other) { return areTwins(fan_[0], other); })
+                       ? 1
+                       : 0;
     bool solved = false;
     wanted_.clear();
     for (std::size_t i = 0; i < corners.size(); ++i) {
@@ -188,10 +201,16 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   mesh.parts = triangles.parts;
   mesh.indices.resize(3 * triangles.count());
 
+  std::atomic<std::size_t> fansSeen = 0;
+  std::atomic<std::size_t> doubledFans = 0;
   std::vector<std::vector<Vertex>> ranges((count + kStep - 1) / kStep);
   parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
-    ranges[first / kStep] = RangeBuilder(triangles, fans, normals, mesh.indices).build(first, end);
+    RangeBuilder builder(triangles, fans, normals, mesh.indices);
+    ranges[first / kStep] = builder.build(first, end);
+    fansSeen += builder.fansSeen;
+    doubledFans += builder.doubledFans;
   });
+  mesh.doubledShare = static_cast<double>(doubledFans) / static_cast<double>(fansSeen);
 
   std::vector<Index> offsets = {0};
   for (const auto& range : ranges) offsets.push_back(offsets.back() + static_cast<Index>(range.size()));

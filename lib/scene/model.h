@@ -43,6 +43,9 @@ struct Mesh {
   Buffer<std::uint32_t> indices;
   std::vector<Part> parts;
 
+  /// About what share of the surface is there twice, wound both ways, as some exporters make it two-sided.
+  double doubledShare = 0;
+
   [[nodiscard]] std::size_t triangleCount() const { return indices.size() / 3; }
 };
 

@@ -110,7 +110,8 @@ std::string readColour(std::string_view arguments, Draft& draft) {
   if (!list.problem.empty()) return list.problem;
   const std::vector<double>& rgb = list.values;
   if (std::isnan(rgb[0] + rgb[1] + rgb[2])) return "the colour is not finite";
-  const double full = std::max({rgb[0], rgb[1], rgb[2]}) >= 2 ? 255 : 1;
+  // A little over 1 is an over-bright colour, not a nearly black one out of 255.
+  const double full = std::max({rgb[0], rgb[1], rgb[2]}) > 16 ? 255 : 1;
   const auto unit = [&](double value) { return std::clamp(value / full, 0.0, 1.0); };
   draft.colour = fmt::format("Kd {} {} {}\n", unit(rgb[0]), unit(rgb[1]), unit(rgb[2]));
   return {};

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "base/read_file.h"
 #include "base/text.h"
 
 namespace ssao {
@@ -23,8 +24,7 @@ struct Signature {
   std::string_view kind;
 };
 
-constexpr std::array<Signature, 28> kSignatures = {{
-    {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
+constexpr std::array<Signature, 27> kSignatures = {{
     {"\x64\x86", kObjectFile},
     {"\x4c\x01", kObjectFile},
     {"\x64\xaa", kObjectFile},
@@ -88,6 +88,7 @@ std::string_view kindOf(std::string_view bytes) {
 }  // namespace
 
 std::optional<std::string> describeForeignFile(std::string_view bytes) {
+  if (isLfsPointer(bytes)) return kLfsPointer;
   const std::string_view kind = kindOf(bytes);
   if (kind.empty()) return std::nullopt;
   return "it seems to be " + std::string(kind);

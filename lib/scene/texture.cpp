@@ -45,7 +45,8 @@ Texture loadTexture(const std::filesystem::path& file, TextureUse use) {
   try {
     texture.image = decodeRgba(view(bytes));
   } catch (const FileError& error) {
-    throw FileError(fmt::format("cannot read '{}': {}", file.string(), error.what()));
+    throw FileError(fmt::format("cannot read '{}': {}", file.string(),
+                                isLfsPointer(view(bytes)) ? kLfsPointer : error.what()));
   }
   texture.file = file;
   texture.hash = Hash().add(bytes).value();

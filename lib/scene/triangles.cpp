@@ -118,10 +118,13 @@ void placeInModelSpace(const ObjData& obj, Triangles& out) {
 }
 
 Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
-  float brightest = 0;
-  for (const glm::vec3& colour : colours) brightest = std::max({brightest, colour.r, colour.g, colour.b});
-  // Baked light can push a 0-1 colour a little over 1; a 0-255 file that stays below 2 would be black anyway.
-  const float full = brightest >= 2 ? 255 : 1;
+  // By majority, since baked light can push a few 0-1 colours well over 1.
+  std::ptrdiff_t votesFor255 = 0;
+  for (const glm::vec3& colour : colours) {
+    const float brightest = std::max({colour.r, colour.g, colour.b});
+    votesFor255 += (brightest >= 2 ? 1 : 0) - (brightest > 0 && brightest != 1 && brightest < 2 ? 1 : 0);
+  }
+  const float full = votesFor255 > 0 ? 255 : 1;
   Buffer<glm::u8vec4> packed(colours.size());
   std::transform(colours.begin(), colours.end(), packed.begin(), [&](const glm::vec3& colour) {
     if (std::isnan(colour.r + colour.g + colour.b)) return glm::u8vec4(0);

@@ -210,8 +210,12 @@ void splitQuad(std::span<const glm::dvec3> quad, std::vector<Index>& triangles) 
     return glm::dot(glm::cross(quad[a + 1] - quad[a], diagonal),
                     glm::cross(diagonal, quad[(a + 3) % 4] - quad[a]));
   };
-  // Along the wrong diagonal of a concave quad, the two halves face opposite ways.
-  if (foldAlong(0) > 0 || foldAlong(0) >= foldAlong(1)) {
+  // Along the wrong diagonal of a concave quad, the two halves face opposite ways. Where both will do, the
+  // shorter one splits a warped quad the same way whichever corner it starts from.
+  const double first = foldAlong(0);
+  const double second = foldAlong(1);
+  const bool firstIsShorter = glm::distance(quad[0], quad[2]) <= 1.000001 * glm::distance(quad[1], quad[3]);
+  if (first > 0 && second > 0 ? firstIsShorter : first >= second) {
     triangles.insert(triangles.end(), {0, 1, 2, 0, 2, 3});
   } else {
     triangles.insert(triangles.end(), {1, 2, 3, 1, 3, 0});

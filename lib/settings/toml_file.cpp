@@ -65,6 +65,11 @@ void TomlFile::fail(const TomlValue& where, std::string_view message) const {
 }
 
 void TomlFile::failUnknownKey(const TomlValue& entry, const std::vector<std::string>& known) const {
+  for (const char* flag :
+       {"output", "ao", "device", "threads", "shader-dir", "config", "json", "quiet", "verbose"}) {
+    if (entry.key == flag)
+      fail(entry, fmt::format("unknown key '{0}': give --{0} on the command line", flag));
+  }
   fail(entry, fmt::format("unknown key '{}'{}", entry.key, suggestion(entry.key, known)));
 }
 

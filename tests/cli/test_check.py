@@ -54,7 +54,7 @@ class Check(ProgramTest):
 
     def test_a_case_has_tolerances_of_its_own(self):
         self.program("check g/suite.toml --update")
-        self.write("g/suite.toml", SUITE + "radius = 0.55\ntolerance-levels = 255\n")
+        self.write("g/suite.toml", SUITE + "radius = 0.55\ntolerance-levels = 255\nexact = false\n")
         self.program("check g/suite.toml")
 
     def test_filters_shards_and_unused_goldens(self):
@@ -66,6 +66,12 @@ class Check(ProgramTest):
         self.write("g/gone.lit.png", "")
         self.write("g/texture.png", "")
         self.assertEqual(self.json("check g/suite.toml --filter knot")["unused_goldens"], ["g/gone.lit.png"])
+
+    def test_the_printed_command_accepts_only_what_was_checked(self):
+        printed = self.program("check g/suite.toml --filter knot --zoom 2", 1).text
+        self.program(printed.split("accept them with: ssao-render ")[1].splitlines()[0])
+        self.assertEqual((self.names("g", "*.png"), self.png("g/knot.ao.png").recipe["settings"]["zoom"]), (["knot.ao.png"], 2))
+        self.program("check g/suite.toml --junit g/knot.ao.png", 2, "also an input")
 
     def test_a_broken_case_does_not_stop_the_others(self):
         self.write("g/suite.toml", SUITE.replace("../scenes/room.obj", "absent.obj", 1))

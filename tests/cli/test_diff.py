@@ -1,3 +1,5 @@
+import os
+
 from program import SMALL, SOFTPIPE, ProgramTest, make_png
 
 
@@ -46,7 +48,10 @@ class Diff(ProgramTest):
         self.assertEqual({file["name"]: file["status"] for file in self.json("diff a b", 1)["files"]},
                          {"same.png": "match", "sub/size.png": "different", "old.png": "only_expected", "new.png": "only_actual"})
         self.program("diff a b", 1, "only in b: new.png\nonly in a: old.png")
-        self.program("diff a a")
+        os.symlink("../a/sub", "b/linked")
+        os.symlink("..", "a/sub/loop")
+        self.program("diff a b", 1, "only in b: linked/size.png")
+        self.program("diff a a", says="3 matched")
         self.write("b/same.png", one[:-5])
         for arguments in ("a b", "a/same.png b/same.png", "a/same.png absent.png", "a absent"):
             self.program(f"diff {arguments}", 3, "cannot read")

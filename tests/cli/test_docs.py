@@ -2,8 +2,9 @@ import os
 import re
 import shutil
 import subprocess
+import unittest
 
-from program import BUILD, PROGRAM, ROOT, ProgramTest
+from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, ProgramTest
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -13,6 +14,7 @@ def blocks(page, language):
 
 
 class Docs(ProgramTest):
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_readmes_commands_run(self):
         shutil.copytree(ROOT / "golden", "golden")
         lines = [line for block in blocks(PAGES[0], "sh") for line in block.splitlines() if line.startswith(("ssao-render ", "./dev render "))]

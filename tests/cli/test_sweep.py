@@ -50,6 +50,7 @@ class Axes(SweepTest):
                                    "[defaults]\nsize = '8x8'\n[vary]\nradius = '1:2:2'\neye = [[1, 2, 3]]\n")
         self.program("sweep plans/a.toml")
         self.assertEqual(self.names("plans/out", "*_*"), ["1_1,2,3.png", "2_1,2,3.png"])
+        self.program("sweep plans/a.toml --radius 3 --dry-run", says="3_1,2,3.png\n1 cell")
         self.write("plans/a.toml", "[vary]\nradius = [1, 2]\nsample = [8]\n")
         self.program("sweep plans/a.toml", 2, "a.toml:3: .*did you mean 'samples'")
 
@@ -74,6 +75,15 @@ class Results(SweepTest):
         with open("s/results.csv", newline="", encoding="utf-8") as table:
             rows = [(row["scene"], row["azimuth"], row["status"]) for row in csv.DictReader(table)]
         self.assertEqual(rows, [("'" + HOSTILE, "-5", "ok"), ("'" + HOSTILE, "5", "ok"), ("bad", "-5", "failed"), ("bad", "5", "failed")])
+
+    def test_a_piped_scene_serves_every_cell(self):
+        with open("scenes/knot.obj", "rb") as scene:
+            self.program(f"sweep - {SMALL} --vary normals=flat,smooth", stdin=scene, says="2 rendered")
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_better_presets_score_better(self):
+        self.program("sweep scenes/room.obj --size 96x64 --method rays --vary preset=draft,none,final --score-samples 2048 -o s")
+        self.assertEqual([cell["rank"] for cell in self.cells("s")], [3, 2, 1])
 
     def test_a_large_contact_sheet_has_pages(self):
         self.program("sweep scenes/plane.obj --size 32x8 --vary power=1:2:11 --vary ambient=0:1:3 -o s")
@@ -149,6 +159,20 @@ class Shards(SweepTest):
         self.program(f"{GRID} -o s")
         self.program(f"{GRID} --samples 8 --shard 1/2 -o s")
         self.assertEqual(len(self.json("sweep --merge s", 1)["missing"]), 6)
+
+    def test_merge_goes_by_each_cells_latest_run(self):
+        command = f"sweep scenes/materials.obj scenes/plane.obj {SMALL} --vary radius=1,2 --resume -o s --shard"
+        plane = self.read("scenes/plane.obj")
+        self.program(f"{command} 1/1")
+        self.write("scenes/plane.obj", "")
+        self.program(f"{command} 2/2", 1)
+        self.assertEqual(len(self.json("sweep --merge s", 1)["failed"]), 2)
+        self.write("scenes/plane.obj", plane)
+        self.program(f"{command} 2/2")
+        self.program("sweep --merge s")
+        self.write("scenes/tiles.png", make_png([[9]], 1))
+        self.program(f"{command} 1/4")
+        self.program("sweep --merge s", 1, "missing: materials radius=2: .*older version")
 
     def test_the_slurm_script_maps_any_array_to_shards(self):
         for task in (0, 1):

@@ -1,10 +1,11 @@
 // The two methods that estimate true ambient occlusion, against closed forms and against each other.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <glm/glm.hpp>
 #include <numbers>
 
+#include "base/text.h"
 #include "scene/load.h"
 #include "support/support.h"
 
@@ -85,6 +86,18 @@ TEST(Gtao, GeometryJustOutsideTheFrameOccludes) {
   ASSERT_NEAR(valueAt(render(corner, view + "pass=position"), 50, 0, 1), 0, 1e-3)
       << "the wall must be out of view";
   EXPECT_LT(valueAt(render(corner, view + "pass=ao"), 50, 0), 0.7);
+}
+
+TEST(Gtao, DoubledFacesChangeLittle) {
+  std::string doubled;
+  for (const std::string text = readTextFile(sourcePath("scenes/shapes.obj"));
+       const std::string_view line : split(text, '\n')) {
+    doubled.append(line).append("\n");
+    const auto words = split(line, ' ');
+    if (words[0] == "f") doubled += fmt::format("f {}\n", fmt::join(words.rbegin(), words.rend() - 1, " "));
+  }
+  const std::string settings = "method=gtao pass=ao size=320x240";
+  EXPECT_LT(rmse(render(scene("shapes"), settings), render(modelFromText(doubled), settings)), 0.015);
 }
 
 TEST(Gtao, ThicknessAppliesToOpenSheets) {

@@ -103,6 +103,21 @@ TEST(Render, WindingAndInwardNormalsDoNotMatter) {
   }
 }
 
+TEST(Render, OfTwoFacesBackToBackTheOneThatFacesTheEyeWins) {
+  const ModelPtr card = modelFromText(
+      std::string(kCard) + "mtllib red.mtl blue.mtl\nusemtl blue\nf 4 3 2 1\nusemtl red\nf 1 2 3 4\n");
+  const auto blueIn = [&](const std::string& view) {
+    const std::vector<float> values = valuesOf(render(card, "pass=albedo background=black " + view));
+    int blue = 0;
+    for (std::size_t i = 2; i < values.size(); i += 3) blue += values[i] > 0 ? 1 : 0;
+    return blue;
+  };
+  for (const char* view : {"azimuth=0", "azimuth=70", "azimuth=-35 ortho=true"})
+    EXPECT_EQ(blueIn(view), 0) << view;
+  EXPECT_EQ(blueIn("azimuth=215"), blueIn("azimuth=215 cull=back"));
+  EXPECT_GT(blueIn("azimuth=215"), 1000);
+}
+
 TEST(Render, CullingHidesBackFaces) {
   const ModelPtr reversed = modelFromText(std::string(kCard) + "f 4 3 2 1\n");
   EXPECT_GT(meanOf(render(reversed, "pass=depth")), 0);

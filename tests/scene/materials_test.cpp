@@ -39,6 +39,8 @@ TEST_F(Materials, KdIsReadInEverySpelling) {
                            "Kd 255 127.5 0", "Kd 1 .5 0\rd 0\rTr 1"}) {
     EXPECT_EQ(material(line).diffuse, glm::vec3(1, 0.5, 0)) << line;
   }
+  EXPECT_EQ(material("Kd 2 1 0.5").diffuse, glm::vec3(1, 1, 0.5));
+  EXPECT_FALSE(material("Kd 0 0 0\nmap_Kd lost.png").diffuse) << "it must not turn black";
   EXPECT_EQ(material("Kd 0,5").diffuse, glm::vec3(0.5));
   EXPECT_EQ(load("\xFF\xFEn\0e\0w\0m\0t\0l\0 \0a\0\n\0K\0d\0 \0\x31\0"s)->materials[1].diffuse, glm::vec3(1));
   EXPECT_THAT(load("newmtl a\nKd red\n")->warnings, ElementsAre(HasSubstr("line 2: 'red' is not a number")));

@@ -133,6 +133,12 @@ TEST(ObjText, DroppedFacesAreCountedInOneWarning) {
   EXPECT_EQ(model->placement.high.x, 1.5) << "an unused vertex must not count";
 }
 
+TEST(ObjText, OneBrightVertexDoesNotChangeTheScaleOfTheColours) {
+  const ModelPtr model =
+      modelFromText("v 0 0 0 0.8 0.8 0.8\nv 1 0 0 0.8 0.8 0.8\nv 0 1 0 2.1 1 1\nf 1 2 3\n");
+  EXPECT_EQ(model->mesh.colours[model->mesh.indices[0]].r, 204);
+}
+
 TEST(ObjParser, PiecesHaveNoSayInTheResult) {
   const std::string text = readTextFile(sourcePath("scenes/materials.obj"));
   const ObjData whole = parseObj(text, text.size());

@@ -99,11 +99,16 @@ fs::path Suite::goldenFor(const Case& one, Pass pass) const {
   return goldenFolder / fmt::format("{}.{}.{}", asFileName(one.name), passName(pass), one.format);
 }
 
-std::vector<fs::path> Suite::unusedGoldens() const {
+std::set<fs::path> Suite::usedGoldens() const {
   std::set<fs::path> used;
   for (const Case& one : cases) {
     for (const Pass pass : passesOf(one)) used.insert(goldenFor(one, pass));
   }
+  return used;
+}
+
+std::vector<fs::path> Suite::unusedGoldens() const {
+  const std::set<fs::path> used = usedGoldens();
   std::vector<fs::path> unused;
   std::error_code error;
   for (fs::directory_iterator item(goldenFolder / ".", error); !error && item != fs::end(item);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,8 @@ struct Suite {
   std::vector<Case> cases;
 
   [[nodiscard]] std::filesystem::path goldenFor(const Case& one, Pass pass) const;
+
+  [[nodiscard]] std::set<std::filesystem::path> usedGoldens() const;
 
   /// The files that are named like goldens, but that no case uses.
   [[nodiscard]] std::vector<std::filesystem::path> unusedGoldens() const;

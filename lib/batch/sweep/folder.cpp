@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <chrono>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
@@ -46,6 +47,7 @@ CellResult resultFrom(const Json& record) {
   for (const auto& [name, stage] : kStageNames)
     result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
   result.cost = record.at("cost_ms");
+  result.recordedAt = record.at("at");
   if (record.contains("error")) result.error = record["error"].get<double>();
   return result;
 }
@@ -117,6 +119,7 @@ JournalWriter::JournalWriter(const fs::path& folder, const Grid& grid, const Sha
 void JournalWriter::add(const Cell& cell, const std::vector<std::string>& recipes, const CellResult& result) {
   Json record = {
       {"key", keyOf(grid_, cell, recipes)}, {"times_ms", toJson(result.times)}, {"cost_ms", result.cost}};
+  record["at"] = std::chrono::system_clock::now().time_since_epoch() / std::chrono::microseconds(1);
   if (result.error) record["error"] = *result.error;
   if (result.status == CellStatus::Failed) record["failure"] = result.failure;
   const std::scoped_lock lock(mutex_);
@@ -129,7 +132,9 @@ JournalReader::JournalReader(const fs::path& folder, const Grid& grid) : grid_(g
     for (std::string line; std::getline(stream, line);) {
       try {
         const Json record = Json::parse(line);
-        results_.insert_or_assign(record.at("key").get<std::string>(), resultFrom(record));
+        const CellResult result = resultFrom(record);
+        CellResult& known = results_[record.at("key").get<std::string>()];
+        if (result.recordedAt >= known.recordedAt) known = result;
       } catch (const Json::exception&) {
         continue;  // An interrupted run can leave half a line.
       }

@@ -22,6 +22,7 @@ struct CellResult {
   std::string failure;
   StageTimes times;
   double cost = 0;              ///< Milliseconds from mesh to blurred occlusion, had nothing been reused.
+  std::int64_t recordedAt = 0;  ///< Microseconds since 1970, to tell which of two shards' records is newer.
   std::optional<double> error;  ///< RMSE against the reference, from 0 to 1.
 };
 

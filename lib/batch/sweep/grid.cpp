@@ -65,10 +65,11 @@ Grid::Grid(SweepSpec spec)
   const auto stageOf = [&](std::size_t entry) { return settingNamed(spec_.axes[entry - 1].name).stage; };
   std::stable_sort(order.begin() + 1, order.end(),
                    [&](std::size_t a, std::size_t b) { return stageOf(a) < stageOf(b); });
+  std::reverse(order.begin(), order.end());
   strides_.resize(extents_.size());
-  for (auto entry = order.rbegin(); entry != order.rend(); ++entry) {
-    strides_[*entry] = size_;
-    size_ *= extents_[*entry];
+  for (const std::size_t entry : order) {
+    strides_[entry] = size_;
+    size_ *= extents_[entry];
   }
   checkCells();
 }

@@ -6,7 +6,6 @@
 
 #include "base/stopwatch.h"
 #include "image/image_file.h"
-#include "settings/recipe.h"
 #include "ssao/compare.h"
 #include "ssao/error.h"
 
@@ -20,6 +19,8 @@ Settings referenceSettings(const Grid& grid, const Cell& cell) {
   std::erase_if(view, [](const Assignment& one) { return settingNamed(one.name).stage > Stage::View; });
   const ScoreSpec& score = *grid.spec().score;
   Assignments traced = {{"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}};
+  // At other sample positions, the error of every edge would drown that of the method.
+  traced.push_back({"supersample", std::to_string(cell.settings.output.supersample)});
   if (!score.radius.empty()) traced.push_back({"radius", score.radius});
   Settings settings = buildSettings(grid.spec().base + view + traced);
   const int perPixel = settings.output.supersample * settings.output.supersample;
@@ -104,7 +105,7 @@ class SweepRunner {
     const auto model = models_.get(cell.scene->path, cell.settings.load, result.times);
     const Plan plan = makePlan(*model, cell.settings);
     if (earlier_ && isFresh(cell, *model, plan, result)) return {};
-    if (grid_.spec().score) updateReference(cell);
+    const Image* reference = grid_.spec().score ? &referenceFor(cell) : nullptr;
 
     std::vector<Image> images;
     const auto render = [&](Pass pass, SampleType type) {
@@ -117,29 +118,32 @@ class SweepRunner {
     for (std::size_t i = 0; i < cell.files.size(); ++i) {
       images.push_back(render(cell.settings.output.passes[i], sampleTypeFor(cell.files[i])));
     }
-    if (grid_.spec().score)
-      result.error = compare(reference_, render(Pass::Ao, SampleType::Float)).rmse / 255;
+    if (reference != nullptr)
+      result.error = compare(*reference, render(Pass::Ao, SampleType::Float)).rmse / 255;
     return images;
   }
 
-  bool isFresh(const Cell& cell, const Model& model, const Plan& plan, CellResult& result) const {
+  bool isFresh(const Cell& cell, const Model& model, const Plan& plan, CellResult& result) {
     std::vector<std::string> recipes;
     for (const Pass pass : cell.settings.output.passes)
       recipes.push_back(pipeline_.recipeFor(model, plan, pass));
     if (storedRecipes(options_.folder, cell) != recipes) return false;
     const CellResult* recorded = earlier_->find(cell, recipes);
+    if (recorded == nullptr && grid_.spec().score) return false;
     if (recorded != nullptr) result = *recorded;
-    return recorded != nullptr || !grid_.spec().score;
+    journal_->add(cell, recipes, result);  // Again, so that it outranks any failure since.
+    return true;
   }
 
-  void updateReference(const Cell& cell) {
+  const Image& referenceFor(const Cell& cell) {
     const std::size_t view = cell.index / grid_.cellsSharing(Stage::View);
-    if (referenceView_ == view) return;
+    if (std::exchange(referenceView_, view) != view) references_.clear();
+    Image& reference = references_[cell.settings.output.supersample];
+    if (reference.width > 0) return reference;
     const Settings settings = referenceSettings(grid_, cell);
     StageTimes ignored;
     const auto model = models_.get(cell.scene->path, settings.load, ignored);
-    reference_ = pipeline_.render(model, makePlan(*model, settings), Pass::Ao, SampleType::Float).image;
-    referenceView_ = view;
+    return reference = pipeline_.render(model, makePlan(*model, settings), Pass::Ao, SampleType::Float).image;
   }
 
   const Grid& grid_;
@@ -152,27 +156,10 @@ class SweepRunner {
   std::optional<JournalReader> earlier_;
   std::optional<JournalWriter> journal_;
   std::optional<std::size_t> referenceView_;
-  Image reference_;
+  std::map<int, Image> references_;  ///< For that view, by supersampling.
   SweepOutcome outcome_;
   BackgroundJobs writes_;  ///< Last, so that its jobs end before what they use is destroyed.
 };
-
-/// The hash of the scene in the cell's images, if they were rendered with the cell's settings.
-std::optional<std::string> sceneHashIn(const Cell& cell, const std::vector<std::string>& recipes) {
-  std::optional<Recipe> recipe;
-  for (std::size_t i = 0; i < recipes.size(); ++i) {
-    Settings wanted = cell.settings;
-    wanted.output.passes = {cell.settings.output.passes[i]};
-    attempt([&] { recipe = parseRecipe(recipes[i]); });
-    // Rebuilt, so that a recipe from before a setting existed still counts.
-    bool same = false;
-    attempt([&] {
-      same = recipe && recordedAssignments(buildSettings(recipe->settings)) == recordedAssignments(wanted);
-    });
-    if (!same) return std::nullopt;
-  }
-  return recipe->scene;
-}
 
 }  // namespace
 
@@ -183,28 +170,6 @@ std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard
 SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
                       Thumbnails& thumbnails) {
   return SweepRunner(grid, pipeline, options, thumbnails).run();
-}
-
-std::vector<CellResult> collectResults(const Grid& grid, const fs::path& folder, const WarningSink& warn) {
-  const JournalReader journals(folder, grid);
-  std::vector<CellResult> results(grid.size());
-  std::map<std::string, std::set<std::string>> sceneHashes;
-  for (std::size_t index = 0; index < grid.size(); ++index) {
-    const Cell cell = grid.cell(index);
-    const auto recipes = storedRecipes(folder, cell);
-    const auto hash = recipes ? sceneHashIn(cell, *recipes) : std::nullopt;
-    const CellResult* recorded = journals.find(cell, hash ? *recipes : std::vector<std::string>());
-    if (recorded != nullptr) results[index] = *recorded;
-    if (!hash) continue;
-    if (!grid.spec().score) results[index].status = CellStatus::Done;
-    sceneHashes[cell.scene->name].insert(*hash);
-  }
-  for (const auto& [scene, hashes] : sceneHashes) {
-    if (hashes.size() > 1)
-      warn(fmt::format("the images of '{}' show different versions of it; run the shards again with --resume",
-                       scene));
-  }
-  return results;
 }
 
 }  // namespace ssao

@@ -27,10 +27,6 @@ struct SweepOutcome {
 SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
                       Thumbnails& thumbnails);
 
-/// What the shards left in a folder. It needs neither the scenes nor OpenGL.
-std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::path& folder,
-                                       const WarningSink& warn);
-
 /// The shard's cells, from first up to end. Cells that share their raw occlusion stay together.
 std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard);
 

@@ -17,6 +17,34 @@ bool isNumeric(const Setting& setting) {
   return kind == ValueKind::Integer || kind == ValueKind::Number || kind == ValueKind::Length;
 }
 
+struct Range {
+  double from;
+  double to;
+  int count;
+  bool logarithmic;
+};
+
+std::vector<std::string> spellOut(const Range& range, bool wholeNumbers, const char* unit) {
+  const auto [from, to, count, logarithmic] = range;
+  std::vector<std::string> values;
+  for (int i = 0; i < count; ++i) {
+    const double share = count == 1 ? 0 : static_cast<double>(i) / (count - 1);
+    double value = logarithmic ? from * std::pow(to / from, share) : std::lerp(from, to, share);
+    if (wholeNumbers) {
+      value = std::round(value);
+    } else if (share == 1) {
+      value = to;
+    } else if (i > 0) {
+      // Six digits make a readable name, and the picture is rendered with just what the name says.
+      const bool crossesZero = std::abs(value) < 1e-12 * std::abs(to - from) && !logarithmic;
+      value = crossesZero ? 0 : *parseNumber(fmt::format("{:.6g}", value));
+    }
+    const std::string spelled = formatNumber(value) + unit;
+    if (values.empty() || values.back() != spelled) values.push_back(spelled);
+  }
+  return values;
+}
+
 std::vector<std::string> expandRange(const Setting& setting, std::string_view text) {
   const auto fail = [&](std::string_view cause) {
     return UsageError(fmt::format("the range '{}' for {} {}", text, setting.name, cause));
@@ -35,21 +63,8 @@ std::vector<std::string> expandRange(const Setting& setting, std::string_view te
   if (logarithmic && !(*from > 0 && *to > 0)) throw fail("must stay above 0 to be logarithmic");
   for (const std::string_view end : {parts[0], parts[1]}) checkAssignment({setting.name, std::string(end)});
 
-  std::vector<std::string> values;
-  for (int i = 0; i < *count; ++i) {
-    const double share = *count == 1 ? 0 : static_cast<double>(i) / (*count - 1);
-    double value = logarithmic ? *from * std::pow(*to / *from, share) : std::lerp(*from, *to, share);
-    if (setting.syntax.kind == ValueKind::Integer) {
-      value = std::round(value);
-    } else if (i > 0 && i + 1 < *count) {
-      // Six digits make a readable name, and the picture is rendered with just what the name says.
-      const bool crossesZero = std::abs(value) < 1e-12 * std::abs(*to - *from) && !logarithmic;
-      value = crossesZero ? 0 : *parseNumber(fmt::format("{:.6g}", value));
-    }
-    const std::string spelled = formatNumber(value) + (percent ? "%" : "");
-    if (values.empty() || values.back() != spelled) values.push_back(spelled);
-  }
-  return values;
+  return spellOut({*from, *to, *count, logarithmic}, setting.syntax.kind == ValueKind::Integer,
+                  percent ? "%" : "");
 }
 
 std::vector<std::string> splitList(const Setting& setting, std::string_view text) {
@@ -129,7 +144,11 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
   const TomlFile toml(file);
   SweepFile result;
   SweepSpec& spec = result.spec;
-  for (const TomlValue& entry : toml.entries()) {
+  // "score = false" has the last word over the other two keys, wherever it stands.
+  std::vector<TomlValue> entries = toml.entries();
+  std::stable_partition(entries.begin(), entries.end(),
+                        [](const TomlValue& entry) { return entry.key != "score"; });
+  for (const TomlValue& entry : entries) {
     if (entry.key == "scenes") {
       std::vector<std::filesystem::path> paths;
       for (const TomlValue& item : entry.kind == TomlValue::Kind::Array ? entry.items : std::vector{entry}) {

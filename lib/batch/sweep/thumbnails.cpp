@@ -21,8 +21,8 @@ Image shrink(const Image& image) {
   const auto source = [&](int place, int tap, int from, int to) {
     return static_cast<std::size_t>((2 * (place * taps + tap) + 1) * from / (2 * to * taps));
   };
-  std::vector<std::size_t> columns;
-  for (int x = 0; x < small.width * taps; ++x) columns.push_back(source(0, x, image.width, small.width));
+  std::vector<std::size_t> columns(small.width * taps);
+  for (int x = 0; x < small.width * taps; ++x) columns[x] = source(0, x, image.width, small.width);
   for (int y = 0; y < small.height; ++y) {
     for (int x = 0; x < small.width; ++x) {
       Rgba sum{};
