@@ -77,7 +77,7 @@ FileBytes readStandardInput(std::uint64_t maxBytes) {
 std::string readTextFile(const fs::path& file) {
   const FileBytes bytes = readFile(file, 256 * kMebibyte, FileKinds::AlsoPipes);
   const auto wide = decodeWideText(view(bytes));
-  std::string text = toUtf8(withoutByteOrderMark(wide ? *wide : view(bytes)));
+  std::string text(withoutByteOrderMark(wide ? *wide : view(bytes)));
   return replaceAll(replaceAll(replaceAll(std::move(text), "\r\r\n", "\n"), "\r\n", "\n"), "\r", "\n");
 }
 

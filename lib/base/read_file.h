@@ -36,7 +36,7 @@ FileBytes readFile(const std::filesystem::path& file, std::uint64_t maxBytes,
 
 FileBytes readStandardInput(std::uint64_t maxBytes);
 
-/// A small text file as UTF-8 with "\n" line ends, however it was saved.
+/// A small text file with "\n" line ends and no byte-order mark. UTF-16 becomes UTF-8; other bytes stay.
 std::string readTextFile(const std::filesystem::path& file);
 
 /// The extension in lower case, with its dot.

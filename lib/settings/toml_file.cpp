@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "base/encoding.h"
 #include "base/read_file.h"
 #include "settings/table.h"
 #include "ssao/error.h"
@@ -41,11 +42,27 @@ TomlValue convert(const toml::node& node, std::string_view key) {
   return value;
 }
 
+/// TOML is UTF-8. Another code page is harmless in a comment, but in a name it could only be guessed.
+std::string withoutLegacyComments(const std::string& text) {
+  if (isUtf8(text)) return text;
+  std::string kept;
+  toml::source_index number = 0;
+  for (std::string_view line : split(text, '\n')) {
+    ++number;
+    if (!isUtf8(line)) line = line.substr(0, line.find('#'));
+    if (!isUtf8(line))
+      throw toml::parse_error("the text is in another encoding; save the file as UTF-8",
+                              toml::source_position{number, 1});
+    kept.append(line).append("\n");
+  }
+  return kept;
+}
+
 }  // namespace
 
 TomlFile::TomlFile(std::filesystem::path path) : path_(std::move(path)) {
   try {
-    root_ = convert(toml::parse(readTextFile(path_)), "");
+    root_ = convert(toml::parse(withoutLegacyComments(readTextFile(path_))), "");
   } catch (const toml::parse_error& error) {
     throw UsageError(fmt::format("{}:{}: not valid TOML: {}", path_.string(), error.source().begin.line,
                                  error.description()));

@@ -160,7 +160,9 @@ class Environments(ProgramTest):
         expected = self.program(f"{RENDER} --radius 0.5 -o -").stdout
         self.write("comma.locale", 'LC_NUMERIC\ndecimal_point "<U002C>"\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n')
         subprocess.run("localedef -c -i ./comma.locale ./comma", shell=True, capture_output=True, check=False)
-        comma = {"LOCPATH": str(self.folder), "LC_NUMERIC": "comma", "LC_ALL": None}
+        self.write("leaks.txt", "leak:__argz_add_sep\n")  # glibc's newlocale() loses its copy of LOCPATH.
+        comma = {"LOCPATH": str(self.folder), "LC_NUMERIC": "comma", "LC_ALL": None,
+                 "LSAN_OPTIONS": "suppressions=leaks.txt:print_suppressions=0"}
         self.assertEqual(self.program("%.1f 1", program="printf", env=comma).text, "1,0")
         shutil.copy(PROGRAM, "program")
         self.folder.chmod(0o755)

@@ -56,6 +56,7 @@ TEST(Config, AMistakeIsNamedWithItsLine) {
                                     {"radius = nan", "radius must be a length"},
                                     {"radius = ", "not valid TOML"},
                                     {"version = 2", "upgrade"},
+                                    {"asset-root = '\xF1'", "save the file as UTF-8"},
                                     {"[fov]", "must be a single value"}}) {
     const auto file = folder.write("a.toml", fmt::format("zoom = 2\n{}\n", line));
     EXPECT_THAT(errorOf([&] { readConfig(file); }),
