@@ -139,6 +139,7 @@ Image decodeExr(std::string_view bytes) {
 
   EXRImage file;
   InitEXRImage(&file);
+  file.num_channels = header.num_channels;  // Else tinyexr leaks its planes when it fails.
   if (LoadEXRImageFromMemory(&file, &header, start, bytes.size(), &error) != TINYEXR_SUCCESS) fail(error);
   const std::unique_ptr<EXRImage, int (*)(EXRImage*)> fileOwner(&file, FreeEXRImage);
 
