@@ -10,7 +10,6 @@
 #include "ssao/error.h"
 
 namespace ssao {
-namespace fs = std::filesystem;
 namespace {
 
 /// The cell's view, traced with no filter, at the radius that no axis has changed.
