@@ -10,8 +10,7 @@ namespace ssao::app {
 
 inline constexpr const char* kExitCodeHelp =
     "0 done; 1 images differ, or some items of a batch failed; 2 wrong usage; 3 a file cannot be read or "
-    "written; "
-    "4 no usable OpenGL device, or out of memory.";
+    "written; 4 no usable OpenGL device, or out of memory.";
 
 std::string helpText(const Command& command);
 

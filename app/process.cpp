@@ -77,8 +77,7 @@ void explainCrashes() {
     std::signal(number, [](int /*number*/) {
       constexpr std::string_view kMessage =
           "ssao-render: error: crashed under a memory limit, most likely out of memory in the OpenGL driver; "
-          "lower "
-          "--size or --supersample, or allow more memory (ulimit -v)\n";
+          "lower --size or --supersample, or allow more memory (ulimit -v)\n";
       [[maybe_unused]] const ssize_t written = write(crashOutput, kMessage.data(), kMessage.size());
       _exit(kNoDevice);
     });

@@ -12,10 +12,8 @@ namespace {
 
 constexpr const char* kPrecedence =
     "A setting has one name everywhere: flag, config key, suite key, sweep axis, name placeholder and JSON "
-    "field. "
-    "Later wins: defaults, preset, config file, flags. Points and lengths are in the file's own coordinates "
-    "and "
-    "units; a length can also be a share of the bounding box's diagonal, such as 5%.";
+    "field. Later wins: defaults, preset, config file, flags. Points and lengths are in the file's own "
+    "coordinates and units; a length can also be a share of the bounding box's diagonal, such as 5%.";
 
 std::string roff(std::string_view text) {
   return "\\&" +

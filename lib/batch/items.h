@@ -61,6 +61,9 @@ class OutputGuard {
   /// For a scene that comes through a pipe, which check() cannot read ahead.
   void add(const Model& model);
 
+  /// For an output that has passed check(), after add(). It reads no file.
+  void recheck(const std::filesystem::path& output) const { inputs_.refuseAsOutput(output); }
+
  private:
   std::vector<SceneFile> unread_;
   std::filesystem::path assetRoot_;

@@ -63,13 +63,6 @@ NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
   }
 }
 
-bool NameTemplate::uses(std::string_view placeholder) const {
-  for (std::size_t i = 1; i < pieces_.size(); i += 2) {
-    if (pieces_[i] == placeholder) return true;
-  }
-  return false;
-}
-
 std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass pass) const {
   settings.output.passes = {pass};
   std::string name;

@@ -26,7 +26,6 @@ class NameTemplate {
   /// Throws UsageError for an unknown placeholder.
   explicit NameTemplate(std::string_view text);
 
-  [[nodiscard]] bool uses(std::string_view placeholder) const;
   [[nodiscard]] std::string fill(const SceneFile& scene, Settings settings, Pass pass) const;
 
  private:

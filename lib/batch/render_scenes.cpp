@@ -82,7 +82,7 @@ gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
     runStep(jobs[i], [&] {
       if (!model) return;
       guard.add(*model);
-      for (const Output& output : jobs[i].outputs) guard.check(output.file);
+      for (const Output& output : jobs[i].outputs) guard.recheck(output.file);
       renderJob(jobs[i], model, settings, *pipeline, writes);
     });
     std::swap(writes, earlier);

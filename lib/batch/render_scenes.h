@@ -25,7 +25,8 @@ struct SceneJob {
 
 /// Renders the jobs with one pipeline, which starts while the first scene loads. Each later scene loads, and
 /// each image is encoded, beside the rendering. A job that fails does not stop the others. `finished` is
-/// called for each, in order, on the calling thread. Gives the device that was used.
+/// called for each, in order, on the calling thread. `guard` must have checked the outputs. Gives the device
+/// that was used.
 gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
                         const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
                         const std::function<void(const SceneJob&)>& finished);

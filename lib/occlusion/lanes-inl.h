@@ -21,6 +21,7 @@ using Floats = hn::Vec<FloatTag>;
 
 inline constexpr FloatTag kFloats;
 inline constexpr IntTag kInts;
+inline constexpr hn::RebindToUnsigned<FloatTag> kWords;
 
 struct Vectors {
   Floats x;
@@ -57,9 +58,8 @@ HWY_INLINE Vectors normalised(const Vectors& vector) {
 
 /// The same as decodeNormal().
 HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
-  const hn::RebindToUnsigned<FloatTag> words;
-  const auto both = hn::LoadU(words, packed);
-  const Floats low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(both, hn::Set(words, 0xFFFF))));
+  const auto both = hn::LoadU(kWords, packed);
+  const Floats low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(both, hn::Set(kWords, 0xFFFF))));
   const Floats high = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<16>(both)));
   const Floats x = low - all(32768);
   const Floats y = high - all(32768);

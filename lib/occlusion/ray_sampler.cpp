@@ -15,7 +15,6 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-constexpr hn::RebindToUnsigned<FloatTag> kWords;
 using Words = hn::Vec<decltype(kWords)>;
 
 HWY_INLINE Words word(std::uint32_t value) {

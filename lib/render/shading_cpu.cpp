@@ -75,11 +75,10 @@ class TileShader {
   [[nodiscard]] HWY_INLINE Colours albedoAt(int x, int y) const {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
     if (gbuffer_.albedo.size().x == 0) return {all(plain.r), all(plain.g), all(plain.b), all(1)};
-    const hn::RebindToUnsigned<FloatTag> words;
-    auto packed = hn::Load(words, gbuffer_.albedo.row(y) + x);
+    auto packed = hn::Load(kWords, gbuffer_.albedo.row(y) + x);
     Colours albedo;
     for (Floats& channel : albedo) {
-      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(words, 1023)))) *
+      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
                           all(1.0F / 1023);
       channel = root * root;
       packed = hn::ShiftRight<10>(packed);
