@@ -1,5 +1,5 @@
-cmake_minimum_required(VERSION 3.25)
-project(ssao-render VERSION 1.0.0 LANGUAGES CXX
+cmake_minimum_required(VERSION 3.22)
+project(ssao-render VERSION 1.1.0 LANGUAGES CXX
   DESCRIPTION "Render ambient-occlusion images of OBJ models, with no window and no GPU")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -7,7 +7,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
 endif()
 
 option(BUILD_TESTING "Build the tests" ON)
-option(SSAO_EMBREE "Build --method rays, if Embree 3 is found" ON)
+option(SSAO_EMBREE "Build with Embree, which --method rays and --score need" ON)
 set(SSAO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -27,6 +27,16 @@ if(SSAO_SANITIZE)
   add_compile_options(-fsanitize=${SSAO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${SSAO_SANITIZE})
 endif()
+
+# What more than one folder links.
+find_package(fmt REQUIRED)
+find_package(glm REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
+pkg_check_modules(openexr REQUIRED IMPORTED_TARGET OpenEXR)
 
 include(GNUInstallDirs)
 add_subdirectory(lib)

@@ -1,9 +1,8 @@
 #include "console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
-#include <cstdio>
 #include <nlohmann/json.hpp>
 
 #include "base/encoding.h"
@@ -71,19 +70,18 @@ void Console::progress(std::size_t done, std::size_t total, std::string_view uni
                   formatDuration(now * static_cast<double>(total - done) / static_cast<double>(done)));
   if (!onTerminal) return toStandardError(status);
   constexpr std::size_t kWidth = 30;
-  std::fputs(
-      fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status).c_str(),
-      stderr);
+  writeStandardError(
+      fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status));
   barShown_ = true;
 }
 
 void Console::toStandardError(std::string_view line) {
   clearBar();
-  std::fputs((printable(line) + "\n").c_str(), stderr);
+  writeStandardError(printable(line) + "\n");
 }
 
 void Console::clearBar() {
-  if (std::exchange(barShown_, false)) std::fputs("\r\033[K", stderr);
+  if (std::exchange(barShown_, false)) writeStandardError("\r\033[K");
 }
 
 }  // namespace ssao::app

@@ -1,6 +1,6 @@
 #include "rendering.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

@@ -1,22 +1,17 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
 pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
-find_package(fmt REQUIRED GLOBAL)
-find_package(glm REQUIRED GLOBAL)
-find_package(hwy REQUIRED GLOBAL)
-find_package(nlohmann_json REQUIRED GLOBAL)
 find_package(TBB REQUIRED)
-find_package(Threads REQUIRED GLOBAL)
-find_package(tinyexr REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_path(STB_INCLUDE_DIR stb_image_write.h PATH_SUFFIXES stb REQUIRED)
 find_path(TINYOBJLOADER_INCLUDE_DIR tiny_obj_loader.h REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
-set(SSAO_HAS_EMBREE OFF CACHE INTERNAL "")
 if(SSAO_EMBREE)
-  find_package(embree 3 QUIET)
-  if(embree_FOUND)
-    set(SSAO_HAS_EMBREE ON CACHE INTERNAL "")
+  find_package(embree 4 QUIET)
+  if(NOT embree_FOUND)
+    find_package(embree 3 QUIET)
+  endif()
+  if(NOT embree_FOUND)
+    message(FATAL_ERROR "Embree 3 or 4 was not found. Install it (Debian, Ubuntu: libembree-dev), "
+      "or give -DSSAO_EMBREE=OFF to build without what needs it.")
   endif()
 endif()
 
@@ -30,10 +25,9 @@ add_custom_command(OUTPUT embedded.cpp
 file(GLOB sources CONFIGURE_DEPENDS
   base/*.cpp image/*.cpp settings/*.cpp scene/*.cpp gl/*.cpp occlusion/*.cpp render/*.cpp compare/*.cpp
   batch/*.cpp batch/check/*.cpp batch/sweep/*.cpp)
-if(SSAO_HAS_EMBREE)
+if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
 else()
-  message(STATUS "Building without Embree 3: --method rays will not be available")
   list(FILTER sources EXCLUDE REGEX "ray_scene_embree.cpp$")
 endif()
 
@@ -48,12 +42,14 @@ add_library(ssao_core STATIC ${sources} embedded.cpp)
 target_include_directories(ssao_core PUBLIC include .)
 target_include_directories(ssao_core SYSTEM PUBLIC ${STB_INCLUDE_DIR} ${TINYOBJLOADER_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
 target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE_DOUBLE)
+# The vector code keeps vectors in structs and arrays, which those of no fixed size cannot be.
+target_compile_definitions(ssao_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_link_libraries(ssao_core
   PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
-  PRIVATE PkgConfig::deflate TBB::tbb tinyexr::tinyexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
-if(SSAO_HAS_EMBREE)
+  PRIVATE PkgConfig::deflate TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+if(SSAO_EMBREE)
   target_link_libraries(ssao_core PRIVATE embree)
-  target_compile_definitions(ssao_core INTERFACE SSAO_HAS_EMBREE)
+  target_compile_definitions(ssao_core PUBLIC SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})
 endif()
 
 # The installed library, which exports only what include/ssao/ declares.
@@ -65,7 +61,8 @@ target_sources(ssao PRIVATE "$<FILTER:$<TARGET_OBJECTS:ssao_core>,INCLUDE,(image
 target_include_directories(ssao PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(ssao PUBLIC cxx_std_17)
-set_target_properties(ssao PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+# Raise this whenever a public type changes its layout, so that a stale binary asks for a rebuild and does not crash.
+set_target_properties(ssao PROPERTIES SOVERSION 2)
 
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ssao)

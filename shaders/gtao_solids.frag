@@ -20,11 +20,28 @@ out vec2 oSolid;
 
 const float kBackground = 1e18;
 
+// On the very edge of a silhouette, a line of sight enters and leaves at one depth, and rounding picks which of the two
+// faces is kept. If that is the one that leads out, it faces unlike all the surfaces around it.
+bool isGrazed(ivec2 pixel, float first) {
+  ivec2 last = textureSize(uLayer0, 0) - 1;
+  int unlike = 0;
+  for (int i = 0; i < 9; ++i) {
+    float other = texelFetch(uLayer0, clamp(pixel + ivec2(i % 3, i / 3) - 1, ivec2(0), last), 0).r;
+    if (i == 4 || other > 0.1 * kBackground) continue;
+    if (other * first > 0.0) return false;
+    ++unlike;
+  }
+  return unlike > 0;
+}
+
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
   float layers[7] = float[](texelFetch(uLayer0, pixel, 0).r, texelFetch(uLayer1, pixel, 0).r,
                             texelFetch(uLayer2, pixel, 0).r, texelFetch(uLayer3, pixel, 0).r,
                             texelFetch(uLayer4, pixel, 0).r, texelFetch(uLayer5, pixel, 0).r, kBackground);
+  if (layers[0] < 0.0 && isGrazed(pixel, layers[0])) {
+    for (int i = 0; i < 6; ++i) layers[i] = layers[i + 1];
+  }
   float inward = sign(layers[0]);
   oSolid = vec2(kBackground);
   int index = -1;

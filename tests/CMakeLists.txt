@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+find_package(X11 REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 
 file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
@@ -8,7 +9,7 @@ target_include_directories(ssao-tests PRIVATE .)
 target_compile_definitions(ssao-tests PRIVATE SSAO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(ssao-tests PRIVATE -O1)  # Halves the time to compile them.
 target_sources(ssao-tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/api/api.cpp)
-target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck)
+target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck PkgConfig::openexr X11::X11)
 
 include(GoogleTest)
 gtest_discover_tests(ssao-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
@@ -20,7 +21,7 @@ foreach(file IN LISTS cli_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
-if(NOT SSAO_HAS_EMBREE)
+if(NOT SSAO_EMBREE)
   set(all_but_rays --filter "*[!y]?")
 endif()
 add_test(NAME golden

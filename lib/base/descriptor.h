@@ -1,7 +1,9 @@
 #pragma once
 
+#include <poll.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <utility>
 
 namespace ssao {
@@ -26,5 +28,13 @@ class Descriptor {
  private:
   int number_;
 };
+
+/// After a failed read or write: whether to try it again. A parent such as Node.js may have left a pipe
+/// non-blocking, so this waits until the descriptor is ready for `event`.
+inline bool awaitRetry(int descriptor, short event) {
+  if (errno != EAGAIN) return errno == EINTR;
+  pollfd wanted{descriptor, event, 0};
+  return ::poll(&wanted, 1, -1) >= 0 || errno == EINTR;
+}
 
 }  // namespace ssao

@@ -1,7 +1,7 @@
 #include "base/read_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -38,7 +38,7 @@ FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t known
     if (filled == bytes.size()) bytes.resize(std::min<std::uint64_t>(2 * filled + 4096, maxBytes + 1));
     const ssize_t got = ::read(descriptor, bytes.data() + filled, bytes.size() - filled);
     if (got == 0) break;
-    if (got < 0 && errno == EINTR) continue;
+    if (got < 0 && awaitRetry(descriptor, POLLIN)) continue;
     if (got < 0) failWithErrno(name);
     filled += static_cast<std::size_t>(got);
     checkSize(filled);

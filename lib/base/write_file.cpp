@@ -1,7 +1,8 @@
 #include "base/write_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include <cerrno>
@@ -46,12 +47,17 @@ std::string_view remedyFor(int error) {
                               std::generic_category().message(error), remedyFor(error)));
 }
 
-void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
+bool writeWhole(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail(file, errno);
+    if (written < 0 && !awaitRetry(descriptor, POLLOUT)) return false;
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
+  return true;
+}
+
+void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
+  if (!writeWhole(descriptor, bytes)) fail(file, errno);
 }
 
 /// Where a chain of symlinks ends, even if nothing is there yet.
@@ -113,6 +119,28 @@ Descriptor fillNamed(const TemporaryName& name, std::string_view bytes, const fs
   return descriptor;
 }
 
+/// As a file is when a container has it bind-mounted.
+bool isMountPoint(const fs::path& file) {
+  struct statx status {};
+  return ::statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 &&
+         (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+}
+
+/// For a file that no other can be renamed over. Room is claimed first, so that a full disk leaves it as it
+/// was.
+void overwriteInPlace(const fs::path& file, std::string_view bytes) {
+  Descriptor descriptor(::open(file.c_str(), O_WRONLY | O_CLOEXEC));
+  if (!descriptor) fail(file, errno);
+  const auto size = static_cast<off_t>(bytes.size());
+  rlimit largest{};
+  if (getrlimit(RLIMIT_FSIZE, &largest) == 0 && bytes.size() > largest.rlim_cur) fail(file, EFBIG);
+  if (::fallocate(descriptor.get(), FALLOC_FL_KEEP_SIZE, 0, size) != 0 &&
+      (errno == ENOSPC || errno == EDQUOT))
+    fail(file, errno);
+  writeAll(descriptor.get(), bytes, file);
+  if (::ftruncate(descriptor.get(), size) != 0 || !descriptor.close()) fail(file, errno);
+}
+
 }  // namespace
 
 void checkWritable(const fs::path& file) {
@@ -121,7 +149,7 @@ void checkWritable(const fs::path& file) {
   if (::stat(file.c_str(), &status) == 0) {
     if (S_ISDIR(status.st_mode)) fail(file, EISDIR);
     if (::access(file.c_str(), W_OK) != 0) fail(file, errno);
-    if (!S_ISREG(status.st_mode)) return;
+    if (!S_ISREG(status.st_mode) || isMountPoint(file)) return;
   } else if (errno != ENOENT) {
     fail(file, errno);
   }
@@ -146,15 +174,23 @@ void writeFile(const fs::path& file, std::string_view bytes) {
   const fs::path target = followLinks(file);
   makeFolderFor(target);
   const std::scoped_lock lock(replacementMutex);
+  if (exists && isMountPoint(target)) return overwriteInPlace(file, bytes);
   const TemporaryName temporary(folderOf(target));
   Descriptor descriptor = fillNameless(folderOf(target), temporary, bytes, file);
   if (!descriptor) descriptor = fillNamed(temporary, bytes, file);
   if (exists) ::fchmod(descriptor.get(), old.st_mode & ACCESSPERMS);
-  if (!descriptor.close() || ::rename(temporary.get(), target.c_str()) != 0) fail(file, errno);
+  if (!descriptor.close()) fail(file, errno);
+  if (::rename(temporary.get(), target.c_str()) == 0) return;
+  if (errno != EBUSY) fail(file, errno);
+  overwriteInPlace(file, bytes);  // Before Linux 5.8, this is the only sign of a mount point.
 }
 
 void writeStandardOutput(std::string_view bytes) {
   writeAll(STDOUT_FILENO, bytes, "standard output");
+}
+
+void writeStandardError(std::string_view bytes) noexcept {
+  writeWhole(STDERR_FILENO, bytes);
 }
 
 void stopWritingFiles() {

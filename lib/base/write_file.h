@@ -10,13 +10,17 @@
 namespace ssao {
 
 /// Replaces `file` whole or leaves it alone, and leaves no temporary file. Missing folders are made, a
-/// symlink is written through, and a device or a pipe is written in place. Throws FileError.
+/// symlink is written through, and a device, a pipe or a bind-mounted file is written in place. Throws
+/// FileError.
 void writeFile(const std::filesystem::path& file, std::string_view bytes);
 
 /// Throws the FileError that writeFile() would, as far as that can be told without writing.
 void checkWritable(const std::filesystem::path& file);
 
 void writeStandardOutput(std::string_view bytes);
+
+/// A failure is passed over, since there is nowhere left to report it.
+void writeStandardError(std::string_view bytes) noexcept;
 
 /// Waits for the replacement under way and blocks all later ones, so that the process can end cleanly.
 void stopWritingFiles();

@@ -1,6 +1,6 @@
 #include "batch/items.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/stopwatch.h"
 #include "image/image_file.h"

@@ -1,6 +1,6 @@
 #include "batch/names.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/encoding.h"
 #include "base/read_file.h"

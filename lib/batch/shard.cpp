@@ -1,6 +1,6 @@
 #include "batch/shard.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "settings/syntax.h"
 #include "ssao/error.h"

@@ -1,11 +1,12 @@
 #include "ssao/compare.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "base/text.h"
 #include "compare/difference.h"
 #include "settings/recipe.h"
 
@@ -22,13 +23,14 @@ class Ssim {
         rows_((height + kBlock - 1) / kBlock),
         blocks_(columns_ * rows_) {}
 
-  void add(int x, int y, const ImagePair::Pixel& pixel) {
+  void add(int x, int y, std::span<const SamplePair> pixel) {
     // Over grey, so that alpha counts on black and on white alike.
-    const auto brightness = [](const auto& c) {
-      return 0.299 * c[0] + 0.587 * c[1] + 0.114 * c[2] + (255 - c[3]) / 2;
+    const auto brightness = [&](double SamplePair::*side) {
+      return 0.299 * pixel[0].*side + 0.587 * pixel[1].*side + 0.114 * pixel[2].*side +
+             (255 - pixel[3].*side) / 2;
     };
-    const double a = brightness(pixel.expected);
-    const double b = brightness(pixel.actual);
+    const double a = brightness(&SamplePair::expected);
+    const double b = brightness(&SamplePair::actual);
     blocks_[y / kBlock * columns_ + x / kBlock] += {1, a, b, a * a + b * b, a * b};
   }
 
@@ -90,7 +92,8 @@ int densestWindow(const std::vector<std::uint8_t>& marked, std::size_t width) {
 }
 
 Comparison measure(const Image& expected, const Image& actual, double levels) {
-  const ImagePair pair(expected, actual);
+  ImagePair pair(expected, actual);
+  std::vector<double> worstByChannel(pair.channelNames().size());
   Comparison result;
   result.sameSize = true;
   Ssim ssim(expected.width, expected.height);
@@ -101,15 +104,20 @@ Comparison measure(const Image& expected, const Image& actual, double levels) {
   std::size_t index = 0;
   for (int y = 0; y < expected.height; ++y) {
     for (int x = 0; x < expected.width; ++x, ++index) {
-      const ImagePair::Pixel pixel = pair.at(index);
+      const auto pixel = pair.at(index);
       ssim.add(x, y, pixel);
-      translucent = translucent || pixel.expected[3] != 255 || pixel.actual[3] != 255;
-      for (std::size_t c = 0; c < 4; ++c) {
-        const double error = pixel.expected[c] - pixel.actual[c];
-        absolute += std::abs(error);
+      translucent = translucent || pixel[3].expected != 255 || pixel[3].actual != 255;
+      double worst = 0;
+      bool changedFiniteness = false;
+      for (std::size_t c = 0; c < pixel.size(); ++c) {
+        const double error = pixel[c].error();
+        absolute += error;
         squared += error * error;
+        worst = std::max(worst, error);
+        worstByChannel[c] = std::max(worstByChannel[c], error);
+        changedFiniteness = changedFiniteness || pixel[c].changedFiniteness;
       }
-      const double worst = pixel.worstError();
+      result.nonFinitePixels += changedFiniteness ? 1 : 0;
       beyond[index] = isBeyond(worst, levels) ? 1 : 0;
       if (worst > result.worstError)
         std::tie(result.worstError, result.worstX, result.worstY) = std::tie(worst, x, y);
@@ -117,14 +125,31 @@ Comparison measure(const Image& expected, const Image& actual, double levels) {
   }
   // An alpha channel that is opaque throughout shows nothing, so it must not dilute the means.
   const auto pixels = static_cast<double>(beyond.size());
-  const double samples = pixels * (translucent ? 4 : 3);
+  const double samples = pixels * static_cast<double>(worstByChannel.size() - (translucent ? 0 : 1));
   result.meanError = absolute / samples;
   result.rmse = std::sqrt(squared / samples);
   result.psnr = squared > 0 ? 20 * std::log10(255 / result.rmse) : std::numeric_limits<double>::infinity();
   result.ssim = ssim.mean();
   result.percentBeyond = 100 * static_cast<double>(std::count(beyond.begin(), beyond.end(), 1)) / pixels;
   result.densestCluster = densestWindow(beyond, expected.width);
+  for (std::size_t c = 0; c < worstByChannel.size(); ++c) {
+    const std::string& name = pair.channelNames()[c];
+    if (isBeyond(worstByChannel[c], levels) &&
+        std::count(result.channels.begin(), result.channels.end(), name) == 0)
+      result.channels.push_back(name);
+  }
   return result;
+}
+
+void reportUnpairedChannels(const Image& image, const Image& other, std::string_view role,
+                            Comparison& result) {
+  std::vector<std::string> names;
+  for (const NamedChannel& channel : image.otherChannels) {
+    if (findChannel(other, channel.name) == nullptr) names.push_back(channel.name);
+  }
+  if (names.empty()) return;
+  result.reasons.push_back(fmt::format("channels that only the {} image has: {}", role, join(names, ", ")));
+  result.channels.insert(result.channels.end(), names.begin(), names.end());
 }
 
 }  // namespace
@@ -147,6 +172,14 @@ Comparison compare(const Image& expected, const Image& actual, const Tolerance& 
     result.reasons.push_back(fmt::format("{} differing pixels cluster in one 8x8 window ({} allowed)",
                                          result.densestCluster, tolerance.clusterPixels));
   }
+  if (result.nonFinitePixels > 0) {
+    result.reasons.push_back(
+        fmt::format("a NaN or an infinity is new, or gone, in {}", counted(result.nonFinitePixels, "pixel")));
+  }
+  if (!result.reasons.empty() && !result.channels.empty() && !expected.otherChannels.empty())
+    result.reasons.push_back("channels that differ: " + join(result.channels, ", "));
+  reportUnpairedChannels(expected, actual, "expected", result);
+  reportUnpairedChannels(actual, expected, "actual", result);
   result.match = result.reasons.empty();
   if (!result.match) result.recipeChanges = recipeChanges(expected.recipe, actual.recipe);
   return result;

@@ -22,6 +22,37 @@ bool isInSceneUnits(const Image& image) {
   }
 }
 
+/// A level must stay wider than a float's rounding, as on a flat wall or at survey coordinates.
+float spanBetween(float low, float high) {
+  return std::max(high - low, 1e-4F * std::abs(high));
+}
+
+/// By OpenEXR's convention a channel called Z holds depths, in scene units.
+double spanOf(const NamedChannel& channel) {
+  constexpr float kFarBackground = 1e9F;  // Renderers put 0 there, or 1e10, or the largest float.
+  const auto* depths = std::get_if<Image::Floats>(&channel.values);
+  if (depths == nullptr || (channel.name != "Z" && !channel.name.ends_with(".Z"))) return 1;
+  float low = kFarBackground;
+  float high = -kFarBackground;
+  for (const float depth : *depths) {
+    if (depth == 0 || !(std::abs(depth) < kFarBackground)) continue;
+    low = std::min(low, depth);
+    high = std::max(high, depth);
+  }
+  return high >= low && std::isnormal(spanBetween(low, high)) ? spanBetween(low, high) : 1;
+}
+
+SamplePair inLevels(double expected, double actual, double low, double span) {
+  if (std::isfinite(expected) && std::isfinite(actual))
+    return {(expected - low) * (255 / span), (actual - low) * (255 / span)};
+  if (expected == actual || (std::isnan(expected) && std::isnan(actual))) return {};
+  return {0, 255, true};
+}
+
+double valueAt(const NamedChannel& channel, std::size_t pixel) {
+  return std::visit([&](const auto& values) { return static_cast<double>(values[pixel]); }, channel.values);
+}
+
 }  // namespace
 
 ValueRange valueRange(const Image& image) {
@@ -32,6 +63,7 @@ ValueRange valueRange(const Image& image) {
   for (std::size_t i = 0; i < pixelCount(image); ++i) {
     const Rgba pixel = pixelAt(image, i);
     if (pixel[0] == 0 && pixel[1] == 0 && pixel[2] == 0) continue;  // Background.
+    if (!std::isfinite(pixel[0] + pixel[1] + pixel[2])) continue;
     for (std::size_t c = 0; c < 3; ++c) {
       low[c] = std::min(low[c], pixel[c]);
       high[c] = std::max(high[c], pixel[c]);
@@ -39,31 +71,39 @@ ValueRange valueRange(const Image& image) {
   }
   if (high[0] < low[0]) return {};
   float span = 0;
-  // A level must stay wider than a float's rounding, as on a flat wall or at survey coordinates.
-  for (std::size_t c = 0; c < 3; ++c) span = std::max({span, high[c] - low[c], 1e-4F * std::abs(high[c])});
+  for (std::size_t c = 0; c < 3; ++c) span = std::max(span, spanBetween(low[c], high[c]));
   return std::isnormal(span) ? ValueRange{low, span} : ValueRange{};
 }
 
-double ImagePair::Pixel::worstError() const {
-  double worst = 0;
-  for (std::size_t c = 0; c < 4; ++c) worst = std::max(worst, std::abs(expected[c] - actual[c]));
-  return worst;
+const NamedChannel* findChannel(const Image& image, std::string_view name) {
+  for (const NamedChannel& channel : image.otherChannels) {
+    if (channel.name == name) return &channel;
+  }
+  return nullptr;
 }
 
-ImagePair::Pixel ImagePair::at(std::size_t index) const {
-  const Rgba expected = pixelAt(expected_, index);
-  const Rgba actual = pixelAt(actual_, index);
-  Pixel pixel{};
-  for (std::size_t c = 0; c < 4; ++c) {
-    const double toLevels = c == 3 ? 255 : 255.0 / range_.span;
-    if (std::isfinite(expected[c]) && std::isfinite(actual[c])) {
-      pixel.expected[c] = (static_cast<double>(expected[c]) - range_.low[c]) * toLevels;
-      pixel.actual[c] = (static_cast<double>(actual[c]) - range_.low[c]) * toLevels;
-    } else if (expected[c] != actual[c] && !(std::isnan(expected[c]) && std::isnan(actual[c]))) {
-      pixel.actual[c] = 255;
-    }
+ImagePair::ImagePair(const Image& expected, const Image& actual)
+    : expected_(expected), actual_(actual), range_(valueRange(expected)), names_{"R", "G", "B", "A"} {
+  if (expected.channels < 3 && actual.channels < 3) names_ = {"Y", "Y", "Y", "A"};
+  for (const NamedChannel& channel : expected.otherChannels) {
+    const NamedChannel* counterpart = findChannel(actual, channel.name);
+    if (counterpart == nullptr) continue;
+    names_.push_back(channel.name);
+    others_.push_back({&channel, counterpart, spanOf(channel)});
   }
-  return pixel;
+  samples_.resize(names_.size());
+}
+
+std::span<const SamplePair> ImagePair::at(std::size_t pixel) {
+  const Rgba expected = pixelAt(expected_, pixel);
+  const Rgba actual = pixelAt(actual_, pixel);
+  auto out = samples_.begin();
+  for (std::size_t c = 0; c < 4; ++c)
+    *out++ = inLevels(expected[c], actual[c], range_.low[c], c == 3 ? 1 : range_.span);
+  // Whole numbers are ids, and need no rule of their own: the next one is a full range away.
+  for (const OtherChannel& other : others_)
+    *out++ = inLevels(valueAt(*other.expected, pixel), valueAt(*other.actual, pixel), 0, other.span);
+  return samples_;
 }
 
 }  // namespace ssao

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <cmath>
+#include <span>
+#include <string_view>
+
 #include "image/pixels.h"
 
 namespace ssao {
@@ -13,27 +17,45 @@ struct ValueRange {
 
 ValueRange valueRange(const Image& image);
 
+/// One channel of one pixel, in levels. Both are finite: a NaN or an infinity equals itself, and is a full
+/// range away from all else.
+struct SamplePair {
+  double expected = 0;
+  double actual = 0;
+  bool changedFiniteness = false;
+
+  [[nodiscard]] double error() const { return std::abs(expected - actual); }
+};
+
 /// Two images of one size, read in levels.
 class ImagePair {
  public:
-  ImagePair(const Image& expected, const Image& actual)
-      : expected_(expected), actual_(actual), range_(valueRange(expected)) {}
+  ImagePair(const Image& expected, const Image& actual);
 
-  struct Pixel {
-    std::array<double, 4> expected;
-    std::array<double, 4> actual;
+  /// The first four channels are the picture's red, green, blue and alpha; then come the others that both
+  /// have.
+  [[nodiscard]] const std::vector<std::string>& channelNames() const { return names_; }
 
-    [[nodiscard]] double worstError() const;
-  };
-
-  /// Always finite: a NaN or an infinity equals itself, and is a full range away from all else.
-  [[nodiscard]] Pixel at(std::size_t index) const;
+  /// One for each channel. The next call overwrites them.
+  std::span<const SamplePair> at(std::size_t pixel);
 
  private:
+  struct OtherChannel {
+    const NamedChannel* expected;
+    const NamedChannel* actual;
+    double span;
+  };
+
   const Image& expected_;
   const Image& actual_;
   ValueRange range_;
+  std::vector<std::string> names_;
+  std::vector<OtherChannel> others_;
+  std::vector<SamplePair> samples_;
 };
+
+/// Null if the image has no other channel of that name.
+const NamedChannel* findChannel(const Image& image, std::string_view name);
 
 /// Allows for the rounding in a float's steps of 1/255.
 inline bool isBeyond(double error, double levels) {

@@ -10,21 +10,22 @@
 namespace ssao {
 namespace {
 
-glm::dvec3 heatOf(const ImagePair::Pixel& pixel, double levels) {
-  const double error = pixel.worstError();
+glm::dvec3 heatOf(std::span<const SamplePair> pixel, double levels) {
+  double error = 0;
+  for (const SamplePair& sample : pixel) error = std::max(error, sample.error());
   if (isBeyond(error, levels)) {
     const double heat = std::clamp(std::log2(error / std::clamp(levels, 1.0, 32.0)) / 5, 0.0, 1.0);
     return {1, 0.15 + 1.7 * heat, 2 * heat - 1};
   }
   const glm::dvec3 dimmed(
-      std::clamp((pixel.expected[0] + pixel.expected[1] + pixel.expected[2]) / 765, 0.0, 1.0) / 4);
+      std::clamp((pixel[0].expected + pixel[1].expected + pixel[2].expected) / 765, 0.0, 1.0) / 4);
   return error > 0 ? glm::mix(dimmed, glm::dvec3(0.1, 0.45, 1), std::sqrt(error / levels) * 0.8) : dimmed;
 }
 
 }  // namespace
 
 Image heatMap(const Image& expected, const Image& actual, double levels) {
-  const ImagePair pair(expected, actual);
+  ImagePair pair(expected, actual);
   Image map = blankImage(expected.width, expected.height, 3);
   std::uint8_t* out = bytesAt(map, 0, 0);
   for (std::size_t i = 0; i < pixelCount(map); ++i) {

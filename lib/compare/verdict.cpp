@@ -1,6 +1,6 @@
 #include "compare/verdict.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -49,8 +49,10 @@ Json toJson(const Comparison& comparison) {
          {"ssim", comparison.ssim},
          {"worst", {{"error", comparison.worstError}, {"x", comparison.worstX}, {"y", comparison.worstY}}},
          {"percent_beyond", comparison.percentBeyond},
-         {"densest_cluster", comparison.densestCluster}});
+         {"densest_cluster", comparison.densestCluster},
+         {"non_finite_pixels", comparison.nonFinitePixels}});
   }
+  object["channels"] = comparison.channels;
   object["reasons"] = comparison.reasons;
   object["recipe_changes"] = comparison.recipeChanges;
   return object;

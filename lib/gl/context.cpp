@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 #include <epoxy/egl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <algorithm>

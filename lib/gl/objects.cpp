@@ -1,6 +1,6 @@
 #include "gl/objects.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

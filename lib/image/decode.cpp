@@ -1,8 +1,10 @@
 #include "image/decode.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <climits>
+#include <cstdlib>
 #include <memory>
 
 #include "image/pixels.h"
@@ -16,6 +18,10 @@
 #define STBI_NO_STDIO
 #define STBI_NO_LINEAR
 #define STBI_FAILURE_USERMSG
+// A damaged file can leave pixels unwritten, and they must not show what the memory held before.
+#define STBI_MALLOC(bytes) std::calloc(1, bytes)
+#define STBI_REALLOC std::realloc
+#define STBI_FREE std::free
 #ifndef __clang_analyzer__
 #define STB_IMAGE_STATIC
 #define STB_IMAGE_IMPLEMENTATION
@@ -48,13 +54,47 @@ void checkHeader(std::string_view bytes) {
   checkDecodedSize(width, std::llabs(height));  // A BMP stored top row first has a negative height.
 }
 
-/// `channels` 0 keeps those of the file.
+/// stb_image takes the end of a file for zeros, or leaves its pixels unwritten. This notices it reading
+/// there.
+class Source {
+ public:
+  explicit Source(std::string_view bytes) : rest_(bytes) {}
+
+  /// `channels` 0 keeps those of the file. Fills in the image's size, and the channels that the file has.
+  template <typename Sample>
+  Pixels<Sample> load(Sample* (*decoder)(const stbi_io_callbacks*, void*, int*, int*, int*, int),
+                      int channels, Image& image) {
+    const stbi_io_callbacks callbacks = {
+        [](void* self, char* out, int count) { return static_cast<Source*>(self)->read(out, count); },
+        [](void* self, int count) { static_cast<Source*>(self)->skip(count); },
+        [](void* self) { return static_cast<Source*>(self)->rest_.empty() ? 1 : 0; }};
+    Pixels<Sample> pixels(decoder(&callbacks, this, &image.width, &image.height, &image.channels, channels),
+                          stbi_image_free);
+    if (overran_) throw FileError("it is cut short");
+    if (!pixels) failWithDecoderReason();
+    return pixels;
+  }
+
+ private:
+  int read(char* out, int count) {
+    // The first read fills the decoder's own buffer, for which it asks for more than it needs.
+    if (readAhead_ == nullptr) readAhead_ = out;
+    const auto got = static_cast<int>(rest_.copy(out, std::max(count, 0)));
+    overran_ = overran_ || got < (out == readAhead_ ? 1 : count);
+    skip(got);
+    return got;
+  }
+
+  void skip(int count) { rest_.remove_prefix(std::min<std::size_t>(count, rest_.size())); }
+
+  std::string_view rest_;
+  const char* readAhead_ = nullptr;
+  bool overran_ = false;
+};
+
 Image decodeBytes(std::string_view bytes, int channels) {
   Image image;
-  const Pixels<stbi_uc> pixels(stbi_load_from_memory(start(bytes), static_cast<int>(bytes.size()),
-                                                     &image.width, &image.height, &image.channels, channels),
-                               stbi_image_free);
-  if (!pixels) failWithDecoderReason();
+  const auto pixels = Source(bytes).load(stbi_load_from_callbacks, channels, image);
   if (channels != 0) image.channels = channels;
   image.samples = Image::Bytes(pixels.get(), pixels.get() + pixelCount(image) * image.channels);
   return image;
@@ -62,10 +102,7 @@ Image decodeBytes(std::string_view bytes, int channels) {
 
 Image decodeSixteenBits(std::string_view bytes) {
   Image image;
-  const Pixels<stbi_us> pixels(stbi_load_16_from_memory(start(bytes), static_cast<int>(bytes.size()),
-                                                        &image.width, &image.height, nullptr, 4),
-                               stbi_image_free);
-  if (!pixels) failWithDecoderReason();
+  const auto pixels = Source(bytes).load(stbi_load_16_from_callbacks, 4, image);
   image.channels = 4;
   Image::Floats values(pixelCount(image) * 4);
   const auto sample = [&](std::size_t index) { return static_cast<float>(pixels.get()[index]) / 65535; };
@@ -88,13 +125,20 @@ Image decodeRgba(std::string_view bytes) {
   return decodeBytes(bytes, 4);
 }
 
-Image decodePng(std::string_view bytes) {
+bool hasUndeclaredAlpha(std::string_view bytes) {
+  // A TGA has no signature, but none of the other formats has these image types in its third byte.
+  constexpr std::size_t kDescriptor = 17;
+  const bool isTrueColourTga =
+      bytes.size() > kDescriptor && bytes[1] == 0 && (bytes[2] == 2 || bytes[2] == 10);
+  return isTrueColourTga && (bytes[kDescriptor] & 0x0F) == 0;
+}
+
+Image decodePng(std::string_view bytes, bool hasColourKey) {
   checkHeader(bytes);
   if (stbi_is_16_bit_from_memory(start(bytes), static_cast<int>(bytes.size())) != 0) {
     return decodeSixteenBits(bytes);
   }
   // Left to choose, stb_image miscounts the channels of a file with a colour key.
-  const bool hasColourKey = bytes.substr(0, bytes.find("IDAT")).find("tRNS") != std::string_view::npos;
   return decodeBytes(bytes, hasColourKey ? 4 : 0);
 }
 

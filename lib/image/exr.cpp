@@ -1,14 +1,21 @@
 #include "image/exr.h"
 
-#include <fmt/core.h>
-#include <tinyexr.h>
+#include <Iex.h>
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfIO.h>
+#include <ImfInputPart.h>
+#include <ImfMultiPartInputFile.h>
+#include <ImfOutputFile.h>
+#include <ImfPartType.h>
+#include <ImfStringAttribute.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdlib>
-#include <cstring>
-#include <memory>
-#include <span>
+#include <map>
 
+#include "base/read_file.h"
 #include "image/decode.h"
 #include "image/pixels.h"
 #include "ssao/error.h"
@@ -16,101 +23,199 @@
 namespace ssao {
 namespace {
 
-constexpr std::string_view kRecipeAttribute = "ssao-render";
+constexpr const char* kRecipeAttribute = "ssao-render";
+constexpr std::uint64_t kMaxDecodedBytes = 8 * kGibibyte;
 
 /// By number of channels, in the order of an Image's samples.
 constexpr std::array<std::string_view, 5> kChannelNames = {"", "Y", "YA", "RGB", "RGBA"};
 
-[[noreturn]] void fail(const char* ownedMessage) {
-  const std::string cause = ownedMessage != nullptr ? ownedMessage : "no detail";
-  FreeEXRErrorMessage(ownedMessage);
-  throw FileError(fmt::format("the EXR data is damaged or of an unsupported kind ({})", cause));
+using Values = decltype(NamedChannel::values);
+using Channels = std::map<std::string, Values>;
+using Offset = decltype(std::declval<Imf::IStream&>().tellg());  // Its type differs between versions.
+
+class MemoryReader : public Imf::IStream {
+ public:
+  explicit MemoryReader(std::string_view bytes) : IStream("image"), bytes_(bytes) {}
+
+  bool read(char* out, int count) override {
+    if (count < 0 || place_ > bytes_.size() || bytes_.size() - place_ < static_cast<Offset>(count))
+      throw Iex::InputExc("The file is cut short.");
+    place_ += bytes_.copy(out, count, place_);
+    return place_ < bytes_.size();
+  }
+  Offset tellg() override { return place_; }
+  void seekg(Offset place) override { place_ = place; }
+
+ private:
+  std::string_view bytes_;
+  Offset place_ = 0;
+};
+
+/// Only ever seeks back to fill in what it has written before.
+class MemoryWriter : public Imf::OStream {
+ public:
+  explicit MemoryWriter(std::string& bytes) : OStream("image"), bytes_(bytes) {}
+
+  void write(const char* data, int count) override {
+    bytes_.replace(place_, count, data, count);
+    place_ += count;
+  }
+  Offset tellp() override { return place_; }
+  void seekp(Offset place) override { place_ = place; }
+
+ private:
+  std::string& bytes_;
+  Offset place_ = 0;
+};
+
+Imf::PixelType typeOf(const Values& values) {
+  return std::holds_alternative<Image::Floats>(values) ? Imf::FLOAT : Imf::UINT;
 }
 
-/// For each channel of the Image, its index in the file.
-std::vector<int> pickChannels(const EXRHeader& header) {
-  if (header.num_channels == 1) return {0};
-  const std::span channels(header.channels, header.num_channels);
+const void* startOf(const Values& values) {
+  return std::visit([](const auto& list) -> const void* { return list.data(); }, values);
+}
+
+Imath::V2i checkedSize(const Imath::Box2i& window) {
+  checkDecodedSize(1LL + window.max.x - window.min.x, 1LL + window.max.y - window.min.y);
+  return window.size() + Imath::V2i(1, 1);
+}
+
+/// A channel as it is stored, spread over the display window.
+template <typename Sample>
+std::vector<Sample> displayed(std::vector<Sample> stored, const Imf::Channel& channel,
+                              const Imath::Box2i& data, const Imath::Box2i& display) {
+  if (data == display && channel.xSampling == 1 && channel.ySampling == 1) return stored;
+  const Imath::V2i size = checkedSize(display);
+  const std::size_t storedWidth = checkedSize(data).x / channel.xSampling;
+  std::vector<Sample> shown(static_cast<std::size_t>(size.x) * size.y);
+  for (int y = std::max(data.min.y, display.min.y); y <= std::min(data.max.y, display.max.y); ++y) {
+    for (int x = std::max(data.min.x, display.min.x); x <= std::min(data.max.x, display.max.x); ++x) {
+      shown[static_cast<std::size_t>(y - display.min.y) * size.x + (x - display.min.x)] =
+          stored[(y - data.min.y) / channel.ySampling * storedWidth + (x - data.min.x) / channel.xSampling];
+    }
+  }
+  return shown;
+}
+
+void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file) {
+  const Imath::V2i shown = checkedSize(file.header(0).displayWindow());
+  std::uint64_t bytes = 0;
+  for (int part = 0; part < file.parts(); ++part) {
+    const Imf::Header& header = file.header(part);
+    if (header.hasType() && Imf::isDeepData(header.type()))
+      throw FileError("it is a deep EXR, with a list of samples in each pixel; flatten it first");
+    const Imath::V2i stored = checkedSize(header.dataWindow());
+    for (auto channel = header.channels().begin(); channel != header.channels().end(); ++channel)
+      bytes += sizeof(float) * std::max(stored.x * stored.y, shown.x * shown.y);
+  }
+  if (bytes == 0) throw FileError("it has no channels");
+  if (bytes > kMaxDecodedBytes)
+    throw FileError(
+        fmt::format("its channels unpack to more than the limit of {} GiB", kMaxDecodedBytes / kGibibyte));
+}
+
+void readPart(Imf::MultiPartInputFile& file, int index, Channels& all) {
+  Imf::InputPart part(file, index);
+  const Imf::Header& header = part.header();
+  const Imath::Box2i& data = header.dataWindow();
+  const Imath::V2i size = checkedSize(data);
+  Channels stored;
+  Imf::FrameBuffer slices;
+  for (auto entry = header.channels().begin(); entry != header.channels().end(); ++entry) {
+    const Imf::Channel& channel = entry.channel();
+    const std::size_t width = size.x / channel.xSampling;
+    Values& values = stored[entry.name()];
+    if (channel.type == Imf::UINT) values = std::vector<std::uint32_t>();
+    std::visit([&](auto& list) { list.resize(width * (size.y / channel.ySampling)); }, values);
+    slices.insert(entry.name(),
+                  Imf::Slice::Make(typeOf(values), startOf(values), data, sizeof(float),
+                                   sizeof(float) * width, channel.xSampling, channel.ySampling));
+  }
+  part.setFrameBuffer(slices);
+  part.readPixels(data.min.y, data.max.y);
+
+  for (auto& [name, values] : stored) {
+    // Some programs repeat a part's name in its channels, and others call those of every part R, G and B.
+    const bool needsPart = index > 0 && (name.find('.') == std::string::npos || all.contains(name));
+    const Imf::Channel& channel = header.channels()[name];
+    std::visit(
+        [&](auto& list) { list = displayed(std::move(list), channel, data, file.header(0).displayWindow()); },
+        values);
+    all[needsPart ? header.name() + "." + name : name] = std::move(values);
+  }
+}
+
+/// The channels that make a picture in a layer, whose name is empty or ends in a dot. There may be none.
+std::vector<std::string> pictureIn(const Channels& channels, const std::string& layer) {
   for (std::size_t count = kChannelNames.size() - 1; count > 0; --count) {
-    std::vector<int> picked;
+    std::vector<std::string> names;
     for (const char letter : kChannelNames[count]) {
-      const auto found = std::find_if(channels.begin(), channels.end(), [&](const EXRChannelInfo& channel) {
-        return channel.name == std::string_view(&letter, 1);
-      });
-      if (found != channels.end()) picked.push_back(static_cast<int>(found - channels.begin()));
+      if (channels.contains(layer + letter)) names.push_back(layer + letter);
     }
-    if (picked.size() == count) return picked;
+    if (names.size() == count) return names;
   }
-  throw FileError("it has several channels, but neither R, G and B nor Y");
+  return {};
 }
 
-Image interleave(const EXRHeader& header, const EXRImage& file, const std::vector<int>& picked) {
-  Image image{file.width, file.height, static_cast<int>(picked.size()), {}, {}};
-  Image::Floats values(pixelCount(image) * picked.size());
-  const auto copyBlock = [&](unsigned char* const* planes, int left, int top, int width, int height) {
-    for (std::size_t channel = 0; channel < picked.size(); ++channel) {
-      const auto* plane = reinterpret_cast<const float*>(planes[picked[channel]]);
-      for (std::size_t y = 0; y < static_cast<std::size_t>(std::min(height, image.height - top)); ++y) {
-        for (int x = 0; x < std::min(width, image.width - left); ++x) {
-          values.at(((top + y) * image.width + left + x) * picked.size() + channel) = plane[y * width + x];
-        }
-      }
-    }
-  };
-  if (header.tiled == 0) copyBlock(file.images, 0, 0, file.width, file.height);
-  for (const EXRTile& tile : std::span(file.tiles, header.tiled != 0 ? file.num_tiles : 0)) {
-    copyBlock(tile.images, tile.offset_x * header.tile_size_x, tile.offset_y * header.tile_size_y,
-              header.tile_size_x, header.tile_size_y);
+std::vector<std::string> standInPicture(const Channels& channels) {
+  for (const auto& [name, values] : channels) {
+    if (auto names = pictureIn(channels, name.substr(0, name.rfind('.') + 1)); names.size() >= 3)
+      return names;
   }
-  image.samples = std::move(values);
+  return {channels.begin()->first};
+}
+
+Image assemble(Channels channels, Imath::V2i size) {
+  std::vector<std::string> picture = pictureIn(channels, "");
+  // A lone channel is a grey picture under any name. A layer that stands in for one must still match by name.
+  const bool isOwnPicture = !picture.empty() || channels.size() == 1;
+  if (picture.empty()) picture = standInPicture(channels);
+
+  Image image{size.x, size.y, static_cast<int>(picture.size()), {}, {}};
+  Image::Floats samples(pixelCount(image) * picture.size());
+  for (std::size_t c = 0; c < picture.size(); ++c) {
+    const Values& values = channels.at(picture[c]);
+    std::visit(
+        [&](const auto& list) {
+          for (std::size_t i = 0; i < list.size(); ++i)
+            samples[i * picture.size() + c] = static_cast<float>(list[i]);
+        },
+        values);
+    if (isOwnPicture && typeOf(values) == Imf::FLOAT) channels.erase(picture[c]);
+  }
+  image.samples = std::move(samples);
+  for (auto& [name, values] : channels) image.otherChannels.push_back({name, std::move(values)});
   return image;
 }
 
 }  // namespace
 
 std::string encodeExr(const Image& image) {
-  const auto& values = std::get<Image::Floats>(image.samples);
-  const std::size_t count = image.channels;
-  std::vector<Image::Floats> planes(count, Image::Floats(pixelCount(image)));
-  std::vector<unsigned char*> planeStarts(count);
-  std::vector<EXRChannelInfo> channels(count);
-  for (std::size_t stored = 0; stored < count; ++stored) {
-    const std::size_t channel = count - 1 - stored;  // The format wants them in alphabetical order.
-    for (std::size_t i = 0; i < planes[stored].size(); ++i) planes[stored][i] = values[i * count + channel];
-    planeStarts[stored] = reinterpret_cast<unsigned char*>(planes[stored].data());
-    channels[stored].name[0] = kChannelNames.at(count)[channel];
+  Imf::Header header(image.width, image.height);
+  header.compression() = Imf::ZIP_COMPRESSION;
+  if (!image.recipe.empty()) header.insert(kRecipeAttribute, Imf::StringAttribute(image.recipe));
+  Imf::FrameBuffer slices;
+  const auto add = [&](const std::string& name, Imf::PixelType type, const void* start, std::size_t step) {
+    header.channels().insert(name, Imf::Channel(type));
+    slices.insert(name, Imf::Slice::Make(type, start, header.dataWindow(), step, step * image.width));
+  };
+  std::string bytes;
+  try {
+    for (int c = 0; c < image.channels; ++c) {
+      add({kChannelNames.at(image.channels)[c]}, Imf::FLOAT, &std::get<Image::Floats>(image.samples)[c],
+          sizeof(float) * image.channels);
+    }
+    for (const auto& [name, values] : image.otherChannels)
+      add(name, typeOf(values), startOf(values), sizeof(float));
+    MemoryWriter writer(bytes);
+    Imf::OutputFile file(writer, header);
+    file.setFrameBuffer(slices);
+    file.writePixels(image.height);
+  } catch (const Iex::BaseExc& error) {
+    throw FileError(fmt::format("cannot encode the EXR image: {}", error.what()));
   }
-
-  std::string recipe = image.recipe;
-  EXRAttribute attribute{};
-  kRecipeAttribute.copy(attribute.name, kRecipeAttribute.size());
-  std::string_view("string").copy(attribute.type, sizeof attribute.type);
-  attribute.value = reinterpret_cast<unsigned char*>(recipe.data());
-  attribute.size = static_cast<int>(recipe.size());
-
-  std::vector<int> types(count, TINYEXR_PIXELTYPE_FLOAT);
-  EXRHeader header;
-  InitEXRHeader(&header);
-  header.num_channels = image.channels;
-  header.channels = channels.data();
-  header.pixel_types = header.requested_pixel_types = types.data();
-  header.compression_type = TINYEXR_COMPRESSIONTYPE_ZIP;
-  header.custom_attributes = &attribute;
-  header.num_custom_attributes = recipe.empty() ? 0 : 1;
-
-  EXRImage file;
-  InitEXRImage(&file);
-  file.images = planeStarts.data();
-  file.num_channels = image.channels;
-  file.width = image.width;
-  file.height = image.height;
-
-  unsigned char* encoded = nullptr;
-  const char* error = nullptr;
-  const std::size_t size = SaveEXRImageToMemory(&file, &header, &encoded, &error);
-  const std::unique_ptr<unsigned char, void (*)(void*)> owner(encoded, std::free);
-  if (size == 0) fail(error);
-  return {reinterpret_cast<const char*>(encoded), size};
+  return bytes;
 }
 
 bool isExr(std::string_view bytes) {
@@ -118,38 +223,19 @@ bool isExr(std::string_view bytes) {
 }
 
 Image decodeExr(std::string_view bytes) {
-  const auto* start = reinterpret_cast<const unsigned char*>(bytes.data());
-  EXRVersion version{};
-  if (ParseEXRVersionFromMemory(&version, start, bytes.size()) != TINYEXR_SUCCESS) fail(nullptr);
-  if (version.multipart != 0 || version.non_image != 0) throw FileError("it is a multi-part or deep EXR");
-
-  const char* error = nullptr;
-  EXRHeader header;
-  InitEXRHeader(&header);
-  const std::unique_ptr<EXRHeader, int (*)(EXRHeader*)> headerOwner(&header, FreeEXRHeader);
-  if (ParseEXRHeaderFromMemory(&header, &version, start, bytes.size(), &error) != TINYEXR_SUCCESS)
-    fail(error);
-  const auto& window = header.data_window;
-  checkDecodedSize(1LL + window.max_x - window.min_x, 1LL + window.max_y - window.min_y);
-  const std::vector<int> picked = pickChannels(header);
-  for (const int channel : picked) {
-    if (header.pixel_types[channel] == TINYEXR_PIXELTYPE_UINT) throw FileError("its channels are integers");
-    header.requested_pixel_types[channel] = TINYEXR_PIXELTYPE_FLOAT;
+  try {
+    MemoryReader reader(bytes);
+    Imf::MultiPartInputFile file(reader, 0, false);
+    refuseWhatCannotBeRead(file);
+    Channels channels;
+    for (int part = 0; part < file.parts(); ++part) readPart(file, part, channels);
+    Image image = assemble(std::move(channels), checkedSize(file.header(0).displayWindow()));
+    if (const auto* recipe = file.header(0).findTypedAttribute<Imf::StringAttribute>(kRecipeAttribute))
+      image.recipe = recipe->value();
+    return image;
+  } catch (const Iex::BaseExc& error) {
+    throw FileError(fmt::format("the EXR data is damaged or of an unsupported kind ({})", error.what()));
   }
-
-  EXRImage file;
-  InitEXRImage(&file);
-  file.num_channels = header.num_channels;  // Else tinyexr leaks its planes when it fails.
-  if (LoadEXRImageFromMemory(&file, &header, start, bytes.size(), &error) != TINYEXR_SUCCESS) fail(error);
-  const std::unique_ptr<EXRImage, int (*)(EXRImage*)> fileOwner(&file, FreeEXRImage);
-
-  Image image = interleave(header, file, picked);
-  for (const EXRAttribute& attribute : std::span(header.custom_attributes, header.num_custom_attributes)) {
-    if (attribute.name == kRecipeAttribute) {
-      image.recipe.assign(reinterpret_cast<const char*>(attribute.value), attribute.size);
-    }
-  }
-  return image;
 }
 
 }  // namespace ssao

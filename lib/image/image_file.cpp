@@ -1,7 +1,7 @@
 #include "image/image_file.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -22,10 +22,10 @@ Image decode(std::string_view bytes, Wanted wanted) {
   if (isExr(bytes)) return decodeExr(bytes);
   if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
   if (!isPng(bytes)) throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR image");
-  const auto recipe = pngRecipe(bytes);
-  if (!recipe) throw FileError("the PNG is cut short or damaged");
-  Image image = wanted == Wanted::Pixels ? decodePng(bytes) : Image();
-  image.recipe = *recipe;
+  const auto chunks = readPngChunks(bytes);
+  if (!chunks) throw FileError("the PNG is cut short or damaged");
+  Image image = wanted == Wanted::Pixels ? decodePng(bytes, chunks->hasColourKey) : Image();
+  image.recipe = chunks->recipe;
   return image;
 }
 
@@ -45,6 +45,26 @@ bool isTerminal(const std::filesystem::path& file) {
          isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
 }
 
+[[noreturn]] void refuseName(const std::filesystem::path& file) {
+  throw UsageError(fmt::format("cannot write '{}': images are PNG or EXR, so end the name in .png or .exr",
+                               file.string()));
+}
+
+/// A slip of the hand must not cost somebody a model, whether or not this program could read it.
+void refuseModelName(const std::filesystem::path& file) {
+  static const std::set<std::string> kModelFormats = {
+      ".3dm",    ".3ds",   ".3mf",  ".abc", ".ac",    ".amf",   ".blend", ".c4d",  ".dae",   ".drc",  ".dwg",
+      ".dxf",    ".e57",   ".f3d",  ".fbx", ".fcstd", ".gcode", ".glb",   ".gltf", ".ifc",   ".iges", ".igs",
+      ".las",    ".laz",   ".lwo",  ".ma",  ".mat",   ".max",   ".mb",    ".md2",  ".md3",   ".mdl",  ".mesh",
+      ".msh",    ".mtl",   ".mtlx", ".obj", ".off",   ".pcd",   ".ply",   ".pmx",  ".sbsar", ".scad", ".skp",
+      ".sldprt", ".splat", ".step", ".stl", ".stp",   ".usd",   ".usda",  ".usdc", ".usdz",  ".vox",  ".vrm",
+      ".vrml",   ".vtk",   ".vtp",  ".vtu", ".wrl",   ".x3d",   ".xyz",   ".ztl"};
+  std::error_code ignored;
+  for (const auto& name : {file, std::filesystem::weakly_canonical(file, ignored)}) {
+    if (kModelFormats.contains(extensionOf(name))) refuseName(name);
+  }
+}
+
 }  // namespace
 
 SampleType sampleTypeFor(const std::filesystem::path& file) {
@@ -55,13 +75,11 @@ void checkImageOutput(const std::filesystem::path& file) {
   if (isTerminal(file))
     throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
   if (file == "-") return;
-  static const std::set<std::string> kOtherFormats = {".jpg", ".jpeg", ".bmp", ".tga", ".tif", ".tiff",
-                                                      ".gif", ".webp", ".hdr", ".ppm", ".pgm", ".avif",
-                                                      ".svg", ".pdf",  ".obj", ".mtl", ".toml"};
-  if (kOtherFormats.contains(extensionOf(file))) {
-    throw UsageError(fmt::format("cannot write '{}': images are PNG or EXR, so end the name in .png or .exr",
-                                 file.string()));
-  }
+  static const std::set<std::string> kOtherFormats = {".jpg",  ".jpeg", ".bmp",  ".tga", ".tif",
+                                                      ".tiff", ".gif",  ".webp", ".hdr", ".ppm",
+                                                      ".pgm",  ".avif", ".svg",  ".pdf", ".toml"};
+  if (kOtherFormats.contains(extensionOf(file))) refuseName(file);
+  refuseModelName(file);
   checkWritable(file);
 }
 
@@ -79,6 +97,7 @@ Image loadImage(const std::filesystem::path& file) {
 
 void saveImage(const Image& image, const std::filesystem::path& file) {
   checkConsistent(image);
+  refuseModelName(file);
   const SampleType type = sampleTypeFor(file);
   const bool matches = std::holds_alternative<Image::Bytes>(image.samples) == (type == SampleType::Byte);
   writeFile(file, matches ? encodeImage(image) : encodeImage(convertSamples(image, type)));

@@ -35,7 +35,7 @@ Image convertSamples(const Image& image, SampleType type) {
     for (int channel = 0; channel < colours; ++channel) values.push_back(pixel[channel] / divisor);
     if (hasAlpha(image)) values.push_back(pixel[3]);
   }
-  Image converted{image.width, image.height, image.channels, {}, image.recipe};
+  Image converted{image.width, image.height, image.channels, {}, image.recipe, image.otherChannels};
   if (type == SampleType::Float) {
     converted.samples = std::move(values);
   } else {
@@ -51,6 +51,10 @@ void checkConsistent(const Image& image) {
   if (image.width < 1 || image.height < 1 || image.channels < 1 || image.channels > 4 ||
       count != pixelCount(image) * image.channels) {
     throw UsageError("an image needs 1 to 4 channels, and width x height x channels samples");
+  }
+  for (const NamedChannel& channel : image.otherChannels) {
+    if (std::visit([](const auto& values) { return values.size(); }, channel.values) != pixelCount(image))
+      throw UsageError("the channel '" + channel.name + "' needs width x height values");
   }
 }
 

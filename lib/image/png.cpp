@@ -2,6 +2,7 @@
 
 #include <libdeflate.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <memory>
@@ -52,7 +53,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kSignature = "\x89PNG\r\n\x1a\n";
-constexpr std::string_view kRecipeChunkStart = "tEXtssao-render\0"sv;
+constexpr std::string_view kRecipeKeyword = "ssao-render\0"sv;
 constexpr std::size_t kWordSize = 4;  // Of a chunk's length, type and checksum.
 constexpr std::size_t kHeaderEnd = kSignature.size() + 3 * kWordSize + 13;
 
@@ -71,6 +72,32 @@ std::size_t checksum(std::string_view typeAndData) {
   return libdeflate_crc32(0, typeAndData.data(), typeAndData.size());
 }
 
+/// Empty if the data is damaged, or too long to be a recipe.
+std::string inflated(std::string_view compressed) {
+  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> decompressor(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (!decompressor) throw std::bad_alloc();
+  std::string text(std::size_t{1} << 16U, '\0');
+  std::size_t size = 0;
+  const auto outcome = libdeflate_zlib_decompress(decompressor.get(), compressed.data(), compressed.size(),
+                                                  text.data(), text.size(), &size);
+  return outcome == LIBDEFLATE_SUCCESS ? text.substr(0, size) : std::string();
+}
+
+/// Optimisers and editors move text between the three kinds of chunk. `body` is what follows the keyword.
+std::optional<std::string> textIn(std::string_view type, std::string_view body) {
+  if (type == "tEXt") return std::string(body);
+  if (body.size() < 2) return std::nullopt;
+  if (type == "zTXt") return inflated(body.substr(1));
+  if (type != "iTXt") return std::nullopt;
+  // A flag for compression and its method, then a language and a translated keyword.
+  const std::size_t languageEnd = body.find('\0', 2);
+  const std::size_t keywordEnd = body.find('\0', std::min(languageEnd, body.size()) + 1);
+  if (keywordEnd == std::string_view::npos) return std::nullopt;
+  const std::string_view text = body.substr(keywordEnd + 1);
+  return body[0] != 0 ? inflated(text) : std::string(text);
+}
+
 }  // namespace
 
 std::string encodePng(const Image& image) {
@@ -85,7 +112,7 @@ std::string encodePng(const Image& image) {
 
   std::string png(plain.substr(0, kHeaderEnd));
   if (!image.recipe.empty()) {
-    const std::string chunk = std::string(kRecipeChunkStart) + image.recipe;
+    const std::string chunk = "tEXt" + std::string(kRecipeKeyword) + image.recipe;
     appendWord(png, chunk.size() - kWordSize);
     png += chunk;
     appendWord(png, checksum(chunk));
@@ -97,15 +124,18 @@ bool isPng(std::string_view bytes) {
   return bytes.starts_with(kSignature);
 }
 
-std::optional<std::string> pngRecipe(std::string_view bytes) {
+std::optional<PngChunks> readPngChunks(std::string_view bytes) {
   if (!isPng(bytes)) return std::nullopt;
   bytes.remove_prefix(kSignature.size());
-  std::string recipe;
+  PngChunks found;
   while (bytes.size() >= 3 * kWordSize + wordAt(bytes, 0)) {
     const std::string_view chunk = bytes.substr(kWordSize, kWordSize + wordAt(bytes, 0));
     if (checksum(chunk) != wordAt(bytes, kWordSize + chunk.size())) return std::nullopt;
-    if (chunk == "IEND") return recipe;
-    if (chunk.starts_with(kRecipeChunkStart)) recipe = chunk.substr(kRecipeChunkStart.size());
+    if (chunk == "IEND") return found;
+    const std::string_view type = chunk.substr(0, kWordSize);
+    found.hasColourKey = found.hasColourKey || type == "tRNS";
+    if (chunk.substr(kWordSize).starts_with(kRecipeKeyword))
+      found.recipe = textIn(type, chunk.substr(kWordSize + kRecipeKeyword.size())).value_or(found.recipe);
     bytes.remove_prefix(chunk.size() + 2 * kWordSize);
   }
   return std::nullopt;

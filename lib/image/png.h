@@ -13,7 +13,12 @@ std::string encodePng(const Image& image);
 
 bool isPng(std::string_view bytes);
 
-/// The recipe, empty if there is none; or nothing if the file is cut short or a checksum is wrong.
-std::optional<std::string> pngRecipe(std::string_view bytes);
+struct PngChunks {
+  std::string recipe;  ///< Empty if there is none.
+  bool hasColourKey = false;
+};
+
+/// Nothing if the file is cut short or a checksum is wrong.
+std::optional<PngChunks> readPngChunks(std::string_view bytes);
 
 }  // namespace ssao

@@ -9,7 +9,7 @@ struct RayScene::State {};
 
 void RayScene::checkAvailable() {
   throw UsageError(
-      "--method rays and --score need Embree, and this ssao-render was built without it; install Embree 3 "
+      "--method rays and --score need Embree, and this ssao-render was built without it; install Embree "
       "(libembree-dev) and build again, or use --method gtao");
 }
 

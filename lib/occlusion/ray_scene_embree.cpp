@@ -1,5 +1,9 @@
+#if SSAO_EMBREE_VERSION >= 4
+#include <embree4/rtcore.h>
+#else
 #include <embree3/rtcore.h>
-#include <fmt/core.h>
+#endif
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <new>
@@ -33,12 +37,32 @@ void ignoreHitsInHoles(const RTCFilterFunctionNArguments* call) {
   }
 }
 
+#if SSAO_EMBREE_VERSION >= 4
+void intersect(const int* valid, RTCScene scene, RTCRayHit16& lanes) {
+  rtcIntersect16(valid, scene, &lanes);
+}
+
+void occlude(const int* valid, RTCScene scene, RTCRay16& lanes) {
+  rtcOccluded16(valid, scene, &lanes);
+}
+#else
+void intersect(const int* valid, RTCScene scene, RTCRayHit16& lanes) {
+  RTCIntersectContext context;
+  rtcInitIntersectContext(&context);
+  rtcIntersect16(valid, scene, &context, &lanes);
+}
+
+void occlude(const int* valid, RTCScene scene, RTCRay16& lanes) {
+  RTCIntersectContext context;
+  rtcInitIntersectContext(&context);
+  rtcOccluded16(valid, scene, &context, &lanes);
+}
+#endif
+
 struct Packet {
   alignas(64) std::array<int, RayBatch::kSize> valid;
-  RTCIntersectContext context;
 
   Packet(const RayBatch& rays, RTCRay16& out) {
-    rtcInitIntersectContext(&context);
     for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
       valid[i] = rays.lengths[i] > 0 ? -1 : 0;
       out.org_x[i] = rays.origins.x[i];
@@ -112,7 +136,7 @@ RayScene::Hits RayScene::firstHits(const RayBatch& rays) const {
   RTCRayHit16 lanes{};
   std::fill_n(lanes.hit.geomID, RayBatch::kSize, RTC_INVALID_GEOMETRY_ID);
   Packet packet(rays, lanes.ray);
-  rtcIntersect16(packet.valid.data(), state_->scene.get(), &packet.context, &lanes);
+  intersect(packet.valid.data(), state_->scene.get(), lanes);
   const Mesh& mesh = state_->model.mesh;
   Hits hits;
   for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
@@ -133,7 +157,7 @@ RayScene::Hits RayScene::firstHits(const RayBatch& rays) const {
 std::uint32_t RayScene::blocked(const RayBatch& rays) const {
   RTCRay16 lanes;
   Packet packet(rays, lanes);
-  rtcOccluded16(packet.valid.data(), state_->scene.get(), &packet.context, &lanes);
+  occlude(packet.valid.data(), state_->scene.get(), lanes);
   std::uint32_t bits = 0;
   for (std::size_t i = 0; i < RayBatch::kSize; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << i;
   return bits;

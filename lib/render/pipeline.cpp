@@ -1,6 +1,6 @@
 #include "render/pipeline.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/stopwatch.h"
 #include "occlusion/cpu_passes.h"

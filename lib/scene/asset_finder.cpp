@@ -1,6 +1,6 @@
 #include "scene/asset_finder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "scene/materials.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>
@@ -78,7 +78,9 @@ class MaterialLoader {
         material = definition->material;
         // Beside a texture, a black Kd is a placeholder; it must not show if the texture is lost.
         if (!material.colourMap.name.empty() && material.diffuse == glm::vec3(0)) material.diffuse.reset();
-        request(material.colourMap, TextureUse::Colour, definition->folder);
+        request(material.colourMap,
+                material.opacityMap.name.empty() ? TextureUse::Colour : TextureUse::ColourBesideOpacity,
+                definition->folder);
         request(material.opacityMap, TextureUse::Opacity, definition->folder);
       } else if (!name.empty() && bare != "(null)" && bare != "none" && bare != "default") {
         undefined.push_back(name);

@@ -7,7 +7,9 @@
 #include <charconv>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <set>
+#include <span>
 
 #include "base/text.h"
 
@@ -104,14 +106,13 @@ bool isHarmless(const std::string& keyword) {
 }  // namespace
 
 ObjFeed::int_type ObjFeed::underflow() {
-  finite_ = true;
-  colour_.reset();
   while (!rest_.empty() && !notes_.error) {
     where_ = rest_.data();
     std::string_view line = takeCleanLine();
     if (line.empty() && rewrite(takeStatement(rest_)) && !notes_.error) line = rewritten_;
     if (line.empty()) continue;
-    if (line.front() == 'f') ++notes_.faces;
+    if (line[0] == 'f') notes_.faceOffsets.push_back(static_cast<std::uint32_t>(where_ - start_));
+    if (line[0] == 'v' && line[1] != 't' && line[1] != 'n') ++notes_.positions;
     char* start = const_cast<char*>(line.data());  // The parser only reads.
     setg(start, start, start + line.size());
     return traits_type::to_int_type(*start);
@@ -139,7 +140,7 @@ std::string_view ObjFeed::takeCleanLine() {
   } else {
     const int count = countNumbers();
     if (count != 3 && count != 6) return {};
-    if (count == 6) colour_ = colourOf(rest_.data(), scanner.at);
+    if (count == 6) addColour(colourOf(rest_.data(), scanner.at));
   }
   notes_.hasDecimalPoint |= sawPoint;
   const std::string_view line = rest_.substr(0, end + 1);
@@ -150,7 +151,7 @@ std::string_view ObjFeed::takeCleanLine() {
 bool ObjFeed::rewrite(const Statement& statement) {
   const std::string& keyword = statement.keyword;
   const auto keep = [&](Directive::Kind kind) {
-    notes_.directives.push_back({kind, statement.arguments, notes_.faces});
+    notes_.directives.push_back({kind, statement.arguments, notes_.faceOffsets.size()});
   };
   rewritten_.clear();
   if (keyword == "v" || keyword == "vn") {
@@ -186,13 +187,24 @@ void ObjFeed::rewriteNumbers(const Statement& statement, std::size_t fewest) {
     notes_.maybeThousands = {where_, list.maybeThousands};
 
   const std::vector<double>& values = list.values;
+  const std::span used(values.data(), std::min<std::size_t>(values.size(), 3));
+  const auto firstBad =
+      std::find_if(used.begin(), used.end(), [](double value) { return !std::isfinite(value); });
+  const bool finite = firstBad == used.end();
+  // A normal of zero counts as none.
+  const auto keptEnd = finite || statement.keyword == "vt" ? firstBad : used.begin();
   rewritten_ = statement.keyword;
-  for (std::size_t i = 0; i < std::min<std::size_t>(values.size(), 3); ++i) {
-    finite_ = finite_ && std::isfinite(values[i]);
-    fmt::format_to(std::back_inserter(rewritten_), " {}", finite_ ? values[i] : 0);
-  }
+  for (auto value = used.begin(); value != used.end(); ++value)
+    fmt::format_to(std::back_inserter(rewritten_), " {}", value < keptEnd ? *value : 0);
   rewritten_ += '\n';
-  if (statement.keyword == "v" && values.size() >= 6) colour_ = {values[3], values[4], values[5]};
+  if (statement.keyword != "v") return;
+  if (!finite) notes_.nonFinitePositions.push_back(notes_.positions);
+  if (values.size() >= 6) addColour({values[3], values[4], values[5]});
+}
+
+void ObjFeed::addColour(const glm::vec3& colour) {
+  notes_.colours.resize(notes_.positions, glm::vec3(std::numeric_limits<float>::quiet_NaN()));
+  notes_.colours.push_back(colour);
 }
 
 void ObjFeed::rewriteFace(std::string_view arguments) {

@@ -24,10 +24,14 @@ struct Directive {
   std::size_t facesBefore;
 };
 
-/// What the feed noticed besides geometry.
+/// What the feed noticed besides what the parser reads. It is complete when the feed has ended, and says
+/// nothing of the parser's progress: newer versions take all of the text before they report any of it.
 struct FeedNotes {
   std::vector<Directive> directives;
-  std::size_t faces = 0;
+  std::size_t positions = 0;
+  std::vector<std::size_t> nonFinitePositions;  ///< The parser gets finite ones in their place.
+  std::vector<glm::vec3> colours;               ///< Up to the last position that has one; NaN for the others.
+  std::vector<std::uint32_t> faceOffsets;       ///< Where in the text each face starts.
   std::size_t linesAndPoints = 0;
   std::size_t freeForms = 0;
   std::size_t unknown = 0;
@@ -41,12 +45,7 @@ struct FeedNotes {
 /// is in that form already, as nearly all are, is passed on in place after one scan.
 class ObjFeed : public std::streambuf {
  public:
-  explicit ObjFeed(std::string_view text) : rest_(text) {}
-
-  // These describe the statement that the parser is working on.
-  [[nodiscard]] const char* where() const { return where_; }
-  [[nodiscard]] bool isFinite() const { return finite_; }
-  [[nodiscard]] const std::optional<glm::vec3>& colour() const { return colour_; }
+  explicit ObjFeed(std::string_view text) : start_(text.data()), rest_(text) {}
 
   FeedNotes& notes() { return notes_; }
 
@@ -58,12 +57,12 @@ class ObjFeed : public std::streambuf {
   bool rewrite(const Statement& statement);
   void rewriteNumbers(const Statement& statement, std::size_t fewest);
   void rewriteFace(std::string_view arguments);
+  void addColour(const glm::vec3& colour);
 
+  const char* start_;
   std::string_view rest_;
   std::string rewritten_;
   const char* where_ = nullptr;
-  bool finite_ = true;
-  std::optional<glm::vec3> colour_;
   FeedNotes notes_;
 };
 

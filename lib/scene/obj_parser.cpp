@@ -1,6 +1,6 @@
 #include "scene/obj_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <tiny_obj_loader.h>
 
 #include <algorithm>
@@ -39,14 +39,12 @@ struct Counts {
 struct Piece {
   std::string_view text;
   std::vector<glm::dvec3> positions;
-  std::vector<glm::vec3> colours;  ///< Up to the last vertex that has one.
   std::vector<glm::vec2> texcoords;
   std::vector<glm::vec3> normals;
   std::vector<std::int32_t> positionIndices;
   std::vector<std::int32_t> texcoordIndices;  ///< These two run up to the last corner that has one.
   std::vector<std::int32_t> normalIndices;
   std::vector<std::uint32_t> faceSizes;
-  std::vector<std::uint32_t> faceOffsets;
   FeedNotes notes;
   Counts before;
 };
@@ -68,7 +66,7 @@ std::vector<Piece> cutIntoPieces(std::string_view text, std::size_t pieceSize) {
 
 class PieceParser {
  public:
-  explicit PieceParser(Piece& piece) : piece_(piece), feed_(piece.text) {}
+  explicit PieceParser(Piece& piece) : piece_(piece) {}
 
   void run() {
     tinyobj::callback_t callbacks;
@@ -85,25 +83,29 @@ class PieceParser {
     callbacks.index_cb = [](void* self, tinyobj::index_t* corners, int count) {
       static_cast<PieceParser*>(self)->addFace({corners, static_cast<std::size_t>(count)});
     };
-    std::istream stream(&feed_);
+    ObjFeed feed(piece_.text);
+    std::istream stream(&feed);
     stream.exceptions(std::ios::badbit);  // Else the stream would take running out of memory for the end.
     tinyobj::LoadObjWithCallback(stream, callbacks, this);
-    piece_.notes = std::move(feed_.notes());
+    piece_.notes = std::move(feed.notes());
+    if (piece_.positions.size() != piece_.notes.positions ||
+        piece_.faceSizes.size() != piece_.notes.faceOffsets.size()) {
+      throw StatementError{piece_.text.data(),
+                           "this version of tinyobjloader did not report every vertex and face"};
+    }
+    for (const std::size_t index : piece_.notes.nonFinitePositions)
+      piece_.positions[index] = glm::dvec3(kNan);
   }
 
  private:
   void addPosition(const glm::dvec3& position) {
-    if (feed_.colour()) {
-      piece_.colours.resize(piece_.positions.size(), glm::vec3(kNan));
-      piece_.colours.push_back(*feed_.colour());
-    }
-    const bool finite = feed_.isFinite() && std::isfinite(position.x + position.y + position.z);
+    const bool finite = std::isfinite(position.x + position.y + position.z);
     piece_.positions.push_back(finite ? position : glm::dvec3(kNan));
   }
 
   void addNormal(const glm::dvec3& normal) {
     const double length = glm::length(normal);
-    const bool usable = feed_.isFinite() && length > 0 && std::isfinite(length);
+    const bool usable = length > 0 && std::isfinite(length);
     piece_.normals.push_back(usable ? glm::vec3(normal / length) : glm::vec3(0));
   }
 
@@ -124,11 +126,9 @@ class PieceParser {
       piece_.positionIndices.push_back(encode(corner.vertex_index, piece_.positions.size()));
     }
     piece_.faceSizes.push_back(static_cast<std::uint32_t>(corners.size()));
-    piece_.faceOffsets.push_back(static_cast<std::uint32_t>(feed_.where() - piece_.text.data()));
   }
 
   Piece& piece_;
-  ObjFeed feed_;
 };
 
 std::uint32_t resolve(std::int32_t stored, std::size_t before, std::size_t total) {
@@ -153,7 +153,7 @@ void copyVertices(const Piece& piece, ObjData& data) {
   if (data.colours.empty()) return;
   glm::vec3* colours = data.colours.data() + piece.before.positions;
   std::fill_n(colours, piece.positions.size(), glm::vec3(kNan));
-  std::copy(piece.colours.begin(), piece.colours.end(), colours);
+  std::copy(piece.notes.colours.begin(), piece.notes.colours.end(), colours);
 }
 
 /// Needs the normals of all pieces in place.
@@ -164,7 +164,7 @@ void copyFaces(Piece& piece, ObjData& data) {
   };
   std::size_t corner = 0;
   for (std::size_t face = 0; face < piece.faceSizes.size(); ++face) {
-    const char* where = piece.text.data() + piece.faceOffsets[face];
+    const char* where = piece.text.data() + piece.notes.faceOffsets[face];
     if (piece.faceSizes[face] > kMaxFaceCorners) {
       piece.notes.error = {where,
                            fmt::format("a face has more than the limit of {} corners", kMaxFaceCorners)};
@@ -223,7 +223,7 @@ void mergeGeometry(std::vector<Piece>& pieces, ObjData& data) {
     total.normals += piece.normals.size();
     total.corners += piece.positionIndices.size();
     total.faces += piece.faceSizes.size();
-    hasColours = hasColours || !piece.colours.empty();
+    hasColours = hasColours || !piece.notes.colours.empty();
     if (total.corners > kMaxTriangles + 2 * total.faces) {
       throw StatementError{piece.text.data(),
                            fmt::format("the model has more than the limit of {} triangles", kMaxTriangles)};

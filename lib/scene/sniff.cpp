@@ -63,14 +63,32 @@ bool isBinaryStl(std::string_view bytes) {
   return bytes.size() == kHeader + kTriangle * triangles;
 }
 
-std::string_view kindOf(std::string_view bytes) {
+/// Text can spell any signature by chance: in a name, or in a title that lacks its '#'.
+bool isWavefrontText(std::string_view bytes) {
+  // An archive can hold an OBJ file as it is, but never without a NUL in the header before it.
+  if (bytes.substr(0, 512).find('\0') != std::string_view::npos) return false;
+  const std::string_view head = bytes.substr(0, 1U << 16U);
+  for (const std::string_view line : {"\nv ", "\nv\t", "\rv ", "\nnewmtl ", "\rnewmtl "}) {
+    if (head.find(line) != std::string_view::npos) return true;
+  }
+  return false;
+}
+
+std::string_view kindBySignature(std::string_view bytes) {
   for (const Signature& signature : kSignatures) {
     if (bytes.starts_with(signature.start)) return signature.kind;
   }
+  if (isBinaryStl(bytes) || asciiLower(trim(bytes.substr(0, 4096)).substr(0, 5)) == "solid") return kStl;
+  const std::string_view tarMagic = bytes.substr(std::min<std::size_t>(257, bytes.size()));
+  if (tarMagic.starts_with("ustar\0"sv) || tarMagic.starts_with("ustar  \0"sv))
+    return "a tar archive; unpack it first";
+  return "";
+}
+
+std::string_view kindOf(std::string_view bytes) {
+  if (const auto kind = kindBySignature(bytes); !kind.empty() && !isWavefrontText(bytes)) return kind;
   std::string_view head = trim(bytes.substr(0, 4096));
   const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
-  if (isBinaryStl(bytes) || asciiLower(head.substr(0, 5)) == "solid") return kStl;
-  if (bytes.size() > 262 && bytes.substr(257, 5) == "ustar") return "a tar archive; unpack it first";
   if (head.starts_with('{'))
     return holds("\"asset\"") || holds("\"accessors\"") ? kGltf : "JSON text, such as glTF";
   if (head.starts_with('<'))

@@ -1,6 +1,6 @@
 #include "scene/texture.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -51,7 +51,7 @@ Texture loadTexture(const std::filesystem::path& file, TextureUse use) {
   texture.file = file;
   texture.hash = Hash().add(bytes).value();
   auto& rgba = std::get<Image::Bytes>(texture.image.samples);
-  texture.hasHoles = alphaCutsHoles(rgba);
+  texture.hasHoles = alphaCutsHoles(rgba) && (use != TextureUse::Colour || !hasUndeclaredAlpha(view(bytes)));
   if (texture.hasHoles) return texture;
 
   // An alpha that is low everywhere is glass, or a channel that the paint program left empty.

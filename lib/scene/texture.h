@@ -9,6 +9,7 @@ namespace ssao {
 
 enum class TextureUse {
   Colour,
+  ColourBesideOpacity,  ///< The material says that it has holes, whatever the file's header does.
   Opacity,  ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
 };
 

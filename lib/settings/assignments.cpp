@@ -1,6 +1,6 @@
 #include "settings/assignments.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "settings/table.h"
 #include "ssao/error.h"

@@ -1,6 +1,6 @@
 #include "settings/table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "ssao/error.h"
 

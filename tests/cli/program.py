@@ -20,7 +20,7 @@ HOSTILE = "=1+1 <img src=x onerror=document.title=1>&\"'${x}#%é"
 
 _CACHE = dict(line.partition("=")[::2] for line in (BUILD / "CMakeCache.txt").read_text().splitlines())
 SANITIZERS = _CACHE["SSAO_SANITIZE:STRING"]
-HAS_EMBREE = _CACHE["SSAO_HAS_EMBREE:INTERNAL"] == "ON"
+HAS_EMBREE = _CACHE["SSAO_EMBREE:BOOL"].upper() in ("ON", "1", "TRUE", "YES")
 
 
 def chunks(data):

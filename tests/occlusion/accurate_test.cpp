@@ -106,7 +106,7 @@ TEST(Gtao, ThicknessAppliesToOpenSheets) {
             meanOf(render(materials, "method=gtao pass=ao thickness=1")) + 0.001);
 }
 
-#ifdef SSAO_HAS_EMBREE
+#ifdef SSAO_EMBREE_VERSION
 
 constexpr const char* kConverged = " method=rays samples=4096 blur=none ";
 

@@ -1,6 +1,6 @@
 #include "batch/check/check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/stopwatch.h"
 #include "compare/pictures.h"

@@ -1,6 +1,6 @@
 #include "batch/check/suite.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <map>

@@ -1,6 +1,6 @@
 #include "batch/sweep/contact_sheet.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

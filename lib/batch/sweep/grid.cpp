@@ -1,6 +1,6 @@
 #include "batch/sweep/grid.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <climits>
 #include <map>

@@ -1,6 +1,6 @@
 #include "batch/sweep/reports.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "batch/sweep/run.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "batch/sweep/spec.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <vector>
 
@@ -30,9 +31,13 @@ struct Comparison {
   int densestCluster = 0;
   std::vector<std::string> reasons;        ///< Why they do not match.
   std::vector<std::string> recipeChanges;  ///< Such as "radius 0.5 → 0.55", if they do not match.
+  std::vector<std::string> channels =
+      {};                           ///< Those that differ beyond the tolerance, or that only one image has.
+  std::size_t nonFinitePixels = 0;  ///< Where a NaN or an infinity has come or gone. No tolerance allows one.
 };
 
 /// Compares what the images show, whatever their channels and sample types; alpha counts.
+/// Their other channels are compared by name.
 /// Throws UsageError if an image's fields disagree.
 SSAO_API Comparison compare(const Image& expected, const Image& actual, const Tolerance& tolerance = {});
 
