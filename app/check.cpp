@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "batch/check/report.h"
+#include "batch/output_guard.h"
 #include "compare/verdict.h"
 #include "rendering.h"
 #include "settings/table.h"
@@ -47,19 +48,23 @@ void printResult(const CheckResult& result, Console& console) {
 ExitCode run(const Arguments& arguments, Console& console) {
   if (arguments.operands().size() != 1)
     throw UsageError("check needs one suite file: ssao-render check SUITE.toml");
-  applyThreadLimit(arguments);
+  applyThreadLimit(arguments, console);
   const Assignments overrides = arguments.assignments();
   const Suite suite = readSuite(arguments.operands()[0]);
   std::vector<Case> cases =
       suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
-  std::vector<std::filesystem::path> inputs = arguments.configFiles();
-  inputs.push_back(suite.file);
   for (Case& one : cases) {
     one.assignments = one.assignments + overrides;
     one.tolerance = arguments.tolerance(one.tolerance);
-    inputs.push_back(one.scene);
   }
-  for (const std::filesystem::path& golden : suite.usedGoldens()) inputs.push_back(golden);
+  SceneReader reader;
+  OutputGuard guard(reader);
+  guard.addFile(suite.file);
+  for (const std::filesystem::path& file : arguments.configFiles()) guard.addFile(file);
+  for (const Case& one : suite.cases)
+    guard.addScene(one.scene, uncheckedSettings(one.assignments + overrides).load.assetRoot);
+  InputFiles goldens;
+  for (const std::filesystem::path& golden : suite.usedGoldens()) goldens.add(golden);
 
   const auto reportFolder = arguments.value("report");
   const auto page =
@@ -68,14 +73,16 @@ ExitCode run(const Arguments& arguments, Console& console) {
   for (const auto& output : {page, junit}) {
     if (!output) continue;
     if (*output == "-") throw UsageError("check prints its results on stdout, so --junit needs a file name");
-    OutputGuard({}, inputs).check(*output);
+    goldens.refuseAsOutput(*output);
+    guard.check(*output);
     checkWritable(*output);
   }
 
   const CheckOptions options{arguments.isOn("update"), page.has_value(), warningsTo(console),
-                             [&](const CheckResult& result) { printResult(result, console); }};
+                             [&](const CheckResult& result) { printResult(result, console); },
+                             [&](const std::filesystem::path& golden) { guard.check(golden); }};
   const CheckRun checks{suite.file, commandFor(arguments),
-                        runChecks(suite, cases, *startPipeline(arguments, console), options),
+                        runChecks(suite, cases, reader, *startPipeline(arguments, console), options),
                         suite.unusedGoldens()};
   if (page) writeFile(*page, htmlReport(checks));
   if (junit) writeFile(*junit, junitReport(checks));
@@ -88,7 +95,11 @@ ExitCode run(const Arguments& arguments, Console& console) {
   if (page) console.result("Report: " + page->string());
   console.result(checks.summary());
   console.document(toJson(checks));
-  return checks.failures() == 0 ? kDone : kDifferent;
+  ExitCode code = kDone;
+  for (const CheckResult& result : checks.results) {
+    if (result.isFailure()) code = std::max(code, exitCodeOfItem(result.fault));
+  }
+  return code;
 }
 
 }  // namespace

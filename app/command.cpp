@@ -5,6 +5,16 @@
 
 namespace ssao::app {
 
+ExitCode exitCodeOf(FailureKind kind) {
+  if (kind == FailureKind::Usage) return kWrongUsage;
+  return kind == FailureKind::Device ? kNoDevice : kFileProblem;
+}
+
+ExitCode exitCodeOfItem(FailureKind kind, bool otherScenesWorked) {
+  return kind == FailureKind::Scene || (kind == FailureKind::Usage && otherScenesWorked) ? kDifferent
+                                                                                         : exitCodeOf(kind);
+}
+
 const std::vector<Command>& commands() {
   static const std::vector<Command> kCommands = {renderCommand(), diffCommand(), checkCommand(),
                                                  sweepCommand(),  infoCommand(), devicesCommand()};

@@ -39,7 +39,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
                     {"max_size", device.maxSize}});
   }
   console.document({{"devices", list}});
-  if (!found) throw DeviceError("no usable OpenGL device. " + gl::installAdvice());
+  if (!found) throw DeviceError("no usable OpenGL device. " + gl::driverAdvice());
   return kDone;
 }
 

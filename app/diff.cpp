@@ -1,12 +1,13 @@
 #include <fmt/format.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
 #include <set>
 
 #include "arguments.h"
 #include "base/read_file.h"
 #include "base/text.h"
-#include "batch/items.h"
+#include "base/write_file.h"
 #include "compare/pictures.h"
 #include "compare/verdict.h"
 #include "console.h"
@@ -34,7 +35,10 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
   const auto output = arguments.value("output");
   if (output) {
     if (*output == "-") throw UsageError("diff prints its result on stdout, so -o needs a file name");
-    OutputGuard({}, {expectedFile, actualFile}).check(*output);
+    InputFiles inputs;
+    inputs.add(expectedFile);
+    inputs.add(actualFile);
+    inputs.refuseAsOutput(*output);
     checkImageOutput(*output);
   }
   const Image expected = loadImage(expectedFile);
@@ -86,8 +90,7 @@ class FolderDiff {
                        {"matched", counts["match"]},
                        {"different", different},
                        {"files", files}});
-    if (counts["unreadable"] > 0) return kFileProblem;
-    return different == 0 ? kDone : kDifferent;
+    return std::max(worst_, different == 0 ? kDone : kDifferent);
   }
 
  private:
@@ -108,8 +111,9 @@ class FolderDiff {
           expected = loadImage(expected_ / name);
           actual = loadImage(actual_ / name);
         })) {
-      console_.error(*problem);
-      file["message"] = *problem;
+      console_.error(problem->message);
+      file["message"] = problem->message;
+      worst_ = std::max(worst_, exitCodeOf(problem->kind));
       return "unreadable";
     }
     const Comparison comparison = compare(expected, actual, tolerance_);
@@ -127,6 +131,7 @@ class FolderDiff {
   std::optional<fs::path> output_;
   Console& console_;
   InputFiles inputs_;
+  ExitCode worst_ = kDone;
 };
 
 ExitCode run(const Arguments& arguments, Console& console) {

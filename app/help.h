@@ -9,8 +9,11 @@
 namespace ssao::app {
 
 inline constexpr const char* kExitCodeHelp =
-    "0 done; 1 images differ, or some items of a batch failed; 2 wrong usage; 3 a file cannot be read or "
-    "written; 4 no usable OpenGL device, or out of memory.";
+    "0 done; 1 images differ, or some scenes of a batch, sweep or suite cannot be used; 2 wrong usage; 3 a "
+    "file "
+    "cannot be read or written; 4 no usable OpenGL device, or out of memory. Where items fail in different "
+    "ways, "
+    "the highest code counts.";
 
 std::string helpText(const Command& command);
 

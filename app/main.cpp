@@ -5,7 +5,7 @@
 
 #include "arguments.h"
 #include "base/text.h"
-#include "batch/items.h"
+#include "base/write_file.h"
 #include "console.h"
 #include "help.h"
 #include "process.h"
@@ -59,15 +59,9 @@ ExitCode runAndReport(int argc, char** argv) {
   };
   try {
     prepareProcess();
-    return run({argv + 1, argv + argc}, console);
-  } catch (const UsageError& error) {
-    return fail(error.what(), kWrongUsage);
-  } catch (const FileError& error) {
-    return fail(error.what(), kFileProblem);
-  } catch (const std::filesystem::filesystem_error& error) {
-    return fail(error.what(), kFileProblem);
-  } catch (const std::bad_alloc&) {
-    return fail(kOutOfMemory, kNoDevice);
+    ExitCode code = kDone;
+    const auto failure = attempt([&] { code = run({argv + 1, argv + argc}, console); });
+    return failure ? fail(failure->message, exitCodeOf(failure->kind)) : code;
   } catch (const std::system_error&) {
     return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)",
                 kNoDevice);

@@ -5,12 +5,14 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include <cerrno>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
 #include <string_view>
 #include <thread>
 
+#include "base/limits.h"
 #include "base/write_file.h"
 #include "command.h"
 
@@ -19,6 +21,9 @@ namespace {
 
 /// A copy of stderr that muting does not reach.
 int crashOutput = STDERR_FILENO;
+
+/// The main thread allocates for the driver, whose own threads then trip over what it did not get.
+const int* mainThreadError = nullptr;
 
 /// With a standard stream closed, the next file opened would take its number, and get what is printed.
 void fillClosedStreams() {
@@ -43,15 +48,8 @@ void finishWritesOnInterrupt() {
     stopWritingFiles();
     pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
     std::raise(number);
+    _exit(128 + number);  // A container's first process is not killed by its own signals.
   }).detach();
-}
-
-bool hasMemoryLimit() {
-  rlimit space{};
-  rlimit data{};
-  getrlimit(RLIMIT_AS, &space);
-  getrlimit(RLIMIT_DATA, &data);
-  return space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY;
 }
 
 /// Page faults on fresh memory, above all for Mesa's textures, can be half of a short run in a virtual
@@ -70,18 +68,37 @@ void reserveHugePageHeap() {
   madvise(start, static_cast<char*>(sbrk(0)) - start, MADV_HUGEPAGE);
 }
 
-/// Mesa and LLVM crash when an allocation fails. Under a limit on memory, say what that most likely means.
+/// A failed allocation leaves its errno behind, or else next to no room under the limit.
+bool allocationFailed() {
+  if (errno == ENOMEM || *mainThreadError == ENOMEM) return true;
+  constexpr std::size_t kLittleRoom = std::size_t{16} << 20U;
+  return mmap(nullptr, kLittleRoom, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1,
+              0) == MAP_FAILED;
+}
+
+void onCrash(int number, siginfo_t* info, void* /*context*/) {
+  const bool sentByAnother = info->si_code <= 0 && info->si_pid != getpid();
+  if (sentByAnother || !allocationFailed()) {
+    std::signal(number, SIG_DFL);
+    std::raise(number);
+    return;
+  }
+  constexpr std::string_view kMessage =
+      "ssao-render: error: out of memory: an allocation failed, and the library that asked for it crashed; "
+      "lower --size or --supersample, or allow more memory (ulimit -v)\n";
+  [[maybe_unused]] const ssize_t written = write(crashOutput, kMessage.data(), kMessage.size());
+  _exit(kNoDevice);
+}
+
+/// Mesa and LLVM crash when an allocation fails. Such a crash is reported as what it is; any other stays a
+/// crash.
 void explainCrashes() {
   crashOutput = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
-  for (const int number : {SIGSEGV, SIGABRT, SIGBUS}) {
-    std::signal(number, [](int /*number*/) {
-      constexpr std::string_view kMessage =
-          "ssao-render: error: crashed under a memory limit, most likely out of memory in the OpenGL driver; "
-          "lower --size or --supersample, or allow more memory (ulimit -v)\n";
-      [[maybe_unused]] const ssize_t written = write(crashOutput, kMessage.data(), kMessage.size());
-      _exit(kNoDevice);
-    });
-  }
+  mainThreadError = &errno;
+  struct sigaction action {};
+  action.sa_sigaction = onCrash;
+  action.sa_flags = SA_SIGINFO;
+  for (const int number : {SIGSEGV, SIGABRT, SIGBUS}) sigaction(number, &action, nullptr);
 }
 
 }  // namespace
@@ -92,7 +109,7 @@ void prepareProcess() {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   mallopt(M_ARENA_MAX, 1);  // Further arenas lie outside the heap, and each reserves 64 MiB of addresses.
-  if (hasMemoryLimit()) {
+  if (memoryLimit()) {
     explainCrashes();
   } else {
     reserveHugePageHeap();

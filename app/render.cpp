@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 
+#include <map>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -79,10 +80,6 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   return owners.contains("-");
 }
 
-std::optional<std::string> failureOf(const SceneJob& job) {
-  return job.failure ? attempt([&] { std::rethrow_exception(job.failure); }) : std::nullopt;
-}
-
 std::string describeTimes(const StageTimes& times) {
   std::vector<std::string> parts;
   parts.reserve(kStageNames.size());
@@ -96,7 +93,7 @@ Json describeJob(const SceneJob& job) {
                  {"status", job.failure ? "failed" : "ok"},
                  {"warnings", job.warnings}};
   if (job.failure) {
-    object["message"] = *failureOf(job);
+    object["message"] = job.failure->message;
     return object;
   }
   for (const auto& [pass, file] : job.outputs)
@@ -109,13 +106,20 @@ Json describeJob(const SceneJob& job) {
 ExitCode run(const Arguments& arguments, Console& console) {
   const Stopwatch stopwatch;
   const Settings settings = buildSettings(arguments.assignments());
-  applyThreadLimit(arguments);
+  applyThreadLimit(arguments, console);
   if (arguments.operands().empty())
     throw UsageError("give an OBJ file to render; 'ssao-render --help' shows how");
   const std::vector<SceneFile> scenes = listScenes(arguments.operands());
   const bool isBatch = scenes.size() > 1 || scenes[0].path != arguments.operands()[0];
   std::vector<SceneJob> jobs = planJobs(scenes, arguments, settings);
-  OutputGuard guard(scenes, arguments.configFiles(), settings.load.assetRoot);
+  SceneReader reader;
+  OutputGuard guard(reader);
+  for (const fs::path& file : arguments.configFiles()) guard.addFile(file);
+  if (isBatch || settings.load.noMaterials) {
+    for (const SceneFile& scene : scenes) guard.addScene(scene.path, settings.load.assetRoot);
+  } else {
+    guard.addFile(scenes[0].path);  // It is loaded before anything is written, and need not be read twice.
+  }
   const bool stdoutTaken = checkOutputs(jobs, guard);
   if (stdoutTaken && console.mode.json)
     throw UsageError("--json and -o - both need stdout; write the image to a file");
@@ -124,9 +128,9 @@ ExitCode run(const Arguments& arguments, Console& console) {
   std::vector<std::string> failed;
   const auto report = [&](const SceneJob& job) {
     reportWarnings(job.scene.path, job.warnings, false, warningsTo(console));
-    if (job.failure && !isBatch) std::rethrow_exception(job.failure);
+    if (job.failure && !isBatch) rethrow(*job.failure);
     if (job.failure) {
-      console.error(*failureOf(job));
+      console.error(job.failure->message);
       failed.push_back(job.scene.path);
     } else {
       console.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
@@ -137,7 +141,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
     console.progress(++done, jobs.size(), "scenes");
   };
   const gl::Device device = renderScenes(
-      jobs, settings, [&] { return startPipeline(arguments, console); }, guard, report);
+      jobs, settings, reader, [&] { return startPipeline(arguments, console); }, guard, report);
 
   if (isBatch && !stdoutTaken) {
     console.result(fmt::format("{} rendered, {} failed", jobs.size() - failed.size(), failed.size()));
@@ -150,7 +154,11 @@ ExitCode run(const Arguments& arguments, Console& console) {
   for (const SceneJob& job : jobs) document["scenes"].push_back(describeJob(job));
   document["total_ms"] = std::round(stopwatch.milliseconds());
   console.document(document);
-  return failed.empty() ? kDone : kDifferent;
+  ExitCode code = kDone;
+  for (const SceneJob& job : jobs) {
+    if (job.failure) code = std::max(code, exitCodeOfItem(job.failure->kind, failed.size() < jobs.size()));
+  }
+  return code;
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "base/limits.h"
 #include "base/parallel.h"
 #include "process.h"
 #include "settings/syntax.h"
@@ -14,18 +15,37 @@ std::vector<Flag> renderingFlags() {
   const std::vector<Flag> own = {
       {"device", "DEVICE", "An index or a part of a name from 'ssao-render devices'; auto prefers hardware",
        "Running", "auto"},
-      {"threads", "N", "The most CPU threads that compute at once; 0 is one for each core", "Running", "0"},
+      {"threads", "N",
+       "The most CPU threads that compute at once; 0 is one for each core, within any CPU quota", "Running",
+       "0"},
       {"shader-dir", "DIR",
        "Replace the built-in shaders with the files of the same name, and use --backend gl", "Running"}};
   return settingFlags() + own + commonFlags();
 }
 
-void applyThreadLimit(const Arguments& arguments) {
-  const int threads = syntax::integer(0, 4096).read("threads", arguments.value("threads").value_or("0"));
-  if (threads == 0) return;
-  limitThreads(threads);
+void applyThreadLimit(const Arguments& arguments, Console& console) {
+  // Ours that load and write beside the rendering, the driver's for its shader cache, and a few that have
+  // only just ended, which the kernel still counts.
+  constexpr int kOtherThreads = 10;
+  const int asked = syntax::integer(0, 4096).read("threads", arguments.value("threads").value_or("0"));
+  const int cores = coreCount();
+  int threads = asked > 0 ? asked : std::min(cores, cpuQuota().value_or(cores));
   // With 0, llvmpipe draws on the calling thread.
-  setenv("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads).c_str(), 0);
+  const auto setRasteriser = [&](bool overwrite) {
+    setenv("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads).c_str(), overwrite ? 1 : 0);
+  };
+  if (asked > 0 || threads < cores) setRasteriser(false);
+
+  const int wanted = std::min(threads, cores) - 1 + gl::llvmpipeThreads() + kOtherThreads;
+  if (const int available = startableThreads(wanted); available < wanted) {
+    threads = std::clamp((available - kOtherThreads) / 3, 1, threads);
+    setRasteriser(true);
+    console.warning(
+        fmt::format("the system allows only {} (ulimit -u or -v, or the container's limit on processes); "
+                    "computing with {}",
+                    counted(available, "more thread"), threads));
+  }
+  if (threads < cores) limitThreads(threads);
 }
 
 std::unique_ptr<Pipeline> startPipeline(const Arguments& arguments, Console& console) {

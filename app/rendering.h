@@ -3,8 +3,9 @@
 #include <memory>
 
 #include "arguments.h"
-#include "batch/items.h"
+#include "batch/scene_reader.h"
 #include "console.h"
+#include "render/pipeline.h"
 
 // What the commands that render share.
 
@@ -13,8 +14,8 @@ namespace ssao::app {
 /// The settings, and the flags for the device and the threads, and the common ones.
 std::vector<Flag> renderingFlags();
 
-/// Applies --threads, to llvmpipe too. Call it before any parallel work.
-void applyThreadLimit(const Arguments& arguments);
+/// Applies --threads and the system's limits, to llvmpipe too. Call it before any parallel work.
+void applyThreadLimit(const Arguments& arguments, Console& console);
 
 std::unique_ptr<Pipeline> startPipeline(const Arguments& arguments, Console& console);
 

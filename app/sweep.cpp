@@ -74,8 +74,9 @@ ExitCode listCells(const Grid& grid, const Shard& shard, Console& console) {
 void printBest(const Grid& grid, const std::vector<CellResult>& results, Console& console) {
   const std::vector<Standing> standings = rankCells(grid, results);
   std::vector<std::size_t> shown;
-  for (std::size_t index = 0; index < std::min(grid.size(), grid.cellsSharing(Stage::View)); ++index) {
-    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].tradeOff))
+  for (std::size_t index = 0; index < grid.size(); ++index) {
+    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].tradeOff) &&
+        grid.viewOf(index) == 0)
       shown.push_back(index);
   }
   std::sort(shown.begin(), shown.end(),
@@ -98,9 +99,12 @@ ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOpti
   }
   const auto [first, end] = cellsOf(grid, options.shard);
   Json lists = {{"failed", Json::array()}, {"missing", Json::array()}};
+  ExitCode code = kDone;
   for (std::size_t index = first; index < end; ++index) {
     const CellResult& result = outcome.results[index];
     if (result.status == CellStatus::Done) continue;
+    code = std::max(code, exitCodeOfItem(result.fault, grid.spec().scenes.size() > 1 &&
+                                                           outcome.rendered + outcome.kept > 0));
     const Cell cell = grid.cell(index);
     Json& entry = lists[statusName(result.status)].emplace_back(cellToJson(cell));
     entry["message"] = result.failure;
@@ -119,7 +123,7 @@ ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOpti
                    {"kept", outcome.kept}};
   document.update(lists);
   console.document(document);
-  return outcome.rendered + outcome.kept == end - first ? kDone : kDifferent;
+  return code;
 }
 
 ExitCode merge(const Arguments& arguments, Console& console) {
@@ -137,7 +141,7 @@ ExitCode merge(const Arguments& arguments, Console& console) {
 }
 
 ExitCode run(const Arguments& arguments, Console& console) {
-  applyThreadLimit(arguments);
+  applyThreadLimit(arguments, console);
   if (arguments.value("merge")) return merge(arguments, console);
   SweepOptions options;
   options.shard = Shard::parse(arguments.value("shard").value_or("1/1"));

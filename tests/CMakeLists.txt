@@ -11,6 +11,8 @@ target_compile_options(ssao-tests PRIVATE -O1)  # Halves the time to compile the
 target_sources(ssao-tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/api/api.cpp)
 target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck PkgConfig::openexr X11::X11)
 
+add_library(crash MODULE support/crash.cpp)
+
 include(GoogleTest)
 gtest_discover_tests(ssao-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 

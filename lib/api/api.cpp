@@ -1,3 +1,5 @@
+#include <future>
+
 #include "render/pipeline.h"
 #include "scene/load.h"
 #include "settings/config.h"
@@ -11,6 +13,13 @@ Assignments toAssignments(const std::vector<std::pair<std::string, std::string>>
   Assignments assignments;
   for (const auto& [name, value] : values) assignments.push_back({name, value});
   return assignments;
+}
+
+/// A thread cannot have a GLX and an EGL context current at once, so beside a GLX one the work moves to
+/// another.
+void besideCallersContext(const std::function<void()>& work) {
+  if (gl::isGlxCurrent()) return std::async(std::launch::async, work).get();
+  work();
 }
 
 }  // namespace
@@ -39,19 +48,41 @@ const std::vector<std::string>& Scene::warnings() const {
   return model_->warnings;
 }
 
-Renderer::Renderer(const std::string& device)
-    : pipeline_(std::make_unique<Pipeline>(PipelineOptions{device, {}})) {}
+Renderer::Renderer(const std::string& device) {
+  besideCallersContext([&] { pipeline_ = std::make_unique<Pipeline>(PipelineOptions{device, {}}); });
+}
+
 Renderer::Renderer(Renderer&&) noexcept = default;
-Renderer& Renderer::operator=(Renderer&&) noexcept = default;
-Renderer::~Renderer() = default;
+
+Renderer& Renderer::operator=(Renderer&& other) noexcept {
+  std::swap(pipeline_, other.pipeline_);
+  std::swap(warnings_, other.warnings_);
+  return *this;
+}
+
+Renderer::~Renderer() {
+  try {
+    if (pipeline_) besideCallersContext([&] { pipeline_.reset(); });
+  } catch (const std::system_error&) {
+    pipeline_.reset();  // With no thread to be had, its OpenGL objects are abandoned.
+  }
+}
 
 Image Renderer::render(const Scene& scene, const Options& options, SampleType type) {
   // The recipe must tell how the scene was really loaded.
   const Settings settings =
       buildSettings(toAssignments(options.values_) + toAssignments(scene.loading_.values_));
   if (settings.output.passes.size() != 1) throw UsageError("render() gives one pass; call it once for each");
-  return pipeline_->render(scene.model_, makePlan(*scene.model_, settings), settings.output.passes[0], type)
-      .image;
+  warnings_.clear();
+  Rendering rendering;
+  besideCallersContext([&] {
+    rendering =
+        pipeline_->render(scene.model_, makePlan(*scene.model_, settings), settings.output.passes[0], type);
+  });
+  warnings_ = std::move(rendering.warnings);
+  if (settings.load.strict)
+    refuseWarnings(scene.model_->files.empty() ? "-" : scene.model_->files[0], warnings_);
+  return std::move(rendering.image);
 }
 
 }  // namespace ssao

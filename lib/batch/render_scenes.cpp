@@ -1,18 +1,20 @@
 #include "batch/render_scenes.h"
 
+#include <future>
+
 #include "base/stopwatch.h"
 #include "image/image_file.h"
-#include "scene/load.h"
 
 namespace ssao {
 namespace {
 
 using Writes = std::vector<std::future<double>>;
 
-std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const LoadSettings& settings) {
-  return std::async(std::launch::async, [&job, &settings] {
+std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const SceneReader& reader,
+                                                       const LoadSettings& settings) {
+  return std::async(std::launch::async, [&job, &reader, &settings] {
     const Stopwatch stopwatch;
-    auto model = loadModel(job.scene.path, settings);
+    auto model = reader.load(job.scene.path, settings);
     job.times.load = stopwatch.milliseconds();
     return model;
   });
@@ -37,7 +39,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   for (const auto& [pass, file] : job.outputs) {
     Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;
-    if (settings.load.strict) refuseWarnings(job.scene.path, rendering.warnings);
+    if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
@@ -46,24 +48,17 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
 }
 
 /// Keeps the job's first failure.
-template <typename Step>
-void runStep(SceneJob& job, const Step& step) {
-  attempt([&] {
-    try {
-      step();
-    } catch (...) {
-      if (!job.failure) job.failure = std::current_exception();
-      throw;
-    }
-  });
+void runStep(SceneJob& job, const std::function<void()>& step) {
+  auto failure = attempt(step);
+  if (!job.failure) job.failure = std::move(failure);
 }
 
 }  // namespace
 
-gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
+gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                         const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
                         const std::function<void(const SceneJob&)>& finished) {
-  auto loading = startLoading(jobs.front(), settings.load);
+  auto loading = startLoading(jobs.front(), reader, settings.load);
   const Stopwatch stopwatch;
   const std::unique_ptr<Pipeline> pipeline = startPipeline();
   jobs.front().times.context = stopwatch.milliseconds();
@@ -77,12 +72,12 @@ gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     std::shared_ptr<const Model> model;
     runStep(jobs[i], [&] { model = loading.get(); });
-    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], settings.load);
+    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load);
     Writes writes;
     runStep(jobs[i], [&] {
       if (!model) return;
-      guard.add(*model);
-      for (const Output& output : jobs[i].outputs) guard.recheck(output.file);
+      guard.addModel(*model);
+      for (const Output& output : jobs[i].outputs) guard.check(output.file);
       renderJob(jobs[i], model, settings, *pipeline, writes);
     });
     std::swap(writes, earlier);

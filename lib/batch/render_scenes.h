@@ -1,8 +1,8 @@
 #pragma once
 
-#include <exception>
-
-#include "batch/items.h"
+#include "batch/names.h"
+#include "batch/output_guard.h"
+#include "render/pipeline.h"
 
 namespace ssao {
 
@@ -20,14 +20,14 @@ struct SceneJob {
   Assignments resolved = {};
   std::vector<std::string> warnings = {};
   StageTimes times = {};
-  std::exception_ptr failure = nullptr;  ///< An Error or std::bad_alloc.
+  std::optional<Failure> failure = {};
 };
 
 /// Renders the jobs with one pipeline, which starts while the first scene loads. Each later scene loads, and
 /// each image is encoded, beside the rendering. A job that fails does not stop the others. `finished` is
-/// called for each, in order, on the calling thread. `guard` must have checked the outputs. Gives the device
-/// that was used.
-gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings,
+/// called for each, in order, on the calling thread. `guard` sees each model before its outputs are written.
+/// Gives the device that was used.
+gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                         const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
                         const std::function<void(const SceneJob&)>& finished);
 

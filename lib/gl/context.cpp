@@ -3,12 +3,16 @@
 #include <dlfcn.h>
 #include <epoxy/egl.h>
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <cstdlib>
+#include <memory>
 
+#include "base/limits.h"
 #include "base/text.h"
+#include "gl/objects.h"
 #include "ssao/error.h"
 
 namespace ssao::gl {
@@ -26,16 +30,26 @@ struct Started {
   Device device;
 };
 
-[[noreturn]] void fail(std::string_view cause) {
-  throw DeviceError(fmt::format("no usable OpenGL device: {}. {}", cause, installAdvice()));
+std::string installAdvice() {
+  const auto limit = memoryLimit();
+  return (limit
+              ? fmt::format("The memory limit of {} MiB (ulimit -v) may be too low for the driver to load. ",
+                            *limit >> 20U)
+              : "") +
+         "No GPU is needed: install Mesa's software driver "
+         "(Debian, Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri libopengl0)";
+}
+
+[[noreturn]] void fail(std::string_view cause, const std::string& advice = driverAdvice()) {
+  throw DeviceError(fmt::format("no usable OpenGL device: {}. {}", cause, advice));
 }
 
 /// libepoxy aborts the process when one of these is missing.
 void probeLibraries() {
   if (dlopen("libEGL.so.1", RTLD_LAZY) == nullptr)
-    fail(fmt::format("libEGL cannot be loaded ({})", dlerror()));
+    fail(fmt::format("libEGL cannot be loaded ({})", dlerror()), installAdvice());
   if (dlopen("libOpenGL.so.0", RTLD_LAZY) == nullptr && dlopen("libGL.so.1", RTLD_LAZY) == nullptr) {
-    fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", dlerror()));
+    fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", dlerror()), installAdvice());
   }
 }
 
@@ -82,16 +96,18 @@ EGLContext createContext(EGLDisplay display) {
   EGLConfig config = EGL_NO_CONFIG_KHR;
   EGLint found = 0;
   eglChooseConfig(display, wanted.data(), &config, 1, &found);
-  const std::array<EGLint, 7> attributes = {EGL_CONTEXT_MAJOR_VERSION,
-                                            3,
-                                            EGL_CONTEXT_MINOR_VERSION,
-                                            3,
-                                            EGL_CONTEXT_OPENGL_PROFILE_MASK,
-                                            EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT,
-                                            EGL_NONE};
+  std::vector<EGLint> attributes = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3};
+  attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT});
+  const std::size_t required = attributes.size();
+  // Unless it is asked for, a reset of the GPU passes unnoticed, and leaves a corrupt image.
+  attributes.insert(attributes.end(),
+                    {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, EGL_LOSE_CONTEXT_ON_RESET, EGL_NONE});
   const EGLenum callersApi = eglQueryAPI();
   eglBindAPI(EGL_OPENGL_API);
   EGLContext context = eglCreateContext(display, config, EGL_NO_CONTEXT, attributes.data());
+  attributes[required] = EGL_NONE;
+  if (context == EGL_NO_CONTEXT)
+    context = eglCreateContext(display, config, EGL_NO_CONTEXT, attributes.data());
   eglBindAPI(callersApi);
   return context;
 }
@@ -114,12 +130,20 @@ Started start(const Candidate& candidate, int index) {
   Started started;
   Device& device = started.device;
   device.index = index;
+  // Its threads belong to the display, and start only once.
+  static std::atomic<bool> softwareStarted = false;
+  if (const int wanted = llvmpipeThreads();
+      candidate.software && !softwareStarted && startableThreads(wanted) < wanted) {
+    fail(fmt::format("the system does not allow the {} threads that the software driver starts", wanted),
+         "Set LP_NUM_THREADS lower, or raise the limits on processes (ulimit -u) and memory (ulimit -v)");
+  }
   started.display = clientFunction<PFNEGLGETPLATFORMDISPLAYEXTPROC>("eglGetPlatformDisplayEXT")(
       candidate.platform, candidate.native, nullptr);
   if (started.display == EGL_NO_DISPLAY || eglInitialize(started.display, nullptr, nullptr) == EGL_FALSE) {
     device.problem = fmt::format("its driver is missing or does not start (EGL error {:#x})", eglGetError());
     return started;
   }
+  if (candidate.software) softwareStarted = true;
   started.context = createContext(started.display);
   if (started.context == EGL_NO_CONTEXT) {
     device.problem = "it gives no OpenGL 3.3 core context";
@@ -140,17 +164,35 @@ void discard(const Started& started) {
 
 }  // namespace
 
-std::string installAdvice() {
-  rlimit addresses{};
-  getrlimit(RLIMIT_AS, &addresses);
-  const std::string limit =
-      addresses.rlim_cur == RLIM_INFINITY
-          ? ""
-          : fmt::format("The memory limit of {} MiB (ulimit -v) may be too low for the driver to load. ",
-                        addresses.rlim_cur >> 20U);
-  return limit +
-         "No GPU is needed: install Mesa's software driver "
-         "(Debian, Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri libopengl0)";
+std::string driverAdvice() {
+  std::vector<std::string> set;
+  for (const char* name :
+       {"GALLIUM_DRIVER", "MESA_LOADER_DRIVER_OVERRIDE", "LIBGL_DRIVERS_PATH", "MESA_GL_VERSION_OVERRIDE",
+        "MESA_GLSL_VERSION_OVERRIDE", "__EGL_VENDOR_LIBRARY_FILENAMES", "__EGL_VENDOR_LIBRARY_DIRS"}) {
+    if (const char* value = std::getenv(name)) set.push_back(fmt::format("{}={}", name, shellQuote(value)));
+  }
+  if (set.empty()) return installAdvice();
+  return fmt::format("The environment overrides the driver with {}; unset {}", join(set, " and "),
+                     set.size() == 1 ? "that" : "those");
+}
+
+int llvmpipeThreads() {
+  constexpr double kMostInPool = 32;
+  const char* given = std::getenv("LP_NUM_THREADS");
+  const int cores = coreCount();
+  const double inPool = parseNumber(given != nullptr ? given : "").value_or(cores > 1 ? cores : 0);
+  return 2 *
+         static_cast<int>(std::clamp(inPool, 0.0, kMostInPool));  // One pool rasterises, and one computes.
+}
+
+bool isGlxCurrent() {
+  for (const char* name : {"libGLX.so.0", "libGL.so.1"}) {
+    const std::unique_ptr<void, int (*)(void*)> library(dlopen(name, RTLD_LAZY | RTLD_NOLOAD), dlclose);
+    const auto current =
+        reinterpret_cast<void* (*)()>(library ? dlsym(library.get(), "glXGetCurrentContext") : nullptr);
+    if (current != nullptr) return current() != nullptr;
+  }
+  return false;
 }
 
 std::vector<Device> listDevices() {
@@ -176,6 +218,12 @@ Context::Context(const std::string& choice) {
       display_ = started.display;
       context_ = started.context;
       device_ = started.device;
+      static std::atomic<std::uint64_t> made = 0;
+      markText_ = fmt::format("// ssao-render {}", ++made);
+      const Scope scope(*this);
+      mark_ = glCreateShader(GL_VERTEX_SHADER);
+      const char* text = markText_.c_str();
+      glShaderSource(mark_, 1, &text, nullptr);
       return;
     }
     discard(started);
@@ -187,7 +235,23 @@ Context::Context(const std::string& choice) {
 }
 
 Context::~Context() {
-  eglDestroyContext(display_, context_);
+  if (health() != Health::Gone) eglDestroyContext(display_, context_);
+}
+
+bool Context::isLost() const {
+  return health() != Health::Sound;
+}
+
+Context::Health Context::health() const {
+  try {
+    const Scope scope(*this);
+    if (wasReset()) return Health::Reset;
+    std::array<char, 64> text{};
+    if (glIsShader(mark_) == GL_TRUE) glGetShaderSource(mark_, text.size(), nullptr, text.data());
+    return text.data() == markText_ ? Health::Sound : Health::Gone;
+  } catch (const DeviceError&) {
+    return Health::Gone;
+  }
 }
 
 Context::Scope::Scope(void* display, void* context)

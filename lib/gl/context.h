@@ -17,8 +17,14 @@ struct Device {
 /// Starts each EGL device in turn, hardware first. Throws DeviceError if EGL itself is missing.
 std::vector<Device> listDevices();
 
-/// What to install when there is no usable device.
-std::string installAdvice();
+/// What to unset or install when there is no usable device.
+std::string driverAdvice();
+
+/// How many threads llvmpipe would start. It waits for ever for one that the system refuses.
+int llvmpipeThreads();
+
+/// Whether the thread has a GLX context current, beside which no EGL context can be.
+bool isGlxCurrent();
 
 /// A surfaceless OpenGL 3.3 core context. It is current only while a Context::Scope lives.
 class Context {
@@ -30,6 +36,10 @@ class Context {
   ~Context();
 
   [[nodiscard]] const Device& device() const { return device_; }
+
+  /// Whether it is gone for good: after a reset of the GPU, or because the host program called
+  /// eglTerminate().
+  [[nodiscard]] bool isLost() const;
 
   /// Makes a context current on this thread, and afterwards puts back whatever was.
   class Scope {
@@ -50,9 +60,16 @@ class Context {
   };
 
  private:
+  enum class Health { Sound, Reset, Gone };
+  [[nodiscard]] Health health() const;
+
   void* display_ = nullptr;
   void* context_ = nullptr;
   Device device_;
+  /// A shader that only this context has. After eglTerminate(), the same handle can stand for somebody
+  /// else's.
+  unsigned mark_ = 0;
+  std::string markText_;
 };
 
 }  // namespace ssao::gl

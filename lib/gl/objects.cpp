@@ -9,8 +9,16 @@
 namespace ssao::gl {
 namespace {
 
+thread_local bool abandoning = false;
+
 void checkErrors(const char* activity) {
   const GLenum error = glGetError();
+  if (error == GL_CONTEXT_LOST || wasReset()) {
+    throw DeviceError(
+        fmt::format("the GPU was reset while {}, and the image is lost; lower --size, --supersample or "
+                    "--samples, or use a software device",
+                    activity));
+  }
   if (error == GL_NO_ERROR) return;
   for (int pending = 0; pending < 8; ++pending) glGetError();  // The next render starts clean.
   if (error == GL_OUT_OF_MEMORY) {
@@ -34,7 +42,16 @@ GLuint generateObject(Kind kind) {
   return name;
 }
 
+Abandon::Abandon() {
+  abandoning = true;
+}
+
+Abandon::~Abandon() {
+  abandoning = false;
+}
+
 void deleteObject(Kind kind, GLuint name) {
+  if (abandoning) return;
   if (kind == Kind::Texture) glDeleteTextures(1, &name);
   if (kind == Kind::Buffer) glDeleteBuffers(1, &name);
   if (kind == Kind::VertexArray) glDeleteVertexArrays(1, &name);
@@ -42,6 +59,13 @@ void deleteObject(Kind kind, GLuint name) {
   if (kind == Kind::Query) glDeleteQueries(1, &name);
   if (kind == Kind::Shader) glDeleteShader(name);
   if (kind == Kind::Program) glDeleteProgram(name);
+}
+
+bool wasReset() {
+  GLint major = 0;
+  glGetIntegerv(GL_MAJOR_VERSION, &major);
+  if (major == 0) return true;  // A lost context answers no other question, not even about its extensions.
+  return epoxy_has_gl_extension("GL_ARB_robustness") && glGetGraphicsResetStatusARB() != GL_NO_ERROR;
 }
 
 void finish(const char* activity) {
@@ -124,13 +148,21 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
   return framebuffer;
 }
 
-void fill(const Texture& target) {
+void fill(const Texture& target, std::size_t pixelsAtOnce) {
   const auto framebuffer = makeFramebuffer({&target});
   const auto noAttributes = Object<Kind::VertexArray>::generate();
   glBindVertexArray(noAttributes.get());
   glDisable(GL_DEPTH_TEST);
   glDisable(GL_CULL_FACE);
-  glDrawArrays(GL_TRIANGLES, 0, 3);
+  const glm::ivec2 size = target.size();
+  const auto rows = static_cast<int>(std::clamp<std::size_t>(pixelsAtOnce / size.x, 1, size.y));
+  if (rows < size.y) glEnable(GL_SCISSOR_TEST);
+  for (int y = 0; y < size.y; y += rows) {
+    if (y > 0) glFlush();
+    glScissor(0, y, size.x, rows);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+  }
+  glDisable(GL_SCISSOR_TEST);
 }
 
 }  // namespace ssao::gl

@@ -15,6 +15,16 @@ enum class Kind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Prog
 GLuint generateObject(Kind kind);
 void deleteObject(Kind kind, GLuint name);
 
+/// While one lives, this thread's owners let their objects go without deleting them. That is for those of a
+/// lost context: deleted by number, they would be those of whichever context is current.
+class Abandon {
+ public:
+  Abandon();
+  Abandon(const Abandon&) = delete;
+  Abandon& operator=(const Abandon&) = delete;
+  ~Abandon();
+};
+
 template <Kind kKind>
 class Object {
  public:
@@ -36,7 +46,11 @@ class Object {
   GLuint name_ = 0;
 };
 
-/// Waits for the work under way. Throws DeviceError if any call since the last check failed.
+/// Whether the GPU has been reset under the current context, as far as the driver tells.
+bool wasReset();
+
+/// Waits for the work under way. Throws DeviceError if any call since the last check failed, or the GPU was
+/// reset.
 void finish(const char* activity);
 
 struct Format {
@@ -90,7 +104,7 @@ Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t co
 Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
                                           const Texture* depth = nullptr);
 
-/// Runs the program in use once for each pixel of `target`.
-void fill(const Texture& target);
+/// Runs the program in use once for each pixel of `target`, in strips of about `pixelsAtOnce`.
+void fill(const Texture& target, std::size_t pixelsAtOnce);
 
 }  // namespace ssao::gl

@@ -106,6 +106,7 @@ const Program& Programs::use(const std::string& fragment, const Defines& defines
                 .try_emplace(std::move(key), sources_.assemble(vertex, defines),
                              sources_.assemble(fragment, defines))
                 .first;
+    ++builds_;
   }
   found->second.use();
   return found->second;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <glm/mat4x4.hpp>
 #include <map>
 #include <span>
@@ -41,15 +42,29 @@ class Program {
 /// Builds each variant of a program the first time that it is asked for.
 class Programs {
  public:
-  explicit Programs(ShaderSources sources) : sources_(std::move(sources)) {}
+  /// A GPU is reset if one submission takes seconds. At a billion texture reads a second, these take 70 ms.
+  static constexpr std::size_t kReadsAtOnceOnGpu = std::size_t{1} << 26U;
+
+  explicit Programs(ShaderSources sources, std::size_t readsAtOnce = SIZE_MAX)
+      : sources_(std::move(sources)), readsAtOnce_(readsAtOnce) {}
 
   const Program& use(const std::string& fragment, const Defines& defines,
                      const std::string& vertex = "fullscreen.vert");
+
+  /// Runs the program in use, which reads about this many texels, for each pixel of `target`.
+  void fill(const Texture& target, int readsPerPixel) const {
+    gl::fill(target, readsAtOnce_ / readsPerPixel);
+  }
+
+  /// How many programs have been built so far.
+  [[nodiscard]] std::size_t builds() const { return builds_; }
 
   [[nodiscard]] const ShaderSources& sources() const { return sources_; }
 
  private:
   ShaderSources sources_;
+  std::size_t readsAtOnce_;
+  std::size_t builds_ = 0;
   std::map<std::tuple<std::string, std::string, Defines>, Program> built_;
 };
 

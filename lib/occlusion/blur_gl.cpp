@@ -10,7 +10,7 @@ gl::Texture blurOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::T
     program.set("uOcclusion", source, kFirstFreeUnit);
     program.set("uDirection", direction);
     program.set("uPlaneTolerance", planeTolerance(noiseSize));
-    gl::fill(result);
+    programs.fill(result, 2 * noiseSize * std::max(noiseSize, 3));
     return result;
   };
   if (blur == Blur::Box) return run("blur_box.frag", raw, {});

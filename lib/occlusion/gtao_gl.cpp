@@ -39,7 +39,7 @@ gl::Texture findSolid(gl::Programs& programs, const GBuffer& gbuffer, float thic
     program.set(fmt::format("uLayer{}", i).c_str(), gbuffer.layers[i], i);
   program.set("uThickness", thickness);
   program.set("uIndex", index);
-  gl::fill(solid);
+  programs.fill(solid, kDepthLayers);
   return solid;
 }
 
@@ -61,7 +61,7 @@ gl::Texture gtaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const Occlu
   program.set("uRadius", params.radius);
   for (int i = 0; i < kSolids; ++i)
     program.set(fmt::format("uSolid{}", i).c_str(), solids[i], kFirstFreeUnit + 1 + i);
-  gl::fill(result);
+  programs.fill(result, kSolids * params.samples);
   return result;
 }
 

@@ -18,7 +18,7 @@ gl::Texture ssaoOnGl(gl::Programs& programs, const GBuffer& gbuffer, const Occlu
   program.set("uRotations", rotations, kFirstFreeUnit);
   program.set("uRadius", params.radius);
   program.set("uBias", params.bias);
-  gl::fill(result);
+  programs.fill(result, params.samples);
   return result;
 }
 

@@ -47,8 +47,12 @@ int guardBand(const Plan& plan, int maxSize) {
 /// Each step drops the later results before it makes its own, which keeps the peak of memory down.
 class Pipeline::Stages {
  public:
-  Stages(const std::filesystem::path& shaderFolder, int maxSize)
-      : programs_(gl::ShaderSources(shaderFolder)), maxSize_(maxSize) {}
+  Stages(const std::filesystem::path& shaderFolder, const gl::Device& device)
+      : programs_(gl::ShaderSources(shaderFolder),
+                  device.software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu),
+        maxSize_(device.maxSize) {}
+
+  bool fairCosts = false;
 
   [[nodiscard]] const gl::ShaderSources& shaders() const { return programs_.sources(); }
 
@@ -67,7 +71,8 @@ class Pipeline::Stages {
     if (shading.needsOcclusion()) {
       updateOcclusion(plan.occlusion, backend, result.times);
       shown = &raw_->value;
-      result.occlusionCost += raw_->cost;
+      result.occlusionCost += raw_->cost + (backend == Backend::Cpu ? downloadCost_ : 0) +
+                              (plan.occlusion.method == Method::Rays ? raySceneCost_ : 0);
     }
     if (shown != nullptr && pass != Pass::AoRaw && plan.settings.occlusion.blur != Blur::None) {
       updateBlur(plan.settings.occlusion.blur, result.times);
@@ -88,6 +93,15 @@ class Pipeline::Stages {
   }
 
  private:
+  /// Runs `work` to its end, and gives the milliseconds that it costs.
+  double measure(const char* activity, const std::function<void()>& work) {
+    const std::size_t builds = programs_.builds();
+    const Stopwatch stopwatch;
+    work();
+    gl::finish(activity);
+    return fairCosts && programs_.builds() != builds ? measure(activity, work) : stopwatch.milliseconds();
+  }
+
   void updateGeometry(const std::shared_ptr<const Model>& model, const Plan& plan, StageTimes& times) {
     const GeometryParams params{plan.camera, plan.settings.surface, guardBand(plan, maxSize_),
                                 plan.occlusion.method == Method::Gtao ? kDepthLayers : 0};
@@ -103,10 +117,10 @@ class Pipeline::Stages {
       model_ = model;
       onDevice_.emplace(*model, maxSize_);
     }
-    const Stopwatch drawing;
-    GBuffer gbuffer = rasterise(programs_, *model, *onDevice_, params);
-    gl::finish("drawing the model");
-    geometry_ = {params, std::move(gbuffer), drawing.milliseconds()};
+    GBuffer gbuffer;
+    const double cost =
+        measure("drawing the model", [&] { gbuffer = rasterise(programs_, *model, *onDevice_, params); });
+    geometry_ = {params, std::move(gbuffer), cost};
     times.geometry = whole.milliseconds();
   }
 
@@ -116,49 +130,56 @@ class Pipeline::Stages {
     blurred_.reset();
     raw_.reset();
     const Stopwatch stopwatch;
+    if (backend == Backend::Cpu) hostGBuffer();
+    if (params.method == Method::Rays) rayScene();
     OcclusionMap map;
-    if (params.method == Method::Rays) {
-      map.host = traceOcclusion(model_->mesh, rayScene(), hostGBuffer(),
-                                glm::inverse(geometry_->key.camera.view), params);
-    } else if (params.method == Method::Gtao) {
-      map.texture = gtaoOnGl(programs_, geometry_->value, params);
-    } else if (backend == Backend::Cpu) {
-      map.host = ssaoOnCpu(hostGBuffer(), params);
-    } else {
-      map.texture = ssaoOnGl(programs_, geometry_->value, params);
-    }
-    gl::finish("computing occlusion");
+    const double cost = measure("computing occlusion", [&] {
+      if (params.method == Method::Rays) {
+        map.host = traceOcclusion(model_->mesh, rayScene(), hostGBuffer(),
+                                  glm::inverse(geometry_->key.camera.view), params);
+      } else if (params.method == Method::Gtao) {
+        map.texture = gtaoOnGl(programs_, geometry_->value, params);
+      } else if (backend == Backend::Cpu) {
+        map.host = ssaoOnCpu(hostGBuffer(), params);
+      } else {
+        map.texture = ssaoOnGl(programs_, geometry_->value, params);
+      }
+    });
     times.occlusion = stopwatch.milliseconds();
-    raw_ = {key, std::move(map), times.occlusion};
+    raw_ = {key, std::move(map), cost};
   }
 
   void updateBlur(Blur blur, StageTimes& times) {
     if (blurred_ && blurred_->key == blur) return;
     blurred_.reset();
     const Stopwatch stopwatch;
-    const auto& [params, backend] = raw_->key;
+    const OcclusionParams& params = raw_->key.first;
+    const Backend backend = raw_->key.second;
     OcclusionMap map;
-    if (params.method == Method::Rays && blur == Blur::Bilateral) {
-      map.host = denoiseOnCpu(hostGBuffer(), raw_->value.host, params.samples);
-    } else if (backend == Backend::Cpu) {
-      map.host = blurOnCpu(hostGBuffer(), raw_->value.host, blur, params.noiseSize);
-    } else {
-      map.texture = blurOnGl(programs_, geometry_->value, raw_->value.onDevice(), blur, params.noiseSize);
-    }
-    gl::finish("blurring");
+    const double cost = measure("blurring", [&] {
+      if (params.method == Method::Rays && blur == Blur::Bilateral) {
+        map.host = denoiseOnCpu(hostGBuffer(), raw_->value.host, params.samples);
+      } else if (backend == Backend::Cpu) {
+        map.host = blurOnCpu(hostGBuffer(), raw_->value.host, blur, params.noiseSize);
+      } else {
+        map.texture = blurOnGl(programs_, geometry_->value, raw_->value.onDevice(), blur, params.noiseSize);
+      }
+    });
     times.blur = stopwatch.milliseconds();
-    blurred_ = {blur, std::move(map), times.blur};
+    blurred_ = {blur, std::move(map), cost};
   }
 
   const HostGBuffer& hostGBuffer() {
-    if (!host_) host_ = download(geometry_->value);
+    if (!host_) downloadCost_ = measure("reading pixels", [&] { host_ = download(geometry_->value); });
     return *host_;
   }
 
   const RayScene& rayScene() {
     const auto& ground = geometry_->key.camera.ground;
     if (!rayScene_ || raySceneGround_ != ground) {
+      const Stopwatch stopwatch;
       rayScene_.emplace(*model_, ground ? std::optional(ground->corners) : std::nullopt);
+      raySceneCost_ = stopwatch.milliseconds();
       raySceneGround_ = ground;
     }
     return *rayScene_;
@@ -172,21 +193,39 @@ class Pipeline::Stages {
   std::optional<Ground> raySceneGround_;
   std::optional<Kept<GeometryParams, GBuffer>> geometry_;
   std::optional<HostGBuffer> host_;
+  double downloadCost_ = 0;
+  double raySceneCost_ = 0;
   std::optional<Kept<std::pair<OcclusionParams, Backend>, OcclusionMap>> raw_;
   std::optional<Kept<Blur, OcclusionMap>> blurred_;
 };
 
-Pipeline::Pipeline(const PipelineOptions& options)
-    : context_(options.device), stages_(std::make_unique<Stages>(options.shaderFolder, device().maxSize)) {}
+Pipeline::Pipeline(const PipelineOptions& options) : options_(options) {
+  start();
+}
 
 Pipeline::~Pipeline() {
+  stop();
+}
+
+void Pipeline::start() {
+  auto context = std::make_unique<gl::Context>(options_.device);
+  auto stages = std::make_unique<Stages>(options_.shaderFolder, context->device());
+  stop();
+  context_ = std::move(context);
+  stages_ = std::move(stages);
+}
+
+void Pipeline::stop() {
+  if (!context_) return;
+  std::optional<gl::Context::Scope> scope;
+  std::optional<gl::Abandon> abandon;
   try {
-    const gl::Context::Scope scope(context_);
-    stages_.reset();
+    if (!context_->isLost()) scope.emplace(*context_);
   } catch (const DeviceError&) {
-    // With another context current, deleting our objects by number would delete that one's.
-    [[maybe_unused]] const Stages* abandoned = stages_.release();
+    scope.reset();
   }
+  if (!scope) abandon.emplace();
+  stages_.reset();
 }
 
 Backend Pipeline::backendFor(const Settings& settings) const {
@@ -219,7 +258,9 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
 
 Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                            SampleType type) {
-  const gl::Context::Scope scope(context_);
+  if (context_->isLost()) start();
+  const gl::Context::Scope scope(*context_);
+  stages_->fairCosts = fairCosts_;
   Rendering result = stages_->render(model, plan, backendFor(plan.settings), pass, type);
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;

@@ -19,8 +19,9 @@ struct PipelineOptions {
 
 struct Rendering {
   Image image;
-  StageTimes times;          ///< What this call spent; a reused stage counts as 0.
-  double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
+  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
+  double occlusionCost =
+      0;  ///< Milliseconds from mesh to blurred occlusion, reused stages and Embree's tree included.
   std::vector<std::string> warnings;
 };
 
@@ -34,7 +35,11 @@ class Pipeline {
   Pipeline& operator=(const Pipeline&) = delete;
   ~Pipeline();
 
-  [[nodiscard]] const gl::Device& device() const { return context_.device(); }
+  [[nodiscard]] const gl::Device& device() const { return context_->device(); }
+
+  /// From now on, a stage that had to compile a shader runs twice, so that its cost is that of the second
+  /// run.
+  void keepCostsFair(bool fair) { fairCosts_ = fair; }
 
   /// Gl or Cpu. Throws UsageError if this pipeline cannot render with these settings.
   [[nodiscard]] Backend backendFor(const Settings& settings) const;
@@ -47,7 +52,12 @@ class Pipeline {
  private:
   class Stages;
 
-  gl::Context context_;
+  void start();
+  void stop();
+
+  PipelineOptions options_;
+  bool fairCosts_ = false;
+  std::unique_ptr<gl::Context> context_;
   std::unique_ptr<Stages> stages_;
 };
 

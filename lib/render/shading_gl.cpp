@@ -58,7 +58,9 @@ Image shadeOnGl(gl::Programs& programs, const GBuffer& gbuffer, const gl::Textur
   program.set("uLightColours", shading.lightColours);
   program.set("uGround", shading.ground.value_or(glm::vec4(1)));
   program.set("uViewToOutput", shading.viewToOutput);
-  gl::fill(target);
+  // A light costs about as much as a read.
+  programs.fill(
+      target, shading.supersample * shading.supersample * (4 + static_cast<int>(shading.lightPlaces.size())));
 
   Image image{shading.size.x, shading.size.y, shading.channels, {}, {}};
   if (floats) {

@@ -96,6 +96,13 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   return model;
 }
 
+std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
+  AssetFinder finder(assetRoot);
+  const auto wide = decodeWideText(bytes);
+  return findMaterialFiles(withoutByteOrderMark(wide ? *wide : bytes), file == "-" ? assetRoot / file : file,
+                           finder);
+}
+
 void refuseWarnings(const fs::path& file, const std::vector<std::string>& warnings) {
   if (warnings.empty()) return;
   throw FileError(fmt::format("{}: {} (an error under --strict)", displayName(file), join(warnings, "; ")));

@@ -23,6 +23,10 @@ FileBytes readScene(const std::filesystem::path& file);
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
                                        const LoadSettings& settings);
 
+/// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
+std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,
+                                              const std::filesystem::path& assetRoot);
+
 /// Throws FileError if there are warnings.
 void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
 

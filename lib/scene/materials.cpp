@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -108,7 +109,6 @@ class MaterialLoader {
       }
     });
     for (const auto& [key, request] : requests_) {
-      model_.files.push_back(key.first);
       if (!request.failure.empty()) warnOnce("texture: " + request.failure);
     }
   }
@@ -160,6 +160,7 @@ class MaterialLoader {
   void request(TextureMap& map, TextureUse use, const fs::path& libraryFolder) {
     if (map.name.empty()) return;
     if (const auto file = finder_.find(map.name, {libraryFolder, objFile_.parent_path()})) {
+      if (!requests_.contains({*file, use})) model_.files.push_back(*file);
       requests_[{*file, use}].users.push_back(&map);
     } else {
       warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failure()));
@@ -195,7 +196,40 @@ std::string hashMaterials(const Triangles& triangles, const std::vector<Material
   return hash.hex();
 }
 
+/// The arguments of each statement with this keyword, which holds "mtl". Geometry has no letter m, so a
+/// search for that passes over it at the speed of memchr().
+std::vector<std::string> argumentsOf(std::string_view keyword, std::string_view text) {
+  std::map<std::size_t, std::string> found;
+  for (const char letter : {'m', 'M'}) {
+    for (std::size_t at = text.find(letter); at != std::string_view::npos; at = text.find(letter, at)) {
+      const std::size_t start = text.find_last_of("\r\n", at) + 1;
+      std::string_view rest = text.substr(start);
+      Statement statement = takeStatement(rest);
+      if (statement.keyword == keyword) found[start] = std::move(statement.arguments);
+      at = text.size() - rest.size();
+    }
+  }
+  std::vector<std::string> inOrder;
+  inOrder.reserve(found.size());
+  for (auto& [start, arguments] : found) inOrder.push_back(std::move(arguments));
+  return inOrder;
+}
+
 }  // namespace
+
+std::vector<fs::path> findMaterialFiles(std::string_view text, const fs::path& objFile, AssetFinder& finder) {
+  std::vector<std::string> names = argumentsOf("usemtl", text);
+  std::sort(names.begin(), names.end());
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  std::vector<Part> parts(names.size());
+  for (std::uint32_t i = 0; i < parts.size(); ++i) parts[i].material = i;
+  Model model;
+  model.materials.resize(names.size());
+  MaterialLoader loader(objFile, finder, model);
+  loader.readLibraries(argumentsOf("mtllib", text));
+  loader.assign(names, parts);
+  return model.files;
+}
 
 void loadMaterials(const ObjData& obj, const Triangles& triangles, const fs::path& objFile,
                    AssetFinder& finder, Model& model) {

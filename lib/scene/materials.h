@@ -13,4 +13,9 @@ namespace ssao {
 void loadMaterials(const ObjData& obj, const Triangles& triangles, const std::filesystem::path& objFile,
                    AssetFinder& finder, Model& model);
 
+/// The libraries and textures that loadMaterials() would read for an OBJ text. It parses no geometry.
+std::vector<std::filesystem::path> findMaterialFiles(std::string_view text,
+                                                     const std::filesystem::path& objFile,
+                                                     AssetFinder& finder);
+
 }  // namespace ssao

@@ -89,13 +89,24 @@ void checkAssignment(const Assignment& assignment) {
   applied({assignment});
 }
 
+Settings uncheckedSettings(const Assignments& assignments) {
+  const Settings settings = applied(assignments);
+  if (settings.run.preset == Preset::None) return settings;
+  return applied(presetAssignments(settings.run.preset) + assignments);
+}
+
 Settings buildSettings(const Assignments& assignments) {
-  Settings settings = applied(assignments);
-  if (settings.run.preset != Preset::None) {
-    settings = applied(presetAssignments(settings.run.preset) + assignments);
-  }
+  Settings settings = uncheckedSettings(assignments);
   checkCombination(settings);
   return settings;
+}
+
+Stage stageReachedBy(const Assignment& assignment) {
+  if (assignment.name != "preset") return settingNamed(assignment.name).stage;
+  Stage first = Stage::Raster;
+  for (const Assignment& implied : presetAssignments(applied({assignment}).run.preset))
+    first = std::min(first, settingNamed(implied.name).stage);
+  return first;
 }
 
 Assignments recordedAssignments(const Settings& settings) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "settings/settings.h"
+#include "settings/stage.h"
 
 namespace ssao {
 
@@ -26,8 +27,14 @@ void checkAssignment(const Assignment& assignment);
 /// Throws UsageError for a bad value, or for settings that cannot go together.
 Settings buildSettings(const Assignments& assignments);
 
+/// The same, whether or not the settings can go together.
+Settings uncheckedSettings(const Assignments& assignments);
+
 /// What "auto" stands for in --samples.
 int defaultSamples(Method method, Preset preset);
+
+/// The first stage that a value reaches: its setting's, but for a preset that of what it stands for.
+Stage stageReachedBy(const Assignment& assignment);
 
 /// Every setting that has a say in the picture, in the table's order.
 Assignments recordedAssignments(const Settings& settings);

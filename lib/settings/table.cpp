@@ -133,7 +133,7 @@ void addLighting(std::vector<Setting>& table) {
 void addRunning(std::vector<Setting>& table) {
   Rows rows(table, "Running", &Settings::run);
   rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}),
-           Stage::Raster, "A set of defaults, which config files and flags override");
+           Stage::Load, "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "Where ssao, its blur and the lighting run; auto is gl on a GPU and cpu on a software rasteriser");
 }

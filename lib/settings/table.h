@@ -6,19 +6,10 @@
 #include <vector>
 
 #include "settings/settings.h"
+#include "settings/stage.h"
 #include "settings/syntax.h"
 
 namespace ssao {
-
-/// The first stage that a change of the setting makes run again. Sweeps order their cells by it.
-enum class Stage {
-  Load,
-  View,
-  Raster,  ///< Changes how the view is sampled, but not what it shows.
-  Occlusion,
-  Blur,
-  Shading,
-};
 
 /// One row of the table behind the flags, help, completions, config keys, suite keys and sweep axes.
 struct Setting {
@@ -30,6 +21,9 @@ struct Setting {
   std::function<bool(Settings&, std::string_view)> tryParse;
   std::function<std::string(const Settings&)> format;
   bool inRecipe = true;  ///< False for what only guards a run, and has no say in the picture.
+
+  /// Whether it has a say in what is looked at, and not only in how well. A preset counts as the latter.
+  [[nodiscard]] bool definesView() const { return stage <= Stage::View && name != "preset"; }
 
   /// Throws UsageError that gives the range.
   void parse(Settings& settings, std::string_view text) const;

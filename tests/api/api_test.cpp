@@ -3,6 +3,7 @@
 #include <future>
 
 #include "gl/context.h"
+#include "gl/objects.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 
@@ -63,6 +64,38 @@ TEST(Api, ThrowsTypedErrorsAndPrintsNothing) {
               ElementsAre(HasSubstr("absent.mtl")));
   EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
   EXPECT_THROW(Renderer("99"), DeviceError);
+}
+
+TEST(Api, GivesARendersWarnings) {
+  const Scene shapes(sourcePath("scenes/shapes.obj"));
+  const Options away = small().set("eye", "0,0,20").set("target", "0,0,30");
+  Renderer renderer;
+  renderer.render(shapes, away);
+  EXPECT_THAT(renderer.warnings(), ElementsAre(HasSubstr("nothing of the model is in view")));
+  EXPECT_THROW(renderer.render(shapes, Options(away).set("strict", "true")), FileError);
+  renderer.render(shapes, small());
+  EXPECT_THAT(renderer.warnings(), IsEmpty());
+}
+
+TEST(Api, RecoversAfterItsHostTerminatesTheDisplay) {
+  const Scene shapes(sourcePath("scenes/shapes.obj"));
+  Renderer renderer;
+  const Image expected = renderer.render(shapes, small());
+  const auto terminate = [] {
+    const gl::Context context;
+    EGLDisplay display = (gl::Context::Scope(context), eglGetCurrentDisplay());
+    ASSERT_EQ(eglTerminate(display), EGL_TRUE);
+  };
+  terminate();
+  EXPECT_EQ(renderer.render(shapes, small().set("azimuth", "9")).width, 64);
+
+  // The host's next context may get the very handle that the renderer's had.
+  terminate();
+  const gl::Context callers;
+  const gl::Context::Scope scope(callers);
+  const auto texture = gl::Texture({1, 1}, gl::kR8);
+  EXPECT_EQ(renderer.render(shapes, small()).samples, expected.samples);
+  EXPECT_TRUE(glIsTexture(texture.name()));
 }
 
 }  // namespace

@@ -77,6 +77,21 @@ class Check(ProgramTest):
         self.write("g/suite.toml", SUITE.replace("../scenes/room.obj", "absent.obj", 1))
         self.assertEqual(self.statuses("--update", 1), {"room.": "broken", "knot.ao": "updated", "room-close.ao": "updated"})
 
+    def test_a_git_lfs_pointer_is_never_offered_for_update(self):
+        pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n"
+        self.write("g/knot.ao.png", pointer)
+        for flags in ("--junit j.xml --report r", "--update"):
+            self.assertNotIn("--update", self.program(f"check g/suite.toml --filter knot {flags}", 1, "git lfs pull").text)
+        self.assertNotIn(b"--update", self.read("j.xml") + self.read("r/index.html"))
+        self.assertEqual(self.read("g/knot.ao.png"), pointer.encode())
+
+    def test_junit_has_the_reasons_in_message_and_body(self):
+        self.program("check g/suite.toml --filter knot --update")
+        self.program("check g/suite.toml --filter knot --radius 0.6 --junit j.xml", 1)
+        failure = xml.etree.ElementTree.parse("j.xml").find(".//failure")
+        for text in (failure.get("message"), failure.text):
+            self.assertRegex(text, "(?s)pixels differ.*radius 0.5 → 0.6")
+
     def test_mistakes_give_their_line(self):
         for line, says in [("raduis = 1", "unknown key 'raduis'; did you mean 'radius'"), ("tolerance = 3", "did you mean 'tolerance-levels'"),
                            ("samples = 0", "samples must be"), ("cluster-pixels = 99", "cluster-pixels must be"),

@@ -1,6 +1,6 @@
 import os
 
-from program import SMALL, SOFTPIPE, ProgramTest, make_png
+from program import HAS_EMBREE, SMALL, SOFTPIPE, ProgramTest, make_png
 
 
 class Diff(ProgramTest):
@@ -66,7 +66,9 @@ class Diff(ProgramTest):
     def test_another_rasteriser_passes(self):
         for view in ["room.obj --size 320x240 --supersample 1", "room.obj --size 333x201 --eye 2.6,1.9,2.4 --target -0.8,0.8,-0.9 --fov 50",
                      "knot.obj --size 160x120 --supersample 1 --ground --radius 0.5", "materials.obj --size 200x150",
-                     f"shapes.obj {SMALL} --backend gl", "shapes.obj --size 160x120 --preset textbook"]:
+                     f"shapes.obj {SMALL} --backend gl", "shapes.obj --size 160x120 --preset textbook",
+                     "knot.obj --size 160x120 --supersample 1 --method gtao",
+                     *(["knot.obj --size 160x120 --supersample 1 --method rays", "materials.obj --size 200x150 --method rays"] if HAS_EMBREE else [])]:
             with self.subTest(view):
                 self.program(f"scenes/{view} --pass ao,lit -o a/{{pass}}.png")
                 self.program(f"scenes/{view} --pass ao,lit -o b/{{pass}}.png", env=SOFTPIPE)

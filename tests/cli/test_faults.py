@@ -1,7 +1,10 @@
+import getpass
 import os
+import pathlib
 import pty
 import re
 import resource
+import shlex
 import shutil
 import signal
 import subprocess
@@ -12,6 +15,8 @@ from program import BUILD, PROGRAM, SANITIZERS, SMALL, ProgramTest
 
 RENDER = f"scenes/room.obj {SMALL}"
 NOBODY = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
+CAN_UNSHARE = subprocess.run("unshare -rmpf mount -t tmpfs none /tmp", shell=True, capture_output=True, check=False).returncode == 0
+NO_NAMESPACES = "this system lets no process have mounts and process ids of its own"
 
 
 def limit(kind, value):
@@ -19,29 +24,109 @@ def limit(kind, value):
 
 
 class NoOpenGl(ProgramTest):
-    def test_each_cause_says_what_to_install(self):
+    def test_each_cause_says_what_to_install_or_unset(self):
         self.write("no-egl/libEGL.so.1", "")
         self.write("no-gl/libOpenGL.so.0", "")
         self.write("no-gl/libGL.so.1", "")
-        for env, says in [({"LD_LIBRARY_PATH": "no-egl"}, "libEGL"), ({"LD_LIBRARY_PATH": "no-gl"}, "libOpenGL"),
-                          ({"__EGL_VENDOR_LIBRARY_FILENAMES": "none"}, "no driver"), ({"LIBGL_DRIVERS_PATH": "none"}, "driver is missing"),
-                          ({"MESA_GL_VERSION_OVERRIDE": "2.1"}, "OpenGL 3.3")]:
-            with self.subTest(env):
-                self.program(f"{RENDER} -o a.png", 4, f"{says}.*apt-get install .*libegl-mesa0", env=env)
-                self.program("devices", 4, "apt-get install", env=env)
+        install = ".*apt-get install .*libegl-mesa0"
+        for name, value, says in [("LD_LIBRARY_PATH", "no-egl", "libEGL" + install), ("LD_LIBRARY_PATH", "no-gl", "libOpenGL" + install),
+                                  ("__EGL_VENDOR_LIBRARY_FILENAMES", "none", None), ("LIBGL_DRIVERS_PATH", "none", None),
+                                  ("GALLIUM_DRIVER", "gone", None), ("MESA_GL_VERSION_OVERRIDE", "2.1", None)]:
+            with self.subTest(name=name, value=value):
+                for command in (f"{RENDER} -o a.png", "devices"):
+                    result = self.program(command, 4, says or f"{name}={value}; unset", env={name: value})
+                    self.assertEqual("apt-get" in result.stderr, says is not None)
         self.assertNotIn("a.png", self.names())
 
     def test_a_wrong_device(self):
         for device in ("99", "-1", "voodoo"):
             self.program(f"{RENDER} --device {device}", 4, "ssao-render devices")
 
-    @unittest.skipIf(SANITIZERS, "ASan cannot start under a limit on the address space")
+
+@unittest.skipIf(SANITIZERS, "ASan cannot start under a limit on the address space")
+class MemoryLimit(ProgramTest):
     def test_out_of_memory(self):
         for megabytes in (150, 250, 300, 400, 700, 1500, 2500):
             with self.subTest(megabytes):
                 self.program("scenes/room.obj --size 8000x8000 -o a.png", 4, "memory", preexec_fn=limit(resource.RLIMIT_AS, megabytes << 20))
         self.assertEqual(self.names(), [])
         self.program(f"{RENDER} --threads 2", preexec_fn=limit(resource.RLIMIT_AS, 2000 << 20))
+
+    def test_any_other_crash_stays_a_crash(self):
+        result = self.program(f"{RENDER} --threads 2", -signal.SIGSEGV, env={"LD_PRELOAD": str(BUILD / "tests/libcrash.so")},
+                              preexec_fn=limit(resource.RLIMIT_AS, 2000 << 20))
+        self.assertNotIn("memory", result.stderr)
+
+
+class ExitCodes(ProgramTest):
+    def test_a_fault_has_one_code_in_every_command(self):
+        self.write("suite.toml", "[[case]]\nname = 'a'\nscene = 'scenes/plane.obj'\n")
+        self.write("broken/ssao.frag", "#version 330 core\nnonsense\n")
+        faults = [("--eye 1e14,0,0", 2, {}), (f"{SMALL} --shader-dir broken", 3, {})]
+        if not SANITIZERS:
+            faults.append(("--size 8000x8000 --threads 2", 4, {"preexec_fn": limit(resource.RLIMIT_AS, 1500 << 20)}))
+        for flags, code, options in faults:
+            for command in ("scenes/plane.obj", "scenes/plane.obj scenes/corner.obj", "sweep scenes/plane.obj --vary radius=1,2", "check suite.toml"):
+                with self.subTest(command=command, flags=flags):
+                    self.program(f"{command} {flags}", code, **options)
+            if code < 4:
+                self.program("sweep --merge sweep", code)
+
+    def test_a_golden_that_cannot_be_written(self):
+        self.write("suite.toml", "goldens = 'file/below'\n[[case]]\nname = 'a'\nscene = 'scenes/plane.obj'\n")
+        self.write("file", "")
+        self.program(f"check suite.toml {SMALL} --update", 3, "cannot write")
+
+
+class Containers(ProgramTest):
+    def unshared(self, script, code=0, says=None):
+        return self.program(f"-rm sh -c {shlex.quote(script)} {shlex.quote(str(PROGRAM))}", code, says, program="unshare")
+
+    @unittest.skipUnless(CAN_UNSHARE, NO_NAMESPACES)
+    def test_the_first_process_ends_on_ctrl_c(self):
+        process = self.start(f"-rpf --kill-child '{PROGRAM}' sweep scenes/plane.obj --size 64x64 --vary ambient=0:1:30000 -o s", program="unshare")
+        self.addCleanup(process.kill)
+        while not self.names("s", "*.png") and process.poll() is None:
+            time.sleep(0.01)
+        with open(f"/proc/{process.pid}/task/{process.pid}/children", encoding="ascii") as children:
+            os.kill(int(children.read()), signal.SIGINT)
+        self.finish(process, 128 + signal.SIGINT)
+
+    @unittest.skipUnless(CAN_UNSHARE, NO_NAMESPACES)
+    def test_a_bind_mounted_output(self):
+        self.write("host.png", "longer than the image " * 10000)
+        self.write("inside/a.png", "")
+        self.unshared(f'mount --bind host.png inside/a.png && "$0" {RENDER} -o inside/a.png')
+        self.assertEqual((self.read("host.png"), self.names("inside")), (self.program(f"{RENDER} -o -").stdout, ["a.png"]))
+
+    @unittest.skipUnless(CAN_UNSHARE, NO_NAMESPACES)
+    def test_a_cpu_quota_reaches_llvmpipe(self):
+        def thread_names(quota):
+            self.write("groups/cpu.max", f"{quota} 100000")
+            self.write("groups/cpu/cpu.cfs_quota_us", quota)
+            self.write("groups/cpu/cpu.cfs_period_us", "100000")
+            # The image is larger than the pipe, so the program is still there when its first byte comes.
+            script = 'mount --bind groups /sys/fs/cgroup && exec "$0" scenes/knot.obj --pass normal -o -'
+            process = self.start(f"-rm sh -c '{script}' '{PROGRAM}'", program="unshare", env={"LP_NUM_THREADS": None})
+            process.stdout.peek(1)
+            names = [path.read_text() for path in pathlib.Path(f"/proc/{process.pid}/task").glob("*/comm")]
+            self.finish(process)
+            return "".join(names)
+
+        self.assertEqual("llvmpipe" in thread_names("-1"), len(os.sched_getaffinity(0)) > 1)
+        self.assertNotIn("llvmpipe", thread_names("50000"))
+
+    @unittest.skipIf(SANITIZERS, "the leak check needs a thread of its own")
+    def test_a_limit_on_processes(self):
+        shutil.copy(PROGRAM, "program")
+        self.folder.chmod(0o755)
+        # The limit counts all of a user's threads, so root lends an id that has none.
+        user = {**NOBODY, "user": 54321} if NOBODY else {}
+        running = sum(task.owner() == getpass.getuser() for task in pathlib.Path("/proc").glob("[0-9]*/task/*")) if not user else 0
+        options = {"program": "./program", "env": {"LP_NUM_THREADS": "32"}, **user}
+        result = self.program(f"{RENDER} -o -", says="warning: the system allows only", preexec_fn=limit(resource.RLIMIT_NPROC, running + 20), **options)
+        self.assertEqual(result.stdout, self.program(f"{RENDER} -o -").stdout)
+        self.program(f"{RENDER} -o -", 4, "ulimit -u", preexec_fn=limit(resource.RLIMIT_NPROC, 2), **options)
 
 
 class BadValues(ProgramTest):
@@ -85,8 +170,7 @@ class Writing(ProgramTest):
     def test_a_full_device(self):
         self.program(f"{RENDER} -o /dev/full", 3, "No space left.*free some space")
 
-    @unittest.skipIf(subprocess.run("unshare -rm mount -t tmpfs none /tmp", shell=True, capture_output=True, check=False).returncode,
-                     "this system lets no process mount a small disk of its own")
+    @unittest.skipUnless(CAN_UNSHARE, NO_NAMESPACES)
     def test_a_full_disk(self):
         os.mkdir("disk")
         for command in ("scenes/room.obj -o disk/a.png", f"sweep {RENDER} --vary radius=0.1:1:40 -o disk"):
@@ -137,6 +221,48 @@ class Writing(ProgramTest):
             self.program(arguments, 2, "also an input")
         self.write("tiles.obj", self.read("scenes/plane.obj"))
         self.program("tiles.obj scenes/materials.obj -o scenes/{scene}.png", 2, "tiles.png' is also an input")
+
+    def test_a_texture_that_this_program_wrote_is_an_input_too(self):
+        self.program(f"{RENDER} -o a.png")
+        texture = self.read("a.png")
+        self.write("a.obj", self.read("scenes/plane.obj"))
+        self.write("b.obj", self.read("scenes/plane.obj"))
+        self.write("c.obj", b"mtllib c.mtl\nusemtl c\n" + self.read("scenes/plane.obj"))
+        self.write("c.mtl", "newmtl c\nmap_Kd a.png\n")
+        os.link("a.png", "x.lit.png")
+        os.link("a.png", "sheet.png")
+        self.write("suite.toml", "[[case]]\nname = 'x'\nscene = 'a.obj'\npass = 'lit'\n[[case]]\nname = 'y'\nscene = 'c.obj'\n")
+        for arguments in ("a.obj b.obj c.obj -o {scene}.png", "a.obj b.obj - -o {scene}.png", "c.obj -o a.png", "check suite.toml --update",
+                          "check suite.toml --junit a.png", "sweep a.obj c.obj --name {scene}.png -o .", "sweep c.obj -o ."):
+            with open("c.obj", "rb") as piped:
+                self.program(f"{arguments} {SMALL}", 2, "also an input", stdin=piped)
+        self.assertEqual({self.read(name) for name in ("a.png", "x.lit.png", "sheet.png")}, {texture})
+
+    def test_no_image_takes_a_models_name(self):
+        self.write("out/keep.glb", "mesh")
+        os.symlink("out/keep.glb", "link.png")
+        for name in ("keep.ply", "keep.STL", "keep.gltf", "keep.3mf", "keep.fbx", "keep.mtlx", "link.png"):
+            self.program(f"{RENDER} -o {name}", 2, "PNG or EXR")
+        self.assertEqual((self.names(), self.read("out/keep.glb")), (["link.png", "out"], b"mesh"))
+
+    def test_non_blocking_pipes(self):
+        command = "- --pass normal -o -"
+        (scene, feed), (image, sink) = os.pipe(), os.pipe()
+        os.set_blocking(scene, False)
+        os.set_blocking(sink, False)
+        process = self.start(command, stdin=scene, stdout=sink)
+        os.close(scene)
+        os.close(sink)
+        with open(feed, "wb") as writer, open(image, "rb") as reader:
+            time.sleep(0.3)
+            writer.write(self.read("scenes/knot.obj"))
+            writer.close()
+            reader.peek(1)
+            time.sleep(0.3)
+            piped = reader.read()
+        self.finish(process)
+        self.assertGreater(len(piped), 2 << 16)
+        self.assertEqual(piped, self.program("scenes/knot.obj --pass normal -o -").stdout)
 
     def test_symlinks_devices_and_modes(self):
         os.chmod("out/a.png", 0o640)

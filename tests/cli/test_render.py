@@ -1,9 +1,11 @@
+import json
 import os
 import re
 import shlex
 import shutil
+import zlib
 
-from program import HAS_EMBREE, ROOT, SMALL, Png, ProgramTest
+from program import HAS_EMBREE, ROOT, SMALL, Png, ProgramTest, make_png
 
 PASSES = ["lit", "ao", "ao-raw", "unoccluded", "split", "albedo", "normal", "depth", "position"]
 
@@ -96,6 +98,13 @@ class Recipes(ProgramTest):
         self.write("a.toml", "version = 1\npreset = 'textbook'\nradius = 0.7\nsamples = 9\n")
         settings = self.json("scenes/plane.obj --samples 5 --config a.toml --size 8x8")["settings"]
         self.assertEqual([settings[name] for name in ("ambient", "radius", "samples")], [0.3, 0.7, 5])
+
+    def test_an_optimiser_may_move_it_to_another_kind_of_chunk(self):
+        self.program(f"scenes/plane.obj {SMALL} --radius 0.37 -o a.png")
+        text = json.dumps(self.png("a.png").recipe).encode()
+        for chunk in [{"zTXt": b"\0" + zlib.compress(text)}, {"iTXt": b"\0\0\0\0" + text}, {"iTXt": b"\1\0en\0name\0" + zlib.compress(text)}]:
+            self.write("b.png", make_png([[0]], 1, **{kind: b"ssao-render\0" + body for kind, body in chunk.items()}))
+            self.assertEqual(self.json("scenes/plane.obj --config b.png")["settings"]["radius"], 0.37)
 
     def test_an_image_without_one_is_refused(self):
         self.program("scenes/plane.obj --config scenes/tiles.png", 3, "no recipe")

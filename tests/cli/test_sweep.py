@@ -85,6 +85,26 @@ class Results(SweepTest):
         self.program("sweep scenes/room.obj --size 96x64 --method rays --vary preset=draft,none,final --score-samples 2048 -o s")
         self.assertEqual([cell["rank"] for cell in self.cells("s")], [3, 2, 1])
 
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_a_preset_that_reaches_the_loader_loads_once_and_is_still_ranked(self):
+        self.program(f"sweep scenes/materials.obj {SMALL} --vary azimuth=0,30,60 --vary preset=none,textbook --score-samples 16 -o s")
+        cells = self.cells("s")
+        self.assertEqual(sum(cell["times_ms"]["load"] > 0 for cell in cells), 2)
+        self.assertEqual(sorted((cell["settings"]["azimuth"], cell["rank"]) for cell in cells), [(a, r) for a in (0, 30, 60) for r in (1, 2)])
+        self.assertIn(b"preset", self.read("s/best.toml"))
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_a_sweep_without_scores_leaves_no_old_best(self):
+        command = f"sweep scenes/corner.obj {SMALL} --vary radius=1,2 -o s"
+        self.program(f"{command} --score-samples 4")
+        self.program(f"{command} --config s/best.toml")
+        self.assertIn("best.toml", self.names("s"), "it was an input")
+        self.program(command)
+        self.assertNotIn("best.toml", self.names("s"))
+        self.write("s/best.toml", "radius = 1")
+        self.program(command)
+        self.assertIn("best.toml", self.names("s"), "no sweep wrote it")
+
     def test_a_large_contact_sheet_has_pages(self):
         self.program("sweep scenes/plane.obj --size 32x8 --vary power=1:2:11 --vary ambient=0:1:3 -o s")
         self.assertEqual(self.names("s", "sheet*"), ["sheet-2.png", "sheet.png"])

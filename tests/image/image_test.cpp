@@ -1,6 +1,10 @@
 #include <rapidcheck.h>
 
+#include <array>
+#include <random>
+
 #include "base/read_file.h"
+#include "image/decode.h"
 #include "image/png.h"
 #include "support/support.h"
 
@@ -61,6 +65,33 @@ TEST(ImageFile, DamageIsAnError) {
     }
   }
   EXPECT_THROW(saveImage({2, 2, 3, Image::Bytes(5), {}}, folder / "b.png"), UsageError);
+}
+
+TEST(ImageFile, EveryTruncationOfATextureIsNoticed) {
+  std::mt19937 random(1);
+  std::vector<std::uint8_t> pixels(std::size_t{12} * 9 * 3);
+  for (std::uint8_t& value : pixels) value = random() % 4 * 80;
+  const auto collect = [](void* bytes, void* data, int count) {
+    static_cast<std::string*>(bytes)->append(static_cast<const char*>(data), count);
+  };
+  std::array<std::string, 5> files;
+  stbi_write_png_to_func(collect, files.data(), 12, 9, 3, pixels.data(), 0);
+  stbi_write_jpg_to_func(collect, &files[1], 12, 9, 3, pixels.data(), 90);
+  stbi_write_bmp_to_func(collect, &files[2], 12, 9, 3, pixels.data());
+  stbi_write_tga_to_func(collect, &files[3], 12, 9, 3, pixels.data());
+  stbi_write_tga_with_rle = 0;
+  stbi_write_tga_to_func(collect, &files[4], 12, 9, 3, pixels.data());
+  for (const std::string& file : files) {
+    EXPECT_EQ(decodeRgba(file).width, 12);
+    for (std::size_t kept = 0; kept < file.size(); ++kept)
+      ASSERT_THROW(decodeRgba(file.substr(0, kept)), FileError) << kept << " of " << file.size();
+  }
+}
+
+TEST(ImageFile, AModelIsNeverReplacedByOne) {
+  const Folder folder;
+  EXPECT_THROW(saveImage({1, 1, 1, Image::Bytes(1), {}}, folder.write("keep.PLY", "ply")), UsageError);
+  EXPECT_EQ(view(readFile(folder / "keep.PLY", kMebibyte)), "ply");
 }
 
 }  // namespace

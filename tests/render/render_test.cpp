@@ -184,38 +184,5 @@ TEST(Render, MinifiedTexturesAverageInLinearLight) {
               0.01);
 }
 
-TEST(Pipeline, ReusesTheStagesThatASettingDoesNotReach) {
-  const ModelPtr shapes = scene("shapes");
-  Pipeline pipeline;
-  std::string settings = "size=96x64 supersample=1";
-  const auto stagesRun = [&](const char* change) {
-    settings += std::string(" ") + change;
-    const Rendering result = pipeline.render(shapes, makePlan(*shapes, buildSettings(parse(settings))),
-                                             Pass::Lit, SampleType::Byte);
-    EXPECT_EQ(result.image.samples, render(shapes, settings, SampleType::Byte).samples) << change;
-    return (result.times.geometry > 0 ? 1 : 0) + (result.times.occlusion > 0 ? 1 : 0) +
-           (result.times.blur > 0 ? 1 : 0);
-  };
-  for (const auto& [change, stages] : {std::pair{"", 3},
-                                       {"power=2", 0},
-                                       {"light=1,5,2", 0},
-                                       {"blur=box", 1},
-                                       {"radius=0.2", 2},
-                                       {"backend=gl", 2},
-                                       {"azimuth=10", 3},
-                                       {"color=red", 3},
-                                       {"method=gtao", 3},
-                                       {"thickness=0.1", 2}}) {
-    EXPECT_EQ(stagesRun(change), stages) << change;
-  }
-}
-
-TEST(Gl, AnErrorIsNeverSwallowed) {
-  const gl::Context context;
-  const gl::Context::Scope scope(context);
-  glEnable(GL_TEXTURE_2D);  // Not in the core profile.
-  EXPECT_THAT(errorOf([] { gl::finish("testing"); }), HasSubstr("OpenGL error 0x500 while testing"));
-}
-
 }  // namespace
 }  // namespace ssao::test

@@ -180,5 +180,26 @@ TEST_F(Materials, JpegIsRead) {
   EXPECT_NEAR(valueAt(texture->image, 3, 3, 1) * 255, 128, 3);
 }
 
+TEST_F(Materials, AFourthByteCutsOutOnlyIfTheFileOrTheMaterialSaysSo) {
+  const auto tga = [](char alphaBits) {
+    return "\0\0\2\0\0\0\0\0\0\0\0\0\2\0\1\0\x20"s + alphaBits + "\1\2\3\0\1\2\3\xFF"s;
+  };
+  folder.write("in/declared.tga", tga(8));
+  folder.write("in/padded.tga", tga(0));
+  EXPECT_NE(material("map_Kd declared.tga").cutOut(), nullptr);
+  EXPECT_EQ(material("map_Kd padded.tga").cutOut(), nullptr);
+  EXPECT_NE(material("map_Kd padded.tga\nmap_d padded.tga").cutOut(), nullptr);
+}
+
+TEST_F(Materials, TheirFilesAreFoundWithoutLoading) {
+  writeImage("in/maps/a.png");
+  writeImage("in/unused.png");
+  const ModelPtr model = load("newmtl a\nmap_Kd A.PNG\nnewmtl b\nmap_Kd unused.png\n",
+                              "# mtllib no\r MTLLIB a.mtl\r\nusemtl a\n");
+  const fs::path& file = model->files.at(0);
+  EXPECT_THAT(findAssets(view(readScene(file)), file, {}),
+              ElementsAre(model->files.at(1), model->files.at(2)));
+}
+
 }  // namespace
 }  // namespace ssao::test

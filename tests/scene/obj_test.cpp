@@ -6,6 +6,7 @@
 
 #include "base/read_file.h"
 #include "base/text.h"
+#include "scene/obj_feed.h"
 #include "scene/obj_parser.h"
 #include "support/support.h"
 
@@ -179,6 +180,28 @@ TEST(Normals, ComeFromTheFileThenGroupsThenTheCreaseAngle) {
   EXPECT_TRUE(isSmooth(30, "vn 0 0 0\nf 1//1 2//1 3//1 4//1", "f 5 6 7 8"));
   EXPECT_FALSE(isSmooth(30, "f 1 2 3 4", "f 5 6 7 8", Normals::Flat));
   EXPECT_TRUE(isSmooth(90, "vn 0 0 1\nf 1//1 2//1 3//1 4//1", "f 5 6 7 8", Normals::Smooth));
+}
+
+TEST(ObjText, NoSignatureMatchesByChance) {
+  const std::string model = kVertices + "f 1 2 3\n"s;
+  for (std::size_t padding = 230; padding < 260; ++padding)
+    EXPECT_EQ(modelFromText("#" + std::string(padding, '-') + "\nusemtl mustard\n" + model)->fileFaces, 1U);
+  for (const char* title :
+       {"solid model", "BLENDER export", "ply", "glTF conversion", "BZh", "Rar!", "%PDF figure"})
+    EXPECT_EQ(modelFromText(title + ("\n" + model))->fileFaces, 1U) << title;
+
+  std::string tar(512, '\0');
+  tar.replace(0, 5, "a.obj").replace(257, 5, "ustar");
+  EXPECT_THAT(errorOf([&] { modelFromText(tar + model); }), HasSubstr("tar archive"));
+}
+
+TEST(ObjText, TheFeedsNotesHoldForAParserThatReadsAheadToTheEnd) {
+  const std::string text = "v 0 0 0\nv 1 0 0 1 0.5 0\nv nan 1 0\nf 1 2 3\n";
+  ObjFeed feed(text);
+  EXPECT_EQ(std::count(std::istreambuf_iterator<char>(&feed), {}, '\n'), 4);
+  EXPECT_THAT(feed.notes().nonFinitePositions, ElementsAre(2));
+  EXPECT_EQ(feed.notes().colours.at(1), glm::vec3(1, 0.5, 0));
+  EXPECT_THAT(feed.notes().faceOffsets, ElementsAre(text.find('f')));
 }
 
 }  // namespace

@@ -17,8 +17,10 @@ void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, C
     result.status = CheckStatus::Missing;
     result.messages = {fmt::format("there is no golden '{}'", result.golden.string())};
   } else if (const auto problem = attempt([&] { expected = loadImage(result.golden); })) {
-    result.status = CheckStatus::Failed;
-    result.messages = {*problem};
+    if (problem->kind != FailureKind::File) rethrow(*problem);
+    // The golden behind a pointer is sound, so --update must neither be offered nor replace it unseen.
+    result.status = problem->message.ends_with(kLfsPointer) ? CheckStatus::Broken : CheckStatus::Failed;
+    result.messages = {problem->message};
   } else {
     const Comparison& comparison = result.comparison.emplace(compare(expected, actual, tolerance));
     result.status = comparison.match ? CheckStatus::Passed : CheckStatus::Failed;
@@ -35,15 +37,16 @@ void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, C
 
 class Checker {
  public:
-  Checker(const Suite& suite, Pipeline& pipeline, const CheckOptions& options)
-      : suite_(suite), pipeline_(pipeline), options_(options), models_(options.warn) {}
+  Checker(const Suite& suite, SceneReader& reader, Pipeline& pipeline, const CheckOptions& options)
+      : suite_(suite), pipeline_(pipeline), options_(options), models_(reader, options.warn) {}
 
   void check(const Case& one) {
     CheckResult blank;
     blank.name = one.name;
     blank.scene = one.scene;
     if (const auto problem = attempt([&] { checkPasses(one, blank); })) {
-      blank.messages = {*problem};
+      blank.messages = {problem->message};
+      blank.fault = problem->kind;
       add(blank);
     }
   }
@@ -55,8 +58,6 @@ class Checker {
     const Settings settings = buildSettings(one.assignments);
     StageTimes ignored;
     const auto model = models_.get(one.scene, settings.load, ignored);
-    InputFiles inputs;
-    for (const auto& file : model->files) inputs.add(file);
     const Plan plan = makePlan(*model, settings);
     for (const Pass pass : settings.output.passes) {
       CheckResult result = blank;
@@ -66,8 +67,8 @@ class Checker {
       if (pass == settings.output.passes[0])
         reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
       judge(rendering.image, one.tolerance, options_.keepPictures, result);
-      if (options_.update && result.isFailure()) {
-        inputs.refuseAsOutput(result.golden);
+      if (options_.update && result.isFailure() && result.status != CheckStatus::Broken) {
+        options_.checkGolden(result.golden);
         saveImage(rendering.image, result.golden);
         if (result.status == CheckStatus::Missing) result.messages.clear();
         result.status = CheckStatus::Updated;
@@ -96,9 +97,9 @@ std::string statusName(CheckStatus status) {
   return kNames.at(static_cast<std::size_t>(status));
 }
 
-std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, Pipeline& pipeline,
-                                   const CheckOptions& options) {
-  Checker checker(suite, pipeline, options);
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
+                                   Pipeline& pipeline, const CheckOptions& options) {
+  Checker checker(suite, reader, pipeline, options);
   for (const Case& one : cases) checker.check(one);
   return checker.takeResults();
 }

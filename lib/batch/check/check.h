@@ -3,7 +3,8 @@
 #include <optional>
 
 #include "batch/check/suite.h"
-#include "batch/items.h"
+#include "batch/scene_reader.h"
+#include "render/pipeline.h"
 
 namespace ssao {
 
@@ -11,13 +12,14 @@ enum class CheckStatus { Failed, Missing, Broken, Updated, Passed };
 
 std::string statusName(CheckStatus status);
 
-/// One pass of a case; or, if the case is broken, all of it.
+/// One pass of a case; or, with no pass, a case that could not be rendered.
 struct CheckResult {
   std::string name;
   std::string pass;
   std::filesystem::path scene;
   std::filesystem::path golden;
   CheckStatus status = CheckStatus::Broken;
+  FailureKind fault = FailureKind::Scene;  ///< What broke it, if it is broken.
   std::vector<std::string> messages;
   std::optional<Comparison> comparison;
   double milliseconds = 0;
@@ -37,10 +39,11 @@ struct CheckOptions {
   bool keepPictures = false;
   WarningSink warn;
   std::function<void(const CheckResult&)> onResult;
+  std::function<void(const std::filesystem::path&)> checkGolden;  ///< Throws if it must not be written.
 };
 
 /// Renders each case and compares it with its goldens. A broken case does not stop the others.
-std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, Pipeline& pipeline,
-                                   const CheckOptions& options);
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
+                                   Pipeline& pipeline, const CheckOptions& options);
 
 }  // namespace ssao

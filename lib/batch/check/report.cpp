@@ -79,11 +79,14 @@ std::string junitReport(const CheckRun& run) {
       cases += "/>\n";
       continue;
     }
-    const std::string detail = join(
-        {result.comparison ? describeMetrics(*result.comparison) : "", acceptCommand(run, result)}, "\n");
+    // GitLab shows only the body, and Jenkins leads with the message.
+    std::vector<std::string> lines = result.messages;
+    lines.push_back(result.comparison ? describeMetrics(*result.comparison) : "");
+    lines.push_back(acceptCommand(run, result));
+    std::erase(lines, "");
     cases += fmt::format(">\n      <{0} message=\"{1}\">{2}</{0}>\n    </testcase>\n",
                          result.status == CheckStatus::Broken ? "error" : "failure",
-                         escapeXml(join(result.messages, "; ")), escapeXml(trim(detail)));
+                         escapeXml(join(result.messages, "; ")), escapeXml(join(lines, "\n")));
   }
   const std::size_t errors = run.count(CheckStatus::Broken);
   const std::string counts =

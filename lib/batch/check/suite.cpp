@@ -50,12 +50,6 @@ Case readCase(const TomlFile& toml, const TomlValue& table, Case result) {
   return result;
 }
 
-std::vector<Pass> passesOf(const Case& one) {
-  Settings settings;
-  for (const auto& [name, value] : one.assignments) settingNamed(name).parse(settings, value);
-  return settings.output.passes;
-}
-
 bool matches(const std::string& name, const std::string& filter) {
   return name.find(filter) != std::string::npos || fnmatch(filter.c_str(), name.c_str(), 0) == 0;
 }
@@ -102,7 +96,8 @@ fs::path Suite::goldenFor(const Case& one, Pass pass) const {
 std::set<fs::path> Suite::usedGoldens() const {
   std::set<fs::path> used;
   for (const Case& one : cases) {
-    for (const Pass pass : passesOf(one)) used.insert(goldenFor(one, pass));
+    for (const Pass pass : uncheckedSettings(one.assignments).output.passes)
+      used.insert(goldenFor(one, pass));
   }
   return used;
 }

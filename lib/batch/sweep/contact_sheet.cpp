@@ -131,6 +131,12 @@ Image drawPage(const SheetLayout& layout, const std::vector<Row>& rows,
 
 }  // namespace
 
+bool isContactSheet(std::string_view name) {
+  if (name == "sheet.png") return true;
+  return name.starts_with("sheet-") && name.ends_with(".png") &&
+         parseNumber(name.substr(6, name.size() - 10));
+}
+
 void writeContactSheets(const Grid& grid, const std::vector<CellResult>& results,
                         const std::filesystem::path& folder, const Thumbnails& thumbnails) {
   const SheetLayout layout(grid);

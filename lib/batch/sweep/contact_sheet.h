@@ -9,4 +9,7 @@ namespace ssao {
 void writeContactSheets(const Grid& grid, const std::vector<CellResult>& results,
                         const std::filesystem::path& folder, const Thumbnails& thumbnails);
 
+/// Whether writeContactSheets() may write or remove a file of this name.
+bool isContactSheet(std::string_view name);
+
 }  // namespace ssao

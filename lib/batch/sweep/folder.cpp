@@ -9,6 +9,7 @@
 #include "base/hash.h"
 #include "base/read_file.h"
 #include "image/image_file.h"
+#include "settings/config.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -18,6 +19,9 @@ namespace {
 constexpr int kManifestVersion = 1;
 constexpr const char* kManifest = "sweep.json";
 constexpr const char* kJournalFolder = "journal";
+constexpr std::string_view kBestSettingsTitle =
+    "# The sweep's settings that came closest to the ray-traced reference.";
+constexpr std::array<std::string_view, 4> kFaultNames = {"scene", "usage", "file", "device"};
 
 /// A score holds only for the reference that it was measured against, so that is part of the key.
 std::string keyOf(const Grid& grid, const Cell& cell, const std::vector<std::string>& recipes) {
@@ -43,6 +47,8 @@ std::vector<fs::path> journalsIn(const fs::path& folder) {
 CellResult resultFrom(const Json& record) {
   CellResult result;
   result.failure = record.value("failure", "");
+  const auto* const fault = std::find(kFaultNames.begin(), kFaultNames.end(), record.value("fault", ""));
+  if (fault != kFaultNames.end()) result.fault = static_cast<FailureKind>(fault - kFaultNames.begin());
   result.status = result.failure.empty() ? CellStatus::Done : CellStatus::Failed;
   for (const auto& [name, stage] : kStageNames)
     result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
@@ -121,7 +127,9 @@ void JournalWriter::add(const Cell& cell, const std::vector<std::string>& recipe
       {"key", keyOf(grid_, cell, recipes)}, {"times_ms", toJson(result.times)}, {"cost_ms", result.cost}};
   record["at"] = std::chrono::system_clock::now().time_since_epoch() / std::chrono::microseconds(1);
   if (result.error) record["error"] = *result.error;
-  if (result.status == CellStatus::Failed) record["failure"] = result.failure;
+  if (result.status == CellStatus::Failed)
+    record.update(
+        {{"failure", result.failure}, {"fault", kFaultNames.at(static_cast<std::size_t>(result.fault))}});
   const std::scoped_lock lock(mutex_);
   journal_.append(compactJson(record));
 }
@@ -145,6 +153,20 @@ JournalReader::JournalReader(const fs::path& folder, const Grid& grid) : grid_(g
 const CellResult* JournalReader::find(const Cell& cell, const std::vector<std::string>& recipes) const {
   const auto found = results_.find(keyOf(grid_, cell, recipes));
   return found != results_.end() ? &found->second : nullptr;
+}
+
+void writeBestSettings(const fs::path& folder, const Assignments& settings) {
+  writeFile(folder / kBestSettingsFile, fmt::format("{}\n{}", kBestSettingsTitle, formatConfig(settings)));
+}
+
+void clearBestSettings(const fs::path& folder) {
+  if (!fs::is_regular_file(folder / kBestSettingsFile)) return;
+  std::string title;
+  std::getline(std::ifstream(folder / kBestSettingsFile), title);
+  if (title.starts_with(kBestSettingsTitle)) {
+    std::error_code gone;  // Another shard may have been first.
+    fs::remove(folder / kBestSettingsFile, gone);
+  }
 }
 
 void clearJournals(const fs::path& folder) {

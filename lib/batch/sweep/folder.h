@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "base/write_file.h"
+#include "batch/failure.h"
 #include "batch/shard.h"
 #include "batch/sweep/grid.h"
 #include "render/stage_times.h"
@@ -20,6 +21,7 @@ std::string statusName(CellStatus status);
 struct CellResult {
   CellStatus status = CellStatus::Missing;
   std::string failure;
+  FailureKind fault = FailureKind::Scene;
   StageTimes times;
   double cost = 0;              ///< Milliseconds from mesh to blurred occlusion, had nothing been reused.
   std::int64_t recordedAt = 0;  ///< Microseconds since 1970, to tell which of two shards' records is newer.
@@ -60,6 +62,13 @@ class JournalReader {
   const Grid& grid_;
   std::map<std::string, CellResult> results_;
 };
+
+inline constexpr const char* kBestSettingsFile = "best.toml";
+
+void writeBestSettings(const std::filesystem::path& folder, const Assignments& settings);
+
+/// Removes that file if an earlier sweep wrote it, since it would pass for the result of this one.
+void clearBestSettings(const std::filesystem::path& folder);
 
 /// Removes the journals, before a run that replaces every cell.
 void clearJournals(const std::filesystem::path& folder);

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "base/read_file.h"
+#include "batch/sweep/contact_sheet.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -20,12 +21,6 @@ std::string defaultName(const SweepSpec& spec) {
     if (axis.name != "pass") name += fmt::format("_{0}={{{0}}}", axis.name);
   }
   return name + ".{pass}.png";
-}
-
-bool isContactSheet(std::string_view name) {
-  if (name == "sheet.png") return true;
-  return name.starts_with("sheet-") && name.ends_with(".png") &&
-         parseNumber(name.substr(6, name.size() - 10));
 }
 
 void checkName(const fs::path& file) {
@@ -53,6 +48,8 @@ Grid::Grid(SweepSpec spec)
     if (!names.insert(axis.name).second)
       throw UsageError(fmt::format("{} is varied twice; give it one list", axis.name));
     extents_.push_back(axis.values.size());
+    Stage& first = stages_.emplace_back(Stage::Shading);
+    for (const std::string& value : axis.values) first = std::min(first, stageReachedBy({axis.name, value}));
     cells *= static_cast<double>(axis.values.size());
   }
   if (cells > kMaxCells) {
@@ -62,9 +59,8 @@ Grid::Grid(SweepSpec spec)
 
   std::vector<std::size_t> order(extents_.size());
   std::iota(order.begin(), order.end(), 0);
-  const auto stageOf = [&](std::size_t entry) { return settingNamed(spec_.axes[entry - 1].name).stage; };
   std::stable_sort(order.begin() + 1, order.end(),
-                   [&](std::size_t a, std::size_t b) { return stageOf(a) < stageOf(b); });
+                   [&](std::size_t a, std::size_t b) { return stages_[a - 1] < stages_[b - 1]; });
   std::reverse(order.begin(), order.end());
   strides_.resize(extents_.size());
   for (const std::size_t entry : order) {
@@ -115,10 +111,18 @@ Cell Grid::cell(std::size_t index) const {
 
 std::size_t Grid::cellsSharing(Stage stage) const {
   std::size_t count = 1;
-  for (const Axis& axis : spec_.axes) {
-    if (settingNamed(axis.name).stage > stage) count *= axis.values.size();
+  for (std::size_t i = 0; i < stages_.size(); ++i) {
+    if (stages_[i] > stage) count *= extents_[i + 1];
   }
   return count;
+}
+
+std::size_t Grid::viewOf(std::size_t index) const {
+  const Place place = placeOf(index);
+  for (std::size_t i = 0; i < spec_.axes.size(); ++i) {
+    if (!settingNamed(spec_.axes[i].name).definesView()) index -= place[i + 1] * strides_[i + 1];
+  }
+  return index;
 }
 
 std::string describe(const Cell& cell) {

@@ -36,11 +36,15 @@ class Grid {
   /// How many consecutive cells agree in all stages up to `stage`, that one included.
   [[nodiscard]] std::size_t cellsSharing(Stage stage) const;
 
+  /// Cells of one scene and view are scored against the same reference. This gives the first of them.
+  [[nodiscard]] std::size_t viewOf(std::size_t index) const;
+
  private:
   void checkCells() const;
 
   SweepSpec spec_;
   NameTemplate name_;
+  std::vector<Stage> stages_;  ///< By axis: the first that any of its values reaches.
   std::vector<std::size_t> extents_;
   std::vector<std::size_t> strides_;
   std::size_t size_ = 1;

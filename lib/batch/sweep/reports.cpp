@@ -7,7 +7,6 @@
 #include "batch/markup.h"
 #include "batch/sweep/contact_sheet.h"
 #include "batch/sweep/ranking.h"
-#include "settings/config.h"
 #include "settings/recipe.h"
 
 namespace ssao {
@@ -119,13 +118,11 @@ std::string page(const Results& results) {
   }
   for (std::size_t i = 0; i < axes.size(); ++i) axes[i]["stride"] = results.grid.strides()[i];
 
-  Json data = {{"axes", axes},
-               {"fixed", Json::array()},
-               {"per_view", results.grid.cellsSharing(Stage::View)},
-               {"cells", Json::array()}};
+  Json data = {{"axes", axes}, {"fixed", Json::array()}, {"cells", Json::array()}};
   for (const Assignment& one : fixed) data["fixed"].push_back(asFlag(one));
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
-    data["cells"].push_back(cellSummary(results, results.grid.cell(index)));
+    data["cells"].emplace_back(cellSummary(results, results.grid.cell(index)))["view"] =
+        results.grid.viewOf(index);
   }
   return fillPage("sweep.html", data);
 }
@@ -138,11 +135,7 @@ void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results,
   writeFile(folder / "results.csv", csvTable(all));
   writeFile(folder / "results.json", jsonTable(all));
   writeFile(folder / "index.html", page(all));
-  if (const auto best = bestSettings(grid, results)) {
-    writeFile(
-        folder / "best.toml",
-        "# The sweep's settings that came closest to the ray-traced reference.\n" + formatConfig(*best));
-  }
+  if (const auto best = bestSettings(grid, results)) writeBestSettings(folder, *best);
   writeContactSheets(grid, results, folder, thumbnails);
 }
 

@@ -4,7 +4,10 @@
 
 #include <set>
 
+#include "base/background_jobs.h"
 #include "base/stopwatch.h"
+#include "batch/output_guard.h"
+#include "batch/sweep/contact_sheet.h"
 #include "image/image_file.h"
 #include "ssao/compare.h"
 #include "ssao/error.h"
@@ -15,13 +18,14 @@ namespace {
 /// The cell's view, traced with no filter, at the radius that no axis has changed.
 Settings referenceSettings(const Grid& grid, const Cell& cell) {
   Assignments view = cell.varied;
-  std::erase_if(view, [](const Assignment& one) { return settingNamed(one.name).stage > Stage::View; });
+  std::erase_if(view, [](const Assignment& one) { return !settingNamed(one.name).definesView(); });
   const ScoreSpec& score = *grid.spec().score;
   Assignments traced = {{"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}};
   // At other sample positions, the error of every edge would drown that of the method.
   traced.push_back({"supersample", std::to_string(cell.settings.output.supersample)});
   if (!score.radius.empty()) traced.push_back({"radius", score.radius});
   Settings settings = buildSettings(grid.spec().base + view + traced);
+  settings.load = cell.settings.load;  // A preset may have a say in it.
   const int perPixel = settings.output.supersample * settings.output.supersample;
   settings.occlusion.samples = (score.samples + perPixel - 1) / perPixel;
   return settings;
@@ -37,13 +41,15 @@ class SweepRunner {
         warnOnce_([this](const std::string& warning) {
           if (warned_.insert(warning).second) options_.warn(warning);
         }),
-        models_(warnOnce_) {}
+        models_(reader_, warnOnce_) {}
 
   SweepOutcome run() {
     const auto [first, end] = cellsOf(grid_, options_.shard);
+    pipeline_.keepCostsFair(grid_.spec().score.has_value());
     outcome_.results.resize(grid_.size());
     checkAhead(first, end);
     writeManifest(options_.folder, grid_.spec());
+    if (!grid_.spec().score && !readsBestSettings()) clearBestSettings(options_.folder);
     if (options_.resume) earlier_.emplace(options_.folder, grid_);
     if (!options_.resume && options_.shard.count == 1) clearJournals(options_.folder);
     journal_.emplace(options_.folder, grid_, options_.shard);
@@ -58,14 +64,19 @@ class SweepRunner {
  private:
   void checkAhead(std::size_t first, std::size_t end) {
     const Cell sample = grid_.cell(0);
-    OutputGuard guard(grid_.spec().scenes, options_.otherInputs, sample.settings.load.assetRoot);
+    OutputGuard guard(reader_);
+    for (const SceneFile& scene : grid_.spec().scenes)
+      guard.addScene(scene.path, sample.settings.load.assetRoot);
+    for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
     if (grid_.spec().score) {
       static_cast<void>(pipeline_.backendFor(referenceSettings(grid_, sample)));
-      guard.check(options_.folder / "best.toml");
+      guard.check(options_.folder / kBestSettingsFile);
     }
-    if (grid_.spec().scenes.size() == 1 && first < end) {
-      guard.add(
-          *models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times));
+    if (grid_.spec().scenes.size() == 1 && first < end)
+      models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times);
+    std::error_code absent;
+    for (const auto& entry : std::filesystem::directory_iterator(options_.folder, absent)) {
+      if (isContactSheet(entry.path().filename().native())) guard.check(entry.path());
     }
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
@@ -74,12 +85,20 @@ class SweepRunner {
     }
   }
 
+  [[nodiscard]] bool readsBestSettings() const {
+    return std::any_of(options_.otherInputs.begin(), options_.otherInputs.end(), [&](const auto& input) {
+      std::error_code absent;
+      return std::filesystem::equivalent(input, options_.folder / kBestSettingsFile, absent);
+    });
+  }
+
   void runCell(const Cell& cell) {
     CellResult& result = outcome_.results[cell.index];
     std::vector<Image> images;
     if (const auto failure = attempt([&] { images = renderUnlessFresh(cell, result); })) {
       result.status = CellStatus::Failed;
-      result.failure = *failure;
+      result.failure = failure->message;
+      result.fault = failure->kind;
       journal_->add(cell, {}, result);
       return;
     }
@@ -151,6 +170,7 @@ class SweepRunner {
   Thumbnails& thumbnails_;
   std::set<std::string> warned_;
   WarningSink warnOnce_;
+  SceneReader reader_;
   ModelCache models_;
   std::optional<JournalReader> earlier_;
   std::optional<JournalWriter> journal_;

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "batch/items.h"
+#include "batch/scene_reader.h"
 #include "batch/sweep/folder.h"
 #include "batch/sweep/thumbnails.h"
+#include "render/pipeline.h"
 
 namespace ssao {
 

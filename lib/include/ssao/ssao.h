@@ -49,8 +49,9 @@ class SSAO_API Scene {
   Options loading_;
 };
 
-/// An OpenGL context of its own. Every call leaves current whatever EGL context the caller had current.
-/// A call reuses the stages of the previous one that the changed options do not reach.
+/// An OpenGL context of its own, which it makes again after eglTerminate() or a reset of the GPU. Every call
+/// leaves current whatever EGL or GLX context the caller had current. A call reuses the stages of the
+/// previous one that the changed options do not reach.
 class SSAO_API Renderer {
  public:
   /// `device` is "auto", an index or a part of a name. Throws DeviceError.
@@ -59,11 +60,16 @@ class SSAO_API Renderer {
   Renderer& operator=(Renderer&& other) noexcept;
   ~Renderer();
 
-  /// The one pass that the option "pass" names. Throws UsageError or DeviceError.
+  /// The one pass that the option "pass" names. Throws UsageError or DeviceError; with the option "strict",
+  /// FileError for a warning.
   Image render(const Scene& scene, const Options& options = {}, SampleType type = SampleType::Byte);
+
+  /// Those of the last render(), such as that nothing of the model is in view.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   std::unique_ptr<Pipeline> pipeline_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace ssao

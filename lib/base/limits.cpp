@@ -1,0 +1,86 @@
+#include "base/limits.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "base/text.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// Version 2 of control groups has both numbers in one file, and version 1 in two. "max" and -1 mean no
+/// quota.
+std::optional<double> quotaOf(const fs::path& group) {
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
+    std::ifstream(group / "cpu.cfs_quota_us") >> quota;
+    std::ifstream(group / "cpu.cfs_period_us") >> period;
+  }
+  return quota > 0 && period > 0 ? std::optional(quota / period) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<std::uint64_t> memoryLimit() {
+  rlimit space{};
+  rlimit data{};
+  getrlimit(RLIMIT_AS, &space);
+  getrlimit(RLIMIT_DATA, &data);
+  const rlim_t lower = std::min(space.rlim_cur, data.rlim_cur);
+  return lower == RLIM_INFINITY ? std::nullopt : std::optional<std::uint64_t>(lower);
+}
+
+int coreCount() {
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+}
+
+std::optional<int> cpuQuota(const fs::path& root) {
+  std::optional<double> least;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const auto fields = split(line, ':');  // A number, the controllers, and the group's path.
+    if (fields.size() < 3) continue;
+    const auto controllers = split(fields[1], ',');
+    if (!fields[1].empty() && std::count(controllers.begin(), controllers.end(), "cpu") == 0) continue;
+    // Every group above has a say. In a container the topmost that is mounted is the container's own.
+    for (fs::path group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
+      const auto quota = quotaOf(root / "sys/fs/cgroup" / (fields[1].empty() ? "" : "cpu") / group);
+      if (quota) least = std::min(least.value_or(*quota), *quota);
+      if (group.empty()) break;
+    }
+  }
+  return least ? std::optional(static_cast<int>(std::ceil(std::min(*least, 1e6)))) : std::nullopt;
+}
+
+int startableThreads(int wanted) {
+  std::mutex gate;
+  std::vector<pthread_t> threads;
+  threads.reserve(wanted);
+  {
+    const std::scoped_lock closed(gate);
+    const auto wait = [](void* mutex) -> void* {
+      const std::scoped_lock open(*static_cast<std::mutex*>(mutex));
+      return nullptr;
+    };
+    pthread_t thread{};
+    while (std::ssize(threads) < wanted && pthread_create(&thread, nullptr, wait, &gate) == 0)
+      threads.push_back(thread);
+  }
+  for (const pthread_t thread : threads) pthread_join(thread, nullptr);
+  return static_cast<int>(threads.size());
+}
+
+}  // namespace ssao

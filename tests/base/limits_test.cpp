@@ -1,0 +1,29 @@
+#include "base/limits.h"
+
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+TEST(CpuQuota, TheTightestGroupOnThePathCounts) {
+  const Folder root;
+  root.write("proc/self/cgroup", "0::/pods/job\n");
+  root.write("sys/fs/cgroup/pods/job/cpu.max", "max 100000\n");
+  EXPECT_EQ(cpuQuota(root / ""), std::nullopt);
+  root.write("sys/fs/cgroup/pods/cpu.max", "250000 100000\n");
+  root.write("sys/fs/cgroup/cpu.max", "800000 100000\n");
+  EXPECT_EQ(cpuQuota(root / ""), 3);
+}
+
+TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
+  const Folder root;
+  root.write("proc/self/cgroup", "5:cpuset:/docker/1f\n4:cpu,cpuacct:/docker/1f\n");
+  root.write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  EXPECT_EQ(cpuQuota(root / ""), std::nullopt);
+  root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+  EXPECT_EQ(cpuQuota(root / ""), 1);
+}
+
+}  // namespace
+}  // namespace ssao::test

@@ -1,0 +1,81 @@
+#include "render/pipeline.h"
+
+#include "settings/table.h"
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+/// Values other than the default, worked out from the setting's row alone.
+std::vector<std::string> otherValues(const Setting& setting, const Settings& base) {
+  const bool isChoice = !setting.syntax.choices.empty();
+  const std::vector<std::string> guesses = {"true", "2", "3", "0.3", "0.3,0.4,0.5", "0.3,0.4", "40x30", "."};
+  std::vector<std::string> values;
+  for (const std::string& value : isChoice ? setting.syntax.choices : guesses) {
+    Settings changed = base;
+    if (!setting.tryParse(changed, value) || setting.format(changed) == setting.format(base)) continue;
+#ifndef SSAO_EMBREE_VERSION
+    if (value == "rays") continue;
+#endif
+    values.push_back(value);
+    if (!isChoice) break;
+  }
+  return values;
+}
+
+Rendering renderWith(Pipeline& pipeline, const ModelPtr& model, const Settings& settings) {
+  return pipeline.render(model, makePlan(*model, settings), settings.output.passes[0], SampleType::Byte);
+}
+
+Stage firstStageRun(const Settings& before, const Settings& after, const StageTimes& times) {
+  if (before.load != after.load) return Stage::Load;
+  if (times.geometry > 0) return Stage::Raster;
+  if (times.occlusion > 0) return Stage::Occlusion;
+  return times.blur > 0 ? Stage::Blur : Stage::Shading;
+}
+
+TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
+  const ModelPtr shapes = scene("shapes");
+  const Assignments given = parse("size=48x32");
+  const Settings base = buildSettings(given);
+  Pipeline pipeline;
+  Pipeline fresh;
+  for (const Setting& setting : settingsTable()) {
+    SCOPED_TRACE(setting.name);
+    Stage first = Stage::Shading;
+    const std::vector<std::string> values = otherValues(setting, base);
+    ASSERT_THAT(values, testing::Not(IsEmpty()));
+    for (const std::string& value : values) {
+      const Settings changed = buildSettings(given + Assignments{{setting.name, value}});
+      renderWith(pipeline, shapes, base);
+      const Rendering reusing = renderWith(pipeline, shapes, changed);
+      // Nothing is reused for another model, even an equal one.
+      EXPECT_EQ(reusing.image.samples,
+                renderWith(fresh, std::make_shared<Model>(*shapes), changed).image.samples)
+          << value;
+      first = std::min(first, firstStageRun(base, changed, reusing.times));
+    }
+    EXPECT_EQ(first, setting.stage == Stage::View ? Stage::Raster : setting.stage);
+  }
+}
+
+TEST(Pipeline, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
+  const ModelPtr shapes = scene("shapes");
+  Pipeline pipeline;
+  pipeline.keepCostsFair(true);
+  const auto run = [&](const std::string& settings) {
+    return renderWith(pipeline, shapes, buildSettings(parse("size=48x32 blur=none " + settings)));
+  };
+  run("pass=depth");
+  const Rendering compiling = run("backend=gl");
+  const double geometry = run("pass=depth").occlusionCost;
+  EXPECT_LT(compiling.occlusionCost - geometry, compiling.times.occlusion);
+#ifdef SSAO_EMBREE_VERSION
+  run("method=rays");
+  const Rendering later = run("method=rays seed=2");
+  EXPECT_GT(later.occlusionCost - geometry, later.times.occlusion) << "it must include the tree";
+#endif
+}
+
+}  // namespace
+}  // namespace ssao::test
