@@ -6,8 +6,8 @@
 #include "base/encoding.h"
 #include "base/text.h"
 #include "console.h"
+#include "formats/load.h"
 #include "render/plan.h"
-#include "scene/load.h"
 #include "settings/recipe.h"
 #include "ssao/error.h"
 

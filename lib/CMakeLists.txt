@@ -21,10 +21,8 @@ add_custom_command(OUTPUT embedded.cpp
   DEPENDS ${embedded} cmake/embed.cmake
   VERBATIM)
 
-# The folders stand in the order of the data's flow; each may include only those before it.
-file(GLOB sources CONFIGURE_DEPENDS
-  base/*.cpp image/*.cpp settings/*.cpp scene/*.cpp gl/*.cpp occlusion/*.cpp render/*.cpp compare/*.cpp
-  batch/*.cpp batch/check/*.cpp batch/sweep/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/api/api.cpp$")
 if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
 else()
@@ -32,9 +30,9 @@ else()
 endif()
 
 # Left to itself, the compiler packs this file's plain loads into vectors, at twice the cost.
-set_source_files_properties(occlusion/ssao_cpu.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+set_source_files_properties(occlusion/ssao/ssao.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
-set_source_files_properties(occlusion/clearance.cpp PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(occlusion/ssao/clearance.cpp PROPERTIES COMPILE_OPTIONS
   "-fopenmp-simd;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")
 
 # Everything, with its internal headers: what the program and the tests link.

@@ -4,6 +4,7 @@
 
 #include "help.h"
 #include "manual.h"
+#include "render/methods.h"
 #include "settings/assignments.h"
 #include "settings/table.h"
 
@@ -57,12 +58,12 @@ std::string markdownPreset(const char* name) {
       flags.push_back(asFlag(one));
   }
   const Preset preset = buildSettings({{"preset", name}}).run.preset;
-  const std::string samples =
-      preset == Preset::Textbook
-          ? ""
-          : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays",
-                        defaultSamples(Method::Ssao, preset), defaultSamples(Method::Gtao, preset),
-                        defaultSamples(Method::Rays, preset));
+  const std::string samples = preset == Preset::Textbook
+                                  ? ""
+                                  : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays",
+                                                infoOf(Method::Ssao).defaultSamples(preset),
+                                                infoOf(Method::Gtao).defaultSamples(preset),
+                                                infoOf(Method::Rays).defaultSamples(preset));
   return fmt::format("| `{}` | `{}`{} |\n", name, join(flags, " "), samples);
 }
 

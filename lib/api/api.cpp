@@ -1,7 +1,7 @@
 #include <future>
 
+#include "formats/load.h"
 #include "render/pipeline.h"
-#include "scene/load.h"
 #include "settings/config.h"
 #include "settings/table.h"
 #include "ssao/ssao.h"

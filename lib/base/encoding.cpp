@@ -139,4 +139,12 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t kLongest = 120;
+  if (text.size() <= kLongest) return printable(text);
+  std::size_t length = kLongest;
+  while (length > kLongest - 3 && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80) --length;
+  return printable(text.substr(0, length)) + "...";
+}
+
 }  // namespace ssao

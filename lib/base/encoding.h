@@ -26,4 +26,7 @@ std::string foldCase(std::string_view text);
 /// UTF-8 in which control characters, other than tab and newline, are replaced: safe for terminals and XML.
 std::string printable(std::string_view text);
 
+/// A printable piece of a file, cut to a length that suits a message.
+std::string excerpt(std::string_view text);
+
 }  // namespace ssao

@@ -106,4 +106,18 @@ std::string shellQuote(std::string_view word) {
   return "'" + replaceAll(std::string(word), "'", R"('\'')") + "'";
 }
 
+std::string_view withoutComment(std::string_view arguments) {
+  for (std::size_t at = arguments.find('#'); at != std::string_view::npos; at = arguments.find('#', at + 1)) {
+    if (at == 0 || arguments[at - 1] == ' ' || arguments[at - 1] == '\t')
+      return trim(arguments.substr(0, at));
+  }
+  return trim(arguments);
+}
+
+std::string_view withoutQuotes(std::string_view name) {
+  const bool quoted =
+      name.size() >= 2 && (name[0] == '"' || name[0] == '\'') && name.find(name[0], 1) == name.size() - 1;
+  return quoted ? name.substr(1, name.size() - 2) : name;
+}
+
 }  // namespace ssao

@@ -33,4 +33,9 @@ std::string suggestion(std::string_view typed, const std::vector<std::string>& k
 /// One word for a POSIX shell.
 std::string shellQuote(std::string_view word);
 
+/// Cuts at a '#' that starts a word. One inside a word is part of a name, or of "1.#INF".
+std::string_view withoutComment(std::string_view arguments);
+
+std::string_view withoutQuotes(std::string_view name);
+
 }  // namespace ssao

@@ -4,6 +4,7 @@
 
 #include "base/encoding.h"
 #include "base/read_file.h"
+#include "formats/format.h"
 #include "settings/table.h"
 #include "ssao/error.h"
 
@@ -17,7 +18,7 @@ std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments) {
       scenes.push_back({argument, argument == "-" ? "stdin" : toUtf8(argument.stem().string())});
       continue;
     }
-    const std::vector<fs::path> files = filesBelow(argument, {".obj"});
+    const std::vector<fs::path> files = filesBelow(argument, formats().back().extensions);
     if (files.empty()) {
       throw FileError(
           fmt::format("cannot use '{}' as a model: it is a folder with no OBJ files", argument.string()));

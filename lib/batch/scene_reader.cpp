@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/stopwatch.h"
-#include "scene/load.h"
+#include "formats/load.h"
 
 namespace ssao {
 namespace fs = std::filesystem;

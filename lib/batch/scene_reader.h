@@ -9,8 +9,8 @@
 
 #include "base/read_file.h"
 #include "batch/failure.h"
+#include "mesh/model.h"
 #include "render/stage_times.h"
-#include "scene/model.h"
 #include "settings/settings.h"
 
 namespace ssao {

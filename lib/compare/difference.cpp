@@ -15,7 +15,9 @@ bool isInSceneUnits(const Image& image) {
   try {
     const auto recipe = parseRecipe(image.recipe);
     return recipe && std::any_of(recipe->settings.begin(), recipe->settings.end(), [](const Assignment& one) {
-             return one.name == "pass" && (one.value == "depth" || one.value == "position");
+             return std::any_of(kPasses.begin(), kPasses.end(), [&](const PassInfo& pass) {
+               return one == Assignment{"pass", pass.name} && pass.range == PassInfo::Range::SceneUnits;
+             });
            });
   } catch (const FileError&) {
     return false;

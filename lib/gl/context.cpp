@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <epoxy/egl.h>
+#include <epoxy/gl.h>
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -1,5 +1,6 @@
 #include "gl/objects.h"
 
+#include <epoxy/gl.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -30,6 +31,16 @@ void checkErrors(const char* activity) {
 }
 
 }  // namespace
+
+const Format kR8 = {GL_R8, GL_RED, GL_UNSIGNED_BYTE};
+const Format kRgba8 = {GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE};
+const Format kSrgba8 = {GL_SRGB8_ALPHA8, GL_RGBA, GL_UNSIGNED_BYTE};
+const Format kRg16 = {GL_RG16, GL_RG, GL_UNSIGNED_SHORT};
+const Format kRgb10A2 = {GL_RGB10_A2, GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV};
+const Format kR32f = {GL_R32F, GL_RED, GL_FLOAT};
+const Format kRg32f = {GL_RG32F, GL_RG, GL_FLOAT};
+const Format kRgba32f = {GL_RGBA32F, GL_RGBA, GL_FLOAT};
+const Format kDepth32f = {GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT};
 
 GLuint generateObject(Kind kind) {
   GLuint name = 0;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <epoxy/gl.h>
-
 #include <glm/vec2.hpp>
 #include <utility>
 #include <vector>
@@ -12,8 +10,8 @@ namespace ssao::gl {
 
 enum class Kind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Program };
 
-GLuint generateObject(Kind kind);
-void deleteObject(Kind kind, GLuint name);
+unsigned generateObject(Kind kind);
+void deleteObject(Kind kind, unsigned name);
 
 /// While one lives, this thread's owners let their objects go without deleting them. That is for those of a
 /// lost context: deleted by number, they would be those of whichever context is current.
@@ -29,7 +27,7 @@ template <Kind kKind>
 class Object {
  public:
   Object() = default;
-  explicit Object(GLuint name) : name_(name) {}
+  explicit Object(unsigned name) : name_(name) {}
   Object(Object&& other) noexcept : name_(std::exchange(other.name_, 0)) {}
   Object& operator=(Object&& other) noexcept {
     std::swap(name_, other.name_);
@@ -40,10 +38,10 @@ class Object {
   }
 
   static Object generate() { return Object(generateObject(kKind)); }
-  [[nodiscard]] GLuint get() const { return name_; }
+  [[nodiscard]] unsigned get() const { return name_; }
 
  private:
-  GLuint name_ = 0;
+  unsigned name_ = 0;
 };
 
 /// Whether the GPU has been reset under the current context, as far as the driver tells.
@@ -54,20 +52,12 @@ bool wasReset();
 void finish(const char* activity);
 
 struct Format {
-  GLint internal;
-  GLenum channels;
-  GLenum type;
+  int internal;
+  unsigned channels;
+  unsigned type;
 };
 
-inline constexpr Format kR8 = {GL_R8, GL_RED, GL_UNSIGNED_BYTE};
-inline constexpr Format kRgba8 = {GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE};
-inline constexpr Format kSrgba8 = {GL_SRGB8_ALPHA8, GL_RGBA, GL_UNSIGNED_BYTE};
-inline constexpr Format kRg16 = {GL_RG16, GL_RG, GL_UNSIGNED_SHORT};
-inline constexpr Format kRgb10A2 = {GL_RGB10_A2, GL_RGBA, GL_UNSIGNED_INT_2_10_10_10_REV};
-inline constexpr Format kR32f = {GL_R32F, GL_RED, GL_FLOAT};
-inline constexpr Format kRg32f = {GL_RG32F, GL_RG, GL_FLOAT};
-inline constexpr Format kRgba32f = {GL_RGBA32F, GL_RGBA, GL_FLOAT};
-inline constexpr Format kDepth32f = {GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT};
+extern const Format kR8, kRgba8, kSrgba8, kRg16, kRgb10A2, kR32f, kRg32f, kRgba32f, kDepth32f;
 
 /// A 2D texture. A `stride` counts the pixels from one row to the next; 0 means that rows are packed.
 class Texture {
@@ -85,7 +75,7 @@ class Texture {
   void read(void* pixels, int stride = 0) const;
 
   explicit operator bool() const { return object_.get() != 0; }
-  [[nodiscard]] GLuint name() const { return object_.get(); }
+  [[nodiscard]] unsigned name() const { return object_.get(); }
   [[nodiscard]] glm::ivec2 size() const { return size_; }
 
  private:
@@ -98,7 +88,7 @@ class Texture {
 };
 
 /// Stays bound to `target`.
-Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count);
+Object<Kind::Buffer> makeBuffer(unsigned target, const void* bytes, std::size_t count);
 
 /// Stays bound, with the viewport set to the textures' size. An absent texture leaves its output unused.
 Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,

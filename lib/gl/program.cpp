@@ -1,5 +1,6 @@
 #include "gl/program.h"
 
+#include <epoxy/gl.h>
 #include <fmt/format.h>
 
 #include <array>

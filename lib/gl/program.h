@@ -34,7 +34,7 @@ class Program {
   void setBlock(const char* name, const Object<Kind::Buffer>& buffer) const;
 
  private:
-  [[nodiscard]] GLint location(const char* name) const;
+  [[nodiscard]] int location(const char* name) const;
 
   Object<Kind::Program> object_;
 };

@@ -176,22 +176,4 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
   return camera;
 }
 
-glm::dmat4 projection(const Camera& camera, int guard) {
-  const glm::dvec2 scale = 2.0 * camera.lens.focal / glm::dvec2(camera.lens.size + 2 * guard);
-  const double span = camera.farPlane - camera.nearPlane;
-  glm::dmat4 matrix(0);
-  matrix[0][0] = scale.x;
-  matrix[1][1] = scale.y;
-  if (camera.lens.ortho) {
-    matrix[2][2] = 1 / span;
-    matrix[3][2] = camera.farPlane / span;
-    matrix[3][3] = 1;
-  } else {
-    matrix[2][2] = camera.nearPlane / span;
-    matrix[3][2] = camera.nearPlane * camera.farPlane / span;
-    matrix[2][3] = -1;
-  }
-  return matrix;
-}
-
 }  // namespace ssao

@@ -7,22 +7,18 @@
 
 #include "gl/context.h"
 #include "render/plan.h"
-#include "render/stage_times.h"
-#include "ssao/image.h"
+#include "render/rendering.h"
 
 namespace ssao {
+
+class Stages;
+namespace gl {
+class Programs;
+}
 
 struct PipelineOptions {
   std::string device = "auto";
   std::filesystem::path shaderFolder;
-};
-
-struct Rendering {
-  Image image;
-  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
-  double occlusionCost =
-      0;  ///< Milliseconds from mesh to blurred occlusion, reused stages and Embree's tree included.
-  std::vector<std::string> warnings;
 };
 
 /// Joins the stages, and keeps the last result of each until a changed setting reaches it. A call leaves the
@@ -50,14 +46,13 @@ class Pipeline {
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type);
 
  private:
-  class Stages;
-
   void start();
   void stop();
 
   PipelineOptions options_;
   bool fairCosts_ = false;
   std::unique_ptr<gl::Context> context_;
+  std::unique_ptr<gl::Programs> programs_;
   std::unique_ptr<Stages> stages_;
 };
 

@@ -6,16 +6,13 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "render/methods.h"
 
 namespace ssao {
 namespace {
 
 constexpr double kBiasShare = 0.05;
 constexpr double kThicknessShare = 0.4;
-
-// Most of the hemisphere's samples lie close to the surface, so left as it is, it is too faint to see in a
-// lit image. The other methods estimate a physical quantity, and stay true to it.
-constexpr double kSsaoPower = 3;
 
 /// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
 std::string rounded(double value, double scale) {
@@ -32,6 +29,8 @@ std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
 }  // namespace
 
 Plan makePlan(const Model& model, const Settings& settings) {
+  checkMethod(settings);
+  const MethodInfo& method = infoOf(settings.occlusion.method);
   const Placement& placement = model.placement;
   const OcclusionSettings& given = settings.occlusion;
   const double radius = given.radius.inSceneUnits(placement.diagonal);
@@ -52,19 +51,20 @@ Plan makePlan(const Model& model, const Settings& settings) {
                     std::max(inModel(radius), 1e-15F),
                     inModel(bias),
                     inModel(thickness),
-                    given.samples.value_or(defaultSamples(given.method, settings.run.preset)),
+                    given.samples.value_or(method.defaultSamples(settings.run.preset)),
                     given.kernel,
                     given.noiseSize,
                     !given.noRangeCheck,
                     given.seed};
-  plan.power = given.power.value_or(given.method == Method::Ssao ? kSsaoPower : 1);
+  plan.power = given.power.value_or(method.power);
   plan.resolved = {{"eye", pointInFile(placement, plan.camera.eye)},
                    {"target", pointInFile(placement, plan.camera.target)},
                    {"radius", rounded(radius, radius)},
                    {"samples", std::to_string(plan.occlusion.samples)},
                    {"power", formatNumber(plan.power)}};
-  if (given.method == Method::Ssao) plan.resolved.push_back({"bias", rounded(bias, bias)});
-  if (given.method == Method::Gtao) plan.resolved.push_back({"thickness", rounded(thickness, thickness)});
+  for (const auto& [name, length] : {std::pair{"bias", bias}, {"thickness", thickness}}) {
+    if (name == method.length) plan.resolved.push_back({name, rounded(length, length)});
+  }
   return plan;
 }
 

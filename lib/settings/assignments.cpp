@@ -8,7 +8,7 @@
 namespace ssao {
 namespace {
 
-// The sample counts of draft and final depend on the method, and stand in defaultSamples().
+// The sample counts of draft and final depend on the method, and stand in its row.
 Assignments presetAssignments(Preset preset) {
   switch (preset) {
     case Preset::None:
@@ -49,36 +49,12 @@ void checkCombination(const Settings& settings) {
         "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them",
         width, height, supersample, kMaxImageSide));
   }
-  const Method method = settings.occlusion.method;
-  if (method == Method::Gtao && settings.run.backend == Backend::Cpu) {
-    throw UsageError("--method gtao runs only in GLSL, not with --backend cpu; use --backend gl or auto");
-  }
-  if (method != Method::Rays && settings.occlusion.samples > kMaxShaderSamples) {
-    throw UsageError(fmt::format("--samples must be from 1 to {} with --method ssao or gtao, not {}",
-                                 kMaxShaderSamples, *settings.occlusion.samples));
-  }
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
   }
 }
 
 }  // namespace
-
-int defaultSamples(Method method, Preset preset) {
-  const auto byPreset = [&](int draft, int normal, int final) {
-    if (preset == Preset::Draft) return draft;
-    return preset == Preset::Final ? final : normal;
-  };
-  switch (method) {
-    case Method::Gtao:
-      return byPreset(32, 64, 256);
-    case Method::Rays:
-      return byPreset(8, 32, 64);
-    case Method::Ssao:
-      break;
-  }
-  return byPreset(16, 64, 128);
-}
 
 Assignments operator+(Assignments earlier, const Assignments& later) {
   earlier.insert(earlier.end(), later.begin(), later.end());

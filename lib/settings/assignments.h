@@ -30,9 +30,6 @@ Settings buildSettings(const Assignments& assignments);
 /// The same, whether or not the settings can go together.
 Settings uncheckedSettings(const Assignments& assignments);
 
-/// What "auto" stands for in --samples.
-int defaultSamples(Method method, Preset preset);
-
 /// The first stage that a value reaches: its setting's, but for a preset that of what it stands for.
 Stage stageReachedBy(const Assignment& assignment);
 

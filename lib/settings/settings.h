@@ -6,6 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "settings/passes.h"
+
 // Every field has an entry in table.cpp, which gives its name, range and meaning.
 // An empty optional is "auto": render/plan.cpp works it out from the model and the other settings.
 
@@ -13,7 +15,6 @@ namespace ssao {
 
 using Triple = std::array<double, 3>;
 
-enum class Pass { Lit, Ao, AoRaw, Unoccluded, Split, Albedo, Normal, Depth, Position };
 enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ };
 enum class Cull { None, Back };
 enum class Normals { Auto, Flat, Smooth };
@@ -25,7 +26,6 @@ enum class Preset { None, Textbook, Draft, Final };
 enum class Backend { Auto, Gl, Cpu };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
-inline constexpr int kMaxShaderSamples = 1024;
 inline constexpr int kMaxRays = 65536;
 inline constexpr double kLeastLength = 1e-12;
 inline constexpr int kMaxNoiseSize = 16;

@@ -110,8 +110,12 @@ std::string formatLights(const std::vector<Light>& lights) {
 }
 
 const Syntax<Pass>& onePass() {
-  static const auto kSyntax = syntax::choice<Pass>(
-      {"lit", "ao", "ao-raw", "unoccluded", "split", "albedo", "normal", "depth", "position"});
+  static const auto kSyntax = [] {
+    std::vector<std::string> names;
+    names.reserve(kPasses.size());
+    for (const PassInfo& pass : kPasses) names.emplace_back(pass.name);
+    return syntax::choice<Pass>(names);
+  }();
   return kSyntax;
 }
 
@@ -122,7 +126,7 @@ void refuseValue(std::string_view flag, const SyntaxInfo& info, std::string_view
 }
 
 std::string passName(Pass pass) {
-  return onePass().format(pass);
+  return infoOf(pass).name;
 }
 
 namespace syntax {

@@ -17,7 +17,8 @@ class Rows {
       : table_(table), group_(group), part_(part) {}
 
   template <typename T>
-  Setting& add(const char* name, T Part::*field, const Syntax<T>& syntax, Stage stage, const char* help) {
+  Setting& add(const char* name, T Part::*field, const Syntax<T>& syntax, Stage stage,
+               const std::string& help) {
     const auto tryParse = [part = part_, field, parse = syntax.parse](Settings& settings,
                                                                       std::string_view text) {
       auto value = parse(trim(text));
@@ -40,7 +41,7 @@ void addOutput(std::vector<Setting>& table) {
   using S = OutputSettings;
   Rows rows(table, "Output", &Settings::output);
   rows.add("pass", &S::passes, passes(), Stage::Shading,
-           "What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position");
+           "What the output holds: " + join(passes().info.choices, ", "));
   rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
   rows.add("supersample", &S::supersample, integer(1, 8), Stage::Raster,
            "Render N by N samples for each pixel, to smooth edges");
@@ -135,7 +136,8 @@ void addRunning(std::vector<Setting>& table) {
   rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}),
            Stage::Load, "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
-           "Where ssao, its blur and the lighting run; auto is gl on a GPU and cpu on a software rasteriser");
+           "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "
+           "cpu on a software rasteriser");
 }
 
 }  // namespace

@@ -60,7 +60,7 @@ TEST(Api, ThrowsTypedErrorsAndPrintsNothing) {
   EXPECT_THROW(Options().set("radius", "-1"), UsageError);
   EXPECT_THROW(Options().set("raduis", "1"), UsageError);
   EXPECT_THROW(Scene("no such file.obj"), FileError);
-  EXPECT_THAT(Scene(sourcePath("tests/scene/cases/mtllib_missing.obj")).warnings(),
+  EXPECT_THAT(Scene(sourcePath("tests/formats/cases/mtllib_missing.obj")).warnings(),
               ElementsAre(HasSubstr("absent.mtl")));
   EXPECT_EQ(testing::internal::GetCapturedStdout() + testing::internal::GetCapturedStderr(), "");
   EXPECT_THROW(Renderer("99"), DeviceError);

@@ -41,9 +41,26 @@ class Docs(ProgramTest):
             for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
-    def test_includes_follow_the_flow_of_the_data(self):
-        order = ["ssao", "base", "image", "settings", "scene", "gl", "occlusion", "render", "compare", "batch", "api"]
-        for source in [*(ROOT / "lib").rglob("*.cpp"), *(ROOT / "lib").rglob("*.h")]:
-            own = source.relative_to(ROOT / "lib").parts[0].replace("include", "ssao")
-            allowed = set(order[:order.index(own) + 1]) - ({"gl", "occlusion", "render"} if own == "compare" else set())
-            self.assertLessEqual(set(re.findall(r'#include "(\w+)/', source.read_text())), allowed, source)
+
+class Layout(unittest.TestCase):
+    def includes(self):
+        """Each source file of lib/ and app/, with what it includes."""
+        sources = [path for folder in ("lib", "app") for pattern in ("*.cpp", "*.h") for path in (ROOT / folder).rglob(pattern)]
+        return {str(path.relative_to(ROOT)): re.findall(r'#include ([<"].*)[>"]', path.read_text()) for path in sources}
+
+    def test_includes_follow_the_order_of_the_architecture_page(self):
+        order = ["ssao", *re.findall(r"^\| `lib/(\w+)` \|", (ROOT / "docs/architecture.md").read_text(), re.M)]
+        for source, names in self.includes().items():
+            if source.startswith("lib/"):
+                own = source.split("/")[1].replace("include", "ssao")
+                allowed = set(order[:order.index(own) + 1]) - ({"gl", "occlusion", "render"} if own == "compare" else set())
+                self.assertLessEqual({name[1:].split("/")[0] for name in names if name[0] == '"'}, allowed, source)
+
+    def test_each_library_and_format_is_known_in_one_place(self):
+        homes = {"<epoxy/": r"lib/gl/.*\.cpp", "<embree": r"lib/trace/ray_scene_embree\.cpp", "<tiny_obj": "lib/formats/obj/.*"}
+        for folder in (path.name for path in (ROOT / "lib/formats").iterdir() if path.is_dir()):
+            homes[f'"formats/{folder}/'] = rf"lib/formats/({folder}/.*|format\.cpp)"
+        for start, home in homes.items():
+            users = [source for source, names in self.includes().items() if any(name.startswith(start) for name in names)]
+            self.assertTrue(users, start)
+            self.assertEqual([source for source in users if not re.fullmatch(home, source)], [], start)

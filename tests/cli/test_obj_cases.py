@@ -1,4 +1,4 @@
-"""The files in tests/scene/cases, each with one quirk, against their row of EXPECTED.tsv."""
+"""The files in tests/formats/cases, each with one quirk, against their row of EXPECTED.tsv."""
 
 import csv
 import json
@@ -6,7 +6,7 @@ import shutil
 
 from program import ROOT, ProgramTest
 
-CASES = ROOT / "tests/scene/cases"
+CASES = ROOT / "tests/formats/cases"
 RED, GREEN, BLUE, WHITE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255), (0, 0, 0)
 COLOURS = {"red": {RED}, "orange": {(255, 128, 0)}, "texture": {RED, GREEN, BLUE, WHITE}, "red-texture": {RED, BLACK}}
 CAUSES = {"index_too_big.obj": ":6: .*index 9", "index_too_big_quad.obj": ":5: .*index 9", "zero_based.obj": ":5: .*start at 1",

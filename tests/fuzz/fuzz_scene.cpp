@@ -4,10 +4,10 @@
 #include <cstdlib>
 #include <glm/geometric.hpp>
 
-#include "scene/load.h"
-#include "scene/mtl_parser.h"
-#include "scene/obj_parser.h"
-#include "scene/statements.h"
+#include "formats/load.h"
+#include "formats/obj/mtl_parser.h"
+#include "formats/obj/obj_parser.h"
+#include "formats/obj/statements.h"
 #include "ssao/error.h"
 
 namespace {

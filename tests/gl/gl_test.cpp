@@ -1,6 +1,7 @@
+#include <epoxy/gl.h>
+
 #include "gl/context.h"
-#include "occlusion/gl_passes.h"
-#include "render/geometry_pass.h"
+#include "gl/passes/passes.h"
 #include "render/pipeline.h"
 #include "support/support.h"
 
@@ -46,10 +47,10 @@ TEST(Gl, StripsGiveTheSamePixelsAsOneDraw) {
   const gl::Context::Scope scope(context);
   const auto occlusion = [&](std::size_t readsAtOnce) {
     gl::Programs programs(gl::ShaderSources(), readsAtOnce);
-    const GBuffer gbuffer =
-        rasterise(programs, *shapes, DeviceModel(*shapes, 16), {plan.camera, plan.settings.surface});
+    const gl::GBuffer gbuffer =
+        rasterise(programs, *shapes, gl::DeviceModel(*shapes, 16), {plan.camera, plan.settings.surface});
     std::vector<float> values(std::size_t{48} * 31);
-    ssaoOnGl(programs, gbuffer, plan.occlusion).read(values.data());
+    gl::ssao(programs, gbuffer, plan.occlusion).read(values.data());
     return values;
   };
   const std::vector<float> whole = occlusion(SIZE_MAX);

@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "base/text.h"
-#include "scene/load.h"
+#include "formats/load.h"
 #include "support/support.h"
 
 namespace ssao::test {

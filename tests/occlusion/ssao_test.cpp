@@ -5,10 +5,10 @@
 #include <random>
 
 #include "gl/context.h"
-#include "occlusion/clearance.h"
-#include "occlusion/cpu_passes.h"
+#include "gl/passes/passes.h"
 #include "occlusion/oracle.h"
-#include "render/geometry_pass.h"
+#include "occlusion/ssao/clearance.h"
+#include "occlusion/ssao/ssao.h"
 #include "render/plan.h"
 #include "support/support.h"
 
@@ -120,8 +120,8 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
         between(-2, 6), between(0.2, 4), between(0, 6), between(15, 100), radius, radius * between(0.01, 0.1),
         view % 2, view);
     const Plan plan = makePlan(*room, buildSettings(parse(settings)));
-    HostGBuffer gbuffer =
-        download(rasterise(programs, *room, DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
+    GBuffer gbuffer = gl::download(
+        gl::rasterise(programs, *room, gl::DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
     const Clearance clearance(gbuffer, plan.occlusion);
     for (int cell = 0; cell < 18 * 12; ++cell)
       skipping += clearance.at(glm::ivec2(cell % 18, cell / 18) * 32) > 0.1 ? 1 : 0;

@@ -4,9 +4,9 @@
 
 #include "base/text.h"
 #include "base/write_file.h"
+#include "formats/load.h"
 #include "image/pixels.h"
 #include "render/pipeline.h"
-#include "scene/load.h"
 #include "ssao/compare.h"
 
 namespace ssao::test {
@@ -36,7 +36,7 @@ ModelPtr scene(const std::string& name) {
 }
 
 ModelPtr modelFromText(std::string_view obj, const LoadSettings& settings) {
-  return loadModel(FileBytes(obj.begin(), obj.end()), sourcePath("tests/scene/cases/text.obj"), settings);
+  return loadModel(FileBytes(obj.begin(), obj.end()), sourcePath("tests/formats/cases/text.obj"), settings);
 }
 
 Assignments parse(std::string_view settings) {

@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "scene/model.h"
+#include "mesh/model.h"
 #include "settings/assignments.h"
 #include "ssao/error.h"
 

@@ -9,6 +9,7 @@
 
 #include "base/read_file.h"
 #include "batch/sweep/contact_sheet.h"
+#include "render/methods.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -103,6 +104,7 @@ Cell Grid::cell(std::size_t index) const {
     cell.varied.push_back({spec_.axes[i].name, spec_.axes[i].values[place[i + 1]]});
   }
   cell.settings = buildSettings(spec_.base + cell.varied);
+  checkMethod(cell.settings);
   for (const Pass pass : cell.settings.output.passes) {
     cell.files.push_back(fs::path(name_.fill(*cell.scene, cell.settings, pass)).lexically_normal());
   }

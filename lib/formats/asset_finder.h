@@ -1,0 +1,39 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ssao {
+
+/// Finds the files that a model names, as they were spelled on somebody else's machine.
+class AssetFinder {
+ public:
+  /// With a `root`, nothing outside it is found, through symlinks either. Throws FileError if it is no
+  /// folder.
+  explicit AssetFinder(const std::filesystem::path& root);
+
+  /// A regular file, looked for from each of the `folders` in turn.
+  std::optional<std::filesystem::path> find(std::string_view name,
+                                            const std::vector<std::filesystem::path>& folders);
+
+  /// Why find() may have failed. It is the same whether or not the file exists outside the root.
+  [[nodiscard]] std::string_view failure() const;
+
+ private:
+  using Listing = std::multimap<std::string, std::string>;
+
+  std::optional<std::filesystem::path> findSpelling(const std::string& name,
+                                                    const std::vector<std::filesystem::path>& folders);
+  std::optional<std::filesystem::path> follow(std::filesystem::path folder,
+                                              const std::vector<std::string>& parts);
+  const Listing& listing(const std::filesystem::path& folder);
+  [[nodiscard]] bool isAllowed(const std::filesystem::path& path) const;
+
+  std::filesystem::path root_;
+  std::map<std::filesystem::path, Listing> listings_;
+};
+
+}  // namespace ssao

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formats/asset_finder.h"
+#include "mesh/model.h"
+#include "mesh/polygons.h"
+
+namespace ssao {
+
+/// What a reader is given besides the bytes.
+struct Reading {
+  std::filesystem::path folder;  ///< Where the names in the file count from.
+  AssetFinder& finder;
+  bool withMaterials = true;
+};
+
+/// What a reader gives. Its textures are found, but not yet decoded.
+struct Contents {
+  Polygons polygons;
+  std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
+  std::vector<std::string> objectNames = {""};
+  std::vector<std::filesystem::path> files;  ///< The others that it read.
+  std::vector<std::string> warnings;
+};
+
+/// Why a reader gives up. The caller adds the file's name.
+struct ReadError {
+  std::string cause;
+  std::size_t line = 0;  ///< In a text format, if there is one to blame.
+};
+
+/// One row of the table of readers.
+struct Format {
+  const char* name;
+  std::vector<std::string> extensions;
+  bool (*recognises)(std::string_view bytes);
+  Contents (*read)(std::string_view bytes, const Reading& reading);
+
+  /// Only the materials and files of the contents, at a fraction of the cost. Null if it never names a file.
+  Contents (*readNames)(std::string_view bytes, const Reading& reading);
+};
+
+/// In the order in which they are tried. The last takes whatever the others do not.
+std::span<const Format> formats();
+
+}  // namespace ssao

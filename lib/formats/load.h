@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "base/read_file.h"
+#include "mesh/model.h"
+#include "settings/settings.h"
+
+namespace ssao {
+
+inline constexpr std::uint64_t kMaxModelBytes = 4 * kGibibyte;
+
+/// Reads a model with its materials; "-" is standard input. Throws FileError that names the cause, and
+/// the line if there is one; under `strict`, for a warning too.
+std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
+
+/// The first step of that.
+FileBytes readScene(const std::filesystem::path& file);
+
+/// The rest, for the bytes of `file`, already read.
+std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
+                                       const LoadSettings& settings);
+
+/// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
+std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,
+                                              const std::filesystem::path& assetRoot);
+
+/// Throws FileError if there are warnings.
+void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
+
+}  // namespace ssao

@@ -1,0 +1,172 @@
+#include "formats/obj/mtl_parser.h"
+
+#include <fmt/format.h>
+#include <tiny_obj_loader.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+#include "base/text.h"
+#include "formats/obj/statements.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr std::size_t kMaxMaterials = 1'000'000;
+
+/// One material on its way to the parser, which sees neither its name nor those of its files.
+struct Draft {
+  Material material;
+  std::string colour;
+  std::string colourMap;
+  std::string opacityMap;
+};
+
+std::string_view firstWord(std::string_view text) {
+  return text.substr(0, text.find_first_of(" \t"));
+}
+
+void dropFirstWord(std::string_view& text) {
+  text = trim(text.substr(firstWord(text).size()));
+}
+
+/// Removes the options, which may stand before or after the name, and gives them back in full.
+class MapStatement {
+ public:
+  explicit MapStatement(std::string_view arguments) {
+    takeOptions(arguments);
+    std::size_t end = 0;
+    while ((end = arguments.find_first_of(" \t", end + 1)) != std::string_view::npos) {
+      if (arguments[end + 1] == '-' && isOption(firstWord(arguments.substr(end + 1)))) break;
+    }
+    name_ = trim(arguments);
+    if (end == std::string_view::npos) return;
+    // "wall -s copy.png" is a name after all: options must run to the end.
+    MapStatement trial = *this;
+    std::string_view tail = trim(arguments.substr(end));
+    trial.takeOptions(tail);
+    if (!withoutComment(tail).empty()) return;
+    *this = trial;
+    name_ = trim(arguments.substr(0, end));
+  }
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+  [[nodiscard]] std::string rewritten() const {
+    return fmt::format("-s {} {} 1 -o {} {} 0 -clamp {} file", scale_.x, scale_.y, offset_.x, offset_.y,
+                       clamp_ ? "on" : "off");
+  }
+
+ private:
+  /// How many numbers each takes at most; 0 for one word.
+  static const std::map<std::string, int>& options() {
+    static const std::map<std::string, int> kOptions = {
+        {"-s", 3},     {"-o", 3},      {"-t", 3},       {"-mm", 2},        {"-bm", 1},
+        {"-boost", 1}, {"-texres", 1}, {"-clamp", 0},   {"-blendu", 0},    {"-blendv", 0},
+        {"-cc", 0},    {"-type", 0},   {"-imfchan", 0}, {"-colorspace", 0}};
+    return kOptions;
+  }
+
+  static bool isOption(std::string_view word) { return options().contains(asciiLower(word)); }
+
+  void takeOptions(std::string_view& text) {
+    while (isOption(firstWord(text))) {
+      const std::string option = asciiLower(firstWord(text));
+      dropFirstWord(text);
+      const int most = options().at(option);
+      if (option == "-clamp") {
+        const std::string word = asciiLower(firstWord(text));
+        clamp_ = word != "off" && word != "0";
+        if (!clamp_ || word == "on" || word == "1") dropFirstWord(text);
+      } else if (most == 0) {
+        dropFirstWord(text);
+      }
+      for (int i = 0; i < most; ++i) {
+        const auto value = readNumber(firstWord(text));
+        if (!value || !(std::abs(*value) < 1e9)) break;
+        if (i < 2 && option == "-s") scale_[i] = *value;
+        if (i < 2 && option == "-o") offset_[i] = *value;
+        dropFirstWord(text);
+      }
+    }
+  }
+
+  std::string name_;
+  glm::dvec2 scale_{1, 1};
+  glm::dvec2 offset_{0, 0};
+  bool clamp_ = false;
+};
+
+/// Gives the cause if the statement cannot be used.
+std::string readColour(std::string_view arguments, Draft& draft) {
+  NumberList list = readNumbers(arguments, 3);
+  if (const NumberList grey = readNumbers(arguments, 1); !list.problem.empty() && grey.values.size() == 1) {
+    list = grey;
+    list.values.resize(3, grey.values[0]);
+  }
+  if (!list.problem.empty()) return list.problem;
+  const std::vector<double>& rgb = list.values;
+  if (std::isnan(rgb[0] + rgb[1] + rgb[2])) return "the colour is not finite";
+  // A little over 1 is an over-bright colour, not a nearly black one out of 255.
+  const double full = std::max({rgb[0], rgb[1], rgb[2]}) > 16 ? 255 : 1;
+  const auto unit = [&](double value) { return std::clamp(value / full, 0.0, 1.0); };
+  draft.colour = fmt::format("Kd {} {} {}\n", unit(rgb[0]), unit(rgb[1]), unit(rgb[2]));
+  return {};
+}
+
+void applyOptions(const tinyobj::texture_option_t& options, TextureMap& map) {
+  map.scale = {options.scale[0], options.scale[1]};
+  map.offset = {options.origin_offset[0], options.origin_offset[1]};
+  map.clamp = options.clamp;
+}
+
+Material parseDraft(const Draft& draft) {
+  std::istringstream stream("newmtl material\n" + draft.colour + draft.colourMap + draft.opacityMap);
+  std::map<std::string, int> names;
+  std::vector<tinyobj::material_t> parsed;
+  std::string ignored;
+  tinyobj::LoadMtl(&names, &parsed, &stream, &ignored, &ignored);
+  const tinyobj::material_t& read = parsed.at(0);
+
+  Material material = draft.material;
+  if (!draft.colour.empty()) material.diffuse = {read.diffuse[0], read.diffuse[1], read.diffuse[2]};
+  applyOptions(read.diffuse_texopt, material.colourMap);
+  applyOptions(read.alpha_texopt, material.opacityMap);
+  return material;
+}
+
+}  // namespace
+
+MtlData parseMtl(std::string_view text) {
+  MtlData data;
+  std::vector<Draft> drafts;
+  for (std::string_view rest = text; !rest.empty();) {
+    const char* where = rest.data();
+    const auto [keyword, arguments] = takeStatement(rest);
+    std::string problem;
+    if (keyword == "newmtl") {
+      if (drafts.size() == kMaxMaterials) throw FileError("it has more than a million materials");
+      drafts.emplace_back().material.name = arguments;
+    } else if (keyword == "kd" && !drafts.empty()) {
+      problem = readColour(arguments, drafts.back());
+    } else if ((keyword == "map_kd" || keyword == "map_d") && !drafts.empty()) {
+      const MapStatement map(arguments);
+      if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) continue;
+      Draft& draft = drafts.back();
+      const bool isColour = keyword == "map_kd";
+      (isColour ? draft.material.colourMap : draft.material.opacityMap).name = map.name();
+      (isColour ? draft.colourMap : draft.opacityMap) =
+          (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
+    }
+    if (!problem.empty() && data.problem.empty()) {
+      data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
+    }
+  }
+  for (const Draft& draft : drafts) data.materials.push_back(parseDraft(draft));
+  return data;
+}
+
+}  // namespace ssao

@@ -1,0 +1,93 @@
+#include "formats/obj/obj.h"
+
+#include <algorithm>
+#include <map>
+
+#include "base/encoding.h"
+#include "base/text.h"
+#include "formats/obj/materials.h"
+#include "formats/obj/obj_parser.h"
+#include "formats/obj/statements.h"
+#include "formats/sniff.h"
+
+namespace ssao {
+namespace {
+
+std::string whyNoFaces(const ObjData& obj, std::string_view text) {
+  if (trim(text).empty()) return "it is empty";
+  if (obj.freeForms > 0) return "it has only free-form (NURBS) surfaces; export them as a polygon mesh";
+  if (obj.linesAndPoints > 0) return "it has only lines or points, and no faces";
+  if (!obj.positions.empty()) return "it has only points (a point cloud), and no faces";
+  if (text.find("newmtl") != std::string_view::npos) return "it seems to be an MTL material library";
+  return "it is text with no vertices and no faces";
+}
+
+/// The arguments of each statement with this keyword, which holds "mtl". Geometry has no letter m, so a
+/// search for that passes over it at the speed of memchr().
+std::vector<std::string> argumentsOf(std::string_view keyword, std::string_view text) {
+  std::map<std::size_t, std::string> found;
+  for (const char letter : {'m', 'M'}) {
+    for (std::size_t at = text.find(letter); at != std::string_view::npos; at = text.find(letter, at)) {
+      const std::size_t start = text.find_last_of("\r\n", at) + 1;
+      std::string_view rest = text.substr(start);
+      Statement statement = takeStatement(rest);
+      if (statement.keyword == keyword) found[start] = std::move(statement.arguments);
+      at = text.size() - rest.size();
+    }
+  }
+  std::vector<std::string> inOrder;
+  inOrder.reserve(found.size());
+  for (auto& [start, arguments] : found) inOrder.push_back(std::move(arguments));
+  return inOrder;
+}
+
+ObjData parse(std::string_view text) {
+  if (const auto foreign = describeForeignFile(text)) throw ReadError{*foreign};
+  try {
+    ObjData obj = parseObj(text);
+    if (obj.faceSizes.empty()) throw ReadError{whyNoFaces(obj, text)};
+    return obj;
+  } catch (const StatementError& error) {
+    throw ReadError{error.cause, lineNumber(text, error.where)};
+  }
+}
+
+/// A name that no face has stays empty, so that its textures are not looked for.
+std::vector<std::string> usedMaterialNames(const ObjData& obj) {
+  std::vector<std::string> names(obj.materialNames.size());
+  for (const FaceState& state : obj.states) {
+    if (state.firstFace < obj.faceSizes.size()) names[state.material] = obj.materialNames[state.material];
+  }
+  return names;
+}
+
+Contents read(std::string_view bytes, const Reading& reading) {
+  const auto wide = decodeWideText(bytes);
+  ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
+  Contents contents;
+  contents.warnings = std::move(obj.warnings);
+  contents.objectNames = std::move(obj.objectNames);
+  contents.materials.resize(obj.materialNames.size());
+  if (reading.withMaterials) readMaterials(obj.libraries, usedMaterialNames(obj), reading, contents);
+  contents.polygons = std::move(static_cast<Polygons&>(obj));
+  return contents;
+}
+
+Contents readNames(std::string_view bytes, const Reading& reading) {
+  const auto wide = decodeWideText(bytes);
+  const std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
+  std::vector<std::string> names = argumentsOf("usemtl", text);
+  std::sort(names.begin(), names.end());
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  Contents contents;
+  readMaterials(argumentsOf("mtllib", text), names, reading, contents);
+  return contents;
+}
+
+}  // namespace
+
+Format objFormat() {
+  return {"obj", {".obj"}, [](std::string_view /*bytes*/) { return true; }, read, readNames};
+}
+
+}  // namespace ssao

@@ -1,0 +1,335 @@
+#include "formats/obj/obj_parser.h"
+
+#include <fmt/format.h>
+#include <tiny_obj_loader.h>
+
+#include <algorithm>
+#include <cmath>
+#include <glm/geometric.hpp>
+#include <istream>
+#include <limits>
+#include <map>
+#include <set>
+#include <span>
+
+#include "base/parallel.h"
+#include "base/text.h"
+#include "formats/obj/obj_feed.h"
+#include "mesh/colours.h"
+#include "base/encoding.h"
+
+namespace ssao {
+namespace {
+
+static_assert(std::is_same_v<tinyobj::real_t, double>,
+              "survey coordinates need tinyobjloader's double build");
+
+constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
+
+/// A piece does not know how many vertices come before it. So it stores a relative index as the place counted
+/// from its own start, less this bias; that keeps it below 0, apart from the absolute ones.
+constexpr std::int32_t kRelativeBias = 1 << 30;
+
+struct Counts {
+  std::size_t positions = 0;
+  std::size_t texcoords = 0;
+  std::size_t normals = 0;
+  std::size_t corners = 0;
+  std::size_t faces = 0;
+};
+
+struct Piece {
+  std::string_view text;
+  std::vector<glm::dvec3> positions;
+  std::vector<glm::vec2> texcoords;
+  std::vector<glm::vec3> normals;
+  std::vector<std::int32_t> positionIndices;
+  std::vector<std::int32_t> texcoordIndices;  ///< These two run up to the last corner that has one.
+  std::vector<std::int32_t> normalIndices;
+  std::vector<std::uint32_t> faceSizes;
+  FeedNotes notes;
+  Counts before;
+};
+
+/// Cuts only before a plain "v " or "f " line, which no statement can continue into.
+std::vector<Piece> cutIntoPieces(std::string_view text, std::size_t pieceSize) {
+  std::vector<Piece> pieces;
+  while (!text.empty()) {
+    std::size_t cut = pieceSize;
+    while (cut + 1 < text.size() && !(text[cut + 1] == ' ' && (text[cut] == 'v' || text[cut] == 'f') &&
+                                      (text[cut - 1] == '\n' || text[cut - 1] == '\r'))) {
+      ++cut;
+    }
+    pieces.emplace_back().text = text.substr(0, cut + 1 < text.size() ? cut : text.size());
+    text.remove_prefix(pieces.back().text.size());
+  }
+  return pieces;
+}
+
+class PieceParser {
+ public:
+  explicit PieceParser(Piece& piece) : piece_(piece) {}
+
+  void run() {
+    tinyobj::callback_t callbacks;
+    callbacks.vertex_cb = [](void* self, double x, double y, double z, double /*weight*/) {
+      static_cast<PieceParser*>(self)->addPosition({x, y, z});
+    };
+    callbacks.normal_cb = [](void* self, double x, double y, double z) {
+      static_cast<PieceParser*>(self)->addNormal({x, y, z});
+    };
+    callbacks.texcoord_cb = [](void* self, double u, double v, double /*w*/) {
+      const bool usable = std::abs(u) < 1e9 && std::abs(v) < 1e9;
+      static_cast<PieceParser*>(self)->piece_.texcoords.push_back(usable ? glm::vec2(u, v) : glm::vec2(0));
+    };
+    callbacks.index_cb = [](void* self, tinyobj::index_t* corners, int count) {
+      static_cast<PieceParser*>(self)->addFace({corners, static_cast<std::size_t>(count)});
+    };
+    ObjFeed feed(piece_.text);
+    std::istream stream(&feed);
+    stream.exceptions(std::ios::badbit);  // Else the stream would take running out of memory for the end.
+    tinyobj::LoadObjWithCallback(stream, callbacks, this);
+    piece_.notes = std::move(feed.notes());
+    if (piece_.positions.size() != piece_.notes.positions ||
+        piece_.faceSizes.size() != piece_.notes.faceOffsets.size()) {
+      throw StatementError{piece_.text.data(),
+                           "this version of tinyobjloader did not report every vertex and face"};
+    }
+    for (const std::size_t index : piece_.notes.nonFinitePositions)
+      piece_.positions[index] = glm::dvec3(kNan);
+  }
+
+ private:
+  void addPosition(const glm::dvec3& position) {
+    const bool finite = std::isfinite(position.x + position.y + position.z);
+    piece_.positions.push_back(finite ? position : glm::dvec3(kNan));
+  }
+
+  void addNormal(const glm::dvec3& normal) {
+    const double length = glm::length(normal);
+    const bool usable = length > 0 && std::isfinite(length);
+    piece_.normals.push_back(usable ? glm::vec3(normal / length) : glm::vec3(0));
+  }
+
+  static std::int32_t encode(int index, std::size_t countSoFar) {
+    return index >= 0 ? index : static_cast<std::int32_t>(countSoFar) + index - kRelativeBias;
+  }
+
+  void addOptional(std::vector<std::int32_t>& indices, int index, std::size_t countSoFar) const {
+    if (index == 0) return;
+    indices.resize(piece_.positionIndices.size());
+    indices.push_back(encode(index, countSoFar));
+  }
+
+  void addFace(std::span<const tinyobj::index_t> corners) {
+    for (const tinyobj::index_t& corner : corners) {
+      addOptional(piece_.texcoordIndices, corner.texcoord_index, piece_.texcoords.size());
+      addOptional(piece_.normalIndices, corner.normal_index, piece_.normals.size());
+      piece_.positionIndices.push_back(encode(corner.vertex_index, piece_.positions.size()));
+    }
+    piece_.faceSizes.push_back(static_cast<std::uint32_t>(corners.size()));
+  }
+
+  Piece& piece_;
+};
+
+std::uint32_t resolve(std::int32_t stored, std::size_t before, std::size_t total) {
+  const std::int64_t index =
+      stored >= 0 ? stored - 1 : static_cast<std::int64_t>(before) + stored + kRelativeBias;
+  return index >= 0 && index < static_cast<std::int64_t>(total) ? static_cast<std::uint32_t>(index)
+                                                                : kNoIndex;
+}
+
+std::string describeBadIndex(std::int32_t stored, std::size_t total) {
+  if (stored == 0) return "vertex index 0 is out of range: OBJ indices start at 1";
+  if (stored < 0) return "a negative vertex index is out of range: it reaches back before the first vertex";
+  return fmt::format("vertex index {}{} is out of range: the file has {} {}", stored,
+                     stored == kIndexBeyondRange ? " or more" : "", total,
+                     total == 1 ? "vertex" : "vertices");
+}
+
+void copyVertices(const Piece& piece, ObjData& data, Buffer<glm::vec3>& allColours) {
+  std::copy(piece.positions.begin(), piece.positions.end(), data.positions.data() + piece.before.positions);
+  std::copy(piece.texcoords.begin(), piece.texcoords.end(), data.texcoords.data() + piece.before.texcoords);
+  std::copy(piece.normals.begin(), piece.normals.end(), data.normals.data() + piece.before.normals);
+  if (allColours.empty()) return;
+  glm::vec3* colours = allColours.data() + piece.before.positions;
+  std::fill_n(colours, piece.positions.size(), glm::vec3(kNan));
+  std::copy(piece.notes.colours.begin(), piece.notes.colours.end(), colours);
+}
+
+/// Needs the normals of all pieces in place.
+void copyFaces(Piece& piece, ObjData& data) {
+  std::copy(piece.faceSizes.begin(), piece.faceSizes.end(), data.faceSizes.data() + piece.before.faces);
+  const auto optional = [](const std::vector<std::int32_t>& stored, std::size_t corner) {
+    return corner < stored.size() ? stored[corner] : 0;
+  };
+  std::size_t corner = 0;
+  for (std::size_t face = 0; face < piece.faceSizes.size(); ++face) {
+    const char* where = piece.text.data() + piece.notes.faceOffsets[face];
+    if (piece.faceSizes[face] > kMaxFaceCorners) {
+      piece.notes.error = {where,
+                           fmt::format("a face has more than the limit of {} corners", kMaxFaceCorners)};
+      return;
+    }
+    for (const std::size_t end = corner + piece.faceSizes[face]; corner < end; ++corner) {
+      const std::size_t place = piece.before.corners + corner;
+      const std::int32_t stored = piece.positionIndices[corner];
+      data.corners.position[place] = resolve(stored, piece.before.positions, data.positions.size());
+      if (data.corners.position[place] == kNoIndex) {
+        piece.notes.error = {where, describeBadIndex(stored, data.positions.size())};
+        return;
+      }
+      if (!data.texcoords.empty()) {
+        data.corners.texcoord[place] =
+            resolve(optional(piece.texcoordIndices, corner), piece.before.texcoords, data.texcoords.size());
+      }
+      if (!data.normals.empty()) {
+        const auto normal =
+            resolve(optional(piece.normalIndices, corner), piece.before.normals, data.normals.size());
+        data.corners.normal[place] =
+            normal != kNoIndex && data.normals[normal] != glm::vec3(0) ? normal : kNoIndex;
+      }
+    }
+  }
+}
+
+void throwFirstError(const std::vector<Piece>& pieces) {
+  for (const Piece& piece : pieces) {
+    if (piece.notes.error) throw StatementError(*piece.notes.error);
+  }
+}
+
+void refuseMixedDecimalMarks(const std::vector<Piece>& pieces) {
+  if (std::none_of(pieces.begin(), pieces.end(),
+                   [](const Piece& piece) { return piece.notes.hasDecimalPoint; })) {
+    return;
+  }
+  for (const Piece& piece : pieces) {
+    if (const auto& word = piece.notes.maybeThousands) {
+      throw StatementError{word->where,
+                           fmt::format("'{}' is ambiguous: other numbers have a decimal point, so its comma "
+                                       "could mark thousands; write it without the comma",
+                                       word->cause)};
+    }
+  }
+}
+
+void mergeGeometry(std::vector<Piece>& pieces, ObjData& data) {
+  Counts total;
+  bool hasColours = false;
+  for (Piece& piece : pieces) {
+    piece.before = total;
+    total.positions += piece.positions.size();
+    total.texcoords += piece.texcoords.size();
+    total.normals += piece.normals.size();
+    total.corners += piece.positionIndices.size();
+    total.faces += piece.faceSizes.size();
+    hasColours = hasColours || !piece.notes.colours.empty();
+    if (total.corners > kMaxTriangles + 2 * total.faces) {
+      throw StatementError{piece.text.data(),
+                           fmt::format("the model has more than the limit of {} triangles", kMaxTriangles)};
+    }
+  }
+  data.positions.resize(total.positions);
+  Buffer<glm::vec3> colours(hasColours ? total.positions : 0);
+  data.texcoords.resize(total.texcoords);
+  data.normals.resize(total.normals);
+  data.faceSizes.resize(total.faces);
+  data.corners.position.resize(total.corners);
+  data.corners.texcoord.resize(total.texcoords > 0 ? total.corners : 0);
+  data.corners.normal.resize(total.normals > 0 ? total.corners : 0);
+  parallelFor(pieces.size(), [&](std::size_t index) { copyVertices(pieces[index], data, colours); });
+  data.colours = packColours(colours);
+  parallelFor(pieces.size(), [&](std::size_t index) { copyFaces(pieces[index], data); });
+}
+
+/// Numbers names in the order in which they first come, after the empty one.
+class Numbering {
+ public:
+  explicit Numbering(std::vector<std::string>& names) : names_(names) { of(""); }
+
+  std::uint32_t of(const std::string& name) {
+    const auto [entry, isNew] = numbers_.emplace(name, names_.size());
+    if (isNew) names_.push_back(name);
+    return entry->second;
+  }
+
+ private:
+  std::vector<std::string>& names_;
+  std::map<std::string, std::uint32_t> numbers_;
+};
+
+bool namesObjects(const Piece& piece) {
+  return std::any_of(piece.notes.directives.begin(), piece.notes.directives.end(),
+                     [](const Directive& directive) { return directive.kind == Directive::Kind::Object; });
+}
+
+void applyDirectives(const std::vector<Piece>& pieces, ObjData& data) {
+  Numbering materials(data.materialNames);
+  Numbering objects(data.objectNames);
+  std::map<std::string, std::uint32_t> groups = {{"", kSmoothingUnset}, {"0", kSmoothingOff}};
+  std::set<std::string> libraries;
+  // Some programs write each object as a group, and others use groups within objects.
+  const auto objectKind =
+      std::any_of(pieces.begin(), pieces.end(), namesObjects) ? Directive::Kind::Object : Directive::Kind::Group;
+  for (const Piece& piece : pieces) {
+    for (const Directive& directive : piece.notes.directives) {
+      if (directive.kind == Directive::Kind::Library) {
+        if (libraries.insert(directive.arguments).second) data.libraries.push_back(directive.arguments);
+        continue;
+      }
+      const std::size_t face = piece.before.faces + directive.facesBefore;
+      if (data.states.back().firstFace != face) data.states.push_back(FaceState(data.states.back()));
+      FaceState& state = data.states.back();
+      state.firstFace = face;
+      if (directive.kind == Directive::Kind::UseMaterial) {
+        state.material = materials.of(directive.arguments);
+      } else if (directive.kind == objectKind) {
+        state.object = objects.of(toUtf8(directive.arguments));
+      } else if (directive.kind == Directive::Kind::Smoothing) {
+        const std::string group = asciiLower(withoutComment(directive.arguments));
+        state.smoothing = groups.emplace(group == "off" ? "0" : group, groups.size()).first->second;
+      }
+    }
+  }
+}
+
+void summariseNotes(const std::vector<Piece>& pieces, std::string_view text, ObjData& data) {
+  std::size_t unknown = 0;
+  const char* firstUnknown = nullptr;
+  for (const Piece& piece : pieces) {
+    data.linesAndPoints += piece.notes.linesAndPoints;
+    data.freeForms += piece.notes.freeForms;
+    if (unknown == 0) firstUnknown = piece.notes.firstUnknown;
+    unknown += piece.notes.unknown;
+  }
+  if (unknown > 0) {
+    std::string_view rest = text.substr(firstUnknown - text.data());
+    data.warnings.push_back(
+        fmt::format("skipped {}, the first being '{}' on line {}", counted(unknown, "unknown statement"),
+                    excerpt(takeStatement(rest).keyword), lineNumber(text, firstUnknown)));
+  }
+  if (data.freeForms > 0) {
+    data.warnings.push_back(fmt::format("skipped {}; export them as a polygon mesh",
+                                        counted(data.freeForms, "free-form surface")));
+  }
+}
+
+}  // namespace
+
+ObjData parseObj(std::string_view text, std::size_t pieceSize) {
+  std::vector<Piece> pieces = cutIntoPieces(text, pieceSize);
+  parallelFor(pieces.size(), [&](std::size_t index) { PieceParser(pieces[index]).run(); });
+  throwFirstError(pieces);
+  refuseMixedDecimalMarks(pieces);
+
+  ObjData data;
+  mergeGeometry(pieces, data);
+  throwFirstError(pieces);
+  applyDirectives(pieces, data);
+  summariseNotes(pieces, text, data);
+  return data;
+}
+
+}  // namespace ssao

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mesh/polygons.h"
+
+namespace ssao {
+
+/// The contents of an OBJ file.
+struct ObjData : Polygons {
+  std::vector<std::string> materialNames;  ///< The first is empty, and stands for "no material".
+  std::vector<std::string> objectNames;    ///< Likewise.
+  std::vector<std::string> libraries;      ///< The arguments of each mtllib.
+  std::size_t linesAndPoints = 0;
+  std::size_t freeForms = 0;
+  std::vector<std::string> warnings;
+};
+
+/// Parses `text` with tinyobjloader, in parallel pieces of about `pieceSize` bytes, which has no say in the
+/// result. Throws StatementError.
+ObjData parseObj(std::string_view text, std::size_t pieceSize = std::size_t{1} << 18U);
+
+}  // namespace ssao

@@ -1,0 +1,83 @@
+// Vectors with one pixel in each lane. Highway includes this once for each target, hence the toggling guard.
+#if defined(SSAO_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_LANES_INL_H
+#undef SSAO_LANES_INL_H
+#else
+#define SSAO_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include "frame/gbuffer.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kMaxLanes>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+
+inline constexpr FloatTag kFloats;
+inline constexpr IntTag kInts;
+inline constexpr hn::RebindToUnsigned<FloatTag> kWords;
+
+struct Vectors {
+  Floats x;
+  Floats y;
+  Floats z;
+};
+
+HWY_INLINE int laneCount() {
+  return static_cast<int>(hn::Lanes(kFloats));
+}
+
+HWY_INLINE Floats all(float value) {
+  return hn::Set(kFloats, value);
+}
+
+HWY_INLINE Floats saturate(Floats value) {
+  return hn::Min(hn::Max(value, all(0)), all(1));
+}
+
+/// For values from 0 to 2^23: added to that, a float has the whole number in its lowest bits. A conversion
+/// would spend four times as long on guarding against overflow.
+HWY_INLINE hn::Vec<IntTag> nearestWhole(Floats value) {
+  return hn::And(hn::BitCast(kInts, value + all(8388608)), hn::Set(kInts, 0x7FFFFF));
+}
+
+HWY_INLINE Floats dot(const Vectors& a, const Vectors& b) {
+  return hn::MulAdd(a.x, b.x, hn::MulAdd(a.y, b.y, a.z * b.z));
+}
+
+HWY_INLINE Vectors normalised(const Vectors& vector) {
+  const Floats scale = all(1) / hn::Sqrt(dot(vector, vector));
+  return {vector.x * scale, vector.y * scale, vector.z * scale};
+}
+
+/// The same as decodeNormal().
+HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
+  const auto both = hn::LoadU(kWords, packed);
+  const Floats low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(both, hn::Set(kWords, 0xFFFF))));
+  const Floats high = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<16>(both)));
+  const Floats x = low - all(32768);
+  const Floats y = high - all(32768);
+  const Floats z = all(32767) - hn::Abs(x) - hn::Abs(y);
+  const Floats fold = hn::Max(hn::Neg(z), all(0));
+  return normalised({x - hn::CopySign(fold, x), y - hn::CopySign(fold, y), z});
+}
+
+/// How far right of the frame's centre the pixels from `x` on are.
+HWY_INLINE Floats columnsFromCentre(const Lens& lens, int x) {
+  return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + all(0.5F - lens.centre().x);
+}
+
+HWY_INLINE Floats rowFromCentre(const Lens& lens, int y) {
+  return all(static_cast<float>(y) + 0.5F - lens.centre().y);
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <glm/vec2.hpp>
+#include <glm/vec3.hpp>
+
+namespace ssao {
+
+/// How pixels and view space map to each other. Depth is the distance along -z, in model units.
+struct Lens {
+  glm::ivec2 size{};
+  float focal = 1;  ///< Pixels in one unit: at depth 1, or at any depth if orthographic.
+  bool ortho = false;
+
+  [[nodiscard]] glm::vec2 centre() const { return glm::vec2(size) * 0.5F; }
+  [[nodiscard]] float pixelWidthAt(float depth) const { return (ortho ? 1 : depth) / focal; }
+  [[nodiscard]] glm::vec3 position(glm::ivec2 pixel, float depth) const {
+    return {(glm::vec2(pixel) + 0.5F - centre()) * pixelWidthAt(depth), -depth};
+  }
+  bool operator==(const Lens&) const = default;
+};
+
+}  // namespace ssao

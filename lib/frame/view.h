@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <glm/mat4x4.hpp>
+#include <optional>
+
+#include "frame/lens.h"
+#include "settings/settings.h"
+
+namespace ssao {
+
+/// The ground's corners in model space, in order around it.
+using GroundQuad = std::array<glm::vec3, 4>;
+
+inline constexpr float kGroundAlbedo = 0.75F;
+
+/// The ground is a square that fades into the background before its edges.
+struct Ground {
+  GroundQuad corners{};
+  glm::vec3 centre{};
+  glm::vec3 normal{};
+  float reach = 0;  ///< From the centre to an edge.
+  bool operator==(const Ground&) const = default;
+};
+
+/// Everything is in model space.
+struct Camera {
+  glm::dvec3 eye{};
+  glm::dvec3 target{};
+  glm::dmat4 view{1};
+  Lens lens;
+  double nearestModelDepth = 0;
+  double farthestModelDepth = 0;
+  double nearPlane = 0;
+  double farPlane = 0;
+  std::optional<Ground> ground;  ///< If one was asked for, and the eye is above it.
+  bool operator==(const Camera&) const = default;
+};
+
+/// All that a G-buffer depends on besides the model.
+struct GeometryParams {
+  Camera camera;
+  SurfaceSettings surface;
+  bool beyondView = false;  ///< With a guard band, and the surfaces behind the first.
+  bool operator==(const GeometryParams&) const = default;
+};
+
+}  // namespace ssao

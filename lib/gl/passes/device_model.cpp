@@ -1,0 +1,69 @@
+#include "gl/passes/device_model.h"
+
+#include <epoxy/gl.h>
+
+#include "mesh/texture.h"
+
+namespace ssao::gl {
+namespace {
+
+Texture uploadWithMipmaps(const Image& full, int maxSize) {
+  Texture texture;
+  Image smaller;
+  for (const Image* level = &full;; level = &smaller) {
+    const void* pixels = std::get<Image::Bytes>(level->samples).data();
+    if (texture) {
+      texture.addLevel(pixels);
+    } else if (std::max(level->width, level->height) <= maxSize) {
+      texture = Texture({level->width, level->height}, kSrgba8, pixels);
+    }
+    if (level->width == 1 && level->height == 1) return texture;
+    smaller = halve(*level);
+  }
+}
+
+}  // namespace
+
+DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray>::generate()) {
+  glBindVertexArray(vertexArray_.get());
+  const auto attribute = [&](GLuint location, const auto& values, GLenum type) {
+    if (values.empty()) return;
+    buffers_.push_back(makeBuffer(GL_ARRAY_BUFFER, values.data(), values.size() * sizeof values[0]));
+    glEnableVertexAttribArray(location);
+    glVertexAttribPointer(location, values[0].length(), type, type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0,
+                          nullptr);
+  };
+  attribute(0, mesh.positions, GL_FLOAT);
+  attribute(1, mesh.normals, GL_FLOAT);
+  attribute(2, mesh.texcoords, GL_FLOAT);
+  attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
+  buffers_.push_back(makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(),
+                                    mesh.indices.size() * sizeof(std::uint32_t)));
+}
+
+void DeviceMesh::draw(const Part& part) const {
+  glBindVertexArray(vertexArray_.get());
+  // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
+  // Flushing often lets the two overlap, and keeps its queue small.
+  constexpr std::size_t kBatch = 4096;
+  const std::size_t end = part.firstTriangle + part.triangleCount;
+  for (std::size_t first = part.firstTriangle; first < end; first += kBatch) {
+    if (first != part.firstTriangle) glFlush();
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes the offset as a pointer.
+    const auto* offset = reinterpret_cast<const void*>(3 * first * sizeof(std::uint32_t));
+    glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kBatch, end - first)), GL_UNSIGNED_INT,
+                   offset);
+  }
+}
+
+DeviceModel::DeviceModel(const Model& model, int largest) : mesh(model.mesh), maxSize(largest) {
+  for (const Material& material : model.materials) {
+    for (const ssao::Texture* texture : {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
+      if (texture != nullptr && !textures.contains(texture)) {
+        textures[texture] = uploadWithMipmaps(texture->image, maxSize);
+      }
+    }
+  }
+}
+
+}  // namespace ssao::gl

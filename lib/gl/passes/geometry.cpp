@@ -1,0 +1,194 @@
+#include <epoxy/gl.h>
+
+#include "gl/passes/passes.h"
+#include "mesh/paint.h"
+
+#include <algorithm>
+
+namespace ssao::gl {
+namespace {
+
+/// The band does not follow the radius, so a sweep of radii rasterises once.
+int guardBand(const GeometryParams& params, int maxSize) {
+  const glm::ivec2 size = params.camera.lens.size;
+  return params.beyondView ? std::min(size.y / 5, (std::min(maxSize, kMaxImageSide) - std::max(size.x, size.y)) / 2) : 0;
+}
+
+/// For the frame widened by `guard` pixels on each side. Depth runs from 1 at the near plane to 0 at the far
+/// one, which suits a float depth buffer.
+glm::dmat4 projection(const Camera& camera, int guard) {
+  const glm::dvec2 scale = 2.0 * camera.lens.focal / glm::dvec2(camera.lens.size + 2 * guard);
+  const double span = camera.farPlane - camera.nearPlane;
+  glm::dmat4 matrix(0);
+  matrix[0][0] = scale.x;
+  matrix[1][1] = scale.y;
+  if (camera.lens.ortho) {
+    matrix[2][2] = 1 / span;
+    matrix[3][2] = camera.farPlane / span;
+    matrix[3][3] = 1;
+  } else {
+    matrix[2][2] = camera.nearPlane / span;
+    matrix[3][2] = camera.nearPlane * camera.farPlane / span;
+    matrix[2][3] = -1;
+  }
+  return matrix;
+}
+
+class Painter {
+ public:
+  Painter(Programs& programs, const Model& model, const DeviceModel& onDevice,
+          const GeometryParams& params)
+      : programs_(programs), model_(model), onDevice_(onDevice), params_(params), guard_(guardBand(params, onDevice.maxSize)) {}
+
+  /// From now on, draws only the depth of what lies behind `layer`.
+  void peelBehind(const Texture& layer) {
+    peeled_ = &layer;
+    parity_ = -parity_;
+  }
+
+  void drawModel(Cull cull) {
+    // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
+    const bool frontsFirst = model_.mesh.hasDoubledFaces();
+    if (cull == Cull::Back || frontsFirst) glEnable(GL_CULL_FACE);
+    drawParts();
+    if (cull == Cull::None && frontsFirst) {
+      glCullFace(GL_FRONT);
+      glEnable(GL_POLYGON_OFFSET_FILL);
+      glPolygonOffset(-0.05F, -16);
+      drawParts();
+      glDisable(GL_POLYGON_OFFSET_FILL);
+      glCullFace(GL_BACK);
+    }
+    glDisable(GL_CULL_FACE);
+  }
+
+  void drawGround() {
+    if (!params_.camera.ground) return;
+    const Ground& ground = *params_.camera.ground;
+    Mesh square;
+    square.positions.assign(ground.corners.begin(), ground.corners.end());
+    square.normals.assign(4, ground.normal);
+    square.indices = {0, 1, 2, 0, 2, 3};
+    use({}, glm::vec4(glm::vec3(kGroundAlbedo), 0));
+    DeviceMesh(square).draw({0, 0, 2});
+  }
+
+ private:
+  void drawParts() {
+    for (const Part& part : model_.mesh.parts) {
+      const Material& material = model_.materials[part.material];
+      Defines defines;
+      if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
+      if (peeled_ == nullptr && isUsable(&material.colourMap)) {
+        defines["COLOUR_MAP"] = 1;
+      } else if (peeled_ == nullptr && !model_.mesh.colours.empty()) {
+        defines["VERTEX_COLOURS"] = 1;
+      }
+      const Program& program = use(defines, glm::vec4(plainColour(material, params_.surface), 1));
+      program.set("uTint", material.tint());
+      bindMap(program, &material.colourMap, "uColourMap", "uColourTransform", 0);
+      bindMap(program, material.cutOut(), "uCutOutMap", "uCutOutTransform", 1);
+      onDevice_.mesh.draw(part);
+    }
+  }
+
+  [[nodiscard]] bool isUsable(const TextureMap* map) const {
+    return map != nullptr && map->texture && !model_.mesh.texcoords.empty();
+  }
+
+  const Program& use(Defines defines, const glm::vec4& colour) {
+    if (peeled_ != nullptr) defines["PEEL"] = 1;
+    const Camera& camera = params_.camera;
+    const Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
+    program.set("uModelToView", glm::mat4(camera.view));
+    program.set("uViewToClip", glm::mat4(projection(camera, guard_)));
+    program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * guard_) * 128.0F);
+    program.set("uColour", colour);
+    program.set("uFacing", model_.mesh.doubledShare > 0.5 ? parity_ : 0);
+    if (peeled_ != nullptr) program.set("uPeeled", *peeled_, 2);
+    return program;
+  }
+
+  void bindMap(const Program& program, const TextureMap* map, const char* sampler, const char* transform,
+               int unit) const {
+    if (!isUsable(map)) return;
+    onDevice_.textures.at(map->texture.get()).bindFiltered(unit, map->clamp);
+    program.set(sampler, unit);
+    // Images are stored top row first, and v counts from the bottom.
+    program.set(transform, glm::vec4(map->scale.x, -map->scale.y, map->offset.x, 1 - map->offset.y));
+  }
+
+  Programs& programs_;
+  const Model& model_;
+  const DeviceModel& onDevice_;
+  const GeometryParams& params_;
+  int guard_;
+  const Texture* peeled_ = nullptr;
+  float parity_ = 1;
+};
+
+void setRasterState() {
+  // Without this extension, depth is squeezed into 0.5 to 1: the picture is right, but z-fights sooner.
+  if (epoxy_has_gl_extension("GL_ARB_clip_control")) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
+  glEnable(GL_DEPTH_TEST);
+  glDepthFunc(GL_GREATER);
+  glDisable(GL_DITHER);
+  glDisable(GL_CULL_FACE);
+}
+
+/// Nothing looks at the normal or albedo of the background, so only depths need clearing.
+void clearDepths(std::initializer_list<int> outputs) {
+  const glm::vec4 background(kBackgroundDepth);
+  const float farthest = 0;
+  glClearBufferfv(GL_DEPTH, 0, &farthest);
+  for (const int output : outputs) glClearBufferfv(GL_COLOR, output, &background.x);
+}
+
+/// Depth peeling (Everitt 2001): each pass keeps the nearest surface behind that of the last.
+void peelLayers(Painter& painter, const std::vector<Texture>& layers, const Texture& zBuffer) {
+  for (std::size_t i = 1; i < layers.size(); ++i) {
+    const auto framebuffer = makeFramebuffer({&layers[i]}, &zBuffer);
+    clearDepths({0});
+    painter.peelBehind(layers[i - 1]);
+    painter.drawModel(Cull::None);
+    painter.drawGround();
+  }
+}
+
+}  // namespace
+
+GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice,
+                  const GeometryParams& params) {
+  Painter painter(programs, model, onDevice, params);
+  const int guard = guardBand(params, onDevice.maxSize);
+  const auto uniform = params.camera.ground ? std::nullopt : uniformColour(model, params.surface);
+  const glm::ivec2 size = params.camera.lens.size + 2 * guard;
+  GBuffer gbuffer{params.camera.lens,
+                  guard,
+                  Texture(size, kR32f),
+                  Texture(size, kRg16),
+                  uniform ? Texture() : Texture(size, kRgb10A2),
+                  uniform.value_or(glm::vec3(0))};
+  const Texture zBuffer(size, kDepth32f);
+  for (int i = 0; params.beyondView && i < kDepthLayers; ++i) gbuffer.layers.emplace_back(size, kR32f);
+  const Texture none;
+  const auto framebuffer = makeFramebuffer(
+      {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.beyondView ? gbuffer.layers.data() : &none},
+      &zBuffer);
+
+  setRasterState();
+  clearDepths({0, 3});
+
+  const auto query = Object<Kind::Query>::generate();
+  glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
+  painter.drawModel(params.surface.cull);
+  glEndQuery(GL_ANY_SAMPLES_PASSED);
+  painter.drawGround();
+  peelLayers(painter, gbuffer.layers, zBuffer);
+  GLuint drawn = 0;
+  glGetQueryObjectuiv(query.get(), GL_QUERY_RESULT, &drawn);
+  gbuffer.showsModel = drawn != 0;
+  return gbuffer;
+}
+
+}  // namespace ssao::gl

@@ -1,0 +1,26 @@
+#include "mesh/colours.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "image/pixels.h"
+
+namespace ssao {
+
+Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
+  // By majority, since baked light can push a few 0-1 colours well over 1.
+  std::ptrdiff_t votesFor255 = 0;
+  for (const glm::vec3& colour : colours) {
+    const float brightest = std::max({colour.r, colour.g, colour.b});
+    votesFor255 += (brightest >= 2 ? 1 : 0) - (brightest > 0 && brightest != 1 && brightest < 2 ? 1 : 0);
+  }
+  const float full = votesFor255 > 0 ? 255 : 1;
+  Buffer<glm::u8vec4> packed(colours.size());
+  std::transform(colours.begin(), colours.end(), packed.begin(), [&](const glm::vec3& colour) {
+    if (std::isnan(colour.r + colour.g + colour.b)) return glm::u8vec4(0);
+    return glm::u8vec4(toByte(colour.r / full), toByte(colour.g / full), toByte(colour.b / full), 255);
+  });
+  return packed;
+}
+
+}  // namespace ssao

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "mesh/model.h"
+#include "mesh/triangles.h"
+
+namespace ssao {
+
+/// Decodes the images that the model's materials name, each once, and adds to its files. A broken one gives a
+/// warning and a plain surface.
+void loadTextures(Model& model);
+
+/// The files of a list of materials' maps.
+std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& materials);
+
+/// Of all that has a say in the colour of the triangles.
+std::string hashMaterials(const Triangles& triangles, const std::vector<Material>& materials);
+
+}  // namespace ssao

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "mesh/model.h"
+#include "mesh/triangles.h"
+#include "settings/settings.h"
+
+namespace ssao {
+
+/// Gives every corner a normal, and merges the corners that are equal in all attributes into one vertex.
+Mesh buildMesh(const Triangles& triangles, Normals normals);
+
+}  // namespace ssao

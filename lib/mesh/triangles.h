@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "mesh/model.h"
+#include "mesh/polygons.h"
+
+namespace ssao {
+
+/// A file's faces as triangles in model space, grouped by material. Attributes keep their own indices.
+struct Triangles {
+  Placement placement;
+  Buffer<glm::vec3> positions;  ///< Zero where no triangle uses one.
+  Buffer<glm::u8vec4> colours;  ///< As in a Mesh.
+  Buffer<glm::vec2> texcoords;
+  Buffer<glm::vec3> normals;
+  Corners corners;                  ///< Three for each triangle.
+  Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.
+  std::vector<Part> parts;
+  std::vector<ObjectRun> objects;
+  double surfaceArea = 0;
+
+  [[nodiscard]] std::size_t count() const { return corners.position.size() / 3; }
+};
+
+/// Takes the geometry out of `in`. Unusable faces are dropped with a warning; there may be none left.
+/// Throws FileError, with the cause alone, if the model's size is beyond what can be computed with.
+Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings);
+
+/// The same for any spelling of the same triangles.
+std::string hashGeometry(const Triangles& triangles);
+
+}  // namespace ssao

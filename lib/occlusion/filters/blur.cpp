@@ -1,0 +1,138 @@
+// The twin of shaders/blur_bilateral.frag and shaders/blur_box.frag.
+
+#include <array>
+
+#include "occlusion/filters/filters.h"
+#include "frame/tiles.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "occlusion/filters/blur.cpp"
+#include <hwy/foreach_target.h>
+
+#include "occlusion/filters/rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+namespace {
+
+class TileBlur {
+ public:
+  TileBlur(const GBuffer& gbuffer, const Plane<float>& raw, bool box, int size, const Tile& tile)
+      : gbuffer_(gbuffer), raw_(raw), box_(box), size_(size), tile_(tile), rows_(2 * size - 1) {}
+
+  void run(Plane<float>& result) {
+    const int reach = size_ - 1;
+    const int end = kApron + tile_.end.x - tile_.first.x;
+    std::array<Tap, 2 * kMaxNoiseSize - 1> storage{};
+    Tap* taps = storage.data() + reach;
+    for (int y = tile_.first.y - reach; y < tile_.end.y + reach; ++y) {
+      Row& newest = loadRow(y);
+      for (int k = -reach; k <= reach; ++k) taps[k] = {&newest, k};
+      for (int column = kApron; column < end; column += laneCount()) blurAcross(taps, column, newest);
+
+      if (y - reach < tile_.first.y) continue;
+      for (int k = -reach; k <= reach; ++k) taps[k] = {&rows_.at(y - reach + k), 0};
+      float* out = result.row(y - reach) + tile_.first.x;
+      for (int column = kApron; column < end; column += laneCount()) {
+        hn::Store(box_ ? boxDown(taps, column) : bilateral(taps, column, &Row::partial), kFloats,
+                  out + column - kApron);
+      }
+    }
+  }
+
+ private:
+  /// The box repeats the image's edge, where the bilateral blur sees background.
+  Row& loadRow(int y) {
+    const glm::ivec2 size = gbuffer_.lens.size;
+    Row& row = rows_.at(y);
+    fillRow(row, gbuffer_, raw_, tile_.first.x, box_ ? std::clamp(y, 0, size.y - 1) : y);
+    if (!box_) return row;
+    const int beyond = std::min(kApron + size.x - tile_.first.x, static_cast<int>(row.raw.size()));
+    for (Line* line : {&row.depth, &row.raw}) {
+      if (tile_.first.x == 0) std::fill_n(line->begin(), kApron, (*line)[kApron]);
+      std::fill(line->begin() + beyond, line->end(), (*line)[beyond - 1]);
+    }
+    return row;
+  }
+
+  void blurAcross(const Tap* taps, int column, Row& row) const {
+    if (!box_) return hn::Store(bilateral(taps, column, &Row::raw), kFloats, &row.partial[column]);
+    Floats sum = all(0);
+    Floats count = all(0);
+    for (int k = -(size_ / 2); k < size_ - size_ / 2; ++k) {
+      const auto covered = isCovered(at(taps[k], column));
+      sum = sum + hn::IfThenElseZero(covered, load(at(taps[k], column), &Row::raw));
+      count = count + hn::IfThenElseZero(covered, all(1));
+    }
+    hn::Store(sum, kFloats, &row.partial[column]);
+    hn::Store(count, kFloats, &row.support[column]);
+  }
+
+  Floats boxDown(const Tap* taps, int column) const {
+    Floats sum = all(0);
+    Floats count = all(0);
+    for (int k = -(size_ / 2); k < size_ - size_ / 2; ++k) {
+      sum = sum + load(at(taps[k], column), &Row::partial);
+      count = count + load(at(taps[k], column), &Row::support);
+    }
+    const auto covered = isCovered(at(taps[0], column));
+    return hn::IfThenElse(covered, sum / hn::Max(count, all(1)), all(1));
+  }
+
+  Floats bilateral(const Tap* taps, int column, Line Row::*values) const {
+    const Tap own = at(taps[0], column);
+    const auto covered = isCovered(own);
+    if (hn::AllFalse(kFloats, covered)) return all(1);
+    const Centre centre = centreAt(own, gbuffer_.lens, planeTolerance(size_));
+    const Floats value = load(own, values);
+    Floats change = all(0);
+    Floats total = all(1);
+    for (int phase = 1; phase < size_; ++phase) {
+      const Tap ahead = at(taps[phase], column);
+      const Tap behind = at(taps[phase - size_], column);
+      const Floats likeAhead = likeness(centre, ahead);
+      const Floats likeBehind = likeness(centre, behind);
+      const Floats weightAhead = likeAhead * all(static_cast<float>(size_ - phase));
+      const Floats weightBehind = likeBehind * all(static_cast<float>(phase));
+      const Floats difference =
+          hn::MulAdd(weightAhead, load(ahead, values) - value, weightBehind * (load(behind, values) - value));
+      const Floats weight = hn::Max(likeAhead, likeBehind);
+      change = change + weight * difference / hn::Max(weightAhead + weightBehind, all(1e-6F));
+      total = total + weight;
+    }
+    return hn::IfThenElse(covered, value + change / total, all(1));
+  }
+
+  const GBuffer& gbuffer_;
+  const Plane<float>& raw_;
+  bool box_;
+  int size_;
+  Tile tile_;
+  RowRing rows_;
+};
+
+}  // namespace
+
+void blurTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
+               Plane<float>& result) {
+  forEachTile(result.size(), {kTileWidth, 128}, [&](const Tile& tile) {
+    TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, tile).run(result);
+  });
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+
+HWY_EXPORT(blurTiles);
+
+Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize) {
+  Plane<float> result(gbuffer.lens.size);
+  HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, raw, blur, noiseSize, result);
+  return result;
+}
+
+}  // namespace ssao
+#endif

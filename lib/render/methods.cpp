@@ -1,0 +1,66 @@
+#include "render/methods.h"
+
+#include <fmt/format.h>
+
+#include "occlusion/filters/filters.h"
+#include "occlusion/rays/rays.h"
+#include "occlusion/ssao/ssao.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kMaxShaderSamples = 1024;
+
+// In the order of the enumerators.
+constexpr std::array<MethodInfo, 3> kMethods = {{
+    // Most of the hemisphere's samples lie close to the surface, so at a power of 1 it is too faint to see in
+    // a
+    // lit image. The other methods estimate a physical quantity, and stay true to it.
+    {.name = "ssao",
+     .samples = {16, 64, 128},
+     .mostSamples = kMaxShaderSamples,
+     .power = 3,
+     .length = "bias",
+     .onCpu = [](const OcclusionInput& input) { return ssaoOnCpu(input.gbuffer, input.params); },
+     .onGl = gl::ssao},
+    {.name = "gtao",
+     .samples = {32, 64, 256},
+     .mostSamples = kMaxShaderSamples,
+     .power = 1,
+     .length = "thickness",
+     .seesBeyondView = true,
+     .onGl = gl::gtao},
+    {.name = "rays",
+     .samples = {8, 32, 64},
+     .mostSamples = kMaxRays,
+     .power = 1,
+     .tracesRays = true,
+     .onCpu = traceOcclusion,
+     .denoise = denoiseOnCpu},
+}};
+
+}  // namespace
+
+int MethodInfo::defaultSamples(Preset preset) const {
+  if (preset == Preset::Draft) return samples[0];
+  return preset == Preset::Final ? samples[2] : samples[1];
+}
+
+const MethodInfo& infoOf(Method method) {
+  return kMethods.at(static_cast<std::size_t>(method));
+}
+
+void checkMethod(const Settings& settings) {
+  const MethodInfo& method = infoOf(settings.occlusion.method);
+  if (method.onCpu == nullptr && settings.run.backend == Backend::Cpu) {
+    throw UsageError(fmt::format(
+        "--method {} runs only in GLSL, not with --backend cpu; use --backend gl or auto", method.name));
+  }
+  if (settings.occlusion.samples > method.mostSamples) {
+    throw UsageError(fmt::format("--samples must be from 1 to {} with --method {}, not {}",
+                                 method.mostSamples, method.name, *settings.occlusion.samples));
+  }
+}
+
+}  // namespace ssao

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "render/stage_times.h"
+#include "ssao/image.h"
+
+namespace ssao {
+
+struct Rendering {
+  Image image;
+  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
+  double occlusionCost =
+      0;  ///< Milliseconds from mesh to blurred occlusion, reused stages and Embree's tree included.
+  std::vector<std::string> warnings;
+};
+
+}  // namespace ssao

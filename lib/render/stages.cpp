@@ -1,0 +1,160 @@
+#include "render/stages.h"
+
+#include "base/stopwatch.h"
+#include "occlusion/filters/filters.h"
+#include "render/methods.h"
+
+namespace ssao {
+
+/// One picture. Each member brings its stage up to date, after the stages that it reads.
+class Stages::Run {
+ public:
+  Run(Stages& kept, const Plan& plan, const Route& route, bool fairCosts)
+      : kept_(kept),
+        model_(**kept.model_),
+        plan_(plan),
+        route_(route),
+        method_(infoOf(plan.occlusion.method)),
+        geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView},
+        fairCosts_(fairCosts) {}
+
+  Rendering render(Pass pass, SampleType type) {
+    Rendering result;
+    if (!rasterised()->showsModel)
+      result.warnings.emplace_back(
+          "nothing of the model is in view; check --eye, --target, --zoom and --cull");
+    result.occlusionCost = rasterised().cost();
+
+    const Shading shading =
+        prepareShading(model_.placement, plan_.camera, plan_.settings, plan_.power, pass, type);
+    OcclusionMap* occlusion = nullptr;
+    if (shading.needsOcclusion()) {
+      const bool isRaw =
+          infoOf(pass).occlusion == PassInfo::Occlusion::Raw || plan_.settings.occlusion.blur == Blur::None;
+      occlusion = isRaw ? &*raw() : &*filtered();
+      result.occlusionCost = isRaw ? raw().cost() : filtered().cost();
+    }
+    result.image = shade(shading, occlusion);
+    result.times = times_;
+    return result;
+  }
+
+ private:
+  template <typename Key, typename Value, typename Make>
+  Kept<Key, Value>& update(Kept<Key, Value>& stage, const Key& key, const std::vector<KeptResult*>& inputs,
+                           double StageTimes::*time, const char* activity, const Make& make) {
+    while (!stage.holds(key)) {
+      stage.drop();
+      const std::size_t builds = shaderBuilds();
+      const Stopwatch stopwatch;
+      Value value = make();
+      if (route_.programs != nullptr) gl::finish(activity);
+      const double cost = stopwatch.milliseconds();
+      times_.*time += cost;
+      if (!fairCosts_ || shaderBuilds() == builds) stage.keep(key, std::move(value), inputs, cost);
+    }
+    return stage;
+  }
+
+  [[nodiscard]] std::size_t shaderBuilds() const {
+    return route_.programs != nullptr ? route_.programs->builds() : 0;
+  }
+  [[nodiscard]] bool onCpu() const { return route_.backend == Backend::Cpu; }
+
+  decltype(Stages::rasterised_)& rasterised() {
+    auto& onDevice = update(kept_.deviceModel_, {}, {&kept_.model_}, &StageTimes::geometry,
+                            "uploading the model", [&] { return gl::DeviceModel(model_, route_.maxSize); });
+    return update(kept_.rasterised_, geometry_, {&onDevice}, &StageTimes::geometry, "drawing the model",
+                  [&] { return gl::rasterise(*route_.programs, model_, *onDevice, geometry_); });
+  }
+
+  decltype(Stages::rayScene_)& rayScene(double StageTimes::*time) {
+    const auto effort = method_.tracesRays ? RayScene::Effort::ManyRays : RayScene::Effort::FewRays;
+    return update(kept_.rayScene_, {plan_.camera.ground, effort}, {&kept_.model_}, time, "building the tree",
+                  [&] { return std::make_unique<RayScene>(model_, plan_.camera.ground, effort); });
+  }
+
+  decltype(Stages::occluders_)& occluders() {
+    auto& scene = rayScene(&StageTimes::occlusion);
+    return update(kept_.occluders_, {}, {&scene}, &StageTimes::occlusion, "finding hollows",
+                  [&] { return Occluders(**scene); });
+  }
+
+  decltype(Stages::gbuffer_)& gbuffer() {
+    auto& drawn = rasterised();
+    return update(kept_.gbuffer_, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
+                  [&] { return gl::download(*drawn); });
+  }
+
+  decltype(Stages::raw_)& raw() {
+    const OcclusionParams& params = plan_.occlusion;
+    const Occluders* traced = method_.tracesRays ? &*occluders() : nullptr;
+    std::vector<KeptResult*> inputs = {onCpu() ? static_cast<KeptResult*>(&gbuffer()) : &rasterised()};
+    if (traced != nullptr) inputs.push_back(&kept_.occluders_);
+    return update(kept_.raw_, {params, route_.backend}, inputs, &StageTimes::occlusion, "computing occlusion",
+                  [&] {
+                    if (onCpu())
+                      return OcclusionMap{method_.onCpu({*kept_.gbuffer_, plan_.camera, params, traced}), {}};
+                    return OcclusionMap{{}, method_.onGl(*route_.programs, *kept_.rasterised_, params)};
+                  });
+  }
+
+  decltype(Stages::filtered_)& filtered() {
+    auto& source = raw();
+    const Blur blur = plan_.settings.occlusion.blur;
+    const OcclusionParams& params = plan_.occlusion;
+    return update(kept_.filtered_, blur, {&source}, &StageTimes::blur, "blurring", [&] {
+      if (!onCpu())
+        return OcclusionMap{
+            {}, gl::blur(*route_.programs, *kept_.rasterised_, source->texture, blur, params.noiseSize)};
+      if (method_.denoise != nullptr && blur == Blur::Bilateral)
+        return OcclusionMap{method_.denoise(*kept_.gbuffer_, source->host, params.samples), {}};
+      return OcclusionMap{blurOnCpu(*kept_.gbuffer_, source->host, blur, params.noiseSize), {}};
+    });
+  }
+
+  Image shade(const Shading& shading, OcclusionMap* occlusion) {
+    // On an EGL device the CPU takes only the everyday images, which it makes several times sooner than
+    // llvmpipe.
+    const bool isEveryday = shading.type == SampleType::Byte && (shading.isLit() || shading.isOcclusion());
+    const bool shadesOnCpu = onCpu() && isEveryday && !route_.programs->sources().hasFolder();
+    if (shadesOnCpu) gbuffer();
+    const Stopwatch stopwatch;
+    Image image;
+    if (shadesOnCpu) {
+      image = lightOnCpu(*kept_.gbuffer_, occlusion != nullptr ? &occlusion->host : nullptr, shading);
+    } else {
+      const gl::Texture none;
+      image = gl::shade(*route_.programs, *kept_.rasterised_,
+                        occlusion != nullptr ? uploaded(*occlusion) : none, shading);
+    }
+    times_.lighting = stopwatch.milliseconds();
+    return image;
+  }
+
+  static const gl::Texture& uploaded(OcclusionMap& map) {
+    if (!map.texture)
+      map.texture = gl::Texture(map.host.size(), gl::kR32f, map.host.row(0), map.host.stride());
+    return map.texture;
+  }
+
+  Stages& kept_;
+  const Model& model_;
+  const Plan& plan_;
+  const Route& route_;
+  const MethodInfo& method_;
+  GeometryParams geometry_;
+  bool fairCosts_;
+  StageTimes times_;
+};
+
+Rendering Stages::render(const std::shared_ptr<const Model>& model, const Plan& plan, const Route& route,
+                         Pass pass, SampleType type, bool fairCosts) {
+  if (!model_.holds(model.get())) {
+    model_.drop();
+    model_.keep(model.get(), model, {}, 0);
+  }
+  return Run(*this, plan, route, fairCosts).render(pass, type);
+}
+
+}  // namespace ssao

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+namespace ssao {
+
+/// In the order of the rows below.
+enum class Pass { Lit, Ao, AoRaw, Unoccluded, Split, Albedo, Normal, Depth, Position };
+
+/// All that the rest of the program knows about a pass.
+struct PassInfo {
+  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position };
+  enum class Occlusion { Unused, Raw, Filtered };
+
+  /// How the samples of a pixel become one value.
+  enum class Resolve {
+    Colour,          ///< Their mean over the background, in --encoding.
+    Mean,            ///< Their mean as it is.
+    NearestSurface,  ///< The mean of those on the nearest surface: across an edge it would be a point in
+                     ///< mid-air.
+  };
+
+  /// What the full range is when images of floats are compared.
+  enum class Range { ZeroToOne, SceneUnits };
+
+  const char* name;
+  Shows shows;
+  Occlusion occlusion;
+  int channels;  ///< Three gain an alpha over a transparent background.
+  Resolve resolve;
+  Range range;
+};
+
+inline constexpr auto kPasses = [] {
+  using S = PassInfo::Shows;
+  using O = PassInfo::Occlusion;
+  using R = PassInfo::Resolve;
+  constexpr auto kUnit = PassInfo::Range::ZeroToOne;
+  constexpr auto kScene = PassInfo::Range::SceneUnits;
+  return std::to_array<PassInfo>({
+      {"lit", S::Light, O::Filtered, 3, R::Colour, kUnit},
+      {"ao", S::Visibility, O::Filtered, 1, R::Mean, kUnit},
+      {"ao-raw", S::Visibility, O::Raw, 1, R::Mean, kUnit},
+      {"unoccluded", S::Light, O::Unused, 3, R::Colour, kUnit},
+      {"split", S::Light, O::Filtered, 3, R::Colour, kUnit},
+      {"albedo", S::Albedo, O::Unused, 3, R::Colour, kUnit},
+      {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit},
+      {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
+      {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
+  });
+}();
+
+constexpr const PassInfo& infoOf(Pass pass) {
+  return kPasses.at(static_cast<std::size_t>(pass));
+}
+
+}  // namespace ssao

@@ -1,0 +1,205 @@
+// The twin of shaders/lighting.frag and shaders/resolve.glsl.
+
+#include <array>
+#include <numeric>
+
+#include "image/pixels.h"
+#include "frame/tiles.h"
+#include "shading/shading.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/lighting.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+#include "frame/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+namespace {
+
+constexpr int kTileWidth = 256;
+
+/// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
+using Colours = std::array<Floats, 4>;
+
+/// For bases up to 1; those at or below 0 give 0.
+HWY_INLINE Floats power(Floats base, float exponent) {
+  if (exponent == 1) return base;
+  const Floats logarithm = hn::Log(kFloats, hn::Min(hn::Max(base, all(1e-30F)), all(1))) * all(exponent);
+  return hn::IfThenElseZero(base > all(0), hn::Exp(kFloats, hn::Max(logarithm, all(-60))));  // No denormals.
+}
+
+HWY_INLINE Vectors towards(const glm::vec4& place, const Vectors& from) {
+  return {all(place.x) - from.x, all(place.y) - from.y, all(place.z) - from.z};
+}
+
+class TileShader {
+ public:
+  TileShader(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading)
+      : gbuffer_(gbuffer), occlusion_(occlusion), shading_(shading), planes_(shading.isLit() ? 4 : 1) {}
+
+  void run(const Tile& tile, Image& image) const {
+    const int side = shading_.supersample;
+    const int width = tile.end.x - tile.first.x;
+    const std::size_t stride = static_cast<std::size_t>(kTileWidth) * side;
+    Buffer<float> sums(planes_ * stride, 0.0F);
+    for (int y = tile.first.y; y < tile.end.y; ++y) {
+      for (int x = 0; x < width * side; x += laneCount()) {
+        Colours sum = sample(tile.first.x * side + x, y * side);
+        for (int row = 1; row < side; ++row) {
+          const Colours more = sample(tile.first.x * side + x, y * side + row);
+          for (std::size_t c = 0; c < planes_; ++c) sum[c] = sum[c] + more[c];
+        }
+        for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
+      }
+      for (std::size_t c = 0; c < planes_ && side > 1; ++c) sumAcross(&sums[c * stride], width);
+      finishRow(sums.data(), stride, width, bytesAt(image, tile.first.x, image.height - 1 - y));
+    }
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y) const {
+    if (occlusion_ == nullptr) return all(1);
+    const Floats blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
+    const Floats visibility =
+        hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power);
+    if (shading_.pass != Pass::Split) return visibility;
+    const int divide = shading_.size.x / 2 * shading_.supersample;
+    return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, divide)), all(1),
+                          visibility);
+  }
+
+  /// Alpha is 0 on the ground.
+  [[nodiscard]] HWY_INLINE Colours albedoAt(int x, int y) const {
+    const glm::vec3& plain = gbuffer_.plainAlbedo;
+    if (gbuffer_.albedo.size().x == 0) return {all(plain.r), all(plain.g), all(plain.b), all(1)};
+    auto packed = hn::Load(kWords, gbuffer_.albedo.row(y) + x);
+    Colours albedo;
+    for (Floats& channel : albedo) {
+      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
+                          all(1.0F / 1023);
+      channel = root * root;
+      packed = hn::ShiftRight<10>(packed);
+    }
+    return albedo;
+  }
+
+  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo,
+                                 Colours& colour) const {
+    const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
+    for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
+      const Vectors offset = towards(shading_.lightPlaces[i], position);
+      const Floats span = hn::Max(hn::Sqrt(dot(offset, offset)), all(1e-20F));
+      const Floats perSpan = all(1) / span;
+      const Vectors halfway = {offset.x * perSpan - away.x, offset.y * perSpan - away.y,
+                               offset.z * perSpan - away.z};
+      const Floats alignment = dot(normal, halfway) / hn::Sqrt(hn::Max(dot(halfway, halfway), all(1e-20F)));
+      const Floats highlight = power(alignment, shading_.shininess) * all(shading_.lightColours[i].a);
+      const Floats diffuse = hn::Max(dot(normal, offset) * perSpan, all(0));
+      const Floats falloff = hn::IfThenZeroElse(
+          span > all(shading_.lightPlaces[i].w),
+          all(1) / hn::MulAdd(span,
+                              hn::MulAdd(span, all(shading_.attenuation.y), all(shading_.attenuation.x)),
+                              all(1)));
+      for (int c = 0; c < 3; ++c) {
+        colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight),
+                               falloff * all(shading_.lightColours[i][c]), colour[c]);
+      }
+    }
+  }
+
+  HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility,
+                             Colours& colour) const {
+    const Vectors offset = towards(*shading_.ground, position);
+    const Floats t =
+        saturate(hn::MulSub(hn::Sqrt(dot(offset, offset)), all(1.25F / shading_.ground->w), all(0.25F)));
+    const Floats presence = all(1) - t * t * hn::NegMulAdd(all(2), t, all(3));
+    const Colours ground =
+        shading_.transparent ? Colours{all(0), all(0), all(0), all(1) - visibility} : colour;
+    for (std::size_t c = 0; c < 4; ++c)
+      colour[c] = hn::IfThenElse(onGround, ground[c] * presence * presence, colour[c]);
+  }
+
+  [[nodiscard]] Colours sample(int x, int y) const {
+    if (planes_ == 1) return {visibilityAt(x, y), all(0), all(0), all(0)};
+    const Lens& lens = gbuffer_.lens;
+    const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
+    const auto covered = stored < all(kBackgroundDepth);
+    if (hn::AllFalse(kFloats, covered)) return {all(0), all(0), all(0), all(0)};
+
+    const Floats depth = hn::IfThenElse(covered, stored, all(1));
+    const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
+    const Vectors position = {columnsFromCentre(lens, x) * pixelWidth, rowFromCentre(lens, y) * pixelWidth,
+                              hn::Neg(depth)};
+    const Floats visibility = visibilityAt(x, y);
+    const Colours albedo = albedoAt(x, y);
+    const Floats ambient = visibility * all(shading_.ambient);
+    Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
+    addDirectLight(position, loadNormals(gbuffer_.normal.row(y) + x), albedo, colour);
+    for (Floats& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, all(1)));
+    if (shading_.ground) fadeGround(position, hn::And(covered, albedo[3] == all(0)), visibility, colour);
+    return colour;
+  }
+
+  void sumAcross(float* values, int width) const {
+    const int side = shading_.supersample;
+    const float* next = values;
+    for (int x = 0; x < width; ++x, next += side)
+      values[x] = side == 2 ? next[0] + next[1] : std::accumulate(next, next + side, 0.0F);
+  }
+
+  [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
+    value = shading_.transparent ? value / hn::Max(alpha, all(1e-6F))
+                                 : hn::MulAdd(all(shading_.background[channel]), all(1) - alpha, value);
+    if (!shading_.srgb) return value;
+    const Floats curved = hn::MulSub(all(1.055F), power(value, 1 / 2.4F), all(0.055F));
+    return hn::IfThenElse(value <= all(0.0031308F), value * all(12.92F), curved);
+  }
+
+  void finishRow(const float* sums, std::size_t stride, int width, std::uint8_t* out) const {
+    const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
+    const int channels = shading_.channels;
+    HWY_ALIGN std::array<std::int32_t, kTileWidth> levels;
+    for (int c = 0; c < channels; ++c) {
+      for (int x = 0; x < width; x += laneCount()) {
+        Floats value = hn::Load(kFloats, sums + c * stride + x) / count;
+        if (planes_ == 4 && c < 3)
+          value = finishChannel(value, hn::Load(kFloats, sums + 3 * stride + x) / count, c);
+        hn::Store(nearestWhole(saturate(value) * all(255)), kInts, &levels[x]);
+      }
+      for (int x = 0; x < width; ++x) out[x * channels + c] = static_cast<std::uint8_t>(levels[x]);
+    }
+  }
+
+  const GBuffer& gbuffer_;
+  const Plane<float>* occlusion_;
+  const Shading& shading_;
+  std::size_t planes_;
+};
+
+}  // namespace
+
+void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading,
+                Image& image) {
+  const TileShader shader(gbuffer, occlusion, shading);
+  forEachTile(shading.size, {kTileWidth, 32}, [&](const Tile& tile) { shader.run(tile, image); });
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+
+HWY_EXPORT(shadeTiles);
+
+Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading) {
+  Image image = blankImage(shading.size.x, shading.size.y, shading.channels);
+  HWY_DYNAMIC_DISPATCH(shadeTiles)(gbuffer, occlusion, shading, image);
+  return image;
+}
+
+}  // namespace ssao
+#endif

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <glm/mat4x4.hpp>
+#include <optional>
+#include <vector>
+
+#include "frame/gbuffer.h"
+#include "frame/view.h"
+#include "mesh/model.h"
+#include "ssao/image.h"
+
+// The last stage: lights the G-buffer, or shows one of its channels, and averages the samples of each pixel.
+
+namespace ssao {
+
+/// What either back end needs to know, in view space and model units.
+struct Shading {
+  Pass pass = Pass::Lit;
+  SampleType type = SampleType::Byte;
+  glm::ivec2 size{};
+  int channels = 3;
+  int supersample = 1;
+  float power = 1;
+  bool srgb = true;
+  bool transparent = false;
+  glm::vec3 background{};  ///< Linear.
+
+  float ambient = 0;
+  float shininess = 1;
+  glm::vec2 attenuation{};
+  std::vector<glm::vec4> lightPlaces;   ///< Position, then range.
+  std::vector<glm::vec4> lightColours;  ///< Colour, then the strength of the highlight.
+  std::optional<glm::vec4> ground;      ///< Centre, then the distance at which it has faded out.
+
+  glm::mat4 viewToOutput{1};  ///< For the depth and position passes.
+
+  [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
+  [[nodiscard]] bool isLit() const { return info().shows == PassInfo::Shows::Light; }
+  [[nodiscard]] bool isOcclusion() const { return info().shows == PassInfo::Shows::Visibility; }
+  [[nodiscard]] bool needsOcclusion() const { return info().occlusion != PassInfo::Occlusion::Unused; }
+};
+
+/// `power` is the exponent on the filtered occlusion.
+Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings, double power,
+                       Pass pass, SampleType type);
+
+/// The lit and occlusion passes. `occlusion` is null unless the pass needs it.
+Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading);
+
+}  // namespace ssao

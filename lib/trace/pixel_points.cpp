@@ -1,0 +1,101 @@
+#include "trace/pixel_points.h"
+
+#include <glm/geometric.hpp>
+#include <glm/matrix.hpp>
+#include <limits>
+
+#include "frame/tiles.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kBlockSide = 4;
+static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
+
+/// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
+void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point, const glm::dvec3& sight,
+              SurfacePoint& surface) {
+  const glm::dvec3 a(triangle[0]);
+  glm::dvec3 normal = glm::normalize(glm::cross(glm::dvec3(triangle[1]) - a, glm::dvec3(triangle[2]) - a));
+  if (glm::dot(normal, sight) > 0) normal = -normal;
+  if (!(glm::dot(normal, sight) < -1e-4)) return;
+  const glm::dvec3 exact = point + sight * (glm::dot(a - point, normal) / glm::dot(sight, normal));
+  surface.origin = exact + normal * clearanceOf(triangle);
+  surface.facet = normal;
+}
+
+class PointFinder {
+ public:
+  PointFinder(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera)
+      : occluders_(occluders),
+        gbuffer_(gbuffer),
+        viewToModel_(glm::inverse(camera.view)),
+        rotation_(glm::dmat3(viewToModel_)) {}
+
+  /// The next call overwrites them.
+  std::span<SurfacePoint> find(const Tile& block) {
+    std::size_t count = 0;
+    probes_.lengths = {};
+    for (int y = block.first.y; y < block.end.y; ++y) {
+      for (int x = block.first.x; x < block.end.x; ++x) {
+        if (gbuffer_.depth.row(y)[x] < kBackgroundDepth) estimate({x, y}, count++);
+      }
+    }
+    if (count == 0) return {};
+    // A rasteriser does not tell its triangles, so a short ray along each line of sight finds them.
+    const RayHits hits = occluders_.firstHits(probes_);
+    for (std::size_t i = 0; i < count; ++i) {
+      SurfacePoint& point = points_[i];
+      point.triangle = hits.triangles[i];
+      point.weights = hits.at(i).weights;
+      if (point.triangle != kNoTriangle)
+        settleOn(occluders_.scene().corners(point.triangle), seen_[i], probes_.directions.at(i), point);
+    }
+    return {points_.data(), count};
+  }
+
+ private:
+  void estimate(glm::ivec2 pixel, std::size_t lane) {
+    const Lens& lens = gbuffer_.lens;
+    const float depth = gbuffer_.depth.row(pixel.y)[pixel.x];
+    const glm::vec3 inView = lens.position(pixel, depth);
+    const glm::vec3 sight = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
+    const glm::vec3 point = seen_[lane] = viewToModel_ * glm::dvec4(inView, 1);
+    const glm::mat3 frame = rotation_ * frameAround(decodeNormal(gbuffer_.normal.row(pixel.y)[pixel.x]));
+    const float doubt =
+        0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
+    const float reach = doubt * 4 / std::max(std::abs(glm::dot(sight, frame[2])), 0.05F);
+    probes_.origins.set(lane, point - sight * reach);
+    probes_.directions.set(lane, sight);
+    probes_.lengths[lane] = 2 * reach;
+    // This stands if the probe slips past an edge that the rasteriser rounded the other way.
+    points_[lane] = {pixel, point + (frame[2] - sight) * (4 * doubt), frame, frame[2]};
+  }
+
+  const Occluders& occluders_;
+  const GBuffer& gbuffer_;
+  glm::dmat4 viewToModel_;
+  glm::mat3 rotation_;
+  RayBatch probes_;
+  RayBatch::Lanes<glm::dvec3> seen_{};
+  RayBatch::Lanes<SurfacePoint> points_{};
+};
+
+}  // namespace
+
+void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
+                          float radius, const std::function<void(std::span<const SurfacePoint>)>& task) {
+  forEachTile(gbuffer.lens.size, {32, 32}, [&](const Tile& tile) {
+    PointFinder finder(occluders, gbuffer, camera);
+    for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
+      for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
+        const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)});
+        if (points.empty()) continue;
+        occluders.liftOutOfHollows(points, radius);
+        task(points);
+      }
+    }
+  });
+}
+
+}  // namespace ssao

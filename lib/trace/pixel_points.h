@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+
+#include "frame/gbuffer.h"
+#include "trace/visibility.h"
+
+namespace ssao {
+
+/// Calls `task` with the surface points of each small block of a G-buffer's samples, on all cores. A point's
+/// place is its sample; the background has none. A block fills a batch of rays at most. `radius` bounds how
+/// far points are lifted.
+void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
+                          float radius, const std::function<void(std::span<const SurfacePoint>)>& task);
+
+}  // namespace ssao

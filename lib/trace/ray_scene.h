@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <glm/vec3.hpp>
+#include <memory>
+#include <optional>
+
+#include "frame/view.h"
+#include "mesh/model.h"
+
+namespace ssao {
+
+inline constexpr std::uint32_t kNoTriangle = UINT32_MAX;
+
+struct RayBatch {
+  static constexpr std::size_t kSize = 16;
+
+  template <typename T>
+  using Lanes = std::array<T, kSize>;
+
+  struct alignas(64) Vectors {
+    Lanes<float> x, y, z;
+
+    [[nodiscard]] glm::vec3 at(std::size_t lane) const { return {x[lane], y[lane], z[lane]}; }
+    void set(std::size_t lane, const glm::vec3& value) {
+      x[lane] = value.x;
+      y[lane] = value.y;
+      z[lane] = value.z;
+    }
+  };
+
+  Vectors origins{};
+  Vectors directions{};
+  Lanes<float> lengths{};  ///< In multiples of the direction; 0 for a lane that is not in use.
+};
+
+struct RayHit {
+  std::uint32_t triangle = kNoTriangle;  ///< Of the mesh; the ground's two come after those.
+  glm::vec2 weights{};                   ///< Of its second and third corner.
+  float distance = 0;
+  bool isFront = false;  ///< Whether it is wound toward the ray.
+};
+
+/// The same for each lane of a batch. Where there is no triangle, the rest means nothing.
+struct alignas(64) RayHits {
+  RayBatch::Lanes<std::uint32_t> triangles;
+  RayBatch::Lanes<float> u, v, distances;
+  RayBatch::Lanes<float> facings;  ///< Below 0 for a front.
+
+  [[nodiscard]] RayHit at(std::size_t lane) const {
+    return {triangles[lane], {u[lane], v[lane]}, distances[lane], facings[lane] < 0};
+  }
+  void set(std::size_t lane, const RayHit& hit) {
+    triangles[lane] = hit.triangle;
+    u[lane] = hit.weights.x;
+    v[lane] = hit.weights.y;
+    distances[lane] = hit.distance;
+    facings[lane] = hit.isFront ? -1 : 1;
+  }
+};
+
+/// Whether a ray stops at a triangle that it meets. It is asked in no set order.
+using HitFilter = std::function<bool(std::size_t lane, const RayHit& hit)>;
+
+/// A model's triangles and the ground, ready for rays from any thread. It is the only door to Embree.
+class RayScene {
+ public:
+  enum class Effort {
+    FewRays,  ///< The tree is built sooner, and is slower to trace.
+    ManyRays,
+  };
+
+  /// Embree's; nothing if the library was built without it.
+  static std::optional<std::string> version();
+
+  /// `model` must outlive it.
+  RayScene(const Model& model, const std::optional<Ground>& ground, Effort effort);
+  RayScene(const RayScene&) = delete;
+  RayScene& operator=(const RayScene&) = delete;
+  ~RayScene();
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] bool isGround(std::uint32_t triangle) const { return triangle >= model_.mesh.triangleCount(); }
+
+  [[nodiscard]] std::array<glm::vec3, 3> corners(std::uint32_t triangle) const {
+    const bool onGround = isGround(triangle);
+    const glm::vec3* positions = onGround ? ground_->corners.data() : model_.mesh.positions.data();
+    const std::uint32_t* indices = onGround ? &kGroundIndices[3 * (triangle - model_.mesh.triangleCount())]
+                                            : &model_.mesh.indices[std::size_t{3} * triangle];
+    return {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
+  }
+
+  /// The first triangle at which each ray stops. With no filter that is any. Rays of a batch should run side by side.
+  [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
+
+  /// Bit i is set if ray i stops anywhere.
+  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays, const HitFilter& stops) const;
+
+ private:
+  static constexpr std::array<std::uint32_t, 6> kGroundIndices = {0, 1, 2, 0, 2, 3};
+
+  struct State;
+  const Model& model_;
+  std::optional<Ground> ground_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace ssao

@@ -1,0 +1,191 @@
+#if SSAO_EMBREE_VERSION >= 4
+#include <embree4/rtcore.h>
+#else
+#include <embree3/rtcore.h>
+#endif
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+#include <new>
+#include <span>
+
+#include "ssao/error.h"
+#include "trace/ray_scene.h"
+
+namespace ssao {
+namespace {
+
+#if SSAO_EMBREE_VERSION >= 4
+using EmbreeContext = RTCRayQueryContext;
+constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_FILTER_FUNCTION_IN_ARGUMENTS;
+#else
+using EmbreeContext = RTCIntersectContext;
+constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
+#endif
+
+/// One call of Embree, which hands it back to the filter.
+class Query : public EmbreeContext {
+ public:
+  Query(const RayBatch& rays, const HitFilter& stops, std::uint32_t meshTriangles, RTCRay16& out)
+      : stops_(stops), meshTriangles_(meshTriangles) {
+    for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
+      valid_[i] = rays.lengths[i] > 0 ? -1 : 0;
+      out.tnear[i] = out.time[i] = 0;
+      out.mask[i] = ~0U;
+      out.id[i] = i;
+      out.flags[i] = 0;
+    }
+    const auto copy = [](float* to, const RayBatch::Lanes<float>& from) { std::memcpy(to, from.data(), sizeof from); };
+    copy(out.org_x, rays.origins.x);
+    copy(out.org_y, rays.origins.y);
+    copy(out.org_z, rays.origins.z);
+    copy(out.dir_x, rays.directions.x);
+    copy(out.dir_y, rays.directions.y);
+    copy(out.dir_z, rays.directions.z);
+    copy(out.tfar, rays.lengths);
+  }
+
+  /// The ground is the second geometry.
+  [[nodiscard]] std::uint32_t triangleOf(unsigned geometry, unsigned primitive) const {
+    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle : primitive + (geometry == 0 ? 0 : meshTriangles_);
+  }
+
+#if SSAO_EMBREE_VERSION >= 4
+  void intersect(RTCScene scene, RTCRayHit16& lanes) {
+    RTCIntersectArguments arguments;
+    rtcInitIntersectArguments(&arguments);
+    arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+    rtcIntersect16(valid_.data(), scene, &lanes, completed(arguments));
+  }
+
+  void occlude(RTCScene scene, RTCRay16& lanes) {
+    RTCOccludedArguments arguments;
+    rtcInitOccludedArguments(&arguments);
+    rtcOccluded16(valid_.data(), scene, &lanes, completed(arguments));
+  }
+
+ private:
+  template <typename Arguments>
+  Arguments* completed(Arguments& arguments) {
+    rtcInitRayQueryContext(this);
+    arguments.context = this;
+    if (!stops_) return &arguments;
+    arguments.filter = applyFilter;
+    arguments.flags = static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
+    return &arguments;
+  }
+#else
+  void intersect(RTCScene scene, RTCRayHit16& lanes) {
+    rtcIntersect16(valid_.data(), scene, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
+  }
+
+  void occlude(RTCScene scene, RTCRay16& lanes) {
+    rtcOccluded16(valid_.data(), scene, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
+  }
+
+ private:
+  EmbreeContext* completed(RTCIntersectContextFlags coherence) {
+    rtcInitIntersectContext(this);
+    flags = coherence;
+    if (stops_) filter = applyFilter;
+    return this;
+  }
+#endif
+
+  static void applyFilter(const RTCFilterFunctionNArguments* call) {
+    const auto& query = *static_cast<const Query*>(call->context);
+    RTCRayN* ray = call->ray;
+    RTCHitN* hit = call->hit;
+    const unsigned n = call->N;
+    for (unsigned i = 0; i < n; ++i) {
+      if (call->valid[i] == 0) continue;
+      const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
+                           RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
+                           RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
+      const RayHit met = {query.triangleOf(RTCHitN_geomID(hit, n, i), RTCHitN_primID(hit, n, i)),
+                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)}, RTCRayN_tfar(ray, n, i), facing < 0};
+      if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
+    }
+  }
+
+  alignas(64) RayBatch::Lanes<int> valid_;
+  const HitFilter& stops_;
+  std::uint32_t meshTriangles_;
+};
+
+}  // namespace
+
+struct RayScene::State {
+  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{rtcNewDevice(nullptr), rtcReleaseDevice};
+  std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, rtcReleaseScene};
+
+  void checkErrors() const {
+    const RTCError error = rtcGetDeviceError(device.get());
+    if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (error != RTC_ERROR_NONE)
+      throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
+  }
+
+  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices, RTCBuildQuality quality) const {
+    const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
+        rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
+    // Copied, since Embree reads a little past the last vertex.
+    void* vertices = rtcSetNewGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
+                                             sizeof(glm::vec3), positions.size());
+    checkErrors();
+    std::copy(positions.begin(), positions.end(), static_cast<glm::vec3*>(vertices));
+    rtcSetSharedGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0,
+                               3 * sizeof(std::uint32_t), indices.size() / 3);
+    rtcSetGeometryBuildQuality(geometry.get(), quality);
+    rtcCommitGeometry(geometry.get());
+    rtcAttachGeometry(scene.get(), geometry.get());
+  }
+};
+
+std::optional<std::string> RayScene::version() {
+  return RTC_VERSION_STRING;
+}
+
+RayScene::RayScene(const Model& model, const std::optional<Ground>& ground, Effort effort)
+    : model_(model), ground_(ground), state_(std::make_unique<State>()) {
+  state_->checkErrors();
+  state_->scene.reset(rtcNewScene(state_->device.get()));
+  const RTCBuildQuality quality = effort == Effort::FewRays ? RTC_BUILD_QUALITY_LOW : RTC_BUILD_QUALITY_MEDIUM;
+  rtcSetSceneFlags(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+  rtcSetSceneBuildQuality(state_->scene.get(), quality);
+  state_->add(model.mesh.positions, model.mesh.indices, quality);
+  if (ground) state_->add(ground->corners, kGroundIndices, quality);
+  rtcCommitScene(state_->scene.get());
+  state_->checkErrors();
+}
+
+RayScene::~RayScene() = default;
+
+RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
+  RTCRayHit16 lanes;
+  lanes.hit = {};
+  std::fill_n(lanes.hit.geomID, RayBatch::kSize, RTC_INVALID_GEOMETRY_ID);
+  Query query(rays, stops, model_.mesh.triangleCount(), lanes.ray);
+  query.intersect(state_->scene.get(), lanes);
+  const RTCHit16& hit = lanes.hit;
+  RayHits hits;
+  for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
+    hits.triangles[i] = query.triangleOf(hit.geomID[i], hit.primID[i]);
+    hits.u[i] = hit.u[i];
+    hits.v[i] = hit.v[i];
+    hits.distances[i] = lanes.ray.tfar[i];
+    hits.facings[i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] + hit.Ng_z[i] * lanes.ray.dir_z[i];
+  }
+  return hits;
+}
+
+std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {
+  RTCRay16 lanes;
+  Query(rays, stops, model_.mesh.triangleCount(), lanes).occlude(state_->scene.get(), lanes);
+  std::uint32_t bits = 0;
+  for (std::size_t i = 0; i < RayBatch::kSize; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << i;
+  return bits;
+}
+
+}  // namespace ssao

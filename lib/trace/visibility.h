@@ -1,0 +1,58 @@
+#pragma once
+
+#include <glm/mat3x3.hpp>
+#include <span>
+
+#include "trace/hollows.h"
+#include "trace/ray_scene.h"
+
+namespace ssao {
+
+/// Where rays start, in model space, whether a pixel, a texel or a vertex chose it.
+struct SurfacePoint {
+  glm::ivec2 place{};  ///< In some grid. Neighbours there get samples that complement each other.
+  glm::vec3 origin{};  ///< Just clear of the surface.
+  glm::mat3 frame{};   ///< Its third column is the shading normal.
+  glm::vec3 facet{};   ///< The triangle's own normal, on the same side.
+  std::uint32_t triangle = kNoTriangle;
+  glm::vec2 weights{};  ///< Of its second and third corner.
+};
+
+/// Continuous over all normals but those near -z, so that neighbours' samples stay stratified.
+glm::mat3 frameAround(const glm::vec3& normal);
+
+/// How far a ray must start from a triangle for rounding not to make it meet that.
+double clearanceOf(const std::array<glm::vec3, 3>& triangle);
+
+/// What stands between a surface and its surroundings: a scene's triangles, less their cut-outs.
+class Occluders {
+ public:
+  /// `scene` must outlive it.
+  explicit Occluders(const RayScene& scene);
+
+  [[nodiscard]] const RayScene& scene() const { return scene_; }
+  [[nodiscard]] RayHits firstHits(const RayBatch& rays) const { return scene_.firstHits(rays, isSolid_); }
+  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const { return scene_.blocked(rays, isSolid_); }
+
+  /// Raises up to a batch of points onto the smooth surface that their mesh stands for, by a share of the
+  /// radius at most.
+  void liftOutOfHollows(std::span<SurfacePoint> points, float radius) const;
+
+ private:
+  const RayScene& scene_;
+  Hollows hollows_;
+  HitFilter isSolid_;
+};
+
+struct VisibilityParams {
+  float radius = 0;
+  int samples = 0;
+  std::uint32_t seed = 1;
+};
+
+/// For each point, the share of cosine-weighted rays that meet nothing within the radius. Points that lie
+/// close to each other should follow each other.
+void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> points,
+                     const VisibilityParams& params, std::span<float> open);
+
+}  // namespace ssao
