@@ -7,6 +7,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "compare/verdict.h"
+#include "render/devices.h"
 #include "settings/config.h"
 #include "settings/table.h"
 #include "ssao/error.h"
@@ -101,6 +102,8 @@ Assignments Arguments::assignments() const {
   }
   Assignments configs;
   for (const std::filesystem::path& file : configFiles()) configs = configs + readConfig(file);
+  // Flags win over files, and --device cpu leaves no choice of back end.
+  if (namesCpuDevice(value("device").value_or(""))) configs.push_back({"backend", "auto"});
   return configs + flags;
 }
 

@@ -4,8 +4,8 @@
 
 #include "arguments.h"
 #include "console.h"
-#include "gl/context.h"
 #include "process.h"
+#include "render/devices.h"
 #include "ssao/error.h"
 
 namespace ssao::app {
@@ -16,7 +16,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
   std::vector<gl::Device> devices;
   {
     const MutedStandardError muted(!console.mode.verbose);
-    devices = gl::listDevices();
+    devices = listDevices();
   }
   Json list = Json::array();
   bool found = false;
@@ -27,9 +27,14 @@ ExitCode run(const Arguments& arguments, Console& console) {
       continue;
     }
     const bool isDefault = !std::exchange(found, true);
-    console.result(fmt::format("{}: {}, OpenGL {}, {}, up to {} samples a side{}", device.index,
-                               device.renderer, device.version, device.software ? "software" : "hardware",
-                               device.maxSize, isDefault ? " (default)" : ""));
+    const bool isCpu = device.renderer == kCpuDevice;
+    // Where EGL itself is missing, the problem comes with its advice.
+    if (isCpu && isDefault && gl::countDevices() > 0)
+      console.warning("no usable OpenGL device. " + gl::driverAdvice());
+    console.result(fmt::format("{}: {}, {}{}, {}, up to {} samples a side{}", device.index, device.renderer,
+                               isCpu ? "" : "OpenGL ", device.version,
+                               device.software ? "software" : "hardware", device.maxSize,
+                               isDefault ? " (default)" : ""));
     list.push_back({{"index", device.index},
                     {"usable", true},
                     {"default", isDefault},
@@ -48,7 +53,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
 Command devicesCommand() {
   return {"devices",
           "",
-          "List the EGL devices",
+          "List the EGL devices, and the cpu device",
           commonFlags(),
           {{"With the driver's own messages", "devices --verbose"}},
           run};

@@ -140,14 +140,15 @@ ExitCode run(const Arguments& arguments, Console& console) {
     }
     console.progress(++done, jobs.size(), "scenes");
   };
-  const gl::Device device = renderScenes(
-      jobs, settings, reader, [&] { return startPipeline(arguments, console); }, guard, report);
+  Pipeline pipeline(pipelineOptions(arguments, console));
+  const std::string device =
+      renderScenes(jobs, settings, reader, pipeline, guard, warningsTo(console), report);
 
   if (isBatch && !stdoutTaken) {
     console.result(fmt::format("{} rendered, {} failed", jobs.size() - failed.size(), failed.size()));
     for (const std::string& scene : failed) console.failure("failed: " + scene);
   }
-  Json document = {{"device", device.renderer},
+  Json document = {{"device", device},
                    {"settings", toJson(recordedAssignments(settings))},
                    {"rendered", jobs.size() - failed.size()},
                    {"failed", failed.size()}};

@@ -7,13 +7,16 @@
 #include "base/limits.h"
 #include "base/parallel.h"
 #include "process.h"
+#include "render/devices.h"
 #include "settings/syntax.h"
 
 namespace ssao::app {
 
 std::vector<Flag> renderingFlags() {
   const std::vector<Flag> own = {
-      {"device", "DEVICE", "An index or a part of a name from 'ssao-render devices'; auto prefers hardware",
+      {"device", "DEVICE",
+       "cpu, or an index or a part of a name from 'ssao-render devices'; auto prefers a GPU, then software "
+       "OpenGL, then cpu",
        "Running", "auto"},
       {"threads", "N",
        "The most CPU threads that compute at once; 0 is one for each core, within any CPU quota", "Running",
@@ -36,7 +39,8 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
   };
   if (asked > 0 || threads < cores) setRasteriser(false);
 
-  const int wanted = std::min(threads, cores) - 1 + gl::llvmpipeThreads() + kOtherThreads;
+  const int wanted = std::min(threads, cores) - 1 +
+                     (arguments.value("device") == kCpuDevice ? 0 : gl::llvmpipeThreads()) + kOtherThreads;
   if (const int available = startableThreads(wanted); available < wanted) {
     threads = std::clamp((available - kOtherThreads) / 3, 1, threads);
     setRasteriser(true);
@@ -48,16 +52,15 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
   if (threads < cores) limitThreads(threads);
 }
 
-std::unique_ptr<Pipeline> startPipeline(const Arguments& arguments, Console& console) {
-  std::unique_ptr<Pipeline> pipeline;
-  {
+PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
+  const auto startEgl = [&console](const std::string& choice) {
     const MutedStandardError muted(!console.mode.verbose);
-    pipeline = std::make_unique<Pipeline>(PipelineOptions{arguments.value("device").value_or("auto"),
-                                                          arguments.value("shader-dir").value_or("")});
-  }
-  const gl::Device& device = pipeline->device();
-  console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));
-  return pipeline;
+    auto context = std::make_unique<gl::Context>(choice);
+    const gl::Device& device = context->device();
+    console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));
+    return context;
+  };
+  return {arguments.value("device").value_or("auto"), arguments.value("shader-dir").value_or(""), startEgl};
 }
 
 WarningSink warningsTo(Console& console) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "arguments.h"
 #include "batch/scene_reader.h"
 #include "console.h"
@@ -17,7 +15,7 @@ std::vector<Flag> renderingFlags();
 /// Applies --threads and the system's limits, to llvmpipe too. Call it before any parallel work.
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
-std::unique_ptr<Pipeline> startPipeline(const Arguments& arguments, Console& console);
+PipelineOptions pipelineOptions(const Arguments& arguments, Console& console);
 
 WarningSink warningsTo(Console& console);
 

@@ -127,7 +127,10 @@ ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOpti
 }
 
 ExitCode merge(const Arguments& arguments, Console& console) {
-  if (!arguments.operands().empty() || !arguments.assignments().empty() || arguments.value("vary") ||
+  const bool hasSettings =
+      std::any_of(settingsTable().begin(), settingsTable().end(),
+                  [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
+  if (!arguments.operands().empty() || hasSettings || arguments.value("config") || arguments.value("vary") ||
       arguments.value("output")) {
     throw UsageError("--merge takes only the folder, which knows its own sweep");
   }
@@ -155,7 +158,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
   options.warn = warningsTo(console);
   options.onProgress = [&](std::size_t done, std::size_t total) { console.progress(done, total, "cells"); };
   Thumbnails thumbnails;
-  const SweepOutcome outcome = runSweep(grid, *startPipeline(arguments, console), options, thumbnails);
+  Pipeline pipeline(pipelineOptions(arguments, console));
+  const SweepOutcome outcome = runSweep(grid, pipeline, options, thumbnails);
   return conclude(grid, outcome, options, thumbnails, console);
 }
 

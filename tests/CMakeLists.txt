@@ -28,6 +28,10 @@ if(NOT SSAO_EMBREE)
 endif()
 add_test(NAME golden
   COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --report ${PROJECT_BINARY_DIR}/report ${all_but_rays})
+if(SSAO_EMBREE)
+  set(all_but_gtao --filter "*[!a]?")
+  add_test(NAME golden.cpu COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --device cpu ${all_but_gtao})
+endif()
 
 # Built everywhere, so that it cannot rot; only Clang can link it with libFuzzer.
 add_library(fuzz-scene-object OBJECT fuzz/fuzz_scene.cpp)

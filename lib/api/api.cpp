@@ -49,7 +49,11 @@ const std::vector<std::string>& Scene::warnings() const {
 }
 
 Renderer::Renderer(const std::string& device) {
-  besideCallersContext([&] { pipeline_ = std::make_unique<Pipeline>(PipelineOptions{device, {}}); });
+  besideCallersContext([&] {
+    auto pipeline = std::make_unique<Pipeline>(PipelineOptions{device});
+    if (pipeline->isPinned()) pipeline->prepare({});
+    pipeline_ = std::move(pipeline);
+  });
 }
 
 Renderer::Renderer(Renderer&&) noexcept = default;
@@ -82,6 +86,7 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
   warnings_ = std::move(rendering.warnings);
   if (settings.load.strict)
     refuseWarnings(scene.model_->files.empty() ? "-" : scene.model_->files[0], warnings_);
+  if (const auto notice = pipeline_->takeNotice()) warnings_.insert(warnings_.begin(), *notice);
   return std::move(rendering.image);
 }
 

@@ -55,14 +55,19 @@ void runStep(SceneJob& job, const std::function<void()>& step) {
 
 }  // namespace
 
-gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
-                        const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
-                        const std::function<void(const SceneJob&)>& finished) {
+std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
+                         Pipeline& pipeline, OutputGuard& guard, const WarningSink& warn,
+                         const std::function<void(const SceneJob&)>& finished) {
+  // What is wrong for every scene is said once.
+  pipeline.check(settings);
   auto loading = startLoading(jobs.front(), reader, settings.load);
-  const Stopwatch stopwatch;
-  const std::unique_ptr<Pipeline> pipeline = startPipeline();
-  jobs.front().times.context = stopwatch.milliseconds();
-  static_cast<void>(pipeline->backendFor(settings));  // What is wrong for every scene is said once.
+  std::string device;
+  if (std::any_of(jobs.begin(), jobs.end(), [](const SceneJob& job) { return isPresent(job.scene.path); })) {
+    const Stopwatch stopwatch;
+    device = pipeline.prepare(settings);
+    jobs.front().times.context = stopwatch.milliseconds();
+    if (const auto notice = pipeline.takeNotice()) warn(*notice);
+  }
 
   const auto finish = [&](SceneJob& job, Writes writes) {
     for (auto& write : writes) runStep(job, [&] { job.times.write += write.get(); });
@@ -78,13 +83,13 @@ gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, c
       if (!model) return;
       guard.addModel(*model);
       for (const Output& output : jobs[i].outputs) guard.check(output.file);
-      renderJob(jobs[i], model, settings, *pipeline, writes);
+      renderJob(jobs[i], model, settings, pipeline, writes);
     });
     std::swap(writes, earlier);
     if (i > 0) finish(jobs[i - 1], std::move(writes));
   }
   finish(jobs.back(), std::move(earlier));
-  return pipeline->device();
+  return device;
 }
 
 }  // namespace ssao

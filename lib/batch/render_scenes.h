@@ -23,12 +23,12 @@ struct SceneJob {
   std::optional<Failure> failure = {};
 };
 
-/// Renders the jobs with one pipeline, which starts while the first scene loads. Each later scene loads, and
-/// each image is encoded, beside the rendering. A job that fails does not stop the others. `finished` is
-/// called for each, in order, on the calling thread. `guard` sees each model before its outputs are written.
-/// Gives the device that was used.
-gl::Device renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
-                        const std::function<std::unique_ptr<Pipeline>()>& startPipeline, OutputGuard& guard,
-                        const std::function<void(const SceneJob&)>& finished);
+/// Renders the jobs, with a device that starts while the first scene loads. Each later scene loads, and each
+/// image is encoded, beside the rendering. A job that fails does not stop the others. `finished` is called
+/// for each, in order, on the calling thread. `guard` sees each model before its outputs are written. Gives
+/// the name of the device, if one was needed.
+std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
+                         Pipeline& pipeline, OutputGuard& guard, const WarningSink& warn,
+                         const std::function<void(const SceneJob&)>& finished);
 
 }  // namespace ssao

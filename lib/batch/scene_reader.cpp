@@ -1,6 +1,7 @@
 #include "batch/scene_reader.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "base/stopwatch.h"
 #include "formats/load.h"
@@ -24,6 +25,10 @@ void reportWarnings(const fs::path& scene, const std::vector<std::string>& warni
                     const WarningSink& warn) {
   if (strict) blamingTheScene([&] { refuseWarnings(scene, warnings); });
   for (const std::string& warning : warnings) warn(fmt::format("{}: {}", scene.string(), warning));
+}
+
+bool isPresent(const fs::path& scene) {
+  return scene == "-" || access(scene.c_str(), R_OK) == 0;
 }
 
 const FileBytes* SceneReader::keepIfPiped(const fs::path& file) {

@@ -21,6 +21,9 @@ using WarningSink = std::function<void(const std::string&)>;
 void reportWarnings(const std::filesystem::path& scene, const std::vector<std::string>& warnings, bool strict,
                     const WarningSink& warn);
 
+/// Whether there is anything to read. No device need be started for a scene that is not there.
+bool isPresent(const std::filesystem::path& scene);
+
 /// Reads the scenes of one run, from one thread at a time. What is wrong with one is a SceneError.
 class SceneReader {
  public:

@@ -13,6 +13,14 @@ namespace ssao {
 /// The depth of a pixel with no geometry: too far to occlude anything, and still safe to multiply.
 inline constexpr float kBackgroundDepth = 1e18F;
 
+inline constexpr std::uint32_t kNoTriangle = UINT32_MAX;
+
+/// A point of a triangle. The ground's two triangles come after those of the mesh.
+struct TrianglePoint {
+  std::uint32_t triangle;  ///< kNoTriangle for the background.
+  glm::vec2 weights;       ///< Of its second and third corner.
+};
+
 /// What each sample sees, in the CPU's memory.
 struct GBuffer {
   Lens lens;
@@ -21,8 +29,12 @@ struct GBuffer {
   Plane<std::uint32_t> albedo;  ///< Ten bits for each root, from the lowest, then 0 for the ground; or empty.
   glm::vec3 plainAlbedo{};      ///< Of everything, if that is empty.
   bool showsModel = false;
+  Plane<TrianglePoint> points = {};  ///< Only the cpu device has them, and only if they were asked for.
 };
 
 glm::vec3 decodeNormal(std::uint32_t packed);
+
+std::uint32_t encodeAlbedo(const glm::vec3& albedo, bool isGround);
+glm::vec3 decodeAlbedo(std::uint32_t packed);
 
 }  // namespace ssao

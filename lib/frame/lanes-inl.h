@@ -68,6 +68,18 @@ HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
   return normalised({x - hn::CopySign(fold, x), y - hn::CopySign(fold, y), z});
 }
 
+/// The reverse of that, for normals of any length.
+HWY_INLINE hn::Vec<IntTag> packNormals(const Vectors& normal) {
+  const Floats scale =
+      all(32767) / hn::Max(hn::Abs(normal.x) + hn::Abs(normal.y) + hn::Abs(normal.z), all(1e-20F));
+  const Floats x = normal.x * scale;
+  const Floats y = normal.y * scale;
+  const auto below = normal.z < all(0);
+  const Floats low = hn::IfThenElse(below, hn::CopySign(all(32767) - hn::Abs(y), x), x);
+  const Floats high = hn::IfThenElse(below, hn::CopySign(all(32767) - hn::Abs(x), y), y);
+  return hn::Or(nearestWhole(low + all(32768)), hn::ShiftLeft<16>(nearestWhole(high + all(32768))));
+}
+
 /// How far right of the frame's centre the pixels from `x` on are.
 HWY_INLINE Floats columnsFromCentre(const Lens& lens, int x) {
   return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + all(0.5F - lens.centre().x);

@@ -41,7 +41,8 @@ struct Camera {
 struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
-  bool beyondView = false;  ///< With a guard band, and the surfaces behind the first.
+  bool beyondView = false;   ///< With a guard band, and the surfaces behind the first.
+  bool keepsPoints = false;  ///< With the triangle of each sample.
   bool operator==(const GeometryParams&) const = default;
 };
 

@@ -196,6 +196,14 @@ bool isGlxCurrent() {
   return false;
 }
 
+int countDevices() {
+  try {
+    return static_cast<int>(findCandidates().size());
+  } catch (const DeviceError&) {
+    return 0;
+  }
+}
+
 std::vector<Device> listDevices() {
   std::vector<Device> devices;
   for (const Candidate& candidate : findCandidates()) {

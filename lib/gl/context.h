@@ -17,6 +17,9 @@ struct Device {
 /// Starts each EGL device in turn, hardware first. Throws DeviceError if EGL itself is missing.
 std::vector<Device> listDevices();
 
+/// How many that would list, without starting any; 0 if EGL is missing.
+int countDevices();
+
 /// What to unset or install when there is no usable device.
 std::string driverAdvice();
 

@@ -6,9 +6,10 @@
 
 namespace ssao {
 
-Image blankImage(int width, int height, int channels) {
+Image blankImage(int width, int height, int channels, SampleType type) {
   Image image{width, height, channels, {}, {}};
-  image.samples = Image::Bytes(pixelCount(image) * channels);
+  if (type == SampleType::Float) image.samples = Image::Floats();
+  std::visit([&](auto& samples) { samples.resize(pixelCount(image) * channels); }, image.samples);
   return image;
 }
 

@@ -19,8 +19,8 @@ inline bool hasAlpha(const Image& image) {
   return image.channels % 2 == 0;
 }
 
-/// A black image of bytes.
-Image blankImage(int width, int height, int channels);
+/// A black image.
+Image blankImage(int width, int height, int channels, SampleType type = SampleType::Byte);
 
 /// The first byte of a pixel, in an image of bytes.
 inline std::uint8_t* bytesAt(Image& image, int x, int y) {

@@ -1,5 +1,7 @@
 #include "mesh/paint.h"
 
+#include <glm/mat2x2.hpp>
+
 namespace ssao {
 
 glm::vec3 plainColour(const Material& material, const SurfaceSettings& surface) {
@@ -16,6 +18,39 @@ std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings
       return std::nullopt;
   }
   return first;
+}
+
+bool hasCutOuts(const Model& model) {
+  return !model.mesh.texcoords.empty() &&
+         std::any_of(model.materials.begin(), model.materials.end(),
+                     [](const Material& material) { return material.cutOut() != nullptr; });
+}
+
+Footprint Paint::texcoordsAt(std::uint32_t triangle, const Footprint& weights) const {
+  const Mesh& mesh = model_.mesh;
+  const std::uint32_t* corners = &mesh.indices[std::size_t{3} * triangle];
+  const glm::vec2 first = mesh.texcoords[corners[0]];
+  const glm::mat2 edges(mesh.texcoords[corners[1]] - first, mesh.texcoords[corners[2]] - first);
+  return {first + edges * weights.at, edges * weights.across, edges * weights.up};
+}
+
+glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
+  if (isTextured(material))
+    return material.tint() * glm::vec3(mipmaps_.sample(material.colourMap, texcoordsAt(triangle, weights)));
+  const Mesh& mesh = model_.mesh;
+  if (mesh.colours.empty()) return plainColour(material, surface_);
+  const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
+  glm::vec4 colour(0);
+  for (int corner = 0; corner < 3; ++corner) {
+    const glm::u8vec4 stored = mesh.colours[mesh.indices[std::size_t{3} * triangle + corner]];
+    colour += shares[corner] *
+              glm::vec4(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b), stored.a / 255.0F);
+  }
+  return material.tint() * glm::vec3(colour) + plainColour(material, surface_) * (1 - colour.a);
+}
+
+bool Paint::isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
+  return mipmaps_.sample(*material.cutOut(), texcoordsAt(triangle, weights)).a >= 0.5F;
 }
 
 }  // namespace ssao

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "mesh/model.h"
+#include "mesh/sampling.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -12,5 +12,40 @@ glm::vec3 plainColour(const Material& material, const SurfaceSettings& surface);
 
 /// The colour of the whole model, if it has only one.
 std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings& surface);
+
+/// Whether any surface of the model has holes.
+bool hasCutOuts(const Model& model);
+
+/// The colours and holes of a model's triangles; the twin of shaders/geometry.frag. A Footprint here holds
+/// the weights of a triangle's second and third corner.
+class Paint {
+ public:
+  /// All three must outlive it.
+  Paint(const Model& model, const Mipmaps& mipmaps, const SurfaceSettings& surface)
+      : model_(model), mipmaps_(mipmaps), surface_(surface) {}
+
+  [[nodiscard]] const Material& materialOf(std::uint32_t triangle) const {
+    return model_.materials[model_.mesh.materialOf(triangle)];
+  }
+
+  /// If not, a footprint's size has no say in its colour.
+  [[nodiscard]] bool isTextured(const Material& material) const {
+    return material.colourMap.texture && !model_.mesh.texcoords.empty();
+  }
+
+  [[nodiscard]] glm::vec3 albedoAt(const Material& material, std::uint32_t triangle,
+                                   const Footprint& weights) const;
+
+  /// For a material that has a cut-out.
+  [[nodiscard]] bool isSolidAt(const Material& material, std::uint32_t triangle,
+                               const Footprint& weights) const;
+
+ private:
+  [[nodiscard]] Footprint texcoordsAt(std::uint32_t triangle, const Footprint& weights) const;
+
+  const Model& model_;
+  const Mipmaps& mipmaps_;
+  const SurfaceSettings& surface_;
+};
 
 }  // namespace ssao

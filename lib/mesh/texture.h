@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <glm/vec2.hpp>
 
 #include "mesh/model.h"
 
@@ -15,11 +14,5 @@ enum class TextureUse {
 
 /// Throws FileError.
 Texture loadTexture(const std::filesystem::path& file, TextureUse use);
-
-/// The next mipmap of an sRGB image with four channels, averaged in linear light.
-Image halve(const Image& image);
-
-/// Whether a cut-out leaves the surface standing at these texture coordinates.
-bool isSolidAt(const TextureMap& map, glm::vec2 texcoord);
 
 }  // namespace ssao

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "render/devices.h"
 #include "render/methods.h"
 #include "render/stages.h"
 #include "settings/recipe.h"
@@ -9,74 +10,120 @@
 
 namespace ssao {
 
-Pipeline::Pipeline(const PipelineOptions& options) : options_(options) {
-  start();
-}
+Pipeline::Pipeline(PipelineOptions options)
+    : options_(std::move(options)),
+      shaders_(options_.shaderFolder),
+      wantsCpu_(namesCpuDevice(options_.device)),
+      stages_(std::make_unique<Stages>()) {}
 
 Pipeline::~Pipeline() {
-  stop();
+  stopEgl();
 }
 
-void Pipeline::start() {
-  auto context = std::make_unique<gl::Context>(options_.device);
-  auto programs =
-      std::make_unique<gl::Programs>(gl::ShaderSources(options_.shaderFolder),
-                                     context->device().software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu);
-  stop();
-  context_ = std::move(context);
-  programs_ = std::move(programs);
+void Pipeline::startEgl() {
+  stopEgl();
   stages_ = std::make_unique<Stages>();
-}
-
-void Pipeline::stop() {
-  if (!context_) return;
-  std::optional<gl::Context::Scope> scope;
-  std::optional<gl::Abandon> abandon;
   try {
-    if (!context_->isLost()) scope.emplace(*context_);
-  } catch (const DeviceError&) {
-    scope.reset();
+    context_ = options_.startEgl(options_.device);
+  } catch (const DeviceError& error) {
+    whyNoEgl_ = error.what();
+    return;
   }
-  if (!scope) abandon.emplace();
-  stages_.reset();
-  programs_.reset();
+  programs_ = std::make_unique<gl::Programs>(
+      shaders_, context_->device().software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu);
 }
 
-Backend Pipeline::backendFor(const Settings& settings) const {
+void Pipeline::stopEgl() {
+  if (!context_) return;
+  {
+    std::optional<gl::Context::Scope> scope;
+    std::optional<gl::Abandon> abandon;
+    try {
+      if (!context_->isLost()) scope.emplace(*context_);
+    } catch (const DeviceError&) {
+      scope.reset();
+    }
+    if (!scope) abandon.emplace();
+    stages_.reset();
+    programs_.reset();
+  }
+  context_.reset();
+}
+
+std::optional<std::string> Pipeline::needForEgl(const Settings& settings) const {
+  const MethodInfo& method = infoOf(settings.occlusion.method);
+  if (method.onCpu == nullptr) return fmt::format("--method {}", method.name);
+  if (shaders_.hasFolder()) return "--shader-dir";
+  if (settings.run.backend == Backend::Gl) return "--backend gl";
+  return std::nullopt;
+}
+
+void Pipeline::check(const Settings& settings) const {
+  checkMethod(settings);
+  if (const auto need = needForEgl(settings); need && wantsCpu_)
+    throw UsageError(
+        fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out", *need));
+  if ((wantsCpu_ || infoOf(settings.occlusion.method).tracesRays) && !RayScene::version()) {
+    throw UsageError(
+        "--device cpu, --method rays and --score need Embree, and this ssao-render was built without it; "
+        "install libembree-dev and build again");
+  }
+}
+
+const gl::Device* Pipeline::deviceFor(const Settings& settings) {
+  check(settings);
+  if (wantsCpu_) return nullptr;
+  if (!whyNoEgl_ && (!context_ || context_->isLost())) startEgl();
+  if (whyNoEgl_) {
+    if (isPinned() || needForEgl(settings) || !RayScene::version()) throw DeviceError(*whyNoEgl_);
+    if (!std::exchange(fellBack_, true)) notice_ = "using --device cpu, since there is " + *whyNoEgl_;
+    return nullptr;
+  }
   const int side =
       std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
-  if (side > device().maxSize) {
+  if (side > context_->device().maxSize) {
     throw UsageError(
-        fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of "
-                    "{}; lower one of them",
-                    side, device().maxSize));
+        fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of {}; "
+                    "lower one of them",
+                    side, context_->device().maxSize));
   }
-  checkMethod(settings);
-  const MethodInfo& method = infoOf(settings.occlusion.method);
-  if (method.tracesRays && !RayScene::version())
-    throw UsageError("--method rays and --score need Embree, and this ssao-render was built without it");
-  if (method.onGl == nullptr) return Backend::Cpu;
-  if (method.onCpu == nullptr || programs_->sources().hasFolder()) return Backend::Gl;
-  if (settings.run.backend != Backend::Auto) return settings.run.backend;
-  return device().software ? Backend::Cpu : Backend::Gl;
+  return &context_->device();
 }
 
-std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass) const {
+Backend Pipeline::backendOn(const gl::Device* device, const Settings& settings) const {
+  if (device == nullptr || infoOf(settings.occlusion.method).onGl == nullptr) return Backend::Cpu;
+  if (needForEgl(settings)) return Backend::Gl;
+  return device->software || settings.run.backend == Backend::Cpu ? Backend::Cpu : Backend::Gl;
+}
+
+std::string Pipeline::prepare(const Settings& settings) {
+  const gl::Device* device = deviceFor(settings);
+  return device != nullptr ? device->renderer : kCpuDevice;
+}
+
+std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   Settings settings = plan.settings;
   settings.output.passes = {pass};
-  const Assignment backend = {"backend", backendFor(settings) == Backend::Cpu ? "cpu" : "gl"};
+  const gl::Device* device = deviceFor(settings);
+  const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
   return formatRecipe({recordedAssignments(settings), plan.resolved + Assignments{backend},
-                       model.geometryHash, model.materialsHash, programs_->sources().changesHash(),
-                       fmt::format("{}, OpenGL {}", device().renderer, device().version)});
+                       model.geometryHash, model.materialsHash, shaders_.changesHash(),
+                       device != nullptr
+                           ? fmt::format("{}, OpenGL {}", device->renderer, device->version)
+                           : fmt::format("{}, Embree {}", kCpuDevice, RayScene::version().value_or(""))});
 }
 
 Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                            SampleType type) {
-  if (context_->isLost()) start();
-  const gl::Context::Scope scope(*context_);
-  Rendering result = stages_->render(
-      model, plan, {programs_.get(), device().maxSize, backendFor(plan.settings)}, pass, type, fairCosts_);
-  result.image.recipe = recipeFor(*model, plan, pass);
+  std::string recipe = recipeFor(*model, plan, pass);
+  const gl::Device* device = deviceFor(plan.settings);
+  // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
+  std::optional<gl::Context::Scope> scope;
+  if (context_) scope.emplace(*context_);
+  const Route route =
+      device != nullptr ? Route{programs_.get(), device->maxSize, backendOn(device, plan.settings)} : Route();
+  Rendering result = stages_->render(model, plan, route, pass, type, fairCosts_);
+  result.image.recipe = std::move(recipe);
   return result;
 }
 

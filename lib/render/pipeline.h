@@ -1,11 +1,14 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "gl/context.h"
+#include "gl/shader_sources.h"
 #include "render/plan.h"
 #include "render/rendering.h"
 
@@ -18,39 +21,61 @@ class Programs;
 
 struct PipelineOptions {
   std::string device = "auto";
-  std::filesystem::path shaderFolder;
+  std::filesystem::path shaderFolder = {};
+
+  /// Makes the EGL context, if it comes to that. A program may want to silence the driver meanwhile.
+  std::function<std::unique_ptr<gl::Context>(const std::string& device)> startEgl =
+      [](const std::string& choice) { return std::make_unique<gl::Context>(choice); };
 };
 
-/// Joins the stages, and keeps the last result of each until a changed setting reaches it. A call leaves the
-/// thread's current EGL context as it found it. One thread at a time may use an object.
+/// Picks the device for each picture, starts it when it is first needed, and runs the stages on it. A call
+/// leaves the thread's current EGL context as it found it. One thread at a time may use an object.
 class Pipeline {
  public:
-  /// Throws DeviceError, or FileError for the shader folder.
-  explicit Pipeline(const PipelineOptions& options = {});
+  /// Throws FileError for the shader folder.
+  explicit Pipeline(PipelineOptions options = {});
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
   ~Pipeline();
 
-  [[nodiscard]] const gl::Device& device() const { return context_->device(); }
+  /// Whether the options name a device, and do not leave it to the settings.
+  [[nodiscard]] bool isPinned() const { return options_.device != "auto"; }
 
-  /// From now on, a stage that had to compile a shader runs twice, so that its cost is that of the second
-  /// run.
+  /// Throws UsageError if the chosen device could never render with these settings. It starts no device.
+  void check(const Settings& settings) const;
+
+  /// Checks the settings, and starts the device for them. Gives its name. Throws DeviceError too.
+  std::string prepare(const Settings& settings);
+
+  /// Once: that "auto" found no OpenGL and took the cpu device, and why.
+  std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
+
+  /// From now on, the cost of a stage leaves out compiling its shaders, for which it has to run twice.
   void keepCostsFair(bool fair) { fairCosts_ = fair; }
 
-  /// Gl or Cpu. Throws UsageError if this pipeline cannot render with these settings.
-  [[nodiscard]] Backend backendFor(const Settings& settings) const;
-
   /// The recipe that render() would put into the image.
-  [[nodiscard]] std::string recipeFor(const Model& model, const Plan& plan, Pass pass) const;
+  std::string recipeFor(const Model& model, const Plan& plan, Pass pass);
 
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type);
 
  private:
-  void start();
-  void stop();
+  /// The flag that only an EGL device can serve, if there is one.
+  [[nodiscard]] std::optional<std::string> needForEgl(const Settings& settings) const;
+
+  /// Null for the cpu device.
+  const gl::Device* deviceFor(const Settings& settings);
+  [[nodiscard]] Backend backendOn(const gl::Device* device, const Settings& settings) const;
+
+  void startEgl();
+  void stopEgl();
 
   PipelineOptions options_;
+  gl::ShaderSources shaders_;
+  bool wantsCpu_;
   bool fairCosts_ = false;
+  std::optional<std::string> whyNoEgl_;
+  bool fellBack_ = false;
+  std::optional<std::string> notice_;
   std::unique_ptr<gl::Context> context_;
   std::unique_ptr<gl::Programs> programs_;
   std::unique_ptr<Stages> stages_;

@@ -3,6 +3,7 @@
 #include "base/stopwatch.h"
 #include "occlusion/filters/filters.h"
 #include "render/methods.h"
+#include "trace/sight.h"
 
 namespace ssao {
 
@@ -15,15 +16,16 @@ class Stages::Run {
         plan_(plan),
         route_(route),
         method_(infoOf(plan.occlusion.method)),
-        geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView},
+        geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView,
+                  isTraced() && method_.tracesRays},
         fairCosts_(fairCosts) {}
 
   Rendering render(Pass pass, SampleType type) {
     Rendering result;
-    if (!rasterised()->showsModel)
+    if (!(isTraced() ? gbuffer()->showsModel : rasterised()->showsModel))
       result.warnings.emplace_back(
           "nothing of the model is in view; check --eye, --target, --zoom and --cull");
-    result.occlusionCost = rasterised().cost();
+    result.occlusionCost = isTraced() ? gbuffer().cost() : rasterised().cost();
 
     const Shading shading =
         prepareShading(model_.placement, plan_.camera, plan_.settings, plan_.power, pass, type);
@@ -59,6 +61,7 @@ class Stages::Run {
   [[nodiscard]] std::size_t shaderBuilds() const {
     return route_.programs != nullptr ? route_.programs->builds() : 0;
   }
+  [[nodiscard]] bool isTraced() const { return route_.programs == nullptr; }
   [[nodiscard]] bool onCpu() const { return route_.backend == Backend::Cpu; }
 
   decltype(Stages::rasterised_)& rasterised() {
@@ -81,6 +84,13 @@ class Stages::Run {
   }
 
   decltype(Stages::gbuffer_)& gbuffer() {
+    if (isTraced()) {
+      auto& scene = rayScene(&StageTimes::geometry);
+      auto& mipmaps = update(kept_.mipmaps_, {}, {&kept_.model_}, &StageTimes::geometry, "",
+                             [&] { return Mipmaps(model_); });
+      return update(kept_.gbuffer_, {geometry_}, {&scene, &mipmaps}, &StageTimes::geometry, "",
+                    [&] { return traceGBuffer(**scene, *mipmaps, geometry_); });
+    }
     auto& drawn = rasterised();
     return update(kept_.gbuffer_, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
                   [&] { return gl::download(*drawn); });
@@ -114,14 +124,17 @@ class Stages::Run {
   }
 
   Image shade(const Shading& shading, OcclusionMap* occlusion) {
+    const bool isLight = shading.isLit() || shading.isOcclusion();
     // On an EGL device the CPU takes only the everyday images, which it makes several times sooner than
     // llvmpipe.
-    const bool isEveryday = shading.type == SampleType::Byte && (shading.isLit() || shading.isOcclusion());
-    const bool shadesOnCpu = onCpu() && isEveryday && !route_.programs->sources().hasFolder();
+    const bool shadesOnCpu = isTraced() || (onCpu() && isLight && shading.type == SampleType::Byte &&
+                                            !route_.programs->sources().hasFolder());
     if (shadesOnCpu) gbuffer();
     const Stopwatch stopwatch;
     Image image;
-    if (shadesOnCpu) {
+    if (shadesOnCpu && !isLight) {
+      image = showChannel(*kept_.gbuffer_, shading);
+    } else if (shadesOnCpu) {
       image = lightOnCpu(*kept_.gbuffer_, occlusion != nullptr ? &occlusion->host : nullptr, shading);
     } else {
       const gl::Texture none;

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "gl/passes/passes.h"
+#include "mesh/sampling.h"
 #include "render/kept.h"
 #include "render/plan.h"
 #include "render/rendering.h"
@@ -13,9 +14,10 @@ namespace ssao {
 
 /// Where the stages of one picture run.
 struct Route {
-  gl::Programs* programs = nullptr;  ///< Of the EGL device, whose context is current.
-  int maxSize = 0;                   ///< Of that device's textures.
-  Backend backend = Backend::Cpu;    ///< Of the occlusion and its filter: Gl or Cpu.
+  gl::Programs* programs =
+      nullptr;                     ///< Of the EGL device, whose context is current; null for the cpu device.
+  int maxSize = 0;                 ///< Of that device's textures.
+  Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
 };
 
 /// The stages from a model to an image. Each names the results that it reads, and is run again only if one of
@@ -46,9 +48,10 @@ class Stages {
   Kept<const Model*, std::shared_ptr<const Model>> model_;
   Kept<Nothing, gl::DeviceModel> deviceModel_;
   Kept<std::pair<std::optional<Ground>, RayScene::Effort>, std::unique_ptr<RayScene>> rayScene_;
+  Kept<Nothing, Mipmaps> mipmaps_;
   Kept<Nothing, Occluders> occluders_;
   Kept<GeometryParams, gl::GBuffer> rasterised_;
-  Kept<Nothing, GBuffer> gbuffer_;
+  Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Traced with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw_;
   Kept<Blur, OcclusionMap> filtered_;
 };

@@ -118,7 +118,9 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
   }
   if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
   if (old->renderer != now->renderer) {
-    changes.push_back(fmt::format("another driver: {} → {}", old->renderer, now->renderer));
+    const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");
+    changes.push_back(
+        fmt::format("another {}: {} → {}", sameKind ? "driver" : "device", old->renderer, now->renderer));
   }
   return changes;
 }

@@ -17,7 +17,7 @@ struct Recipe {
   std::string scene;      ///< Hash of the geometry.
   std::string materials;  ///< Hash of the colours and textures; empty if they were ignored.
   std::string shaders;    ///< Hash of the replaced shaders; empty if there were none.
-  std::string renderer;
+  std::string renderer;   ///< The device, and its driver.
 };
 
 std::string formatRecipe(const Recipe& recipe);

@@ -1,10 +1,11 @@
 // The twin of shaders/lighting.frag and shaders/resolve.glsl.
 
 #include <array>
+#include <limits>
 #include <numeric>
 
-#include "image/pixels.h"
 #include "frame/tiles.h"
+#include "image/pixels.h"
 #include "shading/shading.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -55,7 +56,13 @@ class TileShader {
         for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
       }
       for (std::size_t c = 0; c < planes_ && side > 1; ++c) sumAcross(&sums[c * stride], width);
-      finishRow(sums.data(), stride, width, bytesAt(image, tile.first.x, image.height - 1 - y));
+      const std::size_t first =
+          (static_cast<std::size_t>(image.height - 1 - y) * image.width + tile.first.x) * image.channels;
+      if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
+        finishFloats(sums.data(), stride, width, &(*floats)[first]);
+      } else {
+        finishRow(sums.data(), stride, width, &std::get<Image::Bytes>(image.samples)[first]);
+      }
     }
   }
 
@@ -138,7 +145,9 @@ class TileShader {
     const Floats ambient = visibility * all(shading_.ambient);
     Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
     addDirectLight(position, loadNormals(gbuffer_.normal.row(y) + x), albedo, colour);
-    for (Floats& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, all(1)));
+    // Bytes are clamped before averaging, or an edge in strong light would be jagged.
+    const Floats brightest = all(shading_.type == SampleType::Byte ? 1 : std::numeric_limits<float>::max());
+    for (Floats& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, brightest));
     if (shading_.ground) fadeGround(position, hn::And(covered, albedo[3] == all(0)), visibility, colour);
     return colour;
   }
@@ -156,6 +165,15 @@ class TileShader {
     if (!shading_.srgb) return value;
     const Floats curved = hn::MulSub(all(1.055F), power(value, 1 / 2.4F), all(0.055F));
     return hn::IfThenElse(value <= all(0.0031308F), value * all(12.92F), curved);
+  }
+
+  void finishFloats(const float* sums, std::size_t stride, int width, float* out) const {
+    for (int x = 0; x < width; ++x) {
+      glm::vec4 mean(0);
+      for (std::size_t c = 0; c < planes_; ++c) mean[static_cast<int>(c)] = sums[c * stride + x];
+      mean = finishPixel(mean / static_cast<float>(shading_.supersample * shading_.supersample), shading_);
+      for (int c = 0; c < shading_.channels; ++c) *out++ = mean[c];
+    }
   }
 
   void finishRow(const float* sums, std::size_t stride, int width, std::uint8_t* out) const {
@@ -181,8 +199,7 @@ class TileShader {
 
 }  // namespace
 
-void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading,
-                Image& image) {
+void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading, Image& image) {
   const TileShader shader(gbuffer, occlusion, shading);
   forEachTile(shading.size, {kTileWidth, 32}, [&](const Tile& tile) { shader.run(tile, image); });
 }
@@ -196,7 +213,7 @@ namespace ssao {
 HWY_EXPORT(shadeTiles);
 
 Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading) {
-  Image image = blankImage(shading.size.x, shading.size.y, shading.channels);
+  Image image = blankImage(shading.size.x, shading.size.y, shading.channels, shading.type);
   HWY_DYNAMIC_DISPATCH(shadeTiles)(gbuffer, occlusion, shading, image);
   return image;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <glm/mat4x4.hpp>
 #include <optional>
 #include <vector>
@@ -41,10 +42,20 @@ struct Shading {
 };
 
 /// `power` is the exponent on the filtered occlusion.
-Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings, double power,
-                       Pass pass, SampleType type);
+Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings,
+                       double power, Pass pass, SampleType type);
 
 /// The lit and occlusion passes. `occlusion` is null unless the pass needs it.
 Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading);
+
+/// The passes that show the G-buffer itself.
+Image showChannel(const GBuffer& gbuffer, const Shading& shading);
+
+/// From the mean of a pixel's samples, with their coverage as alpha and multiplied in, to what the image
+/// stores.
+glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading);
+
+/// The image whose pixels `pixelAt` gives from their first samples, on all cores.
+Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt);
 
 }  // namespace ssao

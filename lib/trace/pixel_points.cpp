@@ -43,11 +43,12 @@ class PointFinder {
     }
     if (count == 0) return {};
     // A rasteriser does not tell its triangles, so a short ray along each line of sight finds them.
-    const RayHits hits = occluders_.firstHits(probes_);
+    const bool isKnown = !gbuffer_.points.empty();
+    const RayHits hits = isKnown ? RayHits() : occluders_.firstHits(probes_);
     for (std::size_t i = 0; i < count; ++i) {
       SurfacePoint& point = points_[i];
-      point.triangle = hits.triangles[i];
-      point.weights = hits.at(i).weights;
+      point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
+      point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
       if (point.triangle != kNoTriangle)
         settleOn(occluders_.scene().corners(point.triangle), seen_[i], probes_.directions.at(i), point);
     }

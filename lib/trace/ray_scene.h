@@ -5,13 +5,13 @@
 #include <glm/vec3.hpp>
 #include <memory>
 #include <optional>
+#include <string>
 
+#include "frame/gbuffer.h"
 #include "frame/view.h"
 #include "mesh/model.h"
 
 namespace ssao {
-
-inline constexpr std::uint32_t kNoTriangle = UINT32_MAX;
 
 struct RayBatch {
   static constexpr std::size_t kSize = 16;
@@ -81,7 +81,9 @@ class RayScene {
   ~RayScene();
 
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] bool isGround(std::uint32_t triangle) const { return triangle >= model_.mesh.triangleCount(); }
+  [[nodiscard]] bool isGround(std::uint32_t triangle) const {
+    return triangle >= model_.mesh.triangleCount();
+  }
 
   [[nodiscard]] std::array<glm::vec3, 3> corners(std::uint32_t triangle) const {
     const bool onGround = isGround(triangle);
@@ -91,7 +93,8 @@ class RayScene {
     return {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
   }
 
-  /// The first triangle at which each ray stops. With no filter that is any. Rays of a batch should run side by side.
+  /// The first triangle at which each ray stops. With no filter that is any. Rays of a batch should run side
+  /// by side.
   [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
 
   /// Bit i is set if ray i stops anywhere.

@@ -6,7 +6,7 @@
 #include <glm/geometric.hpp>
 #include <limits>
 
-#include "mesh/texture.h"
+#include "mesh/paint.h"
 #include "trace/ray_sampler.h"
 
 namespace ssao {
@@ -27,11 +27,7 @@ double clearanceOf(const std::array<glm::vec3, 3>& triangle) {
 
 Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.model().mesh) {
   const Model& model = scene.model();
-  if (model.mesh.texcoords.empty() ||
-      std::none_of(model.materials.begin(), model.materials.end(),
-                   [](const Material& material) { return material.cutOut() != nullptr; })) {
-    return;
-  }
+  if (!hasCutOuts(model)) return;
   isSolid_ = [&scene, &model](std::size_t /*lane*/, const RayHit& hit) {
     if (scene.isGround(hit.triangle)) return true;
     const TextureMap* cutOut = model.materials[model.mesh.materialOf(hit.triangle)].cutOut();

@@ -27,15 +27,15 @@ def ours(*parts):
 
 def run(command, env=None):
     """The seconds of wall time and the peak megabytes of one whole process, which must succeed."""
-    with tempfile.TemporaryFile() as log:
+    with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=WORK, env={**os.environ, **(env or {})})
-        _, status, usage = os.wait4(process.pid, 0)
+        # Through GNU time, since a child of this process would count this one's memory as its own.
+        result = subprocess.run(["time", "-f", "%M", "-o", peak.name, *command], capture_output=True, check=False, cwd=WORK,
+                                env={**os.environ, **(env or {})})
         seconds = time.perf_counter() - start
-        if status != 0:
-            log.seek(0)
-            raise SystemExit(f"{shlex.join(command)} failed:\n{log.read().decode(errors='replace')}")
-    return seconds, usage.ru_maxrss * 1024 / 1e6
+        if result.returncode != 0:
+            raise SystemExit(f"{shlex.join(command)} failed:\n{(result.stdout + result.stderr).decode(errors='replace')}")
+        return seconds, int(peak.read()) * 1024 / 1e6
 
 
 def race(commands, rounds):

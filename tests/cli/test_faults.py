@@ -11,7 +11,7 @@ import subprocess
 import time
 import unittest
 
-from program import BUILD, PROGRAM, SANITIZERS, SMALL, ProgramTest
+from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, SANITIZERS, SMALL, ProgramTest
 
 RENDER = f"scenes/room.obj {SMALL}"
 NOBODY = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
@@ -28,14 +28,17 @@ class NoOpenGl(ProgramTest):
         self.write("no-egl/libEGL.so.1", "")
         self.write("no-gl/libOpenGL.so.0", "")
         self.write("no-gl/libGL.so.1", "")
+        shaders = shlex.quote(str(ROOT / "shaders"))
+        fallback = 0 if HAS_EMBREE else 4
         install = ".*apt-get install .*libegl-mesa0"
         for name, value, says in [("LD_LIBRARY_PATH", "no-egl", "libEGL" + install), ("LD_LIBRARY_PATH", "no-gl", "libOpenGL" + install),
                                   ("__EGL_VENDOR_LIBRARY_FILENAMES", "none", None), ("LIBGL_DRIVERS_PATH", "none", None),
                                   ("GALLIUM_DRIVER", "gone", None), ("MESA_GL_VERSION_OVERRIDE", "2.1", None)]:
             with self.subTest(name=name, value=value):
-                for command in (f"{RENDER} -o a.png", "devices"):
-                    result = self.program(command, 4, says or f"{name}={value}; unset", env={name: value})
-                    self.assertEqual("apt-get" in result.stderr, says is not None)
+                commands = [(f"{RENDER} {flags} -o a.png", 4) for flags in ("--method gtao", "--backend gl", "--device 0", f"--shader-dir {shaders}")]
+                for command, code in commands + [(f"{RENDER} -o b.png", fallback), ("devices", fallback)]:
+                    result = self.program(command, code, says or f"{name}={value}; unset", env={name: value})
+                    self.assertEqual("apt-get" in result.stderr + result.text, says is not None)
         self.assertNotIn("a.png", self.names())
 
     def test_a_wrong_device(self):

@@ -1,7 +1,7 @@
 #include <sys/stat.h>
 
 #include "formats/load.h"
-#include "mesh/texture.h"
+#include "mesh/sampling.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -174,7 +174,8 @@ TEST_F(Materials, TgaAndBmpAreRead) {
 }
 
 TEST_F(Materials, JpegIsRead) {
-  const auto texture = material("map_Kd " + sourcePath("tests/formats/orange.jpg").string()).colourMap.texture;
+  const auto texture =
+      material("map_Kd " + sourcePath("tests/formats/orange.jpg").string()).colourMap.texture;
   ASSERT_TRUE(texture);
   EXPECT_NEAR(valueAt(texture->image, 3, 3, 0) * 255, 255, 3);
   EXPECT_NEAR(valueAt(texture->image, 3, 3, 1) * 255, 128, 3);

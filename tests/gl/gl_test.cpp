@@ -26,13 +26,14 @@ TEST(Gl, AResetIsAskedForAndEndsInAnErrorAndANewContext) {
   const ModelPtr shapes = scene("shapes");
   const Plan plan = makePlan(*shapes, buildSettings(parse("size=48x32")));
   Pipeline pipeline;
+  pipeline.prepare(plan.settings);
   const Image expected = Pipeline().render(shapes, plan, Pass::Lit, SampleType::Byte).image;
 
   // No software driver can be reset, so its answer is replaced: all is well as the render starts, and not
   // after that.
   static int asked = 0;
   const auto real = std::exchange(epoxy_glGetGraphicsResetStatusARB, []() -> GLenum {
-    return ++asked > 1 ? GL_GUILTY_CONTEXT_RESET : GL_NO_ERROR;
+    return ++asked > 2 ? GL_GUILTY_CONTEXT_RESET : GL_NO_ERROR;
   });
   EXPECT_THAT(errorOf([&] { pipeline.render(shapes, plan, Pass::Lit, SampleType::Byte); }),
               HasSubstr("GPU was reset"));

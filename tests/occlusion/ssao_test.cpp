@@ -15,18 +15,24 @@
 namespace ssao::test {
 namespace {
 
-/// Calls `test` with the setting for GLSL, and for the CPU on each vector target that this machine has.
-void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
-  {
+/// Calls `test` with the settings for GLSL if the device has it, and for the CPU on each vector target that
+/// this machine has.
+void onEveryBackEnd(const std::string& device, const std::function<void(const std::string&)>& test) {
+  SCOPED_TRACE(device);
+  if (device == devices().front()) {
     SCOPED_TRACE("GLSL");
     test(" backend=gl ");
   }
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    test(" backend=cpu ");
+    test(device + "backend=cpu ");
   }
   hwy::SetSupportedTargetsForTest(0);
+}
+
+void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
+  for (const std::string& device : devices()) onEveryBackEnd(device, test);
 }
 
 void expectOracle(const ModelPtr& model, const std::string& view, const OracleSettings& wanted) {
@@ -35,16 +41,19 @@ void expectOracle(const ModelPtr& model, const std::string& view, const OracleSe
       view, wanted.radius, wanted.bias, wanted.samples, wanted.noiseSize, wanted.seed,
       wanted.sphere ? "sphere" : "hemisphere", !wanted.rangeCheck);
   SCOPED_TRACE(settings);
-  const Oracle oracle(render(model, view + " pass=depth"), render(model, view + " pass=normal"), wanted);
-  const Image raw = oracle.occlusion();
-  ASSERT_LT(meanOf(raw), 0.995) << "the view must show some occlusion";
-  onEveryBackEnd([&](const std::string& backEnd) {
-    // A sample within a float's rounding of a pixel's border can go either way.
-    EXPECT_LT(shareBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
-    EXPECT_LT(shareBeyond(oracle.boxBlur(raw, 1.5),
-                          render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
-              0.001);
-  });
+  for (const std::string& device : devices()) {
+    const Oracle oracle(render(model, view + device + "pass=depth"),
+                        render(model, view + device + "pass=normal"), wanted);
+    const Image raw = oracle.occlusion();
+    ASSERT_LT(meanOf(raw), 0.995) << "the view must show some occlusion";
+    onEveryBackEnd(device, [&](const std::string& backEnd) {
+      // A sample within a float's rounding of a pixel's border can go either way.
+      EXPECT_LT(shareBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
+      EXPECT_LT(shareBeyond(oracle.boxBlur(raw, 1.5),
+                            render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
+                0.001);
+    });
+  }
 }
 
 TEST(Ssao, MatchesTheOracle) {
@@ -81,9 +90,10 @@ TEST(Ssao, LightingMatchesTheOracle) {
                                    0.032,
                                    {{view * glm::dvec4(2, 4, -2, 1), {0.2, 0.2, 0.7}, 1e9},
                                     {view * glm::dvec4(-1, 2, 1, 1), {0.9, 0.5, 0.1}, 2.5}}};
-  const Oracle oracle(render(room, settings + "pass=depth"), render(room, settings + "pass=normal"), {});
-  const Image albedo = render(room, settings + "pass=albedo");
   onEveryBackEnd([&](const std::string& backEnd) {
+    const Oracle oracle(render(room, settings + backEnd + "pass=depth"),
+                        render(room, settings + backEnd + "pass=normal"), {});
+    const Image albedo = render(room, settings + backEnd + "pass=albedo");
     const Image expected = oracle.light(albedo, render(room, settings + backEnd + "pass=ao"), lighting);
     EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 0.6), 0.0002);
   });
@@ -96,7 +106,7 @@ TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
                                "pass=split ground=true background=transparent supersample=3 ortho=true"}) {
     SCOPED_TRACE(settings);
     const Image expected = render(room, std::string(settings) + " backend=gl", SampleType::Byte);
-    onEveryBackEnd([&](const std::string& backEnd) {
+    onEveryBackEnd(devices().front(), [&](const std::string& backEnd) {
       EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 2), 0.001);
     });
   }

@@ -48,9 +48,27 @@ Assignments parse(std::string_view settings) {
   return assignments;
 }
 
+/// By its index, so that a machine with no OpenGL fails, and does not fall back to the cpu device.
+static std::string firstEglDevice() {
+  static const std::string kIndex = std::to_string(gl::Context().device().index);
+  return kIndex;
+}
+
+std::vector<std::string> devices() {
+#ifdef SSAO_EMBREE_VERSION
+  return {" ", " device=cpu "};
+#else
+  return {" "};
+#endif
+}
+
 Image render(const ModelPtr& model, std::string_view settings, SampleType type) {
-  const Settings built = buildSettings(parse("size=160x120 supersample=1") + parse(settings));
-  return Pipeline().render(model, makePlan(*model, built), built.output.passes[0], type).image;
+  Assignments given = parse("size=160x120 supersample=1") + parse(settings);
+  const bool onCpu = std::erase(given, Assignment{"device", "cpu"}) > 0;
+  const Settings built = buildSettings(given);
+  return Pipeline({onCpu ? "cpu" : firstEglDevice()})
+      .render(model, makePlan(*model, built), built.output.passes[0], type)
+      .image;
 }
 
 float valueAt(const Image& image, int x, int y, int channel) {

@@ -44,7 +44,11 @@ ModelPtr modelFromText(std::string_view obj, const LoadSettings& settings = {});
 /// "radius=0.5 ground=true" as assignments.
 Assignments parse(std::string_view settings);
 
-/// Through real EGL, with a context of its own and no supersampling unless the settings ask for it.
+/// The settings that pick each device: EGL, and the cpu device if it is built.
+std::vector<std::string> devices();
+
+/// Through real EGL with a context of its own, unless the settings hold "device=cpu". There is no
+/// supersampling unless they ask for it.
 Image render(const ModelPtr& model, std::string_view settings, SampleType type = SampleType::Float);
 
 /// From 0 to 1 for bytes. `y` counts from the top.

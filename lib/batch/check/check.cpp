@@ -56,6 +56,7 @@ class Checker {
  private:
   void checkPasses(const Case& one, const CheckResult& blank) {
     const Settings settings = buildSettings(one.assignments);
+    pipeline_.check(settings);
     StageTimes ignored;
     const auto model = models_.get(one.scene, settings.load, ignored);
     const Plan plan = makePlan(*model, settings);
@@ -64,6 +65,7 @@ class Checker {
       result.pass = passName(pass);
       result.golden = suite_.goldenFor(one, pass);
       const Rendering rendering = pipeline_.render(model, plan, pass, sampleTypeFor(result.golden));
+      if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
       if (pass == settings.output.passes[0])
         reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
       judge(rendering.image, one.tolerance, options_.keepPictures, result);
@@ -99,6 +101,10 @@ std::string statusName(CheckStatus status) {
 
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
                                    Pipeline& pipeline, const CheckOptions& options) {
+  // A device that no case can have is said once.
+  if (pipeline.isPinned() &&
+      std::any_of(cases.begin(), cases.end(), [](const Case& one) { return isPresent(one.scene); }))
+    pipeline.prepare({});
   Checker checker(suite, reader, pipeline, options);
   for (const Case& one : cases) checker.check(one);
   return checker.takeResults();

@@ -69,7 +69,7 @@ class SweepRunner {
       guard.addScene(scene.path, sample.settings.load.assetRoot);
     for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
     if (grid_.spec().score) {
-      static_cast<void>(pipeline_.backendFor(referenceSettings(grid_, sample)));
+      pipeline_.check(referenceSettings(grid_, sample));
       guard.check(options_.folder / kBestSettingsFile);
     }
     if (grid_.spec().scenes.size() == 1 && first < end)
@@ -80,9 +80,15 @@ class SweepRunner {
     }
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
-      static_cast<void>(pipeline_.backendFor(cell.settings));
+      pipeline_.check(cell.settings);
       for (const std::string& file : cell.files) guard.check(options_.folder / file);
     }
+    const auto& scenes = grid_.spec().scenes;
+    if (std::none_of(scenes.begin(), scenes.end(),
+                     [](const SceneFile& scene) { return isPresent(scene.path); }))
+      return;
+    for (std::size_t index = first; index < end; ++index) pipeline_.prepare(grid_.cell(index).settings);
+    if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
   }
 
   [[nodiscard]] bool readsBestSettings() const {

@@ -2,7 +2,7 @@
 
 #include <epoxy/gl.h>
 
-#include "mesh/texture.h"
+#include "mesh/sampling.h"
 
 namespace ssao::gl {
 namespace {
@@ -37,8 +37,8 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray
   attribute(1, mesh.normals, GL_FLOAT);
   attribute(2, mesh.texcoords, GL_FLOAT);
   attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
-  buffers_.push_back(makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(),
-                                    mesh.indices.size() * sizeof(std::uint32_t)));
+  buffers_.push_back(
+      makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
 }
 
 void DeviceMesh::draw(const Part& part) const {
@@ -58,7 +58,8 @@ void DeviceMesh::draw(const Part& part) const {
 
 DeviceModel::DeviceModel(const Model& model, int largest) : mesh(model.mesh), maxSize(largest) {
   for (const Material& material : model.materials) {
-    for (const ssao::Texture* texture : {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
+    for (const ssao::Texture* texture :
+         {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
       if (texture != nullptr && !textures.contains(texture)) {
         textures[texture] = uploadWithMipmaps(texture->image, maxSize);
       }

@@ -49,12 +49,13 @@ class SSAO_API Scene {
   Options loading_;
 };
 
-/// An OpenGL context of its own, which it makes again after eglTerminate() or a reset of the GPU. Every call
-/// leaves current whatever EGL or GLX context the caller had current. A call reuses the stages of the
-/// previous one that the changed options do not reach.
+/// On an EGL device it has an OpenGL context of its own, which it makes again after eglTerminate() or a reset
+/// of the GPU. Every call leaves current whatever EGL or GLX context the caller had current. A call reuses
+/// the stages of the previous one that the changed options do not reach.
 class SSAO_API Renderer {
  public:
-  /// `device` is "auto", an index or a part of a name. Throws DeviceError.
+  /// `device` is "auto", "cpu", an index or a part of a name. "auto" takes EGL; with no usable OpenGL it
+  /// takes "cpu", with a warning from the first render(). Throws DeviceError.
   explicit Renderer(const std::string& device = "auto");
   Renderer(Renderer&& other) noexcept;
   Renderer& operator=(Renderer&& other) noexcept;

@@ -1,0 +1,31 @@
+#include "render/devices.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "settings/settings.h"
+#include "ssao/error.h"
+#include "trace/ray_scene.h"
+
+namespace ssao {
+
+std::vector<gl::Device> listDevices() {
+  std::vector<gl::Device> devices;
+  try {
+    devices = gl::listDevices();
+  } catch (const DeviceError& error) {
+    devices.emplace_back().problem = error.what();
+  }
+  const auto embree = RayScene::version();
+  devices.push_back({static_cast<int>(devices.size()), true, kCpuDevice, embree ? "Embree " + *embree : "",
+                     kMaxImageSide, embree ? "" : "this ssao-render was built without Embree"});
+  return devices;
+}
+
+bool namesCpuDevice(const std::string& choice) {
+  const auto index = parseNumber(choice);
+  if (!index) return asciiLower(choice) == kCpuDevice;
+  return *index > 0 && *index == std::max(1, gl::countDevices());
+}
+
+}  // namespace ssao

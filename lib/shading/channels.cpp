@@ -1,0 +1,94 @@
+// The twin of shaders/channels.frag and shaders/resolve.glsl.
+
+#include <algorithm>
+#include <glm/common.hpp>
+
+#include "base/parallel.h"
+#include "base/srgb.h"
+#include "image/pixels.h"
+#include "shading/shading.h"
+
+namespace ssao {
+namespace {
+
+using Shows = PassInfo::Shows;
+
+class ChannelShader {
+ public:
+  ChannelShader(const GBuffer& gbuffer, const Shading& shading) : gbuffer_(gbuffer), shading_(shading) {}
+
+  /// `corner` is the pixel's first sample.
+  [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
+    const int side = shading_.supersample;
+    const bool nearestOnly = shading_.info().resolve == PassInfo::Resolve::NearestSurface;
+    const float farthest = nearestOnly ? reachOfNearest(corner) : kBackgroundDepth;
+    glm::vec4 sum(0);
+    for (int i = 0; i < side * side; ++i) {
+      const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
+      if (gbuffer_.depth.at(sample) < farthest) sum += glm::vec4(valueAt(sample), 1);
+    }
+    if (!nearestOnly) return finishPixel(sum / static_cast<float>(side * side), shading_);
+    if (sum.w == 0) return sum;
+    return {glm::vec3(shading_.viewToOutput * (sum / sum.w)), 1};
+  }
+
+ private:
+  [[nodiscard]] float reachOfNearest(glm::ivec2 corner) const {
+    const int side = shading_.supersample;
+    float nearest = kBackgroundDepth;
+    for (int i = 0; i < side * side; ++i)
+      nearest = std::min(nearest, gbuffer_.depth.at(corner + glm::ivec2(i % side, i / side)));
+    const float reach = nearest + 8 * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
+    return std::min(std::nextafter(reach, kBackgroundDepth), kBackgroundDepth);
+  }
+
+  [[nodiscard]] glm::vec3 valueAt(glm::ivec2 sample) const {
+    if (shading_.info().shows == Shows::Albedo)
+      return gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
+    if (shading_.info().shows != Shows::Normal)
+      return gbuffer_.lens.position(sample, gbuffer_.depth.at(sample));
+    const glm::vec3 normal = decodeNormal(gbuffer_.normal.at(sample));
+    return shading_.type == SampleType::Float ? normal : normal * 0.5F + 0.5F;
+  }
+
+  const GBuffer& gbuffer_;
+  const Shading& shading_;
+};
+
+}  // namespace
+
+glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading) {
+  const bool isColour = shading.info().resolve == PassInfo::Resolve::Colour;
+  if (isColour && !shading.transparent) mean = {glm::vec3(mean) + shading.background * (1 - mean.a), 1};
+  if (shading.type == SampleType::Float) return mean;
+  if (shading.transparent) mean = {glm::vec3(mean) / std::max(mean.a, 1e-6F), mean.a};
+  for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = static_cast<float>(linearToSrgb(mean[c]));
+  return mean;
+}
+
+Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt) {
+  Image image = blankImage(shading.size.x, shading.size.y, shading.channels, shading.type);
+  auto* floats = std::get_if<Image::Floats>(&image.samples);
+  parallelRanges(image.height, 8, [&](std::size_t first, std::size_t end) {
+    for (int y = static_cast<int>(first); y < static_cast<int>(end); ++y) {
+      for (int x = 0; x < image.width; ++x) {
+        const glm::vec4 value = pixelAt(glm::ivec2(x, image.height - 1 - y) * shading.supersample);
+        for (int c = 0; c < image.channels; ++c) {
+          if (floats != nullptr) {
+            (*floats)[(static_cast<std::size_t>(y) * image.width + x) * image.channels + c] = value[c];
+          } else {
+            bytesAt(image, x, y)[c] = toByte(value[c]);
+          }
+        }
+      }
+    }
+  });
+  return image;
+}
+
+Image showChannel(const GBuffer& gbuffer, const Shading& shading) {
+  const ChannelShader shader(gbuffer, shading);
+  return resolveImage(shading, [&](glm::ivec2 corner) { return shader.pixel(corner); });
+}
+
+}  // namespace ssao
