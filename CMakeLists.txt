@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(ssao-render VERSION 1.1.0 LANGUAGES CXX
-  DESCRIPTION "Render ambient-occlusion images of OBJ models, with no window and no GPU")
+  DESCRIPTION "Render ambient-occlusion images of 3D models, with no window and no GPU")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -32,9 +32,11 @@ endif()
 find_package(fmt REQUIRED)
 find_package(glm REQUIRED)
 find_package(hwy REQUIRED)
+find_package(meshoptimizer REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+pkg_check_modules(codecs REQUIRED IMPORTED_TARGET draco expat libtiff-4 libwebp minizip)
 pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
 pkg_check_modules(openexr REQUIRED IMPORTED_TARGET OpenEXR)
 

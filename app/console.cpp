@@ -39,6 +39,10 @@ void Console::detail(std::string_view line) {
   if (mode.verbose) toStandardError(line);
 }
 
+void Console::note(std::string_view line) {
+  if (!mode.quiet) toStandardError(fmt::format("ssao-render: note: {}", line));
+}
+
 void Console::warning(std::string_view line) {
   if (!mode.quiet) toStandardError(fmt::format("ssao-render: warning: {}", line));
 }

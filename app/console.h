@@ -28,6 +28,7 @@ class Console {
   void document(const Json& json);
 
   void detail(std::string_view line);
+  void note(std::string_view line);
   void warning(std::string_view line);
   void error(std::string_view line);
 

@@ -9,6 +9,7 @@
 #include "formats/load.h"
 #include "render/plan.h"
 #include "settings/recipe.h"
+#include "settings/table.h"
 #include "ssao/error.h"
 
 namespace ssao::app {
@@ -22,11 +23,11 @@ std::string describeVector(const glm::dvec3& vector, int digits = 12) {
   return fmt::format("{1:.{0}g},{2:.{0}g},{3:.{0}g}", digits, vector.x, vector.y, vector.z);
 }
 
-Json mapToJson(const TextureMap& map) {
+Json mapToJson(const TextureMap& map, const std::filesystem::path& model) {
   if (map.name.empty()) return nullptr;
   Json object = {{"name", toUtf8(map.name)}, {"file", nullptr}};
   if (const auto& texture = map.texture) {
-    object.update({{"file", texture->file.string()},
+    object.update({{"file", (texture->file.empty() ? model : texture->file).string()},
                    {"width", texture->image.width},
                    {"height", texture->image.height}});
   }
@@ -42,11 +43,21 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
     materials.push_back({{"name", material.name},
                          {"triangles", part.triangleCount},
                          {"diffuse", material.diffuse ? vectorToJson(*material.diffuse) : Json()},
-                         {"texture", mapToJson(material.colourMap)},
-                         {"opacity_texture", mapToJson(material.opacityMap)},
+                         {"texture", mapToJson(material.colourMap, file)},
+                         {"opacity_texture", mapToJson(material.opacityMap, file)},
                          {"cut_out", material.cutOut() != nullptr}});
   }
+  Json cameras = Json::array();
+  for (const FileCamera& camera : model.cameras) {
+    cameras.push_back({{"index", camera.index},
+                       {"name", camera.name},
+                       {"node", camera.nodeName},
+                       {"type", camera.ortho ? "orthographic" : "perspective"},
+                       {"position", vectorToJson(camera.position)}});
+  }
   return {{"file", file.string()},
+          {"format", model.format},
+          {"up", settingNamed("up").format(plan.settings)},
           {"vertices", model.fileVertices},
           {"faces", model.fileFaces},
           {"triangles", model.mesh.triangleCount()},
@@ -57,6 +68,7 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
             {"diagonal", placement.diagonal}}},
           {"vertex_colours", !model.mesh.colours.empty()},
           {"materials", materials},
+          {"cameras", cameras},
           {"resolved", toJson(plan.resolved)},
           {"warnings", model.warnings}};
 }
@@ -69,10 +81,11 @@ void printMaterial(const Material& material, std::size_t triangles, Console& con
        {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
     if (map->name.empty()) continue;
     const auto& texture = map->texture;
-    console.result(fmt::format("  {:<12}{} -> {}", keyword, toUtf8(map->name),
-                               texture ? fmt::format("{} ({}x{})", texture->file.string(),
-                                                     texture->image.width, texture->image.height)
-                                       : "not used"));
+    console.result(fmt::format(
+        "  {:<12}{} -> {}", keyword, toUtf8(map->name),
+        texture ? fmt::format("{} ({}x{})", texture->file.empty() ? "embedded" : texture->file.string(),
+                              texture->image.width, texture->image.height)
+                : "not used"));
   }
 }
 
@@ -82,6 +95,7 @@ void printModel(const std::filesystem::path& file, const Model& model, const Pla
   };
   const Placement& placement = model.placement;
   line("file", file.string());
+  line("format", model.format);
   line("vertices",
        fmt::format("{}{}", model.fileVertices, model.mesh.colours.empty() ? "" : ", with colours"));
   line("faces", model.fileFaces);
@@ -89,17 +103,24 @@ void printModel(const std::filesystem::path& file, const Model& model, const Pla
   line("surface area", fmt::format("{:.6g}", model.surfaceArea));
   line("bounds", fmt::format("{} to {}", describeVector(placement.low), describeVector(placement.high)));
   line("diagonal", fmt::format("{:.6g}", placement.diagonal));
+  line("up", settingNamed("up").format(plan.settings));
   for (const auto& [name, value] : plan.resolved) line(name, value);
   for (const Part& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
     if (!material.name.empty()) printMaterial(material, part.triangleCount, console);
   }
+  for (const FileCamera& camera : model.cameras) {
+    line("camera",
+         fmt::format("{}: '{}', {}, at {}", camera.index, camera.name.empty() ? camera.nodeName : camera.name,
+                     camera.ortho ? "orthographic" : "perspective", describeVector(camera.position, 6)));
+  }
 }
 
 ExitCode run(const Arguments& arguments, Console& console) {
-  if (arguments.operands().size() != 1) throw UsageError("info needs one OBJ file: ssao-render info FILE");
+  if (arguments.operands().size() != 1) throw UsageError("info needs one model: ssao-render info FILE");
   const std::filesystem::path& file = arguments.operands()[0];
-  const Settings settings = buildSettings(arguments.assignments());
+  Settings settings = buildSettings(arguments.assignments());
+  settings.load.factsOnly = true;
   const auto model = loadModel(file, settings.load);
   const Plan plan = makePlan(*model, settings);
   printModel(file, *model, plan, console);

@@ -108,8 +108,9 @@ ExitCode run(const Arguments& arguments, Console& console) {
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments, console);
   if (arguments.operands().empty())
-    throw UsageError("give an OBJ file to render; 'ssao-render --help' shows how");
-  const std::vector<SceneFile> scenes = listScenes(arguments.operands());
+    throw UsageError("give a model to render; 'ssao-render --help' shows how");
+  const std::vector<SceneFile> scenes =
+      listScenes(arguments.operands(), arguments.value("formats").value_or("auto"), notesTo(console));
   const bool isBatch = scenes.size() > 1 || scenes[0].path != arguments.operands()[0];
   std::vector<SceneJob> jobs = planJobs(scenes, arguments, settings);
   SceneReader reader;
@@ -177,8 +178,8 @@ Command renderCommand() {
       {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
   return {"render",
           "SCENE...",
-          "Render OBJ models with ambient occlusion, with no window and no GPU",
-          own + renderingFlags(),
+          "Render OBJ, glTF, STL, PLY and 3MF models with ambient occlusion, with no window and no GPU",
+          own + folderFlags() + renderingFlags(),
           {{"A lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
            {"True occlusion on a Z-up model, with its contact shadow as alpha",
             "scan.obj --up z --method rays --ground --background transparent -o out.png"},

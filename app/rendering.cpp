@@ -26,6 +26,16 @@ std::vector<Flag> renderingFlags() {
   return settingFlags() + own + commonFlags();
 }
 
+std::vector<Flag> folderFlags() {
+  return {{"formats",
+           "LIST",
+           "The models that a folder stands for: all, or some of obj, gltf, glb, stl, ply, 3mf; auto is obj "
+           "if it has any, and else all",
+           "Running",
+           "auto",
+           {"auto", "all", "obj", "gltf", "glb", "stl", "ply", "3mf"}}};
+}
+
 void applyThreadLimit(const Arguments& arguments, Console& console) {
   // Ours that load and write beside the rendering, the driver's for its shader cache, and a few that have
   // only just ended, which the kernel still counts.
@@ -65,6 +75,10 @@ PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
 
 WarningSink warningsTo(Console& console) {
   return [&console](const std::string& warning) { console.warning(warning); };
+}
+
+WarningSink notesTo(Console& console) {
+  return [&console](const std::string& note) { console.note(note); };
 }
 
 }  // namespace ssao::app

@@ -12,11 +12,15 @@ namespace ssao::app {
 /// The settings, and the flags for the device and the threads, and the common ones.
 std::vector<Flag> renderingFlags();
 
+/// For the commands that take folders of models.
+std::vector<Flag> folderFlags();
+
 /// Applies --threads and the system's limits, to llvmpipe too. Call it before any parallel work.
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
 PipelineOptions pipelineOptions(const Arguments& arguments, Console& console);
 
 WarningSink warningsTo(Console& console);
+WarningSink notesTo(Console& console);
 
 }  // namespace ssao::app

@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// The sweep file, if there is one, with the command line on top of it.
-SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs) {
+SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs, Console& console) {
   std::vector<fs::path> scenes = arguments.operands();
   const auto files = std::stable_partition(scenes.begin(), scenes.end(),
                                            [](const fs::path& path) { return extensionOf(path) != ".toml"; });
@@ -42,7 +42,8 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs)
     if (const auto value = arguments.value(key)) spec.setScoring(key, *value);
   }
   if (const auto output = arguments.value("output")) sweep.output = *output;
-  if (!scenes.empty()) spec.scenes = listScenes(scenes);
+  spec.scenes = listScenes(scenes.empty() ? sweep.scenes : scenes,
+                           arguments.value("formats").value_or(sweep.formats), notesTo(console));
   if (spec.scenes.empty()) throw UsageError("sweep needs a scene; 'ssao-render sweep --help' shows how");
   return sweep;
 }
@@ -149,7 +150,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
   SweepOptions options;
   options.shard = Shard::parse(arguments.value("shard").value_or("1/1"));
   options.otherInputs = arguments.configFiles();
-  SweepFile sweep = gatherSweep(arguments, options.otherInputs);
+  SweepFile sweep = gatherSweep(arguments, options.otherInputs, console);
   const Grid grid(std::move(sweep.spec));
   if (arguments.isOn("dry-run")) return listCells(grid, options.shard, console);
 
@@ -188,7 +189,7 @@ Command sweepCommand() {
   return {"sweep",
           "SCENE...|SWEEP.toml",
           "Render every combination of some settings",
-          own + renderingFlags(),
+          own + folderFlags() + renderingFlags(),
           {{"Five radii at three sample counts",
             "sweep scene.obj --vary radius=0.1:1:5 --vary samples=16,32,64 -o sweep/"},
            {"A turntable", "sweep scene.obj --vary azimuth=0:350:36 -o turntable/"},

@@ -44,7 +44,7 @@ target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE
 target_compile_definitions(ssao_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_link_libraries(ssao_core
   PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
-  PRIVATE PkgConfig::deflate TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+  PRIVATE meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::deflate TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 if(SSAO_EMBREE)
   target_link_libraries(ssao_core PRIVATE embree)
   target_compile_definitions(ssao_core PUBLIC SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})

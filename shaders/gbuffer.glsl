@@ -23,7 +23,7 @@ vec3 normalAt(ivec2 pixel) {
   return normalize(vec3(square - sign(square) * max(-z, 0.0), z));
 }
 
-// Alpha is 0 on the ground.
+// Alpha is 0 on the ground, 4/9 on a surface that is not lit, and else 1.
 vec4 albedoAt(ivec2 pixel) {
 #ifdef ALBEDO_TEXTURE
   vec4 roots = texelFetch(uAlbedo, pixel + uGuard, 0);

@@ -1,20 +1,23 @@
 #version 330 core
 
 // Fills the G-buffer that gbuffer.glsl reads.
-// Variants: CUT_OUT, and one of COLOUR_MAP, VERTEX_COLOURS and PEEL.
+// Variants: CUT_OUT, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS. lib/trace/sight.cpp is its twin.
 
 in vec3 vPosition;
 in vec3 vNormal;
 in vec2 vTexcoord;
 in vec4 vColour;
 
-uniform vec4 uColour;  // Alpha is 0 for the ground.
+uniform vec4 uColour;  // Alpha is 0 for the ground, and 2/3 for a surface that is not lit.
 uniform vec3 uTint;
 uniform float uFacing;  // If not 0, it stands in for the winding, which says nothing in a doubled mesh.
 uniform sampler2D uColourMap;
 uniform sampler2D uCutOutMap;
 uniform vec4 uColourTransform;  // Scale, then offset.
 uniform vec4 uCutOutTransform;
+uniform vec2 uColourTurn;  // What v adds to u, and u to v.
+uniform vec2 uCutOutTurn;
+uniform vec3 uCutOff;  // The least alpha; the mipmap beyond which it is dithered; and the alpha of full coverage there.
 
 #ifdef PEEL
 uniform sampler2D uPeeled;
@@ -35,12 +38,26 @@ vec2 encodeNormal(vec3 normal) {
 }
 
 // Drivers choose the mipmap level by approximations of their own, which would show in goldens.
-vec4 sampleMap(sampler2D map, vec4 transform) {
-  vec2 place = vTexcoord * transform.xy + transform.zw;
+vec4 sampleMap(sampler2D map, vec4 transform, vec2 turn, out float level) {
+  vec2 place = vTexcoord * transform.xy + transform.zw + vTexcoord.yx * turn;
   vec2 across = dFdx(place) * vec2(textureSize(map, 0));
   vec2 down = dFdy(place) * vec2(textureSize(map, 0));
-  return textureLod(map, place, 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0)));
+  level = 0.5 * log2(max(max(dot(across, across), dot(down, down)), 1.0));
+  return textureLod(map, place, level);
 }
+
+#ifdef CUT_OUT
+// lib/mesh/sampling.h explains the dither.
+bool isHole() {
+  float level;
+  float alpha = sampleMap(uCutOutMap, uCutOutTransform, uCutOutTurn, level).a;
+  uint shift = uint(0.37 - vPosition.z * 128.0) * 0x9E3779B1u >> 26;
+  uvec2 place = uvec2(gl_FragCoord.xy) + uvec2(shift, shift >> 3);
+  uint rank = 0u;
+  for (int bit = 0; bit < 3; ++bit) rank = rank << 2 | ((place.x ^ place.y) >> bit & 1u) << 1 | (place.y >> bit & 1u);
+  return alpha < (level > uCutOff.y ? uCutOff.z * (float(rank) + 0.5) / 64.0 : uCutOff.x);
+}
+#endif
 
 void main() {
   oLayer = -vPosition.z * (uFacing != 0.0 ? uFacing : gl_FrontFacing ? 1.0 : -1.0);
@@ -54,19 +71,22 @@ void main() {
   oNormal = encodeNormal(dot(vNormal, facing) < 0.0 ? -vNormal : vNormal);
   oDepth = -vPosition.z;
 
-#if defined(COLOUR_MAP)
-  vec3 albedo = uTint * sampleMap(uColourMap, uColourTransform).rgb;
-#elif defined(VERTEX_COLOURS)
-  vec3 albedo = uTint * vColour.rgb + uColour.rgb * (1.0 - vColour.a);
-#else
+  vec3 tint = uTint;
   vec3 albedo = uColour.rgb;
+#ifdef COLOUR_MAP
+  float level;
+  tint *= sampleMap(uColourMap, uColourTransform, uColourTurn, level).rgb;
+  albedo = tint;
+#endif
+#ifdef VERTEX_COLOURS
+  albedo = tint * vColour.rgb + albedo * (1.0 - vColour.a);
 #endif
   // The square root spends the ten bits where the eye sees steps.
   oAlbedo = vec4(sqrt(max(albedo, 0.0)), uColour.a);
 #endif
 
 #ifdef CUT_OUT
-  if (sampleMap(uCutOutMap, uCutOutTransform).a < 0.5) discard;
+  if (isHole()) discard;
 #endif
 #ifdef PEEL
   if (isPeeled) discard;

@@ -51,11 +51,12 @@ vec4 shadeSample(ivec2 pixel) {
   vec3 position = positionAt(pixel, depth);
   vec4 albedo = albedoAt(pixel);
   vec4 colour = vec4(uAmbient * albedo.rgb * visibility + directLight(position, normalAt(pixel), albedo.rgb), 1.0);
+  if (abs(albedo.a - 0.5) < 0.25) colour.rgb = albedo.rgb;
 #ifndef FLOAT_OUTPUT
   colour = min(colour, 1.0);  // Before averaging, or an edge in strong light would be jagged.
 #endif
 #ifdef GROUND
-  if (albedo.a < 0.5) {
+  if (albedo.a < 0.25) {
 #ifdef TRANSPARENT
     colour = vec4(0.0, 0.0, 0.0, 1.0 - visibility);
 #endif

@@ -9,7 +9,7 @@ target_include_directories(ssao-tests PRIVATE .)
 target_compile_definitions(ssao-tests PRIVATE SSAO_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(ssao-tests PRIVATE -O1)  # Halves the time to compile them.
 target_sources(ssao-tests PRIVATE ${PROJECT_SOURCE_DIR}/lib/api/api.cpp)
-target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck PkgConfig::openexr X11::X11)
+target_link_libraries(ssao-tests PRIVATE ssao_core GTest::gmock_main rapidcheck meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::openexr X11::X11)
 
 add_library(crash MODULE support/crash.cpp)
 

@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <map>
+#include <set>
+
 #include "base/encoding.h"
 #include "base/read_file.h"
 #include "formats/format.h"
@@ -11,23 +14,70 @@
 namespace ssao {
 namespace fs = std::filesystem;
 
-std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments) {
+namespace {
+
+std::vector<std::string> extensionsOf(std::string_view wanted) {
+  std::vector<std::string> extensions;
+  for (const std::string_view given : split(wanted, ',')) {
+    const std::string name = asciiLower(given);
+    const std::size_t before = extensions.size();
+    for (const Format& format : formats()) {
+      const auto& own = format.extensions;
+      if (name == "all" || name == "auto" || name == format.name) {
+        extensions.insert(extensions.end(), own.begin(), own.end());
+      } else if (std::count(own.begin(), own.end(), "." + name) > 0) {
+        extensions.push_back("." + name);
+      }
+    }
+    if (extensions.size() == before)
+      throw UsageError(fmt::format(
+          "--formats must be auto, all, or some of obj, gltf, glb, stl, ply and 3mf, not '{}'", given));
+  }
+  return extensions;
+}
+
+bool isObj(const fs::path& file) {
+  return extensionOf(file) == ".obj";
+}
+
+/// An OBJ file keeps its plain name, which it had before other formats were read.
+void tellApartByExtension(std::vector<SceneFile>& scenes) {
+  std::map<std::string, std::set<std::string>> extensions;
+  for (const SceneFile& scene : scenes) extensions[scene.name].insert(scene.path.extension());
+  for (SceneFile& scene : scenes) {
+    if (extensions[scene.name].size() > 1 && !isObj(scene.path))
+      scene.name += toUtf8(scene.path.extension().string());
+  }
+}
+
+}  // namespace
+
+std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments, std::string_view wanted,
+                                  const std::function<void(const std::string&)>& note) {
+  const std::vector<std::string> extensions = extensionsOf(wanted);
   std::vector<SceneFile> scenes;
   for (const fs::path& argument : arguments) {
     if (std::error_code ignored; argument == "-" || !fs::is_directory(argument, ignored)) {
       scenes.push_back({argument, argument == "-" ? "stdin" : toUtf8(argument.stem().string())});
       continue;
     }
-    const std::vector<fs::path> files = filesBelow(argument, formats().back().extensions);
+    std::vector<fs::path> files = filesBelow(argument, extensions);
     if (files.empty()) {
-      throw FileError(
-          fmt::format("cannot use '{}' as a model: it is a folder with no OBJ files", argument.string()));
+      throw FileError(fmt::format("cannot use '{}' as a model: it is a folder with no {} files",
+                                  argument.string(), join(extensions, ", ")));
+    }
+    if (asciiLower(wanted) == "auto" && std::any_of(files.begin(), files.end(), isObj)) {
+      if (const std::size_t others = std::erase_if(files, std::not_fn(isObj)); others > 0) {
+        note(fmt::format("'{}' stands for its OBJ files; --formats all would add {}", argument.string(),
+                         counted(others, "other model")));
+      }
     }
     for (fs::path file : files) {
       const fs::path path = argument / file;
       scenes.push_back({path, toUtf8(file.replace_extension().string())});
     }
   }
+  tellApartByExtension(scenes);
   return scenes;
 }
 

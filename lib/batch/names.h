@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,11 +12,16 @@ namespace ssao {
 
 struct SceneFile {
   std::filesystem::path path;
-  std::string name;  ///< For {scene}: the file's stem, after any subfolders of a folder that was given.
+  std::string name;  ///< For {scene}: the file's stem, after any subfolders of a folder that was given. It
+                     ///< keeps its extension where only that tells it from another.
 };
 
-/// A folder stands for the OBJ files below it. Throws FileError if it has none.
-std::vector<SceneFile> listScenes(const std::vector<std::filesystem::path>& arguments);
+/// A folder stands for the models below it in some `formats`: "all", a list of names, or "auto", which is OBJ
+/// if it has any and else all. `note` hears what "auto" left out. Throws FileError if there are none, and
+/// UsageError for an unknown format.
+std::vector<SceneFile> listScenes(const std::vector<std::filesystem::path>& arguments,
+                                  std::string_view wanted,
+                                  const std::function<void(const std::string&)>& note);
 
 /// Text as one component of a file name, on any system. Different texts give different names.
 std::string asFileName(std::string_view text);

@@ -14,20 +14,6 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-std::string withoutUrlEscapes(std::string_view name) {
-  if (name.starts_with("file://")) name.remove_prefix(7);
-  std::string plain;
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    unsigned char byte = 0;
-    const char* digits = name.data() + i + 1;
-    const bool escaped = name[i] == '%' && i + 2 < name.size() &&
-                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    plain += escaped ? static_cast<char>(byte) : name[i];
-    if (escaped) i += 2;
-  }
-  return plain;
-}
-
 /// What the name could mean, the most literal first.
 std::vector<std::string> spellings(std::string_view name) {
   std::vector<std::string> all;
@@ -40,7 +26,7 @@ std::vector<std::string> spellings(std::string_view name) {
     add(std::string(plain));
     for (std::string& reading : legacyReadings(plain)) add(std::move(reading));
     add(replaceAll(std::string(plain), "\\ ", " "));
-    add(withoutUrlEscapes(plain));
+    add(withoutPercentEscapes(plain.substr(plain.starts_with("file://") ? 7 : 0)));
   }
   return all;
 }
@@ -137,6 +123,19 @@ bool AssetFinder::isAllowed(const fs::path& path) const {
   std::error_code error;
   const fs::path real = fs::canonical(path, error);
   return !error && std::mismatch(root_.begin(), root_.end(), real.begin(), real.end()).first == root_.end();
+}
+
+std::string withoutPercentEscapes(std::string_view name) {
+  std::string plain;
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    unsigned char byte = 0;
+    const char* digits = name.data() + i + 1;
+    const bool escaped = name[i] == '%' && i + 2 < name.size() &&
+                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    plain += escaped ? static_cast<char>(byte) : name[i];
+    if (escaped) i += 2;
+  }
+  return plain;
 }
 
 }  // namespace ssao

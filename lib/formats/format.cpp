@@ -1,12 +1,40 @@
 #include "formats/format.h"
 
+#include <fmt/format.h>
+
+#include "base/read_file.h"
+#include "formats/3mf/3mf.h"
+#include "formats/gltf/gltf.h"
 #include "formats/obj/obj.h"
+#include "formats/ply/ply.h"
+#include "formats/sniff.h"
+#include "formats/stl/stl.h"
 
 namespace ssao {
 
+void checkModelSize(double triangles, double vertices, const Reading& reading) {
+  const std::size_t most = reading.settings.mostTriangles;
+  if (triangles > static_cast<double>(most))
+    throw ReadError{fmt::format("it has {:.0f} triangles, more than the limit of {}", triangles, most)};
+  if (vertices > 3 * static_cast<double>(most))
+    throw ReadError{fmt::format("it has {:.0f} vertices, more than the limit of {}", vertices, 3 * most)};
+}
+
 std::span<const Format> formats() {
-  static const std::vector<Format> kFormats = {objFormat()};
+  static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(), threeMfFormat(), stlFormat(),
+                                               objFormat()};
   return kFormats;
+}
+
+const Format& formatOf(std::string_view bytes, const std::filesystem::path& file) {
+  const Format& found = *std::find_if(formats().begin(), formats().end(),
+                                      [&](const Format& format) { return format.recognises(bytes); });
+  // Binary STL has no signature, so a damaged one looks like any data.
+  if (&found == &formats().back() && extensionOf(file) == ".stl" && isUnknownBinary(bytes)) {
+    static const Format kStl = stlFormat();
+    return kStl;
+  }
+  return found;
 }
 
 }  // namespace ssao

@@ -16,7 +16,7 @@ namespace ssao {
 struct Reading {
   std::filesystem::path folder;  ///< Where the names in the file count from.
   AssetFinder& finder;
-  bool withMaterials = true;
+  const LoadSettings& settings;
 };
 
 /// What a reader gives. Its textures are found, but not yet decoded.
@@ -24,6 +24,7 @@ struct Contents {
   Polygons polygons;
   std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
   std::vector<std::string> objectNames = {""};
+  std::vector<FileCamera> cameras;
   std::vector<std::filesystem::path> files;  ///< The others that it read.
   std::vector<std::string> warnings;
 };
@@ -34,10 +35,20 @@ struct ReadError {
   std::size_t line = 0;  ///< In a text format, if there is one to blame.
 };
 
+/// Limits on what a file may expand to, besides the triangles.
+inline constexpr std::size_t kMaxNesting = 256;
+inline constexpr std::size_t kMaxInstances = 10'000'000;
+inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{8} << 30U;
+
+/// Throws ReadError if a model would have more triangles than allowed, or more than three vertices for each
+/// of those. The counts are doubles, so that no product of a file's numbers can wrap around.
+void checkModelSize(double triangles, double vertices, const Reading& reading);
+
 /// One row of the table of readers.
 struct Format {
   const char* name;
   std::vector<std::string> extensions;
+  UpAxis up;
   bool (*recognises)(std::string_view bytes);
   Contents (*read)(std::string_view bytes, const Reading& reading);
 
@@ -47,5 +58,8 @@ struct Format {
 
 /// In the order in which they are tried. The last takes whatever the others do not.
 std::span<const Format> formats();
+
+/// By the content. The extension counts only for binary data that no format recognises.
+const Format& formatOf(std::string_view bytes, const std::filesystem::path& file);
 
 }  // namespace ssao

@@ -8,6 +8,8 @@
 #include "formats/format.h"
 #include "mesh/materials.h"
 #include "mesh/mesh_builder.h"
+#include "mesh/paint.h"
+#include "mesh/stacking.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -22,26 +24,42 @@ std::string displayName(const fs::path& file) {
   throw FileError(fmt::format("cannot use '{}' as a model: {}", displayName(file), cause));
 }
 
-const Format& formatOf(std::string_view bytes) {
-  return *std::find_if(formats().begin(), formats().end(), [&](const Format& format) { return format.recognises(bytes); });
-}
-
 Contents runReader(decltype(Format::read) reader, std::string_view bytes, const fs::path& file,
                    const LoadSettings& settings) {
   AssetFinder finder(settings.assetRoot);
   try {
     // Standard input has no folder of its own, so what it names is looked for in the root, if there is one.
-    return reader(bytes, {file == "-" ? settings.assetRoot : file.parent_path(), finder, !settings.noMaterials});
+    return reader(bytes, {file == "-" ? settings.assetRoot : file.parent_path(), finder, settings});
   } catch (const ReadError& error) {
     if (error.line == 0) refuse(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
   }
 }
 
+void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
+  model.geometryHash = hashGeometry(triangles);
+  if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model.materials);
+  const bool isTextured =
+      std::any_of(model.materials.begin(), model.materials.end(), [](const Material& material) {
+        const auto maps = material.maps();
+        return std::any_of(maps.begin(), maps.end(),
+                           [](const TextureMap* map) { return map->texture != nullptr; });
+      });
+  if (!isTextured) {
+    release(triangles.texcoords);
+    release(triangles.corners.texcoord);
+  }
+  model.mesh = buildMesh(triangles, settings.normals);
+  // On a model of one colour, nobody can tell which of two faces in one plane shows.
+  if (isTextured || !uniformColour(model, {}))
+    model.mesh.stacking = findStacks(triangles, model.mesh.hasDoubledFaces());
+}
+
 }  // namespace
 
 FileBytes readScene(const fs::path& file) {
-  return file == "-" ? readStandardInput(kMaxModelBytes) : readFile(file, kMaxModelBytes, FileKinds::AlsoPipes);
+  return file == "-" ? readStandardInput(kMaxModelBytes)
+                     : readFile(file, kMaxModelBytes, FileKinds::AlsoPipes);
 }
 
 std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
@@ -49,7 +67,8 @@ std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings&
 }
 
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
-  Contents contents = runReader(formatOf(view(bytes)).read, view(bytes), file, settings);
+  const Format& format = formatOf(view(bytes), file);
+  Contents contents = runReader(format.read, view(bytes), file, settings);
   release(bytes);
 
   auto model = std::make_shared<Model>();
@@ -58,8 +77,11 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->warnings = std::move(contents.warnings);
   model->materials = std::move(contents.materials);
   model->objectNames = std::move(contents.objectNames);
+  model->cameras = std::move(contents.cameras);
+  model->format = format.name;
+  model->conventionalUp = format.up;
   model->fileVertices = contents.polygons.positions.size();
-  model->fileFaces = contents.polygons.faceSizes.size();
+  model->fileFaces = contents.polygons.faceCount();
   Triangles triangles;
   try {
     triangles = makeTriangles(contents.polygons, model->warnings);
@@ -69,28 +91,25 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   if (triangles.count() == 0) refuse(file, "no face is usable: " + join(model->warnings, "; "));
   model->placement = triangles.placement;
   model->surfaceArea = triangles.surfaceArea;
-  model->geometryHash = hashGeometry(triangles);
+  model->framed = std::move(triangles.framed);
 
   if (settings.noMaterials) {
     release(triangles.colours);
   } else {
     loadTextures(*model);
-    model->materialsHash = hashMaterials(triangles, model->materials);
   }
   if (settings.strict) refuseWarnings(file, model->warnings);
 
-  if (std::none_of(model->materials.begin(), model->materials.end(), [](const Material& material) {
-        return material.colourMap.texture || material.opacityMap.texture;
-      })) {
-    release(triangles.texcoords);
-    release(triangles.corners.texcoord);
+  if (settings.factsOnly) {
+    model->mesh = bareMesh(std::move(triangles));
+  } else {
+    finishMesh(triangles, settings, *model);
   }
-  model->mesh = buildMesh(triangles, settings.normals);
   return model;
 }
 
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
-  const auto reader = formatOf(bytes).readNames;
+  const auto reader = formatOf(bytes, file).readNames;
   if (reader == nullptr) return {};
   Contents contents = runReader(reader, bytes, file, {.assetRoot = assetRoot});
   for (const fs::path& texture : textureFiles(contents.materials)) contents.files.push_back(texture);

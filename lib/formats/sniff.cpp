@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
-#include <cstring>
 
 #include "base/read_file.h"
 #include "base/text.h"
@@ -14,17 +12,15 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kObjectFile = "a compiler's object file, which shares the .obj extension";
-constexpr std::string_view kStl = "an STL model; convert it to OBJ";
-constexpr std::string_view kGltf = "a glTF model; convert it to OBJ";
-constexpr std::string_view kPly = "a PLY model; convert it to OBJ";
-constexpr std::string_view kFbx = "an FBX model; convert it to OBJ";
+constexpr std::string_view kBinaryData = "binary data";
+constexpr std::string_view kFbx = "an FBX model; convert it to glTF or OBJ";
 
 struct Signature {
   std::string_view start;
   std::string_view kind;
 };
 
-constexpr std::array<Signature, 27> kSignatures = {{
+constexpr std::array<Signature, 23> kSignatures = {{
     {"\x64\x86", kObjectFile},
     {"\x4c\x01", kObjectFile},
     {"\x64\xaa", kObjectFile},
@@ -32,16 +28,12 @@ constexpr std::array<Signature, 27> kSignatures = {{
     {"\177ELF", kObjectFile},
     {"\xcf\xfa\xed\xfe", kObjectFile},
     {"BC\xc0\xde", kObjectFile},
-    {"ply\n", kPly},
-    {"ply\r", kPly},
-    {"glTF", kGltf},
     {"Kaydara FBX", kFbx},
     {"; FBX", kFbx},
-    {"BLENDER", "a Blender file; export it as OBJ"},
-    {"PXR-USDC", "a USD scene; convert it to OBJ"},
-    {"#usda", "a USD scene; convert it to OBJ"},
-    {"ISO-10303", "a STEP model; export it as an OBJ mesh"},
-    {"PK\x03\x04", "a ZIP archive; unpack it first"},
+    {"BLENDER", "a Blender file; export it as glTF or OBJ"},
+    {"PXR-USDC", "a USD scene; convert it to glTF or OBJ"},
+    {"#usda", "a USD scene; convert it to glTF or OBJ"},
+    {"ISO-10303", "a STEP model; export it as a mesh"},
     {"PK\x05\x06", "an empty ZIP archive"},
     {"\x1f\x8b", "a gzip archive; unpack it first"},
     {"BZh", "a bzip2 archive; unpack it first"},
@@ -54,31 +46,10 @@ constexpr std::array<Signature, 27> kSignatures = {{
     {"%PDF", "a PDF document"},
 }};
 
-bool isBinaryStl(std::string_view bytes) {
-  constexpr std::size_t kHeader = 84;
-  constexpr std::size_t kTriangle = 50;
-  std::uint32_t triangles = 0;
-  if (bytes.size() < kHeader) return false;
-  std::memcpy(&triangles, bytes.data() + kHeader - sizeof triangles, sizeof triangles);
-  return bytes.size() == kHeader + kTriangle * triangles;
-}
-
-/// Text can spell any signature by chance: in a name, or in a title that lacks its '#'.
-bool isWavefrontText(std::string_view bytes) {
-  // An archive can hold an OBJ file as it is, but never without a NUL in the header before it.
-  if (bytes.substr(0, 512).find('\0') != std::string_view::npos) return false;
-  const std::string_view head = bytes.substr(0, 1U << 16U);
-  for (const std::string_view line : {"\nv ", "\nv\t", "\rv ", "\nnewmtl ", "\rnewmtl "}) {
-    if (head.find(line) != std::string_view::npos) return true;
-  }
-  return false;
-}
-
 std::string_view kindBySignature(std::string_view bytes) {
   for (const Signature& signature : kSignatures) {
     if (bytes.starts_with(signature.start)) return signature.kind;
   }
-  if (isBinaryStl(bytes) || asciiLower(trim(bytes.substr(0, 4096)).substr(0, 5)) == "solid") return kStl;
   const std::string_view tarMagic = bytes.substr(std::min<std::size_t>(257, bytes.size()));
   if (tarMagic.starts_with("ustar\0"sv) || tarMagic.starts_with("ustar  \0"sv))
     return "a tar archive; unpack it first";
@@ -89,10 +60,9 @@ std::string_view kindOf(std::string_view bytes) {
   if (const auto kind = kindBySignature(bytes); !kind.empty() && !isWavefrontText(bytes)) return kind;
   std::string_view head = trim(bytes.substr(0, 4096));
   const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
-  if (head.starts_with('{'))
-    return holds("\"asset\"") || holds("\"accessors\"") ? kGltf : "JSON text, such as glTF";
+  if (head.starts_with('{')) return "JSON text that is not glTF";
   if (head.starts_with('<'))
-    return holds("COLLADA") ? "a COLLADA model; convert it to OBJ" : "an HTML or XML page";
+    return holds("COLLADA") ? "a COLLADA model; convert it to glTF or OBJ" : "an HTML or XML page";
 
   // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
   head = head.substr(0, head.find_last_not_of('\0') + 1);
@@ -100,10 +70,24 @@ std::string_view kindOf(std::string_view bytes) {
       static_cast<std::size_t>(std::count_if(head.begin(), head.end(), [](unsigned char byte) {
         return byte < '\t' || (byte > '\r' && byte < 0x1A);
       }));
-  return controls > 2 && controls * 25 > head.size() ? "binary data" : "";
+  return controls > 2 && controls * 25 > head.size() ? kBinaryData : "";
 }
 
 }  // namespace
+
+bool isWavefrontText(std::string_view bytes) {
+  // An archive can hold an OBJ file as it is, but never without a NUL in the header before it.
+  if (bytes.substr(0, 512).find('\0') != std::string_view::npos) return false;
+  const std::string_view head = bytes.substr(0, 1U << 16U);
+  for (const std::string_view line : {"\nv ", "\nv\t", "\rv ", "\nnewmtl ", "\rnewmtl "}) {
+    if (head.find(line) != std::string_view::npos) return true;
+  }
+  return false;
+}
+
+bool isUnknownBinary(std::string_view bytes) {
+  return kindOf(bytes) == kBinaryData;
+}
 
 std::optional<std::string> describeForeignFile(std::string_view bytes) {
   if (isLfsPointer(bytes)) return kLfsPointer;

@@ -15,9 +15,9 @@ glm::vec3 decodeNormal(std::uint32_t packed) {
       glm::vec3(square.x - std::copysign(fold, square.x), square.y - std::copysign(fold, square.y), z));
 }
 
-std::uint32_t encodeAlbedo(const glm::vec3& albedo, bool isGround) {
+std::uint32_t encodeAlbedo(const glm::vec3& albedo, SurfaceKind kind) {
   const glm::uvec3 roots(glm::sqrt(glm::clamp(albedo, 0.0F, 1.0F)) * 1023.0F + 0.5F);
-  return roots.r | roots.g << 10U | roots.b << 20U | (isGround ? 0 : 3U << 30U);
+  return roots.r | roots.g << 10U | roots.b << 20U | static_cast<std::uint32_t>(kind) << 30U;
 }
 
 glm::vec3 decodeAlbedo(std::uint32_t packed) {

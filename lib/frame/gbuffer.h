@@ -21,12 +21,14 @@ struct TrianglePoint {
   glm::vec2 weights;       ///< Of its second and third corner.
 };
 
+enum class SurfaceKind : std::uint32_t { Ground = 0, Unlit = 2, Lit = 3 };
+
 /// What each sample sees, in the CPU's memory.
 struct GBuffer {
   Lens lens;
   Plane<float> depth;
   Plane<std::uint32_t> normal;  ///< In view space, on an octahedron.
-  Plane<std::uint32_t> albedo;  ///< Ten bits for each root, from the lowest, then 0 for the ground; or empty.
+  Plane<std::uint32_t> albedo;  ///< Ten bits for each root, from the lowest, then a SurfaceKind; or empty.
   glm::vec3 plainAlbedo{};      ///< Of everything, if that is empty.
   bool showsModel = false;
   Plane<TrianglePoint> points = {};  ///< Only the cpu device has them, and only if they were asked for.
@@ -34,7 +36,7 @@ struct GBuffer {
 
 glm::vec3 decodeNormal(std::uint32_t packed);
 
-std::uint32_t encodeAlbedo(const glm::vec3& albedo, bool isGround);
+std::uint32_t encodeAlbedo(const glm::vec3& albedo, SurfaceKind kind);
 glm::vec3 decodeAlbedo(std::uint32_t packed);
 
 }  // namespace ssao

@@ -41,6 +41,7 @@ const Format kR32f = {GL_R32F, GL_RED, GL_FLOAT};
 const Format kRg32f = {GL_RG32F, GL_RG, GL_FLOAT};
 const Format kRgba32f = {GL_RGBA32F, GL_RGBA, GL_FLOAT};
 const Format kDepth32f = {GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT};
+const Format kDepth32fStencil8 = {GL_DEPTH32F_STENCIL8, GL_DEPTH_STENCIL, GL_FLOAT_32_UNSIGNED_INT_24_8_REV};
 
 GLuint generateObject(Kind kind) {
   GLuint name = 0;
@@ -112,13 +113,13 @@ void Texture::bind(int unit) const {
   glBindTexture(GL_TEXTURE_2D, name());
 }
 
-void Texture::bindFiltered(int unit, bool clamp) const {
+void Texture::bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSharp) const {
   bind(unit);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_LINEAR);
-  for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T}) {
-    glTexParameteri(GL_TEXTURE_2D, axis, clamp ? GL_CLAMP_TO_EDGE : GL_REPEAT);
-  }
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, isSharp ? GL_NEAREST : GL_LINEAR);
+  constexpr std::array kModes = {GL_REPEAT, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT};
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, kModes.at(static_cast<std::size_t>(wrap[0])));
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, kModes.at(static_cast<std::size_t>(wrap[1])));
 }
 
 void Texture::read(void* pixels, int stride) const {
@@ -145,8 +146,11 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
     attachments.push_back(*colour ? GL_COLOR_ATTACHMENT0 + static_cast<GLenum>(attachments.size()) : GL_NONE);
     if (*colour) glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
   }
-  if (depth != nullptr)
-    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, depth->name(), 0);
+  if (depth != nullptr) {
+    const GLenum place =
+        depth->format().channels == GL_DEPTH_STENCIL ? GL_DEPTH_STENCIL_ATTACHMENT : GL_DEPTH_ATTACHMENT;
+    glFramebufferTexture2D(GL_FRAMEBUFFER, place, GL_TEXTURE_2D, depth->name(), 0);
+  }
   glDrawBuffers(static_cast<GLsizei>(attachments.size()), attachments.data());
   const glm::ivec2 size = colours.front()->size();
   if (const GLenum status = glCheckFramebufferStatus(GL_FRAMEBUFFER); status != GL_FRAMEBUFFER_COMPLETE) {

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
 #include <glm/vec2.hpp>
 #include <utility>
 #include <vector>
+
+#include "mesh/material.h"
 
 // Move-only owners of OpenGL objects. Their context must be current whenever one is made, used or destroyed.
 
@@ -57,7 +60,8 @@ struct Format {
   unsigned type;
 };
 
-extern const Format kR8, kRgba8, kSrgba8, kRg16, kRgb10A2, kR32f, kRg32f, kRgba32f, kDepth32f;
+extern const Format kR8, kRgba8, kSrgba8, kRg16, kRgb10A2, kR32f, kRg32f, kRgba32f, kDepth32f,
+    kDepth32fStencil8;
 
 /// A 2D texture. A `stride` counts the pixels from one row to the next; 0 means that rows are packed.
 class Texture {
@@ -69,12 +73,13 @@ class Texture {
   void addLevel(const void* pixels);
 
   /// Binds it for trilinear filtering, which needs all levels.
-  void bindFiltered(int unit, bool clamp) const;
+  void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSharp) const;
   void bind(int unit) const;
 
   void read(void* pixels, int stride = 0) const;
 
   explicit operator bool() const { return object_.get() != 0; }
+  [[nodiscard]] const Format& format() const { return format_; }
   [[nodiscard]] unsigned name() const { return object_.get(); }
   [[nodiscard]] glm::ivec2 size() const { return size_; }
 

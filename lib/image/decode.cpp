@@ -7,7 +7,11 @@
 #include <cstdlib>
 #include <memory>
 
+#include "base/srgb.h"
+#include "image/exr.h"
 #include "image/pixels.h"
+#include "image/tiff.h"
+#include "image/webp.h"
 #include "ssao/error.h"
 
 // Compiled here, so that only these four decoders can be reached from a file.
@@ -36,7 +40,7 @@ using Pixels = std::unique_ptr<Sample, void (*)(void*)>;
 
 [[noreturn]] void failWithDecoderReason() {
   const char* reason = stbi_failure_reason();
-  throw FileError(fmt::format("it is damaged, or not a PNG, JPEG, TGA or BMP image ({})",
+  throw FileError(fmt::format("it is damaged, or not a PNG, JPEG, TGA, BMP, TIFF, WebP or EXR image ({})",
                               reason != nullptr ? reason : "no detail"));
 }
 
@@ -111,6 +115,18 @@ Image decodeSixteenBits(std::string_view bytes) {
   return image;
 }
 
+Image asSrgbBytes(const Image& linear) {
+  Image image = blankImage(linear.width, linear.height, 4);
+  std::uint8_t* out = bytesAt(image, 0, 0);
+  for (std::size_t i = 0; i < pixelCount(image); ++i) {
+    const Rgba pixel = pixelAt(linear, i);
+    for (std::size_t c = 0; c < 3; ++c)
+      *out++ = toByte(static_cast<float>(linearToSrgb(pixel[c] / (pixel[3] > 0 ? pixel[3] : 1))));
+    *out++ = toByte(pixel[3]);
+  }
+  return image;
+}
+
 }  // namespace
 
 void checkDecodedSize(long long width, long long height) {
@@ -121,6 +137,9 @@ void checkDecodedSize(long long width, long long height) {
 }
 
 Image decodeRgba(std::string_view bytes) {
+  if (isExr(bytes)) return asSrgbBytes(decodeExr(bytes));
+  if (isWebp(bytes)) return decodeWebp(bytes);
+  if (isTiff(bytes)) return decodeTiff(bytes);
   checkHeader(bytes);
   return decodeBytes(bytes, 4);
 }

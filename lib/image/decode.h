@@ -10,7 +10,7 @@ inline constexpr int kMaxDecodedSide = 16384;
 
 // The decoders throw FileError with the cause alone; the caller knows the file's name.
 
-/// A PNG, JPEG, TGA or BMP file as four bytes a pixel.
+/// A PNG, JPEG, TGA, BMP, TIFF, WebP or EXR file as four sRGB bytes a pixel.
 Image decodeRgba(std::string_view bytes);
 
 /// A PNG file with the channels that it has, and as floats if it has 16 bits.

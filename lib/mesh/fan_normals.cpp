@@ -9,7 +9,7 @@
 namespace ssao {
 namespace {
 
-glm::vec3 unitOrZero(const glm::vec3& vector) {
+glm::vec3 directionOf(const glm::vec3& vector) {
   const double length = glm::length(glm::dvec3(vector));  // Tiny triangles underflow a float's square.
   return length > 0 ? glm::vec3(glm::dvec3(vector) * (1 / length)) : glm::vec3(0);
 }
@@ -32,7 +32,7 @@ void FanNormals::solve(std::span<FanCorner> fan) {
   }
   for (std::uint32_t i = 0; i < fan.size(); ++i) {
     const Member root = rootOf(i);
-    const glm::vec3 shared = root.sign * unitOrZero(members_[root.parent].sum);
+    const glm::vec3 shared = root.sign * directionOf(members_[root.parent].sum);
     // At the tip of a cone the shared normal lies nearly in each face, where it says nothing of the surface.
     const float least = fan[i].smoothing == kSmoothingUnset && creaseCosine_ > 0 ? 0.5F : 0.05F;
     fan[i].normal = glm::dot(shared, fan[i].faceNormal) > least ? shared : fan[i].faceNormal;
@@ -47,7 +47,7 @@ bool FanNormals::solveNearlyFlat(std::span<FanCorner> fan) const {
     if (corner.smoothing != fan[0].smoothing || corner.smoothing == kSmoothingOff) return false;
     sum += corner.weight * corner.faceNormal;
   }
-  const glm::vec3 mean = unitOrZero(sum);
+  const glm::vec3 mean = directionOf(sum);
   const float halfCreaseCosine = std::sqrt((1 + std::max(creaseCosine_, 0.0F)) / 2);
   for (FanCorner& corner : fan) {
     if (glm::dot(corner.faceNormal, mean) < halfCreaseCosine) return false;

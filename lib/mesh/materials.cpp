@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <set>
+#include <tuple>
 
 #include "base/hash.h"
 #include "base/parallel.h"
@@ -10,20 +11,55 @@
 #include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+TextureUse useOfColourMap(const Material& material) {
+  switch (material.alphaMode) {
+    case AlphaMode::Opaque:
+      return TextureUse::OpaqueColour;
+    case AlphaMode::Mask:
+      return TextureUse::MaskedColour;
+    case AlphaMode::Blend:
+      return TextureUse::BlendedColour;
+    case AlphaMode::Unstated:
+      break;
+  }
+  return material.opacityMap.name.empty() ? TextureUse::Colour : TextureUse::ColourBesideOpacity;
+}
+
+/// What only glTF can say. It is left out for the other formats, whose hashes are in recipes of version 1.0.
+void addLiteralParts(const Material& material, Hash& hash) {
+  hash.add(std::array{material.cutOff, material.metallic, material.roughness, material.normalStrength,
+                      material.opacity, material.transmission})
+      .add(std::array{material.emission});
+  hash.add(std::array{material.isUnlit, material.isSingleSided}).add(std::array{material.alphaMode});
+  for (const TextureMap* map : material.maps()) {
+    if (!map->texture) continue;
+    hash.add(std::array{map->texture->hash})
+        .add(std::array{map->scale, map->turn, map->offset})
+        .add(map->wrap);
+    hash.add(std::array{map->isSharp, map->usesSecondTexcoords});
+  }
+}
+
+}  // namespace
 
 void loadTextures(Model& model) {
   struct Request {
     std::vector<TextureMap*> users;
     std::string failure;
   };
-  std::map<std::pair<std::filesystem::path, TextureUse>, Request> requests;
+  std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, Request> requests;
   for (Material& material : model.materials) {
     const auto request = [&](TextureMap& map, TextureUse use) {
-      if (!map.file.empty()) requests[{map.file, use}].users.push_back(&map);
+      if (!map.file.empty() || map.embedded)
+        requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
     };
-    request(material.colourMap,
-            material.opacityMap.name.empty() ? TextureUse::Colour : TextureUse::ColourBesideOpacity);
+    request(material.colourMap, useOfColourMap(material));
     request(material.opacityMap, TextureUse::Opacity);
+    request(material.metalMap, TextureUse::Numbers);
+    request(material.normalMap, TextureUse::Numbers);
+    request(material.emissionMap, TextureUse::OpaqueColour);
   }
   std::vector<decltype(requests)::value_type*> list;
   list.reserve(requests.size());
@@ -31,8 +67,9 @@ void loadTextures(Model& model) {
   parallelFor(list.size(), [&](std::size_t index) {
     auto& [key, request] = *list[index];
     try {
-      auto texture = std::make_shared<const Texture>(loadTexture(key.first, key.second));
-      if (key.second == TextureUse::Opacity && !texture->hasHoles) return;
+      auto texture =
+          std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key)));
+      if (std::get<TextureUse>(key) == TextureUse::Opacity && !texture->hasHoles) return;
       for (TextureMap* map : request.users) map->texture = texture;
     } catch (const FileError& error) {
       request.failure = error.what();
@@ -40,6 +77,7 @@ void loadTextures(Model& model) {
   });
   std::set<std::string> failures = {""};
   for (const auto& [key, request] : requests) {
+    for (TextureMap* map : request.users) map->embedded.reset();
     if (failures.insert(request.failure).second) model.warnings.push_back("texture: " + request.failure);
   }
   for (const std::filesystem::path& file : textureFiles(model.materials)) model.files.push_back(file);
@@ -47,8 +85,9 @@ void loadTextures(Model& model) {
 
 std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& materials) {
   std::set<std::filesystem::path> files;
-  for (const Material& material : materials)
-    files.insert({material.colourMap.file, material.opacityMap.file});
+  for (const Material& material : materials) {
+    for (const TextureMap* map : material.maps()) files.insert(map->file);
+  }
   files.erase("");
   return {files.begin(), files.end()};
 }
@@ -56,6 +95,7 @@ std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& mat
 std::string hashMaterials(const Triangles& triangles, const std::vector<Material>& materials) {
   Hash hash;
   hash.add(triangles.colours);
+  if (!triangles.corners.colour.empty()) hash.add(triangles.corners.colour);
   bool textured = false;
   for (const Part& part : triangles.parts) {
     const Material& material = materials[part.material];
@@ -63,9 +103,11 @@ std::string hashMaterials(const Triangles& triangles, const std::vector<Material
     hash.add(std::array<std::uint64_t, 1>{part.triangleCount}).add(std::array{diffuse});
     for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
       hash.add(std::array{map->texture ? map->texture->hash : 0});
-      if (map->texture) hash.add(std::array{map->scale, map->offset}).add(std::array{map->clamp});
+      if (map->texture)
+        hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
       textured = textured || map->texture;
     }
+    if (material.isLiteral) addLiteralParts(material, hash);
   }
   if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);
   return hash.hex();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <bit>
 #include <cmath>
 #include <cstring>
 #include <glm/geometric.hpp>
@@ -11,6 +10,7 @@
 
 #include "base/parallel.h"
 #include "mesh/fan_normals.h"
+#include "mesh/welder.h"
 
 namespace ssao {
 namespace {
@@ -23,19 +23,13 @@ constexpr float kNoCrease = -0.99F;
 
 /// For each position, the first one that equals it. Many exporters repeat a position for every face.
 Buffer<Index> weld(const Buffer<glm::vec3>& positions) {
-  const std::size_t mask = std::bit_ceil(2 * positions.size()) - 1;
-  Buffer<Index> table(mask + 1, kNoIndex);
+  Welder welder(positions.size());
+  Buffer<Index> firstOfKind;
   Buffer<Index> first(positions.size());
   for (Index i = 0; i < positions.size(); ++i) {
-    std::uint64_t hash = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      hash = (hash ^ std::bit_cast<std::uint32_t>(positions[i][axis])) * 0x9E3779B97F4A7C15;
-      hash ^= hash >> 32U;
-    }
-    std::size_t slot = hash & mask;
-    while (table[slot] != kNoIndex && positions[table[slot]] != positions[i]) slot = (slot + 1) & mask;
-    if (table[slot] == kNoIndex) table[slot] = i;
-    first[i] = table[slot];
+    const Index kind = welder.add(positions[i]);
+    if (kind == firstOfKind.size()) firstOfKind.push_back(i);
+    first[i] = firstOfKind[kind];
   }
   return first;
 }
@@ -74,8 +68,9 @@ struct Vertex {
   glm::vec3 normal;
   glm::vec2 texcoord;
   glm::u8vec4 colour;
+  glm::vec2 secondTexcoord;
 };
-static_assert(sizeof(Vertex) == 36, "vertices are compared by their bytes");
+static_assert(sizeof(Vertex) == 44, "vertices are compared by their bytes");
 
 int compare(const Vertex& a, const Vertex& b) {
   return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
@@ -134,6 +129,7 @@ class RangeBuilder {
     if (mode_ != Normals::Auto || in_.normals.empty() || in_.corners.normal[corner] == kNoIndex)
       return nullptr;
     const glm::vec3& normal = in_.normals[in_.corners.normal[corner]];
+    if (normal == glm::vec3(0)) return nullptr;
     return faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > 0.02F ? &normal : nullptr;
   }
 
@@ -150,7 +146,7 @@ class RangeBuilder {
     for (std::size_t i = 0; i < corners.size(); ++i) {
       const Index corner = corners[i];
       const Index position = in_.corners.position[corner];
-      Vertex vertex{in_.positions[position], {}, glm::vec2(0), glm::u8vec4(0)};
+      Vertex vertex{in_.positions[position], {}, glm::vec2(0), glm::u8vec4(0), glm::vec2(0)};
       if (const glm::vec3* given = fileNormal(corner, fan_[i].faceNormal)) {
         // On the side that the winding says, so that a triangle's three normals cannot cancel.
         vertex.normal = glm::dot(*given, fan_[i].faceNormal) < 0 ? -*given : *given;
@@ -161,7 +157,9 @@ class RangeBuilder {
       if (!in_.texcoords.empty() && in_.corners.texcoord[corner] != kNoIndex) {
         vertex.texcoord = in_.texcoords[in_.corners.texcoord[corner]];
       }
-      if (!in_.colours.empty()) vertex.colour = in_.colours[position];
+      const Index colour = in_.corners.colour.empty() ? position : in_.corners.colour[corner];
+      if (!in_.colours.empty() && colour != kNoIndex) vertex.colour = in_.colours[colour];
+      if (!in_.secondTexcoords.empty()) vertex.secondTexcoord = in_.secondTexcoords[position];
       wanted_.emplace_back(vertex, corner);
     }
     mergeWanted();
@@ -218,6 +216,7 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   mesh.positions.resize(offsets.back());
   mesh.normals.resize(offsets.back());
   mesh.texcoords.resize(triangles.texcoords.empty() ? 0 : offsets.back());
+  mesh.secondTexcoords.resize(triangles.secondTexcoords.empty() ? 0 : offsets.back());
   mesh.colours.resize(triangles.colours.empty() ? 0 : offsets.back());
   parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
     const Index offset = offsets[first / kStep];
@@ -228,9 +227,26 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
       mesh.normals[place] = vertex.normal;
       if (!mesh.texcoords.empty()) mesh.texcoords[place] = vertex.texcoord;
       if (!mesh.colours.empty()) mesh.colours[place] = vertex.colour;
+      if (!mesh.secondTexcoords.empty()) mesh.secondTexcoords[place] = vertex.secondTexcoord;
       ++place;
     }
   });
+  return mesh;
+}
+
+Mesh bareMesh(Triangles&& triangles) {
+  Mesh mesh;
+  mesh.parts = std::move(triangles.parts);
+  mesh.colours = std::move(triangles.colours);
+  mesh.indices = std::move(triangles.corners.position);
+  mesh.positions = std::move(triangles.positions);
+  // A position that no triangle uses is at the centre, which may lie outside the model, and must not move the
+  // camera.
+  if (std::count(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0)) > 0 &&
+      std::none_of(mesh.indices.begin(), mesh.indices.end(),
+                   [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
+    std::replace(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0),
+                 glm::vec3(mesh.positions[mesh.indices[0]]));
   return mesh;
 }
 

@@ -9,4 +9,7 @@ namespace ssao {
 /// Gives every corner a normal, and merges the corners that are equal in all attributes into one vertex.
 Mesh buildMesh(const Triangles& triangles, Normals normals);
 
+/// Enough to count and to frame, and not to draw.
+Mesh bareMesh(Triangles&& triangles);
+
 }  // namespace ssao

@@ -1,18 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <filesystem>
 #include <glm/ext/vector_uint4_sized.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
-#include <memory>
-#include <optional>
 #include <string>
 #include <vector>
-#include <algorithm>
 
 #include "base/buffer.h"
-#include "ssao/image.h"
+#include "mesh/material.h"
+#include "settings/settings.h"
 
 namespace ssao {
 
@@ -42,12 +41,26 @@ struct ObjectRun {
   std::size_t firstTriangle = 0;
 };
 
+/// Of faces that overlap in one plane, the later one in the file lies on top.
+struct Stacking {
+  static constexpr int kTopLayer = 15;
+
+  /// In model units: how far apart two faces may be to count as lying in one plane.
+  static constexpr float kTolerance = 4e-6F;
+
+  std::uint8_t layer;  ///< Above those that it covers.
+  std::uint8_t
+      stack;  ///< The same for all that are joined by overlaps, and mostly another for others; 0 for none.
+};
+
 struct Mesh {
   Buffer<glm::vec3> positions;
-  Buffer<glm::vec3> normals;    ///< Unit length, on either side of the surface.
-  Buffer<glm::vec2> texcoords;  ///< Empty if no material has a texture.
-  Buffer<glm::u8vec4> colours;  ///< sRGB, with alpha 0 where a vertex has none; or empty.
+  Buffer<glm::vec3> normals;          ///< Unit length, on either side of the surface.
+  Buffer<glm::vec2> texcoords;        ///< Empty if no material has a texture.
+  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 where a vertex has none; or empty.
+  Buffer<glm::vec2> secondTexcoords;  ///< Empty unless a map uses them.
   Buffer<std::uint32_t> indices;
+  Buffer<Stacking> stacking;  ///< For each triangle; empty if no two overlap in one plane, or it cannot show.
   std::vector<Part> parts;
   std::vector<ObjectRun> objects;
 
@@ -55,8 +68,13 @@ struct Mesh {
   double doubledShare = 0;
 
   [[nodiscard]] std::size_t triangleCount() const { return indices.size() / 3; }
+  [[nodiscard]] Stacking stackingOf(std::size_t triangle) const {
+    return triangle < stacking.size() ? stacking[triangle] : Stacking{};
+  }
   [[nodiscard]] bool hasDoubledFaces() const { return doubledShare > 0.001; }
-  [[nodiscard]] std::uint32_t materialOf(std::size_t triangle) const { return runOf(parts, triangle).material; }
+  [[nodiscard]] std::uint32_t materialOf(std::size_t triangle) const {
+    return runOf(parts, triangle).material;
+  }
 
   /// An attribute at the point of a triangle where its second and third corner have these weights.
   template <typename Value>
@@ -73,38 +91,16 @@ struct Mesh {
   }
 };
 
-struct Texture {
-  Image image;  ///< RGBA bytes.
-  std::filesystem::path file;
-  std::uint64_t hash = 0;
-  bool hasHoles = false;  ///< Some texels, but not all, have an alpha below a half.
-};
-
-/// An image as a material uses it.
-struct TextureMap {
-  std::string name;  ///< As the model spells it; empty if there is no such map.
-  std::filesystem::path file;  ///< Where it was found.
-  glm::vec2 scale{1, 1};
-  glm::vec2 offset{0, 0};
-  bool clamp = false;
-  std::shared_ptr<const Texture> texture;  ///< Null if there is none, or it is unusable.
-};
-
-struct Material {
+/// A camera that a file places, in its own coordinates.
+struct FileCamera {
+  std::size_t index = 0;
   std::string name;
-  std::optional<glm::vec3> diffuse;  ///< Linear.
-  TextureMap colourMap;
-  TextureMap opacityMap;
-
-  /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside those
-  /// that are meant to show as they are.
-  [[nodiscard]] glm::vec3 tint() const { return diffuse && *diffuse != glm::vec3(0) ? *diffuse : glm::vec3(1); }
-
-  /// The map that cuts holes into the surface, or null.
-  [[nodiscard]] const TextureMap* cutOut() const {
-    if (opacityMap.texture) return &opacityMap;
-    return colourMap.texture && colourMap.texture->hasHoles ? &colourMap : nullptr;
-  }
+  std::string nodeName;
+  glm::dvec3 position{};
+  glm::dvec3 forward{};  ///< Unit length.
+  glm::dvec3 up{};
+  bool ortho = false;
+  double halfHeight = 0;  ///< Of the frame: at depth 1, or at any if orthographic.
 };
 
 /// A loaded scene. Nothing changes it afterwards.
@@ -113,6 +109,15 @@ struct Model {
   Placement placement;
   std::vector<Material> materials;  ///< The first stands for "no material".
   std::vector<std::string> objectNames;
+  std::vector<FileCamera> cameras;
+  std::string format;
+  UpAxis conventionalUp = UpAxis::Y;
+
+  /// The vertices that a camera must take in, if those are not all of the mesh's.
+  Buffer<glm::vec3> framed;
+  [[nodiscard]] const Buffer<glm::vec3>& framedPositions() const {
+    return framed.empty() ? mesh.positions : framed;
+  }
 
   std::size_t fileVertices = 0;
   std::size_t fileFaces = 0;

@@ -13,7 +13,7 @@ std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings
   const glm::vec3 first = plainColour(model.materials[model.mesh.parts.front().material], surface);
   for (const Part& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
-    if ((material.colourMap.texture && !model.mesh.texcoords.empty()) ||
+    if ((material.colourMap.texture && !model.mesh.texcoords.empty()) || material.isUnlit ||
         plainColour(material, surface) != first)
       return std::nullopt;
   }
@@ -35,10 +35,12 @@ Footprint Paint::texcoordsAt(std::uint32_t triangle, const Footprint& weights) c
 }
 
 glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
-  if (isTextured(material))
-    return material.tint() * glm::vec3(mipmaps_.sample(material.colourMap, texcoordsAt(triangle, weights)));
   const Mesh& mesh = model_.mesh;
-  if (mesh.colours.empty()) return plainColour(material, surface_);
+  const bool textured = isTextured(material);
+  glm::vec3 tint = material.tint();
+  if (textured) tint *= glm::vec3(mipmaps_.sample(material.colourMap, texcoordsAt(triangle, weights)));
+  const glm::vec3 plain = textured ? tint : plainColour(material, surface_);
+  if (mesh.colours.empty() || (textured && !material.isLiteral)) return plain;
   const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
   glm::vec4 colour(0);
   for (int corner = 0; corner < 3; ++corner) {
@@ -46,11 +48,12 @@ glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, cons
     colour += shares[corner] *
               glm::vec4(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b), stored.a / 255.0F);
   }
-  return material.tint() * glm::vec3(colour) + plainColour(material, surface_) * (1 - colour.a);
+  return tint * glm::vec3(colour) + plain * (1 - colour.a);
 }
 
-bool Paint::isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
-  return mipmaps_.sample(*material.cutOut(), texcoordsAt(triangle, weights)).a >= 0.5F;
+bool Paint::isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
+                      unsigned ditherRank) const {
+  return mipmaps_.isSolid(material, texcoordsAt(triangle, weights), ditherRank);
 }
 
 }  // namespace ssao

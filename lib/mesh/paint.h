@@ -13,6 +13,11 @@ glm::vec3 plainColour(const Material& material, const SurfaceSettings& surface);
 /// The colour of the whole model, if it has only one.
 std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings& surface);
 
+/// Whether the faces of this material that are wound away from the eye are hidden.
+inline bool isCulled(const Material& material, Cull cull) {
+  return cull == Cull::Back || (cull == Cull::Material && material.isSingleSided);
+}
+
 /// Whether any surface of the model has holes.
 bool hasCutOuts(const Model& model);
 
@@ -37,8 +42,8 @@ class Paint {
                                    const Footprint& weights) const;
 
   /// For a material that has a cut-out.
-  [[nodiscard]] bool isSolidAt(const Material& material, std::uint32_t triangle,
-                               const Footprint& weights) const;
+  [[nodiscard]] bool isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
+                               unsigned ditherRank) const;
 
  private:
   [[nodiscard]] Footprint texcoordsAt(std::uint32_t triangle, const Footprint& weights) const;

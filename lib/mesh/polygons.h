@@ -1,16 +1,17 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <glm/ext/vector_uint4_sized.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
+#include <limits>
 #include <vector>
 
 #include "base/buffer.h"
 
 namespace ssao {
 
-inline constexpr std::size_t kMaxTriangles = 100'000'000;
 inline constexpr std::size_t kMaxFaceCorners = 1'000'000;
 inline constexpr std::uint32_t kNoIndex = UINT32_MAX;
 
@@ -32,17 +33,50 @@ struct Corners {
   Buffer<std::uint32_t> position;
   Buffer<std::uint32_t> texcoord;
   Buffer<std::uint32_t> normal;
+  Buffer<std::uint32_t> colour;  ///< If empty, colours go by position.
 };
+
+/// As Polygons wants a position.
+inline glm::dvec3 finiteOrNan(const glm::dvec3& position) {
+  return std::isfinite(position.x + position.y + position.z)
+             ? position
+             : glm::dvec3(std::numeric_limits<double>::quiet_NaN());
+}
+
+/// As Polygons wants a normal: zero if it has no direction.
+inline glm::vec3 unitOrZero(const glm::dvec3& vector) {
+  const double length = std::sqrt(vector.x * vector.x + vector.y * vector.y + vector.z * vector.z);
+  return length > 0 && std::isfinite(length) ? glm::vec3(vector / length) : glm::vec3(0);
+}
+
+/// As Polygons wants texture coordinates.
+inline glm::vec2 saneOrZero(const glm::dvec2& texcoord) {
+  return std::abs(texcoord.x) < 1e9 && std::abs(texcoord.y) < 1e9 ? glm::vec2(texcoord) : glm::vec2(0);
+}
 
 /// The geometry that the reader of every format fills, in the file's own coordinates and order.
 struct Polygons {
-  Buffer<glm::dvec3> positions;  ///< NaN where the file has no finite value.
-  Buffer<glm::u8vec4> colours;   ///< For each position: sRGB, with alpha 0 where it has none. Or empty.
-  Buffer<glm::vec2> texcoords;   ///< With v counting from the bottom of an image.
-  Buffer<glm::vec3> normals;     ///< Unit length.
+  Buffer<glm::dvec3> positions;       ///< NaN where the file has no finite value.
+  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 for none. Or empty.
+  Buffer<glm::vec2> texcoords;        ///< With v counting from the bottom of an image.
+  Buffer<glm::vec2> secondTexcoords;  ///< For each position; or empty.
+  Buffer<glm::vec3> normals;          ///< Unit length, or zero for none.
   Corners corners;
-  Buffer<std::uint32_t> faceSizes;
+  Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
+
+  [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }
+  [[nodiscard]] std::size_t faceCount() const {
+    return faceSizes.empty() ? corners.position.size() / 3 : faceSizes.size();
+  }
+
+  /// For the faces that are added from now on.
+  void setState(std::uint32_t material, std::uint32_t smoothing, std::uint32_t object) {
+    const FaceState& last = states.back();
+    if (last.material == material && last.smoothing == smoothing && last.object == object) return;
+    if (last.firstFace == faceCount()) states.pop_back();
+    states.push_back({faceCount(), material, smoothing, object});
+  }
 };
 
 }  // namespace ssao

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
+#include <numeric>
 
 #include "base/parallel.h"
 #include "base/srgb.h"
@@ -18,47 +19,57 @@ struct SrgbTables {
   std::array<float, 256> toLinear{};
   std::array<std::uint8_t, kSteps + 1> fromLinear{};
 
-  SrgbTables() {
-    for (int i = 0; i < 256; ++i) toLinear[i] = static_cast<float>(srgbToLinear(i / 255.0));
-    for (int i = 0; i <= kSteps; ++i)
-      fromLinear[i] = toByte(static_cast<float>(linearToSrgb(1.0 * i / kSteps)));
+  SrgbTables(double (*decode)(double), double (*encode)(double)) {
+    for (int i = 0; i < 256; ++i) toLinear[i] = static_cast<float>(decode(i / 255.0));
+    for (int i = 0; i <= kSteps; ++i) fromLinear[i] = toByte(static_cast<float>(encode(1.0 * i / kSteps)));
   }
 };
 
 const SrgbTables& srgbTables() {
-  static const SrgbTables kTables;
+  static const SrgbTables kTables(srgbToLinear, linearToSrgb);
+  return kTables;
+}
+
+const SrgbTables& plainTables() {
+  const auto same = [](double value) { return value; };
+  static const SrgbTables kTables(same, same);
   return kTables;
 }
 
 /// Blends what `read` makes of the four texels around a place, which runs from 0 to 1 and from the top.
 template <typename Read>
-auto bilinear(const Image& image, const TextureMap& map, glm::vec2 unit, const Read& read) {
+auto bilinear(const Image& image, const TextureMap& map, glm::vec2 unit, bool isSharp, const Read& read) {
   const glm::vec2 place = unit * glm::vec2(image.width, image.height) - 0.5F;
   const glm::ivec2 corner(glm::floor(place));
-  const auto inside = [&](int index, int count) {
+  const auto inside = [&](int index, int count, Wrap wrap) {
     if (index >= 0 && index < count) return static_cast<std::size_t>(index);
-    return static_cast<std::size_t>((index < 0) == map.clamp ? 0 : count - 1);
+    return static_cast<std::size_t>((index < 0) == (wrap != Wrap::Repeat) ? 0 : count - 1);
   };
   const std::uint8_t* texels = std::get<Image::Bytes>(image.samples).data();
   const auto at = [&](int dx, int dy) {
-    return read(texels +
-                4 * (inside(corner.y + dy, image.height) * image.width + inside(corner.x + dx, image.width)));
+    return read(texels + 4 * (inside(corner.y + dy, image.height, map.wrap[1]) * image.width +
+                              inside(corner.x + dx, image.width, map.wrap[0])));
   };
   const glm::vec2 share = place - glm::vec2(corner);
+  if (isSharp) return at(share.x < 0.5F ? 0 : 1, share.y < 0.5F ? 0 : 1);
   return glm::mix(glm::mix(at(0, 0), at(1, 0), share.x), glm::mix(at(0, 1), at(1, 1), share.x), share.y);
 }
 
 /// Images are stored top row first, and v counts from the bottom.
 glm::vec2 placeInImage(const TextureMap& map, glm::vec2 texcoord) {
-  const glm::vec2 scaled = texcoord * map.scale + map.offset;
-  const glm::vec2 unit = map.clamp ? glm::clamp(scaled, 0.0F, 1.0F) : glm::fract(scaled);
+  glm::vec2 unit = map.transform(texcoord) + map.offset;
+  for (int axis = 0; axis < 2; ++axis) {
+    float& value = unit[axis];
+    if (map.wrap[axis] == Wrap::Repeat) value = glm::fract(value);
+    if (map.wrap[axis] == Wrap::Clamp) value = std::clamp(value, 0.0F, 1.0F);
+    if (map.wrap[axis] == Wrap::Mirror) value = 1 - std::abs(2 * glm::fract(value / 2) - 1);
+  }
   return std::isfinite(unit.x + unit.y) ? glm::vec2(unit.x, 1 - unit.y) : glm::vec2(0);
 }
 
-}  // namespace
-
-Image halve(const Image& image) {
-  const SrgbTables& tables = srgbTables();
+/// The next mipmap of an image with four channels. Colours are averaged in linear light.
+Image halve(const Image& image, bool isColour) {
+  const SrgbTables& tables = isColour ? srgbTables() : plainTables();
   const auto& source = std::get<Image::Bytes>(image.samples);
   Image half = blankImage(std::max(1, image.width / 2), std::max(1, image.height / 2), 4);
   // With an odd size some boxes are three texels wide, so that none is left out.
@@ -89,19 +100,21 @@ Image halve(const Image& image) {
   return half;
 }
 
+}  // namespace
+
 float toLinear(std::uint8_t encoded) {
   return srgbTables().toLinear[encoded];
 }
 
-bool isSolidAt(const TextureMap& map, glm::vec2 texcoord) {
+bool isSolidAt(const TextureMap& map, glm::vec2 texcoord, float cutOff) {
   const auto alpha = [](const std::uint8_t* texel) { return static_cast<float>(texel[3]); };
-  return bilinear(map.texture->image, map, placeInImage(map, texcoord), alpha) >= 127.5F;
+  return bilinear(map.texture->image, map, placeInImage(map, texcoord), map.isSharp, alpha) >= cutOff * 255;
 }
 
 Mipmaps::Mipmaps(const Model& model) {
   std::vector<const Texture*> textures;
   for (const Material& material : model.materials) {
-    for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
+    for (const TextureMap* map : material.maps()) {
       if (map->texture && smaller_.try_emplace(map->texture.get()).second)
         textures.push_back(map->texture.get());
     }
@@ -109,30 +122,97 @@ Mipmaps::Mipmaps(const Model& model) {
   parallelFor(textures.size(), [&](std::size_t i) {
     std::vector<Image>& levels = smaller_.at(textures[i]);
     for (const Image* last = &textures[i]->image; last->width > 1 || last->height > 1;)
-      last = &levels.emplace_back(halve(*last));
+      last = &levels.emplace_back(halve(*last, textures[i]->isColour));
   });
+  for (const Material& material : model.materials) {
+    const TextureMap* map = material.cutOut();
+    if (map == nullptr || thinnings_.contains({map->texture.get(), material.cutOff})) continue;
+    thinnings_[{map->texture.get(), material.cutOff}] = findThinning(material);
+  }
 }
 
-glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords) const {
-  const Image& full = map.texture->image;
-  const std::vector<Image>& smaller = smaller_.at(map.texture.get());
-  const glm::vec2 texels = map.scale * glm::vec2(full.width, full.height);
-  const glm::vec2 across = texcoords.across * texels;
-  const glm::vec2 up = texcoords.up * texels;
-  const float squared = std::max(glm::dot(across, across), glm::dot(up, up));
-  const float level =
-      squared > 1 ? std::min(0.5F * std::log2(squared), static_cast<float>(smaller.size())) : 0;
+Thinning Mipmaps::findThinning(const Material& material) const {
+  constexpr int kPoints = 8192;
+  constexpr int kStepsInLevel = 8;
+  constexpr float kNever = 100;
+  TextureMap plain;
+  plain.texture = material.cutOut()->texture;
+  const auto alphasAt = [&](std::size_t level) {
+    std::vector<float> alphas(kPoints);
+    // A lattice of two irrational steps, which falls into step with no pattern.
+    for (int i = 0; i < kPoints; ++i)
+      alphas[i] = sampleLevel(plain, glm::fract(glm::dvec2(0.7548776662, 0.5698402910) * (i + 0.5)),
+                              static_cast<float>(level))
+                      .a;
+    return alphas;
+  };
+  const auto coverage = [&](const std::vector<float>& finer, const std::vector<float>& coarser, float share) {
+    int solid = 0;
+    for (int i = 0; i < kPoints; ++i)
+      solid += glm::mix(finer[i], coarser[i], share) >= material.cutOff ? 1 : 0;
+    return static_cast<float>(solid) / kPoints;
+  };
+  std::vector<float> finer = alphasAt(0);
+  const float covered = coverage(finer, finer, 0);
+  if (covered == 0) return {kNever, 1};
+  const float alphaOfFull = std::accumulate(finer.begin(), finer.end(), 0.0F) / kPoints / covered;
+  for (std::size_t level = 0; level < smaller(*plain.texture).size(); ++level) {
+    std::vector<float> coarser = alphasAt(level + 1);
+    for (int step = 0; step < kStepsInLevel; ++step) {
+      if (std::abs(coverage(finer, coarser, static_cast<float>(step + 1) / kStepsInLevel) - covered) >
+          std::min(0.04F, covered / 3))
+        return {static_cast<float>(level) + static_cast<float>(step) / kStepsInLevel, alphaOfFull};
+    }
+    finer = std::move(coarser);
+  }
+  return {kNever, 1};
+}
 
-  const glm::vec2 place = placeInImage(map, texcoords.at);
-  const auto inLevel = [&, &linear = srgbTables().toLinear](std::size_t index) {
-    return bilinear(index == 0 ? full : smaller[index - 1], map, place, [&](const std::uint8_t* texel) {
-      return glm::vec4(linear[texel[0]], linear[texel[1]], linear[texel[2]],
-                       static_cast<float>(texel[3]) / 255);
-    });
+float Mipmaps::levelOf(const TextureMap& map, const Footprint& texcoords) const {
+  const glm::vec2 texels(map.texture->image.width, map.texture->image.height);
+  const glm::vec2 across = map.transform(texcoords.across) * texels;
+  const glm::vec2 up = map.transform(texcoords.up) * texels;
+  const float squared = std::max(glm::dot(across, across), glm::dot(up, up));
+  return squared > 1 ? std::min(0.5F * std::log2(squared), static_cast<float>(smaller(*map.texture).size()))
+                     : 0;
+}
+
+glm::vec4 Mipmaps::sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level) const {
+  const Texture& texture = *map.texture;
+  const glm::vec2 place = placeInImage(map, texcoord);
+  const auto& linear = (texture.isColour ? srgbTables() : plainTables()).toLinear;
+  const auto inLevel = [&](std::size_t index) {
+    return bilinear(index == 0 ? texture.image : smaller(texture)[index - 1], map, place,
+                    map.isSharp && level == 0, [&](const std::uint8_t* texel) {
+                      return glm::vec4(linear[texel[0]], linear[texel[1]], linear[texel[2]],
+                                       static_cast<float>(texel[3]) / 255);
+                    });
   };
   const auto finer = static_cast<std::size_t>(level);
   const float share = level - static_cast<float>(finer);
   return share > 0 ? glm::mix(inLevel(finer), inLevel(finer + 1), share) : inLevel(finer);
+}
+
+glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords) const {
+  return sampleLevel(map, texcoords.at, levelOf(map, texcoords));
+}
+
+bool Mipmaps::isSolid(const Material& material, const Footprint& texcoords, unsigned rank) const {
+  const TextureMap& map = *material.cutOut();
+  const float level = levelOf(map, texcoords);
+  const Thinning& thin = thinning(material);
+  const bool isDithered = level > thin.lastSoundLevel;
+  return sampleLevel(map, texcoords.at, level).a >=
+         (isDithered ? thin.alphaOfFull * (static_cast<float>(rank) + 0.5F) / 64 : material.cutOff);
+}
+
+unsigned ditherRank(glm::ivec2 sample, float depth) {
+  const std::uint32_t shift = static_cast<std::uint32_t>(0.37F + depth * 128) * 0x9E3779B1U >> 26U;
+  const unsigned x = sample.x + shift;
+  const unsigned y = sample.y + (shift >> 3U);
+  unsigned rank = 0;
+  for (unsigned bit = 0; bit < 3; ++bit) rank = rank << 2U | ((x ^ y) >> bit & 1U) << 1U | (y >> bit & 1U);
+  return rank;
 }
 
 }  // namespace ssao

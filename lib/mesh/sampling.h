@@ -9,14 +9,11 @@
 
 namespace ssao {
 
-/// The next mipmap of an sRGB image with four channels, averaged in linear light.
-Image halve(const Image& image);
-
 /// Of an sRGB byte.
 float toLinear(std::uint8_t encoded);
 
 /// Whether a cut-out leaves the surface standing at these texture coordinates, at its full resolution.
-bool isSolidAt(const TextureMap& map, glm::vec2 texcoord);
+bool isSolidAt(const TextureMap& map, glm::vec2 texcoord, float cutOff = 0.5F);
 
 /// Two coordinates at a sample, and how they change toward the next sample across and up.
 struct Footprint {
@@ -25,7 +22,15 @@ struct Footprint {
   glm::vec2 up{};
 };
 
-/// A model's textures at every size, for the CPU.
+/// Averaging makes thin wires and leaves vanish, and closes small holes. From the mipmap at which that shows,
+/// a cut-out is dithered: a sample stands if the averaged alpha is above a threshold that varies over the
+/// screen.
+struct Thinning {
+  float lastSoundLevel = 0;
+  float alphaOfFull = 1;  ///< The mean alpha that stands for full coverage.
+};
+
+/// A model's textures at every size.
 class Mipmaps {
  public:
   /// `model` must outlive it.
@@ -34,8 +39,29 @@ class Mipmaps {
   /// Linear colour and alpha, filtered as shaders/geometry.frag has it.
   [[nodiscard]] glm::vec4 sample(const TextureMap& map, const Footprint& texcoords) const;
 
+  /// `rank` picks the threshold of a dithered cut-out; see ditherRank().
+  [[nodiscard]] bool isSolid(const Material& material, const Footprint& texcoords, unsigned rank) const;
+
+  /// From the second largest on.
+  [[nodiscard]] const std::vector<Image>& smaller(const Texture& texture) const {
+    return smaller_.at(&texture);
+  }
+
+  /// For a material that has a cut-out.
+  [[nodiscard]] const Thinning& thinning(const Material& material) const {
+    return thinnings_.at({material.cutOut()->texture.get(), material.cutOff});
+  }
+
  private:
+  [[nodiscard]] Thinning findThinning(const Material& material) const;
+  [[nodiscard]] float levelOf(const TextureMap& map, const Footprint& texcoords) const;
+  [[nodiscard]] glm::vec4 sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level) const;
+
   std::map<const Texture*, std::vector<Image>> smaller_;
+  std::map<std::pair<const Texture*, float>, Thinning> thinnings_;
 };
+
+/// From 0 to 63: a Bayer matrix over the samples, shifted with the depth so that layers of leaves add up.
+unsigned ditherRank(glm::ivec2 sample, float depth);
 
 }  // namespace ssao

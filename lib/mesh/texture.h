@@ -1,18 +1,21 @@
 #pragma once
 
-#include <filesystem>
-
-#include "mesh/model.h"
+#include "mesh/material.h"
 
 namespace ssao {
 
+/// What becomes of an image's alpha, and whether its values are colours.
 enum class TextureUse {
-  Colour,
-  ColourBesideOpacity,  ///< The material says that it has holes, whatever the file's header does.
+  Colour,               ///< Its alpha is kept if it looks like holes.
+  ColourBesideOpacity,  ///< The material says that it has holes, so the alpha is trusted further.
   Opacity,  ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
+  OpaqueColour,
+  MaskedColour,   ///< Any alpha below full may be a hole.
+  BlendedColour,  ///< Its alpha is kept, and cuts holes where it is below a half, unless it is everywhere.
+  Numbers,
 };
 
-/// Throws FileError.
-Texture loadTexture(const std::filesystem::path& file, TextureUse use);
+/// From the map's file or its embedded bytes. Throws FileError.
+Texture loadTexture(const TextureMap& map, TextureUse use);
 
 }  // namespace ssao

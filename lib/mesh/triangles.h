@@ -14,12 +14,20 @@ struct Triangles {
   Buffer<glm::vec3> positions;  ///< Zero where no triangle uses one.
   Buffer<glm::u8vec4> colours;  ///< As in a Mesh.
   Buffer<glm::vec2> texcoords;
+  Buffer<glm::vec2> secondTexcoords;
   Buffer<glm::vec3> normals;
   Corners corners;                  ///< Three for each triangle.
   Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.
   std::vector<Part> parts;
   std::vector<ObjectRun> objects;
   double surfaceArea = 0;
+
+  /// For each run of triangles that follow each other in the file: its first triangle here, and its first
+  /// face there.
+  std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
+
+  /// The positions of the faces that have an area, if some are used by the others alone.
+  Buffer<glm::vec3> framed;
 
   [[nodiscard]] std::size_t count() const { return corners.position.size() / 3; }
 };

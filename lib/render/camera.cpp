@@ -1,11 +1,14 @@
 #include "render/camera.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <glm/ext/matrix_transform.hpp>
 #include <limits>
 #include <utility>
 
+#include "base/text.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -62,7 +65,7 @@ void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
 
 /// The tightest view of every vertex. With an `axis`, one that holds while the model turns a full circle
 /// about it.
-Fit fit(const Mesh& mesh, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
+Fit fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
         const std::optional<glm::dvec3>& axis) {
   std::array<double, 4> needed{};
   needed.fill(-std::numeric_limits<double>::infinity());
@@ -72,7 +75,7 @@ Fit fit(const Mesh& mesh, const Sides& sides, glm::dvec3 target, bool mayMoveTar
     return glm::dvec2(height, glm::length(vector - *axis * height));
   };
   if (axis) std::transform(sides.begin(), sides.end(), turned.begin(), aboutAxis);
-  for (const glm::vec3& position : mesh.positions) {
+  for (const glm::vec3& position : positions) {
     const glm::dvec3 offset = glm::dvec3(position) - target;
     const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
     for (std::size_t side = 0; side < 4; ++side) {
@@ -117,13 +120,35 @@ void fitClipPlanes(const Mesh& mesh, Camera& camera) {
   camera.nearPlane = std::max(nearest * 0.99, camera.farPlane * kNearestPlane);
 }
 
-}  // namespace
+const FileCamera& findCamera(const Model& model, const std::string& wanted) {
+  std::vector<std::string> known;
+  for (const FileCamera& camera : model.cameras) {
+    if (camera.name == wanted) return camera;
+    known.push_back(fmt::format("{} '{}'", camera.index, camera.name));
+  }
+  for (const FileCamera& camera : model.cameras) {
+    if (camera.nodeName == wanted || std::to_string(camera.index) == wanted) return camera;
+  }
+  throw UsageError(fmt::format("--camera '{}' is not in the scene, which has {}", wanted,
+                               known.empty() ? "no cameras" : join(known, ", ")));
+}
 
-Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize,
-                   bool withGround) {
+/// Fills in the eye, the target and the view. Gives half the frame's height: at depth 1, or at any if
+/// orthographic.
+double takeFromFile(const Model& model, const FileCamera& given, Camera& camera) {
+  camera.eye = model.placement.toModel(given.position);
+  const double distance =
+      std::max(-glm::dot(camera.eye, given.forward), 0.1 * model.placement.diagonal * model.placement.scale);
+  camera.target = camera.eye + given.forward * distance;
+  camera.view = glm::lookAt(camera.eye, camera.target, given.up);
+  return given.halfHeight * (given.ortho ? model.placement.scale : 1);
+}
+
+/// The same from the settings.
+double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround,
+           Camera& camera) {
   const Axes axes = axesFor(settings.up);
   const double diagonal = model.placement.diagonal * model.placement.scale;
-  Camera camera;
   if (settings.target) camera.target = toModel(model.placement, *settings.target);
 
   double azimuth = glm::radians(kDefaultAzimuth);
@@ -156,22 +181,34 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
         screenUp / ((withGround ? kFillWithShadow : kFill) * (settings.ortho ? 1 : halfTangent));
     const glm::dvec3 wider = glm::cross(higher, back) / aspect;
     const auto [size, target] =
-        fit(model.mesh, {nearer + higher, nearer - higher, nearer + wider, nearer - wider}, camera.target,
-            !settings.target, settings.azimuth ? std::optional(axes.up) : std::nullopt);
+        fit(model.framedPositions(), {nearer + higher, nearer - higher, nearer + wider, nearer - wider},
+            camera.target, !settings.target, settings.azimuth ? std::optional(axes.up) : std::nullopt);
     camera.target = target;
     distance = std::max(size, 1e-3 * diagonal);
     if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);
   }
 
   camera.eye = camera.target + back * distance;
-  if (glm::length(camera.eye) > kFarthestEye * diagonal) {
+  camera.view = glm::lookAt(camera.eye, camera.target, screenUp);
+  return halfHeight;
+}
+
+}  // namespace
+
+Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize,
+                   bool withGround) {
+  Camera camera;
+  const FileCamera* named = settings.named ? &findCamera(model, *settings.named) : nullptr;
+  const double halfHeight = named != nullptr ? takeFromFile(model, *named, camera)
+                                             : aim(model, settings, frameSize, withGround, camera);
+  if (!(glm::length(camera.eye) <= kFarthestEye * model.placement.diagonal * model.placement.scale)) {
     throw UsageError(
         "the camera is more than 100000 times the model's size away from it; bring --eye and "
         "--target closer ('ssao-render info' shows the model's bounds)");
   }
-  camera.view = glm::lookAt(camera.eye, camera.target, screenUp);
-  camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight), settings.ortho};
-  if (withGround) camera.ground = makeGround(model.placement, axes, camera.eye);
+  camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight),
+                 named != nullptr ? named->ortho : settings.ortho};
+  if (withGround) camera.ground = makeGround(model.placement, axesFor(settings.up), camera.eye);
   fitClipPlanes(model.mesh, camera);
   return camera;
 }

@@ -106,8 +106,8 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
   settings.output.passes = {pass};
   const gl::Device* device = deviceFor(settings);
   const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
-  return formatRecipe({recordedAssignments(settings), plan.resolved + Assignments{backend},
-                       model.geometryHash, model.materialsHash, shaders_.changesHash(),
+  return formatRecipe({recipeAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
+                       model.materialsHash, shaders_.changesHash(),
                        device != nullptr
                            ? fmt::format("{}, OpenGL {}", device->renderer, device->version)
                            : fmt::format("{}, Embree {}", kCpuDevice, RayScene::version().value_or(""))});

@@ -44,9 +44,10 @@ Plan makePlan(const Model& model, const Settings& settings) {
 
   Plan plan;
   plan.settings = settings;
+  if (settings.camera.up == UpAxis::Auto) plan.settings.camera.up = model.conventionalUp;
   const glm::ivec2 size(settings.output.size.width, settings.output.size.height);
   plan.camera =
-      placeCamera(model, settings.camera, size * settings.output.supersample, settings.surface.ground);
+      placeCamera(model, plan.settings.camera, size * settings.output.supersample, settings.surface.ground);
   plan.occlusion = {given.method,
                     std::max(inModel(radius), 1e-15F),
                     inModel(bias),

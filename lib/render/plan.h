@@ -8,7 +8,7 @@ namespace ssao {
 
 /// Settings with every "auto" and percentage worked out for one model. It needs no OpenGL.
 struct Plan {
-  Settings settings;
+  Settings settings;  ///< As given, but with the up axis for "auto".
   Camera camera;
   OcclusionParams occlusion;
   double power = 1;

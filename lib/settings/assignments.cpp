@@ -49,6 +49,11 @@ void checkCombination(const Settings& settings) {
         "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them",
         width, height, supersample, kMaxImageSide));
   }
+  const CameraSettings& camera = settings.camera;
+  if (camera.named && (camera.eye || camera.target || camera.azimuth || camera.elevation)) {
+    throw UsageError(
+        "--camera says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation");
+  }
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
   }
@@ -90,6 +95,16 @@ Assignments recordedAssignments(const Settings& settings) {
   for (const Setting& setting : settingsTable()) {
     if (setting.inRecipe) assignments.push_back({setting.name, setting.format(settings)});
   }
+  return assignments;
+}
+
+Assignments recipeAssignments(const Settings& settings) {
+  const Settings implied = applied(presetAssignments(settings.run.preset));
+  Assignments assignments = recordedAssignments(settings);
+  std::erase_if(assignments, [&](const Assignment& one) {
+    const Setting& setting = settingNamed(one.name);
+    return setting.isRecent && one.value == setting.format(implied);
+  });
   return assignments;
 }
 

@@ -36,6 +36,9 @@ Stage stageReachedBy(const Assignment& assignment);
 /// Every setting that has a say in the picture, in the table's order.
 Assignments recordedAssignments(const Settings& settings);
 
+/// Those of them that a recipe spells out.
+Assignments recipeAssignments(const Settings& settings);
+
 /// The last assignment to each name, in the table's order.
 Assignments withoutOverridden(const Assignments& assignments);
 

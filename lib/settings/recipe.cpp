@@ -28,6 +28,15 @@ const std::string* valueOf(const Assignments& assignments, std::string_view name
   return nullptr;
 }
 
+/// With the settings that a recipe leaves out at their defaults.
+Assignments completed(const Assignments& recorded) {
+  try {
+    return recordedAssignments(uncheckedSettings(recorded));
+  } catch (const UsageError&) {
+    return recorded;  // It has settings of a later release.
+  }
+}
+
 }  // namespace
 
 Json toJson(const Assignment& assignment) {
@@ -109,7 +118,7 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
     }
     return changes;
   };
-  std::vector<std::string> changes = changesIn(old->settings, now->settings);
+  std::vector<std::string> changes = changesIn(completed(old->settings), completed(now->settings));
   if (old->scene != now->scene) changes.emplace_back("the scene changed");
   // Resolved values follow from the settings and the scene, so they are news only when those are the same.
   if (changes.empty()) changes = changesIn(old->resolved, now->resolved);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "settings/passes.h"
@@ -15,8 +16,8 @@ namespace ssao {
 
 using Triple = std::array<double, 3>;
 
-enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ };
-enum class Cull { None, Back };
+enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto };
+enum class Cull { None, Back, Material };
 enum class Normals { Auto, Flat, Smooth };
 enum class Method { Ssao, Gtao, Rays };
 enum class KernelShape { Hemisphere, Sphere };
@@ -30,6 +31,7 @@ inline constexpr int kMaxRays = 65536;
 inline constexpr double kLeastLength = 1e-12;
 inline constexpr int kMaxNoiseSize = 16;
 inline constexpr int kMaxLights = 64;
+inline constexpr std::size_t kMaxTriangles = 100'000'000;
 
 struct Size {
   int width = 0;
@@ -66,10 +68,11 @@ struct OutputSettings {
 };
 
 struct CameraSettings {
+  std::optional<std::string> named;
   std::optional<Triple> eye;
   std::optional<Triple> target;
   double fov = 35;
-  UpAxis up = UpAxis::Y;
+  UpAxis up = UpAxis::Auto;
   std::optional<double> azimuth;
   std::optional<double> elevation;
   double zoom = 1;
@@ -81,6 +84,12 @@ struct LoadSettings {
   bool noMaterials = false;
   std::filesystem::path assetRoot;
   bool strict = false;
+
+  // These follow from the command and the other settings.
+  bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
+  bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
+  std::size_t mostTriangles = kMaxTriangles;
+
   bool operator==(const LoadSettings&) const = default;
 };
 

@@ -264,5 +264,12 @@ Syntax<std::filesystem::path> folder() {
           [](const std::filesystem::path& path) { return path.string(); }};
 }
 
+Syntax<std::string> name(std::string placeholder, std::string expected) {
+  return {
+      {ValueKind::Name, std::move(placeholder), std::move(expected)},
+      [](std::string_view text) { return text.empty() ? std::nullopt : std::optional<std::string>(text); },
+      [](const std::string& text) { return text; }};
+}
+
 }  // namespace syntax
 }  // namespace ssao

@@ -14,7 +14,20 @@
 
 namespace ssao {
 
-enum class ValueKind { Switch, Integer, Number, Length, Choice, Tuple, Colour, Lights, Passes, Size, Folder };
+enum class ValueKind {
+  Switch,
+  Integer,
+  Number,
+  Length,
+  Choice,
+  Tuple,
+  Colour,
+  Lights,
+  Passes,
+  Size,
+  Folder,
+  Name
+};
 
 struct SyntaxInfo {
   ValueKind kind = ValueKind::Number;
@@ -57,6 +70,7 @@ Syntax<std::array<double, 2>> attenuation();
 Syntax<std::vector<Light>> lights();
 Syntax<std::vector<Pass>> passes();
 Syntax<std::filesystem::path> folder();
+Syntax<std::string> name(std::string placeholder, std::string expected);
 
 /// `names` are in the order of the enumerators.
 template <typename Enum>

@@ -57,8 +57,8 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("target", &S::target, orAuto(point()), Stage::View,
            "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
-  rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z"}), Stage::View,
-           "The model's up axis");
+  rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto"}), Stage::View,
+           "The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others");
   rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
            "Degrees around the target, from the front toward the right; auto is 35, or that of --eye. When "
            "given, the framing holds for a full turn");
@@ -67,13 +67,18 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("zoom", &S::zoom, number(0.01, 1000, "FACTOR"), Stage::View,
            "Magnify the picture without moving the camera");
   rows.add("ortho", &S::ortho, onOff(), Stage::View, "Use an orthographic projection");
+  rows.add("camera", &S::named,
+           orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::View,
+           "Take the place, direction and lens of a camera in a glTF file")
+      .isRecent = true;
 }
 
 void addScene(std::vector<Setting>& table) {
   Rows surface(table, "Scene", &Settings::surface);
   surface.add("ground", &SurfaceSettings::ground, onOff(), Stage::View, "Put a floor under the model");
-  surface.add("cull", &SurfaceSettings::cull, choice<Cull>({"none", "back"}), Stage::View,
-              "Hide the faces that are wound away from the camera");
+  surface.add("cull", &SurfaceSettings::cull, choice<Cull>({"none", "back", "material"}), Stage::View,
+              "Hide the faces that are wound away from the camera: all of them, or those whose glTF material "
+              "is single-sided");
   surface.add("color", &SurfaceSettings::color, linearColour(), Stage::View,
               "Colour of surfaces that have no material");
 

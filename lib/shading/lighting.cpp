@@ -32,6 +32,10 @@ HWY_INLINE Floats power(Floats base, float exponent) {
   return hn::IfThenElseZero(base > all(0), hn::Exp(kFloats, hn::Max(logarithm, all(-60))));  // No denormals.
 }
 
+HWY_INLINE Floats kindOf(SurfaceKind kind) {
+  return all(static_cast<float>(kind));
+}
+
 HWY_INLINE Vectors towards(const glm::vec4& place, const Vectors& from) {
   return {all(place.x) - from.x, all(place.y) - from.y, all(place.z) - from.z};
 }
@@ -78,18 +82,20 @@ class TileShader {
                           visibility);
   }
 
-  /// Alpha is 0 on the ground.
+  /// Alpha is the SurfaceKind.
   [[nodiscard]] HWY_INLINE Colours albedoAt(int x, int y) const {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
-    if (gbuffer_.albedo.size().x == 0) return {all(plain.r), all(plain.g), all(plain.b), all(1)};
+    if (gbuffer_.albedo.size().x == 0)
+      return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
     auto packed = hn::Load(kWords, gbuffer_.albedo.row(y) + x);
     Colours albedo;
-    for (Floats& channel : albedo) {
+    for (int c = 0; c < 3; ++c) {
       const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
                           all(1.0F / 1023);
-      channel = root * root;
+      albedo[c] = root * root;
       packed = hn::ShiftRight<10>(packed);
     }
+    albedo[3] = hn::ConvertTo(kFloats, hn::BitCast(kInts, packed));
     return albedo;
   }
 
@@ -145,10 +151,13 @@ class TileShader {
     const Floats ambient = visibility * all(shading_.ambient);
     Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
     addDirectLight(position, loadNormals(gbuffer_.normal.row(y) + x), albedo, colour);
+    for (int c = 0; c < 3; ++c)
+      colour[c] = hn::IfThenElse(albedo[3] == kindOf(SurfaceKind::Unlit), albedo[c], colour[c]);
     // Bytes are clamped before averaging, or an edge in strong light would be jagged.
     const Floats brightest = all(shading_.type == SampleType::Byte ? 1 : std::numeric_limits<float>::max());
     for (Floats& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, brightest));
-    if (shading_.ground) fadeGround(position, hn::And(covered, albedo[3] == all(0)), visibility, colour);
+    if (shading_.ground)
+      fadeGround(position, hn::And(covered, albedo[3] == kindOf(SurfaceKind::Ground)), visibility, colour);
     return colour;
   }
 

@@ -54,28 +54,32 @@ SnappedView::SnappedView(const Camera& camera)
       view_(camera.view),
       toClip_(2.0 * camera.lens.focal / glm::dvec2(camera.lens.size)) {}
 
-std::optional<bool> SnappedView::covers(const std::array<glm::vec3, 3>& triangle, glm::ivec2 sample) const {
+SnappedView::Coverage SnappedView::at(const std::array<glm::vec3, 3>& triangle, glm::ivec2 sample) const {
   const glm::vec2 steps = glm::vec2(lens_.size) * 128.0F;
   const glm::dvec2 centre = glm::dvec2(sample) * 256.0 + 128.0 - glm::dvec2(steps);
   std::array<glm::dvec2, 3> corners{};  // Whole numbers, counted from the sample.
+  std::array<double, 3> linear{};       // What is linear on screen: the depth, or in perspective its inverse.
   for (std::size_t i = 0; i < 3; ++i) {
     const glm::vec3& point = triangle[i];
     const glm::vec4 inView = view_[0] * point.x + view_[1] * point.y + view_[2] * point.z + view_[3];
     const glm::vec2 clip = glm::vec2(inView) * toClip_;
     const float w = lens_.ortho ? 1 : -inView.z;
-    if (!glm::all(glm::lessThan(glm::abs(clip), glm::vec2(4 * w)))) return std::nullopt;
+    if (!glm::all(glm::lessThan(glm::abs(clip), glm::vec2(4 * w)))) return {};
     corners[i] = glm::dvec2(glm::floor(clip / w * steps + 0.5F)) - centre;
+    linear[i] = lens_.ortho ? -inView.z : 1.0 / w;
   }
   int sides = 0;
+  glm::dvec2 sums(0);
   for (std::size_t i = 0; i < 3; ++i) {
     const glm::dvec2& from = corners[i];
     const glm::dvec2& to = corners[(i + 1) % 3];
     // A sample right on an edge counts as lying a little to the right of it, or else above it.
     double side = from.x * to.y - from.y * to.x;
+    sums += side * glm::dvec2(linear[(i + 2) % 3], 1);
     if (side == 0) side = from.y != to.y ? from.y - to.y : to.x - from.x;
     sides += (side > 0 ? 1 : 0) - (side < 0 ? 1 : 0);
   }
-  return std::abs(sides) == 3;
+  return {true, std::abs(sides) == 3, static_cast<float>(lens_.ortho ? sums.x / sums.y : sums.y / sums.x)};
 }
 
 }  // namespace ssao

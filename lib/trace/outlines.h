@@ -1,7 +1,6 @@
 #pragma once
 
 #include <glm/mat4x4.hpp>
-#include <optional>
 #include <vector>
 
 #include "frame/gbuffer.h"
@@ -25,8 +24,13 @@ class SnappedView {
 
   explicit SnappedView(const Camera& camera);
 
-  /// Nothing for a triangle that reaches so far out of the frame that it is not snapped.
-  [[nodiscard]] std::optional<bool> covers(const std::array<glm::vec3, 3>& triangle, glm::ivec2 sample) const;
+  struct Coverage {
+    bool isSnapped = false;  ///< Not if it reaches far out of the frame; then the rest is unknown.
+    bool covers = false;
+    float depth = 0;
+  };
+
+  [[nodiscard]] Coverage at(const std::array<glm::vec3, 3>& triangle, glm::ivec2 sample) const;
 
  private:
   Lens lens_;

@@ -13,14 +13,15 @@ constexpr int kBlockSide = 4;
 static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
 
 /// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
-void settleOn(const std::array<glm::vec3, 3>& triangle, const glm::dvec3& point, const glm::dvec3& sight,
+void settleOn(const Occluders& occluders, const glm::dvec3& point, const glm::dvec3& sight,
               SurfacePoint& surface) {
+  const auto triangle = occluders.scene().corners(surface.triangle);
   const glm::dvec3 a(triangle[0]);
   glm::dvec3 normal = glm::normalize(glm::cross(glm::dvec3(triangle[1]) - a, glm::dvec3(triangle[2]) - a));
   if (glm::dot(normal, sight) > 0) normal = -normal;
   if (!(glm::dot(normal, sight) < -1e-4)) return;
   const glm::dvec3 exact = point + sight * (glm::dot(a - point, normal) / glm::dot(sight, normal));
-  surface.origin = exact + normal * clearanceOf(triangle);
+  surface.origin = exact + normal * occluders.clearanceOf(surface.triangle);
   surface.facet = normal;
 }
 
@@ -49,8 +50,7 @@ class PointFinder {
       SurfacePoint& point = points_[i];
       point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
       point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
-      if (point.triangle != kNoTriangle)
-        settleOn(occluders_.scene().corners(point.triangle), seen_[i], probes_.directions.at(i), point);
+      if (point.triangle != kNoTriangle) settleOn(occluders_, seen_[i], probes_.directions.at(i), point);
     }
     return {points_.data(), count};
   }

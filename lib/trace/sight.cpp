@@ -35,14 +35,16 @@ class BlockTracer {
         toView_(glm::dmat3(params.camera.view)),
         hasHoles_(hasCutOuts(scene.model())),
         out_(out) {
-    if (hasHoles_ || params.surface.cull == Cull::Back)
+    if (hasHoles_ || params.surface.cull != Cull::None)
       isSeen_ = [this](std::size_t lane, const RayHit& hit) { return isSeen(lane, hit); };
   }
 
   void traceBlock(glm::ivec2 corner) {
     corner_ = corner;
     aim();
-    describe(look(isSeen_));
+    RayHits hits = scene_.firstHits(rays_, isSeen_);
+    if (mesh_.hasDoubledFaces() || !mesh_.stacking.empty()) settleTies(hits, nullptr);
+    describe(hits);
     forEachPlane([&](const auto& values, auto& plane) {
       // Rows are padded, so a block may reach beyond the right edge.
       for (int row = 0; row < std::min(kSide, plane.size().y - corner.y); ++row)
@@ -67,14 +69,19 @@ class BlockTracer {
         const float known = nearest.distances[lane];
         rays_.lengths[lane] = nearest.triangles[lane] == kNoTriangle ? lines_.length : known - widthAt(known);
       }
-      const RayHits hits = look([&](std::size_t lane, const RayHit& hit) {
-        return snapped.covers(scene_.corners(hit.triangle), samples[lane]).value_or(side.x == 0) &&
-               isSeen(lane, hit);
+      const RayHits hits = scene_.firstHits(rays_, [&](std::size_t lane, const RayHit& hit) {
+        const auto coverage = snapped.at(scene_.corners(hit.triangle), samples[lane]);
+        return (coverage.isSnapped ? coverage.covers : side.x == 0) && isSeen(lane, hit);
       });
       for (std::size_t lane = 0; lane < samples.size(); ++lane) {
         if (hits.triangles[lane] != kNoTriangle) nearest.set(lane, hits.at(lane));
       }
     }
+    for (std::size_t lane = 0; lane < samples.size(); ++lane) {
+      rays_.origins.set(lane, lines_.origin(samples[lane]));
+      rays_.directions.set(lane, lines_.direction(samples[lane]));
+    }
+    settleTies(nearest, &snapped);
     describe(nearest);
     forEachPlane([&](const auto& values, auto& plane) {
       for (std::size_t lane = 0; lane < samples.size(); ++lane) plane.at(samples[lane]) = values[lane];
@@ -90,12 +97,6 @@ class BlockTracer {
 
   [[nodiscard]] float widthAt(float distance) const {
     return out_.lens.pixelWidthAt(lines_.nearDepth + distance);
-  }
-
-  RayHits look(const HitFilter& stops) {
-    RayHits hits = scene_.firstHits(rays_, stops);
-    if (mesh_.hasDoubledFaces()) preferFronts(hits, stops);
-    return hits;
   }
 
   void aim() {
@@ -128,29 +129,71 @@ class BlockTracer {
 
   [[nodiscard]] bool isSeen(std::size_t lane, const RayHit& hit) const {
     if (scene_.isGround(hit.triangle)) return true;
-    if (params_.surface.cull == Cull::Back && !hit.isFront) return false;
-    if (!hasHoles_) return true;
     const Material& material = paint_.materialOf(hit.triangle);
-    return material.cutOut() == nullptr || paint_.isSolidAt(material, hit.triangle, footprintOf(lane, hit));
+    if (!hit.isFront && isCulled(material, params_.surface.cull)) return false;
+    return !hasHoles_ || material.cutOut() == nullptr ||
+           paint_.isSolidAt(material, hit.triangle, footprintOf(lane, hit),
+                            ditherRank(sampleOf(lane), lines_.nearDepth + hit.distance));
   }
 
-  /// Where a face lies on its own reverse, the one that faces the eye must win.
-  void preferFronts(RayHits& hits, const HitFilter& stops) {
+  /// The depth with which a hit competes against those right beside it: along outlines, that of its snapped
+  /// triangle. A face loses to its own reverse if that faces the eye.
+  [[nodiscard]] float depthOf(std::size_t lane, const RayHit& hit, const SnappedView* snapped) const {
+    float depth = lines_.nearDepth + hit.distance;
+    if (snapped != nullptr) {
+      const auto coverage = snapped->at(scene_.corners(hit.triangle), sampleOf(lane));
+      if (coverage.isSnapped && !coverage.covers) return kBackgroundDepth;
+      if (coverage.isSnapped && !mesh_.hasDoubledFaces()) depth = coverage.depth;
+    }
+    return depth +
+           (mesh_.hasDoubledFaces() && !hit.isFront ? 0.05F * widthAt(hit.distance) + 2e-6F * depth : 0);
+  }
+
+  /// In the lanes that `isOpen` picks, gives the sample to the hit of the lowest rank at about the same
+  /// depth.
+  template <typename IsOpen, typename Rank>
+  void lookAgain(RayHits& hits, const IsOpen& isOpen, const Rank& rankOf) {
+    RayBatch::Lanes<float> best{};
+    rays_.lengths = {};
     bool any = false;
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
       const RayHit hit = hits.at(lane);
-      const float depth = lines_.nearDepth + hit.distance;
-      const bool isBack = !scene_.isGround(hit.triangle) && !hit.isFront;
-      rays_.lengths[lane] = isBack ? hit.distance + 0.05F * widthAt(hit.distance) + 2e-6F * depth : 0;
-      any = any || isBack;
+      if (scene_.isGround(hit.triangle) || !isOpen(hit)) continue;
+      rays_.lengths[lane] =
+          hit.distance * (1 + 2e-6F) + 0.1F * widthAt(hit.distance) + 16 * Stacking::kTolerance;
+      best[lane] = rankOf(lane, hit);
+      any = true;
     }
     if (!any) return;
-    const RayHits fronts = scene_.firstHits(rays_, [&](std::size_t lane, const RayHit& hit) {
-      return hit.isFront && !scene_.isGround(hit.triangle) && (!stops || stops(lane, hit));
-    });
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      if (fronts.triangles[lane] != kNoTriangle) hits.set(lane, fronts.at(lane));
-    }
+    // No hit stops the ray, so that it meets them all.
+    static_cast<void>(scene_.firstHits(rays_, [&](std::size_t lane, const RayHit& hit) {
+      const float rank = scene_.isGround(hit.triangle) ? kBackgroundDepth : rankOf(lane, hit);
+      if (std::pair(rank, hit.triangle) < std::pair(best[lane], hits.triangles[lane]) &&
+          rank < kBackgroundDepth / 2 && isSeen(lane, hit)) {
+        best[lane] = rank;
+        hits.set(lane, hit);
+      }
+      return false;
+    }));
+  }
+
+  void settleTies(RayHits& hits, const SnappedView* snapped) {
+    lookAgain(
+        hits,
+        [&](const RayHit& hit) { return snapped != nullptr || (mesh_.hasDoubledFaces() && !hit.isFront); },
+        [&](std::size_t lane, const RayHit& hit) { return depthOf(lane, hit, snapped); });
+    if (mesh_.stacking.empty()) return;
+    // Only where a stack shows: a box's underside must not come up through its sides.
+    lookAgain(
+        hits, [&](const RayHit& hit) { return mesh_.stacking[hit.triangle].stack != 0; },
+        [&](std::size_t lane, const RayHit& hit) {
+          const Stacking stacking = mesh_.stacking[hit.triangle];
+          if (stacking.stack != mesh_.stacking[hits.triangles[lane]].stack ||
+              depthOf(lane, hit, snapped) == kBackgroundDepth)
+            return kBackgroundDepth;
+          return depthOf(lane, hit, nullptr) - static_cast<float>(stacking.layer) *
+                                                   (0.02F * widthAt(hit.distance) + 4 * Stacking::kTolerance);
+        });
   }
 
   /// In model space, on the side that the winding says.
@@ -206,7 +249,7 @@ class BlockTracer {
     const bool isTextured = paint_.isTextured(material);
     const std::uint32_t albedo = encodeAlbedo(
         paint_.albedoAt(material, hit.triangle, isTextured ? footprintOf(lane, hit) : Footprint{hit.weights}),
-        false);
+        material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
     if (!isTextured && mesh_.colours.empty()) {
       plain_ = &material;
       plainAlbedo_ = albedo;
@@ -238,7 +281,7 @@ class BlockTracer {
   HitFilter isSeen_;
   glm::ivec2 corner_{};
   std::span<const glm::ivec2> scattered_;  ///< The lanes' samples, unless they are the block at that corner.
-  std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), true);
+  std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
   const Material* plain_ = nullptr;  ///< The last one that had a single colour, which is this:
   std::uint32_t plainAlbedo_ = 0;
 };

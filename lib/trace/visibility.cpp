@@ -17,12 +17,13 @@ glm::mat3 frameAround(const glm::vec3& normal) {
   return {{1 - n.x * n.x * k, -n.x * n.y * k, -n.x}, {-n.x * n.y * k, 1 - n.y * n.y * k, -n.y}, n};
 }
 
-double clearanceOf(const std::array<glm::vec3, 3>& triangle) {
+double Occluders::clearanceOf(std::uint32_t triangle) const {
   // Embree's rounding error grows with the coordinates that it works on.
   double farthest = 0;
-  for (const glm::vec3& corner : triangle)
+  for (const glm::vec3& corner : scene_.corners(triangle))
     farthest = std::max(farthest, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
-  return 8.0 * std::numeric_limits<float>::epsilon() * std::sqrt(farthest);
+  return 8.0 * std::numeric_limits<float>::epsilon() * std::sqrt(farthest) +
+         (scene_.model().mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
 }
 
 Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.model().mesh) {
@@ -30,9 +31,11 @@ Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.mode
   if (!hasCutOuts(model)) return;
   isSolid_ = [&scene, &model](std::size_t /*lane*/, const RayHit& hit) {
     if (scene.isGround(hit.triangle)) return true;
-    const TextureMap* cutOut = model.materials[model.mesh.materialOf(hit.triangle)].cutOut();
+    const Material& material = model.materials[model.mesh.materialOf(hit.triangle)];
+    const TextureMap* cutOut = material.cutOut();
     return cutOut == nullptr ||
-           isSolidAt(*cutOut, model.mesh.mix(model.mesh.texcoords, hit.triangle, hit.weights));
+           isSolidAt(*cutOut, model.mesh.mix(model.mesh.texcoords, hit.triangle, hit.weights),
+                     material.cutOff);
   };
 }
 

@@ -21,9 +21,6 @@ struct SurfacePoint {
 /// Continuous over all normals but those near -z, so that neighbours' samples stay stratified.
 glm::mat3 frameAround(const glm::vec3& normal);
 
-/// How far a ray must start from a triangle for rounding not to make it meet that.
-double clearanceOf(const std::array<glm::vec3, 3>& triangle);
-
 /// What stands between a surface and its surroundings: a scene's triangles, less their cut-outs.
 class Occluders {
  public:
@@ -33,6 +30,9 @@ class Occluders {
   [[nodiscard]] const RayScene& scene() const { return scene_; }
   [[nodiscard]] RayHits firstHits(const RayBatch& rays) const { return scene_.firstHits(rays, isSolid_); }
   [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const { return scene_.blocked(rays, isSolid_); }
+
+  /// How far a ray must start from a triangle so as not to meet that, or another in its plane.
+  [[nodiscard]] double clearanceOf(std::uint32_t triangle) const;
 
   /// Raises up to a batch of points onto the smooth surface that their mesh stands for, by a share of the
   /// radius at most.

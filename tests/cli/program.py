@@ -21,6 +21,7 @@ HOSTILE = "=1+1 <img src=x onerror=document.title=1>&\"'${x}#%é"
 _CACHE = dict(line.partition("=")[::2] for line in (BUILD / "CMakeCache.txt").read_text().splitlines())
 SANITIZERS = _CACHE["SSAO_SANITIZE:STRING"]
 HAS_EMBREE = _CACHE["SSAO_EMBREE:BOOL"].upper() in ("ON", "1", "TRUE", "YES")
+DEVICES = ["", "--device cpu"] if HAS_EMBREE else [""]
 
 
 def chunks(data):
@@ -51,6 +52,15 @@ class Png:
         stride = 1 + self.width * self.channels
         assert set(self.filtered[::stride]) == {2}, "every row is stored as its difference from the one above"
         return tuple(sum(self.filtered[1 + x * self.channels + c:(y + 1) * stride:stride]) % 256 for c in range(self.channels))
+
+    def pixels(self):
+        """All of them, row by row from the top."""
+        stride = 1 + self.width * self.channels
+        row, found = bytes(stride - 1), []
+        for start in range(0, len(self.filtered), stride):
+            row = bytes((a + b) % 256 for a, b in zip(row, self.filtered[start + 1:start + stride]))
+            found += zip(*[iter(row)] * self.channels)
+        return found
 
 
 def make_png(rows, width, depth=8, kind=0, **extra):
@@ -108,3 +118,38 @@ class ProgramTest(unittest.TestCase):
     def names(self, folder=".", pattern="*"):
         """Hidden files too, but not the scenes."""
         return sorted(path.name for path in (self.folder / folder).glob(pattern) if path.name != "scenes")
+
+
+class ModelTest(ProgramTest):
+    FRONT = "--up y --ortho --azimuth 0 --elevation 0 --size 40x40 --supersample 1 --background transparent"
+
+    def info(self, data, flags=""):
+        self.write("model", data)
+        return self.json(f"info model {flags}")
+
+    def bounds(self, data):
+        bounds = self.info(data)["bounds"]
+        return [round(value, 4) for value in bounds["min"] + bounds["max"]]
+
+    def refused(self, data, says, flags=""):
+        self.write("model", data)
+        self.program(f"info model {flags}", 3, says)
+
+    def assert_shows(self, data, wanted, flags="--pass albedo"):
+        """`wanted` has a colour, or None for nothing, for each quarter of the card: top left, top right, bottom left, bottom right."""
+        self.write("model", data)
+        for device in DEVICES:
+            image = Png(self.program(f"model {self.FRONT} --strict {flags} {device} -o -").stdout)
+            seen = [image.pixel(x, y) for y in (10, 29) for x in (10, 29)]
+            for pixel, colour in zip(seen, wanted if len(wanted) == 4 else wanted * 4):
+                matches = pixel[3] == 0 if colour is None else max(abs(a - b) for a, b in zip(pixel, (*colour, 255))) <= 8
+                self.assertTrue(matches, f"{device}: {seen} is not {wanted}")
+
+
+RED, GREEN, BLUE, WHITE = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255)
+
+
+def quarters(*colours):
+    """A PNG file of four squares."""
+    rows = [[value for colour in half for value in list(colour) * 4] for half in (colours[:2], colours[2:]) for _ in range(4)]
+    return make_png(rows, 8, kind=2 if len(colours[0]) == 3 else 6)

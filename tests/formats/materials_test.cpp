@@ -85,7 +85,8 @@ TEST_F(Materials, OptionsStandBeforeOrAfterTheName) {
        {"map_Kd -s 2 3 1 -o 0.5 0 0 -clamp on t.png", "map_Kd t.png -O 0,5 -s 2 3 -clamp ON # c",
         "map_kd -bm 1 -blendu off -mm 0 1 -s 2 3 -clamp on t.png -o 0.5"}) {
     const TextureMap map = material(line).colourMap;
-    EXPECT_TRUE(map.texture && map.clamp && map.scale == glm::vec2(2, 3) && map.offset == glm::vec2(0.5, 0))
+    EXPECT_TRUE(map.texture && map.wrap[0] == Wrap::Clamp && map.scale == glm::vec2(2, 3) &&
+                map.offset == glm::vec2(0.5, 0))
         << line;
   }
 }

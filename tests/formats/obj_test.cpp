@@ -105,15 +105,11 @@ TEST(ObjText, AFaultIsNamedWithItsLine) {
 }
 
 TEST(ObjText, WhatIsNotAModelIsNamed) {
-  const std::string binaryStl = std::string(80, ' ') + "\1\0\0\0"s + std::string(50, '\1');
   for (const auto& [bytes, kind] :
        std::vector<std::pair<std::string, std::string>>{{" \n", "empty"},
                                                         {kVertices + "l 1 2\n"s, "only lines"},
-                                                        {"solid cube\nfacet normal 0 0 1\n", "STL"},
-                                                        {binaryStl, "STL"},
-                                                        {"ply\nformat ascii 1.0\n", "PLY"},
-                                                        {"glTF\2\0\0\0"s, "glTF"},
-                                                        {R"({"asset": {"version": "2.0"}})", "glTF"},
+                                                        {"; FBX 6.1.0", "FBX"},
+                                                        {R"({"name": 1})", "JSON"},
                                                         {"PK\3\4", "ZIP"},
                                                         {"\x1f\x8b\x08", "gzip"},
                                                         {"\177ELF", "object file"},

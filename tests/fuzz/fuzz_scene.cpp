@@ -1,4 +1,5 @@
-// Feeds any bytes to the OBJ and the MTL reader. Beyond not crashing, a model that loads must be sound.
+// Feeds any bytes to the readers of every format, and of MTL. Beyond not crashing, a model that loads must be
+// sound.
 
 #include <cmath>
 #include <cstdlib>
@@ -21,8 +22,9 @@ void checkModel(std::string_view text) {
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
   const auto normals = static_cast<ssao::Normals>(text.size() % 3);
-  const auto model = ssao::loadModel(ssao::FileBytes(text.begin(), text.end()), kRoot / "a.obj",
-                                     {normals, false, kRoot, false});
+  const auto model = ssao::loadModel(
+      ssao::FileBytes(text.begin(), text.end()), kRoot / "a.obj",
+      {.normals = normals, .assetRoot = kRoot, .withSurfaceMaps = true, .mostTriangles = 20000});
   const ssao::Mesh& mesh = model->mesh;
   for (const std::uint32_t index : mesh.indices) require(index < mesh.positions.size());
   for (const glm::vec3& position : mesh.positions) require(glm::length(position) < 4);

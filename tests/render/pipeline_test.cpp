@@ -35,7 +35,9 @@ Stage firstStageRun(const Settings& before, const Settings& after, const StageTi
 }
 
 TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
-  const ModelPtr shapes = scene("shapes");
+  Model withCamera = *scene("shapes");
+  withCamera.cameras = {{0, "true", "", {0, 1, 9}, {0, 0, -1}, {0, 1, 0}, false, 0.4}};
+  const auto shapes = std::make_shared<const Model>(withCamera);
   const Assignments given = parse("size=48x32");
   const Settings base = buildSettings(given);
   Pipeline pipeline;

@@ -15,8 +15,11 @@ std::optional<Recipe> matchingRecipe(const Cell& cell, const std::vector<std::st
       wanted.output.passes = {cell.settings.output.passes[i]};
       recipe = parseRecipe(texts[i]);
       // Rebuilt, so that a recipe from before a setting existed still counts.
-      if (!recipe || recordedAssignments(buildSettings(recipe->settings)) != recordedAssignments(wanted))
-        return std::nullopt;
+      if (!recipe) return std::nullopt;
+      const Settings stored = buildSettings(recipe->settings);
+      if (cell.settings.camera.up == UpAxis::Auto)
+        wanted.camera.up = stored.camera.up;  // A recipe has the axis itself.
+      if (recordedAssignments(stored) != recordedAssignments(wanted)) return std::nullopt;
     }
   } catch (const Error&) {
     return std::nullopt;

@@ -150,11 +150,11 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
                         [](const TomlValue& entry) { return entry.key != "score"; });
   for (const TomlValue& entry : entries) {
     if (entry.key == "scenes") {
-      std::vector<std::filesystem::path> paths;
       for (const TomlValue& item : entry.kind == TomlValue::Kind::Array ? entry.items : std::vector{entry}) {
-        paths.push_back(toml.path(item));
+        result.scenes.push_back(toml.path(item));
       }
-      spec.scenes = listScenes(paths);
+    } else if (entry.key == "formats") {
+      result.formats = toml.scalar(entry);
     } else if (entry.key == "output") {
       result.output = toml.path(entry);
     } else if (entry.key == "name") {
@@ -169,7 +169,7 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
     } else if (findSetting(entry.key) != nullptr) {
       toml.fail(entry, fmt::format("'{}' belongs under [defaults] or [vary]", entry.key));
     } else {
-      toml.failUnknownKey(entry, {"version", "scenes", "output", "name", "score", "score-radius",
+      toml.failUnknownKey(entry, {"version", "scenes", "formats", "output", "name", "score", "score-radius",
                                   "score-samples", "defaults", "vary"});
     }
   }

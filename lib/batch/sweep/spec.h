@@ -42,6 +42,8 @@ Axis parseAxis(const std::string& name, std::string_view values);
 struct SweepFile {
   SweepSpec spec;
   std::filesystem::path output;
+  std::vector<std::filesystem::path> scenes;  ///< As written: files and folders.
+  std::string formats = "auto";
 };
 
 /// Throws UsageError with the line of a mistake, or FileError.

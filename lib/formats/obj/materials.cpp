@@ -9,8 +9,8 @@
 #include "base/read_file.h"
 #include "base/text.h"
 #include "formats/obj/mtl_parser.h"
-#include "formats/sniff.h"
 #include "formats/obj/statements.h"
+#include "formats/sniff.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -71,7 +71,9 @@ class MaterialLoader {
     for (const std::string& name : names) {
       const std::string bare = asciiLower(withoutComment(name));
       Material& material = contents_.materials.emplace_back();
-      if (const Definition* definition = lookUp(name)) {
+      // A file that never says usemtl can mean only one thing by a library of one material.
+      const bool takesOnlyOne = names == std::vector<std::string>{""} && definitions_.size() == 1;
+      if (const Definition* definition = takesOnlyOne ? definitions_.data() : lookUp(name)) {
         material = definition->material;
         // Beside a texture, a black Kd is a placeholder; it must not show if the texture is lost.
         if (!material.colourMap.name.empty() && material.diffuse == glm::vec3(0)) material.diffuse.reset();
@@ -80,7 +82,7 @@ class MaterialLoader {
       } else if (!name.empty() && bare != "(null)" && bare != "none" && bare != "default") {
         undefined.push_back(name);
       }
-      material.name = toUtf8(name);
+      material.name = toUtf8(takesOnlyOne ? material.name : name);
     }
     // Without any library the names are mere labels, as many exporters write them.
     if (!undefined.empty() && !libraryFailed_ && !libraries_.empty()) {

@@ -23,6 +23,7 @@ struct Draft {
   std::string colour;
   std::string colourMap;
   std::string opacityMap;
+  std::string ambientMap;  ///< The arguments of map_Ka.
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -120,7 +121,7 @@ std::string readColour(std::string_view arguments, Draft& draft) {
 void applyOptions(const tinyobj::texture_option_t& options, TextureMap& map) {
   map.scale = {options.scale[0], options.scale[1]};
   map.offset = {options.origin_offset[0], options.origin_offset[1]};
-  map.clamp = options.clamp;
+  map.wrap.fill(options.clamp ? Wrap::Clamp : Wrap::Repeat);
 }
 
 Material parseDraft(const Draft& draft) {
@@ -138,6 +139,14 @@ Material parseDraft(const Draft& draft) {
   return material;
 }
 
+void readMap(std::string_view arguments, bool isColour, Draft& draft) {
+  const MapStatement map(arguments);
+  if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) return;
+  (isColour ? draft.material.colourMap : draft.material.opacityMap).name = map.name();
+  (isColour ? draft.colourMap : draft.opacityMap) =
+      (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
+}
+
 }  // namespace
 
 MtlData parseMtl(std::string_view text) {
@@ -153,19 +162,20 @@ MtlData parseMtl(std::string_view text) {
     } else if (keyword == "kd" && !drafts.empty()) {
       problem = readColour(arguments, drafts.back());
     } else if ((keyword == "map_kd" || keyword == "map_d") && !drafts.empty()) {
-      const MapStatement map(arguments);
-      if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) continue;
-      Draft& draft = drafts.back();
-      const bool isColour = keyword == "map_kd";
-      (isColour ? draft.material.colourMap : draft.material.opacityMap).name = map.name();
-      (isColour ? draft.colourMap : draft.opacityMap) =
-          (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
+      readMap(arguments, keyword == "map_kd", drafts.back());
+    } else if (keyword == "map_ka" && !drafts.empty()) {
+      drafts.back().ambientMap = arguments;
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
     }
   }
-  for (const Draft& draft : drafts) data.materials.push_back(parseDraft(draft));
+  for (Draft& draft : drafts) {
+    // Some scanners put their only texture there.
+    if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
+      readMap(draft.ambientMap, true, draft);
+    data.materials.push_back(parseDraft(draft));
+  }
   return data;
 }
 

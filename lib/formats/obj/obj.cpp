@@ -68,7 +68,7 @@ Contents read(std::string_view bytes, const Reading& reading) {
   contents.warnings = std::move(obj.warnings);
   contents.objectNames = std::move(obj.objectNames);
   contents.materials.resize(obj.materialNames.size());
-  if (reading.withMaterials) readMaterials(obj.libraries, usedMaterialNames(obj), reading, contents);
+  if (!reading.settings.noMaterials) readMaterials(obj.libraries, usedMaterialNames(obj), reading, contents);
   contents.polygons = std::move(static_cast<Polygons&>(obj));
   return contents;
 }
@@ -77,6 +77,7 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
   const auto wide = decodeWideText(bytes);
   const std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
   std::vector<std::string> names = argumentsOf("usemtl", text);
+  names.emplace_back();
   std::sort(names.begin(), names.end());
   names.erase(std::unique(names.begin(), names.end()), names.end());
   Contents contents;
@@ -87,7 +88,7 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
 }  // namespace
 
 Format objFormat() {
-  return {"obj", {".obj"}, [](std::string_view /*bytes*/) { return true; }, read, readNames};
+  return {"obj", {".obj"}, UpAxis::Y, [](std::string_view /*bytes*/) { return true; }, read, readNames};
 }
 
 }  // namespace ssao

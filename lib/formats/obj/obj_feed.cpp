@@ -11,8 +11,8 @@
 #include <set>
 #include <span>
 
-#include "base/text.h"
 #include "base/encoding.h"
+#include "base/text.h"
 
 namespace ssao {
 namespace {
@@ -97,10 +97,9 @@ std::optional<std::int32_t> readIndex(std::string_view word) {
 
 bool isHarmless(const std::string& keyword) {
   static const std::set<std::string> kKeywords = {
-      "",       "vp",       "vw",         "vc",       "t",     "mg",
-      "lod",    "bevel",  "deg",      "bmat",     "step",       "cstype",   "curv2", "parm",
-      "trim",   "hole",   "scrv",     "sp",       "end",        "con",      "ctech", "stech",
-      "maplib", "usemap", "c_interp", "d_interp", "shadow_obj", "trace_obj"};
+      "",      "vp",     "vw",     "vc",     "t",        "mg",       "lod",        "bevel",    "deg", "bmat",
+      "step",  "cstype", "curv2",  "parm",   "trim",     "hole",     "scrv",       "sp",       "end", "con",
+      "ctech", "stech",  "maplib", "usemap", "c_interp", "d_interp", "shadow_obj", "trace_obj"};
   return kKeywords.contains(keyword);
 }
 
@@ -110,6 +109,7 @@ ObjFeed::int_type ObjFeed::underflow() {
   while (!rest_.empty() && !notes_.error) {
     where_ = rest_.data();
     std::string_view line = takeCleanLine();
+    if (line.empty()) notePolypaint();
     if (line.empty() && rewrite(takeStatement(rest_)) && !notes_.error) line = rewritten_;
     if (line.empty()) continue;
     if (line[0] == 'f') notes_.faceOffsets.push_back(static_cast<std::uint32_t>(where_ - start_));
@@ -203,6 +203,19 @@ void ObjFeed::rewriteNumbers(const Statement& statement, std::size_t fewest) {
   if (statement.keyword != "v") return;
   if (!finite) notes_.nonFinitePositions.push_back(notes_.positions);
   if (values.size() >= 6) addColour({values[3], values[4], values[5]});
+}
+
+void ObjFeed::notePolypaint() {
+  constexpr std::string_view kStart = "#MRGB ";
+  constexpr std::size_t kDigits = 8;  // A mask, then red, green and blue.
+  if (!rest_.starts_with(kStart)) return;
+  for (std::string_view digits = rest_.substr(kStart.size()); digits.size() >= kDigits;
+       digits.remove_prefix(kDigits)) {
+    std::uint32_t value = 0;
+    if (std::from_chars(digits.data(), digits.data() + kDigits, value, 16).ptr != digits.data() + kDigits)
+      return;
+    notes_.polypaint.push_back(value & 0xFFFFFFU);
+  }
 }
 
 void ObjFeed::addColour(const glm::vec3& colour) {

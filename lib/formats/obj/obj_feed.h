@@ -31,7 +31,8 @@ struct FeedNotes {
   std::size_t positions = 0;
   std::vector<std::size_t> nonFinitePositions;  ///< The parser gets finite ones in their place.
   std::vector<glm::vec3> colours;               ///< Up to the last position that has one; NaN for the others.
-  std::vector<std::uint32_t> faceOffsets;       ///< Where in the text each face starts.
+  std::vector<std::uint32_t> polypaint;  ///< ZBrush's colours, as 0xRRGGBB, for the positions in their order.
+  std::vector<std::uint32_t> faceOffsets;  ///< Where in the text each face starts.
   std::size_t linesAndPoints = 0;
   std::size_t freeForms = 0;
   std::size_t unknown = 0;
@@ -57,6 +58,7 @@ class ObjFeed : public std::streambuf {
   bool rewrite(const Statement& statement);
   void rewriteNumbers(const Statement& statement, std::size_t fewest);
   void rewriteFace(std::string_view arguments);
+  void notePolypaint();
   void addColour(const glm::vec3& colour);
 
   const char* start_;

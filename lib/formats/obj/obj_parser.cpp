@@ -5,18 +5,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <glm/geometric.hpp>
 #include <istream>
 #include <limits>
 #include <map>
 #include <set>
 #include <span>
 
+#include "base/encoding.h"
 #include "base/parallel.h"
 #include "base/text.h"
 #include "formats/obj/obj_feed.h"
 #include "mesh/colours.h"
-#include "base/encoding.h"
+#include "settings/settings.h"
 
 namespace ssao {
 namespace {
@@ -73,14 +73,13 @@ class PieceParser {
   void run() {
     tinyobj::callback_t callbacks;
     callbacks.vertex_cb = [](void* self, double x, double y, double z, double /*weight*/) {
-      static_cast<PieceParser*>(self)->addPosition({x, y, z});
+      static_cast<PieceParser*>(self)->piece_.positions.push_back(finiteOrNan({x, y, z}));
     };
     callbacks.normal_cb = [](void* self, double x, double y, double z) {
-      static_cast<PieceParser*>(self)->addNormal({x, y, z});
+      static_cast<PieceParser*>(self)->piece_.normals.push_back(unitOrZero({x, y, z}));
     };
     callbacks.texcoord_cb = [](void* self, double u, double v, double /*w*/) {
-      const bool usable = std::abs(u) < 1e9 && std::abs(v) < 1e9;
-      static_cast<PieceParser*>(self)->piece_.texcoords.push_back(usable ? glm::vec2(u, v) : glm::vec2(0));
+      static_cast<PieceParser*>(self)->piece_.texcoords.push_back(saneOrZero({u, v}));
     };
     callbacks.index_cb = [](void* self, tinyobj::index_t* corners, int count) {
       static_cast<PieceParser*>(self)->addFace({corners, static_cast<std::size_t>(count)});
@@ -100,17 +99,6 @@ class PieceParser {
   }
 
  private:
-  void addPosition(const glm::dvec3& position) {
-    const bool finite = std::isfinite(position.x + position.y + position.z);
-    piece_.positions.push_back(finite ? position : glm::dvec3(kNan));
-  }
-
-  void addNormal(const glm::dvec3& normal) {
-    const double length = glm::length(normal);
-    const bool usable = length > 0 && std::isfinite(length);
-    piece_.normals.push_back(usable ? glm::vec3(normal / length) : glm::vec3(0));
-  }
-
   static std::int32_t encode(int index, std::size_t countSoFar) {
     return index >= 0 ? index : static_cast<std::int32_t>(countSoFar) + index - kRelativeBias;
   }
@@ -244,6 +232,18 @@ void mergeGeometry(std::vector<Piece>& pieces, ObjData& data) {
   parallelFor(pieces.size(), [&](std::size_t index) { copyFaces(pieces[index], data); });
 }
 
+void applyPolypaint(const std::vector<Piece>& pieces, ObjData& data) {
+  if (!data.colours.empty()) return;
+  for (const Piece& piece : pieces) {
+    for (const std::uint32_t colour : piece.notes.polypaint)
+      data.colours.push_back(glm::u8vec4(colour >> 16U, colour >> 8U & 255U, colour & 255U, 255));
+  }
+  // ZBrush writes white for a model that nobody has painted.
+  const bool isPainted = std::any_of(data.colours.begin(), data.colours.end(),
+                                     [](const glm::u8vec4& colour) { return colour != glm::u8vec4(255); });
+  data.colours.resize(isPainted ? data.positions.size() : 0, glm::u8vec4(0));
+}
+
 /// Numbers names in the order in which they first come, after the empty one.
 class Numbering {
  public:
@@ -271,8 +271,8 @@ void applyDirectives(const std::vector<Piece>& pieces, ObjData& data) {
   std::map<std::string, std::uint32_t> groups = {{"", kSmoothingUnset}, {"0", kSmoothingOff}};
   std::set<std::string> libraries;
   // Some programs write each object as a group, and others use groups within objects.
-  const auto objectKind =
-      std::any_of(pieces.begin(), pieces.end(), namesObjects) ? Directive::Kind::Object : Directive::Kind::Group;
+  const auto objectKind = std::any_of(pieces.begin(), pieces.end(), namesObjects) ? Directive::Kind::Object
+                                                                                  : Directive::Kind::Group;
   for (const Piece& piece : pieces) {
     for (const Directive& directive : piece.notes.directives) {
       if (directive.kind == Directive::Kind::Library) {
@@ -327,6 +327,7 @@ ObjData parseObj(std::string_view text, std::size_t pieceSize) {
   ObjData data;
   mergeGeometry(pieces, data);
   throwFirstError(pieces);
+  applyPolypaint(pieces, data);
   applyDirectives(pieces, data);
   summariseNotes(pieces, text, data);
   return data;

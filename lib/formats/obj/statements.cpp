@@ -4,9 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <cmath>
-#include <limits>
 
 #include "base/encoding.h"
 #include "base/text.h"
@@ -15,7 +12,6 @@ namespace ssao {
 namespace {
 
 constexpr std::size_t kNone = std::string_view::npos;
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 
 bool isDigit(char letter) {
   return letter >= '0' && letter <= '9';
@@ -69,14 +65,6 @@ bool startsStatement(std::string_view text) {
   return std::find(kKeywords.begin(), kKeywords.end(), word) != kKeywords.end();
 }
 
-bool spellsNonFinite(std::string_view word) {
-  const std::string lower = asciiLower(word.substr(word.starts_with('-') || word.starts_with('+') ? 1 : 0));
-  for (const char* start : {"nan", "qnan", "snan", "inf", "1.#", "1,#", "∞"}) {
-    if (lower.starts_with(start)) return true;
-  }
-  return false;
-}
-
 bool couldBeThousands(std::string_view word) {
   if (word.starts_with('-') || word.starts_with('+')) word.remove_prefix(1);
   const std::size_t comma = word.find(',');
@@ -126,20 +114,6 @@ std::vector<std::string> splitWords(std::string_view text) {
   std::vector<std::string> words;
   for (auto word = takeWord(text); !word.empty(); word = takeWord(text)) words.emplace_back(word);
   return words;
-}
-
-std::optional<double> readNumber(std::string_view word) {
-  std::string plain = replaceAll(std::string(word), "−", "-");
-  if (spellsNonFinite(plain)) return kNan;
-  for (char& letter : plain) {
-    if (letter == ',') letter = '.';
-    if (letter == 'd' || letter == 'D') letter = 'e';  // Fortran's exponent.
-  }
-  if (const auto value = parseNumber(plain)) return value;
-  double ignored = 0;
-  const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), ignored);
-  if (error != std::errc::result_out_of_range || end != plain.data() + plain.size()) return std::nullopt;
-  return asciiLower(plain).find("e-") != kNone ? 0 : kNan;
 }
 
 NumberList readNumbers(std::string_view arguments, std::size_t fewest) {

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "formats/words.h"
+
 // The text rules that OBJ and MTL files share.
 
 namespace ssao {
@@ -28,9 +30,6 @@ Statement takeStatement(std::string_view& text);
 
 /// The words between blanks, of which Unicode's no-break spaces are some.
 std::vector<std::string> splitWords(std::string_view text);
-
-/// A number with a decimal point or a decimal comma. The many spellings of NaN and infinity give NaN.
-std::optional<double> readNumber(std::string_view word);
 
 struct NumberList {
   std::vector<double> values;

@@ -2,24 +2,21 @@
 
 #include <epoxy/gl.h>
 
-#include "mesh/sampling.h"
-
 namespace ssao::gl {
 namespace {
 
-Texture uploadWithMipmaps(const Image& full, int maxSize) {
+Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& smaller, int maxSize) {
   Texture texture;
-  Image smaller;
-  for (const Image* level = &full;; level = &smaller) {
-    const void* pixels = std::get<Image::Bytes>(level->samples).data();
+  for (std::size_t index = 0; index <= smaller.size(); ++index) {
+    const Image& level = index == 0 ? full : smaller[index - 1];
+    const void* pixels = std::get<Image::Bytes>(level.samples).data();
     if (texture) {
       texture.addLevel(pixels);
-    } else if (std::max(level->width, level->height) <= maxSize) {
-      texture = Texture({level->width, level->height}, kSrgba8, pixels);
+    } else if (std::max(level.width, level.height) <= maxSize) {
+      texture = Texture({level.width, level.height}, kSrgba8, pixels);
     }
-    if (level->width == 1 && level->height == 1) return texture;
-    smaller = halve(*level);
   }
+  return texture;
 }
 
 }  // namespace
@@ -41,14 +38,14 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray
       makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
 }
 
-void DeviceMesh::draw(const Part& part) const {
+void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count) const {
   glBindVertexArray(vertexArray_.get());
   // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
   // Flushing often lets the two overlap, and keeps its queue small.
   constexpr std::size_t kBatch = 4096;
-  const std::size_t end = part.firstTriangle + part.triangleCount;
-  for (std::size_t first = part.firstTriangle; first < end; first += kBatch) {
-    if (first != part.firstTriangle) glFlush();
+  const std::size_t end = firstTriangle + count;
+  for (std::size_t first = firstTriangle; first < end; first += kBatch) {
+    if (first != firstTriangle) glFlush();
     // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes the offset as a pointer.
     const auto* offset = reinterpret_cast<const void*>(3 * first * sizeof(std::uint32_t));
     glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kBatch, end - first)), GL_UNSIGNED_INT,
@@ -57,11 +54,13 @@ void DeviceMesh::draw(const Part& part) const {
 }
 
 DeviceModel::DeviceModel(const Model& model, int largest) : mesh(model.mesh), maxSize(largest) {
+  const Mipmaps mipmaps(model);
   for (const Material& material : model.materials) {
+    if (material.cutOut() != nullptr) thinnings[&material] = mipmaps.thinning(material);
     for (const ssao::Texture* texture :
          {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
       if (texture != nullptr && !textures.contains(texture)) {
-        textures[texture] = uploadWithMipmaps(texture->image, maxSize);
+        textures[texture] = uploadWithMipmaps(texture->image, mipmaps.smaller(*texture), maxSize);
       }
     }
   }

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "gl/objects.h"
-#include "mesh/model.h"
+#include "mesh/sampling.h"
 
 namespace ssao::gl {
 
@@ -13,7 +13,7 @@ class DeviceMesh {
  public:
   explicit DeviceMesh(const Mesh& mesh);
 
-  void draw(const Part& part) const;
+  void draw(std::size_t firstTriangle, std::size_t count) const;
 
  private:
   Object<Kind::VertexArray> vertexArray_;
@@ -28,6 +28,7 @@ struct DeviceModel {
   DeviceMesh mesh;
   int maxSize;
   std::map<const ssao::Texture*, Texture> textures;
+  std::map<const Material*, Thinning> thinnings;
 };
 
 }  // namespace ssao::gl

@@ -11,7 +11,9 @@ namespace {
 /// The band does not follow the radius, so a sweep of radii rasterises once.
 int guardBand(const GeometryParams& params, int maxSize) {
   const glm::ivec2 size = params.camera.lens.size;
-  return params.beyondView ? std::min(size.y / 5, (std::min(maxSize, kMaxImageSide) - std::max(size.x, size.y)) / 2) : 0;
+  return params.beyondView
+             ? std::min(size.y / 5, (std::min(maxSize, kMaxImageSide) - std::max(size.x, size.y)) / 2)
+             : 0;
 }
 
 /// For the frame widened by `guard` pixels on each side. Depth runs from 1 at the near plane to 0 at the far
@@ -36,9 +38,12 @@ glm::dmat4 projection(const Camera& camera, int guard) {
 
 class Painter {
  public:
-  Painter(Programs& programs, const Model& model, const DeviceModel& onDevice,
-          const GeometryParams& params)
-      : programs_(programs), model_(model), onDevice_(onDevice), params_(params), guard_(guardBand(params, onDevice.maxSize)) {}
+  Painter(Programs& programs, const Model& model, const DeviceModel& onDevice, const GeometryParams& params)
+      : programs_(programs),
+        model_(model),
+        onDevice_(onDevice),
+        params_(params),
+        guard_(guardBand(params, onDevice.maxSize)) {}
 
   /// From now on, draws only the depth of what lies behind `layer`.
   void peelBehind(const Texture& layer) {
@@ -46,20 +51,18 @@ class Painter {
     parity_ = -parity_;
   }
 
+  /// The stencil marks each sample with the stack that wins it. Its upper faces are then drawn again, a
+  /// little nearer, and only there: a box's underside must not come up through its sides.
   void drawModel(Cull cull) {
-    // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
-    const bool frontsFirst = model_.mesh.hasDoubledFaces();
-    if (cull == Cull::Back || frontsFirst) glEnable(GL_CULL_FACE);
-    drawParts();
-    if (cull == Cull::None && frontsFirst) {
-      glCullFace(GL_FRONT);
-      glEnable(GL_POLYGON_OFFSET_FILL);
-      glPolygonOffset(-0.05F, -16);
-      drawParts();
-      glDisable(GL_POLYGON_OFFSET_FILL);
-      glCullFace(GL_BACK);
-    }
-    glDisable(GL_CULL_FACE);
+    const bool hasStacks = !model_.mesh.stacking.empty() && peeled_ == nullptr;
+    if (!hasStacks) return drawSides(cull, Step::All);
+    const GLint zero = 0;
+    glClearBufferiv(GL_STENCIL, 0, &zero);
+    glEnable(GL_STENCIL_TEST);
+    glStencilOp(GL_KEEP, GL_KEEP, GL_REPLACE);
+    drawSides(cull, Step::Marking);
+    drawSides(cull, Step::UpperFaces);
+    glDisable(GL_STENCIL_TEST);
   }
 
   void drawGround() {
@@ -70,26 +73,82 @@ class Painter {
     square.normals.assign(4, ground.normal);
     square.indices = {0, 1, 2, 0, 2, 3};
     use({}, glm::vec4(glm::vec3(kGroundAlbedo), 0));
-    DeviceMesh(square).draw({0, 0, 2});
+    DeviceMesh(square).draw(0, 2);
   }
 
  private:
-  void drawParts() {
+  enum class Step { All, Marking, UpperFaces };
+
+  void drawSides(Cull cull, Step step) {
+    // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
+    const bool frontsFirst = model_.mesh.hasDoubledFaces();
     for (const Part& part : model_.mesh.parts) {
-      const Material& material = model_.materials[part.material];
-      Defines defines;
-      if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
-      if (peeled_ == nullptr && isUsable(&material.colourMap)) {
-        defines["COLOUR_MAP"] = 1;
-      } else if (peeled_ == nullptr && !model_.mesh.colours.empty()) {
-        defines["VERTEX_COLOURS"] = 1;
-      }
-      const Program& program = use(defines, glm::vec4(plainColour(material, params_.surface), 1));
-      program.set("uTint", material.tint());
-      bindMap(program, &material.colourMap, "uColourMap", "uColourTransform", 0);
-      bindMap(program, material.cutOut(), "uCutOutMap", "uCutOutTransform", 1);
-      onDevice_.mesh.draw(part);
+      if (frontsFirst || isCulled(model_.materials[part.material], cull)) glEnable(GL_CULL_FACE);
+      drawPart(part, step, {0, 0});
+      glDisable(GL_CULL_FACE);
     }
+    if (!frontsFirst) return;
+    glEnable(GL_CULL_FACE);
+    glCullFace(GL_FRONT);
+    for (const Part& part : model_.mesh.parts) {
+      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, {-0.05F, -16});
+    }
+    glCullFace(GL_BACK);
+    glDisable(GL_CULL_FACE);
+  }
+
+  /// `offset` is for glPolygonOffset().
+  void drawPart(const Part& part, Step step, glm::vec2 offset) {
+    const Program& program = useMaterial(model_.materials[part.material]);
+    const Mesh& mesh = model_.mesh;
+    const std::size_t end = part.firstTriangle + part.triangleCount;
+    for (std::size_t first = part.firstTriangle, next = step == Step::All ? end : first; first < end;
+         first = next) {
+      const Stacking own = mesh.stackingOf(first);
+      while (next < end && mesh.stacking[next].stack == own.stack && mesh.stacking[next].layer == own.layer)
+        ++next;
+      glStencilFunc(step == Step::UpperFaces ? GL_EQUAL : GL_ALWAYS, own.stack, 255);
+      glm::vec2 total = offset;
+      if (step == Step::UpperFaces) {
+        if (own.layer == 0) continue;
+        program.set("uViewToClip", glm::mat4(lifted(own.layer)));
+        total.x +=
+            0.02F * static_cast<float>(own.layer);  // Snapping tilts a triangle by about 1/256 of its slope.
+      }
+      if (total != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
+      glPolygonOffset(total.x, total.y);
+      onDevice_.mesh.draw(first, next - first);
+      glDisable(GL_POLYGON_OFFSET_FILL);
+    }
+  }
+
+  /// A projection under which a layer of a stack passes the depth test as if it were a little nearer.
+  [[nodiscard]] glm::dmat4 lifted(int layer) const {
+    const Camera& camera = params_.camera;
+    const double lift = 4.0 * Stacking::kTolerance * layer;
+    glm::dmat4 matrix = projection(camera, guard_);
+    matrix[3][2] += camera.lens.ortho ? lift * matrix[2][2]
+                                      : matrix[3][2] * lift / std::max(camera.nearestModelDepth, 0.25);
+    return matrix;
+  }
+
+  const Program& useMaterial(const Material& material) {
+    Defines defines;
+    const bool isTextured = isUsable(&material.colourMap);
+    if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
+    if (peeled_ == nullptr && isTextured) defines["COLOUR_MAP"] = 1;
+    if (peeled_ == nullptr && !model_.mesh.colours.empty() && (!isTextured || material.isLiteral))
+      defines["VERTEX_COLOURS"] = 1;
+    const Program& program =
+        use(defines, glm::vec4(plainColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));
+    program.set("uTint", material.tint());
+    bindMap(program, &material.colourMap, "uColour", 0);
+    bindMap(program, material.cutOut(), "uCutOut", 1);
+    if (defines.contains("CUT_OUT")) {
+      const Thinning& thinning = onDevice_.thinnings.at(&material);
+      program.set("uCutOff", glm::vec3(material.cutOff, thinning.lastSoundLevel, thinning.alphaOfFull));
+    }
+    return program;
   }
 
   [[nodiscard]] bool isUsable(const TextureMap* map) const {
@@ -109,13 +168,14 @@ class Painter {
     return program;
   }
 
-  void bindMap(const Program& program, const TextureMap* map, const char* sampler, const char* transform,
-               int unit) const {
+  void bindMap(const Program& program, const TextureMap* map, const std::string& prefix, int unit) const {
     if (!isUsable(map)) return;
-    onDevice_.textures.at(map->texture.get()).bindFiltered(unit, map->clamp);
-    program.set(sampler, unit);
+    onDevice_.textures.at(map->texture.get()).bindFiltered(unit, map->wrap, map->isSharp);
+    program.set((prefix + "Map").c_str(), unit);
     // Images are stored top row first, and v counts from the bottom.
-    program.set(transform, glm::vec4(map->scale.x, -map->scale.y, map->offset.x, 1 - map->offset.y));
+    program.set((prefix + "Transform").c_str(),
+                glm::vec4(map->scale.x, -map->scale.y, map->offset.x, 1 - map->offset.y));
+    program.set((prefix + "Turn").c_str(), glm::vec2(map->turn.x, -map->turn.y));
   }
 
   Programs& programs_;
@@ -169,7 +229,7 @@ GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onD
                   Texture(size, kRg16),
                   uniform ? Texture() : Texture(size, kRgb10A2),
                   uniform.value_or(glm::vec3(0))};
-  const Texture zBuffer(size, kDepth32f);
+  const Texture zBuffer(size, model.mesh.stacking.empty() ? kDepth32f : kDepth32fStencil8);
   for (int i = 0; params.beyondView && i < kDepthLayers; ++i) gbuffer.layers.emplace_back(size, kR32f);
   const Texture none;
   const auto framebuffer = makeFramebuffer(

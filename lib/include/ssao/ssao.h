@@ -35,7 +35,8 @@ class SSAO_API Options {
   std::vector<std::pair<std::string, std::string>> values_;
 };
 
-/// An OBJ file with its materials. It needs no OpenGL, never changes, and is cheap to copy.
+/// An OBJ, glTF, STL, PLY or 3MF file with its materials. It needs no OpenGL, never changes, and is cheap to
+/// copy.
 class SSAO_API Scene {
  public:
   /// Of the options, normals, no-materials, asset-root and strict count here. Throws FileError.

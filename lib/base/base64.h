@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace ssao {
+
+std::string base64(std::string_view bytes);
+
+/// It takes blanks, missing padding and the alphabet for URLs. Nothing for any other character.
+std::optional<std::string> fromBase64(std::string_view text);
+
+}  // namespace ssao

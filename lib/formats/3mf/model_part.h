@@ -1,0 +1,57 @@
+#pragma once
+
+#include <glm/mat4x4.hpp>
+#include <map>
+
+#include "formats/3mf/package.h"
+#include "formats/format.h"
+
+namespace ssao::threemf {
+
+/// A component of an object, or an item of the build.
+struct Reference {
+  std::string part;  ///< The key of the part that has the object.
+  std::uint32_t object = 0;
+  glm::dmat4 transform{1};
+};
+
+struct Triangle {
+  std::array<std::uint32_t, 3> corners;
+  std::uint32_t group;                      ///< Of its properties; or kNoIndex.
+  std::array<std::uint32_t, 3> properties;  ///< In that group, for each corner.
+};
+
+struct Object {
+  std::string name;
+  bool isSupport = false;
+  std::vector<glm::dvec3> positions;
+  std::vector<Triangle> triangles;
+  std::vector<Reference> components;
+};
+
+struct PropertyGroup {
+  enum class Kind { BaseMaterials, Colours, Texcoords, Layers };
+
+  Kind kind = Kind::Colours;
+  std::vector<glm::u8vec4> colours = {};
+  std::vector<std::string> names = {};
+  std::vector<glm::vec2> texcoords = {};
+  std::uint32_t source = kNoIndex;          ///< The texture; or the group of the bottom layer,
+  std::vector<std::uint32_t> indices = {};  ///< and which of its properties each entry takes.
+};
+
+/// One .model file of a package.
+struct ModelPart {
+  std::map<std::uint32_t, Object> objects;
+  std::map<std::uint32_t, PropertyGroup> groups;
+  std::map<std::uint32_t, TextureMap> textures;  ///< Each has the name of its part.
+  std::vector<Reference> build;
+};
+
+/// `stored` counts the triangles and vertices of all parts so far. Throws ReadError.
+ModelPart readModelPart(Package& package, const std::string& key, const Reading& reading, glm::dvec2& stored);
+
+/// kNoIndex for an empty text. Throws ReadError.
+std::uint32_t readIndex(std::string_view text);
+
+}  // namespace ssao::threemf

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+
+namespace ssao {
+
+static_assert(std::endian::native == std::endian::little, "the readers of binary formats assume it");
+
+/// From bytes that need not be aligned.
+template <typename T>
+T loadLittleEndian(const char* bytes) {
+  T value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
+template <typename T>
+T loadBigEndian(const char* bytes) {
+  std::array<char, sizeof(T)> reversed;
+  std::reverse_copy(bytes, bytes + sizeof(T), reversed.begin());
+  return loadLittleEndian<T>(reversed.data());
+}
+
+}  // namespace ssao

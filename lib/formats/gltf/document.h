@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <nlohmann/json.hpp>
+#include <optional>
+
+#include "formats/format.h"
+
+namespace ssao::gltf {
+
+using Value = nlohmann::json;
+
+/// A member of an object; null if it is absent, or if that is no object.
+const Value& member(const Value& object, std::string_view key);
+const Value& extension(const Value& object, std::string_view name);
+
+/// A count, an offset or an index. Throws ReadError if it is none, or absent with no fallback.
+std::size_t sizeIn(const Value& object, std::string_view key,
+                   std::optional<std::size_t> fallback = std::nullopt);
+std::size_t asSize(const Value& value, std::string_view what);
+
+/// These throw ReadError for a member of the wrong type.
+double numberIn(const Value& object, std::string_view key, double fallback);
+std::string textIn(const Value& object, std::string_view key);
+std::vector<double> numbersIn(const Value& object, std::string_view key, const std::vector<double>& fallback);
+
+bool isGltf(std::string_view bytes);
+
+/// The JSON of a file, and its binary data, which is read and unpacked when it is first asked for. Faults are
+/// ReadErrors.
+class Document {
+ public:
+  /// Both must outlive it.
+  Document(std::string_view bytes, const Reading& reading);
+
+  [[nodiscard]] const Value& json() const { return json_; }
+  [[nodiscard]] const Reading& reading() const { return reading_; }
+
+  /// An entry of one of the top-level arrays.
+  [[nodiscard]] const Value& item(std::string_view array, std::size_t index) const;
+  [[nodiscard]] std::size_t count(std::string_view array) const { return member(json_, array).size(); }
+
+  std::string_view buffer(std::size_t index);
+  std::string_view bufferView(std::size_t index);
+
+  /// The file that a URI names; nothing, and why, if there is none. It never asks a network.
+  std::optional<std::filesystem::path> locate(const std::string& uri, std::string& failure) const;
+
+  /// Counts toward the limit on what a file may unpack to.
+  void reserveUnpacked(double bytes);
+
+  std::vector<std::filesystem::path> files;  ///< Of the buffers that were read.
+  std::vector<std::string> warnings;
+
+ private:
+  std::string_view slice(const Value& range);
+  std::string_view unpackMeshopt(std::size_t index, const Value& packing, std::string_view name);
+
+  const Reading& reading_;
+  std::optional<std::string_view> binaryChunk_;
+  Value json_;
+  std::map<std::size_t, Buffer<char>> buffers_;
+  std::map<std::size_t, Buffer<char>> unpackedViews_;
+  double unpacked_ = 0;
+};
+
+/// The bytes of a "data:" URI; nothing for any other. Throws ReadError if it is damaged.
+std::optional<std::string> decodeDataUri(std::string_view uri);
+
+}  // namespace ssao::gltf

@@ -1,0 +1,75 @@
+#include "formats/gltf/extensions.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "base/encoding.h"
+
+namespace ssao::gltf {
+namespace {
+
+bool isKnown(const std::string& name) {
+  static const std::set<std::string> kKnown = {"EXT_mesh_gpu_instancing",
+                                               "EXT_meshopt_compression",
+                                               "EXT_texture_webp",
+                                               "KHR_draco_mesh_compression",
+                                               "KHR_materials_emissive_strength",
+                                               "KHR_materials_pbrSpecularGlossiness",
+                                               "KHR_materials_transmission",
+                                               "KHR_materials_unlit",
+                                               "KHR_mesh_quantization",
+                                               "KHR_meshopt_compression",
+                                               "KHR_node_visibility",
+                                               "KHR_texture_transform"};
+  return kKnown.contains(name);
+}
+
+bool mentions(const Value& value, const std::string& name) {
+  if (!extension(value, name).is_null()) return true;
+  return value.is_structured() &&
+         std::any_of(value.begin(), value.end(), [&](const Value& inner) { return mentions(inner, name); });
+}
+
+/// By its name, or else by the parts of the file that use it.
+bool affectsOnlyLooks(const Value& json, const std::string& name) {
+  for (const char* word : {"_materials_", "_texture_", "_lights_", "_techniques_", "_animation_", "_xmp"}) {
+    if (name.find(word) != std::string::npos) return true;
+  }
+  const auto isUsedIn = [&](std::initializer_list<const char*> arrays) {
+    return std::any_of(arrays.begin(), arrays.end(),
+                       [&](const char* array) { return mentions(member(json, array), name); });
+  };
+  return isUsedIn({"materials", "textures", "images", "samplers", "animations"}) &&
+         !isUsedIn({"buffers", "bufferViews", "accessors", "meshes", "nodes", "scenes", "skins"});
+}
+
+}  // namespace
+
+bool isRequired(const Value& json, std::string_view name) {
+  const Value& required = member(json, "extensionsRequired");
+  return std::find(required.begin(), required.end(), Value(std::string(name))) != required.end();
+}
+
+void checkRequirements(Document& document) {
+  const Value& json = document.json();
+  const Value& version = member(member(json, "asset"), "version");
+  if ((version.is_string() && !version.get<std::string>().starts_with('2')) ||
+      member(json, "meshes").is_object()) {
+    throw ReadError{
+        fmt::format("it is glTF version {}; convert it to version 2, for example with gltf-pipeline",
+                    excerpt(version.dump()))};
+  }
+  for (const Value& entry : member(json, "extensionsRequired")) {
+    const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
+    if (isKnown(name)) continue;
+    if (!affectsOnlyLooks(json, name))
+      throw ReadError{fmt::format("it needs the glTF extension {}, which is not supported; {}", excerpt(name),
+                                  kHowToConvert)};
+    if (!document.reading().settings.noMaterials)
+      document.warnings.push_back(
+          fmt::format("the glTF extension {} is not supported, so surfaces may look plainer", excerpt(name)));
+  }
+}
+
+}  // namespace ssao::gltf

@@ -1,0 +1,156 @@
+#include "formats/gltf/materials.h"
+
+#include <fmt/format.h>
+
+#include <glm/common.hpp>
+
+#include "base/encoding.h"
+
+namespace ssao::gltf {
+namespace {
+
+float shareIn(const Value& object, std::string_view key, double fallback) {
+  return static_cast<float>(std::clamp(numberIn(object, key, fallback), 0.0, 1.0));
+}
+
+glm::vec3 colourOf(const std::vector<double>& values) {
+  return glm::clamp(glm::dvec3(values[0], values[1], values[2]), 0.0, 1.0);
+}
+
+Wrap wrapOf(const Value& sampler, std::string_view key) {
+  constexpr std::size_t kClampToEdge = 33071;
+  constexpr std::size_t kMirroredRepeat = 33648;
+  const std::size_t code = sizeIn(sampler, key, 0);
+  if (code == kClampToEdge) return Wrap::Clamp;
+  return code == kMirroredRepeat ? Wrap::Mirror : Wrap::Repeat;
+}
+
+/// KHR_texture_transform scales, turns and then moves coordinates whose v counts from the top; ours count
+/// from the bottom.
+void applyTransform(const Value& transform, TextureMap& map) {
+  const auto offset = numbersIn(transform, "offset", {0, 0});
+  const auto scale = numbersIn(transform, "scale", {1, 1});
+  const double angle = numberIn(transform, "rotation", 0);
+  const glm::dvec2 straight = glm::dvec2(scale[0], scale[1]) * std::cos(angle);
+  const glm::dvec2 across = glm::dvec2(scale[1], -scale[0]) * std::sin(angle);
+  map.scale = saneOrZero(straight);
+  map.turn = saneOrZero(-across) + 0.0F;
+  map.offset = saneOrZero({offset[0] + across.x, 1 - offset[1] - straight.y});
+}
+
+}  // namespace
+
+const MaterialUse& Materials::of(const Value& primitive) {
+  const bool hasNone = member(primitive, "material").is_null() || document_.reading().settings.noMaterials;
+  return hasNone ? none_ : of(sizeIn(primitive, "material"));
+}
+
+const MaterialUse& Materials::of(std::size_t index) {
+  const Value& json = document_.item("materials", index);
+  const auto [entry, isNew] = uses_.try_emplace(index);
+  MaterialUse& use = entry->second;
+  if (!isNew) return use;
+  use.index = static_cast<std::uint32_t>(contents_.materials.size());
+  Material& material = contents_.materials.emplace_back();
+  material.name = textIn(json, "name").empty() ? fmt::format("material {}", index) : textIn(json, "name");
+  material.isLiteral = true;
+  material.isUnlit = !extension(json, "KHR_materials_unlit").is_null();
+  material.isSingleSided = member(json, "doubleSided") != true;
+
+  const Value& glossy = extension(json, "KHR_materials_pbrSpecularGlossiness");
+  const Value& model = glossy.is_null() ? member(json, "pbrMetallicRoughness") : glossy;
+  const auto factor = numbersIn(model, glossy.is_null() ? "baseColorFactor" : "diffuseFactor", {1, 1, 1, 1});
+  material.diffuse = colourOf(factor);
+  material.colourMap =
+      readMap(member(model, glossy.is_null() ? "baseColorTexture" : "diffuseTexture"), use, true);
+  readAlpha(json, factor[3], material, use);
+  if (glossy.is_null()) {
+    material.metallic = shareIn(model, "metallicFactor", 1);
+    material.roughness = shareIn(model, "roughnessFactor", 1);
+  } else if (member(glossy, "specularGlossinessTexture").is_null()) {
+    material.roughness = 1 - shareIn(glossy, "glossinessFactor", 1);
+  }
+  readSurface(json, material, use);
+  return use;
+}
+
+void Materials::readAlpha(const Value& json, double alpha, Material& material, MaterialUse& use) {
+  const std::string mode = textIn(json, "alphaMode");
+  material.alphaMode = AlphaMode::Opaque;
+  if (mode == "MASK") {
+    const double least = numberIn(json, "alphaCutoff", 0.5);
+    material.alphaMode = AlphaMode::Mask;
+    material.cutOff = static_cast<float>(alpha > 0 ? std::clamp(least / alpha, 0.0, 1.0) : 0);
+    use.isInvisible = alpha < least;
+  } else if (mode == "BLEND") {
+    material.alphaMode = AlphaMode::Blend;
+    material.opacity = static_cast<float>(std::clamp(alpha, 0.0, 1.0));
+    use.isInvisible = alpha <= 0;
+  }
+  material.transmission = shareIn(extension(json, "KHR_materials_transmission"), "transmissionFactor", 0);
+}
+
+void Materials::readSurface(const Value& json, Material& material, MaterialUse& use) {
+  const double strength = numberIn(extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
+  material.emission = colourOf(numbersIn(json, "emissiveFactor", {0, 0, 0})) *
+                      static_cast<float>(std::clamp(strength, 0.0, 1e6));
+  material.normalStrength =
+      static_cast<float>(std::clamp(numberIn(member(json, "normalTexture"), "scale", 1), -1e3, 1e3));
+  if (!document_.reading().settings.withSurfaceMaps) return;
+  bool isFirst = material.colourMap.name.empty();
+  for (const auto& [map, info] :
+       {std::pair{&material.normalMap, &member(json, "normalTexture")},
+        {&material.metalMap, &member(member(json, "pbrMetallicRoughness"), "metallicRoughnessTexture")},
+        {&material.emissionMap, &member(json, "emissiveTexture")}}) {
+    *map = readMap(*info, use, isFirst);
+    isFirst = isFirst && map->name.empty();
+  }
+}
+
+TextureMap Materials::readMap(const Value& info, MaterialUse& use, bool isFirst) {
+  if (info.is_null()) return {};
+  const Value& texture = document_.item("textures", sizeIn(info, "index"));
+  const Value& webp = member(extension(texture, "EXT_texture_webp"), "source");
+  const Value& source = webp.is_null() ? member(texture, "source") : webp;
+  if (source.is_null())
+    return {};  // It has only an image of an unsupported kind, which the extension's warning covers.
+  TextureMap map = image(asSize(source, "source"));
+
+  if (!member(texture, "sampler").is_null()) {
+    constexpr std::size_t kNearest = 9728;
+    const Value& sampler = document_.item("samplers", sizeIn(texture, "sampler"));
+    map.wrap = {wrapOf(sampler, "wrapS"), wrapOf(sampler, "wrapT")};
+    map.isSharp = sizeIn(sampler, "magFilter", 0) == kNearest;
+  }
+  const Value& transform = extension(info, "KHR_texture_transform");
+  applyTransform(transform, map);
+  const std::size_t set = sizeIn(transform, "texCoord", sizeIn(info, "texCoord", 0));
+  if (isFirst) use.firstSet = set;
+  if (set == use.firstSet) return map;
+  if (use.secondSet.value_or(set) != set) return {};
+  use.secondSet = set;
+  map.usesSecondTexcoords = true;
+  return map;
+}
+
+const TextureMap& Materials::image(std::size_t index) {
+  const Value& json = document_.item("images", index);
+  const auto [entry, isNew] = images_.try_emplace(index);
+  TextureMap& map = entry->second;
+  if (!isNew) return map;
+  const std::string uri = textIn(json, "uri");
+  auto bytes =
+      uri.empty() ? std::string(document_.bufferView(sizeIn(json, "bufferView"))) : decodeDataUri(uri);
+  if (bytes) {
+    map.name = fmt::format("image {}", index);
+    map.embedded = std::make_shared<const std::string>(std::move(*bytes));
+    return map;
+  }
+  map.name = uri;
+  std::string failure;
+  map.file = document_.locate(uri, failure).value_or("");
+  if (map.file.empty()) document_.warnings.push_back(fmt::format("texture '{}' {}", excerpt(uri), failure));
+  return map;
+}
+
+}  // namespace ssao::gltf

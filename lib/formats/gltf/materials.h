@@ -1,0 +1,39 @@
+#pragma once
+
+#include "formats/gltf/document.h"
+
+namespace ssao::gltf {
+
+/// How a primitive's material became one of the contents.
+struct MaterialUse {
+  std::uint32_t index = 0;
+  bool isInvisible = false;
+
+  /// The sets of texture coordinates that become the mesh's first and second.
+  std::size_t firstSet = 0;
+  std::optional<std::size_t> secondSet;
+};
+
+/// Adds each material to the contents when it is first used, so that the images of the others are never read.
+class Materials {
+ public:
+  /// Both must outlive it.
+  Materials(Document& document, Contents& contents) : document_(document), contents_(contents) {}
+
+  const MaterialUse& of(const Value& primitive);
+  const MaterialUse& of(std::size_t index);
+
+ private:
+  static void readAlpha(const Value& json, double alpha, Material& material, MaterialUse& use);
+  void readSurface(const Value& json, Material& material, MaterialUse& use);
+  TextureMap readMap(const Value& info, MaterialUse& use, bool isFirst);
+  const TextureMap& image(std::size_t index);
+
+  Document& document_;
+  Contents& contents_;
+  MaterialUse none_;
+  std::map<std::size_t, MaterialUse> uses_;
+  std::map<std::size_t, TextureMap> images_;
+};
+
+}  // namespace ssao::gltf

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "formats/gltf/accessors.h"
+
+namespace draco {
+class Mesh;
+}
+
+namespace ssao::gltf {
+
+/// Whether it is made of triangles, and not of points or lines.
+bool isSurface(const Value& primitive);
+
+/// Its triangles, then its vertices, as far as the JSON tells.
+glm::dvec2 statedSize(const Document& document, const Value& primitive);
+
+/// One primitive's data, from accessors or from Draco. Faults are ReadErrors.
+class Primitive {
+ public:
+  /// Both must outlive it.
+  Primitive(Document& document, const Value& json);
+  Primitive(const Primitive&) = delete;
+  Primitive& operator=(const Primitive&) = delete;
+  ~Primitive();
+
+  /// Empty if it has none of that name; else with a value for each vertex. `weights` are those of the morph
+  /// targets.
+  Column attribute(const std::string& name, std::size_t width, const std::vector<double>& weights = {});
+
+  /// Three indices for each triangle, all in range.
+  Buffer<std::uint32_t> triangles();
+
+  [[nodiscard]] std::size_t vertexCount() const { return vertexCount_; }
+
+ private:
+  Column fromDraco(std::size_t id, const Value& accessor, std::size_t width) const;
+  void checkCount(const Column& column, const std::string& name) const;
+
+  Document& document_;
+  const Value& json_;
+  std::unique_ptr<draco::Mesh> draco_;
+  std::size_t vertexCount_;
+};
+
+}  // namespace ssao::gltf

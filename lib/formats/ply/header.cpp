@@ -1,0 +1,99 @@
+#include "formats/ply/header.h"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <map>
+
+#include "base/encoding.h"
+#include "base/text.h"
+#include "formats/words.h"
+
+namespace ssao::ply {
+namespace {
+
+Type typeNamed(std::string_view name, const Words& words) {
+  static const std::map<std::string, Type> kTypes = {
+      {"char", Type::Int8},     {"int8", Type::Int8},     {"uchar", Type::Uint8},   {"uint8", Type::Uint8},
+      {"short", Type::Int16},   {"int16", Type::Int16},   {"ushort", Type::Uint16}, {"uint16", Type::Uint16},
+      {"int", Type::Int32},     {"int32", Type::Int32},   {"uint", Type::Uint32},   {"uint32", Type::Uint32},
+      {"int64", Type::Int64},   {"uint64", Type::Uint64}, {"float", Type::Float},   {"float32", Type::Float},
+      {"double", Type::Double}, {"float64", Type::Double}};
+  const auto found = kTypes.find(asciiLower(name));
+  if (found == kTypes.end()) words.fail(fmt::format("'{}' is not a type of PLY", excerpt(name)));
+  return found->second;
+}
+
+Property readProperty(Words& words) {
+  Property property;
+  std::string_view type = words.next();
+  if (asciiLower(type) == "list") {
+    property.countType = typeNamed(words.next(), words);
+    type = words.next();
+  }
+  property.type = typeNamed(type, words);
+  property.name = asciiLower(Words(words.restOfLine()).next());
+  return property;
+}
+
+Element readElement(Words& words) {
+  Element element{asciiLower(words.next()), 0, {}};
+  const double count = words.number();
+  if (!(count >= 0 && count < 1e15)) words.fail("the count of an element is out of range");
+  element.count = static_cast<std::uint64_t>(count);
+  return element;
+}
+
+Storage readStorage(Words& words) {
+  const std::string name = asciiLower(words.next());
+  if (name == "ascii") return Storage::Text;
+  if (name == "binary_little_endian") return Storage::LittleEndian;
+  if (name != "binary_big_endian") words.fail(fmt::format("'{}' is not a format of PLY", excerpt(name)));
+  return Storage::BigEndian;
+}
+
+}  // namespace
+
+std::size_t sizeOf(Type type) {
+  constexpr std::array<std::size_t, 10> kSizes = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
+  return kSizes.at(static_cast<std::size_t>(type));
+}
+
+std::optional<std::size_t> Element::find(std::initializer_list<std::string_view> names, bool isList) const {
+  for (const std::string_view wanted : names) {
+    for (std::size_t i = 0; i < properties.size(); ++i) {
+      if (properties[i].name == wanted && properties[i].countType.has_value() == isList) return i;
+    }
+  }
+  return std::nullopt;
+}
+
+Header readHeader(std::string_view bytes) {
+  Header header;
+  Words words(bytes);
+  while (true) {
+    const std::string_view word = words.next();
+    if (word.empty()) words.fail("the PLY header has no end_header");
+    const std::string keyword = asciiLower(word.substr(0, 16));
+    if (keyword == "end_header") {
+      header.size = word.data() + word.size() - bytes.data();
+      break;
+    }
+    if (keyword == "format") header.storage = readStorage(words);
+    if (keyword == "element") header.elements.push_back(readElement(words));
+    if (keyword == "property" && header.elements.empty()) words.fail("a property comes before any element");
+    if (keyword == "property") header.elements.back().properties.push_back(readProperty(words));
+    Words rest(words.restOfLine());
+    if (keyword == "comment" && asciiLower(rest.next()) == "texturefile")
+      header.textures.emplace_back(rest.restOfLine());
+  }
+  // One line end follows. Where the first line's is a lone CR, an LF after the last one's is data.
+  const std::size_t firstEnd = bytes.find_first_of("\r\n");
+  const bool isLoneReturn = firstEnd < header.size && bytes[firstEnd] == '\r' &&
+                            bytes[firstEnd + 1] != '\n' && bytes[firstEnd + 1] != '\r';
+  const std::size_t lineEnd = bytes.find(isLoneReturn ? '\r' : '\n', header.size);
+  header.size = lineEnd == std::string_view::npos ? bytes.size() : lineEnd + 1;
+  return header;
+}
+
+}  // namespace ssao::ply

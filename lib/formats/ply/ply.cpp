@@ -1,0 +1,260 @@
+#include "formats/ply/ply.h"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "base/encoding.h"
+#include "base/text.h"
+#include "formats/ply/rows.h"
+#include "formats/sniff.h"
+#include "mesh/colours.h"
+
+namespace ssao::ply {
+namespace {
+
+using Triplet = std::optional<std::array<std::size_t, 3>>;
+
+Triplet findTriplet(const Element& element, const std::string& prefix, std::array<const char*, 3> names) {
+  const auto first = element.find({prefix + names[0]});
+  const auto second = element.find({prefix + names[1]});
+  const auto third = element.find({prefix + names[2]});
+  return first && second && third ? Triplet({*first, *second, *third}) : std::nullopt;
+}
+
+glm::dvec3 read(const Rows& rows, const std::array<std::size_t, 3>& properties) {
+  return {rows.value(properties[0]), rows.value(properties[1]), rows.value(properties[2])};
+}
+
+/// The colours of an element's rows, if it has any.
+class ColourColumn {
+ public:
+  ColourColumn(const Element& element, bool isWanted) {
+    for (const char* prefix : {"", "diffuse_"}) {
+      if (isWanted && !where_) where_ = findTriplet(element, prefix, {"red", "green", "blue"});
+      if (isWanted && !where_) where_ = findTriplet(element, prefix, {"r", "g", "b"});
+    }
+    if (where_) type_ = element.properties[(*where_)[0]].type;
+  }
+
+  void add(const Rows& rows) {
+    if (where_) values_.push_back(read(rows, *where_));
+  }
+
+  Buffer<glm::u8vec4> packed() {
+    const bool isWide =
+        type_ == Type::Uint16 && std::any_of(values_.begin(), values_.end(), [](const glm::vec3& colour) {
+          return std::max({colour.r, colour.g, colour.b}) > 255;
+        });
+    // Floats run to 1 or to 255, and packColours() tells which.
+    if (type_ != Type::Float && type_ != Type::Double) {
+      for (glm::vec3& colour : values_) colour /= isWide ? 65535.0F : 255.0F;
+    }
+    return packColours(values_);
+  }
+
+ private:
+  Triplet where_;
+  Type type_ = Type::Float;
+  Buffer<glm::vec3> values_;
+};
+
+bool varies(const Buffer<glm::u8vec4>& colours) {
+  return std::adjacent_find(colours.begin(), colours.end(), std::not_equal_to()) != colours.end();
+}
+
+class Reader {
+ public:
+  Reader(std::string_view bytes, const Header& header, const Reading& reading, Contents& contents)
+      : header_(header), reading_(reading), rows_(bytes, header), out_(contents.polygons) {}
+
+  void run() {
+    const auto elementNamed = [&](std::initializer_list<std::string_view> names) {
+      for (const Element& element : header_.elements) {
+        if (element.count > 0 && std::count(names.begin(), names.end(), element.name) > 0) return &element;
+      }
+      return static_cast<const Element*>(nullptr);
+    };
+    const Element* vertices = elementNamed({"vertex"});
+    const Element* faces = elementNamed({"face", "tristrips"});
+    if (vertices == nullptr) throw ReadError{"it is a PLY file with no vertices"};
+    if (faces == nullptr)
+      throw ReadError{"it has only points (a point cloud), and no faces; make a mesh from it first"};
+    checkModelSize(static_cast<double>(faces->count), static_cast<double>(vertexCount_ = vertices->count),
+                   reading_);
+    // What comes after both is of no interest, however damaged.
+    for (const Element* element = header_.elements.data(); element <= std::max(vertices, faces); ++element) {
+      rows_.begin(*element);
+      if (element == vertices) {
+        readVertices(*element);
+      } else if (element == faces) {
+        readFaces(*element);
+      } else if (!element->properties.empty()) {
+        for (std::uint64_t row = 0; row < element->count; ++row) rows_.next();
+      }
+    }
+    joinAttributes();
+  }
+
+ private:
+  void readVertices(const Element& element) {
+    const Triplet position = findTriplet(element, "", {"x", "y", "z"});
+    if (!position) throw ReadError{"its vertices have no x, y and z"};
+    const Triplet normal = findTriplet(element, "n", {"x", "y", "z"});
+    const auto u = element.find({"s", "u", "texture_u", "texture_s"});
+    const auto v = element.find({"t", "v", "texture_v", "texture_t"});
+    ColourColumn colours(element, !reading_.settings.noMaterials);
+    out_.positions.reserve(element.count);
+    for (std::uint64_t row = 0; row < element.count; ++row) {
+      rows_.next();
+      out_.positions.push_back(finiteOrNan(read(rows_, *position)));
+      if (normal) out_.normals.push_back(unitOrZero(read(rows_, *normal)));
+      if (u && v) vertexTexcoords_.push_back(saneOrZero({rows_.value(*u), rows_.value(*v)}));
+      colours.add(rows_);
+    }
+    out_.colours = colours.packed();
+  }
+
+  std::uint32_t checkedIndex(double index) const {
+    if (!(index >= 0 && index < static_cast<double>(vertexCount_)))
+      rows_.fail(
+          fmt::format("vertex index {} is out of range: the file has {} vertices", index, vertexCount_));
+    return static_cast<std::uint32_t>(index);
+  }
+
+  /// What nearly every scanner writes: nothing but a byte that says 3, and three indices of four bytes.
+  bool readPlainTriangles(const Element& element) {
+    constexpr std::size_t kRowSize = 13;
+    const Property& list = element.properties[0];
+    const std::string_view bytes = rows_.plainBytes();
+    if (element.name != "face" || element.properties.size() != 1 || list.countType != Type::Uint8 ||
+        (list.type != Type::Int32 && list.type != Type::Uint32) || bytes.size() / kRowSize < element.count) {
+      return false;
+    }
+    Buffer<std::uint32_t> indices(3 * element.count);
+    for (std::size_t row = 0; row < element.count; ++row) {
+      const auto corners = loadLittleEndian<glm::uvec3>(&bytes[row * kRowSize + 1]);
+      if (bytes[row * kRowSize] != 3 || std::max({corners.x, corners.y, corners.z}) >= vertexCount_)
+        return false;
+      std::memcpy(&indices[3 * row], &corners, sizeof corners);
+    }
+    out_.corners.position = std::move(indices);
+    rows_.skip(element.count * kRowSize);
+    return true;
+  }
+
+  /// A negative index starts a new strip.
+  void addStrips(std::span<const double> indices) {
+    std::size_t start = 0;
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+      if (indices[i] < 0) start = i + 1;
+      if (i < start + 2) continue;
+      const std::size_t odd = (i - start) % 2;
+      for (const std::size_t corner : {i - 2 + odd, i - 1 - odd, i})
+        out_.corners.position.push_back(checkedIndex(indices[corner]));
+    }
+  }
+
+  void addTexcoords(std::span<const double> values, std::size_t corners) {
+    for (std::size_t i = 0; i < corners; ++i)
+      out_.texcoords.push_back(values.size() == 2 * corners ? saneOrZero({values[2 * i], values[2 * i + 1]})
+                                                            : glm::vec2(0));
+  }
+
+  void readFaces(const Element& element) {
+    const auto indices = element.find({"vertex_indices", "vertex_index", "indices", "vertices"}, true);
+    if (!indices) throw ReadError{"its faces have no list called vertex_indices"};
+    if (readPlainTriangles(element)) return;
+    const auto texcoords = element.find({"texcoord", "texcoords"}, true);
+    const auto texture = element.find({"texnumber"});
+    ColourColumn colours(element, !reading_.settings.noMaterials);
+    for (std::uint64_t row = 0; row < element.count; ++row) {
+      rows_.next();
+      const std::span<const double> corners = rows_.list(*indices);
+      if (element.name == "tristrips") {
+        addStrips(corners);
+        continue;
+      }
+      if (corners.size() > kMaxFaceCorners)
+        rows_.fail(fmt::format("a face has more than the limit of {} corners", kMaxFaceCorners));
+      if (texture && !header_.textures.empty()) {
+        const double number = rows_.value(*texture);
+        const bool isKnown = number >= 0 && number < static_cast<double>(header_.textures.size());
+        out_.setState(isKnown ? 1 + static_cast<std::uint32_t>(number) : 0, kSmoothingUnset, 0);
+      }
+      for (const double index : corners) out_.corners.position.push_back(checkedIndex(index));
+      out_.faceSizes.push_back(static_cast<std::uint32_t>(corners.size()));
+      if (texcoords) addTexcoords(rows_.list(*texcoords), corners.size());
+      colours.add(rows_);
+    }
+    faceColours_ = colours.packed();
+    checkModelSize(
+        static_cast<double>(out_.corners.position.size()) - 2 * static_cast<double>(out_.faceCount()), 0,
+        reading_);
+  }
+
+  void joinAttributes() {
+    Corners& corners = out_.corners;
+    if (!out_.normals.empty()) corners.normal = corners.position;
+    if (!out_.texcoords.empty()) {
+      corners.texcoord.resize(corners.position.size());
+      std::iota(corners.texcoord.begin(), corners.texcoord.end(), 0);
+    } else if (!vertexTexcoords_.empty()) {
+      out_.texcoords = std::move(vertexTexcoords_);
+      corners.texcoord = corners.position;
+    }
+    // MeshLab writes both kinds, and fills the one that is not in use with a single colour.
+    if (faceColours_.empty() || varies(out_.colours) || (!out_.colours.empty() && !varies(faceColours_)))
+      return;
+    out_.colours = std::move(faceColours_);
+    for (std::uint32_t face = 0; face < out_.faceSizes.size(); ++face)
+      corners.colour.resize(corners.colour.size() + out_.faceSizes[face], face);
+  }
+
+  const Header& header_;
+  const Reading& reading_;
+  Rows rows_;
+  Polygons& out_;
+  std::uint64_t vertexCount_ = 0;
+  Buffer<glm::vec2> vertexTexcoords_;
+  Buffer<glm::u8vec4> faceColours_;
+};
+
+Contents findTextures(const Header& header, const Reading& reading) {
+  Contents contents;
+  for (const std::string& name : header.textures) {
+    Material& material = contents.materials.emplace_back();
+    if (reading.settings.noMaterials) continue;
+    material.name = toUtf8(material.colourMap.name = name);
+    material.colourMap.file = reading.finder.find(name, {reading.folder}).value_or("");
+    if (material.colourMap.file.empty())
+      contents.warnings.push_back(fmt::format("texture '{}' {}", excerpt(name), reading.finder.failure()));
+  }
+  return contents;
+}
+
+template <bool kWithGeometry>
+Contents readFile(std::string_view bytes, const Reading& reading) {
+  const auto wide = decodeWideText(bytes);
+  bytes = withoutByteOrderMark(wide ? *wide : bytes);
+  const Header header = readHeader(bytes);
+  Contents contents = findTextures(header, reading);
+  if (!kWithGeometry) return contents;
+  contents.polygons.states[0].material = header.textures.empty() ? 0 : 1;
+  Reader(bytes, header, reading, contents).run();
+  return contents;
+}
+
+bool recognises(std::string_view bytes) {
+  const std::string_view head = bytes.substr(0, 64);
+  const std::string text = asciiLower(decodeWideText(head).value_or(std::string(head)));
+  if (Words(withoutByteOrderMark(text)).next() != "ply") return false;
+  return !isWavefrontText(bytes) || bytes.find("end_header") != std::string_view::npos;
+}
+
+}  // namespace
+}  // namespace ssao::ply
+
+ssao::Format ssao::plyFormat() {
+  return {"ply", {".ply"}, UpAxis::Y, ply::recognises, ply::readFile<true>, ply::readFile<false>};
+}

@@ -1,0 +1,139 @@
+#include "formats/stl/stl.h"
+
+#include <fmt/format.h>
+
+#include <glm/geometric.hpp>
+
+#include "base/encoding.h"
+#include "base/text.h"
+#include "formats/binary.h"
+#include "formats/sniff.h"
+#include "formats/words.h"
+#include "mesh/welder.h"
+
+namespace ssao {
+namespace {
+
+constexpr std::size_t kHeaderSize = 84;
+constexpr std::size_t kRecordSize = 50;
+
+/// The normal, then the corners.
+using Record = std::array<glm::vec3, 4>;
+
+Record recordAt(std::string_view bytes, std::size_t index) {
+  return loadLittleEndian<Record>(bytes.data() + kHeaderSize + index * kRecordSize);
+}
+
+std::size_t statedCount(std::string_view bytes) {
+  return loadLittleEndian<std::uint32_t>(bytes.data() + kHeaderSize - 4);
+}
+
+/// Text, padding and other data next to never read as a normal of length 1 or 0 beside coordinates of a sane
+/// size.
+bool isPlausible(const Record& record) {
+  for (std::size_t corner = 1; corner < 4; ++corner) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const float size = std::abs(record[corner][axis]);
+      if (size != 0 && !(size > 1e-35F && size < 1e12F)) return false;
+    }
+  }
+  const bool hasNormal = std::abs(glm::length(record[0]) - 1) < 0.01F || record[0] == glm::vec3(0);
+  return hasNormal && (record[1] != record[2] || record[1] != record[3]);
+}
+
+/// Its header may start with "solid" too.
+bool isBinary(std::string_view bytes) {
+  if (bytes.size() < kHeaderSize) return false;
+  if (bytes.size() == kHeaderSize + kRecordSize * statedCount(bytes)) return true;
+  const std::size_t tried = std::min<std::size_t>((bytes.size() - kHeaderSize) / kRecordSize, 64);
+  const std::size_t stated = statedCount(bytes) == 0 ? tried : std::min(tried, statedCount(bytes));
+  std::size_t plausible = 0;
+  for (std::size_t i = 0; i < stated; ++i) plausible += isPlausible(recordAt(bytes, i)) ? 1 : 0;
+  return 4 * plausible > 3 * stated;
+}
+
+bool isText(std::string_view bytes) {
+  const std::string_view head = bytes.substr(0, 4096);
+  const std::string text = asciiLower(decodeWideText(head).value_or(std::string(head)));
+  const std::string_view start = trim(withoutByteOrderMark(text));
+  const bool hasFacets =
+      text.find("facet") != std::string::npos || text.find("endsolid") != std::string::npos;
+  return (start.starts_with("solid") || start.starts_with("facet ")) && hasFacets && !isWavefrontText(bytes);
+}
+
+void readBinary(std::string_view bytes, const Reading& reading, Contents& contents) {
+  if (bytes.size() < kHeaderSize) throw ReadError{"the STL file is cut short"};
+  const std::size_t room = (bytes.size() - kHeaderSize) / kRecordSize;
+  std::size_t count = std::min(statedCount(bytes), room);
+  while (count < room && isPlausible(recordAt(bytes, count))) ++count;
+  if (count != statedCount(bytes)) {
+    contents.warnings.push_back(fmt::format("its header gives {}, but it holds {}{}",
+                                            counted(statedCount(bytes), "triangle"), count,
+                                            count < statedCount(bytes) ? "; it may be cut short" : ""));
+  }
+  checkModelSize(static_cast<double>(count), 0, reading);
+
+  Polygons& out = contents.polygons;
+  out.corners.position.resize(3 * count);
+  Welder welder(count / 2);  // As many as a closed surface has.
+  for (std::size_t i = 0; i < count; ++i) {
+    const Record record = recordAt(bytes, i);
+    for (std::size_t corner = 0; corner < 3; ++corner)
+      out.corners.position[3 * i + corner] = welder.add(record[corner + 1]);
+  }
+  out.positions.resize(welder.positions().size());
+  std::transform(welder.positions().begin(), welder.positions().end(), out.positions.begin(), finiteOrNan);
+}
+
+/// The positions stay doubles, for survey coordinates; equal ones are joined when normals are made.
+void readText(std::string_view text, const Reading& reading, Contents& contents) {
+  Polygons& out = contents.polygons;
+  Words words(text);
+  std::size_t corners = 0;
+  const auto endFace = [&] {
+    if (corners > kMaxFaceCorners) words.fail("a facet has too many vertices");
+    if (corners > 0) out.faceSizes.push_back(static_cast<std::uint32_t>(std::exchange(corners, 0)));
+  };
+  for (std::string_view word = words.next(); !word.empty(); word = words.next()) {
+    const std::string keyword = asciiLower(word);
+    if (keyword == "vertex") {
+      out.corners.position.push_back(static_cast<std::uint32_t>(out.positions.size()));
+      out.positions.push_back(finiteOrNan({words.number(), words.number(), words.number()}));
+      ++corners;
+    } else if (keyword == "endloop" || keyword == "endfacet" || keyword == "facet" || keyword == "end") {
+      endFace();
+    } else if (keyword == "solid" || keyword == "endsolid") {
+      // A file on one line has no line end after the name.
+      Words ahead = words;
+      const std::string_view name = ahead.restOfLine();
+      if (asciiLower(name).find("vertex ") == std::string::npos) words = ahead;
+      if (keyword == "endsolid") continue;
+      out.setState(0, kSmoothingUnset, static_cast<std::uint32_t>(contents.objectNames.size()));
+      contents.objectNames.push_back(excerpt(toUtf8(name)));
+    }
+  }
+  if (corners > 0) words.fail("the file is cut short");
+  checkModelSize(static_cast<double>(out.faceSizes.size()), static_cast<double>(out.positions.size()),
+                 reading);
+}
+
+Contents read(std::string_view bytes, const Reading& reading) {
+  Contents contents;
+  if (!isBinary(bytes) && isText(bytes)) {
+    const auto wide = decodeWideText(bytes);
+    readText(withoutByteOrderMark(wide ? *wide : bytes), reading, contents);
+  } else {
+    readBinary(bytes, reading, contents);
+  }
+  if (contents.polygons.faceCount() == 0) throw ReadError{"it is an STL file with no triangles"};
+  return contents;
+}
+
+}  // namespace
+
+Format stlFormat() {
+  return {"stl", {".stl"}, UpAxis::Z, [](std::string_view bytes) { return isBinary(bytes) || isText(bytes); },
+          read,  nullptr};
+}
+
+}  // namespace ssao

@@ -1,0 +1,92 @@
+#include "image/tiff.h"
+
+#include <tiffio.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "image/decode.h"
+#include "image/pixels.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Source {
+  std::string_view bytes;
+  toff_t place = 0;
+};
+
+tmsize_t read(thandle_t handle, void* out, tmsize_t count) {
+  Source& source = *static_cast<Source*>(handle);
+  if (source.place >= source.bytes.size()) return 0;
+  const std::size_t got = source.bytes.copy(static_cast<char*>(out), count, source.place);
+  source.place += got;
+  return static_cast<tmsize_t>(got);
+}
+
+toff_t seek(thandle_t handle, toff_t offset, int from) {
+  Source& source = *static_cast<Source*>(handle);
+  if (from == SEEK_END) source.place = source.bytes.size();
+  return source.place = offset + (from == SEEK_SET ? 0 : source.place);
+}
+
+/// libtiff prints what it finds wrong, unless it is told otherwise. Before version 4.5 that is for the whole
+/// process.
+TIFF* openQuietly(Source& source) {
+  const auto write = [](thandle_t, void*, tmsize_t) -> tmsize_t { return 0; };
+  const auto close = [](thandle_t) { return 0; };
+  const auto size = [](thandle_t handle) -> toff_t { return static_cast<Source*>(handle)->bytes.size(); };
+#if TIFFLIB_VERSION >= 20221213
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
+                                                                             TIFFOpenOptionsFree);
+  if (!options) throw std::bad_alloc();
+  const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
+  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), ignore, nullptr);
+  TIFFOpenOptionsSetWarningHandlerExtR(options.get(), ignore, nullptr);
+  return TIFFClientOpenExt("image", "rm", &source, read, write, seek, close, size, nullptr, nullptr,
+                           options.get());
+#else
+  TIFFSetErrorHandler(nullptr);
+  TIFFSetWarningHandler(nullptr);
+  return TIFFClientOpen("image", "rm", &source, read, write, seek, close, size, nullptr, nullptr);
+#endif
+}
+
+}  // namespace
+
+bool isTiff(std::string_view bytes) {
+  const std::string_view start = bytes.substr(0, 4);
+  return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
+}
+
+Image decodeTiff(std::string_view bytes) {
+  constexpr const char* kDamaged =
+      "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
+  Source source{bytes};
+  const std::unique_ptr<TIFF, void (*)(TIFF*)> file(openQuietly(source), TIFFClose);
+  if (!file) throw FileError(kDamaged);
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  TIFFGetField(file.get(), TIFFTAG_IMAGEWIDTH, &width);
+  TIFFGetField(file.get(), TIFFTAG_IMAGELENGTH, &height);
+  checkDecodedSize(width, height);
+  std::vector<std::uint32_t> packed(std::size_t{width} * height);
+  if (TIFFReadRGBAImageOriented(file.get(), width, height, packed.data(), ORIENTATION_TOPLEFT, 1) == 0)
+    throw FileError(kDamaged);
+
+  Image image = blankImage(static_cast<int>(width), static_cast<int>(height), 4);
+  std::uint8_t* out = bytesAt(image, 0, 0);
+  for (const std::uint32_t pixel : packed) {
+    const std::uint32_t alpha = TIFFGetA(pixel);  // libtiff multiplies it in.
+    for (const std::uint32_t colour : {TIFFGetR(pixel), TIFFGetG(pixel), TIFFGetB(pixel)})
+      *out++ =
+          static_cast<std::uint8_t>(alpha == 0 ? colour : std::min(255U, (colour * 255 + alpha / 2) / alpha));
+    *out++ = static_cast<std::uint8_t>(alpha);
+  }
+  return image;
+}
+
+}  // namespace ssao

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <filesystem>
+#include <glm/vec2.hpp>
+#include <glm/vec3.hpp>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "ssao/image.h"
+
+namespace ssao {
+
+struct Texture {
+  Image image;                 ///< RGBA bytes.
+  std::filesystem::path file;  ///< Empty if the model holds it.
+  std::uint64_t hash = 0;
+  bool hasHoles = false;
+  bool isColour = true;  ///< In sRGB; else the bytes are plain numbers.
+};
+
+enum class Wrap : std::uint8_t { Repeat, Clamp, Mirror };
+
+/// An image as a material uses it.
+struct TextureMap {
+  std::string name;                             ///< As the model spells it; empty if there is no such map.
+  std::filesystem::path file;                   ///< Where it was found,
+  std::shared_ptr<const std::string> embedded;  ///< or else its encoded bytes, until they are decoded.
+  std::shared_ptr<const Texture> texture;       ///< Null if there is none, or it is unusable.
+
+  glm::vec2 scale{1, 1};
+  glm::vec2 turn{0, 0};  ///< What v adds to u, and u to v.
+  glm::vec2 offset{0, 0};
+  std::array<Wrap, 2> wrap{};
+  bool isSharp = false;  ///< Magnified without blending.
+  bool usesSecondTexcoords = false;
+
+  /// Without the offset.
+  [[nodiscard]] glm::vec2 transform(glm::vec2 texcoord) const {
+    return texcoord * scale + glm::vec2(texcoord.y, texcoord.x) * turn;
+  }
+};
+
+/// What the alpha of a colour map means.
+enum class AlphaMode : std::uint8_t {
+  Unstated,  ///< Holes, if it looks like them.
+  Opaque,
+  Mask,
+  Blend,
+};
+
+struct Material {
+  std::string name;
+  std::optional<glm::vec3> diffuse;  ///< Linear.
+  TextureMap colourMap;
+  TextureMap opacityMap;
+  AlphaMode alphaMode = AlphaMode::Unstated;
+  float cutOff = 0.5F;  ///< A texel with less alpha is a hole.
+
+  /// The colour, the texture and the vertex colours all multiply, whatever they are.
+  bool isLiteral = false;
+  bool isUnlit = false;
+  bool isSingleSided = false;
+
+  // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
+  float metallic = 0;
+  float roughness = 0.45F;
+  glm::vec3 emission{0};
+  float normalStrength = 1;
+  float opacity = 1;
+  float transmission = 0;
+  TextureMap metalMap;  ///< Roughness in green, and metal in blue.
+  TextureMap normalMap;
+  TextureMap emissionMap;
+
+  /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
+  /// those that are meant to show as they are.
+  [[nodiscard]] glm::vec3 tint() const {
+    return diffuse && (isLiteral || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
+  }
+
+  /// The map that cuts holes into the surface, or null.
+  [[nodiscard]] const TextureMap* cutOut() const {
+    if (opacityMap.texture) return &opacityMap;
+    return colourMap.texture && colourMap.texture->hasHoles ? &colourMap : nullptr;
+  }
+
+  [[nodiscard]] std::array<const TextureMap*, 5> maps() const {
+    return {&colourMap, &opacityMap, &metalMap, &normalMap, &emissionMap};
+  }
+};
+
+}  // namespace ssao

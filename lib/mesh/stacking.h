@@ -1,0 +1,12 @@
+#pragma once
+
+#include "mesh/model.h"
+#include "mesh/triangles.h"
+
+namespace ssao {
+
+/// Finds the triangles that overlap in one plane, as a sign does on a wall. Empty if there are none. Where
+/// faces are doubled for their back sides, only those that are wound alike count.
+Buffer<Stacking> findStacks(const Triangles& triangles, bool hasDoubledFaces);
+
+}  // namespace ssao

@@ -1,0 +1,71 @@
+// glTF's two kinds of compressed geometry, packed by the libraries' own encoders.
+
+#include <draco/compression/encode.h>
+#include <draco/mesh/triangle_soup_mesh_builder.h>
+#include <fmt/format.h>
+#include <meshoptimizer.h>
+
+#include "base/base64.h"
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+constexpr std::array<glm::vec3, 4> kCorners = {{{0, 0, 0}, {2, 0, 0}, {2, 3, 0}, {0, 3, 0}}};
+constexpr std::array<unsigned, 6> kIndices = {0, 1, 2, 0, 2, 3};
+
+std::string gltf(std::string_view extension, std::string_view data, std::string_view views,
+                 std::string_view inAccessors, std::string_view inPrimitive) {
+  return fmt::format(
+      R"({{"asset": {{"version": "2.0"}}, "extensionsRequired": ["{0}"], "nodes": [{{"mesh": 0}}],
+      "buffers": [{{"uri": "data:;base64,{1}"}}, {{"byteLength": 99}}], "bufferViews": [{2}],
+      "accessors": [{{"count": 4, "type": "VEC3", "componentType": 5126 {3}}}, {{"count": 6, "type": "SCALAR", "componentType": 5125 {4}}}],
+      "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}, "indices": 1 {5}}}]}}]}})",
+      extension, base64(data), views, fmt::format(fmt::runtime(inAccessors), 0),
+      fmt::format(fmt::runtime(inAccessors), 1), inPrimitive);
+}
+
+TEST(Gltf, ReadsDraco) {
+  draco::TriangleSoupMeshBuilder builder;
+  builder.Start(2);
+  const int positions = builder.AddAttribute(draco::GeometryAttribute::POSITION, 3, draco::DT_FLOAT32);
+  for (std::size_t face = 0; face < 2; ++face) {
+    builder.SetAttributeValuesForFace(positions, draco::FaceIndex(face), &kCorners[kIndices[3 * face]],
+                                      &kCorners[kIndices[3 * face + 1]], &kCorners[kIndices[3 * face + 2]]);
+  }
+  draco::EncoderBuffer packed;
+  ASSERT_TRUE(draco::Encoder().EncodeMeshToBuffer(*builder.Finalize(), &packed).ok());
+  const auto file = [&](std::size_t size) {
+    return gltf(
+        "KHR_draco_mesh_compression", {packed.data(), size},
+        fmt::format(R"({{"buffer": 0, "byteLength": {}}})", size), "",
+        R"(, "extensions": {"KHR_draco_mesh_compression": {"bufferView": 0, "attributes": {"POSITION": 0}}})");
+  };
+  EXPECT_NEAR(modelFromText(file(packed.size()))->surfaceArea, 6, 1e-6);
+  EXPECT_THAT(errorOf([&] { modelFromText(file(packed.size() / 2)); }), HasSubstr("Draco data is damaged"));
+}
+
+TEST(Gltf, ReadsMeshopt) {
+  std::string data(4096, '\0');
+  auto* out = reinterpret_cast<unsigned char*>(data.data());
+  const std::size_t vertices = meshopt_encodeVertexBuffer(out, 2048, kCorners.data(), 4, sizeof(glm::vec3));
+  const std::size_t indices = meshopt_encodeIndexBuffer(out + vertices, 2048, kIndices.data(), 6);
+  const auto file = [&](const char* name) {
+    const auto view = [&](const char* mode, std::size_t offset, std::size_t length, int count, int stride) {
+      return fmt::format(
+          R"({{"buffer": 1, "byteLength": {}, "extensions": {{"{}": {{"buffer": 0, "mode": "{}", "byteOffset": {},
+          "byteLength": {}, "count": {}, "byteStride": {}}}}}}})",
+          count * stride, name, mode, offset, length, count, stride);
+    };
+    return gltf(name, data,
+                view("ATTRIBUTES", 0, vertices, 4, 12) + "," + view("TRIANGLES", vertices, indices, 6, 4),
+                R"(, "bufferView": {})", "");
+  };
+  EXPECT_EQ(modelFromText(file("EXT_meshopt_compression"))->surfaceArea, 6);
+  data[0] = '\xAF';  // A version that does not exist.
+  EXPECT_THAT(errorOf([&] { modelFromText(file("KHR_meshopt_compression")); }),
+              testing::AllOf(HasSubstr("KHR_meshopt_compression"), HasSubstr("gltfpack")));
+}
+
+}  // namespace
+}  // namespace ssao::test

@@ -1,0 +1,43 @@
+"""Writes a first corpus for the fuzzer into a folder: a small model in each format, with some of its features."""
+
+import io
+import pathlib
+import sys
+import zipfile
+
+sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "cli"))
+import models
+
+
+def rich_gltf():
+    model = models.Gltf()
+    model.attributes.update(NORMAL=model.accessor([(0, 0, 127)] * 4, "b", stride=4, normalized=True), COLOR_0=model.accessor([(1, 0, 0)] * 4),
+                            JOINTS_0=model.accessor([(0, 0, 0, 0)] * 4, "B"), WEIGHTS_0=model.accessor([(1, 0, 0, 0)] * 4))
+    model.primitive.update(targets=[{"POSITION": 0}], mode=5)
+    model.json["accessors"][0]["sparse"] = {"count": 1, "indices": {"bufferView": 1, "componentType": 5125}, "values": {"bufferView": 0}}
+    camera = model.add("nodes", {"camera": model.add("cameras", {"type": "perspective"}), "translation": [0, 0, 1]})
+    model.node.update(weights=[0.5], children=[camera], skin=model.add("skins", {"joints": [camera]}),
+                      extensions={"EXT_mesh_gpu_instancing": {"attributes": {"SCALE": 0}}})
+    return model.material({"baseColorTexture": model.texture(b"", wrapS=33071)}, alphaMode="MASK").glb()
+
+
+def stored(package):
+    """Not compressed, so that a changed byte is a changed letter."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(package)) as old, zipfile.ZipFile(data, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    return data.getvalue()
+
+
+def main():
+    seeds = {**models.one_of_each(), "rich.glb": rich_gltf(), "stored.3mf": stored(models.plain_3mf(models.CARD, models.CARD_FACES))}
+    seeds["rich.ply"] = models.ply("ascii", {
+        "vertex": ([f"float {name}" for name in "x y z nx ny nz s t red green blue".split()], [(*point, 0, 0, 1, 0, 1, 1, 0, 0) for point in models.CARD]),
+        "face": (["list uchar int vertex_indices", "list uchar float texcoord", "int texnumber"], [((0, 1, 2, 3), (0,) * 8, 0)])}, "comment TextureFile a\n")
+    for name, data in seeds.items():
+        (pathlib.Path(sys.argv[1]) / name).write_bytes(data)
+
+
+if __name__ == "__main__":
+    main()
