@@ -36,7 +36,12 @@ find_package(meshoptimizer REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(codecs REQUIRED IMPORTED_TARGET draco expat libtiff-4 libwebp minizip)
+pkg_check_modules(codecs REQUIRED IMPORTED_TARGET expat libtiff-4 libwebp libwebpmux minizip)
+# Debian 13's draco.pc names a folder that does not exist.
+find_library(DRACO_LIBRARY draco REQUIRED)
+find_path(DRACO_INCLUDE_DIR draco/compression/decode.h REQUIRED)
+target_link_libraries(PkgConfig::codecs INTERFACE ${DRACO_LIBRARY})
+target_include_directories(PkgConfig::codecs INTERFACE ${DRACO_INCLUDE_DIR})
 pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
 pkg_check_modules(openexr REQUIRED IMPORTED_TARGET OpenEXR)
 

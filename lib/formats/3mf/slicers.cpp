@@ -51,11 +51,11 @@ void remove(const std::vector<Volume>& volumes, Object& object) {
   // Two volumes may share a mesh, and so an id; then only their order tells them apart.
   std::map<std::uint32_t, std::vector<bool>> printedById;
   std::vector<std::pair<std::size_t, std::size_t>> ranges;
-  for (auto volume = volumes.rbegin(); volume != volumes.rend(); ++volume) {
-    printedById[volume->component].push_back(volume->isPrinted);
-    if (!volume->isPrinted && volume->firstTriangle != kNoIndex)
-      ranges.emplace_back(volume->firstTriangle, volume->lastTriangle + std::size_t{1});
-  }
+  std::for_each(volumes.rbegin(), volumes.rend(), [&](const Volume& volume) {
+    printedById[volume.component].push_back(volume.isPrinted);
+    if (!volume.isPrinted && volume.firstTriangle != kNoIndex)
+      ranges.emplace_back(volume.firstTriangle, volume.lastTriangle + std::size_t{1});
+  });
   std::vector<Reference> components;
   for (Reference& component : object.components) {
     std::vector<bool>& printed = printedById[component.object];

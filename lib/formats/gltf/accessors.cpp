@@ -52,6 +52,7 @@ Buffer<Out> readStored(Document& document, const Value& place, std::size_t type,
     for (std::size_t row = 0; row < rows; ++row) {
       const char* in = bytes.data() + offset + row * stride;
       for (std::size_t i = 0; i < inRow; ++i)
+        // NOLINTNEXTLINE(bugprone-signed-char-misuse): a signed byte is a number here.
         *out++ = static_cast<Out>(loadLittleEndian<Stored>(in + i * sizeof(Stored)));
     }
   });
