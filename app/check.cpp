@@ -61,8 +61,11 @@ ExitCode run(const Arguments& arguments, Console& console) {
   OutputGuard guard(reader);
   guard.addFile(suite.file);
   for (const std::filesystem::path& file : arguments.configFiles()) guard.addFile(file);
-  for (const Case& one : suite.cases)
-    guard.addScene(one.scene, uncheckedSettings(one.assignments + overrides).load.assetRoot);
+  for (const Case& one : suite.cases) {
+    const Settings settings = uncheckedSettings(one.assignments + overrides);
+    guard.addScene(one.scene, settings.load.assetRoot);
+    guard.addSettings(settings);
+  }
   InputFiles goldens;
   for (const std::filesystem::path& golden : suite.usedGoldens()) goldens.add(golden);
 

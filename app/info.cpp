@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "console.h"
 #include "formats/load.h"
+#include "mesh/upright.h"
 #include "render/plan.h"
 #include "settings/recipe.h"
 #include "settings/table.h"
@@ -34,7 +35,13 @@ Json mapToJson(const TextureMap& map, const std::filesystem::path& model) {
   return object;
 }
 
-Json modelToJson(const std::filesystem::path& file, const Model& model, const Plan& plan) {
+std::string nameOf(UpAxis axis) {
+  Settings settings;
+  settings.camera.up = axis;
+  return settingNamed("up").format(settings);
+}
+
+Json modelToJson(const std::filesystem::path& file, const Model& model, const Plan& plan, UpAxis guess) {
   const Placement& placement = model.placement;
   Json materials = Json::array();
   for (const Part& part : model.mesh.parts) {
@@ -57,7 +64,8 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
   }
   return {{"file", file.string()},
           {"format", model.format},
-          {"up", settingNamed("up").format(plan.settings)},
+          {"up", nameOf(plan.settings.camera.up)},
+          {"up_guess", nameOf(guess)},
           {"vertices", model.fileVertices},
           {"faces", model.fileFaces},
           {"triangles", model.mesh.triangleCount()},
@@ -89,7 +97,8 @@ void printMaterial(const Material& material, std::size_t triangles, Console& con
   }
 }
 
-void printModel(const std::filesystem::path& file, const Model& model, const Plan& plan, Console& console) {
+void printModel(const std::filesystem::path& file, const Model& model, const Plan& plan, UpAxis guess,
+                Console& console) {
   const auto line = [&](std::string_view label, const auto& value) {
     console.result(fmt::format("{:<14}{}", label, value));
   };
@@ -103,7 +112,8 @@ void printModel(const std::filesystem::path& file, const Model& model, const Pla
   line("surface area", fmt::format("{:.6g}", model.surfaceArea));
   line("bounds", fmt::format("{} to {}", describeVector(placement.low), describeVector(placement.high)));
   line("diagonal", fmt::format("{:.6g}", placement.diagonal));
-  line("up", settingNamed("up").format(plan.settings));
+  line("up", nameOf(plan.settings.camera.up));
+  line("up guess", nameOf(guess));
   for (const auto& [name, value] : plan.resolved) line(name, value);
   for (const Part& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
@@ -123,9 +133,11 @@ ExitCode run(const Arguments& arguments, Console& console) {
   settings.load.factsOnly = true;
   const auto model = loadModel(file, settings.load);
   const Plan plan = makePlan(*model, settings);
-  printModel(file, *model, plan, console);
+  const UpAxis guess = guessUp(*model);
+  printModel(file, *model, plan, guess, console);
   for (const std::string& warning : model->warnings) console.warning(warning);
-  console.document(modelToJson(file, *model, plan));
+  for (const std::string& hint : plan.hints) console.note(hint);
+  console.document(modelToJson(file, *model, plan, guess));
   return kDone;
 }
 

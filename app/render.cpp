@@ -44,6 +44,7 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
     SceneJob& job = jobs.emplace_back(SceneJob{scene, {}});
     for (const auto& [pass, name] : wanted) {
       const fs::path file = name.fill(scene, settings, pass);
+      if (settings.output.background.transparent && infoOf(pass).channels == 3) checkHoldsAlpha(file);
       job.outputs.push_back(
           {pass, isStandardOutput(file) && sampleTypeFor(file) == SampleType::Byte ? "-" : file});
     }
@@ -92,6 +93,7 @@ Json describeJob(const SceneJob& job) {
   Json object = {{"scene", job.scene.path.string()},
                  {"status", job.failure ? "failed" : "ok"},
                  {"warnings", job.warnings}};
+  if (!job.hints.empty()) object["hints"] = job.hints;
   if (job.failure) {
     object["message"] = job.failure->message;
     return object;
@@ -101,6 +103,15 @@ Json describeJob(const SceneJob& job) {
   object.update(
       {{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
   return object;
+}
+
+void reportDone(const SceneJob& job, bool stdoutTaken, Console& console) {
+  for (const std::string& hint : job.hints)
+    console.note(fmt::format("{}: {}", job.scene.path.string(), hint));
+  console.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
+                             describeTimes(job.times)));
+  if (stdoutTaken) return;
+  for (const Output& output : job.outputs) console.result(output.file.string());
 }
 
 ExitCode run(const Arguments& arguments, Console& console) {
@@ -116,6 +127,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
   SceneReader reader;
   OutputGuard guard(reader);
   for (const fs::path& file : arguments.configFiles()) guard.addFile(file);
+  guard.addSettings(settings);
   if (isBatch || settings.load.noMaterials) {
     for (const SceneFile& scene : scenes) guard.addScene(scene.path, settings.load.assetRoot);
   } else {
@@ -134,10 +146,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
       console.error(job.failure->message);
       failed.push_back(job.scene.path);
     } else {
-      console.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
-                                 describeTimes(job.times)));
-      for (const Output& output : stdoutTaken ? std::vector<Output>() : job.outputs)
-        console.result(output.file.string());
+      reportDone(job, stdoutTaken, console);
     }
     console.progress(++done, jobs.size(), "scenes");
   };
@@ -166,21 +175,22 @@ ExitCode run(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command renderCommand() {
-  const std::vector<Flag> own = {
-      {"output",
-       "FILE",
-       "The image: PNG, or float EXR by its extension; - is stdout. The name may hold {scene}, {pass} "
-       "or any setting, such as {radius}",
-       "Output",
-       kDefaultOutput,
-       {},
-       'o'},
-      {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
+  const std::vector<Flag> own = {{"output",
+                                  "FILE",
+                                  "The image: PNG, or by its extension float EXR, JPEG or WebP; - is stdout. "
+                                  "The name may hold {scene}, {pass} "
+                                  "or any setting, such as {radius}",
+                                  "Output",
+                                  kDefaultOutput,
+                                  {},
+                                  'o'},
+                                 {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
   return {"render",
           "SCENE...",
           "Render OBJ, glTF, STL, PLY and 3MF models with ambient occlusion, with no window and no GPU",
           own + folderFlags() + renderingFlags(),
           {{"A lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
+           {"A picture to publish", "model.glb --preset studio -o out.png"},
            {"True occlusion on a Z-up model, with its contact shadow as alpha",
             "scan.obj --up z --method rays --ground --background transparent -o out.png"},
            {"From inside a building", "hall.obj --eye 0,1.7,4 --target 0,1.5,0 --fov 60 -o out.png"},

@@ -23,18 +23,19 @@ def main(work):
         subprocess.run(["montage", "-font", "DejaVu-Sans", "-pointsize", "18", "-background", "#17191c", "-fill", "#e8eaed", *labelled,
                         "-tile", f"{columns}x", "-geometry", "+6+6", "-strip", "-depth", "8", "-alpha", "off", HERE / name], cwd=work, check=True)
 
-    room("--eye 2.3,1.9,2.6 --target -1.0,0.85,-0.6 --fov 50 --size 700x520 --preset final --method rays --radius 1.5 --power 1.5 "
-         "--ambient 0.72 --background '#dfe8ee' --pass unoccluded,lit -o {pass}.png")
-    montage("hero.png", 2, [("without occlusion", "unoccluded.png"), ("with occlusion (--method rays)", "lit.png")])
+    models = {"knot": "--color '#d0763c'", "room": "", "materials": ""}
+    for name, flags in models.items():
+        program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset studio --size 480x400 --supersample 3 --samples 16 {flags} -o {name}.png"))
+    subprocess.run(["convert", *(f"{name}.png" for name in models), "+append", "-strip", HERE / "hero.png"], cwd=work, check=True)
 
     methods = ["ssao", "gtao", "rays"]
     for method in methods:
         room(f"{INSIDE} --size 480x320 --radius 0.5 --method {method} -o {method}.png --ao {method}-ao.png")
     montage("methods.png", 3, [(method, f"{method}-ao.png") for method in methods] + [(method + ", lit", f"{method}.png") for method in methods])
 
-    passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position"]
+    passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position", "irradiance", "bent-normal"]
     room(f"--size 360x260 --pass {','.join(passes)} -o {{pass}}.png")
-    montage("passes.png", 3, [(name, f"{name}.png") for name in passes])
+    montage("passes.png", 4, [(name, f"{name}.png") for name in passes])
 
     program("sweep", ROOT / "scenes/shapes.obj", *shlex.split("--size 512x320 --pass ao --vary method=ssao,rays --vary radius=0.2:1.6:4:log -o sweep"))
     (HERE / "sheet.png").write_bytes((work / "sweep/sheet.png").read_bytes())

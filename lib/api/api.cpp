@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <future>
 
 #include "formats/load.h"
@@ -40,7 +41,9 @@ Scene::Scene(const std::filesystem::path& file, const Options& options) {
   const Settings settings = buildSettings(toAssignments(options.values_));
   model_ = loadModel(file, settings.load);
   for (const auto& [name, value] : recordedAssignments(settings)) {
-    if (settingNamed(name).stage == Stage::Load) loading_.set(name, value);
+    // These two have a say in loading, but are the render's to choose.
+    if (settingNamed(name).stage == Stage::Load && name != "preset" && name != "environment")
+      loading_.set(name, value);
   }
 }
 
@@ -84,6 +87,13 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
         pipeline_->render(scene.model_, makePlan(*scene.model_, settings), settings.output.passes[0], type);
   });
   warnings_ = std::move(rendering.warnings);
+  const auto& materials = scene.model_->materials;
+  if (settings.load.withSurfaceMaps && !scene.model_->hasSurfaceMaps &&
+      std::any_of(materials.begin(), materials.end(),
+                  [](const Material& material) { return material.isLiteral; })) {
+    warnings_.emplace_back(
+        "the scene has no maps of normals, metal and emission; give the Scene the same options");
+  }
   if (settings.load.strict)
     refuseWarnings(scene.model_->files.empty() ? "-" : scene.model_->files[0], warnings_);
   if (const auto notice = pipeline_->takeNotice()) warnings_.insert(warnings_.begin(), *notice);

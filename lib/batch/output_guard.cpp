@@ -10,6 +10,11 @@ void OutputGuard::addScene(const fs::path& scene, const fs::path& assetRoot) {
   unread_.emplace(scene, assetRoot);
 }
 
+void OutputGuard::addSettings(const Settings& settings) {
+  const auto& environment = settings.lighting.environment;
+  if (environment && !isBuiltInEnvironment(*environment)) addFile(*environment);
+}
+
 void OutputGuard::addModel(const Model& model) {
   for (const fs::path& file : model.files) addFile(file);
 }

@@ -20,6 +20,9 @@ class OutputGuard {
   /// What the scene names is looked up only if an output exists already.
   void addScene(const std::filesystem::path& scene, const std::filesystem::path& assetRoot);
 
+  /// The files that settings name.
+  void addSettings(const Settings& settings);
+
   void addModel(const Model& model);
 
   /// Throws UsageError.

@@ -20,12 +20,12 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
   });
 }
 
-double write(const Image& image, const std::filesystem::path& file) {
+double write(const Image& image, const std::filesystem::path& file, int quality) {
   const Stopwatch stopwatch;
   if (file == "-") {
     writeStandardOutput(encodeImage(image));
   } else {
-    saveImage(image, file);
+    saveImage(image, file, quality);
   }
   return stopwatch.milliseconds();
 }
@@ -36,6 +36,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   job.warnings = model->warnings;
   const Plan plan = makePlan(*model, settings);
   job.resolved = plan.resolved;
+  job.hints = plan.hints;
   for (const auto& [pass, file] : job.outputs) {
     Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;
@@ -43,7 +44,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
-    writes.push_back(std::async(std::launch::async, write, std::move(rendering.image), file));
+    writes.push_back(
+        std::async(std::launch::async, write, std::move(rendering.image), file, settings.output.quality));
   }
 }
 

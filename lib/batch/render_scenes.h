@@ -19,6 +19,7 @@ struct SceneJob {
   std::size_t triangles = 0;
   Assignments resolved = {};
   std::vector<std::string> warnings = {};
+  std::vector<std::string> hints = {};
   StageTimes times = {};
   std::optional<Failure> failure = {};
 };

@@ -54,6 +54,8 @@ struct Format {
 
   /// Only the materials and files of the contents, at a fraction of the cost. Null if it never names a file.
   Contents (*readNames)(std::string_view bytes, const Reading& reading);
+
+  bool specifiesUp = false;  ///< Else the axis is only a custom.
 };
 
 /// In the order in which they are tried. The last takes whatever the others do not.

@@ -3,13 +3,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "base/text.h"
+#include "formats/exporter.h"
 #include "formats/format.h"
 #include "mesh/materials.h"
 #include "mesh/mesh_builder.h"
 #include "mesh/paint.h"
 #include "mesh/stacking.h"
+#include "mesh/subject.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -34,6 +37,12 @@ Contents runReader(decltype(Format::read) reader, std::string_view bytes, const 
     if (error.line == 0) refuse(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
   }
+}
+
+double trustInUp(const Format& format, const Exporter& exporter) {
+  if (format.specifiesUp) return std::numeric_limits<double>::infinity();
+  if (exporter.up == Exporter::Up::Unknown) return 2;
+  return exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z ? 1.25 : 4;
 }
 
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
@@ -69,9 +78,11 @@ std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings&
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
   const Format& format = formatOf(view(bytes), file);
   Contents contents = runReader(format.read, view(bytes), file, settings);
+  auto model = std::make_shared<Model>();
+  model->trustInUp = trustInUp(format, exporterOf(view(bytes)));
   release(bytes);
 
-  auto model = std::make_shared<Model>();
+  model->hasSurfaceMaps = settings.withSurfaceMaps;
   model->files = std::move(contents.files);
   if (file != "-") model->files.insert(model->files.begin(), file);
   model->warnings = std::move(contents.warnings);
@@ -82,6 +93,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->conventionalUp = format.up;
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();
+  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons);
   Triangles triangles;
   try {
     triangles = makeTriangles(contents.polygons, model->warnings);
@@ -97,6 +109,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
     release(triangles.colours);
   } else {
     loadTextures(*model);
+    if (settings.transparency) findGlass(model->materials);
   }
   if (settings.strict) refuseWarnings(file, model->warnings);
 

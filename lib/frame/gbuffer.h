@@ -38,5 +38,8 @@ glm::vec3 decodeNormal(std::uint32_t packed);
 
 std::uint32_t encodeAlbedo(const glm::vec3& albedo, SurfaceKind kind);
 glm::vec3 decodeAlbedo(std::uint32_t packed);
+inline SurfaceKind kindOf(std::uint32_t albedo) {
+  return static_cast<SurfaceKind>(albedo >> 30U);
+}
 
 }  // namespace ssao

@@ -7,6 +7,11 @@
 
 namespace ssao {
 
+/// The sample that stands for one cell of `step` by `step` samples.
+inline glm::ivec2 sampleOfCell(glm::ivec2 cell, int step) {
+  return cell * step + step / 2;
+}
+
 /// The pixels from `first` up to, but without, `end`.
 struct Tile {
   glm::ivec2 first;

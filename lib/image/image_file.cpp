@@ -9,8 +9,10 @@
 #include "base/write_file.h"
 #include "image/decode.h"
 #include "image/exr.h"
+#include "image/jpeg.h"
 #include "image/pixels.h"
 #include "image/png.h"
+#include "image/webp.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -20,8 +22,14 @@ enum class Wanted { RecipeOnly, Pixels };
 
 Image decode(std::string_view bytes, Wanted wanted) {
   if (isExr(bytes)) return decodeExr(bytes);
+  if (isJpeg(bytes) || isWebp(bytes)) {
+    Image image = wanted == Wanted::Pixels ? decodeRgba(bytes) : Image();
+    image.recipe = isJpeg(bytes) ? readJpegRecipe(bytes) : readWebpRecipe(bytes);
+    return image;
+  }
   if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
-  if (!isPng(bytes)) throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR image");
+  if (!isPng(bytes))
+    throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
   const auto chunks = readPngChunks(bytes);
   if (!chunks) throw FileError("the PNG is cut short or damaged");
   Image image = wanted == Wanted::Pixels ? decodePng(bytes, chunks->hasColourKey) : Image();
@@ -46,8 +54,10 @@ bool isTerminal(const std::filesystem::path& file) {
 }
 
 [[noreturn]] void refuseName(const std::filesystem::path& file) {
-  throw UsageError(fmt::format("cannot write '{}': images are PNG or EXR, so end the name in .png or .exr",
-                               file.string()));
+  throw UsageError(
+      fmt::format("cannot write '{}': images are PNG or EXR, or else JPEG or WebP, so end the name in "
+                  ".png, .exr, .jpg or .webp",
+                  file.string()));
 }
 
 /// A slip of the hand must not cost somebody a model, whether or not this program could read it.
@@ -65,7 +75,23 @@ void refuseModelName(const std::filesystem::path& file) {
   }
 }
 
+bool isJpegName(const std::filesystem::path& file) {
+  return extensionOf(file) == ".jpg" || extensionOf(file) == ".jpeg";
+}
+
 }  // namespace
+
+bool isImageName(const std::filesystem::path& file) {
+  const std::string extension = extensionOf(file);
+  return extension == ".png" || extension == ".exr" || extension == ".webp" || isJpegName(file);
+}
+
+void checkHoldsAlpha(const std::filesystem::path& file) {
+  if (!isJpegName(file)) return;
+  throw UsageError(fmt::format(
+      "cannot write '{}': JPEG has no transparency; give --background a colour, or write WebP or PNG",
+      file.string()));
+}
 
 SampleType sampleTypeFor(const std::filesystem::path& file) {
   return extensionOf(file) == ".exr" ? SampleType::Float : SampleType::Byte;
@@ -75,9 +101,8 @@ void checkImageOutput(const std::filesystem::path& file) {
   if (isTerminal(file))
     throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
   if (file == "-") return;
-  static const std::set<std::string> kOtherFormats = {".jpg",  ".jpeg", ".bmp",  ".tga", ".tif",
-                                                      ".tiff", ".gif",  ".webp", ".hdr", ".ppm",
-                                                      ".pgm",  ".avif", ".svg",  ".pdf", ".toml"};
+  static const std::set<std::string> kOtherFormats = {".bmp", ".tga", ".tif",  ".tiff", ".gif", ".hdr",
+                                                      ".ppm", ".pgm", ".avif", ".svg",  ".pdf", ".toml"};
   if (kOtherFormats.contains(extensionOf(file))) refuseName(file);
   refuseModelName(file);
   checkWritable(file);
@@ -101,6 +126,19 @@ void saveImage(const Image& image, const std::filesystem::path& file) {
   const SampleType type = sampleTypeFor(file);
   const bool matches = std::holds_alternative<Image::Bytes>(image.samples) == (type == SampleType::Byte);
   writeFile(file, matches ? encodeImage(image) : encodeImage(convertSamples(image, type)));
+}
+
+void saveImage(const Image& image, const std::filesystem::path& file, int quality) {
+  if (!isJpegName(file) && extensionOf(file) != ".webp") return saveImage(image, file);
+  checkConsistent(image);
+  refuseModelName(file);
+  if (quality < 1 || quality > 100)
+    throw UsageError(fmt::format("the quality must be from 1 to 100, not {}", quality));
+  if (hasAlpha(image)) checkHoldsAlpha(file);
+  const auto encode = isJpegName(file) ? encodeJpeg : encodeWebp;
+  const bool hasBytes = std::holds_alternative<Image::Bytes>(image.samples);
+  writeFile(file,
+            hasBytes ? encode(image, quality) : encode(convertSamples(image, SampleType::Byte), quality));
 }
 
 }  // namespace ssao

@@ -10,8 +10,14 @@ namespace ssao {
 /// Float for a name that ends in ".exr", else Byte.
 SampleType sampleTypeFor(const std::filesystem::path& file);
 
+/// Whether it ends as that of a PNG, EXR, JPEG or WebP file.
+bool isImageName(const std::filesystem::path& file);
+
+/// Throws UsageError if the name's format cannot hold an alpha.
+void checkHoldsAlpha(const std::filesystem::path& file);
+
 /// For before the work starts; "-" is standard output. Throws UsageError for a terminal, or a name that
-/// promises another format, such as JPEG; and FileError if the file cannot be written.
+/// promises another format, such as GIF; and FileError if the file cannot be written.
 void checkImageOutput(const std::filesystem::path& file);
 
 /// PNG for bytes, EXR for floats.

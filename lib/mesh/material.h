@@ -63,11 +63,14 @@ struct Material {
   bool isLiteral = false;
   bool isUnlit = false;
   bool isSingleSided = false;
+  bool isGlass = false;  ///< Only under --transparency. It is blended over what lies behind.
 
   // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
   float metallic = 0;
   float roughness = 0.45F;
   glm::vec3 emission{0};
+  glm::vec3 specularTint{1};
+  glm::vec3 sheen{0};
   float normalStrength = 1;
   float opacity = 1;
   float transmission = 0;
@@ -84,6 +87,7 @@ struct Material {
   /// The map that cuts holes into the surface, or null.
   [[nodiscard]] const TextureMap* cutOut() const {
     if (opacityMap.texture) return &opacityMap;
+    if (isGlass && isLiteral && alphaMode == AlphaMode::Blend) return nullptr;
     return colourMap.texture && colourMap.texture->hasHoles ? &colourMap : nullptr;
   }
 

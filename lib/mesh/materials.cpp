@@ -31,7 +31,7 @@ TextureUse useOfColourMap(const Material& material) {
 void addLiteralParts(const Material& material, Hash& hash) {
   hash.add(std::array{material.cutOff, material.metallic, material.roughness, material.normalStrength,
                       material.opacity, material.transmission})
-      .add(std::array{material.emission});
+      .add(std::array{material.emission, material.specularTint, material.sheen});
   hash.add(std::array{material.isUnlit, material.isSingleSided}).add(std::array{material.alphaMode});
   for (const TextureMap* map : material.maps()) {
     if (!map->texture) continue;
@@ -42,7 +42,26 @@ void addLiteralParts(const Material& material, Hash& hash) {
   }
 }
 
+/// Leaves and hair are blended too, but only at their rims. As cut-outs they take and cast shadows.
+bool isMostlyTranslucent(const Texture& texture) {
+  const auto& rgba = std::get<Image::Bytes>(texture.image.samples);
+  std::size_t translucent = 0;
+  std::size_t solid = 0;
+  for (std::size_t i = 3; i < rgba.size(); i += 4) {
+    if (rgba[i] >= 8) ++(rgba[i] < 224 ? translucent : solid);
+  }
+  return 2 * translucent > solid;
+}
+
 }  // namespace
+
+void findGlass(std::vector<Material>& materials) {
+  for (Material& material : materials) {
+    const auto& texture = material.colourMap.texture;
+    material.isGlass = material.opacity < 1 || material.transmission > 0 ||
+                       (material.alphaMode == AlphaMode::Blend && texture && isMostlyTranslucent(*texture));
+  }
+}
 
 void loadTextures(Model& model) {
   struct Request {
@@ -108,6 +127,7 @@ std::string hashMaterials(const Triangles& triangles, const std::vector<Material
       textured = textured || map->texture;
     }
     if (material.isLiteral) addLiteralParts(material, hash);
+    if (material.isGlass) hash.add(std::array{material.opacity});
   }
   if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);
   return hash.hex();

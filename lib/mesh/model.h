@@ -112,6 +112,8 @@ struct Model {
   std::vector<FileCamera> cameras;
   std::string format;
   UpAxis conventionalUp = UpAxis::Y;
+  double trustInUp =
+      2;  ///< How many times clearer the signs for another axis must be. Infinite if it is certain.
 
   /// The vertices that a camera must take in, if those are not all of the mesh's.
   Buffer<glm::vec3> framed;
@@ -126,6 +128,8 @@ struct Model {
   /// Of what was understood, not of the bytes: other line ends or comments leave them the same.
   std::string geometryHash;
   std::string materialsHash;
+
+  bool hasSurfaceMaps = false;  ///< Whether those of normals, metal and emission were looked for.
 
   std::vector<std::filesystem::path> files;  ///< Every file that was read.
   std::vector<std::string> warnings;

@@ -1,5 +1,6 @@
 #include "mesh/paint.h"
 
+#include <glm/geometric.hpp>
 #include <glm/mat2x2.hpp>
 
 namespace ssao {
@@ -26,19 +27,45 @@ bool hasCutOuts(const Model& model) {
                      [](const Material& material) { return material.cutOut() != nullptr; });
 }
 
-Footprint Paint::texcoordsAt(std::uint32_t triangle, const Footprint& weights) const {
+bool hasGlass(const Model& model) {
+  return std::any_of(model.materials.begin(), model.materials.end(),
+                     [](const Material& material) { return material.isGlass; });
+}
+
+Footprint Paint::texcoordsAt(const TextureMap& map, std::uint32_t triangle, const Footprint& weights) const {
   const Mesh& mesh = model_.mesh;
+  const auto& texcoords =
+      map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
   const std::uint32_t* corners = &mesh.indices[std::size_t{3} * triangle];
-  const glm::vec2 first = mesh.texcoords[corners[0]];
-  const glm::mat2 edges(mesh.texcoords[corners[1]] - first, mesh.texcoords[corners[2]] - first);
+  const glm::vec2 first = texcoords[corners[0]];
+  const glm::mat2 edges(texcoords[corners[1]] - first, texcoords[corners[2]] - first);
   return {first + edges * weights.at, edges * weights.across, edges * weights.up};
+}
+
+TextureFilter Paint::filterFor(const Material& material, const TextureMap& map,
+                               const Footprint& texcoords) const {
+  constexpr int kLargestPixelArt = 64;
+  if (surface_.textureFilter != TextureFilter::Auto) return surface_.textureFilter;
+  // glTF says for itself how its textures are magnified.
+  const int side = std::max(map.texture->image.width, map.texture->image.height);
+  if (material.isLiteral || side > kLargestPixelArt) return TextureFilter::Anisotropic;
+  const float step =
+      std::max(glm::length(map.transform(texcoords.across)), glm::length(map.transform(texcoords.up)));
+  return step * static_cast<float>(side) < 1 ? TextureFilter::Nearest : TextureFilter::Anisotropic;
+}
+
+glm::vec4 Paint::mapAt(const Material& material, const TextureMap& map, std::uint32_t triangle,
+                       const Footprint& weights) const {
+  if (!map.texture || model_.mesh.texcoords.empty()) return glm::vec4(1);
+  const Footprint texcoords = texcoordsAt(map, triangle, weights);
+  return mipmaps_.sample(map, texcoords, filterFor(material, map, texcoords));
 }
 
 glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
   const Mesh& mesh = model_.mesh;
   const bool textured = isTextured(material);
   glm::vec3 tint = material.tint();
-  if (textured) tint *= glm::vec3(mipmaps_.sample(material.colourMap, texcoordsAt(triangle, weights)));
+  if (textured) tint *= glm::vec3(mapAt(material, material.colourMap, triangle, weights));
   const glm::vec3 plain = textured ? tint : plainColour(material, surface_);
   if (mesh.colours.empty() || (textured && !material.isLiteral)) return plain;
   const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
@@ -53,7 +80,9 @@ glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, cons
 
 bool Paint::isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
                       unsigned ditherRank) const {
-  return mipmaps_.isSolid(material, texcoordsAt(triangle, weights), ditherRank);
+  const TextureMap& map = *material.cutOut();
+  const Footprint texcoords = texcoordsAt(map, triangle, weights);
+  return mipmaps_.isSolid(material, texcoords, ditherRank, filterFor(material, map, texcoords));
 }
 
 }  // namespace ssao

@@ -21,6 +21,8 @@ inline bool isCulled(const Material& material, Cull cull) {
 /// Whether any surface of the model has holes.
 bool hasCutOuts(const Model& model);
 
+bool hasGlass(const Model& model);
+
 /// The colours and holes of a model's triangles; the twin of shaders/geometry.frag. A Footprint here holds
 /// the weights of a triangle's second and third corner.
 class Paint {
@@ -41,12 +43,21 @@ class Paint {
   [[nodiscard]] glm::vec3 albedoAt(const Material& material, std::uint32_t triangle,
                                    const Footprint& weights) const;
 
+  /// One of the material's maps, or 1 if it has no such texture.
+  [[nodiscard]] glm::vec4 mapAt(const Material& material, const TextureMap& map, std::uint32_t triangle,
+                                const Footprint& weights) const;
+
+  /// Where a map is read, before its transform.
+  [[nodiscard]] Footprint texcoordsAt(const TextureMap& map, std::uint32_t triangle,
+                                      const Footprint& weights) const;
+
   /// For a material that has a cut-out.
   [[nodiscard]] bool isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
                                unsigned ditherRank) const;
 
  private:
-  [[nodiscard]] Footprint texcoordsAt(std::uint32_t triangle, const Footprint& weights) const;
+  [[nodiscard]] TextureFilter filterFor(const Material& material, const TextureMap& map,
+                                        const Footprint& texcoords) const;
 
   const Model& model_;
   const Mipmaps& mipmaps_;

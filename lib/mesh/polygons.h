@@ -64,6 +64,7 @@ struct Polygons {
   Corners corners;
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
+  std::vector<bool> isScenery;  ///< For each position: drawn, but not framed. Or empty.
 
   [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }
   [[nodiscard]] std::size_t faceCount() const {

@@ -177,13 +177,13 @@ float Mipmaps::levelOf(const TextureMap& map, const Footprint& texcoords) const 
                      : 0;
 }
 
-glm::vec4 Mipmaps::sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level) const {
+glm::vec4 Mipmaps::sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level, bool isSharp) const {
   const Texture& texture = *map.texture;
   const glm::vec2 place = placeInImage(map, texcoord);
   const auto& linear = (texture.isColour ? srgbTables() : plainTables()).toLinear;
   const auto inLevel = [&](std::size_t index) {
     return bilinear(index == 0 ? texture.image : smaller(texture)[index - 1], map, place,
-                    map.isSharp && level == 0, [&](const std::uint8_t* texel) {
+                    (isSharp || map.isSharp) && level == 0, [&](const std::uint8_t* texel) {
                       return glm::vec4(linear[texel[0]], linear[texel[1]], linear[texel[2]],
                                        static_cast<float>(texel[3]) / 255);
                     });
@@ -193,12 +193,37 @@ glm::vec4 Mipmaps::sampleLevel(const TextureMap& map, glm::vec2 texcoord, float 
   return share > 0 ? glm::mix(inLevel(finer), inLevel(finer + 1), share) : inLevel(finer);
 }
 
-glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords) const {
+/// Several samples along the footprint's longer side, each from the mipmap that suits their spacing.
+glm::vec4 Mipmaps::sampleAlong(const TextureMap& map, const Footprint& texcoords) const {
+  constexpr float kMostSamples = 16;
+  const glm::vec2 texels(map.texture->image.width, map.texture->image.height);
+  const glm::vec2 across = map.transform(texcoords.across) * texels;
+  const glm::vec2 up = map.transform(texcoords.up) * texels;
+  const bool isWide = glm::dot(across, across) > glm::dot(up, up);
+  const float longer = glm::length(isWide ? across : up);
+  if (!(longer > 1) || std::isinf(longer)) return sampleLevel(map, texcoords.at, levelOf(map, texcoords));
+  const float shorter =
+      std::max({std::abs(across.x * up.y - across.y * up.x) / longer, longer / kMostSamples, 1.0F});
+  const float level = std::min(std::log2(shorter), static_cast<float>(smaller(*map.texture).size()));
+  const int count =
+      std::clamp(static_cast<int>(std::ceil(longer / shorter - 0.25F)), 1, static_cast<int>(kMostSamples));
+  const glm::vec2 step = (isWide ? texcoords.across : texcoords.up) / static_cast<float>(count);
+  glm::vec4 sum(0);
+  for (int i = 0; i < count; ++i)
+    sum += sampleLevel(map, texcoords.at + step * (static_cast<float>(2 * i + 1 - count) / 2), level);
+  return sum / static_cast<float>(count);
+}
+
+glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords, TextureFilter filter) const {
+  if (filter == TextureFilter::Nearest) return sampleLevel(map, texcoords.at, 0, true);
+  if (filter == TextureFilter::Anisotropic) return sampleAlong(map, texcoords);
   return sampleLevel(map, texcoords.at, levelOf(map, texcoords));
 }
 
-bool Mipmaps::isSolid(const Material& material, const Footprint& texcoords, unsigned rank) const {
+bool Mipmaps::isSolid(const Material& material, const Footprint& texcoords, unsigned rank,
+                      TextureFilter filter) const {
   const TextureMap& map = *material.cutOut();
+  if (filter == TextureFilter::Nearest) return sample(map, texcoords, filter).a >= material.cutOff;
   const float level = levelOf(map, texcoords);
   const Thinning& thin = thinning(material);
   const bool isDithered = level > thin.lastSoundLevel;

@@ -36,11 +36,13 @@ class Mipmaps {
   /// `model` must outlive it.
   explicit Mipmaps(const Model& model);
 
-  /// Linear colour and alpha, filtered as shaders/geometry.frag has it.
-  [[nodiscard]] glm::vec4 sample(const TextureMap& map, const Footprint& texcoords) const;
+  /// Linear colour and alpha, filtered as shaders/geometry.frag has it if trilinear. `filter` is not Auto.
+  [[nodiscard]] glm::vec4 sample(const TextureMap& map, const Footprint& texcoords,
+                                 TextureFilter filter) const;
 
   /// `rank` picks the threshold of a dithered cut-out; see ditherRank().
-  [[nodiscard]] bool isSolid(const Material& material, const Footprint& texcoords, unsigned rank) const;
+  [[nodiscard]] bool isSolid(const Material& material, const Footprint& texcoords, unsigned rank,
+                             TextureFilter filter) const;
 
   /// From the second largest on.
   [[nodiscard]] const std::vector<Image>& smaller(const Texture& texture) const {
@@ -55,7 +57,9 @@ class Mipmaps {
  private:
   [[nodiscard]] Thinning findThinning(const Material& material) const;
   [[nodiscard]] float levelOf(const TextureMap& map, const Footprint& texcoords) const;
-  [[nodiscard]] glm::vec4 sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level) const;
+  [[nodiscard]] glm::vec4 sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level,
+                                      bool isSharp = false) const;
+  [[nodiscard]] glm::vec4 sampleAlong(const TextureMap& map, const Footprint& texcoords) const;
 
   std::map<const Texture*, std::vector<Image>> smaller_;
   std::map<std::pair<const Texture*, float>, Thinning> thinnings_;

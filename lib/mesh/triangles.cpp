@@ -111,13 +111,18 @@ void fillRun(const Polygons& in, Run& run, Uses& uses, Triangles& out) {
     std::fill_n(out.smoothing.data() + run.firstTriangle, run.triangles, run.state.smoothing);
 }
 
-/// For a model in which some faces have an area, and some positions belong only to those that have none.
+bool isScenery(const Polygons& in, std::size_t position) {
+  return !in.isScenery.empty() && in.isScenery[position];
+}
+
+/// For a model in which some positions are scenery, or belong only to faces that have no area.
 void setStraysAside(const Polygons& in, const Uses& uses, Triangles& out) {
   const Placement& placement = out.placement;
   std::vector<bool> isOutside(uses.size());
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    if (uses[i] > kOfAnyFace) out.framed.push_back(out.positions[i]);
-    isOutside[i] = glm::clamp(in.positions[i], placement.low, placement.high) != in.positions[i];
+    if (uses[i] > kOfAnyFace && !isScenery(in, i)) out.framed.push_back(out.positions[i]);
+    isOutside[i] = uses[i] <= kOfAnyFace &&
+                   glm::clamp(in.positions[i], placement.low, placement.high) != in.positions[i];
   }
   // A face of no area that reaches out of the bounds shrinks to a point within them, where floats can hold
   // it.
@@ -146,8 +151,9 @@ void placeInModelSpace(const Polygons& in, const Uses& uses, Triangles& out) {
   placement.high = -placement.low;
   bool hasStrays = false;
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    hasStrays = hasStrays || (isUsed(i, kOfAnyFace) && !isUsed(i, counts));
-    if (!isUsed(i, counts)) continue;
+    const bool isFramed = isUsed(i, counts) && !isScenery(in, i);
+    hasStrays = hasStrays || (isUsed(i, kOfAnyFace) && !isFramed);
+    if (!isFramed) continue;
     placement.low = glm::min(placement.low, in.positions[i]);
     placement.high = glm::max(placement.high, in.positions[i]);
   }

@@ -195,6 +195,18 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
 
 }  // namespace
 
+glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned) {
+  const Axes axes = axesFor(up);
+  double azimuth = glm::radians(degreesTurned);
+  if (camera != nullptr) {
+    // The frame's right is level even when the camera looks straight down.
+    const glm::dvec3 right = glm::transpose(camera->view)[0];
+    azimuth += std::atan2(-glm::dot(right, axes.front), glm::dot(right, axes.right));
+  }
+  const glm::dvec3 front = axes.front * std::cos(azimuth) + axes.right * std::sin(azimuth);
+  return glm::transpose(glm::dmat3(glm::cross(axes.up, front), axes.up, front));
+}
+
 Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize,
                    bool withGround) {
   Camera camera;

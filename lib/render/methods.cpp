@@ -15,24 +15,23 @@ constexpr int kMaxShaderSamples = 1024;
 // In the order of the enumerators.
 constexpr std::array<MethodInfo, 3> kMethods = {{
     // Most of the hemisphere's samples lie close to the surface, so at a power of 1 it is too faint to see in
-    // a
-    // lit image. The other methods estimate a physical quantity, and stay true to it.
+    // a lit image. The other methods estimate a physical quantity, and stay true to it.
     {.name = "ssao",
-     .samples = {16, 64, 128},
+     .samples = {16, 64, 128, 64},
      .mostSamples = kMaxShaderSamples,
      .power = 3,
      .length = "bias",
      .onCpu = [](const OcclusionInput& input) { return ssaoOnCpu(input.gbuffer, input.params); },
      .onGl = gl::ssao},
     {.name = "gtao",
-     .samples = {32, 64, 256},
+     .samples = {32, 64, 256, 64},
      .mostSamples = kMaxShaderSamples,
      .power = 1,
      .length = "thickness",
      .seesBeyondView = true,
      .onGl = gl::gtao},
     {.name = "rays",
-     .samples = {8, 32, 64},
+     .samples = {8, 32, 64, 4},
      .mostSamples = kMaxRays,
      .power = 1,
      .tracesRays = true,
@@ -44,6 +43,7 @@ constexpr std::array<MethodInfo, 3> kMethods = {{
 
 int MethodInfo::defaultSamples(Preset preset) const {
   if (preset == Preset::Draft) return samples[0];
+  if (preset == Preset::Studio) return samples[3];
   return preset == Preset::Final ? samples[2] : samples[1];
 }
 

@@ -58,21 +58,41 @@ std::optional<std::string> Pipeline::needForEgl(const Settings& settings) const 
   return std::nullopt;
 }
 
+std::optional<std::string> Pipeline::needForCpu(const Settings& settings) {
+  auto need = needForStudio(settings);
+  if (!need && settings.surface.textureFilter != TextureFilter::Trilinear) need = "--texture-filter";
+  if (need && settings.run.preset == Preset::Studio) need = "--preset studio";
+  return need;
+}
+
+std::shared_ptr<const Environment> Pipeline::environmentFor(const Settings& settings) {
+  const auto& name = settings.lighting.environment;
+  if (!name) return nullptr;
+  if (environment_.first != *name) environment_ = {*name, std::make_shared<Environment>(loadPanorama(*name))};
+  return environment_.second;
+}
+
 void Pipeline::check(const Settings& settings) const {
   checkMethod(settings);
+  const auto cpuOnly = needForCpu(settings);
+  if (const auto eglOnly = isPinned() && !wantsCpu_ ? "--device " + options_.device : needForEgl(settings);
+      eglOnly && cpuOnly) {
+    throw UsageError(fmt::format("{} runs only on the cpu device, and {} needs OpenGL; leave one of them out",
+                                 *cpuOnly, *eglOnly));
+  }
   if (const auto need = needForEgl(settings); need && wantsCpu_)
     throw UsageError(
         fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out", *need));
-  if ((wantsCpu_ || infoOf(settings.occlusion.method).tracesRays) && !RayScene::version()) {
+  if ((wantsCpu_ || cpuOnly || infoOf(settings.occlusion.method).tracesRays) && !RayScene::version()) {
     throw UsageError(
-        "--device cpu, --method rays and --score need Embree, and this ssao-render was built without it; "
+        "the cpu device, --method rays and --score need Embree, and this ssao-render was built without it; "
         "install libembree-dev and build again");
   }
 }
 
 const gl::Device* Pipeline::deviceFor(const Settings& settings) {
   check(settings);
-  if (wantsCpu_) return nullptr;
+  if (wantsCpu_ || needForCpu(settings)) return nullptr;
   if (!whyNoEgl_ && (!context_ || context_->isLost())) startEgl();
   if (whyNoEgl_) {
     if (isPinned() || needForEgl(settings) || !RayScene::version()) throw DeviceError(*whyNoEgl_);
@@ -98,19 +118,22 @@ Backend Pipeline::backendOn(const gl::Device* device, const Settings& settings) 
 
 std::string Pipeline::prepare(const Settings& settings) {
   const gl::Device* device = deviceFor(settings);
+  environmentFor(settings);
   return device != nullptr ? device->renderer : kCpuDevice;
 }
 
 std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   Settings settings = plan.settings;
-  settings.output.passes = {pass};
   const gl::Device* device = deviceFor(settings);
+  settings.output.passes = {pass};
+  const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
   return formatRecipe({recipeAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
                        model.materialsHash, shaders_.changesHash(),
                        device != nullptr
                            ? fmt::format("{}, OpenGL {}", device->renderer, device->version)
-                           : fmt::format("{}, Embree {}", kCpuDevice, RayScene::version().value_or(""))});
+                           : fmt::format("{}, Embree {}", kCpuDevice, RayScene::version().value_or("")),
+                       environment ? environment->hash() : ""});
 }
 
 Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
@@ -120,8 +143,9 @@ Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan
   // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
-  const Route route =
-      device != nullptr ? Route{programs_.get(), device->maxSize, backendOn(device, plan.settings)} : Route();
+  const Route route = device != nullptr
+                          ? Route{programs_.get(), device->maxSize, backendOn(device, plan.settings)}
+                          : Route{.environment = environmentFor(plan.settings)};
   Rendering result = stages_->render(model, plan, route, pass, type, fairCosts_);
   result.image.recipe = std::move(recipe);
   return result;

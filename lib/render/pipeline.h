@@ -14,6 +14,7 @@
 
 namespace ssao {
 
+class Environment;
 class Stages;
 namespace gl {
 class Programs;
@@ -44,7 +45,8 @@ class Pipeline {
   /// Throws UsageError if the chosen device could never render with these settings. It starts no device.
   void check(const Settings& settings) const;
 
-  /// Checks the settings, and starts the device for them. Gives its name. Throws DeviceError too.
+  /// Checks the settings, and starts the device for them. Gives its name. Throws DeviceError too, and
+  /// FileError for the panorama.
   std::string prepare(const Settings& settings);
 
   /// Once: that "auto" found no OpenGL and took the cpu device, and why.
@@ -61,6 +63,12 @@ class Pipeline {
  private:
   /// The flag that only an EGL device can serve, if there is one.
   [[nodiscard]] std::optional<std::string> needForEgl(const Settings& settings) const;
+
+  /// The same for the cpu device.
+  static std::optional<std::string> needForCpu(const Settings& settings);
+
+  /// Null for none. The last one is kept.
+  std::shared_ptr<const Environment> environmentFor(const Settings& settings);
 
   /// Null for the cpu device.
   const gl::Device* deviceFor(const Settings& settings);
@@ -79,6 +87,7 @@ class Pipeline {
   std::unique_ptr<gl::Context> context_;
   std::unique_ptr<gl::Programs> programs_;
   std::unique_ptr<Stages> stages_;
+  std::pair<std::string, std::shared_ptr<const Environment>> environment_;
 };
 
 }  // namespace ssao

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "mesh/upright.h"
 #include "render/methods.h"
 
 namespace ssao {
@@ -24,6 +25,14 @@ std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
   const glm::dvec3 inFile = placement.toFile(point);
   const double scale = placement.diagonal;
   return join({rounded(inFile.x, scale), rounded(inFile.y, scale), rounded(inFile.z, scale)}, ",");
+}
+
+/// Whether all of the surface together, turned to the eye, would be a speck.
+bool coversAlmostNothing(const Model& model, const Camera& camera) {
+  constexpr double kSpeck = 0.003;
+  const auto distance = static_cast<float>(glm::distance(camera.eye, camera.target));
+  const double samplesInUnit = model.placement.scale / camera.lens.pixelWidthAt(distance);
+  return model.surfaceArea * samplesInUnit * samplesInUnit < kSpeck * camera.lens.size.y * camera.lens.size.y;
 }
 
 }  // namespace
@@ -45,6 +54,7 @@ Plan makePlan(const Model& model, const Settings& settings) {
   Plan plan;
   plan.settings = settings;
   if (settings.camera.up == UpAxis::Auto) plan.settings.camera.up = model.conventionalUp;
+  if (settings.camera.up == UpAxis::Guess) plan.settings.camera.up = guessUp(model);
   const glm::ivec2 size(settings.output.size.width, settings.output.size.height);
   plan.camera =
       placeCamera(model, plan.settings.camera, size * settings.output.supersample, settings.surface.ground);
@@ -66,6 +76,10 @@ Plan makePlan(const Model& model, const Settings& settings) {
   for (const auto& [name, length] : {std::pair{"bias", bias}, {"thickness", thickness}}) {
     if (name == method.length) plan.resolved.push_back({name, rounded(length, length)});
   }
+  const bool isFramed = !settings.camera.eye && !settings.camera.named && settings.camera.zoom >= 1;
+  if (isFramed && settings.load.framing == Framing::All && coversAlmostNothing(model, plan.camera))
+    plan.hints.emplace_back(
+        "the model covers almost nothing of the frame; --frame subject leaves stray faces out");
   return plan;
 }
 

@@ -2,22 +2,38 @@
 
 #include "base/stopwatch.h"
 #include "occlusion/filters/filters.h"
+#include "occlusion/filters/resample.h"
 #include "render/methods.h"
+#include "shading/studio.h"
 #include "trace/sight.h"
 
 namespace ssao {
 
+std::optional<std::string> needForStudio(const Settings& settings) {
+  for (const Pass pass : settings.output.passes) {
+    if (infoOf(pass).needsCpuDevice) return std::string("--pass ") + infoOf(pass).name;
+  }
+  const LightingSettings& lighting = settings.lighting;
+  if (lighting.environment) return "--environment";
+  if (lighting.shadows) return "--shadows";
+  if (lighting.toneMap != ToneMap::None) return "--tone-map";
+  if (lighting.groundStyle == GroundStyle::Shadow) return "--ground-style shadow";
+  if (settings.load.transparency) return "--transparency";
+  return std::nullopt;
+}
+
 /// One picture. Each member brings its stage up to date, after the stages that it reads.
 class Stages::Run {
  public:
-  Run(Stages& kept, const Plan& plan, const Route& route, bool fairCosts)
+  Run(Stages& kept, const Plan& plan, const Route& route, bool inStudio, bool fairCosts)
       : kept_(kept),
         model_(**kept.model_),
         plan_(plan),
         route_(route),
         method_(infoOf(plan.occlusion.method)),
+        inStudio_(inStudio),
         geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView,
-                  isTraced() && method_.tracesRays},
+                  isTraced() && (method_.tracesRays || inStudio_)},
         fairCosts_(fairCosts) {}
 
   Rendering render(Pass pass, SampleType type) {
@@ -29,19 +45,21 @@ class Stages::Run {
 
     const Shading shading =
         prepareShading(model_.placement, plan_.camera, plan_.settings, plan_.power, pass, type);
-    OcclusionMap* occlusion = nullptr;
-    if (shading.needsOcclusion()) {
-      const bool isRaw =
-          infoOf(pass).occlusion == PassInfo::Occlusion::Raw || plan_.settings.occlusion.blur == Blur::None;
-      occlusion = isRaw ? &*raw() : &*filtered();
-      result.occlusionCost = isRaw ? raw().cost() : filtered().cost();
+    const PassInfo::Shows shows = shading.info().shows;
+    if (shows == PassInfo::Shows::BentNormal) {
+      result.image = showBentNormals(shading, result.occlusionCost);
+    } else if (inStudio_ && (shading.isLit() || shows == PassInfo::Shows::Irradiance)) {
+      result.image = shadeInStudio(shading, result.occlusionCost);
+    } else {
+      result.image = shade(shading, occlusionFor(shading, result.occlusionCost));
     }
-    result.image = shade(shading, occlusion);
     result.times = times_;
     return result;
   }
 
  private:
+  static constexpr int kFewRays = 16;
+
   template <typename Key, typename Value, typename Make>
   Kept<Key, Value>& update(Kept<Key, Value>& stage, const Key& key, const std::vector<KeptResult*>& inputs,
                            double StageTimes::*time, const char* activity, const Make& make) {
@@ -117,10 +135,98 @@ class Stages::Run {
       if (!onCpu())
         return OcclusionMap{
             {}, gl::blur(*route_.programs, *kept_.rasterised_, source->texture, blur, params.noiseSize)};
-      if (method_.denoise != nullptr && blur == Blur::Bilateral)
-        return OcclusionMap{method_.denoise(*kept_.gbuffer_, source->host, params.samples), {}};
-      return OcclusionMap{blurOnCpu(*kept_.gbuffer_, source->host, blur, params.noiseSize), {}};
+      return OcclusionMap{filter(method_, *kept_.gbuffer_, source->host, params.samples), {}};
     });
+  }
+
+  Plane<float> filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw, int samples) {
+    const Blur blur = plan_.settings.occlusion.blur;
+    if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(seen, raw, samples);
+    return blurOnCpu(seen, raw, blur, plan_.occlusion.noiseSize);
+  }
+
+  /// Null if the pass needs none.
+  OcclusionMap* occlusionFor(const Shading& shading, double& cost) {
+    if (!shading.needsOcclusion()) return nullptr;
+    const bool isRaw =
+        shading.info().occlusion == PassInfo::Occlusion::Raw || plan_.settings.occlusion.blur == Blur::None;
+    cost = isRaw ? raw().cost() : filtered().cost();
+    return isRaw ? &*raw() : &*filtered();
+  }
+
+  const Directional& directional(const Sky& sky, const std::optional<Ground>& catcher, double& cost) {
+    const OcclusionParams& given = plan_.occlusion;
+    const Blur blur = plan_.settings.occlusion.blur;
+    // With few rays the filter takes any finer detail anyway, so one sample traces for its whole pixel.
+    const int step = sky.environment && blur != Blur::None && given.samples < kFewRays
+                         ? plan_.settings.output.supersample
+                         : 1;
+    const SkyParams params = {sky, {given.radius, given.samples * step * step, given.seed}, catcher};
+    auto& seen = gbuffer();
+    auto& around = occluders();
+    auto& raw = update(kept_.directional_, {params, step}, {&seen, &around}, &StageTimes::occlusion, "",
+                       [&] { return traceDirectional(*around, *seen, plan_.camera, params, step); });
+    cost = raw.cost();
+    if (blur == Blur::None) return *raw;
+    auto& smooth = update(kept_.filteredDirectional_, {blur, given.noiseSize}, {&raw}, &StageTimes::blur, "",
+                          [&] { return filter(*raw, params.samplesEach(), step); });
+    cost = smooth.cost();
+    return *smooth;
+  }
+
+  Directional filter(const Directional& raw, int samples, int step) {
+    const GBuffer& fine = *kept_.gbuffer_;
+    const GBuffer coarse = step > 1 ? thinned(fine, step) : GBuffer();
+    const GBuffer& traced = step > 1 ? coarse : fine;
+    const MethodInfo& rays = infoOf(Method::Rays);
+    Directional result;
+    for (const Plane<float>& plane : raw.planes) {
+      Plane<float>& once = result.planes.emplace_back(filter(rays, traced, plane, samples));
+      if (samples < kFewRays) once = filter(rays, traced, once, samples);
+    }
+    if (step > 1) result.planes = enlarged(result.planes, coarse, fine);
+    return result;
+  }
+
+  Image showBentNormals(const Shading& shading, double& cost) {
+    const Directional& bent = directional({}, std::nullopt, cost);
+    const Stopwatch stopwatch;
+    const glm::mat3 toView = glm::dmat3(plan_.camera.view);
+    Image image = showChannel(*kept_.gbuffer_, shading,
+                              [&](glm::ivec2 sample) { return toView * bent.bentNormalAt(sample); });
+    times_.lighting = stopwatch.milliseconds();
+    return image;
+  }
+
+  Image shadeInStudio(const Shading& shading, double& cost) {
+    const Camera& camera = plan_.camera;
+    const Settings& settings = plan_.settings;
+    Sky sky = {route_.environment};
+    if (sky.environment) {
+      sky.fromModel = skyAxes(settings.camera.up, sky.environment->turnsWithCamera() ? &camera : nullptr,
+                              settings.lighting.environmentRotation);
+    }
+    Shadowing shadowing;
+    if (shading.needsOcclusion() && sky.environment && method_.tracesRays) {
+      shadowing.sky = &directional(sky, shading.groundIsCatcher ? camera.ground : std::nullopt, cost);
+    } else if (const OcclusionMap* occlusion = occlusionFor(shading, cost)) {
+      shadowing.occlusion = &occlusion->host;
+    }
+    const bool castsShadows =
+        settings.lighting.shadows && shading.needsOcclusion() && !shading.lightPlaces.empty();
+    const Occluders* around = castsShadows ? &*occluders() : nullptr;
+
+    const Stopwatch stopwatch;
+    const GBuffer& seen = *kept_.gbuffer_;
+    Plane<std::uint64_t> hiddenLights;
+    if (castsShadows)
+      shadowing.lights =
+          &(hiddenLights = traceLightShadows(*around, seen, camera, lightsInModel(shading, camera)));
+    const Paint paint(model_, *kept_.mipmaps_, settings.surface);
+    Image image = lightInStudio(Surfaces(**kept_.rayScene_, paint, seen, geometry_), seen, camera, sky,
+                                shadowing, shading);
+    times_.lighting = stopwatch.milliseconds();
+    return image;
   }
 
   Image shade(const Shading& shading, OcclusionMap* occlusion) {
@@ -156,6 +262,7 @@ class Stages::Run {
   const Plan& plan_;
   const Route& route_;
   const MethodInfo& method_;
+  bool inStudio_;
   GeometryParams geometry_;
   bool fairCosts_;
   StageTimes times_;
@@ -167,7 +274,8 @@ Rendering Stages::render(const std::shared_ptr<const Model>& model, const Plan& 
     model_.drop();
     model_.keep(model.get(), model, {}, 0);
   }
-  return Run(*this, plan, route, fairCosts).render(pass, type);
+  return Run(*this, plan, route, infoOf(pass).needsCpuDevice || needForStudio(plan.settings), fairCosts)
+      .render(pass, type);
 }
 
 }  // namespace ssao

@@ -5,6 +5,7 @@
 
 #include "gl/passes/passes.h"
 #include "mesh/sampling.h"
+#include "occlusion/rays/directional.h"
 #include "render/kept.h"
 #include "render/plan.h"
 #include "render/rendering.h"
@@ -18,7 +19,11 @@ struct Route {
       nullptr;                     ///< Of the EGL device, whose context is current; null for the cpu device.
   int maxSize = 0;                 ///< Of that device's textures.
   Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
+  std::shared_ptr<const Environment> environment = {};  ///< The one that the settings name.
 };
+
+/// The flag for which only the cpu device can light a picture, if there is one.
+std::optional<std::string> needForStudio(const Settings& settings);
 
 /// The stages from a model to an image. Each names the results that it reads, and is run again only if one of
 /// those has gone, or its own parameters have changed.
@@ -54,6 +59,8 @@ class Stages {
   Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Traced with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw_;
   Kept<Blur, OcclusionMap> filtered_;
+  Kept<std::pair<SkyParams, int>, Directional> directional_;
+  Kept<std::pair<Blur, int>, Directional> filteredDirectional_;
 };
 
 }  // namespace ssao

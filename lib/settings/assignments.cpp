@@ -8,7 +8,7 @@
 namespace ssao {
 namespace {
 
-// The sample counts of draft and final depend on the method, and stand in its row.
+// The sample counts of draft, final and studio depend on the method, and stand in its row.
 Assignments presetAssignments(Preset preset) {
   switch (preset) {
     case Preset::None:
@@ -17,6 +17,13 @@ Assignments presetAssignments(Preset preset) {
       return {{"supersample", "1"}};
     case Preset::Final:
       return {{"supersample", "3"}};
+    case Preset::Studio:
+      return {{"method", "rays"},        {"radius", "50%"},           {"environment", "studio"},
+              {"tone-map", "neutral"},   {"ground", "true"},          {"ground-style", "shadow"},
+              {"background", "#bfc5cd"}, {"color", "0.75,0.75,0.75"}, {"power", "1.3"},
+              {"up", "guess"},           {"frame", "subject"},        {"cull", "material"},
+              {"transparency", "true"},  {"texture-filter", "auto"},  {"kd-space", "auto"},
+              {"shadows", "true"}};
     case Preset::Textbook:
       return {{"samples", "64"},
               {"radius", "0.5"},
@@ -71,9 +78,11 @@ void checkAssignment(const Assignment& assignment) {
 }
 
 Settings uncheckedSettings(const Assignments& assignments) {
-  const Settings settings = applied(assignments);
-  if (settings.run.preset == Preset::None) return settings;
-  return applied(presetAssignments(settings.run.preset) + assignments);
+  Settings settings = applied(assignments);
+  if (settings.run.preset != Preset::None)
+    settings = applied(presetAssignments(settings.run.preset) + assignments);
+  settings.load.withSurfaceMaps = settings.lighting.environment.has_value();
+  return settings;
 }
 
 Settings buildSettings(const Assignments& assignments) {

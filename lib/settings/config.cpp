@@ -17,7 +17,7 @@ namespace ssao {
 namespace {
 
 bool isImageFile(const std::filesystem::path& file) {
-  if (extensionOf(file) == ".png" || extensionOf(file) == ".exr") return true;
+  if (isImageName(file)) return true;
   // Peeking into a pipe would eat its text.
   if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
   std::string start(8, '\0');

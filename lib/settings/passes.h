@@ -6,11 +6,23 @@
 namespace ssao {
 
 /// In the order of the rows below.
-enum class Pass { Lit, Ao, AoRaw, Unoccluded, Split, Albedo, Normal, Depth, Position };
+enum class Pass {
+  Lit,
+  Ao,
+  AoRaw,
+  Unoccluded,
+  Split,
+  Albedo,
+  Normal,
+  Depth,
+  Position,
+  Irradiance,
+  BentNormal
+};
 
 /// All that the rest of the program knows about a pass.
 struct PassInfo {
-  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position };
+  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position, Irradiance, BentNormal };
   enum class Occlusion { Unused, Raw, Filtered };
 
   /// How the samples of a pixel become one value.
@@ -30,6 +42,7 @@ struct PassInfo {
   int channels;  ///< Three gain an alpha over a transparent background.
   Resolve resolve;
   Range range;
+  bool needsCpuDevice = false;
 };
 
 inline constexpr auto kPasses = [] {
@@ -48,6 +61,8 @@ inline constexpr auto kPasses = [] {
       {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit},
       {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
+      {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
+      {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true},
   });
 }();
 

@@ -72,6 +72,7 @@ std::string formatRecipe(const Recipe& recipe) {
                    {"scene", recipe.scene}};
   if (!recipe.materials.empty()) document["materials"] = recipe.materials;
   if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
+  if (!recipe.panorama.empty()) document["panorama"] = recipe.panorama;
   document["renderer"] = recipe.renderer;
   return compactJson(document);
 }
@@ -92,7 +93,8 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
                   document.at("scene"),
                   document.value("materials", ""),
                   document.value("shaders", ""),
-                  document.at("renderer")};
+                  document.at("renderer"),
+                  document.value("panorama", "")};
   } catch (const Json::exception&) {
     return std::nullopt;
   }
@@ -125,6 +127,8 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
   if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
     changes.emplace_back("the scene's materials or textures changed");
   }
+  if (!old->panorama.empty() && !now->panorama.empty() && old->panorama != now->panorama)
+    changes.emplace_back("the panorama changed");
   if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
   if (old->renderer != now->renderer) {
     const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");

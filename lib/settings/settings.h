@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "settings/passes.h"
@@ -16,15 +17,20 @@ namespace ssao {
 
 using Triple = std::array<double, 3>;
 
-enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto };
+enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto, Guess };
 enum class Cull { None, Back, Material };
 enum class Normals { Auto, Flat, Smooth };
 enum class Method { Ssao, Gtao, Rays };
 enum class KernelShape { Hemisphere, Sphere };
 enum class Blur { Bilateral, Box, None };
 enum class Encoding { Srgb, Linear };
-enum class Preset { None, Textbook, Draft, Final };
+enum class Preset { None, Textbook, Draft, Final, Studio };
 enum class Backend { Auto, Gl, Cpu };
+enum class Framing { All, Subject };
+enum class KdSpace { Linear, Srgb, Auto };
+enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
+enum class GroundStyle { Solid, Shadow };
+enum class ToneMap { None, Neutral };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
 inline constexpr int kMaxRays = 65536;
@@ -65,6 +71,7 @@ struct OutputSettings {
   Size size{1280, 720};
   int supersample = 2;
   Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
+  int quality = 90;
 };
 
 struct CameraSettings {
@@ -84,6 +91,9 @@ struct LoadSettings {
   bool noMaterials = false;
   std::filesystem::path assetRoot;
   bool strict = false;
+  Framing framing = Framing::All;
+  bool transparency = false;
+  KdSpace kdSpace = KdSpace::Linear;
 
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
@@ -97,6 +107,7 @@ struct SurfaceSettings {
   bool ground = false;
   Cull cull = Cull::None;
   Triple color{0.95, 0.95, 0.95};
+  TextureFilter textureFilter = TextureFilter::Trilinear;
   bool operator==(const SurfaceSettings&) const = default;
 };
 
@@ -120,7 +131,17 @@ struct LightingSettings {
   double shininess = 32;
   std::array<double, 2> attenuation{};  ///< Linear, quadratic.
   Encoding encoding = Encoding::Srgb;
+  std::optional<std::string> environment;  ///< A built-in one's name, or a file.
+  double environmentRotation = 0;
+  bool shadows = false;
+  GroundStyle groundStyle = GroundStyle::Solid;
+  double exposure = 0;
+  ToneMap toneMap = ToneMap::None;
 };
+
+inline bool isBuiltInEnvironment(std::string_view name) {
+  return name == "studio" || name == "overcast";
+}
 
 struct RunSettings {
   Preset preset = Preset::None;

@@ -264,6 +264,12 @@ Syntax<std::filesystem::path> folder() {
           [](const std::filesystem::path& path) { return path.string(); }};
 }
 
+Syntax<std::string> environment() {
+  Syntax<std::string> text = name("studio|overcast|FILE", "studio, overcast, an .hdr or .exr file");
+  text.info.kind = ValueKind::Environment;
+  return text;
+}
+
 Syntax<std::string> name(std::string placeholder, std::string expected) {
   return {
       {ValueKind::Name, std::move(placeholder), std::move(expected)},

@@ -26,7 +26,8 @@ enum class ValueKind {
   Passes,
   Size,
   Folder,
-  Name
+  Name,
+  Environment
 };
 
 struct SyntaxInfo {
@@ -70,6 +71,7 @@ Syntax<std::array<double, 2>> attenuation();
 Syntax<std::vector<Light>> lights();
 Syntax<std::vector<Pass>> passes();
 Syntax<std::filesystem::path> folder();
+Syntax<std::string> environment();
 Syntax<std::string> name(std::string placeholder, std::string expected);
 
 /// `names` are in the order of the enumerators.

@@ -47,6 +47,9 @@ void addOutput(std::vector<Setting>& table) {
            "Render N by N samples for each pixel, to smooth edges");
   rows.add("background", &S::background, background(), Stage::Shading,
            "Colour behind the model, or transparent");
+  rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
+           "Of a JPEG or WebP output; at 100 a WebP is lossless")
+      .isRecent = true;
 }
 
 void addCamera(std::vector<Setting>& table) {
@@ -57,8 +60,9 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("target", &S::target, orAuto(point()), Stage::View,
            "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
-  rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto"}), Stage::View,
-           "The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others");
+  rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto", "guess"}), Stage::View,
+           "The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; "
+           "guess looks at the shape too");
   rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
            "Degrees around the target, from the front toward the right; auto is 35, or that of --eye. When "
            "given, the framing holds for a full turn");
@@ -81,12 +85,27 @@ void addScene(std::vector<Setting>& table) {
               "is single-sided");
   surface.add("color", &SurfaceSettings::color, linearColour(), Stage::View,
               "Colour of surfaces that have no material");
+  surface
+      .add("texture-filter", &SurfaceSettings::textureFilter,
+           choice<TextureFilter>({"trilinear", "anisotropic", "nearest", "auto"}), Stage::View,
+           "anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard "
+           "edges")
+      .isRecent = true;
 
   Rows load(table, "Scene", &Settings::load);
   load.add("normals", &LoadSettings::normals, choice<Normals>({"auto", "flat", "smooth"}), Stage::Load,
            "auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees");
   load.add("no-materials", &LoadSettings::noMaterials, onOff(), Stage::Load,
            "Ignore materials, textures, cut-outs and vertex colours");
+  load.add("frame", &LoadSettings::framing, choice<Framing>({"all", "subject"}), Stage::Load,
+           "subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size")
+      .isRecent = true;
+  load.add("transparency", &LoadSettings::transparency, onOff(), Stage::Load,
+           "See through glass: MTL d, and glTF's blending and transmission")
+      .isRecent = true;
+  load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
+           "What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear")
+      .isRecent = true;
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open materials and textures only inside this folder")
       .inRecipe = false;
@@ -134,11 +153,24 @@ void addLighting(std::vector<Setting>& table) {
            "A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2");
   rows.add("encoding", &S::encoding, choice<Encoding>({"srgb", "linear"}), Stage::Shading,
            "How colours are stored in a PNG; occlusion is always linear");
+
+  const std::size_t firstRecent = table.size();
+  rows.add("environment", &S::environment, orAuto(environment(), "none"), Stage::Load,
+           "Light from a panorama, in place of the ambient light and the studio lights");
+  rows.add("environment-rotation", &S::environmentRotation, number(-3600, 3600, "DEG"), Stage::Occlusion,
+           "Degrees to turn the panorama, in the sense of --azimuth");
+  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows");
+  rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
+           "shadow makes the floor of --ground invisible but for the shadow on it");
+  rows.add("exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading, "Each stop doubles all light");
+  rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral"}), Stage::Shading,
+           "neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear");
+  for (std::size_t row = firstRecent; row < table.size(); ++row) table[row].isRecent = true;
 }
 
 void addRunning(std::vector<Setting>& table) {
   Rows rows(table, "Running", &Settings::run);
-  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final"}),
+  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final", "studio"}),
            Stage::Load, "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "

@@ -124,7 +124,10 @@ Assignment TomlFile::assignment(const std::string& name, const TomlValue& value)
     for (const TomlValue& light : value.items) lights.push_back(withCommas(light));
     text = lights.empty() ? "none" : join(lights, {&kLightSeparator, 1});
   } else {
-    text = target.syntax.kind == ValueKind::Folder ? path(value).string() : withCommas(value);
+    text = withCommas(value);
+    const bool namesPanorama = target.syntax.kind == ValueKind::Environment && asciiLower(text) != "none" &&
+                               !isBuiltInEnvironment(text);
+    if (target.syntax.kind == ValueKind::Folder || namesPanorama) text = path(value).string();
   }
   if (Settings scratch; !target.tryParse(scratch, text)) {
     fail(value, fmt::format("{} must be {}, not '{}'", name, target.syntax.expected, text));

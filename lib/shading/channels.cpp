@@ -15,7 +15,9 @@ using Shows = PassInfo::Shows;
 
 class ChannelShader {
  public:
-  ChannelShader(const GBuffer& gbuffer, const Shading& shading) : gbuffer_(gbuffer), shading_(shading) {}
+  ChannelShader(const GBuffer& gbuffer, const Shading& shading,
+                const std::function<glm::vec3(glm::ivec2)>& normalAt)
+      : gbuffer_(gbuffer), shading_(shading), normalAt_(normalAt) {}
 
   /// `corner` is the pixel's first sample.
   [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
@@ -25,7 +27,7 @@ class ChannelShader {
     glm::vec4 sum(0);
     for (int i = 0; i < side * side; ++i) {
       const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
-      if (gbuffer_.depth.at(sample) < farthest) sum += glm::vec4(valueAt(sample), 1);
+      if (depthAt(sample) < farthest) sum += glm::vec4(valueAt(sample), 1);
     }
     if (!nearestOnly) return finishPixel(sum / static_cast<float>(side * side), shading_);
     if (sum.w == 0) return sum;
@@ -33,11 +35,17 @@ class ChannelShader {
   }
 
  private:
+  [[nodiscard]] float depthAt(glm::ivec2 sample) const {
+    const bool isHidden =
+        shading_.groundIsCatcher && kindOf(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
+    return isHidden ? kBackgroundDepth : gbuffer_.depth.at(sample);
+  }
+
   [[nodiscard]] float reachOfNearest(glm::ivec2 corner) const {
     const int side = shading_.supersample;
     float nearest = kBackgroundDepth;
     for (int i = 0; i < side * side; ++i)
-      nearest = std::min(nearest, gbuffer_.depth.at(corner + glm::ivec2(i % side, i / side)));
+      nearest = std::min(nearest, depthAt(corner + glm::ivec2(i % side, i / side)));
     const float reach = nearest + 8 * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
     return std::min(std::nextafter(reach, kBackgroundDepth), kBackgroundDepth);
   }
@@ -45,14 +53,15 @@ class ChannelShader {
   [[nodiscard]] glm::vec3 valueAt(glm::ivec2 sample) const {
     if (shading_.info().shows == Shows::Albedo)
       return gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
-    if (shading_.info().shows != Shows::Normal)
+    if (shading_.info().resolve == PassInfo::Resolve::NearestSurface)
       return gbuffer_.lens.position(sample, gbuffer_.depth.at(sample));
-    const glm::vec3 normal = decodeNormal(gbuffer_.normal.at(sample));
+    const glm::vec3 normal = normalAt_ ? normalAt_(sample) : decodeNormal(gbuffer_.normal.at(sample));
     return shading_.type == SampleType::Float ? normal : normal * 0.5F + 0.5F;
   }
 
   const GBuffer& gbuffer_;
   const Shading& shading_;
+  const std::function<glm::vec3(glm::ivec2)>& normalAt_;
 };
 
 }  // namespace
@@ -86,8 +95,9 @@ Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::iv
   return image;
 }
 
-Image showChannel(const GBuffer& gbuffer, const Shading& shading) {
-  const ChannelShader shader(gbuffer, shading);
+Image showChannel(const GBuffer& gbuffer, const Shading& shading,
+                  const std::function<glm::vec3(glm::ivec2 sample)>& normalAt) {
+  const ChannelShader shader(gbuffer, shading, normalAt);
   return resolveImage(shading, [&](glm::ivec2 corner) { return shader.pixel(corner); });
 }
 

@@ -1,5 +1,6 @@
 #include "shading/shading.h"
 
+#include <cmath>
 #include <glm/ext/matrix_transform.hpp>
 
 #include "base/srgb.h"
@@ -49,7 +50,8 @@ glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, P
 
 }  // namespace
 
-Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings, double power, Pass pass, SampleType type) {
+Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings,
+                       double power, Pass pass, SampleType type) {
   const OutputSettings& output = settings.output;
   const LightingSettings& lighting = settings.lighting;
   Shading shading;
@@ -66,15 +68,19 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
     shading.background[c] = static_cast<float>(shading.srgb ? srgbToLinear(pixel) : pixel);
   }
 
-  shading.ambient = static_cast<float>(lighting.ambient);
+  shading.groundIsCatcher = camera.ground && lighting.groundStyle == GroundStyle::Shadow;
+  shading.toneMaps = lighting.toneMap == ToneMap::Neutral && type == SampleType::Byte && shading.isLit();
+  shading.exposure = static_cast<float>(std::exp2(lighting.exposure));
+  shading.ambient = static_cast<float>(lighting.ambient) * shading.exposure;
   shading.shininess = static_cast<float>(lighting.shininess);
   const glm::dvec2 attenuation(lighting.attenuation[0], lighting.attenuation[1] / placement.scale);
   shading.attenuation = glm::min(attenuation / placement.scale, 1e30);
   if (lighting.lights) {
     addLights(*lighting.lights, placement, camera, shading);
-  } else {
+  } else if (!lighting.environment) {
     addStudioLights(placement, camera, shading);
   }
+  for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);
   if (const auto& ground = camera.ground) {
     shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), ground->reach);
   }

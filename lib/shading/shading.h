@@ -33,6 +33,11 @@ struct Shading {
   std::vector<glm::vec4> lightColours;  ///< Colour, then the strength of the highlight.
   std::optional<glm::vec4> ground;      ///< Centre, then the distance at which it has faded out.
 
+  // Only the cpu device has these.
+  bool groundIsCatcher = false;  ///< It shows only its shadow.
+  bool toneMaps = false;
+  float exposure = 1;  ///< A factor, which the ambient and the point lights already have.
+
   glm::mat4 viewToOutput{1};  ///< For the depth and position passes.
 
   [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
@@ -48,8 +53,9 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
 /// The lit and occlusion passes. `occlusion` is null unless the pass needs it.
 Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading);
 
-/// The passes that show the G-buffer itself.
-Image showChannel(const GBuffer& gbuffer, const Shading& shading);
+/// The passes that show the G-buffer itself. `normalAt` gives others than its own normals, in view space.
+Image showChannel(const GBuffer& gbuffer, const Shading& shading,
+                  const std::function<glm::vec3(glm::ivec2 sample)>& normalAt = {});
 
 /// From the mean of a pixel's samples, with their coverage as alpha and multiplied in, to what the image
 /// stores.

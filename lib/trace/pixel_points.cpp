@@ -34,12 +34,13 @@ class PointFinder {
         rotation_(glm::dmat3(viewToModel_)) {}
 
   /// The next call overwrites them.
-  std::span<SurfacePoint> find(const Tile& block) {
+  std::span<SurfacePoint> find(const Tile& block, int step) {
     std::size_t count = 0;
     probes_.lengths = {};
     for (int y = block.first.y; y < block.end.y; ++y) {
       for (int x = block.first.x; x < block.end.x; ++x) {
-        if (gbuffer_.depth.row(y)[x] < kBackgroundDepth) estimate({x, y}, count++);
+        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        if (gbuffer_.depth.at(sample) < kBackgroundDepth) estimate(sample, count++);
       }
     }
     if (count == 0) return {};
@@ -51,6 +52,7 @@ class PointFinder {
       point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
       point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
       if (point.triangle != kNoTriangle) settleOn(occluders_, seen_[i], probes_.directions.at(i), point);
+      if (step > 1) point.place /= step;
     }
     return {points_.data(), count};
   }
@@ -85,12 +87,13 @@ class PointFinder {
 }  // namespace
 
 void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
-                          float radius, const std::function<void(std::span<const SurfacePoint>)>& task) {
-  forEachTile(gbuffer.lens.size, {32, 32}, [&](const Tile& tile) {
+                          float radius, const std::function<void(std::span<const SurfacePoint>)>& task,
+                          int step) {
+  forEachTile(gbuffer.lens.size / step, {32, 32}, [&](const Tile& tile) {
     PointFinder finder(occluders, gbuffer, camera);
     for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
-        const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)});
+        const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)}, step);
         if (points.empty()) continue;
         occluders.liftOutOfHollows(points, radius);
         task(points);

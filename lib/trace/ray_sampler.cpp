@@ -65,17 +65,33 @@ HWY_INLINE Vectors plus(const Vectors& base, const Vectors& step, Floats times) 
           hn::MulAdd(step.z, times, base.z)};
 }
 
+HWY_INLINE void drawAt(const RaySampler& sampler, int sample, std::size_t lane, Floats& u, Floats& v) {
+  const Words key = hn::Load(kWords, &sampler.keys[lane]);
+  const Words plain = hn::Load(kWords, &sampler.firsts[lane]) + word(sample);
+  const Words index = hn::AndNot(word(sampler.unshuffled), reverse(scramble(reverse(plain), key))) |
+                      (plain & word(sampler.unshuffled));
+  u = fraction(scramble(index, key * word(0x9E3779B1)));
+  v = fraction(scramble(timesPascal(index), key * word(0x7F4A7C15)));
+}
+
 }  // namespace
+
+void drawLanes(const RaySampler& sampler, int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) {
+  for (std::size_t lane = 0; lane < RayBatch::kSize; lane += laneCount()) {
+    Floats first;
+    Floats second;
+    drawAt(sampler, sample, lane, first, second);
+    hn::StoreU(first, kFloats, &u[lane]);
+    hn::StoreU(second, kFloats, &v[lane]);
+  }
+}
 
 void aimLanes(const RaySampler& sampler, int sample, RayBatch::Vectors& directions) {
   for (std::size_t lane = 0; lane < RayBatch::kSize; lane += laneCount()) {
-    const Words key = hn::Load(kWords, &sampler.keys[lane]);
-    const Words plain = hn::Load(kWords, &sampler.firsts[lane]) + word(sample);
-    const Words index = hn::AndNot(word(sampler.unshuffled), reverse(scramble(reverse(plain), key))) |
-                        (plain & word(sampler.unshuffled));
-    const Floats turn =
-        fraction(scramble(index, key * word(0x9E3779B1))) * all(2 * std::numbers::pi_v<float>);
-    const Floats area = fraction(scramble(timesPascal(index), key * word(0x7F4A7C15)));
+    Floats turn;
+    Floats area;
+    drawAt(sampler, sample, lane, turn, area);
+    turn = turn * all(2 * std::numbers::pi_v<float>);
 
     const Floats sine = hn::Sqrt(area);
     Vectors direction =
@@ -113,6 +129,7 @@ std::uint32_t mixBits(std::uint32_t bits) {
 }  // namespace
 
 HWY_EXPORT(aimLanes);
+HWY_EXPORT(drawLanes);
 
 // A pixel that takes a whole block of the sequence may take it in any order. Unshuffled, the lanes of one
 // batch point to the same side, and Embree traces them faster.
@@ -128,6 +145,10 @@ void RaySampler::setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& fr
   keys[lane] = mixBits(seedKey + static_cast<std::uint32_t>(first >> 32U));
   for (int column = 0; column < 3; ++column) frames[column].set(lane, frame[column]);
   facets.set(lane, facet);
+}
+
+void RaySampler::draw(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const {
+  HWY_DYNAMIC_DISPATCH(drawLanes)(*this, sample, u, v);
 }
 
 void RaySampler::aim(int sample, RayBatch& rays) const {

@@ -24,6 +24,9 @@ struct RaySampler {
   /// Sets the directions for one of the samples.
   void aim(int sample, RayBatch& rays) const;
 
+  /// The points of the unit square from which those come, for a caller that maps them itself.
+  void draw(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const;
+
   int sampleBits;
   std::uint32_t unshuffled;  ///< The bits of an index that stay as they are.
   std::uint32_t seedKey;

@@ -35,7 +35,7 @@ class BlockTracer {
         toView_(glm::dmat3(params.camera.view)),
         hasHoles_(hasCutOuts(scene.model())),
         out_(out) {
-    if (hasHoles_ || params.surface.cull != Cull::None)
+    if (hasHoles_ || params.surface.cull != Cull::None || hasGlass(scene.model()))
       isSeen_ = [this](std::size_t lane, const RayHit& hit) { return isSeen(lane, hit); };
   }
 
@@ -65,11 +65,11 @@ class BlockTracer {
         const glm::vec2 offset = side * SnappedView::kReach - Sightlines::kNudge * glm::abs(side);
         rays_.origins.set(lane, lines_.origin(samples[lane]) + lines_.startSteps * offset);
         rays_.directions.set(lane, lines_.direction(samples[lane]) + lines_.turnSteps * offset);
-        // Only another surface is news.
-        const float known = nearest.distances[lane];
-        rays_.lengths[lane] = nearest.triangles[lane] == kNoTriangle ? lines_.length : known - widthAt(known);
+        rays_.lengths[lane] =
+            nearest.triangles[lane] == kNoTriangle ? lines_.length : nearest.distances[lane];
       }
       const RayHits hits = scene_.firstHits(rays_, [&](std::size_t lane, const RayHit& hit) {
+        if (hit.triangle == nearest.triangles[lane]) return false;
         const auto coverage = snapped.at(scene_.corners(hit.triangle), samples[lane]);
         return (coverage.isSnapped ? coverage.covers : side.x == 0) && isSeen(lane, hit);
       });
@@ -130,7 +130,7 @@ class BlockTracer {
   [[nodiscard]] bool isSeen(std::size_t lane, const RayHit& hit) const {
     if (scene_.isGround(hit.triangle)) return true;
     const Material& material = paint_.materialOf(hit.triangle);
-    if (!hit.isFront && isCulled(material, params_.surface.cull)) return false;
+    if (material.isGlass || (!hit.isFront && isCulled(material, params_.surface.cull))) return false;
     return !hasHoles_ || material.cutOut() == nullptr ||
            paint_.isSolidAt(material, hit.triangle, footprintOf(lane, hit),
                             ditherRank(sampleOf(lane), lines_.nearDepth + hit.distance));
@@ -354,7 +354,7 @@ GBuffer traceGBuffer(const RayScene& scene, const Mipmaps& mipmaps, const Geomet
   forEachTile(lens.size, {128, 16}, [&](const Tile& tile) {
     if (HWY_DYNAMIC_DISPATCH(traceTile)(scene, paint, params, tile, gbuffer)) showsModel = true;
   });
-  gbuffer.showsModel = showsModel;
+  gbuffer.showsModel = showsModel || hasGlass(scene.model());
 
   constexpr int kBand = 16;
   std::vector<std::vector<glm::ivec2>> outlines((lens.size.y + kBand - 1) / kBand);

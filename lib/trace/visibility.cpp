@@ -10,6 +10,21 @@
 #include "trace/ray_sampler.h"
 
 namespace ssao {
+namespace {
+
+/// Glass stops the share of rays that it would take of the light. The low bits of a hit are as good as
+/// random.
+bool glassStops(const Material& material, const RayHit& hit) {
+  constexpr float kClearest = 0.9F;
+  const float textured = material.opacity < 1 || material.transmission > 0 ? 1 : 0.5F;
+  const std::uint32_t noise =
+      (std::bit_cast<std::uint32_t>(hit.weights.x) ^ std::bit_cast<std::uint32_t>(hit.distance) * 31) *
+      0x9E3779B1U;
+  return static_cast<float>(noise >> 8U) <
+         16777216 * textured * material.opacity * (1 - kClearest * material.transmission);
+}
+
+}  // namespace
 
 glm::mat3 frameAround(const glm::vec3& normal) {
   const glm::vec3& n = normal;
@@ -28,11 +43,13 @@ double Occluders::clearanceOf(std::uint32_t triangle) const {
 
 Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.model().mesh) {
   const Model& model = scene.model();
-  if (!hasCutOuts(model)) return;
-  isSolid_ = [&scene, &model](std::size_t /*lane*/, const RayHit& hit) {
+  const bool hasHoles = hasCutOuts(model);
+  if (!hasHoles && !hasGlass(model)) return;
+  isSolid_ = [&scene, &model, hasHoles](std::size_t /*lane*/, const RayHit& hit) {
     if (scene.isGround(hit.triangle)) return true;
     const Material& material = model.materials[model.mesh.materialOf(hit.triangle)];
-    const TextureMap* cutOut = material.cutOut();
+    if (material.isGlass && !glassStops(material, hit)) return false;
+    const TextureMap* cutOut = hasHoles ? material.cutOut() : nullptr;
     return cutOut == nullptr ||
            isSolidAt(*cutOut, model.mesh.mix(model.mesh.texcoords, hit.triangle, hit.weights),
                      material.cutOff);
@@ -61,18 +78,41 @@ void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) c
   }
 }
 
+RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler) {
+  RayBatch rays;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    sampler.setLane(i, points[i].place, points[i].frame, points[i].facet);
+    rays.origins.set(i, points[i].origin);
+    rays.lengths[i] = length;
+  }
+  return rays;
+}
+
+void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
+                      const VisibilityParams& params, std::span<glm::vec3> bent) {
+  RaySampler sampler(params.samples, params.seed);
+  RayBatch rays = startRays(points, params.radius, sampler);
+  // From the known mean of all rays, so that an open surface has its own normal and no noise.
+  const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
+  for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
+  for (int sample = 0; sample < params.samples; ++sample) {
+    sampler.aim(sample, rays);
+    for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
+      bent[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    // Where next to nothing is open, what is left is noise.
+    const glm::vec3& normal = points[i].frame[2];
+    bent[i] = glm::normalize(bent[i] + normal * std::max(0.02F * sumOfAll - glm::dot(bent[i], normal), 0.0F));
+  }
+}
+
 void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> points,
                      const VisibilityParams& params, std::span<float> open) {
   RaySampler sampler(params.samples, params.seed);
   for (std::size_t first = 0; first < points.size(); first += RayBatch::kSize) {
     const std::size_t count = std::min(RayBatch::kSize, points.size() - first);
-    RayBatch rays;
-    for (std::size_t i = 0; i < count; ++i) {
-      const SurfacePoint& point = points[first + i];
-      sampler.setLane(i, point.place, point.frame, point.facet);
-      rays.origins.set(i, point.origin);
-      rays.lengths[i] = params.radius;
-    }
+    RayBatch rays = startRays(points.subspan(first, count), params.radius, sampler);
     RayBatch::Lanes<int> hits{};
     for (int sample = 0; sample < params.samples; ++sample) {
       sampler.aim(sample, rays);

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "trace/hollows.h"
+#include "trace/ray_sampler.h"
 #include "trace/ray_scene.h"
 
 namespace ssao {
@@ -21,7 +22,8 @@ struct SurfacePoint {
 /// Continuous over all normals but those near -z, so that neighbours' samples stay stratified.
 glm::mat3 frameAround(const glm::vec3& normal);
 
-/// What stands between a surface and its surroundings: a scene's triangles, less their cut-outs.
+/// What stands between a surface and its surroundings: a scene's triangles, less their cut-outs and some of
+/// their glass.
 class Occluders {
  public:
   /// `scene` must outlive it.
@@ -48,7 +50,16 @@ struct VisibilityParams {
   float radius = 0;
   int samples = 0;
   std::uint32_t seed = 1;
+  bool operator==(const VisibilityParams&) const = default;
 };
+
+/// A ray for each of up to a batch of points, for `sampler` to aim.
+RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler);
+
+/// For up to a batch of points, the mean direction of those cosine-weighted rays that meet nothing, at unit
+/// length.
+void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
+                      const VisibilityParams& params, std::span<glm::vec3> bent);
 
 /// For each point, the share of cosine-weighted rays that meet nothing within the radius. Points that lie
 /// close to each other should follow each other.

@@ -1,4 +1,7 @@
-"""Runs inside Blender: renders Cycles' Ambient Occlusion node for the job that cycles.py describes in JSON."""
+"""Runs inside Blender: renders the job that cycles.py describes in JSON.
+
+That is the Ambient Occlusion node, or with a panorama its direct light on matte white.
+"""
 
 import json
 import math
@@ -9,30 +12,41 @@ from mathutils import Matrix, Vector
 
 job = json.loads(sys.argv[-1])
 bpy.ops.wm.read_factory_settings(use_empty=True)
-bpy.ops.wm.obj_import(filepath=job["scene"], forward_axis="Y", up_axis="Z")  # These leave the coordinates alone.
+bpy.ops.wm.obj_import(filepath=job["scene"])
+TO_Z_UP = Matrix.Rotation(math.pi / 2, 4, "X")  # As the import does.
 
-material = bpy.data.materials.new("occlusion")
+material = bpy.data.materials.new("measured")
 material.use_nodes = True
 tree = material.node_tree
-occlusion = tree.nodes.new("ShaderNodeAmbientOcclusion")
-occlusion.samples = 1
-occlusion.inputs["Distance"].default_value = job["radius"]
-emission = tree.nodes.new("ShaderNodeEmission")
-tree.links.new(occlusion.outputs["AO"], emission.inputs["Color"])
-tree.links.new(emission.outputs[0], tree.nodes["Material Output"].inputs["Surface"])
-material.cycles.sample_as_light = False
-
 scene = bpy.context.scene
 scene.view_layers[0].material_override = material
 scene.world = bpy.data.worlds.new("white")
 scene.world.color = (1, 1, 1)
+
+if "panorama" in job:
+    shader = tree.nodes.new("ShaderNodeBsdfDiffuse")
+    shader.inputs["Color"].default_value = (1, 1, 1, 1)
+    scene.world.use_nodes = True
+    sky = scene.world.node_tree.nodes.new("ShaderNodeTexEnvironment")
+    sky.image = bpy.data.images.load(job["panorama"])
+    sky.interpolation = "Closest"
+    scene.world.node_tree.links.new(sky.outputs[0], scene.world.node_tree.nodes["Background"].inputs["Color"])
+    scene.render.film_transparent = True
+else:
+    occlusion = tree.nodes.new("ShaderNodeAmbientOcclusion")
+    occlusion.samples = 1
+    occlusion.inputs["Distance"].default_value = job["radius"]
+    shader = tree.nodes.new("ShaderNodeEmission")
+    tree.links.new(occlusion.outputs["AO"], shader.inputs["Color"])
+    material.cycles.sample_as_light = False
+tree.links.new(shader.outputs[0], tree.nodes["Material Output"].inputs["Surface"])
 
 camera = bpy.data.objects.new("camera", bpy.data.cameras.new("camera"))
 camera.data.sensor_fit = "VERTICAL"
 camera.data.angle_y = math.radians(job["fov"])
 back = (Vector(job["eye"]) - Vector(job["target"])).normalized()
 right = Vector((0, 1, 0)).cross(back).normalized()
-camera.matrix_world = Matrix.Translation(job["eye"]) @ Matrix((right, back.cross(right), back)).transposed().to_4x4()
+camera.matrix_world = TO_Z_UP @ Matrix.Translation(job["eye"]) @ Matrix((right, back.cross(right), back)).transposed().to_4x4()
 scene.collection.objects.link(camera)
 scene.camera = camera
 

@@ -15,11 +15,11 @@ def measure(command):
     return tuple(map(statistics.median, zip(*[run(command) for _ in range(ROUNDS + 1)][1:])))
 
 
-def compare(name, scene, eye, target, size):
+def compare(name, scene, eye, target, size, *more):
     theirs = measure(["f3d", str(scene), "--dry-run", "-q", "--output=f3d.png", f"--resolution={size.replace('x', ',')}",
                       f"--camera-position={eye}", f"--camera-focal-point={target}", "--camera-view-up=0,1,0", "--camera-view-angle=40"])
-    for device, flags in [("`cpu`", "--device cpu"), ("EGL", "")]:
-        own = measure(ours(scene, f"--eye {eye} --target {target} --fov 40 --size {size} --supersample 1 -o ours.png", flags))
+    for device, flags in [("`cpu`", "--supersample 1 --device cpu"), ("EGL", "--supersample 1"), *more]:
+        own = measure(ours(scene, f"--eye {eye} --target {target} --fov 40 --size {size} -o ours.png", flags))
         row(name, device, f"{theirs[0]:.2f} s / {own[0]:.3f} s = {theirs[0] / own[0]:.1f}×", f"{theirs[1]:.0f} / {own[1]:.0f} MB")
 
 
@@ -28,7 +28,7 @@ def main():
     heading(f"Against {version} (medians of {ROUNDS})", "Case", "Device", "F3D / ours", "Peak memory")
     compare("1080p, 70,000 triangles", *room_with_bunnies(1, 1), "1920x1080")
     compare("1080p, a million triangles", *room_with_bunnies(5, 3), "1920x1080")
-    compare("the bunny alone, 512×512", pathlib.Path(BUNNY), "1.6,1.2,3.2", "0,0,0", "512x512")
+    compare("the bunny alone, 512×512", pathlib.Path(BUNNY), "1.6,1.2,3.2", "0,0,0", "512x512", ("`--preset studio`", "--preset studio"))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import math
 import struct
 import zipfile
 
@@ -127,3 +128,16 @@ def one_of_each(points=TENT, faces=TENT_FACES):
     return {"a.stl": binary_stl(points, faces), "text.stl": text_stl(points, faces).encode(), "a.3mf": plain_3mf(points, faces),
             "a.glb": Gltf(points, faces).glb(), "a.gltf": Gltf(points, faces).text().encode(), "text.ply": plain_ply("ascii", points, faces),
             "a.ply": plain_ply("binary_little_endian", points, faces), "big.ply": plain_ply("binary_big_endian", points, faces)}
+
+
+def radiance_file(width, colour_toward):
+    """An equirectangular .hdr file, from the colour in each direction (x, y, z)."""
+    data = bytearray(f"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y {width // 2} +X {width}\n".encode())
+    for row in range(width // 2):
+        down = 2 * math.pi * (row + 0.5) / width
+        for column in range(width):
+            around = 2 * math.pi * ((column + 0.5) / width - 0.5)
+            colour = colour_toward(math.sin(down) * math.cos(around), math.cos(down), math.sin(down) * math.sin(around))
+            exponent = math.frexp(max(colour))[1]
+            data += bytes([int(math.ldexp(value, 8 - exponent)) for value in colour] + [exponent + 128])
+    return bytes(data)

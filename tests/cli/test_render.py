@@ -69,7 +69,7 @@ class Rendering(ProgramTest):
         self.program("scenes/room.obj --vary radius=1,2", 2, "ssao-render sweep")
         self.program("scenes/room.obj --radius", 2, "--radius needs a value")
         self.program("scenes/room.obj --asset-root ''", 2, "empty")
-        self.program("scenes/room.obj -o a.jpg", 2, "PNG or EXR")
+        self.program("scenes/room.obj -o a.gif", 2, "PNG or EXR")
         self.program("scenes/room.obj --method gtao --backend cpu", 2, "gtao.*--backend")
         self.program("", 2, "--help")
         self.assertEqual(self.names(), [])

@@ -22,6 +22,7 @@ void expectLikeEgl(const ModelPtr& model, const std::string& settings, SampleTyp
 TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
   const ModelPtr materials = scene("materials");
   for (const PassInfo& pass : kPasses) {
+    if (pass.needsCpuDevice) continue;
     for (const char* view : {"supersample=2", "ground=true background=transparent encoding=linear"}) {
       for (const SampleType type : {SampleType::Byte, SampleType::Float})
         expectLikeEgl(materials, fmt::format("size=201x133 pass={} {}", pass.name, view), type);
@@ -69,6 +70,14 @@ TEST(CpuDevice, TheLibraryTakesItByName) {
 }
 
 #endif
+
+TEST(CpuDevice, TheLibraryTakesThePresetAndEnvironmentOfTheRender) {
+  const Scene shapes(sourcePath("scenes/shapes.obj"));
+  const Image image = Renderer().render(shapes, Options().set("size", "64x48").set("preset", "studio"));
+  EXPECT_THAT(image.recipe, HasSubstr(R"("preset":"studio")"));
+  EXPECT_THAT(image.recipe, testing::Not(HasSubstr("environment")));
+  EXPECT_THAT(image.recipe, HasSubstr(R"("frame":"all")")) << "the scene was loaded so";
+}
 
 }  // namespace
 }  // namespace ssao::test

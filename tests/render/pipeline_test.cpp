@@ -10,13 +10,16 @@ namespace {
 std::vector<std::string> otherValues(const Setting& setting, const Settings& base) {
   const bool isChoice = !setting.syntax.choices.empty();
   const std::vector<std::string> guesses = {"true", "2", "3", "0.3", "0.3,0.4,0.5", "0.3,0.4", "40x30", "."};
+  if (setting.syntax.kind == ValueKind::Environment) return {"overcast", "none"};
   std::vector<std::string> values;
   for (const std::string& value : isChoice ? setting.syntax.choices : guesses) {
     Settings changed = base;
     if (!setting.tryParse(changed, value) || setting.format(changed) == setting.format(base)) continue;
 #ifndef SSAO_EMBREE_VERSION
-    if (value == "rays") continue;
+    if (value == "rays" || value == "studio") continue;
 #endif
+    // Another device starts afresh.
+    if (infoOf(changed.output.passes[0]).needsCpuDevice) continue;
     values.push_back(value);
     if (!isChoice) break;
   }
@@ -38,12 +41,17 @@ TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
   Model withCamera = *scene("shapes");
   withCamera.cameras = {{0, "true", "", {0, 1, 9}, {0, 0, -1}, {0, 1, 0}, false, 0.4}};
   const auto shapes = std::make_shared<const Model>(withCamera);
-  const Assignments given = parse("size=48x32");
-  const Settings base = buildSettings(given);
   Pipeline pipeline;
   Pipeline fresh;
   for (const Setting& setting : settingsTable()) {
     SCOPED_TRACE(setting.name);
+#ifndef SSAO_EMBREE_VERSION
+    if (setting.isRecent) continue;
+#endif
+    // The later settings have their say under an environment, on the cpu device.
+    const Assignments given =
+        parse(setting.isRecent ? "size=48x32 environment=studio method=rays ground=true" : "size=48x32");
+    const Settings base = buildSettings(given);
     Stage first = Stage::Shading;
     const std::vector<std::string> values = otherValues(setting, base);
     ASSERT_THAT(values, testing::Not(IsEmpty()));

@@ -9,6 +9,7 @@
 
 #include "base/read_file.h"
 #include "batch/sweep/contact_sheet.h"
+#include "image/image_file.h"
 #include "render/methods.h"
 #include "ssao/error.h"
 
@@ -33,7 +34,7 @@ void checkName(const fs::path& file) {
     if (part == "..") refuse("would leave the output folder");
     if (part.native().size() > NAME_MAX) refuse("is too long");
   }
-  if (extensionOf(file) != ".png" && extensionOf(file) != ".exr") refuse("must end in .png or .exr");
+  if (!isImageName(file)) refuse("must end in .png or .exr, or else .jpg or .webp");
   if (isContactSheet(file.native())) refuse("would collide with the contact sheet");
 }
 

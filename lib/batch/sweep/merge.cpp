@@ -17,7 +17,7 @@ std::optional<Recipe> matchingRecipe(const Cell& cell, const std::vector<std::st
       // Rebuilt, so that a recipe from before a setting existed still counts.
       if (!recipe) return std::nullopt;
       const Settings stored = buildSettings(recipe->settings);
-      if (cell.settings.camera.up == UpAxis::Auto)
+      if (cell.settings.camera.up >= UpAxis::Auto)
         wanted.camera.up = stored.camera.up;  // A recipe has the axis itself.
       if (recordedAssignments(stored) != recordedAssignments(wanted)) return std::nullopt;
     }

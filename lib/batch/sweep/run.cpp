@@ -68,6 +68,7 @@ class SweepRunner {
     for (const SceneFile& scene : grid_.spec().scenes)
       guard.addScene(scene.path, sample.settings.load.assetRoot);
     for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
+    for (std::size_t index = first; index < end; ++index) guard.addSettings(grid_.cell(index).settings);
     if (grid_.spec().score) {
       pipeline_.check(referenceSettings(grid_, sample));
       guard.check(options_.folder / kBestSettingsFile);
@@ -81,7 +82,10 @@ class SweepRunner {
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
       pipeline_.check(cell.settings);
-      for (const std::string& file : cell.files) guard.check(options_.folder / file);
+      for (const std::string& file : cell.files) {
+        guard.check(options_.folder / file);
+        if (cell.settings.output.background.transparent) checkHoldsAlpha(file);
+      }
     }
     const auto& scenes = grid_.spec().scenes;
     if (std::none_of(scenes.begin(), scenes.end(),
@@ -115,7 +119,7 @@ class SweepRunner {
       const Stopwatch stopwatch;
       std::vector<std::string> recipes;
       for (std::size_t i = 0; i < images.size(); ++i) {
-        saveImage(images[i], options_.folder / cell.files[i]);
+        saveImage(images[i], options_.folder / cell.files[i], cell.settings.output.quality);
         recipes.push_back(images[i].recipe);
       }
       result.times.write = stopwatch.milliseconds();

@@ -199,5 +199,6 @@ Contents read(std::string_view bytes, const Reading& reading) {
 ssao::Format ssao::threeMfFormat() {
   return {"3mf",         {".3mf"},
           UpAxis::Z,     [](std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); },
-          threemf::read, nullptr};
+          threemf::read, nullptr,
+          true};
 }

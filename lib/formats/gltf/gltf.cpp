@@ -224,5 +224,5 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
 }  // namespace ssao::gltf
 
 ssao::Format ssao::gltfFormat() {
-  return {"gltf", {".gltf", ".glb"}, UpAxis::Y, gltf::isGltf, gltf::read, gltf::readNames};
+  return {"gltf", {".gltf", ".glb"}, UpAxis::Y, gltf::isGltf, gltf::read, gltf::readNames, true};
 }

@@ -96,6 +96,14 @@ void Materials::readSurface(const Value& json, Material& material, MaterialUse& 
                       static_cast<float>(std::clamp(strength, 0.0, 1e6));
   material.normalStrength =
       static_cast<float>(std::clamp(numberIn(member(json, "normalTexture"), "scale", 1), -1e3, 1e3));
+  // A factor that is meant to multiply a texture would be wrong by itself.
+  const Value& specular = extension(json, "KHR_materials_specular");
+  if (member(specular, "specularColorTexture").is_null() && member(specular, "specularTexture").is_null())
+    material.specularTint = colourOf(numbersIn(specular, "specularColorFactor", {1, 1, 1})) *
+                            shareIn(specular, "specularFactor", 1);
+  const Value& sheen = extension(json, "KHR_materials_sheen");
+  if (member(sheen, "sheenColorTexture").is_null())
+    material.sheen = colourOf(numbersIn(sheen, "sheenColorFactor", {0, 0, 0}));
   if (!document_.reading().settings.withSurfaceMaps) return;
   bool isFirst = material.colourMap.name.empty();
   for (const auto& [map, info] :

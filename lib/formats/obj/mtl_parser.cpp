@@ -24,6 +24,7 @@ struct Draft {
   std::string colourMap;
   std::string opacityMap;
   std::string ambientMap;  ///< The arguments of map_Ka.
+  bool hasDissolve = false;
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -147,6 +148,16 @@ void readMap(std::string_view arguments, bool isColour, Draft& draft) {
       (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
 }
 
+/// Exporters disagree on which way Tr runs, so d goes first. Nobody means an invisible material, so the ends
+/// are opaque.
+void readOpacity(std::string_view arguments, bool isDissolve, Draft& draft) {
+  const auto value = parseNumber(firstWord(withoutComment(arguments)));
+  if (!value || (draft.hasDissolve && !isDissolve)) return;
+  draft.hasDissolve = isDissolve;
+  const double opacity = isDissolve ? *value : 1 - *value;
+  draft.material.opacity = opacity > 0 && opacity < 1 ? static_cast<float>(opacity) : 1;
+}
+
 }  // namespace
 
 MtlData parseMtl(std::string_view text) {
@@ -163,6 +174,8 @@ MtlData parseMtl(std::string_view text) {
       problem = readColour(arguments, drafts.back());
     } else if ((keyword == "map_kd" || keyword == "map_d") && !drafts.empty()) {
       readMap(arguments, keyword == "map_kd", drafts.back());
+    } else if ((keyword == "d" || keyword == "tr") && !drafts.empty()) {
+      readOpacity(arguments, keyword == "d", drafts.back());
     } else if (keyword == "map_ka" && !drafts.empty()) {
       drafts.back().ambientMap = arguments;
     }

@@ -4,7 +4,9 @@
 #include <map>
 
 #include "base/encoding.h"
+#include "base/srgb.h"
 #include "base/text.h"
+#include "formats/exporter.h"
 #include "formats/obj/materials.h"
 #include "formats/obj/obj_parser.h"
 #include "formats/obj/statements.h"
@@ -61,6 +63,13 @@ std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   return names;
 }
 
+void decodeColours(std::vector<Material>& materials) {
+  for (Material& material : materials) {
+    for (int c = 0; c < 3 && material.diffuse; ++c)
+      (*material.diffuse)[c] = static_cast<float>(srgbToLinear((*material.diffuse)[c]));
+  }
+}
+
 Contents read(std::string_view bytes, const Reading& reading) {
   const auto wide = decodeWideText(bytes);
   ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
@@ -69,6 +78,9 @@ Contents read(std::string_view bytes, const Reading& reading) {
   contents.objectNames = std::move(obj.objectNames);
   contents.materials.resize(obj.materialNames.size());
   if (!reading.settings.noMaterials) readMaterials(obj.libraries, usedMaterialNames(obj), reading, contents);
+  const KdSpace space = reading.settings.kdSpace;
+  if (space == KdSpace::Srgb || (space == KdSpace::Auto && exporterOf(bytes).writesSrgb))
+    decodeColours(contents.materials);
   contents.polygons = std::move(static_cast<Polygons&>(obj));
   return contents;
 }

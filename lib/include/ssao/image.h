@@ -35,13 +35,18 @@ struct Image {
   std::vector<NamedChannel> otherChannels = {};  ///< compare() and EXR files keep these; a PNG cannot.
 };
 
-/// Reads a PNG or EXR file. A 16-bit PNG becomes floats from 0 to 1. An EXR gives its display window, with 0
-/// where it has no data; if it has only layers, the picture is a copy of the first. Throws FileError.
+/// Reads a PNG, EXR, JPEG or WebP file. A 16-bit PNG becomes floats from 0 to 1. An EXR gives its display
+/// window, with 0 where it has no data; if it has only layers, the picture is a copy of the first. Throws
+/// FileError.
 SSAO_API Image loadImage(const std::filesystem::path& file);
 
 /// Writes EXR if the name ends in ".exr", and PNG otherwise. Missing folders are made, and an existing file
 /// is replaced whole or left alone. Throws FileError, or UsageError if the image's fields disagree or the
 /// name is that of a model.
 SSAO_API void saveImage(const Image& image, const std::filesystem::path& file);
+
+/// The same, but ".jpg", ".jpeg" and ".webp" get those formats, at a quality from 1 to 100. At 100 a WebP is
+/// lossless. Throws UsageError for a JPEG with alpha.
+SSAO_API void saveImage(const Image& image, const std::filesystem::path& file, int quality);
 
 }  // namespace ssao

@@ -1,0 +1,157 @@
+#include "light/environment.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/common.hpp>
+#include <glm/geometric.hpp>
+#include <glm/mat3x3.hpp>
+#include <map>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+namespace ssao {
+namespace {
+
+/// The GGX lobe as a viewer along the normal sees it. At a roughness of 1 it is the cosine.
+std::function<float(float)> lobeOf(float roughness) {
+  const float alphaSquared = std::pow(roughness, 4.0F);
+  return [alphaSquared](float cosine) {
+    const float spread = (1 + cosine) / 2 * (alphaSquared - 1) + 1;
+    return std::max(cosine, 0.0F) / (spread * spread);
+  };
+}
+
+/// Each is as coarse as its lobe allows, but the last, which is also the irradiance.
+void blurLevels(std::array<SkyMap, 6>& levels) {
+  constexpr std::array kHeights = {0, 64, 32, 16, 16, 24};
+  const SkyMap fine = levels[0].resized(kHeights[1]);
+  for (std::size_t level = 1; level < levels.size(); ++level)
+    levels[level] =
+        fine.resized(kHeights[level]).blurred(lobeOf(static_cast<float>(level) / (kHeights.size() - 1)));
+}
+
+/// Where running sums reach a share of their total: the cell's index, plus how far into it.
+double invert(const std::vector<double>& sums, double share) {
+  const double wanted = share * sums.back();
+  const auto cell = std::lower_bound(sums.begin(), sums.end(), wanted);
+  const double before = cell == sums.begin() ? 0 : *std::prev(cell);
+  return static_cast<double>(cell - sums.begin()) + std::min((wanted - before) / (*cell - before), 0.999);
+}
+
+}  // namespace
+
+Environment::Environment(Panorama panorama)
+    : turnsWithCamera_(panorama.turnsWithCamera), hash_(std::move(panorama.hash)) {
+  const float mean = std::max(luminance(panorama.radiance.mean()), 1e-30F);
+  key_[0] = SkyMap(panorama.radiance.height());
+  fill_[0] = std::move(panorama.radiance);
+  const auto keys = key_[0].texels();
+  const auto fills = fill_[0].texels();
+  for (std::size_t i = 0; i < fills.size(); ++i) {
+    isGrey_ = isGrey_ && fills[i].r == fills[i].g && fills[i].g == fills[i].b;
+    keys[i] = fills[i] * glm::smoothstep(2 * mean, 3 * mean, luminance(fills[i]));
+    fills[i] -= keys[i];
+  }
+  blurLevels(fill_);
+  tabulateFill();
+  if (luminance(key_[0].mean()) == 0) return;
+  blurLevels(key_);
+  drawKeySamples();
+  sumKey();
+}
+
+void Environment::drawKeySamples() {
+  const SkyMap& key = key_[0];
+  const auto sumsAlong = [&](int y) {
+    std::vector<double> sums(key.width());
+    double sum = 0;
+    for (int x = 0; x < key.width(); ++x) sums[x] = sum += luminance(key.texel(x, y));
+    return sums;
+  };
+  std::vector<double> rows(key.height());
+  for (int y = 0; y < key.height(); ++y) rows[y] = sumsAlong(y).back() * key.solidAngle(y);
+  std::partial_sum(rows.begin(), rows.end(), rows.begin());
+  // A lattice in place of a grid: no two samples share a row, so a small source between two rows is not
+  // missed.
+  constexpr int kCount = kSampleSide * kSampleSide;
+  constexpr int kStep = 39;  // Close to the golden section of the side.
+  keySamples_.resize(kCount);
+  std::vector<double> columns;
+  for (int i = 0, known = -1; i < kCount; ++i) {
+    const double y = invert(rows, (i + 0.5) / kCount);
+    const auto row = static_cast<int>(y);
+    if (std::exchange(known, row) != row) columns = sumsAlong(row);
+    const int band = i / kSampleSide;
+    const int column = i * kStep % kSampleSide;
+    const double x =
+        invert(columns, (column + (band * kStep % kSampleSide + 0.5) / kSampleSide) / kSampleSide);
+    const glm::vec3& colour = key.texel(static_cast<int>(x), row);
+    keySamples_[band * kSampleSide + column] = {directionInSky({x / key.width(), y / key.height()}),
+                                                colour / luminance(colour)};
+  }
+}
+
+void Environment::sumKey() {
+  // Light from about the same direction passes a horizon together.
+  constexpr int kClusterRows = 16;
+  const SkyMap& key = key_[0];
+  const int side = key.height() / kClusterRows;
+  std::map<std::pair<int, int>, glm::dmat3> clusters;
+  for (int y = 0; y < key.height(); ++y) {
+    for (int x = 0; x < key.width(); ++x) {
+      if (key.texel(x, y) == glm::vec3(0)) continue;
+      glm::dmat3& sums = clusters.try_emplace({x / side, y / side}, 0).first->second;
+      const glm::dvec3 weighted = glm::dvec3(key.directionOf(x, y)) * (key.solidAngle(y) / std::numbers::pi);
+      for (int c = 0; c < 3; ++c) sums[c] += weighted * static_cast<double>(key.texel(x, y)[c]);
+    }
+  }
+  for (int c = 0; c < (isGrey_ ? 1 : 3); ++c) {
+    std::vector<glm::vec3> sources;
+    sources.reserve(clusters.size());
+    for (const auto& [place, sums] : clusters) sources.emplace_back(sums[c]);
+    keySums_[c] = SkyMap(128, [&](const glm::vec3& normal) {
+      glm::vec3 sum(0);
+      for (const glm::vec3& source : sources) sum += glm::dot(source, normal) > 0 ? source : glm::vec3(0);
+      return sum;
+    });
+  }
+}
+
+void Environment::tabulateFill() {
+  const SkyMap soft = fill_[0].resized(2 * kCubeSide);
+  for (int i = 0; i < kCubeSide * kCubeSide * kCubeSide; ++i) {
+    const glm::ivec3 cell(i % kCubeSide, i / kCubeSide % kCubeSide, i / (kCubeSide * kCubeSide));
+    fillCube_.push_back(soft.at(placeInSky(glm::normalize(glm::vec3(cell) - (kCubeSide - 1) / 2.0F))));
+  }
+}
+
+glm::vec3 Environment::fillToward(const glm::vec3& direction) const {
+  const glm::vec3 size = glm::abs(direction);
+  const float longest = std::max(std::max(size.x, size.y), std::max(size.z, 1e-9F));
+  const glm::vec3 place = direction * (0.4999F * kCubeSide / longest) + 0.5F * kCubeSide;
+  const auto cell = [](float value) { return static_cast<int>(std::max(0.0F, value)) & (kCubeSide - 1); };
+  return fillCube_[(cell(place.z) * kCubeSide + cell(place.y)) * kCubeSide + cell(place.x)];
+}
+
+KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
+  const glm::vec2 place = placeInSky(normal);
+  KeyAndFill light = {glm::vec3(0), fill_.back().at(place)};
+  if (!hasKey()) return light;
+  for (int c = 0; c < 3; ++c)
+    light.key[c] = isGrey_ && c > 0 ? light.key[0] : std::max(glm::dot(keySums_[c].at(place), normal), 0.0F);
+  return light;
+}
+
+KeyAndFill Environment::reflection(const glm::vec3& direction, float roughness) const {
+  const glm::vec2 place = placeInSky(direction);
+  const float level = roughness * (kLevels - 1);
+  const std::size_t sharper = std::min(static_cast<std::size_t>(level), kLevels - 2);
+  const auto between = [&](const std::array<SkyMap, kLevels>& levels) {
+    return glm::mix(levels[sharper].at(place), levels[sharper + 1].at(place),
+                    level - static_cast<float>(sharper));
+  };
+  return {hasKey() ? between(key_) : glm::vec3(0), between(fill_)};
+}
+
+}  // namespace ssao

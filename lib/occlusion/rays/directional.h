@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "trace/shadows.h"
+
+namespace ssao {
+
+/// Occlusion that has a direction, for each sample of a G-buffer. The planes run from 0 to 1, so the filters
+/// take them.
+struct Directional {
+  std::vector<Plane<float>> planes;
+
+  /// Of a sky: one plane each for key and fill if it is grey, and else three.
+  [[nodiscard]] KeyAndFill openAt(glm::ivec2 sample) const;
+
+  /// In model space, at unit length.
+  [[nodiscard]] glm::vec3 bentNormalAt(glm::ivec2 sample) const;
+};
+
+/// The shadows of the sky, or with no environment the bent normals; for each cell of `step` by `step`
+/// samples.
+Directional traceDirectional(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
+                             const SkyParams& params, int step);
+
+/// For each sample, a bit for each of the lights that it cannot see. These are in model space.
+Plane<std::uint64_t> traceLightShadows(const Occluders& occluders, const GBuffer& gbuffer,
+                                       const Camera& camera, const std::vector<glm::vec3>& lights);
+
+}  // namespace ssao

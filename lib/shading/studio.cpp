@@ -1,0 +1,220 @@
+#include "shading/studio.h"
+
+#include <cmath>
+#include <glm/common.hpp>
+#include <glm/exponential.hpp>
+#include <glm/geometric.hpp>
+#include <glm/matrix.hpp>
+
+#include "light/reflectance.h"
+
+namespace ssao {
+namespace {
+
+/// How much of each light gets to a surface.
+struct Openness {
+  KeyAndFill sky{glm::vec3(1), glm::vec3(1)};
+  std::uint64_t hiddenLights = 0;
+};
+
+/// The light that leaves a surface toward the eye. Glass lets the first part through in place of scattering
+/// it.
+struct Radiance {
+  glm::vec3 diffuse{};
+  glm::vec3 gloss{};
+  float reflected = 0;  ///< The share of light that the gloss takes.
+};
+
+class StudioShader {
+ public:
+  StudioShader(const Surfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
+               const Shadowing& shadowing, const Shading& shading)
+      : surfaces_(surfaces),
+        gbuffer_(gbuffer),
+        camera_(camera),
+        sky_(sky),
+        shadowing_(shadowing),
+        shading_(shading),
+        lights_(lightsInModel(shading, camera)),
+        showsIrradiance_(!shading.isLit()) {
+    if (camera.ground) onGround_ = skyOn(camera.ground->normal);
+  }
+
+  [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
+    const int side = shading_.supersample;
+    const bool isOpen = shading_.pass == Pass::Split && corner.x / side < shading_.size.x / 2;
+    glm::vec4 sum(0);
+    for (int i = 0; i < side * side; ++i) {
+      const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
+      glm::vec4 colour(0);
+      if (gbuffer_.depth.at(sample) < kBackgroundDepth)
+        colour = solid(sample, isOpen ? Openness() : opennessAt(sample));
+      if (!showsIrradiance_) {
+        for (const Surface& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
+      }
+      sum += colour;
+    }
+    return finishPixel(sum / static_cast<float>(side * side), shading_);
+  }
+
+ private:
+  [[nodiscard]] Openness opennessAt(glm::ivec2 sample) const {
+    Openness open;
+    if (shadowing_.occlusion != nullptr)
+      open.sky.key = open.sky.fill = glm::vec3(shadowing_.occlusion->at(sample));
+    if (shadowing_.sky != nullptr) open.sky = shadowing_.sky->openAt(sample);
+    if (shadowing_.lights != nullptr) open.hiddenLights = shadowing_.lights->at(sample);
+    for (glm::vec3* share : {&open.sky.key, &open.sky.fill}) {
+      *share = glm::clamp(*share, 0.0F, 1.0F);
+      if (shading_.power == 1 || *share == glm::vec3(1)) continue;
+      const bool isGrey = share->r == share->g && share->g == share->b;
+      *share = isGrey ? glm::vec3(std::pow(share->r, shading_.power))
+                      : glm::pow(*share, glm::vec3(shading_.power));
+    }
+    return open;
+  }
+
+  [[nodiscard]] KeyAndFill skyOn(const glm::vec3& normal) const {
+    if (!sky_.environment) return {glm::vec3(0), glm::vec3(shading_.ambient)};
+    const KeyAndFill light = sky_.environment->irradiance(sky_.fromModel * normal);
+    return {light.key * shading_.exposure, light.fill * shading_.exposure};
+  }
+
+  /// As shaders/lighting.frag has them, for a white surface.
+  [[nodiscard]] Radiance pointLights(const Surface& surface, std::uint64_t hidden) const {
+    Radiance sum;
+    for (std::size_t i = 0; i < lights_.size(); ++i) {
+      const float span = std::max(glm::distance(lights_[i], surface.position), 1e-20F);
+      if ((hidden >> i & 1U) != 0 || span > shading_.lightPlaces[i].w) continue;
+      const glm::vec3 toLight = (lights_[i] - surface.position) / span;
+      const glm::vec3 halfway = toLight + surface.toEye;
+      const float alignment = glm::dot(surface.normal, halfway) / std::max(glm::length(halfway), 1e-10F);
+      const glm::vec3 light = glm::vec3(shading_.lightColours[i]) /
+                              (1 + span * (shading_.attenuation.x + span * shading_.attenuation.y));
+      sum.diffuse += light * std::max(glm::dot(surface.normal, toLight), 0.0F);
+      if (alignment > 0)
+        sum.gloss +=
+            light * (std::pow(std::min(alignment, 1.0F), shading_.shininess) * shading_.lightColours[i].a);
+    }
+    return sum;
+  }
+
+  [[nodiscard]] Radiance radianceOf(const Surface& surface, const Openness& open) const {
+    const Material* material = surface.material;
+    const Radiance points = pointLights(surface, open.hiddenLights);
+    const glm::vec3 ambient = (material != nullptr ? skyOn(surface.normal) : onGround_).through(open.sky);
+    if (showsIrradiance_) return {ambient + points.diffuse};
+    if (!sky_.environment || material == nullptr)
+      return {surface.colour * (ambient + points.diffuse), points.gloss};
+
+    const float facing = glm::dot(surface.normal, surface.toEye);
+    const Reflectance shares = withSheen(reflectanceOf(surface.colour, surface.metallic, surface.roughness,
+                                                       std::abs(facing), material->specularTint),
+                                         material->sheen, std::abs(facing));
+    // The rougher a surface, the closer to its normal the middle of what it reflects.
+    const glm::vec3 mirrored = surface.normal * (2 * facing) - surface.toEye;
+    const glm::vec3 middle = glm::normalize(
+        glm::mix(mirrored, surface.normal, surface.roughness * surface.roughness * surface.roughness));
+    const glm::vec3 reflection =
+        sky_.environment->reflection(sky_.fromModel * middle, surface.roughness).through(open.sky);
+    return {shares.scattered * ambient + surface.colour * points.diffuse * (1 - surface.metallic),
+            (shares.mirrored * reflection + surface.emission) * shading_.exposure +
+                points.gloss * glm::mix(glm::vec3(1), surface.colour, surface.metallic),
+            luminance(shares.mirrored)};
+  }
+
+  /// Before samples are averaged, or an edge in strong light would be jagged.
+  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const {
+    if (shading_.toneMaps) return neutralToneMap(light);
+    return shading_.type == SampleType::Byte ? glm::min(light, 1.0F) : light;
+  }
+
+  /// With alpha multiplied in.
+  [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, const Openness& open) const {
+    const Surface surface = surfaces_.solidAt(sample);
+    if (surface.material == nullptr) return ground(sample, surface, open);
+    if (surface.material->isUnlit && !showsIrradiance_) return {surface.colour, 1};
+    const Radiance light = radianceOf(surface, open);
+    return {displayed(light.diffuse + light.gloss), 1};
+  }
+
+  [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const Surface& surface, const Openness& open) const {
+    const float distance = glm::distance(surface.position, camera_.ground->centre) / camera_.ground->reach;
+    const float presence = 1 - glm::smoothstep(0.2F, 1.0F, distance);
+    if (!shading_.groundIsCatcher && !shading_.transparent) {
+      const Radiance light = radianceOf(surface, open);
+      return glm::vec4(displayed(light.diffuse + light.gloss), 1) * (presence * presence);
+    }
+    const auto arriving = [&](const Openness& through) {
+      const glm::vec3 sky = onGround_.through(through.sky);
+      return luminance(
+          shadowing_.lights == nullptr ? sky : sky + pointLights(surface, through.hiddenLights).diffuse);
+    };
+    const float unshaded = arriving({});
+    const float shadow = unshaded > 0 ? std::max(1 - arriving(open) / unshaded, 0.0F) : 0;
+    const float strength = presence * presence * (shading_.groundIsCatcher ? awayFromBorder(sample) : 1);
+    return {0, 0, 0, shadow * strength};
+  }
+
+  /// 0 on the frame's border, so that a picture has no edge on a page of its background's colour.
+  [[nodiscard]] float awayFromBorder(glm::ivec2 sample) const {
+    // A rounded square: a straight edge or a corner would catch the eye.
+    const glm::vec2 place =
+        2.0F * glm::vec2(sample) / glm::max(glm::vec2(gbuffer_.lens.size - 1), 1.0F) - 1.0F;
+    const glm::vec2 fourth = place * place * place * place;
+    return 1 - glm::smoothstep(0.1F, 1.0F, fourth.x + fourth.y);
+  }
+
+  [[nodiscard]] glm::vec4 behindGlass(const Surface& pane, glm::vec4 behind) const {
+    const Material& material = *pane.material;
+    // A tint needs a colour to work on, which one alpha cannot give it later.
+    if (!shading_.transparent) behind = {glm::vec3(behind) + shading_.background * (1 - behind.a), 1};
+    const Radiance light = material.isUnlit ? Radiance{pane.colour} : radianceOf(pane, {});
+    const float clear = material.transmission * (1 - pane.metallic);
+    // glTF's alpha is how much of the surface is there. MTL's stands for a whole pane, which reflects in
+    // full.
+    const float surface = material.isLiteral ? pane.opacity : 1;
+    const glm::vec3 passing =
+        material.isLiteral
+            ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - light.reflected)), pane.opacity)
+            : glm::vec3((1 - pane.opacity) * (1 - light.reflected));
+    const glm::vec3 own = material.isLiteral ? light.diffuse * (1 - clear) + light.gloss
+                                             : light.diffuse * pane.opacity + light.gloss;
+    const glm::vec3 colour =
+        (material.isUnlit ? own : displayed(own)) * surface + glm::vec3(behind) * passing;
+    const float alpha = 1 - luminance(passing) * (1 - behind.a);
+    if (shading_.type == SampleType::Float) return {colour, alpha};
+    // A PNG cannot hold light that covers nothing.
+    const glm::vec3 held = glm::min(colour, 1.0F);
+    return {held, std::max({alpha, held.r, held.g, held.b})};
+  }
+
+  const Surfaces& surfaces_;
+  const GBuffer& gbuffer_;
+  const Camera& camera_;
+  const Sky& sky_;
+  const Shadowing& shadowing_;
+  const Shading& shading_;
+  std::vector<glm::vec3> lights_;
+  bool showsIrradiance_;
+  KeyAndFill onGround_;
+};
+
+}  // namespace
+
+std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camera) {
+  const glm::dmat4 viewToModel = glm::inverse(camera.view);
+  std::vector<glm::vec3> lights;
+  lights.reserve(shading.lightPlaces.size());
+  for (const glm::vec4& place : shading.lightPlaces)
+    lights.emplace_back(viewToModel * glm::dvec4(glm::dvec3(place), 1));
+  return lights;
+}
+
+Image lightInStudio(const Surfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
+                    const Shadowing& shadowing, const Shading& shading) {
+  const StudioShader shader(surfaces, gbuffer, camera, sky, shadowing, shading);
+  return resolveImage(shading, [&](glm::ivec2 corner) { return shader.pixel(corner); });
+}
+
+}  // namespace ssao

@@ -1,0 +1,133 @@
+#include "shading/surfaces.h"
+
+#include <algorithm>
+#include <glm/geometric.hpp>
+#include <glm/matrix.hpp>
+
+namespace ssao {
+
+Surfaces::Surfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbuffer,
+                   const GeometryParams& geometry)
+    : scene_(scene),
+      paint_(paint),
+      gbuffer_(gbuffer),
+      cull_(geometry.surface.cull),
+      lines_(geometry.camera),
+      viewToModel_(glm::transpose(glm::dmat3(geometry.camera.view))),
+      groundNormal_(geometry.camera.ground.value_or(Ground()).normal),
+      hasGlass_(hasGlass(scene.model())) {}
+
+Surface Surfaces::placed(glm::ivec2 sample, float distance) const {
+  const glm::vec3 direction = lines_.direction(sample);
+  return {lines_.origin(sample) + direction * distance, -glm::normalize(direction)};
+}
+
+Footprint Surfaces::footprintOf(glm::ivec2 sample, const RayHit& hit) const {
+  return lines_.footprint(sample, scene_.corners(hit.triangle), hit.weights, hit.distance);
+}
+
+Surface Surfaces::solidAt(glm::ivec2 sample) const {
+  const auto [triangle, weights] = gbuffer_.points.at(sample);
+  const float distance = gbuffer_.depth.at(sample) - lines_.nearDepth;
+  Surface surface = placed(sample, distance);
+  if (scene_.isGround(triangle)) {
+    surface.normal = groundNormal_;
+    surface.colour = glm::vec3(kGroundAlbedo);
+    return surface;
+  }
+  surface.normal = viewToModel_ * decodeNormal(gbuffer_.normal.at(sample));
+  surface.colour = gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
+  const Material& material = *(surface.material = &paint_.materialOf(triangle));
+  const bool hasMaps =
+      material.metalMap.texture || material.normalMap.texture || material.emissionMap.texture;
+  applyMaps(triangle, hasMaps ? footprintOf(sample, {triangle, weights, distance}) : Footprint{weights},
+            surface);
+  return surface;
+}
+
+void Surfaces::applyMaps(std::uint32_t triangle, const Footprint& weights, Surface& surface) const {
+  const Material& material = *surface.material;
+  const glm::vec4 metal = paint_.mapAt(material, material.metalMap, triangle, weights);
+  surface.metallic = material.metallic * metal.b;
+  surface.roughness = std::min(material.roughness * metal.g, 1.0F);
+  // An emissive map that could not be read must not make all of the surface glow.
+  if (material.emissionMap.texture || material.emissionMap.name.empty())
+    surface.emission =
+        material.emission * glm::vec3(paint_.mapAt(material, material.emissionMap, triangle, weights));
+  if (material.normalMap.texture && !scene_.model().mesh.texcoords.empty())
+    bendNormal(triangle, weights, surface);
+}
+
+/// The map's axes are the ways in which its coordinates grow on the triangle.
+void Surfaces::bendNormal(std::uint32_t triangle, const Footprint& weights, Surface& surface) const {
+  const TextureMap& map = surface.material->normalMap;
+  const auto corners = scene_.corners(triangle);
+  const glm::dvec3 firstEdge = corners[1] - corners[0];
+  const glm::dvec3 secondEdge = corners[2] - corners[0];
+  const Footprint steps = paint_.texcoordsAt(map, triangle, {{}, {1, 0}, {0, 1}});
+  const glm::dvec2 first = map.transform(steps.across);
+  const glm::dvec2 second = map.transform(steps.up);
+  const double area = first.x * second.y - first.y * second.x;
+  const glm::dvec3 normal = surface.normal;
+  const glm::dvec3 alongU = (firstEdge * second.y - secondEdge * first.y) / area;
+  const glm::dvec3 alongV = (secondEdge * first.x - firstEdge * second.x) / area;
+  const glm::dvec3 tangent = glm::normalize(alongU - normal * glm::dot(alongU, normal));
+  const glm::dvec3 across = glm::cross(normal, tangent);
+  const glm::dvec3 bitangent = glm::dot(across, alongV) < 0 ? -across : across;
+  // Seen from behind, a bump is a dent.
+  const bool isBack = glm::dot(glm::cross(firstEdge, secondEdge), glm::dvec3(surface.toEye)) < 0;
+  const double strength = surface.material->normalStrength * (isBack ? -1.0 : 1.0);
+  const glm::dvec3 stored = glm::dvec3(paint_.mapAt(*surface.material, map, triangle, weights)) * 2.0 - 1.0;
+  const glm::dvec3 bent =
+      glm::normalize((tangent * stored.x + bitangent * stored.y) * strength + normal * stored.z);
+  if (std::isfinite(bent.x + bent.y + bent.z)) surface.normal = bent;
+}
+
+std::vector<Surface> Surfaces::glassAt(glm::ivec2 sample) const {
+  if (!hasGlass_) return {};
+  RayBatch rays;
+  rays.origins.set(0, lines_.origin(sample));
+  rays.directions.set(0, lines_.direction(sample));
+  // A little farther, for a decal that lies on what is behind it.
+  rays.lengths[0] = std::min(gbuffer_.depth.at(sample) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
+  std::vector<RayHit> hits;
+  static_cast<void>(scene_.firstHits(rays, [&](std::size_t /*lane*/, const RayHit& hit) {
+    if (scene_.isGround(hit.triangle)) return false;
+    const Material& material = paint_.materialOf(hit.triangle);
+    if (material.isGlass && (hit.isFront || !isCulled(material, cull_))) hits.push_back(hit);
+    return false;
+  }));
+  std::sort(hits.begin(), hits.end(), [](const RayHit& a, const RayHit& b) {
+    return std::pair(a.distance, a.triangle) > std::pair(b.distance, b.triangle);
+  });
+  // A ray along an edge meets both of its triangles, and some exporters write every face twice.
+  hits.erase(std::unique(hits.begin(), hits.end(),
+                         [&](const RayHit& a, const RayHit& b) {
+                           return a.distance - b.distance < 2e-6F * (a.distance + lines_.nearDepth);
+                         }),
+             hits.end());
+
+  const Mesh& mesh = scene_.model().mesh;
+  std::vector<Surface> panes;
+  for (const RayHit& hit : hits) {
+    const Material& material = paint_.materialOf(hit.triangle);
+    const Footprint weights = footprintOf(sample, hit);
+    if (material.cutOut() != nullptr && !mesh.texcoords.empty() &&
+        !paint_.isSolidAt(material, hit.triangle, weights, ditherRank(sample, hit.distance)))
+      continue;
+    Surface& pane = panes.emplace_back(placed(sample, hit.distance));
+    const glm::vec3 normal = mesh.mix(mesh.normals, hit.triangle, hit.weights);
+    pane.material = &material;
+    pane.normal = normal * ((hit.isFront ? 1.0F : -1.0F) / std::max(glm::length(normal), 1e-6F));
+    pane.colour = paint_.albedoAt(material, hit.triangle, weights);
+    pane.opacity = material.opacity;
+    if (material.alphaMode == AlphaMode::Blend)
+      pane.opacity *= paint_.mapAt(material, material.colourMap, hit.triangle, weights).a;
+    applyMaps(hit.triangle, weights, pane);
+    // MTL's roughness is ours to choose, and glass is smooth.
+    if (!material.isLiteral) pane.roughness = 0.1F;
+  }
+  return panes;
+}
+
+}  // namespace ssao
