@@ -8,7 +8,7 @@ namespace ssao::app {
 namespace {
 
 bool takesPath(const Flag& flag) {
-  return flag.placeholder == "FILE" || flag.placeholder == "DIR";
+  return flag.placeholder.ends_with("FILE") || flag.placeholder == "DIR";
 }
 
 /// Up to the first mark that starts the detail.

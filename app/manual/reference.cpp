@@ -72,7 +72,7 @@ std::string markdownPreset(const char* name) {
 std::string manPage() {
   std::string text = ".TH SSAO\\-RENDER 1 \"\" \"ssao\\-render " SSAO_VERSION
                      "\"\n.nh\n.ad l\n.SH NAME\n"
-                     "ssao\\-render \\- render ambient\\-occlusion images of OBJ models\n.SH SYNOPSIS\n";
+                     "ssao\\-render \\- render ambient\\-occlusion images of 3D models\n.SH SYNOPSIS\n";
   for (const Command& command : commands()) text += roff(usageOf(command) + " [FLAGS]") + ".br\n";
   text += ".SH COMMANDS\n";
   for (const Command& command : commands()) {
@@ -108,7 +108,7 @@ std::string settingsMarkdown() {
                         tableCell(setting.syntax.expected));
   }
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
-  for (const char* name : {"draft", "final", "textbook"}) text += markdownPreset(name);
+  for (const char* name : {"draft", "final", "studio", "textbook"}) text += markdownPreset(name);
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep` and `info` take the settings above and `--config FILE`. "
       "Every command takes these:\n\n" +

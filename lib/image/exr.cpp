@@ -166,7 +166,7 @@ std::vector<std::string> standInPicture(const Channels& channels) {
   return {channels.begin()->first};
 }
 
-Image assemble(Channels channels, Imath::V2i size) {
+Image assemble(Channels channels, const Imath::V2i& size) {
   std::vector<std::string> picture = pictureIn(channels, "");
   // A lone channel is a grey picture under any name. A layer that stands in for one must still match by name.
   const bool isOwnPicture = !picture.empty() || channels.size() == 1;

@@ -172,11 +172,11 @@ void castRoles(std::vector<Piece*>& pieces) {
     if (std::any_of(large.begin(), large.end(),
                     [&](const Piece* piece) { return roleBeside(*piece, core) == Role::Subject; }))
       continue;
+    for (Piece* piece : large) piece->role = roleBeside(*piece, core);
     for (Piece* piece : pieces) {
       if (piece->box.reachFrom(core.box.centre()) > kFarthestStray * core.box.diagonal())
         piece->role = Role::Gone;
     }
-    for (Piece* piece : large) piece->role = roleBeside(*piece, core);
     for (Piece* piece : core.pieces) piece->role = Role::Subject;
     return;
   }

@@ -33,7 +33,7 @@ class Welder {
   std::uint32_t& slotOf(const glm::vec3& position) {
     const auto bits = std::bit_cast<glm::uvec3>(position);  // So that a NaN equals itself.
     const std::uint64_t hash =
-        (bits.x * 0x9E3779B97F4A7C15 ^ bits.y * 0xC2B2AE3D27D4EB4F) + bits.z * 0x165667B19E3779F9;
+        (bits.x * 0x9E3779B97F4A7C15 ^ bits.y * 0xC2B2AE3D27D4EB4F) + bits.z * 0x165667B19E3779F9U;
     std::size_t slot = (hash ^ hash >> 29U) * 0x9E3779B97F4A7C15 >> std::countl_zero(table_.size() - 1);
     while (table_[slot] != kNoIndex && std::bit_cast<glm::uvec3>(positions_[table_[slot]]) != bits)
       slot = (slot + 1) & (table_.size() - 1);

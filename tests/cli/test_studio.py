@@ -66,6 +66,11 @@ class Judgement(StudioTest):
             found = self.json("info more.obj --frame subject")
             self.assertEqual((found["bounds"], found["resolved"]), (wanted["bounds"], wanted["resolved"]), scenery)
 
+    def test_scenery_too_large_to_compute_with_is_left_out(self):
+        self.put("a.obj", HOUSE)
+        self.put("b.obj", HOUSE + sheet(1e33))
+        self.assertEqual(*(self.render(f"{name}.obj --frame subject {SMALL}").pixels() for name in "ab"))
+
     def test_the_subject_keeps_what_belongs_to_it(self):
         speck = "v 0 0.5 0\nv 0.01 0.5 0\nv 0 0.51 0\nf -3 -2 -1\n"
         for whole in [HOUSE + speck, HOUSE + box((40, 0, 0), (42, 1, 2)), HOUSE + sheet(2), HOUSE + box((1.5, 0, 0), (1.6, 0.1, 0.1))]:
