@@ -36,7 +36,9 @@ class Query : public EmbreeContext {
       out.id[i] = i;
       out.flags[i] = 0;
     }
-    const auto copy = [](float* to, const RayBatch::Lanes<float>& from) { std::memcpy(to, from.data(), sizeof from); };
+    const auto copy = [](float* to, const RayBatch::Lanes<float>& from) {
+      std::memcpy(to, from.data(), sizeof from);
+    };
     copy(out.org_x, rays.origins.x);
     copy(out.org_y, rays.origins.y);
     copy(out.org_z, rays.origins.z);
@@ -48,7 +50,8 @@ class Query : public EmbreeContext {
 
   /// The ground is the second geometry.
   [[nodiscard]] std::uint32_t triangleOf(unsigned geometry, unsigned primitive) const {
-    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle : primitive + (geometry == 0 ? 0 : meshTriangles_);
+    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle
+                                               : primitive + (geometry == 0 ? 0 : meshTriangles_);
   }
 
 #if SSAO_EMBREE_VERSION >= 4
@@ -72,7 +75,8 @@ class Query : public EmbreeContext {
     arguments.context = this;
     if (!stops_) return &arguments;
     arguments.filter = applyFilter;
-    arguments.flags = static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
+    arguments.flags =
+        static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
     return &arguments;
   }
 #else
@@ -104,7 +108,9 @@ class Query : public EmbreeContext {
                            RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
                            RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
       const RayHit met = {query.triangleOf(RTCHitN_geomID(hit, n, i), RTCHitN_primID(hit, n, i)),
-                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)}, RTCRayN_tfar(ray, n, i), facing < 0};
+                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
+                          RTCRayN_tfar(ray, n, i),
+                          facing < 0};
       if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
     }
   }
@@ -127,7 +133,8 @@ struct RayScene::State {
       throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
   }
 
-  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices, RTCBuildQuality quality) const {
+  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
+           RTCBuildQuality quality) const {
     const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
         rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
     // Copied, since Embree reads a little past the last vertex.
@@ -151,7 +158,8 @@ RayScene::RayScene(const Model& model, const std::optional<Ground>& ground, Effo
     : model_(model), ground_(ground), state_(std::make_unique<State>()) {
   state_->checkErrors();
   state_->scene.reset(rtcNewScene(state_->device.get()));
-  const RTCBuildQuality quality = effort == Effort::FewRays ? RTC_BUILD_QUALITY_LOW : RTC_BUILD_QUALITY_MEDIUM;
+  const RTCBuildQuality quality =
+      effort == Effort::FewRays ? RTC_BUILD_QUALITY_LOW : RTC_BUILD_QUALITY_MEDIUM;
   rtcSetSceneFlags(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
   rtcSetSceneBuildQuality(state_->scene.get(), quality);
   state_->add(model.mesh.positions, model.mesh.indices, quality);
@@ -175,7 +183,8 @@ RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const 
     hits.u[i] = hit.u[i];
     hits.v[i] = hit.v[i];
     hits.distances[i] = lanes.ray.tfar[i];
-    hits.facings[i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] + hit.Ng_z[i] * lanes.ray.dir_z[i];
+    hits.facings[i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] +
+                      hit.Ng_z[i] * lanes.ray.dir_z[i];
   }
   return hits;
 }

@@ -2,8 +2,7 @@
 
 namespace ssao::gl {
 
-Texture blur(Programs& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind,
-                     int noiseSize) {
+Texture blur(Programs& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize) {
   const auto run = [&](const char* shader, const Texture& source, glm::ivec2 direction) {
     Texture result(gbuffer.lens.size, kR32f);
     const Program& program = gbuffer.useIn(programs, shader, {{"NOISE_SIZE", noiseSize}});

@@ -36,7 +36,8 @@ struct GBuffer {
   const Program& useIn(Programs& programs, const std::string& fragment, Defines defines) const;
 };
 
-GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice, const GeometryParams& params);
+GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice,
+                  const GeometryParams& params);
 
 ssao::GBuffer download(const GBuffer& gbuffer);
 

@@ -39,8 +39,7 @@ Defines definesFor(const Shading& shading) {
 
 }  // namespace
 
-Image shade(Programs& programs, const GBuffer& gbuffer, const Texture& occlusion,
-                const Shading& shading) {
+Image shade(Programs& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading) {
   const bool floats = shading.type == SampleType::Float;
   const Format grey = floats ? kR32f : kR8;
   const Format colour = floats ? kRgba32f : kRgba8;

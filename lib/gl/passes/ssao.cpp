@@ -13,9 +13,9 @@ Texture ssao(Programs& programs, const GBuffer& gbuffer, const OcclusionParams& 
   Texture result(gbuffer.lens.size, kR32f);
 
   const Program& program = gbuffer.useIn(programs, "ssao.frag",
-                                             {{"SAMPLES", params.samples},
-                                              {"NOISE_SIZE", params.noiseSize},
-                                              {"RANGE_CHECK", params.rangeCheck ? 1 : 0}});
+                                         {{"SAMPLES", params.samples},
+                                          {"NOISE_SIZE", params.noiseSize},
+                                          {"RANGE_CHECK", params.rangeCheck ? 1 : 0}});
   program.setBlock("Kernel", offsets);
   program.set("uRotations", rotations, kFirstFreeUnit);
   program.set("uRadius", params.radius);

@@ -5,8 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "occlusion/filters/filters.h"
 #include "frame/tiles.h"
+#include "occlusion/filters/filters.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/filters/denoise.cpp"

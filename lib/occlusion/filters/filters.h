@@ -3,8 +3,8 @@
 #include "frame/gbuffer.h"
 #include "occlusion/params.h"
 
-// Vector code chosen at run time, on all cores. Each pixel's result depends on the inputs alone, and every division
-// is exact, so neither the thread count nor the CPU's vendor changes it.
+// Vector code chosen at run time, on all cores. Each pixel's result depends on the inputs alone, and every
+// division is exact, so neither the thread count nor the CPU's vendor changes it.
 
 namespace ssao {
 

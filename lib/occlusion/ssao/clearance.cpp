@@ -100,8 +100,9 @@ float Clearance::prove(const Cell& cell) const {
   const double deepest = farthest + longest;
   // The nearest pixel is at most half a pixel away along each axis; the rest allows for a float's rounding.
   constexpr double kStepToPixel = 0.55;
-  const double slack = params_.bias / (deepest * deepest) - kStepToPixel * (std::abs(slope.x) + std::abs(slope.y)) -
-                       2 * cell.sag - lean * longest / (nearest - longest) - 1e-5 / nearest;
+  const double slack = params_.bias / (deepest * deepest) -
+                       kStepToPixel * (std::abs(slope.x) + std::abs(slope.y)) - 2 * cell.sag -
+                       lean * longest / (nearest - longest) - 1e-5 / nearest;
   if (slack <= 0) return 0;
 
   // A sample of length l lands at most l * spread / (nearest - l) pixels away.

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "frame/gbuffer.h"
-#include "occlusion/params.h"
 #include "frame/tiles.h"
+#include "occlusion/params.h"
 
 namespace ssao {
 

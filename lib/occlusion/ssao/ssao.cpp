@@ -7,9 +7,9 @@
 #include <glm/geometric.hpp>
 #include <span>
 
+#include "frame/tiles.h"
 #include "occlusion/ssao/clearance.h"
 #include "occlusion/ssao/kernel.h"
-#include "frame/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/ssao/ssao.cpp"
@@ -30,8 +30,8 @@ struct Frame {
   Vectors normal;
 };
 
-HWY_INLINE Frame makeFrame(const GBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params,
-                           int x, int y, Floats depth) {
+HWY_INLINE Frame makeFrame(const GBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params, int x,
+                           int y, Floats depth) {
   HWY_ALIGN std::array<float, kMaxLanes> rotationX;
   HWY_ALIGN std::array<float, kMaxLanes> rotationY;
   const glm::vec2* tileRow =
