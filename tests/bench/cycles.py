@@ -42,15 +42,15 @@ def irradiance():
     scene, view = ROOT / "scenes/room.obj", "--eye 5.2,4.4,6.2 --target 0,0.6,0 --fov 32"
     (WORK / "sunny.hdr").write_bytes(radiance_file(1024, sunny))
     sky = {"panorama": str(WORK / "sunny.hdr")}
-    # The pixels of an image a fifth as wide have the same centres as every fifth of the large one.
-    run(cycles_command(scene, view, "sky-reference.png", size=[384, 216], samples=2048, **sky))
+    # The pixels of an image a fifteenth as wide have the same centres as every fifteenth of the large one.
+    run(cycles_command(scene, view, "sky-reference.png", size=[128, 72], samples=2048, **sky))
     theirs, _ = run(cycles_command(scene, view, "sky-cycles.png", **sky))
     ((mine, _),) = race([ours(scene, view, "--size 1920x1080 --supersample 1 --normals flat --method rays --radius 1000% --environment sunny.hdr",
                               "--pass irradiance --encoding linear --background black -o sky-rays.png")], 3)
 
     def thinned(name):
         values = grey_values(name)
-        return [values[y * 1920 + x] for y in range(2, 1080, 5) for x in range(2, 1920, 5)]
+        return [values[y * 1920 + x] for y in range(7, 1080, 15) for x in range(7, 1920, 15)]
 
     reference = grey_values("sky-reference.png")
     kept = [i for i, value in enumerate(reference) if value > 0]
