@@ -7,7 +7,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
 endif()
 
 option(BUILD_TESTING "Build the tests" ON)
-option(SSAO_EMBREE "Build with Embree, which --method rays and --score need" ON)
+option(SSAO_EMBREE "Build with Embree, which the cpu device, --method rays, --score and bake need" ON)
 set(SSAO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)

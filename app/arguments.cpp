@@ -91,14 +91,18 @@ std::vector<std::filesystem::path> Arguments::configFiles() const {
   return {names.begin(), names.end()};
 }
 
-Assignments Arguments::assignments() const {
+Assignments Arguments::assignments(const std::vector<Setting>& table) const {
   Assignments flags;
-  for (const Setting& setting : settingsTable()) {
+  for (const Setting& setting : table) {
     std::vector<std::string> given = values(setting.name);
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights)
       given = {join(given, {&kLightSeparator, 1})};
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Passes) given = {join(given, ",")};
-    for (const std::string& text : given) checkAssignment(flags.emplace_back(Assignment{setting.name, text}));
+    for (const std::string& text : given) {
+      Settings scratch;
+      setting.parse(scratch, text);
+      flags.push_back({setting.name, text});
+    }
   }
   Assignments configs;
   for (const std::filesystem::path& file : configFiles()) configs = configs + readConfig(file);

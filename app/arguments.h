@@ -8,6 +8,7 @@
 
 #include "command.h"
 #include "settings/assignments.h"
+#include "settings/table.h"
 #include "ssao/compare.h"
 
 namespace ssao::app {
@@ -29,7 +30,7 @@ class Arguments {
   [[nodiscard]] bool isOn(const std::string& flag) const;
 
   /// Those of the config files, then those of the flags. Each is checked.
-  [[nodiscard]] Assignments assignments() const;
+  [[nodiscard]] Assignments assignments(const std::vector<Setting>& table = settingsTable()) const;
 
   [[nodiscard]] std::vector<std::filesystem::path> configFiles() const;
 

@@ -17,7 +17,8 @@ ExitCode exitCodeOfItem(FailureKind kind, bool otherScenesWorked) {
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> kCommands = {renderCommand(), diffCommand(), checkCommand(),
-                                                 sweepCommand(),  infoCommand(), devicesCommand()};
+                                                 sweepCommand(),  bakeCommand(), infoCommand(),
+                                                 devicesCommand()};
   return kCommands;
 }
 
@@ -34,9 +35,12 @@ std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& se
 }
 
 std::vector<Flag> settingFlags() {
+  return settingFlags(settingsTable(), {});
+}
+
+std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings& defaults) {
   std::vector<Flag> flags;
-  const Settings defaults;
-  for (const Setting& setting : settingsTable()) {
+  for (const Setting& setting : table) {
     const std::string fallback = setting.syntax.kind == ValueKind::Switch ? "" : setting.format(defaults);
     flags.push_back({setting.name, setting.syntax.placeholder, setting.help, setting.group, fallback,
                      setting.syntax.choices});

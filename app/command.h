@@ -6,6 +6,11 @@
 
 #include "batch/failure.h"
 
+namespace ssao {
+struct Setting;
+struct Settings;
+}  // namespace ssao
+
 namespace ssao::app {
 
 class Arguments;
@@ -49,6 +54,7 @@ Command renderCommand();
 Command diffCommand();
 Command checkCommand();
 Command sweepCommand();
+Command bakeCommand();
 Command infoCommand();
 Command devicesCommand();
 
@@ -62,6 +68,7 @@ std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& se
 
 /// One for each row of the settings table, and --config.
 std::vector<Flag> settingFlags();
+std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings& defaults);
 
 std::vector<Flag> toleranceFlags();
 

@@ -61,21 +61,24 @@ void Console::fatal(std::string_view message, int exitCode) noexcept {
 }
 
 void Console::progress(std::size_t done, std::size_t total, std::string_view unit) {
+  progress(static_cast<double>(done) / static_cast<double>(total),
+           fmt::format("{}/{} {}", done, total, unit));
+}
+
+void Console::progress(double share, std::string_view where) {
   if (mode.quiet) return;
   const bool onTerminal = isatty(STDERR_FILENO) != 0;
   const double now = running_.milliseconds();
   // In a log the lines thin out as the run goes on, so that a day's run has some sixty.
   const double pause = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);
-  if (done == total) return clearBar();
+  if (share >= 1) return clearBar();
   if (now - lastProgress_ < pause) return;
   lastProgress_ = now;
-  const std::string status =
-      fmt::format("{}/{} {}, {} left", done, total, unit,
-                  formatDuration(now * static_cast<double>(total - done) / static_cast<double>(done)));
+  const std::string status = fmt::format("{}, {} left", where, formatDuration(now * (1 - share) / share));
   if (!onTerminal) return toStandardError(status);
   constexpr std::size_t kWidth = 30;
-  writeStandardError(
-      fmt::format("\r[{:<{}}] {}\033[K", std::string(kWidth * done / total, '#'), kWidth, status));
+  writeStandardError(fmt::format("\r[{:<{}}] {}\033[K",
+                                 std::string(static_cast<std::size_t>(kWidth * share), '#'), kWidth, status));
   barShown_ = true;
 }
 

@@ -38,6 +38,12 @@ class Console {
   /// A bar with the time left on a terminal; elsewhere a plain line now and then.
   void progress(std::size_t done, std::size_t total, std::string_view unit);
 
+  /// The same for a share from 0 to 1, with a few words on where the run is.
+  void progress(double share, std::string_view where);
+
+  /// Since the program started.
+  [[nodiscard]] double milliseconds() const { return running_.milliseconds(); }
+
  private:
   void toStandardError(std::string_view line);
   void clearBar();

@@ -12,15 +12,19 @@
 
 namespace ssao::app {
 
+Flag threadsFlag() {
+  return {"threads", "N",
+          "The most CPU threads that compute at once; 0 is one for each core, within any CPU quota",
+          "Running", "0"};
+}
+
 std::vector<Flag> renderingFlags() {
   const std::vector<Flag> own = {
       {"device", "DEVICE",
        "cpu, or an index or a part of a name from 'ssao-render devices'; auto prefers a GPU, then software "
        "OpenGL, then cpu",
        "Running", "auto"},
-      {"threads", "N",
-       "The most CPU threads that compute at once; 0 is one for each core, within any CPU quota", "Running",
-       "0"},
+      threadsFlag(),
       {"shader-dir", "DIR",
        "Replace the built-in shaders with the files of the same name, and use --backend gl", "Running"}};
   return settingFlags() + own + commonFlags();

@@ -9,6 +9,8 @@
 
 namespace ssao::app {
 
+Flag threadsFlag();
+
 /// The settings, and the flags for the device and the threads, and the common ones.
 std::vector<Flag> renderingFlags();
 

@@ -6,7 +6,7 @@ import pathlib
 import struct
 import zlib
 
-from shapes import Scene, box, lathe, move, ring, sphere, tube, turn
+from shapes import Scene, box, box_sheets, lathe, move, ring, sphere, sphere_sheet, tube, turn
 
 HERE = pathlib.Path(__file__).resolve().parent
 
@@ -168,7 +168,23 @@ def materials():
     return scene
 
 
+def yard():
+    """Boxes and a ball on a floor, with UVs that can hold a bake."""
+    def crate(low, high, degrees=0, at=(0, 0, 0)):
+        return [[move(turn((row, []), degrees), at)[0] for row in sheet] for sheet in box_sheets(low, high)]
+
+    sheets = [[[(-2, 0, 2), (2, 0, 2)], [(-2, 0, -2), (2, 0, -2)]], sphere_sheet((1.05, 0.45, 0.95), 0.45, 24)]
+    sheets += crate((-1.8, 0, -1.6), (1.8, 1.3, -1.45)) + crate((-1.7, 0.55, -0.2), (-1.1, 0.65, 1.5))
+    sheets += crate((-1.62, 0, -0.05), (-1.18, 0.55, 0.07)) + crate((-1.62, 0, 1.23), (-1.18, 0.55, 1.35))
+    sheets += crate((-0.4, 0, -0.4), (0.4, 0.8, 0.4), 12, (0.9, 0, -0.85)) + crate((-0.25, 0.8, -0.25), (0.25, 1.3, 0.25), 40, (0.85, 0, -0.9))
+    for step in range(3):
+        sheets += crate((-1, 0.2 * step, -1.45), (0.1, 0.2 * step + 0.2, -0.55 - 0.3 * step))
+    scene = Scene()
+    scene.add_unwrapped(sheets)
+    return scene
+
+
 if __name__ == "__main__":
     (HERE / "room.mtl").write_text("\n".join(f"newmtl {name}\nKd {r} {g} {b}\n" for name, (r, g, b) in MATERIALS.items()))
-    for make in (room, knot, shapes, corner, plane, materials):
+    for make in (room, knot, shapes, corner, plane, materials, yard):
         (HERE / f"{make.__name__}.obj").write_text(make().text())

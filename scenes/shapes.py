@@ -86,6 +86,33 @@ def numbers(values):
     return " ".join(f"{round(value, 4) + 0.0:g}" for value in values)
 
 
+def box_sheets(low, high):
+    """Its six faces, each a sheet: rows of points that run left to right and bottom to top, seen from outside."""
+    points, faces = box(low, high)
+    return [[[points[a], points[b]], [points[d], points[c]]] for a, b, c, d in faces]
+
+
+def sphere_sheet(centre, radius, sides):
+    angles = [math.pi * i / (sides // 2) for i in range(sides // 2 + 1)]
+    loops = [[add(centre, (x, -radius * math.cos(a), z)) for x, z in ring(sides, radius * math.sin(a))] for a in angles]
+    return [loop + loop[:1] for loop in loops]
+
+
+def pack(sizes, gap):
+    """The corner of each rectangle on shelves in the smallest square found, and that square's side."""
+    side = max(width for width, _ in sizes) + 2 * gap
+    while True:
+        corners, x, y, shelf = {}, gap, gap, 0
+        for i in sorted(range(len(sizes)), key=lambda i: -round(sizes[i][1], 4)):
+            if x + sizes[i][0] + gap > side:
+                x, y, shelf = gap, y + shelf + gap, 0
+            corners[i] = (x, y)
+            x, shelf = x + sizes[i][0] + gap, max(shelf, sizes[i][1])
+        if y + shelf + gap <= side:
+            return corners, side
+        side *= 1.01
+
+
 class Scene:
     """OBJ text. It has no normals: the loader's crease angle finds the right ones."""
 
@@ -117,6 +144,23 @@ class Scene:
         self.lines += [f"v {numbers(corner)}" for corner in corners] + ["vt 0 0", "vt 1 0", "vt 1 1", "vt 0 1"]
         self.lines.append("f -4/-4 -3/-3 -2/-2 -1/-1")
         self.count += 4
+
+    def add_unwrapped(self, sheets):
+        """Each sheet is an island of one UV atlas."""
+        def length(line):
+            return sum(map(math.dist, line, line[1:]))
+
+        sizes = [(max(map(length, rows)), max(map(length, zip(*rows)))) for rows in sheets]
+        corners, side = pack(sizes, 0.08)
+        for i, rows in enumerate(sheets):
+            across, count = len(rows[0]), len(rows) * len(rows[0])
+            for y, row in enumerate(rows):
+                for x, point in enumerate(row):
+                    uv = (corners[i][0] + sizes[i][0] * x / (across - 1), corners[i][1] + sizes[i][1] * y / (len(rows) - 1))
+                    self.lines += [f"v {numbers(point)}", f"vt {numbers(value / side for value in uv)}"]
+            for first in (index - count for index in range(count - across) if (index + 1) % across):
+                self.lines.append("f " + " ".join(f"{k}/{k}" for k in (first, first + 1, first + across + 1, first + across)))
+            self.count += count
 
     def text(self):
         return "\n".join(self.lines) + "\n"

@@ -32,7 +32,9 @@ std::string tableCell(const std::string& text) {
 }
 
 bool isListed(const Flag& flag, const std::vector<Flag>& flags) {
-  return std::any_of(flags.begin(), flags.end(), [&](const Flag& other) { return other.name == flag.name; });
+  return std::any_of(flags.begin(), flags.end(), [&](const Flag& other) {
+    return other.name == flag.name && other.help == flag.help && other.fallback == flag.fallback;
+  });
 }
 
 /// Those that are neither settings nor common to all commands.
@@ -111,6 +113,8 @@ std::string settingsMarkdown() {
   for (const char* name : {"draft", "final", "studio", "textbook"}) text += markdownPreset(name);
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep` and `info` take the settings above and `--config FILE`. "
+      "`bake` takes `--config`, those listed under it, and `--seed`, `--ground`, `--up`, `--normals`, "
+      "`--asset-root` and `--strict`. "
       "Every command takes these:\n\n" +
       markdownFlags(commonFlags());
   for (const Command& command : commands()) {

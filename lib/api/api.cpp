@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <future>
 
+#include "batch/bake_scenes.h"
 #include "formats/load.h"
 #include "render/pipeline.h"
 #include "settings/config.h"
@@ -23,6 +24,12 @@ void besideCallersContext(const std::function<void()>& work) {
   work();
 }
 
+void refuseIfStrict(const Model& model, const Settings& settings, const std::vector<std::string>& warnings) {
+  if (settings.load.strict) refuseWarnings(model.files.empty() ? "-" : model.files[0], warnings);
+}
+
+void ignoreProgress(double /*share*/) {}
+
 }  // namespace
 
 Options& Options::set(const std::string& name, const std::string& value) {
@@ -38,7 +45,8 @@ Options& Options::load(const std::filesystem::path& file) {
 }
 
 Scene::Scene(const std::filesystem::path& file, const Options& options) {
-  const Settings settings = buildSettings(toAssignments(options.values_));
+  Settings settings = uncheckedSettings(toAssignments(options.values_));
+  settings.load.withOrigins = true;
   model_ = loadModel(file, settings.load);
   for (const auto& [name, value] : recordedAssignments(settings)) {
     // These two have a say in loading, but are the render's to choose.
@@ -94,10 +102,48 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
     warnings_.emplace_back(
         "the scene has no maps of normals, metal and emission; give the Scene the same options");
   }
-  if (settings.load.strict)
-    refuseWarnings(scene.model_->files.empty() ? "-" : scene.model_->files[0], warnings_);
+  refuseIfStrict(*scene.model_, settings, warnings_);
   if (const auto notice = pipeline_->takeNotice()) warnings_.insert(warnings_.begin(), *notice);
   return std::move(rendering.image);
+}
+
+Image Baker::texture(const Scene& scene, const Options& options, SampleType type) {
+  const Settings settings =
+      buildBakeSettings(toAssignments(options.values_) + toAssignments(scene.loading_.values_));
+  if (settings.output.passes.size() != 1) throw UsageError("texture() gives one pass; call it once for each");
+  warnings_.clear();
+  bake::Report report;
+  bake::Job job(scene.model_, settings, report);
+  std::vector atlases = {bake::makeAtlas(*scene.model_, settings.bake.uvSet.value_or(0), std::nullopt)};
+  job.keepUsable(atlases);
+  warnings_ = report.warnings;
+  refuseIfStrict(*scene.model_, settings, warnings_);
+  return job.map(atlases[0], settings.output.passes[0], type, ignoreProgress);
+}
+
+std::vector<float> Baker::vertices(const Scene& scene, const Options& options) {
+  const Settings settings = buildBakeSettings(toAssignments(options.values_));
+  if (settings.output.passes != std::vector{Pass::Ao}) throw UsageError("vertices() gives only the pass ao");
+  warnings_.clear();
+  bake::Report report;
+  const BakedVertices means = bake::Job(scene.model_, settings, report).vertices(ignoreProgress);
+  std::vector<float> values(means.size());
+  std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&Mean::value));
+  return values;
+}
+
+std::vector<std::filesystem::path> Baker::save(const std::filesystem::path& model,
+                                               const std::filesystem::path& output, const Options& options) {
+  warnings_.clear();
+  if (model == "-" || output == "-") throw UsageError("save() takes files, and no standard streams");
+  const std::vector<SceneFile> scenes = {{model, model.stem()}};
+  SceneBaker baker(scenes, output.native(), buildBakeSettings(toAssignments(options.values_)), {});
+  const SceneJob job = baker.run(scenes[0], ignoreProgress).first;
+  warnings_ = job.warnings;
+  if (job.failure) rethrow(*job.failure);
+  std::vector<std::filesystem::path> files(job.outputs.size());
+  std::transform(job.outputs.begin(), job.outputs.end(), files.begin(), std::mem_fn(&Output::file));
+  return files;
 }
 
 }  // namespace ssao

@@ -2,6 +2,7 @@
 
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
 #include <optional>
@@ -20,6 +21,15 @@ void parallelRanges(std::size_t count, std::size_t step,
                     const std::function<void(std::size_t, std::size_t)>& task) {
   parallelFor((count + step - 1) / step,
               [&](std::size_t range) { task(range * step, std::min(count, (range + 1) * step)); });
+}
+
+void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress) {
+  const std::size_t round = std::size_t{64} * tbb::this_task_arena::max_concurrency();
+  for (std::size_t first = 0; first < count; first += round) {
+    const std::size_t end = std::min(first + round, count);
+    parallelFor(end - first, [&](std::size_t index) { task(first + index); });
+    progress(static_cast<double>(end) / static_cast<double>(count));
+  }
 }
 
 void limitThreads(int count) {

@@ -93,7 +93,7 @@ std::string asFileName(std::string_view text) {
   return name;
 }
 
-NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
+NameTemplate::NameTemplate(std::string_view text, std::string extra) : extra_(std::move(extra)), pieces_(1) {
   while (!text.empty()) {
     const std::size_t end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_", 1);
     // Other braces, such as those around a GUID in a folder's name, are just text.
@@ -103,7 +103,7 @@ NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
       continue;
     }
     const std::string name(text.substr(1, end - 1));
-    if (name != "scene" && findSetting(name) == nullptr) {
+    if (name != "scene" && name != extra_ && findSetting(name) == nullptr) {
       std::vector<std::string> known = settingNames();
       known.emplace_back("scene");
       throw UsageError(
@@ -114,7 +114,15 @@ NameTemplate::NameTemplate(std::string_view text) : pieces_(1) {
   }
 }
 
-std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass pass) const {
+bool NameTemplate::hasExtra() const {
+  for (std::size_t i = 1; i < pieces_.size(); i += 2) {
+    if (pieces_[i] == extra_) return true;
+  }
+  return false;
+}
+
+std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass pass,
+                               std::string_view extra) const {
   settings.output.passes = {pass};
   std::string name;
   for (std::size_t i = 0; i < pieces_.size(); ++i) {
@@ -122,6 +130,8 @@ std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass p
       name += pieces_[i];
     } else if (pieces_[i] == "scene") {
       name += scene.name;
+    } else if (pieces_[i] == extra_) {
+      name += asFileName(extra);
     } else {
       const std::string value = settingNamed(pieces_[i]).format(settings);
       name += replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+");

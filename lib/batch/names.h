@@ -29,12 +29,16 @@ std::string asFileName(std::string_view text);
 /// A file name with placeholders: {scene}, {pass}, or any setting, such as {radius}.
 class NameTemplate {
  public:
-  /// Throws UsageError for an unknown placeholder.
-  explicit NameTemplate(std::string_view text);
+  /// `extra` is a further placeholder of the caller's. Throws UsageError for an unknown one.
+  explicit NameTemplate(std::string_view text, std::string extra = "");
 
-  [[nodiscard]] std::string fill(const SceneFile& scene, Settings settings, Pass pass) const;
+  [[nodiscard]] bool hasExtra() const;
+
+  [[nodiscard]] std::string fill(const SceneFile& scene, Settings settings, Pass pass,
+                                 std::string_view extra = "") const;
 
  private:
+  std::string extra_;
   std::vector<std::string> pieces_;  ///< Literal text and placeholders in turn.
 };
 

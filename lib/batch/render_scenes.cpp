@@ -20,16 +20,6 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
   });
 }
 
-double write(const Image& image, const std::filesystem::path& file, int quality) {
-  const Stopwatch stopwatch;
-  if (file == "-") {
-    writeStandardOutput(encodeImage(image));
-  } else {
-    saveImage(image, file, quality);
-  }
-  return stopwatch.milliseconds();
-}
-
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
                Pipeline& pipeline, Writes& writes) {
   job.triangles = model->mesh.triangleCount();
@@ -44,8 +34,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
-    writes.push_back(
-        std::async(std::launch::async, write, std::move(rendering.image), file, settings.output.quality));
+    writes.push_back(std::async(std::launch::async, writeOutput, std::move(rendering.image), file,
+                                settings.output.quality));
   }
 }
 

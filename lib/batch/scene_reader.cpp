@@ -8,18 +8,6 @@
 
 namespace ssao {
 namespace fs = std::filesystem;
-namespace {
-
-template <typename Step>
-auto blamingTheScene(const Step& step) {
-  try {
-    return step();
-  } catch (const FileError& error) {
-    throw SceneError(error.what());
-  }
-}
-
-}  // namespace
 
 void reportWarnings(const fs::path& scene, const std::vector<std::string>& warnings, bool strict,
                     const WarningSink& warn) {
@@ -43,6 +31,11 @@ std::shared_ptr<const Model> SceneReader::load(const fs::path& file, const LoadS
     if (kept == piped_.end()) return loadModel(file, settings);
     return loadModel(FileBytes(kept->second.begin(), kept->second.end()), file, settings);
   });
+}
+
+FileBytes SceneReader::bytesOf(const fs::path& file) {
+  const FileBytes* piped = keepIfPiped(file);
+  return piped != nullptr ? *piped : blamingTheScene([&] { return readScene(file); });
 }
 
 std::vector<fs::path> SceneReader::filesNamedBy(const fs::path& file, const fs::path& assetRoot) {

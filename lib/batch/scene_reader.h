@@ -17,6 +17,16 @@ namespace ssao {
 
 using WarningSink = std::function<void(const std::string&)>;
 
+/// Runs a step whose FileError is a SceneError.
+template <typename Step>
+auto blamingTheScene(const Step& step) {
+  try {
+    return step();
+  } catch (const FileError& error) {
+    throw SceneError(error.what());
+  }
+}
+
 /// Passes a scene's warnings on, or under `strict` throws them as a SceneError.
 void reportWarnings(const std::filesystem::path& scene, const std::vector<std::string>& warnings, bool strict,
                     const WarningSink& warn);
@@ -31,6 +41,8 @@ class SceneReader {
   const FileBytes* keepIfPiped(const std::filesystem::path& file);
 
   std::shared_ptr<const Model> load(const std::filesystem::path& file, const LoadSettings& settings) const;
+
+  FileBytes bytesOf(const std::filesystem::path& file);
 
   /// The materials, textures and other files that load() would read.
   std::vector<std::filesystem::path> filesNamedBy(const std::filesystem::path& file,

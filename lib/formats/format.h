@@ -1,12 +1,14 @@
 #pragma once
 
 #include <filesystem>
+#include <glm/mat3x3.hpp>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "formats/asset_finder.h"
+#include "formats/baked.h"
 #include "mesh/model.h"
 #include "mesh/polygons.h"
 
@@ -25,6 +27,9 @@ struct Contents {
   std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
   std::vector<std::string> objectNames = {""};
   std::vector<FileCamera> cameras;
+  std::vector<Instance> instances;
+  std::vector<Buffer<glm::vec2>>
+      uvSets;  ///< For origins, by position; if empty, the polygons' are the only set.
   std::vector<std::filesystem::path> files;  ///< The others that it read.
   std::vector<std::string> warnings;
 };
@@ -56,6 +61,15 @@ struct Format {
   Contents (*readNames)(std::string_view bytes, const Reading& reading);
 
   bool specifiesUp = false;  ///< Else the axis is only a custom.
+
+  // A format that can hold a bake has these. The model must have its origins.
+
+  /// The model as a plain file. `toYUp` is for a format that specifies its axis.
+  std::string (*write)(const Model& model, const glm::dmat3& toYUp) = nullptr;
+
+  /// The file of the model, or else what write() gave for it, with a bake added and all else kept.
+  Amended (*amend)(std::string_view bytes, const Reading& reading, const Model& model,
+                   const Bake& baked) = nullptr;
 };
 
 /// In the order in which they are tried. The last takes whatever the others do not.

@@ -27,12 +27,13 @@ std::string displayName(const fs::path& file) {
   throw FileError(fmt::format("cannot use '{}' as a model: {}", displayName(file), cause));
 }
 
-Contents runReader(decltype(Format::read) reader, std::string_view bytes, const fs::path& file,
-                   const LoadSettings& settings) {
+template <typename Reader>
+auto runReader(const Reader& reader, std::string_view bytes, const fs::path& file,
+               const LoadSettings& settings) {
   AssetFinder finder(settings.assetRoot);
   try {
     // Standard input has no folder of its own, so what it names is looked for in the root, if there is one.
-    return reader(bytes, {file == "-" ? settings.assetRoot : file.parent_path(), finder, settings});
+    return reader(bytes, Reading{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings});
   } catch (const ReadError& error) {
     if (error.line == 0) refuse(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
@@ -43,6 +44,22 @@ double trustInUp(const Format& format, const Exporter& exporter) {
   if (format.specifiesUp) return std::numeric_limits<double>::infinity();
   if (exporter.up == Exporter::Up::Unknown) return 2;
   return exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z ? 1.25 : 4;
+}
+
+void keepOrigins(Contents& contents, const Triangles& triangles, Origins& origins) {
+  const Corners& corners = triangles.corners;
+  const auto byCorner = [](const Buffer<glm::vec2>& texcoords, const Buffer<std::uint32_t>& indices) {
+    Buffer<glm::vec2> set(texcoords.empty() ? 0 : indices.size());
+    for (std::size_t i = 0; i < set.size(); ++i)
+      set[i] = indices[i] < texcoords.size() ? texcoords[indices[i]] : kNoUv;
+    return set;
+  };
+  origins.vertices = corners.position;
+  if (corners.colour.empty()) origins.colours = triangles.colours;
+  origins.instances = std::move(contents.instances);
+  for (const Buffer<glm::vec2>& set : contents.uvSets)
+    origins.uvSets.push_back(byCorner(set, corners.position));
+  if (contents.uvSets.empty()) origins.uvSets.push_back(byCorner(triangles.texcoords, corners.texcoord));
 }
 
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
@@ -93,6 +110,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->conventionalUp = format.up;
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();
+  if (settings.withOrigins) model->origins.positions = contents.polygons.positions;
   if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons);
   Triangles triangles;
   try {
@@ -104,6 +122,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->placement = triangles.placement;
   model->surfaceArea = triangles.surfaceArea;
   model->framed = std::move(triangles.framed);
+  if (settings.withOrigins) keepOrigins(contents, triangles, model->origins);
 
   if (settings.noMaterials) {
     release(triangles.colours);
@@ -127,6 +146,14 @@ std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, c
   Contents contents = runReader(reader, bytes, file, {.assetRoot = assetRoot});
   for (const fs::path& texture : textureFiles(contents.materials)) contents.files.push_back(texture);
   return contents.files;
+}
+
+Amended amendModel(std::string_view bytes, const fs::path& file, const LoadSettings& settings,
+                   const Model& model, const Bake& baked) {
+  const auto amend = [&](std::string_view own, const Reading& reading) {
+    return formatOf(own, file).amend(own, reading, model, baked);
+  };
+  return runReader(amend, bytes, file, settings);
 }
 
 void refuseWarnings(const fs::path& file, const std::vector<std::string>& warnings) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/read_file.h"
+#include "formats/baked.h"
 #include "mesh/model.h"
 #include "settings/settings.h"
 
@@ -26,6 +27,10 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::p
 /// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
 std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,
                                               const std::filesystem::path& assetRoot);
+
+/// Adds a bake to the bytes of `file`, whose format must be able to hold it. Throws FileError.
+Amended amendModel(std::string_view bytes, const std::filesystem::path& file, const LoadSettings& settings,
+                   const Model& model, const Bake& baked);
 
 /// Throws FileError if there are warnings.
 void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <glm/ext/vector_uint4_sized.hpp>
+#include <glm/geometric.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <string>
@@ -11,6 +12,7 @@
 
 #include "base/buffer.h"
 #include "mesh/material.h"
+#include "mesh/origins.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -76,6 +78,14 @@ struct Mesh {
     return runOf(parts, triangle).material;
   }
 
+  /// Along the normal of its winding, and twice as long as its area.
+  [[nodiscard]] glm::dvec3 areaVector(std::size_t triangle) const {
+    const glm::dvec3 apex = positions[indices[3 * triangle]];
+    return glm::cross(glm::dvec3(positions[indices[3 * triangle + 1]]) - apex,
+                      glm::dvec3(positions[indices[3 * triangle + 2]]) - apex);
+  }
+  [[nodiscard]] double areaOf(std::size_t triangle) const { return glm::length(areaVector(triangle)) / 2; }
+
   /// An attribute at the point of a triangle where its second and third corner have these weights.
   template <typename Value>
   [[nodiscard]] Value mix(const Buffer<Value>& values, std::size_t triangle, glm::vec2 weights) const {
@@ -106,6 +116,7 @@ struct FileCamera {
 /// A loaded scene. Nothing changes it afterwards.
 struct Model {
   Mesh mesh;
+  Origins origins;  ///< Empty unless it was asked for.
   Placement placement;
   std::vector<Material> materials;  ///< The first stands for "no material".
   std::vector<std::string> objectNames;

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <span>
 
+#include "base/disjoint_sets.h"
 #include "mesh/welder.h"
 
 namespace ssao {
@@ -68,22 +69,11 @@ std::vector<Index> findPieces(Polygons& polygons) {
   std::vector<Index> pieceOf(positions.size());
   if (origin == positions.end()) return pieceOf;
   for (std::size_t i = 0; i < positions.size(); ++i) pieceOf[i] = welder.add(positions[i] - *origin);
-  std::vector<Index> parents(welder.positions().size());
-  std::iota(parents.begin(), parents.end(), 0);
-  const auto rootOf = [&](Index i) {
-    while (parents[i] != i) i = parents[i] = parents[parents[i]];
-    return i;
-  };
+  DisjointSets pieces(welder.positions().size());
   forEachFace(polygons, [&](std::span<Index> corners) {
-    for (const Index corner : corners) parents[rootOf(pieceOf[corner])] = rootOf(pieceOf[corners[0]]);
+    for (const Index corner : corners) pieces.join(pieceOf[corner], pieceOf[corners[0]]);
   });
-  std::vector<Index> numbers(parents.size(), kNoIndex);
-  Index count = 0;
-  for (Index& piece : pieceOf) {
-    Index& number = numbers[rootOf(piece)];
-    if (number == kNoIndex) number = count++;
-    piece = number;
-  }
+  pieces.number(pieceOf);
   return pieceOf;
 }
 

@@ -88,21 +88,6 @@ Fit fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 targe
   return {*std::max_element(needed.begin(), needed.end()), target};
 }
 
-std::optional<Ground> makeGround(const Placement& placement, const Axes& axes, const glm::dvec3& eye) {
-  const double diagonal = placement.diagonal * placement.scale;
-  const double depth = std::abs(glm::dot(placement.toModel(placement.high), axes.up)) + kGroundGap * diagonal;
-  if (glm::dot(eye, axes.up) <= -depth) return std::nullopt;
-  const glm::vec3 centre = -axes.up * depth;
-  const double reach = kGroundReach * diagonal;
-  const glm::vec3 right = axes.right * reach;
-  const glm::vec3 front = axes.front * reach;
-  return Ground{
-      {centre - right + front, centre + right + front, centre + right - front, centre - right - front},
-      centre,
-      axes.up,
-      static_cast<float>(reach)};
-}
-
 void fitClipPlanes(const Mesh& mesh, Camera& camera) {
   const glm::dvec3 back = glm::normalize(camera.eye - camera.target);
   double nearest = std::numeric_limits<double>::infinity();
@@ -195,6 +180,21 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
 
 }  // namespace
 
+Ground groundUnder(const Placement& placement, UpAxis up) {
+  const Axes axes = axesFor(up);
+  const double diagonal = placement.diagonal * placement.scale;
+  const double depth = std::abs(glm::dot(placement.toModel(placement.high), axes.up)) + kGroundGap * diagonal;
+  const glm::vec3 centre = -axes.up * depth;
+  const double reach = kGroundReach * diagonal;
+  const glm::vec3 right = axes.right * reach;
+  const glm::vec3 front = axes.front * reach;
+  return Ground{
+      {centre - right + front, centre + right + front, centre + right - front, centre - right - front},
+      centre,
+      axes.up,
+      static_cast<float>(reach)};
+}
+
 glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned) {
   const Axes axes = axesFor(up);
   double azimuth = glm::radians(degreesTurned);
@@ -220,7 +220,11 @@ Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec
   }
   camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight),
                  named != nullptr ? named->ortho : settings.ortho};
-  if (withGround) camera.ground = makeGround(model.placement, axesFor(settings.up), camera.eye);
+  if (withGround) {
+    const Ground ground = groundUnder(model.placement, settings.up);
+    if (glm::dot(camera.eye - glm::dvec3(ground.centre), glm::dvec3(ground.normal)) > 0)
+      camera.ground = ground;
+  }
   fitClipPlanes(model.mesh, camera);
   return camera;
 }

@@ -10,6 +10,8 @@ namespace ssao {
 /// distance. Throws UsageError if the eye is on the target, or too far away to compute with.
 Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround);
 
+Ground groundUnder(const Placement& placement, UpAxis up);
+
 /// Turns directions from model space into a panorama's axes, in which +Y is up. With a camera, +Z is toward
 /// that, and else it is the model's front.
 glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned);

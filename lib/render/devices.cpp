@@ -28,4 +28,8 @@ bool namesCpuDevice(const std::string& choice) {
   return *index > 0 && *index == std::max(1, gl::countDevices());
 }
 
+std::string cpuRenderer() {
+  return std::string(kCpuDevice) + ", Embree " + RayScene::version().value_or("");
+}
+
 }  // namespace ssao

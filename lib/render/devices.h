@@ -17,4 +17,7 @@ std::vector<gl::Device> listDevices();
 /// EGL.
 bool namesCpuDevice(const std::string& choice);
 
+/// As a recipe names the cpu device.
+std::string cpuRenderer();
+
 }  // namespace ssao

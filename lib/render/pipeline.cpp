@@ -128,12 +128,11 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
   settings.output.passes = {pass};
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
-  return formatRecipe({recipeAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
-                       model.materialsHash, shaders_.changesHash(),
-                       device != nullptr
-                           ? fmt::format("{}, OpenGL {}", device->renderer, device->version)
-                           : fmt::format("{}, Embree {}", kCpuDevice, RayScene::version().value_or("")),
-                       environment ? environment->hash() : ""});
+  return formatRecipe(
+      {recipeAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
+       model.materialsHash, shaders_.changesHash(),
+       device != nullptr ? fmt::format("{}, OpenGL {}", device->renderer, device->version) : cpuRenderer(),
+       environment ? environment->hash() : ""});
 }
 
 Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,

@@ -15,12 +15,6 @@ namespace {
 constexpr double kBiasShare = 0.05;
 constexpr double kThicknessShare = 0.4;
 
-/// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
-std::string rounded(double value, double scale) {
-  const int decimals = std::max(0, 6 - static_cast<int>(std::floor(std::log10(scale > 0 ? scale : 1))));
-  return formatNumber(*parseNumber(fmt::format("{:.{}f}", value, decimals)));
-}
-
 std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
   const glm::dvec3 inFile = placement.toFile(point);
   const double scale = placement.diagonal;
@@ -37,6 +31,21 @@ bool coversAlmostNothing(const Model& model, const Camera& camera) {
 
 }  // namespace
 
+std::string rounded(double value, double scale) {
+  const int decimals = std::max(0, 6 - static_cast<int>(std::floor(std::log10(scale > 0 ? scale : 1))));
+  return formatNumber(*parseNumber(fmt::format("{:.{}f}", value, decimals)));
+}
+
+float inModelUnits(double length, const Placement& placement) {
+  // A billion times the model's size is as good as infinite, and its square still fits a float.
+  return static_cast<float>(std::min(length * placement.scale, 1e9));
+}
+
+UpAxis upAxisOf(const Model& model, UpAxis given) {
+  if (given == UpAxis::Guess) return guessUp(model);
+  return given == UpAxis::Auto ? model.conventionalUp : given;
+}
+
 Plan makePlan(const Model& model, const Settings& settings) {
   checkMethod(settings);
   const MethodInfo& method = infoOf(settings.occlusion.method);
@@ -46,22 +55,17 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const double bias = given.bias ? given.bias->inSceneUnits(placement.diagonal) : radius * kBiasShare;
   const double thickness =
       given.thickness ? given.thickness->inSceneUnits(placement.diagonal) : radius * kThicknessShare;
-  // A billion times the model's size is as good as infinite, and its square still fits a float.
-  const auto inModel = [&](double length) {
-    return static_cast<float>(std::min(length * placement.scale, 1e9));
-  };
 
   Plan plan;
   plan.settings = settings;
-  if (settings.camera.up == UpAxis::Auto) plan.settings.camera.up = model.conventionalUp;
-  if (settings.camera.up == UpAxis::Guess) plan.settings.camera.up = guessUp(model);
+  plan.settings.camera.up = upAxisOf(model, settings.camera.up);
   const glm::ivec2 size(settings.output.size.width, settings.output.size.height);
   plan.camera =
       placeCamera(model, plan.settings.camera, size * settings.output.supersample, settings.surface.ground);
   plan.occlusion = {given.method,
-                    std::max(inModel(radius), 1e-15F),
-                    inModel(bias),
-                    inModel(thickness),
+                    std::max(inModelUnits(radius, placement), 1e-15F),
+                    inModelUnits(bias, placement),
+                    inModelUnits(thickness, placement),
                     given.samples.value_or(method.defaultSamples(settings.run.preset)),
                     given.kernel,
                     given.noiseSize,

@@ -16,6 +16,15 @@ struct Plan {
   std::vector<std::string> hints;  ///< Advice, which is no warning.
 };
 
+/// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
+std::string rounded(double value, double scale);
+
+/// From the file's units.
+float inModelUnits(double length, const Placement& placement);
+
+/// What "auto" and "guess" come to.
+UpAxis upAxisOf(const Model& model, UpAxis given);
+
 /// Throws UsageError.
 Plan makePlan(const Model& model, const Settings& settings);
 

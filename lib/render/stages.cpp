@@ -25,13 +25,13 @@ std::optional<std::string> needForStudio(const Settings& settings) {
 /// One picture. Each member brings its stage up to date, after the stages that it reads.
 class Stages::Run {
  public:
-  Run(Stages& kept, const Plan& plan, const Route& route, bool inStudio, bool fairCosts)
+  Run(Stages& kept, const Plan& plan, const Route& route, Pass pass, bool fairCosts)
       : kept_(kept),
         model_(**kept.model_),
         plan_(plan),
         route_(route),
         method_(infoOf(plan.occlusion.method)),
-        inStudio_(inStudio),
+        inStudio_(infoOf(pass).needsCpuDevice || needForStudio(plan.settings)),
         geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView,
                   isTraced() && (method_.tracesRays || inStudio_)},
         fairCosts_(fairCosts) {}
@@ -188,6 +188,13 @@ class Stages::Run {
     return result;
   }
 
+  const Plane<std::uint64_t>& lightShadows(const std::vector<glm::vec3>& lights) {
+    auto& seen = gbuffer();
+    auto& around = occluders();
+    return *update(kept_.hiddenLights_, lights, {&seen, &around}, &StageTimes::occlusion, "",
+                   [&] { return traceLightShadows(*around, *seen, plan_.camera, lights); });
+  }
+
   Image showBentNormals(const Shading& shading, double& cost) {
     const Directional& bent = directional({}, std::nullopt, cost);
     const Stopwatch stopwatch;
@@ -212,16 +219,11 @@ class Stages::Run {
     } else if (const OcclusionMap* occlusion = occlusionFor(shading, cost)) {
       shadowing.occlusion = &occlusion->host;
     }
-    const bool castsShadows =
-        settings.lighting.shadows && shading.needsOcclusion() && !shading.lightPlaces.empty();
-    const Occluders* around = castsShadows ? &*occluders() : nullptr;
+    if (settings.lighting.shadows && shading.needsOcclusion() && !shading.lightPlaces.empty())
+      shadowing.lights = &lightShadows(lightsInModel(shading, camera));
 
     const Stopwatch stopwatch;
     const GBuffer& seen = *kept_.gbuffer_;
-    Plane<std::uint64_t> hiddenLights;
-    if (castsShadows)
-      shadowing.lights =
-          &(hiddenLights = traceLightShadows(*around, seen, camera, lightsInModel(shading, camera)));
     const Paint paint(model_, *kept_.mipmaps_, settings.surface);
     Image image = lightInStudio(Surfaces(**kept_.rayScene_, paint, seen, geometry_), seen, camera, sky,
                                 shadowing, shading);
@@ -274,8 +276,7 @@ Rendering Stages::render(const std::shared_ptr<const Model>& model, const Plan& 
     model_.drop();
     model_.keep(model.get(), model, {}, 0);
   }
-  return Run(*this, plan, route, infoOf(pass).needsCpuDevice || needForStudio(plan.settings), fairCosts)
-      .render(pass, type);
+  return Run(*this, plan, route, pass, fairCosts).render(pass, type);
 }
 
 }  // namespace ssao

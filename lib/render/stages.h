@@ -61,6 +61,7 @@ class Stages {
   Kept<Blur, OcclusionMap> filtered_;
   Kept<std::pair<SkyParams, int>, Directional> directional_;
   Kept<std::pair<Blur, int>, Directional> filteredDirectional_;
+  Kept<std::vector<glm::vec3>, Plane<std::uint64_t>> hiddenLights_;
 };
 
 }  // namespace ssao

@@ -8,6 +8,8 @@
 namespace ssao {
 namespace {
 
+constexpr int kDefaultBakeRays = 16;
+
 // The sample counts of draft, final and studio depend on the method, and stand in its row.
 Assignments presetAssignments(Preset preset) {
   switch (preset) {
@@ -49,6 +51,10 @@ Settings applied(const Assignments& assignments) {
 }
 
 void checkCombination(const Settings& settings) {
+  for (const Pass pass : settings.output.passes) {
+    if (infoOf(pass).made == PassInfo::Made::Baked)
+      throw UsageError(fmt::format("--pass {} is made only by 'ssao-render bake'", passName(pass)));
+  }
   const auto [width, height] = settings.output.size;
   const int supersample = settings.output.supersample;
   if (std::max(width, height) * supersample > kMaxImageSide) {
@@ -91,6 +97,24 @@ Settings buildSettings(const Assignments& assignments) {
   return settings;
 }
 
+Settings buildBakeSettings(const Assignments& assignments) {
+  const Assignments defaults = {{"pass", "ao"}, {"size", "1024x1024"}, {"radius", "25%"}};
+  Assignments own = assignments;
+  std::erase_if(own,
+                [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
+  Settings settings = applied(defaults + own);
+  for (const Pass pass : settings.output.passes) {
+    if (infoOf(pass).made == PassInfo::Made::Rendered) {
+      throw UsageError(fmt::format("a bake has no pass {}; give --pass {}", passName(pass),
+                                   findSetting("pass", bakeSettingsTable())->syntax.expected));
+    }
+  }
+  settings.occlusion.samples = settings.occlusion.samples.value_or(kDefaultBakeRays);
+  settings.occlusion.power = settings.occlusion.power.value_or(1);
+  settings.load.withOrigins = true;
+  return settings;
+}
+
 Stage stageReachedBy(const Assignment& assignment) {
   if (assignment.name != "preset") return settingNamed(assignment.name).stage;
   Stage first = Stage::Raster;
@@ -99,12 +123,16 @@ Stage stageReachedBy(const Assignment& assignment) {
   return first;
 }
 
-Assignments recordedAssignments(const Settings& settings) {
+Assignments recordedAssignments(const Settings& settings, const std::vector<Setting>& table) {
   Assignments assignments;
-  for (const Setting& setting : settingsTable()) {
+  for (const Setting& setting : table) {
     if (setting.inRecipe) assignments.push_back({setting.name, setting.format(settings)});
   }
   return assignments;
+}
+
+Assignments recordedAssignments(const Settings& settings) {
+  return recordedAssignments(settings, settingsTable());
 }
 
 Assignments recipeAssignments(const Settings& settings) {

@@ -8,6 +8,8 @@
 
 namespace ssao {
 
+struct Setting;
+
 /// A setting's name and a value for it, as a flag spells them.
 struct Assignment {
   std::string name;
@@ -30,11 +32,16 @@ Settings buildSettings(const Assignments& assignments);
 /// The same, whether or not the settings can go together.
 Settings uncheckedSettings(const Assignments& assignments);
 
+/// The defaults of a bake, then those of the assignments that it has a use for. The samples and the power
+/// have a value. Throws UsageError.
+Settings buildBakeSettings(const Assignments& assignments);
+
 /// The first stage that a value reaches: its setting's, but for a preset that of what it stands for.
 Stage stageReachedBy(const Assignment& assignment);
 
 /// Every setting that has a say in the picture, in the table's order.
 Assignments recordedAssignments(const Settings& settings);
+Assignments recordedAssignments(const Settings& settings, const std::vector<Setting>& table);
 
 /// Those of them that a recipe spells out.
 Assignments recipeAssignments(const Settings& settings);

@@ -17,12 +17,13 @@ enum class Pass {
   Depth,
   Position,
   Irradiance,
-  BentNormal
+  BentNormal,
+  Thickness
 };
 
 /// All that the rest of the program knows about a pass.
 struct PassInfo {
-  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position, Irradiance, BentNormal };
+  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position, Irradiance, BentNormal, Thickness };
   enum class Occlusion { Unused, Raw, Filtered };
 
   /// How the samples of a pixel become one value.
@@ -36,6 +37,8 @@ struct PassInfo {
   /// What the full range is when images of floats are compared.
   enum class Range { ZeroToOne, SceneUnits };
 
+  enum class Made { Rendered, Baked, Either };
+
   const char* name;
   Shows shows;
   Occlusion occlusion;
@@ -43,17 +46,19 @@ struct PassInfo {
   Resolve resolve;
   Range range;
   bool needsCpuDevice = false;
+  Made made = Made::Rendered;
 };
 
 inline constexpr auto kPasses = [] {
   using S = PassInfo::Shows;
   using O = PassInfo::Occlusion;
   using R = PassInfo::Resolve;
+  using M = PassInfo::Made;
   constexpr auto kUnit = PassInfo::Range::ZeroToOne;
   constexpr auto kScene = PassInfo::Range::SceneUnits;
   return std::to_array<PassInfo>({
       {"lit", S::Light, O::Filtered, 3, R::Colour, kUnit},
-      {"ao", S::Visibility, O::Filtered, 1, R::Mean, kUnit},
+      {"ao", S::Visibility, O::Filtered, 1, R::Mean, kUnit, false, M::Either},
       {"ao-raw", S::Visibility, O::Raw, 1, R::Mean, kUnit},
       {"unoccluded", S::Light, O::Unused, 3, R::Colour, kUnit},
       {"split", S::Light, O::Filtered, 3, R::Colour, kUnit},
@@ -62,7 +67,8 @@ inline constexpr auto kPasses = [] {
       {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
       {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
-      {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true},
+      {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true, M::Either},
+      {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::Baked},
   });
 }();
 

@@ -31,7 +31,9 @@ const std::string* valueOf(const Assignments& assignments, std::string_view name
 /// With the settings that a recipe leaves out at their defaults.
 Assignments completed(const Assignments& recorded) {
   try {
-    return recordedAssignments(uncheckedSettings(recorded));
+    const Settings settings = uncheckedSettings(recorded);
+    const bool isBake = valueOf(recorded, "padding") != nullptr;
+    return recordedAssignments(settings, isBake ? bakeSettingsTable() : settingsTable());
   } catch (const UsageError&) {
     return recorded;  // It has settings of a later release.
   }
@@ -73,6 +75,7 @@ std::string formatRecipe(const Recipe& recipe) {
   if (!recipe.materials.empty()) document["materials"] = recipe.materials;
   if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
   if (!recipe.panorama.empty()) document["panorama"] = recipe.panorama;
+  if (!recipe.uvs.empty()) document["uvs"] = recipe.uvs;
   document["renderer"] = recipe.renderer;
   return compactJson(document);
 }
@@ -94,7 +97,8 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
                   document.value("materials", ""),
                   document.value("shaders", ""),
                   document.at("renderer"),
-                  document.value("panorama", "")};
+                  document.value("panorama", ""),
+                  document.value("uvs", "")};
   } catch (const Json::exception&) {
     return std::nullopt;
   }
@@ -129,6 +133,11 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
   }
   if (!old->panorama.empty() && !now->panorama.empty() && old->panorama != now->panorama)
     changes.emplace_back("the panorama changed");
+  if (old->uvs.empty() != now->uvs.empty()) {
+    changes.emplace_back("one is baked, and the other rendered");
+  } else if (old->uvs != now->uvs) {
+    changes.emplace_back("the UVs changed");
+  }
   if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
   if (old->renderer != now->renderer) {
     const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");

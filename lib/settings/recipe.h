@@ -19,6 +19,7 @@ struct Recipe {
   std::string shaders;        ///< Hash of the replaced shaders; empty if there were none.
   std::string renderer;       ///< The device, and its driver.
   std::string panorama = {};  ///< Hash of the environment's file, if there is one.
+  std::string uvs = {};       ///< Hash of the texture coordinates, if it is baked.
 };
 
 std::string formatRecipe(const Recipe& recipe);

@@ -31,11 +31,14 @@ enum class KdSpace { Linear, Srgb, Auto };
 enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
 enum class GroundStyle { Solid, Shadow };
 enum class ToneMap { None, Neutral };
+enum class BakeTarget { Auto, Texture, Vertices };
+enum class Side { Auto, Front, Back };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
 inline constexpr int kMaxRays = 65536;
 inline constexpr double kLeastLength = 1e-12;
 inline constexpr int kMaxNoiseSize = 16;
+inline constexpr int kMaxUvSets = 8;
 inline constexpr int kMaxLights = 64;
 inline constexpr std::size_t kMaxTriangles = 100'000'000;
 
@@ -98,6 +101,7 @@ struct LoadSettings {
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
   bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
+  bool withOrigins = false;      ///< Keep what baking needs of the file.
   std::size_t mostTriangles = kMaxTriangles;
 
   bool operator==(const LoadSettings&) const = default;
@@ -148,6 +152,13 @@ struct RunSettings {
   Backend backend = Backend::Auto;
 };
 
+struct BakeSettings {
+  BakeTarget to = BakeTarget::Auto;
+  std::optional<int> uvSet;
+  int padding = 8;
+  Side side = Side::Auto;
+};
+
 struct Settings {
   OutputSettings output;
   CameraSettings camera;
@@ -156,6 +167,7 @@ struct Settings {
   OcclusionSettings occlusion;
   LightingSettings lighting;
   RunSettings run;
+  BakeSettings bake;
 };
 
 }  // namespace ssao

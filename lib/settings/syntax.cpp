@@ -235,8 +235,11 @@ Syntax<std::vector<Light>> lights() {
           formatLights};
 }
 
-Syntax<std::vector<Pass>> passes() {
-  const auto& names = onePass().info.choices;
+Syntax<std::vector<Pass>> passes(PassInfo::Made made) {
+  std::vector<std::string> names;
+  for (const PassInfo& pass : kPasses) {
+    if (pass.made == made || pass.made == PassInfo::Made::Either) names.emplace_back(pass.name);
+  }
   return {{ValueKind::Passes, "LIST", "one or more of " + join(names, ", "), names},
           [](std::string_view text) -> std::optional<std::vector<Pass>> {
             std::vector<Pass> parsed;

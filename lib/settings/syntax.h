@@ -69,7 +69,8 @@ Syntax<Triple> linearColour();
 Syntax<Background> background();
 Syntax<std::array<double, 2>> attenuation();
 Syntax<std::vector<Light>> lights();
-Syntax<std::vector<Pass>> passes();
+/// It reads any pass, and offers those that are made in this way.
+Syntax<std::vector<Pass>> passes(PassInfo::Made made);
 Syntax<std::filesystem::path> folder();
 Syntax<std::string> environment();
 Syntax<std::string> name(std::string placeholder, std::string expected);

@@ -40,8 +40,9 @@ class Rows {
 void addOutput(std::vector<Setting>& table) {
   using S = OutputSettings;
   Rows rows(table, "Output", &Settings::output);
-  rows.add("pass", &S::passes, passes(), Stage::Shading,
-           "What the output holds: " + join(passes().info.choices, ", "));
+  const auto rendered = passes(PassInfo::Made::Rendered);
+  rows.add("pass", &S::passes, rendered, Stage::Shading,
+           "What the output holds: " + join(rendered.info.choices, ", "));
   rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
   rows.add("supersample", &S::supersample, integer(1, 8), Stage::Raster,
            "Render N by N samples for each pixel, to smooth edges");
@@ -177,6 +178,44 @@ void addRunning(std::vector<Setting>& table) {
            "cpu on a software rasteriser");
 }
 
+void addBaking(std::vector<Setting>& table) {
+  const auto baked = passes(PassInfo::Made::Baked);
+  Rows(table, "Baking", &Settings::output)
+      .add("pass", &OutputSettings::passes, baked, Stage::Shading,
+           "What an image holds: " + join(baked.info.choices, ", "));
+  Rows rows(table, "Baking", &Settings::bake);
+  rows.add(
+      "to", &BakeSettings::to, choice<BakeTarget>({"auto", "texture", "vertices"}), Stage::Load,
+      "Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices");
+  rows.add(
+      "uv-set", &BakeSettings::uvSet, orAuto(integer(0, kMaxUvSets - 1)), Stage::View,
+      "The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB");
+  rows.add("padding", &BakeSettings::padding, integer(0, 256), Stage::Blur,
+           "Texels by which UV islands grow");
+  rows.add("side", &BakeSettings::side, choice<Side>({"auto", "front", "back"}), Stage::View,
+           "The side of the faces to bake; auto is the front, but for solids that are wound inside out");
+
+  // Those that a bake shares with a render, with other help where that speaks of pictures.
+  const std::vector<std::pair<std::string, std::string>> shared = {
+      {"size", "Texture size in texels"},
+      {"radius", ""},
+      {"samples", "Rays for each texel or point; texels at the rim of an island get more"},
+      {"power", "Exponent on the occlusion; above 1 darkens it"},
+      {"blur", "none leaves the noise filter out"},
+      {"seed", ""},
+      {"ground", ""},
+      {"up", ""},
+      {"normals", ""},
+      {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
+      {"asset-root", ""},
+      {"strict", ""}};
+  for (const auto& [name, help] : shared) {
+    Setting& row = table.emplace_back(settingNamed(name));
+    if (!help.empty()) row.help = help;
+    if (name == "size") row.group = "Baking";
+  }
+}
+
 }  // namespace
 
 void Setting::parse(Settings& settings, std::string_view text) const {
@@ -192,17 +231,30 @@ const std::vector<Setting>& settingsTable() {
   return kTable;
 }
 
+const std::vector<Setting>& bakeSettingsTable() {
+  static const std::vector<Setting> kTable = [] {
+    std::vector<Setting> table;
+    addBaking(table);
+    return table;
+  }();
+  return kTable;
+}
+
 std::vector<std::string> settingNames() {
   std::vector<std::string> names;
   for (const Setting& setting : settingsTable()) names.push_back(setting.name);
   return names;
 }
 
+const Setting* findSetting(std::string_view name, const std::vector<Setting>& table) {
+  const auto found =
+      std::find_if(table.begin(), table.end(), [&](const Setting& row) { return row.name == name; });
+  return found != table.end() ? &*found : nullptr;
+}
+
 const Setting* findSetting(std::string_view name) {
-  for (const Setting& setting : settingsTable()) {
-    if (setting.name == name) return &setting;
-  }
-  return nullptr;
+  const Setting* ofRender = findSetting(name, settingsTable());
+  return ofRender != nullptr ? ofRender : findSetting(name, bakeSettingsTable());
 }
 
 const Setting& settingNamed(std::string_view name) {

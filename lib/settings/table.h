@@ -33,11 +33,18 @@ struct Setting {
   void parse(Settings& settings, std::string_view text) const;
 };
 
+/// Those of a render.
 const std::vector<Setting>& settingsTable();
+
+/// Those of a bake: some of the above, and its own.
+const std::vector<Setting>& bakeSettingsTable();
 
 std::vector<std::string> settingNames();
 
 /// Null if there is none.
+const Setting* findSetting(std::string_view name, const std::vector<Setting>& table);
+
+/// The same in both tables.
 const Setting* findSetting(std::string_view name);
 
 /// Throws UsageError that suggests the nearest name.

@@ -24,28 +24,85 @@ using EmbreeContext = RTCIntersectContext;
 constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
 
-/// One call of Embree, which hands it back to the filter.
+template <std::size_t kWidth>
+struct Packets;
+
+template <>
+struct Packets<8> {
+  using Rays = RTCRay8;
+  using RaysAndHits = RTCRayHit8;
+  static constexpr auto kIntersect = rtcIntersect8;
+  static constexpr auto kOcclude = rtcOccluded8;
+};
+
+template <>
+struct Packets<16> {
+  using Rays = RTCRay16;
+  using RaysAndHits = RTCRayHit16;
+  static constexpr auto kIntersect = rtcIntersect16;
+  static constexpr auto kOcclude = rtcOccluded16;
+};
+
+/// The calls of Embree for one batch. Embree hands it back to the filter.
+template <std::size_t kWidth>
 class Query : public EmbreeContext {
  public:
-  Query(const RayBatch& rays, const HitFilter& stops, std::uint32_t meshTriangles, RTCRay16& out)
-      : stops_(stops), meshTriangles_(meshTriangles) {
-    for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
-      valid_[i] = rays.lengths[i] > 0 ? -1 : 0;
+  Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, std::uint32_t meshTriangles)
+      : scene_(scene), rays_(rays), stops_(stops), meshTriangles_(meshTriangles) {}
+
+  RayHits firstHits() {
+    RayHits hits;
+    for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
+      typename Packet::RaysAndHits lanes;
+      auto& hit = lanes.hit = {};
+      std::fill_n(hit.geomID, kWidth, RTC_INVALID_GEOMETRY_ID);
+      if (load(first, lanes.ray)) intersect(lanes);
+      for (std::size_t i = 0; i < kWidth; ++i) {
+        hits.triangles[first + i] = triangleOf(hit.geomID[i], hit.primID[i]);
+        hits.u[first + i] = hit.u[i];
+        hits.v[first + i] = hit.v[i];
+        hits.distances[first + i] = lanes.ray.tfar[i];
+        hits.facings[first + i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] +
+                                  hit.Ng_z[i] * lanes.ray.dir_z[i];
+      }
+    }
+    return hits;
+  }
+
+  std::uint32_t blocked() {
+    std::uint32_t bits = 0;
+    for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
+      typename Packet::Rays lanes;
+      if (load(first, lanes)) occlude(lanes);
+      for (std::size_t i = 0; i < kWidth; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << (first + i);
+    }
+    return bits;
+  }
+
+ private:
+  using Packet = Packets<kWidth>;
+
+  /// Gives whether any of the rays is in use.
+  bool load(std::size_t first, typename Packet::Rays& out) {
+    int any = 0;
+    for (std::size_t i = 0; i < kWidth; ++i) {
+      any |= valid_[i] = rays_.lengths[first + i] > 0 ? -1 : 0;
       out.tnear[i] = out.time[i] = 0;
       out.mask[i] = ~0U;
-      out.id[i] = i;
+      out.id[i] = first + i;
       out.flags[i] = 0;
     }
-    const auto copy = [](float* to, const RayBatch::Lanes<float>& from) {
-      std::memcpy(to, from.data(), sizeof from);
+    const auto copy = [first](float* to, const RayBatch::Lanes<float>& from) {
+      std::memcpy(to, &from[first], kWidth * sizeof(float));
     };
-    copy(out.org_x, rays.origins.x);
-    copy(out.org_y, rays.origins.y);
-    copy(out.org_z, rays.origins.z);
-    copy(out.dir_x, rays.directions.x);
-    copy(out.dir_y, rays.directions.y);
-    copy(out.dir_z, rays.directions.z);
-    copy(out.tfar, rays.lengths);
+    copy(out.org_x, rays_.origins.x);
+    copy(out.org_y, rays_.origins.y);
+    copy(out.org_z, rays_.origins.z);
+    copy(out.dir_x, rays_.directions.x);
+    copy(out.dir_y, rays_.directions.y);
+    copy(out.dir_z, rays_.directions.z);
+    copy(out.tfar, rays_.lengths);
+    return any != 0;
   }
 
   /// The ground is the second geometry.
@@ -55,20 +112,19 @@ class Query : public EmbreeContext {
   }
 
 #if SSAO_EMBREE_VERSION >= 4
-  void intersect(RTCScene scene, RTCRayHit16& lanes) {
+  void intersect(typename Packet::RaysAndHits& lanes) {
     RTCIntersectArguments arguments;
     rtcInitIntersectArguments(&arguments);
     arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-    rtcIntersect16(valid_.data(), scene, &lanes, completed(arguments));
+    Packet::kIntersect(valid_.data(), scene_, &lanes, completed(arguments));
   }
 
-  void occlude(RTCScene scene, RTCRay16& lanes) {
+  void occlude(typename Packet::Rays& lanes) {
     RTCOccludedArguments arguments;
     rtcInitOccludedArguments(&arguments);
-    rtcOccluded16(valid_.data(), scene, &lanes, completed(arguments));
+    Packet::kOcclude(valid_.data(), scene_, &lanes, completed(arguments));
   }
 
- private:
   template <typename Arguments>
   Arguments* completed(Arguments& arguments) {
     rtcInitRayQueryContext(this);
@@ -80,15 +136,14 @@ class Query : public EmbreeContext {
     return &arguments;
   }
 #else
-  void intersect(RTCScene scene, RTCRayHit16& lanes) {
-    rtcIntersect16(valid_.data(), scene, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
+  void intersect(typename Packet::RaysAndHits& lanes) {
+    Packet::kIntersect(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
   }
 
-  void occlude(RTCScene scene, RTCRay16& lanes) {
-    rtcOccluded16(valid_.data(), scene, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
+  void occlude(typename Packet::Rays& lanes) {
+    Packet::kOcclude(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
   }
 
- private:
   EmbreeContext* completed(RTCIntersectContextFlags coherence) {
     rtcInitIntersectContext(this);
     flags = coherence;
@@ -115,7 +170,9 @@ class Query : public EmbreeContext {
     }
   }
 
-  alignas(64) RayBatch::Lanes<int> valid_;
+  alignas(64) std::array<int, kWidth> valid_;
+  RTCScene scene_;
+  const RayBatch& rays_;
   const HitFilter& stops_;
   std::uint32_t meshTriangles_;
 };
@@ -125,6 +182,9 @@ class Query : public EmbreeContext {
 struct RayScene::State {
   std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{rtcNewDevice(nullptr), rtcReleaseDevice};
   std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, rtcReleaseScene};
+
+  /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
+  bool takesSixteen = rtcGetDeviceProperty(device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
 
   void checkErrors() const {
     const RTCError error = rtcGetDeviceError(device.get());
@@ -171,30 +231,15 @@ RayScene::RayScene(const Model& model, const std::optional<Ground>& ground, Effo
 RayScene::~RayScene() = default;
 
 RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
-  RTCRayHit16 lanes;
-  lanes.hit = {};
-  std::fill_n(lanes.hit.geomID, RayBatch::kSize, RTC_INVALID_GEOMETRY_ID);
-  Query query(rays, stops, model_.mesh.triangleCount(), lanes.ray);
-  query.intersect(state_->scene.get(), lanes);
-  const RTCHit16& hit = lanes.hit;
-  RayHits hits;
-  for (std::size_t i = 0; i < RayBatch::kSize; ++i) {
-    hits.triangles[i] = query.triangleOf(hit.geomID[i], hit.primID[i]);
-    hits.u[i] = hit.u[i];
-    hits.v[i] = hit.v[i];
-    hits.distances[i] = lanes.ray.tfar[i];
-    hits.facings[i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] +
-                      hit.Ng_z[i] * lanes.ray.dir_z[i];
-  }
-  return hits;
+  const std::size_t triangles = model_.mesh.triangleCount();
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, triangles).firstHits()
+                              : Query<8>(state_->scene.get(), rays, stops, triangles).firstHits();
 }
 
 std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {
-  RTCRay16 lanes;
-  Query(rays, stops, model_.mesh.triangleCount(), lanes).occlude(state_->scene.get(), lanes);
-  std::uint32_t bits = 0;
-  for (std::size_t i = 0; i < RayBatch::kSize; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << i;
-  return bits;
+  const std::size_t triangles = model_.mesh.triangleCount();
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, triangles).blocked()
+                              : Query<8>(state_->scene.get(), rays, stops, triangles).blocked();
 }
 
 }  // namespace ssao

@@ -112,7 +112,8 @@ std::vector<fs::path> Suite::unusedGoldens() const {
     if ((extensionOf(golden) != ".png" && extensionOf(golden) != ".exr") || used.contains(golden)) continue;
     // A texture that lies beside the suite is no golden.
     const std::string pass = extensionOf(golden.stem());
-    if (!pass.empty() && syntax::passes().parse(pass.substr(1))) unused.push_back(golden);
+    if (!pass.empty() && syntax::passes(PassInfo::Made::Rendered).parse(pass.substr(1)))
+      unused.push_back(golden);
   }
   std::sort(unused.begin(), unused.end());
   return unused;

@@ -136,6 +136,8 @@ void SweepSpec::setScoring(const std::string& key, const std::string& value) {
 
 Axis parseAxis(const std::string& name, std::string_view values) {
   const Setting& setting = settingNamed(name);
+  if (findSetting(name, settingsTable()) == nullptr)
+    throw UsageError(fmt::format("'{}' is a setting of 'ssao-render bake', which a sweep cannot vary", name));
   const bool isRange = isNumeric(setting) && values.find(':') != std::string_view::npos;
   return checkedAxis(setting, isRange ? expandRange(setting, values) : splitList(setting, values));
 }

@@ -218,7 +218,7 @@ std::string_view Document::slice(const Value& range) {
 
 std::string_view Document::bufferView(std::size_t index) {
   const Value& range = item("bufferViews", index);
-  for (const char* name : {"EXT_meshopt_compression", "KHR_meshopt_compression"}) {
+  for (const char* name : kMeshoptExtensions) {
     const bool hasPlainCopy = member(item("buffers", sizeIn(range, "buffer")), "uri").is_string();
     if (extension(range, name).is_object() && (!hasPlainCopy || isRequired(json_, name)))
       return unpackMeshopt(index, extension(range, name), name);

@@ -10,6 +10,8 @@ namespace ssao::gltf {
 
 using Value = nlohmann::json;
 
+inline constexpr std::array kMeshoptExtensions = {"EXT_meshopt_compression", "KHR_meshopt_compression"};
+
 /// A member of an object; null if it is absent, or if that is no object.
 const Value& member(const Value& object, std::string_view key);
 const Value& extension(const Value& object, std::string_view name);
@@ -43,6 +45,9 @@ class Document {
   std::string_view buffer(std::size_t index);
   std::string_view bufferView(std::size_t index);
 
+  /// The stored bytes of a buffer view, or of an extension of one.
+  std::string_view slice(const Value& range);
+
   /// The file that a URI names; nothing, and why, if there is none. It never asks a network.
   std::optional<std::filesystem::path> locate(const std::string& uri, std::string& failure) const;
 
@@ -53,7 +58,6 @@ class Document {
   std::vector<std::string> warnings;
 
  private:
-  std::string_view slice(const Value& range);
   std::string_view unpackMeshopt(std::size_t index, const Value& packing, std::string_view name);
 
   const Reading& reading_;

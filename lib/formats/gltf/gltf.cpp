@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include "base/srgb.h"
+#include "formats/gltf/amend.h"
 #include "formats/gltf/extensions.h"
 #include "formats/gltf/materials.h"
 #include "formats/gltf/nodes.h"
+#include "formats/gltf/plain.h"
 #include "formats/gltf/primitive.h"
+#include "formats/gltf/uv_sets.h"
 #include "image/pixels.h"
 
 namespace ssao::gltf {
@@ -16,6 +19,7 @@ namespace {
 struct Shape {
   std::size_t count = 0;
   Column positions, normals, texcoords, secondTexcoords, colours;
+  std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins.
   std::vector<std::pair<Column, Column>> jointsAndWeights;
   Buffer<std::uint32_t> triangles;
 };
@@ -35,6 +39,8 @@ Shape readShape(Document& document, const Value& json, const MaterialUse& use,
     if (use.secondSet)
       shape.secondTexcoords = primitive.attribute(fmt::format("TEXCOORD_{}", *use.secondSet), 2, weights);
   }
+  for (std::size_t set = 0; settings.withOrigins && set < kMaxUvSets; ++set)
+    shape.uvSets.push_back(readUvSet(document, primitive, json, set));
   while (isSkinned) {
     Column joints = primitive.attribute(fmt::format("JOINTS_{}", shape.jointsAndWeights.size()), 4);
     Column shares = primitive.attribute(fmt::format("WEIGHTS_{}", shape.jointsAndWeights.size()), 4);
@@ -177,7 +183,9 @@ class SceneBuilder {
     const auto joints = member(node, "skin").is_null() ? std::vector<glm::dmat4>()
                                                        : nodes_.skinTransforms(sizeIn(node, "skin"));
     const std::vector<glm::dmat4> instances = nodes_.instances(index);
+    std::size_t place = 0;
     for (const Value& primitive : member(mesh, "primitives")) {
+      const std::size_t own = place++;
       if (!isSurface(primitive) || materials_.of(primitive).isInvisible) continue;
       const MaterialUse& use = materials_.of(primitive);
       const Shape shape = readShape(document_, primitive, use, weights, !joints.empty());
@@ -186,7 +194,24 @@ class SceneBuilder {
       checkModelSize(made_.x, made_.y, document_.reading());
       // Without normals, the specification wants flat faces.
       out_.setState(use.index, shape.normals.empty() ? kSmoothingOff : kSmoothingUnset, object);
-      for (const glm::dmat4& transform : instances) addShape(shape, transform, joints, out_);
+      for (const glm::dmat4& transform : instances) {
+        if (document_.reading().settings.withOrigins)
+          addOrigin({sizeIn(node, "mesh"), own, use.index, out_.positions.size(), shape.count}, primitive,
+                    shape);
+        addShape(shape, transform, joints, out_);
+      }
+    }
+  }
+
+  void addOrigin(Instance instance, const Value& primitive, const Shape& shape) {
+    instance.shape = shapes_.try_emplace(primitive, shapes_.size()).first->second;
+    contents_.instances.push_back(instance);
+    contents_.uvSets.resize(shape.uvSets.size());
+    for (std::size_t set = 0; set < shape.uvSets.size(); ++set) {
+      if (shape.uvSets[set].empty()) continue;
+      Buffer<glm::vec2>& all = contents_.uvSets[set];
+      all.resize(instance.firstVertex, kNoUv);
+      all.insert(all.end(), shape.uvSets[set].begin(), shape.uvSets[set].end());
     }
   }
 
@@ -196,6 +221,7 @@ class SceneBuilder {
   Nodes nodes_;
   Materials materials_;
   glm::dvec2 made_{0};
+  std::map<Value, std::size_t> shapes_;
 };
 
 Contents read(std::string_view bytes, const Reading& reading) {
@@ -224,5 +250,6 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
 }  // namespace ssao::gltf
 
 ssao::Format ssao::gltfFormat() {
-  return {"gltf", {".gltf", ".glb"}, UpAxis::Y, gltf::isGltf, gltf::read, gltf::readNames, true};
+  return {"gltf", {".gltf", ".glb"}, UpAxis::Y,  gltf::isGltf, gltf::read, gltf::readNames,
+          true,   gltf::writePlain,  gltf::amend};
 }

@@ -5,6 +5,7 @@
 #include <glm/common.hpp>
 
 #include "base/encoding.h"
+#include "formats/gltf/glb.h"
 
 namespace ssao::gltf {
 namespace {
@@ -18,15 +19,13 @@ glm::vec3 colourOf(const std::vector<double>& values) {
 }
 
 Wrap wrapOf(const Value& sampler, std::string_view key) {
-  constexpr std::size_t kClampToEdge = 33071;
-  constexpr std::size_t kMirroredRepeat = 33648;
   const std::size_t code = sizeIn(sampler, key, 0);
   if (code == kClampToEdge) return Wrap::Clamp;
   return code == kMirroredRepeat ? Wrap::Mirror : Wrap::Repeat;
 }
 
-/// KHR_texture_transform scales, turns and then moves coordinates whose v counts from the top; ours count
-/// from the bottom.
+}  // namespace
+
 void applyTransform(const Value& transform, TextureMap& map) {
   const auto offset = numbersIn(transform, "offset", {0, 0});
   const auto scale = numbersIn(transform, "scale", {1, 1});
@@ -37,8 +36,6 @@ void applyTransform(const Value& transform, TextureMap& map) {
   map.turn = saneOrZero(-across) + 0.0F;
   map.offset = saneOrZero({offset[0] + across.x, 1 - offset[1] - straight.y});
 }
-
-}  // namespace
 
 const MaterialUse& Materials::of(const Value& primitive) {
   const bool hasNone = member(primitive, "material").is_null() || document_.reading().settings.noMaterials;

@@ -4,6 +4,10 @@
 
 namespace ssao::gltf {
 
+/// KHR_texture_transform scales, turns and then moves coordinates whose v counts from the top; ours count
+/// from the bottom.
+void applyTransform(const Value& transform, TextureMap& map);
+
 /// How a primitive's material became one of the contents.
 struct MaterialUse {
   std::uint32_t index = 0;

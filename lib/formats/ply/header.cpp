@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <map>
 
 #include "base/encoding.h"
@@ -32,12 +31,14 @@ Property readProperty(Words& words) {
     type = words.next();
   }
   property.type = typeNamed(type, words);
-  property.name = asciiLower(Words(words.restOfLine()).next());
+  property.spelling = Words(words.restOfLine()).next();
+  property.name = asciiLower(property.spelling);
   return property;
 }
 
 Element readElement(Words& words) {
-  Element element{asciiLower(words.next()), 0, {}};
+  const std::string spelling(words.next());
+  Element element{asciiLower(spelling), 0, {}, spelling};
   const double count = words.number();
   if (!(count >= 0 && count < 1e15)) words.fail("the count of an element is out of range");
   element.count = static_cast<std::uint64_t>(count);
@@ -55,8 +56,7 @@ Storage readStorage(Words& words) {
 }  // namespace
 
 std::size_t sizeOf(Type type) {
-  constexpr std::array<std::size_t, 10> kSizes = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8};
-  return kSizes.at(static_cast<std::size_t>(type));
+  return withType(type, [](auto zero) { return sizeof zero; });
 }
 
 std::optional<std::size_t> Element::find(std::initializer_list<std::string_view> names, bool isList) const {
@@ -83,7 +83,10 @@ Header readHeader(std::string_view bytes) {
     if (keyword == "element") header.elements.push_back(readElement(words));
     if (keyword == "property" && header.elements.empty()) words.fail("a property comes before any element");
     if (keyword == "property") header.elements.back().properties.push_back(readProperty(words));
-    Words rest(words.restOfLine());
+    const std::string_view line = words.restOfLine();
+    if (keyword == "comment" || keyword == "obj_info")
+      header.comments.push_back(fmt::format("{} {}", keyword, trim(line)));
+    Words rest(line);
     if (keyword == "comment" && asciiLower(rest.next()) == "texturefile")
       header.textures.emplace_back(rest.restOfLine());
   }

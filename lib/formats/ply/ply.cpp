@@ -7,6 +7,7 @@
 #include "base/encoding.h"
 #include "base/text.h"
 #include "formats/ply/rows.h"
+#include "formats/ply/write.h"
 #include "formats/sniff.h"
 #include "mesh/colours.h"
 
@@ -256,5 +257,6 @@ bool recognises(std::string_view bytes) {
 }  // namespace ssao::ply
 
 ssao::Format ssao::plyFormat() {
-  return {"ply", {".ply"}, UpAxis::Y, ply::recognises, ply::readFile<true>, ply::readFile<false>};
+  return {"ply", {".ply"},        UpAxis::Y, ply::recognises, ply::readFile<true>, ply::readFile<false>,
+          false, ply::writePlain, ply::amend};
 }

@@ -66,29 +66,7 @@ class Rows {
   template <Storage kStorage>
   double take(Type type) {
     if (kStorage == Storage::Text) return words_.number();
-    switch (type) {
-      case Type::Int8:
-        return take<kStorage, std::int8_t>();
-      case Type::Uint8:
-        return take<kStorage, std::uint8_t>();
-      case Type::Int16:
-        return take<kStorage, std::int16_t>();
-      case Type::Uint16:
-        return take<kStorage, std::uint16_t>();
-      case Type::Int32:
-        return take<kStorage, std::int32_t>();
-      case Type::Uint32:
-        return take<kStorage, std::uint32_t>();
-      case Type::Int64:
-        return take<kStorage, std::int64_t>();
-      case Type::Uint64:
-        return take<kStorage, std::uint64_t>();
-      case Type::Float:
-        return take<kStorage, float>();
-      case Type::Double:
-        break;
-    }
-    return take<kStorage, double>();
+    return withType(type, [this]<typename T>(T) { return take<kStorage, T>(); });
   }
 
   template <Storage kStorage>

@@ -32,6 +32,7 @@ class SSAO_API Options {
  private:
   friend class Scene;
   friend class Renderer;
+  friend class Baker;
   std::vector<std::pair<std::string, std::string>> values_;
 };
 
@@ -46,6 +47,7 @@ class SSAO_API Scene {
 
  private:
   friend class Renderer;
+  friend class Baker;
   std::shared_ptr<const Model> model_;
   Options loading_;
 };
@@ -71,6 +73,29 @@ class SSAO_API Renderer {
 
  private:
   std::unique_ptr<Pipeline> pipeline_;
+  std::vector<std::string> warnings_;
+};
+
+/// Bakes as `ssao-render bake` does, with its options and its defaults. It needs no OpenGL. Use one from one
+/// thread at a time. Its members throw UsageError; and FileError for UVs that cannot hold a bake, or with the
+/// option "strict" for a warning.
+class SSAO_API Baker {
+ public:
+  /// One map of the whole scene, with the one pass that the option "pass" names.
+  Image texture(const Scene& scene, const Options& options = {}, SampleType type = SampleType::Byte);
+
+  /// The occlusion at each vertex, in the order of the file. In glTF, each instance has vertices of its own.
+  std::vector<float> vertices(const Scene& scene, const Options& options = {});
+
+  /// Bakes a model's file into `output`, which is a name as the program's -o takes it. Gives the files that
+  /// it wrote.
+  std::vector<std::filesystem::path> save(const std::filesystem::path& model,
+                                          const std::filesystem::path& output, const Options& options = {});
+
+  /// Those of the last call, such as that some UVs overlap.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
   std::vector<std::string> warnings_;
 };
 

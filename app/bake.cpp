@@ -1,0 +1,80 @@
+#include <fmt/format.h>
+
+#include "bake/model_file.h"
+#include "base/text.h"
+#include "batch/bake_scenes.h"
+#include "rendering.h"
+#include "scene_report.h"
+#include "settings/recipe.h"
+
+namespace ssao::app {
+namespace {
+
+constexpr const char* kDefaultOutput = "{scene}.baked-{pass}.png";
+
+Json detailsOf(const bake::Report& report) {
+  const auto share = [](double value) { return std::round(value * 1e4) / 1e4; };
+  Json details = {{"to", report.target == BakeTarget::Texture ? "texture" : "vertices"},
+                  {"maps", Json::array()}};
+  for (const auto& [material, uvSet, uvs] : report.maps) {
+    details["maps"].push_back({{"material", material.empty() ? Json() : Json(material)},
+                               {"uv_set", uvSet},
+                               {"missing", share(uvs.missing)},
+                               {"overlapping", share(uvs.overlapping)},
+                               {"mirrored", share(uvs.mirrored)},
+                               {"tiled", share(uvs.tiled)}});
+  }
+  return details;
+}
+
+/// Where a model keeps its occlusion.
+std::string remarkOn(const bake::Report& report) {
+  if (report.maps.empty()) return " (at the vertices)";
+  return fmt::format(" (in {}, over UV set {})", counted(report.maps.size(), "texture"),
+                     report.maps[0].uvSet);
+}
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  const Settings settings = buildBakeSettings(arguments.assignments(bakeSettingsTable()));
+  applyThreadLimit(arguments, console);
+  const std::vector<SceneFile> scenes = scenesOf(arguments, "bake", console);
+  const std::string output = arguments.value("output").value_or(kDefaultOutput);
+  SceneBaker baker(scenes, output, settings, arguments.configFiles());
+  SceneReport report(console, "baked", isBatch(arguments, scenes), baker.takesStandardOutput());
+  for (std::size_t i = 0; i < scenes.size(); ++i) {
+    const auto show = [&](double share) {
+      console.progress(share, scenes.size() > 1 ? fmt::format("{}/{} scenes", i, scenes.size())
+                                                : fmt::format("{:.0f}% baked", 100 * share));
+    };
+    const auto [job, baked] = baker.run(scenes[i], stepOf(show, i, scenes.size()));
+    report.add(job, detailsOf(baked), bake::isModelOutput(output) ? remarkOn(baked) : "");
+  }
+  return report.conclude({{"settings", toJson(recordedAssignments(settings, bakeSettingsTable()))}});
+}
+
+}  // namespace
+
+Command bakeCommand() {
+  const std::vector<Flag> own = {{"output",
+                                  "FILE",
+                                  "A texture (.png or .exr), or the model with its occlusion (.glb or .ply). "
+                                  "The name may hold {scene}, {pass}, "
+                                  "any setting, and for one texture each, {material}",
+                                  "Baking",
+                                  kDefaultOutput,
+                                  {},
+                                  'o'}};
+  return {"bake",
+          "SCENE...",
+          "Bake occlusion into a texture, or into a model's textures or vertices",
+          own + settingFlags(bakeSettingsTable(), buildBakeSettings({})) + folderFlags() +
+              std::vector{threadsFlag()} + commonFlags(),
+          {{"A texture over the model's UVs", "bake chair.obj -o chair-ao.png --size 2048x2048"},
+           {"The model, with its occlusion in it", "bake chair.glb -o chair-baked.glb"},
+           {"A scan, at its vertices", "bake scan.ply -o scan-baked.ply"},
+           {"Three maps for each material of each model",
+            "bake models/ --pass ao,bent-normal,thickness -o 'maps/{scene}-{material}-{pass}.png'"}},
+          run};
+}
+
+}  // namespace ssao::app

@@ -1,0 +1,89 @@
+#include "scene_report.h"
+
+#include <fmt/format.h>
+
+#include "base/text.h"
+#include "rendering.h"
+#include "settings/recipe.h"
+#include "settings/syntax.h"
+
+namespace ssao::app {
+namespace {
+
+std::string describeTimes(const StageTimes& times) {
+  std::vector<std::string> parts;
+  parts.reserve(kStageNames.size());
+  for (const auto& [name, stage] : kStageNames)
+    parts.push_back(fmt::format("{} {:.1f} ms", name, times.*stage));
+  return join(parts, ", ");
+}
+
+Json describeJob(const SceneJob& job) {
+  Json object = {{"scene", job.scene.path.string()},
+                 {"status", job.failure ? "failed" : "ok"},
+                 {"warnings", job.warnings}};
+  if (!job.hints.empty()) object["hints"] = job.hints;
+  if (job.failure) {
+    object["message"] = job.failure->message;
+    return object;
+  }
+  for (const auto& [pass, file] : job.outputs)
+    object["outputs"].push_back({{"pass", passName(pass)}, {"file", file.string()}});
+  object.update(
+      {{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
+  return object;
+}
+
+}  // namespace
+
+std::vector<SceneFile> scenesOf(const Arguments& arguments, std::string_view verb, Console& console) {
+  if (arguments.operands().empty())
+    throw UsageError(fmt::format("give a model to {}; 'ssao-render --help' shows how", verb));
+  return listScenes(arguments.operands(), arguments.value("formats").value_or("auto"), notesTo(console));
+}
+
+bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes) {
+  return scenes.size() > 1 || scenes[0].path != arguments.operands()[0];
+}
+
+SceneReport::SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken)
+    : console_(console), outcome_(std::move(outcome)), isBatch_(isBatch), stdoutTaken_(stdoutTaken) {
+  if (stdoutTaken && console.mode.json)
+    throw UsageError("--json and -o - both need stdout; write the image to a file");
+}
+
+void SceneReport::add(const SceneJob& job, const Json& details, const std::string& remark) {
+  reportWarnings(job.scene.path, job.warnings, false, warningsTo(console_));
+  if (job.failure && !isBatch_) rethrow(*job.failure);
+  if (console_.mode.json) scenes_.push_back(describeJob(job));
+  if (job.failure) {
+    console_.error(job.failure->message);
+    failed_.emplace_back(job.scene.path, job.failure->kind);
+    return;
+  }
+  ++worked_;
+  if (console_.mode.json) scenes_.back().update(details);
+  for (const std::string& hint : job.hints)
+    console_.note(fmt::format("{}: {}", job.scene.path.string(), hint));
+  console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
+                              describeTimes(job.times)));
+  if (stdoutTaken_) return;
+  for (const Output& output : job.outputs) console_.result(output.file.string() + remark);
+}
+
+ExitCode SceneReport::conclude(Json document) {
+  if (isBatch_ && !stdoutTaken_) {
+    console_.result(fmt::format("{} {}, {} failed", worked_, outcome_, failed_.size()));
+    for (const auto& [scene, kind] : failed_) console_.failure("failed: " + scene);
+  }
+  document[outcome_] = worked_;
+  document["failed"] = failed_.size();
+  document["scenes"] = std::move(scenes_);
+  document["total_ms"] = std::round(console_.milliseconds());
+  console_.document(document);
+  ExitCode code = kDone;
+  for (const auto& [scene, kind] : failed_) code = std::max(code, exitCodeOfItem(kind, worked_ > 0));
+  return code;
+}
+
+}  // namespace ssao::app

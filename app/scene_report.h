@@ -1,0 +1,43 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "arguments.h"
+#include "batch/scene_job.h"
+#include "console.h"
+
+// For the commands that go through scenes one by one.
+
+namespace ssao::app {
+
+/// What the operands stand for. Throws UsageError if there are none.
+std::vector<SceneFile> scenesOf(const Arguments& arguments, std::string_view verb, Console& console);
+
+/// If not, a scene's failure is that of the run.
+bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes);
+
+/// Tells of each scene as it is done, and sums them up.
+class SceneReport {
+ public:
+  /// `outcome` is the word for a scene that worked. Throws UsageError if both an image and the JSON need
+  /// stdout.
+  SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken);
+
+  /// `details` go into its JSON, and `remark` after the names of its files. Outside a batch, it throws the
+  /// job's failure.
+  void add(const SceneJob& job, const Json& details = Json::object(), const std::string& remark = "");
+
+  /// Prints the totals, or the JSON that starts with `document`.
+  ExitCode conclude(Json document);
+
+ private:
+  Console& console_;
+  std::string outcome_;
+  bool isBatch_;
+  bool stdoutTaken_;
+  std::size_t worked_ = 0;
+  std::vector<std::pair<std::string, FailureKind>> failed_;
+  Json scenes_ = Json::array();
+};
+
+}  // namespace ssao::app

@@ -1,0 +1,225 @@
+#include "bake/atlas.h"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "bake/uv_raster.h"
+#include "base/text.h"
+
+namespace ssao::bake {
+namespace {
+
+enum class Role : std::uint8_t { First, Copy, Skipped };
+
+/// For each instance.
+std::vector<Role> rolesOf(const std::vector<Instance>& instances) {
+  constexpr std::size_t kMostCopies = 16;
+  std::map<std::size_t, std::size_t> counts;
+  for (const Instance& instance : instances) ++counts[instance.shape];
+  std::map<std::size_t, std::size_t> seen;
+  std::vector<Role> roles;
+  for (const Instance& instance : instances) {
+    const std::size_t copy = seen[instance.shape]++;
+    const Role later = copy * kMostCopies % counts[instance.shape] < kMostCopies ? Role::Copy : Role::Skipped;
+    roles.push_back(copy == 0 ? Role::First : later);
+  }
+  return roles;
+}
+
+/// Counts the layers over the texels of a texture of a fixed size.
+void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
+                    const std::vector<std::uint32_t>& triangles, double area, UvReport& report) {
+  constexpr int kSide = 512;
+  constexpr int kTileSide = UvRaster::kTileSide;
+  const UvRaster raster(uvs, triangles, {kSide, kSide}, 0);
+  std::vector<glm::dvec3> sums(raster.tileCount(), glm::dvec3(0));  // All, overlapping, mirrored.
+  parallelFor(raster.tileCount(), [&](std::size_t tile) {
+    struct Layers {
+      int count = 0;
+      int mirrored = 0;
+      double area = 0;
+    };
+    std::vector<Layers> texels(std::size_t{kTileSide} * kTileSide);
+    for (const Touch& touch : raster.touches(tile)) {
+      if (touch.distance > 0) continue;
+      const double inUv = signedArea(uvTriangle(uvs, touch.triangle));
+      Layers& layers = texels[touch.texel.y % kTileSide * kTileSide + touch.texel.x % kTileSide];
+      ++layers.count;
+      layers.mirrored += inUv < 0 ? 1 : 0;
+      layers.area += mesh.areaOf(touch.triangle) / std::max(std::abs(inUv) * kSide * kSide, 0.25);
+    }
+    for (const Layers& layers : texels)
+      sums[tile] += layers.area * glm::dvec3(1, layers.count > 1, layers.count == 2 && layers.mirrored == 1);
+  });
+  glm::dvec3 sum(0);
+  for (const glm::dvec3& part : sums) sum += part;
+  if (sum.x == 0) return;
+  report.overlapping += area * sum.y / sum.x;
+  report.mirrored += area * sum.z / sum.x;
+}
+
+class AtlasBuilder {
+ public:
+  AtlasBuilder(const Model& model, Atlas& atlas)
+      : model_(model), atlas_(atlas), roles_(rolesOf(model.origins.instances)) {}
+
+  void add(std::uint32_t triangle) {
+    const double area = model_.mesh.areaOf(triangle);
+    const Role role = roleOf(triangle);
+    if (area == 0 || role == Role::Skipped) return;
+    const double counted = role == Role::First ? area : 0;
+    atlas_.area += counted;
+    if (atlas_.uvs.empty() || !std::all_of(&atlas_.uvs[std::size_t{3} * triangle],
+                                           &atlas_.uvs[std::size_t{3} * triangle] + 3, isUv)) {
+      report_.missing += counted;
+      return;
+    }
+    const UvTriangle corners = uvTriangle(atlas_.uvs, triangle);
+    const glm::dvec2 low = glm::min(corners[0], glm::min(corners[1], corners[2]));
+    const glm::dvec2 high = glm::max(corners[0], glm::max(corners[1], corners[2]));
+    if (std::max(high.x - low.x, high.y - low.y) > 2) {
+      // It covers the texture over and over by itself.
+      report_.tiled += counted;
+      report_.overlapping += counted;
+      return;
+    }
+    atlas_.triangles.push_back(triangle);
+    atlas_.repeats =
+        atlas_.repeats || std::min(low.x, low.y) < -kOvershoot || std::max(high.x, high.y) > 1 + kOvershoot;
+    if (role == Role::First) place(triangle, area, std::abs(signedArea(corners)), low, high);
+  }
+
+  UvReport finish() {
+    double atHome = 0;
+    for (const auto& [repeat, area] : areaByRepeat_) atHome = std::max(atHome, area);
+    report_.tiled += std::max(placedArea_ - atHome, 0.0);
+    // With so many layers there is no need to count them, which could take long.
+    if (uvArea_ > 32) {
+      report_.overlapping += placedArea_;
+    } else {
+      measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, report_);
+    }
+    const double whole = std::max(atlas_.area, std::numeric_limits<double>::min());
+    return {atlas_.area > 0 ? report_.missing / whole : 1, report_.tiled / whole, report_.overlapping / whole,
+            report_.mirrored / whole};
+  }
+
+ private:
+  static constexpr double kOvershoot = 1e-3;
+
+  [[nodiscard]] Role roleOf(std::size_t triangle) const {
+    const Origins& origins = model_.origins;
+    if (roles_.empty()) return Role::First;
+    const auto after = std::partition_point(
+        origins.instances.begin(), origins.instances.end(),
+        [&](const Instance& one) { return one.firstVertex <= origins.vertices[3 * triangle]; });
+    return roles_[after - origins.instances.begin() - 1];
+  }
+
+  void place(std::uint32_t triangle, double area, double uvArea, glm::dvec2 low, glm::dvec2 high) {
+    // As on a palette: at this density, the whole model would have ten texels of a million.
+    const double scale = model_.placement.scale;
+    if (uvArea < 1e-5 * area / (model_.surfaceArea * scale * scale)) {
+      report_.missing += area;
+      return;
+    }
+    placed_.push_back(triangle);
+    placedArea_ += area;
+    uvArea_ += uvArea;
+    const glm::dvec2 repeat = glm::floor(low + kOvershoot);
+    if (glm::all(glm::lessThanEqual(high - kOvershoot, repeat + 1.0)))
+      areaByRepeat_[{repeat.x, repeat.y}] += area;
+  }
+
+  const Model& model_;
+  Atlas& atlas_;
+  std::vector<Role> roles_;
+  UvReport report_;  ///< In areas.
+  std::vector<std::uint32_t> placed_;
+  double placedArea_ = 0;
+  double uvArea_ = 0;
+  std::map<std::pair<double, double>, double> areaByRepeat_;
+};
+
+}  // namespace
+
+std::string UvReport::describe() const {
+  constexpr double kWorthMention = 0.005;
+  const auto percent = [](double share) { return fmt::format("{:.0f}%", std::max(100 * share, 1.0)); };
+  std::vector<std::string> faults;
+  const auto add = [&](double share, const char* fault) {
+    if (share >= kWorthMention)
+      faults.push_back(
+          fmt::format("{}{} {}", percent(share), faults.empty() ? " of the surface" : "", fault));
+  };
+  add(missing, "has no UVs, or only collapsed ones");
+  add(overlapping - mirrored, "overlaps in UV space");
+  add(mirrored, "shares its texels with a mirror image");
+  if (!faults.empty()) add(tiled, "is tiled");
+  return join(faults, ", ");
+}
+
+Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32_t> material) {
+  Atlas atlas{material, uvSet};
+  if (uvSet < model.origins.uvSets.size()) atlas.uvs = model.origins.uvSets[uvSet];
+  AtlasBuilder builder(model, atlas);
+  for (const Part& part : model.mesh.parts) {
+    if (material.value_or(part.material) != part.material) continue;
+    for (std::size_t i = 0; i < part.triangleCount; ++i)
+      builder.add(static_cast<std::uint32_t>(part.firstTriangle + i));
+  }
+  atlas.report = builder.finish();
+  return atlas;
+}
+
+std::vector<Atlas> atlasesByMaterial(const Model& model, std::size_t uvSet) {
+  std::vector<Atlas> atlases;
+  for (const Part& part : model.mesh.parts) {
+    if (atlases.emplace_back(makeAtlas(model, uvSet, part.material)).area == 0) atlases.pop_back();
+  }
+  return atlases;
+}
+
+std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
+  // A later choice must be clearly better, and a mirror image is better avoided too.
+  constexpr double kClearly = 0.01;
+  const auto flaws = [](const std::vector<Atlas>& atlases) {
+    return unusableShare(atlases) + combinedReport(atlases).mirrored / 5;
+  };
+  std::vector<Atlas> best;
+  const auto consider = [&](std::vector<Atlas> atlases) {
+    if (best.empty() || flaws(atlases) < flaws(best) - kClearly) best = std::move(atlases);
+  };
+  for (int set = uvSet.value_or(0); set <= uvSet.value_or(static_cast<int>(model.origins.uvSets.size()) - 1);
+       ++set) {
+    if (!best.empty() && (flaws(best) < kClearly || model.origins.uvSets[set].empty())) continue;
+    consider({makeAtlas(model, set, std::nullopt)});
+    if (model.mesh.parts.size() > 1 && flaws(best) >= kClearly) consider(atlasesByMaterial(model, set));
+  }
+  return best;
+}
+
+UvReport combinedReport(std::span<const Atlas> atlases) {
+  double whole = std::numeric_limits<double>::min();
+  for (const Atlas& atlas : atlases) whole += atlas.area;
+  UvReport sum;
+  for (const Atlas& atlas : atlases) {
+    for (const auto share :
+         {&UvReport::missing, &UvReport::tiled, &UvReport::overlapping, &UvReport::mirrored})
+      sum.*share += atlas.report.*share * atlas.area / whole;
+  }
+  return sum;
+}
+
+double unusableShare(std::span<const Atlas> atlases) {
+  double whole = 0;
+  double unusable = 0;
+  for (const Atlas& atlas : atlases) {
+    whole += atlas.area;
+    unusable += atlas.area * (atlas.report.canHoldBake() ? atlas.report.unusable() : 1);
+  }
+  return whole > 0 ? unusable / whole : 1;
+}
+
+}  // namespace ssao::bake

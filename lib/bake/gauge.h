@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+#include "bake/points.h"
+
+namespace ssao::bake {
+
+struct Measure {
+  glm::vec3 value{};      ///< From 0 to 1; a bent normal is halved and moved there.
+  bool isBuried = false;  ///< Inside a solid, or under a cover that is too close to see beneath.
+};
+
+/// Measures a pass at any places of a model, from any thread.
+class Gauge {
+ public:
+  /// `model` must outlive it.
+  Gauge(const Model& model, const std::optional<Ground>& ground, Side side);
+
+  [[nodiscard]] const Mesh& mesh() const { return scene_.model().mesh; }
+
+  /// Whether its back is the side that is measured.
+  [[nodiscard]] bool isReversed(std::size_t triangle) const { return isReversed_[triangle]; }
+
+  /// Sites that lie close to each other should follow each other.
+  [[nodiscard]] std::vector<Measure> measure(std::span<const Site> sites, Pass pass,
+                                             const VisibilityParams& params) const;
+
+ private:
+  void measureThickness(std::span<const SurfacePoint> points, const VisibilityParams& params,
+                        std::span<Measure> measures) const;
+  void findBuried(std::span<const Site> sites, const std::vector<std::size_t>& suspects, float radius,
+                  std::span<Measure> measures) const;
+
+  RayScene scene_;
+  Occluders occluders_;
+  std::vector<bool> isReversed_;
+};
+
+}  // namespace ssao::bake

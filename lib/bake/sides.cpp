@@ -1,0 +1,192 @@
+// A body is a connected piece of the mesh, and a patch is a part of one that is wound the same way
+// throughout. A few rays from both sides of each patch tell which side is shut in by its own body. That alone
+// would turn a room inside out too, so a body that has furniture in it stays as it is.
+
+#include "bake/sides.h"
+
+#include <numeric>
+
+#include "bake/points.h"
+#include "base/disjoint_sets.h"
+#include "base/parallel.h"
+#include "mesh/welder.h"
+
+namespace ssao::bake {
+namespace {
+
+using Index = std::uint32_t;
+
+struct Bounds {
+  glm::vec3 low{std::numeric_limits<float>::max()};
+  glm::vec3 high{std::numeric_limits<float>::lowest()};
+
+  [[nodiscard]] bool holds(const Bounds& other) const {
+    const float slack = 0.01F * glm::distance(low, high);
+    return glm::all(glm::lessThan(low - slack, other.low)) &&
+           glm::all(glm::lessThan(other.high, high + slack));
+  }
+};
+
+/// What the rays from one side of a patch met, as shares of them.
+struct Outlook {
+  float escaped = 0;
+  float own = 0;  ///< Its own body, or the ground.
+  float others = 0;
+  Index host = kNoIndex;  ///< A body around it that turns its front to it.
+  bool seesBackOfHost = false;
+
+  [[nodiscard]] bool isShutIn() const { return escaped < 0.12F && own >= 0.5F; }
+};
+
+struct Patch {
+  std::span<const Index> triangles;
+  double area = 0;
+  Outlook front = {};
+  Outlook back = {};
+
+  [[nodiscard]] bool facesIn() const { return front.isShutIn() && !back.isShutIn(); }
+  [[nodiscard]] bool facesOut() const { return back.isShutIn() && !front.isShutIn(); }
+};
+
+/// Joins the triangles at each edge that just two of them share, in opposite directions.
+DisjointSets joinAtEdges(const std::vector<Index>& corners) {
+  const auto next = [](Index corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; };
+  std::vector<std::pair<std::uint64_t, Index>> edges(corners.size());
+  for (Index corner = 0; corner < corners.size(); ++corner) {
+    const auto [low, high] = std::minmax(corners[corner], corners[next(corner)]);
+    edges[corner] = {std::uint64_t{low} << 32U | high, corner};
+  }
+  std::sort(edges.begin(), edges.end());
+  DisjointSets patches(corners.size() / 3);
+  for (std::size_t first = 0, end = 0; first < edges.size(); first = end) {
+    while (end < edges.size() && edges[end].first == edges[first].first) ++end;
+    if (end == first + 2 && corners[edges[first].second] != corners[edges[first + 1].second])
+      patches.join(edges[first].second / 3, edges[first + 1].second / 3);
+  }
+  return patches;
+}
+
+class Survey {
+ public:
+  explicit Survey(const Occluders& occluders) : occluders_(occluders), mesh_(occluders.scene().model().mesh) {
+    Welder welder(mesh_.positions.size());
+    std::vector<Index> welded(mesh_.positions.size());
+    for (std::size_t i = 0; i < welded.size(); ++i) welded[i] = welder.add(mesh_.positions[i]);
+    std::vector<Index> corners(mesh_.indices.size());
+    for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = welded[mesh_.indices[i]];
+    findBodies(corners, welder.positions());
+    findPatches(corners);
+  }
+
+  std::vector<bool> run() {
+    std::vector<bool> isReversed(mesh_.triangleCount());
+    parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].front = look(patches_[i], false); });
+    if (std::none_of(patches_.begin(), patches_.end(),
+                     [](const Patch& patch) { return patch.front.isShutIn(); }))
+      return isReversed;
+    parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].back = look(patches_[i], true); });
+
+    std::vector<bool> isRoom(bodies_.size());
+    for (const Patch& patch : patches_) {
+      const Outlook& front = patch.front;
+      if (patch.facesOut() && front.host != kNoIndex && !front.seesBackOfHost && front.escaped <= 0.25F)
+        isRoom[front.host] = true;
+    }
+    const auto isInsideOut = [&](const Patch& patch) {
+      return patch.facesIn() && !isRoom[bodyOf_[patch.triangles[0]]];
+    };
+    double balance = 0;
+    for (const Patch& patch : patches_)
+      balance += (isInsideOut(patch) ? patch.area : 0) - (patch.facesOut() ? patch.area : 0);
+    for (const Patch& patch : patches_) {
+      // A sheet has no inside. Among solids that are mostly reversed it is too, unless it faces them.
+      const bool followsSolids = balance > 0 && !patch.facesOut() && patch.back.others > patch.front.others;
+      for (const Index triangle : patch.triangles) isReversed[triangle] = isInsideOut(patch) || followsSolids;
+    }
+    return isReversed;
+  }
+
+ private:
+  void findBodies(const std::vector<Index>& corners, const Buffer<glm::vec3>& positions) {
+    DisjointSets joined(positions.size());
+    for (std::size_t i = 0; i < corners.size(); ++i) joined.join(corners[i], corners[i - i % 3]);
+    for (std::size_t i = 0; i < corners.size(); i += 3) bodyOf_.push_back(corners[i]);
+    bodies_.resize(joined.number(bodyOf_));
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      Bounds& body = bodies_[bodyOf_[i / 3]];
+      body = {glm::min(body.low, positions[corners[i]]), glm::max(body.high, positions[corners[i]])};
+    }
+  }
+
+  void findPatches(const std::vector<Index>& corners) {
+    std::vector<Index> patchOf(mesh_.triangleCount());
+    std::iota(patchOf.begin(), patchOf.end(), 0);
+    triangles_ = patchOf;
+    std::erase_if(triangles_, [&](Index triangle) { return mesh_.areaOf(triangle) == 0; });
+    joinAtEdges(corners).number(patchOf);
+    std::stable_sort(triangles_.begin(), triangles_.end(),
+                     [&](Index a, Index b) { return patchOf[a] < patchOf[b]; });
+    for (std::size_t first = 0, end = 0; first < triangles_.size(); first = end) {
+      Patch& patch = patches_.emplace_back();
+      while (end < triangles_.size() && patchOf[triangles_[end]] == patchOf[triangles_[first]])
+        patch.area += mesh_.areaOf(triangles_[end++]);
+      patch.triangles = {&triangles_[first], end - first};
+      area_ += patch.area;
+    }
+  }
+
+  /// One ray each from points that are spread over the patch by area.
+  [[nodiscard]] Outlook look(const Patch& patch, bool fromBack) const {
+    const auto count =
+        RayBatch::kSize * static_cast<std::size_t>(std::clamp(4096 * patch.area / area_, 1.0, 32.0));
+    RaySampler sampler(1, 1);
+    RayBatch::Lanes<SurfacePoint> points;
+    Outlook outlook;
+    const Index* triangle = patch.triangles.data();
+    double reached = mesh_.areaOf(*triangle);
+    for (Index i = 0; i < count; ++i) {
+      while (reached < patch.area * (i + 0.5) / static_cast<double>(count) &&
+             triangle != &patch.triangles.back())
+        reached += mesh_.areaOf(*++triangle);
+      glm::vec2 weights = glm::fract(0.3F + static_cast<float>(i) * glm::vec2(0.7548777F, 0.5698403F));
+      if (weights.x + weights.y > 1) weights = 1.0F - weights;
+      points[i % points.size()] = pointAt(occluders_, {*triangle, weights, placeAlongCurve(i)}, fromBack);
+      if ((i + 1) % points.size() != 0) continue;
+      RayBatch rays = startRays(points, std::numeric_limits<float>::max(), sampler);
+      sampler.aim(0, rays);
+      const RayHits hits = occluders_.firstHits(rays);
+      for (std::size_t lane = 0; lane < points.size(); ++lane)
+        note(hits.at(lane), bodyOf_[*triangle], 1 / static_cast<float>(count), outlook);
+    }
+    return outlook;
+  }
+
+  void note(const RayHit& hit, Index body, float share, Outlook& outlook) const {
+    if (hit.triangle == kNoTriangle) {
+      outlook.escaped += share;
+    } else if (occluders_.scene().isGround(hit.triangle) || bodyOf_[hit.triangle] == body) {
+      outlook.own += share;
+    } else {
+      outlook.others += share;
+      if (!bodies_[bodyOf_[hit.triangle]].holds(bodies_[body])) return;
+      if (hit.isFront) outlook.host = bodyOf_[hit.triangle];
+      outlook.seesBackOfHost = outlook.seesBackOfHost || !hit.isFront;
+    }
+  }
+
+  const Occluders& occluders_;
+  const Mesh& mesh_;
+  std::vector<Index> bodyOf_;  ///< By triangle.
+  std::vector<Bounds> bodies_;
+  std::vector<Index> triangles_;  ///< Patch by patch.
+  std::vector<Patch> patches_;
+  double area_ = 0;
+};
+
+}  // namespace
+
+std::vector<bool> findReversed(const Occluders& occluders) {
+  return Survey(occluders).run();
+}
+
+}  // namespace ssao::bake

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace ssao {
+
+/// Hears how much of a job is done, from 0 to 1, on the thread that started it.
+using Progress = std::function<void(double share)>;
+
+/// For one of `count` equal steps of a job.
+inline Progress stepOf(const Progress& whole, std::size_t step, std::size_t count) {
+  return [=](double share) { whole((static_cast<double>(step) + share) / static_cast<double>(count)); };
+}
+
+}  // namespace ssao

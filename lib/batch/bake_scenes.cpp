@@ -1,0 +1,102 @@
+#include "batch/bake_scenes.h"
+
+#include <fmt/format.h>
+
+#include "bake/model_file.h"
+#include "base/stopwatch.h"
+#include "formats/load.h"
+#include "image/image_file.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+
+SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view output, Settings settings,
+                       const std::vector<fs::path>& otherInputs)
+    : name_(output, "material"), settings_(std::move(settings)) {
+  bake::checkCanBake();
+  bake::checkOutputKind(output, settings_);
+  if (name_.hasExtra() && bake::isModelOutput(output))
+    throw UsageError(
+        "{material} names images; a baked model gets a map for each material by itself, if it needs that");
+  for (const fs::path& file : otherInputs) guard_.addFile(file);
+  for (const SceneFile& scene : scenes) guard_.addScene(scene.path, settings_.load.assetRoot);
+  for (const SceneFile& scene : scenes) {
+    for (const Pass pass : settings_.output.passes) checkOutput(scene, fileFor(scene, pass, "{material}"));
+  }
+}
+
+fs::path SceneBaker::fileFor(const SceneFile& scene, Pass pass, std::string_view material) const {
+  const fs::path file = name_.fill(scene, settings_, pass, material);
+  return bake::isModelOutput(file) ? file : dashForStandardOutput(file);
+}
+
+void SceneBaker::checkOutput(const SceneFile& scene, const fs::path& file) {
+  guard_.check(file);
+  if (bake::isModelOutput(file)) {
+    checkWritable(file);
+  } else {
+    checkImageOutput(file);
+  }
+  owners_.claim(scene, file);
+}
+
+void SceneBaker::refuseIfStrict(const SceneFile& scene, const bake::Report& report) const {
+  if (settings_.load.strict) reportWarnings(scene.path, report.warnings, true, {});
+}
+
+std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const Progress& progress) {
+  SceneJob job{scene, {}};
+  bake::Report report;
+  job.failure = attempt([&] {
+    const Stopwatch loading;
+    const FileBytes bytes = reader_.bytesOf(scene.path);
+    const auto model = blamingTheScene([&] { return loadModel(bytes, scene.path, settings_.load); });
+    report.times.load = loading.milliseconds();
+    report.warnings = model->warnings;
+    const fs::path file = fileFor(scene, Pass::Ao, "");
+    if (!bake::isModelOutput(file)) return bakeImages(model, scene, job, report, progress);
+
+    const std::string baked = blamingTheScene([&] {
+      return bake::bakeIntoModel(model, view(bytes), scene.path, file, settings_, report, progress);
+    });
+    refuseIfStrict(scene, report);
+    const Stopwatch writing;
+    writeFile(file, baked);
+    report.times.write = writing.milliseconds();
+    job.outputs.push_back({Pass::Ao, file});
+  });
+  job.triangles = report.triangles;
+  job.resolved = report.resolved;
+  job.warnings = report.warnings;
+  job.hints = report.notes;
+  job.times = report.times;
+  return {std::move(job), std::move(report)};
+}
+
+void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const SceneFile& scene, SceneJob& job,
+                            bake::Report& report, const Progress& progress) {
+  bake::Job baking(model, settings_, report);
+  const int uvSet = settings_.bake.uvSet.value_or(0);
+  auto atlases = name_.hasExtra() ? bake::atlasesByMaterial(*model, uvSet)
+                                  : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
+  blamingTheScene([&] { baking.keepUsable(atlases); });
+  baking.noteInstances();
+  refuseIfStrict(scene, report);
+
+  std::vector<Output> outputs;
+  for (const bake::MapReport& map : report.maps) {
+    for (const Pass pass : settings_.output.passes) {
+      const Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
+      if (name_.hasExtra()) checkOutput(scene, output.file);
+    }
+  }
+  for (const auto& [pass, file] : outputs) {
+    const std::size_t step = job.outputs.size();
+    const Image image = baking.map(atlases[step / settings_.output.passes.size()], pass, sampleTypeFor(file),
+                                   stepOf(progress, step, outputs.size()));
+    report.times.write += writeOutput(image, file, settings_.output.quality);
+    job.outputs.push_back({pass, file});
+  }
+}
+
+}  // namespace ssao

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <map>
+
+#include "batch/failure.h"
+#include "batch/names.h"
+#include "render/stage_times.h"
+#include "settings/assignments.h"
+#include "ssao/image.h"
+
+namespace ssao {
+
+struct Output {
+  Pass pass;
+  std::filesystem::path file;  ///< "-" is standard output.
+};
+
+struct SceneJob {
+  SceneFile scene;
+  std::vector<Output> outputs;
+
+  // Filled in as it runs.
+  std::size_t triangles = 0;
+  Assignments resolved = {};
+  std::vector<std::string> warnings = {};
+  std::vector<std::string> hints = {};
+  StageTimes times = {};
+  std::optional<Failure> failure = {};
+};
+
+/// Makes sure that no two outputs of a run are one file.
+class OutputOwners {
+ public:
+  /// Throws UsageError.
+  void claim(const SceneFile& scene, const std::filesystem::path& file);
+
+  [[nodiscard]] bool hasStandardOutput() const { return owners_.contains("-"); }
+
+ private:
+  std::map<std::filesystem::path, const SceneFile*> owners_;
+};
+
+/// Writes an image, "-" being standard output, and gives the milliseconds that it took.
+double writeOutput(const Image& image, const std::filesystem::path& file, int quality);
+
+/// "-" for a name of standard output, such as /dev/stdout, unless it is to be an EXR; else the name.
+std::filesystem::path dashForStandardOutput(const std::filesystem::path& file);
+
+}  // namespace ssao

@@ -1,0 +1,104 @@
+#include "formats/gltf/glb.h"
+
+#include <fmt/format.h>
+
+#include "formats/binary.h"
+#include "image/jpeg.h"
+#include "image/png.h"
+#include "image/webp.h"
+
+namespace ssao::gltf {
+namespace {
+
+void checkSize(std::size_t bytes) {
+  if (bytes > UINT32_MAX)
+    throw ReadError{"with its images it would be more than the 4 GiB that a GLB file can hold"};
+}
+
+template <typename T>
+std::string_view bytesOf(std::span<const T> values) {
+  return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
+}
+
+const char* mimeTypeOf(std::string_view file) {
+  if (isPng(file)) return "image/png";
+  if (isJpeg(file)) return "image/jpeg";
+  if (isWebp(file)) return "image/webp";
+  if (file.starts_with("\xABKTX 20")) return "image/ktx2";
+  return file.substr(0, 12).ends_with("ftypavif") ? "image/avif" : nullptr;
+}
+
+}  // namespace
+
+std::size_t Glb::add(const char* array, Value item) {
+  json[array].push_back(std::move(item));
+  return json[array].size() - 1;
+}
+
+void Glb::store(std::string_view bytes, Value& range) {
+  checkSize(binary_.size() + bytes.size());
+  range.update({{"buffer", 0}, {"byteOffset", binary_.size()}, {"byteLength", bytes.size()}});
+  binary_.append(bytes).append(-bytes.size() % 4, '\0');
+}
+
+std::size_t Glb::addView(std::string_view bytes) {
+  Value range = Value::object();
+  store(bytes, range);
+  return add("bufferViews", range);
+}
+
+std::size_t Glb::addIndices(std::span<const std::uint32_t> indices) {
+  const std::size_t view = addView(bytesOf(indices));
+  json["bufferViews"][view]["target"] = kIndexData;
+  return add(
+      "accessors",
+      {{"bufferView", view}, {"componentType", kUnsignedInt}, {"count", indices.size()}, {"type", "SCALAR"}});
+}
+
+std::size_t Glb::addAttribute(std::span<const float> values, std::size_t width) {
+  const std::size_t view = addView(bytesOf(values));
+  json["bufferViews"][view]["target"] = kVertexData;
+  std::vector<float> least(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(width));
+  std::vector<float> most = least;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    least[i % width] = std::min(least[i % width], values[i]);
+    most[i % width] = std::max(most[i % width], values[i]);
+  }
+  return add("accessors", {{"bufferView", view},
+                           {"componentType", kFloat},
+                           {"count", values.size() / width},
+                           {"type", fmt::format("VEC{}", width)},
+                           {"min", least},
+                           {"max", most}});
+}
+
+void Glb::embed(std::string_view file, Value& image) {
+  image.erase("uri");
+  image["bufferView"] = addView(file);
+  const char* type = mimeTypeOf(file);
+  image["mimeType"] = type != nullptr ? type : image.value("mimeType", "application/octet-stream");
+}
+
+void Glb::useExtension(const char* name) {
+  Value& used = json["extensionsUsed"];
+  if (std::count(used.begin(), used.end(), Value(name)) == 0) used.push_back(name);
+}
+
+std::string Glb::finish() {
+  constexpr std::size_t kHeaders = 28;
+  json["buffers"][0]["byteLength"] = binary_.size();
+  std::string text = json.dump(-1, ' ', false, Value::error_handler_t::replace);
+  text.append(-text.size() % 4, ' ');
+  const std::size_t size = kHeaders + text.size() + binary_.size();
+  checkSize(size);
+  std::string file = "glTF";
+  file.reserve(size);
+  for (const std::size_t word : {std::size_t{2}, size, text.size()})
+    appendLittleEndian(file, static_cast<std::uint32_t>(word));
+  file.append("JSON").append(text);
+  appendLittleEndian(file, static_cast<std::uint32_t>(binary_.size()));
+  file.append("BIN", 4).append(binary_);
+  return file;
+}
+
+}  // namespace ssao::gltf

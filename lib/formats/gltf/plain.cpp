@@ -1,0 +1,179 @@
+#include "formats/gltf/plain.h"
+
+#include <glm/ext/matrix_transform.hpp>
+#include <glm/gtc/type_ptr.hpp>
+#include <numeric>
+
+#include "base/read_file.h"
+#include "formats/gltf/glb.h"
+#include "image/jpeg.h"
+#include "image/pixels.h"
+#include "image/png.h"
+#include "mesh/paint.h"
+
+namespace ssao::gltf {
+namespace {
+
+/// glTF has no map for opacity alone, so that becomes the alpha of the colours.
+Image withOpacity(const Material& material) {
+  const TextureMap& opacity = material.opacityMap;
+  const TextureMap& colour = material.colourMap;
+  Image image = (colour.texture ? colour : opacity).texture->image;
+  const glm::vec2 size(image.width, image.height);
+  for (int y = 0; y < image.height; ++y) {
+    for (int x = 0; x < image.width; ++x) {
+      std::uint8_t* texel = bytesAt(image, x, y);
+      const glm::vec2 place = (glm::vec2(x, image.height - 1 - y) + 0.5F) / size;
+      if (colour.texture) {
+        texel[3] = isSolidAt(opacity, saneOrZero((place - colour.offset) / colour.scale)) ? 255 : 0;
+      } else {
+        std::fill_n(texel, 3, 255);
+      }
+    }
+  }
+  return image;
+}
+
+/// The file as it is, if glTF allows its format.
+std::string fileOf(const Texture& texture) {
+  const FileBytes stored = texture.file.empty() ? FileBytes() : readFile(texture.file, 2 * kGibibyte);
+  return isPng(view(stored)) || isJpeg(view(stored)) ? std::string(view(stored)) : encodePng(texture.image);
+}
+
+template <typename Vector>
+void append(std::vector<float>& values, const Vector& vector) {
+  values.insert(values.end(), glm::value_ptr(vector), glm::value_ptr(vector) + Vector::length());
+}
+
+class PlainWriter {
+ public:
+  explicit PlainWriter(const Model& model)
+      : model_(model), mesh_(model.mesh), uvs_(model.origins.uvSets.at(0)) {
+    // Far from the origin, floats would lose the detail. The nodes then carry the offset.
+    const Placement& placement = model.placement;
+    if (glm::length(placement.centre) > 100 * placement.diagonal) offset_ = placement.centre;
+  }
+
+  std::string run(const glm::dmat3& toYUp) {
+    glb_.json = {{"asset", {{"version", "2.0"}, {"generator", "ssao-render"}}}, {"scene", 0}};
+    std::map<std::uint32_t, std::map<std::pair<std::uint32_t, bool>, std::vector<std::size_t>>> objects;
+    for (std::size_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) {
+      if (mesh_.areaOf(triangle) == 0) continue;
+      const bool hasUvs = !uvs_.empty() && std::all_of(&uvs_[3 * triangle], &uvs_[3 * triangle] + 3, isUv);
+      auto& corners =
+          objects[Mesh::runOf(mesh_.objects, triangle).object][{mesh_.materialOf(triangle), hasUvs}];
+      corners.insert(corners.end(), {3 * triangle, 3 * triangle + 1, 3 * triangle + 2});
+    }
+    const glm::dmat4 place = glm::translate(glm::dmat4(toYUp), offset_);
+    Value nodes = Value::array();
+    for (auto& [object, primitives] : objects) {
+      Value mesh = Value::object();
+      for (auto& [kind, corners] : primitives)
+        mesh["primitives"].push_back(primitive(kind.first, kind.second, corners));
+      Value node = {{"mesh", glb_.add("meshes", mesh)}};
+      if (!model_.objectNames[object].empty()) node["name"] = model_.objectNames[object];
+      if (place != glm::dmat4(1))
+        node["matrix"] = std::vector(glm::value_ptr(place), glm::value_ptr(place) + 16);
+      nodes.push_back(glb_.add("nodes", node));
+    }
+    glb_.add("scenes", {{"nodes", nodes}});
+    return glb_.finish();
+  }
+
+ private:
+  Value primitive(std::uint32_t index, bool hasUvs, const std::vector<std::size_t>& corners) {
+    const auto keyOf = [&](std::size_t i) {
+      const glm::vec2 uv = hasUvs ? uvs_[corners[i]] : glm::vec2(0);
+      return std::tuple(mesh_.indices[corners[i]], uv.x, uv.y);
+    };
+    std::vector<std::size_t> order(corners.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return keyOf(a) < keyOf(b); });
+
+    const Material& material = model_.materials[index];
+    const bool hasColours = !mesh_.colours.empty() && !(hasUvs && material.colourMap.texture);
+    std::vector<std::uint32_t> indices(corners.size());
+    std::vector<float> positions, normals, texcoords, colours;
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      const std::size_t corner = corners[order[i]];
+      if (i == 0 || keyOf(order[i]) != keyOf(order[i - 1])) {
+        append(positions, glm::vec3(model_.origins.positions[model_.origins.vertices[corner]] - offset_));
+        append(normals, mesh_.normals[mesh_.indices[corner]]);
+        if (hasUvs) append(texcoords, glm::vec2(uvs_[corner].x, 1 - uvs_[corner].y));
+        if (hasColours) append(colours, colourOf(material, mesh_.colours[mesh_.indices[corner]]));
+      }
+      indices[order[i]] = static_cast<std::uint32_t>(positions.size() / 3 - 1);
+    }
+    Value attributes = {{"POSITION", glb_.addAttribute(positions, 3)},
+                        {"NORMAL", glb_.addAttribute(normals, 3)}};
+    if (hasUvs) attributes["TEXCOORD_0"] = glb_.addAttribute(texcoords, 2);
+    if (hasColours) attributes["COLOR_0"] = glb_.addAttribute(colours, 3);
+    return {{"attributes", attributes},
+            {"indices", glb_.addIndices(indices)},
+            {"material", materialFor(index, hasUvs)}};
+  }
+
+  /// With the material's colour in it, since vertices with and without one of their own take that
+  /// differently.
+  static glm::vec3 colourOf(const Material& material, glm::u8vec4 stored) {
+    const glm::vec3 own(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b));
+    return glm::clamp(stored.a > 0 ? own * material.tint() : plainColour(material, {}), 0.0F, 1.0F);
+  }
+
+  std::size_t materialFor(std::uint32_t index, bool hasUvs) {
+    const Material& material = model_.materials[index];
+    const bool hasColourMap = hasUvs && material.colourMap.texture;
+    const bool hasHoles = hasUvs && material.cutOut() != nullptr;
+    const auto [entry, isNew] = materials_.try_emplace({index, hasColourMap || hasHoles}, materials_.size());
+    if (!isNew) return entry->second;
+
+    glm::vec3 colour = mesh_.colours.empty() ? plainColour(material, {}) : glm::vec3(1);
+    if (hasColourMap) colour = material.tint();
+    colour = glm::clamp(colour, 0.0F, 1.0F);
+    Value surface = {{"baseColorFactor", {colour.r, colour.g, colour.b, material.opacity}},
+                     {"metallicFactor", 0},
+                     {"roughnessFactor", material.roughness}};
+    if (hasColourMap || hasHoles) surface["baseColorTexture"] = textureFor(material);
+    Value json = {{"pbrMetallicRoughness", surface}, {"doubleSided", true}};
+    if (!material.name.empty()) json["name"] = material.name;
+    if (hasHoles || material.opacity < 1) json["alphaMode"] = material.opacity < 1 ? "BLEND" : "MASK";
+    return glb_.add("materials", json);
+  }
+
+  Value textureFor(const Material& material) {
+    const TextureMap& map = material.colourMap.texture ? material.colourMap : material.opacityMap;
+    const Texture* opacity = material.opacityMap.texture.get();
+    const auto [entry, isNew] = images_.try_emplace({map.texture.get(), opacity}, images_.size());
+    if (isNew) {
+      Value image = Value::object();
+      glb_.embed(opacity != nullptr ? encodePng(withOpacity(material)) : fileOf(*map.texture), image);
+      glb_.add("images", image);
+    }
+    constexpr std::array kWraps = {kRepeat, kClampToEdge, kMirroredRepeat};
+    const std::size_t sampler =
+        glb_.add("samplers", {{"wrapS", kWraps.at(static_cast<std::size_t>(map.wrap[0]))},
+                              {"wrapT", kWraps.at(static_cast<std::size_t>(map.wrap[1]))}});
+    Value use = {{"index", glb_.add("textures", {{"source", entry->second}, {"sampler", sampler}})}};
+    if (map.scale == glm::vec2(1) && map.offset == glm::vec2(0)) return use;
+    glb_.useExtension("KHR_texture_transform");
+    use["extensions"]["KHR_texture_transform"] = {{"scale", {map.scale.x, map.scale.y}},
+                                                  {"offset", {map.offset.x, 1 - map.offset.y - map.scale.y}}};
+    return use;
+  }
+
+  const Model& model_;
+  const Mesh& mesh_;
+  const Buffer<glm::vec2>& uvs_;
+  glm::dvec3 offset_{0};
+  Glb glb_;
+  std::map<std::pair<std::uint32_t, bool>, std::size_t> materials_;
+  std::map<std::pair<const Texture*, const Texture*>, std::size_t> images_;
+};
+
+}  // namespace
+
+std::string writePlain(const Model& model, const glm::dmat3& toYUp) {
+  return PlainWriter(model).run(toYUp);
+}
+
+}  // namespace ssao::gltf

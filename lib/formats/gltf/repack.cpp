@@ -1,0 +1,74 @@
+#include "formats/gltf/repack.h"
+
+#include <fmt/format.h>
+
+#include "base/encoding.h"
+#include "base/read_file.h"
+
+namespace ssao::gltf {
+namespace {
+
+/// `newBytes` is by buffer view.
+void repackViews(Document& document, const std::map<std::size_t, std::string_view>& newBytes, Glb& glb) {
+  Value buffers =
+      Value::array({document.count("buffers") > 0 ? document.item("buffers", 0) : Value::object()});
+  for (const char* key : {"uri", "extensions"}) buffers[0].erase(key);
+  std::map<std::size_t, std::size_t> placeholders;
+  for (std::size_t index = 0; index < document.count("bufferViews"); ++index) {
+    const Value& stored = document.item("bufferViews", index);
+    Value& view = glb.json["bufferViews"][index];
+    bool isCompressed = false;
+    for (const char* name : kMeshoptExtensions) {
+      if (!extension(stored, name).is_object()) continue;
+      glb.store(document.slice(extension(stored, name)), view["extensions"][name]);
+      isCompressed = true;
+    }
+    // What a compressed view unpacks into is a buffer that has a size, and no data.
+    const std::size_t buffer = sizeIn(stored, "buffer");
+    if (isCompressed && member(document.item("buffers", buffer), "uri").is_null()) {
+      const auto [entry, isNew] = placeholders.try_emplace(buffer, buffers.size());
+      if (isNew) buffers.push_back(document.item("buffers", buffer));
+      view["buffer"] = entry->second;
+    } else {
+      glb.store(newBytes.contains(index) ? newBytes.at(index) : document.slice(stored), view);
+    }
+  }
+  glb.json["buffers"] = buffers;
+}
+
+void embedImage(Document& document, const std::string& uri, Value& image, Glb& glb) {
+  if (const auto bytes = decodeDataUri(uri)) return glb.embed(*bytes, image);
+  std::string failure;
+  if (const auto file = document.locate(uri, failure))
+    return glb.embed(view(readFile(*file, 2 * kGibibyte)), image);
+  document.warnings.push_back(fmt::format("texture '{}' {}", excerpt(uri), failure));
+}
+
+}  // namespace
+
+void repack(Document& document, const std::map<std::size_t, std::string_view>& newImages, Glb& glb) {
+  const Value& images = member(document.json(), "images");
+  std::map<std::size_t, std::string_view> newBytes;
+  std::map<std::size_t, std::string_view> homeless;
+  for (const auto& [index, file] : newImages) {
+    const Value& view = member(glb.json["images"][index], "bufferView");
+    const auto sharesView = [&](const Value& image) { return member(image, "bufferView") == view; };
+    if (!view.is_null() && std::count_if(images.begin(), images.end(), sharesView) == 1) {
+      newBytes[asSize(view, "bufferView")] = file;
+      glb.json["images"][index]["mimeType"] = "image/png";
+    } else {
+      homeless[index] = file;
+    }
+  }
+  repackViews(document, newBytes, glb);
+  for (std::size_t index = 0; index < member(glb.json, "images").size(); ++index) {
+    Value& image = glb.json["images"][index];
+    if (homeless.contains(index)) {
+      glb.embed(homeless[index], image);
+    } else if (const std::string uri = textIn(image, "uri"); !uri.empty()) {
+      embedImage(document, uri, image, glb);
+    }
+  }
+}
+
+}  // namespace ssao::gltf

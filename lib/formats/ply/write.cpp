@@ -1,0 +1,152 @@
+#include "formats/ply/write.h"
+
+#include <set>
+
+#include "base/encoding.h"
+#include "base/srgb.h"
+#include "formats/ply/rows.h"
+#include "image/pixels.h"
+#include "mesh/paint.h"
+
+namespace ssao::ply {
+namespace {
+
+constexpr const char* kStart = "ply\nformat binary_little_endian 1.0\n";
+
+const char* nameOf(Type type) {
+  constexpr std::array kNames = {"char", "uchar", "short",  "ushort", "int",
+                                 "uint", "int64", "uint64", "float",  "double"};
+  return kNames.at(static_cast<std::size_t>(type));
+}
+
+void append(std::string& bytes, Type type, double value) {
+  withType(type, [&]<typename T>(T) {
+    using Limits = std::numeric_limits<T>;
+    // A text file can hold any number under any type.
+    const bool fits = !Limits::is_integer || (value >= static_cast<double>(Limits::lowest()) &&
+                                              value < static_cast<double>(Limits::max()));
+    appendLittleEndian(bytes, fits ? static_cast<T>(value) : value > 0 ? Limits::max() : Limits::lowest());
+  });
+}
+
+bool isReplaced(const Property& property) {
+  static const std::set<std::string> kNames = {
+      "red", "green", "blue", "r", "g", "b", "diffuse_red", "diffuse_green", "diffuse_blue", "quality"};
+  return kNames.contains(property.name);
+}
+
+/// Linear, for each of the file's vertices. A PLY file keeps its texture; other formats' go into the colours.
+std::vector<glm::vec3> coloursOf(const Model& model) {
+  const auto linear = [](glm::u8vec4 stored) {
+    return stored.a > 0 ? glm::vec3(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b))
+                        : glm::vec3(1);
+  };
+  const Origins& origins = model.origins;
+  std::vector<glm::vec3> colours(origins.positions.size(), glm::vec3(1));
+  std::transform(origins.colours.begin(), origins.colours.end(), colours.begin(), linear);
+  const Mipmaps mipmaps(model);
+  const SurfaceSettings white = {.color = {1, 1, 1}};
+  const Paint paint(model, mipmaps, white);
+  const Mesh& mesh = model.mesh;
+  for (std::uint32_t corner = 0; corner < origins.vertices.size(); ++corner) {
+    glm::vec3& colour = colours[origins.vertices[corner]];
+    if (model.format != "ply") {
+      colour = paint.albedoAt(paint.materialOf(corner / 3), corner / 3, {{corner % 3 == 1, corner % 3 == 2}});
+    } else if (!mesh.colours.empty()) {
+      colour = linear(mesh.colours[mesh.indices[corner]]);
+    }
+  }
+  return colours;
+}
+
+std::string describe(const Element& element, bool isVertex) {
+  std::string text = fmt::format("element {} {}\n", element.spelling, element.count);
+  for (const Property& property : element.properties) {
+    if (isVertex && isReplaced(property)) continue;
+    const std::string list = property.countType ? fmt::format("list {} ", nameOf(*property.countType)) : "";
+    text += fmt::format("property {}{} {}\n", list, nameOf(property.type), property.spelling);
+  }
+  return isVertex
+             ? text +
+                   "property uchar red\nproperty uchar green\nproperty uchar blue\nproperty float quality\n"
+             : text;
+}
+
+void copyRow(const Rows& rows, const Element& element, const std::vector<std::size_t>& kept,
+             std::string& out) {
+  for (const std::size_t index : kept) {
+    const Property& property = element.properties[index];
+    if (property.countType) append(out, *property.countType, static_cast<double>(rows.list(index).size()));
+    for (const double value : rows.list(index)) append(out, property.type, value);
+  }
+}
+
+/// Text files state types that their lists do not fit, such as a byte for the count of 300 corners.
+void widenCounts(std::string_view bytes, Header& header) {
+  Rows rows(bytes, header);
+  for (Element& element : header.elements) {
+    rows.begin(element);
+    for (std::uint64_t row = 0; row < element.count && !element.properties.empty(); ++row) {
+      rows.next();
+      for (std::size_t i = 0; i < element.properties.size(); ++i) {
+        if (rows.list(i).size() > INT8_MAX) element.properties[i].countType = Type::Int32;
+      }
+    }
+  }
+}
+
+}  // namespace
+
+std::string writePlain(const Model& model, const glm::dmat3& /*toYUp*/) {
+  const Origins& origins = model.origins;
+  const bool isFar = glm::length(model.placement.centre) > 100 * model.placement.diagonal;
+  const Type type = isFar ? Type::Double : Type::Float;
+  std::string out = fmt::format(
+      "{0}element vertex {1}\nproperty {2} x\nproperty {2} y\nproperty {2} z\n"
+      "element face {3}\nproperty list uchar int vertex_indices\nend_header\n",
+      kStart, origins.positions.size(), nameOf(type), model.mesh.triangleCount());
+  for (const glm::dvec3& position : origins.positions) {
+    for (int axis = 0; axis < 3; ++axis) append(out, type, position[axis]);
+  }
+  for (std::size_t corner = 0; corner < origins.vertices.size(); ++corner) {
+    if (corner % 3 == 0) out += '\3';
+    appendLittleEndian(out, origins.vertices[corner]);
+  }
+  return out;
+}
+
+Amended amend(std::string_view bytes, const Reading& /*reading*/, const Model& model, const Bake& baked) {
+  const auto wide = decodeWideText(bytes);
+  bytes = withoutByteOrderMark(wide ? *wide : bytes);
+  Header header = readHeader(bytes);
+  if (header.storage == Storage::Text) widenCounts(bytes, header);
+  const Element* vertices =
+      &*std::find_if(header.elements.begin(), header.elements.end(),
+                     [](const Element& element) { return element.name == "vertex" && element.count > 0; });
+  std::string out = kStart;
+  for (const std::string& comment : header.comments) out += comment + "\n";
+  for (const Element& element : header.elements) out += describe(element, &element == vertices);
+  out += "end_header\n";
+
+  const std::vector<glm::vec3> colours = coloursOf(model);
+  Rows rows(bytes, header);
+  for (const Element& element : header.elements) {
+    std::vector<std::size_t> kept;
+    for (std::size_t i = 0; i < element.properties.size(); ++i) {
+      if (&element != vertices || !isReplaced(element.properties[i])) kept.push_back(i);
+    }
+    rows.begin(element);
+    for (std::uint64_t row = 0; row < element.count && !element.properties.empty(); ++row) {
+      rows.next();
+      copyRow(rows, element, kept, out);
+      if (&element != vertices) continue;
+      const float open = std::get<BakedVertices>(baked)[row].value();
+      for (int c = 0; c < 3; ++c)
+        appendLittleEndian(out, toByte(static_cast<float>(linearToSrgb(colours[row][c] * open))));
+      appendLittleEndian(out, open);
+    }
+  }
+  return {std::move(out), {}};
+}
+
+}  // namespace ssao::ply
