@@ -37,6 +37,13 @@ def main(work):
     room(f"--size 360x260 --pass {','.join(passes)} -o {{pass}}.png")
     montage("passes.png", 4, [(name, f"{name}.png") for name in passes])
 
+    yard = ROOT / "scenes/yard.obj"
+    program("bake", yard, "-o", "map.png")
+    (work / "baked.mtl").write_text("newmtl baked\nKd 1 1 1\nmap_Kd map.png\n")
+    (work / "baked.obj").write_text("mtllib baked.mtl\nusemtl baked\n" + yard.read_text())
+    program(*shlex.split("baked.obj --pass albedo --size 680x440 -o baked.png"))
+    montage("bake.png", 2, [("the map", "map.png[440x440]"), ("on the model", "baked.png")])
+
     program("sweep", ROOT / "scenes/shapes.obj", *shlex.split("--size 512x320 --pass ao --vary method=ssao,rays --vary radius=0.2:1.6:4:log -o sweep"))
     (HERE / "sheet.png").write_bytes((work / "sweep/sheet.png").read_bytes())
 

@@ -145,7 +145,7 @@ class AtlasBuilder {
 }  // namespace
 
 std::string UvReport::describe() const {
-  constexpr double kWorthMention = 0.005;
+  if (missing > 1 - kWorthMention) return "it has no UVs, or only collapsed ones";
   const auto percent = [](double share) { return fmt::format("{:.0f}%", std::max(100 * share, 1.0)); };
   std::vector<std::string> faults;
   const auto add = [&](double share, const char* fault) {

@@ -12,6 +12,9 @@ namespace ssao::bake {
 /// Of a surface. Up to this, a map is still of use.
 inline constexpr double kMostUnusable = 0.25;
 
+/// Of a surface. Less than this is not worth a word.
+inline constexpr double kWorthMention = 0.005;
+
 /// How well some UVs can hold a bake, in shares of their surface.
 struct UvReport {
   double missing = 0;      ///< It has no UVs, or they have shrunk to a point or a line.

@@ -76,7 +76,8 @@ const Gauge& Job::gauge() {
   Mean reversed;
   for (std::size_t triangle = 0; triangle < model_->mesh.triangleCount(); ++triangle)
     reversed.add(gauge_->isReversed(triangle) ? 1 : 0, model_->mesh.areaOf(triangle));
-  if (settings_.bake.side == Side::Auto && reversed.value() >= 0.005 && !model_->mesh.hasDoubledFaces()) {
+  if (settings_.bake.side == Side::Auto && reversed.value() >= kWorthMention &&
+      !model_->mesh.hasDoubledFaces()) {
     report_.notes.push_back(
         fmt::format("{:.0f}% of the surface is wound inside out, so its back is baked; for the inside of a "
                     "room, give --side front",
@@ -119,8 +120,9 @@ void Job::keepUsable(std::vector<Atlas>& atlases) {
     }
     report_.maps.push_back({name, atlas.uvSet, atlas.report});
     if (!faults.empty())
-      report_.warnings.push_back(subject + faults +
-                                 (atlas.report.overlapping > 0 ? "; shared texels are averaged" : ""));
+      report_.warnings.push_back(
+          subject + faults +
+          (atlas.report.overlapping >= kWorthMention ? "; shared texels are averaged" : ""));
   }
   std::erase_if(atlases, [](const Atlas& atlas) { return !atlas.report.canHoldBake(); });
 }

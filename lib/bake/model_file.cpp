@@ -45,7 +45,7 @@ Bake bakeAsFits(const std::shared_ptr<const Model>& model, const fs::path& outpu
   std::vector<Atlas> atlases = chooseAtlases(*model, settings.bake.uvSet);
   if (settings.bake.to == BakeTarget::Texture || unusableShare(atlases) <= kMostUnusable)
     return bakeMaps(job, *model, std::move(atlases), progress);
-  report.notes.push_back("its UVs cannot hold a texture: " + combinedReport(atlases).describe());
+  report.notes.push_back("it cannot take a texture, since " + combinedReport(atlases).describe());
   return job.vertices(progress);
 }
 

@@ -99,7 +99,8 @@ class TileTracer {
   }
 
   [[nodiscard]] bool joins(const Cell& cell, const Cell& next, int axis) const {
-    if (cell.count != next.count) return false;
+    // A texel that is only touched has its site off its centre, and would pull at the slope beside it.
+    if (cell.count != next.count || (cell.distance > 0) != (next.distance > 0)) return false;
     const Layer& a = layers_[cell.top];
     const Layer& b = layers_[next.top];
     if (a.site.triangle == b.site.triangle) return true;

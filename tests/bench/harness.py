@@ -25,6 +25,12 @@ def ours(*parts):
     return words
 
 
+def blender(script, job):
+    """A command line that runs a script of this folder in Blender, which takes the first Python on the path for its own."""
+    return ["env", "PATH=/usr/bin:" + os.environ["PATH"], "blender", "-b", "-noaudio", "--factory-startup", "--python-exit-code", "1",
+            "-P", str(ROOT / "tests/bench" / script), "--", json.dumps(job, default=str)]
+
+
 def run(command, env=None):
     """The seconds of wall time and the peak megabytes of one whole process, which must succeed."""
     with tempfile.NamedTemporaryFile("r") as peak:

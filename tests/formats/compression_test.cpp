@@ -6,6 +6,8 @@
 #include <meshoptimizer.h>
 
 #include "base/base64.h"
+#include "base/read_file.h"
+#include "ssao/ssao.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -25,6 +27,22 @@ std::string gltf(std::string_view extension, std::string_view data, std::string_
       fmt::format(fmt::runtime(inAccessors), 1), inPrimitive);
 }
 
+/// A bake must leave the packed bytes as they are, and add colours beside them.
+void expectBakeKeeps([[maybe_unused]] const std::string& file, [[maybe_unused]] std::string_view packed) {
+#ifdef SSAO_EMBREE_VERSION
+  const Folder folder;
+  Baker().save(folder.write("in.gltf", file), folder / "out.glb", Options().set("ground", "true"));
+  const FileBytes baked = readFile(folder / "out.glb", kMebibyte);
+  EXPECT_NE(view(baked).find(packed), std::string_view::npos);
+  const ModelPtr model = modelFromText(view(baked));
+  EXPECT_NEAR(model->surfaceArea, 6, 1e-6);
+  const Mesh& mesh = model->mesh;
+  ASSERT_EQ(mesh.colours.size(), mesh.positions.size());
+  for (std::size_t i = 0; i < mesh.colours.size(); ++i)
+    EXPECT_EQ(mesh.colours[i].r < 250, mesh.positions[i].y < 0) << "only those at the ground are dark";
+#endif
+}
+
 TEST(Gltf, ReadsDraco) {
   draco::TriangleSoupMeshBuilder builder;
   builder.Start(2);
@@ -42,6 +60,7 @@ TEST(Gltf, ReadsDraco) {
         R"(, "extensions": {"KHR_draco_mesh_compression": {"bufferView": 0, "attributes": {"POSITION": 0}}})");
   };
   EXPECT_NEAR(modelFromText(file(packed.size()))->surfaceArea, 6, 1e-6);
+  expectBakeKeeps(file(packed.size()), {packed.data(), packed.size()});
   EXPECT_THAT(errorOf([&] { modelFromText(file(packed.size() / 2)); }), HasSubstr("Draco data is damaged"));
 }
 
@@ -62,6 +81,7 @@ TEST(Gltf, ReadsMeshopt) {
                 R"(, "bufferView": {})", "");
   };
   EXPECT_EQ(modelFromText(file("EXT_meshopt_compression"))->surfaceArea, 6);
+  expectBakeKeeps(file("EXT_meshopt_compression"), data.substr(0, vertices));
   data[0] = '\xAF';  // A version that does not exist.
   EXPECT_THAT(errorOf([&] { modelFromText(file("KHR_meshopt_compression")); }),
               testing::AllOf(HasSubstr("KHR_meshopt_compression"), HasSubstr("gltfpack")));
