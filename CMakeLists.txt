@@ -30,6 +30,7 @@ endif()
 
 # What more than one folder links.
 find_package(fmt REQUIRED)
+find_package(GIF REQUIRED)
 find_package(glm REQUIRED)
 find_package(hwy REQUIRED)
 find_package(meshoptimizer REQUIRED)
@@ -40,7 +41,7 @@ pkg_check_modules(codecs REQUIRED IMPORTED_TARGET expat libtiff-4 libwebp libweb
 # Debian 13's draco.pc names a folder that does not exist.
 find_library(DRACO_LIBRARY draco REQUIRED)
 find_path(DRACO_INCLUDE_DIR draco/compression/decode.h REQUIRED)
-target_link_libraries(PkgConfig::codecs INTERFACE ${DRACO_LIBRARY})
+target_link_libraries(PkgConfig::codecs INTERFACE ${DRACO_LIBRARY} GIF::GIF)
 target_include_directories(PkgConfig::codecs INTERFACE ${DRACO_INCLUDE_DIR})
 pkg_check_modules(epoxy REQUIRED IMPORTED_TARGET epoxy)
 pkg_check_modules(openexr REQUIRED IMPORTED_TARGET OpenEXR)

@@ -46,8 +46,9 @@ ExitCode run(const Arguments& arguments, Console& console) {
       console.progress(share, scenes.size() > 1 ? fmt::format("{}/{} scenes", i, scenes.size())
                                                 : fmt::format("{:.0f}% baked", 100 * share));
     };
-    const auto [job, baked] = baker.run(scenes[i], stepOf(show, i, scenes.size()));
-    report.add(job, detailsOf(baked), bake::isModelOutput(output) ? remarkOn(baked) : "");
+    auto [job, baked] = baker.run(scenes[i], stepOf(show, i, scenes.size()));
+    job.details = detailsOf(baked);
+    report.add(job, bake::isModelOutput(output) ? remarkOn(baked) : "");
   }
   return report.conclude({{"settings", toJson(recordedAssignments(settings, bakeSettingsTable()))}});
 }

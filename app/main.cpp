@@ -36,7 +36,10 @@ const Command& takeCommand(std::vector<std::string>& words) {
     throw UsageError(
         fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
   }
-  return commands().front();
+  const bool hasCameras = std::any_of(words.begin(), words.end(), [](const std::string& word) {
+    return word == "--cameras" || word.starts_with("--cameras=");
+  });
+  return hasCameras ? *findCommand("views") : commands().front();
 }
 
 ExitCode run(std::vector<std::string> words, Console& console) {

@@ -32,7 +32,7 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
     SceneJob& job = jobs.emplace_back(SceneJob{scene, {}});
     for (const auto& [pass, name] : wanted) {
       const fs::path file = name.fill(scene, settings, pass);
-      if (settings.output.background.transparent && infoOf(pass).channels == 3) checkHoldsAlpha(file);
+      checkHoldsPass(file, pass, settings.output);
       job.outputs.push_back({pass, dashForStandardOutput(file)});
     }
   }

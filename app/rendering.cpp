@@ -77,6 +77,12 @@ PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
   return {arguments.value("device").value_or("auto"), arguments.value("shader-dir").value_or(""), startEgl};
 }
 
+RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit) {
+  return {Shard::parse(arguments.value("shard").value_or("1/1")), arguments.isOn("resume"),
+          arguments.configFiles(), warningsTo(console),
+          [&console, unit](std::size_t done, std::size_t total) { console.progress(done, total, unit); }};
+}
+
 WarningSink warningsTo(Console& console) {
   return [&console](const std::string& warning) { console.warning(warning); };
 }

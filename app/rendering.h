@@ -1,7 +1,7 @@
 #pragma once
 
 #include "arguments.h"
-#include "batch/scene_reader.h"
+#include "batch/cell_runner.h"
 #include "console.h"
 #include "render/pipeline.h"
 
@@ -21,6 +21,9 @@ std::vector<Flag> folderFlags();
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
 PipelineOptions pipelineOptions(const Arguments& arguments, Console& console);
+
+/// From --shard, --resume and --config. `unit` is the plural of what the progress counts.
+RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit);
 
 WarningSink warningsTo(Console& console);
 WarningSink notesTo(Console& console);

@@ -31,6 +31,7 @@ Json describeJob(const SceneJob& job) {
     object["outputs"].push_back({{"pass", passName(pass)}, {"file", file.string()}});
   object.update(
       {{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
+  object.update(job.details);
   return object;
 }
 
@@ -52,8 +53,8 @@ SceneReport::SceneReport(Console& console, std::string outcome, bool isBatch, bo
     throw UsageError("--json and -o - both need stdout; write the image to a file");
 }
 
-void SceneReport::add(const SceneJob& job, const Json& details, const std::string& remark) {
-  reportWarnings(job.scene.path, job.warnings, false, warningsTo(console_));
+void SceneReport::add(const SceneJob& job, const std::string& remark) {
+  if (printsWarnings_) reportWarnings(job.scene.path, job.warnings, false, warningsTo(console_));
   if (job.failure && !isBatch_) rethrow(*job.failure);
   if (console_.mode.json) scenes_.push_back(describeJob(job));
   if (job.failure) {
@@ -62,7 +63,6 @@ void SceneReport::add(const SceneJob& job, const Json& details, const std::strin
     return;
   }
   ++worked_;
-  if (console_.mode.json) scenes_.back().update(details);
   for (const std::string& hint : job.hints)
     console_.note(fmt::format("{}: {}", job.scene.path.string(), hint));
   console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),

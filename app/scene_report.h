@@ -23,9 +23,11 @@ class SceneReport {
   /// stdout.
   SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken);
 
-  /// `details` go into its JSON, and `remark` after the names of its files. Outside a batch, it throws the
-  /// job's failure.
-  void add(const SceneJob& job, const Json& details = Json::object(), const std::string& remark = "");
+  /// For a run that gives its warnings as they come.
+  void leaveWarningsOut() { printsWarnings_ = false; }
+
+  /// `remark` goes after the names of its files. Outside a batch, it throws the job's failure.
+  void add(const SceneJob& job, const std::string& remark = "");
 
   /// Prints the totals, or the JSON that starts with `document`.
   ExitCode conclude(Json document);
@@ -35,6 +37,7 @@ class SceneReport {
   std::string outcome_;
   bool isBatch_;
   bool stdoutTaken_;
+  bool printsWarnings_ = true;
   std::size_t worked_ = 0;
   std::vector<std::pair<std::string, FailureKind>> failed_;
   Json scenes_ = Json::array();

@@ -147,17 +147,12 @@ ExitCode merge(const Arguments& arguments, Console& console) {
 ExitCode run(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
   if (arguments.value("merge")) return merge(arguments, console);
-  SweepOptions options;
-  options.shard = Shard::parse(arguments.value("shard").value_or("1/1"));
-  options.otherInputs = arguments.configFiles();
+  SweepOptions options = {runOptions(arguments, console, "cells"), {}};
   SweepFile sweep = gatherSweep(arguments, options.otherInputs, console);
   const Grid grid(std::move(sweep.spec));
   if (arguments.isOn("dry-run")) return listCells(grid, options.shard, console);
 
   options.folder = sweep.output.empty() ? "sweep" : sweep.output;
-  options.resume = arguments.isOn("resume");
-  options.warn = warningsTo(console);
-  options.onProgress = [&](std::size_t done, std::size_t total) { console.progress(done, total, "cells"); };
   Thumbnails thumbnails;
   Pipeline pipeline(pipelineOptions(arguments, console));
   const SweepOutcome outcome = runSweep(grid, pipeline, options, thumbnails);

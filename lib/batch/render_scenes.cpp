@@ -4,6 +4,7 @@
 
 #include "base/stopwatch.h"
 #include "image/image_file.h"
+#include "render/description.h"
 
 namespace ssao {
 namespace {
@@ -27,6 +28,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   const Plan plan = makePlan(*model, settings);
   job.resolved = plan.resolved;
   job.hints = plan.hints;
+  (job.details["camera"] = describeLens(*model, plan)).update(describePose(*model, plan));
+  job.details.update(describeValues(*model, settings));
   for (const auto& [pass, file] : job.outputs) {
     Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;

@@ -40,6 +40,16 @@ void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
   if (!isNew && real != "/dev/null") throw UsageError(describeCollision(*owner->second, scene, file));
 }
 
+void checkHoldsPass(const fs::path& file, Pass pass, const OutputSettings& settings) {
+  if (settings.background.transparent && infoOf(pass).channels == 3) checkHoldsAlpha(file);
+  if (infoOf(pass).holdsIds() && isLossy(file, settings.quality)) {
+    throw UsageError(
+        fmt::format("cannot write '{}': its compression would change the ids of --pass {}; write PNG or EXR, "
+                    "or WebP at --quality 100",
+                    file.string(), infoOf(pass).name));
+  }
+}
+
 double writeOutput(const Image& image, const std::filesystem::path& file, int quality) {
   const Stopwatch stopwatch;
   if (file == "-") {

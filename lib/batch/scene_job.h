@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include <nlohmann/json.hpp>
+#include "base/json.h"
 #include "batch/failure.h"
 #include "batch/names.h"
 #include "render/stage_times.h"
@@ -25,6 +27,7 @@ struct SceneJob {
   std::vector<std::string> warnings = {};
   std::vector<std::string> hints = {};
   StageTimes times = {};
+  Json details = Json::object();  ///< What else its command has to tell in JSON.
   std::optional<Failure> failure = {};
 };
 
@@ -39,6 +42,9 @@ class OutputOwners {
  private:
   std::map<std::filesystem::path, const SceneFile*> owners_;
 };
+
+/// Throws UsageError if the format of the name would lose the alpha of the pass, or change its ids.
+void checkHoldsPass(const std::filesystem::path& file, Pass pass, const OutputSettings& settings);
 
 /// Writes an image, "-" being standard output, and gives the milliseconds that it took.
 double writeOutput(const Image& image, const std::filesystem::path& file, int quality);

@@ -93,6 +93,7 @@ int densestWindow(const std::vector<std::uint8_t>& marked, std::size_t width) {
 
 Comparison measure(const Image& expected, const Image& actual, double levels) {
   ImagePair pair(expected, actual);
+  if (pair.holdsIds()) levels = 0;
   std::vector<double> worstByChannel(pair.channelNames().size());
   Comparison result;
   result.sameSize = true;

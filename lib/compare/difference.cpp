@@ -10,18 +10,20 @@
 namespace ssao {
 namespace {
 
-bool isInSceneUnits(const Image& image) {
-  if (!std::holds_alternative<Image::Floats>(image.samples)) return false;
+/// That of the pass which its recipe names.
+PassInfo::Range rangeKindOf(const Image& image) {
+  std::optional<Recipe> recipe;
   try {
-    const auto recipe = parseRecipe(image.recipe);
-    return recipe && std::any_of(recipe->settings.begin(), recipe->settings.end(), [](const Assignment& one) {
-             return std::any_of(kPasses.begin(), kPasses.end(), [&](const PassInfo& pass) {
-               return one == Assignment{"pass", pass.name} && pass.range == PassInfo::Range::SceneUnits;
-             });
-           });
+    recipe = parseRecipe(image.recipe);
   } catch (const FileError&) {
-    return false;
+    return PassInfo::Range::ZeroToOne;
   }
+  for (const PassInfo& pass : kPasses) {
+    if (recipe &&
+        std::count(recipe->settings.begin(), recipe->settings.end(), Assignment{"pass", pass.name}) > 0)
+      return pass.range;
+  }
+  return PassInfo::Range::ZeroToOne;
 }
 
 /// A level must stay wider than a float's rounding, as on a flat wall or at survey coordinates.
@@ -58,7 +60,9 @@ double valueAt(const NamedChannel& channel, std::size_t pixel) {
 }  // namespace
 
 ValueRange valueRange(const Image& image) {
-  if (!isInSceneUnits(image)) return {};
+  if (!std::holds_alternative<Image::Floats>(image.samples) ||
+      rangeKindOf(image) == PassInfo::Range::ZeroToOne)
+    return {};
   constexpr float kHuge = std::numeric_limits<float>::max();
   Rgba low = {kHuge, kHuge, kHuge, 0};
   Rgba high = {-kHuge, -kHuge, -kHuge, 0};
@@ -85,7 +89,11 @@ const NamedChannel* findChannel(const Image& image, std::string_view name) {
 }
 
 ImagePair::ImagePair(const Image& expected, const Image& actual)
-    : expected_(expected), actual_(actual), range_(valueRange(expected)), names_{"R", "G", "B", "A"} {
+    : expected_(expected),
+      actual_(actual),
+      range_(valueRange(expected)),
+      holdsIds_(rangeKindOf(expected) == PassInfo::Range::Ids || rangeKindOf(actual) == PassInfo::Range::Ids),
+      names_{"R", "G", "B", "A"} {
   if (expected.channels < 3 && actual.channels < 3) names_ = {"Y", "Y", "Y", "A"};
   for (const NamedChannel& channel : expected.otherChannels) {
     const NamedChannel* counterpart = findChannel(actual, channel.name);
@@ -102,6 +110,7 @@ std::span<const SamplePair> ImagePair::at(std::size_t pixel) {
   auto out = samples_.begin();
   for (std::size_t c = 0; c < 4; ++c)
     *out++ = inLevels(expected[c], actual[c], range_.low[c], c == 3 ? 1 : range_.span);
+  if (holdsIds_ && expected != actual) std::fill_n(samples_.begin(), 3, SamplePair{0, 255});
   // Whole numbers are ids, and need no rule of their own: the next one is a full range away.
   for (const OtherChannel& other : others_)
     *out++ = inLevels(valueAt(*other.expected, pixel), valueAt(*other.actual, pixel), 0, other.span);

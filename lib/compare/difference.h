@@ -36,6 +36,9 @@ class ImagePair {
   /// have.
   [[nodiscard]] const std::vector<std::string>& channelNames() const { return names_; }
 
+  /// If so, pixels that differ at all are the full range apart.
+  [[nodiscard]] bool holdsIds() const { return holdsIds_; }
+
   /// One for each channel. The next call overwrites them.
   std::span<const SamplePair> at(std::size_t pixel);
 
@@ -49,6 +52,7 @@ class ImagePair {
   const Image& expected_;
   const Image& actual_;
   ValueRange range_;
+  bool holdsIds_;
   std::vector<std::string> names_;
   std::vector<OtherChannel> others_;
   std::vector<SamplePair> samples_;

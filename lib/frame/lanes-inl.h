@@ -85,8 +85,9 @@ HWY_INLINE Floats columnsFromCentre(const Lens& lens, int x) {
   return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + all(0.5F - lens.centre().x);
 }
 
+/// In the width of a pixel too.
 HWY_INLINE Floats rowFromCentre(const Lens& lens, int y) {
-  return all(static_cast<float>(y) + 0.5F - lens.centre().y);
+  return all((static_cast<float>(y) + 0.5F - lens.centre().y) / lens.stretch);
 }
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -11,10 +11,14 @@ struct Lens {
   float focal = 1;  ///< Pixels in one unit: at depth 1, or at any depth if orthographic.
   bool ortho = false;
 
-  [[nodiscard]] glm::vec2 centre() const { return glm::vec2(size) * 0.5F; }
+  // Only the cpu device has these.
+  glm::vec2 shift{};  ///< From the frame's centre to the view axis, in pixels.
+  float stretch = 1;  ///< The focal length upward, over that across.
+
+  [[nodiscard]] glm::vec2 centre() const { return glm::vec2(size) * 0.5F + shift; }
   [[nodiscard]] float pixelWidthAt(float depth) const { return (ortho ? 1 : depth) / focal; }
   [[nodiscard]] glm::vec3 position(glm::ivec2 pixel, float depth) const {
-    return {(glm::vec2(pixel) + 0.5F - centre()) * pixelWidthAt(depth), -depth};
+    return {(glm::vec2(pixel) + 0.5F - centre()) / glm::vec2(1, stretch) * pixelWidthAt(depth), -depth};
   }
   bool operator==(const Lens&) const = default;
 };

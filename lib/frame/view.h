@@ -41,8 +41,9 @@ struct Camera {
 struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
-  bool beyondView = false;   ///< With a guard band, and the surfaces behind the first.
-  bool keepsPoints = false;  ///< With the triangle of each sample.
+  bool beyondView = false;    ///< With a guard band, and the surfaces behind the first.
+  bool keepsPoints = false;   ///< With the triangle of each sample.
+  bool stopsAtGlass = false;  ///< If not, it has what lies behind that.
   bool operator==(const GeometryParams&) const = default;
 };
 

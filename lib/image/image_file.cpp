@@ -9,6 +9,7 @@
 #include "base/write_file.h"
 #include "image/decode.h"
 #include "image/exr.h"
+#include "image/gif.h"
 #include "image/jpeg.h"
 #include "image/pixels.h"
 #include "image/png.h"
@@ -27,6 +28,7 @@ Image decode(std::string_view bytes, Wanted wanted) {
     image.recipe = isJpeg(bytes) ? readJpegRecipe(bytes) : readWebpRecipe(bytes);
     return image;
   }
+  if (isGif(bytes) && wanted == Wanted::RecipeOnly) return {0, 0, 0, {}, readGifRecipe(bytes)};
   if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
   if (!isPng(bytes))
     throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
@@ -84,6 +86,10 @@ bool isJpegName(const std::filesystem::path& file) {
 bool isImageName(const std::filesystem::path& file) {
   const std::string extension = extensionOf(file);
   return extension == ".png" || extension == ".exr" || extension == ".webp" || isJpegName(file);
+}
+
+bool isLossy(const std::filesystem::path& file, int quality) {
+  return isJpegName(file) || extensionOf(file) == ".gif" || (extensionOf(file) == ".webp" && quality < 100);
 }
 
 void checkHoldsAlpha(const std::filesystem::path& file) {

@@ -13,6 +13,9 @@ SampleType sampleTypeFor(const std::filesystem::path& file);
 /// Whether it ends as that of a PNG, EXR, JPEG or WebP file.
 bool isImageName(const std::filesystem::path& file);
 
+/// Whether the name's format would change the values of pixels.
+bool isLossy(const std::filesystem::path& file, int quality);
+
 /// Throws UsageError if the name's format cannot hold an alpha.
 void checkHoldsAlpha(const std::filesystem::path& file);
 

@@ -47,6 +47,17 @@ Image convertSamples(const Image& image, SampleType type) {
   return converted;
 }
 
+Image::Bytes asRgba(const Image& image) {
+  const auto& samples = std::get<Image::Bytes>(image.samples);
+  Image::Bytes rgba(4 * pixelCount(image));
+  for (std::size_t i = 0; i < pixelCount(image); ++i) {
+    const std::uint8_t* pixel = &samples[i * image.channels];
+    for (int c = 0; c < 3; ++c) rgba[4 * i + c] = pixel[image.channels < 3 ? 0 : c];
+    rgba[4 * i + 3] = hasAlpha(image) ? pixel[image.channels - 1] : 255;
+  }
+  return rgba;
+}
+
 void checkConsistent(const Image& image) {
   const std::size_t count = std::visit([](const auto& samples) { return samples.size(); }, image.samples);
   if (image.width < 1 || image.height < 1 || image.channels < 1 || image.channels > 4 ||

@@ -6,6 +6,7 @@
 
 #include <memory>
 
+#include <cmath>
 #include "image/decode.h"
 #include "image/pixels.h"
 #include "ssao/error.h"
@@ -26,15 +27,14 @@ std::string textOf(const WebPData& data) {
   return {reinterpret_cast<const char*>(data.bytes), data.size};
 }
 
-Image::Bytes asRgba(const Image& image) {
-  const auto& samples = std::get<Image::Bytes>(image.samples);
-  Image::Bytes rgba(4 * pixelCount(image));
-  for (std::size_t i = 0; i < pixelCount(image); ++i) {
-    const std::uint8_t* pixel = &samples[i * image.channels];
-    for (int c = 0; c < 3; ++c) rgba[4 * i + c] = pixel[image.channels < 3 ? 0 : c];
-    rgba[4 * i + 3] = hasAlpha(image) ? pixel[image.channels - 1] : 255;
-  }
-  return rgba;
+std::string assemble(const Mux& mux, std::string_view recipeText) {
+  const WebPData recipe = dataOf(recipeText);
+  WebPData whole{};
+  if (!mux || (recipe.size > 0 && WebPMuxSetChunk(mux.get(), kRecipeChunk, &recipe, 0) != WEBP_MUX_OK) ||
+      WebPMuxAssemble(mux.get(), &whole) != WEBP_MUX_OK)
+    throw FileError("the image cannot be encoded as WebP; lower --size or --quality, or write a PNG");
+  const Owned wholeOwner(const_cast<std::uint8_t*>(whole.bytes), WebPFree);
+  return textOf(whole);
 }
 
 }  // namespace
@@ -69,14 +69,31 @@ std::string encodeWebp(const Image& image, int quality) {
                                       static_cast<float>(quality), &encoded);
   const Owned plainOwner(encoded, WebPFree);
   const WebPData plain = {encoded, size};
-  const WebPData recipe = dataOf(image.recipe);
-  const Mux mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete);
-  WebPData whole{};
-  if (!mux || (recipe.size > 0 && WebPMuxSetChunk(mux.get(), kRecipeChunk, &recipe, 0) != WEBP_MUX_OK) ||
-      WebPMuxAssemble(mux.get(), &whole) != WEBP_MUX_OK)
-    throw FileError("the image cannot be encoded as WebP; lower --size or --quality, or write a PNG");
-  const Owned wholeOwner(const_cast<std::uint8_t*>(whole.bytes), WebPFree);
-  return textOf(whole);
+  return assemble(Mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete), image.recipe);
+}
+
+// Each frame stands alone. Lossy frames that build on each other leave ghosts, which vanish at each key
+// frame.
+std::string joinWebpFrames(std::span<const std::string> frames, double framesPerSecond,
+                           std::string_view recipe) {
+  Mux mux(WebPMuxNew(), WebPMuxDelete);
+  const WebPMuxAnimParams loopForEver = {0, 0};
+  if (mux && WebPMuxSetAnimationParams(mux.get(), &loopForEver) != WEBP_MUX_OK) mux.reset();
+  const auto startOf = [&](std::size_t i) {
+    return std::llround(1000 * static_cast<double>(i) / framesPerSecond);
+  };
+  for (std::size_t i = 0; i < frames.size() && mux; ++i) {
+    const WebPMuxFrameInfo frame = {dataOf(frames[i]),
+                                    0,
+                                    0,
+                                    static_cast<int>(startOf(i + 1) - startOf(i)),
+                                    WEBP_CHUNK_ANMF,
+                                    WEBP_MUX_DISPOSE_NONE,
+                                    WEBP_MUX_NO_BLEND,
+                                    {}};
+    if (WebPMuxPushFrame(mux.get(), &frame, 0) != WEBP_MUX_OK) mux.reset();
+  }
+  return assemble(mux, recipe);
 }
 
 std::string readWebpRecipe(std::string_view bytes) {

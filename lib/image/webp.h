@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include <span>
 #include "ssao/image.h"
 
 namespace ssao {
@@ -14,6 +15,10 @@ Image decodeWebp(std::string_view bytes);
 
 /// `image` must hold bytes. A quality of 100 is lossless. The recipe goes into a chunk of its own.
 std::string encodeWebp(const Image& image, int quality);
+
+/// A loop of what encodeWebp() gave for images of one size.
+std::string joinWebpFrames(std::span<const std::string> frames, double framesPerSecond,
+                           std::string_view recipe);
 
 /// Empty if it has none.
 std::string readWebpRecipe(std::string_view bytes);

@@ -28,6 +28,13 @@ struct Placement {
 
   [[nodiscard]] glm::dvec3 toModel(const glm::dvec3& point) const { return (point - centre) * scale; }
   [[nodiscard]] glm::dvec3 toFile(const glm::dvec3& point) const { return point / scale + centre; }
+
+  /// The same model, as if its file had it centred in a cube with sides of 1.
+  [[nodiscard]] Placement normalized() const {
+    const glm::dvec3 extent = high - low;
+    const double side = std::max({extent.x, extent.y, extent.z});
+    return {(low - centre) / side, (high - centre) / side, {}, diagonal / side, scale * side};
+  }
 };
 
 /// A run of triangles with one material.

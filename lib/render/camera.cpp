@@ -48,7 +48,7 @@ glm::dvec3 toModel(const Placement& placement, const Triple& point) {
 /// right, left.
 using Sides = std::array<glm::dvec3, 4>;
 
-struct Fit {
+struct Framed {
   double size;
   glm::dvec3 target;
 };
@@ -65,8 +65,8 @@ void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
 
 /// The tightest view of every vertex. With an `axis`, one that holds while the model turns a full circle
 /// about it.
-Fit fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
-        const std::optional<glm::dvec3>& axis) {
+Framed fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
+           const std::optional<glm::dvec3>& axis) {
   std::array<double, 4> needed{};
   needed.fill(-std::numeric_limits<double>::infinity());
   std::array<glm::dvec2, 4> turned{};
@@ -86,6 +86,27 @@ Fit fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 targe
   if (mayMoveTarget) balance(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), needed, target);
   if (mayMoveTarget && !axis) balance(sides, 2, glm::normalize(sides[2] - sides[3]), needed, target);
   return {*std::max_element(needed.begin(), needed.end()), target};
+}
+
+double reachFrom(const glm::dvec3& point, const Buffer<glm::vec3>& positions) {
+  double squared = 0;
+  for (const glm::vec3& position : positions) {
+    const glm::dvec3 offset = glm::dvec3(position) - point;
+    squared = std::max(squared, glm::dot(offset, offset));
+  }
+  return std::sqrt(squared);
+}
+
+/// The view that holds from any direction.
+Framed fitSphere(const Buffer<glm::vec3>& positions, const Sides& sides, const glm::dvec3& target) {
+  return {reachFrom(target, positions) * std::max(glm::length(sides[0]), glm::length(sides[2])), target};
+}
+
+/// A PNG of depths must not flicker as the model turns.
+void steadyDepthRange(const Model& model, Camera& camera) {
+  const double reach = reachFrom(camera.target, model.framedPositions());
+  camera.nearestModelDepth = std::max(glm::distance(camera.eye, camera.target) - reach, 0.0);
+  camera.farthestModelDepth = glm::distance(camera.eye, camera.target) + reach;
 }
 
 void fitClipPlanes(const Mesh& mesh, Camera& camera) {
@@ -129,29 +150,54 @@ double takeFromFile(const Model& model, const FileCamera& given, Camera& camera)
   return given.halfHeight * (given.ortho ? model.placement.scale : 1);
 }
 
-/// The same from the settings.
+FileCamera posedCamera(const Model& model, const CameraSettings& settings) {
+  const Pose& pose = *settings.pose;
+  const auto column = [&](int i) { return glm::dvec3(pose[i], pose[4 + i], pose[8 + i]); };
+  const double distance =
+      std::max(glm::distance(column(3), model.placement.centre), 0.1 * model.placement.diagonal);
+  return {0,
+          "",
+          "",
+          column(3),
+          -glm::normalize(column(2)),
+          column(1),
+          settings.ortho,
+          std::tan(glm::radians(settings.fov) / 2) * (settings.ortho ? distance : 1)};
+}
+
+struct Bearing {
+  double azimuth = glm::radians(kDefaultAzimuth);
+  double elevation = glm::radians(kDefaultElevation);
+  double distance = 0;  ///< If the settings have an eye.
+};
+
+Bearing bearingOf(const Model& model, const CameraSettings& settings) {
+  Bearing bearing;
+  if (settings.eye) {
+    const Axes axes = axesFor(settings.up);
+    const glm::dvec3 offset = toModel(model.placement, *settings.eye) -
+                              (settings.target ? toModel(model.placement, *settings.target) : glm::dvec3(0));
+    bearing.distance = glm::length(offset);
+    if (bearing.distance < 1e-9 * model.placement.diagonal * model.placement.scale) {
+      throw UsageError(
+          "--eye is on the target, which leaves no direction to look in; move it, or give --target");
+    }
+    const glm::dvec2 level(glm::dot(offset, axes.right), glm::dot(offset, axes.front));
+    bearing.azimuth = glm::length(level) > 1e-12 * bearing.distance ? std::atan2(level.x, level.y) : 0;
+    bearing.elevation = std::atan2(glm::dot(offset, axes.up), glm::length(level));
+  }
+  if (settings.azimuth) bearing.azimuth = glm::radians(*settings.azimuth);
+  if (settings.elevation) bearing.elevation = glm::radians(*settings.elevation);
+  return bearing;
+}
+
+/// The same as takeFromFile(), from the settings.
 double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround,
            Camera& camera) {
   const Axes axes = axesFor(settings.up);
   const double diagonal = model.placement.diagonal * model.placement.scale;
   if (settings.target) camera.target = toModel(model.placement, *settings.target);
-
-  double azimuth = glm::radians(kDefaultAzimuth);
-  double elevation = glm::radians(kDefaultElevation);
-  double distance = 0;
-  if (settings.eye) {
-    const glm::dvec3 offset = toModel(model.placement, *settings.eye) - camera.target;
-    distance = glm::length(offset);
-    if (distance < 1e-9 * diagonal) {
-      throw UsageError(
-          "--eye is on the target, which leaves no direction to look in; move it, or give --target");
-    }
-    const glm::dvec2 level(glm::dot(offset, axes.right), glm::dot(offset, axes.front));
-    azimuth = glm::length(level) > 1e-12 * distance ? std::atan2(level.x, level.y) : 0;
-    elevation = std::atan2(glm::dot(offset, axes.up), glm::length(level));
-  }
-  if (settings.azimuth) azimuth = glm::radians(*settings.azimuth);
-  if (settings.elevation) elevation = glm::radians(*settings.elevation);
+  auto [azimuth, elevation, distance] = bearingOf(model, settings);
 
   const double aspect = static_cast<double>(frameSize.x) / frameSize.y;
   const double halfTangent = std::tan(glm::radians(settings.fov) / 2);
@@ -165,9 +211,12 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
     const glm::dvec3 higher =
         screenUp / ((withGround ? kFillWithShadow : kFill) * (settings.ortho ? 1 : halfTangent));
     const glm::dvec3 wider = glm::cross(higher, back) / aspect;
+    const Sides sides = {nearer + higher, nearer - higher, nearer + wider, nearer - wider};
+    const auto axis = settings.azimuth || settings.fit == Fit::Turn ? std::optional(axes.up) : std::nullopt;
     const auto [size, target] =
-        fit(model.framedPositions(), {nearer + higher, nearer - higher, nearer + wider, nearer - wider},
-            camera.target, !settings.target, settings.azimuth ? std::optional(axes.up) : std::nullopt);
+        settings.fit == Fit::Sphere
+            ? fitSphere(model.framedPositions(), sides, camera.target)
+            : fit(model.framedPositions(), sides, camera.target, !settings.target, axis);
     camera.target = target;
     distance = std::max(size, 1e-3 * diagonal);
     if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);
@@ -178,7 +227,32 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
   return halfHeight;
 }
 
+void calibrate(const Settings& settings, const Placement& placement, Lens& lens) {
+  const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
+  const auto [width, height] = settings.output.size;
+  const double samples = settings.output.supersample;
+  const double focal = settings.camera.zoom * samples * fx / (lens.ortho ? placement.scale : 1);
+  lens.focal = static_cast<float>(std::clamp(focal, 1e-6, 1e12));
+  lens.shift = samples * glm::dvec2(cx - width / 2.0, height / 2.0 - cy);
+  lens.stretch = static_cast<float>(fy / fx);
+}
+
 }  // namespace
+
+ViewAngles viewAngles(const Model& model, const CameraSettings& settings) {
+  const Bearing bearing = bearingOf(model, settings);
+  return {glm::degrees(bearing.azimuth), glm::degrees(bearing.elevation)};
+}
+
+bool hasUnevenLens(const Settings& settings) {
+  if (!settings.camera.intrinsics) return false;
+  const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
+  return fx != fy || 2 * cx != settings.output.size.width || 2 * cy != settings.output.size.height;
+}
+
+glm::dvec3 upDirection(UpAxis up) {
+  return axesFor(up).up;
+}
 
 Ground groundUnder(const Placement& placement, UpAxis up) {
   const Axes axes = axesFor(up);
@@ -207,25 +281,35 @@ glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned) {
   return glm::transpose(glm::dmat3(glm::cross(axes.up, front), axes.up, front));
 }
 
-Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize,
-                   bool withGround) {
+Camera placeCamera(const Model& model, const Settings& all) {
+  CameraSettings settings = all.camera;
+  const auto [width, height] = all.output.size;
+  const glm::ivec2 frameSize = glm::ivec2(width, height) * all.output.supersample;
+  const bool withGround = all.surface.ground;
+  if (settings.intrinsics && !settings.ortho)
+    settings.fov = glm::degrees(2 * std::atan(height / 2.0 / (*settings.intrinsics)[1]));
+  std::optional<FileCamera> given;
+  if (settings.named) given = findCamera(model, *settings.named);
+  if (settings.pose) given = posedCamera(model, settings);
+
   Camera camera;
-  const FileCamera* named = settings.named ? &findCamera(model, *settings.named) : nullptr;
-  const double halfHeight = named != nullptr ? takeFromFile(model, *named, camera)
-                                             : aim(model, settings, frameSize, withGround, camera);
+  const double halfHeight =
+      given ? takeFromFile(model, *given, camera) : aim(model, settings, frameSize, withGround, camera);
   if (!(glm::length(camera.eye) <= kFarthestEye * model.placement.diagonal * model.placement.scale)) {
     throw UsageError(
         "the camera is more than 100000 times the model's size away from it; bring --eye and "
         "--target closer ('ssao-render info' shows the model's bounds)");
   }
   camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight),
-                 named != nullptr ? named->ortho : settings.ortho};
+                 given ? given->ortho : settings.ortho};
+  if (settings.intrinsics) calibrate(all, model.placement, camera.lens);
   if (withGround) {
     const Ground ground = groundUnder(model.placement, settings.up);
     if (glm::dot(camera.eye - glm::dvec3(ground.centre), glm::dvec3(ground.normal)) > 0)
       camera.ground = ground;
   }
   fitClipPlanes(model.mesh, camera);
+  if (settings.fit != Fit::Auto) steadyDepthRange(model, camera);
   return camera;
 }
 

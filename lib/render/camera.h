@@ -8,7 +8,19 @@ namespace ssao {
 
 /// Fills in whatever the settings leave open so that the model fills the frame, from any azimuth at the same
 /// distance. Throws UsageError if the eye is on the target, or too far away to compute with.
-Camera placeCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround);
+Camera placeCamera(const Model& model, const Settings& settings);
+
+/// In degrees: those that the settings give, or else those of their eye, or the defaults.
+struct ViewAngles {
+  double azimuth;
+  double elevation;
+};
+ViewAngles viewAngles(const Model& model, const CameraSettings& settings);
+
+/// Whether its pixels are not square, or its axis misses the centre of the frame.
+bool hasUnevenLens(const Settings& settings);
+
+glm::dvec3 upDirection(UpAxis up);
 
 Ground groundUnder(const Placement& placement, UpAxis up);
 

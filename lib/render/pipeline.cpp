@@ -9,6 +9,13 @@
 #include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+bool holdsIds(Pass pass) {
+  return infoOf(pass).holdsIds();
+}
+
+}  // namespace
 
 Pipeline::Pipeline(PipelineOptions options)
     : options_(std::move(options)),
@@ -61,6 +68,7 @@ std::optional<std::string> Pipeline::needForEgl(const Settings& settings) const 
 std::optional<std::string> Pipeline::needForCpu(const Settings& settings) {
   auto need = needForStudio(settings);
   if (!need && settings.surface.textureFilter != TextureFilter::Trilinear) need = "--texture-filter";
+  if (!need && hasUnevenLens(settings)) need = "--intrinsics with its axis off the centre, or FX unlike FY,";
   if (need && settings.run.preset == Preset::Studio) need = "--preset studio";
   return need;
 }
@@ -83,16 +91,21 @@ void Pipeline::check(const Settings& settings) const {
   if (const auto need = needForEgl(settings); need && wantsCpu_)
     throw UsageError(
         fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out", *need));
-  if ((wantsCpu_ || cpuOnly || infoOf(settings.occlusion.method).tracesRays) && !RayScene::version()) {
+  const auto& passes = settings.output.passes;
+  if ((wantsCpu_ || cpuOnly || std::any_of(passes.begin(), passes.end(), holdsIds) ||
+       infoOf(settings.occlusion.method).tracesRays) &&
+      !RayScene::version()) {
     throw UsageError(
-        "the cpu device, --method rays and --score need Embree, and this ssao-render was built without it; "
+        "the cpu device, --method rays, --score and ids need Embree, and this ssao-render was built without "
+        "it; "
         "install libembree-dev and build again");
   }
 }
 
-const gl::Device* Pipeline::deviceFor(const Settings& settings) {
+const gl::Device* Pipeline::deviceFor(const Settings& settings, Pass pass) {
   check(settings);
-  if (wantsCpu_ || needForCpu(settings)) return nullptr;
+  // A rasteriser does not tell its triangles, so ids are traced whatever draws the other passes.
+  if (wantsCpu_ || needForCpu(settings) || holdsIds(pass)) return nullptr;
   if (!whyNoEgl_ && (!context_ || context_->isLost())) startEgl();
   if (whyNoEgl_) {
     if (isPinned() || needForEgl(settings) || !RayScene::version()) throw DeviceError(*whyNoEgl_);
@@ -117,14 +130,16 @@ Backend Pipeline::backendOn(const gl::Device* device, const Settings& settings) 
 }
 
 std::string Pipeline::prepare(const Settings& settings) {
-  const gl::Device* device = deviceFor(settings);
+  const auto& passes = settings.output.passes;
+  const auto drawn = std::find_if_not(passes.begin(), passes.end(), holdsIds);
+  const gl::Device* device = deviceFor(settings, drawn != passes.end() ? *drawn : passes.at(0));
   environmentFor(settings);
   return device != nullptr ? device->renderer : kCpuDevice;
 }
 
 std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   Settings settings = plan.settings;
-  const gl::Device* device = deviceFor(settings);
+  const gl::Device* device = deviceFor(settings, pass);
   settings.output.passes = {pass};
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
@@ -138,7 +153,7 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
 Rendering Pipeline::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                            SampleType type) {
   std::string recipe = recipeFor(*model, plan, pass);
-  const gl::Device* device = deviceFor(plan.settings);
+  const gl::Device* device = deviceFor(plan.settings, pass);
   // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);

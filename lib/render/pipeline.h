@@ -71,7 +71,7 @@ class Pipeline {
   std::shared_ptr<const Environment> environmentFor(const Settings& settings);
 
   /// Null for the cpu device.
-  const gl::Device* deviceFor(const Settings& settings);
+  const gl::Device* deviceFor(const Settings& settings, Pass pass);
   [[nodiscard]] Backend backendOn(const gl::Device* device, const Settings& settings) const;
 
   void startEgl();

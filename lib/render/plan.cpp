@@ -59,9 +59,7 @@ Plan makePlan(const Model& model, const Settings& settings) {
   Plan plan;
   plan.settings = settings;
   plan.settings.camera.up = upAxisOf(model, settings.camera.up);
-  const glm::ivec2 size(settings.output.size.width, settings.output.size.height);
-  plan.camera =
-      placeCamera(model, plan.settings.camera, size * settings.output.supersample, settings.surface.ground);
+  plan.camera = placeCamera(model, plan.settings);
   plan.occlusion = {given.method,
                     std::max(inModelUnits(radius, placement), 1e-15F),
                     inModelUnits(bias, placement),
@@ -80,7 +78,8 @@ Plan makePlan(const Model& model, const Settings& settings) {
   for (const auto& [name, length] : {std::pair{"bias", bias}, {"thickness", thickness}}) {
     if (name == method.length) plan.resolved.push_back({name, rounded(length, length)});
   }
-  const bool isFramed = !settings.camera.eye && !settings.camera.named && settings.camera.zoom >= 1;
+  const bool isFramed =
+      !settings.camera.eye && !settings.camera.named && !settings.camera.pose && settings.camera.zoom >= 1;
   if (isFramed && settings.load.framing == Framing::All && coversAlmostNothing(model, plan.camera))
     plan.hints.emplace_back(
         "the model covers almost nothing of the frame; --frame subject leaves stray faces out");

@@ -32,8 +32,7 @@ class Stages::Run {
         route_(route),
         method_(infoOf(plan.occlusion.method)),
         inStudio_(infoOf(pass).needsCpuDevice || needForStudio(plan.settings)),
-        geometry_{plan.camera, plan.settings.surface, method_.seesBeyondView,
-                  isTraced() && (method_.tracesRays || inStudio_)},
+        geometry_(geometryFor(infoOf(pass))),
         fairCosts_(fairCosts) {}
 
   Rendering render(Pass pass, SampleType type) {
@@ -48,6 +47,8 @@ class Stages::Run {
     const PassInfo::Shows shows = shading.info().shows;
     if (shows == PassInfo::Shows::BentNormal) {
       result.image = showBentNormals(shading, result.occlusionCost);
+    } else if (shading.info().holdsIds()) {
+      result.image = showIds(*gbuffer(), Labels(model_, pass), shading);
     } else if (inStudio_ && (shading.isLit() || shows == PassInfo::Shows::Irradiance)) {
       result.image = shadeInStudio(shading, result.occlusionCost);
     } else {
@@ -59,6 +60,21 @@ class Stages::Run {
 
  private:
   static constexpr int kFewRays = 16;
+
+  /// These are the twins of no shader.
+  static bool isShownOnCpu(const PassInfo& pass) {
+    return pass.shows == PassInfo::Shows::Mask || pass.shows == PassInfo::Shows::WorldNormal;
+  }
+
+  /// As far as it can be, the same for all passes of a plan, so that they share their G-buffer.
+  [[nodiscard]] GeometryParams geometryFor(const PassInfo& pass) const {
+    const auto& passes = plan_.settings.output.passes;
+    const bool hasIds = pass.holdsIds() || std::any_of(passes.begin(), passes.end(),
+                                                       [](Pass one) { return infoOf(one).holdsIds(); });
+    return {plan_.camera, plan_.settings.surface, method_.seesBeyondView && !isShownOnCpu(pass),
+            isTraced() && (method_.tracesRays || inStudio_ || hasIds),
+            pass.isGeometric() && hasGlass(model_)};
+  }
 
   template <typename Key, typename Value, typename Make>
   Kept<Key, Value>& update(Kept<Key, Value>& stage, const Key& key, const std::vector<KeptResult*>& inputs,
@@ -235,8 +251,9 @@ class Stages::Run {
     const bool isLight = shading.isLit() || shading.isOcclusion();
     // On an EGL device the CPU takes only the everyday images, which it makes several times sooner than
     // llvmpipe.
-    const bool shadesOnCpu = isTraced() || (onCpu() && isLight && shading.type == SampleType::Byte &&
-                                            !route_.programs->sources().hasFolder());
+    const bool shadesOnCpu =
+        isTraced() || isShownOnCpu(shading.info()) ||
+        (onCpu() && isLight && shading.type == SampleType::Byte && !route_.programs->sources().hasFolder());
     if (shadesOnCpu) gbuffer();
     const Stopwatch stopwatch;
     Image image;

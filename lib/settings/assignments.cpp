@@ -63,9 +63,12 @@ void checkCombination(const Settings& settings) {
         width, height, supersample, kMaxImageSide));
   }
   const CameraSettings& camera = settings.camera;
-  if (camera.named && (camera.eye || camera.target || camera.azimuth || camera.elevation)) {
-    throw UsageError(
-        "--camera says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation");
+  if (camera.named && camera.pose)
+    throw UsageError("--camera and --pose both place the camera; leave one of them out");
+  if ((camera.named || camera.pose) && (camera.eye || camera.target || camera.azimuth || camera.elevation)) {
+    throw UsageError(fmt::format(
+        "--{} says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation",
+        camera.named ? "camera" : "pose"));
   }
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");

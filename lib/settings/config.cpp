@@ -7,6 +7,7 @@
 
 #include "base/read_file.h"
 #include "image/exr.h"
+#include "image/gif.h"
 #include "image/image_file.h"
 #include "image/png.h"
 #include "settings/recipe.h"
@@ -22,7 +23,7 @@ bool isImageFile(const std::filesystem::path& file) {
   if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
   std::string start(8, '\0');
   std::ifstream(file, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
-  return isPng(start) || isExr(start);
+  return isPng(start) || isExr(start) || isGif(start);
 }
 
 Assignments readRecipeSettings(const std::filesystem::path& file) {

@@ -18,12 +18,29 @@ enum class Pass {
   Position,
   Irradiance,
   BentNormal,
+  Mask,
+  WorldNormal,
+  ObjectId,
+  MaterialId,
   Thickness
 };
 
 /// All that the rest of the program knows about a pass.
 struct PassInfo {
-  enum class Shows { Light, Visibility, Albedo, Normal, Depth, Position, Irradiance, BentNormal, Thickness };
+  enum class Shows {
+    Light,
+    Visibility,
+    Albedo,
+    Normal,
+    Depth,
+    Position,
+    Irradiance,
+    BentNormal,
+    Mask,
+    WorldNormal,
+    Id,
+    Thickness
+  };
   enum class Occlusion { Unused, Raw, Filtered };
 
   /// How the samples of a pixel become one value.
@@ -32,10 +49,11 @@ struct PassInfo {
     Mean,            ///< Their mean as it is.
     NearestSurface,  ///< The mean of those on the nearest surface: across an edge it would be a point in
                      ///< mid-air.
+    Commonest,       ///< The value that most of them have.
   };
 
-  /// What the full range is when images of floats are compared.
-  enum class Range { ZeroToOne, SceneUnits };
+  /// What the full range is when images are compared. Any two ids are all of it apart.
+  enum class Range { ZeroToOne, SceneUnits, Ids };
 
   enum class Made { Rendered, Baked, Either };
 
@@ -47,6 +65,13 @@ struct PassInfo {
   Range range;
   bool needsCpuDevice = false;
   Made made = Made::Rendered;
+
+  [[nodiscard]] constexpr bool holdsIds() const { return shows == Shows::Id; }
+
+  /// Whether it tells of the model's shape, in which glass is as solid as the rest.
+  [[nodiscard]] constexpr bool isGeometric() const {
+    return occlusion == Occlusion::Unused && resolve != Resolve::Colour;
+  }
 };
 
 inline constexpr auto kPasses = [] {
@@ -68,6 +93,10 @@ inline constexpr auto kPasses = [] {
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
       {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
       {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true, M::Either},
+      {"mask", S::Mask, O::Unused, 1, R::Mean, kUnit},
+      {"world-normal", S::WorldNormal, O::Unused, 3, R::Mean, kUnit},
+      {"object-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
+      {"material-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::Baked},
   });
 }();

@@ -76,6 +76,7 @@ std::string formatRecipe(const Recipe& recipe) {
   if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
   if (!recipe.panorama.empty()) document["panorama"] = recipe.panorama;
   if (!recipe.uvs.empty()) document["uvs"] = recipe.uvs;
+  if (!recipe.frames.empty()) document["frames"] = recipe.frames;
   document["renderer"] = recipe.renderer;
   return compactJson(document);
 }
@@ -98,7 +99,8 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
                   document.value("shaders", ""),
                   document.at("renderer"),
                   document.value("panorama", ""),
-                  document.value("uvs", "")};
+                  document.value("uvs", ""),
+                  document.value("frames", "")};
   } catch (const Json::exception&) {
     return std::nullopt;
   }

@@ -20,6 +20,7 @@ struct Recipe {
   std::string renderer;       ///< The device, and its driver.
   std::string panorama = {};  ///< Hash of the environment's file, if there is one.
   std::string uvs = {};       ///< Hash of the texture coordinates, if it is baked.
+  std::string frames = {};    ///< Hash of the timing and of the recipes of all frames, if it is animated.
 };
 
 std::string formatRecipe(const Recipe& recipe);

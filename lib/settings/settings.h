@@ -17,7 +17,14 @@ namespace ssao {
 
 using Triple = std::array<double, 3>;
 
+/// The first three rows of a camera-to-world matrix. The camera looks along its -Z, with +Y up.
+using Pose = std::array<double, 12>;
+
+/// The focal lengths across and down, then the principal point from the top left corner, in pixels.
+using Intrinsics = std::array<double, 4>;
+
 enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto, Guess };
+enum class Fit { Auto, Turn, Sphere };
 enum class Cull { None, Back, Material };
 enum class Normals { Auto, Flat, Smooth };
 enum class Method { Ssao, Gtao, Rays };
@@ -35,6 +42,7 @@ enum class BakeTarget { Auto, Texture, Vertices };
 enum class Side { Auto, Front, Back };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
+inline constexpr int kMaxSupersample = 8;
 inline constexpr int kMaxRays = 65536;
 inline constexpr double kLeastLength = 1e-12;
 inline constexpr int kMaxNoiseSize = 16;
@@ -75,6 +83,7 @@ struct OutputSettings {
   int supersample = 2;
   Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
   int quality = 90;
+  bool normalize = false;
 };
 
 struct CameraSettings {
@@ -87,6 +96,9 @@ struct CameraSettings {
   std::optional<double> elevation;
   double zoom = 1;
   bool ortho = false;
+  Fit fit = Fit::Auto;
+  std::optional<Pose> pose;
+  std::optional<Intrinsics> intrinsics;
 };
 
 struct LoadSettings {

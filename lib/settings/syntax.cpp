@@ -8,6 +8,8 @@
 #include <map>
 #include <span>
 
+#include <glm/geometric.hpp>
+#include <glm/vec3.hpp>
 #include "base/srgb.h"
 #include "ssao/error.h"
 
@@ -109,6 +111,12 @@ std::string formatLights(const std::vector<Light>& lights) {
   return lights.empty() ? "none" : join(pieces, {&kLightSeparator, 1});
 }
 
+/// Files round their matrices, and some programs leave a scale in them.
+bool isRigidButForScale(const Pose& pose) {
+  const auto column = [&](int i) { return glm::normalize(glm::dvec3(pose[i], pose[4 + i], pose[8 + i])); };
+  return glm::dot(glm::cross(column(0), column(1)), column(2)) > 0.9999;
+}
+
 const Syntax<Pass>& onePass() {
   static const auto kSyntax = [] {
     std::vector<std::string> names;
@@ -175,6 +183,30 @@ Syntax<Triple> point() {
       {ValueKind::Tuple, "X,Y,Z", fmt::format("X,Y,Z, each from -{0:g} to {0:g}", kMaxCoordinate)},
       [](std::string_view text) { return parseTuple<3>(split(text, ','), -kMaxCoordinate, kMaxCoordinate); },
       formatTuple<3>};
+}
+
+Syntax<Pose> pose() {
+  return {{ValueKind::Tuple, "MATRIX", "the 12 numbers of three rows that hold a rotation and a translation"},
+          [](std::string_view text) {
+            const auto pose = parseTuple<12>(split(text, ','), -kMaxCoordinate, kMaxCoordinate);
+            return pose && isRigidButForScale(*pose) ? pose : std::nullopt;
+          },
+          formatTuple<12>};
+}
+
+Syntax<Intrinsics> intrinsics() {
+  return {{ValueKind::Tuple, "FX,FY,CX,CY",
+           "FX,FY,CX,CY in pixels, with focal lengths above 0 and within 100 times each other"},
+          [](std::string_view text) -> std::optional<Intrinsics> {
+            const auto values = parseTuple<4>(split(text, ','), -kMaxCoordinate, kMaxCoordinate);
+            if (!values) return std::nullopt;
+            const auto [fx, fy, cx, cy] = *values;
+            const bool isSound = std::min(fx, fy) >= kLeastLength &&
+                                 std::max(fx, fy) <= 100 * std::min(fx, fy) &&
+                                 std::hypot(cx, cy) <= 100 * kMaxImageSide;
+            return isSound ? values : std::nullopt;
+          },
+          formatTuple<4>};
 }
 
 Syntax<Size> size() {

@@ -64,6 +64,8 @@ Syntax<int> integer(int least, int most);
 Syntax<std::uint32_t> seed();
 Syntax<Length> length(double least);
 Syntax<Triple> point();
+Syntax<Pose> pose();
+Syntax<Intrinsics> intrinsics();
 Syntax<Size> size();
 Syntax<Triple> linearColour();
 Syntax<Background> background();

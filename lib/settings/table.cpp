@@ -44,12 +44,16 @@ void addOutput(std::vector<Setting>& table) {
   rows.add("pass", &S::passes, rendered, Stage::Shading,
            "What the output holds: " + join(rendered.info.choices, ", "));
   rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
-  rows.add("supersample", &S::supersample, integer(1, 8), Stage::Raster,
+  rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
            "Render N by N samples for each pixel, to smooth edges");
   rows.add("background", &S::background, background(), Stage::Shading,
            "Colour behind the model, or transparent");
   rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
            "Of a JPEG or WebP output; at 100 a WebP is lossless")
+      .isRecent = true;
+  rows.add("normalize", &S::normalize, onOff(), Stage::Shading,
+           "Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the "
+           "origin")
       .isRecent = true;
 }
 
@@ -75,6 +79,17 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("camera", &S::named,
            orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::View,
            "Take the place, direction and lens of a camera in a glTF file")
+      .isRecent = true;
+  rows.add(
+          "fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
+          "Keep the framing and the range of the depth pass the same from any azimuth, or from any direction")
+      .isRecent = true;
+  rows.add("pose", &S::pose, orAuto(pose(), "none"), Stage::View,
+           "The camera-to-world matrix in scene coordinates and OpenGL's axes, without its last row")
+      .isRecent = true;
+  rows.add("intrinsics", &S::intrinsics, orAuto(intrinsics(), "none"), Stage::View,
+           "A calibrated lens in place of --fov, from the top left corner; with --ortho, FX and FY are "
+           "pixels in one scene unit")
       .isRecent = true;
 }
 

@@ -36,8 +36,9 @@ class ChannelShader {
 
  private:
   [[nodiscard]] float depthAt(glm::ivec2 sample) const {
-    const bool isHidden =
-        shading_.groundIsCatcher && kindOf(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
+    const bool hidesGround =
+        shading_.groundIsCatcher || (shading_.ground && shading_.info().shows == Shows::Mask);
+    const bool isHidden = hidesGround && kindOf(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
     return isHidden ? kBackgroundDepth : gbuffer_.depth.at(sample);
   }
 
@@ -51,11 +52,13 @@ class ChannelShader {
   }
 
   [[nodiscard]] glm::vec3 valueAt(glm::ivec2 sample) const {
+    if (shading_.info().shows == Shows::Mask) return glm::vec3(1);
     if (shading_.info().shows == Shows::Albedo)
       return gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
     if (shading_.info().resolve == PassInfo::Resolve::NearestSurface)
       return gbuffer_.lens.position(sample, gbuffer_.depth.at(sample));
-    const glm::vec3 normal = normalAt_ ? normalAt_(sample) : decodeNormal(gbuffer_.normal.at(sample));
+    glm::vec3 normal = normalAt_ ? normalAt_(sample) : decodeNormal(gbuffer_.normal.at(sample));
+    if (shading_.info().shows == Shows::WorldNormal) normal = glm::mat3(shading_.viewToOutput) * normal;
     return shading_.type == SampleType::Float ? normal : normal * 0.5F + 0.5F;
   }
 
@@ -70,7 +73,7 @@ glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading) {
   const bool isColour = shading.info().resolve == PassInfo::Resolve::Colour;
   if (isColour && !shading.transparent) mean = {glm::vec3(mean) + shading.background * (1 - mean.a), 1};
   if (shading.type == SampleType::Float) return mean;
-  if (shading.transparent) mean = {glm::vec3(mean) / std::max(mean.a, 1e-6F), mean.a};
+  if (shading.channels == 4) mean = {glm::vec3(mean) / std::max(mean.a, 1e-6F), mean.a};
   for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = static_cast<float>(linearToSrgb(mean[c]));
   return mean;
 }

@@ -34,6 +34,7 @@ void addLights(const std::vector<Light>& lights, const Placement& placement, con
 /// From view space to what the depth or position pass stores: the file's units as floats, else 0 to 1.
 glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, Pass pass, SampleType type) {
   const bool exact = type == SampleType::Float;
+  if (infoOf(pass).shows == PassInfo::Shows::WorldNormal) return glm::transpose(glm::dmat3(camera.view));
   if (infoOf(pass).shows == PassInfo::Shows::Depth) {
     constexpr double kDarkest = 0.1;  // Keeps the far end apart from the black background.
     const double span = std::max(camera.farthestModelDepth - camera.nearestModelDepth, 1e-3);
@@ -63,6 +64,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.srgb = lighting.encoding == Encoding::Srgb;
   shading.transparent = output.background.transparent;
   shading.channels = infoOf(pass).channels == 3 && shading.transparent ? 4 : infoOf(pass).channels;
+  if (infoOf(pass).holdsIds() && type == SampleType::Float) shading.channels = 1;
   for (int c = 0; c < 3; ++c) {
     const double pixel = output.background.pixel[c];
     shading.background[c] = static_cast<float>(shading.srgb ? srgbToLinear(pixel) : pixel);
@@ -84,7 +86,8 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   if (const auto& ground = camera.ground) {
     shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), ground->reach);
   }
-  shading.viewToOutput = geometryTransform(placement, camera, pass, type);
+  shading.viewToOutput =
+      geometryTransform(output.normalize ? placement.normalized() : placement, camera, pass, type);
   return shading;
 }
 

@@ -7,6 +7,7 @@
 
 #include "frame/gbuffer.h"
 #include "frame/view.h"
+#include "mesh/labels.h"
 #include "mesh/model.h"
 #include "ssao/image.h"
 
@@ -38,7 +39,7 @@ struct Shading {
   bool toneMaps = false;
   float exposure = 1;  ///< A factor, which the ambient and the point lights already have.
 
-  glm::mat4 viewToOutput{1};  ///< For the depth and position passes.
+  glm::mat4 viewToOutput{1};  ///< For the depth, position and world-normal passes.
 
   [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
   [[nodiscard]] bool isLit() const { return info().shows == PassInfo::Shows::Light; }
@@ -56,6 +57,9 @@ Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Sh
 /// The passes that show the G-buffer itself. `normalAt` gives others than its own normals, in view space.
 Image showChannel(const GBuffer& gbuffer, const Shading& shading,
                   const std::function<glm::vec3(glm::ivec2 sample)>& normalAt = {});
+
+/// The passes of ids, from a G-buffer that has its points.
+Image showIds(const GBuffer& gbuffer, const Labels& labels, const Shading& shading);
 
 /// From the mean of a pixel's samples, with their coverage as alpha and multiplied in, to what the image
 /// stores.

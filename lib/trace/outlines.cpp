@@ -52,7 +52,7 @@ std::vector<glm::ivec2> findOutlines(const GBuffer& gbuffer, const Tile& tile) {
 SnappedView::SnappedView(const Camera& camera)
     : lens_(camera.lens),
       view_(camera.view),
-      toClip_(2.0 * camera.lens.focal / glm::dvec2(camera.lens.size)) {}
+      toClip_(2.0 * camera.lens.focal * glm::dvec2(1, camera.lens.stretch) / glm::dvec2(camera.lens.size)) {}
 
 SnappedView::Coverage SnappedView::at(const std::array<glm::vec3, 3>& triangle, glm::ivec2 sample) const {
   const glm::vec2 steps = glm::vec2(lens_.size) * 128.0F;
@@ -65,7 +65,7 @@ SnappedView::Coverage SnappedView::at(const std::array<glm::vec3, 3>& triangle, 
     const glm::vec2 clip = glm::vec2(inView) * toClip_;
     const float w = lens_.ortho ? 1 : -inView.z;
     if (!glm::all(glm::lessThan(glm::abs(clip), glm::vec2(4 * w)))) return {};
-    corners[i] = glm::dvec2(glm::floor(clip / w * steps + 0.5F)) - centre;
+    corners[i] = glm::dvec2(glm::floor(clip / w * steps + lens_.shift * 256.0F + 0.5F)) - centre;
     linear[i] = lens_.ortho ? -inView.z : 1.0 / w;
   }
   int sides = 0;

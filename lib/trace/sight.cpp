@@ -130,7 +130,9 @@ class BlockTracer {
   [[nodiscard]] bool isSeen(std::size_t lane, const RayHit& hit) const {
     if (scene_.isGround(hit.triangle)) return true;
     const Material& material = paint_.materialOf(hit.triangle);
-    if (material.isGlass || (!hit.isFront && isCulled(material, params_.surface.cull))) return false;
+    if ((material.isGlass && !params_.stopsAtGlass) ||
+        (!hit.isFront && isCulled(material, params_.surface.cull)))
+      return false;
     return !hasHoles_ || material.cutOut() == nullptr ||
            paint_.isSolidAt(material, hit.triangle, footprintOf(lane, hit),
                             ditherRank(sampleOf(lane), lines_.nearDepth + hit.distance));
@@ -315,7 +317,8 @@ HWY_EXPORT(retraceSamples);
 
 Sightlines::Sightlines(const Camera& camera) {
   const glm::dmat3 axes = glm::transpose(glm::dmat3(camera.view));
-  const glm::dmat2x3 perSample = glm::dmat2x3(axes[0], axes[1]) / static_cast<double>(camera.lens.focal);
+  const glm::dmat2x3 perSample =
+      glm::dmat2x3(axes[0], axes[1] / double{camera.lens.stretch}) / static_cast<double>(camera.lens.focal);
   shift = 0.5F + kNudge - camera.lens.centre();
   nearDepth = static_cast<float>(camera.nearPlane);
   start = camera.eye - axes[2] * static_cast<double>(nearDepth);

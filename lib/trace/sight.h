@@ -34,7 +34,7 @@ struct Sightlines {
   float length;
 };
 
-/// The G-buffer of the cpu device, from one ray for each sample. It has what lies behind any glass.
+/// The G-buffer of the cpu device, from one ray for each sample.
 GBuffer traceGBuffer(const RayScene& scene, const Mipmaps& mipmaps, const GeometryParams& params);
 
 }  // namespace ssao

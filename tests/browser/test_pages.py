@@ -93,3 +93,23 @@ class Pages(ProgramTest):
         self.assertIn("rank 2", self.find(".note")[1].text)
         self.wait_for(right, 320)
         self.conclude("sweep")
+
+    def test_animations_play_and_loop(self):
+        for name, flags in [("a.webp", "--quality 100"), ("lossy.webp", ""), ("a.gif", "")]:
+            self.program(f"views scenes/shapes.obj --size 160x120 --count 3 --fps 3 --background transparent {flags} -o {name}")
+            self.write("page.html", f'<body style="background: #0f0"><img src="{name}">')
+            self.browser.get((self.folder / "page.html").as_uri())
+            [image] = self.find("img")
+            self.wait_for(image, 160)
+            shown = [image.screenshot_as_png]
+
+            def has_looped_twice(_):
+                if (now := image.screenshot_as_png) != shown[-1]:
+                    shown.append(now)
+                return len(shown) > 7
+
+            WebDriverWait(self.browser, 60, 0.02).until(has_looped_twice)
+            # A frame that left a trace would look different the next time round.
+            self.assertEqual(len(set(shown)), 3, name)
+            self.browser.execute_script("document.body.style.background = '#f00'")
+            self.assertNotIn(image.screenshot_as_png, shown, "the page shows through")

@@ -1,5 +1,6 @@
 """Runs the real program in a fresh folder, and reads and writes PNG files without its help."""
 
+import itertools
 import json
 import os
 import pathlib
@@ -61,6 +62,27 @@ class Png:
             row = bytes((a + b) % 256 for a, b in zip(row, self.filtered[start + 1:start + stride]))
             found += zip(*[iter(row)] * self.channels)
         return found
+
+
+def exr_rows(data):
+    """The floats of a one-channel EXR file that the program wrote, from the top."""
+    place, header = 8, {}
+    while data[place]:
+        name, kind, _ = data[place:].split(b"\0", 2)
+        place += len(name) + len(kind) + 6
+        (length,) = struct.unpack_from("<I", data, place - 4)
+        header[name], place = data[place:place + length], place + length
+    _, _, right, bottom = struct.unpack("<4i", header[b"dataWindow"])
+    rows = []
+    for block in range(bottom // 16 + 1):
+        (start,) = struct.unpack_from("<Q", data, place + 1 + 8 * block)
+        first, length = struct.unpack_from("<ii", data, start)
+        stored, size = data[start + 8:start + 8 + length], 4 * (right + 1) * min(16, bottom + 1 - first)
+        if length < size:
+            halves = bytes(itertools.accumulate(zlib.decompress(stored), lambda last, step: (last + step - 128) % 256))
+            stored = bytes(itertools.chain(*zip(halves[:size // 2], halves[size // 2:])))
+        rows += struct.iter_unpack(f"<{right + 1}f", stored)
+    return rows
 
 
 def make_png(rows, width, depth=8, kind=0, **extra):

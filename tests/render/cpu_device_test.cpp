@@ -30,6 +30,28 @@ TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
   }
 }
 
+TEST(CpuDevice, AnUnevenLensShowsAPartOfAnEvenOne) {
+  const ModelPtr room = scene("room");
+  for (const std::string method : {"ssao", "rays samples=128"}) {
+    const std::string view = "eye=5,4,6 target=0,0.6,0 radius=0.5 device=cpu pass=ao method=" + method;
+    const Image whole = render(room, view + " size=400x400 intrinsics=600,600,200,200");
+    // Its pixels are twice as high, and it starts at 20,40 of the other.
+    const Image part = render(room, view + " size=360x160 intrinsics=600,300,180,80");
+    const Image shifted = render(room, view + " size=300x130 intrinsics=600,300,180,80");
+    for (const Image* image : {&part, &shifted}) {
+      double error = 0;
+      for (int y = 0; y < image->height; ++y) {
+        for (int x = 0; x < image->width; ++x) {
+          const float pair = valueAt(whole, 20 + x, 40 + 2 * y) + valueAt(whole, 20 + x, 41 + 2 * y);
+          error += std::abs(valueAt(*image, x, y) - pair / 2);
+        }
+      }
+      EXPECT_LT(meanOf(*image), 0.95);
+      EXPECT_LT(error / image->width / image->height, 0.015) << method;
+    }
+  }
+}
+
 TEST(CpuDevice, MatchesEglFromAnywhere) {
   std::mt19937 random(1);
   const std::array<ModelPtr, 3> models = {scene("room"), scene("materials"), scene("knot")};

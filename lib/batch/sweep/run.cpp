@@ -2,11 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
-#include "base/background_jobs.h"
 #include "base/stopwatch.h"
-#include "batch/output_guard.h"
+#include "batch/scene_job.h"
 #include "batch/sweep/contact_sheet.h"
 #include "image/image_file.h"
 #include "ssao/compare.h"
@@ -38,10 +35,7 @@ class SweepRunner {
         pipeline_(pipeline),
         options_(options),
         thumbnails_(thumbnails),
-        warnOnce_([this](const std::string& warning) {
-          if (warned_.insert(warning).second) options_.warn(warning);
-        }),
-        models_(reader_, warnOnce_) {}
+        cells_(grid.spec().scenes, pipeline, options) {}
 
   SweepOutcome run() {
     const auto [first, end] = cellsOf(grid_, options_.shard);
@@ -57,24 +51,21 @@ class SweepRunner {
       runCell(grid_.cell(index));
       options_.onProgress(index + 1 - first, end - first);
     }
-    writes_.finish();
+    cells_.writes().finish();
     return std::move(outcome_);
   }
 
  private:
   void checkAhead(std::size_t first, std::size_t end) {
     const Cell sample = grid_.cell(0);
-    OutputGuard guard(reader_);
-    for (const SceneFile& scene : grid_.spec().scenes)
-      guard.addScene(scene.path, sample.settings.load.assetRoot);
-    for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
+    OutputGuard guard = cells_.makeGuard(sample.settings.load.assetRoot);
     for (std::size_t index = first; index < end; ++index) guard.addSettings(grid_.cell(index).settings);
     if (grid_.spec().score) {
       pipeline_.check(referenceSettings(grid_, sample));
       guard.check(options_.folder / kBestSettingsFile);
     }
     if (grid_.spec().scenes.size() == 1 && first < end)
-      models_.get(sample.scene->path, grid_.cell(first).settings.load, outcome_.results[first].times);
+      cells_.load(*sample.scene, grid_.cell(first).settings.load, outcome_.results[first].times);
     std::error_code absent;
     for (const auto& entry : std::filesystem::directory_iterator(options_.folder, absent)) {
       if (isContactSheet(entry.path().filename().native())) guard.check(entry.path());
@@ -82,17 +73,12 @@ class SweepRunner {
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
       pipeline_.check(cell.settings);
-      for (const std::string& file : cell.files) {
-        guard.check(options_.folder / file);
-        if (cell.settings.output.background.transparent) checkHoldsAlpha(file);
+      for (std::size_t i = 0; i < cell.files.size(); ++i) {
+        guard.check(options_.folder / cell.files[i]);
+        checkHoldsPass(cell.files[i], cell.settings.output.passes[i], cell.settings.output);
       }
     }
-    const auto& scenes = grid_.spec().scenes;
-    if (std::none_of(scenes.begin(), scenes.end(),
-                     [](const SceneFile& scene) { return isPresent(scene.path); }))
-      return;
-    for (std::size_t index = first; index < end; ++index) pipeline_.prepare(grid_.cell(index).settings);
-    if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
+    for (std::size_t index = first; index < end; ++index) cells_.prepare(grid_.cell(index).settings);
   }
 
   [[nodiscard]] bool readsBestSettings() const {
@@ -115,7 +101,7 @@ class SweepRunner {
     result.status = CellStatus::Done;
     ++(images.empty() ? outcome_.kept : outcome_.rendered);
     if (images.empty()) return;
-    writes_.submit([this, cell, &result, images = std::move(images)] {
+    cells_.writes().submit([this, cell, &result, images = std::move(images)] {
       const Stopwatch stopwatch;
       std::vector<std::string> recipes;
       for (std::size_t i = 0; i < images.size(); ++i) {
@@ -130,32 +116,30 @@ class SweepRunner {
 
   /// Gives no images if those in the folder will do.
   std::vector<Image> renderUnlessFresh(const Cell& cell, CellResult& result) {
-    const auto model = models_.get(cell.scene->path, cell.settings.load, result.times);
+    const auto model = cells_.load(*cell.scene, cell.settings.load, result.times);
     const Plan plan = makePlan(*model, cell.settings);
-    if (earlier_ && isFresh(cell, *model, plan, result)) return {};
+    std::vector<Shot> shots;
+    for (std::size_t i = 0; i < cell.files.size(); ++i)
+      shots.push_back({&plan, cell.settings.output.passes[i], options_.folder / cell.files[i]});
+    if (cells_.canKeep(*model, shots) && takeRecord(cell, cells_.recipesFor(*model, shots), result))
+      return {};
     const Image* reference = grid_.spec().score ? &referenceFor(cell) : nullptr;
 
-    std::vector<Image> images;
-    const auto render = [&](Pass pass, SampleType type) {
-      Rendering rendering = pipeline_.render(model, plan, pass, type);
-      reportWarnings(cell.scene->path, rendering.warnings, cell.settings.load.strict, warnOnce_);
+    const auto render = [&](const Shot& shot) {
+      Rendering rendering = cells_.render(*cell.scene, model, shot);
       result.times += rendering.times;
       result.cost = std::max(result.cost, rendering.occlusionCost);
       return std::move(rendering.image);
     };
-    for (std::size_t i = 0; i < cell.files.size(); ++i) {
-      images.push_back(render(cell.settings.output.passes[i], sampleTypeFor(cell.files[i])));
-    }
+    std::vector<Image> images(shots.size());
+    std::transform(shots.begin(), shots.end(), images.begin(), render);
     if (reference != nullptr)
-      result.error = compare(*reference, render(Pass::Ao, SampleType::Float)).rmse / 255;
+      result.error = compare(*reference, render({&plan, Pass::Ao, "unwritten.exr"})).rmse / 255;
     return images;
   }
 
-  bool isFresh(const Cell& cell, const Model& model, const Plan& plan, CellResult& result) {
-    std::vector<std::string> recipes;
-    for (const Pass pass : cell.settings.output.passes)
-      recipes.push_back(pipeline_.recipeFor(model, plan, pass));
-    if (storedRecipes(options_.folder, cell) != recipes) return false;
+  /// Gives whether what an earlier run recorded for these images will do.
+  bool takeRecord(const Cell& cell, const std::vector<std::string>& recipes, CellResult& result) {
     const CellResult* recorded = earlier_->find(cell, recipes);
     if (recorded == nullptr && grid_.spec().score) return false;
     if (recorded != nullptr) result = *recorded;
@@ -170,7 +154,7 @@ class SweepRunner {
     if (reference.width > 0) return reference;
     const Settings settings = referenceSettings(grid_, cell);
     StageTimes ignored;
-    const auto model = models_.get(cell.scene->path, settings.load, ignored);
+    const auto model = cells_.load(*cell.scene, settings.load, ignored);
     return reference = pipeline_.render(model, makePlan(*model, settings), Pass::Ao, SampleType::Float).image;
   }
 
@@ -178,16 +162,12 @@ class SweepRunner {
   Pipeline& pipeline_;
   const SweepOptions& options_;
   Thumbnails& thumbnails_;
-  std::set<std::string> warned_;
-  WarningSink warnOnce_;
-  SceneReader reader_;
-  ModelCache models_;
   std::optional<JournalReader> earlier_;
   std::optional<JournalWriter> journal_;
   std::optional<std::size_t> referenceView_;
   std::map<int, Image> references_;  ///< For that view, by supersampling.
   SweepOutcome outcome_;
-  BackgroundJobs writes_;  ///< Last, so that its jobs end before what they use is destroyed.
+  CellRunner cells_;
 };
 
 }  // namespace

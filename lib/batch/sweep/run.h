@@ -1,20 +1,13 @@
 #pragma once
 
-#include "batch/scene_reader.h"
+#include "batch/cell_runner.h"
 #include "batch/sweep/folder.h"
 #include "batch/sweep/thumbnails.h"
-#include "render/pipeline.h"
 
 namespace ssao {
 
-struct SweepOptions {
+struct SweepOptions : RunOptions {
   std::filesystem::path folder;
-  Shard shard;
-  bool resume = false;
-  std::vector<std::filesystem::path>
-      otherInputs;  ///< Config and sweep files, which must not be written over.
-  WarningSink warn;
-  std::function<void(std::size_t done, std::size_t total)> onProgress;
 };
 
 struct SweepOutcome {

@@ -50,7 +50,7 @@ std::array<Tap, 4> tapsAt(glm::ivec2 sample, const GBuffer& fine, const Plane<Ce
 
 GBuffer thinned(const GBuffer& gbuffer, int step) {
   const Lens lens = {gbuffer.lens.size / step, gbuffer.lens.focal / static_cast<float>(step),
-                     gbuffer.lens.ortho};
+                     gbuffer.lens.ortho, gbuffer.lens.shift / static_cast<float>(step), gbuffer.lens.stretch};
   GBuffer coarse{lens, Plane<float>(lens.size, kBackgroundDepth), Plane<std::uint32_t>(lens.size), {}};
   for (int y = 0; y < lens.size.y; ++y) {
     for (int x = 0; x < lens.size.x; ++x) {

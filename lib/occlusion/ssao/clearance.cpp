@@ -22,7 +22,7 @@ Clearance::Clearance(const GBuffer& gbuffer, const OcclusionParams& params)
       side_(kLeastCellSide * (1 + std::max(gbuffer.lens.size.x, gbuffer.lens.size.y) / 2600)),
       counts_((gbuffer.lens.size + side_ - 1) / side_),
       cells_(static_cast<std::size_t>(counts_.x) * counts_.y) {
-  if (params.kernel != KernelShape::Hemisphere || gbuffer.lens.ortho) return;
+  if (params.kernel != KernelShape::Hemisphere || gbuffer.lens.ortho || gbuffer.lens.stretch != 1) return;
   forEachTile(gbuffer.lens.size, glm::ivec2(side_),
               [&](const Tile& tile) { cells_[index(tile.first / side_)] = fit(tile); });
   parallelRanges(cells_.size(), 16, [&](std::size_t first, std::size_t end) {

@@ -52,12 +52,13 @@ HWY_INLINE Frame makeFrame(const GBuffer& gbuffer, const Kernel& kernel, const O
 
   const Lens& lens = gbuffer.lens;
   const Floats across = all(params.radius * lens.focal);
+  const Floats up = across * all(lens.stretch);
   const Floats away = all(-params.radius);
   const Floats w = lens.ortho ? all(1) : depth;
-  return {{columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * w, depth},
-          {t.x * across, t.y * across, t.z * away},
-          {b.x * across, b.y * across, b.z * away},
-          {n.x * across, n.y * across, n.z * away}};
+  return {{columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * all(lens.stretch) * w, depth},
+          {t.x * across, t.y * up, t.z * away},
+          {b.x * across, b.y * up, b.z * away},
+          {n.x * across, n.y * up, n.z * away}};
 }
 
 /// A run of samples on their way through the three steps.

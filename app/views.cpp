@@ -1,0 +1,130 @@
+#include <fmt/format.h>
+
+#include "batch/views/camera_file.h"
+#include "batch/views/run.h"
+#include "image/animation.h"
+#include "image/image_file.h"
+#include "rendering.h"
+#include "scene_report.h"
+#include "settings/recipe.h"
+
+namespace ssao::app {
+namespace {
+
+constexpr const char* kDefaultOutput = "{scene}.views";
+constexpr Size kDefaultSize = {512, 512};
+
+const Syntax<Layout>& layouts() {
+  static const auto kSyntax = syntax::choice<Layout>({"orbit", "hemisphere", "sphere"});
+  return kSyntax;
+}
+
+std::vector<std::string> imageFormats() {
+  return {"png", "exr", "jpg", "webp"};
+}
+
+template <typename T>
+void take(const Arguments& arguments, const char* flag, const Syntax<T>& syntax, T& value) {
+  if (const auto text = arguments.value(flag)) value = syntax.read(flag, *text);
+}
+
+void takeCameras(const Arguments& arguments, ViewsSpec& spec, RunOptions& options) {
+  for (const char* flag : {"layout", "count", "jitter", "eye", "target", "azimuth", "elevation", "camera",
+                           "pose", "intrinsics", "fov", "ortho"}) {
+    if (arguments.value(flag))
+      throw UsageError(fmt::format("--cameras gives the views, so it cannot go with --{}", flag));
+  }
+  const std::string name = *arguments.value("cameras");
+  const Size size = uncheckedSettings(spec.base).output.size;
+  CameraFile file = readCameraFile(name, arguments.value("size") ? std::optional(size) : std::nullopt, size);
+  reportWarnings(name, file.warnings, uncheckedSettings(spec.base).load.strict, options.warn);
+  spec.cameras = std::move(file.views);
+  options.otherInputs.emplace_back(name);
+  options.otherInputs.insert(options.otherInputs.end(), file.photographs.begin(), file.photographs.end());
+}
+
+ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& console) {
+  ViewsSpec spec;
+  spec.base = Assignments{{"size", syntax::size().format(kDefaultSize)}} + arguments.assignments();
+  spec.output = arguments.value("output").value_or(kDefaultOutput);
+  if (spec.output == "-" || spec.output.empty())
+    throw UsageError("views needs a name for -o: a .webp or .gif file, or a folder");
+  take(arguments, "layout", layouts(), spec.spread.layout);
+  take(arguments, "count", syntax::integer(1, kMaxViews), spec.spread.count);
+  take(arguments, "jitter", syntax::number(0, 90), spec.spread.jitter);
+  // Browsers slow a GIF down if its frames are shorter than a fiftieth of a second.
+  take(arguments, "fps", syntax::number(0.1, 50), spec.framesPerSecond);
+  std::size_t format = 0;
+  take(arguments, "image-format", syntax::choice<std::size_t>(imageFormats()), format);
+  spec.imageFormat = imageFormats()[format];
+  if (arguments.value("elevation") && spec.spread.layout != Layout::Orbit)
+    throw UsageError("--elevation is for --layout orbit; the others spread over all elevations");
+  if (arguments.value("cameras")) takeCameras(arguments, spec, options);
+  spec.scenes = scenesOf(arguments, "take views of", console);
+  const std::string extension = extensionOf(spec.output);
+  if (!isAnimationName(spec.output) &&
+      (isImageName(spec.output) || extension == ".mp4" || extension == ".webm"))
+    console.note(fmt::format("'{}' will be a folder; an animation ends in .webp or .gif", spec.output));
+  return spec;
+}
+
+ExitCode run(const Arguments& arguments, Console& console) {
+  RunOptions options = runOptions(arguments, console, "views");
+  const ViewsSpec spec = gatherViews(arguments, options, console);
+  applyThreadLimit(arguments, console);
+  SceneReport report(console, "rendered", isBatch(arguments, spec.scenes), false);
+  report.leaveWarningsOut();
+  Pipeline pipeline(pipelineOptions(arguments, console));
+  runViews(spec, pipeline, options, [&](SceneViews views) {
+    views.job.details = {{"views", views.rendered + views.kept}, {"kept", views.kept}};
+    if (!views.folder.empty()) views.job.details["folder"] = views.folder.string();
+    report.add(views.job, fmt::format(" ({}{})", counted(views.rendered + views.kept, "view"),
+                                      views.kept > 0 ? fmt::format(", {} kept", views.kept) : ""));
+  });
+  return report.conclude({{"settings", toJson(recordedAssignments(uncheckedSettings(spec.base)))}});
+}
+
+}  // namespace
+
+Command viewsCommand() {
+  const ViewsSpec defaults;
+  const std::vector<Flag> own = {
+      {"output",
+       "NAME",
+       "A looping animation if it ends in .webp or .gif, and else a folder of images with a transforms.json. "
+       "The name may hold {scene} and any setting",
+       "Views",
+       kDefaultOutput,
+       {},
+       'o'},
+      {"count", "N", "How many views", "Views", std::to_string(defaults.spread.count)},
+      {"layout", layouts().info.placeholder,
+       "Spread the cameras on a level circle, over the upper half of a sphere, or all around", "Views",
+       "orbit", layouts().info.choices},
+      {"jitter", "DEG", "Move each camera's azimuth and elevation by up to this much, as --seed decides",
+       "Views", "0"},
+      {"cameras", "FILE", "Take the views from a transforms.json, with their size unless --size is given",
+       "Views"},
+      {"fps", "N", "Frames in a second of an animation, up to 50", "Views",
+       formatNumber(defaults.framesPerSecond)},
+      {"image-format", join(imageFormats(), "|"),
+       "Of the images in a folder; depth and position are always EXR, and other geometry is never lossy",
+       "Views", defaults.imageFormat, imageFormats()},
+      {"resume", "", "Render only the files that are missing or stale", "Views"},
+      {"shard", "K/N", "Render the Kth of N shares of the work, from 1", "Views"}};
+  std::vector<Flag> shared = renderingFlags();
+  std::find_if(shared.begin(), shared.end(), [](const Flag& flag) { return flag.name == "size"; })->fallback =
+      syntax::size().format(kDefaultSize);
+  return {"views",
+          "SCENE...",
+          "Render a turntable animation, or many views with their cameras",
+          own + folderFlags() + shared,
+          {{"A spinning preview", "views model.glb --preset studio --count 36 -o spin.webp"},
+           {"A data set for each model",
+            "views models/ --count 24 --layout sphere --pass lit,depth,mask -o 'data/{scene}'"},
+           {"A reconstruction, from where its photographs were taken",
+            "views mesh.ply --cameras transforms.json -o renders"}},
+          run};
+}
+
+}  // namespace ssao::app

@@ -1,0 +1,58 @@
+#include "batch/cell_runner.h"
+
+#include "image/image_file.h"
+
+namespace ssao {
+
+bool holdsRecipe(const std::filesystem::path& file, std::string_view recipe) {
+  try {
+    return loadRecipeText(file) == recipe;
+  } catch (const FileError&) {
+    return false;
+  }
+}
+
+CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Pipeline& pipeline, const RunOptions& options)
+    : pipeline_(pipeline),
+      options_(options),
+      scenes_(scenes),
+      hasScene_(std::any_of(scenes.begin(), scenes.end(),
+                            [](const SceneFile& scene) { return isPresent(scene.path); })),
+      warnOnce_([this](const std::string& warning) {
+        if (warned_.insert(warning).second) options_.warn(warning);
+      }),
+      models_(reader_, warnOnce_) {}
+
+OutputGuard CellRunner::makeGuard(const std::filesystem::path& assetRoot) {
+  OutputGuard guard(reader_);
+  for (const SceneFile& scene : scenes_) guard.addScene(scene.path, assetRoot);
+  for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
+  return guard;
+}
+
+void CellRunner::prepare(const Settings& settings) {
+  if (!hasScene_) return;
+  pipeline_.prepare(settings);
+  if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
+}
+
+std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<const Shot> shots) {
+  std::vector<std::string> recipes;
+  for (const Shot& shot : shots) recipes.push_back(pipeline_.recipeFor(model, *shot.plan, shot.pass));
+  return recipes;
+}
+
+bool CellRunner::canKeep(const Model& model, std::span<const Shot> shots) {
+  return options_.resume && std::all_of(shots.begin(), shots.end(), [&](const Shot& shot) {
+           return holdsRecipe(shot.file, pipeline_.recipeFor(model, *shot.plan, shot.pass));
+         });
+}
+
+Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
+                             const Shot& shot) {
+  Rendering rendering = pipeline_.render(model, *shot.plan, shot.pass, sampleTypeFor(shot.file));
+  reportWarnings(scene.path, rendering.warnings, shot.plan->settings.load.strict, warnOnce_);
+  return rendering;
+}
+
+}  // namespace ssao

@@ -1,0 +1,229 @@
+#include "batch/views/camera_file.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+#include <numbers>
+#include <set>
+
+#include "base/encoding.h"
+#include "base/read_file.h"
+#include "batch/names.h"
+#include "image/image_file.h"
+#include "settings/syntax.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+using Value = nlohmann::json;
+
+struct Fault {
+  std::string cause;
+};
+
+double numberOf(const Value& value, std::string_view what) {
+  if (value.is_number()) return value.get<double>();
+  // Some converters quote their numbers.
+  if (const auto number = value.is_string() ? parseNumber(value.get<std::string>()) : std::nullopt)
+    return *number;
+  throw Fault{fmt::format("its {} holds what is not a number", what)};
+}
+
+/// One frame, whose keys win over those at the top of the file.
+class Frame {
+ public:
+  Frame(const Value& own, const Value& top) : own_(own), top_(top) {}
+
+  [[nodiscard]] const Value* find(const char* key) const {
+    for (const Value* object : {&own_, &top_}) {
+      if (const auto found = object->find(key); found != object->end() && !found->is_null()) return &*found;
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] std::optional<double> number(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr ? std::optional(numberOf(*value, key)) : std::nullopt;
+  }
+
+  [[nodiscard]] std::string text(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr && value->is_string() ? value->get<std::string>() : "";
+  }
+
+  [[nodiscard]] bool isSet(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr && *value != 0 && *value != false;
+  }
+
+  /// Of the units in which the cameras are given, how many make one of the model's file.
+  [[nodiscard]] double scale() const {
+    const Value* normalization = find("normalization");
+    return normalization != nullptr ? numberOf(normalization->at("scale"), "normalization") : 1;
+  }
+
+  [[nodiscard]] Pose pose() const {
+    const Value* rows = find("transform_matrix");
+    const auto isRow = [](const Value& row) { return row.is_array() && row.size() == 4; };
+    if (rows == nullptr || !rows->is_array() || rows->size() < 3 || rows->size() > 4 ||
+        !std::all_of(rows->begin(), rows->end(), isRow))
+      throw Fault{"it has no transform_matrix of three or four rows with four numbers each"};
+    for (std::size_t i = 0; i < 3 && rows->size() == 4; ++i) {
+      if (std::abs(numberOf((*rows)[3][i], "transform_matrix")) > 1e-6)
+        throw Fault{"the last row of its transform_matrix is not 0, 0, 0, 1; is it stored by columns?"};
+    }
+    Pose pose{};
+    for (std::size_t i = 0; i < pose.size(); ++i)
+      pose[i] = numberOf((*rows)[i / 4][i % 4], "transform_matrix");
+    if (const Value* normalization = find("normalization")) {
+      for (std::size_t i = 0; i < 3; ++i)
+        pose[4 * i + 3] =
+            (pose[4 * i + 3] - numberOf(normalization->at("offset").at(i), "normalization")) / scale();
+    }
+    if (!syntax::pose().parse(syntax::pose().format(pose)))
+      throw Fault{"its transform_matrix mirrors or shears, or is out of range"};
+    return pose;
+  }
+
+  [[nodiscard]] bool isOrthographic() const {
+    static const std::set<std::string> kPerspective = {
+        "", "OPENCV", "FULL_OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "RADIAL", "SIMPLE_RADIAL"};
+    const std::string model = isSet("is_fisheye")                            ? "fisheye"
+                              : isSet("latlong") || isSet("equirectangular") ? "panorama"
+                                                                             : text("camera_model");
+    if (model != "ORTHOPHOTO" && !kPerspective.contains(model))
+      throw Fault{fmt::format("its camera is '{}', and only pinhole and orthographic ones can be rendered",
+                              excerpt(model))};
+    return model == "ORTHOPHOTO";
+  }
+
+  [[nodiscard]] bool hasDistortion() const {
+    const auto keys = {"k1", "k2", "k3", "k4", "p1", "p2"};
+    return std::any_of(keys.begin(), keys.end(),
+                       [&](const char* key) { return number(key).value_or(0) != 0; });
+  }
+
+  /// For an image of this size.
+  [[nodiscard]] Intrinsics intrinsics(double width, double height) const {
+    const auto focal = [&](const char* length, const char* angle, double side) {
+      const auto radians = number(angle);
+      if (number(length) || !radians) return number(length);
+      if (*radians <= 0 || *radians >= std::numbers::pi)
+        throw Fault{fmt::format("its {} is no angle in radians", angle)};
+      return std::optional(side / 2 / std::tan(*radians / 2));
+    };
+    const auto across = focal("fl_x", "camera_angle_x", width);
+    const auto down = focal("fl_y", "camera_angle_y", height);
+    if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x"};
+    return {across ? *across : *down, down ? *down : *across, number("cx").value_or(width / 2),
+            number("cy").value_or(height / 2)};
+  }
+
+ private:
+  const Value& own_;
+  const Value& top_;
+};
+
+class Reader {
+ public:
+  Reader(fs::path folder, std::optional<Size> size, Size fallback)
+      : folder_(std::move(folder)), size_(size), fallback_(fallback) {}
+
+  CameraFile read(const Value& top) {
+    const auto frames = top.find("frames");
+    if (frames == top.end() || !frames->is_array() || frames->empty())
+      throw Fault{"it has no list of frames"};
+    if (frames->size() > kMaxViews) throw Fault{fmt::format("it has more than {} frames", kMaxViews)};
+    for (const Value& own : *frames) {
+      try {
+        add(Frame(own, top));
+      } catch (const Fault& fault) {
+        throw Fault{fmt::format("frame {}: {}", file_.views.size(), fault.cause)};
+      }
+    }
+    std::set<std::string> names = {""};
+    const bool areDistinct = std::all_of(file_.views.begin(), file_.views.end(), [&](const Viewpoint& view) {
+      return names.insert(view.name).second;
+    });
+    for (std::size_t i = 0; i < file_.views.size() && !areDistinct; ++i)
+      file_.views[i].name = viewNumber(i, file_.views.size());
+    return std::move(file_);
+  }
+
+ private:
+  void add(const Frame& frame) {
+    fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
+    if (!photograph.empty() && !isImageName(photograph))
+      photograph += ".png";  // As in the first NeRF scenes.
+    file_.photographs.push_back(folder_ / photograph);
+    const bool isOrthographic = frame.isOrthographic();
+    const Size own = sizeOf(frame);
+    const Size size = size_.value_or(own);
+    Intrinsics lens = frame.intrinsics(own.width, own.height);
+    for (std::size_t i = 0; i < lens.size(); ++i) {
+      lens[i] = i % 2 == 0 ? lens[i] * size.width / own.width : lens[i] * size.height / own.height;
+      if (isOrthographic && i < 2) lens[i] *= frame.scale();
+    }
+    // Rounding must not make pixels oblong, which only the cpu device can render.
+    if (std::abs(lens[1] / lens[0] - 1) < 1e-7) lens[1] = lens[0];
+    if (!syntax::intrinsics().parse(syntax::intrinsics().format(lens)))
+      throw Fault{"its focal lengths or its principal point are out of range"};
+    if (frame.hasDistortion() && file_.warnings.empty())
+      file_.warnings.emplace_back(
+          "its lens distortion is left out; undistort the photographs before you compare them");
+    Assignments camera = {{"pose", syntax::pose().format(frame.pose())},
+                          {"intrinsics", syntax::intrinsics().format(lens)},
+                          {"size", syntax::size().format(size)},
+                          {"ortho", isOrthographic ? "true" : "false"}};
+    // The rest of a camera in a config file or a recipe gives way.
+    camera = camera + Assignments{{"eye", "auto"},
+                                  {"target", "auto"},
+                                  {"azimuth", "auto"},
+                                  {"elevation", "auto"},
+                                  {"camera", "none"}};
+    file_.views.push_back({asFileName(photograph.stem().native()), camera});
+  }
+
+  Size sizeOf(const Frame& frame) {
+    if (frame.number("w") && frame.number("h")) {
+      const auto size =
+          syntax::size().parse(formatNumber(*frame.number("w")) + "x" + formatNumber(*frame.number("h")));
+      if (!size) throw Fault{fmt::format("its w and h must be whole numbers from 1 to {}", kMaxImageSide)};
+      return *size;
+    }
+    if (std::error_code ignored; !photographSize_ && fs::is_regular_file(file_.photographs.back(), ignored)) {
+      const Image photograph = loadImage(file_.photographs.back());
+      photographSize_ = {photograph.width, photograph.height};
+    }
+    if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))
+      throw Fault{"it has no w and h, and no photograph to tell them; give --size"};
+    return photographSize_.value_or(size_.value_or(fallback_));
+  }
+
+  fs::path folder_;
+  std::optional<Size> size_;
+  Size fallback_;
+  std::optional<Size> photographSize_;
+  CameraFile file_;
+};
+
+}  // namespace
+
+CameraFile readCameraFile(const fs::path& file, std::optional<Size> size, Size fallback) {
+  const std::string text = toUtf8(readTextFile(file));
+  std::string cause;
+  try {
+    if (isLfsPointer(text)) throw Fault{kLfsPointer};
+    return Reader(file.parent_path(), size, fallback).read(Value::parse(text, nullptr, true, true));
+  } catch (const Fault& fault) {
+    cause = fault.cause;
+  } catch (const Value::exception& error) {
+    const std::string_view message = error.what();
+    cause = fmt::format("its JSON is damaged: {}", message.substr(message.find(' ') + 1, 200));
+  }
+  throw FileError(fmt::format("cannot take cameras from '{}': {}", file.string(), cause));
+}
+
+}  // namespace ssao

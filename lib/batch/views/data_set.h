@@ -1,0 +1,34 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "base/json.h"
+#include "render/plan.h"
+
+namespace ssao {
+
+inline constexpr const char* kTransformsFile = "transforms.json";
+
+/// A folder of views: the names of its images, and its transforms.json.
+class DataSet {
+ public:
+  /// From the folder. `format` is the extension of the passes that allow a choice.
+  static std::filesystem::path fileOf(const std::string& view, Pass pass, const std::string& format);
+
+  /// Whether a pixel of this pass must be the one point at its centre, where a program will look for it.
+  static bool needsOneSample(Pass pass);
+
+  explicit DataSet(std::string format) : format_(std::move(format)) {}
+
+  void add(const std::string& view, const Model& model, const Plan& plan);
+
+  [[nodiscard]] std::string transforms() const;
+
+ private:
+  std::string format_;
+  Json common_;
+  std::vector<Json> lenses_;
+  std::vector<Json> frames_;
+};
+
+}  // namespace ssao

@@ -1,0 +1,237 @@
+#include "batch/views/run.h"
+
+#include <fmt/format.h>
+
+#include "base/hash.h"
+#include "base/stopwatch.h"
+#include "base/text.h"
+#include "batch/views/data_set.h"
+#include "image/animation.h"
+#include "image/image_file.h"
+#include "settings/recipe.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// The cells are the views of the first scene, then those of the next.
+class ViewsRunner {
+ public:
+  ViewsRunner(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options)
+      : spec_(spec),
+        pipeline_(pipeline),
+        options_(options),
+        name_(spec.output),
+        isAnimated_(isAnimationName(spec.output)),
+        settings_(buildSettings(spec.base + (spec.cameras.empty() ? Assignments() : spec.cameras[0].camera))),
+        cells_(spec.scenes, pipeline, options) {
+    // An animation is never split between shards.
+    const std::size_t step = isAnimated_ ? spec.count() : 1;
+    std::tie(first_, end_) =
+        options.shard.range(spec.scenes.size() * spec.count() / step, spec.count() / step);
+    first_ *= step;
+    end_ *= step;
+  }
+
+  void run(const std::function<void(SceneViews)>& finished) {
+    checkSettings();
+    checkOutputs();
+    if (first_ < end_) cells_.prepare(settings_);
+    for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + spec_.count()) {
+      sceneStart_ = cell - cell % spec_.count();
+      result_ = {{spec_.scenes[cell / spec_.count()], {}}};
+      result_.job.failure = attempt([&] { runScene(); });
+      if (result_.job.failure && result_.job.failure->kind == FailureKind::File)
+        rethrow(*result_.job.failure);
+      cells_.writes().finish();
+      model_.reset();
+      finished(result_);
+    }
+  }
+
+ private:
+  void checkSettings() const {
+    if (spec_.cameras.empty() && (settings_.camera.named || settings_.camera.pose))
+      throw UsageError(
+          "views places the cameras, so it cannot go with --camera or --pose; give --cameras for your own");
+    pipeline_.check(settings_);
+    for (const Viewpoint& view : spec_.cameras) {
+      const Settings settings = buildSettings(spec_.base + view.camera);
+      pipeline_.check(settings);
+      if (isAnimated_ && settings.output.size != settings_.output.size)
+        throw UsageError("the cameras differ in size, which the frames of an animation cannot; give --size");
+    }
+    const auto [width, height] = settings_.output.size;
+    if (extensionOf(spec_.output) == ".gif" && spec_.count() * width * height > kGibibyte)
+      throw UsageError("a GIF may have 1,073 million pixels in all; lower --size or --count, or write WebP");
+    if (!isAnimated_ && spec_.output.find("{pass}") != std::string::npos)
+      throw UsageError("each pass gets a subfolder by itself, so leave {pass} out of -o");
+  }
+
+  void checkOutputs() {
+    OutputGuard guard = cells_.makeGuard(settings_.load.assetRoot);
+    guard.addSettings(settings_);
+    OutputOwners owners;
+    for (const SceneFile& scene : spec_.scenes) {
+      for (const Pass pass : settings_.output.passes) {
+        const fs::path output = name_.fill(scene, settings_, pass);
+        const fs::path whole = isAnimated_ ? output : output / kTransformsFile;
+        guard.check(whole);
+        checkWritable(whole);
+        if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, whole);
+        checkHoldsPass(fileFor(output, "0", pass), pass, settings_.output);
+        if (std::error_code absent; isAnimated_ || !fs::exists(output, absent)) continue;
+        for (std::size_t i = 0; i < spec_.count(); ++i)
+          guard.check(fileFor(
+              output, spec_.cameras.empty() ? viewNumber(i, spec_.count()) : spec_.cameras[i].name, pass));
+      }
+    }
+  }
+
+  [[nodiscard]] fs::path fileFor(const fs::path& output, const std::string& view, Pass pass) const {
+    return isAnimated_ ? output : output / DataSet::fileOf(view, pass, spec_.imageFormat);
+  }
+
+  void runScene() {
+    SceneJob& job = result_.job;
+    model_ = cells_.load(job.scene, settings_.load, job.times);
+    job.triangles = model_->mesh.triangleCount();
+    job.warnings = model_->warnings;
+    views_ = spec_.cameras.empty() ? spec_.spread.around(*model_, settings_) : spec_.cameras;
+    plans_.clear();
+    for (const Viewpoint& view : views_)
+      plans_.push_back(makePlan(*model_, buildSettings(spec_.base + view.camera)));
+    job.resolved = plans_[0].resolved;
+    job.hints = plans_[0].hints;
+    for (const Pass pass : settings_.output.passes) {
+      const fs::path output = name_.fill(job.scene, settings_, pass);
+      job.outputs.push_back({pass, isAnimated_ ? output : output / infoOf(pass).name});
+    }
+    if (isAnimated_) return animate();
+    result_.folder = name_.fill(job.scene, settings_, Pass::Lit);
+    fillFolder();
+  }
+
+  Image render(const Shot& shot) {
+    Rendering rendering = cells_.render(result_.job.scene, model_, shot);
+    result_.job.times += rendering.times;
+    return std::move(rendering.image);
+  }
+
+  void advance(std::size_t view, std::size_t& counter) {
+    ++counter;
+    options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
+  }
+
+  /// That of the first frame, with a hash that stands for the rest.
+  std::string recipeOfAnimation(Pass pass) {
+    std::vector<Shot> shots;
+    shots.reserve(plans_.size());
+    for (const Plan& plan : plans_) shots.push_back({&plan, pass, {}});
+    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
+    Recipe recipe = parseRecipe(recipes[0]).value();
+    recipe.frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
+    return formatRecipe(recipe);
+  }
+
+  void animate() {
+    struct Film {
+      Output output;
+      std::string recipe;
+      std::shared_ptr<Animation> frames;
+    };
+    std::vector<Film> films;
+    for (const Output& output : result_.job.outputs) {
+      const std::string recipe = recipeOfAnimation(output.pass);
+      if (options_.resume && holdsRecipe(output.file, recipe)) continue;
+      films.push_back({output, recipe,
+                       std::make_shared<Animation>(output.file, plans_.size(), settings_.output.quality)});
+    }
+    for (std::size_t i = 0; i < plans_.size(); ++i) {
+      for (const Film& film : films) {
+        cells_.writes().submit(
+            [frames = film.frames, i, image = render({&plans_[i], film.output.pass, film.output.file})] {
+              frames->set(i, image);
+            });
+      }
+      advance(i, films.empty() ? result_.kept : result_.rendered);
+    }
+    const Stopwatch stopwatch;
+    cells_.writes().finish();
+    for (const Film& film : films)
+      writeFile(film.output.file, film.frames->encode(spec_.framesPerSecond, film.recipe));
+    result_.job.times.write += stopwatch.milliseconds();
+  }
+
+  void fillFolder() {
+    DataSet set(spec_.imageFormat);
+    for (std::size_t i = 0; i < plans_.size(); ++i) set.add(views_[i].name, *model_, plans_[i]);
+    const std::string transforms = set.transforms();
+    // A transforms.json must never stand beside the images of other cameras, even after a kill.
+    const fs::path file = result_.folder / kTransformsFile;
+    std::string earlier;
+    if (!attempt([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
+
+    for (std::size_t i = 0; i < plans_.size(); ++i) {
+      if (sceneStart_ + i >= first_ && sceneStart_ + i < end_) runView(i);
+    }
+    cells_.writes().finish();
+    // Of shards that share a scene, the last to finish writes it.
+    bool isWhole = true;
+    for (const Viewpoint& view : views_) {
+      for (const Pass pass : settings_.output.passes)
+        isWhole = isWhole && fs::exists(fileFor(result_.folder, view.name, pass));
+    }
+    if (isWhole) writeFile(file, transforms);
+  }
+
+  void runView(std::size_t index) {
+    std::optional<Plan> exact;
+    std::vector<Shot> shots;
+    for (const Pass pass : settings_.output.passes) {
+      if (DataSet::needsOneSample(pass) && !exact)
+        exact = makePlan(
+            *model_, buildSettings(spec_.base + views_[index].camera + Assignments{{"supersample", "1"}}));
+      shots.push_back({DataSet::needsOneSample(pass) ? &*exact : &plans_[index], pass,
+                       fileFor(result_.folder, views_[index].name, pass)});
+    }
+    if (cells_.canKeep(*model_, shots)) return advance(index, result_.kept);
+    // Those that share a G-buffer go together.
+    std::stable_partition(shots.begin(), shots.end(),
+                          [&](const Shot& shot) { return shot.plan == &plans_[index]; });
+    std::vector<std::pair<Image, fs::path>> images;
+    images.reserve(shots.size());
+    for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
+    cells_.writes().submit([images = std::move(images), quality = settings_.output.quality] {
+      for (const auto& [image, file] : images) saveImage(image, file, quality);
+    });
+    advance(index, result_.rendered);
+  }
+
+  const ViewsSpec& spec_;
+  Pipeline& pipeline_;
+  const RunOptions& options_;
+  NameTemplate name_;
+  bool isAnimated_;
+  Settings settings_;
+  std::size_t first_ = 0;  ///< Of the shard's cells.
+  std::size_t end_ = 0;
+
+  // Of the scene whose turn it is.
+  std::size_t sceneStart_ = 0;
+  SceneViews result_;
+  std::shared_ptr<const Model> model_;
+  std::vector<Viewpoint> views_;
+  std::vector<Plan> plans_;
+
+  CellRunner cells_;
+};
+
+}  // namespace
+
+void runViews(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options,
+              const std::function<void(SceneViews)>& finished) {
+  ViewsRunner(spec, pipeline, options).run(finished);
+}
+
+}  // namespace ssao

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "batch/cell_runner.h"
+#include "batch/scene_job.h"
+#include "batch/views/viewpoints.h"
+
+namespace ssao {
+
+struct ViewsSpec {
+  std::vector<SceneFile> scenes;
+  Assignments base;
+  std::string output;  ///< A NameTemplate, for an animation or else a folder.
+  Spread spread;
+  std::vector<Viewpoint> cameras;  ///< If there are any, they take the place of the spread.
+  double framesPerSecond = 12;
+  std::string imageFormat = "png";
+
+  [[nodiscard]] std::size_t count() const { return cameras.empty() ? spread.count : cameras.size(); }
+};
+
+/// What a run did for one scene.
+struct SceneViews {
+  SceneJob job;                       ///< Its outputs are the animations, or the folder of each pass.
+  std::filesystem::path folder = {};  ///< Empty for animations.
+  std::size_t rendered = 0;
+  std::size_t kept = 0;
+};
+
+/// Renders the shard's views, and calls `finished` for each scene that has some of them. A scene that fails
+/// does not stop the others, but a file that cannot be written does (FileError). Throws UsageError before it
+/// starts.
+void runViews(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options,
+              const std::function<void(SceneViews)>& finished);
+
+}  // namespace ssao

@@ -1,0 +1,53 @@
+#include "batch/views/viewpoints.h"
+
+#include <fmt/format.h>
+
+#include <glm/trigonometric.hpp>
+#include <numbers>
+#include <random>
+
+#include "base/hash.h"
+#include "render/plan.h"
+#include "settings/table.h"
+
+namespace ssao {
+
+std::string viewNumber(std::size_t index, std::size_t count) {
+  return fmt::format("{:0{}}", index, std::max<std::size_t>(4, std::to_string(count - 1).size()));
+}
+
+std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settings) const {
+  constexpr double kGoldenAngle = 360 * (2 - std::numbers::phi);
+  Settings upright = settings;
+  CameraSettings& camera = upright.camera;
+  camera.up = upAxisOf(model, camera.up);  // Once, since a guess looks at every face.
+  const ViewAngles start = viewAngles(model, camera);
+  const bool keepsElevation = layout == Layout::Orbit && jitter == 0 && camera.fit != Fit::Sphere;
+
+  // Each model gets other cameras, whatever its file is called.
+  std::mt19937_64 random(Hash().add(model.geometryHash).value() + settings.occlusion.seed);
+  const auto draw = [&] { return jitter * (static_cast<double>(random() >> 11U) * 0x1p-52 - 1); };
+  std::vector<Viewpoint> views;
+  for (int i = 0; i < count; ++i) {
+    ViewAngles angles = {start.azimuth + 360.0 * i / count, start.elevation};
+    if (layout != Layout::Orbit) {
+      // A Fibonacci spiral from the top down, on which each view has the same area around it.
+      const double drop = (layout == Layout::Sphere ? 2 : 1) * (i + 0.5) / count;
+      angles = {start.azimuth + kGoldenAngle * i, glm::degrees(std::asin(1 - drop))};
+    }
+    angles.azimuth += draw();
+    angles.elevation += draw();
+    // Mirrored at the ends, where cutting off would pile views up.
+    if (std::abs(angles.elevation) > 90)
+      angles.elevation = std::copysign(180, angles.elevation) - angles.elevation;
+    if (layout == Layout::Hemisphere) angles.elevation = std::abs(angles.elevation);
+    views.push_back({viewNumber(i, count),
+                     {{"up", settingNamed("up").format(upright)},
+                      {"azimuth", rounded(angles.azimuth - 360 * std::floor(angles.azimuth / 360), 1)},
+                      {"elevation", rounded(angles.elevation, 1)},
+                      {"fit", keepsElevation ? "turn" : "sphere"}}});
+  }
+  return views;
+}
+
+}  // namespace ssao

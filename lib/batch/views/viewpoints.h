@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mesh/model.h"
+#include "settings/assignments.h"
+
+namespace ssao {
+
+inline constexpr int kMaxViews = 100'000;
+
+enum class Layout { Orbit, Hemisphere, Sphere };
+
+/// A camera, as the settings that put it in place; so an image's recipe repeats it.
+struct Viewpoint {
+  std::string name;  ///< The stem of its files.
+  Assignments camera;
+};
+
+/// "0007", or more digits if there are that many views.
+std::string viewNumber(std::size_t index, std::size_t count);
+
+struct Spread {
+  Layout layout = Layout::Orbit;
+  int count = 36;
+  double jitter = 0;  ///< The most degrees by which an angle is off.
+
+  /// The first view has the azimuth of the settings, and an orbit has their elevation.
+  [[nodiscard]] std::vector<Viewpoint> around(const Model& model, const Settings& settings) const;
+};
+
+}  // namespace ssao
