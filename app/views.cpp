@@ -4,6 +4,7 @@
 #include "batch/views/run.h"
 #include "image/animation.h"
 #include "image/image_file.h"
+#include "render/methods.h"
 #include "rendering.h"
 #include "scene_report.h"
 #include "settings/recipe.h"
@@ -49,6 +50,11 @@ ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& 
   spec.output = arguments.value("output").value_or(kDefaultOutput);
   if (spec.output == "-" || spec.output.empty())
     throw UsageError("views needs a name for -o: a .webp or .gif file, or a folder");
+  // The grain that a still picture can have would shimmer.
+  if (const Settings given = uncheckedSettings(spec.base);
+      isAnimationName(spec.output) && given.run.preset == Preset::Studio && !given.occlusion.samples)
+    spec.base.push_back(
+        {"samples", std::to_string(infoOf(given.occlusion.method).defaultSamples(Preset::None))});
   take(arguments, "layout", layouts(), spec.spread.layout);
   take(arguments, "count", syntax::integer(1, kMaxViews), spec.spread.count);
   take(arguments, "jitter", syntax::number(0, 90), spec.spread.jitter);

@@ -33,9 +33,10 @@ def main(work):
         room(f"{INSIDE} --size 480x320 --radius 0.5 --method {method} -o {method}.png --ao {method}-ao.png")
     montage("methods.png", 3, [(method, f"{method}-ao.png") for method in methods] + [(method + ", lit", f"{method}.png") for method in methods])
 
-    passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position", "irradiance", "bent-normal"]
-    room(f"--size 360x260 --pass {','.join(passes)} -o {{pass}}.png")
-    montage("passes.png", 4, [(name, f"{name}.png") for name in passes])
+    passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position", "irradiance", "bent-normal",
+              "world-normal", "mask", "object-id", "material-id"]
+    room(f"--size 300x220 --pass {','.join(passes)} -o {{pass}}.png")
+    montage("passes.png", 5, [(name, f"{name}.png") for name in passes])
 
     yard = ROOT / "scenes/yard.obj"
     program("bake", yard, "-o", "map.png")
@@ -43,6 +44,9 @@ def main(work):
     (work / "baked.obj").write_text("mtllib baked.mtl\nusemtl baked\n" + yard.read_text())
     program(*shlex.split("baked.obj --pass albedo --size 680x440 -o baked.png"))
     montage("bake.png", 2, [("the map", "map.png[440x440]"), ("on the model", "baked.png")])
+
+    program("views", ROOT / "scenes/knot.obj", *shlex.split("--preset studio --color '#d0763c' --size 280x240 --supersample 3 --count 48 --fps 16 --quality 80 -o"),
+            HERE / "spin.webp")
 
     program("sweep", ROOT / "scenes/shapes.obj", *shlex.split("--size 512x320 --pass ao --vary method=ssao,rays --vary radius=0.2:1.6:4:log -o sweep"))
     (HERE / "sheet.png").write_bytes((work / "sweep/sheet.png").read_bytes())

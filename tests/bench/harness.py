@@ -31,15 +31,15 @@ def blender(script, job):
             "-P", str(ROOT / "tests/bench" / script), "--", json.dumps(job, default=str)]
 
 
-def run(command, env=None):
-    """The seconds of wall time and the peak megabytes of one whole process, which must succeed."""
+def run(command, env=None, code=0):
+    """The seconds of wall time and the peak megabytes of one whole process, which must exit with `code`."""
     with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         # Through GNU time, since a child of this process would count this one's memory as its own.
-        result = subprocess.run(["time", "-f", "%M", "-o", peak.name, *command], capture_output=True, check=False, cwd=WORK,
+        result = subprocess.run(["time", "-q", "-f", "%M", "-o", peak.name, *command], capture_output=True, check=False, cwd=WORK,
                                 env={**os.environ, **(env or {})})
         seconds = time.perf_counter() - start
-        if result.returncode != 0:
+        if result.returncode != code:
             raise SystemExit(f"{shlex.join(command)} failed:\n{(result.stdout + result.stderr).decode(errors='replace')}")
         return seconds, int(peak.read()) * 1024 / 1e6
 

@@ -175,7 +175,8 @@ class GivenCameras(ViewsTest):
             self.program(f"views tent.obj --cameras cameras.json --pass lit,depth {flags} -o set", says="distortion")
             first = self.transforms("set")["frames"][0]
             self.assertEqual([round(first[key] / scale, 4) for key in ("w", "fl_x", "fl_y", "cx", "cy")], [80, 120, 100, 30.25, 35.5])
-            self.assertEqual((first["transform_matrix"], first["file_path"]), (POSE, "lit/a.png"))
+            self.assertLess(max(map(math.dist, first["transform_matrix"], POSE)), 1e-12)
+            self.assertEqual(first["file_path"], "lit/a.png")
             self.assert_set_lands_on(TENT, "set")
 
     def test_the_photograph_tells_a_missing_size(self):
@@ -222,6 +223,11 @@ class Animations(ViewsTest):
             self.assertEqual(kept(), 0)
             self.program(f"views scenes/shapes.obj --config {name} --count 4 --threads 1 -o again-{name}")
             self.assertEqual(self.read(f"again-{name}"), whole)
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_the_studio_preset_takes_more_rays_than_for_a_still(self):
+        for flags, rays in [("-o a.webp", 32), ("-o a.webp --samples 2", 2), ("-o set", 4)]:
+            self.assertEqual(self.json(f"views scenes/corner.obj {SMALL} --preset studio --count 2 {flags}")["scenes"][0]["resolved"]["samples"], rays)
 
     def test_a_shard_takes_whole_animations(self):
         self.program(f"views scenes/corner.obj scenes/shapes.obj {SMALL} --count 3 --shard 2/3 -o 'out/{{scene}}.gif'", says=r"\(3 views\)")

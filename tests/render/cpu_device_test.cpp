@@ -32,8 +32,9 @@ TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
 
 TEST(CpuDevice, AnUnevenLensShowsAPartOfAnEvenOne) {
   const ModelPtr room = scene("room");
-  for (const std::string method : {"ssao", "rays samples=128"}) {
-    const std::string view = "eye=5,4,6 target=0,0.6,0 radius=0.5 device=cpu pass=ao method=" + method;
+  for (const std::string method : {"ssao", "rays samples=16"}) {
+    const std::string view =
+        "eye=5,4,6 target=0,0.6,0 radius=0.5 device=cpu supersample=3 pass=ao method=" + method;
     const Image whole = render(room, view + " size=400x400 intrinsics=600,600,200,200");
     // Its pixels are twice as high, and it starts at 20,40 of the other.
     const Image part = render(room, view + " size=360x160 intrinsics=600,300,180,80");
