@@ -21,7 +21,6 @@ std::uint64_t key(std::uint32_t high, std::size_t low) {
 }  // namespace
 
 void FanNormals::solve(std::span<FanCorner> fan) {
-  if (solveNearlyFlat(fan)) return;
   members_.clear();
   for (std::uint32_t i = 0; i < fan.size(); ++i) members_.push_back({i, 1, glm::vec3(0)});
   joinAcrossEdges(fan);
@@ -40,7 +39,6 @@ void FanNormals::solve(std::span<FanCorner> fan) {
   }
 }
 
-/// Most vertices of a scan: no two faces can be further apart than the crease angle.
 bool FanNormals::solveNearlyFlat(std::span<FanCorner> fan) const {
   glm::vec3 sum(0);
   for (const FanCorner& corner : fan) {

@@ -24,6 +24,11 @@ class FanNormals {
  public:
   explicit FanNormals(float creaseCosine) : creaseCosine_(creaseCosine) {}
 
+  /// For most vertices of a scan, where no two faces can be further apart than the crease angle: all get one
+  /// normal. It does not read the corners' neighbours.
+  [[nodiscard]] bool solveNearlyFlat(std::span<FanCorner> fan) const;
+
+  /// For any other.
   void solve(std::span<FanCorner> fan);
 
  private:
@@ -34,7 +39,6 @@ class FanNormals {
     glm::vec3 sum;
   };
 
-  [[nodiscard]] bool solveNearlyFlat(std::span<FanCorner> fan) const;
   void joinAcrossEdges(std::span<const FanCorner> fan);
   void joinGroups(std::span<const FanCorner> fan);
   void join(std::uint32_t a, std::uint32_t b, float sign);

@@ -8,6 +8,8 @@
 #include <numbers>
 #include <numeric>
 
+#include <glm/mat3x3.hpp>
+#include <optional>
 #include "base/parallel.h"
 #include "mesh/fan_normals.h"
 #include "mesh/welder.h"
@@ -63,6 +65,35 @@ float roughAngle(float cosine) {
   return cosine < 0 ? std::numbers::pi_v<float> - acute : acute;
 }
 
+struct Facet {
+  glm::vec3 normal;   ///< Zero if it has no area.
+  glm::vec3 weights;  ///< Of its corners, in the normals of their vertices.
+};
+
+Buffer<Facet> measureFacets(const Triangles& triangles) {
+  Buffer<Facet> facets(triangles.count());
+  parallelRanges(facets.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
+    for (std::size_t i = first; i < end; ++i) {
+      const auto corner = [&](std::size_t k) {
+        return glm::dvec3(triangles.positions[triangles.corners.position[3 * i + k]]);
+      };
+      const glm::dmat3 edges(corner(1) - corner(0), corner(2) - corner(1), corner(0) - corner(2));
+      const glm::dvec3 cross = glm::cross(edges[2], edges[0]);
+      const double area = glm::length(cross);
+      facets[i] = {};
+      if (area == 0) continue;
+      facets[i].normal = cross * (1 / area);
+      for (int k = 0; k < 3; ++k) {
+        // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
+        const double along = -glm::dot(edges[k], edges[(k + 2) % 3]);
+        facets[i].weights[k] = static_cast<float>(area) *
+                               roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
+      }
+    }
+  });
+  return facets;
+}
+
 struct Vertex {
   glm::vec3 position;
   glm::vec3 normal;
@@ -83,8 +114,10 @@ bool areTwins(const FanCorner& a, const FanCorner& b) {
 /// Makes the vertices for a range of fans, and numbers the corners from the range's first vertex.
 class RangeBuilder {
  public:
-  RangeBuilder(const Triangles& triangles, const Fans& fans, Normals normals, Buffer<Index>& indices)
+  RangeBuilder(const Triangles& triangles, const Buffer<Facet>& facets, const Fans& fans, Normals normals,
+               Buffer<Index>& indices)
       : in_(triangles),
+        facets_(facets),
         fans_(fans),
         mode_(normals),
         indices_(indices),
@@ -102,26 +135,21 @@ class RangeBuilder {
   std::size_t doubledFans = 0;
 
  private:
+  /// Without its neighbours, which most fans do not need.
   [[nodiscard]] FanCorner describe(Index corner) const {
-    const Index first = corner - corner % 3;
-    const Index next = in_.corners.position[first + (corner + 1) % 3];
-    const Index previous = in_.corners.position[first + (corner + 2) % 3];
-    const glm::dvec3 here(in_.positions[in_.corners.position[corner]]);
-    const glm::dvec3 forward = glm::dvec3(in_.positions[next]) - here;
-    const glm::dvec3 back = glm::dvec3(in_.positions[previous]) - here;
-    const glm::dvec3 cross = glm::cross(forward, back);
-
-    FanCorner described{glm::vec3(0), 0, fans_.welded[next], fans_.welded[previous], kSmoothingUnset, {}};
+    const Facet& facet = facets_[corner / 3];
+    FanCorner described{facet.normal, facet.weights[static_cast<int>(corner % 3)], 0, 0, kSmoothingUnset, {}};
     if (mode_ == Normals::Flat) described.smoothing = kSmoothingOff;
     if (mode_ == Normals::Auto && !in_.smoothing.empty()) described.smoothing = in_.smoothing[corner / 3];
-    const double area = glm::length(cross);
-    if (area == 0) return described;
-    const double along = glm::dot(forward, back);
-    // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
-    described.faceNormal = cross * (1 / area);
-    described.weight = static_cast<float>(area) *
-                       roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
     return described;
+  }
+
+  void findNeighbours(std::span<const Index> corners) {
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      const Index first = corners[i] - corners[i] % 3;
+      fan_[i].next = fans_.welded[in_.corners.position[first + (corners[i] + 1) % 3]];
+      fan_[i].previous = fans_.welded[in_.corners.position[first + (corners[i] + 2) % 3]];
+    }
   }
 
   /// A normal that lies in its face, as a placeholder such as "vn 0 1 0" on a wall does, is of no use.
@@ -134,14 +162,23 @@ class RangeBuilder {
   }
 
   void addFan(std::span<const Index> corners) {
-    fan_.clear();
-    for (const Index corner : corners) fan_.push_back(describe(corner));
+    fan_.resize(corners.size());
+    std::transform(corners.begin(), corners.end(), fan_.begin(),
+                   [this](Index corner) { return describe(corner); });
     ++fansSeen;
-    doubledFans += std::any_of(fan_.begin(), fan_.end(),
-                               [&](const FanCorner& other) { return areTwins(fan_[0], other); })
-                       ? 1
-                       : 0;
-    bool solved = false;
+    bool solved = solver_.solveNearlyFlat(fan_);
+    if (solved && hasOnlyPositions_) {
+      for (const Index corner : corners) indices_[corner] = static_cast<Index>(made_.size());
+      made_.push_back({in_.positions[in_.corners.position[corners[0]]], fan_[0].normal, glm::vec2(0),
+                       glm::u8vec4(0), glm::vec2(0)});
+      return;
+    }
+    if (!solved) {
+      findNeighbours(corners);
+      if (std::any_of(fan_.begin(), fan_.end(),
+                      [&](const FanCorner& other) { return areTwins(fan_[0], other); }))
+        ++doubledFans;
+    }
     wanted_.clear();
     for (std::size_t i = 0; i < corners.size(); ++i) {
       const Index corner = corners[i];
@@ -180,7 +217,10 @@ class RangeBuilder {
   }
 
   const Triangles& in_;
+  const Buffer<Facet>& facets_;
   const Fans& fans_;
+  bool hasOnlyPositions_ =
+      in_.normals.empty() && in_.texcoords.empty() && in_.colours.empty() && in_.secondTexcoords.empty();
   Normals mode_;
   Buffer<Index>& indices_;
   FanNormals solver_;
@@ -194,7 +234,14 @@ class RangeBuilder {
 Mesh buildMesh(const Triangles& triangles, Normals normals) {
   constexpr std::size_t kStep = 4096;
   const std::size_t count = triangles.positions.size();
-  const Fans fans(triangles);
+  // The fans take one core, and leave the others to the facets.
+  std::optional<Fans> found;
+  Buffer<Facet> facets;
+  parallelFor(2, [&](std::size_t task) {
+    if (task == 0) found.emplace(triangles);
+    if (task == 1) facets = measureFacets(triangles);
+  });
+  const Fans& fans = found.value();
   Mesh mesh;
   mesh.parts = triangles.parts;
   mesh.objects = triangles.objects;
@@ -204,11 +251,12 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   std::atomic<std::size_t> doubledFans = 0;
   std::vector<std::vector<Vertex>> ranges((count + kStep - 1) / kStep);
   parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
-    RangeBuilder builder(triangles, fans, normals, mesh.indices);
+    RangeBuilder builder(triangles, facets, fans, normals, mesh.indices);
     ranges[first / kStep] = builder.build(first, end);
     fansSeen += builder.fansSeen;
     doubledFans += builder.doubledFans;
   });
+  release(facets);
   mesh.doubledShare = static_cast<double>(doubledFans) / static_cast<double>(fansSeen);
 
   std::vector<Index> offsets = {0};

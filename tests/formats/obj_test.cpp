@@ -149,6 +149,40 @@ TEST(ObjParser, PiecesHaveNoSayInTheResult) {
   });
 }
 
+TEST(ObjParser, PlainLinesGiveWhatTinyobjloaderGives) {
+  CHECK_PROPERTY([] {
+    const auto pick = [](const std::vector<std::string>& choices) { return *rc::gen::elementOf(choices); };
+    const auto digits = [](std::size_t most) {
+      return *rc::gen::container<std::string>(*rc::gen::inRange<std::size_t>(1, most + 1),
+                                              rc::gen::elementOf(std::string("0123456789")));
+    };
+    std::string text;
+    for (int line = 0; line < 12; ++line) {
+      const std::string keyword = line < 3 ? "v" : pick({"v", "vt", "vn", "f", "f"});
+      text += keyword;
+      const int count = keyword == "f"    ? *rc::gen::inRange(1, 6)
+                        : keyword == "vt" ? *rc::gen::inRange(1, 4)
+                                          : 3;
+      for (int item = 0; item < count; ++item) {
+        text += pick({" ", "  ", "\t"}) + pick({"", "-"});
+        if (keyword == "f") {
+          text += pick({"1", "02", "3"}) + pick({"", "/1", "//-1", "/-2/1", "/0/999999999"});
+        } else {
+          text +=
+              digits(4) + pick({"", "." + digits(20)}) + pick({"", "", "e-" + digits(2), "E+" + digits(1)});
+        }
+      }
+      text += pick({"\n", "\r\n", " \n", "\ng part\n"});
+    }
+    const ObjData quick = parseObj(text, text.size(), ObjPath::Quickest);
+    const ObjData slow = parseObj(text, text.size(), ObjPath::ThroughTinyobjloader);
+    RC_ASSERT(quick.positions == slow.positions && quick.normals == slow.normals &&
+              quick.texcoords == slow.texcoords);
+    RC_ASSERT(quick.faceSizes == slow.faceSizes && quick.corners.position == slow.corners.position);
+    RC_ASSERT(quick.corners.texcoord == slow.corners.texcoord && quick.corners.normal == slow.corners.normal);
+  });
+}
+
 /// Two quads that meet at this angle from flat, each with vertices of its own. Gives whether they share
 /// normals.
 bool isSmooth(double degrees, const char* first, const char* second, Normals normals = Normals::Auto) {

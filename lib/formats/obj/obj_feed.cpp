@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <set>
 #include <span>
@@ -16,77 +14,6 @@
 
 namespace ssao {
 namespace {
-
-/// Reads a line that ends in '\n', which therefore stops every loop here.
-struct Scanner {
-  const char* at;
-
-  bool skip(char letter) { return *at == letter && (++at, true); }
-
-  bool skipBlanks() {
-    const char* start = at;
-    while (*at == ' ' || *at == '\t') ++at;
-    return at != start;
-  }
-
-  bool skipDigits(std::ptrdiff_t most) {
-    const char* start = at;
-    while (*at >= '0' && *at <= '9') ++at;
-    return at != start && at - start <= most;
-  }
-
-  /// The bounds on the digits keep the value finite.
-  bool skipNumber(bool& sawPoint) {
-    skip('-');
-    if (!skipDigits(30)) return false;
-    if (skip('.')) {
-      sawPoint = true;
-      if (!skipDigits(30)) return false;
-    }
-    if (!skip('e') && !skip('E')) return true;
-    if (!skip('-')) skip('+');
-    return skipDigits(2);
-  }
-
-  bool skipIndex() {
-    skip('-');
-    return skipDigits(9);
-  }
-
-  /// One of "v", "v/t", "v//n" and "v/t/n".
-  bool skipCorner() {
-    if (!skipIndex()) return false;
-    if (!skip('/')) return true;
-    if (skip('/')) return skipIndex();
-    return skipIndex() && (!skip('/') || skipIndex());
-  }
-
-  [[nodiscard]] bool atLineEnd() const { return *at == '\n' || (*at == '\r' && at[1] == '\n'); }
-
-  /// The number of items up to the end of the line, or 0 if anything else is there.
-  template <typename SkipItem>
-  int countItems(SkipItem skipItem) {
-    int count = 0;
-    while (skipBlanks() && !atLineEnd()) {
-      if (!skipItem()) return 0;
-      ++count;
-    }
-    return atLineEnd() ? count : 0;
-  }
-};
-
-/// The last three of the six numbers in a clean "v" line.
-glm::vec3 colourOf(const char* line, const char* end) {
-  Scanner scanner{line + 1};
-  bool ignored = false;
-  std::array<double, 3> colour{};
-  for (int item = 0; item < 6; ++item) {
-    scanner.skipBlanks();
-    if (item >= 3) std::from_chars(scanner.at, end, colour.at(item - 3));
-    scanner.skipNumber(ignored);
-  }
-  return {colour[0], colour[1], colour[2]};
-}
 
 std::optional<std::int32_t> readIndex(std::string_view word) {
   if (word.empty()) return 0;
@@ -105,48 +32,39 @@ bool isHarmless(const std::string& keyword) {
 
 }  // namespace
 
-ObjFeed::int_type ObjFeed::underflow() {
+ObjFeed::ObjFeed(std::string_view text)
+    : start_(text.data()), wholeLinesEnd_(text.data() + (text.rfind('\n') + 1)), rest_(text) {}
+
+ObjFeed::Next ObjFeed::advance() {
   while (!rest_.empty() && !notes_.error) {
     where_ = rest_.data();
-    std::string_view line = takeCleanLine();
-    if (line.empty()) notePolypaint();
-    if (line.empty() && rewrite(takeStatement(rest_)) && !notes_.error) line = rewritten_;
-    if (line.empty()) continue;
+    const bool isPlain = takePlainLine();
+    if (!isPlain) notePolypaint();
+    if (!isPlain && (!rewrite(takeStatement(rest_)) || notes_.error)) continue;
+    const char* line = isPlain ? where_ : rewritten_.data();
     if (line[0] == 'f') notes_.faceOffsets.push_back(static_cast<std::uint32_t>(where_ - start_));
     if (line[0] == 'v' && line[1] != 't' && line[1] != 'n') ++notes_.positions;
-    char* start = const_cast<char*>(line.data());  // The parser only reads.
-    setg(start, start, start + line.size());
-    return traits_type::to_int_type(*start);
+    return isPlain ? Next::Plain : Next::Rewritten;
   }
-  return traits_type::eof();
+  return Next::End;
 }
 
-std::string_view ObjFeed::takeCleanLine() {
-  // The bound keeps the search linear in a file whose lines end in '\r' alone.
-  constexpr std::size_t kLongestCleanLine = 512;
-  const std::size_t end = rest_.substr(0, kLongestCleanLine).find('\n');
-  if (end == std::string_view::npos) return {};
+ObjFeed::int_type ObjFeed::underflow() {
+  const Next next = advance();
+  if (next == Next::End) return traits_type::eof();
+  const std::string_view line = next == Next::Plain ? plain_.text : rewritten_;
+  char* start = const_cast<char*>(line.data());  // The parser only reads.
+  setg(start, start, start + line.size());
+  return traits_type::to_int_type(*start);
+}
 
-  Scanner scanner{rest_.data()};
-  bool sawPoint = false;
-  const auto countNumbers = [&] { return scanner.countItems([&] { return scanner.skipNumber(sawPoint); }); };
-  if (scanner.skip('f')) {
-    if (scanner.countItems([&] { return scanner.skipCorner(); }) == 0) return {};
-  } else if (!scanner.skip('v')) {
-    return {};
-  } else if (scanner.skip('t')) {
-    if (countNumbers() == 0) return {};
-  } else if (scanner.skip('n')) {
-    if (countNumbers() != 3) return {};
-  } else {
-    const int count = countNumbers();
-    if (count != 3 && count != 6) return {};
-    if (count == 6) addColour(colourOf(rest_.data(), scanner.at));
-  }
-  notes_.hasDecimalPoint |= sawPoint;
-  const std::string_view line = rest_.substr(0, end + 1);
-  rest_.remove_prefix(line.size());
-  return line;
+bool ObjFeed::takePlainLine() {
+  if (where_ >= wholeLinesEnd_ || !plain_.read(where_)) return false;
+  if (plain_.kind == PlainLine::Kind::Position && plain_.count == 6)
+    addColour({plain_.numbers[3], plain_.numbers[4], plain_.numbers[5]});
+  notes_.hasDecimalPoint |= plain_.hasDecimalPoint;
+  rest_.remove_prefix(plain_.text.size());
+  return true;
 }
 
 bool ObjFeed::rewrite(const Statement& statement) {

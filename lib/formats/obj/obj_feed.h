@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "formats/obj/plain_line.h"
 #include "formats/obj/statements.h"
 
 namespace ssao {
@@ -46,7 +47,13 @@ struct FeedNotes {
 /// is in that form already, as nearly all are, is passed on in place after one scan.
 class ObjFeed : public std::streambuf {
  public:
-  explicit ObjFeed(std::string_view text) : start_(text.data()), rest_(text) {}
+  enum class Next { Plain, Rewritten, End };
+
+  explicit ObjFeed(std::string_view text);
+
+  /// Goes on to the next of those statements, for a caller that takes plain ones without the parser.
+  Next advance();
+  [[nodiscard]] const PlainLine& plain() const { return plain_; }
 
   FeedNotes& notes() { return notes_; }
 
@@ -54,7 +61,7 @@ class ObjFeed : public std::streambuf {
   int_type underflow() override;
 
  private:
-  std::string_view takeCleanLine();
+  bool takePlainLine();
   bool rewrite(const Statement& statement);
   void rewriteNumbers(const Statement& statement, std::size_t fewest);
   void rewriteFace(std::string_view arguments);
@@ -62,7 +69,9 @@ class ObjFeed : public std::streambuf {
   void addColour(const glm::vec3& colour);
 
   const char* start_;
+  const char* wholeLinesEnd_;
   std::string_view rest_;
+  PlainLine plain_;
   std::string rewritten_;
   const char* where_ = nullptr;
   FeedNotes notes_;

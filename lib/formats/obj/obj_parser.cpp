@@ -70,16 +70,32 @@ class PieceParser {
  public:
   explicit PieceParser(Piece& piece) : piece_(piece) {}
 
+  /// Gives up if a statement is not plain.
+  bool runPlain() {
+    ObjFeed feed(piece_.text);
+    ObjFeed::Next next{};
+    while ((next = feed.advance()) == ObjFeed::Next::Plain) {
+      const PlainLine& line = feed.plain();
+      if (line.kind == PlainLine::Kind::Face) {
+        addFace(line.corners);
+      } else {
+        addVector(line.kind, {line.numbers[0], line.numbers[1], line.numbers[2]});
+      }
+    }
+    piece_.notes = std::move(feed.notes());
+    return next == ObjFeed::Next::End;
+  }
+
   void run() {
     tinyobj::callback_t callbacks;
     callbacks.vertex_cb = [](void* self, double x, double y, double z, double /*weight*/) {
-      static_cast<PieceParser*>(self)->piece_.positions.push_back(finiteOrNan({x, y, z}));
+      static_cast<PieceParser*>(self)->addVector(PlainLine::Kind::Position, {x, y, z});
     };
     callbacks.normal_cb = [](void* self, double x, double y, double z) {
-      static_cast<PieceParser*>(self)->piece_.normals.push_back(unitOrZero({x, y, z}));
+      static_cast<PieceParser*>(self)->addVector(PlainLine::Kind::Normal, {x, y, z});
     };
-    callbacks.texcoord_cb = [](void* self, double u, double v, double /*w*/) {
-      static_cast<PieceParser*>(self)->piece_.texcoords.push_back(saneOrZero({u, v}));
+    callbacks.texcoord_cb = [](void* self, double u, double v, double w) {
+      static_cast<PieceParser*>(self)->addVector(PlainLine::Kind::Texcoord, {u, v, w});
     };
     callbacks.index_cb = [](void* self, tinyobj::index_t* corners, int count) {
       static_cast<PieceParser*>(self)->addFace({corners, static_cast<std::size_t>(count)});
@@ -101,6 +117,12 @@ class PieceParser {
  private:
   static std::int32_t encode(int index, std::size_t countSoFar) {
     return index >= 0 ? index : static_cast<std::int32_t>(countSoFar) + index - kRelativeBias;
+  }
+
+  void addVector(PlainLine::Kind kind, const glm::dvec3& value) {
+    if (kind == PlainLine::Kind::Position) piece_.positions.push_back(finiteOrNan(value));
+    if (kind == PlainLine::Kind::Normal) piece_.normals.push_back(unitOrZero(value));
+    if (kind == PlainLine::Kind::Texcoord) piece_.texcoords.push_back(saneOrZero(value));
   }
 
   void addOptional(std::vector<std::int32_t>& indices, int index, std::size_t countSoFar) const {
@@ -318,9 +340,15 @@ void summariseNotes(const std::vector<Piece>& pieces, std::string_view text, Obj
 
 }  // namespace
 
-ObjData parseObj(std::string_view text, std::size_t pieceSize) {
+ObjData parseObj(std::string_view text, std::size_t pieceSize, ObjPath path) {
   std::vector<Piece> pieces = cutIntoPieces(text, pieceSize);
-  parallelFor(pieces.size(), [&](std::size_t index) { PieceParser(pieces[index]).run(); });
+  parallelFor(pieces.size(), [&](std::size_t index) {
+    Piece& piece = pieces[index];
+    if (path == ObjPath::Quickest && PieceParser(piece).runPlain()) return;
+    const std::string_view own = piece.text;
+    (piece = {}).text = own;
+    PieceParser(piece).run();
+  });
   throwFirstError(pieces);
   refuseMixedDecimalMarks(pieces);
 

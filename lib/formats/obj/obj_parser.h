@@ -18,8 +18,14 @@ struct ObjData : Polygons {
   std::vector<std::string> warnings;
 };
 
-/// Parses `text` with tinyobjloader, in parallel pieces of about `pieceSize` bytes, which has no say in the
+enum class ObjPath {
+  Quickest,  ///< A piece whose geometry is all in plain lines goes past tinyobjloader's own scan of them.
+  ThroughTinyobjloader,
+};
+
+/// Parses `text` in parallel pieces of about `pieceSize` bytes. Neither that nor the path has a say in the
 /// result. Throws StatementError.
-ObjData parseObj(std::string_view text, std::size_t pieceSize = std::size_t{1} << 18U);
+ObjData parseObj(std::string_view text, std::size_t pieceSize = std::size_t{1} << 18U,
+                 ObjPath path = ObjPath::Quickest);
 
 }  // namespace ssao

@@ -2,4 +2,14 @@
 #ifndef __clang_analyzer__
 #define TINYOBJLOADER_IMPLEMENTATION
 #include <tiny_obj_loader.h>
+#undef TINYOBJLOADER_IMPLEMENTATION
+
+#include "formats/obj/plain_line.h"
+
+// Its own routine, since a correctly rounded one would differ in the last bit.
+double ssao::readObjNumber(const char* first, const char* end) {
+  double value = 0;
+  tinyobj::tryParseDouble(first, end, &value);
+  return value;
+}
 #endif
