@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include <future>
 #include "arguments.h"
 #include "base/read_file.h"
 #include "base/text.h"
@@ -29,6 +30,13 @@ void printComparison(const std::string& name, const Comparison& comparison, Cons
   for (const std::string& change : comparison.recipeChanges) console.failure("  recipe: " + change);
 }
 
+/// Both at once. A fault in the first is the one that is told.
+std::pair<Image, Image> loadBoth(const fs::path& expectedFile, const fs::path& actualFile) {
+  auto actual = std::async(std::launch::async | std::launch::deferred, loadImage, actualFile);
+  Image expected = loadImage(expectedFile);
+  return {std::move(expected), actual.get()};
+}
+
 ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, const Arguments& arguments,
                    Console& console) {
   const Tolerance tolerance = arguments.tolerance();
@@ -41,8 +49,7 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
     inputs.refuseAsOutput(*output);
     checkImageOutput(*output);
   }
-  const Image expected = loadImage(expectedFile);
-  const Image actual = loadImage(actualFile);
+  const auto [expected, actual] = loadBoth(expectedFile, actualFile);
   const Comparison comparison = compare(expected, actual, tolerance);
   if (output && comparison.sameSize) saveImage(heatMap(expected, actual, tolerance.levels), *output);
   if (output && !comparison.sameSize) console.warning("no heat map is written for images of different sizes");
@@ -107,10 +114,8 @@ class FolderDiff {
     }
     Image expected;
     Image actual;
-    if (const auto problem = attempt([&] {
-          expected = loadImage(expected_ / name);
-          actual = loadImage(actual_ / name);
-        })) {
+    if (const auto problem =
+            attempt([&] { std::tie(expected, actual) = loadBoth(expected_ / name, actual_ / name); })) {
       console_.error(problem->message);
       file["message"] = problem->message;
       worst_ = std::max(worst_, exitCodeOf(problem->kind));

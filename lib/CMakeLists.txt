@@ -1,5 +1,6 @@
-pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
+pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 find_package(TBB REQUIRED)
+pkg_check_modules(tiff REQUIRED libtiff-4)
 find_package(tomlplusplus REQUIRED)
 find_path(STB_INCLUDE_DIR stb_image_write.h PATH_SUFFIXES stb REQUIRED)
 find_path(TINYOBJLOADER_INCLUDE_DIR tiny_obj_loader.h REQUIRED)
@@ -44,9 +45,16 @@ target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE
 target_compile_definitions(ssao_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_link_libraries(ssao_core
   PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
-  PRIVATE meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::deflate TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+  PRIVATE meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+
+include(cmake/late.cmake)
+list(GET tiff_LINK_LIBRARIES 0 tiff_file)
+load_late(image/tiff.cpp TIFF ${tiff_file})
+target_include_directories(ssao_core SYSTEM PRIVATE ${tiff_INCLUDE_DIRS})
 if(SSAO_EMBREE)
-  target_link_libraries(ssao_core PRIVATE embree)
+  get_target_property(embree_file embree LOCATION)
+  load_late(trace/ray_scene_embree.cpp EMBREE ${embree_file})
+  target_include_directories(ssao_core SYSTEM PRIVATE $<TARGET_PROPERTY:embree,INTERFACE_INCLUDE_DIRECTORIES>)
   target_compile_definitions(ssao_core PUBLIC SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})
 endif()
 

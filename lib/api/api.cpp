@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <future>
 
+#include "api/arrays.h"
 #include "batch/bake_scenes.h"
 #include "formats/load.h"
 #include "render/pipeline.h"
@@ -15,6 +16,22 @@ Assignments toAssignments(const std::vector<std::pair<std::string, std::string>>
   Assignments assignments;
   for (const auto& [name, value] : values) assignments.push_back({name, value});
   return assignments;
+}
+
+Settings settingsToLoad(const std::vector<std::pair<std::string, std::string>>& values) {
+  Settings settings = uncheckedSettings(toAssignments(values));
+  settings.load.withOrigins = true;
+  return settings;
+}
+
+Options loadingOptions(const Settings& settings) {
+  Options options;
+  for (const auto& [name, value] : recordedAssignments(settings)) {
+    // These two have a say in loading, but are the render's to choose.
+    if (settingNamed(name).stage == Stage::Load && name != "preset" && name != "environment")
+      options.set(name, value);
+  }
+  return options;
 }
 
 /// A thread cannot have a GLX and an EGL context current at once, so beside a GLX one the work moves to
@@ -44,15 +61,16 @@ Options& Options::load(const std::filesystem::path& file) {
   return *this;
 }
 
-Scene::Scene(const std::filesystem::path& file, const Options& options) {
-  Settings settings = uncheckedSettings(toAssignments(options.values_));
-  settings.load.withOrigins = true;
-  model_ = loadModel(file, settings.load);
-  for (const auto& [name, value] : recordedAssignments(settings)) {
-    // These two have a say in loading, but are the render's to choose.
-    if (settingNamed(name).stage == Stage::Load && name != "preset" && name != "environment")
-      loading_.set(name, value);
-  }
+Scene::Scene(const std::filesystem::path& file, const Options& options)
+    : model_(loadModel(file, settingsToLoad(options.values_).load)),
+      loading_(loadingOptions(settingsToLoad(options.values_))) {}
+
+Scene Scene::fromArrays(const MeshArrays& arrays, const Options& options) {
+  const Settings settings = settingsToLoad(options.values_);
+  Scene scene;
+  scene.model_ = makeModel(polygonsOf(arrays), settings.load);
+  scene.loading_ = loadingOptions(settings);
+  return scene;
 }
 
 const std::vector<std::string>& Scene::warnings() const {

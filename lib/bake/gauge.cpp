@@ -7,7 +7,7 @@
 namespace ssao::bake {
 
 Gauge::Gauge(const Model& model, const std::optional<Ground>& ground, Side side)
-    : scene_(model, ground, RayScene::Effort::ManyRays),
+    : scene_(model, ground),
       occluders_(scene_),
       isReversed_(side == Side::Auto ? findReversed(occluders_)
                                      : std::vector<bool>(model.mesh.triangleCount(), side == Side::Back)) {}

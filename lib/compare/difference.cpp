@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include <cstring>
 #include "settings/recipe.h"
 #include "ssao/error.h"
 
@@ -51,6 +52,22 @@ SamplePair inLevels(double expected, double actual, double low, double span) {
     return {(expected - low) * (255 / span), (actual - low) * (255 / span)};
   if (expected == actual || (std::isnan(expected) && std::isnan(actual))) return {};
   return {0, 255, true};
+}
+
+bool holdsBytes(const Image& image) {
+  return std::holds_alternative<Image::Bytes>(image.samples);
+}
+
+bool hasTranslucency(const Image& image) {
+  return hasAlpha(image) &&
+         std::visit(
+             [&, full = holdsBytes(image) ? 255 : 1](const auto& samples) {
+               for (std::size_t i = image.channels - 1; i < samples.size(); i += image.channels) {
+                 if (samples[i] != full) return true;
+               }
+               return false;
+             },
+             image.samples);
 }
 
 double valueAt(const NamedChannel& channel, std::size_t pixel) {
@@ -101,20 +118,31 @@ ImagePair::ImagePair(const Image& expected, const Image& actual)
     names_.push_back(channel.name);
     others_.push_back({&channel, counterpart, spanOf(channel)});
   }
-  samples_.resize(names_.size());
+  isTranslucent_ = hasTranslucency(expected) || hasTranslucency(actual);
+  areOpaqueBytes_ =
+      holdsBytes(expected) && holdsBytes(actual) && !isTranslucent_ && !holdsIds_ && others_.empty();
 }
 
-std::span<const SamplePair> ImagePair::at(std::size_t pixel) {
+bool ImagePair::areIdentical(std::size_t first, std::size_t count) const {
+  if (!holdsBytes(expected_) || !holdsBytes(actual_) || expected_.channels != actual_.channels ||
+      !others_.empty())
+    return false;
+  const auto startIn = [&](const Image& image) {
+    return &std::get<Image::Bytes>(image.samples)[first * image.channels];
+  };
+  return std::memcmp(startIn(expected_), startIn(actual_), count * actual_.channels) == 0;
+}
+
+void ImagePair::readAnyKind(std::size_t pixel, std::span<SamplePair> samples) const {
   const Rgba expected = pixelAt(expected_, pixel);
   const Rgba actual = pixelAt(actual_, pixel);
-  auto out = samples_.begin();
+  auto out = samples.begin();
   for (std::size_t c = 0; c < 4; ++c)
     *out++ = inLevels(expected[c], actual[c], range_.low[c], c == 3 ? 1 : range_.span);
-  if (holdsIds_ && expected != actual) std::fill_n(samples_.begin(), 3, SamplePair{0, 255});
+  if (holdsIds_ && expected != actual) std::fill_n(samples.begin(), 3, SamplePair{0, 255});
   // Whole numbers are ids, and need no rule of their own: the next one is a full range away.
   for (const OtherChannel& other : others_)
     *out++ = inLevels(valueAt(*other.expected, pixel), valueAt(*other.actual, pixel), 0, other.span);
-  return samples_;
 }
 
 }  // namespace ssao

@@ -39,8 +39,23 @@ class ImagePair {
   /// If so, pixels that differ at all are the full range apart.
   [[nodiscard]] bool holdsIds() const { return holdsIds_; }
 
-  /// One for each channel. The next call overwrites them.
-  std::span<const SamplePair> at(std::size_t pixel);
+  /// Fills in one sample for each channel.
+  void read(std::size_t pixel, std::span<SamplePair> samples) const {
+    if (!areOpaqueBytes_) return readAnyKind(pixel, samples);
+    const auto sampleOf = [&](const Image& image, int c) {
+      return (
+          *std::get_if<Image::Bytes>(&image.samples))[pixel * image.channels + (image.channels < 3 ? 0 : c)];
+    };
+    for (int c = 0; c < 3; ++c)
+      samples[c] = {static_cast<double>(sampleOf(expected_, c)), static_cast<double>(sampleOf(actual_, c))};
+    samples[3] = {255, 255};
+  }
+
+  /// Whether a run of pixels is stored alike in both. If not, they may still show the same.
+  [[nodiscard]] bool areIdentical(std::size_t first, std::size_t count) const;
+
+  /// Whether any pixel of either is.
+  [[nodiscard]] bool isTranslucent() const { return isTranslucent_; }
 
  private:
   struct OtherChannel {
@@ -49,13 +64,16 @@ class ImagePair {
     double span;
   };
 
+  void readAnyKind(std::size_t pixel, std::span<SamplePair> samples) const;
+
   const Image& expected_;
   const Image& actual_;
   ValueRange range_;
   bool holdsIds_;
   std::vector<std::string> names_;
   std::vector<OtherChannel> others_;
-  std::vector<SamplePair> samples_;
+  bool isTranslucent_;
+  bool areOpaqueBytes_;
 };
 
 /// Null if the image has no other channel of that name.

@@ -5,6 +5,7 @@
 #include <glm/common.hpp>
 #include <glm/vec3.hpp>
 
+#include "base/parallel.h"
 #include "compare/difference.h"
 
 namespace ssao {
@@ -25,13 +26,17 @@ glm::dvec3 heatOf(std::span<const SamplePair> pixel, double levels) {
 }  // namespace
 
 Image heatMap(const Image& expected, const Image& actual, double levels) {
-  ImagePair pair(expected, actual);
+  const ImagePair pair(expected, actual);
   Image map = blankImage(expected.width, expected.height, 3);
-  std::uint8_t* out = bytesAt(map, 0, 0);
-  for (std::size_t i = 0; i < pixelCount(map); ++i) {
-    const glm::vec3 colour = heatOf(pair.at(i), levels);
-    for (int c = 0; c < 3; ++c) *out++ = toByte(colour[c]);
-  }
+  parallelRanges(pixelCount(map), 1U << 16U, [&](std::size_t first, std::size_t end) {
+    std::vector<SamplePair> pixel(pair.channelNames().size());
+    std::uint8_t* out = bytesAt(map, 0, 0) + 3 * first;
+    for (std::size_t i = first; i < end; ++i) {
+      pair.read(i, pixel);
+      const glm::vec3 colour = heatOf(pixel, pair.holdsIds() ? 0 : levels);
+      for (int c = 0; c < 3; ++c) *out++ = toByte(colour[c]);
+    }
+  });
   return map;
 }
 

@@ -81,24 +81,9 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
     model.mesh.stacking = findStacks(triangles, model.mesh.hasDoubledFaces());
 }
 
-}  // namespace
-
-FileBytes readScene(const fs::path& file) {
-  return file == "-" ? readStandardInput(kMaxModelBytes)
-                     : readFile(file, kMaxModelBytes, FileKinds::AlsoPipes);
-}
-
-std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
-  return loadModel(readScene(file), file, settings);
-}
-
-std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
-  const Format& format = formatOf(view(bytes), file);
-  Contents contents = runReader(format.read, view(bytes), file, settings);
-  auto model = std::make_shared<Model>();
-  model->trustInUp = trustInUp(format, exporterOf(view(bytes)));
-  release(bytes);
-
+/// Adds what a reader gave to a model that knows its format.
+std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents contents, const fs::path& file,
+                                      const LoadSettings& settings) {
   model->hasSurfaceMaps = settings.withSurfaceMaps;
   model->files = std::move(contents.files);
   if (file != "-") model->files.insert(model->files.begin(), file);
@@ -106,8 +91,6 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->materials = std::move(contents.materials);
   model->objectNames = std::move(contents.objectNames);
   model->cameras = std::move(contents.cameras);
-  model->format = format.name;
-  model->conventionalUp = format.up;
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();
   if (settings.withOrigins) model->origins.positions = contents.polygons.positions;
@@ -138,6 +121,34 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
     finishMesh(triangles, settings, *model);
   }
   return model;
+}
+
+}  // namespace
+
+FileBytes readScene(const fs::path& file) {
+  return file == "-" ? readStandardInput(kMaxModelBytes)
+                     : readFile(file, kMaxModelBytes, FileKinds::AlsoPipes);
+}
+
+std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
+  return loadModel(readScene(file), file, settings);
+}
+
+std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
+  const Format& format = formatOf(view(bytes), file);
+  Contents contents = runReader(format.read, view(bytes), file, settings);
+  auto model = std::make_shared<Model>();
+  model->format = format.name;
+  model->conventionalUp = format.up;
+  model->trustInUp = trustInUp(format, exporterOf(view(bytes)));
+  release(bytes);
+  return assemble(std::move(model), std::move(contents), file, settings);
+}
+
+std::shared_ptr<const Model> makeModel(Polygons polygons, const LoadSettings& settings) {
+  Contents contents;
+  contents.polygons = std::move(polygons);
+  return assemble(std::make_shared<Model>(), std::move(contents), "the arrays", settings);
 }
 
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {

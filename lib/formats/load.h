@@ -7,6 +7,7 @@
 #include "base/read_file.h"
 #include "formats/baked.h"
 #include "mesh/model.h"
+#include "mesh/polygons.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -23,6 +24,9 @@ FileBytes readScene(const std::filesystem::path& file);
 /// The rest, for the bytes of `file`, already read.
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
                                        const LoadSettings& settings);
+
+/// The same for geometry that comes from no file.
+std::shared_ptr<const Model> makeModel(Polygons polygons, const LoadSettings& settings);
 
 /// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
 std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,

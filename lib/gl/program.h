@@ -56,6 +56,9 @@ class Programs {
     gl::fill(target, readsAtOnce_ / readsPerPixel);
   }
 
+  /// Only a GPU has a limit on its reads.
+  [[nodiscard]] bool isOnSoftware() const { return readsAtOnce_ == SIZE_MAX; }
+
   /// How many programs have been built so far.
   [[nodiscard]] std::size_t builds() const { return builds_; }
 

@@ -141,6 +141,11 @@ Image decodeRgba(std::string_view bytes) {
   if (isWebp(bytes)) return decodeWebp(bytes);
   if (isTiff(bytes)) return decodeTiff(bytes);
   checkHeader(bytes);
+  if (const auto chunks = readPngChunks(bytes)) {
+    if (auto usual = decodeUsualPng(*chunks))
+      return usual->channels == 4 ? std::move(*usual)
+                                  : Image{usual->width, usual->height, 4, asRgba(*usual), {}};
+  }
   return decodeBytes(bytes, 4);
 }
 
@@ -152,13 +157,14 @@ bool hasUndeclaredAlpha(std::string_view bytes) {
   return isTrueColourTga && (bytes[kDescriptor] & 0x0F) == 0;
 }
 
-Image decodePng(std::string_view bytes, bool hasColourKey) {
+Image decodePng(std::string_view bytes, const PngChunks& chunks) {
   checkHeader(bytes);
+  if (auto usual = decodeUsualPng(chunks)) return std::move(*usual);
   if (stbi_is_16_bit_from_memory(start(bytes), static_cast<int>(bytes.size())) != 0) {
     return decodeSixteenBits(bytes);
   }
   // Left to choose, stb_image miscounts the channels of a file with a colour key.
-  return decodeBytes(bytes, hasColourKey ? 4 : 0);
+  return decodeBytes(bytes, chunks.hasColourKey ? 4 : 0);
 }
 
 }  // namespace ssao

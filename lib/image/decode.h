@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "image/png.h"
 #include "ssao/image.h"
 
 namespace ssao {
@@ -14,7 +15,7 @@ inline constexpr int kMaxDecodedSide = 16384;
 Image decodeRgba(std::string_view bytes);
 
 /// A PNG file with the channels that it has, and as floats if it has 16 bits.
-Image decodePng(std::string_view bytes, bool hasColourKey);
+Image decodePng(std::string_view bytes, const PngChunks& chunks);
 
 /// Whether it is a TGA whose header says that a pixel's fourth byte is not alpha.
 bool hasUndeclaredAlpha(std::string_view bytes);

@@ -34,7 +34,7 @@ Image decode(std::string_view bytes, Wanted wanted) {
     throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
   const auto chunks = readPngChunks(bytes);
   if (!chunks) throw FileError("the PNG is cut short or damaged");
-  Image image = wanted == Wanted::Pixels ? decodePng(bytes, chunks->hasColourKey) : Image();
+  Image image = wanted == Wanted::Pixels ? decodePng(bytes, *chunks) : Image();
   image.recipe = chunks->recipe;
   return image;
 }

@@ -1,51 +1,16 @@
 #include "image/png.h"
 
-#include <libdeflate.h>
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
 
 #include <algorithm>
 #include <cstdint>
-#include <cstdlib>
+#include <functional>
 #include <memory>
-#include <new>
 
+#include <stdexcept>
 #include "base/buffer.h"
-
-namespace {
-
-constexpr int kDeflateLevel = 1;  // Higher levels cost twice the time for a tenth of the size.
-constexpr int kUpFilter = 2;      // As small as the best filter for each row, within a few percent.
-
-void* allocateOrNull(std::size_t bytes) noexcept {
-  try {
-    return ssao::allocateBlock(bytes);
-  } catch (const std::bad_alloc&) {
-    return nullptr;
-  }
-}
-
-unsigned char* deflateRows(const unsigned char* rows, int size, int* compressedSize, int /*quality*/) {
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> compressor(
-      libdeflate_alloc_compressor(kDeflateLevel), libdeflate_free_compressor);
-  if (!compressor) return nullptr;
-  const std::size_t room = libdeflate_zlib_compress_bound(compressor.get(), size);
-  auto* compressed = static_cast<unsigned char*>(allocateOrNull(room));
-  if (compressed == nullptr) return nullptr;
-  *compressedSize =
-      static_cast<int>(libdeflate_zlib_compress(compressor.get(), rows, size, compressed, room));
-  return compressed;
-}
-
-}  // namespace
-
-#define STBIW_ZLIB_COMPRESS deflateRows
-#define STBIW_CRC32(bytes, count) libdeflate_crc32(0, bytes, count)
-#define STBIW_MALLOC allocateOrNull
-#define STBIW_REALLOC std::realloc
-#define STBIW_FREE ssao::freeBlock
-#define STBI_WRITE_NO_STDIO
-#define STB_IMAGE_WRITE_STATIC
-#define STB_IMAGE_WRITE_IMPLEMENTATION
-#include <stb_image_write.h>
+#include "base/parallel.h"
 
 namespace ssao {
 namespace {
@@ -55,7 +20,6 @@ using namespace std::string_view_literals;
 constexpr std::string_view kSignature = "\x89PNG\r\n\x1a\n";
 constexpr std::string_view kRecipeKeyword = "ssao-render\0"sv;
 constexpr std::size_t kWordSize = 4;  // Of a chunk's length, type and checksum.
-constexpr std::size_t kHeaderEnd = kSignature.size() + 3 * kWordSize + 13;
 
 void appendWord(std::string& bytes, std::size_t value) {
   for (const unsigned shift : {24U, 16U, 8U, 0U}) bytes += static_cast<char>(value >> shift & 255U);
@@ -68,20 +32,28 @@ std::size_t wordAt(std::string_view bytes, std::size_t offset) {
   return value;
 }
 
+std::uint8_t* bytesOf(std::string_view text) {
+  return reinterpret_cast<std::uint8_t*>(
+      const_cast<char*>(text.data()));  // ISA-L takes its input without const.
+}
+
 std::size_t checksum(std::string_view typeAndData) {
-  return libdeflate_crc32(0, typeAndData.data(), typeAndData.size());
+  return crc32_gzip_refl(0, bytesOf(typeAndData), typeAndData.size());
 }
 
 /// Empty if the data is damaged, or too long to be a recipe.
 std::string inflated(std::string_view compressed) {
-  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> decompressor(
-      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-  if (!decompressor) throw std::bad_alloc();
   std::string text(std::size_t{1} << 16U, '\0');
-  std::size_t size = 0;
-  const auto outcome = libdeflate_zlib_decompress(decompressor.get(), compressed.data(), compressed.size(),
-                                                  text.data(), text.size(), &size);
-  return outcome == LIBDEFLATE_SUCCESS ? text.substr(0, size) : std::string();
+  const auto state = std::make_unique<inflate_state>();
+  isal_inflate_init(state.get());
+  state->crc_flag = ISAL_ZLIB;
+  state->next_in = bytesOf(compressed);
+  state->avail_in = compressed.size();
+  state->next_out = bytesOf(text);
+  state->avail_out = text.size();
+  return isal_inflate(state.get()) == ISAL_DECOMP_OK && state->block_state == ISAL_BLOCK_FINISH
+             ? text.substr(0, state->total_out)
+             : "";
 }
 
 /// Optimisers and editors move text between the three kinds of chunk. `body` is what follows the keyword.
@@ -98,26 +70,89 @@ std::optional<std::string> textIn(std::string_view type, std::string_view body) 
   return body[0] != 0 ? inflated(text) : std::string(text);
 }
 
+/// Some rows, filtered and packed by themselves so that they can follow any others.
+struct Strip {
+  std::string packed;
+  std::uint32_t adler = 1;
+  std::size_t length = 0;  ///< Before packing.
+};
+
+Strip packRows(const Image& image, std::size_t first, std::size_t end) {
+  constexpr std::uint8_t kUpFilter = 2;  // As small as the best filter for each row, within a few percent.
+  const std::size_t stride = static_cast<std::size_t>(image.width) * image.channels;
+  Buffer<std::uint8_t> rows((end - first) * (stride + 1));
+  for (std::size_t y = first; y < end; ++y) {
+    const std::uint8_t* row = &std::get<Image::Bytes>(image.samples)[y * stride];
+    std::uint8_t* out = &rows[(y - first) * (stride + 1)];
+    *out++ = kUpFilter;
+    if (y == 0) std::copy_n(row, stride, out);
+    if (y > 0) std::transform(row, row + stride, row - stride, out, std::minus<std::uint8_t>());
+  }
+  Buffer<std::uint8_t> scratch(ISAL_DEF_LVL1_DEFAULT);
+  Buffer<std::uint8_t> packed(rows.size() + rows.size() / 8 + 1024);
+  const auto stream = std::make_unique<isal_zstream>();
+  isal_deflate_stateless_init(stream.get());
+  stream->level = 1;
+  stream->level_buf = scratch.data();
+  stream->level_buf_size = scratch.size();
+  stream->next_in = rows.data();
+  stream->avail_in = rows.size();
+  stream->next_out = packed.data();
+  stream->avail_out = packed.size();
+  stream->end_of_stream = end == static_cast<std::size_t>(image.height) ? 1 : 0;
+  stream->flush = FULL_FLUSH;
+  if (isal_deflate_stateless(stream.get()) != COMP_OK)
+    throw std::logic_error("a PNG's rows cannot be compressed");
+  return {{packed.data(), stream->next_out}, isal_adler32(1, rows.data(), rows.size()), rows.size()};
+}
+
+/// The Adler-32 sum of what the strips unpack to, from those of each.
+std::uint32_t joinedAdler(const std::vector<Strip>& strips) {
+  constexpr std::uint64_t kModulus = 65521;
+  std::uint64_t low = 1;
+  std::uint64_t high = 0;
+  for (const Strip& strip : strips) {
+    high = (high + (strip.adler >> 16U) + strip.length * (low + kModulus - 1)) % kModulus;
+    low = (low + (strip.adler & 0xFFFFU) + kModulus - 1) % kModulus;
+  }
+  return high << 16U | low;
+}
+
+void appendChunk(std::string& png, std::string_view type, const std::vector<std::string_view>& parts) {
+  std::size_t length = 0;
+  for (const std::string_view part : parts) length += part.size();
+  appendWord(png, length);
+  png.reserve(png.size() + length + 64);
+  png += type;
+  for (const std::string_view part : parts) png += part;
+  appendWord(png, checksum(std::string_view(png).substr(png.size() - length - kWordSize)));
+}
+
 }  // namespace
 
 std::string encodePng(const Image& image) {
-  [[maybe_unused]] static const int kFilter = stbi_write_force_png_filter = kUpFilter;
-  int size = 0;
-  const std::unique_ptr<unsigned char, void (*)(void*)> encoded(
-      stbi_write_png_to_mem(std::get<Image::Bytes>(image.samples).data(), 0, image.width, image.height,
-                            image.channels, &size),
-      freeBlock);
-  if (!encoded) throw std::bad_alloc();
-  const std::string_view plain(reinterpret_cast<const char*>(encoded.get()), size);
+  constexpr std::size_t kStripBytes = std::size_t{1} << 18U;
+  const std::size_t rows = kStripBytes / image.width / image.channels + 1;
+  std::vector<Strip> strips((image.height + rows - 1) / rows);
+  parallelRanges(image.height, rows, [&](std::size_t first, std::size_t end) {
+    strips[first / rows] = packRows(image, first, end);
+  });
 
-  std::string png(plain.substr(0, kHeaderEnd));
-  if (!image.recipe.empty()) {
-    const std::string chunk = "tEXt" + std::string(kRecipeKeyword) + image.recipe;
-    appendWord(png, chunk.size() - kWordSize);
-    png += chunk;
-    appendWord(png, checksum(chunk));
-  }
-  return png.append(plain.substr(kHeaderEnd));
+  std::string png(kSignature);
+  std::string header;
+  appendWord(header, image.width);
+  appendWord(header, image.height);
+  constexpr std::string_view kColourTypes = "\0\4\2\6"sv;
+  appendChunk(png, "IHDR", {header, "\x08", kColourTypes.substr(image.channels - 1, 1), "\0\0\0"sv});
+  if (!image.recipe.empty()) appendChunk(png, "tEXt", {kRecipeKeyword, image.recipe});
+  std::vector<std::string_view> stream = {"\x78\x01"};
+  for (const Strip& strip : strips) stream.emplace_back(strip.packed);
+  std::string adler;
+  appendWord(adler, joinedAdler(strips));
+  stream.emplace_back(adler);
+  appendChunk(png, "IDAT", stream);
+  appendChunk(png, "IEND", {});
+  return png;
 }
 
 bool isPng(std::string_view bytes) {
@@ -133,6 +168,8 @@ std::optional<PngChunks> readPngChunks(std::string_view bytes) {
     if (checksum(chunk) != wordAt(bytes, kWordSize + chunk.size())) return std::nullopt;
     if (chunk == "IEND") return found;
     const std::string_view type = chunk.substr(0, kWordSize);
+    if (type == "IHDR") found.header = chunk.substr(kWordSize);
+    if (type == "IDAT") found.data.push_back(chunk.substr(kWordSize));
     found.hasColourKey = found.hasColourKey || type == "tRNS";
     if (chunk.substr(kWordSize).starts_with(kRecipeKeyword))
       found.recipe = textIn(type, chunk.substr(kWordSize + kRecipeKeyword.size())).value_or(found.recipe);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "base/late_library.h"
 #include "image/decode.h"
 #include "image/pixels.h"
 #include "ssao/error.h"
@@ -13,6 +14,11 @@ namespace ssao {
 namespace {
 
 using namespace std::string_view_literals;
+
+const LateLibrary& libtiff() {
+  static const LateLibrary kLibrary(SSAO_TIFF_NAME, SSAO_TIFF_FOLDER);
+  return kLibrary;
+}
 
 struct Source {
   std::string_view bytes;
@@ -40,18 +46,19 @@ TIFF* openQuietly(Source& source) {
   const auto close = [](thandle_t) { return 0; };
   const auto size = [](thandle_t handle) -> toff_t { return static_cast<Source*>(handle)->bytes.size(); };
 #if TIFFLIB_VERSION >= 20221213
-  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(TIFFOpenOptionsAlloc(),
-                                                                             TIFFOpenOptionsFree);
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(
+      SSAO_LATE(libtiff(), TIFFOpenOptionsAlloc)(), SSAO_LATE(libtiff(), TIFFOpenOptionsFree));
   if (!options) throw std::bad_alloc();
   const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-  TIFFOpenOptionsSetErrorHandlerExtR(options.get(), ignore, nullptr);
-  TIFFOpenOptionsSetWarningHandlerExtR(options.get(), ignore, nullptr);
-  return TIFFClientOpenExt("image", "rm", &source, read, write, seek, close, size, nullptr, nullptr,
-                           options.get());
+  SSAO_LATE(libtiff(), TIFFOpenOptionsSetErrorHandlerExtR)(options.get(), ignore, nullptr);
+  SSAO_LATE(libtiff(), TIFFOpenOptionsSetWarningHandlerExtR)(options.get(), ignore, nullptr);
+  return SSAO_LATE(libtiff(), TIFFClientOpenExt)("image", "rm", &source, read, write, seek, close, size,
+                                                 nullptr, nullptr, options.get());
 #else
-  TIFFSetErrorHandler(nullptr);
-  TIFFSetWarningHandler(nullptr);
-  return TIFFClientOpen("image", "rm", &source, read, write, seek, close, size, nullptr, nullptr);
+  SSAO_LATE(libtiff(), TIFFSetErrorHandler)(nullptr);
+  SSAO_LATE(libtiff(), TIFFSetWarningHandler)(nullptr);
+  return SSAO_LATE(libtiff(), TIFFClientOpen)("image", "rm", &source, read, write, seek, close, size, nullptr,
+                                              nullptr);
 #endif
 }
 
@@ -66,15 +73,16 @@ Image decodeTiff(std::string_view bytes) {
   constexpr const char* kDamaged =
       "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
   Source source{bytes};
-  const std::unique_ptr<TIFF, void (*)(TIFF*)> file(openQuietly(source), TIFFClose);
+  const std::unique_ptr<TIFF, void (*)(TIFF*)> file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) throw FileError(kDamaged);
   std::uint32_t width = 0;
   std::uint32_t height = 0;
-  TIFFGetField(file.get(), TIFFTAG_IMAGEWIDTH, &width);
-  TIFFGetField(file.get(), TIFFTAG_IMAGELENGTH, &height);
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGEWIDTH, &width);
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGELENGTH, &height);
   checkDecodedSize(width, height);
   std::vector<std::uint32_t> packed(std::size_t{width} * height);
-  if (TIFFReadRGBAImageOriented(file.get(), width, height, packed.data(), ORIENTATION_TOPLEFT, 1) == 0)
+  if (SSAO_LATE(libtiff(), TIFFReadRGBAImageOriented)(file.get(), width, height, packed.data(),
+                                                      ORIENTATION_TOPLEFT, 1) == 0)
     throw FileError(kDamaged);
 
   Image image = blankImage(static_cast<int>(width), static_cast<int>(height), 4);

@@ -104,7 +104,7 @@ void Pipeline::check(const Settings& settings) const {
 
 const gl::Device* Pipeline::deviceFor(const Settings& settings, Pass pass) {
   check(settings);
-  // A rasteriser does not tell its triangles, so ids are traced whatever draws the other passes.
+  // OpenGL's G-buffer has no triangles, so ids come from the cpu device whatever draws the other passes.
   if (wantsCpu_ || needForCpu(settings) || holdsIds(pass)) return nullptr;
   if (!whyNoEgl_ && (!context_ || context_->isLost())) startEgl();
   if (whyNoEgl_) {

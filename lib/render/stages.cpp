@@ -3,9 +3,9 @@
 #include "base/stopwatch.h"
 #include "occlusion/filters/filters.h"
 #include "occlusion/filters/resample.h"
+#include "raster/rasterise.h"
 #include "render/methods.h"
 #include "shading/studio.h"
-#include "trace/sight.h"
 
 namespace ssao {
 
@@ -37,10 +37,10 @@ class Stages::Run {
 
   Rendering render(Pass pass, SampleType type) {
     Rendering result;
-    if (!(isTraced() ? gbuffer()->showsModel : rasterised()->showsModel))
+    if (!(isOnCpuDevice() ? gbuffer()->showsModel : rasterised()->showsModel))
       result.warnings.emplace_back(
           "nothing of the model is in view; check --eye, --target, --zoom and --cull");
-    result.occlusionCost = isTraced() ? gbuffer().cost() : rasterised().cost();
+    result.occlusionCost = isOnCpuDevice() ? gbuffer().cost() : rasterised().cost();
 
     const Shading shading =
         prepareShading(model_.placement, plan_.camera, plan_.settings, plan_.power, pass, type);
@@ -72,7 +72,7 @@ class Stages::Run {
     const bool hasIds = pass.holdsIds() || std::any_of(passes.begin(), passes.end(),
                                                        [](Pass one) { return infoOf(one).holdsIds(); });
     return {plan_.camera, plan_.settings.surface, method_.seesBeyondView && !isShownOnCpu(pass),
-            isTraced() && (method_.tracesRays || inStudio_ || hasIds),
+            isOnCpuDevice() && (method_.tracesRays || inStudio_ || hasIds),
             pass.isGeometric() && hasGlass(model_)};
   }
 
@@ -95,7 +95,7 @@ class Stages::Run {
   [[nodiscard]] std::size_t shaderBuilds() const {
     return route_.programs != nullptr ? route_.programs->builds() : 0;
   }
-  [[nodiscard]] bool isTraced() const { return route_.programs == nullptr; }
+  [[nodiscard]] bool isOnCpuDevice() const { return route_.programs == nullptr; }
   [[nodiscard]] bool onCpu() const { return route_.backend == Backend::Cpu; }
 
   decltype(Stages::rasterised_)& rasterised() {
@@ -105,25 +105,24 @@ class Stages::Run {
                   [&] { return gl::rasterise(*route_.programs, model_, *onDevice, geometry_); });
   }
 
-  decltype(Stages::rayScene_)& rayScene(double StageTimes::*time) {
-    const auto effort = method_.tracesRays ? RayScene::Effort::ManyRays : RayScene::Effort::FewRays;
-    return update(kept_.rayScene_, {plan_.camera.ground, effort}, {&kept_.model_}, time, "building the tree",
-                  [&] { return std::make_unique<RayScene>(model_, plan_.camera.ground, effort); });
+  decltype(Stages::rayScene_)& rayScene() {
+    return update(kept_.rayScene_, plan_.camera.ground, {&kept_.model_}, &StageTimes::occlusion,
+                  "building the tree",
+                  [&] { return std::make_unique<RayScene>(model_, plan_.camera.ground); });
   }
 
   decltype(Stages::occluders_)& occluders() {
-    auto& scene = rayScene(&StageTimes::occlusion);
+    auto& scene = rayScene();
     return update(kept_.occluders_, {}, {&scene}, &StageTimes::occlusion, "finding hollows",
                   [&] { return Occluders(**scene); });
   }
 
   decltype(Stages::gbuffer_)& gbuffer() {
-    if (isTraced()) {
-      auto& scene = rayScene(&StageTimes::geometry);
+    if (isOnCpuDevice()) {
       auto& mipmaps = update(kept_.mipmaps_, {}, {&kept_.model_}, &StageTimes::geometry, "",
                              [&] { return Mipmaps(model_); });
-      return update(kept_.gbuffer_, {geometry_}, {&scene, &mipmaps}, &StageTimes::geometry, "",
-                    [&] { return traceGBuffer(**scene, *mipmaps, geometry_); });
+      return update(kept_.gbuffer_, {geometry_}, {&mipmaps}, &StageTimes::geometry, "",
+                    [&] { return raster::rasterise(model_, *mipmaps, geometry_); });
     }
     auto& drawn = rasterised();
     return update(kept_.gbuffer_, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
@@ -238,11 +237,12 @@ class Stages::Run {
     if (settings.lighting.shadows && shading.needsOcclusion() && !shading.lightPlaces.empty())
       shadowing.lights = &lightShadows(lightsInModel(shading, camera));
 
+    const GBuffer& seen = *gbuffer();
+    const RayScene& scene = **rayScene();
     const Stopwatch stopwatch;
-    const GBuffer& seen = *kept_.gbuffer_;
     const Paint paint(model_, *kept_.mipmaps_, settings.surface);
-    Image image = lightInStudio(Surfaces(**kept_.rayScene_, paint, seen, geometry_), seen, camera, sky,
-                                shadowing, shading);
+    Image image =
+        lightInStudio(Surfaces(scene, paint, seen, geometry_), seen, camera, sky, shadowing, shading);
     times_.lighting = stopwatch.milliseconds();
     return image;
   }
@@ -252,7 +252,7 @@ class Stages::Run {
     // On an EGL device the CPU takes only the everyday images, which it makes several times sooner than
     // llvmpipe.
     const bool shadesOnCpu =
-        isTraced() || isShownOnCpu(shading.info()) ||
+        isOnCpuDevice() || isShownOnCpu(shading.info()) ||
         (onCpu() && isLight && shading.type == SampleType::Byte && !route_.programs->sources().hasFolder());
     if (shadesOnCpu) gbuffer();
     const Stopwatch stopwatch;

@@ -52,11 +52,11 @@ class Stages {
 
   Kept<const Model*, std::shared_ptr<const Model>> model_;
   Kept<Nothing, gl::DeviceModel> deviceModel_;
-  Kept<std::pair<std::optional<Ground>, RayScene::Effort>, std::unique_ptr<RayScene>> rayScene_;
+  Kept<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene_;
   Kept<Nothing, Mipmaps> mipmaps_;
   Kept<Nothing, Occluders> occluders_;
   Kept<GeometryParams, gl::GBuffer> rasterised_;
-  Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Traced with these, or else read back.
+  Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Rasterised with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw_;
   Kept<Blur, OcclusionMap> filtered_;
   Kept<std::pair<SkyParams, int>, Directional> directional_;

@@ -83,13 +83,28 @@ void Surfaces::bendNormal(std::uint32_t triangle, const Footprint& weights, Surf
   if (std::isfinite(bent.x + bent.y + bent.z)) surface.normal = bent;
 }
 
+/// The G-buffer's depth is that of the snapped triangle.
+float Surfaces::exactDistance(glm::ivec2 sample) const {
+  const std::uint32_t triangle = gbuffer_.points.at(sample).triangle;
+  const float stored = gbuffer_.depth.at(sample) - lines_.nearDepth;
+  if (triangle == kNoTriangle) return stored;
+  const auto [a, b, c] = scene_.corners(triangle);
+  const glm::dvec3 normal = glm::cross(glm::dvec3(b - a), glm::dvec3(c - a));
+  const double exact = glm::dot(glm::dvec3(a - lines_.origin(sample)), normal) /
+                       glm::dot(glm::dvec3(lines_.direction(sample)), normal);
+  return std::abs(exact - stored) < gbuffer_.lens.pixelWidthAt(gbuffer_.depth.at(sample))
+             ? static_cast<float>(exact)
+             : stored;
+}
+
 std::vector<Surface> Surfaces::glassAt(glm::ivec2 sample) const {
   if (!hasGlass_) return {};
   RayBatch rays;
   rays.origins.set(0, lines_.origin(sample));
   rays.directions.set(0, lines_.direction(sample));
   // A little farther, for a decal that lies on what is behind it.
-  rays.lengths[0] = std::min(gbuffer_.depth.at(sample) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
+  rays.lengths[0] =
+      std::min((exactDistance(sample) + lines_.nearDepth) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
   std::vector<RayHit> hits;
   static_cast<void>(scene_.firstHits(rays, [&](std::size_t /*lane*/, const RayHit& hit) {
     if (scene_.isGround(hit.triangle)) return false;

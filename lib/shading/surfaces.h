@@ -2,8 +2,9 @@
 
 #include <vector>
 
+#include "frame/sightlines.h"
 #include "mesh/paint.h"
-#include "trace/sight.h"
+#include "trace/ray_scene.h"
 
 namespace ssao {
 
@@ -34,6 +35,7 @@ class Surfaces {
 
  private:
   [[nodiscard]] Surface placed(glm::ivec2 sample, float distance) const;
+  [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
   [[nodiscard]] Footprint footprintOf(glm::ivec2 sample, const RayHit& hit) const;
   void applyMaps(std::uint32_t triangle, const Footprint& weights, Surface& surface) const;
   void bendNormal(std::uint32_t triangle, const Footprint& weights, Surface& surface) const;

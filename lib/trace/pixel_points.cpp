@@ -44,13 +44,19 @@ class PointFinder {
       }
     }
     if (count == 0) return {};
-    // A rasteriser does not tell its triangles, so a short ray along each line of sight finds them.
+    // OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
     const bool isKnown = !gbuffer_.points.empty();
     const RayHits hits = isKnown ? RayHits() : occluders_.firstHits(probes_);
     for (std::size_t i = 0; i < count; ++i) {
       SurfacePoint& point = points_[i];
       point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
       point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
+      if (isKnown) {
+        // The line of sight itself may pass just beside the triangle, and end under its neighbour.
+        const auto [a, b, c] = occluders_.scene().corners(point.triangle);
+        seen_[i] = glm::dvec3(a) + (glm::dvec3(b) - glm::dvec3(a)) * double{point.weights.x} +
+                   (glm::dvec3(c) - glm::dvec3(a)) * double{point.weights.y};
+      }
       if (point.triangle != kNoTriangle) settleOn(occluders_, seen_[i], probes_.directions.at(i), point);
       if (step > 1) point.place /= step;
     }

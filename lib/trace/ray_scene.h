@@ -66,16 +66,11 @@ using HitFilter = std::function<bool(std::size_t lane, const RayHit& hit)>;
 /// A model's triangles and the ground, ready for rays from any thread. It is the only door to Embree.
 class RayScene {
  public:
-  enum class Effort {
-    FewRays,  ///< The tree is built sooner, and is slower to trace.
-    ManyRays,
-  };
-
   /// Embree's; nothing if the library was built without it.
   static std::optional<std::string> version();
 
   /// `model` must outlive it.
-  RayScene(const Model& model, const std::optional<Ground>& ground, Effort effort);
+  RayScene(const Model& model, const std::optional<Ground>& ground);
   RayScene(const RayScene&) = delete;
   RayScene& operator=(const RayScene&) = delete;
   ~RayScene();

@@ -12,8 +12,7 @@ std::optional<std::string> RayScene::version() {
   return std::nullopt;
 }
 
-RayScene::RayScene(const Model& model, const std::optional<Ground>& /*ground*/, Effort /*effort*/)
-    : model_(model) {
+RayScene::RayScene(const Model& model, const std::optional<Ground>& /*ground*/) : model_(model) {
   throw std::logic_error("this ssao-render was built without Embree");
 }
 

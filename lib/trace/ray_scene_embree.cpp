@@ -10,6 +10,7 @@
 #include <new>
 #include <span>
 
+#include "base/late_library.h"
 #include "ssao/error.h"
 #include "trace/ray_scene.h"
 
@@ -24,6 +25,11 @@ using EmbreeContext = RTCIntersectContext;
 constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
 
+const LateLibrary& embree() {
+  static const LateLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
+  return kLibrary;
+}
+
 template <std::size_t kWidth>
 struct Packets;
 
@@ -31,16 +37,16 @@ template <>
 struct Packets<8> {
   using Rays = RTCRay8;
   using RaysAndHits = RTCRayHit8;
-  static constexpr auto kIntersect = rtcIntersect8;
-  static constexpr auto kOcclude = rtcOccluded8;
+  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect8); }
+  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded8); }
 };
 
 template <>
 struct Packets<16> {
   using Rays = RTCRay16;
   using RaysAndHits = RTCRayHit16;
-  static constexpr auto kIntersect = rtcIntersect16;
-  static constexpr auto kOcclude = rtcOccluded16;
+  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect16); }
+  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded16); }
 };
 
 /// The calls of Embree for one batch. Embree hands it back to the filter.
@@ -116,13 +122,13 @@ class Query : public EmbreeContext {
     RTCIntersectArguments arguments;
     rtcInitIntersectArguments(&arguments);
     arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-    Packet::kIntersect(valid_.data(), scene_, &lanes, completed(arguments));
+    Packet::intersect()(valid_.data(), scene_, &lanes, completed(arguments));
   }
 
   void occlude(typename Packet::Rays& lanes) {
     RTCOccludedArguments arguments;
     rtcInitOccludedArguments(&arguments);
-    Packet::kOcclude(valid_.data(), scene_, &lanes, completed(arguments));
+    Packet::occlude()(valid_.data(), scene_, &lanes, completed(arguments));
   }
 
   template <typename Arguments>
@@ -137,11 +143,11 @@ class Query : public EmbreeContext {
   }
 #else
   void intersect(typename Packet::RaysAndHits& lanes) {
-    Packet::kIntersect(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
+    Packet::intersect()(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
   }
 
   void occlude(typename Packet::Rays& lanes) {
-    Packet::kOcclude(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
+    Packet::occlude()(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
   }
 
   EmbreeContext* completed(RTCIntersectContextFlags coherence) {
@@ -180,33 +186,35 @@ class Query : public EmbreeContext {
 }  // namespace
 
 struct RayScene::State {
-  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{rtcNewDevice(nullptr), rtcReleaseDevice};
-  std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, rtcReleaseScene};
+  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LATE(embree(), rtcNewDevice)(nullptr),
+                                                           SSAO_LATE(embree(), rtcReleaseDevice)};
+  std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, SSAO_LATE(embree(), rtcReleaseScene)};
 
   /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
-  bool takesSixteen = rtcGetDeviceProperty(device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
+  bool takesSixteen = SSAO_LATE(embree(), rtcGetDeviceProperty)(
+                          device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
 
   void checkErrors() const {
-    const RTCError error = rtcGetDeviceError(device.get());
+    const RTCError error = SSAO_LATE(embree(), rtcGetDeviceError)(device.get());
     if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
     if (error != RTC_ERROR_NONE)
       throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
   }
 
-  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
-           RTCBuildQuality quality) const {
+  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices) const {
     const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
-        rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE), rtcReleaseGeometry);
+        SSAO_LATE(embree(), rtcNewGeometry)(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE),
+        SSAO_LATE(embree(), rtcReleaseGeometry));
     // Copied, since Embree reads a little past the last vertex.
-    void* vertices = rtcSetNewGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3,
-                                             sizeof(glm::vec3), positions.size());
+    void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
+        geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), positions.size());
     checkErrors();
     std::copy(positions.begin(), positions.end(), static_cast<glm::vec3*>(vertices));
-    rtcSetSharedGeometryBuffer(geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0,
-                               3 * sizeof(std::uint32_t), indices.size() / 3);
-    rtcSetGeometryBuildQuality(geometry.get(), quality);
-    rtcCommitGeometry(geometry.get());
-    rtcAttachGeometry(scene.get(), geometry.get());
+    SSAO_LATE(embree(), rtcSetSharedGeometryBuffer)
+    (geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0, 3 * sizeof(std::uint32_t),
+     indices.size() / 3);
+    SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
+    SSAO_LATE(embree(), rtcAttachGeometry)(scene.get(), geometry.get());
   }
 };
 
@@ -214,17 +222,14 @@ std::optional<std::string> RayScene::version() {
   return RTC_VERSION_STRING;
 }
 
-RayScene::RayScene(const Model& model, const std::optional<Ground>& ground, Effort effort)
+RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
     : model_(model), ground_(ground), state_(std::make_unique<State>()) {
   state_->checkErrors();
-  state_->scene.reset(rtcNewScene(state_->device.get()));
-  const RTCBuildQuality quality =
-      effort == Effort::FewRays ? RTC_BUILD_QUALITY_LOW : RTC_BUILD_QUALITY_MEDIUM;
-  rtcSetSceneFlags(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
-  rtcSetSceneBuildQuality(state_->scene.get(), quality);
-  state_->add(model.mesh.positions, model.mesh.indices, quality);
-  if (ground) state_->add(ground->corners, kGroundIndices, quality);
-  rtcCommitScene(state_->scene.get());
+  state_->scene.reset(SSAO_LATE(embree(), rtcNewScene)(state_->device.get()));
+  SSAO_LATE(embree(), rtcSetSceneFlags)(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+  state_->add(model.mesh.positions, model.mesh.indices);
+  if (ground) state_->add(ground->corners, kGroundIndices);
+  SSAO_LATE(embree(), rtcCommitScene)(state_->scene.get());
   state_->checkErrors();
 }
 

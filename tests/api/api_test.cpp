@@ -66,6 +66,40 @@ TEST(Api, ThrowsTypedErrorsAndPrintsNothing) {
   EXPECT_THROW(Renderer("99"), DeviceError);
 }
 
+TEST(Api, ArraysGiveThePictureOfTheSameFile) {
+  const Folder folder;
+  const Scene file(folder.write("a.obj",
+                                "v 0 0 0 1 0 0\nv 2 0 0 0 1 0\nv 0 1 0 0 0 1\nv 0 0 3 1 1 1\nvn 1 1 1\nf "
+                                "1//1 2//1 3//1\nf 1//1 4//1 2//1\n"));
+  MeshArrays arrays = {{0, 0, 0, 2, 0, 0, 0, 1, 0, 0, 0, 3},
+                       {0, 1, 2, 0, 3, 1},
+                       std::vector<float>(12, 1),
+                       {1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 1}};
+  Renderer renderer;
+  const Image expected = renderer.render(file, small());
+  EXPECT_EQ(renderer.render(Scene::fromArrays(arrays), small()).samples, expected.samples);
+  arrays.normals.clear();
+  EXPECT_NE(renderer.render(Scene::fromArrays(arrays), small()).samples, expected.samples);
+  arrays.positions.back() = std::nanf("");
+  EXPECT_THAT(Scene::fromArrays(arrays).warnings(), ElementsAre(HasSubstr("non-finite")));
+#ifdef SSAO_EMBREE_VERSION
+  const Scene mapped = Scene::fromArrays({{0, 0, 0, 1, 0, 0, 0, 1, 0}, {}, {}, {}, {0, 0, 1, 0, 0, 1}});
+  const Image map = Baker().texture(mapped, small().set("ground", "true"));
+  EXPECT_LT(valueAt(map, 5, 47), valueAt(map, 5, 10) - 0.2);
+#endif
+}
+
+TEST(Api, ArraysThatDoNotFitAreRefused) {
+  const std::vector<float> three = {0, 0, 0, 1, 0, 0, 0, 1, 0};
+  const std::vector<std::pair<MeshArrays, std::string>> faults = {
+      {{{0, 1}}, "positions"},          {{three, {0, 1}}, "three corners"},
+      {{three, {0, 1, 3}}, "index 3"},  {{three, {}, {1}}, "normals"},
+      {{three, {}, {}, {1}}, "colors"}, {{three, {}, {}, {}, three}, "texcoords"},
+      {{three, {0, 0, 0}}, "one point"}};
+  for (const auto& fault : faults)
+    EXPECT_THAT(errorOf([&] { Scene::fromArrays(fault.first); }), HasSubstr(fault.second));
+}
+
 TEST(Api, GivesARendersWarnings) {
   const Scene shapes(sourcePath("scenes/shapes.obj"));
   const Options away = small().set("eye", "0,0,20").set("target", "0,0,30");

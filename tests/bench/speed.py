@@ -44,7 +44,8 @@ def thumbnails():
 
 
 def differences():
-    odiff = (npm.install("odiff-bin", ROOT / "build") / ".bin/odiff").resolve()
+    # Its own binary, without the Node.js script that starts it.
+    odiff = next(npm.install("odiff-bin", ROOT / "build").glob("@odiff/*/odiff"))
     for name, radius in (("a", 0.5), ("b", 0.55)):
         run(ours(ROOT / "scenes/room.obj", ROOM_VIEW, f"--size 3840x2160 --supersample 1 --radius {radius} -o {name}.png"))
     heading(f"Against odiff {npm.VERSIONS['odiff-bin']} (medians of {ROUNDS})", "Case", "Pictures", "odiff / ours", "Peak memory")

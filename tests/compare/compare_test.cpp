@@ -42,6 +42,24 @@ TEST(Compare, GivesTheKnownMetrics) {
   EXPECT_TRUE(std::isinf(compare(flat(9), flat(9)).psnr));
 }
 
+TEST(Compare, PassingOverEqualBytesChangesNoMetric) {
+  std::mt19937 random(1);
+  for (int round = 0; round < 60; ++round) {
+    const glm::ivec2 size(1 + random() % 40, 1 + random() % 300);
+    const Image expected =
+        altered(blankImage(size.x, size.y, 1), [&](int, int, int) { return random() % 256; });
+    const Image actual =
+        altered(expected, [&](int, int, int value) { return random() % 90 == 0 ? value / 2 : value; });
+    const Comparison quick = compare(expected, actual);
+    const Comparison full = compare(convertSamples(expected, SampleType::Float), actual);
+    EXPECT_NEAR(quick.ssim, full.ssim, 1e-6);
+    EXPECT_NEAR(quick.rmse, full.rmse, 1e-4);
+    EXPECT_NEAR(quick.meanError, 255 * (meanOf(expected) - meanOf(actual)), 1e-4) << "all changes are darker";
+    EXPECT_EQ(std::pair(quick.percentBeyond, quick.densestCluster),
+              std::pair(full.percentBeyond, full.densestCluster));
+  }
+}
+
 TEST(Compare, FloatsCountInSceneUnitsAndNanIsADifference) {
   for (const char* card :
        {"v 0 0 0\nv 1e-4 0 0\nv 0 1e-4 0\nf 1 2 3\n", "v 0 0 0\nv 1e5 0 0\nv 0 1e5 0\nf 1 2 3\n"}) {

@@ -41,6 +41,40 @@ TEST(Exr, RoundTrips) {
   expectRoundTrips<Image::Floats>("a.EXR");
 }
 
+TEST(Png, ReadsEveryFilterAndLeavesDamageToTheOtherDecoder) {
+  CHECK_PROPERTY([] {
+    const auto below = [](int end) { return *rc::gen::resize(100, rc::gen::inRange(0, end)); };
+    const glm::ivec3 size(1 + below(12), 1 + below(70), 1 + below(4));
+    const auto pixels = *rc::gen::container<Image::Bytes>(static_cast<std::size_t>(size.x) * size.y * size.z,
+                                                          rc::gen::arbitrary<std::uint8_t>());
+    std::string file;
+    stbi_write_force_png_filter = below(5);
+    stbi_write_png_to_func(
+        [](void* bytes, void* data, int count) {
+          static_cast<std::string*>(bytes)->append(static_cast<const char*>(data), count);
+        },
+        &file, size.x, size.y, size.z, pixels.data(), 0);
+    stbi_write_force_png_filter = -1;
+    PngChunks chunks = readPngChunks(file).value();
+    const std::string_view data = chunks.data.at(0);
+    const std::size_t cut = below(static_cast<int>(data.size()));
+    chunks.data = {data.substr(0, cut), {}, data.substr(cut)};
+    RC_ASSERT(std::get<Image::Bytes>(decodeUsualPng(chunks).value().samples) == pixels);
+    chunks.data = {data.substr(0, cut / 4)};
+    RC_ASSERT(!decodeUsualPng(chunks));
+  });
+}
+
+TEST(Png, NoiseOfManyStripsRoundTrips) {
+  std::mt19937 random(1);
+  Image::Bytes noise(std::size_t{700} * 500 * 3);
+  for (std::uint8_t& value : noise) value = random();
+  const std::string file = encodePng({700, 500, 3, noise, {}});
+  PngChunks chunks = readPngChunks(file).value();
+  chunks.header = {};  // So that stb_image reads it.
+  EXPECT_EQ(std::get<Image::Bytes>(decodePng(file, chunks).samples), noise);
+}
+
 TEST(Png, IsNoLargerThanStockStbs) {
   const ModelPtr room = scene("room");
   for (const char* settings : {"", "pass=ao", "pass=ao-raw", "pass=normal", "pass=albedo",

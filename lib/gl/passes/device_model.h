@@ -3,21 +3,30 @@
 #include <map>
 #include <vector>
 
+#include <optional>
 #include "gl/objects.h"
 #include "mesh/sampling.h"
 
 namespace ssao::gl {
+
+/// Some of a mesh's triangles, in their order.
+struct Selection {
+  Selection(const Mesh& mesh, Buffer<std::uint32_t> chosen);
+
+  Buffer<std::uint32_t> triangles;
+  Object<Kind::Buffer> indices;
+};
 
 /// A mesh's vertex arrays on the OpenGL device.
 class DeviceMesh {
  public:
   explicit DeviceMesh(const Mesh& mesh);
 
-  void draw(std::size_t firstTriangle, std::size_t count) const;
+  void draw(std::size_t firstTriangle, std::size_t count, const std::optional<Selection>& only = {}) const;
 
  private:
   Object<Kind::VertexArray> vertexArray_;
-  std::vector<Object<Kind::Buffer>> buffers_;
+  std::vector<Object<Kind::Buffer>> buffers_;  ///< The last has the indices.
 };
 
 /// A model's mesh and textures on the OpenGL device.

@@ -4,6 +4,7 @@
 #include "mesh/paint.h"
 
 #include <algorithm>
+#include "raster/rasterise.h"
 
 namespace ssao::gl {
 namespace {
@@ -43,7 +44,13 @@ class Painter {
         model_(model),
         onDevice_(onDevice),
         params_(params),
-        guard_(guardBand(params, onDevice.maxSize)) {}
+        guard_(guardBand(params, onDevice.maxSize)) {
+    // A software driver spends most of its time on setting up triangles, even those that then cover nothing.
+    const bool isDense = 3 * model.mesh.triangleCount() >
+                         static_cast<std::size_t>(params.camera.lens.size.x) * params.camera.lens.size.y;
+    if (isDense && programs.isOnSoftware() && !params.beyondView && !programs.sources().hasFolder())
+      selection_.emplace(model.mesh, raster::trianglesOverSamples(model.mesh, params.camera));
+  }
 
   /// From now on, draws only the depth of what lies behind `layer`.
   void peelBehind(const Texture& layer) {
@@ -117,7 +124,7 @@ class Painter {
       }
       if (total != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
       glPolygonOffset(total.x, total.y);
-      onDevice_.mesh.draw(first, next - first);
+      onDevice_.mesh.draw(first, next - first, selection_);
       glDisable(GL_POLYGON_OFFSET_FILL);
     }
   }
@@ -183,6 +190,7 @@ class Painter {
   const DeviceModel& onDevice_;
   const GeometryParams& params_;
   int guard_;
+  std::optional<Selection> selection_;
   const Texture* peeled_ = nullptr;
   float parity_ = 1;
 };

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <cstdint>
 #include "ssao/compare.h"
 #include "ssao/error.h"
 #include "ssao/image.h"
@@ -36,16 +37,32 @@ class SSAO_API Options {
   std::vector<std::pair<std::string, std::string>> values_;
 };
 
-/// An OBJ, glTF, STL, PLY or 3MF file with its materials. It needs no OpenGL, never changes, and is cheap to
-/// copy.
+/// Triangles in memory. Only the positions are required; any other array of vertices is empty or complete.
+struct MeshArrays {
+  std::vector<float>
+      positions;  ///< X, Y and Z of each vertex. Y is up, unless the option "up" says otherwise.
+  std::vector<std::uint32_t> indices =
+      {};                             ///< Three for each triangle; if empty, the vertices count in threes.
+  std::vector<float> normals = {};    ///< X, Y and Z.
+  std::vector<float> colors = {};     ///< Linear red, green and blue, from 0 to 1.
+  std::vector<float> texcoords = {};  ///< U and V, for a bake. V counts from the bottom of the image.
+};
+
+/// An OBJ, glTF, STL, PLY or 3MF file with its materials, or a mesh from memory. It needs no OpenGL, never
+/// changes, and is cheap to copy.
 class SSAO_API Scene {
  public:
   /// Of the options, normals, no-materials, asset-root and strict count here. Throws FileError.
   explicit Scene(const std::filesystem::path& file, const Options& options = {});
 
+  /// Copies them. Throws UsageError if they do not fit each other, and FileError if no triangle is usable.
+  static Scene fromArrays(const MeshArrays& arrays, const Options& options = {});
+
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
  private:
+  Scene() = default;
+
   friend class Renderer;
   friend class Baker;
   std::shared_ptr<const Model> model_;

@@ -1,0 +1,68 @@
+#include "api/arrays.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/srgb.h"
+#include "image/pixels.h"
+#include "settings/settings.h"
+
+namespace ssao {
+namespace {
+
+void check(const MeshArrays& arrays) {
+  const std::size_t vertices = arrays.positions.size() / 3;
+  if (vertices == 0 || arrays.positions.size() % 3 != 0)
+    throw UsageError(fmt::format("positions must hold three numbers for each vertex, and has {}",
+                                 arrays.positions.size()));
+  const auto checkSize = [&](const char* name, std::size_t size, std::size_t width) {
+    if (size != 0 && size != width * vertices)
+      throw UsageError(fmt::format("{} must hold {} numbers for each of the {} vertices, and has {}", name,
+                                   width, vertices, size));
+  };
+  checkSize("normals", arrays.normals.size(), 3);
+  checkSize("colors", arrays.colors.size(), 3);
+  checkSize("texcoords", arrays.texcoords.size(), 2);
+  const std::size_t corners = arrays.indices.empty() ? vertices : arrays.indices.size();
+  if (corners % 3 != 0)
+    throw UsageError(fmt::format("triangles have three corners each, and there are {}", corners));
+  if (std::max(corners, vertices) > 3 * kMaxTriangles)
+    throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
+  for (const std::uint32_t index : arrays.indices) {
+    if (index >= vertices)
+      throw UsageError(fmt::format("index {} is out of range: there are {} vertices", index, vertices));
+  }
+}
+
+}  // namespace
+
+Polygons polygonsOf(const MeshArrays& arrays) {
+  check(arrays);
+  const auto triple = [](const std::vector<float>& values, std::size_t i) {
+    return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
+  };
+  const auto encoded = [](double linear) { return toByte(static_cast<float>(linearToSrgb(linear))); };
+  Polygons polygons;
+  for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
+    polygons.positions.push_back(finiteOrNan(triple(arrays.positions, i)));
+    if (!arrays.normals.empty()) polygons.normals.push_back(unitOrZero(triple(arrays.normals, i)));
+    if (!arrays.texcoords.empty())
+      polygons.texcoords.push_back(saneOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
+    if (arrays.colors.empty()) continue;
+    const glm::dvec3 colour = triple(arrays.colors, i);
+    polygons.colours.push_back(glm::u8vec4(encoded(colour.r), encoded(colour.g), encoded(colour.b), 255));
+  }
+  Corners& corners = polygons.corners;
+  corners.position.assign(arrays.indices.begin(), arrays.indices.end());
+  if (arrays.indices.empty()) {
+    corners.position.resize(polygons.positions.size());
+    std::iota(corners.position.begin(), corners.position.end(), 0);
+  }
+  if (!arrays.normals.empty()) corners.normal = corners.position;
+  if (!arrays.texcoords.empty()) corners.texcoord = corners.position;
+  return polygons;
+}
+
+}  // namespace ssao

@@ -1,0 +1,142 @@
+// The twin of shaders/geometry.frag.
+
+#include <array>
+#include <cstring>
+
+#include "raster/band.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "raster/describe.cpp"
+#include <hwy/foreach_target.h>
+
+#include "frame/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::raster::HWY_NAMESPACE {
+namespace {
+
+using namespace ssao::HWY_NAMESPACE;
+
+class Describer {
+ public:
+  Describer(const Scene& scene, const Band& band)
+      : scene_(scene), mesh_(scene.model.mesh), band_(band), toView_(glm::dmat3(scene.params.camera.view)) {}
+
+  /// Of a vector of samples, packed and in view space.
+  HWY_INLINE hn::Vec<IntTag> normalsAt(glm::ivec2 local) {
+    const std::uint32_t* triangles = &band_.triangles.at(local);
+    const Floats signedSecond = hn::Load(kFloats, &band_.secondWeights.at(local));
+    const Floats second = hn::Abs(signedSecond);
+    const Floats third = hn::Load(kFloats, &band_.thirdWeights.at(local));
+    HWY_ALIGN std::array<std::array<float, kMaxLanes>, 3> mixed;
+    if (hn::AllTrue(kWords, hn::Load(kWords, triangles) == hn::Set(kWords, triangles[0]))) {
+      const glm::mat3& terms = termsOf(triangles[0]);
+      for (int c = 0; c < 3; ++c)
+        hn::Store(all(terms[0][c]) + all(terms[1][c]) * second + all(terms[2][c]) * third, kFloats,
+                  mixed[c].data());
+    } else {
+      for (int lane = 0; lane < laneCount(); ++lane) {
+        const glm::mat3& terms = termsOf(triangles[lane]);
+        const glm::vec2 weights = weightsAt(local + glm::ivec2(lane, 0));
+        const glm::vec3 normal = terms[0] + terms[1] * weights.x + terms[2] * weights.y;
+        for (int c = 0; c < 3; ++c) mixed[c][lane] = normal[c];
+      }
+    }
+    const Floats side = hn::CopySign(all(1), signedSecond);
+    const Vectors normal = {hn::Load(kFloats, mixed[0].data()) * side,
+                            hn::Load(kFloats, mixed[1].data()) * side,
+                            hn::Load(kFloats, mixed[2].data()) * side};
+    return packNormals({dot(normal, rowOfView(0)), dot(normal, rowOfView(1)), dot(normal, rowOfView(2))});
+  }
+
+  HWY_INLINE std::uint32_t albedoAt(glm::ivec2 local) {
+    const std::uint32_t triangle = band_.triangles.at(local);
+    if (scene_.projection.isGround(triangle)) return groundAlbedo_;
+    return triangle - plain_.firstTriangle < plain_.triangleCount ? plainAlbedo_ : paint(triangle, local);
+  }
+
+  [[nodiscard]] HWY_INLINE glm::vec2 weightsAt(glm::ivec2 local) const {
+    return {std::abs(band_.secondWeights.at(local)), band_.thirdWeights.at(local)};
+  }
+
+  bool sawModel = false;
+
+ private:
+  /// The normal at the first corner, on the side that the winding says, and its changes toward the others.
+  HWY_INLINE const glm::mat3& termsOf(std::uint32_t triangle) {
+    if (triangle == known_) return terms_;
+    known_ = triangle;
+    if (triangle == kNoTriangle) return terms_ = glm::mat3(0);
+    if (scene_.projection.isGround(triangle))
+      return terms_ = {scene_.params.camera.ground->normal, glm::vec3(0), glm::vec3(0)};
+    sawModel = true;
+    const std::uint32_t* corners = &mesh_.indices[std::size_t{3} * triangle];
+    const glm::vec3 first = mesh_.normals[corners[0]];
+    return terms_ = {first, mesh_.normals[corners[1]] - first, mesh_.normals[corners[2]] - first};
+  }
+
+  [[nodiscard]] HWY_INLINE Vectors rowOfView(int row) const {
+    return {all(toView_[0][row]), all(toView_[1][row]), all(toView_[2][row])};
+  }
+
+  std::uint32_t paint(std::uint32_t triangle, glm::ivec2 local) {
+    const Part& part = Mesh::runOf(mesh_.parts, triangle);
+    const Material& material = scene_.model.materials[part.material];
+    const bool isTextured = scene_.paint.isTextured(material);
+    Footprint footprint = {weightsAt(local)};
+    if (isTextured) {
+      footprint = scene_.lines.footprint(band_.tile.first + local, scene_.projection.cornersOf(triangle),
+                                         footprint.at, band_.depths.at(local) - scene_.lines.nearDepth);
+    }
+    const std::uint32_t albedo = encodeAlbedo(scene_.paint.albedoAt(material, triangle, footprint),
+                                              material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
+    if (!isTextured && mesh_.colours.empty()) {
+      plain_ = part;
+      plainAlbedo_ = albedo;
+    }
+    return albedo;
+  }
+
+  const Scene& scene_;
+  const Mesh& mesh_;
+  const Band& band_;
+  glm::mat3 toView_;
+  std::uint32_t known_ = kNoTriangle;
+  glm::mat3 terms_{0};
+  std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
+  Part plain_;  ///< The last one that had a single colour, which is this:
+  std::uint32_t plainAlbedo_ = 0;
+};
+
+}  // namespace
+
+bool describeBand(const Scene& scene, const Band& band, GBuffer& out) {
+  Describer describer(scene, band);
+  const glm::ivec2 size = band.tile.end - band.tile.first;
+  for (int row = 0; row < size.y; ++row) {
+    const int y = band.tile.first.y + row;
+    std::memcpy(out.depth.row(y), band.depths.row(row), size.x * sizeof(float));
+    for (int x = 0; x < size.x; x += laneCount())
+      hn::Store(hn::BitCast(kWords, describer.normalsAt({x, row})), kWords, out.normal.row(y) + x);
+    for (int x = 0; x < size.x && !out.albedo.empty(); ++x)
+      out.albedo.row(y)[x] = describer.albedoAt({x, row});
+    for (int x = 0; x < size.x && !out.points.empty(); ++x)
+      out.points.row(y)[x] = {band.triangles.at({x, row}), describer.weightsAt({x, row})};
+  }
+  return describer.sawModel;
+}
+
+}  // namespace ssao::raster::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao::raster {
+
+HWY_EXPORT(describeBand);
+
+bool describe(const Scene& scene, const Band& band, GBuffer& out) {
+  return HWY_DYNAMIC_DISPATCH(describeBand)(scene, band, out);
+}
+
+}  // namespace ssao::raster
+#endif

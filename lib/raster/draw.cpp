@@ -1,0 +1,237 @@
+// The twin of gl/passes/geometry.cpp.
+
+#include <cmath>
+#include <limits>
+
+#include "raster/band.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "raster/draw.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::raster::HWY_NAMESPACE {
+namespace {
+
+/// What makes a triangle need more than the depth test.
+struct Rules {
+  const Material* holed = nullptr;
+  std::uint8_t stack = 0;  ///< If not 0, it is drawn only over that.
+  double slopeOffset = 0;  ///< Times the change of depth in one sample.
+  double offset = 0;
+  double depthFactor = 1;
+};
+
+class Scanner {
+ public:
+  Scanner(const Scene& scene, Band& band)
+      : scene_(scene), band_(band), near_(scene.params.camera.nearPlane) {}
+
+  /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
+  HWY_INLINE std::optional<bool> take(std::uint32_t triangle) {
+    triangle_ = triangle;
+    bounds_ = scene_.projection.boundsOf(triangle);
+    bounds_.first.y = std::max(bounds_.first.y, band_.tile.first.y);
+    bounds_.end.y = std::min(bounds_.end.y, band_.tile.end.y);
+    edges_ = scene_.projection.edgesOf(triangle);
+    if (edges_.facing == 0 || bounds_.first.x >= bounds_.end.x) return std::nullopt;
+    // A sample right on an edge counts as lying a little to the right of it, or else above it.
+    for (int i = 0; i < 3; ++i)
+      least_[i] = (edges_.across[i] != 0 ? edges_.across[i] : edges_.up[i]) > 0
+                      ? 0
+                      : std::numeric_limits<double>::min();
+    return edges_.facing > 0;
+  }
+
+  HWY_INLINE void fill() {
+    forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) { fillSpan(y, first, end, atRow); });
+  }
+
+  void fill(const Rules& rules) {
+    forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) {
+      for (int x = first; x < end; ++x) {
+        const glm::dvec3 values = valuesAt(x, atRow);
+        if (isInside(values)) fillSample({x, y}, values * edges_.toWeight, rules);
+      }
+    });
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE glm::dvec3 valuesAt(int x, const glm::dvec3& atRow) const {
+    return edges_.across * static_cast<double>(scene_.projection.placeOf({x, 0}).x) + atRow;
+  }
+
+  [[nodiscard]] HWY_INLINE bool isInside(const glm::dvec3& values) const {
+    return (static_cast<int>(values.x >= least_.x) & static_cast<int>(values.y >= least_.y) &
+            static_cast<int>(values.z >= least_.z)) != 0;
+  }
+
+  /// A span may hold samples that are outside.
+  template <typename Visit>
+  HWY_INLINE void forEachSpan(const Visit& visit) const {
+    constexpr int kNarrow = 16;
+    const int width = bounds_.end.x - bounds_.first.x;
+    for (int y = bounds_.first.y; y < bounds_.end.y; ++y) {
+      const glm::dvec3 atRow =
+          edges_.up * static_cast<double>(scene_.projection.placeOf({0, y}).y) + edges_.atCentre;
+      double first = 0;
+      double end = width;
+      for (int i = 0; i < 3 && width > kNarrow; ++i) {
+        const double value = valuesAt(bounds_.first.x, atRow)[i];
+        if (edges_.across[i] > 0) first = std::max(first, -value / (edges_.across[i] * kSubsamples));
+        if (edges_.across[i] < 0) end = std::min(end, 2 - value / (edges_.across[i] * kSubsamples));
+      }
+      if (first < end)
+        visit(y, bounds_.first.x + static_cast<int>(first), bounds_.first.x + static_cast<int>(end), atRow);
+    }
+  }
+
+  HWY_INLINE void fillSpan(int y, int first, int end, const glm::dvec3& atRow) {
+    namespace hn = hwy::HWY_NAMESPACE;
+    const hn::CappedTag<double, 8> doubles;
+    const hn::Rebind<float, decltype(doubles)> floats;
+    const hn::RebindToUnsigned<decltype(floats)> words;
+    const int row = y - band_.tile.first.y;
+    const auto all = [&](double value) { return hn::Set(doubles, value); };
+    const int lanes = static_cast<int>(hn::Lanes(doubles));
+    for (int x = first; x < end; x += lanes) {
+      const auto place = hn::Iota(doubles, 0) * all(kSubsamples) + all(scene_.projection.placeOf({x, 0}).x);
+      const auto a = all(edges_.across.x) * place + all(atRow.x);
+      const auto b = all(edges_.across.y) * place + all(atRow.y);
+      const auto c = all(edges_.across.z) * place + all(atRow.z);
+      const auto inside = hn::And(hn::And(a >= all(least_.x), b >= all(least_.y)),
+                                  hn::And(c >= all(least_.z), hn::FirstN(doubles, end - x)));
+      if (hn::AllFalse(doubles, inside)) continue;
+      const auto share =
+          all(1) / (a * all(edges_.toWeight.x) + b * all(edges_.toWeight.y) + c * all(edges_.toWeight.z));
+      const auto second = b * all(edges_.toWeight.y) * share;
+      const auto third = c * all(edges_.toWeight.z) * share;
+      const auto exact = all(edges_.depths.x) + second * all(edges_.depths.y - edges_.depths.x) +
+                         third * all(edges_.depths.z - edges_.depths.x);
+      const auto depth = hn::DemoteTo(
+          floats, hn::IfThenElse(hn::And(inside, exact >= all(near_)), exact, all(kBackgroundDepth)));
+      const auto wins = depth < hn::LoadU(floats, band_.ranks.row(row) + x);
+      if (hn::AllFalse(floats, wins)) continue;
+      const auto store = [&](auto value, Plane<float>& plane) {
+        hn::StoreU(hn::IfThenElse(wins, value, hn::LoadU(floats, plane.row(row) + x)), floats,
+                   plane.row(row) + x);
+      };
+      store(depth, band_.ranks);
+      store(depth, band_.depths);
+      store(hn::DemoteTo(floats, hn::CopySign(second, all(edges_.facing))), band_.secondWeights);
+      store(hn::DemoteTo(floats, third), band_.thirdWeights);
+      std::uint32_t* owners = band_.triangles.row(row) + x;
+      hn::StoreU(
+          hn::IfThenElse(hn::RebindMask(words, wins), hn::Set(words, triangle_), hn::LoadU(words, owners)),
+          words, owners);
+    }
+  }
+
+  /// `shares` are in the proportions of the corners' weights.
+  void fillSample(glm::ivec2 sample, const glm::dvec3& shares, const Rules& rules) {
+    const glm::ivec2 local = sample - band_.tile.first;
+    const double sum = shares.x + shares.y + shares.z;
+    const double depth = glm::dot(shares, edges_.depths) / sum;
+    const glm::dvec3 pull = edges_.toWeight * (edges_.depths - depth) * (kSubsamples / sum);
+    const double slope =
+        std::max(std::abs(glm::dot(pull, edges_.across)), std::abs(glm::dot(pull, edges_.up)));
+    const auto rank =
+        static_cast<float>(depth * rules.depthFactor + slope * rules.slopeOffset + rules.offset);
+    if (!(depth >= near_ && rank < band_.ranks.at(local))) return;
+    if (rules.stack != 0 && scene_.model.mesh.stackingOf(band_.triangles.at(local)).stack != rules.stack)
+      return;
+    const glm::vec2 weights = glm::dvec2(shares.y, shares.z) / sum;
+    if (rules.holed != nullptr) {
+      const Footprint footprint = scene_.lines.footprint(sample, scene_.projection.cornersOf(triangle_),
+                                                         weights, static_cast<float>(depth - near_));
+      if (!scene_.paint.isSolidAt(*rules.holed, triangle_, footprint,
+                                  ditherRank(sample, static_cast<float>(depth))))
+        return;
+    }
+    band_.triangles.at(local) = triangle_;
+    band_.ranks.at(local) = rank;
+    band_.depths.at(local) = static_cast<float>(depth);
+    band_.secondWeights.at(local) = std::copysign(weights.x, edges_.facing > 0 ? 1.0F : -1.0F);
+    band_.thirdWeights.at(local) = weights.y;
+  }
+
+  const Scene& scene_;
+  Band& band_;
+  double near_;
+  std::uint32_t triangle_ = 0;
+  Tile bounds_{};
+  Edges edges_{};
+  glm::dvec3 least_{};  ///< What each edge's function must reach.
+};
+
+HWY_INLINE void drawTriangle(const Scene& scene, std::uint32_t triangle, bool asksMaterial, Rules rules,
+                             Scanner& scanner) {
+  const std::optional<bool> isFront = scanner.take(triangle);
+  if (!isFront) return;
+  const Mesh& mesh = scene.model.mesh;
+  if (asksMaterial) {
+    const Material& material = scene.paint.materialOf(triangle);
+    if ((material.isGlass && !scene.params.stopsAtGlass) ||
+        (!*isFront && isCulled(material, scene.params.surface.cull)))
+      return;
+    if (material.cutOut() != nullptr && !mesh.texcoords.empty()) rules.holed = &material;
+  }
+  // Where a face lies on its own reverse, the one that faces the eye must win.
+  const bool yields = mesh.hasDoubledFaces() && !*isFront;
+  if (!yields && rules.holed == nullptr && rules.stack == 0) return scanner.fill();
+  if (yields) {
+    rules.slopeOffset += 0.05;
+    rules.depthFactor += 2e-6;
+  }
+  scanner.fill(rules);
+}
+
+}  // namespace
+
+void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+  const Mesh& mesh = scene.model.mesh;
+  const bool asksMaterial =
+      hasCutOuts(scene.model) || hasGlass(scene.model) || scene.params.surface.cull != Cull::None;
+  Scanner scanner(scene, band);
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    scene.projection.lookAhead(triangles.subspan(i));
+    drawTriangle(scene, triangles[i], asksMaterial, {}, scanner);
+  }
+  // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
+  // must not come up through its sides.
+  for (const std::uint32_t triangle : mesh.stacking.empty() ? triangles.first(0) : triangles) {
+    const auto [layer, stack] = mesh.stacking[triangle];
+    if (layer > 0)
+      drawTriangle(scene, triangle, asksMaterial,
+                   {nullptr, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
+  }
+  for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
+    if (scanner.take(mesh.triangleCount() + half)) scanner.fill();
+  }
+}
+
+}  // namespace ssao::raster::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao::raster {
+
+HWY_EXPORT(drawBand);
+
+// With room for a vector that starts at the last sample.
+Band::Band(const Tile& own)
+    : tile(own),
+      triangles(Plane<std::uint32_t>::filled(own.end - own.first + glm::ivec2(kMaxLanes, 0), kNoTriangle)),
+      ranks(Plane<float>::filled(triangles.size(), kBackgroundDepth)),
+      depths(ranks),
+      secondWeights(Plane<float>::filled(triangles.size(), 0)),
+      thirdWeights(secondWeights) {}
+
+void draw(const Scene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+  HWY_DYNAMIC_DISPATCH(drawBand)(scene, triangles, band);
+}
+
+}  // namespace ssao::raster
+#endif
