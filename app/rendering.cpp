@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "base/parallel.h"
+#include "prefault.h"
 #include "process.h"
 #include "render/devices.h"
 #include "settings/syntax.h"
@@ -69,6 +70,7 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
 PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
   const auto startEgl = [&console](const std::string& choice) {
     const MutedStandardError muted(!console.mode.verbose);
+    const std::jthread helper = prefaultNewLibraries();
     auto context = std::make_unique<gl::Context>(choice);
     const gl::Device& device = context->device();
     console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));

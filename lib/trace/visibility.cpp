@@ -12,14 +12,14 @@
 namespace ssao {
 namespace {
 
-/// Glass stops the share of rays that it would take of the light. The low bits of a hit are as good as
-/// random.
-bool glassStops(const Material& material, const RayHit& hit) {
+/// Glass stops the share of rays that it would take of the light. The choice goes by a fine grid in space,
+/// since the last bits of a hit differ between processors.
+bool glassStops(const Material& material, const glm::vec3& point) {
   constexpr float kClearest = 0.9F;
   const float textured = material.opacity < 1 || material.transmission > 0 ? 1 : 0.5F;
-  const std::uint32_t noise =
-      (std::bit_cast<std::uint32_t>(hit.weights.x) ^ std::bit_cast<std::uint32_t>(hit.distance) * 31) *
-      0x9E3779B1U;
+  const glm::uvec3 cell(glm::ivec3(glm::floor(point * 2048.0F + 0.37F)));
+  std::uint32_t noise = 0;
+  for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;
   return static_cast<float>(noise >> 8U) <
          16777216 * textured * material.opacity * (1 - kClearest * material.transmission);
 }
@@ -48,7 +48,9 @@ Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.mode
   isSolid_ = [&scene, &model, hasHoles](std::size_t /*lane*/, const RayHit& hit) {
     if (scene.isGround(hit.triangle)) return true;
     const Material& material = model.materials[model.mesh.materialOf(hit.triangle)];
-    if (material.isGlass && !glassStops(material, hit)) return false;
+    if (material.isGlass &&
+        !glassStops(material, model.mesh.mix(model.mesh.positions, hit.triangle, hit.weights)))
+      return false;
     const TextureMap* cutOut = hasHoles ? material.cutOut() : nullptr;
     return cutOut == nullptr ||
            isSolidAt(*cutOut, model.mesh.mix(model.mesh.texcoords, hit.triangle, hit.weights),

@@ -2,13 +2,14 @@
 
 import json
 import math
+import random
 import subprocess
 import sys
 
-from harness import ROOM_VIEW, ROOT, WORK, heading, ours, race, row, run
+from harness import ROOT, WORK, blender, heading, ours, race, row, run
 
 sys.path.append(str(ROOT / "tests/cli"))
-from models import radiance_file  # noqa: E402
+from models import obj, radiance_file  # noqa: E402
 
 
 def grey_values(name):
@@ -21,7 +22,7 @@ def cycles_command(scene, view, output, **more):
     words = view.split()
     job = {"scene": str(scene), "size": [1920, 1080], "samples": 64, "output": str(WORK / output),
            "eye": json.loads(f"[{words[1]}]"), "target": json.loads(f"[{words[3]}]"), "fov": float(words[5]), **more}
-    return ["blender", "-b", "-noaudio", "--python-exit-code", "1", "-P", str(ROOT / "tests/bench/cycles_scene.py"), "--", json.dumps(job)]
+    return blender("cycles_scene.py", job)
 
 
 def report(title, reference, kept, contestants):
@@ -38,39 +39,38 @@ def sunny(x, y, z):
     return (0.6 / math.sin(math.radians(2)) ** 2 if toward_sun else 0.3 + 0.1 * y,) * 3
 
 
-def irradiance():
-    scene, view = ROOT / "scenes/room.obj", "--eye 5.2,4.4,6.2 --target 0,0.6,0 --fov 32"
-    (WORK / "sunny.hdr").write_bytes(radiance_file(1024, sunny))
-    sky = {"panorama": str(WORK / "sunny.hdr")}
-    # The pixels of an image a fifteenth as wide have the same centres as every fifteenth of the large one.
-    run(cycles_command(scene, view, "sky-reference.png", size=[128, 72], samples=2048, **sky))
-    theirs, _ = run(cycles_command(scene, view, "sky-cycles.png", **sky))
-    ((mine, _),) = race([ours(scene, view, "--size 1920x1080 --supersample 1 --normals flat --method rays --radius 1000% --environment sunny.hdr",
-                              "--pass irradiance --encoding linear --background black -o sky-rays.png")], 3)
-
+def contest(title, scene, view, flags, job):
+    """Against Cycles at 2048 samples. The pixels of an image a fifteenth as wide have the same centres as every fifteenth of the large one."""
     def thinned(name):
         values = grey_values(name)
         return [values[y * 1920 + x] for y in range(7, 1080, 15) for x in range(7, 1920, 15)]
 
-    reference = grey_values("sky-reference.png")
+    run(cycles_command(scene, view, "reference.png", size=[128, 72], samples=2048, **job))
+    theirs, _ = run(cycles_command(scene, view, "cycles.png", **job))
+    # Blender shades an OBJ file without normals flat.
+    ((mine, _),) = race([ours(scene, view, "--size 1920x1080 --supersample 1 --normals flat --method rays -o rays.png", flags)], 3)
+    reference = grey_values("reference.png")
     kept = [i for i, value in enumerate(reference) if value > 0]
-    report(f"Irradiance against Cycles at 2048 samples, at the {len(kept)} pixels where that is not black", reference, kept,
-           [("Cycles, 64 samples", thinned("sky-cycles.png"), theirs), ("`--method rays`", thinned("sky-rays.png"), mine)])
+    report(f"{title} against Cycles at 2048 samples, at the {len(kept)} pixels where that is not black", reference, kept,
+           [("Cycles, 64 samples", thinned("cycles.png"), theirs), ("`--method rays`", thinned("rays.png"), mine)])
+
+
+def irradiance():
+    (WORK / "sunny.hdr").write_bytes(radiance_file(1024, sunny))
+    contest("Irradiance", ROOT / "scenes/room.obj", "--eye 5.2,4.4,6.2 --target 0,0.6,0 --fov 32",
+            "--radius 1000% --environment sunny.hdr --pass irradiance --encoding linear --background black", {"panorama": WORK / "sunny.hdr"})
 
 
 def occlusion():
-    scene = ROOT / "scenes/room.obj"
-    blender = cycles_command(scene, ROOM_VIEW, "cycles.png", radius=0.5)
-    # Blender shades an OBJ file without normals flat.
-    base = [scene, ROOM_VIEW, "--radius 0.5 --size 1920x1080 --supersample 1 --normals flat --method rays"]
-    run(ours(*base, "--samples 512 --seed 2 --blur none --ao reference.png"))
-    (theirs, _), (mine, _) = race([blender, ours(*base, "--ao rays.png")], 1)
-
-    reference, cycles = grey_values("reference.png"), grey_values("cycles.png")
-    # Cycles turns coincident faces black.
-    kept = [i for i, value in enumerate(cycles) if not (value < 0.02 and reference[i] > 0.2)]
-    report(f"Occlusion against our 512 rays, without {len(cycles) - len(kept)} pixels that Cycles turns black", reference, kept,
-           [("Cycles, 64 samples", cycles, theirs), ("`--method rays`", grey_values("rays.png"), mine)])
+    """On a heap of random tetrahedra, which serves nothing else, so that nothing is tuned to it."""
+    draw = random.Random(1).uniform
+    points, faces = [(-20, 0, -20), (-20, 0, 20), (20, 0, 20), (20, 0, -20)], [(0, 1, 2, 3)]
+    for _ in range(1500):
+        centre, size = (draw(-5, 5), draw(0, 0.6), draw(-5, 5)), draw(0.1, 0.7)
+        faces += [[len(points) + i for i in face] for face in ((0, 1, 2), (0, 2, 3), (0, 3, 1), (1, 3, 2))]
+        points += [[value + draw(-size, size) for value in centre] for _ in range(4)]
+    (WORK / "heap.obj").write_text(obj(points, faces))
+    contest("Occlusion", WORK / "heap.obj", "--eye 2.5,3.5,3.5 --target 0,0,0 --fov 40", "--radius 0.8 --pass ao", {"radius": 0.8})
 
 
 if __name__ == "__main__":
