@@ -70,7 +70,7 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
 PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
   const auto startEgl = [&console](const std::string& choice) {
     const MutedStandardError muted(!console.mode.verbose);
-    const std::jthread helper = prefaultNewLibraries();
+    const std::jthread helper = prefaultLlvm();
     auto context = std::make_unique<gl::Context>(choice);
     const gl::Device& device = context->device();
     console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));

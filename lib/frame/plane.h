@@ -4,6 +4,7 @@
 #include <glm/vec2.hpp>
 
 #include "base/buffer.h"
+#include "base/parallel.h"
 
 namespace ssao {
 
@@ -23,7 +24,11 @@ class Plane {
         // An odd number of cache lines, so that the pixels of a column do not compete for one cache set.
         stride_(((size.x + kMaxLanes - 1) / kMaxLanes | 1) * kMaxLanes),
         values_(static_cast<std::size_t>(stride_) * size.y) {
-    for (int y = 0; y < size.y; ++y) std::fill(row(y) + size.x, row(y) + stride_, padding);
+    // This is the first touch of its pages, which the kernel must clear. One huge page goes to each task.
+    parallelRanges(size.y, (1U << 21U) / sizeof(T) / stride_ + 1, [&](std::size_t first, std::size_t end) {
+      for (int y = static_cast<int>(first); y < static_cast<int>(end); ++y)
+        std::fill(row(y) + size.x, row(y) + stride_, padding);
+    });
   }
 
   static Plane filled(glm::ivec2 size, T value) {
