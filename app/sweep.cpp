@@ -174,7 +174,7 @@ Command sweepCommand() {
       {"resume", "", "Render only the images that are missing or stale", "Sweeping"},
       {"score", "", "Rank the cells by their error against ray-traced occlusion, and write best.toml",
        "Sweeping"},
-      {"score-radius", "LENGTH", "The reference's radius; by default the one that no axis has changed",
+      {"score-radius", "LENGTH", "The reference's radius; by default --radius, and never a value from --vary",
        "Sweeping"},
       {"score-samples", "N", "The reference's rays for each pixel", "Sweeping",
        std::to_string(ScoreSpec().samples)},

@@ -112,7 +112,8 @@ std::string settingsMarkdown() {
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
   for (const char* name : {"draft", "final", "studio", "textbook"}) text += markdownPreset(name);
   text +=
-      "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` take the settings above and `--config FILE`. "
+      "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` take the settings above and `--config "
+      "FILE`. "
       "`bake` takes `--config`, those listed under it, and `--seed`, `--ground`, `--up`, `--normals`, "
       "`--asset-root` and `--strict`. "
       "Every command takes these:\n\n" +

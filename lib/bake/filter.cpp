@@ -88,7 +88,8 @@ class Filter {
 void filterTexels(Texels& texels, int rays) {
   Filter filter(texels, rays);
   for (int round = 0; round < kRounds; ++round) {
-    for (int c = 0; c < texels.channels; ++c) filter.run(&texels.values[c], texels.channels);}
+    for (int c = 0; c < texels.channels; ++c) filter.run(&texels.values[c], texels.channels);
+  }
 }
 
 }  // namespace ssao::bake

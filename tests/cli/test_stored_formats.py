@@ -2,8 +2,9 @@
 
 import json
 import shutil
+import unittest
 
-from program import ROOT, ProgramTest
+from program import HAS_EMBREE, ROOT, ProgramTest
 
 
 class FormatVersion1(ProgramTest):
@@ -27,3 +28,39 @@ class FormatVersion1(ProgramTest):
         self.program("sweep --merge v1/sweep")
         self.assertEqual(cells(), stored)
         self.assertEqual([cell["files"] for cell in self.json("sweep v1/sweep.toml --dry-run")["cells"]], [[cell[0]] for cell in stored])
+
+
+@unittest.skipUnless(HAS_EMBREE, "built without Embree")
+class AddedInRelease11(ProgramTest):
+    """Further kinds of file in format version 1."""
+
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(ROOT / "tests/cli/stored/v1.1", "old")
+
+    def test_its_recipes_give_the_same_picture(self):
+        for command, name in [("bake", "map.png"), ("bake", "bent.exr"), ("render", "studio.jpg"), ("render", "studio.webp"),
+                              ("render", "views/depth/0001.exr"), ("render", "views/object-id/0001.png")]:
+            self.program(f"{command} old/scene.obj --config old/{name} -o {name}")
+            # A lossy format magnifies the level by which two processors may differ.
+            self.program(f"diff old/{name} {name} " + ("--tolerance-levels 8" if name.startswith("studio") else ""))
+
+    def test_its_animations_give_their_settings(self):
+        for name in ("spin.webp", "spin.gif"):
+            settings = self.json(f"views old/scene.obj --config old/{name} --count 3 -o {name}")["settings"]
+            self.assertEqual((settings["size"], settings["fit"]), ("64x48", "turn"))
+
+    def test_its_data_set_comes_again_from_its_flags_and_from_its_cameras(self):
+        flags = "--normalize --pass lit,depth,mask,world-normal,object-id"
+        self.program(f"views old/scene.obj {flags} --size 64x48 --count 2 --layout hemisphere --jitter 5 -o same")
+        self.program(f"views old/scene.obj {flags} --cameras old/views/transforms.json -o given")
+        stored = json.loads(self.read("old/views/transforms.json"))
+        for folder in ("same", "given"):
+            self.program(f"diff old/views {folder}", says="10 matched")
+            now = json.loads(self.read(f"{folder}/transforms.json"))
+            self.assertEqual(now["objects"], stored["objects"])
+            self.assertLessEqual({*stored, *stored["frames"][0]}, {*now, *now["frames"][0]})
+
+    def test_its_baked_models_open(self):
+        for name in ("baked.glb", "baked.ply"):
+            self.assertEqual(self.json(f"info old/{name} --strict")["triangles"], 4)

@@ -9,7 +9,9 @@ namespace {
 /// Values other than the default, worked out from the setting's row alone.
 std::vector<std::string> otherValues(const Setting& setting, const Settings& base) {
   const bool isChoice = !setting.syntax.choices.empty();
-  const std::vector<std::string> guesses = {"true", "2", "3", "0.3", "0.3,0.4,0.5", "0.3,0.4", "40x30", ".", "60,50,20,10", "1,0,0,0,0,1,0,1,0,0,1,9"};
+  const std::vector<std::string> guesses = {
+      "true",    "2",     "3", "0.3",         "0.3,0.4,0.5",
+      "0.3,0.4", "40x30", ".", "60,50,20,10", "1,0,0,0,0,1,0,1,0,0,1,9"};
   if (setting.syntax.kind == ValueKind::Environment) return {"overcast", "none"};
   std::vector<std::string> values;
   for (const std::string& value : isChoice ? setting.syntax.choices : guesses) {
@@ -19,7 +21,8 @@ std::vector<std::string> otherValues(const Setting& setting, const Settings& bas
     if (value == "rays" || value == "studio") continue;
 #endif
     // Another device starts afresh.
-    if (infoOf(changed.output.passes[0]).needsCpuDevice || infoOf(changed.output.passes[0]).holdsIds()) continue;
+    if (infoOf(changed.output.passes[0]).needsCpuDevice || infoOf(changed.output.passes[0]).holdsIds())
+      continue;
     values.push_back(value);
     if (!isChoice) break;
   }

@@ -12,7 +12,7 @@
 namespace ssao {
 namespace {
 
-/// The cell's view, traced with no filter, at the radius that no axis has changed.
+/// The cell's view, traced with no filter, at the radius of the base settings.
 Settings referenceSettings(const Grid& grid, const Cell& cell) {
   Assignments view = cell.varied;
   std::erase_if(view, [](const Assignment& one) { return !settingNamed(one.name).definesView(); });

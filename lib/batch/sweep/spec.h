@@ -19,7 +19,7 @@ struct Axis {
 
 /// What the ray-traced reference is rendered with.
 struct ScoreSpec {
-  std::string radius;  ///< Empty for the radius that no axis has changed.
+  std::string radius;  ///< Empty for that of the base settings.
   int samples = 256;   ///< Rays for each pixel of the image, shared among its supersamples.
 };
 
