@@ -34,7 +34,7 @@ std::vector<Flag> renderingFlags() {
 std::vector<Flag> folderFlags() {
   return {{"formats",
            "LIST",
-           "The models that a folder stands for: all, or some of obj, gltf, glb, stl, ply, 3mf; auto is obj "
+           "Which models to take from a folder: all, or some of obj, gltf, glb, stl, ply, 3mf; auto is obj "
            "if it has any, and else all",
            "Running",
            "auto",

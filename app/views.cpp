@@ -65,6 +65,9 @@ ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& 
   spec.imageFormat = imageFormats()[format];
   if (arguments.value("elevation") && spec.spread.layout != Layout::Orbit)
     throw UsageError("--elevation is for --layout orbit; the others spread over all elevations");
+  if (arguments.value(isAnimationName(spec.output) ? "image-format" : "fps"))
+    throw UsageError(
+        "--fps is for an animation, whose name ends in .webp or .gif, and --image-format for a folder");
   if (arguments.value("cameras")) takeCameras(arguments, spec, options);
   spec.scenes = scenesOf(arguments, "take views of", console);
   const std::string extension = extensionOf(spec.output);

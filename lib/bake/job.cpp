@@ -92,7 +92,7 @@ std::string Job::remedies(const std::vector<Atlas>& atlases) const {
   if (model_->mesh.parts.size() > 1 && atlases.size() == 1 &&
       unusableShare(atlasesByMaterial(*model_, tried)) <= kMostUnusable)
     ways.emplace_back("put {material} into the name, for one map each");
-  std::string otherSet = "give --uv-set for another UV set, once it has one";
+  std::string otherSet = "export it as glTF with a second UV set, and give --uv-set 1";
   for (std::size_t set = model_->origins.uvSets.size(); set-- > 0;) {
     if (set != tried && !model_->origins.uvSets[set].empty())
       otherSet = fmt::format("try another UV set with --uv-set {}", set);

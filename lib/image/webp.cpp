@@ -44,11 +44,13 @@ bool isWebp(std::string_view bytes) {
 }
 
 Image decodeWebp(std::string_view bytes) {
-  constexpr const char* kDamaged = "the WebP data is damaged, cut short, or an animation";
+  constexpr const char* kDamaged = "the WebP data is damaged or cut short";
   const auto* start = reinterpret_cast<const std::uint8_t*>(bytes.data());
-  int width = 0;
-  int height = 0;
-  if (WebPGetInfo(start, bytes.size(), &width, &height) == 0) throw FileError(kDamaged);
+  WebPBitstreamFeatures features{};
+  if (WebPGetFeatures(start, bytes.size(), &features) != VP8_STATUS_OK) throw FileError(kDamaged);
+  if (features.has_animation != 0) throw FileError("it is an animation, and only still images can be read");
+  const int width = features.width;
+  const int height = features.height;
   checkDecodedSize(width, height);
   Image image = blankImage(width, height, 4);
   if (WebPDecodeRGBAInto(start, bytes.size(), bytesAt(image, 0, 0), 4 * pixelCount(image), 4 * width) ==

@@ -281,35 +281,35 @@ glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned) {
   return glm::transpose(glm::dmat3(glm::cross(axes.up, front), axes.up, front));
 }
 
-Camera placeCamera(const Model& model, const Settings& all) {
-  CameraSettings settings = all.camera;
-  const auto [width, height] = all.output.size;
-  const glm::ivec2 frameSize = glm::ivec2(width, height) * all.output.supersample;
-  const bool withGround = all.surface.ground;
-  if (settings.intrinsics && !settings.ortho)
-    settings.fov = glm::degrees(2 * std::atan(height / 2.0 / (*settings.intrinsics)[1]));
+Camera placeCamera(const Model& model, const Settings& settings) {
+  CameraSettings wanted = settings.camera;
+  const auto [width, height] = settings.output.size;
+  const glm::ivec2 frameSize = glm::ivec2(width, height) * settings.output.supersample;
+  const bool withGround = settings.surface.ground;
+  if (wanted.intrinsics && !wanted.ortho)
+    wanted.fov = glm::degrees(2 * std::atan(height / 2.0 / (*wanted.intrinsics)[1]));
   std::optional<FileCamera> given;
-  if (settings.named) given = findCamera(model, *settings.named);
-  if (settings.pose) given = posedCamera(model, settings);
+  if (wanted.named) given = findCamera(model, *wanted.named);
+  if (wanted.pose) given = posedCamera(model, wanted);
 
   Camera camera;
   const double halfHeight =
-      given ? takeFromFile(model, *given, camera) : aim(model, settings, frameSize, withGround, camera);
+      given ? takeFromFile(model, *given, camera) : aim(model, wanted, frameSize, withGround, camera);
   if (!(glm::length(camera.eye) <= kFarthestEye * model.placement.diagonal * model.placement.scale)) {
     throw UsageError(
         "the camera is more than 100000 times the model's size away from it; bring --eye and "
         "--target closer ('ssao-render info' shows the model's bounds)");
   }
-  camera.lens = {frameSize, static_cast<float>(settings.zoom * frameSize.y / 2 / halfHeight),
-                 given ? given->ortho : settings.ortho};
-  if (settings.intrinsics) calibrate(all, model.placement, camera.lens);
+  camera.lens = {frameSize, static_cast<float>(wanted.zoom * frameSize.y / 2 / halfHeight),
+                 given ? given->ortho : wanted.ortho};
+  if (wanted.intrinsics) calibrate(settings, model.placement, camera.lens);
   if (withGround) {
-    const Ground ground = groundUnder(model.placement, settings.up);
+    const Ground ground = groundUnder(model.placement, wanted.up);
     if (glm::dot(camera.eye - glm::dvec3(ground.centre), glm::dvec3(ground.normal)) > 0)
       camera.ground = ground;
   }
   fitClipPlanes(model.mesh, camera);
-  if (settings.fit != Fit::Auto) steadyDepthRange(model, camera);
+  if (wanted.fit != Fit::Auto) steadyDepthRange(model, camera);
   return camera;
 }
 

@@ -68,7 +68,8 @@ std::optional<std::string> Pipeline::needForEgl(const Settings& settings) const 
 std::optional<std::string> Pipeline::needForCpu(const Settings& settings) {
   auto need = needForStudio(settings);
   if (!need && settings.surface.textureFilter != TextureFilter::Trilinear) need = "--texture-filter";
-  if (!need && hasUnevenLens(settings)) need = "--intrinsics with its axis off the centre, or FX unlike FY,";
+  if (!need && hasUnevenLens(settings))
+    need = "a lens (of --intrinsics or --cameras) that is off centre or has two focal lengths";
   if (need && settings.run.preset == Preset::Studio) need = "--preset studio";
   return need;
 }

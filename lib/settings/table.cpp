@@ -88,7 +88,8 @@ void addCamera(std::vector<Setting>& table) {
            "The camera-to-world matrix in scene coordinates and OpenGL's axes, without its last row")
       .isRecent = true;
   rows.add("intrinsics", &S::intrinsics, orAuto(intrinsics(), "none"), Stage::View,
-           "A calibrated lens in place of --fov, from the top left corner; with --ortho, FX and FY are "
+           "Pinhole intrinsics in pixels, in place of --fov; CX and CY count from the top left corner; with "
+           "--ortho, FX and FY are "
            "pixels in one scene unit")
       .isRecent = true;
 }

@@ -133,6 +133,16 @@ class DataSets(ViewsTest):
         self.program("diff whole parts --exact", says="20 matched")
         self.assertEqual(self.transforms("whole/shapes"), self.transforms("parts/shapes"))
 
+    def test_a_shard_does_not_vouch_for_stale_images(self):
+        command = f"views scenes/corner.obj {SMALL} --count 4 -o set"
+        self.program(command)
+        self.program(f"{command} --azimuth 90 --shard 1/2")
+        self.assertEqual(self.names("set"), ["lit"])
+        self.program(f"{command} --azimuth 90 --shard 2/2 {DEVICES[-1]}")
+        self.assertEqual(self.names("set"), ["lit", "transforms.json"])
+        self.program(f"{command} --shard 1/9", says="nothing to do")
+        self.program(f"{command} --count 2", says="0002.png' is left from an earlier run")
+
     def test_a_killed_run_resumes(self):
         command = "views scenes/room.obj --size 160x120 --count 60 -o set"
         self.program(f"views scenes/room.obj {SMALL} --count 1 -o set")
@@ -148,7 +158,7 @@ class DataSets(ViewsTest):
         self.assertEqual(self.json(f"{command} --resume --power 2")["scenes"][0]["kept"], 0)
 
     def test_wrong_usage_writes_nothing(self):
-        for flags, says in [("--count 0", "--count"), ("--layout cube", "orbit, hemisphere, sphere"), ("--fps 99", "--fps"), ("-o -", "needs a name"),
+        for flags, says in [("--count 0", "--count"), ("--layout cube", "orbit, hemisphere, sphere"), ("--fps 99 -o a.gif", "--fps"), ("--fps 9", "for an animation"), ("-o -", "needs a name"),
                             ("--pass lit,ao -o a.webp", "collide"), ("scenes/knot.obj -o set", r"\{scene\}"), ("-o '{pass}'", "subfolder"),
                             ("--camera 0", "--cameras"), ("--cameras a.json --count 3", "--count"), ("--layout sphere --elevation 3", "orbit"),
                             ("--background transparent --image-format jpg", "transparency")]:
@@ -185,6 +195,10 @@ class GivenCameras(ViewsTest):
         self.program("views tent.obj --cameras cameras.json -o set")
         self.assertEqual(self.png("set/lit/r_0.png").width, 50)
         self.assertAlmostEqual(self.transforms("set")["camera_angle_x"], 0.6, 6)
+        if HAS_EMBREE:
+            self.program("views tent.obj --cameras cameras.json --size 50x50 -o set", says="stretched")
+        os.remove("train/r_0.png")
+        self.program("views tent.obj --cameras cameras.json --pass mask -o set", says="default size")
 
     def test_neither_the_cameras_nor_the_photographs_are_written_over(self):
         self.program(f"views tent.obj {SMALL} --count 1 -o set")

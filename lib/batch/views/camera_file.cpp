@@ -153,6 +153,11 @@ class Reader {
   }
 
  private:
+  void warn(const char* warning) {
+    if (std::count(file_.warnings.begin(), file_.warnings.end(), warning) == 0)
+      file_.warnings.emplace_back(warning);
+  }
+
   void add(const Frame& frame) {
     fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
     if (!photograph.empty() && !isImageName(photograph))
@@ -170,9 +175,10 @@ class Reader {
     if (std::abs(lens[1] / lens[0] - 1) < 1e-7) lens[1] = lens[0];
     if (!syntax::intrinsics().parse(syntax::intrinsics().format(lens)))
       throw Fault{"its focal lengths or its principal point are out of range"};
-    if (frame.hasDistortion() && file_.warnings.empty())
-      file_.warnings.emplace_back(
-          "its lens distortion is left out; undistort the photographs before you compare them");
+    if (frame.hasDistortion())
+      warn("its lens distortion is left out; undistort the photographs before you compare them");
+    if (std::abs(1.0 * size.width * own.height / size.height / own.width - 1) > 0.01)
+      warn("--size has another shape than its images, so the pictures are stretched");
     Assignments camera = {{"pose", syntax::pose().format(frame.pose())},
                           {"intrinsics", syntax::intrinsics().format(lens)},
                           {"size", syntax::size().format(size)},
@@ -199,6 +205,8 @@ class Reader {
     }
     if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))
       throw Fault{"it has no w and h, and no photograph to tell them; give --size"};
+    if (!photographSize_ && !size_)
+      warn("it has no w and h, and no photograph to tell them, so the default size is taken; give --size");
     return photographSize_.value_or(size_.value_or(fallback_));
   }
 

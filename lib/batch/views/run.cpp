@@ -36,7 +36,9 @@ class ViewsRunner {
   void run(const std::function<void(SceneViews)>& finished) {
     checkSettings();
     checkOutputs();
-    if (first_ < end_) cells_.prepare(settings_);
+    if (first_ == end_)
+      return options_.warn("this shard has nothing to do, since there are more shards than work");
+    cells_.prepare(settings_);
     for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + spec_.count()) {
       sceneStart_ = cell - cell % spec_.count();
       result_ = {{spec_.scenes[cell / spec_.count()], {}}};
@@ -79,7 +81,7 @@ class ViewsRunner {
         guard.check(whole);
         checkWritable(whole);
         if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, whole);
-        checkHoldsPass(fileFor(output, "0", pass), pass, settings_.output);
+        checkHoldsPass(fileFor(output, viewNumber(0, 1), pass), pass, settings_.output);
         if (std::error_code absent; isAnimated_ || !fs::exists(output, absent)) continue;
         for (std::size_t i = 0; i < spec_.count(); ++i)
           guard.check(fileFor(
@@ -129,9 +131,10 @@ class ViewsRunner {
     shots.reserve(plans_.size());
     for (const Plan& plan : plans_) shots.push_back({&plan, pass, {}});
     const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
-    Recipe recipe = parseRecipe(recipes[0]).value();
-    recipe.frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
-    return formatRecipe(recipe);
+    std::optional<Recipe> recipe = parseRecipe(recipes[0]);
+    if (!recipe) throw UsageError("the settings are too long for a recipe");
+    recipe->frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
+    return formatRecipe(*recipe);
   }
 
   void animate() {
@@ -172,21 +175,28 @@ class ViewsRunner {
     std::string earlier;
     if (!attempt([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
 
+    const auto isOwn = [&](std::size_t view) {
+      return sceneStart_ + view >= first_ && sceneStart_ + view < end_;
+    };
     for (std::size_t i = 0; i < plans_.size(); ++i) {
-      if (sceneStart_ + i >= first_ && sceneStart_ + i < end_) runView(i);
+      if (isOwn(i)) runView(i);
     }
     cells_.writes().finish();
     // Of shards that share a scene, the last to finish writes it.
-    bool isWhole = true;
-    for (const Viewpoint& view : views_) {
-      for (const Pass pass : settings_.output.passes)
-        isWhole = isWhole && fs::exists(fileFor(result_.folder, view.name, pass));
+    for (std::size_t i = 0; i < plans_.size(); ++i) {
+      if (!isOwn(i) && !isDoneElsewhere(i)) return;
     }
-    if (isWhole) writeFile(file, transforms);
+    writeFile(file, transforms);
+    const fs::path next =
+        fileFor(result_.folder, viewNumber(views_.size(), views_.size()), settings_.output.passes[0]);
+    if (fs::exists(next))
+      result_.job.hints.push_back(fmt::format(
+          "'{}' is left from an earlier run; only the files that transforms.json names belong to the set",
+          next.string()));
   }
 
-  void runView(std::size_t index) {
-    std::optional<Plan> exact;
+  /// `exact` keeps the plan of those that take one sample.
+  std::vector<Shot> shotsOf(std::size_t index, std::optional<Plan>& exact) const {
     std::vector<Shot> shots;
     for (const Pass pass : settings_.output.passes) {
       if (DataSet::needsOneSample(pass) && !exact)
@@ -195,6 +205,28 @@ class ViewsRunner {
       shots.push_back({DataSet::needsOneSample(pass) ? &*exact : &plans_[index], pass,
                        fileFor(result_.folder, views_[index].name, pass)});
     }
+    return shots;
+  }
+
+  /// Another shard may have had another device.
+  bool isDoneElsewhere(std::size_t index) {
+    std::optional<Plan> exact;
+    const std::vector<Shot> shots = shotsOf(index, exact);
+    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
+    for (std::size_t i = 0; i < shots.size(); ++i) {
+      std::optional<Recipe> stored;
+      if (attempt([&] { stored = parseRecipe(loadRecipeText(shots[i].file)); }) || !stored) return false;
+      const std::optional<Recipe> wanted = parseRecipe(recipes[i]);
+      if (!wanted || stored->settings != wanted->settings || stored->scene != wanted->scene ||
+          stored->materials != wanted->materials)
+        return false;
+    }
+    return true;
+  }
+
+  void runView(std::size_t index) {
+    std::optional<Plan> exact;
+    std::vector<Shot> shots = shotsOf(index, exact);
     if (cells_.canKeep(*model_, shots)) return advance(index, result_.kept);
     // Those that share a G-buffer go together.
     std::stable_partition(shots.begin(), shots.end(),

@@ -85,7 +85,7 @@ class MapAdder {
 
  private:
   /// What a primitive needs of its material.
-  struct Wish {
+  struct Wish {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
     std::optional<std::size_t> map;
     Value transform;
     bool operator<(const Wish& other) const {

@@ -66,7 +66,7 @@ class Rows {
   template <Storage kStorage>
   double take(Type type) {
     if (kStorage == Storage::Text) return words_.number();
-    return withType(type, [this]<typename T>(T) { return take<kStorage, T>(); });
+    return withType(type, [this]<typename T>(T) { return this->take<kStorage, T>(); });
   }
 
   template <Storage kStorage>
