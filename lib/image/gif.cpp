@@ -6,6 +6,7 @@
 #include <cmath>
 #include <memory>
 
+#include <algorithm>
 #include "base/parallel.h"
 #include "image/palette.h"
 #include "ssao/error.h"
