@@ -7,6 +7,10 @@
 #include "ssao/ssao.h"
 #include "support/support.h"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace ssao::test {
 namespace {
 
@@ -112,6 +116,10 @@ TEST(Api, GivesARendersWarnings) {
 }
 
 TEST(Api, RecoversAfterItsHostTerminatesTheDisplay) {
+#ifdef __SANITIZE_ADDRESS__
+  // eglTerminate() unloads Mesa's driver, and what its globals pointed to is then lost.
+  const __lsan::ScopedDisabler driversLeaks;
+#endif
   const Scene shapes(sourcePath("scenes/shapes.obj"));
   Renderer renderer;
   const Image expected = renderer.render(shapes, small());

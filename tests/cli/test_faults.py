@@ -37,7 +37,9 @@ class NoOpenGl(ProgramTest):
             with self.subTest(name=name, value=value):
                 commands = [(f"{RENDER} {flags} -o a.png", 4) for flags in ("--method gtao", "--backend gl", "--device 0", f"--shader-dir {shaders}")]
                 for command, code in commands + [(f"{RENDER} -o b.png", fallback), ("devices", fallback)]:
-                    result = self.program(command, code, says or f"{name}={value}; unset", env={name: value})
+                    # Mesa unloads a driver that fails to start, without freeing what that has allocated.
+                    leaks = {"LSAN_OPTIONS": "detect_leaks=0"} if name == "GALLIUM_DRIVER" else {}
+                    result = self.program(command, code, says or f"{name}={value}; unset", env={name: value, **leaks})
                     self.assertEqual("apt-get" in result.stderr + result.text, says is not None)
         self.assertNotIn("a.png", self.names())
 
