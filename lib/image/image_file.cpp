@@ -135,7 +135,7 @@ void saveImage(const Image& image, const std::filesystem::path& file) {
 }
 
 void saveImage(const Image& image, const std::filesystem::path& file, int quality) {
-  if (!isJpegName(file) && extensionOf(file) != ".webp") return saveImage(image, file);
+  if (!isJpegName(file) && extensionOf(file) != ".webp") return callables::saveImage(image, file);
   checkConsistent(image);
   refuseModelName(file);
   if (quality < 1 || quality > 100)

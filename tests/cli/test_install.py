@@ -1,7 +1,7 @@
 import shlex
 import subprocess
 
-from program import BUILD, ROOT, SANITIZERS, SMALL, ProgramTest
+from program import BUILD, HAS_EMBREE, ROOT, SANITIZERS, SMALL, ProgramTest
 
 
 class Install(ProgramTest):
@@ -25,6 +25,17 @@ class Install(ProgramTest):
             script = (f"source prefix/share/bash-completion/completions/ssao-render; COMP_WORDS=(ssao-render {line}); "
                       f'COMP_CWORD={len(shlex.split(line))}; _ssao_render; echo "${{COMPREPLY[@]}}"')
             self.assertEqual(self.shell("bash", "-c", script).strip(), wanted)
+
+    def test_the_programs_of_earlier_releases_compile_and_run(self):
+        [library] = (self.folder / "prefix").glob("lib*/**/libssao.so")
+        for release, saved in [("v1", 16), ("v1.1", 12)][:2 if HAS_EMBREE else 1]:
+            self.write(f"{release}/scene.obj", (ROOT / "tests/cli/stored/v1.1/scene.obj").read_bytes())
+            self.shell("c++", "-std=c++17", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Werror", "-pthread", "-Iprefix/include",
+                       *([f"-fsanitize={SANITIZERS}"] if SANITIZERS else []), ROOT / "tests/cli/stored" / release / "client.cpp", library,
+                       f"-Wl,-rpath,{library.parent}", "-o", "client")
+            self.program("scene.obj", program=self.folder / "client", cwd=release)
+            images = [self.read(f"{release}/{name}")[:3] == {"png": b"\x89PN", "jpg": b"\xff\xd8\xff"}[name[-3:]] for name in self.names(release, "*.??g")]
+            self.assertEqual(images, [True] * saved)
 
     def test_the_example_builds_against_the_package(self):
         flags = [f"-DCMAKE_CXX_FLAGS=-fsanitize={SANITIZERS}"] if SANITIZERS else []
