@@ -9,6 +9,7 @@
 
 #include "base/srgb.h"
 #include "image/exr.h"
+#include "image/jpeg.h"
 #include "image/pixels.h"
 #include "image/tiff.h"
 #include "image/webp.h"
@@ -48,6 +49,15 @@ const stbi_uc* start(std::string_view bytes) {
   return reinterpret_cast<const stbi_uc*>(bytes.data());
 }
 
+/// The most pixels that one byte of a PNG, JPEG, BMP or TGA file can stand for.
+double densestPacking(std::string_view bytes) {
+  constexpr std::size_t kPngBitDepth = 24;
+  if (isPng(bytes) && bytes.size() > kPngBitDepth)
+    return kDensestDeflate * 8 / std::max<int>(bytes[kPngBitDepth], 1);
+  if (isJpeg(bytes)) return 8 * 64;         // A bit for each block.
+  return bytes.starts_with("BM") ? 8 : 64;  // A TGA has a run of 128 pixels in two bytes.
+}
+
 void checkHeader(std::string_view bytes) {
   if (bytes.size() > INT_MAX) throw FileError("it is larger than the limit of 2 GiB");
   int width = 0;
@@ -56,6 +66,9 @@ void checkHeader(std::string_view bytes) {
     failWithDecoderReason();
   }
   checkDecodedSize(width, std::llabs(height));  // A BMP stored top row first has a negative height.
+  if (1.0 * width * std::abs(height) > densestPacking(bytes) * static_cast<double>(bytes.size()))
+    throw FileError(fmt::format("it is cut short: {} bytes cannot hold {}x{} pixels", bytes.size(), width,
+                                std::abs(height)));
 }
 
 /// stb_image takes the end of a file for zeros, or leaves its pixels unwritten. This notices it reading
@@ -130,10 +143,19 @@ Image asSrgbBytes(const Image& linear) {
 }  // namespace
 
 void checkDecodedSize(long long width, long long height) {
-  if (width < 1 || height < 1 || width > kMaxDecodedSide || height > kMaxDecodedSide) {
-    throw FileError(
-        fmt::format("its size of {}x{} is outside the limit of {} a side", width, height, kMaxDecodedSide));
+  constexpr long long kLongestSide = 1 << 20U;
+  if (std::min(width, height) < 1 || std::max(width, height) > kLongestSide ||
+      width * height > 1LL * kMaxDecodedSide * kMaxDecodedSide) {
+    throw FileError(fmt::format("its size of {0}x{1} is outside the limit of {2}x{2} pixels in all", width,
+                                height, kMaxDecodedSide));
   }
+}
+
+void checkPlausible(double values, std::size_t fileBytes) {
+  constexpr double kAlwaysAllowed = 4096.0 * 4096;  // A texture of one colour takes next to no bytes.
+  if (values > kAlwaysAllowed + 8 * kDensestDeflate * static_cast<double>(fileBytes))
+    throw FileError(
+        fmt::format("it states {:.0f} values, far more than its {} bytes plausibly hold", values, fileBytes));
 }
 
 Image decodeRgba(std::string_view bytes) {
@@ -150,6 +172,7 @@ Image decodeRgba(std::string_view bytes) {
 }
 
 bool hasUndeclaredAlpha(std::string_view bytes) {
+  if (isTiff(bytes)) return hasUnspecifiedSample(bytes);
   // A TGA has no signature, but none of the other formats has these image types in its third byte.
   constexpr std::size_t kDescriptor = 17;
   const bool isTrueColourTga =

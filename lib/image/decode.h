@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 
 #include "image/png.h"
@@ -7,6 +8,7 @@
 
 namespace ssao {
 
+/// An image may have as many pixels as a square with this side.
 inline constexpr int kMaxDecodedSide = 16384;
 
 // The decoders throw FileError with the cause alone; the caller knows the file's name.
@@ -17,10 +19,17 @@ Image decodeRgba(std::string_view bytes);
 /// A PNG file with the channels that it has, and as floats if it has 16 bits.
 Image decodePng(std::string_view bytes, const PngChunks& chunks);
 
-/// Whether it is a TGA whose header says that a pixel's fourth byte is not alpha.
+/// Whether it is a TGA or a TIFF whose header says that a pixel's fourth value is not alpha.
 bool hasUndeclaredAlpha(std::string_view bytes);
 
 /// Throws FileError if a header states a size beyond the limit.
 void checkDecodedSize(long long width, long long height);
+
+/// Deflate packs 1032 bytes into one at most (zlib's technical notes), and a byte has eight pixels at most.
+inline constexpr double kDensestDeflate = 1032;
+
+/// Throws FileError if a header states more values than a file of this size plausibly holds. It is for the
+/// formats that have no densest packing, and lets through whatever a PNG could hold.
+void checkPlausible(double values, std::size_t fileBytes);
 
 }  // namespace ssao

@@ -98,7 +98,7 @@ std::vector<Sample> displayed(std::vector<Sample> stored, const Imf::Channel& ch
   return shown;
 }
 
-void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file) {
+void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file, std::size_t fileBytes) {
   const Imath::V2i shown = checkedSize(file.header(0).displayWindow());
   std::uint64_t bytes = 0;
   for (int part = 0; part < file.parts(); ++part) {
@@ -113,6 +113,7 @@ void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file) {
   if (bytes > kMaxDecodedBytes)
     throw FileError(
         fmt::format("its channels unpack to more than the limit of {} GiB", kMaxDecodedBytes / kGibibyte));
+  checkPlausible(static_cast<double>(bytes) / sizeof(float), fileBytes);
 }
 
 void readPart(Imf::MultiPartInputFile& file, int index, Channels& all) {
@@ -226,7 +227,7 @@ Image decodeExr(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);
     Imf::MultiPartInputFile file(reader, 0, false);
-    refuseWhatCannotBeRead(file);
+    refuseWhatCannotBeRead(file, bytes.size());
     Channels channels;
     for (int part = 0; part < file.parts(); ++part) readPart(file, part, channels);
     Image image = assemble(std::move(channels), checkedSize(file.header(0).displayWindow()));

@@ -128,9 +128,8 @@ void appendChunk(std::string& png, std::string_view type, const std::vector<std:
   appendWord(png, checksum(std::string_view(png).substr(png.size() - length - kWordSize)));
 }
 
-}  // namespace
-
-std::string encodePng(const Image& image) {
+/// `layout` is the bit depth and the colour type. The image's channels are the bytes of a pixel.
+std::string encodeRows(const Image& image, std::string_view layout) {
   constexpr std::size_t kStripBytes = std::size_t{1} << 18U;
   const std::size_t rows = kStripBytes / image.width / image.channels + 1;
   std::vector<Strip> strips((image.height + rows - 1) / rows);
@@ -142,8 +141,7 @@ std::string encodePng(const Image& image) {
   std::string header;
   appendWord(header, image.width);
   appendWord(header, image.height);
-  constexpr std::string_view kColourTypes = "\0\4\2\6"sv;
-  appendChunk(png, "IHDR", {header, "\x08", kColourTypes.substr(image.channels - 1, 1), "\0\0\0"sv});
+  appendChunk(png, "IHDR", {header, layout, "\0\0\0"sv});
   if (!image.recipe.empty()) appendChunk(png, "tEXt", {kRecipeKeyword, image.recipe});
   std::vector<std::string_view> stream = {"\x78\x01"};
   for (const Strip& strip : strips) stream.emplace_back(strip.packed);
@@ -153,6 +151,22 @@ std::string encodePng(const Image& image) {
   appendChunk(png, "IDAT", stream);
   appendChunk(png, "IEND", {});
   return png;
+}
+
+}  // namespace
+
+std::string encodePng(const Image& image) {
+  constexpr std::string_view kColourTypes = "\0\4\2\6"sv;
+  return encodeRows(image, std::string{8, kColourTypes[image.channels - 1]});
+}
+
+std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16_t>& values) {
+  Image::Bytes bigEndian;
+  bigEndian.reserve(2 * values.size());
+  for (const unsigned value : values)
+    bigEndian.insert(bigEndian.end(),
+                     {static_cast<std::uint8_t>(value >> 8U), static_cast<std::uint8_t>(value)});
+  return encodeRows({width, height, 2, std::move(bigEndian), {}}, "\x10\0"sv);
 }
 
 bool isPng(std::string_view bytes) {

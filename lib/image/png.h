@@ -12,6 +12,9 @@ namespace ssao {
 /// `image` must hold bytes. Its recipe goes into a text chunk.
 std::string encodePng(const Image& image);
 
+/// A grey image with 16 bits for each pixel, from the top row on.
+std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16_t>& values);
+
 bool isPng(std::string_view bytes);
 
 struct PngChunks {

@@ -1,6 +1,8 @@
 #include "image/tiff.h"
 
 #include <tiffio.h>
+#include <utility>
+#include <vector>
 
 #include <algorithm>
 #include <memory>
@@ -62,7 +64,34 @@ TIFF* openQuietly(Source& source) {
 #endif
 }
 
+using File = std::unique_ptr<TIFF, void (*)(TIFF*)>;
+
+/// What each sample of a pixel is, after those of its colour.
+std::vector<std::uint16_t> extraSamplesOf(const File& file) {
+  std::uint16_t count = 0;
+  std::uint16_t* kinds = nullptr;
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+  return {kinds, kinds + count};
+}
+
+/// libtiff takes memory for a whole tile, which may state any size.
+double pixelsInTile(const File& file) {
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_TILEWIDTH, &width);
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_TILELENGTH, &height);
+  return 1.0 * width * height;
+}
+
 }  // namespace
+
+bool hasUnspecifiedSample(std::string_view bytes) {
+  Source source{bytes};
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  if (!file) return false;
+  const std::vector<std::uint16_t> extras = extraSamplesOf(file);
+  return !extras.empty() && extras[0] == EXTRASAMPLE_UNSPECIFIED;
+}
 
 bool isTiff(std::string_view bytes) {
   const std::string_view start = bytes.substr(0, 4);
@@ -73,13 +102,22 @@ Image decodeTiff(std::string_view bytes) {
   constexpr const char* kDamaged =
       "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
   Source source{bytes};
-  const std::unique_ptr<TIFF, void (*)(TIFF*)> file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) throw FileError(kDamaged);
   std::uint32_t width = 0;
   std::uint32_t height = 0;
   SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGEWIDTH, &width);
   SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGELENGTH, &height);
   checkDecodedSize(width, height);
+  std::vector<std::uint16_t> extras = extraSamplesOf(file);
+  checkPlausible(std::max(1.0 * width * height, pixelsInTile(file)) *
+                     std::max(static_cast<double>(extras.size()) / 4, 1.0),
+                 bytes.size());
+  // libtiff would multiply any other alpha in, and so lose the colour where that is low.
+  const bool isPremultiplied =
+      !extras.empty() && std::exchange(extras[0], EXTRASAMPLE_ASSOCALPHA) == EXTRASAMPLE_ASSOCALPHA;
+  if (!extras.empty()) SSAO_LATE(libtiff(), TIFFSetField)
+  (file.get(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
   std::vector<std::uint32_t> packed(std::size_t{width} * height);
   if (SSAO_LATE(libtiff(), TIFFReadRGBAImageOriented)(file.get(), width, height, packed.data(),
                                                       ORIENTATION_TOPLEFT, 1) == 0)
@@ -88,10 +126,10 @@ Image decodeTiff(std::string_view bytes) {
   Image image = blankImage(static_cast<int>(width), static_cast<int>(height), 4);
   std::uint8_t* out = bytesAt(image, 0, 0);
   for (const std::uint32_t pixel : packed) {
-    const std::uint32_t alpha = TIFFGetA(pixel);  // libtiff multiplies it in.
+    const std::uint32_t alpha = TIFFGetA(pixel);
     for (const std::uint32_t colour : {TIFFGetR(pixel), TIFFGetG(pixel), TIFFGetB(pixel)})
-      *out++ =
-          static_cast<std::uint8_t>(alpha == 0 ? colour : std::min(255U, (colour * 255 + alpha / 2) / alpha));
+      *out++ = static_cast<std::uint8_t>(
+          alpha == 0 || !isPremultiplied ? colour : std::min(255U, (colour * 255 + alpha / 2) / alpha));
     *out++ = static_cast<std::uint8_t>(alpha);
   }
   return image;

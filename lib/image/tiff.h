@@ -11,4 +11,7 @@ bool isTiff(std::string_view bytes);
 /// As four bytes a pixel. Throws FileError with the cause alone.
 Image decodeTiff(std::string_view bytes);
 
+/// Whether its pixels have a further sample, which it does not call alpha. decodeTiff() gives that as alpha.
+bool hasUnspecifiedSample(std::string_view bytes);
+
 }  // namespace ssao

@@ -52,6 +52,7 @@ Image decodeWebp(std::string_view bytes) {
   const int width = features.width;
   const int height = features.height;
   checkDecodedSize(width, height);
+  checkPlausible(1.0 * width * height, bytes.size());
   Image image = blankImage(width, height, 4);
   if (WebPDecodeRGBAInto(start, bytes.size(), bytesAt(image, 0, 0), 4 * pixelCount(image), 4 * width) ==
       nullptr)
