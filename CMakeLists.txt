@@ -37,7 +37,7 @@ find_package(meshoptimizer REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(codecs REQUIRED IMPORTED_TARGET expat libwebp libwebpmux minizip)
+pkg_check_modules(codecs REQUIRED IMPORTED_TARGET expat libwebp libwebpmux)
 # Debian 13's draco.pc names a folder that does not exist.
 find_library(DRACO_LIBRARY draco REQUIRED)
 find_path(DRACO_INCLUDE_DIR draco/compression/decode.h REQUIRED)

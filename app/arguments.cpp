@@ -97,6 +97,8 @@ Assignments Arguments::assignments(const std::vector<Setting>& table) const {
     std::vector<std::string> given = values(setting.name);
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights)
       given = {join(given, {&kLightSeparator, 1})};
+    if (given.size() > 1 && setting.syntax.kind == ValueKind::Globs)
+      given = {join(given, {&kGlobSeparator, 1})};
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Passes) given = {join(given, ",")};
     for (const std::string& text : given) {
       Settings scratch;

@@ -16,13 +16,15 @@ Json detailsOf(const bake::Report& report) {
   const auto share = [](double value) { return std::round(value * 1e4) / 1e4; };
   Json details = {{"to", report.target == BakeTarget::Texture ? "texture" : "vertices"},
                   {"maps", Json::array()}};
-  for (const auto& [material, uvSet, uvs] : report.maps) {
+  for (const auto& [material, uvSet, uvs, tile] : report.maps) {
     details["maps"].push_back({{"material", material.empty() ? Json() : Json(material)},
                                {"uv_set", uvSet},
                                {"missing", share(uvs.missing)},
                                {"overlapping", share(uvs.overlapping)},
                                {"mirrored", share(uvs.mirrored)},
-                               {"tiled", share(uvs.tiled)}});
+                               {"tiled", share(uvs.tiled)},
+                               {"parked", share(uvs.parked)}});
+    if (tile) details["maps"].back()["udim"] = *tile;
   }
   return details;
 }
@@ -60,7 +62,7 @@ Command bakeCommand() {
                                   "FILE",
                                   "A texture (.png or .exr), or the model with its occlusion (.glb or .ply). "
                                   "The name may hold {scene}, {pass}, "
-                                  "any setting, and for one texture each, {material}",
+                                  "any setting, and for one texture each, {material} and <UDIM>",
                                   "Baking",
                                   kDefaultOutput,
                                   {},

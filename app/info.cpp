@@ -29,10 +29,25 @@ Json mapToJson(const TextureMap& map, const std::filesystem::path& model) {
   Json object = {{"name", toUtf8(map.name)}, {"file", nullptr}};
   if (const auto& texture = map.texture) {
     object.update({{"file", (texture->file.empty() ? model : texture->file).string()},
-                   {"width", texture->image.width},
-                   {"height", texture->image.height}});
+                   {"width", texture->storedSize.x},
+                   {"height", texture->storedSize.y}});
   }
   return object;
+}
+
+bool isCutOut(const Material& material) {
+  return material.cutOut() != nullptr || material.isAbsent || (material.hasVertexAlpha && !material.blends());
+}
+
+/// Those that the file names, in its order.
+std::vector<std::string> objectsOf(const Model& model) {
+  std::vector<bool> isUsed(model.objectNames.size());
+  for (const ObjectRun& run : model.mesh.objects) isUsed[run.object] = true;
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < isUsed.size(); ++i) {
+    if (isUsed[i] && !model.objectNames[i].empty()) names.push_back(model.objectNames[i]);
+  }
+  return names;
 }
 
 std::string nameOf(UpAxis axis) {
@@ -52,7 +67,7 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
                          {"diffuse", material.diffuse ? vectorToJson(*material.diffuse) : Json()},
                          {"texture", mapToJson(material.colourMap, file)},
                          {"opacity_texture", mapToJson(material.opacityMap, file)},
-                         {"cut_out", material.cutOut() != nullptr}});
+                         {"cut_out", isCutOut(material)}});
   }
   Json cameras = Json::array();
   for (const FileCamera& camera : model.cameras) {
@@ -76,6 +91,8 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
             {"diagonal", placement.diagonal}}},
           {"vertex_colours", !model.mesh.colours.empty()},
           {"materials", materials},
+          {"objects", objectsOf(model)},
+          {"plates", model.plateCount},
           {"cameras", cameras},
           {"resolved", toJson(plan.resolved)},
           {"warnings", model.warnings}};
@@ -84,7 +101,7 @@ Json modelToJson(const std::filesystem::path& file, const Model& model, const Pl
 void printMaterial(const Material& material, std::size_t triangles, Console& console) {
   console.result(fmt::format("material      {}: {}{}{}", material.name, counted(triangles, "triangle"),
                              material.diffuse ? ", Kd " + describeVector(*material.diffuse, 4) : "",
-                             material.cutOut() != nullptr ? ", cut out" : ""));
+                             isCutOut(material) ? ", cut out" : ""));
   for (const auto& [keyword, map] :
        {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
     if (map->name.empty()) continue;
@@ -92,7 +109,7 @@ void printMaterial(const Material& material, std::size_t triangles, Console& con
     console.result(fmt::format(
         "  {:<12}{} -> {}", keyword, toUtf8(map->name),
         texture ? fmt::format("{} ({}x{})", texture->file.empty() ? "embedded" : texture->file.string(),
-                              texture->image.width, texture->image.height)
+                              texture->storedSize.x, texture->storedSize.y)
                 : "not used"));
   }
 }
@@ -114,7 +131,13 @@ void printModel(const std::filesystem::path& file, const Model& model, const Pla
   line("diagonal", fmt::format("{:.6g}", placement.diagonal));
   line("up", nameOf(plan.settings.camera.up));
   line("up guess", nameOf(guess));
+  if (model.plateCount > 1) line("plates", model.plateCount);
   for (const auto& [name, value] : plan.resolved) line(name, value);
+  constexpr std::size_t kMostListed = 50;
+  const std::vector<std::string> objects = objectsOf(model);
+  for (std::size_t i = 0; i < std::min(objects.size(), kMostListed); ++i) line("object", objects[i]);
+  if (objects.size() > kMostListed)
+    line("", fmt::format("and {} more, which --json lists", objects.size() - kMostListed));
   for (const Part& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
     if (!material.name.empty()) printMaterial(material, part.triangleCount, console);

@@ -20,6 +20,11 @@ const Syntax<Layout>& layouts() {
   return kSyntax;
 }
 
+const Syntax<DepthFormat>& depthFormats() {
+  static const auto kSyntax = syntax::choice<DepthFormat>({"exr", "png16", "npy"});
+  return kSyntax;
+}
+
 std::vector<std::string> imageFormats() {
   return {"png", "exr", "jpg", "webp"};
 }
@@ -63,6 +68,13 @@ ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& 
   std::size_t format = 0;
   take(arguments, "image-format", syntax::choice<std::size_t>(imageFormats()), format);
   spec.imageFormat = imageFormats()[format];
+  take(arguments, "depth-format", depthFormats(), spec.depthFormat);
+  if (arguments.value("depth-format") && isAnimationName(spec.output))
+    throw UsageError("--depth-format is for a folder, and not for an animation");
+  if (const auto passes = uncheckedSettings(spec.base).output.passes;
+      std::count(passes.begin(), passes.end(), Pass::Depth) == 0 &&
+      std::exchange(spec.depthFormat, DepthFormat::Exr) != DepthFormat::Exr)
+    console.note("--depth-format has no effect without --pass depth");
   if (arguments.value("elevation") && spec.spread.layout != Layout::Orbit)
     throw UsageError("--elevation is for --layout orbit; the others spread over all elevations");
   if (arguments.value(isAnimationName(spec.output) ? "image-format" : "fps"))
@@ -117,8 +129,11 @@ Command viewsCommand() {
       {"fps", "N", "Frames in a second of an animation, up to 50", "Views",
        formatNumber(defaults.framesPerSecond)},
       {"image-format", join(imageFormats(), "|"),
-       "Of the images in a folder; depth and position are always EXR, and other geometry is never lossy",
-       "Views", defaults.imageFormat, imageFormats()},
+       "Of the images in a folder; position is always EXR, and other geometry is never lossy", "Views",
+       defaults.imageFormat, imageFormats()},
+      {"depth-format", depthFormats().info.placeholder,
+       "Of the depths in a folder; nerfstudio reads npy at its defaults, and instant-ngp only png16", "Views",
+       "exr", depthFormats().info.choices},
       {"resume", "", "Render only the files that are missing or stale", "Views"},
       {"shard", "K/N", "Render the Kth of N shares of the work, from 1", "Views"}};
   std::vector<Flag> shared = renderingFlags();

@@ -1,12 +1,18 @@
 #version 330 core
 
 // Fills the G-buffer that gbuffer.glsl reads.
-// Variants: CUT_OUT, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS. lib/trace/sight.cpp is its twin.
+// Variants: CUT_OUT, VERTEX_ALPHA, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
+// lib/raster/describe.cpp and lib/mesh/opacity.h are its twins.
 
 in vec3 vPosition;
 in vec3 vNormal;
 in vec2 vTexcoord;
 in vec4 vColour;
+#ifdef VERTEX_ALPHA
+in float vAlpha;
+#else
+const float vAlpha = 1.0;
+#endif
 
 uniform vec4 uColour;  // Alpha is 0 for the ground, and 2/3 for a surface that is not lit.
 uniform vec3 uTint;
@@ -48,14 +54,14 @@ vec4 sampleMap(sampler2D map, vec4 transform, vec2 turn, out float level) {
 
 #ifdef CUT_OUT
 // lib/mesh/sampling.h explains the dither.
-bool isHole() {
+float cutOutAlpha() {
   float level;
   float alpha = sampleMap(uCutOutMap, uCutOutTransform, uCutOutTurn, level).a;
   uint shift = uint(0.37 - vPosition.z * 128.0) * 0x9E3779B1u >> 26;
   uvec2 place = uvec2(gl_FragCoord.xy) + uvec2(shift, shift >> 3);
   uint rank = 0u;
   for (int bit = 0; bit < 3; ++bit) rank = rank << 2 | ((place.x ^ place.y) >> bit & 1u) << 1 | (place.y >> bit & 1u);
-  return alpha < (level > uCutOff.y ? uCutOff.z * (float(rank) + 0.5) / 64.0 : uCutOff.x);
+  return level > uCutOff.y ? step(uCutOff.z * (float(rank) + 0.5) / 64.0, alpha) : alpha;
 }
 #endif
 
@@ -86,7 +92,9 @@ void main() {
 #endif
 
 #ifdef CUT_OUT
-  if (isHole()) discard;
+  if (cutOutAlpha() * vAlpha < uCutOff.x) discard;
+#elif defined(VERTEX_ALPHA)
+  if (vAlpha < uCutOff.x) discard;
 #endif
 #ifdef PEEL
   if (isPeeled) discard;

@@ -147,7 +147,17 @@ std::vector<float> Baker::vertices(const Scene& scene, const Options& options) {
   const BakedVertices means = bake::Job(scene.model_, settings, report).vertices(ignoreProgress);
   std::vector<float> values(means.size());
   std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&Mean::value));
-  return values;
+  const std::vector<Instance>& instances = scene.model_->origins.instances;
+  if (instances.empty()) return values;
+  // The model may have left out the vertices that no triangle uses.
+  std::vector<float> stored;
+  for (const Instance& instance : instances) {
+    const std::size_t first = stored.size();
+    stored.resize(first + instance.storedCount, 1);
+    for (std::size_t i = 0; i < instance.vertexCount; ++i)
+      stored[first + instance.storedIndex(i)] = values[instance.firstVertex + i];
+  }
+  return stored;
 }
 
 std::vector<std::filesystem::path> Baker::save(const std::filesystem::path& model,

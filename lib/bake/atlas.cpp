@@ -1,14 +1,19 @@
 #include "bake/atlas.h"
 
 #include <fmt/format.h>
+#include <set>
 
 #include <map>
 
+#include "bake/parking.h"
 #include "bake/uv_raster.h"
 #include "base/text.h"
+#include "mesh/udim.h"
 
 namespace ssao::bake {
 namespace {
+
+constexpr double kMostLayers = 32;
 
 enum class Role : std::uint8_t { First, Copy, Skipped };
 
@@ -59,6 +64,16 @@ void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
   report.mirrored += area * sum.z / sum.x;
 }
 
+/// Those of one of the file's materials, or else all.
+template <typename Visit>
+void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, const Visit& visit) {
+  for (const Part& part : model.mesh.parts) {
+    if (material && *material != model.wholeMaterial(part.material)) continue;
+    for (std::size_t i = 0; i < part.triangleCount; ++i)
+      visit(static_cast<std::uint32_t>(part.firstTriangle + i));
+  }
+}
+
 class AtlasBuilder {
  public:
   AtlasBuilder(const Model& model, Atlas& atlas)
@@ -75,9 +90,10 @@ class AtlasBuilder {
       report_.missing += counted;
       return;
     }
+    if (isCrack(triangle)) return;
     const UvTriangle corners = uvTriangle(atlas_.uvs, triangle);
-    const glm::dvec2 low = glm::min(corners[0], glm::min(corners[1], corners[2]));
-    const glm::dvec2 high = glm::max(corners[0], glm::max(corners[1], corners[2]));
+    const glm::dvec2 low = lowest(corners);
+    const glm::dvec2 high = highest(corners);
     if (std::max(high.x - low.x, high.y - low.y) > 2) {
       // It covers the texture over and over by itself.
       report_.tiled += counted;
@@ -87,26 +103,87 @@ class AtlasBuilder {
     atlas_.triangles.push_back(triangle);
     atlas_.repeats =
         atlas_.repeats || std::min(low.x, low.y) < -kOvershoot || std::max(high.x, high.y) > 1 + kOvershoot;
-    if (role == Role::First) place(triangle, area, std::abs(signedArea(corners)), low, high);
   }
 
   UvReport finish() {
+    if (atlas_.repeats && report_.tiled == 0) leaveParkedOut();
+    for (const std::uint32_t triangle : atlas_.triangles) {
+      if (roleOf(triangle) == Role::First) place(triangle);
+    }
+    // A little of it is a palette's cells, which get a value each. Much of it is meant to stay out of the
+    // bake.
+    if (report_.collapsed > kMostUnusable * atlas_.area)
+      std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) { return isCollapsed(triangle); });
     double atHome = 0;
     for (const auto& [repeat, area] : areaByRepeat_) atHome = std::max(atHome, area);
     report_.tiled += std::max(placedArea_ - atHome, 0.0);
     // With so many layers there is no need to count them, which could take long.
-    if (uvArea_ > 32) {
+    if (uvArea_ > kMostLayers) {
       report_.overlapping += placedArea_;
     } else {
       measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, report_);
     }
     const double whole = std::max(atlas_.area, std::numeric_limits<double>::min());
-    return {atlas_.area > 0 ? report_.missing / whole : 1, report_.tiled / whole, report_.overlapping / whole,
-            report_.mirrored / whole};
+    return {atlas_.area > 0 ? report_.missing / whole : 1,
+            report_.tiled / whole,
+            report_.overlapping / whole,
+            report_.mirrored / whole,
+            report_.parked / whole,
+            report_.foreign / whole,
+            report_.collapsed / whole};
   }
 
  private:
-  static constexpr double kOvershoot = 1e-3;
+  void leaveParkedOut() {
+    // An atlas that covers its texture many times over has nothing parked, and would take long to look
+    // through.
+    double uvArea = 0;
+    for (const std::uint32_t triangle : atlas_.triangles)
+      uvArea += roleOf(triangle) == Role::First ? std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) : 0;
+    if (uvArea > kMostLayers) return;
+    const Parking parking = findParked(model_.mesh, atlas_.uvs, atlas_.triangles);
+    if (parking.triangles.empty()) return;
+    for (const std::uint32_t triangle : parking.triangles)
+      report_.parked += roleOf(triangle) == Role::First ? model_.mesh.areaOf(triangle) : 0;
+    report_.foreign = report_.parked * parking.foreignArea / parking.area;
+    std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) {
+      return std::binary_search(parking.triangles.begin(), parking.triangles.end(), triangle);
+    });
+  }
+
+  /// Across its longest side, in surface tolerances.
+  [[nodiscard]] double widthOf(std::size_t triangle) const {
+    const Mesh& mesh = model_.mesh;
+    const auto corner = [&](std::size_t i) { return mesh.positions[mesh.indices[3 * triangle + i]]; };
+    const double length = std::max({glm::distance(corner(0), corner(1)), glm::distance(corner(1), corner(2)),
+                                    glm::distance(corner(2), corner(0))});
+    return 2 * mesh.areaOf(triangle) / length / model_.placement.surfaceTolerance();
+  }
+
+  /// A face that would have no area but for rounding, as at the pole of a sphere, faces any way. It is told
+  /// from a thin part by its place among wide faces, and by the room that it has in the texture.
+  bool isCrack(std::size_t triangle) {
+    const double scale = model_.placement.scale;
+    const double share = model_.mesh.areaOf(triangle) / (model_.surfaceArea * scale * scale);
+    if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < 100 * share || widthOf(triangle) > 1)
+      return false;
+    const Buffer<std::uint32_t>& vertices = model_.origins.vertices;
+    if (isOfWideFace_.empty()) {
+      isOfWideFace_.resize(model_.origins.positions.size());
+      for (std::size_t corner = 0; corner < vertices.size(); ++corner) {
+        if (widthOf(corner / 3) > 10) isOfWideFace_[vertices[corner]] = true;
+      }
+    }
+    return std::count_if(&vertices[3 * triangle], &vertices[3 * triangle] + 3,
+                         [&](std::uint32_t vertex) { return isOfWideFace_[vertex]; }) >= 2;
+  }
+
+  /// As on a palette: at this density, the whole model would have ten texels of a million.
+  [[nodiscard]] bool isCollapsed(std::uint32_t triangle) const {
+    const double scale = model_.placement.scale;
+    return std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) <
+           1e-5 * model_.mesh.areaOf(triangle) / (model_.surfaceArea * scale * scale);
+  }
 
   [[nodiscard]] Role roleOf(std::size_t triangle) const {
     const Origins& origins = model_.origins;
@@ -117,16 +194,19 @@ class AtlasBuilder {
     return roles_[after - origins.instances.begin() - 1];
   }
 
-  void place(std::uint32_t triangle, double area, double uvArea, glm::dvec2 low, glm::dvec2 high) {
-    // As on a palette: at this density, the whole model would have ten texels of a million.
-    const double scale = model_.placement.scale;
-    if (uvArea < 1e-5 * area / (model_.surfaceArea * scale * scale)) {
+  void place(std::uint32_t triangle) {
+    const double area = model_.mesh.areaOf(triangle);
+    if (isCollapsed(triangle)) {
       report_.missing += area;
+      report_.collapsed += area;
       return;
     }
+    const UvTriangle corners = uvTriangle(atlas_.uvs, triangle);
+    const glm::dvec2 low = lowest(corners);
+    const glm::dvec2 high = highest(corners);
     placed_.push_back(triangle);
     placedArea_ += area;
-    uvArea_ += uvArea;
+    uvArea_ += std::abs(signedArea(corners));
     const glm::dvec2 repeat = glm::floor(low + kOvershoot);
     if (glm::all(glm::lessThanEqual(high - kOvershoot, repeat + 1.0)))
       areaByRepeat_[{repeat.x, repeat.y}] += area;
@@ -135,7 +215,8 @@ class AtlasBuilder {
   const Model& model_;
   Atlas& atlas_;
   std::vector<Role> roles_;
-  UvReport report_;  ///< In areas.
+  UvReport report_;                 ///< In areas.
+  std::vector<bool> isOfWideFace_;  ///< By the file's vertex; empty until it is needed.
   std::vector<std::uint32_t> placed_;
   double placedArea_ = 0;
   double uvArea_ = 0;
@@ -143,6 +224,16 @@ class AtlasBuilder {
 };
 
 }  // namespace
+
+bool UvReport::canHoldBake() const {
+  constexpr double kMostCollapsed = 0.5;
+  constexpr double kMostParked = 0.8;  // Three of four legs, and a little more.
+  const double lost = missing + overlapping - mirrored;
+  if (parked == 0 && lost <= kMostUnusable) return true;
+  const double leftOut = parked + collapsed;
+  return collapsed <= kMostCollapsed && leftOut <= kMostParked &&
+         lost - collapsed <= kMostUnusable * (1 - leftOut);
+}
 
 std::string UvReport::describe() const {
   if (missing > 1 - kWorthMention) return "it has no UVs, or only collapsed ones";
@@ -156,6 +247,7 @@ std::string UvReport::describe() const {
   add(missing, "has no UVs, or only collapsed ones");
   add(overlapping - mirrored, "overlaps in UV space");
   add(mirrored, "shares its texels with a mirror image");
+  add(parked, "is parked outside the unit square, and writes no texels");
   if (!faults.empty()) add(tiled, "is tiled");
   return join(faults, ", ");
 }
@@ -164,28 +256,48 @@ Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32
   Atlas atlas{material, uvSet};
   if (uvSet < model.origins.uvSets.size()) atlas.uvs = model.origins.uvSets[uvSet];
   AtlasBuilder builder(model, atlas);
-  for (const Part& part : model.mesh.parts) {
-    if (material.value_or(part.material) != part.material) continue;
-    for (std::size_t i = 0; i < part.triangleCount; ++i)
-      builder.add(static_cast<std::uint32_t>(part.firstTriangle + i));
-  }
+  forEachTriangle(model, material, [&](std::uint32_t triangle) { builder.add(triangle); });
   atlas.report = builder.finish();
   return atlas;
 }
 
 std::vector<Atlas> atlasesByMaterial(const Model& model, std::size_t uvSet) {
   std::vector<Atlas> atlases;
-  for (const Part& part : model.mesh.parts) {
-    if (atlases.emplace_back(makeAtlas(model, uvSet, part.material)).area == 0) atlases.pop_back();
+  std::set<std::uint32_t> materials;
+  for (const Part& part : model.mesh.parts) materials.insert(model.wholeMaterial(part.material));
+  for (const std::uint32_t material : materials) {
+    if (atlases.emplace_back(makeAtlas(model, uvSet, material)).area == 0) atlases.pop_back();
   }
   return atlases;
 }
 
+std::vector<Atlas> splitByTile(const Model& model, const Atlas& whole) {
+  std::map<int, std::vector<std::uint32_t>> tiles;
+  forEachTriangle(model, whole.material, [&](std::uint32_t triangle) {
+    if (whole.uvs.empty()) return;
+    const UvTriangle corners = uvTriangle(whole.uvs, triangle);
+    if (const auto tile = tileAt((corners[0] + corners[1] + corners[2]) / 3.0))
+      tiles[*tile].push_back(triangle);
+  });
+  std::vector<Atlas> atlases;
+  for (const auto& [tile, triangles] : tiles) {
+    Atlas atlas = {whole.material, whole.uvSet, tile, whole.uvs};
+    AtlasBuilder builder(model, atlas);
+    for (const std::uint32_t triangle : triangles) builder.add(triangle);
+    atlas.report = builder.finish();
+    atlas.repeats = false;
+    if (atlas.area > 0) atlases.push_back(std::move(atlas));
+  }
+  return atlases.empty() ? std::vector{whole} : atlases;
+}
+
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
-  // A later choice must be clearly better, and a mirror image is better avoided too.
+  // A later choice must be clearly better, and sharing texels with a mirror image or a copy is better avoided
+  // too.
   constexpr double kClearly = 0.01;
   const auto flaws = [](const std::vector<Atlas>& atlases) {
-    return unusableShare(atlases) + combinedReport(atlases).mirrored / 5;
+    const UvReport report = combinedReport(atlases);
+    return unusableShare(atlases) + (report.mirrored + report.parked) / 5;
   };
   std::vector<Atlas> best;
   const auto consider = [&](std::vector<Atlas> atlases) {
@@ -206,7 +318,8 @@ UvReport combinedReport(std::span<const Atlas> atlases) {
   UvReport sum;
   for (const Atlas& atlas : atlases) {
     for (const auto share :
-         {&UvReport::missing, &UvReport::tiled, &UvReport::overlapping, &UvReport::mirrored})
+         {&UvReport::missing, &UvReport::tiled, &UvReport::overlapping, &UvReport::mirrored,
+          &UvReport::parked, &UvReport::foreign, &UvReport::collapsed})
       sum.*share += atlas.report.*share * atlas.area / whole;
   }
   return sum;

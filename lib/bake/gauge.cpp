@@ -8,7 +8,7 @@ namespace ssao::bake {
 
 Gauge::Gauge(const Model& model, const std::optional<Ground>& ground, Side side)
     : scene_(model, ground),
-      occluders_(scene_),
+      occluders_(scene_, Cull::Back),
       isReversed_(side == Side::Auto ? findReversed(occluders_)
                                      : std::vector<bool>(model.mesh.triangleCount(), side == Side::Back)) {}
 
@@ -30,12 +30,14 @@ std::vector<Measure> Gauge::measure(std::span<const Site> sites, Pass pass,
       measureThickness(points, params, std::span(measures).subspan(first));
       continue;
     }
+    // What lay right on a point may have been a solid, in which it now is.
+    const std::uint32_t lifted = occluders_.liftAboveDoubles(points, params.radius);
     occluders_.liftOutOfHollows(points, params.radius);
     traceVisibility(occluders_, points, params, open);
     if (pass == Pass::BentNormal) traceBentNormals(occluders_, points, params, bent);
     for (std::size_t i = 0; i < points.size(); ++i) {
       measures[first + i].value = pass == Pass::BentNormal ? bent[i] / 2.0F + 0.5F : glm::vec3(open[i]);
-      if (open[i] < kDarkEnoughToLeak) suspects.push_back(first + i);
+      if (open[i] < kDarkEnoughToLeak || (lifted >> i & 1U) != 0) suspects.push_back(first + i);
     }
   }
   findBuried(sites, suspects, params.radius, measures);
@@ -61,23 +63,22 @@ void Gauge::findBuried(std::span<const Site> sites, const std::vector<std::size_
                        std::span<Measure> measures) const {
   constexpr int kProbes = 7;
   constexpr int kMostMisses = 2;
-  RayBatch::Lanes<glm::mat3> frames;
-  for (std::size_t first = 0; first < suspects.size(); first += frames.size()) {
-    const std::size_t count = std::min(frames.size(), suspects.size() - first);
-    RayBatch rays;
+  RayBatch::Lanes<SurfacePoint> points;
+  RaySampler unused(1, 1);
+  for (std::size_t first = 0; first < suspects.size(); first += points.size()) {
+    const std::size_t count = std::min(points.size(), suspects.size() - first);
     for (std::size_t i = 0; i < count; ++i) {
       const Site& site = sites[suspects[first + i]];
-      const SurfacePoint point = pointAt(occluders_, site, isReversed(site.triangle));
-      frames[i] = point.frame;
-      rays.origins.set(i, point.origin);
-      rays.lengths[i] = 2 * radius;
+      points[i] = pointAt(occluders_, site, isReversed(site.triangle));
     }
+    occluders_.liftAboveDoubles({points.data(), count}, radius);
+    RayBatch rays = startRays({points.data(), count}, 2 * radius, unused);
     RayBatch::Lanes<int> misses{};
     for (int probe = 0; probe < kProbes && rays.lengths != RayBatch::Lanes<float>{}; ++probe) {
       // Every third step round the ring, so that a wall to one side is found out early.
       const float turn = 0.3F + static_cast<float>(3 * probe) * 2 * std::numbers::pi_v<float> / kProbes;
       const glm::vec3 direction = glm::normalize(glm::vec3(std::cos(turn), std::sin(turn), 1));
-      for (std::size_t i = 0; i < count; ++i) rays.directions.set(i, frames[i] * direction);
+      for (std::size_t i = 0; i < count; ++i) rays.directions.set(i, points[i].frame * direction);
       const RayHits hits = occluders_.firstHits(rays);
       for (std::size_t i = 0; i < count; ++i) {
         const RayHit hit = hits.at(i);

@@ -22,6 +22,8 @@ class Gauge {
   /// Whether its back is the side that is measured.
   [[nodiscard]] bool isReversed(std::size_t triangle) const { return isReversed_[triangle]; }
 
+  [[nodiscard]] bool isHull(std::size_t triangle) const { return occluders_.isHull(triangle); }
+
   /// Sites that lie close to each other should follow each other.
   [[nodiscard]] std::vector<Measure> measure(std::span<const Site> sites, Pass pass,
                                              const VisibilityParams& params) const;

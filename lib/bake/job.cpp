@@ -11,6 +11,7 @@
 #include "base/parallel.h"
 #include "base/stopwatch.h"
 #include "image/pixels.h"
+#include "mesh/udim.h"
 #include "render/devices.h"
 #include "render/plan.h"
 #include "settings/recipe.h"
@@ -19,6 +20,14 @@
 
 namespace ssao::bake {
 namespace {
+
+bool isNearlyBlack(const Texels& texels) {
+  constexpr float kBlack = 0.1F;
+  Mean open;
+  for (std::size_t i = 0; i < texels.states.size(); ++i)
+    open.add(texels.values[i], texels.states[i] & Texels::kKnown);
+  return open.value() < kBlack;
+}
 
 /// From what the texels hold to what an image stores.
 void finishValues(Texels& texels, Pass pass, float power, SampleType type) {
@@ -49,7 +58,7 @@ std::string materialName(const Model& model, std::uint32_t material) {
   };
   const auto& parts = model.mesh.parts;
   const bool isShared = std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
-    return part.material < material && plainName(part.material) == plainName(material);
+    return model.wholeMaterial(part.material) < material && plainName(part.material) == plainName(material);
   });
   return isShared ? fmt::format("{}.{}", plainName(material), material) : plainName(material);
 }
@@ -62,6 +71,7 @@ Job::Job(std::shared_ptr<const Model> model, Settings settings, Report& report)
   rays_ = {std::max(inModelUnits(radius, model_->placement), 1e-15F), *given.samples, given.seed};
   report.triangles = model_->mesh.triangleCount();
   report.resolved = {{"radius", rounded(radius, radius)}};
+  report.notes.insert(report.notes.end(), model_->hints.begin(), model_->hints.end());
 }
 
 const Gauge& Job::gauge() {
@@ -75,7 +85,8 @@ const Gauge& Job::gauge() {
 
   Mean reversed;
   for (std::size_t triangle = 0; triangle < model_->mesh.triangleCount(); ++triangle)
-    reversed.add(gauge_->isReversed(triangle) ? 1 : 0, model_->mesh.areaOf(triangle));
+    reversed.add(gauge_->isReversed(triangle) && !gauge_->isHull(triangle) ? 1 : 0,
+                 model_->mesh.areaOf(triangle));
   if (settings_.bake.side == Side::Auto && reversed.value() >= kWorthMention &&
       !model_->mesh.hasDoubledFaces()) {
     report_.notes.push_back(
@@ -112,19 +123,27 @@ void Job::keepUsable(std::vector<Atlas>& atlases) {
   }
   for (const Atlas& atlas : atlases) {
     const std::string name = atlas.material ? materialName(*model_, *atlas.material) : "";
-    const std::string subject = atlas.material ? fmt::format("material '{}': ", excerpt(name)) : "";
+    const std::string subject = (atlas.material ? fmt::format("material '{}': ", excerpt(name)) : "") +
+                                (atlas.tile ? fmt::format("tile {}: ", *atlas.tile) : "");
     const std::string faults = atlas.report.describe();
     if (!atlas.report.canHoldBake()) {
       report_.warnings.push_back(fmt::format("{}it gets no map, since {}", subject, faults));
       continue;
     }
-    report_.maps.push_back({name, atlas.uvSet, atlas.report});
+    report_.maps.push_back({name, atlas.uvSet, atlas.report, atlas.tile});
     if (!faults.empty())
       report_.warnings.push_back(
           subject + faults +
           (atlas.report.overlapping >= kWorthMention ? "; shared texels are averaged" : ""));
   }
   std::erase_if(atlases, [](const Atlas& atlas) { return !atlas.report.canHoldBake(); });
+}
+
+void Job::noteDarkness() {
+  const std::string note =
+      "a map is nearly black, as of a closed room or a covered surface; lower --radius, give --side, or "
+      "--exclude what covers it";
+  if (std::count(report_.notes.begin(), report_.notes.end(), note) == 0) report_.notes.push_back(note);
 }
 
 void Job::noteInstances() {
@@ -139,7 +158,7 @@ void Job::noteInstances() {
 std::string Job::recipeFor(const Atlas& atlas, Pass pass) const {
   Settings settings = settings_;
   settings.output.passes = {pass};
-  return formatRecipe({.settings = recordedAssignments(settings, bakeSettingsTable()),
+  return formatRecipe({.settings = recipeAssignments(settings, bakeSettingsTable()),
                        .resolved = report_.resolved + Assignments{{"uv-set", std::to_string(atlas.uvSet)}},
                        .scene = model_->geometryHash,
                        .materials = model_->materialsHash,
@@ -156,6 +175,7 @@ Image Job::map(const Atlas& atlas, Pass pass, SampleType type, const Progress& p
   Texels texels = traceTexels(measuring, atlas, {width, height}, pass, rays_, isFiltered, progress);
   report_.times.occlusion += tracing.milliseconds();
 
+  if (pass == Pass::Ao && isNearlyBlack(texels)) noteDarkness();
   const Stopwatch filtering;
   if (isFiltered) filterTexels(texels, rays_.samples);
   fillTexels(texels, settings_.bake.padding, atlas.repeats);

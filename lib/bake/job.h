@@ -15,6 +15,7 @@ struct MapReport {
   std::string material;  ///< Empty for all of them.
   std::size_t uvSet = 0;
   UvReport uvs;
+  std::optional<int> tile;
 };
 
 /// What there is to tell about a bake.
@@ -55,6 +56,7 @@ class Job {
 
  private:
   const Gauge& gauge();
+  void noteDarkness();
   [[nodiscard]] std::string remedies(const std::vector<Atlas>& atlases) const;
   [[nodiscard]] std::string recipeFor(const Atlas& atlas, Pass pass) const;
 

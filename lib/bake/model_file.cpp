@@ -73,19 +73,28 @@ std::string bakeIntoModel(std::shared_ptr<const Model> model, std::string_view b
                           const Progress& progress) {
   const Format& format = formatFor(output);
   std::string plain;
+  Assignments resolved;  // In the source's unit, if the bake has another.
   if (model->format != format.name) {
     const Stopwatch stopwatch;
+    const double scale = format.specifiesUp ? model->metresInUnit.value_or(1) : 1;
     bytes = plain =
-        format.write(*model, glm::dmat3(skyAxes(upAxisOf(*model, settings.camera.up), nullptr, 0)));
-    // A GLB has other vertices and another axis than its source, so it is the one to bake.
+        format.write(*model, glm::dmat3(skyAxes(upAxisOf(*model, settings.camera.up), nullptr, 0)) * scale);
+    // A GLB has other vertices, another axis and another unit than its source, so it is the one to bake.
     if (holdsTextures(output)) {
+      report.notes = model->hints;
+      const double radius = settings.occlusion.radius.inSceneUnits(model->placement.diagonal);
+      if (scale != 1) resolved = {{"radius", rounded(radius, radius)}};
+      if (!settings.occlusion.radius.percent) settings.occlusion.radius.value *= scale;
+      settings.load.excluded.clear();
+      settings.load.plate = {};
       model = loadModel(FileBytes(plain.begin(), plain.end()), file, settings.load);
       settings.camera.up = format.up;
     }
     report.times.load += stopwatch.milliseconds();
   }
   const Bake baked = bakeAsFits(model, output, settings, report, progress);
-  Amended amended = amendModel(bytes, file, settings.load, *model, baked);
+  if (!resolved.empty()) report.resolved = resolved;
+  Amended amended = amendModel(bytes, file, settings.load, {*model, baked, output});
   for (const std::string& warning : amended.warnings) {
     if (std::count(report.warnings.begin(), report.warnings.end(), warning) == 0)
       report.warnings.push_back(warning);

@@ -25,6 +25,10 @@ struct Bounds {
     return glm::all(glm::lessThan(low - slack, other.low)) &&
            glm::all(glm::lessThan(other.high, high + slack));
   }
+
+  [[nodiscard]] bool isWithin(float distance, const Bounds& other) const {
+    return glm::distance(low, other.low) <= distance && glm::distance(high, other.high) <= distance;
+  }
 };
 
 /// What the rays from one side of a patch met, as shares of them.
@@ -80,6 +84,8 @@ class Survey {
 
   std::vector<bool> run() {
     std::vector<bool> isReversed(mesh_.triangleCount());
+    for (std::size_t triangle = 0; triangle < isReversed.size(); ++triangle)
+      isReversed[triangle] = occluders_.isHull(triangle);
     parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].front = look(patches_[i], false); });
     if (std::none_of(patches_.begin(), patches_.end(),
                      [](const Patch& patch) { return patch.front.isShutIn(); }))
@@ -122,7 +128,8 @@ class Survey {
     std::vector<Index> patchOf(mesh_.triangleCount());
     std::iota(patchOf.begin(), patchOf.end(), 0);
     triangles_ = patchOf;
-    std::erase_if(triangles_, [&](Index triangle) { return mesh_.areaOf(triangle) == 0; });
+    std::erase_if(triangles_,
+                  [&](Index triangle) { return mesh_.areaOf(triangle) == 0 || occluders_.isHull(triangle); });
     joinAtEdges(corners).number(patchOf);
     std::stable_sort(triangles_.begin(), triangles_.end(),
                      [&](Index a, Index b) { return patchOf[a] < patchOf[b]; });
@@ -152,6 +159,7 @@ class Survey {
       if (weights.x + weights.y > 1) weights = 1.0F - weights;
       points[i % points.size()] = pointAt(occluders_, {*triangle, weights, placeAlongCurve(i)}, fromBack);
       if ((i + 1) % points.size() != 0) continue;
+      occluders_.liftAboveDoubles(points, std::numeric_limits<float>::max());
       RayBatch rays = startRays(points, std::numeric_limits<float>::max(), sampler);
       sampler.aim(0, rays);
       const RayHits hits = occluders_.firstHits(rays);
@@ -161,10 +169,16 @@ class Survey {
     return outlook;
   }
 
+  /// A body and its copy, off by rounding, are too.
+  [[nodiscard]] bool areOneBody(Index body, Index other) const {
+    return body == other || bodies_[body].isWithin(
+                                2 * occluders_.scene().model().placement.surfaceTolerance(), bodies_[other]);
+  }
+
   void note(const RayHit& hit, Index body, float share, Outlook& outlook) const {
     if (hit.triangle == kNoTriangle) {
       outlook.escaped += share;
-    } else if (occluders_.scene().isGround(hit.triangle) || bodyOf_[hit.triangle] == body) {
+    } else if (occluders_.scene().isGround(hit.triangle) || areOneBody(bodyOf_[hit.triangle], body)) {
       outlook.own += share;
     } else {
       outlook.others += share;

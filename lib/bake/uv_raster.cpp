@@ -12,14 +12,6 @@ constexpr double kReach = 0.7072;  // From a texel's centre to its corners.
 // UVs are often round numbers, and a centre right on an edge would belong to both triangles, or to neither.
 constexpr glm::dvec2 kCentre(0.5 + 1e-6, 0.5 + 0.618e-6);
 
-glm::dvec2 lowest(const UvTriangle& corners) {
-  return glm::min(corners[0], glm::min(corners[1], corners[2]));
-}
-
-glm::dvec2 highest(const UvTriangle& corners) {
-  return glm::max(corners[0], glm::max(corners[1], corners[2]));
-}
-
 /// The least and the most x of a triangle between two heights.
 glm::dvec2 spanBetween(const UvTriangle& corners, double top, double bottom) {
   glm::dvec2 span(1e9, -1e9);

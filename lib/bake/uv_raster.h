@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <glm/common.hpp>
 #include <span>
 #include <vector>
 
@@ -10,9 +11,20 @@ namespace ssao::bake {
 
 using UvTriangle = std::array<glm::dvec2, 3>;
 
+/// How far UVs may reach beyond a unit square, and still count as within it.
+inline constexpr double kOvershoot = 1e-3;
+
 /// `uvs` has three for each triangle.
 inline UvTriangle uvTriangle(std::span<const glm::vec2> uvs, std::size_t triangle) {
   return {uvs[3 * triangle], uvs[3 * triangle + 1], uvs[3 * triangle + 2]};
+}
+
+inline glm::dvec2 lowest(const UvTriangle& corners) {
+  return glm::min(corners[0], glm::min(corners[1], corners[2]));
+}
+
+inline glm::dvec2 highest(const UvTriangle& corners) {
+  return glm::max(corners[0], glm::max(corners[1], corners[2]));
 }
 
 /// Below zero if it is mirrored.

@@ -6,18 +6,21 @@
 #include "base/stopwatch.h"
 #include "formats/load.h"
 #include "image/image_file.h"
+#include "mesh/udim.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
 
 SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view output, Settings settings,
                        const std::vector<fs::path>& otherInputs)
-    : name_(output, "material"), settings_(std::move(settings)) {
+    : name_(output, "material"), hasTiles_(namesTiles(output)), settings_(std::move(settings)) {
   bake::checkCanBake();
   bake::checkOutputKind(output, settings_);
   if (name_.hasExtra() && bake::isModelOutput(output))
     throw UsageError(
         "{material} names images; a baked model gets a map for each material by itself, if it needs that");
+  if (hasTiles_ && bake::isModelOutput(output))
+    throw UsageError("<UDIM> names images; end the name of -o in .png or .exr");
   for (const fs::path& file : otherInputs) guard_.addFile(file);
   for (const SceneFile& scene : scenes) guard_.addScene(scene.path, settings_.load.assetRoot);
   for (const SceneFile& scene : scenes) {
@@ -79,6 +82,9 @@ void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const Sce
   const int uvSet = settings_.bake.uvSet.value_or(0);
   auto atlases = name_.hasExtra() ? bake::atlasesByMaterial(*model, uvSet)
                                   : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
+  for (const bake::Atlas& whole : hasTiles_ ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
+    for (bake::Atlas& tile : bake::splitByTile(*model, whole)) atlases.push_back(std::move(tile));
+  }
   blamingTheScene([&] { baking.keepUsable(atlases); });
   baking.noteInstances();
   refuseIfStrict(scene, report);
@@ -86,8 +92,9 @@ void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const Sce
   std::vector<Output> outputs;
   for (const bake::MapReport& map : report.maps) {
     for (const Pass pass : settings_.output.passes) {
-      const Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
-      if (name_.hasExtra()) checkOutput(scene, output.file);
+      Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
+      if (hasTiles_) output.file = nameOfTile(output.file, map.tile.value_or(kFirstTile));
+      if (name_.hasExtra() || hasTiles_) checkOutput(scene, output.file);
     }
   }
   for (const auto& [pass, file] : outputs) {

@@ -28,6 +28,7 @@ class SceneBaker {
   void refuseIfStrict(const SceneFile& scene, const bake::Report& report) const;
 
   NameTemplate name_;
+  bool hasTiles_;
   Settings settings_;
   SceneReader reader_;
   OutputGuard guard_{reader_};

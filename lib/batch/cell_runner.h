@@ -7,6 +7,7 @@
 #include "batch/names.h"
 #include "batch/output_guard.h"
 #include "batch/shard.h"
+#include "image/image_file.h"
 #include "render/pipeline.h"
 
 namespace ssao {
@@ -25,6 +26,7 @@ struct Shot {
   const Plan* plan;
   Pass pass;
   std::filesystem::path file;
+  SampleType type = sampleTypeFor(file);
 };
 
 /// Whether the file is there, whole, and has this recipe.
@@ -53,7 +55,6 @@ class CellRunner {
   /// Whether the run resumes, and the files hold what it would render.
   bool canKeep(const Model& model, std::span<const Shot> shots);
 
-  /// The file's name picks the sample type.
   Rendering render(const SceneFile& scene, const std::shared_ptr<const Model>& model, const Shot& shot);
 
   BackgroundJobs& writes() { return writes_; }

@@ -24,30 +24,51 @@ std::vector<std::string> extensionsOf(std::string_view wanted) {
     for (const Format& format : formats()) {
       const auto& own = format.extensions;
       if (name == "all" || name == "auto" || name == format.name) {
-        extensions.insert(extensions.end(), own.begin(), own.end());
+        std::copy_if(own.begin(), own.end(), std::back_inserter(extensions),
+                     [&](const std::string& one) { return name != format.name || one != ".vrm"; });
       } else if (std::count(own.begin(), own.end(), "." + name) > 0) {
         extensions.push_back("." + name);
       }
     }
     if (extensions.size() == before)
       throw UsageError(fmt::format(
-          "--formats must be auto, all, or some of obj, gltf, glb, stl, ply and 3mf, not '{}'", given));
+          "--formats must be auto, all, or some of obj, gltf, glb, vrm, stl, ply and 3mf, not '{}'", given));
   }
   return extensions;
 }
 
-bool isObj(const fs::path& file) {
-  return extensionOf(file) == ".obj";
+/// Counts the releases that came before its kind was read. A later kind must not change what a folder stands
+/// for, or how the earlier ones are named.
+int generationOf(const fs::path& file) {
+  if (extensionOf(file) == ".obj") return 0;
+  return extensionOf(file) == ".vrm" ? 2 : 1;
 }
 
-/// An OBJ file keeps its plain name, which it had before other formats were read.
+/// A file keeps its plain name unless another of its own or an earlier generation has that too.
 void tellApartByExtension(std::vector<SceneFile>& scenes) {
-  std::map<std::string, std::set<std::string>> extensions;
-  for (const SceneFile& scene : scenes) extensions[scene.name].insert(scene.path.extension());
+  std::map<std::string, std::map<std::string, int>> generations;
+  for (const SceneFile& scene : scenes)
+    generations[scene.name][scene.path.extension()] = generationOf(scene.path);
   for (SceneFile& scene : scenes) {
-    if (extensions[scene.name].size() > 1 && !isObj(scene.path))
+    const int own = generationOf(scene.path);
+    const auto& namesakes = generations[scene.name];
+    if (own > 0 && std::count_if(namesakes.begin(), namesakes.end(),
+                                 [&](const auto& one) { return one.second <= own; }) > 1)
       scene.name += toUtf8(scene.path.extension().string());
   }
+}
+
+void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files,
+                            const std::function<void(const std::string&)>& note) {
+  const int earliest =
+      generationOf(*std::min_element(files.begin(), files.end(), [](const fs::path& a, const fs::path& b) {
+        return generationOf(a) < generationOf(b);
+      }));
+  const std::size_t others =
+      std::erase_if(files, [&](const fs::path& file) { return generationOf(file) > earliest; });
+  if (others == 0) return;
+  note(fmt::format("'{}' stands for its {}; --formats all would add {}", folder.string(),
+                   earliest == 0 ? "OBJ files" : "models but for VRM files", counted(others, "other model")));
 }
 
 }  // namespace
@@ -66,12 +87,7 @@ std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments, std::s
       throw FileError(fmt::format("cannot use '{}' as a model: it is a folder with no {} files",
                                   argument.string(), join(extensions, ", ")));
     }
-    if (asciiLower(wanted) == "auto" && std::any_of(files.begin(), files.end(), isObj)) {
-      if (const std::size_t others = std::erase_if(files, std::not_fn(isObj)); others > 0) {
-        note(fmt::format("'{}' stands for its OBJ files; --formats all would add {}", argument.string(),
-                         counted(others, "other model")));
-      }
-    }
+    if (asciiLower(wanted) == "auto") keepEarliestGeneration(argument, files, note);
     for (fs::path file : files) {
       const fs::path path = argument / file;
       scenes.push_back({path, toUtf8(file.replace_extension().string())});
@@ -133,7 +149,8 @@ std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass p
     } else if (pieces_[i] == extra_) {
       name += asFileName(extra);
     } else {
-      const std::string value = settingNamed(pieces_[i]).format(settings);
+      const std::string value =
+          replaceAll(settingNamed(pieces_[i]).format(settings), {&kGlobSeparator, 1}, "+");
       name += replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+");
     }
   }

@@ -17,8 +17,8 @@ struct SceneFile {
 };
 
 /// A folder stands for the models below it in some `formats`: "all", a list of names, or "auto", which is OBJ
-/// if it has any and else all. `note` hears what "auto" left out. Throws FileError if there are none, and
-/// UsageError for an unknown format.
+/// if it has any, else all but VRM if it has any, and else VRM. `note` hears what "auto" left out. Throws
+/// FileError if there are none, and UsageError for an unknown format.
 std::vector<SceneFile> listScenes(const std::vector<std::filesystem::path>& arguments,
                                   std::string_view wanted,
                                   const std::function<void(const std::string&)>& note);

@@ -33,6 +33,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   for (const auto& [pass, file] : job.outputs) {
     Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;
+    job.addHints(rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());

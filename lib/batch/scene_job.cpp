@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sys/stat.h>
+#include <algorithm>
 
 #include "base/stopwatch.h"
 #include "base/write_file.h"
@@ -33,6 +34,12 @@ std::string describeCollision(const SceneFile& first, const SceneFile& second, c
 }
 
 }  // namespace
+
+void SceneJob::addHints(const std::vector<std::string>& more) {
+  for (const std::string& hint : more) {
+    if (std::find(hints.begin(), hints.end(), hint) == hints.end()) hints.push_back(hint);
+  }
+}
 
 void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
   const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));

@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include "base/read_file.h"
+#include "base/text.h"
 #include "formats/3mf/3mf.h"
 #include "formats/gltf/gltf.h"
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
 #include "formats/sniff.h"
 #include "formats/stl/stl.h"
+#include "ssao/error.h"
 
 namespace ssao {
 
@@ -18,6 +20,25 @@ void checkModelSize(double triangles, double vertices, const Reading& reading) {
     throw ReadError{fmt::format("it has {:.0f} triangles, more than the limit of {}", triangles, most)};
   if (vertices > 3 * static_cast<double>(most))
     throw ReadError{fmt::format("it has {:.0f} vertices, more than the limit of {}", vertices, 3 * most)};
+}
+
+void checkExpansion(double triangles, double vertices, double bytes) {
+  // A forest has up to some hundred triangles for each byte: 12 bytes place a tree, and one holds a packed
+  // triangle.
+  constexpr double kAlwaysAllowed = 1e6;
+  constexpr double kTrianglesInByte = 1000;
+  const double most = kAlwaysAllowed + kTrianglesInByte * bytes;
+  if (triangles > most || vertices > 3 * most) {
+    throw ReadError{
+        fmt::format("its {:.0f} bytes stand for {:.0f} triangles and {:.0f} vertices, more than the limit of "
+                    "{:.0f} triangles for a file of that size",
+                    bytes, triangles, vertices, most)};
+  }
+}
+
+void refusePlate(const Plate& wanted, const std::vector<std::size_t>& inUse) {
+  throw UsageError(fmt::format("--plate {} has nothing to draw; the scene uses {} {}", wanted.number,
+                               inUse.size() == 1 ? "only plate" : "the plates", fmt::join(inUse, ", ")));
 }
 
 std::span<const Format> formats() {

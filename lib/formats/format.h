@@ -9,6 +9,7 @@
 
 #include "formats/asset_finder.h"
 #include "formats/baked.h"
+#include "formats/exclusions.h"
 #include "mesh/model.h"
 #include "mesh/polygons.h"
 
@@ -19,6 +20,9 @@ struct Reading {
   std::filesystem::path folder;  ///< Where the names in the file count from.
   AssetFinder& finder;
   const LoadSettings& settings;
+  Exclusions&
+      exclusions;  ///< For the names that only the reader knows. The caller tries those of the contents.
+  std::size_t fileBytes = 0;
 };
 
 /// What a reader gives. Its textures are found, but not yet decoded.
@@ -29,7 +33,10 @@ struct Contents {
   std::vector<FileCamera> cameras;
   std::vector<Instance> instances;
   std::vector<Buffer<glm::vec2>>
-      uvSets;  ///< For origins, by position; if empty, the polygons' are the only set.
+      uvSets;                  ///< For origins, by position; if empty, the polygons' are the only set.
+  bool facesBackward = false;  ///< As in a Model, and so are the next two.
+  std::optional<double> metresInUnit;
+  std::optional<std::size_t> plateCount;     ///< If the reader has picked the plate.
   std::vector<std::filesystem::path> files;  ///< The others that it read.
   std::vector<std::string> warnings;
 };
@@ -49,6 +56,19 @@ inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{8} << 30U;
 /// of those. The counts are doubles, so that no product of a file's numbers can wrap around.
 void checkModelSize(double triangles, double vertices, const Reading& reading);
 
+/// Throws ReadError if copies make far more triangles or vertices of some bytes than a real model has.
+void checkExpansion(double triangles, double vertices, double bytes);
+
+/// Throws the UsageError for a --plate that is none of those in use.
+[[noreturn]] void refusePlate(const Plate& wanted, const std::vector<std::size_t>& inUse);
+
+/// What amend() is given besides the bytes.
+struct Amendment {
+  const Model& model;
+  const Bake& baked;
+  std::filesystem::path output;  ///< The name that the result will have.
+};
+
 /// One row of the table of readers.
 struct Format {
   const char* name;
@@ -64,12 +84,11 @@ struct Format {
 
   // A format that can hold a bake has these. The model must have its origins.
 
-  /// The model as a plain file. `toYUp` is for a format that specifies its axis.
-  std::string (*write)(const Model& model, const glm::dmat3& toYUp) = nullptr;
+  /// The model as a plain file. `toStandard` leads to metres and Y up, for a format that specifies those.
+  std::string (*write)(const Model& model, const glm::dmat3& toStandard) = nullptr;
 
   /// The file of the model, or else what write() gave for it, with a bake added and all else kept.
-  Amended (*amend)(std::string_view bytes, const Reading& reading, const Model& model,
-                   const Bake& baked) = nullptr;
+  Amended (*amend)(std::string_view bytes, const Reading& reading, const Amendment& amendment) = nullptr;
 };
 
 /// In the order in which they are tried. The last takes whatever the others do not.

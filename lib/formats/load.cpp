@@ -10,6 +10,7 @@
 #include "formats/format.h"
 #include "mesh/materials.h"
 #include "mesh/mesh_builder.h"
+#include "mesh/opacity.h"
 #include "mesh/paint.h"
 #include "mesh/stacking.h"
 #include "mesh/subject.h"
@@ -31,13 +32,31 @@ template <typename Reader>
 auto runReader(const Reader& reader, std::string_view bytes, const fs::path& file,
                const LoadSettings& settings) {
   AssetFinder finder(settings.assetRoot);
+  Exclusions exclusions(settings.excluded);
   try {
     // Standard input has no folder of its own, so what it names is looked for in the root, if there is one.
-    return reader(bytes, Reading{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings});
+    return reader(bytes, Reading{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings,
+                                 exclusions, bytes.size()});
   } catch (const ReadError& error) {
     if (error.line == 0) refuse(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
   }
+}
+
+/// Leaves out what the settings do not want of the contents. Gives a hint if there is one.
+std::vector<std::string> select(Contents& contents, const LoadSettings& settings, Exclusions& exclusions) {
+  if (!contents.plateCount && settings.plate.number > 1) refusePlate(settings.plate, {1});
+  if (exclusions.empty()) return {};
+  Polygons& polygons = contents.polygons;
+  dropFaces(polygons, [&](std::size_t index) {
+    const FaceState& state = polygons.states[index];
+    return exclusions.match(contents.objectNames[state.object]) ||
+           exclusions.match(contents.materials[state.material].name);
+  });
+  if (polygons.faceCount() == 0)
+    throw UsageError("--exclude leaves nothing of the scene; 'ssao-render info' shows its names");
+  if (exclusions.haveMatched()) return {};
+  return {"--exclude matches none of its names; 'ssao-render info' shows them"};
 }
 
 double trustInUp(const Format& format, const Exporter& exporter) {
@@ -64,7 +83,7 @@ void keepOrigins(Contents& contents, const Triangles& triangles, Origins& origin
 
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
   model.geometryHash = hashGeometry(triangles);
-  if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model.materials);
+  if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model);
   const bool isTextured =
       std::any_of(model.materials.begin(), model.materials.end(), [](const Material& material) {
         const auto maps = material.maps();
@@ -77,7 +96,10 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
   }
   model.mesh = buildMesh(triangles, settings.normals);
   // On a model of one colour, nobody can tell which of two faces in one plane shows.
-  if (isTextured || !uniformColour(model, {}))
+  const bool glows = model.hasSurfaceMaps &&
+                     std::any_of(model.materials.begin(), model.materials.end(),
+                                 [](const Material& material) { return material.emission != glm::vec3(0); });
+  if (isTextured || glows || !uniformColour(model, {}))
     model.mesh.stacking = findStacks(triangles, model.mesh.hasDoubledFaces());
 }
 
@@ -91,10 +113,17 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   model->materials = std::move(contents.materials);
   model->objectNames = std::move(contents.objectNames);
   model->cameras = std::move(contents.cameras);
+  model->facesBackward = contents.facesBackward;
+  model->metresInUnit = contents.metresInUnit;
+  model->plateCount = contents.plateCount.value_or(1);
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();
   if (settings.withOrigins) model->origins.positions = contents.polygons.positions;
-  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons);
+  if (!settings.noMaterials) {
+    loadTextures(*model);
+    settleOpacity(contents.polygons, settings.transparency, model->materials);
+  }
+  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons, model->materials);
   Triangles triangles;
   try {
     triangles = makeTriangles(contents.polygons, model->warnings);
@@ -107,12 +136,7 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   model->framed = std::move(triangles.framed);
   if (settings.withOrigins) keepOrigins(contents, triangles, model->origins);
 
-  if (settings.noMaterials) {
-    release(triangles.colours);
-  } else {
-    loadTextures(*model);
-    if (settings.transparency) findGlass(model->materials);
-  }
+  if (settings.noMaterials) release(triangles.colours);
   if (settings.strict) refuseWarnings(file, model->warnings);
 
   if (settings.factsOnly) {
@@ -136,8 +160,13 @@ std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings&
 
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
   const Format& format = formatOf(view(bytes), file);
-  Contents contents = runReader(format.read, view(bytes), file, settings);
   auto model = std::make_shared<Model>();
+  const auto read = [&](std::string_view own, const Reading& reading) {
+    Contents all = format.read(own, reading);
+    model->hints = select(all, settings, reading.exclusions);
+    return all;
+  };
+  Contents contents = runReader(read, view(bytes), file, settings);
   model->format = format.name;
   model->conventionalUp = format.up;
   model->trustInUp = trustInUp(format, exporterOf(view(bytes)));
@@ -160,9 +189,9 @@ std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, c
 }
 
 Amended amendModel(std::string_view bytes, const fs::path& file, const LoadSettings& settings,
-                   const Model& model, const Bake& baked) {
+                   const Amendment& amendment) {
   const auto amend = [&](std::string_view own, const Reading& reading) {
-    return formatOf(own, file).amend(own, reading, model, baked);
+    return formatOf(own, file).amend(own, reading, amendment);
   };
   return runReader(amend, bytes, file, settings);
 }

@@ -6,6 +6,7 @@
 
 #include "base/read_file.h"
 #include "formats/baked.h"
+#include "formats/format.h"
 #include "mesh/model.h"
 #include "mesh/polygons.h"
 #include "settings/settings.h"
@@ -15,7 +16,8 @@ namespace ssao {
 inline constexpr std::uint64_t kMaxModelBytes = 4 * kGibibyte;
 
 /// Reads a model with its materials; "-" is standard input. Throws FileError that names the cause, and
-/// the line if there is one; under `strict`, for a warning too.
+/// the line if there is one; under `strict`, for a warning too. Throws UsageError if --plate or --exclude
+/// leaves nothing.
 std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
 
 /// The first step of that.
@@ -34,7 +36,7 @@ std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std:
 
 /// Adds a bake to the bytes of `file`, whose format must be able to hold it. Throws FileError.
 Amended amendModel(std::string_view bytes, const std::filesystem::path& file, const LoadSettings& settings,
-                   const Model& model, const Bake& baked);
+                   const Amendment& amendment);
 
 /// Throws FileError if there are warnings.
 void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);

@@ -122,11 +122,12 @@ void Texture::bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSha
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, kModes.at(static_cast<std::size_t>(wrap[1])));
 }
 
-void Texture::read(void* pixels, int stride) const {
+void Texture::read(void* pixels, int stride, int margin) const {
   const auto framebuffer = makeFramebuffer({this});
   glPixelStorei(GL_PACK_ALIGNMENT, 1);
   glPixelStorei(GL_PACK_ROW_LENGTH, stride);
-  glReadPixels(0, 0, size_.x, size_.y, format_.channels, format_.type, pixels);
+  glReadPixels(margin, margin, size_.x - 2 * margin, size_.y - 2 * margin, format_.channels, format_.type,
+               pixels);
   checkErrors("reading pixels");
 }
 

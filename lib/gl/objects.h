@@ -76,7 +76,8 @@ class Texture {
   void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSharp) const;
   void bind(int unit) const;
 
-  void read(void* pixels, int stride = 0) const;
+  /// Without a margin of that many texels on each side.
+  void read(void* pixels, int stride = 0, int margin = 0) const;
 
   explicit operator bool() const { return object_.get() != 0; }
   [[nodiscard]] const Format& format() const { return format_; }

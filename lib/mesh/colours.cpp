@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "image/pixels.h"
 
@@ -21,6 +22,10 @@ Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
     return glm::u8vec4(toByte(colour.r / full), toByte(colour.g / full), toByte(colour.b / full), 255);
   });
   return packed;
+}
+
+bool varies(const Buffer<glm::u8vec4>& colours) {
+  return std::adjacent_find(colours.begin(), colours.end(), std::not_equal_to()) != colours.end();
 }
 
 }  // namespace ssao

@@ -9,7 +9,7 @@ Labels::Labels(const Model& model, Pass pass)
   if (isOfObjects_) {
     for (const ObjectRun& run : model.mesh.objects) ids_[run.object] = 1;
   } else {
-    for (const Part& part : model.mesh.parts) ids_[part.material] = 1;
+    for (const Part& part : model.mesh.parts) ids_[model.wholeMaterial(part.material)] = 1;
   }
   std::uint32_t last = 0;
   for (std::uint32_t& id : ids_) id = id == 0 ? 0 : ++last;
@@ -18,7 +18,8 @@ Labels::Labels(const Model& model, Pass pass)
 std::uint32_t Labels::idOf(std::uint32_t triangle) const {
   const Mesh& mesh = model_.mesh;
   if (triangle >= mesh.triangleCount()) return 0;
-  return ids_[isOfObjects_ ? Mesh::runOf(mesh.objects, triangle).object : mesh.materialOf(triangle)];
+  return ids_[isOfObjects_ ? Mesh::runOf(mesh.objects, triangle).object
+                           : model_.wholeMaterial(mesh.materialOf(triangle))];
 }
 
 std::vector<std::string> Labels::names() const {

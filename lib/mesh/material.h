@@ -17,7 +17,9 @@ struct Texture {
   Image image;                 ///< RGBA bytes.
   std::filesystem::path file;  ///< Empty if the model holds it.
   std::uint64_t hash = 0;
-  bool hasHoles = false;
+  glm::ivec2 storedSize{};  ///< That of the file. The image may be smaller.
+  float leastAlpha = 1;
+  float mostAlpha = 1;
   bool isColour = true;  ///< In sRGB; else the bytes are plain numbers.
 };
 
@@ -36,6 +38,9 @@ struct TextureMap {
   std::array<Wrap, 2> wrap{};
   bool isSharp = false;  ///< Magnified without blending.
   bool usesSecondTexcoords = false;
+
+  /// It was asked for, and cannot be had.
+  [[nodiscard]] bool isLost() const { return !name.empty() && !texture; }
 
   /// Without the offset.
   [[nodiscard]] glm::vec2 transform(glm::vec2 texcoord) const {
@@ -57,13 +62,20 @@ struct Material {
   TextureMap colourMap;
   TextureMap opacityMap;
   AlphaMode alphaMode = AlphaMode::Unstated;
-  float cutOff = 0.5F;  ///< A texel with less alpha is a hole.
+  float cutOff = 0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
 
   /// The colour, the texture and the vertex colours all multiply, whatever they are.
   bool isLiteral = false;
   bool isUnlit = false;
   bool isSingleSided = false;
-  bool isGlass = false;  ///< Only under --transparency. It is blended over what lies behind.
+  std::optional<std::uint32_t> tileOf;  ///< The material of the file, if this is one of its UDIM tiles.
+
+  // settleOpacity() works these out, and opacityAt() applies them.
+  bool isGlass = false;   ///< Only under --transparency. It is blended over what lies behind.
+  bool isAbsent = false;  ///< Its alpha leaves nothing of it.
+  bool hasHolesInColourMap = false;
+  bool hasVertexAlpha = false;
+  bool isPaintedShadow = false;  ///< A dark, fading sheet under the model, which stands for a shadow.
 
   // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
   float metallic = 0;
@@ -87,8 +99,15 @@ struct Material {
   /// The map that cuts holes into the surface, or null.
   [[nodiscard]] const TextureMap* cutOut() const {
     if (opacityMap.texture) return &opacityMap;
-    if (isGlass && isLiteral && alphaMode == AlphaMode::Blend) return nullptr;
-    return colourMap.texture && colourMap.texture->hasHoles ? &colourMap : nullptr;
+    return hasHolesInColourMap ? &colourMap : nullptr;
+  }
+
+  /// Whether alpha is how much of the surface is there, and not only whether.
+  [[nodiscard]] bool blends() const { return isGlass && alphaMode == AlphaMode::Blend; }
+
+  /// Whether all of it is there in full.
+  [[nodiscard]] bool isOpaque() const {
+    return !isGlass && !isAbsent && !hasVertexAlpha && cutOut() == nullptr;
   }
 
   [[nodiscard]] std::array<const TextureMap*, 5> maps() const {

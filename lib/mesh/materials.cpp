@@ -18,9 +18,8 @@ TextureUse useOfColourMap(const Material& material) {
     case AlphaMode::Opaque:
       return TextureUse::OpaqueColour;
     case AlphaMode::Mask:
-      return TextureUse::MaskedColour;
     case AlphaMode::Blend:
-      return TextureUse::BlendedColour;
+      return TextureUse::ColourAndAlpha;
     case AlphaMode::Unstated:
       break;
   }
@@ -42,26 +41,13 @@ void addLiteralParts(const Material& material, Hash& hash) {
   }
 }
 
-/// Leaves and hair are blended too, but only at their rims. As cut-outs they take and cast shadows.
-bool isMostlyTranslucent(const Texture& texture) {
-  const auto& rgba = std::get<Image::Bytes>(texture.image.samples);
-  std::size_t translucent = 0;
-  std::size_t solid = 0;
-  for (std::size_t i = 3; i < rgba.size(); i += 4) {
-    if (rgba[i] >= 8) ++(rgba[i] < 224 ? translucent : solid);
-  }
-  return 2 * translucent > solid;
+/// A factor that was meant to scale a map would by itself make all of the surface glow, or a mirror of it.
+void dropFactorsOfLostMaps(Material& material) {
+  if (material.emissionMap.isLost()) material.emission = glm::vec3(0);
+  if (material.metalMap.isLost()) material.metallic = 0;
 }
 
 }  // namespace
-
-void findGlass(std::vector<Material>& materials) {
-  for (Material& material : materials) {
-    const auto& texture = material.colourMap.texture;
-    material.isGlass = material.opacity < 1 || material.transmission > 0 ||
-                       (material.alphaMode == AlphaMode::Blend && texture && isMostlyTranslucent(*texture));
-  }
-}
 
 void loadTextures(Model& model) {
   struct Request {
@@ -76,6 +62,7 @@ void loadTextures(Model& model) {
     };
     request(material.colourMap, useOfColourMap(material));
     request(material.opacityMap, TextureUse::Opacity);
+    if (!model.hasSurfaceMaps) continue;
     request(material.metalMap, TextureUse::Numbers);
     request(material.normalMap, TextureUse::Numbers);
     request(material.emissionMap, TextureUse::OpaqueColour);
@@ -88,7 +75,7 @@ void loadTextures(Model& model) {
     try {
       auto texture =
           std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key)));
-      if (std::get<TextureUse>(key) == TextureUse::Opacity && !texture->hasHoles) return;
+      if (std::get<TextureUse>(key) == TextureUse::Opacity && texture->leastAlpha == 1) return;
       for (TextureMap* map : request.users) map->texture = texture;
     } catch (const FileError& error) {
       request.failure = error.what();
@@ -99,6 +86,8 @@ void loadTextures(Model& model) {
     for (TextureMap* map : request.users) map->embedded.reset();
     if (failures.insert(request.failure).second) model.warnings.push_back("texture: " + request.failure);
   }
+  if (model.hasSurfaceMaps)
+    std::for_each(model.materials.begin(), model.materials.end(), dropFactorsOfLostMaps);
   for (const std::filesystem::path& file : textureFiles(model.materials)) model.files.push_back(file);
 }
 
@@ -111,13 +100,14 @@ std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& mat
   return {files.begin(), files.end()};
 }
 
-std::string hashMaterials(const Triangles& triangles, const std::vector<Material>& materials) {
+std::string hashMaterials(const Triangles& triangles, const Model& model) {
   Hash hash;
   hash.add(triangles.colours);
   if (!triangles.corners.colour.empty()) hash.add(triangles.corners.colour);
+  if (!triangles.alphas.empty()) hash.add(triangles.alphas);
   bool textured = false;
   for (const Part& part : triangles.parts) {
-    const Material& material = materials[part.material];
+    const Material& material = model.materials[part.material];
     const glm::vec3 diffuse = material.diffuse.value_or(glm::vec3(-1));
     hash.add(std::array<std::uint64_t, 1>{part.triangleCount}).add(std::array{diffuse});
     for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
@@ -126,7 +116,8 @@ std::string hashMaterials(const Triangles& triangles, const std::vector<Material
         hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
       textured = textured || map->texture;
     }
-    if (material.isLiteral) addLiteralParts(material, hash);
+    if (material.isLiteral || (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
+      addLiteralParts(material, hash);
     if (material.isGlass) hash.add(std::array{material.opacity});
   }
   if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);

@@ -9,13 +9,10 @@ namespace ssao {
 /// warning and a plain surface.
 void loadTextures(Model& model);
 
-/// Marks the materials that one can see through, once their textures are loaded.
-void findGlass(std::vector<Material>& materials);
-
 /// The files of a list of materials' maps.
 std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& materials);
 
 /// Of all that has a say in the colour of the triangles.
-std::string hashMaterials(const Triangles& triangles, const std::vector<Material>& materials);
+std::string hashMaterials(const Triangles& triangles, const Model& model);
 
 }  // namespace ssao

@@ -13,6 +13,7 @@
 #include "base/parallel.h"
 #include "mesh/fan_normals.h"
 #include "mesh/welder.h"
+#include "ssao/error.h"
 
 namespace ssao {
 namespace {
@@ -100,8 +101,9 @@ struct Vertex {
   glm::vec2 texcoord;
   glm::u8vec4 colour;
   glm::vec2 secondTexcoord;
+  float alpha = 1;
 };
-static_assert(sizeof(Vertex) == 44, "vertices are compared by their bytes");
+static_assert(sizeof(Vertex) == 48, "vertices are compared by their bytes");
 
 int compare(const Vertex& a, const Vertex& b) {
   return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
@@ -197,6 +199,7 @@ class RangeBuilder {
       const Index colour = in_.corners.colour.empty() ? position : in_.corners.colour[corner];
       if (!in_.colours.empty() && colour != kNoIndex) vertex.colour = in_.colours[colour];
       if (!in_.secondTexcoords.empty()) vertex.secondTexcoord = in_.secondTexcoords[position];
+      if (!in_.alphas.empty()) vertex.alpha = in_.alphas[position];
       wanted_.emplace_back(vertex, corner);
     }
     mergeWanted();
@@ -219,8 +222,8 @@ class RangeBuilder {
   const Triangles& in_;
   const Buffer<Facet>& facets_;
   const Fans& fans_;
-  bool hasOnlyPositions_ =
-      in_.normals.empty() && in_.texcoords.empty() && in_.colours.empty() && in_.secondTexcoords.empty();
+  bool hasOnlyPositions_ = in_.normals.empty() && in_.texcoords.empty() && in_.colours.empty() &&
+                           in_.secondTexcoords.empty() && in_.alphas.empty();
   Normals mode_;
   Buffer<Index>& indices_;
   FanNormals solver_;
@@ -266,6 +269,7 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   mesh.texcoords.resize(triangles.texcoords.empty() ? 0 : offsets.back());
   mesh.secondTexcoords.resize(triangles.secondTexcoords.empty() ? 0 : offsets.back());
   mesh.colours.resize(triangles.colours.empty() ? 0 : offsets.back());
+  mesh.alphas.resize(triangles.alphas.empty() ? 0 : offsets.back());
   parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
     const Index offset = offsets[first / kStep];
     for (Index i = fans.starts[first]; i < fans.starts[end]; ++i) mesh.indices[fans.corners[i]] += offset;
@@ -276,15 +280,32 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
       if (!mesh.texcoords.empty()) mesh.texcoords[place] = vertex.texcoord;
       if (!mesh.colours.empty()) mesh.colours[place] = vertex.colour;
       if (!mesh.secondTexcoords.empty()) mesh.secondTexcoords[place] = vertex.secondTexcoord;
+      if (!mesh.alphas.empty()) mesh.alphas[place] = vertex.alpha;
       ++place;
     }
   });
   return mesh;
 }
 
+Buffer<glm::vec3> cornerNormals(Polygons triangles) {
+  std::vector<std::string> faults;
+  Mesh mesh;
+  try {
+    const Triangles usable = makeTriangles(triangles, faults);
+    if (faults.empty()) mesh = buildMesh(usable, Normals::Auto);
+  } catch (const FileError&) {
+    return {};
+  }
+  Buffer<glm::vec3> normals(mesh.indices.size());
+  for (std::size_t corner = 0; corner < normals.size(); ++corner)
+    normals[corner] = mesh.normals[mesh.indices[corner]];
+  return normals;
+}
+
 Mesh bareMesh(Triangles&& triangles) {
   Mesh mesh;
   mesh.parts = std::move(triangles.parts);
+  mesh.objects = std::move(triangles.objects);
   mesh.colours = std::move(triangles.colours);
   mesh.indices = std::move(triangles.corners.position);
   mesh.positions = std::move(triangles.positions);

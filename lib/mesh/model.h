@@ -29,6 +29,9 @@ struct Placement {
   [[nodiscard]] glm::dvec3 toModel(const glm::dvec3& point) const { return (point - centre) * scale; }
   [[nodiscard]] glm::dvec3 toFile(const glm::dvec3& point) const { return point / scale + centre; }
 
+  /// In model units: faces that are closer to each other than this are one surface.
+  [[nodiscard]] float surfaceTolerance() const { return static_cast<float>(1e-4 * diagonal * scale); }
+
   /// The same model, as if its file had it centred in a cube with sides of 1.
   [[nodiscard]] Placement normalized() const {
     const glm::dvec3 extent = high - low;
@@ -57,9 +60,14 @@ struct Stacking {
   /// In model units: how far apart two faces may be to count as lying in one plane.
   static constexpr float kTolerance = 4e-6F;
 
+  /// In surface tolerances: how far the back of a twin gives way. It covers views up to 86 degrees off the
+  /// normal.
+  static constexpr float kTwinRetreat = 16;
+
   std::uint8_t layer;  ///< Above those that it covers.
-  std::uint8_t
-      stack;  ///< The same for all that are joined by overlaps, and mostly another for others; 0 for none.
+  /// The same for all that are joined by overlaps, and mostly another for others; 0 for none.
+  std::uint8_t stack;
+  bool isTwin;  ///< It lies back to back with faces that cover it, as the two sides of a card do.
 };
 
 struct Mesh {
@@ -68,6 +76,7 @@ struct Mesh {
   Buffer<glm::vec2> texcoords;        ///< Empty if no material has a texture.
   Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 where a vertex has none; or empty.
   Buffer<glm::vec2> secondTexcoords;  ///< Empty unless a map uses them.
+  Buffer<float> alphas;               ///< Empty unless a material has vertex alpha.
   Buffer<std::uint32_t> indices;
   Buffer<Stacking> stacking;  ///< For each triangle; empty if no two overlap in one plane, or it cannot show.
   std::vector<Part> parts;
@@ -139,6 +148,9 @@ struct Model {
     return framed.empty() ? mesh.positions : framed;
   }
 
+  bool facesBackward = false;          ///< Its front is toward -Z.
+  std::optional<double> metresInUnit;  ///< If the file states a unit other than glTF's.
+  std::size_t plateCount = 1;          ///< Of a slicer's project, with those that were not read.
   std::size_t fileVertices = 0;
   std::size_t fileFaces = 0;
   double surfaceArea = 0;  ///< In the file's units.
@@ -151,6 +163,12 @@ struct Model {
 
   std::vector<std::filesystem::path> files;  ///< Every file that was read.
   std::vector<std::string> warnings;
+  std::vector<std::string> hints;  ///< Advice, which is no warning.
+
+  /// The material as the file has it.
+  [[nodiscard]] std::uint32_t wholeMaterial(std::uint32_t material) const {
+    return materials[material].tileOf.value_or(material);
+  }
 };
 
 }  // namespace ssao

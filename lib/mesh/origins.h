@@ -26,6 +26,14 @@ struct Instance {
   std::size_t firstVertex = 0;
   std::size_t vertexCount = 0;
   std::size_t shape = 0;  ///< The same for instances that have the same data and material.
+  /// If it took only the vertices that its triangles use: which of the primitive's they are, and how many
+  /// that has.
+  std::vector<std::uint32_t> taken = {};
+  std::size_t storedCount = 0;
+
+  [[nodiscard]] std::size_t storedIndex(std::size_t vertex) const {
+    return taken.empty() ? vertex : taken[vertex];
+  }
 };
 
 /// How a mesh relates to its file, which only baking needs. A corner is an entry of the mesh's indices.

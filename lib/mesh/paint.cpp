@@ -1,4 +1,5 @@
 #include "mesh/paint.h"
+#include "mesh/opacity.h"
 
 #include <glm/geometric.hpp>
 #include <glm/mat2x2.hpp>
@@ -21,10 +22,9 @@ std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings
   return first;
 }
 
-bool hasCutOuts(const Model& model) {
-  return !model.mesh.texcoords.empty() &&
-         std::any_of(model.materials.begin(), model.materials.end(),
-                     [](const Material& material) { return material.cutOut() != nullptr; });
+bool isOpaque(const Model& model) {
+  return std::all_of(model.materials.begin(), model.materials.end(),
+                     [](const Material& material) { return material.isOpaque(); });
 }
 
 bool hasGlass(const Model& model) {
@@ -78,11 +78,13 @@ glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, cons
   return tint * glm::vec3(colour) + plain * (1 - colour.a);
 }
 
-bool Paint::isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
-                      unsigned ditherRank) const {
-  const TextureMap& map = *material.cutOut();
-  const Footprint texcoords = texcoordsAt(map, triangle, weights);
-  return mipmaps_.isSolid(material, texcoords, ditherRank, filterFor(material, map, texcoords));
+float Paint::opacityAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
+                       unsigned ditherRank) const {
+  return ssao::opacityAt(model_.mesh, material, triangle, weights.at, [&](const TextureMap& map) {
+    if (material.blends()) return mapAt(material, map, triangle, weights).a;
+    const Footprint texcoords = texcoordsAt(map, triangle, weights);
+    return mipmaps_.cutOutAlpha(material, texcoords, ditherRank, filterFor(material, map, texcoords));
+  });
 }
 
 }  // namespace ssao

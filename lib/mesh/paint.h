@@ -18,8 +18,8 @@ inline bool isCulled(const Material& material, Cull cull) {
   return cull == Cull::Back || (cull == Cull::Material && material.isSingleSided);
 }
 
-/// Whether any surface of the model has holes.
-bool hasCutOuts(const Model& model);
+/// Whether all of every surface is there in full.
+bool isOpaque(const Model& model);
 
 bool hasGlass(const Model& model);
 
@@ -51,9 +51,9 @@ class Paint {
   [[nodiscard]] Footprint texcoordsAt(const TextureMap& map, std::uint32_t triangle,
                                       const Footprint& weights) const;
 
-  /// For a material that has a cut-out.
-  [[nodiscard]] bool isSolidAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
-                               unsigned ditherRank) const;
+  /// As a sample sees it: see opacityAt() and ditherRank().
+  [[nodiscard]] float opacityAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
+                                unsigned ditherRank) const;
 
  private:
   [[nodiscard]] TextureFilter filterFor(const Material& material, const TextureMap& map,

@@ -6,6 +6,7 @@
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <limits>
+#include <span>
 #include <vector>
 
 #include "base/buffer.h"
@@ -64,11 +65,27 @@ struct Polygons {
   Corners corners;
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
+  Buffer<float> alphas;         ///< For each position; or empty.
   std::vector<bool> isScenery;  ///< For each position: drawn, but not framed. Or empty.
 
   [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }
   [[nodiscard]] std::size_t faceCount() const {
     return faceSizes.empty() ? corners.position.size() / 3 : faceSizes.size();
+  }
+
+  /// Calls `visit` with each state that has faces, and the positions of their corners.
+  template <typename Visit>
+  void forEachState(const Visit& visit) const {
+    for (std::size_t i = 0, corner = 0; i < states.size(); ++i) {
+      const std::size_t first = corner;
+      for (std::size_t face = states[i].firstFace, end = endOfState(i); face < end; ++face)
+        corner += sizeOf(face);
+      if (corner > first) visit(states[i], std::span(&corners.position[first], corner - first));
+    }
+  }
+
+  [[nodiscard]] std::size_t endOfState(std::size_t index) const {
+    return index + 1 < states.size() ? states[index + 1].firstFace : faceCount();
   }
 
   /// For the faces that are added from now on.

@@ -67,20 +67,21 @@ glm::vec2 placeInImage(const TextureMap& map, glm::vec2 texcoord) {
   return std::isfinite(unit.x + unit.y) ? glm::vec2(unit.x, 1 - unit.y) : glm::vec2(0);
 }
 
-/// The next mipmap of an image with four channels. Colours are averaged in linear light.
-Image halve(const Image& image, bool isColour) {
+}  // namespace
+
+Image shrunk(const Image& image, glm::ivec2 size, bool isColour) {
   const SrgbTables& tables = isColour ? srgbTables() : plainTables();
   const auto& source = std::get<Image::Bytes>(image.samples);
-  Image half = blankImage(std::max(1, image.width / 2), std::max(1, image.height / 2), 4);
-  // With an odd size some boxes are three texels wide, so that none is left out.
+  Image smaller = blankImage(size.x, size.y, 4);
+  // Some boxes are a texel wider than others, so that none is left out.
   const auto edge = [](std::size_t index, int from, int to) { return index * from / to; };
-  parallelRanges(half.height, 64, [&](std::size_t first, std::size_t end) {
+  parallelRanges(smaller.height, 64, [&](std::size_t first, std::size_t end) {
     for (std::size_t y = first; y < end; ++y) {
-      std::uint8_t* out = bytesAt(half, 0, static_cast<int>(y));
-      const std::size_t top = edge(y, image.height, half.height);
-      const std::size_t bottom = edge(y + 1, image.height, half.height);
-      for (std::size_t x = 1, left = 0; x <= static_cast<std::size_t>(half.width); ++x, out += 4) {
-        const std::size_t right = edge(x, image.width, half.width);
+      std::uint8_t* out = bytesAt(smaller, 0, static_cast<int>(y));
+      const std::size_t top = edge(y, image.height, smaller.height);
+      const std::size_t bottom = edge(y + 1, image.height, smaller.height);
+      for (std::size_t x = 1, left = 0; x <= static_cast<std::size_t>(smaller.width); ++x, out += 4) {
+        const std::size_t right = edge(x, image.width, smaller.width);
         glm::vec4 sum(0);
         for (std::size_t row = top; row < bottom; ++row) {
           for (std::size_t column = left; column < right; ++column) {
@@ -97,18 +98,23 @@ Image halve(const Image& image, bool isColour) {
       }
     }
   });
-  return half;
+  return smaller;
 }
-
-}  // namespace
 
 float toLinear(std::uint8_t encoded) {
   return srgbTables().toLinear[encoded];
 }
 
-bool isSolidAt(const TextureMap& map, glm::vec2 texcoord, float cutOff) {
+glm::vec4 storedAt(const TextureMap& map, glm::vec2 texcoord) {
+  const auto bytes = [](const std::uint8_t* texel) {
+    return glm::vec4(texel[0], texel[1], texel[2], texel[3]);
+  };
+  return bilinear(map.texture->image, map, placeInImage(map, texcoord), map.isSharp, bytes);
+}
+
+float alphaAt(const TextureMap& map, glm::vec2 texcoord) {
   const auto alpha = [](const std::uint8_t* texel) { return static_cast<float>(texel[3]); };
-  return bilinear(map.texture->image, map, placeInImage(map, texcoord), map.isSharp, alpha) >= cutOff * 255;
+  return bilinear(map.texture->image, map, placeInImage(map, texcoord), map.isSharp, alpha) / 255;
 }
 
 Mipmaps::Mipmaps(const Model& model) {
@@ -122,7 +128,8 @@ Mipmaps::Mipmaps(const Model& model) {
   parallelFor(textures.size(), [&](std::size_t i) {
     std::vector<Image>& levels = smaller_.at(textures[i]);
     for (const Image* last = &textures[i]->image; last->width > 1 || last->height > 1;)
-      last = &levels.emplace_back(halve(*last, textures[i]->isColour));
+      last = &levels.emplace_back(
+          shrunk(*last, glm::max(glm::ivec2(last->width, last->height) / 2, 1), textures[i]->isColour));
   });
   for (const Material& material : model.materials) {
     const TextureMap* map = material.cutOut();
@@ -220,15 +227,15 @@ glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords, Tex
   return sampleLevel(map, texcoords.at, levelOf(map, texcoords));
 }
 
-bool Mipmaps::isSolid(const Material& material, const Footprint& texcoords, unsigned rank,
-                      TextureFilter filter) const {
+float Mipmaps::cutOutAlpha(const Material& material, const Footprint& texcoords, unsigned rank,
+                           TextureFilter filter) const {
   const TextureMap& map = *material.cutOut();
-  if (filter == TextureFilter::Nearest) return sample(map, texcoords, filter).a >= material.cutOff;
+  if (filter == TextureFilter::Nearest) return sample(map, texcoords, filter).a;
   const float level = levelOf(map, texcoords);
   const Thinning& thin = thinning(material);
-  const bool isDithered = level > thin.lastSoundLevel;
-  return sampleLevel(map, texcoords.at, level).a >=
-         (isDithered ? thin.alphaOfFull * (static_cast<float>(rank) + 0.5F) / 64 : material.cutOff);
+  const float alpha = sampleLevel(map, texcoords.at, level).a;
+  if (level <= thin.lastSoundLevel) return alpha;
+  return alpha >= thin.alphaOfFull * (static_cast<float>(rank) + 0.5F) / 64 ? 1 : 0;
 }
 
 unsigned ditherRank(glm::ivec2 sample, float depth) {

@@ -12,8 +12,14 @@ namespace ssao {
 /// Of an sRGB byte.
 float toLinear(std::uint8_t encoded);
 
-/// Whether a cut-out leaves the surface standing at these texture coordinates, at its full resolution.
-bool isSolidAt(const TextureMap& map, glm::vec2 texcoord, float cutOff = 0.5F);
+/// A map's four bytes at these texture coordinates, blended as they are stored, at its full resolution.
+glm::vec4 storedAt(const TextureMap& map, glm::vec2 texcoord);
+
+/// The last of those, from 0 to 1.
+float alphaAt(const TextureMap& map, glm::vec2 texcoord);
+
+/// An image with four channels at a size that is no larger. Colours are averaged in linear light.
+Image shrunk(const Image& image, glm::ivec2 size, bool isColour);
 
 /// Two coordinates at a sample, and how they change toward the next sample across and up.
 struct Footprint {
@@ -40,9 +46,10 @@ class Mipmaps {
   [[nodiscard]] glm::vec4 sample(const TextureMap& map, const Footprint& texcoords,
                                  TextureFilter filter) const;
 
-  /// `rank` picks the threshold of a dithered cut-out; see ditherRank().
-  [[nodiscard]] bool isSolid(const Material& material, const Footprint& texcoords, unsigned rank,
-                             TextureFilter filter) const;
+  /// The alpha of a material's cut-out, which is 0 or 1 where it is dithered. `rank` picks the threshold
+  /// then; see ditherRank().
+  [[nodiscard]] float cutOutAlpha(const Material& material, const Footprint& texcoords, unsigned rank,
+                                  TextureFilter filter) const;
 
   /// From the second largest on.
   [[nodiscard]] const std::vector<Image>& smaller(const Texture& texture) const {

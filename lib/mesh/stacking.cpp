@@ -9,6 +9,7 @@
 #include <numeric>
 #include <span>
 
+#include "base/disjoint_sets.h"
 #include "base/parallel.h"
 
 // Triangles are sorted into cells by their planes. Those of a cell are then split by place until few are
@@ -21,6 +22,11 @@ using Index = std::uint32_t;
 using Corners3 = std::array<glm::dvec3, 3>;
 using Pairs = std::vector<std::pair<Index, Index>>;
 constexpr double kTolerance = Stacking::kTolerance;
+
+struct Overlaps {
+  Pairs coplanar;
+  Pairs opposed;  ///< Wound against each other, and within the surface tolerance.
+};
 
 Corners3 cornersOf(const Triangles& in, std::size_t triangle) {
   const Index* indices = &in.corners.position[3 * triangle];
@@ -70,8 +76,8 @@ bool separates(const Corners3& first, const Corners3& second, const glm::dvec3& 
 
 class PairFinder {
  public:
-  PairFinder(const Triangles& in, bool sameWindingOnly, Pairs& found)
-      : in_(in), sameWindingOnly_(sameWindingOnly), found_(found) {}
+  PairFinder(const Triangles& in, bool hasDoubledFaces, Overlaps& found)
+      : in_(in), hasDoubledFaces_(hasDoubledFaces), found_(found) {}
 
   void searchCell(std::span<const std::uint64_t> entries) {
     std::vector<Box> boxes;
@@ -80,6 +86,8 @@ class PairFinder {
       boxes.push_back({glm::min(glm::min(c[0], c[1]), c[2]), glm::max(glm::max(c[0], c[1]), c[2]),
                        static_cast<Index>(entry)});
     }
+    const glm::dvec3 normal = glm::normalize(twiceAreaOf(cornersOf(in_, boxes[0].triangle)));
+    slack_ = glm::vec3(glm::abs(normal)) * in_.placement.surfaceTolerance();
     // Thousands of slivers that fan out from one point cannot be split apart, and must not take for ever.
     budget_ = 256 * boxes.size() + 100'000;
     search(boxes);
@@ -109,15 +117,14 @@ class PairFinder {
             glm::min(boxes[i].high, boxes[j].high) - glm::max(boxes[i].low, boxes[j].low);
         // Neighbours in a grid touch along a line, and an overlap spans two axes.
         const glm::ivec3 spans(glm::greaterThan(shared, glm::vec3(Stacking::kTolerance)));
-        if (spans.x + spans.y + spans.z >= 2 && overlap(boxes[i].triangle, boxes[j].triangle))
-          found_.emplace_back(boxes[i].triangle, boxes[j].triangle);
+        if (spans.x + spans.y + spans.z >= 2) test(boxes[i].triangle, boxes[j].triangle);
       }
     }
   }
 
   /// At the median centre along the axis over which the centres spread furthest. A box across the cut is in
   /// both.
-  static std::array<std::vector<Box>, 2> split(std::vector<Box>& boxes) {
+  [[nodiscard]] std::array<std::vector<Box>, 2> split(std::vector<Box>& boxes) const {
     glm::vec3 low = boxes[0].low + boxes[0].high;
     glm::vec3 high = low;
     for (const Box& box : boxes) {
@@ -134,36 +141,42 @@ class PairFinder {
     const float cut = (middle->low[axis] + middle->high[axis]) / 2;
     std::array<std::vector<Box>, 2> halves;
     for (const Box& box : boxes) {
-      if (box.low[axis] <= cut) halves[0].push_back(box);
+      if (box.low[axis] <= cut + slack_[axis]) halves[0].push_back(box);
       if (box.high[axis] > cut) halves[1].push_back(box);
     }
     return halves;
   }
 
-  [[nodiscard]] bool overlap(Index first, Index second) const {
+  void test(Index first, Index second) {
     Corners3 large = cornersOf(in_, first);
     Corners3 small = cornersOf(in_, second);
     glm::dvec3 largeNormal = twiceAreaOf(large);
     glm::dvec3 smallNormal = twiceAreaOf(small);
-    if (sameWindingOnly_ && glm::dot(largeNormal, smallNormal) < 0) return false;
+    const bool areOpposed = glm::dot(largeNormal, smallNormal) < 0;
     if (glm::dot(largeNormal, largeNormal) < glm::dot(smallNormal, smallNormal)) {
       std::swap(large, small);
       std::swap(largeNormal, smallNormal);
     }
-    if (separates(large, small, largeNormal) || separates(small, large, smallNormal)) return false;
+    if (separates(large, small, largeNormal) || separates(small, large, smallNormal)) return;
     const glm::dvec3 unit = glm::normalize(largeNormal);
-    return std::all_of(small.begin(), small.end(), [&](const glm::dvec3& corner) {
-      return std::abs(glm::dot(corner - large[0], unit)) <= kTolerance;
-    });
+    double gap = 0;
+    for (const glm::dvec3& corner : small) gap = std::max(gap, std::abs(glm::dot(corner - large[0], unit)));
+    const bool isReverse = areOpposed && hasDoubledFaces_;
+    if (gap <= kTolerance && !isReverse) found_.coplanar.emplace_back(first, second);
+    // In a doubled mesh, every back gives way by enough for a gap of mere rounding.
+    constexpr double kRounding = 5e-7;
+    if (areOpposed && gap <= in_.placement.surfaceTolerance() && !(isReverse && gap < kRounding))
+      found_.opposed.emplace_back(first, second);
   }
 
   const Triangles& in_;
-  bool sameWindingOnly_;
-  Pairs& found_;
+  bool hasDoubledFaces_;
+  Overlaps& found_;
+  glm::vec3 slack_{};  ///< How far apart twins in the cell's plane may be along each axis.
   std::size_t budget_ = 0;
 };
 
-Pairs findOverlaps(const Triangles& in, bool sameWindingOnly) {
+Overlaps findOverlaps(const Triangles& in, bool hasDoubledFaces) {
   constexpr std::size_t kStep = 1U << 16U;
   constexpr std::size_t kShares = 256;         // Of the cells, each sorted and searched on its own.
   using Entries = std::vector<std::uint64_t>;  // A cell, then a triangle.
@@ -175,7 +188,7 @@ Pairs findOverlaps(const Triangles& in, bool sameWindingOnly) {
       });
     }
   });
-  std::vector<Pairs> found(kShares);
+  std::vector<Overlaps> found(kShares);
   parallelFor(kShares, [&](std::size_t share) {
     Entries entries;
     for (auto& range : ranges) {
@@ -183,7 +196,7 @@ Pairs findOverlaps(const Triangles& in, bool sameWindingOnly) {
       release(range[share]);
     }
     std::sort(entries.begin(), entries.end());
-    PairFinder finder(in, sameWindingOnly, found[share]);
+    PairFinder finder(in, hasDoubledFaces, found[share]);
     for (auto first = entries.begin(); first != entries.end();) {
       const auto end = std::find_if(first, entries.end(),
                                     [&](std::uint64_t entry) { return entry >> 32U != *first >> 32U; });
@@ -191,16 +204,51 @@ Pairs findOverlaps(const Triangles& in, bool sameWindingOnly) {
       first = end;
     }
   });
-  Pairs all;
-  for (const Pairs& pairs : found) all.insert(all.end(), pairs.begin(), pairs.end());
+  Overlaps all;
+  for (const auto& [coplanar, opposed] : found) {
+    all.coplanar.insert(all.coplanar.end(), coplanar.begin(), coplanar.end());
+    all.opposed.insert(all.opposed.end(), opposed.begin(), opposed.end());
+  }
   return all;
+}
+
+/// Opposed faces are twins if they cover each other, so that their areas cancel. Those of a sign that is
+/// wound against its wall do not. Gives whether there are any.
+bool markTwins(const Triangles& in, const Pairs& opposed, Buffer<Stacking>& stacking) {
+  constexpr double kUncovered = 0.01;
+  DisjointSets joined(in.count());
+  std::vector<Index> triangles;
+  for (const auto& [first, second] : opposed) {
+    joined.join(first, second);
+    triangles.insert(triangles.end(), {first, second});
+  }
+  std::sort(triangles.begin(), triangles.end());
+  triangles.erase(std::unique(triangles.begin(), triangles.end()), triangles.end());
+  std::vector<Index> groups = triangles;
+  std::vector<glm::dvec4> sums(joined.number(groups), glm::dvec4(0));
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    const glm::dvec3 area = twiceAreaOf(cornersOf(in, triangles[i]));
+    sums[groups[i]] += glm::dvec4(area, glm::length(area));
+  }
+  bool any = false;
+  for (std::size_t i = 0; i < triangles.size(); ++i)
+    any |= stacking[triangles[i]].isTwin =
+        glm::length(glm::dvec3(sums[groups[i]])) < kUncovered * sums[groups[i]].w;
+  return any;
 }
 
 }  // namespace
 
 Buffer<Stacking> findStacks(const Triangles& triangles, bool hasDoubledFaces) {
-  const Pairs overlaps = findOverlaps(triangles, hasDoubledFaces);
-  if (overlaps.empty()) return {};
+  Overlaps found = findOverlaps(triangles, hasDoubledFaces);
+  Pairs& overlaps = found.coplanar;
+  if (overlaps.empty() && found.opposed.empty()) return {};
+  Buffer<Stacking> stacking(triangles.count(), Stacking{});
+  if (!markTwins(triangles, found.opposed, stacking) && overlaps.empty()) return {};
+  std::erase_if(overlaps, [&](const auto& pair) {
+    return stacking[pair.first].isTwin && glm::dot(twiceAreaOf(cornersOf(triangles, pair.first)),
+                                                   twiceAreaOf(cornersOf(triangles, pair.second))) < 0;
+  });
   // The first face of a triangle's run in the file, then the triangle: in the order of the file.
   const auto rankOf = [&](Index triangle) {
     const auto after = std::partition_point(triangles.fileOrder.begin(), triangles.fileOrder.end(),
@@ -220,7 +268,6 @@ Buffer<Stacking> findStacks(const Triangles& triangles, bool hasDoubledFaces) {
     while (roots[triangle] != triangle) triangle = roots[triangle] = roots[roots[triangle]];
     return triangle;
   };
-  Buffer<Stacking> stacking(triangles.count(), Stacking{});
   for (const auto& [later, earlier] : laterAndEarlier) {
     Stacking& above = stacking[static_cast<Index>(later)];
     const Stacking& below = stacking[static_cast<Index>(earlier)];

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "base/disjoint_sets.h"
+#include "mesh/box.h"
 #include "mesh/welder.h"
 
 namespace ssao {
@@ -20,20 +21,6 @@ constexpr double kBackdropFactor = 4;    // How much larger than the subject a f
 constexpr double kFarthestStray = 1000;  // In diagonals of the subject.
 constexpr std::size_t kMostBackdrops = 4;
 
-struct Box {
-  glm::dvec3 low{std::numeric_limits<double>::infinity()};
-  glm::dvec3 high{-std::numeric_limits<double>::infinity()};
-
-  [[nodiscard]] Box with(const Box& other) const {
-    return {glm::min(low, other.low), glm::max(high, other.high)};
-  }
-  [[nodiscard]] glm::dvec3 centre() const { return (low + high) / 2.0; }
-  [[nodiscard]] double diagonal() const { return glm::distance(low, high); }
-  [[nodiscard]] double reachFrom(const glm::dvec3& point) const {
-    return glm::length(glm::max(point - low, high - point));
-  }
-};
-
 enum class Role : std::uint8_t { Subject, Scenery, Gone };
 
 /// Faces that hang together.
@@ -42,6 +29,7 @@ struct Piece {
   double area = 0;
   double volume = 0;  ///< Below 0 if it is wound to be seen from within.
   std::size_t faces = 0;
+  bool hasSubstance = false;  ///< It is more than a painted shadow.
   Role role = Role::Scenery;
 
   /// Its area, but less for a needle.
@@ -174,15 +162,21 @@ void castRoles(std::vector<Piece*>& pieces) {
 
 }  // namespace
 
-void setSceneryAside(Polygons& polygons) {
+void setSceneryAside(Polygons& polygons, const std::vector<Material>& materials) {
   if (polygons.positions.empty()) return;
   const std::vector<Index> pieceOf = findPieces(polygons);
   std::vector<Piece> pieces = measure(polygons, pieceOf);
+  polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
+    if (materials[state.material].isPaintedShadow) return;
+    for (const Index corner : corners) pieces[pieceOf[corner]].hasSubstance = true;
+  });
   std::vector<Piece*> seen;
   for (Piece& piece : pieces) {
     if (piece.area > 0 && std::isfinite(piece.weight())) seen.push_back(&piece);
   }
   if (seen.size() < 2) return;
+  std::erase_if(seen, [](const Piece* piece) { return !piece->hasSubstance; });
+  if (seen.empty()) return;
   castRoles(seen);
   const auto roleOf = [&](std::size_t position) { return pieces[pieceOf[position]].role; };
   polygons.isScenery.resize(pieceOf.size());

@@ -1,6 +1,7 @@
 #include "mesh/texture.h"
 
 #include <fmt/format.h>
+#include <cstring>
 
 #include <algorithm>
 
@@ -8,6 +9,8 @@
 #include "base/hash.h"
 #include "base/read_file.h"
 #include "image/decode.h"
+#include "image/pixels.h"
+#include "mesh/sampling.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -31,10 +34,18 @@ struct AlphaRange {
   [[nodiscard]] bool spansAll() const { return least < 32 && most >= 224; }
 };
 
-bool hasHoles(const Image::Bytes& rgba, TextureUse use, std::string_view file) {
-  if (use == TextureUse::OpaqueColour || use == TextureUse::Numbers) return false;
-  const AlphaRange alpha(rgba);
-  if (use == TextureUse::MaskedColour) return alpha.least < 255;
+/// A file of a few bytes can hold a huge image of one colour, and a model any number of those.
+void shrinkToWhatCounts(Image& image, bool isColour, std::size_t fileBytes) {
+  const auto& rgba = std::get<Image::Bytes>(image.samples);
+  if (pixelCount(image) > 200 * fileBytes && std::memcmp(rgba.data(), rgba.data() + 4, rgba.size() - 4) == 0)
+    image = {1, 1, 4, Image::Bytes(rgba.begin(), rgba.begin() + 4), {}};
+  const glm::ivec2 size(image.width, image.height);
+  if (std::max(size.x, size.y) > kMaxDecodedSide)
+    image = shrunk(image, glm::min(size, kMaxDecodedSide), isColour);
+}
+
+bool keepsAlpha(const AlphaRange& alpha, TextureUse use, std::string_view file) {
+  if (use == TextureUse::ColourAndAlpha) return true;
   return use == TextureUse::Colour ? alpha.spansAll() && !hasUndeclaredAlpha(file) : alpha.cutsHoles();
 }
 
@@ -53,16 +64,25 @@ Texture loadTexture(const TextureMap& map, TextureUse use) {
   texture.file = map.file;
   texture.hash = Hash().add(bytes).value();
   texture.isColour = use != TextureUse::Numbers;
-  auto& rgba = std::get<Image::Bytes>(texture.image.samples);
-  texture.hasHoles = hasHoles(rgba, use, bytes);
-  if (texture.hasHoles || use == TextureUse::BlendedColour) return texture;
+  texture.storedSize = {texture.image.width, texture.image.height};
+  shrinkToWhatCounts(texture.image, texture.isColour, bytes.size());
 
+  auto& rgba = std::get<Image::Bytes>(texture.image.samples);
+  const auto kept = [&](const AlphaRange& alpha) {
+    texture.leastAlpha = static_cast<float>(alpha.least) / 255;
+    texture.mostAlpha = static_cast<float>(alpha.most) / 255;
+    return std::move(texture);
+  };
+  if (use != TextureUse::OpaqueColour && use != TextureUse::Numbers) {
+    if (const AlphaRange alpha(rgba); keepsAlpha(alpha, use, bytes)) return kept(alpha);
+  }
   for (std::size_t i = 0; i < rgba.size(); i += 4) {
     const auto brightness = static_cast<std::uint8_t>((rgba[i] + 2 * rgba[i + 1] + rgba[i + 2]) / 4);
     rgba[i + 3] = use == TextureUse::Opacity ? brightness : 255;
   }
-  texture.hasHoles = use == TextureUse::Opacity && AlphaRange(rgba).cutsHoles();
-  return texture;
+  if (use != TextureUse::Opacity) return texture;
+  const AlphaRange brightness(rgba);
+  return brightness.cutsHoles() ? kept(brightness) : std::move(texture);
 }
 
 }  // namespace ssao

@@ -10,8 +10,7 @@ enum class TextureUse {
   ColourBesideOpacity,  ///< The material says that it has holes, so the alpha is trusted further.
   Opacity,  ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
   OpaqueColour,
-  MaskedColour,   ///< Any alpha below full may be a hole.
-  BlendedColour,  ///< Its alpha is kept, and cuts holes where it is below a half, unless it is everywhere.
+  ColourAndAlpha,  ///< Its alpha is kept as it is.
   Numbers,
 };
 

@@ -36,7 +36,7 @@ std::vector<Run> cutIntoRuns(const Polygons& in) {
   std::vector<Run> runs;
   std::size_t corner = 0;
   for (std::size_t i = 0; i < in.states.size(); ++i) {
-    const std::size_t end = i + 1 < in.states.size() ? in.states[i + 1].firstFace : in.faceCount();
+    const std::size_t end = in.endOfState(i);
     for (FaceState state = in.states[i]; state.firstFace < end; state.firstFace += kFacesInRun) {
       const Run& run = runs.emplace_back(Run{state, std::min(end, state.firstFace + kFacesInRun), corner});
       for (std::size_t face = state.firstFace; face < run.endFace; ++face) corner += in.sizeOf(face);
@@ -236,6 +236,7 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   out.texcoords = std::move(in.texcoords);
   out.secondTexcoords = std::move(in.secondTexcoords);
   out.normals = std::move(in.normals);
+  out.alphas = std::move(in.alphas);
   release(in.positions);
   release(in.faceSizes);
   return out;

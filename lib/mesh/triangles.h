@@ -15,6 +15,7 @@ struct Triangles {
   Buffer<glm::u8vec4> colours;  ///< As in a Mesh.
   Buffer<glm::vec2> texcoords;
   Buffer<glm::vec2> secondTexcoords;
+  Buffer<float> alphas;
   Buffer<glm::vec3> normals;
   Corners corners;                  ///< Three for each triangle.
   Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "mesh/opacity.h"
 #include "raster/band.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -18,6 +19,7 @@ namespace {
 /// What makes a triangle need more than the depth test.
 struct Rules {
   const Material* holed = nullptr;
+  float leastOpacity = 0;  ///< Of that.
   std::uint8_t stack = 0;  ///< If not 0, it is drawn only over that.
   double slopeOffset = 0;  ///< Times the change of depth in one sample.
   double offset = 0;
@@ -146,8 +148,8 @@ class Scanner {
     if (rules.holed != nullptr) {
       const Footprint footprint = scene_.lines.footprint(sample, scene_.projection.cornersOf(triangle_),
                                                          weights, static_cast<float>(depth - near_));
-      if (!scene_.paint.isSolidAt(*rules.holed, triangle_, footprint,
-                                  ditherRank(sample, static_cast<float>(depth))))
+      if (scene_.paint.opacityAt(*rules.holed, triangle_, footprint,
+                                 ditherRank(sample, static_cast<float>(depth))) < rules.leastOpacity)
         return;
     }
     band_.triangles.at(local) = triangle_;
@@ -173,18 +175,20 @@ HWY_INLINE void drawTriangle(const Scene& scene, std::uint32_t triangle, bool as
   const Mesh& mesh = scene.model.mesh;
   if (asksMaterial) {
     const Material& material = scene.paint.materialOf(triangle);
-    if ((material.isGlass && !scene.params.stopsAtGlass) ||
-        (!*isFront && isCulled(material, scene.params.surface.cull)))
-      return;
-    if (material.cutOut() != nullptr && !mesh.texcoords.empty()) rules.holed = &material;
+    rules.leastOpacity =
+        leastOpacityDrawn(material, scene.params.stopsAtGlass, scene.params.camera.ground.has_value());
+    if (rules.leastOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
+    if (!material.isOpaque()) rules.holed = &material;
   }
   // Where a face lies on its own reverse, the one that faces the eye must win.
-  const bool yields = mesh.hasDoubledFaces() && !*isFront;
+  const bool isTwin = !*isFront && mesh.stackingOf(triangle).isTwin;
+  const bool yields = isTwin || (mesh.hasDoubledFaces() && !*isFront);
   if (!yields && rules.holed == nullptr && rules.stack == 0) return scanner.fill();
   if (yields) {
     rules.slopeOffset += 0.05;
     rules.depthFactor += 2e-6;
   }
+  if (isTwin) rules.offset += Stacking::kTwinRetreat * scene.model.placement.surfaceTolerance();
   scanner.fill(rules);
 }
 
@@ -192,8 +196,7 @@ HWY_INLINE void drawTriangle(const Scene& scene, std::uint32_t triangle, bool as
 
 void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band& band) {
   const Mesh& mesh = scene.model.mesh;
-  const bool asksMaterial =
-      hasCutOuts(scene.model) || hasGlass(scene.model) || scene.params.surface.cull != Cull::None;
+  const bool asksMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
   Scanner scanner(scene, band);
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     scene.projection.lookAhead(triangles.subspan(i));
@@ -202,10 +205,10 @@ void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band
   // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
   // must not come up through its sides.
   for (const std::uint32_t triangle : mesh.stacking.empty() ? triangles.first(0) : triangles) {
-    const auto [layer, stack] = mesh.stacking[triangle];
+    const auto [layer, stack, isTwin] = mesh.stacking[triangle];
     if (layer > 0)
       drawTriangle(scene, triangle, asksMaterial,
-                   {nullptr, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
+                   {nullptr, 0, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
   }
   for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
     if (scanner.take(mesh.triangleCount() + half)) scanner.fill();

@@ -39,6 +39,12 @@ Axes axesFor(UpAxis axis) {
   return {up, front, glm::cross(up, front)};
 }
 
+/// Those in which the camera's angles count.
+Axes axesOf(const Model& model, UpAxis axis) {
+  const Axes axes = axesFor(axis);
+  return model.facesBackward && axis == UpAxis::Y ? Axes{axes.up, -axes.front, -axes.right} : axes;
+}
+
 glm::dvec3 toModel(const Placement& placement, const Triple& point) {
   return placement.toModel({point[0], point[1], point[2]});
 }
@@ -174,7 +180,7 @@ struct Bearing {
 Bearing bearingOf(const Model& model, const CameraSettings& settings) {
   Bearing bearing;
   if (settings.eye) {
-    const Axes axes = axesFor(settings.up);
+    const Axes axes = axesOf(model, settings.up);
     const glm::dvec3 offset = toModel(model.placement, *settings.eye) -
                               (settings.target ? toModel(model.placement, *settings.target) : glm::dvec3(0));
     bearing.distance = glm::length(offset);
@@ -194,7 +200,7 @@ Bearing bearingOf(const Model& model, const CameraSettings& settings) {
 /// The same as takeFromFile(), from the settings.
 double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround,
            Camera& camera) {
-  const Axes axes = axesFor(settings.up);
+  const Axes axes = axesOf(model, settings.up);
   const double diagonal = model.placement.diagonal * model.placement.scale;
   if (settings.target) camera.target = toModel(model.placement, *settings.target);
   auto [azimuth, elevation, distance] = bearingOf(model, settings);

@@ -6,6 +6,7 @@
 #include "render/methods.h"
 #include "render/stages.h"
 #include "settings/recipe.h"
+#include "settings/table.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -145,7 +146,7 @@ std::string Pipeline::recipeFor(const Model& model, const Plan& plan, Pass pass)
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", backendOn(device, settings) == Backend::Cpu ? "cpu" : "gl"};
   return formatRecipe(
-      {recipeAssignments(settings), plan.resolved + Assignments{backend}, model.geometryHash,
+      {recipeAssignments(settings, settingsTable()), plan.resolved + Assignments{backend}, model.geometryHash,
        model.materialsHash, shaders_.changesHash(),
        device != nullptr ? fmt::format("{}, OpenGL {}", device->renderer, device->version) : cpuRenderer(),
        environment ? environment->hash() : ""});

@@ -80,9 +80,15 @@ Plan makePlan(const Model& model, const Settings& settings) {
   }
   const bool isFramed =
       !settings.camera.eye && !settings.camera.named && !settings.camera.pose && settings.camera.zoom >= 1;
-  if (isFramed && settings.load.framing == Framing::All && coversAlmostNothing(model, plan.camera))
-    plan.hints.emplace_back(
-        "the model covers almost nothing of the frame; --frame subject leaves stray faces out");
+  plan.hints = model.hints;
+  const bool spansPlates = model.plateCount > 1 && settings.load.plate.number == Plate::kAll;
+  plan.isSpeck = isFramed && (settings.load.framing == Framing::All || spansPlates) &&
+                 coversAlmostNothing(model, plan.camera);
+  if (plan.isSpeck) {
+    plan.hints.push_back(fmt::format(
+        "the model covers almost nothing of the frame; {}",
+        spansPlates ? "--plate N shows one of its plates" : "--frame subject leaves stray faces out"));
+  }
   return plan;
 }
 

@@ -14,6 +14,7 @@ struct Plan {
   double power = 1;
   Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
   std::vector<std::string> hints;  ///< Advice, which is no warning.
+  bool isSpeck = false;            ///< The model covers almost nothing, and a hint says so.
 };
 
 /// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.

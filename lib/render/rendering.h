@@ -14,6 +14,7 @@ struct Rendering {
   double occlusionCost =
       0;  ///< Milliseconds from mesh to blurred occlusion, reused stages and Embree's tree included.
   std::vector<std::string> warnings;
+  std::vector<std::string> hints;  ///< Why the picture may be of no use.
 };
 
 }  // namespace ssao

@@ -4,6 +4,7 @@
 #include "occlusion/filters/filters.h"
 #include "occlusion/filters/resample.h"
 #include "raster/rasterise.h"
+#include "render/hints.h"
 #include "render/methods.h"
 #include "shading/studio.h"
 
@@ -54,6 +55,9 @@ class Stages::Run {
     } else {
       result.image = shade(shading, occlusionFor(shading, result.occlusionCost));
     }
+    if (result.warnings.empty())
+      result.hints =
+          hintsFor(result.image, pass, model_, plan_, [&]() -> const GBuffer& { return *gbuffer(); });
     result.times = times_;
     return result;
   }
@@ -113,8 +117,9 @@ class Stages::Run {
 
   decltype(Stages::occluders_)& occluders() {
     auto& scene = rayScene();
-    return update(kept_.occluders_, {}, {&scene}, &StageTimes::occlusion, "finding hollows",
-                  [&] { return Occluders(**scene); });
+    const Cull cull = plan_.settings.surface.cull;
+    return update(kept_.occluders_, cull, {&scene}, &StageTimes::occlusion, "finding hollows",
+                  [&] { return Occluders(**scene, cull); });
   }
 
   decltype(Stages::gbuffer_)& gbuffer() {

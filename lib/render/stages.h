@@ -54,7 +54,7 @@ class Stages {
   Kept<Nothing, gl::DeviceModel> deviceModel_;
   Kept<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene_;
   Kept<Nothing, Mipmaps> mipmaps_;
-  Kept<Nothing, Occluders> occluders_;
+  Kept<Cull, Occluders> occluders_;
   Kept<GeometryParams, gl::GBuffer> rasterised_;
   Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Rasterised with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw_;

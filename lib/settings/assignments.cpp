@@ -25,7 +25,7 @@ Assignments presetAssignments(Preset preset) {
               {"background", "#bfc5cd"}, {"color", "0.75,0.75,0.75"}, {"power", "1.3"},
               {"up", "guess"},           {"frame", "subject"},        {"cull", "material"},
               {"transparency", "true"},  {"texture-filter", "auto"},  {"kd-space", "auto"},
-              {"shadows", "true"}};
+              {"shadows", "true"},       {"plate", "first"}};
     case Preset::Textbook:
       return {{"samples", "64"},
               {"radius", "0.5"},
@@ -138,11 +138,11 @@ Assignments recordedAssignments(const Settings& settings) {
   return recordedAssignments(settings, settingsTable());
 }
 
-Assignments recipeAssignments(const Settings& settings) {
+Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
   const Settings implied = applied(presetAssignments(settings.run.preset));
-  Assignments assignments = recordedAssignments(settings);
+  Assignments assignments = recordedAssignments(settings, table);
   std::erase_if(assignments, [&](const Assignment& one) {
-    const Setting& setting = settingNamed(one.name);
+    const Setting& setting = *findSetting(one.name, table);
     return setting.isRecent && one.value == setting.format(implied);
   });
   return assignments;
@@ -164,7 +164,12 @@ std::string asFlag(const Assignment& assignment) {
   if (settingNamed(assignment.name).syntax.kind == ValueKind::Switch) {
     return syntax::onOff().parse(assignment.value) == true ? flag : flag + "=false";
   }
-  return flag + (assignment.value.starts_with('-') ? "=" : " ") + shellQuote(assignment.value);
+  const bool isRepeated = settingNamed(assignment.name).syntax.kind == ValueKind::Globs;
+  std::vector<std::string> words;
+  for (const std::string_view value :
+       isRepeated ? split(assignment.value, kGlobSeparator) : std::vector<std::string_view>{assignment.value})
+    words.push_back(flag + (value.starts_with('-') ? "=" : " ") + shellQuote(value));
+  return join(words, " ");
 }
 
 }  // namespace ssao

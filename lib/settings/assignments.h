@@ -44,7 +44,7 @@ Assignments recordedAssignments(const Settings& settings);
 Assignments recordedAssignments(const Settings& settings, const std::vector<Setting>& table);
 
 /// Those of them that a recipe spells out.
-Assignments recipeAssignments(const Settings& settings);
+Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table);
 
 /// The last assignment to each name, in the table's order.
 Assignments withoutOverridden(const Assignments& assignments);

@@ -17,8 +17,10 @@ std::string textOf(const Json& value) {
   if (value.is_boolean()) return value.dump();
   if (!value.is_array()) return formatNumber(value.get<double>());
   std::vector<std::string> pieces;
-  for (const Json& item : value) pieces.push_back(formatNumber(item.get<double>()));
-  return join(pieces, ",");
+  const bool holdsGlobs = !value.empty() && value[0].is_string();
+  for (const Json& item : value)
+    pieces.push_back(holdsGlobs ? item.get<std::string>() : formatNumber(item.get<double>()));
+  return join(pieces, holdsGlobs ? std::string{kGlobSeparator} : ",");
 }
 
 const std::string* valueOf(const Assignments& assignments, std::string_view name) {
@@ -47,6 +49,7 @@ Json toJson(const Assignment& assignment) {
   if (kind == ValueKind::Switch) return syntax::onOff().parse(assignment.value) == true;
   if (number && kind == ValueKind::Integer) return static_cast<std::int64_t>(*number);
   if (number && (kind == ValueKind::Number || kind == ValueKind::Length)) return *number;
+  if (kind == ValueKind::Globs && assignment.value != "none") return *syntax::globs().parse(assignment.value);
   if (kind == ValueKind::Tuple && assignment.value.find(',') != std::string::npos) {
     Json numbers = Json::array();
     for (const auto piece : split(assignment.value, ',')) numbers.push_back(parseNumber(piece).value_or(0));

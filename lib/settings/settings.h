@@ -77,6 +77,14 @@ struct Light {
   std::optional<double> range;
 };
 
+/// Which of a slicer project's plates to read.
+struct Plate {
+  static constexpr int kAll = 0;
+  static constexpr int kFirstInUse = -1;
+  int number = kAll;  ///< From 1, or one of those.
+  bool operator==(const Plate&) const = default;
+};
+
 struct OutputSettings {
   std::vector<Pass> passes{Pass::Lit};
   Size size{1280, 720};
@@ -84,6 +92,9 @@ struct OutputSettings {
   Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
   int quality = 90;
   bool normalize = false;
+  // This follows from the output's name.
+  bool hasHardAlpha =
+      false;  ///< A pixel will be either clear or solid, so it cannot hold the floor's shadow.
 };
 
 struct CameraSettings {
@@ -109,6 +120,8 @@ struct LoadSettings {
   Framing framing = Framing::All;
   bool transparency = false;
   KdSpace kdSpace = KdSpace::Linear;
+  std::vector<std::string> excluded = {};  ///< Globs.
+  Plate plate = {};
 
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.

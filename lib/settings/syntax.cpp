@@ -299,6 +299,35 @@ Syntax<std::filesystem::path> folder() {
           [](const std::filesystem::path& path) { return path.string(); }};
 }
 
+Syntax<std::vector<std::string>> globs() {
+  using Globs = std::vector<std::string>;
+  return {{ValueKind::Globs, "GLOB", "a name that may hold *, ? and [...], or none"},
+          [](std::string_view text) -> std::optional<Globs> {
+            const auto pieces = split(text, kGlobSeparator);
+            if (std::count(pieces.begin(), pieces.end(), "") > 0) return std::nullopt;
+            return text == "none" ? Globs() : Globs(pieces.begin(), pieces.end());
+          },
+          [](const Globs& globs) {
+            return globs.empty() ? "none" : join(globs, {&kGlobSeparator, 1});
+          }};
+}
+
+Syntax<Plate> plate() {
+  constexpr int kMostPlates = 1000;
+  return {
+      {ValueKind::Integer, "N|all", fmt::format("a whole number from 1 to {}, first, or all", kMostPlates)},
+      [](std::string_view text) -> std::optional<Plate> {
+        if (asciiLower(text) == "all") return Plate{Plate::kAll};
+        if (asciiLower(text) == "first") return Plate{Plate::kFirstInUse};
+        const auto number = integer(1, kMostPlates).parse(text);
+        return number ? std::optional(Plate{*number}) : std::nullopt;
+      },
+      [](const Plate& plate) -> std::string {
+        if (plate.number == Plate::kAll) return "all";
+        return plate.number == Plate::kFirstInUse ? "first" : std::to_string(plate.number);
+      }};
+}
+
 Syntax<std::string> environment() {
   Syntax<std::string> text = name("studio|overcast|FILE", "studio, overcast, an .hdr or .exr file");
   text.info.kind = ValueKind::Environment;

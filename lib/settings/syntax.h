@@ -23,6 +23,7 @@ enum class ValueKind {
   Tuple,
   Colour,
   Lights,
+  Globs,
   Passes,
   Size,
   Folder,
@@ -55,6 +56,8 @@ struct Syntax {
 
 /// Stands between the lights of one value, since each light holds commas.
 inline constexpr char kLightSeparator = '/';
+/// Stands between the globs of one value, since a name may hold any sign that can be typed.
+inline constexpr char kGlobSeparator = '\n';
 
 namespace syntax {
 
@@ -74,6 +77,8 @@ Syntax<std::vector<Light>> lights();
 /// It reads any pass, and offers those that are made in this way.
 Syntax<std::vector<Pass>> passes(PassInfo::Made made);
 Syntax<std::filesystem::path> folder();
+Syntax<std::vector<std::string>> globs();
+Syntax<Plate> plate();
 Syntax<std::string> environment();
 Syntax<std::string> name(std::string placeholder, std::string expected);
 

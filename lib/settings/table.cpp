@@ -123,6 +123,12 @@ void addScene(std::vector<Setting>& table) {
   load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
            "What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear")
       .isRecent = true;
+  load.add("exclude", &LoadSettings::excluded, globs(), Stage::Load,
+           "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more")
+      .isRecent = true;
+  load.add("plate", &LoadSettings::plate, plate(), Stage::Load,
+           "The plate of a slicer's project to read; first is the first that holds anything")
+      .isRecent = true;
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open materials and textures only inside this folder")
       .inRecipe = false;
@@ -223,12 +229,15 @@ void addBaking(std::vector<Setting>& table) {
       {"up", ""},
       {"normals", ""},
       {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
+      {"exclude", ""},
+      {"plate", ""},
       {"asset-root", ""},
       {"strict", ""}};
   for (const auto& [name, help] : shared) {
     Setting& row = table.emplace_back(settingNamed(name));
     if (!help.empty()) row.help = help;
     if (name == "size") row.group = "Baking";
+    if (name == "transparency") row.isRecent = false;  // The first bakes had it.
   }
 }
 

@@ -22,8 +22,8 @@ struct Setting {
   std::function<std::string(const Settings&)> format;
   bool inRecipe = true;  ///< False for what only guards a run, and has no say in the picture.
 
-  /// Added after version 1.0. A recipe leaves it out at its default, so that an old command gives the same
-  /// bytes.
+  /// Added after its table's first release. A recipe leaves it out at its default, so that an old command
+  /// gives the same bytes.
   bool isRecent = false;
 
   /// Whether it has a say in what is looked at, and not only in how well. A preset counts as the latter.

@@ -119,10 +119,11 @@ Assignment TomlFile::assignment(const std::string& name, const TomlValue& value)
   const bool listsLights = target.syntax.kind == ValueKind::Lights && value.kind == TomlValue::Kind::Array &&
                            (value.items.empty() || !parseNumber(value.items.front().text));
   std::string text;
-  if (listsLights) {
-    std::vector<std::string> lights;
-    for (const TomlValue& light : value.items) lights.push_back(withCommas(light));
-    text = lights.empty() ? "none" : join(lights, {&kLightSeparator, 1});
+  const bool listsGlobs = target.syntax.kind == ValueKind::Globs && value.kind == TomlValue::Kind::Array;
+  if (listsLights || listsGlobs) {
+    std::vector<std::string> items;
+    for (const TomlValue& item : value.items) items.push_back(withCommas(item));
+    text = items.empty() ? "none" : join(items, std::string{listsGlobs ? kGlobSeparator : kLightSeparator});
   } else {
     text = withCommas(value);
     const bool namesPanorama = target.syntax.kind == ValueKind::Environment && asciiLower(text) != "none" &&

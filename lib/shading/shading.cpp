@@ -84,7 +84,9 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   }
   for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);
   if (const auto& ground = camera.ground) {
-    shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), ground->reach);
+    // With next to no reach, all of it has faded out.
+    const float reach = shading.transparent && output.hasHardAlpha ? 1e-9F : ground->reach;
+    shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), reach);
   }
   shading.viewToOutput =
       geometryTransform(output.normalize ? placement.normalized() : placement, camera, pass, type);

@@ -139,7 +139,7 @@ class StudioShader {
   }
 
   [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const Surface& surface, const Openness& open) const {
-    const float distance = glm::distance(surface.position, camera_.ground->centre) / camera_.ground->reach;
+    const float distance = glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w;
     const float presence = 1 - glm::smoothstep(0.2F, 1.0F, distance);
     if (!shading_.groundIsCatcher && !shading_.transparent) {
       const Radiance light = radianceOf(surface, open);

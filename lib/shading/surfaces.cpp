@@ -15,7 +15,8 @@ Surfaces::Surfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbu
       lines_(geometry.camera),
       viewToModel_(glm::transpose(glm::dmat3(geometry.camera.view))),
       groundNormal_(geometry.camera.ground.value_or(Ground()).normal),
-      hasGlass_(hasGlass(scene.model())) {}
+      hasGlass_(hasGlass(scene.model())),
+      hasGround_(geometry.camera.ground) {}
 
 Surface Surfaces::placed(glm::ivec2 sample, float distance) const {
   const glm::vec3 direction = lines_.direction(sample);
@@ -50,8 +51,9 @@ void Surfaces::applyMaps(std::uint32_t triangle, const Footprint& weights, Surfa
   const glm::vec4 metal = paint_.mapAt(material, material.metalMap, triangle, weights);
   surface.metallic = material.metallic * metal.b;
   surface.roughness = std::min(material.roughness * metal.g, 1.0F);
-  // An emissive map that could not be read must not make all of the surface glow.
-  if (material.emissionMap.texture || material.emissionMap.name.empty())
+  // An emissive map that has no place on the surface must not make all of it glow.
+  if (material.emissionMap.name.empty() ||
+      (material.emissionMap.texture && !scene_.model().mesh.texcoords.empty()))
     surface.emission =
         material.emission * glm::vec3(paint_.mapAt(material, material.emissionMap, triangle, weights));
   if (material.normalMap.texture && !scene_.model().mesh.texcoords.empty())
@@ -97,47 +99,63 @@ float Surfaces::exactDistance(glm::ivec2 sample) const {
              : stored;
 }
 
-std::vector<Surface> Surfaces::glassAt(glm::ivec2 sample) const {
-  if (!hasGlass_) return {};
+std::vector<RayHit> Surfaces::glassHits(glm::ivec2 sample) const {
+  const float tolerance = scene_.model().placement.surfaceTolerance();
+  const float solidDistance = exactDistance(sample);
+  const std::uint32_t solid = gbuffer_.points.at(sample).triangle;
+  const Material* solidMaterial = scene_.isGround(solid) ? nullptr : &paint_.materialOf(solid);
   RayBatch rays;
   rays.origins.set(0, lines_.origin(sample));
   rays.directions.set(0, lines_.direction(sample));
   // A little farther, for a decal that lies on what is behind it.
   rays.lengths[0] =
-      std::min((exactDistance(sample) + lines_.nearDepth) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
+      std::min((solidDistance + lines_.nearDepth) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
   std::vector<RayHit> hits;
   static_cast<void>(scene_.firstHits(rays, [&](std::size_t /*lane*/, const RayHit& hit) {
     if (scene_.isGround(hit.triangle)) return false;
     const Material& material = paint_.materialOf(hit.triangle);
-    if (material.isGlass && (hit.isFront || !isCulled(material, cull_))) hits.push_back(hit);
+    // The floor has a shadow of its own, and the G-buffer has the solid parts of glass.
+    const bool isShownAlready = (material.isPaintedShadow && hasGround_) ||
+                                (&material == solidMaterial && solidDistance - hit.distance < tolerance);
+    if (material.isGlass && !isShownAlready && (hit.isFront || !isCulled(material, cull_)))
+      hits.push_back(hit);
     return false;
   }));
   std::sort(hits.begin(), hits.end(), [](const RayHit& a, const RayHit& b) {
     return std::pair(a.distance, a.triangle) > std::pair(b.distance, b.triangle);
   });
-  // A ray along an edge meets both of its triangles, and some exporters write every face twice.
-  hits.erase(std::unique(hits.begin(), hits.end(),
-                         [&](const RayHit& a, const RayHit& b) {
-                           return a.distance - b.distance < 2e-6F * (a.distance + lines_.nearDepth);
-                         }),
-             hits.end());
+  // A ray along an edge meets both of its triangles, and some exporters write every face twice. Of two that
+  // lie back to back, the one that faces the eye shows.
+  std::vector<RayHit> distinct;
+  for (const RayHit& hit : hits) {
+    RayHit* last = distinct.empty() ? nullptr : &distinct.back();
+    const bool isRepeat = last != nullptr && last->distance - hit.distance < tolerance &&
+                          (last->isFront != hit.isFront ||
+                           &paint_.materialOf(last->triangle) == &paint_.materialOf(hit.triangle));
+    if (!isRepeat) {
+      distinct.push_back(hit);
+    } else if (hit.isFront && !last->isFront) {
+      *last = hit;
+    }
+  }
+  return distinct;
+}
 
+std::vector<Surface> Surfaces::glassAt(glm::ivec2 sample) const {
+  if (!hasGlass_) return {};
   const Mesh& mesh = scene_.model().mesh;
   std::vector<Surface> panes;
-  for (const RayHit& hit : hits) {
+  for (const RayHit& hit : glassHits(sample)) {
     const Material& material = paint_.materialOf(hit.triangle);
     const Footprint weights = footprintOf(sample, hit);
-    if (material.cutOut() != nullptr && !mesh.texcoords.empty() &&
-        !paint_.isSolidAt(material, hit.triangle, weights, ditherRank(sample, hit.distance)))
-      continue;
+    const float opacity = paint_.opacityAt(material, hit.triangle, weights, ditherRank(sample, hit.distance));
+    if (opacity == 0) continue;
     Surface& pane = panes.emplace_back(placed(sample, hit.distance));
     const glm::vec3 normal = mesh.mix(mesh.normals, hit.triangle, hit.weights);
     pane.material = &material;
     pane.normal = normal * ((hit.isFront ? 1.0F : -1.0F) / std::max(glm::length(normal), 1e-6F));
     pane.colour = paint_.albedoAt(material, hit.triangle, weights);
-    pane.opacity = material.opacity;
-    if (material.alphaMode == AlphaMode::Blend)
-      pane.opacity *= paint_.mapAt(material, material.colourMap, hit.triangle, weights).a;
+    pane.opacity = opacity;
     applyMaps(hit.triangle, weights, pane);
     // MTL's roughness is ours to choose, and glass is smooth.
     if (!material.isLiteral) pane.roughness = 0.1F;

@@ -37,6 +37,8 @@ class Surfaces {
   [[nodiscard]] Surface placed(glm::ivec2 sample, float distance) const;
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
   [[nodiscard]] Footprint footprintOf(glm::ivec2 sample, const RayHit& hit) const;
+  /// The hits on glass, the farthest first.
+  [[nodiscard]] std::vector<RayHit> glassHits(glm::ivec2 sample) const;
   void applyMaps(std::uint32_t triangle, const Footprint& weights, Surface& surface) const;
   void bendNormal(std::uint32_t triangle, const Footprint& weights, Surface& surface) const;
 
@@ -48,6 +50,7 @@ class Surfaces {
   glm::mat3 viewToModel_;
   glm::vec3 groundNormal_;
   bool hasGlass_;
+  bool hasGround_;
 };
 
 }  // namespace ssao

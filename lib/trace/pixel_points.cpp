@@ -101,6 +101,7 @@ void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, co
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
         const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)}, step);
         if (points.empty()) continue;
+        occluders.liftAboveDoubles(points, radius);
         occluders.liftOutOfHollows(points, radius);
         task(points);
       }

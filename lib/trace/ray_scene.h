@@ -33,6 +33,10 @@ struct RayBatch {
   Vectors origins{};
   Vectors directions{};
   Lanes<float> lengths{};  ///< In multiples of the direction; 0 for a lane that is not in use.
+
+  // For rays that leave a surface.
+  Vectors facets{};    ///< Its triangle's normal.
+  float decalGap = 0;  ///< The most by which a decal may lie above it, as far as these rays can tell.
 };
 
 struct RayHit {

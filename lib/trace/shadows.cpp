@@ -109,6 +109,7 @@ void traceSkyShadows(const Occluders& occluders, std::span<const SurfacePoint> p
 std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
                                 const glm::vec3& light) {
   RayBatch rays;
+  rays.decalGap = std::numeric_limits<float>::max();
   std::uint32_t behind = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const glm::dvec3 way = light - points[i].origin;
@@ -118,6 +119,7 @@ std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const Surf
       continue;
     }
     rays.origins.set(i, points[i].origin);
+    rays.facets.set(i, points[i].facet);
     rays.directions.set(i, aboveFacet(way / distance, points[i]));
     rays.lengths[i] = static_cast<float>(0.9999 * distance);
   }

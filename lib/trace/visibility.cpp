@@ -6,7 +6,9 @@
 #include <glm/geometric.hpp>
 #include <limits>
 
+#include "mesh/opacity.h"
 #include "mesh/paint.h"
+#include "trace/hulls.h"
 #include "trace/ray_sampler.h"
 
 namespace ssao {
@@ -14,14 +16,13 @@ namespace {
 
 /// Glass stops the share of rays that it would take of the light. The choice goes by a fine grid in space,
 /// since the last bits of a hit differ between processors.
-bool glassStops(const Material& material, const glm::vec3& point) {
+bool glassStops(float opacity, float transmission, const glm::vec3& point) {
   constexpr float kClearest = 0.9F;
-  const float textured = material.opacity < 1 || material.transmission > 0 ? 1 : 0.5F;
+
   const glm::uvec3 cell(glm::ivec3(glm::floor(point * 2048.0F + 0.37F)));
   std::uint32_t noise = 0;
   for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;
-  return static_cast<float>(noise >> 8U) <
-         16777216 * textured * material.opacity * (1 - kClearest * material.transmission);
+  return static_cast<float>(noise >> 8U) < 16777216 * opacity * (1 - kClearest * transmission);
 }
 
 }  // namespace
@@ -41,21 +42,68 @@ double Occluders::clearanceOf(std::uint32_t triangle) const {
          (scene_.model().mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
 }
 
-Occluders::Occluders(const RayScene& scene) : scene_(scene), hollows_(scene.model().mesh) {
-  const Model& model = scene.model();
-  const bool hasHoles = hasCutOuts(model);
-  if (!hasHoles && !hasGlass(model)) return;
-  isSolid_ = [&scene, &model, hasHoles](std::size_t /*lane*/, const RayHit& hit) {
-    if (scene.isGround(hit.triangle)) return true;
-    const Material& material = model.materials[model.mesh.materialOf(hit.triangle)];
-    if (material.isGlass &&
-        !glassStops(material, model.mesh.mix(model.mesh.positions, hit.triangle, hit.weights)))
-      return false;
-    const TextureMap* cutOut = hasHoles ? material.cutOut() : nullptr;
-    return cutOut == nullptr ||
-           isSolidAt(*cutOut, model.mesh.mix(model.mesh.texcoords, hit.triangle, hit.weights),
-                     material.cutOff);
-  };
+Occluders::Occluders(const RayScene& scene, Cull cull)
+    : scene_(scene),
+      hollows_(scene.model().mesh),
+      hulls_(findHulls(scene, cull)),
+      stopsEveryRay_(hulls_.empty() && isOpaque(scene.model())) {}
+
+HitFilter Occluders::filterFor(const RayBatch& rays) const {
+  if (stopsEveryRay_) return {};
+  return [this, &rays](std::size_t lane, const RayHit& hit) { return stops(rays, lane, hit); };
+}
+
+float Occluders::gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+  constexpr float kParallel = 0.9F;  // Allows for the next facet of a coarse sphere.
+  const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
+  return std::abs(glm::dot(normal, rays.facets.at(lane))) >= kParallel
+             ? hit.distance * std::abs(glm::dot(normal, rays.directions.at(lane)))
+             : std::numeric_limits<float>::infinity();
+}
+
+bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+  constexpr float kDecalGapInTolerances = 10;
+  if (scene_.isGround(hit.triangle)) return true;
+  if (isHull(hit.triangle)) return false;
+  const Model& model = scene_.model();
+  const Mesh& mesh = model.mesh;
+  const Material& material = model.materials[mesh.materialOf(hit.triangle)];
+  if (material.isOpaque()) return true;
+  if (material.isPaintedShadow) return false;
+  const float opacity = opacityAt(mesh, material, hit.triangle, hit.weights, [&](const TextureMap& map) {
+    return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
+  });
+  if (opacity == 0 || gapTo(rays, lane, hit) <=
+                          std::min(rays.decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance()))
+    return false;
+  return !material.isGlass ||
+         glassStops(opacity, material.transmission, mesh.mix(mesh.positions, hit.triangle, hit.weights));
+}
+
+std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float radius) const {
+  constexpr int kMostCopies = 4;
+  RayBatch probes;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    probes.origins.set(i, points[i].origin);
+    probes.directions.set(i, points[i].facet);
+    if (!scene_.isGround(points[i].triangle))
+      probes.lengths[i] = std::min(scene_.model().placement.surfaceTolerance(), kDoubleGapInRadius * radius);
+  }
+  probes.facets = probes.directions;
+  std::uint32_t lifted = 0;
+  for (int copy = 0; copy < kMostCopies && probes.lengths != RayBatch::Lanes<float>{}; ++copy) {
+    const RayHits hits = scene_.firstHits(probes, {});
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const RayHit hit = hits.at(i);
+      const float left = std::exchange(probes.lengths[i], 0);
+      if (scene_.isGround(hit.triangle) || std::isinf(gapTo(probes, i, hit))) continue;
+      const float rise = hit.distance + static_cast<float>(clearanceOf(hit.triangle));
+      probes.origins.set(i, points[i].origin += points[i].facet * rise);
+      probes.lengths[i] = std::max(left - rise, 0.0F);
+      lifted |= 1U << i;
+    }
+  }
+  return lifted;
 }
 
 void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) const {
@@ -85,8 +133,10 @@ RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySample
   for (std::size_t i = 0; i < points.size(); ++i) {
     sampler.setLane(i, points[i].place, points[i].frame, points[i].facet);
     rays.origins.set(i, points[i].origin);
+    rays.facets.set(i, points[i].facet);
     rays.lengths[i] = length;
   }
+  rays.decalGap = kDecalGapInRadius * length;
   return rays;
 }
 

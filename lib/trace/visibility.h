@@ -22,28 +22,46 @@ struct SurfacePoint {
 /// Continuous over all normals but those near -z, so that neighbours' samples stay stratified.
 glm::mat3 frameAround(const glm::vec3& normal);
 
-/// What stands between a surface and its surroundings: a scene's triangles, less their cut-outs and some of
-/// their glass.
+/// What stands between a surface and its surroundings: a scene's triangles, as opaque as mesh/opacity.h says,
+/// but for outline hulls, painted shadows, and the decals on that surface itself.
 class Occluders {
  public:
-  /// `scene` must outlive it.
-  explicit Occluders(const RayScene& scene);
+  /// `scene` must outlive it. `cull` says which hulls the eye sees through.
+  Occluders(const RayScene& scene, Cull cull);
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
-  [[nodiscard]] RayHits firstHits(const RayBatch& rays) const { return scene_.firstHits(rays, isSolid_); }
-  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const { return scene_.blocked(rays, isSolid_); }
+  [[nodiscard]] bool isHull(std::size_t triangle) const {
+    return triangle < hulls_.size() && hulls_[triangle];
+  }
+  [[nodiscard]] RayHits firstHits(const RayBatch& rays) const {
+    return scene_.firstHits(rays, filterFor(rays));
+  }
+  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const {
+    return scene_.blocked(rays, filterFor(rays));
+  }
 
   /// How far a ray must start from a triangle so as not to meet that, or another in its plane.
   [[nodiscard]] double clearanceOf(std::uint32_t triangle) const;
+
+  /// Raises up to a batch of points above the faces that are one surface with theirs. Bit i is set if point i
+  /// moved.
+  std::uint32_t liftAboveDoubles(std::span<SurfacePoint> points, float radius) const;
 
   /// Raises up to a batch of points onto the smooth surface that their mesh stands for, by a share of the
   /// radius at most.
   void liftOutOfHollows(std::span<SurfacePoint> points, float radius) const;
 
  private:
+  [[nodiscard]] HitFilter filterFor(const RayBatch& rays) const;
+  [[nodiscard]] bool stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
+  /// How far above the ray's start the triangle's plane lies; infinite unless that is parallel to the ray's
+  /// facet.
+  [[nodiscard]] float gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
+
   const RayScene& scene_;
   Hollows hollows_;
-  HitFilter isSolid_;
+  std::vector<bool> hulls_;
+  bool stopsEveryRay_;
 };
 
 struct VisibilityParams {
@@ -52,6 +70,11 @@ struct VisibilityParams {
   std::uint32_t seed = 1;
   bool operator==(const VisibilityParams&) const = default;
 };
+
+/// As shares of the radius: the widest gap that counts as none, between doubled faces and under a decal. In a
+/// large scene that is seen from close by, they keep real gaps dark.
+inline constexpr float kDoubleGapInRadius = 0.02F;
+inline constexpr float kDecalGapInRadius = 0.1F;
 
 /// A ray for each of up to a batch of points, for `sampler` to aim.
 RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler);

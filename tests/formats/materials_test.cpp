@@ -114,7 +114,7 @@ TEST_F(Materials, CutOutsComeFromAlphaOrMapDButNeverTakeAll) {
        {"map_d mask.png", "map_d alpha.png", "map_Kd alpha.png", "map_Kd alpha.png\nmap_d absent.png"}) {
     const Material cut = material(line);
     ASSERT_NE(cut.cutOut(), nullptr) << line;
-    EXPECT_TRUE(!isSolidAt(*cut.cutOut(), {0.25, 0.5}) && isSolidAt(*cut.cutOut(), {-0.25, 0.5}));
+    EXPECT_TRUE(alphaAt(*cut.cutOut(), {0.25, 0.5}) < 0.5F && alphaAt(*cut.cutOut(), {-0.25, 0.5}) >= 0.5F);
     const Image depth =
         render(load("newmtl a\n"s + line), "pass=depth eye=0.5,0.5,0.5 target=0.5,0.5,0 fov=90 size=4x4");
     EXPECT_TRUE(valueAt(depth, 1, 1) == 0 && valueAt(depth, 2, 1) > 0) << line;

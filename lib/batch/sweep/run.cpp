@@ -134,7 +134,7 @@ class SweepRunner {
     std::vector<Image> images(shots.size());
     std::transform(shots.begin(), shots.end(), images.begin(), render);
     if (reference != nullptr)
-      result.error = compare(*reference, render({&plan, Pass::Ao, "unwritten.exr"})).rmse / 255;
+      result.error = compare(*reference, render({&plan, Pass::Ao, {}, SampleType::Float})).rmse / 255;
     return images;
   }
 

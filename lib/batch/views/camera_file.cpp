@@ -9,6 +9,7 @@
 #include "base/encoding.h"
 #include "base/read_file.h"
 #include "batch/names.h"
+#include "image/decode.h"
 #include "image/image_file.h"
 #include "settings/syntax.h"
 #include "ssao/error.h"
@@ -66,6 +67,7 @@ class Frame {
 
   [[nodiscard]] Pose pose() const {
     const Value* rows = find("transform_matrix");
+    if (rows == nullptr) rows = find("transform_matrix_start");  // Of a rolling shutter.
     const auto isRow = [](const Value& row) { return row.is_array() && row.size() == 4; };
     if (rows == nullptr || !rows->is_array() || rows->size() < 3 || rows->size() > 4 ||
         !std::all_of(rows->begin(), rows->end(), isRow))
@@ -90,16 +92,27 @@ class Frame {
   [[nodiscard]] bool isOrthographic() const {
     static const std::set<std::string> kPerspective = {
         "", "OPENCV", "FULL_OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "RADIAL", "SIMPLE_RADIAL"};
-    const std::string model = isSet("is_fisheye")                            ? "fisheye"
-                              : isSet("latlong") || isSet("equirectangular") ? "panorama"
-                                                                             : text("camera_model");
+    std::string model = text("camera_model");
+    // instant-ngp's keys. Its orthographic lens has no scale in the model's units.
+    for (const auto& [key, lens] : {std::pair{"is_fisheye", "fisheye"},
+                                    {"latlong", "panorama"},
+                                    {"equirectangular", "panorama"},
+                                    {"orthographic", "orthographic, as instant-ngp has it"}}) {
+      if (isSet(key)) model = lens;
+    }
+    if (find("ftheta_p0") != nullptr) model = "f-theta (ftheta)";
     if (model != "ORTHOPHOTO" && !kPerspective.contains(model))
-      throw Fault{fmt::format("its camera is '{}', and only pinhole and orthographic ones can be rendered",
+      throw Fault{fmt::format("its camera is '{}', and only PINHOLE and ORTHOPHOTO ones can be rendered",
                               excerpt(model))};
     return model == "ORTHOPHOTO";
   }
 
   [[nodiscard]] bool hasDistortion() const {
+    const Value* list = find("distortion_params");
+    if (list != nullptr && std::any_of(list->begin(), list->end(), [](const Value& one) {
+          return numberOf(one, "distortion_params") != 0;
+        }))
+      return true;
     const auto keys = {"k1", "k2", "k3", "k4", "p1", "p2"};
     return std::any_of(keys.begin(), keys.end(),
                        [&](const char* key) { return number(key).value_or(0) != 0; });
@@ -107,21 +120,33 @@ class Frame {
 
   /// For an image of this size.
   [[nodiscard]] Intrinsics intrinsics(double width, double height) const {
-    const auto focal = [&](const char* length, const char* angle, double side) {
-      const auto radians = number(angle);
-      if (number(length) || !radians) return number(length);
-      if (*radians <= 0 || *radians >= std::numbers::pi)
-        throw Fault{fmt::format("its {} is no angle in radians", angle)};
-      return std::optional(side / 2 / std::tan(*radians / 2));
-    };
-    const auto across = focal("fl_x", "camera_angle_x", width);
-    const auto down = focal("fl_y", "camera_angle_y", height);
-    if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x"};
+    // A frame that has any key for a focal length takes none from the top.
+    const auto keys = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y", "x_fov", "y_fov"};
+    const Frame alone(own_, own_);
+    const Frame& lens =
+        std::any_of(keys.begin(), keys.end(), [&](const char* key) { return alone.find(key) != nullptr; })
+            ? alone
+            : *this;
+    const auto across = lens.focalLength("fl_x", "camera_angle_x", "x_fov", width);
+    const auto down = lens.focalLength("fl_y", "camera_angle_y", "y_fov", height);
+    if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x nor x_fov"};
     return {across ? *across : *down, down ? *down : *across, number("cx").value_or(width / 2),
             number("cy").value_or(height / 2)};
   }
 
  private:
+  /// From the first of these keys that it has: a length in pixels, and angles in radians and in degrees.
+  [[nodiscard]] std::optional<double> focalLength(const char* length, const char* radians,
+                                                  const char* degrees, double side) const {
+    if (number(length) || (!number(radians) && !number(degrees))) return number(length);
+    const bool inRadians = number(radians).has_value();
+    const double angle = inRadians ? *number(radians) : *number(degrees) * std::numbers::pi / 180;
+    if (angle <= 0 || angle >= std::numbers::pi)
+      throw Fault{fmt::format("its {} is no angle in {}", inRadians ? radians : degrees,
+                              inRadians ? "radians" : "degrees")};
+    return side / 2 / std::tan(angle / 2);
+  }
+
   const Value& own_;
   const Value& top_;
 };
@@ -158,11 +183,30 @@ class Reader {
       file_.warnings.emplace_back(warning);
   }
 
+  /// The first that exists, of those that instant-ngp tries.
+  static fs::path withExtension(const fs::path& file) {
+    for (const char* extension : {".png", ".jpg", ".jpeg", ".bmp", ".tga", ".exr", ""}) {
+      if (std::error_code ignored; fs::is_regular_file(file.native() + extension, ignored))
+        return file.native() + extension;
+    }
+    return file.native() + ".png";
+  }
+
+  static Image loadPhotograph(const fs::path& file) {
+    if (isImageName(file)) return loadImage(file);
+    try {
+      return decodeRgba(view(readFile(file, 2 * kGibibyte)));
+    } catch (const FileError& error) {
+      throw Fault{fmt::format("cannot read '{}': {}", file.string(), error.what())};
+    }
+  }
+
   void add(const Frame& frame) {
     fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
-    if (!photograph.empty() && !isImageName(photograph))
-      photograph += ".png";  // As in the first NeRF scenes.
-    file_.photographs.push_back(folder_ / photograph);
+    const bool lacksExtension =
+        !photograph.empty() && !isImageName(photograph);  // As in the first NeRF scenes.
+    file_.photographs.push_back(lacksExtension ? withExtension(folder_ / photograph) : folder_ / photograph);
+    if (lacksExtension) photograph += ".png";
     const bool isOrthographic = frame.isOrthographic();
     const Size own = sizeOf(frame);
     const Size size = size_.value_or(own);
@@ -200,7 +244,7 @@ class Reader {
       return *size;
     }
     if (std::error_code ignored; !photographSize_ && fs::is_regular_file(file_.photographs.back(), ignored)) {
-      const Image photograph = loadImage(file_.photographs.back());
+      const Image photograph = loadPhotograph(file_.photographs.back());
       photographSize_ = {photograph.width, photograph.height};
     }
     if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))

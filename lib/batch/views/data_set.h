@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/json.h"
+#include "batch/views/depth_file.h"
 #include "render/plan.h"
 
 namespace ssao {
@@ -13,19 +14,25 @@ inline constexpr const char* kTransformsFile = "transforms.json";
 class DataSet {
  public:
   /// From the folder. `format` is the extension of the passes that allow a choice.
-  static std::filesystem::path fileOf(const std::string& view, Pass pass, const std::string& format);
+  static std::filesystem::path fileOf(const std::string& view, Pass pass, const std::string& format,
+                                      DepthFormat depthFormat);
 
   /// Whether a pixel of this pass must be the one point at its centre, where a program will look for it.
   static bool needsOneSample(Pass pass);
 
-  explicit DataSet(std::string format) : format_(std::move(format)) {}
+  DataSet(std::string format, DepthFormat depthFormat)
+      : format_(std::move(format)), depthFormat_(depthFormat) {}
 
   void add(const std::string& view, const Model& model, const Plan& plan);
 
+  // These two need all views.
+  [[nodiscard]] DepthEncoding depthEncoding() const { return DepthEncoding::of(depthFormat_, farthest_); }
   [[nodiscard]] std::string transforms() const;
 
  private:
   std::string format_;
+  DepthFormat depthFormat_;
+  double farthest_ = 0;  ///< From a camera to a corner of the model's bounds.
   Json common_;
   std::vector<Json> lenses_;
   std::vector<Json> frames_;

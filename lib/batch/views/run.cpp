@@ -91,7 +91,7 @@ class ViewsRunner {
   }
 
   [[nodiscard]] fs::path fileFor(const fs::path& output, const std::string& view, Pass pass) const {
-    return isAnimated_ ? output : output / DataSet::fileOf(view, pass, spec_.imageFormat);
+    return isAnimated_ ? output : output / DataSet::fileOf(view, pass, spec_.imageFormat, spec_.depthFormat);
   }
 
   void runScene() {
@@ -101,8 +101,10 @@ class ViewsRunner {
     job.warnings = model_->warnings;
     views_ = spec_.cameras.empty() ? spec_.spread.around(*model_, settings_) : spec_.cameras;
     plans_.clear();
-    for (const Viewpoint& view : views_)
+    for (const Viewpoint& view : views_) {
       plans_.push_back(makePlan(*model_, buildSettings(spec_.base + view.camera)));
+      plans_.back().settings.output.hasHardAlpha = extensionOf(spec_.output) == ".gif";
+    }
     job.resolved = plans_[0].resolved;
     job.hints = plans_[0].hints;
     for (const Pass pass : settings_.output.passes) {
@@ -117,6 +119,8 @@ class ViewsRunner {
   Image render(const Shot& shot) {
     Rendering rendering = cells_.render(result_.job.scene, model_, shot);
     result_.job.times += rendering.times;
+    // One view may well show a flat model edge-on, so the first speaks for all.
+    if (shot.plan == plans_.data()) result_.job.addHints(rendering.hints);
     return std::move(rendering.image);
   }
 
@@ -167,9 +171,16 @@ class ViewsRunner {
   }
 
   void fillFolder() {
-    DataSet set(spec_.imageFormat);
+    DataSet set(spec_.imageFormat, spec_.depthFormat);
     for (std::size_t i = 0; i < plans_.size(); ++i) set.add(views_[i].name, *model_, plans_[i]);
     const std::string transforms = set.transforms();
+    depth_ = set.depthEncoding();
+    if (depth_.format == DepthFormat::Png16 && depth_.factor != DepthEncoding::kUsualFactor) {
+      result_.job.hints.push_back(
+          fmt::format("its depths are in steps of {0}, so that they fit 16 bits; give nerfstudio "
+                      "--depth-unit-scale-factor {0}",
+                      formatNumber(depth_.factor)));
+    }
     // A transforms.json must never stand beside the images of other cameras, even after a kill.
     const fs::path file = result_.folder / kTransformsFile;
     std::string earlier;
@@ -208,10 +219,23 @@ class ViewsRunner {
     return shots;
   }
 
+  /// Takes the shot of depths out, unless that is an image like the others. Gives its file's name and bytes.
+  std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<Shot>& shots) {
+    const auto found =
+        std::find_if(shots.begin(), shots.end(), [](const Shot& shot) { return shot.pass == Pass::Depth; });
+    if (found == shots.end() || depth_.format == DepthFormat::Exr) return std::nullopt;
+    const Shot shot = {found->plan, found->pass, found->file, SampleType::Float};
+    shots.erase(found);
+    return std::pair(shot.file, depth_.encode(render(shot)));
+  }
+
   /// Another shard may have had another device.
   bool isDoneElsewhere(std::size_t index) {
     std::optional<Plan> exact;
-    const std::vector<Shot> shots = shotsOf(index, exact);
+    std::vector<Shot> shots = shotsOf(index, exact);
+    if (const auto depth = renderEncodedDepth(shots);
+        depth && !holdsDepths(depth->first, depth->second, false))
+      return false;
     const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
     for (std::size_t i = 0; i < shots.size(); ++i) {
       std::optional<Recipe> stored;
@@ -227,16 +251,20 @@ class ViewsRunner {
   void runView(std::size_t index) {
     std::optional<Plan> exact;
     std::vector<Shot> shots = shotsOf(index, exact);
-    if (cells_.canKeep(*model_, shots)) return advance(index, result_.kept);
+    auto depth = renderEncodedDepth(shots);
+    if (cells_.canKeep(*model_, shots) && (!depth || holdsDepths(depth->first, depth->second, true)))
+      return advance(index, result_.kept);
     // Those that share a G-buffer go together.
     std::stable_partition(shots.begin(), shots.end(),
                           [&](const Shot& shot) { return shot.plan == &plans_[index]; });
     std::vector<std::pair<Image, fs::path>> images;
     images.reserve(shots.size());
     for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
-    cells_.writes().submit([images = std::move(images), quality = settings_.output.quality] {
-      for (const auto& [image, file] : images) saveImage(image, file, quality);
-    });
+    cells_.writes().submit(
+        [images = std::move(images), depth = std::move(depth), quality = settings_.output.quality] {
+          for (const auto& [image, file] : images) saveImage(image, file, quality);
+          if (depth) writeFile(depth->first, depth->second);
+        });
     advance(index, result_.rendered);
   }
 
@@ -255,6 +283,7 @@ class ViewsRunner {
   std::shared_ptr<const Model> model_;
   std::vector<Viewpoint> views_;
   std::vector<Plan> plans_;
+  DepthEncoding depth_;
 
   CellRunner cells_;
 };

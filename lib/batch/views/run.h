@@ -2,6 +2,7 @@
 
 #include "batch/cell_runner.h"
 #include "batch/scene_job.h"
+#include "batch/views/depth_file.h"
 #include "batch/views/viewpoints.h"
 
 namespace ssao {
@@ -14,6 +15,7 @@ struct ViewsSpec {
   std::vector<Viewpoint> cameras;  ///< If there are any, they take the place of the spread.
   double framesPerSecond = 12;
   std::string imageFormat = "png";
+  DepthFormat depthFormat = DepthFormat::Exr;
 
   [[nodiscard]] std::size_t count() const { return cameras.empty() ? spread.count : cameras.size(); }
 };

@@ -6,110 +6,125 @@
 
 #include "base/encoding.h"
 #include "base/srgb.h"
-#include "formats/3mf/slicers.h"
+#include "formats/3mf/build.h"
+#include "mesh/mesh_builder.h"
 
 namespace ssao::threemf {
 namespace {
 
-std::string findRoot(Package& package) {
-  std::string root;
-  if (package.has("_rels/.rels")) {
-    package.parseXml("_rels/.rels", {[&](std::string_view name, const Attributes& attributes) {
-                       if (name == "Relationship" && attributes["Type"].ends_with("/3dmodel") && root.empty())
-                         root = Package::keyOf(attributes["Target"]);
-                     }});
-  }
-  if (!package.has(root)) root = package.findEnding("3dmodel.model");
-  if (root.empty()) throw ReadError{"it seems to be a ZIP archive with no 3MF model in it; unpack it first"};
-  return root;
+glm::vec3 linearOf(glm::u8vec4 colour) {
+  return {srgbToLinear(colour.r / 255.0), srgbToLinear(colour.g / 255.0), srgbToLinear(colour.b / 255.0)};
 }
 
+/// Turns the items of a build into polygons and materials.
 class Assembler {
  public:
   Assembler(Package& package, const Reading& reading, Contents& contents)
-      : package_(package), reading_(reading), contents_(contents), out_(contents.polygons) {}
+      : package_(package),
+        reading_(reading),
+        contents_(contents),
+        out_(contents.polygons),
+        build_(package, reading, contents.warnings) {}
 
   void run() {
-    ModelPart& root = partNamed(findRoot(package_));
-    removeSlicerVolumes(package_, root);
-    glm::dvec3 total(0);
-    for (const Reference& item : root.build) total += sizeOf(item, 0);
-    checkModelSize(total.x, total.y, reading_);
-    if (total.z > kMaxInstances)
-      throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
-    if (total.x == 0) {
-      throw ReadError{
-          package_.findEnding(".gcode").empty()
-              ? "it is a 3MF file whose build has no triangles"
-              : "it is a sliced 3MF file, with G-code and no mesh; save the project from the slicer instead"};
-    }
-    for (const Reference& item : root.build) {
+    contents_.plateCount = build_.plateCount();
+    contents_.metresInUnit = build_.metresInUnit();
+    for (const Reference& item : build_.items()) {
       object_ = static_cast<std::uint32_t>(contents_.objectNames.size());
-      const std::string& name = objectOf(item).name;
+      const std::string& name = build_.objectOf(item).name;
       contents_.objectNames.push_back(name.empty() ? fmt::format("object {}", item.object) : name);
-      place(item, glm::dmat4(1));
+      build_.forEachMesh(
+          item, [this](const Placed& placed) { place(placed); },
+          [this](const Object& object) { return reading_.exclusions.match(object.name); });
     }
+    if (!out_.corners.normal.empty()) out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
     if (!out_.corners.colour.empty()) out_.corners.colour.resize(out_.corners.position.size(), kNoIndex);
     if (!out_.corners.texcoord.empty()) out_.corners.texcoord.resize(out_.corners.position.size(), kNoIndex);
   }
 
  private:
-  ModelPart& partNamed(const std::string& key) {
-    if (!parts_.contains(key)) parts_.emplace(key, readModelPart(package_, key, reading_, stored_));
-    return parts_.at(key);
-  }
-
-  const Object& objectOf(const Reference& reference) {
-    const auto& objects = partNamed(reference.part).objects;
-    const auto found = objects.find(reference.object);
-    if (found == objects.end())
-      throw ReadError{
-          fmt::format("its part '{}' has no object {}", excerpt(reference.part), reference.object)};
-    return found->second;
-  }
-
-  /// The triangles, vertices and instances that it expands to. Each object is visited once, however often it
-  /// is used.
-  glm::dvec3 sizeOf(const Reference& reference, std::size_t depth) {
-    const Object& object = objectOf(reference);
-    const auto [known, isNew] = sizes_.try_emplace(&object);
-    if (!isNew && !known->second)
-      throw ReadError{
-          fmt::format("object {} contains itself: its components form a cycle", reference.object)};
-    if (!isNew) return *known->second;
-    checkNesting(depth);
-    glm::dvec3 size(0, 0, 1);
-    if (!object.isSupport) {
-      size += glm::dvec3(object.triangles.size(), object.positions.size(), 0);
-      for (const Reference& component : object.components) size += sizeOf(component, depth + 1);
-    }
-    return *(known->second = size);
-  }
-
-  static void checkNesting(std::size_t depth) {
-    if (depth >= kMaxNesting)
-      throw ReadError{fmt::format("its components nest deeper than the limit of {}", kMaxNesting)};
-  }
-
-  void place(const Reference& reference, const glm::dmat4& outer, std::size_t depth = 0) {
-    checkNesting(depth);
-    const Object& object = objectOf(reference);
-    if (object.isSupport) return;
-    const glm::dmat4 transform = outer * reference.transform;
-    const ModelPart& part = partNamed(reference.part);
+  void place(const Placed& placed) {
     const auto first = static_cast<std::uint32_t>(out_.positions.size());
-    for (const glm::dvec3& position : object.positions)
-      out_.positions.push_back(finiteOrNan(transform * glm::dvec4(position, 1)));
-    const bool isMirrored = glm::determinant(transform) < 0;
-    for (Triangle triangle : object.triangles) {
+    for (const glm::dvec3& position : placed.object.positions)
+      out_.positions.push_back(finiteOrNan(placed.transform * glm::dvec4(position, 1)));
+    const bool isMirrored = glm::determinant(placed.transform) < 0;
+    if (build_.showsFilaments() && !placed.object.paintCodes.empty())
+      return placePieces(placed, first, isMirrored);
+    for (Triangle triangle : placed.object.triangles) {
+      if (isExcluded(placed.part, triangle)) continue;
       if (isMirrored) {
         std::swap(triangle.corners[1], triangle.corners[2]);
         std::swap(triangle.properties[1], triangle.properties[2]);
       }
-      out_.setState(reading_.settings.noMaterials ? 0 : paint(part, triangle), kSmoothingUnset, object_);
+      std::uint32_t material = 0;
+      if (!reading_.settings.noMaterials)
+        material = build_.showsFilaments() ? filamentMaterial(placed.filamentOf(triangle))
+                                           : paint(placed.part, triangle);
+      out_.setState(material, kSmoothingUnset, object_);
       for (const std::uint32_t corner : triangle.corners) out_.corners.position.push_back(first + corner);
     }
-    for (const Reference& component : object.components) place(component, transform, depth + 1);
+  }
+
+  /// The pieces take their normals from the whole triangles, so that paint does not change the shading.
+  void placePieces(const Placed& placed, std::uint32_t first, bool isMirrored) {
+    const PaintedMesh& mesh = build_.paintedMeshOf(placed.object);
+    const auto triangles = static_cast<double>(out_.faceCount() + mesh.pieces.size());
+    checkModelSize(triangles, 0, reading_);
+    checkExpansion(triangles, 0, static_cast<double>(reading_.fileBytes));
+    Buffer<glm::vec3> normals;
+    if (!mesh.midpoints.empty() && !reading_.settings.factsOnly) {
+      Polygons whole;
+      whole.positions.assign(out_.positions.begin() + first, out_.positions.end());
+      for (const Triangle& triangle : placed.object.triangles)
+        whole.corners.position.insert(whole.corners.position.end(), triangle.corners.begin(),
+                                      triangle.corners.end());
+      normals = cornerNormals(std::move(whole));
+    }
+    for (const auto& [a, b] : mesh.midpoints)
+      out_.positions.push_back((out_.positions[first + a] + out_.positions[first + b]) / 2.0);
+
+    // By filament, since each change of material costs as much as a triangle.
+    std::map<Filament, std::vector<const Piece*>> byFilament;
+    for (const Piece& piece : mesh.pieces) byFilament[placed.filamentOf(piece)].push_back(&piece);
+    for (const auto& [filament, pieces] : byFilament) {
+      out_.setState(filamentMaterial(filament), kSmoothingUnset, object_);
+      for (const Piece* piece : pieces) addPiece(*piece, first, isMirrored, normals);
+    }
+  }
+
+  void addPiece(const Piece& piece, std::uint32_t first, bool isMirrored, const Buffer<glm::vec3>& normals) {
+    for (const int corner : {0, isMirrored ? 2 : 1, isMirrored ? 1 : 2}) {
+      if (!normals.empty()) {
+        const glm::vec3* whole = &normals[std::size_t{3} * piece.triangle];
+        const glm::vec2 weights = piece.weights[corner];
+        out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
+        out_.corners.normal.push_back(static_cast<std::uint32_t>(out_.normals.size()));
+        out_.normals.push_back(
+            unitOrZero((1 - weights.x - weights.y) * whole[0] + weights.x * whole[1] + weights.y * whole[2]));
+      }
+      out_.corners.position.push_back(first + piece.corners[corner]);
+    }
+  }
+
+  /// By the name of its base material, which --no-materials would keep from the contents.
+  bool isExcluded(const ModelPart& part, const Triangle& triangle) {
+    if (reading_.exclusions.empty()) return false;
+    const PropertyGroup* group = groupOf(part, triangle.group);
+    if (group == nullptr || triangle.properties[0] >= group->names.size()) return false;
+    const std::string& name = group->names[triangle.properties[0]];
+    if (!excluded_.contains(&name)) excluded_[&name] = reading_.exclusions.match(name);
+    return excluded_[&name];
+  }
+
+  std::uint32_t filamentMaterial(Filament given) {
+    const Filament filament = build_.project().known(given);
+    const glm::u8vec4& colour = build_.project().colours[filament - 1];
+    const auto [known, isNew] = materials_.emplace(&colour, contents_.materials.size());
+    if (!isNew) return known->second;
+    Material& material = contents_.materials.emplace_back();
+    material.name = fmt::format("filament {}", filament);
+    if (colour.a > 0) material.diffuse = linearOf(colour);
+    return known->second;
   }
 
   static const PropertyGroup* groupOf(const ModelPart& part, std::uint32_t id) {
@@ -153,9 +168,7 @@ class Assembler {
     Material& material = contents_.materials.emplace_back();
     material.name =
         group.names[index].empty() ? fmt::format("material {}", known->second) : group.names[index];
-    if (colour.a > 0)
-      material.diffuse = {srgbToLinear(colour.r / 255.0), srgbToLinear(colour.g / 255.0),
-                          srgbToLinear(colour.b / 255.0)};
+    if (colour.a > 0) material.diffuse = linearOf(colour);
     return known->second;
   }
 
@@ -166,11 +179,14 @@ class Assembler {
     material.name = map.name;
     material.colourMap = map;
     material.alphaMode = AlphaMode::Opaque;
-    if (package_.has(map.name)) {
-      material.colourMap.embedded = std::make_shared<const std::string>(package_.read(map.name));
-    } else {
-      contents_.warnings.push_back(fmt::format("texture '{}' is not in the package", excerpt(map.name)));
+    const auto [image, isUnread] = images_.try_emplace(Package::keyOf(map.name));
+    try {
+      if (isUnread) image->second = std::make_shared<const std::string>(package_.read(map.name));
+    } catch (const ReadError&) {
+      contents_.warnings.push_back(fmt::format("texture '{}' is {}", excerpt(map.name),
+                                               package_.has(map.name) ? "damaged" : "not in the package"));
     }
+    material.colourMap.embedded = image->second;
     return known->second;
   }
 
@@ -178,9 +194,9 @@ class Assembler {
   const Reading& reading_;
   Contents& contents_;
   Polygons& out_;
-  std::map<std::string, ModelPart> parts_;
-  glm::dvec2 stored_{0};
-  std::map<const Object*, std::optional<glm::dvec3>> sizes_;  ///< Nothing while it is being worked out.
+  Build build_;
+  std::map<std::string, std::shared_ptr<const std::string>> images_;  ///< By key; null if it cannot be read.
+  std::map<const std::string*, bool> excluded_;
   std::map<const void*, std::uint32_t> materials_;
   std::map<const void*, std::uint32_t> starts_;  ///< Of each group's values among those of the polygons.
   std::uint32_t object_ = 0;

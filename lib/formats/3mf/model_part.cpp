@@ -21,18 +21,21 @@ glm::dmat4 readTransform(std::string_view text) {
   return matrix;
 }
 
-double readCoordinate(const Attributes& attributes, std::string_view name) {
-  if (attributes[name].empty()) throw ReadError{fmt::format("an element has no {}", name)};
-  return Words(attributes[name]).number();
+double readCoordinate(const Element& element, std::string_view name) {
+  if (element[name].empty()) throw ReadError{fmt::format("an element has no {}", name)};
+  return Words(element[name]).number();
 }
 
-/// "#RRGGBB", with or without alpha. Anything else is no colour.
-glm::u8vec4 readColour(std::string_view text) {
-  std::uint32_t value = 0;
-  if (text.size() < 7 || text[0] != '#' ||
-      std::from_chars(&text[1], &text[1] + 6, value, 16).ptr != &text[1] + 6)
-    return glm::u8vec4(0);
-  return {value >> 16U, value >> 8U & 255U, value & 255U, 255};
+double metresIn(std::string_view unit) {
+  static const std::map<std::string, double> kUnits = {
+      {"micron", 1e-6}, {"centimeter", 0.01}, {"inch", 0.0254}, {"foot", 0.3048}, {"meter", 1}};
+  const auto found = kUnits.find(asciiLower(trim(unit)));
+  return found != kUnits.end() ? found->second : ModelPart().metresInUnit;
+}
+
+/// The model can do without a texture coordinate.
+double readTexcoord(std::string_view text) {
+  return readNumber(trim(text)).value_or(0);
 }
 
 Wrap readTileStyle(std::string_view text) {
@@ -45,104 +48,117 @@ class PartParser {
   PartParser(const std::string& key, const Reading& reading, glm::dvec2& stored)
       : key_(key), reading_(reading), stored_(stored) {}
 
-  void onElement(std::string_view name, const Attributes& attributes) {
+  void onElement(const Element& element) {
+    const std::string_view name = element.name;
+    isInApplication_ = name == "metadata" && element["name"] == "Application";
     if (name == "vertex" && object_ != nullptr) {
       checkModelSize(stored_.x, ++stored_.y, reading_);
-      object_->positions.push_back({readCoordinate(attributes, "x"), readCoordinate(attributes, "y"),
-                                    readCoordinate(attributes, "z")});
+      object_->positions.push_back(
+          {readCoordinate(element, "x"), readCoordinate(element, "y"), readCoordinate(element, "z")});
     } else if (name == "triangle" && object_ != nullptr) {
-      addTriangle(attributes);
+      addTriangle(element);
     } else if (name == "object") {
-      beginObject(attributes);
+      beginObject(element);
     } else if (name == "component" && object_ != nullptr) {
-      object_->components.push_back(readReference(attributes));
+      object_->components.push_back(readReference(element));
     } else if (name == "item") {
-      part.build.push_back(readReference(attributes));
+      part.build.push_back(readReference(element));
     } else if (name == "model") {
-      refuseUnknownGeometry(attributes["requiredextensions"]);
+      refuseUnknownGeometry(element);
+      part.metresInUnit = metresIn(element["unit"]);
     } else if (name == "slicestack") {
       object_ = nullptr;  // Its vertices are those of flat outlines.
     } else {
-      onProperty(name, attributes);
+      onProperty(element);
     }
   }
 
+  void onText(std::string_view piece) {
+    constexpr std::size_t kLongest = 200;
+    if (isInApplication_ && part.application.size() < kLongest) part.application += piece.substr(0, kLongest);
+  }
+
   ModelPart part;
-  std::map<std::string, std::string, std::less<>> namespaces;
 
  private:
-  void refuseUnknownGeometry(std::string_view required) const {
-    Words prefixes(required);
+  static void refuseUnknownGeometry(const Element& model) {
+    Words prefixes(model["requiredextensions"]);
     for (std::string_view prefix = prefixes.next(); !prefix.empty(); prefix = prefixes.next()) {
-      const auto known = namespaces.find(prefix);
+      const std::string uri = asciiLower(model[prefix]);  // The attribute is xmlns:prefix.
       for (const char* kind :
            {"beamlattice", "boolean", "displacement", "volumetric", "implicit", "securecontent"}) {
-        if (known == namespaces.end() || asciiLower(known->second).find(kind) == std::string::npos) continue;
+        if (uri.find(kind) == std::string::npos) continue;
         throw ReadError{fmt::format("it needs 3MF's {} extension; export it as a plain mesh", kind)};
       }
     }
   }
 
-  void beginObject(const Attributes& attributes) {
-    object_ = &(part.objects[readIndex(attributes["id"])] = {});
-    object_->name = attributes["name"];
-    object_->isSupport = attributes["type"] == "support" || attributes["type"] == "solidsupport";
-    defaultGroup_ = readIndex(attributes["pid"]);
-    defaultProperty_ = readIndex(attributes["pindex"]);
+  void beginObject(const Element& element) {
+    object_ = &(part.objects[readIndex(element["id"])] = {});
+    object_->name = element["name"];
+    object_->isSupport = element["type"] == "support" || element["type"] == "solidsupport";
+    defaultGroup_ = readIndex(element["pid"]);
+    defaultProperty_ = readIndex(element["pindex"]);
   }
 
-  void addTriangle(const Attributes& attributes) {
+  void addTriangle(const Element& element) {
     checkModelSize(++stored_.x, stored_.y, reading_);
     const auto indexOr = [&](std::string_view name, std::uint32_t fallback) {
-      const std::uint32_t index = readIndex(attributes[name]);
+      const std::uint32_t index = readIndex(element[name]);
       return index == kNoIndex ? fallback : index;
     };
     const std::uint32_t first = indexOr("p1", defaultProperty_);
-    const Triangle triangle = {
-        {readIndex(attributes["v1"]), readIndex(attributes["v2"]), readIndex(attributes["v3"])},
-        indexOr("pid", defaultGroup_),
-        {first, indexOr("p2", first), indexOr("p3", first)}};
+    Triangle triangle = {{readIndex(element["v1"]), readIndex(element["v2"]), readIndex(element["v3"])},
+                         indexOr("pid", defaultGroup_),
+                         {first, indexOr("p2", first), indexOr("p3", first)}};
     for (const std::uint32_t corner : triangle.corners) {
       if (corner >= object_->positions.size())
         throw ReadError{fmt::format("a vertex index is out of range: the object has {} vertices",
                                     object_->positions.size())};
     }
+    for (const char* attribute : {"paint_color", "mmu_segmentation"}) {
+      const std::string_view code = reading_.settings.noMaterials ? "" : trim(element[attribute]);
+      if (code.empty()) continue;
+      triangle.paint = static_cast<std::uint32_t>(object_->paintCodes.size());
+      object_->paintCodes.emplace_back(code);
+    }
     object_->triangles.push_back(triangle);
   }
 
-  Reference readReference(const Attributes& attributes) {
+  Reference readReference(const Element& element) {
     if (++references_ > kMaxInstances)
       throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
-    const std::string_view path = attributes["path"];
-    return {path.empty() ? key_ : Package::keyOf(path), readIndex(attributes["objectid"]),
-            readTransform(attributes["transform"])};
+    const std::string_view path = element["path"];
+    return {path.empty() ? key_ : Package::keyOf(path), readIndex(element["objectid"]),
+            readTransform(element["transform"]),
+            element["printable"] != "0" && element["printable"] != "false"};
   }
 
-  void onProperty(std::string_view name, const Attributes& attributes) {
+  void onProperty(const Element& element) {
     using Kind = PropertyGroup::Kind;
+    const std::string_view name = element.name;
     const auto begin = [&](Kind kind, std::string_view source) {
-      group_ = &(part.groups[readIndex(attributes["id"])] = {kind});
+      group_ = &(part.groups[readIndex(element["id"])] = {kind});
       group_->source = readIndex(Words(source).next());
     };
     if (name == "basematerials") begin(Kind::BaseMaterials, "");
     if (name == "colorgroup") begin(Kind::Colours, "");
-    if (name == "texture2dgroup") begin(Kind::Texcoords, attributes["texid"]);
-    if (name == "multiproperties") begin(Kind::Layers, attributes["pids"]);
+    if (name == "texture2dgroup") begin(Kind::Texcoords, element["texid"]);
+    if (name == "multiproperties") begin(Kind::Layers, element["pids"]);
     if (name == "texture2d") {
-      TextureMap& map = part.textures[readIndex(attributes["id"])];
-      map.name = attributes["path"];
-      map.wrap = {readTileStyle(attributes["tilestyleu"]), readTileStyle(attributes["tilestylev"])};
-      map.isSharp = attributes["filter"] == "nearest";
+      TextureMap& map = part.textures[readIndex(element["id"])];
+      map.name = element["path"];
+      map.wrap = {readTileStyle(element["tilestyleu"]), readTileStyle(element["tilestylev"])};
+      map.isSharp = element["filter"] == "nearest";
     }
     if (group_ == nullptr) return;
     if (name == "base" || name == "color") {
-      group_->colours.push_back(readColour(attributes[name == "base" ? "displaycolor" : "color"]));
-      group_->names.emplace_back(attributes["name"]);
+      group_->colours.push_back(readColour(element[name == "base" ? "displaycolor" : "color"]));
+      group_->names.emplace_back(element["name"]);
     }
     if (name == "tex2coord")
-      group_->texcoords.push_back(
-          saneOrZero({readCoordinate(attributes, "u"), readCoordinate(attributes, "v")}));
-    if (name == "multi") group_->indices.push_back(readIndex(Words(attributes["pindices"]).next()));
+      group_->texcoords.push_back(saneOrZero({readTexcoord(element["u"]), readTexcoord(element["v"])}));
+    if (name == "multi") group_->indices.push_back(readIndex(Words(element["pindices"]).next()));
   }
 
   const std::string& key_;
@@ -153,6 +169,7 @@ class PartParser {
   std::uint32_t defaultGroup_ = kNoIndex;
   std::uint32_t defaultProperty_ = kNoIndex;
   std::size_t references_ = 0;
+  bool isInApplication_ = false;
 };
 
 }  // namespace
@@ -162,17 +179,22 @@ std::uint32_t readIndex(std::string_view text) {
   text = trim(text);
   std::uint32_t index = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), index);
-  if (error != std::errc() || end != text.data() + text.size())
-    throw ReadError{fmt::format("'{}' is not an index", excerpt(text))};
-  return index;
+  return error == std::errc() && end == text.data() + text.size() ? index : kNoIndex;
+}
+
+glm::u8vec4 readColour(std::string_view text) {
+  std::uint32_t value = 0;
+  if (text.size() < 7 || text[0] != '#' ||
+      std::from_chars(&text[1], &text[1] + 6, value, 16).ptr != &text[1] + 6)
+    return glm::u8vec4(0);
+  return {value >> 16U, value >> 8U & 255U, value & 255U, 255};
 }
 
 ModelPart readModelPart(Package& package, const std::string& key, const Reading& reading,
                         glm::dvec2& stored) {
   PartParser parser(key, reading, stored);
-  package.parseXml(
-      key, {[&](std::string_view name, const Attributes& attributes) { parser.onElement(name, attributes); },
-            [&](std::string_view prefix, std::string_view uri) { parser.namespaces.emplace(prefix, uri); }});
+  package.parseXml(key, {[&](const Element& element) { parser.onElement(element); },
+                         [&](std::string_view piece) { parser.onText(piece); }});
   return std::move(parser.part);
 }
 

@@ -8,17 +8,24 @@
 
 namespace ssao::threemf {
 
+/// A slicer's filament, from 1. 0 leaves the choice to the whole that it is a part of.
+using Filament = std::uint16_t;
+
 /// A component of an object, or an item of the build.
 struct Reference {
   std::string part;  ///< The key of the part that has the object.
   std::uint32_t object = 0;
   glm::dmat4 transform{1};
+  bool isPrintable = true;
+  Filament filament = 0;
 };
 
 struct Triangle {
   std::array<std::uint32_t, 3> corners;
   std::uint32_t group;                      ///< Of its properties; or kNoIndex.
   std::array<std::uint32_t, 3> properties;  ///< In that group, for each corner.
+  std::uint32_t paint = kNoIndex;           ///< Among its object's codes.
+  Filament filament = 0;
 };
 
 struct Object {
@@ -27,6 +34,8 @@ struct Object {
   std::vector<glm::dvec3> positions;
   std::vector<Triangle> triangles;
   std::vector<Reference> components;
+  std::vector<std::string> paintCodes;
+  Filament filament = 0;
 };
 
 struct PropertyGroup {
@@ -46,12 +55,17 @@ struct ModelPart {
   std::map<std::uint32_t, PropertyGroup> groups;
   std::map<std::uint32_t, TextureMap> textures;  ///< Each has the name of its part.
   std::vector<Reference> build;
+  double metresInUnit = 0.001;
+  std::string application;  ///< The program that wrote it.
 };
 
 /// `stored` counts the triangles and vertices of all parts so far. Throws ReadError.
 ModelPart readModelPart(Package& package, const std::string& key, const Reading& reading, glm::dvec2& stored);
 
-/// kNoIndex for an empty text. Throws ReadError.
+/// kNoIndex for a text that is none.
 std::uint32_t readIndex(std::string_view text);
+
+/// "#RRGGBB", with or without alpha. Anything else is no colour, and has an alpha of 0.
+glm::u8vec4 readColour(std::string_view text);
 
 }  // namespace ssao::threemf

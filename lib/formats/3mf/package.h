@@ -1,58 +1,41 @@
 #pragma once
 
-#include <functional>
+#include <cstdint>
 #include <map>
-#include <memory>
 #include <string>
-#include <string_view>
+
+#include "formats/3mf/xml.h"
+
+struct zip;
 
 namespace ssao::threemf {
 
-/// The attributes of an XML element, by their names without any namespace.
-class Attributes {
- public:
-  explicit Attributes(const char** pairs) : pairs_(pairs) {}
-
-  /// Empty if it is absent.
-  [[nodiscard]] std::string_view operator[](std::string_view name) const;
-
- private:
-  const char** pairs_;
-};
-
-struct XmlHandler {
-  /// Called as each element opens, with its name without any namespace.
-  std::function<void(std::string_view name, const Attributes&)> onElement;
-  std::function<void(std::string_view prefix, std::string_view uri)> onNamespace = {};
-};
-
-/// A ZIP archive in memory. Its faults, and those of its parts, are ReadErrors.
+/// A ZIP archive in memory. If it was made from a folder that holds the package, names count from that
+/// folder. Its faults, and those of its parts, are ReadErrors.
 class Package {
  public:
   /// `bytes` must outlive it.
   explicit Package(std::string_view bytes);
-  Package(const Package&) = delete;
-  Package& operator=(const Package&) = delete;
-  ~Package();
 
   /// Names match whatever their case, leading slash and percent-encoding.
   static std::string keyOf(std::string_view name);
 
-  [[nodiscard]] bool has(std::string_view name) const;
-
+  [[nodiscard]] bool has(std::string_view name) const { return entries_.contains(keyOf(name)); }
   /// The key of the first part whose name ends so; empty if there is none.
   [[nodiscard]] std::string findEnding(std::string_view ending) const;
 
   std::string read(std::string_view name);
-
   /// Parses a part as it is unpacked, so that it is never whole in memory.
   void parseXml(std::string_view name, const XmlHandler& handler);
 
  private:
+  void enterRootFolder();
   void unpack(std::string_view name, const std::function<void(std::string_view)>& take);
 
-  struct State;
-  std::unique_ptr<State> state_;
+  std::unique_ptr<zip, void (*)(zip*)> archive_;
+  std::map<std::string, std::uint64_t> entries_;  ///< Their indices, by key.
+  std::uint64_t mostUnpacked_;
+  std::uint64_t unpacked_ = 0;
 };
 
 }  // namespace ssao::threemf

@@ -1,92 +1,227 @@
 #include "formats/3mf/slicers.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "base/encoding.h"
+#include "base/text.h"
 
 namespace ssao::threemf {
 namespace {
 
 /// PrusaSlicer makes it a range of the object's triangles. Bambu Studio and OrcaSlicer make it a component.
 struct Volume {
-  std::uint32_t component;
-  std::uint32_t firstTriangle;
-  std::uint32_t lastTriangle;
-  bool isPrinted;
+  std::uint32_t component = kNoIndex;
+  std::uint32_t firstTriangle = kNoIndex;
+  std::uint32_t lastTriangle = kNoIndex;
+  bool isPrinted = true;
+  Filament filament = 0;
 };
 
 struct SlicedObject {
   std::string name;
+  Filament filament = 0;
   std::vector<Volume> volumes;
+};
+
+struct SlicedPlate {
+  std::uint32_t number = kNoIndex;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> instances;
 };
 
 bool isPrintedKind(std::string_view kind) {
   return kind.empty() || kind == "normal_part" || kind == "ModelPart";
 }
 
-std::map<std::uint32_t, SlicedObject> readSettings(Package& package, std::string_view file) {
-  std::map<std::uint32_t, SlicedObject> objects;
-  SlicedObject* object = nullptr;
-  package.parseXml(
-      file, {[&](std::string_view name, const Attributes& attributes) {
-        if (name == "object") object = &objects[readIndex(attributes["id"])];
-        if (name == "plate" || name == "assemble") object = nullptr;
-        if (object == nullptr) return;
-        if (name == "part" || name == "volume") {
-          object->volumes.push_back({readIndex(attributes["id"]), readIndex(attributes["firstid"]),
-                                     readIndex(attributes["lastid"]), isPrintedKind(attributes["subtype"])});
-        }
-        if (name != "metadata") return;
-        const std::string_view key = attributes["key"];
-        const std::string_view value = attributes["value"];
-        if (object->volumes.empty()) {
-          if (key == "name") object->name = value;
-        } else if (((key == "volume_type" || key == "part_type") && !isPrintedKind(value)) ||
-                   (key == "modifier" && value == "1")) {
-          object->volumes.back().isPrinted = false;
-        }
-      }});
-  return objects;
+Filament readFilament(std::string_view text) {
+  return trim(text).empty() ? 0 : static_cast<Filament>(std::min<std::uint32_t>(readIndex(text), UINT16_MAX));
 }
 
-void remove(const std::vector<Volume>& volumes, Object& object) {
-  // Two volumes may share a mesh, and so an id; then only their order tells them apart.
-  std::map<std::uint32_t, std::vector<bool>> printedById;
-  std::vector<std::pair<std::size_t, std::size_t>> ranges;
-  std::for_each(volumes.rbegin(), volumes.rend(), [&](const Volume& volume) {
-    printedById[volume.component].push_back(volume.isPrinted);
-    if (!volume.isPrinted && volume.firstTriangle != kNoIndex)
-      ranges.emplace_back(volume.firstTriangle, volume.lastTriangle + std::size_t{1});
-  });
-  std::vector<Reference> components;
-  for (Reference& component : object.components) {
-    std::vector<bool>& printed = printedById[component.object];
-    if (printed.empty() || printed.back()) components.push_back(std::move(component));
-    if (printed.size() > 1) printed.pop_back();
+/// The side file that describes the objects and the plates.
+class ModelSettings {
+ public:
+  ModelSettings(Package& package, std::string_view file) {
+    package.parseXml(file, {[this](const Element& element) { onElement(element); }});
   }
-  object.components = std::move(components);
 
-  std::sort(ranges.begin(), ranges.end(), std::greater());
+  std::map<std::uint32_t, SlicedObject> objects;
+  std::vector<SlicedPlate> plates;
+
+ private:
+  void onElement(const Element& element) {
+    path_.resize(element.depth - 1);
+    const std::string parent = path_.empty() ? "" : path_.back();
+    const std::string_view name = path_.emplace_back(element.name);
+    if (name == "object") object_ = &objects[readIndex(element["id"])];
+    if (name == "plate") plates.emplace_back();
+    if (name == "model_instance" && parent == "plate") plates.back().instances.emplace_back(kNoIndex, 0);
+    if ((name == "part" || name == "volume") && parent == "object") {
+      object_->volumes.push_back({readIndex(element["id"]), readIndex(element["firstid"]),
+                                  readIndex(element["lastid"]), isPrintedKind(element["subtype"])});
+    }
+    if (name == "metadata") onMetadata(parent, element["key"], element["value"]);
+  }
+
+  void onMetadata(std::string_view owner, std::string_view key, std::string_view value) {
+    if (owner == "object") {
+      if (key == "name") object_->name = value;
+      if (key == "extruder") object_->filament = readFilament(value);
+    } else if ((owner == "part" || owner == "volume") && object_ != nullptr && !object_->volumes.empty()) {
+      describe(object_->volumes.back(), key, value);
+    } else if (owner == "plate" && key == "plater_id") {
+      plates.back().number = readIndex(value);
+    } else if (owner == "model_instance" && !plates.empty() && !plates.back().instances.empty()) {
+      if (key == "object_id") plates.back().instances.back().first = readIndex(value);
+      if (key == "instance_id") plates.back().instances.back().second = readIndex(value);
+    }
+  }
+
+  static void describe(Volume& volume, std::string_view key, std::string_view value) {
+    if (key == "extruder") volume.filament = readFilament(value);
+    if (((key == "volume_type" || key == "part_type") && !isPrintedKind(value)) ||
+        (key == "modifier" && value == "1"))
+      volume.isPrinted = false;
+  }
+
+  std::vector<std::string> path_;  ///< The names of the open elements.
+  SlicedObject* object_ = nullptr;
+};
+
+void applyToComponents(const std::vector<Volume>& volumes, Object& object) {
+  // Two volumes may share a mesh, and so an id; then only their order tells them apart.
+  std::map<std::uint32_t, std::vector<Volume>> byId;
+  std::for_each(volumes.rbegin(), volumes.rend(),
+                [&](const Volume& volume) { byId[volume.component].push_back(volume); });
+  for (Reference& component : std::exchange(object.components, {})) {
+    std::vector<Volume>& left = byId[component.object];
+    const Volume volume = left.empty() ? Volume() : left.back();
+    if (left.size() > 1) left.pop_back();
+    component.filament = volume.filament;
+    if (volume.isPrinted) object.components.push_back(std::move(component));
+  }
+}
+
+void applyToTriangles(std::vector<Volume> volumes, Object& object) {
+  if (volumes.size() == 1 && volumes[0].firstTriangle == kNoIndex && object.components.empty() &&
+      volumes[0].filament != 0)
+    object.filament = volumes[0].filament;
+  std::erase_if(volumes, [](const Volume& volume) { return volume.firstTriangle == kNoIndex; });
+  std::sort(volumes.begin(), volumes.end(),
+            [](const Volume& a, const Volume& b) { return a.firstTriangle > b.firstTriangle; });
   std::size_t kept = 0;
   for (std::size_t i = 0; i < object.triangles.size(); ++i) {
-    while (!ranges.empty() && ranges.back().second <= i) ranges.pop_back();
-    if (ranges.empty() || i < ranges.back().first) object.triangles[kept++] = object.triangles[i];
+    while (!volumes.empty() && volumes.back().lastTriangle < i) volumes.pop_back();
+    const Volume volume = !volumes.empty() && volumes.back().firstTriangle <= i ? volumes.back() : Volume();
+    if (volume.isPrinted) (object.triangles[kept++] = object.triangles[i]).filament = volume.filament;
   }
   object.triangles.resize(kept);
 }
 
+void readModelSettings(Package& package, std::string_view file, ModelPart& root, Project& project) {
+  constexpr std::size_t kMostPlates = 1000;
+  const ModelSettings settings(package, file);
+  for (const auto& [id, sliced] : settings.objects) {
+    const auto found = root.objects.find(id);
+    if (found == root.objects.end()) continue;
+    Object& object = found->second;
+    if (!sliced.name.empty()) object.name = sliced.name;
+    object.filament = sliced.filament;
+    applyToTriangles(sliced.volumes, object);
+    applyToComponents(sliced.volumes, object);
+  }
+  for (const auto& [number, instances] : settings.plates) {
+    if (number == 0 || number > kMostPlates) continue;
+    project.plateCount = std::max<std::size_t>(project.plateCount, number);
+    for (const auto& instance : instances) project.plateOfInstance.emplace(instance, number);
+  }
+}
+
+/// Those of Bambu Studio and OrcaSlicer.
+void readJsonSettings(const std::string& text, Project& project) {
+  using Json = nlohmann::json;
+  const auto onlyColours = [](int depth, Json::parse_event_t event, const Json& value) {
+    return depth <= 2 && (event != Json::parse_event_t::key || value == "filament_colour");
+  };
+  const Json settings = Json::parse(toUtf8(text), onlyColours, false);
+  if (!settings.is_object()) throw ReadError{"its JSON is damaged"};
+  for (const Json& colour : settings.value("filament_colour", Json()))
+    project.colours.push_back(readColour(colour.is_string() ? colour.get<std::string>() : ""));
+}
+
+/// PrusaSlicer has had several beds since version 2.9.
+bool hasSeveralBeds(const std::string& application) {
+  constexpr std::string_view kName = "PrusaSlicer-";
+  const std::string_view name = trim(application);
+  const auto numbers = split(name.substr(name.starts_with(kName) ? kName.size() : name.size()), '.');
+  return numbers.size() >= 2 && std::pair(parseNumber(numbers[0]).value_or(0),
+                                          parseNumber(numbers[1]).value_or(0)) >= std::pair(2.0, 9.0);
+}
+
+/// PrusaSlicer's, as lines of "; key = value".
+void readIniSettings(const std::string& text, const ModelPart& root, Project& project) {
+  std::map<std::string_view, std::string_view> values;
+  for (const std::string_view line : split(text, '\n')) {
+    const std::size_t sign = line.find('=');
+    if (sign != std::string_view::npos && line.starts_with(';'))
+      values[trim(line.substr(1, sign - 1))] = trim(line.substr(sign + 1));
+  }
+  for (const char* key : {"filament_colour", "extruder_colour"}) {
+    const auto list = split(values[key], ';');
+    project.colours.resize(std::max(project.colours.size(), list.size()), glm::u8vec4(0));
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      if (const glm::u8vec4 colour = readColour(withoutQuotes(list[i])); colour.a > 0)
+        project.colours[i] = colour;
+    }
+  }
+  if (!hasSeveralBeds(root.application)) return;
+  for (const std::string_view corner : split(values["bed_shape"], ',')) {
+    const auto place = split(corner, 'x');
+    if (place.size() == 2 && parseNumber(place[0]) && parseNumber(place[1]))
+      project.firstBed.add({*parseNumber(place[0]), *parseNumber(place[1]), 0});
+  }
+}
+
 }  // namespace
 
-void removeSlicerVolumes(Package& package, ModelPart& root) {
-  for (const char* file : {"Metadata/model_settings.config", "Metadata/Slic3r_PE_model.config",
-                           "Metadata/SuperSlicer_model.config"}) {
-    if (!package.has(file)) continue;
-    for (const auto& [id, sliced] : readSettings(package, file)) {
-      const auto object = root.objects.find(id);
-      if (object == root.objects.end()) continue;
-      if (!sliced.name.empty()) object->second.name = sliced.name;
-      remove(sliced.volumes, object->second);
-    }
-    return;
+// As PrusaSlicer's MultipleBeds.cpp lays them out.
+std::size_t Project::bedAt(const glm::dvec3& point) const {
+  constexpr auto kGrid =
+      std::to_array<glm::dvec2>({{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 0}, {2, 1}, {0, 2}, {1, 2}, {2, 2}});
+  const glm::dvec2 size = firstBed.extent();
+  const glm::dvec2 step = size + std::min(0.3 * firstBed.diagonal(), 100.0);
+  for (std::size_t bed = 0; bed < kGrid.size(); ++bed) {
+    const glm::dvec2 local = glm::dvec2(point - firstBed.low) - kGrid[bed] * step;
+    if (local.x >= 0 && local.y >= 0 && local.x <= size.x && local.y <= size.y) return bed + 1;
   }
+  return 0;
+}
+
+Project readProject(Package& package, ModelPart& root, const Reading& reading,
+                    std::vector<std::string>& warnings) {
+  Project project;
+  const auto readFirstOf = [&](std::initializer_list<const char*> files,
+                               const std::function<void(const char*)>& read) {
+    const auto* file =
+        std::find_if(files.begin(), files.end(), [&](const char* name) { return package.has(name); });
+    try {
+      if (file != files.end()) read(*file);
+    } catch (const ReadError& error) {
+      const bool namesIt = error.cause.starts_with("its part");
+      warnings.push_back(fmt::format("a slicer's side file is left out: {}{}",
+                                     namesIt ? "" : fmt::format("'{}': ", *file), error.cause));
+    }
+  };
+  readFirstOf({"Metadata/model_settings.config", "Metadata/Slic3r_PE_model.config",
+               "Metadata/SuperSlicer_model.config"},
+              [&](const char* file) { readModelSettings(package, file, root, project); });
+  readFirstOf({"Metadata/Slic3r_PE.config", "Metadata/SuperSlicer.config"},
+              [&](const char* file) { readIniSettings(package.read(file), root, project); });
+  if (project.colours.empty() && !reading.settings.noMaterials)
+    readFirstOf({"Metadata/project_settings.config"},
+                [&](const char* file) { readJsonSettings(package.read(file), project); });
+  return project;
 }
 
 }  // namespace ssao::threemf

@@ -1,12 +1,37 @@
 #pragma once
 
 #include "formats/3mf/model_part.h"
+#include "mesh/box.h"
 
 namespace ssao::threemf {
 
-/// A slicer keeps its modifiers, negative volumes and support painting as ordinary meshes, and says only in a
-/// file of its own which they are. This takes them out of the package's first model part, and names the
-/// objects as the slicer does.
-void removeSlicerVolumes(Package& package, ModelPart& root);
+/// What Bambu Studio, OrcaSlicer or PrusaSlicer keeps in side files.
+struct Project {
+  std::vector<glm::u8vec4> colours;  ///< Of filament 1 first.
+
+  /// From an object's id, and the count of earlier items that name it, to the plate.
+  std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> plateOfInstance;
+  std::size_t plateCount = 0;  ///< Of that list.
+  Box firstBed;                ///< In place of that list, if the slicer has several beds.
+
+  /// No colour if there are no filaments.
+  [[nodiscard]] glm::u8vec4 colourOf(Filament filament) const {
+    return colours.empty() ? glm::u8vec4(0) : colours[known(filament) - 1];
+  }
+
+  /// The slicers take the first in place of none, or of one beyond their list.
+  [[nodiscard]] Filament known(Filament filament) const {
+    return filament == 0 || filament > colours.size() ? 1 : filament;
+  }
+
+  /// The number of the bed that holds a point; 0 for none.
+  [[nodiscard]] std::size_t bedAt(const glm::dvec3& point) const;
+};
+
+/// A slicer keeps its modifiers, negative volumes and support painting as ordinary meshes. This takes them
+/// out of the package's first model part, and gives the rest their names and filaments. A side file that
+/// cannot be read is a warning.
+Project readProject(Package& package, ModelPart& root, const Reading& reading,
+                    std::vector<std::string>& warnings);
 
 }  // namespace ssao::threemf

@@ -64,19 +64,27 @@ Buffer<Out> read(Document& document, const Value& accessor, std::size_t width) {
   const std::size_t count = sizeIn(accessor, "count");
   const std::size_t type = sizeIn(accessor, "componentType");
   checkModelSize(0, static_cast<double>(count), document.reading());
+  const Value& sparse = member(accessor, "sparse");
+  const std::size_t changes = sparse.is_null() ? 0 : sizeIn(sparse, "count");
+  Buffer<std::uint32_t> indices;
+  Buffer<Out> changed;
+  if (!sparse.is_null()) {
+    const Value& where = member(sparse, "indices");
+    indices = readStored<std::uint32_t>(document, where, sizeIn(where, "componentType"), changes, 1);
+    changed = readStored<Out>(document, member(sparse, "values"), type, changes, width);
+  }
   Buffer<Out> values;
   if (member(accessor, "bufferView").is_null()) {
+    // Zeros take no bytes. They make sense beside as many real values, as a morph target's do.
+    constexpr std::size_t kFew = 1024;
+    if (count > std::max({kFew, 2 * changes, document.largestStoredCount}))
+      throw ReadError{fmt::format("an accessor states {} elements, and has no data for them", count)};
     document.reserveUnpacked(static_cast<double>(count * width * sizeof(Out)));
     values.assign(count * width, 0);
   } else {
     values = readStored<Out>(document, accessor, type, count, width);
+    document.largestStoredCount = std::max(document.largestStoredCount, count);
   }
-  const Value& sparse = member(accessor, "sparse");
-  if (sparse.is_null()) return values;
-  const std::size_t changes = sizeIn(sparse, "count");
-  const Value& where = member(sparse, "indices");
-  const auto indices = readStored<std::uint32_t>(document, where, sizeIn(where, "componentType"), changes, 1);
-  const auto changed = readStored<Out>(document, member(sparse, "values"), type, changes, width);
   for (std::size_t i = 0; i < changes; ++i) {
     if (indices[i] >= count)
       throw ReadError{

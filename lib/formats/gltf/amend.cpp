@@ -22,7 +22,8 @@ Value& primitiveAt(Glb& glb, const Address& address) {
   return glb.json["meshes"][address.first]["primitives"][address.second];
 }
 
-void multiplyColours(Document& document, const Address& address, const BakedVertices& open, Glb& glb) {
+/// Gives the accessor of a primitive's colours times its occlusion.
+std::size_t addColours(Document& document, const Address& address, const BakedVertices& open, Glb& glb) {
   const Column old = Primitive(document, primitiveAt(document, address)).attribute("COLOR_0", 3);
   const std::size_t width = old.width == 4 ? 4 : 3;
   std::vector<float> colours(open.size() * width);
@@ -30,28 +31,48 @@ void multiplyColours(Document& document, const Address& address, const BakedVert
     const float stored = old.empty() ? 1 : old.values[i / width * old.width + i % width];
     colours[i] = (stored > 0 ? std::min(stored, 1.0F) : 0) * (i % width < 3 ? open[i / width].value() : 1);
   }
+  return glb.addAttribute(colours, width);
+}
+
+void setColours(const Address& address, std::size_t colours, Glb& glb) {
   Value& primitive = primitiveAt(glb, address);
-  primitive["attributes"]["COLOR_0"] = glb.addAttribute(colours, width);
+  primitive["attributes"]["COLOR_0"] = colours;
+  const std::size_t count = sizeIn(glb.json["accessors"][colours], "count");
   if (extension(primitive, "KHR_draco_mesh_compression").is_null()) return;
   // The new colours lie beside the compressed data, in the order and the number that it unpacks to.
   Value& packed = primitive["extensions"]["KHR_draco_mesh_compression"]["attributes"];
   packed.erase("COLOR_0");
   for (const auto& entry : packed.items()) {
     const Value& accessor = member(primitive["attributes"], entry.key());
-    if (!accessor.is_null()) glb.json["accessors"].at(asSize(accessor, "attributes"))["count"] = open.size();
+    if (!accessor.is_null()) glb.json["accessors"].at(asSize(accessor, "attributes"))["count"] = count;
   }
 }
 
 void addVertices(Document& document, const Model& model, const BakedVertices& baked, Glb& glb) {
   repack(document, {}, glb);
   std::map<Address, BakedVertices> primitives;
+  // Primitives that each took a few of the vertices that they share go on sharing them, and so their colours.
+  std::map<Value, Address> leaders;
+  std::map<Address, Address> leaderOf;
   for (const Instance& instance : model.origins.instances) {
-    BakedVertices& means = primitives[{instance.mesh, instance.primitive}];
-    means.resize(instance.vertexCount);
-    for (std::size_t i = 0; i < means.size(); ++i) means[i].add(baked[instance.firstVertex + i]);
+    Address address = {instance.mesh, instance.primitive};
+    if (instance.vertexCount == 0) continue;
+    if (!instance.taken.empty()) {
+      const Value& json = primitiveAt(document, address);
+      const Value vertices =
+          Value::array({member(json, "attributes"), extension(json, "KHR_draco_mesh_compression")});
+      address = leaderOf.emplace(address, leaders.emplace(vertices, address).first->second).first->second;
+    }
+    BakedVertices& means = primitives[address];
+    means.resize(instance.storedCount);
+    for (std::size_t i = 0; i < instance.vertexCount; ++i)
+      means[instance.storedIndex(i)].add(baked[instance.firstVertex + i]);
   }
-  for (const auto& [address, means] : primitives) {
-    if (!means.empty()) multiplyColours(document, address, means, glb);
+  for (const auto& [address, means] : primitives)
+    setColours(address, addColours(document, address, means, glb), glb);
+  for (const auto& [address, leader] : leaderOf) {
+    if (address != leader)
+      setColours(address, sizeIn(primitiveAt(glb, leader)["attributes"], "COLOR_0"), glb);
   }
 }
 
@@ -94,6 +115,7 @@ class MapAdder {
   };
 
   void findUsers(const Model& model) {
+    UvRanges ranges(document_);
     std::map<Address, std::optional<std::size_t>> maps;
     for (const Instance& instance : model.origins.instances)
       maps[{instance.mesh, instance.primitive}] = baked_.mapOfMaterial[instance.material];
@@ -103,7 +125,7 @@ class MapAdder {
         Value& primitive = primitiveAt(glb_, at);
         Wish wish;
         if (maps[at] && member(primitive, "attributes").contains(fmt::format("TEXCOORD_{}", baked_.uvSet)))
-          wish = {maps[at], rangeTransformOf(document_, primitiveAt(document_, at), baked_.uvSet)};
+          wish = {maps[at], ranges.transformOf(primitiveAt(document_, at), baked_.uvSet)};
         addUser(primitive, wish);
         if (extension(primitive, "KHR_materials_variants").is_null()) continue;
         for (Value& variant : primitive["extensions"]["KHR_materials_variants"]["mappings"])
@@ -118,6 +140,7 @@ class MapAdder {
       if (!defaultMaterial_) defaultMaterial_ = glb_.add("materials", Value::object());
       user["material"] = *defaultMaterial_;
     }
+    if (sizeIn(user, "material") >= member(glb_.json, "materials").size()) return;
     users_[sizeIn(user, "material")][wish].push_back(&user["material"]);
   }
 
@@ -197,7 +220,8 @@ class MapAdder {
 
 }  // namespace
 
-Amended amend(std::string_view bytes, const Reading& reading, const Model& model, const Bake& baked) {
+Amended amend(std::string_view bytes, const Reading& reading, const Amendment& amendment) {
+  const auto& [model, baked, output] = amendment;
   Document document(bytes, reading);
   Glb glb;
   glb.json = document.json();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <meshoptimizer.h>
+#include <set>
 
 #include "base/base64.h"
 #include "base/encoding.h"
@@ -139,6 +140,10 @@ std::vector<double> numbersIn(const Value& object, std::string_view key,
   return list.get<std::vector<double>>();
 }
 
+std::string nameOf(const Value& object) {
+  return member(object, "name").is_string() ? textIn(object, "name") : "";
+}
+
 bool isGltf(std::string_view bytes) {
   if (bytes.starts_with("glTF")) return !isWavefrontText(bytes);
   const std::string_view head = bytes.substr(0, 4096);
@@ -185,7 +190,38 @@ void Document::reserveUnpacked(double bytes) {
     throw ReadError{fmt::format("it unpacks to more than the limit of {:.3g} GiB", most / kGibibyte)};
 }
 
+void Document::warn(const std::string& warning) {
+  constexpr std::size_t kMostWarnings = 100;
+  if (warnings.size() < kMostWarnings && std::count(warnings.begin(), warnings.end(), warning) == 0)
+    warnings.push_back(warning);
+}
+
+double Document::storedBytes() const {
+  auto bytes = static_cast<double>(reading_.fileBytes);
+  std::set<std::filesystem::path> counted;
+  for (const Value& entry : member(json_, "buffers")) {
+    const Value& uri = member(entry, "uri");
+    std::string failure;
+    const auto file = uri.is_string() ? locate(uri.get<std::string>(), failure) : std::nullopt;
+    if (file && counted.insert(std::filesystem::canonical(*file)).second)
+      bytes += static_cast<double>(std::filesystem::file_size(*file));
+  }
+  return bytes;
+}
+
+bool Document::hasPlainData(const Value& view) const {
+  const std::size_t index = sizeIn(view, "buffer");
+  const Value& uri = member(item("buffers", index), "uri");
+  if (!uri.is_string())
+    return index == 0 && binaryChunk_ &&
+           sizeIn(view, "byteOffset", 0) + sizeIn(view, "byteLength") <= binaryChunk_->size();
+  std::string failure;
+  const auto& name = uri.get_ref<const std::string&>();
+  return name.starts_with("data:") || locate(name, failure);
+}
+
 std::string_view Document::buffer(std::size_t index) {
+  if (buffersInFiles_.contains(index)) return buffersInFiles_[index];
   const std::string uri = buffers_.contains(index) ? "" : textIn(item("buffers", index), "uri");
   if (const auto bytes = decodeDataUri(uri)) {
     buffers_[index].assign(bytes->begin(), bytes->end());
@@ -193,10 +229,14 @@ std::string_view Document::buffer(std::size_t index) {
     std::string failure;
     const auto file = locate(uri, failure);
     if (!file) throw ReadError{fmt::format("its buffer '{}' {}", excerpt(uri), failure)};
-    reserveUnpacked(static_cast<double>(std::filesystem::file_size(*file)));
-    buffers_[index] = readFile(files.emplace_back(*file), kMaxUnpackedBytes);
-    if (isLfsPointer(view(buffers_[index])))
+    FileBytes& stored = bufferFiles_[std::filesystem::canonical(*file)];
+    if (stored.empty()) {
+      reserveUnpacked(static_cast<double>(std::filesystem::file_size(*file)));
+      stored = readFile(files.emplace_back(*file), kMaxUnpackedBytes);
+    }
+    if (isLfsPointer(view(stored)))
       throw ReadError{fmt::format("its buffer '{}': {}", excerpt(uri), kLfsPointer)};
+    return buffersInFiles_[index] = view(stored);
   }
   if (buffers_.contains(index)) return view(buffers_[index]);
   if (!binaryChunk_) throw ReadError{fmt::format("its buffer {} has no data", index)};
@@ -219,8 +259,7 @@ std::string_view Document::slice(const Value& range) {
 std::string_view Document::bufferView(std::size_t index) {
   const Value& range = item("bufferViews", index);
   for (const char* name : kMeshoptExtensions) {
-    const bool hasPlainCopy = member(item("buffers", sizeIn(range, "buffer")), "uri").is_string();
-    if (extension(range, name).is_object() && (!hasPlainCopy || isRequired(json_, name)))
+    if (extension(range, name).is_object() && (isRequired(json_, name) || !hasPlainData(range)))
       return unpackMeshopt(index, extension(range, name), name);
   }
   return slice(range);
@@ -232,11 +271,16 @@ std::string_view Document::unpackMeshopt(std::size_t index, const Value& packing
   const std::size_t stride = sizeIn(packing, "byteStride");
   const std::string_view packed = slice(packing);
   reserveUnpacked(static_cast<double>(count) * static_cast<double>(stride));
+  constexpr double kDensestPacking = 1024;  // Two bits for 256 equal bytes.
+  if (static_cast<double>(count) * static_cast<double>(stride) >
+      kDensestPacking * static_cast<double>(packed.size()))
+    throw ReadError{
+        fmt::format("its {} data is damaged: {} bytes cannot hold {} elements", name, packed.size(), count)};
   Buffer<char> bytes(count * stride);
   if (!bytes.empty() && !decodeMeshopt(packing, packed, count, stride, bytes.data())) {
     throw ReadError{
         fmt::format("its {} data is damaged, or of a newer kind than this build's meshoptimizer reads; {}",
-                    name, kHowToConvert)};
+                    name, kHowToUnpackMeshopt)};
   }
   return view(unpackedViews_[index] = std::move(bytes));
 }

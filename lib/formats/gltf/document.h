@@ -26,6 +26,9 @@ double numberIn(const Value& object, std::string_view key, double fallback);
 std::string textIn(const Value& object, std::string_view key);
 std::vector<double> numbersIn(const Value& object, std::string_view key, const std::vector<double>& fallback);
 
+/// Empty if it has none, or one that is no text.
+std::string nameOf(const Value& object);
+
 bool isGltf(std::string_view bytes);
 
 /// The JSON of a file, and its binary data, which is read and unpacked when it is first asked for. Faults are
@@ -42,6 +45,11 @@ class Document {
   [[nodiscard]] const Value& item(std::string_view array, std::size_t index) const;
   [[nodiscard]] std::size_t count(std::string_view array) const { return member(json_, array).size(); }
 
+  /// Of the file, and of the files that its buffers name.
+  [[nodiscard]] double storedBytes() const;
+  /// Whether a buffer view's own bytes are there. Those of a compressed one need not be.
+  [[nodiscard]] bool hasPlainData(const Value& view) const;
+
   std::string_view buffer(std::size_t index);
   std::string_view bufferView(std::size_t index);
 
@@ -54,6 +62,20 @@ class Document {
   /// Counts toward the limit on what a file may unpack to.
   void reserveUnpacked(double bytes);
 
+  /// Runs a step that the model can do without. If it fails, a warning says what is `lost`, and why.
+  template <typename Step>
+  void tolerate(std::string_view lost, const Step& step) {
+    try {
+      step();
+    } catch (const ReadError& error) {
+      warn(std::string(lost) + ": " + error.cause);
+    }
+  }
+
+  /// Once for each text, and for the first few texts only.
+  void warn(const std::string& warning);
+
+  std::size_t largestStoredCount = 0;        ///< Of the accessors so far whose elements were all in the file.
   std::vector<std::filesystem::path> files;  ///< Of the buffers that were read.
   std::vector<std::string> warnings;
 
@@ -64,6 +86,8 @@ class Document {
   std::optional<std::string_view> binaryChunk_;
   Value json_;
   std::map<std::size_t, Buffer<char>> buffers_;
+  std::map<std::filesystem::path, Buffer<char>> bufferFiles_;  ///< Any number of buffers may name one.
+  std::map<std::size_t, std::string_view> buffersInFiles_;
   std::map<std::size_t, Buffer<char>> unpackedViews_;
   double unpacked_ = 0;
 };

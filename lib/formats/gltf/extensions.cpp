@@ -25,6 +25,32 @@ bool isKnown(const std::string& name) {
   return kKnown.contains(name);
 }
 
+/// Animation, sound, physics, interaction, metadata, the file's own lights, and what places or ranks a whole
+/// model.
+bool isBesideThePicture(const std::string& name) {
+  const auto words = {"_animation",
+                      "_audio",
+                      "_physics",
+                      "_collider",
+                      "_collision",
+                      "_implicit_shapes",
+                      "_interactivity",
+                      "_selectability",
+                      "_hoverability",
+                      "_xmp",
+                      "_metadata",
+                      "_features",
+                      "_lights_",
+                      "_articulations",
+                      "_materials_variants",
+                      "_primitive_outline",
+                      "_lod",
+                      "_RTC"};
+  return name.starts_with("VRM") || std::any_of(words.begin(), words.end(), [&](const char* word) {
+           return name.find(word) != std::string::npos;
+         });
+}
+
 bool mentions(const Value& value, const std::string& name) {
   if (!extension(value, name).is_null()) return true;
   return value.is_structured() &&
@@ -33,14 +59,14 @@ bool mentions(const Value& value, const std::string& name) {
 
 /// By its name, or else by the parts of the file that use it.
 bool affectsOnlyLooks(const Value& json, const std::string& name) {
-  for (const char* word : {"_materials_", "_texture_", "_lights_", "_techniques_", "_animation_", "_xmp"}) {
+  for (const char* word : {"_materials_", "_texture_", "_technique"}) {
     if (name.find(word) != std::string::npos) return true;
   }
   const auto isUsedIn = [&](std::initializer_list<const char*> arrays) {
     return std::any_of(arrays.begin(), arrays.end(),
                        [&](const char* array) { return mentions(member(json, array), name); });
   };
-  return isUsedIn({"materials", "textures", "images", "samplers", "animations"}) &&
+  return isUsedIn({"materials", "textures", "images", "samplers", "animations", "cameras"}) &&
          !isUsedIn({"buffers", "bufferViews", "accessors", "meshes", "nodes", "scenes", "skins"});
 }
 
@@ -62,10 +88,12 @@ void checkRequirements(Document& document) {
   }
   for (const Value& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
-    if (isKnown(name)) continue;
+    if (isKnown(name) || isBesideThePicture(name)) continue;
     if (!affectsOnlyLooks(json, name))
-      throw ReadError{fmt::format("it needs the glTF extension {}, which is not supported; {}", excerpt(name),
-                                  kHowToConvert)};
+      throw ReadError{fmt::format(
+          "it needs the glTF extension {}, which is not supported; export it without that extension, or "
+          "unpack it, for example with 'npx @gltf-transform/cli copy in.glb out.glb'",
+          excerpt(name))};
     if (!document.reading().settings.noMaterials)
       document.warnings.push_back(
           fmt::format("the glTF extension {} is not supported, so surfaces may look plainer", excerpt(name)));

@@ -4,15 +4,14 @@
 
 namespace ssao::gltf {
 
-inline constexpr const char* kHowToConvert =
-    "export it without that extension, or unpack it, for example with 'npx @gltf-transform/cli copy in.glb "
-    "out.glb' or "
-    "'gltfpack -noq -i in.glb -o out.glb'";
+inline constexpr const char* kHowToUnpackMeshopt =
+    "export it without that extension, or unpack it with 'npx gltfpack -noq -i in.glb -o out.glb' (an old "
+    "gltfpack, such as Debian 12's, will not do)";
 
 bool isRequired(const Value& json, std::string_view name);
 
 /// Throws ReadError for another version of glTF, or an unknown required extension that may hold geometry. One
-/// that only affects looks is a warning.
+/// that only affects looks is a warning, and one that has no say in a still picture is passed over.
 void checkRequirements(Document& document);
 
 }  // namespace ssao::gltf

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "formats/binary.h"
+#include "formats/gltf/extensions.h"
 #include "image/jpeg.h"
 #include "image/png.h"
 #include "image/webp.h"
@@ -82,6 +83,11 @@ void Glb::embed(std::string_view file, Value& image) {
 void Glb::useExtension(const char* name) {
   Value& used = json["extensionsUsed"];
   if (std::count(used.begin(), used.end(), Value(name)) == 0) used.push_back(name);
+}
+
+void Glb::requireExtension(const char* name) {
+  useExtension(name);
+  if (!isRequired(json, name)) json["extensionsRequired"].push_back(name);
 }
 
 std::string Glb::finish() {

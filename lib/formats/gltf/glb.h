@@ -36,6 +36,7 @@ class Glb {
   void embed(std::string_view file, Value& image);
 
   void useExtension(const char* name);
+  void requireExtension(const char* name);
 
   std::string finish();
 

@@ -5,6 +5,7 @@
 #include <glm/common.hpp>
 
 #include "base/encoding.h"
+#include "formats/gltf/extensions.h"
 #include "formats/gltf/glb.h"
 
 namespace ssao::gltf {
@@ -37,20 +38,43 @@ void applyTransform(const Value& transform, TextureMap& map) {
   map.offset = saneOrZero({offset[0] + across.x, 1 - offset[1] - straight.y});
 }
 
+std::string materialName(const Document& document, std::size_t index) {
+  const std::string name = nameOf(document.item("materials", index));
+  return name.empty() ? fmt::format("material {}", index) : name;
+}
+
 const MaterialUse& Materials::of(const Value& primitive) {
-  const bool hasNone = member(primitive, "material").is_null() || document_.reading().settings.noMaterials;
-  return hasNone ? none_ : of(sizeIn(primitive, "material"));
+  const MaterialUse* use = &none_;
+  if (!member(primitive, "material").is_null() && !document_.reading().settings.noMaterials)
+    document_.tolerate("a material is left out", [&] { use = &of(sizeIn(primitive, "material")); });
+  return *use;
 }
 
 const MaterialUse& Materials::of(std::size_t index) {
-  const Value& json = document_.item("materials", index);
+  const std::string name = materialName(document_, index);
   const auto [entry, isNew] = uses_.try_emplace(index);
   MaterialUse& use = entry->second;
   if (!isNew) return use;
   use.index = static_cast<std::uint32_t>(contents_.materials.size());
   Material& material = contents_.materials.emplace_back();
-  material.name = textIn(json, "name").empty() ? fmt::format("material {}", index) : textIn(json, "name");
+  material.name = name;
+  document_.tolerate(fmt::format("material '{}' is read only in part", excerpt(name)),
+                     [&] { read(index, material, use); });
+  return use;
+}
+
+/// VRM 1 says so in the material, and VRM 0 in a list of its own.
+bool Materials::isToon(std::size_t index) const {
+  const Value& list = member(extension(document_.json(), "VRM"), "materialProperties");
+  return !extension(document_.item("materials", index), "VRMC_materials_mtoon").is_null() ||
+         (list.is_array() && index < list.size() &&
+          member(list[index], "shader").dump().starts_with("\"VRM/"));
+}
+
+void Materials::read(std::size_t index, Material& material, MaterialUse& use) {
+  const Value& json = document_.item("materials", index);
   material.isLiteral = true;
+  material.alphaMode = AlphaMode::Opaque;
   material.isUnlit = !extension(json, "KHR_materials_unlit").is_null();
   material.isSingleSided = member(json, "doubleSided") != true;
 
@@ -61,24 +85,26 @@ const MaterialUse& Materials::of(std::size_t index) {
   material.colourMap =
       readMap(member(model, glossy.is_null() ? "baseColorTexture" : "diffuseTexture"), use, true);
   readAlpha(json, factor[3], material, use);
-  if (glossy.is_null()) {
+  if (isToon(index)) {
+    material.roughness = 1;  // Its exporters leave glTF's own values at their defaults, which are bare metal.
+  } else if (glossy.is_null()) {
     material.metallic = shareIn(model, "metallicFactor", 1);
     material.roughness = shareIn(model, "roughnessFactor", 1);
   } else if (member(glossy, "specularGlossinessTexture").is_null()) {
     material.roughness = 1 - shareIn(glossy, "glossinessFactor", 1);
   }
   readSurface(json, material, use);
-  return use;
 }
 
 void Materials::readAlpha(const Value& json, double alpha, Material& material, MaterialUse& use) {
   const std::string mode = textIn(json, "alphaMode");
-  material.alphaMode = AlphaMode::Opaque;
+  use.usesAlpha = mode == "MASK" || mode == "BLEND";
   if (mode == "MASK") {
     const double least = numberIn(json, "alphaCutoff", 0.5);
     material.alphaMode = AlphaMode::Mask;
-    material.cutOff = static_cast<float>(alpha > 0 ? std::clamp(least / alpha, 0.0, 1.0) : 0);
     use.isInvisible = alpha < least;
+    material.cutOff = static_cast<float>(alpha > 0 ? std::clamp(least / alpha, 0.0, 1.0) : 0);
+    if (use.isInvisible) material.opacity = 0;
   } else if (mode == "BLEND") {
     material.alphaMode = AlphaMode::Blend;
     material.opacity = static_cast<float>(std::clamp(alpha, 0.0, 1.0));
@@ -89,8 +115,8 @@ void Materials::readAlpha(const Value& json, double alpha, Material& material, M
 
 void Materials::readSurface(const Value& json, Material& material, MaterialUse& use) {
   const double strength = numberIn(extension(json, "KHR_materials_emissive_strength"), "emissiveStrength", 1);
-  material.emission = colourOf(numbersIn(json, "emissiveFactor", {0, 0, 0})) *
-                      static_cast<float>(std::clamp(strength, 0.0, 1e6));
+  const glm::vec3 emission = colourOf(numbersIn(json, "emissiveFactor", {0, 0, 0})) *
+                             static_cast<float>(std::clamp(strength, 0.0, 1e6));
   material.normalStrength =
       static_cast<float>(std::clamp(numberIn(member(json, "normalTexture"), "scale", 1), -1e3, 1e3));
   // A factor that is meant to multiply a texture would be wrong by itself.
@@ -101,6 +127,7 @@ void Materials::readSurface(const Value& json, Material& material, MaterialUse& 
   const Value& sheen = extension(json, "KHR_materials_sheen");
   if (member(sheen, "sheenColorTexture").is_null())
     material.sheen = colourOf(numbersIn(sheen, "sheenColorFactor", {0, 0, 0}));
+  material.emission = emission;  // Nothing below throws, so it is never left without its map.
   if (!document_.reading().settings.withSurfaceMaps) return;
   bool isFirst = material.colourMap.name.empty();
   for (const auto& [map, info] :
@@ -114,11 +141,26 @@ void Materials::readSurface(const Value& json, Material& material, MaterialUse& 
 
 TextureMap Materials::readMap(const Value& info, MaterialUse& use, bool isFirst) {
   if (info.is_null()) return {};
+  TextureMap map;
+  map.name = "texture " + excerpt(member(info, "index").dump());  // A name alone marks it as lost.
+  document_.tolerate(map.name + " is left out", [&] {
+    TextureMap usable = readUsableMap(info, use, isFirst);
+    if (!usable.name.empty()) map = std::move(usable);
+  });
+  return map;
+}
+
+TextureMap Materials::readUsableMap(const Value& info, MaterialUse& use, bool isFirst) {
   const Value& texture = document_.item("textures", sizeIn(info, "index"));
   const Value& webp = member(extension(texture, "EXT_texture_webp"), "source");
   const Value& source = webp.is_null() ? member(texture, "source") : webp;
-  if (source.is_null())
-    return {};  // It has only an image of an unsupported kind, which the extension's warning covers.
+  if (source.is_null()) {
+    // The warning about a required extension covers it.
+    for (const auto& entry : member(texture, "extensions").items()) {
+      if (isRequired(document_.json(), entry.key())) return {};
+    }
+    throw ReadError{"it has no image of a supported kind"};
+  }
   TextureMap map = image(asSize(source, "source"));
 
   if (!member(texture, "sampler").is_null()) {
@@ -132,7 +174,7 @@ TextureMap Materials::readMap(const Value& info, MaterialUse& use, bool isFirst)
   const std::size_t set = sizeIn(transform, "texCoord", sizeIn(info, "texCoord", 0));
   if (isFirst) use.firstSet = set;
   if (set == use.firstSet) return map;
-  if (use.secondSet.value_or(set) != set) return {};
+  if (use.secondSet.value_or(set) != set) throw ReadError{"its material uses more than two UV sets"};
   use.secondSet = set;
   map.usesSecondTexcoords = true;
   return map;
@@ -140,10 +182,9 @@ TextureMap Materials::readMap(const Value& info, MaterialUse& use, bool isFirst)
 
 const TextureMap& Materials::image(std::size_t index) {
   const Value& json = document_.item("images", index);
-  const auto [entry, isNew] = images_.try_emplace(index);
-  TextureMap& map = entry->second;
-  if (!isNew) return map;
   const std::string uri = textIn(json, "uri");
+  TextureMap& map = uri.empty() ? imagesInViews_[sizeIn(json, "bufferView")] : images_[index];
+  if (!map.name.empty()) return map;
   auto bytes =
       uri.empty() ? std::string(document_.bufferView(sizeIn(json, "bufferView"))) : decodeDataUri(uri);
   if (bytes) {

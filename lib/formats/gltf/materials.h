@@ -11,12 +11,16 @@ void applyTransform(const Value& transform, TextureMap& map);
 /// How a primitive's material became one of the contents.
 struct MaterialUse {
   std::uint32_t index = 0;
-  bool isInvisible = false;
+  bool isInvisible = false;  ///< Its alpha factor leaves nothing of it.
+  bool usesAlpha = false;
 
   /// The sets of texture coordinates that become the mesh's first and second.
   std::size_t firstSet = 0;
   std::optional<std::size_t> secondSet;
 };
+
+/// That of the file, or else "material 3".
+std::string materialName(const Document& document, std::size_t index);
 
 /// Adds each material to the contents when it is first used, so that the images of the others are never read.
 class Materials {
@@ -25,12 +29,15 @@ class Materials {
   Materials(Document& document, Contents& contents) : document_(document), contents_(contents) {}
 
   const MaterialUse& of(const Value& primitive);
-  const MaterialUse& of(std::size_t index);
 
  private:
+  const MaterialUse& of(std::size_t index);
+  void read(std::size_t index, Material& material, MaterialUse& use);
+  [[nodiscard]] bool isToon(std::size_t index) const;
   static void readAlpha(const Value& json, double alpha, Material& material, MaterialUse& use);
   void readSurface(const Value& json, Material& material, MaterialUse& use);
   TextureMap readMap(const Value& info, MaterialUse& use, bool isFirst);
+  TextureMap readUsableMap(const Value& info, MaterialUse& use, bool isFirst);
   const TextureMap& image(std::size_t index);
 
   Document& document_;
@@ -38,6 +45,7 @@ class Materials {
   MaterialUse none_;
   std::map<std::size_t, MaterialUse> uses_;
   std::map<std::size_t, TextureMap> images_;
+  std::map<std::size_t, TextureMap> imagesInViews_;  ///< Any number of images may name one buffer view.
 };
 
 }  // namespace ssao::gltf

@@ -6,13 +6,14 @@
 
 namespace ssao::gltf {
 
-/// Where a file's nodes are, and which of them its default scene shows. Faults are ReadErrors.
+/// Where a file's nodes are, and which of them it shows: those of its default scene, or else of the first
+/// that has triangles. Faults are ReadErrors.
 class Nodes {
  public:
   /// `document` must outlive it.
   explicit Nodes(Document& document);
 
-  /// Parents first, in the order of the file.
+  /// Parents first, in the order of the file. Those that are hidden or excluded take their children along.
   [[nodiscard]] const std::vector<std::size_t>& shown() const { return shown_; }
 
   [[nodiscard]] const glm::dmat4& toScene(std::size_t node) const;
@@ -27,12 +28,25 @@ class Nodes {
   [[nodiscard]] std::vector<FileCamera> cameras() const;
 
  private:
+  struct Node {
+    glm::dmat4 toScene{1};
+    std::optional<ReadError> fault;  ///< In its transform or a parent's. It counts only if that is needed.
+    bool isPlaced = false;
+    bool holdsSurface = false;  ///< It or one below it shows triangles.
+    bool isInScene = false;
+  };
+
   [[nodiscard]] std::vector<std::size_t> findRoots() const;
-  void placeBelow(std::size_t node, const glm::dmat4& parent, std::size_t depth, std::vector<bool>& reached);
-  void showBelow(std::size_t node, std::vector<bool>& reached);
+  void placeBelow(std::size_t index, const Node& parent, std::size_t depth);
+  /// Empty if it shows no triangles.
+  [[nodiscard]] std::vector<std::size_t> rootsOf(const Value& scene) const;
+  [[nodiscard]] std::vector<std::size_t> chooseScene(const std::vector<std::size_t>& allRoots) const;
+  void showBelow(std::size_t index, bool isShown);
+  [[nodiscard]] std::optional<FileCamera> cameraAt(std::size_t index) const;
 
   Document& document_;
-  std::vector<glm::dmat4> toScene_;
+  std::vector<Node> nodes_;
+  std::vector<std::size_t> inScene_;
   std::vector<std::size_t> shown_;
 };
 

@@ -10,25 +10,47 @@
 #include "image/pixels.h"
 #include "image/png.h"
 #include "mesh/paint.h"
+#include "mesh/texture.h"
+#include "ssao/error.h"
 
 namespace ssao::gltf {
 namespace {
 
-/// glTF has no map for opacity alone, so that becomes the alpha of the colours.
+/// Of a material's colour and opacity maps, the one whose image covers more of UV space before it repeats.
+const TextureMap& widerMap(const Material& material) {
+  const TextureMap& colour = material.colourMap;
+  const TextureMap& opacity = material.opacityMap;
+  if (!colour.texture || !opacity.texture) return colour.texture ? colour : opacity;
+  return std::abs(opacity.scale.x * opacity.scale.y) < std::abs(colour.scale.x * colour.scale.y) ? opacity
+                                                                                                 : colour;
+}
+
+/// glTF has no map for opacity alone, so that becomes the alpha of the colours, at the finer resolution of
+/// the two.
 Image withOpacity(const Material& material) {
   const TextureMap& opacity = material.opacityMap;
   const TextureMap& colour = material.colourMap;
-  Image image = (colour.texture ? colour : opacity).texture->image;
-  const glm::vec2 size(image.width, image.height);
+  if (!colour.texture) {
+    Image image = opacity.texture->image;
+    for (std::size_t texel = 0; texel < pixelCount(image); ++texel)
+      std::fill_n(bytesAt(image, 0, 0) + 4 * texel, 3, 255);
+    return image;
+  }
+  const TextureMap& frame = widerMap(material);
+  glm::vec2 size(1);
+  for (const TextureMap* map : {&colour, &opacity}) {
+    constexpr float kMostForRepeats = 4096;
+    const glm::vec2 own(map->texture->image.width, map->texture->image.height);
+    const glm::vec2 repeats = glm::abs(map->scale) / glm::max(glm::abs(frame.scale), 1e-9F);
+    size = glm::max(size, glm::min(glm::round(own * repeats), glm::max(own, kMostForRepeats)));
+  }
+  Image image = blankImage(static_cast<int>(size.x), static_cast<int>(size.y), 4);
   for (int y = 0; y < image.height; ++y) {
     for (int x = 0; x < image.width; ++x) {
-      std::uint8_t* texel = bytesAt(image, x, y);
       const glm::vec2 place = (glm::vec2(x, image.height - 1 - y) + 0.5F) / size;
-      if (colour.texture) {
-        texel[3] = isSolidAt(opacity, saneOrZero((place - colour.offset) / colour.scale)) ? 255 : 0;
-      } else {
-        std::fill_n(texel, 3, 255);
-      }
+      const glm::vec2 texcoord = saneOrZero((place - frame.offset) / frame.scale);
+      const glm::vec4 value(glm::vec3(storedAt(colour, texcoord)) / 255.0F, alphaAt(opacity, texcoord));
+      for (int c = 0; c < 4; ++c) bytesAt(image, x, y)[c] = toByte(value[c]);
     }
   }
   return image;
@@ -54,7 +76,7 @@ class PlainWriter {
     if (glm::length(placement.centre) > 100 * placement.diagonal) offset_ = placement.centre;
   }
 
-  std::string run(const glm::dmat3& toYUp) {
+  std::string run(const glm::dmat3& toStandard) {
     glb_.json = {{"asset", {{"version", "2.0"}, {"generator", "ssao-render"}}}, {"scene", 0}};
     std::map<std::uint32_t, std::map<std::pair<std::uint32_t, bool>, std::vector<std::size_t>>> objects;
     for (std::size_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) {
@@ -64,7 +86,7 @@ class PlainWriter {
           objects[Mesh::runOf(mesh_.objects, triangle).object][{mesh_.materialOf(triangle), hasUvs}];
       corners.insert(corners.end(), {3 * triangle, 3 * triangle + 1, 3 * triangle + 2});
     }
-    const glm::dmat4 place = glm::translate(glm::dmat4(toYUp), offset_);
+    const glm::dmat4 place = glm::translate(glm::dmat4(toStandard), offset_);
     Value nodes = Value::array();
     for (auto& [object, primitives] : objects) {
       Value mesh = Value::object();
@@ -124,7 +146,9 @@ class PlainWriter {
     const Material& material = model_.materials[index];
     const bool hasColourMap = hasUvs && material.colourMap.texture;
     const bool hasHoles = hasUvs && material.cutOut() != nullptr;
-    const auto [entry, isNew] = materials_.try_emplace({index, hasColourMap || hasHoles}, materials_.size());
+    const auto [entry, isNew] = materials_.try_emplace(
+        {index, hasColourMap || hasHoles || (hasUvs && !material.emissionMap.name.empty())},
+        materials_.size());
     if (!isNew) return entry->second;
 
     glm::vec3 colour = mesh_.colours.empty() ? plainColour(material, {}) : glm::vec3(1);
@@ -133,27 +157,59 @@ class PlainWriter {
     Value surface = {{"baseColorFactor", {colour.r, colour.g, colour.b, material.opacity}},
                      {"metallicFactor", 0},
                      {"roughnessFactor", material.roughness}};
-    if (hasColourMap || hasHoles) surface["baseColorTexture"] = textureFor(material);
+    if (hasColourMap || hasHoles)
+      surface["baseColorTexture"] = useOf(widerMap(material), colourImage(material));
     Value json = {{"pbrMetallicRoughness", surface}, {"doubleSided", true}};
     if (!material.name.empty()) json["name"] = material.name;
     if (hasHoles || material.opacity < 1) json["alphaMode"] = material.opacity < 1 ? "BLEND" : "MASK";
+    addEmission(material, hasUvs, json);
     return glb_.add("materials", json);
   }
 
-  Value textureFor(const Material& material) {
-    const TextureMap& map = material.colourMap.texture ? material.colourMap : material.opacityMap;
-    const Texture* opacity = material.opacityMap.texture.get();
-    const auto [entry, isNew] = images_.try_emplace({map.texture.get(), opacity}, images_.size());
-    if (isNew) {
-      Value image = Value::object();
-      glb_.embed(opacity != nullptr ? encodePng(withOpacity(material)) : fileOf(*map.texture), image);
-      glb_.add("images", image);
+  void addEmission(const Material& material, bool hasUvs, Value& json) {
+    const TextureMap& map = material.emissionMap;
+    if (material.emission == glm::vec3(0) || (!map.name.empty() && (!hasUvs || map.file.empty()))) return;
+    try {
+      if (!map.name.empty()) json["emissiveTexture"] = useOf(map, emissionImage(map));
+    } catch (const FileError&) {
+      return;  // Without its map, all of it would glow.
     }
+    const float strength = std::max({material.emission.r, material.emission.g, material.emission.b, 1.0F});
+    const glm::vec3 factor = material.emission / strength;
+    json["emissiveFactor"] = {factor.r, factor.g, factor.b};
+    if (strength == 1) return;
+    glb_.useExtension("KHR_materials_emissive_strength");
+    json["extensions"]["KHR_materials_emissive_strength"]["emissiveStrength"] = strength;
+  }
+
+  std::size_t addImage(std::string_view file) {
+    Value image = Value::object();
+    glb_.embed(file, image);
+    return glb_.add("images", image);
+  }
+
+  /// A bake has no use for the map, so it has not been decoded.
+  std::size_t emissionImage(const TextureMap& map) {
+    if (!emissionImages_.contains(map.file))
+      emissionImages_.emplace(map.file, addImage(fileOf(loadTexture(map, TextureUse::OpaqueColour))));
+    return emissionImages_.at(map.file);
+  }
+
+  std::size_t colourImage(const Material& material) {
+    const Texture* colour = material.colourMap.texture.get();
+    const Texture* opacity = material.opacityMap.texture.get();
+    const auto [entry, isNew] = images_.try_emplace({colour, opacity});
+    if (isNew)
+      entry->second = addImage(opacity != nullptr ? encodePng(withOpacity(material)) : fileOf(*colour));
+    return entry->second;
+  }
+
+  Value useOf(const TextureMap& map, std::size_t image) {
     constexpr std::array kWraps = {kRepeat, kClampToEdge, kMirroredRepeat};
     const std::size_t sampler =
         glb_.add("samplers", {{"wrapS", kWraps.at(static_cast<std::size_t>(map.wrap[0]))},
                               {"wrapT", kWraps.at(static_cast<std::size_t>(map.wrap[1]))}});
-    Value use = {{"index", glb_.add("textures", {{"source", entry->second}, {"sampler", sampler}})}};
+    Value use = {{"index", glb_.add("textures", {{"source", image}, {"sampler", sampler}})}};
     if (map.scale == glm::vec2(1) && map.offset == glm::vec2(0)) return use;
     glb_.useExtension("KHR_texture_transform");
     use["extensions"]["KHR_texture_transform"] = {{"scale", {map.scale.x, map.scale.y}},
@@ -168,12 +224,13 @@ class PlainWriter {
   Glb glb_;
   std::map<std::pair<std::uint32_t, bool>, std::size_t> materials_;
   std::map<std::pair<const Texture*, const Texture*>, std::size_t> images_;
+  std::map<std::filesystem::path, std::size_t> emissionImages_;
 };
 
 }  // namespace
 
-std::string writePlain(const Model& model, const glm::dmat3& toYUp) {
-  return PlainWriter(model).run(toYUp);
+std::string writePlain(const Model& model, const glm::dmat3& toStandard) {
+  return PlainWriter(model).run(toStandard);
 }
 
 }  // namespace ssao::gltf

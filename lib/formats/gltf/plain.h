@@ -5,6 +5,6 @@
 namespace ssao::gltf {
 
 /// A GLB with a node for each object, and its colours and textures.
-std::string writePlain(const Model& model, const glm::dmat3& toYUp);
+std::string writePlain(const Model& model, const glm::dmat3& toStandard);
 
 }  // namespace ssao::gltf

@@ -1,6 +1,9 @@
 #include "formats/gltf/primitive.h"
 
 #include <draco/compression/decode.h>
+#include <draco/compression/point_cloud/point_cloud_decoder.h>
+#include <draco/core/varint_decoding.h>
+#include <draco/metadata/metadata_decoder.h>
 #include <fmt/format.h>
 
 #include <numeric>
@@ -18,6 +21,30 @@ const Value& dracoOf(const Value& primitive) {
 
 std::size_t countOf(const Document& document, const Value& object, std::string_view accessor) {
   return sizeIn(document.item("accessors", sizeIn(object, accessor)), "count");
+}
+
+/// Draco takes memory for the counts in its header before it has looked at the data. The layout is that of
+/// its bitstream specification.
+void checkDracoCounts(std::string_view packed) {
+  draco::DecoderBuffer buffer;
+  buffer.Init(packed.data(), packed.size());
+  draco::DracoHeader header{};
+  if (!draco::PointCloudDecoder::DecodeHeader(&buffer, &header).ok()) return;
+  const int version = 10 * header.version_major + header.version_minor;
+  const bool isEdgebreaker = header.encoder_method == draco::MESH_EDGEBREAKER_ENCODING;
+  draco::GeometryMetadata metadata;
+  if ((header.flags & METADATA_FLAG_MASK) != 0 &&
+      !draco::MetadataDecoder().DecodeGeometryMetadata(&buffer, &metadata))
+    return;
+  std::uint8_t traversal = 0;
+  if (isEdgebreaker && !buffer.Decode(&traversal)) return;
+  // Those of the faces and the vertices, in an order that goes by the method.
+  for (int left = isEdgebreaker && version < 22 ? 3 : 2; left > 0; --left) {
+    std::uint32_t count = 0;
+    if (!(version < (isEdgebreaker ? 20 : 22) ? buffer.Decode(&count) : draco::DecodeVarint(&count, &buffer)))
+      return;
+    checkExpansion(count, 0, static_cast<double>(packed.size()));
+  }
 }
 
 Buffer<std::uint32_t> unroll(const Buffer<std::uint32_t>& indices, std::size_t mode) {
@@ -53,6 +80,7 @@ Primitive::Primitive(Document& document, const Value& json)
       vertexCount_(countOf(document, member(json, "attributes"), "POSITION")) {
   if (dracoOf(json).is_null()) return;
   const std::string_view packed = document.bufferView(sizeIn(dracoOf(json), "bufferView"));
+  checkDracoCounts(packed);
   draco::DecoderBuffer buffer;
   buffer.Init(packed.data(), packed.size());
   auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
@@ -60,6 +88,7 @@ Primitive::Primitive(Document& document, const Value& json)
     throw ReadError{"its Draco data is damaged: " + excerpt(decoded.status().error_msg_string())};
   draco_ = std::move(decoded).value();
   vertexCount_ = draco_->num_points();  // Encoders often split vertices without telling the accessor.
+  document.largestStoredCount = std::max(document.largestStoredCount, vertexCount_);
 }
 
 Primitive::~Primitive() = default;

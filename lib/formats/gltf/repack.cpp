@@ -4,6 +4,7 @@
 
 #include "base/encoding.h"
 #include "base/read_file.h"
+#include "formats/gltf/extensions.h"
 
 namespace ssao::gltf {
 namespace {
@@ -17,17 +18,22 @@ void repackViews(Document& document, const std::map<std::size_t, std::string_vie
   for (std::size_t index = 0; index < document.count("bufferViews"); ++index) {
     const Value& stored = document.item("bufferViews", index);
     Value& view = glb.json["bufferViews"][index];
-    bool isCompressed = false;
+    const char* packing = nullptr;
     for (const char* name : kMeshoptExtensions) {
       if (!extension(stored, name).is_object()) continue;
       glb.store(document.slice(extension(stored, name)), view["extensions"][name]);
-      isCompressed = true;
+      packing = name;
     }
-    // What a compressed view unpacks into is a buffer that has a size, and no data.
+    // What a compressed view unpacks into is a buffer that has a size, and no data. No reader can do without
+    // the extension then.
     const std::size_t buffer = sizeIn(stored, "buffer");
-    if (isCompressed && member(document.item("buffers", buffer), "uri").is_null()) {
+    if (packing != nullptr && !document.hasPlainData(stored)) {
+      glb.requireExtension(packing);
       const auto [entry, isNew] = placeholders.try_emplace(buffer, buffers.size());
-      if (isNew) buffers.push_back(document.item("buffers", buffer));
+      if (isNew) {
+        buffers.push_back(document.item("buffers", buffer));
+        buffers.back().erase("uri");
+      }
       view["buffer"] = entry->second;
     } else {
       glb.store(newBytes.contains(index) ? newBytes.at(index) : document.slice(stored), view);
@@ -66,7 +72,8 @@ void repack(Document& document, const std::map<std::size_t, std::string_view>& n
     if (homeless.contains(index)) {
       glb.embed(homeless[index], image);
     } else if (const std::string uri = textIn(image, "uri"); !uri.empty()) {
-      embedImage(document, uri, image, glb);
+      document.tolerate(fmt::format("image {} is left as it was", index),
+                        [&] { embedImage(document, uri, image, glb); });
     }
   }
 }

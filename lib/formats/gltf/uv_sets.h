@@ -6,13 +6,26 @@
 
 namespace ssao::gltf {
 
-/// The KHR_texture_transform that gives a set of quantised UVs their true range again; null if they need
-/// none. Packers put it on every texture of the primitive's material, and a baked one must have it too.
-Value rangeTransformOf(const Document& document, const Value& primitive, std::size_t set);
+/// Tells the true range of quantised UVs. Packers restore it with a KHR_texture_transform on every texture of
+/// the primitive's material, which is also how a texture is tiled.
+class UvRanges {
+ public:
+  /// `document` must outlive it.
+  explicit UvRanges(Document& document) : document_(document) {}
 
-/// For each vertex, with that transform applied and v counting from the bottom. Empty if it has no such set.
-Buffer<glm::vec2> readUvSet(const Document& document, Primitive& primitive, const Value& json,
-                            std::size_t set);
+  /// The transform that a baked texture must have too; null if the set needs none.
+  Value transformOf(const Value& primitive, std::size_t set);
+
+  /// For each vertex, with that transform applied and v counting from the bottom. Empty if it has no such
+  /// set.
+  Buffer<glm::vec2> read(Primitive& primitive, const Value& json, std::size_t set);
+
+ private:
+  bool onlyTiles(const Value& transform, const Value& material, std::size_t set);
+
+  Document& document_;
+  std::map<std::pair<std::size_t, std::size_t>, Value> transforms_;  ///< By material and set.
+};
 
 /// Calls `visit` for each reference to a texture within a material, or a list of them.
 void forEachTextureUse(const Value& material, const std::function<void(const Value& use)>& visit);

@@ -10,7 +10,9 @@
 #include "base/text.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/statements.h"
+#include "formats/obj/tiles.h"
 #include "formats/sniff.h"
+#include "mesh/udim.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -46,7 +48,10 @@ std::vector<std::string> nameKeys(std::string_view name) {
 class MaterialLoader {
  public:
   MaterialLoader(const Reading& reading, Contents& contents)
-      : folder_(reading.folder), finder_(reading.finder), contents_(contents) {}
+      : folder_(reading.folder),
+        finder_(reading.finder),
+        showsEmission_(reading.settings.withSurfaceMaps),
+        contents_(contents) {}
 
   void readLibraries(const std::vector<std::string>& statements) {
     for (const std::string& arguments : statements) {
@@ -71,14 +76,14 @@ class MaterialLoader {
     for (const std::string& name : names) {
       const std::string bare = asciiLower(withoutComment(name));
       Material& material = contents_.materials.emplace_back();
+      libraryFolders_.emplace_back();
       // A file that never says usemtl can mean only one thing by a library of one material.
       const bool takesOnlyOne = names == std::vector<std::string>{""} && definitions_.size() == 1;
       if (const Definition* definition = takesOnlyOne ? definitions_.data() : lookUp(name)) {
         material = definition->material;
         // Beside a texture, a black Kd is a placeholder; it must not show if the texture is lost.
         if (!material.colourMap.name.empty() && material.diffuse == glm::vec3(0)) material.diffuse.reset();
-        find(material.colourMap, definition->folder);
-        find(material.opacityMap, definition->folder);
+        libraryFolders_.back() = definition->folder;
       } else if (!name.empty() && bare != "(null)" && bare != "none" && bare != "default") {
         undefined.push_back(name);
       }
@@ -88,6 +93,17 @@ class MaterialLoader {
     if (!undefined.empty() && !libraryFailed_ && !libraries_.empty()) {
       warnOnce(fmt::format("material '{}'{} is not defined in the material library", excerpt(undefined[0]),
                            undefined.size() > 1 ? fmt::format(" (and {} more)", undefined.size() - 1) : ""));
+    }
+  }
+
+  void findTextures() {
+    splitIntoTiles(contents_);
+    for (std::uint32_t index = 0; index < contents_.materials.size(); ++index) {
+      Material& material = contents_.materials[index];
+      const fs::path& folder = libraryFolders_[material.tileOf.value_or(index)];
+      find(material.colourMap, folder, true);
+      find(material.opacityMap, folder, true);
+      find(material.emissionMap, folder, showsEmission_);
     }
   }
 
@@ -130,18 +146,26 @@ class MaterialLoader {
     return nullptr;
   }
 
-  void find(TextureMap& map, const fs::path& libraryFolder) {
+  void find(TextureMap& map, const fs::path& libraryFolder, bool isNeeded) {
     if (map.name.empty()) return;
-    if (const auto file = finder_.find(map.name, {libraryFolder, folder_})) {
+    if (namesTiles(map.name)) {
+      // With no faces to tell which tiles are in use, those of the first ten rows stand for them.
+      for (int tile = kFirstTile; tile < kFirstTile + 100 && contents_.polygons.faceCount() == 0; ++tile) {
+        if (const auto file = finder_.find(nameOfTile(map.name, tile), {libraryFolder, folder_}))
+          contents_.files.push_back(*file);
+      }
+    } else if (const auto file = finder_.find(map.name, {libraryFolder, folder_})) {
       map.file = *file;
-    } else {
+    } else if (isNeeded) {
       warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failure()));
     }
   }
 
   const fs::path& folder_;
   AssetFinder& finder_;
+  bool showsEmission_;
   Contents& contents_;
+  std::vector<fs::path> libraryFolders_;  ///< For each of the file's materials.
   std::set<fs::path> libraries_;
   std::vector<Definition> definitions_;
   std::map<std::string, std::size_t> byName_;
@@ -156,6 +180,7 @@ void readMaterials(const std::vector<std::string>& libraries, const std::vector<
   MaterialLoader loader(reading, contents);
   loader.readLibraries(libraries);
   loader.assign(names);
+  loader.findTextures();
 }
 
 }  // namespace ssao

@@ -23,6 +23,7 @@ struct Draft {
   std::string colour;
   std::string colourMap;
   std::string opacityMap;
+  std::string emissionMap;
   std::string ambientMap;  ///< The arguments of map_Ka.
   bool hasDissolve = false;
 };
@@ -102,13 +103,27 @@ class MapStatement {
   bool clamp_ = false;
 };
 
-/// Gives the cause if the statement cannot be used.
-std::string readColour(std::string_view arguments, Draft& draft) {
+/// Red, green and blue; one number is a grey.
+NumberList readRgb(std::string_view arguments) {
   NumberList list = readNumbers(arguments, 3);
   if (const NumberList grey = readNumbers(arguments, 1); !list.problem.empty() && grey.values.size() == 1) {
     list = grey;
     list.values.resize(3, grey.values[0]);
   }
+  return list;
+}
+
+/// Unlike a colour it may be far above 1. One that cannot be read is none.
+void readEmission(std::string_view arguments, Draft& draft) {
+  const NumberList list = readRgb(arguments);
+  if (!list.problem.empty()) return;
+  const glm::dvec3 rgb(list.values[0], list.values[1], list.values[2]);
+  if (!std::isnan(rgb.r + rgb.g + rgb.b)) draft.material.emission = glm::clamp(rgb, 0.0, 1e6);
+}
+
+/// Gives the cause if the statement cannot be used.
+std::string readColour(std::string_view arguments, Draft& draft) {
+  const NumberList list = readRgb(arguments);
   if (!list.problem.empty()) return list.problem;
   const std::vector<double>& rgb = list.values;
   if (std::isnan(rgb[0] + rgb[1] + rgb[2])) return "the colour is not finite";
@@ -126,7 +141,8 @@ void applyOptions(const tinyobj::texture_option_t& options, TextureMap& map) {
 }
 
 Material parseDraft(const Draft& draft) {
-  std::istringstream stream("newmtl material\n" + draft.colour + draft.colourMap + draft.opacityMap);
+  std::istringstream stream("newmtl material\n" + draft.colour + draft.colourMap + draft.opacityMap +
+                            draft.emissionMap);
   std::map<std::string, int> names;
   std::vector<tinyobj::material_t> parsed;
   std::string ignored;
@@ -137,15 +153,25 @@ Material parseDraft(const Draft& draft) {
   if (!draft.colour.empty()) material.diffuse = {read.diffuse[0], read.diffuse[1], read.diffuse[2]};
   applyOptions(read.diffuse_texopt, material.colourMap);
   applyOptions(read.alpha_texopt, material.opacityMap);
+  applyOptions(read.emissive_texopt, material.emissionMap);
+  // As with Kd, exporters write a black factor, or none, beside a map that is meant to show as it is.
+  if (!material.emissionMap.name.empty() && material.emission == glm::vec3(0))
+    material.emission = glm::vec3(1);
   return material;
 }
 
-void readMap(std::string_view arguments, bool isColour, Draft& draft) {
+/// `keyword` is map_kd, map_d or map_ke.
+void readMap(std::string_view keyword, std::string_view arguments, Draft& draft) {
   const MapStatement map(arguments);
   if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) return;
-  (isColour ? draft.material.colourMap : draft.material.opacityMap).name = map.name();
-  (isColour ? draft.colourMap : draft.opacityMap) =
-      (isColour ? "map_Kd " : "map_d ") + map.rewritten() + "\n";
+  const auto take = [&](const char* spelling, TextureMap& target, std::string& statement) {
+    if (keyword != asciiLower(spelling)) return;
+    target.name = map.name();
+    statement = fmt::format("{} {}\n", spelling, map.rewritten());
+  };
+  take("map_Kd", draft.material.colourMap, draft.colourMap);
+  take("map_d", draft.material.opacityMap, draft.opacityMap);
+  take("map_Ke", draft.material.emissionMap, draft.emissionMap);
 }
 
 /// Exporters disagree on which way Tr runs, so d goes first. Nobody means an invisible material, so the ends
@@ -158,6 +184,17 @@ void readOpacity(std::string_view arguments, bool isDissolve, Draft& draft) {
   draft.material.opacity = opacity > 0 && opacity < 1 ? static_cast<float>(opacity) : 1;
 }
 
+/// Gives the cause if a statement that matters cannot be used.
+std::string readStatement(const Statement& statement, Draft& draft) {
+  const auto& [keyword, arguments] = statement;
+  if (keyword == "kd") return readColour(arguments, draft);
+  if (keyword == "ke") readEmission(arguments, draft);
+  if (keyword == "map_kd" || keyword == "map_d" || keyword == "map_ke") readMap(keyword, arguments, draft);
+  if (keyword == "d" || keyword == "tr") readOpacity(arguments, keyword == "d", draft);
+  if (keyword == "map_ka") draft.ambientMap = arguments;
+  return {};
+}
+
 }  // namespace
 
 MtlData parseMtl(std::string_view text) {
@@ -165,19 +202,13 @@ MtlData parseMtl(std::string_view text) {
   std::vector<Draft> drafts;
   for (std::string_view rest = text; !rest.empty();) {
     const char* where = rest.data();
-    const auto [keyword, arguments] = takeStatement(rest);
+    const Statement statement = takeStatement(rest);
     std::string problem;
-    if (keyword == "newmtl") {
+    if (statement.keyword == "newmtl") {
       if (drafts.size() == kMaxMaterials) throw FileError("it has more than a million materials");
-      drafts.emplace_back().material.name = arguments;
-    } else if (keyword == "kd" && !drafts.empty()) {
-      problem = readColour(arguments, drafts.back());
-    } else if ((keyword == "map_kd" || keyword == "map_d") && !drafts.empty()) {
-      readMap(arguments, keyword == "map_kd", drafts.back());
-    } else if ((keyword == "d" || keyword == "tr") && !drafts.empty()) {
-      readOpacity(arguments, keyword == "d", drafts.back());
-    } else if (keyword == "map_ka" && !drafts.empty()) {
-      drafts.back().ambientMap = arguments;
+      drafts.emplace_back().material.name = statement.arguments;
+    } else if (!drafts.empty()) {
+      problem = readStatement(statement, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
@@ -186,7 +217,7 @@ MtlData parseMtl(std::string_view text) {
   for (Draft& draft : drafts) {
     // Some scanners put their only texture there.
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
-      readMap(draft.ambientMap, true, draft);
+      readMap("map_kd", draft.ambientMap, draft);
     data.materials.push_back(parseDraft(draft));
   }
   return data;

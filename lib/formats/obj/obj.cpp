@@ -54,6 +54,19 @@ ObjData parse(std::string_view text) {
   }
 }
 
+/// Before the materials are read, which they may never be.
+void dropExcluded(ObjData& obj, Exclusions& exclusions) {
+  dropFaces(obj, [&](std::size_t index) {
+    const FaceState& state = obj.states[index];
+    const std::string& groups = obj.groupNames[obj.groupOfState[index]];
+    std::vector<std::string> names = splitWords(groups);
+    names.insert(names.end(),
+                 {groups, obj.objectNames[state.object], toUtf8(obj.materialNames[state.material])});
+    return std::any_of(names.begin(), names.end(),
+                       [&](const std::string& name) { return exclusions.match(name); });
+  });
+}
+
 /// A name that no face has stays empty, so that its textures are not looked for.
 std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   std::vector<std::string> names(obj.materialNames.size());
@@ -73,15 +86,17 @@ void decodeColours(std::vector<Material>& materials) {
 Contents read(std::string_view bytes, const Reading& reading) {
   const auto wide = decodeWideText(bytes);
   ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
+  if (!reading.exclusions.empty()) dropExcluded(obj, reading.exclusions);
+  const std::vector<std::string> used = usedMaterialNames(obj);
   Contents contents;
+  contents.polygons = std::move(static_cast<Polygons&>(obj));
   contents.warnings = std::move(obj.warnings);
   contents.objectNames = std::move(obj.objectNames);
   contents.materials.resize(obj.materialNames.size());
-  if (!reading.settings.noMaterials) readMaterials(obj.libraries, usedMaterialNames(obj), reading, contents);
+  if (!reading.settings.noMaterials) readMaterials(obj.libraries, used, reading, contents);
   const KdSpace space = reading.settings.kdSpace;
   if (space == KdSpace::Srgb || (space == KdSpace::Auto && exporterOf(bytes).writesSrgb))
     decodeColours(contents.materials);
-  contents.polygons = std::move(static_cast<Polygons&>(obj));
   return contents;
 }
 

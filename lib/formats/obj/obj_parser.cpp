@@ -290,6 +290,8 @@ bool namesObjects(const Piece& piece) {
 void applyDirectives(const std::vector<Piece>& pieces, ObjData& data) {
   Numbering materials(data.materialNames);
   Numbering objects(data.objectNames);
+  Numbering groupNames(data.groupNames);
+  std::size_t groupStart = 0;
   std::map<std::string, std::uint32_t> groups = {{"", kSmoothingUnset}, {"0", kSmoothingOff}};
   std::set<std::string> libraries;
   // Some programs write each object as a group, and others use groups within objects.
@@ -305,6 +307,13 @@ void applyDirectives(const std::vector<Piece>& pieces, ObjData& data) {
       if (data.states.back().firstFace != face) data.states.push_back(FaceState(data.states.back()));
       FaceState& state = data.states.back();
       state.firstFace = face;
+      data.groupOfState.resize(data.states.size(), data.groupOfState.back());
+      if (directive.kind == Directive::Kind::Group) {
+        data.groupOfState.back() = groupNames.of(toUtf8(directive.arguments));
+        groupStart = face;
+      }
+      // A group does not reach into the next object.
+      if (directive.kind == Directive::Kind::Object && groupStart != face) data.groupOfState.back() = 0;
       if (directive.kind == Directive::Kind::UseMaterial) {
         state.material = materials.of(directive.arguments);
       } else if (directive.kind == objectKind) {

@@ -12,7 +12,9 @@ namespace ssao {
 struct ObjData : Polygons {
   std::vector<std::string> materialNames;  ///< The first is empty, and stands for "no material".
   std::vector<std::string> objectNames;    ///< Likewise.
-  std::vector<std::string> libraries;      ///< The arguments of each mtllib.
+  std::vector<std::string> groupNames;     ///< Likewise. Each may list several groups.
+  std::vector<std::uint32_t> groupOfState = {0};
+  std::vector<std::string> libraries;  ///< The arguments of each mtllib.
   std::size_t linesAndPoints = 0;
   std::size_t freeForms = 0;
   std::vector<std::string> warnings;

@@ -60,10 +60,6 @@ class ColourColumn {
   Buffer<glm::vec3> values_;
 };
 
-bool varies(const Buffer<glm::u8vec4>& colours) {
-  return std::adjacent_find(colours.begin(), colours.end(), std::not_equal_to()) != colours.end();
-}
-
 class Reader {
  public:
   Reader(std::string_view bytes, const Header& header, const Reading& reading, Contents& contents)

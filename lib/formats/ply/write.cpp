@@ -4,7 +4,9 @@
 
 #include "base/encoding.h"
 #include "base/srgb.h"
+#include "base/text.h"
 #include "formats/ply/rows.h"
+#include "formats/words.h"
 #include "image/pixels.h"
 #include "mesh/paint.h"
 
@@ -81,6 +83,19 @@ void copyRow(const Rows& rows, const Element& element, const std::vector<std::si
   }
 }
 
+/// A comment as the output needs it: the name of a texture counts from the folder of the file that has it.
+std::string relocated(const std::string& comment, const Reading& reading,
+                      const std::filesystem::path& output) {
+  namespace fs = std::filesystem;
+  Words words(comment);
+  if (words.next() != "comment" || asciiLower(words.next()) != "texturefile") return comment;
+  const std::string_view name = words.restOfLine();
+  const auto file = reading.finder.find(name, {reading.folder});
+  const fs::path folder = fs::absolute(output).parent_path();
+  if (std::error_code absent; !file || fs::equivalent(folder / name, *file, absent)) return comment;
+  return "comment TextureFile " + fs::proximate(fs::absolute(*file), folder).string();
+}
+
 /// Text files state types that their lists do not fit, such as a byte for the count of 300 corners.
 void widenCounts(std::string_view bytes, Header& header) {
   Rows rows(bytes, header);
@@ -97,7 +112,7 @@ void widenCounts(std::string_view bytes, Header& header) {
 
 }  // namespace
 
-std::string writePlain(const Model& model, const glm::dmat3& /*toYUp*/) {
+std::string writePlain(const Model& model, const glm::dmat3& /*toStandard*/) {
   const Origins& origins = model.origins;
   const bool isFar = glm::length(model.placement.centre) > 100 * model.placement.diagonal;
   const Type type = isFar ? Type::Double : Type::Float;
@@ -115,7 +130,8 @@ std::string writePlain(const Model& model, const glm::dmat3& /*toYUp*/) {
   return out;
 }
 
-Amended amend(std::string_view bytes, const Reading& /*reading*/, const Model& model, const Bake& baked) {
+Amended amend(std::string_view bytes, const Reading& reading, const Amendment& amendment) {
+  const auto& [model, baked, output] = amendment;
   const auto wide = decodeWideText(bytes);
   bytes = withoutByteOrderMark(wide ? *wide : bytes);
   Header header = readHeader(bytes);
@@ -124,7 +140,7 @@ Amended amend(std::string_view bytes, const Reading& /*reading*/, const Model& m
       &*std::find_if(header.elements.begin(), header.elements.end(),
                      [](const Element& element) { return element.name == "vertex" && element.count > 0; });
   std::string out = kStart;
-  for (const std::string& comment : header.comments) out += comment + "\n";
+  for (const std::string& comment : header.comments) out += relocated(comment, reading, output) + "\n";
   for (const Element& element : header.elements) out += describe(element, &element == vertices);
   out += "end_header\n";
 

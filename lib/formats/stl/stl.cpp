@@ -1,6 +1,7 @@
 #include "formats/stl/stl.h"
 
 #include <fmt/format.h>
+#include <algorithm>
 
 #include <glm/geometric.hpp>
 
@@ -9,6 +10,7 @@
 #include "formats/binary.h"
 #include "formats/sniff.h"
 #include "formats/words.h"
+#include "mesh/colours.h"
 #include "mesh/welder.h"
 
 namespace ssao {
@@ -61,6 +63,38 @@ bool isText(std::string_view bytes) {
   return (start.starts_with("solid") || start.starts_with("facet ")) && hasFacets && !isWavefrontText(bytes);
 }
 
+/// From the word after each facet. Empty unless they come to two colours or more: one colour throughout is
+/// only the default of the program that saved the file.
+Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
+  constexpr std::string_view kMagicsMark = "COLOR=";
+  constexpr unsigned kFlag = 0x8000;
+  const auto wordAt = [&](std::size_t facet) -> unsigned {
+    return loadLittleEndian<std::uint16_t>(bytes.data() + kHeaderSize + facet * kRecordSize + sizeof(Record));
+  };
+  std::size_t alike = 0;
+  while (alike < count && wordAt(alike) == wordAt(0)) ++alike;
+  if (alike == count) return {};
+
+  // Materialise Magics has red in the lowest bits, and flags a facet that has the header's colour. VisCAM has
+  // blue there, and flags a facet that has a colour at all.
+  const std::size_t mark = bytes.substr(0, kHeaderSize - 8).find(kMagicsMark);
+  const bool isMagics = mark != std::string_view::npos;
+  Buffer<glm::u8vec4> colours(count, glm::u8vec4(0));
+  for (std::size_t facet = 0; facet < count; ++facet) {
+    const unsigned word = wordAt(facet);
+    const glm::u8vec3 levels(((glm::uvec3(word, word >> 5U, word >> 10U) & 31U) * 255U + 15U) / 31U);
+    if (isMagics) {
+      colours[facet] = {
+          word >= kFlag ? loadLittleEndian<glm::u8vec3>(&bytes[mark + kMagicsMark.size()]) : levels, 255};
+    } else if (word >= kFlag) {
+      colours[facet] = {levels.z, levels.y, levels.x, 255};
+    } else if (word != 0) {
+      return {};  // The words are something else.
+    }
+  }
+  return varies(colours) ? colours : Buffer<glm::u8vec4>();
+}
+
 void readBinary(std::string_view bytes, const Reading& reading, Contents& contents) {
   if (bytes.size() < kHeaderSize) throw ReadError{"the STL file is cut short"};
   const std::size_t room = (bytes.size() - kHeaderSize) / kRecordSize;
@@ -83,6 +117,10 @@ void readBinary(std::string_view bytes, const Reading& reading, Contents& conten
   }
   out.positions.resize(welder.positions().size());
   std::transform(welder.positions().begin(), welder.positions().end(), out.positions.begin(), finiteOrNan);
+
+  if (!reading.settings.noMaterials) out.colours = readColours(bytes, count);
+  for (std::uint32_t facet = 0; facet < out.colours.size(); ++facet)
+    out.corners.colour.insert(out.corners.colour.end(), 3, facet);
 }
 
 /// The positions stay doubles, for survey coordinates; equal ones are joined when normals are made.

@@ -34,13 +34,14 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray
     if (values.empty()) return;
     buffers_.push_back(makeBuffer(GL_ARRAY_BUFFER, values.data(), values.size() * sizeof values[0]));
     glEnableVertexAttribArray(location);
-    glVertexAttribPointer(location, values[0].length(), type, type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0,
-                          nullptr);
+    glVertexAttribPointer(location, sizeof values[0] / (type == GL_FLOAT ? sizeof(float) : 1), type,
+                          type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0, nullptr);
   };
   attribute(0, mesh.positions, GL_FLOAT);
   attribute(1, mesh.normals, GL_FLOAT);
   attribute(2, mesh.texcoords, GL_FLOAT);
   attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
+  attribute(4, mesh.alphas, GL_FLOAT);
   buffers_.push_back(
       makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
 }

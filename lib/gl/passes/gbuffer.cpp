@@ -1,4 +1,4 @@
-#include <stdexcept>
+
 
 #include "gl/passes/passes.h"
 
@@ -19,17 +19,16 @@ const Program& GBuffer::useIn(Programs& programs, const std::string& fragment, D
 }
 
 ssao::GBuffer download(const GBuffer& gbuffer) {
-  if (gbuffer.guard != 0) throw std::logic_error("a G-buffer with a guard band stays on its device");
-  const glm::ivec2 size = gbuffer.depth.size();
+  const glm::ivec2 size = gbuffer.lens.size;
   ssao::GBuffer host{gbuffer.lens,
                      Plane<float>(size, kBackgroundDepth),
                      Plane<std::uint32_t>(size),
                      Plane<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)),
                      gbuffer.plainAlbedo,
                      gbuffer.showsModel};
-  gbuffer.depth.read(host.depth.row(0), host.depth.stride());
-  gbuffer.normal.read(host.normal.row(0), host.normal.stride());
-  if (gbuffer.albedo) gbuffer.albedo.read(host.albedo.row(0), host.albedo.stride());
+  gbuffer.depth.read(host.depth.row(0), host.depth.stride(), gbuffer.guard);
+  gbuffer.normal.read(host.normal.row(0), host.normal.stride(), gbuffer.guard);
+  if (gbuffer.albedo) gbuffer.albedo.read(host.albedo.row(0), host.albedo.stride(), gbuffer.guard);
   return host;
 }
 

@@ -88,51 +88,58 @@ class Painter {
 
   void drawSides(Cull cull, Step step) {
     // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
-    const bool frontsFirst = model_.mesh.hasDoubledFaces();
-    for (const Part& part : model_.mesh.parts) {
+    const Mesh& mesh = model_.mesh;
+    const bool frontsFirst = mesh.hasDoubledFaces() || std::any_of(mesh.stacking.begin(), mesh.stacking.end(),
+                                                                   [](Stacking one) { return one.isTwin; });
+    for (const Part& part : mesh.parts) {
       if (frontsFirst || isCulled(model_.materials[part.material], cull)) glEnable(GL_CULL_FACE);
-      drawPart(part, step, {0, 0});
+      drawPart(part, step, false);
       glDisable(GL_CULL_FACE);
     }
     if (!frontsFirst) return;
     glEnable(GL_CULL_FACE);
     glCullFace(GL_FRONT);
-    for (const Part& part : model_.mesh.parts) {
-      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, {-0.05F, -16});
+    for (const Part& part : mesh.parts) {
+      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, true);
     }
     glCullFace(GL_BACK);
     glDisable(GL_CULL_FACE);
   }
 
-  /// `offset` is for glPolygonOffset().
-  void drawPart(const Part& part, Step step, glm::vec2 offset) {
+  void drawPart(const Part& part, Step step, bool isOfBacks) {
+    if (model_.materials[part.material].isAbsent) return;
     const Program& program = useMaterial(model_.materials[part.material]);
     const Mesh& mesh = model_.mesh;
     const std::size_t end = part.firstTriangle + part.triangleCount;
     for (std::size_t first = part.firstTriangle, next = step == Step::All ? end : first; first < end;
          first = next) {
       const Stacking own = mesh.stackingOf(first);
-      while (next < end && mesh.stacking[next].stack == own.stack && mesh.stacking[next].layer == own.layer)
-        ++next;
+      const bool retreats = isOfBacks && own.isTwin && step != Step::All;
+      const auto isAlike = [&](Stacking other) {
+        return other.stack == own.stack && other.layer == own.layer &&
+               (!isOfBacks || other.isTwin == own.isTwin);
+      };
+      while (next < end && isAlike(mesh.stacking[next])) ++next;
+      const int layer = step == Step::UpperFaces ? own.layer : 0;
+      if (step == Step::UpperFaces && layer == 0) continue;
       glStencilFunc(step == Step::UpperFaces ? GL_EQUAL : GL_ALWAYS, own.stack, 255);
-      glm::vec2 total = offset;
-      if (step == Step::UpperFaces) {
-        if (own.layer == 0) continue;
-        program.set("uViewToClip", glm::mat4(lifted(own.layer)));
-        total.x +=
-            0.02F * static_cast<float>(own.layer);  // Snapping tilts a triangle by about 1/256 of its slope.
-      }
-      if (total != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
-      glPolygonOffset(total.x, total.y);
+      const double lift = 4.0 * Stacking::kTolerance * layer -
+                          (retreats ? Stacking::kTwinRetreat * model_.placement.surfaceTolerance() : 0);
+      program.set("uViewToClip", glm::mat4(lifted(lift)));
+      glm::vec2 offset =
+          retreats || (isOfBacks && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
+      offset.x +=
+          0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by about 1/256 of its slope.
+      if (offset != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
+      glPolygonOffset(offset.x, offset.y);
       onDevice_.mesh.draw(first, next - first, selection_);
       glDisable(GL_POLYGON_OFFSET_FILL);
     }
   }
 
-  /// A projection under which a layer of a stack passes the depth test as if it were a little nearer.
-  [[nodiscard]] glm::dmat4 lifted(int layer) const {
+  /// A projection under which faces pass the depth test as if they were this much nearer.
+  [[nodiscard]] glm::dmat4 lifted(double lift) const {
     const Camera& camera = params_.camera;
-    const double lift = 4.0 * Stacking::kTolerance * layer;
     glm::dmat4 matrix = projection(camera, guard_);
     matrix[3][2] += camera.lens.ortho ? lift * matrix[2][2]
                                       : matrix[3][2] * lift / std::max(camera.nearestModelDepth, 0.25);
@@ -143,6 +150,7 @@ class Painter {
     Defines defines;
     const bool isTextured = isUsable(&material.colourMap);
     if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
+    if (material.hasVertexAlpha) defines["VERTEX_ALPHA"] = 1;
     if (peeled_ == nullptr && isTextured) defines["COLOUR_MAP"] = 1;
     if (peeled_ == nullptr && !model_.mesh.colours.empty() && (!isTextured || material.isLiteral))
       defines["VERTEX_COLOURS"] = 1;
@@ -151,8 +159,8 @@ class Painter {
     program.set("uTint", material.tint());
     bindMap(program, &material.colourMap, "uColour", 0);
     bindMap(program, material.cutOut(), "uCutOut", 1);
-    if (defines.contains("CUT_OUT")) {
-      const Thinning& thinning = onDevice_.thinnings.at(&material);
+    if (defines.contains("CUT_OUT") || material.hasVertexAlpha) {
+      const Thinning thinning = defines.contains("CUT_OUT") ? onDevice_.thinnings.at(&material) : Thinning();
       program.set("uCutOff", glm::vec3(material.cutOff, thinning.lastSoundLevel, thinning.alphaOfFull));
     }
     return program;

@@ -39,6 +39,7 @@ struct GBuffer {
 GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice,
                   const GeometryParams& params);
 
+/// Without its guard band.
 ssao::GBuffer download(const GBuffer& gbuffer);
 
 // Each of these three gives a float texture of the frame's size, in which 1 is open.

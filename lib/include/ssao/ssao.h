@@ -52,7 +52,8 @@ struct MeshArrays {
 /// changes, and is cheap to copy.
 class SSAO_API Scene {
  public:
-  /// Of the options, normals, no-materials, asset-root and strict count here. Throws FileError.
+  /// Of the options, those that change what is read count here, such as normals, exclude and plate. Throws
+  /// FileError.
   explicit Scene(const std::filesystem::path& file, const Options& options = {});
 
   /// Copies them. Throws UsageError if they do not fit each other, and FileError if no triangle is usable.

@@ -1,0 +1,205 @@
+#include "formats/3mf/build.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "base/encoding.h"
+#include "base/text.h"
+
+namespace ssao::threemf {
+namespace {
+
+std::string findRoot(Package& package) {
+  std::string root;
+  try {
+    package.parseXml(
+        "_rels/.rels", {[&](const Element& element) {
+          if (element.name == "Relationship" && element["Type"].ends_with("/3dmodel") && root.empty())
+            root = Package::keyOf(element["Target"]);
+        }});
+  } catch (const ReadError&) {
+    root.clear();  // The model nearly always has the usual name.
+  }
+  for (const char* ending : {"3dmodel.model", ".model"}) {
+    if (!package.has(root)) root = package.findEnding(ending);
+  }
+  if (root.empty()) throw ReadError{"it seems to be a ZIP archive with no 3MF model in it; unpack it first"};
+  return root;
+}
+
+void checkNesting(std::size_t depth) {
+  if (depth >= kMaxNesting)
+    throw ReadError{fmt::format("its components nest deeper than the limit of {}", kMaxNesting)};
+}
+
+}  // namespace
+
+Build::Build(Package& package, const Reading& reading, std::vector<std::string>& warnings)
+    : package_(package),
+      reading_(reading),
+      warnings_(warnings),
+      rootKey_(findRoot(package)),
+      root_(partNamed(rootKey_)) {
+  findItems();
+  project_ = readProject(package, root_, reading, warnings);
+  checkSize();
+  std::vector<std::size_t> plates = findPlates();
+  const auto isPrinted = [&](const Reference& item) { return item.isPrintable && sizeOf(item, 0).x > 0; };
+  if (std::any_of(items_.begin(), items_.end(), isPrinted)) {
+    for (std::size_t i = 0; i < items_.size(); ++i) plates[i] = items_[i].isPrintable ? plates[i] : SIZE_MAX;
+    std::erase(plates, SIZE_MAX);
+    std::erase_if(items_, [](const Reference& item) { return !item.isPrintable; });
+  }
+  showsFilaments_ = !reading.settings.noMaterials && usesSeveralColours();
+  keepPlate(plates);
+}
+
+ModelPart& Build::partNamed(const std::string& key) {
+  if (!parts_.contains(key)) parts_.emplace(key, readModelPart(package_, key, reading_, stored_));
+  return parts_.at(key);
+}
+
+const Object& Build::objectOf(const Reference& reference) {
+  const auto& objects = partNamed(reference.part).objects;
+  const auto found = objects.find(reference.object);
+  if (found == objects.end())
+    throw ReadError{fmt::format("its part '{}' has no object {}", excerpt(reference.part), reference.object)};
+  return found->second;
+}
+
+const PaintedMesh& Build::paintedMeshOf(const Object& object) {
+  if (!painted_.contains(&object)) painted_.emplace(&object, cutForPaint(object, reading_));
+  return painted_.at(&object);
+}
+
+void Build::findItems() {
+  items_ = root_.build;
+  if (!items_.empty()) return;
+  std::set<std::uint32_t> components;
+  for (const auto& [id, object] : root_.objects) {
+    for (const Reference& component : object.components) {
+      if (component.part == rootKey_) components.insert(component.object);
+    }
+  }
+  for (const auto& [id, object] : root_.objects) {
+    if (!components.contains(id)) items_.push_back({rootKey_, id});
+  }
+  warnings_.emplace_back("its build is empty, so all of its objects are shown");
+}
+
+/// The triangles, vertices and instances that it expands to. Each object is visited once, however often it is
+/// used.
+glm::dvec3 Build::sizeOf(const Reference& reference, std::size_t depth) {
+  const Object& object = objectOf(reference);
+  const auto [known, isNew] = sizes_.try_emplace(&object);
+  if (!isNew && !known->second)
+    throw ReadError{fmt::format("object {} contains itself: its components form a cycle", reference.object)};
+  if (!isNew) return *known->second;
+  checkNesting(depth);
+  glm::dvec3 size(0, 0, 1);
+  if (!object.isSupport) {
+    size += glm::dvec3(object.triangles.size(), object.positions.size(), 0);
+    // Paint adds at most a piece for each digit but the first, before the neighbours are cut to match.
+    for (const std::string& code : object.paintCodes) size.x += static_cast<double>(code.size() - 1);
+    for (const Reference& component : object.components) size += sizeOf(component, depth + 1);
+  }
+  return *(known->second = size);
+}
+
+void Build::checkSize() {
+  glm::dvec3 total(0);
+  for (const Reference& item : items_) total += sizeOf(item, 0);
+  checkModelSize(total.x, total.y, reading_);
+  if (total.z > kMaxInstances)
+    throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
+  checkExpansion(total.x, total.y, static_cast<double>(reading_.fileBytes));
+  if (total.x > 0) return;
+  throw ReadError{
+      package_.findEnding(".gcode").empty()
+          ? "it is a 3MF file whose build has no triangles"
+          : "it is a sliced 3MF file, with G-code and no mesh; save the project from the slicer instead"};
+}
+
+void Build::forEachMesh(const Reference& item, const std::function<void(const Placed&)>& visit,
+                        const std::function<bool(const Object&)>& isLeftOut) {
+  const std::function<void(const Reference&, const glm::dmat4&, Filament, std::size_t)> descend =
+      [&](const Reference& reference, const glm::dmat4& outer, Filament filament, std::size_t depth) {
+        checkNesting(depth);
+        const Object& object = objectOf(reference);
+        if (object.isSupport || (isLeftOut && isLeftOut(object))) return;
+        for (const Filament inner : {reference.filament, object.filament})
+          filament = inner != 0 ? inner : filament;
+        const glm::dmat4 transform = outer * reference.transform;
+        visit({partNamed(reference.part), object, transform, filament});
+        for (const Reference& component : object.components)
+          descend(component, transform, filament, depth + 1);
+      };
+  descend(item, glm::dmat4(1), 0, 0);
+}
+
+/// For each item; 0 if it is on none.
+std::vector<std::size_t> Build::findPlates() {
+  std::vector<std::size_t> plates;
+  std::map<std::uint32_t, std::uint32_t> instances;
+  for (const Reference& item : items_) {
+    const auto listed = project_.plateOfInstance.find({item.object, instances[item.object]++});
+    plates.push_back(listed != project_.plateOfInstance.end() ? listed->second : 0);
+    if (project_.firstBed.isEmpty()) continue;
+    Box bounds;
+    forEachMesh(item, [&](const Placed& placed) {
+      for (const Triangle& triangle : placed.object.triangles) {
+        for (const std::uint32_t corner : triangle.corners)
+          bounds.add(placed.transform * glm::dvec4(placed.object.positions[corner], 1));
+      }
+    });
+    plates.back() = project_.bedAt(bounds.centre());
+  }
+  plateCount_ =
+      std::max({project_.plateCount, *std::max_element(plates.begin(), plates.end()), std::size_t{1}});
+  return plates;
+}
+
+void Build::keepPlate(const std::vector<std::size_t>& plates) {
+  const Plate wanted = reading_.settings.plate;
+  if (wanted.number == Plate::kAll) return;
+  std::set<std::size_t> inUse;
+  for (std::size_t i = 0; i < items_.size(); ++i) {
+    if (plates[i] != 0 && sizeOf(items_[i], 0).x > 0) inUse.insert(plates[i]);
+  }
+  // Where no item is on a plate, all are on the first.
+  if (inUse.empty() && wanted.number > 1) refusePlate(wanted, {1});
+  if (inUse.empty()) return;
+  const std::size_t chosen = wanted.number == Plate::kFirstInUse ? *inUse.begin() : wanted.number;
+  if (!inUse.contains(chosen)) refusePlate(wanted, {inUse.begin(), inUse.end()});
+  std::size_t index = 0;
+  for (Reference& item : std::exchange(items_, {})) {
+    if (plates[index++] == chosen) items_.push_back(std::move(item));
+  }
+}
+
+bool Build::usesSeveralColours() {
+  if (project_.colours.size() < 2) return false;
+  std::set<Filament> used;
+  std::set<std::pair<const Object*, Filament>> seen;
+  const auto note = [&](const Placed& placed) {
+    if (!seen.emplace(&placed.object, placed.filament).second) return;
+    const auto& triangles = placed.object.triangles;
+    if (placed.object.paintCodes.empty()) {
+      for (const Triangle& triangle : triangles) used.insert(placed.filamentOf(triangle));
+      return;
+    }
+    for (const Piece& piece : paintedMeshOf(placed.object).pieces) used.insert(placed.filamentOf(piece));
+  };
+  for (const Reference& item : items_) forEachMesh(item, note);
+  std::size_t damaged = 0;
+  for (const auto& [object, mesh] : painted_) damaged += mesh.damagedCodes;
+  if (damaged > 0)
+    warnings_.push_back(
+        fmt::format("the paint of {} is damaged, and left out", counted(damaged, "triangle")));
+  return std::any_of(used.begin(), used.end(), [&](Filament filament) {
+    return project_.colourOf(filament) != project_.colourOf(*used.begin());
+  });
+}
+
+}  // namespace ssao::threemf

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+
+#include "frame/gbuffer.h"
+#include "render/plan.h"
+#include "ssao/image.h"
+
+namespace ssao {
+
+/// For a picture that is nearly empty or nearly black: the likely cause, and the flag that helps. `gbuffer`
+/// is called only if the picture looks so, since on a GPU it has to be read back.
+std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& model, const Plan& plan,
+                                  const std::function<const GBuffer&()>& gbuffer);
+
+}  // namespace ssao
