@@ -14,6 +14,7 @@ using Up = Exporter::Up;
 constexpr auto kExporters = std::to_array<Exporter>({
     {"blender", Up::Converted},
     {"maya", Up::Converted},
+    {"units for non-parametric coordinates", Up::Converted},  // Maya does not name itself.
     {"3ds max", Up::Converted},
     {"zbrush", Up::Converted},
     {"sketchup", Up::Converted, true},

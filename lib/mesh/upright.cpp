@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <complex>
 #include <glm/geometric.hpp>
 
 #include "base/parallel.h"
@@ -31,13 +32,16 @@ struct Stance {
   // Shares of the footprint under what could be a roof, and under the part of that which slopes.
   double roof = 0;
   double pitchedRoof = 0;
-  Box walls;  ///< Around their feet, as a share of the model's size along each axis.
+  std::complex<double>
+      bearings;  ///< Of the feet, times four: those at right angles add up, and a ring's cancel.
+  Box walls;     ///< Around their feet, as a share of the model's size along each axis.
 
   void add(const Stance& other) {
     for (const auto share : {&Stance::base, &Stance::low, &Stance::top, &Stance::feet, &Stance::heads,
                              &Stance::roof, &Stance::pitchedRoof})
       this->*share = std::min(this->*share + other.*share, 1.0);
     walls = walls.with(other.walls);
+    bearings += other.bearings;
   }
 };
 
@@ -100,6 +104,8 @@ class StanceMeter {
       if (lower > 1 - kBase && apex < 1 - kBase) stance.heads += length;
       if (upper >= kBase || apex < kNear) continue;
       stance.feet += length;
+      stance.bearings +=
+          std::polar(length, 4 * std::atan2((to - from)[(axis_ + 1) % 3], (to - from)[(axis_ + 2) % 3]));
       stance.walls.add(from / size_);
       stance.walls.add(to / size_);
     }
@@ -112,16 +118,29 @@ class StanceMeter {
   double perimeter_;
 };
 
-/// Walls along half of its perimeter or more, under a roof that no box has: one that slopes or overhangs, or
-/// several at different heights.
+/// Walls at right angles along half of its perimeter or more, under a roof that no box has: one that slopes
+/// or overhangs, or several at different heights.
 bool isBuilding(const Stance& stance, int axis) {
   constexpr double kInset = 0.98;
   const glm::dvec3 walls = stance.walls.extent();
   const bool overhangs = std::max(walls[(axis + 1) % 3], walls[(axis + 2) % 3]) < kInset;
-  if (stance.feet < 0.5 || stance.roof < 0.25) return false;
+  if (stance.feet < 0.5 || std::abs(stance.bearings) < stance.feet / 2 || stance.roof < 0.25) return false;
   if (stance.base > 0.4)
     return stance.pitchedRoof > 0.5 && stance.heads < stance.feet / 2 && stance.top < stance.base / 4;
   return overhangs || stance.heads < stance.feet / 2;
+}
+
+/// A survey's eastings and northings are far larger than any height.
+bool isSurveyedWithZUp(const Placement& placement) {
+  const glm::dvec3 place = glm::abs(placement.centre);
+  return std::min(place.x, place.y) > std::max({1e4, 10 * placement.diagonal, 10 * place.z});
+}
+
+/// A sheet under nearly all of a model that is far wider than high, as the ground of a site is.
+bool isSite(const Stance& stance, const Placement& placement, int axis) {
+  const glm::dvec3 size = placement.high - placement.low;
+  return stance.low > 0.8 && stance.top <= stance.low / 2 &&
+         size[axis] < 0.4 * std::min(size[(axis + 1) % 3], size[(axis + 2) % 3]);
 }
 
 }  // namespace
@@ -131,13 +150,16 @@ UpAxis guessUp(const Model& model) {
   const UpAxis custom = model.conventionalUp;
   const UpAxis other = custom == UpAxis::Y ? UpAxis::Z : UpAxis::Y;
   if (std::isinf(model.trustInUp)) return custom;
+  if (isSurveyedWithZUp(model.placement)) return UpAxis::Z;
   const Stance rival = StanceMeter(model, static_cast<int>(other)).run();
   // A flat side that its opposite mirrors is as likely a wall as a base.
   const bool hasBase = rival.base >= kLeastBase && rival.top <= rival.base / 2;
   const bool hasWalls = isBuilding(rival, static_cast<int>(other));
-  if (!hasBase && !hasWalls) return custom;
+  const bool hasGround = isSite(rival, model.placement, static_cast<int>(other));
+  if (!hasBase && !hasWalls && !hasGround) return custom;
   const Stance usual = StanceMeter(model, static_cast<int>(custom)).run();
-  if (hasBase && rival.base > model.trustInUp * usual.low) return other;
+  if ((hasBase && rival.base > model.trustInUp * usual.low) || (hasGround && usual.base < kLeastBase))
+    return other;
   // On its side a building has level faces too, but its opposite wall mirrors them.
   const double footing =
       std::max((rival.base > 0.4 ? usual.low : usual.base) - usual.top, usual.feet - usual.heads);

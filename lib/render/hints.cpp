@@ -1,10 +1,13 @@
 #include "render/hints.h"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <set>
 
+#include "base/parallel.h"
 #include "base/srgb.h"
 #include "image/pixels.h"
+#include "mesh/box.h"
 #include "mesh/paint.h"
 
 namespace ssao {
@@ -15,11 +18,13 @@ namespace {
 constexpr double kNearlyEmpty = 0.003;
 constexpr double kSpecks = 0.015;
 constexpr double kReachOfSpecks = 0.4;
+constexpr double kPlates = 0.05;  // Of all plates of a project together.
 
 // Of the model's pixels, this share is darker than that, from 0 to 1 and as they are shown. Black plastic is
 // up to 20 levels under the studio's lights.
 constexpr double kNearlyAll = 0.85;
 constexpr float kBlack = 28.0F / 255;
+constexpr float kBlackAlbedo = 0.04F;
 
 /// Counts of the pixels on a coarse grid.
 struct Census {
@@ -69,7 +74,7 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
       census.lines[1].insert(y);
       census.darkOfModel += isDark ? 1 : 0;
       const glm::vec3 albedo = isPlain ? gbuffer->plainAlbedo : decodeAlbedo(gbuffer->albedo.at(sample));
-      census.blackOfModel += brightestOf(albedo) < 0.04F ? 1 : 0;
+      census.blackOfModel += brightestOf(albedo) < kBlackAlbedo ? 1 : 0;
     }
   }
   return census;
@@ -81,12 +86,63 @@ bool anyPart(const Model& model, const Test& test) {
                      [&](const Part& part) { return test(part, model.materials[part.material]); });
 }
 
-bool isInsideOut(const Mesh& mesh, const Part& part) {
-  double volume = 0;
-  for (std::size_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
-       ++triangle)
-    volume += glm::dot(mesh.areaVector(triangle), glm::dvec3(mesh.positions[mesh.indices[3 * triangle]]));
-  return volume < 0;
+// Of a part's area, what its faces may add up to: those of a closed one cancel, and a dome's come to a half.
+constexpr double kClosed = 0.15;
+constexpr double kDome = 0.5;
+
+/// Whether the eye meets the back of an inside-out part that is about as large as the rest together, and so
+/// hides that: a toon outline, or the walls of a room.
+bool isWrapped(const Model& model, Cull cull, bool isSingleSided, double openest) {
+  const Mesh& mesh = model.mesh;
+  const auto isCandidate = [&](const Part& /*part*/, const Material& material) {
+    return material.isSingleSided == isSingleSided && material.isOpaque() && !isCulled(material, cull);
+  };
+  if (mesh.parts.size() < 2 || !anyPart(model, isCandidate)) return false;
+  std::vector<Box> boxes(mesh.parts.size());
+  std::vector<double> volumes(mesh.parts.size());
+
+  parallelFor(mesh.parts.size(), [&](std::size_t i) {
+    // A few thousand triangles tell enough. A prime step does not fall in with the rows of a grid.
+    const Part& part = mesh.parts[i];
+    const std::size_t step = part.triangleCount > 100'000 ? 31 : 1;
+    Box box;
+    glm::dvec4 sum(0);
+    double area = 0;
+    for (std::size_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
+         triangle += step) {
+      const glm::dvec3 corner = mesh.positions[mesh.indices[3 * triangle]];
+      const glm::dvec3 vector = mesh.areaVector(triangle) * static_cast<double>(step);
+      box.add(corner);
+      sum += glm::dvec4(vector, glm::dot(vector, corner));
+      area += glm::length(vector);
+    }
+    boxes[i] = box;
+
+    volumes[i] = glm::length(glm::dvec3(sum)) < openest * area
+                     ? (sum.w - glm::dot(glm::dvec3(sum), box.centre())) / 6
+                     : 0;
+  });
+  double outward = 0;
+  double inward = 0;
+  Box shell;
+  Box all;
+  for (std::size_t i = 0; i < boxes.size(); ++i) {
+    const Material& material = model.materials[mesh.parts[i].material];
+    if (!material.isOpaque()) continue;
+    all = all.with(boxes[i]);
+    outward += std::max(volumes[i], 0.0);
+    if (volumes[i] >= 0 || !isCandidate(mesh.parts[i], material)) continue;
+    inward -= volumes[i];
+    shell = shell.with(boxes[i]);
+  }
+  return outward > 0 && inward > outward / 2 && shell.diagonal() > 0.9 * all.diagonal();
+}
+
+std::string aboutShell(const char* cull) {
+  return fmt::format(
+      "an inside-out shell, such as a toon outline or the walls of a room, covers it; --cull {} sees "
+      "through it",
+      cull);
 }
 
 /// Black by their own colours.
@@ -96,17 +152,7 @@ std::string whySurfacesAreBlack(const Model& model, const Settings& settings) {
   if (2 * std::count_if(mesh.colours.begin(), mesh.colours.end(), isBlack) >
       1.2 * static_cast<double>(mesh.colours.size()))
     return "its vertex colours are black; --no-materials leaves them out";
-  for (const bool isSingleSided : {true, false}) {
-    const auto isHull = [&](const Part& part, const Material& material) {
-      return material.isSingleSided == isSingleSided && !isCulled(material, settings.surface.cull) &&
-             (material.colourMap.texture || brightestOf(plainColour(material, settings.surface)) < 0.04F) &&
-             isInsideOut(mesh, part);
-    };
-    if (mesh.parts.size() > 1 && anyPart(model, isHull)) {
-      return std::string("an inside-out shell, such as a toon outline, covers it; ") +
-             (isSingleSided ? "--cull material" : "--cull back") + " sees through that";
-    }
-  }
+  if (isWrapped(model, settings.surface.cull, false, kDome)) return aboutShell("back");
   if (!settings.lighting.environment &&
       anyPart(model, [](const Part&, const Material& material) { return material.emission != glm::vec3(0); }))
     return "its colour is in its emission, which --preset studio shows";
@@ -128,12 +174,18 @@ std::string whyItIsUnlit(const Settings& settings, Pass pass) {
   return "all of it is occluded, as inside a closed room; lower --radius";
 }
 
+bool isPlaced(const CameraSettings& camera) {
+  return camera.eye || camera.named || camera.pose || camera.target || camera.zoom < 1;
+}
+
+bool spansPlates(const Model& model, const Settings& settings) {
+  return model.plateCount > 1 && settings.load.plate.number == Plate::kAll;
+}
+
 std::string whyItIsEmpty(const Model& model, const Settings& settings) {
   const CameraSettings& camera = settings.camera;
-  if (camera.eye || camera.named || camera.pose || camera.target || camera.zoom < 1)
-    return "the camera is far off, or looks past it; check --eye, --target and --zoom";
-  if (model.plateCount > 1 && settings.load.plate.number == Plate::kAll)
-    return "its plates lie far apart; --plate N shows one";
+  if (isPlaced(camera)) return "the camera is far off, or looks past it; check --eye, --target and --zoom";
+  if (spansPlates(model, settings)) return "its plates lie far apart; --plate N shows one";
   if (!settings.load.transparency &&
       anyPart(model, [](const Part&, const Material& material) { return material.isAbsent; }))
     return "its faint surfaces are cut out; --transparency shows them";
@@ -143,32 +195,46 @@ std::string whyItIsEmpty(const Model& model, const Settings& settings) {
          "none";
 }
 
-}  // namespace
-
-std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& model, const Plan& plan,
-                                  const std::function<const GBuffer&()>& gbuffer) {
+std::vector<std::string> hintsFromPixels(const Image& image, Pass pass, const Model& model, const Plan& plan,
+                                         const std::function<const GBuffer&()>& gbuffer) {
   const PassInfo& info = infoOf(pass);
   const Settings& settings = plan.settings;
   const bool showsLight = info.shows == PassInfo::Shows::Light || info.shows == PassInfo::Shows::Visibility;
   const Census first = takeCensus(image, settings, nullptr);
   const bool mayBeBlack =
       (showsLight || info.shows == PassInfo::Shows::Albedo) && first.dark > first.drawn / 10;
-  const bool mayBeEmpty = first.drawn < kSpecks * first.all ||
+  const bool mayBeEmpty = first.drawn < (spansPlates(model, settings) ? kPlates : kSpecks) * first.all ||
                           (plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid);
   if (!mayBeBlack && !mayBeEmpty) return {};
 
   const Census census = takeCensus(image, settings, &gbuffer());
   // The G-buffer lacks glass.
-  if (census.isNearlyEmpty(hasGlass(model) ? std::max(census.ofModel, census.drawn) : census.ofModel)) {
+  const double covered = hasGlass(model) ? std::max(census.ofModel, census.drawn) : census.ofModel;
+  if (census.isNearlyEmpty(covered) || (spansPlates(model, settings) && covered < kPlates * census.all)) {
     if (plan.isSpeck) return {};
     return {"the picture is nearly empty: " + whyItIsEmpty(model, settings)};
   }
-  if (!mayBeBlack || census.darkOfModel <= kNearlyAll * census.ofModel || 4 * census.ofModel < census.drawn)
-    return {};
+  if (!mayBeBlack || 4 * census.ofModel < census.drawn) return {};
   const bool isBlackItself =
       info.shows != PassInfo::Shows::Visibility && 2 * census.blackOfModel > census.ofModel;
+  if (isBlackItself && isWrapped(model, settings.surface.cull, true, kDome))
+    return {"the model is nearly black: " + aboutShell("material")};
+  if (census.darkOfModel <= kNearlyAll * census.ofModel) return {};
   return {"the model is nearly black: " +
           (isBlackItself ? whySurfacesAreBlack(model, settings) : whyItIsUnlit(settings, pass))};
+}
+
+}  // namespace
+
+std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& model, const Plan& plan,
+                                  const std::function<const GBuffer&()>& gbuffer) {
+  std::vector<std::string> hints = hintsFromPixels(image, pass, model, plan, gbuffer);
+  // A glTF viewer would show what is inside, whatever the shell's colour.
+  const Settings& settings = plan.settings;
+  if (hints.empty() && pass == Pass::Lit && !isPlaced(settings.camera) &&
+      isWrapped(model, settings.surface.cull, true, kClosed))
+    hints.push_back("the model is hidden: " + aboutShell("material"));
+  return hints;
 }
 
 }  // namespace ssao

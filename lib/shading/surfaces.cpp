@@ -99,6 +99,19 @@ float Surfaces::exactDistance(glm::ivec2 sample) const {
              : stored;
 }
 
+/// Two decals in one place are not.
+bool Surfaces::areOneSurface(const RayHit& farther, const RayHit& nearer) const {
+  const float gap = farther.distance - nearer.distance;
+  if (gap >= scene_.model().placement.surfaceTolerance()) return false;
+  if (farther.isFront == nearer.isFront &&
+      &paint_.materialOf(farther.triangle) != &paint_.materialOf(nearer.triangle))
+    return false;
+  const Mesh& mesh = scene_.model().mesh;
+  const bool isOnEdge = gap < 2e-6F * (farther.distance + lines_.nearDepth);
+  return isOnEdge || std::abs(glm::dot(glm::normalize(mesh.areaVector(farther.triangle)),
+                                       glm::normalize(mesh.areaVector(nearer.triangle)))) > 0.999;
+}
+
 std::vector<RayHit> Surfaces::glassHits(glm::ivec2 sample) const {
   const float tolerance = scene_.model().placement.surfaceTolerance();
   const float solidDistance = exactDistance(sample);
@@ -129,10 +142,7 @@ std::vector<RayHit> Surfaces::glassHits(glm::ivec2 sample) const {
   std::vector<RayHit> distinct;
   for (const RayHit& hit : hits) {
     RayHit* last = distinct.empty() ? nullptr : &distinct.back();
-    const bool isRepeat = last != nullptr && last->distance - hit.distance < tolerance &&
-                          (last->isFront != hit.isFront ||
-                           &paint_.materialOf(last->triangle) == &paint_.materialOf(hit.triangle));
-    if (!isRepeat) {
+    if (last == nullptr || !areOneSurface(*last, hit)) {
       distinct.push_back(hit);
     } else if (hit.isFront && !last->isFront) {
       *last = hit;

@@ -37,6 +37,7 @@ class Surfaces {
   [[nodiscard]] Surface placed(glm::ivec2 sample, float distance) const;
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
   [[nodiscard]] Footprint footprintOf(glm::ivec2 sample, const RayHit& hit) const;
+  [[nodiscard]] bool areOneSurface(const RayHit& farther, const RayHit& nearer) const;
   /// The hits on glass, the farthest first.
   [[nodiscard]] std::vector<RayHit> glassHits(glm::ivec2 sample) const;
   void applyMaps(std::uint32_t triangle, const Footprint& weights, Surface& surface) const;

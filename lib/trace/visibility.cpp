@@ -73,8 +73,12 @@ bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit)
   const float opacity = opacityAt(mesh, material, hit.triangle, hit.weights, [&](const TextureMap& map) {
     return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
   });
-  if (opacity == 0 || gapTo(rays, lane, hit) <=
-                          std::min(rays.decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance()))
+  if (opacity == 0) return false;
+  // Plain glass is a solid, which does shade what it stands on.
+  const bool mayBeDecal =
+      material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOut() != nullptr;
+  if (mayBeDecal && gapTo(rays, lane, hit) <=
+                        std::min(rays.decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance()))
     return false;
   return !material.isGlass ||
          glassStops(opacity, material.transmission, mesh.mix(mesh.positions, hit.triangle, hit.weights));

@@ -1,5 +1,6 @@
 """Habits of real tools, and parts of a file that the picture does not need."""
 
+import math
 import shutil
 import struct
 
@@ -165,6 +166,23 @@ class Upright(SampleTest):
             self.assertEqual(self.info(obj(points, faces))["up_guess"], "z", kind)
             self.assertEqual(self.info(obj([(x, z, -y) for x, y, z in points], faces))["up_guess"], "y", kind)
 
+    def test_a_site_lies_on_its_ground_and_a_survey_has_z_up(self):
+        def guess(points, faces):
+            return self.info(obj(points, faces))["up_guess"]
+
+        points, faces = self.building(0, 0, False)
+        ground = [(-12, -9, 0.2), (12, -9, 0.2), (12, 2.5, 0.2), (-12, 2.5, 0.2)]
+        self.assertEqual(guess(points + ground, faces + [(13, 14, 15, 16)]), "z")
+        self.assertEqual(guess([(x + 85000, y + 447000, z) for x, y, z in points], faces), "z")
+        self.assertEqual(guess([(x + 85000, y, z - 447000) for x, y, z in points], faces), "y")
+
+    def test_a_wheel_with_an_open_rim_is_no_building(self):
+        ring = [(math.cos(i * math.pi / 12), math.sin(i * math.pi / 12)) for i in range(24)]
+        faces = [face for i, j in zip(range(24), [*range(1, 24), 0]) for face in [(i, j, 24 + j, 24 + i),
+                                                                                  (24 + i, 24 + j, 48)]]
+        wheel = obj([(x, y, z) for z in (0, 0.5) for x, y in ring] + [(0, 0, 0.9)], faces)
+        self.assertEqual(self.info(wheel)["up_guess"], "y")
+
     def test_a_box_with_an_open_back_is_no_building(self):
         self.assertEqual(self.info(obj(*self.building(0, 0, False)))["up_guess"], "y")
 
@@ -187,6 +205,13 @@ class Hints(SampleTest):
         self.program("black/emissive.glb --size 32x32", says="note: .*--preset studio")
         self.program("views black/emissive.glb --size 32x32 --count 2", says="note: .*--preset studio")
         self.bake("outline-hull/room.glb --side front --radius 99", says="note: .*nearly black.*--radius")
+
+    def test_a_shell_of_any_colour_gets_one(self):
+        white = self.read("outline-hull/toon.glb").replace(b"[0,0,0,1]", b"[1,1,1,1]").replace(b"[0, 0, 0, 1]",
+                                                                                               b"[1, 1, 1, 1]")
+        self.write("white.glb", white)
+        self.assertRegex(self.hints("white.glb"), "hidden: an inside-out shell.*--cull material")
+        self.assertEqual(self.hints("white.glb --cull material") + self.hints("outline-hull/room.glb"), "")
 
     def test_an_empty_picture_names_its_cause(self):
         self.assertRegex(self.hints(f"{BALL} --eye 0,1,120"), "nearly empty.*--eye")
