@@ -34,8 +34,8 @@ std::vector<Flag> renderingFlags() {
 std::vector<Flag> folderFlags() {
   return {{"formats",
            "LIST",
-           "Which models to take from a folder: all, or some of obj, gltf, glb, stl, ply, 3mf; auto is obj "
-           "if it has any, and else all",
+           "Which models to take from a folder: all, or some of obj, gltf, glb, vrm, stl, ply, 3mf; auto is "
+           "obj if it has any, else all but vrm, and else vrm",
            "Running",
            "auto",
            {"auto", "all", "obj", "gltf", "glb", "stl", "ply", "3mf"}}};

@@ -74,7 +74,9 @@ class HullFinder {
       facing += vector;
     }
     // The faces of a hemisphere add up to half of its area, and those of a sheet to all of it.
-    if (!(volume < 0 && glm::length(facing) < 0.7 * area)) return false;
+    // A piece whose faces are doubled has no volume but for rounding.
+    constexpr double kThinnest = 1e-3;
+    if (!(volume < -kThinnest * area * box.diagonal() && glm::length(facing) < 0.7 * area)) return false;
     const auto isOfOtherPiece = [&](Index triangle) {
       return !std::binary_search(piece.begin(), piece.end(), triangle);
     };

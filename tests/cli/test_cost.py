@@ -34,7 +34,7 @@ def claims(side):
         "bmp": b"BM" + struct.pack("<I4xI IiiHH24x", 94, 54, 40, side, side, 1, 24) + bytes(40),
         "tiff": b"II*\0" + struct.pack("<IH", 8, len(tags)) + b"".join(
             struct.pack("<HHII", tag, 4, 1, value) for tag, value in tags) + bytes(4),
-        "webp": b"RIFF" + struct.pack("<I", 32) + b"WEBPVP8L" + struct.pack("<IBI", 20, 0x2F, (1 << 28) - 1) + bytes(15),
+        "webp": b"RIFF\x20\0\0\0WEBPVP8L" + struct.pack("<IBI", 20, 0x2F, (1 << 28) - 1) + bytes(15),
         "exr": exr + struct.pack("<Qiif", len(exr) + 8, 0, 4, 1),
     }
 

@@ -18,7 +18,7 @@ class Package(ProgramTest):
 
     def test_it_depends_on_the_driver_and_the_libraries(self):
         depends = shell("dpkg-deb", "--field", self.deb, "Depends")
-        for package in ("libegl-mesa0", "libgl1-mesa-dri", "libopengl0", "libepoxy0", "libembree3-3", "libtiff6"):
+        for package in ("libegl-mesa0", "libgl1-mesa-dri", "libopengl0", "libepoxy0", "libembree3-3", "libtiff6", "libzip4"):
             self.assertIn(package, depends)
 
     def test_it_renders_with_the_checkout_out_of_reach(self):
