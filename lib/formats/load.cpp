@@ -122,8 +122,9 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   if (!settings.noMaterials) {
     loadTextures(*model);
     settleOpacity(contents.polygons, settings.transparency, model->materials);
+    setUnseenAside(contents.polygons, model->materials, settings.framing == Framing::Subject);
   }
-  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons, model->materials);
+  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons);
   Triangles triangles;
   try {
     triangles = makeTriangles(contents.polygons, model->warnings);

@@ -29,7 +29,7 @@ struct Piece {
   double area = 0;
   double volume = 0;  ///< Below 0 if it is wound to be seen from within.
   std::size_t faces = 0;
-  bool hasSubstance = false;  ///< It is more than a painted shadow.
+  bool hasSubstance = false;  ///< It has not been set aside already.
   Role role = Role::Scenery;
 
   /// Its area, but less for a needle.
@@ -162,14 +162,38 @@ void castRoles(std::vector<Piece*>& pieces) {
 
 }  // namespace
 
-void setSceneryAside(Polygons& polygons, const std::vector<Material>& materials) {
+void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, bool withShadows) {
+  const auto isUnseen = [&](const Material& material) {
+    return (material.isAbsent && material.alphaMode == AlphaMode::Blend) ||
+           (withShadows && material.isPaintedShadow);
+  };
+  if (std::none_of(materials.begin(), materials.end(), isUnseen)) return;
+  std::vector<bool> isScenery(polygons.positions.size(), true);
+  Box seen;
+  polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
+    if (isUnseen(materials[state.material])) return;
+    for (const Index corner : corners) {
+      isScenery[corner] = false;
+      seen.add(polygons.positions[corner]);
+    }
+  });
+  if (seen.isEmpty() || !(seen.diagonal() > 0)) return;
+  forEachFace(polygons, [&](std::span<Index> corners) {
+    const auto isTooFar = [&](Index corner) {
+      return glm::distance(polygons.positions[corner], seen.centre()) > kFarthestStray * seen.diagonal();
+    };
+    if (std::any_of(corners.begin(), corners.end(), isTooFar))
+      std::fill(corners.begin(), corners.end(), corners[0]);
+  });
+  polygons.isScenery = std::move(isScenery);
+}
+
+void setSceneryAside(Polygons& polygons) {
   if (polygons.positions.empty()) return;
   const std::vector<Index> pieceOf = findPieces(polygons);
   std::vector<Piece> pieces = measure(polygons, pieceOf);
-  polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
-    if (materials[state.material].isPaintedShadow) return;
-    for (const Index corner : corners) pieces[pieceOf[corner]].hasSubstance = true;
-  });
+  for (std::size_t i = 0; i < pieceOf.size(); ++i)
+    pieces[pieceOf[i]].hasSubstance |= polygons.isScenery.empty() || !polygons.isScenery[i];
   std::vector<Piece*> seen;
   for (Piece& piece : pieces) {
     if (piece.area > 0 && std::isfinite(piece.weight())) seen.push_back(&piece);

@@ -5,8 +5,12 @@
 
 namespace ssao {
 
-/// Finds what a picture is of. A huge floor, a painted shadow and strays become scenery; a sky dome, and what
-/// reaches too far off to compute with, shrink to a point.
-void setSceneryAside(Polygons& polygons, const std::vector<Material>& materials);
+/// Makes scenery of the faces that are blended away, and if `withShadows` of painted shadows. What reaches
+/// too far off to compute with shrinks to a point.
+void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, bool withShadows);
+
+/// Finds what a picture is of, among what is no scenery yet. A huge floor and strays become scenery; a sky
+/// dome, and what reaches too far off, shrink to a point.
+void setSceneryAside(Polygons& polygons);
 
 }  // namespace ssao

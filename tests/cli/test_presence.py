@@ -80,6 +80,15 @@ class Alpha(SampleTest):
             model = Gltf().material({"baseColorFactor": [1, 0, 0, alpha]}, alphaMode=mode)
             self.assert_shows(model.glb(), [(255, 0, 0)])
 
+    def test_what_is_blended_away_is_not_framed(self):
+        self.write("card.glb", Gltf().material({"metallicFactor": 0}).glb())
+        for reach in (50, 1e30):
+            model = Gltf().material({"metallicFactor": 0})
+            add_part(model, [(reach * x, reach * y, -1) for x, y, _ in CARD], CARD_FACES,
+                     paint(1, 1, 1, 0.1, alphaMode="BLEND"))
+            self.write("a.glb", model.glb())
+            self.assert_alike(self.render("a.glb"), self.render("card.glb"), 0.05)
+
     def test_a_texture_shades_as_the_same_factor_does(self):
         for name in ("factor", "texture"):
             picture = self.render(f"blend/{name}.glb {STUDIO} {FRONT}")
