@@ -38,7 +38,7 @@ std::vector<Flag> folderFlags() {
            "obj if it has any, else all but vrm, and else vrm",
            "Running",
            "auto",
-           {"auto", "all", "obj", "gltf", "glb", "stl", "ply", "3mf"}}};
+           {"auto", "all", "obj", "gltf", "glb", "vrm", "stl", "ply", "3mf"}}};
 }
 
 void applyThreadLimit(const Arguments& arguments, Console& console) {
