@@ -23,14 +23,13 @@ foreach(file IN LISTS cli_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
-if(NOT SSAO_EMBREE)
-  set(all_but_rays --filter "*[!y]?")
-endif()
-add_test(NAME golden
-  COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --report ${PROJECT_BINARY_DIR}/report ${all_but_rays})
+set(check_goldens $<TARGET_FILE:ssao-render> check ${PROJECT_SOURCE_DIR}/golden/suite.toml)
+set(golden_suite Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/golden_suite.py)
 if(SSAO_EMBREE)
-  set(all_but_gtao --filter "*[!a]?")
-  add_test(NAME golden.cpu COMMAND ssao-render check ${PROJECT_SOURCE_DIR}/golden/suite.toml --device cpu ${all_but_gtao})
+  add_test(NAME golden COMMAND ${check_goldens} --report ${PROJECT_BINARY_DIR}/report)
+  add_test(NAME golden.cpu COMMAND ${golden_suite} --without OpenGL -- ${check_goldens} --device cpu)
+else()
+  add_test(NAME golden COMMAND ${golden_suite} --without Embree -- ${check_goldens} --report ${PROJECT_BINARY_DIR}/report)
 endif()
 
 # Built everywhere, so that it cannot rot; only Clang can link it with libFuzzer.
