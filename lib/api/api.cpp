@@ -116,7 +116,7 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
   const auto& materials = scene.model_->materials;
   if (settings.load.withSurfaceMaps && !scene.model_->hasSurfaceMaps &&
       std::any_of(materials.begin(), materials.end(),
-                  [](const Material& material) { return material.isLiteral; })) {
+                  [](const Material& material) { return material.multipliesColours; })) {
     warnings_.emplace_back(
         "the scene has no maps of normals, metal and emission; give the Scene the same options");
   }

@@ -1,4 +1,5 @@
 #include "bake/points.h"
+#include "mesh/surface.h"
 
 #include <glm/gtc/bitfield.hpp>
 
@@ -23,16 +24,12 @@ glm::ivec2 stirred(glm::ivec2 place) {
 }  // namespace
 
 SurfacePoint pointAt(const Occluders& occluders, const Site& site, bool onBack) {
-  const Mesh& mesh = occluders.scene().model().mesh;
-  const auto [a, b, c] = occluders.scene().corners(site.triangle);
-  const glm::dvec3 first = glm::dvec3(b) - glm::dvec3(a);
-  const glm::dvec3 second = glm::dvec3(c) - glm::dvec3(a);
+  const Surface surface = surfaceAt(occluders.scene().model(), site.triangle, {site.weights});
   const float side = onBack ? -1 : 1;
-  const glm::dvec3 facet = glm::normalize(glm::cross(first, second)) * double{side};
-  const glm::dvec3 origin = glm::dvec3(a) + first * double{site.weights.x} + second * double{site.weights.y} +
-                            facet * occluders.clearanceOf(site.triangle);
+  const glm::dvec3 facet = surface.geometricNormal() * double{side};
+  const glm::dvec3 origin = surface.position() + facet * occluders.clearanceOf(site.triangle);
 
-  glm::vec3 normal = mesh.mix(mesh.normals, site.triangle, site.weights) * side;
+  glm::vec3 normal = surface.shadingNormal() * side;
   const float along = glm::dot(normal, glm::vec3(facet));
   normal = std::abs(along) > 1e-4F ? glm::normalize(along < 0 ? -normal : normal) : glm::vec3(facet);
   // Unlike a camera, a bake meets the normals at which frameAround() breaks down.

@@ -11,12 +11,12 @@ struct Reflectance {
   glm::vec3 scattered;  ///< Of the irradiance.
 };
 
-/// `facing` is the cosine between the normal and the way to the eye.
-Reflectance reflectanceOf(const glm::vec3& colour, float metallic, float roughness, float facing,
+/// `nDotV` is the cosine between the normal and the way to the eye.
+Reflectance reflectanceOf(const glm::vec3& colour, float metallic, float roughness, float nDotV,
                           const glm::vec3& specularTint = glm::vec3(1));
 
 /// With the fuzz of a cloth over it, which shows most toward the outline.
-Reflectance withSheen(const Reflectance& below, const glm::vec3& sheen, float facing);
+Reflectance withSheen(const Reflectance& below, const glm::vec3& sheen, float nDotV);
 
 /// Khronos PBR Neutral, from linear light to linear values up to 1.
 glm::vec3 neutralToneMap(glm::vec3 colour);

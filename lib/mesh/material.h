@@ -64,13 +64,15 @@ struct Material {
   AlphaMode alphaMode = AlphaMode::Unstated;
   float cutOff = 0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
 
-  /// The colour, the texture and the vertex colours all multiply, whatever they are.
-  bool isLiteral = false;
+  bool multipliesColours =
+      false;                  ///< Its colour, even if black, its texture and the vertex colours all multiply.
+  bool mayBePixelArt = true;  ///< The file does not say how its textures are magnified.
+  bool alphaFadesGloss = false;  ///< Else glass is a whole pane, which reflects in full however clear it is.
   bool isUnlit = false;
   bool isSingleSided = false;
   std::optional<std::uint32_t> tileOf;  ///< The material of the file, if this is one of its UDIM tiles.
 
-  // settleOpacity() works these out, and opacityAt() applies them.
+  // settleOpacity() works these out, and Surface::opacity() applies them.
   bool isGlass = false;   ///< Only under --transparency. It is blended over what lies behind.
   bool isAbsent = false;  ///< Its alpha leaves nothing of it.
   bool hasHolesInColourMap = false;
@@ -80,6 +82,7 @@ struct Material {
   // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
   float metallic = 0;
   float roughness = 0.45F;
+  std::optional<float> glassRoughness = 0.1F;  ///< In place of that, if it is glass.
   glm::vec3 emission{0};
   glm::vec3 specularTint{1};
   glm::vec3 sheen{0};
@@ -93,7 +96,7 @@ struct Material {
   /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
   /// those that are meant to show as they are.
   [[nodiscard]] glm::vec3 tint() const {
-    return diffuse && (isLiteral || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
+    return diffuse && (multipliesColours || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
   }
 
   /// The map that cuts holes into the surface, or null.

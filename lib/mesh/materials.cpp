@@ -27,7 +27,7 @@ TextureUse useOfColourMap(const Material& material) {
 }
 
 /// What only glTF can say. It is left out for the other formats, whose hashes are in recipes of version 1.0.
-void addLiteralParts(const Material& material, Hash& hash) {
+void addPbrParts(const Material& material, Hash& hash) {
   hash.add(std::array{material.cutOff, material.metallic, material.roughness, material.normalStrength,
                       material.opacity, material.transmission})
       .add(std::array{material.emission, material.specularTint, material.sheen});
@@ -116,8 +116,8 @@ std::string hashMaterials(const Triangles& triangles, const Model& model) {
         hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
       textured = textured || map->texture;
     }
-    if (material.isLiteral || (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
-      addLiteralParts(material, hash);
+    if (material.multipliesColours || (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
+      addPbrParts(material, hash);
     if (material.isGlass) hash.add(std::array{material.opacity});
   }
   if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);

@@ -165,6 +165,10 @@ struct Model {
   std::vector<std::string> warnings;
   std::vector<std::string> hints;  ///< Advice, which is no warning.
 
+  [[nodiscard]] const Material& materialOf(std::size_t triangle) const {
+    return materials[mesh.materialOf(triangle)];
+  }
+
   /// The material as the file has it.
   [[nodiscard]] std::uint32_t wholeMaterial(std::uint32_t material) const {
     return materials[material].tileOf.value_or(material);

@@ -1,8 +1,5 @@
 #include "mesh/paint.h"
-#include "mesh/opacity.h"
-
 #include <glm/geometric.hpp>
-#include <glm/mat2x2.hpp>
 
 namespace ssao {
 
@@ -32,42 +29,30 @@ bool hasGlass(const Model& model) {
                      [](const Material& material) { return material.isGlass; });
 }
 
-Footprint Paint::texcoordsAt(const TextureMap& map, std::uint32_t triangle, const Footprint& weights) const {
-  const Mesh& mesh = model_.mesh;
-  const auto& texcoords =
-      map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
-  const std::uint32_t* corners = &mesh.indices[std::size_t{3} * triangle];
-  const glm::vec2 first = texcoords[corners[0]];
-  const glm::mat2 edges(texcoords[corners[1]] - first, texcoords[corners[2]] - first);
-  return {first + edges * weights.at, edges * weights.across, edges * weights.up};
-}
-
 TextureFilter Paint::filterFor(const Material& material, const TextureMap& map,
                                const Footprint& texcoords) const {
   constexpr int kLargestPixelArt = 64;
-  if (surface_.textureFilter != TextureFilter::Auto) return surface_.textureFilter;
-  // glTF says for itself how its textures are magnified.
+  if (settings_.textureFilter != TextureFilter::Auto) return settings_.textureFilter;
   const int side = std::max(map.texture->image.width, map.texture->image.height);
-  if (material.isLiteral || side > kLargestPixelArt) return TextureFilter::Anisotropic;
+  if (!material.mayBePixelArt || side > kLargestPixelArt) return TextureFilter::Anisotropic;
   const float step =
       std::max(glm::length(map.transform(texcoords.across)), glm::length(map.transform(texcoords.up)));
   return step * static_cast<float>(side) < 1 ? TextureFilter::Nearest : TextureFilter::Anisotropic;
 }
 
-glm::vec4 Paint::mapAt(const Material& material, const TextureMap& map, std::uint32_t triangle,
-                       const Footprint& weights) const {
-  if (!map.texture || model_.mesh.texcoords.empty()) return glm::vec4(1);
-  const Footprint texcoords = texcoordsAt(map, triangle, weights);
-  return mipmaps_.sample(map, texcoords, filterFor(material, map, texcoords));
+glm::vec4 Paint::read(const Surface& surface, const TextureMap& map) const {
+  if (!surface.has(map)) return glm::vec4(1);
+  const Footprint texcoords = surface.texcoords(map);
+  return mipmaps_.sample(map, texcoords, filterFor(surface.material, map, texcoords));
 }
 
-glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, const Footprint& weights) const {
-  const Mesh& mesh = model_.mesh;
-  const bool textured = isTextured(material);
+glm::vec3 Paint::albedoOf(const Surface& surface) const {
+  const auto& [mesh, material, triangle, weights] = surface;
+  const bool textured = surface.has(material.colourMap);
   glm::vec3 tint = material.tint();
-  if (textured) tint *= glm::vec3(mapAt(material, material.colourMap, triangle, weights));
-  const glm::vec3 plain = textured ? tint : plainColour(material, surface_);
-  if (mesh.colours.empty() || (textured && !material.isLiteral)) return plain;
+  if (textured) tint *= glm::vec3(read(surface, material.colourMap));
+  const glm::vec3 plain = textured ? tint : plainColour(material, settings_);
+  if (mesh.colours.empty() || (textured && !material.multipliesColours)) return plain;
   const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
   glm::vec4 colour(0);
   for (int corner = 0; corner < 3; ++corner) {
@@ -78,13 +63,35 @@ glm::vec3 Paint::albedoAt(const Material& material, std::uint32_t triangle, cons
   return tint * glm::vec3(colour) + plain * (1 - colour.a);
 }
 
-float Paint::opacityAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
-                       unsigned ditherRank) const {
-  return ssao::opacityAt(model_.mesh, material, triangle, weights.at, [&](const TextureMap& map) {
-    if (material.blends()) return mapAt(material, map, triangle, weights).a;
-    const Footprint texcoords = texcoordsAt(map, triangle, weights);
+float Paint::opacityOf(const Surface& surface, unsigned ditherRank) const {
+  const Material& material = surface.material;
+  return surface.opacity([&](const TextureMap& map) {
+    if (material.blends()) return read(surface, map).a;
+    const Footprint texcoords = surface.texcoords(map);
     return mipmaps_.cutOutAlpha(material, texcoords, ditherRank, filterFor(material, map, texcoords));
   });
+}
+
+MaterialSample Paint::sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,
+                             const glm::vec3& albedo) const {
+  const Material& material = surface.material;
+  const glm::vec4 metal = read(surface, material.metalMap);
+  MaterialSample result = {
+      normal, albedo, {}, material.metallic * metal.b, std::min(material.roughness * metal.g, 1.0F)};
+  // An emissive map that has no place on the surface must not make all of it glow.
+  if (material.emissionMap.name.empty() || surface.has(material.emissionMap))
+    result.emission = material.emission * glm::vec3(read(surface, material.emissionMap));
+  if (!surface.has(material.normalMap)) return result;
+
+  const glm::dmat3 frame = surface.tangentFrame(material.normalMap, normal);
+  // Seen from behind, a bump is a dent.
+  const bool isBack = glm::dot(surface.mesh.areaVector(surface.triangle), glm::dvec3(toEye)) < 0;
+  const double strength = material.normalStrength * (isBack ? -1.0 : 1.0);
+  const glm::dvec3 stored = glm::dvec3(read(surface, material.normalMap)) * 2.0 - 1.0;
+  const glm::dvec3 mapped =
+      glm::normalize((frame[0] * stored.x + frame[1] * stored.y) * strength + frame[2] * stored.z);
+  if (std::isfinite(mapped.x + mapped.y + mapped.z)) result.normal = mapped;
+  return result;
 }
 
 }  // namespace ssao

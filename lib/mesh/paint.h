@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "mesh/sampling.h"
+#include "mesh/surface.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -23,45 +23,39 @@ bool isOpaque(const Model& model);
 
 bool hasGlass(const Model& model);
 
-/// The colours and holes of a model's triangles; the twin of shaders/geometry.frag. A Footprint here holds
-/// the weights of a triangle's second and third corner.
+/// A material's values at a point.
+struct MaterialSample {
+  glm::vec3 normal{};
+  glm::vec3 colour{};
+  glm::vec3 emission{};
+  float metallic = 0;
+  float roughness = 1;
+};
+
+/// Reads the textures of surfaces. Its colours and holes are the twins of shaders/geometry.frag.
 class Paint {
  public:
-  /// All three must outlive it.
-  Paint(const Model& model, const Mipmaps& mipmaps, const SurfaceSettings& surface)
-      : model_(model), mipmaps_(mipmaps), surface_(surface) {}
+  /// Both must outlive it.
+  Paint(const Mipmaps& mipmaps, const SurfaceSettings& settings) : mipmaps_(mipmaps), settings_(settings) {}
 
-  [[nodiscard]] const Material& materialOf(std::uint32_t triangle) const {
-    return model_.materials[model_.mesh.materialOf(triangle)];
-  }
+  [[nodiscard]] glm::vec3 albedoOf(const Surface& surface) const;
 
-  /// If not, a footprint's size has no say in its colour.
-  [[nodiscard]] bool isTextured(const Material& material) const {
-    return material.colourMap.texture && !model_.mesh.texcoords.empty();
-  }
+  /// As a sample sees it: see ditherRank().
+  [[nodiscard]] float opacityOf(const Surface& surface, unsigned ditherRank) const;
 
-  [[nodiscard]] glm::vec3 albedoAt(const Material& material, std::uint32_t triangle,
-                                   const Footprint& weights) const;
-
-  /// One of the material's maps, or 1 if it has no such texture.
-  [[nodiscard]] glm::vec4 mapAt(const Material& material, const TextureMap& map, std::uint32_t triangle,
-                                const Footprint& weights) const;
-
-  /// Where a map is read, before its transform.
-  [[nodiscard]] Footprint texcoordsAt(const TextureMap& map, std::uint32_t triangle,
-                                      const Footprint& weights) const;
-
-  /// As a sample sees it: see opacityAt() and ditherRank().
-  [[nodiscard]] float opacityAt(const Material& material, std::uint32_t triangle, const Footprint& weights,
-                                unsigned ditherRank) const;
+  /// `normal` is the shading normal on the side of `toEye`. It and the albedo are given, since a G-buffer has
+  /// them.
+  [[nodiscard]] MaterialSample sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,
+                                      const glm::vec3& albedo) const;
 
  private:
+  /// 1 if the surface has no such texture.
+  [[nodiscard]] glm::vec4 read(const Surface& surface, const TextureMap& map) const;
   [[nodiscard]] TextureFilter filterFor(const Material& material, const TextureMap& map,
                                         const Footprint& texcoords) const;
 
-  const Model& model_;
   const Mipmaps& mipmaps_;
-  const SurfaceSettings& surface_;
+  const SurfaceSettings& settings_;
 };
 
 }  // namespace ssao

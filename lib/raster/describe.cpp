@@ -82,13 +82,14 @@ class Describer {
   std::uint32_t paint(std::uint32_t triangle, glm::ivec2 local) {
     const Part& part = Mesh::runOf(mesh_.parts, triangle);
     const Material& material = scene_.model.materials[part.material];
-    const bool isTextured = scene_.paint.isTextured(material);
-    Footprint footprint = {weightsAt(local)};
+    Surface surface = {mesh_, material, triangle, {weightsAt(local)}};
+    const bool isTextured = surface.has(material.colourMap);
     if (isTextured) {
-      footprint = scene_.lines.footprint(band_.tile.first + local, scene_.projection.cornersOf(triangle),
-                                         footprint.at, band_.depths.at(local) - scene_.lines.nearDepth);
+      surface.weights =
+          scene_.lines.footprint(band_.tile.first + local, scene_.projection.cornersOf(triangle),
+                                 surface.weights.at, band_.depths.at(local) - scene_.lines.nearDepth);
     }
-    const std::uint32_t albedo = encodeAlbedo(scene_.paint.albedoAt(material, triangle, footprint),
+    const std::uint32_t albedo = encodeAlbedo(scene_.paint.albedoOf(surface),
                                               material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
     if (!isTextured && mesh_.colours.empty()) {
       plain_ = part;

@@ -148,7 +148,7 @@ class Scanner {
     if (rules.holed != nullptr) {
       const Footprint footprint = scene_.lines.footprint(sample, scene_.projection.cornersOf(triangle_),
                                                          weights, static_cast<float>(depth - near_));
-      if (scene_.paint.opacityAt(*rules.holed, triangle_, footprint,
+      if (scene_.paint.opacityOf({scene_.model.mesh, *rules.holed, triangle_, footprint},
                                  ditherRank(sample, static_cast<float>(depth))) < rules.leastOpacity)
         return;
     }
@@ -174,7 +174,7 @@ HWY_INLINE void drawTriangle(const Scene& scene, std::uint32_t triangle, bool as
   if (!isFront) return;
   const Mesh& mesh = scene.model.mesh;
   if (asksMaterial) {
-    const Material& material = scene.paint.materialOf(triangle);
+    const Material& material = scene.model.materialOf(triangle);
     rules.leastOpacity =
         leastOpacityDrawn(material, scene.params.stopsAtGlass, scene.params.camera.ground.has_value());
     if (rules.leastOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;

@@ -48,7 +48,7 @@ GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryPara
   const Scene scene = {model,
                        params,
                        {model.mesh, params.camera},
-                       {model, mipmaps, params.surface},
+                       {mipmaps, params.surface},
                        Sightlines(params.camera)};
   const std::size_t count = model.mesh.triangleCount();
   std::vector<Bins> bins((count + Bins::kTriangles - 1) / Bins::kTriangles);

@@ -6,7 +6,7 @@
 #include "raster/rasterise.h"
 #include "render/hints.h"
 #include "render/methods.h"
-#include "shading/studio.h"
+#include "shading/pbr.h"
 
 namespace ssao {
 
@@ -245,9 +245,9 @@ class Stages::Run {
     const GBuffer& seen = *gbuffer();
     const RayScene& scene = **rayScene();
     const Stopwatch stopwatch;
-    const Paint paint(model_, *kept_.mipmaps_, settings.surface);
+    const Paint paint(*kept_.mipmaps_, settings.surface);
     Image image =
-        lightInStudio(Surfaces(scene, paint, seen, geometry_), seen, camera, sky, shadowing, shading);
+        lightPbr(SampleSurfaces(scene, paint, seen, geometry_), seen, camera, sky, shadowing, shading);
     times_.lighting = stopwatch.milliseconds();
     return image;
   }

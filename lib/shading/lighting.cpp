@@ -12,9 +12,7 @@
 #define HWY_TARGET_INCLUDE "shading/lighting.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-
-#include "frame/lanes-inl.h"
+#include "shading/point_light-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -24,13 +22,6 @@ constexpr int kTileWidth = 256;
 
 /// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
 using Colours = std::array<Floats, 4>;
-
-/// For bases up to 1; those at or below 0 give 0.
-HWY_INLINE Floats power(Floats base, float exponent) {
-  if (exponent == 1) return base;
-  const Floats logarithm = hn::Log(kFloats, hn::Min(hn::Max(base, all(1e-30F)), all(1))) * all(exponent);
-  return hn::IfThenElseZero(base > all(0), hn::Exp(kFloats, hn::Max(logarithm, all(-60))));  // No denormals.
-}
 
 HWY_INLINE Floats kindOf(SurfaceKind kind) {
   return all(static_cast<float>(kind));
@@ -103,19 +94,8 @@ class TileShader {
                                  Colours& colour) const {
     const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
     for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
-      const Vectors offset = towards(shading_.lightPlaces[i], position);
-      const Floats span = hn::Max(hn::Sqrt(dot(offset, offset)), all(1e-20F));
-      const Floats perSpan = all(1) / span;
-      const Vectors halfway = {offset.x * perSpan - away.x, offset.y * perSpan - away.y,
-                               offset.z * perSpan - away.z};
-      const Floats alignment = dot(normal, halfway) / hn::Sqrt(hn::Max(dot(halfway, halfway), all(1e-20F)));
-      const Floats highlight = power(alignment, shading_.shininess) * all(shading_.lightColours[i].a);
-      const Floats diffuse = hn::Max(dot(normal, offset) * perSpan, all(0));
-      const Floats falloff = hn::IfThenZeroElse(
-          span > all(shading_.lightPlaces[i].w),
-          all(1) / hn::MulAdd(span,
-                              hn::MulAdd(span, all(shading_.attenuation.y), all(shading_.attenuation.x)),
-                              all(1)));
+      const auto [diffuse, highlight, falloff] =
+          pointLight(shading_, i, towards(shading_.lightPlaces[i], position), normal, away);
       for (int c = 0; c < 3; ++c) {
         colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight),
                                falloff * all(shading_.lightColours[i][c]), colour[c]);

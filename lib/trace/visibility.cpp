@@ -6,7 +6,6 @@
 #include <glm/geometric.hpp>
 #include <limits>
 
-#include "mesh/opacity.h"
 #include "mesh/paint.h"
 #include "trace/hulls.h"
 #include "trace/ray_sampler.h"
@@ -14,15 +13,17 @@
 namespace ssao {
 namespace {
 
-/// Glass stops the share of rays that it would take of the light. The choice goes by a fine grid in space,
-/// since the last bits of a hit differ between processors.
+/// Glass stops the share of rays that it would take of the light. The choice is a hash of the cell in a grid
+/// (Wyman and McGuire, "Hashed Alpha Testing", 2017), since the last bits of a hit differ between processors.
 bool glassStops(float opacity, float transmission, const glm::vec3& point) {
-  constexpr float kClearest = 0.9F;
-
-  const glm::uvec3 cell(glm::ivec3(glm::floor(point * 2048.0F + 0.37F)));
+  constexpr float kMostTransmitted = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
+  constexpr float kCellsInUnit = 2048;      // About a sample wide, for a model that fills a large picture.
+  constexpr float kGridShift =
+      0.37F;  // Any odd fraction: a pane at a round coordinate must not lie between cells.
+  const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsInUnit + kGridShift)));
   std::uint32_t noise = 0;
   for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;
-  return static_cast<float>(noise >> 8U) < 16777216 * opacity * (1 - kClearest * transmission);
+  return static_cast<float>(noise >> 8U) < 0x1p24F * opacity * (1 - kMostTransmitted * transmission);
 }
 
 }  // namespace
@@ -62,15 +63,16 @@ float Occluders::gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit
 }
 
 bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
-  constexpr float kDecalGapInTolerances = 10;
+  constexpr float kDecalGapInTolerances = 10;  // A millimetre on a model a metre across.
   if (scene_.isGround(hit.triangle)) return true;
   if (isHull(hit.triangle)) return false;
   const Model& model = scene_.model();
   const Mesh& mesh = model.mesh;
-  const Material& material = model.materials[mesh.materialOf(hit.triangle)];
+  const Surface surface = surfaceAt(model, hit.triangle, {hit.weights});
+  const Material& material = surface.material;
   if (material.isOpaque()) return true;
   if (material.isPaintedShadow) return false;
-  const float opacity = opacityAt(mesh, material, hit.triangle, hit.weights, [&](const TextureMap& map) {
+  const float opacity = surface.opacity([&](const TextureMap& map) {
     return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
   });
   if (opacity == 0) return false;
@@ -111,7 +113,7 @@ std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float 
 }
 
 void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) const {
-  constexpr float kMostLift = 0.25F;
+  constexpr float kMostLift = 0.25F;  // Of the radius, so that a lifted point still meets what touches it.
   RayBatch lifts;
   bool any = false;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -148,7 +150,8 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
                       const VisibilityParams& params, std::span<glm::vec3> bent) {
   RaySampler sampler(params.samples, params.seed);
   RayBatch rays = startRays(points, params.radius, sampler);
-  // From the known mean of all rays, so that an open surface has its own normal and no noise.
+  // The mean of cosine-weighted directions is 2/3 of the normal. Starting from it, an open surface has no
+  // noise.
   const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
   for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
   for (int sample = 0; sample < params.samples; ++sample) {
@@ -157,7 +160,7 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
       bent[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
-    // Where next to nothing is open, what is left is noise.
+    // Where under 2% is open, what is left is noise, so the normal makes up for it.
     const glm::vec3& normal = points[i].frame[2];
     bent[i] = glm::normalize(bent[i] + normal * std::max(0.02F * sumOfAll - glm::dot(bent[i], normal), 0.0F));
   }

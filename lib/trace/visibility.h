@@ -19,10 +19,11 @@ struct SurfacePoint {
   glm::vec2 weights{};  ///< Of its second and third corner.
 };
 
-/// Continuous over all normals but those near -z, so that neighbours' samples stay stratified.
+/// Frisvad, "Building an Orthonormal Basis from a 3D Unit Vector Without Normalization" (2012). It is
+/// continuous but near -z, so that neighbours' samples stay stratified.
 glm::mat3 frameAround(const glm::vec3& normal);
 
-/// What stands between a surface and its surroundings: a scene's triangles, as opaque as mesh/opacity.h says,
+/// What stands between a surface and its surroundings: a scene's triangles, as opaque as mesh/surface.h says,
 /// but for outline hulls, painted shadows, and the decals on that surface itself.
 class Occluders {
  public:

@@ -73,7 +73,9 @@ bool Materials::isToon(std::size_t index) const {
 
 void Materials::read(std::size_t index, Material& material, MaterialUse& use) {
   const Value& json = document_.item("materials", index);
-  material.isLiteral = true;
+  material.multipliesColours = material.alphaFadesGloss = true;
+  material.mayBePixelArt = false;
+  material.glassRoughness.reset();
   material.alphaMode = AlphaMode::Opaque;
   material.isUnlit = !extension(json, "KHR_materials_unlit").is_null();
   material.isSingleSided = member(json, "doubleSided") != true;

@@ -48,12 +48,12 @@ std::vector<glm::vec3> coloursOf(const Model& model) {
   std::transform(origins.colours.begin(), origins.colours.end(), colours.begin(), linear);
   const Mipmaps mipmaps(model);
   const SurfaceSettings white = {.color = {1, 1, 1}};
-  const Paint paint(model, mipmaps, white);
+  const Paint paint(mipmaps, white);
   const Mesh& mesh = model.mesh;
   for (std::uint32_t corner = 0; corner < origins.vertices.size(); ++corner) {
     glm::vec3& colour = colours[origins.vertices[corner]];
     if (model.format != "ply") {
-      colour = paint.albedoAt(paint.materialOf(corner / 3), corner / 3, {{corner % 3 == 1, corner % 3 == 2}});
+      colour = paint.albedoOf(surfaceAt(model, corner / 3, {{corner % 3 == 1, corner % 3 == 2}}));
     } else if (!mesh.colours.empty()) {
       colour = linear(mesh.colours[mesh.indices[corner]]);
     }

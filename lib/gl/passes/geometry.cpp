@@ -152,7 +152,7 @@ class Painter {
     if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
     if (material.hasVertexAlpha) defines["VERTEX_ALPHA"] = 1;
     if (peeled_ == nullptr && isTextured) defines["COLOUR_MAP"] = 1;
-    if (peeled_ == nullptr && !model_.mesh.colours.empty() && (!isTextured || material.isLiteral))
+    if (peeled_ == nullptr && !model_.mesh.colours.empty() && (!isTextured || material.multipliesColours))
       defines["VERTEX_COLOURS"] = 1;
     const Program& program =
         use(defines, glm::vec4(plainColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));

@@ -2,7 +2,7 @@
 
 #include "occlusion/rays/directional.h"
 #include "shading/shading.h"
-#include "shading/surfaces.h"
+#include "shading/sample_surfaces.h"
 
 namespace ssao {
 
@@ -18,7 +18,7 @@ std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camer
 
 /// The lit passes and irradiance with all that lightOnCpu() lacks: panoramas, glTF's materials, shadows,
 /// glass, the tone map, and a ground that only catches shadows.
-Image lightInStudio(const Surfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
+Image lightPbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
                     const Shadowing& shadowing, const Shading& shading);
 
 }  // namespace ssao

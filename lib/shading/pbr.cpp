@@ -1,4 +1,4 @@
-#include "shading/studio.h"
+#include "shading/pbr.h"
 
 #include <cmath>
 #include <glm/common.hpp>
@@ -7,6 +7,7 @@
 #include <glm/matrix.hpp>
 
 #include "light/reflectance.h"
+#include "shading/point_light-inl.h"
 
 namespace ssao {
 namespace {
@@ -25,10 +26,10 @@ struct Radiance {
   float reflected = 0;  ///< The share of light that the gloss takes.
 };
 
-class StudioShader {
+class PbrShader {
  public:
-  StudioShader(const Surfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
-               const Shadowing& shadowing, const Shading& shading)
+  PbrShader(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
+            const Shadowing& shadowing, const Shading& shading)
       : surfaces_(surfaces),
         gbuffer_(gbuffer),
         camera_(camera),
@@ -50,7 +51,7 @@ class StudioShader {
       if (gbuffer_.depth.at(sample) < kBackgroundDepth)
         colour = solid(sample, isOpen ? Openness() : opennessAt(sample));
       if (!showsIrradiance_) {
-        for (const Surface& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
+        for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
       }
       sum += colour;
     }
@@ -80,26 +81,25 @@ class StudioShader {
     return {light.key * shading_.exposure, light.fill * shading_.exposure};
   }
 
-  /// As shaders/lighting.frag has them, for a white surface.
-  [[nodiscard]] Radiance pointLights(const Surface& surface, std::uint64_t hidden) const {
+  /// For a white surface.
+  [[nodiscard]] Radiance pointLights(const ShadingPoint& surface, std::uint64_t hidden) const {
+    using namespace HWY_NAMESPACE;
+    const auto lanes = [](const glm::vec3& vector) {
+      return Vectors{all(vector.x), all(vector.y), all(vector.z)};
+    };
     Radiance sum;
     for (std::size_t i = 0; i < lights_.size(); ++i) {
-      const float span = std::max(glm::distance(lights_[i], surface.position), 1e-20F);
-      if ((hidden >> i & 1U) != 0 || span > shading_.lightPlaces[i].w) continue;
-      const glm::vec3 toLight = (lights_[i] - surface.position) / span;
-      const glm::vec3 halfway = toLight + surface.toEye;
-      const float alignment = glm::dot(surface.normal, halfway) / std::max(glm::length(halfway), 1e-10F);
-      const glm::vec3 light = glm::vec3(shading_.lightColours[i]) /
-                              (1 + span * (shading_.attenuation.x + span * shading_.attenuation.y));
-      sum.diffuse += light * std::max(glm::dot(surface.normal, toLight), 0.0F);
-      if (alignment > 0)
-        sum.gloss +=
-            light * (std::pow(std::min(alignment, 1.0F), shading_.shininess) * shading_.lightColours[i].a);
+      if ((hidden >> i & 1U) != 0) continue;
+      const LightTerms terms = pointLight(shading_, i, lanes(lights_[i] - surface.position),
+                                          lanes(surface.normal), lanes(-surface.toEye));
+      const glm::vec3 light = glm::vec3(shading_.lightColours[i]) * hn::GetLane(terms.falloff);
+      sum.diffuse += light * hn::GetLane(terms.diffuse);
+      sum.gloss += light * hn::GetLane(terms.highlight);
     }
     return sum;
   }
 
-  [[nodiscard]] Radiance radianceOf(const Surface& surface, const Openness& open) const {
+  [[nodiscard]] Radiance radianceOf(const ShadingPoint& surface, const Openness& open) const {
     const Material* material = surface.material;
     const Radiance points = pointLights(surface, open.hiddenLights);
     const glm::vec3 ambient = (material != nullptr ? skyOn(surface.normal) : onGround_).through(open.sky);
@@ -107,12 +107,13 @@ class StudioShader {
     if (!sky_.environment || material == nullptr)
       return {surface.colour * (ambient + points.diffuse), points.gloss};
 
-    const float facing = glm::dot(surface.normal, surface.toEye);
+    const float nDotV = glm::dot(surface.normal, surface.toEye);
     const Reflectance shares = withSheen(reflectanceOf(surface.colour, surface.metallic, surface.roughness,
-                                                       std::abs(facing), material->specularTint),
-                                         material->sheen, std::abs(facing));
-    // The rougher a surface, the closer to its normal the middle of what it reflects.
-    const glm::vec3 mirrored = surface.normal * (2 * facing) - surface.toEye;
+                                                       std::abs(nDotV), material->specularTint),
+                                         material->sheen, std::abs(nDotV));
+    // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
+    // cube is our own simpler weight.
+    const glm::vec3 mirrored = surface.normal * (2 * nDotV) - surface.toEye;
     const glm::vec3 middle = glm::normalize(
         glm::mix(mirrored, surface.normal, surface.roughness * surface.roughness * surface.roughness));
     const glm::vec3 reflection =
@@ -131,14 +132,14 @@ class StudioShader {
 
   /// With alpha multiplied in.
   [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, const Openness& open) const {
-    const Surface surface = surfaces_.solidAt(sample);
+    const ShadingPoint surface = surfaces_.solidAt(sample);
     if (surface.material == nullptr) return ground(sample, surface, open);
     if (surface.material->isUnlit && !showsIrradiance_) return {surface.colour, 1};
     const Radiance light = radianceOf(surface, open);
     return {displayed(light.diffuse + light.gloss), 1};
   }
 
-  [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const Surface& surface, const Openness& open) const {
+  [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const ShadingPoint& surface, const Openness& open) const {
     const float distance = glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w;
     const float presence = 1 - glm::smoothstep(0.2F, 1.0F, distance);
     if (!shading_.groundIsCatcher && !shading_.transparent) {
@@ -165,21 +166,18 @@ class StudioShader {
     return 1 - glm::smoothstep(0.1F, 1.0F, fourth.x + fourth.y);
   }
 
-  [[nodiscard]] glm::vec4 behindGlass(const Surface& pane, glm::vec4 behind) const {
+  [[nodiscard]] glm::vec4 behindGlass(const ShadingPoint& pane, glm::vec4 behind) const {
     const Material& material = *pane.material;
     // A tint needs a colour to work on, which one alpha cannot give it later.
     if (!shading_.transparent) behind = {glm::vec3(behind) + shading_.background * (1 - behind.a), 1};
     const Radiance light = material.isUnlit ? Radiance{pane.colour} : radianceOf(pane, {});
     const float clear = material.transmission * (1 - pane.metallic);
-    // glTF's alpha is how much of the surface is there. MTL's stands for a whole pane, which reflects in
-    // full.
-    const float surface = material.isLiteral ? pane.opacity : 1;
+    const bool fades = material.alphaFadesGloss;
+    const float surface = fades ? pane.opacity : 1;
     const glm::vec3 passing =
-        material.isLiteral
-            ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - light.reflected)), pane.opacity)
-            : glm::vec3((1 - pane.opacity) * (1 - light.reflected));
-    const glm::vec3 own = material.isLiteral ? light.diffuse * (1 - clear) + light.gloss
-                                             : light.diffuse * pane.opacity + light.gloss;
+        fades ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - light.reflected)), pane.opacity)
+              : glm::vec3((1 - pane.opacity) * (1 - light.reflected));
+    const glm::vec3 own = light.diffuse * (fades ? 1 - clear : pane.opacity) + light.gloss;
     const glm::vec3 colour =
         (material.isUnlit ? own : displayed(own)) * surface + glm::vec3(behind) * passing;
     const float alpha = 1 - luminance(passing) * (1 - behind.a);
@@ -189,7 +187,7 @@ class StudioShader {
     return {held, std::max({alpha, held.r, held.g, held.b})};
   }
 
-  const Surfaces& surfaces_;
+  const SampleSurfaces& surfaces_;
   const GBuffer& gbuffer_;
   const Camera& camera_;
   const Sky& sky_;
@@ -211,9 +209,9 @@ std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camer
   return lights;
 }
 
-Image lightInStudio(const Surfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
-                    const Shadowing& shadowing, const Shading& shading) {
-  const StudioShader shader(surfaces, gbuffer, camera, sky, shadowing, shading);
+Image lightPbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
+               const Shadowing& shadowing, const Shading& shading) {
+  const PbrShader shader(surfaces, gbuffer, camera, sky, shadowing, shading);
   return resolveImage(shading, [&](glm::ivec2 corner) { return shader.pixel(corner); });
 }
 

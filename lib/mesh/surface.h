@@ -1,0 +1,81 @@
+#pragma once
+
+#include <glm/mat2x2.hpp>
+#include <glm/mat3x3.hpp>
+
+#include "mesh/sampling.h"
+
+namespace ssao {
+
+/// What is at one point of a triangle. Pixels, shadow rays and texels all ask it, so they cannot disagree. A
+/// part is worked out when it is asked for, since a shadow ray needs only the opacity.
+struct Surface {
+  const Mesh& mesh;
+  const Material& material;
+  std::uint32_t triangle;
+  Footprint weights;  ///< Of the second and third corner. Its size filters textures, and may be 0.
+
+  [[nodiscard]] const glm::vec3& corner(int index) const {
+    return mesh.positions[mesh.indices[std::size_t{3} * triangle + index]];
+  }
+
+  [[nodiscard]] glm::dvec3 position() const {
+    const glm::dvec3 apex = corner(0);
+    return apex + (glm::dvec3(corner(1)) - apex) * double{weights.at.x} +
+           (glm::dvec3(corner(2)) - apex) * double{weights.at.y};
+  }
+
+  /// On the side from which the corners run anticlockwise.
+  [[nodiscard]] glm::dvec3 geometricNormal() const { return glm::normalize(mesh.areaVector(triangle)); }
+
+  /// Interpolated, and so no longer than 1.
+  [[nodiscard]] glm::vec3 shadingNormal() const { return mesh.mix(mesh.normals, triangle, weights.at); }
+
+  /// Tangent, bitangent and `normal`. The first two follow the map's U and V (Lengyel, "Computing Tangent
+  /// Space Basis Vectors for an Arbitrary Mesh", 2001), and are not finite where its UVs have no area.
+  [[nodiscard]] glm::dmat3 tangentFrame(const TextureMap& map, const glm::dvec3& normal) const {
+    const glm::dvec3 firstEdge = corner(1) - corner(0);
+    const glm::dvec3 secondEdge = corner(2) - corner(0);
+    const Footprint steps = Surface{mesh, material, triangle, {{}, {1, 0}, {0, 1}}}.texcoords(map);
+    const glm::dvec2 first = map.transform(steps.across);
+    const glm::dvec2 second = map.transform(steps.up);
+    const double area = first.x * second.y - first.y * second.x;
+    const glm::dvec3 alongU = (firstEdge * second.y - secondEdge * first.y) / area;
+    const glm::dvec3 alongV = (secondEdge * first.x - firstEdge * second.x) / area;
+    const glm::dvec3 tangent = glm::normalize(alongU - normal * glm::dot(alongU, normal));
+    const glm::dvec3 across = glm::cross(normal, tangent);
+    return {tangent, glm::dot(across, alongV) < 0 ? -across : across, normal};
+  }
+
+  [[nodiscard]] bool has(const TextureMap& map) const { return map.texture && !mesh.texcoords.empty(); }
+
+  /// Where a map is read, before its transform.
+  [[nodiscard]] Footprint texcoords(const TextureMap& map) const {
+    const auto& set =
+        map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
+    const std::uint32_t* corners = &mesh.indices[std::size_t{3} * triangle];
+    const glm::vec2 first = set[corners[0]];
+    const glm::mat2 edges(set[corners[1]] - first, set[corners[2]] - first);
+    return {first + edges * weights.at, edges * weights.across, edges * weights.up};
+  }
+
+  /// 0 where nothing is there, and else 1 unless it is glass. `alphaOf` reads a map's alpha here, filtered as
+  /// suits the caller. shaders/geometry.frag is its twin for cut-outs.
+  template <typename ReadAlpha>
+  [[nodiscard]] float opacity(const ReadAlpha& alphaOf) const {
+    if (material.isAbsent) return 0;
+    const TextureMap* map = material.blends() ? &material.colourMap : material.cutOut();
+    float alpha = material.hasVertexAlpha ? mesh.mix(mesh.alphas, triangle, weights.at) : 1;
+    if (map != nullptr && has(*map)) alpha *= alphaOf(*map);
+    if (material.blends()) return material.opacity * alpha;
+    if (alpha < material.cutOff) return 0;
+    return material.isGlass ? material.opacity : 1;
+  }
+};
+
+/// The model must outlive the result.
+inline Surface surfaceAt(const Model& model, std::uint32_t triangle, const Footprint& weights) {
+  return {model.mesh, model.materialOf(triangle), triangle, weights};
+}
+
+}  // namespace ssao

@@ -1,0 +1,51 @@
+// The twin of the lights in shaders/lighting.frag. Highway includes this once for each target, hence the
+// toggling guard.
+#if defined(SSAO_POINT_LIGHT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_POINT_LIGHT_INL_H
+#undef SSAO_POINT_LIGHT_INL_H
+#else
+#define SSAO_POINT_LIGHT_INL_H
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+
+#include "frame/lanes-inl.h"
+#include "shading/shading.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+/// For bases up to 1; those at or below 0 give 0.
+HWY_INLINE Floats power(Floats base, float exponent) {
+  if (exponent == 1) return base;
+  const Floats logarithm = hn::Log(kFloats, hn::Min(hn::Max(base, all(1e-30F)), all(1))) * all(exponent);
+  return hn::IfThenElseZero(base > all(0), hn::Exp(kFloats, hn::Max(logarithm, all(-60))));  // No denormals.
+}
+
+/// A light adds its colour times (albedo × diffuse + highlight) × falloff.
+struct LightTerms {
+  Floats diffuse;
+  Floats highlight;
+  Floats falloff;
+};
+
+/// Blinn, "Models of Light Reflection for Computer Synthesized Pictures" (1977). `offset` leads to the light,
+/// and `sight` is the unit vector from the eye.
+HWY_INLINE LightTerms pointLight(const Shading& shading, std::size_t light, const Vectors& offset,
+                                 const Vectors& normal, const Vectors& sight) {
+  const Floats span = hn::Max(hn::Sqrt(dot(offset, offset)), all(1e-20F));
+  const Floats perSpan = all(1) / span;
+  const Vectors halfway = {offset.x * perSpan - sight.x, offset.y * perSpan - sight.y,
+                           offset.z * perSpan - sight.z};
+  const Floats nDotH = dot(normal, halfway) / hn::Sqrt(hn::Max(dot(halfway, halfway), all(1e-20F)));
+  const Floats divisor =
+      hn::MulAdd(span, hn::MulAdd(span, all(shading.attenuation.y), all(shading.attenuation.x)), all(1));
+  return {hn::Max(dot(normal, offset) * perSpan, all(0)),
+          power(nDotH, shading.shininess) * all(shading.lightColours[light].a),
+          hn::IfThenZeroElse(span > all(shading.lightPlaces[light].w), all(1) / divisor)};
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
