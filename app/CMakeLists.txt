@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 add_library(ssao_commands STATIC
-  arguments.cpp command.cpp console.cpp help.cpp prefault.cpp process.cpp rendering.cpp scene_report.cpp
+  arguments.cpp command.cpp console.cpp help.cpp process.cpp rendering.cpp scene_report.cpp
   bake.cpp check.cpp devices.cpp diff.cpp info.cpp render.cpp sweep.cpp views.cpp)
 target_link_libraries(ssao_commands PUBLIC ssao_core PRIVATE CLI11::CLI11)
 target_compile_definitions(ssao_commands PUBLIC SSAO_VERSION="${PROJECT_VERSION}")
@@ -16,7 +16,7 @@ add_executable(ssao-manual manual/main.cpp manual/completions.cpp manual/referen
 target_include_directories(ssao-manual PRIVATE .)
 target_link_libraries(ssao-manual PRIVATE ssao_commands)
 
-add_custom_command(OUTPUT ssao-render.1 ssao-render.bash _ssao-render ssao-render.fish settings.md
+add_custom_command(OUTPUT ssao-render.1 ssao-render.bash _ssao-render ssao-render.fish settings.md devices.md
   COMMAND ssao-manual ${CMAKE_CURRENT_BINARY_DIR}
   DEPENDS ssao-manual
   VERBATIM)

@@ -84,8 +84,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
   const CheckOptions options{arguments.isOn("update"), page.has_value(), warningsTo(console),
                              [&](const CheckResult& result) { printResult(result, console); },
                              [&](const std::filesystem::path& golden) { guard.check(golden); }};
-  Pipeline pipeline(pipelineOptions(arguments, console));
-  const CheckRun checks{suite.file, commandFor(arguments), runChecks(suite, cases, reader, pipeline, options),
+  Engine engine(engineOptions(arguments, console));
+  const CheckRun checks{suite.file, commandFor(arguments), runChecks(suite, cases, reader, engine, options),
                         suite.unusedGoldens()};
   if (page) writeFile(*page, htmlReport(checks));
   if (junit) writeFile(*junit, junitReport(checks));

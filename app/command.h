@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "batch/failure.h"
+#include "base/failure.h"
 
 namespace ssao {
 struct Setting;

@@ -3,149 +3,63 @@
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
-#include "base/encoding.h"
 #include "base/text.h"
 #include "console.h"
+#include "engine/engine.h"
 #include "formats/load.h"
-#include "mesh/upright.h"
-#include "render/plan.h"
-#include "settings/recipe.h"
-#include "settings/table.h"
 #include "ssao/error.h"
 
 namespace ssao::app {
 namespace {
 
-Json vectorToJson(const glm::dvec3& vector) {
-  return {vector.x, vector.y, vector.z};
+std::string textOf(const Json& value, int digits = 12) {
+  if (value.is_array())
+    return join({textOf(value[0], digits), textOf(value[1], digits), textOf(value[2], digits)}, ",");
+  if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), digits);
+  return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-std::string describeVector(const glm::dvec3& vector, int digits = 12) {
-  return fmt::format("{1:.{0}g},{2:.{0}g},{3:.{0}g}", digits, vector.x, vector.y, vector.z);
-}
-
-Json mapToJson(const TextureMap& map, const std::filesystem::path& model) {
-  if (map.name.empty()) return nullptr;
-  Json object = {{"name", toUtf8(map.name)}, {"file", nullptr}};
-  if (const auto& texture = map.texture) {
-    object.update({{"file", (texture->file.empty() ? model : texture->file).string()},
-                   {"width", texture->storedSize.x},
-                   {"height", texture->storedSize.y}});
-  }
-  return object;
-}
-
-bool isCutOut(const Material& material) {
-  return material.cutOut() != nullptr || material.isAbsent || (material.hasVertexAlpha && !material.blends());
-}
-
-/// Those that the file names, in its order.
-std::vector<std::string> objectsOf(const Model& model) {
-  std::vector<bool> isUsed(model.objectNames.size());
-  for (const ObjectRun& run : model.mesh.objects) isUsed[run.object] = true;
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < isUsed.size(); ++i) {
-    if (isUsed[i] && !model.objectNames[i].empty()) names.push_back(model.objectNames[i]);
-  }
-  return names;
-}
-
-std::string nameOf(UpAxis axis) {
-  Settings settings;
-  settings.camera.up = axis;
-  return settingNamed("up").format(settings);
-}
-
-Json modelToJson(const std::filesystem::path& file, const Model& model, const Plan& plan, UpAxis guess) {
-  const Placement& placement = model.placement;
-  Json materials = Json::array();
-  for (const Part& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if (material.name.empty()) continue;
-    materials.push_back({{"name", material.name},
-                         {"triangles", part.triangleCount},
-                         {"diffuse", material.diffuse ? vectorToJson(*material.diffuse) : Json()},
-                         {"texture", mapToJson(material.colourMap, file)},
-                         {"opacity_texture", mapToJson(material.opacityMap, file)},
-                         {"cut_out", isCutOut(material)}});
-  }
-  Json cameras = Json::array();
-  for (const FileCamera& camera : model.cameras) {
-    cameras.push_back({{"index", camera.index},
-                       {"name", camera.name},
-                       {"node", camera.nodeName},
-                       {"type", camera.ortho ? "orthographic" : "perspective"},
-                       {"position", vectorToJson(camera.position)}});
-  }
-  return {{"file", file.string()},
-          {"format", model.format},
-          {"up", nameOf(plan.settings.camera.up)},
-          {"up_guess", nameOf(guess)},
-          {"vertices", model.fileVertices},
-          {"faces", model.fileFaces},
-          {"triangles", model.mesh.triangleCount()},
-          {"surface_area", model.surfaceArea},
-          {"bounds",
-           {{"min", vectorToJson(placement.low)},
-            {"max", vectorToJson(placement.high)},
-            {"diagonal", placement.diagonal}}},
-          {"vertex_colours", !model.mesh.colours.empty()},
-          {"materials", materials},
-          {"objects", objectsOf(model)},
-          {"plates", model.plateCount},
-          {"cameras", cameras},
-          {"resolved", toJson(plan.resolved)},
-          {"warnings", model.warnings}};
-}
-
-void printMaterial(const Material& material, std::size_t triangles, Console& console) {
-  console.result(fmt::format("material      {}: {}{}{}", material.name, counted(triangles, "triangle"),
-                             material.diffuse ? ", Kd " + describeVector(*material.diffuse, 4) : "",
-                             isCutOut(material) ? ", cut out" : ""));
-  for (const auto& [keyword, map] :
-       {std::pair{"map_Kd", &material.colourMap}, {"map_d", &material.opacityMap}}) {
-    if (map->name.empty()) continue;
-    const auto& texture = map->texture;
+void printMaterial(const Json& material, const Json& modelFile, Console& console) {
+  console.result(fmt::format("material      {}: {}{}{}", textOf(material["name"]),
+                             counted(material["triangles"], "triangle"),
+                             material["diffuse"].is_null() ? "" : ", Kd " + textOf(material["diffuse"], 4),
+                             material["cut_out"] == true ? ", cut out" : ""));
+  for (const auto& [keyword, key] : {std::pair{"map_Kd", "texture"}, {"map_d", "opacity_texture"}}) {
+    const Json& map = material[key];
+    if (map.is_null()) continue;
     console.result(fmt::format(
-        "  {:<12}{} -> {}", keyword, toUtf8(map->name),
-        texture ? fmt::format("{} ({}x{})", texture->file.empty() ? "embedded" : texture->file.string(),
-                              texture->storedSize.x, texture->storedSize.y)
-                : "not used"));
+        "  {:<12}{} -> {}", keyword, textOf(map["name"]),
+        map["file"].is_null()
+            ? "not used"
+            : fmt::format("{} ({}x{})", map["file"] == modelFile ? "embedded" : textOf(map["file"]),
+                          textOf(map["width"]), textOf(map["height"]))));
   }
 }
 
-void printModel(const std::filesystem::path& file, const Model& model, const Plan& plan, UpAxis guess,
-                Console& console) {
-  const auto line = [&](std::string_view label, const auto& value) {
-    console.result(fmt::format("{:<14}{}", label, value));
+void printFacts(const Json& facts, const Assignments& resolved, Console& console) {
+  const auto line = [&](std::string_view label, const Json& value) {
+    console.result(fmt::format("{:<14}{}", label, textOf(value, 6)));
   };
-  const Placement& placement = model.placement;
-  line("file", file.string());
-  line("format", model.format);
-  line("vertices",
-       fmt::format("{}{}", model.fileVertices, model.mesh.colours.empty() ? "" : ", with colours"));
-  line("faces", model.fileFaces);
-  line("triangles", model.mesh.triangleCount());
-  line("surface area", fmt::format("{:.6g}", model.surfaceArea));
-  line("bounds", fmt::format("{} to {}", describeVector(placement.low), describeVector(placement.high)));
-  line("diagonal", fmt::format("{:.6g}", placement.diagonal));
-  line("up", nameOf(plan.settings.camera.up));
-  line("up guess", nameOf(guess));
-  if (model.plateCount > 1) line("plates", model.plateCount);
-  for (const auto& [name, value] : plan.resolved) line(name, value);
+  for (const char* key : {"file", "format"}) line(key, facts[key]);
+  line("vertices", textOf(facts["vertices"]) + (facts["vertex_colours"] == true ? ", with colours" : ""));
+  for (const char* key : {"faces", "triangles"}) line(key, facts[key]);
+  line("surface area", facts["surface_area"]);
+  line("bounds", textOf(facts["bounds"]["min"]) + " to " + textOf(facts["bounds"]["max"]));
+  line("diagonal", facts["bounds"]["diagonal"]);
+  line("up", facts["up"]);
+  line("up guess", facts["up_guess"]);
+  if (facts["plates"] > 1) line("plates", facts["plates"]);
+  for (const auto& [name, value] : resolved) line(name, value);
   constexpr std::size_t kMostListed = 50;
-  const std::vector<std::string> objects = objectsOf(model);
+  const Json& objects = facts["objects"];
   for (std::size_t i = 0; i < std::min(objects.size(), kMostListed); ++i) line("object", objects[i]);
   if (objects.size() > kMostListed)
     line("", fmt::format("and {} more, which --json lists", objects.size() - kMostListed));
-  for (const Part& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if (!material.name.empty()) printMaterial(material, part.triangleCount, console);
-  }
-  for (const FileCamera& camera : model.cameras) {
-    line("camera",
-         fmt::format("{}: '{}', {}, at {}", camera.index, camera.name.empty() ? camera.nodeName : camera.name,
-                     camera.ortho ? "orthographic" : "perspective", describeVector(camera.position, 6)));
+  for (const Json& material : facts["materials"]) printMaterial(material, facts["file"], console);
+  for (const Json& camera : facts["cameras"]) {
+    line("camera", fmt::format("{}: '{}', {}, at {}", textOf(camera["index"]),
+                               textOf(camera[textOf(camera["name"]).empty() ? "node" : "name"]),
+                               textOf(camera["type"]), textOf(camera["position"], 6)));
   }
 }
 
@@ -155,12 +69,11 @@ ExitCode run(const Arguments& arguments, Console& console) {
   Settings settings = buildSettings(arguments.assignments());
   settings.load.factsOnly = true;
   const auto model = loadModel(file, settings.load);
-  const Plan plan = makePlan(*model, settings);
-  const UpAxis guess = guessUp(*model);
-  printModel(file, *model, plan, guess, console);
+  const auto [facts, plan] = Engine::describe(*model, file, settings);
+  printFacts(facts, plan.resolved, console);
   for (const std::string& warning : model->warnings) console.warning(warning);
   for (const std::string& hint : plan.hints) console.note(hint);
-  console.document(modelToJson(file, *model, plan, guess));
+  console.document(facts);
   return kDone;
 }
 

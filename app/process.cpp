@@ -52,13 +52,13 @@ void finishWritesOnInterrupt() {
   }).detach();
 }
 
-/// Page faults on fresh memory, above all for Mesa's textures, can be half of a short run in a virtual
-/// machine. So every allocation comes from one heap of huge pages, which is kept for reuse. Reserving it
-/// takes addresses only, except where the system is set to count those as memory.
+/// One heap of huge pages, kept for reuse, spares page faults: see "Tricks" in docs/performance.md. It takes
+/// addresses only, except where the system is set to count those as memory. It never gives pages back, so a
+/// container with a limit goes without.
 void reserveHugePageHeap() {
   int overcommit = 0;
   std::ifstream("/proc/sys/vm/overcommit_memory") >> overcommit;
-  if (overcommit == 2) return;
+  if (overcommit == 2 || hasMemoryQuota()) return;
   const auto reserve =
       static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) / 2 * static_cast<std::size_t>(getpagesize());
   if (mallopt(M_MMAP_MAX, 0) == 0 || mallopt(M_TRIM_THRESHOLD, -1) == 0) return;
@@ -108,7 +108,10 @@ void prepareProcess() {
   // The failing write() then reports these, with the file's name.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  mallopt(M_ARENA_MAX, 1);  // Further arenas lie outside the heap, and each reserves 64 MiB of addresses.
+  // Further arenas lie outside the heap, and each reserves 64 MiB of addresses. Many cores would queue for
+  // one.
+  constexpr int kCoresInArena = 8;
+  mallopt(M_ARENA_MAX, memoryLimit() ? 1 : (coreCount() - 1) / kCoresInArena + 1);
   if (memoryLimit()) {
     explainCrashes();
   } else {

@@ -72,9 +72,9 @@ ExitCode run(const Arguments& arguments, Console& console) {
     report.add(job);
     console.progress(++done, jobs.size(), "scenes");
   };
-  Pipeline pipeline(pipelineOptions(arguments, console));
+  Engine engine(engineOptions(arguments, console));
   const std::string device =
-      renderScenes(jobs, settings, reader, pipeline, guard, warningsTo(console), finished);
+      renderScenes(jobs, settings, reader, engine, guard, warningsTo(console), finished);
   return report.conclude({{"device", device}, {"settings", toJson(recordedAssignments(settings))}});
 }
 

@@ -6,7 +6,6 @@
 
 #include "base/limits.h"
 #include "base/parallel.h"
-#include "prefault.h"
 #include "process.h"
 #include "render/devices.h"
 #include "settings/syntax.h"
@@ -67,10 +66,9 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
   if (threads < cores) limitThreads(threads);
 }
 
-PipelineOptions pipelineOptions(const Arguments& arguments, Console& console) {
+EngineOptions engineOptions(const Arguments& arguments, Console& console) {
   const auto startEgl = [&console](const std::string& choice) {
     const MutedStandardError muted(!console.mode.verbose);
-    const std::jthread helper = prefaultLlvm();
     auto context = std::make_unique<gl::Context>(choice);
     const gl::Device& device = context->device();
     console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));

@@ -3,7 +3,7 @@
 #include "arguments.h"
 #include "batch/cell_runner.h"
 #include "console.h"
-#include "render/pipeline.h"
+#include "engine/engine.h"
 
 // What the commands that render share.
 
@@ -20,7 +20,7 @@ std::vector<Flag> folderFlags();
 /// Applies --threads and the system's limits, to llvmpipe too. Call it before any parallel work.
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
-PipelineOptions pipelineOptions(const Arguments& arguments, Console& console);
+EngineOptions engineOptions(const Arguments& arguments, Console& console);
 
 /// From --shard, --resume and --config. `unit` is the plural of what the progress counts.
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit);

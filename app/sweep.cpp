@@ -154,8 +154,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
 
   options.folder = sweep.output.empty() ? "sweep" : sweep.output;
   Thumbnails thumbnails;
-  Pipeline pipeline(pipelineOptions(arguments, console));
-  const SweepOutcome outcome = runSweep(grid, pipeline, options, thumbnails);
+  Engine engine(engineOptions(arguments, console));
+  const SweepOutcome outcome = runSweep(grid, engine, options, thumbnails);
   return conclude(grid, outcome, options, thumbnails, console);
 }
 

@@ -13,13 +13,6 @@ namespace ssao::app {
 namespace {
 
 constexpr const char* kDefaultOutput = "{scene}.views";
-constexpr Size kDefaultSize = {512, 512};
-
-const Syntax<Layout>& layouts() {
-  static const auto kSyntax = syntax::choice<Layout>({"orbit", "hemisphere", "sphere"});
-  return kSyntax;
-}
-
 const Syntax<DepthFormat>& depthFormats() {
   static const auto kSyntax = syntax::choice<DepthFormat>({"exr", "png16", "npy"});
   return kSyntax;
@@ -51,7 +44,7 @@ void takeCameras(const Arguments& arguments, ViewsSpec& spec, RunOptions& option
 
 ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& console) {
   ViewsSpec spec;
-  spec.base = Assignments{{"size", syntax::size().format(kDefaultSize)}} + arguments.assignments();
+  spec.base = Assignments{{"size", kDefaultViewSize}} + arguments.assignments();
   spec.output = arguments.value("output").value_or(kDefaultOutput);
   if (spec.output == "-" || spec.output.empty())
     throw UsageError("views needs a name for -o: a .webp or .gif file, or a folder");
@@ -95,8 +88,8 @@ ExitCode run(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
   SceneReport report(console, "rendered", isBatch(arguments, spec.scenes), false);
   report.leaveWarningsOut();
-  Pipeline pipeline(pipelineOptions(arguments, console));
-  runViews(spec, pipeline, options, [&](SceneViews views) {
+  Engine engine(engineOptions(arguments, console));
+  runViews(spec, engine, options, [&](SceneViews views) {
     views.job.details = {{"views", views.rendered + views.kept}, {"kept", views.kept}};
     if (!views.folder.empty()) views.job.details["folder"] = views.folder.string();
     report.add(views.job, fmt::format(" ({}{})", counted(views.rendered + views.kept, "view"),
@@ -138,7 +131,7 @@ Command viewsCommand() {
       {"shard", "K/N", "Render the Kth of N shares of the work, from 1", "Views"}};
   std::vector<Flag> shared = renderingFlags();
   std::find_if(shared.begin(), shared.end(), [](const Flag& flag) { return flag.name == "size"; })->fallback =
-      syntax::size().format(kDefaultSize);
+      kDefaultViewSize;
   return {"views",
           "SCENE...",
           "Render a turntable animation, or many views with their cameras",

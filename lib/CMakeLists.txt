@@ -71,7 +71,7 @@ target_include_directories(ssao PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(ssao PUBLIC cxx_std_17)
 # Raise this whenever a public type changes its layout, so that a stale binary asks for a rebuild and does not crash.
-set_target_properties(ssao PROPERTIES SOVERSION 2)
+set_target_properties(ssao PROPERTIES SOVERSION 3)
 
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ssao)

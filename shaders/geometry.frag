@@ -2,7 +2,7 @@
 
 // Fills the G-buffer that gbuffer.glsl reads.
 // Variants: CUT_OUT, VERTEX_ALPHA, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
-// lib/raster/describe.cpp and lib/mesh/opacity.h are its twins.
+// lib/raster/describe.cpp and lib/mesh/surface.h are its twins.
 
 in vec3 vPosition;
 in vec3 vNormal;

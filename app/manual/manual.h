@@ -6,6 +6,7 @@ namespace ssao::app {
 
 std::string manPage();
 std::string settingsMarkdown();
+std::string devicesMarkdown();
 
 std::string bashCompletion();
 std::string zshCompletion();

@@ -91,6 +91,20 @@ std::string manPage() {
   return text + ".SH SEE ALSO\n" + roff("The manual is installed in share/doc/ssao-render.");
 }
 
+std::string devicesMarkdown() {
+  std::vector<std::string> egl;
+  std::vector<std::string> cpu;
+  for (const Setting& setting : settingsTable()) {
+    for (const DeviceRule& rule : setting.devices) {
+      (rule.need == Need::OpenGl ? egl : cpu)
+          .push_back(rule.applies != nullptr ? fmt::format("`--{}` {}", setting.name, rule.value)
+                                             : "`" + setting.flagFor(rule) + "`");
+    }
+  }
+  return fmt::format("| Only on | Settings |\n|---|---|\n| EGL | {} |\n| `cpu` | {} |\n\n", join(egl, ", "),
+                     join(cpu, ", "));
+}
+
 std::string settingsMarkdown() {
   std::string text = fmt::format(
       "# Settings and flags\n\n<!-- Generated from lib/settings/table.cpp and app/ by ./dev docs. "

@@ -13,7 +13,7 @@
 namespace ssao::bake {
 namespace {
 
-constexpr double kMostLayers = 32;
+constexpr double kMostLayers = 32;  // Of UVs over the texture, beyond which counting them takes too long.
 
 enum class Role : std::uint8_t { First, Copy, Skipped };
 

@@ -13,15 +13,16 @@ namespace {
 
 constexpr int kReach = 3;
 constexpr float kNarrowGaussian = 0.5F;
-constexpr std::array<float, kReach + 1> kWideGaussian = {1, 0.85F, 0.55F, 0.27F};
-constexpr float kVariancesAllowed = 0.3F;
+constexpr std::array<float, kReach + 1> kWideGaussian = {1, 0.85F, 0.55F,
+                                                         0.27F};  // A sigma of about 1.8 texels.
+constexpr float kVariancesAllowed = 0.3F;  // More blurs creases, and less leaves noise: see ./dev bench bake.
 constexpr int kRounds = 2;
 
 class Filter {
  public:
   Filter(const Texels& texels, int rays)
       : size_(texels.size),
-        // The error of stratified samples falls faster than that of random ones.
+        // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
         perRays_(kVariancesAllowed / (static_cast<float>(rays) * std::sqrt(static_cast<float>(rays)))),
         reaches_(texels.states.size()),
         estimate_(reaches_.size()),

@@ -14,7 +14,7 @@ Gauge::Gauge(const Model& model, const std::optional<Ground>& ground, Side side)
 
 std::vector<Measure> Gauge::measure(std::span<const Site> sites, Pass pass,
                                     const VisibilityParams& params) const {
-  constexpr float kDarkEnoughToLeak = 0.45F;
+  constexpr float kDarkEnoughToLeak = 0.45F;  // Below the 0.5 at the foot of a wall, which needs no probes.
   std::vector<Measure> measures(sites.size());
   std::vector<std::size_t> suspects;
   RayBatch::Lanes<SurfacePoint> lanes;

@@ -16,7 +16,8 @@
 #include "render/plan.h"
 #include "settings/recipe.h"
 #include "settings/table.h"
-#include "ssao/error.h"
+
+#include "base/failure.h"
 
 namespace ssao::bake {
 namespace {
@@ -117,7 +118,7 @@ void Job::keepUsable(std::vector<Atlas>& atlases) {
   if (std::none_of(atlases.begin(), atlases.end(),
                    [](const Atlas& atlas) { return atlas.report.canHoldBake(); })) {
     const std::string faults = atlases.empty() ? "it has no surface" : combinedReport(atlases).describe();
-    throw FileError(fmt::format(
+    throw SceneError(fmt::format(
         "UV set {} of '{}' cannot hold a bake: {}. To go on, {}", atlases.empty() ? 0 : atlases[0].uvSet,
         model_->files.empty() ? "-" : model_->files[0].string(), faults, remedies(atlases)));
   }

@@ -42,7 +42,7 @@ class Job {
   /// it.
   Job(std::shared_ptr<const Model> model, Settings settings, Report& report);
 
-  /// Drops those that cannot hold a bake, and warns of them and of lesser faults. Throws FileError that
+  /// Drops those that cannot hold a bake, and warns of them and of lesser faults. Throws SceneError that
   /// gives the remedies, if that leaves none.
   void keepUsable(std::vector<Atlas>& atlases);
 

@@ -10,7 +10,7 @@ namespace {
 
 /// Into how many parts a triangle's sides are cut. Each small triangle that this gives has one site.
 int cutsFor(double area, double wholeArea) {
-  constexpr double kSitesOverAll = 65536;
+  constexpr double kSitesOverAll = 65536;  // A coarse mesh is sampled as finely as a 256x256 texture.
   return area == 0 ? 0
                    : std::max(2, static_cast<int>(std::ceil(std::sqrt(kSitesOverAll * area / wholeArea))));
 }

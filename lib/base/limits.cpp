@@ -30,7 +30,37 @@ std::optional<double> quotaOf(const fs::path& group) {
   return quota > 0 && period > 0 ? std::optional(quota / period) : std::nullopt;
 }
 
+/// With no limit, version 2 says "max", and version 1 gives nearly 2^63.
+std::optional<double> bytesOf(const fs::path& group) {
+  double bytes = 0;
+  if (!(std::ifstream(group / "memory.max") >> bytes))
+    std::ifstream(group / "memory.limit_in_bytes") >> bytes;
+  return bytes > 0 && bytes < 0x1p62 ? std::optional(bytes) : std::nullopt;
+}
+
+/// Every group above the process's has a say. In a container the topmost that is mounted is its own.
+std::optional<double> leastOfGroups(const fs::path& root, std::string_view controller,
+                                    std::optional<double> (*limitOf)(const fs::path&)) {
+  std::optional<double> least;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const auto fields = split(line, ':');  // A number, the controllers, and the group's path.
+    if (fields.size() < 3) continue;
+    if (!fields[1].empty() && std::ranges::count(split(fields[1], ','), controller) == 0) continue;
+    for (fs::path group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
+      const auto limit = limitOf(root / "sys/fs/cgroup" / (fields[1].empty() ? "" : controller) / group);
+      if (limit) least = std::min(least.value_or(*limit), *limit);
+      if (group.empty()) break;
+    }
+  }
+  return least;
+}
+
 }  // namespace
+
+bool hasMemoryQuota(const fs::path& root) {
+  return leastOfGroups(root, "memory", bytesOf).has_value();
+}
 
 std::optional<std::uint64_t> memoryLimit() {
   rlimit space{};
@@ -48,20 +78,7 @@ int coreCount() {
 }
 
 std::optional<int> cpuQuota(const fs::path& root) {
-  std::optional<double> least;
-  std::ifstream groups(root / "proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const auto fields = split(line, ':');  // A number, the controllers, and the group's path.
-    if (fields.size() < 3) continue;
-    const auto controllers = split(fields[1], ',');
-    if (!fields[1].empty() && std::count(controllers.begin(), controllers.end(), "cpu") == 0) continue;
-    // Every group above has a say. In a container the topmost that is mounted is the container's own.
-    for (fs::path group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
-      const auto quota = quotaOf(root / "sys/fs/cgroup" / (fields[1].empty() ? "" : "cpu") / group);
-      if (quota) least = std::min(least.value_or(*quota), *quota);
-      if (group.empty()) break;
-    }
-  }
+  const auto least = leastOfGroups(root, "cpu", quotaOf);
   return least ? std::optional(static_cast<int>(std::ceil(std::min(*least, 1e6)))) : std::nullopt;
 }
 

@@ -18,6 +18,9 @@ int coreCount();
 /// `root` is where /proc and /sys are.
 std::optional<int> cpuQuota(const std::filesystem::path& root = "/");
 
+/// Whether its control groups limit its memory.
+bool hasMemoryQuota(const std::filesystem::path& root = "/");
+
 /// How many more threads can run at once, up to `wanted`. It tries, since several limits have a say, and some
 /// of them count other processes.
 int startableThreads(int wanted);

@@ -3,13 +3,27 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <utility>
 
 #include <algorithm>
 #include <optional>
 
 namespace ssao {
+namespace {
+
+thread_local Progress scopedProgress;
+
+}  // namespace
+
+ProgressScope::ProgressScope(Progress progress)
+    : outer_(std::exchange(scopedProgress, std::move(progress))) {}
+
+ProgressScope::~ProgressScope() {
+  scopedProgress = std::move(outer_);
+}
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
+  if (count > 1 && scopedProgress) return parallelFor(count, task, Progress(scopedProgress));
   if (count == 1) {
     task(0);
     return;
@@ -24,6 +38,7 @@ void parallelRanges(std::size_t count, std::size_t step,
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress) {
+  const ProgressScope ofInnerLoops({});
   const std::size_t round = std::size_t{64} * tbb::this_task_arena::max_concurrency();
   for (std::size_t first = 0; first < count; first += round) {
     const std::size_t end = std::min(first + round, count);

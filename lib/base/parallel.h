@@ -17,6 +17,18 @@ void parallelRanges(std::size_t count, std::size_t step,
 /// The same as parallelFor(), in rounds of some tasks for each core, after which `progress` hears of it.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress);
 
+/// While it lives, each parallelFor() that this thread starts reports to `progress`, unless that is empty.
+class ProgressScope {
+ public:
+  explicit ProgressScope(Progress progress);
+  ProgressScope(const ProgressScope&) = delete;
+  ProgressScope& operator=(const ProgressScope&) = delete;
+  ~ProgressScope();
+
+ private:
+  Progress outer_;
+};
+
 /// Limits the threads of all later parallel work in the process, Embree's too.
 void limitThreads(int count);
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "bake/model_file.h"
 #include "base/stopwatch.h"
+#include "engine/engine.h"
 #include "formats/load.h"
 #include "image/image_file.h"
 #include "mesh/udim.h"
@@ -59,9 +59,8 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
     const fs::path file = fileFor(scene, Pass::Ao, "");
     if (!bake::isModelOutput(file)) return bakeImages(model, scene, job, report, progress);
 
-    const std::string baked = blamingTheScene([&] {
-      return bake::bakeIntoModel(model, view(bytes), scene.path, file, settings_, report, progress);
-    });
+    const std::string baked = blamingTheScene(
+        [&] { return Engine::bakeModel(model, view(bytes), scene.path, file, settings_, report, progress); });
     refuseIfStrict(scene, report);
     const Stopwatch writing;
     writeFile(file, baked);
@@ -78,32 +77,24 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
 
 void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const SceneFile& scene, SceneJob& job,
                             bake::Report& report, const Progress& progress) {
-  bake::Job baking(model, settings_, report);
-  const int uvSet = settings_.bake.uvSet.value_or(0);
-  auto atlases = name_.hasExtra() ? bake::atlasesByMaterial(*model, uvSet)
-                                  : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
-  for (const bake::Atlas& whole : hasTiles_ ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
-    for (bake::Atlas& tile : bake::splitByTile(*model, whole)) atlases.push_back(std::move(tile));
-  }
-  blamingTheScene([&] { baking.keepUsable(atlases); });
-  baking.noteInstances();
-  refuseIfStrict(scene, report);
-
   std::vector<Output> outputs;
-  for (const bake::MapReport& map : report.maps) {
-    for (const Pass pass : settings_.output.passes) {
-      Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
-      if (hasTiles_) output.file = nameOfTile(output.file, map.tile.value_or(kFirstTile));
-      if (name_.hasExtra() || hasTiles_) checkOutput(scene, output.file);
+  const auto check = [&] {
+    refuseIfStrict(scene, report);
+    for (const bake::MapReport& map : report.maps) {
+      for (const Pass pass : settings_.output.passes) {
+        Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
+        if (hasTiles_) output.file = nameOfTile(output.file, map.tile.value_or(kFirstTile));
+        if (name_.hasExtra() || hasTiles_) checkOutput(scene, output.file);
+      }
     }
-  }
-  for (const auto& [pass, file] : outputs) {
-    const std::size_t step = job.outputs.size();
-    const Image image = baking.map(atlases[step / settings_.output.passes.size()], pass, sampleTypeFor(file),
-                                   stepOf(progress, step, outputs.size()));
-    report.times.write += writeOutput(image, file, settings_.output.quality);
-    job.outputs.push_back({pass, file});
-  }
+  };
+  const auto write = [&](const Image& image) {
+    const Output& output = outputs[job.outputs.size()];
+    report.times.write += writeOutput(image, output.file, settings_.output.quality);
+    job.outputs.push_back(output);
+  };
+  const SampleType type = sampleTypeFor(fileFor(scene, Pass::Ao, "{material}"));
+  Engine::bakeMaps(model, settings_, {name_.hasExtra(), hasTiles_, type, check, write}, report, progress);
 }
 
 }  // namespace ssao

@@ -12,8 +12,8 @@ bool holdsRecipe(const std::filesystem::path& file, std::string_view recipe) {
   }
 }
 
-CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Pipeline& pipeline, const RunOptions& options)
-    : pipeline_(pipeline),
+CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, const RunOptions& options)
+    : engine_(engine),
       options_(options),
       scenes_(scenes),
       hasScene_(std::any_of(scenes.begin(), scenes.end(),
@@ -32,25 +32,25 @@ OutputGuard CellRunner::makeGuard(const std::filesystem::path& assetRoot) {
 
 void CellRunner::prepare(const Settings& settings) {
   if (!hasScene_) return;
-  pipeline_.prepare(settings);
-  if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
+  engine_.prepare(settings);
+  if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
 }
 
 std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<const Shot> shots) {
   std::vector<std::string> recipes;
-  for (const Shot& shot : shots) recipes.push_back(pipeline_.recipeFor(model, *shot.plan, shot.pass));
+  for (const Shot& shot : shots) recipes.push_back(engine_.recipeFor(model, *shot.plan, shot.pass));
   return recipes;
 }
 
 bool CellRunner::canKeep(const Model& model, std::span<const Shot> shots) {
   return options_.resume && std::all_of(shots.begin(), shots.end(), [&](const Shot& shot) {
-           return holdsRecipe(shot.file, pipeline_.recipeFor(model, *shot.plan, shot.pass));
+           return holdsRecipe(shot.file, engine_.recipeFor(model, *shot.plan, shot.pass));
          });
 }
 
 Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
                              const Shot& shot) {
-  Rendering rendering = pipeline_.render(model, *shot.plan, shot.pass, shot.type);
+  Rendering rendering = engine_.render(model, *shot.plan, shot.pass, shot.type);
   reportWarnings(scene.path, rendering.warnings, shot.plan->settings.load.strict, warnOnce_);
   return rendering;
 }

@@ -7,8 +7,8 @@
 #include "batch/names.h"
 #include "batch/output_guard.h"
 #include "batch/shard.h"
+#include "engine/engine.h"
 #include "image/image_file.h"
-#include "render/pipeline.h"
 
 namespace ssao {
 
@@ -37,7 +37,7 @@ bool holdsRecipe(const std::filesystem::path& file, std::string_view recipe);
 class CellRunner {
  public:
   /// All three must outlive it.
-  CellRunner(const std::vector<SceneFile>& scenes, Pipeline& pipeline, const RunOptions& options);
+  CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, const RunOptions& options);
 
   /// It knows the scenes and the other inputs.
   OutputGuard makeGuard(const std::filesystem::path& assetRoot);
@@ -60,7 +60,7 @@ class CellRunner {
   BackgroundJobs& writes() { return writes_; }
 
  private:
-  Pipeline& pipeline_;
+  Engine& engine_;
   const RunOptions& options_;
   const std::vector<SceneFile>& scenes_;
   bool hasScene_;

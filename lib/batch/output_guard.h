@@ -30,8 +30,7 @@ class OutputGuard {
 
  private:
   SceneReader& reader_;
-  std::set<std::pair<std::filesystem::path, std::filesystem::path>>
-      unread_;  ///< Scenes, with their asset roots.
+  std::set<std::pair<std::filesystem::path, std::filesystem::path>> unread_;  ///< Scenes and asset roots.
   InputFiles inputs_;
 };
 

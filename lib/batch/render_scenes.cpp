@@ -3,8 +3,8 @@
 #include <future>
 
 #include "base/stopwatch.h"
+#include "engine/description.h"
 #include "image/image_file.h"
-#include "render/description.h"
 
 namespace ssao {
 namespace {
@@ -22,16 +22,16 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 }
 
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
-               Pipeline& pipeline, Writes& writes) {
+               Engine& engine, Writes& writes) {
   job.triangles = model->mesh.triangleCount();
   job.warnings = model->warnings;
-  const Plan plan = makePlan(*model, settings);
+  const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
   job.resolved = plan.resolved;
   job.hints = plan.hints;
   (job.details["camera"] = describeLens(*model, plan)).update(describePose(*model, plan));
   job.details.update(describeValues(*model, settings));
   for (const auto& [pass, file] : job.outputs) {
-    Rendering rendering = pipeline.render(model, plan, pass, sampleTypeFor(file));
+    Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file));
     job.times += rendering.times;
     job.addHints(rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
@@ -52,17 +52,17 @@ void runStep(SceneJob& job, const std::function<void()>& step) {
 }  // namespace
 
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
-                         Pipeline& pipeline, OutputGuard& guard, const WarningSink& warn,
+                         Engine& engine, OutputGuard& guard, const WarningSink& warn,
                          const std::function<void(const SceneJob&)>& finished) {
   // What is wrong for every scene is said once.
-  pipeline.check(settings);
+  engine.check(settings);
   auto loading = startLoading(jobs.front(), reader, settings.load);
   std::string device;
   if (std::any_of(jobs.begin(), jobs.end(), [](const SceneJob& job) { return isPresent(job.scene.path); })) {
     const Stopwatch stopwatch;
-    device = pipeline.prepare(settings);
+    device = engine.prepare(settings);
     jobs.front().times.context = stopwatch.milliseconds();
-    if (const auto notice = pipeline.takeNotice()) warn(*notice);
+    if (const auto notice = engine.takeNotice()) warn(*notice);
   }
 
   const auto finish = [&](SceneJob& job, Writes writes) {
@@ -79,7 +79,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
       if (!model) return;
       guard.addModel(*model);
       for (const Output& output : jobs[i].outputs) guard.check(output.file);
-      renderJob(jobs[i], model, settings, pipeline, writes);
+      renderJob(jobs[i], model, settings, engine, writes);
     });
     std::swap(writes, earlier);
     if (i > 0) finish(jobs[i - 1], std::move(writes));

@@ -2,7 +2,7 @@
 
 #include "batch/output_guard.h"
 #include "batch/scene_job.h"
-#include "render/pipeline.h"
+#include "engine/engine.h"
 
 namespace ssao {
 
@@ -11,7 +11,7 @@ namespace ssao {
 /// for each, in order, on the calling thread. `guard` sees each model before its outputs are written. Gives
 /// the name of the device, if one was needed.
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
-                         Pipeline& pipeline, OutputGuard& guard, const WarningSink& warn,
+                         Engine& engine, OutputGuard& guard, const WarningSink& warn,
                          const std::function<void(const SceneJob&)>& finished);
 
 }  // namespace ssao

@@ -3,8 +3,8 @@
 #include <map>
 
 #include <nlohmann/json.hpp>
+#include "base/failure.h"
 #include "base/json.h"
-#include "batch/failure.h"
 #include "batch/names.h"
 #include "render/stage_times.h"
 #include "settings/assignments.h"

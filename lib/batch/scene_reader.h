@@ -7,8 +7,8 @@
 #include <optional>
 #include <string>
 
+#include "base/failure.h"
 #include "base/read_file.h"
-#include "batch/failure.h"
 #include "mesh/model.h"
 #include "render/stage_times.h"
 #include "settings/settings.h"

@@ -178,7 +178,7 @@ std::string driverAdvice() {
 }
 
 int llvmpipeThreads() {
-  constexpr double kMostInPool = 32;
+  constexpr double kMostInPool = 32;  // Mesa's LP_MAX_THREADS.
   const char* given = std::getenv("LP_NUM_THREADS");
   const int cores = coreCount();
   const double inPool = parseNumber(given != nullptr ? given : "").value_or(cores > 1 ? cores : 0);

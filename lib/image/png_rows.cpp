@@ -1,3 +1,5 @@
+// The usual kinds of PNG, on ISA-L. With libspng in its place, diff takes 1.7 times as long.
+
 #include <isa-l/igzip_lib.h>
 
 #include <cstdlib>

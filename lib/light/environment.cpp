@@ -13,12 +13,12 @@
 namespace ssao {
 namespace {
 
-/// The GGX lobe as a viewer along the normal sees it. At a roughness of 1 it is the cosine.
+/// The GGX lobe with N = V = R, as in Karis, "Real Shading in Unreal Engine 4" (2013).
 std::function<float(float)> lobeOf(float roughness) {
   const float alphaSquared = std::pow(roughness, 4.0F);
-  return [alphaSquared](float cosine) {
-    const float spread = (1 + cosine) / 2 * (alphaSquared - 1) + 1;
-    return std::max(cosine, 0.0F) / (spread * spread);
+  return [alphaSquared](float NoL) {
+    const float spread = (1 + NoL) / 2 * (alphaSquared - 1) + 1;
+    return std::max(NoL, 0.0F) / (spread * spread);
   };
 }
 

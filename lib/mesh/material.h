@@ -64,9 +64,8 @@ struct Material {
   AlphaMode alphaMode = AlphaMode::Unstated;
   float cutOff = 0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
 
-  bool multipliesColours =
-      false;                  ///< Its colour, even if black, its texture and the vertex colours all multiply.
-  bool mayBePixelArt = true;  ///< The file does not say how its textures are magnified.
+  bool multipliesColours = false;  ///< Its colour, even if black, its texture and vertex colours multiply.
+  bool mayBePixelArt = true;       ///< The file does not say how its textures are magnified.
   bool alphaFadesGloss = false;  ///< Else glass is a whole pane, which reflects in full however clear it is.
   bool isUnlit = false;
   bool isSingleSided = false;

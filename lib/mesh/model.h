@@ -139,8 +139,7 @@ struct Model {
   std::vector<FileCamera> cameras;
   std::string format;
   UpAxis conventionalUp = UpAxis::Y;
-  double trustInUp =
-      2;  ///< How many times clearer the signs for another axis must be. Infinite if it is certain.
+  double trustInUp = 2;  ///< How many times clearer the signs for another axis must be; may be infinite.
 
   /// The vertices that a camera must take in, if those are not all of the mesh's.
   Buffer<glm::vec3> framed;

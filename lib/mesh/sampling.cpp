@@ -202,7 +202,7 @@ glm::vec4 Mipmaps::sampleLevel(const TextureMap& map, glm::vec2 texcoord, float 
 
 /// Several samples along the footprint's longer side, each from the mipmap that suits their spacing.
 glm::vec4 Mipmaps::sampleAlong(const TextureMap& map, const Footprint& texcoords) const {
-  constexpr float kMostSamples = 16;
+  constexpr float kMostSamples = 16;  // The usual limit of GPUs' anisotropic filters.
   const glm::vec2 texels(map.texture->image.width, map.texture->image.height);
   const glm::vec2 across = map.transform(texcoords.across) * texels;
   const glm::vec2 up = map.transform(texcoords.up) * texels;

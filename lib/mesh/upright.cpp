@@ -16,7 +16,7 @@ namespace {
 constexpr double kBase = 0.02;
 constexpr double kNear = 0.15;
 
-constexpr double kLevelCosine = 0.97;
+constexpr double kLevelCosine = 0.97;  // 14 degrees.
 
 /// How a model would stand if an axis were up.
 struct Stance {
@@ -32,9 +32,8 @@ struct Stance {
   // Shares of the footprint under what could be a roof, and under the part of that which slopes.
   double roof = 0;
   double pitchedRoof = 0;
-  std::complex<double>
-      bearings;  ///< Of the feet, times four: those at right angles add up, and a ring's cancel.
-  Box walls;     ///< Around their feet, as a share of the model's size along each axis.
+  std::complex<double> bearings;  ///< Of the feet, times four: right angles add up, and a ring's cancel.
+  Box walls;                      ///< Around their feet, as a share of the model's size along each axis.
 
   void add(const Stance& other) {
     for (const auto share : {&Stance::base, &Stance::low, &Stance::top, &Stance::feet, &Stance::heads,
@@ -72,7 +71,7 @@ class StanceMeter {
   [[nodiscard]] double heightOf(const glm::dvec3& point) const { return point[axis_] / size_[axis_] + 0.5; }
 
   void add(std::size_t triangle, Stance& stance) const {
-    constexpr double kUprightCosine = 0.05;
+    constexpr double kUprightCosine = 0.05;      // Within 3 degrees of upright.
     constexpr double kSteepestRoofCosine = 0.4;  // 66 degrees.
     std::array<glm::dvec3, 3> corners;
     for (std::size_t i = 0; i < 3; ++i) corners[i] = mesh_.positions[mesh_.indices[3 * triangle + i]];
@@ -121,7 +120,7 @@ class StanceMeter {
 /// Walls at right angles along half of its perimeter or more, under a roof that no box has: one that slopes
 /// or overhangs, or several at different heights.
 bool isBuilding(const Stance& stance, int axis) {
-  constexpr double kInset = 0.98;
+  constexpr double kInset = 0.98;  // Of the model's extent: eaves of 1% on each side.
   const glm::dvec3 walls = stance.walls.extent();
   const bool overhangs = std::max(walls[(axis + 1) % 3], walls[(axis + 2) % 3]) < kInset;
   if (stance.feet < 0.5 || std::abs(stance.bearings) < stance.feet / 2 || stance.roof < 0.25) return false;

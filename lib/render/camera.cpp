@@ -250,12 +250,6 @@ ViewAngles viewAngles(const Model& model, const CameraSettings& settings) {
   return {glm::degrees(bearing.azimuth), glm::degrees(bearing.elevation)};
 }
 
-bool hasUnevenLens(const Settings& settings) {
-  if (!settings.camera.intrinsics) return false;
-  const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
-  return fx != fy || 2 * cx != settings.output.size.width || 2 * cy != settings.output.size.height;
-}
-
 glm::dvec3 upDirection(UpAxis up) {
   return axesFor(up).up;
 }

@@ -17,9 +17,6 @@ struct ViewAngles {
 };
 ViewAngles viewAngles(const Model& model, const CameraSettings& settings);
 
-/// Whether its pixels are not square, or its axis misses the centre of the frame.
-bool hasUnevenLens(const Settings& settings);
-
 glm::dvec3 upDirection(UpAxis up);
 
 Ground groundUnder(const Placement& placement, UpAxis up);

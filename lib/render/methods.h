@@ -11,8 +11,7 @@ namespace ssao {
 /// All that the rest of the program knows about a method.
 struct MethodInfo {
   const char* name;
-  std::array<int, 4>
-      samples;  ///< What "auto" stands for: under draft, by default, under final and under studio.
+  std::array<int, 4> samples;  ///< For "auto": under draft, by default, under final and under studio.
   int mostSamples;
   double power;                  ///< What "auto" stands for.
   std::string_view length = {};  ///< The one besides the radius that it uses, if any.

@@ -12,7 +12,7 @@
 namespace ssao {
 namespace {
 
-constexpr double kBiasShare = 0.05;
+constexpr double kBiasShare = 0.05;  // The textbook's 0.025 at its radius of 0.5.
 constexpr double kThicknessShare = 0.4;
 
 std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
@@ -23,7 +23,7 @@ std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
 
 /// Whether all of the surface together, turned to the eye, would be a speck.
 bool coversAlmostNothing(const Model& model, const Camera& camera) {
-  constexpr double kSpeck = 0.003;
+  constexpr double kSpeck = 0.003;  // Of the height squared: 40x40 pixels at 720p.
   const auto distance = static_cast<float>(glm::distance(camera.eye, camera.target));
   const double samplesInUnit = model.placement.scale / camera.lens.pixelWidthAt(distance);
   return model.surfaceArea * samplesInUnit * samplesInUnit < kSpeck * camera.lens.size.y * camera.lens.size.y;

@@ -2,6 +2,7 @@
 
 #include "occlusion/params.h"
 #include "render/camera.h"
+#include "render/route.h"
 #include "settings/assignments.h"
 
 namespace ssao {
@@ -11,6 +12,7 @@ struct Plan {
   Settings settings;  ///< As given, but with the up axis for "auto" and "guess".
   Camera camera;
   OcclusionParams occlusion;
+  Route route;  ///< Engine::plan() sets it, since it depends on the devices at hand.
   double power = 1;
   Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
   std::vector<std::string> hints;  ///< Advice, which is no warning.

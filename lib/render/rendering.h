@@ -10,9 +10,8 @@ namespace ssao {
 
 struct Rendering {
   Image image;
-  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
-  double occlusionCost =
-      0;  ///< Milliseconds from mesh to blurred occlusion, reused stages and Embree's tree included.
+  StageTimes times;          ///< What this call spent; a reused stage counts as 0.
+  double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
   std::vector<std::string> warnings;
   std::vector<std::string> hints;  ///< Why the picture may be of no use.
 };

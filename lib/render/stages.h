@@ -1,67 +1,80 @@
 #pragma once
 
-#include <memory>
-#include <variant>
-
-#include "gl/passes/passes.h"
-#include "mesh/sampling.h"
-#include "occlusion/rays/directional.h"
-#include "render/kept.h"
+#include "base/parallel.h"
+#include "base/stopwatch.h"
+#include "render/methods.h"
 #include "render/plan.h"
 #include "render/rendering.h"
-#include "trace/visibility.h"
+#include "render/stage_cache.h"
 
 namespace ssao {
 
-/// Where the stages of one picture run.
-struct Route {
-  gl::Programs* programs =
-      nullptr;                     ///< Of the EGL device, whose context is current; null for the cpu device.
-  int maxSize = 0;                 ///< Of that device's textures.
-  Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
-  std::shared_ptr<const Environment> environment = {};  ///< The one that the settings name.
+/// What the stages of one picture run with.
+struct Workshop {
+  gl::Programs* programs = nullptr;  ///< If the route is on EGL. Their context is current.
+  int maxSize = 0;                   ///< Of that device's textures.
+  std::shared_ptr<const Environment> environment;
+  bool fairCosts = false;  ///< See Engine::keepCostsFair().
+  Progress progress;
 };
 
-/// The flag for which only the cpu device can light a picture, if there is one.
-std::optional<std::string> needForStudio(const Settings& settings);
+/// The stages that pictures share, for one picture. Each brings its result in the cache up to date, after
+/// those it reads.
+struct Stages {
+  StageCache& cache;
+  const Model& model;
+  const Plan& plan;
+  const Route route;
+  const GeometryParams geometry;
+  const Workshop& workshop;
+  Rendering result = {};  ///< They fill in its times and its cost.
 
-/// The stages from a model to an image. Each names the results that it reads, and is run again only if one of
-/// those has gone, or its own parameters have changed.
-class Stages {
- public:
-  Stages() = default;
-  Stages(const Stages&) = delete;
-  Stages& operator=(const Stages&) = delete;
-  ~Stages() { model_.drop(); }
+  decltype(StageCache::rasterised)& rasterised();
+  decltype(StageCache::gbuffer)& gbuffer();
+  decltype(StageCache::rayScene)& rayScene();
+  decltype(StageCache::occluders)& occluders();
 
-  /// With `fairCosts`, a stage that had to compile a shader runs twice, and its cost is that of the second
-  /// run.
-  Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, const Route& route, Pass pass,
-                   SampleType type, bool fairCosts);
+  /// Raw or filtered, as the pass needs it; null if it needs none.
+  OcclusionMap* occlusionFor(const PassInfo& pass);
+
+  /// What the plan's blur comes to on the CPU, for a method's noise.
+  [[nodiscard]] Plane<float> filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw,
+                                    int samples) const;
+
+  /// Counts what `work` takes toward a stage, and reports its progress.
+  template <typename Work>
+  auto timed(double StageTimes::*stage, const Work& work) {
+    const Stopwatch stopwatch;
+    const ProgressScope scope(startReporting(stage));
+    auto value = work();
+    result.times.*stage += stopwatch.milliseconds();
+    return value;
+  }
+
+  /// Runs `make` unless the result is there for this key. `activity` names the work in an OpenGL error.
+  template <typename Key, typename Value, typename Make>
+  Kept<Key, Value>& update(Kept<Key, Value>& kept, const Key& key, const std::vector<KeptResult*>& inputs,
+                           double StageTimes::*stage, const char* activity, const Make& make) {
+    const auto builds = [&] { return route.onEgl && workshop.fairCosts ? workshop.programs->builds() : 0; };
+    while (!kept.holds(key)) {
+      kept.drop();
+      const std::size_t buildsBefore = builds();
+      const double timeBefore = result.times.*stage;
+      Value value = timed(stage, [&] {
+        Value made = make();
+        if (route.onEgl) gl::finish(activity);
+        return made;
+      });
+      if (builds() == buildsBefore)
+        kept.keep(key, std::move(value), inputs, result.times.*stage - timeBefore);
+    }
+    return kept;
+  }
 
  private:
-  class Run;
-
-  /// Occlusion values where their back end left them; the CPU's are uploaded when first needed.
-  struct OcclusionMap {
-    Plane<float> host;
-    gl::Texture texture;
-  };
-
-  using Nothing = std::monostate;
-
-  Kept<const Model*, std::shared_ptr<const Model>> model_;
-  Kept<Nothing, gl::DeviceModel> deviceModel_;
-  Kept<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene_;
-  Kept<Nothing, Mipmaps> mipmaps_;
-  Kept<Cull, Occluders> occluders_;
-  Kept<GeometryParams, gl::GBuffer> rasterised_;
-  Kept<std::optional<GeometryParams>, GBuffer> gbuffer_;  ///< Rasterised with these, or else read back.
-  Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw_;
-  Kept<Blur, OcclusionMap> filtered_;
-  Kept<std::pair<SkyParams, int>, Directional> directional_;
-  Kept<std::pair<Blur, int>, Directional> filteredDirectional_;
-  Kept<std::vector<glm::vec3>, Plane<std::uint64_t>> hiddenLights_;
+  decltype(StageCache::raw)& raw();
+  decltype(StageCache::filtered)& filtered();
+  [[nodiscard]] Progress startReporting(double StageTimes::*stage) const;
 };
 
 }  // namespace ssao

@@ -47,8 +47,7 @@ struct PassInfo {
   enum class Resolve {
     Colour,          ///< Their mean over the background, in --encoding.
     Mean,            ///< Their mean as it is.
-    NearestSurface,  ///< The mean of those on the nearest surface: across an edge it would be a point in
-                     ///< mid-air.
+    NearestSurface,  ///< The mean of those on the nearest surface, so that no point lies in mid-air.
     Commonest,       ///< The value that most of them have.
   };
 
@@ -65,6 +64,7 @@ struct PassInfo {
   Range range;
   bool needsCpuDevice = false;
   Made made = Made::Rendered;
+  bool isShownOnCpu = false;  ///< No shader has it, so an EGL device's G-buffer is read back.
 
   [[nodiscard]] constexpr bool holdsIds() const { return shows == Shows::Id; }
 
@@ -93,8 +93,8 @@ inline constexpr auto kPasses = [] {
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
       {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
       {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true, M::Either},
-      {"mask", S::Mask, O::Unused, 1, R::Mean, kUnit},
-      {"world-normal", S::WorldNormal, O::Unused, 3, R::Mean, kUnit},
+      {"mask", S::Mask, O::Unused, 1, R::Mean, kUnit, false, M::Rendered, true},
+      {"world-normal", S::WorldNormal, O::Unused, 3, R::Mean, kUnit, false, M::Rendered, true},
       {"object-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"material-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::Baked},
@@ -103,6 +103,10 @@ inline constexpr auto kPasses = [] {
 
 constexpr const PassInfo& infoOf(Pass pass) {
   return kPasses.at(static_cast<std::size_t>(pass));
+}
+
+constexpr bool holdsIds(Pass pass) {
+  return infoOf(pass).holdsIds();
 }
 
 }  // namespace ssao

@@ -92,9 +92,8 @@ struct OutputSettings {
   Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
   int quality = 90;
   bool normalize = false;
-  // This follows from the output's name.
-  bool hasHardAlpha =
-      false;  ///< A pixel will be either clear or solid, so it cannot hold the floor's shadow.
+  /// Follows from the output's name: a pixel will be clear or solid, so it cannot hold the floor's shadow.
+  bool hasHardAlpha = false;
 };
 
 struct CameraSettings {

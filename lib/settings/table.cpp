@@ -28,14 +28,25 @@ class Rows {
     const auto format = [part = part_, field, format = syntax.format](const Settings& settings) {
       return format(settings.*part.*field);
     };
-    return table_.emplace_back(Setting{name, group_, stage, help, syntax.info, tryParse, format});
+    return table_.emplace_back(
+        Setting{name, group_, stage, help, syntax.info, tryParse, format, true, areRecent_});
   }
+
+  /// The rows from here on were not in the first release.
+  void startRecent() { areRecent_ = true; }
 
  private:
   std::vector<Setting>& table_;
   const char* group_;
   Part Settings::*part_;
+  bool areRecent_ = false;
 };
+
+bool hasUnevenLens(const Settings& settings) {
+  if (!settings.camera.intrinsics) return false;
+  const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
+  return fx != fy || 2 * cx != settings.output.size.width || 2 * cy != settings.output.size.height;
+}
 
 void addOutput(std::vector<Setting>& table) {
   using S = OutputSettings;
@@ -43,18 +54,21 @@ void addOutput(std::vector<Setting>& table) {
   const auto rendered = passes(PassInfo::Made::Rendered);
   rows.add("pass", &S::passes, rendered, Stage::Shading,
            "What the output holds: " + join(rendered.info.choices, ", "));
+  for (const PassInfo& pass : kPasses) {
+    if (pass.needsCpuDevice && pass.made != PassInfo::Made::Baked)
+      table.back().devices.push_back({Need::CpuLighting, pass.name});
+  }
   rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
   rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
            "Render N by N samples for each pixel, to smooth edges");
   rows.add("background", &S::background, background(), Stage::Shading,
            "Colour behind the model, or transparent");
+  rows.startRecent();
   rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
-           "Of a JPEG or WebP output; at 100 a WebP is lossless")
-      .isRecent = true;
+           "Of a JPEG or WebP output; at 100 a WebP is lossless");
   rows.add("normalize", &S::normalize, onOff(), Stage::Shading,
            "Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the "
-           "origin")
-      .isRecent = true;
+           "origin");
 }
 
 void addCamera(std::vector<Setting>& table) {
@@ -76,22 +90,20 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("zoom", &S::zoom, number(0.01, 1000, "FACTOR"), Stage::View,
            "Magnify the picture without moving the camera");
   rows.add("ortho", &S::ortho, onOff(), Stage::View, "Use an orthographic projection");
+  rows.startRecent();
   rows.add("camera", &S::named,
            orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::View,
-           "Take the place, direction and lens of a camera in a glTF file")
-      .isRecent = true;
+           "Take the place, direction and lens of a camera in a glTF file");
   rows.add(
-          "fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
-          "Keep the framing and the range of the depth pass the same from any azimuth, or from any direction")
-      .isRecent = true;
+      "fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
+      "Keep the framing and the range of the depth pass the same from any azimuth, or from any direction");
   rows.add("pose", &S::pose, orAuto(pose(), "none"), Stage::View,
-           "The camera-to-world matrix in scene coordinates and OpenGL's axes, without its last row")
-      .isRecent = true;
+           "The camera-to-world matrix in scene coordinates and OpenGL's axes, without its last row");
   rows.add("intrinsics", &S::intrinsics, orAuto(intrinsics(), "none"), Stage::View,
            "Pinhole intrinsics in pixels, in place of --fov; CX and CY count from the top left corner; with "
-           "--ortho, FX and FY are "
-           "pixels in one scene unit")
-      .isRecent = true;
+           "--ortho, FX and FY are pixels in one scene unit")
+      .devices = {
+      {Need::CpuRasteriser, "(or a lens of --cameras) off centre or with two focal lengths", hasUnevenLens}};
 }
 
 void addScene(std::vector<Setting>& table) {
@@ -102,33 +114,31 @@ void addScene(std::vector<Setting>& table) {
               "is single-sided");
   surface.add("color", &SurfaceSettings::color, linearColour(), Stage::View,
               "Colour of surfaces that have no material");
+  surface.startRecent();
   surface
       .add("texture-filter", &SurfaceSettings::textureFilter,
            choice<TextureFilter>({"trilinear", "anisotropic", "nearest", "auto"}), Stage::View,
            "anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard "
            "edges")
-      .isRecent = true;
+      .devices = {{Need::CpuRasteriser}};
 
   Rows load(table, "Scene", &Settings::load);
   load.add("normals", &LoadSettings::normals, choice<Normals>({"auto", "flat", "smooth"}), Stage::Load,
            "auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees");
   load.add("no-materials", &LoadSettings::noMaterials, onOff(), Stage::Load,
            "Ignore materials, textures, cut-outs and vertex colours");
+  load.startRecent();
   load.add("frame", &LoadSettings::framing, choice<Framing>({"all", "subject"}), Stage::Load,
-           "subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size")
-      .isRecent = true;
+           "subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size");
   load.add("transparency", &LoadSettings::transparency, onOff(), Stage::Load,
            "See through glass: MTL d, and glTF's blending and transmission")
-      .isRecent = true;
+      .devices = {{Need::CpuLighting}};
   load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
-           "What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear")
-      .isRecent = true;
+           "What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear");
   load.add("exclude", &LoadSettings::excluded, globs(), Stage::Load,
-           "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more")
-      .isRecent = true;
+           "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more");
   load.add("plate", &LoadSettings::plate, plate(), Stage::Load,
-           "The plate of a slicer's project to read; first is the first that holds anything")
-      .isRecent = true;
+           "The plate of a slicer's project to read; first is the first that holds anything");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open materials and textures only inside this folder")
       .inRecipe = false;
@@ -140,7 +150,8 @@ void addOcclusion(std::vector<Setting>& table) {
   using S = OcclusionSettings;
   Rows rows(table, "Occlusion", &Settings::occlusion);
   rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays"}), Stage::Raster,
-           "ssao is the classic look, gtao estimates true occlusion, rays traces it");
+           "ssao is the classic look, gtao estimates true occlusion, rays traces it")
+      .devices = {{Need::OpenGl, "gtao"}};
   rows.add("radius", &S::radius, length(kLeastLength), Stage::Occlusion,
            "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
   rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
@@ -177,18 +188,21 @@ void addLighting(std::vector<Setting>& table) {
   rows.add("encoding", &S::encoding, choice<Encoding>({"srgb", "linear"}), Stage::Shading,
            "How colours are stored in a PNG; occlusion is always linear");
 
-  const std::size_t firstRecent = table.size();
+  rows.startRecent();
   rows.add("environment", &S::environment, orAuto(environment(), "none"), Stage::Load,
-           "Light from a panorama, in place of the ambient light and the studio lights");
+           "Light from a panorama, in place of the ambient light and the studio lights")
+      .devices = {{Need::CpuLighting}};
   rows.add("environment-rotation", &S::environmentRotation, number(-3600, 3600, "DEG"), Stage::Occlusion,
            "Degrees to turn the panorama, in the sense of --azimuth");
-  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows");
+  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows").devices = {
+      {Need::CpuLighting}};
   rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
-           "shadow makes the floor of --ground invisible but for the shadow on it");
+           "shadow makes the floor of --ground invisible but for the shadow on it")
+      .devices = {{Need::CpuLighting, "shadow"}};
   rows.add("exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading, "Each stop doubles all light");
   rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral"}), Stage::Shading,
-           "neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear");
-  for (std::size_t row = firstRecent; row < table.size(); ++row) table[row].isRecent = true;
+           "neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear")
+      .devices = {{Need::CpuLighting}};
 }
 
 void addRunning(std::vector<Setting>& table) {
@@ -197,7 +211,8 @@ void addRunning(std::vector<Setting>& table) {
            Stage::Load, "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "
-           "cpu on a software rasteriser");
+           "cpu on a software rasteriser")
+      .devices = {{Need::OpenGl, "gl"}};
 }
 
 void addBaking(std::vector<Setting>& table) {

@@ -11,6 +11,20 @@
 
 namespace ssao {
 
+/// What only one kind of device has.
+enum class Need {
+  OpenGl,
+  CpuRasteriser,
+  CpuLighting,  ///< That of shading/pbr.h, which reads the cpu device's G-buffer.
+};
+
+/// A value of a setting that not every device can serve.
+struct DeviceRule {
+  Need need;
+  std::string value = {};                      ///< Empty for any but the default.
+  bool (*applies)(const Settings&) = nullptr;  ///< For values that have no list; `value` then describes them.
+};
+
 /// One row of the table behind the flags, help, completions, config keys, suite keys and sweep axes.
 struct Setting {
   std::string name;
@@ -25,6 +39,13 @@ struct Setting {
   /// Added after its table's first release. A recipe leaves it out at its default, so that an old command
   /// gives the same bytes.
   bool isRecent = false;
+
+  std::vector<DeviceRule> devices = {};  ///< Empty if every device has all of its values.
+
+  /// The flag, with the rule's value if that has one.
+  [[nodiscard]] std::string flagFor(const DeviceRule& rule) const {
+    return "--" + name + (rule.value.empty() ? "" : " " + rule.value);
+  }
 
   /// Whether it has a say in what is looked at, and not only in how well. A preset counts as the latter.
   [[nodiscard]] bool definesView() const { return stage <= Stage::View && name != "preset"; }

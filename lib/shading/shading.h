@@ -43,7 +43,6 @@ struct Shading {
 
   [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
   [[nodiscard]] bool isLit() const { return info().shows == PassInfo::Shows::Light; }
-  [[nodiscard]] bool isOcclusion() const { return info().shows == PassInfo::Shows::Visibility; }
   [[nodiscard]] bool needsOcclusion() const { return info().occlusion != PassInfo::Occlusion::Unused; }
 };
 

@@ -16,7 +16,7 @@ Hollows::Hollows(const Mesh& mesh) : mesh_(mesh), deepest_(mesh.positions.size()
   }
 }
 
-/// How far the arc that fits an edge's two normals dips below its middle.
+/// How far the arc that fits an edge's two normals dips below its middle: the sagitta, chord x angle / 8.
 float Hollows::sag(std::uint32_t from, std::uint32_t to) const {
   return glm::dot(mesh_.positions[to] - mesh_.positions[from], mesh_.normals[from] - mesh_.normals[to]) / 8;
 }

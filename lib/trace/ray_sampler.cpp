@@ -31,7 +31,8 @@ HWY_INLINE Words reverse(Words bits) {
   return swapBits<16>(swapBits<8>(bits, 0x00FF00FF), 0x0000FFFF);
 }
 
-/// Flips each bit according to those below it: sums and products carry only upward.
+/// Flips each bit according to those below it, as Burley, "Practical Hash-based Owen Scrambling" (2020),
+/// describes. Any even factors would do; these are the roots of 2, 3 and 5.
 HWY_INLINE Words scramble(Words bits, Words key) {
   bits = bits + key;
   bits = bits ^ (bits * word(0x6A09E666));
@@ -93,12 +94,12 @@ void aimLanes(const RaySampler& sampler, int sample, RayBatch::Vectors& directio
     drawAt(sampler, sample, lane, turn, area);
     turn = turn * all(2 * std::numbers::pi_v<float>);
 
-    const Floats sine = hn::Sqrt(area);
+    const Floats sine = hn::Sqrt(area);  // Malley's method: a uniform disc, lifted to the hemisphere.
     Vectors direction =
         plus({all(0), all(0), all(0)}, load(sampler.frames[2], lane), hn::Sqrt(all(1) - area));
     direction = plus(direction, load(sampler.frames[0], lane), sine * hn::Cos(kFloats, turn));
     direction = plus(direction, load(sampler.frames[1], lane), sine * hn::Sin(kFloats, turn));
-    // A smooth normal sends some rays into their own facet; mirrored out of it, they draw no facets.
+    // A smooth normal sends some rays into their own facet, so those are mirrored in its plane.
     const Vectors facet = load(sampler.facets, lane);
     direction = plus(direction, facet, all(-2) * hn::Min(dot(direction, facet), all(0)));
     hn::Store(direction.x, kFloats, &directions.x[lane]);

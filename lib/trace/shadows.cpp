@@ -8,13 +8,14 @@
 namespace ssao {
 namespace {
 
-/// Light that a smooth normal faces may come from below the facet. Mirrored out of it, the ray draws no
-/// facets.
+/// Light that a smooth normal faces may come from below the facet, which would then shade itself. The
+/// direction is mirrored in the facet's plane.
 glm::vec3 aboveFacet(const glm::vec3& direction, const SurfacePoint& point) {
   return direction - point.facet * (2 * std::min(glm::dot(direction, point.facet), 0.0F));
 }
 
-/// Sums the light of each lane's rays: of all, and of those that get through.
+/// The ratio estimator of Heitz, Hill and McGuire, "Combining Analytic Direct Illumination and Stochastic
+/// Shadows" (2018): for each lane, the light of the rays that get through over that of all.
 class Tally {
  public:
   Tally(const Occluders& occluders, std::span<const SurfacePoint> points, const SkyParams& params)

@@ -18,8 +18,7 @@ namespace {
 bool glassStops(float opacity, float transmission, const glm::vec3& point) {
   constexpr float kMostTransmitted = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
   constexpr float kCellsInUnit = 2048;      // About a sample wide, for a model that fills a large picture.
-  constexpr float kGridShift =
-      0.37F;  // Any odd fraction: a pane at a round coordinate must not lie between cells.
+  constexpr float kGridShift = 0.37F;  // Any odd fraction: it keeps round coordinates off the cells' borders.
   const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsInUnit + kGridShift)));
   std::uint32_t noise = 0;
   for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;

@@ -15,12 +15,6 @@
 namespace ssao::test {
 namespace {
 
-Options optionsOf(std::string_view settings) {
-  Options options;
-  for (const auto& [name, value] : parse(settings)) options.set(name, value);
-  return options;
-}
-
 Image bake(const std::string& obj, std::string_view settings) {
   const Folder folder;
   return Baker().texture(Scene(folder.write("model.obj", obj)), optionsOf(settings), SampleType::Float);
@@ -130,6 +124,10 @@ TEST(Bake, NothingBlackLeaksOutFromUnderAWall) {
 
 TEST(Bake, ASmoothMeshShowsNoFacets) {
   EXPECT_GT(darkest(bake(ball({0, 0, 0}, 1, 6, true), "size=128x64 blur=none samples=64")), 0.999);
+  // Only a hollow's facets can shade each other.
+  const std::string inside = "size=128x64 blur=none samples=256 side=back radius=0.15";
+  EXPECT_LT(darkest(bake(ball({0, 0, 0}, 1, 12, true), inside + " normals=flat")), 0.97);
+  EXPECT_GT(darkest(bake(ball({0, 0, 0}, 1, 12, true), inside)), 0.985);
 }
 
 TEST(Bake, ASeamLeavesNoStep) {
@@ -169,8 +167,17 @@ TEST(Bake, EveryTexelThatASliverTouchesGetsItsValue) {
 }
 
 TEST(Bake, TheFillHasNoValueThatTheIslandsLack) {
-  const Image map = bake(level({0, 0}, {1, 1}, 0, {0.1, 0.1}, {0.3, 0.3}), "size=128x128 padding=2");
-  EXPECT_GT(darkest(map), 0.999);
+  // A floor under a roof at half the radius, which stops the rays within 60 degrees of the normal: three
+  // quarters.
+  const Folder folder;
+  folder.write("a.mtl", "newmtl floor\nnewmtl roof\n");
+  const std::string obj = "mtllib a.mtl\nusemtl floor\n" + level({0, 0}, {1, 1}, 0, {0.1, 0.1}, {0.3, 0.3}) +
+                          "usemtl roof\n" + level({-1, -1}, {2, 2}, 0.1);
+  Baker().save(folder.write("a.obj", obj), folder / "{material}.exr",
+               optionsOf("size=128x128 padding=2 radius=0.2 samples=64"));
+  const std::vector<float> values = valuesOf(loadImage(folder / "floor.exr"));
+  EXPECT_NEAR(*std::min_element(values.begin(), values.end()), 0.25, 0.03);
+  EXPECT_NEAR(*std::max_element(values.begin(), values.end()), 0.25, 0.03);
 }
 
 TEST(Bake, ASolidThatIsWoundInsideOutGetsTheSameMap) {
@@ -202,6 +209,9 @@ TEST(Bake, OneBuriedVertexDoesNotBlackenItsTriangles) {
   ASSERT_EQ(values.size(), 12U);
   EXPECT_GT(values[0], 0.95);
   EXPECT_LT(values[0], values[2]);
+  // Here a third of what the corner stands for is buried.
+  const Scene covered(folder.write("model.obj", level({0, 0}, {8, 8}, 0) + box({-1, -0.3, -1}, {3, 0.3, 3})));
+  EXPECT_GT(Baker().vertices(covered, optionsOf("radius=1"))[0], 0.9);
 }
 
 TEST(Bake, TheLibrarySavesWhatTheProgramWould) {

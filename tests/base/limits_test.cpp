@@ -25,5 +25,18 @@ TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
   EXPECT_EQ(cpuQuota(root / ""), 1);
 }
 
+TEST(MemoryQuota, IsFoundInBothVersionsAndNotWhereThereIsNone) {
+  const Folder root;
+  root.write("proc/self/cgroup", "4:memory:/job\n0::/job\n");
+  root.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "9223372036854771712\n");
+  root.write("sys/fs/cgroup/job/memory.max", "max\n");
+  EXPECT_FALSE(hasMemoryQuota(root / ""));
+  root.write("sys/fs/cgroup/memory.max", "536870912\n");
+  EXPECT_TRUE(hasMemoryQuota(root / ""));
+  root.write("sys/fs/cgroup/memory.max", "max\n");
+  root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "536870912\n");
+  EXPECT_TRUE(hasMemoryQuota(root / ""));
+}
+
 }  // namespace
 }  // namespace ssao::test

@@ -33,6 +33,9 @@ class Docs(ProgramTest):
     def test_the_settings_page_is_current(self):
         self.assertEqual((ROOT / "docs/settings.md").read_text(), (BUILD / "app/settings.md").read_text(), "run ./dev docs")
 
+    def test_the_list_of_what_each_device_has_is_current(self):
+        self.assertIn((BUILD / "app/devices.md").read_text(), (ROOT / "docs/devices.md").read_text(), "run ./dev docs")
+
     def test_the_library_page_shows_the_tested_example(self):
         self.assertEqual(blocks(ROOT / "docs/library.md", "cpp"), [(ROOT / "docs/examples/library/example.cpp").read_text()])
 

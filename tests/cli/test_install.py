@@ -28,7 +28,7 @@ class Install(ProgramTest):
 
     def test_the_programs_of_earlier_releases_compile_and_run(self):
         [library] = (self.folder / "prefix").glob("lib*/**/libssao.so")
-        for release, saved in [("v1", 16), ("v1.1", 12)][:2 if HAS_EMBREE else 1]:
+        for release, saved in [("v1", 16), ("v1.1", 12), ("v1.2", 3)][:None if HAS_EMBREE else 1]:
             self.write(f"{release}/scene.obj", (ROOT / "tests/cli/stored/v1.1/scene.obj").read_bytes())
             self.shell("c++", "-std=c++17", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Werror", "-pthread", "-Iprefix/include",
                        *([f"-fsanitize={SANITIZERS}"] if SANITIZERS else []), ROOT / "tests/cli/stored" / release / "client.cpp", library,

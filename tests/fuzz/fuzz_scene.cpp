@@ -1,5 +1,5 @@
 // Feeds any bytes to the readers of every format, of MTL and of Radiance images. Beyond not crashing, a model
-// that loads must be sound.
+// that loads must be sound, and so must the GLB and the PLY into which a bake is written.
 
 #include <cmath>
 #include <cstdlib>
@@ -9,6 +9,7 @@
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/obj_parser.h"
 #include "formats/obj/statements.h"
+#include "image/png.h"
 #include "image/radiance.h"
 #include "ssao/error.h"
 
@@ -18,15 +19,19 @@ void require(bool condition) {
   if (!condition) std::abort();
 }
 
-void checkModel(std::string_view text) {
-  // An empty folder as the root, so that no input can make it open a real file.
+/// An empty folder, so that no input can make a reader open a real file.
+std::filesystem::path emptyRoot() {
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
+  return kRoot;
+}
+
+void checkModel(std::string_view text) {
   const auto normals = static_cast<ssao::Normals>(text.size() % 3);
   const bool findsSubject = text.size() % 4 == 0;
-  const auto model = ssao::loadModel(ssao::FileBytes(text.begin(), text.end()), kRoot / "a.obj",
+  const auto model = ssao::loadModel(ssao::FileBytes(text.begin(), text.end()), emptyRoot() / "a.obj",
                                      {.normals = normals,
-                                      .assetRoot = kRoot,
+                                      .assetRoot = emptyRoot(),
                                       .framing = findsSubject ? ssao::Framing::Subject : ssao::Framing::All,
                                       .transparency = true,
                                       .withSurfaceMaps = true,
@@ -36,6 +41,40 @@ void checkModel(std::string_view text) {
   for (const glm::vec3& position : findsSubject ? model->framedPositions() : mesh.positions)
     require(glm::length(position) < 4);
   for (const glm::vec3& normal : mesh.normals) require(std::abs(glm::length(normal) - 1) < 1e-3);
+}
+
+/// With made-up values, since rays would take most of the time.
+void checkRewriting(std::string_view text) {
+  const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .mostTriangles = 2000};
+  const std::filesystem::path file = emptyRoot() / "a.obj";
+  const auto load = [&](std::string_view bytes) {
+    return ssao::loadModel(ssao::FileBytes(bytes.begin(), bytes.end()), file, settings);
+  };
+  const auto given = load(text);
+  for (const ssao::Format& format : ssao::formats()) {
+    if (format.amend == nullptr) continue;
+    const bool isGlb = std::string_view(format.name) != "ply";
+    const bool isOwn = given->format == format.name;
+    const std::string bytes = isOwn ? std::string(text) : format.write(*given, glm::dmat3(1));
+    const auto model = isGlb && !isOwn ? load(bytes) : given;
+    std::vector<ssao::Bake> bakes = {ssao::BakedVertices(model->origins.positions.size(), {0.5, 1})};
+    if (isGlb) {
+      const ssao::Image grey = {1, 1, 1, ssao::Image::Bytes{128}, {}};
+      bakes.emplace_back(ssao::BakedMaps{
+          {{ssao::encodePng(grey)}}, std::vector<std::optional<std::size_t>>(model->materials.size(), 0)});
+    }
+    for (const ssao::Bake& bake : bakes) {
+      const ssao::Amended amended =
+          ssao::amendModel(bytes, file, settings, {*model, bake, emptyRoot() / "baked"});
+      try {
+        require(load(amended.bytes)->format == format.name);
+      } catch (const ssao::FileError&) {
+        require(
+            !isOwn &&
+            !isGlb);  // Nothing has read that one before, and its floats may not hold the source's doubles.
+      }
+    }
+  }
 }
 
 void checkPieces(std::string_view text) {
@@ -53,6 +92,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     if (ssao::isRadiance(text)) ssao::decodeRadiance(text);
     ssao::parseMtl(text);
     checkModel(text);
+    checkRewriting(text);
     checkPieces(text);
   } catch (const ssao::FileError&) {
     return 0;

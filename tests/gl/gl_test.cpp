@@ -1,8 +1,8 @@
 #include <epoxy/gl.h>
 
+#include "engine/engine.h"
 #include "gl/context.h"
 #include "gl/passes/passes.h"
-#include "render/pipeline.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -24,10 +24,9 @@ TEST(Gl, AResetIsAskedForAndEndsInAnErrorAndANewContext) {
     ASSERT_EQ(strategy, GL_LOSE_CONTEXT_ON_RESET_ARB);
   }
   const ModelPtr shapes = scene("shapes");
-  const Plan plan = makePlan(*shapes, buildSettings(parse("size=48x32")));
-  Pipeline pipeline;
-  pipeline.prepare(plan.settings);
-  const Image expected = Pipeline().render(shapes, plan, Pass::Lit, SampleType::Byte).image;
+  Engine engine;
+  const Plan plan = engine.plan(*shapes, buildSettings(parse("size=48x32")));
+  const Image expected = Engine().render(shapes, plan, Pass::Lit, SampleType::Byte).image;
 
   // No software driver can be reset, so its answer is replaced: all is well as the render starts, and not
   // after that.
@@ -35,10 +34,10 @@ TEST(Gl, AResetIsAskedForAndEndsInAnErrorAndANewContext) {
   const auto real = std::exchange(epoxy_glGetGraphicsResetStatusARB, []() -> GLenum {
     return ++asked > 2 ? GL_GUILTY_CONTEXT_RESET : GL_NO_ERROR;
   });
-  EXPECT_THAT(errorOf([&] { pipeline.render(shapes, plan, Pass::Lit, SampleType::Byte); }),
+  EXPECT_THAT(errorOf([&] { engine.render(shapes, plan, Pass::Lit, SampleType::Byte); }),
               HasSubstr("GPU was reset"));
   epoxy_glGetGraphicsResetStatusARB = real;
-  EXPECT_EQ(pipeline.render(shapes, plan, Pass::Lit, SampleType::Byte).image.samples, expected.samples);
+  EXPECT_EQ(engine.render(shapes, plan, Pass::Lit, SampleType::Byte).image.samples, expected.samples);
 }
 
 TEST(Gl, StripsGiveTheSamePixelsAsOneDraw) {

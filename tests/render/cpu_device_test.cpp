@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <map>
 
 #include <random>
 
@@ -22,10 +23,43 @@ void expectLikeEgl(const ModelPtr& model, const std::string& settings, SampleTyp
 TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
   const ModelPtr materials = scene("materials");
   for (const PassInfo& pass : kPasses) {
-    if (pass.needsCpuDevice) continue;
+    if (pass.needsCpuDevice || pass.holdsIds()) continue;
     for (const char* view : {"supersample=2", "ground=true background=transparent encoding=linear"}) {
       for (const SampleType type : {SampleType::Byte, SampleType::Float})
         expectLikeEgl(materials, fmt::format("size=201x133 pass={} {}", pass.name, view), type);
+    }
+  }
+}
+
+/// Ids always come from the cpu device. OpenGL's albedo can check them where each part has a colour of its
+/// own.
+TEST(CpuDevice, IdsSplitThePictureAsOpenGlsColoursDo) {
+  Model painted = *loadModel(sourcePath("golden/scenes/swatches.glb"), {});
+  painted.mesh.colours.clear();
+  for (std::size_t i = 0; i < painted.materials.size(); ++i) {
+    Material& material = painted.materials[i] = Material();
+    material.name = std::to_string(i);
+    material.diffuse = glm::vec3(static_cast<float>(i) / 16, 1, 1);
+  }
+  const auto model = std::make_shared<const Model>(painted);
+  const auto colourAt = [](const Image& image, int i) {
+    return std::array{valueAt(image, i % image.width, i / image.width, 0),
+                      valueAt(image, i % image.width, i / image.width, 1),
+                      valueAt(image, i % image.width, i / image.width, 2)};
+  };
+  const Image albedo = render(model, "pass=albedo", SampleType::Byte);
+  for (const std::string pass : {"object-id", "material-id"}) {
+    for (const SampleType type : {SampleType::Byte, SampleType::Float}) {
+      const Image ids = render(model, "pass=" + pass, type);
+      std::map<std::array<float, 3>, std::array<float, 3>> colourOfId;
+      int wrong = 0;
+      for (int i = 0; i < ids.width * ids.height; ++i)
+        wrong +=
+            colourOfId.emplace(colourAt(ids, i), colourAt(albedo, i)).first->second != colourAt(albedo, i)
+                ? 1
+                : 0;
+      EXPECT_EQ(colourOfId.size(), 13) << pass << ": twelve balls and the background";
+      EXPECT_LE(wrong, 4) << pass;
     }
   }
 }

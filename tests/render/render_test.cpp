@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
+#include "engine/engine.h"
 #include "formats/load.h"
-#include "render/pipeline.h"
 #include "support/support.h"
 
 namespace ssao::test {

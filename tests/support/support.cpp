@@ -4,9 +4,9 @@
 
 #include "base/text.h"
 #include "base/write_file.h"
+#include "engine/engine.h"
 #include "formats/load.h"
 #include "image/pixels.h"
-#include "render/pipeline.h"
 #include "ssao/compare.h"
 
 namespace ssao::test {
@@ -54,6 +54,12 @@ static std::string firstEglDevice() {
   return kIndex;
 }
 
+Options optionsOf(std::string_view settings) {
+  Options options;
+  for (const auto& [name, value] : parse(settings)) options.set(name, value);
+  return options;
+}
+
 std::vector<std::string> devices() {
 #ifdef SSAO_EMBREE_VERSION
   return {" ", " device=cpu "};
@@ -66,9 +72,8 @@ Image render(const ModelPtr& model, std::string_view settings, SampleType type) 
   Assignments given = parse("size=160x120 supersample=1") + parse(settings);
   const bool onCpu = std::erase(given, Assignment{"device", "cpu"}) > 0;
   const Settings built = buildSettings(given);
-  return Pipeline({onCpu ? "cpu" : firstEglDevice()})
-      .render(model, makePlan(*model, built), built.output.passes[0], type)
-      .image;
+  Engine engine({onCpu ? "cpu" : firstEglDevice()});
+  return engine.render(model, engine.plan(*model, built), built.output.passes[0], type).image;
 }
 
 float valueAt(const Image& image, int x, int y, int channel) {

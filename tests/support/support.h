@@ -9,7 +9,7 @@
 
 #include "mesh/model.h"
 #include "settings/assignments.h"
-#include "ssao/error.h"
+#include "ssao/ssao.h"
 
 namespace ssao::test {
 
@@ -43,6 +43,9 @@ ModelPtr modelFromText(std::string_view obj, const LoadSettings& settings = {});
 
 /// "radius=0.5 ground=true" as assignments.
 Assignments parse(std::string_view settings);
+
+/// The same for the public classes.
+Options optionsOf(std::string_view settings);
 
 /// The settings that pick each device: EGL, and the cpu device if it is built.
 std::vector<std::string> devices();

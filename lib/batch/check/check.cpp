@@ -37,8 +37,8 @@ void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, C
 
 class Checker {
  public:
-  Checker(const Suite& suite, SceneReader& reader, Pipeline& pipeline, const CheckOptions& options)
-      : suite_(suite), pipeline_(pipeline), options_(options), models_(reader, options.warn) {}
+  Checker(const Suite& suite, SceneReader& reader, Engine& engine, const CheckOptions& options)
+      : suite_(suite), engine_(engine), options_(options), models_(reader, options.warn) {}
 
   void check(const Case& one) {
     CheckResult blank;
@@ -56,16 +56,16 @@ class Checker {
  private:
   void checkPasses(const Case& one, const CheckResult& blank) {
     const Settings settings = buildSettings(one.assignments);
-    pipeline_.check(settings);
+    engine_.check(settings);
     StageTimes ignored;
     const auto model = models_.get(one.scene, settings.load, ignored);
-    const Plan plan = makePlan(*model, settings);
+    const Plan plan = engine_.plan(*model, settings);
     for (const Pass pass : settings.output.passes) {
       CheckResult result = blank;
       result.pass = passName(pass);
       result.golden = suite_.goldenFor(one, pass);
-      const Rendering rendering = pipeline_.render(model, plan, pass, sampleTypeFor(result.golden));
-      if (const auto notice = pipeline_.takeNotice()) options_.warn(*notice);
+      const Rendering rendering = engine_.render(model, plan, pass, sampleTypeFor(result.golden));
+      if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
       if (pass == settings.output.passes[0])
         reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
       judge(rendering.image, one.tolerance, options_.keepPictures, result);
@@ -85,7 +85,7 @@ class Checker {
   }
 
   const Suite& suite_;
-  Pipeline& pipeline_;
+  Engine& engine_;
   const CheckOptions& options_;
   ModelCache models_;
   Stopwatch stopwatch_;
@@ -100,12 +100,12 @@ std::string statusName(CheckStatus status) {
 }
 
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
-                                   Pipeline& pipeline, const CheckOptions& options) {
+                                   Engine& engine, const CheckOptions& options) {
   // A device that no case can have is said once.
-  if (pipeline.isPinned() &&
+  if (engine.isPinned() &&
       std::any_of(cases.begin(), cases.end(), [](const Case& one) { return isPresent(one.scene); }))
-    pipeline.prepare({});
-  Checker checker(suite, reader, pipeline, options);
+    engine.prepare({});
+  Checker checker(suite, reader, engine, options);
   for (const Case& one : cases) checker.check(one);
   return checker.takeResults();
 }

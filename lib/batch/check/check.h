@@ -4,7 +4,7 @@
 
 #include "batch/check/suite.h"
 #include "batch/scene_reader.h"
-#include "render/pipeline.h"
+#include "engine/engine.h"
 
 namespace ssao {
 
@@ -44,6 +44,6 @@ struct CheckOptions {
 
 /// Renders each case and compares it with its goldens. A broken case does not stop the others.
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
-                                   Pipeline& pipeline, const CheckOptions& options);
+                                   Engine& engine, const CheckOptions& options);
 
 }  // namespace ssao

@@ -3,8 +3,8 @@
 #include <map>
 #include <mutex>
 
+#include "base/failure.h"
 #include "base/write_file.h"
-#include "batch/failure.h"
 #include "batch/shard.h"
 #include "batch/sweep/grid.h"
 #include "render/stage_times.h"

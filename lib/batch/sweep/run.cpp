@@ -30,16 +30,16 @@ Settings referenceSettings(const Grid& grid, const Cell& cell) {
 
 class SweepRunner {
  public:
-  SweepRunner(const Grid& grid, Pipeline& pipeline, const SweepOptions& options, Thumbnails& thumbnails)
+  SweepRunner(const Grid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails)
       : grid_(grid),
-        pipeline_(pipeline),
+        engine_(engine),
         options_(options),
         thumbnails_(thumbnails),
-        cells_(grid.spec().scenes, pipeline, options) {}
+        cells_(grid.spec().scenes, engine, options) {}
 
   SweepOutcome run() {
     const auto [first, end] = cellsOf(grid_, options_.shard);
-    pipeline_.keepCostsFair(grid_.spec().score.has_value());
+    engine_.keepCostsFair(grid_.spec().score.has_value());
     outcome_.results.resize(grid_.size());
     checkAhead(first, end);
     writeManifest(options_.folder, grid_.spec());
@@ -61,7 +61,7 @@ class SweepRunner {
     OutputGuard guard = cells_.makeGuard(sample.settings.load.assetRoot);
     for (std::size_t index = first; index < end; ++index) guard.addSettings(grid_.cell(index).settings);
     if (grid_.spec().score) {
-      pipeline_.check(referenceSettings(grid_, sample));
+      engine_.check(referenceSettings(grid_, sample));
       guard.check(options_.folder / kBestSettingsFile);
     }
     if (grid_.spec().scenes.size() == 1 && first < end)
@@ -72,7 +72,7 @@ class SweepRunner {
     }
     for (std::size_t index = first; index < end; ++index) {
       const Cell cell = grid_.cell(index);
-      pipeline_.check(cell.settings);
+      engine_.check(cell.settings);
       for (std::size_t i = 0; i < cell.files.size(); ++i) {
         guard.check(options_.folder / cell.files[i]);
         checkHoldsPass(cell.files[i], cell.settings.output.passes[i], cell.settings.output);
@@ -117,7 +117,8 @@ class SweepRunner {
   /// Gives no images if those in the folder will do.
   std::vector<Image> renderUnlessFresh(const Cell& cell, CellResult& result) {
     const auto model = cells_.load(*cell.scene, cell.settings.load, result.times);
-    const Plan plan = makePlan(*model, cell.settings);
+    const Plan plan =
+        engine_.plan(*model, cell.settings, grid_.spec().score ? std::optional(Pass::Ao) : std::nullopt);
     std::vector<Shot> shots;
     for (std::size_t i = 0; i < cell.files.size(); ++i)
       shots.push_back({&plan, cell.settings.output.passes[i], options_.folder / cell.files[i]});
@@ -155,11 +156,13 @@ class SweepRunner {
     const Settings settings = referenceSettings(grid_, cell);
     StageTimes ignored;
     const auto model = cells_.load(*cell.scene, settings.load, ignored);
-    return reference = pipeline_.render(model, makePlan(*model, settings), Pass::Ao, SampleType::Float).image;
+    return reference =
+               engine_.render(model, engine_.plan(*model, settings, Pass::Ao), Pass::Ao, SampleType::Float)
+                   .image;
   }
 
   const Grid& grid_;
-  Pipeline& pipeline_;
+  Engine& engine_;
   const SweepOptions& options_;
   Thumbnails& thumbnails_;
   std::optional<JournalReader> earlier_;
@@ -176,9 +179,8 @@ std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard
   return shard.range(grid.size(), grid.cellsSharing(Stage::Occlusion));
 }
 
-SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
-                      Thumbnails& thumbnails) {
-  return SweepRunner(grid, pipeline, options, thumbnails).run();
+SweepOutcome runSweep(const Grid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails) {
+  return SweepRunner(grid, engine, options, thumbnails).run();
 }
 
 }  // namespace ssao

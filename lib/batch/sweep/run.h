@@ -18,8 +18,7 @@ struct SweepOutcome {
 
 /// Renders the shard's cells. A cell that fails does not stop the others, but a file that cannot be written
 /// does (FileError), as does a sweep's only scene if it cannot be read.
-SweepOutcome runSweep(const Grid& grid, Pipeline& pipeline, const SweepOptions& options,
-                      Thumbnails& thumbnails);
+SweepOutcome runSweep(const Grid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails);
 
 /// The shard's cells, from first up to end. Cells that share their raw occlusion stay together.
 std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "batch/views/viewpoints.h"
+#include "engine/viewpoints.h"
 
 namespace ssao {
 

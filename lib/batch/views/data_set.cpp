@@ -1,15 +1,15 @@
 #include "batch/views/data_set.h"
 
 #include "base/text.h"
+#include "engine/description.h"
 #include "mesh/box.h"
-#include "render/description.h"
 
 namespace ssao {
 namespace {
 
 /// It puts a point p at p * scale + offset, and learns only the unit cube (nerf_loader.cu).
 Json boundsForInstantNgp(const Placement& placement) {
-  constexpr double kLongestSide = 0.9;
+  constexpr double kLongestSide = 0.9;  // Leaves a margin inside that cube.
   const glm::dvec3 extent = placement.high - placement.low;
   const double scale = kLongestSide / std::max({extent.x, extent.y, extent.z});
   const glm::dvec3 offset = 0.5 - placement.centre * scale;
@@ -36,10 +36,6 @@ std::filesystem::path DataSet::fileOf(const std::string& view, Pass pass, const 
   if (info.range == PassInfo::Range::SceneUnits) extension = "exr";
   if (pass == Pass::Depth) extension = DepthEncoding{depthFormat}.extension();
   return std::filesystem::path(info.name) / (view + "." + extension);
-}
-
-bool DataSet::needsOneSample(Pass pass) {
-  return infoOf(pass).range != PassInfo::Range::ZeroToOne;
 }
 
 void DataSet::add(const std::string& view, const Model& model, const Plan& plan) {

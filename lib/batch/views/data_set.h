@@ -17,9 +17,6 @@ class DataSet {
   static std::filesystem::path fileOf(const std::string& view, Pass pass, const std::string& format,
                                       DepthFormat depthFormat);
 
-  /// Whether a pixel of this pass must be the one point at its centre, where a program will look for it.
-  static bool needsOneSample(Pass pass);
-
   DataSet(std::string format, DepthFormat depthFormat)
       : format_(std::move(format)), depthFormat_(depthFormat) {}
 

@@ -4,9 +4,9 @@
 
 #include <cmath>
 
+#include "base/failure.h"
 #include "base/read_file.h"
 #include "base/text.h"
-#include "batch/failure.h"
 #include "formats/binary.h"
 #include "image/decode.h"
 #include "image/pixels.h"

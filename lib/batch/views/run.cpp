@@ -17,14 +17,14 @@ namespace {
 /// The cells are the views of the first scene, then those of the next.
 class ViewsRunner {
  public:
-  ViewsRunner(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options)
+  ViewsRunner(const ViewsSpec& spec, Engine& engine, const RunOptions& options)
       : spec_(spec),
-        pipeline_(pipeline),
+        engine_(engine),
         options_(options),
         name_(spec.output),
         isAnimated_(isAnimationName(spec.output)),
-        settings_(buildSettings(spec.base + (spec.cameras.empty() ? Assignments() : spec.cameras[0].camera))),
-        cells_(spec.scenes, pipeline, options) {
+        settings_(spec.firstSettings()),
+        cells_(spec.scenes, engine, options) {
     // An animation is never split between shards.
     const std::size_t step = isAnimated_ ? spec.count() : 1;
     std::tie(first_, end_) =
@@ -53,14 +53,9 @@ class ViewsRunner {
 
  private:
   void checkSettings() const {
-    if (spec_.cameras.empty() && (settings_.camera.named || settings_.camera.pose))
-      throw UsageError(
-          "views places the cameras, so it cannot go with --camera or --pose; give --cameras for your own");
-    pipeline_.check(settings_);
+    engine_.checkViews(spec_);
     for (const Viewpoint& view : spec_.cameras) {
-      const Settings settings = buildSettings(spec_.base + view.camera);
-      pipeline_.check(settings);
-      if (isAnimated_ && settings.output.size != settings_.output.size)
+      if (isAnimated_ && buildSettings(spec_.base + view.camera).output.size != settings_.output.size)
         throw UsageError("the cameras differ in size, which the frames of an animation cannot; give --size");
     }
     const auto [width, height] = settings_.output.size;
@@ -99,14 +94,11 @@ class ViewsRunner {
     model_ = cells_.load(job.scene, settings_.load, job.times);
     job.triangles = model_->mesh.triangleCount();
     job.warnings = model_->warnings;
-    views_ = spec_.cameras.empty() ? spec_.spread.around(*model_, settings_) : spec_.cameras;
-    plans_.clear();
-    for (const Viewpoint& view : views_) {
-      plans_.push_back(makePlan(*model_, buildSettings(spec_.base + view.camera)));
-      plans_.back().settings.output.hasHardAlpha = extensionOf(spec_.output) == ".gif";
-    }
-    job.resolved = plans_[0].resolved;
-    job.hints = plans_[0].hints;
+    views_ = engine_.planViews(*model_, spec_);
+    for (PlannedView& view : views_)
+      view.plan.settings.output.hasHardAlpha = extensionOf(spec_.output) == ".gif";
+    job.resolved = views_[0].plan.resolved;
+    job.hints = views_[0].plan.hints;
     for (const Pass pass : settings_.output.passes) {
       const fs::path output = name_.fill(job.scene, settings_, pass);
       job.outputs.push_back({pass, isAnimated_ ? output : output / infoOf(pass).name});
@@ -120,7 +112,7 @@ class ViewsRunner {
     Rendering rendering = cells_.render(result_.job.scene, model_, shot);
     result_.job.times += rendering.times;
     // One view may well show a flat model edge-on, so the first speaks for all.
-    if (shot.plan == plans_.data()) result_.job.addHints(rendering.hints);
+    if (shot.plan == &views_[0].plan) result_.job.addHints(rendering.hints);
     return std::move(rendering.image);
   }
 
@@ -132,8 +124,8 @@ class ViewsRunner {
   /// That of the first frame, with a hash that stands for the rest.
   std::string recipeOfAnimation(Pass pass) {
     std::vector<Shot> shots;
-    shots.reserve(plans_.size());
-    for (const Plan& plan : plans_) shots.push_back({&plan, pass, {}});
+    shots.reserve(views_.size());
+    for (const PlannedView& view : views_) shots.push_back({&view.plan, pass, {}});
     const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
     std::optional<Recipe> recipe = parseRecipe(recipes[0]);
     if (!recipe) throw UsageError("the settings are too long for a recipe");
@@ -152,12 +144,12 @@ class ViewsRunner {
       const std::string recipe = recipeOfAnimation(output.pass);
       if (options_.resume && holdsRecipe(output.file, recipe)) continue;
       films.push_back({output, recipe,
-                       std::make_shared<Animation>(output.file, plans_.size(), settings_.output.quality)});
+                       std::make_shared<Animation>(output.file, views_.size(), settings_.output.quality)});
     }
-    for (std::size_t i = 0; i < plans_.size(); ++i) {
+    for (std::size_t i = 0; i < views_.size(); ++i) {
       for (const Film& film : films) {
         cells_.writes().submit(
-            [frames = film.frames, i, image = render({&plans_[i], film.output.pass, film.output.file})] {
+            [frames = film.frames, i, image = render({&views_[i].plan, film.output.pass, film.output.file})] {
               frames->set(i, image);
             });
       }
@@ -172,7 +164,7 @@ class ViewsRunner {
 
   void fillFolder() {
     DataSet set(spec_.imageFormat, spec_.depthFormat);
-    for (std::size_t i = 0; i < plans_.size(); ++i) set.add(views_[i].name, *model_, plans_[i]);
+    for (const PlannedView& view : views_) set.add(view.name, *model_, view.plan);
     const std::string transforms = set.transforms();
     depth_ = set.depthEncoding();
     if (depth_.format == DepthFormat::Png16 && depth_.factor != DepthEncoding::kUsualFactor) {
@@ -189,12 +181,12 @@ class ViewsRunner {
     const auto isOwn = [&](std::size_t view) {
       return sceneStart_ + view >= first_ && sceneStart_ + view < end_;
     };
-    for (std::size_t i = 0; i < plans_.size(); ++i) {
+    for (std::size_t i = 0; i < views_.size(); ++i) {
       if (isOwn(i)) runView(i);
     }
     cells_.writes().finish();
     // Of shards that share a scene, the last to finish writes it.
-    for (std::size_t i = 0; i < plans_.size(); ++i) {
+    for (std::size_t i = 0; i < views_.size(); ++i) {
       if (!isOwn(i) && !isDoneElsewhere(i)) return;
     }
     writeFile(file, transforms);
@@ -206,16 +198,11 @@ class ViewsRunner {
           next.string()));
   }
 
-  /// `exact` keeps the plan of those that take one sample.
-  std::vector<Shot> shotsOf(std::size_t index, std::optional<Plan>& exact) const {
+  std::vector<Shot> shotsOf(PlannedView& view) {
     std::vector<Shot> shots;
-    for (const Pass pass : settings_.output.passes) {
-      if (DataSet::needsOneSample(pass) && !exact)
-        exact = makePlan(
-            *model_, buildSettings(spec_.base + views_[index].camera + Assignments{{"supersample", "1"}}));
-      shots.push_back({DataSet::needsOneSample(pass) ? &*exact : &plans_[index], pass,
-                       fileFor(result_.folder, views_[index].name, pass)});
-    }
+    for (const Pass pass : settings_.output.passes)
+      shots.push_back(
+          {&engine_.planFor(*model_, view, pass), pass, fileFor(result_.folder, view.name, pass)});
     return shots;
   }
 
@@ -231,8 +218,7 @@ class ViewsRunner {
 
   /// Another shard may have had another device.
   bool isDoneElsewhere(std::size_t index) {
-    std::optional<Plan> exact;
-    std::vector<Shot> shots = shotsOf(index, exact);
+    std::vector<Shot> shots = shotsOf(views_[index]);
     if (const auto depth = renderEncodedDepth(shots);
         depth && !holdsDepths(depth->first, depth->second, false))
       return false;
@@ -249,14 +235,13 @@ class ViewsRunner {
   }
 
   void runView(std::size_t index) {
-    std::optional<Plan> exact;
-    std::vector<Shot> shots = shotsOf(index, exact);
+    std::vector<Shot> shots = shotsOf(views_[index]);
     auto depth = renderEncodedDepth(shots);
     if (cells_.canKeep(*model_, shots) && (!depth || holdsDepths(depth->first, depth->second, true)))
       return advance(index, result_.kept);
     // Those that share a G-buffer go together.
     std::stable_partition(shots.begin(), shots.end(),
-                          [&](const Shot& shot) { return shot.plan == &plans_[index]; });
+                          [&](const Shot& shot) { return shot.plan == &views_[index].plan; });
     std::vector<std::pair<Image, fs::path>> images;
     images.reserve(shots.size());
     for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
@@ -269,7 +254,7 @@ class ViewsRunner {
   }
 
   const ViewsSpec& spec_;
-  Pipeline& pipeline_;
+  Engine& engine_;
   const RunOptions& options_;
   NameTemplate name_;
   bool isAnimated_;
@@ -281,8 +266,7 @@ class ViewsRunner {
   std::size_t sceneStart_ = 0;
   SceneViews result_;
   std::shared_ptr<const Model> model_;
-  std::vector<Viewpoint> views_;
-  std::vector<Plan> plans_;
+  std::vector<PlannedView> views_;
   DepthEncoding depth_;
 
   CellRunner cells_;
@@ -290,9 +274,9 @@ class ViewsRunner {
 
 }  // namespace
 
-void runViews(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options,
+void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
               const std::function<void(SceneViews)>& finished) {
-  ViewsRunner(spec, pipeline, options).run(finished);
+  ViewsRunner(spec, engine, options).run(finished);
 }
 
 }  // namespace ssao

@@ -3,21 +3,16 @@
 #include "batch/cell_runner.h"
 #include "batch/scene_job.h"
 #include "batch/views/depth_file.h"
-#include "batch/views/viewpoints.h"
+#include "engine/viewpoints.h"
 
 namespace ssao {
 
-struct ViewsSpec {
+struct ViewsSpec : ViewsRequest {
   std::vector<SceneFile> scenes;
-  Assignments base;
   std::string output;  ///< A NameTemplate, for an animation or else a folder.
-  Spread spread;
-  std::vector<Viewpoint> cameras;  ///< If there are any, they take the place of the spread.
   double framesPerSecond = 12;
   std::string imageFormat = "png";
   DepthFormat depthFormat = DepthFormat::Exr;
-
-  [[nodiscard]] std::size_t count() const { return cameras.empty() ? spread.count : cameras.size(); }
 };
 
 /// What a run did for one scene.
@@ -31,7 +26,7 @@ struct SceneViews {
 /// Renders the shard's views, and calls `finished` for each scene that has some of them. A scene that fails
 /// does not stop the others, but a file that cannot be written does (FileError). Throws UsageError before it
 /// starts.
-void runViews(const ViewsSpec& spec, Pipeline& pipeline, const RunOptions& options,
+void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
               const std::function<void(SceneViews)>& finished);
 
 }  // namespace ssao

@@ -83,7 +83,7 @@ void checkRequirements(Document& document) {
   if ((version.is_string() && !version.get<std::string>().starts_with('2')) ||
       member(json, "meshes").is_object()) {
     throw ReadError{
-        fmt::format("it is glTF version {}; convert it to version 2, for example with gltf-pipeline",
+        fmt::format("it is glTF version {}; convert it to version 2, for example with gltf-engine",
                     excerpt(version.dump()))};
   }
   for (const Value& entry : member(json, "extensionsRequired")) {

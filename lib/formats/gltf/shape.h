@@ -36,8 +36,7 @@ class ShapeReader {
   Document& document_;
   UvRanges ranges_;
   bool takesOnlyUsed_;
-  std::map<Value, Shape>
-      recent_;  ///< Vertices that further primitives may share, by all that they depend on.
+  std::map<Value, Shape> recent_;  ///< Vertices that further primitives may share, by what they depend on.
 };
 
 /// `joints` is empty unless the shape is skinned, and then takes the place of `transform`.

@@ -31,4 +31,10 @@ class SSAO_API DeviceError : public Error {
   using Error::Error;
 };
 
+/// A progress function asked for the work to stop.
+class SSAO_API Cancelled : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace ssao

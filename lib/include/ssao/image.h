@@ -18,8 +18,7 @@ enum class SampleType {
 /// A channel of an EXR file besides the picture's own, such as "Z" or "diffuse.R".
 struct NamedChannel {
   std::string name;
-  std::variant<std::vector<float>, std::vector<std::uint32_t>>
-      values;  ///< One for each pixel, top row first.
+  std::variant<std::vector<float>, std::vector<std::uint32_t>> values;  ///< One a pixel, top row first.
 };
 
 /// Interleaved pixels with no padding, top row first.

@@ -1,6 +1,7 @@
 // A 7x7 filter that stops at edges of the geometry, and also where the occlusion itself changes by more than
 // its noise explains. A 3x3 first pass estimates both the value and that noise. So creases stay sharp, and
-// the filter does less the more rays there are.
+// the filter does less the more rays there are. Compare the variance-guided weights of Schied et al.,
+// "Spatiotemporal Variance-Guided Filtering" (2017).
 
 #include <array>
 #include <cmath>
@@ -27,7 +28,7 @@ constexpr float kVariancesAllowed = 8;
 
 /// Fills `partial` with the estimate, and `support` with the squared difference that its noise explains.
 void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
-  // The error of stratified samples falls faster than that of random ones.
+  // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
   const auto count = static_cast<float>(rays);
   const Floats perRays = all(kVariancesAllowed / (count * std::sqrt(count)));
   const std::array<const Row*, 3> near = {&rows.at(y - 1), &rows.at(y), &rows.at(y + 1)};

@@ -5,6 +5,7 @@
 
 namespace ssao {
 
+// After Chapman, "SSAO Tutorial" (2011): the offsets crowd toward the centre, and a small tile turns them.
 Kernel makeKernel(const OcclusionParams& params) {
   std::mt19937 engine(params.seed);
   const auto nextSigned = [&] { return 2 * nextUniform(engine) - 1; };

@@ -1,4 +1,4 @@
-#include "render/pipeline.h"
+#include "engine/engine.h"
 
 #include "settings/table.h"
 #include "support/support.h"
@@ -29,8 +29,8 @@ std::vector<std::string> otherValues(const Setting& setting, const Settings& bas
   return values;
 }
 
-Rendering renderWith(Pipeline& pipeline, const ModelPtr& model, const Settings& settings) {
-  return pipeline.render(model, makePlan(*model, settings), settings.output.passes[0], SampleType::Byte);
+Rendering renderWith(Engine& engine, const ModelPtr& model, const Settings& settings) {
+  return engine.render(model, engine.plan(*model, settings), settings.output.passes[0], SampleType::Byte);
 }
 
 Stage firstStageRun(const Settings& before, const Settings& after, const StageTimes& times) {
@@ -40,12 +40,12 @@ Stage firstStageRun(const Settings& before, const Settings& after, const StageTi
   return times.blur > 0 ? Stage::Blur : Stage::Shading;
 }
 
-TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
+TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
   Model withCamera = *scene("shapes");
   withCamera.cameras = {{0, "true", "", {0, 1, 9}, {0, 0, -1}, {0, 1, 0}, false, 0.4}};
   const auto shapes = std::make_shared<const Model>(withCamera);
-  Pipeline pipeline;
-  Pipeline fresh;
+  Engine engine;
+  Engine fresh;
   for (const Setting& setting : settingsTable()) {
     SCOPED_TRACE(setting.name);
 #ifndef SSAO_EMBREE_VERSION
@@ -60,8 +60,8 @@ TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
     ASSERT_THAT(values, testing::Not(IsEmpty()));
     for (const std::string& value : values) {
       const Settings changed = buildSettings(given + Assignments{{setting.name, value}});
-      renderWith(pipeline, shapes, base);
-      const Rendering reusing = renderWith(pipeline, shapes, changed);
+      renderWith(engine, shapes, base);
+      const Rendering reusing = renderWith(engine, shapes, changed);
       // Nothing is reused for another model, even an equal one.
       EXPECT_EQ(reusing.image.samples,
                 renderWith(fresh, std::make_shared<Model>(*shapes), changed).image.samples)
@@ -72,12 +72,12 @@ TEST(Pipeline, EverySettingReachesTheStageThatTheTableGives) {
   }
 }
 
-TEST(Pipeline, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
+TEST(Engine, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
   const ModelPtr shapes = scene("shapes");
-  Pipeline pipeline;
-  pipeline.keepCostsFair(true);
+  Engine engine;
+  engine.keepCostsFair(true);
   const auto run = [&](const std::string& settings) {
-    return renderWith(pipeline, shapes, buildSettings(parse("size=48x32 blur=none " + settings)));
+    return renderWith(engine, shapes, buildSettings(parse("size=48x32 blur=none " + settings)));
   };
   run("pass=depth");
   const Rendering compiling = run("backend=gl");

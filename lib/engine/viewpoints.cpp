@@ -1,4 +1,4 @@
-#include "batch/views/viewpoints.h"
+#include "engine/viewpoints.h"
 
 #include <fmt/format.h>
 
@@ -7,10 +7,16 @@
 #include <random>
 
 #include "base/hash.h"
-#include "render/plan.h"
+#include "engine/engine.h"
 #include "settings/table.h"
+#include "ssao/error.h"
 
 namespace ssao {
+
+const Syntax<Layout>& layouts() {
+  static const auto kSyntax = syntax::choice<Layout>({"orbit", "hemisphere", "sphere"});
+  return kSyntax;
+}
 
 std::string viewNumber(std::size_t index, std::size_t count) {
   return fmt::format("{:0{}}", index, std::max<std::size_t>(4, std::to_string(count - 1).size()));
@@ -48,6 +54,30 @@ std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settin
                       {"fit", keepsElevation ? "turn" : "sphere"}}});
   }
   return views;
+}
+
+void Engine::checkViews(const ViewsRequest& request) const {
+  const Settings first = request.firstSettings();
+  if (request.cameras.empty() && (first.camera.named || first.camera.pose))
+    throw UsageError(
+        "views places the cameras, so it cannot go with --camera or --pose; give --cameras for your own");
+  check(first);
+  for (const Viewpoint& view : request.cameras) check(buildSettings(request.base + view.camera));
+}
+
+std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsRequest& request) {
+  std::vector<PlannedView> views;
+  for (const auto& [name, camera] :
+       request.cameras.empty() ? request.spread.around(model, request.firstSettings()) : request.cameras)
+    views.push_back({name, request.base + camera, plan(model, buildSettings(request.base + camera))});
+  return views;
+}
+
+const Plan& Engine::planFor(const Model& model, PlannedView& view, Pass pass) {
+  if (infoOf(pass).range == PassInfo::Range::ZeroToOne) return view.plan;
+  if (!view.unsampled)
+    view.unsampled = plan(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
+  return *view.unsampled;
 }
 
 }  // namespace ssao

@@ -7,12 +7,17 @@
 
 #include "mesh/model.h"
 #include "settings/assignments.h"
+#include "settings/syntax.h"
 
 namespace ssao {
 
 inline constexpr int kMaxViews = 100'000;
 
+inline constexpr const char* kDefaultViewSize = "512x512";
+
 enum class Layout { Orbit, Hemisphere, Sphere };
+
+const Syntax<Layout>& layouts();
 
 /// A camera, as the settings that put it in place; so an image's recipe repeats it.
 struct Viewpoint {
@@ -30,6 +35,17 @@ struct Spread {
 
   /// The first view has the azimuth of the settings, and an orbit has their elevation.
   [[nodiscard]] std::vector<Viewpoint> around(const Model& model, const Settings& settings) const;
+};
+
+struct ViewsRequest {
+  Assignments base;
+  Spread spread;
+  std::vector<Viewpoint> cameras;  ///< If there are any, they take the place of the spread.
+
+  [[nodiscard]] std::size_t count() const { return cameras.empty() ? spread.count : cameras.size(); }
+  [[nodiscard]] Settings firstSettings() const {
+    return buildSettings(base + (cameras.empty() ? Assignments() : cameras[0].camera));
+  }
 };
 
 }  // namespace ssao

@@ -1,4 +1,4 @@
-#include "render/description.h"
+#include "engine/description.h"
 
 #include <fmt/format.h>
 

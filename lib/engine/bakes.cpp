@@ -1,0 +1,41 @@
+#include "engine/engine.h"
+
+namespace ssao {
+
+void Engine::bakeMaps(std::shared_ptr<const Model> model, const Settings& settings, const MapRequest& request,
+                      bake::Report& report, const Progress& progress) {
+  const int uvSet = settings.bake.uvSet.value_or(0);
+  auto atlases = request.byMaterial ? bake::atlasesByMaterial(*model, uvSet)
+                                    : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
+  for (const bake::Atlas& whole : request.byTile ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
+    for (bake::Atlas& tile : bake::splitByTile(*model, whole)) atlases.push_back(std::move(tile));
+  }
+  bake::Job job(std::move(model), settings, report);
+  job.keepUsable(atlases);
+  job.noteInstances();
+  request.check();
+  const std::vector<Pass>& passes = settings.output.passes;
+  const std::size_t count = atlases.size() * passes.size();
+  for (std::size_t i = 0; i < count; ++i)
+    request.take(job.map(atlases[i / passes.size()], passes[i % passes.size()], request.type,
+                         stepOf(progress, i, count)));
+}
+
+std::vector<float> Engine::bakeVertices(const std::shared_ptr<const Model>& model, const Settings& settings,
+                                        bake::Report& report, const Progress& progress) {
+  const BakedVertices means = bake::Job(model, settings, report).vertices(progress);
+  std::vector<float> values(means.size());
+  std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&Mean::value));
+  if (model->origins.instances.empty()) return values;
+  // The model may have left out the vertices that no triangle uses.
+  std::vector<float> stored;
+  for (const Instance& instance : model->origins.instances) {
+    const std::size_t first = stored.size();
+    stored.resize(first + instance.storedCount, 1);
+    for (std::size_t i = 0; i < instance.vertexCount; ++i)
+      stored[first + instance.storedIndex(i)] = values[instance.firstVertex + i];
+  }
+  return stored;
+}
+
+}  // namespace ssao

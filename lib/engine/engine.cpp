@@ -1,0 +1,143 @@
+#include "engine/engine.h"
+
+#include <fmt/format.h>
+
+#include "render/devices.h"
+#include "render/methods.h"
+#include "render/pictures/pictures.h"
+#include "settings/recipe.h"
+#include "settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+Engine::Engine(EngineOptions options)
+    : options_(std::move(options)),
+      shaders_(options_.shaderFolder),
+      wantsCpu_(namesCpuDevice(options_.device)),
+      cache_(std::make_unique<StageCache>()) {}
+
+Engine::~Engine() {
+  stopEgl();
+}
+
+bool Engine::startEgl() {
+  if (whyNoEgl_ || (context_ && !context_->isLost())) return !whyNoEgl_;
+  stopEgl();
+  cache_ = std::make_unique<StageCache>();
+  try {
+    context_ = options_.startEgl(options_.device);
+  } catch (const DeviceError& error) {
+    whyNoEgl_ = error.what();
+    return false;
+  }
+  eglDevice_ = context_->device();
+  programs_ = std::make_unique<gl::Programs>(
+      shaders_, eglDevice_.software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu);
+  return true;
+}
+
+void Engine::stopEgl() {
+  if (!context_) return;
+  {
+    std::optional<gl::Context::Scope> scope;
+    std::optional<gl::Abandon> abandon;
+    try {
+      if (!context_->isLost()) scope.emplace(*context_);
+    } catch (const DeviceError&) {
+      scope.reset();
+    }
+    if (!scope) abandon.emplace();
+    cache_.reset();
+    programs_.reset();
+  }
+  context_.reset();
+}
+
+std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settings) {
+  const auto& name = settings.lighting.environment;
+  if (!name) return nullptr;
+  if (environment_.first != *name) environment_ = {*name, std::make_shared<Environment>(loadPanorama(*name))};
+  return environment_.second;
+}
+
+void Engine::check(const Settings& settings) const {
+  checkMethod(settings);
+  const Needs needs = needsOf(settings, shaders_.hasFolder());
+  if (const auto eglOnly = isPinned() && !wantsCpu_ ? "--device " + options_.device : needs.openGl;
+      eglOnly && needs.cpuDevice) {
+    throw UsageError(fmt::format("{} runs only on the cpu device, and {} needs OpenGL; leave one of them out",
+                                 *needs.cpuDevice, *eglOnly));
+  }
+  if (needs.openGl && wantsCpu_)
+    throw UsageError(fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out",
+                                 *needs.openGl));
+  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, holdsIds) ||
+       infoOf(settings.occlusion.method).tracesRays) &&
+      !RayScene::version()) {
+    throw UsageError(
+        "the cpu device, --method rays, --score and ids need Embree, and this ssao-render was built without "
+        "it; install libembree-dev and build again");
+  }
+}
+
+DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other) {
+  check(settings);
+  const Needs needs = needsOf(settings, shaders_.hasFolder());
+  const bool hasOnlyIds =
+      std::ranges::all_of(settings.output.passes, holdsIds) && (!other || holdsIds(*other));
+  if (wantsCpu_ || needs.cpuDevice || hasOnlyIds) return DeviceKind::Cpu;
+  if (!startEgl()) {
+    if (isPinned() || needs.openGl || !RayScene::version()) throw DeviceError(*whyNoEgl_);
+    if (!std::exchange(fellBack_, true)) notice_ = "using --device cpu, since there is " + *whyNoEgl_;
+    return DeviceKind::Cpu;
+  }
+  const int side =
+      std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
+  if (side > eglDevice_.maxSize) {
+    throw UsageError(
+        fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of {}; "
+                    "lower one of them",
+                    side, eglDevice_.maxSize));
+  }
+  return eglDevice_.software ? DeviceKind::SoftwareGl : DeviceKind::Gpu;
+}
+
+std::string Engine::prepare(const Settings& settings) {
+  const DeviceKind device = deviceFor(settings, {});
+  environmentFor(settings);
+  return device == DeviceKind::Cpu ? kCpuDevice : eglDevice_.renderer;
+}
+
+Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pass> other) {
+  Plan plan = makePlan(model, settings);
+  plan.route = routeOn(deviceFor(settings, other), settings, shaders_.hasFolder());
+  return plan;
+}
+
+std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
+  Settings settings = plan.settings;
+  settings.output.passes = {pass};
+  const Route route = plan.route.forPass(pass);
+  const auto environment = environmentFor(settings);
+  const Assignment backend = {"backend", route.backend == Backend::Cpu ? "cpu" : "gl"};
+  return formatRecipe(
+      {recipeAssignments(settings, settingsTable()), plan.resolved + Assignments{backend}, model.geometryHash,
+       model.materialsHash, shaders_.changesHash(),
+       route.onEgl ? fmt::format("{}, OpenGL {}", eglDevice_.renderer, eglDevice_.version) : cpuRenderer(),
+       environment ? environment->hash() : ""});
+}
+
+Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
+                         SampleType type, const Progress& progress) {
+  if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*whyNoEgl_);
+  // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
+  std::optional<gl::Context::Scope> scope;
+  if (context_) scope.emplace(*context_);
+  Rendering result =
+      makePicture(*cache_, model, plan, pass, type,
+                  {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings), fairCosts_, progress});
+  result.image.recipe = recipeFor(*model, plan, pass);
+  return result;
+}
+
+}  // namespace ssao

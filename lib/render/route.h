@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "settings/settings.h"
+#include "ssao/image.h"
+
+// Where each stage runs. These are pure functions of the settings table's column for devices.
+
+namespace ssao {
+
+/// Of the flags in some settings, the first that each kind of device alone can serve.
+struct Needs {
+  std::optional<std::string> openGl;
+  std::optional<std::string> cpuDevice;
+  bool cpuLighting = false;
+};
+
+/// `hasShaderFolder` is for --shader-dir, which is no setting.
+Needs needsOf(const Settings& settings, bool hasShaderFolder);
+
+/// What makes the image from the G-buffer and the occlusion.
+enum class Shader { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals };
+
+struct Route {
+  bool onEgl = false;              ///< Else the cpu device draws the model.
+  Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
+  bool isPbr = false;
+  bool lightsBytesOnCpu = true;  ///< That is several times sooner than on llvmpipe.
+
+  /// OpenGL's G-buffer has no triangles, so ids come from the cpu device whatever draws the other passes.
+  [[nodiscard]] Route forPass(Pass pass) const {
+    return infoOf(pass).holdsIds() ? Route{.isPbr = isPbr} : *this;
+  }
+
+  [[nodiscard]] Shader shaderFor(Pass pass, SampleType type) const;
+};
+
+enum class DeviceKind { Cpu, SoftwareGl, Gpu };
+
+Route routeOn(DeviceKind device, const Settings& settings, bool hasShaderFolder);
+
+}  // namespace ssao
