@@ -6,7 +6,6 @@
 #include "batch/output_guard.h"
 #include "compare/verdict.h"
 #include "rendering.h"
-#include "settings/table.h"
 #include "ssao/error.h"
 
 namespace ssao::app {

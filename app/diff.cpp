@@ -1,13 +1,12 @@
 #include <fmt/format.h>
 
+#include <future>
 #include <map>
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include <future>
 #include "arguments.h"
 #include "base/read_file.h"
-#include "base/text.h"
 #include "base/write_file.h"
 #include "compare/pictures.h"
 #include "compare/verdict.h"

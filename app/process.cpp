@@ -90,8 +90,7 @@ void onCrash(int number, siginfo_t* info, void* /*context*/) {
   _exit(kNoDevice);
 }
 
-/// Mesa and LLVM crash when an allocation fails. Such a crash is reported as what it is; any other stays a
-/// crash.
+/// Mesa and LLVM crash when an allocation fails. Only such a crash is turned into an error message.
 void explainCrashes() {
   crashOutput = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
   mainThreadError = &errno;
@@ -108,8 +107,7 @@ void prepareProcess() {
   // The failing write() then reports these, with the file's name.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  // Further arenas lie outside the heap, and each reserves 64 MiB of addresses. Many cores would queue for
-  // one.
+  // Further arenas lie outside the heap, and reserve 64 MiB of addresses each. But many cores would queue.
   constexpr int kCoresInArena = 8;
   mallopt(M_ARENA_MAX, memoryLimit() ? 1 : (coreCount() - 1) / kCoresInArena + 1);
   if (memoryLimit()) {

@@ -6,6 +6,7 @@
 
 #include "base/limits.h"
 #include "base/parallel.h"
+#include "formats/format.h"
 #include "process.h"
 #include "render/devices.h"
 #include "settings/syntax.h"
@@ -31,13 +32,11 @@ std::vector<Flag> renderingFlags() {
 }
 
 std::vector<Flag> folderFlags() {
-  return {{"formats",
-           "LIST",
-           "Which models to take from a folder: all, or some of obj, gltf, glb, vrm, stl, ply, 3mf; auto is "
-           "obj if it has any, else all but vrm, and else vrm",
-           "Running",
-           "auto",
-           {"auto", "all", "obj", "gltf", "glb", "vrm", "stl", "ply", "3mf"}}};
+  std::vector<std::string> choices = formatNames();
+  const std::string help = "Which models to take from a folder: all, or some of " + join(choices, ", ") +
+                           "; auto is obj if it has any, else all but vrm, and else vrm";
+  choices.insert(choices.begin(), {"auto", "all"});
+  return {{"formats", "LIST", help, "Running", "auto", choices}};
 }
 
 void applyThreadLimit(const Arguments& arguments, Console& console) {

@@ -19,8 +19,7 @@ bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes);
 /// Tells of each scene as it is done, and sums them up.
 class SceneReport {
  public:
-  /// `outcome` is the word for a scene that worked. Throws UsageError if both an image and the JSON need
-  /// stdout.
+  /// `outcome` is the word for success. Throws UsageError if both an image and the JSON need stdout.
   SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken);
 
   /// For a run that gives its warnings as they come.

@@ -23,8 +23,7 @@ Assignments toAssignments(const std::vector<std::pair<std::string, std::string>>
   return assignments;
 }
 
-/// A thread cannot have a GLX and an EGL context current at once, so beside a GLX one the work moves to
-/// another.
+/// A thread cannot have both a GLX and an EGL context current, so beside GLX the work takes another.
 void besideCallersContext(const std::function<void()>& work) {
   if (gl::isGlxCurrent()) return std::async(std::launch::async, work).get();
   work();

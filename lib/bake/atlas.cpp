@@ -1,9 +1,9 @@
 #include "bake/atlas.h"
 
 #include <fmt/format.h>
-#include <set>
 
 #include <map>
+#include <set>
 
 #include "bake/parking.h"
 #include "bake/uv_raster.h"
@@ -110,8 +110,7 @@ class AtlasBuilder {
     for (const std::uint32_t triangle : atlas_.triangles) {
       if (roleOf(triangle) == Role::First) place(triangle);
     }
-    // A little of it is a palette's cells, which get a value each. Much of it is meant to stay out of the
-    // bake.
+    // A little of it is a palette's cells, which get a value each. Much of it is not meant to be baked.
     if (report_.collapsed > kMostUnusable * atlas_.area)
       std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) { return isCollapsed(triangle); });
     double atHome = 0;
@@ -135,8 +134,7 @@ class AtlasBuilder {
 
  private:
   void leaveParkedOut() {
-    // An atlas that covers its texture many times over has nothing parked, and would take long to look
-    // through.
+    // An atlas that covers its texture many times over has nothing parked, and is slow to search.
     double uvArea = 0;
     for (const std::uint32_t triangle : atlas_.triangles)
       uvArea += roleOf(triangle) == Role::First ? std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) : 0;
@@ -292,8 +290,7 @@ std::vector<Atlas> splitByTile(const Model& model, const Atlas& whole) {
 }
 
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
-  // A later choice must be clearly better, and sharing texels with a mirror image or a copy is better avoided
-  // too.
+  // A later choice must be clearly better. Texels shared with a mirror image or a copy count a little.
   constexpr double kClearly = 0.01;
   const auto flaws = [](const std::vector<Atlas>& atlases) {
     const UvReport report = combinedReport(atlases);

@@ -7,17 +7,15 @@
 #include "bake/texels.h"
 #include "bake/vertices.h"
 #include "base/encoding.h"
+#include "base/failure.h"
 #include "base/hash.h"
 #include "base/parallel.h"
 #include "base/stopwatch.h"
 #include "image/pixels.h"
-#include "mesh/udim.h"
 #include "render/devices.h"
 #include "render/plan.h"
 #include "settings/recipe.h"
 #include "settings/table.h"
-
-#include "base/failure.h"
 
 namespace ssao::bake {
 namespace {

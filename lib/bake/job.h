@@ -38,8 +38,7 @@ std::string materialName(const Model& model, std::uint32_t material);
 /// The bakes of one model, which share its tree.
 class Job {
  public:
-  /// The model must have its origins, and the settings come from buildBakeSettings(). The report must outlive
-  /// it.
+  /// Takes a model with its origins, and settings from buildBakeSettings(). The report must outlive it.
   Job(std::shared_ptr<const Model> model, Settings settings, Report& report);
 
   /// Drops those that cannot hold a bake, and warns of them and of lesser faults. Throws SceneError that

@@ -57,8 +57,7 @@ std::vector<Mean> traceCorners(const Gauge& gauge, double wholeArea, const Visib
   return corners;
 }
 
-/// Numbers the corners alike that have one place and one normal, whatever seam of UVs or materials parts
-/// them.
+/// Gives one number to the corners with one place and one normal, across seams of UVs or materials.
 std::vector<std::uint32_t> groupCorners(const Gauge& gauge) {
   const Mesh& mesh = gauge.mesh();
   Welder welder(mesh.positions.size());

@@ -2,12 +2,10 @@
 
 namespace ssao {
 
-/// A shared library that most runs do without, and that would cost each of them milliseconds to link. It is
-/// never unloaded.
+/// A shared library that most runs do without, and that takes milliseconds to link. It stays loaded.
 class LateLibrary {
  public:
-  /// Looks for `name` as the dynamic linker does, and then in the `folder` where the build found it. Throws
-  /// DeviceError.
+  /// Looks as the dynamic linker does, then in the `folder` where the build found it. Throws DeviceError.
   LateLibrary(const char* name, const char* folder);
 
   /// Throws DeviceError.

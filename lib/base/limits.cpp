@@ -18,8 +18,7 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// Version 2 of control groups has both numbers in one file, and version 1 in two. "max" and -1 mean no
-/// quota.
+/// Version 2 of control groups has both numbers in one file, and version 1 in two. "max" and -1 mean none.
 std::optional<double> quotaOf(const fs::path& group) {
   double quota = 0;
   double period = 0;

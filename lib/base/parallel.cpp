@@ -3,10 +3,10 @@
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
-#include <utility>
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 namespace ssao {
 namespace {

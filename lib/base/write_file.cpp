@@ -126,8 +126,7 @@ bool isMountPoint(const fs::path& file) {
          (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
 }
 
-/// For a file that no other can be renamed over. Room is claimed first, so that a full disk leaves it as it
-/// was.
+/// For a file that cannot be renamed over. Room is claimed first, so a full disk leaves it as it was.
 void overwriteInPlace(const fs::path& file, std::string_view bytes) {
   Descriptor descriptor(::open(file.c_str(), O_WRONLY | O_CLOEXEC));
   if (!descriptor) fail(file, errno);

@@ -1,7 +1,5 @@
 #include "batch/bake_scenes.h"
 
-#include <fmt/format.h>
-
 #include "base/stopwatch.h"
 #include "engine/engine.h"
 #include "formats/load.h"

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <map>
-#include <set>
 
 #include "base/encoding.h"
 #include "base/read_file.h"
@@ -31,8 +30,8 @@ std::vector<std::string> extensionsOf(std::string_view wanted) {
       }
     }
     if (extensions.size() == before)
-      throw UsageError(fmt::format(
-          "--formats must be auto, all, or some of obj, gltf, glb, vrm, stl, ply and 3mf, not '{}'", given));
+      throw UsageError(fmt::format("--formats must be auto, all, or some of {}, not '{}'",
+                                   join(formatNames(), ", "), given));
   }
   return extensions;
 }

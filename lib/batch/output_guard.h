@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <set>
-#include <vector>
 
 #include "base/write_file.h"
 #include "batch/scene_reader.h"

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <map>
-
 #include <nlohmann/json.hpp>
+
 #include "base/failure.h"
 #include "base/json.h"
 #include "batch/names.h"

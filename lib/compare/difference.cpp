@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
-#include <cstring>
 #include "settings/recipe.h"
 #include "ssao/error.h"
 

@@ -32,8 +32,7 @@ class ImagePair {
  public:
   ImagePair(const Image& expected, const Image& actual);
 
-  /// The first four channels are the picture's red, green, blue and alpha; then come the others that both
-  /// have.
+  /// The picture's red, green, blue and alpha come first, and then the other channels that both have.
   [[nodiscard]] const std::vector<std::string>& channelNames() const { return names_; }
 
   /// If so, pixels that differ at all are the full range apart.

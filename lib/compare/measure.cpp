@@ -13,8 +13,7 @@ namespace {
 
 constexpr int kClusterWindow = 8;
 
-/// Structural similarity (Wang et al. 2004) is that of the brightness, over windows of two by two such
-/// blocks.
+/// Structural similarity (Wang et al. 2004) is of the brightness, over windows of 2x2 such blocks.
 constexpr int kBlock = 4;
 
 struct BlockSums {

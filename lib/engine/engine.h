@@ -82,8 +82,7 @@ class Engine {
   void checkViews(const ViewsRequest& request) const;
   std::vector<PlannedView> planViews(const Model& model, const ViewsRequest& request);
 
-  /// In a data set, a pixel of depths, positions or ids is the one point at its centre, where a program looks
-  /// for it.
+  /// In a data set, a pixel of depths, positions or ids is the one point at its centre.
   const Plan& planFor(const Model& model, PlannedView& view, Pass pass);
 
   // These need no device. A bake takes a model with its origins, and settings from buildBakeSettings().

@@ -11,8 +11,7 @@ namespace ssao {
 /// Finds the files that a model names, as they were spelled on somebody else's machine.
 class AssetFinder {
  public:
-  /// With a `root`, nothing outside it is found, through symlinks either. Throws FileError if it is no
-  /// folder.
+  /// Nothing outside a `root` is found, even through symlinks. Throws FileError if it is no folder.
   explicit AssetFinder(const std::filesystem::path& root);
 
   /// A regular file, looked for from each of the `folders` in turn.

@@ -1,11 +1,11 @@
 #include "formats/exclusions.h"
 
 #include <fnmatch.h>
-#include <array>
-#include <utility>
 
 #include <algorithm>
+#include <array>
 #include <clocale>
+#include <utility>
 
 namespace ssao {
 

@@ -23,8 +23,7 @@ void checkModelSize(double triangles, double vertices, const Reading& reading) {
 }
 
 void checkExpansion(double triangles, double vertices, double bytes) {
-  // A forest has up to some hundred triangles for each byte: 12 bytes place a tree, and one holds a packed
-  // triangle.
+  // A forest has some hundred triangles a byte: 12 bytes place a tree, and one holds a packed triangle.
   constexpr double kAlwaysAllowed = 1e6;
   constexpr double kTrianglesInByte = 1000;
   const double most = kAlwaysAllowed + kTrianglesInByte * bytes;
@@ -45,6 +44,14 @@ std::span<const Format> formats() {
   static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(), threeMfFormat(), stlFormat(),
                                                objFormat()};
   return kFormats;
+}
+
+std::vector<std::string> formatNames() {
+  std::vector<std::string> names;
+  for (const Format& format : formats()) {
+    for (const std::string& extension : format.extensions) names.push_back(extension.substr(1));
+  }
+  return names;
 }
 
 const Format& formatOf(std::string_view bytes, const std::filesystem::path& file) {

@@ -20,8 +20,7 @@ struct Reading {
   std::filesystem::path folder;  ///< Where the names in the file count from.
   AssetFinder& finder;
   const LoadSettings& settings;
-  Exclusions&
-      exclusions;  ///< For the names that only the reader knows. The caller tries those of the contents.
+  Exclusions& exclusions;  ///< For names that only the reader knows; the caller tries the contents'.
   std::size_t fileBytes = 0;
 };
 
@@ -32,9 +31,8 @@ struct Contents {
   std::vector<std::string> objectNames = {""};
   std::vector<FileCamera> cameras;
   std::vector<Instance> instances;
-  std::vector<Buffer<glm::vec2>>
-      uvSets;                  ///< For origins, by position; if empty, the polygons' are the only set.
-  bool facesBackward = false;  ///< As in a Model, and so are the next two.
+  std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins, by position; if none, the polygons' own.
+  bool facesBackward = false;             ///< As in a Model, and so are the next two.
   std::optional<double> metresInUnit;
   std::optional<std::size_t> plateCount;     ///< If the reader has picked the plate.
   std::vector<std::filesystem::path> files;  ///< The others that it read.
@@ -93,6 +91,9 @@ struct Format {
 
 /// In the order in which they are tried. The last takes whatever the others do not.
 std::span<const Format> formats();
+
+/// What --formats takes besides "all" and "auto": the extensions, without their dots.
+std::vector<std::string> formatNames();
 
 /// By the content. The extension counts only for binary data that no format recognises.
 const Format& formatOf(std::string_view bytes, const std::filesystem::path& file);

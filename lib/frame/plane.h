@@ -11,8 +11,7 @@ namespace ssao {
 /// The most floats that the vector code handles at once.
 inline constexpr int kMaxLanes = 16;
 
-/// One value for each pixel, bottom row first. Rows are padded, so that whole vectors can be loaded and
-/// stored.
+/// One value for each pixel, bottom row first. Rows are padded for whole vector loads and stores.
 template <typename T>
 class Plane {
  public:

@@ -7,8 +7,7 @@
 
 namespace ssao {
 
-/// A camera's lines of sight, in model space. They start on the near plane, and one unit along them is one of
-/// depth.
+/// A camera's lines of sight, in model space. They start on the near plane, and their unit is depth's.
 struct Sightlines {
   explicit Sightlines(const Camera& camera);
 

@@ -40,8 +40,7 @@ class Context {
 
   [[nodiscard]] const Device& device() const { return device_; }
 
-  /// Whether it is gone for good: after a reset of the GPU, or because the host program called
-  /// eglTerminate().
+  /// Whether it is gone for good, after a reset of the GPU or the host program's eglTerminate().
   [[nodiscard]] bool isLost() const;
 
   /// Makes a context current on this thread, and afterwards puts back whatever was.
@@ -69,8 +68,7 @@ class Context {
   void* display_ = nullptr;
   void* context_ = nullptr;
   Device device_;
-  /// A shader that only this context has. After eglTerminate(), the same handle can stand for somebody
-  /// else's.
+  /// A shader that only this context has. After eglTerminate(), another context can reuse the handle.
   unsigned mark_ = 0;
   std::string markText_;
 };

@@ -50,8 +50,7 @@ class Object {
 /// Whether the GPU has been reset under the current context, as far as the driver tells.
 bool wasReset();
 
-/// Waits for the work under way. Throws DeviceError if any call since the last check failed, or the GPU was
-/// reset.
+/// Waits for the GPU. Throws DeviceError if it was reset, or any call since the last check failed.
 void finish(const char* activity);
 
 struct Format {

@@ -71,8 +71,7 @@ void checkHeader(std::string_view bytes) {
                                 std::abs(height)));
 }
 
-/// stb_image takes the end of a file for zeros, or leaves its pixels unwritten. This notices it reading
-/// there.
+/// Notices stb_image reading past the end, which it takes for zeros, or leaves unwritten in the image.
 class Source {
  public:
   explicit Source(std::string_view bytes) : rest_(bytes) {}

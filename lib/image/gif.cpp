@@ -2,11 +2,11 @@
 
 #include <gif_lib.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>
 
-#include <algorithm>
 #include "base/parallel.h"
 #include "image/palette.h"
 #include "ssao/error.h"

@@ -12,8 +12,7 @@ inline constexpr int kLineHeight = 24;
 
 int textWidth(std::string_view text);
 
-/// Draws one line in a grey on an image of bytes, at half size if it is wider than `width`, and cut off
-/// there.
+/// Draws one grey line on an image of bytes: at half size if wider than `width`, and cut off there.
 void drawText(Image& image, std::string_view text, int left, int top, int width, std::uint8_t grey);
 
 }  // namespace ssao

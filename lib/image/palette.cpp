@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <climits>
 #include <glm/common.hpp>
-#include <glm/geometric.hpp>
 #include <unordered_map>
 
 #include "image/pixels.h"

@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-
 #include <stdexcept>
+
 #include "base/buffer.h"
 #include "base/parallel.h"
 

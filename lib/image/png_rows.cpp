@@ -2,11 +2,11 @@
 
 #include <isa-l/igzip_lib.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <functional>
 #include <memory>
 
-#include <algorithm>
 #include "image/decode.h"
 #include "image/png.h"
 

@@ -9,7 +9,6 @@
 
 #include "base/text.h"
 #include "image/decode.h"
-#include "image/pixels.h"
 #include "ssao/error.h"
 
 namespace ssao {

@@ -1,11 +1,11 @@
 #include "image/tiff.h"
 
 #include <tiffio.h>
-#include <utility>
-#include <vector>
 
 #include <algorithm>
 #include <memory>
+#include <utility>
+#include <vector>
 
 #include "base/late_library.h"
 #include "image/decode.h"
@@ -41,8 +41,7 @@ toff_t seek(thandle_t handle, toff_t offset, int from) {
   return source.place = offset + (from == SEEK_SET ? 0 : source.place);
 }
 
-/// libtiff prints what it finds wrong, unless it is told otherwise. Before version 4.5 that is for the whole
-/// process.
+/// libtiff prints its errors unless it is told not to. Before version 4.5 that is for the whole process.
 TIFF* openQuietly(Source& source) {
   const auto write = [](thandle_t, void*, tmsize_t) -> tmsize_t { return 0; };
   const auto close = [](thandle_t) { return 0; };

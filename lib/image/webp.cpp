@@ -4,9 +4,9 @@
 #include <webp/encode.h>
 #include <webp/mux.h>
 
+#include <cmath>
 #include <memory>
 
-#include <cmath>
 #include "image/decode.h"
 #include "image/pixels.h"
 #include "ssao/error.h"
@@ -75,8 +75,7 @@ std::string encodeWebp(const Image& image, int quality) {
   return assemble(Mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete), image.recipe);
 }
 
-// Each frame stands alone. Lossy frames that build on each other leave ghosts, which vanish at each key
-// frame.
+// Each frame stands alone. Lossy frames that build on each other leave ghosts between key frames.
 std::string joinWebpFrames(std::span<const std::string> frames, double framesPerSecond,
                            std::string_view recipe) {
   Mux mux(WebPMuxNew(), WebPMuxDelete);

@@ -1,9 +1,9 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
-#include <span>
 #include "ssao/image.h"
 
 namespace ssao {

@@ -72,8 +72,7 @@ void Environment::drawKeySamples() {
   std::vector<double> rows(key.height());
   for (int y = 0; y < key.height(); ++y) rows[y] = sumsAlong(y).back() * key.solidAngle(y);
   std::partial_sum(rows.begin(), rows.end(), rows.begin());
-  // A lattice in place of a grid: no two samples share a row, so a small source between two rows is not
-  // missed.
+  // In a lattice no two samples share a row, so it finds a small source between the rows of a grid.
   constexpr int kCount = kSampleSide * kSampleSide;
   constexpr int kStep = 39;  // Close to the golden section of the side.
   keySamples_.resize(kCount);

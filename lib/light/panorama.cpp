@@ -23,8 +23,7 @@ namespace {
 constexpr int kLeastHeight = 128;
 constexpr int kMostHeight = 1024;
 
-/// A round light with a soft rim. Its angles are in degrees, and its azimuth counts from the camera toward
-/// the right.
+/// A round light with a soft rim. Angles are in degrees; the azimuth counts rightward from the camera.
 class Softbox {
  public:
   Softbox(float azimuth, float elevation, float radius, float radiance)
@@ -44,8 +43,7 @@ class Softbox {
   float radiance_;
 };
 
-/// A key from the upper left, a weak fill from the right, and a rim light that outlines dark models; all in a
-/// grey room.
+/// A grey room with a key from the upper left, a weak fill from the right, and a rim light for dark models.
 SkyMap studio() {
   const std::array<Softbox, 3> lights = {{{-56, 52, 20, 7.6F}, {55, 15, 28, 0.6F}, {150, 45, 17, 2.2F}}};
   return {kLeastHeight, [&](const glm::vec3& direction) {
@@ -56,8 +54,7 @@ SkyMap studio() {
           }};
 }
 
-/// The CIE's overcast sky, three times as bright overhead as at the horizon, scaled to give 1 on an open
-/// floor.
+/// The CIE's overcast sky, three times as bright overhead as at the horizon. It gives 1 on an open floor.
 SkyMap overcast() {
   constexpr float kGround = 0.25F;
   return {kLeastHeight, [](const glm::vec3& direction) {

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <cstring>
 #include <glm/geometric.hpp>
+#include <glm/mat3x3.hpp>
 #include <numbers>
 #include <numeric>
-
-#include <glm/mat3x3.hpp>
 #include <optional>
+
 #include "base/parallel.h"
 #include "mesh/fan_normals.h"
 #include "mesh/welder.h"
@@ -309,8 +309,7 @@ Mesh bareMesh(Triangles&& triangles) {
   mesh.colours = std::move(triangles.colours);
   mesh.indices = std::move(triangles.corners.position);
   mesh.positions = std::move(triangles.positions);
-  // A position that no triangle uses is at the centre, which may lie outside the model, and must not move the
-  // camera.
+  // An unused position is at the centre, which may lie outside the model, and must not move the camera.
   if (std::count(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0)) > 0 &&
       std::none_of(mesh.indices.begin(), mesh.indices.end(),
                    [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))

@@ -60,8 +60,7 @@ struct Stacking {
   /// In model units: how far apart two faces may be to count as lying in one plane.
   static constexpr float kTolerance = 4e-6F;
 
-  /// In surface tolerances: how far the back of a twin gives way. It covers views up to 86 degrees off the
-  /// normal.
+  /// In surface tolerances: how far a twin's back gives way. Enough for views 86 degrees off the normal.
   static constexpr float kTwinRetreat = 16;
 
   std::uint8_t layer;  ///< Above those that it covers.

@@ -7,8 +7,7 @@
 
 namespace ssao {
 
-/// With less alpha, a blended surface is as good as gone. Painted textures leave a few levels in their
-/// margins.
+/// With less alpha, a blended surface is absent. Painted textures leave a few levels in their margins.
 inline constexpr float kClearAlpha = 8.0F / 255;
 
 /// With this much, it is drawn and shaded as a solid.

@@ -26,8 +26,7 @@ struct Instance {
   std::size_t firstVertex = 0;
   std::size_t vertexCount = 0;
   std::size_t shape = 0;  ///< The same for instances that have the same data and material.
-  /// If it took only the vertices that its triangles use: which of the primitive's they are, and how many
-  /// that has.
+  /// If it took only the vertices in use: their indices in the primitive, and how many that has.
   std::vector<std::uint32_t> taken = {};
   std::size_t storedCount = 0;
 

@@ -43,8 +43,7 @@ class Paint {
   /// As a sample sees it: see ditherRank().
   [[nodiscard]] float opacityOf(const Surface& surface, unsigned ditherRank) const;
 
-  /// `normal` is the shading normal on the side of `toEye`. It and the albedo are given, since a G-buffer has
-  /// them.
+  /// `normal` is the shading normal on the side of `toEye`. It and the albedo come from a G-buffer.
   [[nodiscard]] MaterialSample sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,
                                       const glm::vec3& albedo) const;
 

@@ -29,8 +29,7 @@ struct Footprint {
 };
 
 /// Averaging makes thin wires and leaves vanish, and closes small holes. From the mipmap at which that shows,
-/// a cut-out is dithered: a sample stands if the averaged alpha is above a threshold that varies over the
-/// screen.
+/// a cut-out is dithered: a sample stands if its mean alpha is above a threshold that varies by sample.
 struct Thinning {
   float lastSoundLevel = 0;
   float alphaOfFull = 1;  ///< The mean alpha that stands for full coverage.

@@ -122,8 +122,7 @@ class PairFinder {
     }
   }
 
-  /// At the median centre along the axis over which the centres spread furthest. A box across the cut is in
-  /// both.
+  /// At the median of the centres, along their widest axis. A box across the cut is in both halves.
   [[nodiscard]] std::array<std::vector<Box>, 2> split(std::vector<Box>& boxes) const {
     glm::vec3 low = boxes[0].low + boxes[0].high;
     glm::vec3 high = low;

@@ -1,9 +1,7 @@
 #include "mesh/subject.h"
 
 #include <algorithm>
-#include <glm/common.hpp>
 #include <glm/geometric.hpp>
-#include <numeric>
 #include <span>
 
 #include "base/disjoint_sets.h"

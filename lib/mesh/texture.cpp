@@ -1,9 +1,9 @@
 #include "mesh/texture.h"
 
 #include <fmt/format.h>
-#include <cstring>
 
 #include <algorithm>
+#include <cstring>
 
 #include "base/encoding.h"
 #include "base/hash.h"

@@ -124,8 +124,7 @@ void setStraysAside(const Polygons& in, const Uses& uses, Triangles& out) {
     isOutside[i] = uses[i] <= kOfAnyFace &&
                    glm::clamp(in.positions[i], placement.low, placement.high) != in.positions[i];
   }
-  // A face of no area that reaches out of the bounds shrinks to a point within them, where floats can hold
-  // it.
+  // A face of no area that leaves the bounds shrinks to a point within them, which floats can hold.
   const auto inside = static_cast<std::uint32_t>(
       std::find_if(uses.begin(), uses.end(), [](const auto& use) { return use > kOfAnyFace; }) -
       uses.begin());

@@ -23,8 +23,7 @@ struct Triangles {
   std::vector<ObjectRun> objects;
   double surfaceArea = 0;
 
-  /// For each run of triangles that follow each other in the file: its first triangle here, and its first
-  /// face there.
+  /// For each run of triangles in the file's order: its first triangle here, and its first face there.
   std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
 
   /// The positions of the faces that have an area, if some are used by the others alone.

@@ -18,8 +18,7 @@ struct Scene {
   Sightlines lines;
 };
 
-/// Some rows of the frame, few enough to stay in the cache, and the nearest triangle at each of their
-/// samples.
+/// Rows of the frame, few enough to stay in the cache, and the nearest triangle at each sample.
 struct Band {
   static constexpr int kRows = 16;
 

@@ -1,9 +1,8 @@
 #pragma once
 
 #include <array>
-#include <glm/mat4x4.hpp>
-
 #include <span>
+
 #include "frame/tiles.h"
 #include "frame/view.h"
 #include "mesh/model.h"

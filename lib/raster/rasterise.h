@@ -10,8 +10,7 @@ namespace ssao::raster {
 /// The G-buffer of the cpu device. It follows OpenGL's rules, so that the devices give the same picture.
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params);
 
-/// In their order, without those that no rasteriser could give a sample: they lie outside the frame, or
-/// between samples.
+/// In their order, without those that lie outside the frame or between samples for any rasteriser.
 Buffer<std::uint32_t> trianglesOverSamples(const Mesh& mesh, const Camera& camera);
 
 }  // namespace ssao::raster

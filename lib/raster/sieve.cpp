@@ -1,7 +1,5 @@
 // Without it, llvmpipe takes 1.4 times as long over a million triangles at 512x512.
 
-#include <cmath>
-
 #include "raster/projection.h"
 #include "raster/rasterise.h"
 

@@ -69,8 +69,7 @@ void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
   for (std::size_t side = 0; side < 4; ++side) needed[side] -= glm::dot(sides[side], shift);
 }
 
-/// The tightest view of every vertex. With an `axis`, one that holds while the model turns a full circle
-/// about it.
+/// The tightest view of every vertex. With an `axis`, one that holds for a full turn about that.
 Framed fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
            const std::optional<glm::dvec3>& axis) {
   std::array<double, 4> needed{};
@@ -145,8 +144,7 @@ const FileCamera& findCamera(const Model& model, const std::string& wanted) {
                                known.empty() ? "no cameras" : join(known, ", ")));
 }
 
-/// Fills in the eye, the target and the view. Gives half the frame's height: at depth 1, or at any if
-/// orthographic.
+/// Fills in the eye, target and view. Gives half the frame's height: at depth 1, or any if orthographic.
 double takeFromFile(const Model& model, const FileCamera& given, Camera& camera) {
   camera.eye = model.placement.toModel(given.position);
   const double distance =

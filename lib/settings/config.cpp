@@ -5,7 +5,6 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "base/read_file.h"
 #include "image/exr.h"
 #include "image/gif.h"
 #include "image/image_file.h"

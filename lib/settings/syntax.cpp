@@ -4,12 +4,12 @@
 
 #include <charconv>
 #include <cmath>
+#include <glm/geometric.hpp>
+#include <glm/vec3.hpp>
 #include <limits>
 #include <map>
 #include <span>
 
-#include <glm/geometric.hpp>
-#include <glm/vec3.hpp>
 #include "base/srgb.h"
 #include "ssao/error.h"
 

@@ -1,7 +1,6 @@
 // The twin of shaders/channels.frag and shaders/resolve.glsl.
 
 #include <algorithm>
-#include <glm/common.hpp>
 
 #include "base/parallel.h"
 #include "base/srgb.h"

@@ -18,8 +18,7 @@ struct Openness {
   std::uint64_t hiddenLights = 0;
 };
 
-/// The light that leaves a surface toward the eye. Glass lets the first part through in place of scattering
-/// it.
+/// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
 struct Radiance {
   glm::vec3 diffuse{};
   glm::vec3 gloss{};

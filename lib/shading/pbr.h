@@ -1,8 +1,8 @@
 #pragma once
 
 #include "occlusion/rays/directional.h"
-#include "shading/shading.h"
 #include "shading/sample_surfaces.h"
+#include "shading/shading.h"
 
 namespace ssao {
 
@@ -19,6 +19,6 @@ std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camer
 /// The lit passes and irradiance with all that lightOnCpu() lacks: panoramas, glTF's materials, shadows,
 /// glass, the tone map, and a ground that only catches shadows.
 Image lightPbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
-                    const Shadowing& shadowing, const Shading& shading);
+               const Shadowing& shadowing, const Shading& shading);
 
 }  // namespace ssao

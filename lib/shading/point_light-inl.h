@@ -1,5 +1,4 @@
-// The twin of the lights in shaders/lighting.frag. Highway includes this once for each target, hence the
-// toggling guard.
+// The twin of the lights in shaders/lighting.frag. The guard toggles for each of Highway's targets.
 #if defined(SSAO_POINT_LIGHT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_POINT_LIGHT_INL_H
 #undef SSAO_POINT_LIGHT_INL_H

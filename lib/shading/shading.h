@@ -60,8 +60,7 @@ Image showChannel(const GBuffer& gbuffer, const Shading& shading,
 /// The passes of ids, from a G-buffer that has its points.
 Image showIds(const GBuffer& gbuffer, const Labels& labels, const Shading& shading);
 
-/// From the mean of a pixel's samples, with their coverage as alpha and multiplied in, to what the image
-/// stores.
+/// From the mean of a pixel's samples, premultiplied by their coverage, to what the image stores.
 glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading);
 
 /// The image whose pixels `pixelAt` gives from their first samples, on all cores.

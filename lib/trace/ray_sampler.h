@@ -13,8 +13,7 @@ namespace ssao {
 /// Each pixel takes its share of a single Sobol' sequence that runs through the image along a shuffled Z
 /// curve (Ahmed and Wonka, "Screen-Space Blue-Noise Diffusion of Monte Carlo Sampling Error via Hierarchical
 /// Ordering of Pixels", 2020). Each aligned block of pixels together holds a stratified set, so a small
-/// filter cancels most of the error, and no tile repeats. Shuffling and scrambling are Owen's, done with a
-/// hash.
+/// filter cancels most of the error, and no tile repeats. A hash does Owen's shuffling and scrambling.
 struct RaySampler {
   RaySampler(int samples, std::uint32_t seed);
 

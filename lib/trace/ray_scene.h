@@ -92,8 +92,7 @@ class RayScene {
     return {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
   }
 
-  /// The first triangle at which each ray stops. With no filter that is any. Rays of a batch should run side
-  /// by side.
+  /// The first triangle at which each ray stops: with no filter, any. A batch should be coherent.
   [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
 
   /// Bit i is set if ray i stops anywhere.

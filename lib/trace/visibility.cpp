@@ -149,8 +149,7 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
                       const VisibilityParams& params, std::span<glm::vec3> bent) {
   RaySampler sampler(params.samples, params.seed);
   RayBatch rays = startRays(points, params.radius, sampler);
-  // The mean of cosine-weighted directions is 2/3 of the normal. Starting from it, an open surface has no
-  // noise.
+  // Cosine-weighted directions average 2/3 of the normal. Starting there, an open surface has no noise.
   const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
   for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
   for (int sample = 0; sample < params.samples; ++sample) {

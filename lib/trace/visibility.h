@@ -44,8 +44,7 @@ class Occluders {
   /// How far a ray must start from a triangle so as not to meet that, or another in its plane.
   [[nodiscard]] double clearanceOf(std::uint32_t triangle) const;
 
-  /// Raises up to a batch of points above the faces that are one surface with theirs. Bit i is set if point i
-  /// moved.
+  /// Raises up to a batch of points above the doubles of their faces. Bit i is set if point i moved.
   std::uint32_t liftAboveDoubles(std::span<SurfacePoint> points, float radius) const;
 
   /// Raises up to a batch of points onto the smooth surface that their mesh stands for, by a share of the
@@ -55,8 +54,7 @@ class Occluders {
  private:
   [[nodiscard]] HitFilter filterFor(const RayBatch& rays) const;
   [[nodiscard]] bool stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
-  /// How far above the ray's start the triangle's plane lies; infinite unless that is parallel to the ray's
-  /// facet.
+  /// The height of the triangle's plane above the ray's start; infinite unless parallel to its facet.
   [[nodiscard]] float gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
 
   const RayScene& scene_;
@@ -80,8 +78,7 @@ inline constexpr float kDecalGapInRadius = 0.1F;
 /// A ray for each of up to a batch of points, for `sampler` to aim.
 RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler);
 
-/// For up to a batch of points, the mean direction of those cosine-weighted rays that meet nothing, at unit
-/// length.
+/// For up to a batch of points, the unit mean direction of the cosine-weighted rays that meet nothing.
 void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
                       const VisibilityParams& params, std::span<glm::vec3> bent);
 

@@ -133,8 +133,8 @@ TEST_F(Parity, Info) {
 
 TEST_F(Parity, ABakeTakesItsOwnOptionsOfLoading) {
   const Scene scene(copyOf("golden/scenes/glass.glb"));
-  program("bake glass.glb -o a.png", "size=32x32 exclude=*[!r]");
-  expectSame(Baker().texture(scene, optionsOf("size=32x32 exclude=*[!r]")), "a.png");
+  program("bake glass.glb -o a.png", "size=32x32 exclude=[!w]*");
+  expectSame(Baker().texture(scene, optionsOf("size=32x32 exclude=[!w]*")), "a.png");
 }
 
 }  // namespace

@@ -43,9 +43,10 @@ TEST(CpuDevice, IdsSplitThePictureAsOpenGlsColoursDo) {
   }
   const auto model = std::make_shared<const Model>(painted);
   const auto colourAt = [](const Image& image, int i) {
-    return std::array{valueAt(image, i % image.width, i / image.width, 0),
-                      valueAt(image, i % image.width, i / image.width, 1),
-                      valueAt(image, i % image.width, i / image.width, 2)};
+    std::array<float, 3> colour{};
+    for (int c = 0; c < image.channels; ++c)
+      colour.at(c) = valueAt(image, i % image.width, i / image.width, c);
+    return colour;
   };
   const Image albedo = render(model, "pass=albedo", SampleType::Byte);
   for (const std::string pass : {"object-id", "material-id"}) {
@@ -133,7 +134,7 @@ TEST(CpuDevice, TheLibraryTakesThePresetAndEnvironmentOfTheRender) {
   const Image image = Renderer().render(shapes, Options().set("size", "64x48").set("preset", "studio"));
   EXPECT_THAT(image.recipe, HasSubstr(R"("preset":"studio")"));
   EXPECT_THAT(image.recipe, testing::Not(HasSubstr("environment")));
-  EXPECT_THAT(image.recipe, HasSubstr(R"("frame":"all")")) << "the scene was loaded so";
+  EXPECT_THAT(image.recipe, testing::Not(HasSubstr(R"("frame")"))) << "the preset's own way of loading";
 }
 
 }  // namespace

@@ -7,7 +7,6 @@
 #include <numeric>
 #include <set>
 
-#include "base/read_file.h"
 #include "batch/sweep/contact_sheet.h"
 #include "image/image_file.h"
 #include "render/methods.h"

@@ -1,11 +1,8 @@
 #include "batch/sweep/run.h"
 
-#include <fmt/format.h>
-
 #include "base/stopwatch.h"
 #include "batch/scene_job.h"
 #include "batch/sweep/contact_sheet.h"
-#include "image/image_file.h"
 #include "ssao/compare.h"
 #include "ssao/error.h"
 

@@ -35,8 +35,7 @@ struct SweepSpec {
   void setScoring(const std::string& key, const std::string& value);
 };
 
-/// A list, with ';' between values that hold commas; or FROM:TO:COUNT, with ":log" for equal ratios.
-/// Throws UsageError.
+/// A list, with ';' between values that hold commas; or FROM:TO:COUNT[:log]. Throws UsageError.
 Axis parseAxis(const std::string& name, std::string_view values);
 
 struct SweepFile {

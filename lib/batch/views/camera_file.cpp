@@ -203,8 +203,7 @@ class Reader {
 
   void add(const Frame& frame) {
     fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
-    const bool lacksExtension =
-        !photograph.empty() && !isImageName(photograph);  // As in the first NeRF scenes.
+    const bool lacksExtension = !photograph.empty() && !isImageName(photograph);  // As in NeRF's scenes.
     file_.photographs.push_back(lacksExtension ? withExtension(folder_ / photograph) : folder_ / photograph);
     if (lacksExtension) photograph += ".png";
     const bool isOrthographic = frame.isOrthographic();

@@ -88,8 +88,7 @@ void Build::findItems() {
   warnings_.emplace_back("its build is empty, so all of its objects are shown");
 }
 
-/// The triangles, vertices and instances that it expands to. Each object is visited once, however often it is
-/// used.
+/// The triangles, vertices and instances that it expands to. Each object is visited only once.
 glm::dvec3 Build::sizeOf(const Reference& reference, std::size_t depth) {
   const Object& object = objectOf(reference);
   const auto [known, isNew] = sizes_.try_emplace(&object);

@@ -3,8 +3,6 @@
 
 #pragma once
 
-#include <functional>
-
 #include "formats/3mf/model_part.h"
 
 namespace ssao::threemf {

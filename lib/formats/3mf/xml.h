@@ -6,8 +6,7 @@
 
 namespace ssao::threemf {
 
-/// An XML element as it opens. Its names are known without their prefixes, which slicers often do not
-/// declare.
+/// An XML element as it opens. Names lose their prefixes, which slicers often do not declare.
 class Element {
  public:
   Element(const char* qualifiedName, const char** pairs, std::size_t level);
@@ -27,8 +26,7 @@ struct XmlHandler {
   std::function<void(std::string_view piece)> onText = {};
 };
 
-/// Parses a text that comes in blocks. Its faults, and the handler's ReadErrors, are ReadErrors with the
-/// line.
+/// Parses a text in blocks. Its faults and the handler's are ReadErrors with the line.
 class XmlParser {
  public:
   /// `handler` must outlive it.

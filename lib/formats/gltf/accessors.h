@@ -27,8 +27,7 @@ struct Column {
 /// What turns an accessor's stored numbers into its values: below 1 if they are normalised.
 float scaleOf(const Value& accessor);
 
-/// With interleaving, sparse changes and normalisation undone. Throws ReadError if it is narrower than
-/// `width`.
+/// Undoes interleaving, sparse storage and normalisation. Throws ReadError if narrower than `width`.
 Column readColumn(Document& document, std::size_t accessor, std::size_t width);
 
 Buffer<std::uint32_t> readIndices(Document& document, std::size_t accessor);

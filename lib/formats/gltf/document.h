@@ -31,8 +31,7 @@ std::string nameOf(const Value& object);
 
 bool isGltf(std::string_view bytes);
 
-/// The JSON of a file, and its binary data, which is read and unpacked when it is first asked for. Faults are
-/// ReadErrors.
+/// A file's JSON, and its binary data, which is read and unpacked on first use. Faults are ReadErrors.
 class Document {
  public:
   /// Both must outlive it.

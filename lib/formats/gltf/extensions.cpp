@@ -25,8 +25,7 @@ bool isKnown(const std::string& name) {
   return kKnown.contains(name);
 }
 
-/// Animation, sound, physics, interaction, metadata, the file's own lights, and what places or ranks a whole
-/// model.
+/// Animation, sound, physics, interaction, metadata, lights, and what places or ranks a whole model.
 bool isBesideThePicture(const std::string& name) {
   const auto words = {"_animation",
                       "_audio",

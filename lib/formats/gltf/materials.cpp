@@ -6,7 +6,6 @@
 
 #include "base/encoding.h"
 #include "formats/gltf/extensions.h"
-#include "formats/gltf/glb.h"
 
 namespace ssao::gltf {
 namespace {

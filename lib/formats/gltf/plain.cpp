@@ -25,8 +25,7 @@ const TextureMap& widerMap(const Material& material) {
                                                                                                  : colour;
 }
 
-/// glTF has no map for opacity alone, so that becomes the alpha of the colours, at the finer resolution of
-/// the two.
+/// glTF has no map for opacity alone, so that becomes the colours' alpha, at the finer resolution.
 Image withOpacity(const Material& material) {
   const TextureMap& opacity = material.opacityMap;
   const TextureMap& colour = material.colourMap;
@@ -135,8 +134,7 @@ class PlainWriter {
             {"material", materialFor(index, hasUvs)}};
   }
 
-  /// With the material's colour in it, since vertices with and without one of their own take that
-  /// differently.
+  /// Times the material's colour, which applies differently to vertices with and without their own.
   static glm::vec3 colourOf(const Material& material, glm::u8vec4 stored) {
     const glm::vec3 own(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b));
     return glm::clamp(stored.a > 0 ? own * material.tint() : plainColour(material, {}), 0.0F, 1.0F);

@@ -23,8 +23,7 @@ class Primitive {
   Primitive& operator=(const Primitive&) = delete;
   ~Primitive();
 
-  /// Empty if it has none of that name; else with a value for each vertex. `weights` are those of the morph
-  /// targets.
+  /// A value for each vertex, or none if it lacks that name. `weights` are those of the morph targets.
   Column attribute(const std::string& name, std::size_t width, const std::vector<double>& weights = {});
 
   /// Three indices for each triangle, all in range.

@@ -4,7 +4,6 @@
 
 #include "base/encoding.h"
 #include "base/read_file.h"
-#include "formats/gltf/extensions.h"
 
 namespace ssao::gltf {
 namespace {

@@ -16,8 +16,7 @@ class UvRanges {
   /// The transform that a baked texture must have too; null if the set needs none.
   Value transformOf(const Value& primitive, std::size_t set);
 
-  /// For each vertex, with that transform applied and v counting from the bottom. Empty if it has no such
-  /// set.
+  /// For each vertex, transformed, and with v counting from the bottom. Empty if it has no such set.
   Buffer<glm::vec2> read(Primitive& primitive, const Value& json, std::size_t set);
 
  private:

@@ -174,8 +174,7 @@ void readMap(std::string_view keyword, std::string_view arguments, Draft& draft)
   take("map_Ke", draft.material.emissionMap, draft.emissionMap);
 }
 
-/// Exporters disagree on which way Tr runs, so d goes first. Nobody means an invisible material, so the ends
-/// are opaque.
+/// Exporters disagree on which way Tr runs, so d goes first. Nobody means invisible: both ends are opaque.
 void readOpacity(std::string_view arguments, bool isDissolve, Draft& draft) {
   const auto value = parseNumber(firstWord(withoutComment(arguments)));
   if (!value || (draft.hasDissolve && !isDissolve)) return;

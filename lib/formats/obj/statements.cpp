@@ -129,8 +129,7 @@ NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
   const bool hasInnerComma = std::any_of(words.begin(), words.end(),
                                          [](const std::string& word) { return word.find(',') != kNone; });
   if (hasInnerComma && (words.size() < fewest || (words.size() == 1 && list.hasDecimalPoint))) {
-    // Too few words, so the commas must separate; but beyond the fewest, some could be decimal ones after
-    // all.
+    // Too few words, so commas separate; but beyond the fewest, some could still be decimal commas.
     words = numberWords(replaceAll(std::string(arguments), ",", " "));
     const bool hasBlanks = numberWords(arguments).size() > 1;
     if (!list.hasDecimalPoint && (words.size() > fewest || hasBlanks)) {

@@ -1,8 +1,8 @@
 #include "formats/stl/stl.h"
 
 #include <fmt/format.h>
-#include <algorithm>
 
+#include <algorithm>
 #include <glm/geometric.hpp>
 
 #include "base/encoding.h"
@@ -30,8 +30,7 @@ std::size_t statedCount(std::string_view bytes) {
   return loadLittleEndian<std::uint32_t>(bytes.data() + kHeaderSize - 4);
 }
 
-/// Text, padding and other data next to never read as a normal of length 1 or 0 beside coordinates of a sane
-/// size.
+/// Text, padding and other data seldom read as a normal of length 1 or 0 beside sane coordinates.
 bool isPlausible(const Record& record) {
   for (std::size_t corner = 1; corner < 4; ++corner) {
     for (int axis = 0; axis < 3; ++axis) {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <vector>
 
-#include <optional>
 #include "gl/objects.h"
 #include "mesh/sampling.h"
 

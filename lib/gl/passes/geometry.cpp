@@ -1,9 +1,9 @@
 #include <epoxy/gl.h>
 
+#include <algorithm>
+
 #include "gl/passes/passes.h"
 #include "mesh/paint.h"
-
-#include <algorithm>
 #include "raster/rasterise.h"
 
 namespace ssao::gl {
@@ -128,8 +128,7 @@ class Painter {
       program.set("uViewToClip", glm::mat4(lifted(lift)));
       glm::vec2 offset =
           retreats || (isOfBacks && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
-      offset.x +=
-          0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by about 1/256 of its slope.
+      offset.x += 0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by 1/256 of its slope.
       if (offset != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
       glPolygonOffset(offset.x, offset.y);
       onDevice_.mesh.draw(first, next - first, selection_);

@@ -31,8 +31,7 @@ struct Comparison {
   int densestCluster = 0;
   std::vector<std::string> reasons;        ///< Why they do not match.
   std::vector<std::string> recipeChanges;  ///< Such as "radius 0.5 → 0.55", if they do not match.
-  std::vector<std::string> channels =
-      {};                           ///< Those that differ beyond the tolerance, or that only one image has.
+  std::vector<std::string> channels = {};  ///< Those beyond the tolerance, or that only one image has.
   std::size_t nonFinitePixels = 0;  ///< Where a NaN or an infinity has come or gone. No tolerance allows one.
 };
 

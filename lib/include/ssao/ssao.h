@@ -147,8 +147,7 @@ class SSAO_API Baker {
   /// The occlusion at each vertex, in the order of the file. In glTF, each instance has vertices of its own.
   std::vector<float> vertices(const Scene& scene, const Options& options = {});
 
-  /// Bakes a model's file into `output`, which is a name as the program's -o takes it. Gives the files that
-  /// it wrote.
+  /// Bakes a model's file into `output`, a name as the program's -o takes it. Gives the files written.
   std::vector<std::filesystem::path> save(const std::filesystem::path& model,
                                           const std::filesystem::path& output, const Options& options = {});
 

@@ -6,8 +6,7 @@
 
 namespace ssao {
 
-/// Occlusion that has a direction, for each sample of a G-buffer. The planes run from 0 to 1, so the filters
-/// take them.
+/// Occlusion with a direction, for each sample of a G-buffer. The planes run from 0 to 1, for the filters.
 struct Directional {
   std::vector<Plane<float>> planes;
 
@@ -18,8 +17,7 @@ struct Directional {
   [[nodiscard]] glm::vec3 bentNormalAt(glm::ivec2 sample) const;
 };
 
-/// The shadows of the sky, or with no environment the bent normals; for each cell of `step` by `step`
-/// samples.
+/// For each cell of `step` by `step` samples: the sky's shadows, or with no environment bent normals.
 Directional traceDirectional(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
                              const SkyParams& params, int step);
 

@@ -7,8 +7,7 @@
 namespace ssao {
 namespace {
 
-/// With fewer, the filter takes any finer detail anyway: one sample traces for its pixel, and is filtered
-/// twice.
+/// With fewer, the filter removes finer detail anyway: one sample traces for its pixel, filtered twice.
 constexpr int kFewRays = 16;
 
 Directional filtered(Stages& stages, const Directional& raw, int samples, int step) {
