@@ -6,6 +6,7 @@
 
 #include "base/encoding.h"
 #include "formats/gltf/extensions.h"
+#include "formats/gltf/glb.h"
 
 namespace ssao::gltf {
 namespace {

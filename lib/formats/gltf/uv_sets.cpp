@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <set>
 
+#include "formats/gltf/glb.h"
 #include "formats/gltf/materials.h"
 #include "mesh/box.h"
 
