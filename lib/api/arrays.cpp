@@ -38,13 +38,14 @@ void check(const MeshArrays& arrays) {
 
 }  // namespace
 
-Polygons polygonsOf(const MeshArrays& arrays) {
+Contents contentsOf(const MeshArrays& arrays) {
   check(arrays);
   const auto triple = [](const std::vector<float>& values, std::size_t i) {
     return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
   };
   const auto encoded = [](double linear) { return toByte(static_cast<float>(linearToSrgb(linear))); };
-  Polygons polygons;
+  Contents contents;
+  Polygons& polygons = contents.polygons;
   for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
     polygons.positions.push_back(finiteOrNan(triple(arrays.positions, i)));
     if (!arrays.normals.empty()) polygons.normals.push_back(unitOrZero(triple(arrays.normals, i)));
@@ -62,7 +63,7 @@ Polygons polygonsOf(const MeshArrays& arrays) {
   }
   if (!arrays.normals.empty()) corners.normal = corners.position;
   if (!arrays.texcoords.empty()) corners.texcoord = corners.position;
-  return polygons;
+  return contents;
 }
 
 }  // namespace ssao

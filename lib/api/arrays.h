@@ -1,11 +1,11 @@
 #pragma once
 
-#include "mesh/polygons.h"
+#include "formats/format.h"
 #include "ssao/ssao.h"
 
 namespace ssao {
 
 /// Throws UsageError if the arrays do not fit each other.
-Polygons polygonsOf(const MeshArrays& arrays);
+Contents contentsOf(const MeshArrays& arrays);
 
 }  // namespace ssao

@@ -2,24 +2,35 @@
 
 #include <fmt/format.h>
 
-#include "api/arrays.h"
 #include "formats/load.h"
 #include "settings/table.h"
+#include "ssao/error.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
 
-SceneSource::SceneSource(fs::path file, const Assignments& given)
-    : file_(std::move(file)), bytes_(readScene(file_)) {
+SceneSource::SceneSource(fs::path file, FileBytes bytes, const Assignments& given)
+    : file_(std::move(file)), bytes_(std::move(bytes)) {
   loadFirst(given);
 }
 
-SceneSource::SceneSource(MeshArrays arrays, const Assignments& given) : arrays_(std::move(arrays)) {
+SceneSource::SceneSource(Contents arrays, const Assignments& given) : arrays_(std::move(arrays)) {
   loadFirst(given);
 }
 
 std::shared_ptr<const Model> SceneSource::load(const fs::path& file, const LoadSettings& settings) const {
-  return file_.empty() ? makeModel(polygonsOf(arrays_), settings) : loadModel(bytes_, file, settings);
+  return file_.empty() ? makeModel(arrays_, settings) : loadModel(bytes_, file, settings);
+}
+
+std::vector<fs::path> SceneSource::otherFiles() const {
+  std::vector<fs::path> files = first_->files;
+  if (files.size() > 1 && !first_->hasSurfaceMaps) {
+    for (const fs::path& file : findAssets(bytes(), file_, firstSettings_.assetRoot)) {
+      if (std::ranges::count(files, file) == 0) files.push_back(file);
+    }
+  }
+  std::erase(files, file_);
+  return files;
 }
 
 void SceneSource::loadFirst(const Assignments& given) {

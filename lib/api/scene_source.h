@@ -3,21 +3,24 @@
 #include <mutex>
 
 #include "base/read_file.h"
-#include "mesh/model.h"
+#include "formats/format.h"
 #include "settings/assignments.h"
-#include "ssao/ssao.h"
 
 namespace ssao {
 
 /// A model, with what it takes to load that again for other settings. Any threads may use it at once.
 class SceneSource {
  public:
-  SceneSource(std::filesystem::path file, const Assignments& given);
-  SceneSource(MeshArrays arrays, const Assignments& given);
+  SceneSource(std::filesystem::path file, FileBytes bytes, const Assignments& given);
+  SceneSource(Contents arrays, const Assignments& given);
 
   /// As the caller spelled it; empty for arrays.
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
+  [[nodiscard]] std::string_view bytes() const { return view(bytes_); }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return first_->warnings; }
+
+  /// The files besides its own that the model may need under any settings.
+  [[nodiscard]] std::vector<std::filesystem::path> otherFiles() const;
 
   /// The scene's own settings of loading, and then those of a call.
   [[nodiscard]] Assignments with(const Assignments& call) const { return loading_ + call; }
@@ -33,7 +36,7 @@ class SceneSource {
   std::filesystem::path file_;
   std::filesystem::path folder_ = std::filesystem::current_path();  ///< That relative names count from.
   FileBytes bytes_;
-  MeshArrays arrays_;
+  Contents arrays_;
   Assignments loading_;
   LoadSettings firstSettings_;
   std::shared_ptr<const Model> first_;

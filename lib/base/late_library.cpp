@@ -7,7 +7,18 @@
 
 namespace ssao {
 
-LateLibrary::LateLibrary(const char* name, const char* folder) : handle_(dlopen(name, RTLD_LAZY)) {
+namespace {
+
+/// The name that app/packaging gives a copy: "libzip.so.4" becomes "libzip-ssao.so.4".
+std::string bundledName(std::string name) {
+  return name.insert(std::min(name.find(".so"), name.size()), "-ssao");
+}
+
+}  // namespace
+
+LateLibrary::LateLibrary(const char* name, const char* folder)
+    : handle_(dlopen(bundledName(name).c_str(), RTLD_LAZY)) {
+  if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY);
   if (handle_ == nullptr) handle_ = dlopen(fmt::format("{}/{}", folder, name).c_str(), RTLD_LAZY);
   if (handle_ == nullptr)
     throw DeviceError(fmt::format("{} cannot be loaded ({}); install it, or allow more memory (ulimit -v)",

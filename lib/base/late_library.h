@@ -5,7 +5,8 @@ namespace ssao {
 /// A shared library that most runs do without, and that takes milliseconds to link. It stays loaded.
 class LateLibrary {
  public:
-  /// Looks as the dynamic linker does, then in the `folder` where the build found it. Throws DeviceError.
+  /// Looks for the copy in a wheel or an archive, then as the dynamic linker does, then in the `folder` where
+  /// the build found it. Throws DeviceError.
   LateLibrary(const char* name, const char* folder);
 
   /// Throws DeviceError.

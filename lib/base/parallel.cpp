@@ -1,19 +1,37 @@
 #include "base/parallel.h"
 
+#define TBB_PREVIEW_WAITING_FOR_WORKERS 1  // For tbb::finalize() before oneTBB 2021.6.
 #include <oneapi/tbb/global_control.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/version.h>
 
 #include <algorithm>
-#include <optional>
 #include <utility>
+
+#include "ssao/error.h"
 
 namespace ssao {
 namespace {
 
 thread_local Progress scopedProgress;
+thread_local const std::atomic<bool>* scopedStop = nullptr;
 
 }  // namespace
+
+StopScope::StopScope(const std::atomic<bool>* stop) : outer_(std::exchange(scopedStop, stop)) {}
+
+StopScope::~StopScope() {
+  scopedStop = outer_;
+}
+
+const std::atomic<bool>* StopScope::current() {
+  return scopedStop;
+}
+
+void throwIfStopped() {
+  if (scopedStop != nullptr && *scopedStop) throw Cancelled("the work was cancelled");
+}
 
 ProgressScope::ProgressScope(Progress progress)
     : outer_(std::exchange(scopedProgress, std::move(progress))) {}
@@ -28,7 +46,13 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
     task(0);
     return;
   }
-  tbb::parallel_for(std::size_t{0}, count, task, tbb::simple_partitioner());
+  const auto stoppable = [&task, stop = scopedStop](std::size_t index) {
+    const StopScope scope(stop);
+    throwIfStopped();
+    task(index);
+  };
+  tbb::parallel_for(std::size_t{0}, count, stoppable, tbb::simple_partitioner());
+  throwIfStopped();  // A loop within a cancelled one returns with its work undone.
 }
 
 void parallelRanges(std::size_t count, std::size_t step,
@@ -48,8 +72,22 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
 }
 
 void limitThreads(int count) {
-  static std::optional<tbb::global_control> limit;
-  limit.emplace(tbb::global_control::max_allowed_parallelism, static_cast<std::size_t>(count));
+  static std::shared_ptr<void> limit;
+  limit = threadLimit(count);
+}
+
+std::shared_ptr<void> threadLimit(int count) {
+  return std::make_shared<tbb::global_control>(tbb::global_control::max_allowed_parallelism,
+                                               static_cast<std::size_t>(count));
+}
+
+void endWorkerThreads() {
+#if TBB_INTERFACE_VERSION >= 12060
+  tbb::task_scheduler_handle scheduler{tbb::attach{}};
+#else
+  auto scheduler = tbb::task_scheduler_handle::get();
+#endif
+  tbb::finalize(scheduler, std::nothrow);
 }
 
 }  // namespace ssao

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 #include "base/progress.h"
 
@@ -29,7 +31,32 @@ class ProgressScope {
   Progress outer_;
 };
 
+/// While it lives, the work of this thread and of its parallel loops ends with Cancelled once `stop` is set.
+class StopScope {
+ public:
+  explicit StopScope(const std::atomic<bool>* stop);
+  StopScope(const StopScope&) = delete;
+  StopScope& operator=(const StopScope&) = delete;
+  ~StopScope();
+
+  /// This thread's flag, or null.
+  static const std::atomic<bool>* current();
+
+ private:
+  const std::atomic<bool>* outer_;
+};
+
+/// Every task of a parallel loop starts with this. One that can take long should call it as it goes.
+void throwIfStopped();
+
 /// Limits the threads of all later parallel work in the process, Embree's too.
 void limitThreads(int count);
+
+/// The same for as long as the result lives. Of several limits, the lowest holds.
+std::shared_ptr<void> threadLimit(int count);
+
+/// Ends the worker threads, which a forked child would count on and not have. No parallel work may be under
+/// way, and no RayScene alive. The next loop starts them again.
+void endWorkerThreads();
 
 }  // namespace ssao

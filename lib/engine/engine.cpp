@@ -1,6 +1,7 @@
 #include "engine/engine.h"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include "render/devices.h"
 #include "render/methods.h"
@@ -36,27 +37,47 @@ bool Engine::startEgl() {
   return true;
 }
 
+void Engine::withContext(const std::function<void()>& deleting) {
+  std::optional<gl::Context::Scope> scope;
+  std::optional<gl::Abandon> abandon;
+  try {
+    if (context_ && !context_->isLost()) scope.emplace(*context_);
+  } catch (const DeviceError&) {
+    scope.reset();
+  }
+  if (!scope) abandon.emplace();
+  deleting();
+}
+
 void Engine::stopEgl() {
   if (!context_) return;
-  {
-    std::optional<gl::Context::Scope> scope;
-    std::optional<gl::Abandon> abandon;
-    try {
-      if (!context_->isLost()) scope.emplace(*context_);
-    } catch (const DeviceError&) {
-      scope.reset();
-    }
-    if (!scope) abandon.emplace();
+  withContext([&] {
     cache_.reset();
     programs_.reset();
-  }
+  });
   context_.reset();
+}
+
+void Engine::dropFrames() {
+  withContext([&] {
+    cache_->rasterised.drop();
+    cache_->gbuffer.drop();
+  });
+}
+
+void Engine::dropModel() {
+  withContext([&] { cache_->model.drop(); });
 }
 
 std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settings) {
   const auto& name = settings.lighting.environment;
   if (!name) return nullptr;
-  if (environment_.first != *name) environment_ = {*name, std::make_shared<Environment>(loadPanorama(*name))};
+  // A host program may change its folder, or the file, between two calls.
+  struct stat file {};
+  if (!isBuiltInEnvironment(*name) && (stat(name->c_str(), &file) != 0 || !S_ISREG(file.st_mode))) file = {};
+  const std::string key = fmt::format("{} {} {} {}.{} {}", file.st_dev, file.st_ino, file.st_size,
+                                      file.st_mtim.tv_sec, file.st_mtim.tv_nsec, *name);
+  if (environment_.first != key) environment_ = {key, std::make_shared<Environment>(loadPanorama(*name))};
   return environment_.second;
 }
 

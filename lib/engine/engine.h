@@ -78,6 +78,12 @@ class Engine {
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type,
                    const Progress& progress = {});
 
+  /// Frees what the last picture left. The model's tree and textures stay.
+  void dropFrames();
+
+  /// Frees those too.
+  void dropModel();
+
   /// As check(), for all views.
   void checkViews(const ViewsRequest& request) const;
   std::vector<PlannedView> planViews(const Model& model, const ViewsRequest& request);
@@ -110,6 +116,9 @@ class Engine {
   /// Gives whether there is a context, after starting one if there was none or it is lost.
   bool startEgl();
   void stopEgl();
+
+  /// Runs what may delete objects of the EGL context.
+  void withContext(const std::function<void()>& deleting);
 
   EngineOptions options_;
   gl::ShaderSources shaders_;

@@ -175,16 +175,14 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   return assemble(std::move(model), std::move(contents), file, settings);
 }
 
-std::shared_ptr<const Model> makeModel(Polygons polygons, const LoadSettings& settings) {
-  Contents contents;
-  contents.polygons = std::move(polygons);
+std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& settings) {
   return assemble(std::make_shared<Model>(), std::move(contents), "the arrays", settings);
 }
 
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
   const auto reader = formatOf(bytes, file).readNames;
   if (reader == nullptr) return {};
-  Contents contents = runReader(reader, bytes, file, {.assetRoot = assetRoot});
+  Contents contents = runReader(reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true});
   for (const fs::path& texture : textureFiles(contents.materials)) contents.files.push_back(texture);
   return contents.files;
 }

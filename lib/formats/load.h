@@ -28,7 +28,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::p
                                        const LoadSettings& settings);
 
 /// The same for geometry that comes from no file.
-std::shared_ptr<const Model> makeModel(Polygons polygons, const LoadSettings& settings);
+std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& settings);
 
 /// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
 std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,

@@ -11,6 +11,7 @@
 #include <span>
 
 #include "base/late_library.h"
+#include "base/parallel.h"
 #include "ssao/error.h"
 #include "trace/ray_scene.h"
 
@@ -229,7 +230,12 @@ RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
   SSAO_LATE(embree(), rtcSetSceneFlags)(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
   state_->add(model.mesh.positions, model.mesh.indices);
   if (ground) state_->add(ground->corners, kGroundIndices);
+  const std::atomic<bool>* stop = StopScope::current();
+  const auto goesOn = [](void* flag, double /*share*/) { return !*static_cast<std::atomic<bool>*>(flag); };
+  const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
+  if (stop != nullptr) monitor(state_->scene.get(), goesOn, const_cast<std::atomic<bool>*>(stop));
   SSAO_LATE(embree(), rtcCommitScene)(state_->scene.get());
+  throwIfStopped();
   state_->checkErrors();
 }
 

@@ -6,6 +6,7 @@
 #include <glm/geometric.hpp>
 #include <limits>
 
+#include "base/parallel.h"
 #include "mesh/paint.h"
 #include "trace/hulls.h"
 #include "trace/ray_sampler.h"
@@ -134,6 +135,7 @@ void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) c
 }
 
 RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler) {
+  throwIfStopped();
   RayBatch rays;
   for (std::size_t i = 0; i < points.size(); ++i) {
     sampler.setLane(i, points[i].place, points[i].frame, points[i].facet);

@@ -1,5 +1,6 @@
 import shlex
 import subprocess
+import unittest
 
 from program import BUILD, HAS_EMBREE, ROOT, SANITIZERS, SMALL, ProgramTest
 
@@ -36,6 +37,16 @@ class Install(ProgramTest):
             self.program("scene.obj", program=self.folder / "client", cwd=release)
             images = [self.read(f"{release}/{name}")[:3] == {"png": b"\x89PN", "jpg": b"\xff\xd8\xff"}[name[-3:]] for name in self.names(release, "*.??g")]
             self.assertEqual(images, [True] * saved)
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_the_example_in_c(self):
+        [library] = (self.folder / "prefix").glob("lib*/**/libssao.so")
+        self.shell("cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-Iprefix/include", *([f"-fsanitize={SANITIZERS}"] if SANITIZERS else []),
+                   ROOT / "docs/examples/library/example.c", library, f"-Wl,-rpath,{library.parent}", "-o", "client")
+        self.program("scenes/room.obj got.png", program="./client")
+        self.program("scenes/room.obj --device cpu --radius 0.5 --size 640x360 --ao wanted.png")
+        self.assertEqual(self.read("got.png"), self.read("wanted.png"))
+        self.program("none.obj got.png", 1, program="./client", says="none.obj")
 
     def test_the_example_builds_against_the_package(self):
         flags = [f"-DCMAKE_CXX_FLAGS=-fsanitize={SANITIZERS}"] if SANITIZERS else []
