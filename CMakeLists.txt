@@ -54,8 +54,12 @@ if(BUILD_TESTING)
   add_subdirectory(tests)
 endif()
 
+# For app/packaging, which bundles them.
+get_property(late_libraries GLOBAL PROPERTY late_libraries)
+file(WRITE ${PROJECT_BINARY_DIR}/late-libraries.txt "${late_libraries}")
+
 install(FILES README.md TYPE DOC)
-install(DIRECTORY docs scenes TYPE DOC PATTERN "*.py" EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs scenes TYPE DOC REGEX "(scenes|images)/[^/]*[.]py$" EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "ssao-render maintainers")

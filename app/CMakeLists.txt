@@ -16,11 +16,17 @@ add_executable(ssao-manual manual/main.cpp manual/completions.cpp manual/referen
 target_include_directories(ssao-manual PRIVATE .)
 target_link_libraries(ssao-manual PRIVATE ssao_commands)
 
-add_custom_command(OUTPUT ssao-render.1 ssao-render.bash _ssao-render ssao-render.fish settings.md devices.md
+add_custom_command(OUTPUT ssao-render.1 ssao-render.bash _ssao-render ssao-render.fish settings.md settings.json devices.md
   COMMAND ssao-manual ${CMAKE_CURRENT_BINARY_DIR}
   DEPENDS ssao-manual
   VERBATIM)
 add_custom_target(manual ALL DEPENDS ssao-render.1)
+
+# Starts the program in the archive. It must run where there is no libc.
+if(NOT SSAO_SANITIZE)
+  add_executable(ssao-launcher packaging/launcher.cpp)
+  target_link_options(ssao-launcher PRIVATE -static)
+endif()
 
 set(made ${CMAKE_CURRENT_BINARY_DIR})
 install(FILES ${made}/ssao-render.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

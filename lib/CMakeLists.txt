@@ -24,7 +24,7 @@ add_custom_command(OUTPUT embedded.cpp
   VERBATIM)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/api/api.cpp$")
+list(FILTER sources EXCLUDE REGEX "/api/api.cpp$|/capi/ssao_c.cpp$")
 if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
 else()
@@ -62,7 +62,8 @@ if(SSAO_EMBREE)
 endif()
 
 # The installed library, which exports only what include/ssao/ declares.
-add_library(ssao SHARED api/api.cpp)
+add_library(ssao SHARED api/api.cpp capi/ssao_c.cpp)
+target_compile_definitions(ssao PRIVATE SSAO_VERSION="${PROJECT_VERSION}")
 add_library(ssao::ssao ALIAS ssao)
 target_link_libraries(ssao PRIVATE ssao_core)
 # Nothing in api.cpp calls these public functions, so the linker would leave them in the archive.
@@ -72,6 +73,18 @@ target_include_directories(ssao PUBLIC
 target_compile_features(ssao PUBLIC cxx_std_17)
 # Raise this whenever a public type changes its layout, so that a stale binary asks for a rebuild and does not crash.
 set_target_properties(ssao PROPERTIES SOVERSION 3)
+
+# The Python package as it is in a wheel, but with the system's libraries: PYTHONPATH=build/python imports it.
+file(GLOB python_sources CONFIGURE_DEPENDS python/ssao/*.py python/ssao/py.typed)
+set(package ${PROJECT_BINARY_DIR}/python/ssao)
+add_custom_command(OUTPUT ${package}/__init__.py
+  COMMAND ${CMAKE_COMMAND} -E rm -rf ${package}
+  COMMAND ${CMAKE_COMMAND} -E make_directory ${package}/_lib
+  COMMAND ${CMAKE_COMMAND} -E copy ${python_sources} ${package}
+  COMMAND ${CMAKE_COMMAND} -E create_symlink $<TARGET_FILE:ssao> ${package}/_lib/libssao.so
+  DEPENDS ${python_sources} ssao
+  VERBATIM)
+add_custom_target(python ALL DEPENDS ${package}/__init__.py)
 
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ssao)

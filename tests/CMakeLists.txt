@@ -24,6 +24,18 @@ foreach(file IN LISTS cli_tests)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
+# A sanitized library cannot be loaded into Python, or bundled. Debian's own Python is the one with its packages.
+if(SSAO_EMBREE AND NOT SSAO_SANITIZE)
+  find_program(SSAO_TEST_PYTHON python3 HINTS /usr/bin DOC "A Python with numpy, Pillow, pytest, distributed and mypy")
+  file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/python python/test_*.py)
+  foreach(file IN LISTS python_tests)
+    string(REGEX REPLACE "^test_(.*)[.]py$" "python.\\1" name ${file})
+    add_test(NAME ${name} COMMAND ${SSAO_TEST_PYTHON} -m pytest -q -p no:cacheprovider ${file}
+      WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "SSAO_BUILD=${PROJECT_BINARY_DIR}")
+  endforeach()
+endif()
+
 set(check_goldens $<TARGET_FILE:ssao-render> check ${PROJECT_SOURCE_DIR}/golden/suite.toml)
 set(golden_suite Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/golden_suite.py)
 if(SSAO_EMBREE)

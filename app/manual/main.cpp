@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
     const std::filesystem::path folder = argc > 1 ? argv[1] : ".";
     writeFile(folder / "ssao-render.1", app::manPage());
     writeFile(folder / "settings.md", app::settingsMarkdown());
+    writeFile(folder / "settings.json", app::settingsJson());
     writeFile(folder / "devices.md", app::devicesMarkdown());
     writeFile(folder / "ssao-render.bash", app::bashCompletion());
     writeFile(folder / "_ssao-render", app::zshCompletion());

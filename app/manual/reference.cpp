@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
+#include "base/json.h"
 #include "help.h"
 #include "manual.h"
 #include "render/methods.h"
@@ -69,7 +71,29 @@ std::string markdownPreset(const char* name) {
   return fmt::format("| `{}` | `{}`{} |\n", name, join(flags, " "), samples);
 }
 
+Json tableToJson(const std::vector<Setting>& table, const Settings& defaults) {
+  // In the order of ValueKind.
+  constexpr std::array kKinds = {"switch", "integer", "number", "length", "choice", "tuple", "colour",
+                                 "lights", "globs",   "passes", "size",   "path",   "name",  "path"};
+  Json rows = Json::array();
+  for (const Setting& setting : table) {
+    rows.push_back({{"name", setting.name},
+                    {"kind", kKinds.at(static_cast<std::size_t>(setting.syntax.kind))},
+                    {"choices", setting.syntax.choices},
+                    {"expected", setting.syntax.expected},
+                    {"default", setting.format(defaults)},
+                    {"help", setting.help},
+                    {"loads", setting.stage == Stage::Load}});
+  }
+  return rows;
+}
+
 }  // namespace
+
+std::string settingsJson() {
+  return prettyJson({{"render", tableToJson(settingsTable(), {})},
+                     {"bake", tableToJson(bakeSettingsTable(), buildBakeSettings({}))}});
+}
 
 std::string manPage() {
   std::string text = ".TH SSAO\\-RENDER 1 \"\" \"ssao\\-render " SSAO_VERSION

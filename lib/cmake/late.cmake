@@ -8,6 +8,8 @@ function(load_late source key file)
   set_source_files_properties(${source} PROPERTIES COMPILE_DEFINITIONS
     "SSAO_${key}_NAME=\"${CMAKE_MATCH_1}\";SSAO_${key}_FOLDER=\"${folder}\"")
 
+  set_property(GLOBAL APPEND_STRING PROPERTY late_libraries "${CMAKE_MATCH_1} ${file}\n")
+
   # dpkg-shlibdeps cannot see it, so the .deb must name its package.
   file(REAL_PATH ${file} real)
   execute_process(COMMAND dpkg-query --search ${real} OUTPUT_VARIABLE owner ERROR_QUIET)

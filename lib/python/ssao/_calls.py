@@ -1,0 +1,121 @@
+"""The functions that take settings. generate.py gives each its signature in _keywords.py, with its docstring."""
+
+from __future__ import annotations
+
+import os
+import pathlib
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._errors import ArgumentError, UsageError
+from ._image import Image
+from ._progress import reporting
+from ._results import Camera, Views, images_of
+from ._scene import Scene, load_scene
+from ._table import LOAD_KEYWORDS
+from ._values import path_text, spell
+
+Settings = dict[str, Any]
+
+_PLACING = ("count", "layout", "jitter", "eye", "target", "azimuth", "elevation", "camera", "pose", "intrinsics", "fov",
+            "ortho")
+
+
+def _scene_of(source: Any, settings: Settings) -> Scene:
+    if isinstance(source, Scene):
+        return source
+    return load_scene(source, {name: value for name, value in settings.items() if name in LOAD_KEYWORDS})
+
+
+def _take_type(settings: Settings) -> None:
+    if "dtype" not in settings:
+        return
+    given = settings.pop("dtype")
+    try:
+        settings["type"] = {"uint8": "byte", "float32": "float", "float64": "float"}[np.dtype(given).name]
+    except (KeyError, TypeError):
+        raise ArgumentError(f"dtype must be uint8 or float32, not {given!r}") from None
+
+
+def _one_or_all(images: dict[str, Any], settings: Settings) -> Any:
+    return images if len(images) > 1 or not isinstance(settings.get("passes", ""), str) else next(iter(images.values()))
+
+
+def load(source: Any, settings: Settings) -> Scene:
+    """Reads a model: OBJ, glTF, VRM, STL, PLY or 3MF.
+
+    `source` is a path, an open file or its bytes, or anything with `.vertices` and `.faces`, such as a trimesh. The
+    settings hold for later calls on the scene too, unless those give their own.
+    """
+    return load_scene(source, settings)
+
+
+def info(scene: Any, settings: Settings) -> dict[str, Any]:
+    """What `ssao-render info --json` prints, with what these settings come to under "resolved"."""
+    return _scene_of(scene, settings)._describe(settings)
+
+
+def render(scene: Any, settings: Settings) -> Any:
+    """Renders a picture: an image for one pass, and a dict of them with their `camera` for a list of passes.
+
+    Depths and positions are float32 in the scene's units, and the rest uint8, unless `dtype` says otherwise. As
+    floats, ids are their numbers, normals run from -1 to 1, and colours are linear.
+    """
+    _take_type(settings)
+    if isinstance(settings.get("camera"), Camera):
+        camera = settings.pop("camera")
+        settings = {"pose": camera.camera_to_world, "ortho": camera.orthographic, "size": camera.size, **settings}
+        width, _, height = spell({"size": settings["size"]})[1].lower().partition("x")
+        try:
+            scale = np.array([[float(width) / camera.size[0]], [float(height) / camera.size[1]], [1]])
+        except ValueError:
+            raise UsageError(f"size must be a width and a height, not {settings['size']!r}") from None
+        settings.setdefault("intrinsics", camera.intrinsics * scale)
+    with reporting(settings.pop("progress", None)) as report:
+        loaded = _scene_of(scene, settings)
+        outcome = _native.call("render", loaded._handle, loaded._options(settings), progress=report, arrays=Image)
+    return _one_or_all(images_of(outcome), settings)
+
+
+def views(scene: Any, settings: Settings) -> Views:
+    """The views of `ssao-render views`, each with its `images` and its `camera`. They are 512x512 by default.
+
+    A view is rendered when it is asked for. Its depths, positions and ids are those at the centres of its pixels.
+    """
+    for name in _PLACING if "cameras" in settings else ():
+        if name in settings:
+            raise UsageError(f"cameras gives the views, so it cannot go with {name}")
+    if "elevation" in settings and str(settings.get("layout", "orbit")).lower() != "orbit":
+        raise UsageError("elevation is for layout='orbit'; the others spread over all elevations")
+    _take_type(settings)
+    progress = settings.pop("progress", None)
+    loaded = _scene_of(scene, settings)
+    placed = _native.call("place_views", loaded._handle, loaded._options(settings)).report["views"]
+    running = spell({name: settings[name] for name in ("device", "threads", "type") if name in settings})
+    return Views(loaded, [(view["name"], running + view["options"]) for view in placed], progress)
+
+
+def bake(scene: Any, settings: Settings) -> Any:
+    """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
+
+    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays.
+    """
+    _take_type(settings)
+    with reporting(settings.pop("progress", None)) as report:
+        loaded = _scene_of(scene, settings)
+        arrays = _native.call("bake", loaded._handle, loaded._options(settings), progress=report, arrays=Image).arrays
+    return _one_or_all({name: array if array._recipe else np.array(array[:, 0]) for name, array in arrays.items()},
+                       settings)
+
+
+def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]:
+    """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
+
+    An output that ends in .glb or .ply is the model with its occlusion in it.
+    """
+    names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
+    with reporting(settings.pop("progress", None)) as report:
+        outcome = _native.call("bake_file", *names, _native.c_options(spell(settings)), progress=report)
+    return [pathlib.Path(os.fsdecode(name)) for name in outcome.report["files"]]

@@ -1,0 +1,70 @@
+"""Comparing images, as `ssao-render diff` does."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy.typing as npt
+
+from . import _native
+from ._arrays import Arrays
+from ._image import Image, for_library
+from ._values import Path, is_path, path_text, spell
+
+
+@dataclasses.dataclass(frozen=True)
+class Comparison:
+    """True if the images match. Errors are in levels, of which 255 are the full range; NaN if the sizes differ."""
+
+    match: bool
+    same_size: bool
+    mean_error: float
+    rmse: float
+    psnr: float  # In decibels; infinite for equal images.
+    ssim: float
+    worst: dict[str, Any] | None  # The "error" of the worst pixel, and its "x" and "y".
+    percent_beyond: float
+    densest_cluster: int
+    non_finite_pixels: int
+    channels: list[str]  # Those beyond the tolerance, or that only one image has.
+    reasons: list[str]  # Why they do not match.
+    recipe_changes: list[str]  # Such as "radius 0.5 → 0.55", if they do not match.
+    heat_map: Image | None = dataclasses.field(repr=False, compare=False)  # If they differ and have one size.
+    _metrics: str = dataclasses.field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.match
+
+    def __str__(self) -> str:
+        lines = [*self.reasons, self._metrics, *("recipe: " + change for change in self.recipe_changes)]
+        return "\n  ".join(["match" if self.match else "different", *filter(None, lines)])
+
+
+def compare(expected: npt.ArrayLike | Path, actual: npt.ArrayLike | Path, *, exact: bool = False,
+            tolerance_levels: float | None = None, allowed_percent: float | None = None,
+            cluster_pixels: int | None = None) -> Comparison:
+    """Compares what two images show, whatever their channels and types. Each is an array or a path.
+
+    Args:
+        exact: Allow no difference, but for what the others allow.
+        tolerance_levels: A pixel differs if a channel is off by more than this many levels of 255. Default: 2.
+        allowed_percent: The share of the pixels that may differ. Default: 0.2.
+        cluster_pixels: How many of those may lie in any one 8x8 window. Default: 24.
+    """
+    tolerance = {"exact": exact, "tolerance_levels": tolerance_levels, "allowed_percent": allowed_percent,
+                 "cluster_pixels": cluster_pixels}
+    words = spell({name: value for name, value in tolerance.items() if value is not None}) + ["heat-map", "true"]
+    arrays: Arrays = {}
+    for role, image in (("expected", expected), ("actual", actual)):
+        if is_path(image):
+            words += [role, path_text(role, image)]
+        else:
+            arrays[role] = for_library(role, image)
+    outcome = _native.call("compare", _native.c_arrays(arrays), len(arrays), _native.c_options(words), arrays=Image)
+    facts: dict[str, Any] = dict.fromkeys(("mean_error", "rmse", "psnr", "ssim", "percent_beyond"), math.nan)
+    facts.update({"worst": None, "densest_cluster": 0, "non_finite_pixels": 0, **outcome.report["comparison"]})
+    if facts["psnr"] is None:  # JSON has no infinity.
+        facts["psnr"] = math.inf
+    return Comparison(**facts, heat_map=outcome.arrays.get("heat-map"), _metrics=outcome.report["metrics"])

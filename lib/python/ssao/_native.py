@@ -1,0 +1,176 @@
+"""The C interface of ssao/ssao_c.h, through ctypes."""
+
+from __future__ import annotations
+
+import atexit
+import ctypes
+import dataclasses
+import errno
+import json
+import os
+import pathlib
+import re
+import threading
+from typing import Any, Callable, Mapping, Sequence
+
+import numpy as np
+import numpy.typing as npt
+
+from ._errors import DeviceError, Error, FileError, Hint, MissingFileError, ModelWarning, UsageError, warn
+from ._table import KINDS
+
+_RUNNING = 1
+_ERRORS: dict[int, type[Error]] = {2: UsageError, 3: FileError}
+_TYPES = (np.dtype("uint8"), np.dtype("uint32"), np.dtype("float32"), np.dtype("float64"))
+
+# Python handles a signal only between calls, so this is how long Ctrl-C may take.
+_POLL_SECONDS = 0.05
+
+
+class Array(ctypes.Structure):
+    _fields_ = [("name", ctypes.c_char_p), ("type", ctypes.c_int), ("rows", ctypes.c_size_t),
+                ("columns", ctypes.c_size_t), ("channels", ctypes.c_size_t), ("data", ctypes.c_void_p),
+                ("recipe", ctypes.c_char_p)]
+
+
+def _open() -> ctypes.CDLL:
+    path = pathlib.Path(__file__).with_name("_lib") / "libssao.so"
+    try:
+        opened = ctypes.CDLL(str(path))
+    except OSError as error:
+        raise ImportError(f"ssao's library cannot be loaded: {error}. The wheel needs a Linux as recent as "
+                          "Ubuntu 22.04, with libstdc++") from error
+    pointer, text, size = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_size_t
+    signatures: dict[str, list[Any]] = {  # The result, then the arguments.
+        "version": [text],
+        "load": [pointer, text, text, size, pointer],
+        "load_arrays": [pointer, pointer, size, pointer],
+        "info": [pointer, pointer, pointer],
+        "render": [pointer, pointer, pointer],
+        "place_views": [pointer, pointer, pointer],
+        "render_view": [pointer, pointer, pointer],
+        "bake": [pointer, pointer, pointer],
+        "bake_file": [pointer, text, text, pointer],
+        "load_image": [pointer, text],
+        "save_image": [pointer, pointer, text, pointer],
+        "compare": [pointer, pointer, size, pointer],
+        "wait": [ctypes.c_int, pointer, ctypes.c_double],
+        "progress": [ctypes.c_double, pointer],
+        "error": [text, pointer],
+        "report": [text, pointer],
+        "result": [ctypes.POINTER(Array), pointer, size],
+        "take_scene": [pointer, pointer],
+        "free_job": [None, pointer],
+        "scene_bytes": [pointer, pointer, pointer],
+        "free_scene": [None, pointer],
+        "finish": [None],
+    }
+    for name, (result, *arguments) in signatures.items():
+        function = getattr(opened, "ssao_" + name)
+        function.restype, function.argtypes = result, arguments
+    return opened
+
+
+library = _open()
+_exiting = False
+
+
+@atexit.register
+def _finish() -> None:
+    global _exiting
+    _exiting = True
+    library.ssao_finish()
+
+
+def version() -> str:
+    return str(library.ssao_version().decode())
+
+
+def c_text(text: str | bytes) -> bytes:
+    try:
+        encoded = os.fsencode(text)
+    except UnicodeError as error:
+        raise UsageError(f"{text!r} is no valid text: {error}") from None
+    if b"\0" in encoded:
+        raise UsageError(f"{text!r} holds a null character")
+    return encoded
+
+
+def c_options(words: Sequence[str]) -> Any:
+    """From names and values in turn."""
+    return (ctypes.c_char_p * (len(words) + 1))(*map(c_text, words), None)
+
+
+def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
+    """They must be contiguous and of C's types, and outlive the result."""
+    described = []
+    for name, array in arrays.items():
+        rows, columns, channels = (*array.shape, 1, 1)[:3]
+        recipe = c_text(getattr(array, "_recipe", ""))
+        described.append(Array(name.encode(), _TYPES.index(array.dtype), rows, columns, channels, array.ctypes.data,
+                               recipe))
+    return (Array * len(described))(*described)
+
+
+def _with_keywords(message: str) -> str:
+    """The library's messages name the program's flags."""
+    def respell(found: re.Match[str]) -> str:
+        name = "passes" if found[1] == "pass" else found[1].replace("-", "_")
+        return name if name in KINDS else found[0]
+
+    return re.sub(r"(?<!\S)--([a-z][a-z-]*)", respell, message)
+
+
+def _failure(status: int, message: str) -> Error:
+    if message.endswith(os.strerror(errno.ENOENT)):
+        return MissingFileError(message)
+    return _ERRORS.get(status, DeviceError)(_with_keywords(message))
+
+
+@dataclasses.dataclass
+class Outcome:
+    report: dict[str, Any]
+    arrays: dict[str, Any]
+    scene: int | None
+
+
+def _wait(job: int, progress: Callable[[float], object] | None) -> None:
+    told = -1.0
+    while True:
+        status = library.ssao_wait(job, _POLL_SECONDS)
+        if _exiting and threading.current_thread().daemon:
+            raise SystemExit  # Its job was cancelled at exit, and this ends a thread quietly.
+        if status > _RUNNING:
+            raise _failure(status, os.fsdecode(library.ssao_error(job)))
+        share = library.ssao_progress(job)
+        if progress is not None and share > told:
+            progress(told := share)
+        if status != _RUNNING:
+            return
+
+
+def _copy(source: Array, kind: type[Any]) -> Any:
+    shape = (source.rows, source.columns) + ((source.channels,) if source.channels > 1 else ())
+    array = kind(shape, _TYPES[source.type])
+    ctypes.memmove(array.ctypes.data, source.data, array.nbytes)
+    if kind is not np.ndarray:
+        array._recipe = os.fsdecode(source.recipe)
+    return array
+
+
+def call(name: str, *arguments: object, progress: Callable[[float], object] | None = None,
+         arrays: type[Any] = np.ndarray) -> Outcome:
+    """Runs a job to its end. An exception meanwhile, such as KeyboardInterrupt, cancels it."""
+    job = getattr(library, "ssao_" + name)(*arguments)
+    try:
+        _wait(job, progress)
+        report = json.loads(library.ssao_report(job))
+        for key, category in (("warnings", ModelWarning), ("hints", Hint)):
+            for message in report[key]:
+                warn(_with_keywords(message), category)
+        results: dict[str, Any] = {}
+        while result := library.ssao_result(job, len(results)):
+            results[result.contents.name.decode()] = _copy(result.contents, arrays)
+        return Outcome(report, results, library.ssao_take_scene(job))
+    finally:
+        library.ssao_free_job(job)

@@ -1,0 +1,190 @@
+"""Loaded models."""
+
+from __future__ import annotations
+
+import ctypes
+import dataclasses
+import os
+import pathlib
+import shutil
+import tempfile
+import warnings
+import weakref
+from typing import Any, BinaryIO, Mapping, Protocol, Union
+
+import numpy.typing as npt
+
+from . import _native
+from ._arrays import Arrays
+from ._errors import ArgumentError, ModelWarning
+from ._mesh import mesh_arrays, parts_of
+from ._table import LOAD_KEYWORDS
+from ._values import Path, is_path, refuse_unknown, spell
+
+
+@dataclasses.dataclass
+class Files:
+    """What a model's files held when it was loaded."""
+
+    name: str  # As the caller spelled it.
+    folder: str  # That relative names count from.
+    others: dict[str, bytes]  # By their absolute names.
+
+    def are_in_place(self) -> bool:
+        return all(_contents(name) == data for name, data in self.others.items())
+
+    def write_below(self, root: str) -> None:
+        for name, data in self.others.items():
+            path = pathlib.Path(root + name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+
+
+def _contents(name: str) -> bytes | None:
+    try:
+        return pathlib.Path(name).read_bytes()
+    except OSError:
+        return None
+
+
+def _remove_own(folder: str, process: int) -> None:
+    if os.getpid() == process:  # A forked child shares the folder, and does not own it.
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class Scene:
+    """A model in memory. It never changes, pickles, and serves any number of threads at once.
+
+    `ssao.load()` makes one of a file, and this of arrays, which may have any numeric type and any strides.
+
+    Args:
+        vertices: (V, 3). Y is up, unless the setting `up` says otherwise.
+        faces: (F, 3) indices from 0; (F, K) or a list of lists for polygons. Without it, vertices count in threes.
+        normals: (V, 3); or the setting of that name, such as "flat".
+        colors: (V, 3), (V, 4), (V,) for greys, or one colour. In sRGB: floats to 1, or whole numbers to 255.
+        face_colors: The same for each face.
+        uv: (V, 2), or (F, K, 2) for each corner. V counts from the bottom of the texture.
+        texture: An array, an image of Pillow, or a path.
+        settings: Those of `ssao.load()`.
+    """
+
+    def __init__(self, vertices: npt.ArrayLike, faces: npt.ArrayLike | None = None, *,
+                 normals: npt.ArrayLike | str | None = None, colors: npt.ArrayLike | None = None,
+                 face_colors: npt.ArrayLike | None = None, uv: npt.ArrayLike | None = None,
+                 texture: npt.ArrayLike | Path | None = None, **settings: Any) -> None:
+        refuse_unknown("Scene", settings, LOAD_KEYWORDS)
+        if isinstance(normals, str):
+            settings["normals"], normals = normals, None
+        self._load_arrays(mesh_arrays(vertices, faces, normals, colors, face_colors, uv, texture),
+                          {name: value for name, value in settings.items() if value is not None})
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """What `ssao-render info --json` prints: counts, bounds, materials, objects, cameras and warnings."""
+        return self._describe({})
+
+    def __repr__(self) -> str:
+        if isinstance(self._source, Files):
+            return f"<ssao.Scene of {self._source.name!r}>"
+        return f"<ssao.Scene of {len(self._source['vertices'])} vertices>"
+
+    def _describe(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        facts: dict[str, Any] = _native.call("info", self._handle, self._options(settings)).report["info"]
+        if isinstance(self._source, Files):
+            facts["file"] = self._source.name
+        return facts
+
+    def _options(self, settings: Mapping[str, Any]) -> Any:
+        return _native.c_options(self._words + spell(settings))
+
+    def _take(self, outcome: _native.Outcome, source: Files | Arrays, words: list[str]) -> None:
+        self._handle, self._source, self._words = outcome.scene, source, words
+        weakref.finalize(self, _native.library.ssao_free_scene, self._handle).atexit = False
+
+    def _load_arrays(self, arrays: Arrays, settings: Mapping[str, Any]) -> None:
+        self._load_spelled(arrays, spell(settings))
+
+    def _load_spelled(self, arrays: Arrays, words: list[str]) -> None:
+        self._take(_native.call("load_arrays", _native.c_arrays(arrays), len(arrays), _native.c_options(words)),
+                   arrays, words)
+
+    def _load_file(self, name: str, data: bytes | None, words: list[str]) -> None:
+        outcome = _native.call("load", _native.c_text(name), data, len(data or b""), _native.c_options(words))
+        others = {os.path.abspath(other): _contents(other) for other in outcome.report["files"]}
+        files = Files(name, os.getcwd(), {other: held for other, held in others.items() if held is not None})
+        self._take(outcome, files, words)
+
+    def __copy__(self) -> Scene:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Scene:
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        if not isinstance(self._source, Files):
+            return {"options": self._words, "arrays": self._source}
+        size = ctypes.c_size_t()
+        start = _native.library.ssao_scene_bytes(self._handle, ctypes.byref(size))
+        return {"options": self._words, "bytes": bytes((ctypes.c_char * size.value).from_address(start)),
+                **vars(self._source)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ModelWarning)  # They were given when it was first loaded.
+            if "arrays" in state:
+                self._load_spelled(state["arrays"], state["options"])
+            else:
+                self._restore(Files(state["name"], state["folder"], state["others"]), state["bytes"], state["options"])
+
+    def _restore(self, files: Files, data: bytes, words: list[str]) -> None:
+        """Where its materials and textures are missing or have changed, copies stand in a temporary folder."""
+        name = os.path.normpath(os.path.join(files.folder, files.name))
+        roots = [index + 1 for index in range(0, len(words), 2) if words[index] == "asset-root"]
+        if not files.are_in_place() or not all(os.path.isdir(words[index]) for index in roots):
+            copies = tempfile.mkdtemp(prefix="ssao-")
+            weakref.finalize(self, _remove_own, copies, os.getpid())
+            files.write_below(copies)
+            name = copies + name
+            os.makedirs(os.path.dirname(name), exist_ok=True)
+            words = [copies if index in roots else word for index, word in enumerate(words)]
+        self._load_file(name, data, words)
+        self._source = files
+
+
+class Mesh(Protocol):
+    """Anything with these two, such as a trimesh."""
+
+    @property
+    def vertices(self) -> Any: ...
+
+    @property
+    def faces(self) -> Any: ...
+
+
+Source = Union[Scene, Path, Mesh, BinaryIO]
+
+
+def load_scene(source: Any, settings: Mapping[str, Any]) -> Scene:
+    scene = Scene.__new__(Scene)
+    # Later calls may run in another folder.
+    settings = {name: os.path.abspath(value) if name in ("config", "asset_root") and is_path(value) and value else value
+                for name, value in settings.items()}
+    if isinstance(source, bytes) and (b"\0" in source or b"\n" in source):
+        scene._load_file("memory", source, spell(settings))
+    elif is_path(source):
+        scene._load_file(os.fsdecode(source), None, spell(settings))
+    elif isinstance(source, Scene):
+        state = source.__getstate__()
+        scene.__setstate__({**state, "options": state["options"] + spell(settings)})
+    elif (parts := parts_of(source)) is not None:
+        scene._load_arrays(mesh_arrays(**parts), settings)
+    elif hasattr(source, "geometry") and hasattr(source, "export"):  # A scene of trimesh.
+        scene._load_file("memory", source.export(file_type="glb"), spell(settings))
+    elif hasattr(source, "read"):
+        data, name = source.read(), getattr(source, "name", None)
+        scene._load_file(name if isinstance(name, str) else "memory", data.encode() if isinstance(data, str) else data,
+                         spell(settings))
+    else:
+        raise ArgumentError("a scene must be an ssao.Scene, a path, an open file, or an object with vertices and "
+                            f"faces, and not {type(source).__name__}")
+    return scene

@@ -1,0 +1,156 @@
+"""Threads, forks, signals and exits."""
+
+import concurrent.futures
+import os
+import threading
+
+import numpy as np
+import pytest
+
+import ssao
+from conftest import python
+
+# Would take hours.
+ENDLESS = "size=4000, supersample=1, method='rays', samples=65536, radius='100%'"
+
+
+def test_threads_share_scenes():
+    scenes = [ssao.load(f"scenes/{name}.obj") for name in ("knot", "room", "yard")]
+    jobs = [(scenes[i % 3], dict(size=32, azimuth=i * 20, **extra)) for i in range(8)
+            for extra in ({}, {"preset": "studio"}, {"device": "auto"}, {"method": "rays", "threads": 1})]
+    wanted = [ssao.render(scene, **settings) for scene, settings in jobs]
+    with concurrent.futures.ThreadPoolExecutor(12) as pool:
+        got = pool.map(lambda job: ssao.render(job[0], **job[1]), jobs)
+        assert all(map(np.array_equal, got, wanted))
+
+
+def test_progress_rises_to_one_and_may_stop_the_call(capsys):
+    scene = ssao.load("scenes/yard.obj")
+    for call in (lambda progress: ssao.render(scene, method="rays", size=400, progress=progress),
+                 lambda progress: ssao.bake(scene, size=256, progress=progress),
+                 lambda progress: list(ssao.views(scene, count=3, size=16, progress=progress))):
+        shares = []
+        call(shares.append)
+        assert shares == sorted(shares) and shares[0] >= 0 and shares[-1] == 1
+        with pytest.raises(ZeroDivisionError):
+            call(lambda share: 1 / 0)
+        call(True)
+        assert capsys.readouterr().err.endswith("#] 100%\n")
+
+
+def test_other_threads_run_during_a_call():
+    started, ticks = threading.Event(), []
+
+    def count():
+        started.wait()
+        ticks.extend(range(3))
+
+    def stop_after_ticks(share):
+        started.set()
+        if ticks:
+            raise InterruptedError
+
+    threading.Thread(target=count).start()
+    with pytest.raises(InterruptedError):
+        ssao.render("scenes/room.obj", size=4000, supersample=1, method="rays", samples=65536,
+                    progress=stop_after_ticks)
+
+
+@pytest.mark.parametrize("call", [f"ssao.render(scene, {ENDLESS})", "ssao.bake(scene, size=4096, samples=65536)"])
+def test_ctrl_c_ends_the_work_and_leaves_the_scene_usable(call):
+    python(f"""
+        import os, signal, threading, ssao
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        scene = ssao.load("scenes/yard.obj")
+        before = ssao.render(scene, size=32, method="rays")
+        threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+        try:
+            {call}
+        except KeyboardInterrupt:
+            if os.fork() == 0:  # This waits for the work, so it would hang if that went on.
+                os._exit(0)
+        assert (ssao.render(scene, size=32, method="rays") == before).all()
+    """)
+
+
+def test_a_fork_after_rendering():
+    python("""
+        import multiprocessing, os, threading, warnings, numpy as np, ssao
+        scene = ssao.load("scenes/room.obj")
+
+        def picture(device):
+            with warnings.catch_warnings(record=True) as caught:
+                image = ssao.render(scene, size=96, method="rays", samples=4, device=device)
+            return image, [str(one.message) for one in caught], len(os.listdir("/proc/self/task"))
+
+        wanted = picture("cpu")[0]
+        picture("auto")
+        done = threading.Event()
+        busy = threading.Thread(target=lambda: [picture("cpu") for _ in iter(done.is_set, True)])
+        busy.start()
+        for _ in range(5):
+            with multiprocessing.get_context("fork").Pool(2) as pool:
+                results = pool.map(picture, ["cpu", "cpu", "auto"])
+            assert all(np.array_equal(image, wanted) for image, _, _ in results)
+            assert "forked" in results[2][1][0]
+            assert results[0][2] > 1 or len(os.sched_getaffinity(0)) == 1, "the child has no worker threads"
+        done.set()
+        busy.join()
+        assert np.array_equal(picture("cpu")[0], wanted)
+    """)
+
+
+def test_an_exit_during_a_call_is_quiet():
+    result = python(f"""
+        import threading, ssao
+        ssao.render("scenes/knot.obj", size=8, device="auto")
+        started = threading.Event()
+        work = lambda: ssao.render("scenes/room.obj", {ENDLESS}, progress=lambda share: started.set())
+        threading.Thread(target=work, daemon=True).start()
+        started.wait()
+    """)
+    assert result.stdout + result.stderr == ""
+
+
+def test_the_hosts_signals_and_context_are_left_alone():
+    python("""
+        import ctypes, numpy
+        def signals():
+            return [line for line in open("/proc/thread-self/status") if line[:6] in ("SigBlk", "SigIgn", "SigCgt")]
+        egl = ctypes.CDLL("libEGL.so.1")
+        for function in (egl.eglGetPlatformDisplay, egl.eglCreateContext, egl.eglGetCurrentContext):
+            function.restype = ctypes.c_void_p
+        display = ctypes.c_void_p(egl.eglGetPlatformDisplay(0x31DD, None, None))  # Mesa's surfaceless platform.
+        assert egl.eglInitialize(display, None, None) and egl.eglBindAPI(0x30A2)
+        context = egl.eglCreateContext(display, None, None, None)
+        assert egl.eglMakeCurrent(display, None, None, ctypes.c_void_p(context))
+        before = signals()
+        import ssao
+        for device in ("cpu", "auto"):
+            ssao.render("scenes/knot.obj", size=8, method="rays", device=device)
+        assert signals() == before and egl.eglGetCurrentContext() == context
+    """)
+
+
+def test_the_default_device_loads_no_opengl():
+    python("""
+        import ssao
+        ssao.render("scenes/knot.obj", size=8, preset="studio")
+        assert "libEGL" not in open("/proc/self/maps").read()
+    """)
+    result = python("import ssao; ssao.render('scenes/knot.obj', size=8, device='auto')",
+                    env={**os.environ, "__EGL_VENDOR_LIBRARY_FILENAMES": "/none"})
+    assert "ModelWarning: using device cpu" in result.stderr
+
+
+def test_memory_stays_flat():
+    python("""
+        import ssao
+        def resident_after(calls):
+            for i in range(calls):
+                ssao.render(scene if i % 8 else "scenes/yard.obj", size=64, method="rays", samples=1, azimuth=i)
+            return int(open("/proc/self/statm").read().split()[1]) * 4096
+        scene = ssao.load("scenes/knot.obj")
+        first = resident_after(200)
+        assert resident_after(800) < first + 8e6
+    """)
