@@ -12,6 +12,10 @@ namespace ssao {
 void* allocateBlock(std::size_t bytes);
 void freeBlock(void* block) noexcept;
 
+/// From now on, freed large blocks are kept for reuse, up to this many bytes. It is for a host whose
+/// allocator gives them back to the system, so that each picture would fault its pages in anew.
+void keepFreedBlocks(std::size_t mostBytes);
+
 template <typename T>
 struct BufferAllocator {
   using value_type = T;

@@ -108,6 +108,7 @@ class Threads {
       const auto other = one.job.lock();
       return !other || other->hasEnded();
     });
+    if (std::exchange(isIdle_, false)) keepFreedBlocks(kSpareBytes);
     const BlockedSignals blocked;
     running_.push_back({job, std::jthread([own = job, task = std::move(work)]() mutable {
                           const StopScope scope(&own->stop);
@@ -118,7 +119,6 @@ class Threads {
                           });
                           own->ending.set_value();
                         })});
-    isIdle_ = false;
   }
 
   void finish() {
@@ -130,6 +130,8 @@ class Threads {
   }
 
  private:
+  static constexpr std::size_t kSpareBytes = std::size_t{128} << 20U;  // The frames of a studio picture at 512x512.
+
   struct Running {
     std::weak_ptr<Job> job;
     std::jthread thread;
@@ -146,6 +148,7 @@ class Threads {
     const auto release = [] {
       dropEngines();
       endWorkerThreads();
+      keepFreedBlocks(0);
     };
     try {
       std::jthread(release).join();  // The caller's thread may have an OpenGL context current.
