@@ -168,9 +168,10 @@ def materials():
     return scene
 
 
-def yard():
-    """Boxes and a ball on a floor, with UVs that can hold a bake."""
+def yard(overlap=0):
+    """Boxes and a ball on a floor, with UVs that can hold a bake. Each box reaches `overlap` further down and back."""
     def crate(low, high, degrees=0, at=(0, 0, 0)):
+        low = (low[0], low[1] - overlap, low[2] - overlap)
         return [[move(turn((row, []), degrees), at)[0] for row in sheet] for sheet in box_sheets(low, high)]
 
     sheets = [[[(-2, 0, 2), (2, 0, 2)], [(-2, 0, -2), (2, 0, -2)]], sphere_sheet((1.05, 0.45, 0.95), 0.45, 24)]

@@ -8,9 +8,13 @@ import os
 import pathlib
 import shlex
 import shutil
+import sys
 import unittest
 
 from program import HAS_EMBREE, ROOT, ProgramTest
+
+sys.path.append(str(ROOT / "scenes"))
+from generate import yard  # noqa: E402
 
 GOLDEN = ROOT / "golden"
 
@@ -58,7 +62,9 @@ class Goldens(ProgramTest):
         self.assertEqual(files(pathlib.Path()), files(GOLDEN))
 
     def test_bakes(self):
-        self.program("bake scenes/yard.obj --size 160x160 --pass ao,bent-normal,thickness -o 'bakes/yard.{pass}.png'")
+        # Which of two faces in one plane a ray meets depends on the processor, so here no two boxes only touch.
+        self.write("yard.obj", yard(overlap=0.02).text())
+        self.program("bake yard.obj --size 160x160 --pass ao,bent-normal,thickness -o 'bakes/yard.{pass}.png'")
         for scene in ("glass", "cut-outs"):
             self.program(f"bake scenes/{scene}.glb --size 160x160 --radius 1 -o '{scene}/{{material}}.png'")
             shutil.copy(f"{scene}/floor.png", f"bakes/{scene}-floor.png")
