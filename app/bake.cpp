@@ -3,6 +3,7 @@
 #include "bake/model_file.h"
 #include "base/text.h"
 #include "batch/bake_scenes.h"
+#include "batch/unwrap_scene.h"
 #include "rendering.h"
 #include "scene_report.h"
 #include "settings/recipe.h"
@@ -26,14 +27,17 @@ Json detailsOf(const bake::Report& report) {
                                {"parked", share(uvs.parked)}});
     if (tile) details["maps"].back()["udim"] = *tile;
   }
+  if (report.unwrapping) details["unwrapped"] = toJson(*report.unwrapping);
+  if (report.missed) details["missed"] = share(*report.missed);
   return details;
 }
 
-/// Where a model keeps its occlusion.
-std::string remarkOn(const bake::Report& report) {
+/// Where a model keeps its bake.
+std::string remarkOn(const bake::Report& report, const Settings& settings) {
   if (report.maps.empty()) return " (at the vertices)";
-  return fmt::format(" (in {}, over UV set {})", counted(report.maps.size(), "texture"),
-                     report.maps[0].uvSet);
+  return fmt::format(" (in {}, over {}UV set {})",
+                     counted(report.maps.size() * settings.output.passes.size(), "texture"),
+                     report.unwrapping ? "the new " : "", report.maps[0].uvSet);
 }
 
 ExitCode run(const Arguments& arguments, Console& console) {
@@ -50,7 +54,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
     };
     auto [job, baked] = baker.run(scenes[i], stepOf(show, i, scenes.size()));
     job.details = detailsOf(baked);
-    report.add(job, bake::isModelOutput(output) ? remarkOn(baked) : "");
+    report.add(job, bake::isModelOutput(output) ? remarkOn(baked, settings) : "");
   }
   return report.conclude({{"settings", toJson(recordedAssignments(settings, bakeSettingsTable()))}});
 }
@@ -60,7 +64,7 @@ ExitCode run(const Arguments& arguments, Console& console) {
 Command bakeCommand() {
   const std::vector<Flag> own = {{"output",
                                   "FILE",
-                                  "A texture (.png or .exr), or the model with its occlusion (.glb or .ply). "
+                                  "A texture (.png or .exr), or the model with its bake (.glb or .ply). "
                                   "The name may hold {scene}, {pass}, "
                                   "any setting, and for one texture each, {material} and <UDIM>",
                                   "Baking",
@@ -69,12 +73,15 @@ Command bakeCommand() {
                                   'o'}};
   return {"bake",
           "SCENE...",
-          "Bake occlusion into a texture, or into a model's textures or vertices",
+          "Bake occlusion and other maps into a texture, or into a model's textures or vertices",
           own + settingFlags(bakeSettingsTable(), buildBakeSettings({})) + folderFlags() +
               std::vector{threadsFlag()} + commonFlags(),
           {{"A texture over the model's UVs", "bake chair.obj -o chair-ao.png --size 2048x2048"},
            {"The model, with its occlusion in it", "bake chair.glb -o chair-baked.glb"},
            {"A scan, at its vertices", "bake scan.ply -o scan-baked.ply"},
+           {"A part that has no UVs", "bake part.stl --unwrap -o part.glb"},
+           {"A normal map from a sculpt", "bake low.obj --from high.obj --pass normal -o normal.png"},
+           {"A light model that looks like the scan", "bake scan.ply --simplify 5000 -o game.glb"},
            {"Three maps for each material of each model",
             "bake models/ --pass ao,bent-normal,thickness -o 'maps/{scene}-{material}-{pass}.png'"}},
           run};

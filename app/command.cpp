@@ -16,9 +16,9 @@ ExitCode exitCodeOfItem(FailureKind kind, bool otherScenesWorked) {
 }
 
 const std::vector<Command>& commands() {
-  static const std::vector<Command> kCommands = {renderCommand(), diffCommand(),   checkCommand(),
-                                                 sweepCommand(),  bakeCommand(),   viewsCommand(),
-                                                 infoCommand(),   devicesCommand()};
+  static const std::vector<Command> kCommands = {renderCommand(), diffCommand(), checkCommand(),
+                                                 sweepCommand(),  bakeCommand(), unwrapCommand(),
+                                                 viewsCommand(),  infoCommand(), devicesCommand()};
   return kCommands;
 }
 

@@ -55,6 +55,7 @@ Command diffCommand();
 Command checkCommand();
 Command sweepCommand();
 Command bakeCommand();
+Command unwrapCommand();
 Command viewsCommand();
 Command infoCommand();
 Command devicesCommand();

@@ -1,4 +1,5 @@
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
+find_package(Eigen3 3.4 REQUIRED)
 find_package(TBB REQUIRED)
 pkg_check_modules(tiff REQUIRED libtiff-4)
 pkg_check_modules(zip REQUIRED libzip)
@@ -46,7 +47,7 @@ target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE
 target_compile_definitions(ssao_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_link_libraries(ssao_core
   PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
-  PRIVATE meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+  PRIVATE Eigen3::Eigen meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 include(cmake/late.cmake)
 list(GET tiff_LINK_LIBRARIES 0 tiff_file)

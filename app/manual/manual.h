@@ -8,7 +8,7 @@ std::string manPage();
 std::string settingsMarkdown();
 std::string devicesMarkdown();
 
-/// The tables of a render and a bake, from which Python's signatures are made.
+/// The settings tables, from which Python's signatures are made.
 std::string settingsJson();
 
 std::string bashCompletion();

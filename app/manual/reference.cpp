@@ -73,8 +73,9 @@ std::string markdownPreset(const char* name) {
 
 Json tableToJson(const std::vector<Setting>& table, const Settings& defaults) {
   // In the order of ValueKind.
-  constexpr std::array kKinds = {"switch", "integer", "number", "length", "choice", "tuple", "colour",
-                                 "lights", "globs",   "passes", "size",   "path",   "name",  "path"};
+  constexpr std::array kKinds = {"switch", "integer", "number", "length", "choice",
+                                 "tuple",  "colour",  "lights", "globs",  "passes",
+                                 "size",   "path",    "name",   "path",   "path"};
   Json rows = Json::array();
   for (const Setting& setting : table) {
     rows.push_back({{"name", setting.name},
@@ -92,7 +93,8 @@ Json tableToJson(const std::vector<Setting>& table, const Settings& defaults) {
 
 std::string settingsJson() {
   return prettyJson({{"render", tableToJson(settingsTable(), {})},
-                     {"bake", tableToJson(bakeSettingsTable(), buildBakeSettings({}))}});
+                     {"bake", tableToJson(bakeSettingsTable(), buildBakeSettings({}))},
+                     {"unwrap", tableToJson(unwrapSettingsTable(), buildUnwrapSettings({}))}});
 }
 
 std::string manPage() {
@@ -152,8 +154,9 @@ std::string settingsMarkdown() {
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` take the settings above and `--config "
       "FILE`. "
-      "`bake` takes `--config`, those listed under it, and `--seed`, `--ground`, `--up`, `--normals`, "
-      "`--asset-root` and `--strict`. "
+      "`bake` and `unwrap` take `--config`, those listed under them, and `--up`, `--normals`, `--exclude`, "
+      "`--plate`, "
+      "`--asset-root` and `--strict`; `bake` also `--seed` and `--ground`. "
       "Every command takes these:\n\n" +
       markdownFlags(commonFlags());
   for (const Command& command : commands()) {

@@ -10,7 +10,7 @@ from typing import Iterable
 
 # Libraries that are compiled into the program.
 HEADERS = ["CLI/CLI.hpp", "glm/glm.hpp", "nlohmann/json.hpp", "stb/stb_image.h", "tiny_obj_loader.h", "xxhash.h",
-           "fmt/format.h", "hwy/highway.h"]
+           "fmt/format.h", "hwy/highway.h", "eigen3/Eigen/Core"]
 
 
 def _query(*arguments: str) -> str:

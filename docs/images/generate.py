@@ -45,6 +45,10 @@ def main(work):
     program(*shlex.split("baked.obj --pass albedo --size 680x440 -o baked.png"))
     montage("bake.png", 2, [("the map", "map.png[440x440]"), ("on the model", "baked.png")])
 
+    for name in ("yard", "knot"):
+        program("unwrap", ROOT / f"scenes/{name}.obj", *shlex.split(f"--size 480x480 -o {name}.glb --layout-image {name}-charts.png"))
+    montage("unwrap.png", 2, [(name, f"{name}-charts.png") for name in ("yard", "knot")])
+
     program("views", ROOT / "scenes/knot.obj", *shlex.split("--preset studio --color '#d0763c' --size 280x240 --supersample 3 --count 48 --fps 16 --quality 80 -o"),
             HERE / "spin.webp")
 

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <future>
 #include <nlohmann/json.hpp>
+#include <numeric>
 
 #include "batch/bake_scenes.h"
 #include "batch/views/camera_file.h"
 #include "engine/description.h"
 #include "formats/load.h"
+#include "mesh/adjacency.h"
 #include "settings/table.h"
+#include "unwrap/unwrap.h"
 
 namespace ssao::api {
 namespace {
@@ -76,8 +79,11 @@ std::pair<Settings, std::shared_ptr<const Model>> toBake(const SceneSource& scen
   Assignments given = call.given;
   std::erase_if(given,
                 [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
-  return {buildBakeSettings(scene.with(given)),
-          modelFor(scene, uncheckedSettings(scene.with(given)).load, call)};
+  const Settings settings = buildBakeSettings(scene.with(given));
+  LoadSettings load = uncheckedSettings(scene.with(given)).load;
+  load.withSurfaceMaps |= settings.load.withSurfaceMaps;
+  load.withTangents = settings.load.withTangents;
+  return {settings, modelFor(scene, load, call)};
 }
 
 }  // namespace
@@ -140,6 +146,7 @@ std::vector<std::pair<Pass, Image>> bakeTextures(const SceneSource& scene, Call&
   };
   Engine::bakeMaps(baking.second, settings, {false, false, call.type.value_or(SampleType::Byte), check, take},
                    report, call.progress);
+  check();
   call.hints = report.notes;
   return maps;
 }
@@ -149,6 +156,8 @@ std::vector<float> bakeVertices(const SceneSource& scene, Call& call) {
   if (settings.output.passes != std::vector{Pass::Ao}) throw UsageError("vertices hold only the pass ao");
   bake::Report report;
   std::vector<float> values = Engine::bakeVertices(model, settings, report, call.progress);
+  addNew(call.warnings, report.warnings);
+  refuseIfStrict(*model, settings, report.warnings);
   call.hints = report.notes;
   return values;
 }
@@ -165,6 +174,42 @@ std::vector<std::filesystem::path> bakeFile(const std::filesystem::path& model,
   std::vector<std::filesystem::path> files(job.outputs.size());
   std::transform(job.outputs.begin(), job.outputs.end(), files.begin(), std::mem_fn(&Output::file));
   return files;
+}
+
+Json unwrapFile(const UnwrapTask& task, Call& call) {
+  bake::Report report;
+  Json facts = unwrapScene(task, buildUnwrapSettings(call.given), report, call.progress);
+  call.warnings = report.warnings;
+  call.hints = report.notes;
+  return facts;
+}
+
+UnwrappedMesh unwrapMesh(Contents mesh, Call& call) {
+  const Settings settings = buildUnwrapSettings(call.given);
+  // The model shrinks a stray face of no area to a point, and the caller must get back the one that it gave.
+  const Buffer<std::uint32_t> given =
+      mesh.polygons.faceSizes.empty() ? mesh.polygons.corners.position : Buffer<std::uint32_t>();
+  const auto model = makeModel(std::move(mesh), settings.load);
+  if (!model->warnings.empty()) throw UsageError("vertices must be finite");
+  const Buffer<std::uint32_t>& vertices = given.empty() ? model->origins.vertices : given;
+  std::vector<std::uint32_t> all(model->mesh.triangleCount());
+  std::iota(all.begin(), all.end(), 0);
+  const bool hasSize = std::ranges::count(call.given, "size", &Assignment::name) > 0;
+  const unwrap::Layout layout =
+      unwrap::unwrap(*model, all, {settings.output.size, settings.bake.padding, !hasSize}, call.progress);
+
+  UnwrappedMesh result = {.facts =
+                              toJson(bake::Unwrapping{layout.chartCount, layout.coverage, layout.stretch})};
+  result.facts["size"] = {layout.size.width, layout.size.height};
+  result.faces.assign(vertices.begin(), vertices.end());
+  const auto areAlike = [&](std::uint32_t corner, std::uint32_t other) {
+    return layout.uvs[corner] == layout.uvs[other];
+  };
+  for (const std::uint32_t corner : splitVertices(result.faces, areAlike)) {
+    result.vertexMap.push_back(vertices[corner]);
+    result.uv.insert(result.uv.end(), {layout.uvs[corner].x, layout.uvs[corner].y});
+  }
+  return result;
 }
 
 }  // namespace ssao::api

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <nlohmann/json.hpp>
+
 #include "api/scene_source.h"
+#include "batch/unwrap_scene.h"
 #include "engine/engine.h"
 #include "ssao/ssao.h"
 
@@ -41,5 +44,18 @@ std::vector<float> bakeVertices(const SceneSource& scene, Call& call);
 /// Gives the files written.
 std::vector<std::filesystem::path> bakeFile(const std::filesystem::path& model,
                                             const std::filesystem::path& output, Call& call);
+
+Json unwrapFile(const UnwrapTask& task, Call& call);
+
+/// A mesh whose vertices are split at the seams of its new UVs.
+struct UnwrappedMesh {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
+  std::vector<std::uint32_t> vertexMap = {};  ///< For each vertex, the one that it was.
+  std::vector<std::uint32_t> faces = {};
+  std::vector<float> uv = {};
+  Json facts;
+};
+
+/// Unless the call gives a size, it takes a larger one where the charts need that.
+UnwrappedMesh unwrapMesh(Contents mesh, Call& call);
 
 }  // namespace ssao::api

@@ -184,12 +184,7 @@ class AtlasBuilder {
   }
 
   [[nodiscard]] Role roleOf(std::size_t triangle) const {
-    const Origins& origins = model_.origins;
-    if (roles_.empty()) return Role::First;
-    const auto after = std::partition_point(
-        origins.instances.begin(), origins.instances.end(),
-        [&](const Instance& one) { return one.firstVertex <= origins.vertices[3 * triangle]; });
-    return roles_[after - origins.instances.begin() - 1];
+    return roles_.empty() ? Role::First : roles_[model_.origins.instanceOf(triangle)];
   }
 
   void place(std::uint32_t triangle) {

@@ -144,6 +144,8 @@ void fillFromMipmaps(Texels& fine) {
 
 void fillTexels(Texels& texels, int padding, bool repeats) {
   constexpr int kLeastIntoBuried = 4;
+  std::ranges::replace_if(
+      texels.states, [](std::uint8_t state) { return (state & Texels::kMissed) != 0; }, 0);
   Growth(texels, Texels::kKnown | Texels::kBuried, repeats).run(std::max(padding, kLeastIntoBuried));
   Growth(texels, 0, repeats).run(padding);
   fillFromMipmaps(texels);

@@ -24,7 +24,7 @@ std::vector<Measure> Gauge::measure(std::span<const Site> sites, Pass pass,
     const std::span points(lanes.data(), std::min(lanes.size(), sites.size() - first));
     for (std::size_t i = 0; i < points.size(); ++i) {
       const Site& site = sites[first + i];
-      points[i] = pointAt(occluders_, site, isReversed(site.triangle) != (pass == Pass::Thickness));
+      points[i] = pointAt(occluders_, site, isOnBack(site) != (pass == Pass::Thickness));
     }
     if (pass == Pass::Thickness) {
       measureThickness(points, params, std::span(measures).subspan(first));
@@ -69,7 +69,7 @@ void Gauge::findBuried(std::span<const Site> sites, const std::vector<std::size_
     const std::size_t count = std::min(points.size(), suspects.size() - first);
     for (std::size_t i = 0; i < count; ++i) {
       const Site& site = sites[suspects[first + i]];
-      points[i] = pointAt(occluders_, site, isReversed(site.triangle));
+      points[i] = pointAt(occluders_, site, isOnBack(site));
     }
     occluders_.liftAboveDoubles({points.data(), count}, radius);
     RayBatch rays = startRays({points.data(), count}, 2 * radius, unused);

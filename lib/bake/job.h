@@ -1,15 +1,23 @@
 #pragma once
 
 #include <memory>
+#include <set>
 
 #include "bake/atlas.h"
-#include "bake/gauge.h"
+#include "bake/texels.h"
 #include "base/progress.h"
 #include "formats/baked.h"
 #include "render/stage_times.h"
 #include "settings/assignments.h"
 
 namespace ssao::bake {
+
+/// Of new UVs.
+struct Unwrapping {
+  std::size_t charts = 0;
+  double coverage = 0;
+  double stretch = 1;
+};
 
 struct MapReport {
   std::string material;  ///< Empty for all of them.
@@ -23,10 +31,16 @@ struct Report {
   BakeTarget target = BakeTarget::Texture;
   std::size_t triangles = 0;
   std::vector<MapReport> maps;
+  std::optional<Unwrapping> unwrapping;
+  std::optional<double> missed;  ///< The share of the surface that a detailed model has nothing for.
   Assignments resolved;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
   StageTimes times;
+
+  /// Each of these unless it has that text already.
+  void warn(const std::string& text);
+  void note(const std::string& text);
 };
 
 /// Throws UsageError if this build cannot bake.
@@ -39,14 +53,17 @@ std::string materialName(const Model& model, std::uint32_t material);
 class Job {
  public:
   /// Takes a model with its origins, and settings from buildBakeSettings(). The report must outlive it.
-  Job(std::shared_ptr<const Model> model, Settings settings, Report& report);
+  Job(std::shared_ptr<const Model> model, Detail detail, Settings settings, Report& report);
+
+  /// Whether places that share texels have values that differ, in any pass.
+  bool sharesUnlikeTexels(const Atlas& atlas);
 
   /// Drops those that cannot hold a bake, and warns of them and of lesser faults. Throws SceneError that
   /// gives the remedies, if that leaves none.
   void keepUsable(std::vector<Atlas>& atlases);
 
   /// With its recipe.
-  Image map(const Atlas& atlas, Pass pass, SampleType type, const Progress& progress);
+  Image map(const Atlas& atlas, const Quantity& quantity, SampleType type, const Progress& progress);
 
   BakedVertices vertices(const Progress& progress);
 
@@ -54,16 +71,20 @@ class Job {
   void noteInstances();
 
  private:
-  const Gauge& gauge();
-  void noteDarkness();
+  Meter& meter();
+  void warnOfMisses(const Mean& missed);
   [[nodiscard]] std::string remedies(const std::vector<Atlas>& atlases) const;
   [[nodiscard]] std::string recipeFor(const Atlas& atlas, Pass pass) const;
 
   std::shared_ptr<const Model> model_;
+  Detail detail_;
   Settings settings_;
   Report& report_;
   VisibilityParams rays_;
-  std::optional<Gauge> gauge_;
+  std::optional<Meter> meter_;
+  std::set<const Atlas*> counted_;  ///< Those that are in the next.
+  Mean missed_;
+  std::string warningOfMisses_;
 };
 
 }  // namespace ssao::bake

@@ -23,6 +23,17 @@ glm::ivec2 stirred(glm::ivec2 place) {
 
 }  // namespace
 
+void addSites(std::uint32_t triangle, int cuts, double area, std::vector<Site>& sites) {
+  const auto width = static_cast<float>(std::sqrt(area) / cuts);
+  std::uint32_t index = 4 * triangle;
+  for (int row = 0; row < cuts; ++row) {
+    for (int half = 0; half < 2 * (cuts - row) - 1; ++half) {
+      const glm::vec2 centre = glm::vec2(half >> 1U, row) + static_cast<float>(1 + half % 2) / 3;
+      sites.push_back({triangle, centre / static_cast<float>(cuts), placeAlongCurve(index++), width});
+    }
+  }
+}
+
 SurfacePoint pointAt(const Occluders& occluders, const Site& site, bool onBack) {
   const Surface surface = surfaceAt(occluders.scene().model(), site.triangle, {site.weights});
   const float side = onBack ? -1 : 1;

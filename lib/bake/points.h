@@ -10,7 +10,11 @@ struct Site {
   glm::vec2 weights{};         ///< Of its second and third corner.
   glm::ivec2 place{};          ///< In some grid, as in a SurfacePoint.
   float width = 0;             ///< Of the patch that it stands for.
+  bool isOnOtherSide = false;  ///< Than the one that its triangle is measured on as a rule.
 };
+
+/// One in each of the small triangles that cutting the sides into `cuts` parts gives.
+void addSites(std::uint32_t triangle, int cuts, double area, std::vector<Site>& sites);
 
 /// On the side that the triangle is wound to, or on its back.
 SurfacePoint pointAt(const Occluders& occluders, const Site& site, bool onBack);

@@ -13,8 +13,9 @@ constexpr int kApron = 2;
 /// One tile with its apron, and a border beyond that in which nothing lies.
 class TileTracer {
  public:
-  TileTracer(const Gauge& gauge, const Atlas& atlas, const Tile& tile, Texels& out)
-      : gauge_(gauge),
+  TileTracer(const Meter& meter, const Atlas& atlas, const Tile& tile, Texels& out)
+      : meter_(meter),
+        gauge_(meter.target()),
         atlas_(atlas),
         tile_(tile),
         out_(out),
@@ -40,14 +41,14 @@ class TileTracer {
     }
   }
 
-  void run(Pass pass, const VisibilityParams& params, bool toBeFiltered) {
+  void run(const Quantity& quantity, const VisibilityParams& params, bool toBeFiltered) {
     std::vector<glm::ivec2> texels;
     for (std::uint32_t i = 0; i < UvRaster::kTileSide * UvRaster::kTileSide; ++i) {
       const glm::ivec2 texel = tile_.first + placeAlongCurve(i);
       if (texel.x < tile_.end.x && texel.y < tile_.end.y && cells_[cellOf(texel)].count > 0)
         texels.push_back(texel);
     }
-    trace(texels, pass, params);
+    trace(texels, quantity, params);
     std::array<std::vector<glm::ivec2>, kBoosts.size()> needy;
     for (const glm::ivec2 texel : texels) {
       const int reach = reachAt(texel, 1, Texels::kJoinsRight) + reachAt(texel, kSide, Texels::kJoinsBelow);
@@ -55,7 +56,8 @@ class TileTracer {
         needy[reach < 2 ? 0 : 1].push_back(texel);
     }
     for (std::size_t i = 0; i < needy.size(); ++i)
-      trace(needy[i], pass, {params.radius, std::min(params.samples * kBoosts[i], kMaxRays), params.seed});
+      trace(needy[i], quantity,
+            {params.radius, std::min(params.samples * kBoosts[i], kMaxRays), params.seed});
     for (const glm::ivec2 texel : texels) out_.states[out_.indexOf(texel)] = states_[cellOf(texel)];
   }
 
@@ -115,19 +117,25 @@ class TileTracer {
                0.95F;
   }
 
-  void trace(const std::vector<glm::ivec2>& texels, Pass pass, const VisibilityParams& params) {
+  void trace(const std::vector<glm::ivec2>& texels, const Quantity& quantity,
+             const VisibilityParams& params) {
     std::vector<Site> sites;
     sites.reserve(texels.size());
     for (const glm::ivec2 texel : texels) {
       for (int layer = cells_[cellOf(texel)].top; layer >= 0; layer = layers_[layer].below)
         sites.push_back(layers_[layer].site);
     }
-    const std::vector<Measure> measures = gauge_.measure(sites, pass, params);
+    const std::vector<Measure> measures = meter_.measure(sites, quantity, params);
     const Measure* measure = measures.data();
     for (const glm::ivec2 texel : texels) {
       std::array<glm::vec4, 2> sums{};  // Of the layers that can be seen, and of the buried ones.
-      for (int layer = 0; layer < cells_[cellOf(texel)].count; ++layer, ++measure)
-        sums[measure->isBuried ? 1 : 0] += glm::vec4(measure->value, 1);
+      for (int layer = 0; layer < cells_[cellOf(texel)].count; ++layer, ++measure) {
+        if (!measure->isMissed) sums[measure->isBuried ? 1 : 0] += glm::vec4(measure->value, 1);
+      }
+      if (sums[0].w + sums[1].w == 0) {
+        states_[cellOf(texel)] |= Texels::kMissed | Texels::kBuried;
+        continue;
+      }
       const bool isBuried = sums[0].w == 0;
       const glm::vec4& sum = sums[isBuried ? 1 : 0];
       for (int c = 0; c < out_.channels; ++c)
@@ -136,6 +144,7 @@ class TileTracer {
     }
   }
 
+  const Meter& meter_;
   const Gauge& gauge_;
   const Atlas& atlas_;
   Tile tile_;
@@ -159,18 +168,18 @@ int joinedReach(const std::uint8_t* state, std::ptrdiff_t step, std::uint8_t joi
   return reach;
 }
 
-Texels traceTexels(const Gauge& gauge, const Atlas& atlas, glm::ivec2 size, Pass pass,
+Texels traceTexels(const Meter& meter, const Atlas& atlas, glm::ivec2 size, const Quantity& quantity,
                    const VisibilityParams& params, bool toBeFiltered, const Progress& progress) {
   const std::size_t count = static_cast<std::size_t>(size.x) * size.y;
-  const int channels = infoOf(pass).channels;
+  const int channels = channelsOf(quantity);
   Texels texels = {size, channels, Image::Floats(count * channels, 1), std::vector<std::uint8_t>(count)};
   const UvRaster raster(atlas.uvs, atlas.triangles, size, kApron);
   const auto traceTile = [&](std::size_t tile) {
     const std::vector<Touch> touches = raster.touches(tile);
     if (touches.empty()) return;
-    TileTracer tracer(gauge, atlas, raster.tile(tile), texels);
+    TileTracer tracer(meter, atlas, raster.tile(tile), texels);
     tracer.lay(touches);
-    tracer.run(pass, params, toBeFiltered);
+    tracer.run(quantity, params, toBeFiltered);
   };
   parallelFor(raster.tileCount(), traceTile, progress);
   return texels;

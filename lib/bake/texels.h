@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bake/atlas.h"
-#include "bake/gauge.h"
+#include "bake/meter.h"
 #include "base/progress.h"
 
 namespace ssao::bake {
@@ -13,6 +13,7 @@ struct Texels {
     kBuried = 2,
     kJoinsRight = 4,  ///< The next texel lies beside this one on the same smooth surface.
     kJoinsBelow = 8,
+    kMissed = 16,  ///< It has no value. It counts as buried too, so that the filter keeps off it.
   };
 
   glm::ivec2 size{};
@@ -31,13 +32,14 @@ int joinedReach(const std::uint8_t* state, std::ptrdiff_t step, std::uint8_t joi
 
 /// Measures every texel that a triangle touches; where several cover one, it has their mean. If it is
 /// `toBeFiltered`, those that the filter cannot help much get more rays.
-Texels traceTexels(const Gauge& gauge, const Atlas& atlas, glm::ivec2 size, Pass pass,
+Texels traceTexels(const Meter& meter, const Atlas& atlas, glm::ivec2 size, const Quantity& quantity,
                    const VisibilityParams& params, bool toBeFiltered, const Progress& progress);
 
 /// Takes the noise of `rays` rays for each texel out.
 void filterTexels(Texels& texels, int rays);
 
-/// Carries the values a little way into what is buried, grows the islands by `padding`, and fills the rest.
+/// Carries the values into what was missed and a little way into what is buried, grows the islands by
+/// `padding`, and fills the rest.
 void fillTexels(Texels& texels, int padding, bool repeats);
 
 }  // namespace ssao::bake

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "base/parallel.h"
+#include "mesh/adjacency.h"
 #include "mesh/welder.h"
 
 namespace ssao::bake {
@@ -15,23 +16,12 @@ int cutsFor(double area, double wholeArea) {
                    : std::max(2, static_cast<int>(std::ceil(std::sqrt(kSitesOverAll * area / wholeArea))));
 }
 
-void addSites(std::uint32_t triangle, int cuts, double area, std::vector<Site>& sites) {
-  const auto width = static_cast<float>(std::sqrt(area) / cuts);
-  std::uint32_t index = 4 * triangle;
-  for (int row = 0; row < cuts; ++row) {
-    for (int half = 0; half < 2 * (cuts - row) - 1; ++half) {
-      const glm::vec2 centre = glm::vec2(half >> 1U, row) + static_cast<float>(1 + half % 2) / 3;
-      sites.push_back({triangle, centre / static_cast<float>(cuts), placeAlongCurve(index++), width});
-    }
-  }
-}
-
 /// For each corner, over its own triangle.
-std::vector<Mean> traceCorners(const Gauge& gauge, double wholeArea, const VisibilityParams& params,
+std::vector<Mean> traceCorners(const Meter& meter, double wholeArea, const VisibilityParams& params,
                                const Progress& progress) {
   constexpr int kSitesInTask = 4096;
   constexpr double kSayOfBuried = 1e-4;  // Enough to stay dark where there is nothing else.
-  const Mesh& mesh = gauge.mesh();
+  const Mesh& mesh = meter.target().mesh();
   std::vector<std::uint32_t> starts = {0};
   for (std::uint32_t triangle = 0, sites = 0; triangle < mesh.triangleCount(); ++triangle) {
     const int cuts = cutsFor(mesh.areaOf(triangle), wholeArea);
@@ -44,8 +34,9 @@ std::vector<Mean> traceCorners(const Gauge& gauge, double wholeArea, const Visib
     std::vector<Site> sites;
     for (std::uint32_t triangle = starts[task]; triangle < starts[task + 1]; ++triangle)
       addSites(triangle, cutsFor(mesh.areaOf(triangle), wholeArea), mesh.areaOf(triangle), sites);
-    const std::vector<Measure> measures = gauge.measure(sites, Pass::Ao, params);
+    const std::vector<Measure> measures = meter.measure(sites, Pass::Ao, params);
     for (std::size_t i = 0; i < sites.size(); ++i) {
+      if (measures[i].isMissed) continue;
       const Site& site = sites[i];
       const double say = double{site.width} * site.width * (measures[i].isBuried ? kSayOfBuried : 1);
       const glm::vec3 shares(1 - site.weights.x - site.weights.y, site.weights);
@@ -79,16 +70,39 @@ std::vector<std::uint32_t> groupCorners(const Gauge& gauge) {
   return groups;
 }
 
+/// A group that has no value takes the mean of those across its triangles, a ring at a time.
+void fillMissed(const std::vector<std::uint32_t>& groupOf, std::vector<Mean>& groups) {
+  constexpr int kMostRings = 32;
+  for (int ring = 0; ring < kMostRings; ++ring) {
+    std::unordered_map<std::uint32_t, Mean> filled;
+    for (std::uint32_t corner = 0; corner < groupOf.size(); ++corner) {
+      if (groups[groupOf[corner]].weight == 0 && groups[groupOf[nextCorner(corner)]].weight > 0)
+        filled[groupOf[corner]].add(groups[groupOf[nextCorner(corner)]]);
+    }
+    if (filled.empty()) return;
+    for (const auto& [group, mean] : filled) groups[group] = mean;
+  }
+}
+
 }  // namespace
 
-BakedVertices traceVertices(const Gauge& gauge, const Model& model, const VisibilityParams& params,
-                            double power, const Progress& progress) {
+BakedVertices traceVertices(const Meter& meter, const VisibilityParams& params, double power, Mean& missed,
+                            const Progress& progress) {
+  const Model& model = meter.target().model();
   const double scale = model.placement.scale;
-  const std::vector<Mean> corners = traceCorners(gauge, model.surfaceArea * scale * scale, params, progress);
-  const std::vector<std::uint32_t> groupOf = groupCorners(gauge);
+  std::vector<Mean> corners = traceCorners(meter, model.surfaceArea * scale * scale, params, progress);
+  const std::vector<std::uint32_t> groupOf = groupCorners(meter.target());
   std::vector<Mean> groups(*std::max_element(groupOf.begin(), groupOf.end()) + 1);
   for (std::size_t corner = 0; corner < corners.size(); ++corner)
     groups[groupOf[corner]].add(corners[corner]);
+  if (meter.cage()) {
+    fillMissed(groupOf, groups);
+    for (std::size_t corner = 0; corner < corners.size(); ++corner) {
+      const double area = model.mesh.areaOf(corner / 3);
+      missed.add(corners[corner].weight == 0 ? 1 : 0, area);
+      if (corners[corner].weight == 0) corners[corner].weight = 1e-4 * area;
+    }
+  }
   BakedVertices vertices(model.origins.positions.size());
   for (std::size_t corner = 0; corner < corners.size(); ++corner)
     vertices[model.origins.vertices[corner]].add(std::pow(groups[groupOf[corner]].value(), power),

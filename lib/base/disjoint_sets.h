@@ -28,12 +28,13 @@ class DisjointSets {
     return count;
   }
 
- private:
+  /// The item that stands for its group. After join(), it is that of `other`.
   std::uint32_t rootOf(std::uint32_t item) {
     while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
     return item;
   }
 
+ private:
   std::vector<std::uint32_t> parents_;
 };
 

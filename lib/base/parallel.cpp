@@ -67,7 +67,7 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
   for (std::size_t first = 0; first < count; first += round) {
     const std::size_t end = std::min(first + round, count);
     parallelFor(end - first, [&](std::size_t index) { task(first + index); });
-    progress(static_cast<double>(end) / static_cast<double>(count));
+    if (progress) progress(static_cast<double>(end) / static_cast<double>(count));
   }
 }
 

@@ -20,9 +20,12 @@ SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view ou
   if (hasTiles_ && bake::isModelOutput(output))
     throw UsageError("<UDIM> names images; end the name of -o in .png or .exr");
   for (const fs::path& file : otherInputs) guard_.addFile(file);
+  if (settings_.bake.from) guard_.addScene(*settings_.bake.from, settings_.load.assetRoot);
   for (const SceneFile& scene : scenes) guard_.addScene(scene.path, settings_.load.assetRoot);
   for (const SceneFile& scene : scenes) {
-    for (const Pass pass : settings_.output.passes) checkOutput(scene, fileFor(scene, pass, "{material}"));
+    for (const Pass pass :
+         bake::isModelOutput(output) ? std::vector{settings_.output.passes[0]} : settings_.output.passes)
+      checkOutput(scene, fileFor(scene, pass, "{material}"));
   }
 }
 
@@ -54,7 +57,7 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
     const auto model = blamingTheScene([&] { return loadModel(bytes, scene.path, settings_.load); });
     report.times.load = loading.milliseconds();
     report.warnings = model->warnings;
-    const fs::path file = fileFor(scene, Pass::Ao, "");
+    const fs::path file = fileFor(scene, settings_.output.passes[0], "");
     if (!bake::isModelOutput(file)) return bakeImages(model, scene, job, report, progress);
 
     const std::string baked = blamingTheScene(
@@ -63,7 +66,7 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
     const Stopwatch writing;
     writeFile(file, baked);
     report.times.write = writing.milliseconds();
-    job.outputs.push_back({Pass::Ao, file});
+    job.outputs.push_back({settings_.output.passes[0], file});
   });
   job.triangles = report.triangles;
   job.resolved = report.resolved;
@@ -87,6 +90,7 @@ void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const Sce
     }
   };
   const auto write = [&](const Image& image) {
+    refuseIfStrict(scene, report);
     const Output& output = outputs[job.outputs.size()];
     report.times.write += writeOutput(image, output.file, settings_.output.quality);
     job.outputs.push_back(output);

@@ -228,6 +228,33 @@ ssao_job* ssao_bake_file(const char* model, const char* output, const char* cons
   });
 }
 
+ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options) {
+  return start(options, [&]() -> Body {
+    return [contents = std::make_shared<Contents>(contentsOf({arrays, count}))](Operation& operation) {
+      api::Call& call = operation.withSettings();
+      try {
+        api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
+        const auto vertices = static_cast<int>(mesh.vertexMap.size());
+        operation.outcome.add("vertex-map", std::move(mesh.vertexMap), 1);
+        operation.outcome.add("faces", std::move(mesh.faces), 3);
+        operation.outcome.add("uv", Image{2, vertices, 1, std::move(mesh.uv), ""});
+        operation.outcome.report["unwrapped"] = mesh.facts;
+      } catch (const FileError& error) {
+        throw UsageError(error.what());  // No file is to blame.
+      }
+    };
+  });
+}
+
+ssao_job* ssao_unwrap_file(const char* model, const char* output, const char* const* options) {
+  return start(options, [&]() -> Body {
+    return [from = pathOf(model), to = pathOf(output)](Operation& operation) {
+      const std::string image = operation.options.take("layout-image").value_or("");
+      operation.outcome.report["unwrapped"] = api::unwrapFile({from, to, image}, operation.withSettings());
+    };
+  });
+}
+
 ssao_job* ssao_load_image(const char* file) {
   return start(nullptr, [&]() -> Body {
     return [path = pathOf(file)](Operation& operation) { operation.outcome.add("image", loadImage(path)); };

@@ -1,16 +1,28 @@
 #include "engine/engine.h"
+#include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+bake::Detail detailFor(const Model& model, const Settings& settings, bake::Report& report) {
+  if (settings.bake.makesUvs())
+    throw UsageError("--unwrap and --simplify make a new model, so they need a GLB file to write");
+  return settings.bake.from ? bake::loadDetail(model, settings, report.warnings, report.notes)
+                            : bake::Detail();
+}
+
+}  // namespace
 
 void Engine::bakeMaps(std::shared_ptr<const Model> model, const Settings& settings, const MapRequest& request,
                       bake::Report& report, const Progress& progress) {
+  bake::Detail detail = detailFor(*model, settings, report);
   const int uvSet = settings.bake.uvSet.value_or(0);
   auto atlases = request.byMaterial ? bake::atlasesByMaterial(*model, uvSet)
                                     : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
   for (const bake::Atlas& whole : request.byTile ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
     for (bake::Atlas& tile : bake::splitByTile(*model, whole)) atlases.push_back(std::move(tile));
   }
-  bake::Job job(std::move(model), settings, report);
+  bake::Job job(std::move(model), std::move(detail), settings, report);
   job.keepUsable(atlases);
   job.noteInstances();
   request.check();
@@ -23,7 +35,8 @@ void Engine::bakeMaps(std::shared_ptr<const Model> model, const Settings& settin
 
 std::vector<float> Engine::bakeVertices(const std::shared_ptr<const Model>& model, const Settings& settings,
                                         bake::Report& report, const Progress& progress) {
-  const BakedVertices means = bake::Job(model, settings, report).vertices(progress);
+  const BakedVertices means =
+      bake::Job(model, detailFor(*model, settings, report), settings, report).vertices(progress);
   std::vector<float> values(means.size());
   std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&Mean::value));
   if (model->origins.instances.empty()) return values;

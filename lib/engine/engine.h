@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bake/model_file.h"
+#include "bake/unwrapped_file.h"
 #include "engine/viewpoints.h"
 #include "gl/context.h"
 #include "gl/shader_sources.h"
@@ -100,8 +101,11 @@ class Engine {
   static std::vector<float> bakeVertices(const std::shared_ptr<const Model>& model, const Settings& settings,
                                          bake::Report& report, const Progress& progress);
 
-  /// The file for `output`: the model that `bytes` and `file` gave, with its occlusion. Throws FileError.
+  /// The file for `output`: the model that `bytes` and `file` gave, with its bake. Throws FileError.
   static constexpr auto& bakeModel = bake::bakeIntoModel;
+
+  /// The same with new UVs.
+  static constexpr auto& unwrapModel = bake::unwrapIntoModel;
 
   /// What `info --json` prints for the model of `file`, and the plan that it speaks of.
   static std::pair<Json, Plan> describe(const Model& model, const std::filesystem::path& file,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glm/vec2.hpp>
 #include <optional>
 #include <string>
 #include <variant>
@@ -14,10 +15,25 @@ struct BakedMap {
   bool repeats = false;  ///< Some of its UVs lie outside the unit square.
 };
 
+/// A finish has roughness in green and metal in blue.
+enum class MapRole { Occlusion, Normal, Colour, Finish, Emission };
+
 struct BakedMaps {
-  std::vector<BakedMap> maps;
-  std::vector<std::optional<std::size_t>> mapOfMaterial;  ///< For each of the model's.
+  std::vector<BakedMap> maps;  ///< One for each role of the first atlas, then those of the next.
+  std::vector<std::optional<std::size_t>> atlasOfMaterial;  ///< For each of the model's.
   std::size_t uvSet = 0;
+  std::vector<MapRole> roles = {MapRole::Occlusion};
+};
+
+/// A further set of UVs.
+struct NewUvs {
+  Buffer<glm::vec2> corners;  ///< As in Origins. An instance that has none shares those of the first.
+};
+
+/// Asks for the MikkTSpace tangents of a set of UVs.
+struct NewTangents {
+  std::size_t uvSet = 0;
+  std::vector<bool> isWanted;  ///< For each of the model's materials.
 };
 
 /// A mean of occlusion values, to which more can be added.
@@ -41,12 +57,13 @@ struct Mean {
 /// For each of the file's vertices, as Origins counts them.
 using BakedVertices = std::vector<Mean>;
 
-using Bake = std::variant<BakedMaps, BakedVertices>;
+using Bake = std::variant<BakedMaps, BakedVertices, NewUvs, NewTangents>;
 
 /// A model's file with a bake in it.
 struct Amended {
   std::string bytes;
   std::vector<std::string> warnings;
+  std::size_t uvSet = 0;  ///< That new UVs have become.
 };
 
 }  // namespace ssao

@@ -46,6 +46,11 @@ std::span<const Format> formats() {
   return kFormats;
 }
 
+const Format& formatWith(std::string_view extension) {
+  return *std::ranges::find_if(
+      formats(), [&](const Format& format) { return std::ranges::count(format.extensions, extension) > 0; });
+}
+
 std::vector<std::string> formatNames() {
   std::vector<std::string> names;
   for (const Format& format : formats()) {

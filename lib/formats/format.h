@@ -87,10 +87,18 @@ struct Format {
 
   /// The file of the model, or else what write() gave for it, with a bake added and all else kept.
   Amended (*amend)(std::string_view bytes, const Reading& reading, const Amendment& amendment) = nullptr;
+
+  /// For a format that has one set of UVs and cannot be amended: the model with these, one for each corner;
+  /// and the file of its materials, which it calls `library`, or nothing if it needs none.
+  std::pair<std::string, std::string> (*writeWithUvs)(const Model& model, std::span<const glm::vec2> uvs,
+                                                      const std::string& library) = nullptr;
 };
 
 /// In the order in which they are tried. The last takes whatever the others do not.
 std::span<const Format> formats();
+
+/// The one that has this extension, such as ".glb". There must be one.
+const Format& formatWith(std::string_view extension);
 
 /// What --formats takes besides "all" and "auto": the extensions, without their dots.
 std::vector<std::string> formatNames();

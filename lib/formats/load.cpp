@@ -144,6 +144,9 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
     model->mesh = bareMesh(std::move(triangles));
   } else {
     finishMesh(triangles, settings, *model);
+    const Buffer<glm::vec4>& tangents = contents.polygons.tangents;
+    for (std::size_t i = 0; !tangents.empty() && i < triangles.corners.position.size(); ++i)
+      model->mesh.tangents.push_back(tangents[triangles.corners.position[i]]);
   }
   return model;
 }

@@ -7,6 +7,7 @@
 #include <glm/geometric.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
+#include <glm/vec4.hpp>
 #include <string>
 #include <vector>
 
@@ -77,6 +78,7 @@ struct Mesh {
   Buffer<glm::vec2> secondTexcoords;  ///< Empty unless a map uses them.
   Buffer<float> alphas;               ///< Empty unless a material has vertex alpha.
   Buffer<std::uint32_t> indices;
+  Buffer<glm::vec4> tangents;  ///< For each of the indices, as in Polygons; or empty.
   Buffer<Stacking> stacking;  ///< For each triangle; empty if no two overlap in one plane, or it cannot show.
   std::vector<Part> parts;
   std::vector<ObjectRun> objects;

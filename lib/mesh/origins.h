@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <glm/ext/vector_uint4_sized.hpp>
@@ -29,6 +30,7 @@ struct Instance {
   /// If it took only the vertices in use: their indices in the primitive, and how many that has.
   std::vector<std::uint32_t> taken = {};
   std::size_t storedCount = 0;
+  std::size_t node = 0;
 
   [[nodiscard]] std::size_t storedIndex(std::size_t vertex) const {
     return taken.empty() ? vertex : taken[vertex];
@@ -42,6 +44,14 @@ struct Origins {
   Buffer<std::uint32_t> vertices;  ///< For each corner, one of those.
   std::vector<Buffer<glm::vec2>> uvSets;  ///< For each corner, or kNoUv. A set that nothing has is empty.
   std::vector<Instance> instances;        ///< In the order of their vertices. Only glTF has them.
+
+  /// The index of the one that a triangle belongs to, if there are any.
+  [[nodiscard]] std::size_t instanceOf(std::size_t triangle) const {
+    const auto after = std::partition_point(instances.begin(), instances.end(), [&](const Instance& one) {
+      return one.firstVertex <= vertices[3 * triangle];
+    });
+    return after - instances.begin() - 1;
+  }
 };
 
 }  // namespace ssao

@@ -5,6 +5,7 @@
 #include <glm/ext/vector_uint4_sized.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
+#include <glm/vec4.hpp>
 #include <limits>
 #include <span>
 #include <vector>
@@ -62,6 +63,8 @@ struct Polygons {
   Buffer<glm::vec2> texcoords;        ///< With v counting from the bottom of an image.
   Buffer<glm::vec2> secondTexcoords;  ///< For each position; or empty.
   Buffer<glm::vec3> normals;          ///< Unit length, or zero for none.
+  /// For each position, or empty. The bitangent is w times normal x tangent, and w is 0 for none.
+  Buffer<glm::vec4> tangents;
   Corners corners;
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};

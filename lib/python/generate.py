@@ -32,12 +32,13 @@ class Keyword:
 
 
 def from_row(row: dict[str, Any]) -> Keyword:
-    name = "passes" if row["name"] == "pass" else row["name"].replace("-", "_")
+    name = {"pass": "passes", "from": "from_"}.get(row["name"], row["name"].replace("-", "_"))
     kind = row["kind"]
     type_ = f"Literal[{', '.join(map(json.dumps, row['choices']))}]" if kind == "choice" else TYPES[kind]
     if kind in ("integer", "number") and ", or " in row["expected"]:
         type_ += " | str"
     meaning = MEANINGS.get(name, row["help"])
+    meaning = meaning.replace("--from", "from_")
     meaning = re.sub(r"--([a-z-]+)", lambda found: found[1].replace("-", "_"), meaning).replace("repeat it", "a list")
     return Keyword(name, kind, f"{meaning}. Default: {row['default'] or 'none'}",
                    type_ + (" | Camera" if name == "camera" else ""), row["loads"] or name == "up")
@@ -54,6 +55,7 @@ PLACING = [Keyword("count", "integer", "How many views. Default: 36", "int"),
            Keyword("layout", "choice", "Where they lie. Default: orbit", 'Literal["orbit", "hemisphere", "sphere"]'),
            Keyword("jitter", "number", "The most degrees by which each is off, at random. Default: 0", "float"),
            Keyword("cameras", "path", "A transforms.json, in place of those three", "Path")]
+LAYOUT_IMAGE = Keyword("layout_image", "path", "An image file to draw the charts into", "Path")
 OTHER_KINDS = {"type": "choice", "exact": "switch", "tolerance_levels": "number", "allowed_percent": "number",
                "cluster_pixels": "integer"}
 
@@ -95,6 +97,7 @@ from __future__ import annotations
 import pathlib
 from typing import Any, Literal, NoReturn, Sequence, overload
 
+import numpy as np
 import numpy.typing as npt
 
 from . import _calls
@@ -113,7 +116,7 @@ def _given(function: str, arguments: dict[str, Any], operands: int) -> dict[str,
 
 def main() -> None:
     tables = json.loads(pathlib.Path(sys.argv[1]).read_text())
-    rendering, baking = ([from_row(row) for row in tables[name]] for name in ("render", "bake"))
+    rendering, baking, unwrapping = ([from_row(row) for row in tables[name]] for name in ("render", "bake", "unwrap"))
     loading = [keyword for keyword in rendering if keyword.loads] + [CONFIG]
     calls = ast.parse((pathlib.Path(__file__).parent / "ssao/_calls.py").read_text())
     summaries = {node.name: ast.get_docstring(node) or "" for node in calls.body if isinstance(node, ast.FunctionDef)}
@@ -126,6 +129,10 @@ def main() -> None:
         ("render", scene, rendering + [DEVICE, DTYPE] + running, {one: "Image", several: "Images"}),
         ("views", scene, PLACING + rendering + [DEVICE, DTYPE] + running, {"": "Views"}),
         ("bake", scene, baking + [DTYPE] + running, {one: "npt.NDArray[Any]", several: "dict[str, npt.NDArray[Any]]"}),
+        ("unwrap", ["vertices: npt.ArrayLike", "faces: npt.ArrayLike", "normals: npt.ArrayLike | None = None",
+                    "uvs: npt.ArrayLike | None = None"], [*unwrapping[:2], THREADS, PROGRESS],
+         {"": "tuple[npt.NDArray[np.uint32], npt.NDArray[np.uint32], npt.NDArray[np.float32]]"}),
+        ("unwrap_file", ["model: Path", "output: Path"], [*unwrapping, LAYOUT_IMAGE, *running], {"": "dict[str, Any]"}),
         ("bake_file", ["model: Path", "output: Path"], baking + running, {"": "list[pathlib.Path]"}),
     ]
     folder = pathlib.Path(sys.argv[2])

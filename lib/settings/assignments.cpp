@@ -101,11 +101,20 @@ Settings buildSettings(const Assignments& assignments) {
 }
 
 Settings buildBakeSettings(const Assignments& assignments) {
-  const Assignments defaults = {{"pass", "ao"}, {"size", "1024x1024"}, {"radius", "25%"}};
+  Assignments defaults = {{"pass", "ao"}, {"size", "1024x1024"}, {"radius", "25%"}};
   Assignments own = assignments;
   std::erase_if(own,
                 [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
+  const BakeSettings asked = applied(own).bake;
+  // New charts lie twice the padding apart, which must leave them room.
+  if (asked.makesUvs()) defaults.push_back({"padding", "4"});
+  // The new model stands and is coloured as the studio shows the old one.
+  for (const Assignment& one : asked.simplify ? presetAssignments(Preset::Studio) : Assignments()) {
+    if (one.name == "up" || one.name == "color") defaults.push_back(one);
+  }
+  if (asked.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
   Settings settings = applied(defaults + own);
+  if (asked.cage && !asked.from && !asked.simplify) throw UsageError("--cage is for --from or --simplify");
   for (const Pass pass : settings.output.passes) {
     if (infoOf(pass).made == PassInfo::Made::Rendered) {
       throw UsageError(fmt::format("a bake has no pass {}; give --pass {}", passName(pass),
@@ -115,7 +124,19 @@ Settings buildBakeSettings(const Assignments& assignments) {
   settings.occlusion.samples = settings.occlusion.samples.value_or(kDefaultBakeRays);
   settings.occlusion.power = settings.occlusion.power.value_or(1);
   settings.load.withOrigins = true;
+  const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
+  settings.load.withSurfaceMaps = hasNormals || asked.simplify;
+  settings.load.withTangents =
+      hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
   return settings;
+}
+
+Settings buildUnwrapSettings(const Assignments& assignments) {
+  Assignments own = {{"padding", "2"}};
+  std::ranges::copy_if(assignments, std::back_inserter(own), [](const Assignment& one) {
+    return findSetting(one.name, unwrapSettingsTable()) != nullptr;
+  });
+  return buildBakeSettings(own);
 }
 
 Stage stageReachedBy(const Assignment& assignment) {

@@ -36,6 +36,9 @@ Settings uncheckedSettings(const Assignments& assignments);
 /// have a value. Throws UsageError.
 Settings buildBakeSettings(const Assignments& assignments);
 
+/// The same for unwrapping.
+Settings buildUnwrapSettings(const Assignments& assignments);
+
 /// The first stage that a value reaches: its setting's, but for a preset that of what it stands for.
 Stage stageReachedBy(const Assignment& assignment);
 

@@ -22,7 +22,8 @@ enum class Pass {
   WorldNormal,
   ObjectId,
   MaterialId,
-  Thickness
+  Thickness,
+  Curvature
 };
 
 /// All that the rest of the program knows about a pass.
@@ -39,7 +40,8 @@ struct PassInfo {
     Mask,
     WorldNormal,
     Id,
-    Thickness
+    Thickness,
+    Curvature
   };
   enum class Occlusion { Unused, Raw, Filtered };
 
@@ -87,8 +89,8 @@ inline constexpr auto kPasses = [] {
       {"ao-raw", S::Visibility, O::Raw, 1, R::Mean, kUnit},
       {"unoccluded", S::Light, O::Unused, 3, R::Colour, kUnit},
       {"split", S::Light, O::Filtered, 3, R::Colour, kUnit},
-      {"albedo", S::Albedo, O::Unused, 3, R::Colour, kUnit},
-      {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit},
+      {"albedo", S::Albedo, O::Unused, 3, R::Colour, kUnit, false, M::Either},
+      {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit, false, M::Either},
       {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
       {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
@@ -98,6 +100,7 @@ inline constexpr auto kPasses = [] {
       {"object-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"material-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::Baked},
+      {"curvature", S::Curvature, O::Unused, 1, R::Mean, kUnit, true, M::Baked},
   });
 }();
 

@@ -126,6 +126,7 @@ struct LoadSettings {
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
   bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
   bool withOrigins = false;      ///< Keep what baking needs of the file.
+  bool withTangents = false;     ///< Keep the file's own.
   std::size_t mostTriangles = kMaxTriangles;
 
   bool operator==(const LoadSettings&) const = default;
@@ -181,6 +182,12 @@ struct BakeSettings {
   std::optional<int> uvSet;
   int padding = 8;
   Side side = Side::Auto;
+  bool unwrap = false;
+  std::optional<std::string> from;  ///< The file of a more detailed model.
+  std::optional<Length> cage;
+  std::optional<int> simplify;  ///< The triangles to keep.
+
+  [[nodiscard]] bool makesUvs() const { return unwrap || simplify; }
 };
 
 struct Settings {

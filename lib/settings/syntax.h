@@ -28,7 +28,8 @@ enum class ValueKind {
   Size,
   Folder,
   Name,
-  Environment
+  Environment,
+  File
 };
 
 struct SyntaxInfo {

@@ -232,6 +232,22 @@ void addBaking(std::vector<Setting>& table) {
   rows.add("side", &BakeSettings::side, choice<Side>({"auto", "front", "back"}), Stage::View,
            "The side of the faces to bake; auto is the front, but for solids that are wound inside out");
 
+  rows.startRecent();
+  rows.add(
+      "unwrap", &BakeSettings::unwrap, onOff(), Stage::Load,
+      "Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ");
+  Syntax<std::string> model = name("FILE", "a model's file");
+  model.info.kind = ValueKind::File;
+  rows.add("from", &BakeSettings::from, orAuto(model, "none"), Stage::Load,
+           "Measure on this more detailed model, where the normals of the scene lead")
+      .inRecipe = false;
+  rows.add("cage", &BakeSettings::cage, orAuto(length(kLeastLength)), Stage::View,
+           "How far to look for that model on either side; auto goes by the distance between the two");
+  rows.add(
+      "simplify", &BakeSettings::simplify, orAuto(integer(4, static_cast<int>(kMaxTriangles)), "none"),
+      Stage::Load,
+      "Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original");
+
   // Those that a bake shares with a render, with other help where that speaks of pictures.
   const std::vector<std::pair<std::string, std::string>> shared = {
       {"size", "Texture size in texels"},
@@ -242,6 +258,7 @@ void addBaking(std::vector<Setting>& table) {
       {"seed", ""},
       {"ground", ""},
       {"up", ""},
+      {"color", "Albedo of surfaces that have no material"},
       {"normals", ""},
       {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
       {"exclude", ""},
@@ -253,6 +270,7 @@ void addBaking(std::vector<Setting>& table) {
     if (!help.empty()) row.help = help;
     if (name == "size") row.group = "Baking";
     if (name == "transparency") row.isRecent = false;  // The first bakes had it.
+    if (name == "color") row.isRecent = true;
   }
 }
 
@@ -275,6 +293,19 @@ const std::vector<Setting>& bakeSettingsTable() {
   static const std::vector<Setting> kTable = [] {
     std::vector<Setting> table;
     addBaking(table);
+    return table;
+  }();
+  return kTable;
+}
+
+const std::vector<Setting>& unwrapSettingsTable() {
+  static const std::vector<Setting> kTable = [] {
+    std::vector<Setting> table;
+    for (const char* name : {"size", "padding", "up", "normals", "exclude", "plate", "asset-root", "strict"})
+      table.push_back(*findSetting(name, bakeSettingsTable()));
+    table[0].help = "Size of the texture that the charts are packed for";
+    table[1].help = "Texels that are kept free round each chart";
+    table[0].group = table[1].group = "Layout";
     return table;
   }();
   return kTable;

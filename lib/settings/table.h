@@ -60,6 +60,9 @@ const std::vector<Setting>& settingsTable();
 /// Those of a bake: some of the above, and its own.
 const std::vector<Setting>& bakeSettingsTable();
 
+/// Those of them that unwrapping has.
+const std::vector<Setting>& unwrapSettingsTable();
+
 std::vector<std::string> settingNames();
 
 /// Null if there is none.

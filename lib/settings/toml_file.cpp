@@ -128,7 +128,8 @@ Assignment TomlFile::assignment(const std::string& name, const TomlValue& value)
     text = withCommas(value);
     const bool namesPanorama = target.syntax.kind == ValueKind::Environment && asciiLower(text) != "none" &&
                                !isBuiltInEnvironment(text);
-    if (target.syntax.kind == ValueKind::Folder || namesPanorama) text = path(value).string();
+    const bool namesModel = target.syntax.kind == ValueKind::File && asciiLower(text) != "none";
+    if (target.syntax.kind == ValueKind::Folder || namesPanorama || namesModel) text = path(value).string();
   }
   if (Settings scratch; !target.tryParse(scratch, text)) {
     fail(value, fmt::format("{} must be {}, not '{}'", name, target.syntax.expected, text));

@@ -35,7 +35,7 @@ class Parity : public testing::Test {
 
   /// A copy in the test's folder.
   std::filesystem::path copyOf(const std::string& source) {
-    const std::filesystem::path copy = folder / sourcePath(source).filename().string();
+    std::filesystem::path copy = folder / sourcePath(source).filename().string();
     std::filesystem::copy_file(sourcePath(source), copy);
     return copy;
   }

@@ -3,7 +3,7 @@
 import json
 import subprocess
 
-VERSIONS = {"gltf-validator": "2.0.0-dev.3.10", "odiff-bin": "4.5.0"}
+VERSIONS = {"gltf-validator": "2.0.0-dev.3.10", "mikktspace": "1.1.1", "odiff-bin": "4.5.0", "watlas": "1.0.1"}
 
 
 def install(name, build):

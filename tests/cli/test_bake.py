@@ -79,7 +79,7 @@ class Textures(BakeTest):
     def test_uvs_that_cannot_hold_a_bake_get_the_remedies(self):
         self.write("tiled.obj", UVS.replace("1", "6") + SQUARE.format(0) + FACE)
         for name, fault in [("tiled.obj", "is tiled"), ("scenes/knot.obj", "no UVs")]:
-            self.program(f"bake {name} -o a.png", 3, fault + ".*--uv-set.*--to vertices.*xatlas")
+            self.program(f"bake {name} -o a.png", 3, fault + ".*--unwrap.*--to vertices")
         self.assertEqual(self.names(), ["tiled.obj"])
 
     def test_a_bad_model_does_not_stop_a_batch(self):

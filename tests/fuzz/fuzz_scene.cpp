@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <glm/geometric.hpp>
+#include <numeric>
 
 #include "formats/load.h"
 #include "formats/obj/mtl_parser.h"
@@ -12,6 +13,7 @@
 #include "image/png.h"
 #include "image/radiance.h"
 #include "ssao/error.h"
+#include "unwrap/unwrap.h"
 
 namespace {
 
@@ -43,6 +45,14 @@ void checkModel(std::string_view text) {
   for (const glm::vec3& normal : mesh.normals) require(std::abs(glm::length(normal) - 1) < 1e-3);
 }
 
+ssao::Buffer<glm::vec2> uvsOf(const ssao::Model& model) {
+  std::vector<std::uint32_t> all(model.mesh.triangleCount());
+  std::iota(all.begin(), all.end(), 0);
+  ssao::Buffer<glm::vec2> uvs = ssao::unwrap::unwrap(model, all, {{64, 64}, 1, true}, {}).uvs;
+  for (const glm::vec2& uv : uvs) require(uv.x >= 0 && uv.x <= 1 && uv.y >= 0 && uv.y <= 1);
+  return uvs;
+}
+
 /// With made-up values, since rays would take most of the time.
 void checkRewriting(std::string_view text) {
   const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .mostTriangles = 2000};
@@ -62,6 +72,9 @@ void checkRewriting(std::string_view text) {
       const ssao::Image grey = {1, 1, 1, ssao::Image::Bytes{128}, {}};
       bakes.emplace_back(ssao::BakedMaps{
           {{ssao::encodePng(grey)}}, std::vector<std::optional<std::size_t>>(model->materials.size(), 0)});
+      bakes.emplace_back(ssao::NewUvs{uvsOf(*model)});
+      if (!model->origins.uvSets[0].empty())
+        bakes.emplace_back(ssao::NewTangents{0, std::vector<bool>(model->materials.size(), true)});
     }
     for (const ssao::Bake& bake : bakes) {
       const ssao::Amended amended =

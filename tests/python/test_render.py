@@ -177,5 +177,7 @@ def test_every_setting_is_in_the_signature_and_takes_its_default():
     for function, table in ((ssao.render, "render"), (ssao.bake, "bake")):
         given = {row["name"].replace("-", "_"): row["default"] or None for row in tables[table]}
         given.update(passes=given.pop("pass"), size=16)
+        if "from" in given:
+            given["from_"] = given.pop("from")
         assert given.keys() <= inspect.signature(function).parameters.keys()
         assert np.array_equal(function("scenes/yard.obj", **given), function("scenes/yard.obj", size=16))

@@ -7,18 +7,6 @@
 namespace ssao::gltf {
 namespace {
 
-/// Calls `visit` with a zero of the type that has this code.
-template <typename Visit>
-void withComponentType(std::size_t code, const Visit& visit) {
-  if (code == 5120) return visit(std::int8_t{});
-  if (code == 5121) return visit(std::uint8_t{});
-  if (code == 5122) return visit(std::int16_t{});
-  if (code == 5123) return visit(std::uint16_t{});
-  if (code == 5125) return visit(std::uint32_t{});
-  if (code == 5126) return visit(float{});
-  throw ReadError{fmt::format("{} is not a component type of glTF", code)};
-}
-
 std::size_t widthOf(const Value& accessor) {
   static const std::map<std::string, std::size_t> kWidths = {
       {"SCALAR", 1}, {"VEC2", 2}, {"VEC3", 3}, {"VEC4", 4}, {"MAT4", 16}};

@@ -1,26 +1,13 @@
 #include "formats/gltf/amend.h"
 
-#include <fmt/format.h>
-
-#include <set>
-
 #include "base/encoding.h"
+#include "formats/gltf/corners.h"
+#include "formats/gltf/maps.h"
+#include "formats/gltf/primitive.h"
 #include "formats/gltf/repack.h"
-#include "formats/gltf/uv_sets.h"
 
 namespace ssao::gltf {
 namespace {
-
-/// A mesh, and one of its primitives.
-using Address = std::pair<std::size_t, std::size_t>;
-
-const Value& primitiveAt(const Document& document, const Address& address) {
-  return member(document.item("meshes", address.first), "primitives").at(address.second);
-}
-
-Value& primitiveAt(Glb& glb, const Address& address) {
-  return glb.json["meshes"][address.first]["primitives"][address.second];
-}
 
 /// Gives the accessor of a primitive's colours times its occlusion.
 std::size_t addColours(Document& document, const Address& address, const BakedVertices& open, Glb& glb) {
@@ -76,148 +63,6 @@ void addVertices(Document& document, const Model& model, const BakedVertices& ba
   }
 }
 
-class MapAdder {
- public:
-  MapAdder(Document& document, const BakedMaps& baked, Glb& glb)
-      : document_(document), baked_(baked), glb_(glb) {}
-
-  void run(const Model& model) {
-    findUsers(model);
-    std::set<std::size_t> oldTextures;
-    const auto wishes = shareOutMaterials();
-    for (const auto& [material, wish] : wishes) {
-      Value& json = glb_.json["materials"][material];
-      if (json.contains("occlusionTexture")) oldTextures.insert(sizeIn(json["occlusionTexture"], "index"));
-      json.erase("occlusionTexture");
-    }
-    const std::vector<std::size_t> textures = addTextures(spareTextures(oldTextures));
-    for (const auto& [material, wish] : wishes) {
-      Value& json = glb_.json["materials"][material];
-      Value& use = json["occlusionTexture"] = {{"index", textures[*wish.map]}};
-      if (baked_.uvSet > 0) use["texCoord"] = baked_.uvSet;
-      if (!wish.transform.is_null()) use["extensions"]["KHR_texture_transform"] = wish.transform;
-      if (!extension(json, "KHR_materials_unlit").is_null()) {
-        document_.warnings.push_back(fmt::format(
-            "material '{}' is unlit, so viewers ignore its occlusion texture; --to vertices would show",
-            excerpt(textIn(json, "name"))));
-      }
-    }
-  }
-
- private:
-  /// What a primitive needs of its material.
-  struct Wish {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
-    std::optional<std::size_t> map;
-    Value transform;
-    bool operator<(const Wish& other) const {
-      return std::tie(map, transform) < std::tie(other.map, other.transform);
-    }
-  };
-
-  void findUsers(const Model& model) {
-    UvRanges ranges(document_);
-    std::map<Address, std::optional<std::size_t>> maps;
-    for (const Instance& instance : model.origins.instances)
-      maps[{instance.mesh, instance.primitive}] = baked_.mapOfMaterial[instance.material];
-    for (Address at; at.first < document_.count("meshes"); ++at.first) {
-      for (at.second = 0; at.second < member(document_.item("meshes", at.first), "primitives").size();
-           ++at.second) {
-        Value& primitive = primitiveAt(glb_, at);
-        Wish wish;
-        if (maps[at] && member(primitive, "attributes").contains(fmt::format("TEXCOORD_{}", baked_.uvSet)))
-          wish = {maps[at], ranges.transformOf(primitiveAt(document_, at), baked_.uvSet)};
-        addUser(primitive, wish);
-        if (extension(primitive, "KHR_materials_variants").is_null()) continue;
-        for (Value& variant : primitive["extensions"]["KHR_materials_variants"]["mappings"])
-          addUser(variant, wish);
-      }
-    }
-  }
-
-  void addUser(Value& user, const Wish& wish) {
-    if (!user.contains("material")) {
-      if (!wish.map) return;
-      if (!defaultMaterial_) defaultMaterial_ = glb_.add("materials", Value::object());
-      user["material"] = *defaultMaterial_;
-    }
-    if (sizeIn(user, "material") >= member(glb_.json, "materials").size()) return;
-    users_[sizeIn(user, "material")][wish].push_back(&user["material"]);
-  }
-
-  /// A material whose users need different things is copied. Gives the materials that get a map.
-  std::map<std::size_t, Wish> shareOutMaterials() {
-    std::map<std::size_t, Wish> wishes;
-    for (const auto& [original, groups] : users_) {
-      for (auto group = groups.rbegin(); group != groups.rend(); ++group) {
-        const std::size_t own =
-            group == groups.rbegin() ? original : glb_.add("materials", glb_.json["materials"].at(original));
-        for (Value* reference : group->second) *reference = own;
-        if (group->first.map) wishes[own] = group->first;
-      }
-    }
-    return wishes;
-  }
-
-  /// Those of the old occlusion textures that nothing else uses, and whose images nothing else uses.
-  [[nodiscard]] std::vector<std::size_t> spareTextures(std::set<std::size_t> candidates) const {
-    // A vendor's extension could name a texture in any way.
-    for (const Value& name : member(glb_.json, "extensionsUsed")) {
-      if (!name.dump().starts_with("\"KHR_") && !name.dump().starts_with("\"EXT_")) return {};
-    }
-    forEachTextureUse(member(glb_.json, "materials"),
-                      [&](const Value& use) { candidates.erase(sizeIn(use, "index")); });
-    std::map<Value, int> imageUsers;
-    for (const Value& texture : member(glb_.json, "textures")) {
-      for (const Value& image : imagesOf(texture)) ++imageUsers[image];
-    }
-    std::vector<std::size_t> spare;
-    for (const std::size_t texture : candidates) {
-      const std::vector<Value> images = imagesOf(document_.item("textures", texture));
-      if (!images.empty() && imageUsers[images[0]] == 1) spare.push_back(texture);
-    }
-    return spare;
-  }
-
-  static std::vector<Value> imagesOf(const Value& texture) {
-    std::vector<Value> images = {member(texture, "source")};
-    for (const Value& other : member(texture, "extensions")) images.push_back(member(other, "source"));
-    std::erase(images, Value());
-    return images;
-  }
-
-  /// Gives the texture of each map. They take the place of spare ones, so a second bake leaves no dead image.
-  std::vector<std::size_t> addTextures(std::vector<std::size_t> textures) {
-    std::map<std::size_t, std::string_view> images;
-    for (std::size_t map = 0; map < baked_.maps.size(); ++map) {
-      if (map == textures.size())
-        textures.push_back(glb_.add("textures", {{"source", glb_.add("images", {{"name", "occlusion"}})}}));
-      Value& texture = glb_.json["textures"][textures[map]];
-      const std::size_t image = asSize(imagesOf(texture)[0], "source");
-      images[image] = baked_.maps[map].png;
-      texture.erase("extensions");
-      texture.update({{"source", image}, {"sampler", samplerFor(baked_.maps[map])}});
-    }
-    repack(document_, images, glb_);
-    return textures;
-  }
-
-  std::size_t samplerFor(const BakedMap& map) {
-    const Code wrap = map.repeats ? kRepeat : kClampToEdge;
-    const Value sampler = {
-        {"magFilter", kLinear}, {"minFilter", kTrilinear}, {"wrapS", wrap}, {"wrapT", wrap}};
-    const Value& known = member(glb_.json, "samplers");
-    const auto found = std::find(known.begin(), known.end(), sampler);
-    return found != known.end() ? static_cast<std::size_t>(found - known.begin())
-                                : glb_.add("samplers", sampler);
-  }
-
-  Document& document_;
-  const BakedMaps& baked_;
-  Glb& glb_;
-  std::optional<std::size_t> defaultMaterial_;
-  std::map<std::size_t, std::map<Wish, std::vector<Value*>>> users_;  ///< By material: the references to it.
-};
-
 }  // namespace
 
 Amended amend(std::string_view bytes, const Reading& reading, const Amendment& amendment) {
@@ -226,12 +71,17 @@ Amended amend(std::string_view bytes, const Reading& reading, const Amendment& a
   Glb glb;
   glb.json = document.json();
   try {
+    std::size_t uvSet = 0;
     if (const auto* maps = std::get_if<BakedMaps>(&baked)) {
-      MapAdder(document, *maps, glb).run(model);
+      addMaps(document, model, *maps, glb);
+    } else if (const auto* uvs = std::get_if<NewUvs>(&baked)) {
+      uvSet = addUvs(document, model, *uvs, glb);
+    } else if (const auto* tangents = std::get_if<NewTangents>(&baked)) {
+      addTangents(document, model, *tangents, glb);
     } else {
       addVertices(document, model, std::get<BakedVertices>(baked), glb);
     }
-    return {glb.finish(), document.warnings};
+    return {glb.finish(), document.warnings, uvSet};
   } catch (const Value::exception& error) {
     // Reading the model did not look at every part.
     throw ReadError{"its glTF JSON is damaged: " + excerpt(error.what())};

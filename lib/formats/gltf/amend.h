@@ -4,7 +4,7 @@
 
 namespace ssao::gltf {
 
-/// A GLB that needs no other file. Maps become occlusion textures, and vertices are multiplied into COLOR_0.
+/// A GLB that needs no other file. Maps become textures, and vertices are multiplied into COLOR_0.
 Amended amend(std::string_view bytes, const Reading& reading, const Amendment& amendment);
 
 }  // namespace ssao::gltf

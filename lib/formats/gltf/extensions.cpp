@@ -50,12 +50,6 @@ bool isBesideThePicture(const std::string& name) {
          });
 }
 
-bool mentions(const Value& value, const std::string& name) {
-  if (!extension(value, name).is_null()) return true;
-  return value.is_structured() &&
-         std::any_of(value.begin(), value.end(), [&](const Value& inner) { return mentions(inner, name); });
-}
-
 /// By its name, or else by the parts of the file that use it.
 bool affectsOnlyLooks(const Value& json, const std::string& name) {
   for (const char* word : {"_materials_", "_texture_", "_technique"}) {
@@ -70,6 +64,12 @@ bool affectsOnlyLooks(const Value& json, const std::string& name) {
 }
 
 }  // namespace
+
+bool mentions(const Value& value, const std::string& name) {
+  if (!extension(value, name).is_null()) return true;
+  return value.is_structured() &&
+         std::any_of(value.begin(), value.end(), [&](const Value& inner) { return mentions(inner, name); });
+}
 
 bool isRequired(const Value& json, std::string_view name) {
   const Value& required = member(json, "extensionsRequired");

@@ -14,4 +14,7 @@ bool isRequired(const Value& json, std::string_view name);
 /// that only affects looks is a warning, and one that has no say in a still picture is passed over.
 void checkRequirements(Document& document);
 
+/// Whether the value, or any within it, has this extension.
+bool mentions(const Value& value, const std::string& name);
+
 }  // namespace ssao::gltf

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "formats/binary.h"
+#include "formats/gltf/accessors.h"
 #include "formats/gltf/extensions.h"
 #include "image/jpeg.h"
 #include "image/png.h"
@@ -32,6 +33,11 @@ const char* mimeTypeOf(std::string_view file) {
 }  // namespace
 
 std::size_t Glb::add(const char* array, Value item) {
+  if (std::set<std::size_t>& places = spare[array]; !places.empty()) {
+    const std::size_t place = places.extract(places.begin()).value();
+    json[array][place] = std::move(item);
+    return place;
+  }
   json[array].push_back(std::move(item));
   return json[array].size() - 1;
 }
@@ -73,6 +79,34 @@ std::size_t Glb::addAttribute(std::span<const float> values, std::size_t width) 
                            {"max", most}});
 }
 
+std::size_t Glb::addAttribute(std::span<const float> values, std::size_t width, const Value& like) {
+  const float scale = scaleOf(like);
+  std::string bytes;
+  Value accessor = like;
+  for (const char* key : {"byteOffset", "sparse", "extensions"}) accessor.erase(key);
+  withComponentType(sizeIn(like, "componentType"), [&]<typename Stored>(Stored) {
+    using Limits = std::numeric_limits<Stored>;
+    std::vector<Stored> least(width, Limits::max());
+    std::vector<Stored> most(width, Limits::lowest());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double value = std::isfinite(values[i]) ? values[i] / scale : 0;
+      const auto stored = static_cast<Stored>(std::clamp<double>(
+          std::is_integral_v<Stored> ? std::round(value) : value, Limits::lowest(), Limits::max()));
+      least[i % width] = std::min(least[i % width], stored);
+      most[i % width] = std::max(most[i % width], stored);
+      appendLittleEndian(bytes, stored);
+      if ((i + 1) % width == 0) bytes.append(-bytes.size() % 4, '\0');
+    }
+    accessor.update({{"min", least}, {"max", most}});
+  });
+  const std::size_t count = values.size() / width;
+  const std::size_t view = addView(bytes);
+  json["bufferViews"][view].update({{"target", kVertexData}, {"byteStride", bytes.size() / count}});
+  accessor.update({{"bufferView", view}, {"count", count}});
+  if (width <= 4) accessor["type"] = width == 1 ? "SCALAR" : fmt::format("VEC{}", width);
+  return add("accessors", accessor);
+}
+
 void Glb::embed(std::string_view file, Value& image) {
   image.erase("uri");
   image["bufferView"] = addView(file);
@@ -90,8 +124,20 @@ void Glb::requireExtension(const char* name) {
   if (!isRequired(json, name)) json["extensionsRequired"].push_back(name);
 }
 
+void Glb::forgetIfUnused(const char* extension) {
+  if (mentions(json, extension)) return;
+  for (const char* list : {"extensionsUsed", "extensionsRequired"}) {
+    if (!member(json, list).is_array()) continue;
+    std::erase(json[list].get_ref<Value::array_t&>(), Value(extension));
+    if (json[list].empty()) json.erase(list);
+  }
+}
+
 std::string Glb::finish() {
   constexpr std::size_t kHeaders = 28;
+  while (!spare["accessors"].empty())
+    add("accessors", {{"componentType", kFloat}, {"count", 1}, {"type", "SCALAR"}});
+  while (!spare["bufferViews"].empty()) addView(std::string(4, '\0'));
   json["buffers"][0]["byteLength"] = binary_.size();
   std::string text = json.dump(-1, ' ', false, Value::error_handler_t::replace);
   text.append(-text.size() % 4, ' ');

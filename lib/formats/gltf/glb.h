@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 
 #include "formats/gltf/document.h"
@@ -23,11 +24,17 @@ class Glb {
  public:
   Value json;
 
+  /// Accessors and buffer views that nothing uses any more. New ones take their places, so no index changes.
+  std::map<std::string, std::set<std::size_t>> spare;
+
   /// Each of these gives the index of what it added.
   std::size_t add(const char* array, Value item);
   std::size_t addView(std::string_view bytes);
   std::size_t addIndices(std::span<const std::uint32_t> indices);
   std::size_t addAttribute(std::span<const float> values, std::size_t width);
+
+  /// The same in the component type of the accessor `like`, whose name and extras it takes too.
+  std::size_t addAttribute(std::span<const float> values, std::size_t width, const Value& like);
 
   /// Stores the bytes, and makes a buffer view, or an extension of one, point to them.
   void store(std::string_view bytes, Value& range);
@@ -37,11 +44,23 @@ class Glb {
 
   void useExtension(const char* name);
   void requireExtension(const char* name);
+  void forgetIfUnused(const char* extension);
 
   std::string finish();
 
  private:
   std::string binary_;
 };
+
+/// A mesh, and one of its primitives.
+using Address = std::pair<std::size_t, std::size_t>;
+
+inline const Value& primitiveAt(const Document& document, const Address& address) {
+  return member(document.item("meshes", address.first), "primitives").at(address.second);
+}
+
+inline Value& primitiveAt(Glb& glb, const Address& address) {
+  return glb.json["meshes"][address.first]["primitives"][address.second];
+}
 
 }  // namespace ssao::gltf

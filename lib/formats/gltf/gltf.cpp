@@ -48,6 +48,7 @@ class SceneBuilder {
     complete(out_.texcoords, &out_.corners.texcoord);
     complete(out_.secondTexcoords, nullptr);
     complete(out_.colours, nullptr);
+    complete(out_.tangents, nullptr);
     if (!out_.alphas.empty()) out_.alphas.resize(out_.positions.size(), 1);
   }
 
@@ -114,14 +115,15 @@ class SceneBuilder {
       out_.setState(use.index, shape.normals.empty() ? kSmoothingOff : kSmoothingUnset, object);
       for (const glm::dmat4& transform : instances) {
         if (document_.reading().settings.withOrigins)
-          addOrigin({sizeIn(node, "mesh"), own, use.index, out_.positions.size(), shape.count}, primitive,
-                    shape);
+          addOrigin({sizeIn(node, "mesh"), own, use.index, out_.positions.size(), shape.count}, index,
+                    primitive, shape);
         addShape(shape, transform, joints, out_);
       }
     }
   }
 
-  void addOrigin(Instance instance, const Value& primitive, const Shape& shape) {
+  void addOrigin(Instance instance, std::size_t node, const Value& primitive, const Shape& shape) {
+    instance.node = node;
     instance.shape = shapes_.try_emplace(primitive, shapes_.size()).first->second;
     instance.taken = shape.taken;
     instance.storedCount = shape.storedCount;

@@ -2,7 +2,6 @@
 
 #include <glm/ext/matrix_transform.hpp>
 #include <glm/gtc/type_ptr.hpp>
-#include <numeric>
 
 #include "base/read_file.h"
 #include "formats/gltf/glb.h"
@@ -107,23 +106,27 @@ class PlainWriter {
       const glm::vec2 uv = hasUvs ? uvs_[corners[i]] : glm::vec2(0);
       return std::tuple(mesh_.indices[corners[i]], uv.x, uv.y);
     };
-    std::vector<std::size_t> order(corners.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return keyOf(a) < keyOf(b); });
+    struct Keyed {
+      decltype(keyOf(0)) key;
+      std::uint32_t place;
+    };
+    std::vector<Keyed> order(corners.size());
+    for (std::uint32_t i = 0; i < order.size(); ++i) order[i] = {keyOf(i), i};
+    std::ranges::sort(order, {}, &Keyed::key);
 
     const Material& material = model_.materials[index];
     const bool hasColours = !mesh_.colours.empty() && !(hasUvs && material.colourMap.texture);
     std::vector<std::uint32_t> indices(corners.size());
     std::vector<float> positions, normals, texcoords, colours;
     for (std::size_t i = 0; i < order.size(); ++i) {
-      const std::size_t corner = corners[order[i]];
-      if (i == 0 || keyOf(order[i]) != keyOf(order[i - 1])) {
+      const std::size_t corner = corners[order[i].place];
+      if (i == 0 || order[i].key != order[i - 1].key) {
         append(positions, glm::vec3(model_.origins.positions[model_.origins.vertices[corner]] - offset_));
         append(normals, mesh_.normals[mesh_.indices[corner]]);
         if (hasUvs) append(texcoords, glm::vec2(uvs_[corner].x, 1 - uvs_[corner].y));
         if (hasColours) append(colours, colourOf(material, mesh_.colours[mesh_.indices[corner]]));
       }
-      indices[order[i]] = static_cast<std::uint32_t>(positions.size() / 3 - 1);
+      indices[order[i].place] = static_cast<std::uint32_t>(positions.size() / 3 - 1);
     }
     Value attributes = {{"POSITION", glb_.addAttribute(positions, 3)},
                         {"NORMAL", glb_.addAttribute(normals, 3)}};
@@ -153,13 +156,14 @@ class PlainWriter {
     if (hasColourMap) colour = material.tint();
     colour = glm::clamp(colour, 0.0F, 1.0F);
     Value surface = {{"baseColorFactor", {colour.r, colour.g, colour.b, material.opacity}},
-                     {"metallicFactor", 0},
+                     {"metallicFactor", material.metallic > 0 ? Value(material.metallic) : Value(0)},
                      {"roughnessFactor", material.roughness}};
     if (hasColourMap || hasHoles)
       surface["baseColorTexture"] = useOf(widerMap(material), colourImage(material));
-    Value json = {{"pbrMetallicRoughness", surface}, {"doubleSided", true}};
+    Value json = {{"pbrMetallicRoughness", surface}, {"doubleSided", !material.isSingleSided}};
     if (!material.name.empty()) json["name"] = material.name;
-    if (hasHoles || material.opacity < 1) json["alphaMode"] = material.opacity < 1 ? "BLEND" : "MASK";
+    if (hasHoles || material.opacity < 1 || material.alphaMode == AlphaMode::Mask)
+      json["alphaMode"] = material.opacity < 1 ? "BLEND" : "MASK";
     addEmission(material, hasUvs, json);
     return glb_.add("materials", json);
   }

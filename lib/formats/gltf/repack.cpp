@@ -14,7 +14,9 @@ void repackViews(Document& document, const std::map<std::size_t, std::string_vie
       Value::array({document.count("buffers") > 0 ? document.item("buffers", 0) : Value::object()});
   for (const char* key : {"uri", "extensions"}) buffers[0].erase(key);
   std::map<std::size_t, std::size_t> placeholders;
+  const std::set<std::size_t>& unused = glb.spare["bufferViews"];
   for (std::size_t index = 0; index < document.count("bufferViews"); ++index) {
+    if (unused.contains(index)) continue;
     const Value& stored = document.item("bufferViews", index);
     Value& view = glb.json["bufferViews"][index];
     const char* packing = nullptr;
@@ -49,7 +51,50 @@ void embedImage(Document& document, const std::string& uri, Value& image, Glb& g
   document.warnings.push_back(fmt::format("texture '{}' {}", excerpt(uri), failure));
 }
 
+/// Adds the numbers within a value, or only those that lie under `key`.
+void addIndices(const Value& value, std::string_view key, std::set<std::size_t>& indices) {
+  if (key.empty() && value.is_number_unsigned()) indices.insert(value.get<std::size_t>());
+  if (!value.is_structured()) return;
+  for (const auto& entry : value.items()) addIndices(entry.value(), entry.key() == key ? "" : key, indices);
+}
+
+std::set<std::size_t> accessorsInUse(const Value& json) {
+  std::set<std::size_t> used;
+  for (const Value& mesh : member(json, "meshes")) {
+    for (const Value& primitive : member(mesh, "primitives")) {
+      for (const char* key : {"attributes", "indices", "targets"})
+        addIndices(member(primitive, key), "", used);
+    }
+  }
+  addIndices(member(json, "nodes"), "attributes", used);
+  addIndices(member(json, "skins"), "inverseBindMatrices", used);
+  for (const char* key : {"input", "output"}) addIndices(member(json, "animations"), key, used);
+  return used;
+}
+
+std::set<std::size_t> viewsInUse(const Value& json) {
+  std::set<std::size_t> used;
+  addIndices(json, "bufferView", used);
+  return used;
+}
+
 }  // namespace
+
+void dropUnused(const Document& document, Glb& glb) {
+  const auto drop = [&](const char* array, const auto& inUse) {
+    const std::set<std::size_t> still = inUse(glb.json);
+    for (const std::size_t index : inUse(document.json())) {
+      if (still.contains(index) || index >= document.count(array)) continue;
+      glb.json[array][index] = Value::object();
+      glb.spare[array].insert(index);
+    }
+  };
+  drop("accessors", accessorsInUse);
+  drop("bufferViews", viewsInUse);
+  glb.forgetIfUnused("KHR_draco_mesh_compression");
+  glb.json.erase("buffers");  // repack() makes them anew.
+  for (const char* name : kMeshoptExtensions) glb.forgetIfUnused(name);
+}
 
 void repack(Document& document, const std::map<std::size_t, std::string_view>& newImages, Glb& glb) {
   const Value& images = member(document.json(), "images");

@@ -9,4 +9,7 @@ namespace ssao::gltf {
 /// found keeps its URI, with a warning in the document.
 void repack(Document& document, const std::map<std::size_t, std::string_view>& newImages, Glb& glb);
 
+/// Before that: makes spare the accessors and buffer views that the document used, and `glb` no longer does.
+void dropUnused(const Document& document, Glb& glb);
+
 }  // namespace ssao::gltf

@@ -43,13 +43,6 @@ glm::vec2 texcoordAt(const Column& column, std::size_t index) {
   return saneOrZero({stored.x, 1 - stored.y});
 }
 
-Column gather(const Column& column, const std::vector<std::uint32_t>& rows) {
-  Column some = {column.width, Buffer<float>(column.empty() ? 0 : rows.size() * column.width)};
-  for (std::size_t i = 0; i < some.size(); ++i)
-    std::copy_n(&column.values[rows[i] * column.width], column.width, &some.values[i * column.width]);
-  return some;
-}
-
 /// With only those of the vertices that the triangles use.
 Shape takeUsed(const Shape& all, Buffer<std::uint32_t> triangles) {
   Shape shape;
@@ -63,11 +56,11 @@ Shape takeUsed(const Shape& all, Buffer<std::uint32_t> triangles) {
   shape.count = taken.size();
   shape.storedCount = all.storedCount;
   shape.hasAlpha = all.hasAlpha;
-  for (const auto column :
-       {&Shape::positions, &Shape::normals, &Shape::texcoords, &Shape::secondTexcoords, &Shape::colours})
-    shape.*column = gather(all.*column, taken);
+  for (const auto column : {&Shape::positions, &Shape::normals, &Shape::tangents, &Shape::texcoords,
+                            &Shape::secondTexcoords, &Shape::colours})
+    shape.*column = (all.*column).gather(taken);
   for (const auto& [joints, weights] : all.jointsAndWeights)
-    shape.jointsAndWeights.emplace_back(gather(joints, taken), gather(weights, taken));
+    shape.jointsAndWeights.emplace_back(joints.gather(taken), weights.gather(taken));
   for (const Buffer<glm::vec2>& set : all.uvSets) {
     Buffer<glm::vec2>& some = shape.uvSets.emplace_back(set.empty() ? 0 : taken.size());
     for (std::size_t i = 0; i < some.size(); ++i) some[i] = set[taken[i]];
@@ -96,6 +89,9 @@ Shape ShapeReader::readVertices(Primitive& primitive, const Value& json, const M
     shape.texcoords = optional(fmt::format("TEXCOORD_{}", use.firstSet), 2);
     if (use.secondSet) shape.secondTexcoords = optional(fmt::format("TEXCOORD_{}", *use.secondSet), 2);
   }
+  // Without normals, the specification has them ignored. Those of a morph target have no sign, and are too.
+  if (settings.withTangents && !shape.normals.empty())
+    document_.tolerate("TANGENT is left out", [&] { shape.tangents = primitive.attribute("TANGENT", 4); });
   shape.uvSets.resize(settings.withOrigins ? kMaxUvSets : 0);
   for (std::size_t set = 0; set < shape.uvSets.size(); ++set)
     document_.tolerate(fmt::format("TEXCOORD_{} is left out", set),
@@ -141,6 +137,13 @@ void addShape(const Shape& shape, const glm::dmat4& transform, const std::vector
   extend(out.normals, first, shape.normals, shape.count, [&](std::size_t i) {
     return unitOrZero((isSkinned ? cofactorsOf(skinTransformAt(shape, joints, i)) : turn) *
                       glm::dvec3(shape.normals.at<glm::vec3>(i)));
+  });
+  extend(out.tangents, first, shape.tangents, shape.count, [&](std::size_t i) {
+    const glm::dmat3 linear = isSkinned ? skinTransformAt(shape, joints, i) : transform;
+    const auto stored = shape.tangents.at<glm::vec4>(i);
+    const glm::vec3 tangent = unitOrZero(linear * glm::dvec3(stored));
+    const float sign = (stored.w < 0) == (glm::determinant(linear) < 0) ? 1 : -1;
+    return glm::vec4(tangent, tangent == glm::vec3(0) ? 0 : sign);
   });
   extend(out.texcoords, first, shape.texcoords, shape.count,
          [&](std::size_t i) { return texcoordAt(shape.texcoords, i); });

@@ -9,7 +9,7 @@ namespace ssao::gltf {
 /// A primitive's data in its mesh's own space, with the morph targets applied.
 struct Shape {
   std::size_t count = 0;
-  Column positions, normals, texcoords, secondTexcoords, colours;
+  Column positions, normals, tangents, texcoords, secondTexcoords, colours;
   bool hasAlpha = false;                  ///< The fourth value of its colours counts.
   std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins.
   std::vector<std::pair<Column, Column>> jointsAndWeights;

@@ -10,6 +10,7 @@
 #include "formats/obj/materials.h"
 #include "formats/obj/obj_parser.h"
 #include "formats/obj/statements.h"
+#include "formats/obj/write.h"
 #include "formats/sniff.h"
 
 namespace ssao {
@@ -115,7 +116,9 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
 }  // namespace
 
 Format objFormat() {
-  return {"obj", {".obj"}, UpAxis::Y, [](std::string_view /*bytes*/) { return true; }, read, readNames};
+  return {"obj",   {".obj"},  UpAxis::Y, [](std::string_view /*bytes*/) { return true; },
+          read,    readNames, false,     nullptr,
+          nullptr, writeObj};
 }
 
 }  // namespace ssao

@@ -90,6 +90,16 @@ SSAO_API ssao_job* ssao_bake(const ssao_scene* scene, const char* const* options
 /* As `ssao-render bake MODEL -o OUTPUT`. The report has the "files" written. */
 SSAO_API ssao_job* ssao_bake_file(const char* model, const char* output, const char* const* options);
 
+/* Takes "vertices" and "faces" as ssao_load_arrays() does, and splits the vertices at the seams of new UVs.
+ * Gives "vertex-map" (UINT32, the old index of each new vertex), "faces" (UINT32, F x 3) and "uv" (FLOAT32).
+ * The report's "unwrapped" has the charts, coverage, stretch and size. Unless "size" is given, that is
+ * 1024x1024, or more if the charts need it. */
+SSAO_API ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options);
+
+/* As `ssao-render unwrap MODEL -o OUTPUT`, with "layout-image" too. The report's "unwrapped" has its facts.
+ */
+SSAO_API ssao_job* ssao_unwrap_file(const char* model, const char* output, const char* const* options);
+
 /* Gives one image. */
 SSAO_API ssao_job* ssao_load_image(const char* file);
 

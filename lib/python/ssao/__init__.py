@@ -9,7 +9,7 @@ from . import _native, testing
 from ._compare import Comparison, compare
 from ._errors import DeviceError, Error, FileError, Hint, ModelWarning, UsageError
 from ._image import Image, load_image, save
-from ._keywords import bake, bake_file, info, load, render, views
+from ._keywords import bake, bake_file, info, load, render, unwrap, unwrap_file, views
 from ._results import Camera, Images, View, Views
 from ._scene import Scene
 
@@ -18,7 +18,7 @@ __version__: str = _native.version()
 __all__ = [
     "Camera", "Comparison", "DeviceError", "Error", "FileError", "Hint", "Image", "Images", "ModelWarning", "Scene",
     "UsageError", "View", "Views", "bake", "bake_file", "compare", "info", "load", "load_image", "render", "save",
-    "testing", "views",
+    "testing", "unwrap", "unwrap_file", "views",
 ]
 
 # Pickles and tracebacks then hold the public names, which later releases keep.

@@ -11,6 +11,7 @@ import numpy as np
 from . import _native
 from ._errors import ArgumentError, UsageError
 from ._image import Image
+from ._mesh import mesh_arrays
 from ._progress import reporting
 from ._results import Camera, Views, images_of
 from ._scene import Scene, load_scene
@@ -100,7 +101,8 @@ def views(scene: Any, settings: Settings) -> Views:
 def bake(scene: Any, settings: Settings) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
 
-    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays.
+    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays. `unwrap` and
+    `simplify` make a new model, and so are for `bake_file()`.
     """
     _take_type(settings)
     with reporting(settings.pop("progress", None)) as report:
@@ -113,9 +115,35 @@ def bake(scene: Any, settings: Settings) -> Any:
 def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]:
     """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
 
-    An output that ends in .glb or .ply is the model with its occlusion in it.
+    An output that ends in .glb or .ply is the model with its bake in it.
     """
     names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
     with reporting(settings.pop("progress", None)) as report:
         outcome = _native.call("bake_file", *names, _native.c_options(spell(settings)), progress=report)
     return [pathlib.Path(os.fsdecode(name)) for name in outcome.report["files"]]
+
+
+def unwrap(vertices: Any, faces: Any, normals: Any, uvs: Any, settings: Settings) -> tuple[Any, Any, Any]:
+    """Gives new UVs as `(vertex_map, faces, uv)`, as `xatlas.parametrize()` does.
+
+    Vertices are split along the seams: `vertices[vertex_map]` has the new ones, which `faces` index and `uv` has a row
+    for. Triangles keep their order. Without `size`, it takes more than 1024x1024 if the charts need that. `normals` and
+    `uvs` are taken for the sake of code that was written for xatlas; seams go by the shape alone.
+    """
+    mesh = mesh_arrays(vertices, faces)
+    with reporting(settings.pop("progress", None)) as report:
+        arrays = _native.call("unwrap", _native.c_arrays(mesh), len(mesh), _native.c_options(spell(settings)),
+                              progress=report).arrays
+    return arrays["vertex-map"][:, 0].copy(), arrays["faces"], arrays["uv"]
+
+
+def unwrap_file(model: Any, output: Any, settings: Settings) -> dict[str, Any]:
+    """Does what `ssao-render unwrap MODEL -o OUTPUT` does, and gives its "charts", "coverage", "stretch" and "uv_set".
+
+    The output is a .glb or an .obj file. The result lists the "files" written too.
+    """
+    names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
+    with reporting(settings.pop("progress", None)) as report:
+        outcome = _native.call("unwrap_file", *names, _native.c_options(spell(settings)), progress=report)
+    facts: dict[str, Any] = outcome.report["unwrapped"]
+    return facts

@@ -5,6 +5,7 @@ from __future__ import annotations
 import pathlib
 from typing import Any, Literal, NoReturn, Sequence, overload
 
+import numpy as np
 import numpy.typing as npt
 
 from . import _calls
@@ -466,9 +467,11 @@ def views(
 def bake(
     scene: Source, *, passes: str | None = None, to: Literal["auto", "texture", "vertices"] | None = None,
     uv_set: int | str | None = None, padding: int | None = None, side: Literal["auto", "front", "back"] | None = None,
-    size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    unwrap: bool | None = None, from_: Path | None = None, cage: float | str | None = None,
+    simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
     exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
     strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
@@ -480,9 +483,11 @@ def bake(
 def bake(
     scene: Source, *, passes: list[str] | tuple[str, ...], to: Literal["auto", "texture", "vertices"] | None = None,
     uv_set: int | str | None = None, padding: int | None = None, side: Literal["auto", "front", "back"] | None = None,
-    size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    unwrap: bool | None = None, from_: Path | None = None, cage: float | str | None = None,
+    simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
     exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
     strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
@@ -493,27 +498,35 @@ def bake(
 def bake(
     scene: Source, *, passes: str | Sequence[str] | None = None,
     to: Literal["auto", "texture", "vertices"] | None = None, uv_set: int | str | None = None,
-    padding: int | None = None, side: Literal["auto", "front", "back"] | None = None, size: Numbers | None = None,
-    radius: float | str | None = None, samples: int | str | None = None, power: float | str | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    padding: int | None = None, side: Literal["auto", "front", "back"] | None = None, unwrap: bool | None = None,
+    from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
+    size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
 
-    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays.
+    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays. `unwrap` and
+    `simplify` make a new model, and so are for `bake_file()`.
 
     Args:
-        passes: What an image holds: ao, bent-normal, thickness. Default: ao.
+        passes: What an image holds: ao, albedo, normal, bent-normal, thickness, curvature. Default: ao.
         to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
             Default: auto.
         uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
             Default: auto.
         padding: Texels by which UV islands grow. Default: 8.
         side: The side of the faces to bake; auto is the front, but for solids that are wound inside out. Default: auto.
+        unwrap: Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ.
+            Default: false.
+        from_: Measure on this more detailed model, where the normals of the scene lead. Default: none.
+        cage: How far to look for that model on either side; auto goes by the distance between the two. Default: auto.
+        simplify: Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original.
+            Default: none.
         size: Texture size in texels. Default: 1024x1024.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
         samples: Rays for each texel or point; texels at the rim of an island get more. Default: 16.
@@ -523,6 +536,7 @@ def bake(
         ground: Put a floor under the model. Default: false.
         up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
             the shape too. Default: auto.
+        color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.
@@ -539,30 +553,89 @@ def bake(
     return _calls.bake(scene, _given("bake", locals(), 1))
 
 
+def unwrap(
+    vertices: npt.ArrayLike, faces: npt.ArrayLike, normals: npt.ArrayLike | None = None,
+    uvs: npt.ArrayLike | None = None, *, size: Numbers | None = None, padding: int | None = None,
+    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+) -> tuple[npt.NDArray[np.uint32], npt.NDArray[np.uint32], npt.NDArray[np.float32]]:
+    """Gives new UVs as `(vertex_map, faces, uv)`, as `xatlas.parametrize()` does.
+
+    Vertices are split along the seams: `vertices[vertex_map]` has the new ones, which `faces` index and `uv` has a row
+    for. Triangles keep their order. Without `size`, it takes more than 1024x1024 if the charts need that. `normals` and
+    `uvs` are taken for the sake of code that was written for xatlas; seams go by the shape alone.
+
+    Args:
+        size: Size of the texture that the charts are packed for. Default: 1024x1024.
+        padding: Texels that are kept free round each chart. Default: 2.
+        threads: The most threads to use. Default: all cores.
+        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+    """
+    return _calls.unwrap(vertices, faces, normals, uvs, _given("unwrap", locals(), 4))
+
+
+def unwrap_file(
+    model: Path, output: Path, *, size: Numbers | None = None, padding: int | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
+    layout_image: Path | None = None, config: Path | None = None, threads: int | None = None,
+    progress: Progress | None = None, **unknown: NoReturn
+) -> dict[str, Any]:
+    """Does what `ssao-render unwrap MODEL -o OUTPUT` does, and gives its "charts", "coverage", "stretch" and "uv_set".
+
+    The output is a .glb or an .obj file. The result lists the "files" written too.
+
+    Args:
+        size: Size of the texture that the charts are packed for. Default: 1024x1024.
+        padding: Texels that are kept free round each chart. Default: 2.
+        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
+            the shape too. Default: auto.
+        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
+            auto.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
+            none.
+        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        asset_root: Open materials and textures only inside this folder. Default: none.
+        strict: Turn warnings into errors (exit code 3). Default: false.
+        layout_image: An image file to draw the charts into.
+        config: A TOML file, or an image with a recipe. Keywords override its settings.
+        threads: The most threads to use. Default: all cores.
+        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+    """
+    return _calls.unwrap_file(model, output, _given("unwrap_file", locals(), 2))
+
+
 def bake_file(
     model: Path, output: Path, *, passes: str | Sequence[str] | None = None,
     to: Literal["auto", "texture", "vertices"] | None = None, uv_set: int | str | None = None,
-    padding: int | None = None, side: Literal["auto", "front", "back"] | None = None, size: Numbers | None = None,
-    radius: float | str | None = None, samples: int | str | None = None, power: float | str | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, config: Path | None = None, threads: int | None = None,
+    padding: int | None = None, side: Literal["auto", "front", "back"] | None = None, unwrap: bool | None = None,
+    from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
+    size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
     """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
 
-    An output that ends in .glb or .ply is the model with its occlusion in it.
+    An output that ends in .glb or .ply is the model with its bake in it.
 
     Args:
-        passes: What an image holds: ao, bent-normal, thickness. Default: ao.
+        passes: What an image holds: ao, albedo, normal, bent-normal, thickness, curvature. Default: ao.
         to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
             Default: auto.
         uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
             Default: auto.
         padding: Texels by which UV islands grow. Default: 8.
         side: The side of the faces to bake; auto is the front, but for solids that are wound inside out. Default: auto.
+        unwrap: Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ.
+            Default: false.
+        from_: Measure on this more detailed model, where the normals of the scene lead. Default: none.
+        cage: How far to look for that model on either side; auto goes by the distance between the two. Default: auto.
+        simplify: Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original.
+            Default: none.
         size: Texture size in texels. Default: 1024x1024.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
         samples: Rays for each texel or point; texels at the rim of an island get more. Default: 16.
@@ -572,6 +645,7 @@ def bake_file(
         ground: Put a floor under the model. Default: false.
         up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
             the shape too. Default: auto.
+        color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.

@@ -51,6 +51,8 @@ def _open() -> ctypes.CDLL:
         "render_view": [pointer, pointer, pointer],
         "bake": [pointer, pointer, pointer],
         "bake_file": [pointer, text, text, pointer],
+        "unwrap": [pointer, pointer, size, pointer],
+        "unwrap_file": [pointer, text, text, pointer],
         "load_image": [pointer, text],
         "save_image": [pointer, pointer, text, pointer],
         "compare": [pointer, pointer, size, pointer],
@@ -115,7 +117,7 @@ def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
 def _with_keywords(message: str) -> str:
     """The library's messages name the program's flags."""
     def respell(found: re.Match[str]) -> str:
-        name = "passes" if found[1] == "pass" else found[1].replace("-", "_")
+        name = {"pass": "passes", "from": "from_"}.get(found[1], found[1].replace("-", "_"))
         return name if name in KINDS else found[0]
 
     return re.sub(r"(?<!\S)--([a-z][a-z-]*)", respell, message)

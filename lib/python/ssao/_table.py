@@ -13,8 +13,9 @@ KINDS = {"up": "choice", "normals": "choice", "no_materials": "switch", "frame":
          "environment_rotation": "number", "shadows": "switch", "ground_style": "choice", "exposure": "number",
          "tone_map": "choice", "backend": "choice", "device": "name", "threads": "integer", "count": "integer",
          "layout": "choice", "jitter": "number", "cameras": "path", "to": "choice", "uv_set": "integer",
-         "padding": "integer", "side": "choice", "type": "choice", "exact": "switch", "tolerance_levels": "number",
-         "allowed_percent": "number", "cluster_pixels": "integer"}
+         "padding": "integer", "side": "choice", "unwrap": "switch", "from_": "path", "cage": "length",
+         "simplify": "integer", "layout_image": "path", "type": "choice", "exact": "switch",
+         "tolerance_levels": "number", "allowed_percent": "number", "cluster_pixels": "integer"}
 
 LOAD_KEYWORDS = ("up", "normals", "no_materials", "frame", "transparency", "kd_space", "exclude", "plate", "asset_root",
                  "strict", "environment", "preset", "config")

@@ -144,7 +144,7 @@ def spell(settings: Mapping[str, Any]) -> list[str]:
     words = []
     for name, value in sorted(settings.items(), key=lambda item: item[0] != "config"):
         speller = _SPELLERS[name if name in ("pose", "intrinsics") else KINDS[name]]
-        words += ["pass" if name == "passes" else name.replace("_", "-"),
+        words += ["pass" if name == "passes" else name.rstrip("_").replace("_", "-"),
                   value if isinstance(value, str) else speller(name, value)]
     return words
 

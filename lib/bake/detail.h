@@ -1,0 +1,22 @@
+#pragma once
+
+#include <glm/mat3x3.hpp>
+#include <memory>
+
+#include "mesh/model.h"
+
+namespace ssao::bake {
+
+/// The model that a bake measures on, if that is not the one that it is for.
+struct Detail {
+  std::shared_ptr<const Model> model;
+  glm::dmat3 axes{
+      1};  ///< From the coordinates of the other's file to those of its own: a rotation and a scale.
+};
+
+/// Loads the model of --from, with its warnings. Formats differ in their up axis and unit, so where another
+/// of those makes it fit `target` far better, it takes that, with a note. Throws FileError.
+Detail loadDetail(const Model& target, const Settings& settings, std::vector<std::string>& warnings,
+                  std::vector<std::string>& notes);
+
+}  // namespace ssao::bake

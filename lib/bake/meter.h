@@ -1,0 +1,61 @@
+#pragma once
+
+#include <variant>
+
+#include "bake/curvature.h"
+#include "bake/projection.h"
+#include "mesh/paint.h"
+
+namespace ssao::bake {
+
+/// What a model's textures need besides the passes. A finish has roughness in green and metal in blue.
+enum class Extra { OwnAlpha, Coverage, Finish, Emission };
+
+using Quantity = std::variant<Pass, Extra>;
+
+int channelsOf(const Quantity& quantity);
+
+/// Whether it takes random rays, and so has noise.
+bool isTraced(const Quantity& quantity);
+
+/// Measures any quantity for places of a model: there, or where they lead on a detailed model.
+class Meter {
+ public:
+  /// The models must outlive it. `detail` may have none. Throws SceneError as a Projection does.
+  Meter(const Model& model, const Detail& detail, const Settings& settings);
+
+  /// Of the model that the places lie on.
+  [[nodiscard]] const Gauge& target() const { return own_; }
+
+  /// In the file's units; nothing without a detailed model.
+  [[nodiscard]] std::optional<double> cage() const;
+
+  /// Must come before a quantity is measured over a set of UVs.
+  void prepare(const Quantity& quantity, std::size_t uvSet);
+
+  /// From any thread. Colours are linear, and normals in the tangent space of those UVs.
+  [[nodiscard]] std::vector<Measure> measure(std::span<const Site> sites, const Quantity& quantity,
+                                             VisibilityParams params) const;
+
+ private:
+  [[nodiscard]] const Gauge& source() const { return detail_ ? *detail_ : own_; }
+  [[nodiscard]] glm::vec3 turnedBack(const glm::vec3& direction) const {
+    return projection_ ? projection_->turnedBack(direction) : direction;
+  }
+
+  /// `found` is the place on the source that `site` leads to.
+  [[nodiscard]] glm::vec3 read(const Site& site, const Site& found, const Quantity& quantity,
+                               float radius) const;
+  [[nodiscard]] glm::vec3 inTangentSpace(const Site& site, const glm::vec3& normal) const;
+
+  SurfaceSettings surface_;
+  Gauge own_;
+  std::optional<Gauge> detail_;
+  std::optional<Projection> projection_;
+  std::unique_ptr<Mipmaps> mipmaps_;
+  std::unique_ptr<Curvature> curvature_;
+  std::optional<std::size_t> uvSetOfTangents_;
+  Buffer<glm::vec4> tangents_;  ///< For each corner.
+};
+
+}  // namespace ssao::bake
