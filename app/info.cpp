@@ -56,6 +56,7 @@ void printFacts(const Json& facts, const Assignments& resolved, Console& console
   if (objects.size() > kMostListed)
     line("", fmt::format("and {} more, which --json lists", objects.size() - kMostListed));
   for (const Json& material : facts["materials"]) printMaterial(material, facts["file"], console);
+  for (const Json& variant : facts["variants"]) line("variant", variant);
   for (const Json& camera : facts["cameras"]) {
     line("camera", fmt::format("{}: '{}', {}, at {}", textOf(camera["index"]),
                                textOf(camera[textOf(camera["name"]).empty() ? "node" : "name"]),

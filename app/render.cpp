@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
@@ -68,13 +69,19 @@ ExitCode run(const Arguments& arguments, Console& console) {
   }
   SceneReport report(console, "rendered", isBatch(arguments, scenes), checkOutputs(jobs, guard));
   std::size_t done = 0;
+  // Only paths take long enough for the progress within a picture to be worth its cost.
+  const Progress within = [&](double share) {
+    console.progress(share, jobs.size() > 1 ? fmt::format("{}/{} scenes", done, jobs.size())
+                                            : fmt::format("{:.0f}% traced", 100 * share));
+  };
+  const bool isSlow = settings.occlusion.method == Method::Path;
   const auto finished = [&](const SceneJob& job) {
     report.add(job);
-    console.progress(++done, jobs.size(), "scenes");
+    if (++done == jobs.size() || !isSlow) console.progress(done, jobs.size(), "scenes");
   };
   Engine engine(engineOptions(arguments, console));
-  const std::string device =
-      renderScenes(jobs, settings, reader, engine, guard, warningsTo(console), finished);
+  const std::string device = renderScenes(jobs, settings, reader, engine, guard, warningsTo(console),
+                                          finished, isSlow ? within : Progress());
   return report.conclude({{"device", device}, {"settings", toJson(recordedAssignments(settings))}});
 }
 

@@ -62,12 +62,13 @@ std::string markdownPreset(const char* name) {
       flags.push_back(asFlag(one));
   }
   const Preset preset = buildSettings({{"preset", name}}).run.preset;
-  const std::string samples = preset == Preset::Textbook
-                                  ? ""
-                                  : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays",
-                                                infoOf(Method::Ssao).defaultSamples(preset),
-                                                infoOf(Method::Gtao).defaultSamples(preset),
-                                                infoOf(Method::Rays).defaultSamples(preset));
+  const std::string samples =
+      preset == Preset::Textbook
+          ? ""
+          : fmt::format(
+                ", and {} samples for ssao, {} for gtao, {} for rays, {} a pixel for path",
+                infoOf(Method::Ssao).defaultSamples(preset), infoOf(Method::Gtao).defaultSamples(preset),
+                infoOf(Method::Rays).defaultSamples(preset), infoOf(Method::Path).defaultSamples(preset));
   return fmt::format("| `{}` | `{}`{} |\n", name, join(flags, " "), samples);
 }
 
@@ -150,7 +151,7 @@ std::string settingsMarkdown() {
                         tableCell(setting.syntax.expected));
   }
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
-  for (const char* name : {"draft", "final", "studio", "textbook"}) text += markdownPreset(name);
+  for (const char* name : {"draft", "final", "studio", "photo", "textbook"}) text += markdownPreset(name);
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` take the settings above and `--config "
       "FILE`. "

@@ -28,15 +28,19 @@ def main(work):
         program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset studio --size 480x400 --supersample 3 --samples 16 {flags} -o {name}.png"))
     subprocess.run(["convert", *(f"{name}.png" for name in models), "+append", "-strip", HERE / "hero.png"], cwd=work, check=True)
 
-    methods = ["ssao", "gtao", "rays"]
+    methods = ["ssao", "gtao", "rays", "path"]
     for method in methods:
         room(f"{INSIDE} --size 480x320 --radius 0.5 --method {method} -o {method}.png --ao {method}-ao.png")
-    montage("methods.png", 3, [(method, f"{method}-ao.png") for method in methods] + [(method + ", lit", f"{method}.png") for method in methods])
+    montage("methods.png", 4, [(method, f"{method}-ao.png") for method in methods] + [(method + ", lit", f"{method}.png") for method in methods])
 
     passes = ["lit", "unoccluded", "split", "ao", "ao-raw", "albedo", "normal", "depth", "position", "irradiance", "bent-normal",
               "world-normal", "mask", "object-id", "material-id"]
     room(f"--size 300x220 --pass {','.join(passes)} -o {{pass}}.png")
     montage("passes.png", 5, [(name, f"{name}.png") for name in passes])
+
+    for preset in ("studio", "photo"):
+        program(ROOT / "golden/scenes/layers.glb", *shlex.split(f"--preset {preset} --size 640x400 --azimuth 15 --zoom 1.15 --samples 16 -o {preset}.png"))
+    montage("photo.png", 2, [(preset, f"{preset}.png") for preset in ("studio", "photo")])
 
     yard = ROOT / "scenes/yard.obj"
     program("bake", yard, "-o", "map.png")

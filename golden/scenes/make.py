@@ -79,6 +79,33 @@ def glass() -> bytes:
     return file.encode()
 
 
+def layers() -> bytes:
+    """A ball for each extension that only the path tracer shows."""
+    file = stage()
+    clear = {"transmission": {"transmissionFactor": 1}}
+    solid: Json = {**clear, "volume": {"thicknessFactor": 1}}
+    tinted = {"thicknessFactor": 1, "attenuationColor": (0.15, 0.65, 0.45), "attenuationDistance": 1}
+    materials: dict[str, tuple[Json, Json]] = {
+        "mirror": (coloured(0.95, 0.95, 0.95, roughness=0, metallic=1), {}),
+        "brushed": (coloured(0.95, 0.7, 0.35, roughness=0.2, metallic=1), {"anisotropy": {"anisotropyStrength": 0.7}}),
+        "coated": (coloured(0.55, 0.03, 0.02, metallic=0.6), {"clearcoat": {"clearcoatFactor": 1}}),
+        "filmed": (coloured(0.1, 0.1, 0.1, roughness=0.15, metallic=1),
+                   {"iridescence": {"iridescenceFactor": 1, "iridescenceIor": 2.2}}),
+        "crystal": (coloured(1, 1, 1, roughness=0), {**solid, "dispersion": {"dispersion": 1}}),
+        "velvet": (coloured(0.03, 0.02, 0.2, roughness=1),
+                   {"sheen": {"sheenColorFactor": (0.6, 0.5, 1), "sheenRoughnessFactor": 0.5}}),
+        "bottle": (coloured(1, 1, 1, roughness=0), {**clear, "volume": tinted}),
+        "frosted": (coloured(1, 1, 1, roughness=0.35), solid),
+    }
+    for i, (name, (pbr, parts)) in enumerate(materials.items()):
+        radius = 0.62 if i < 4 else 0.45
+        file.add(name, ball(), (i % 4 * 1.45 - 2.2, radius, -0.9 if i < 4 else 1.1), (radius, radius, radius), pbr,
+                 extensions=file.using({f"KHR_materials_{key}": value for key, value in parts.items()}))
+    file.add("ember", ball(), (0, 0.16, 0.25), (0.16, 0.16, 0.16), coloured(0, 0, 0), emissiveFactor=(1, 0.45, 0.1),
+             extensions=file.using({"KHR_materials_emissive_strength": {"emissiveStrength": 8}}))
+    return file.encode()
+
+
 def cut_outs() -> bytes:
     """One map at two cut-offs, a fine mesh, and a decal that lies on the floor."""
     def discs(u: float, v: float) -> Vector:
@@ -162,5 +189,5 @@ def snowman() -> bytes:
 
 if __name__ == "__main__":
     for file_name, make in {"swatches.glb": swatches, "glass.glb": glass, "cut-outs.glb": cut_outs, "dusk.hdr": dusk,
-                            "snowman.3mf": snowman}.items():
+                            "layers.glb": layers, "snowman.3mf": snowman}.items():
         (HERE / file_name).write_bytes(make())

@@ -83,6 +83,8 @@ std::pair<Settings, std::shared_ptr<const Model>> toBake(const SceneSource& scen
   LoadSettings load = uncheckedSettings(scene.with(given)).load;
   load.withSurfaceMaps |= settings.load.withSurfaceMaps;
   load.withTangents = settings.load.withTangents;
+  load.withLayers = settings.load.withLayers;
+  load.transparency = settings.load.transparency;
   return {settings, modelFor(scene, load, call)};
 }
 

@@ -24,7 +24,7 @@ std::shared_ptr<const Model> SceneSource::load(const fs::path& file, const LoadS
 
 std::vector<fs::path> SceneSource::otherFiles() const {
   std::vector<fs::path> files = first_->files;
-  if (files.size() > 1 && !first_->hasSurfaceMaps) {
+  if (files.size() > 1 && !firstSettings_.withLayers) {
     for (const fs::path& file : findAssets(bytes(), file_, firstSettings_.assetRoot)) {
       if (std::ranges::count(files, file) == 0) files.push_back(file);
     }
@@ -42,8 +42,10 @@ void SceneSource::loadFirst(const Assignments& given) {
   if (!firstSettings_.assetRoot.empty()) firstSettings_.assetRoot = folder_ / firstSettings_.assetRoot;
   for (const Assignment& one : recordedAssignments(settings)) {
     const Setting& setting = settingNamed(one.name);
-    // These two have a say in loading, but are the render's to choose.
-    if (setting.stage != Stage::Load || one.name == "preset" || one.name == "environment") continue;
+    // These have a say in loading, but are the render's to choose.
+    if (setting.stage != Stage::Load || one.name == "preset" || one.name == "environment" ||
+        one.name == "file-lights")
+      continue;
     if (one.value != setting.format({}) || std::ranges::count(given, one.name, &Assignment::name) > 0)
       loading_.push_back(one);
   }
@@ -53,7 +55,7 @@ std::shared_ptr<const Model> SceneSource::modelFor(LoadSettings wanted,
                                                    std::vector<std::string>& warnings) const {
   wanted.strict = false;
   wanted.withOrigins = true;
-  wanted.withSurfaceMaps |= firstSettings_.withSurfaceMaps;
+  wanted.withSurfaceMaps |= firstSettings_.withSurfaceMaps && !firstSettings_.withLayers;
   wanted.assetRoot = wanted.assetRoot.empty() ? firstSettings_.assetRoot : fs::absolute(wanted.assetRoot);
   if (wanted == firstSettings_) return first_;
 

@@ -20,8 +20,9 @@ constexpr int kRounds = 2;
 
 class Filter {
  public:
-  Filter(const Texels& texels, int rays)
+  Filter(const Texels& texels, int rays, bool isLight)
       : size_(texels.size),
+        isLight_(isLight),
         // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
         perRays_(kVariancesAllowed / (static_cast<float>(rays) * std::sqrt(static_cast<float>(rays)))),
         reaches_(texels.states.size()),
@@ -65,11 +66,14 @@ class Filter {
 
   float wide(const float* value, std::ptrdiff_t step, const float* estimate, std::ptrdiff_t estimateStep,
              int reach) const {
-    const float noise = (*estimate * (1 - *estimate) + 0.02F) * perRays_;
+    // Light has no upper bound, so its noise goes by its own size, and is that of bounces too.
+    constexpr float kNoiseOfLight = 12;
+    const float noise = (isLight_ ? kNoiseOfLight : *estimate * (1 - *estimate) + 0.02F) * perRays_;
+    const float unit = isLight_ ? std::max(*estimate, 1e-9F) : 1;
     float change = 0;
     float total = 1;
     for (int k = 1; k <= reach; ++k) {
-      const float bend = (estimate[k * estimateStep] + estimate[-k * estimateStep]) / 2 - *estimate;
+      const float bend = ((estimate[k * estimateStep] + estimate[-k * estimateStep]) / 2 - *estimate) / unit;
       const float weight = kWideGaussian[k] * noise * noise / (noise * noise + bend * bend * bend * bend);
       change += weight * (value[k * step] + value[-k * step] - 2 * *value);
       total += 2 * weight;
@@ -78,6 +82,7 @@ class Filter {
   }
 
   glm::ivec2 size_;
+  bool isLight_;
   float perRays_;
   Buffer<glm::u8vec2> reaches_;
   Buffer<float> estimate_;
@@ -86,8 +91,8 @@ class Filter {
 
 }  // namespace
 
-void filterTexels(Texels& texels, int rays) {
-  Filter filter(texels, rays);
+void filterTexels(Texels& texels, int rays, bool isLight) {
+  Filter filter(texels, rays, isLight);
   for (int round = 0; round < kRounds; ++round) {
     for (int c = 0; c < texels.channels; ++c) filter.run(&texels.values[c], texels.channels);
   }

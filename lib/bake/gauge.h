@@ -8,7 +8,7 @@
 namespace ssao::bake {
 
 struct Measure {
-  glm::vec3 value{};      ///< From 0 to 1; a direction is halved and moved there.
+  glm::vec3 value{};      ///< From 0 to 1 unless it is light; a direction is halved and moved there.
   bool isBuried = false;  ///< Inside a solid, or under a cover that is too close to see beneath.
   bool isMissed = false;  ///< The detailed model has nothing there.
 };
@@ -20,6 +20,7 @@ class Gauge {
   Gauge(const Model& model, const std::optional<Ground>& ground, Side side);
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
+  [[nodiscard]] const Occluders& occluders() const { return occluders_; }
   [[nodiscard]] const Model& model() const { return scene_.model(); }
   [[nodiscard]] const Mesh& mesh() const { return model().mesh; }
 

@@ -33,7 +33,8 @@ bool isNearlyBlack(const Texels& texels) {
 void finishValues(Texels& texels, const Quantity& quantity, float power, SampleType type) {
   const auto is = [&](const Quantity& other) { return quantity == other; };
   const bool isRaised = is(Pass::Ao) && power != 1;
-  const bool isSrgb = (is(Pass::Albedo) || is(Extra::Emission)) && type == SampleType::Byte;
+  const bool isSrgb =
+      (is(Pass::Albedo) || is(Pass::Irradiance) || is(Extra::Emission)) && type == SampleType::Byte;
   const bool isDirection = is(Pass::BentNormal) || is(Pass::Normal);
   parallelRanges(texels.states.size(), 1U << 16U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
@@ -223,6 +224,7 @@ std::string Job::recipeFor(const Atlas& atlas, Pass pass) const {
        .materials = (detail_.model ? detail_.model : model_)->materialsHash,
        .shaders = "",
        .renderer = cpuRenderer(),
+       .panorama = pass == Pass::Irradiance && meter_ ? meter_->panoramaHash() : "",
        .uvs = Hash().add(atlas.uvs).add(atlas.triangles).hex()});
 }
 
@@ -247,7 +249,7 @@ Image Job::map(const Atlas& atlas, const Quantity& quantity, SampleType type, co
         "--exclude what covers it");
   }
   const Stopwatch filtering;
-  if (isFiltered) filterTexels(texels, rays_.samples);
+  if (isFiltered) filterTexels(texels, rays_.samples, quantity == Quantity(Pass::Irradiance));
   fillTexels(texels, settings_.bake.padding, atlas.repeats);
   finishValues(texels, quantity, static_cast<float>(*settings_.occlusion.power), type);
   const Pass* pass = std::get_if<Pass>(&quantity);

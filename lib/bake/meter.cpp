@@ -58,9 +58,12 @@ bool isTraced(const Quantity& quantity) {
 }
 
 Meter::Meter(const Model& model, const Detail& detail, const Settings& settings)
-    : surface_(settings.surface),
+    : settings_(settings),
+      toSky_(glm::dmat3(skyAxes(upAxisOf(model, settings.camera.up), nullptr,
+                                settings.lighting.environmentRotation)) *
+             glm::transpose(detail.axes / glm::length(detail.axes[0]))),
       own_(model, detail.model ? std::nullopt : groundFor(model, detail, settings), settings.bake.side) {
-  surface_.textureFilter = TextureFilter::Auto;
+  settings_.surface.textureFilter = TextureFilter::Auto;
   if (!detail.model) return;
   detail_.emplace(*detail.model, groundFor(model, detail, settings), settings.bake.side);
   std::optional<double> cage;
@@ -75,12 +78,14 @@ std::optional<double> Meter::cage() const {
 }
 
 void Meter::prepare(const Quantity& quantity, std::size_t uvSet) {
-  if (isTraced(quantity)) return;
+  if (isTraced(quantity) && quantity != Quantity(Pass::Irradiance)) return;
   if (quantity == Quantity(Pass::Curvature)) {
     if (!curvature_) curvature_ = std::make_unique<Curvature>(source().mesh());
     return;
   }
   if (!mipmaps_) mipmaps_ = std::make_unique<Mipmaps>(source().model());
+  if (quantity == Quantity(Pass::Irradiance) && !lightmap_)
+    lightmap_ = std::make_unique<Lightmap>(source(), *mipmaps_, settings_, toSky_);
   if (quantity != Quantity(Pass::Normal) || std::exchange(uvSetOfTangents_, uvSet) == uvSet) return;
   const Mesh& mesh = own_.mesh();
   tangents_ = mesh.tangents;
@@ -115,7 +120,7 @@ glm::vec3 Meter::read(const Site& site, const Site& found, const Quantity& quant
     return glm::vec3(alphaOfMaps(surfaceAt(own_.model(), site.triangle, {site.weights})));
   const Surface surface = surfaceAt(source().model(), found.triangle, footprintOf(source().mesh(), found));
   if (quantity == Quantity(Extra::Coverage)) return glm::vec3(coverageOf(surface));
-  const Paint paint(*mipmaps_, surface_);
+  const Paint paint(*mipmaps_, settings_.surface);
   if (quantity == Quantity(Pass::Albedo)) return paint.albedoOf(surface);
   const MaterialSample sample =
       paint.sample(surface, surface.geometricNormal() * double{side}, source().normalAt(found), {});
@@ -127,7 +132,7 @@ glm::vec3 Meter::read(const Site& site, const Site& found, const Quantity& quant
 
 std::vector<Measure> Meter::measure(std::span<const Site> sites, const Quantity& quantity,
                                     VisibilityParams params) const {
-  if (!projection_ && isTraced(quantity)) return own_.measure(sites, std::get<Pass>(quantity), params);
+  if (!projection_ && isTraced(quantity)) return trace(sites, std::get<Pass>(quantity), params);
   const bool projects = projection_ && quantity != Quantity(Extra::OwnAlpha);
   const std::vector<std::optional<Site>> found =
       projects ? projection_->project(sites) : std::vector<std::optional<Site>>(sites.begin(), sites.end());
@@ -138,7 +143,7 @@ std::vector<Measure> Meter::measure(std::span<const Site> sites, const Quantity&
     for (const std::optional<Site>& site : found) {
       if (site) reached.push_back(*site);
     }
-    traced = source().measure(reached, std::get<Pass>(quantity), params);
+    traced = trace(reached, std::get<Pass>(quantity), params);
   }
   std::vector<Measure> measures(sites.size(), {.isMissed = true});
   for (std::size_t i = 0, next = 0; i < sites.size(); ++i) {

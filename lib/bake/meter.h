@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "bake/curvature.h"
+#include "bake/lightmap.h"
 #include "bake/projection.h"
 #include "mesh/paint.h"
 
@@ -30,6 +31,9 @@ class Meter {
   /// In the file's units; nothing without a detailed model.
   [[nodiscard]] std::optional<double> cage() const;
 
+  /// That of the panorama's file, once irradiance is prepared.
+  [[nodiscard]] std::string panoramaHash() const { return lightmap_ ? lightmap_->hash() : ""; }
+
   /// Must come before a quantity is measured over a set of UVs.
   void prepare(const Quantity& quantity, std::size_t uvSet);
 
@@ -48,12 +52,20 @@ class Meter {
                                float radius) const;
   [[nodiscard]] glm::vec3 inTangentSpace(const Site& site, const glm::vec3& normal) const;
 
-  SurfaceSettings surface_;
+  [[nodiscard]] std::vector<Measure> trace(std::span<const Site> found, Pass pass,
+                                           const VisibilityParams& params) const {
+    return pass == Pass::Irradiance ? lightmap_->measure(found, params)
+                                    : source().measure(found, pass, params);
+  }
+
+  Settings settings_;
+  glm::mat3 toSky_;
   Gauge own_;
   std::optional<Gauge> detail_;
   std::optional<Projection> projection_;
   std::unique_ptr<Mipmaps> mipmaps_;
   std::unique_ptr<Curvature> curvature_;
+  std::unique_ptr<Lightmap> lightmap_;
   std::optional<std::size_t> uvSetOfTangents_;
   Buffer<glm::vec4> tangents_;  ///< For each corner.
 };

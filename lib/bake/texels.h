@@ -35,8 +35,8 @@ int joinedReach(const std::uint8_t* state, std::ptrdiff_t step, std::uint8_t joi
 Texels traceTexels(const Meter& meter, const Atlas& atlas, glm::ivec2 size, const Quantity& quantity,
                    const VisibilityParams& params, bool toBeFiltered, const Progress& progress);
 
-/// Takes the noise of `rays` rays for each texel out.
-void filterTexels(Texels& texels, int rays);
+/// Takes the noise of `rays` rays for each texel out. The values are shares, unless each `isLight`.
+void filterTexels(Texels& texels, int rays, bool isLight);
 
 /// Carries the values into what was missed and a little way into what is buried, grows the islands by
 /// `padding`, and fills the rest.

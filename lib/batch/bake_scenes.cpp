@@ -20,6 +20,7 @@ SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view ou
   if (hasTiles_ && bake::isModelOutput(output))
     throw UsageError("<UDIM> names images; end the name of -o in .png or .exr");
   for (const fs::path& file : otherInputs) guard_.addFile(file);
+  guard_.addSettings(settings_);
   if (settings_.bake.from) guard_.addScene(*settings_.bake.from, settings_.load.assetRoot);
   for (const SceneFile& scene : scenes) guard_.addScene(scene.path, settings_.load.assetRoot);
   for (const SceneFile& scene : scenes) {

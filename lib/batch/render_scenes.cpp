@@ -22,7 +22,7 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 }
 
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
-               Engine& engine, Writes& writes) {
+               Engine& engine, Writes& writes, const Progress& progress) {
   job.triangles = model->mesh.triangleCount();
   job.warnings = model->warnings;
   const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
@@ -31,7 +31,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   (job.details["camera"] = describeLens(*model, plan)).update(describePose(*model, plan));
   job.details.update(describeValues(*model, settings));
   for (const auto& [pass, file] : job.outputs) {
-    Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file));
+    Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file),
+                                        stepOf(progress, writes.size(), job.outputs.size()));
     job.times += rendering.times;
     job.addHints(rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
@@ -53,7 +54,7 @@ void runStep(SceneJob& job, const std::function<void()>& step) {
 
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                          Engine& engine, OutputGuard& guard, const WarningSink& warn,
-                         const std::function<void(const SceneJob&)>& finished) {
+                         const std::function<void(const SceneJob&)>& finished, const Progress& progress) {
   // What is wrong for every scene is said once.
   engine.check(settings);
   auto loading = startLoading(jobs.front(), reader, settings.load);
@@ -79,7 +80,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
       if (!model) return;
       guard.addModel(*model);
       for (const Output& output : jobs[i].outputs) guard.check(output.file);
-      renderJob(jobs[i], model, settings, engine, writes);
+      renderJob(jobs[i], model, settings, engine, writes, stepOf(progress, i, jobs.size()));
     });
     std::swap(writes, earlier);
     if (i > 0) finish(jobs[i - 1], std::move(writes));

@@ -92,7 +92,7 @@ void Engine::check(const Settings& settings) const {
   if (needs.openGl && wantsCpu_)
     throw UsageError(fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out",
                                  *needs.openGl));
-  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, holdsIds) ||
+  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, needsTriangles) ||
        infoOf(settings.occlusion.method).tracesRays) &&
       !RayScene::version()) {
     throw UsageError(
@@ -104,9 +104,9 @@ void Engine::check(const Settings& settings) const {
 DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other) {
   check(settings);
   const Needs needs = needsOf(settings, shaders_.hasFolder());
-  const bool hasOnlyIds =
-      std::ranges::all_of(settings.output.passes, holdsIds) && (!other || holdsIds(*other));
-  if (wantsCpu_ || needs.cpuDevice || hasOnlyIds) return DeviceKind::Cpu;
+  const bool allNeedTriangles =
+      std::ranges::all_of(settings.output.passes, needsTriangles) && (!other || needsTriangles(*other));
+  if (wantsCpu_ || needs.cpuDevice || allNeedTriangles) return DeviceKind::Cpu;
   if (!startEgl()) {
     if (isPinned() || needs.openGl || !RayScene::version()) throw DeviceError(*whyNoEgl_);
     if (!std::exchange(fellBack_, true)) notice_ = "using --device cpu, since there is " + *whyNoEgl_;

@@ -87,6 +87,7 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
                       {"objects", objectsOf(model)},
                       {"plates", model.plateCount},
                       {"cameras", cameras},
+                      {"variants", model.variants},
                       {"resolved", toJson(plan.resolved)},
                       {"warnings", model.warnings}};
   return {facts, plan};

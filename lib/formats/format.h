@@ -30,6 +30,8 @@ struct Contents {
   std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
   std::vector<std::string> objectNames = {""};
   std::vector<FileCamera> cameras;
+  std::vector<FileLight> lights;
+  std::vector<std::string> variants;
   std::vector<Instance> instances;
   std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins, by position; if none, the polygons' own.
   bool facesBackward = false;             ///< As in a Model, and so are the next two.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/encoding.h"
 #include "base/text.h"
 #include "formats/exporter.h"
 #include "formats/format.h"
@@ -43,10 +44,18 @@ auto runReader(const Reader& reader, std::string_view bytes, const fs::path& fil
   }
 }
 
-/// Leaves out what the settings do not want of the contents. Gives a hint if there is one.
+/// Leaves out what the settings do not want of the contents. Gives any hints.
 std::vector<std::string> select(Contents& contents, const LoadSettings& settings, Exclusions& exclusions) {
   if (!contents.plateCount && settings.plate.number > 1) refusePlate(settings.plate, {1});
-  if (exclusions.empty()) return {};
+  if (settings.variant && std::ranges::count(contents.variants, *settings.variant) == 0) {
+    throw UsageError(
+        fmt::format("the scene has no variant '{}'; it has {}", excerpt(*settings.variant),
+                    contents.variants.empty() ? "none" : "'" + join(contents.variants, "', '") + "'"));
+  }
+  std::vector<std::string> hints;
+  if (settings.fileLights && contents.lights.empty())
+    hints.emplace_back("it has no lights for --file-lights");
+  if (exclusions.empty()) return hints;
   Polygons& polygons = contents.polygons;
   dropFaces(polygons, [&](std::size_t index) {
     const FaceState& state = polygons.states[index];
@@ -55,8 +64,9 @@ std::vector<std::string> select(Contents& contents, const LoadSettings& settings
   });
   if (polygons.faceCount() == 0)
     throw UsageError("--exclude leaves nothing of the scene; 'ssao-render info' shows its names");
-  if (exclusions.haveMatched()) return {};
-  return {"--exclude matches none of its names; 'ssao-render info' shows them"};
+  if (!exclusions.haveMatched())
+    hints.emplace_back("--exclude matches none of its names; 'ssao-render info' shows them");
+  return hints;
 }
 
 double trustInUp(const Format& format, const Exporter& exporter) {
@@ -90,7 +100,10 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
         return std::any_of(maps.begin(), maps.end(),
                            [](const TextureMap* map) { return map->texture != nullptr; });
       });
-  if (!isTextured) {
+  const auto isBrushed = [](const Material& material) {
+    return material.layers && material.layers->anisotropy > 0;
+  };
+  if (!isTextured && std::ranges::none_of(model.materials, isBrushed)) {
     release(triangles.texcoords);
     release(triangles.corners.texcoord);
   }
@@ -113,6 +126,8 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   model->materials = std::move(contents.materials);
   model->objectNames = std::move(contents.objectNames);
   model->cameras = std::move(contents.cameras);
+  model->lights = std::move(contents.lights);
+  model->variants = std::move(contents.variants);
   model->facesBackward = contents.facesBackward;
   model->metresInUnit = contents.metresInUnit;
   model->plateCount = contents.plateCount.value_or(1);
@@ -185,7 +200,8 @@ std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& se
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
   const auto reader = formatOf(bytes, file).readNames;
   if (reader == nullptr) return {};
-  Contents contents = runReader(reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true});
+  Contents contents =
+      runReader(reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true, .withLayers = true});
   for (const fs::path& texture : textureFiles(contents.materials)) contents.files.push_back(texture);
   return contents.files;
 }

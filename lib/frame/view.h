@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <glm/common.hpp>
 #include <glm/mat4x4.hpp>
 #include <optional>
 
@@ -22,6 +23,12 @@ struct Ground {
   float reach = 0;  ///< From the centre to an edge.
   bool operator==(const Ground&) const = default;
 };
+
+/// How much of it is there, at this share of its reach.
+inline float groundPresence(float share) {
+  const float presence = 1 - glm::smoothstep(0.2F, 1.0F, share);
+  return presence * presence;
+}
 
 /// Everything is in model space.
 struct Camera {

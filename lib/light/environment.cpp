@@ -133,6 +133,12 @@ glm::vec3 Environment::fillToward(const glm::vec3& direction) const {
   return fillCube_[(cell(place.z) * kCubeSide + cell(place.y)) * kCubeSide + cell(place.x)];
 }
 
+SkyMap Environment::radiance() const {
+  SkyMap sum = fill_[0];
+  std::ranges::transform(sum.texels(), key_[0].texels(), sum.texels().begin(), std::plus<>());
+  return sum;
+}
+
 KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
   const glm::vec2 place = placeInSky(normal);
   KeyAndFill light = {glm::vec3(0), fill_.back().at(place)};

@@ -33,6 +33,9 @@ class Environment {
   [[nodiscard]] bool isGrey() const { return isGrey_; }
   [[nodiscard]] bool hasKey() const { return !keySamples_.empty(); }
 
+  /// Key and fill together, unblurred.
+  [[nodiscard]] SkyMap radiance() const;
+
   /// On a matte white surface that nothing shades: 1 in all under a sky of 1.
   [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const;
 

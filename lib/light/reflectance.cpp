@@ -5,6 +5,7 @@
 #include <cmath>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
+#include <glm/mat3x3.hpp>
 #include <glm/vec2.hpp>
 #include <numbers>
 
@@ -100,6 +101,17 @@ glm::vec3 neutralToneMap(glm::vec3 colour) {
   const float compressed = 1 - (1 - kKnee) * (1 - kKnee) / (peak + 1 - 2 * kKnee);
   return glm::mix(glm::vec3(compressed), colour * (compressed / peak),
                   1 / (kDesaturation * (peak - compressed) + 1));
+}
+
+glm::vec3 acesToneMap(const glm::vec3& colour) {
+  // By rows.
+  constexpr glm::mat3 kInto(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
+  constexpr glm::mat3 kOutOf(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276,
+                             1.07602);
+  const glm::vec3 x = glm::min(colour, 1e9F) / 0.6F * kInto;
+  return glm::clamp(
+      (x * (x + 0.0245786F) - 0.000090537F) / (x * (0.983729F * x + 0.432951F) + 0.238081F) * kOutOf, 0.0F,
+      1.0F);
 }
 
 }  // namespace ssao

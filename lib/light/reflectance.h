@@ -21,4 +21,7 @@ Reflectance withSheen(const Reflectance& below, const glm::vec3& sheen, float nD
 /// Khronos PBR Neutral, from linear light to linear values up to 1.
 glm::vec3 neutralToneMap(glm::vec3 colour);
 
+/// Hill's fit of the ACES curves, after the gain of 1 / 0.6 that three.js and Khronos's viewers give it.
+glm::vec3 acesToneMap(const glm::vec3& colour);
+
 }  // namespace ssao

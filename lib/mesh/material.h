@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "ssao/image.h"
 
@@ -56,6 +57,59 @@ enum class AlphaMode : std::uint8_t {
   Blend,
 };
 
+/// What only the path tracer shows of a material, as glTF's extensions have it. Lengths are in the file's
+/// units.
+struct Layers {
+  /// A map's value multiplies the factor of its name.
+  enum Map : std::uint8_t {
+    kSpecular,
+    kSpecularColour,
+    kTransmission,
+    kCoat,
+    kCoatRoughness,
+    kCoatNormal,
+    kSheenColour,
+    kSheenRoughness,
+    kAnisotropy,
+    kFilm,
+    kFilmThickness,
+    kRoughness,
+    kMetallic,
+    kNormal,
+    kGlossiness,  ///< Of the specular-glossiness model, whose colour is in kSpecularColour.
+  };
+
+  enum class Body : std::uint8_t { Thin, Solid, SolidIfClosed };
+
+  // In place of the material's own, where other methods do not use what the file says.
+  std::optional<float> roughness;
+  std::optional<float> metallic;
+  std::optional<float> transmission;
+  std::optional<glm::vec3> colour;
+  std::optional<glm::vec3> transmissionColour;  ///< Else the surface's.
+
+  float ior = 1.5F;
+  float dispersion = 0;  ///< 20 over the Abbe number.
+  float specular = 1;
+  glm::vec3 specularColour{1};
+  Body body = Body::Thin;
+  glm::vec3 absorption{0};  ///< For each unit of length.
+  float coat = 0;
+  float coatRoughness = 0;
+  float coatNormalStrength = 1;
+  glm::vec3 sheenColour{0};
+  float sheenRoughness = 0;
+  float anisotropy = 0;
+  float anisotropyTurn = 0;  ///< Radians from the tangent.
+  float film = 0;
+  float filmIor = 1.3F;
+  glm::vec2 filmThickness{100, 400};  ///< Nanometres, where its map is 0 and 1.
+
+  std::vector<std::pair<Map, TextureMap>> maps;
+
+  static constexpr bool isColour(Map map) { return map == kSpecularColour || map == kSheenColour; }
+};
+
 struct Material {
   std::string name;
   std::optional<glm::vec3> diffuse;  ///< Linear.
@@ -91,6 +145,7 @@ struct Material {
   TextureMap metalMap;  ///< Roughness in green, and metal in blue.
   TextureMap normalMap;
   TextureMap emissionMap;
+  std::shared_ptr<Layers> layers;  ///< Null unless they were asked for.
 
   /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
   /// those that are meant to show as they are.
@@ -112,8 +167,10 @@ struct Material {
     return !isGlass && !isAbsent && !hasVertexAlpha && cutOut() == nullptr;
   }
 
-  [[nodiscard]] std::array<const TextureMap*, 5> maps() const {
-    return {&colourMap, &opacityMap, &metalMap, &normalMap, &emissionMap};
+  [[nodiscard]] std::vector<const TextureMap*> maps() const {
+    std::vector<const TextureMap*> all = {&colourMap, &opacityMap, &metalMap, &normalMap, &emissionMap};
+    for (std::size_t i = 0; layers && i < layers->maps.size(); ++i) all.push_back(&layers->maps[i].second);
+    return all;
   }
 };
 

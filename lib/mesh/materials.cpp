@@ -26,6 +26,25 @@ TextureUse useOfColourMap(const Material& material) {
   return material.opacityMap.name.empty() ? TextureUse::Colour : TextureUse::ColourBesideOpacity;
 }
 
+TextureUse useOf(Layers::Map map) {
+  if (Layers::isColour(map)) return TextureUse::OpaqueColour;
+  return map == Layers::kSpecular || map == Layers::kSheenRoughness || map == Layers::kGlossiness
+             ? TextureUse::ColourAndAlpha
+             : TextureUse::Numbers;
+}
+
+void addLayers(const Layers& layers, Hash& hash) {
+  hash.add(std::array{layers.roughness.value_or(-1), layers.metallic.value_or(-1),
+                      layers.transmission.value_or(-1), layers.ior, layers.dispersion, layers.specular,
+                      layers.coat, layers.coatRoughness, layers.coatNormalStrength, layers.sheenRoughness,
+                      layers.anisotropy, layers.anisotropyTurn, layers.film, layers.filmIor,
+                      layers.filmThickness.x, layers.filmThickness.y})
+      .add(std::array{layers.colour.value_or(glm::vec3(-1)),
+                      layers.transmissionColour.value_or(glm::vec3(-1)), layers.specularColour,
+                      layers.absorption, layers.sheenColour})
+      .add(std::array{layers.body});
+}
+
 /// What only glTF can say. It is left out for the other formats, whose hashes are in recipes of version 1.0.
 void addPbrParts(const Material& material, Hash& hash) {
   hash.add(std::array{material.cutOff, material.metallic, material.roughness, material.normalStrength,
@@ -66,6 +85,8 @@ void loadTextures(Model& model) {
     request(material.metalMap, TextureUse::Numbers);
     request(material.normalMap, TextureUse::Numbers);
     request(material.emissionMap, TextureUse::OpaqueColour);
+    if (!material.layers) continue;
+    for (auto& [kind, map] : material.layers->maps) request(map, useOf(kind));
   }
   std::vector<decltype(requests)::value_type*> list;
   list.reserve(requests.size());
@@ -116,10 +137,15 @@ std::string hashMaterials(const Triangles& triangles, const Model& model) {
         hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
       textured = textured || map->texture;
     }
-    if (material.multipliesColours || (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
+    if (material.layers) addLayers(*material.layers, hash);
+    if (material.layers || material.multipliesColours ||
+        (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
       addPbrParts(material, hash);
     if (material.isGlass) hash.add(std::array{material.opacity});
   }
+  for (const FileLight& light : model.lights)
+    hash.add(
+        std::array<glm::dvec3, 4>{light.position, light.forward, light.intensity, {light.cone, light.range}});
   if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);
   return hash.hex();
 }

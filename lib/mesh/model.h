@@ -130,6 +130,16 @@ struct FileCamera {
   double halfHeight = 0;  ///< Of the frame: at depth 1, or at any if orthographic.
 };
 
+/// A light that a file places, in its own coordinates.
+struct FileLight {
+  bool isDirectional = false;
+  glm::dvec3 position{};
+  glm::dvec3 forward{};    ///< Unit length.
+  glm::vec3 intensity{};   ///< Candela, or lux if it is directional.
+  double range = 0;        ///< 0 for none.
+  glm::vec2 cone{-1, -2};  ///< The cosines at which a spot starts to fade, and has.
+};
+
 /// A loaded scene. Nothing changes it afterwards.
 struct Model {
   Mesh mesh;
@@ -138,6 +148,8 @@ struct Model {
   std::vector<Material> materials;  ///< The first stands for "no material".
   std::vector<std::string> objectNames;
   std::vector<FileCamera> cameras;
+  std::vector<FileLight> lights;  ///< Only if they were asked for.
+  std::vector<std::string> variants;
   std::string format;
   UpAxis conventionalUp = UpAxis::Y;
   double trustInUp = 2;  ///< How many times clearer the signs for another axis must be; may be infinite.

@@ -38,6 +38,8 @@ class Paint {
   /// Both must outlive it.
   Paint(const Mipmaps& mipmaps, const SurfaceSettings& settings) : mipmaps_(mipmaps), settings_(settings) {}
 
+  bool readsSurfaceMaps = true;  ///< Else a picture is as if the model had been loaded without them.
+
   [[nodiscard]] glm::vec3 albedoOf(const Surface& surface) const;
 
   /// As a sample sees it: see ditherRank().
@@ -47,9 +49,10 @@ class Paint {
   [[nodiscard]] MaterialSample sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,
                                       const glm::vec3& albedo) const;
 
- private:
   /// 1 if the surface has no such texture.
   [[nodiscard]] glm::vec4 read(const Surface& surface, const TextureMap& map) const;
+
+ private:
   [[nodiscard]] TextureFilter filterFor(const Material& material, const TextureMap& map,
                                         const Footprint& texcoords) const;
 

@@ -153,7 +153,7 @@ std::string whySurfacesAreBlack(const Model& model, const Settings& settings) {
       1.2 * static_cast<double>(mesh.colours.size()))
     return "its vertex colours are black; --no-materials leaves them out";
   if (isWrapped(model, settings.surface.cull, false, kDome)) return aboutShell("back");
-  if (!settings.lighting.environment &&
+  if (!settings.lighting.environment && settings.occlusion.method != Method::Path &&
       anyPart(model, [](const Part&, const Material& material) { return material.emission != glm::vec3(0); }))
     return "its colour is in its emission, which --preset studio shows";
   if (!settings.load.transparency && anyPart(model, [](const Part&, const Material& material) {
@@ -167,6 +167,9 @@ std::string whyItIsUnlit(const Settings& settings, Pass pass) {
   const LightingSettings& lighting = settings.lighting;
   const bool isLit = infoOf(pass).shows == PassInfo::Shows::Light;
   if (isLit && lighting.exposure < -2) return "there is too little light; raise --exposure";
+  if (isLit && settings.occlusion.method == Method::Path)
+    return "little light gets there, as in a closed room; give --light or --file-lights, --exclude the roof, "
+           "or raise --exposure";
   if (isLit && !lighting.environment && lighting.ambient < 0.1)
     return "there is too little light; raise --ambient, or add a --light";
   if (isLit && lighting.environment && !isBuiltInEnvironment(*lighting.environment))

@@ -13,7 +13,7 @@ namespace {
 constexpr int kMaxShaderSamples = 1024;
 
 // In the order of the enumerators.
-constexpr std::array<MethodInfo, 3> kMethods = {{
+constexpr std::array<MethodInfo, 4> kMethods = {{
     // Most of the hemisphere's samples lie close to the surface, so at a power of 1 it is too faint to see in
     // a lit image. The other methods estimate a physical quantity, and stay true to it.
     {.name = "ssao",
@@ -37,14 +37,23 @@ constexpr std::array<MethodInfo, 3> kMethods = {{
      .tracesRays = true,
      .onCpu = traceOcclusion,
      .denoise = denoiseOnCpu},
+    // Its occlusion passes are those of rays.
+    {.name = "path",
+     .samples = {4, 16, 144, 16},
+     .mostSamples = kMaxRays,
+     .power = 1,
+     .tracesRays = true,
+     .onCpu = traceOcclusion,
+     .denoise = denoiseOnCpu,
+     .countsByPixel = true},
 }};
 
 }  // namespace
 
-int MethodInfo::defaultSamples(Preset preset) const {
-  if (preset == Preset::Draft) return samples[0];
-  if (preset == Preset::Studio) return samples[3];
-  return preset == Preset::Final ? samples[2] : samples[1];
+int MethodInfo::defaultSamples(Preset preset, int supersample) const {
+  const bool isStudio = preset == Preset::Studio || preset == Preset::Photo;
+  const int count = samples[preset == Preset::Draft ? 0 : preset == Preset::Final ? 2 : isStudio ? 3 : 1];
+  return countsByPixel ? (count - 1) / (supersample * supersample) + 1 : count;
 }
 
 const MethodInfo& infoOf(Method method) {

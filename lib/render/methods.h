@@ -11,7 +11,8 @@ namespace ssao {
 /// All that the rest of the program knows about a method.
 struct MethodInfo {
   const char* name;
-  std::array<int, 4> samples;  ///< For "auto": under draft, by default, under final and under studio.
+  std::array<int, 4>
+      samples;  ///< For "auto": under draft, by default, under final, and under studio and photo.
   int mostSamples;
   double power;                  ///< What "auto" stands for.
   std::string_view length = {};  ///< The one besides the radius that it uses, if any.
@@ -25,7 +26,9 @@ struct MethodInfo {
   /// What takes the place of the bilateral blur, if its noise has no tile.
   Plane<float> (*denoise)(const GBuffer&, const Plane<float>& raw, int samples) = nullptr;
 
-  [[nodiscard]] int defaultSamples(Preset preset) const;
+  bool countsByPixel = false;  ///< Its samples for "auto" are shared out among those of a pixel.
+
+  [[nodiscard]] int defaultSamples(Preset preset, int supersample = 1) const;
 };
 
 const MethodInfo& infoOf(Method method);

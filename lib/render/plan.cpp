@@ -60,15 +60,16 @@ Plan makePlan(const Model& model, const Settings& settings) {
   plan.settings = settings;
   plan.settings.camera.up = upAxisOf(model, settings.camera.up);
   plan.camera = placeCamera(model, plan.settings);
-  plan.occlusion = {given.method,
-                    std::max(inModelUnits(radius, placement), 1e-15F),
-                    inModelUnits(bias, placement),
-                    inModelUnits(thickness, placement),
-                    given.samples.value_or(method.defaultSamples(settings.run.preset)),
-                    given.kernel,
-                    given.noiseSize,
-                    !given.noRangeCheck,
-                    given.seed};
+  plan.occlusion = {
+      given.method,
+      std::max(inModelUnits(radius, placement), 1e-15F),
+      inModelUnits(bias, placement),
+      inModelUnits(thickness, placement),
+      given.samples.value_or(method.defaultSamples(settings.run.preset, settings.output.supersample)),
+      given.kernel,
+      given.noiseSize,
+      !given.noRangeCheck,
+      given.seed};
   plan.power = given.power.value_or(method.power);
   plan.resolved = {{"eye", pointInFile(placement, plan.camera.eye)},
                    {"target", pointInFile(placement, plan.camera.target)},

@@ -27,15 +27,17 @@ Needs needsOf(const Settings& settings, bool hasShaderFolder) {
       needs.cpuLighting |= rule.need == Need::CpuLighting;
     }
   }
-  // These two imply the flag that was found, and are what the user typed.
+  // These imply the flag that was found, and are what the user typed.
   if (needs.cpuDevice && settings.run.preset == Preset::Studio) needs.cpuDevice = "--preset studio";
+  if (needs.cpuDevice && settings.run.preset == Preset::Photo) needs.cpuDevice = "--preset photo";
   if (hasShaderFolder) needs.openGl = "--shader-dir";
   return needs;
 }
 
 Route routeOn(DeviceKind device, const Settings& settings, bool hasShaderFolder) {
   const Needs needs = needsOf(settings, hasShaderFolder);
-  if (device == DeviceKind::Cpu) return {.isPbr = needs.cpuLighting};
+  if (device == DeviceKind::Cpu)
+    return {.isPbr = needs.cpuLighting, .tracesPaths = settings.occlusion.method == Method::Path};
   const bool prefersGl = needs.openGl || (device == DeviceKind::Gpu && settings.run.backend != Backend::Cpu);
   const bool isGl = prefersGl && infoOf(settings.occlusion.method).onGl != nullptr;
   return {true, isGl ? Backend::Gl : Backend::Cpu, false, !isGl && !hasShaderFolder};
@@ -45,6 +47,9 @@ Shader Route::shaderFor(Pass pass, SampleType type) const {
   using Shows = PassInfo::Shows;
   const Shows shows = infoOf(pass).shows;
   if (shows == Shows::Id) return Shader::Ids;
+  if (shows == Shows::Material) return Shader::Materials;
+  if (tracesPaths && (shows == Shows::Irradiance || shows == Shows::Light) && pass != Pass::Unoccluded)
+    return Shader::Paths;
   if (shows == Shows::BentNormal) return Shader::BentNormals;
   if (shows == Shows::Irradiance || (shows == Shows::Light && isPbr)) return Shader::Pbr;
   if (shows == Shows::Light || shows == Shows::Visibility)

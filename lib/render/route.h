@@ -21,17 +21,17 @@ struct Needs {
 Needs needsOf(const Settings& settings, bool hasShaderFolder);
 
 /// What makes the image from the G-buffer and the occlusion.
-enum class Shader { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals };
+enum class Shader { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
 
 struct Route {
   bool onEgl = false;              ///< Else the cpu device draws the model.
   Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
   bool isPbr = false;
   bool lightsBytesOnCpu = true;  ///< That is several times sooner than on llvmpipe.
+  bool tracesPaths = false;
 
-  /// OpenGL's G-buffer has no triangles, so ids come from the cpu device whatever draws the other passes.
   [[nodiscard]] Route forPass(Pass pass) const {
-    return infoOf(pass).holdsIds() ? Route{.isPbr = isPbr} : *this;
+    return needsTriangles(pass) ? Route{.isPbr = isPbr} : *this;
   }
 
   [[nodiscard]] Shader shaderFor(Pass pass, SampleType type) const;

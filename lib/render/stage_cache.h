@@ -5,6 +5,7 @@
 #include "gl/passes/passes.h"
 #include "mesh/sampling.h"
 #include "occlusion/rays/directional.h"
+#include "path/world.h"
 #include "render/kept.h"
 
 namespace ssao {
@@ -27,6 +28,8 @@ struct StageCache {
   Kept<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene;
   Kept<std::monostate, Mipmaps> mipmaps;
   Kept<Cull, Occluders> occluders;
+  Kept<SurfaceSettings, std::unique_ptr<path::Subject>> subject;
+  Kept<std::shared_ptr<const Environment>, path::SkyLight> skyLight;
   Kept<GeometryParams, gl::GBuffer> rasterised;
   Kept<std::optional<GeometryParams>, GBuffer> gbuffer;  ///< Rasterised with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw;

@@ -9,6 +9,7 @@ namespace ssao {
 namespace {
 
 constexpr int kDefaultBakeRays = 16;
+constexpr int kDefaultBakePaths = 64;
 
 // The sample counts of draft, final and studio depend on the method, and stand in its row.
 Assignments presetAssignments(Preset preset) {
@@ -26,6 +27,8 @@ Assignments presetAssignments(Preset preset) {
               {"up", "guess"},           {"frame", "subject"},        {"cull", "material"},
               {"transparency", "true"},  {"texture-filter", "auto"},  {"kd-space", "auto"},
               {"shadows", "true"},       {"plate", "first"}};
+    case Preset::Photo:
+      return presetAssignments(Preset::Studio) + Assignments{{"method", "path"}, {"power", "auto"}};
     case Preset::Textbook:
       return {{"samples", "64"},
               {"radius", "0.5"},
@@ -50,7 +53,18 @@ Settings applied(const Assignments& assignments) {
   return settings;
 }
 
+/// The defaults that a preset and a method stand for.
+Assignments impliedBy(const Settings& settings) {
+  const Assignments ofPreset = presetAssignments(settings.run.preset);
+  return settings.occlusion.method == Method::Path ? ofPreset + Assignments{{"transparency", "true"}}
+                                                   : ofPreset;
+}
+
 void checkCombination(const Settings& settings) {
+  if (settings.output.background.isEnvironment && !settings.lighting.environment)
+    throw UsageError("--background environment needs a panorama; give --environment");
+  if (settings.load.fileLights && settings.occlusion.method != Method::Path)
+    throw UsageError("--file-lights needs --method path, or --preset photo");
   for (const Pass pass : settings.output.passes) {
     if (infoOf(pass).made == PassInfo::Made::Baked)
       throw UsageError(fmt::format("--pass {} is made only by 'ssao-render bake'", passName(pass)));
@@ -88,9 +102,14 @@ void checkAssignment(const Assignment& assignment) {
 
 Settings uncheckedSettings(const Assignments& assignments) {
   Settings settings = applied(assignments);
-  if (settings.run.preset != Preset::None)
-    settings = applied(presetAssignments(settings.run.preset) + assignments);
-  settings.load.withSurfaceMaps = settings.lighting.environment.has_value();
+  if (const Assignments implied = impliedBy(settings); !implied.empty())
+    settings = applied(implied + assignments);
+  const bool tracesPaths = settings.occlusion.method == Method::Path;
+  settings.load.withLayers = tracesPaths || std::ranges::any_of(settings.output.passes, [](Pass pass) {
+                               return infoOf(pass).shows == PassInfo::Shows::Material;
+                             });
+  settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
+  settings.load.withTangents = tracesPaths;
   return settings;
 }
 
@@ -106,6 +125,15 @@ Settings buildBakeSettings(const Assignments& assignments) {
   std::erase_if(own,
                 [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
   const BakeSettings asked = applied(own).bake;
+  const bool hasLight = std::ranges::count(applied(own).output.passes, Pass::Irradiance) > 0;
+  if (hasLight) {
+    defaults.insert(defaults.end(), {{"environment", "overcast"}, {"transparency", "true"}});
+  } else {
+    // A config may have them for its renders. They must not get into the recipes of other maps.
+    std::erase_if(own, [](const Assignment& one) {
+      return settingNamed(one.name).group == "Lighting" || one.name == "bounces";
+    });
+  }
   // New charts lie twice the padding apart, which must leave them room.
   if (asked.makesUvs()) defaults.push_back({"padding", "4"});
   // The new model stands and is coloured as the studio shows the old one.
@@ -121,11 +149,13 @@ Settings buildBakeSettings(const Assignments& assignments) {
                                    findSetting("pass", bakeSettingsTable())->syntax.expected));
     }
   }
-  settings.occlusion.samples = settings.occlusion.samples.value_or(kDefaultBakeRays);
+  settings.occlusion.samples =
+      settings.occlusion.samples.value_or(hasLight ? kDefaultBakePaths : kDefaultBakeRays);
   settings.occlusion.power = settings.occlusion.power.value_or(1);
   settings.load.withOrigins = true;
   const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
-  settings.load.withSurfaceMaps = hasNormals || asked.simplify;
+  settings.load.withSurfaceMaps = hasNormals || hasLight || asked.simplify;
+  settings.load.withLayers = hasLight;
   settings.load.withTangents =
       hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
   return settings;
@@ -160,7 +190,7 @@ Assignments recordedAssignments(const Settings& settings) {
 }
 
 Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
-  const Settings implied = applied(presetAssignments(settings.run.preset));
+  const Settings implied = applied(impliedBy(settings));
   Assignments assignments = recordedAssignments(settings, table);
   std::erase_if(assignments, [&](const Assignment& one) {
     const Setting& setting = *findSetting(one.name, table);

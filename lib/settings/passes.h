@@ -23,7 +23,10 @@ enum class Pass {
   ObjectId,
   MaterialId,
   Thickness,
-  Curvature
+  Curvature,
+  Roughness,
+  Metallic,
+  Emission
 };
 
 /// All that the rest of the program knows about a pass.
@@ -41,7 +44,8 @@ struct PassInfo {
     WorldNormal,
     Id,
     Thickness,
-    Curvature
+    Curvature,
+    Material
   };
   enum class Occlusion { Unused, Raw, Filtered };
 
@@ -70,6 +74,9 @@ struct PassInfo {
 
   [[nodiscard]] constexpr bool holdsIds() const { return shows == Shows::Id; }
 
+  /// OpenGL's G-buffer has none, so such a pass comes from the cpu device whatever draws the others.
+  [[nodiscard]] constexpr bool needsTriangles() const { return holdsIds() || shows == Shows::Material; }
+
   /// Whether it tells of the model's shape, in which glass is as solid as the rest.
   [[nodiscard]] constexpr bool isGeometric() const {
     return occlusion == Occlusion::Unused && resolve != Resolve::Colour;
@@ -93,7 +100,7 @@ inline constexpr auto kPasses = [] {
       {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit, false, M::Either},
       {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
       {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
-      {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true},
+      {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true, M::Either},
       {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true, M::Either},
       {"mask", S::Mask, O::Unused, 1, R::Mean, kUnit, false, M::Rendered, true},
       {"world-normal", S::WorldNormal, O::Unused, 3, R::Mean, kUnit, false, M::Rendered, true},
@@ -101,6 +108,9 @@ inline constexpr auto kPasses = [] {
       {"material-id", S::Id, O::Unused, 3, R::Commonest, PassInfo::Range::Ids},
       {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::Baked},
       {"curvature", S::Curvature, O::Unused, 1, R::Mean, kUnit, true, M::Baked},
+      {"roughness", S::Material, O::Unused, 1, R::Mean, kUnit},
+      {"metallic", S::Material, O::Unused, 1, R::Mean, kUnit},
+      {"emission", S::Material, O::Unused, 3, R::Colour, kUnit},
   });
 }();
 
@@ -108,8 +118,8 @@ constexpr const PassInfo& infoOf(Pass pass) {
   return kPasses.at(static_cast<std::size_t>(pass));
 }
 
-constexpr bool holdsIds(Pass pass) {
-  return infoOf(pass).holdsIds();
+constexpr bool needsTriangles(Pass pass) {
+  return infoOf(pass).needsTriangles();
 }
 
 }  // namespace ssao

@@ -27,23 +27,24 @@ enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto, Guess };
 enum class Fit { Auto, Turn, Sphere };
 enum class Cull { None, Back, Material };
 enum class Normals { Auto, Flat, Smooth };
-enum class Method { Ssao, Gtao, Rays };
+enum class Method { Ssao, Gtao, Rays, Path };
 enum class KernelShape { Hemisphere, Sphere };
 enum class Blur { Bilateral, Box, None };
 enum class Encoding { Srgb, Linear };
-enum class Preset { None, Textbook, Draft, Final, Studio };
+enum class Preset { None, Textbook, Draft, Final, Studio, Photo };
 enum class Backend { Auto, Gl, Cpu };
 enum class Framing { All, Subject };
 enum class KdSpace { Linear, Srgb, Auto };
 enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
 enum class GroundStyle { Solid, Shadow };
-enum class ToneMap { None, Neutral };
+enum class ToneMap { None, Neutral, Aces };
 enum class BakeTarget { Auto, Texture, Vertices };
 enum class Side { Auto, Front, Back };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
 inline constexpr int kMaxSupersample = 8;
 inline constexpr int kMaxRays = 65536;
+inline constexpr int kMaxBounces = 1024;
 inline constexpr double kLeastLength = 1e-12;
 inline constexpr int kMaxNoiseSize = 16;
 inline constexpr int kMaxUvSets = 8;
@@ -69,6 +70,7 @@ struct Length {
 struct Background {
   Triple pixel{};  ///< As it is to appear in a PNG, from 0 to 1.
   bool transparent = false;
+  bool isEnvironment = false;
 };
 
 struct Light {
@@ -121,10 +123,13 @@ struct LoadSettings {
   KdSpace kdSpace = KdSpace::Linear;
   std::vector<std::string> excluded = {};  ///< Globs.
   Plate plate = {};
+  std::optional<std::string> variant = {};
+  bool fileLights = false;
 
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
   bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
+  bool withLayers = false;       ///< Read all of a material, as the path tracer needs it.
   bool withOrigins = false;      ///< Keep what baking needs of the file.
   bool withTangents = false;     ///< Keep the file's own.
   std::size_t mostTriangles = kMaxTriangles;
@@ -152,6 +157,7 @@ struct OcclusionSettings {
   bool noRangeCheck = false;
   Blur blur = Blur::Bilateral;
   std::uint32_t seed = 1;
+  int bounces = 6;
 };
 
 struct LightingSettings {

@@ -84,6 +84,7 @@ std::optional<Triple> parseChannels(std::string_view text) {
 
 std::string formatBackground(const Background& background) {
   if (background.transparent) return "transparent";
+  if (background.isEnvironment) return "environment";
   std::string hex = "#";
   for (const double value : background.pixel) hex += fmt::format("{:02x}", std::lround(value * 255));
   return parseWebColour(hex) == background.pixel ? hex : formatTuple(background.pixel);
@@ -232,9 +233,11 @@ Syntax<Triple> linearColour() {
 }
 
 Syntax<Background> background() {
-  return {{ValueKind::Colour, "COLOUR", "#rrggbb, a name such as white, R,G,B from 0 to 1, or transparent"},
+  return {{ValueKind::Colour, "COLOUR",
+           "#rrggbb, a name such as white, R,G,B from 0 to 1, environment, or transparent"},
           [](std::string_view text) -> std::optional<Background> {
             if (asciiLower(text) == "transparent") return Background{{}, true};
+            if (asciiLower(text) == "environment") return Background{.isEnvironment = true};
             auto colour = parseWebColour(text);
             if (!colour) colour = parseChannels(text);
             if (!colour) return std::nullopt;

@@ -62,7 +62,7 @@ void addOutput(std::vector<Setting>& table) {
   rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
            "Render N by N samples for each pixel, to smooth edges");
   rows.add("background", &S::background, background(), Stage::Shading,
-           "Colour behind the model, or transparent");
+           "Colour behind the model; or environment for the panorama, or transparent");
   rows.startRecent();
   rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
            "Of a JPEG or WebP output; at 100 a WebP is lossless");
@@ -139,6 +139,8 @@ void addScene(std::vector<Setting>& table) {
            "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more");
   load.add("plate", &LoadSettings::plate, plate(), Stage::Load,
            "The plate of a slicer's project to read; first is the first that holds anything");
+  load.add("variant", &LoadSettings::variant, orAuto(name("NAME", "a name from 'ssao-render info'"), "none"),
+           Stage::Load, "Take the materials of this variant of a glTF file");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open materials and textures only inside this folder")
       .inRecipe = false;
@@ -149,9 +151,10 @@ void addScene(std::vector<Setting>& table) {
 void addOcclusion(std::vector<Setting>& table) {
   using S = OcclusionSettings;
   Rows rows(table, "Occlusion", &Settings::occlusion);
-  rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays"}), Stage::Raster,
-           "ssao is the classic look, gtao estimates true occlusion, rays traces it")
-      .devices = {{Need::OpenGl, "gtao"}};
+  rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays", "path"}), Stage::Raster,
+           "ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced "
+           "light and glass")
+      .devices = {{Need::OpenGl, "gtao"}, {Need::CpuLighting, "path"}};
   rows.add("radius", &S::radius, length(kLeastLength), Stage::Occlusion,
            "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
   rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
@@ -159,9 +162,10 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays");
+           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths "
+           "for a pixel, which its --supersample shares out");
   rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
-           "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays");
+           "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others");
   rows.add("kernel", &S::kernel, choice<KernelShape>({"hemisphere", "sphere"}), Stage::Occlusion,
            "ssao: where the samples lie");
   rows.add("noise-size", &S::noiseSize, integer(1, kMaxNoiseSize), Stage::Occlusion,
@@ -171,6 +175,9 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("blur", &S::blur, choice<Blur>({"bilateral", "box", "none"}), Stage::Blur,
            "Filter that removes the sampling pattern; bilateral keeps edges");
   rows.add("seed", &S::seed, seed(), Stage::Occlusion, "Seed of the sampling pattern");
+  rows.startRecent();
+  rows.add("bounces", &S::bounces, integer(0, kMaxBounces), Stage::Shading,
+           "path: how often light is reflected before it gets to the surface in view; 0 is direct light");
 }
 
 void addLighting(std::vector<Setting>& table) {
@@ -200,15 +207,22 @@ void addLighting(std::vector<Setting>& table) {
            "shadow makes the floor of --ground invisible but for the shadow on it")
       .devices = {{Need::CpuLighting, "shadow"}};
   rows.add("exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading, "Each stop doubles all light");
-  rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral"}), Stage::Shading,
-           "neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear")
+  rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral", "aces"}), Stage::Shading,
+           "neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear")
       .devices = {{Need::CpuLighting}};
+
+  Rows load(table, "Lighting", &Settings::load);
+  load.startRecent();
+  load.add("file-lights", &LoadSettings::fileLights, onOff(), Stage::Load,
+           "path: take the lights of a glTF file too, in place of the studio lights; a candela a square "
+           "metre is 1");
 }
 
 void addRunning(std::vector<Setting>& table) {
   Rows rows(table, "Running", &Settings::run);
-  rows.add("preset", &RunSettings::preset, choice<Preset>({"none", "textbook", "draft", "final", "studio"}),
-           Stage::Load, "A set of defaults, which config files and flags override");
+  rows.add("preset", &RunSettings::preset,
+           choice<Preset>({"none", "textbook", "draft", "final", "studio", "photo"}), Stage::Load,
+           "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "
            "cpu on a software rasteriser")
@@ -252,10 +266,18 @@ void addBaking(std::vector<Setting>& table) {
   const std::vector<std::pair<std::string, std::string>> shared = {
       {"size", "Texture size in texels"},
       {"radius", ""},
-      {"samples", "Rays for each texel or point; texels at the rim of an island get more"},
+      {"samples",
+       "Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get "
+       "more"},
       {"power", "Exponent on the occlusion; above 1 darkens it"},
       {"blur", "none leaves the noise filter out"},
       {"seed", ""},
+      {"bounces", "irradiance: how often light is reflected before it gets to a texel; 0 is direct light"},
+      {"environment", "irradiance: the panorama that lights it; unless given, overcast"},
+      {"environment-rotation", ""},
+      {"exposure", ""},
+      {"file-lights", "irradiance: take the lights of a glTF file too"},
+      {"variant", ""},
       {"ground", ""},
       {"up", ""},
       {"color", "Albedo of surfaces that have no material"},
@@ -271,6 +293,7 @@ void addBaking(std::vector<Setting>& table) {
     if (name == "size") row.group = "Baking";
     if (name == "transparency") row.isRecent = false;  // The first bakes had it.
     if (name == "color") row.isRecent = true;
+    if (row.group == "Lighting") row.group = "Lightmaps";
   }
 }
 

@@ -35,6 +35,7 @@ class PbrShader {
         sky_(sky),
         shadowing_(shadowing),
         shading_(shading),
+        lines_(camera),
         lights_(lightsInModel(shading, camera)),
         showsIrradiance_(!shading.isLit()) {
     if (camera.ground) onGround_ = skyOn(camera.ground->normal);
@@ -49,6 +50,11 @@ class PbrShader {
       glm::vec4 colour(0);
       if (gbuffer_.depth.at(sample) < kBackgroundDepth)
         colour = solid(sample, isOpen ? Openness() : opennessAt(sample));
+      if (shading_.showsEnvironment && colour.a < 1) {
+        const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
+        const KeyAndFill light = sky_.environment->reflection(toward, 0);
+        colour += glm::vec4(displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
+      }
       if (!showsIrradiance_) {
         for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
       }
@@ -123,11 +129,7 @@ class PbrShader {
             luminance(shares.mirrored)};
   }
 
-  /// Before samples are averaged, or an edge in strong light would be jagged.
-  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const {
-    if (shading_.toneMaps) return neutralToneMap(light);
-    return shading_.type == SampleType::Byte ? glm::min(light, 1.0F) : light;
-  }
+  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const { return shading_.displayed(light); }
 
   /// With alpha multiplied in.
   [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, const Openness& open) const {
@@ -139,11 +141,11 @@ class PbrShader {
   }
 
   [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const ShadingPoint& surface, const Openness& open) const {
-    const float distance = glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w;
-    const float presence = 1 - glm::smoothstep(0.2F, 1.0F, distance);
+    const float presence =
+        groundPresence(glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w);
     if (!shading_.groundIsCatcher && !shading_.transparent) {
       const Radiance light = radianceOf(surface, open);
-      return glm::vec4(displayed(light.diffuse + light.gloss), 1) * (presence * presence);
+      return glm::vec4(displayed(light.diffuse + light.gloss), 1) * presence;
     }
     const auto arriving = [&](const Openness& through) {
       const glm::vec3 sky = onGround_.through(through.sky);
@@ -152,17 +154,8 @@ class PbrShader {
     };
     const float unshaded = arriving({});
     const float shadow = unshaded > 0 ? std::max(1 - arriving(open) / unshaded, 0.0F) : 0;
-    const float strength = presence * presence * (shading_.groundIsCatcher ? awayFromBorder(sample) : 1);
+    const float strength = presence * (shading_.groundIsCatcher ? shading_.awayFromBorder(sample) : 1);
     return {0, 0, 0, shadow * strength};
-  }
-
-  /// 0 on the frame's border, so that a picture has no edge on a page of its background's colour.
-  [[nodiscard]] float awayFromBorder(glm::ivec2 sample) const {
-    // A rounded square: a straight edge or a corner would catch the eye.
-    const glm::vec2 place =
-        2.0F * glm::vec2(sample) / glm::max(glm::vec2(gbuffer_.lens.size - 1), 1.0F) - 1.0F;
-    const glm::vec2 fourth = place * place * place * place;
-    return 1 - glm::smoothstep(0.1F, 1.0F, fourth.x + fourth.y);
   }
 
   [[nodiscard]] glm::vec4 behindGlass(const ShadingPoint& pane, glm::vec4 behind) const {
@@ -192,6 +185,7 @@ class PbrShader {
   const Sky& sky_;
   const Shadowing& shadowing_;
   const Shading& shading_;
+  Sightlines lines_;
   std::vector<glm::vec3> lights_;
   bool showsIrradiance_;
   KeyAndFill onGround_;

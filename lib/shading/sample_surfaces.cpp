@@ -25,6 +25,8 @@ ShadingPoint SampleSurfaces::pointOn(const Surface* surface, glm::ivec2 sample, 
   const glm::vec3 position = lines_.origin(sample) + direction * distance;
   const glm::vec3 toEye = -glm::normalize(direction);
   if (surface == nullptr) return {{normal, albedo}, position, toEye};
+  if (!paint_.readsSurfaceMaps)
+    return {{normal, albedo, {}, surface->material.metallic}, position, toEye, 1, &surface->material};
   return {paint_.sample(*surface, toEye, normal, albedo), position, toEye, 1, &surface->material};
 }
 
@@ -43,6 +45,16 @@ ShadingPoint SampleSurfaces::solidAt(glm::ivec2 sample) const {
     surface.weights = footprintOf(sample, {triangle, weights, distance});
   return pointOn(&surface, sample, distance, viewToModel_ * decodeNormal(gbuffer_.normal.at(sample)),
                  gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample)));
+}
+
+RayHit SampleSurfaces::solidHit(glm::ivec2 sample) const {
+  const auto [triangle, weights] = gbuffer_.points.at(sample);
+  const auto [a, b, c] = scene_.corners(triangle);
+  // The rasteriser's weights are those of the snapped triangle, and may lie a little beyond its edges.
+  const glm::vec2 inside =
+      glm::max(weights, 0.0F) / std::max(std::max(weights.x, 0.0F) + std::max(weights.y, 0.0F), 1.0F);
+  return {triangle, inside, gbuffer_.depth.at(sample) - lines_.nearDepth,
+          glm::dot(glm::cross(b - a, c - a), lines_.direction(sample)) < 0};
 }
 
 /// The G-buffer's depth is that of the snapped triangle.
@@ -73,6 +85,7 @@ bool SampleSurfaces::areOneSurface(const RayHit& farther, const RayHit& nearer) 
 }
 
 std::vector<RayHit> SampleSurfaces::glassHits(glm::ivec2 sample) const {
+  if (!hasGlass_) return {};
   const float tolerance = model_.placement.surfaceTolerance();
   const float solidDistance = exactDistance(sample);
   const std::uint32_t solid = gbuffer_.points.at(sample).triangle;
@@ -112,7 +125,6 @@ std::vector<RayHit> SampleSurfaces::glassHits(glm::ivec2 sample) const {
 }
 
 std::vector<ShadingPoint> SampleSurfaces::glassAt(glm::ivec2 sample) const {
-  if (!hasGlass_) return {};
   std::vector<ShadingPoint> panes;
   for (const RayHit& hit : glassHits(sample)) {
     const Surface surface = surfaceAt(model_, hit.triangle, footprintOf(sample, hit));

@@ -29,15 +29,20 @@ class SampleSurfaces {
   /// The glass in front of that, the farthest first.
   [[nodiscard]] std::vector<ShadingPoint> glassAt(glm::ivec2 sample) const;
 
+  /// The same as hits, whose distances count along the sample's line of sight.
+  [[nodiscard]] std::vector<RayHit> glassHits(glm::ivec2 sample) const;
+
+  [[nodiscard]] Footprint footprintOf(glm::ivec2 sample, const RayHit& hit) const;
+
+  /// For a sample that is not of the background.
+  [[nodiscard]] RayHit solidHit(glm::ivec2 sample) const;
+
  private:
   /// `surface` is null for the ground.
   [[nodiscard]] ShadingPoint pointOn(const Surface* surface, glm::ivec2 sample, float distance,
                                      const glm::vec3& normal, const glm::vec3& albedo) const;
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
-  [[nodiscard]] Footprint footprintOf(glm::ivec2 sample, const RayHit& hit) const;
   [[nodiscard]] bool areOneSurface(const RayHit& farther, const RayHit& nearer) const;
-  /// The hits on glass, the farthest first.
-  [[nodiscard]] std::vector<RayHit> glassHits(glm::ivec2 sample) const;
   const RayScene& scene_;
   const Model& model_;
   const Paint& paint_;

@@ -4,6 +4,7 @@
 #include <glm/ext/matrix_transform.hpp>
 
 #include "base/srgb.h"
+#include "light/reflectance.h"
 
 namespace ssao {
 namespace {
@@ -51,6 +52,18 @@ glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, P
 
 }  // namespace
 
+glm::vec3 Shading::displayed(const glm::vec3& light) const {
+  if (toneMap != ToneMap::None) return toneMap == ToneMap::Aces ? acesToneMap(light) : neutralToneMap(light);
+  return type == SampleType::Byte ? glm::min(light, 1.0F) : light;
+}
+
+float Shading::awayFromBorder(glm::ivec2 sample) const {
+  // A rounded square: a straight edge or a corner would catch the eye.
+  const glm::vec2 place = 2.0F * glm::vec2(sample) / glm::max(glm::vec2(size * supersample - 1), 1.0F) - 1.0F;
+  const glm::vec2 fourth = place * place * place * place;
+  return 1 - glm::smoothstep(0.1F, 1.0F, fourth.x + fourth.y);
+}
+
 Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings,
                        double power, Pass pass, SampleType type) {
   const OutputSettings& output = settings.output;
@@ -71,7 +84,9 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   }
 
   shading.groundIsCatcher = camera.ground && lighting.groundStyle == GroundStyle::Shadow;
-  shading.toneMaps = lighting.toneMap == ToneMap::Neutral && type == SampleType::Byte && shading.isLit();
+  if (type == SampleType::Byte && shading.isLit()) shading.toneMap = lighting.toneMap;
+  shading.showsEnvironment = output.background.isEnvironment && shading.isLit();
+  if (pass == Pass::Emission) shading.background = {};  // What is not there gives no light.
   shading.exposure = static_cast<float>(std::exp2(lighting.exposure));
   shading.ambient = static_cast<float>(lighting.ambient) * shading.exposure;
   shading.shininess = static_cast<float>(lighting.shininess);
@@ -79,7 +94,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.attenuation = glm::min(attenuation / placement.scale, 1e30);
   if (lighting.lights) {
     addLights(*lighting.lights, placement, camera, shading);
-  } else if (!lighting.environment) {
+  } else if (!lighting.environment && !settings.load.fileLights) {
     addStudioLights(placement, camera, shading);
   }
   for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);

@@ -36,13 +36,22 @@ struct Shading {
 
   // Only the cpu device has these.
   bool groundIsCatcher = false;  ///< It shows only its shadow.
-  bool toneMaps = false;
-  float exposure = 1;  ///< A factor, which the ambient and the point lights already have.
+  ToneMap toneMap = ToneMap::None;
+  bool showsEnvironment = false;  ///< In place of the background.
+  float exposure = 1;             ///< A factor, which the ambient and the point lights already have.
 
   glm::mat4 viewToOutput{1};  ///< For the depth, position and world-normal passes.
 
   [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
   [[nodiscard]] bool isLit() const { return info().shows == PassInfo::Shows::Light; }
+
+  /// Light as the image shows it. This comes before samples are averaged, or an edge in strong light would be
+  /// jagged.
+  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const;
+
+  /// 0 on the frame's border, so that a shadow leaves no edge on a page of the background's colour.
+  [[nodiscard]] float awayFromBorder(glm::ivec2 sample) const;
+
   [[nodiscard]] bool needsOcclusion() const { return info().occlusion != PassInfo::Occlusion::Unused; }
 };
 

@@ -64,6 +64,12 @@ struct alignas(64) RayHits {
   }
 };
 
+struct Ray {
+  glm::vec3 origin{};
+  glm::vec3 direction{};
+  float length = std::numeric_limits<float>::max();
+};
+
 /// Whether a ray stops at a triangle that it meets. It is asked in no set order.
 using HitFilter = std::function<bool(std::size_t lane, const RayHit& hit)>;
 
@@ -80,6 +86,7 @@ class RayScene {
   ~RayScene();
 
   [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const std::optional<Ground>& ground() const { return ground_; }
   [[nodiscard]] bool isGround(std::uint32_t triangle) const {
     return triangle >= model_.mesh.triangleCount();
   }
@@ -97,6 +104,10 @@ class RayScene {
 
   /// Bit i is set if ray i stops anywhere.
   [[nodiscard]] std::uint32_t blocked(const RayBatch& rays, const HitFilter& stops) const;
+
+  /// The same two for one ray, in lane 0. Rays that go all ways are quicker so.
+  [[nodiscard]] RayHit firstHit(const Ray& ray, const HitFilter& stops) const;
+  [[nodiscard]] bool isBlocked(const Ray& ray, const HitFilter& stops) const;
 
  private:
   static constexpr std::array<std::uint32_t, 6> kGroundIndices = {0, 1, 2, 0, 2, 3};

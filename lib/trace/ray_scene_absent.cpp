@@ -26,4 +26,12 @@ std::uint32_t RayScene::blocked(const RayBatch& /*rays*/, const HitFilter& /*sto
   return 0;
 }
 
+RayHit RayScene::firstHit(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
+  return {};
+}
+
+bool RayScene::isBlocked(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
+  return false;
+}
+
 }  // namespace ssao

@@ -50,12 +50,120 @@ struct Packets<16> {
   static auto occlude() { return SSAO_LATE(embree(), rtcOccluded16); }
 };
 
-/// The calls of Embree for one batch. Embree hands it back to the filter.
+/// What Embree hands back to the filter.
+class Context : public EmbreeContext {
+ public:
+  Context(RTCScene scene, const HitFilter& stops, std::uint32_t meshTriangles)
+      : scene_(scene), stops_(stops), meshTriangles_(meshTriangles) {}
+
+  RayHit firstHit(const Ray& ray) {
+    RTCRayHit both = {oneOf(ray), {}};
+    RTCHit& hit = both.hit;
+    hit.geomID = RTC_INVALID_GEOMETRY_ID;
+    intersect(SSAO_LATE(embree(), rtcIntersect1), false, both);
+    return {triangleOf(hit.geomID, hit.primID),
+            {hit.u, hit.v},
+            both.ray.tfar,
+            hit.Ng_x * ray.direction.x + hit.Ng_y * ray.direction.y + hit.Ng_z * ray.direction.z < 0};
+  }
+
+  bool isBlocked(const Ray& ray) {
+    RTCRay one = oneOf(ray);
+    occlude(SSAO_LATE(embree(), rtcOccluded1), one);
+    return one.tfar < 0;
+  }
+
+ protected:
+  /// The ground is the second geometry.
+  [[nodiscard]] std::uint32_t triangleOf(unsigned geometry, unsigned primitive) const {
+    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle
+                                               : primitive + (geometry == 0 ? 0 : meshTriangles_);
+  }
+
+#if SSAO_EMBREE_VERSION >= 4
+  /// `valid` is there for a packet.
+  template <typename Rays, typename... Valid>
+  void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
+    RTCIntersectArguments arguments;
+    rtcInitIntersectArguments(&arguments);
+    if (isCoherent) arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+    call(valid..., scene_, &rays, completed(arguments));
+  }
+
+  template <typename Rays, typename... Valid>
+  void occlude(auto call, Rays& rays, Valid... valid) {
+    RTCOccludedArguments arguments;
+    rtcInitOccludedArguments(&arguments);
+    call(valid..., scene_, &rays, completed(arguments));
+  }
+
+ private:
+  template <typename Arguments>
+  Arguments* completed(Arguments& arguments) {
+    rtcInitRayQueryContext(this);
+    arguments.context = this;
+    if (!stops_) return &arguments;
+    arguments.filter = applyFilter;
+    arguments.flags =
+        static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
+    return &arguments;
+  }
+#else
+  template <typename Rays, typename... Valid>
+  void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
+    call(valid..., scene_,
+         completed(isCoherent ? RTC_INTERSECT_CONTEXT_FLAG_COHERENT : RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT),
+         &rays);
+  }
+
+  template <typename Rays, typename... Valid>
+  void occlude(auto call, Rays& rays, Valid... valid) {
+    call(valid..., scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &rays);
+  }
+
+ private:
+  EmbreeContext* completed(RTCIntersectContextFlags coherence) {
+    rtcInitIntersectContext(this);
+    flags = coherence;
+    if (stops_) filter = applyFilter;
+    return this;
+  }
+#endif
+
+  static void applyFilter(const RTCFilterFunctionNArguments* call) {
+    const auto& query = *static_cast<const Context*>(call->context);
+    RTCRayN* ray = call->ray;
+    RTCHitN* hit = call->hit;
+    const unsigned n = call->N;
+    for (unsigned i = 0; i < n; ++i) {
+      if (call->valid[i] == 0) continue;
+      const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
+                           RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
+                           RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
+      const RayHit met = {query.triangleOf(RTCHitN_geomID(hit, n, i), RTCHitN_primID(hit, n, i)),
+                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
+                          RTCRayN_tfar(ray, n, i),
+                          facing < 0};
+      if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
+    }
+  }
+
+  static RTCRay oneOf(const Ray& ray) {
+    const auto& [origin, direction, length] = ray;
+    return {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, length, ~0U, 0, 0};
+  }
+
+  RTCScene scene_;
+  const HitFilter& stops_;
+  std::uint32_t meshTriangles_;
+};
+
+/// The calls of Embree for one batch.
 template <std::size_t kWidth>
-class Query : public EmbreeContext {
+class Query : Context {
  public:
   Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, std::uint32_t meshTriangles)
-      : scene_(scene), rays_(rays), stops_(stops), meshTriangles_(meshTriangles) {}
+      : Context(scene, stops, meshTriangles), rays_(rays) {}
 
   RayHits firstHits() {
     RayHits hits;
@@ -63,7 +171,7 @@ class Query : public EmbreeContext {
       typename Packet::RaysAndHits lanes;
       auto& hit = lanes.hit = {};
       std::fill_n(hit.geomID, kWidth, RTC_INVALID_GEOMETRY_ID);
-      if (load(first, lanes.ray)) intersect(lanes);
+      if (load(first, lanes.ray)) intersect(Packet::intersect(), true, lanes, valid_.data());
       for (std::size_t i = 0; i < kWidth; ++i) {
         hits.triangles[first + i] = triangleOf(hit.geomID[i], hit.primID[i]);
         hits.u[first + i] = hit.u[i];
@@ -80,7 +188,7 @@ class Query : public EmbreeContext {
     std::uint32_t bits = 0;
     for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
       typename Packet::Rays lanes;
-      if (load(first, lanes)) occlude(lanes);
+      if (load(first, lanes)) occlude(Packet::occlude(), lanes, valid_.data());
       for (std::size_t i = 0; i < kWidth; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << (first + i);
     }
     return bits;
@@ -112,76 +220,8 @@ class Query : public EmbreeContext {
     return any != 0;
   }
 
-  /// The ground is the second geometry.
-  [[nodiscard]] std::uint32_t triangleOf(unsigned geometry, unsigned primitive) const {
-    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle
-                                               : primitive + (geometry == 0 ? 0 : meshTriangles_);
-  }
-
-#if SSAO_EMBREE_VERSION >= 4
-  void intersect(typename Packet::RaysAndHits& lanes) {
-    RTCIntersectArguments arguments;
-    rtcInitIntersectArguments(&arguments);
-    arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-    Packet::intersect()(valid_.data(), scene_, &lanes, completed(arguments));
-  }
-
-  void occlude(typename Packet::Rays& lanes) {
-    RTCOccludedArguments arguments;
-    rtcInitOccludedArguments(&arguments);
-    Packet::occlude()(valid_.data(), scene_, &lanes, completed(arguments));
-  }
-
-  template <typename Arguments>
-  Arguments* completed(Arguments& arguments) {
-    rtcInitRayQueryContext(this);
-    arguments.context = this;
-    if (!stops_) return &arguments;
-    arguments.filter = applyFilter;
-    arguments.flags =
-        static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
-    return &arguments;
-  }
-#else
-  void intersect(typename Packet::RaysAndHits& lanes) {
-    Packet::intersect()(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_COHERENT), &lanes);
-  }
-
-  void occlude(typename Packet::Rays& lanes) {
-    Packet::occlude()(valid_.data(), scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &lanes);
-  }
-
-  EmbreeContext* completed(RTCIntersectContextFlags coherence) {
-    rtcInitIntersectContext(this);
-    flags = coherence;
-    if (stops_) filter = applyFilter;
-    return this;
-  }
-#endif
-
-  static void applyFilter(const RTCFilterFunctionNArguments* call) {
-    const auto& query = *static_cast<const Query*>(call->context);
-    RTCRayN* ray = call->ray;
-    RTCHitN* hit = call->hit;
-    const unsigned n = call->N;
-    for (unsigned i = 0; i < n; ++i) {
-      if (call->valid[i] == 0) continue;
-      const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
-                           RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
-                           RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
-      const RayHit met = {query.triangleOf(RTCHitN_geomID(hit, n, i), RTCHitN_primID(hit, n, i)),
-                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
-                          RTCRayN_tfar(ray, n, i),
-                          facing < 0};
-      if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
-    }
-  }
-
   alignas(64) std::array<int, kWidth> valid_;
-  RTCScene scene_;
   const RayBatch& rays_;
-  const HitFilter& stops_;
-  std::uint32_t meshTriangles_;
 };
 
 }  // namespace
@@ -245,6 +285,14 @@ RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const 
   const std::size_t triangles = model_.mesh.triangleCount();
   return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, triangles).firstHits()
                               : Query<8>(state_->scene.get(), rays, stops, triangles).firstHits();
+}
+
+RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
+  return Context(state_->scene.get(), stops, model_.mesh.triangleCount()).firstHit(ray);
+}
+
+bool RayScene::isBlocked(const Ray& ray, const HitFilter& stops) const {
+  return Context(state_->scene.get(), stops, model_.mesh.triangleCount()).isBlocked(ray);
 }
 
 std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {

@@ -54,34 +54,40 @@ HitFilter Occluders::filterFor(const RayBatch& rays) const {
   return [this, &rays](std::size_t lane, const RayHit& hit) { return stops(rays, lane, hit); };
 }
 
-float Occluders::gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+float Occluders::gapTo(const glm::vec3& facet, const glm::vec3& direction, const RayHit& hit) const {
   constexpr float kParallel = 0.9F;  // Allows for the next facet of a coarse sphere.
   const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
-  return std::abs(glm::dot(normal, rays.facets.at(lane))) >= kParallel
-             ? hit.distance * std::abs(glm::dot(normal, rays.directions.at(lane)))
-             : std::numeric_limits<float>::infinity();
+  return std::abs(glm::dot(normal, facet)) >= kParallel ? hit.distance * std::abs(glm::dot(normal, direction))
+                                                        : std::numeric_limits<float>::infinity();
 }
 
-bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+float Occluders::opacityFor(const glm::vec3& facet, const glm::vec3& direction, float decalGap,
+                            const RayHit& hit) const {
   constexpr float kDecalGapInTolerances = 10;  // A millimetre on a model a metre across.
-  if (scene_.isGround(hit.triangle)) return true;
-  if (isHull(hit.triangle)) return false;
+  if (isHull(hit.triangle)) return 0;
   const Model& model = scene_.model();
   const Mesh& mesh = model.mesh;
   const Surface surface = surfaceAt(model, hit.triangle, {hit.weights});
   const Material& material = surface.material;
-  if (material.isOpaque()) return true;
-  if (material.isPaintedShadow) return false;
+  if (material.isOpaque()) return 1;
+  if (material.isPaintedShadow) return 0;
   const float opacity = surface.opacity([&](const TextureMap& map) {
     return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
   });
-  if (opacity == 0) return false;
+  if (opacity == 0) return 0;
   // Plain glass is a solid, which does shade what it stands on.
   const bool mayBeDecal =
       material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOut() != nullptr;
-  if (mayBeDecal && gapTo(rays, lane, hit) <=
-                        std::min(rays.decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance()))
-    return false;
+  const float widestGap = std::min(decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance());
+  return mayBeDecal && gapTo(facet, direction, hit) <= widestGap ? 0 : opacity;
+}
+
+bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+  if (scene_.isGround(hit.triangle)) return true;
+  const float opacity = opacityFor(rays.facets.at(lane), rays.directions.at(lane), rays.decalGap, hit);
+  if (opacity == 0) return false;
+  const Mesh& mesh = scene_.model().mesh;
+  const Material& material = scene_.model().materialOf(hit.triangle);
   return !material.isGlass ||
          glassStops(opacity, material.transmission, mesh.mix(mesh.positions, hit.triangle, hit.weights));
 }
@@ -102,7 +108,9 @@ std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float 
     for (std::size_t i = 0; i < points.size(); ++i) {
       const RayHit hit = hits.at(i);
       const float left = std::exchange(probes.lengths[i], 0);
-      if (scene_.isGround(hit.triangle) || std::isinf(gapTo(probes, i, hit))) continue;
+      if (scene_.isGround(hit.triangle) ||
+          std::isinf(gapTo(probes.facets.at(i), probes.directions.at(i), hit)))
+        continue;
       const float rise = hit.distance + static_cast<float>(clearanceOf(hit.triangle));
       probes.origins.set(i, points[i].origin += points[i].facet * rise);
       probes.lengths[i] = std::max(left - rise, 0.0F);

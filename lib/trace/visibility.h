@@ -31,6 +31,7 @@ class Occluders {
   Occluders(const RayScene& scene, Cull cull);
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
+  [[nodiscard]] bool stopsEveryRay() const { return stopsEveryRay_; }
   [[nodiscard]] bool isHull(std::size_t triangle) const {
     return triangle < hulls_.size() && hulls_[triangle];
   }
@@ -40,6 +41,11 @@ class Occluders {
   [[nodiscard]] std::uint32_t blocked(const RayBatch& rays) const {
     return scene_.blocked(rays, filterFor(rays));
   }
+
+  /// How much of what it meets is there, for a ray that leaves a face with the normal `facet`. Not for the
+  /// ground.
+  [[nodiscard]] float opacityFor(const glm::vec3& facet, const glm::vec3& direction, float decalGap,
+                                 const RayHit& hit) const;
 
   /// How far a ray must start from a triangle so as not to meet that, or another in its plane.
   [[nodiscard]] double clearanceOf(std::uint32_t triangle) const;
@@ -55,7 +61,7 @@ class Occluders {
   [[nodiscard]] HitFilter filterFor(const RayBatch& rays) const;
   [[nodiscard]] bool stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
   /// The height of the triangle's plane above the ray's start; infinite unless parallel to its facet.
-  [[nodiscard]] float gapTo(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
+  [[nodiscard]] float gapTo(const glm::vec3& facet, const glm::vec3& direction, const RayHit& hit) const;
 
   const RayScene& scene_;
   Hollows hollows_;

@@ -22,5 +22,6 @@ bpy.ops.object.select_all(action="SELECT")
 bpy.context.view_layer.objects.active = low
 bpy.context.scene.render.engine = "CYCLES"
 bpy.context.scene.cycles.samples = 1
+bpy.context.scene.cycles.use_denoising = False
 bpy.ops.object.bake(type="NORMAL", use_selected_to_active=True, cage_extrusion=job["cage"], margin=0, use_clear=False)
 numpy.save(job["output"], numpy.reshape(image.pixels[:], (job["size"], job["size"], 4))[::-1])

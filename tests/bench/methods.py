@@ -17,6 +17,10 @@ def main():
         times = race([ours(*base, f"--method {method} --ao {method}.png") for method in METHODS], 3)
         cells = [f"{rmse(reference, WORK / f'{method}.png'):.4f}, {seconds:.2f} s" for method, (seconds, _) in zip(METHODS, times)]
         row(name, f"{rmse(reference, WORK / 'white.png'):.4f}", *cells)
+    heading("The lit room from inside, at 960×540 and the defaults", *METHODS, "path")
+    times = race([ours(ROOT / "scenes/room.obj", VIEWS["room, from inside"][1], f"--size 960x540 --method {method} -o lit.png")
+                  for method in [*METHODS, "path"]], 1)
+    row(*(f"{seconds:.2f} s" for seconds, _ in times))
 
 
 if __name__ == "__main__":

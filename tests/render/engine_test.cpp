@@ -18,11 +18,12 @@ std::vector<std::string> otherValues(const Setting& setting, const Settings& bas
     Settings changed = base;
     if (!setting.tryParse(changed, value) || setting.format(changed) == setting.format(base)) continue;
 #ifndef SSAO_EMBREE_VERSION
-    if (value == "rays" || value == "studio") continue;
+    if (value == "rays" || value == "studio" || value == "photo") continue;
 #endif
     // Another device starts afresh.
-    if (infoOf(changed.output.passes[0]).needsCpuDevice || infoOf(changed.output.passes[0]).holdsIds())
-      continue;
+    if (infoOf(changed.output.passes[0]).needsCpuDevice || needsTriangles(changed.output.passes[0])) continue;
+    // It reads more of the materials. A sweep still sorts by the stage of the other methods.
+    if (value == "path") continue;
     values.push_back(value);
     if (!isChoice) break;
   }
@@ -53,7 +54,9 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
 #endif
     // The later settings have their say under an environment, on the cpu device.
     const Assignments given =
-        parse(setting.isRecent ? "size=48x32 environment=studio method=rays ground=true" : "size=48x32");
+        parse(setting.name == "file-lights" ? "size=48x32 method=path"
+              : setting.isRecent            ? "size=48x32 environment=studio method=rays ground=true"
+                                            : "size=48x32");
     const Settings base = buildSettings(given);
     Stage first = Stage::Shading;
     const std::vector<std::string> values = otherValues(setting, base);

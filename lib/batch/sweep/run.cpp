@@ -14,7 +14,8 @@ Settings referenceSettings(const Grid& grid, const Cell& cell) {
   Assignments view = cell.varied;
   std::erase_if(view, [](const Assignment& one) { return !settingNamed(one.name).definesView(); });
   const ScoreSpec& score = *grid.spec().score;
-  Assignments traced = {{"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}};
+  Assignments traced = {
+      {"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}, {"file-lights", "false"}};
   // At other sample positions, the error of every edge would drown that of the method.
   traced.push_back({"supersample", std::to_string(cell.settings.output.supersample)});
   if (!score.radius.empty()) traced.push_back({"radius", score.radius});

@@ -23,6 +23,9 @@ std::size_t asSize(const Value& value, std::string_view what);
 
 /// These throw ReadError for a member of the wrong type.
 double numberIn(const Value& object, std::string_view key, double fallback);
+inline float shareIn(const Value& object, std::string_view key, double fallback) {
+  return static_cast<float>(std::clamp(numberIn(object, key, fallback), 0.0, 1.0));
+}
 std::string textIn(const Value& object, std::string_view key);
 std::vector<double> numbersIn(const Value& object, std::string_view key, const std::vector<double>& fallback);
 

@@ -25,6 +25,12 @@ bool isKnown(const std::string& name) {
   return kKnown.contains(name);
 }
 
+bool isLayer(const std::string& name) {
+  return std::ranges::any_of(std::array{"anisotropy", "clearcoat", "dispersion", "ior", "iridescence",
+                                        "sheen", "specular", "volume"},
+                             [&](const char* part) { return name == std::string("KHR_materials_") + part; });
+}
+
 /// Animation, sound, physics, interaction, metadata, lights, and what places or ranks a whole model.
 bool isBesideThePicture(const std::string& name) {
   const auto words = {"_animation",
@@ -87,7 +93,9 @@ void checkRequirements(Document& document) {
   }
   for (const Value& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
-    if (isKnown(name) || isBesideThePicture(name)) continue;
+    if (isKnown(name) || isBesideThePicture(name) ||
+        (document.reading().settings.withLayers && isLayer(name)))
+      continue;
     if (!affectsOnlyLooks(json, name))
       throw ReadError{fmt::format(
           "it needs the glTF extension {}, which is not supported; export it without that extension, or "

@@ -39,6 +39,7 @@ class SceneBuilder {
                           : "its scene has no visible triangles: only points or lines, or nothing"};
     }
     contents_.cameras = nodes_.cameras();
+    if (document_.reading().settings.fileLights) contents_.lights = nodes_.lights();
     const auto complete = [&]<typename Item>(Buffer<Item>& values, Buffer<std::uint32_t>* corners) {
       if (values.empty()) return;
       values.resize(out_.positions.size(), Item(0));
@@ -80,7 +81,7 @@ class SceneBuilder {
 
   [[nodiscard]] bool isExcluded(const Value& primitive) const {
     Exclusions& exclusions = document_.reading().exclusions;
-    const Value& material = member(primitive, "material");
+    const Value& material = materials_.referenceOf(primitive);
     return !exclusions.empty() && material.is_number_unsigned() && material < document_.count("materials") &&
            exclusions.match(materialName(document_, material));
   }
@@ -151,6 +152,7 @@ Contents read(std::string_view bytes, const Reading& reading) {
   Document document(bytes, reading);
   checkRequirements(document);
   Contents contents;
+  contents.variants = variantNames(document);
   SceneBuilder(document, contents).run();
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();

@@ -7,13 +7,10 @@
 #include "base/encoding.h"
 #include "formats/gltf/extensions.h"
 #include "formats/gltf/glb.h"
+#include "formats/gltf/layers.h"
 
 namespace ssao::gltf {
 namespace {
-
-float shareIn(const Value& object, std::string_view key, double fallback) {
-  return static_cast<float>(std::clamp(numberIn(object, key, fallback), 0.0, 1.0));
-}
 
 glm::vec3 colourOf(const std::vector<double>& values) {
   return glm::clamp(glm::dvec3(values[0], values[1], values[2]), 0.0, 1.0);
@@ -43,10 +40,29 @@ std::string materialName(const Document& document, std::size_t index) {
   return name.empty() ? fmt::format("material {}", index) : name;
 }
 
+std::vector<std::string> variantNames(const Document& document) {
+  std::vector<std::string> names;
+  for (const Value& variant : member(extension(document.json(), "KHR_materials_variants"), "variants"))
+    names.push_back(nameOf(variant).empty() ? fmt::format("variant {}", names.size()) : nameOf(variant));
+  return names;
+}
+
+const Value& Materials::referenceOf(const Value& primitive) const {
+  const auto& wanted = document_.reading().settings.variant;
+  if (!wanted) return member(primitive, "material");
+  const Value index = std::ranges::find(contents_.variants, *wanted) - contents_.variants.begin();
+  for (const Value& mapping : member(extension(primitive, "KHR_materials_variants"), "mappings")) {
+    const Value& variants = member(mapping, "variants");
+    if (std::count(variants.begin(), variants.end(), index) > 0) return member(mapping, "material");
+  }
+  return member(primitive, "material");
+}
+
 const MaterialUse& Materials::of(const Value& primitive) {
   const MaterialUse* use = &none_;
-  if (!member(primitive, "material").is_null() && !document_.reading().settings.noMaterials)
-    document_.tolerate("a material is left out", [&] { use = &of(sizeIn(primitive, "material")); });
+  if (const Value& reference = referenceOf(primitive);
+      !reference.is_null() && !document_.reading().settings.noMaterials)
+    document_.tolerate("a material is left out", [&] { use = &of(asSize(reference, "material")); });
   return *use;
 }
 
@@ -139,6 +155,12 @@ void Materials::readSurface(const Value& json, Material& material, MaterialUse& 
     *map = readMap(*info, use, isFirst);
     isFirst = isFirst && map->name.empty();
   }
+  if (!document_.reading().settings.withLayers) return;
+  material.layers = std::make_shared<Layers>(readLayers(json, [&](const Value& info) {
+    TextureMap map = readMap(info, use, isFirst);
+    isFirst = isFirst && map.name.empty();
+    return map;
+  }));
 }
 
 TextureMap Materials::readMap(const Value& info, MaterialUse& use, bool isFirst) {

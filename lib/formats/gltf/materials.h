@@ -22,6 +22,9 @@ struct MaterialUse {
 /// That of the file, or else "material 3".
 std::string materialName(const Document& document, std::size_t index);
 
+/// Of KHR_materials_variants, in their order.
+std::vector<std::string> variantNames(const Document& document);
+
 /// Adds each material to the contents when it is first used, so that the images of the others are never read.
 class Materials {
  public:
@@ -29,6 +32,9 @@ class Materials {
   Materials(Document& document, Contents& contents) : document_(document), contents_(contents) {}
 
   const MaterialUse& of(const Value& primitive);
+
+  /// The index of the material that it has under --variant; null for none.
+  [[nodiscard]] const Value& referenceOf(const Value& primitive) const;
 
  private:
   const MaterialUse& of(std::size_t index);

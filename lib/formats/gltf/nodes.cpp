@@ -194,6 +194,32 @@ std::optional<FileCamera> Nodes::cameraAt(std::size_t index) const {
   return isUsable ? std::optional(camera) : std::nullopt;
 }
 
+std::vector<FileLight> Nodes::lights() const {
+  constexpr double kQuarterTurn = 1.5707963267948966;
+  const Value& all = member(extension(document_.json(), "KHR_lights_punctual"), "lights");
+  std::vector<FileLight> lights;
+  for (const std::size_t index : shown_) {
+    const Value& use = extension(document_.item("nodes", index), "KHR_lights_punctual");
+    if (use.is_null()) continue;
+    document_.tolerate("a light is left out", [&] {
+      if (!all.is_array() || sizeIn(use, "light") >= all.size()) throw ReadError{"its index is out of range"};
+      const Value& json = all[sizeIn(use, "light")];
+      const glm::dmat4& place = toScene(index);
+      const auto colour = numbersIn(json, "color", {1, 1, 1});
+      FileLight light = {
+          textIn(json, "type") == "directional", place[3], unitOrZero(-glm::dvec3(place[2])),
+          glm::clamp(glm::dvec3(colour[0], colour[1], colour[2]) * numberIn(json, "intensity", 1), 0.0, 1e15),
+          std::max(numberIn(json, "range", 0), 0.0)};
+      if (textIn(json, "type") == "spot") {
+        light.cone = {std::cos(numberIn(member(json, "spot"), "innerConeAngle", 0)),
+                      std::cos(numberIn(member(json, "spot"), "outerConeAngle", kQuarterTurn / 2))};
+      }
+      if (!std::isnan(finiteOrNan(light.position).x)) lights.push_back(light);
+    });
+  }
+  return lights;
+}
+
 std::vector<FileCamera> Nodes::cameras() const {
   std::vector<FileCamera> cameras;
   for (const std::size_t index : inScene_) {

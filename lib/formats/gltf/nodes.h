@@ -27,6 +27,9 @@ class Nodes {
 
   [[nodiscard]] std::vector<FileCamera> cameras() const;
 
+  /// Those of KHR_lights_punctual.
+  [[nodiscard]] std::vector<FileLight> lights() const;
+
  private:
   struct Node {
     glm::dmat4 toScene{1};

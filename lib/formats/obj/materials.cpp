@@ -51,6 +51,7 @@ class MaterialLoader {
       : folder_(reading.folder),
         finder_(reading.finder),
         showsEmission_(reading.settings.withSurfaceMaps),
+        withLayers_(reading.settings.withLayers),
         contents_(contents) {}
 
   void readLibraries(const std::vector<std::string>& statements) {
@@ -104,6 +105,8 @@ class MaterialLoader {
       find(material.colourMap, folder, true);
       find(material.opacityMap, folder, true);
       find(material.emissionMap, folder, showsEmission_);
+      if (!material.layers) continue;
+      for (auto& [kind, map] : material.layers->maps) find(map, folder, true);
     }
   }
 
@@ -126,7 +129,7 @@ class MaterialLoader {
       const auto wide = decodeWideText(view(bytes));
       const std::string_view text = withoutByteOrderMark(wide ? *wide : view(bytes));
       if (const auto foreign = describeForeignFile(text)) throw FileError(*foreign);
-      MtlData data = parseMtl(text);
+      MtlData data = parseMtl(text, withLayers_);
       problem = data.problem;
       for (Material& material : data.materials) {
         for (const std::string& key : nameKeys(material.name)) byName_.emplace(key, definitions_.size());
@@ -164,6 +167,7 @@ class MaterialLoader {
   const fs::path& folder_;
   AssetFinder& finder_;
   bool showsEmission_;
+  bool withLayers_;
   Contents& contents_;
   std::vector<fs::path> libraryFolders_;  ///< For each of the file's materials.
   std::set<fs::path> libraries_;

@@ -9,6 +9,8 @@
 #include <sstream>
 
 #include "base/text.h"
+#include "formats/exporter.h"
+#include "formats/obj/mtl_layers.h"
 #include "formats/obj/statements.h"
 #include "ssao/error.h"
 
@@ -26,6 +28,8 @@ struct Draft {
   std::string emissionMap;
   std::string ambientMap;  ///< The arguments of map_Ka.
   bool hasDissolve = false;
+  MtlNumbers numbers;
+  std::vector<std::pair<Layers::Map, TextureMap>> layerMaps;
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -61,6 +65,15 @@ class MapStatement {
   [[nodiscard]] std::string rewritten() const {
     return fmt::format("-s {} {} 1 -o {} {} 0 -clamp {} file", scale_.x, scale_.y, offset_.x, offset_.y,
                        clamp_ ? "on" : "off");
+  }
+
+  [[nodiscard]] TextureMap asMap() const {
+    TextureMap map;
+    map.name = name_;
+    map.scale = scale_;
+    map.offset = offset_;
+    map.wrap.fill(clamp_ ? Wrap::Clamp : Wrap::Repeat);
+    return map;
   }
 
  private:
@@ -194,9 +207,22 @@ std::string readStatement(const Statement& statement, Draft& draft) {
   return {};
 }
 
+void readLayer(const Statement& statement, bool isByBlender, Draft& draft) {
+  const auto& [keyword, arguments] = statement;
+  if (const auto kind = layerMapOf(keyword, isByBlender)) {
+    if (const MapStatement map(arguments); !withoutComment(map.name()).empty())
+      draft.layerMaps.emplace_back(*kind, map.asMap());
+  } else if (isLayerKeyword(keyword)) {
+    const NumberList list = readRgb(arguments);
+    if (list.problem.empty() && !std::isnan(list.values[0] + list.values[1] + list.values[2]))
+      draft.numbers[std::string(keyword)] = list.values;
+  }
+}
+
 }  // namespace
 
-MtlData parseMtl(std::string_view text) {
+MtlData parseMtl(std::string_view text, bool withLayers) {
+  const bool isByBlender = withLayers && exporterOf(text).name == "blender";
   MtlData data;
   std::vector<Draft> drafts;
   for (std::string_view rest = text; !rest.empty();) {
@@ -208,6 +234,7 @@ MtlData parseMtl(std::string_view text) {
       drafts.emplace_back().material.name = statement.arguments;
     } else if (!drafts.empty()) {
       problem = readStatement(statement, drafts.back());
+      if (withLayers) readLayer(statement, isByBlender, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
@@ -217,7 +244,10 @@ MtlData parseMtl(std::string_view text) {
     // Some scanners put their only texture there.
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
       readMap("map_kd", draft.ambientMap, draft);
-    data.materials.push_back(parseDraft(draft));
+    Material& material = data.materials.emplace_back(parseDraft(draft));
+    if (withLayers)
+      material.layers = std::make_shared<Layers>(
+          layersOf(draft.numbers, material, std::move(draft.layerMaps), isByBlender));
   }
   return data;
 }

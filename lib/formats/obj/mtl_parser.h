@@ -14,6 +14,6 @@ struct MtlData {
 };
 
 /// Rewrites the statements that matter into the one form that tinyobjloader reads correctly, and parses them.
-MtlData parseMtl(std::string_view text);
+MtlData parseMtl(std::string_view text, bool withLayers = false);
 
 }  // namespace ssao

@@ -21,7 +21,12 @@ std::optional<int> tileOfFace(const Polygons& polygons, std::size_t firstCorner,
 
 Material copyForTile(Material material, std::uint32_t whole, int tile) {
   material.tileOf = whole;
-  for (TextureMap* map : {&material.colourMap, &material.opacityMap, &material.emissionMap}) {
+  std::vector<TextureMap*> maps = {&material.colourMap, &material.opacityMap, &material.emissionMap};
+  if (material.layers) {
+    material.layers = std::make_shared<Layers>(*material.layers);
+    for (auto& [kind, map] : material.layers->maps) maps.push_back(&map);
+  }
+  for (TextureMap* map : maps) {
     if (!namesTiles(map->name)) continue;
     map->name = nameOfTile(map->name, tile);
     map->scale = {1, 1};

@@ -26,9 +26,10 @@ def load(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    environment: Path | None = None, preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
-    config: Path | None = None, **unknown: NoReturn
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, environment: Path | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
+    **unknown: NoReturn
 ) -> Scene:
     """Reads a model: OBJ, glTF, VRM, STL, PLY or 3MF.
 
@@ -49,9 +50,12 @@ def load(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
+        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
+            is 1. Default: false.
         preset: A set of defaults, which config files and flags override. Default: none.
         config: A TOML file, or an image with a recipe. Keywords override its settings.
     """
@@ -71,28 +75,29 @@ def info(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    method: Literal["ssao", "gtao", "rays"] | None = None, radius: float | str | None = None,
-    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
-    noise_size: int | None = None, no_range_check: bool | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ambient: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
+    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
+    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
+    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
     light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
-    tone_map: Literal["none", "neutral"] | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
+    tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, config: Path | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
     """What `ssao-render info --json` prints, with what these settings come to under "resolved".
 
     Args:
         passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id. Default: lit.
+            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
         size: Image size in pixels. Default: 1280x720.
         supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model, or transparent. Default: #40444b.
+        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
@@ -129,21 +134,26 @@ def info(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it. Default: ssao.
+        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
+            and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays. Default:
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+            pixel, which its supersample shares out. Default: auto.
+        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
         kernel: ssao: where the samples lie. Default: hemisphere.
         noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
         no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
         blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
         seed: Seed of the sampling pattern. Default: 1.
+        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
+            6.
         ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
         light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
             Default: studio.
@@ -155,7 +165,10 @@ def info(
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
         exposure: Each stop doubles all light. Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear. Default: none.
+        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
+            Default: none.
+        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
+            is 1. Default: false.
         preset: A set of defaults, which config files and flags override. Default: none.
         backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
             software rasteriser. Default: auto.
@@ -178,18 +191,19 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    method: Literal["ssao", "gtao", "rays"] | None = None, radius: float | str | None = None,
-    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
-    noise_size: int | None = None, no_range_check: bool | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ambient: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
+    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
+    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
+    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
     light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
-    tone_map: Literal["none", "neutral"] | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
+    tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None
@@ -210,18 +224,19 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    method: Literal["ssao", "gtao", "rays"] | None = None, radius: float | str | None = None,
-    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
-    noise_size: int | None = None, no_range_check: bool | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ambient: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
+    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
+    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
+    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
     light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
-    tone_map: Literal["none", "neutral"] | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
+    tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None
@@ -241,18 +256,19 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    method: Literal["ssao", "gtao", "rays"] | None = None, radius: float | str | None = None,
-    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
-    noise_size: int | None = None, no_range_check: bool | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ambient: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
+    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
+    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
+    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
     light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
-    tone_map: Literal["none", "neutral"] | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
+    tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
@@ -264,10 +280,10 @@ def render(
 
     Args:
         passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id. Default: lit.
+            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
         size: Image size in pixels. Default: 1280x720.
         supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model, or transparent. Default: #40444b.
+        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
@@ -304,21 +320,26 @@ def render(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it. Default: ssao.
+        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
+            and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays. Default:
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+            pixel, which its supersample shares out. Default: auto.
+        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
         kernel: ssao: where the samples lie. Default: hemisphere.
         noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
         no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
         blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
         seed: Seed of the sampling pattern. Default: 1.
+        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
+            6.
         ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
         light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
             Default: studio.
@@ -330,7 +351,10 @@ def render(
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
         exposure: Each stop doubles all light. Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear. Default: none.
+        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
+            Default: none.
+        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
+            is 1. Default: false.
         preset: A set of defaults, which config files and flags override. Default: none.
         backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
             software rasteriser. Default: auto.
@@ -358,18 +382,19 @@ def views(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    method: Literal["ssao", "gtao", "rays"] | None = None, radius: float | str | None = None,
-    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
-    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
-    noise_size: int | None = None, no_range_check: bool | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ambient: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
+    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
+    samples: int | str | None = None, power: float | str | None = None,
+    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
+    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
+    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
     light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
-    tone_map: Literal["none", "neutral"] | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio"] | None = None,
+    tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
@@ -384,10 +409,10 @@ def views(
         jitter: The most degrees by which each is off, at random. Default: 0.
         cameras: A transforms.json, in place of those three.
         passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id. Default: lit.
+            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
         size: Image size in pixels. Default: 1280x720.
         supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model, or transparent. Default: #40444b.
+        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
@@ -424,21 +449,26 @@ def views(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it. Default: ssao.
+        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
+            and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for gtao and rays. Default:
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+            pixel, which its supersample shares out. Default: auto.
+        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
         kernel: ssao: where the samples lie. Default: hemisphere.
         noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
         no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
         blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
         seed: Seed of the sampling pattern. Default: 1.
+        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
+            6.
         ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
         light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
             Default: studio.
@@ -450,7 +480,10 @@ def views(
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
         exposure: Each stop doubles all light. Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does; an EXR stays linear. Default: none.
+        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
+            Default: none.
+        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
+            is 1. Default: false.
         preset: A set of defaults, which config files and flags override. Default: none.
         backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
             software rasteriser. Default: auto.
@@ -470,7 +503,9 @@ def bake(
     unwrap: bool | None = None, from_: Path | None = None, cage: float | str | None = None,
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | None = None,
+    file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
     exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
@@ -486,7 +521,9 @@ def bake(
     unwrap: bool | None = None, from_: Path | None = None, cage: float | str | None = None,
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
-    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, ground: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | None = None,
+    file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
     exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
@@ -502,6 +539,8 @@ def bake(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
+    bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
+    exposure: float | None = None, file_lights: bool | None = None, variant: str | int | None = None,
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
     transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
@@ -514,7 +553,7 @@ def bake(
     `simplify` make a new model, and so are for `bake_file()`.
 
     Args:
-        passes: What an image holds: ao, albedo, normal, bent-normal, thickness, curvature. Default: ao.
+        passes: What an image holds: ao, albedo, normal, irradiance, bent-normal, thickness, curvature. Default: ao.
         to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
             Default: auto.
         uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
@@ -529,10 +568,17 @@ def bake(
             Default: none.
         size: Texture size in texels. Default: 1024x1024.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
-        samples: Rays for each texel or point; texels at the rim of an island get more. Default: 16.
+        samples: Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get
+            more. Default: 16.
         power: Exponent on the occlusion; above 1 darkens it. Default: 1.
         blur: none leaves the noise filter out. Default: bilateral.
         seed: Seed of the sampling pattern. Default: 1.
+        bounces: irradiance: how often light is reflected before it gets to a texel; 0 is direct light. Default: 6.
+        environment: irradiance: the panorama that lights it; unless given, overcast. Default: none.
+        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
+        exposure: Each stop doubles all light. Default: 0.
+        file_lights: irradiance: take the lights of a glTF file too. Default: false.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
         up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
             the shape too. Default: auto.
@@ -612,6 +658,8 @@ def bake_file(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
+    bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
+    exposure: float | None = None, file_lights: bool | None = None, variant: str | int | None = None,
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
     transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
@@ -623,7 +671,7 @@ def bake_file(
     An output that ends in .glb or .ply is the model with its bake in it.
 
     Args:
-        passes: What an image holds: ao, albedo, normal, bent-normal, thickness, curvature. Default: ao.
+        passes: What an image holds: ao, albedo, normal, irradiance, bent-normal, thickness, curvature. Default: ao.
         to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
             Default: auto.
         uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
@@ -638,10 +686,17 @@ def bake_file(
             Default: none.
         size: Texture size in texels. Default: 1024x1024.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
-        samples: Rays for each texel or point; texels at the rim of an island get more. Default: 16.
+        samples: Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get
+            more. Default: 16.
         power: Exponent on the occlusion; above 1 darkens it. Default: 1.
         blur: none leaves the noise filter out. Default: bilateral.
         seed: Seed of the sampling pattern. Default: 1.
+        bounces: irradiance: how often light is reflected before it gets to a texel; 0 is direct light. Default: 6.
+        environment: irradiance: the panorama that lights it; unless given, overcast. Default: none.
+        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
+        exposure: Each stop doubles all light. Default: 0.
+        file_lights: irradiance: take the lights of a glTF file too. Default: false.
+        variant: Take the materials of this variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
         up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
             the shape too. Default: auto.

@@ -7,15 +7,16 @@ namespace ssao {
 namespace {
 
 // In the order of Shader.
-constexpr std::array kPictures = {glslPicture,    blinnPhongPicture, pbrPicture,
-                                  channelPicture, idPicture,         bentNormalPicture};
+constexpr std::array kPictures = {glslPicture, blinnPhongPicture, pbrPicture,  channelPicture,
+                                  idPicture,   bentNormalPicture, pathPicture, materialPicture};
 
 /// As far as it can be, the same for all passes of a plan, so that they share their G-buffer.
 GeometryParams geometryFor(const Model& model, const Plan& plan, const Route& route, const PassInfo& pass) {
   const MethodInfo& method = infoOf(plan.occlusion.method);
-  const bool hasIds = pass.holdsIds() || std::ranges::any_of(plan.settings.output.passes, holdsIds);
+  const bool forTriangles =
+      pass.needsTriangles() || std::ranges::any_of(plan.settings.output.passes, needsTriangles);
   return {plan.camera, plan.settings.surface, method.seesBeyondView && !pass.isShownOnCpu,
-          !route.onEgl && (method.tracesRays || route.isPbr || hasIds),
+          !route.onEgl && (method.tracesRays || route.isPbr || forTriangles),
           pass.isGeometric() && hasGlass(model)};
 }
 

@@ -15,5 +15,10 @@ Image pbrPicture(Stages& stages, const Shading& shading);
 Image channelPicture(Stages& stages, const Shading& shading);
 Image idPicture(Stages& stages, const Shading& shading);
 Image bentNormalPicture(Stages& stages, const Shading& shading);
+Image pathPicture(Stages& stages, const Shading& shading);
+Image materialPicture(Stages& stages, const Shading& shading);
+
+/// The panorama as it stands for this camera.
+Sky skyOf(const Stages& stages);
 
 }  // namespace ssao

@@ -64,14 +64,21 @@ Image bentNormalPicture(Stages& stages, const Shading& shading) {
   });
 }
 
-Image pbrPicture(Stages& stages, const Shading& shading) {
-  const Camera& camera = stages.plan.camera;
+Sky skyOf(const Stages& stages) {
   const Settings& settings = stages.plan.settings;
   Sky sky = {stages.workshop.environment};
   if (sky.environment) {
-    sky.fromModel = skyAxes(settings.camera.up, sky.environment->turnsWithCamera() ? &camera : nullptr,
-                            settings.lighting.environmentRotation);
+    sky.fromModel =
+        skyAxes(settings.camera.up, sky.environment->turnsWithCamera() ? &stages.plan.camera : nullptr,
+                settings.lighting.environmentRotation);
   }
+  return sky;
+}
+
+Image pbrPicture(Stages& stages, const Shading& shading) {
+  const Camera& camera = stages.plan.camera;
+  const Settings& settings = stages.plan.settings;
+  const Sky sky = skyOf(stages);
   Shadowing shadowing;
   if (shading.needsOcclusion() && sky.environment && infoOf(settings.occlusion.method).tracesRays) {
     shadowing.sky = &directional(stages, sky, shading.groundIsCatcher ? camera.ground : std::nullopt);
@@ -82,7 +89,8 @@ Image pbrPicture(Stages& stages, const Shading& shading) {
     shadowing.lights = &lightShadows(stages, lightsInModel(shading, camera));
 
   const GBuffer& seen = *stages.gbuffer();
-  const Paint paint(*stages.cache.mipmaps, settings.surface);
+  Paint paint(*stages.cache.mipmaps, settings.surface);
+  paint.readsSurfaceMaps = sky.environment != nullptr;
   const SampleSurfaces surfaces(**stages.rayScene(), paint, seen, stages.geometry);
   return stages.timed(&StageTimes::lighting,
                       [&] { return lightPbr(surfaces, seen, camera, sky, shadowing, shading); });

@@ -1,0 +1,113 @@
+#include "formats/obj/mtl_layers.h"
+
+#include <algorithm>
+#include <cmath>
+#include <glm/common.hpp>
+#include <numbers>
+
+namespace ssao {
+namespace {
+
+class Keys {
+ public:
+  explicit Keys(const MtlNumbers& numbers) : numbers_(numbers) {}
+
+  [[nodiscard]] std::optional<float> number(std::string_view keyword, double most = 1) const {
+    const auto found = numbers_.find(keyword);
+    return found != numbers_.end() ? std::optional<float>(std::clamp(found->second[0], 0.0, most))
+                                   : std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<glm::vec3> colour(std::string_view keyword) const {
+    const auto found = numbers_.find(keyword);
+    if (found == numbers_.end()) return std::nullopt;
+    const std::vector<double>& values = found->second;
+    return glm::clamp(values.size() < 3 ? glm::dvec3(values[0]) : glm::dvec3(values[0], values[1], values[2]),
+                      0.0, 1.0);
+  }
+
+ private:
+  const MtlNumbers& numbers_;
+};
+
+float largest(const glm::vec3& colour) {
+  return std::max({colour.r, colour.g, colour.b});
+}
+
+/// Of glass, the exponent is seldom meant to frost it, and Kd seldom to tint it.
+void addGlass(const Keys& keys, const Material& material, bool isByBlender, Layers& layers) {
+  const auto model = static_cast<int>(keys.number("illum", 100).value_or(2));
+  const bool refracts = keys.number("ni", 4) > 1.001F;
+  const std::optional<glm::vec3> filter = keys.colour("tf");
+  const bool isFiltered = filter && largest(*filter) > 0;
+  if (isByBlender && isFiltered && material.opacity == 1) {
+    layers.transmission = filter->r;  // It writes its transmission weight there.
+  } else if (material.opacity < 1 || (!isByBlender && refracts && (model == 6 || model == 7))) {
+    layers.transmission = material.opacity < 1 ? 1 - material.opacity : 1;
+    layers.transmissionColour = isFiltered ? *filter / largest(*filter) : glm::vec3(1);
+    layers.roughness = keys.number("pr").value_or(0);
+    layers.specular = 1;
+  }
+  if (layers.transmission && refracts) layers.body = Layers::Body::SolidIfClosed;
+}
+
+}  // namespace
+
+bool isLayerKeyword(std::string_view keyword) {
+  constexpr std::array kKeywords = {"ns", "ni", "ks", "ka",  "tf",    "illum", "pr",
+                                    "pm", "ps", "pc", "pcr", "aniso", "anisor"};
+  return std::ranges::count(kKeywords, keyword) > 0;
+}
+
+std::optional<Layers::Map> layerMapOf(std::string_view keyword, bool isByBlender) {
+  if (keyword == "map_pr" || (isByBlender && keyword == "map_ns")) return Layers::kRoughness;
+  if (keyword == "map_pm" || (isByBlender && (keyword == "map_refl" || keyword == "refl")))
+    return Layers::kMetallic;
+  if (keyword == "norm" || (isByBlender && keyword == "map_bump")) return Layers::kNormal;
+  return keyword == "map_ps" ? std::optional(Layers::kSheenColour) : std::nullopt;
+}
+
+Layers layersOf(const MtlNumbers& numbers, const Material& material,
+                std::vector<std::pair<Layers::Map, TextureMap>> maps, bool isByBlender) {
+  constexpr float kSheenRoughness = 0.5F;  // MTL has no key for it.
+  const Keys keys(numbers);
+  Layers layers;
+  layers.maps = std::move(maps);
+  // Without a factor, a map shows as it is. So it does in Blender, whose factor is what the map replaced.
+  const auto factor = [&](std::string_view keyword, Layers::Map kind) {
+    const bool hasMap = std::ranges::count(layers.maps, kind, &std::pair<Layers::Map, TextureMap>::first) > 0;
+    return hasMap && (isByBlender || !(keys.number(keyword) > 0)) ? 1 : keys.number(keyword);
+  };
+  layers.roughness = factor("pr", Layers::kRoughness);
+  layers.metallic = factor("pm", Layers::kMetallic);
+  const bool isPbr = layers.roughness || layers.metallic;
+  if (const auto exponent = keys.number("ns", 1e6); exponent && !layers.roughness) {
+    // The second is Phong's exponent as a microfacet slope: Walter et al., "Microfacet Models for Refraction"
+    // (2007).
+    layers.roughness =
+        isByBlender ? std::max(1 - std::sqrt(*exponent / 1000), 0.0F) : std::pow(2 / (*exponent + 2), 0.25F);
+  }
+  // Many exporters write an index of 1 for want of any.
+  if (const float ior = keys.number("ni", 4).value_or(0); ior > 1.001F) layers.ior = ior;
+
+  const auto model = static_cast<int>(keys.number("illum", 100).value_or(2));
+  const std::optional<glm::vec3> highlight = keys.colour("ks");
+  if (!isPbr && (model < 2 || highlight == glm::vec3(0))) layers.specular = 0;
+  if (isByBlender && !layers.metallic && (model == 3 || model == 6)) layers.metallic = keys.number("ka");
+  if (!isByBlender && !isPbr && (model == 3 || model == 5) && highlight && material.colourMap.name.empty() &&
+      largest(*highlight) > 2 * largest(material.diffuse.value_or(glm::vec3(0)))) {
+    layers.metallic = 1;
+    layers.colour = highlight;
+  }
+  addGlass(keys, material, isByBlender, layers);
+
+  layers.sheenColour = glm::vec3(factor("ps", Layers::kSheenColour).value_or(0));
+  layers.sheenRoughness = kSheenRoughness;
+  layers.coat = keys.number("pc").value_or(0);
+  layers.coatRoughness = keys.number("pcr").value_or(0);
+  layers.anisotropy = keys.number("aniso").value_or(0);
+  layers.anisotropyTurn = keys.number("anisor").value_or(0) * 2 * std::numbers::pi_v<float>;
+  return layers;
+}
+
+}  // namespace ssao
