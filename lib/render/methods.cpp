@@ -39,7 +39,7 @@ constexpr std::array<MethodInfo, 4> kMethods = {{
      .denoise = denoiseOnCpu},
     // Its occlusion passes are those of rays.
     {.name = "path",
-     .samples = {4, 16, 144, 16},
+     .samples = {4, 8, 144, 16},
      .mostSamples = kMaxRays,
      .power = 1,
      .tracesRays = true,

@@ -4,6 +4,17 @@
 #include "raster/rasterise.h"
 
 namespace ssao {
+namespace {
+
+/// A ray costs little beside a path, so the occlusion of `path` has no fewer than `rays` has by default.
+OcclusionParams occlusionOf(const Plan& plan) {
+  OcclusionParams params = plan.occlusion;
+  if (params.method == Method::Path)
+    params.samples = std::max(params.samples, infoOf(Method::Rays).samples[1]);
+  return params;
+}
+
+}  // namespace
 
 Progress Stages::startReporting(double StageTimes::*stage) const {
   if (!workshop.progress) return {};
@@ -50,7 +61,7 @@ decltype(StageCache::occluders)& Stages::occluders() {
 }
 
 decltype(StageCache::raw)& Stages::raw() {
-  const OcclusionParams& params = plan.occlusion;
+  const OcclusionParams params = occlusionOf(plan);
   const MethodInfo& method = infoOf(params.method);
   const bool onCpu = route.backend == Backend::Cpu;
   const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
@@ -67,7 +78,7 @@ decltype(StageCache::raw)& Stages::raw() {
 decltype(StageCache::filtered)& Stages::filtered() {
   auto& source = raw();
   const Blur blur = plan.settings.occlusion.blur;
-  const OcclusionParams& params = plan.occlusion;
+  const OcclusionParams params = occlusionOf(plan);
   return update(cache.filtered, blur, {&source}, &StageTimes::blur, "blurring", [&] {
     if (route.backend == Backend::Cpu)
       return OcclusionMap{filter(infoOf(params.method), *cache.gbuffer, source->host, params.samples), {}};

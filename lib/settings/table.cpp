@@ -162,7 +162,7 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths "
+           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths "
            "for a pixel, which its --supersample shares out");
   rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
            "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others");

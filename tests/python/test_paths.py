@@ -198,9 +198,10 @@ def test_bytes_do_not_depend_on_threads_radius_or_power_and_ao_stays_occlusion()
     image = ssao.render("scenes/materials.obj", **view)
     assert np.array_equal(image, ssao.render("scenes/materials.obj", **view, threads=1, radius="1%", power=5))
     assert not np.array_equal(image, ssao.render("scenes/materials.obj", **view, seed=2))
-    path, rays = (ssao.render("scenes/room.obj", size=64, passes="ao", method=method, samples=4)
-                  for method in ("path", "rays"))
-    assert np.array_equal(path, rays)
+    for samples in ("auto", 40):
+        path, rays = (ssao.render("scenes/room.obj", size=64, passes="ao", method=method, samples=samples)
+                      for method in ("path", "rays"))
+        assert np.array_equal(path, rays)
 
 
 def test_the_shadow_floor_is_the_same_over_any_background():
