@@ -23,9 +23,9 @@ World::World(const Occluders& occluders, const Subject& subject, Lighting lighti
       model_(occluders.scene().model()),
       subject_(subject),
       lighting_(std::move(lighting)),
-      isPlain_(occluders.stopsEveryRay() && std::ranges::none_of(model_.materials, [&](const Material& one) {
-                 return subject.looks.transmits(one);
-               })) {}
+      isPlain_(occluders.stopsEveryRay() && lighting_.isCutAway.empty() &&
+               std::ranges::none_of(model_.materials,
+                                    [&](const Material& one) { return subject.looks.transmits(one); })) {}
 
 Vertex World::vertexAt(const Beam& beam, const RayHit& hit, const Footprint* weights) const {
   constexpr float kRounding = 16 * std::numeric_limits<float>::epsilon();
@@ -87,6 +87,7 @@ float World::presenceOf(const Beam& beam, const RayHit& hit, float decalGap) con
     return groundPresence(glm::distance(beam.ray.origin + beam.ray.direction * hit.distance, ground->centre) /
                           ground->reach);
   if (isPlain_) return 1;
+  if (hit.triangle < lighting_.isCutAway.size() && lighting_.isCutAway[hit.triangle]) return 0;
   return subject_.looks.presenceOf(surfaceAt(model_, hit.triangle, {}),
                                    occluders_.opacityFor(beam.facet, beam.ray.direction, decalGap, hit));
 }

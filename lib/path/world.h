@@ -29,6 +29,7 @@ struct Lighting {
   float exposure = 1;
   std::optional<Ground> ground = {};
   float groundAlbedo = kGroundAlbedo;
+  std::vector<bool> isCutAway = {};  ///< For each triangle, whether light passes it; or empty.
 };
 
 /// A ray, and how wide the beam is that it stands for.

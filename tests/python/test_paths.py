@@ -204,6 +204,15 @@ def test_bytes_do_not_depend_on_threads_radius_or_power_and_ao_stays_occlusion()
         assert np.array_equal(path, rays)
 
 
+def test_light_gets_into_a_room_where_the_eye_does():
+    points, faces, own = box((-1, -1, -1), (1, 1, 1), material((0.5, 0.5, 0.5), layers=MATTE, doubleSided=False))
+    room = build((points, np.array(faces)[:, ::-1], own))
+    view = {"ambient": 1, "cull": "material", "bounces": 0, "target": (0, 0, -1), "fov": 25}
+    # The form factor from the middle of a cube's wall to the opposite one.
+    assert middle(render(room, **view, eye=(0, 0, 5), samples=1024)) == pytest.approx(0.5 * 0.2395, rel=0.04)
+    assert render(room, **view, eye=(0, 0, 0.5)).max() == 0
+
+
 def test_the_shadow_floor_is_the_same_over_any_background():
     view = {"size": 96, "preset": "photo", "dtype": "float32"}
     clear, white = (ssao.render("scenes/knot.obj", **view, background=name) for name in ("transparent", "white"))

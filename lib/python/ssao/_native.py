@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import ctypes
 import dataclasses
 import errno
@@ -11,7 +12,7 @@ import os
 import pathlib
 import re
 import threading
-from typing import Any, Callable, Mapping, Sequence
+from typing import Any, Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 import numpy.typing as npt
@@ -163,16 +164,27 @@ def _copy(source: Array, kind: type[Any]) -> Any:
 def call(name: str, *arguments: object, progress: Callable[[float], object] | None = None,
          arrays: type[Any] = np.ndarray) -> Outcome:
     """Runs a job to its end. An exception meanwhile, such as KeyboardInterrupt, cancels it."""
+    with started(name, *arguments) as job:
+        return outcome_of(job, progress, arrays)
+
+
+@contextlib.contextmanager
+def started(name: str, *arguments: object) -> Iterator[int]:
+    """Gives a job that runs meanwhile, and cancels it if it outlasts the block."""
     job = getattr(library, "ssao_" + name)(*arguments)
     try:
-        _wait(job, progress)
-        report = json.loads(library.ssao_report(job))
-        for key, category in (("warnings", ModelWarning), ("hints", Hint)):
-            for message in report[key]:
-                warn(_with_keywords(message), category)
-        results: dict[str, Any] = {}
-        while result := library.ssao_result(job, len(results)):
-            results[result.contents.name.decode()] = _copy(result.contents, arrays)
-        return Outcome(report, results, library.ssao_take_scene(job))
+        yield job
     finally:
         library.ssao_free_job(job)
+
+
+def outcome_of(job: int, progress: Callable[[float], object] | None, arrays: type[Any]) -> Outcome:
+    _wait(job, progress)
+    report = json.loads(library.ssao_report(job))
+    for key, category in (("warnings", ModelWarning), ("hints", Hint)):
+        for message in report[key]:
+            warn(_with_keywords(message), category)
+    results: dict[str, Any] = {}
+    while result := library.ssao_result(job, len(results)):
+        results[result.contents.name.decode()] = _copy(result.contents, arrays)
+    return Outcome(report, results, library.ssao_take_scene(job))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import collections
+import contextlib
 import dataclasses
 from typing import Any, Callable, Iterator, Sequence, overload
 
@@ -69,7 +71,10 @@ class View:
 
 
 class Views(Sequence[View]):
-    """A set of views, each of which is rendered when it is asked for. It has a length, takes slices, and pickles."""
+    """A set of views, each of which is rendered when it is asked for. It has a length, takes slices, and pickles.
+
+    A loop over it has the next view under way while it works on one.
+    """
 
     def __init__(self, scene: Scene, placed: list[tuple[str, list[str]]], progress: Progress | None) -> None:
         self._scene, self._placed, self._progress = scene, placed, progress
@@ -87,12 +92,25 @@ class Views(Sequence[View]):
     def __getitem__(self, index: int | slice) -> View | Views:
         if isinstance(index, slice):
             return Views(self._scene, self._placed[index], self._progress)
-        return self._render(index, None)
+        with self._start(index) as job:
+            return self._finish(index, job, None)
 
     def __iter__(self) -> Iterator[View]:
-        with reporting(self._progress) as report:
-            for index in range(len(self)):
-                yield self._render(index, report)
+        # Two at a time fill the stretches in which one has work for a single core.
+        running: collections.deque[tuple[contextlib.ExitStack, int]] = collections.deque()
+        try:
+            with reporting(self._progress) as report:
+                for index in range(len(self)):
+                    for later in range(index + len(running), min(index + 2, len(self))):
+                        owner = contextlib.ExitStack()
+                        running.append((owner, owner.enter_context(self._start(later))))
+                    owner, job = running.popleft()
+                    with owner:
+                        view = self._finish(index, job, report)
+                    yield view
+        finally:
+            for owner, _ in running:
+                owner.close()
 
     def __next__(self) -> View:
         self._rest = self._rest or iter(self)
@@ -101,12 +119,13 @@ class Views(Sequence[View]):
     def __reduce__(self) -> tuple[type[Views], tuple[Any, ...]]:
         return Views, (self._scene, self._placed, None)
 
-    def _render(self, index: int, report: Callable[[float], object] | None) -> View:
+    def _start(self, index: int) -> contextlib.AbstractContextManager[int]:
+        return _native.started("render_view", self._scene._handle, _native.c_options(self._placed[index][1]))
+
+    def _finish(self, index: int, job: int, report: Callable[[float], object] | None) -> View:
         def step(share: float) -> None:
             if report is not None:
                 report((index + share) / len(self))
 
-        name, words = self._placed[index]
-        images = images_of(_native.call("render_view", self._scene._handle, _native.c_options(words), progress=step,
-                                        arrays=Image))
-        return View(name, images, images.camera)
+        images = images_of(_native.outcome_of(job, step, Image))
+        return View(self._placed[index][0], images, images.camera)

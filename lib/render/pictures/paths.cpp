@@ -1,6 +1,7 @@
 // The pictures that know all layers of a material.
 
 #include "mesh/polygons.h"
+#include "path/cutaway.h"
 #include "path/frame.h"
 #include "render/pictures/pictures.h"
 
@@ -55,9 +56,12 @@ Image pathPicture(Stages& stages, const Shading& shading) {
   const OcclusionSettings& given = plan.settings.occlusion;
   const path::Subject& subject = subjectOf(stages);
   path::Lighting lighting = lightingOf(stages, shading);
-  const path::World world(*stages.occluders(), subject, std::move(lighting));
+  const Occluders& occluders = *stages.occluders();
   const GBuffer& seen = *stages.cache.gbuffer;
-  const SampleSurfaces surfaces(world.scene(), subject.looks.paint(), seen, stages.geometry);
+  const SampleSurfaces surfaces(occluders.scene(), subject.looks.paint(), seen, stages.geometry);
+  lighting.isCutAway = path::cutAway(occluders.scene(), subject.looks, surfaces, seen,
+                                     Sightlines(plan.camera), plan.settings.surface.cull);
+  const path::World world(occluders, subject, std::move(lighting));
   const path::FrameInput input = {
       world,
       stages.workshop.environment.get(),
