@@ -19,6 +19,7 @@ constexpr float kLeastModel = 1e-9F;
 constexpr float kVariancesAllowed = 2.5F;
 constexpr float kSlackOfGuide = 4;
 constexpr float kSayOfOneSide = 0.35F;
+constexpr float kDoubtOfNoise = 12;  // Tuned by eye on a hotel room that one window lights.
 
 /// To one of each pair of opposite neighbours, and the weight of both.
 constexpr std::array<std::pair<glm::ivec2, float>, 4> kPairs = {
@@ -68,6 +69,7 @@ class Denoiser {
   }
 
   void run() {
+    spreadVariance();
     for (const int step : {1, 2, 4, 8}) {
       forEachKnown([&](glm::ivec2 pixel) { guides_.at(pixel) = guideAt(pixel, step == 1); });
       forEachKnown([&](glm::ivec2 pixel) { next_.at(pixel) = filteredAt(pixel, step); });
@@ -108,6 +110,39 @@ class Denoiser {
     const glm::vec3 turn = own.normal - other.normal;
     return falloff(glm::dot(turn, turn) +
                    squared(glm::dot(other.position - own.position, own.facet) / static_cast<float>(step)));
+  }
+
+  /// Where light is found by few paths, a patch in which none found it looks free of noise, and would stay as
+  /// a dark speck. So no pixel has less variance than its surroundings, out to 7 pixels, and where those are
+  /// mostly noise it counts for more.
+  void spreadVariance() {
+    Plane<glm::vec2> around(layer_.size());  // The deviation and the factor.
+    Plane<glm::vec2> next(layer_.size());
+    forEachKnown([&](glm::ivec2 pixel) {
+      const Estimate& own = estimates_.at(pixel);
+      around.at(pixel) = {std::sqrt(own.variance), mean(own.light) / own.weight};
+    });
+    for (const int step : {1, 2, 4}) {
+      forEachKnown([&](glm::ivec2 pixel) { next.at(pixel) = meanAround(around, pixel, step); });
+      std::swap(around, next);
+    }
+    forEachKnown([&](glm::ivec2 pixel) {
+      const glm::vec2 own = around.at(pixel);
+      const float noisiness = squared(std::min(own.x / std::max(own.y, 1e-30F), 1.0F));
+      float& variance = estimates_.at(pixel).variance;
+      variance = std::max(variance, squared(own.x)) * (1 + kDoubtOfNoise * noisiness);
+    });
+  }
+
+  [[nodiscard]] glm::vec2 meanAround(const Plane<glm::vec2>& values, glm::ivec2 pixel, int step) const {
+    glm::vec3 sum = glm::vec3(values.at(pixel), 1) * estimates_.at(pixel).weight;
+    for (const auto& [offset, weight] : kPairs) {
+      for (const glm::ivec2 tap : {pixel + offset * step, pixel - offset * step}) {
+        if (const float share = weight * likeness(layer_.at(pixel), tap, step); share > 0)
+          sum += glm::vec3(values.at(tap), 1) * (share * estimates_.at(tap).weight);
+      }
+    }
+    return glm::vec2(sum) / sum.z;
   }
 
   /// After the first round, the estimate is smooth enough to be its own guide.

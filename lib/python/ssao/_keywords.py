@@ -143,7 +143,7 @@ def info(
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
             pixel, which its supersample shares out. Default: auto.
         power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
@@ -329,7 +329,7 @@ def render(
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
             pixel, which its supersample shares out. Default: auto.
         power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
@@ -458,7 +458,7 @@ def views(
         bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 16 paths for a
+        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
             pixel, which its supersample shares out. Default: auto.
         power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
             auto.
