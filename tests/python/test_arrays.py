@@ -141,3 +141,20 @@ def test_no_arrays_crash():
         except ssao.Error:
             pass
     assert rendered > 60
+
+
+def test_the_looks_of_a_trimesh_but_not_its_stand_ins():
+    def mesh(**visual):
+        return types.SimpleNamespace(vertices=SQUARE, faces=FACES, visual=types.SimpleNamespace(**visual))
+
+    def textured(pixels, diffuse):
+        material = types.SimpleNamespace(image=PIL.Image.fromarray(pixels), diffuse=np.uint8([*diffuse, 255]))
+        return corners(mesh(kind="texture", uv=UV, material=material))
+
+    stand_in = np.full((2, 2, 3), 100, np.uint8)
+    assert textured(QUARTERS, (102, 102, 102)) == [(255, 0, 0), (0, 255, 0), (0, 0, 255), (90, 90, 90)]
+    assert textured(stand_in, (102, 102, 102)) == corners(ssao.Scene(SQUARE, FACES))
+    atlas = np.uint8([[(100, 100, 100, 255), (0, 0, 0, 0), (102, 102, 102, 255)]])
+    assert textured(atlas, (102, 102, 102)) == corners(ssao.Scene(SQUARE, FACES))
+    assert textured(stand_in, (0, 255, 0)) == [(0, 255, 0)] * 4
+    assert corners(mesh(kind="vertex", vertex_colors=np.uint8([[255, 0, 0, 255]] * 4))) == [(255, 0, 0)] * 4

@@ -87,6 +87,18 @@ def mesh_arrays(vertices: Any, faces: Any = None, normals: Any = None, colors: A
     return arrays
 
 
+# Where a file has no image or no colour, trimesh puts a dark grey of its own.
+_STAND_IN_GREYS = (100, 102)
+
+
+def _is_stand_in(image: Any) -> bool:
+    """Those of meshes that were joined lie in a small atlas, with clear gaps."""
+    if max(image.size) > 256:
+        return False
+    texels = np.array(image.convert("RGBA"))
+    return bool(np.isin(texels[texels[..., 3] > 0][:, :3], _STAND_IN_GREYS).all())
+
+
 def _looks_of_trimesh(visual: Any) -> dict[str, Any]:
     kind = getattr(visual, "kind", None)
     if kind == "vertex":
@@ -100,8 +112,11 @@ def _looks_of_trimesh(visual: Any) -> dict[str, Any]:
     tint = np.ones(3) if factor is None else (np.asarray(factor)[:3] / 255) ** (1 / 2.2)
     image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
     looks: dict[str, Any] = {} if visual.uv is None or len(visual.uv) == 0 else {"uv": np.asarray(visual.uv)[:, :2]}
+    if image is not None and _is_stand_in(image):
+        image = None
     if image is None or not looks:
-        return {**looks, "colors": getattr(material, "diffuse", tint)[:3]}
+        colour = getattr(material, "diffuse", tint)[:3]
+        return looks if np.isin(colour, _STAND_IN_GREYS).all() else {**looks, "colors": colour}
     texture = np.array(image.convert("RGBA"))
     if getattr(material, "alphaMode", "MASK") in (None, "OPAQUE"):
         texture[..., 3] = 255
