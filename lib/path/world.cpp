@@ -16,6 +16,17 @@ Footprint footprintOn(const std::array<glm::vec3, 3>& corners, glm::vec2 weights
   return {weights, {width / base, 0}, glm::vec2(-slant, 1) * (width * base / twiceArea)};
 }
 
+/// What a clear thin wall lets through without a turn.
+glm::vec3 straightThrough(const Vertex& vertex) {
+  glm::vec3 through(0);
+  if (vertex.look.isSolid || vertex.look.roughness > kSharpRoughness || vertex.isUnlit()) return through;
+  const Bsdf bsdf(vertex.look, vertex.toEye);
+  for (const Bsdf::Sharp& sharp : bsdf.sharps()) {
+    if (sharp.kind == Bsdf::Sharp::kStraight) through += sharp.weight;
+  }
+  return through;
+}
+
 }  // namespace
 
 World::World(const Occluders& occluders, const Subject& subject, Lighting lighting)
@@ -156,11 +167,7 @@ glm::vec3 World::transmittance(const Beam& beam, bool throughSolids) const {
         vertex.look.isSolid = vertex.look.isInside = false;
         vertex.look.roughness = 0;
       }
-      if (!vertex.look.isSolid && vertex.look.roughness <= kSharpRoughness && !vertex.isUnlit()) {
-        const Bsdf bsdf(vertex.look, vertex.toEye);
-        for (const Bsdf::Sharp& sharp : bsdf.sharps())
-          through += sharp.kind == Bsdf::Sharp::kStraight ? sharp.weight : glm::vec3(0);
-      }
+      through = straightThrough(vertex);
     }
     left *= 1 - presence + through * presence;
     return left == glm::vec3(0);
