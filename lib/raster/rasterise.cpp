@@ -45,11 +45,8 @@ class Bins {
 
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params) {
   const Lens& lens = params.camera.lens;
-  const Scene scene = {model,
-                       params,
-                       {model.mesh, params.camera},
-                       {mipmaps, params.surface},
-                       Sightlines(params.camera)};
+  const Scene scene = {
+      model, params, {model.mesh, params.camera}, {mipmaps, params.surface}, Sightlines(params.camera)};
   const std::size_t count = model.mesh.triangleCount();
   std::vector<Bins> bins((count + Bins::kTriangles - 1) / Bins::kTriangles);
   parallelRanges(count, Bins::kTriangles, [&](std::size_t first, std::size_t end) {
