@@ -213,6 +213,18 @@ def test_light_gets_into_a_room_where_the_eye_does():
     assert render(room, **view, eye=(0, 0, 0.5)).max() == 0
 
 
+def test_a_wall_that_few_paths_light_has_no_specks():
+    grey = material((0.6, 0.6, 0.6), layers=MATTE)
+    # The sky comes in through a slot behind the eye.
+    room = build(box((-2, -2, -1.1), (2, 2, -1), grey), box((-2, -2, 2), (2, 1.7, 2.1), grey),
+                 *(box((-2, side, -1), (2, side + 0.1, 2), grey) for side in (-2.1, 2)),
+                 *(box((side, -2, -1), (side + 0.1, 2, 2), grey) for side in (-2.1, 2)))
+    image = render(room, eye=(0, 0, 1), target=(0, 0, 0), fov=30, ambient=1, size=96, samples=16,
+                   blur="bilateral")[16:-16, 16:-16, 0]
+    # The wall's own slope and broad blotches stay within this; a speck is near black, or twice as bright.
+    assert np.abs(image / np.median(image) - 1).max() < 0.4
+
+
 def test_the_shadow_floor_is_the_same_over_any_background():
     view = {"size": 96, "preset": "photo", "dtype": "float32"}
     clear, white = (ssao.render("scenes/knot.obj", **view, background=name) for name in ("transparent", "white"))
