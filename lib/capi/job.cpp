@@ -130,8 +130,8 @@ class Threads {
   }
 
  private:
-  static constexpr std::size_t kSpareBytes = std::size_t{128}
-                                             << 20U;  // The frames of a studio picture at 512x512.
+  /// The frames of a studio picture at 512x512.
+  static constexpr std::size_t kSpareBytes = std::size_t{128} << 20U;
 
   struct Running {
     std::weak_ptr<Job> job;

@@ -9,7 +9,11 @@ namespace ssao::path {
 std::vector<bool> cutAway(const RayScene& scene, const Looks& looks, const SampleSurfaces& surfaces,
                           const GBuffer& gbuffer, const Sightlines& lines, Cull cull) {
   const Model& model = scene.model();
-  std::vector<std::atomic<bool>> isCrossed(model.mesh.indices.size() / 3);
+  const auto mayOpen = [&](const Material& material) {
+    return isCulled(material, cull) && material.isOpaque() && !looks.transmits(material);
+  };
+  if (std::ranges::none_of(model.materials, mayOpen)) return {};
+  std::vector<std::atomic<bool>> isCrossed(model.mesh.triangleCount());
   std::atomic<std::size_t> seen = 0;
   std::atomic<std::size_t> seenThrough = 0;
   const auto look = [&](glm::ivec2 sample) {
@@ -22,9 +26,7 @@ std::vector<bool> cutAway(const RayScene& scene, const Looks& looks, const Sampl
     const auto note = [&](std::size_t /*lane*/, const RayHit& hit) {
       if (hit.isFront || scene.isGround(hit.triangle) || model.mesh.stackingOf(hit.triangle).isTwin)
         return false;
-      const Material& material = model.materialOf(hit.triangle);
-      if (isCulled(material, cull) && material.isOpaque() && !looks.transmits(material))
-        isCrossed[hit.triangle] = isThrough = true;
+      if (mayOpen(model.materialOf(hit.triangle))) isCrossed[hit.triangle] = isThrough = true;
       return false;
     };
     std::ignore = scene.isBlocked({lines.origin(sample), glm::normalize(line), length}, std::cref(note));
