@@ -20,8 +20,7 @@ namespace {
   std::vector<std::string> names;
   for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
   for (const Command& other : commands()) {
-    if (std::any_of(other.flags.begin(), other.flags.end(),
-                    [&](const Flag& flag) { return "--" + flag.name == typed; })) {
+    if (std::ranges::any_of(other.flags, [&](const Flag& flag) { return "--" + flag.name == typed; })) {
       throw UsageError(
           fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
     }
@@ -41,7 +40,7 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
     CLI::Option* option = flag.placeholder.empty() ? parser.add_flag(names) : parser.add_option(names);
     options.push_back(option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
     // CLI11 would take the next word for the value of "--flag=".
-    if (std::count(words.begin(), words.end(), "--" + flag.name + "=") > 0) {
+    if (std::ranges::count(words, "--" + flag.name + "=") > 0) {
       throw UsageError(fmt::format("--{} needs a value, and it is empty", flag.name));
     }
   }
@@ -65,7 +64,7 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
 
   for (std::size_t i = 0; i < options.size(); ++i) {
     const std::vector<std::string>& given = options[i]->results();
-    if (std::count(given.begin(), given.end(), "") > 0) {
+    if (std::ranges::count(given, "") > 0) {
       throw UsageError(fmt::format("--{} needs a value, and it is empty", command.flags[i].name));
     }
     values_[command.flags[i].name] = given;

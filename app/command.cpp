@@ -34,10 +34,6 @@ std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& se
   return first;
 }
 
-std::vector<Flag> settingFlags() {
-  return settingFlags(settingsTable(), {});
-}
-
 std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings& defaults) {
   std::vector<Flag> flags;
   for (const Setting& setting : table) {

@@ -5,11 +5,7 @@
 #include <vector>
 
 #include "base/failure.h"
-
-namespace ssao {
-struct Setting;
-struct Settings;
-}  // namespace ssao
+#include "settings/table.h"
 
 namespace ssao::app {
 
@@ -69,8 +65,8 @@ const Command* findCommand(std::string_view name);
 std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& second);
 
 /// One for each row of the settings table, and --config.
-std::vector<Flag> settingFlags();
-std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings& defaults);
+std::vector<Flag> settingFlags(const std::vector<Setting>& table = settingsTable(),
+                               const Settings& defaults = {});
 
 std::vector<Flag> toleranceFlags();
 

@@ -46,8 +46,7 @@ std::string meaningOf(const Flag& flag) {
 std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector<Flag>& flags) {
   std::vector<std::pair<std::string, std::vector<Flag>>> groups;
   for (const Flag& flag : flags) {
-    auto group =
-        std::find_if(groups.begin(), groups.end(), [&](const auto& one) { return one.first == flag.group; });
+    auto group = std::ranges::find_if(groups, [&](const auto& one) { return one.first == flag.group; });
     if (group == groups.end()) group = groups.insert(group, {flag.group, {}});
     group->second.push_back(flag);
   }

@@ -20,7 +20,7 @@ const Command& takeCommand(std::vector<std::string>& words) {
     words.erase(words.begin());
     words.emplace_back("--help");
   }
-  const auto first = std::find_if(words.begin(), words.end(), [](const std::string& word) {
+  const auto first = std::ranges::find_if(words, [](const std::string& word) {
     return word != "--json" && word != "--quiet" && word != "--verbose" && word != "-q" && word != "-v";
   });
   if (first == words.end()) return commands().front();
@@ -36,14 +36,13 @@ const Command& takeCommand(std::vector<std::string>& words) {
     throw UsageError(
         fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
   }
-  const bool hasCameras = std::any_of(words.begin(), words.end(), [](const std::string& word) {
-    return word == "--cameras" || word.starts_with("--cameras=");
-  });
+  const bool hasCameras = std::ranges::any_of(
+      words, [](const std::string& word) { return word == "--cameras" || word.starts_with("--cameras="); });
   return hasCameras ? *findCommand("views") : commands().front();
 }
 
 ExitCode run(std::vector<std::string> words, Console& console) {
-  console.mode.json = std::count(words.begin(), words.end(), "--json") > 0;  // For errors in the other flags.
+  console.mode.json = std::ranges::count(words, "--json") > 0;  // For errors in the other flags.
   const Command& command = takeCommand(words);
   const Arguments arguments(command, words);
   if (arguments.isOn("help") || arguments.isOn("version")) {

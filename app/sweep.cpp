@@ -80,8 +80,8 @@ void printBest(const Grid& grid, const std::vector<CellResult>& results, Console
         grid.viewOf(index) == 0)
       shown.push_back(index);
   }
-  std::sort(shown.begin(), shown.end(),
-            [&](std::size_t a, std::size_t b) { return standings[a].rank < standings[b].rank; });
+  std::ranges::sort(shown,
+                    [&](std::size_t a, std::size_t b) { return standings[a].rank < standings[b].rank; });
   if (!shown.empty()) console.result("rank    RMSE       ms  cell (* is a best trade-off)");
   for (const std::size_t index : shown) {
     console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", standings[index].rank, *results[index].error,
@@ -128,9 +128,8 @@ ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOpti
 }
 
 ExitCode merge(const Arguments& arguments, Console& console) {
-  const bool hasSettings =
-      std::any_of(settingsTable().begin(), settingsTable().end(),
-                  [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
+  const bool hasSettings = std::ranges::any_of(
+      settingsTable(), [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
   if (!arguments.operands().empty() || hasSettings || arguments.value("config") || arguments.value("vary") ||
       arguments.value("output")) {
     throw UsageError("--merge takes only the folder, which knows its own sweep");
@@ -139,8 +138,8 @@ ExitCode merge(const Arguments& arguments, Console& console) {
   options.folder = *arguments.value("merge");
   const Grid grid(readManifest(options.folder));
   SweepOutcome outcome{collectResults(grid, options.folder)};
-  outcome.kept = std::count_if(outcome.results.begin(), outcome.results.end(),
-                               [](const CellResult& result) { return result.status == CellStatus::Done; });
+  outcome.kept = std::ranges::count_if(
+      outcome.results, [](const CellResult& result) { return result.status == CellStatus::Done; });
   return conclude(grid, outcome, options, {}, console);
 }
 

@@ -34,7 +34,7 @@ std::string tableCell(const std::string& text) {
 }
 
 bool isListed(const Flag& flag, const std::vector<Flag>& flags) {
-  return std::any_of(flags.begin(), flags.end(), [&](const Flag& other) {
+  return std::ranges::any_of(flags, [&](const Flag& other) {
     return other.name == flag.name && other.help == flag.help && other.fallback == flag.fallback;
   });
 }
@@ -58,8 +58,7 @@ std::string markdownPreset(const char* name) {
   const Assignments plain = recordedAssignments({});
   std::vector<std::string> flags;
   for (const Assignment& one : recordedAssignments(buildSettings({{"preset", name}}))) {
-    if (one.name != "preset" && std::count(plain.begin(), plain.end(), one) == 0)
-      flags.push_back(asFlag(one));
+    if (one.name != "preset" && std::ranges::count(plain, one) == 0) flags.push_back(asFlag(one));
   }
   const Preset preset = buildSettings({{"preset", name}}).run.preset;
   const std::string samples =

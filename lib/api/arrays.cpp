@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
-#include "base/srgb.h"
 #include "image/pixels.h"
+#include "mesh/colours.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -43,7 +42,7 @@ Contents contentsOf(const MeshArrays& arrays) {
   const auto triple = [](const std::vector<float>& values, std::size_t i) {
     return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
   };
-  const auto encoded = [](double linear) { return toByte(static_cast<float>(linearToSrgb(linear))); };
+
   Contents contents;
   Polygons& polygons = contents.polygons;
   for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
@@ -51,16 +50,11 @@ Contents contentsOf(const MeshArrays& arrays) {
     if (!arrays.normals.empty()) polygons.normals.push_back(unitOrZero(triple(arrays.normals, i)));
     if (!arrays.texcoords.empty())
       polygons.texcoords.push_back(saneOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
-    if (arrays.colors.empty()) continue;
-    const glm::dvec3 colour = triple(arrays.colors, i);
-    polygons.colours.push_back(glm::u8vec4(encoded(colour.r), encoded(colour.g), encoded(colour.b), 255));
+    if (!arrays.colors.empty()) polygons.colours.push_back(packLinear(triple(arrays.colors, i)));
   }
   Corners& corners = polygons.corners;
   corners.position.assign(arrays.indices.begin(), arrays.indices.end());
-  if (arrays.indices.empty()) {
-    corners.position.resize(polygons.positions.size());
-    std::iota(corners.position.begin(), corners.position.end(), 0);
-  }
+  if (arrays.indices.empty()) corners.position = firstNumbers(polygons.positions.size());
   if (!arrays.normals.empty()) corners.normal = corners.position;
   if (!arrays.texcoords.empty()) corners.texcoord = corners.position;
   return contents;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <future>
 #include <nlohmann/json.hpp>
-#include <numeric>
 
+#include "base/text.h"
 #include "batch/bake_scenes.h"
 #include "batch/views/camera_file.h"
 #include "engine/description.h"
@@ -20,12 +20,6 @@ using Strings = std::vector<std::string>;
 
 void refuseIfStrict(const Model& model, const Settings& settings, const Strings& warnings) {
   if (settings.load.strict) refuseWarnings(model.files.empty() ? "-" : model.files[0], warnings);
-}
-
-void addNew(Strings& all, const Strings& more) {
-  for (const std::string& one : more) {
-    if (std::ranges::count(all, one) == 0) all.push_back(one);
-  }
 }
 
 std::shared_ptr<const Model> modelFor(const SceneSource& scene, const LoadSettings& settings, Call& call) {
@@ -194,8 +188,7 @@ UnwrappedMesh unwrapMesh(Contents mesh, Call& call) {
   const auto model = makeModel(std::move(mesh), settings.load);
   if (!model->warnings.empty()) throw UsageError("vertices must be finite");
   const Buffer<std::uint32_t>& vertices = given.empty() ? model->origins.vertices : given;
-  std::vector<std::uint32_t> all(model->mesh.triangleCount());
-  std::iota(all.begin(), all.end(), 0);
+  const auto all = firstNumbers(model->mesh.triangleCount());
   const bool hasSize = std::ranges::count(call.given, "size", &Assignment::name) > 0;
   const unwrap::Layout layout =
       unwrap::unwrap(*model, all, {settings.output.size, settings.bake.padding, !hasSize}, call.progress);

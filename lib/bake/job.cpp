@@ -51,14 +51,6 @@ void finishValues(Texels& texels, const Quantity& quantity, float power, SampleT
 
 }  // namespace
 
-void Report::warn(const std::string& text) {
-  if (std::ranges::count(warnings, text) == 0) warnings.push_back(text);
-}
-
-void Report::note(const std::string& text) {
-  if (std::ranges::count(notes, text) == 0) notes.push_back(text);
-}
-
 void checkCanBake() {
   if (!RayScene::version())
     throw UsageError(
@@ -71,7 +63,7 @@ std::string materialName(const Model& model, std::uint32_t material) {
     return model.materials[index].name.empty() ? "default" : model.materials[index].name;
   };
   const auto& parts = model.mesh.parts;
-  const bool isShared = std::any_of(parts.begin(), parts.end(), [&](const Part& part) {
+  const bool isShared = std::ranges::any_of(parts, [&](const Part& part) {
     return model.wholeMaterial(part.material) < material && plainName(part.material) == plainName(material);
   });
   return isShared ? fmt::format("{}.{}", plainName(material), material) : plainName(material);
@@ -85,7 +77,7 @@ Job::Job(std::shared_ptr<const Model> model, Detail detail, Settings settings, R
   rays_ = {std::max(inModelUnits(radius, model_->placement), 1e-15F), *given.samples, given.seed};
   report.triangles = model_->mesh.triangleCount();
   report.resolved = {{"radius", rounded(radius, radius)}};
-  for (const std::string& hint : model_->hints) report.note(hint);
+  addNew(report.notes, model_->hints);
 }
 
 Meter& Job::meter() {
@@ -159,8 +151,7 @@ std::string Job::remedies(const std::vector<Atlas>& atlases) const {
 }
 
 void Job::keepUsable(std::vector<Atlas>& atlases) {
-  if (std::none_of(atlases.begin(), atlases.end(),
-                   [](const Atlas& atlas) { return atlas.report.canHoldBake(); })) {
+  if (std::ranges::none_of(atlases, [](const Atlas& atlas) { return atlas.report.canHoldBake(); })) {
     const std::string faults = atlases.empty() ? "it has no surface" : combinedReport(atlases).describe();
     throw SceneError(fmt::format(
         "UV set {} of '{}' cannot hold a bake: {}. To go on, {}", atlases.empty() ? 0 : atlases[0].uvSet,

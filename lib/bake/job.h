@@ -6,6 +6,7 @@
 #include "bake/atlas.h"
 #include "bake/texels.h"
 #include "base/progress.h"
+#include "base/text.h"
 #include "formats/baked.h"
 #include "render/stage_times.h"
 #include "settings/assignments.h"
@@ -39,8 +40,8 @@ struct Report {
   StageTimes times;
 
   /// Each of these unless it has that text already.
-  void warn(const std::string& text);
-  void note(const std::string& text);
+  void warn(const std::string& text) { addNew(warnings, {text}); }
+  void note(const std::string& text) { addNew(notes, {text}); }
 };
 
 /// Throws UsageError if this build cannot bake.

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "bake/draft.h"
 #include "bake/fit.h"
 #include "base/disjoint_sets.h"
@@ -107,8 +105,7 @@ std::shared_ptr<const Model> lightModelOf(const Model& model, const Model& look,
 
   polygons.texcoords = layOut(*bare, settings, false, report, progress).uvs;
   polygons.normals = normalsFor(bare->mesh, mesh.indices, polygons.texcoords);
-  polygons.corners.texcoord.resize(mesh.indices.size());
-  std::iota(polygons.corners.texcoord.begin(), polygons.corners.texcoord.end(), 0);
+  polygons.corners.texcoord = firstNumbers(mesh.indices.size());
   polygons.corners.normal = polygons.corners.texcoord;
   contents.materials.push_back(materialFor(look, settings));
   polygons.states[0].material = 1;

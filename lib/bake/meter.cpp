@@ -19,13 +19,11 @@ std::optional<Ground> groundFor(const Model& model, const Detail& detail, const 
 
 /// The patch that a site stands for, in the weights of its triangle's corners.
 Footprint footprintOf(const Mesh& mesh, const Site& site) {
-  const auto corner = [&](std::size_t i) {
-    return mesh.positions[mesh.indices[std::size_t{3} * site.triangle + i]];
-  };
-  const glm::dvec3 first = corner(1) - corner(0);
+  const auto [apex, second, third] = mesh.cornersOf(site.triangle);
+  const glm::dvec3 first = second - apex;
   const double base = glm::length(first);
   const double height = 2 * mesh.areaOf(site.triangle) / base;
-  const double slant = glm::dot(first, glm::dvec3(corner(2) - corner(0))) / (base * base);
+  const double slant = glm::dot(first, glm::dvec3(third - apex)) / (base * base);
   return {site.weights, {site.width / base, 0}, glm::dvec2(-slant, 1) * (site.width / height)};
 }
 
@@ -36,13 +34,6 @@ float alphaOfMaps(const Surface& surface) {
          (material.hasVertexAlpha
               ? surface.mesh.mix(surface.mesh.alphas, surface.triangle, surface.weights.at)
               : 1);
-}
-
-/// Glass counts as being there.
-float coverageOf(const Surface& surface) {
-  const float opacity =
-      surface.opacity([&](const TextureMap& map) { return alphaAt(map, surface.texcoords(map).at); });
-  return opacity > surface.material.opacity / 2 ? 1 : 0;
 }
 
 }  // namespace
@@ -99,11 +90,8 @@ void Meter::prepare(const Quantity& quantity, std::size_t uvSet) {
 
 /// The inverse of what a viewer does: in MikkTSpace it leaves the interpolated vectors as they are.
 glm::vec3 Meter::inTangentSpace(const Site& site, const glm::vec3& normal) const {
-  const glm::vec4* corners = &tangents_[std::size_t{3} * site.triangle];
-  const glm::vec3 tangent = (1 - site.weights.x - site.weights.y) * corners[0] + site.weights.x * corners[1] +
-                            site.weights.y * corners[2];
-  const glm::vec3 own = own_.mesh().mix(own_.mesh().normals, site.triangle, site.weights);
-  const glm::dmat3 frame(tangent, glm::cross(own, tangent) * corners[0].w, own);
+  const Surface surface = surfaceAt(own_.model(), site.triangle, {site.weights});
+  const glm::dmat3 frame = surface.mikkFrame(tangents_, surface.shadingNormal());
   const glm::vec3 local =
       unitOrZero(glm::inverse(frame) * glm::dvec3(own_.isOnBack(site) ? -normal : normal));
   return local != glm::vec3(0) ? local : glm::vec3(0, 0, 1);
@@ -119,7 +107,9 @@ glm::vec3 Meter::read(const Site& site, const Site& found, const Quantity& quant
   if (quantity == Quantity(Extra::OwnAlpha))
     return glm::vec3(alphaOfMaps(surfaceAt(own_.model(), site.triangle, {site.weights})));
   const Surface surface = surfaceAt(source().model(), found.triangle, footprintOf(source().mesh(), found));
-  if (quantity == Quantity(Extra::Coverage)) return glm::vec3(coverageOf(surface));
+  // Glass counts as being there.
+  if (quantity == Quantity(Extra::Coverage))
+    return glm::vec3(surface.opacity() > surface.material.opacity / 2);
   const Paint paint(*mipmaps_, settings_.surface);
   if (quantity == Quantity(Pass::Albedo)) return paint.albedoOf(surface);
   const MaterialSample sample =

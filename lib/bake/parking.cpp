@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "base/disjoint_sets.h"
+#include "mesh/adjacency.h"
 #include "mesh/box.h"
 #include "mesh/welder.h"
 
@@ -36,9 +36,7 @@ std::vector<Island> findIslands(const Mesh& mesh, std::span<const glm::vec2> uvs
     for (std::size_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
       corners.push_back(vertices.add({uvs[corner], places.add(mesh.positions[mesh.indices[corner]])}));
   }
-  DisjointSets joined(vertices.positions().size());
-  for (std::size_t i = 0; i < corners.size(); ++i) joined.join(corners[i], corners[i - i % 3]);
-  std::vector<Island> islands(joined.number(corners));
+  std::vector<Island> islands(numberPieces(corners, vertices.positions().size()));
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     Island& island = islands[corners[3 * i]];
     island.triangles.push_back(triangles[i]);

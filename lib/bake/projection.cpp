@@ -112,10 +112,7 @@ void Projection::takeDecals(const RayBatch& normals, Reaches& reaches) const {
     rays.lengths[i] = 2 * kDecalGap * tolerance_;
   }
   const auto rank = [&](const Reach& one) {
-    const Surface surface = surfaceAt(model, one.hit.triangle, {one.hit.weights});
-    const bool isThere = surface.opacity([&](const TextureMap& map) {
-      return alphaAt(map, surface.texcoords(map).at);
-    }) >= 0.5F;
+    const bool isThere = surfaceAt(model, one.hit.triangle, {one.hit.weights}).opacity() >= 0.5F;
     return std::tuple(isThere, model.mesh.stackingOf(one.hit.triangle).layer, one.height, one.hit.triangle);
   };
   std::ignore = detail_.scene().blocked(rays, [&](std::size_t lane, const RayHit& hit) {

@@ -4,12 +4,10 @@
 
 #include "bake/sides.h"
 
-#include <numeric>
-
 #include "bake/points.h"
 #include "base/disjoint_sets.h"
 #include "base/parallel.h"
-#include "mesh/welder.h"
+#include "mesh/adjacency.h"
 
 namespace ssao::bake {
 namespace {
@@ -53,14 +51,13 @@ struct Patch {
 };
 
 /// Joins the triangles at each edge that just two of them share, in opposite directions.
-DisjointSets joinAtEdges(const std::vector<Index>& corners) {
-  const auto next = [](Index corner) { return corner % 3 == 2 ? corner - 2 : corner + 1; };
+DisjointSets joinAtEdges(const Buffer<Index>& corners) {
   std::vector<std::pair<std::uint64_t, Index>> edges(corners.size());
   for (Index corner = 0; corner < corners.size(); ++corner) {
-    const auto [low, high] = std::minmax(corners[corner], corners[next(corner)]);
+    const auto [low, high] = std::minmax(corners[corner], corners[nextCorner(corner)]);
     edges[corner] = {std::uint64_t{low} << 32U | high, corner};
   }
-  std::sort(edges.begin(), edges.end());
+  std::ranges::sort(edges);
   DisjointSets patches(corners.size() / 3);
   for (std::size_t first = 0, end = 0; first < edges.size(); first = end) {
     while (end < edges.size() && edges[end].first == edges[first].first) ++end;
@@ -73,12 +70,8 @@ DisjointSets joinAtEdges(const std::vector<Index>& corners) {
 class Survey {
  public:
   explicit Survey(const Occluders& occluders) : occluders_(occluders), mesh_(occluders.scene().model().mesh) {
-    Welder welder(mesh_.positions.size());
-    std::vector<Index> welded(mesh_.positions.size());
-    for (std::size_t i = 0; i < welded.size(); ++i) welded[i] = welder.add(mesh_.positions[i]);
-    std::vector<Index> corners(mesh_.indices.size());
-    for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = welded[mesh_.indices[i]];
-    findBodies(corners, welder.positions());
+    const auto [places, corners] = weld(mesh_.positions, mesh_.indices);
+    findBodies(corners, places);
     findPatches(corners);
   }
 
@@ -87,8 +80,7 @@ class Survey {
     for (std::size_t triangle = 0; triangle < isReversed.size(); ++triangle)
       isReversed[triangle] = occluders_.isHull(triangle);
     parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].front = look(patches_[i], false); });
-    if (std::none_of(patches_.begin(), patches_.end(),
-                     [](const Patch& patch) { return patch.front.isShutIn(); }))
+    if (std::ranges::none_of(patches_, [](const Patch& patch) { return patch.front.isShutIn(); }))
       return isReversed;
     parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].back = look(patches_[i], true); });
 
@@ -113,26 +105,23 @@ class Survey {
   }
 
  private:
-  void findBodies(const std::vector<Index>& corners, const Buffer<glm::vec3>& positions) {
-    DisjointSets joined(positions.size());
-    for (std::size_t i = 0; i < corners.size(); ++i) joined.join(corners[i], corners[i - i % 3]);
-    for (std::size_t i = 0; i < corners.size(); i += 3) bodyOf_.push_back(corners[i]);
-    bodies_.resize(joined.number(bodyOf_));
+  void findBodies(const Buffer<Index>& corners, const Buffer<glm::vec3>& positions) {
+    Buffer<Index> pieces = corners;
+    bodies_.resize(numberPieces(pieces, positions.size()));
+    for (std::size_t i = 0; i < pieces.size(); i += 3) bodyOf_.push_back(pieces[i]);
     for (std::size_t i = 0; i < corners.size(); ++i) {
       Bounds& body = bodies_[bodyOf_[i / 3]];
       body = {glm::min(body.low, positions[corners[i]]), glm::max(body.high, positions[corners[i]])};
     }
   }
 
-  void findPatches(const std::vector<Index>& corners) {
-    std::vector<Index> patchOf(mesh_.triangleCount());
-    std::iota(patchOf.begin(), patchOf.end(), 0);
+  void findPatches(const Buffer<Index>& corners) {
+    auto patchOf = firstNumbers<std::vector<Index>>(mesh_.triangleCount());
     triangles_ = patchOf;
     std::erase_if(triangles_,
                   [&](Index triangle) { return mesh_.areaOf(triangle) == 0 || occluders_.isHull(triangle); });
     joinAtEdges(corners).number(patchOf);
-    std::stable_sort(triangles_.begin(), triangles_.end(),
-                     [&](Index a, Index b) { return patchOf[a] < patchOf[b]; });
+    std::ranges::stable_sort(triangles_, [&](Index a, Index b) { return patchOf[a] < patchOf[b]; });
     for (std::size_t first = 0, end = 0; first < triangles_.size(); first = end) {
       Patch& patch = patches_.emplace_back();
       while (end < triangles_.size() && patchOf[triangles_[end]] == patchOf[triangles_[first]])

@@ -91,11 +91,8 @@ class TileTracer {
   [[nodiscard]] glm::vec2 stepsOn(std::uint32_t triangle) const {
     const UvTriangle uv = uvTriangle(atlas_.uvs, triangle);
     if (signedArea(uv) == 0) return {0, 0};
-    const Mesh& mesh = gauge_.mesh();
-    const auto corner = [&](std::size_t i) {
-      return glm::dvec3(mesh.positions[mesh.indices[std::size_t{3} * triangle + i]]);
-    };
-    const glm::dmat2x3 slopes = glm::dmat2x3(corner(1) - corner(0), corner(2) - corner(0)) *
+    const auto [a, b, c] = gauge_.mesh().cornersOf(triangle);
+    const glm::dmat2x3 slopes = glm::dmat2x3(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a)) *
                                 glm::inverse(glm::dmat2(uv[1] - uv[0], uv[2] - uv[0]));
     return glm::min(glm::dvec2(glm::length(slopes[0]), glm::length(slopes[1])) / glm::dvec2(out_.size), 1.0);
   }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <glm/trigonometric.hpp>
-#include <numeric>
 
 #include "bake/draft.h"
 #include "bake/uv_raster.h"
@@ -64,9 +63,8 @@ UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_vi
   report.triangles = model->mesh.triangleCount();
   const Format& format = formatWith(extensionOf(output));
   if (format.writeWithUvs != nullptr) {
-    std::vector<std::uint32_t> all(report.triangles);
-    std::iota(all.begin(), all.end(), 0);
-    layout = unwrap::unwrap(*model, all, {settings.output.size, settings.bake.padding}, progress);
+    layout = unwrap::unwrap(*model, firstNumbers(report.triangles),
+                            {settings.output.size, settings.bake.padding}, progress);
     report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
     std::tie(result.bytes, result.materials) =
         format.writeWithUvs(*model, layout.uvs, materialsFileFor(output).filename().string());

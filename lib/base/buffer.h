@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <numeric>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -37,6 +39,14 @@ struct BufferAllocator {
 /// A vector for bulk data. Growing it without a value leaves the new elements uninitialised.
 template <typename T>
 using Buffer = std::vector<T, BufferAllocator<T>>;
+
+/// `count` numbers from 0.
+template <typename List = Buffer<std::uint32_t>>
+List firstNumbers(std::size_t count) {
+  List numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
 
 /// Gives a container's memory back, which clear() does not.
 template <typename Container>

@@ -1,17 +1,16 @@
 #pragma once
 
 #include <cstdint>
-#include <numeric>
 #include <vector>
+
+#include "base/buffer.h"
 
 namespace ssao {
 
 /// Items that are joined into groups.
 class DisjointSets {
  public:
-  explicit DisjointSets(std::size_t count) : parents_(count) {
-    std::iota(parents_.begin(), parents_.end(), 0);
-  }
+  explicit DisjointSets(std::size_t count) : parents_(firstNumbers(count)) {}
 
   void join(std::uint32_t item, std::uint32_t other) { parents_[rootOf(item)] = rootOf(other); }
 
@@ -35,7 +34,7 @@ class DisjointSets {
   }
 
  private:
-  std::vector<std::uint32_t> parents_;
+  Buffer<std::uint32_t> parents_;
 };
 
 }  // namespace ssao

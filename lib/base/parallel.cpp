@@ -7,46 +7,23 @@
 #include <oneapi/tbb/version.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "ssao/error.h"
 
 namespace ssao {
-namespace {
-
-thread_local Progress scopedProgress;
-thread_local const std::atomic<bool>* scopedStop = nullptr;
-
-}  // namespace
-
-StopScope::StopScope(const std::atomic<bool>* stop) : outer_(std::exchange(scopedStop, stop)) {}
-
-StopScope::~StopScope() {
-  scopedStop = outer_;
-}
-
-const std::atomic<bool>* StopScope::current() {
-  return scopedStop;
-}
 
 void throwIfStopped() {
-  if (scopedStop != nullptr && *scopedStop) throw Cancelled("the work was cancelled");
-}
-
-ProgressScope::ProgressScope(Progress progress)
-    : outer_(std::exchange(scopedProgress, std::move(progress))) {}
-
-ProgressScope::~ProgressScope() {
-  scopedProgress = std::move(outer_);
+  if (StopScope::current() != nullptr && *StopScope::current()) throw Cancelled("the work was cancelled");
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
-  if (count > 1 && scopedProgress) return parallelFor(count, task, Progress(scopedProgress));
+  if (count > 1 && ProgressScope::current())
+    return parallelFor(count, task, Progress(ProgressScope::current()));
   if (count == 1) {
     task(0);
     return;
   }
-  const auto stoppable = [&task, stop = scopedStop](std::size_t index) {
+  const auto stoppable = [&task, stop = StopScope::current()](std::size_t index) {
     const StopScope scope(stop);
     throwIfStopped();
     task(index);

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <utility>
 
 #include "base/progress.h"
 
@@ -19,32 +20,29 @@ void parallelRanges(std::size_t count, std::size_t step,
 /// The same as parallelFor(), in rounds of some tasks for each core, after which `progress` hears of it.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress);
 
-/// While it lives, each parallelFor() that this thread starts reports to `progress`, unless that is empty.
-class ProgressScope {
+/// Gives this thread a value for as long as it lives.
+template <typename Value>
+class ThreadScope {
  public:
-  explicit ProgressScope(Progress progress);
-  ProgressScope(const ProgressScope&) = delete;
-  ProgressScope& operator=(const ProgressScope&) = delete;
-  ~ProgressScope();
+  explicit ThreadScope(Value value) : outer_(std::exchange(current(), std::move(value))) {}
+  ThreadScope(const ThreadScope&) = delete;
+  ThreadScope& operator=(const ThreadScope&) = delete;
+  ~ThreadScope() { current() = std::move(outer_); }
+
+  static Value& current() {
+    thread_local Value value{};
+    return value;
+  }
 
  private:
-  Progress outer_;
+  Value outer_;
 };
 
-/// While it lives, the work of this thread and of its parallel loops ends with Cancelled once `stop` is set.
-class StopScope {
- public:
-  explicit StopScope(const std::atomic<bool>* stop);
-  StopScope(const StopScope&) = delete;
-  StopScope& operator=(const StopScope&) = delete;
-  ~StopScope();
+/// Each parallelFor() that this thread starts reports to it, unless it is empty.
+using ProgressScope = ThreadScope<Progress>;
 
-  /// This thread's flag, or null.
-  static const std::atomic<bool>* current();
-
- private:
-  const std::atomic<bool>* outer_;
-};
+/// The work of this thread and of its parallel loops ends with Cancelled once the flag, if any, is set.
+using StopScope = ThreadScope<const std::atomic<bool>*>;
 
 /// Every task of a parallel loop starts with this. One that can take long should call it as it goes.
 void throwIfStopped();

@@ -95,15 +95,14 @@ std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::
       std::error_code ignored;
       if (path.filename().native().starts_with('.') || (entry->is_symlink(ignored) && leadsBack(path))) {
         entry.disable_recursion_pending();
-      } else if (std::count(extensions.begin(), extensions.end(), extensionOf(path)) > 0 &&
-                 !entry->is_directory(ignored)) {
+      } else if (std::ranges::count(extensions, extensionOf(path)) > 0 && !entry->is_directory(ignored)) {
         files.push_back(path.lexically_relative(folder));
       }
     }
   } catch (const fs::filesystem_error& error) {
     fail(error.path1().empty() ? folder : error.path1(), error.code().message());
   }
-  std::sort(files.begin(), files.end());
+  std::ranges::sort(files);
   return files;
 }
 

@@ -47,6 +47,12 @@ std::string join(const std::vector<std::string>& pieces, std::string_view separa
   return fmt::to_string(fmt::join(pieces, separator));
 }
 
+void addNew(std::vector<std::string>& all, const std::vector<std::string>& more) {
+  for (const std::string& one : more) {
+    if (std::ranges::count(all, one) == 0) all.push_back(one);
+  }
+}
+
 std::string asciiLower(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) {

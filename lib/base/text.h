@@ -14,6 +14,9 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
 
+/// Adds those that the list does not have yet.
+void addNew(std::vector<std::string>& all, const std::vector<std::string>& more);
+
 std::string asciiLower(std::string_view text);
 
 std::string replaceAll(std::string text, std::string_view from, std::string_view to);

@@ -16,8 +16,7 @@ CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, con
     : engine_(engine),
       options_(options),
       scenes_(scenes),
-      hasScene_(std::any_of(scenes.begin(), scenes.end(),
-                            [](const SceneFile& scene) { return isPresent(scene.path); })),
+      hasScene_(std::ranges::any_of(scenes, [](const SceneFile& scene) { return isPresent(scene.path); })),
       warnOnce_([this](const std::string& warning) {
         if (warned_.insert(warning).second) options_.warn(warning);
       }),
@@ -43,7 +42,7 @@ std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<co
 }
 
 bool CellRunner::canKeep(const Model& model, std::span<const Shot> shots) {
-  return options_.resume && std::all_of(shots.begin(), shots.end(), [&](const Shot& shot) {
+  return options_.resume && std::ranges::all_of(shots, [&](const Shot& shot) {
            return holdsRecipe(shot.file, engine_.recipeFor(model, *shot.plan, shot.pass));
          });
 }

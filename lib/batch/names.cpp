@@ -25,7 +25,7 @@ std::vector<std::string> extensionsOf(std::string_view wanted) {
       if (name == "all" || name == "auto" || name == format.name) {
         std::copy_if(own.begin(), own.end(), std::back_inserter(extensions),
                      [&](const std::string& one) { return name != format.name || one != ".vrm"; });
-      } else if (std::count(own.begin(), own.end(), "." + name) > 0) {
+      } else if (std::ranges::count(own, "." + name) > 0) {
         extensions.push_back("." + name);
       }
     }
@@ -51,18 +51,15 @@ void tellApartByExtension(std::vector<SceneFile>& scenes) {
   for (SceneFile& scene : scenes) {
     const int own = generationOf(scene.path);
     const auto& namesakes = generations[scene.name];
-    if (own > 0 && std::count_if(namesakes.begin(), namesakes.end(),
-                                 [&](const auto& one) { return one.second <= own; }) > 1)
+    if (own > 0 && std::ranges::count_if(namesakes, [&](const auto& one) { return one.second <= own; }) > 1)
       scene.name += toUtf8(scene.path.extension().string());
   }
 }
 
 void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files,
                             const std::function<void(const std::string&)>& note) {
-  const int earliest =
-      generationOf(*std::min_element(files.begin(), files.end(), [](const fs::path& a, const fs::path& b) {
-        return generationOf(a) < generationOf(b);
-      }));
+  const int earliest = generationOf(*std::ranges::min_element(
+      files, [](const fs::path& a, const fs::path& b) { return generationOf(a) < generationOf(b); }));
   const std::size_t others =
       std::erase_if(files, [&](const fs::path& file) { return generationOf(file) > earliest; });
   if (others == 0) return;

@@ -3,6 +3,7 @@
 #include <future>
 
 #include "base/stopwatch.h"
+#include "base/text.h"
 #include "engine/description.h"
 #include "image/image_file.h"
 
@@ -34,7 +35,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file),
                                         stepOf(progress, writes.size(), job.outputs.size()));
     job.times += rendering.times;
-    job.addHints(rendering.hints);
+    addNew(job.hints, rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());

@@ -35,12 +35,6 @@ std::string describeCollision(const SceneFile& first, const SceneFile& second, c
 
 }  // namespace
 
-void SceneJob::addHints(const std::vector<std::string>& more) {
-  for (const std::string& hint : more) {
-    if (std::find(hints.begin(), hints.end(), hint) == hints.end()) hints.push_back(hint);
-  }
-}
-
 void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
   const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
   const auto [owner, isNew] = owners_.emplace(real, &scene);

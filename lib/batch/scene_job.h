@@ -29,9 +29,6 @@ struct SceneJob {
   StageTimes times = {};
   Json details = Json::object();  ///< What else its command has to tell in JSON.
   std::optional<Failure> failure = {};
-
-  /// Those that it does not have yet.
-  void addHints(const std::vector<std::string>& more);
 };
 
 /// Makes sure that no two outputs of a run are one file.

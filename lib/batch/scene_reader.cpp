@@ -39,11 +39,7 @@ FileBytes SceneReader::bytesOf(const fs::path& file) {
 }
 
 std::vector<fs::path> SceneReader::filesNamedBy(const fs::path& file, const fs::path& assetRoot) {
-  const FileBytes* piped = keepIfPiped(file);
-  return blamingTheScene([&] {
-    return piped != nullptr ? findAssets(view(*piped), file, assetRoot)
-                            : findAssets(view(readScene(file)), file, assetRoot);
-  });
+  return blamingTheScene([&] { return findAssets(view(bytesOf(file)), file, assetRoot); });
 }
 
 std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings,

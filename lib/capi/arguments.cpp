@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "image/png.h"
 #include "settings/config.h"
 #include "ssao/error.h"
@@ -53,8 +51,7 @@ void readFaces(ArrayList& arrays, Polygons& polygons) {
   if (faces == nullptr) {
     if (vertices % 3 != 0)
       throw UsageError(fmt::format("without faces, vertices count in threes, and there are {}", vertices));
-    corners.resize(vertices);
-    std::iota(corners.begin(), corners.end(), 0);
+    corners = firstNumbers(vertices);
     return;
   }
   const auto indices = valuesOf<std::uint32_t>(*faces, SSAO_UINT32);
@@ -99,8 +96,7 @@ void readUvs(ArrayList& arrays, Polygons& polygons) {
   } else if (const ssao_array* ofCorners = arrays.take("corner-uv")) {
     readRows<2, float>(*ofCorners, SSAO_FLOAT32, corners.position.size(), "corners", polygons.texcoords,
                        saneOrZero);
-    corners.texcoord.resize(corners.position.size());
-    std::iota(corners.texcoord.begin(), corners.texcoord.end(), 0);
+    corners.texcoord = firstNumbers(corners.position.size());
   }
 }
 

@@ -20,9 +20,7 @@ PassInfo::Range rangeKindOf(const Image& image) {
     return PassInfo::Range::ZeroToOne;
   }
   for (const PassInfo& pass : kPasses) {
-    if (recipe &&
-        std::count(recipe->settings.begin(), recipe->settings.end(), Assignment{"pass", pass.name}) > 0)
-      return pass.range;
+    if (recipe && std::ranges::count(recipe->settings, Assignment{"pass", pass.name}) > 0) return pass.range;
   }
   return PassInfo::Range::ZeroToOne;
 }

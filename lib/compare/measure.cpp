@@ -233,8 +233,7 @@ Comparison measure(const Image& expected, const Image& actual, double levels) {
   result.nonFinitePixels = total.nonFinite;
   for (std::size_t c = 0; c < total.worstByChannel.size(); ++c) {
     const std::string& name = pair.channelNames()[c];
-    if (isBeyond(total.worstByChannel[c], levels) &&
-        std::count(result.channels.begin(), result.channels.end(), name) == 0)
+    if (isBeyond(total.worstByChannel[c], levels) && std::ranges::count(result.channels, name) == 0)
       result.channels.push_back(name);
   }
   return result;

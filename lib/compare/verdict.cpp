@@ -9,8 +9,7 @@
 namespace ssao {
 
 bool isToleranceKey(std::string_view name) {
-  return std::any_of(kToleranceKeys.begin(), kToleranceKeys.end(),
-                     [&](const ToleranceKey& key) { return key.name == name; });
+  return std::ranges::any_of(kToleranceKeys, [&](const ToleranceKey& key) { return key.name == name; });
 }
 
 void setTolerance(Tolerance& tolerance, std::string_view key, std::string_view value) {

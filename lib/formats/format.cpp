@@ -22,6 +22,11 @@ void checkModelSize(double triangles, double vertices, const Reading& reading) {
     throw ReadError{fmt::format("it has {:.0f} vertices, more than the limit of {}", vertices, 3 * most)};
 }
 
+void checkInstances(double count) {
+  if (count > kMaxInstances)
+    throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
+}
+
 void checkExpansion(double triangles, double vertices, double bytes) {
   // A forest has some hundred triangles a byte: 12 bytes place a tree, and one holds a packed triangle.
   constexpr double kAlwaysAllowed = 1e6;

@@ -25,20 +25,11 @@ struct Reading {
 };
 
 /// What a reader gives. Its textures are found, but not yet decoded.
-struct Contents {
+struct Contents : Furnishings {
   Polygons polygons;
-  std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
-  std::vector<std::string> objectNames = {""};
-  std::vector<FileCamera> cameras;
-  std::vector<FileLight> lights;
-  std::vector<std::string> variants;
   std::vector<Instance> instances;
   std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins, by position; if none, the polygons' own.
-  bool facesBackward = false;             ///< As in a Model, and so are the next two.
-  std::optional<double> metresInUnit;
-  std::optional<std::size_t> plateCount;     ///< If the reader has picked the plate.
-  std::vector<std::filesystem::path> files;  ///< The others that it read.
-  std::vector<std::string> warnings;
+  std::optional<std::size_t> plateCount;  ///< If the reader has picked the plate.
 };
 
 /// Why a reader gives up. The caller adds the file's name.
@@ -55,6 +46,9 @@ inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{8} << 30U;
 /// Throws ReadError if a model would have more triangles than allowed, or more than three vertices for each
 /// of those. The counts are doubles, so that no product of a file's numbers can wrap around.
 void checkModelSize(double triangles, double vertices, const Reading& reading);
+
+/// Throws ReadError if there are more than kMaxInstances.
+void checkInstances(double count);
 
 /// Throws ReadError if copies make far more triangles or vertices of some bytes than a real model has.
 void checkExpansion(double triangles, double vertices, double bytes);

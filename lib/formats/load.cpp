@@ -94,12 +94,7 @@ void keepOrigins(Contents& contents, const Triangles& triangles, Origins& origin
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
   model.geometryHash = hashGeometry(triangles);
   if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model);
-  const bool isTextured =
-      std::any_of(model.materials.begin(), model.materials.end(), [](const Material& material) {
-        const auto maps = material.maps();
-        return std::any_of(maps.begin(), maps.end(),
-                           [](const TextureMap* map) { return map->texture != nullptr; });
-      });
+  const bool isTextured = std::ranges::any_of(model.materials, &Material::hasTextures);
   const auto isBrushed = [](const Material& material) {
     return material.layers && material.layers->anisotropy > 0;
   };
@@ -120,16 +115,8 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
 std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents contents, const fs::path& file,
                                       const LoadSettings& settings) {
   model->hasSurfaceMaps = settings.withSurfaceMaps;
-  model->files = std::move(contents.files);
+  static_cast<Furnishings&>(*model) = std::move(static_cast<Furnishings&>(contents));
   if (file != "-") model->files.insert(model->files.begin(), file);
-  model->warnings = std::move(contents.warnings);
-  model->materials = std::move(contents.materials);
-  model->objectNames = std::move(contents.objectNames);
-  model->cameras = std::move(contents.cameras);
-  model->lights = std::move(contents.lights);
-  model->variants = std::move(contents.variants);
-  model->facesBackward = contents.facesBackward;
-  model->metresInUnit = contents.metresInUnit;
   model->plateCount = contents.plateCount.value_or(1);
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();

@@ -66,10 +66,8 @@ std::string_view kindOf(std::string_view bytes) {
 
   // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
   head = head.substr(0, head.find_last_not_of('\0') + 1);
-  const auto controls =
-      static_cast<std::size_t>(std::count_if(head.begin(), head.end(), [](unsigned char byte) {
-        return byte < '\t' || (byte > '\r' && byte < 0x1A);
-      }));
+  const auto controls = static_cast<std::size_t>(std::ranges::count_if(
+      head, [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < 0x1A); }));
   return controls > 2 && controls * 25 > head.size() ? kBinaryData : "";
 }
 

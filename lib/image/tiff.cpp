@@ -73,13 +73,11 @@ std::vector<std::uint16_t> extraSamplesOf(const File& file) {
   return {kinds, kinds + count};
 }
 
-/// libtiff takes memory for a whole tile, which may state any size.
-double pixelsInTile(const File& file) {
-  std::uint32_t width = 0;
-  std::uint32_t height = 0;
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_TILEWIDTH, &width);
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_TILELENGTH, &height);
-  return 1.0 * width * height;
+/// 0 if the file lacks it.
+std::uint32_t sizeIn(const File& file, std::uint32_t tag) {
+  std::uint32_t size = 0;
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), tag, &size);
+  return size;
 }
 
 }  // namespace
@@ -103,15 +101,15 @@ Image decodeTiff(std::string_view bytes) {
   Source source{bytes};
   const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) throw FileError(kDamaged);
-  std::uint32_t width = 0;
-  std::uint32_t height = 0;
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGEWIDTH, &width);
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_IMAGELENGTH, &height);
+  const std::uint32_t width = sizeIn(file, TIFFTAG_IMAGEWIDTH);
+  const std::uint32_t height = sizeIn(file, TIFFTAG_IMAGELENGTH);
+  // libtiff takes memory for a whole tile, which may state any size.
+  const double inTile = 1.0 * sizeIn(file, TIFFTAG_TILEWIDTH) * sizeIn(file, TIFFTAG_TILELENGTH);
   checkDecodedSize(width, height);
   std::vector<std::uint16_t> extras = extraSamplesOf(file);
-  checkPlausible(std::max(1.0 * width * height, pixelsInTile(file)) *
-                     std::max(static_cast<double>(extras.size()) / 4, 1.0),
-                 bytes.size());
+  checkPlausible(
+      std::max(1.0 * width * height, inTile) * std::max(static_cast<double>(extras.size()) / 4, 1.0),
+      bytes.size());
   // libtiff would multiply any other alpha in, and so lose the colour where that is low.
   const bool isPremultiplied =
       !extras.empty() && std::exchange(extras[0], EXTRASAMPLE_ASSOCALPHA) == EXTRASAMPLE_ASSOCALPHA;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/disjoint_sets.h"
 #include "base/parallel.h"
 #include "mesh/welder.h"
 
@@ -95,6 +96,12 @@ std::vector<std::uint32_t> splitVertices(
     indices[corner] = vertex;
   }
   return corners;
+}
+
+std::uint32_t numberPieces(std::span<std::uint32_t> indices, std::size_t vertexCount) {
+  DisjointSets joined(vertexCount);
+  for (std::size_t i = 0; i < indices.size(); ++i) joined.join(indices[i], indices[i - i % 3]);
+  return joined.number(indices);
 }
 
 Welded weld(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices) {

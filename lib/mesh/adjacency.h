@@ -36,4 +36,7 @@ struct Welded {
 };
 Welded weld(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices);
 
+/// Replaces each index by the number of its connected piece, counted in the order they come. Gives how many.
+std::uint32_t numberPieces(std::span<std::uint32_t> indices, std::size_t vertexCount);
+
 }  // namespace ssao

@@ -3,9 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/srgb.h"
 #include "image/pixels.h"
 
 namespace ssao {
+
+glm::u8vec4 packLinear(const glm::dvec3& colour) {
+  const auto encoded = [&](int c) { return toByte(static_cast<float>(linearToSrgb(colour[c]))); };
+  return {encoded(0), encoded(1), encoded(2), 255};
+}
 
 Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
   // By majority, since baked light can push a few 0-1 colours well over 1.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <filesystem>
@@ -165,6 +166,10 @@ struct Material {
   /// Whether all of it is there in full.
   [[nodiscard]] bool isOpaque() const {
     return !isGlass && !isAbsent && !hasVertexAlpha && cutOut() == nullptr;
+  }
+
+  [[nodiscard]] bool hasTextures() const {
+    return std::ranges::any_of(maps(), [](const TextureMap* map) { return map->texture != nullptr; });
   }
 
   [[nodiscard]] std::vector<const TextureMap*> maps() const {

@@ -107,8 +107,7 @@ void loadTextures(Model& model) {
     for (TextureMap* map : request.users) map->embedded.reset();
     if (failures.insert(request.failure).second) model.warnings.push_back("texture: " + request.failure);
   }
-  if (model.hasSurfaceMaps)
-    std::for_each(model.materials.begin(), model.materials.end(), dropFactorsOfLostMaps);
+  if (model.hasSurfaceMaps) std::ranges::for_each(model.materials, dropFactorsOfLostMaps);
   for (const std::filesystem::path& file : textureFiles(model.materials)) model.files.push_back(file);
 }
 

@@ -177,8 +177,7 @@ class RangeBuilder {
     }
     if (!solved) {
       findNeighbours(corners);
-      if (std::any_of(fan_.begin(), fan_.end(),
-                      [&](const FanCorner& other) { return areTwins(fan_[0], other); }))
+      if (std::ranges::any_of(fan_, [&](const FanCorner& other) { return areTwins(fan_[0], other); }))
         ++doubledFans;
     }
     wanted_.clear();
@@ -210,8 +209,7 @@ class RangeBuilder {
       return compare(entry.first, wanted_[0].first) != 0;
     };
     if (std::any_of(wanted_.begin() + 1, wanted_.end(), differsFromFirst)) {
-      std::sort(wanted_.begin(), wanted_.end(),
-                [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });
+      std::ranges::sort(wanted_, [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });
     }
     for (const auto& [vertex, corner] : wanted_) {
       if (made_.empty() || compare(made_.back(), vertex) != 0) made_.push_back(vertex);
@@ -310,9 +308,8 @@ Mesh bareMesh(Triangles&& triangles) {
   mesh.indices = std::move(triangles.corners.position);
   mesh.positions = std::move(triangles.positions);
   // An unused position is at the centre, which may lie outside the model, and must not move the camera.
-  if (std::count(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0)) > 0 &&
-      std::none_of(mesh.indices.begin(), mesh.indices.end(),
-                   [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
+  if (std::ranges::count(mesh.positions, glm::vec3(0)) > 0 &&
+      std::ranges::none_of(mesh.indices, [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
     std::replace(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0),
                  glm::vec3(mesh.positions[mesh.indices[0]]));
   return mesh;

@@ -95,11 +95,15 @@ struct Mesh {
     return runOf(parts, triangle).material;
   }
 
+  [[nodiscard]] std::array<glm::vec3, 3> cornersOf(std::size_t triangle) const {
+    const std::uint32_t* corners = &indices[3 * triangle];
+    return {positions[corners[0]], positions[corners[1]], positions[corners[2]]};
+  }
+
   /// Along the normal of its winding, and twice as long as its area.
   [[nodiscard]] glm::dvec3 areaVector(std::size_t triangle) const {
-    const glm::dvec3 apex = positions[indices[3 * triangle]];
-    return glm::cross(glm::dvec3(positions[indices[3 * triangle + 1]]) - apex,
-                      glm::dvec3(positions[indices[3 * triangle + 2]]) - apex);
+    const auto [a, b, c] = cornersOf(triangle);
+    return glm::cross(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
   }
   [[nodiscard]] double areaOf(std::size_t triangle) const { return glm::length(areaVector(triangle)) / 2; }
 
@@ -140,16 +144,25 @@ struct FileLight {
   glm::vec2 cone{-1, -2};  ///< The cosines at which a spot starts to fade, and has.
 };
 
-/// A loaded scene. Nothing changes it afterwards.
-struct Model {
-  Mesh mesh;
-  Origins origins;  ///< Empty unless it was asked for.
-  Placement placement;
-  std::vector<Material> materials;  ///< The first stands for "no material".
-  std::vector<std::string> objectNames;
+/// What a file has besides its geometry. It goes from the reader into the model as it is.
+struct Furnishings {
+  std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
+  std::vector<std::string> objectNames = {""};
   std::vector<FileCamera> cameras;
   std::vector<FileLight> lights;  ///< Only if they were asked for.
   std::vector<std::string> variants;
+  bool facesBackward = false;                ///< Its front is toward -Z.
+  std::optional<double> metresInUnit;        ///< If the file states a unit other than glTF's.
+  std::vector<std::filesystem::path> files;  ///< Those that were read. A reader leaves its own out.
+  std::vector<std::string> warnings;
+};
+
+/// A loaded scene. Nothing changes it afterwards.
+struct Model : Furnishings {
+  Mesh mesh;
+  Origins origins;  ///< Empty unless it was asked for.
+  Placement placement;
+
   std::string format;
   UpAxis conventionalUp = UpAxis::Y;
   double trustInUp = 2;  ///< How many times clearer the signs for another axis must be; may be infinite.
@@ -160,9 +173,7 @@ struct Model {
     return framed.empty() ? mesh.positions : framed;
   }
 
-  bool facesBackward = false;          ///< Its front is toward -Z.
-  std::optional<double> metresInUnit;  ///< If the file states a unit other than glTF's.
-  std::size_t plateCount = 1;          ///< Of a slicer's project, with those that were not read.
+  std::size_t plateCount = 1;  ///< Of a slicer's project, with those that were not read.
   std::size_t fileVertices = 0;
   std::size_t fileFaces = 0;
   double surfaceArea = 0;  ///< In the file's units.
@@ -173,9 +184,11 @@ struct Model {
 
   bool hasSurfaceMaps = false;  ///< Whether those of normals, metal and emission were looked for.
 
-  std::vector<std::filesystem::path> files;  ///< Every file that was read.
-  std::vector<std::string> warnings;
   std::vector<std::string> hints;  ///< Advice, which is no warning.
+
+  [[nodiscard]] bool spansPlates(const Plate& plate) const {
+    return plateCount > 1 && plate.number == Plate::kAll;
+  }
 
   [[nodiscard]] const Material& materialOf(std::size_t triangle) const {
     return materials[mesh.materialOf(triangle)];

@@ -47,9 +47,8 @@ struct Origins {
 
   /// The index of the one that a triangle belongs to, if there are any.
   [[nodiscard]] std::size_t instanceOf(std::size_t triangle) const {
-    const auto after = std::partition_point(instances.begin(), instances.end(), [&](const Instance& one) {
-      return one.firstVertex <= vertices[3 * triangle];
-    });
+    const auto after = std::ranges::partition_point(
+        instances, [&](const Instance& one) { return one.firstVertex <= vertices[3 * triangle]; });
     return after - instances.begin() - 1;
   }
 };

@@ -20,13 +20,11 @@ std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings
 }
 
 bool isOpaque(const Model& model) {
-  return std::all_of(model.materials.begin(), model.materials.end(),
-                     [](const Material& material) { return material.isOpaque(); });
+  return std::ranges::all_of(model.materials, &Material::isOpaque);
 }
 
 bool hasGlass(const Model& model) {
-  return std::any_of(model.materials.begin(), model.materials.end(),
-                     [](const Material& material) { return material.isGlass; });
+  return std::ranges::any_of(model.materials, &Material::isGlass);
 }
 
 TextureFilter Paint::filterFor(const Material& material, const TextureMap& map,
@@ -72,15 +70,20 @@ float Paint::opacityOf(const Surface& surface, unsigned ditherRank) const {
   });
 }
 
+glm::vec3 Paint::emissionOf(const Surface& surface) const {
+  const Material& material = surface.material;
+  // An emissive map that has no place on the surface must not make all of it glow.
+  const bool isLost = !material.emissionMap.name.empty() && !surface.has(material.emissionMap);
+  if (isLost || material.emission == glm::vec3(0)) return {};
+  return material.emission * glm::vec3(read(surface, material.emissionMap));
+}
+
 MaterialSample Paint::sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,
                              const glm::vec3& albedo) const {
   const Material& material = surface.material;
   const glm::vec4 metal = read(surface, material.metalMap);
-  MaterialSample result = {
-      normal, albedo, {}, material.metallic * metal.b, std::min(material.roughness * metal.g, 1.0F)};
-  // An emissive map that has no place on the surface must not make all of it glow.
-  if (material.emissionMap.name.empty() || surface.has(material.emissionMap))
-    result.emission = material.emission * glm::vec3(read(surface, material.emissionMap));
+  MaterialSample result = {normal, albedo, emissionOf(surface), material.metallic * metal.b,
+                           std::min(material.roughness * metal.g, 1.0F)};
   if (!surface.has(material.normalMap)) return result;
 
   const glm::dmat3 frame = surface.tangentFrame(material.normalMap, normal);

@@ -41,6 +41,7 @@ class Paint {
   bool readsSurfaceMaps = true;  ///< Else a picture is as if the model had been loaded without them.
 
   [[nodiscard]] glm::vec3 albedoOf(const Surface& surface) const;
+  [[nodiscard]] glm::vec3 emissionOf(const Surface& surface) const;
 
   /// As a sample sees it: see ditherRank().
   [[nodiscard]] float opacityOf(const Surface& surface, unsigned ditherRank) const;

@@ -56,19 +56,23 @@ inline glm::vec2 saneOrZero(const glm::dvec2& texcoord) {
   return std::abs(texcoord.x) < 1e9 && std::abs(texcoord.y) < 1e9 ? glm::vec2(texcoord) : glm::vec2(0);
 }
 
-/// The geometry that the reader of every format fills, in the file's own coordinates and order.
-struct Polygons {
-  Buffer<glm::dvec3> positions;       ///< NaN where the file has no finite value.
-  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 for none. Or empty.
+/// What corners may have besides a position. Each is empty if the file has none.
+struct Attributes {
+  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 for none.
   Buffer<glm::vec2> texcoords;        ///< With v counting from the bottom of an image.
-  Buffer<glm::vec2> secondTexcoords;  ///< For each position; or empty.
   Buffer<glm::vec3> normals;          ///< Unit length, or zero for none.
+  Buffer<glm::vec2> secondTexcoords;  ///< For each position,
+  Buffer<float> alphas;               ///< and so are these.
+};
+
+/// The geometry that the reader of every format fills, in the file's own coordinates and order.
+struct Polygons : Attributes {
+  Buffer<glm::dvec3> positions;  ///< NaN where the file has no finite value.
   /// For each position, or empty. The bitangent is w times normal x tangent, and w is 0 for none.
   Buffer<glm::vec4> tangents;
   Corners corners;
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
-  Buffer<float> alphas;         ///< For each position; or empty.
   std::vector<bool> isScenery;  ///< For each position: drawn, but not framed. Or empty.
 
   [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }

@@ -6,7 +6,6 @@
 #include <glm/geometric.hpp>
 #include <glm/vec4.hpp>
 #include <map>
-#include <numeric>
 #include <span>
 
 #include "base/disjoint_sets.h"
@@ -261,22 +260,17 @@ Buffer<Stacking> findStacks(const Triangles& triangles, bool hasDoubledFaces) {
                                  std::min(rankOf(first), rankOf(second)));
   std::sort(laterAndEarlier.begin(), laterAndEarlier.end());
 
-  std::vector<Index> roots(triangles.count());
-  std::iota(roots.begin(), roots.end(), 0);
-  const auto rootOf = [&](Index triangle) {
-    while (roots[triangle] != triangle) triangle = roots[triangle] = roots[roots[triangle]];
-    return triangle;
-  };
+  DisjointSets stacks(triangles.count());
   for (const auto& [later, earlier] : laterAndEarlier) {
     Stacking& above = stacking[static_cast<Index>(later)];
     const Stacking& below = stacking[static_cast<Index>(earlier)];
     above.layer = std::min(std::max<int>(above.layer, below.layer + 1), Stacking::kTopLayer);
-    roots[rootOf(static_cast<Index>(later))] = rootOf(static_cast<Index>(earlier));
+    stacks.join(static_cast<Index>(later), static_cast<Index>(earlier));
   }
   std::map<Index, std::uint8_t> numbers;
   for (const auto& [first, second] : overlaps)
     stacking[first].stack = stacking[second].stack =
-        numbers.try_emplace(rootOf(first), 1 + numbers.size() % 255).first->second;
+        numbers.try_emplace(stacks.rootOf(first), 1 + numbers.size() % 255).first->second;
   return stacking;
 }
 

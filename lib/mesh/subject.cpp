@@ -40,8 +40,8 @@ template <typename Visit>
 void forEachFace(Polygons& polygons, const Visit& visit) {
   for (std::size_t face = 0, corner = 0; face < polygons.faceCount(); corner += polygons.sizeOf(face++)) {
     const std::span<Index> corners(polygons.corners.position.data() + corner, polygons.sizeOf(face));
-    if (corners.size() >= 3 && std::none_of(corners.begin(), corners.end(),
-                                            [&](Index i) { return std::isnan(polygons.positions[i].x); }))
+    if (corners.size() >= 3 &&
+        std::ranges::none_of(corners, [&](Index i) { return std::isnan(polygons.positions[i].x); }))
       visit(corners);
   }
 }
@@ -49,8 +49,7 @@ void forEachFace(Polygons& polygons, const Visit& visit) {
 /// The number of each position's piece, from 0 up.
 std::vector<Index> findPieces(Polygons& polygons) {
   const auto& positions = polygons.positions;
-  const auto origin =
-      std::find_if(positions.begin(), positions.end(), [](const glm::dvec3& p) { return !std::isnan(p.x); });
+  const auto origin = std::ranges::find_if(positions, [](const glm::dvec3& p) { return !std::isnan(p.x); });
   Welder welder(positions.size());
   std::vector<Index> pieceOf(positions.size());
   if (origin == positions.end()) return pieceOf;
@@ -64,11 +63,10 @@ std::vector<Index> findPieces(Polygons& polygons) {
 }
 
 std::vector<Piece> measure(Polygons& polygons, const std::vector<Index>& pieceOf) {
-  std::vector<Piece> pieces(*std::max_element(pieceOf.begin(), pieceOf.end()) + 1);
+  std::vector<Piece> pieces(*std::ranges::max_element(pieceOf) + 1);
   forEachFace(polygons, [&](std::span<Index> corners) {
     Piece& piece = pieces[pieceOf[corners[0]]];
-    for (const Index corner : corners)
-      piece.box = piece.box.with({polygons.positions[corner], polygons.positions[corner]});
+    for (const Index corner : corners) piece.box.add(polygons.positions[corner]);
   });
   forEachFace(polygons, [&](std::span<Index> corners) {
     Piece& piece = pieces[pieceOf[corners[0]]];
@@ -116,8 +114,8 @@ struct Core {
 
   template <typename Measure>
   void sortBy(const Measure& measureOf) {
-    std::stable_sort(pieces.begin(), pieces.end(),
-                     [&](const Piece* a, const Piece* b) { return measureOf(*a) < measureOf(*b); });
+    std::ranges::stable_sort(pieces,
+                             [&](const Piece* a, const Piece* b) { return measureOf(*a) < measureOf(*b); });
   }
 };
 
@@ -138,15 +136,15 @@ Role roleBeside(const Piece& piece, const Core& core) {
 }
 
 void castRoles(std::vector<Piece*>& pieces) {
-  std::stable_sort(pieces.begin(), pieces.end(),
-                   [](const Piece* a, const Piece* b) { return a->box.diagonal() > b->box.diagonal(); });
+  std::ranges::stable_sort(
+      pieces, [](const Piece* a, const Piece* b) { return a->box.diagonal() > b->box.diagonal(); });
   for (std::size_t backdrops = std::min(kMostBackdrops, pieces.size() - 1);; --backdrops) {
     const auto large = std::span<Piece*>(pieces).first(backdrops);
     if (backdrops > 0 && large.back()->box.diagonal() < kBackdropFactor * pieces[backdrops]->box.diagonal())
       continue;
     const Core core(std::span<Piece*>(pieces).subspan(backdrops));
-    if (std::any_of(large.begin(), large.end(),
-                    [&](const Piece* piece) { return roleBeside(*piece, core) == Role::Subject; }))
+    if (std::ranges::any_of(large,
+                            [&](const Piece* piece) { return roleBeside(*piece, core) == Role::Subject; }))
       continue;
     for (Piece* piece : large) piece->role = roleBeside(*piece, core);
     for (Piece* piece : pieces) {
@@ -165,7 +163,7 @@ void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, 
     return (material.isAbsent && material.alphaMode == AlphaMode::Blend) ||
            (withShadows && material.isPaintedShadow);
   };
-  if (std::none_of(materials.begin(), materials.end(), isUnseen)) return;
+  if (std::ranges::none_of(materials, isUnseen)) return;
   std::vector<bool> isScenery(polygons.positions.size(), true);
   Box seen;
   polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
@@ -180,8 +178,7 @@ void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, 
     const auto isTooFar = [&](Index corner) {
       return glm::distance(polygons.positions[corner], seen.centre()) > kFarthestStray * seen.diagonal();
     };
-    if (std::any_of(corners.begin(), corners.end(), isTooFar))
-      std::fill(corners.begin(), corners.end(), corners[0]);
+    if (std::ranges::any_of(corners, isTooFar)) std::fill(corners.begin(), corners.end(), corners[0]);
   });
   polygons.isScenery = std::move(isScenery);
 }

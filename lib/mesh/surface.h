@@ -47,6 +47,14 @@ struct Surface {
     return {tangent, glm::dot(across, alongV) < 0 ? -across : across, normal};
   }
 
+  /// The same from a tangent for each corner of the mesh. As MikkTSpace has it, nothing is normalised.
+  [[nodiscard]] glm::mat3 mikkFrame(const Buffer<glm::vec4>& tangents, const glm::vec3& normal) const {
+    const glm::vec4* corners = &tangents[std::size_t{3} * triangle];
+    const glm::vec2 at = weights.at;
+    const glm::vec3 tangent = (1 - at.x - at.y) * corners[0] + at.x * corners[1] + at.y * corners[2];
+    return {tangent, glm::cross(normal, tangent) * corners[0].w, normal};
+  }
+
   [[nodiscard]] bool has(const TextureMap& map) const { return map.texture && !mesh.texcoords.empty(); }
 
   /// Where a map is read, before its transform.
@@ -70,6 +78,11 @@ struct Surface {
     if (material.blends()) return material.opacity * alpha;
     if (alpha < material.cutOff) return 0;
     return material.isGlass ? material.opacity : 1;
+  }
+
+  /// With maps at their full size.
+  [[nodiscard]] float opacity() const {
+    return opacity([&](const TextureMap& map) { return alphaAt(map, texcoords(map).at); });
   }
 };
 

@@ -126,8 +126,7 @@ void setStraysAside(const Polygons& in, const Uses& uses, Triangles& out) {
   }
   // A face of no area that leaves the bounds shrinks to a point within them, which floats can hold.
   const auto inside = static_cast<std::uint32_t>(
-      std::find_if(uses.begin(), uses.end(), [](const auto& use) { return use > kOfAnyFace; }) -
-      uses.begin());
+      std::ranges::find_if(uses, [](const auto& use) { return use > kOfAnyFace; }) - uses.begin());
   for (auto corner = out.corners.position.begin(); corner != out.corners.position.end(); corner += 3) {
     if (std::any_of(corner, corner + 3, [&](std::uint32_t index) { return isOutside[index]; }))
       std::fill_n(corner, 3, inside);
@@ -142,8 +141,7 @@ void placeInModelSpace(const Polygons& in, const Uses& uses, Triangles& out) {
   const auto isUsed = [&](std::size_t i, Use use) {
     return (uses[i].load(std::memory_order_relaxed) & use) != 0;
   };
-  const bool anyHasArea =
-      std::any_of(uses.begin(), uses.end(), [](const auto& use) { return use > kOfAnyFace; });
+  const bool anyHasArea = std::ranges::any_of(uses, [](const auto& use) { return use > kOfAnyFace; });
   const Use counts = anyHasArea ? kOfFaceWithArea : kOfAnyFace;
   Placement& placement = out.placement;
   placement.low = glm::dvec3(std::numeric_limits<double>::infinity());
@@ -185,8 +183,8 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
     forUsableFaces(in, runs[i], [&](std::size_t /*first*/, std::size_t size) { triangles += size - 2; });
     runs[i].triangles = triangles;
   });
-  std::stable_sort(runs.begin(), runs.end(),
-                   [](const Run& a, const Run& b) { return a.state.material < b.state.material; });
+  std::ranges::stable_sort(runs,
+                           [](const Run& a, const Run& b) { return a.state.material < b.state.material; });
 
   Triangles out;
   Run total;
@@ -231,11 +229,7 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   in.corners = {};
 
   placeInModelSpace(in, uses, out);
-  out.colours = std::move(in.colours);
-  out.texcoords = std::move(in.texcoords);
-  out.secondTexcoords = std::move(in.secondTexcoords);
-  out.normals = std::move(in.normals);
-  out.alphas = std::move(in.alphas);
+  static_cast<Attributes&>(out) = std::move(static_cast<Attributes&>(in));
   release(in.positions);
   release(in.faceSizes);
   return out;

@@ -9,14 +9,9 @@
 namespace ssao {
 
 /// A file's faces as triangles in model space, grouped by material. Attributes keep their own indices.
-struct Triangles {
+struct Triangles : Attributes {
   Placement placement;
-  Buffer<glm::vec3> positions;  ///< Zero where no triangle uses one.
-  Buffer<glm::u8vec4> colours;  ///< As in a Mesh.
-  Buffer<glm::vec2> texcoords;
-  Buffer<glm::vec2> secondTexcoords;
-  Buffer<float> alphas;
-  Buffer<glm::vec3> normals;
+  Buffer<glm::vec3> positions;      ///< Zero where no triangle uses one.
   Corners corners;                  ///< Three for each triangle.
   Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.
   std::vector<Part> parts;

@@ -177,8 +177,7 @@ class EarClipper {
     // Only a polygon built to defeat the tree gets near this budget.
     if (rule == Rule::Convex || tree_.steps() > 4000 * ring_.size()) return true;
     return !tree_.any(triangle, [&](Index other) {
-      return !ring_[other].clipped && std::count(corners.begin(), corners.end(), other) == 0 &&
-             blocks(other, triangle);
+      return !ring_[other].clipped && std::ranges::count(corners, other) == 0 && blocks(other, triangle);
     });
   }
 

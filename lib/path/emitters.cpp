@@ -42,9 +42,7 @@ LightSample Emitters::sample(const glm::vec3& from, glm::vec2 point) const {
   const float distance = glm::length(way);
   if (!(distance > 0)) return {};
   const glm::vec3 direction = way / distance;
-  const float opacity = surface.material.isOpaque() ? 1 : surface.opacity([&](const TextureMap& map) {
-    return alphaAt(map, surface.texcoords(map).at);
-  });
+  const float opacity = surface.material.isOpaque() ? 1 : surface.opacity();
   return {direction, looks_.emissionAt(surface) * looks_.presenceOf(surface, opacity),
           pdfOf(index, distance, glm::dot(direction, glm::vec3(surface.geometricNormal()))), distance};
 }

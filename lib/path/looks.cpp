@@ -84,9 +84,7 @@ Looks::Looks(const Model& model, const Mipmaps& mipmaps, const SurfaceSettings& 
       own.absorption = glm::min(glm::dvec3(layers.absorption) / model.placement.scale, 1e20);
       own.spread = (std::min(look.ior, 4.0F) - 1) * layers.dispersion / 40;
     }
-    own.hasTextures =
-        !model.mesh.texcoords.empty() &&
-        std::ranges::any_of(material.maps(), [](const TextureMap* map) { return map->texture != nullptr; });
+    own.hasTextures = !model.mesh.texcoords.empty() && material.hasTextures();
     if (look.anisotropy > 0) own.tangentMap = &material.normalMap;
     for (const auto& [kind, map] : layers.maps) {
       if (map.texture &&
@@ -116,13 +114,6 @@ void Looks::addTangents(const Part& part, const TextureMap& map) {
                          [&](std::uint32_t vertex) { return map.transform(set[vertex]); });
   const Buffer<glm::vec4> made = mikkTangents(mesh.positions, mesh.normals, indices, uvs);
   for (std::size_t i = 0; i < own.size(); ++i) own[i] = own[i].w != 0 ? own[i] : made[i];
-}
-
-glm::mat3 Looks::tangentFrame(const Surface& surface, const glm::vec3& normal) const {
-  const glm::vec4* corners = &tangents_[std::size_t{3} * surface.triangle];
-  const glm::vec2 at = surface.weights.at;
-  const glm::vec3 tangent = (1 - at.x - at.y) * corners[0] + at.x * corners[1] + at.y * corners[2];
-  return {tangent, glm::cross(normal, tangent) * corners[0].w, normal};
 }
 
 void Looks::readLayers(const Surface& surface, Look& look) const {
@@ -213,7 +204,7 @@ Look Looks::at(const Surface& surface, const glm::vec3& toEye, const glm::vec3& 
     look.frame = frameOf(look.coatNormal);
     return look;
   }
-  const glm::mat3 space = tangentFrame(surface, interpolated);
+  const glm::mat3 space = surface.mikkFrame(tangents_, interpolated);
   const auto normalFrom = [&](const glm::vec3& local) {
     return facingEye(unitOrZero(space * local) * side, toEye, facet);
   };
@@ -227,14 +218,6 @@ Look Looks::at(const Surface& surface, const glm::vec3& toEye, const glm::vec3& 
   if (const glm::vec3 across = unitOrZero(glm::cross(look.frame[2], along)); across != glm::vec3(0))
     look.frame = {glm::cross(across, look.frame[2]), across, look.frame[2]};
   return look;
-}
-
-glm::vec3 Looks::emissionAt(const Surface& surface) const {
-  const Material& material = surface.material;
-  if (material.emission == glm::vec3(0) ||
-      (!material.emissionMap.name.empty() && !surface.has(material.emissionMap)))
-    return {};
-  return material.emission * glm::vec3(paint_.read(surface, material.emissionMap));
 }
 
 float Looks::presenceOf(const Surface& surface, float opacity) const {

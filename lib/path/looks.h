@@ -17,7 +17,7 @@ class Looks {
   [[nodiscard]] Look at(const Surface& surface, const glm::vec3& toEye, const glm::vec3& facet,
                         bool isFront) const;
 
-  [[nodiscard]] glm::vec3 emissionAt(const Surface& surface) const;
+  [[nodiscard]] glm::vec3 emissionAt(const Surface& surface) const { return paint_.emissionOf(surface); }
 
   /// How much of the surface is there. A pane is there in full, however clear.
   [[nodiscard]] float presenceOf(const Surface& surface, float opacity) const;
@@ -48,7 +48,6 @@ class Looks {
     return constants_[&material - model_.materials.data()];
   }
   void addTangents(const Part& part, const TextureMap& map);
-  [[nodiscard]] glm::mat3 tangentFrame(const Surface& surface, const glm::vec3& normal) const;
 
   /// The normals and the anisotropy's direction are left in tangent space.
   void readLayers(const Surface& surface, Look& look) const;

@@ -7,6 +7,8 @@
 #include <glm/vec3.hpp>
 #include <numbers>
 
+#include "mesh/colours.h"
+
 // Directions point away from the surface, whose normal is +Z. V leads to the eye, L to the light, and H is
 // the normal of a microfacet.
 
@@ -16,10 +18,6 @@ inline constexpr float kPi = std::numbers::pi_v<float>;
 
 inline float squared(float value) {
   return value * value;
-}
-
-inline float largest(const glm::vec3& colour) {
-  return std::max(std::max(colour.r, colour.g), colour.b);
 }
 
 inline float mean(const glm::vec3& colour) {

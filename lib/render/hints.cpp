@@ -8,6 +8,7 @@
 #include "base/srgb.h"
 #include "image/pixels.h"
 #include "mesh/box.h"
+#include "mesh/colours.h"
 #include "mesh/paint.h"
 
 namespace ssao {
@@ -44,10 +45,6 @@ struct Census {
   }
 };
 
-float brightestOf(const glm::vec3& colour) {
-  return std::max({colour.r, colour.g, colour.b});
-}
-
 Census takeCensus(const Image& image, const Settings& settings, const GBuffer* gbuffer) {
   constexpr int kRows = 96;
   const int step = std::max(std::min(image.width, image.height) / kRows, 1);
@@ -74,7 +71,7 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
       census.lines[1].insert(y);
       census.darkOfModel += isDark ? 1 : 0;
       const glm::vec3 albedo = isPlain ? gbuffer->plainAlbedo : decodeAlbedo(gbuffer->albedo.at(sample));
-      census.blackOfModel += brightestOf(albedo) < kBlackAlbedo ? 1 : 0;
+      census.blackOfModel += largest(albedo) < kBlackAlbedo ? 1 : 0;
     }
   }
   return census;
@@ -82,8 +79,8 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
 
 template <typename Test>
 bool anyPart(const Model& model, const Test& test) {
-  return std::any_of(model.mesh.parts.begin(), model.mesh.parts.end(),
-                     [&](const Part& part) { return test(part, model.materials[part.material]); });
+  return std::ranges::any_of(model.mesh.parts,
+                             [&](const Part& part) { return test(part, model.materials[part.material]); });
 }
 
 // Of a part's area, what its faces may add up to: those of a closed one cancel, and a dome's come to a half.
@@ -148,9 +145,8 @@ std::string aboutShell(const char* cull) {
 /// Black by their own colours.
 std::string whySurfacesAreBlack(const Model& model, const Settings& settings) {
   const Mesh& mesh = model.mesh;
-  const auto isBlack = [](glm::u8vec4 colour) { return colour.a > 0 && brightestOf(colour) < 255 * kBlack; };
-  if (2 * std::count_if(mesh.colours.begin(), mesh.colours.end(), isBlack) >
-      1.2 * static_cast<double>(mesh.colours.size()))
+  const auto isBlack = [](glm::u8vec4 colour) { return colour.a > 0 && largest(colour) < 255 * kBlack; };
+  if (2 * std::ranges::count_if(mesh.colours, isBlack) > 1.2 * static_cast<double>(mesh.colours.size()))
     return "its vertex colours are black; --no-materials leaves them out";
   if (isWrapped(model, settings.surface.cull, false, kDome)) return aboutShell("back");
   if (!settings.lighting.environment && settings.occlusion.method != Method::Path &&
@@ -181,14 +177,10 @@ bool isPlaced(const CameraSettings& camera) {
   return camera.eye || camera.named || camera.pose || camera.target || camera.zoom < 1;
 }
 
-bool spansPlates(const Model& model, const Settings& settings) {
-  return model.plateCount > 1 && settings.load.plate.number == Plate::kAll;
-}
-
 std::string whyItIsEmpty(const Model& model, const Settings& settings) {
   const CameraSettings& camera = settings.camera;
   if (isPlaced(camera)) return "the camera is far off, or looks past it; check --eye, --target and --zoom";
-  if (spansPlates(model, settings)) return "its plates lie far apart; --plate N shows one";
+  if (model.spansPlates(settings.load.plate)) return "its plates lie far apart; --plate N shows one";
   if (!settings.load.transparency &&
       anyPart(model, [](const Part&, const Material& material) { return material.isAbsent; }))
     return "its faint surfaces are cut out; --transparency shows them";
@@ -206,14 +198,16 @@ std::vector<std::string> hintsFromPixels(const Image& image, Pass pass, const Mo
   const Census first = takeCensus(image, settings, nullptr);
   const bool mayBeBlack =
       (showsLight || info.shows == PassInfo::Shows::Albedo) && first.dark > first.drawn / 10;
-  const bool mayBeEmpty = first.drawn < (spansPlates(model, settings) ? kPlates : kSpecks) * first.all ||
-                          (plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid);
+  const bool mayBeEmpty =
+      first.drawn < (model.spansPlates(settings.load.plate) ? kPlates : kSpecks) * first.all ||
+      (plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid);
   if (!mayBeBlack && !mayBeEmpty) return {};
 
   const Census census = takeCensus(image, settings, &gbuffer());
   // The G-buffer lacks glass.
   const double covered = hasGlass(model) ? std::max(census.ofModel, census.drawn) : census.ofModel;
-  if (census.isNearlyEmpty(covered) || (spansPlates(model, settings) && covered < kPlates * census.all)) {
+  if (census.isNearlyEmpty(covered) ||
+      (model.spansPlates(settings.load.plate) && covered < kPlates * census.all)) {
     if (plan.isSpeck) return {};
     return {"the picture is nearly empty: " + whyItIsEmpty(model, settings)};
   }

@@ -82,7 +82,7 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const bool isFramed =
       !settings.camera.eye && !settings.camera.named && !settings.camera.pose && settings.camera.zoom >= 1;
   plan.hints = model.hints;
-  const bool spansPlates = model.plateCount > 1 && settings.load.plate.number == Plate::kAll;
+  const bool spansPlates = model.spansPlates(settings.load.plate);
   plan.isSpeck = isFramed && (settings.load.framing == Framing::All || spansPlates) &&
                  coversAlmostNothing(model, plan.camera);
   if (plan.isSpeck) {

@@ -185,10 +185,6 @@ Assignments recordedAssignments(const Settings& settings, const std::vector<Sett
   return assignments;
 }
 
-Assignments recordedAssignments(const Settings& settings) {
-  return recordedAssignments(settings, settingsTable());
-}
-
 Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
   const Settings implied = applied(impliedBy(settings));
   Assignments assignments = recordedAssignments(settings, table);

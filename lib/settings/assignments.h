@@ -3,12 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "settings/settings.h"
-#include "settings/stage.h"
+#include "settings/table.h"
 
 namespace ssao {
-
-struct Setting;
 
 /// A setting's name and a value for it, as a flag spells them.
 struct Assignment {
@@ -43,8 +40,8 @@ Settings buildUnwrapSettings(const Assignments& assignments);
 Stage stageReachedBy(const Assignment& assignment);
 
 /// Every setting that has a say in the picture, in the table's order.
-Assignments recordedAssignments(const Settings& settings);
-Assignments recordedAssignments(const Settings& settings, const std::vector<Setting>& table);
+Assignments recordedAssignments(const Settings& settings,
+                                const std::vector<Setting>& table = settingsTable());
 
 /// Those of them that a recipe spells out.
 Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table);

@@ -341,8 +341,7 @@ std::vector<std::string> settingNames() {
 }
 
 const Setting* findSetting(std::string_view name, const std::vector<Setting>& table) {
-  const auto found =
-      std::find_if(table.begin(), table.end(), [&](const Setting& row) { return row.name == name; });
+  const auto found = std::ranges::find_if(table, [&](const Setting& row) { return row.name == name; });
   return found != table.end() ? &*found : nullptr;
 }
 

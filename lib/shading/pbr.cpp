@@ -53,7 +53,8 @@ class PbrShader {
       if (shading_.showsEnvironment && colour.a < 1) {
         const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
         const KeyAndFill light = sky_.environment->reflection(toward, 0);
-        colour += glm::vec4(displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
+        colour +=
+            glm::vec4(shading_.displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
       }
       if (!showsIrradiance_) {
         for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
@@ -129,15 +130,13 @@ class PbrShader {
             luminance(shares.mirrored)};
   }
 
-  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const { return shading_.displayed(light); }
-
   /// With alpha multiplied in.
   [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, const Openness& open) const {
     const ShadingPoint surface = surfaces_.solidAt(sample);
     if (surface.material == nullptr) return ground(sample, surface, open);
     if (surface.material->isUnlit && !showsIrradiance_) return {surface.colour, 1};
     const Radiance light = radianceOf(surface, open);
-    return {displayed(light.diffuse + light.gloss), 1};
+    return {shading_.displayed(light.diffuse + light.gloss), 1};
   }
 
   [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const ShadingPoint& surface, const Openness& open) const {
@@ -145,7 +144,7 @@ class PbrShader {
         groundPresence(glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w);
     if (!shading_.groundIsCatcher && !shading_.transparent) {
       const Radiance light = radianceOf(surface, open);
-      return glm::vec4(displayed(light.diffuse + light.gloss), 1) * presence;
+      return glm::vec4(shading_.displayed(light.diffuse + light.gloss), 1) * presence;
     }
     const auto arriving = [&](const Openness& through) {
       const glm::vec3 sky = onGround_.through(through.sky);
@@ -171,7 +170,7 @@ class PbrShader {
               : glm::vec3((1 - pane.opacity) * (1 - light.reflected));
     const glm::vec3 own = light.diffuse * (fades ? 1 - clear : pane.opacity) + light.gloss;
     const glm::vec3 colour =
-        (material.isUnlit ? own : displayed(own)) * surface + glm::vec3(behind) * passing;
+        (material.isUnlit ? own : shading_.displayed(own)) * surface + glm::vec3(behind) * passing;
     const float alpha = 1 - luminance(passing) * (1 - behind.a);
     if (shading_.type == SampleType::Float) return {colour, alpha};
     // A PNG cannot hold light that covers nothing.

@@ -4,12 +4,14 @@
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 
+#include "mesh/adjacency.h"
+
 namespace ssao {
 
 Hollows::Hollows(const Mesh& mesh) : mesh_(mesh), deepest_(mesh.positions.size(), glm::vec2(0)) {
   for (std::size_t corner = 0; corner < mesh.indices.size(); ++corner) {
     const std::uint32_t from = mesh.indices[corner];
-    const std::uint32_t to = mesh.indices[corner % 3 == 2 ? corner - 2 : corner + 1];
+    const std::uint32_t to = mesh.indices[nextCorner(corner)];
     const glm::vec2 bySide = sag(from, to) * glm::vec2(1, -1);
     deepest_[from] = glm::max(deepest_[from], bySide);
     deepest_[to] = glm::max(deepest_[to], bySide);

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "base/disjoint_sets.h"
 #include "base/parallel.h"
+#include "mesh/adjacency.h"
 #include "mesh/box.h"
 #include "mesh/paint.h"
-#include "mesh/welder.h"
 
 namespace ssao {
 namespace {
@@ -22,13 +21,9 @@ constexpr double kWidestOfPiece = 0.15;
 
 /// The connected pieces of a part.
 std::vector<Triangles> piecesOf(const Mesh& mesh, const Part& part) {
-  Welder welder(part.triangleCount);
-  std::vector<Index> corners(3 * part.triangleCount);
-  for (std::size_t i = 0; i < corners.size(); ++i)
-    corners[i] = welder.add(mesh.positions[mesh.indices[3 * part.firstTriangle + i]]);
-  DisjointSets joined(welder.positions().size());
-  for (std::size_t i = 0; i < corners.size(); ++i) joined.join(corners[i], corners[i - i % 3]);
-  std::vector<Triangles> pieces(joined.number(corners));
+  auto [places, corners] =
+      weld(mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
+  std::vector<Triangles> pieces(numberPieces(corners, places.size()));
   for (std::size_t i = 0; i < part.triangleCount; ++i)
     pieces[corners[3 * i]].push_back(static_cast<Index>(part.firstTriangle + i));
   return pieces;

@@ -1,6 +1,7 @@
 #include "trace/ray_sampler.h"
 
 #include <bit>
+#include <glm/gtc/bitfield.hpp>
 #include <numbers>
 
 #undef HWY_TARGET_INCLUDE
@@ -115,13 +116,6 @@ HWY_AFTER_NAMESPACE();
 namespace ssao {
 namespace {
 
-std::uint64_t spreadBits(std::uint64_t bits) {
-  bits = (bits | bits << 8U) & 0x00FF00FFU;
-  bits = (bits | bits << 4U) & 0x0F0F0F0FU;
-  bits = (bits | bits << 2U) & 0x33333333U;
-  return (bits | bits << 1U) & 0x55555555U;
-}
-
 std::uint32_t mixBits(std::uint32_t bits) {
   for (int round = 0; round < 2; ++round) bits = (bits ^ bits >> 16U) * 0x9E3779B1U + 0x7F4A7C15U;
   return bits ^ bits >> 15U;
@@ -140,7 +134,7 @@ RaySampler::RaySampler(int samples, std::uint32_t seed)
       seedKey(mixBits(seed)) {}
 
 void RaySampler::setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& frame, const glm::vec3& facet) {
-  const std::uint64_t first = (spreadBits(pixel.x) | spreadBits(pixel.y) << 1U) << sampleBits;
+  const std::uint64_t first = glm::bitfieldInterleave(glm::uvec2(pixel)) << sampleBits;
   firsts[lane] = static_cast<std::uint32_t>(first);
   // Where the curve outgrows 32 bits, the next region takes a sequence of its own.
   keys[lane] = mixBits(seedKey + static_cast<std::uint32_t>(first >> 32U));

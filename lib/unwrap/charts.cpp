@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <queue>
 #include <set>
 
@@ -195,8 +194,7 @@ class ChartMaker {
 std::vector<Chart> makeCharts(const Shell& shell, const ChartLimits& limits, const Progress& progress) {
   std::vector<Faces> pieces;
   {
-    Faces all(shell.faceCount());
-    std::iota(all.begin(), all.end(), 0);
+    auto all = firstNumbers<Faces>(shell.faceCount());
     const Patch whole = shell.patchOf(std::move(all));
     Labels labels = clusterFaces(shell);
     straightenBorders(shell, whole, labels);

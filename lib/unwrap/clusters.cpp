@@ -99,8 +99,7 @@ std::vector<std::uint32_t> mergeRound(std::vector<Cluster>& clusters, const std:
   const auto middle = costs.begin() + std::ssize(costs) / 2;
   std::nth_element(costs.begin(), middle, costs.end());
 
-  std::vector<std::uint32_t> joined(clusters.size());
-  std::iota(joined.begin(), joined.end(), 0);
+  auto joined = firstNumbers<std::vector<std::uint32_t>>(clusters.size());
   std::vector<bool> hasGrown(clusters.size());
   for (std::uint32_t own = 0; own < clusters.size(); ++own) {
     if (best[own].first > *middle || hasGrown[own]) continue;
@@ -148,8 +147,7 @@ std::vector<std::uint32_t> clusterFaces(const Shell& shell) {
     borders = renamed(borders, joined, count);
     rounds.push_back(std::move(joined));
   }
-  std::vector<std::uint32_t> labels(clusters.size());
-  std::iota(labels.begin(), labels.end(), 0);
+  auto labels = firstNumbers<std::vector<std::uint32_t>>(clusters.size());
   for (; !rounds.empty(); rounds.pop_back()) {
     for (std::uint32_t& name : rounds.back()) name = labels[name];
     labels = std::move(rounds.back());

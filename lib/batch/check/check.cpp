@@ -102,8 +102,7 @@ std::string statusName(CheckStatus status) {
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
                                    Engine& engine, const CheckOptions& options) {
   // A device that no case can have is said once.
-  if (engine.isPinned() &&
-      std::any_of(cases.begin(), cases.end(), [](const Case& one) { return isPresent(one.scene); }))
+  if (engine.isPinned() && std::ranges::any_of(cases, [](const Case& one) { return isPresent(one.scene); }))
     engine.prepare({});
   Checker checker(suite, reader, engine, options);
   for (const Case& one : cases) checker.check(one);

@@ -30,8 +30,7 @@ std::string acceptCommand(const CheckRun& run, const CheckResult& result) {
 }  // namespace
 
 std::size_t CheckRun::count(CheckStatus status) const {
-  return std::count_if(results.begin(), results.end(),
-                       [&](const auto& result) { return result.status == status; });
+  return std::ranges::count_if(results, [&](const auto& result) { return result.status == status; });
 }
 
 std::size_t CheckRun::failures() const {

@@ -115,7 +115,7 @@ std::vector<fs::path> Suite::unusedGoldens() const {
     if (!pass.empty() && syntax::passes(PassInfo::Made::Rendered).parse(pass.substr(1)))
       unused.push_back(golden);
   }
-  std::sort(unused.begin(), unused.end());
+  std::ranges::sort(unused);
   return unused;
 }
 
@@ -129,7 +129,7 @@ std::vector<Case> Suite::select(const std::vector<std::string>& filters, const S
   std::set<std::string> wanted;
   for (const std::string& filter : filters) {
     std::vector<std::string> found = {filter};
-    if (std::count(names.begin(), names.end(), filter) == 0) {
+    if (std::ranges::count(names, filter) == 0) {
       found = names;
       std::erase_if(found, [&](const std::string& name) { return !matches(name, filter); });
     }
@@ -140,9 +140,8 @@ std::vector<Case> Suite::select(const std::vector<std::string>& filters, const S
 
   std::vector<Case> picked = cases;
   std::erase_if(picked, [&](const Case& one) { return !filters.empty() && !wanted.contains(one.name); });
-  std::stable_sort(picked.begin(), picked.end(), [&](const Case& a, const Case& b) {
-    return sceneOrder.at(a.scene) < sceneOrder.at(b.scene);
-  });
+  std::ranges::stable_sort(
+      picked, [&](const Case& a, const Case& b) { return sceneOrder.at(a.scene) < sceneOrder.at(b.scene); });
   const auto [first, end] = shard.range(picked.size());
   return {picked.data() + first, picked.data() + end};
 }

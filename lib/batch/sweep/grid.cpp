@@ -4,9 +4,9 @@
 
 #include <climits>
 #include <map>
-#include <numeric>
 #include <set>
 
+#include "base/buffer.h"
 #include "batch/sweep/contact_sheet.h"
 #include "image/image_file.h"
 #include "render/methods.h"
@@ -58,8 +58,7 @@ Grid::Grid(SweepSpec spec)
         fmt::format("the sweep has {:.0f} cells, and the limit is {}; use fewer values", cells, kMaxCells));
   }
 
-  std::vector<std::size_t> order(extents_.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = firstNumbers<std::vector<std::size_t>>(extents_.size());
   std::stable_sort(order.begin() + 1, order.end(),
                    [&](std::size_t a, std::size_t b) { return stages_[a - 1] < stages_[b - 1]; });
   std::reverse(order.begin(), order.end());

@@ -25,8 +25,7 @@ Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) 
   settings.output.passes = {settings.output.passes[image]};
   Assignments values = recordedAssignments(settings);
   std::stable_partition(values.begin(), values.end(), [&](const Assignment& value) {
-    return std::any_of(cell.varied.begin(), cell.varied.end(),
-                       [&](const Assignment& axis) { return axis.name == value.name; });
+    return std::ranges::any_of(cell.varied, [&](const Assignment& axis) { return axis.name == value.name; });
   });
   const auto unvaried = values.begin() + std::ssize(cell.varied);
 

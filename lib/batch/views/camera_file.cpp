@@ -114,8 +114,7 @@ class Frame {
         }))
       return true;
     const auto keys = {"k1", "k2", "k3", "k4", "p1", "p2"};
-    return std::any_of(keys.begin(), keys.end(),
-                       [&](const char* key) { return number(key).value_or(0) != 0; });
+    return std::ranges::any_of(keys, [&](const char* key) { return number(key).value_or(0) != 0; });
   }
 
   /// For an image of this size.
@@ -123,10 +122,9 @@ class Frame {
     // A frame that has any key for a focal length takes none from the top.
     const auto keys = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y", "x_fov", "y_fov"};
     const Frame alone(own_, own_);
-    const Frame& lens =
-        std::any_of(keys.begin(), keys.end(), [&](const char* key) { return alone.find(key) != nullptr; })
-            ? alone
-            : *this;
+    const Frame& lens = std::ranges::any_of(keys, [&](const char* key) { return alone.find(key) != nullptr; })
+                            ? alone
+                            : *this;
     const auto across = lens.focalLength("fl_x", "camera_angle_x", "x_fov", width);
     const auto down = lens.focalLength("fl_y", "camera_angle_y", "y_fov", height);
     if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x nor x_fov"};
@@ -169,9 +167,8 @@ class Reader {
       }
     }
     std::set<std::string> names = {""};
-    const bool areDistinct = std::all_of(file_.views.begin(), file_.views.end(), [&](const Viewpoint& view) {
-      return names.insert(view.name).second;
-    });
+    const bool areDistinct = std::ranges::all_of(
+        file_.views, [&](const Viewpoint& view) { return names.insert(view.name).second; });
     for (std::size_t i = 0; i < file_.views.size() && !areDistinct; ++i)
       file_.views[i].name = viewNumber(i, file_.views.size());
     return std::move(file_);
@@ -179,8 +176,7 @@ class Reader {
 
  private:
   void warn(const char* warning) {
-    if (std::count(file_.warnings.begin(), file_.warnings.end(), warning) == 0)
-      file_.warnings.emplace_back(warning);
+    if (std::ranges::count(file_.warnings, warning) == 0) file_.warnings.emplace_back(warning);
   }
 
   /// The first that exists, of those that instant-ngp tries.

@@ -112,7 +112,7 @@ class ViewsRunner {
     Rendering rendering = cells_.render(result_.job.scene, model_, shot);
     result_.job.times += rendering.times;
     // One view may well show a flat model edge-on, so the first speaks for all.
-    if (shot.plan == &views_[0].plan) result_.job.addHints(rendering.hints);
+    if (shot.plan == &views_[0].plan) addNew(result_.job.hints, rendering.hints);
     return std::move(rendering.image);
   }
 
@@ -208,8 +208,7 @@ class ViewsRunner {
 
   /// Takes the shot of depths out, unless that is an image like the others. Gives its file's name and bytes.
   std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<Shot>& shots) {
-    const auto found =
-        std::find_if(shots.begin(), shots.end(), [](const Shot& shot) { return shot.pass == Pass::Depth; });
+    const auto found = std::ranges::find_if(shots, [](const Shot& shot) { return shot.pass == Pass::Depth; });
     if (found == shots.end() || depth_.format == DepthFormat::Exr) return std::nullopt;
     const Shot shot = {found->plan, found->pass, found->file, SampleType::Float};
     shots.erase(found);

@@ -118,11 +118,17 @@ class Assembler {
 
   std::uint32_t filamentMaterial(Filament given) {
     const Filament filament = build_.project().known(given);
-    const glm::u8vec4& colour = build_.project().colours[filament - 1];
+    return plainMaterial(build_.project().colours[filament - 1], "", filament);
+  }
+
+  /// One for each of the colours that the project and the groups hold.
+  std::uint32_t plainMaterial(const glm::u8vec4& colour, const std::string& name,
+                              std::optional<Filament> filament = {}) {
     const auto [known, isNew] = materials_.emplace(&colour, contents_.materials.size());
     if (!isNew) return known->second;
     Material& material = contents_.materials.emplace_back();
-    material.name = fmt::format("filament {}", filament);
+    material.name = filament ? fmt::format("filament {}", *filament) : name;
+    if (material.name.empty()) material.name = fmt::format("material {}", known->second);
     if (colour.a > 0) material.diffuse = linearOf(colour);
     return known->second;
   }
@@ -161,15 +167,7 @@ class Assembler {
   }
 
   std::uint32_t baseMaterial(const PropertyGroup& group, std::uint32_t index) {
-    if (index >= group.colours.size()) return 0;
-    const glm::u8vec4& colour = group.colours[index];
-    const auto [known, isNew] = materials_.emplace(&colour, contents_.materials.size());
-    if (!isNew) return known->second;
-    Material& material = contents_.materials.emplace_back();
-    material.name =
-        group.names[index].empty() ? fmt::format("material {}", known->second) : group.names[index];
-    if (colour.a > 0) material.diffuse = linearOf(colour);
-    return known->second;
+    return index < group.colours.size() ? plainMaterial(group.colours[index], group.names[index]) : 0;
   }
 
   std::uint32_t texturedMaterial(const TextureMap& map) {

@@ -46,7 +46,7 @@ Build::Build(Package& package, const Reading& reading, std::vector<std::string>&
   checkSize();
   std::vector<std::size_t> plates = findPlates();
   const auto isPrinted = [&](const Reference& item) { return item.isPrintable && sizeOf(item, 0).x > 0; };
-  if (std::any_of(items_.begin(), items_.end(), isPrinted)) {
+  if (std::ranges::any_of(items_, isPrinted)) {
     for (std::size_t i = 0; i < items_.size(); ++i) plates[i] = items_[i].isPrintable ? plates[i] : SIZE_MAX;
     std::erase(plates, SIZE_MAX);
     std::erase_if(items_, [](const Reference& item) { return !item.isPrintable; });
@@ -110,8 +110,7 @@ void Build::checkSize() {
   glm::dvec3 total(0);
   for (const Reference& item : items_) total += sizeOf(item, 0);
   checkModelSize(total.x, total.y, reading_);
-  if (total.z > kMaxInstances)
-    throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
+  checkInstances(total.z);
   checkExpansion(total.x, total.y, static_cast<double>(reading_.fileBytes));
   if (total.x > 0) return;
   throw ReadError{
@@ -154,8 +153,7 @@ std::vector<std::size_t> Build::findPlates() {
     });
     plates.back() = project_.bedAt(bounds.centre());
   }
-  plateCount_ =
-      std::max({project_.plateCount, *std::max_element(plates.begin(), plates.end()), std::size_t{1}});
+  plateCount_ = std::max({project_.plateCount, *std::ranges::max_element(plates), std::size_t{1}});
   return plates;
 }
 
@@ -196,7 +194,7 @@ bool Build::usesSeveralColours() {
   if (damaged > 0)
     warnings_.push_back(
         fmt::format("the paint of {} is damaged, and left out", counted(damaged, "triangle")));
-  return std::any_of(used.begin(), used.end(), [&](Filament filament) {
+  return std::ranges::any_of(used, [&](Filament filament) {
     return project_.colourOf(filament) != project_.colourOf(*used.begin());
   });
 }

@@ -126,8 +126,7 @@ class PartParser {
   }
 
   Reference readReference(const Element& element) {
-    if (++references_ > kMaxInstances)
-      throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
+    checkInstances(static_cast<double>(++references_));
     const std::string_view path = element["path"];
     return {path.empty() ? key_ : Package::keyOf(path), readIndex(element["objectid"]),
             readTransform(element["transform"]),

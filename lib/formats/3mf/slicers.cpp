@@ -108,8 +108,8 @@ void applyToTriangles(std::vector<Volume> volumes, Object& object) {
       volumes[0].filament != 0)
     object.filament = volumes[0].filament;
   std::erase_if(volumes, [](const Volume& volume) { return volume.firstTriangle == kNoIndex; });
-  std::sort(volumes.begin(), volumes.end(),
-            [](const Volume& a, const Volume& b) { return a.firstTriangle > b.firstTriangle; });
+  std::ranges::sort(volumes,
+                    [](const Volume& a, const Volume& b) { return a.firstTriangle > b.firstTriangle; });
   std::size_t kept = 0;
   for (std::size_t i = 0; i < object.triangles.size(); ++i) {
     while (!volumes.empty() && volumes.back().lastTriangle < i) volumes.pop_back();
@@ -203,8 +203,7 @@ Project readProject(Package& package, ModelPart& root, const Reading& reading,
   Project project;
   const auto readFirstOf = [&](std::initializer_list<const char*> files,
                                const std::function<void(const char*)>& read) {
-    const auto* file =
-        std::find_if(files.begin(), files.end(), [&](const char* name) { return package.has(name); });
+    const auto* file = std::ranges::find_if(files, [&](const char* name) { return package.has(name); });
     try {
       if (file != files.end()) read(*file);
     } catch (const ReadError& error) {

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "formats/gltf/repack.h"
 #include "formats/gltf/uv_sets.h"
 #include "mesh/adjacency.h"
@@ -204,8 +202,7 @@ std::vector<ByCorner> tangentsOf(Primitive& primitive, const Buffer<std::uint32_
                               : glm::dvec3(storedNormals.at<glm::vec3>(triangles[corner])));
     if (normals[corner] == glm::vec3(0)) normals[corner].z = 1;
   }
-  Buffer<std::uint32_t> indices(count);
-  std::iota(indices.begin(), indices.end(), 0);
+  auto indices = firstNumbers(count);
   std::vector<ByCorner> added = {
       {{"TANGENT"}, columnOf(mikkTangents(positions, normals, indices, byCorner))}};
   if (storedNormals.empty()) added.push_back({{"NORMAL"}, columnOf(normals)});

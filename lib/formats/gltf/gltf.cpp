@@ -66,8 +66,7 @@ class SceneBuilder {
       for (const Value& primitive : member(meshOf(document_.item("nodes", node)), "primitives")) {
         const glm::dvec2 size = isSurface(primitive) ? statedSize(document_, primitive) : glm::dvec2(0);
         total += glm::dvec3(size, 1) * static_cast<double>(nodes_.instanceCount(node));
-        if (total.z > kMaxInstances)
-          throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
+        checkInstances(total.z);
       }
     }
     return total;

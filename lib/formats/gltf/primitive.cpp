@@ -148,8 +148,7 @@ Buffer<std::uint32_t> Primitive::triangles() {
       for (const draco::PointIndex& corner : draco_->face(face)) indices.push_back(corner.value());
     }
   } else if (member(json_, "indices").is_null()) {
-    indices.resize(vertexCount_);
-    std::iota(indices.begin(), indices.end(), 0);
+    indices = firstNumbers(vertexCount_);
   } else {
     indices = readIndices(document_, sizeIn(json_, "indices"));
   }

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "base/srgb.h"
 #include "image/pixels.h"
+#include "mesh/colours.h"
 
 namespace ssao::gltf {
 namespace {
@@ -149,12 +149,8 @@ void addShape(const Shape& shape, const glm::dmat4& transform, const std::vector
          [&](std::size_t i) { return texcoordAt(shape.texcoords, i); });
   extend(out.secondTexcoords, first, shape.secondTexcoords, shape.count,
          [&](std::size_t i) { return texcoordAt(shape.secondTexcoords, i); });
-  extend(out.colours, first, shape.colours, shape.count, [&](std::size_t i) {
-    const auto encoded = [&](int c) {
-      return toByte(static_cast<float>(linearToSrgb(shape.colours.at<glm::vec3>(i)[c])));
-    };
-    return glm::u8vec4(encoded(0), encoded(1), encoded(2), 255);
-  });
+  extend(out.colours, first, shape.colours, shape.count,
+         [&](std::size_t i) { return packLinear(shape.colours.at<glm::vec3>(i)); });
 
   if (shape.hasAlpha) out.alphas.resize(first, 1);
   for (std::size_t i = 0; shape.hasAlpha && i < shape.count; ++i) {

@@ -5,6 +5,8 @@
 #include <glm/common.hpp>
 #include <numbers>
 
+#include "mesh/colours.h"
+
 namespace ssao {
 namespace {
 
@@ -29,10 +31,6 @@ class Keys {
  private:
   const MtlNumbers& numbers_;
 };
-
-float largest(const glm::vec3& colour) {
-  return std::max({colour.r, colour.g, colour.b});
-}
 
 /// Of glass, the exponent is seldom meant to frost it, and Kd seldom to tint it.
 void addGlass(const Keys& keys, const Material& material, bool isByBlender, Layers& layers) {

@@ -63,8 +63,7 @@ void dropExcluded(ObjData& obj, Exclusions& exclusions) {
     std::vector<std::string> names = splitWords(groups);
     names.insert(names.end(),
                  {groups, obj.objectNames[state.object], toUtf8(obj.materialNames[state.material])});
-    return std::any_of(names.begin(), names.end(),
-                       [&](const std::string& name) { return exclusions.match(name); });
+    return std::ranges::any_of(names, [&](const std::string& name) { return exclusions.match(name); });
   });
 }
 
@@ -106,7 +105,7 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
   const std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
   std::vector<std::string> names = argumentsOf("usemtl", text);
   names.emplace_back();
-  std::sort(names.begin(), names.end());
+  std::ranges::sort(names);
   names.erase(std::unique(names.begin(), names.end()), names.end());
   Contents contents;
   readMaterials(argumentsOf("mtllib", text), names, reading, contents);

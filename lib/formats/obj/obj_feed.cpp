@@ -109,8 +109,7 @@ void ObjFeed::rewriteNumbers(const Statement& statement, std::size_t fewest) {
 
   const std::vector<double>& values = list.values;
   const std::span used(values.data(), std::min<std::size_t>(values.size(), 3));
-  const auto firstBad =
-      std::find_if(used.begin(), used.end(), [](double value) { return !std::isfinite(value); });
+  const auto firstBad = std::ranges::find_if(used, [](double value) { return !std::isfinite(value); });
   const bool finite = firstBad == used.end();
   // A normal of zero counts as none.
   const auto keptEnd = finite || statement.keyword == "vt" ? firstBad : used.begin();
@@ -149,9 +148,8 @@ void ObjFeed::rewriteFace(std::string_view arguments) {
   for (const std::string& word : splitWords(corners)) {
     std::vector<std::string_view> parts = split(word, '/');
     while (parts.size() > 3 && parts.back().empty()) parts.pop_back();
-    const bool wellFormed =
-        parts.size() <= 3 && !parts[0].empty() &&
-        std::all_of(parts.begin(), parts.end(), [](auto part) { return readIndex(part); });
+    const bool wellFormed = parts.size() <= 3 && !parts[0].empty() &&
+                            std::ranges::all_of(parts, [](auto part) { return readIndex(part).has_value(); });
     if (!wellFormed) {
       notes_.error = {where_,
                       fmt::format("'{}' is not a face corner such as 1, 1/2 or 1/2/3", excerpt(word))};

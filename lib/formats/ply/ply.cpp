@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 #include "base/encoding.h"
 #include "base/text.h"
 #include "formats/ply/rows.h"
@@ -44,9 +42,8 @@ class ColourColumn {
 
   Buffer<glm::u8vec4> packed() {
     const bool isWide =
-        type_ == Type::Uint16 && std::any_of(values_.begin(), values_.end(), [](const glm::vec3& colour) {
-          return std::max({colour.r, colour.g, colour.b}) > 255;
-        });
+        type_ == Type::Uint16 && std::any_of(values_.begin(), values_.end(),
+                                             [](const glm::vec3& colour) { return largest(colour) > 255; });
     // Floats run to 1 or to 255, and packColours() tells which.
     if (type_ != Type::Float && type_ != Type::Double) {
       for (glm::vec3& colour : values_) colour /= isWide ? 65535.0F : 255.0F;
@@ -194,8 +191,7 @@ class Reader {
     Corners& corners = out_.corners;
     if (!out_.normals.empty()) corners.normal = corners.position;
     if (!out_.texcoords.empty()) {
-      corners.texcoord.resize(corners.position.size());
-      std::iota(corners.texcoord.begin(), corners.texcoord.end(), 0);
+      corners.texcoord = firstNumbers(corners.position.size());
     } else if (!vertexTexcoords_.empty()) {
       out_.texcoords = std::move(vertexTexcoords_);
       corners.texcoord = corners.position;

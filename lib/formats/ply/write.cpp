@@ -136,9 +136,8 @@ Amended amend(std::string_view bytes, const Reading& reading, const Amendment& a
   bytes = withoutByteOrderMark(wide ? *wide : bytes);
   Header header = readHeader(bytes);
   if (header.storage == Storage::Text) widenCounts(bytes, header);
-  const Element* vertices =
-      &*std::find_if(header.elements.begin(), header.elements.end(),
-                     [](const Element& element) { return element.name == "vertex" && element.count > 0; });
+  const Element* vertices = &*std::ranges::find_if(
+      header.elements, [](const Element& element) { return element.name == "vertex" && element.count > 0; });
   std::string out = kStart;
   for (const std::string& comment : header.comments) out += relocated(comment, reading, output) + "\n";
   for (const Element& element : header.elements) out += describe(element, &element == vertices);
