@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <pthread.h>
 
+#include <algorithm>
+#include <condition_variable>
 #include <csignal>
 #include <list>
 #include <mutex>
@@ -85,8 +87,60 @@ class BlockedSignals {
   sigset_t before_{};
 };
 
-/// The threads of the jobs. A fork() waits for them and for oneTBB's, so that the child inherits no lock that
-/// is held, and no pool whose threads it does not have.
+/// A thread that runs one job at a time. Destroying it waits for that job.
+class Worker {
+ public:
+  [[nodiscard]] bool isFree() const {
+    const auto job = last_.lock();
+    return !job || job->hasEnded();
+  }
+
+  void take(const std::shared_ptr<Job>& job, Work work) {
+    last_ = job;
+    const std::lock_guard lock(mutex_);
+    next_ = {job, std::move(work)};
+    hasNext_.notify_one();
+  }
+
+  void cancel() {
+    if (const auto job = last_.lock()) job->stop = true;
+  }
+
+ private:
+  using Task = std::pair<std::shared_ptr<Job>, Work>;
+
+  /// No job means the end.
+  Task awaitTask(const std::stop_token& ending) {
+    std::unique_lock lock(mutex_);
+    hasNext_.wait(lock, ending, [&] { return next_.first != nullptr; });
+    return std::exchange(next_, {});
+  }
+
+  void serve(const std::stop_token& ending) {
+    for (;;) {
+      Task task = awaitTask(ending);
+      if (!task.first) return;
+      Job& job = *task.first;
+      const StopScope scope(&job.stop);
+      succeeds(job, [&] {
+        std::exchange(task.second, {})(job);
+        writeJson(job.outcome.report, job.report);
+        job.share = 1;
+      });
+      job.ending.set_value();
+    }
+  }
+
+  std::weak_ptr<Job> last_;
+  std::mutex mutex_;
+  std::condition_variable_any hasNext_;
+  Task next_;
+  std::jthread thread_{[this](const std::stop_token& ending) { serve(ending); }};
+};
+
+/// The threads of the jobs. They stay for later jobs, since oneTBB's workers are slow to join a new thread. A
+/// fork() waits for them and for oneTBB's, so that the child inherits no lock that is held, and no pool whose
+/// threads it does not have.
 class Threads {
  public:
   /// It is never destroyed, since a job may outlive main().
@@ -104,39 +158,24 @@ class Threads {
 
   void start(const std::shared_ptr<Job>& job, Work work) {
     const std::lock_guard lock(mutex_);
-    running_.remove_if([](const Running& one) {
-      const auto other = one.job.lock();
-      return !other || other->hasEnded();
-    });
     if (std::exchange(isIdle_, false)) keepFreedBlocks(kSpareBytes);
-    const BlockedSignals blocked;
-    running_.push_back({job, std::jthread([own = job, task = std::move(work)]() mutable {
-                          const StopScope scope(&own->stop);
-                          succeeds(*own, [&] {
-                            std::exchange(task, {})(*own);
-                            writeJson(own->outcome.report, own->report);
-                            own->share = 1;
-                          });
-                          own->ending.set_value();
-                        })});
+    auto worker = std::ranges::find_if(workers_, &Worker::isFree);
+    if (worker == workers_.end()) {
+      const BlockedSignals blocked;
+      worker = workers_.emplace(worker);
+    }
+    worker->take(job, std::move(work));
   }
 
   void finish() {
     const std::lock_guard lock(mutex_);
-    for (const Running& one : running_) {
-      if (const auto job = one.job.lock()) job->stop = true;
-    }
+    for (Worker& worker : workers_) worker.cancel();
     rest();
   }
 
  private:
   /// The frames of a studio picture at 512x512.
   static constexpr std::size_t kSpareBytes = std::size_t{128} << 20U;
-
-  struct Running {
-    std::weak_ptr<Job> job;
-    std::jthread thread;
-  };
 
   void beforeFork() {
     mutex_.lock();
@@ -145,7 +184,7 @@ class Threads {
 
   void rest() {
     if (std::exchange(isIdle_, true)) return;
-    running_.clear();
+    workers_.clear();
     const auto release = [] {
       dropEngines();
       endWorkerThreads();
@@ -159,7 +198,7 @@ class Threads {
   }
 
   std::mutex mutex_;
-  std::list<Running> running_;
+  std::list<Worker> workers_;
   bool isIdle_ = true;
 };
 
