@@ -71,4 +71,6 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # These are loaded at run time, where dpkg-shlibdeps cannot see them.
 get_property(late_packages GLOBAL PROPERTY late_packages)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libegl1, libegl-mesa0, libgl1-mesa-dri, libopengl0${late_packages}")
+# Its trigger takes in our MIME types.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS shared-mime-info)
 include(CPack)

@@ -10,6 +10,7 @@ add_executable(ssao-render main.cpp)
 target_link_libraries(ssao-render PRIVATE ssao_commands)
 set_target_properties(ssao-render PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS ssao-render)
+add_subdirectory(helpers)
 
 # Writes the man page, the completions and docs/settings.md from the tables of commands and settings.
 add_executable(ssao-manual manual/main.cpp manual/completions.cpp manual/reference.cpp)

@@ -100,7 +100,8 @@ Command renderCommand() {
                                  {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
   return {"render",
           "SCENE...",
-          "Render OBJ, glTF, STL, PLY and 3MF models with ambient occlusion, with no window and no GPU",
+          "Render OBJ, glTF, FBX, COLLADA, STL, PLY, 3MF and STEP models with ambient occlusion, with no "
+          "window and no GPU",
           own + folderFlags() + renderingFlags(),
           {{"A lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
            {"A picture to publish", "model.glb --preset studio -o out.png"},

@@ -33,8 +33,9 @@ std::vector<Flag> renderingFlags() {
 
 std::vector<Flag> folderFlags() {
   std::vector<std::string> choices = formatNames();
-  const std::string help = "Which models to take from a folder: all, or some of " + join(choices, ", ") +
-                           "; auto is obj if it has any, else all but vrm, and else vrm";
+  const std::string help =
+      "Which models to take from a folder: all, or some of " + join(choices, ", ") +
+      "; auto is obj if it has any, else glTF, STL, PLY and 3MF, else vrm, and else the rest";
   choices.insert(choices.begin(), {"auto", "all"});
   return {{"formats", "LIST", help, "Running", "auto", choices}};
 }

@@ -1,4 +1,4 @@
-"""Builds the archive that runs on any Linux: archive.py BUILD_FOLDER [DESTINATION]."""
+"""Builds the archive that runs on any Linux, and its part for STEP: archive.py BUILD_FOLDER [DESTINATION]."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import tempfile
 
 import elf
 from licences import licence_texts
-from product import ROOT, TIMESTAMP, VERSION, late_libraries
+from product import ROOT, TIMESTAMP, VERSION, helper, late_libraries
 
 NAME = f"ssao-render-{VERSION}-linux-{platform.machine()}"
 
@@ -59,6 +59,12 @@ def add_runtime(program: pathlib.Path, binaries: list[pathlib.Path], runtime: pa
     return list(system.values())
 
 
+def write_files(top: pathlib.Path, files: dict[str, bytes]) -> None:
+    for name, data in files.items():
+        (top / name).parent.mkdir(parents=True, exist_ok=True)
+        (top / name).write_bytes(data)
+
+
 def write_tar(top: pathlib.Path, file: pathlib.Path) -> None:
     def plain(entry: tarfile.TarInfo) -> tarfile.TarInfo:
         entry.uid, entry.gid, entry.uname, entry.gname, entry.mtime = 0, 0, "", "", TIMESTAMP
@@ -74,7 +80,8 @@ def write_tar(top: pathlib.Path, file: pathlib.Path) -> None:
 def make_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
     with tempfile.TemporaryDirectory() as scratch:
         top = pathlib.Path(scratch, NAME)
-        taken = elf.bundle({"ssao-render": build / "ssao-render"}, late_libraries(build), top / "libexec")
+        own = {"ssao-render": build / "ssao-render", **helper(build, "assimp")}
+        taken = elf.bundle(own, late_libraries(build), top / "libexec")
         taken += add_runtime(build / "ssao-render", sorted((top / "libexec").iterdir()), top / "runtime")
         (top / "bin").mkdir()
         elf.output_of("strip", build / "app/ssao-launcher", "-o", top / "bin/ssao-render")
@@ -84,12 +91,22 @@ def make_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path
         for path in [ROOT / "README.md", *(ROOT / "docs").rglob("*"), *(ROOT / "scenes").iterdir()]:
             if path.is_file() and not re.search(r"(scenes|images)/.*\.pyc?$", str(path.relative_to(ROOT))):
                 files[str(path.relative_to(ROOT))] = path.read_bytes()
-        for name, data in files.items():
-            (top / name).parent.mkdir(parents=True, exist_ok=True)
-            (top / name).write_bytes(data)
+        write_files(top, files)
         write_tar(top, destination / f"{NAME}.tar.gz")
     return destination / f"{NAME}.tar.gz"
 
 
+def make_step_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
+    """It has the same top folder, so that it unpacks into the other."""
+    file = destination / f"{NAME.replace('ssao-render', 'ssao-render-step')}.tar.gz"
+    with tempfile.TemporaryDirectory() as scratch:
+        top = pathlib.Path(scratch, NAME)
+        taken = elf.bundle(helper(build, "step"), {}, top / "libexec/step")
+        write_files(top, {f"licenses/step/{name}": text for name, text in licence_texts(taken).items()})
+        write_tar(top, file)
+    return file
+
+
 if __name__ == "__main__":
-    print(make_archive(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))
+    for make in (make_archive, make_step_archive):
+        print(make(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))

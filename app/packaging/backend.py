@@ -1,4 +1,4 @@
-"""Builds the wheel. It is the project's build backend (PEP 517); or run it: backend.py BUILD_FOLDER."""
+"""Builds the wheels. It is the project's build backend (PEP 517); or run it: backend.py BUILD_FOLDER [DESTINATION]."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ import zipfile
 
 import elf
 from licences import licence_texts
-from product import ROOT, SUMMARY, TIMESTAMP, VERSION, late_libraries
+from product import ROOT, SUMMARY, TIMESTAMP, VERSION, helper, late_libraries
 
 NAME = f"ssao_render-{VERSION}"
 
@@ -33,6 +33,15 @@ Classifier: Typing :: Typed
 Description-Content-Type: text/markdown
 
 {(ROOT / "docs/python.md").read_text(encoding="utf-8")}""".encode()
+
+STEP_METADATA = f"""\
+Metadata-Version: 2.1
+Name: ssao-render-step
+Version: {VERSION}
+Summary: Lets ssao-render read STEP files, with OpenCASCADE
+Requires-Dist: ssao-render=={VERSION}
+Classifier: Operating System :: POSIX :: Linux
+""".encode()
 
 
 def _platform_tag(binaries: list[pathlib.Path]) -> str:
@@ -54,26 +63,40 @@ def _write_zip(wheel: pathlib.Path, files: dict[str, bytes], record: str) -> Non
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
 
 
+def _pack(name: str, files: dict[str, bytes], facts: dict[str, bytes], taken: list[pathlib.Path], tag: str,
+          destination: pathlib.Path) -> pathlib.Path:
+    facts = {**facts,
+             "WHEEL": f"Wheel-Version: 1.0\nGenerator: ssao-render\nRoot-Is-Purelib: false\nTag: {tag}\n".encode(),
+             **{f"licenses/{file}": text for file, text in licence_texts(taken).items()}}
+    wheel = destination / f"{name}-{tag}.whl"
+    _write_zip(wheel, {**files, **{f"{name}.dist-info/{file}": data for file, data in facts.items()}},
+               f"{name}.dist-info/RECORD")
+    return wheel
+
+
 def make_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
     sources = ROOT / "lib/python"
     paths = [sources / "_ssao_command.py", *sorted(sources.glob("ssao/*.py")), sources / "ssao/py.typed"]
     files = {str(path.relative_to(sources)): path.read_bytes() for path in paths}
     with tempfile.TemporaryDirectory() as scratch:
         folder = pathlib.Path(scratch, "lib")
-        taken = elf.bundle({"libssao.so": build / "lib/libssao.so", "ssao-render": build / "ssao-render"},
-                           late_libraries(build), folder)
+        own = {"libssao.so": build / "lib/libssao.so", "ssao-render": build / "ssao-render", **helper(build, "assimp")}
+        taken = elf.bundle(own, late_libraries(build), folder)
         elf.output_of("patchelf", "--set-soname", "libssao-python.so", folder / "libssao.so")
         binaries = sorted(folder.iterdir())
-        tag = "py3-none-" + _platform_tag(binaries)
         files.update({f"ssao/_lib/{path.name}": path.read_bytes() for path in binaries})
-    facts = {"METADATA": METADATA,
-             "WHEEL": f"Wheel-Version: 1.0\nGenerator: ssao-render\nRoot-Is-Purelib: false\nTag: {tag}\n".encode(),
-             "entry_points.txt": b"[console_scripts]\nssao-render = _ssao_command:main\n",
-             **{f"licenses/{name}": text for name, text in licence_texts(taken).items()}}
-    files.update({f"{NAME}.dist-info/{name}": data for name, data in facts.items()})
-    wheel = destination / f"{NAME}-{tag}.whl"
-    _write_zip(wheel, files, f"{NAME}.dist-info/RECORD")
-    return wheel
+        facts = {"METADATA": METADATA, "entry_points.txt": b"[console_scripts]\nssao-render = _ssao_command:main\n"}
+        return _pack(NAME, files, facts, taken, "py3-none-" + _platform_tag(binaries), destination)
+
+
+def make_step_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = pathlib.Path(scratch, "step")
+        taken = elf.bundle(helper(build, "step"), {}, folder)
+        binaries = sorted(folder.iterdir())
+        files = {f"ssao/_lib/step/{path.name}": path.read_bytes() for path in binaries}
+        return _pack(f"ssao_render_step-{VERSION}", files, {"METADATA": STEP_METADATA}, taken,
+                     "py3-none-" + _platform_tag(binaries), destination)
 
 
 def _compile(build: pathlib.Path) -> None:
@@ -109,4 +132,5 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
 
 
 if __name__ == "__main__":
-    print(make_wheel(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))
+    for make in (make_wheel, make_step_wheel):
+        print(make(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))

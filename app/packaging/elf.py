@@ -49,7 +49,10 @@ def _symbol_hash(name: bytes) -> bytes:
 
 
 def _drop_arc4random(file: pathlib.Path) -> None:
-    """Debian's libexpat needs glibc 2.36 for arc4random_buf(salt, 8) alone, and getentropy(salt, 8) does the same."""
+    """Debian's libexpat needs glibc 2.36 for arc4random_buf(salt, 8) alone, and getentropy(salt, 8) does the same.
+
+    So does libXdmcp, for a key that it never makes here: OpenCASCADE links X11, but the helper opens no display.
+    """
     if re.findall(r"\(GLIBC_2\.36\) +(\w+)", output_of("objdump", "-T", file)) != ["arc4random_buf"]:
         return
     data = file.read_bytes()
@@ -77,7 +80,7 @@ def bundle(own: dict[str, pathlib.Path], late: dict[str, pathlib.Path], folder: 
         shutil.copyfile(source, copy)
         copy.chmod(0o755)
         output_of("strip", "--strip-unneeded", copy)
-        if name.startswith("libexpat"):
+        if name.startswith(("libexpat", "libXdmcp")):
             _drop_arc4random(copy)
         # One change at a time: older versions of patchelf damage a file otherwise.
         for other in libraries.keys() & needed(copy):

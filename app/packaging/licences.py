@@ -46,5 +46,6 @@ def licence_texts(libraries: Iterable[pathlib.Path]) -> dict[str, bytes]:
                 texts[f"common-licenses/{common.name}"] = common.read_bytes()
     heading = ("ssao-render bundles these packages of the distribution that it was built on. Each has its notice in\n"
                "PACKAGE.txt, and `apt-get source NAME=VERSION` gives its source. The libraries have new names, and\n"
-               "libexpat may call getentropy() in place of arc4random_buf(); otherwise they are unchanged.\n\n")
+               "libexpat and libXdmcp may call getentropy() in place of arc4random_buf(); otherwise they are\n"
+               "unchanged.\n\n")
     return {"README.txt": (heading + "\n".join(sorted(rows)) + "\n").encode(), **texts}

@@ -21,3 +21,9 @@ def late_libraries(build: pathlib.Path) -> dict[str, pathlib.Path]:
     """Those that the program opens when it first needs them, by their names."""
     lines = (build / "late-libraries.txt").read_text().splitlines()
     return {name: pathlib.Path(path) for name, _, path in (line.partition(" ") for line in lines if line)}
+
+
+def helper(build: pathlib.Path, library: str) -> dict[str, pathlib.Path]:
+    """By its name; or nothing, if the build did not find that library."""
+    file = build / f"libexec/ssao-render/ssao-read-{library}"
+    return {file.name: file} if file.exists() else {}

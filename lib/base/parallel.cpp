@@ -48,6 +48,10 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
   }
 }
 
+int threadCount() {
+  return static_cast<int>(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
+}
+
 void limitThreads(int count) {
   static std::shared_ptr<void> limit;
   limit = threadLimit(count);

@@ -47,6 +47,9 @@ using StopScope = ThreadScope<const std::atomic<bool>*>;
 /// Every task of a parallel loop starts with this. One that can take long should call it as it goes.
 void throwIfStopped();
 
+/// How many threads a parallel loop would use now.
+int threadCount();
+
 /// Limits the threads of all later parallel work in the process, Embree's too.
 void limitThreads(int count);
 

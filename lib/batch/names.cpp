@@ -39,8 +39,10 @@ std::vector<std::string> extensionsOf(std::string_view wanted) {
 /// Counts the releases that came before its kind was read. A later kind must not change what a folder stands
 /// for, or how the earlier ones are named.
 int generationOf(const fs::path& file) {
-  if (extensionOf(file) == ".obj") return 0;
-  return extensionOf(file) == ".vrm" ? 2 : 1;
+  static const std::map<std::string, int> kAllButTheSecond = {{".obj", 0}, {".vrm", 2},  {".fbx", 3},
+                                                              {".dae", 3}, {".step", 3}, {".stp", 3}};
+  const auto found = kAllButTheSecond.find(extensionOf(file));
+  return found != kAllButTheSecond.end() ? found->second : 1;
 }
 
 /// A file keeps its plain name unless another of its own or an earlier generation has that too.
@@ -60,11 +62,14 @@ void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files
                             const std::function<void(const std::string&)>& note) {
   const int earliest = generationOf(*std::ranges::min_element(
       files, [](const fs::path& a, const fs::path& b) { return generationOf(a) < generationOf(b); }));
+  const bool hasVrm = std::ranges::count(files, 2, generationOf) > 0;
+  const char* kept =
+      earliest == 1 && hasVrm ? "models but for VRM files" : "models but for FBX, COLLADA and STEP files";
   const std::size_t others =
       std::erase_if(files, [&](const fs::path& file) { return generationOf(file) > earliest; });
   if (others == 0) return;
   note(fmt::format("'{}' stands for its {}; --formats all would add {}", folder.string(),
-                   earliest == 0 ? "OBJ files" : "models but for VRM files", counted(others, "other model")));
+                   earliest == 0 ? "OBJ files" : kept, counted(others, "other model")));
 }
 
 }  // namespace

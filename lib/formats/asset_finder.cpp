@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <climits>
 
 #include "base/encoding.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -123,19 +123,6 @@ bool AssetFinder::isAllowed(const fs::path& path) const {
   std::error_code error;
   const fs::path real = fs::canonical(path, error);
   return !error && std::mismatch(root_.begin(), root_.end(), real.begin(), real.end()).first == root_.end();
-}
-
-std::string withoutPercentEscapes(std::string_view name) {
-  std::string plain;
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    unsigned char byte = 0;
-    const char* digits = name.data() + i + 1;
-    const bool escaped = name[i] == '%' && i + 2 < name.size() &&
-                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    plain += escaped ? static_cast<char>(byte) : name[i];
-    if (escaped) i += 2;
-  }
-  return plain;
 }
 
 }  // namespace ssao

@@ -35,7 +35,4 @@ class AssetFinder {
   std::map<std::filesystem::path, Listing> listings_;
 };
 
-/// "%20" becomes a blank.
-std::string withoutPercentEscapes(std::string_view name);
-
 }  // namespace ssao

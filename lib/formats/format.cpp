@@ -5,6 +5,7 @@
 #include "base/read_file.h"
 #include "base/text.h"
 #include "formats/3mf/3mf.h"
+#include "formats/exchange/exchange.h"
 #include "formats/gltf/gltf.h"
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
@@ -46,8 +47,8 @@ void refusePlate(const Plate& wanted, const std::vector<std::size_t>& inUse) {
 }
 
 std::span<const Format> formats() {
-  static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(), threeMfFormat(), stlFormat(),
-                                               objFormat()};
+  static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(),     threeMfFormat(), stlFormat(),
+                                               fbxFormat(),  colladaFormat(), stepFormat(),    objFormat()};
   return kFormats;
 }
 

@@ -29,6 +29,7 @@ struct Contents : Furnishings {
   Polygons polygons;
   std::vector<Instance> instances;
   std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins, by position; if none, the polygons' own.
+  std::optional<UpAxis> up;               ///< If the file declares it.
   std::optional<std::size_t> plateCount;  ///< If the reader has picked the plate.
 };
 

@@ -69,8 +69,8 @@ std::vector<std::string> select(Contents& contents, const LoadSettings& settings
   return hints;
 }
 
-double trustInUp(const Format& format, const Exporter& exporter) {
-  if (format.specifiesUp) return std::numeric_limits<double>::infinity();
+double trustInUp(const Format& format, const Contents& contents, const Exporter& exporter) {
+  if (format.specifiesUp || contents.up) return std::numeric_limits<double>::infinity();
   if (exporter.up == Exporter::Up::Unknown) return 2;
   return exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z ? 1.25 : 4;
 }
@@ -174,8 +174,8 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   };
   Contents contents = runReader(read, view(bytes), file, settings);
   model->format = format.name;
-  model->conventionalUp = format.up;
-  model->trustInUp = trustInUp(format, exporterOf(view(bytes)));
+  model->conventionalUp = contents.up.value_or(format.up);
+  model->trustInUp = trustInUp(format, contents, exporterOf(view(bytes)));
   release(bytes);
   return assemble(std::move(model), std::move(contents), file, settings);
 }

@@ -13,14 +13,13 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kObjectFile = "a compiler's object file, which shares the .obj extension";
 constexpr std::string_view kBinaryData = "binary data";
-constexpr std::string_view kFbx = "an FBX model; convert it to glTF or OBJ";
 
 struct Signature {
   std::string_view start;
   std::string_view kind;
 };
 
-constexpr std::array<Signature, 23> kSignatures = {{
+constexpr std::array<Signature, 20> kSignatures = {{
     {"\x64\x86", kObjectFile},
     {"\x4c\x01", kObjectFile},
     {"\x64\xaa", kObjectFile},
@@ -28,12 +27,9 @@ constexpr std::array<Signature, 23> kSignatures = {{
     {"\177ELF", kObjectFile},
     {"\xcf\xfa\xed\xfe", kObjectFile},
     {"BC\xc0\xde", kObjectFile},
-    {"Kaydara FBX", kFbx},
-    {"; FBX", kFbx},
     {"BLENDER", "a Blender file; export it as glTF or OBJ"},
     {"PXR-USDC", "a USD scene; convert it to glTF or OBJ"},
     {"#usda", "a USD scene; convert it to glTF or OBJ"},
-    {"ISO-10303", "a STEP model; export it as a mesh"},
     {"PK\x05\x06", "an empty ZIP archive"},
     {"\x1f\x8b", "a gzip archive; unpack it first"},
     {"BZh", "a bzip2 archive; unpack it first"},
@@ -59,10 +55,8 @@ std::string_view kindBySignature(std::string_view bytes) {
 std::string_view kindOf(std::string_view bytes) {
   if (const auto kind = kindBySignature(bytes); !kind.empty() && !isWavefrontText(bytes)) return kind;
   std::string_view head = trim(bytes.substr(0, 4096));
-  const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
   if (head.starts_with('{')) return "JSON text that is not glTF";
-  if (head.starts_with('<'))
-    return holds("COLLADA") ? "a COLLADA model; convert it to glTF or OBJ" : "an HTML or XML page";
+  if (head.starts_with('<')) return "an HTML or XML page";
 
   // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
   head = head.substr(0, head.find_last_not_of('\0') + 1);

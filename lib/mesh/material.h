@@ -119,6 +119,8 @@ struct Material {
   AlphaMode alphaMode = AlphaMode::Unstated;
   float cutOff = 0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
 
+  bool mayBeClearWhereWhite =
+      false;  ///< So its opacity map cuts holes by brightness only if it is plainly a mask.
   bool multipliesColours = false;  ///< Its colour, even if black, its texture and vertex colours multiply.
   bool mayBePixelArt = true;       ///< The file does not say how its textures are magnified.
   bool alphaFadesGloss = false;  ///< Else glass is a whole pane, which reflects in full however clear it is.

@@ -80,7 +80,8 @@ void loadTextures(Model& model) {
         requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
     };
     request(material.colourMap, useOfColourMap(material));
-    request(material.opacityMap, TextureUse::Opacity);
+    request(material.opacityMap,
+            material.mayBeClearWhereWhite ? TextureUse::OpacityIfMask : TextureUse::Opacity);
     if (!model.hasSurfaceMaps) continue;
     request(material.metalMap, TextureUse::Numbers);
     request(material.normalMap, TextureUse::Numbers);
@@ -96,7 +97,7 @@ void loadTextures(Model& model) {
     try {
       auto texture =
           std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key)));
-      if (std::get<TextureUse>(key) == TextureUse::Opacity && texture->leastAlpha == 1) return;
+      if (isOpacity(std::get<TextureUse>(key)) && texture->leastAlpha == 1) return;
       for (TextureMap* map : request.users) map->texture = texture;
     } catch (const FileError& error) {
       request.failure = error.what();

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdint>
 #include <glm/ext/vector_uint4_sized.hpp>
+#include <glm/mat3x3.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
@@ -54,6 +55,11 @@ inline glm::vec3 unitOrZero(const glm::dvec3& vector) {
 /// As Polygons wants texture coordinates.
 inline glm::vec2 saneOrZero(const glm::dvec2& texcoord) {
   return std::abs(texcoord.x) < 1e9 && std::abs(texcoord.y) < 1e9 ? glm::vec2(texcoord) : glm::vec2(0);
+}
+
+/// It turns normals as the inverse's transpose does, and is there even for a transform that flattens.
+inline glm::dmat3 cofactorsOf(const glm::dmat3& m) {
+  return {glm::cross(m[1], m[2]), glm::cross(m[2], m[0]), glm::cross(m[0], m[1])};
 }
 
 /// What corners may have besides a position. Each is empty if the file has none.

@@ -44,6 +44,13 @@ void shrinkToWhatCounts(Image& image, bool isColour, std::size_t fileBytes) {
     image = shrunk(image, glm::min(size, kMaxDecodedSide), isColour);
 }
 
+/// Soft edges aside, a mask is black and white.
+bool isMask(const Image::Bytes& rgba) {
+  std::size_t grey = 0;
+  for (std::size_t i = 3; i < rgba.size(); i += 4) grey += rgba[i] >= 32 && rgba[i] < 224 ? 1 : 0;
+  return 3 * grey < rgba.size() / 4;
+}
+
 bool keepsAlpha(const AlphaRange& alpha, TextureUse use, std::string_view file) {
   if (use == TextureUse::ColourAndAlpha) return true;
   return use == TextureUse::Colour ? alpha.spansAll() && !hasUndeclaredAlpha(file) : alpha.cutsHoles();
@@ -78,9 +85,9 @@ Texture loadTexture(const TextureMap& map, TextureUse use) {
   }
   for (std::size_t i = 0; i < rgba.size(); i += 4) {
     const auto brightness = static_cast<std::uint8_t>((rgba[i] + 2 * rgba[i + 1] + rgba[i + 2]) / 4);
-    rgba[i + 3] = use == TextureUse::Opacity ? brightness : 255;
+    rgba[i + 3] = isOpacity(use) ? brightness : 255;
   }
-  if (use != TextureUse::Opacity) return texture;
+  if (!isOpacity(use) || (use == TextureUse::OpacityIfMask && !isMask(rgba))) return texture;
   const AlphaRange brightness(rgba);
   return brightness.cutsHoles() ? kept(brightness) : std::move(texture);
 }

@@ -8,11 +8,16 @@ namespace ssao {
 enum class TextureUse {
   Colour,               ///< Its alpha is kept if it looks like holes.
   ColourBesideOpacity,  ///< The material says that it has holes, so the alpha is trusted further.
-  Opacity,  ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
+  Opacity,        ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
+  OpacityIfMask,  ///< The same, unless its brightness has many greys.
   OpaqueColour,
   ColourAndAlpha,  ///< Its alpha is kept as it is.
   Numbers,
 };
+
+constexpr bool isOpacity(TextureUse use) {
+  return use == TextureUse::Opacity || use == TextureUse::OpacityIfMask;
+}
 
 /// From the map's file or its embedded bytes. Throws FileError.
 Texture loadTexture(const TextureMap& map, TextureUse use);

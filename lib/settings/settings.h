@@ -65,6 +65,8 @@ struct Length {
   [[nodiscard]] double inSceneUnits(double diagonal) const {
     return percent ? value / 100 * diagonal : value;
   }
+
+  bool operator==(const Length&) const = default;
 };
 
 struct Background {
@@ -125,6 +127,7 @@ struct LoadSettings {
   Plate plate = {};
   std::optional<std::string> variant = {};
   bool fileLights = false;
+  std::optional<Length> tessellation = {};
 
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.

@@ -80,7 +80,8 @@ void addCamera(std::vector<Setting>& table) {
            "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
   rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto", "guess"}), Stage::View,
-           "The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; "
+           "The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and "
+           "else y; "
            "guess looks at the shape too");
   rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
            "Degrees around the target, from the front toward the right; auto is 35, or that of --eye. When "
@@ -134,13 +135,17 @@ void addScene(std::vector<Setting>& table) {
            "See through glass: MTL d, and glTF's blending and transmission")
       .devices = {{Need::CpuLighting}};
   load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
-           "What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear");
+           "What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is "
+           "linear");
   load.add("exclude", &LoadSettings::excluded, globs(), Stage::Load,
            "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more");
   load.add("plate", &LoadSettings::plate, plate(), Stage::Load,
            "The plate of a slicer's project to read; first is the first that holds anything");
   load.add("variant", &LoadSettings::variant, orAuto(name("NAME", "a name from 'ssao-render info'"), "none"),
            Stage::Load, "Take the materials of this variant of a glTF file");
+  load.add("tessellation", &LoadSettings::tessellation, orAuto(length(kLeastLength)), Stage::Load,
+           "How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the "
+           "diagonal; auto is 0.025%");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open materials and textures only inside this folder")
       .inRecipe = false;
@@ -285,6 +290,7 @@ void addBaking(std::vector<Setting>& table) {
       {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
       {"exclude", ""},
       {"plate", ""},
+      {"tessellation", ""},
       {"asset-root", ""},
       {"strict", ""}};
   for (const auto& [name, help] : shared) {
@@ -324,7 +330,8 @@ const std::vector<Setting>& bakeSettingsTable() {
 const std::vector<Setting>& unwrapSettingsTable() {
   static const std::vector<Setting> kTable = [] {
     std::vector<Setting> table;
-    for (const char* name : {"size", "padding", "up", "normals", "exclude", "plate", "asset-root", "strict"})
+    for (const char* name :
+         {"size", "padding", "up", "normals", "exclude", "plate", "tessellation", "asset-root", "strict"})
       table.push_back(*findSetting(name, bakeSettingsTable()));
     table[0].help = "Size of the texture that the charts are packed for";
     table[1].help = "Texels that are kept free round each chart";

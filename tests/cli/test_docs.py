@@ -60,9 +60,11 @@ class Layout(unittest.TestCase):
                 self.assertLessEqual({name[1:].split("/")[0] for name in names if name[0] == '"'}, allowed, source)
 
     def test_each_library_and_format_is_known_in_one_place(self):
-        homes = {"<epoxy/": r"lib/gl/.*\.cpp", "<embree": r"lib/trace/ray_scene_embree\.cpp", "<tiny_obj": "lib/formats/obj/.*"}
+        homes = {"<epoxy/": r"lib/gl/.*\.cpp", "<embree": r"lib/trace/ray_scene_embree\.cpp", "<tiny_obj": "lib/formats/obj/.*",
+                 "<assimp/": "app/helpers/assimp/.*", "<STEP": "app/helpers/step/.*"}
         for folder in (path.name for path in (ROOT / "lib/formats").iterdir() if path.is_dir()):
             homes[f'"formats/{folder}/'] = rf"lib/formats/({folder}/.*|format\.cpp)"
+        homes['"formats/exchange/'] += "|app/helpers/.*"
         for start, home in homes.items():
             users = [source for source, names in self.includes().items() if any(name.startswith(start) for name in names)]
             self.assertTrue(users, start)

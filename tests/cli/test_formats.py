@@ -40,7 +40,7 @@ class AnyFormat(ModelTest):
         self.program("m --size 8x8 --formats obj,stl,glb -o some/{scene}.png")
         self.assertEqual(self.names("some"), ["a.glb.png", "a.png", "a.stl.png", "text.png"])
         self.program("sweep m --formats all --dry-run", says="9 cells")
-        self.program("m --formats fbx", 2, "--formats must be")
+        self.program("m --formats usd", 2, "--formats must be")
 
 
 class Stl(ModelTest):

@@ -108,7 +108,7 @@ TEST(ObjText, WhatIsNotAModelIsNamed) {
   for (const auto& [bytes, kind] :
        std::vector<std::pair<std::string, std::string>>{{" \n", "empty"},
                                                         {kVertices + "l 1 2\n"s, "only lines"},
-                                                        {"; FBX 6.1.0", "FBX"},
+                                                        {"#usda 1.0", "USD"},
                                                         {R"({"name": 1})", "JSON"},
                                                         {"PK\3\4", "ZIP"},
                                                         {"\x1f\x8b\x08", "gzip"},

@@ -1,7 +1,10 @@
-"""Writes a first corpus for the fuzzer into a folder: a small model in each format, with some of its features."""
+"""Writes first corpora: a small model in each format, and what the helpers answer. seeds.py MODELS ANSWERS HELPERS"""
 
 import io
+import os
 import pathlib
+import socket
+import subprocess
 import sys
 import zipfile
 
@@ -30,7 +33,20 @@ def stored(package):
     return data.getvalue()
 
 
+def answer(helper, arguments, data):
+    ours, theirs = socket.socketpair()
+    with ours, subprocess.Popen([helper, str(os.getpid()), *arguments], stdin=theirs):
+        theirs.close()
+        ours.sendall(data)
+        ours.shutdown(socket.SHUT_WR)
+        return ours.makefile("rb").read()
+
+
 def main():
+    inputs = pathlib.Path(__file__).resolve().parents[1] / "cli/inputs/exchange"
+    for name, helper, arguments in [("card.dae", "assimp", ["collada"]), ("assembly.step", "step", ["20", "%", "1"])]:
+        data = answer(f"{sys.argv[3]}/ssao-read-{helper}", arguments, (inputs / name).read_bytes())
+        pathlib.Path(sys.argv[2], name).write_bytes(data)
     seeds = {**models.one_of_each(), "rich.glb": rich_gltf(), "stored.3mf": stored(models.plain_3mf(models.CARD, models.CARD_FACES))}
     seeds["rich.ply"] = models.ply("ascii", {
         "vertex": ([f"float {name}" for name in "x y z nx ny nz s t red green blue".split()], [(*point, 0, 0, 1, 0, 1, 1, 0, 0) for point in models.CARD]),

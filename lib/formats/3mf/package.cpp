@@ -6,6 +6,7 @@
 #include "base/encoding.h"
 #include "base/late_library.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "formats/format.h"
 #include "image/decode.h"
 

@@ -8,6 +8,7 @@
 #include "base/encoding.h"
 #include "base/read_file.h"
 #include "base/text.h"
+#include "base/url.h"
 #include "formats/binary.h"
 #include "formats/gltf/extensions.h"
 #include "formats/sniff.h"

@@ -23,11 +23,6 @@ glm::dmat4 skinTransformAt(const Shape& shape, const std::vector<glm::dmat4>& jo
   return sum[3][3] > 0 ? sum / sum[3][3] : glm::dmat4(1);  // Quantised weights do not add up to exactly 1.
 }
 
-/// It turns normals as the inverse's transpose does, and is there even for a transform that flattens.
-glm::dmat3 cofactorsOf(const glm::dmat3& m) {
-  return {glm::cross(m[1], m[2]), glm::cross(m[2], m[0]), glm::cross(m[0], m[1])};
-}
-
 /// Adds values for the vertices from `first` on, and fills in those before them that have none.
 template <typename Item, typename Make>
 void extend(Buffer<Item>& values, std::size_t first, const Column& column, std::size_t count,

@@ -47,7 +47,7 @@ struct MeshArrays {
   std::vector<float> texcoords = {};        ///< U and V, for a bake. V counts from the bottom of the image.
 };
 
-/// An OBJ, glTF, STL, PLY or 3MF file with its materials, or a mesh from memory. It needs no OpenGL, never
+/// A model's file with its materials, or a mesh from memory. It needs no OpenGL, never
 /// changes, and is cheap to copy.
 class SSAO_API Scene {
  public:

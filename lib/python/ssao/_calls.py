@@ -45,7 +45,7 @@ def _one_or_all(images: dict[str, Any], settings: Settings) -> Any:
 
 
 def load(source: Any, settings: Settings) -> Scene:
-    """Reads a model: OBJ, glTF, VRM, STL, PLY or 3MF.
+    """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
     `source` is a path, an open file or its bytes, or anything with `.vertices` and `.faces`, such as a trimesh. The
     settings hold for later calls on the scene too, unless those give their own.

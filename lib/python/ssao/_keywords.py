@@ -26,31 +26,34 @@ def load(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, environment: Path | None = None, file_lights: bool | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, environment: Path | None = None,
+    file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
     **unknown: NoReturn
 ) -> Scene:
-    """Reads a model: OBJ, glTF, VRM, STL, PLY or 3MF.
+    """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
     `source` is a path, an open file or its bytes, or anything with `.vertices` and `.faces`, such as a trimesh. The
     settings hold for later calls on the scene too, unless those give their own.
 
     Args:
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         no_materials: Ignore materials, textures, cut-outs and vertex colours. Default: false.
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        kd_space: What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear. Default:
-            linear.
+        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
+            linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
         variant: Take the materials of this variant of a glTF file. Default: none.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
@@ -75,14 +78,14 @@ def info(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
-    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
-    samples: int | str | None = None, power: float | str | None = None,
-    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
-    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
-    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
-    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None,
+    method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
+    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
+    noise_size: int | None = None, no_range_check: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
@@ -105,8 +108,8 @@ def info(
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
         fov: Vertical field of view in degrees. Default: 35.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
             framing holds for a full turn. Default: auto.
         elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
@@ -129,12 +132,14 @@ def info(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        kd_space: What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear. Default:
-            linear.
+        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
+            linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
         variant: Take the materials of this variant of a glTF file. Default: none.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
@@ -191,14 +196,14 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
-    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
-    samples: int | str | None = None, power: float | str | None = None,
-    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
-    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
-    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
-    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None,
+    method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
+    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
+    noise_size: int | None = None, no_range_check: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
@@ -224,14 +229,14 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
-    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
-    samples: int | str | None = None, power: float | str | None = None,
-    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
-    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
-    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
-    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None,
+    method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
+    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
+    noise_size: int | None = None, no_range_check: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
@@ -256,14 +261,14 @@ def render(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
-    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
-    samples: int | str | None = None, power: float | str | None = None,
-    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
-    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
-    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
-    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None,
+    method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
+    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
+    noise_size: int | None = None, no_range_check: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
@@ -291,8 +296,8 @@ def render(
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
         fov: Vertical field of view in degrees. Default: 35.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
             framing holds for a full turn. Default: auto.
         elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
@@ -315,12 +320,14 @@ def render(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        kd_space: What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear. Default:
-            linear.
+        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
+            linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
         variant: Take the materials of this variant of a glTF file. Default: none.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
@@ -382,14 +389,14 @@ def views(
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, variant: str | int | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, method: Literal["ssao", "gtao", "rays", "path"] | None = None,
-    radius: float | str | None = None, bias: float | str | None = None, thickness: float | str | None = None,
-    samples: int | str | None = None, power: float | str | None = None,
-    kernel: Literal["hemisphere", "sphere"] | None = None, noise_size: int | None = None,
-    no_range_check: bool | None = None, blur: Literal["bilateral", "box", "none"] | None = None,
-    seed: int | None = None, bounces: int | None = None, ambient: float | None = None,
-    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None,
+    method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
+    bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
+    power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
+    noise_size: int | None = None, no_range_check: bool | None = None,
+    blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
+    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
@@ -420,8 +427,8 @@ def views(
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
         fov: Vertical field of view in degrees. Default: 35.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
             framing holds for a full turn. Default: auto.
         elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
@@ -444,12 +451,14 @@ def views(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        kd_space: What the numbers of an MTL Kd are; auto goes by the exporter's comment, and else is linear. Default:
-            linear.
+        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
+            linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
         variant: Take the materials of this variant of a glTF file. Default: none.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
@@ -508,9 +517,9 @@ def bake(
     file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> npt.NDArray[Any]: ...
 
 
@@ -526,9 +535,9 @@ def bake(
     file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> dict[str, npt.NDArray[Any]]: ...
 
 
@@ -544,8 +553,9 @@ def bake(
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
     transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    tessellation: float | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
+    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
+    progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
 
@@ -580,8 +590,8 @@ def bake(
         file_lights: irradiance: take the lights of a glTF file too. Default: false.
         variant: Take the materials of this variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
@@ -589,6 +599,8 @@ def bake(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.
@@ -623,9 +635,9 @@ def unwrap_file(
     model: Path, output: Path, *, size: Numbers | None = None, padding: int | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    layout_image: Path | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None, **unknown: NoReturn
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, layout_image: Path | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
     """Does what `ssao-render unwrap MODEL -o OUTPUT` does, and gives its "charts", "coverage", "stretch" and "uv_set".
 
@@ -634,13 +646,15 @@ def unwrap_file(
     Args:
         size: Size of the texture that the charts are packed for. Default: 1024x1024.
         padding: Texels that are kept free round each chart. Default: 2.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         layout_image: An image file to draw the charts into.
@@ -663,8 +677,8 @@ def bake_file(
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
     transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None, **unknown: NoReturn
+    tessellation: float | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
     """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
 
@@ -698,8 +712,8 @@ def bake_file(
         file_lights: irradiance: take the lights of a glTF file too. Default: false.
         variant: Take the materials of this variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
-        up: The model's up axis; auto is the format's convention, z for STL and 3MF and y for the others; guess looks at
-            the shape too. Default: auto.
+        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
+            guess looks at the shape too. Default: auto.
         color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
@@ -707,6 +721,8 @@ def bake_file(
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
+        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
+            diagonal; auto is 0.025%. Default: auto.
         asset_root: Open materials and textures only inside this folder. Default: none.
         strict: Turn warnings into errors (exit code 3). Default: false.
         config: A TOML file, or an image with a recipe. Keywords override its settings.

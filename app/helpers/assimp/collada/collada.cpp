@@ -1,0 +1,233 @@
+#include "helpers/assimp/collada/collada.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <glm/ext/matrix_transform.hpp>
+#include <glm/gtc/type_ptr.hpp>
+
+#include "base/text.h"
+#include "helpers/assimp/collada/loops.h"
+#include "helpers/assimp/collada/materials.h"
+#include "helpers/assimp/collada/meshes.h"
+#include "helpers/serve.h"
+
+namespace ssao::helper::collada {
+namespace {
+
+using handover::kNone;
+
+/// The identity for an element that is no transform.
+glm::dmat4 transformOf(Element element) {
+  const glm::dmat4 identity(1);
+  const std::string_view kind = kindOf(element);
+  const std::vector<double> n = numbersIn(element.child_value());
+  const auto vector = [&](std::size_t first) { return glm::make_vec3(&n[first]); };
+  if (kind.ends_with("matrix") && n.size() >= 16) return glm::transpose(glm::make_mat4(n.data()));
+  if (kind == "translate" && n.size() >= 3) return glm::translate(identity, vector(0));
+  if (kind == "scale" && n.size() >= 3) return glm::scale(identity, vector(0));
+  if (kind == "rotate" && n.size() >= 4 && vector(0) != glm::dvec3(0))
+    return glm::rotate(identity, glm::radians(n[3]), vector(0));
+  if (kind == "lookat" && n.size() >= 9) return glm::inverse(glm::lookAt(vector(0), vector(3), vector(6)));
+  if (kind == "skew" && n.size() >= 7)
+    return glm::dmat3(1) + std::tan(glm::radians(n[0])) *
+                               glm::outerProduct(glm::normalize(vector(4)), glm::normalize(vector(1)));
+  return identity;
+}
+
+Element bindingOf(Element instance, std::string_view symbol) {
+  const Element all = instance.child("bind_material").child("technique_common");
+  const Element named =
+      all.find_child([&](Element binding) { return attribute(binding, "symbol") == symbol; });
+  // With one binding, there is no doubt what was meant.
+  const bool isOnly = all.first_child() == all.last_child() && !symbol.empty();
+  return named || !isOnly ? named : all.first_child();
+}
+
+class Reader {
+ public:
+  explicit Reader(std::string_view text)
+      : document_(text), materials_(document_, scene_), writer_(document_) {}
+
+  handover::Scene run() && {
+    const Element asset = document_.root().child("asset");
+    scene_.exporter = std::string(findBelow(asset, "authoring_tool").child_value()) + " (COLLADA)";
+    const std::string_view up = asset.child_value("up_axis");
+    scene_.up = up.empty() ? kNone : up == "X_UP" ? 0 : up == "Z_UP" ? 2 : 1;
+    const std::vector<double> unit = numbersIn(attribute(asset.child("unit"), "meter"));
+    toScene_ = glm::dmat3(!unit.empty() && unit[0] > 0 ? unit[0] : 1);
+
+    Element top = document_.find(
+        "visual_scene", attribute(document_.root().child("scene").child("instance_visual_scene"), "url"));
+    if (!top) top = findBelow(document_.root(), "visual_scene");
+    addChildren(top, kNone, 0);
+    if (!top) addLooseGeometries();
+    if (missing_ > 0)
+      scene_.warnings.push_back(fmt::format("it lacks {} that it refers to, such as '{}'",
+                                            counted(missing_, "part"), firstMissing_));
+    if (instances_.empty()) return std::move(scene_);
+    Import import(std::move(writer_).finish(), "dae");
+    for (const Instance& instance : instances_) addUses(instance, import);
+    return std::move(scene_);
+  }
+
+ private:
+  struct Mesh {
+    std::size_t number = 0;
+    std::vector<Primitive> primitives;
+  };
+
+  struct Instance {
+    Element element;
+    Element skin;
+    const Mesh* mesh;
+    std::uint32_t node;
+  };
+
+  std::uint32_t addNode(std::string name, std::uint32_t parent, const glm::dmat4& place, Element element) {
+    constexpr std::size_t kMostNodes = 2'000'000;
+    if (scene_.nodes.size() == kMostNodes)
+      throw Refusal(fmt::format("it has more than the limit of {} instances", kMostNodes));
+    scene_.nodes.push_back({std::move(name), parent, place});
+    elements_.push_back(element);
+    return scene_.nodes.size() - 1;
+  }
+
+  void addNode(Element node, std::uint32_t parent, int depth) {
+    constexpr int kDeepest = 1000;
+    if (depth > kDeepest) throw Refusal("its nodes hold each other in a cycle");
+    const auto [local, isNew] = locals_.try_emplace(node, 1);
+    for (const Element child : isNew ? node : Element()) local->second *= transformOf(child);
+    const glm::dmat4 place = (parent == kNone ? toScene_ : scene_.nodes[parent].place) * local->second;
+    addChildren(node,
+                addNode(node.attribute("name").as_string(node.attribute("id").value()), parent, place, node),
+                depth);
+  }
+
+  void addChildren(Element owner, std::uint32_t index, int depth) {
+    for (const Element child : owner) {
+      const std::string_view kind = kindOf(child);
+      if (kind == "node") addNode(child, index, depth + 1);
+      if (kind == "instance_node") {
+        const Element node = follow("node", attribute(child, "url"));
+        if (node) addNode(node, index, depth + 1);
+      }
+      if (index != kNone && (kind == "instance_geometry" || kind == "instance_controller"))
+        addInstance(child, attribute(child, "url"), index);
+    }
+  }
+
+  /// A library of meshes has no scene.
+  void addLooseGeometries() {
+    for (const Element geometry : document_.root().child("library_geometries").children("geometry"))
+      addInstance({}, attribute(geometry, "id"),
+                  addNode(geometry.attribute("name").value(), kNone, toScene_, {}));
+  }
+
+  Element follow(std::string_view kind, std::string_view url) {
+    const Element found = document_.find(kind, url);
+    if (!found && missing_++ == 0) firstMissing_ = url;
+    return found;
+  }
+
+  Materials::Entry materialOf(Element instance, std::string_view symbol) {
+    const Element binding = bindingOf(instance, symbol);
+    return materials_.find(document_.find("material", binding ? attribute(binding, "target") : symbol));
+  }
+
+  void addInstance(Element element, std::string_view url, std::uint32_t node) {
+    // A skin may lie on a morph, which counts as its base mesh.
+    Element skin;
+    for (int step = 0; step < 4 && !document_.find("geometry", url) && document_.find("controller", url);
+         ++step) {
+      const Element controller = document_.find("controller", url);
+      if (!skin) skin = controller.child("skin");
+      url = attribute(controller.child(controller.child("skin") ? "skin" : "morph"), "source");
+    }
+    if (!skin.child("vertex_weights").child("v").text()) skin = {};
+    const Element geometry = follow("geometry", url);
+    const auto [entry, isNew] = meshes_.try_emplace({geometry, skin}, Mesh{meshes_.size(), {}});
+    const auto uvSets = [&](std::string_view symbol) {
+      const std::string semantic(materialOf(element, symbol).uvSet);
+      return attribute(bindingOf(element, symbol)
+                           .find_child_by_attribute("bind_vertex_input", "semantic", semantic.c_str()),
+                       "input_set");
+    };
+    if (isNew) entry->second.primitives = writer_.add(geometry, skin, uvSets, entry->second.number);
+    if (!entry->second.primitives.empty()) instances_.push_back({element, skin, &entry->second, node});
+  }
+
+  /// A joint is the sid of a node below one of the instance's skeletons, or else a node's sid, id or name
+  /// anywhere.
+  [[nodiscard]] std::optional<glm::dmat4> placeOfJoint(Element instance, std::string_view name) const {
+    std::vector<Element> roots;
+    for (const Element skeleton : instance.children("skeleton"))
+      roots.push_back(document_.find("node", skeleton.child_value()));
+    const auto isInSkeleton = [&](Element node) {
+      while (node && std::ranges::count(roots, node) == 0) node = node.parent();
+      return !node.empty();
+    };
+    auto found = std::ranges::find_if(
+        elements_, [&](Element node) { return attribute(node, "sid") == name && isInSkeleton(node); });
+    for (const char* key : {"sid", "id", "name"}) {
+      if (found == elements_.end())
+        found = std::ranges::find(elements_, name, [&](Element node) { return attribute(node, key); });
+    }
+    return found != elements_.end() ? std::optional(scene_.nodes[found - elements_.begin()].place)
+                                    : std::nullopt;
+  }
+
+  void pose(const Instance& instance, const aiMesh& mesh, handover::Shape& shape) const {
+    const Element source = document_.sourceOf(
+        instance.skin.child("joints").find_child_by_attribute("input", "semantic", "JOINT"));
+    std::vector<std::string_view> joints;
+    forEachWord(source.child_value(source.child("Name_array") ? "Name_array" : "IDREF_array"),
+                [&](std::string_view name) { joints.push_back(name); });
+    const glm::dmat4 bindShape = transformOf(instance.skin.child("bind_shape_matrix"));
+    const Pose ofBone = [&](const aiBone& bone) {
+      const auto place = placeOfJoint(instance.element, joints.at(numberOfName(bone.mName)));
+      return place ? std::optional(*place * matrixOf(bone.mOffsetMatrix) * bindShape) : std::nullopt;
+    };
+    skin(mesh, ofBone, toScene_ * bindShape, shape);
+  }
+
+  void addUses(const Instance& instance, Import& import) {
+    // Joints alone place a skin.
+    const std::uint32_t node = instance.skin ? addNode("", instance.node, glm::dmat4(1), {}) : instance.node;
+    for (const Piece& piece : import.piecesOf(instance.mesh->number)) {
+      const Primitive& primitive = instance.mesh->primitives.at(piece.slot);
+      const auto [shared, isNew] =
+          shapes_.try_emplace({piece.mesh, instance.skin ? instance.element : Element()});
+      if (isNew) {
+        handover::Shape shape = shapeOf(*piece.mesh, primitive.channels);
+        if (primitive.hasFans) splitFans(shape);
+        if (!primitive.isHole.empty()) bridgeHoles(primitive.isHole, shape);
+        if (instance.skin) pose(instance, *piece.mesh, shape);
+        shared->second = addShape(std::move(shape), scene_);
+      }
+      scene_.nodes[node].uses.push_back(
+          {shared->second, materialOf(instance.element, primitive.symbol).index});
+    }
+  }
+
+  Document document_;
+  handover::Scene scene_;
+  Materials materials_;
+  MeshWriter writer_;
+  glm::dmat4 toScene_{1};
+  std::vector<Element> elements_;  ///< For each node of the scene.
+  std::map<Element, glm::dmat4> locals_;
+  std::map<std::pair<Element, Element>, Mesh> meshes_;
+  std::vector<Instance> instances_;
+  std::map<std::pair<const aiMesh*, Element>, std::uint32_t> shapes_;
+  std::size_t missing_ = 0;
+  std::string firstMissing_;
+};
+
+}  // namespace
+
+handover::Scene read(std::string_view text) {
+  return Reader(text).run();
+}
+
+}  // namespace ssao::helper::collada

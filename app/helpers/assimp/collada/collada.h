@@ -1,0 +1,10 @@
+#pragma once
+
+#include "formats/exchange/handover.h"
+
+namespace ssao::helper::collada {
+
+/// In metres. Throws Refusal.
+handover::Scene read(std::string_view text);
+
+}  // namespace ssao::helper::collada

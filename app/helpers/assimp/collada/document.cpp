@@ -1,0 +1,59 @@
+#include "helpers/assimp/collada/document.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.h"
+#include "base/url.h"
+#include "helpers/serve.h"
+
+namespace ssao::helper::collada {
+
+Document::Document(std::string_view text) {
+  // It stays in its own encoding, which the parent works out name by name.
+  const pugi::xml_parse_result result = xml_.load_buffer(
+      text.data(), text.size(), pugi::parse_default | pugi::parse_trim_pcdata, pugi::encoding_utf8);
+  if (text.rfind("</COLLADA") == std::string::npos) throw Refusal("the file is cut short");
+  if (!result && text.rfind("</COLLADA", result.offset) == std::string::npos) {
+    const auto line = 1 + std::count(text.begin(), text.begin() + result.offset, '\n');
+    throw Refusal(fmt::format("its XML is damaged in line {}: {}", line, asciiLower(result.description())));
+  }
+  static_cast<void>(root().find_node([&](Element element) {
+    if (element.attribute("id"))
+      byId_.try_emplace({element.name(), element.attribute("id").value()}, element);
+    return false;
+  }));
+}
+
+Element Document::find(std::string_view kind, std::string_view url) const {
+  url = trim(url.substr(url.starts_with('#') ? 1 : 0));
+  for (const std::string& id : {std::string(url), withoutPercentEscapes(url)}) {
+    if (const auto found = byId_.find({kind, id}); found != byId_.end()) return found->second;
+  }
+  return {};
+}
+
+Element Document::sourceOf(Element input) const {
+  const std::string_view url = attribute(input, "source");
+  const Element own = input.parent().parent().find_child_by_attribute(
+      "source", "id", url.data() + (url.starts_with('#') ? 1 : 0));
+  return own ? own : find("source", url);
+}
+
+Element findBelow(Element top, std::string_view kind) {
+  return top.find_node([&](Element element) { return kindOf(element) == kind; });
+}
+
+std::vector<double> numbersIn(std::string_view text) {
+  std::vector<double> numbers;
+  forEachWord(text, [&](std::string_view word) {
+    numbers.push_back(
+        parseNumber(replaceAll(std::string(word.substr(0, word.find_last_not_of(',') + 1)), ",", "."))
+            .value_or(NAN));
+  });
+  return numbers;
+}
+
+}  // namespace ssao::helper::collada

@@ -1,0 +1,93 @@
+#include "helpers/assimp/fbx/document.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "base/text.h"
+#include "helpers/serve.h"
+
+namespace ssao::helper::fbx {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// Text has "KIND::NAME", and the binary form has them the other way round.
+std::string nameIn(std::string_view text) {
+  if (const std::size_t end = text.find("\0\1"sv); end != std::string_view::npos)
+    return std::string(text.substr(0, end));
+  const std::size_t colons = text.find("::");
+  return replaceAll(std::string(text.substr(colons == std::string_view::npos ? 0 : colons + 2)), "&quot;",
+                    "\"");
+}
+
+const Record& templateOf(const Record& definitions, std::string_view kind) {
+  const auto found =
+      std::ranges::find(definitions.children, kind, [](const Record& type) { return type.text(); });
+  return (found != definitions.children.end() ? *found : definitions)["PropertyTemplate"];
+}
+
+}  // namespace
+
+std::vector<const Object*> Object::sources(std::string_view ofKind, std::string_view ofSubkind) const {
+  std::vector<const Object*> all;
+  for (const Link& link : links) {
+    if (link.property.empty() && link.source->kind() == ofKind &&
+        (ofSubkind.empty() || link.source->subkind == ofSubkind))
+      all.push_back(link.source);
+  }
+  return all;
+}
+
+const Record& Object::property(std::string_view wanted) const {
+  for (const Record* list : {&record["Properties70"], &record["Properties60"], &defaults["Properties70"]}) {
+    const auto found =
+        std::ranges::find(list->children, wanted, [](const Record& one) { return one.text(); });
+    if (found != list->children.end()) return *found;
+  }
+  return defaults[""];
+}
+
+glm::dvec3 Object::vector(std::string_view wanted, double fallback) const {
+  const std::vector<double> all = property(wanted).numbers();
+  return all.size() >= 3 ? glm::dvec3(all[0], all[1], all[2]) : glm::dvec3(fallback);
+}
+
+std::string_view Object::text(std::string_view wanted) const {
+  const Record& found = property(wanted);
+  return found.text(found.values.size() - 1);
+}
+
+Document::Document(std::string_view bytes) : file_(parse(bytes)) {
+  const double version = file_["FBXHeaderExtension"]["FBXVersion"].number(0);
+  if (version < 6000 && (version > 0 || file_["Model"].exists() || file_["Media"].exists()))
+    throw Refusal("it is FBX of a version before 6, from 2005; save it in a later one");
+  if (!file_["Connections"].exists()) throw Refusal("the file is cut short");
+  const Record& nothing = file_[""];
+  const Record& settings =
+      file_["GlobalSettings"].exists() ? file_["GlobalSettings"] : file_["Objects"]["GlobalSettings"];
+  objects_.push_back({nothing, nothing});
+  objects_.push_back({settings, nothing});
+
+  // Version 6 has no ids, and connects objects by their names.
+  std::unordered_map<std::string, Object*> byKey;
+  for (const std::string_view key : {"0"sv, "Model::Scene"sv, "Scene\0\1Model"sv})
+    byKey.emplace(key, &objects_[0]);
+  for (const Record& record : file_["Objects"].children) {
+    if (record.values.size() < 2) continue;
+    const std::size_t named = record.values[0].isString() ? 0 : 1;
+    objects_.push_back({record, templateOf(file_["Definitions"], record.name), nameIn(record.text(named)),
+                        record.text(named + 1)});
+    byKey.emplace(record.values[0].key(), &objects_.back());
+  }
+  for (const Record& connection : file_["Connections"].children) {
+    if (connection.values.size() < 3 || !connection.text().starts_with('O')) continue;
+    const auto from = byKey.find(connection.values[1].key());
+    const auto to = byKey.find(connection.values[2].key());
+    if (from != byKey.end() && to != byKey.end())
+      to->second->links.push_back({from->second, connection.text(3)});
+  }
+}
+
+}  // namespace ssao::helper::fbx

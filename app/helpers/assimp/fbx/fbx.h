@@ -1,0 +1,10 @@
+#pragma once
+
+#include "formats/exchange/handover.h"
+
+namespace ssao::helper::fbx {
+
+/// In metres. Throws Refusal.
+handover::Scene read(std::string_view bytes);
+
+}  // namespace ssao::helper::fbx

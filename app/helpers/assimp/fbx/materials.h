@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+
+#include "formats/exchange/handover.h"
+#include "helpers/assimp/fbx/document.h"
+
+namespace ssao::helper::fbx {
+
+/// Adds materials to a scene as they are used, with the images that the file holds for them.
+class Materials {
+ public:
+  struct Entry {
+    std::uint32_t index = handover::kNone;
+    std::string_view uvSet;  ///< That its colour map names.
+  };
+
+  Materials(const Document& document, handover::Scene& scene);
+
+  /// Either may be null. In version 6 a texture belongs to faces, and not to a material.
+  Entry find(const Object* material, const Object* texture);
+
+ private:
+  handover::Material convert(const Object& material);
+  handover::Map convertMap(const Object* texture);
+
+  handover::Scene& scene_;
+  bool isByBlender_;
+  std::map<std::string_view, const Record*> contents_;  ///< By the names of their files.
+  std::map<const Record*, std::uint32_t> images_;
+  std::map<std::pair<const Object*, const Object*>, Entry> entries_;
+};
+
+}  // namespace ssao::helper::fbx

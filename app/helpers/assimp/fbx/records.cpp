@@ -1,0 +1,332 @@
+#include "helpers/assimp/fbx/records.h"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <bit>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "helpers/serve.h"
+
+namespace ssao::helper::fbx {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::string_view kMagic = "Kaydara FBX Binary  \0\x1a"sv;
+constexpr std::uint32_t kFirstWithLongOffsets = 7500;
+constexpr std::size_t kLongHeader = 25;
+constexpr int kDeepest = 64;
+
+[[noreturn]] void cutShort() {
+  throw Refusal("the file is cut short");
+}
+
+class Bytes {
+ public:
+  Bytes(std::string_view bytes, bool bigEndian) : rest(bytes), isBigEndian(bigEndian) {}
+
+  std::string_view skip(std::uint64_t count) {
+    if (count > rest.size()) cutShort();
+    return std::exchange(rest, rest.substr(count)).substr(0, count);
+  }
+
+  template <typename Number>
+  Number next() {
+    std::array<char, sizeof(Number)> bytes;
+    std::ranges::copy(skip(bytes.size()), bytes.begin());
+    if (isBigEndian) std::ranges::reverse(bytes);
+    return std::bit_cast<Number>(bytes);
+  }
+
+  double number(char type) {
+    switch (type | ' ') {
+      case 'd':
+        return next<double>();
+      case 'f':
+        return next<float>();
+      case 'i':
+        return next<std::int32_t>();
+      case 'l':
+        return static_cast<double>(next<std::int64_t>());
+      case 'y':
+        return next<std::int16_t>();
+      default:
+        return next<std::uint8_t>();
+    }
+  }
+
+  std::string_view rest;
+  bool isBigEndian;
+};
+
+/// Of a number, or of those in an array; 0 for other letters.
+std::size_t widthOf(char type) {
+  const std::size_t at = "dlfiybcz"sv.find(static_cast<char>(type | ' '));
+  return at == std::string_view::npos ? 0 : "88442111"[at] - '0';
+}
+
+class BinaryParser {
+ public:
+  explicit BinaryParser(std::string_view bytes) : size_(bytes.size()), in_(bytes, false) {
+    if (in_.skip(kMagic.size()) != kMagic)
+      throw Refusal("its binary data is damaged, as it is when saved or sent as text");
+    in_.isBigEndian = in_.next<std::uint8_t>() != 0;
+    hasLongOffsets_ = in_.next<std::uint32_t>() >= kFirstWithLongOffsets;
+  }
+
+  /// Gives false for the empty record that ends a list.
+  bool addRecord(Record& parent, int depth) {
+    const std::uint64_t end = offset();
+    const std::uint64_t count = offset();
+    offset();
+    const std::string_view name = in_.skip(in_.next<std::uint8_t>());
+    if (end == 0) return false;
+    if (end > size_) cutShort();
+    Record& record = parent.children.emplace_back();
+    record.name = name;
+    while (record.values.size() < count) record.values.push_back(value());
+    while (at() < end && depth < kDeepest && addRecord(record, depth + 1)) continue;
+    if (at() != end) damaged();
+    return true;
+  }
+
+ private:
+  [[nodiscard]] std::size_t at() const { return size_ - in_.rest.size(); }
+  [[noreturn]] void damaged() const { throw Refusal(fmt::format("it is damaged near byte {}", at())); }
+  std::uint64_t offset() { return hasLongOffsets_ ? in_.next<std::uint64_t>() : in_.next<std::uint32_t>(); }
+
+  Value value() {
+    const char type = in_.next<char>();
+    if (type == 'S' || type == 'R') return {type, false, in_.skip(in_.next<std::uint32_t>())};
+    if (widthOf(type) == 0) damaged();
+    if (type < 'a') return {type, in_.isBigEndian, in_.skip(widthOf(type))};
+    // An array starts with its length, whether it is packed, and its size.
+    Bytes ahead = in_;
+    ahead.skip(8);
+    return {type, in_.isBigEndian, in_.skip(std::uint64_t{12} + ahead.next<std::uint32_t>())};
+  }
+
+  std::size_t size_;
+  Bytes in_;
+  bool hasLongOffsets_ = false;
+};
+
+class TextParser {
+ public:
+  explicit TextParser(std::string_view text)
+      : all_(text), rest_(text.substr(0, text.find_last_not_of("\0\x1a"sv) + 1)) {}
+
+  void addRecords(Record& parent, int depth) {
+    while (peek() != (depth == 0 ? '\0' : '}')) {
+      if (!isAtName() || depth >= kDeepest) damaged();
+      Record& record = parent.children.emplace_back();
+      record.name = take(wordLength());
+      take(rest_.find(':') + 1);
+      addValues(record);
+      if (peek() != '{') continue;
+      take(1);
+      addRecords(record, depth + 1);
+      take(1);
+      // An array is written as "*LENGTH { a: 1,2,3 }".
+      if (!record.values.empty() && record.values[0].bytes.starts_with('*'))
+        record.values = record["a"].values;
+    }
+  }
+
+ private:
+  [[noreturn]] void damaged() const {
+    if (rest_.find('}') == std::string_view::npos) cutShort();
+    throw Refusal(fmt::format("it is damaged in line {}", 1 + std::count(all_.data(), rest_.data(), '\n')));
+  }
+
+  std::string_view take(std::size_t count) {
+    count = std::min(count, rest_.size());
+    return std::exchange(rest_, rest_.substr(count)).substr(0, count);
+  }
+
+  /// Past blanks, commas and comments. It is NUL at the end.
+  char peek() {
+    for (; !rest_.empty(); take(rest_[0] == ';' ? rest_.find_first_of("\r\n") : 1)) {
+      if (rest_[0] != ',' && rest_[0] != ';' && static_cast<unsigned char>(rest_[0]) > ' ') return rest_[0];
+    }
+    return '\0';
+  }
+
+  [[nodiscard]] std::size_t wordLength() const {
+    return std::ranges::find_if(rest_,
+                                [](unsigned char c) {
+                                  return c <= ' ' || c == ':' || c == ';' || c == '"' || c == '{' ||
+                                         c == '}' || c == ',';
+                                }) -
+           rest_.begin();
+  }
+
+  [[nodiscard]] bool isAtName() const {
+    const std::size_t length = wordLength();
+    const std::size_t next = rest_.find_first_not_of(" \t", length);
+    return length > 0 && next != std::string_view::npos && rest_[next] == ':';
+  }
+
+  void addValues(Record& record) {
+    for (char next = peek(); next != '\0' && next != '{' && next != '}' && !isAtName(); next = peek()) {
+      if (next == '"') {
+        take(1);
+        record.values.push_back({'S', false, take(rest_.find('"'))});
+        if (take(1).empty()) cutShort();
+        continue;
+      }
+      // Long lists stay in one piece up to the end of their line. An id must stand alone.
+      const bool isList = record.values.size() > 4 && record.values[0].type == Value::kWords;
+      const auto endsList = [](char c) {
+        return c == '\n' || c == '\r' || c == ';' || c == '}' || c == '{' || c == '"';
+      };
+      const std::string_view words =
+          take(isList ? std::ranges::find_if(rest_, endsList) - rest_.begin() : wordLength());
+      if (words.empty()) damaged();
+      record.values.push_back({Value::kWords, false, words});
+    }
+  }
+
+  std::string_view all_;
+  std::string_view rest_;
+};
+
+/// Such words as "1.#QNAN" are not a number.
+void addWords(std::string_view words, std::vector<double>& numbers) {
+  const auto isGap = [](unsigned char c) { return c == ',' || c <= ' '; };
+  const char* end = words.data() + words.size();
+  for (const char* at = words.data(); (at = std::find_if_not(at, end, isGap)) != end;) {
+    double number = NAN;
+    const char* parsed = std::from_chars(at + (*at == '+' ? 1 : 0), end, number).ptr;
+    at = std::find_if(parsed, end, isGap);
+    numbers.push_back(at == parsed ? number : NAN);
+  }
+}
+
+template <typename Number>
+void append(std::string& bytes, Number number) {
+  bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
+}
+
+template <typename Number>
+void appendArray(std::string& bytes, char type, const std::vector<Number>& numbers) {
+  bytes += type;
+  const auto size = static_cast<std::uint32_t>(numbers.size() * sizeof(Number));
+  append(bytes, std::array<std::uint32_t, 3>{static_cast<std::uint32_t>(numbers.size()), 0, size});
+  if (size > 0) bytes.append(reinterpret_cast<const char*>(numbers.data()), size);
+}
+
+}  // namespace
+
+void Value::addTo(std::vector<double>& numbers) const {
+  if (type == kWords) return addWords(bytes, numbers);
+  if (widthOf(type) == 0) return;
+  Bytes in(bytes, isBigEndian);
+  if (type < 'a') return numbers.push_back(in.number(type));
+  const std::size_t count = in.next<std::uint32_t>();
+  const bool isPacked = in.next<std::uint32_t>() != 0;
+  in.skip(4);
+  std::string unpacked;
+  if (isPacked && count > 0) {
+    constexpr std::size_t kBestDeflate = 1032;
+    unpacked.resize(std::min(count * widthOf(type), kBestDeflate * in.rest.size()));
+    uLongf size = unpacked.size();
+    const int status = uncompress(reinterpret_cast<Bytef*>(unpacked.data()), &size,
+                                  reinterpret_cast<const Bytef*>(in.rest.data()), in.rest.size());
+    in.rest = {unpacked.data(), status == Z_OK ? size : 0};
+  }
+  if (in.rest.size() < count * widthOf(type)) throw Refusal("an array of numbers in it is damaged");
+  numbers.reserve(numbers.size() + count);
+  for (std::size_t i = 0; i < count; ++i) numbers.push_back(in.number(type));
+}
+
+std::string Value::key() const {
+  if (type == 'L') return std::to_string(Bytes(bytes, isBigEndian).next<std::int64_t>());
+  return type == 'I' ? std::to_string(Bytes(bytes, isBigEndian).next<std::int32_t>()) : std::string(bytes);
+}
+
+const Record& Record::operator[](std::string_view child) const {
+  static const Record kNothing;
+  const auto found = std::ranges::find(children, child, &Record::name);
+  return found != children.end() ? *found : kNothing;
+}
+
+std::string_view Record::text(std::size_t index) const {
+  return index < values.size() && values[index].isString() ? values[index].bytes : "";
+}
+
+std::vector<double> Record::numbers() const {
+  std::vector<double> all;
+  for (const Value& value : values) value.addTo(all);
+  return all;
+}
+
+double Record::number(double fallback) const {
+  const std::vector<double> all = numbers();
+  return all.empty() || !std::isfinite(all[0]) ? fallback : all[0];
+}
+
+Record parse(std::string_view bytes) {
+  Record root;
+  if (bytes.starts_with(kMagic.substr(0, kMagic.find("  ")))) {
+    for (BinaryParser parser(bytes); parser.addRecord(root, 0);) continue;
+  } else {
+    TextParser(bytes).addRecords(root, 0);
+  }
+  return root;
+}
+
+Writer::Writer() : bytes_(std::string(kMagic) + '\0') {
+  append(bytes_, kFirstWithLongOffsets);
+}
+
+void Writer::close() {
+  bytes_.append(kLongHeader, '\0');
+  end();
+}
+
+std::string Writer::finish() && {
+  return std::move(bytes_.append(kLongHeader, '\0'));
+}
+
+std::size_t Writer::start(std::string_view name, std::uint64_t count) {
+  open_.push_back(bytes_.size());
+  append(bytes_, std::array<std::uint64_t, 3>{0, count, 0});
+  return bytes_.append(1, static_cast<char>(name.size())).append(name).size();
+}
+
+void Writer::end() {
+  patch(open_.back(), bytes_.size());
+  open_.pop_back();
+}
+
+void Writer::patch(std::size_t at, std::uint64_t value) {
+  std::memcpy(&bytes_[at], &value, sizeof value);
+}
+
+void Writer::put(std::int32_t value) {
+  append(bytes_ += 'I', value);
+}
+
+void Writer::put(std::int64_t value) {
+  append(bytes_ += 'L', value);
+}
+
+void Writer::put(std::string_view value) {
+  append(bytes_ += 'S', static_cast<std::uint32_t>(value.size()));
+  bytes_ += value;
+}
+
+void Writer::put(const std::vector<float>& values) {
+  appendArray(bytes_, 'f', values);
+}
+
+void Writer::put(const std::vector<std::int32_t>& values) {
+  appendArray(bytes_, 'i', values);
+}
+
+}  // namespace ssao::helper::fbx

@@ -1,0 +1,34 @@
+// ssao-read-step PARENT CHORD_ERROR mm|% THREADS
+
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <OSD_Parallel.hxx>
+#include <OSD_ThreadPool.hxx>
+#include <Standard_OutOfMemory.hxx>
+#include <algorithm>
+#include <cstdlib>
+
+#include "helpers/serve.h"
+#include "helpers/step/step.h"
+
+int main(int argc, char** argv) {
+  using namespace ssao;
+  helper::serve({argv, argv + argc}, 3, [](const std::string& text, std::span<char* const> arguments) {
+    constexpr int kMostThreads = 16;  // Their stacks count toward the limit on memory.
+    Message::DefaultMessenger()->ChangePrinters().Clear();
+    OSD_Parallel::SetUseOcctThreads(true);
+    OSD_ThreadPool::DefaultPool(std::clamp(std::atoi(arguments[2]), 1, kMostThreads));
+    handover::Scene scene;
+    try {
+      // It is never freed, which would take a tenth of the time.
+      static const auto kTranslation = helper::translateStep(text, scene);
+      helper::tessellate(kTranslation, {std::atof(arguments[0]), *arguments[1] == '%'}, scene);
+    } catch (const Standard_OutOfMemory&) {
+      std::_Exit(handover::kOutOfMemory);
+    } catch (const Standard_Failure& failure) {
+      throw helper::Refusal(std::string("OpenCASCADE cannot read it: ") + failure.DynamicType()->Name() +
+                            " " + failure.GetMessageString());
+    }
+    return scene;
+  });
+}

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <TDocStd_Document.hxx>
+#include <map>
+#include <string>
+
+#include "formats/exchange/handover.h"
+
+namespace ssao::helper {
+
+/// The assemblies, parts and colours of a STEP file, in millimetres.
+struct Translation {
+  Handle(TDocStd_Document) document;
+  std::map<int, std::string> files;  ///< Of the parts that lie in other files, by the tags of their labels.
+};
+
+/// Adds warnings. Throws Refusal.
+Translation translateStep(const std::string& text, handover::Scene& scene);
+
+/// How far a mesh may lie from its surface.
+struct ChordError {
+  double value = 0;
+  bool isPercent = false;  ///< Of the model's diagonal.
+};
+
+/// Adds the document's nodes, with their meshes and materials.
+void tessellate(const Translation& translation, ChordError error, handover::Scene& scene);
+
+}  // namespace ssao::helper

@@ -1,0 +1,282 @@
+#include <BRepBndLib.hxx>
+#include <BRepBuilderAPI_Copy.hxx>
+#include <BRepGProp.hxx>
+#include <BRepMesh_IncrementalMesh.hxx>
+#include <BRep_Builder.hxx>
+#include <BRep_Tool.hxx>
+#include <Bnd_Box.hxx>
+#include <GProp_GProps.hxx>
+#include <GeomLib.hxx>
+#include <Poly_Triangulation.hxx>
+#include <Quantity_ColorRGBA.hxx>
+#include <ShapeFix_Shape.hxx>
+#include <TDataStd_Name.hxx>
+#include <TopExp.hxx>
+#include <TopExp_Explorer.hxx>
+#include <TopTools_IndexedMapOfShape.hxx>
+#include <TopoDS.hxx>
+#include <TopoDS_Compound.hxx>
+#include <XCAFDoc_ColorTool.hxx>
+#include <XCAFDoc_DocumentTool.hxx>
+#include <XCAFDoc_ShapeTool.hxx>
+#include <algorithm>
+#include <deque>
+#include <glm/trigonometric.hpp>
+#include <map>
+#include <optional>
+
+#include "base/text.h"
+#include "helpers/step/step.h"
+
+namespace ssao::helper {
+namespace {
+
+using handover::kNone;
+using ShapeTool = XCAFDoc_ShapeTool;
+
+glm::dvec3 vectorOf(const gp_XYZ& given) {
+  return {given.X(), given.Y(), given.Z()};
+}
+
+glm::dmat4 matrixOf(const TopLoc_Location& location) {
+  glm::dmat4 matrix(1);
+  for (int row = 0; row < 3; ++row) {
+    for (int column = 0; column < 4; ++column)
+      matrix[column][row] = location.Transformation().Value(row + 1, column + 1);
+  }
+  return matrix;
+}
+
+/// In UTF-8. Empty for the names that OpenCASCADE makes up.
+std::string nameOf(const TDF_Label& label) {
+  Handle(TDataStd_Name) attribute;
+  if (!label.FindAttribute(TDataStd_Name::GetID(), attribute)) return "";
+  const std::string name = TCollection_AsciiString(attribute->Get()).ToCString();
+  const bool isMadeUp =
+      name.starts_with("=>[") || name == "SOLID" || name == "SHELL" || name == "COMPOUND" || name == "FACE";
+  return isMadeUp || name.find_first_not_of(' ') == std::string::npos ? "" : name;
+}
+
+/// Gives false if it has no triangles.
+bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
+  TopLoc_Location location;
+  const Handle(Poly_Triangulation)& mesh = BRep_Tool::Triangulation(face, location);
+  if (mesh.IsNull() || mesh->NbTriangles() == 0) return false;
+  const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
+  const bool isReversed = face.Orientation() == TopAbs_REVERSED;
+  const auto first = static_cast<std::uint32_t>(shape.positions.size());
+  for (int i = 1; i <= mesh->NbNodes(); ++i) {
+    const glm::dvec3 position = vectorOf(mesh->Node(i).Transformed(location).XYZ());
+    if (shape.positions.empty()) shape.origin = position;
+    shape.positions.emplace_back(position - shape.origin);
+    // Above 1 at a point that has no normal, such as the tip of a cone.
+    gp_Dir normal;
+    const bool hasNormal = !surface.IsNull() && mesh->HasUVNodes() &&
+                           GeomLib::NormEstim(surface, mesh->UVNode(i), Precision::Confusion(), normal) <= 1;
+    shape.normals.emplace_back(hasNormal ? vectorOf(normal.XYZ()) : glm::dvec3(0));
+  }
+  const bool turns = isReversed != location.Transformation().IsNegative();
+  for (int i = 1; i <= mesh->NbTriangles(); ++i) {
+    for (const int corner : {1, turns ? 3 : 2, turns ? 2 : 3})
+      shape.corners.push_back(first + mesh->Triangle(i).Value(corner) - 1);
+    shape.faceSizes.push_back(3);
+  }
+  return true;
+}
+
+class Tessellator {
+ public:
+  Tessellator(const Translation& translation, handover::Scene& scene)
+      : files_(translation.files),
+        colours_(XCAFDoc_DocumentTool::ColorTool(translation.document->Main())),
+        scene_(scene) {
+    TDF_LabelSequence roots;
+    XCAFDoc_DocumentTool::ShapeTool(translation.document->Main())->GetFreeShapes(roots);
+    for (const TDF_Label& root : roots) addNode(root, kNone, {}, kNone, kNone);
+  }
+
+  void run(ChordError error) {
+    mesh(error);
+    for (Part& part : parts_) addShapes(part);
+    for (const Instance& instance : instances_) {
+      for (handover::Use use : parts_[instance.part].uses) {
+        if (use.material == kNone) use.material = instance.material;
+        scene_.nodes[instance.node].uses.push_back(use);
+      }
+    }
+    if (unmeshed_ > 0)
+      scene_.warnings.push_back(counted(unmeshed_, "face") + " cannot be meshed, which leaves holes in '" +
+                                firstUnmeshed_ + "'");
+  }
+
+ private:
+  struct Part {
+    TDF_Label label;
+    TopTools_IndexedMapOfShape faces = {};
+    Bnd_Box box = {};
+    std::vector<handover::Use> uses = {};  ///< With no material where the instance's holds.
+  };
+
+  struct Instance {
+    std::size_t node;
+    std::size_t part;
+    TopLoc_Location location;
+    std::uint32_t material;
+  };
+
+  std::uint32_t materialOf(const TDF_Label& label, std::uint32_t fallback) {
+    Quantity_ColorRGBA colour;
+    if (!colours_->GetColor(label, XCAFDoc_ColorSurf, colour) &&
+        !colours_->GetColor(label, XCAFDoc_ColorGen, colour))
+      return fallback;
+    const Quantity_Color& linear = colour.GetRGB();
+    const std::string name =
+        (colour.Alpha() < 1 ? Quantity_ColorRGBA::ColorToHex(colour) : Quantity_Color::ColorToHex(linear))
+            .ToCString();
+    const auto [entry, isNew] = materials_.try_emplace(name, scene_.materials.size());
+    if (isNew)
+      scene_.materials.push_back({name,
+                                  glm::vec3(linear.Red(), linear.Green(), linear.Blue()),
+                                  {},
+                                  colour.Alpha() > 0 ? colour.Alpha() : 1});
+    return entry->second;
+  }
+
+  /// An instance's colour wins over its part's, and that over its assembly's.
+  void addNode(const TDF_Label& label, std::uint32_t parent, TopLoc_Location location,
+               std::uint32_t ofInstance, std::uint32_t ofAssembly) {
+    if (!colours_->IsVisible(label)) return;
+    const auto node = static_cast<std::uint32_t>(scene_.nodes.size());
+    scene_.nodes.push_back({nameOf(label), parent, matrixOf(location)});
+    if (TDF_Label referred; ShapeTool::GetReferredShape(label, referred))
+      return addNode(referred, node, location * ShapeTool::GetLocation(label), materialOf(label, kNone),
+                     ofAssembly);
+    const std::uint32_t material = ofInstance != kNone ? ofInstance : materialOf(label, ofAssembly);
+    TDF_LabelSequence components;
+    ShapeTool::GetComponents(label, components);
+    for (const TDF_Label& component : components) addNode(component, node, location, kNone, material);
+    if (!components.IsEmpty()) return;
+
+    const std::size_t part = partOf(label);
+    instances_.push_back({node, part, location, material});
+    if (files_.contains(label.Tag()) && parts_[part].faces.IsEmpty())
+      scene_.nodes[node].file = files_.at(label.Tag());
+  }
+
+  std::size_t partOf(const TDF_Label& label) {
+    // All parts are children of one label.
+    const auto [entry, isNew] = partNumbers_.try_emplace(label.Tag(), parts_.size());
+    if (!isNew) return entry->second;
+    Part& part = parts_.emplace_back(Part{label});
+    TopExp::MapShapes(ShapeTool::GetShape(label), TopAbs_FACE, part.faces);
+    // The box of the whole shape would have loose curves and annotations in it.
+    for (int i = 1; i <= part.faces.Extent(); ++i) BRepBndLib::Add(part.faces(i), part.box, false);
+    return entry->second;
+  }
+
+  void mesh(ChordError error) {
+    constexpr double kFinest = 1e-6;  // Of the diagonal. Floats hold little more.
+    constexpr double kCoarse = 1e-3;
+    Bnd_Box box;
+    for (const Instance& instance : instances_)
+      box.Add(parts_[instance.part].box.FinitePart().Transformed(instance.location));
+    if (box.IsVoid()) return;
+    const double diagonal = std::sqrt(box.SquareExtent());
+    IMeshTools_Parameters& parameters = parameters_;
+    parameters.Deflection = std::max({error.isPercent ? error.value / 100 * diagonal : error.value,
+                                      kFinest * diagonal, 10 * Precision::Confusion()});
+    // Between facets. It keeps small holes round, unless a coarse mesh is what is asked for.
+    parameters.Angle = glm::radians(parameters.Deflection > kCoarse * diagonal ? 60.0 : 30.0);
+    parameters.InParallel = true;
+    TopoDS_Compound all;
+    const BRep_Builder builder;
+    builder.MakeCompound(all);
+    for (const Part& part : parts_) {
+      for (int i = 1; i <= part.faces.Extent(); ++i) builder.Add(all, part.faces(i));
+    }
+    const BRepMesh_IncrementalMesh mesher(all, parameters);
+  }
+
+  /// The mesher gives up on a face whose edges cross as chords, or have gaps. Gives false if nothing helps.
+  bool addMended(const TopoDS_Face& face, handover::Shape& shape) const {
+    IMeshTools_Parameters parameters = parameters_;
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      parameters.Deflection /= 4;
+      parameters.Angle /= 2;
+      ShapeFix_Shape mender(BRepBuilderAPI_Copy(face).Shape());
+      mender.Perform();
+      const BRepMesh_IncrementalMesh mesher(mender.Shape(), parameters);
+      bool hasAny = false;
+      for (TopExp_Explorer piece(mender.Shape(), TopAbs_FACE); piece.More(); piece.Next())
+        hasAny = addFace(TopoDS::Face(piece.Current()), shape) || hasAny;
+      if (hasAny) return true;
+    }
+    return false;
+  }
+
+  /// For each face; nothing if it is hidden. The smaller a coloured piece, the later it applies.
+  std::vector<std::optional<std::uint32_t>> materialsOfFaces(const Part& part) {
+    TDF_LabelSequence labels;
+    ShapeTool::GetSubShapes(part.label, labels);
+    std::vector<std::pair<TopoDS_Shape, TDF_Label>> pieces;
+    for (const TDF_Label& label : labels) {
+      if (const TopoDS_Shape piece = ShapeTool::GetShape(label); !piece.IsNull())
+        pieces.emplace_back(piece, label);
+    }
+    std::ranges::stable_sort(pieces, {}, [](const auto& piece) { return piece.first.ShapeType(); });
+    std::vector<std::optional<std::uint32_t>> materials(part.faces.Extent() + 1, kNone);
+    for (const auto& [piece, label] : pieces) {
+      for (TopExp_Explorer face(piece, TopAbs_FACE); face.More(); face.Next()) {
+        std::optional<std::uint32_t>& material = materials[part.faces.FindIndex(face.Current())];
+        if (material)
+          material = colours_->IsVisible(label) ? std::optional(materialOf(label, *material)) : std::nullopt;
+      }
+    }
+    return materials;
+  }
+
+  /// A sliver that is smaller than the mesh's own error is no hole.
+  [[nodiscard]] bool isWorthMention(const TopoDS_Face& face) const {
+    GProp_GProps properties;
+    BRepGProp::SurfaceProperties(face, properties);
+    Bnd_Box box;
+    BRepBndLib::Add(face, box, false);
+    const double least = parameters_.Deflection * parameters_.Deflection;
+    return !(std::abs(properties.Mass()) < least && box.SquareExtent() < 1e4 * least);
+  }
+
+  void addShapes(Part& part) {
+    const auto materials = materialsOfFaces(part);
+    std::map<std::uint32_t, handover::Shape> shapes;
+    for (int i = 1; i <= part.faces.Extent(); ++i) {
+      const TopoDS_Face& face = TopoDS::Face(part.faces(i));
+      if (!materials[i] || addFace(face, shapes[*materials[i]]) || !isWorthMention(face) ||
+          addMended(face, shapes[*materials[i]]))
+        continue;
+      if (unmeshed_++ == 0) firstUnmeshed_ = nameOf(part.label);
+    }
+    for (auto& [material, shape] : shapes) {
+      part.uses.push_back({static_cast<std::uint32_t>(scene_.shapes.size()), material});
+      scene_.shapes.push_back(std::move(shape));
+    }
+  }
+
+  const std::map<int, std::string>& files_;
+  Handle(XCAFDoc_ColorTool) colours_;
+  handover::Scene& scene_;
+  std::map<std::string, std::uint32_t> materials_;
+  std::map<int, std::size_t> partNumbers_;
+  std::deque<Part> parts_;
+  std::vector<Instance> instances_;
+  IMeshTools_Parameters parameters_;
+  std::size_t unmeshed_ = 0;
+  std::string firstUnmeshed_;
+};
+
+}  // namespace
+
+void tessellate(const Translation& translation, ChordError error, handover::Scene& scene) {
+  Tessellator(translation, scene).run(error);
+}
+
+}  // namespace ssao::helper

@@ -1,0 +1,103 @@
+#include <Interface_Check.hxx>
+#include <Interface_CheckIterator.hxx>
+#include <STEPCAFControl_Reader.hxx>
+#include <STEPConstruct_ExternRefs.hxx>
+#include <StepBasic_DocumentFile.hxx>
+#include <StepBasic_ProductDefinition.hxx>
+#include <StepData_StepModel.hxx>
+#include <StepShape_ConnectedFaceSet.hxx>
+#include <StepShape_Face.hxx>
+#include <TransferBRep.hxx>
+#include <Transfer_TransientProcess.hxx>
+#include <XCAFApp_Application.hxx>
+#include <XCAFDoc_DocumentTool.hxx>
+#include <XCAFDoc_ShapeTool.hxx>
+#include <XSControl_TransferReader.hxx>
+#include <XSControl_WorkSession.hxx>
+#include <sstream>
+
+#include "base/text.h"
+#include "helpers/serve.h"
+#include "helpers/step/step.h"
+
+namespace ssao::helper {
+namespace {
+
+bool holds(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+void checkKind(std::string_view text) {
+  const std::size_t schema = text.find("FILE_SCHEMA");
+  if (schema != std::string_view::npos && holds(text.substr(schema, 40), "'IFC"))
+    throw Refusal("it is an IFC building model; convert it to glTF, for example with IfcConvert");
+  if (text.rfind("END-ISO-10303-21") == std::string_view::npos) throw Refusal("the file is cut short");
+}
+
+/// The reader skips what it cannot parse, and goes on.
+void warnOfSyntax(const Interface_InterfaceModel& model, handover::Scene& scene) {
+  const Handle(Interface_Check)& check = model.GlobalCheck();
+  if (check.IsNull() || check->NbFails() == 0) return;
+  scene.warnings.push_back(std::string("it is damaged, so parts of it may be missing: ") + check->CFail(1));
+}
+
+/// Those of the shells in use that gave no shape.
+std::size_t countLostFaces(const Interface_InterfaceModel& model,
+                           const Handle(Transfer_TransientProcess) & process) {
+  std::size_t total = 0;
+  for (int i = 1; i <= model.NbEntities(); ++i) {
+    const auto shell = Handle(StepShape_ConnectedFaceSet)::DownCast(model.Value(i));
+    if (shell.IsNull() || shell->CfsFaces().IsNull()) continue;
+    bool isUsed = !process->Find(shell).IsNull();
+    std::size_t lost = 0;
+    for (const Handle(StepShape_Face) & face : shell->CfsFaces()->Array1()) {
+      isUsed = isUsed || (!face.IsNull() && !process->Find(face).IsNull());
+      lost += face.IsNull() || TransferBRep::ShapeResult(process, face).IsNull() ? 1 : 0;
+    }
+    total += isUsed ? lost : 0;
+  }
+  return total;
+}
+
+std::map<int, std::string> filesOfParts(const Handle(XSControl_WorkSession) & session,
+                                        const TDocStd_Document& document) {
+  std::map<int, std::string> files;
+  const Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document.Main());
+  STEPConstruct_ExternRefs references(session);
+  references.LoadExternRefs();
+  for (int i = 1; i <= references.NbExternRefs(); ++i) {
+    const Handle(StepBasic_DocumentFile) file = references.DocFile(i);
+    if (file.IsNull() || file->Id().IsNull() || references.ProdDef(i).IsNull()) continue;
+    const TopoDS_Shape shape =
+        TransferBRep::ShapeResult(session->TransferReader()->TransientProcess(), references.ProdDef(i));
+    if (TDF_Label label; !shape.IsNull() && shapes->FindShape(shape, label))
+      files[label.Tag()] = file->Id()->ToCString();
+  }
+  return files;
+}
+
+}  // namespace
+
+Translation translateStep(const std::string& text, handover::Scene& scene) {
+  checkKind(text);
+  static STEPCAFControl_Reader reader;
+  reader.SetLayerMode(false);
+  reader.SetPropsMode(false);
+  reader.SetGDTMode(false);
+  reader.SetMatMode(false);
+  reader.SetViewMode(false);
+  std::istringstream stream(text);
+  if (reader.ChangeReader().ReadStream("model.step", stream) != IFSelect_RetDone)
+    throw Refusal("it is not valid STEP: its syntax is damaged");
+  const Handle(XSControl_WorkSession) session = reader.Reader().WS();
+  warnOfSyntax(*session->Model(), scene);
+  Handle(TDocStd_Document) document;
+  XCAFApp_Application::GetApplication()->NewDocument("MDTV-XCAF", document);
+  reader.Transfer(document);
+  if (const std::size_t lost =
+          countLostFaces(*session->Model(), session->TransferReader()->TransientProcess()))
+    scene.warnings.push_back(counted(lost, "face") + " cannot be read, which leaves holes");
+  return {document, filesOfParts(session, *document)};
+}
+
+}  // namespace ssao::helper

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+
+#include "base/read_file.h"
+#include "formats/exchange/handover.h"
+#include "formats/format.h"
+
+namespace ssao::exchange {
+
+/// Gives a helper's answer for the bytes of a file.
+using Ask = std::function<FileBytes(std::string_view bytes)>;
+
+/// The contents of a file, and of those that it refers to. A library that a file has led astray may have
+/// written anything, so nothing in an answer is trusted. Throws ReadError.
+Contents readThrough(const Ask& ask, std::string_view bytes, const Reading& reading);
+
+}  // namespace ssao::exchange

@@ -1,0 +1,111 @@
+#include "formats/exchange/exchange.h"
+
+#include "base/encoding.h"
+#include "base/parallel.h"
+#include "base/text.h"
+#include "formats/exchange/answer.h"
+#include "formats/exchange/helper.h"
+#include "formats/sniff.h"
+
+namespace ssao {
+namespace {
+
+using namespace exchange;
+
+// The limits are ten times or more what the slowest and the largest of some hundred real files took.
+constexpr Helper kAssimp = {"ssao-read-assimp",
+                            "FBX and COLLADA",
+                            "it comes with the .deb, the wheel and the archive, and a build makes it if "
+                            "libassimp-dev and libpugixml-dev are installed",
+                            20,
+                            3,
+                            1000,
+                            400};
+constexpr Helper kOpenCascade = {
+    "ssao-read-step",
+    "STEP",
+    "install the wheel ssao_render_step, unpack the archive ssao-render-step over this one, or install the "
+    ".deb; a build makes it if libocct-data-exchange-dev is installed",
+    60,
+    60,
+    3000,
+    400};
+
+constexpr std::string_view kBinaryFbx = "Kaydara FBX Binary";
+
+/// The start of a text, in UTF-8 and without blanks before it.
+std::string headOf(std::string_view bytes) {
+  const std::string_view head = bytes.substr(0, 1U << 14U);
+  return std::string(trim(withoutByteOrderMark(decodeWideText(head).value_or(std::string(head)))));
+}
+
+bool isFbx(std::string_view bytes) {
+  if (bytes.starts_with(kBinaryFbx)) return true;
+  const std::string head = headOf(bytes);
+  return (head.starts_with("; FBX") || head.find("FBXHeaderExtension:") != std::string::npos) &&
+         !isWavefrontText(bytes);
+}
+
+bool isCollada(std::string_view bytes) {
+  const std::string head = headOf(bytes);
+  return head.starts_with('<') && head.find("<COLLADA") != std::string::npos;
+}
+
+bool isStep(std::string_view bytes) {
+  const std::string head = headOf(bytes);
+  const bool hasStart =
+      head.starts_with("/*") ? head.find("ISO-10303-21") != std::string::npos : head.starts_with("ISO-10303");
+  return hasStart && !isWavefrontText(bytes);
+}
+
+/// The helpers get any text in an encoding of single bytes.
+Contents readWith(const Helper& helper, const std::vector<std::string>& arguments, std::string_view bytes,
+                  const Reading& reading) {
+  const auto askHelper = [&](std::string_view own) {
+    const auto wide = own.starts_with(kBinaryFbx) ? std::nullopt : decodeWideText(own);
+    return ask(helper, arguments, withoutByteOrderMark(wide ? *wide : own));
+  };
+  return readThrough(askHelper, bytes, reading);
+}
+
+Contents readFbx(std::string_view bytes, const Reading& reading) {
+  return readWith(kAssimp, {"fbx"}, bytes, reading);
+}
+
+Contents readCollada(std::string_view bytes, const Reading& reading) {
+  return readWith(kAssimp, {"collada"}, bytes, reading);
+}
+
+Contents readStep(std::string_view bytes, const Reading& reading) {
+  // A cylinder that fills a frame 2,000 pixels across is then off by half a pixel at most.
+  constexpr Length kRound = {0.025, true};
+  const Length error = reading.settings.tessellation.value_or(kRound);
+  Contents contents = readWith(
+      kOpenCascade, {formatNumber(error.value), error.percent ? "%" : "mm", std::to_string(threadCount())},
+      bytes, reading);
+  contents.metresInUnit = 0.001;
+  return contents;
+}
+
+/// Only an assembly whose parts are files has any.
+Contents readStepNames(std::string_view bytes, const Reading& reading) {
+  const bool mayNameFiles =
+      bytes.find("DOCUMENT") != std::string_view::npos || decodeWideText(bytes.substr(0, 64));
+  return mayNameFiles ? readStep(bytes, reading) : Contents();
+}
+
+}  // namespace
+
+Format fbxFormat() {
+  return {"fbx", {".fbx"}, UpAxis::Y, isFbx, readFbx, readFbx};
+}
+
+Format colladaFormat() {
+  return {"collada", {".dae"}, UpAxis::Y, isCollada, readCollada, readCollada};
+}
+
+Format stepFormat() {
+  return {"step", {".step", ".stp"}, UpAxis::Z, isStep, readStep, readStepNames};
+}
+
+}  // namespace ssao

@@ -1,0 +1,32 @@
+// Any bytes stand for a helper's answer. Beyond not crashing, a model that comes of them must be sound.
+
+#include <cstdlib>
+
+#include "formats/exchange/answer.h"
+#include "formats/load.h"
+#include "ssao/error.h"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace ssao;
+  // An empty folder, so that no answer can name a real file.
+  static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
+  std::filesystem::create_directories(kRoot);
+  const LoadSettings settings = {
+      .assetRoot = kRoot, .transparency = true, .withSurfaceMaps = true, .mostTriangles = 20000};
+  AssetFinder finder(kRoot);
+  Exclusions exclusions(settings.excluded);
+  const auto ask = [&](std::string_view /*bytes*/) { return FileBytes(data, data + size); };
+  try {
+    const auto model =
+        makeModel(exchange::readThrough(ask, "", {kRoot, finder, settings, exclusions, size}), settings);
+    for (const std::uint32_t index : model->mesh.indices) {
+      if (index >= model->mesh.positions.size() || !(glm::length(model->mesh.positions[index]) < 4))
+        std::abort();
+    }
+  } catch (const ReadError&) {
+    return 0;
+  } catch (const FileError&) {
+    return 0;
+  }
+  return 0;
+}
