@@ -117,6 +117,13 @@ class Surfaces(ModelTest):
         red, green, *_ = self.png("a.png").pixel(10, 10)
         self.assertGreater(red - green, 100)
 
+    def test_a_textures_alpha_cuts_holes_unless_the_opacity_is_stated(self):
+        clear = quarters((*RED, 255), (*GREEN, 0), (*BLUE, 0), (*WHITE, 255))
+        holed = ("<init_from>quarters.png</init_from>", f"<data>{clear.hex()}</data>")
+        self.assert_shows(card(MAPPED, holed), [RED, None, None, WHITE])
+        stated = ("</phong>", "<transparent><color>0 0 0 1</color></transparent></phong>")
+        self.assert_shows(card(MAPPED, holed, stated), QUARTERS)
+
     def test_opacity(self):
         for mode, amount, wanted in [("A_ONE", 0.25, 64), ("RGB_ZERO", 0.25, 191), ("A_ONE", 0, 255)]:
             self.write("a.dae", card(("</lambert>", f'<transparent opaque="{mode}"><color>1 1 1 1</color></transparent>'

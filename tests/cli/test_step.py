@@ -13,6 +13,17 @@ def with_part_in(file):
                 "#102=APPLIED_DOCUMENT_REFERENCE(#101,'',(#54));#98=")
 
 
+def funnel():
+    """Each peg narrows from its top down, at 45 degrees. The seam's own range lies below 0, as Fusion 360 has it."""
+    text = PEGS.replace("CYLINDRICAL_SURFACE('',#17,5.)", "CONICAL_SURFACE('',#18,15.,0.785398163397449)")
+    for old, new in [("(5.,0.,0.)", "(-5.,0.,0.)"), ("(5.,0.,10.)", "(-15.,0.,10.)"), ("#18,5.)", "#18,15.)"),
+                     ("#24=VECTOR('',#15", "#29=DIRECTION('',(-0.707106781186548,1.E-14,0.707106781186547));"
+                                           "#24=VECTOR('',#29"),
+                     ("LINE('',#12", "LINE('',#13")]:
+        text = text.replace(old, new)
+    return text
+
+
 class Step(ModelTest):
     def test_an_assembly_with_names_and_colours(self):
         info = self.info(PEGS, "--strict")
@@ -46,6 +57,10 @@ class Step(ModelTest):
         for old, new in [("(#40),#43", "(#40),#999"), ("CYLINDRICAL_SURFACE('',#17,5.)", "CYLINDRICAL_SURFACE('',$,5.)")
                          ]:
             self.assertRegex(" ".join(self.info(PEGS.replace(old, new))["warnings"]), "1 face cannot be .*holes")
+
+    def test_a_cone_whose_seam_the_mesher_trips_over(self):
+        area = self.info(funnel(), "--strict --exclude right")["surface_area"]
+        self.assertAlmostEqual(area, math.pi * (25 + 225 + 20 * math.sqrt(200)), delta=3)
 
     def test_parts_in_files_of_their_own(self):
         self.write("parts/peg.stp", re.sub(r"#[67]\d=.*\n", "", PEGS))

@@ -10,6 +10,7 @@
 #include <Poly_Triangulation.hxx>
 #include <Quantity_ColorRGBA.hxx>
 #include <ShapeFix_Shape.hxx>
+#include <ShapeUpgrade_ShapeDivideClosed.hxx>
 #include <TDataStd_Name.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
@@ -197,13 +198,16 @@ class Tessellator {
     const BRepMesh_IncrementalMesh mesher(all, parameters);
   }
 
-  /// The mesher gives up on a face whose edges cross as chords, or have gaps. Gives false if nothing helps.
+  /// The mesher gives up on a face whose edges cross as chords, or have gaps, and on some cones with a seam,
+  /// where a finer mesh would never end. Gives false if nothing helps.
   bool addMended(const TopoDS_Face& face, handover::Shape& shape) const {
     IMeshTools_Parameters parameters = parameters_;
     for (int attempt = 0; attempt < 3; ++attempt) {
       parameters.Deflection /= 4;
       parameters.Angle /= 2;
-      ShapeFix_Shape mender(BRepBuilderAPI_Copy(face).Shape());
+      ShapeUpgrade_ShapeDivideClosed seamless(BRepBuilderAPI_Copy(face).Shape());
+      seamless.Perform();
+      ShapeFix_Shape mender(seamless.Result());
       mender.Perform();
       const BRepMesh_IncrementalMesh mesher(mender.Shape(), parameters);
       bool hasAny = false;

@@ -47,10 +47,11 @@ struct Material {
   Map opacityMap = {};
   Map normalMap = {};
   Map emissionMap = {};
+  std::uint8_t ignoresAlpha = 0;  ///< That of its colour map.
 
   auto fields() {
     return std::tie(name, colour, emission, opacity, metallic, roughness, colourMap, opacityMap, normalMap,
-                    emissionMap);
+                    emissionMap, ignoresAlpha);
   }
 };
 

@@ -58,6 +58,7 @@ Material MaterialReader::convert(const handover::Material& given, Contents& cont
     material.opacityMap = convert(given.opacityMap, true, contents);
   if (!given.opacityMap.name.empty()) material.opacity = 1;
   material.mayBeClearWhereWhite = true;
+  if (given.ignoresAlpha != 0) material.alphaMode = AlphaMode::Opaque;
   material.normalMap = convert(given.normalMap, withSurfaceMaps, contents);
   material.emissionMap = convert(given.emissionMap, withSurfaceMaps, contents);
   // A texture takes the place of the colour, which stands in for a lost one unless it is a black placeholder.

@@ -69,6 +69,8 @@ Materials::Entry Materials::find(Element material) {
   result.colourMap = convertMap(effect, base);
   result.opacity = opacityOf(effect, shader);
   result.opacityMap = convertMap(effect, shader.child("transparent"));
+  // SketchUp says nothing of its cut-out trees, so the alpha is ruled out only where the file does speak.
+  result.ignoresAlpha = shader.child("transparent").child("color").empty() ? 0 : 1;
   // The others that have a <bump> put heights there.
   const Element bump = findBelow(effect, "bump");
   if (attribute(bump, "bumptype") == "NORMALMAP") result.normalMap = convertMap(effect, bump);
