@@ -26,6 +26,12 @@ class Package(ProgramTest):
         self.program(f"-rm sh -c '{script}' '{ROOT}'", program="unshare")
         self.assertEqual(self.png("a.png").width, 96)
 
+    def test_it_brings_both_helpers_and_the_thumbnailer(self):
+        for model in ("scenes/pegs.step", ROOT / "tests/cli/inputs/exchange/card.dae"):
+            self.program(f"info '{model}'", program="root/usr/bin/ssao-render")
+        self.assertRegex(shell("dpkg-deb", "--field", self.deb, "Depends"), "libassimp.*libocct-data-exchange")
+        self.assertRegex(shell("dpkg-deb", "--contents", self.deb), r"(?s)(?=.*/thumbnailers/\S)(?=.*/mime/packages/\S)")
+
     def test_the_man_page_formats_without_warnings(self):
         result = subprocess.run(["man", "--warnings", "-l", "root/usr/share/man/man1/ssao-render.1"], capture_output=True, text=True, check=True)
         self.assertEqual(result.stderr, "")
