@@ -35,8 +35,6 @@ endif()
 # Left to itself, the compiler packs this file's plain loads into vectors, at twice the cost.
 set_source_files_properties(occlusion/ssao/ssao.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
-set_source_files_properties(occlusion/ssao/clearance.cpp PROPERTIES COMPILE_OPTIONS
-  "-fopenmp-simd;$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>")
 
 # Everything, with its internal headers: what the program and the tests link.
 add_library(ssao_core STATIC ${sources} embedded.cpp)

@@ -78,6 +78,7 @@ std::pair<Settings, std::shared_ptr<const Model>> toBake(const SceneSource& scen
   load.withSurfaceMaps |= settings.load.withSurfaceMaps;
   load.withTangents = settings.load.withTangents;
   load.withLayers = settings.load.withLayers;
+  load.keepsCopies = false;
   load.transparency = settings.load.transparency;
   return {settings, modelFor(scene, load, call)};
 }
@@ -90,7 +91,8 @@ void besideCallersContext(const std::function<void()>& work) {
 }
 
 Json describe(const SceneSource& scene, Call& call) {
-  const Settings settings = buildSettings(scene.with(call.given));
+  Settings settings = buildSettings(scene.with(call.given));
+  settings.load.keepsCopies = false;
   const auto model = modelFor(scene, settings.load, call);
   refuseIfStrict(*model, settings, model->warnings);
   return Engine::describe(*model, scene.file(), settings).first;

@@ -57,13 +57,18 @@ std::shared_ptr<const Model> SceneSource::modelFor(LoadSettings wanted,
   wanted.withOrigins = true;
   wanted.withSurfaceMaps |= firstSettings_.withSurfaceMaps && !firstSettings_.withLayers;
   wanted.assetRoot = wanted.assetRoot.empty() ? firstSettings_.assetRoot : fs::absolute(wanted.assetRoot);
-  if (wanted == firstSettings_) return first_;
+  const bool firstHasCopies = !first_->mesh.copies.empty();
+  LoadSettings alike = wanted;
+  alike.keepsCopies |= firstSettings_.keepsCopies && !firstHasCopies;
+  if (alike == firstSettings_) return first_;
 
   const std::lock_guard lock(mutex_);
   if (!last_.second || last_.first != wanted) {
     for (const fs::path& file : first_->files) {
       if (std::error_code ignored; file == file_ || file_.empty() || fs::exists(folder_ / file, ignored))
         continue;
+      if (firstHasCopies && !wanted.keepsCopies)
+        throw FileError(fmt::format("'{}' is gone, and these options need it read again", file.string()));
       warnings.push_back(
           fmt::format("'{}' is gone, so the scene stays as it was loaded; give the Scene the same options",
                       file.string()));

@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <iterator>
+#include <span>
 #include <string>
 
 namespace ssao {
@@ -15,6 +17,11 @@ class Hash {
   Hash& add(const Container& values) {
     return addBytes(std::data(values), std::size(values) * sizeof(*std::data(values)));
   }
+
+  using Sink = std::function<void(std::span<const std::byte>)>;
+
+  /// The same as add() for all that `write` gives to its sink, one piece after another.
+  Hash& addPieces(const std::function<void(const Sink&)>& write);
 
   [[nodiscard]] std::uint64_t value() const { return value_; }
   [[nodiscard]] std::string hex() const;

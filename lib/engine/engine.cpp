@@ -62,6 +62,7 @@ void Engine::dropFrames() {
   withContext([&] {
     cache_->rasterised.drop();
     cache_->gbuffer.drop();
+    cache_->lean.drop();
   });
 }
 
@@ -154,9 +155,9 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
   // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
-  Rendering result =
-      makePicture(*cache_, model, plan, pass, type,
-                  {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings), fairCosts_, progress});
+  Rendering result = makePicture(*cache_, model, plan, pass, type,
+                                 {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings),
+                                  fairCosts_, keepsStages_, progress});
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;
 }

@@ -70,6 +70,10 @@ class Engine {
   /// From now on, the cost of a stage leaves out compiling its shaders, for which it has to run twice.
   void keepCostsFair(bool fair) { fairCosts_ = fair; }
 
+  /// From now on, even a large frame keeps the whole result of each stage, for pictures that differ in a
+  /// later one. Else it is made with as little memory as can be.
+  void keepStages() { keepsStages_ = true; }
+
   /// With its route, for the passes of the settings and `other`. Throws as prepare() does.
   Plan plan(const Model& model, const Settings& settings, std::optional<Pass> other = {});
 
@@ -128,6 +132,7 @@ class Engine {
   gl::ShaderSources shaders_;
   bool wantsCpu_;
   bool fairCosts_ = false;
+  bool keepsStages_ = false;
   std::optional<std::string> whyNoEgl_;
   bool fellBack_ = false;
   std::optional<std::string> notice_;

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "formats/exporter.h"
 #include "formats/format.h"
+#include "mesh/fingerprint.h"
 #include "mesh/materials.h"
 #include "mesh/mesh_builder.h"
 #include "mesh/opacity.h"
@@ -109,6 +110,7 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
                                  [](const Material& material) { return material.emission != glm::vec3(0); });
   if (isTextured || glows || !uniformColour(model, {}))
     model.mesh.stacking = findStacks(triangles, model.mesh.hasDoubledFaces());
+  addCopies(triangles, model.mesh);
 }
 
 /// Adds what a reader gave to a model that knows its format.
@@ -120,7 +122,14 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   model->plateCount = contents.plateCount.value_or(1);
   model->fileVertices = contents.polygons.positions.size();
   model->fileFaces = contents.polygons.faceCount();
-  if (settings.withOrigins) model->origins.positions = contents.polygons.positions;
+  measureCopies(contents.polygons);
+  contents.polygons.repeats.forEachCopy(
+      [&](const Repeats::Showing& /*copy*/, const Repeats::Stretch& stretch) {
+        model->fileVertices += stretch.positionCount;
+        model->fileFaces += stretch.faceCount;
+      });
+  const bool withOrigins = settings.withOrigins && contents.polygons.repeats.empty();
+  if (withOrigins) model->origins.positions = contents.polygons.positions;
   if (!settings.noMaterials) {
     loadTextures(*model);
     settleOpacity(contents.polygons, settings.transparency, model->materials);
@@ -137,7 +146,8 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   model->placement = triangles.placement;
   model->surfaceArea = triangles.surfaceArea;
   model->framed = std::move(triangles.framed);
-  if (settings.withOrigins) keepOrigins(contents, triangles, model->origins);
+  triangles.repeats.checkFaces(triangles.count());
+  if (withOrigins) keepOrigins(contents, triangles, model->origins);
 
   if (settings.noMaterials) release(triangles.colours);
   if (settings.strict) refuseWarnings(file, model->warnings);
@@ -176,8 +186,14 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->format = format.name;
   model->conventionalUp = contents.up.value_or(format.up);
   model->trustInUp = trustInUp(format, contents, exporterOf(view(bytes)));
-  release(bytes);
-  return assemble(std::move(model), std::move(contents), file, settings);
+  if (contents.polygons.repeats.empty()) release(bytes);
+  try {
+    return assemble(std::move(model), std::move(contents), file, settings);
+  } catch (const CannotKeepCopies&) {
+    LoadSettings storingAll = settings;
+    storingAll.keepsCopies = false;
+    return loadModel(std::move(bytes), file, storingAll);
+  }
 }
 
 std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& settings) {

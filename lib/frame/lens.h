@@ -20,6 +20,10 @@ struct Lens {
   [[nodiscard]] glm::vec3 position(glm::ivec2 pixel, float depth) const {
     return {(glm::vec2(pixel) + 0.5F - centre()) / glm::vec2(1, stretch) * pixelWidthAt(depth), -depth};
   }
+  /// With one pixel for each `step` by `step` of these.
+  [[nodiscard]] Lens coarser(int step) const {
+    return {size / step, focal / static_cast<float>(step), ortho, shift / static_cast<float>(step), stretch};
+  }
   bool operator==(const Lens&) const = default;
 };
 

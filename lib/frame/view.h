@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "frame/lens.h"
+#include "frame/tiles.h"
 #include "settings/settings.h"
 
 namespace ssao {
@@ -48,9 +49,11 @@ struct Camera {
 struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
-  bool beyondView = false;    ///< With a guard band, and the surfaces behind the first.
-  bool keepsPoints = false;   ///< With the triangle of each sample.
-  bool stopsAtGlass = false;  ///< If not, it has what lies behind that.
+  bool beyondView = false;             ///< With a guard band, and the surfaces behind the first.
+  bool keepsPoints = false;            ///< With the triangle of each sample.
+  bool stopsAtGlass = false;           ///< If not, it has what lies behind that.
+  bool isBare = false;                 ///< With no albedo.
+  std::optional<RowRange> strip = {};  ///< If it holds no more than that.
   bool operator==(const GeometryParams&) const = default;
 };
 

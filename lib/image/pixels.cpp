@@ -50,11 +50,20 @@ Image convertSamples(const Image& image, SampleType type) {
 Image::Bytes asRgba(const Image& image) {
   const auto& samples = std::get<Image::Bytes>(image.samples);
   Image::Bytes rgba(4 * pixelCount(image));
-  for (std::size_t i = 0; i < pixelCount(image); ++i) {
-    const std::uint8_t* pixel = &samples[i * image.channels];
-    for (int c = 0; c < 3; ++c) rgba[4 * i + c] = pixel[image.channels < 3 ? 0 : c];
-    rgba[4 * i + 3] = hasAlpha(image) ? pixel[image.channels - 1] : 255;
-  }
+  const auto widen = [&]<int kChannels>(std::integral_constant<int, kChannels>) {
+    const std::uint8_t* pixel = samples.data();
+    for (std::uint8_t *out = rgba.data(), *end = out + rgba.size(); out != end;
+         out += 4, pixel += kChannels) {
+      const std::array<std::uint8_t, 4> own = {pixel[0], pixel[kChannels < 3 ? 0 : 1],
+                                               pixel[kChannels < 3 ? 0 : 2],
+                                               kChannels % 2 == 0 ? pixel[kChannels - 1] : std::uint8_t{255}};
+      std::copy(own.begin(), own.end(), out);
+    }
+  };
+  if (image.channels == 1) widen(std::integral_constant<int, 1>());
+  if (image.channels == 2) widen(std::integral_constant<int, 2>());
+  if (image.channels == 3) widen(std::integral_constant<int, 3>());
+  if (image.channels == 4) widen(std::integral_constant<int, 4>());
   return rgba;
 }
 

@@ -3,7 +3,7 @@
 #include <isa-l/igzip_lib.h>
 
 #include <algorithm>
-#include <cstdlib>
+#include <array>
 #include <functional>
 #include <memory>
 
@@ -39,12 +39,29 @@ class Inflater {
   std::vector<std::string_view>::const_iterator end_;
 };
 
-int paeth(int left, int above, int corner) {
-  const int offLeft = std::abs(above - corner);
-  const int offAbove = std::abs(left - corner);
-  const int offCorner = std::abs(left + above - 2 * corner);
-  const int other = offAbove <= offCorner ? above : corner;
-  return offLeft <= std::min(offAbove, offCorner) ? left : other;
+/// Undoes Paeth's filter for all bytes of a pixel at once, and with no branch: in a photograph none is
+/// foreseen.
+template <std::size_t kStep>
+void undoPaeth(std::uint8_t* __restrict row, const std::uint8_t* __restrict above, std::size_t size) {
+  using Pixel = std::int16_t __attribute__((vector_size(16)));
+  const auto load = [](const std::uint8_t* bytes) {
+    Pixel pixel{};
+    for (std::size_t c = 0; c < kStep; ++c) pixel[c] = bytes[c];
+    return pixel;
+  };
+  const auto sizeOf = [](Pixel value) { return value > -value ? value : -value; };
+  Pixel left{};
+  Pixel corner{};
+  for (std::size_t i = 0; i < size; i += kStep) {
+    const Pixel up = load(above + i);
+    const Pixel offLeft = sizeOf(up - corner);
+    const Pixel offUp = sizeOf(left - corner);
+    const Pixel offCorner = sizeOf(left - corner + (up - corner));
+    const Pixel other = offUp > offCorner ? corner : up;
+    left = (load(row + i) + (offLeft > (offUp < offCorner ? offUp : offCorner) ? other : left)) & 255;
+    corner = up;
+    for (std::size_t c = 0; c < kStep; ++c) row[i + c] = static_cast<std::uint8_t>(left[c]);
+  }
 }
 
 /// Undoes a row's filter in place. `step` is the bytes of a pixel. Gives whether the filter is known.
@@ -57,7 +74,8 @@ bool unfilter(int filter, std::uint8_t* __restrict row, const std::uint8_t* __re
   if (filter == 1) addPrediction([](int left, int /*up*/, int /*corner*/) { return left; });
   if (filter == 2) std::transform(row, row + size, above, row, std::plus<std::uint8_t>());
   if (filter == 3) addPrediction([](int left, int up, int /*corner*/) { return (left + up) / 2; });
-  if (filter == 4) addPrediction([](int left, int up, int corner) { return paeth(left, up, corner); });
+  constexpr std::array kPaeth = {undoPaeth<1>, undoPaeth<2>, undoPaeth<3>, undoPaeth<4>};
+  if (filter == 4) kPaeth[step - 1](row, above, size);
   return filter <= 4;
 }
 

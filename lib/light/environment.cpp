@@ -31,6 +31,27 @@ void blurLevels(std::array<SkyMap, 6>& levels) {
         fine.resized(kHeights[level]).blurred(lobeOf(static_cast<float>(level) / (kHeights.size() - 1)));
 }
 
+/// As placeInSky() to within 1e-7, with both angles in one register. The series for the arctangent is 4.4.49
+/// of Abramowitz and Stegun, "Handbook of Mathematical Functions" (1964).
+glm::vec2 quickPlaceInSky(const glm::vec3& direction) {
+  constexpr float kPi = std::numbers::pi_v<float>;
+  const Four sine = {direction.z, std::sqrt(direction.x * direction.x + direction.z * direction.z)};
+  const Four cosine = {direction.x, direction.y};
+  const Four opposite = magnitude(sine);
+  const Four adjacent = magnitude(cosine);
+  const Four ratio = lesser(opposite, adjacent) / greater(greater(opposite, adjacent), fourOf(1e-30F));
+  const Four second = ratio * ratio;
+  const Four fourth = second * second;
+  const Four early =
+      (-0.3333314528F + 0.1999355085F * second) + fourth * (-0.1420889944F + 0.1065626393F * second);
+  const Four late =
+      (-0.0752896400F + 0.0429096138F * second) + fourth * (-0.0161657367F + 0.0028662257F * second);
+  Four angle = ratio + ratio * second * (early + fourth * fourth * late);
+  angle = opposite > adjacent ? kPi / 2 - angle : angle;
+  angle = cosine < 0 ? kPi - angle : angle;
+  return {std::max(0.5F + std::copysign(angle[0], direction.z) * (0.5F / kPi), 0.0F), angle[1] * (1 / kPi)};
+}
+
 /// Where running sums reach a share of their total: the cell's index, plus how far into it.
 double invert(const std::vector<double>& sums, double share) {
   const double wanted = share * sums.back();
@@ -87,7 +108,7 @@ void Environment::drawKeySamples() {
         invert(columns, (column + (band * kStep % kSampleSide + 0.5) / kSampleSide) / kSampleSide);
     const glm::vec3& colour = key.texel(static_cast<int>(x), row);
     keySamples_[band * kSampleSide + column] = {directionInSky({x / key.width(), y / key.height()}),
-                                                colour / luminance(colour)};
+                                                fourOf(colour / luminance(colour))};
   }
 }
 
@@ -106,13 +127,16 @@ void Environment::sumKey() {
     }
   }
   for (int c = 0; c < (isGrey_ ? 1 : 3); ++c) {
-    std::vector<glm::vec3> sources;
+    std::vector<Four> sources;
     sources.reserve(clusters.size());
-    for (const auto& [place, sums] : clusters) sources.emplace_back(sums[c]);
+    for (const auto& [place, sums] : clusters) sources.push_back(fourOf(sums[c]));
     keySums_[c] = SkyMap(128, [&](const glm::vec3& normal) {
-      glm::vec3 sum(0);
-      for (const glm::vec3& source : sources) sum += glm::dot(source, normal) > 0 ? source : glm::vec3(0);
-      return sum;
+      Four sum{};
+      for (const Four source : sources) {
+        const Four products = source * fourOf(normal);
+        if (products[0] + products[1] + products[2] > 0) sum += source;
+      }
+      return firstThree(sum);
     });
   }
 }
@@ -121,16 +145,9 @@ void Environment::tabulateFill() {
   const SkyMap soft = fill_[0].resized(2 * kCubeSide);
   for (int i = 0; i < kCubeSide * kCubeSide * kCubeSide; ++i) {
     const glm::ivec3 cell(i % kCubeSide, i / kCubeSide % kCubeSide, i / (kCubeSide * kCubeSide));
-    fillCube_.push_back(soft.at(placeInSky(glm::normalize(glm::vec3(cell) - (kCubeSide - 1) / 2.0F))));
+    fillCube_.push_back(
+        fourOf(soft.at(placeInSky(glm::normalize(glm::vec3(cell) - (kCubeSide - 1) / 2.0F)))));
   }
-}
-
-glm::vec3 Environment::fillToward(const glm::vec3& direction) const {
-  const glm::vec3 size = glm::abs(direction);
-  const float longest = std::max(std::max(size.x, size.y), std::max(size.z, 1e-9F));
-  const glm::vec3 place = direction * (0.4999F * kCubeSide / longest) + 0.5F * kCubeSide;
-  const auto cell = [](float value) { return static_cast<int>(std::max(0.0F, value)) & (kCubeSide - 1); };
-  return fillCube_[(cell(place.z) * kCubeSide + cell(place.y)) * kCubeSide + cell(place.x)];
 }
 
 SkyMap Environment::radiance() const {
@@ -140,23 +157,32 @@ SkyMap Environment::radiance() const {
 }
 
 KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
-  const glm::vec2 place = placeInSky(normal);
+  const glm::vec2 place = quickPlaceInSky(normal);
   KeyAndFill light = {glm::vec3(0), fill_.back().at(place)};
   if (!hasKey()) return light;
-  for (int c = 0; c < 3; ++c)
-    light.key[c] = isGrey_ && c > 0 ? light.key[0] : std::max(glm::dot(keySums_[c].at(place), normal), 0.0F);
+  const SkyMap::Taps taps = keySums_[0].tapsAt(place);
+  for (int c = 0; c < 3; ++c) {
+    light.key[c] =
+        isGrey_ && c > 0 ? light.key[0] : std::max(glm::dot(firstThree(keySums_[c].at(taps)), normal), 0.0F);
+  }
   return light;
 }
 
 KeyAndFill Environment::reflection(const glm::vec3& direction, float roughness) const {
-  const glm::vec2 place = placeInSky(direction);
+  const glm::vec2 place = quickPlaceInSky(direction);
   const float level = roughness * (kLevels - 1);
-  const std::size_t sharper = std::min(static_cast<std::size_t>(level), kLevels - 2);
-  const auto between = [&](const std::array<SkyMap, kLevels>& levels) {
-    return glm::mix(levels[sharper].at(place), levels[sharper + 1].at(place),
-                    level - static_cast<float>(sharper));
+  const int sharper = std::min<int>(static_cast<int>(level), kLevels - 2);
+  Four key{};
+  Four fill{};
+  const auto add = [&](int index, float share) {
+    if (share == 0) return;
+    const SkyMap::Taps taps = fill_[index].tapsAt(place);
+    if (hasKey()) key += key_[index].at(taps) * share;
+    fill += fill_[index].at(taps) * share;
   };
-  return {hasKey() ? between(key_) : glm::vec3(0), between(fill_)};
+  add(sharper, 1 - (level - static_cast<float>(sharper)));
+  add(sharper + 1, level - static_cast<float>(sharper));
+  return {firstThree(key), firstThree(fill)};
 }
 
 }  // namespace ssao

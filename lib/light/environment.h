@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "base/four.h"
 #include "light/panorama.h"
 
 namespace ssao {
@@ -23,7 +24,7 @@ class Environment {
  public:
   struct KeySample {
     glm::vec3 direction;
-    glm::vec3 colour;  ///< With a luminance of 1.
+    Four colour;  ///< With a luminance of 1.
   };
 
   explicit Environment(Panorama panorama);
@@ -45,12 +46,20 @@ class Environment {
   /// Maps the unit square onto the key, in proportion to its luminance. Neighbours stay neighbours, so
   /// stratified points stay so.
   [[nodiscard]] const KeySample& sampleKey(float u, float v) const {
-    return keySamples_[static_cast<std::size_t>(v * kSampleSide) * kSampleSide +
-                       static_cast<std::size_t>(u * kSampleSide)];
+    return keySamples_[static_cast<int>(v * kSampleSide) * kSampleSide + static_cast<int>(u * kSampleSide)];
   }
 
-  /// The fill around a direction, softened.
-  [[nodiscard]] glm::vec3 fillToward(const glm::vec3& direction) const;
+  /// The fill around each of four directions, softened.
+  void fillToward(Four x, Four y, Four z, Four* colours) const {
+    const Four longest = greater(greater(magnitude(x), magnitude(y)), greater(magnitude(z), fourOf(1e-9F)));
+    const Four scale = 0.4999F * kCubeSide / longest;
+    const auto cell = [&](Four value) {
+      return __builtin_convertvector(greater(value * scale + 0.5F * kCubeSide, Four{}), FourInts) &
+             (kCubeSide - 1);
+    };
+    const FourInts cells = (cell(z) * kCubeSide + cell(y)) * kCubeSide + cell(x);
+    for (int i = 0; i < 4; ++i) colours[i] = fillCube_[cells[i]];
+  }
 
  private:
   static constexpr int kSampleSide = 64;
@@ -73,7 +82,7 @@ class Environment {
   std::array<SkyMap, 3> keySums_;
 
   /// Only its outer cells are read. Every ray looks here, and a cube needs no trigonometry.
-  std::vector<glm::vec3> fillCube_;
+  std::vector<Four> fillCube_;
 };
 
 }  // namespace ssao

@@ -24,6 +24,48 @@ void forOverlaps(int target, int targets, int sources, const Visit& visit) {
   }
 }
 
+/// The directions of a map's texels, from one sine and cosine for each row and column.
+class Directions {
+ public:
+  explicit Directions(int height) {
+    const auto centre = [](int index, int count) {
+      return (static_cast<float>(index) + 0.5F) / static_cast<float>(count);
+    };
+    const auto pairOf = [](float angle) { return glm::vec2(std::cos(angle), std::sin(angle)); };
+    for (int x = 0; x < 2 * height; ++x) columns_.push_back(pairOf((centre(x, 2 * height) - 0.5F) * 2 * kPi));
+    for (int y = 0; y < height; ++y) rows_.push_back(pairOf(centre(y, height) * kPi));
+  }
+
+  [[nodiscard]] glm::vec3 of(int x, std::size_t y) const {
+    return {rows_[y].y * columns_[x].x, rows_[y].x, rows_[y].y * columns_[x].y};
+  }
+
+ private:
+  std::vector<glm::vec2> columns_;
+  std::vector<glm::vec2> rows_;
+};
+
+/// A map's rows for blurring: each twice over, so that it can be read from any column on. A grey map has one
+/// value for each texel.
+struct Rings {
+  explicit Rings(const SkyMap& map)
+      : channels(std::ranges::all_of(map.texels(),
+                                     [](const glm::vec3& texel) { return texel == glm::vec3(texel.r); })
+                     ? 1
+                     : 3),
+        rows(map.height()) {
+    for (int y = 0; y < map.height(); ++y) {
+      for (int x = 0; x < 2 * map.width(); ++x) {
+        for (int c = 0; c < channels; ++c) rows[y].push_back(map.texel(x % map.width(), y)[c]);
+      }
+      if (std::ranges::all_of(rows[y], [](float value) { return value == 0; })) rows[y].clear();
+    }
+  }
+
+  int channels;
+  std::vector<std::vector<float>> rows;  ///< A black one is empty.
+};
+
 }  // namespace
 
 glm::vec2 placeInSky(const glm::vec3& direction) {
@@ -39,8 +81,9 @@ glm::vec3 directionInSky(glm::vec2 place) {
 
 SkyMap::SkyMap(int height, const std::function<glm::vec3(const glm::vec3& direction)>& valueAt)
     : SkyMap(height) {
+  const Directions directions(height);
   parallelFor(height, [&](std::size_t y) {
-    for (int x = 0; x < width(); ++x) texels_[y * width() + x] = valueAt(directionOf(x, static_cast<int>(y)));
+    for (int x = 0; x < width(); ++x) texels_[y * width() + x] = valueAt(directions.of(x, y));
   });
 }
 
@@ -70,18 +113,6 @@ float SkyMap::solidAngle(int y) const {
   return static_cast<float>((std::cos(y * step) - std::cos((y + 1) * step)) * step);
 }
 
-glm::vec3 SkyMap::at(glm::vec2 place) const {
-  if (!(place.x >= 0 && place.y >= 0)) place = {};  // From a direction of no length.
-  // One more, so that truncation rounds down.
-  const glm::vec2 after = place * glm::vec2(width(), height_) + 0.5F;
-  const glm::ivec2 second(after);
-  const glm::vec2 share = after - glm::vec2(second);
-  const int left = (second.x > 0 ? second.x : width()) - 1;
-  const int right = second.x < width() ? second.x : 0;
-  const auto inRow = [&](int y) { return glm::mix(texel(left, y), texel(right, y), share.x); };
-  return glm::mix(inRow(std::max(second.y - 1, 0)), inRow(std::min(second.y, height_ - 1)), share.y);
-}
-
 glm::vec3 SkyMap::mean() const {
   glm::dvec3 sum(0);
   for (int y = 0; y < height_; ++y) {
@@ -97,24 +128,34 @@ SkyMap SkyMap::resized(int height) const {
 
 SkyMap SkyMap::blurred(const std::function<float(float cosine)>& lobe) const {
   const float negligible = 1e-3F * lobe(1);
+  const Directions directions(height_);
+  const Rings rings(*this);
   SkyMap result(height_);
   parallelFor(height_, [&](std::size_t y) {
-    const std::span<glm::vec3> out = result.texels().subspan(y * width(), width());
-    const glm::vec3 own = directionOf(0, static_cast<int>(y));
+    std::vector<float> sums(static_cast<std::size_t>(width()) * rings.channels);
+    const glm::vec3 own = directions.of(0, y);
     float total = 0;
     // All texels of a row weigh their surroundings alike.
     for (int row = 0; row < height_; ++row) {
-      for (int shift = 0; shift < width(); ++shift) {
-        const float strength = lobe(glm::dot(own, directionOf(shift, row)));
-        if (strength < negligible && shift == 0) break;
-        if (strength < negligible) continue;
-        const float weight = strength * solidAngle(row);
+      if (lobe(glm::dot(own, directions.of(0, row))) < negligible) continue;
+      const float angle = solidAngle(row);
+      const auto add = [&](int shift, float weight) {
         total += weight;
-        for (int x = 0; x < width() - shift; ++x) out[x] += texel(x + shift, row) * weight;
-        for (int x = width() - shift; x < width(); ++x) out[x] += texel(x + shift - width(), row) * weight;
+        if (rings.rows[row].empty()) return;
+        std::transform(sums.begin(), sums.end(), rings.rows[row].begin() + shift * rings.channels,
+                       sums.begin(), [weight](float sum, float value) { return sum + value * weight; });
+      };
+      for (int shift = 0; shift <= height_; ++shift) {
+        const float strength = lobe(glm::dot(own, directions.of(shift, row)));
+        if (strength < negligible) break;
+        add(shift, strength * angle);
+        if (shift > 0 && shift < height_) add(width() - shift, strength * angle);
       }
     }
-    for (glm::vec3& value : out) value /= total;
+    for (int x = 0; x < width(); ++x) {
+      for (int c = 0; c < 3; ++c)
+        result.texels_[y * width() + x][c] = sums[x * rings.channels + c % rings.channels] / total;
+    }
   });
   return result;
 }

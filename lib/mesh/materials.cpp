@@ -1,11 +1,9 @@
 #include "mesh/materials.h"
 
-#include <array>
 #include <map>
 #include <set>
 #include <tuple>
 
-#include "base/hash.h"
 #include "base/parallel.h"
 #include "mesh/texture.h"
 #include "ssao/error.h"
@@ -33,52 +31,26 @@ TextureUse useOf(Layers::Map map) {
              : TextureUse::Numbers;
 }
 
-void addLayers(const Layers& layers, Hash& hash) {
-  hash.add(std::array{layers.roughness.value_or(-1), layers.metallic.value_or(-1),
-                      layers.transmission.value_or(-1), layers.ior, layers.dispersion, layers.specular,
-                      layers.coat, layers.coatRoughness, layers.coatNormalStrength, layers.sheenRoughness,
-                      layers.anisotropy, layers.anisotropyTurn, layers.film, layers.filmIor,
-                      layers.filmThickness.x, layers.filmThickness.y})
-      .add(std::array{layers.colour.value_or(glm::vec3(-1)),
-                      layers.transmissionColour.value_or(glm::vec3(-1)), layers.specularColour,
-                      layers.absorption, layers.sheenColour})
-      .add(std::array{layers.body});
-}
-
-/// What only glTF can say. It is left out for the other formats, whose hashes are in recipes of version 1.0.
-void addPbrParts(const Material& material, Hash& hash) {
-  hash.add(std::array{material.cutOff, material.metallic, material.roughness, material.normalStrength,
-                      material.opacity, material.transmission})
-      .add(std::array{material.emission, material.specularTint, material.sheen});
-  hash.add(std::array{material.isUnlit, material.isSingleSided}).add(std::array{material.alphaMode});
-  for (const TextureMap* map : material.maps()) {
-    if (!map->texture) continue;
-    hash.add(std::array{map->texture->hash})
-        .add(std::array{map->scale, map->turn, map->offset})
-        .add(map->wrap);
-    hash.add(std::array{map->isSharp, map->usesSecondTexcoords});
-  }
-}
-
 /// A factor that was meant to scale a map would by itself make all of the surface glow, or a mirror of it.
 void dropFactorsOfLostMaps(Material& material) {
   if (material.emissionMap.isLost()) material.emission = glm::vec3(0);
   if (material.metalMap.isLost()) material.metallic = 0;
 }
 
-}  // namespace
+struct Request {
+  std::vector<TextureMap*> users;
+  std::string failure;
+};
+using Requests =
+    std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, Request>;
 
-void loadTextures(Model& model) {
-  struct Request {
-    std::vector<TextureMap*> users;
-    std::string failure;
+Requests requestsOf(Model& model) {
+  Requests requests;
+  const auto request = [&](TextureMap& map, TextureUse use) {
+    if (!map.file.empty() || map.embedded)
+      requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
   };
-  std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, Request> requests;
   for (Material& material : model.materials) {
-    const auto request = [&](TextureMap& map, TextureUse use) {
-      if (!map.file.empty() || map.embedded)
-        requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
-    };
     request(material.colourMap, useOfColourMap(material));
     request(material.opacityMap,
             material.mayBeClearWhereWhite ? TextureUse::OpacityIfMask : TextureUse::Opacity);
@@ -89,7 +61,14 @@ void loadTextures(Model& model) {
     if (!material.layers) continue;
     for (auto& [kind, map] : material.layers->maps) request(map, useOf(kind));
   }
-  std::vector<decltype(requests)::value_type*> list;
+  return requests;
+}
+
+}  // namespace
+
+void loadTextures(Model& model) {
+  Requests requests = requestsOf(model);
+  std::vector<Requests::value_type*> list;
   list.reserve(requests.size());
   for (auto& entry : requests) list.push_back(&entry);
   parallelFor(list.size(), [&](std::size_t index) {
@@ -119,35 +98,6 @@ std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& mat
   }
   files.erase("");
   return {files.begin(), files.end()};
-}
-
-std::string hashMaterials(const Triangles& triangles, const Model& model) {
-  Hash hash;
-  hash.add(triangles.colours);
-  if (!triangles.corners.colour.empty()) hash.add(triangles.corners.colour);
-  if (!triangles.alphas.empty()) hash.add(triangles.alphas);
-  bool textured = false;
-  for (const Part& part : triangles.parts) {
-    const Material& material = model.materials[part.material];
-    const glm::vec3 diffuse = material.diffuse.value_or(glm::vec3(-1));
-    hash.add(std::array<std::uint64_t, 1>{part.triangleCount}).add(std::array{diffuse});
-    for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
-      hash.add(std::array{map->texture ? map->texture->hash : 0});
-      if (map->texture)
-        hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
-      textured = textured || map->texture;
-    }
-    if (material.layers) addLayers(*material.layers, hash);
-    if (material.layers || material.multipliesColours ||
-        (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
-      addPbrParts(material, hash);
-    if (material.isGlass) hash.add(std::array{material.opacity});
-  }
-  for (const FileLight& light : model.lights)
-    hash.add(
-        std::array<glm::dvec3, 4>{light.position, light.forward, light.intensity, {light.cone, light.range}});
-  if (textured) hash.add(triangles.texcoords).add(triangles.corners.texcoord);
-  return hash.hex();
 }
 
 }  // namespace ssao

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "mesh/model.h"
-#include "mesh/triangles.h"
 
 namespace ssao {
 
@@ -11,8 +10,5 @@ void loadTextures(Model& model);
 
 /// The files of a list of materials' maps.
 std::vector<std::filesystem::path> textureFiles(const std::vector<Material>& materials);
-
-/// Of all that has a say in the colour of the triangles.
-std::string hashMaterials(const Triangles& triangles, const Model& model);
 
 }  // namespace ssao

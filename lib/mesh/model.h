@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "mesh/copies.h"
 #include "mesh/material.h"
 #include "mesh/origins.h"
 #include "settings/settings.h"
@@ -83,21 +84,55 @@ struct Mesh {
   std::vector<Part> parts;
   std::vector<ObjectRun> objects;
 
+  /// Only if the settings keep them. Of the lists above, `objects` alone covers their triangles; the
+  /// functions below take any.
+  Copies copies;
+
   /// About what share of the surface is there twice, wound both ways, as some exporters make it two-sided.
   double doubledShare = 0;
 
-  [[nodiscard]] std::size_t triangleCount() const { return indices.size() / 3; }
+  [[nodiscard]] std::size_t storedCount() const { return indices.size() / 3; }
+  [[nodiscard]] std::size_t triangleCount() const { return storedCount() + copies.triangleCount; }
+  [[nodiscard]] bool isStored(std::size_t triangle) const { return 3 * triangle < indices.size(); }
+
+  /// The triangle itself, or the one that it is a copy of.
+  [[nodiscard]] std::size_t stored(std::size_t triangle) const {
+    if (isStored(triangle)) return triangle;
+    const Copies::Found found = copies.find(triangle);
+    return found.original.firstTriangle + found.index;
+  }
+
+  /// Three indices, for the attributes that a copy does not change.
+  [[nodiscard]] const std::uint32_t* verticesOf(std::size_t triangle) const {
+    return &indices[3 * stored(triangle)];
+  }
+
   [[nodiscard]] Stacking stackingOf(std::size_t triangle) const {
-    return triangle < stacking.size() ? stacking[triangle] : Stacking{};
+    return !stacking.empty() && triangle < triangleCount() ? stacking[stored(triangle)] : Stacking{};
   }
   [[nodiscard]] bool hasDoubledFaces() const { return doubledShare > 0.001; }
   [[nodiscard]] std::uint32_t materialOf(std::size_t triangle) const {
-    return runOf(parts, triangle).material;
+    return runOf(parts, stored(triangle)).material;
   }
 
   [[nodiscard]] std::array<glm::vec3, 3> cornersOf(std::size_t triangle) const {
-    const std::uint32_t* corners = &indices[3 * triangle];
-    return {positions[corners[0]], positions[corners[1]], positions[corners[2]]};
+    if (isStored(triangle)) {
+      const std::uint32_t* corners = &indices[3 * triangle];
+      return {positions[corners[0]], positions[corners[1]], positions[corners[2]]};
+    }
+    const auto [copy, original, index] = copies.find(triangle);
+    const std::uint32_t* corners = &original.indices[std::size_t{3} * index];
+    return {copy.place(original.positions[corners[0]]), copy.place(original.positions[corners[1]]),
+            copy.place(original.positions[corners[2]])};
+  }
+
+  [[nodiscard]] std::array<glm::vec3, 3> normalsOf(std::size_t triangle) const {
+    const std::uint32_t* corners = verticesOf(triangle);
+    std::array<glm::vec3, 3> own = {normals[corners[0]], normals[corners[1]], normals[corners[2]]};
+    if (isStored(triangle)) return own;
+    const glm::mat3& turn = copies.find(triangle).copy.normalTurn;
+    for (glm::vec3& normal : own) normal = glm::normalize(turn * normal);
+    return own;
   }
 
   /// Along the normal of its winding, and twice as long as its area.
@@ -107,12 +142,17 @@ struct Mesh {
   }
   [[nodiscard]] double areaOf(std::size_t triangle) const { return glm::length(areaVector(triangle)) / 2; }
 
-  /// An attribute at the point of a triangle where its second and third corner have these weights.
+  /// At the point of a triangle where its second and third corner have these weights.
+  template <typename Value>
+  [[nodiscard]] static Value mix(const std::array<Value, 3>& corners, glm::vec2 weights) {
+    return (1 - weights.x - weights.y) * corners[0] + weights.x * corners[1] + weights.y * corners[2];
+  }
+
+  /// The same for an attribute, as it is stored.
   template <typename Value>
   [[nodiscard]] Value mix(const Buffer<Value>& values, std::size_t triangle, glm::vec2 weights) const {
-    const std::uint32_t* corners = &indices[3 * triangle];
-    return (1 - weights.x - weights.y) * values[corners[0]] + weights.x * values[corners[1]] +
-           weights.y * values[corners[2]];
+    const std::uint32_t* corners = verticesOf(triangle);
+    return mix<Value>({values[corners[0]], values[corners[1]], values[corners[2]]}, weights);
   }
 
   template <typename Run>
@@ -167,7 +207,7 @@ struct Model : Furnishings {
   UpAxis conventionalUp = UpAxis::Y;
   double trustInUp = 2;  ///< How many times clearer the signs for another axis must be; may be infinite.
 
-  /// The vertices that a camera must take in, if those are not all of the mesh's.
+  /// The vertices that a camera must take in besides those of copies, if they are not all of the mesh's.
   Buffer<glm::vec3> framed;
   [[nodiscard]] const Buffer<glm::vec3>& framedPositions() const {
     return framed.empty() ? mesh.positions : framed;

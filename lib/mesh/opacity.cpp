@@ -46,6 +46,9 @@ std::vector<Usage> findUsage(const Polygons& polygons, std::size_t materialCount
           std::max(usage.brightest, colour.a > 0 ? toLinear(std::max({colour.r, colour.g, colour.b})) : 1);
     }
   });
+  polygons.repeats.forEachCopy([&](const Repeats::Showing& copy, const Repeats::Stretch& stretch) {
+    all[stretch.material].box = all[stretch.material].box.with(copy.box);
+  });
   return all;
 }
 

@@ -54,7 +54,7 @@ glm::vec3 Paint::albedoOf(const Surface& surface) const {
   const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
   glm::vec4 colour(0);
   for (int corner = 0; corner < 3; ++corner) {
-    const glm::u8vec4 stored = mesh.colours[mesh.indices[std::size_t{3} * triangle + corner]];
+    const glm::u8vec4 stored = mesh.colours[mesh.verticesOf(triangle)[corner]];
     colour += shares[corner] *
               glm::vec4(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b), stored.a / 255.0F);
   }

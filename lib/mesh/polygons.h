@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/buffer.h"
+#include "mesh/repeats.h"
 
 namespace ssao {
 
@@ -80,6 +81,7 @@ struct Polygons : Attributes {
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
   std::vector<bool> isScenery;  ///< For each position: drawn, but not framed. Or empty.
+  Repeats repeats;
 
   [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }
   [[nodiscard]] std::size_t faceCount() const {

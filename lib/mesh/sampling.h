@@ -62,10 +62,6 @@ class Mipmaps {
 
  private:
   [[nodiscard]] Thinning findThinning(const Material& material) const;
-  [[nodiscard]] float levelOf(const TextureMap& map, const Footprint& texcoords) const;
-  [[nodiscard]] glm::vec4 sampleLevel(const TextureMap& map, glm::vec2 texcoord, float level,
-                                      bool isSharp = false) const;
-  [[nodiscard]] glm::vec4 sampleAlong(const TextureMap& map, const Footprint& texcoords) const;
 
   std::map<const Texture*, std::vector<Image>> smaller_;
   std::map<std::pair<const Texture*, float>, Thinning> thinnings_;

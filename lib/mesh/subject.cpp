@@ -156,6 +156,18 @@ void castRoles(std::vector<Piece*>& pieces) {
   }
 }
 
+/// A copy is always drawn and framed whole. Theirs are the pieces after the `stored` ones.
+void checkCopiesAreSubject(const Repeats& repeats, std::span<const Piece> pieces, std::size_t stored,
+                           std::span<const Index> pieceOf) {
+  const auto isAside = [](const Piece& piece) { return piece.area > 0 && piece.role != Role::Subject; };
+  bool any = std::ranges::any_of(pieces.subspan(stored), isAside);
+  for (const Repeats::Stretch& stretch : repeats.stretches) {
+    for (const Index piece : pieceOf.subspan(stretch.firstPosition, stretch.positions.size()))
+      any = any || isAside(pieces[piece]);
+  }
+  if (any) throw CannotKeepCopies();
+}
+
 }  // namespace
 
 void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, bool withShadows) {
@@ -164,6 +176,7 @@ void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, 
            (withShadows && material.isPaintedShadow);
   };
   if (std::ranges::none_of(materials, isUnseen)) return;
+  if (!polygons.repeats.empty()) throw CannotKeepCopies();
   std::vector<bool> isScenery(polygons.positions.size(), true);
   Box seen;
   polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
@@ -189,6 +202,10 @@ void setSceneryAside(Polygons& polygons) {
   std::vector<Piece> pieces = measure(polygons, pieceOf);
   for (std::size_t i = 0; i < pieceOf.size(); ++i)
     pieces[pieceOf[i]].hasSubstance |= polygons.isScenery.empty() || !polygons.isScenery[i];
+  const std::size_t stored = pieces.size();
+  polygons.repeats.forEachCopy([&](const Repeats::Showing& copy, const Repeats::Stretch& stretch) {
+    pieces.push_back({copy.box, copy.area, 0, stretch.faceCount, true});
+  });
   std::vector<Piece*> seen;
   for (Piece& piece : pieces) {
     if (piece.area > 0 && std::isfinite(piece.weight())) seen.push_back(&piece);
@@ -197,6 +214,7 @@ void setSceneryAside(Polygons& polygons) {
   std::erase_if(seen, [](const Piece* piece) { return !piece->hasSubstance; });
   if (seen.empty()) return;
   castRoles(seen);
+  checkCopiesAreSubject(polygons.repeats, pieces, stored, pieceOf);
   const auto roleOf = [&](std::size_t position) { return pieces[pieceOf[position]].role; };
   polygons.isScenery.resize(pieceOf.size());
   for (std::size_t i = 0; i < pieceOf.size(); ++i) polygons.isScenery[i] = roleOf(i) != Role::Subject;

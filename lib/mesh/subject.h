@@ -3,6 +3,8 @@
 #include "mesh/material.h"
 #include "mesh/polygons.h"
 
+// Both throw CannotKeepCopies.
+
 namespace ssao {
 
 /// Makes scenery of the faces that are blended away, and if `withShadows` of painted shadows. What reaches

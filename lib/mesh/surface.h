@@ -15,33 +15,31 @@ struct Surface {
   std::uint32_t triangle;
   Footprint weights;  ///< Of the second and third corner. Its size filters textures, and may be 0.
 
-  [[nodiscard]] const glm::vec3& corner(int index) const {
-    return mesh.positions[mesh.indices[std::size_t{3} * triangle + index]];
-  }
-
   [[nodiscard]] glm::dvec3 position() const {
-    const glm::dvec3 apex = corner(0);
-    return apex + (glm::dvec3(corner(1)) - apex) * double{weights.at.x} +
-           (glm::dvec3(corner(2)) - apex) * double{weights.at.y};
+    const auto [a, b, c] = mesh.cornersOf(triangle);
+    const glm::dvec3 apex = a;
+    return apex + (glm::dvec3(b) - apex) * double{weights.at.x} +
+           (glm::dvec3(c) - apex) * double{weights.at.y};
   }
 
   /// On the side from which the corners run anticlockwise.
   [[nodiscard]] glm::dvec3 geometricNormal() const { return glm::normalize(mesh.areaVector(triangle)); }
 
   /// Interpolated, and so no longer than 1.
-  [[nodiscard]] glm::vec3 shadingNormal() const { return mesh.mix(mesh.normals, triangle, weights.at); }
+  [[nodiscard]] glm::vec3 shadingNormal() const { return Mesh::mix(mesh.normalsOf(triangle), weights.at); }
 
   /// Tangent, bitangent and `normal`. The first two follow the map's U and V (Lengyel, "Computing Tangent
   /// Space Basis Vectors for an Arbitrary Mesh", 2001), and are not finite where its UVs have no area.
   [[nodiscard]] glm::dmat3 tangentFrame(const TextureMap& map, const glm::dvec3& normal) const {
-    const glm::dvec3 firstEdge = corner(1) - corner(0);
-    const glm::dvec3 secondEdge = corner(2) - corner(0);
+    const auto [a, b, c] = mesh.cornersOf(triangle);
+    const glm::dvec3 firstEdge = b - a;
+    const glm::dvec3 secondEdge = c - a;
     const Footprint steps = Surface{mesh, material, triangle, {{}, {1, 0}, {0, 1}}}.texcoords(map);
     const glm::dvec2 first = map.transform(steps.across);
     const glm::dvec2 second = map.transform(steps.up);
-    const double area = first.x * second.y - first.y * second.x;
-    const glm::dvec3 alongU = (firstEdge * second.y - secondEdge * first.y) / area;
-    const glm::dvec3 alongV = (secondEdge * first.x - firstEdge * second.x) / area;
+    const double perArea = 1 / (first.x * second.y - first.y * second.x);
+    const glm::dvec3 alongU = (firstEdge * second.y - secondEdge * first.y) * perArea;
+    const glm::dvec3 alongV = (secondEdge * first.x - firstEdge * second.x) * perArea;
     const glm::dvec3 tangent = glm::normalize(alongU - normal * glm::dot(alongU, normal));
     const glm::dvec3 across = glm::cross(normal, tangent);
     return {tangent, glm::dot(across, alongV) < 0 ? -across : across, normal};
@@ -61,7 +59,7 @@ struct Surface {
   [[nodiscard]] Footprint texcoords(const TextureMap& map) const {
     const auto& set =
         map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
-    const std::uint32_t* corners = &mesh.indices[std::size_t{3} * triangle];
+    const std::uint32_t* corners = mesh.verticesOf(triangle);
     const glm::vec2 first = set[corners[0]];
     const glm::mat2 edges(set[corners[1]] - first, set[corners[2]] - first);
     return {first + edges * weights.at, edges * weights.across, edges * weights.up};

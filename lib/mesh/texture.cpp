@@ -83,10 +83,9 @@ Texture loadTexture(const TextureMap& map, TextureUse use) {
   if (use != TextureUse::OpaqueColour && use != TextureUse::Numbers) {
     if (const AlphaRange alpha(rgba); keepsAlpha(alpha, use, bytes)) return kept(alpha);
   }
-  for (std::size_t i = 0; i < rgba.size(); i += 4) {
-    const auto brightness = static_cast<std::uint8_t>((rgba[i] + 2 * rgba[i + 1] + rgba[i + 2]) / 4);
-    rgba[i + 3] = isOpacity(use) ? brightness : 255;
-  }
+  const bool takesBrightness = isOpacity(use);
+  for (std::uint8_t *texel = rgba.data(), *end = texel + rgba.size(); texel != end; texel += 4)
+    texel[3] = takesBrightness ? (texel[0] + 2 * texel[1] + texel[2]) / 4 : 255;
   if (!isOpacity(use) || (use == TextureUse::OpacityIfMask && !isMask(rgba))) return texture;
   const AlphaRange brightness(rgba);
   return brightness.cutsHoles() ? kept(brightness) : std::move(texture);

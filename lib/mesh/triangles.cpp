@@ -10,7 +10,6 @@
 #include <glm/geometric.hpp>
 #include <limits>
 
-#include "base/hash.h"
 #include "base/parallel.h"
 #include "base/text.h"
 #include "mesh/triangulate.h"
@@ -154,6 +153,11 @@ void placeInModelSpace(const Polygons& in, const Uses& uses, Triangles& out) {
     placement.low = glm::min(placement.low, in.positions[i]);
     placement.high = glm::max(placement.high, in.positions[i]);
   }
+  in.repeats.forEachCopy([&](const Repeats::Showing& copy, const Repeats::Stretch& /*stretch*/) {
+    placement.low = glm::min(placement.low, copy.box.low);
+    placement.high = glm::max(placement.high, copy.box.high);
+    out.surfaceArea += copy.area;
+  });
   placement.centre = (placement.low + placement.high) / 2.0;
   placement.diagonal = glm::distance(placement.low, placement.high);
   if (!(placement.diagonal >= 1e-30 && placement.diagonal <= 1e30)) {
@@ -230,19 +234,10 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
 
   placeInModelSpace(in, uses, out);
   static_cast<Attributes&>(out) = std::move(static_cast<Attributes&>(in));
+  out.repeats = std::move(in.repeats);
   release(in.positions);
   release(in.faceSizes);
   return out;
-}
-
-std::string hashGeometry(const Triangles& triangles) {
-  // Twelve digits: the parser can differ in the last bit between two spellings of a number.
-  const Placement& placement = triangles.placement;
-  Hash hash;
-  hash.add(fmt::format("{:.12g} {:.12g} {:.12g} {:.12g}", placement.low.x, placement.low.y, placement.low.z,
-                       placement.scale));
-  hash.add(triangles.positions).add(triangles.corners.position).add(triangles.smoothing);
-  return hash.add(triangles.normals).add(triangles.corners.normal).hex();
 }
 
 }  // namespace ssao

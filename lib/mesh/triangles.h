@@ -17,6 +17,7 @@ struct Triangles : Attributes {
   std::vector<Part> parts;
   std::vector<ObjectRun> objects;
   double surfaceArea = 0;
+  Repeats repeats;
 
   /// For each run of triangles in the file's order: its first triangle here, and its first face there.
   std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
@@ -30,8 +31,5 @@ struct Triangles : Attributes {
 /// Takes the geometry out of `in`. Unusable faces are dropped with a warning; there may be none left.
 /// Throws FileError, with the cause alone, if the model's size is beyond what can be computed with.
 Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings);
-
-/// The same for any spelling of the same triangles.
-std::string hashGeometry(const Triangles& triangles);
 
 }  // namespace ssao

@@ -322,7 +322,7 @@ Frame traceFrame(const FrameInput& input) {
   }
   const Integrator integrator(
       input.world, input.params.isFiltered ? kBrightestFilteredPath : std::numeric_limits<float>::infinity());
-  forEachTile(shading.size, {16, 8}, [&](const Tile& tile) {
+  forEachTile(frame.exact.area(), {16, 8}, [&](const Tile& tile) {
     PixelTracer tracer(input, integrator);
     for (glm::ivec2 pixel = tile.first; pixel.y < tile.end.y; ++pixel.y) {
       throwIfStopped();

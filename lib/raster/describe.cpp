@@ -70,9 +70,8 @@ class Describer {
     if (scene_.projection.isGround(triangle))
       return terms_ = {scene_.params.camera.ground->normal, glm::vec3(0), glm::vec3(0)};
     sawModel = true;
-    const std::uint32_t* corners = &mesh_.indices[std::size_t{3} * triangle];
-    const glm::vec3 first = mesh_.normals[corners[0]];
-    return terms_ = {first, mesh_.normals[corners[1]] - first, mesh_.normals[corners[2]] - first};
+    const auto [first, second, third] = mesh_.normalsOf(triangle);
+    return terms_ = {first, second - first, third - first};
   }
 
   [[nodiscard]] HWY_INLINE Vectors rowOfView(int row) const {
@@ -80,7 +79,7 @@ class Describer {
   }
 
   std::uint32_t paint(std::uint32_t triangle, glm::ivec2 local) {
-    const Part& part = Mesh::runOf(mesh_.parts, triangle);
+    const Part& part = Mesh::runOf(mesh_.parts, mesh_.stored(triangle));
     const Material& material = scene_.model.materials[part.material];
     Surface surface = {mesh_, material, triangle, {weightsAt(local)}};
     const bool isTextured = surface.has(material.colourMap);

@@ -34,10 +34,11 @@ class Scanner {
   /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
   HWY_INLINE std::optional<bool> take(std::uint32_t triangle) {
     triangle_ = triangle;
-    bounds_ = scene_.projection.boundsOf(triangle);
+    const Projection::Vertices vertices = scene_.projection.verticesOf(triangle);
+    bounds_ = scene_.projection.boundsOf(triangle, vertices);
     bounds_.first.y = std::max(bounds_.first.y, band_.tile.first.y);
     bounds_.end.y = std::min(bounds_.end.y, band_.tile.end.y);
-    edges_ = scene_.projection.edgesOf(triangle);
+    edges_ = scene_.projection.edgesOf(triangle, vertices);
     if (edges_.facing == 0 || bounds_.first.x >= bounds_.end.x) return std::nullopt;
     // A sample right on an edge counts as lying a little to the right of it, or else above it.
     for (int i = 0; i < 3; ++i)
@@ -205,7 +206,7 @@ void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band
   // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
   // must not come up through its sides.
   for (const std::uint32_t triangle : mesh.stacking.empty() ? triangles.first(0) : triangles) {
-    const auto [layer, stack, isTwin] = mesh.stacking[triangle];
+    const auto [layer, stack, isTwin] = mesh.stackingOf(triangle);
     if (layer > 0)
       drawTriangle(scene, triangle, asksMaterial,
                    {nullptr, 0, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);

@@ -27,6 +27,12 @@ struct Edges {
 /// The triangles of a mesh, and then those of the ground, as shaders/geometry.vert places them.
 class Projection {
  public:
+  struct Vertex {
+    glm::ivec2 place;
+    float depth;
+  };
+  using Vertices = std::array<Vertex, 3>;
+
   /// Both must outlive it.
   Projection(const Mesh& mesh, const Camera& camera);
 
@@ -34,41 +40,49 @@ class Projection {
   [[nodiscard]] bool isGround(std::uint32_t triangle) const { return triangle >= meshTriangles_; }
 
   [[nodiscard]] std::array<glm::vec3, 3> cornersOf(std::uint32_t triangle) const {
-    const auto [a, b, c] = verticesOf(triangle);
-    return {positionOf(a), positionOf(b), positionOf(c)};
+    if (!isGround(triangle)) return mesh_.cornersOf(triangle);
+    const GroundQuad& corners = camera_.ground->corners;
+    return {corners[0], corners[1 + triangle - meshTriangles_], corners[2 + triangle - meshTriangles_]};
   }
+
+  /// Those of stored triangles were placed ahead. There may be too many others to keep.
+  [[nodiscard]] Vertices verticesOf(std::uint32_t triangle) const {
+    if (!mesh_.isStored(triangle)) return placeCorners(triangle);
+    const std::uint32_t* indices = &mesh_.indices[std::size_t{3} * triangle];
+    return {vertices_[indices[0]], vertices_[indices[1]], vertices_[indices[2]]};
+  }
+
+  /// Places all vertices of a copy, in the order of its original's.
+  void place(const Copies::Copy& copy, Buffer<Vertex>& out) const;
 
   /// For going through a scattered list of the mesh's triangles: fetches what those a little further on need.
   void lookAhead(std::span<const std::uint32_t> rest) const {
     constexpr std::size_t kSteps = 8;
-    if (rest.size() <= 2 * kSteps) return;
+    if (rest.size() <= 2 * kSteps || !mesh_.isStored(rest[2 * kSteps])) return;
     __builtin_prefetch(&mesh_.indices[std::size_t{3} * rest[2 * kSteps]]);
-    for (const std::uint32_t vertex : verticesOf(rest[kSteps])) __builtin_prefetch(&vertices_[vertex]);
+    for (const std::uint32_t vertex : std::span(mesh_.indices).subspan(std::size_t{3} * rest[kSteps], 3))
+      __builtin_prefetch(&vertices_[vertex]);
   }
 
   /// The place of a sample on the grid.
   [[nodiscard]] glm::ivec2 placeOf(glm::ivec2 sample) const { return sample * kSubsamples + firstPlace_; }
 
   /// The samples that may lie within `margin` steps of it; there may be none.
-  [[nodiscard]] Tile boundsOf(std::uint32_t triangle, int margin = 0) const {
-    const auto [a, b, c] = verticesOf(triangle);
-    const Vertex& first = vertices_[a];
-    const Vertex& second = vertices_[b];
-    const Vertex& third = vertices_[c];
+  [[nodiscard]] Tile boundsOf(std::uint32_t triangle, const Vertices& vertices, int margin = 0) const {
+    const auto& [first, second, third] = vertices;
     const glm::ivec2 low = glm::min(first.place, glm::min(second.place, third.place));
     if (low.x == kUnsnapped) return clippedBounds(triangle);
     return samplesBetween(low - margin, glm::max(first.place, glm::max(second.place, third.place)) + margin);
   }
 
-  [[nodiscard]] Edges edgesOf(std::uint32_t triangle) const {
+  [[nodiscard]] Edges edgesOf(std::uint32_t triangle, const Vertices& vertices) const {
     Edges edges;
     std::array<glm::dvec3, 3> corners;
-    const auto indices = verticesOf(triangle);
     for (int i = 0; i < 3; ++i) {
-      const Vertex& vertex = vertices_[indices[i]];
+      const Vertex& vertex = vertices[i];
       const bool isSnapped = vertex.place.x != kUnsnapped;
-      corners[i] = isSnapped ? glm::dvec3(vertex.place, 1) : homogeneous(indices[i]);
-      edges.depths[i] = isSnapped ? vertex.depth : depthOf(indices[i]);
+      corners[i] = isSnapped ? glm::dvec3(vertex.place, 1) : homogeneous(triangle, i);
+      edges.depths[i] = isSnapped ? vertex.depth : depthOf(triangle, i);
       edges.toWeight[i] = isSnapped && !camera_.lens.ortho ? 1 / edges.depths[i] : 1;
     }
     const glm::dmat3 lines(glm::cross(corners[1], corners[2]), glm::cross(corners[2], corners[0]),
@@ -85,24 +99,8 @@ class Projection {
   /// For a vertex behind the eye, or far outside the frame.
   static constexpr int kUnsnapped = INT32_MIN;
 
-  struct Vertex {
-    glm::ivec2 place;
-    float depth;
-  };
-
-  [[nodiscard]] std::array<std::uint32_t, 3> verticesOf(std::uint32_t triangle) const {
-    if (isGround(triangle)) {
-      const auto first = static_cast<std::uint32_t>(mesh_.positions.size());
-      return {first, first + 1 + triangle - meshTriangles_, first + 2 + triangle - meshTriangles_};
-    }
-    const std::uint32_t* indices = &mesh_.indices[std::size_t{3} * triangle];
-    return {indices[0], indices[1], indices[2]};
-  }
-
-  [[nodiscard]] const glm::vec3& positionOf(std::size_t vertex) const {
-    return vertex < mesh_.positions.size() ? mesh_.positions[vertex]
-                                           : camera_.ground->corners[vertex - mesh_.positions.size()];
-  }
+  [[nodiscard]] Vertex place(const glm::vec3& point) const;
+  [[nodiscard]] Vertices placeCorners(std::uint32_t triangle) const;
 
   [[nodiscard]] Tile samplesBetween(glm::ivec2 low, glm::ivec2 high) const {
     static_assert(kSubsamples == 1 << 8);
@@ -110,14 +108,17 @@ class Projection {
             glm::min(((high - firstPlace_) >> 8) + 1, camera_.lens.size)};
   }
 
-  [[nodiscard]] double depthOf(std::uint32_t vertex) const;
-  [[nodiscard]] glm::dvec3 homogeneous(std::uint32_t vertex) const;
+  [[nodiscard]] double depthOf(std::uint32_t triangle, int corner) const;
+  [[nodiscard]] glm::dvec3 homogeneous(std::uint32_t triangle, int corner) const;
   [[nodiscard]] Tile clippedBounds(std::uint32_t triangle) const;
 
   const Mesh& mesh_;
   const Camera& camera_;
   std::uint32_t meshTriangles_;
   glm::ivec2 firstPlace_;
+  glm::mat4 view_;
+  glm::vec2 toClip_;
+  glm::vec2 steps_;  ///< From the frame's centre to its edges.
   Buffer<Vertex> vertices_;
 };
 

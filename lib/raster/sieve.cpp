@@ -11,11 +11,12 @@ constexpr int kMargin = 2;
 
 bool mayCoverSample(const Projection& projection, std::uint32_t triangle) {
   constexpr int kMostToTry = 4;
-  const Tile bounds = projection.boundsOf(triangle, kMargin);
+  const Projection::Vertices vertices = projection.verticesOf(triangle);
+  const Tile bounds = projection.boundsOf(triangle, vertices, kMargin);
   const glm::ivec2 size = glm::max(bounds.end - bounds.first, 0);
   if (size.x == 0 || size.y == 0) return false;
   if (size.x * size.y > kMostToTry) return true;
-  const Edges edges = projection.edgesOf(triangle);
+  const Edges edges = projection.edgesOf(triangle, vertices);
   const glm::dvec3 widened = edges.atCentre + (glm::abs(edges.across) + glm::abs(edges.up)) * double{kMargin};
   bool covers = false;
   for (int y = bounds.first.y; y < bounds.end.y; ++y) {

@@ -70,7 +70,7 @@ void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
 }
 
 /// The tightest view of every vertex. With an `axis`, one that holds for a full turn about that.
-Framed fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
+Framed fit(const Model& model, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
            const std::optional<glm::dvec3>& axis) {
   std::array<double, 4> needed{};
   needed.fill(-std::numeric_limits<double>::infinity());
@@ -80,7 +80,7 @@ Framed fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 ta
     return glm::dvec2(height, glm::length(vector - *axis * height));
   };
   if (axis) std::transform(sides.begin(), sides.end(), turned.begin(), aboutAxis);
-  for (const glm::vec3& position : positions) {
+  for (const glm::vec3& position : model.framedPositions()) {
     const glm::dvec3 offset = glm::dvec3(position) - target;
     const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
     for (std::size_t side = 0; side < 4; ++side) {
@@ -88,28 +88,36 @@ Framed fit(const Buffer<glm::vec3>& positions, const Sides& sides, glm::dvec3 ta
           std::max(needed[side], axis ? glm::dot(circle, turned[side]) : glm::dot(offset, sides[side]));
     }
   }
+  for (std::size_t side = 0; side < 4; ++side) {
+    needed[side] =
+        model.mesh.copies.greatest(needed[side], glm::length(sides[side]), [&](const glm::dvec3& point) {
+          return axis ? glm::dot(aboutAxis(point - target), turned[side])
+                      : glm::dot(point - target, sides[side]);
+        });
+  }
   if (mayMoveTarget) balance(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), needed, target);
   if (mayMoveTarget && !axis) balance(sides, 2, glm::normalize(sides[2] - sides[3]), needed, target);
   return {*std::max_element(needed.begin(), needed.end()), target};
 }
 
-double reachFrom(const glm::dvec3& point, const Buffer<glm::vec3>& positions) {
+double reachFrom(const glm::dvec3& point, const Model& model) {
   double squared = 0;
-  for (const glm::vec3& position : positions) {
+  for (const glm::vec3& position : model.framedPositions()) {
     const glm::dvec3 offset = glm::dvec3(position) - point;
     squared = std::max(squared, glm::dot(offset, offset));
   }
-  return std::sqrt(squared);
+  return model.mesh.copies.greatest(std::sqrt(squared), 1,
+                                    [&](const glm::dvec3& other) { return glm::distance(other, point); });
 }
 
 /// The view that holds from any direction.
-Framed fitSphere(const Buffer<glm::vec3>& positions, const Sides& sides, const glm::dvec3& target) {
-  return {reachFrom(target, positions) * std::max(glm::length(sides[0]), glm::length(sides[2])), target};
+Framed fitSphere(const Model& model, const Sides& sides, const glm::dvec3& target) {
+  return {reachFrom(target, model) * std::max(glm::length(sides[0]), glm::length(sides[2])), target};
 }
 
 /// A PNG of depths must not flicker as the model turns.
 void steadyDepthRange(const Model& model, Camera& camera) {
-  const double reach = reachFrom(camera.target, model.framedPositions());
+  const double reach = reachFrom(camera.target, model);
   camera.nearestModelDepth = std::max(glm::distance(camera.eye, camera.target) - reach, 0.0);
   camera.farthestModelDepth = glm::distance(camera.eye, camera.target) + reach;
 }
@@ -118,12 +126,15 @@ void fitClipPlanes(const Mesh& mesh, Camera& camera) {
   const glm::dvec3 back = glm::normalize(camera.eye - camera.target);
   double nearest = std::numeric_limits<double>::infinity();
   double farthest = -nearest;
+  const auto depthOf = [&](const glm::dvec3& point) { return glm::dot(camera.eye - point, back); };
   const auto include = [&](const glm::vec3& point) {
-    const double depth = glm::dot(camera.eye - glm::dvec3(point), back);
+    const double depth = depthOf(point);
     nearest = std::min(nearest, depth);
     farthest = std::max(farthest, depth);
   };
   std::for_each(mesh.positions.begin(), mesh.positions.end(), include);
+  nearest = -mesh.copies.greatest(-nearest, 1, [&](const glm::dvec3& point) { return -depthOf(point); });
+  farthest = mesh.copies.greatest(farthest, 1, depthOf);
   camera.nearestModelDepth = std::max(nearest, 0.0);
   camera.farthestModelDepth = std::max(farthest, 0.0);
   if (camera.ground) std::for_each(camera.ground->corners.begin(), camera.ground->corners.end(), include);
@@ -217,10 +228,9 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
     const glm::dvec3 wider = glm::cross(higher, back) / aspect;
     const Sides sides = {nearer + higher, nearer - higher, nearer + wider, nearer - wider};
     const auto axis = settings.azimuth || settings.fit == Fit::Turn ? std::optional(axes.up) : std::nullopt;
-    const auto [size, target] =
-        settings.fit == Fit::Sphere
-            ? fitSphere(model.framedPositions(), sides, camera.target)
-            : fit(model.framedPositions(), sides, camera.target, !settings.target, axis);
+    const auto [size, target] = settings.fit == Fit::Sphere
+                                    ? fitSphere(model, sides, camera.target)
+                                    : fit(model, sides, camera.target, !settings.target, axis);
     camera.target = target;
     distance = std::max(size, 1e-3 * diagonal);
     if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);

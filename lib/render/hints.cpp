@@ -52,7 +52,7 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
                                                settings.lighting.encoding == Encoding::Linear);
   const float black = isLinear ? static_cast<float>(srgbToLinear(kBlack)) : kBlack;
   const Rgba corner = pixelAt(image, 0);
-  const int samples = settings.output.supersample;
+  const int samples = gbuffer != nullptr ? gbuffer->lens.size.x / image.width : 1;
   Census census;
   census.size = glm::max(glm::ivec2(image.width, image.height) / step, 1);
   for (int y = step / 2; y < image.height; y += step) {
@@ -94,7 +94,7 @@ bool isWrapped(const Model& model, Cull cull, bool isSingleSided, double openest
   const auto isCandidate = [&](const Part& /*part*/, const Material& material) {
     return material.isSingleSided == isSingleSided && material.isOpaque() && !isCulled(material, cull);
   };
-  if (mesh.parts.size() < 2 || !anyPart(model, isCandidate)) return false;
+  if (mesh.parts.size() < 2 || !mesh.copies.empty() || !anyPart(model, isCandidate)) return false;
   std::vector<Box> boxes(mesh.parts.size());
   std::vector<double> volumes(mesh.parts.size());
 

@@ -34,6 +34,8 @@ struct StageCache {
   Kept<std::optional<GeometryParams>, GBuffer> gbuffer;  ///< Rasterised with these, or else read back.
   Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw;
   Kept<Blur, OcclusionMap> filtered;
+  /// In place of those two for a large frame. The flag is for EGL's G-buffer.
+  Kept<std::tuple<GeometryParams, bool, OcclusionParams, Blur>, OcclusionMap> lean;
   Kept<std::pair<SkyParams, int>, Directional> directional;
   Kept<std::pair<Blur, int>, Directional> filteredDirectional;
   Kept<std::vector<glm::vec3>, Plane<std::uint64_t>> hiddenLights;

@@ -40,10 +40,13 @@ decltype(StageCache::gbuffer)& Stages::gbuffer() {
     return update(cache.gbuffer, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
                   [&] { return gl::download(*drawn); });
   }
-  auto& mipmaps =
-      update(cache.mipmaps, {}, {&cache.model}, &StageTimes::geometry, "", [&] { return Mipmaps(model); });
-  return update(cache.gbuffer, {geometry}, {&mipmaps}, &StageTimes::geometry, "",
-                [&] { return raster::rasterise(model, *mipmaps, geometry); });
+  auto& textures = mipmaps();
+  return update(cache.gbuffer, {geometry}, {&textures}, &StageTimes::geometry, "",
+                [&] { return raster::rasterise(model, *textures, geometry); });
+}
+
+decltype(StageCache::mipmaps)& Stages::mipmaps() {
+  return update(cache.mipmaps, {}, {&cache.model}, &StageTimes::geometry, "", [&] { return Mipmaps(model); });
 }
 
 decltype(StageCache::rayScene)& Stages::rayScene() {
@@ -87,6 +90,41 @@ decltype(StageCache::filtered)& Stages::filtered() {
   });
 }
 
+/// The samples of ssao reach anywhere in the frame, so a strip cannot find its own. And a large frame is
+/// blurred in place, unless its raw values may be wanted again.
+bool Stages::isLean() const {
+  constexpr std::int64_t kLeastSamples = 4'000'000;
+  if (route.backend != Backend::Cpu || infoOf(plan.occlusion.method).tracesRays) return false;
+  const glm::ivec2 size = plan.camera.lens.size;
+  const auto showsRaw = [](Pass pass) { return infoOf(pass).occlusion == PassInfo::Occlusion::Raw; };
+  return geometry.strip || (std::int64_t{size.x} * size.y >= kLeastSamples && !workshop.keepsStages &&
+                            std::ranges::none_of(plan.settings.output.passes, showsRaw));
+}
+
+decltype(StageCache::lean)& Stages::lean(Blur blur) {
+  const GeometryParams whole = {geometry.camera, geometry.surface, false, false, geometry.stopsAtGlass, true};
+  const std::tuple key(whole, route.onEgl, plan.occlusion, blur);
+  if (cache.lean.holds(key)) return cache.lean;
+  cache.lean.drop();
+  const Stopwatch stopwatch;
+  GBuffer own;
+  if (geometry.strip) {
+    cache.gbuffer.drop();
+    const Mipmaps& textures = *mipmaps();
+    own = timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, whole); });
+  }
+  const GBuffer& seen = geometry.strip ? own : *gbuffer();
+  Plane<float> values = timed(&StageTimes::occlusion, [&] {
+    return infoOf(plan.occlusion.method).onCpu({seen, plan.camera, plan.occlusion, nullptr});
+  });
+  timed(&StageTimes::blur, [&] {
+    if (blur != Blur::None) blurInPlace(seen, values, blur, plan.occlusion.noiseSize);
+    return true;
+  });
+  cache.lean.keep(key, {std::move(values), {}}, {&cache.model}, stopwatch.milliseconds());
+  return cache.lean;
+}
+
 Plane<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw,
                             int samples) const {
   const Blur blur = plan.settings.occlusion.blur;
@@ -97,6 +135,12 @@ Plane<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const
 OcclusionMap* Stages::occlusionFor(const PassInfo& pass) {
   if (pass.occlusion == PassInfo::Occlusion::Unused) return nullptr;
   const bool isRaw = pass.occlusion == PassInfo::Occlusion::Raw || plan.settings.occlusion.blur == Blur::None;
+  if (isLean()) {
+    auto& kept = lean(isRaw ? Blur::None : plan.settings.occlusion.blur);
+    result.occlusionCost += kept.cost();
+    return &*kept;
+  }
+  cache.lean.drop();
   result.occlusionCost = isRaw ? raw().cost() : filtered().cost();
   return isRaw ? &*raw() : &*filtered();
 }

@@ -14,7 +14,8 @@ struct Workshop {
   gl::Programs* programs = nullptr;  ///< If the route is on EGL. Their context is current.
   int maxSize = 0;                   ///< Of that device's textures.
   std::shared_ptr<const Environment> environment;
-  bool fairCosts = false;  ///< See Engine::keepCostsFair().
+  bool fairCosts = false;    ///< See Engine::keepCostsFair().
+  bool keepsStages = false;  ///< See Engine::keepStages().
   Progress progress;
 };
 
@@ -29,6 +30,7 @@ struct Stages {
   const Workshop& workshop;
   Rendering result = {};  ///< They fill in its times and its cost.
 
+  decltype(StageCache::mipmaps)& mipmaps();
   decltype(StageCache::rasterised)& rasterised();
   decltype(StageCache::gbuffer)& gbuffer();
   decltype(StageCache::rayScene)& rayScene();
@@ -74,6 +76,8 @@ struct Stages {
  private:
   decltype(StageCache::raw)& raw();
   decltype(StageCache::filtered)& filtered();
+  [[nodiscard]] bool isLean() const;
+  decltype(StageCache::lean)& lean(Blur blur);
   [[nodiscard]] Progress startReporting(double StageTimes::*stage) const;
 };
 

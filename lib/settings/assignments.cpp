@@ -110,6 +110,7 @@ Settings uncheckedSettings(const Assignments& assignments) {
                              });
   settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
   settings.load.withTangents = tracesPaths;
+  settings.load.keepsCopies = settings.lighting.environment && !settings.load.withLayers;
   return settings;
 }
 
@@ -156,6 +157,7 @@ Settings buildBakeSettings(const Assignments& assignments) {
   const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
   settings.load.withSurfaceMaps = hasNormals || hasLight || asked.simplify;
   settings.load.withLayers = hasLight;
+  settings.load.keepsCopies = false;
   settings.load.withTangents =
       hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
   return settings;

@@ -135,6 +135,7 @@ struct LoadSettings {
   bool withLayers = false;       ///< Read all of a material, as the path tracer needs it.
   bool withOrigins = false;      ///< Keep what baking needs of the file.
   bool withTangents = false;     ///< Keep the file's own.
+  bool keepsCopies = false;  ///< Store a much repeated mesh once. Only the cpu device's lighting takes that.
   std::size_t mostTriangles = kMaxTriangles;
 
   bool operator==(const LoadSettings&) const = default;

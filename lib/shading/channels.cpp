@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/parallel.h"
-#include "base/srgb.h"
 #include "image/pixels.h"
 #include "shading/shading.h"
 
@@ -11,6 +10,11 @@ namespace ssao {
 namespace {
 
 using Shows = PassInfo::Shows;
+
+/// As linearToSrgb(), in floats, which take a third of the time.
+float encoded(float linear) {
+  return linear <= 0.0031308F ? linear * 12.92F : 1.055F * std::pow(linear, 1 / 2.4F) - 0.055F;
+}
 
 class ChannelShader {
  public:
@@ -73,24 +77,23 @@ glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading) {
   if (isColour && !shading.transparent) mean = {glm::vec3(mean) + shading.background * (1 - mean.a), 1};
   if (shading.type == SampleType::Float) return mean;
   if (shading.channels == 4) mean = {glm::vec3(mean) / std::max(mean.a, 1e-6F), mean.a};
-  for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = static_cast<float>(linearToSrgb(mean[c]));
+  for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = encoded(mean[c]);
   return mean;
 }
 
 Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt) {
-  Image image = blankImage(shading.size.x, shading.size.y, shading.channels, shading.type);
+  Image image = blankImage(shading.size.x, shading.rows.count(), shading.channels, shading.type);
   auto* floats = std::get_if<Image::Floats>(&image.samples);
+  auto* bytes = std::get_if<Image::Bytes>(&image.samples);
   parallelRanges(image.height, 8, [&](std::size_t first, std::size_t end) {
+    const int channels = image.channels;
+    std::size_t next = first * image.width * channels;
     for (int y = static_cast<int>(first); y < static_cast<int>(end); ++y) {
-      for (int x = 0; x < image.width; ++x) {
-        const glm::vec4 value = pixelAt(glm::ivec2(x, image.height - 1 - y) * shading.supersample);
-        for (int c = 0; c < image.channels; ++c) {
-          if (floats != nullptr) {
-            (*floats)[(static_cast<std::size_t>(y) * image.width + x) * image.channels + c] = value[c];
-          } else {
-            bytesAt(image, x, y)[c] = toByte(value[c]);
-          }
-        }
+      for (int x = 0; x < image.width; ++x, next += channels) {
+        const glm::vec4 value = pixelAt(glm::ivec2(x, shading.rows.end - 1 - y) * shading.supersample);
+        const float* values = &value.x;
+        if (floats != nullptr) std::copy_n(values, channels, &(*floats)[next]);
+        if (bytes != nullptr) std::transform(values, values + channels, &(*bytes)[next], toByte);
       }
     }
   });

@@ -1,6 +1,7 @@
 // The twin of shaders/lighting.frag and shaders/resolve.glsl.
 
 #include <array>
+#include <cstring>
 #include <limits>
 #include <numeric>
 
@@ -52,7 +53,7 @@ class TileShader {
       }
       for (std::size_t c = 0; c < planes_ && side > 1; ++c) sumAcross(&sums[c * stride], width);
       const std::size_t first =
-          (static_cast<std::size_t>(image.height - 1 - y) * image.width + tile.first.x) * image.channels;
+          (static_cast<std::size_t>(shading_.rows.end - 1 - y) * image.width + tile.first.x) * image.channels;
       if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
         finishFloats(sums.data(), stride, width, &(*floats)[first]);
       } else {
@@ -143,9 +144,19 @@ class TileShader {
 
   void sumAcross(float* values, int width) const {
     const int side = shading_.supersample;
+#if HWY_TARGET != HWY_SCALAR
+    if (side == 2) {
+      for (int x = 0; x < width; x += laneCount()) {
+        const Floats low = hn::Load(kFloats, values + x + x);
+        const Floats high = hn::Load(kFloats, values + x + x + laneCount());
+        hn::Store(hn::ConcatEven(kFloats, high, low) + hn::ConcatOdd(kFloats, high, low), kFloats,
+                  values + x);
+      }
+      return;
+    }
+#endif
     const float* next = values;
-    for (int x = 0; x < width; ++x, next += side)
-      values[x] = side == 2 ? next[0] + next[1] : std::accumulate(next, next + side, 0.0F);
+    for (int x = 0; x < width; ++x, next += side) values[x] = std::accumulate(next, next + side, 0.0F);
   }
 
   [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
@@ -168,16 +179,23 @@ class TileShader {
   void finishRow(const float* sums, std::size_t stride, int width, std::uint8_t* out) const {
     const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
     const int channels = shading_.channels;
-    HWY_ALIGN std::array<std::int32_t, kTileWidth> levels;
-    for (int c = 0; c < channels; ++c) {
-      for (int x = 0; x < width; x += laneCount()) {
+    HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
+    for (int x = 0; x < width; x += laneCount()) {
+      auto pixel = hn::Zero(kInts);
+      for (int c = channels - 1; c >= 0; --c) {
         Floats value = hn::Load(kFloats, sums + c * stride + x) / count;
         if (planes_ == 4 && c < 3)
           value = finishChannel(value, hn::Load(kFloats, sums + 3 * stride + x) / count, c);
-        hn::Store(nearestWhole(saturate(value) * all(255)), kInts, &levels[x]);
+        pixel = hn::ShiftLeft<8>(pixel) | nearestWhole(saturate(value) * all(255));
       }
-      for (int x = 0; x < width; ++x) out[x * channels + c] = static_cast<std::uint8_t>(levels[x]);
+      hn::Store(pixel, kInts, &pixels[x]);
     }
+    // Each write runs over into the next pixels, which come after it.
+    static_assert(std::endian::native == std::endian::little);
+    std::array<std::uint8_t, 4 * kTileWidth> bytes;
+    for (std::size_t x = 0; x < static_cast<std::size_t>(width); ++x)
+      std::memcpy(&bytes[x * channels], &pixels[x], 4);
+    std::copy_n(bytes.begin(), width * channels, out);
   }
 
   const GBuffer& gbuffer_;
@@ -190,7 +208,8 @@ class TileShader {
 
 void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading, Image& image) {
   const TileShader shader(gbuffer, occlusion, shading);
-  forEachTile(shading.size, {kTileWidth, 32}, [&](const Tile& tile) { shader.run(tile, image); });
+  forEachTile(shading.rows.across(shading.size.x), {kTileWidth, 32},
+              [&](const Tile& tile) { shader.run(tile, image); });
 }
 
 }  // namespace ssao::HWY_NAMESPACE
@@ -202,7 +221,7 @@ namespace ssao {
 HWY_EXPORT(shadeTiles);
 
 Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading) {
-  Image image = blankImage(shading.size.x, shading.size.y, shading.channels, shading.type);
+  Image image = blankImage(shading.size.x, shading.rows.count(), shading.channels, shading.type);
   HWY_DYNAMIC_DISPATCH(shadeTiles)(gbuffer, occlusion, shading, image);
   return image;
 }

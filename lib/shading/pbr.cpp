@@ -48,20 +48,19 @@ class PbrShader {
     for (int i = 0; i < side * side; ++i) {
       const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
       glm::vec4 colour(0);
-      if (gbuffer_.depth.at(sample) < kBackgroundDepth)
-        colour = solid(sample, isOpen ? Openness() : opennessAt(sample));
+      if (gbuffer_.depth.at(sample) < kBackgroundDepth) colour = solid(sample, isOpen);
       if (shading_.showsEnvironment && colour.a < 1) {
         const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
         const KeyAndFill light = sky_.environment->reflection(toward, 0);
         colour +=
             glm::vec4(shading_.displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
       }
-      if (!showsIrradiance_) {
+      if (!showsIrradiance_ && surfaces_.mayHaveGlass(sample)) {
         for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
       }
       sum += colour;
     }
-    return finishPixel(sum / static_cast<float>(side * side), shading_);
+    return sum == glm::vec4(0) ? ofNothing_ : finishPixel(sum / static_cast<float>(side * side), shading_);
   }
 
  private:
@@ -107,7 +106,7 @@ class PbrShader {
 
   [[nodiscard]] Radiance radianceOf(const ShadingPoint& surface, const Openness& open) const {
     const Material* material = surface.material;
-    const Radiance points = pointLights(surface, open.hiddenLights);
+    const Radiance points = lights_.empty() ? Radiance() : pointLights(surface, open.hiddenLights);
     const glm::vec3 ambient = (material != nullptr ? skyOn(surface.normal) : onGround_).through(open.sky);
     if (showsIrradiance_) return {ambient + points.diffuse};
     if (!sky_.environment || material == nullptr)
@@ -131,30 +130,35 @@ class PbrShader {
   }
 
   /// With alpha multiplied in.
-  [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, const Openness& open) const {
+  [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, bool isOpen) const {
+    const Openness open = isOpen ? Openness() : opennessAt(sample);
+    if ((shading_.groundIsCatcher || shading_.transparent) && surfaces_.isGround(sample))
+      return {0, 0, 0, shadowAt(sample, open)};
     const ShadingPoint surface = surfaces_.solidAt(sample);
-    if (surface.material == nullptr) return ground(sample, surface, open);
-    if (surface.material->isUnlit && !showsIrradiance_) return {surface.colour, 1};
+    if (surface.material != nullptr && surface.material->isUnlit && !showsIrradiance_)
+      return {surface.colour, 1};
     const Radiance light = radianceOf(surface, open);
-    return {shading_.displayed(light.diffuse + light.gloss), 1};
+    const glm::vec4 colour(shading_.displayed(light.diffuse + light.gloss), 1);
+    return surface.material != nullptr ? colour : colour * presenceAt(surface.position);
   }
 
-  [[nodiscard]] glm::vec4 ground(glm::ivec2 sample, const ShadingPoint& surface, const Openness& open) const {
-    const float presence =
-        groundPresence(glm::distance(surface.position, camera_.ground->centre) / shading_.ground->w);
-    if (!shading_.groundIsCatcher && !shading_.transparent) {
-      const Radiance light = radianceOf(surface, open);
-      return glm::vec4(shading_.displayed(light.diffuse + light.gloss), 1) * presence;
+  [[nodiscard]] float presenceAt(const glm::vec3& onGround) const {
+    return groundPresence(glm::distance(onGround, camera_.ground->centre) / shading_.ground->w);
+  }
+
+  /// The alpha of a ground that shows only its shadow.
+  [[nodiscard]] float shadowAt(glm::ivec2 sample, const Openness& open) const {
+    glm::vec3 unshaded = onGround_.key + onGround_.fill;
+    glm::vec3 arriving = onGround_.through(open.sky);
+    if (shadowing_.lights != nullptr) {
+      const ShadingPoint surface = surfaces_.solidAt(sample);
+      unshaded += pointLights(surface, 0).diffuse;
+      arriving += pointLights(surface, open.hiddenLights).diffuse;
     }
-    const auto arriving = [&](const Openness& through) {
-      const glm::vec3 sky = onGround_.through(through.sky);
-      return luminance(
-          shadowing_.lights == nullptr ? sky : sky + pointLights(surface, through.hiddenLights).diffuse);
-    };
-    const float unshaded = arriving({});
-    const float shadow = unshaded > 0 ? std::max(1 - arriving(open) / unshaded, 0.0F) : 0;
-    const float strength = presence * (shading_.groundIsCatcher ? shading_.awayFromBorder(sample) : 1);
-    return {0, 0, 0, shadow * strength};
+    if (!(luminance(arriving) < luminance(unshaded))) return 0;
+    const float strength = presenceAt(surfaces_.positionAt(sample)) *
+                           (shading_.groundIsCatcher ? shading_.awayFromBorder(sample) : 1);
+    return (1 - luminance(arriving) / luminance(unshaded)) * strength;
   }
 
   [[nodiscard]] glm::vec4 behindGlass(const ShadingPoint& pane, glm::vec4 behind) const {
@@ -188,6 +192,7 @@ class PbrShader {
   std::vector<glm::vec3> lights_;
   bool showsIrradiance_;
   KeyAndFill onGround_;
+  glm::vec4 ofNothing_ = finishPixel(glm::vec4(0), shading_);
 };
 
 }  // namespace

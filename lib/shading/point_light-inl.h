@@ -8,6 +8,8 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
+#include <bit>
+
 #include "frame/lanes-inl.h"
 #include "shading/shading.h"
 
@@ -17,6 +19,17 @@ namespace ssao::HWY_NAMESPACE {
 /// For bases up to 1; those at or below 0 give 0.
 HWY_INLINE Floats power(Floats base, float exponent) {
   if (exponent == 1) return base;
+  // A few squarings take a third of the time. Their floor keeps them clear of denormals.
+  if (const auto whole = static_cast<unsigned>(exponent);
+      static_cast<float>(whole) == exponent && whole - 1 < 256) {
+    const Floats clamped = hn::Min(base, all(1));
+    Floats result = clamped;
+    for (unsigned bit = std::bit_floor(whole) >> 1U; bit != 0; bit >>= 1U) {
+      result = hn::Max(result, all(0x1p-40F));
+      result = (whole & bit) != 0 ? result * result * hn::Max(clamped, all(0x1p-40F)) : result * result;
+    }
+    return hn::IfThenElseZero(base > all(0), result);
+  }
   const Floats logarithm = hn::Log(kFloats, hn::Min(hn::Max(base, all(1e-30F)), all(1))) * all(exponent);
   return hn::IfThenElseZero(base > all(0), hn::Exp(kFloats, hn::Max(logarithm, all(-60))));  // No denormals.
 }

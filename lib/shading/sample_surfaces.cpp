@@ -16,7 +16,7 @@ SampleSurfaces::SampleSurfaces(const RayScene& scene, const Paint& paint, const 
       lines_(geometry.camera),
       viewToModel_(glm::transpose(glm::dmat3(geometry.camera.view))),
       groundNormal_(geometry.camera.ground.value_or(Ground()).normal),
-      hasGlass_(hasGlass(scene.model())),
+      glassCover_(model_, geometry.camera),
       hasGround_(geometry.camera.ground) {}
 
 ShadingPoint SampleSurfaces::pointOn(const Surface* surface, glm::ivec2 sample, float distance,
@@ -85,19 +85,18 @@ bool SampleSurfaces::areOneSurface(const RayHit& farther, const RayHit& nearer) 
 }
 
 std::vector<RayHit> SampleSurfaces::glassHits(glm::ivec2 sample) const {
-  if (!hasGlass_) return {};
+  if (!mayHaveGlass(sample)) return {};
   const float tolerance = model_.placement.surfaceTolerance();
   const float solidDistance = exactDistance(sample);
   const std::uint32_t solid = gbuffer_.points.at(sample).triangle;
   const Material* solidMaterial = scene_.isGround(solid) ? nullptr : &model_.materialOf(solid);
-  RayBatch rays;
-  rays.origins.set(0, lines_.origin(sample));
-  rays.directions.set(0, lines_.direction(sample));
   // A little farther, for a decal that lies on what is behind it.
-  rays.lengths[0] =
-      std::min((solidDistance + lines_.nearDepth) * (1 + 4e-6F) - lines_.nearDepth, lines_.length);
+  const Ray ray = {
+      lines_.origin(sample), lines_.direction(sample),
+      std::min((solidDistance + lines_.nearDepth) * (1 + 4e-6F) - lines_.nearDepth, lines_.length)};
+  if (!(ray.length > 0)) return {};
   std::vector<RayHit> hits;
-  static_cast<void>(scene_.firstHits(rays, [&](std::size_t /*lane*/, const RayHit& hit) {
+  static_cast<void>(scene_.firstHit(ray, [&](std::size_t /*lane*/, const RayHit& hit) {
     if (scene_.isGround(hit.triangle)) return false;
     const Material& material = model_.materialOf(hit.triangle);
     // The floor has a shadow of its own, and the G-buffer has the solid parts of glass.

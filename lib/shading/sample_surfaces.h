@@ -4,6 +4,7 @@
 
 #include "frame/sightlines.h"
 #include "mesh/paint.h"
+#include "raster/rasterise.h"
 #include "trace/ray_scene.h"
 
 namespace ssao {
@@ -25,6 +26,14 @@ class SampleSurfaces {
 
   /// For a sample that is not of the background.
   [[nodiscard]] ShadingPoint solidAt(glm::ivec2 sample) const;
+
+  [[nodiscard]] bool isGround(glm::ivec2 sample) const {
+    return scene_.isGround(gbuffer_.points.at(sample).triangle);
+  }
+  [[nodiscard]] glm::vec3 positionAt(glm::ivec2 sample) const {
+    return lines_.origin(sample) + lines_.direction(sample) * (gbuffer_.depth.at(sample) - lines_.nearDepth);
+  }
+  [[nodiscard]] bool mayHaveGlass(glm::ivec2 sample) const { return glassCover_.at(sample); }
 
   /// The glass in front of that, the farthest first.
   [[nodiscard]] std::vector<ShadingPoint> glassAt(glm::ivec2 sample) const;
@@ -51,7 +60,7 @@ class SampleSurfaces {
   Sightlines lines_;
   glm::mat3 viewToModel_;
   glm::vec3 groundNormal_;
-  bool hasGlass_;
+  raster::GlassCover glassCover_;
   bool hasGround_;
 };
 

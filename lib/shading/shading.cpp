@@ -72,6 +72,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.pass = pass;
   shading.type = type;
   shading.size = {output.size.width, output.size.height};
+  shading.rows = {0, output.size.height};
   shading.supersample = output.supersample;
   shading.power = infoOf(pass).occlusion == PassInfo::Occlusion::Raw ? 1 : static_cast<float>(power);
   shading.srgb = lighting.encoding == Encoding::Srgb;

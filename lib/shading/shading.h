@@ -20,6 +20,7 @@ struct Shading {
   Pass pass = Pass::Lit;
   SampleType type = SampleType::Byte;
   glm::ivec2 size{};
+  RowRange rows;  ///< Of pixels, from the bottom. On the CPU, the image holds only these.
   int channels = 3;
   int supersample = 1;
   float power = 1;

@@ -24,6 +24,10 @@ float Hollows::sag(std::uint32_t from, std::uint32_t to) const {
 }
 
 float Hollows::heightAt(std::size_t triangle, const glm::vec3& weights, const glm::vec3& outward) const {
+  if (!mesh_.isStored(triangle)) {
+    const auto [copy, original, index] = mesh_.copies.find(triangle);
+    return copy.scale * heightAt(original.firstTriangle + index, weights, outward * copy.axes);
+  }
   const std::uint32_t* vertices = &mesh_.indices[3 * triangle];
   const bool front = glm::dot(mesh_.normals[vertices[0]], outward) > 0;
   float height = 0;

@@ -12,7 +12,7 @@ namespace ssao {
 namespace {
 
 using Index = std::uint32_t;
-using Triangles = std::vector<Index>;
+using TriangleList = std::vector<Index>;
 
 // The widest outline, as a share of the model's diagonal and of that of the hull's own piece. A copy that is
 // scaled by 1.1 lies about 3% of both away.
@@ -20,10 +20,10 @@ constexpr double kWidestOfModel = 0.04;
 constexpr double kWidestOfPiece = 0.15;
 
 /// The connected pieces of a part.
-std::vector<Triangles> piecesOf(const Mesh& mesh, const Part& part) {
+std::vector<TriangleList> piecesOf(const Mesh& mesh, const Part& part) {
   auto [places, corners] =
       weld(mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
-  std::vector<Triangles> pieces(numberPieces(corners, places.size()));
+  std::vector<TriangleList> pieces(numberPieces(corners, places.size()));
   for (std::size_t i = 0; i < part.triangleCount; ++i)
     pieces[corners[3 * i]].push_back(static_cast<Index>(part.firstTriangle + i));
   return pieces;
@@ -36,14 +36,14 @@ class HullFinder {
         mesh_(scene.model().mesh),
         widest_(kWidestOfModel * scene.model().placement.diagonal * scene.model().placement.scale) {}
 
-  [[nodiscard]] Triangles hullsIn(const Part& part) const {
-    Triangles all(part.triangleCount);
+  [[nodiscard]] TriangleList hullsIn(const Part& part) const {
+    TriangleList all(part.triangleCount);
     std::iota(all.begin(), all.end(), static_cast<Index>(part.firstTriangle));
     // A few rays rule most parts out, before the cost of finding their pieces.
     if (huggingShare(all, widest_, [](Index) { return true; }) < 0.25) return {};
 
-    Triangles hulls;
-    for (const Triangles& piece : piecesOf(mesh_, part)) {
+    TriangleList hulls;
+    for (const TriangleList& piece : piecesOf(mesh_, part)) {
       if (isHull(piece)) hulls.insert(hulls.end(), piece.begin(), piece.end());
     }
     // A material of its own is outline all through, also where it backs an open sheet such as a lock of hair.
@@ -54,7 +54,7 @@ class HullFinder {
   }
 
  private:
-  [[nodiscard]] bool isHull(const Triangles& piece) const {
+  [[nodiscard]] bool isHull(const TriangleList& piece) const {
     Box box;
     for (const Index triangle : piece) {
       for (const glm::vec3& corner : scene_.corners(triangle)) box.add(corner);
@@ -80,7 +80,7 @@ class HullFinder {
 
   /// Of the area of some triangles, the share that is face to face with one that `counts`, within `reach`.
   template <typename Counts>
-  [[nodiscard]] double huggingShare(const Triangles& triangles, double reach, const Counts& counts) const {
+  [[nodiscard]] double huggingShare(const TriangleList& triangles, double reach, const Counts& counts) const {
     constexpr std::size_t kMostProbes = 4 * RayBatch::kSize;
     constexpr double kParallel = 0.8;
     std::vector<double> reached(triangles.size());
@@ -96,7 +96,7 @@ class HullFinder {
             reached.back() * (static_cast<double>(first + lane) + 0.5) / static_cast<double>(probes);
         const Index triangle =
             triangles[std::lower_bound(reached.begin(), reached.end(), place) - reached.begin()];
-        rays.origins.set(lane, mesh_.mix(mesh_.positions, triangle, glm::vec2(1.0F / 3)));
+        rays.origins.set(lane, Mesh::mix(mesh_.cornersOf(triangle), glm::vec2(1.0F / 3)));
         rays.directions.set(lane, glm::normalize(mesh_.areaVector(triangle)));
         rays.lengths[lane] = static_cast<float>(reach);
       }
@@ -121,14 +121,14 @@ class HullFinder {
 std::vector<bool> findHulls(const RayScene& scene, Cull cull) {
   const Model& model = scene.model();
   const HullFinder finder(scene);
-  std::vector<Triangles> found(model.mesh.parts.size());
+  std::vector<TriangleList> found(model.mesh.parts.size());
   parallelFor(found.size(), [&](std::size_t i) {
     const Part& part = model.mesh.parts[i];
     if (isCulled(model.materials[part.material], cull)) found[i] = finder.hullsIn(part);
   });
   std::vector<bool> isHull;
-  for (const Triangles& triangles : found) {
-    if (!triangles.empty()) isHull.resize(model.mesh.triangleCount());
+  for (const TriangleList& triangles : found) {
+    if (!triangles.empty()) isHull.resize(model.mesh.storedCount());
     for (const Index triangle : triangles) isHull[triangle] = true;
   }
   return isHull;

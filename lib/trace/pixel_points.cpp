@@ -12,16 +12,28 @@ namespace {
 constexpr int kBlockSide = 4;
 static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
 
+/// What all points of one triangle share.
+struct Face {
+  std::uint32_t triangle = kNoTriangle;
+  glm::dvec3 apex{};
+  glm::dmat2x3 edges{};
+  glm::dvec3 normal{};
+  double clearance = 0;
+};
+
+Face faceOf(const Occluders& occluders, std::uint32_t triangle) {
+  const auto [a, b, c] = occluders.scene().corners(triangle);
+  const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
+  return {triangle, a, edges, glm::normalize(glm::cross(edges[0], edges[1])),
+          occluders.clearanceOf(triangle)};
+}
+
 /// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
-void settleOn(const Occluders& occluders, const glm::dvec3& point, const glm::dvec3& sight,
-              SurfacePoint& surface) {
-  const auto triangle = occluders.scene().corners(surface.triangle);
-  const glm::dvec3 a(triangle[0]);
-  glm::dvec3 normal = glm::normalize(glm::cross(glm::dvec3(triangle[1]) - a, glm::dvec3(triangle[2]) - a));
-  if (glm::dot(normal, sight) > 0) normal = -normal;
+void settleOn(const Face& face, const glm::dvec3& point, const glm::dvec3& sight, SurfacePoint& surface) {
+  const glm::dvec3 normal = glm::dot(face.normal, sight) > 0 ? -face.normal : face.normal;
   if (!(glm::dot(normal, sight) < -1e-4)) return;
-  const glm::dvec3 exact = point + sight * (glm::dot(a - point, normal) / glm::dot(sight, normal));
-  surface.origin = exact + normal * occluders.clearanceOf(surface.triangle);
+  const glm::dvec3 exact = point + sight * (glm::dot(face.apex - point, normal) / glm::dot(sight, normal));
+  surface.origin = exact + normal * face.clearance;
   surface.facet = normal;
 }
 
@@ -51,14 +63,14 @@ class PointFinder {
       SurfacePoint& point = points_[i];
       point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
       point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
-      if (isKnown) {
-        // The line of sight itself may pass just beside the triangle, and end under its neighbour.
-        const auto [a, b, c] = occluders_.scene().corners(point.triangle);
-        seen_[i] = glm::dvec3(a) + (glm::dvec3(b) - glm::dvec3(a)) * double{point.weights.x} +
-                   (glm::dvec3(c) - glm::dvec3(a)) * double{point.weights.y};
-      }
-      if (point.triangle != kNoTriangle) settleOn(occluders_, seen_[i], probes_.directions.at(i), point);
       if (step > 1) point.place /= step;
+      if (point.triangle == kNoTriangle) continue;
+      if (point.triangle != face_.triangle) face_ = faceOf(occluders_, point.triangle);
+      // The line of sight itself may pass just beside the triangle, and end under its neighbour.
+      if (isKnown)
+        seen_[i] =
+            face_.apex + face_.edges[0] * double{point.weights.x} + face_.edges[1] * double{point.weights.y};
+      settleOn(face_, seen_[i], probes_.directions.at(i), point);
     }
     return {points_.data(), count};
   }
@@ -70,7 +82,9 @@ class PointFinder {
     const glm::vec3 inView = lens.position(pixel, depth);
     const glm::vec3 sight = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
     const glm::vec3 point = seen_[lane] = viewToModel_ * glm::dvec4(inView, 1);
-    const glm::mat3 frame = rotation_ * frameAround(decodeNormal(gbuffer_.normal.row(pixel.y)[pixel.x]));
+    if (const std::uint32_t normal = gbuffer_.normal.at(pixel); normal != frame_.first)
+      frame_ = {normal, rotation_ * frameAround(decodeNormal(normal))};
+    const glm::mat3& frame = frame_.second;
     const float doubt =
         0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
     const float reach = doubt * 4 / std::max(std::abs(glm::dot(sight, frame[2])), 0.05F);
@@ -85,6 +99,9 @@ class PointFinder {
   const GBuffer& gbuffer_;
   glm::dmat4 viewToModel_;
   glm::mat3 rotation_;
+  Face face_;  ///< The last one,
+  std::pair<std::optional<std::uint32_t>, glm::mat3>
+      frame_{};  ///< and the last packed normal with its frame.
   RayBatch probes_;
   RayBatch::Lanes<glm::dvec3> seen_{};
   RayBatch::Lanes<SurfacePoint> points_{};
@@ -95,7 +112,7 @@ class PointFinder {
 void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
                           float radius, const std::function<void(std::span<const SurfacePoint>)>& task,
                           int step) {
-  forEachTile(gbuffer.lens.size / step, {32, 32}, [&](const Tile& tile) {
+  forEachTile((gbuffer.rows() / step).across(gbuffer.lens.size.x / step), {32, 32}, [&](const Tile& tile) {
     PointFinder finder(occluders, gbuffer, camera);
     for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {

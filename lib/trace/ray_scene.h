@@ -9,6 +9,7 @@
 
 #include "frame/gbuffer.h"
 #include "frame/view.h"
+#include "mesh/box.h"
 #include "mesh/model.h"
 
 namespace ssao {
@@ -92,12 +93,13 @@ class RayScene {
   }
 
   [[nodiscard]] std::array<glm::vec3, 3> corners(std::uint32_t triangle) const {
-    const bool onGround = isGround(triangle);
-    const glm::vec3* positions = onGround ? ground_->corners.data() : model_.mesh.positions.data();
-    const std::uint32_t* indices = onGround ? &kGroundIndices[3 * (triangle - model_.mesh.triangleCount())]
-                                            : &model_.mesh.indices[std::size_t{3} * triangle];
-    return {positions[indices[0]], positions[indices[1]], positions[indices[2]]};
+    if (!isGround(triangle)) return model_.mesh.cornersOf(triangle);
+    const std::uint32_t* indices = &kGroundIndices[3 * (triangle - model_.mesh.triangleCount())];
+    return {ground_->corners[indices[0]], ground_->corners[indices[1]], ground_->corners[indices[2]]};
   }
+
+  /// Around all but the ground.
+  [[nodiscard]] const Box& modelBounds() const { return modelBounds_; }
 
   /// The first triangle at which each ray stops: with no filter, any. A batch should be coherent.
   [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
@@ -115,6 +117,7 @@ class RayScene {
   struct State;
   const Model& model_;
   std::optional<Ground> ground_;
+  Box modelBounds_;
   std::unique_ptr<State> state_;
 };
 

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <glm/mat4x3.hpp>
 #include <new>
 #include <span>
 
@@ -25,6 +26,11 @@ constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_FILTER_FUNCTION_IN_ARGUMENT
 using EmbreeContext = RTCIntersectContext;
 constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
+
+// The numbers of the scene's geometries.
+constexpr unsigned kStored = 0;
+constexpr unsigned kGround = 1;
+constexpr unsigned kFirstCopy = 2;
 
 const LateLibrary& embree() {
   static const LateLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
@@ -53,18 +59,19 @@ struct Packets<16> {
 /// What Embree hands back to the filter.
 class Context : public EmbreeContext {
  public:
-  Context(RTCScene scene, const HitFilter& stops, std::uint32_t meshTriangles)
-      : scene_(scene), stops_(stops), meshTriangles_(meshTriangles) {}
+  Context(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
+      : scene_(scene), stops_(stops), mesh_(mesh) {}
 
   RayHit firstHit(const Ray& ray) {
     RTCRayHit both = {oneOf(ray), {}};
     RTCHit& hit = both.hit;
-    hit.geomID = RTC_INVALID_GEOMETRY_ID;
+    hit.geomID = hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
     intersect(SSAO_LATE(embree(), rtcIntersect1), false, both);
-    return {triangleOf(hit.geomID, hit.primID),
+    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {kNoTriangle, {}, both.ray.tfar};
+    return {triangleOf(hit.instID[0], hit.geomID, hit.primID),
             {hit.u, hit.v},
             both.ray.tfar,
-            hit.Ng_x * ray.direction.x + hit.Ng_y * ray.direction.y + hit.Ng_z * ray.direction.z < 0};
+            facingOf(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
   }
 
   bool isBlocked(const Ray& ray) {
@@ -74,10 +81,17 @@ class Context : public EmbreeContext {
   }
 
  protected:
-  /// The ground is the second geometry.
-  [[nodiscard]] std::uint32_t triangleOf(unsigned geometry, unsigned primitive) const {
-    return geometry == RTC_INVALID_GEOMETRY_ID ? kNoTriangle
-                                               : primitive + (geometry == 0 ? 0 : meshTriangles_);
+  [[nodiscard]] std::uint32_t triangleOf(unsigned instance, unsigned geometry, unsigned primitive) const {
+    if (geometry == RTC_INVALID_GEOMETRY_ID) return kNoTriangle;
+    if (instance != RTC_INVALID_GEOMETRY_ID)
+      return mesh_.copies.firstTriangles[instance - kFirstCopy] + primitive;
+    return geometry == kGround ? mesh_.triangleCount() + primitive : primitive;
+  }
+
+  /// Below 0 for a front. Embree gives the normal of a copy's original.
+  [[nodiscard]] float facingOf(unsigned instance, const glm::vec3& normal, const glm::vec3& direction) const {
+    if (instance == RTC_INVALID_GEOMETRY_ID) return glm::dot(normal, direction);
+    return glm::dot(mesh_.copies.all[instance - kFirstCopy].normalTurn * normal, direction);
   }
 
 #if SSAO_EMBREE_VERSION >= 4
@@ -137,10 +151,12 @@ class Context : public EmbreeContext {
     const unsigned n = call->N;
     for (unsigned i = 0; i < n; ++i) {
       if (call->valid[i] == 0) continue;
+      // Here the ray is in a copy's own space too.
       const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
                            RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
                            RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
-      const RayHit met = {query.triangleOf(RTCHitN_geomID(hit, n, i), RTCHitN_primID(hit, n, i)),
+      const RayHit met = {query.triangleOf(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
+                                           RTCHitN_primID(hit, n, i)),
                           {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
                           RTCRayN_tfar(ray, n, i),
                           facing < 0};
@@ -155,15 +171,15 @@ class Context : public EmbreeContext {
 
   RTCScene scene_;
   const HitFilter& stops_;
-  std::uint32_t meshTriangles_;
+  const Mesh& mesh_;
 };
 
 /// The calls of Embree for one batch.
 template <std::size_t kWidth>
 class Query : Context {
  public:
-  Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, std::uint32_t meshTriangles)
-      : Context(scene, stops, meshTriangles), rays_(rays) {}
+  Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Mesh& mesh)
+      : Context(scene, stops, mesh), rays_(rays) {}
 
   RayHits firstHits() {
     RayHits hits;
@@ -171,14 +187,15 @@ class Query : Context {
       typename Packet::RaysAndHits lanes;
       auto& hit = lanes.hit = {};
       std::fill_n(hit.geomID, kWidth, RTC_INVALID_GEOMETRY_ID);
+      std::fill_n(hit.instID[0], kWidth, RTC_INVALID_GEOMETRY_ID);
       if (load(first, lanes.ray)) intersect(Packet::intersect(), true, lanes, valid_.data());
       for (std::size_t i = 0; i < kWidth; ++i) {
-        hits.triangles[first + i] = triangleOf(hit.geomID[i], hit.primID[i]);
+        hits.triangles[first + i] = triangleOf(hit.instID[0][i], hit.geomID[i], hit.primID[i]);
         hits.u[first + i] = hit.u[i];
         hits.v[first + i] = hit.v[i];
         hits.distances[first + i] = lanes.ray.tfar[i];
-        hits.facings[first + i] = hit.Ng_x[i] * lanes.ray.dir_x[i] + hit.Ng_y[i] * lanes.ray.dir_y[i] +
-                                  hit.Ng_z[i] * lanes.ray.dir_z[i];
+        hits.facings[first + i] = facingOf(hit.instID[0][i], {hit.Ng_x[i], hit.Ng_y[i], hit.Ng_z[i]},
+                                           rays_.directions.at(first + i));
       }
     }
     return hits;
@@ -224,12 +241,27 @@ class Query : Context {
   const RayBatch& rays_;
 };
 
+using SceneHandle = std::unique_ptr<RTCSceneTy, void (*)(RTCScene)>;
+using GeometryHandle = std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)>;
+
+Box boundsOf(const Mesh& mesh) {
+  Box box;
+  for (const glm::vec3& position : mesh.positions) box.add(position);
+  for (int axis = 0; axis < 3; ++axis) {
+    box.low[axis] =
+        -mesh.copies.greatest(-box.low[axis], 1, [&](const glm::dvec3& point) { return -point[axis]; });
+    box.high[axis] =
+        mesh.copies.greatest(box.high[axis], 1, [&](const glm::dvec3& point) { return point[axis]; });
+  }
+  return box;
+}
+
 }  // namespace
 
 struct RayScene::State {
   std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LATE(embree(), rtcNewDevice)(nullptr),
                                                            SSAO_LATE(embree(), rtcReleaseDevice)};
-  std::unique_ptr<RTCSceneTy, void (*)(RTCScene)> scene{nullptr, SSAO_LATE(embree(), rtcReleaseScene)};
+  SceneHandle scene{nullptr, nullptr};
 
   /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
   bool takesSixteen = SSAO_LATE(embree(), rtcGetDeviceProperty)(
@@ -242,10 +274,24 @@ struct RayScene::State {
       throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
   }
 
-  void add(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices) const {
-    const std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)> geometry(
-        SSAO_LATE(embree(), rtcNewGeometry)(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE),
-        SSAO_LATE(embree(), rtcReleaseGeometry));
+  [[nodiscard]] SceneHandle newScene() const {
+    SceneHandle made(SSAO_LATE(embree(), rtcNewScene)(device.get()), SSAO_LATE(embree(), rtcReleaseScene));
+    SSAO_LATE(embree(), rtcSetSceneFlags)(made.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+    return made;
+  }
+
+  [[nodiscard]] GeometryHandle newGeometry(RTCGeometryType type) const {
+    return {SSAO_LATE(embree(), rtcNewGeometry)(device.get(), type), SSAO_LATE(embree(), rtcReleaseGeometry)};
+  }
+
+  static void attach(const GeometryHandle& geometry, const SceneHandle& to, unsigned number) {
+    SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
+    SSAO_LATE(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), number);
+  }
+
+  [[nodiscard]] GeometryHandle triangles(std::span<const glm::vec3> positions,
+                                         std::span<const std::uint32_t> indices) const {
+    GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
     // Copied, since Embree reads a little past the last vertex.
     void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
         geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), positions.size());
@@ -254,8 +300,35 @@ struct RayScene::State {
     SSAO_LATE(embree(), rtcSetSharedGeometryBuffer)
     (geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0, 3 * sizeof(std::uint32_t),
      indices.size() / 3);
-    SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
-    SSAO_LATE(embree(), rtcAttachGeometry)(scene.get(), geometry.get());
+    return geometry;
+  }
+
+  void addCopies(const Copies& copies) const {
+    std::vector<SceneHandle> originals;
+    originals.reserve(copies.originals.size());
+    for (const Copies::Original& original : copies.originals) {
+      attach(triangles(original.positions, original.indices), originals.emplace_back(newScene()), kStored);
+      build(originals.back());
+    }
+    for (unsigned i = 0; i < copies.all.size(); ++i) {
+      const Copies::Copy& copy = copies.all[i];
+      const GeometryHandle instance = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
+      const glm::mat4x3 transform(copy.axes[0], copy.axes[1], copy.axes[2], copy.centre);
+      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(instance.get(), originals[copy.original].get());
+      SSAO_LATE(embree(), rtcSetGeometryTransform)
+      (instance.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
+      attach(instance, scene, kFirstCopy + i);
+    }
+  }
+
+  void build(const SceneHandle& one) const {
+    const std::atomic<bool>* stop = StopScope::current();
+    const auto goesOn = [](void* flag, double /*share*/) { return !*static_cast<std::atomic<bool>*>(flag); };
+    const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
+    if (stop != nullptr) monitor(one.get(), goesOn, const_cast<std::atomic<bool>*>(stop));
+    SSAO_LATE(embree(), rtcCommitScene)(one.get());
+    throwIfStopped();
+    checkErrors();
   }
 };
 
@@ -264,41 +337,35 @@ std::optional<std::string> RayScene::version() {
 }
 
 RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
-    : model_(model), ground_(ground), state_(std::make_unique<State>()) {
+    : model_(model), ground_(ground), modelBounds_(boundsOf(model.mesh)), state_(std::make_unique<State>()) {
   state_->checkErrors();
-  state_->scene.reset(SSAO_LATE(embree(), rtcNewScene)(state_->device.get()));
-  SSAO_LATE(embree(), rtcSetSceneFlags)(state_->scene.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
-  state_->add(model.mesh.positions, model.mesh.indices);
-  if (ground) state_->add(ground->corners, kGroundIndices);
-  const std::atomic<bool>* stop = StopScope::current();
-  const auto goesOn = [](void* flag, double /*share*/) { return !*static_cast<std::atomic<bool>*>(flag); };
-  const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
-  if (stop != nullptr) monitor(state_->scene.get(), goesOn, const_cast<std::atomic<bool>*>(stop));
-  SSAO_LATE(embree(), rtcCommitScene)(state_->scene.get());
-  throwIfStopped();
-  state_->checkErrors();
+  state_->scene = state_->newScene();
+  State::attach(state_->triangles(model.mesh.positions, model.mesh.indices), state_->scene, kStored);
+  if (ground) State::attach(state_->triangles(ground->corners, kGroundIndices), state_->scene, kGround);
+  state_->addCopies(model.mesh.copies);
+  state_->build(state_->scene);
 }
 
 RayScene::~RayScene() = default;
 
 RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
-  const std::size_t triangles = model_.mesh.triangleCount();
-  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, triangles).firstHits()
-                              : Query<8>(state_->scene.get(), rays, stops, triangles).firstHits();
+  const Mesh& mesh = model_.mesh;
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).firstHits()
+                              : Query<8>(state_->scene.get(), rays, stops, mesh).firstHits();
 }
 
 RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
-  return Context(state_->scene.get(), stops, model_.mesh.triangleCount()).firstHit(ray);
+  return Context(state_->scene.get(), stops, model_.mesh).firstHit(ray);
 }
 
 bool RayScene::isBlocked(const Ray& ray, const HitFilter& stops) const {
-  return Context(state_->scene.get(), stops, model_.mesh.triangleCount()).isBlocked(ray);
+  return Context(state_->scene.get(), stops, model_.mesh).isBlocked(ray);
 }
 
 std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {
-  const std::size_t triangles = model_.mesh.triangleCount();
-  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, triangles).blocked()
-                              : Query<8>(state_->scene.get(), rays, stops, triangles).blocked();
+  const Mesh& mesh = model_.mesh;
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).blocked()
+                              : Query<8>(state_->scene.get(), rays, stops, mesh).blocked();
 }
 
 }  // namespace ssao

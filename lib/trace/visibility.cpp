@@ -39,8 +39,15 @@ double Occluders::clearanceOf(std::uint32_t triangle) const {
   double farthest = 0;
   for (const glm::vec3& corner : scene_.corners(triangle))
     farthest = std::max(farthest, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
-  return 8.0 * std::numeric_limits<float>::epsilon() * std::sqrt(farthest) +
-         (scene_.model().mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
+  double size = std::sqrt(farthest);
+  const Mesh& mesh = scene_.model().mesh;
+  if (!mesh.isStored(triangle) && !scene_.isGround(triangle)) {
+    // A ray is rounded once more on its way into the space of the original.
+    const Copies::Copy& copy = mesh.copies.find(triangle).copy;
+    size += glm::length(copy.centre) + copy.radius;
+  }
+  return 8.0 * std::numeric_limits<float>::epsilon() * size +
+         (mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
 }
 
 Occluders::Occluders(const RayScene& scene, Cull cull)
@@ -89,7 +96,7 @@ bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit)
   const Mesh& mesh = scene_.model().mesh;
   const Material& material = scene_.model().materialOf(hit.triangle);
   return !material.isGlass ||
-         glassStops(opacity, material.transmission, mesh.mix(mesh.positions, hit.triangle, hit.weights));
+         glassStops(opacity, material.transmission, Mesh::mix(mesh.cornersOf(hit.triangle), hit.weights));
 }
 
 std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float radius) const {

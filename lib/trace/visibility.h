@@ -33,7 +33,7 @@ class Occluders {
   [[nodiscard]] const RayScene& scene() const { return scene_; }
   [[nodiscard]] bool stopsEveryRay() const { return stopsEveryRay_; }
   [[nodiscard]] bool isHull(std::size_t triangle) const {
-    return triangle < hulls_.size() && hulls_[triangle];
+    return !hulls_.empty() && !scene_.isGround(triangle) && hulls_[scene_.model().mesh.stored(triangle)];
   }
   [[nodiscard]] RayHits firstHits(const RayBatch& rays) const {
     return scene_.firstHits(rays, filterFor(rays));

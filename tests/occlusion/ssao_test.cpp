@@ -8,6 +8,7 @@
 #include "gl/passes/passes.h"
 #include "occlusion/oracle.h"
 #include "occlusion/ssao/clearance.h"
+#include "occlusion/ssao/kernel.h"
 #include "occlusion/ssao/ssao.h"
 #include "render/plan.h"
 #include "support/support.h"
@@ -126,20 +127,28 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     const double radius = between(0.05, 1.2);
     const std::string settings = fmt::format(
         "size=600x400 supersample=1 samples=24 eye={},{},{} target=-1,0.5,-1 fov={} radius={} bias={} "
-        "ground={} seed={}",
+        "ground={} seed={} noise-size={}",
         between(-2, 6), between(0.2, 4), between(0, 6), between(15, 100), radius, radius * between(0.01, 0.1),
-        view % 2, view);
+        view % 2, view, 1 + view % 8);
     const Plan plan = makePlan(*room, buildSettings(parse(settings)));
     GBuffer gbuffer = gl::download(
         gl::rasterise(programs, *room, gl::DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
-    const Clearance clearance(gbuffer, plan.occlusion);
-    for (int cell = 0; cell < 18 * 12; ++cell)
-      skipping += clearance.at(glm::ivec2(cell % 18, cell / 18) * 32) > 0.1 ? 1 : 0;
+    const Kernel kernel = makeKernel(plan.occlusion);
+    const Clearance clearance(gbuffer, plan.occlusion, kernel.offsets);
+    for (int tile = 0; tile < 18 * 12; ++tile) {
+      const glm::ivec2 first = glm::ivec2(tile % 18, tile / 18) * Clearance::kTileSide;
+      const auto flat = clearance.flatOf({first, first + Clearance::kTileSide});
+      if (!flat) continue;
+      // Straight toward the eye.
+      std::vector<glm::vec4> doubtful;
+      clearance.keepDoubtful(*flat, glm::mat3({}, {}, {0, 0, -plan.occlusion.radius}), doubtful);
+      skipping += 2 * doubtful.size() < kernel.offsets.size() ? 1 : 0;
+    }
     const Plane<float> skipped = ssaoOnCpu(gbuffer, plan.occlusion);
 
     // One odd normal in each cell spoils the proof for all of its pixels.
     const auto isSpoiled = [](int x, int y) {
-      return x % Clearance::kLeastCellSide == 0 && y % Clearance::kLeastCellSide == 0;
+      return x % Clearance::kTileSide == 0 && y % Clearance::kTileSide == 0;
     };
     for (int pixel = 0; pixel < 600 * 400; ++pixel)
       gbuffer.normal.row(pixel / 600)[pixel % 600] ^= isSpoiled(pixel % 600, pixel / 600) ? 1 : 0;

@@ -111,7 +111,7 @@ class Tessellator {
   }
 
  private:
-  struct Part {
+  struct Part {  // NOLINT(bugprone-exception-escape): OpenCASCADE's maps are copied, not moved.
     TDF_Label label;
     TopTools_IndexedMapOfShape faces = {};
     Bnd_Box box = {};
@@ -144,7 +144,7 @@ class Tessellator {
   }
 
   /// An instance's colour wins over its part's, and that over its assembly's.
-  void addNode(const TDF_Label& label, std::uint32_t parent, TopLoc_Location location,
+  void addNode(const TDF_Label& label, std::uint32_t parent, const TopLoc_Location& location,
                std::uint32_t ofInstance, std::uint32_t ofAssembly) {
     if (!colours_->IsVisible(label)) return;
     const auto node = static_cast<std::uint32_t>(scene_.nodes.size());

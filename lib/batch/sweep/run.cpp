@@ -38,6 +38,7 @@ class SweepRunner {
   SweepOutcome run() {
     const auto [first, end] = cellsOf(grid_, options_.shard);
     engine_.keepCostsFair(grid_.spec().score.has_value());
+    engine_.keepStages();
     outcome_.results.resize(grid_.size());
     checkAhead(first, end);
     writeManifest(options_.folder, grid_.spec());

@@ -2,11 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "formats/gltf/amend.h"
 #include "formats/gltf/extensions.h"
 #include "formats/gltf/nodes.h"
 #include "formats/gltf/plain.h"
-#include "formats/gltf/shape.h"
+#include "formats/gltf/repeater.h"
 
 namespace ssao::gltf {
 namespace {
@@ -26,6 +28,7 @@ class SceneBuilder {
     constexpr double kFewVertices = 500'000;
     const bool takesOnlyUsed = size.y > kFewVertices && size.y > 6 * size.x;
     checkSize(takesOnlyUsed ? glm::dvec2(size.x, 3 * size.x) : size);
+    if (keepsCopies(size.x)) repeater_.emplace(out_);
     ShapeReader shapes(document_, takesOnlyUsed);
     for (const std::size_t node : nodes_.shown()) addNode(node, shapes, false);
     // A model that would vanish whole is read after all, and then drawn solid.
@@ -72,6 +75,25 @@ class SceneBuilder {
     return total;
   }
 
+  [[nodiscard]] bool keepsCopies(double triangles) const {
+    const LoadSettings& settings = document_.reading().settings;
+    // Smooth normals would run across the joints between copies.
+    if (!settings.keepsCopies || settings.factsOnly || settings.normals == Normals::Smooth ||
+        triangles < Repeater::kLeastCopiedTriangles)
+      return false;
+    std::set<Value> seen;
+    double copied = 0;
+    for (const std::size_t node : nodes_.shown()) {
+      for (const Value& primitive : member(meshOf(document_.item("nodes", node)), "primitives")) {
+        const double own = isSurface(primitive) ? statedSize(document_, primitive).x : 0;
+        if (own < Repeater::kLeastTriangles) continue;
+        copied +=
+            own * (static_cast<double>(nodes_.instanceCount(node)) - (seen.insert(primitive).second ? 1 : 0));
+      }
+    }
+    return copied >= Repeater::kLeastCopiedTriangles;
+  }
+
   /// Triangles, then vertices.
   void checkSize(glm::dvec2 size) const {
     checkModelSize(size.x, size.y, document_.reading());
@@ -107,22 +129,32 @@ class SceneBuilder {
       if (!isSurface(primitive) || isExcluded(primitive)) continue;
       const MaterialUse& use = materials_.of(primitive);
       if (use.isInvisible && !evenIfInvisible) continue;
-      const Shape shape = shapes.read(primitive, use, weights, !joints.empty());
+      const auto read = [&] { return shapes.read(primitive, use, weights, !joints.empty()); };
+      Repeater::Known fresh;
+      Repeater::Known& known =
+          repeater_ && joints.empty() ? repeater_->known(primitive, weights, read) : fresh = {read()};
+      const Shape& shape = known.shape;
       // Draco's own counts may be larger than the stated ones.
       made_ += glm::dvec2(shape.triangles.size() / 3, shape.count) * static_cast<double>(instances.size());
       checkSize(made_);
       // Without normals, the specification wants flat faces.
       out_.setState(use.index, shape.normals.empty() ? kSmoothingOff : kSmoothingUnset, object);
+      const Instance origin = {sizeIn(node, "mesh"), own, use.index};
       for (const glm::dmat4& transform : instances) {
-        if (document_.reading().settings.withOrigins)
-          addOrigin({sizeIn(node, "mesh"), own, use.index, out_.positions.size(), shape.count}, index,
-                    primitive, shape);
+        if (repeater_) {
+          repeater_->add(known, transform, joints);
+          continue;
+        }
+        addOrigin(origin, index, primitive, shape);
         addShape(shape, transform, joints, out_);
       }
     }
   }
 
   void addOrigin(Instance instance, std::size_t node, const Value& primitive, const Shape& shape) {
+    if (!document_.reading().settings.withOrigins) return;
+    instance.firstVertex = out_.positions.size();
+    instance.vertexCount = shape.count;
     instance.node = node;
     instance.shape = shapes_.try_emplace(primitive, shapes_.size()).first->second;
     instance.taken = shape.taken;
@@ -145,6 +177,7 @@ class SceneBuilder {
   double storedBytes_ = document_.storedBytes();
   glm::dvec2 made_{0};
   std::map<Value, std::size_t> shapes_;
+  std::optional<Repeater> repeater_;
 };
 
 Contents read(std::string_view bytes, const Reading& reading) {

@@ -45,7 +45,8 @@ class TileBlur {
   Row& loadRow(int y) {
     const glm::ivec2 size = gbuffer_.lens.size;
     Row& row = rows_.at(y);
-    fillRow(row, gbuffer_, raw_, tile_.first.x, box_ ? std::clamp(y, 0, size.y - 1) : y);
+    fillRow(row, gbuffer_, raw_, tile_.first.x,
+            box_ ? std::clamp(y, gbuffer_.rows().first, gbuffer_.rows().end - 1) : y);
     if (!box_) return row;
     const int beyond = std::min(kApron + size.x - tile_.first.x, static_cast<int>(row.raw.size()));
     for (Line* line : {&row.depth, &row.raw}) {
@@ -83,8 +84,12 @@ class TileBlur {
     const Tap own = at(taps[0], column);
     const auto covered = isCovered(own);
     if (hn::AllFalse(kFloats, covered)) return all(1);
-    const Centre centre = centreAt(own, gbuffer_.lens, planeTolerance(size_));
     const Floats value = load(own, values);
+    auto unlike = hn::Zero(kInts);
+    for (int k = 1 - size_; k < size_; ++k)
+      unlike = unlike | (bitsOf(load(at(taps[k], column), values)) ^ bitsOf(value));
+    if (isAllZero(unlike)) return hn::IfThenElse(covered, value, all(1));
+    const Centre centre = centreAt(own, gbuffer_.lens, planeTolerance(size_));
     Floats change = all(0);
     Floats total = all(1);
     for (int phase = 1; phase < size_; ++phase) {
@@ -115,7 +120,8 @@ class TileBlur {
 
 void blurTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
                Plane<float>& result) {
-  forEachTile(result.size(), {kTileWidth, 128}, [&](const Tile& tile) {
+  forEachTile(result.area(), {kTileWidth, 64}, [&](const Tile& tile) HWY_ATTR {
+    if (isAllOpen(raw, tile, noiseSize - 1)) return fillOpen(tile, result);
     TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, tile).run(result);
   });
 }
@@ -129,9 +135,31 @@ namespace ssao {
 HWY_EXPORT(blurTiles);
 
 Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize) {
-  Plane<float> result(gbuffer.lens.size);
+  Plane<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
   HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, raw, blur, noiseSize, result);
   return result;
+}
+
+void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int noiseSize) {
+  constexpr int kRows = 128;
+  const Progress progress = ProgressScope::current();
+  const ProgressScope ofManyShortLoops({});
+  const auto putBack = [&](const Plane<float>& strip) {
+    parallelFor(strip.rows().count(), [&](std::size_t index) {
+      const int y = strip.rows().first + static_cast<int>(index);
+      std::copy_n(strip.row(y), strip.size().x, values.row(y));
+    });
+  };
+  // A strip goes back only once the next has read its last rows.
+  const RowRange rows = values.rows();
+  Plane<float> waiting;
+  for (int first = rows.first; first < rows.end; first += kRows) {
+    Plane<float> strip(values.size(), {first, std::min(first + kRows, rows.end)}, 0);
+    HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, values, blur, noiseSize, strip);
+    putBack(std::exchange(waiting, std::move(strip)));
+    if (progress) progress(static_cast<double>(first - rows.first) / rows.count());
+  }
+  putBack(waiting);
 }
 
 }  // namespace ssao

@@ -59,8 +59,15 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
 HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int column, const Lens& lens) {
   const Tap own = {near[kReach], column};
   if (hn::AllFalse(kFloats, isCovered(own))) return all(1);
-  const Centre centre = centreAt(own, lens, kPlaneTolerance);
   const Floats value = load(own, &Row::raw);
+  auto unlike = hn::Zero(kInts);
+  for (const Row* row : near) {
+    for (const int dx : {-kReach, kReach})
+      unlike = unlike | (bitsOf(load({row, column + dx}, &Row::raw)) ^ bitsOf(all(1)));
+  }
+  // In a wide vector, those two loads cover all of a row's taps.
+  if (laneCount() >= 2 * kReach && isAllZero(unlike)) return all(1);
+  const Centre centre = centreAt(own, lens, kPlaneTolerance);
   Floats change = all(0);
   Floats total = all(0);
   for (int dy = -kReach; dy <= kReach; ++dy) {
@@ -82,7 +89,8 @@ HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int
 }  // namespace
 
 void denoiseTiles(const GBuffer& gbuffer, const Plane<float>& raw, int rays, Plane<float>& result) {
-  forEachTile(result.size(), {kTileWidth, 128}, [&](const Tile& tile) HWY_ATTR {
+  forEachTile(result.area(), {kTileWidth, 64}, [&](const Tile& tile) HWY_ATTR {
+    if (isAllOpen(raw, tile, kReach)) return fillOpen(tile, result);
     constexpr int kLead = kReach + 1;
     const int end = kApron + tile.end.x - tile.first.x;
     RowRing rows(2 * kLead);
@@ -110,7 +118,7 @@ namespace ssao {
 HWY_EXPORT(denoiseTiles);
 
 Plane<float> denoiseOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, int rays) {
-  Plane<float> result(gbuffer.lens.size);
+  Plane<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
   HWY_DYNAMIC_DISPATCH(denoiseTiles)(gbuffer, raw, rays, result);
   return result;
 }

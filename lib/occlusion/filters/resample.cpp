@@ -1,92 +1,181 @@
 #include "occlusion/filters/resample.h"
 
 #include <array>
-#include <glm/common.hpp>
-#include <glm/geometric.hpp>
 
-#include "base/parallel.h"
-#include "frame/tiles.h"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "occlusion/filters/resample.cpp"
+#include <hwy/foreach_target.h>
 
-namespace ssao {
+#include "frame/lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
 namespace {
 
-struct Cell {
-  glm::vec3 position;
-  glm::vec3 normal;  ///< Zero for the background.
-};
+constexpr float kLeastShare =
+    1e-3F;  // So that a cell off to the side wins over a near one on another surface.
 
-struct Tap {
-  glm::ivec2 cell;
-  float weight;
-};
-
-/// The four cells around a sample. Their weights add up to 1.
-std::array<Tap, 4> tapsAt(glm::ivec2 sample, const GBuffer& fine, const Plane<Cell>& cells, int step) {
-  constexpr float kLeast = 1e-3F;  // So that a cell off to the side wins over a near one on another surface.
-  const glm::vec2 place = glm::vec2(sample - sampleOfCell({-1, -1}, step)) / static_cast<float>(step);
-  const glm::ivec2 after(place);
-  const glm::vec2 share = glm::clamp(place - glm::vec2(after), kLeast, 1 - kLeast);
-  const float depth = fine.depth.at(sample);
-  const glm::vec3 position = fine.lens.position(sample, depth);
-  const glm::vec3 normal = decodeNormal(fine.normal.at(sample));
-  const float perTolerance = 2 / (fine.lens.pixelWidthAt(depth) * static_cast<float>(step));
-  std::array<Tap, 4> taps{};
-  float total = 0;
-  for (int i = 0; i < 4; ++i) {
-    const glm::ivec2 at = glm::clamp(after - 1 + glm::ivec2(i % 2, i / 2), glm::ivec2(0), cells.size() - 1);
-    const Cell& cell = cells.at(at);
-    const float off = glm::dot(cell.position - position, normal) * perTolerance;
-    const float bend = 16 * (1 - glm::dot(cell.normal, normal));
-    const float unlike = 1 + std::min(off * off + bend * bend, 1e6F);
-    const float nearness = (i % 2 == 0 ? 1 - share.x : share.x) * (i < 2 ? 1 - share.y : share.y);
-    taps[i] = {at, nearness / (unlike * unlike)};
-    total += taps[i].weight;
-  }
-  for (Tap& tap : taps) tap.weight /= total;
-  return taps;
+/// Along one axis, the later of the two cells around a sample, and its share.
+std::pair<int, float> cellAfter(int sample, int step) {
+  const float place = static_cast<float>(sample - sampleOfCell({-1, -1}, step).x) / static_cast<float>(step);
+  const int after = static_cast<int>(place);
+  return {after, std::clamp(place - static_cast<float>(after), kLeastShare, 1 - kLeastShare)};
 }
+
+/// A row of cells with an entry for each sample: the cell before it. The one after it is `step` entries on.
+struct WideRow {
+  int y = -1;
+  Buffer<float> depths;
+  Buffer<std::uint32_t> normals;
+  std::vector<Buffer<float>> values;
+};
+
+class Enlarger {
+ public:
+  Enlarger(const std::vector<Plane<float>>& planes, const GBuffer& coarse, const GBuffer& fine)
+      : planes_(planes), coarse_(coarse), fine_(fine), step_(fine.lens.size.x / coarse.lens.size.x) {
+    for (int x = 0; x < fine.depth.stride() + step_; ++x) {
+      const auto [after, share] = cellAfter(x, step_);
+      cells_.push_back(std::clamp(after - 1, 0, coarse.lens.size.x - 1));
+      columns_.push_back(static_cast<float>(sampleOfCell({cells_.back(), 0}, step_).x) + 0.5F -
+                         fine.lens.centre().x);
+      shares_.push_back(share);
+    }
+  }
+
+  void fillRow(int y, std::vector<Plane<float>>& result) {
+    const auto [after, share] = cellAfter(y, step_);
+    const std::array<const WideRow*, 2> rows = {&widened(after - 1), &widened(after)};
+    for (int x = 0; x < fine_.lens.size.x; x += laneCount()) {
+      const auto lostAt = [&](std::size_t plane, int tap) HWY_ATTR {
+        return all(1) - hn::LoadU(kFloats, &rows[tap / 2]->values[plane][x + tap % 2 * step_]);
+      };
+      Floats most = all(0);
+      for (std::size_t i = 0; i < 4 * planes_.size(); ++i)
+        most = hn::Max(most, hn::Abs(lostAt(i / 4, i % 4)));
+      std::array<Floats, 4> weights = {all(0), all(0), all(0), all(0)};
+      if (!hn::AllTrue(kFloats, most == all(0))) weights = weightsAt(x, y, rows, share);
+      for (std::size_t i = 0; i < planes_.size(); ++i) {
+        Floats lost = all(0);
+        for (int tap = 0; tap < 4; ++tap) lost = lost + weights[tap] * lostAt(i, tap);
+        hn::Store(all(1) - lost, kFloats, result[i].row(y) + x);
+      }
+    }
+  }
+
+ private:
+  const WideRow& widened(int y) {
+    y = std::clamp(y, coarse_.rows().first, coarse_.rows().end - 1);
+    WideRow& row = rows_[y % 2];
+    if (std::exchange(row.y, y) == y) return row;
+    const auto widen = [&](const auto* from, auto& to) {
+      to.resize(cells_.size());
+      for (std::size_t x = 0; x < to.size(); ++x) to[x] = from[cells_[x]];
+    };
+    widen(coarse_.depth.row(y), row.depths);
+    widen(coarse_.normal.row(y), row.normals);
+    row.values.resize(planes_.size());
+    for (std::size_t i = 0; i < planes_.size(); ++i) widen(planes_[i].row(y), row.values[i]);
+    return row;
+  }
+
+  [[nodiscard]] HWY_INLINE Floats pixelWidthAt(Floats depth) const {
+    return (fine_.lens.ortho ? all(1) : depth) * all(1 / fine_.lens.focal);
+  }
+
+  /// Of the four cells around each sample. They add up to 1, or to 0 for the background.
+  [[nodiscard]] HWY_INLINE std::array<Floats, 4> weightsAt(int x, int y,
+                                                           const std::array<const WideRow*, 2>& rows,
+                                                           float shareUp) const {
+    const Lens& lens = fine_.lens;
+    const Floats stored = hn::Load(kFloats, fine_.depth.row(y) + x);
+    const auto covered = stored < all(kBackgroundDepth);
+    const Floats depth = hn::IfThenElse(covered, stored, all(1));
+    const Floats width = pixelWidthAt(depth);
+    const Vectors position = {columnsFromCentre(lens, x) * width, rowFromCentre(lens, y) * width, depth};
+    const Vectors normal = loadNormals(fine_.normal.row(y) + x);
+    const Floats perTolerance = all(2 / static_cast<float>(step_)) / width;
+    const Floats shareAcross = hn::LoadU(kFloats, &shares_[x]);
+    std::array<Floats, 4> weights;
+    Floats total = all(0);
+    for (int tap = 0; tap < 4; ++tap) {
+      const WideRow& row = *rows[tap / 2];
+      const int entry = x + tap % 2 * step_;
+      const Floats found = hn::LoadU(kFloats, &row.depths[entry]);
+      // A cell of the background lies at the eye, and has no normal.
+      const auto isThere = found < all(kBackgroundDepth);
+      const Floats across = hn::IfThenElseZero(isThere, pixelWidthAt(found));
+      const Vectors way = {hn::LoadU(kFloats, &columns_[entry]) * across - position.x,
+                           rowFromCentre(lens, sampleOfCell({0, row.y}, step_).y) * across - position.y,
+                           position.z - hn::IfThenElseZero(isThere, found)};
+      const Floats off = dot(way, normal) * perTolerance;
+      const Floats bend =
+          all(16) * (all(1) - hn::IfThenElseZero(isThere, dot(loadNormals(&row.normals[entry]), normal)));
+      const Floats unlike = all(1) + hn::Min(hn::MulAdd(off, off, bend * bend), all(1e6F));
+      const Floats nearness =
+          (tap % 2 == 0 ? all(1) - shareAcross : shareAcross) * all(tap < 2 ? 1 - shareUp : shareUp);
+      weights[tap] = nearness / (unlike * unlike);
+      total = total + weights[tap];
+    }
+    for (Floats& weight : weights) weight = hn::IfThenElseZero(covered, weight / total);
+    return weights;
+  }
+
+  const std::vector<Plane<float>>& planes_;
+  const GBuffer& coarse_;
+  const GBuffer& fine_;
+  int step_;
+
+  // For each entry of a wide row.
+  std::vector<int> cells_;
+  std::vector<float> columns_;  ///< Of that cell's sample, from the frame's centre.
+  std::vector<float> shares_;   ///< Of the cell after it.
+
+  std::array<WideRow, 2> rows_;
+};
 
 }  // namespace
 
+void enlargeRows(const std::vector<Plane<float>>& planes, const GBuffer& coarse, const GBuffer& fine,
+                 const Tile& band, std::vector<Plane<float>>& result) {
+  Enlarger enlarger(planes, coarse, fine);
+  for (int y = band.first.y; y < band.end.y; ++y) enlarger.fillRow(y, result);
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+
+HWY_EXPORT(enlargeRows);
+
 GBuffer thinned(const GBuffer& gbuffer, int step) {
-  const Lens lens = {gbuffer.lens.size / step, gbuffer.lens.focal / static_cast<float>(step),
-                     gbuffer.lens.ortho, gbuffer.lens.shift / static_cast<float>(step), gbuffer.lens.stretch};
-  GBuffer coarse{lens, Plane<float>(lens.size, kBackgroundDepth), Plane<std::uint32_t>(lens.size), {}};
-  for (int y = 0; y < lens.size.y; ++y) {
-    for (int x = 0; x < lens.size.x; ++x) {
-      coarse.depth.at({x, y}) = gbuffer.depth.at(sampleOfCell({x, y}, step));
-      coarse.normal.at({x, y}) = gbuffer.normal.at(sampleOfCell({x, y}, step));
-    }
+  const Lens lens = gbuffer.lens.coarser(step);
+  const RowRange rows = gbuffer.rows() / step;
+  GBuffer coarse{lens, {lens.size, rows, kBackgroundDepth}, {lens.size, rows, 0}, {}};
+  for (int y = rows.first; y < rows.end; ++y) {
+    const glm::ivec2 first = sampleOfCell({0, y}, step);
+    const auto thin = [&](const auto& from, auto& to) {
+      const auto* in = &from.at(first);
+      auto* out = to.row(y);
+      for (int x = 0; x < lens.size.x; ++x, in += step) out[x] = *in;
+    };
+    thin(gbuffer.depth, coarse.depth);
+    thin(gbuffer.normal, coarse.normal);
   }
   return coarse;
 }
 
 std::vector<Plane<float>> enlarged(const std::vector<Plane<float>>& planes, const GBuffer& coarse,
                                    const GBuffer& fine) {
-  const int step = fine.lens.size.x / coarse.lens.size.x;
-  Plane<Cell> cells(coarse.lens.size);
-  parallelFor(coarse.lens.size.y, [&](std::size_t y) {
-    for (glm::ivec2 cell(0, y); cell.x < coarse.lens.size.x; ++cell.x) {
-      const float depth = coarse.depth.at(cell);
-      cells.at(cell) = depth < kBackgroundDepth ? Cell{fine.lens.position(sampleOfCell(cell, step), depth),
-                                                       decodeNormal(coarse.normal.at(cell))}
-                                                : Cell{};
-    }
-  });
   std::vector<Plane<float>> result(planes.size());
-  for (Plane<float>& plane : result) plane = Plane<float>(fine.lens.size);
-  parallelFor(fine.lens.size.y, [&](std::size_t y) {
-    for (glm::ivec2 sample(0, y); sample.x < fine.lens.size.x; ++sample.x) {
-      const auto taps =
-          fine.depth.at(sample) < kBackgroundDepth ? tapsAt(sample, fine, cells, step) : std::array<Tap, 4>();
-      for (std::size_t i = 0; i < planes.size(); ++i) {
-        float lost = 0;
-        for (const Tap& tap : taps) lost += tap.weight * (1 - planes[i].at(tap.cell));
-        result[i].at(sample) = 1 - lost;
-      }
-    }
+  for (Plane<float>& plane : result) plane = {fine.lens.size, fine.rows(), 0};
+  forEachTile(fine.depth.area(), {fine.lens.size.x, 32}, [&](const Tile& band) {
+    HWY_DYNAMIC_DISPATCH(enlargeRows)(planes, coarse, fine, band, result);
   });
   return result;
 }
 
 }  // namespace ssao
+#endif

@@ -42,12 +42,33 @@ class RowRing {
   Buffer<Row> rows_;
 };
 
-/// Beyond the image there is background.
+/// Whether nothing is occluded in a tile or within `reach` of it. Any filter leaves that as it is.
+inline bool isAllOpen(const Plane<float>& raw, const Tile& tile, int reach) {
+  const int first = std::max(tile.first.x - kApron, 0);
+  const int end = std::min(tile.end.x + reach, raw.size().x);
+  for (int y = std::max(tile.first.y - reach, raw.rows().first);
+       y < std::min(tile.end.y + reach, raw.rows().end); ++y) {
+    for (int x = first; x < end; x += laneCount()) {
+      const auto isShaded = hn::Load(kFloats, raw.row(y) + x) != all(1);
+      if (!hn::AllFalse(kFloats, hn::And(isShaded, hn::FirstN(kFloats, end - x)))) return false;
+    }
+  }
+  return true;
+}
+
+inline void fillOpen(const Tile& tile, Plane<float>& result) {
+  for (int y = tile.first.y; y < tile.end.y; ++y) {
+    for (int x = tile.first.x; x < tile.end.x; x += laneCount())
+      hn::Store(all(1), kFloats, result.row(y) + x);
+  }
+}
+
+/// Beyond the G-buffer there is background.
 inline void fillRow(Row& row, const GBuffer& gbuffer, const Plane<float>& raw, int tileLeft, int y) {
   const Lens& lens = gbuffer.lens;
   for (int column = 0; column < std::ssize(row.x); column += laneCount()) {
     const int x = tileLeft - kApron + column;
-    const bool inside = x >= 0 && x < lens.size.x && y >= 0 && y < lens.size.y;
+    const bool inside = x >= 0 && x < lens.size.x && gbuffer.rows().contains(y);
     const Floats depth = inside ? hn::Load(kFloats, gbuffer.depth.row(y) + x) : all(kBackgroundDepth);
     const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
     const Vectors normal = inside ? loadNormals(gbuffer.normal.row(y) + x) : Vectors{all(0), all(0), all(1)};
@@ -76,6 +97,14 @@ HWY_INLINE Floats load(const Tap& tap, Line Row::*line) {
 
 HWY_INLINE hn::Mask<FloatTag> isCovered(const Tap& tap) {
   return load(tap, &Row::depth) < all(kBackgroundDepth);
+}
+
+HWY_INLINE hn::Vec<IntTag> bitsOf(Floats values) {
+  return hn::BitCast(kInts, values);
+}
+
+HWY_INLINE bool isAllZero(hn::Vec<IntTag> bits) {
+  return hn::AllTrue(kInts, bits == hn::Zero(kInts));
 }
 
 /// The pixels that are being filtered.

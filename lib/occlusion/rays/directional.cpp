@@ -6,12 +6,6 @@
 
 namespace ssao {
 
-KeyAndFill Directional::openAt(glm::ivec2 sample) const {
-  const auto at = [&](std::size_t plane) { return planes[plane].at(sample); };
-  if (planes.size() == 2) return {glm::vec3(at(0)), glm::vec3(at(1))};
-  return {{at(0), at(2), at(4)}, {at(1), at(3), at(5)}};
-}
-
 glm::vec3 Directional::bentNormalAt(glm::ivec2 sample) const {
   const glm::vec3 mean = glm::vec3(planes[0].at(sample), planes[1].at(sample), planes[2].at(sample)) - 0.5F;
   return mean / std::max(glm::length(mean), 1e-6F);
@@ -24,7 +18,7 @@ Directional traceDirectional(const Occluders& occluders, const GBuffer& gbuffer,
   Directional result;
   auto& planes = result.planes;
   planes.assign(environment != nullptr ? 2 * channels : channels,
-                Plane<float>::filled(gbuffer.lens.size / step, 1));
+                Plane<float>::filled(gbuffer.lens.size / step, gbuffer.rows() / step, 1));
   const auto traceBent = [&](std::span<const SurfacePoint> points) {
     RayBatch::Lanes<glm::vec3> bent{};
     traceBentNormals(occluders, points, params.rays, bent);
@@ -55,7 +49,7 @@ Plane<std::uint64_t> traceLightShadows(const Occluders& occluders, const GBuffer
                                        const Camera& camera, const std::vector<glm::vec3>& lights) {
   static_assert(kMaxLights <= 64);
   constexpr float kModelSize = 1;
-  auto hidden = Plane<std::uint64_t>::filled(gbuffer.lens.size, 0);
+  auto hidden = Plane<std::uint64_t>::filled(gbuffer.lens.size, gbuffer.rows(), 0);
   forEachBlockOfPoints(occluders, gbuffer, camera, kModelSize, [&](std::span<const SurfacePoint> points) {
     for (std::size_t light = 0; light < lights.size(); ++light) {
       const std::uint64_t blocked = tracePointShadows(occluders, points, lights[light]);

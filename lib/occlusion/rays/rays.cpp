@@ -6,7 +6,7 @@ namespace ssao {
 
 Plane<float> traceOcclusion(const OcclusionInput& input) {
   const VisibilityParams params = {input.params.radius, input.params.samples, input.params.seed};
-  auto result = Plane<float>::filled(input.gbuffer.lens.size, 1);
+  auto result = Plane<float>::filled(input.gbuffer.lens.size, input.gbuffer.rows(), 1);
   forEachBlockOfPoints(*input.occluders, input.gbuffer, input.camera, params.radius, [&](auto points) {
     RayBatch::Lanes<float> open{};
     traceVisibility(*input.occluders, points, params, open);

@@ -1,48 +1,53 @@
 #pragma once
 
+#include <array>
+#include <glm/mat3x3.hpp>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "frame/gbuffer.h"
-#include "frame/tiles.h"
 #include "occlusion/params.h"
 
 namespace ssao {
 
-/// Proves which hemisphere samples cannot be occluded, so that they need not be taken. On a flat floor or
-/// wall that is all those too short to reach anything that stands in front of its plane, and most samples are
-/// short.
+/// Proves which samples cannot be occluded, so that they need not be taken. The pixels of a flat tile that
+/// share a rotation move it as a whole for each sample, and on a floor or a wall it mostly lands in front of
+/// all that is there. On screen a plane's inverse depth is linear, so its four corners settle that.
 class Clearance {
  public:
-  /// Tiles of a cell's size or less, aligned to it, lie within one cell.
-  static constexpr int kLeastCellSide = 32;
+  static constexpr int kTileSide = 32;
 
-  Clearance(const GBuffer& gbuffer, const OcclusionParams& params);
-
-  /// No pixel of the cell around `pixel` is occluded by a sample shorter than this share of the radius.
-  [[nodiscard]] float at(glm::ivec2 pixel) const { return cells_[index(pixel / side_)].clearance; }
-
- private:
-  /// On screen, a plane's inverse depth is linear: a slope in x and y, and the value at pixel (0, 0).
-  struct Cell {
-    Tile tile{};
-    glm::dvec3 bound{};  ///< No pixel of the cell lies in front of this plane.
-    double sag = 0;      ///< Nor more than this behind it.
-    bool oneNormal = false;
-    float clearance = 0;
+  /// A tile that shows one plane, with one normal.
+  struct Flat {
+    std::array<glm::vec3, 4> corners;  ///< Pixels from the frame's centre times the depth, then the depth.
+    float sag;                         ///< The most by which an inverse depth is off their plane.
   };
 
-  [[nodiscard]] std::size_t index(glm::ivec2 cell) const {
-    return static_cast<std::size_t>(cell.y) * counts_.x + cell.x;
-  }
-  [[nodiscard]] Cell fit(const Tile& tile) const;
-  [[nodiscard]] double freePixels(const Cell& cell, double slack, double most) const;
-  [[nodiscard]] float prove(const Cell& cell) const;
+  /// No pixel of a square of kBoundSide has an inverse depth above this plane. It is two slopes, and the
+  /// value at the square's first pixel.
+  struct Bounds {
+    static constexpr int kCellSide = 16;  ///< A square starts at each cell.
+    static constexpr int kBoundSide = 4 * kCellSide;
 
-  const GBuffer& gbuffer_;
-  const OcclusionParams& params_;
-  int side_;
-  glm::ivec2 counts_;
-  std::vector<Cell> cells_;
+    glm::ivec2 counts{};
+    Buffer<glm::vec3> planes;
+  };
+
+  /// `gbuffer` must outlive it, and hold the whole frame.
+  Clearance(const GBuffer& gbuffer, const OcclusionParams& params, std::span<const glm::vec4> offsets);
+
+  /// Nothing for any other tile, or if no proof is tried for these settings.
+  [[nodiscard]] std::optional<Flat> flatOf(const Tile& tile) const;
+
+  /// Gives the offsets that may be occluded at some pixel. `axes` take one to the units of the corners.
+  void keepDoubtful(const Flat& flat, const glm::mat3& axes, std::vector<glm::vec4>& doubtful) const;
+
+  const GBuffer& gbuffer;
+  float bias;
+  std::span<const glm::vec4> offsets;
+  std::array<Buffer<float>, 3> offsetLanes;  ///< Their x, y and z, padded to whole vectors.
+  Bounds bounds;
 };
 
 }  // namespace ssao

@@ -21,6 +21,8 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
+using Rotations = std::array<Plane<float>, 2>;
+
 /// A pixel and its tangent frame, scaled by the radius. The projection is folded in: x and y are in pixels
 /// from the centre, still to be divided by the depth, which is z.
 struct Frame {
@@ -30,19 +32,8 @@ struct Frame {
   Vectors normal;
 };
 
-HWY_INLINE Frame makeFrame(const GBuffer& gbuffer, const Kernel& kernel, const OcclusionParams& params, int x,
-                           int y, Floats depth) {
-  HWY_ALIGN std::array<float, kMaxLanes> rotationX;
-  HWY_ALIGN std::array<float, kMaxLanes> rotationY;
-  const glm::vec2* tileRow =
-      &kernel.rotations[static_cast<std::size_t>(y % params.noiseSize) * params.noiseSize];
-  for (int lane = 0, column = x % params.noiseSize; lane < laneCount(); ++lane) {
-    rotationX[lane] = tileRow[column].x;
-    rotationY[lane] = tileRow[column].y;
-    if (++column == params.noiseSize) column = 0;
-  }
-  const Vectors r = {hn::Load(kFloats, rotationX.data()), hn::Load(kFloats, rotationY.data()), all(0)};
-  const Vectors n = loadNormals(gbuffer.normal.row(y) + x);
+/// All but its origin. `r` is the rotation of each pixel, and `n` its normal.
+HWY_INLINE Frame axesOf(const Vectors& r, const Vectors& n, const Lens& lens, const OcclusionParams& params) {
   const Floats along = dot(r, n);
   Vectors t = {hn::NegMulAdd(n.x, along, r.x), hn::NegMulAdd(n.y, along, r.y), hn::Neg(n.z * along)};
   // A normal parallel to r lies in the image plane, so the view axis is across it.
@@ -50,12 +41,10 @@ HWY_INLINE Frame makeFrame(const GBuffer& gbuffer, const Kernel& kernel, const O
   t = normalised(t);
   const Vectors b = {n.y * t.z - n.z * t.y, n.z * t.x - n.x * t.z, n.x * t.y - n.y * t.x};
 
-  const Lens& lens = gbuffer.lens;
   const Floats across = all(params.radius * lens.focal);
   const Floats up = across * all(lens.stretch);
   const Floats away = all(-params.radius);
-  const Floats w = lens.ortho ? all(1) : depth;
-  return {{columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * all(lens.stretch) * w, depth},
+  return {{all(0), all(0), all(0)},
           {t.x * across, t.y * up, t.z * away},
           {b.x * across, b.y * up, b.z * away},
           {n.x * across, n.y * up, n.z * away}};
@@ -137,21 +126,141 @@ HWY_INLINE Floats sumOccluders(const GBuffer& gbuffer, std::span<const glm::vec4
   return sum;
 }
 
+class TileOccluder {
+ public:
+  TileOccluder(const Clearance& clearance, const Rotations& rotations, const OcclusionParams& params,
+               Plane<float>& result)
+      : clearance_(clearance),
+        gbuffer_(clearance.gbuffer),
+        rotations_(rotations),
+        params_(params),
+        result_(result) {}
+
+  void takeAll(const Tile& tile) const {
+    const Lens& lens = gbuffer_.lens;
+    for (int y = tile.first.y; y < tile.end.y; ++y) {
+      for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
+        const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
+        const auto covered = stored < all(kBackgroundDepth);
+        Floats sum = all(0);
+        if (!hn::AllFalse(kFloats, covered)) {
+          // At depth 0, background lanes never take the range check's slow branch.
+          const Floats depth = hn::IfThenElseZero(covered, stored);
+          const Floats w = lens.ortho ? all(1) : depth;
+          Frame frame = axesOf(rotationsAt(x, y), loadNormals(gbuffer_.normal.row(y) + x), lens, params_);
+          frame.origin = {columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * all(lens.stretch) * w,
+                          depth};
+          sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer_, clearance_.offsets, params_, frame));
+        }
+        hn::Store(opennessOf(sum), kFloats, result_.row(y) + x);
+      }
+    }
+  }
+
+  /// The pixels that share a rotation go together.
+  void takeDoubtful(const Tile& tile, const Clearance::Flat& flat) {
+    for (int y = tile.first.y; y < tile.end.y; ++y) {
+      for (int x = tile.first.x; x < tile.end.x; x += laneCount())
+        hn::Store(all(1), kFloats, result_.row(y) + x);
+    }
+    HWY_ALIGN std::array<std::uint32_t, kMaxLanes> packed;
+    packed.fill(gbuffer_.normal.at(tile.first));
+    const Vectors normal = loadNormals(packed.data());
+    const glm::ivec2 end = glm::min(tile.first + params_.noiseSize, tile.end);
+    for (int y = tile.first.y; y < end.y; ++y) {
+      for (int x = tile.first.x; x < end.x; x += laneCount()) {
+        const auto axes = apart(axesOf(rotationsAt(x, y), normal, gbuffer_.lens, params_));
+        for (int lane = 0; lane < std::min(laneCount(), end.x - x); ++lane) {
+          glm::mat3 own;
+          for (int i = 0; i < 9; ++i) own[i / 3][i % 3] = axes[i][lane];
+          clearance_.keepDoubtful(flat, own, doubtful_);
+          if (!doubtful_.empty()) takeTogether({{x + lane, y}, tile.end}, own);
+        }
+      }
+    }
+  }
+
+ private:
+  static constexpr int kMostPixels = Clearance::kTileSide * Clearance::kTileSide;
+
+  [[nodiscard]] HWY_INLINE Vectors rotationsAt(int x, int y) const {
+    const glm::ivec2 place = glm::ivec2(x, y) % params_.noiseSize;
+    return {hn::LoadU(kFloats, &rotations_[0].at(place)), hn::LoadU(kFloats, &rotations_[1].at(place)),
+            all(0)};
+  }
+
+  [[nodiscard]] HWY_INLINE Floats opennessOf(Floats sum) const {
+    return all(1) - sum / all(static_cast<float>(params_.samples));
+  }
+
+  static HWY_INLINE std::array<std::array<float, kMaxLanes>, 9> apart(const Frame& frame) {
+    std::array<std::array<float, kMaxLanes>, 9> values;
+    auto* next = values.data();
+    for (const Vectors* axis : {&frame.tangent, &frame.bitangent, &frame.normal}) {
+      for (const Floats* part : {&axis->x, &axis->y, &axis->z}) hn::StoreU(*part, kFloats, (next++)->data());
+    }
+    return values;
+  }
+
+  /// The first pixel of `area`, and the others there that have its rotation.
+  void takeTogether(const Tile& area, const glm::mat3& axes) const {
+    const Lens& lens = gbuffer_.lens;
+    const int step = params_.noiseSize;
+    HWY_ALIGN std::array<float, kMostPixels> columns;
+    HWY_ALIGN std::array<float, kMostPixels> rows;
+    HWY_ALIGN std::array<float, kMostPixels> values;  // Depths, and then results.
+    int count = 0;
+    for (int y = area.first.y; y < area.end.y; y += step) {
+      const float row = hn::GetLane(rowFromCentre(lens, y)) * lens.stretch;
+      const float* depths = gbuffer_.depth.row(y);
+      for (int x = area.first.x; x < area.end.x; x += step, ++count) {
+        columns[count] = static_cast<float>(x);
+        rows[count] = row;
+        values[count] = depths[x];
+      }
+    }
+    for (int i = count; i % laneCount() != 0; ++i) columns[i] = rows[i] = values[i] = 0;
+
+    const auto spread = [](const glm::vec3& axis) HWY_ATTR {
+      return Vectors{all(axis.x), all(axis.y), all(axis.z)};
+    };
+    for (int i = 0; i < count; i += laneCount()) {
+      const Floats depth = hn::Load(kFloats, &values[i]);
+      const Vectors origin = {(hn::Load(kFloats, &columns[i]) + all(0.5F - lens.centre().x)) * depth,
+                              hn::Load(kFloats, &rows[i]) * depth, depth};
+      const Floats sum = sumOccluders(gbuffer_, doubtful_, params_,
+                                      {origin, spread(axes[0]), spread(axes[1]), spread(axes[2])});
+      hn::Store(opennessOf(sum), kFloats, &values[i]);
+    }
+    const float* next = values.data();
+    for (int y = area.first.y; y < area.end.y; y += step) {
+      float* out = result_.row(y);
+      for (int x = area.first.x; x < area.end.x; x += step) out[x] = *next++;
+    }
+  }
+
+  const Clearance& clearance_;
+  const GBuffer& gbuffer_;
+  const Rotations& rotations_;
+  const OcclusionParams& params_;
+  Plane<float>& result_;
+  std::vector<glm::vec4> doubtful_;
+};
+
 }  // namespace
 
-void occludeTile(const GBuffer& gbuffer, const Kernel& kernel, std::span<const glm::vec4> offsets,
-                 const OcclusionParams& params, const Tile& tile, Plane<float>& result) {
-  for (int y = tile.first.y; y < tile.end.y; ++y) {
-    for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
-      const Floats depth = hn::Load(kFloats, gbuffer.depth.row(y) + x);
-      const auto covered = depth < all(kBackgroundDepth);
-      Floats sum = all(0);
-      if (!offsets.empty() && !hn::AllFalse(kFloats, covered)) {
-        // At depth 0, background lanes never take the range check's slow branch.
-        const Frame frame = makeFrame(gbuffer, kernel, params, x, y, hn::IfThenElseZero(covered, depth));
-        sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer, offsets, params, frame));
+void occludeTiles(const Clearance& clearance, const Rotations& rotations, const OcclusionParams& params,
+                  const Tile& area, Plane<float>& result) {
+  TileOccluder occluder(clearance, rotations, params, result);
+  for (glm::ivec2 first = area.first; first.y < area.end.y; first.y += Clearance::kTileSide) {
+    for (first.x = area.first.x; first.x < area.end.x; first.x += Clearance::kTileSide) {
+      throwIfStopped();
+      const Tile tile = {first, glm::min(first + Clearance::kTileSide, area.end)};
+      if (const auto flat = clearance.flatOf(tile)) {
+        occluder.takeDoubtful(tile, *flat);
+      } else {
+        occluder.takeAll(tile);
       }
-      hn::Store(all(1) - sum / all(static_cast<float>(params.samples)), kFloats, result.row(y) + x);
     }
   }
 }
@@ -162,19 +271,27 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace ssao {
 
-HWY_EXPORT(occludeTile);
+HWY_EXPORT(occludeTiles);
 
 Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params) {
   Kernel kernel = makeKernel(params);
   std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
                    [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
-  const Clearance clearance(gbuffer, params);
+  // The x and y of the rotations, with each row continued so that a vector can start at any of them.
+  std::array<Plane<float>, 2> rotations;
+  const int side = params.noiseSize;
+  for (int c = 0; c < 2; ++c) {
+    rotations[c] = Plane<float>({side + kMaxLanes, side});
+    for (int y = 0; y < side; ++y) {
+      for (int x = 0; x < side + kMaxLanes; ++x)
+        rotations[c].at({x, y}) = kernel.rotations[y * side + x % side][c];
+    }
+  }
+  const Clearance clearance(gbuffer, params, kernel.offsets);
   Plane<float> result(gbuffer.lens.size);
-  forEachTile(result.size(), glm::ivec2(Clearance::kLeastCellSide), [&](const Tile& tile) {
-    const auto end = std::partition_point(
-        kernel.offsets.begin(), kernel.offsets.end(),
-        [&](const glm::vec4& offset) { return glm::length(offset) >= clearance.at(tile.first); });
-    HWY_DYNAMIC_DISPATCH(occludeTile)(gbuffer, kernel, {kernel.offsets.begin(), end}, params, tile, result);
+  // Neighbouring tiles read the same depths, so a core takes a few of them.
+  forEachTile(result.area(), glm::ivec2(2 * Clearance::kTileSide), [&](const Tile& area) {
+    HWY_DYNAMIC_DISPATCH(occludeTiles)(clearance, rotations, params, area, result);
   });
   return result;
 }

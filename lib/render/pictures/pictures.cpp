@@ -1,7 +1,9 @@
 #include "render/pictures/pictures.h"
 
 #include "mesh/paint.h"
+#include "raster/rasterise.h"
 #include "render/hints.h"
+#include "render/strips.h"
 
 namespace ssao {
 namespace {
@@ -20,6 +22,44 @@ GeometryParams geometryFor(const Model& model, const Plan& plan, const Route& ro
           pass.isGeometric() && hasGlass(model)};
 }
 
+using Picture = Image (*)(Stages&, const Shading&);
+
+/// Both fill in the image and the times of `stages`, and give whether the model is in view.
+bool drawWhole(Stages& stages, Picture picture, const Shading& shading) {
+  const bool onEgl = stages.route.onEgl;
+  const bool showsModel = onEgl ? stages.rasterised()->showsModel : stages.gbuffer()->showsModel;
+  stages.result.occlusionCost = onEgl ? stages.cache.rasterised.cost() : stages.cache.gbuffer.cost();
+  stages.result.image = picture(stages, shading);
+  return showsModel;
+}
+
+bool drawInStrips(Stages& stages, Picture picture, Shading shading, const std::vector<Strip>& strips) {
+  Workshop workshop = stages.workshop;
+  bool showsModel = false;
+  for (std::size_t i = 0; i < strips.size(); ++i) {
+    workshop.progress = stepOf(stages.workshop.progress, i, strips.size());
+    GeometryParams geometry = stages.geometry;
+    geometry.strip = strips[i].samples;
+    shading.rows = strips[i].pixels;
+    Stages own = {stages.cache, stages.model, stages.plan, stages.route, geometry, workshop};
+    appendStrip(picture(own, shading), shading.size.y, stages.result.image);
+    showsModel = showsModel || own.gbuffer()->showsModel;
+    stages.result.times += own.result.times;
+  }
+  stages.cache.gbuffer.drop();
+  return showsModel;
+}
+
+/// With one sample for each pixel, which is all that hints look at.
+GBuffer coarseGBuffer(Stages& stages) {
+  GeometryParams geometry = stages.geometry;
+  const int side = stages.plan.settings.output.supersample;
+  Lens& lens = geometry.camera.lens;
+  lens = lens.coarser(side);
+  geometry.keepsPoints = false;
+  return raster::rasterise(stages.model, *stages.mipmaps(), geometry);
+}
+
 }  // namespace
 
 Rendering makePicture(StageCache& cache, const std::shared_ptr<const Model>& model, const Plan& plan,
@@ -31,13 +71,16 @@ Rendering makePicture(StageCache& cache, const std::shared_ptr<const Model>& mod
   const Route route = plan.route.forPass(pass);
   Stages stages = {cache, *model, plan, route, geometryFor(*model, plan, route, infoOf(pass)), workshop};
   Rendering& result = stages.result;
-  const bool showsModel = route.onEgl ? stages.rasterised()->showsModel : stages.gbuffer()->showsModel;
-  result.occlusionCost = route.onEgl ? cache.rasterised.cost() : cache.gbuffer.cost();
-  result.image = kPictures.at(static_cast<std::size_t>(route.shaderFor(pass, type)))(
-      stages, prepareShading(model->placement, plan.camera, plan.settings, plan.power, pass, type));
-  if (showsModel) {
-    result.hints =
-        hintsFor(result.image, pass, *model, plan, [&]() -> const GBuffer& { return *stages.gbuffer(); });
+  const Picture picture = kPictures.at(static_cast<std::size_t>(route.shaderFor(pass, type)));
+  const Shading shading =
+      prepareShading(model->placement, plan.camera, plan.settings, plan.power, pass, type);
+  const auto strips =
+      workshop.keepsStages ? std::vector<Strip>() : stripsOf(*model, plan, route, stages.geometry);
+  if (strips.empty() ? drawWhole(stages, picture, shading) : drawInStrips(stages, picture, shading, strips)) {
+    GBuffer coarse;
+    result.hints = hintsFor(result.image, pass, *model, plan, [&]() -> const GBuffer& {
+      return strips.empty() ? *stages.gbuffer() : coarse = coarseGBuffer(stages);
+    });
   } else {
     result.warnings = {"nothing of the model is in view; check --eye, --target, --zoom and --cull"};
   }

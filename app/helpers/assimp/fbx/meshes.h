@@ -13,7 +13,7 @@ struct MeshNotes {
     std::int32_t material = 0;
     std::int32_t texture = -1;
 
-    auto operator<=>(const Slot&) const = default;
+    auto operator<=>(const Slot&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
   };
 
   glm::dvec3 origin{0};  ///< That Assimp's floats count from.
