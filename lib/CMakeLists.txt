@@ -32,8 +32,8 @@ else()
   list(FILTER sources EXCLUDE REGEX "ray_scene_embree.cpp$")
 endif()
 
-# Left to itself, the compiler packs this file's plain loads into vectors, at twice the cost.
-set_source_files_properties(occlusion/ssao/ssao.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+# Left to itself, the compiler packs these files' plain loads into vectors, at twice the cost.
+set_source_files_properties(occlusion/ssao/ssao.cpp occlusion/ssao/clearance.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
 
 # Everything, with its internal headers: what the program and the tests link.

@@ -22,6 +22,7 @@ using Floats = hn::Vec<FloatTag>;
 inline constexpr FloatTag kFloats;
 inline constexpr IntTag kInts;
 inline constexpr hn::RebindToUnsigned<FloatTag> kWords;
+using Words = hn::Vec<hn::RebindToUnsigned<FloatTag>>;
 
 struct Vectors {
   Floats x;
@@ -57,8 +58,7 @@ HWY_INLINE Vectors normalised(const Vectors& vector) {
 }
 
 /// The same as decodeNormal().
-HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
-  const auto both = hn::LoadU(kWords, packed);
+HWY_INLINE Vectors unpackNormals(Words both) {
   const Floats low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(both, hn::Set(kWords, 0xFFFF))));
   const Floats high = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<16>(both)));
   const Floats x = low - all(32768);
@@ -66,6 +66,10 @@ HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
   const Floats z = all(32767) - hn::Abs(x) - hn::Abs(y);
   const Floats fold = hn::Max(hn::Neg(z), all(0));
   return normalised({x - hn::CopySign(fold, x), y - hn::CopySign(fold, y), z});
+}
+
+HWY_INLINE Vectors loadNormals(const std::uint32_t* packed) {
+  return unpackNormals(hn::LoadU(kWords, packed));
 }
 
 /// The reverse of that, for normals of any length.

@@ -31,27 +31,6 @@ void blurLevels(std::array<SkyMap, 6>& levels) {
         fine.resized(kHeights[level]).blurred(lobeOf(static_cast<float>(level) / (kHeights.size() - 1)));
 }
 
-/// As placeInSky() to within 1e-7, with both angles in one register. The series for the arctangent is 4.4.49
-/// of Abramowitz and Stegun, "Handbook of Mathematical Functions" (1964).
-glm::vec2 quickPlaceInSky(const glm::vec3& direction) {
-  constexpr float kPi = std::numbers::pi_v<float>;
-  const Four sine = {direction.z, std::sqrt(direction.x * direction.x + direction.z * direction.z)};
-  const Four cosine = {direction.x, direction.y};
-  const Four opposite = magnitude(sine);
-  const Four adjacent = magnitude(cosine);
-  const Four ratio = lesser(opposite, adjacent) / greater(greater(opposite, adjacent), fourOf(1e-30F));
-  const Four second = ratio * ratio;
-  const Four fourth = second * second;
-  const Four early =
-      (-0.3333314528F + 0.1999355085F * second) + fourth * (-0.1420889944F + 0.1065626393F * second);
-  const Four late =
-      (-0.0752896400F + 0.0429096138F * second) + fourth * (-0.0161657367F + 0.0028662257F * second);
-  Four angle = ratio + ratio * second * (early + fourth * fourth * late);
-  angle = opposite > adjacent ? kPi / 2 - angle : angle;
-  angle = cosine < 0 ? kPi - angle : angle;
-  return {std::max(0.5F + std::copysign(angle[0], direction.z) * (0.5F / kPi), 0.0F), angle[1] * (1 / kPi)};
-}
-
 /// Where running sums reach a share of their total: the cell's index, plus how far into it.
 double invert(const std::vector<double>& sums, double share) {
   const double wanted = share * sums.back();
@@ -156,8 +135,7 @@ SkyMap Environment::radiance() const {
   return sum;
 }
 
-KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
-  const glm::vec2 place = quickPlaceInSky(normal);
+KeyAndFill Environment::irradiance(const glm::vec3& normal, glm::vec2 place) const {
   KeyAndFill light = {glm::vec3(0), fill_.back().at(place)};
   if (!hasKey()) return light;
   const SkyMap::Taps taps = keySums_[0].tapsAt(place);
@@ -168,8 +146,7 @@ KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
   return light;
 }
 
-KeyAndFill Environment::reflection(const glm::vec3& direction, float roughness) const {
-  const glm::vec2 place = quickPlaceInSky(direction);
+KeyAndFill Environment::reflectionAt(glm::vec2 place, float roughness) const {
   const float level = roughness * (kLevels - 1);
   const int sharper = std::min<int>(static_cast<int>(level), kLevels - 2);
   Four key{};

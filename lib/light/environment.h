@@ -38,10 +38,18 @@ class Environment {
   [[nodiscard]] SkyMap radiance() const;
 
   /// On a matte white surface that nothing shades: 1 in all under a sky of 1.
-  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const;
+  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const {
+    return irradiance(normal, placeInSky(normal));
+  }
 
   /// What a mirror of this roughness shows around a reflected direction.
-  [[nodiscard]] KeyAndFill reflection(const glm::vec3& direction, float roughness) const;
+  [[nodiscard]] KeyAndFill reflection(const glm::vec3& direction, float roughness) const {
+    return reflectionAt(placeInSky(direction), roughness);
+  }
+
+  /// The same two, for a caller that has the direction's place in the sky.
+  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal, glm::vec2 place) const;
+  [[nodiscard]] KeyAndFill reflectionAt(glm::vec2 place, float roughness) const;
 
   /// Maps the unit square onto the key, in proportion to its luminance. Neighbours stay neighbours, so
   /// stratified points stay so.

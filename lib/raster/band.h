@@ -20,7 +20,7 @@ struct Scene {
 
 /// Rows of the frame, few enough to stay in the cache, and the nearest triangle at each sample.
 struct Band {
-  static constexpr int kRows = 16;
+  static constexpr int kRows = 8;
 
   explicit Band(const Tile& own);
 

@@ -49,10 +49,18 @@ class Describer {
     return packNormals({dot(normal, rowOfView(0)), dot(normal, rowOfView(1)), dot(normal, rowOfView(2))});
   }
 
-  HWY_INLINE std::uint32_t albedoAt(glm::ivec2 local) {
-    const std::uint32_t triangle = band_.triangles.at(local);
-    if (scene_.projection.isGround(triangle)) return groundAlbedo_;
-    return triangle - plain_.firstTriangle < plain_.triangleCount ? plainAlbedo_ : paint(triangle, local);
+  HWY_INLINE void paintRow(int row, std::span<std::uint32_t> albedos) {
+    const std::uint32_t* triangles = band_.triangles.row(row);
+    const std::size_t ofGround = mesh_.triangleCount();
+    for (std::size_t x = 0; x < albedos.size(); ++x) {
+      const std::uint32_t triangle = triangles[x];
+      if (triangle >= ofGround) {
+        albedos[x] = groundAlbedo_;
+      } else {
+        const bool isKnown = triangle - plain_.firstTriangle < plain_.triangleCount;
+        albedos[x] = isKnown ? plainAlbedo_ : paint(triangle, {x, row});
+      }
+    }
   }
 
   [[nodiscard]] HWY_INLINE glm::vec2 weightsAt(glm::ivec2 local) const {
@@ -118,10 +126,13 @@ bool describeBand(const Scene& scene, const Band& band, GBuffer& out) {
     std::memcpy(out.depth.row(y), band.depths.row(row), size.x * sizeof(float));
     for (int x = 0; x < size.x; x += laneCount())
       hn::Store(hn::BitCast(kWords, describer.normalsAt({x, row})), kWords, out.normal.row(y) + x);
-    for (int x = 0; x < size.x && !out.albedo.empty(); ++x)
-      out.albedo.row(y)[x] = describer.albedoAt({x, row});
-    for (int x = 0; x < size.x && !out.points.empty(); ++x)
-      out.points.row(y)[x] = {band.triangles.at({x, row}), describer.weightsAt({x, row})};
+    if (!out.albedo.empty()) describer.paintRow(row, {out.albedo.row(y), static_cast<std::size_t>(size.x)});
+    if (out.points.empty()) continue;
+    const std::uint32_t* triangles = band.triangles.row(row);
+    const float* seconds = band.secondWeights.row(row);
+    const float* thirds = band.thirdWeights.row(row);
+    TrianglePoint* points = out.points.row(y);
+    for (int x = 0; x < size.x; ++x) points[x] = {triangles[x], {std::abs(seconds[x]), thirds[x]}};
   }
   return describer.sawModel;
 }

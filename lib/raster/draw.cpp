@@ -99,36 +99,42 @@ class Scanner {
     const int row = y - band_.tile.first.y;
     const auto all = [&](double value) { return hn::Set(doubles, value); };
     const int lanes = static_cast<int>(hn::Lanes(doubles));
+    // In locals, or each store would make the compiler load them again.
+    const Edges edges = edges_;
+    const int left = scene_.projection.placeOf({0, 0}).x;
+    const auto triangle = hn::Set(words, triangle_);
+    float* ranks = band_.ranks.row(row);
+    float* depths = band_.depths.row(row);
+    float* seconds = band_.secondWeights.row(row);
+    float* thirds = band_.thirdWeights.row(row);
+    std::uint32_t* owners = band_.triangles.row(row);
     for (int x = first; x < end; x += lanes) {
-      const auto place = hn::Iota(doubles, 0) * all(kSubsamples) + all(scene_.projection.placeOf({x, 0}).x);
-      const auto a = all(edges_.across.x) * place + all(atRow.x);
-      const auto b = all(edges_.across.y) * place + all(atRow.y);
-      const auto c = all(edges_.across.z) * place + all(atRow.z);
+      const auto place = hn::Iota(doubles, 0) * all(kSubsamples) + all(left + x * kSubsamples);
+      const auto a = all(edges.across.x) * place + all(atRow.x);
+      const auto b = all(edges.across.y) * place + all(atRow.y);
+      const auto c = all(edges.across.z) * place + all(atRow.z);
       const auto inside = hn::And(hn::And(a >= all(least_.x), b >= all(least_.y)),
                                   hn::And(c >= all(least_.z), hn::FirstN(doubles, end - x)));
       if (hn::AllFalse(doubles, inside)) continue;
       const auto share =
-          all(1) / (a * all(edges_.toWeight.x) + b * all(edges_.toWeight.y) + c * all(edges_.toWeight.z));
-      const auto second = b * all(edges_.toWeight.y) * share;
-      const auto third = c * all(edges_.toWeight.z) * share;
-      const auto exact = all(edges_.depths.x) + second * all(edges_.depths.y - edges_.depths.x) +
-                         third * all(edges_.depths.z - edges_.depths.x);
+          all(1) / (a * all(edges.toWeight.x) + b * all(edges.toWeight.y) + c * all(edges.toWeight.z));
+      const auto second = b * all(edges.toWeight.y) * share;
+      const auto third = c * all(edges.toWeight.z) * share;
+      const auto exact = all(edges.depths.x) + second * all(edges.depths.y - edges.depths.x) +
+                         third * all(edges.depths.z - edges.depths.x);
       const auto depth = hn::DemoteTo(
           floats, hn::IfThenElse(hn::And(inside, exact >= all(near_)), exact, all(kBackgroundDepth)));
-      const auto wins = depth < hn::LoadU(floats, band_.ranks.row(row) + x);
+      const auto wins = depth < hn::LoadU(floats, ranks + x);
       if (hn::AllFalse(floats, wins)) continue;
-      const auto store = [&](auto value, Plane<float>& plane) {
-        hn::StoreU(hn::IfThenElse(wins, value, hn::LoadU(floats, plane.row(row) + x)), floats,
-                   plane.row(row) + x);
+      const auto store = [&](auto value, float* to) {
+        hn::StoreU(hn::IfThenElse(wins, value, hn::LoadU(floats, to + x)), floats, to + x);
       };
-      store(depth, band_.ranks);
-      store(depth, band_.depths);
-      store(hn::DemoteTo(floats, hn::CopySign(second, all(edges_.facing))), band_.secondWeights);
-      store(hn::DemoteTo(floats, third), band_.thirdWeights);
-      std::uint32_t* owners = band_.triangles.row(row) + x;
-      hn::StoreU(
-          hn::IfThenElse(hn::RebindMask(words, wins), hn::Set(words, triangle_), hn::LoadU(words, owners)),
-          words, owners);
+      store(depth, ranks);
+      store(depth, depths);
+      store(hn::DemoteTo(floats, hn::CopySign(second, all(edges.facing))), seconds);
+      store(hn::DemoteTo(floats, third), thirds);
+      hn::StoreU(hn::IfThenElse(hn::RebindMask(words, wins), triangle, hn::LoadU(words, owners + x)), words,
+                 owners + x);
     }
   }
 

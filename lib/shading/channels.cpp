@@ -81,23 +81,33 @@ glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading) {
   return mean;
 }
 
-Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt) {
+Image resolveRows(const Shading& shading,
+                  const std::function<void(int y, std::span<glm::vec4> pixels)>& rowAt) {
   Image image = blankImage(shading.size.x, shading.rows.count(), shading.channels, shading.type);
   auto* floats = std::get_if<Image::Floats>(&image.samples);
   auto* bytes = std::get_if<Image::Bytes>(&image.samples);
   parallelRanges(image.height, 8, [&](std::size_t first, std::size_t end) {
     const int channels = image.channels;
     std::size_t next = first * image.width * channels;
+    std::vector<glm::vec4> pixels(image.width);
     for (int y = static_cast<int>(first); y < static_cast<int>(end); ++y) {
-      for (int x = 0; x < image.width; ++x, next += channels) {
-        const glm::vec4 value = pixelAt(glm::ivec2(x, shading.rows.end - 1 - y) * shading.supersample);
-        const float* values = &value.x;
+      rowAt(shading.rows.end - 1 - y, pixels);
+      for (const glm::vec4& pixel : pixels) {
+        const float* values = &pixel.x;
         if (floats != nullptr) std::copy_n(values, channels, &(*floats)[next]);
         if (bytes != nullptr) std::transform(values, values + channels, &(*bytes)[next], toByte);
+        next += channels;
       }
     }
   });
   return image;
+}
+
+Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt) {
+  return resolveRows(shading, [&](int y, std::span<glm::vec4> pixels) {
+    for (std::size_t x = 0; x < pixels.size(); ++x)
+      pixels[x] = pixelAt(glm::ivec2(x, y) * shading.supersample);
+  });
 }
 
 Image showChannel(const GBuffer& gbuffer, const Shading& shading,

@@ -24,6 +24,25 @@ constexpr int kTileWidth = 256;
 /// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
 using Colours = std::array<Floats, 4>;
 
+/// Of the lanes of two vectors, one after the other.
+template <typename Vector>
+HWY_INLINE Vector evens(Vector first, [[maybe_unused]] Vector second) {
+#if HWY_TARGET == HWY_SCALAR
+  return first;
+#else
+  return hn::ConcatEven(hn::DFromV<Vector>(), second, first);
+#endif
+}
+
+template <typename Vector>
+HWY_INLINE Vector odds([[maybe_unused]] Vector first, Vector second) {
+#if HWY_TARGET == HWY_SCALAR
+  return second;
+#else
+  return hn::ConcatOdd(hn::DFromV<Vector>(), second, first);
+#endif
+}
+
 HWY_INLINE Floats kindOf(SurfaceKind kind) {
   return all(static_cast<float>(kind));
 }
@@ -43,15 +62,11 @@ class TileShader {
     const std::size_t stride = static_cast<std::size_t>(kTileWidth) * side;
     Buffer<float> sums(planes_ * stride, 0.0F);
     for (int y = tile.first.y; y < tile.end.y; ++y) {
-      for (int x = 0; x < width * side; x += laneCount()) {
-        Colours sum = sample(tile.first.x * side + x, y * side);
-        for (int row = 1; row < side; ++row) {
-          const Colours more = sample(tile.first.x * side + x, y * side + row);
-          for (std::size_t c = 0; c < planes_; ++c) sum[c] = sum[c] + more[c];
-        }
-        for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
+      if (side == 2) {
+        sumPairs({tile.first.x, y}, width, sums.data(), stride);
+      } else {
+        sumSamples({tile.first.x, y}, width, sums.data(), stride);
       }
-      for (std::size_t c = 0; c < planes_ && side > 1; ++c) sumAcross(&sums[c * stride], width);
       const std::size_t first =
           (static_cast<std::size_t>(shading_.rows.end - 1 - y) * image.width + tile.first.x) * image.channels;
       if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
@@ -74,12 +89,15 @@ class TileShader {
                           visibility);
   }
 
+  [[nodiscard]] HWY_INLINE Words packedAlbedoAt(int x, int y) const {
+    return gbuffer_.albedo.empty() ? hn::Zero(kWords) : hn::Load(kWords, gbuffer_.albedo.row(y) + x);
+  }
+
   /// Alpha is the SurfaceKind.
-  [[nodiscard]] HWY_INLINE Colours albedoAt(int x, int y) const {
+  [[nodiscard]] HWY_INLINE Colours albedoOf(Words packed) const {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
     if (gbuffer_.albedo.size().x == 0)
       return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
-    auto packed = hn::Load(kWords, gbuffer_.albedo.row(y) + x);
     Colours albedo;
     for (int c = 0; c < 3; ++c) {
       const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
@@ -118,20 +136,23 @@ class TileShader {
 
   [[nodiscard]] Colours sample(int x, int y) const {
     if (planes_ == 1) return {visibilityAt(x, y), all(0), all(0), all(0)};
-    const Lens& lens = gbuffer_.lens;
     const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
-    const auto covered = stored < all(kBackgroundDepth);
-    if (hn::AllFalse(kFloats, covered)) return {all(0), all(0), all(0), all(0)};
+    if (hn::AllFalse(kFloats, stored < all(kBackgroundDepth))) return {all(0), all(0), all(0), all(0)};
+    return shade({columnsFromCentre(gbuffer_.lens, x), rowFromCentre(gbuffer_.lens, y), stored},
+                 loadNormals(gbuffer_.normal.row(y) + x), albedoOf(packedAlbedoAt(x, y)), visibilityAt(x, y));
+  }
 
-    const Floats depth = hn::IfThenElse(covered, stored, all(1));
+  /// `place` is in samples from the frame's centre, and then the depth.
+  [[nodiscard]] HWY_INLINE Colours shade(const Vectors& place, const Vectors& normal, const Colours& albedo,
+                                         Floats visibility) const {
+    const Lens& lens = gbuffer_.lens;
+    const auto covered = place.z < all(kBackgroundDepth);
+    const Floats depth = hn::IfThenElse(covered, place.z, all(1));
     const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
-    const Vectors position = {columnsFromCentre(lens, x) * pixelWidth, rowFromCentre(lens, y) * pixelWidth,
-                              hn::Neg(depth)};
-    const Floats visibility = visibilityAt(x, y);
-    const Colours albedo = albedoAt(x, y);
+    const Vectors position = {place.x * pixelWidth, place.y * pixelWidth, hn::Neg(depth)};
     const Floats ambient = visibility * all(shading_.ambient);
     Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
-    addDirectLight(position, loadNormals(gbuffer_.normal.row(y) + x), albedo, colour);
+    addDirectLight(position, normal, albedo, colour);
     for (int c = 0; c < 3; ++c)
       colour[c] = hn::IfThenElse(albedo[3] == kindOf(SurfaceKind::Unlit), albedo[c], colour[c]);
     // Bytes are clamped before averaging, or an edge in strong light would be jagged.
@@ -142,21 +163,83 @@ class TileShader {
     return colour;
   }
 
-  void sumAcross(float* values, int width) const {
+  void sumSamples(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
     const int side = shading_.supersample;
-#if HWY_TARGET != HWY_SCALAR
-    if (side == 2) {
-      for (int x = 0; x < width; x += laneCount()) {
-        const Floats low = hn::Load(kFloats, values + x + x);
-        const Floats high = hn::Load(kFloats, values + x + x + laneCount());
-        hn::Store(hn::ConcatEven(kFloats, high, low) + hn::ConcatOdd(kFloats, high, low), kFloats,
-                  values + x);
-      }
-      return;
+    for (int x = 0; x < width * side; x += laneCount()) {
+      const Colours sum = sumDown(first.x * side + x, first.y * side);
+      for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
     }
-#endif
-    const float* next = values;
-    for (int x = 0; x < width; ++x, next += side) values[x] = std::accumulate(next, next + side, 0.0F);
+    for (std::size_t c = 0; c < planes_ && side > 1; ++c) {
+      const float* next = &sums[c * stride];
+      for (int x = 0; x < width; ++x, next += side)
+        sums[c * stride + x] = std::accumulate(next, next + side, 0.0F);
+    }
+  }
+
+  [[nodiscard]] HWY_INLINE Colours sumDown(int x, int y) const {
+    Colours sum = sample(x, y);
+    for (int row = 1; row < shading_.supersample; ++row) {
+      const Colours more = sample(x, y + row);
+      for (std::size_t c = 0; c < planes_; ++c) sum[c] = sum[c] + more[c];
+    }
+    return sum;
+  }
+
+  /// The same for two by two samples, where the pixels of a vector need not leave the registers.
+  void sumPairs(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
+    for (int x = 0; x < width; x += laneCount()) {
+      const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
+      const bool isWhole = corner.x + laneCount() < gbuffer_.lens.size.x;
+      Colours sum;
+      if (!isWhole || !shadesFlatsOnce_ || !shadeIfFlat(corner, sum)) {
+        const Colours left = sumDown(corner.x, corner.y);
+        const Colours right = isWhole ? sumDown(corner.x + laneCount(), corner.y) : left;
+        for (std::size_t c = 0; c < planes_; ++c) sum[c] = evens(left[c], right[c]) + odds(left[c], right[c]);
+      }
+      for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
+    }
+  }
+
+  /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
+  /// level. Gives whether all pixels of the vector are so.
+  HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Colours& sum) const {
+    constexpr float kSteepest = 8;  // In sample widths: more is a step between parallel faces.
+    const auto quarters = [&](const auto& load) HWY_ATTR {
+      const auto [x, y] = std::pair(corner.x, corner.y);
+      const std::array rows = {load(x, y), load(x + laneCount(), y), load(x, y + 1),
+                               load(x + laneCount(), y + 1)};
+      return std::array{evens(rows[0], rows[1]), odds(rows[0], rows[1]), evens(rows[2], rows[3]),
+                        odds(rows[2], rows[3])};
+    };
+    const auto normals =
+        quarters([&](int x, int y) HWY_ATTR { return hn::Load(kWords, gbuffer_.normal.row(y) + x); });
+    const auto albedos = quarters([&](int x, int y) HWY_ATTR { return packedAlbedoAt(x, y); });
+    Words unlike = hn::Zero(kWords);
+    for (int i = 1; i < 4; ++i) unlike = unlike | (normals[i] ^ normals[0]) | (albedos[i] ^ albedos[0]);
+    if (!hn::AllTrue(kWords, unlike == hn::Zero(kWords))) return false;
+
+    const Lens& lens = gbuffer_.lens;
+    const auto depths =
+        quarters([&](int x, int y) HWY_ATTR { return hn::Load(kFloats, gbuffer_.depth.row(y) + x); });
+    const Floats nearest = hn::Min(hn::Min(depths[0], depths[1]), hn::Min(depths[2], depths[3]));
+    const Floats farthest = hn::Max(hn::Max(depths[0], depths[1]), hn::Max(depths[2], depths[3]));
+    const Floats reach = hn::MulAdd(lens.ortho ? all(1) : nearest, all(kSteepest / lens.focal), nearest);
+    if (!hn::AllTrue(kFloats, farthest < hn::Min(reach, all(kBackgroundDepth)))) return false;
+
+    const auto open = quarters([&](int x, int y) HWY_ATTR { return visibilityAt(x, y); });
+    const Floats columns =
+        columnsFromCentre(lens, corner.x) + hn::ConvertTo(kFloats, hn::Iota(kInts, 0)) + all(0.5F);
+    const Floats row = (rowFromCentre(lens, corner.y) + rowFromCentre(lens, corner.y + 1)) * all(0.5F);
+    sum = shade({columns, row, (depths[0] + depths[1] + depths[2] + depths[3]) * all(0.25F)},
+                unpackNormals(normals[0]), albedoOf(albedos[0]),
+                (open[0] + open[1] + open[2] + open[3]) * all(0.25F));
+    // Samples are clamped one by one, and the brightest of them may be over where their mean is not.
+    const Floats headroom = (hn::Max(hn::Max(open[0], open[1]), hn::Max(open[2], open[3])) -
+                             hn::Min(hn::Min(open[0], open[1]), hn::Min(open[2], open[3]))) *
+                            all(shading_.ambient);
+    const Floats brightest = hn::Max(hn::Max(sum[0], sum[1]), sum[2]);
+    for (Floats& channel : sum) channel = channel * all(4);
+    return hn::AllFalse(kFloats, hn::And(brightest + headroom > all(1), headroom > all(1.0F / 255)));
   }
 
   [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
@@ -202,6 +285,10 @@ class TileShader {
   const Plane<float>* occlusion_;
   const Shading& shading_;
   std::size_t planes_;
+  /// A light's range ends in an edge, which needs all samples. So does an image of floats.
+  bool shadesFlatsOnce_ =
+      planes_ == 4 && shading_.type == SampleType::Byte &&
+      std::ranges::all_of(shading_.lightPlaces, [](const glm::vec4& place) { return place.w >= kNoRange; });
 };
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "light/reflectance.h"
 #include "shading/point_light-inl.h"
+#include "shading/run_math.h"
 
 namespace ssao {
 namespace {
@@ -18,12 +19,72 @@ struct Openness {
   std::uint64_t hiddenLights = 0;
 };
 
+/// Where a surface looks into the sky.
+struct Places {
+  glm::vec2 normal;
+  glm::vec2 reflection;
+};
+
 /// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
 struct Radiance {
   glm::vec3 diffuse{};
   glm::vec3 gloss{};
   float reflected = 0;  ///< The share of light that the gloss takes.
 };
+
+/// The openness of consecutive samples in a row, with the power applied.
+class OpenRun {
+ public:
+  OpenRun(const Shadowing& shadowing, const Shading& shading, glm::ivec2 first, int count)
+      : lights_(shadowing.lights != nullptr ? &shadowing.lights->at(first) : nullptr),
+        unshaded_(shading.pass == Pass::Split ? shading.size.x / 2 * shading.supersample - first.x : 0) {
+    const auto add = [&](const Plane<float>& plane) {
+      raiseShares(&plane.at(first), count, shading.power, shares_[planes_++]);
+    };
+    if (shadowing.sky != nullptr) std::ranges::for_each(shadowing.sky->planes, add);
+    if (shadowing.sky == nullptr && shadowing.occlusion != nullptr) add(*shadowing.occlusion);
+  }
+
+  [[nodiscard]] bool isWhole(int i) const {
+    return planes_ == 2 && lights_ == nullptr && shares_[0][i] == 1 && shares_[1][i] == 1;
+  }
+
+  [[nodiscard]] Openness at(int i) const {
+    Openness open;
+    if (i < unshaded_) return open;
+    if (lights_ != nullptr) open.hiddenLights = lights_[i];
+    if (planes_ == 6) {
+      open.sky = {{shares_[0][i], shares_[2][i], shares_[4][i]},
+                  {shares_[1][i], shares_[3][i], shares_[5][i]}};
+    } else if (planes_ > 0) {
+      open.sky = {glm::vec3(shares_[0][i]), glm::vec3(shares_[planes_ - 1][i])};
+    }
+    return open;
+  }
+
+ private:
+  const std::uint64_t* lights_;
+  int unshaded_;  ///< So many lie in the left half of a split picture.
+  int planes_ = 0;
+  std::array<RunValues, 6> shares_;
+};
+
+/// The surfaces that such samples see. They go through each step together, so that the steps of one need not
+/// wait for each other.
+struct SurfaceRun {
+  int count = 0;
+  std::array<int, kRunLength> samples{};
+  std::array<ShadingPoint, kRunLength> points;
+  SkyPlaces normals;
+  SkyPlaces reflections;
+};
+
+/// A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the cube
+/// is our own simpler weight.
+glm::vec3 middleOfLobe(const ShadingPoint& surface) {
+  const glm::vec3 mirrored = surface.normal * (2 * glm::dot(surface.normal, surface.toEye)) - surface.toEye;
+  return glm::mix(mirrored, surface.normal, surface.roughness * surface.roughness * surface.roughness);
+}
 
 class PbrShader {
  public:
@@ -38,52 +99,89 @@ class PbrShader {
         lines_(camera),
         lights_(lightsInModel(shading, camera)),
         showsIrradiance_(!shading.isLit()) {
-    if (camera.ground) onGround_ = skyOn(camera.ground->normal);
+    if (camera.ground)
+      onGround_ = skyOn(camera.ground->normal, placeInSky(sky.fromModel * camera.ground->normal));
   }
 
-  [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
+  void shadeRow(int y, std::span<glm::vec4> pixels) const {
     const int side = shading_.supersample;
-    const bool isOpen = shading_.pass == Pass::Split && corner.x / side < shading_.size.x / 2;
-    glm::vec4 sum(0);
-    for (int i = 0; i < side * side; ++i) {
-      const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
-      glm::vec4 colour(0);
-      if (gbuffer_.depth.at(sample) < kBackgroundDepth) colour = solid(sample, isOpen);
-      if (shading_.showsEnvironment && colour.a < 1) {
-        const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
-        const KeyAndFill light = sky_.environment->reflection(toward, 0);
-        colour +=
-            glm::vec4(shading_.displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
+    const int width = shading_.size.x * side;
+    std::ranges::fill(pixels, glm::vec4(0));
+    SurfaceRun run;
+    std::array<glm::vec4, kRunLength> colours;
+    for (glm::ivec2 first(0, y * side); first.y < (y + 1) * side; ++first.y) {
+      auto pixel = pixels.begin();
+      int taken = 0;
+      for (first.x = 0; first.x < width; first.x += kRunLength) {
+        const int count = std::min(kRunLength, width - first.x);
+        shadeSolids(first, count, run, colours);
+        for (int i = 0; i < count; ++i) {
+          *pixel += withBackdropAndGlass(first + glm::ivec2(i, 0), colours[i]);
+          if (++taken < side) continue;
+          taken = 0;
+          ++pixel;
+        }
       }
-      if (!showsIrradiance_ && surfaces_.mayHaveGlass(sample)) {
-        for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
-      }
-      sum += colour;
     }
-    return sum == glm::vec4(0) ? ofNothing_ : finishPixel(sum / static_cast<float>(side * side), shading_);
+    const glm::vec4 ofNothing = finishPixel(glm::vec4(0), shading_);
+    for (glm::vec4& pixel : pixels)
+      pixel =
+          pixel == glm::vec4(0) ? ofNothing : finishPixel(pixel / static_cast<float>(side * side), shading_);
   }
 
  private:
-  [[nodiscard]] Openness opennessAt(glm::ivec2 sample) const {
-    Openness open;
-    if (shadowing_.occlusion != nullptr)
-      open.sky.key = open.sky.fill = glm::vec3(shadowing_.occlusion->at(sample));
-    if (shadowing_.sky != nullptr) open.sky = shadowing_.sky->openAt(sample);
-    if (shadowing_.lights != nullptr) open.hiddenLights = shadowing_.lights->at(sample);
-    for (glm::vec3* share : {&open.sky.key, &open.sky.fill}) {
-      *share = glm::clamp(*share, 0.0F, 1.0F);
-      if (shading_.power == 1 || *share == glm::vec3(1)) continue;
-      const bool isGrey = share->r == share->g && share->g == share->b;
-      *share = isGrey ? glm::vec3(std::pow(share->r, shading_.power))
-                      : glm::pow(*share, glm::vec3(shading_.power));
+  /// With alpha multiplied in.
+  void shadeSolids(glm::ivec2 first, int count, SurfaceRun& run,
+                   std::array<glm::vec4, kRunLength>& colours) const {
+    const OpenRun open(shadowing_, shading_, first, count);
+    const float* depths = &gbuffer_.depth.at(first);
+    const bool showsOnlyShadow = shading_.groundIsCatcher || shading_.transparent;
+    run.count = 0;
+    for (int i = 0; i < count; ++i) {
+      const glm::ivec2 sample = first + glm::ivec2(i, 0);
+      colours[i] = glm::vec4(0);
+      if (depths[i] >= kBackgroundDepth) continue;
+      if (!showsOnlyShadow || !surfaces_.isGround(sample)) {
+        run.samples[run.count] = i;
+        run.points[run.count++] = surfaces_.solidAt(sample);
+      } else if (!open.isWhole(i)) {
+        colours[i].a = shadowAt(sample, open.at(i));
+      }
     }
-    return open;
+    if (sky_.environment) {
+      for (int k = 0; k < run.count; ++k) {
+        run.normals.set(k, sky_.fromModel * run.points[k].normal);
+        run.reflections.set(k, sky_.fromModel * middleOfLobe(run.points[k]));
+      }
+      run.normals.find(run.count);
+      run.reflections.find(run.count);
+    }
+    for (int k = 0; k < run.count; ++k)
+      colours[run.samples[k]] =
+          solid(run.points[k], {run.normals.at(k), run.reflections.at(k)}, open.at(run.samples[k]));
   }
 
-  [[nodiscard]] KeyAndFill skyOn(const glm::vec3& normal) const {
+  [[nodiscard]] glm::vec4 withBackdropAndGlass(glm::ivec2 sample, glm::vec4 colour) const {
+    if (shading_.showsEnvironment && colour.a < 1) {
+      const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
+      const KeyAndFill light = sky_.environment->reflection(toward, 0);
+      colour +=
+          glm::vec4(shading_.displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
+    }
+    if (showsIrradiance_ || !surfaces_.mayHaveGlass(sample)) return colour;
+    for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
+    return colour;
+  }
+
+  [[nodiscard]] KeyAndFill skyOn(const glm::vec3& normal, glm::vec2 place) const {
     if (!sky_.environment) return {glm::vec3(0), glm::vec3(shading_.ambient)};
-    const KeyAndFill light = sky_.environment->irradiance(sky_.fromModel * normal);
+    const KeyAndFill light = sky_.environment->irradiance(sky_.fromModel * normal, place);
     return {light.key * shading_.exposure, light.fill * shading_.exposure};
+  }
+
+  [[nodiscard]] Places placesOf(const ShadingPoint& surface) const {
+    return {placeInSky(sky_.fromModel * surface.normal),
+            placeInSky(sky_.fromModel * glm::normalize(middleOfLobe(surface)))};
   }
 
   /// For a white surface.
@@ -104,10 +202,12 @@ class PbrShader {
     return sum;
   }
 
-  [[nodiscard]] Radiance radianceOf(const ShadingPoint& surface, const Openness& open) const {
+  [[nodiscard]] Radiance radianceOf(const ShadingPoint& surface, const Places& places,
+                                    const Openness& open) const {
     const Material* material = surface.material;
     const Radiance points = lights_.empty() ? Radiance() : pointLights(surface, open.hiddenLights);
-    const glm::vec3 ambient = (material != nullptr ? skyOn(surface.normal) : onGround_).through(open.sky);
+    const glm::vec3 ambient =
+        (material != nullptr ? skyOn(surface.normal, places.normal) : onGround_).through(open.sky);
     if (showsIrradiance_) return {ambient + points.diffuse};
     if (!sky_.environment || material == nullptr)
       return {surface.colour * (ambient + points.diffuse), points.gloss};
@@ -116,28 +216,19 @@ class PbrShader {
     const Reflectance shares = withSheen(reflectanceOf(surface.colour, surface.metallic, surface.roughness,
                                                        std::abs(nDotV), material->specularTint),
                                          material->sheen, std::abs(nDotV));
-    // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
-    // cube is our own simpler weight.
-    const glm::vec3 mirrored = surface.normal * (2 * nDotV) - surface.toEye;
-    const glm::vec3 middle = glm::normalize(
-        glm::mix(mirrored, surface.normal, surface.roughness * surface.roughness * surface.roughness));
     const glm::vec3 reflection =
-        sky_.environment->reflection(sky_.fromModel * middle, surface.roughness).through(open.sky);
+        sky_.environment->reflectionAt(places.reflection, surface.roughness).through(open.sky);
     return {shares.scattered * ambient + surface.colour * points.diffuse * (1 - surface.metallic),
             (shares.mirrored * reflection + surface.emission) * shading_.exposure +
                 points.gloss * glm::mix(glm::vec3(1), surface.colour, surface.metallic),
             luminance(shares.mirrored)};
   }
 
-  /// With alpha multiplied in.
-  [[nodiscard]] glm::vec4 solid(glm::ivec2 sample, bool isOpen) const {
-    const Openness open = isOpen ? Openness() : opennessAt(sample);
-    if ((shading_.groundIsCatcher || shading_.transparent) && surfaces_.isGround(sample))
-      return {0, 0, 0, shadowAt(sample, open)};
-    const ShadingPoint surface = surfaces_.solidAt(sample);
+  [[nodiscard]] glm::vec4 solid(const ShadingPoint& surface, const Places& places,
+                                const Openness& open) const {
     if (surface.material != nullptr && surface.material->isUnlit && !showsIrradiance_)
       return {surface.colour, 1};
-    const Radiance light = radianceOf(surface, open);
+    const Radiance light = radianceOf(surface, places, open);
     const glm::vec4 colour(shading_.displayed(light.diffuse + light.gloss), 1);
     return surface.material != nullptr ? colour : colour * presenceAt(surface.position);
   }
@@ -165,7 +256,7 @@ class PbrShader {
     const Material& material = *pane.material;
     // A tint needs a colour to work on, which one alpha cannot give it later.
     if (!shading_.transparent) behind = {glm::vec3(behind) + shading_.background * (1 - behind.a), 1};
-    const Radiance light = material.isUnlit ? Radiance{pane.colour} : radianceOf(pane, {});
+    const Radiance light = material.isUnlit ? Radiance{pane.colour} : radianceOf(pane, placesOf(pane), {});
     const float clear = material.transmission * (1 - pane.metallic);
     const bool fades = material.alphaFadesGloss;
     const float surface = fades ? pane.opacity : 1;
@@ -192,7 +283,6 @@ class PbrShader {
   std::vector<glm::vec3> lights_;
   bool showsIrradiance_;
   KeyAndFill onGround_;
-  glm::vec4 ofNothing_ = finishPixel(glm::vec4(0), shading_);
 };
 
 }  // namespace
@@ -209,7 +299,7 @@ std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camer
 Image lightPbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
                const Shadowing& shadowing, const Shading& shading) {
   const PbrShader shader(surfaces, gbuffer, camera, sky, shadowing, shading);
-  return resolveImage(shading, [&](glm::ivec2 corner) { return shader.pixel(corner); });
+  return resolveRows(shading, [&](int y, std::span<glm::vec4> pixels) { shader.shadeRow(y, pixels); });
 }
 
 }  // namespace ssao

@@ -9,8 +9,6 @@
 namespace ssao {
 namespace {
 
-constexpr float kNoRange = 1e30F;
-
 /// A key from the upper left and a weak fill from the right.
 void addStudioLights(const Placement& placement, const Camera& camera, Shading& shading) {
   constexpr float kHighlights = 0.12F;  // At full strength, every model would look like wet plastic.

@@ -3,6 +3,7 @@
 #include <functional>
 #include <glm/mat4x4.hpp>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "frame/gbuffer.h"
@@ -14,6 +15,8 @@
 // The last stage: lights the G-buffer, or shows one of its channels, and averages the samples of each pixel.
 
 namespace ssao {
+
+inline constexpr float kNoRange = 1e30F;
 
 /// What either back end needs to know, in view space and model units.
 struct Shading {
@@ -72,6 +75,10 @@ Image showIds(const GBuffer& gbuffer, const Labels& labels, const Shading& shadi
 
 /// From the mean of a pixel's samples, premultiplied by their coverage, to what the image stores.
 glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading);
+
+/// The image whose rows `rowAt` fills, on all cores. `y` counts pixels from the bottom.
+Image resolveRows(const Shading& shading,
+                  const std::function<void(int y, std::span<glm::vec4> pixels)>& rowAt);
 
 /// The image whose pixels `pixelAt` gives from their first samples, on all cores.
 Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt);

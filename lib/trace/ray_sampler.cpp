@@ -16,8 +16,6 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-using Words = hn::Vec<decltype(kWords)>;
-
 HWY_INLINE Words word(std::uint32_t value) {
   return hn::Set(kWords, value);
 }

@@ -75,7 +75,7 @@ class SSAO_API Scene {
 
 /// On an EGL device it has an OpenGL context of its own, which it makes again after eglTerminate() or a reset
 /// of the GPU. Every call leaves current whatever EGL or GLX context the caller had current. A call reuses
-/// the stages of the previous one that the changed options do not reach.
+/// the stages of the previous one that the changed options do not reach, but a large picture keeps few.
 class SSAO_API Renderer {
  public:
   /// As in a transforms.json. Matrices are given row by row, in the scene's coordinates.

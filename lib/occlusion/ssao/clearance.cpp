@@ -55,6 +55,18 @@ HWY_INLINE Floats within(Floats value, int size) {
   return hn::Min(hn::Max(value, all(0)), all(static_cast<float>(size - 1)));
 }
 
+/// With plain loads, as in ssao.cpp. Neighbouring samples land far apart.
+HWY_INLINE Vectors planesAt(const Bounds& bounds, hn::Vec<IntTag> cells) {
+  HWY_ALIGN std::array<std::int32_t, kMaxLanes> indices;
+  HWY_ALIGN std::array<std::array<float, kMaxLanes>, 3> parts;
+  hn::Store(cells, kInts, indices.data());
+  for (int lane = 0; lane < laneCount(); ++lane) {
+    for (int c = 0; c < 3; ++c) parts[c][lane] = bounds.planes[indices[lane]][c];
+  }
+  return {hn::Load(kFloats, parts[0].data()), hn::Load(kFloats, parts[1].data()),
+          hn::Load(kFloats, parts[2].data())};
+}
+
 HWY_INLINE hn::Mask<FloatTag> isInFront(const Clearance& clearance, const Landing& landing, float sag) {
   // The nearest pixel is at most half a pixel away along each axis; the rest allows for the tile's sag.
   constexpr float kStepToPixel = 0.7F;
@@ -70,12 +82,8 @@ HWY_INLINE hn::Mask<FloatTag> isInFront(const Clearance& clearance, const Landin
   const auto fits = hn::Max(within(most(landing.x), size.x) - left,
                             within(most(landing.y), size.y) - bottom) < all(Bounds::kBoundSide - 2);
 
-  const auto cell = row * hn::Set(kInts, clearance.bounds.counts.x) + column;
-  const auto index = cell + cell + cell;
-  const float* planes = &clearance.bounds.planes[0].x;
-  const Floats across = hn::GatherIndex(kFloats, planes, index);
-  const Floats up = hn::GatherIndex(kFloats, planes + 1, index);
-  const Floats height = hn::GatherIndex(kFloats, planes + 2, index);
+  const auto [across, up, height] =
+      planesAt(clearance.bounds, row * hn::Set(kInts, clearance.bounds.counts.x) + column);
   std::array<Floats, 4> excess;
   for (int i = 0; i < 4; ++i) {
     // A sample beyond the frame reads the pixel at its edge. The higher of the two values is convex.
@@ -100,6 +108,7 @@ void boundCells(const Plane<float>& depths, const Tile& band, glm::vec3* planes)
     const glm::vec3 plane = planeThrough(depths, cell);
     Floats above = all(0);
     for (int y = cell.first.y; y < cell.end.y; ++y) {
+      __builtin_prefetch(depths.row(y) + std::min(left + 4 * Bounds::kCellSide, band.end.x - 1));
       for (int x = left; x < cell.end.x; x += laneCount())
         above = hn::Max(above, offPlane(depths, plane, cell.first, x, y));
     }
@@ -114,6 +123,10 @@ float sagOf(const GBuffer& gbuffer, const Tile& tile) {
   Floats sag = all(0);
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
+      // The next tile's rows lie too far apart for the processor to foresee.
+      const int ahead = std::min(x + Clearance::kTileSide, gbuffer.lens.size.x - 1);
+      __builtin_prefetch(gbuffer.normal.row(y) + ahead);
+      __builtin_prefetch(gbuffer.depth.row(y) + ahead);
       const auto inside = hn::FirstN(kFloats, tile.end.x - x);
       const auto isOther = hn::RebindMask(kFloats, hn::Load(kWords, gbuffer.normal.row(y) + x) != normal);
       if (!hn::AllFalse(kFloats, hn::And(inside, isOther))) return std::numeric_limits<float>::infinity();

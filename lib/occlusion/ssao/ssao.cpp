@@ -290,7 +290,7 @@ Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params) {
   const Clearance clearance(gbuffer, params, kernel.offsets);
   Plane<float> result(gbuffer.lens.size);
   // Neighbouring tiles read the same depths, so a core takes a few of them.
-  forEachTile(result.area(), glm::ivec2(2 * Clearance::kTileSide), [&](const Tile& area) {
+  forEachTile(result.area(), glm::ivec2(8, 2) * Clearance::kTileSide, [&](const Tile& area) {
     HWY_DYNAMIC_DISPATCH(occludeTiles)(clearance, rotations, params, area, result);
   });
   return result;
