@@ -33,7 +33,7 @@ else()
 endif()
 
 # Left to itself, the compiler packs these files' plain loads into vectors, at twice the cost.
-set_source_files_properties(occlusion/ssao/ssao.cpp occlusion/ssao/clearance.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+set_source_files_properties(occlusion/ssao/ssao.cpp occlusion/ssao/flat_tile.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
 
 # Everything, with its internal headers: what the program and the tests link.

@@ -49,7 +49,10 @@ class Scanner {
   }
 
   HWY_INLINE void fill() {
-    forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) { fillSpan(y, first, end, atRow); });
+    // A copy, or each store would make the compiler load it again.
+    const Edges edges = edges_;
+    forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) HWY_ATTR
+                __attribute__((always_inline)) { fillSpan(edges, y, first, end, atRow); });
   }
 
   void fill(const Rules& rules) {
@@ -91,7 +94,7 @@ class Scanner {
     }
   }
 
-  HWY_INLINE void fillSpan(int y, int first, int end, const glm::dvec3& atRow) {
+  HWY_INLINE void fillSpan(const Edges& edges, int y, int first, int end, const glm::dvec3& atRow) {
     namespace hn = hwy::HWY_NAMESPACE;
     const hn::CappedTag<double, 8> doubles;
     const hn::Rebind<float, decltype(doubles)> floats;
@@ -99,8 +102,6 @@ class Scanner {
     const int row = y - band_.tile.first.y;
     const auto all = [&](double value) { return hn::Set(doubles, value); };
     const int lanes = static_cast<int>(hn::Lanes(doubles));
-    // In locals, or each store would make the compiler load them again.
-    const Edges edges = edges_;
     const int left = scene_.projection.placeOf({0, 0}).x;
     const auto triangle = hn::Set(words, triangle_);
     float* ranks = band_.ranks.row(row);

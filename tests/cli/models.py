@@ -124,6 +124,21 @@ class Gltf:
         return struct.pack("<4sII", b"glTF", 2, 12 + len(body)) + body
 
 
+def ring(around, across):
+    """The points, normals, UVs and triangles of a torus of so many quads. The last point is of no face."""
+    points, normals, uvs = [], [], []
+    for i in range(around + 1):
+        for j in range(across + 1):
+            a, b = 2 * math.pi * i / around, 2 * math.pi * j / across
+            normals.append((math.cos(a) * math.cos(b), math.sin(b), math.sin(a) * math.cos(b)))
+            points.append(tuple(0.4 * n + c for n, c in zip(normals[-1], (math.cos(a), 0, math.sin(a)))))
+            uvs.append((i / around, j / across))
+    quads = [(k, k + 1, k + across + 2, k + across + 1)
+             for k in (i * (across + 1) + j for i in range(around) for j in range(across))]
+    faces = [face for a, b, c, d in quads for face in ((a, b, c), (a, c, d))]
+    return points + [(9, 9, 9)], normals + [(0, 1, 0)], uvs + [(0, 0)], faces
+
+
 def one_of_each(points=TENT, faces=TENT_FACES):
     return {"a.stl": binary_stl(points, faces), "text.stl": text_stl(points, faces).encode(), "a.3mf": plain_3mf(points, faces),
             "a.glb": Gltf(points, faces).glb(), "a.gltf": Gltf(points, faces).text().encode(), "text.ply": plain_ply("ascii", points, faces),

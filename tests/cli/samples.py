@@ -4,7 +4,7 @@ import os
 import statistics
 import unittest
 
-from program import HAS_EMBREE, ROOT, ModelTest, Png
+from program import HAS_EMBREE, PROGRAM, ROOT, ModelTest, Png
 
 STUDIO = "--preset studio"
 ALBEDO = "--pass albedo --background transparent"
@@ -61,6 +61,11 @@ class SampleTest(ModelTest):
 
     def bake(self, arguments, **options):
         return Picture(self.program(f"bake --size 128x128 {arguments} -o -", **options).stdout)
+
+    def peak(self, arguments):
+        """The most memory that a run holds, in KiB."""
+        result = self.program(f"-f %M {PROGRAM} {arguments} --quiet", program="time")
+        return int(result.stderr.split()[-1])
 
     def body_map(self, arguments):
         self.program(f"bake --size 128x128 {arguments} -o '{{material}}.png'")

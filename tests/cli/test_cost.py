@@ -1,6 +1,5 @@
 """A file costs what it holds, and not what it claims."""
 
-import os
 import resource
 import struct
 import unittest
@@ -46,13 +45,6 @@ class Cost(SampleTest):
             resource.setrlimit(resource.RLIMIT_AS, (500 * MEGABYTE,) * 2)
 
         return self.program(arguments, code, says, preexec_fn=cap)
-
-    def peak(self, arguments):
-        process = self.start(f"{arguments} --quiet", stdout=None, stderr=None)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = status
-        self.assertEqual(status, 0)
-        return usage.ru_maxrss
 
     def test_accessors_with_no_data(self):
         def zeros(model, kind, code):

@@ -118,7 +118,8 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
   const gl::Context context;
   const gl::Context::Scope scope(context);
   gl::Programs programs{gl::ShaderSources()};
-  int skipping = 0;
+  int flatSkipping = 0;
+  int curvedSkipping = 0;
   std::mt19937 random(1);
   const auto between = [&](double least, double most) {
     return least + (most - least) * static_cast<double>(random() % 1000) / 1000;
@@ -131,35 +132,26 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
         between(-2, 6), between(0.2, 4), between(0, 6), between(15, 100), radius, radius * between(0.01, 0.1),
         view % 2, view, 1 + view % 8);
     const Plan plan = makePlan(*room, buildSettings(parse(settings)));
-    GBuffer gbuffer = gl::download(
+    const GBuffer gbuffer = gl::download(
         gl::rasterise(programs, *room, gl::DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
-    const Kernel kernel = makeKernel(plan.occlusion);
+    Kernel kernel = makeKernel(plan.occlusion);
+    std::ranges::stable_sort(kernel.offsets, std::greater(), [](const glm::vec4& offset) { return glm::length(offset); });
     const Clearance clearance(gbuffer, plan.occlusion, kernel.offsets);
-    for (int tile = 0; tile < 18 * 12; ++tile) {
-      const glm::ivec2 first = glm::ivec2(tile % 18, tile / 18) * Clearance::kTileSide;
-      const auto flat = clearance.flatOf({first, first + Clearance::kTileSide});
-      if (!flat) continue;
-      // Straight toward the eye.
+    for (int cell = 0; cell < 37 * 25; ++cell) {
+      const glm::ivec2 first = glm::ivec2(cell % 37, cell / 37) * DepthBounds::kCellSide;
+      const Tile tile = {first, first + DepthBounds::kCellSide};
+      const auto flat = flatTileOf(gbuffer, tile);
       std::vector<glm::vec4> doubtful;
-      clearance.keepDoubtful(*flat, glm::mat3({}, {}, {0, 0, -plan.occlusion.radius}), doubtful);
-      skipping += 2 * doubtful.size() < kernel.offsets.size() ? 1 : 0;
+      clearance.keepDoubtful(tile, flat, doubtful);
+      (flat ? flatSkipping : curvedSkipping) += 4 * doubtful.size() < 3 * kernel.offsets.size() ? 1 : 0;
     }
     const Plane<float> skipped = ssaoOnCpu(gbuffer, plan.occlusion);
-
-    // One odd normal in each cell spoils the proof for all of its pixels.
-    const auto isSpoiled = [](int x, int y) {
-      return x % Clearance::kTileSide == 0 && y % Clearance::kTileSide == 0;
-    };
-    for (int pixel = 0; pixel < 600 * 400; ++pixel)
-      gbuffer.normal.row(pixel / 600)[pixel % 600] ^= isSpoiled(pixel % 600, pixel / 600) ? 1 : 0;
-    const Plane<float> whole = ssaoOnCpu(gbuffer, plan.occlusion);
+    const Plane<float> whole = ssaoOnCpu(gbuffer, plan.occlusion, Shortcuts::None);
     for (int y = 0; y < 400; ++y) {
-      for (int x = 0; x < 600; ++x)
-        ASSERT_TRUE(isSpoiled(x, y) || skipped.row(y)[x] == whole.row(y)[x])
-            << settings << " at " << x << "," << y;
+      for (int x = 0; x < 600; ++x) ASSERT_EQ(skipped.row(y)[x], whole.row(y)[x]) << settings << " at " << x << "," << y;
     }
   }
-  EXPECT_GT(skipping, 200) << "too few cells skip anything for this test to tell";
+  EXPECT_GT(std::min(flatSkipping, curvedSkipping), 200) << "too few cells skip anything for this test to tell";
 }
 
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {

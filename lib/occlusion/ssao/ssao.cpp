@@ -56,18 +56,20 @@ struct Batch {
   static constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
 
   HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> pixels;
+  HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> cells;  ///< Of the bounds.
   HWY_ALIGN std::array<float, kSamples * kLanes> limits;  ///< A surface at or before this depth occludes.
   HWY_ALIGN std::array<float, kSamples * kLanes> found;
 };
 
 HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const GBuffer& gbuffer,
-                        float bias, Batch& batch) {
+                        float bias, const DepthBounds* bounds, Batch& batch) {
   const Lens lens = gbuffer.lens;
   const Floats centreX = all(lens.centre().x - 0.5F);
   const Floats centreY = all(lens.centre().y - 0.5F);
   const Floats lastX = all(static_cast<float>(lens.size.x - 1));
   const Floats lastY = all(static_cast<float>(lens.size.y - 1));
   const auto stride = hn::Set(kInts, gbuffer.depth.stride());
+  const auto cellsInRow = hn::Set(kInts, bounds != nullptr ? bounds->counts.x : 0);
   std::size_t place = 0;
   for (const glm::vec4& offset : offsets) {
     const Vectors k = {all(offset.x), all(offset.y), all(offset.z)};
@@ -82,16 +84,39 @@ HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, cons
     const Floats column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), all(0)), lastX);
     const Floats row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), all(0)), lastY);
     hn::Store(nearestWhole(row) * stride + nearestWhole(column), kInts, &batch.pixels[place]);
+    if (bounds != nullptr) {
+      static_assert(DepthBounds::kCellSide == 1 << 4);
+      hn::Store(hn::ShiftRight<4>(nearestWhole(row)) * cellsInRow + hn::ShiftRight<4>(nearestWhole(column)),
+                kInts, &batch.cells[place]);
+    }
     hn::Store(z - all(bias), kFloats, &batch.limits[place]);
     place += laneCount();
   }
 }
 
 /// Plain loads: gather instructions are slower on AMD, and on Intel with the Downfall microcode.
-HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, std::size_t count, Batch& batch) {
+HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
+                       std::size_t count, Batch& batch) {
   for (std::size_t first = 0; first < count; first += Batch::kLanes) {
-    for (std::size_t i = first; i < first + Batch::kLanes; ++i) batch.found[i] = depths[batch.pixels[i]];
+    for (std::size_t i = first; i < first + Batch::kLanes; ++i) batch.found[i] = depths[indices[i]];
   }
+}
+
+/// Drops the vectors that lie in front of their cells, and gives how many values are left. The cells stay in
+/// the cache, which the depths under long samples do not.
+HWY_INLINE std::size_t dropClear(const DepthBounds& bounds, std::size_t count, Batch& batch) {
+  lookUp(bounds.nearest.data(), batch.cells.data(), count, batch);
+  std::size_t kept = 0;
+  for (std::size_t place = 0; place < count; place += laneCount()) {
+    const Floats limit = hn::Load(kFloats, &batch.limits[place]);
+    const auto isInDoubt = hn::Load(kFloats, &batch.found[place]) <= limit;
+    // A clear lane reads the first pixel, against a limit that nothing meets.
+    hn::Store(hn::IfThenElseZero(hn::RebindMask(kInts, isInDoubt), hn::Load(kInts, &batch.pixels[place])),
+              kInts, &batch.pixels[kept]);
+    hn::Store(hn::IfThenElse(isInDoubt, limit, all(-1)), kFloats, &batch.limits[kept]);
+    kept += hn::AllFalse(kFloats, isInDoubt) ? 0 : laneCount();
+  }
+  return kept;
 }
 
 HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count, Floats depth,
@@ -113,14 +138,16 @@ HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count
 }
 
 HWY_INLINE Floats sumOccluders(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
-                               const OcclusionParams& params, const Frame& frame) {
+                               const OcclusionParams& params, const Frame& frame, Floats sum,
+                               const DepthBounds* bounds = nullptr) {
   Batch batch;
-  Floats sum = all(0);
   while (!offsets.empty()) {
     const std::size_t samples = std::min(offsets.size(), Batch::kSamples);
-    project(offsets.first(samples), frame, gbuffer, params.bias, batch);
-    lookUp(gbuffer.depth.row(0), samples * laneCount(), batch);
-    sum = addOccluders(sum, batch, samples * laneCount(), frame.origin.z, params);
+    project(offsets.first(samples), frame, gbuffer, params.bias, bounds, batch);
+    std::size_t count = samples * laneCount();
+    if (bounds != nullptr) count = dropClear(*bounds, count, batch);
+    lookUp(gbuffer.depth.row(0), batch.pixels.data(), count, batch);
+    sum = addOccluders(sum, batch, count, frame.origin.z, params);
     offsets = offsets.subspan(samples);
   }
   return sum;
@@ -128,37 +155,82 @@ HWY_INLINE Floats sumOccluders(const GBuffer& gbuffer, std::span<const glm::vec4
 
 class TileOccluder {
  public:
-  TileOccluder(const Clearance& clearance, const Rotations& rotations, const OcclusionParams& params,
-               Plane<float>& result)
-      : clearance_(clearance),
-        gbuffer_(clearance.gbuffer),
-        rotations_(rotations),
-        params_(params),
-        result_(result) {}
+  static constexpr int kSide = 2 * DepthBounds::kCellSide;
 
-  void takeAll(const Tile& tile) const {
+  /// `clearance` is null if nothing can be proven.
+  TileOccluder(const GBuffer& gbuffer, const Clearance* clearance, const Rotations& rotations,
+               std::span<const glm::vec4> offsets, const OcclusionParams& params, Plane<float>& result)
+      : clearance_(clearance),
+        gbuffer_(gbuffer),
+        rotations_(rotations),
+        offsets_(offsets),
+        params_(params),
+        result_(result) {
+    constexpr int kWidestNoise = 8;  // Beyond it, so few pixels share a rotation that the sieve costs more.
+    if (clearance != nullptr && params.noiseSize <= kWidestNoise)
+      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params.bias});
+  }
+
+  void run(const Tile& tile) {
+    if (clearance_ == nullptr) return takeEach(tile, offsets_);
+    if (const auto flat = flatTileOf(gbuffer_, tile)) {
+      clearance_->keepDoubtful(tile, flat, doubtful_);
+      return sieve_ && !doubtful_.empty() ? takeByRotation(tile, *flat) : takeEach(tile, doubtful_);
+    }
+    // A smaller part of a curved surface fits a thinner slab.
+    for (glm::ivec2 first = tile.first; first.y < tile.end.y; first.y += DepthBounds::kCellSide) {
+      for (first.x = tile.first.x; first.x < tile.end.x; first.x += DepthBounds::kCellSide) {
+        const Tile cell = {first, glm::min(first + DepthBounds::kCellSide, tile.end)};
+        clearance_->keepDoubtful(cell, std::nullopt, doubtful_);
+        takeEach(cell, doubtful_);
+      }
+    }
+  }
+
+ private:
+  static constexpr int kMostPixels = kSide * kSide;
+
+  /// How many of the longest offsets reach so far that they are first tried against the cells.
+  [[nodiscard]] std::size_t countFar(const Tile& tile, std::span<const glm::vec4> offsets) const {
+    constexpr float kFarPixels = 40;  // Tuned on the room of the benchmark, where 10 to 100 do about as well.
+    if (clearance_ == nullptr) return 0;
+    const DepthBounds& bounds = clearance_->bounds();
+    const glm::ivec2 cell = tile.first / DepthBounds::kCellSide;
+    const float least = kFarPixels *
+                        gbuffer_.lens.pixelWidthAt(bounds.nearest[cell.y * bounds.counts.x + cell.x]) /
+                        params_.radius;
+    return std::ranges::partition_point(
+               offsets, [&](const glm::vec4& offset) { return glm::length(offset) > least; }) -
+           offsets.begin();
+  }
+
+  void takeEach(const Tile& tile, std::span<const glm::vec4> offsets) const {
+    const std::size_t far = countFar(tile, offsets);
     const Lens& lens = gbuffer_.lens;
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
         const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
         const auto covered = stored < all(kBackgroundDepth);
         Floats sum = all(0);
-        if (!hn::AllFalse(kFloats, covered)) {
+        if (!offsets.empty() && !hn::AllFalse(kFloats, covered)) {
           // At depth 0, background lanes never take the range check's slow branch.
           const Floats depth = hn::IfThenElseZero(covered, stored);
           const Floats w = lens.ortho ? all(1) : depth;
           Frame frame = axesOf(rotationsAt(x, y), loadNormals(gbuffer_.normal.row(y) + x), lens, params_);
           frame.origin = {columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * all(lens.stretch) * w,
                           depth};
-          sum = hn::IfThenElseZero(covered, sumOccluders(gbuffer_, clearance_.offsets, params_, frame));
+          if (far > 0)
+            sum = sumOccluders(gbuffer_, offsets.first(far), params_, frame, all(0), &clearance_->bounds());
+          sum =
+              hn::IfThenElseZero(covered, sumOccluders(gbuffer_, offsets.subspan(far), params_, frame, sum));
         }
         hn::Store(opennessOf(sum), kFloats, result_.row(y) + x);
       }
     }
   }
 
-  /// The pixels that share a rotation go together.
-  void takeDoubtful(const Tile& tile, const Clearance::Flat& flat) {
+  void takeByRotation(const Tile& tile, const FlatTile& flat) {
+    sieve_->setOffsets(doubtful_);
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.first.x; x < tile.end.x; x += laneCount())
         hn::Store(all(1), kFloats, result_.row(y) + x);
@@ -173,15 +245,12 @@ class TileOccluder {
         for (int lane = 0; lane < std::min(laneCount(), end.x - x); ++lane) {
           glm::mat3 own;
           for (int i = 0; i < 9; ++i) own[i / 3][i % 3] = axes[i][lane];
-          clearance_.keepDoubtful(flat, own, doubtful_);
+          sieve_->keepDoubtful(flat, own, doubtful_);
           if (!doubtful_.empty()) takeTogether({{x + lane, y}, tile.end}, own);
         }
       }
     }
   }
-
- private:
-  static constexpr int kMostPixels = Clearance::kTileSide * Clearance::kTileSide;
 
   [[nodiscard]] HWY_INLINE Vectors rotationsAt(int x, int y) const {
     const glm::ivec2 place = glm::ivec2(x, y) % params_.noiseSize;
@@ -229,7 +298,7 @@ class TileOccluder {
       const Vectors origin = {(hn::Load(kFloats, &columns[i]) + all(0.5F - lens.centre().x)) * depth,
                               hn::Load(kFloats, &rows[i]) * depth, depth};
       const Floats sum = sumOccluders(gbuffer_, doubtful_, params_,
-                                      {origin, spread(axes[0]), spread(axes[1]), spread(axes[2])});
+                                      {origin, spread(axes[0]), spread(axes[1]), spread(axes[2])}, all(0));
       hn::Store(opennessOf(sum), kFloats, &values[i]);
     }
     const float* next = values.data();
@@ -239,9 +308,11 @@ class TileOccluder {
     }
   }
 
-  const Clearance& clearance_;
+  const Clearance* clearance_;
+  std::optional<FlatSieve> sieve_;
   const GBuffer& gbuffer_;
   const Rotations& rotations_;
+  std::span<const glm::vec4> offsets_;
   const OcclusionParams& params_;
   Plane<float>& result_;
   std::vector<glm::vec4> doubtful_;
@@ -249,20 +320,15 @@ class TileOccluder {
 
 }  // namespace
 
-void occludeTiles(const Clearance& clearance, const Rotations& rotations, const OcclusionParams& params,
-                  const Tile& area, Plane<float>& result) {
-  TileOccluder occluder(clearance, rotations, params, result);
-  for (glm::ivec2 first = area.first; first.y < area.end.y; first.y += Clearance::kTileSide) {
-    for (first.x = area.first.x; first.x < area.end.x; first.x += Clearance::kTileSide) {
-      throwIfStopped();
-      const Tile tile = {first, glm::min(first + Clearance::kTileSide, area.end)};
-      if (const auto flat = clearance.flatOf(tile)) {
-        occluder.takeDoubtful(tile, *flat);
-      } else {
-        occluder.takeAll(tile);
-      }
-    }
-  }
+void occludeTiles(const GBuffer& gbuffer, const Clearance* clearance, const Rotations& rotations,
+                  std::span<const glm::vec4> offsets, const OcclusionParams& params, Plane<float>& result) {
+  constexpr int kSide = TileOccluder::kSide;
+  // Neighbouring tiles read the same depths, so a core takes a few of them.
+  forEachTile(result.area(), {4 * kSide, kSide}, [&](const Tile& area) HWY_ATTR {
+    TileOccluder occluder(gbuffer, clearance, rotations, offsets, params, result);
+    for (glm::ivec2 first = area.first; first.x < area.end.x; first.x += kSide)
+      occluder.run({first, glm::min(first + kSide, area.end)});
+  });
 }
 
 }  // namespace ssao::HWY_NAMESPACE
@@ -273,7 +339,7 @@ namespace ssao {
 
 HWY_EXPORT(occludeTiles);
 
-Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params) {
+Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, Shortcuts shortcuts) {
   Kernel kernel = makeKernel(params);
   std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
                    [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
@@ -287,12 +353,12 @@ Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params) {
         rotations[c].at({x, y}) = kernel.rotations[y * side + x % side][c];
     }
   }
-  const Clearance clearance(gbuffer, params, kernel.offsets);
+  std::optional<Clearance> clearance;
+  if (shortcuts == Shortcuts::Taken && !gbuffer.lens.ortho && params.kernel == KernelShape::Hemisphere)
+    clearance.emplace(gbuffer, params, kernel.offsets);
   Plane<float> result(gbuffer.lens.size);
-  // Neighbouring tiles read the same depths, so a core takes a few of them.
-  forEachTile(result.area(), glm::ivec2(8, 2) * Clearance::kTileSide, [&](const Tile& area) {
-    HWY_DYNAMIC_DISPATCH(occludeTiles)(clearance, rotations, params, area, result);
-  });
+  HWY_DYNAMIC_DISPATCH(occludeTiles)
+  (gbuffer, clearance ? &*clearance : nullptr, rotations, kernel.offsets, params, result);
   return result;
 }
 

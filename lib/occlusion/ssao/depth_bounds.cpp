@@ -1,0 +1,103 @@
+#include "occlusion/ssao/depth_bounds.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "occlusion/ssao/depth_bounds.cpp"
+#include <hwy/foreach_target.h>
+
+#include "occlusion/ssao/planes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+void boundCells(const Plane<float>& depths, const Tile& band, glm::vec3* planes, float* nearest) {
+  for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide) {
+    const Tile cell = {{left, band.first.y},
+                       {std::min(left + DepthBounds::kCellSide, band.end.x), band.end.y}};
+    const glm::vec3 plane = planeThrough(depths, cell);
+    Floats above = all(0);
+    Floats least = all(kBackgroundDepth);
+    for (int y = cell.first.y; y < cell.end.y; ++y) {
+      __builtin_prefetch(depths.row(y) + std::min(left + 4 * DepthBounds::kCellSide, band.end.x - 1));
+      for (int x = left; x < cell.end.x; x += laneCount()) {
+        above = hn::Max(above, offPlane(depths, plane, cell.first, x, y));
+        least = hn::Min(least, hn::Load(kFloats, depths.row(y) + x));
+      }
+    }
+    *planes++ = plane + glm::vec3(0, 0, greatestOf(above));
+    *nearest++ = -greatestOf(hn::Neg(least));
+  }
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+namespace {
+
+/// The bound for two areas of `size`, of which the second lies `shift` on. Of their own slopes and the mean
+/// of those, it takes the one that is the lowest in the middle.
+glm::vec3 joined(const glm::vec3& first, glm::vec3 second, glm::vec2 shift, glm::vec2 size) {
+  const auto highest = [last = size - 1.0F](glm::vec2 slope) {
+    return glm::dot(glm::max(slope, 0.0F), last);
+  };
+  const auto raised = [&](glm::vec2 slope) {
+    return glm::vec3(slope, std::max(first.z + highest(glm::vec2(first) - slope),
+                                     second.z + highest(glm::vec2(second) - slope) - glm::dot(slope, shift)));
+  };
+  const glm::vec3 middle((size + shift) / 2.0F, 1);
+  glm::vec3 best = raised(glm::vec2(first + second) / 2.0F);
+  if (best.z - first.z < 1e-5F * first.z) return best;
+  for (const glm::vec3& other : {raised(first), raised(second)}) {
+    if (glm::dot(other, middle) < glm::dot(best, middle)) best = other;
+  }
+  return best;
+}
+
+/// From bounds for cells to those for squares of four by four.
+void widen(DepthBounds& bounds) {
+  constexpr float kSide = DepthBounds::kCellSide;
+  const glm::ivec2 counts = bounds.counts;
+  parallelRanges(counts.y, 8, [&](std::size_t first, std::size_t end) {
+    for (glm::vec3* row = &bounds.squares[first * counts.x]; first < end; ++first, row += counts.x) {
+      for (const int cells : {1, 2}) {
+        const float width = kSide * static_cast<float>(cells);
+        for (int x = 0; x + cells < counts.x; ++x)
+          row[x] = joined(row[x], row[x + cells], {width, 0}, {width, kSide});
+      }
+    }
+  });
+  parallelRanges(counts.x, 32, [&](std::size_t first, std::size_t end) {
+    for (const int cells : {1, 2}) {
+      const float height = kSide * static_cast<float>(cells);
+      for (std::size_t y = 0; static_cast<int>(y) + cells < counts.y; ++y) {
+        glm::vec3* row = &bounds.squares[y * counts.x];
+        const glm::vec3* above = &bounds.squares[(y + cells) * counts.x];
+        for (std::size_t x = first; x < end; ++x)
+          row[x] = joined(row[x], above[x], {0, height}, {4 * kSide, height});
+      }
+    }
+  });
+}
+
+}  // namespace
+
+HWY_EXPORT(boundCells);
+
+DepthBounds::DepthBounds(const Plane<float>& depths)
+    : counts((depths.size() + kCellSide - 1) / kCellSide),
+      cells(static_cast<std::size_t>(counts.x) * counts.y),
+      nearest(cells.size()) {
+  const ProgressScope tooShortToCount({});
+  forEachTile(depths.area(), {depths.size().x, kCellSide}, [&](const Tile& band) {
+    const std::size_t row = band.first.y / kCellSide;
+    HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, &cells[row * counts.x], &nearest[row * counts.x]);
+  });
+  squares = cells;
+  widen(*this);
+}
+
+}  // namespace ssao
+#endif

@@ -1,0 +1,172 @@
+#include "occlusion/ssao/flat_tile.h"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "occlusion/ssao/flat_tile.cpp"
+#include <hwy/foreach_target.h>
+
+#include "occlusion/ssao/planes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+namespace {
+
+/// Where a flat tile lands for some offsets.
+struct Landing {
+  std::array<Floats, 4> x;
+  std::array<Floats, 4> y;
+  std::array<Floats, 4> inverseDepth;
+};
+
+HWY_INLINE Floats least(const std::array<Floats, 4>& values) {
+  return hn::Min(hn::Min(values[0], values[1]), hn::Min(values[2], values[3]));
+}
+
+HWY_INLINE Floats most(const std::array<Floats, 4>& values) {
+  return hn::Max(hn::Max(values[0], values[1]), hn::Max(values[2], values[3]));
+}
+
+HWY_INLINE Floats within(Floats value, int size) {
+  return hn::Min(hn::Max(value, all(0)), all(static_cast<float>(size - 1)));
+}
+
+/// With plain loads, as in ssao.cpp. Neighbouring samples land far apart.
+HWY_INLINE Vectors planesAt(const DepthBounds& bounds, hn::Vec<IntTag> cells) {
+  HWY_ALIGN std::array<std::int32_t, kMaxLanes> indices;
+  HWY_ALIGN std::array<std::array<float, kMaxLanes>, 3> parts;
+  hn::Store(cells, kInts, indices.data());
+  for (int lane = 0; lane < laneCount(); ++lane) {
+    for (int c = 0; c < 3; ++c) parts[c][lane] = bounds.squares[indices[lane]][c];
+  }
+  return {hn::Load(kFloats, parts[0].data()), hn::Load(kFloats, parts[1].data()),
+          hn::Load(kFloats, parts[2].data())};
+}
+
+HWY_INLINE hn::Mask<FloatTag> isInFront(const FlatSieve& sieve, const Landing& landing, float sag) {
+  // The nearest pixel is at most half a pixel away along each axis; the rest allows for the tile's sag.
+  constexpr float kStepToPixel = 0.7F;
+  const glm::ivec2 size = sieve.lens.size;
+  const auto cellOf = [](const std::array<Floats, 4>& places, int count) HWY_ATTR {
+    return hn::ShiftRight<4>(nearestWhole(within(least(places) - all(1), count)));
+  };
+  static_assert(DepthBounds::kCellSide == 1 << 4);
+  const auto column = cellOf(landing.x, size.x);
+  const auto row = cellOf(landing.y, size.y);
+  const Floats left = hn::ConvertTo(kFloats, hn::ShiftLeft<4>(column));
+  const Floats bottom = hn::ConvertTo(kFloats, hn::ShiftLeft<4>(row));
+  const auto fits = hn::Max(within(most(landing.x), size.x) - left,
+                            within(most(landing.y), size.y) - bottom) < all(DepthBounds::kSquareSide - 2);
+
+  const auto [across, up, height] =
+      planesAt(sieve.bounds, row * hn::Set(kInts, sieve.bounds.counts.x) + column);
+  std::array<Floats, 4> excess;
+  for (int i = 0; i < 4; ++i) {
+    // A sample beyond the frame reads the pixel at its edge. The higher of the two values is convex.
+    const Floats x = hn::Max(across * (landing.x[i] - left), across * (within(landing.x[i], size.x) - left));
+    const Floats y = hn::Max(up * (landing.y[i] - bottom), up * (within(landing.y[i], size.y) - bottom));
+    excess[i] = x + y - landing.inverseDepth[i];
+  }
+  // The bias allows at least the first term. The second is for rounding, and the last for the sag, which
+  // grows with the square of the inverse depth.
+  const Floats farthest = least(landing.inverseDepth);
+  const Floats allowed =
+      all(sieve.bias) * farthest * farthest - all(2e-5F) * most(landing.inverseDepth) - all(16 * sag);
+  return hn::And(
+      fits, most(excess) + hn::MulAdd(hn::Abs(across) + hn::Abs(up), all(kStepToPixel), height) < allowed);
+}
+
+}  // namespace
+
+/// Infinite unless all of the tile has one normal.
+float sagOf(const GBuffer& gbuffer, const Tile& tile) {
+  const glm::vec3 plane = planeThrough(gbuffer.depth, tile);
+  const auto normal = hn::Set(kWords, gbuffer.normal.at(tile.first));
+  Floats sag = all(0);
+  for (int y = tile.first.y; y < tile.end.y; ++y) {
+    for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
+      // The next tile's rows lie too far apart for the processor to foresee.
+      const int ahead = std::min(x + tile.end.x - tile.first.x, gbuffer.lens.size.x - 1);
+      __builtin_prefetch(gbuffer.normal.row(y) + ahead);
+      __builtin_prefetch(gbuffer.depth.row(y) + ahead);
+      const auto inside = hn::FirstN(kFloats, tile.end.x - x);
+      const auto isOther = hn::RebindMask(kFloats, hn::Load(kWords, gbuffer.normal.row(y) + x) != normal);
+      if (!hn::AllFalse(kFloats, hn::And(inside, isOther))) return std::numeric_limits<float>::infinity();
+      sag =
+          hn::Max(sag, hn::IfThenElseZero(inside, hn::Abs(offPlane(gbuffer.depth, plane, tile.first, x, y))));
+    }
+  }
+  return greatestOf(sag);
+}
+
+void findDoubtful(const FlatSieve& sieve, const FlatTile& flat, const glm::mat3& axes,
+                  std::vector<glm::vec4>& doubtful) {
+  const glm::vec2 centre = sieve.lens.centre() - 0.5F;
+  const float nearest =
+      std::min({flat.corners[0].z, flat.corners[1].z, flat.corners[2].z, flat.corners[3].z});
+  const std::size_t count = sieve.offsets.size();
+  for (std::size_t first = 0; first < count; first += laneCount()) {
+    const Vectors offset = {hn::Load(kFloats, &sieve.offsetLanes[0][first]),
+                            hn::Load(kFloats, &sieve.offsetLanes[1][first]),
+                            hn::Load(kFloats, &sieve.offsetLanes[2][first])};
+    const auto along = [&](int c) HWY_ATTR {
+      return dot(offset, {all(axes[0][c]), all(axes[1][c]), all(axes[2][c])});
+    };
+    // What comes within a quarter of the way to the eye stays in doubt.
+    const Floats closest = all(-0.75F * nearest);
+    const Vectors moved = {along(0), along(1), hn::Max(along(2), closest)};
+    Landing landing;
+    for (int i = 0; i < 4; ++i) {
+      landing.inverseDepth[i] = all(1) / (all(flat.corners[i].z) + moved.z);
+      landing.x[i] = hn::MulAdd(all(flat.corners[i].x) + moved.x, landing.inverseDepth[i], all(centre.x));
+      landing.y[i] = hn::MulAdd(all(flat.corners[i].y) + moved.y, landing.inverseDepth[i], all(centre.y));
+    }
+    const auto isClear = hn::And(moved.z > closest, isInFront(sieve, landing, flat.sag));
+    std::array<std::uint8_t, 8> bytes{};
+    hn::StoreMaskBits(kFloats, hn::AndNot(isClear, hn::FirstN(kFloats, count - first)), bytes.data());
+    for (auto bits = std::bit_cast<std::uint64_t>(bytes); bits != 0; bits &= bits - 1)
+      doubtful.push_back(sieve.offsets[first + std::countr_zero(bits)]);
+  }
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+
+HWY_EXPORT(sagOf);
+HWY_EXPORT(findDoubtful);
+
+std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const Tile& tile) {
+  constexpr float kMostSag = 1e-5F;  // As a share of the inverse depth. Rounding makes a tenth of that.
+  const float depth = gbuffer.depth.at(tile.first);
+  if (depth >= kBackgroundDepth) return std::nullopt;
+  // The corners too may be off the plane.
+  FlatTile flat = {{}, 2 * HWY_DYNAMIC_DISPATCH(sagOf)(gbuffer, tile)};
+  for (int i = 0; i < 4; ++i) {
+    const glm::ivec2 pixel(i % 2 == 0 ? tile.first.x : tile.end.x - 1, i < 2 ? tile.first.y : tile.end.y - 1);
+    flat.corners[i] = glm::vec3(glm::vec2(pixel) + 0.5F - gbuffer.lens.centre(), 1) * gbuffer.depth.at(pixel);
+    if (!(flat.sag * flat.corners[i].z < 2 * kMostSag)) return std::nullopt;
+  }
+  return flat;
+}
+
+void FlatSieve::setOffsets(const std::vector<glm::vec4>& candidates) {
+  offsets = candidates;
+  for (int c = 0; c < 3; ++c) {
+    offsetLanes[c].assign(offsets.size() + kMaxLanes, 0);
+    for (std::size_t i = 0; i < offsets.size(); ++i) offsetLanes[c][i] = offsets[i][c];
+  }
+}
+
+void FlatSieve::keepDoubtful(const FlatTile& flat, const glm::mat3& axes,
+                             std::vector<glm::vec4>& doubtful) const {
+  doubtful.clear();
+  HWY_DYNAMIC_DISPATCH(findDoubtful)(*this, flat, axes, doubtful);
+}
+
+}  // namespace ssao
+#endif

@@ -1,0 +1,40 @@
+"""A large picture is made in strips, or blurred in place. A sweep keeps whole stages, and gives the same pixels."""
+
+import unittest
+
+from program import SANITIZERS
+from samples import SampleTest
+
+VIEW = "--eye 2.6,1.9,2.4 --target -0.8,0.8,-0.9 --fov 50"
+
+
+class LargeFrames(SampleTest):
+    def assert_as_in_a_sweep(self, scene, flags, passes):
+        flags += f" --pass {passes}"
+        self.program(f"{scene} {flags} -o 'single/{{pass}}.png'")
+        self.program(f"sweep {scene} {flags} --vary seed=1 -o sweep")
+        for name in passes.split(","):
+            [cell] = (self.folder / "sweep").glob(f"*.{name}.png")
+            self.program(f"diff {cell} single/{name}.png --tolerance exact")
+
+    def test_ssao(self):
+        self.assert_as_in_a_sweep("scenes/room.obj", f"{VIEW} --device cpu --size 1100x1021 --supersample 3 --samples 4",
+                                  "lit,ao,ao-raw,depth")
+
+    def test_the_widest_blur_in_place(self):
+        for blur in ("box", "bilateral"):
+            flags = f"{VIEW} --size 1000x1001 --samples 2 --noise-size 16 --blur {blur}"
+            self.assert_as_in_a_sweep("scenes/room.obj", flags, "ao")
+
+    def test_the_studio(self):
+        flags = "--preset studio --size 1100x1021 --supersample 3 --samples 1 --light 3,6,2"
+        self.assert_as_in_a_sweep("scenes/shapes.obj", flags, "lit,object-id")
+
+    def test_a_hint_still_comes(self):
+        self.program("scenes/room.obj --device cpu --size 1700x1500 --samples 1 --ambient 0 --light none -o a.png",
+                     says="nearly black")
+
+    @unittest.skipIf(SANITIZERS, "a sanitizer keeps freed memory")
+    def test_4k_takes_under_500_mb(self):
+        for flags in ("scenes/knot.obj --device cpu", "scenes/room.obj --device cpu", "scenes/knot.obj --preset studio"):
+            self.assertLess(self.peak(f"{flags} --size 3840x2160 --samples 1 -o a.png") * 1024, 500e6, flags)
