@@ -57,32 +57,28 @@ class TileShader {
       : gbuffer_(gbuffer), occlusion_(occlusion), shading_(shading), planes_(shading.isLit() ? 4 : 1) {}
 
   void run(const Tile& tile, Image& image) const {
-    const int side = shading_.supersample;
     const int width = tile.end.x - tile.first.x;
-    const std::size_t stride = static_cast<std::size_t>(kTileWidth) * side;
+    const std::size_t stride = static_cast<std::size_t>(kTileWidth) * shading_.supersample;
     Buffer<float> sums(planes_ * stride, 0.0F);
     for (int y = tile.first.y; y < tile.end.y; ++y) {
-      if (side == 2) {
-        sumPairs({tile.first.x, y}, width, sums.data(), stride);
-      } else {
-        sumSamples({tile.first.x, y}, width, sums.data(), stride);
-      }
+      if (!takesPairs_) sumSamples({tile.first.x, y}, width, sums.data(), stride);
       const std::size_t first =
           (static_cast<std::size_t>(shading_.rows.end - 1 - y) * image.width + tile.first.x) * image.channels;
       if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
         finishFloats(sums.data(), stride, width, &(*floats)[first]);
       } else {
-        finishRow(sums.data(), stride, width, &std::get<Image::Bytes>(image.samples)[first]);
+        finishRow({tile.first.x, y}, sums.data(), stride, width,
+                  &std::get<Image::Bytes>(image.samples)[first]);
       }
     }
   }
 
  private:
-  [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y) const {
+  [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y, Precision precision = Precision::Exact) const {
     if (occlusion_ == nullptr) return all(1);
     const Floats blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
     const Floats visibility =
-        hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power);
+        hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power, precision);
     if (shading_.pass != Pass::Split) return visibility;
     const int divide = shading_.size.x / 2 * shading_.supersample;
     return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, divide)), all(1),
@@ -110,11 +106,11 @@ class TileShader {
   }
 
   HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo,
-                                 Colours& colour) const {
+                                 Precision precision, Colours& colour) const {
     const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
     for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
       const auto [diffuse, highlight, falloff] =
-          pointLight(shading_, i, towards(shading_.lightPlaces[i], position), normal, away);
+          pointLight(shading_, i, towards(shading_.lightPlaces[i], position), normal, away, precision);
       for (int c = 0; c < 3; ++c) {
         colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight),
                                falloff * all(shading_.lightColours[i][c]), colour[c]);
@@ -144,7 +140,7 @@ class TileShader {
 
   /// `place` is in samples from the frame's centre, and then the depth.
   [[nodiscard]] HWY_INLINE Colours shade(const Vectors& place, const Vectors& normal, const Colours& albedo,
-                                         Floats visibility) const {
+                                         Floats visibility, Precision precision = Precision::Exact) const {
     const Lens& lens = gbuffer_.lens;
     const auto covered = place.z < all(kBackgroundDepth);
     const Floats depth = hn::IfThenElse(covered, place.z, all(1));
@@ -152,7 +148,7 @@ class TileShader {
     const Vectors position = {place.x * pixelWidth, place.y * pixelWidth, hn::Neg(depth)};
     const Floats ambient = visibility * all(shading_.ambient);
     Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
-    addDirectLight(position, normal, albedo, colour);
+    addDirectLight(position, normal, albedo, precision, colour);
     for (int c = 0; c < 3; ++c)
       colour[c] = hn::IfThenElse(albedo[3] == kindOf(SurfaceKind::Unlit), albedo[c], colour[c]);
     // Bytes are clamped before averaging, or an edge in strong light would be jagged.
@@ -185,19 +181,28 @@ class TileShader {
     return sum;
   }
 
-  /// The same for two by two samples, where the pixels of a vector need not leave the registers.
-  void sumPairs(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
-    for (int x = 0; x < width; x += laneCount()) {
-      const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
-      const bool isWhole = corner.x + laneCount() < gbuffer_.lens.size.x;
-      Colours sum;
-      if (!isWhole || !shadesFlatsOnce_ || !shadeIfFlat(corner, sum)) {
-        const Colours left = sumDown(corner.x, corner.y);
-        const Colours right = isWhole ? sumDown(corner.x + laneCount(), corner.y) : left;
-        for (std::size_t c = 0; c < planes_; ++c) sum[c] = evens(left[c], right[c]) + odds(left[c], right[c]);
-      }
-      for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
+  /// The levels of a vector of pixels that have two by two samples. These need not leave the registers.
+  [[nodiscard]] HWY_INLINE Colours levelsOfPairs(glm::ivec2 corner) const {
+    const bool isWhole = corner.x + laneCount() < gbuffer_.lens.size.x;
+    Colours sum;
+    if (isWhole && shadesFlatsOnce_ && shadeIfFlat(corner, sum)) {
+      const Colours levels = levelsOf(sum);
+      if (roundsSurely(levels)) return levels;
     }
+    const Colours left = sumDown(corner.x, corner.y);
+    const Colours right = isWhole ? sumDown(corner.x + laneCount(), corner.y) : left;
+    for (std::size_t c = 0; c < 4; ++c) sum[c] = evens(left[c], right[c]) + odds(left[c], right[c]);
+    return levelsOf(sum);
+  }
+
+  /// Whether an estimate gives the bytes that all samples would, which exact goldens need. In the room of the
+  /// benchmark it is off by a mean of 0.000004 levels.
+  static HWY_INLINE bool roundsSurely(const Colours& levels) {
+    constexpr float kMostError = 0.002F;
+    Floats farthest = all(0);
+    for (const Floats& level : levels)
+      farthest = hn::Max(farthest, hn::Abs(level - hn::ConvertTo(kFloats, nearestWhole(level))));
+    return hn::AllTrue(kFloats, farthest < all(0.5F - kMostError));
   }
 
   /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
@@ -226,20 +231,21 @@ class TileShader {
     const Floats reach = hn::MulAdd(lens.ortho ? all(1) : nearest, all(kSteepest / lens.focal), nearest);
     if (!hn::AllTrue(kFloats, farthest < hn::Min(reach, all(kBackgroundDepth)))) return false;
 
-    const auto open = quarters([&](int x, int y) HWY_ATTR { return visibilityAt(x, y); });
+    const auto open =
+        quarters([&](int x, int y) HWY_ATTR { return visibilityAt(x, y, Precision::Estimate); });
     const Floats columns =
         columnsFromCentre(lens, corner.x) + hn::ConvertTo(kFloats, hn::Iota(kInts, 0)) + all(0.5F);
     const Floats row = (rowFromCentre(lens, corner.y) + rowFromCentre(lens, corner.y + 1)) * all(0.5F);
     sum = shade({columns, row, (depths[0] + depths[1] + depths[2] + depths[3]) * all(0.25F)},
                 unpackNormals(normals[0]), albedoOf(albedos[0]),
-                (open[0] + open[1] + open[2] + open[3]) * all(0.25F));
+                (open[0] + open[1] + open[2] + open[3]) * all(0.25F), Precision::Estimate);
     // Samples are clamped one by one, and the brightest of them may be over where their mean is not.
-    const Floats headroom = (hn::Max(hn::Max(open[0], open[1]), hn::Max(open[2], open[3])) -
-                             hn::Min(hn::Min(open[0], open[1]), hn::Min(open[2], open[3]))) *
-                            all(shading_.ambient);
-    const Floats brightest = hn::Max(hn::Max(sum[0], sum[1]), sum[2]);
+    const Floats spread = hn::Max(hn::Max(open[0], open[1]), hn::Max(open[2], open[3])) -
+                          hn::Min(hn::Min(open[0], open[1]), hn::Min(open[2], open[3]));
+    const Floats brightest =
+        hn::MulAdd(spread, all(shading_.ambient), hn::Max(hn::Max(sum[0], sum[1]), sum[2]));
     for (Floats& channel : sum) channel = channel * all(4);
-    return hn::AllFalse(kFloats, hn::And(brightest + headroom > all(1), headroom > all(1.0F / 255)));
+    return hn::AllTrue(kFloats, brightest < all(0.999F));
   }
 
   [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
@@ -259,18 +265,28 @@ class TileShader {
     }
   }
 
-  void finishRow(const float* sums, std::size_t stride, int width, std::uint8_t* out) const {
+  /// From 0 to 255, and not yet rounded.
+  [[nodiscard]] HWY_INLINE Colours levelsOf(const Colours& sum) const {
     const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
+    Colours levels = {all(0), all(0), all(0), all(0)};
+    for (int c = 0; c < shading_.channels; ++c) {
+      const Floats mean = sum[c] / count;
+      levels[c] = saturate(planes_ == 4 && c < 3 ? finishChannel(mean, sum[3] / count, c) : mean) * all(255);
+    }
+    return levels;
+  }
+
+  void finishRow(glm::ivec2 first, const float* sums, std::size_t stride, int width,
+                 std::uint8_t* out) const {
     const int channels = shading_.channels;
     HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
     for (int x = 0; x < width; x += laneCount()) {
+      Colours sum = {all(0), all(0), all(0), all(0)};
+      for (std::size_t c = 0; c < planes_ && !takesPairs_; ++c)
+        sum[c] = hn::Load(kFloats, sums + c * stride + x);
+      const Colours levels = takesPairs_ ? levelsOfPairs(2 * (first + glm::ivec2(x, 0))) : levelsOf(sum);
       auto pixel = hn::Zero(kInts);
-      for (int c = channels - 1; c >= 0; --c) {
-        Floats value = hn::Load(kFloats, sums + c * stride + x) / count;
-        if (planes_ == 4 && c < 3)
-          value = finishChannel(value, hn::Load(kFloats, sums + 3 * stride + x) / count, c);
-        pixel = hn::ShiftLeft<8>(pixel) | nearestWhole(saturate(value) * all(255));
-      }
+      for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | nearestWhole(levels[c]);
       hn::Store(pixel, kInts, &pixels[x]);
     }
     // Each write runs over into the next pixels, which come after it.
@@ -285,10 +301,13 @@ class TileShader {
   const Plane<float>* occlusion_;
   const Shading& shading_;
   std::size_t planes_;
-  /// A light's range ends in an edge, which needs all samples. So does an image of floats.
-  bool shadesFlatsOnce_ =
-      planes_ == 4 && shading_.type == SampleType::Byte &&
-      std::ranges::all_of(shading_.lightPlaces, [](const glm::vec4& place) { return place.w >= kNoRange; });
+  bool takesPairs_ = shading_.supersample == 2 && shading_.type == SampleType::Byte;
+
+  /// A light's range ends in an edge, which needs all samples. In a small picture, light changes too much
+  /// within a pixel.
+  bool shadesFlatsOnce_ = planes_ == 4 && gbuffer_.lens.focal > 1000 &&
+                          std::ranges::all_of(shading_.lightPlaces,
+                                              [](const glm::vec4& place) { return place.w >= kNoRange; });
 };
 
 }  // namespace

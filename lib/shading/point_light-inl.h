@@ -16,12 +16,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
+/// An estimate may differ in its last bits.
+enum class Precision { Exact, Estimate };
+
 /// For bases up to 1; those at or below 0 give 0.
-HWY_INLINE Floats power(Floats base, float exponent) {
+HWY_INLINE Floats power(Floats base, float exponent, Precision precision = Precision::Exact) {
   if (exponent == 1) return base;
   // A few squarings take a third of the time. Their floor keeps them clear of denormals.
-  if (const auto whole = static_cast<unsigned>(exponent);
-      static_cast<float>(whole) == exponent && whole - 1 < 256) {
+  const auto whole = static_cast<unsigned>(exponent);
+  if (precision == Precision::Estimate && static_cast<float>(whole) == exponent && whole - 1 < 256) {
     const Floats clamped = hn::Min(base, all(1));
     Floats result = clamped;
     for (unsigned bit = std::bit_floor(whole) >> 1U; bit != 0; bit >>= 1U) {
@@ -44,7 +47,8 @@ struct LightTerms {
 /// Blinn, "Models of Light Reflection for Computer Synthesized Pictures" (1977). `offset` leads to the light,
 /// and `sight` is the unit vector from the eye.
 HWY_INLINE LightTerms pointLight(const Shading& shading, std::size_t light, const Vectors& offset,
-                                 const Vectors& normal, const Vectors& sight) {
+                                 const Vectors& normal, const Vectors& sight,
+                                 Precision precision = Precision::Exact) {
   const Floats span = hn::Max(hn::Sqrt(dot(offset, offset)), all(1e-20F));
   const Floats perSpan = all(1) / span;
   const Vectors halfway = {offset.x * perSpan - sight.x, offset.y * perSpan - sight.y,
@@ -53,7 +57,7 @@ HWY_INLINE LightTerms pointLight(const Shading& shading, std::size_t light, cons
   const Floats divisor =
       hn::MulAdd(span, hn::MulAdd(span, all(shading.attenuation.y), all(shading.attenuation.x)), all(1));
   return {hn::Max(dot(normal, offset) * perSpan, all(0)),
-          power(nDotH, shading.shininess) * all(shading.lightColours[light].a),
+          power(nDotH, shading.shininess, precision) * all(shading.lightColours[light].a),
           hn::IfThenZeroElse(span > all(shading.lightPlaces[light].w), all(1) / divisor)};
 }
 

@@ -21,7 +21,7 @@ UNSAMPLED = [(name, f"{flags} --supersample 1") for name, flags in DEVICES]
 STUDIO = "--preset studio --size 512x512 -o ours.png"
 SAMPLES = pathlib.Path("/usr/share/assimp/models")
 MODELS = [pathlib.Path(name).resolve() for name in os.environ.get("SSAO_BENCH_MODEL", "").split(":") if name] or [
-    BUNNY, *(SAMPLES / name for name in ("OBJ/spider.obj", "OBJ/WusonOBJ.obj", "OBJ/regr01.obj", "glTF2/ClearCoat-glTF/ClearCoatTest.gltf",
+    BUNNY, *(SAMPLES / name for name in ("Collada/duck.dae", "OBJ/WusonOBJ.obj", "OBJ/regr01.obj", "glTF2/ClearCoat-glTF/ClearCoatTest.gltf",
                                          "glTF2/2CylinderEngine-glTF-Binary/2CylinderEngine.glb"))]
 
 

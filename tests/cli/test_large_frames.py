@@ -15,7 +15,7 @@ class LargeFrames(SampleTest):
         self.program(f"sweep {scene} {flags} --vary seed=1 -o sweep")
         for name in passes.split(","):
             [cell] = (self.folder / "sweep").glob(f"*.{name}.png")
-            self.program(f"diff {cell} single/{name}.png --tolerance exact")
+            self.program(f"diff {cell} single/{name}.png --exact")
 
     def test_ssao(self):
         self.assert_as_in_a_sweep("scenes/room.obj", f"{VIEW} --device cpu --size 1100x1021 --supersample 3 --samples 4",
