@@ -208,7 +208,8 @@ class TileShader {
   /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
   /// level. Gives whether all pixels of the vector are so.
   HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Colours& sum) const {
-    constexpr float kSteepest = 8;  // In sample widths: more is a step between parallel faces.
+    constexpr float kSteepest =
+        4;  // In sample widths: more is a step, or so slanted that the estimate suffers.
     const auto quarters = [&](const auto& load) HWY_ATTR {
       const auto [x, y] = std::pair(corner.x, corner.y);
       const std::array rows = {load(x, y), load(x + laneCount(), y), load(x, y + 1),

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import unittest
 
+from models import TENT, TENT_FACES, Gltf, binary_stl
 from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, ProgramTest
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -17,12 +18,32 @@ class Docs(ProgramTest):
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_readmes_commands_run(self):
         shutil.copytree(ROOT / "golden", "golden")
+        shutil.copy("golden/scenes/glass.glb", "model.glb")
         lines = [line for block in blocks(PAGES[0], "sh") for line in block.splitlines() if line.startswith(("ssao-render ", "./dev render "))]
         self.assertGreaterEqual(len(lines), 6)
         for line in lines:
             result = subprocess.run(line.replace("./dev render", "ssao-render"), shell=True, capture_output=True, text=True, check=False,
                                     env={**os.environ, "PATH": f"{PROGRAM.parent}:{os.environ['PATH']}"})
             self.assertEqual(result.returncode, 0, line + result.stdout + result.stderr)
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_the_other_pages_commands_run(self):
+        os.mkdir("models")
+        for name, source in {"model.glb flat.glb prop.glb chair.glb models/a.glb": "golden/scenes/glass.glb", "park.hdr": "golden/scenes/dusk.hdr",
+                             "a.obj b.obj chair.obj low.obj high.obj": "tests/cli/stored/v1.1/scene.obj",
+                             "scan.ply mesh.ply": "tests/cli/stored/v1.1/baked.ply", "transforms.json": "tests/cli/stored/v1.2/npy/transforms.json"}.items():
+            for copy in name.split():
+                shutil.copy(ROOT / source, copy)
+        self.write("part.stl", binary_stl(TENT, TENT_FACES))
+        with_camera = Gltf()
+        with_camera.json["scenes"][0]["nodes"].append(with_camera.add("nodes", {"translation": [0, 0, 3], "camera": with_camera.add(
+            "cameras", {"type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}})}))
+        self.write("flat.glb", with_camera.glb())
+        lines = [line for page in PAGES[1:] if page.name != "settings.md"
+                 for line in re.findall(r"^(?:    )?ssao-render ((?!sweep --merge).*?)(?: +# .*)?$", page.read_text(), re.M)]
+        self.assertGreaterEqual(len(lines), 20)
+        for line in lines:
+            self.program(line if "--size" in line or line.startswith("info") else f"{line} --size 128x128")
 
     def test_the_toml_examples_are_read(self):
         for page, command in [("output.md", "info scenes/room.obj --config"), ("regression.md", "check --update --size 32x32"), ("sweeps.md", "sweep --dry-run")]:

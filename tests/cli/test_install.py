@@ -38,11 +38,20 @@ class Install(ProgramTest):
             images = [self.read(f"{release}/{name}")[:3] == {"png": b"\x89PN", "jpg": b"\xff\xd8\xff"}[name[-3:]] for name in self.names(release, "*.??g")]
             self.assertEqual(images, [True] * saved)
 
-    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
-    def test_the_example_in_c(self):
+    def compile_c(self, source):
         [library] = (self.folder / "prefix").glob("lib*/**/libssao.so")
         self.shell("cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-Iprefix/include", *([f"-fsanitize={SANITIZERS}"] if SANITIZERS else []),
-                   ROOT / "docs/examples/library/example.c", library, f"-Wl,-rpath,{library.parent}", "-o", "client")
+                   ROOT / source, library, f"-Wl,-rpath,{library.parent}", "-o", "client")
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_the_c_program_of_an_earlier_release(self):
+        self.compile_c("tests/cli/stored/v1.2/client.c")
+        self.program("scenes/room.obj", program="./client")
+        self.assertEqual(self.png("from-c.png").width, 32)
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_the_example_in_c(self):
+        self.compile_c("docs/examples/library/example.c")
         self.program("scenes/room.obj got.png", program="./client")
         self.program("scenes/room.obj --device cpu --radius 0.5 --size 640x360 --ao wanted.png")
         self.assertEqual(self.read("got.png"), self.read("wanted.png"))

@@ -18,8 +18,8 @@ class LargeFrames(SampleTest):
             self.program(f"diff {cell} single/{name}.png --exact")
 
     def test_ssao(self):
-        self.assert_as_in_a_sweep("scenes/room.obj", f"{VIEW} --device cpu --size 1100x1021 --supersample 3 --samples 4",
-                                  "lit,ao,ao-raw,depth")
+        flags = f"{VIEW} --device cpu --size 1100x1021 --supersample 3 --samples 4"
+        self.assert_as_in_a_sweep("scenes/room.obj", flags, "lit,ao,ao-raw,depth")
 
     def test_the_widest_blur_in_place(self):
         for blur in ("box", "bilateral"):
@@ -36,5 +36,5 @@ class LargeFrames(SampleTest):
 
     @unittest.skipIf(SANITIZERS, "a sanitizer keeps freed memory")
     def test_4k_takes_under_500_mb(self):
-        for flags in ("scenes/knot.obj --device cpu", "scenes/room.obj --device cpu", "scenes/knot.obj --preset studio"):
-            self.assertLess(self.peak(f"{flags} --size 3840x2160 --samples 1 -o a.png") * 1024, 500e6, flags)
+        for flags in ("knot.obj --device cpu", "room.obj --device cpu", "knot.obj --preset studio"):
+            self.assertLess(self.peak(f"scenes/{flags} --size 3840x2160 --samples 1 -o a.png") * 1024, 500e6, flags)

@@ -64,3 +64,31 @@ class AddedInRelease11(ProgramTest):
     def test_its_baked_models_open(self):
         for name in ("baked.glb", "baked.ply"):
             self.assertEqual(self.json(f"info old/{name} --strict")["triangles"], 4)
+
+
+@unittest.skipUnless(HAS_EMBREE, "built without Embree")
+class AddedInRelease12(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(ROOT / "tests/cli/stored/v1.2", "old")
+
+    def test_its_goldens_pass(self):
+        self.program("check old/suite.toml", says="4 passed")
+
+    def test_its_recipes_give_the_same_picture(self):
+        for command, name in [("render", "photo.png"), ("bake", "lightmap.png"), ("bake", "normal.png")]:
+            self.program(f"{command} old/scene.obj --config old/{name} -o {name}")
+            self.program(f"diff old/{name} {name}")
+
+    def test_its_data_sets_come_again_from_their_cameras(self):
+        for kind in ("npy", "png16"):
+            self.program(f"views old/scene.obj --pass lit,depth --depth-format {kind} --cameras old/{kind}/transforms.json -o {kind}")
+            self.program(f"diff old/{kind} {kind}")
+            stored, now = (json.loads(self.read(f"{folder}/transforms.json")) for folder in (f"old/{kind}", kind))
+            self.assertEqual(now["depth_unit_scale_factor"], stored["depth_unit_scale_factor"])
+            self.assertEqual(self.names(f"{kind}/depth"), self.names(f"old/{kind}/depth"))
+
+    def test_its_models_open_and_hold_a_bake(self):
+        for name in ("baked.glb", "unwrapped.glb"):
+            self.assertEqual(self.json(f"info old/{name} --strict")["triangles"], 4)
+            self.program(f"bake old/{name} --size 32x32 --strict -o map.png")
