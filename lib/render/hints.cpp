@@ -45,6 +45,14 @@ struct Census {
   }
 };
 
+/// Nothing for the background and the ground.
+std::optional<glm::vec3> modelAlbedoAt(const GBuffer& gbuffer, glm::ivec2 sample) {
+  if (gbuffer.depth.at(sample) >= kBackgroundDepth) return std::nullopt;
+  if (gbuffer.albedo.empty()) return gbuffer.plainAlbedo;
+  const std::uint32_t packed = gbuffer.albedo.at(sample);
+  return kindOf(packed) == SurfaceKind::Ground ? std::nullopt : std::optional(decodeAlbedo(packed));
+}
+
 Census takeCensus(const Image& image, const Settings& settings, const GBuffer* gbuffer) {
   constexpr int kRows = 96;
   const int step = std::max(std::min(image.width, image.height) / kRows, 1);
@@ -52,7 +60,6 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
                                                settings.lighting.encoding == Encoding::Linear);
   const float black = isLinear ? static_cast<float>(srgbToLinear(kBlack)) : kBlack;
   const Rgba corner = pixelAt(image, 0);
-  const int samples = gbuffer != nullptr ? gbuffer->lens.size.x / image.width : 1;
   Census census;
   census.size = glm::max(glm::ivec2(image.width, image.height) / step, 1);
   for (int y = step / 2; y < image.height; y += step) {
@@ -62,16 +69,15 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
       ++census.all;
       census.drawn += pixel != corner ? 1 : 0;
       census.dark += isDark ? 1 : 0;
-      const glm::ivec2 sample = glm::ivec2(x, image.height - 1 - y) * samples + samples / 2;
-      if (gbuffer == nullptr || gbuffer->depth.at(sample) >= kBackgroundDepth) continue;
-      const bool isPlain = gbuffer->albedo.empty();
-      if (!isPlain && kindOf(gbuffer->albedo.at(sample)) == SurfaceKind::Ground) continue;
+      if (gbuffer == nullptr) continue;
+      const auto albedo = modelAlbedoAt(
+          *gbuffer, sampleOfCell({x, image.height - 1 - y}, gbuffer->lens.size.x / image.width));
+      if (!albedo) continue;
       ++census.ofModel;
       census.lines[0].insert(x);
       census.lines[1].insert(y);
       census.darkOfModel += isDark ? 1 : 0;
-      const glm::vec3 albedo = isPlain ? gbuffer->plainAlbedo : decodeAlbedo(gbuffer->albedo.at(sample));
-      census.blackOfModel += largest(albedo) < kBlackAlbedo ? 1 : 0;
+      census.blackOfModel += largest(*albedo) < kBlackAlbedo ? 1 : 0;
     }
   }
   return census;
