@@ -269,8 +269,14 @@ class TileShader {
   /// From 0 to 255, and not yet rounded.
   [[nodiscard]] HWY_INLINE Colours levelsOf(const Colours& sum) const {
     const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
+    const bool isOpaque = hn::AllTrue(kFloats, sum[3] == count);
     Colours levels = {all(0), all(0), all(0), all(0)};
     for (int c = 0; c < shading_.channels; ++c) {
+      // A grey surface that hides the background needs its curve only once.
+      if (c > 0 && c < 3 && isOpaque && hn::AllTrue(kFloats, sum[c] == sum[0])) {
+        levels[c] = levels[0];
+        continue;
+      }
       const Floats mean = sum[c] / count;
       levels[c] = saturate(planes_ == 4 && c < 3 ? finishChannel(mean, sum[3] / count, c) : mean) * all(255);
     }

@@ -68,9 +68,10 @@ def studio():
 
 def memory_at_4k():
     heading("3840×2160", "Scene", "Flags", "Time", "Peak memory")
-    for name, scene, flags in [("The room with the bunny", room_with_bunnies(1, 1)[0], "--device cpu"), ("`scenes/room.obj`", ROOT / "scenes/room.obj", "--device cpu"),
-                               ("The bunny", BUNNY, "--preset studio")]:
-        [(seconds, memory)] = race([ours(scene, "--size 3840x2160 -o ours.png", flags)], 1)
+    room, eye, target = room_with_bunnies(1, 1)
+    for name, scene, view, flags in [("The room with the bunny", room, f"--eye {eye} --target {target} --fov 40", "--device cpu"),
+                                     ("`scenes/room.obj`, in colours", ROOT / "scenes/room.obj", ROOM_VIEW, "--device cpu"), ("The bunny", BUNNY, "", "--preset studio")]:
+        [(seconds, memory)] = race([ours(scene, view, "--size 3840x2160 -o ours.png", flags)], 1)
         row(name, f"`{flags}`", f"{seconds:.2f} s", f"{memory:.0f} MB")
 
 

@@ -173,22 +173,23 @@ class TileOccluder {
 
   void run(const Tile& tile) {
     if (clearance_ == nullptr) return takeEach(tile, offsets_);
-    if (const auto flat = flatTileOf(gbuffer_, tile)) {
-      clearance_->keepDoubtful(tile, flat, doubtful_);
-      return sieve_ && !doubtful_.empty() ? takeByRotation(tile, *flat) : takeEach(tile, doubtful_);
-    }
+    if (const auto flat = flatTileOf(gbuffer_, tile)) return takeDoubtful(tile, flat);
     // A smaller part of a curved surface fits a thinner slab.
     for (glm::ivec2 first = tile.first; first.y < tile.end.y; first.y += DepthBounds::kCellSide) {
       for (first.x = tile.first.x; first.x < tile.end.x; first.x += DepthBounds::kCellSide) {
         const Tile cell = {first, glm::min(first + DepthBounds::kCellSide, tile.end)};
-        clearance_->keepDoubtful(cell, std::nullopt, doubtful_);
-        takeEach(cell, doubtful_);
+        takeDoubtful(cell, flatTileOf(gbuffer_, cell));
       }
     }
   }
 
  private:
   static constexpr int kMostPixels = kSide * kSide;
+
+  void takeDoubtful(const Tile& tile, const std::optional<FlatTile>& flat) {
+    clearance_->keepDoubtful(tile, flat, doubtful_);
+    return flat && sieve_ && !doubtful_.empty() ? takeByRotation(tile, *flat) : takeEach(tile, doubtful_);
+  }
 
   /// How many of the longest offsets reach so far that they are first tried against the cells.
   [[nodiscard]] std::size_t countFar(const Tile& tile, std::span<const glm::vec4> offsets) const {
