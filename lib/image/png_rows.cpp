@@ -1,4 +1,4 @@
-// The usual kinds of PNG, on ISA-L. With libspng in its place, diff takes 1.7 times as long.
+// The usual kinds of PNG, on ISA-L. With libspng in its place, diff takes 1.9 times as long.
 
 #include <isa-l/igzip_lib.h>
 

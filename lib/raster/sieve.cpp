@@ -1,4 +1,4 @@
-// Without it, llvmpipe takes 1.4 times as long over a million triangles at 512x512.
+// Without it, llvmpipe takes 1.1 to 1.4 times as long, by processor, over a million triangles at 512x512.
 
 #include "raster/projection.h"
 #include "raster/rasterise.h"
