@@ -22,6 +22,8 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -ffp-contract=off -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   add_compile_options(-Wno-restrict)  # GCC 12 raises it falsely for "literal" + std::string.
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(-Wno-dangling-reference)  # Later ones raise it falsely for a call that takes a lambda.
 endif()
 if(SSAO_SANITIZE)
   add_compile_options(-fsanitize=${SSAO_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
