@@ -135,7 +135,8 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     const GBuffer gbuffer = gl::download(
         gl::rasterise(programs, *room, gl::DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
     Kernel kernel = makeKernel(plan.occlusion);
-    std::ranges::stable_sort(kernel.offsets, std::greater(), [](const glm::vec4& offset) { return glm::length(offset); });
+    std::ranges::stable_sort(kernel.offsets, std::greater(),
+                             [](const glm::vec4& offset) { return glm::length(offset); });
     const Clearance clearance(gbuffer, plan.occlusion, kernel.offsets);
     for (int cell = 0; cell < 37 * 25; ++cell) {
       const glm::ivec2 first = glm::ivec2(cell % 37, cell / 37) * DepthBounds::kCellSide;
@@ -148,10 +149,12 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     const Plane<float> skipped = ssaoOnCpu(gbuffer, plan.occlusion);
     const Plane<float> whole = ssaoOnCpu(gbuffer, plan.occlusion, Shortcuts::None);
     for (int y = 0; y < 400; ++y) {
-      for (int x = 0; x < 600; ++x) ASSERT_EQ(skipped.row(y)[x], whole.row(y)[x]) << settings << " at " << x << "," << y;
+      for (int x = 0; x < 600; ++x)
+        ASSERT_EQ(skipped.row(y)[x], whole.row(y)[x]) << settings << " at " << x << "," << y;
     }
   }
-  EXPECT_GT(std::min(flatSkipping, curvedSkipping), 200) << "too few cells skip anything for this test to tell";
+  EXPECT_GT(std::min(flatSkipping, curvedSkipping), 200)
+      << "too few cells skip anything for this test to tell";
 }
 
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {

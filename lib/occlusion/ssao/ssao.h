@@ -9,6 +9,7 @@ namespace ssao {
 enum class Shortcuts { Taken, None };
 
 /// The method of docs/ssao.md, in vector code on all cores. The G-buffer must hold the whole frame.
-Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, Shortcuts shortcuts = Shortcuts::Taken);
+Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params,
+                       Shortcuts shortcuts = Shortcuts::Taken);
 
 }  // namespace ssao
