@@ -94,7 +94,7 @@ class TileShader {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
     if (gbuffer_.albedo.size().x == 0)
       return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
-    Colours albedo;
+    Colours albedo = {all(0), all(0), all(0), all(0)};
     for (int c = 0; c < 3; ++c) {
       const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
                           all(1.0F / 1023);
@@ -184,7 +184,7 @@ class TileShader {
   /// The levels of a vector of pixels that have two by two samples. These need not leave the registers.
   [[nodiscard]] HWY_INLINE Colours levelsOfPairs(glm::ivec2 corner) const {
     const bool isWhole = corner.x + laneCount() < gbuffer_.lens.size.x;
-    Colours sum;
+    Colours sum = {all(0), all(0), all(0), all(0)};
     if (isWhole && shadesFlatsOnce_ && shadeIfFlat(corner, sum)) {
       const Colours levels = levelsOf(sum);
       if (roundsSurely(levels)) return levels;

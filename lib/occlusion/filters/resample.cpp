@@ -96,7 +96,7 @@ class Enlarger {
     const Vectors normal = loadNormals(fine_.normal.row(y) + x);
     const Floats perTolerance = all(2 / static_cast<float>(step_)) / width;
     const Floats shareAcross = hn::LoadU(kFloats, &shares_[x]);
-    std::array<Floats, 4> weights;
+    std::array<Floats, 4> weights = {all(0), all(0), all(0), all(0)};
     Floats total = all(0);
     for (int tap = 0; tap < 4; ++tap) {
       const WideRow& row = *rows[tap / 2];

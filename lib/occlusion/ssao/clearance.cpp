@@ -17,8 +17,8 @@ namespace ssao::HWY_NAMESPACE {
 /// the plane as in a Patch, and the least and the greatest depth.
 glm::vec4 extremesOf(const GBuffer& gbuffer, const Tile& tile, const glm::vec3& normal,
                      const glm::vec3& plane) {
-  std::array<Floats, 4> most;
-  most.fill(all(-kBackgroundDepth));
+  const Floats lowest = all(-kBackgroundDepth);
+  std::array<Floats, 4> most = {lowest, lowest, lowest, lowest};
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
       const Floats depth = hn::Load(kFloats, gbuffer.depth.row(y) + x);

@@ -62,7 +62,7 @@ HWY_INLINE hn::Mask<FloatTag> isInFront(const FlatSieve& sieve, const Landing& l
 
   const auto [across, up, height] =
       planesAt(sieve.bounds, row * hn::Set(kInts, sieve.bounds.counts.x) + column);
-  std::array<Floats, 4> excess;
+  std::array<Floats, 4> excess = {all(0), all(0), all(0), all(0)};
   for (int i = 0; i < 4; ++i) {
     // A sample beyond the frame reads the pixel at its edge. The higher of the two values is convex.
     const Floats x = hn::Max(across * (landing.x[i] - left), across * (within(landing.x[i], size.x) - left));
@@ -117,7 +117,9 @@ void findDoubtful(const FlatSieve& sieve, const FlatTile& flat, const glm::mat3&
     // What comes within a quarter of the way to the eye stays in doubt.
     const Floats closest = all(-0.75F * nearest);
     const Vectors moved = {along(0), along(1), hn::Max(along(2), closest)};
-    Landing landing;
+    // On arm64, GCC cannot call the default constructor of a vector from that of an array.
+    const std::array<Floats, 4> zeros = {all(0), all(0), all(0), all(0)};
+    Landing landing = {zeros, zeros, zeros};
     for (int i = 0; i < 4; ++i) {
       landing.inverseDepth[i] = all(1) / (all(flat.corners[i].z) + moved.z);
       landing.x[i] = hn::MulAdd(all(flat.corners[i].x) + moved.x, landing.inverseDepth[i], all(centre.x));
