@@ -185,9 +185,9 @@ class PbrShader {
   }
 
   /// For a white surface.
-  [[nodiscard]] Radiance pointLights(const ShadingPoint& surface, std::uint64_t hidden) const {
+  [[nodiscard]] HWY_ATTR Radiance pointLights(const ShadingPoint& surface, std::uint64_t hidden) const {
     using namespace HWY_NAMESPACE;
-    const auto lanes = [](const glm::vec3& vector) {
+    const auto lanes = [](const glm::vec3& vector) HWY_ATTR {
       return Vectors{all(vector.x), all(vector.y), all(vector.z)};
     };
     Radiance sum;
