@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/parallel.h"
+#include "base/srgb.h"
 #include "image/pixels.h"
 #include "shading/shading.h"
 
@@ -10,11 +11,6 @@ namespace ssao {
 namespace {
 
 using Shows = PassInfo::Shows;
-
-/// As linearToSrgb(), in floats, which take a third of the time.
-float encoded(float linear) {
-  return linear <= 0.0031308F ? linear * 12.92F : 1.055F * std::pow(linear, 1 / 2.4F) - 0.055F;
-}
 
 class ChannelShader {
  public:
@@ -77,7 +73,7 @@ glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading) {
   if (isColour && !shading.transparent) mean = {glm::vec3(mean) + shading.background * (1 - mean.a), 1};
   if (shading.type == SampleType::Float) return mean;
   if (shading.channels == 4) mean = {glm::vec3(mean) / std::max(mean.a, 1e-6F), mean.a};
-  for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = encoded(mean[c]);
+  for (int c = 0; c < 3 && isColour && shading.srgb; ++c) mean[c] = static_cast<float>(linearToSrgb(mean[c]));
   return mean;
 }
 

@@ -195,8 +195,8 @@ class TileShader {
     return levelsOf(sum);
   }
 
-  /// Whether an estimate gives the bytes that all samples would, which exact goldens need. In the room of the
-  /// benchmark it is off by a mean of 0.000004 levels.
+  /// Whether an estimate gives the bytes that all samples would, which exact goldens need. With this
+  /// margin, the room of the benchmark keeps all of its bytes.
   static HWY_INLINE bool roundsSurely(const Colours& levels) {
     constexpr float kMostError = 0.002F;
     Floats farthest = all(0);
@@ -208,8 +208,8 @@ class TileShader {
   /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
   /// level. Gives whether all pixels of the vector are so.
   HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Colours& sum) const {
-    constexpr float kSteepest =
-        4;  // In sample widths: more is a step, or so slanted that the estimate suffers.
+    // In sample widths: more is a step, or so slanted that the estimate suffers.
+    constexpr float kSteepest = 4;
     const auto quarters = [&](const auto& load) HWY_ATTR {
       const auto [x, y] = std::pair(corner.x, corner.y);
       const std::array rows = {load(x, y), load(x + laneCount(), y), load(x, y + 1),

@@ -22,7 +22,7 @@ enum class Precision { Exact, Estimate };
 /// For bases up to 1; those at or below 0 give 0.
 HWY_INLINE Floats power(Floats base, float exponent, Precision precision = Precision::Exact) {
   if (exponent == 1) return base;
-  // A few squarings take a third of the time. Their floor keeps them clear of denormals.
+  // A few squarings are quicker. Their floor keeps them clear of denormals.
   const auto whole = static_cast<unsigned>(exponent);
   if (precision == Precision::Estimate && static_cast<float>(whole) == exponent && whole - 1 < 256) {
     const Floats clamped = hn::Min(base, all(1));
