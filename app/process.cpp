@@ -138,3 +138,12 @@ MutedStandardError::~MutedStandardError() {
 }
 
 }  // namespace ssao::app
+
+// Highway 1.0.3 calls this as it is loaded, and spends some milliseconds on timing the clock for a benchmark
+// that is not run here. The dynamic loader takes this definition first.
+namespace hwy::platform {
+__attribute__((visibility("default"))) std::uint64_t
+TimerResolution() {  // NOLINT(readability-identifier-naming)
+  return 1;
+}
+}  // namespace hwy::platform

@@ -8,6 +8,9 @@
 
 #include <hwy/highway.h>
 
+#include <array>
+#include <bit>
+
 #include "frame/gbuffer.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -40,6 +43,13 @@ HWY_INLINE Floats all(float value) {
 
 HWY_INLINE Floats saturate(Floats value) {
   return hn::Min(hn::Max(value, all(0)), all(1));
+}
+
+/// Bit i is for lane i.
+HWY_INLINE std::uint64_t laneBits(hn::Mask<FloatTag> mask) {
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(kFloats, mask, bytes.data());
+  return std::bit_cast<std::uint64_t>(bytes);
 }
 
 /// For values from 0 to 2^23: added to that, a float has the whole number in its lowest bits. A conversion

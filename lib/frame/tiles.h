@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <glm/common.hpp>
 #include <glm/vec2.hpp>
 
@@ -30,11 +31,16 @@ struct RowRange {
   bool operator==(const RowRange&) const = default;
 };
 
-/// Calls `task` for each tile of an area, on all cores.
-inline void forEachTile(const Tile& area, glm::ivec2 tileSize, const std::function<void(const Tile&)>& task) {
+/// Calls `task` for each tile of an area, on all cores. A core goes down a stack of so many tiles, and then
+/// across.
+inline void forEachTile(const Tile& area, glm::ivec2 tileSize, const std::function<void(const Tile&)>& task,
+                        int stack = 1) {
   const glm::ivec2 counts = (area.end - area.first + tileSize - 1) / tileSize;
   parallelFor(static_cast<std::size_t>(counts.x) * counts.y, [&](std::size_t index) {
-    const glm::ivec2 first = area.first + glm::ivec2(index % counts.x, index / counts.x) * tileSize;
+    const int lowest = static_cast<int>(index) / (counts.x * stack) * stack;
+    const int rest = static_cast<int>(index) - lowest * counts.x;
+    const int height = std::min(stack, counts.y - lowest);
+    const glm::ivec2 first = area.first + glm::ivec2(rest / height, lowest + rest % height) * tileSize;
     task({first, glm::min(first + tileSize, area.end)});
   });
 }

@@ -25,28 +25,41 @@ class Describer {
   /// Of a vector of samples, packed and in view space.
   HWY_INLINE hn::Vec<IntTag> normalsAt(glm::ivec2 local) {
     const std::uint32_t* triangles = &band_.triangles.at(local);
+    const Words owners = hn::Load(kWords, triangles);
+    const std::uint64_t lastLane = std::uint64_t{1} << (laneCount() - 1);
+    std::uint64_t runEnds =
+        laneBits(hn::RebindMask(kFloats, owners != hn::LoadU(kWords, triangles + 1))) | lastLane;
+    const bool isOfOne = runEnds == lastLane;
+    if (isOfOne && flat_.first == triangles[0]) return hn::Set(kInts, flat_.second);
+
+    const Vectors zero = {all(0), all(0), all(0)};
+    std::array<Vectors, 3> corners = {zero, zero, zero};
+    for (; runEnds != 0; runEnds &= runEnds - 1) {
+      const std::uint32_t triangle = triangles[std::countr_zero(runEnds)];
+      const auto own = hn::RebindMask(kFloats, owners == hn::Set(kWords, triangle));
+      const std::array<const glm::vec3*, 3> normals = normalsOf(triangle);
+      for (int i = 0; i < 3; ++i) {
+        corners[i] = {hn::IfThenElse(own, all(normals[i]->x), corners[i].x),
+                      hn::IfThenElse(own, all(normals[i]->y), corners[i].y),
+                      hn::IfThenElse(own, all(normals[i]->z), corners[i].z)};
+      }
+    }
     const Floats signedSecond = hn::Load(kFloats, &band_.secondWeights.at(local));
     const Floats second = hn::Abs(signedSecond);
     const Floats third = hn::Load(kFloats, &band_.thirdWeights.at(local));
-    HWY_ALIGN std::array<std::array<float, kMaxLanes>, 3> mixed;
-    if (hn::AllTrue(kWords, hn::Load(kWords, triangles) == hn::Set(kWords, triangles[0]))) {
-      const glm::mat3& terms = termsOf(triangles[0]);
-      for (int c = 0; c < 3; ++c)
-        hn::Store(all(terms[0][c]) + all(terms[1][c]) * second + all(terms[2][c]) * third, kFloats,
-                  mixed[c].data());
-    } else {
-      for (int lane = 0; lane < laneCount(); ++lane) {
-        const glm::mat3& terms = termsOf(triangles[lane]);
-        const glm::vec2 weights = weightsAt(local + glm::ivec2(lane, 0));
-        const glm::vec3 normal = terms[0] + terms[1] * weights.x + terms[2] * weights.y;
-        for (int c = 0; c < 3; ++c) mixed[c][lane] = normal[c];
-      }
-    }
     const Floats side = hn::CopySign(all(1), signedSecond);
-    const Vectors normal = {hn::Load(kFloats, mixed[0].data()) * side,
-                            hn::Load(kFloats, mixed[1].data()) * side,
-                            hn::Load(kFloats, mixed[2].data()) * side};
-    return packNormals({dot(normal, rowOfView(0)), dot(normal, rowOfView(1)), dot(normal, rowOfView(2))});
+    Floats change = all(0);
+    const auto mixed = [&](Floats a, Floats b, Floats c) HWY_ATTR {
+      change = change + hn::Abs(b - a) + hn::Abs(c - a);
+      return (a + (b - a) * second + (c - a) * third) * side;
+    };
+    const Vectors normal = {mixed(corners[0].x, corners[1].x, corners[2].x),
+                            mixed(corners[0].y, corners[1].y, corners[2].y),
+                            mixed(corners[0].z, corners[1].z, corners[2].z)};
+    const auto packed =
+        packNormals({dot(normal, rowOfView(0)), dot(normal, rowOfView(1)), dot(normal, rowOfView(2))});
+    if (isOfOne && hn::GetLane(change) == 0) flat_ = {triangles[0], hn::GetLane(packed)};
+    return packed;
   }
 
   HWY_INLINE void paintRow(int row, std::span<std::uint32_t> albedos) {
@@ -70,16 +83,22 @@ class Describer {
   bool sawModel = false;
 
  private:
-  /// The normal at the first corner, on the side that the winding says, and its changes toward the others.
-  HWY_INLINE const glm::mat3& termsOf(std::uint32_t triangle) {
-    if (triangle == known_) return terms_;
-    known_ = triangle;
-    if (triangle == kNoTriangle) return terms_ = glm::mat3(0);
-    if (scene_.projection.isGround(triangle))
-      return terms_ = {scene_.params.camera.ground->normal, glm::vec3(0), glm::vec3(0)};
-    sawModel = true;
-    const auto [first, second, third] = mesh_.normalsOf(triangle);
-    return terms_ = {first, second - first, third - first};
+  /// At its corners, on the side that the winding says. They last until the next call.
+  HWY_INLINE std::array<const glm::vec3*, 3> normalsOf(std::uint32_t triangle) {
+    if (mesh_.isStored(triangle)) {
+      sawModel = true;
+      const std::uint32_t* vertices = &mesh_.indices[std::size_t{3} * triangle];
+      return {&mesh_.normals[vertices[0]], &mesh_.normals[vertices[1]], &mesh_.normals[vertices[2]]};
+    }
+    if (std::exchange(known_, triangle) != triangle) {
+      if (scene_.projection.isGround(triangle)) {
+        normals_.fill(triangle == kNoTriangle ? glm::vec3(0) : scene_.params.camera.ground->normal);
+      } else {
+        sawModel = true;
+        normals_ = mesh_.normalsOf(triangle);
+      }
+    }
+    return {normals_.data(), &normals_[1], &normals_[2]};
   }
 
   [[nodiscard]] HWY_INLINE Vectors rowOfView(int row) const {
@@ -110,7 +129,8 @@ class Describer {
   const Band& band_;
   glm::mat3 toView_;
   std::uint32_t known_ = kNoTriangle;
-  glm::mat3 terms_{0};
+  std::array<glm::vec3, 3> normals_{};                 ///< Of that, which is not stored.
+  std::pair<std::int64_t, std::int32_t> flat_{-1, 0};  ///< The last triangle with one normal, and that.
   std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
   Part plain_;  ///< The last one that had a single colour, which is this:
   std::uint32_t plainAlbedo_ = 0;

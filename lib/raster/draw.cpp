@@ -16,6 +16,17 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::raster::HWY_NAMESPACE {
 namespace {
 
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::CappedTag<double, 8> kDoubles;
+constexpr hn::Rebind<float, decltype(kDoubles)> kFloats;
+constexpr hn::RebindToUnsigned<decltype(kFloats)> kWords;
+constexpr hn::RebindToSigned<decltype(kFloats)> kInts;
+
+HWY_INLINE int doubleLanes() {
+  return static_cast<int>(hn::Lanes(kDoubles));
+}
+
 /// What makes a triangle need more than the depth test.
 struct Rules {
   const Material* holed = nullptr;
@@ -32,14 +43,15 @@ class Scanner {
       : scene_(scene), band_(band), near_(scene.params.camera.nearPlane) {}
 
   /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
-  HWY_INLINE std::optional<bool> take(std::uint32_t triangle) {
+  HWY_INLINE std::optional<bool> take(std::uint32_t triangle, const Projection::Vertices& vertices,
+                                      bool mayBeHidden) {
     triangle_ = triangle;
-    const Projection::Vertices vertices = scene_.projection.verticesOf(triangle);
     bounds_ = scene_.projection.boundsOf(triangle, vertices);
     bounds_.first.y = std::max(bounds_.first.y, band_.tile.first.y);
     bounds_.end.y = std::min(bounds_.end.y, band_.tile.end.y);
+    if (bounds_.first.x >= bounds_.end.x || (mayBeHidden && isHidden(vertices))) return std::nullopt;
     edges_ = scene_.projection.edgesOf(triangle, vertices);
-    if (edges_.facing == 0 || bounds_.first.x >= bounds_.end.x) return std::nullopt;
+    if (edges_.facing == 0) return std::nullopt;
     // A sample right on an edge counts as lying a little to the right of it, or else above it.
     for (int i = 0; i < 3; ++i)
       least_[i] = (edges_.across[i] != 0 ? edges_.across[i] : edges_.up[i]) > 0
@@ -51,8 +63,21 @@ class Scanner {
   HWY_INLINE void fill() {
     // A copy, or each store would make the compiler load it again.
     const Edges edges = edges_;
-    forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) HWY_ATTR
-                __attribute__((always_inline)) { fillSpan(edges, y, first, end, atRow); });
+    const Tile bounds = bounds_;
+    const Target target = targetOf(bounds.first.y);
+    if (bounds.end.x - bounds.first.x > kNarrow) {
+      return forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) HWY_ATTR
+                         __attribute__((always_inline)) {
+                           for (int x = first - first % doubleLanes(); x < end; x += doubleLanes())
+                             fillLanes<true>(edges, target, {x, y - bounds.first.y}, end, atRow);
+                         });
+    }
+    const double bottom = scene_.projection.placeOf(bounds.first).y;
+    for (int x = bounds.first.x; x < bounds.end.x; x += doubleLanes()) {
+      double place = bottom;
+      for (int row = 0; row < bounds.end.y - bounds.first.y; ++row, place += kSubsamples)
+        fillLanes<false>(edges, target, {x, row}, bounds.end.x, edges.up * place + edges.atCentre);
+    }
   }
 
   void fill(const Rules& rules) {
@@ -65,6 +90,50 @@ class Scanner {
   }
 
  private:
+  static constexpr int kNarrow = 16;
+
+  /// The band's planes from one row on, and what else a fill reads for each sample.
+  struct Target {
+    float* ranks;
+    float* depths;
+    float* seconds;
+    float* thirds;
+    std::uint32_t* owners;
+    int stride;
+    int left;  ///< The place of the first column.
+    glm::dvec3 least;
+    double near;
+    std::uint32_t triangle;
+  };
+
+  [[nodiscard]] HWY_INLINE Target targetOf(int y) const {
+    const int row = y - band_.tile.first.y;
+    return {band_.ranks.row(row),
+            band_.depths.row(row),
+            band_.secondWeights.row(row),
+            band_.thirdWeights.row(row),
+            band_.triangles.row(row),
+            band_.ranks.stride(),
+            scene_.projection.placeOf({0, 0}).x,
+            least_,
+            near_,
+            triangle_};
+  }
+
+  /// Whether all that is drawn within its bounds lies in front of its nearest corner.
+  [[nodiscard]] HWY_INLINE bool isHidden(const Projection::Vertices& vertices) const {
+    const auto nearest =
+        hn::Set(kFloats, std::min({vertices[0].depth, vertices[1].depth, vertices[2].depth}));
+    for (int x = bounds_.first.x; x < bounds_.end.x; x += doubleLanes()) {
+      auto farthest = hn::Zero(kFloats);
+      for (int y = bounds_.first.y; y < bounds_.end.y; ++y)
+        farthest = hn::Max(farthest, hn::LoadU(kFloats, band_.ranks.row(y - band_.tile.first.y) + x));
+      if (!hn::AllFalse(kFloats, hn::And(farthest >= nearest, hn::FirstN(kFloats, bounds_.end.x - x))))
+        return false;
+    }
+    return true;
+  }
+
   [[nodiscard]] HWY_INLINE glm::dvec3 valuesAt(int x, const glm::dvec3& atRow) const {
     return edges_.across * static_cast<double>(scene_.projection.placeOf({x, 0}).x) + atRow;
   }
@@ -77,7 +146,6 @@ class Scanner {
   /// A span may hold samples that are outside.
   template <typename Visit>
   HWY_INLINE void forEachSpan(const Visit& visit) const {
-    constexpr int kNarrow = 16;
     const int width = bounds_.end.x - bounds_.first.x;
     for (int y = bounds_.first.y; y < bounds_.end.y; ++y) {
       const glm::dvec3 atRow =
@@ -94,49 +162,49 @@ class Scanner {
     }
   }
 
-  HWY_INLINE void fillSpan(const Edges& edges, int y, int first, int end, const glm::dvec3& atRow) {
-    namespace hn = hwy::HWY_NAMESPACE;
-    const hn::CappedTag<double, 8> doubles;
-    const hn::Rebind<float, decltype(doubles)> floats;
-    const hn::RebindToUnsigned<decltype(floats)> words;
-    const int row = y - band_.tile.first.y;
-    const auto all = [&](double value) { return hn::Set(doubles, value); };
-    const int lanes = static_cast<int>(hn::Lanes(doubles));
-    const int left = scene_.projection.placeOf({0, 0}).x;
-    const auto triangle = hn::Set(words, triangle_);
-    float* ranks = band_.ranks.row(row);
-    float* depths = band_.depths.row(row);
-    float* seconds = band_.secondWeights.row(row);
-    float* thirds = band_.thirdWeights.row(row);
-    std::uint32_t* owners = band_.triangles.row(row);
-    for (int x = first; x < end; x += lanes) {
-      const auto place = hn::Iota(doubles, 0) * all(kSubsamples) + all(left + x * kSubsamples);
-      const auto a = all(edges.across.x) * place + all(atRow.x);
-      const auto b = all(edges.across.y) * place + all(atRow.y);
-      const auto c = all(edges.across.z) * place + all(atRow.z);
-      const auto inside = hn::And(hn::And(a >= all(least_.x), b >= all(least_.y)),
-                                  hn::And(c >= all(least_.z), hn::FirstN(doubles, end - x)));
-      if (hn::AllFalse(doubles, inside)) continue;
-      const auto share =
-          all(1) / (a * all(edges.toWeight.x) + b * all(edges.toWeight.y) + c * all(edges.toWeight.z));
-      const auto second = b * all(edges.toWeight.y) * share;
-      const auto third = c * all(edges.toWeight.z) * share;
-      const auto exact = all(edges.depths.x) + second * all(edges.depths.y - edges.depths.x) +
-                         third * all(edges.depths.z - edges.depths.x);
-      const auto depth = hn::DemoteTo(
-          floats, hn::IfThenElse(hn::And(inside, exact >= all(near_)), exact, all(kBackgroundDepth)));
-      const auto wins = depth < hn::LoadU(floats, ranks + x);
-      if (hn::AllFalse(floats, wins)) continue;
-      const auto store = [&](auto value, float* to) {
-        hn::StoreU(hn::IfThenElse(wins, value, hn::LoadU(floats, to + x)), floats, to + x);
-      };
-      store(depth, ranks);
-      store(depth, depths);
-      store(hn::DemoteTo(floats, hn::CopySign(second, all(edges.facing))), seconds);
-      store(hn::DemoteTo(floats, third), thirds);
-      hn::StoreU(hn::IfThenElse(hn::RebindMask(words, wins), triangle, hn::LoadU(words, owners + x)), words,
-                 owners + x);
+  /// A vector of samples from `first` on, but none from the column `end` on. Branches pay only in a wide
+  /// triangle, where they can be foreseen.
+  template <bool kIsWide>
+  static HWY_INLINE void fillLanes(const Edges& edges, const Target& target, glm::ivec2 first, int end,
+                                   const glm::dvec3& atRow) {
+    const auto all = [](double value) HWY_ATTR { return hn::Set(kDoubles, value); };
+    const auto place = hn::Iota(kDoubles, 0) * all(kSubsamples) + all(target.left + first.x * kSubsamples);
+    const auto a = all(edges.across.x) * place + all(atRow.x);
+    const auto b = all(edges.across.y) * place + all(atRow.y);
+    const auto c = all(edges.across.z) * place + all(atRow.z);
+    const auto inside = hn::And(hn::And(a >= all(target.least.x), b >= all(target.least.y)),
+                                hn::And(c >= all(target.least.z), hn::FirstN(kDoubles, end - first.x)));
+    const auto share =
+        all(1) / (a * all(edges.toWeight.x) + b * all(edges.toWeight.y) + c * all(edges.toWeight.z));
+    const auto second = b * all(edges.toWeight.y) * share;
+    const auto third = c * all(edges.toWeight.z) * share;
+    const auto exact = all(edges.depths.x) + second * all(edges.depths.y - edges.depths.x) +
+                       third * all(edges.depths.z - edges.depths.x);
+    const auto depth = hn::DemoteTo(kFloats, hn::IfThenElse(hn::And(inside, exact >= all(target.near)), exact,
+                                                            all(2 * kBackgroundDepth)));
+
+    const int at = first.y * target.stride + first.x;
+    const auto rank = hn::LoadU(kFloats, target.ranks + at);
+    const auto triangle = hn::Set(kWords, target.triangle);
+    auto wins = depth < rank;
+    if (HWY_UNLIKELY(!hn::AllFalse(kFloats, depth == rank))) {
+      const auto isEarlier =
+          hn::BitCast(kInts, triangle) < hn::BitCast(kInts, hn::LoadU(kWords, target.owners + at));
+      wins = hn::Or(wins, hn::And(depth == rank, hn::RebindMask(kFloats, isEarlier)));
     }
+    const auto storeAll = [&](const auto& store) HWY_ATTR __attribute__((always_inline)) {
+      store(kFloats, depth, target.ranks + at);
+      store(kFloats, depth, target.depths + at);
+      store(kFloats, hn::DemoteTo(kFloats, hn::CopySign(second, all(edges.facing))), target.seconds + at);
+      store(kFloats, hn::DemoteTo(kFloats, third), target.thirds + at);
+      store(kWords, triangle, target.owners + at);
+    };
+    if (kIsWide && hn::AllTrue(kFloats, wins))
+      return storeAll([](auto tag, auto value, auto* to) HWY_ATTR { hn::StoreU(value, tag, to); });
+    if (kIsWide && hn::AllFalse(kFloats, wins)) return;
+    storeAll([&](auto tag, auto value, auto* to) HWY_ATTR {
+      hn::StoreU(hn::IfThenElse(hn::RebindMask(tag, wins), value, hn::LoadU(tag, to)), tag, to);
+    });
   }
 
   /// `shares` are in the proportions of the corners' weights.
@@ -149,7 +217,9 @@ class Scanner {
         std::max(std::abs(glm::dot(pull, edges_.across)), std::abs(glm::dot(pull, edges_.up)));
     const auto rank =
         static_cast<float>(depth * rules.depthFactor + slope * rules.slopeOffset + rules.offset);
-    if (!(depth >= near_ && rank < band_.ranks.at(local))) return;
+    const bool winsTie =
+        rules.stack == 0 && rank == band_.ranks.at(local) && triangle_ < band_.triangles.at(local);
+    if (!(depth >= near_ && (rank < band_.ranks.at(local) || winsTie))) return;
     if (rules.stack != 0 && scene_.model.mesh.stackingOf(band_.triangles.at(local)).stack != rules.stack)
       return;
     const glm::vec2 weights = glm::dvec2(shares.y, shares.z) / sum;
@@ -176,9 +246,10 @@ class Scanner {
   glm::dvec3 least_{};  ///< What each edge's function must reach.
 };
 
-HWY_INLINE void drawTriangle(const Scene& scene, std::uint32_t triangle, bool asksMaterial, Rules rules,
-                             Scanner& scanner) {
-  const std::optional<bool> isFront = scanner.take(triangle);
+void drawTriangle(const Scene& scene, std::uint32_t triangle, bool asksMaterial, Rules rules,
+                  Scanner& scanner, bool mayBeHidden = false) {
+  const std::optional<bool> isFront =
+      scanner.take(triangle, scene.projection.verticesOf(triangle), mayBeHidden);
   if (!isFront) return;
   const Mesh& mesh = scene.model.mesh;
   if (asksMaterial) {
@@ -206,10 +277,20 @@ void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band
   const Mesh& mesh = scene.model.mesh;
   const bool asksMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
   Scanner scanner(scene, band);
+  // Of two at one depth the earlier wins, so the order is free. Backs come last, since most are hidden by
+  // then.
+  Buffer<std::uint32_t> fronts(triangles.size());
+  Buffer<std::uint32_t> backs(triangles.size());
+  std::size_t backCount = 0;
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     scene.projection.lookAhead(triangles.subspan(i));
-    drawTriangle(scene, triangles[i], asksMaterial, {}, scanner);
+    fronts[i - backCount] = backs[backCount] = triangles[i];
+    backCount += Projection::looksLikeBack(scene.projection.verticesOf(triangles[i])) ? 1 : 0;
   }
+  for (const std::uint32_t triangle : std::span(fronts).first(triangles.size() - backCount))
+    drawTriangle(scene, triangle, asksMaterial, {}, scanner);
+  for (const std::uint32_t triangle : std::span(backs).first(backCount))
+    drawTriangle(scene, triangle, asksMaterial, {}, scanner, true);
   // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
   // must not come up through its sides.
   for (const std::uint32_t triangle : mesh.stacking.empty() ? triangles.first(0) : triangles) {
@@ -219,7 +300,8 @@ void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band
                    {nullptr, 0, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
   }
   for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
-    if (scanner.take(mesh.triangleCount() + half)) scanner.fill();
+    const std::uint32_t triangle = mesh.triangleCount() + half;
+    if (scanner.take(triangle, scene.projection.verticesOf(triangle), false)) scanner.fill();
   }
 }
 

@@ -75,6 +75,15 @@ class Projection {
     return samplesBetween(low - margin, glm::max(first.place, glm::max(second.place, third.place)) + margin);
   }
 
+  /// Never if a vertex is off the grid.
+  static bool looksLikeBack(const Vertices& vertices) {
+    const auto& [a, b, c] = vertices;
+    const glm::dvec2 first = glm::dvec2(b.place) - glm::dvec2(a.place);
+    const glm::dvec2 second = glm::dvec2(c.place) - glm::dvec2(a.place);
+    return std::min({a.place.x, b.place.x, c.place.x}) != kUnsnapped &&
+           first.x * second.y < first.y * second.x;
+  }
+
   [[nodiscard]] Edges edgesOf(std::uint32_t triangle, const Vertices& vertices) const {
     Edges edges;
     std::array<glm::dvec3, 3> corners;

@@ -19,7 +19,7 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-constexpr int kTileWidth = 256;
+constexpr int kTileWidth = 1024;
 
 /// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
 using Colours = std::array<Floats, 4>;
@@ -59,7 +59,7 @@ class TileShader {
   void run(const Tile& tile, Image& image) const {
     const int width = tile.end.x - tile.first.x;
     const std::size_t stride = static_cast<std::size_t>(kTileWidth) * shading_.supersample;
-    Buffer<float> sums(planes_ * stride, 0.0F);
+    Buffer<float> sums(takesPairs_ ? 0 : planes_ * stride, 0.0F);
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       if (!takesPairs_) sumSamples({tile.first.x, y}, width, sums.data(), stride);
       const std::size_t first =
@@ -321,7 +321,7 @@ class TileShader {
 
 void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading, Image& image) {
   const TileShader shader(gbuffer, occlusion, shading);
-  forEachTile(shading.rows.across(shading.size.x), {kTileWidth, 32},
+  forEachTile(shading.rows.across(shading.size.x), {kTileWidth, 8},
               [&](const Tile& tile) { shader.run(tile, image); });
 }
 

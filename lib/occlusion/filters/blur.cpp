@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "occlusion/filters/blur.cpp"
 #include <hwy/foreach_target.h>
 
-#include "occlusion/filters/rows-inl.h"
+#include "occlusion/filters/flat-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -45,7 +45,7 @@ class TileBlur {
   Row& loadRow(int y) {
     const glm::ivec2 size = gbuffer_.lens.size;
     Row& row = rows_.at(y);
-    fillRow(row, gbuffer_, raw_, tile_.first.x,
+    fillRow(row, gbuffer_, raw_, tile_,
             box_ ? std::clamp(y, gbuffer_.rows().first, gbuffer_.rows().end - 1) : y);
     if (!box_) return row;
     const int beyond = std::min(kApron + size.x - tile_.first.x, static_cast<int>(row.raw.size()));
@@ -120,9 +120,21 @@ class TileBlur {
 
 void blurTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
                Plane<float>& result) {
-  forEachTile(result.area(), {kTileWidth, 64}, [&](const Tile& tile) HWY_ATTR {
+  forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
     if (isAllOpen(raw, tile, noiseSize - 1)) return fillOpen(tile, result);
-    TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, tile).run(result);
+    prefetchAround(gbuffer, raw, tile, noiseSize - 1);
+    Tile rest = tile;
+    const auto blurUpTo = [&](int end) HWY_ATTR {
+      if (end > rest.first.x)
+        TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, {rest.first, {end, rest.end.y}}).run(result);
+    };
+    for (int x = tile.first.x; x < tile.end.x && blur != Blur::Box; x += kStripWidth) {
+      const Tile strip = {{x, tile.first.y}, {std::min(x + kStripWidth, tile.end.x), tile.end.y}};
+      if (!blurIfPlain(gbuffer, raw, noiseSize, strip, result)) continue;
+      blurUpTo(x);
+      rest.first.x = strip.end.x;
+    }
+    blurUpTo(tile.end.x);
   });
 }
 

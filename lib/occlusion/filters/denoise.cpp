@@ -95,7 +95,8 @@ void denoiseTiles(const GBuffer& gbuffer, const Plane<float>& raw, int rays, Pla
     const int end = kApron + tile.end.x - tile.first.x;
     RowRing rows(2 * kLead);
     for (int newest = tile.first.y - kLead; newest < tile.end.y + kLead; ++newest) {
-      fillRow(rows.at(newest), gbuffer, raw, tile.first.x, newest);
+      // The estimates go into the apron, and their last vector beyond it.
+      fillRow(rows.at(newest), gbuffer, raw, {tile.first, tile.end + kApron}, newest);
       if (newest - 1 >= tile.first.y - kReach) estimateRow(rows, newest - 1, end, gbuffer.lens, rays);
       const int y = newest - kLead;
       if (y < tile.first.y) continue;

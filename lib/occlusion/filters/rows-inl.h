@@ -63,11 +63,12 @@ inline void fillOpen(const Tile& tile, Plane<float>& result) {
   }
 }
 
-/// Beyond the G-buffer there is background.
-inline void fillRow(Row& row, const GBuffer& gbuffer, const Plane<float>& raw, int tileLeft, int y) {
+/// With the apron on either side. Beyond the G-buffer there is background.
+inline void fillRow(Row& row, const GBuffer& gbuffer, const Plane<float>& raw, const Tile& tile, int y) {
   const Lens& lens = gbuffer.lens;
-  for (int column = 0; column < std::ssize(row.x); column += laneCount()) {
-    const int x = tileLeft - kApron + column;
+  const int end = (tile.end.x - tile.first.x + kMaxLanes - 1) / kMaxLanes * kMaxLanes + 2 * kApron;
+  for (int column = 0; column < end; column += laneCount()) {
+    const int x = tile.first.x - kApron + column;
     const bool inside = x >= 0 && x < lens.size.x && gbuffer.rows().contains(y);
     const Floats depth = inside ? hn::Load(kFloats, gbuffer.depth.row(y) + x) : all(kBackgroundDepth);
     const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);

@@ -23,11 +23,14 @@ class Clearance {
   void keepDoubtful(const Tile& tile, const std::optional<FlatTile>& flat,
                     std::vector<glm::vec4>& doubtful) const;
 
+  /// Of each offset: its length across the normal, along it, and in all. They are padded to whole vectors.
+  using Shapes = std::array<Buffer<float>, 3>;
+
  private:
   const GBuffer& gbuffer_;
   const OcclusionParams& params_;
   std::span<const glm::vec4> offsets_;
-  std::vector<glm::vec3> shapes_;  ///< Of each: its length across the normal, along it, and in all.
+  Shapes shapes_;
   DepthBounds bounds_;
 };
 

@@ -11,22 +11,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-void boundCells(const Plane<float>& depths, const Tile& band, glm::vec3* planes, float* nearest) {
-  for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide) {
+void boundCells(const Plane<float>& depths, const Tile& band, DepthBounds& bounds) {
+  int index = band.first.y / DepthBounds::kCellSide * bounds.counts.x;
+  for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide, ++index) {
     const Tile cell = {{left, band.first.y},
                        {std::min(left + DepthBounds::kCellSide, band.end.x), band.end.y}};
     const glm::vec3 plane = planeThrough(depths, cell);
     Floats above = all(0);
+    Floats below = all(0);
     Floats least = all(kBackgroundDepth);
     for (int y = cell.first.y; y < cell.end.y; ++y) {
       __builtin_prefetch(depths.row(y) + std::min(left + 4 * DepthBounds::kCellSide, band.end.x - 1));
       for (int x = left; x < cell.end.x; x += laneCount()) {
-        above = hn::Max(above, offPlane(depths, plane, cell.first, x, y));
+        const Floats off = offPlane(depths, plane, cell.first, x, y);
+        above = hn::Max(above, off);
+        below = hn::Min(below, off);
         least = hn::Min(least, hn::Load(kFloats, depths.row(y) + x));
       }
     }
-    *planes++ = plane + glm::vec3(0, 0, greatestOf(above));
-    *nearest++ = -greatestOf(hn::Neg(least));
+    const float highest = greatestOf(above);
+    bounds.squares[index] = plane + glm::vec3(0, 0, highest);
+    bounds.nearest[index] = -greatestOf(hn::Neg(least));
+    bounds.thickness[index] = highest + greatestOf(hn::Neg(below));
   }
 }
 
@@ -86,17 +92,30 @@ void widen(DepthBounds& bounds) {
 
 HWY_EXPORT(boundCells);
 
+PlaneGrid::PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 counts, int step) {
+  const glm::ivec2 size = (counts + step - 1) / step;
+  for (int term = 0; term < 3; ++term) {
+    terms_[term] = Plane<float>::filled(size + 2 * kMargin, term < 2 ? 0 : -kBackgroundDepth);
+    for (int y = 0; y < size.y; ++y) {
+      float* row = terms_[term].row(y + kMargin) + kMargin;
+      for (int x = 0; x < size.x; ++x)
+        row[x] = planes[static_cast<std::size_t>(y * counts.x + x) * step][term];
+    }
+  }
+}
+
 DepthBounds::DepthBounds(const Plane<float>& depths)
     : counts((depths.size() + kCellSide - 1) / kCellSide),
-      cells(static_cast<std::size_t>(counts.x) * counts.y),
-      nearest(cells.size()) {
+      nearest(static_cast<std::size_t>(counts.x) * (counts.y + 4) + 4, kBackgroundDepth),
+      thickness(nearest.size(), 0),
+      squares(static_cast<std::size_t>(counts.x) * counts.y) {
   const ProgressScope tooShortToCount({});
   forEachTile(depths.area(), {depths.size().x, kCellSide}, [&](const Tile& band) {
-    const std::size_t row = band.first.y / kCellSide;
-    HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, &cells[row * counts.x], &nearest[row * counts.x]);
+    HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, *this);
   });
-  squares = cells;
+  cells = {squares, counts, 1};
   widen(*this);
+  blocks = {squares, counts, kSquareSide / kCellSide};
 }
 
 }  // namespace ssao

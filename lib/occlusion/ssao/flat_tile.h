@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
-#include <glm/mat3x3.hpp>
+#include <glm/vec4.hpp>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "occlusion/params.h"
 #include "occlusion/ssao/depth_bounds.h"
 
 namespace ssao {
@@ -19,18 +21,33 @@ struct FlatTile {
 /// For a view with perspective. Nothing if the tile is not flat.
 std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const Tile& tile);
 
+/// The pixels of a flat tile, by their rotations.
+struct RotationGroups {
+  static constexpr int kWidestNoise =
+      8;  // Beyond it, so few pixels share a rotation that a sieve costs more.
+  static constexpr int kMost = kWidestNoise * kWidestNoise;
+
+  /// What is left to do for one.
+  struct Samples {
+    std::vector<glm::vec4> doubtful;  ///< Those that may be occluded at some pixel, in their order.
+    int occluded = 0;                 ///< So many others are at every pixel, and with full weight.
+    bool hasOnlyFullWeights = true;   ///< Floats then add up exactly, in any order.
+  };
+
+  int count = 0;
+  /// The columns of the matrix that takes an offset to the units of the corners.
+  alignas(64) std::array<std::array<float, kMost>, 9> axes{};
+  std::array<Samples, kMost> samples;
+};
+
 /// Sorts out the samples of flat tiles.
 struct FlatSieve {
   const Lens& lens;
   const DepthBounds& bounds;
-  float bias;
-  std::vector<glm::vec4> offsets = {};
-  std::array<Buffer<float>, 3> offsetLanes = {};  ///< Their x, y and z, padded to whole vectors.
+  const OcclusionParams& params;
 
-  void setOffsets(const std::vector<glm::vec4>& candidates);
-
-  /// Gives those that may be occluded at some pixel. `axes` take one to the units of the corners.
-  void keepDoubtful(const FlatTile& flat, const glm::mat3& axes, std::vector<glm::vec4>& doubtful) const;
+  /// Fills in the samples of the groups, from their axes.
+  void sort(const FlatTile& flat, std::span<const glm::vec4> offsets, RotationGroups& groups) const;
 };
 
 }  // namespace ssao

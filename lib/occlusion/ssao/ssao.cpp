@@ -166,9 +166,8 @@ class TileOccluder {
         offsets_(offsets),
         params_(params),
         result_(result) {
-    constexpr int kWidestNoise = 8;  // Beyond it, so few pixels share a rotation that the sieve costs more.
-    if (clearance != nullptr && params.noiseSize <= kWidestNoise)
-      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params.bias});
+    if (clearance != nullptr && params.noiseSize <= RotationGroups::kWidestNoise)
+      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params});
   }
 
   void run(const Tile& tile) {
@@ -230,25 +229,43 @@ class TileOccluder {
     }
   }
 
-  void takeByRotation(const Tile& tile, const FlatTile& flat) {
-    sieve_->setOffsets(doubtful_);
-    for (int y = tile.first.y; y < tile.end.y; ++y) {
-      for (int x = tile.first.x; x < tile.end.x; x += laneCount())
-        hn::Store(all(1), kFloats, result_.row(y) + x);
+  /// The groups go by the pixels in the tile's first corner, row by row.
+  void findAxes(const Tile& tile) {
+    const int side = params_.noiseSize;
+    groups_.count = side * side;
+    HWY_ALIGN std::array<std::array<float, RotationGroups::kMost>, 2> turns{};
+    for (int y = 0, i = 0; y < side; ++y, i += side) {
+      for (int c = 0; c < 2; ++c)
+        std::copy_n(&rotations_[c].at((tile.first + glm::ivec2(0, y)) % side), side, &turns[c][i]);
     }
-    HWY_ALIGN std::array<std::uint32_t, kMaxLanes> packed;
-    packed.fill(gbuffer_.normal.at(tile.first));
-    const Vectors normal = loadNormals(packed.data());
-    const glm::ivec2 end = glm::min(tile.first + params_.noiseSize, tile.end);
-    for (int y = tile.first.y; y < end.y; ++y) {
-      for (int x = tile.first.x; x < end.x; x += laneCount()) {
-        const auto axes = apart(axesOf(rotationsAt(x, y), normal, gbuffer_.lens, params_));
-        for (int lane = 0; lane < std::min(laneCount(), end.x - x); ++lane) {
-          glm::mat3 own;
-          for (int i = 0; i < 9; ++i) own[i / 3][i % 3] = axes[i][lane];
-          sieve_->keepDoubtful(flat, own, doubtful_);
-          if (!doubtful_.empty()) takeTogether({{x + lane, y}, tile.end}, own);
-        }
+    const Vectors normal = unpackNormals(hn::Set(kWords, gbuffer_.normal.at(tile.first)));
+    for (int i = 0; i < groups_.count; i += laneCount()) {
+      const Frame frame = axesOf({hn::Load(kFloats, &turns[0][i]), hn::Load(kFloats, &turns[1][i]), all(0)},
+                                 normal, gbuffer_.lens, params_);
+      auto* next = groups_.axes.data();
+      for (const Vectors* axis : {&frame.tangent, &frame.bitangent, &frame.normal}) {
+        for (const Floats* part : {&axis->x, &axis->y, &axis->z})
+          hn::Store(*part, kFloats, (next++)->data() + i);
+      }
+    }
+  }
+
+  void takeByRotation(const Tile& tile, const FlatTile& flat) {
+    findAxes(tile);
+    sieve_->sort(flat, doubtful_, groups_);
+    const int side = params_.noiseSize;
+    for (int y = 0; y < std::min(side, tile.end.y - tile.first.y); ++y) {
+      HWY_ALIGN std::array<float, kSide> sums;
+      for (int x = 0; x < side; ++x) sums[x] = static_cast<float>(groups_.samples[y * side + x].occluded);
+      for (int x = side; x < kSide; ++x) sums[x] = sums[x - side];
+      for (int x = 0; x < tile.end.x - tile.first.x; x += laneCount()) {
+        const Floats openness = opennessOf(hn::Load(kFloats, &sums[x]));
+        for (int row = tile.first.y + y; row < tile.end.y; row += side)
+          hn::Store(openness, kFloats, result_.row(row) + tile.first.x + x);
+      }
+      for (int x = 0; x < side; ++x) {
+        if (!groups_.samples[y * side + x].doubtful.empty())
+          takeTogether({tile.first + glm::ivec2(x, y), tile.end}, y * side + x);
       }
     }
   }
@@ -263,17 +280,8 @@ class TileOccluder {
     return all(1) - sum / all(static_cast<float>(params_.samples));
   }
 
-  static HWY_INLINE std::array<std::array<float, kMaxLanes>, 9> apart(const Frame& frame) {
-    std::array<std::array<float, kMaxLanes>, 9> values;
-    auto* next = values.data();
-    for (const Vectors* axis : {&frame.tangent, &frame.bitangent, &frame.normal}) {
-      for (const Floats* part : {&axis->x, &axis->y, &axis->z}) hn::StoreU(*part, kFloats, (next++)->data());
-    }
-    return values;
-  }
-
   /// The first pixel of `area`, and the others there that have its rotation.
-  void takeTogether(const Tile& area, const glm::mat3& axes) const {
+  void takeTogether(const Tile& area, int group) const {
     const Lens& lens = gbuffer_.lens;
     const int step = params_.noiseSize;
     HWY_ALIGN std::array<float, kMostPixels> columns;
@@ -291,15 +299,18 @@ class TileOccluder {
     }
     for (int i = count; i % laneCount() != 0; ++i) columns[i] = rows[i] = values[i] = 0;
 
-    const auto spread = [](const glm::vec3& axis) HWY_ATTR {
-      return Vectors{all(axis.x), all(axis.y), all(axis.z)};
+    const auto axisFrom = [&](int term) HWY_ATTR {
+      return Vectors{all(groups_.axes[term][group]), all(groups_.axes[term + 1][group]),
+                     all(groups_.axes[term + 2][group])};
     };
+    const RotationGroups::Samples& samples = groups_.samples[group];
     for (int i = 0; i < count; i += laneCount()) {
       const Floats depth = hn::Load(kFloats, &values[i]);
       const Vectors origin = {(hn::Load(kFloats, &columns[i]) + all(0.5F - lens.centre().x)) * depth,
                               hn::Load(kFloats, &rows[i]) * depth, depth};
-      const Floats sum = sumOccluders(gbuffer_, doubtful_, params_,
-                                      {origin, spread(axes[0]), spread(axes[1]), spread(axes[2])}, all(0));
+      const Floats sum =
+          sumOccluders(gbuffer_, samples.doubtful, params_, {origin, axisFrom(0), axisFrom(3), axisFrom(6)},
+                       all(static_cast<float>(samples.occluded)));
       hn::Store(opennessOf(sum), kFloats, &values[i]);
     }
     const float* next = values.data();
@@ -309,6 +320,7 @@ class TileOccluder {
     }
   }
 
+  RotationGroups groups_;
   const Clearance* clearance_;
   std::optional<FlatSieve> sieve_;
   const GBuffer& gbuffer_;
@@ -324,12 +336,14 @@ class TileOccluder {
 void occludeTiles(const GBuffer& gbuffer, const Clearance* clearance, const Rotations& rotations,
                   std::span<const glm::vec4> offsets, const OcclusionParams& params, Plane<float>& result) {
   constexpr int kSide = TileOccluder::kSide;
-  // Neighbouring tiles read the same depths, so a core takes a few of them.
-  forEachTile(result.area(), {4 * kSide, kSide}, [&](const Tile& area) HWY_ATTR {
+  // Neighbouring tiles read the same depths, so a core stays within a square for a while.
+  constexpr int kTilesInSquare = 8;
+  const auto occlude = [&](const Tile& area) HWY_ATTR {
     TileOccluder occluder(gbuffer, clearance, rotations, offsets, params, result);
     for (glm::ivec2 first = area.first; first.x < area.end.x; first.x += kSide)
       occluder.run({first, glm::min(first + kSide, area.end)});
-  });
+  };
+  forEachTile(result.area(), {kTilesInSquare * kSide, kSide}, occlude, kTilesInSquare);
 }
 
 }  // namespace ssao::HWY_NAMESPACE
