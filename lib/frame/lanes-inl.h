@@ -94,6 +94,16 @@ HWY_INLINE hn::Vec<IntTag> packNormals(const Vectors& normal) {
   return hn::Or(nearestWhole(low + all(32768)), hn::ShiftLeft<16>(nearestWhole(high + all(32768))));
 }
 
+/// The same as decodeAlbedo().
+HWY_INLINE Vectors unpackAlbedos(Words packed) {
+  const auto squared = [](Words bits) HWY_ATTR {
+    const Floats root =
+        hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(bits, hn::Set(kWords, 1023)))) * all(1.0F / 1023);
+    return root * root;
+  };
+  return {squared(packed), squared(hn::ShiftRight<10>(packed)), squared(hn::ShiftRight<20>(packed))};
+}
+
 /// How far right of the frame's centre the pixels from `x` on are.
 HWY_INLINE Floats columnsFromCentre(const Lens& lens, int x) {
   return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + all(0.5F - lens.centre().x);

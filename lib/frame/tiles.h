@@ -19,6 +19,10 @@ struct Tile {
   glm::ivec2 end;
 };
 
+inline bool isWithin(const Tile& inner, const Tile& outer) {
+  return glm::max(inner.first, outer.first) == inner.first && glm::min(inner.end, outer.end) == inner.end;
+}
+
 /// The rows from `first` up to, but without, `end`.
 struct RowRange {
   int first = 0;

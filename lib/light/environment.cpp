@@ -87,7 +87,7 @@ void Environment::drawKeySamples() {
         invert(columns, (column + (band * kStep % kSampleSide + 0.5) / kSampleSide) / kSampleSide);
     const glm::vec3& colour = key.texel(static_cast<int>(x), row);
     keySamples_[band * kSampleSide + column] = {directionInSky({x / key.width(), y / key.height()}),
-                                                fourOf(colour / luminance(colour))};
+                                                colour / luminance(colour)};
   }
 }
 
@@ -124,8 +124,7 @@ void Environment::tabulateFill() {
   const SkyMap soft = fill_[0].resized(2 * kCubeSide);
   for (int i = 0; i < kCubeSide * kCubeSide * kCubeSide; ++i) {
     const glm::ivec3 cell(i % kCubeSide, i / kCubeSide % kCubeSide, i / (kCubeSide * kCubeSide));
-    fillCube_.push_back(
-        fourOf(soft.at(placeInSky(glm::normalize(glm::vec3(cell) - (kCubeSide - 1) / 2.0F)))));
+    fillCube_.push_back(soft.at(placeInSky(glm::normalize(glm::vec3(cell) - (kCubeSide - 1) / 2.0F))));
   }
 }
 
@@ -135,7 +134,8 @@ SkyMap Environment::radiance() const {
   return sum;
 }
 
-KeyAndFill Environment::irradiance(const glm::vec3& normal, glm::vec2 place) const {
+KeyAndFill Environment::irradiance(const glm::vec3& normal) const {
+  const glm::vec2 place = placeInSky(normal);
   KeyAndFill light = {glm::vec3(0), fill_.back().at(place)};
   if (!hasKey()) return light;
   const SkyMap::Taps taps = keySums_[0].tapsAt(place);
@@ -146,7 +146,8 @@ KeyAndFill Environment::irradiance(const glm::vec3& normal, glm::vec2 place) con
   return light;
 }
 
-KeyAndFill Environment::reflectionAt(glm::vec2 place, float roughness) const {
+KeyAndFill Environment::reflection(const glm::vec3& direction, float roughness) const {
+  const glm::vec2 place = placeInSky(direction);
   const float level = roughness * (kLevels - 1);
   const int sharper = std::min<int>(static_cast<int>(level), kLevels - 2);
   Four key{};

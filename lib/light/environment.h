@@ -3,7 +3,6 @@
 #include <array>
 #include <vector>
 
-#include "base/four.h"
 #include "light/panorama.h"
 
 namespace ssao {
@@ -22,9 +21,13 @@ struct KeyAndFill {
 /// A panorama, prepared for lighting. Directions are in its own axes, and of unit length.
 class Environment {
  public:
+  static constexpr int kSampleSide = 64;
+  static constexpr std::size_t kLevels = 6;  ///< Of roughness, evenly from 0 to 1.
+  static constexpr int kCubeSide = 16;
+
   struct KeySample {
     glm::vec3 direction;
-    Four colour;  ///< With a luminance of 1.
+    glm::vec3 colour;  ///< With a luminance of 1.
   };
 
   explicit Environment(Panorama panorama);
@@ -38,42 +41,29 @@ class Environment {
   [[nodiscard]] SkyMap radiance() const;
 
   /// On a matte white surface that nothing shades: 1 in all under a sky of 1.
-  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const {
-    return irradiance(normal, placeInSky(normal));
-  }
+  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const;
 
   /// What a mirror of this roughness shows around a reflected direction.
-  [[nodiscard]] KeyAndFill reflection(const glm::vec3& direction, float roughness) const {
-    return reflectionAt(placeInSky(direction), roughness);
-  }
+  [[nodiscard]] KeyAndFill reflection(const glm::vec3& direction, float roughness) const;
 
-  /// The same two, for a caller that has the direction's place in the sky.
-  [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal, glm::vec2 place) const;
-  [[nodiscard]] KeyAndFill reflectionAt(glm::vec2 place, float roughness) const;
+  // The tables, for vector code.
 
-  /// Maps the unit square onto the key, in proportion to its luminance. Neighbours stay neighbours, so
-  /// stratified points stay so.
-  [[nodiscard]] const KeySample& sampleKey(float u, float v) const {
-    return keySamples_[static_cast<int>(v * kSampleSide) * kSampleSide + static_cast<int>(u * kSampleSide)];
-  }
+  [[nodiscard]] const std::array<SkyMap, kLevels>& keys() const { return key_; }
+  [[nodiscard]] const std::array<SkyMap, kLevels>& fills() const { return fill_; }
 
-  /// The fill around each of four directions, softened.
-  void fillToward(Four x, Four y, Four z, Four* colours) const {
-    const Four longest = greater(greater(magnitude(x), magnitude(y)), greater(magnitude(z), fourOf(1e-9F)));
-    const Four scale = 0.4999F * kCubeSide / longest;
-    const auto cell = [&](Four value) {
-      return __builtin_convertvector(greater(value * scale + 0.5F * kCubeSide, Four{}), FourInts) &
-             (kCubeSide - 1);
-    };
-    const FourInts cells = (cell(z) * kCubeSide + cell(y)) * kCubeSide + cell(x);
-    for (int i = 0; i < 4; ++i) colours[i] = fillCube_[cells[i]];
-  }
+  /// For red, green and blue: the sum of the key's directions above a normal's horizon. Its product with the
+  /// normal is the irradiance, and stays exact between the texels, however small the sun.
+  [[nodiscard]] const std::array<SkyMap, 3>& keySums() const { return keySums_; }
+
+  /// A grid that maps the unit square onto the key, in proportion to its luminance. Neighbours stay
+  /// neighbours, so stratified points stay so.
+  [[nodiscard]] const std::vector<KeySample>& keySamples() const { return keySamples_; }
+
+  /// The fill, softened, in the outer cells of a cube. Every ray looks here, and a cube needs no
+  /// trigonometry.
+  [[nodiscard]] const std::vector<glm::vec3>& fillCube() const { return fillCube_; }
 
  private:
-  static constexpr int kSampleSide = 64;
-  static constexpr std::size_t kLevels = 6;  ///< Of roughness, evenly from 0 to 1.
-  static constexpr int kCubeSide = 16;
-
   void drawKeySamples();
   void sumKey();
   void tabulateFill();
@@ -84,13 +74,8 @@ class Environment {
   std::array<SkyMap, kLevels> key_;
   std::array<SkyMap, kLevels> fill_;
   std::vector<KeySample> keySamples_;
-
-  /// For red, green and blue: the sum of the key's directions above a normal's horizon. Its product with the
-  /// normal is the irradiance, and stays exact between the texels, however small the sun.
   std::array<SkyMap, 3> keySums_;
-
-  /// Only its outer cells are read. Every ray looks here, and a cube needs no trigonometry.
-  std::vector<Four> fillCube_;
+  std::vector<glm::vec3> fillCube_;
 };
 
 }  // namespace ssao

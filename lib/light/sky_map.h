@@ -12,8 +12,10 @@
 
 namespace ssao {
 
+inline constexpr glm::vec3 kLuminanceWeights(0.2126F, 0.7152F, 0.0722F);
+
 inline float luminance(const glm::vec3& colour) {
-  return 0.2126F * colour.r + 0.7152F * colour.g + 0.0722F * colour.b;
+  return kLuminanceWeights.r * colour.r + kLuminanceWeights.g * colour.g + kLuminanceWeights.b * colour.b;
 }
 
 /// Where a direction of unit length lies in a panorama: both run from 0 to 1, and the top is +Y.

@@ -15,6 +15,7 @@ class GlassCover {
  public:
   GlassCover(const Model& model, const Camera& camera);
 
+  [[nodiscard]] bool empty() const { return cells_.empty(); }
   [[nodiscard]] bool at(glm::ivec2 sample) const {
     return !cells_.empty() && cells_.at(sample >> kShift) != 0;
   }

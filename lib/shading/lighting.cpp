@@ -13,7 +13,7 @@
 #define HWY_TARGET_INCLUDE "shading/lighting.cpp"
 #include <hwy/foreach_target.h>
 
-#include "shading/point_light-inl.h"
+#include "shading/display-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -94,15 +94,9 @@ class TileShader {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
     if (gbuffer_.albedo.size().x == 0)
       return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
-    Colours albedo = {all(0), all(0), all(0), all(0)};
-    for (int c = 0; c < 3; ++c) {
-      const Floats root = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kWords, 1023)))) *
-                          all(1.0F / 1023);
-      albedo[c] = root * root;
-      packed = hn::ShiftRight<10>(packed);
-    }
-    albedo[3] = hn::ConvertTo(kFloats, hn::BitCast(kInts, packed));
-    return albedo;
+    const Vectors albedo = unpackAlbedos(packed);
+    return {albedo.x, albedo.y, albedo.z,
+            hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<30>(packed)))};
   }
 
   HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo,
@@ -120,10 +114,7 @@ class TileShader {
 
   HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility,
                              Colours& colour) const {
-    const Vectors offset = towards(*shading_.ground, position);
-    const Floats t =
-        saturate(hn::MulSub(hn::Sqrt(dot(offset, offset)), all(1.25F / shading_.ground->w), all(0.25F)));
-    const Floats presence = all(1) - t * t * hn::NegMulAdd(all(2), t, all(3));
+    const Floats presence = rootOfPresence(shading_, towards(*shading_.ground, position));
     const Colours ground =
         shading_.transparent ? Colours{all(0), all(0), all(0), all(1) - visibility} : colour;
     for (std::size_t c = 0; c < 4; ++c)
@@ -249,14 +240,6 @@ class TileShader {
     return hn::AllTrue(kFloats, brightest < all(0.999F));
   }
 
-  [[nodiscard]] HWY_INLINE Floats finishChannel(Floats value, Floats alpha, int channel) const {
-    value = shading_.transparent ? value / hn::Max(alpha, all(1e-6F))
-                                 : hn::MulAdd(all(shading_.background[channel]), all(1) - alpha, value);
-    if (!shading_.srgb) return value;
-    const Floats curved = hn::MulSub(all(1.055F), power(value, 1 / 2.4F), all(0.055F));
-    return hn::IfThenElse(value <= all(0.0031308F), value * all(12.92F), curved);
-  }
-
   void finishFloats(const float* sums, std::size_t stride, int width, float* out) const {
     for (int x = 0; x < width; ++x) {
       glm::vec4 mean(0);
@@ -278,7 +261,8 @@ class TileShader {
         continue;
       }
       const Floats mean = sum[c] / count;
-      levels[c] = saturate(planes_ == 4 && c < 3 ? finishChannel(mean, sum[3] / count, c) : mean) * all(255);
+      levels[c] = saturate(planes_ == 4 && c < 3 ? finishChannel(shading_, mean, sum[3] / count, c) : mean) *
+                  all(255);
     }
     return levels;
   }

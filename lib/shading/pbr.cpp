@@ -1,291 +1,303 @@
 #include "shading/pbr.h"
 
-#include <cmath>
-#include <glm/common.hpp>
-#include <glm/exponential.hpp>
-#include <glm/geometric.hpp>
 #include <glm/matrix.hpp>
+#include <numeric>
 
-#include "light/reflectance.h"
-#include "shading/point_light-inl.h"
-#include "shading/run_math.h"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shading/pbr.cpp"
+#include <hwy/foreach_target.h>
 
-namespace ssao {
+#include "shading/display-inl.h"
+#include "shading/radiance-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// How much of each light gets to a surface.
-struct Openness {
-  KeyAndFill sky{glm::vec3(1), glm::vec3(1)};
-  std::uint64_t hiddenLights = 0;
+/// With alpha multiplied in.
+struct Colours {
+  Vectors rgb;
+  Floats alpha;
 };
 
-/// Where a surface looks into the sky.
-struct Places {
-  glm::vec2 normal;
-  glm::vec2 reflection;
-};
-
-/// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
-struct Radiance {
-  glm::vec3 diffuse{};
-  glm::vec3 gloss{};
-  float reflected = 0;  ///< The share of light that the gloss takes.
-};
-
-/// The openness of consecutive samples in a row, with the power applied.
-class OpenRun {
- public:
-  OpenRun(const Shadowing& shadowing, const Shading& shading, glm::ivec2 first, int count)
-      : lights_(shadowing.lights != nullptr ? &shadowing.lights->at(first) : nullptr),
-        unshaded_(shading.pass == Pass::Split ? shading.size.x / 2 * shading.supersample - first.x : 0) {
-    const auto add = [&](const Plane<float>& plane) {
-      raiseShares(&plane.at(first), count, shading.power, shares_[planes_++]);
-    };
-    if (shadowing.sky != nullptr) std::ranges::for_each(shadowing.sky->planes, add);
-    if (shadowing.sky == nullptr && shadowing.occlusion != nullptr) add(*shadowing.occlusion);
-  }
-
-  [[nodiscard]] bool isWhole(int i) const {
-    return planes_ == 2 && lights_ == nullptr && shares_[0][i] == 1 && shares_[1][i] == 1;
-  }
-
-  [[nodiscard]] Openness at(int i) const {
-    Openness open;
-    if (i < unshaded_) return open;
-    if (lights_ != nullptr) open.hiddenLights = lights_[i];
-    if (planes_ == 6) {
-      open.sky = {{shares_[0][i], shares_[2][i], shares_[4][i]},
-                  {shares_[1][i], shares_[3][i], shares_[5][i]}};
-    } else if (planes_ > 0) {
-      open.sky = {glm::vec3(shares_[0][i]), glm::vec3(shares_[planes_ - 1][i])};
-    }
-    return open;
-  }
-
- private:
-  const std::uint64_t* lights_;
-  int unshaded_;  ///< So many lie in the left half of a split picture.
-  int planes_ = 0;
-  std::array<RunValues, 6> shares_;
-};
-
-/// The surfaces that such samples see. They go through each step together, so that the steps of one need not
-/// wait for each other.
-struct SurfaceRun {
-  int count = 0;
-  std::array<int, kRunLength> samples{};
-  std::array<ShadingPoint, kRunLength> points;
-  SkyPlaces normals;
-  SkyPlaces reflections;
-};
-
-/// A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the cube
-/// is our own simpler weight.
-glm::vec3 middleOfLobe(const ShadingPoint& surface) {
-  const glm::vec3 mirrored = surface.normal * (2 * glm::dot(surface.normal, surface.toEye)) - surface.toEye;
-  return glm::mix(mirrored, surface.normal, surface.roughness * surface.roughness * surface.roughness);
+HWY_INLINE Colours nothing() {
+  return {grey(all(0)), all(0)};
 }
 
-class PbrShader {
+/// The three values in the middle are the pane's Radiance.
+glm::vec4 behindGlass(const Shading& shading, const ShadingPoint& pane, glm::vec3 diffuse, glm::vec3 gloss,
+                      float reflected, glm::vec4 behind) {
+  const Material& material = *pane.material;
+  if (material.isUnlit) std::tie(diffuse, gloss, reflected) = std::tuple(pane.colour, glm::vec3(0), 0.0F);
+  // A tint needs a colour to work on, which one alpha cannot give it later.
+  if (!shading.transparent) behind = {glm::vec3(behind) + shading.background * (1 - behind.a), 1};
+  const float clear = material.transmission * (1 - pane.metallic);
+  const bool fades = material.alphaFadesGloss;
+  const float surface = fades ? pane.opacity : 1;
+  const glm::vec3 passing =
+      fades ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - reflected)), pane.opacity)
+            : glm::vec3((1 - pane.opacity) * (1 - reflected));
+  const glm::vec3 own = diffuse * (fades ? 1 - clear : pane.opacity) + gloss;
+  const glm::vec3 colour =
+      (material.isUnlit ? own : shading.displayed(own)) * surface + glm::vec3(behind) * passing;
+  const float alpha = 1 - luminance(passing) * (1 - behind.a);
+  if (shading.type == SampleType::Float) return {colour, alpha};
+  // A PNG cannot hold light that covers nothing.
+  const glm::vec3 held = glm::min(colour, 1.0F);
+  return {held, std::max({alpha, held.r, held.g, held.b})};
+}
+
+/// Takes the samples of one row of pixels, a vector at a time.
+class RowShader {
  public:
-  PbrShader(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
-            const Shadowing& shadowing, const Shading& shading)
+  RowShader(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
+            const Lights& lights, const Shadowing& shadowing, const Shading& shading)
       : surfaces_(surfaces),
         gbuffer_(gbuffer),
         camera_(camera),
-        sky_(sky),
+        lights_(lights),
         shadowing_(shadowing),
         shading_(shading),
         lines_(camera),
-        lights_(lightsInModel(shading, camera)),
-        showsIrradiance_(!shading.isLit()) {
-    if (camera.ground)
-      onGround_ = skyOn(camera.ground->normal, placeInSky(sky.fromModel * camera.ground->normal));
-  }
+        toModel_(glm::dmat3(camera.view)) {}
 
-  void shadeRow(int y, std::span<glm::vec4> pixels) const {
+  void run(int y, std::span<glm::vec4> pixels) {
     const int side = shading_.supersample;
-    const int width = shading_.size.x * side;
-    std::ranges::fill(pixels, glm::vec4(0));
-    SurfaceRun run;
-    std::array<glm::vec4, kRunLength> colours;
-    for (glm::ivec2 first(0, y * side); first.y < (y + 1) * side; ++first.y) {
-      auto pixel = pixels.begin();
-      int taken = 0;
-      for (first.x = 0; first.x < width; first.x += kRunLength) {
-        const int count = std::min(kRunLength, width - first.x);
-        shadeSolids(first, count, run, colours);
-        for (int i = 0; i < count; ++i) {
-          *pixel += withBackdropAndGlass(first + glm::ivec2(i, 0), colours[i]);
-          if (++taken < side) continue;
-          taken = 0;
-          ++pixel;
-        }
+    Plane<float> sums({gbuffer_.lens.size.x, 4});
+    for (int x = 0; x < gbuffer_.lens.size.x; x += laneCount()) {
+      Colours sum = nothing();
+      for (int row = y * side; row < (y + 1) * side; ++row) {
+        const Colours more = shade({x, row});
+        sum = {sum.rgb + more.rgb, sum.alpha + more.alpha};
+      }
+      const std::array parts = {sum.rgb.x, sum.rgb.y, sum.rgb.z, sum.alpha};
+      for (int c = 0; c < 4; ++c)
+        hn::Store(parts[c] / all(static_cast<float>(side * side)), kFloats, sums.row(c) + x);
+    }
+    for (int c = 0; c < 4 && side > 1; ++c) {
+      const float* next = sums.row(c);
+      for (float& mean : std::span(sums.row(c), pixels.size())) {
+        mean = side == 2 ? next[0] + next[1] : std::accumulate(next, next + side, 0.0F);
+        next += side;
       }
     }
-    const glm::vec4 ofNothing = finishPixel(glm::vec4(0), shading_);
-    for (glm::vec4& pixel : pixels)
-      pixel =
-          pixel == glm::vec4(0) ? ofNothing : finishPixel(pixel / static_cast<float>(side * side), shading_);
+    const bool isInLanes = shading_.isLit() && shading_.type == SampleType::Byte;
+    if (isInLanes) finishColours(sums);
+    for (int x = 0; x < shading_.size.x; ++x) {
+      const glm::vec4 mean(sums.at({x, 0}), sums.at({x, 1}), sums.at({x, 2}), sums.at({x, 3}));
+      pixels[x] = isInLanes ? mean : finishPixel(mean, shading_);
+    }
   }
 
  private:
-  /// With alpha multiplied in.
-  void shadeSolids(glm::ivec2 first, int count, SurfaceRun& run,
-                   std::array<glm::vec4, kRunLength>& colours) const {
-    const OpenRun open(shadowing_, shading_, first, count);
-    const float* depths = &gbuffer_.depth.at(first);
-    const bool showsOnlyShadow = shading_.groundIsCatcher || shading_.transparent;
-    run.count = 0;
-    for (int i = 0; i < count; ++i) {
-      const glm::ivec2 sample = first + glm::ivec2(i, 0);
-      colours[i] = glm::vec4(0);
-      if (depths[i] >= kBackgroundDepth) continue;
-      if (!showsOnlyShadow || !surfaces_.isGround(sample)) {
-        run.samples[run.count] = i;
-        run.points[run.count++] = surfaces_.solidAt(sample);
-      } else if (!open.isWhole(i)) {
-        colours[i].a = shadowAt(sample, open.at(i));
+  HWY_INLINE void finishColours(Plane<float>& means) const {
+    for (int c = 0; c < 3; ++c) {
+      const Floats ofNothing = finishChannel(shading_, all(0), all(0), c);
+      for (int x = 0; x < shading_.size.x; x += laneCount()) {
+        const Floats value = hn::Load(kFloats, means.row(c) + x);
+        const Floats alpha = hn::Load(kFloats, means.row(3) + x);
+        const bool isEmpty = hn::AllTrue(kFloats, hn::And(value == all(0), alpha == all(0)));
+        hn::Store(isEmpty ? ofNothing : finishChannel(shading_, value, alpha, c), kFloats, means.row(c) + x);
       }
     }
-    if (sky_.environment) {
-      for (int k = 0; k < run.count; ++k) {
-        run.normals.set(k, sky_.fromModel * run.points[k].normal);
-        run.reflections.set(k, sky_.fromModel * middleOfLobe(run.points[k]));
-      }
-      run.normals.find(run.count);
-      run.reflections.find(run.count);
+  }
+
+  HWY_INLINE Colours shade(glm::ivec2 first) {
+    Colours colours = solids(first);
+    if (shading_.showsEnvironment && !hn::AllFalse(kFloats, colours.alpha < all(1))) {
+      const Floats uncovered = hn::Max(all(1) - colours.alpha, all(0));
+      colours = {colours.rgb + displayed(shading_, lights_.skyToward(sightsAt(first))) * uncovered,
+                 colours.alpha + uncovered};
     }
-    for (int k = 0; k < run.count; ++k)
-      colours[run.samples[k]] =
-          solid(run.points[k], {run.normals.at(k), run.reflections.at(k)}, open.at(run.samples[k]));
+    if (surfaces_.hasGlass() && shading_.isLit()) addGlass(first, colours);
+    return colours;
   }
 
-  [[nodiscard]] glm::vec4 withBackdropAndGlass(glm::ivec2 sample, glm::vec4 colour) const {
-    if (shading_.showsEnvironment && colour.a < 1) {
-      const glm::vec3 toward = sky_.fromModel * glm::normalize(lines_.direction(sample));
-      const KeyAndFill light = sky_.environment->reflection(toward, 0);
-      colour +=
-          glm::vec4(shading_.displayed((light.key + light.fill) * shading_.exposure), 1) * (1 - colour.a);
-    }
-    if (showsIrradiance_ || !surfaces_.mayHaveGlass(sample)) return colour;
-    for (const ShadingPoint& pane : surfaces_.glassAt(sample)) colour = behindGlass(pane, colour);
-    return colour;
+  /// A vector that changes by `steps` for a sample across and up, as those of Sightlines do.
+  [[nodiscard]] HWY_INLINE Vectors steppedTo(glm::ivec2 first, const glm::vec3& atCentre,
+                                             const glm::mat2x3& steps) const {
+    return inAll(atCentre + steps[1] * lines_.fromCentre(first).y) +
+           inAll(steps[0]) * columnsFromCentre(gbuffer_.lens, first.x);
   }
 
-  [[nodiscard]] KeyAndFill skyOn(const glm::vec3& normal, glm::vec2 place) const {
-    if (!sky_.environment) return {glm::vec3(0), glm::vec3(shading_.ambient)};
-    const KeyAndFill light = sky_.environment->irradiance(sky_.fromModel * normal, place);
-    return {light.key * shading_.exposure, light.fill * shading_.exposure};
+  [[nodiscard]] HWY_INLINE Vectors sightsAt(glm::ivec2 first) const {
+    return steppedTo(first, lines_.forward, lines_.turnSteps);
   }
 
-  [[nodiscard]] Places placesOf(const ShadingPoint& surface) const {
-    return {placeInSky(sky_.fromModel * surface.normal),
-            placeInSky(sky_.fromModel * glm::normalize(middleOfLobe(surface)))};
-  }
-
-  /// For a white surface.
-  [[nodiscard]] HWY_ATTR Radiance pointLights(const ShadingPoint& surface, std::uint64_t hidden) const {
-    using namespace HWY_NAMESPACE;
-    const auto lanes = [](const glm::vec3& vector) HWY_ATTR {
-      return Vectors{all(vector.x), all(vector.y), all(vector.z)};
+  /// With the power applied.
+  [[nodiscard]] HWY_INLINE Openness opennessAt(glm::ivec2 first) const {
+    const int unshaded =
+        shading_.pass == Pass::Split ? shading_.size.x / 2 * shading_.supersample - first.x : 0;
+    const Mask isUnshaded = hn::FirstN(kFloats, std::clamp(unshaded, 0, laneCount()));
+    const auto shareIn = [&](const Plane<float>& plane) HWY_ATTR {
+      const Floats share = saturate(hn::Load(kFloats, &plane.at(first)));
+      const Mask isWhole = hn::Or(share == all(1), isUnshaded);
+      return hn::AllTrue(kFloats, isWhole) ? all(1)
+                                           : hn::IfThenElse(isWhole, all(1), power(share, shading_.power));
     };
-    Radiance sum;
-    for (std::size_t i = 0; i < lights_.size(); ++i) {
-      if ((hidden >> i & 1U) != 0) continue;
-      const LightTerms terms = pointLight(shading_, i, lanes(lights_[i] - surface.position),
-                                          lanes(surface.normal), lanes(-surface.toEye));
-      const glm::vec3 light = glm::vec3(shading_.lightColours[i]) * hn::GetLane(terms.falloff);
-      sum.diffuse += light * hn::GetLane(terms.diffuse);
-      sum.gloss += light * hn::GetLane(terms.highlight);
+    Openness open = wideOpen();
+    open.shadedLanes = ~laneBits(isUnshaded);
+    if (shadowing_.lights != nullptr) open.hiddenLights = &shadowing_.lights->at(first);
+    if (shadowing_.sky == nullptr) {
+      if (shadowing_.occlusion != nullptr)
+        open.sky.key = open.sky.fill = grey(shareIn(*shadowing_.occlusion));
+      return open;
     }
-    return sum;
+    const std::vector<Plane<float>>& planes = shadowing_.sky->planes;
+    open.sky = {grey(shareIn(planes[0])), grey(shareIn(planes[1]))};
+    if (planes.size() > 2)
+      open.sky = {{open.sky.key.x, shareIn(planes[2]), shareIn(planes[4])},
+                  {open.sky.fill.x, shareIn(planes[3]), shareIn(planes[5])}};
+    return open;
   }
 
-  [[nodiscard]] Radiance radianceOf(const ShadingPoint& surface, const Places& places,
-                                    const Openness& open) const {
-    const Material* material = surface.material;
-    const Radiance points = lights_.empty() ? Radiance() : pointLights(surface, open.hiddenLights);
-    const glm::vec3 ambient =
-        (material != nullptr ? skyOn(surface.normal, places.normal) : onGround_).through(open.sky);
-    if (showsIrradiance_) return {ambient + points.diffuse};
-    if (!sky_.environment || material == nullptr)
-      return {surface.colour * (ambient + points.diffuse), points.gloss};
+  HWY_INLINE Colours solids(glm::ivec2 first) {
+    const Floats depth = hn::Load(kFloats, &gbuffer_.depth.at(first));
+    const Mask covered = depth < all(kBackgroundDepth);
+    if (hn::AllFalse(kFloats, covered)) return nothing();
+    const bool hasAlbedos = !gbuffer_.albedo.empty();
+    const Words albedos = hasAlbedos ? hn::Load(kWords, &gbuffer_.albedo.at(first)) : hn::Set(kWords, ~0U);
+    const Mask isModel = hn::AndNot(
+        hn::RebindMask(kFloats, hn::ShiftRight<30>(albedos) ==
+                                    hn::Set(kWords, static_cast<std::uint32_t>(SurfaceKind::Ground))),
+        covered);
+    const Mask isGround = hn::AndNot(isModel, covered);
+    const bool hasGround = !hn::AllFalse(kFloats, isGround);
+    const bool showsOnlyShadow = shading_.groundIsCatcher || shading_.transparent;
+    const bool hasSolids = !showsOnlyShadow || !hn::AllFalse(kFloats, isModel);
+    const Openness open = opennessAt(first);
 
-    const float nDotV = glm::dot(surface.normal, surface.toEye);
-    const Reflectance shares = withSheen(reflectanceOf(surface.colour, surface.metallic, surface.roughness,
-                                                       std::abs(nDotV), material->specularTint),
-                                         material->sheen, std::abs(nDotV));
-    const glm::vec3 reflection =
-        sky_.environment->reflectionAt(places.reflection, surface.roughness).through(open.sky);
-    return {shares.scattered * ambient + surface.colour * points.diffuse * (1 - surface.metallic),
-            (shares.mirrored * reflection + surface.emission) * shading_.exposure +
-                points.gloss * glm::mix(glm::vec3(1), surface.colour, surface.metallic),
-            luminance(shares.mirrored)};
+    const Vectors sight = sightsAt(first);
+    const Vectors position = steppedTo(first, lines_.start, lines_.startSteps) +
+                             sight * hn::IfThenElseZero(covered, depth - all(lines_.nearDepth));
+    if (hasSolids || shadowing_.lights != nullptr) {
+      const Vectors normal = loadNormals(&gbuffer_.normal.at(first)) * toModel_;
+      points_.normal.store(
+          either(isModel, normal, inAll(camera_.ground ? camera_.ground->normal : glm::vec3(0, 1, 0))));
+      points_.colour.store(either(isModel, hasAlbedos ? unpackAlbedos(albedos) : inAll(gbuffer_.plainAlbedo),
+                                  grey(all(kGroundAlbedo))));
+      points_.position.store(position);
+      points_.toEye.store(normalised(sight) * all(-1));
+    }
+    Colours colours = nothing();
+    if (hasSolids) {
+      findMaterials(first, laneBits(isModel));
+      const Radiance light = lights_.radianceOf(points_, hn::Not(isModel), open);
+      const Mask isUnlit =
+          hn::And(isModel, hn::Load(kFloats, points_.unlit.data()) > all(shading_.isLit() ? 0 : 1));
+      const Mask isSolid = showsOnlyShadow ? isModel : covered;
+      colours = {
+          either(isSolid,
+                 either(isUnlit, points_.colour.load(), displayed(shading_, light.diffuse + light.gloss)),
+                 grey(all(0))),
+          hn::IfThenElseZero(isSolid, all(1))};
+    }
+    if (!hasGround) return colours;
+    if (showsOnlyShadow) colours.alpha = hn::IfThenElse(isGround, shadowAt(first, open), colours.alpha);
+    const Floats root = rootOfPresence(shading_, position - inAll(camera_.ground->centre));
+    const Floats presence = hn::IfThenElse(isGround, root * root, all(1));
+    return {colours.rgb * presence, colours.alpha * presence};
   }
 
-  [[nodiscard]] glm::vec4 solid(const ShadingPoint& surface, const Places& places,
-                                const Openness& open) const {
-    if (surface.material != nullptr && surface.material->isUnlit && !showsIrradiance_)
-      return {surface.colour, 1};
-    const Radiance light = radianceOf(surface, places, open);
-    const glm::vec4 colour(shading_.displayed(light.diffuse + light.gloss), 1);
-    return surface.material != nullptr ? colour : colour * presenceAt(surface.position);
+  /// A lane keeps the values of a material that has no maps for them.
+  HWY_INLINE void findMaterials(glm::ivec2 first, std::uint64_t lanes) {
+    const TrianglePoint* seen = &gbuffer_.points.at(first);
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      if (seen[lane].triangle - held_[lane].firstTriangle < held_[lane].triangleCount) continue;
+      if (seen[lane].triangle - plain_.firstTriangle >= plain_.triangleCount) {
+        last_ = surfaces_.solidAt(first + glm::ivec2(lane, 0));
+        plain_ = surfaces_.trianglesAlike(seen[lane].triangle);
+        points_.normal.set(lane, last_.normal);
+      }
+      points_.setMaterial(lane, last_);
+      held_[lane] = plain_;
+    }
   }
 
-  [[nodiscard]] float presenceAt(const glm::vec3& onGround) const {
-    return groundPresence(glm::distance(onGround, camera_.ground->centre) / shading_.ground->w);
-  }
-
-  /// The alpha of a ground that shows only its shadow.
-  [[nodiscard]] float shadowAt(glm::ivec2 sample, const Openness& open) const {
-    glm::vec3 unshaded = onGround_.key + onGround_.fill;
-    glm::vec3 arriving = onGround_.through(open.sky);
+  /// The alpha of a ground that shows only its shadow, before it fades.
+  [[nodiscard]] HWY_INLINE Floats shadowAt(glm::ivec2 first, const Openness& open) const {
+    const KeysAndFills sky = lights_.skyOnGround();
+    Vectors unshaded = sky.key + sky.fill;
+    Vectors arriving = sky.through(open.sky);
     if (shadowing_.lights != nullptr) {
-      const ShadingPoint surface = surfaces_.solidAt(sample);
-      unshaded += pointLights(surface, 0).diffuse;
-      arriving += pointLights(surface, open.hiddenLights).diffuse;
+      unshaded = unshaded + lights_.fromPoints(points_, wideOpen()).diffuse;
+      arriving = arriving + lights_.fromPoints(points_, open).diffuse;
     }
-    if (!(luminance(arriving) < luminance(unshaded))) return 0;
-    const float strength = presenceAt(surfaces_.positionAt(sample)) *
-                           (shading_.groundIsCatcher ? shading_.awayFromBorder(sample) : 1);
-    return (1 - luminance(arriving) / luminance(unshaded)) * strength;
+    const Mask isShaded = luminanceOf(arriving) < luminanceOf(unshaded);
+    if (hn::AllFalse(kFloats, isShaded)) return all(0);
+    const Floats lost = hn::IfThenElseZero(isShaded, all(1) - luminanceOf(arriving) / luminanceOf(unshaded));
+    return shading_.groundIsCatcher ? lost * awayFromBorder(shading_, first) : lost;
   }
 
-  [[nodiscard]] glm::vec4 behindGlass(const ShadingPoint& pane, glm::vec4 behind) const {
-    const Material& material = *pane.material;
-    // A tint needs a colour to work on, which one alpha cannot give it later.
-    if (!shading_.transparent) behind = {glm::vec3(behind) + shading_.background * (1 - behind.a), 1};
-    const Radiance light = material.isUnlit ? Radiance{pane.colour} : radianceOf(pane, placesOf(pane), {});
-    const float clear = material.transmission * (1 - pane.metallic);
-    const bool fades = material.alphaFadesGloss;
-    const float surface = fades ? pane.opacity : 1;
-    const glm::vec3 passing =
-        fades ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - light.reflected)), pane.opacity)
-              : glm::vec3((1 - pane.opacity) * (1 - light.reflected));
-    const glm::vec3 own = light.diffuse * (fades ? 1 - clear : pane.opacity) + light.gloss;
-    const glm::vec3 colour =
-        (material.isUnlit ? own : shading_.displayed(own)) * surface + glm::vec3(behind) * passing;
-    const float alpha = 1 - luminance(passing) * (1 - behind.a);
-    if (shading_.type == SampleType::Float) return {colour, alpha};
-    // A PNG cannot hold light that covers nothing.
-    const glm::vec3 held = glm::min(colour, 1.0F);
-    return {held, std::max({alpha, held.r, held.g, held.b})};
+  /// The farthest panes of all lanes go together, and then the next.
+  void addGlass(glm::ivec2 first, Colours& colours) {
+    const int count = std::min(laneCount(), gbuffer_.lens.size.x - first.x);
+    std::size_t layers = 0;
+    for (int lane = 0; lane < count; ++lane) {
+      const glm::ivec2 sample = first + glm::ivec2(lane, 0);
+      panes_[lane].clear();
+      if (surfaces_.mayHaveGlass(sample)) panes_[lane] = surfaces_.glassAt(sample);
+      layers = std::max(layers, panes_[lane].size());
+    }
+    if (layers == 0) return;
+    std::array<LaneVectors, 3> parts;
+    auto& [rgb, diffuse, gloss] = parts;
+    rgb.store(colours.rgb);
+    LaneValues<float> alphas = apart(colours.alpha);
+    for (std::size_t layer = 0; layer < layers; ++layer) {
+      for (int lane = 0; lane < count; ++lane) {
+        if (layer < panes_[lane].size()) glass_.set(lane, panes_[lane][layer]);
+      }
+      const Radiance light = lights_.radianceOf(glass_, hn::FirstN(kFloats, 0), wideOpen());
+      diffuse.store(light.diffuse);
+      gloss.store(light.gloss);
+      const LaneValues<float> reflected = apart(light.reflected);
+      for (int lane = 0; lane < count; ++lane) {
+        if (layer >= panes_[lane].size()) continue;
+        const glm::vec4 seen = behindGlass(shading_, panes_[lane][layer], diffuse.at(lane), gloss.at(lane),
+                                           reflected[lane], {rgb.at(lane), alphas[lane]});
+        rgb.set(lane, seen);
+        alphas[lane] = seen.a;
+      }
+    }
+    colours = {rgb.load(), hn::Load(kFloats, alphas.data())};
   }
 
+  ShadingPoints points_;
+  ShadingPoints glass_;
   const SampleSurfaces& surfaces_;
   const GBuffer& gbuffer_;
   const Camera& camera_;
-  const Sky& sky_;
+  const Lights& lights_;
   const Shadowing& shadowing_;
   const Shading& shading_;
   Sightlines lines_;
-  std::vector<glm::vec3> lights_;
-  bool showsIrradiance_;
-  KeyAndFill onGround_;
+  glm::mat3 toModel_;  ///< By rows.
+
+  ShadingPoint last_;                   ///< That was looked up.
+  Part plain_;                          ///< Its material's values hold for these triangles,
+  std::array<Part, kMaxLanes> held_{};  ///< and those in each lane for these.
+  std::array<std::vector<ShadingPoint>, kMaxLanes> panes_;
 };
 
 }  // namespace
+
+Image shadePbrRows(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
+                   const Sky& sky, const Shadowing& shadowing, const Shading& shading) {
+  const Lights lights(camera, sky, shading);
+  return resolveRows(shading, [&](int y, std::span<glm::vec4> pixels) HWY_ATTR {
+    RowShader(surfaces, gbuffer, camera, lights, shadowing, shading).run(y, pixels);
+  });
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+
+HWY_EXPORT(shadePbrRows);
 
 std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camera) {
   const glm::dmat4 viewToModel = glm::inverse(camera.view);
@@ -298,8 +310,8 @@ std::vector<glm::vec3> lightsInModel(const Shading& shading, const Camera& camer
 
 Image lightPbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera, const Sky& sky,
                const Shadowing& shadowing, const Shading& shading) {
-  const PbrShader shader(surfaces, gbuffer, camera, sky, shadowing, shading);
-  return resolveRows(shading, [&](int y, std::span<glm::vec4> pixels) { shader.shadeRow(y, pixels); });
+  return HWY_DYNAMIC_DISPATCH(shadePbrRows)(surfaces, gbuffer, camera, sky, shadowing, shading);
 }
 
 }  // namespace ssao
+#endif

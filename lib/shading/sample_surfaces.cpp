@@ -5,6 +5,13 @@
 #include <glm/matrix.hpp>
 
 namespace ssao {
+namespace {
+
+bool hasSurfaceMaps(const Material& material) {
+  return material.metalMap.texture || material.normalMap.texture || material.emissionMap.texture;
+}
+
+}  // namespace
 
 SampleSurfaces::SampleSurfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbuffer,
                                const GeometryParams& geometry)
@@ -15,19 +22,27 @@ SampleSurfaces::SampleSurfaces(const RayScene& scene, const Paint& paint, const 
       cull_(geometry.surface.cull),
       lines_(geometry.camera),
       viewToModel_(glm::transpose(glm::dmat3(geometry.camera.view))),
-      groundNormal_(geometry.camera.ground.value_or(Ground()).normal),
       glassCover_(model_, geometry.camera),
       hasGround_(geometry.camera.ground) {}
 
-ShadingPoint SampleSurfaces::pointOn(const Surface* surface, glm::ivec2 sample, float distance,
+ShadingPoint SampleSurfaces::pointOn(const Surface& surface, glm::ivec2 sample, float distance,
                                      const glm::vec3& normal, const glm::vec3& albedo) const {
   const glm::vec3 direction = lines_.direction(sample);
   const glm::vec3 position = lines_.origin(sample) + direction * distance;
   const glm::vec3 toEye = -glm::normalize(direction);
-  if (surface == nullptr) return {{normal, albedo}, position, toEye};
   if (!paint_.readsSurfaceMaps)
-    return {{normal, albedo, {}, surface->material.metallic}, position, toEye, 1, &surface->material};
-  return {paint_.sample(*surface, toEye, normal, albedo), position, toEye, 1, &surface->material};
+    return {{normal, albedo, {}, surface.material.metallic}, position, toEye, 1, &surface.material};
+  return {paint_.sample(surface, toEye, normal, albedo), position, toEye, 1, &surface.material};
+}
+
+Part SampleSurfaces::trianglesAlike(std::uint32_t triangle) const {
+  const Mesh& mesh = model_.mesh;
+  Part part = Mesh::runOf(mesh.parts, mesh.stored(triangle));
+  if (paint_.readsSurfaceMaps && hasSurfaceMaps(model_.materials[part.material])) return {};
+  if (mesh.isStored(triangle)) return part;
+  part.firstTriangle = triangle;
+  part.triangleCount = 1;
+  return part;
 }
 
 Footprint SampleSurfaces::footprintOf(glm::ivec2 sample, const RayHit& hit) const {
@@ -37,13 +52,9 @@ Footprint SampleSurfaces::footprintOf(glm::ivec2 sample, const RayHit& hit) cons
 ShadingPoint SampleSurfaces::solidAt(glm::ivec2 sample) const {
   const auto [triangle, weights] = gbuffer_.points.at(sample);
   const float distance = gbuffer_.depth.at(sample) - lines_.nearDepth;
-  if (scene_.isGround(triangle))
-    return pointOn(nullptr, sample, distance, groundNormal_, glm::vec3(kGroundAlbedo));
   Surface surface = surfaceAt(model_, triangle, {weights});
-  const Material& material = surface.material;
-  if (material.metalMap.texture || material.normalMap.texture || material.emissionMap.texture)
-    surface.weights = footprintOf(sample, {triangle, weights, distance});
-  return pointOn(&surface, sample, distance, viewToModel_ * decodeNormal(gbuffer_.normal.at(sample)),
+  if (hasSurfaceMaps(surface.material)) surface.weights = footprintOf(sample, {triangle, weights, distance});
+  return pointOn(surface, sample, distance, viewToModel_ * decodeNormal(gbuffer_.normal.at(sample)),
                  gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample)));
 }
 
@@ -132,7 +143,7 @@ std::vector<ShadingPoint> SampleSurfaces::glassAt(glm::ivec2 sample) const {
     glm::vec3 normal = surface.shadingNormal();
     normal *= (hit.isFront ? 1.0F : -1.0F) / std::max(glm::length(normal), 1e-6F);
     ShadingPoint& pane =
-        panes.emplace_back(pointOn(&surface, sample, hit.distance, normal, paint_.albedoOf(surface)));
+        panes.emplace_back(pointOn(surface, sample, hit.distance, normal, paint_.albedoOf(surface)));
     pane.opacity = opacity;
     pane.roughness = surface.material.glassRoughness.value_or(pane.roughness);
   }

@@ -14,7 +14,7 @@ struct ShadingPoint : MaterialSample {
   glm::vec3 position{};
   glm::vec3 toEye{};
   float opacity = 1;
-  const Material* material = nullptr;  ///< Null for the ground.
+  const Material* material = nullptr;
 };
 
 /// Finds the surfaces that the samples of a G-buffer see. That must have its points.
@@ -24,15 +24,14 @@ class SampleSurfaces {
   SampleSurfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbuffer,
                  const GeometryParams& geometry);
 
-  /// For a sample that is not of the background.
+  /// For a sample that is of the model.
   [[nodiscard]] ShadingPoint solidAt(glm::ivec2 sample) const;
 
-  [[nodiscard]] bool isGround(glm::ivec2 sample) const {
-    return scene_.isGround(gbuffer_.points.at(sample).triangle);
-  }
-  [[nodiscard]] glm::vec3 positionAt(glm::ivec2 sample) const {
-    return lines_.origin(sample) + lines_.direction(sample) * (gbuffer_.depth.at(sample) - lines_.nearDepth);
-  }
+  /// Triangles around this one on which that gives one material's own values, and the G-buffer's normal.
+  /// There are none if it reads maps.
+  [[nodiscard]] Part trianglesAlike(std::uint32_t triangle) const;
+
+  [[nodiscard]] bool hasGlass() const { return !glassCover_.empty(); }
   [[nodiscard]] bool mayHaveGlass(glm::ivec2 sample) const { return glassCover_.at(sample); }
 
   /// The glass in front of that, the farthest first.
@@ -47,8 +46,7 @@ class SampleSurfaces {
   [[nodiscard]] RayHit solidHit(glm::ivec2 sample) const;
 
  private:
-  /// `surface` is null for the ground.
-  [[nodiscard]] ShadingPoint pointOn(const Surface* surface, glm::ivec2 sample, float distance,
+  [[nodiscard]] ShadingPoint pointOn(const Surface& surface, glm::ivec2 sample, float distance,
                                      const glm::vec3& normal, const glm::vec3& albedo) const;
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
   [[nodiscard]] bool areOneSurface(const RayHit& farther, const RayHit& nearer) const;
@@ -59,7 +57,6 @@ class SampleSurfaces {
   Cull cull_;
   Sightlines lines_;
   glm::mat3 viewToModel_;
-  glm::vec3 groundNormal_;
   raster::GlassCover glassCover_;
   bool hasGround_;
 };

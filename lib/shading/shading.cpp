@@ -4,7 +4,7 @@
 #include <glm/ext/matrix_transform.hpp>
 
 #include "base/srgb.h"
-#include "light/reflectance.h"
+#include "shading/display-inl.h"
 
 namespace ssao {
 namespace {
@@ -50,16 +50,12 @@ glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, P
 
 }  // namespace
 
-glm::vec3 Shading::displayed(const glm::vec3& light) const {
-  if (toneMap != ToneMap::None) return toneMap == ToneMap::Aces ? acesToneMap(light) : neutralToneMap(light);
-  return type == SampleType::Byte ? glm::min(light, 1.0F) : light;
+HWY_ATTR glm::vec3 Shading::displayed(const glm::vec3& light) const {
+  return firstOf(HWY_NAMESPACE::displayed(*this, HWY_NAMESPACE::inAll(light)));
 }
 
-float Shading::awayFromBorder(glm::ivec2 sample) const {
-  // A rounded square: a straight edge or a corner would catch the eye.
-  const glm::vec2 place = 2.0F * glm::vec2(sample) / glm::max(glm::vec2(size * supersample - 1), 1.0F) - 1.0F;
-  const glm::vec2 fourth = place * place * place * place;
-  return 1 - glm::smoothstep(0.1F, 1.0F, fourth.x + fourth.y);
+HWY_ATTR float Shading::awayFromBorder(glm::ivec2 sample) const {
+  return hwy::HWY_NAMESPACE::GetLane(HWY_NAMESPACE::awayFromBorder(*this, sample));
 }
 
 Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings,

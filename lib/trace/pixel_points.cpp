@@ -1,5 +1,6 @@
 #include "trace/pixel_points.h"
 
+#include <algorithm>
 #include <glm/geometric.hpp>
 #include <glm/matrix.hpp>
 #include <limits>
@@ -29,12 +30,14 @@ Face faceOf(const Occluders& occluders, std::uint32_t triangle) {
 }
 
 /// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
-void settleOn(const Face& face, const glm::dvec3& point, const glm::dvec3& sight, SurfacePoint& surface) {
+/// Gives whether it could.
+bool settleOn(const Face& face, const glm::dvec3& point, const glm::dvec3& sight, SurfacePoint& surface) {
   const glm::dvec3 normal = glm::dot(face.normal, sight) > 0 ? -face.normal : face.normal;
-  if (!(glm::dot(normal, sight) < -1e-4)) return;
+  if (!(glm::dot(normal, sight) < -1e-4)) return false;
   const glm::dvec3 exact = point + sight * (glm::dot(face.apex - point, normal) / glm::dot(sight, normal));
   surface.origin = exact + normal * face.clearance;
   surface.facet = normal;
+  return true;
 }
 
 class PointFinder {
@@ -48,51 +51,82 @@ class PointFinder {
   /// The next call overwrites them.
   std::span<SurfacePoint> find(const Tile& block, int step) {
     std::size_t count = 0;
-    probes_.lengths = {};
     for (int y = block.first.y; y < block.end.y; ++y) {
       for (int x = block.first.x; x < block.end.x; ++x) {
         const glm::ivec2 sample = sampleOfCell({x, y}, step);
-        if (gbuffer_.depth.at(sample) < kBackgroundDepth) estimate(sample, count++);
+        if (gbuffer_.depth.at(sample) >= kBackgroundDepth) continue;
+        samples_[count] = sample;
+        points_[count].place = {x, y};
+        orient(count++);
       }
     }
     if (count == 0) return {};
-    // OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
-    const bool isKnown = !gbuffer_.points.empty();
-    const RayHits hits = isKnown ? RayHits() : occluders_.firstHits(probes_);
-    for (std::size_t i = 0; i < count; ++i) {
-      SurfacePoint& point = points_[i];
-      point.triangle = isKnown ? gbuffer_.points.at(point.place).triangle : hits.triangles[i];
-      point.weights = isKnown ? gbuffer_.points.at(point.place).weights : hits.at(i).weights;
-      if (step > 1) point.place /= step;
-      if (point.triangle == kNoTriangle) continue;
-      if (point.triangle != face_.triangle) face_ = faceOf(occluders_, point.triangle);
-      // The line of sight itself may pass just beside the triangle, and end under its neighbour.
-      if (isKnown)
-        seen_[i] =
-            face_.apex + face_.edges[0] * double{point.weights.x} + face_.edges[1] * double{point.weights.y};
-      settleOn(face_, seen_[i], probes_.directions.at(i), point);
+    if (gbuffer_.points.empty()) {
+      probe(count);
+    } else {
+      for (std::size_t i = 0; i < count; ++i) placeOnTriangle(i);
     }
     return {points_.data(), count};
   }
 
  private:
-  void estimate(glm::ivec2 pixel, std::size_t lane) {
+  void orient(std::size_t lane) {
     const Lens& lens = gbuffer_.lens;
-    const float depth = gbuffer_.depth.row(pixel.y)[pixel.x];
-    const glm::vec3 inView = lens.position(pixel, depth);
-    const glm::vec3 sight = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
-    const glm::vec3 point = seen_[lane] = viewToModel_ * glm::dvec4(inView, 1);
-    if (const std::uint32_t normal = gbuffer_.normal.at(pixel); normal != frame_.first)
+    const glm::vec3 inView = lens.position(samples_[lane], gbuffer_.depth.at(samples_[lane]));
+    sights_[lane] = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
+    if (const std::uint32_t normal = gbuffer_.normal.at(samples_[lane]); normal != frame_.first)
       frame_ = {normal, rotation_ * frameAround(decodeNormal(normal))};
-    const glm::mat3& frame = frame_.second;
+    points_[lane].frame = frame_.second;
+  }
+
+  const Face& faceAt(std::uint32_t triangle) {
+    if (triangle != face_.triangle) face_ = faceOf(occluders_, triangle);
+    return face_;
+  }
+
+  void placeOnTriangle(std::size_t lane) {
+    const auto [triangle, weights] = gbuffer_.points.at(samples_[lane]);
+    points_[lane].triangle = triangle;
+    points_[lane].weights = weights;
+    const Face& face = faceAt(triangle);
+    // The line of sight itself may pass just beside the triangle, and end under its neighbour.
+    const glm::dvec3 seen = face.apex + face.edges[0] * double{weights.x} + face.edges[1] * double{weights.y};
+    if (!settleOn(face, seen, sights_[lane], points_[lane])) estimate(lane);
+  }
+
+  /// OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
+  void probe(std::size_t count) {
+    RayBatch probes;
+    RayBatch::Lanes<glm::dvec3> seen{};
+    for (std::size_t i = 0; i < count; ++i) {
+      // This stands if the probe slips past an edge that the rasteriser rounded the other way.
+      const auto [point, doubt] = estimate(i);
+      const float reach = doubt * 4 / std::max(std::abs(glm::dot(sights_[i], points_[i].frame[2])), 0.05F);
+      seen[i] = point;
+      probes.origins.set(i, glm::vec3(point) - sights_[i] * reach);
+      probes.directions.set(i, sights_[i]);
+      probes.lengths[i] = 2 * reach;
+    }
+    const RayHits hits = occluders_.firstHits(probes);
+    for (std::size_t i = 0; i < count; ++i) {
+      points_[i].triangle = hits.triangles[i];
+      points_[i].weights = hits.at(i).weights;
+      if (hits.triangles[i] != kNoTriangle)
+        settleOn(faceAt(hits.triangles[i]), seen[i], sights_[i], points_[i]);
+    }
+  }
+
+  /// Places a point by its depth alone. Gives where that puts the surface, and how far off it may be.
+  std::pair<glm::dvec3, float> estimate(std::size_t lane) {
+    const Lens& lens = gbuffer_.lens;
+    const float depth = gbuffer_.depth.at(samples_[lane]);
+    const glm::dvec3 seen = viewToModel_ * glm::dvec4(lens.position(samples_[lane], depth), 1);
     const float doubt =
         0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
-    const float reach = doubt * 4 / std::max(std::abs(glm::dot(sight, frame[2])), 0.05F);
-    probes_.origins.set(lane, point - sight * reach);
-    probes_.directions.set(lane, sight);
-    probes_.lengths[lane] = 2 * reach;
-    // This stands if the probe slips past an edge that the rasteriser rounded the other way.
-    points_[lane] = {pixel, point + (frame[2] - sight) * (4 * doubt), frame, frame[2]};
+    SurfacePoint& point = points_[lane];
+    point.facet = point.frame[2];
+    point.origin = glm::vec3(seen) + (point.facet - sights_[lane]) * (4 * doubt);
+    return {seen, doubt};
   }
 
   const Occluders& occluders_;
@@ -102,8 +136,8 @@ class PointFinder {
   Face face_;  ///< The last one,
   std::pair<std::optional<std::uint32_t>, glm::mat3>
       frame_{};  ///< and the last packed normal with its frame.
-  RayBatch probes_;
-  RayBatch::Lanes<glm::dvec3> seen_{};
+  RayBatch::Lanes<glm::ivec2> samples_{};
+  RayBatch::Lanes<glm::vec3> sights_{};
   RayBatch::Lanes<SurfacePoint> points_{};
 };
 
@@ -118,8 +152,12 @@ void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, co
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
         const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)}, step);
         if (points.empty()) continue;
-        occluders.liftAboveDoubles(points, radius);
-        occluders.liftOutOfHollows(points, radius);
+        if (!std::ranges::all_of(points, [&](const SurfacePoint& point) {
+              return occluders.scene().isGround(point.triangle);
+            })) {
+          occluders.liftAboveDoubles(points, radius);
+          occluders.liftOutOfHollows(points, radius);
+        }
         task(points);
       }
     }

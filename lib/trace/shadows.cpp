@@ -1,39 +1,49 @@
 #include "trace/shadows.h"
 
 #include <algorithm>
-#include <bit>
 #include <glm/geometric.hpp>
 #include <glm/matrix.hpp>
 
-namespace ssao {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "trace/shadows.cpp"
+#include <hwy/foreach_target.h>
+
+#include "frame/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// Light that a smooth normal faces may come from below the facet, which would then shade itself. The
-/// direction is mirrored in the facet's plane.
-glm::vec3 aboveFacet(const glm::vec3& direction, const SurfacePoint& point) {
-  return direction - point.facet * (2 * std::min(glm::dot(direction, point.facet), 0.0F));
+HWY_INLINE Vectors load(const RayBatch::Vectors& lanes, std::size_t first) {
+  return {hn::Load(kFloats, &lanes.x[first]), hn::Load(kFloats, &lanes.y[first]),
+          hn::Load(kFloats, &lanes.z[first])};
 }
 
-/// Four lanes of a batch.
-struct Vectors {
-  Four x;
-  Four y;
-  Four z;
+HWY_INLINE void store(const Vectors& values, RayBatch::Vectors& lanes, std::size_t first) {
+  hn::Store(values.x, kFloats, &lanes.x[first]);
+  hn::Store(values.y, kFloats, &lanes.y[first]);
+  hn::Store(values.z, kFloats, &lanes.z[first]);
+}
 
-  static Vectors load(const RayBatch::Vectors& lanes, std::size_t first) {
-    return {loadFour(&lanes.x[first]), loadFour(&lanes.y[first]), loadFour(&lanes.z[first])};
-  }
-  void store(RayBatch::Vectors& lanes, std::size_t first) const {
-    storeFour(x, &lanes.x[first]);
-    storeFour(y, &lanes.y[first]);
-    storeFour(z, &lanes.z[first]);
-  }
-  [[nodiscard]] Four dot(const Vectors& other) const { return x * other.x + y * other.y + z * other.z; }
-  [[nodiscard]] Four dot(const glm::vec3& other) const { return x * other.x + y * other.y + z * other.z; }
-  [[nodiscard]] Vectors turned(const glm::mat3& rows) const {
-    return {dot(rows[0]), dot(rows[1]), dot(rows[2])};
-  }
-};
+/// `places` count floats from the table's start.
+HWY_INLINE Vectors gather(const glm::vec3& table, Ints places, bool isGrey = false) {
+  const Floats first = hn::GatherIndex(kFloats, &table.x, places);
+  if (isGrey) return grey(first);
+  return {first, hn::GatherIndex(kFloats, &table.y, places), hn::GatherIndex(kFloats, &table.z, places)};
+}
+
+// Unlike Min() and Max(), these give the second on every processor if the first is no number.
+HWY_INLINE Floats lesserOf(Floats a, Floats b) {
+  return hn::IfThenElse(a < b, a, b);
+}
+HWY_INLINE Floats greaterOf(Floats a, Floats b) {
+  return hn::IfThenElse(a > b, a, b);
+}
+
+/// Of a value from 0 up to `count`, which is a power of two.
+HWY_INLINE Ints cellOf(Floats value, int count) {
+  return hn::And(nearestWhole(hn::Floor(greaterOf(value, all(0)))), hn::Set(kInts, count - 1));
+}
 
 /// Says how far the rays of a batch go.
 class Reach {
@@ -45,11 +55,13 @@ class Reach {
     // Both are shares of the ground's reach. The second is less than its gap to a floor of the model's own.
     constexpr float kContact = 0.04F;
     constexpr float kClear = 2e-5F;
-    const double rounding = 1e-5 * (1 + scene.modelBounds().reachFrom({}));
-    low_ = scene.modelBounds().low - rounding;
-    high_ = scene.modelBounds().high + rounding;
+    if (isOnGround_) {
+      const double rounding = 1e-5 * (1 + scene.modelBounds().reachFrom({}));
+      low_ = scene.modelBounds().low - rounding;
+      high_ = scene.modelBounds().high + rounding;
+    }
     const auto& catcher = params.catcher;
-    if (!catcher) return;
+    if (isOnGround_ || !catcher) return;
     up_ = catcher->normal;
     contact_ = kContact * catcher->reach;
     for (std::size_t i = 0; i < points.size(); ++i)
@@ -64,26 +76,27 @@ class Reach {
   }
 
   /// 0 for a ray that can meet nothing.
-  [[nodiscard]] Four lengthsOf(const RayBatch& rays, std::size_t first, const Vectors& directions) const {
+  [[nodiscard]] HWY_INLINE Floats lengthsOf(const RayBatch& rays, std::size_t first,
+                                            const Vectors& directions) const {
     if (isOnGround_)
-      return meetsBounds(Vectors::load(rays.origins, first), directions) ? fourOf(radius_) : Four{};
-    const Four descent = -directions.dot(up_);
-    const Four heights = loadFour(&heights_[first]);
-    return ((descent * contact_ < heights) & (descent * radius_ > heights)) ? heights / descent
-                                                                            : fourOf(radius_);
+      return hn::IfThenElseZero(meetsBounds(load(rays.origins, first), directions), all(radius_));
+    const Floats descent = hn::Neg(plainDot(directions, inAll(up_)));
+    const Floats heights = hn::LoadU(kFloats, &heights_[first]);
+    return hn::IfThenElse(hn::And(descent * all(contact_) < heights, descent * all(radius_) > heights),
+                          heights / descent, all(radius_));
   }
 
  private:
   /// Kay and Kajiya's slabs.
-  [[nodiscard]] FourInts meetsBounds(const Vectors& origins, const Vectors& directions) const {
-    Four enters{};
-    Four leaves = fourOf(1.001F * radius_);
-    const auto clip = [&](int axis, Four origin, Four direction) {
-      const Four perUnit = 1 / direction;
-      const Four low = (low_[axis] - origin) * perUnit;
-      const Four high = (high_[axis] - origin) * perUnit;
-      enters = greater(lesser(low, high), enters);
-      leaves = lesser(greater(low, high), leaves);
+  [[nodiscard]] HWY_INLINE Mask meetsBounds(const Vectors& origins, const Vectors& directions) const {
+    Floats enters = all(0);
+    Floats leaves = all(1.001F * radius_);
+    const auto clip = [&](int axis, Floats origin, Floats direction) HWY_ATTR {
+      const Floats perUnit = all(1) / direction;
+      const Floats low = (all(low_[axis]) - origin) * perUnit;
+      const Floats high = (all(high_[axis]) - origin) * perUnit;
+      enters = greaterOf(lesserOf(low, high), enters);
+      leaves = lesserOf(greaterOf(low, high), leaves);
     };
     clip(0, origins.x, directions.x);
     clip(1, origins.y, directions.y);
@@ -106,44 +119,55 @@ class Reach {
 /// Shadows" (2018): for each lane, the light of the rays that get through over that of all.
 class Tally {
  public:
-  void add(std::uint32_t blocked, const RayBatch::Lanes<Four>& light) {
-    for (std::size_t i = 0; i < RayBatch::kSize; ++i) all_[i] += light[i];
-    for (std::uint32_t bits = blocked; bits != 0; bits &= bits - 1)
-      lost_[std::countr_zero(bits)] += light[std::countr_zero(bits)];
+  HWY_INLINE void add(std::uint32_t blocked, const RayBatch::Vectors& light) {
+    for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
+      const Vectors own = load(light, first);
+      store(load(all_, first) + own, all_, first);
+      store(load(lost_, first) + either(maskOf(blocked >> first), own, grey(all(0))), lost_, first);
+    }
   }
 
-  /// `unknown` stands in if no ray had any light.
-  [[nodiscard]] Four share(std::size_t lane, Four unknown) const {
-    return all_[lane] > 0 ? 1 - lost_[lane] / all_[lane] : unknown;
+  /// It leaves a share as it is if no ray had any light.
+  HWY_INLINE void findShares(RayBatch::Vectors& shares) const {
+    const auto shareOf = [](Floats lost, Floats whole, Floats unknown) HWY_ATTR {
+      return hn::IfThenElse(whole > all(0), all(1) - lost / whole, unknown);
+    };
+    for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
+      const Vectors lost = load(lost_, first);
+      const Vectors whole = load(all_, first);
+      const Vectors before = load(shares, first);
+      store({shareOf(lost.x, whole.x, before.x), shareOf(lost.y, whole.y, before.y),
+             shareOf(lost.z, whole.z, before.z)},
+            shares, first);
+    }
   }
 
  private:
-  RayBatch::Lanes<Four> all_{};
-  RayBatch::Lanes<Four> lost_{};
+  RayBatch::Vectors all_{};
+  RayBatch::Vectors lost_{};
 };
 
 class SkyTracer {
  public:
   SkyTracer(const Occluders& occluders, std::span<const SurfacePoint> points, const SkyParams& params,
             const Reach& reach)
-      : occluders_(occluders),
+      : sampler_(params.samplesEach(), params.rays.seed),
+        rays_(startRays(points, params.rays.radius, sampler_)),
+        occluders_(occluders),
         params_(params),
         environment_(*params.sky.environment),
         reach_(reach),
-        count_(static_cast<int>(points.size())),
-        sampler_(params.samplesEach(), params.rays.seed),
-        rays_(startRays(points, params.rays.radius, sampler_)) {}
+        count_(points.size()) {}
 
   Tally traceFill() {
     const glm::mat3 toSky = glm::transpose(params_.sky.fromModel);
     Tally tally;
     for (int sample = 0; sample < params_.samplesEach(); ++sample) {
       sampler_.aim(sample, rays_);
-      for (std::size_t first = 0; first < RayBatch::kSize; first += 4) {
-        const Vectors directions = Vectors::load(rays_.directions, first);
-        const Vectors inSky = directions.turned(toSky);
-        environment_.fillToward(inSky.x, inSky.y, inSky.z, &light_[first]);
-        setLengths(first, directions, fourOf(1));
+      for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
+        const Vectors directions = load(rays_.directions, first);
+        store(fillToward(directions * toSky), light_, first);
+        setLengths(first, directions, all(1));
       }
       tally.add(trace(), light_);
     }
@@ -156,72 +180,100 @@ class SkyTracer {
     RayBatch::Lanes<float> v{};
     for (int sample = 0; sample < params_.samplesEach() && environment_.hasKey(); ++sample) {
       sampler_.draw(sample, u, v);
-      for (std::size_t first = 0; first < RayBatch::kSize; first += 4) aimAtKey(first, &u[first], &v[first]);
+      for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount())
+        aimAtKey(first, hn::LoadU(kFloats, &u[first]), hn::LoadU(kFloats, &v[first]));
       tally.add(trace(), light_);
     }
     return tally;
   }
 
  private:
-  void aimAtKey(std::size_t first, const float* u, const float* v) {
-    std::array<const Environment::KeySample*, 4> sources{};
-    for (int i = 0; i < 4; ++i) sources[i] = &environment_.sampleKey(u[i], v[i]);
-    const auto along = [&](int axis) {
-      return Four{sources[0]->direction[axis], sources[1]->direction[axis], sources[2]->direction[axis],
-                  sources[3]->direction[axis]};
+  [[nodiscard]] HWY_INLINE Vectors fillToward(const Vectors& to) const {
+    constexpr int kSide = Environment::kCubeSide;
+    const Floats scale = all(0.4999F * kSide) /
+                         greaterOf(largestPart({hn::Abs(to.x), hn::Abs(to.y), hn::Abs(to.z)}), all(1e-9F));
+    const auto along = [&](Floats value, int step) HWY_ATTR {
+      return cellOf(value * scale + all(0.5F * kSide), kSide) * hn::Set(kInts, 3 * step);
     };
-    const Vectors toKey = Vectors{along(0), along(1), along(2)}.turned(params_.sky.fromModel);
-    const Four cosines = greater(toKey.dot(Vectors::load(sampler_.frames[2], first)), Four{});
-    for (int i = 0; i < 4; ++i) light_[first + i] = sources[i]->colour * cosines[i];
+    return gather(environment_.fillCube()[0],
+                  along(to.x, 1) + along(to.y, kSide) + along(to.z, kSide * kSide), environment_.isGrey());
+  }
+
+  HWY_INLINE void aimAtKey(std::size_t first, Floats u, Floats v) {
+    constexpr int kSide = Environment::kSampleSide;
+    const Environment::KeySample& table = environment_.keySamples()[0];
+    const Ints places =
+        (cellOf(v * all(kSide), kSide) * hn::Set(kInts, kSide) + cellOf(u * all(kSide), kSide)) *
+        hn::Set(kInts, sizeof table / sizeof(float));
+    const Vectors toKey = gather(table.direction, places) * params_.sky.fromModel;
+    const Floats cosines = greaterOf(plainDot(toKey, load(sampler_.frames[2], first)), all(0));
+    store(gather(table.colour, places, environment_.isGrey()) * cosines, light_, first);
     // As aboveFacet().
-    const Vectors facets = Vectors::load(rays_.facets, first);
-    const Four below = 2 * lesser(toKey.dot(facets), Four{});
-    const Vectors directions = {toKey.x - facets.x * below, toKey.y - facets.y * below,
-                                toKey.z - facets.z * below};
-    directions.store(rays_.directions, first);
+    const Vectors facets = load(rays_.facets, first);
+    const Vectors directions = toKey - facets * (all(2) * lesserOf(plainDot(toKey, facets), all(0)));
+    store(directions, rays_.directions, first);
     setLengths(first, directions, cosines);
   }
 
   /// A ray of no weight is not traced.
-  void setLengths(std::size_t first, const Vectors& directions, Four weights) {
-    const FourInts isWanted = (FourInts{0, 1, 2, 3} < count_ - static_cast<int>(first)) & (weights > 0);
-    const Four lengths = isWanted ? reach_.lengthsOf(rays_, first, directions) : Four{};
-    storeFour(lengths, &rays_.lengths[first]);
-    longest_ = greater(longest_, lengths);
+  HWY_INLINE void setLengths(std::size_t first, const Vectors& directions, Floats weights) {
+    const Mask isWanted = hn::And(hn::FirstN(kFloats, count_ - std::min(first, count_)), weights > all(0));
+    const Floats lengths = hn::IfThenElseZero(isWanted, reach_.lengthsOf(rays_, first, directions));
+    hn::StoreU(lengths, kFloats, &rays_.lengths[first]);
+    hasRays_ = hasRays_ || !hn::AllFalse(kFloats, lengths > all(0));
   }
 
-  std::uint32_t trace() {
-    const Four longest = std::exchange(longest_, Four{});
-    return longest[0] + longest[1] + longest[2] + longest[3] > 0 ? occluders_.blocked(rays_) : 0;
-  }
+  std::uint32_t trace() { return std::exchange(hasRays_, false) ? occluders_.blocked(rays_) : 0; }
 
+  RaySampler sampler_;
+  RayBatch rays_;
+  RayBatch::Vectors light_{};
   const Occluders& occluders_;
   const SkyParams& params_;
   const Environment& environment_;
   const Reach& reach_;
-  int count_;
-  RaySampler sampler_;
-  RayBatch rays_;
-  RayBatch::Lanes<Four> light_{};
-  Four longest_{};
+  std::size_t count_;
+  bool hasRays_ = false;
 };
 
 }  // namespace
 
-void traceSkyShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
-                     const SkyParams& params, std::span<KeyAndFill> open) {
+void traceSkyLanes(const Occluders& occluders, std::span<const SurfacePoint> points, const SkyParams& params,
+                   std::span<KeyAndFill> open) {
   const Reach reach(occluders.scene(), points, params);
   if (reach.isTooFarForShadow(points)) {
     std::fill_n(open.begin(), points.size(), KeyAndFill{glm::vec3(1), glm::vec3(1)});
     return;
   }
   SkyTracer tracer(occluders, points, params, reach);
-  const Tally fill = tracer.traceFill();
-  const Tally key = tracer.traceKey();
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Four ofFill = fill.share(i, fourOf(1));
-    open[i] = {firstThree(key.share(i, ofFill)), firstThree(ofFill)};
-  }
+  RayBatch::Vectors fill;
+  for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) store(grey(all(1)), fill, first);
+  tracer.traceFill().findShares(fill);
+  RayBatch::Vectors key = fill;
+  tracer.traceKey().findShares(key);
+  for (std::size_t i = 0; i < points.size(); ++i) open[i] = {key.at(i), fill.at(i)};
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+namespace {
+
+/// Light that a smooth normal faces may come from below the facet, which would then shade itself. The
+/// direction is mirrored in the facet's plane.
+glm::vec3 aboveFacet(const glm::vec3& direction, const SurfacePoint& point) {
+  return direction - point.facet * (2 * std::min(glm::dot(direction, point.facet), 0.0F));
+}
+
+}  // namespace
+
+HWY_EXPORT(traceSkyLanes);
+
+void traceSkyShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
+                     const SkyParams& params, std::span<KeyAndFill> open) {
+  HWY_DYNAMIC_DISPATCH(traceSkyLanes)(occluders, points, params, open);
 }
 
 std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
@@ -245,3 +297,4 @@ std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const Surf
 }
 
 }  // namespace ssao
+#endif

@@ -6,13 +6,28 @@
 #include <numbers>
 
 #include "image/radiance.h"
-#include "light/reflectance.h"
+#include "light/reflectance-inl.h"
+#include "shading/shading.h"
 #include "support/support.h"
 
 namespace ssao::test {
 namespace {
 
 using namespace std::string_literals;
+
+/// The shares of the reflection and of the irradiance, for a grey surface.
+HWY_ATTR glm::vec2 sharesOf(float colour, float metallic, float roughness, float nDotV) {
+  using namespace HWY_NAMESPACE;
+  const Reflectance shares =
+      reflectanceOf(grey(all(colour)), all(metallic), all(roughness), all(nDotV), grey(all(1)));
+  return {firstOf(shares.mirrored).r, firstOf(shares.scattered).r};
+}
+
+glm::vec3 neutralToneMap(const glm::vec3& light) {
+  Shading shading;
+  shading.toneMap = ToneMap::Neutral;
+  return shading.displayed(light);
+}
 
 float anyShare() {
   return static_cast<float>(*rc::gen::resize(100, rc::gen::inRange(0, 1001))) / 1000;
@@ -52,11 +67,11 @@ TEST(Environment, AnOvercastSkyGivesOneOnAnOpenFloor) {
 TEST(Reflectance, AWhiteSurfaceReturnsAllLightAndABlackOneLittle) {
   CHECK_PROPERTY([] {
     const float roughness = anyShare();
-    const Reflectance white = reflectanceOf(glm::vec3(1), anyShare(), roughness, anyShare());
-    RC_ASSERT(std::abs(white.mirrored.r + white.scattered.r - 1) < 1e-4F);
-    const Reflectance black = reflectanceOf(glm::vec3(0), 0, roughness, 1);
-    RC_ASSERT(black.mirrored.r + black.scattered.r < 0.041F);
-    RC_ASSERT(black.mirrored.r > 0.01F);
+    const glm::vec2 white = sharesOf(1, anyShare(), roughness, anyShare());
+    RC_ASSERT(std::abs(white.x + white.y - 1) < 1e-4F);
+    const glm::vec2 black = sharesOf(0, 0, roughness, 1);
+    RC_ASSERT(black.x + black.y < 0.041F);
+    RC_ASSERT(black.x > 0.01F);
   });
 }
 

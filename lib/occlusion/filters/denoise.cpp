@@ -13,7 +13,7 @@
 #define HWY_TARGET_INCLUDE "occlusion/filters/denoise.cpp"
 #include <hwy/foreach_target.h>
 
-#include "occlusion/filters/rows-inl.h"
+#include "occlusion/filters/flat-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -26,8 +26,21 @@ constexpr std::array<float, kReach + 1> kWideGaussian = {1, 0.8F, 0.41F, 0.135F}
 constexpr float kPlaneTolerance = 0.3F;
 constexpr float kVariancesAllowed = 8;
 
+/// For each strip of a tile, from the one in its apron on, whether it is one plane with all in its reach.
+using FlatStrips = std::array<bool, kTileWidth / kStripWidth + 3>;
+
+FlatStrips findFlatStrips(const GBuffer& gbuffer, const Tile& tile) {
+  FlatStrips flat{};
+  for (int x = tile.first.x, i = 1; x < tile.end.x; x += kStripWidth, ++i) {
+    const Tile area = {glm::ivec2(x, tile.first.y) - (kReach + 1),
+                       glm::ivec2(x + kStripWidth, tile.end.y) + (kReach + 1)};
+    flat[i] = isWithin(area, gbuffer.depth.area()) && isOnePlane(gbuffer, area, kPlaneTolerance);
+  }
+  return flat;
+}
+
 /// Fills `partial` with the estimate, and `support` with the squared difference that its noise explains.
-void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
+void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays, const FlatStrips& flat) {
   // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
   const auto count = static_cast<float>(rays);
   const Floats perRays = all(kVariancesAllowed / (count * std::sqrt(count)));
@@ -36,14 +49,15 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
   const int wholeVectorsEnd = (end + kMaxLanes - 1) / kMaxLanes * kMaxLanes;
   for (int column = kApron - kReach; column < wholeVectorsEnd + kReach; column += laneCount()) {
     const Centre centre = centreAt({&row, column}, lens, kPlaneTolerance);
+    const bool isFlat = flat[(column + kReach) / kStripWidth];
     Floats sum = load({&row, column}, &Row::raw);
     Floats total = all(1);
     Floats squares = all(1);
     for (int dy = -1; dy <= 1; ++dy) {
       for (int dx = -1; dx <= 1; dx += dy == 0 ? 2 : 1) {
         const Tap tap = {near[dy + 1], column + dx};
-        const Floats weight =
-            likeness(centre, tap) * all(kNarrowGaussian[std::abs(dx)] * kNarrowGaussian[std::abs(dy)]);
+        const Floats weight = (isFlat ? all(1) : likeness(centre, tap)) *
+                              all(kNarrowGaussian[std::abs(dx)] * kNarrowGaussian[std::abs(dy)]);
         sum = hn::MulAdd(weight, load(tap, &Row::raw), sum);
         total = total + weight;
         squares = hn::MulAdd(weight, weight, squares);
@@ -56,6 +70,7 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays) {
   }
 }
 
+template <bool kIsFlat>
 HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int column, const Lens& lens) {
   const Tap own = {near[kReach], column};
   if (hn::AllFalse(kFloats, isCovered(own))) return all(1);
@@ -77,8 +92,8 @@ HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int
       const Floats squared = difference * difference;
       const Floats noise = load(tap, &Row::support) + load(own, &Row::support);
       const Floats agreement = noise * noise / hn::MulAdd(squared, squared, noise * noise);
-      const Floats weight =
-          likeness(centre, tap) * agreement * all(kWideGaussian[std::abs(dx)] * kWideGaussian[std::abs(dy)]);
+      const Floats weight = (kIsFlat ? agreement : likeness(centre, tap) * agreement) *
+                            all(kWideGaussian[std::abs(dx)] * kWideGaussian[std::abs(dy)]);
       change = hn::MulAdd(weight, load(tap, &Row::raw) - value, change);
       total = total + weight;
     }
@@ -89,22 +104,24 @@ HWY_INLINE Floats filter(const std::array<const Row*, 2 * kReach + 1>& near, int
 }  // namespace
 
 void denoiseTiles(const GBuffer& gbuffer, const Plane<float>& raw, int rays, Plane<float>& result) {
-  forEachTile(result.area(), {kTileWidth, 64}, [&](const Tile& tile) HWY_ATTR {
+  forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
     if (isAllOpen(raw, tile, kReach)) return fillOpen(tile, result);
     constexpr int kLead = kReach + 1;
     const int end = kApron + tile.end.x - tile.first.x;
     RowRing rows(2 * kLead);
+    const FlatStrips flat = findFlatStrips(gbuffer, tile);
     for (int newest = tile.first.y - kLead; newest < tile.end.y + kLead; ++newest) {
       // The estimates go into the apron, and their last vector beyond it.
       fillRow(rows.at(newest), gbuffer, raw, {tile.first, tile.end + kApron}, newest);
-      if (newest - 1 >= tile.first.y - kReach) estimateRow(rows, newest - 1, end, gbuffer.lens, rays);
+      if (newest - 1 >= tile.first.y - kReach) estimateRow(rows, newest - 1, end, gbuffer.lens, rays, flat);
       const int y = newest - kLead;
       if (y < tile.first.y) continue;
       std::array<const Row*, 2 * kReach + 1> near{};
       for (int dy = -kReach; dy <= kReach; ++dy) near[dy + kReach] = &rows.at(y + dy);
       for (int column = kApron; column < end; column += laneCount()) {
-        hn::Store(filter(near, column, gbuffer.lens), kFloats,
-                  result.row(y) + tile.first.x + column - kApron);
+        hn::Store(flat[column / kStripWidth] ? filter<true>(near, column, gbuffer.lens)
+                                             : filter<false>(near, column, gbuffer.lens),
+                  kFloats, result.row(y) + tile.first.x + column - kApron);
       }
     }
   });

@@ -1,4 +1,4 @@
-// The bilateral blur where it needs no G-buffer. The guard toggles for each of Highway's targets.
+// Filters need no G-buffer within one plane. The guard toggles for each of Highway's targets.
 #if defined(SSAO_FLAT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_FLAT_INL_H
 #undef SSAO_FLAT_INL_H
@@ -85,9 +85,7 @@ inline bool blurIfPlain(const GBuffer& gbuffer, const Plane<float>& raw, int siz
                         Plane<float>& result) {
   constexpr int kUsualSize = 4;  // A power of two, by which a product divides exactly.
   const Tile area = {strip.first - (size - 1), strip.end + (size - 1)};
-  if (area.first.x < 0 || area.end.x > raw.size().x || !raw.rows().contains(area.first.y) ||
-      !raw.rows().contains(area.end.y - 1) || strip.end.x - strip.first.x != kStripWidth)
-    return false;
+  if (!isWithin(area, raw.area()) || strip.end.x - strip.first.x != kStripWidth) return false;
   if (holdsAllOver(area,
                    [&](int x, int y) HWY_ATTR { return hn::LoadU(kFloats, raw.row(y) + x) == all(1); })) {
     fillOpen(strip, result);

@@ -1,0 +1,171 @@
+// The light that leaves a surface in each lane. The guard toggles for each of Highway's targets.
+#if defined(SSAO_RADIANCE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_RADIANCE_INL_H
+#undef SSAO_RADIANCE_INL_H
+#else
+#define SSAO_RADIANCE_INL_H
+#endif
+
+#include <glm/matrix.hpp>
+
+#include "light/environment-inl.h"
+#include "light/reflectance-inl.h"
+#include "shading/pbr.h"
+#include "shading/point_light-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+/// Vectors in memory.
+struct LaneVectors {
+  std::array<LaneValues<float>, 3> parts{};
+
+  HWY_INLINE void set(int lane, const glm::vec3& value) {
+    for (int c = 0; c < 3; ++c) parts[c][lane] = value[c];
+  }
+  [[nodiscard]] HWY_INLINE glm::vec3 at(int lane) const {
+    return {parts[0][lane], parts[1][lane], parts[2][lane]};
+  }
+
+  HWY_INLINE void store(const Vectors& values) {
+    parts = {apart(values.x), apart(values.y), apart(values.z)};
+  }
+  [[nodiscard]] HWY_INLINE Vectors load() const {
+    return {hn::Load(kFloats, parts[0].data()), hn::Load(kFloats, parts[1].data()),
+            hn::Load(kFloats, parts[2].data())};
+  }
+};
+
+/// A ShadingPoint in each lane.
+struct ShadingPoints {
+  LaneVectors normal, colour, position, toEye;
+  LaneVectors emission, specularTint, sheen;
+  LaneValues<float> metallic{};
+  LaneValues<float> roughness{};
+  LaneValues<float> unlit{};  ///< 1 or 0.
+
+  /// All but the first four. It must have a material.
+  HWY_INLINE void setMaterial(int lane, const ShadingPoint& point) {
+    emission.set(lane, point.emission);
+    specularTint.set(lane, point.material->specularTint);
+    sheen.set(lane, point.material->sheen);
+    metallic[lane] = point.metallic;
+    roughness[lane] = point.roughness;
+    unlit[lane] = point.material->isUnlit ? 1 : 0;
+  }
+
+  HWY_INLINE void set(int lane, const ShadingPoint& point) {
+    normal.set(lane, point.normal);
+    colour.set(lane, point.colour);
+    position.set(lane, point.position);
+    toEye.set(lane, point.toEye);
+    setMaterial(lane, point);
+  }
+};
+
+/// How much of each light gets to the surfaces.
+struct Openness {
+  KeysAndFills sky;
+  const std::uint64_t* hiddenLights;  ///< For each lane; null if all lights are seen.
+  std::uint64_t shadedLanes;          ///< Only these have hidden lights.
+};
+
+HWY_INLINE Openness wideOpen() {
+  return {{grey(all(1)), grey(all(1))}, nullptr, 0};
+}
+
+/// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
+struct Radiance {
+  Vectors diffuse;
+  Vectors gloss;
+  Floats reflected;  ///< The share of light that the gloss takes.
+};
+
+/// The sky and the point lights of a picture.
+class Lights {
+ public:
+  /// `sky` and `shading` must outlive it.
+  Lights(const Camera& camera, const Sky& sky, const Shading& shading)
+      : sky_(sky.environment.get()),
+        shading_(shading),
+        toSky_(glm::transpose(sky.fromModel)),
+        places_(lightsInModel(shading, camera)) {
+    onGround_.fill = glm::vec3(shading.ambient);
+    if (sky_ == nullptr || !camera.ground) return;
+    const KeyAndFill light = sky_->irradiance(sky.fromModel * camera.ground->normal);
+    onGround_ = {light.key * shading.exposure, light.fill * shading.exposure};
+  }
+
+  [[nodiscard]] HWY_INLINE KeysAndFills skyOnGround() const {
+    return {inAll(onGround_.key), inAll(onGround_.fill)};
+  }
+
+  /// What is seen of the sky itself.
+  [[nodiscard]] Vectors skyToward(const Vectors& direction) const {
+    const KeysAndFills light = reflectionIn(*sky_, direction * toSky_, all(0));
+    return (light.key + light.fill) * all(shading_.exposure);
+  }
+
+  /// For a white surface.
+  [[nodiscard]] HWY_INLINE Radiance fromPoints(const ShadingPoints& surfaces, const Openness& open) const {
+    Radiance sum = {grey(all(0)), grey(all(0)), all(0)};
+    for (std::size_t i = 0; i < places_.size(); ++i) {
+      std::uint64_t hidden = 0;
+      for (int lane = 0; lane < laneCount() && open.hiddenLights != nullptr; ++lane)
+        hidden |= (open.hiddenLights[lane] >> i & 1U) << lane;
+      const LightTerms terms = pointLight(shading_, i, inAll(places_[i]) - surfaces.position.load(),
+                                          surfaces.normal.load(), surfaces.toEye.load() * all(-1));
+      const Vectors light = inAll(shading_.lightColours[i]) *
+                            hn::IfThenZeroElse(maskOf(hidden & open.shadedLanes), terms.falloff);
+      sum.diffuse = sum.diffuse + light * terms.diffuse;
+      sum.gloss = sum.gloss + light * terms.highlight;
+    }
+    return sum;
+  }
+
+  /// The ground is matte.
+  [[nodiscard]] Radiance radianceOf(const ShadingPoints& surfaces, Mask isGround,
+                                    const Openness& open) const {
+    const Radiance points = fromPoints(surfaces, open);
+    const Vectors normal = surfaces.normal.load();
+    const Vectors colour = surfaces.colour.load();
+    const Floats exposure = all(shading_.exposure);
+    const bool isMatte = sky_ == nullptr || hn::AllTrue(kFloats, isGround);
+    Vectors ambient = skyOnGround().through(open.sky);
+    if (!isMatte)
+      ambient = either(isGround, ambient, irradianceOn(*sky_, normal * toSky_).through(open.sky) * exposure);
+    if (!shading_.isLit()) return {ambient + points.diffuse, grey(all(0)), all(0)};
+    const Vectors matte = colour * (ambient + points.diffuse);
+    if (isMatte) return {matte, points.gloss, all(0)};
+
+    const Floats metallic = hn::Load(kFloats, surfaces.metallic.data());
+    const Floats roughness = hn::Load(kFloats, surfaces.roughness.data());
+    const Vectors toEye = surfaces.toEye.load();
+    const Floats nDotV = dot(normal, toEye);
+    const Reflectance shares =
+        withSheen(reflectanceOf(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint.load()),
+                  surfaces.sheen.load(), hn::Abs(nDotV));
+    // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
+    // cube is our own simpler weight.
+    const Vectors middleOfLobe =
+        blend(normal * (nDotV + nDotV) - toEye, normal, roughness * roughness * roughness);
+    const Vectors reflection = reflectionIn(*sky_, middleOfLobe * toSky_, roughness).through(open.sky);
+    const Vectors diffuse = shares.scattered * ambient + colour * points.diffuse * (all(1) - metallic);
+    const Vectors gloss = (shares.mirrored * reflection + surfaces.emission.load()) * exposure +
+                          points.gloss * blend(grey(all(1)), colour, metallic);
+    return {either(isGround, matte, diffuse), either(isGround, points.gloss, gloss),
+            luminanceOf(shares.mirrored)};
+  }
+
+ private:
+  const Environment* sky_;
+  const Shading& shading_;
+  glm::mat3 toSky_;  ///< By rows.
+  std::vector<glm::vec3> places_;
+  KeyAndFill onGround_;
+};
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
