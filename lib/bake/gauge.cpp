@@ -49,7 +49,7 @@ void Gauge::measureThickness(std::span<const SurfacePoint> points, const Visibil
   RaySampler sampler(params.samples, params.seed);
   RayBatch rays = startRays(points, params.radius, sampler);
   for (int sample = 0; sample < params.samples; ++sample) {
-    sampler.aim(sample, rays);
+    sampler.aim(sample, rays.directions);
     const RayHits hits = occluders_.firstHits(rays);
     for (std::size_t i = 0; i < points.size(); ++i) {
       const float share = hits.triangles[i] == kNoTriangle ? 1 : hits.distances[i] / params.radius;

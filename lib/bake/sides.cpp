@@ -150,7 +150,7 @@ class Survey {
       if ((i + 1) % points.size() != 0) continue;
       occluders_.liftAboveDoubles(points, std::numeric_limits<float>::max());
       RayBatch rays = startRays(points, std::numeric_limits<float>::max(), sampler);
-      sampler.aim(0, rays);
+      sampler.aim(0, rays.directions);
       const RayHits hits = occluders_.firstHits(rays);
       for (std::size_t lane = 0; lane < points.size(); ++lane)
         note(hits.at(lane), bodyOf_[*triangle], 1 / static_cast<float>(count), outlook);

@@ -62,6 +62,10 @@ HWY_INLINE Floats dot(const Vectors& a, const Vectors& b) {
   return hn::MulAdd(a.x, b.x, hn::MulAdd(a.y, b.y, a.z * b.z));
 }
 
+HWY_INLINE Vectors cross(const Vectors& a, const Vectors& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 HWY_INLINE Vectors normalised(const Vectors& vector) {
   const Floats scale = all(1) / hn::Sqrt(dot(vector, vector));
   return {vector.x * scale, vector.y * scale, vector.z * scale};
@@ -102,6 +106,15 @@ HWY_INLINE Vectors unpackAlbedos(Words packed) {
     return root * root;
   };
   return {squared(packed), squared(hn::ShiftRight<10>(packed)), squared(hn::ShiftRight<20>(packed))};
+}
+
+/// The same as encodeAlbedo().
+HWY_INLINE Words packAlbedos(const Vectors& albedo, SurfaceKind kind) {
+  const auto root = [](Floats value) HWY_ATTR {
+    return hn::BitCast(kWords, nearestWhole(hn::Floor(hn::Sqrt(saturate(value)) * all(1023) + all(0.5F))));
+  };
+  return root(albedo.x) | hn::ShiftLeft<10>(root(albedo.y)) | hn::ShiftLeft<20>(root(albedo.z)) |
+         hn::Set(kWords, static_cast<std::uint32_t>(kind) << 30U);
 }
 
 /// How far right of the frame's centre the pixels from `x` on are.

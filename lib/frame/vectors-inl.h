@@ -27,6 +27,28 @@ HWY_INLINE LaneValues<float> apart(Floats values) {
   return lanes;
 }
 
+/// The same for three.
+struct LaneVectors {
+  std::array<LaneValues<float>, 3> parts{};
+
+  HWY_INLINE void set(int lane, const glm::vec3& value) {
+    for (int c = 0; c < 3; ++c) parts[c][lane] = value[c];
+  }
+  [[nodiscard]] HWY_INLINE glm::vec3 at(int lane) const {
+    return {parts[0][lane], parts[1][lane], parts[2][lane]};
+  }
+
+  HWY_INLINE void store(const Vectors& values) {
+    hn::Store(values.x, kFloats, parts[0].data());
+    hn::Store(values.y, kFloats, parts[1].data());
+    hn::Store(values.z, kFloats, parts[2].data());
+  }
+  [[nodiscard]] HWY_INLINE Vectors load() const {
+    return {hn::Load(kFloats, parts[0].data()), hn::Load(kFloats, parts[1].data()),
+            hn::Load(kFloats, parts[2].data())};
+  }
+};
+
 /// The reverse of laneBits().
 HWY_INLINE Mask maskOf(std::uint64_t bits) {
   const auto bytes = std::bit_cast<std::array<std::uint8_t, 8>>(bits);

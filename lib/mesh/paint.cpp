@@ -27,12 +27,25 @@ bool hasGlass(const Model& model) {
   return std::ranges::any_of(model.materials, &Material::isGlass);
 }
 
-TextureFilter Paint::filterFor(const Material& material, const TextureMap& map,
-                               const Footprint& texcoords) const {
+glm::vec3 glowOf(const Mesh& mesh, const Material& material) {
+  // An emissive map that has no place on the surface must not make all of it glow.
+  const bool isLost =
+      !material.emissionMap.name.empty() && !Surface{mesh, material, 0, {}}.has(material.emissionMap);
+  return isLost ? glm::vec3(0) : material.emission;
+}
+
+std::optional<TextureFilter> Paint::fixedFilterFor(const Material& material, const TextureMap& map) const {
   constexpr int kLargestPixelArt = 64;
   if (settings_.textureFilter != TextureFilter::Auto) return settings_.textureFilter;
   const int side = std::max(map.texture->image.width, map.texture->image.height);
   if (!material.mayBePixelArt || side > kLargestPixelArt) return TextureFilter::Anisotropic;
+  return std::nullopt;
+}
+
+TextureFilter Paint::filterFor(const Material& material, const TextureMap& map,
+                               const Footprint& texcoords) const {
+  if (const auto fixed = fixedFilterFor(material, map)) return *fixed;
+  const int side = std::max(map.texture->image.width, map.texture->image.height);
   const float step =
       std::max(glm::length(map.transform(texcoords.across)), glm::length(map.transform(texcoords.up)));
   return step * static_cast<float>(side) < 1 ? TextureFilter::Nearest : TextureFilter::Anisotropic;
@@ -71,11 +84,8 @@ float Paint::opacityOf(const Surface& surface, unsigned ditherRank) const {
 }
 
 glm::vec3 Paint::emissionOf(const Surface& surface) const {
-  const Material& material = surface.material;
-  // An emissive map that has no place on the surface must not make all of it glow.
-  const bool isLost = !material.emissionMap.name.empty() && !surface.has(material.emissionMap);
-  if (isLost || material.emission == glm::vec3(0)) return {};
-  return material.emission * glm::vec3(read(surface, material.emissionMap));
+  const glm::vec3 glow = glowOf(surface.mesh, surface.material);
+  return glow == glm::vec3(0) ? glow : glow * glm::vec3(read(surface, surface.material.emissionMap));
 }
 
 MaterialSample Paint::sample(const Surface& surface, const glm::vec3& toEye, const glm::vec3& normal,

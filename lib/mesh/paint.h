@@ -23,6 +23,9 @@ bool isOpaque(const Model& model);
 
 bool hasGlass(const Model& model);
 
+/// The emission before its map.
+glm::vec3 glowOf(const Mesh& mesh, const Material& material);
+
 /// A material's values at a point.
 struct MaterialSample {
   glm::vec3 normal{};
@@ -52,6 +55,12 @@ class Paint {
 
   /// 1 if the surface has no such texture.
   [[nodiscard]] glm::vec4 read(const Surface& surface, const TextureMap& map) const;
+
+  /// Nothing if the filter depends on the footprint.
+  [[nodiscard]] std::optional<TextureFilter> fixedFilterFor(const Material& material,
+                                                            const TextureMap& map) const;
+
+  [[nodiscard]] const Mipmaps& mipmaps() const { return mipmaps_; }
 
  private:
   [[nodiscard]] TextureFilter filterFor(const Material& material, const TextureMap& map,

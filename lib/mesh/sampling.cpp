@@ -101,7 +101,7 @@ inline Four bytesOf(const std::uint8_t* texel) {
   return sum;
 }
 
-/// One map at all of its sizes. It gives linear colour and alpha.
+/// One map at all of its sizes. It gives linear colour and alpha. raster/texture-inl.h is its twin.
 class Levels {
  public:
   Levels(const TextureMap& map, const std::vector<Image>& smaller)
@@ -126,14 +126,13 @@ class Levels {
 
   /// Several samples along the footprint's longer side, each from the mipmap that suits their spacing.
   [[nodiscard]] Four along(const Footprint& texcoords) const {
-    constexpr float kMostSamples = 16;  // The usual limit of GPUs' anisotropic filters.
     const glm::vec2 across = inTexels(texcoords.across);
     const glm::vec2 up = inTexels(texcoords.up);
     const bool isWide = glm::dot(across, across) > glm::dot(up, up);
     const float longer = glm::length(isWide ? across : up);
     if (!(longer > 1) || std::isinf(longer)) return at(texcoords.at, levelOf(texcoords));
-    const float shorter =
-        std::max({std::abs(across.x * up.y - across.y * up.x) / longer, longer / kMostSamples, 1.0F});
+    const float shorter = std::max(
+        {std::abs(across.x * up.y - across.y * up.x) / longer, longer / Mipmaps::kMostAnisotropy, 1.0F});
     const float level = shorter == 1 ? 0 : std::min(std::log2(shorter), static_cast<float>(smaller_.size()));
     const float wanted = longer / shorter - 0.25F;
     int count = static_cast<int>(wanted);
@@ -202,8 +201,8 @@ Image shrunk(const Image& image, glm::ivec2 size, bool isColour) {
   return smaller;
 }
 
-float toLinear(std::uint8_t encoded) {
-  return srgbTables().toLinear[encoded];
+const std::array<float, 256>& linearOfBytes() {
+  return srgbTables().toLinear;
 }
 
 glm::vec4 storedAt(const TextureMap& map, glm::vec2 texcoord) {

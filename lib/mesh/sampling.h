@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <glm/vec2.hpp>
 #include <glm/vec4.hpp>
 #include <map>
@@ -9,8 +10,11 @@
 
 namespace ssao {
 
-/// Of an sRGB byte.
-float toLinear(std::uint8_t encoded);
+/// Of each sRGB byte.
+const std::array<float, 256>& linearOfBytes();
+inline float toLinear(std::uint8_t encoded) {
+  return linearOfBytes()[encoded];
+}
 
 /// A map's four bytes at these texture coordinates, blended as they are stored, at its full resolution.
 glm::vec4 storedAt(const TextureMap& map, glm::vec2 texcoord);
@@ -38,6 +42,8 @@ struct Thinning {
 /// A model's textures at every size.
 class Mipmaps {
  public:
+  static constexpr float kMostAnisotropy = 16;  // The usual limit of GPUs' anisotropic filters.
+
   /// `model` must outlive it.
   explicit Mipmaps(const Model& model);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <glm/mat2x2.hpp>
+#include <glm/mat2x3.hpp>
 #include <glm/mat3x3.hpp>
 
 #include "mesh/sampling.h"
@@ -28,9 +29,9 @@ struct Surface {
   /// Interpolated, and so no longer than 1.
   [[nodiscard]] glm::vec3 shadingNormal() const { return Mesh::mix(mesh.normalsOf(triangle), weights.at); }
 
-  /// Tangent, bitangent and `normal`. The first two follow the map's U and V (Lengyel, "Computing Tangent
-  /// Space Basis Vectors for an Arbitrary Mesh", 2001), and are not finite where its UVs have no area.
-  [[nodiscard]] glm::dmat3 tangentFrame(const TextureMap& map, const glm::dvec3& normal) const {
+  /// The change of position with the map's U and with its V (Lengyel, "Computing Tangent Space Basis Vectors
+  /// for an Arbitrary Mesh", 2001). They are not finite where its UVs have no area.
+  [[nodiscard]] glm::dmat2x3 waysOfTexcoords(const TextureMap& map) const {
     const auto [a, b, c] = mesh.cornersOf(triangle);
     const glm::dvec3 firstEdge = b - a;
     const glm::dvec3 secondEdge = c - a;
@@ -38,8 +39,15 @@ struct Surface {
     const glm::dvec2 first = map.transform(steps.across);
     const glm::dvec2 second = map.transform(steps.up);
     const double perArea = 1 / (first.x * second.y - first.y * second.x);
-    const glm::dvec3 alongU = (firstEdge * second.y - secondEdge * first.y) * perArea;
-    const glm::dvec3 alongV = (secondEdge * first.x - firstEdge * second.x) * perArea;
+    return {(firstEdge * second.y - secondEdge * first.y) * perArea,
+            (secondEdge * first.x - firstEdge * second.x) * perArea};
+  }
+
+  /// Tangent, bitangent and `normal`. The first two follow those.
+  [[nodiscard]] glm::dmat3 tangentFrame(const TextureMap& map, const glm::dvec3& normal) const {
+    const glm::dmat2x3 ways = waysOfTexcoords(map);
+    const glm::dvec3& alongU = ways[0];
+    const glm::dvec3& alongV = ways[1];
     const glm::dvec3 tangent = glm::normalize(alongU - normal * glm::dot(alongU, normal));
     const glm::dvec3 across = glm::cross(normal, tangent);
     return {tangent, glm::dot(across, alongV) < 0 ? -across : across, normal};

@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "raster/describe.cpp"
 #include <hwy/foreach_target.h>
 
-#include "frame/lanes-inl.h"
+#include "raster/texture-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::raster::HWY_NAMESPACE {
@@ -20,7 +20,11 @@ using namespace ssao::HWY_NAMESPACE;
 class Describer {
  public:
   Describer(const Scene& scene, const Band& band)
-      : scene_(scene), mesh_(scene.model.mesh), band_(band), toView_(glm::dmat3(scene.params.camera.view)) {}
+      : scene_(scene),
+        mesh_(scene.model.mesh),
+        band_(band),
+        toView_(glm::dmat3(scene.params.camera.view)),
+        parts_(mesh_) {}
 
   /// Of a vector of samples, packed and in view space.
   HWY_INLINE hn::Vec<IntTag> normalsAt(glm::ivec2 local) {
@@ -62,18 +66,25 @@ class Describer {
     return packed;
   }
 
-  HWY_INLINE void paintRow(int row, std::span<std::uint32_t> albedos) {
-    const std::uint32_t* triangles = band_.triangles.row(row);
-    const std::size_t ofGround = mesh_.triangleCount();
-    for (std::size_t x = 0; x < albedos.size(); ++x) {
-      const std::uint32_t triangle = triangles[x];
-      if (triangle >= ofGround) {
-        albedos[x] = groundAlbedo_;
-      } else {
-        const bool isKnown = triangle - plain_.firstTriangle < plain_.triangleCount;
-        albedos[x] = isKnown ? plainAlbedo_ : paint(triangle, {x, row});
-      }
-    }
+  /// The same.
+  HWY_INLINE Words albedosAt(glm::ivec2 local) {
+    LaneValues<std::uint32_t> triangles;
+    const Words owners = hn::Load(kWords, &band_.triangles.at(local));
+    hn::Store(owners, kWords, triangles.data());
+    const Ints signedOwners = hn::BitCast(kInts, owners);
+    const auto isModel = hn::And(signedOwners > hn::Set(kInts, -1),
+                                 signedOwners < hn::Set(kInts, static_cast<int>(mesh_.triangleCount())));
+    Words albedos = hn::Set(kWords, groundAlbedo_);
+    const Mask isInFrame = hn::FirstN(kFloats, band_.tile.end.x - local.x);
+    parts_.forEachPart(triangles, laneBits(hn::And(hn::RebindMask(kFloats, isModel), isInFrame)),
+                       [&](const Part& part, std::uint64_t lanes) HWY_ATTR {
+                         const Material& material = scene_.model.materials[part.material];
+                         const Words own =
+                             packAlbedos(paint(material, local, lanes),
+                                         material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
+                         albedos = hn::IfThenElse(hn::RebindMask(kWords, maskOf(lanes)), own, albedos);
+                       });
+    return albedos;
   }
 
   [[nodiscard]] HWY_INLINE glm::vec2 weightsAt(glm::ivec2 local) const {
@@ -105,23 +116,25 @@ class Describer {
     return {all(toView_[0][row]), all(toView_[1][row]), all(toView_[2][row])};
   }
 
-  std::uint32_t paint(std::uint32_t triangle, glm::ivec2 local) {
-    const Part& part = Mesh::runOf(mesh_.parts, mesh_.stored(triangle));
-    const Material& material = scene_.model.materials[part.material];
-    Surface surface = {mesh_, material, triangle, {weightsAt(local)}};
-    const bool isTextured = surface.has(material.colourMap);
-    if (isTextured) {
-      surface.weights =
-          scene_.lines.footprint(band_.tile.first + local, scene_.projection.cornersOf(triangle),
-                                 surface.weights.at, band_.depths.at(local) - scene_.lines.nearDepth);
+  /// What Paint::albedoOf() gives in some lanes.
+  Vectors paint(const Material& material, glm::ivec2 local, std::uint64_t lanes) const {
+    const bool isTextured = Surface{mesh_, material, 0, {}}.has(material.colourMap);
+    const bool hasColours = !mesh_.colours.empty() && (!isTextured || material.multipliesColours);
+    if (!isTextured && !hasColours) return inAll(plainColour(material, scene_.params.surface));
+    SurfaceLanes surfaces(scene_.paint, mesh_, material);
+    LaneVectors albedos;
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      const glm::ivec2 own = local + glm::ivec2(lane, 0);
+      const std::uint32_t triangle = band_.triangles.at(own);
+      surfaces.set(lane, triangle,
+                   isTextured
+                       ? scene_.lines.footprint(band_.tile.first + own, mesh_.cornersOf(triangle),
+                                                weightsAt(own), band_.depths.at(own) - scene_.lines.nearDepth)
+                       : Footprint{weightsAt(own)});
+      if (hasColours) albedos.set(lane, scene_.paint.albedoOf(surfaces.at(lane)));
     }
-    const std::uint32_t albedo = encodeAlbedo(scene_.paint.albedoOf(surface),
-                                              material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
-    if (!isTextured && mesh_.colours.empty()) {
-      plain_ = part;
-      plainAlbedo_ = albedo;
-    }
-    return albedo;
+    return hasColours ? albedos.load() : inAll(material.tint()) * surfaces.read(material.colourMap);
   }
 
   const Scene& scene_;
@@ -132,8 +145,7 @@ class Describer {
   std::array<glm::vec3, 3> normals_{};                 ///< Of that, which is not stored.
   std::pair<std::int64_t, std::int32_t> flat_{-1, 0};  ///< The last triangle with one normal, and that.
   std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
-  Part plain_;  ///< The last one that had a single colour, which is this:
-  std::uint32_t plainAlbedo_ = 0;
+  PartFinder parts_;
 };
 
 }  // namespace
@@ -146,7 +158,8 @@ bool describeBand(const Scene& scene, const Band& band, GBuffer& out) {
     std::memcpy(out.depth.row(y), band.depths.row(row), size.x * sizeof(float));
     for (int x = 0; x < size.x; x += laneCount())
       hn::Store(hn::BitCast(kWords, describer.normalsAt({x, row})), kWords, out.normal.row(y) + x);
-    if (!out.albedo.empty()) describer.paintRow(row, {out.albedo.row(y), static_cast<std::size_t>(size.x)});
+    for (int x = 0; x < size.x && !out.albedo.empty(); x += laneCount())
+      hn::Store(describer.albedosAt({x, row}), kWords, out.albedo.row(y) + x);
     if (out.points.empty()) continue;
     const std::uint32_t* triangles = band.triangles.row(row);
     const float* seconds = band.secondWeights.row(row);

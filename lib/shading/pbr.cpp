@@ -8,7 +8,7 @@
 #include <hwy/foreach_target.h>
 
 #include "shading/display-inl.h"
-#include "shading/radiance-inl.h"
+#include "shading/materials-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -59,7 +59,8 @@ class RowShader {
         shadowing_(shadowing),
         shading_(shading),
         lines_(camera),
-        toModel_(glm::dmat3(camera.view)) {}
+        toModel_(glm::dmat3(camera.view)),
+        materials_(surfaces.model(), surfaces.paint(), gbuffer, lines_) {}
 
   void run(int y, std::span<glm::vec4> pixels) {
     const int side = shading_.supersample;
@@ -170,59 +171,40 @@ class RowShader {
     const Vectors sight = sightsAt(first);
     const Vectors position = steppedTo(first, lines_.start, lines_.startSteps) +
                              sight * hn::IfThenElseZero(covered, depth - all(lines_.nearDepth));
-    if (hasSolids || shadowing_.lights != nullptr) {
-      const Vectors normal = loadNormals(&gbuffer_.normal.at(first)) * toModel_;
-      points_.normal.store(
-          either(isModel, normal, inAll(camera_.ground ? camera_.ground->normal : glm::vec3(0, 1, 0))));
-      points_.colour.store(either(isModel, hasAlbedos ? unpackAlbedos(albedos) : inAll(gbuffer_.plainAlbedo),
-                                  grey(all(kGroundAlbedo))));
-      points_.position.store(position);
-      points_.toEye.store(normalised(sight) * all(-1));
-    }
+    ShadingPoints points = barePoints(inAll(camera_.ground ? camera_.ground->normal : glm::vec3(0, 1, 0)),
+                                      grey(all(kGroundAlbedo)), position, sight);
+    if (hasSolids || shadowing_.lights != nullptr) points.toEye = normalised(sight) * all(-1);
     Colours colours = nothing();
     if (hasSolids) {
-      findMaterials(first, laneBits(isModel));
-      const Radiance light = lights_.radianceOf(points_, hn::Not(isModel), open);
-      const Mask isUnlit =
-          hn::And(isModel, hn::Load(kFloats, points_.unlit.data()) > all(shading_.isLit() ? 0 : 1));
+      points.normal = either(isModel, loadNormals(&gbuffer_.normal.at(first)) * toModel_, points.normal);
+      points.colour =
+          either(isModel, hasAlbedos ? unpackAlbedos(albedos) : inAll(gbuffer_.plainAlbedo), points.colour);
+      const std::uint64_t unlit = materials_.apply(first, laneBits(isModel), points);
+      const Radiance light = lights_.radianceOf(points, hn::Not(isModel), open);
       const Mask isSolid = showsOnlyShadow ? isModel : covered;
-      colours = {
-          either(isSolid,
-                 either(isUnlit, points_.colour.load(), displayed(shading_, light.diffuse + light.gloss)),
-                 grey(all(0))),
-          hn::IfThenElseZero(isSolid, all(1))};
+      colours = {either(isSolid,
+                        either(maskOf(shading_.isLit() ? unlit : 0), points.colour,
+                               displayed(shading_, light.diffuse + light.gloss)),
+                        grey(all(0))),
+                 hn::IfThenElseZero(isSolid, all(1))};
     }
     if (!hasGround) return colours;
-    if (showsOnlyShadow) colours.alpha = hn::IfThenElse(isGround, shadowAt(first, open), colours.alpha);
+    if (showsOnlyShadow)
+      colours.alpha = hn::IfThenElse(isGround, shadowAt(first, points, open), colours.alpha);
     const Floats root = rootOfPresence(shading_, position - inAll(camera_.ground->centre));
     const Floats presence = hn::IfThenElse(isGround, root * root, all(1));
     return {colours.rgb * presence, colours.alpha * presence};
   }
 
-  /// A lane keeps the values of a material that has no maps for them.
-  HWY_INLINE void findMaterials(glm::ivec2 first, std::uint64_t lanes) {
-    const TrianglePoint* seen = &gbuffer_.points.at(first);
-    for (; lanes != 0; lanes &= lanes - 1) {
-      const int lane = std::countr_zero(lanes);
-      if (seen[lane].triangle - held_[lane].firstTriangle < held_[lane].triangleCount) continue;
-      if (seen[lane].triangle - plain_.firstTriangle >= plain_.triangleCount) {
-        last_ = surfaces_.solidAt(first + glm::ivec2(lane, 0));
-        plain_ = surfaces_.trianglesAlike(seen[lane].triangle);
-        points_.normal.set(lane, last_.normal);
-      }
-      points_.setMaterial(lane, last_);
-      held_[lane] = plain_;
-    }
-  }
-
   /// The alpha of a ground that shows only its shadow, before it fades.
-  [[nodiscard]] HWY_INLINE Floats shadowAt(glm::ivec2 first, const Openness& open) const {
+  [[nodiscard]] HWY_INLINE Floats shadowAt(glm::ivec2 first, const ShadingPoints& points,
+                                           const Openness& open) const {
     const KeysAndFills sky = lights_.skyOnGround();
     Vectors unshaded = sky.key + sky.fill;
     Vectors arriving = sky.through(open.sky);
     if (shadowing_.lights != nullptr) {
-      unshaded = unshaded + lights_.fromPoints(points_, wideOpen()).diffuse;
-      arriving = arriving + lights_.fromPoints(points_, open).diffuse;
+      unshaded = unshaded + lights_.fromPoints(points, wideOpen()).diffuse;
+      arriving = arriving + lights_.fromPoints(points, open).diffuse;
     }
     const Mask isShaded = luminanceOf(arriving) < luminanceOf(unshaded);
     if (hn::AllFalse(kFloats, isShaded)) return all(0);
@@ -246,10 +228,10 @@ class RowShader {
     rgb.store(colours.rgb);
     LaneValues<float> alphas = apart(colours.alpha);
     for (std::size_t layer = 0; layer < layers; ++layer) {
-      for (int lane = 0; lane < count; ++lane) {
-        if (layer < panes_[lane].size()) glass_.set(lane, panes_[lane][layer]);
-      }
-      const Radiance light = lights_.radianceOf(glass_, hn::FirstN(kFloats, 0), wideOpen());
+      const ShadingPoints glass = inLanes([&](int lane) {
+        return lane < count && layer < panes_[lane].size() ? &panes_[lane][layer] : nullptr;
+      });
+      const Radiance light = lights_.radianceOf(glass, hn::FirstN(kFloats, 0), wideOpen());
       diffuse.store(light.diffuse);
       gloss.store(light.gloss);
       const LaneValues<float> reflected = apart(light.reflected);
@@ -264,8 +246,6 @@ class RowShader {
     colours = {rgb.load(), hn::Load(kFloats, alphas.data())};
   }
 
-  ShadingPoints points_;
-  ShadingPoints glass_;
   const SampleSurfaces& surfaces_;
   const GBuffer& gbuffer_;
   const Camera& camera_;
@@ -275,9 +255,7 @@ class RowShader {
   Sightlines lines_;
   glm::mat3 toModel_;  ///< By rows.
 
-  ShadingPoint last_;                   ///< That was looked up.
-  Part plain_;                          ///< Its material's values hold for these triangles,
-  std::array<Part, kMaxLanes> held_{};  ///< and those in each lane for these.
+  MaterialReader materials_;
   std::array<std::vector<ShadingPoint>, kMaxLanes> panes_;
 };
 

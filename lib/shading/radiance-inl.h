@@ -16,51 +16,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// Vectors in memory.
-struct LaneVectors {
-  std::array<LaneValues<float>, 3> parts{};
-
-  HWY_INLINE void set(int lane, const glm::vec3& value) {
-    for (int c = 0; c < 3; ++c) parts[c][lane] = value[c];
-  }
-  [[nodiscard]] HWY_INLINE glm::vec3 at(int lane) const {
-    return {parts[0][lane], parts[1][lane], parts[2][lane]};
-  }
-
-  HWY_INLINE void store(const Vectors& values) {
-    parts = {apart(values.x), apart(values.y), apart(values.z)};
-  }
-  [[nodiscard]] HWY_INLINE Vectors load() const {
-    return {hn::Load(kFloats, parts[0].data()), hn::Load(kFloats, parts[1].data()),
-            hn::Load(kFloats, parts[2].data())};
-  }
+/// What a material gives the points in each lane.
+struct MaterialLanes {
+  Vectors normal;
+  Vectors emission;
+  Vectors specularTint;
+  Vectors sheen;
+  Floats metallic;
+  Floats roughness;
 };
 
 /// A ShadingPoint in each lane.
-struct ShadingPoints {
-  LaneVectors normal, colour, position, toEye;
-  LaneVectors emission, specularTint, sheen;
-  LaneValues<float> metallic{};
-  LaneValues<float> roughness{};
-  LaneValues<float> unlit{};  ///< 1 or 0.
-
-  /// All but the first four. It must have a material.
-  HWY_INLINE void setMaterial(int lane, const ShadingPoint& point) {
-    emission.set(lane, point.emission);
-    specularTint.set(lane, point.material->specularTint);
-    sheen.set(lane, point.material->sheen);
-    metallic[lane] = point.metallic;
-    roughness[lane] = point.roughness;
-    unlit[lane] = point.material->isUnlit ? 1 : 0;
-  }
-
-  HWY_INLINE void set(int lane, const ShadingPoint& point) {
-    normal.set(lane, point.normal);
-    colour.set(lane, point.colour);
-    position.set(lane, point.position);
-    toEye.set(lane, point.toEye);
-    setMaterial(lane, point);
-  }
+struct ShadingPoints : MaterialLanes {
+  Vectors colour;
+  Vectors position;
+  Vectors toEye;
 };
 
 /// How much of each light gets to the surfaces.
@@ -113,8 +83,8 @@ class Lights {
       std::uint64_t hidden = 0;
       for (int lane = 0; lane < laneCount() && open.hiddenLights != nullptr; ++lane)
         hidden |= (open.hiddenLights[lane] >> i & 1U) << lane;
-      const LightTerms terms = pointLight(shading_, i, inAll(places_[i]) - surfaces.position.load(),
-                                          surfaces.normal.load(), surfaces.toEye.load() * all(-1));
+      const LightTerms terms = pointLight(shading_, i, inAll(places_[i]) - surfaces.position, surfaces.normal,
+                                          surfaces.toEye * all(-1));
       const Vectors light = inAll(shading_.lightColours[i]) *
                             hn::IfThenZeroElse(maskOf(hidden & open.shadedLanes), terms.falloff);
       sum.diffuse = sum.diffuse + light * terms.diffuse;
@@ -127,8 +97,8 @@ class Lights {
   [[nodiscard]] Radiance radianceOf(const ShadingPoints& surfaces, Mask isGround,
                                     const Openness& open) const {
     const Radiance points = fromPoints(surfaces, open);
-    const Vectors normal = surfaces.normal.load();
-    const Vectors colour = surfaces.colour.load();
+    const Vectors& normal = surfaces.normal;
+    const Vectors& colour = surfaces.colour;
     const Floats exposure = all(shading_.exposure);
     const bool isMatte = sky_ == nullptr || hn::AllTrue(kFloats, isGround);
     Vectors ambient = skyOnGround().through(open.sky);
@@ -138,20 +108,20 @@ class Lights {
     const Vectors matte = colour * (ambient + points.diffuse);
     if (isMatte) return {matte, points.gloss, all(0)};
 
-    const Floats metallic = hn::Load(kFloats, surfaces.metallic.data());
-    const Floats roughness = hn::Load(kFloats, surfaces.roughness.data());
-    const Vectors toEye = surfaces.toEye.load();
+    const Floats metallic = surfaces.metallic;
+    const Floats roughness = surfaces.roughness;
+    const Vectors& toEye = surfaces.toEye;
     const Floats nDotV = dot(normal, toEye);
     const Reflectance shares =
-        withSheen(reflectanceOf(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint.load()),
-                  surfaces.sheen.load(), hn::Abs(nDotV));
+        withSheen(reflectanceOf(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint),
+                  surfaces.sheen, hn::Abs(nDotV));
     // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
     // cube is our own simpler weight.
     const Vectors middleOfLobe =
         blend(normal * (nDotV + nDotV) - toEye, normal, roughness * roughness * roughness);
     const Vectors reflection = reflectionIn(*sky_, middleOfLobe * toSky_, roughness).through(open.sky);
     const Vectors diffuse = shares.scattered * ambient + colour * points.diffuse * (all(1) - metallic);
-    const Vectors gloss = (shares.mirrored * reflection + surfaces.emission.load()) * exposure +
+    const Vectors gloss = (shares.mirrored * reflection + surfaces.emission) * exposure +
                           points.gloss * blend(grey(all(1)), colour, metallic);
     return {either(isGround, matte, diffuse), either(isGround, points.gloss, gloss),
             luminanceOf(shares.mirrored)};

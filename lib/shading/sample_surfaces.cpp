@@ -2,16 +2,8 @@
 
 #include <algorithm>
 #include <glm/geometric.hpp>
-#include <glm/matrix.hpp>
 
 namespace ssao {
-namespace {
-
-bool hasSurfaceMaps(const Material& material) {
-  return material.metalMap.texture || material.normalMap.texture || material.emissionMap.texture;
-}
-
-}  // namespace
 
 SampleSurfaces::SampleSurfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbuffer,
                                const GeometryParams& geometry)
@@ -21,7 +13,6 @@ SampleSurfaces::SampleSurfaces(const RayScene& scene, const Paint& paint, const 
       gbuffer_(gbuffer),
       cull_(geometry.surface.cull),
       lines_(geometry.camera),
-      viewToModel_(glm::transpose(glm::dmat3(geometry.camera.view))),
       glassCover_(model_, geometry.camera),
       hasGround_(geometry.camera.ground) {}
 
@@ -35,27 +26,8 @@ ShadingPoint SampleSurfaces::pointOn(const Surface& surface, glm::ivec2 sample, 
   return {paint_.sample(surface, toEye, normal, albedo), position, toEye, 1, &surface.material};
 }
 
-Part SampleSurfaces::trianglesAlike(std::uint32_t triangle) const {
-  const Mesh& mesh = model_.mesh;
-  Part part = Mesh::runOf(mesh.parts, mesh.stored(triangle));
-  if (paint_.readsSurfaceMaps && hasSurfaceMaps(model_.materials[part.material])) return {};
-  if (mesh.isStored(triangle)) return part;
-  part.firstTriangle = triangle;
-  part.triangleCount = 1;
-  return part;
-}
-
 Footprint SampleSurfaces::footprintOf(glm::ivec2 sample, const RayHit& hit) const {
   return lines_.footprint(sample, scene_.corners(hit.triangle), hit.weights, hit.distance);
-}
-
-ShadingPoint SampleSurfaces::solidAt(glm::ivec2 sample) const {
-  const auto [triangle, weights] = gbuffer_.points.at(sample);
-  const float distance = gbuffer_.depth.at(sample) - lines_.nearDepth;
-  Surface surface = surfaceAt(model_, triangle, {weights});
-  if (hasSurfaceMaps(surface.material)) surface.weights = footprintOf(sample, {triangle, weights, distance});
-  return pointOn(surface, sample, distance, viewToModel_ * decodeNormal(gbuffer_.normal.at(sample)),
-                 gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample)));
 }
 
 RayHit SampleSurfaces::solidHit(glm::ivec2 sample) const {

@@ -24,17 +24,13 @@ class SampleSurfaces {
   SampleSurfaces(const RayScene& scene, const Paint& paint, const GBuffer& gbuffer,
                  const GeometryParams& geometry);
 
-  /// For a sample that is of the model.
-  [[nodiscard]] ShadingPoint solidAt(glm::ivec2 sample) const;
-
-  /// Triangles around this one on which that gives one material's own values, and the G-buffer's normal.
-  /// There are none if it reads maps.
-  [[nodiscard]] Part trianglesAlike(std::uint32_t triangle) const;
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Paint& paint() const { return paint_; }
 
   [[nodiscard]] bool hasGlass() const { return !glassCover_.empty(); }
   [[nodiscard]] bool mayHaveGlass(glm::ivec2 sample) const { return glassCover_.at(sample); }
 
-  /// The glass in front of that, the farthest first.
+  /// The glass in front of what a sample shows, the farthest first.
   [[nodiscard]] std::vector<ShadingPoint> glassAt(glm::ivec2 sample) const;
 
   /// The same as hits, whose distances count along the sample's line of sight.
@@ -56,7 +52,6 @@ class SampleSurfaces {
   const GBuffer& gbuffer_;
   Cull cull_;
   Sightlines lines_;
-  glm::mat3 viewToModel_;
   raster::GlassCover glassCover_;
   bool hasGround_;
 };

@@ -144,8 +144,8 @@ void RaySampler::draw(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<flo
   HWY_DYNAMIC_DISPATCH(drawLanes)(*this, sample, u, v);
 }
 
-void RaySampler::aim(int sample, RayBatch& rays) const {
-  HWY_DYNAMIC_DISPATCH(aimLanes)(*this, sample, rays.directions);
+void RaySampler::aim(int sample, RayBatch::Vectors& directions) const {
+  HWY_DYNAMIC_DISPATCH(aimLanes)(*this, sample, directions);
 }
 
 }  // namespace ssao

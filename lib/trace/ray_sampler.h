@@ -21,7 +21,7 @@ struct RaySampler {
   void setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& frame, const glm::vec3& facet);
 
   /// Sets the directions for one of the samples.
-  void aim(int sample, RayBatch& rays) const;
+  void aim(int sample, RayBatch::Vectors& directions) const;
 
   /// The points of the unit square from which those come, for a caller that maps them itself.
   void draw(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const;

@@ -161,33 +161,51 @@ class SkyTracer {
 
   Tally traceFill() {
     const glm::mat3 toSky = glm::transpose(params_.sky.fromModel);
-    Tally tally;
-    for (int sample = 0; sample < params_.samplesEach(); ++sample) {
-      sampler_.aim(sample, rays_);
-      for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
-        const Vectors directions = load(rays_.directions, first);
-        store(fillToward(directions * toSky), light_, first);
-        setLengths(first, directions, all(1));
-      }
-      tally.add(trace(), light_);
-    }
-    return tally;
+    return trace([&](int sample, Round& round) HWY_ATTR { sampler_.aim(sample, round.directions); },
+                 [&](std::size_t first, Round& round) HWY_ATTR {
+                   store(fillToward(load(round.directions, first) * toSky), round.light, first);
+                   setLengths(first, all(1), round);
+                 });
   }
 
   Tally traceKey() {
+    if (!environment_.hasKey()) return {};
+    return trace([&](int sample, Round& round)
+                     HWY_ATTR { sampler_.draw(sample, round.directions.x, round.directions.y); },
+                 [&](std::size_t first, Round& round) HWY_ATTR { aimAtKey(first, round); });
+  }
+
+ private:
+  /// One sample of all the points.
+  struct Round {
+    RayBatch::Vectors directions;
+    RayBatch::Vectors light;
+    RayBatch::Lanes<float> lengths;
+    bool hasRays;
+  };
+
+  /// Several rounds take each step together, so that the steps of one need not wait for each other.
+  template <typename Draw, typename Aim>
+  HWY_INLINE Tally trace(const Draw& draw, const Aim& aim) {
     Tally tally;
-    RayBatch::Lanes<float> u{};
-    RayBatch::Lanes<float> v{};
-    for (int sample = 0; sample < params_.samplesEach() && environment_.hasKey(); ++sample) {
-      sampler_.draw(sample, u, v);
-      for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount())
-        aimAtKey(first, hn::LoadU(kFloats, &u[first]), hn::LoadU(kFloats, &v[first]));
-      tally.add(trace(), light_);
+    std::array<Round, 8> some;
+    for (int sample = 0; sample < params_.samplesEach();) {
+      const auto rounds =
+          std::span(some).first(std::min<std::size_t>(some.size(), params_.samplesEach() - sample));
+      for (Round& round : rounds) draw(sample++, round);
+      for (Round& round : rounds) {
+        round.hasRays = false;
+        for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) aim(first, round);
+      }
+      for (const Round& round : rounds) {
+        rays_.directions = round.directions;
+        rays_.lengths = round.lengths;
+        tally.add(round.hasRays ? occluders_.blocked(rays_) : 0, round.light);
+      }
     }
     return tally;
   }
 
- private:
   [[nodiscard]] HWY_INLINE Vectors fillToward(const Vectors& to) const {
     constexpr int kSide = Environment::kCubeSide;
     const Floats scale = all(0.4999F * kSide) /
@@ -199,7 +217,10 @@ class SkyTracer {
                   along(to.x, 1) + along(to.y, kSide) + along(to.z, kSide * kSide), environment_.isGrey());
   }
 
-  HWY_INLINE void aimAtKey(std::size_t first, Floats u, Floats v) {
+  /// The directions come in as points of the unit square.
+  HWY_INLINE void aimAtKey(std::size_t first, Round& round) const {
+    const Floats u = hn::Load(kFloats, &round.directions.x[first]);
+    const Floats v = hn::Load(kFloats, &round.directions.y[first]);
     constexpr int kSide = Environment::kSampleSide;
     const Environment::KeySample& table = environment_.keySamples()[0];
     const Ints places =
@@ -207,33 +228,30 @@ class SkyTracer {
         hn::Set(kInts, sizeof table / sizeof(float));
     const Vectors toKey = gather(table.direction, places) * params_.sky.fromModel;
     const Floats cosines = greaterOf(plainDot(toKey, load(sampler_.frames[2], first)), all(0));
-    store(gather(table.colour, places, environment_.isGrey()) * cosines, light_, first);
+    store(gather(table.colour, places, environment_.isGrey()) * cosines, round.light, first);
     // As aboveFacet().
     const Vectors facets = load(rays_.facets, first);
     const Vectors directions = toKey - facets * (all(2) * lesserOf(plainDot(toKey, facets), all(0)));
-    store(directions, rays_.directions, first);
-    setLengths(first, directions, cosines);
+    store(directions, round.directions, first);
+    setLengths(first, cosines, round);
   }
 
   /// A ray of no weight is not traced.
-  HWY_INLINE void setLengths(std::size_t first, const Vectors& directions, Floats weights) {
+  HWY_INLINE void setLengths(std::size_t first, Floats weights, Round& round) const {
     const Mask isWanted = hn::And(hn::FirstN(kFloats, count_ - std::min(first, count_)), weights > all(0));
-    const Floats lengths = hn::IfThenElseZero(isWanted, reach_.lengthsOf(rays_, first, directions));
-    hn::StoreU(lengths, kFloats, &rays_.lengths[first]);
-    hasRays_ = hasRays_ || !hn::AllFalse(kFloats, lengths > all(0));
+    const Floats lengths =
+        hn::IfThenElseZero(isWanted, reach_.lengthsOf(rays_, first, load(round.directions, first)));
+    hn::StoreU(lengths, kFloats, &round.lengths[first]);
+    round.hasRays |= !hn::AllFalse(kFloats, lengths > all(0));
   }
-
-  std::uint32_t trace() { return std::exchange(hasRays_, false) ? occluders_.blocked(rays_) : 0; }
 
   RaySampler sampler_;
   RayBatch rays_;
-  RayBatch::Vectors light_{};
   const Occluders& occluders_;
   const SkyParams& params_;
   const Environment& environment_;
   const Reach& reach_;
   std::size_t count_;
-  bool hasRays_ = false;
 };
 
 }  // namespace

@@ -170,7 +170,7 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
   const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
   for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
   for (int sample = 0; sample < params.samples; ++sample) {
-    sampler.aim(sample, rays);
+    sampler.aim(sample, rays.directions);
     for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
       bent[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
   }
@@ -189,7 +189,7 @@ void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> p
     RayBatch rays = startRays(points.subspan(first, count), params.radius, sampler);
     RayBatch::Lanes<int> hits{};
     for (int sample = 0; sample < params.samples; ++sample) {
-      sampler.aim(sample, rays);
+      sampler.aim(sample, rays.directions);
       for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
         ++hits[std::countr_zero(bits)];
     }

@@ -39,7 +39,7 @@ HWY_INLINE Frame axesOf(const Vectors& r, const Vectors& n, const Lens& lens, co
   // A normal parallel to r lies in the image plane, so the view axis is across it.
   t.z = hn::IfThenElse(dot(t, t) < all(1e-10F), all(1), t.z);
   t = normalised(t);
-  const Vectors b = {n.y * t.z - n.z * t.y, n.z * t.x - n.x * t.z, n.x * t.y - n.y * t.x};
+  const Vectors b = cross(n, t);
 
   const Floats across = all(params.radius * lens.focal);
   const Floats up = across * all(lens.stretch);
