@@ -59,21 +59,29 @@ class TileShader {
   void run(const Tile& tile, Image& image) const {
     const int width = tile.end.x - tile.first.x;
     const std::size_t stride = static_cast<std::size_t>(kTileWidth) * shading_.supersample;
-    Buffer<float> sums(takesPairs_ ? 0 : planes_ * stride, 0.0F);
+    Buffer<float> sums(4 * stride, 0.0F);
+    Estimates estimates{};
     for (int y = tile.first.y; y < tile.end.y; ++y) {
-      if (!takesPairs_) sumSamples({tile.first.x, y}, width, sums.data(), stride);
+      if (takesPairs_) {
+        sumPairs({tile.first.x, y}, width, sums.data(), stride, estimates);
+      } else {
+        sumSamples({tile.first.x, y}, width, sums.data(), stride);
+      }
       const std::size_t first =
           (static_cast<std::size_t>(shading_.rows.end - 1 - y) * image.width + tile.first.x) * image.channels;
       if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
         finishFloats(sums.data(), stride, width, &(*floats)[first]);
       } else {
-        finishRow({tile.first.x, y}, sums.data(), stride, width,
+        finishRow({tile.first.x, y}, sums.data(), stride, width, estimates,
                   &std::get<Image::Bytes>(image.samples)[first]);
       }
     }
   }
 
  private:
+  /// Whether the sums of the vector that starts at a pixel are estimates.
+  using Estimates = std::array<bool, kTileWidth>;
+
   [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y, Precision precision = Precision::Exact) const {
     if (occlusion_ == nullptr) return all(1);
     const Floats blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
@@ -172,18 +180,24 @@ class TileShader {
     return sum;
   }
 
-  /// The levels of a vector of pixels that have two by two samples. These need not leave the registers.
-  [[nodiscard]] HWY_INLINE Colours levelsOfPairs(glm::ivec2 corner) const {
-    const bool isWhole = corner.x + laneCount() < gbuffer_.lens.size.x;
-    Colours sum = {all(0), all(0), all(0), all(0)};
-    if (isWhole && shadesFlatsOnce_ && shadeIfFlat(corner, sum)) {
-      const Colours levels = levelsOf(sum);
-      if (roundsSurely(levels)) return levels;
+  /// Of a vector of pixels that have two by two samples.
+  [[nodiscard]] HWY_INLINE Colours sumOfPairs(glm::ivec2 corner) const {
+    Colours sum = sumDown(corner.x, corner.y);
+    const Colours right =
+        corner.x + laneCount() < gbuffer_.lens.size.x ? sumDown(corner.x + laneCount(), corner.y) : sum;
+    for (std::size_t c = 0; c < 4; ++c) sum[c] = evens(sum[c], right[c]) + odds(sum[c], right[c]);
+    return sum;
+  }
+
+  void sumPairs(glm::ivec2 first, int width, float* sums, std::size_t stride, Estimates& estimates) const {
+    for (int x = 0; x < width; x += laneCount()) {
+      const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
+      Colours sum = {all(0), all(0), all(0), all(0)};
+      estimates[x] =
+          shadesFlatsOnce_ && corner.x + laneCount() < gbuffer_.lens.size.x && shadeIfFlat(corner, sum);
+      if (!estimates[x]) sum = sumOfPairs(corner);
+      for (std::size_t c = 0; c < 4; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
     }
-    const Colours left = sumDown(corner.x, corner.y);
-    const Colours right = isWhole ? sumDown(corner.x + laneCount(), corner.y) : left;
-    for (std::size_t c = 0; c < 4; ++c) sum[c] = evens(left[c], right[c]) + odds(left[c], right[c]);
-    return levelsOf(sum);
   }
 
   /// Whether an estimate gives the bytes that all samples would, which exact goldens need. With this
@@ -268,14 +282,15 @@ class TileShader {
   }
 
   void finishRow(glm::ivec2 first, const float* sums, std::size_t stride, int width,
-                 std::uint8_t* out) const {
+                 const Estimates& estimates, std::uint8_t* out) const {
     const int channels = shading_.channels;
     HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
     for (int x = 0; x < width; x += laneCount()) {
       Colours sum = {all(0), all(0), all(0), all(0)};
-      for (std::size_t c = 0; c < planes_ && !takesPairs_; ++c)
-        sum[c] = hn::Load(kFloats, sums + c * stride + x);
-      const Colours levels = takesPairs_ ? levelsOfPairs(2 * (first + glm::ivec2(x, 0))) : levelsOf(sum);
+      for (std::size_t c = 0; c < 4; ++c) sum[c] = hn::Load(kFloats, sums + c * stride + x);
+      Colours levels = levelsOf(sum);
+      if (estimates[x] && !roundsSurely(levels))
+        levels = levelsOf(sumOfPairs(2 * (first + glm::ivec2(x, 0))));
       auto pixel = hn::Zero(kInts);
       for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | nearestWhole(levels[c]);
       hn::Store(pixel, kInts, &pixels[x]);
