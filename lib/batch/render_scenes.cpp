@@ -12,9 +12,14 @@ namespace {
 
 using Writes = std::vector<std::future<double>>;
 
+/// Work that this thread would only wait for is best done on it: oneTBB's workers are slow to join a new one.
+std::launch launchFor(bool isAwaited) {
+  return isAwaited ? std::launch::deferred : std::launch::async;
+}
+
 std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const SceneReader& reader,
-                                                       const LoadSettings& settings) {
-  return std::async(std::launch::async, [&job, &reader, &settings] {
+                                                       const LoadSettings& settings, bool isAwaited) {
+  return std::async(launchFor(isAwaited), [&job, &reader, &settings] {
     const Stopwatch stopwatch;
     auto model = reader.load(job.scene.path, settings);
     job.times.load = stopwatch.milliseconds();
@@ -23,7 +28,7 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 }
 
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
-               Engine& engine, Writes& writes, const Progress& progress) {
+               Engine& engine, bool isLast, Writes& writes, const Progress& progress) {
   job.triangles = model->mesh.triangleCount();
   job.warnings = model->warnings;
   const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
@@ -40,7 +45,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
-    writes.push_back(std::async(std::launch::async, writeOutput, std::move(rendering.image), file,
+    const bool isFinal = isLast && writes.size() + 1 == job.outputs.size();
+    writes.push_back(std::async(launchFor(isFinal), writeOutput, std::move(rendering.image), file,
                                 settings.output.quality));
   }
 }
@@ -58,7 +64,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
                          const std::function<void(const SceneJob&)>& finished, const Progress& progress) {
   // What is wrong for every scene is said once.
   engine.check(settings);
-  auto loading = startLoading(jobs.front(), reader, settings.load);
+  auto loading = startLoading(jobs.front(), reader, settings.load, engine.needsNoPreparing(settings));
   std::string device;
   if (std::any_of(jobs.begin(), jobs.end(), [](const SceneJob& job) { return isPresent(job.scene.path); })) {
     const Stopwatch stopwatch;
@@ -75,13 +81,14 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     std::shared_ptr<const Model> model;
     runStep(jobs[i], [&] { model = loading.get(); });
-    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load);
+    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load, false);
     Writes writes;
     runStep(jobs[i], [&] {
       if (!model) return;
       guard.addModel(*model);
       for (const Output& output : jobs[i].outputs) guard.check(output.file);
-      renderJob(jobs[i], model, settings, engine, writes, stepOf(progress, i, jobs.size()));
+      renderJob(jobs[i], model, settings, engine, i + 1 == jobs.size(), writes,
+                stepOf(progress, i, jobs.size()));
     });
     std::swap(writes, earlier);
     if (i > 0) finish(jobs[i - 1], std::move(writes));

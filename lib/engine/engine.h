@@ -64,6 +64,11 @@ class Engine {
   /// FileError for the panorama.
   std::string prepare(const Settings& settings);
 
+  /// Whether that takes no time to speak of.
+  [[nodiscard]] bool needsNoPreparing(const Settings& settings) const {
+    return wantsCpu_ && !settings.lighting.environment;
+  }
+
   /// Once: that "auto" found no OpenGL and took the cpu device, and why.
   std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
 

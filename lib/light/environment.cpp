@@ -10,6 +10,8 @@
 #include <numeric>
 #include <utility>
 
+#include "base/parallel.h"
+
 namespace ssao {
 namespace {
 
@@ -37,6 +39,18 @@ double invert(const std::vector<double>& sums, double share) {
   const auto cell = std::lower_bound(sums.begin(), sums.end(), wanted);
   const double before = cell == sums.begin() ? 0 : *std::prev(cell);
   return static_cast<double>(cell - sums.begin()) + std::min((wanted - before) / (*cell - before), 0.999);
+}
+
+/// Replaces each normal by the sum of the sources that it faces.
+void sumAboveHorizons(const std::vector<glm::vec3>& sources, std::span<glm::vec3, 4> normals) {
+  std::array<Four, 3> axes{};
+  std::array<Four, 3> sums{};
+  for (int c = 0; c < 3; ++c) axes[c] = Four{normals[0][c], normals[1][c], normals[2][c], normals[3][c]};
+  for (const glm::vec3& source : sources) {
+    const FourInts isAbove = axes[0] * source.x + axes[1] * source.y + axes[2] * source.z > 0;
+    for (int c = 0; c < 3; ++c) sums[c] += isAbove ? fourOf(source[c]) : Four{};
+  }
+  for (int i = 0; i < 4; ++i) normals[i] = {sums[0][i], sums[1][i], sums[2][i]};
 }
 
 }  // namespace
@@ -106,16 +120,13 @@ void Environment::sumKey() {
     }
   }
   for (int c = 0; c < (isGrey_ ? 1 : 3); ++c) {
-    std::vector<Four> sources;
+    std::vector<glm::vec3> sources;
     sources.reserve(clusters.size());
-    for (const auto& [place, sums] : clusters) sources.push_back(fourOf(sums[c]));
-    keySums_[c] = SkyMap(128, [&](const glm::vec3& normal) {
-      Four sum{};
-      for (const Four source : sources) {
-        const Four products = source * fourOf(normal);
-        if (products[0] + products[1] + products[2] > 0) sum += source;
-      }
-      return firstThree(sum);
+    for (const auto& [place, sums] : clusters) sources.emplace_back(sums[c]);
+    keySums_[c] = SkyMap(128, [](const glm::vec3& normal) { return normal; });
+    const std::span<glm::vec3> texels = keySums_[c].texels();
+    parallelRanges(texels.size(), 4096, [&](std::size_t first, std::size_t end) {
+      for (; first < end; first += 4) sumAboveHorizons(sources, texels.subspan(first).first<4>());
     });
   }
 }

@@ -153,17 +153,19 @@ HWY_EXPORT(enlargeRows);
 GBuffer thinned(const GBuffer& gbuffer, int step) {
   const Lens lens = gbuffer.lens.coarser(step);
   const RowRange rows = gbuffer.rows() / step;
+  const ProgressScope tooShortToCount({});
   GBuffer coarse{lens, {lens.size, rows, kBackgroundDepth}, {lens.size, rows, 0}, {}};
-  for (int y = rows.first; y < rows.end; ++y) {
-    const glm::ivec2 first = sampleOfCell({0, y}, step);
+  forEachTile(rows.across(lens.size.x), {lens.size.x, 32}, [&](const Tile& band) {
     const auto thin = [&](const auto& from, auto& to) {
-      const auto* in = &from.at(first);
-      auto* out = to.row(y);
-      for (int x = 0; x < lens.size.x; ++x, in += step) out[x] = *in;
+      for (int y = band.first.y; y < band.end.y; ++y) {
+        const auto* in = &from.at(sampleOfCell({0, y}, step));
+        auto* out = to.row(y);
+        for (int x = 0; x < band.end.x; ++x, in += step) out[x] = *in;
+      }
     };
     thin(gbuffer.depth, coarse.depth);
     thin(gbuffer.normal, coarse.normal);
-  }
+  });
   return coarse;
 }
 

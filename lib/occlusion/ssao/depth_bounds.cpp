@@ -25,7 +25,7 @@ void boundCells(const Plane<float>& depths, const Tile& band, DepthBounds& bound
       for (int x = left; x < cell.end.x; x += laneCount()) {
         const Floats off = offPlane(depths, plane, cell.first, x, y);
         above = hn::Max(above, off);
-        below = hn::Min(below, off);
+        below = hn::Min(below, hn::IfThenElseZero(hn::FirstN(kFloats, cell.end.x - x), off));
         least = hn::Min(least, hn::Load(kFloats, depths.row(y) + x));
       }
     }

@@ -202,24 +202,34 @@ class CloserLook {
 }  // namespace
 
 /// Infinite unless all of the tile has one normal.
-float sagOf(const GBuffer& gbuffer, const Tile& tile) {
-  const glm::vec3 plane = planeThrough(gbuffer.depth, tile);
+float sagOf(const GBuffer& gbuffer, const DepthBounds& bounds, const Tile& tile) {
   const auto normal = hn::Set(kWords, gbuffer.normal.at(tile.first));
-  Floats sag = all(0);
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
       // The next tile's rows lie too far apart for the processor to foresee.
-      const int ahead = std::min(x + tile.end.x - tile.first.x, gbuffer.lens.size.x - 1);
-      __builtin_prefetch(gbuffer.normal.row(y) + ahead);
-      __builtin_prefetch(gbuffer.depth.row(y) + ahead);
-      const auto inside = hn::FirstN(kFloats, tile.end.x - x);
+      __builtin_prefetch(gbuffer.normal.row(y) +
+                         std::min(x + tile.end.x - tile.first.x, gbuffer.lens.size.x - 1));
       const auto isOther = hn::RebindMask(kFloats, hn::Load(kWords, gbuffer.normal.row(y) + x) != normal);
-      if (!hn::AllFalse(kFloats, hn::And(inside, isOther))) return std::numeric_limits<float>::infinity();
-      sag =
-          hn::Max(sag, hn::IfThenElseZero(inside, hn::Abs(offPlane(gbuffer.depth, plane, tile.first, x, y))));
+      if (!hn::AllFalse(kFloats, hn::And(hn::FirstN(kFloats, tile.end.x - x), isOther)))
+        return std::numeric_limits<float>::infinity();
     }
   }
-  return greatestOf(sag);
+  constexpr int kSide = DepthBounds::kCellSide;
+  const glm::vec3 plane = planeThrough(gbuffer.depth, tile);
+  float sag = 0;
+  for (glm::ivec2 cell = tile.first / kSide; cell.y * kSide < tile.end.y; ++cell.y) {
+    for (cell.x = tile.first.x / kSide; cell.x * kSide < tile.end.x; ++cell.x) {
+      const glm::vec3 above =
+          glm::vec3(*bounds.cells.from(cell, 0), *bounds.cells.from(cell, 1), *bounds.cells.from(cell, 2)) -
+          plane;
+      const glm::vec2 rise = glm::vec2(above) * float{kSide - 1};
+      const float atFirst = above.z - glm::dot(glm::vec2(plane), glm::vec2(cell * kSide - tile.first));
+      const float lowest = atFirst + std::min(rise.x, 0.0F) + std::min(rise.y, 0.0F) -
+                           bounds.thickness[cell.y * bounds.counts.x + cell.x];
+      sag = std::max({sag, atFirst + std::max(rise.x, 0.0F) + std::max(rise.y, 0.0F), -lowest});
+    }
+  }
+  return sag;
 }
 
 void sortSamples(const FlatSieve& sieve, const FlatTile& flat, std::span<const glm::vec4> offsets,
@@ -276,12 +286,12 @@ namespace ssao {
 HWY_EXPORT(sagOf);
 HWY_EXPORT(sortGroups);
 
-std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const Tile& tile) {
+std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const DepthBounds& bounds, const Tile& tile) {
   constexpr float kMostSag = 1e-5F;  // As a share of the inverse depth. Rounding makes a tenth of that.
   const float depth = gbuffer.depth.at(tile.first);
   if (depth >= kBackgroundDepth) return std::nullopt;
   // The corners too may be off the plane.
-  FlatTile flat = {{}, 2 * HWY_DYNAMIC_DISPATCH(sagOf)(gbuffer, tile)};
+  FlatTile flat = {{}, 2 * HWY_DYNAMIC_DISPATCH(sagOf)(gbuffer, bounds, tile)};
   for (int i = 0; i < 4; ++i) {
     const glm::ivec2 pixel(i % 2 == 0 ? tile.first.x : tile.end.x - 1, i < 2 ? tile.first.y : tile.end.y - 1);
     flat.corners[i] = glm::vec3(glm::vec2(pixel) + 0.5F - gbuffer.lens.centre(), 1) * gbuffer.depth.at(pixel);

@@ -18,8 +18,8 @@ struct FlatTile {
   float sag;                         ///< The most by which an inverse depth is off their plane.
 };
 
-/// For a view with perspective. Nothing if the tile is not flat.
-std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const Tile& tile);
+/// For a view with perspective, and a tile of whole cells. Nothing if it is not flat.
+std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const DepthBounds& bounds, const Tile& tile);
 
 /// The pixels of a flat tile, by their rotations.
 struct RotationGroups {

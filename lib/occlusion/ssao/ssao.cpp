@@ -172,12 +172,16 @@ class TileOccluder {
 
   void run(const Tile& tile) {
     if (clearance_ == nullptr) return takeEach(tile, offsets_);
-    if (const auto flat = flatTileOf(gbuffer_, tile)) return takeDoubtful(tile, flat);
+    for (int y = tile.first.y; y < tile.end.y; ++y) {
+      for (int x = tile.end.x; x < std::min(tile.end.x + kSide, result_.size().x); x += kMaxLanes)
+        __builtin_prefetch(result_.row(y) + x, 1, 2);
+    }
+    if (const auto flat = flatTileOf(gbuffer_, clearance_->bounds(), tile)) return takeDoubtful(tile, flat);
     // A smaller part of a curved surface fits a thinner slab.
     for (glm::ivec2 first = tile.first; first.y < tile.end.y; first.y += DepthBounds::kCellSide) {
       for (first.x = tile.first.x; first.x < tile.end.x; first.x += DepthBounds::kCellSide) {
         const Tile cell = {first, glm::min(first + DepthBounds::kCellSide, tile.end)};
-        takeDoubtful(cell, flatTileOf(gbuffer_, cell));
+        takeDoubtful(cell, flatTileOf(gbuffer_, clearance_->bounds(), cell));
       }
     }
   }
