@@ -1,11 +1,11 @@
 #include <fmt/format.h>
-#include <hwy/targets.h>
 
 #include <glm/ext/matrix_transform.hpp>
 #include <random>
 
 #include "gl/context.h"
 #include "gl/passes/passes.h"
+#include "occlusion/filters/filters.h"
 #include "occlusion/oracle.h"
 #include "occlusion/ssao/clearance.h"
 #include "occlusion/ssao/kernel.h"
@@ -24,12 +24,7 @@ void onEveryBackEnd(const std::string& device, const std::function<void(const st
     SCOPED_TRACE("GLSL");
     test(" backend=gl ");
   }
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    test(device + "backend=cpu ");
-  }
-  hwy::SetSupportedTargetsForTest(0);
+  onEveryTarget([&] { test(device + "backend=cpu "); });
 }
 
 void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
@@ -113,7 +108,15 @@ TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
   }
 }
 
-TEST(Ssao, SkippedSamplesAreNeverOccluded) {
+int countUnequal(const Plane<float>& first, const Plane<float>& second) {
+  int count = 0;
+  for (int y = 0; y < first.size().y; ++y) {
+    for (int x = 0; x < first.size().x; ++x) count += first.at({x, y}) != second.at({x, y}) ? 1 : 0;
+  }
+  return count;
+}
+
+TEST(Ssao, SkippingProvenSamplesChangesNoBit) {
   const ModelPtr room = scene("room");
   const gl::Context context;
   const gl::Context::Scope scope(context);
@@ -128,9 +131,9 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     const double radius = between(0.05, 1.2);
     const std::string settings = fmt::format(
         "size=600x400 supersample=1 samples=24 eye={},{},{} target=-1,0.5,-1 fov={} radius={} bias={} "
-        "ground={} seed={} noise-size={}",
+        "ground={} seed={} noise-size={} no-range-check={}",
         between(-2, 6), between(0.2, 4), between(0, 6), between(15, 100), radius, radius * between(0.01, 0.1),
-        view % 2, view, 1 + view % 8);
+        view % 2, view, 1 + view % 8, view % 5 == 4);
     const Plan plan = makePlan(*room, buildSettings(parse(settings)));
     const GBuffer gbuffer = gl::download(
         gl::rasterise(programs, *room, gl::DeviceModel(*room, 16), {plan.camera, plan.settings.surface}));
@@ -141,20 +144,53 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     for (int cell = 0; cell < 37 * 25; ++cell) {
       const glm::ivec2 first = glm::ivec2(cell % 37, cell / 37) * DepthBounds::kCellSide;
       const Tile tile = {first, first + DepthBounds::kCellSide};
-      const auto flat = flatTileOf(gbuffer, tile);
+      const auto flat = flatTileOf(gbuffer, clearance.bounds(), tile);
       std::vector<glm::vec4> doubtful;
       clearance.keepDoubtful(tile, flat, doubtful);
       (flat ? flatSkipping : curvedSkipping) += 4 * doubtful.size() < 3 * kernel.offsets.size() ? 1 : 0;
     }
-    const Plane<float> skipped = ssaoOnCpu(gbuffer, plan.occlusion);
-    const Plane<float> whole = ssaoOnCpu(gbuffer, plan.occlusion, Shortcuts::None);
-    for (int y = 0; y < 400; ++y) {
-      for (int x = 0; x < 600; ++x)
-        ASSERT_EQ(skipped.row(y)[x], whole.row(y)[x]) << settings << " at " << x << "," << y;
-    }
+    const auto compare = [&] {
+      EXPECT_EQ(countUnequal(ssaoOnCpu(gbuffer, plan.occlusion),
+                             ssaoOnCpu(gbuffer, plan.occlusion, Shortcuts::None)),
+                0)
+          << settings;
+    };
+    view < 5 ? onEveryTarget(compare) : compare();
   }
   EXPECT_GT(std::min(flatSkipping, curvedSkipping), 200)
       << "too few cells skip anything for this test to tell";
+}
+
+TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
+  // Two walls with one normal, of which the second stands a little farther back. The third is turned.
+  const glm::ivec2 size(300, 110);
+  std::mt19937 random(1);
+  for (const bool ortho : {false, true}) {
+    GBuffer flat{{size, 200, ortho}, Plane<float>(size, kBackgroundDepth), Plane<std::uint32_t>(size), {}};
+    Plane<float> raw(size);
+    for (int i = 0; i < size.x * size.y; ++i) {
+      const glm::ivec2 pixel(i % size.x, i / size.x);
+      flat.depth.at(pixel) = pixel.x < 100 ? 1 : 1.008F;
+      flat.normal.at(pixel) = pixel.x < 200 ? 0x8000'8000 : 0x8000'B000;
+      raw.at(pixel) = pixel.x < 50 ? 1 : nextUniform(random);
+    }
+    // The last bit of a normal changes no weight on the first two, and hides that they are planes.
+    GBuffer rough = flat;
+    for (int y = 0; y < size.y; ++y) {
+      for (int x = y % 2; x < 180; x += 2) ++rough.normal.at({x, y});
+    }
+    onEveryTarget([&] {
+      const auto expectAlike = [&](const Plane<float>& quick, const Plane<float>& whole) {
+        for (int i = 0; i < size.x * size.y; ++i) {
+          const glm::ivec2 pixel(i % size.x, i / size.x);
+          ASSERT_NEAR(quick.at(pixel), whole.at(pixel), std::abs(pixel.x - 100) < 8 ? 1e-3 : 0)
+              << pixel.x << "," << pixel.y;
+        }
+      };
+      expectAlike(blurOnCpu(flat, raw, Blur::Bilateral, 4), blurOnCpu(rough, raw, Blur::Bilateral, 4));
+      expectAlike(denoiseOnCpu(flat, raw, 8), denoiseOnCpu(rough, raw, 8));
+    });
+  }
 }
 
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {

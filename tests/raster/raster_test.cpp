@@ -59,6 +59,24 @@ TEST(Raster, NoSampleSlipsBetweenTrianglesAndEachHasItsTrueDepth) {
   }
 }
 
+TEST(Raster, OfTwoAtOneDepthTheEarlierShowsWhicheverWayTheyFace) {
+  for (const char* faces : {"f 1 2 3\nf 4 6 5\n", "f 1 3 2\nf 4 5 6\n"}) {
+    // Drawn flat, and with nothing known of how they lie on each other.
+    Model model =
+        *modelFromText(std::string("v -1 -1 0\nv 1 -1 0\nv 0 1 0\nv -1 -1 1\nv 1 -1 1\nv 0 1 1\n") + faces);
+    for (glm::vec3& position : model.mesh.positions) position.z = 0;
+    for (const char* size : {"8x8", "90x90"}) {
+      const Plan plan = makePlan(
+          model,
+          buildSettings(parse(fmt::format("eye=0,0,4 target=0,0,0 ortho=true size={} supersample=1", size))));
+      onEveryTarget([&] {
+        const GBuffer seen = raster::rasterise(model, Mipmaps(model), {plan.camera, {}, false, true});
+        EXPECT_EQ(seen.points.at(plan.camera.lens.size / 2).triangle, 0) << faces << size;
+      });
+    }
+  }
+}
+
 TEST(Raster, TheSieveKeepsEveryTriangleThatShowsAndDropsMostOthers) {
   const ModelPtr model = modelFromText(hall(40));
   CHECK_PROPERTY([&] {

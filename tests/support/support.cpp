@@ -1,5 +1,7 @@
 #include "support/support.h"
 
+#include <hwy/targets.h>
+
 #include <numeric>
 
 #include "base/text.h"
@@ -10,6 +12,15 @@
 #include "ssao/compare.h"
 
 namespace ssao::test {
+
+void onEveryTarget(const std::function<void()>& test) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    test();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
 
 Folder::Folder() {
   std::string name = std::filesystem::temp_directory_path() / "ssao-test-XXXXXX";

@@ -50,6 +50,9 @@ Options optionsOf(std::string_view settings);
 /// The settings that pick each device: EGL, and the cpu device if it is built.
 std::vector<std::string> devices();
 
+/// Calls `test` with each of the vector instruction sets that this machine has.
+void onEveryTarget(const std::function<void()>& test);
+
 /// Through real EGL with a context of its own, unless the settings hold "device=cpu". There is no
 /// supersampling unless they ask for it.
 Image render(const ModelPtr& model, std::string_view settings, SampleType type = SampleType::Float);
