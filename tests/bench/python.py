@@ -16,12 +16,12 @@ def printed(code):
     return json.loads(subprocess.run(python(code), stdout=subprocess.PIPE, check=True).stdout)
 
 
-heading("100 views of the bunny at 512×512, whole process", "Settings", "`ssao-render views`", "Python", "Ratio")
+heading("100 views of the bunny at 512×512, whole process (medians of 3)", "Settings", "`ssao-render views`", "Python", "Ratio")
 for flags, keywords in (("--pass lit,depth,mask", "passes=['lit', 'depth', 'mask']"), ("--pass lit", "passes='lit'"),
                         ("--preset studio", "preset='studio'")):
     (command, _), (own, _) = race([
         ours("views", BUNNY, f"--device cpu --count 100 --layout sphere {flags} -o views"),
-        python(f"for view in ssao.views(scene, count=100, layout='sphere', {keywords}): pass")], 1)
+        python(f"for view in ssao.views(scene, count=100, layout='sphere', {keywords}): pass")], 3)
     row(f"`{flags}`", f"{command:.2f} s", f"{own:.2f} s", f"{own / command:.2f}")
 
 heading("Calls on one scene, at 32×32 with `method='rays'`", "First", "Later", "Memory after 100", "After 10,000")
