@@ -48,6 +48,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     const bool isFinal = isLast && writes.size() + 1 == job.outputs.size();
     writes.push_back(std::async(launchFor(isFinal), writeOutput, std::move(rendering.image), file,
                                 settings.output.quality));
+    if (isFinal) writes.back().wait();
   }
 }
 

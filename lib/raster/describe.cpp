@@ -66,7 +66,7 @@ class Describer {
     return packed;
   }
 
-  /// The same.
+  /// Of a vector of samples, packed.
   HWY_INLINE Words albedosAt(glm::ivec2 local) {
     LaneValues<std::uint32_t> triangles;
     const Words owners = hn::Load(kWords, &band_.triangles.at(local));

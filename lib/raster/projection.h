@@ -56,7 +56,8 @@ class Projection {
   void place(const Copies::Copy& copy, Buffer<Vertex>& out) const;
 
   /// For going through a scattered list of the mesh's triangles: fetches what those a little further on need.
-  void lookAhead(std::span<const std::uint32_t> rest) const {
+  /// GCC drops a call that only prefetches, unless it is inlined.
+  [[gnu::always_inline]] void lookAhead(std::span<const std::uint32_t> rest) const {
     constexpr std::size_t kSteps = 8;
     if (rest.size() <= 2 * kSteps || !mesh_.isStored(rest[2 * kSteps])) return;
     __builtin_prefetch(&mesh_.indices[std::size_t{3} * rest[2 * kSteps]]);

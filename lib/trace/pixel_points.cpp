@@ -69,6 +69,18 @@ class PointFinder {
     return {points_.data(), count};
   }
 
+  /// A row of blocks takes long enough for the next to arrive in the cache.
+  [[gnu::always_inline]] void prefetch(const Tile& block, int step) const {
+    for (int y = block.first.y; y < block.end.y; ++y) {
+      for (const int x : {block.first.x, block.end.x - 1}) {
+        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        __builtin_prefetch(&gbuffer_.depth.at(sample));
+        __builtin_prefetch(&gbuffer_.normal.at(sample));
+        if (!gbuffer_.points.empty()) __builtin_prefetch(&gbuffer_.points.at(sample));
+      }
+    }
+  }
+
  private:
   void orient(std::size_t lane) {
     const Lens& lens = gbuffer_.lens;
@@ -148,9 +160,13 @@ void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, co
                           int step) {
   forEachTile((gbuffer.rows() / step).across(gbuffer.lens.size.x / step), {32, 32}, [&](const Tile& tile) {
     PointFinder finder(occluders, gbuffer, camera);
+    const auto blockAt = [&](glm::ivec2 first) {
+      return Tile{first, glm::min(first + kBlockSide, tile.end)};
+    };
     for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
       for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
-        const auto points = finder.find({{x, y}, glm::min(glm::ivec2(x, y) + kBlockSide, tile.end)}, step);
+        finder.prefetch(blockAt({x, y + kBlockSide}), step);
+        const auto points = finder.find(blockAt({x, y}), step);
         if (points.empty()) continue;
         if (!std::ranges::all_of(points, [&](const SurfacePoint& point) {
               return occluders.scene().isGround(point.triangle);

@@ -172,6 +172,11 @@ class Writing(ProgramTest):
     def assert_untouched(self):
         self.assertEqual((self.names("out"), self.read("out/a.png")), (["a.png"], b"precious"))
 
+    def test_a_report_that_cannot_be_printed_loses_no_picture(self):
+        script = '"$0" scenes/corner.obj scenes/plane.obj --size 40x30 -o "both/{scene}.png" >/dev/full'
+        self.program(f"-c '{script}' '{PROGRAM}'", 3, "No space left", program="sh")
+        self.assertEqual(len([self.png(f"both/{name}.png") for name in ("corner", "plane")]), 2)
+
     def test_a_full_device(self):
         self.program(f"{RENDER} -o /dev/full", 3, "No space left.*free some space")
 

@@ -1,6 +1,7 @@
 // The twin of shaders/blur_bilateral.frag and shaders/blur_box.frag.
 
 #include <array>
+#include <mutex>
 
 #include "frame/tiles.h"
 #include "occlusion/filters/filters.h"
@@ -48,7 +49,7 @@ class TileBlur {
     fillRow(row, gbuffer_, raw_, tile_,
             box_ ? std::clamp(y, gbuffer_.rows().first, gbuffer_.rows().end - 1) : y);
     if (!box_) return row;
-    const int beyond = std::min(kApron + size.x - tile_.first.x, static_cast<int>(row.raw.size()));
+    const int beyond = kApron + std::min(size.x, tile_.end.x + kApron) - tile_.first.x;
     for (Line* line : {&row.depth, &row.raw}) {
       if (tile_.first.x == 0) std::fill_n(line->begin(), kApron, (*line)[kApron]);
       std::fill(line->begin() + beyond, line->end(), (*line)[beyond - 1]);
@@ -118,10 +119,17 @@ class TileBlur {
 
 }  // namespace
 
+/// `changed` is null, or else gets the tiles that are written, which are only those that can differ from
+/// `raw`.
 void blurTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
-               Plane<float>& result) {
+               Plane<float>& result, std::vector<Tile>* changed) {
+  std::mutex mutex;
   forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
-    if (isAllOpen(raw, tile, noiseSize - 1)) return fillOpen(tile, result);
+    if (isAllOpen(raw, tile, noiseSize - 1)) return changed != nullptr ? void() : fillOpen(tile, result);
+    if (changed != nullptr) {
+      const std::lock_guard lock(mutex);
+      changed->push_back(tile);
+    }
     prefetchAround(gbuffer, raw, tile, noiseSize - 1);
     Tile rest = tile;
     const auto blurUpTo = [&](int end) HWY_ATTR {
@@ -148,7 +156,7 @@ HWY_EXPORT(blurTiles);
 
 Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize) {
   Plane<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
-  HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, raw, blur, noiseSize, result);
+  HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, raw, blur, noiseSize, result, nullptr);
   return result;
 }
 
@@ -156,18 +164,23 @@ void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int no
   constexpr int kRows = 128;
   const Progress progress = ProgressScope::current();
   const ProgressScope ofManyShortLoops({});
-  const auto putBack = [&](const Plane<float>& strip) {
-    parallelFor(strip.rows().count(), [&](std::size_t index) {
-      const int y = strip.rows().first + static_cast<int>(index);
-      std::copy_n(strip.row(y), strip.size().x, values.row(y));
+  struct Strip {
+    Plane<float> values;
+    std::vector<Tile> changed;
+  };
+  const auto putBack = [&](const Strip& strip) {
+    parallelFor(strip.changed.size(), [&](std::size_t index) {
+      const Tile& tile = strip.changed[index];
+      for (glm::ivec2 first = tile.first; first.y < tile.end.y; ++first.y)
+        std::copy_n(&strip.values.at(first), tile.end.x - first.x, &values.at(first));
     });
   };
   // A strip goes back only once the next has read its last rows.
   const RowRange rows = values.rows();
-  Plane<float> waiting;
+  Strip waiting;
   for (int first = rows.first; first < rows.end; first += kRows) {
-    Plane<float> strip(values.size(), {first, std::min(first + kRows, rows.end)}, 0);
-    HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, values, blur, noiseSize, strip);
+    Strip strip = {{values.size(), {first, std::min(first + kRows, rows.end)}, 0}, {}};
+    HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, values, blur, noiseSize, strip.values, &strip.changed);
     putBack(std::exchange(waiting, std::move(strip)));
     if (progress) progress(static_cast<double>(first - rows.first) / rows.count());
   }

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// The widest tile for these.
+/// A strip is so wide, and as high as its tile.
 inline constexpr int kStripWidth = kMaxLanes;
 inline constexpr int kTileHeight = 32;
 
@@ -85,7 +85,9 @@ inline bool blurIfPlain(const GBuffer& gbuffer, const Plane<float>& raw, int siz
                         Plane<float>& result) {
   constexpr int kUsualSize = 4;  // A power of two, by which a product divides exactly.
   const Tile area = {strip.first - (size - 1), strip.end + (size - 1)};
-  if (!isWithin(area, raw.area()) || strip.end.x - strip.first.x != kStripWidth) return false;
+  if (!isWithin(area, raw.area()) || strip.end.x - strip.first.x != kStripWidth ||
+      strip.end.y - strip.first.y > kTileHeight)
+    return false;
   if (holdsAllOver(area,
                    [&](int x, int y) HWY_ATTR { return hn::LoadU(kFloats, raw.row(y) + x) == all(1); })) {
     fillOpen(strip, result);

@@ -7,6 +7,7 @@
 #include <glm/geometric.hpp>
 #include <span>
 
+#include "base/four.h"
 #include "frame/tiles.h"
 #include "occlusion/ssao/clearance.h"
 #include "occlusion/ssao/kernel.h"
@@ -98,7 +99,11 @@ HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, cons
 HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
                        std::size_t count, Batch& batch) {
   for (std::size_t first = 0; first < count; first += Batch::kLanes) {
-    for (std::size_t i = first; i < first + Batch::kLanes; ++i) batch.found[i] = depths[indices[i]];
+    if constexpr (Batch::kLanes < 4) batch.found[first] = depths[indices[first]];
+    for (std::size_t i = first; i + 4 <= first + Batch::kLanes; i += 4)
+      storeFour(
+          Four{depths[indices[i]], depths[indices[i + 1]], depths[indices[i + 2]], depths[indices[i + 3]]},
+          &batch.found[i]);
   }
 }
 
@@ -172,6 +177,7 @@ class TileOccluder {
 
   void run(const Tile& tile) {
     if (clearance_ == nullptr) return takeEach(tile, offsets_);
+    // The next tile's results.
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.end.x; x < std::min(tile.end.x + kSide, result_.size().x); x += kMaxLanes)
         __builtin_prefetch(result_.row(y) + x, 1, 2);
