@@ -2,7 +2,6 @@
 
 import concurrent.futures
 import os
-import threading
 
 import numpy as np
 import pytest
@@ -39,21 +38,20 @@ def test_progress_rises_to_one_and_may_stop_the_call(capsys):
 
 
 def test_other_threads_run_during_a_call():
-    started, ticks = threading.Event(), []
+    # The other thread ends the call by a signal, since the next report of progress may be an hour away.
+    python(f"""
+        import signal, sys, threading, ssao
+        signal.signal(signal.SIGUSR1, lambda *_: sys.exit(0))
+        started = threading.Event()
 
-    def count():
-        started.wait()
-        ticks.extend(range(3))
+        def end_the_call():
+            started.wait()
+            signal.raise_signal(signal.SIGUSR1)
 
-    def stop_after_ticks(share):
-        started.set()
-        if ticks:
-            raise InterruptedError
-
-    threading.Thread(target=count).start()
-    with pytest.raises(InterruptedError):
-        ssao.render("scenes/room.obj", size=4000, supersample=1, method="rays", samples=65536,
-                    progress=stop_after_ticks)
+        threading.Thread(target=end_the_call).start()
+        ssao.render("scenes/room.obj", {ENDLESS}, progress=lambda share: started.set())
+        sys.exit(1)
+    """)
 
 
 @pytest.mark.parametrize("call", [f"ssao.render(scene, {ENDLESS})", "ssao.bake(scene, size=4096, samples=65536)"])
