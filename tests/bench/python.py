@@ -8,7 +8,8 @@ from harness import ROOT, heading, ours, race, row
 
 
 def python(code):
-    return ["env", f"PYTHONPATH={ROOT}/build/python", "/usr/bin/python3", "-c",
+    """With its bytecode kept, as an installed package has it."""
+    return ["env", "-u", "PYTHONDONTWRITEBYTECODE", f"PYTHONPATH={ROOT}/build/python", "/usr/bin/python3", "-c",
             f"import ssao, time\nscene = ssao.load({str(BUNNY)!r})\n{code}"]
 
 
