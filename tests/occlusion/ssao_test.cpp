@@ -116,7 +116,7 @@ int countUnequal(const Plane<float>& first, const Plane<float>& second) {
   return count;
 }
 
-TEST(Ssao, SkippingProvenSamplesChangesNoBit) {
+TEST(Ssao, SkippedSamplesAreNeverOccluded) {
   const ModelPtr room = scene("room");
   const gl::Context context;
   const gl::Context::Scope scope(context);

@@ -106,9 +106,9 @@ PlaneGrid::PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 counts, int ste
 
 DepthBounds::DepthBounds(const Plane<float>& depths)
     : counts((depths.size() + kCellSide - 1) / kCellSide),
-      nearest(static_cast<std::size_t>(counts.x) * (counts.y + 4) + 4, kBackgroundDepth),
-      thickness(nearest.size(), 0),
-      squares(static_cast<std::size_t>(counts.x) * counts.y) {
+      nearest(static_cast<std::size_t>(counts.x) * counts.y),
+      thickness(nearest.size()),
+      squares(nearest.size()) {
   const ProgressScope tooShortToCount({});
   forEachTile(depths.area(), {depths.size().x, kCellSide}, [&](const Tile& band) {
     HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, *this);

@@ -22,8 +22,6 @@ class PlaneGrid {
     return &terms_[term].at(part + kMargin);
   }
 
-  [[nodiscard]] int stride() const { return terms_[0].stride(); }
-
  private:
   std::array<Plane<float>, 3> terms_;
 };
@@ -38,7 +36,7 @@ struct DepthBounds {
 
   glm::ivec2 counts;
   PlaneGrid cells;
-  // For each cell, with four rows to spare:
+  // For each cell:
   Buffer<float> nearest;    ///< Its least depth.
   Buffer<float> thickness;  ///< How far below its plane an inverse depth lies at most.
 

@@ -48,19 +48,6 @@ HWY_INLINE Vectors planesAt(const DepthBounds& bounds, hn::Vec<IntTag> cells) {
           hn::Load(kFloats, parts[2].data())};
 }
 
-/// In inverse depth. The first term is for rounding, and the other for the sag, which grows with the square
-/// of that.
-HWY_INLINE Floats errorOf(const Landing& landing, float sag) {
-  return hn::MulAdd(all(2e-5F), most(landing.inverseDepth), all(16 * sag));
-}
-
-/// A surface that is less than this above the samples in inverse depth occludes none.
-HWY_INLINE Floats clearUpTo(const Landing& landing, float bias, float sag) {
-  const Floats farthest = least(landing.inverseDepth);
-  return all(bias) * farthest * farthest - errorOf(landing, sag);
-}
-
-/// By the one square that holds the landing.
 HWY_INLINE hn::Mask<FloatTag> isInFront(const FlatSieve& sieve, const Landing& landing, float sag) {
   const glm::ivec2 size = sieve.lens.size;
   const auto cellOf = [](const std::array<Floats, 4>& places, int count) HWY_ATTR {
@@ -83,121 +70,14 @@ HWY_INLINE hn::Mask<FloatTag> isInFront(const FlatSieve& sieve, const Landing& l
     const Floats y = hn::Max(up * (landing.y[i] - bottom), up * (within(landing.y[i], size.y) - bottom));
     excess[i] = x + y - landing.inverseDepth[i];
   }
-  return hn::And(fits, most(excess) + hn::MulAdd(hn::Abs(across) + hn::Abs(up), all(kStepToPixel), height) <
-                           clearUpTo(landing, sieve.params.bias, sag));
+  // The bias allows at least the first term. The second is for rounding, and the last for the sag, which
+  // grows with the square of the inverse depth.
+  const Floats farthest = least(landing.inverseDepth);
+  const Floats allowed =
+      all(sieve.bias) * farthest * farthest - all(2e-5F) * most(landing.inverseDepth) - all(16 * sag);
+  return hn::And(
+      fits, most(excess) + hn::MulAdd(hn::Abs(across) + hn::Abs(up), all(kStepToPixel), height) < allowed);
 }
-
-/// The values of some rows of four cells, or of the start of one.
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> loadRowsOfFour(Tag tag, const float* first, std::ptrdiff_t stride) {
-#if HWY_TARGET != HWY_SCALAR
-  if constexpr (hn::MaxLanes(Tag()) > 4) {
-    const hn::Half<Tag> half;
-    return hn::Combine(tag, loadRowsOfFour(half, first + stride * (hn::MaxLanes(half) / 4), stride),
-                       loadRowsOfFour(half, first, stride));
-  }
-#endif
-  static_cast<void>(stride);
-  return hn::LoadU(tag, first);
-}
-
-/// A second look at the landings that a square leaves in doubt, by the cells under them.
-class CloserLook {
- public:
-  HWY_INLINE CloserLook(const FlatSieve& sieve, const FlatTile& flat, const Landing& landing,
-                        Floats movedAway)
-      : sieve_(sieve) {
-    const glm::ivec2 size = sieve.lens.size;
-    auto isInFrame = hn::FirstN(kFloats, laneCount());
-    for (int axis = 0; axis < 2; ++axis) {
-      const std::array<Floats, 4>& places = axis == 0 ? landing.x : landing.y;
-      const Floats low = least(places) - all(1);
-      const Floats high = most(places) + all(1);
-      const auto first = hn::ShiftRight<4>(nearestWhole(within(low, size[axis])));
-      hn::Store(first, kInts, first_[axis].data());
-      hn::Store(hn::ShiftRight<4>(nearestWhole(within(high, size[axis]))), kInts, last_[axis].data());
-      for (int i = 0; i < 4; ++i)
-        hn::Store(places[i] - hn::ConvertTo(kFloats, hn::ShiftLeft<4>(first)), kFloats,
-                  corners_[i][axis].data());
-      isInFrame = hn::And(isInFrame, hn::And(low > all(0), high < all(static_cast<float>(size[axis] - 1))));
-    }
-    for (int i = 0; i < 4; ++i) hn::Store(landing.inverseDepth[i], kFloats, corners_[i][2].data());
-    isInFrame_ = laneBits(isInFrame);
-
-    const OcclusionParams& params = sieve.params;
-    hn::Store(clearUpTo(landing, params.bias, flat.sag), kFloats, clearUpTo_.data());
-    const Floats closest = most(landing.inverseDepth);
-    const Floats share = all(params.bias) * closest;
-    hn::Store(share * closest / hn::Max(all(1) - share, all(1e-12F)) + errorOf(landing, flat.sag), kFloats,
-              occludedFrom_.data());
-
-    // An occluder has its full weight within the radius of the pixel, in front of it or behind.
-    const float reach = 0.999F * (params.rangeCheck ? params.radius : kBackgroundDepth);
-    const float farthest =
-        std::ranges::max(flat.corners, {}, [](const glm::vec3& corner) { return corner.z; }).z;
-    hn::Store(hn::IfThenElse(movedAway < all(reach - 1e-4F * farthest), all(farthest * 1.0001F - reach),
-                             all(2 * kBackgroundDepth)),
-              kFloats, fullFrom_.data());
-  }
-
-  /// Gives whether the samples of this lane are settled.
-  HWY_INLINE bool settle(int lane, RotationGroups::Samples& samples) const {
-    const glm::ivec2 first(first_[0][lane], first_[1][lane]);
-    const glm::ivec2 steps = glm::ivec2(last_[0][lane], last_[1][lane]) - first;
-    if (std::max(steps.x, steps.y) > 3) return samples.hasOnlyFullWeights = false;
-    const DepthBounds& bounds = sieve_.bounds;
-    std::uint64_t mayOcclude = ~isInFrame_ >> lane & 1U;
-    std::uint64_t mayMiss = mayOcclude;
-    std::uint64_t mayFade = 0;
-    for (int i = 0; i < (laneCount() < 16 ? 4 * (steps.y + 1) : 16); i += laneCount()) {
-      const glm::ivec2 cell = first + glm::ivec2(i % 4, i / 4);
-      const auto termOf = [&](int term) HWY_ATTR {
-        return loadRowsOfFour(kFloats, bounds.cells.from(cell, term), bounds.cells.stride());
-      };
-      const auto valueOf = [&](const Buffer<float>& values) HWY_ATTR {
-        return loadRowsOfFour(kFloats, &values[cell.y * bounds.counts.x + cell.x], bounds.counts.x);
-      };
-      const auto columns = hn::And(hn::Iota(kInts, i), hn::Set(kInts, 3));
-      const auto rows = hn::ShiftRight<2>(hn::Iota(kInts, i));
-      const Floats across = termOf(0);
-      const Floats up = termOf(1);
-      const Floats atFirst = hn::NegMulAdd(
-          hn::MulAdd(across, hn::ConvertTo(kFloats, columns), up * hn::ConvertTo(kFloats, rows)),
-          all(DepthBounds::kCellSide), termOf(2));
-      std::array<Floats, 4> excess = {atFirst, atFirst, atFirst, atFirst};
-      for (int k = 0; k < 4; ++k) {
-        const auto& [x, y, inverseDepth] = corners_[k];
-        excess[k] =
-            hn::MulAdd(across, all(x[lane]), hn::MulAdd(up, all(y[lane]), atFirst - all(inverseDepth[lane])));
-      }
-      const Floats slack = (hn::Abs(across) + hn::Abs(up)) * all(kStepToPixel);
-      const auto isUnder = laneBits(hn::RebindMask(
-          kFloats, hn::And(columns < hn::Set(kInts, steps.x + 1), rows < hn::Set(kInts, steps.y + 1))));
-      mayOcclude |= isUnder & ~laneBits(most(excess) + slack < all(clearUpTo_[lane]));
-      mayMiss |=
-          isUnder & ~laneBits(least(excess) - slack - valueOf(bounds.thickness) > all(occludedFrom_[lane]));
-      mayFade |= isUnder & ~laneBits(valueOf(bounds.nearest) > all(fullFrom_[lane]));
-    }
-    const bool isClear = mayOcclude == 0;
-    samples.hasOnlyFullWeights &= isClear | (mayFade == 0);
-    const bool isOccluded = !isClear & samples.hasOnlyFullWeights & (mayMiss == 0);
-    samples.occluded += static_cast<int>(isOccluded);
-    return isClear | isOccluded;
-  }
-
- private:
-  template <typename T>
-  using Lanes = std::array<T, kMaxLanes>;
-
-  alignas(64) std::array<Lanes<std::int32_t>, 2> first_;  ///< The cells, along x and y.
-  std::array<Lanes<std::int32_t>, 2> last_;
-  std::array<std::array<Lanes<float>, 3>, 4> corners_;  ///< From the first cell, and the inverse depth.
-  Lanes<float> clearUpTo_;
-  Lanes<float> occludedFrom_;
-  Lanes<float> fullFrom_;  ///< A depth.
-  std::uint64_t isInFrame_;
-  const FlatSieve& sieve_;
-};
 
 }  // namespace
 
@@ -253,21 +133,10 @@ void sortSamples(const FlatSieve& sieve, const FlatTile& flat, std::span<const g
       landing.x[i] = hn::MulAdd(all(flat.corners[i].x) + moved.x, landing.inverseDepth[i], all(centre.x));
       landing.y[i] = hn::MulAdd(all(flat.corners[i].y) + moved.y, landing.inverseDepth[i], all(centre.y));
     }
-    const auto isAway = moved.z > closest;
-    auto inDoubt = laneBits(hn::AndNot(hn::And(isAway, isInFront(sieve, landing, flat.sag)),
-                                       hn::FirstN(kFloats, groups.count - first)));
-    if (inDoubt == 0) continue;
-    const CloserLook look(sieve, flat, landing, moved.z);
-    for (const auto away = laneBits(isAway); inDoubt != 0; inDoubt &= inDoubt - 1) {
-      const int lane = std::countr_zero(inDoubt);
-      RotationGroups::Samples& samples = groups.samples[first + lane];
-      if ((away >> lane & 1U) == 0) {
-        samples.hasOnlyFullWeights = false;
-      } else if (look.settle(lane, samples)) {
-        continue;
-      }
-      samples.doubtful.push_back(offset);
-    }
+    const auto isClear = hn::And(moved.z > closest, isInFront(sieve, landing, flat.sag));
+    for (auto bits = laneBits(hn::AndNot(isClear, hn::FirstN(kFloats, groups.count - first))); bits != 0;
+         bits &= bits - 1)
+      groups.doubtful[first + std::countr_zero(bits)].push_back(offset);
   }
 }
 
@@ -301,11 +170,7 @@ std::optional<FlatTile> flatTileOf(const GBuffer& gbuffer, const DepthBounds& bo
 }
 
 void FlatSieve::sort(const FlatTile& flat, std::span<const glm::vec4> offsets, RotationGroups& groups) const {
-  for (RotationGroups::Samples& samples : std::span(groups.samples).first(groups.count)) {
-    samples.doubtful.clear();
-    samples.occluded = 0;
-    samples.hasOnlyFullWeights = true;
-  }
+  for (std::vector<glm::vec4>& doubtful : std::span(groups.doubtful).first(groups.count)) doubtful.clear();
   HWY_DYNAMIC_DISPATCH(sortGroups)(*this, flat, offsets, groups);
 }
 

@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "occlusion/params.h"
 #include "occlusion/ssao/depth_bounds.h"
 
 namespace ssao {
@@ -27,26 +26,20 @@ struct RotationGroups {
       8;  // Beyond it, so few pixels share a rotation that a sieve costs more.
   static constexpr int kMost = kWidestNoise * kWidestNoise;
 
-  /// What is left to do for one.
-  struct Samples {
-    std::vector<glm::vec4> doubtful;  ///< Those that may be occluded at some pixel, in their order.
-    int occluded = 0;                 ///< So many others are at every pixel, and with full weight.
-    bool hasOnlyFullWeights = true;   ///< Floats then add up exactly, in any order.
-  };
-
-  int count = 0;
   /// The columns of the matrix that takes an offset to the units of the corners.
   alignas(64) std::array<std::array<float, kMost>, 9> axes{};
-  std::array<Samples, kMost> samples;
+  std::array<std::vector<glm::vec4>, kMost>
+      doubtful;  ///< The offsets that may be occluded at some pixel, in their order.
+  int count = 0;
 };
 
 /// Sorts out the samples of flat tiles.
 struct FlatSieve {
   const Lens& lens;
   const DepthBounds& bounds;
-  const OcclusionParams& params;
+  float bias;
 
-  /// Fills in the samples of the groups, from their axes.
+  /// Fills in the doubtful offsets of the groups, from their axes.
   void sort(const FlatTile& flat, std::span<const glm::vec4> offsets, RotationGroups& groups) const;
 };
 

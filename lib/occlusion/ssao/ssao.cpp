@@ -172,7 +172,7 @@ class TileOccluder {
         params_(params),
         result_(result) {
     if (clearance != nullptr && params.noiseSize <= RotationGroups::kWidestNoise)
-      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params});
+      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params.bias});
   }
 
   void run(const Tile& tile) {
@@ -264,18 +264,13 @@ class TileOccluder {
     findAxes(tile);
     sieve_->sort(flat, doubtful_, groups_);
     const int side = params_.noiseSize;
-    for (int y = 0; y < std::min(side, tile.end.y - tile.first.y); ++y) {
-      HWY_ALIGN std::array<float, kSide> sums;
-      for (int x = 0; x < side; ++x) sums[x] = static_cast<float>(groups_.samples[y * side + x].occluded);
-      for (int x = side; x < kSide; ++x) sums[x] = sums[x - side];
-      for (int x = 0; x < tile.end.x - tile.first.x; x += laneCount()) {
-        const Floats openness = opennessOf(hn::Load(kFloats, &sums[x]));
-        for (int row = tile.first.y + y; row < tile.end.y; row += side)
-          hn::Store(openness, kFloats, result_.row(row) + tile.first.x + x);
-      }
-      for (int x = 0; x < side; ++x) {
-        if (!groups_.samples[y * side + x].doubtful.empty())
-          takeTogether({tile.first + glm::ivec2(x, y), tile.end}, y * side + x);
+    for (int y = tile.first.y; y < tile.end.y; ++y) {
+      for (int x = tile.first.x; x < tile.end.x; x += laneCount())
+        hn::Store(all(1), kFloats, result_.row(y) + x);
+    }
+    for (int y = 0, group = 0; y < side; ++y) {
+      for (int x = 0; x < side; ++x, ++group) {
+        if (!groups_.doubtful[group].empty()) takeTogether({tile.first + glm::ivec2(x, y), tile.end}, group);
       }
     }
   }
@@ -313,14 +308,12 @@ class TileOccluder {
       return Vectors{all(groups_.axes[term][group]), all(groups_.axes[term + 1][group]),
                      all(groups_.axes[term + 2][group])};
     };
-    const RotationGroups::Samples& samples = groups_.samples[group];
     for (int i = 0; i < count; i += laneCount()) {
       const Floats depth = hn::Load(kFloats, &values[i]);
       const Vectors origin = {(hn::Load(kFloats, &columns[i]) + all(0.5F - lens.centre().x)) * depth,
                               hn::Load(kFloats, &rows[i]) * depth, depth};
-      const Floats sum =
-          sumOccluders(gbuffer_, samples.doubtful, params_, {origin, axisFrom(0), axisFrom(3), axisFrom(6)},
-                       all(static_cast<float>(samples.occluded)));
+      const Floats sum = sumOccluders(gbuffer_, groups_.doubtful[group], params_,
+                                      {origin, axisFrom(0), axisFrom(3), axisFrom(6)}, all(0));
       hn::Store(opennessOf(sum), kFloats, &values[i]);
     }
     const float* next = values.data();
