@@ -4,7 +4,7 @@ import json
 import subprocess
 
 from bunnies import BUNNY
-from harness import ROOT, heading, ours, race, row
+from harness import ROOT, heading, ours, row, run
 
 
 def python(code):
@@ -17,13 +17,16 @@ def printed(code):
     return json.loads(subprocess.run(python(code), stdout=subprocess.PIPE, check=True).stdout)
 
 
-heading("100 views of the bunny at 512×512, whole process (medians of 3)", "Settings", "`ssao-render views`", "Python", "Ratio")
+heading("100 views of the bunny at 512×512, whole process (the round of the median ratio, of 5)", "Settings",
+        "Python / `ssao-render views`", "Python's start")
 for flags, keywords in (("--pass lit,depth,mask", "passes=['lit', 'depth', 'mask']"), ("--pass lit", "passes='lit'"),
                         ("--preset studio", "preset='studio'")):
-    (command, _), (own, _) = race([
-        ours("views", BUNNY, f"--device cpu --count 100 --layout sphere {flags} -o views"),
-        python(f"for view in ssao.views(scene, count=100, layout='sphere', {keywords}): pass")], 3)
-    row(f"`{flags}`", f"{command:.2f} s", f"{own:.2f} s", f"{own / command:.2f}")
+    commands = [python(f"for view in ssao.views(scene, count=100, layout='sphere', {keywords}): pass"),
+                ours("views", BUNNY, f"--device cpu --count 100 --layout sphere {flags} -o views"),
+                ["/usr/bin/python3", "-c", "import numpy"]]
+    rounds = [[run(command)[0] for command in commands] for _ in range(5)]
+    own, program, start = sorted(rounds, key=lambda times: times[0] / times[1])[2]
+    row(f"`{flags}`", f"{own:.2f} s / {program:.2f} s = {own / program:.2f}×", f"{start:.2f} s")
 
 heading("Calls on one scene, at 32×32 with `method='rays'`", "First", "Later", "Memory after 100", "After 10,000")
 first, later, early, late = printed("""
