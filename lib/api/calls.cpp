@@ -45,24 +45,20 @@ Renderer::View renderPasses(Engine& engine, const SceneSource& scene, Call& call
   const Assignments given = scene.with(call.given);
   const Settings settings = buildSettings(given);
   const auto model = modelFor(scene, settings.load, call);
-  std::vector<Pass> passes = settings.output.passes;
+  const std::vector<Pass> passes =
+      isOfDataSet ? Engine::groupedByPlan(settings.output.passes) : settings.output.passes;
   Renderer::View view;
   besideCallersContext([&] {
     PlannedView planned = {"", given, engine.plan(*model, settings)};
     view.camera = cameraOf(*model, planned.plan);
     view.details = compactJson(describeValues(*model, planned.plan.settings));
     addNew(call.hints, planned.plan.hints);
-    const auto planOf = [&](Pass pass) -> const Plan& {
-      return isOfDataSet ? engine.planFor(*model, planned, pass) : planned.plan;
-    };
-    // Those that share a G-buffer go together.
-    std::stable_partition(passes.begin(), passes.end(),
-                          [&](Pass pass) { return &planOf(pass) == &planned.plan; });
     for (std::size_t i = 0; i < passes.size(); ++i) {
+      const Plan& plan = isOfDataSet ? engine.planFor(*model, planned, passes[i]) : planned.plan;
       const PassInfo& pass = infoOf(passes[i]);
       const SampleType usual =
           pass.range == PassInfo::Range::SceneUnits ? SampleType::Float : SampleType::Byte;
-      Rendering rendering = engine.render(model, planOf(passes[i]), passes[i], call.type.value_or(usual),
+      Rendering rendering = engine.render(model, plan, passes[i], call.type.value_or(usual),
                                           stepOf(call.progress, i, passes.size()));
       addNew(call.warnings, rendering.warnings);
       addNew(call.hints, rendering.hints);

@@ -101,6 +101,9 @@ class Engine {
   /// In a data set, a pixel of depths, positions or ids is the one point at its centre.
   const Plan& planFor(const Model& model, PlannedView& view, Pass pass);
 
+  /// Puts the passes that planFor() gives one plan together, so that they share its G-buffer.
+  static std::vector<Pass> groupedByPlan(std::vector<Pass> passes);
+
   // These need no device. A bake takes a model with its origins, and settings from buildBakeSettings().
 
   static void bakeMaps(std::shared_ptr<const Model> model, const Settings& settings,

@@ -12,6 +12,13 @@
 #include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+bool isAveraged(Pass pass) {
+  return infoOf(pass).range == PassInfo::Range::ZeroToOne;
+}
+
+}  // namespace
 
 const Syntax<Layout>& layouts() {
   static const auto kSyntax = syntax::choice<Layout>({"orbit", "hemisphere", "sphere"});
@@ -73,8 +80,13 @@ std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsReques
   return views;
 }
 
+std::vector<Pass> Engine::groupedByPlan(std::vector<Pass> passes) {
+  std::stable_partition(passes.begin(), passes.end(), isAveraged);
+  return passes;
+}
+
 const Plan& Engine::planFor(const Model& model, PlannedView& view, Pass pass) {
-  if (infoOf(pass).range == PassInfo::Range::ZeroToOne) return view.plan;
+  if (isAveraged(pass)) return view.plan;
   if (!view.unsampled)
     view.unsampled = plan(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
   return *view.unsampled;

@@ -200,7 +200,7 @@ class ViewsRunner {
 
   std::vector<Shot> shotsOf(PlannedView& view) {
     std::vector<Shot> shots;
-    for (const Pass pass : settings_.output.passes)
+    for (const Pass pass : Engine::groupedByPlan(settings_.output.passes))
       shots.push_back(
           {&engine_.planFor(*model_, view, pass), pass, fileFor(result_.folder, view.name, pass)});
     return shots;
@@ -238,9 +238,6 @@ class ViewsRunner {
     auto depth = renderEncodedDepth(shots);
     if (cells_.canKeep(*model_, shots) && (!depth || holdsDepths(depth->first, depth->second, true)))
       return advance(index, result_.kept);
-    // Those that share a G-buffer go together.
-    std::stable_partition(shots.begin(), shots.end(),
-                          [&](const Shot& shot) { return shot.plan == &views_[index].plan; });
     std::vector<std::pair<Image, fs::path>> images;
     images.reserve(shots.size());
     for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
