@@ -59,11 +59,11 @@ glm::vec4 Paint::read(const Surface& surface, const TextureMap& map) const {
 
 glm::vec3 Paint::albedoOf(const Surface& surface) const {
   const auto& [mesh, material, triangle, weights] = surface;
-  const bool textured = surface.has(material.colourMap);
+  const auto [textured, hasColours] = colourSourcesOf(mesh, material);
   glm::vec3 tint = material.tint();
   if (textured) tint *= glm::vec3(read(surface, material.colourMap));
   const glm::vec3 plain = textured ? tint : plainColour(material, settings_);
-  if (mesh.colours.empty() || (textured && !material.multipliesColours)) return plain;
+  if (!hasColours) return plain;
   const glm::vec3 shares(1 - weights.at.x - weights.at.y, weights.at);
   glm::vec4 colour(0);
   for (int corner = 0; corner < 3; ++corner) {

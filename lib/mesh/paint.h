@@ -10,6 +10,17 @@ namespace ssao {
 /// Where no texture or vertex colour applies.
 glm::vec3 plainColour(const Material& material, const SurfaceSettings& surface);
 
+/// What shows on a material besides its own colour.
+struct ColourSources {
+  bool texture;
+  bool vertices;
+};
+
+inline ColourSources colourSourcesOf(const Mesh& mesh, const Material& material) {
+  const bool isTextured = Surface{mesh, material, 0, {}}.has(material.colourMap);
+  return {isTextured, !mesh.colours.empty() && (!isTextured || material.multipliesColours)};
+}
+
 /// The colour of the whole model, if it has only one.
 std::optional<glm::vec3> uniformColour(const Model& model, const SurfaceSettings& surface);
 

@@ -42,11 +42,7 @@ class Describer {
       const std::uint32_t triangle = triangles[std::countr_zero(runEnds)];
       const auto own = hn::RebindMask(kFloats, owners == hn::Set(kWords, triangle));
       const std::array<const glm::vec3*, 3> normals = normalsOf(triangle);
-      for (int i = 0; i < 3; ++i) {
-        corners[i] = {hn::IfThenElse(own, all(normals[i]->x), corners[i].x),
-                      hn::IfThenElse(own, all(normals[i]->y), corners[i].y),
-                      hn::IfThenElse(own, all(normals[i]->z), corners[i].z)};
-      }
+      for (int i = 0; i < 3; ++i) corners[i] = either(own, inAll(*normals[i]), corners[i]);
     }
     const Floats signedSecond = hn::Load(kFloats, &band_.secondWeights.at(local));
     const Floats second = hn::Abs(signedSecond);
@@ -118,8 +114,7 @@ class Describer {
 
   /// What Paint::albedoOf() gives in some lanes.
   Vectors paint(const Material& material, glm::ivec2 local, std::uint64_t lanes) const {
-    const bool isTextured = Surface{mesh_, material, 0, {}}.has(material.colourMap);
-    const bool hasColours = !mesh_.colours.empty() && (!isTextured || material.multipliesColours);
+    const auto [isTextured, hasColours] = colourSourcesOf(mesh_, material);
     if (!isTextured && !hasColours) return inAll(plainColour(material, scene_.params.surface));
     SurfaceLanes surfaces(scene_.paint, mesh_, material);
     LaneVectors albedos;

@@ -147,12 +147,11 @@ class Painter {
 
   const Program& useMaterial(const Material& material) {
     Defines defines;
-    const bool isTextured = isUsable(&material.colourMap);
+    const ColourSources sources = colourSourcesOf(model_.mesh, material);
     if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
     if (material.hasVertexAlpha) defines["VERTEX_ALPHA"] = 1;
-    if (peeled_ == nullptr && isTextured) defines["COLOUR_MAP"] = 1;
-    if (peeled_ == nullptr && !model_.mesh.colours.empty() && (!isTextured || material.multipliesColours))
-      defines["VERTEX_COLOURS"] = 1;
+    if (peeled_ == nullptr && sources.texture) defines["COLOUR_MAP"] = 1;
+    if (peeled_ == nullptr && sources.vertices) defines["VERTEX_COLOURS"] = 1;
     const Program& program =
         use(defines, glm::vec4(plainColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));
     program.set("uTint", material.tint());
