@@ -117,33 +117,45 @@ class TileBlur {
   RowRing rows_;
 };
 
+void blurTile(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize, const Tile& tile,
+              Plane<float>& result) {
+  prefetchAround(gbuffer, raw, tile, noiseSize - 1);
+  Tile rest = tile;
+  const auto blurUpTo = [&](int end) HWY_ATTR {
+    if (end > rest.first.x)
+      TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, {rest.first, {end, rest.end.y}}).run(result);
+  };
+  for (int x = tile.first.x; x < tile.end.x && blur != Blur::Box; x += kStripWidth) {
+    const Tile strip = {{x, tile.first.y}, {std::min(x + kStripWidth, tile.end.x), tile.end.y}};
+    if (!blurIfPlain(gbuffer, raw, noiseSize, strip, result)) continue;
+    blurUpTo(x);
+    rest.first.x = strip.end.x;
+  }
+  blurUpTo(tile.end.x);
+}
+
 }  // namespace
 
-/// `changed` is null, or else gets the tiles that are written, which are only those that can differ from
-/// `raw`.
-void blurTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
-               Plane<float>& result, std::vector<Tile>* changed) {
-  std::mutex mutex;
+void blurAllTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
+                  Plane<float>& result) {
   forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
-    if (isAllOpen(raw, tile, noiseSize - 1)) return changed != nullptr ? void() : fillOpen(tile, result);
-    if (changed != nullptr) {
-      const std::lock_guard lock(mutex);
-      changed->push_back(tile);
-    }
-    prefetchAround(gbuffer, raw, tile, noiseSize - 1);
-    Tile rest = tile;
-    const auto blurUpTo = [&](int end) HWY_ATTR {
-      if (end > rest.first.x)
-        TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, {rest.first, {end, rest.end.y}}).run(result);
-    };
-    for (int x = tile.first.x; x < tile.end.x && blur != Blur::Box; x += kStripWidth) {
-      const Tile strip = {{x, tile.first.y}, {std::min(x + kStripWidth, tile.end.x), tile.end.y}};
-      if (!blurIfPlain(gbuffer, raw, noiseSize, strip, result)) continue;
-      blurUpTo(x);
-      rest.first.x = strip.end.x;
-    }
-    blurUpTo(tile.end.x);
+    if (isAllOpen(raw, tile, noiseSize - 1)) return fillOpen(tile, result);
+    blurTile(gbuffer, raw, blur, noiseSize, tile, result);
   });
+}
+
+/// Writes only the tiles that can differ from `raw`, and gives those.
+std::vector<Tile> blurShadedTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
+                                  Plane<float>& result) {
+  std::mutex mutex;
+  std::vector<Tile> written;
+  forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
+    if (isAllOpen(raw, tile, noiseSize - 1)) return;
+    blurTile(gbuffer, raw, blur, noiseSize, tile, result);
+    const std::lock_guard lock(mutex);
+    written.push_back(tile);
+  });
+  return written;
 }
 
 }  // namespace ssao::HWY_NAMESPACE
@@ -152,11 +164,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace ssao {
 
-HWY_EXPORT(blurTiles);
+HWY_EXPORT(blurAllTiles);
+HWY_EXPORT(blurShadedTiles);
 
 Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize) {
   Plane<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
-  HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, raw, blur, noiseSize, result, nullptr);
+  HWY_DYNAMIC_DISPATCH(blurAllTiles)(gbuffer, raw, blur, noiseSize, result);
   return result;
 }
 
@@ -180,7 +193,7 @@ void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int no
   Strip waiting;
   for (int first = rows.first; first < rows.end; first += kRows) {
     Strip strip = {{values.size(), {first, std::min(first + kRows, rows.end)}, 0}, {}};
-    HWY_DYNAMIC_DISPATCH(blurTiles)(gbuffer, values, blur, noiseSize, strip.values, &strip.changed);
+    strip.changed = HWY_DYNAMIC_DISPATCH(blurShadedTiles)(gbuffer, values, blur, noiseSize, strip.values);
     putBack(std::exchange(waiting, std::move(strip)));
     if (progress) progress(static_cast<double>(first - rows.first) / rows.count());
   }

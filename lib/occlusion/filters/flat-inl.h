@@ -29,19 +29,7 @@ HWY_INLINE void prefetchAround(const GBuffer& gbuffer, const Plane<float>& raw, 
   }
 }
 
-/// Whether `holds(x, y)` does for all vectors that cover an area, which is no narrower than one.
-template <typename Holds>
-HWY_INLINE bool holdsAllOver(const Tile& area, const Holds& holds) {
-  for (int y = area.first.y; y < area.end.y; ++y) {
-    auto each = holds(area.end.x - laneCount(), y);
-    for (int x = area.first.x; x < area.end.x - laneCount(); x += laneCount())
-      each = hn::And(each, holds(x, y));
-    if (!hn::AllTrue(kFloats, each)) return false;
-  }
-  return true;
-}
-
-/// Whether likeness() is 1 for any two pixels of an area.
+/// Whether likeness() is 1 for any two pixels of an area, which is no narrower than a vector.
 inline bool isOnePlane(const GBuffer& gbuffer, const Tile& area, float tolerance) {
   const Lens& lens = gbuffer.lens;
   const float depth = gbuffer.depth.at(area.first);
@@ -54,7 +42,7 @@ inline bool isOnePlane(const GBuffer& gbuffer, const Tile& area, float tolerance
   const Floats height = all(glm::dot(point, normal));
   const glm::vec2 slope = glm::vec2(normal) / (lens.focal * glm::vec2(1, lens.stretch));
   const glm::vec2 first = 0.5F - lens.centre();
-  return holdsAllOver(area, [&](int x, int y) HWY_ATTR {
+  const auto isOnPlane = [&](int x, int y) HWY_ATTR {
     const Floats own = hn::LoadU(kFloats, gbuffer.depth.row(y) + x);
     const Floats across =
         hn::MulAdd(hn::Iota(kFloats, 0), all(slope.x), all(glm::dot(glm::vec2(x, y) + first, slope)));
@@ -62,7 +50,14 @@ inline bool isOnePlane(const GBuffer& gbuffer, const Tile& area, float tolerance
     const auto isAlike = hn::LoadU(kWords, gbuffer.normal.row(y) + x) == hn::Set(kWords, packed);
     return hn::And(hn::And(hn::RebindMask(kFloats, isAlike), hn::Abs(off) < mostOff),
                    hn::Abs(own - all(depth)) < all(depth / 2));
-  });
+  };
+  for (int y = area.first.y; y < area.end.y; ++y) {
+    auto each = isOnPlane(area.end.x - laneCount(), y);
+    for (int x = area.first.x; x < area.end.x - laneCount(); x += laneCount())
+      each = hn::And(each, isOnPlane(x, y));
+    if (!hn::AllTrue(kFloats, each)) return false;
+  }
+  return true;
 }
 
 /// What TileBlur::bilateral() comes to for a likeness of 1, to the last bit. `values` is at the own pixel.
@@ -88,8 +83,7 @@ inline bool blurIfPlain(const GBuffer& gbuffer, const Plane<float>& raw, int siz
   if (!isWithin(area, raw.area()) || strip.end.x - strip.first.x != kStripWidth ||
       strip.end.y - strip.first.y > kTileHeight)
     return false;
-  if (holdsAllOver(area,
-                   [&](int x, int y) HWY_ATTR { return hn::LoadU(kFloats, raw.row(y) + x) == all(1); })) {
+  if (isAllOpen(raw, strip, size - 1)) {
     fillOpen(strip, result);
     return true;
   }

@@ -14,9 +14,6 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// The nearest pixel is at most half a pixel away along each axis; the rest allows for the tile's sag.
-constexpr float kStepToPixel = 0.7F;
-
 /// Where the corners of a flat tile land for one offset, under some rotations.
 struct Landing {
   std::array<Floats, 4> x;
@@ -75,6 +72,8 @@ HWY_INLINE hn::Mask<FloatTag> isInFront(const FlatSieve& sieve, const Landing& l
   const Floats farthest = least(landing.inverseDepth);
   const Floats allowed =
       all(sieve.bias) * farthest * farthest - all(2e-5F) * most(landing.inverseDepth) - all(16 * sag);
+  // The nearest pixel is at most half a pixel away along each axis; the rest allows for the tile's sag.
+  constexpr float kStepToPixel = 0.7F;
   return hn::And(
       fits, most(excess) + hn::MulAdd(hn::Abs(across) + hn::Abs(up), all(kStepToPixel), height) < allowed);
 }
