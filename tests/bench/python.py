@@ -18,7 +18,7 @@ def printed(code):
 
 
 heading("100 views of the bunny at 512×512, whole process (the round of the median ratio, of 5)", "Settings",
-        "Python / `ssao-render views`", "Python's start")
+        "Python / `ssao-render views`", "The start of Python and numpy", "Ratio without that")
 for flags, keywords in (("--pass lit,depth,mask", "passes=['lit', 'depth', 'mask']"), ("--pass lit", "passes='lit'"),
                         ("--preset studio", "preset='studio'")):
     commands = [python(f"for view in ssao.views(scene, count=100, layout='sphere', {keywords}): pass"),
@@ -26,7 +26,8 @@ for flags, keywords in (("--pass lit,depth,mask", "passes=['lit', 'depth', 'mask
                 ["/usr/bin/python3", "-c", "import numpy"]]
     rounds = [[run(command)[0] for command in commands] for _ in range(5)]
     own, program, start = sorted(rounds, key=lambda times: times[0] / times[1])[2]
-    row(f"`{flags}`", f"{own:.2f} s / {program:.2f} s = {own / program:.2f}×", f"{start:.2f} s")
+    row(f"`{flags}`", f"{own:.2f} s / {program:.2f} s = {own / program:.2f}×", f"{start:.2f} s",
+        f"{(own - start) / program:.2f}×")
 
 heading("Calls on one scene, at 32×32 with `method='rays'`", "First", "Later", "Memory after 100", "After 10,000")
 first, later, early, late = printed("""
