@@ -36,15 +36,6 @@ inline glm::vec4 allFour(Four four) {
   return {four[0], four[1], four[2], four[3]};
 }
 
-inline Four lesser(Four a, Four b) {
-  return a < b ? a : b;
-}
-inline Four greater(Four a, Four b) {
-  return a > b ? a : b;
-}
-inline Four magnitude(Four four) {
-  return greater(four, -four);
-}
 inline Four mixed(Four from, Four to, float share) {
   return from * (1 - share) + to * share;
 }

@@ -39,11 +39,9 @@ class Plane {
 
   static Plane filled(glm::ivec2 size, RowRange rows, T value) {
     Plane plane(size, rows, value);
-    plane.fill(value);
+    std::fill(plane.values_.begin(), plane.values_.end(), value);
     return plane;
   }
-
-  void fill(T value) { std::fill(values_.begin(), values_.end(), value); }
 
   [[nodiscard]] bool empty() const { return values_.empty(); }
   [[nodiscard]] T& at(glm::ivec2 pixel) { return row(pixel.y)[pixel.x]; }

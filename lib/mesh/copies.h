@@ -17,8 +17,6 @@ struct Copies {
     std::uint32_t firstTriangle = 0;
     Buffer<glm::vec3> positions;  ///< From their centre.
     Buffer<std::uint32_t> indices;
-
-    [[nodiscard]] std::uint32_t triangleCount() const { return indices.size() / 3; }
   };
 
   struct Copy {

@@ -43,8 +43,8 @@ class Scanner {
       : scene_(scene), band_(band), near_(scene.params.camera.nearPlane) {}
 
   /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
-  HWY_INLINE std::optional<bool> take(std::uint32_t triangle, const Projection::Vertices& vertices,
-                                      bool mayBeHidden) {
+  HWY_INLINE std::optional<bool> take(std::uint32_t triangle, bool mayBeHidden) {
+    const Projection::Vertices vertices = scene_.projection.verticesOf(triangle);
     triangle_ = triangle;
     bounds_ = scene_.projection.boundsOf(triangle, vertices);
     bounds_.first.y = std::max(bounds_.first.y, band_.tile.first.y);
@@ -248,8 +248,7 @@ class Scanner {
 
 void drawTriangle(const Scene& scene, std::uint32_t triangle, bool asksMaterial, Rules rules,
                   Scanner& scanner, bool mayBeHidden = false) {
-  const std::optional<bool> isFront =
-      scanner.take(triangle, scene.projection.verticesOf(triangle), mayBeHidden);
+  const std::optional<bool> isFront = scanner.take(triangle, mayBeHidden);
   if (!isFront) return;
   const Mesh& mesh = scene.model.mesh;
   if (asksMaterial) {
@@ -300,8 +299,7 @@ void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band
                    {nullptr, 0, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
   }
   for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
-    const std::uint32_t triangle = mesh.triangleCount() + half;
-    if (scanner.take(triangle, scene.projection.verticesOf(triangle), false)) scanner.fill();
+    if (scanner.take(mesh.triangleCount() + half, false)) scanner.fill();
   }
 }
 

@@ -10,7 +10,7 @@
 
 #include <hwy/contrib/math/math-inl.h>
 
-#include "frame/lanes-inl.h"
+#include "trace/batch-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
@@ -55,11 +55,6 @@ HWY_INLINE Floats fraction(Words digits) {
          all(1.0F / 16777216);
 }
 
-HWY_INLINE Vectors load(const RayBatch::Vectors& vectors, std::size_t lane) {
-  return {hn::Load(kFloats, &vectors.x[lane]), hn::Load(kFloats, &vectors.y[lane]),
-          hn::Load(kFloats, &vectors.z[lane])};
-}
-
 HWY_INLINE Vectors plus(const Vectors& base, const Vectors& step, Floats times) {
   return {hn::MulAdd(step.x, times, base.x), hn::MulAdd(step.y, times, base.y),
           hn::MulAdd(step.z, times, base.z)};
@@ -101,9 +96,7 @@ void aimLanes(const RaySampler& sampler, int sample, RayBatch::Vectors& directio
     // A smooth normal sends some rays into their own facet, so those are mirrored in its plane.
     const Vectors facet = load(sampler.facets, lane);
     direction = plus(direction, facet, all(-2) * hn::Min(dot(direction, facet), all(0)));
-    hn::Store(direction.x, kFloats, &directions.x[lane]);
-    hn::Store(direction.y, kFloats, &directions.y[lane]);
-    hn::Store(direction.z, kFloats, &directions.z[lane]);
+    store(direction, directions, lane);
   }
 }
 

@@ -8,22 +8,11 @@
 #define HWY_TARGET_INCLUDE "trace/shadows.cpp"
 #include <hwy/foreach_target.h>
 
-#include "frame/vectors-inl.h"
+#include "trace/batch-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
-
-HWY_INLINE Vectors load(const RayBatch::Vectors& lanes, std::size_t first) {
-  return {hn::Load(kFloats, &lanes.x[first]), hn::Load(kFloats, &lanes.y[first]),
-          hn::Load(kFloats, &lanes.z[first])};
-}
-
-HWY_INLINE void store(const Vectors& values, RayBatch::Vectors& lanes, std::size_t first) {
-  hn::Store(values.x, kFloats, &lanes.x[first]);
-  hn::Store(values.y, kFloats, &lanes.y[first]);
-  hn::Store(values.z, kFloats, &lanes.z[first]);
-}
 
 /// `places` count floats from the table's start.
 HWY_INLINE Vectors gather(const glm::vec3& table, Ints places, bool isGrey = false) {

@@ -15,7 +15,7 @@ class Repeater {
   /// Smaller shapes save little, and are often tiles or decals, which must be laid over their neighbours.
   static constexpr std::size_t kLeastTriangles = 64;
 
-  /// Copies that add fewer take under 100 MB when stored, and rays then go faster.
+  /// Copies that add fewer take under 100 MB when stored.
   static constexpr double kLeastCopiedTriangles = 500'000;
 
   struct Known {
