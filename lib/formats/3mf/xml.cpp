@@ -78,7 +78,11 @@ void XmlParser::feed(std::string_view text, bool isLast) {
     if (state_->failure) std::rethrow_exception(state_->failure);
     throw ReadError{XML_ErrorString(XML_GetErrorCode(parser))};
   } catch (const ReadError& error) {
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+    throw ReadError{error.cause, XML_GetCurrentLineNumber64(parser)};
+#else
     throw ReadError{error.cause, XML_GetCurrentLineNumber(parser)};
+#endif
   }
 }
 
