@@ -8,9 +8,8 @@ from harness import ROOT, WORK, heading, ours, race, row, run
 
 def image_sizes(view):
     heading("Image size, at the default supersampling", "Size", "Time", "For each million samples", "Memory")
-    run(ours(view[0], "--size 64x64 -o ours.png"))
     for width, height in [(1920, 1080), (3840, 2160), (7680, 4320)]:
-        seconds, memory = run(ours(*view, f"--size {width}x{height} -o ours.png"))
+        [(seconds, memory)] = race([ours(*view, f"--size {width}x{height} -o ours.png")], 3)
         row(f"{width}×{height}", f"{seconds:.2f} s", f"{seconds / (4 * width * height) * 1e9:.0f} ms", f"{memory:.0f} MB")
 
 

@@ -34,11 +34,11 @@ def side_by_side(theirs, own):
     """For each of our commands, the results of theirs and of it in the round of the median ratio. In a round they run
     within seconds of each other, since a shared machine's speed drifts."""
     def warm(command):
+        """A virtual machine's host may take back memory that is free for two seconds, and be slow to give it again."""
         run(command)
         return run(command)
 
-    run(theirs)
-    rounds = [(run(theirs), [warm(command) for command in own]) for _ in range(ROUNDS)]
+    rounds = [(warm(theirs), [warm(command) for command in own]) for _ in range(ROUNDS)]
     return [sorted(((other, ours_[i]) for other, ours_ in rounds), key=lambda pair: pair[0][0] / pair[1][0])[ROUNDS // 2] for i in range(len(own))]
 
 
