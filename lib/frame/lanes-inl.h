@@ -127,6 +127,14 @@ HWY_INLINE Floats rowFromCentre(const Lens& lens, int y) {
   return all((static_cast<float>(y) + 0.5F - lens.centre().y) / lens.stretch);
 }
 
+/// Marks all of a tile as not occluded.
+inline void fillOpen(const Tile& tile, Plane<float>& result) {
+  for (int y = tile.first.y; y < tile.end.y; ++y) {
+    for (int x = tile.first.x; x < tile.end.x; x += laneCount())
+      hn::Store(all(1), kFloats, result.row(y) + x);
+  }
+}
+
 }  // namespace ssao::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

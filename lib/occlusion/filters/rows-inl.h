@@ -56,13 +56,6 @@ inline bool isAllOpen(const Plane<float>& raw, const Tile& tile, int reach) {
   return true;
 }
 
-inline void fillOpen(const Tile& tile, Plane<float>& result) {
-  for (int y = tile.first.y; y < tile.end.y; ++y) {
-    for (int x = tile.first.x; x < tile.end.x; x += laneCount())
-      hn::Store(all(1), kFloats, result.row(y) + x);
-  }
-}
-
 /// With the apron on either side. Beyond the G-buffer there is background.
 inline void fillRow(Row& row, const GBuffer& gbuffer, const Plane<float>& raw, const Tile& tile, int y) {
   const Lens& lens = gbuffer.lens;

@@ -264,10 +264,7 @@ class TileOccluder {
     findAxes(tile);
     sieve_->sort(flat, doubtful_, groups_);
     const int side = params_.noiseSize;
-    for (int y = tile.first.y; y < tile.end.y; ++y) {
-      for (int x = tile.first.x; x < tile.end.x; x += laneCount())
-        hn::Store(all(1), kFloats, result_.row(y) + x);
-    }
+    fillOpen(tile, result_);
     for (int y = 0, group = 0; y < side; ++y) {
       for (int x = 0; x < side; ++x, ++group) {
         if (!groups_.doubtful[group].empty()) takeTogether({tile.first + glm::ivec2(x, y), tile.end}, group);
