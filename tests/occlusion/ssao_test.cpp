@@ -193,6 +193,28 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
   }
 }
 
+TEST(Filters, OneDarkPixelSpreadsIntoOpenTilesAndStrips) {
+  const glm::ivec2 size(300, 110);
+  const GBuffer wall{
+      {size, 200, false}, Plane<float>::filled(size, 1), Plane<std::uint32_t>::filled(size, 0x8000'8000), {}};
+  // At the corners of strips, and then of tiles.
+  for (const glm::ivec2 dark : {glm::ivec2(63, 63), {64, 64}, {255, 63}, {256, 64}}) {
+    auto raw = Plane<float>::filled(size, 1);
+    raw.at(dark) = 0;
+    onEveryTarget([&] {
+      const Plane<float> blurred = blurOnCpu(wall, raw, Blur::Bilateral, 4);
+      for (int i = 0; i < size.x * size.y; ++i) {
+        const glm::ivec2 pixel(i % size.x, i / size.x);
+        const glm::ivec2 away = glm::abs(pixel - dark);
+        ASSERT_EQ(blurred.at(pixel) < 1, std::max(away.x, away.y) < 4) << pixel.x << "," << pixel.y;
+      }
+      Plane<float> inPlace = raw;
+      blurInPlace(wall, inPlace, Blur::Bilateral, 4);
+      EXPECT_EQ(countUnequal(inPlace, blurred), 0);
+    });
+  }
+}
+
 TEST(Ssao, AnOpenPlaneIsExactlyOne) {
   onEveryBackEnd([plane = scene("plane")](const std::string& backEnd) {
     for (const char* view : {"elevation=90", "elevation=25 size=640x360",
