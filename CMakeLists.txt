@@ -13,6 +13,7 @@ set(SSAO_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,und
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
@@ -30,11 +31,14 @@ if(SSAO_SANITIZE)
   add_link_options(-fsanitize=${SSAO_SANITIZE})
 endif()
 
+include(lib/cmake/compile_time.cmake)
+
 # What more than one folder links.
 find_package(fmt REQUIRED)
 find_package(GIF REQUIRED)
 find_package(glm REQUIRED)
 find_package(hwy REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(meshoptimizer REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
@@ -60,7 +64,7 @@ endif()
 get_property(late_libraries GLOBAL PROPERTY late_libraries)
 file(WRITE ${PROJECT_BINARY_DIR}/late-libraries.txt "${late_libraries}")
 
-install(FILES README.md TYPE DOC)
+install(FILES README.md CONTRIBUTING.md TYPE DOC)
 install(DIRECTORY docs scenes TYPE DOC REGEX "(scenes|images)/[^/]*[.]py$" EXCLUDE PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

@@ -11,7 +11,7 @@
 namespace ssao::app {
 namespace {
 
-constexpr const char* kDefaultOutput = "{scene}.baked-{pass}.png";
+constexpr const char* kDefaultBakeOutput = "{scene}.baked-{pass}.png";
 
 Json detailsOf(const bake::Report& report) {
   const auto share = [](double value) { return std::round(value * 1e4) / 1e4; };
@@ -40,11 +40,11 @@ std::string remarkOn(const bake::Report& report, const Settings& settings) {
                      report.unwrapping ? "the new " : "", report.maps[0].uvSet);
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runBakeCommand(const Arguments& arguments, Console& console) {
   const Settings settings = buildBakeSettings(arguments.assignments(bakeSettingsTable()));
   applyThreadLimit(arguments, console);
   const std::vector<SceneFile> scenes = scenesOf(arguments, "bake", console);
-  const std::string output = arguments.value("output").value_or(kDefaultOutput);
+  const std::string output = arguments.value("output").value_or(kDefaultBakeOutput);
   SceneBaker baker(scenes, output, settings, arguments.configFiles());
   SceneReport report(console, "baked", isBatch(arguments, scenes), baker.takesStandardOutput());
   for (std::size_t i = 0; i < scenes.size(); ++i) {
@@ -68,7 +68,7 @@ Command bakeCommand() {
                                   "The name may hold {scene}, {pass}, "
                                   "any setting, and for one texture each, {material} and <UDIM>",
                                   "Baking",
-                                  kDefaultOutput,
+                                  kDefaultBakeOutput,
                                   {},
                                   'o'}};
   return {"bake",
@@ -84,7 +84,7 @@ Command bakeCommand() {
            {"A light model that looks like the scan", "bake scan.ply --simplify 5000 -o game.glb"},
            {"Three maps for each material of each model",
             "bake models/ --pass ao,bent-normal,thickness -o 'maps/{scene}-{material}-{pass}.png'"}},
-          run};
+          runBakeCommand};
 }
 
 }  // namespace ssao::app

@@ -44,7 +44,7 @@ void printResult(const CheckResult& result, Console& console) {
   if (result.comparison) console.detail("          " + describeMetrics(*result.comparison));
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
   if (arguments.operands().size() != 1)
     throw UsageError("check needs one suite file: ssao-render check SUITE.toml");
   applyThreadLimit(arguments, console);
@@ -121,7 +121,7 @@ Command checkCommand() {
           {{"In CI", "check golden/suite.toml --report report --junit report/junit.xml"},
            {"Accept a change", "check golden/suite.toml --update --filter room"},
            {"Try edited shaders with no rebuild", "check golden/suite.toml --shader-dir shaders"}},
-          run};
+          runCheckCommand};
 }
 
 }  // namespace ssao::app

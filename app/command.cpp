@@ -56,12 +56,17 @@ std::vector<Flag> toleranceFlags() {
 }
 
 std::vector<Flag> commonFlags() {
-  return {
-      {"json", "", "Print one JSON document in place of text", "Running"},
-      {"quiet", "", "Print only errors and failures", "Running", "", {}, 'q'},
-      {"verbose", "", "Print details, such as the device and the time of each stage", "Running", "", {}, 'v'},
-      {"version", "", "Print the version", "Running"},
-      {"help", "", "Print this help", "Running", "", {}, 'h'}};
+  return {{"json", "", "Print one JSON document in place of text", "Running"},
+          {"quiet", "", "Print only errors and failures", "Running", "", {}, 'q'},
+          {"verbose",
+           "",
+           "Print details, such as the device, and where each stage ran and for how long",
+           "Running",
+           "",
+           {},
+           'v'},
+          {"version", "", "Print the version", "Running"},
+          {"help", "", "Print this help", "Running", "", {}, 'h'}};
 }
 
 }  // namespace ssao::app

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/failure.h"
+#include "settings/settings.h"
 #include "settings/table.h"
 
 namespace ssao::app {

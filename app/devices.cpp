@@ -11,7 +11,7 @@
 namespace ssao::app {
 namespace {
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
   if (!arguments.operands().empty()) throw UsageError("devices takes no file");
   std::vector<gl::Device> devices;
   {
@@ -56,7 +56,7 @@ Command devicesCommand() {
           "List the EGL devices, and the cpu device",
           commonFlags(),
           {{"With the driver's own messages", "devices --verbose"}},
-          run};
+          runDevicesCommand};
 }
 
 }  // namespace ssao::app

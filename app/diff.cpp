@@ -138,7 +138,7 @@ class FolderDiff {
   ExitCode worst_ = kDone;
 };
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runDiffCommand(const Arguments& arguments, Console& console) {
   const std::vector<fs::path>& operands = arguments.operands();
   if (operands.size() != 2) throw UsageError("diff needs two images, or two folders: EXPECTED ACTUAL");
   std::error_code ignored;
@@ -162,7 +162,7 @@ Command diffCommand() {
           own + toleranceFlags() + commonFlags(),
           {{"See where two renders differ", "diff old.png new.png -o heat.png"},
            {"Allow no change in a folder", "diff before/ after/ --exact"}},
-          run};
+          runDiffCommand};
 }
 
 }  // namespace ssao::app

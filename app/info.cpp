@@ -16,7 +16,7 @@ std::string textOf(const Json& value, int digits = 12) {
   if (value.is_array())
     return join({textOf(value[0], digits), textOf(value[1], digits), textOf(value[2], digits)}, ",");
   if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), digits);
-  return value.is_string() ? value.get<std::string>() : value.dump();
+  return value.is_string() ? value.get<std::string>() : compactJson(value);
 }
 
 void printMaterial(const Json& material, const Json& modelFile, Console& console) {
@@ -64,7 +64,7 @@ void printFacts(const Json& facts, const Assignments& resolved, Console& console
   }
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runInfoCommand(const Arguments& arguments, Console& console) {
   if (arguments.operands().size() != 1) throw UsageError("info needs one model: ssao-render info FILE");
   const std::filesystem::path& file = arguments.operands()[0];
   Settings settings = buildSettings(arguments.assignments());
@@ -87,7 +87,7 @@ Command infoCommand() {
           settingFlags() + commonFlags(),
           {{"Bounds, materials, and where each texture was found", "info scene.obj"},
            {"Fail on any warning, as a check on an asset", "info scene.obj --strict --quiet"}},
-          run};
+          runInfoCommand};
 }
 
 }  // namespace ssao::app

@@ -14,7 +14,7 @@ namespace ssao::app {
 namespace fs = std::filesystem;
 namespace {
 
-constexpr const char* kDefaultOutput = "{scene}.{pass}.png";
+constexpr const char* kDefaultRenderOutput = "{scene}.{pass}.png";
 
 std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Arguments& arguments,
                                const Settings& settings) {
@@ -24,7 +24,8 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
     throw UsageError("--pass says what -o holds, so it needs -o");
   std::vector<std::pair<Pass, NameTemplate>> wanted;
   if (output || !occlusion) {
-    for (const Pass pass : settings.output.passes) wanted.emplace_back(pass, output.value_or(kDefaultOutput));
+    for (const Pass pass : settings.output.passes)
+      wanted.emplace_back(pass, output.value_or(kDefaultRenderOutput));
   }
   if (occlusion) wanted.emplace_back(Pass::Ao, *occlusion);
 
@@ -44,16 +45,16 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
 bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   OutputOwners owners;
   for (const SceneJob& job : jobs) {
-    for (const auto& [pass, file] : job.outputs) {
-      guard.check(file);
-      checkImageOutput(file);
-      owners.claim(job.scene, file);
+    for (const Output& output : job.outputs) {
+      guard.check(output.file);
+      checkImageOutput(output.file);
+      owners.claim(job.scene, output.file);
     }
   }
   return owners.hasStandardOutput();
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments, console);
   const std::vector<SceneFile> scenes = scenesOf(arguments, "render", console);
@@ -94,7 +95,7 @@ Command renderCommand() {
                                   "The name may hold {scene}, {pass} "
                                   "or any setting, such as {radius}",
                                   "Output",
-                                  kDefaultOutput,
+                                  kDefaultRenderOutput,
                                   {},
                                   'o'},
                                  {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
@@ -110,7 +111,7 @@ Command renderCommand() {
            {"From inside a building", "hall.obj --eye 0,1.7,4 --target 0,1.5,0 --fov 60 -o out.png"},
            {"Every model in a folder", "models/ -o 'out/{scene}.png'"},
            {"An earlier image again", "scene.obj --config old.png -o new.png"}},
-          run};
+          runRenderCommand};
 }
 
 }  // namespace ssao::app

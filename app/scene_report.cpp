@@ -18,6 +18,22 @@ std::string describeTimes(const StageTimes& times) {
   return join(parts, ", ");
 }
 
+/// The stages that ran, in their order, each with its name in --json.
+std::vector<std::pair<const char*, Backend>> stagesThatRan(const StageBackends& backends) {
+  std::vector<std::pair<const char*, Backend>> stages = {{"geometry", backends.geometry}};
+  if (backends.occlusion) stages.emplace_back("occlusion", *backends.occlusion);
+  if (backends.blur) stages.emplace_back("blur", *backends.blur);
+  stages.emplace_back("lighting", backends.lighting);
+  return stages;
+}
+
+std::string describeBackends(const StageBackends& backends) {
+  std::vector<std::string> parts;
+  for (const auto& [stage, backend] : stagesThatRan(backends))
+    parts.push_back(fmt::format("{} in {}", stage, backend == Backend::Gl ? "OpenGL" : "C++"));
+  return join(parts, ", ");
+}
+
 Json describeJob(const SceneJob& job) {
   Json object = {{"scene", job.scene.path.string()},
                  {"status", job.failure ? "failed" : "ok"},
@@ -27,8 +43,14 @@ Json describeJob(const SceneJob& job) {
     object["message"] = job.failure->message;
     return object;
   }
-  for (const auto& [pass, file] : job.outputs)
-    object["outputs"].push_back({{"pass", passName(pass)}, {"file", file.string()}});
+  for (const auto& [pass, file, backends] : job.outputs) {
+    Json output = {{"pass", passName(pass)}, {"file", file.string()}};
+    object["outputs"].push_back(output);
+    if (!backends) continue;
+    for (const auto& [stage, backend] : stagesThatRan(*backends))
+      output[stage] = backend == Backend::Gl ? "gl" : "cpu";
+    object["stages"].push_back(std::move(output));
+  }
   object.update(
       {{"triangles", job.triangles}, {"resolved", toJson(job.resolved)}, {"times_ms", toJson(job.times)}});
   object.update(job.details);
@@ -67,6 +89,9 @@ void SceneReport::add(const SceneJob& job, const std::string& remark) {
     console_.note(fmt::format("{}: {}", job.scene.path.string(), hint));
   console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
                               describeTimes(job.times)));
+  for (const auto& [pass, file, backends] : job.outputs) {
+    if (backends) console_.detail(fmt::format("{}: {}", file.string(), describeBackends(*backends)));
+  }
   if (stdoutTaken_) return;
   for (const Output& output : job.outputs) console_.result(output.file.string() + remark);
 }

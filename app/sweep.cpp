@@ -143,7 +143,7 @@ ExitCode merge(const Arguments& arguments, Console& console) {
   return conclude(grid, outcome, options, {}, console);
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runSweepCommand(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
   if (arguments.value("merge")) return merge(arguments, console);
   SweepOptions options = {runOptions(arguments, console, "cells"), {}};
@@ -189,7 +189,7 @@ Command sweepCommand() {
            {"A turntable", "sweep scene.obj --vary azimuth=0:350:36 -o turntable/"},
            {"Which cheap settings look most like the truth?",
             "sweep scene.obj --vary method=ssao,gtao --vary samples=8:64:4:log --score"}},
-          run};
+          runSweepCommand};
 }
 
 }  // namespace ssao::app

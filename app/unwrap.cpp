@@ -11,7 +11,7 @@
 namespace ssao::app {
 namespace {
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runUnwrapCommand(const Arguments& arguments, Console& console) {
   const Settings settings = buildUnwrapSettings(arguments.assignments(unwrapSettingsTable()));
   const auto output = arguments.value("output");
   if (arguments.operands().size() != 1 || !output)
@@ -58,7 +58,7 @@ Command unwrapCommand() {
           {{"New UVs for a scan", "unwrap scan.ply -o scan.glb"},
            {"For a larger texture, with a picture of the charts",
             "unwrap part.stl -o part.obj --size 2048x2048 --layout-image charts.png"}},
-          run};
+          runUnwrapCommand};
 }
 
 }  // namespace ssao::app

@@ -12,7 +12,7 @@
 namespace ssao::app {
 namespace {
 
-constexpr const char* kDefaultOutput = "{scene}.views";
+constexpr const char* kDefaultViewsOutput = "{scene}.views";
 const Syntax<DepthFormat>& depthFormats() {
   static const auto kSyntax = syntax::choice<DepthFormat>({"exr", "png16", "npy"});
   return kSyntax;
@@ -45,7 +45,7 @@ void takeCameras(const Arguments& arguments, ViewsSpec& spec, RunOptions& option
 ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& console) {
   ViewsSpec spec;
   spec.base = Assignments{{"size", kDefaultViewSize}} + arguments.assignments();
-  spec.output = arguments.value("output").value_or(kDefaultOutput);
+  spec.output = arguments.value("output").value_or(kDefaultViewsOutput);
   if (spec.output == "-" || spec.output.empty())
     throw UsageError("views needs a name for -o: a .webp or .gif file, or a folder");
   // The grain that a still picture can have would shimmer.
@@ -82,7 +82,7 @@ ViewsSpec gatherViews(const Arguments& arguments, RunOptions& options, Console& 
   return spec;
 }
 
-ExitCode run(const Arguments& arguments, Console& console) {
+ExitCode runViewsCommand(const Arguments& arguments, Console& console) {
   RunOptions options = runOptions(arguments, console, "views");
   const ViewsSpec spec = gatherViews(arguments, options, console);
   applyThreadLimit(arguments, console);
@@ -108,7 +108,7 @@ Command viewsCommand() {
        "A looping animation if it ends in .webp or .gif, and else a folder of images with a transforms.json. "
        "The name may hold {scene} and any setting",
        "Views",
-       kDefaultOutput,
+       kDefaultViewsOutput,
        {},
        'o'},
       {"count", "N", "How many views", "Views", std::to_string(defaults.spread.count)},
@@ -141,7 +141,7 @@ Command viewsCommand() {
             "views models/ --count 24 --layout sphere --pass lit,depth,mask -o 'data/{scene}'"},
            {"A reconstruction, from where its photographs were taken",
             "views mesh.ply --cameras transforms.json -o renders"}},
-          run};
+          runViewsCommand};
 }
 
 }  // namespace ssao::app

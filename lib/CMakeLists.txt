@@ -1,5 +1,8 @@
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
-find_package(Eigen3 3.4 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Eigen 3.4 or later is needed, and ${Eigen3_VERSION} was found.")
+endif()
 find_package(TBB REQUIRED)
 pkg_check_modules(tiff REQUIRED libtiff-4)
 pkg_check_modules(zip REQUIRED libzip)
@@ -24,49 +27,132 @@ add_custom_command(OUTPUT embedded.cpp
   DEPENDS ${embedded} cmake/embed.cmake
   VERBATIM)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/api/api.cpp$|/capi/ssao_c.cpp$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+set(api_sources ${sources})
+list(FILTER api_sources INCLUDE REGEX "^c?api/")
+list(REMOVE_ITEM api_sources api/arrays.cpp)  # It loops over vertices, so it is hot code.
+list(REMOVE_ITEM sources ${api_sources})
 if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
 else()
   list(FILTER sources EXCLUDE REGEX "ray_scene_embree.cpp$")
 endif()
 
+# Cold code parses settings, plans runs and writes reports. It has no loop over pixels or triangles.
+set(cold_files "batch/.*" "compare/verdict" "engine/.*" "render/stage_times" "settings/.*" "shading/prepare")
+set(hot_files_among_them "batch/sweep/(contact_sheet|thumbnails)" "batch/views/depth_file")
+list(JOIN cold_files "|" cold_pattern)
+list(JOIN hot_files_among_them "|" hot_pattern)
+foreach(source IN LISTS sources)
+  if(source MATCHES "^(${cold_pattern})[.]cpp$" AND NOT source MATCHES "^(${hot_pattern})[.]cpp$")
+    list(APPEND cold_sources ${source})
+  else()
+    list(APPEND hot_sources ${source})
+  endif()
+endforeach()
+
+# Every file that includes hwy/foreach_target.h is in one of these three lists.
+set(simd_pixels raster/describe.cpp raster/draw.cpp shading/lighting.cpp shading/pbr.cpp)
+set(simd_occlusion occlusion/filters/blur.cpp occlusion/filters/denoise.cpp occlusion/filters/resample.cpp
+  occlusion/ssao/clearance.cpp occlusion/ssao/depth_bounds.cpp trace/ray_sampler.cpp trace/shadows.cpp)
+set(simd_ssao occlusion/ssao/flat_tile.cpp occlusion/ssao/ssao.cpp)
+foreach(group simd_pixels simd_occlusion simd_ssao)
+  list(REMOVE_ITEM hot_sources ${${group}})
+  simd_group(${group} ${group} ${${group}})
+  set_source_files_properties(${${group}} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  list(APPEND hot_sources ${${group}})
+endforeach()
+
 # Left to itself, the compiler packs these files' plain loads into vectors, at twice the cost.
-set_source_files_properties(occlusion/ssao/ssao.cpp occlusion/ssao/flat_tile.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
+set_source_files_properties(${simd_ssao} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
+# Each of these configures a library with macros that must reach no other file.
+set_source_files_properties(base/hash.cpp base/parallel.cpp formats/obj/tinyobjloader.cpp image/decode.cpp image/jpeg.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-# Everything, with its internal headers: what the program and the tests link.
-add_library(ssao_core STATIC ${sources} embedded.cpp)
-target_include_directories(ssao_core PUBLIC include .)
-target_include_directories(ssao_core SYSTEM PUBLIC ${STB_INCLUDE_DIR} ${TINYOBJLOADER_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
-target_compile_definitions(ssao_core PUBLIC EGL_NO_X11 PRIVATE TINYOBJLOADER_USE_DOUBLE)
-# The vector code keeps vectors in structs and arrays, which those of no fixed size cannot be.
-target_compile_definitions(ssao_core PUBLIC "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-target_link_libraries(ssao_core
-  PUBLIC fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads
-  PRIVATE Eigen3::Eigen meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+# What code needs in order to include the internal headers.
+add_library(ssao_headers INTERFACE)
+target_include_directories(ssao_headers INTERFACE include .)
+target_include_directories(ssao_headers SYSTEM INTERFACE ${STB_INCLUDE_DIR} ${TINYOBJLOADER_INCLUDE_DIR} ${XXHASH_INCLUDE_DIR})
+target_compile_definitions(ssao_headers INTERFACE EGL_NO_X11)
+target_link_libraries(ssao_headers INTERFACE fmt::fmt glm::glm hwy::hwy nlohmann_json::nlohmann_json PkgConfig::epoxy Threads::Threads)
+
+# On x86-64, SIMD code is compiled for AVX-512, AVX2, SSSE3 and the baseline. The other targets of that
+# processor have the vector width of one of these, and each would add a quarter to the time to compile it.
+set(same_width HWY_SSE4 HWY_AVX3_DL HWY_AVX3_ZEN4 HWY_AVX3_SPR HWY_AVX10_2)
+# The SIMD code keeps vectors in structs and arrays, which those of no fixed size cannot be.
+set(no_fixed_size HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV)
+find_file(HWY_TARGETS_HEADER hwy/detect_targets.h REQUIRED)
+file(READ ${HWY_TARGETS_HEADER} known_targets)
+foreach(name IN LISTS same_width no_fixed_size)
+  if(known_targets MATCHES "#define ${name} ")  # Older versions of Highway lack some of them.
+    list(APPEND disabled_targets ${name})
+  endif()
+endforeach()
+list(JOIN disabled_targets "|" disabled_targets)
+target_compile_definitions(ssao_headers INTERFACE "HWY_DISABLED_TARGETS=(${disabled_targets})")
+
+add_library(ssao_dependencies INTERFACE)
+target_compile_definitions(ssao_dependencies INTERFACE TINYOBJLOADER_USE_DOUBLE)
+target_include_directories(ssao_dependencies SYSTEM INTERFACE ${tiff_INCLUDE_DIRS} ${zip_INCLUDE_DIRS})
+target_link_libraries(ssao_dependencies INTERFACE Eigen3::Eigen Iconv::Iconv meshoptimizer::meshoptimizer PkgConfig::codecs
+  PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 include(cmake/late.cmake)
 list(GET tiff_LINK_LIBRARIES 0 tiff_file)
 load_late(image/tiff.cpp TIFF ${tiff_file})
 list(GET zip_LINK_LIBRARIES 0 zip_file)
 load_late(formats/3mf/package.cpp ZIP ${zip_file})
-target_include_directories(ssao_core SYSTEM PRIVATE ${tiff_INCLUDE_DIRS} ${zip_INCLUDE_DIRS})
 if(SSAO_EMBREE)
   get_target_property(embree_file embree LOCATION)
   load_late(trace/ray_scene_embree.cpp EMBREE ${embree_file})
-  target_include_directories(ssao_core SYSTEM PRIVATE $<TARGET_PROPERTY:embree,INTERFACE_INCLUDE_DIRECTORIES>)
-  target_compile_definitions(ssao_core PUBLIC SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})
+  get_target_property(embree_headers embree INTERFACE_INCLUDE_DIRECTORIES)
+  target_include_directories(ssao_dependencies SYSTEM INTERFACE ${embree_headers})
+  target_compile_definitions(ssao_headers INTERFACE SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})
 endif()
 
-# The installed library, which exports only what include/ssao/ declares.
-add_library(ssao SHARED api/api.cpp capi/ssao_c.cpp)
-target_compile_definitions(ssao PRIVATE SSAO_VERSION="${PROJECT_VERSION}")
+foreach(kind hot cold)
+  add_library(ssao_${kind} OBJECT ${${kind}_sources})
+  target_link_libraries(ssao_${kind} PRIVATE ssao_headers ssao_dependencies)
+endforeach()
+
+# A larger group makes a clean build shorter, and the build after an edit longer. None should take much over half a minute.
+unity_group(ssao_hot images base/ image/ compare/ batch/ api/)
+unity_group(ssao_hot mesh mesh/)
+unity_group(ssao_hot gltf formats/gltf/)
+unity_group(ssao_hot obj_3mf formats/obj/ formats/3mf/)
+unity_group(ssao_hot formats formats/)
+unity_group(ssao_hot stages frame/ raster/ light/ trace/ occlusion/ shading/ path/ gl/)
+unity_group(ssao_hot unwrap unwrap/)
+unity_group(ssao_hot render_bake render/ bake/)  # The only hot code that includes settings/settings.h.
+unity_group(ssao_cold batch batch/)
+unity_group(ssao_cold engine .)
+
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  set(intrinsics <immintrin.h>)
+endif()
+precompile_headers(ssao_hot ${intrinsics})
+precompile_headers(ssao_cold)
+optimise_lightly(ssao_cold)
+
+# Everything, with its internal headers: what the program and the tests link.
+add_library(ssao_core STATIC $<TARGET_OBJECTS:ssao_hot> $<TARGET_OBJECTS:ssao_cold> embedded.cpp)
+target_link_libraries(ssao_core PUBLIC ssao_headers PRIVATE ssao_dependencies)
+
+# The public C++ classes and C functions. The program does not use them, so its build leaves them out.
+add_library(ssao_api OBJECT ${api_sources})
+target_compile_definitions(ssao_api PRIVATE SSAO_VERSION="${PROJECT_VERSION}")
+target_link_libraries(ssao_api PRIVATE ssao_headers ssao_dependencies)
+unity_group(ssao_api api .)
+reuse_precompiled_headers(ssao_api ssao_cold)
+optimise_lightly(ssao_api)
+
+# The installed library, which exports only what include/ssao/ declares. It names the hot objects for two reasons.
+# Some hold public functions that nothing else calls. And the linker keeps the first copy of an inline function that
+# it meets, which should be the fully optimised one.
+add_library(ssao SHARED $<TARGET_OBJECTS:ssao_hot> $<TARGET_OBJECTS:ssao_api>)
 add_library(ssao::ssao ALIAS ssao)
 target_link_libraries(ssao PRIVATE ssao_core)
-# Nothing in api.cpp calls these public functions, so the linker would leave them in the archive.
-target_sources(ssao PRIVATE "$<FILTER:$<TARGET_OBJECTS:ssao_core>,INCLUDE,(image_file|compare)[.]cpp>")
 target_include_directories(ssao PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(ssao PUBLIC cxx_std_17)

@@ -6,7 +6,7 @@
 
 #include "image/pixels.h"
 #include "mesh/colours.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 namespace {

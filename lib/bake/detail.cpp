@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "formats/load.h"
+#include "settings/settings.h"
 
 namespace ssao::bake {
 namespace {

@@ -10,6 +10,7 @@
 #include "formats/baked.h"
 #include "render/stage_times.h"
 #include "settings/assignments.h"
+#include "settings/settings.h"
 
 namespace ssao::bake {
 

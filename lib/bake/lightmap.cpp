@@ -1,5 +1,7 @@
 #include "bake/lightmap.h"
 
+#include "settings/settings.h"
+
 namespace ssao::bake {
 namespace {
 

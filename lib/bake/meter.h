@@ -6,6 +6,7 @@
 #include "bake/lightmap.h"
 #include "bake/projection.h"
 #include "mesh/paint.h"
+#include "settings/settings.h"
 
 namespace ssao::bake {
 

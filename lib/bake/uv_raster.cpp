@@ -7,7 +7,7 @@
 namespace ssao::bake {
 namespace {
 
-constexpr double kReach = 0.7072;  // From a texel's centre to its corners.
+constexpr double kHalfDiagonal = 0.7072;  // From a texel's centre to its corners.
 
 // UVs are often round numbers, and a centre right on an edge would belong to both triangles, or to neither.
 constexpr glm::dvec2 kCentre(0.5 + 1e-6, 0.5 + 0.618e-6);
@@ -124,20 +124,20 @@ Tile UvRaster::tile(std::size_t index) const {
 std::vector<Touch> UvRaster::touches(std::size_t index) const {
   const glm::ivec2 first = glm::max(tile(index).first - apron_, 0);
   const glm::ivec2 last = glm::min(tile(index).end + apron_, size_) - 1;
-  const auto firstFrom = [](double edge) { return static_cast<int>(std::ceil(edge - 0.5 - kReach)); };
-  const auto lastUpTo = [](double edge) { return static_cast<int>(std::floor(edge - 0.5 + kReach)); };
+  const auto firstFrom = [](double edge) { return static_cast<int>(std::ceil(edge - 0.5 - kHalfDiagonal)); };
+  const auto lastUpTo = [](double edge) { return static_cast<int>(std::floor(edge - 0.5 + kHalfDiagonal)); };
   std::vector<Touch> found;
   for (const Placed& placed : bins_[index]) {
     const UvTriangle corners = inTexels(placed);
     const Locator locator(corners);
     const int lastRow = std::min(lastUpTo(highest(corners).y), last.y);
     for (int y = std::max(firstFrom(lowest(corners).y), first.y); y <= lastRow; ++y) {
-      const glm::dvec2 span = spanBetween(corners, y + 0.5 - kReach, y + 0.5 + kReach);
+      const glm::dvec2 span = spanBetween(corners, y + 0.5 - kHalfDiagonal, y + 0.5 + kHalfDiagonal);
       const int lastColumn = std::min(lastUpTo(span.y), last.x);
       for (int x = std::max(firstFrom(span.x), first.x); x <= lastColumn; ++x) {
         glm::dvec3 weights;
         const double distance = locator.locate(glm::dvec2(x, y) + kCentre, weights);
-        if (distance <= kReach)
+        if (distance <= kHalfDiagonal)
           found.push_back({{x, y}, placed.triangle, {weights.y, weights.z}, static_cast<float>(distance)});
       }
     }

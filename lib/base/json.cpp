@@ -4,6 +4,10 @@
 
 namespace ssao {
 
+Json parseJson(std::string_view text) {
+  return Json::parse(text);
+}
+
 std::string compactJson(const Json& document) {
   return document.dump(-1, ' ', true, Json::error_handler_t::replace);
 }

@@ -17,19 +17,19 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-[[noreturn]] void fail(const std::string& name, std::string_view cause) {
+[[noreturn]] void failToRead(const std::string& name, std::string_view cause) {
   throw FileError(fmt::format("cannot read '{}': {}", name, cause));
 }
 
 [[noreturn]] void failWithErrno(const std::string& name) {
-  fail(name, std::generic_category().message(errno));
+  failToRead(name, std::generic_category().message(errno));
 }
 
 FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t knownSize,
                     std::uint64_t maxBytes) {
   const auto checkSize = [&](std::uint64_t size) {
     if (size > maxBytes)
-      fail(name, fmt::format("it is larger than the limit of {} MiB", maxBytes / kMebibyte));
+      failToRead(name, fmt::format("it is larger than the limit of {} MiB", maxBytes / kMebibyte));
   };
   checkSize(knownSize);
   FileBytes bytes(knownSize + 1);  // The spare byte lets the last read find the end without growing.
@@ -62,9 +62,9 @@ bool leadsBack(const fs::path& link) {
 FileBytes readFile(const fs::path& file, std::uint64_t maxBytes, FileKinds kinds) {
   struct stat status {};
   if (::stat(file.c_str(), &status) != 0) failWithErrno(file);
-  if (S_ISDIR(status.st_mode)) fail(file, "it is a folder");
+  if (S_ISDIR(status.st_mode)) failToRead(file, "it is a folder");
   const bool isPipe = S_ISFIFO(status.st_mode) && kinds == FileKinds::AlsoPipes;
-  if (!S_ISREG(status.st_mode) && !isPipe) fail(file, "it is not a regular file");
+  if (!S_ISREG(status.st_mode) && !isPipe) failToRead(file, "it is not a regular file");
   const Descriptor descriptor(::open(file.c_str(), O_RDONLY | O_CLOEXEC | (isPipe ? 0 : O_NONBLOCK)));
   if (!descriptor) failWithErrno(file);
   return readToEnd(descriptor.get(), file, isPipe ? 0 : static_cast<std::uint64_t>(status.st_size), maxBytes);
@@ -100,7 +100,7 @@ std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::
       }
     }
   } catch (const fs::filesystem_error& error) {
-    fail(error.path1().empty() ? folder : error.path1(), error.code().message());
+    failToRead(error.path1().empty() ? folder : error.path1(), error.code().message());
   }
   std::ranges::sort(files);
   return files;

@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
@@ -109,7 +110,7 @@ std::string shellQuote(std::string_view word) {
   constexpr std::string_view kPlain =
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:%@";
   if (!word.empty() && word.find_first_not_of(kPlain) == std::string_view::npos) return std::string(word);
-  return "'" + replaceAll(std::string(word), "'", R"('\'')") + "'";
+  return fmt::format("'{}'", replaceAll(std::string(word), "'", R"('\'')"));
 }
 
 std::string_view withoutComment(std::string_view arguments) {

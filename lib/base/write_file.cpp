@@ -42,7 +42,7 @@ std::string_view remedyFor(int error) {
   }
 }
 
-[[noreturn]] void fail(const fs::path& file, int error) {
+[[noreturn]] void failToWrite(const fs::path& file, int error) {
   throw FileError(fmt::format("cannot write '{}': {}{}", file.string(),
                               std::generic_category().message(error), remedyFor(error)));
 }
@@ -57,7 +57,7 @@ bool writeWhole(int descriptor, std::string_view bytes) {
 }
 
 void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
-  if (!writeWhole(descriptor, bytes)) fail(file, errno);
+  if (!writeWhole(descriptor, bytes)) failToWrite(file, errno);
 }
 
 /// Where a chain of symlinks ends, even if nothing is there yet.
@@ -70,7 +70,7 @@ fs::path followLinks(const fs::path& file) {
     if (notALink) return target;
     target = target.parent_path() / next;
   }
-  fail(file, ELOOP);
+  failToWrite(file, ELOOP);
 }
 
 fs::path folderOf(const fs::path& file) {
@@ -80,7 +80,7 @@ fs::path folderOf(const fs::path& file) {
 void makeFolderFor(const fs::path& file) {
   std::error_code error;
   fs::create_directories(folderOf(file), error);
-  if (error) fail(file, error.value());
+  if (error) failToWrite(file, error.value());
 }
 
 /// A hidden name beside the target, removed unless it was renamed.
@@ -114,47 +114,47 @@ Descriptor fillNameless(const fs::path& folder, const TemporaryName& name, std::
 
 Descriptor fillNamed(const TemporaryName& name, std::string_view bytes, const fs::path& file) {
   Descriptor descriptor(::open(name.get(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, kNewFileMode));
-  if (!descriptor) fail(file, errno);
+  if (!descriptor) failToWrite(file, errno);
   writeAll(descriptor.get(), bytes, file);
   return descriptor;
 }
 
 /// As a file is when a container has it bind-mounted.
 bool isMountPoint(const fs::path& file) {
+  constexpr std::uint64_t kMountRoot = 0x2000;  // STATX_ATTR_MOUNT_ROOT, which headers before Linux 5.8 lack.
   struct statx status {};
-  return ::statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 &&
-         (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+  return ::statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 && (status.stx_attributes & kMountRoot) != 0;
 }
 
 /// For a file that cannot be renamed over. Room is claimed first, so a full disk leaves it as it was.
 void overwriteInPlace(const fs::path& file, std::string_view bytes) {
   Descriptor descriptor(::open(file.c_str(), O_WRONLY | O_CLOEXEC));
-  if (!descriptor) fail(file, errno);
+  if (!descriptor) failToWrite(file, errno);
   const auto size = static_cast<off_t>(bytes.size());
   rlimit largest{};
-  if (getrlimit(RLIMIT_FSIZE, &largest) == 0 && bytes.size() > largest.rlim_cur) fail(file, EFBIG);
+  if (getrlimit(RLIMIT_FSIZE, &largest) == 0 && bytes.size() > largest.rlim_cur) failToWrite(file, EFBIG);
   if (::fallocate(descriptor.get(), FALLOC_FL_KEEP_SIZE, 0, size) != 0 &&
       (errno == ENOSPC || errno == EDQUOT))
-    fail(file, errno);
+    failToWrite(file, errno);
   writeAll(descriptor.get(), bytes, file);
-  if (::ftruncate(descriptor.get(), size) != 0 || !descriptor.close()) fail(file, errno);
+  if (::ftruncate(descriptor.get(), size) != 0 || !descriptor.close()) failToWrite(file, errno);
 }
 
 }  // namespace
 
 void checkWritable(const fs::path& file) {
-  if (!file.has_filename()) fail(file, EISDIR);
+  if (!file.has_filename()) failToWrite(file, EISDIR);
   struct stat status {};
   if (::stat(file.c_str(), &status) == 0) {
-    if (S_ISDIR(status.st_mode)) fail(file, EISDIR);
-    if (::access(file.c_str(), W_OK) != 0) fail(file, errno);
+    if (S_ISDIR(status.st_mode)) failToWrite(file, EISDIR);
+    if (::access(file.c_str(), W_OK) != 0) failToWrite(file, errno);
     if (!S_ISREG(status.st_mode) || isMountPoint(file)) return;
   } else if (errno != ENOENT) {
-    fail(file, errno);
+    failToWrite(file, errno);
   }
   fs::path folder = folderOf(followLinks(file));
   while (::access(folder.c_str(), W_OK | X_OK) != 0) {
-    if (errno != ENOENT || folder == ".") fail(file, errno);
+    if (errno != ENOENT || folder == ".") failToWrite(file, errno);
     folder = folderOf(folder);
   }
 }
@@ -165,7 +165,7 @@ void writeFile(const fs::path& file, std::string_view bytes) {
   const bool exists = ::stat(file.c_str(), &old) == 0;
   if (exists && !S_ISREG(old.st_mode)) {
     const Descriptor device(::open(file.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
-    if (!device) fail(file, errno);
+    if (!device) failToWrite(file, errno);
     writeAll(device.get(), bytes, file);
     return;
   }
@@ -178,9 +178,9 @@ void writeFile(const fs::path& file, std::string_view bytes) {
   Descriptor descriptor = fillNameless(folderOf(target), temporary, bytes, file);
   if (!descriptor) descriptor = fillNamed(temporary, bytes, file);
   if (exists) ::fchmod(descriptor.get(), old.st_mode & ACCESSPERMS);
-  if (!descriptor.close()) fail(file, errno);
+  if (!descriptor.close()) failToWrite(file, errno);
   if (::rename(temporary.get(), target.c_str()) == 0) return;
-  if (errno != EBUSY) fail(file, errno);
+  if (errno != EBUSY) failToWrite(file, errno);
   overwriteInPlace(file, bytes);  // Before Linux 5.8, this is the only sign of a mount point.
 }
 
@@ -199,7 +199,7 @@ void stopWritingFiles() {
 Journal::Journal(fs::path file) : file_(std::move(file)) {
   makeFolderFor(file_);
   descriptor_ = Descriptor(::open(file_.c_str(), O_CREAT | O_APPEND | O_WRONLY | O_CLOEXEC, kNewFileMode));
-  if (!descriptor_) fail(file_, errno);
+  if (!descriptor_) failToWrite(file_, errno);
 }
 
 void Journal::append(std::string_view line) {

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "settings/settings.h"
+
 namespace ssao {
 namespace fs = std::filesystem;
 

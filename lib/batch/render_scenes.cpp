@@ -36,10 +36,11 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   job.hints = plan.hints;
   (job.details["camera"] = describeLens(*model, plan)).update(describePose(*model, plan));
   job.details.update(describeValues(*model, settings));
-  for (const auto& [pass, file] : job.outputs) {
+  for (auto& [pass, file, backends] : job.outputs) {
     Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file),
                                         stepOf(progress, writes.size(), job.outputs.size()));
     job.times += rendering.times;
+    backends = rendering.backends;
     addNew(job.hints, rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
     if (writes.empty())

@@ -6,6 +6,7 @@
 #include "base/failure.h"
 #include "base/json.h"
 #include "batch/names.h"
+#include "render/stage_backends.h"
 #include "render/stage_times.h"
 #include "settings/assignments.h"
 #include "ssao/image.h"
@@ -14,7 +15,8 @@ namespace ssao {
 
 struct Output {
   Pass pass;
-  std::filesystem::path file;  ///< "-" is standard output.
+  std::filesystem::path file;                  ///< "-" is standard output.
+  std::optional<StageBackends> backends = {};  ///< Where its stages ran, once it has been rendered.
 };
 
 struct SceneJob {

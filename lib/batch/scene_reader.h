@@ -11,7 +11,7 @@
 #include "base/read_file.h"
 #include "mesh/model.h"
 #include "render/stage_times.h"
-#include "settings/settings.h"
+#include "settings/load_settings.h"
 
 namespace ssao {
 

@@ -104,7 +104,7 @@ void renderWith(const Source& source, Operation& operation) {
                                         {"intrinsics", view.camera.intrinsics},
                                         {"camera_to_world", view.camera.cameraToWorld},
                                         {"world_to_camera", view.camera.worldToCamera}};
-  operation.outcome.report["details"] = Json::parse(view.details);
+  operation.outcome.report["details"] = parseJson(view.details);
 }
 
 void placeViews(const Source& source, Operation& operation) {

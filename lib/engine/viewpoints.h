@@ -5,6 +5,7 @@
 
 #include "mesh/model.h"
 #include "settings/assignments.h"
+#include "settings/settings.h"
 #include "settings/syntax.h"
 
 namespace ssao {

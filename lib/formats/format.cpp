@@ -1,6 +1,7 @@
 #include "formats/format.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/read_file.h"
 #include "base/text.h"

@@ -12,6 +12,7 @@
 #include "formats/exclusions.h"
 #include "mesh/model.h"
 #include "mesh/polygons.h"
+#include "settings/load_settings.h"
 
 namespace ssao {
 

@@ -9,7 +9,7 @@
 #include "formats/format.h"
 #include "mesh/model.h"
 #include "mesh/polygons.h"
-#include "settings/settings.h"
+#include "settings/load_settings.h"
 
 namespace ssao {
 

@@ -7,7 +7,7 @@
 
 #include "frame/lens.h"
 #include "frame/tiles.h"
-#include "settings/settings.h"
+#include "settings/surface_settings.h"
 
 namespace ssao {
 

@@ -20,12 +20,12 @@ int dotOf(const glm::ivec3& a, const glm::ivec3& b) {
   return a.r * b.r + a.g * b.g + a.b * b.b;
 }
 
-struct Tally {
+struct ColourCount {
   glm::ivec3 colour;
   double count;
 };
 
-std::vector<Tally> countColours(std::span<const Image> frames) {
+std::vector<ColourCount> countColours(std::span<const Image> frames) {
   constexpr std::size_t kPixelsToCount = 2'000'000;
   const std::size_t step = (frames.size() * pixelCount(frames[0]) / kPixelsToCount) | 1U;
   std::unordered_map<std::uint32_t, double> counts;
@@ -37,28 +37,28 @@ std::vector<Tally> countColours(std::span<const Image> frames) {
   }
   std::vector<std::pair<std::uint32_t, double>> sorted(counts.begin(), counts.end());
   std::sort(sorted.begin(), sorted.end());
-  std::vector<Tally> tallies;
+  std::vector<ColourCount> tallies;
   tallies.reserve(sorted.size());
   for (const auto& [key, count] : sorted)
     tallies.push_back({glm::ivec3(key >> 16U, key >> 8U & 255U, key & 255U), count});
   return tallies;
 }
 
-struct Box {
-  std::span<Tally> tallies;
+struct ColourBox {
+  std::span<ColourCount> tallies;
   glm::dvec3 mean{};
   double error = 0;
   int widestAxis = 0;
 
-  explicit Box(std::span<Tally> own) : tallies(own) {
+  explicit ColourBox(std::span<ColourCount> own) : tallies(own) {
     double total = 0;
-    for (const Tally& one : tallies) {
+    for (const ColourCount& one : tallies) {
       mean += glm::dvec3(one.colour) * one.count;
       total += one.count;
     }
     mean /= total;
     glm::dvec3 spread(0);
-    for (const Tally& one : tallies) {
+    for (const ColourCount& one : tallies) {
       const glm::dvec3 offset = glm::dvec3(one.colour) - mean;
       spread += offset * offset * one.count;
     }
@@ -71,27 +71,28 @@ struct Box {
 
 // Splits the box of the largest squared error at its mean, over and over.
 Palette::Palette(std::span<const Image> frames) : colours_(1) {
-  std::vector<Tally> tallies = countColours(frames);
+  std::vector<ColourCount> tallies = countColours(frames);
   if (tallies.empty()) return;
-  const auto commonest = std::max_element(tallies.begin(), tallies.end(),
-                                          [](const Tally& a, const Tally& b) { return a.count < b.count; });
+  const auto commonest =
+      std::max_element(tallies.begin(), tallies.end(),
+                       [](const ColourCount& a, const ColourCount& b) { return a.count < b.count; });
   colours_[0] = commonest->colour;
   tallies.erase(commonest);
   if (tallies.empty()) return;
 
-  std::vector<Box> boxes = {Box(tallies)};
+  std::vector<ColourBox> boxes = {ColourBox(tallies)};
   while (boxes.size() + 1 < kTransparent) {
-    Box& worst = *std::max_element(boxes.begin(), boxes.end(),
-                                   [](const Box& a, const Box& b) { return a.error < b.error; });
+    ColourBox& worst = *std::max_element(
+        boxes.begin(), boxes.end(), [](const ColourBox& a, const ColourBox& b) { return a.error < b.error; });
     if (worst.error == 0) break;
-    const auto middle = std::partition(worst.tallies.begin(), worst.tallies.end(), [&](const Tally& one) {
-      return one.colour[worst.widestAxis] < worst.mean[worst.widestAxis];
-    });
-    const Box upper({middle, worst.tallies.end()});
-    worst = Box({worst.tallies.begin(), middle});
+    const auto middle = std::partition(
+        worst.tallies.begin(), worst.tallies.end(),
+        [&](const ColourCount& one) { return one.colour[worst.widestAxis] < worst.mean[worst.widestAxis]; });
+    const ColourBox upper({middle, worst.tallies.end()});
+    worst = ColourBox({worst.tallies.begin(), middle});
     boxes.push_back(upper);
   }
-  for (const Box& box : boxes) colours_.emplace_back(glm::round(box.mean));
+  for (const ColourBox& box : boxes) colours_.emplace_back(glm::round(box.mean));
 }
 
 std::uint8_t Palette::nearest(const glm::ivec3& colour) const {

@@ -32,13 +32,13 @@ std::size_t wordAt(std::string_view bytes, std::size_t offset) {
   return value;
 }
 
-std::uint8_t* bytesOf(std::string_view text) {
+std::uint8_t* unsignedBytes(std::string_view text) {
   return reinterpret_cast<std::uint8_t*>(
       const_cast<char*>(text.data()));  // ISA-L takes its input without const.
 }
 
 std::size_t checksum(std::string_view typeAndData) {
-  return crc32_gzip_refl(0, bytesOf(typeAndData), typeAndData.size());
+  return crc32_gzip_refl(0, unsignedBytes(typeAndData), typeAndData.size());
 }
 
 /// Empty if the data is damaged, or too long to be a recipe.
@@ -47,9 +47,9 @@ std::string inflated(std::string_view compressed) {
   const auto state = std::make_unique<inflate_state>();
   isal_inflate_init(state.get());
   state->crc_flag = ISAL_ZLIB;
-  state->next_in = bytesOf(compressed);
+  state->next_in = unsignedBytes(compressed);
   state->avail_in = compressed.size();
-  state->next_out = bytesOf(text);
+  state->next_out = unsignedBytes(text);
   state->avail_out = text.size();
   return isal_inflate(state.get()) == ISAL_DECOMP_OK && state->block_state == ISAL_BLOCK_FINISH
              ? text.substr(0, state->total_out)

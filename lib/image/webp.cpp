@@ -27,7 +27,7 @@ std::string textOf(const WebPData& data) {
   return {reinterpret_cast<const char*>(data.bytes), data.size};
 }
 
-std::string assemble(const Mux& mux, std::string_view recipeText) {
+std::string assembleFile(const Mux& mux, std::string_view recipeText) {
   const WebPData recipe = dataOf(recipeText);
   WebPData whole{};
   if (!mux || (recipe.size > 0 && WebPMuxSetChunk(mux.get(), kRecipeChunk, &recipe, 0) != WEBP_MUX_OK) ||
@@ -72,7 +72,7 @@ std::string encodeWebp(const Image& image, int quality) {
                                       static_cast<float>(quality), &encoded);
   const Owned plainOwner(encoded, WebPFree);
   const WebPData plain = {encoded, size};
-  return assemble(Mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete), image.recipe);
+  return assembleFile(Mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete), image.recipe);
 }
 
 // Each frame stands alone. Lossy frames that build on each other leave ghosts between key frames.
@@ -95,7 +95,7 @@ std::string joinWebpFrames(std::span<const std::string> frames, double framesPer
                                     {}};
     if (WebPMuxPushFrame(mux.get(), &frame, 0) != WEBP_MUX_OK) mux.reset();
   }
-  return assemble(mux, recipe);
+  return assembleFile(mux, recipe);
 }
 
 std::string readWebpRecipe(std::string_view bytes) {

@@ -25,7 +25,7 @@ constexpr float kCreaseCosine = 0.766F;
 constexpr float kNoCrease = -0.99F;
 
 /// For each position, the first one that equals it. Many exporters repeat a position for every face.
-Buffer<Index> weld(const Buffer<glm::vec3>& positions) {
+Buffer<Index> firstEqualPositions(const Buffer<glm::vec3>& positions) {
   Welder welder(positions.size());
   Buffer<Index> firstOfKind;
   Buffer<Index> first(positions.size());
@@ -44,7 +44,7 @@ struct Fans {
   Buffer<Index> corners;
 
   explicit Fans(const Triangles& triangles)
-      : welded(weld(triangles.positions)),
+      : welded(firstEqualPositions(triangles.positions)),
         starts(triangles.positions.size() + 2, 0),
         corners(triangles.corners.position.size()) {
     const Buffer<Index>& indices = triangles.corners.position;

@@ -2,7 +2,7 @@
 
 #include "mesh/model.h"
 #include "mesh/triangles.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 

@@ -15,7 +15,7 @@
 #include "mesh/copies.h"
 #include "mesh/material.h"
 #include "mesh/origins.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 

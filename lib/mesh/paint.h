@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "mesh/surface.h"
-#include "settings/settings.h"
+#include "settings/surface_settings.h"
 
 namespace ssao {
 

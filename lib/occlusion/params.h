@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 

@@ -15,7 +15,7 @@ glm::vec3 inFrame(const glm::vec3& toEye, const glm::mat3& frame) {
   return {v.x, v.y, std::max(v.z, kLeastCosine)};
 }
 
-Ggx ggxOf(float roughness) {
+Ggx isotropicGgx(float roughness) {
   return {glm::vec2(roughness * roughness)};
 }
 
@@ -200,7 +200,7 @@ Bsdf::Value Bsdf::evaluate(const glm::vec3& toLight) const {
     value.pdf += (shares_[kReflection] + shares_[kTransmission]) * reflectedShare(vDotH) * density;
   }
   if (const glm::vec3 own = coat_ > 0 ? toLight * coatFrame_ : glm::vec3(0); own.z > 0) {
-    const Ggx ggx = ggxOf(look_.coatRoughness);
+    const Ggx ggx = isotropicGgx(look_.coatRoughness);
     const glm::vec3 h = glm::normalize(coatV_ + own);
     const float density = reflectionDensity(ggx, coatV_, h);
     value.gloss += coat_ * fresnel(glm::dot(coatV_, h), kCoatIor) * density * ggx.lit(coatV_, own);
@@ -217,7 +217,7 @@ std::optional<glm::vec3> Bsdf::sample(glm::vec2 point) const {
   const float glossy = shares_[kReflection] + shares_[kTransmission] + shares_[kCoat];
   if (!(glossy > 0)) return std::nullopt;
   if (takes(point.x, shares_[kCoat] / glossy)) {
-    const glm::vec3 own = mirrored(coatV_, ggxOf(look_.coatRoughness).sample(coatV_, point));
+    const glm::vec3 own = mirrored(coatV_, isotropicGgx(look_.coatRoughness).sample(coatV_, point));
     const glm::vec3 l = coatFrame_ * own * look_.frame;
     return unless(own.z <= 0 || l.z <= 0, l);
   }

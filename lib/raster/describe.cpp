@@ -5,8 +5,9 @@
 
 #include "raster/band.h"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "raster/describe.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "raster/texture-inl.h"

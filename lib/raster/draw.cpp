@@ -6,8 +6,9 @@
 #include "mesh/opacity.h"
 #include "raster/band.h"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "raster/draw.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>

@@ -234,7 +234,9 @@ class PartFinder {
 
   /// Calls `visit(part, lanes)` for each part that the triangles in some lanes belong to.
   template <typename Visit>
-  HWY_INLINE void forEachPart(LaneValues<std::uint32_t> triangles, std::uint64_t lanes, const Visit& visit) {
+  HWY_INLINE void forEachPart(const LaneValues<std::uint32_t>& given, std::uint64_t lanes,
+                              const Visit& visit) {
+    LaneValues<std::uint32_t> triangles = given;
     for (auto rest = mesh_.copies.empty() ? 0 : lanes; rest != 0; rest &= rest - 1)
       triangles[std::countr_zero(rest)] = mesh_.stored(triangles[std::countr_zero(rest)]);
     while (lanes != 0) {

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "settings/settings.h"
 #include "ssao/error.h"
 
 namespace ssao {

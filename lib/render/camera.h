@@ -2,7 +2,7 @@
 
 #include "frame/view.h"
 #include "mesh/model.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 #include "ssao/error.h"
 #include "trace/ray_scene.h"
 

@@ -5,6 +5,7 @@
 #include "occlusion/filters/filters.h"
 #include "occlusion/rays/rays.h"
 #include "occlusion/ssao/ssao.h"
+#include "settings/settings.h"
 #include "ssao/error.h"
 
 namespace ssao {

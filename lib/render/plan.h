@@ -4,6 +4,7 @@
 #include "render/camera.h"
 #include "render/route.h"
 #include "settings/assignments.h"
+#include "settings/settings.h"
 
 namespace ssao {
 

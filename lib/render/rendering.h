@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "render/stage_backends.h"
 #include "render/stage_times.h"
 #include "ssao/image.h"
 
@@ -10,7 +11,8 @@ namespace ssao {
 
 struct Rendering {
   Image image;
-  StageTimes times;          ///< What this call spent; a reused stage counts as 0.
+  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
+  StageBackends backends;
   double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
   std::vector<std::string> warnings;
   std::vector<std::string> hints;  ///< Why the picture may be of no use.

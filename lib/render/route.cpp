@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "render/methods.h"
+#include "settings/settings.h"
 #include "settings/table.h"
 
 namespace ssao {
@@ -55,6 +56,16 @@ Shader Route::shaderFor(Pass pass, SampleType type) const {
   if (shows == Shows::Light || shows == Shows::Visibility)
     return !onEgl || (lightsBytesOnCpu && type == SampleType::Byte) ? Shader::BlinnPhong : Shader::Glsl;
   return onEgl && !infoOf(pass).isShownOnCpu ? Shader::Glsl : Shader::Channel;
+}
+
+StageBackends Route::backendsFor(Pass pass, SampleType type, Blur blur) const {
+  const PassInfo::Occlusion reads = infoOf(pass).occlusion;
+  StageBackends backends;
+  backends.geometry = onEgl ? Backend::Gl : Backend::Cpu;
+  if (reads != PassInfo::Occlusion::Unused) backends.occlusion = backend;
+  if (reads == PassInfo::Occlusion::Filtered && blur != Blur::None) backends.blur = backend;
+  backends.lighting = shaderFor(pass, type) == Shader::Glsl ? Backend::Gl : Backend::Cpu;
+  return backends;
 }
 
 }  // namespace ssao

@@ -3,7 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "settings/settings.h"
+#include "render/stage_backends.h"
+#include "settings/values.h"
 #include "ssao/image.h"
 
 // Where each stage runs. These are pure functions of the settings table's column for devices.
@@ -35,6 +36,9 @@ struct Route {
   }
 
   [[nodiscard]] Shader shaderFor(Pass pass, SampleType type) const;
+
+  /// Where the stages of this pass run. Call it on the result of forPass().
+  [[nodiscard]] StageBackends backendsFor(Pass pass, SampleType type, Blur blur) const;
 };
 
 enum class DeviceKind { Cpu, SoftwareGl, Gpu };

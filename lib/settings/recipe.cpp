@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "settings/settings.h"
 #include "settings/table.h"
 #include "ssao/error.h"
 
@@ -14,7 +15,7 @@ constexpr int kRecipeVersion = 1;
 
 std::string textOf(const Json& value) {
   if (value.is_string()) return value.get<std::string>();
-  if (value.is_boolean()) return value.dump();
+  if (value.is_boolean()) return compactJson(value);
   if (!value.is_array()) return formatNumber(value.get<double>());
   std::vector<std::string> pieces;
   const bool holdsGlobs = !value.empty() && value[0].is_string();
@@ -88,7 +89,7 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
   constexpr std::size_t kLongestRecipe = 1U << 15U;  // Also bounds how deep a hostile one can nest.
   if (text.size() > kLongestRecipe) return std::nullopt;
   try {
-    const Json document = Json::parse(text);
+    const Json document = parseJson(text);
     if (const int version = document.at("version"); version > kRecipeVersion) {
       throw FileError(
           fmt::format("its recipe is format version {}, and this ssao-render reads up to {}; "

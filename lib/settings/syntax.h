@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "base/text.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 // How each type of value is spelled as text, in both directions.
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "settings/settings.h"
 #include "ssao/error.h"
 
 namespace ssao {

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "settings/settings.h"
 #include "settings/stage.h"
 #include "settings/syntax.h"
+#include "settings/values.h"
 
 namespace ssao {
 

@@ -7,6 +7,7 @@
 
 #include "base/encoding.h"
 #include "base/read_file.h"
+#include "settings/settings.h"
 #include "settings/table.h"
 #include "ssao/error.h"
 

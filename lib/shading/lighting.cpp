@@ -9,8 +9,9 @@
 #include "image/pixels.h"
 #include "shading/shading.h"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/lighting.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "shading/display-inl.h"
@@ -22,7 +23,7 @@ namespace {
 constexpr int kTileWidth = 1024;
 
 /// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
-using Colours = std::array<Floats, 4>;
+using Rgba = std::array<Floats, 4>;
 
 /// Of the lanes of two vectors, one after the other.
 template <typename Vector>
@@ -98,7 +99,7 @@ class TileShader {
   }
 
   /// Alpha is the SurfaceKind.
-  [[nodiscard]] HWY_INLINE Colours albedoOf(Words packed) const {
+  [[nodiscard]] HWY_INLINE Rgba albedoOf(Words packed) const {
     const glm::vec3& plain = gbuffer_.plainAlbedo;
     if (gbuffer_.albedo.size().x == 0)
       return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
@@ -107,8 +108,8 @@ class TileShader {
             hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<30>(packed)))};
   }
 
-  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Colours& albedo,
-                                 Precision precision, Colours& colour) const {
+  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Rgba& albedo,
+                                 Precision precision, Rgba& colour) const {
     const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
     for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
       const auto [diffuse, highlight, falloff] =
@@ -121,15 +122,14 @@ class TileShader {
   }
 
   HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility,
-                             Colours& colour) const {
+                             Rgba& colour) const {
     const Floats presence = rootOfPresence(shading_, towards(*shading_.ground, position));
-    const Colours ground =
-        shading_.transparent ? Colours{all(0), all(0), all(0), all(1) - visibility} : colour;
+    const Rgba ground = shading_.transparent ? Rgba{all(0), all(0), all(0), all(1) - visibility} : colour;
     for (std::size_t c = 0; c < 4; ++c)
       colour[c] = hn::IfThenElse(onGround, ground[c] * presence * presence, colour[c]);
   }
 
-  [[nodiscard]] Colours sample(int x, int y) const {
+  [[nodiscard]] Rgba sample(int x, int y) const {
     if (planes_ == 1) return {visibilityAt(x, y), all(0), all(0), all(0)};
     const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
     if (hn::AllFalse(kFloats, stored < all(kBackgroundDepth))) return {all(0), all(0), all(0), all(0)};
@@ -138,15 +138,15 @@ class TileShader {
   }
 
   /// `place` is in samples from the frame's centre, and then the depth.
-  [[nodiscard]] HWY_INLINE Colours shade(const Vectors& place, const Vectors& normal, const Colours& albedo,
-                                         Floats visibility, Precision precision = Precision::Exact) const {
+  [[nodiscard]] HWY_INLINE Rgba shade(const Vectors& place, const Vectors& normal, const Rgba& albedo,
+                                      Floats visibility, Precision precision = Precision::Exact) const {
     const Lens& lens = gbuffer_.lens;
     const auto covered = place.z < all(kBackgroundDepth);
     const Floats depth = hn::IfThenElse(covered, place.z, all(1));
     const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
     const Vectors position = {place.x * pixelWidth, place.y * pixelWidth, hn::Neg(depth)};
     const Floats ambient = visibility * all(shading_.ambient);
-    Colours colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
+    Rgba colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
     addDirectLight(position, normal, albedo, precision, colour);
     for (int c = 0; c < 3; ++c)
       colour[c] = hn::IfThenElse(albedo[3] == kindOf(SurfaceKind::Unlit), albedo[c], colour[c]);
@@ -161,7 +161,7 @@ class TileShader {
   void sumSamples(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
     const int side = shading_.supersample;
     for (int x = 0; x < width * side; x += laneCount()) {
-      const Colours sum = sumDown(first.x * side + x, first.y * side);
+      const Rgba sum = sumDown(first.x * side + x, first.y * side);
       for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
     }
     for (std::size_t c = 0; c < planes_ && side > 1; ++c) {
@@ -171,19 +171,19 @@ class TileShader {
     }
   }
 
-  [[nodiscard]] HWY_INLINE Colours sumDown(int x, int y) const {
-    Colours sum = sample(x, y);
+  [[nodiscard]] HWY_INLINE Rgba sumDown(int x, int y) const {
+    Rgba sum = sample(x, y);
     for (int row = 1; row < shading_.supersample; ++row) {
-      const Colours more = sample(x, y + row);
+      const Rgba more = sample(x, y + row);
       for (std::size_t c = 0; c < planes_; ++c) sum[c] = sum[c] + more[c];
     }
     return sum;
   }
 
   /// Of a vector of pixels that have two by two samples.
-  [[nodiscard]] HWY_INLINE Colours sumOfPairs(glm::ivec2 corner) const {
-    Colours sum = sumDown(corner.x, corner.y);
-    const Colours right =
+  [[nodiscard]] HWY_INLINE Rgba sumOfPairs(glm::ivec2 corner) const {
+    Rgba sum = sumDown(corner.x, corner.y);
+    const Rgba right =
         corner.x + laneCount() < gbuffer_.lens.size.x ? sumDown(corner.x + laneCount(), corner.y) : sum;
     for (std::size_t c = 0; c < 4; ++c) sum[c] = evens(sum[c], right[c]) + odds(sum[c], right[c]);
     return sum;
@@ -192,7 +192,7 @@ class TileShader {
   void sumPairs(glm::ivec2 first, int width, float* sums, std::size_t stride, Estimates& estimates) const {
     for (int x = 0; x < width; x += laneCount()) {
       const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
-      Colours sum = {all(0), all(0), all(0), all(0)};
+      Rgba sum = {all(0), all(0), all(0), all(0)};
       estimates[x] =
           shadesFlatsOnce_ && corner.x + laneCount() < gbuffer_.lens.size.x && shadeIfFlat(corner, sum);
       if (!estimates[x]) sum = sumOfPairs(corner);
@@ -202,7 +202,7 @@ class TileShader {
 
   /// Whether an estimate gives the bytes that all samples would, which exact goldens need. With this
   /// margin, the room of the benchmark keeps all of its bytes.
-  static HWY_INLINE bool roundsSurely(const Colours& levels) {
+  static HWY_INLINE bool roundsSurely(const Rgba& levels) {
     constexpr float kMostError = 0.002F;
     Floats farthest = all(0);
     for (const Floats& level : levels)
@@ -212,7 +212,7 @@ class TileShader {
 
   /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
   /// level. Gives whether all pixels of the vector are so.
-  HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Colours& sum) const {
+  HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Rgba& sum) const {
     // In sample widths: more is a step, or so slanted that the estimate suffers.
     constexpr float kSteepest = 4;
     const auto quarters = [&](const auto& load) HWY_ATTR {
@@ -264,10 +264,10 @@ class TileShader {
   }
 
   /// From 0 to 255, and not yet rounded.
-  [[nodiscard]] HWY_INLINE Colours levelsOf(const Colours& sum) const {
+  [[nodiscard]] HWY_INLINE Rgba levelsOf(const Rgba& sum) const {
     const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
     const bool isOpaque = hn::AllTrue(kFloats, sum[3] == count);
-    Colours levels = {all(0), all(0), all(0), all(0)};
+    Rgba levels = {all(0), all(0), all(0), all(0)};
     for (int c = 0; c < shading_.channels; ++c) {
       // A grey surface that hides the background needs its curve only once.
       if (c > 0 && c < 3 && isOpaque && hn::AllTrue(kFloats, sum[c] == sum[0])) {
@@ -286,9 +286,9 @@ class TileShader {
     const int channels = shading_.channels;
     HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
     for (int x = 0; x < width; x += laneCount()) {
-      Colours sum = {all(0), all(0), all(0), all(0)};
+      Rgba sum = {all(0), all(0), all(0), all(0)};
       for (std::size_t c = 0; c < 4; ++c) sum[c] = hn::Load(kFloats, sums + c * stride + x);
-      Colours levels = levelsOf(sum);
+      Rgba levels = levelsOf(sum);
       if (estimates[x] && !roundsSurely(levels))
         levels = levelsOf(sumOfPairs(2 * (first + glm::ivec2(x, 0))));
       auto pixel = hn::Zero(kInts);

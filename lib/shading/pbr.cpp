@@ -3,8 +3,9 @@
 #include <glm/matrix.hpp>
 #include <numeric>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shading/pbr.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "shading/display-inl.h"

@@ -4,8 +4,9 @@
 #include <glm/gtc/bitfield.hpp>
 #include <numbers>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "trace/ray_sampler.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include <hwy/contrib/math/math-inl.h>

@@ -4,8 +4,9 @@
 #include <glm/geometric.hpp>
 #include <glm/matrix.hpp>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "trace/shadows.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "trace/batch-inl.h"

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include "formats/load.h"
@@ -184,7 +185,7 @@ TEST_F(Materials, JpegIsRead) {
 
 TEST_F(Materials, AFourthByteCutsOutOnlyIfTheFileOrTheMaterialSaysSo) {
   const auto tga = [](char alphaBits) {
-    return "\0\0\2\0\0\0\0\0\0\0\0\0\2\0\1\0\x20"s + alphaBits + "\1\2\3\0\1\2\3\xFF"s;
+    return fmt::format("{}{}{}", "\0\0\2\0\0\0\0\0\0\0\0\0\2\0\1\0\x20"s, alphaBits, "\1\2\3\0\1\2\3\xFF"s);
   };
   folder.write("in/declared.tga", tga(8));
   folder.write("in/padded.tga", tga(0));

@@ -26,12 +26,12 @@ float ramp(int x, int y) {
   return static_cast<float>(x + 2 * y) / 128;
 }
 
-Paint flat(float value) {
+Paint constant(float value) {
   return [value](int, int) { return value; };
 }
 
 struct ExrPart {
-  std::map<std::string, Paint> channels = {{"R", ramp}, {"G", ramp}, {"B", flat(0.5)}};
+  std::map<std::string, Paint> channels = {{"R", ramp}, {"G", ramp}, {"B", constant(0.5)}};
   std::string name = "main";
   Imath::Box2i data = {{0, 0}, {31, 31}};
   Imf::Compression compression = Imf::ZIP_COMPRESSION;
@@ -80,8 +80,8 @@ Image written(const std::vector<ExrPart>& parts) {
 TEST(Exr, EveryChannelCountsByName) {
   ExrPart near = with("Z", [](int x, int) { return 0.001F + static_cast<float>(x) * 1e-5F; });
   ExrPart far = with("Z", [](int x, int) { return 0.0011F + static_cast<float>(x) * 1e-5F; });
-  near.channels["AO.Y"] = flat(1);
-  far.channels["AO.Y"] = flat(0.9F);
+  near.channels["AO.Y"] = constant(1);
+  far.channels["AO.Y"] = constant(0.9F);
   const Comparison both = compare(written({near}), written({far}));
   EXPECT_THAT(both.channels, ElementsAre("AO.Y", "Z"));
   EXPECT_THAT(both.reasons, testing::Contains(HasSubstr("AO.Y, Z")));
@@ -93,7 +93,7 @@ TEST(Exr, EveryChannelCountsByName) {
 
 TEST(Exr, LayersAndPartsAreRead) {
   const auto layer = [](const std::string& name) {
-    return written({{{{name + ".R", ramp}, {name + ".G", ramp}, {name + ".B", flat(0.5)}}}});
+    return written({{{{name + ".R", ramp}, {name + ".G", ramp}, {name + ".B", constant(0.5)}}}});
   };
   EXPECT_EQ(layer("View.Combined").samples, written({{}}).samples);
   EXPECT_TRUE(compare(layer("diffuse"), layer("diffuse"), kExact).match);
@@ -102,12 +102,12 @@ TEST(Exr, LayersAndPartsAreRead) {
   ExrPart second;
   second.name = "glow";
   const Image before = written({{}, second});
-  second.channels["G"] = flat(1);
+  second.channels["G"] = constant(1);
   EXPECT_THAT(compare(before, written({{}, second})).channels, ElementsAre("glow.G"));
 }
 
 TEST(Exr, OnlyTheDisplayWindowCounts) {
-  ExrPart corner{{{"Y", flat(1)}}};
+  ExrPart corner{{{"Y", constant(1)}}};
   corner.data = {{0, 0}, {15, 15}};
   ExrPart moved = corner;
   moved.data = {{16, 16}, {31, 31}};
@@ -147,7 +147,7 @@ TEST(Exr, NoToleranceAllowsANewNanOrInfinity) {
     for (const float bad : {NAN, INFINITY}) {
       const Image spoiled =
           written({with(channel, [&](int x, int y) { return x == 3 && y == 4 ? bad : 0.5F; })});
-      const Comparison result = compare(written({with(channel, flat(0.5))}), spoiled, {255, 100, 64});
+      const Comparison result = compare(written({with(channel, constant(0.5))}), spoiled, {255, 100, 64});
       EXPECT_FALSE(result.match);
       EXPECT_EQ(result.nonFinitePixels, 1U);
       EXPECT_TRUE(compare(spoiled, spoiled, kExact).match);

@@ -17,7 +17,7 @@ constexpr const char* kFloor = "v -9 0 -9\nv -9 0 9\nv 9 0 9\nv 9 0 -9\nf -4 -3 
 constexpr const char* kFromAbove =
     "device=cpu size=81x81 eye=0,4,0 target=0,0,0 fov=90 ortho=true method=rays radius=100 ";
 
-std::string ball(const glm::dvec3& centre) {
+std::string ballObj(const glm::dvec3& centre) {
   constexpr int kSteps = 48;
   std::string text;
   for (int i = 0; i < 2 * kSteps * kSteps; ++i) {
@@ -64,7 +64,7 @@ TEST_F(ClosedForms, AWhiteBallVanishesInAWhiteFurnace) {
   const std::string furnace = sky([](const glm::vec3&) { return glm::vec3(1); }, 2);
   for (const char* pass : {"lit", "irradiance"}) {
     const Image image =
-        render(modelFromText(ball({})),
+        render(modelFromText(ballObj({})),
                furnace + "size=48x48 method=rays radius=9 color=white background=white pass=" + pass);
     EXPECT_THAT(valuesOf(image), testing::Each(testing::FloatNear(1, 0.004F))) << pass;
   }
@@ -82,7 +82,7 @@ TEST_F(ClosedForms, APlaneUnderASmallSunHasTheCosine) {
 
 TEST_F(ClosedForms, ABallHidesItsShareOfAnEvenSky) {
   const Image image = render(
-      modelFromText(kFloor + ball({0, 1.5, 0})),
+      modelFromText(kFloor + ballObj({0, 1.5, 0})),
       kFromAbove + sky([](const glm::vec3&) { return glm::vec3(1); }, 2) + "pass=irradiance samples=256");
   for (const int step : {13, 20, 30}) {
     const double distance = std::hypot(step * 8.0 / 81, 1.5);
@@ -91,7 +91,7 @@ TEST_F(ClosedForms, ABallHidesItsShareOfAnEvenSky) {
 }
 
 TEST_F(ClosedForms, TwoSunsCastShadowsInEachOthersColourAndTurnWithTheRotation) {
-  const ModelPtr model = modelFromText(kFloor + ball({0, 2, 0}));
+  const ModelPtr model = modelFromText(kFloor + ballObj({0, 2, 0}));
   const std::string settings = kFromAbove + sky([](const glm::vec3& way) {
                                  return glm::vec3(sun(way, {1, 1, 0}), 0, sun(way, {0, 1, 1}));
                                }) +
@@ -115,7 +115,7 @@ TEST_F(ClosedForms, TwoSunsCastShadowsInEachOthersColourAndTurnWithTheRotation) 
 }
 
 TEST_F(ClosedForms, APointLightCastsAShadowOnlyWhenAsked) {
-  const ModelPtr model = modelFromText(kFloor + ball({0, 2, 0}));
+  const ModelPtr model = modelFromText(kFloor + ballObj({0, 2, 0}));
   const std::string settings = std::string(kFromAbove) + "pass=irradiance ambient=0 light=6,8,0 ";
   EXPECT_NEAR(valueAt(render(model, settings), 20, 40), std::sqrt(0.5), 0.003);
   const Image image = render(model, settings + "shadows=true");

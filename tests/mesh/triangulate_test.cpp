@@ -104,15 +104,15 @@ TEST(Triangulate, CopesWithAFaceSlightlyOutOfPlane) {
 }
 
 TEST(Triangulate, HandlesAHundredThousandCorners) {
-  constexpr int kCorners = 100'000;
+  constexpr int kCornerCount = 100'000;
   Polygon circle;
   Polygon gear;
-  Polygon spiral(kCorners);
-  for (int i = 0; i < kCorners; ++i) {
-    circle.push_back(polar(1, 1.0 * i / kCorners));
-    gear.push_back(polar(1 + i * 7919 % 1000 / 500.0, 1.0 * i / kCorners));
+  Polygon spiral(kCornerCount);
+  for (int i = 0; i < kCornerCount; ++i) {
+    circle.push_back(polar(1, 1.0 * i / kCornerCount));
+    gear.push_back(polar(1 + i * 7919 % 1000 / 500.0, 1.0 * i / kCornerCount));
     const double turns = (i / 2) / 500.0;  // NOLINT(bugprone-integer-division): two corners at each angle.
-    spiral[i % 2 == 0 ? i / 2 : kCorners - 1 - i / 2] = polar(2 + turns - 0.5 * (i % 2), turns);
+    spiral[i % 2 == 0 ? i / 2 : kCornerCount - 1 - i / 2] = polar(2 + turns - 0.5 * (i % 2), turns);
   }
   EXPECT_TRUE(isTiled(circle));
   EXPECT_TRUE(isTiled(gear));

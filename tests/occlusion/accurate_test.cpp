@@ -1,6 +1,7 @@
 // The two methods that estimate true ambient occlusion, against closed forms and against each other.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <glm/glm.hpp>
 #include <numbers>

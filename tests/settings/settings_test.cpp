@@ -3,6 +3,7 @@
 
 #include "settings/config.h"
 #include "settings/recipe.h"
+#include "settings/settings.h"
 #include "support/support.h"
 
 namespace ssao::test {

@@ -9,6 +9,7 @@
 
 #include "mesh/model.h"
 #include "settings/assignments.h"
+#include "settings/load_settings.h"
 #include "ssao/ssao.h"
 
 namespace ssao::test {

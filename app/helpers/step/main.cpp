@@ -5,11 +5,25 @@
 #include <OSD_Parallel.hxx>
 #include <OSD_ThreadPool.hxx>
 #include <Standard_OutOfMemory.hxx>
+#include <Standard_Version.hxx>
 #include <algorithm>
 #include <cstdlib>
 
 #include "helpers/serve.h"
 #include "helpers/step/step.h"
+
+namespace {
+
+/// The type of the exception, then its message.
+std::string describe(const Standard_Failure& failure) {
+#if OCC_VERSION_MAJOR >= 8
+  return std::string(failure.ExceptionType()) + " " + failure.what();
+#else
+  return std::string(failure.DynamicType()->Name()) + " " + failure.GetMessageString();
+#endif
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
   using namespace ssao;
@@ -26,8 +40,7 @@ int main(int argc, char** argv) {
     } catch (const Standard_OutOfMemory&) {
       std::_Exit(handover::kOutOfMemory);
     } catch (const Standard_Failure& failure) {
-      throw helper::Refusal(std::string("OpenCASCADE cannot read it: ") + failure.DynamicType()->Name() +
-                            " " + failure.GetMessageString());
+      throw helper::Refusal("OpenCASCADE cannot read it: " + describe(failure));
     }
     return scene;
   });

@@ -7,6 +7,8 @@
 #include <Bnd_Box.hxx>
 #include <GProp_GProps.hxx>
 #include <GeomLib.hxx>
+#include <NCollection_IndexedMap.hxx>
+#include <NCollection_Sequence.hxx>
 #include <Poly_Triangulation.hxx>
 #include <Quantity_ColorRGBA.hxx>
 #include <ShapeFix_Shape.hxx>
@@ -14,7 +16,7 @@
 #include <TDataStd_Name.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
-#include <TopTools_IndexedMapOfShape.hxx>
+#include <TopTools_ShapeMapHasher.hxx>
 #include <TopoDS.hxx>
 #include <TopoDS_Compound.hxx>
 #include <XCAFDoc_ColorTool.hxx>
@@ -91,7 +93,7 @@ class Tessellator {
       : files_(translation.files),
         colours_(XCAFDoc_DocumentTool::ColorTool(translation.document->Main())),
         scene_(scene) {
-    TDF_LabelSequence roots;
+    NCollection_Sequence<TDF_Label> roots;
     XCAFDoc_DocumentTool::ShapeTool(translation.document->Main())->GetFreeShapes(roots);
     for (const TDF_Label& root : roots) addNode(root, kNone, {}, kNone, kNone);
   }
@@ -113,7 +115,7 @@ class Tessellator {
  private:
   struct Part {  // NOLINT(bugprone-exception-escape): OpenCASCADE's maps are copied, not moved.
     TDF_Label label;
-    TopTools_IndexedMapOfShape faces = {};
+    NCollection_IndexedMap<TopoDS_Shape, TopTools_ShapeMapHasher> faces = {};
     Bnd_Box box = {};
     std::vector<handover::Use> uses = {};  ///< With no material where the instance's holds.
   };
@@ -153,7 +155,7 @@ class Tessellator {
       return addNode(referred, node, location * ShapeTool::GetLocation(label), materialOf(label, kNone),
                      ofAssembly);
     const std::uint32_t material = ofInstance != kNone ? ofInstance : materialOf(label, ofAssembly);
-    TDF_LabelSequence components;
+    NCollection_Sequence<TDF_Label> components;
     ShapeTool::GetComponents(label, components);
     for (const TDF_Label& component : components) addNode(component, node, location, kNone, material);
     if (!components.IsEmpty()) return;
@@ -220,7 +222,7 @@ class Tessellator {
 
   /// For each face; nothing if it is hidden. The smaller a coloured piece, the later it applies.
   std::vector<std::optional<std::uint32_t>> materialsOfFaces(const Part& part) {
-    TDF_LabelSequence labels;
+    NCollection_Sequence<TDF_Label> labels;
     ShapeTool::GetSubShapes(part.label, labels);
     std::vector<std::pair<TopoDS_Shape, TDF_Label>> pieces;
     for (const TDF_Label& label : labels) {

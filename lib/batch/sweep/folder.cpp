@@ -83,7 +83,7 @@ void writeManifest(const fs::path& folder, const SweepSpec& spec) {
 SweepSpec readManifest(const fs::path& folder) {
   const fs::path file = folder / kManifest;
   try {
-    const Json manifest = Json::parse(readTextFile(file));
+    const Json manifest = parseJson(readTextFile(file));
     if (const int version = manifest.at("version"); version > kManifestVersion) {
       throw FileError(
           fmt::format("'{}' is format version {}, and this ssao-render reads up to {}; upgrade it",
@@ -139,7 +139,7 @@ JournalReader::JournalReader(const fs::path& folder, const Grid& grid) : grid_(g
     std::ifstream stream(journal);
     for (std::string line; std::getline(stream, line);) {
       try {
-        const Json record = Json::parse(line);
+        const Json record = parseJson(line);
         const CellResult result = resultFrom(record);
         CellResult& known = results_[record.at("key").get<std::string>()];
         if (result.recordedAt >= known.recordedAt) known = result;

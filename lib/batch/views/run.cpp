@@ -111,6 +111,9 @@ class ViewsRunner {
   Image render(const Shot& shot) {
     Rendering rendering = cells_.render(result_.job.scene, model_, shot);
     result_.job.times += rendering.times;
+    for (Output& output : result_.job.outputs) {
+      if (output.pass == shot.pass) output.backends = rendering.backends;
+    }
     // One view may well show a flat model edge-on, so the first speaks for all.
     if (shot.plan == &views_[0].plan) addNew(result_.job.hints, rendering.hints);
     return std::move(rendering.image);

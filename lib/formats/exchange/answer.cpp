@@ -1,6 +1,6 @@
 #include "formats/exchange/answer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <glm/ext/matrix_transform.hpp>
 #include <map>

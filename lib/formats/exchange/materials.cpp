@@ -1,6 +1,6 @@
 #include "formats/exchange/materials.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "base/encoding.h"
 #include "base/srgb.h"

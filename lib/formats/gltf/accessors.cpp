@@ -48,7 +48,7 @@ Buffer<Out> readStored(Document& document, const Value& place, std::size_t type,
 }
 
 template <typename Out>
-Buffer<Out> read(Document& document, const Value& accessor, std::size_t width) {
+Buffer<Out> readAccessor(Document& document, const Value& accessor, std::size_t width) {
   const std::size_t count = sizeIn(accessor, "count");
   const std::size_t type = sizeIn(accessor, "componentType");
   checkModelSize(0, static_cast<double>(count), document.reading());
@@ -97,7 +97,7 @@ Column readColumn(Document& document, std::size_t accessor, std::size_t width) {
   const Value& json = document.item("accessors", accessor);
   if (widthOf(json) < width)
     throw ReadError{fmt::format("accessor {} must have at least {} components", accessor, width)};
-  Column column{widthOf(json), read<float>(document, json, widthOf(json))};
+  Column column{widthOf(json), readAccessor<float>(document, json, widthOf(json))};
   if (const float scale = scaleOf(json); scale != 1) {
     for (float& value : column.values) value = std::max(value * scale, -1.0F);
   }
@@ -105,7 +105,7 @@ Column readColumn(Document& document, std::size_t accessor, std::size_t width) {
 }
 
 Buffer<std::uint32_t> readIndices(Document& document, std::size_t accessor) {
-  return read<std::uint32_t>(document, document.item("accessors", accessor), 1);
+  return readAccessor<std::uint32_t>(document, document.item("accessors", accessor), 1);
 }
 
 }  // namespace ssao::gltf

@@ -15,7 +15,7 @@
 #include "base/text.h"
 #include "formats/obj/obj_feed.h"
 #include "mesh/colours.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 namespace ssao {
 namespace {

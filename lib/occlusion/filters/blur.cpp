@@ -6,8 +6,9 @@
 #include "frame/tiles.h"
 #include "occlusion/filters/filters.h"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/filters/blur.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "occlusion/filters/flat-inl.h"

@@ -2,8 +2,9 @@
 
 #include <array>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/filters/resample.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "frame/lanes-inl.h"

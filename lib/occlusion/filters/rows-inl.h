@@ -9,7 +9,7 @@
 #include <array>
 
 #include "frame/lanes-inl.h"
-#include "settings/settings.h"
+#include "settings/values.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {

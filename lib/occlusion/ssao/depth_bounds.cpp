@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/ssao/depth_bounds.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "occlusion/ssao/planes-inl.h"

@@ -4,8 +4,9 @@
 #include <bit>
 #include <limits>
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/ssao/flat_tile.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "occlusion/ssao/planes-inl.h"

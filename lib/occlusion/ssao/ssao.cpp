@@ -12,8 +12,9 @@
 #include "occlusion/ssao/clearance.h"
 #include "occlusion/ssao/kernel.h"
 
-#undef HWY_TARGET_INCLUDE
+#ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "occlusion/ssao/ssao.cpp"
+#endif
 #include <hwy/foreach_target.h>
 
 #include "frame/lanes-inl.h"

@@ -71,6 +71,7 @@ Rendering makePicture(StageCache& cache, const std::shared_ptr<const Model>& mod
   const Route route = plan.route.forPass(pass);
   Stages stages = {cache, *model, plan, route, geometryFor(*model, plan, route, infoOf(pass)), workshop};
   Rendering& result = stages.result;
+  result.backends = route.backendsFor(pass, type, plan.settings.occlusion.blur);
   const Picture picture = kPictures.at(static_cast<std::size_t>(route.shaderFor(pass, type)));
   const Shading shading =
       prepareShading(model->placement, plan.camera, plan.settings, plan.power, pass, type);

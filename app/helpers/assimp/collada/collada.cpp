@@ -1,6 +1,6 @@
 #include "helpers/assimp/collada/collada.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <glm/ext/matrix_transform.hpp>

@@ -1,6 +1,7 @@
 #include "helpers/assimp/collada/meshes.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "helpers/assimp/fbx/document.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <unordered_map>

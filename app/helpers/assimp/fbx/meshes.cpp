@@ -1,7 +1,7 @@
 #include "helpers/assimp/fbx/meshes.h"
 
 #include <assimp/mesh.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "helpers/assimp/fbx/records.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -37,7 +37,7 @@ class Bytes {
   template <typename Number>
   Number next() {
     std::array<char, sizeof(Number)> bytes;
-    std::ranges::copy(skip(bytes.size()), bytes.begin());
+    std::copy_n(skip(bytes.size()).begin(), bytes.size(), bytes.begin());
     if (isBigEndian) std::ranges::reverse(bytes);
     return std::bit_cast<Number>(bytes);
   }
