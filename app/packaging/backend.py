@@ -123,7 +123,8 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
         return None if entry.name.endswith("__pycache__") else entry
 
     with tarfile.open(pathlib.Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz") as archive:
-        for name in ("CMakeLists.txt", "README.md", "app", "dev", "docs", "lib", "pyproject.toml", "scenes", "shaders"):
+        for name in ("CMakeLists.txt", "CMakePresets.json", "CONTRIBUTING.md", "README.md", "app", "dev", "docs",
+                     "environment.yml", "lib", "pyproject.toml", "scenes", "shaders"):
             archive.add(ROOT / name, f"{NAME}/{name}", filter=without_caches)
         with tempfile.NamedTemporaryFile() as facts:
             pathlib.Path(facts.name).write_bytes(METADATA)

@@ -17,6 +17,7 @@ BUILD = pathlib.Path(os.environ.get("SSAO_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "ssao-render"
 SMALL = "--size 96x64 --supersample 1"
 SOFTPIPE = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
+NOBODY = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
 HOSTILE = "=1+1 <img src=x onerror=document.title=1>&\"'${x}#%é"
 
 _CACHE = dict(line.partition("=")[::2] for line in (BUILD / "CMakeCache.txt").read_text().splitlines())

@@ -14,8 +14,8 @@ VIEWS = "views sets/block.3mf --cameras sets/twin.json --pass lit,depth -o set"
 
 def debian_python(script):
     """That one has NumPy and Pillow."""
-    return subprocess.run(["/usr/bin/python3", "-c", script], stdout=subprocess.PIPE, text=True,
-                          check=True).stdout.strip()
+    return subprocess.run([os.environ.get("SSAO_TEST_PYTHON", "/usr/bin/python3"), "-c", script],
+                          stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
 
 
 class Depth(SampleTest):

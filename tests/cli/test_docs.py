@@ -7,7 +7,7 @@ import unittest
 from models import TENT, TENT_FACES, Gltf, binary_stl
 from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, ProgramTest
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -18,13 +18,14 @@ class Docs(ProgramTest):
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_readmes_commands_run(self):
         shutil.copytree(ROOT / "golden", "golden")
-        shutil.copy("golden/scenes/glass.glb", "model.glb")
         lines = [line for block in blocks(PAGES[0], "sh") for line in block.splitlines() if line.startswith(("ssao-render ", "./dev render "))]
         self.assertGreaterEqual(len(lines), 6)
         for line in lines:
             result = subprocess.run(line.replace("./dev render", "ssao-render"), shell=True, capture_output=True, text=True, check=False,
                                     env={**os.environ, "PATH": f"{PROGRAM.parent}:{os.environ['PATH']}"})
             self.assertEqual(result.returncode, 0, line + result.stdout + result.stderr)
+        self.program(f"diff {ROOT}/docs/images/room-lit.png out.png")
+        self.program(f"diff {ROOT}/docs/images/room-ao.png ao.png")
 
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_other_pages_commands_run(self):

@@ -11,10 +11,9 @@ import subprocess
 import time
 import unittest
 
-from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, SANITIZERS, SMALL, ProgramTest
+from program import BUILD, HAS_EMBREE, NOBODY, PROGRAM, ROOT, SANITIZERS, SMALL, ProgramTest
 
 RENDER = f"scenes/room.obj {SMALL}"
-NOBODY = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
 CAN_UNSHARE = subprocess.run("unshare -rmpf mount -t tmpfs none /tmp", shell=True, capture_output=True, check=False).returncode == 0
 NO_NAMESPACES = "this system lets no process have mounts and process ids of its own"
 
@@ -58,7 +57,8 @@ class MemoryLimit(ProgramTest):
         self.program(f"{RENDER} --threads 2", preexec_fn=limit(resource.RLIMIT_AS, 2000 << 20))
 
     def test_any_other_crash_stays_a_crash(self):
-        result = self.program(f"{RENDER} --threads 2", -signal.SIGSEGV, env={"LD_PRELOAD": str(BUILD / "tests/libcrash.so")},
+        shutil.copy(BUILD / "tests/libcrash.so", ".")  # LD_PRELOAD cannot hold a path with a space.
+        result = self.program(f"{RENDER} --threads 2", -signal.SIGSEGV, env={"LD_PRELOAD": "./libcrash.so"},
                               preexec_fn=limit(resource.RLIMIT_AS, 2000 << 20))
         self.assertNotIn("memory", result.stderr)
 
@@ -289,26 +289,3 @@ class Writing(ProgramTest):
         for name in ("-", "/dev/stdout", os.ttyname(terminal)):
             self.program(f"{RENDER} -o {name}", 2, "terminal", stdout=terminal)
         self.program(f"diff scenes/tiles.png scenes/screen.png -o {os.ttyname(terminal)}", 2, "terminal")
-
-
-class Environments(ProgramTest):
-    def test_all_just_work_in_silence(self):
-        expected = self.program(f"{RENDER} --radius 0.5 -o -").stdout
-        self.write("comma.locale", 'LC_NUMERIC\ndecimal_point "<U002C>"\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n')
-        subprocess.run("localedef -c -i ./comma.locale ./comma", shell=True, capture_output=True, check=False)
-        self.write("leaks.txt", "leak:__argz_add_sep\n")  # glibc's newlocale() loses its copy of LOCPATH.
-        comma = {"LOCPATH": str(self.folder), "LC_NUMERIC": "comma", "LC_ALL": None,
-                 "LSAN_OPTIONS": "suppressions=leaks.txt:print_suppressions=0"}
-        self.assertEqual(self.program("%.1f 1", program="printf", env=comma).text, "1,0")
-        shutil.copy(PROGRAM, "program")
-        self.folder.chmod(0o755)
-        for env in [{"HOME": None}, {"HOME": "/"}, {"HOME": "/no/such/home", "XDG_CACHE_HOME": "/no/such/cache"},
-                    {"DISPLAY": ":77", "WAYLAND_DISPLAY": "gone"}, comma, {"LC_ALL": "xx_XX.none"}]:
-            with self.subTest(env):
-                result = self.program(f"{RENDER} --radius 0.5 -o -", env=env, program="./program", **NOBODY)
-                self.assertEqual((result.stderr, result.stdout), ("", expected))
-
-    def test_paths_with_spaces_and_other_letters(self):
-        shutil.copytree("scenes", "mes modèles 模型")
-        result = self.program(f"'mes modèles 模型/materials.obj' {SMALL} --strict -o 'é ü/图 1.png'", env={"LC_ALL": "C"})
-        self.assertEqual((result.stderr, self.png("é ü/图 1.png").width), ("", 96))

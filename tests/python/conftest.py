@@ -17,6 +17,10 @@ sys.path.insert(0, str(BUILD / "python"))
 os.environ["PYTHONPATH"] = str(BUILD / "python")
 os.environ.pop("SSAO_UPDATE_GOLDENS", None)
 
+# In a sanitized build, ASan's runtime is preloaded. Only another Python needs that: Node.js and the helpers
+# for FBX and STEP cannot run with it.
+PRELOAD = {"LD_PRELOAD": os.environ.pop("LD_PRELOAD")} if "libasan" in os.environ.get("LD_PRELOAD", "") else {}
+
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
@@ -28,6 +32,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def run(*command, **options):
+    if command[0] == sys.executable:
+        options["env"] = {**options.get("env", os.environ), **PRELOAD}
     result = subprocess.run(command, capture_output=True, text=True, timeout=900, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result
