@@ -23,6 +23,10 @@ def main(work):
         subprocess.run(["montage", "-font", "DejaVu-Sans", "-pointsize", "18", "-background", "#17191c", "-fill", "#e8eaed", *labelled,
                         "-tile", f"{columns}x", "-geometry", "+6+6", "-strip", "-depth", "8", "-alpha", "off", HERE / name], cwd=work, check=True)
 
+    room("--radius 0.5 -o room-lit.png --ao room-ao.png")
+    for name in ("room-lit.png", "room-ao.png"):
+        (HERE / name).write_bytes((work / name).read_bytes())
+
     models = {"knot": "--color '#d0763c'", "room": "", "materials": ""}
     for name, flags in models.items():
         program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset studio --size 480x400 --supersample 3 --samples 16 {flags} -o {name}.png"))
