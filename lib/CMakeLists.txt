@@ -40,7 +40,8 @@ endif()
 
 # Cold code parses settings, plans runs and writes reports. It has no loop over pixels or triangles.
 set(cold_files "batch/.*" "compare/verdict" "engine/.*" "render/stage_times" "settings/.*" "shading/prepare")
-set(hot_files_among_them "batch/sweep/(contact_sheet|thumbnails)" "batch/views/depth_file")
+# engine.cpp frees the frames, and at -O1 GCC keeps the empty loop that destroys each of their samples.
+set(hot_files_among_them "batch/sweep/(contact_sheet|thumbnails)" "batch/views/depth_file" "engine/engine")
 list(JOIN cold_files "|" cold_pattern)
 list(JOIN hot_files_among_them "|" hot_pattern)
 foreach(source IN LISTS sources)
@@ -124,7 +125,7 @@ unity_group(ssao_hot obj_3mf formats/obj/ formats/3mf/)
 unity_group(ssao_hot formats formats/)
 unity_group(ssao_hot stages frame/ raster/ light/ trace/ occlusion/ shading/ path/ gl/)
 unity_group(ssao_hot unwrap unwrap/)
-unity_group(ssao_hot render_bake render/ bake/)  # The only hot code that includes settings/settings.h.
+unity_group(ssao_hot render_bake render/ bake/ engine/)  # The only hot code that includes settings/settings.h.
 unity_group(ssao_cold batch batch/)
 unity_group(ssao_cold engine .)
 
