@@ -28,6 +28,11 @@ Json detailsOf(const bake::Report& report) {
     if (tile) details["maps"].back()["udim"] = *tile;
   }
   if (report.unwrapping) details["unwrapped"] = toJson(*report.unwrapping);
+  if (const auto& error = report.shapeError) {
+    details["simplified"] = {{"silhouette_error", share(error->silhouette)},
+                             {"surface_error", share(error->surface)},
+                             {"normal_error_degrees", std::round(100 * error->normalDegrees) / 100}};
+  }
   if (report.missed) details["missed"] = share(*report.missed);
   return details;
 }

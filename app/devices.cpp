@@ -1,15 +1,64 @@
 #include <fmt/format.h>
+#include <sys/utsname.h>
 
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
+#include "compare/verdict.h"
 #include "console.h"
+#include "engine/self_test.h"
 #include "process.h"
 #include "render/devices.h"
 #include "ssao/error.h"
 
 namespace ssao::app {
 namespace {
+
+/// Prints what a bug report needs to know about the system, and returns it for --json.
+Json describeSystem(Console& console) {
+  utsname system{};
+  uname(&system);
+  std::vector<std::string> variables = gl::driverOverrides();
+  for (const char* name : {"LIBGL_ALWAYS_SOFTWARE", "MESA_EXTENSION_OVERRIDE", "CUDA_VISIBLE_DEVICES",
+                           "NVIDIA_DRIVER_CAPABILITIES"}) {
+    if (const char* value = std::getenv(name))
+      variables.push_back(fmt::format("{}={}", name, shellQuote(value)));
+  }
+  const std::string platform = fmt::format("{} {} {}", system.sysname, system.release, system.machine);
+  console.result(fmt::format("ssao-render {} on {}", SSAO_VERSION, platform));
+  for (const std::string& variable : variables) console.result(variable);
+  return {{"version", SSAO_VERSION}, {"platform", platform}, {"environment", variables}};
+}
+
+/// Prints a line for each picture, adds them to the device's entry, and returns whether all match the cpu
+/// device's.
+bool testDevice(const gl::Device& device, Console& console, Json& entry) {
+  std::vector<SelfTestResult> results;
+  {
+    const MutedStandardError muted(!console.mode.verbose);
+    results = runSelfTest({std::to_string(device.index)});
+  }
+  bool passed = true;
+  for (const auto& [name, comparison, failure] : results) {
+    const bool matches = comparison && comparison->match;
+    passed = passed && matches;
+    console.result(fmt::format("    {} {}: {}", matches ? "ok    " : "FAILED", name,
+                               comparison ? describeMetrics(*comparison) : failure));
+    entry["tests"].push_back(
+        {{"name", name},
+         {"passed", matches},
+         {comparison ? "comparison" : "message", comparison ? toJson(*comparison) : Json(failure)}});
+  }
+  return passed;
+}
+
+/// NVIDIA's container runtime mounts its OpenGL libraries only if it is asked to.
+bool lacksGraphicsCapability() {
+  const char* capabilities = std::getenv("NVIDIA_DRIVER_CAPABILITIES");
+  const auto given = split(capabilities != nullptr ? capabilities : "", ',');
+  return std::getenv("NVIDIA_VISIBLE_DEVICES") != nullptr &&
+         std::ranges::count(given, "graphics") + std::ranges::count(given, "all") == 0;
+}
 
 ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
   if (!arguments.operands().empty()) throw UsageError("devices takes no file");
@@ -18,15 +67,24 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
     const MutedStandardError muted(!console.mode.verbose);
     devices = listDevices();
   }
+  const bool tests = arguments.isOn("test");
+  if (tests && !devices.back().problem.empty())
+    throw UsageError("--test compares with the cpu device, but " + devices.back().problem);
+  Json document = tests ? Json{{"system", describeSystem(console)}} : Json::object();
+  // The cpu device is the last, and the default only if no other can be used.
+  std::vector<int> order = gl::countDevices() > 0 ? gl::automaticOrder() : std::vector<int>();
+  order.push_back(devices.back().index);
+  const auto chosen =
+      std::ranges::find_if(order, [&](int index) { return devices.at(index).problem.empty(); });
   Json list = Json::array();
-  bool found = false;
+  bool passed = true;
   for (const gl::Device& device : devices) {
     if (!device.problem.empty()) {
       console.result(fmt::format("{}: unusable: {}", device.index, device.problem));
       list.push_back({{"index", device.index}, {"usable", false}, {"problem", device.problem}});
       continue;
     }
-    const bool isDefault = !std::exchange(found, true);
+    const bool isDefault = chosen != order.end() && *chosen == device.index;
     const bool isCpu = device.renderer == kCpuDevice;
     // Where EGL itself is missing, the problem comes with its advice.
     if (isCpu && isDefault && gl::countDevices() > 0)
@@ -42,10 +100,16 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
                     {"version", device.version},
                     {"software", device.software},
                     {"max_size", device.maxSize}});
+    if (tests && !isCpu) passed = testDevice(device, console, list.back()) && passed;
   }
-  console.document({{"devices", list}});
-  if (!found) throw DeviceError("no usable OpenGL device. " + gl::driverAdvice());
-  return kDone;
+  if (lacksGraphicsCapability() && std::ranges::all_of(devices, &gl::Device::software))
+    console.note(
+        "in an NVIDIA container, OpenGL reaches the GPU only with NVIDIA_DRIVER_CAPABILITIES=graphics");
+  document["devices"] = list;
+  if (tests) document["passed"] = passed;
+  console.document(document);
+  if (chosen == order.end()) throw DeviceError("no usable OpenGL device. " + gl::driverAdvice());
+  return passed ? kDone : kDifferent;
 }
 
 }  // namespace
@@ -54,8 +118,13 @@ Command devicesCommand() {
   return {"devices",
           "",
           "List the EGL devices, and the cpu device",
-          commonFlags(),
-          {{"With the driver's own messages", "devices --verbose"}},
+          std::vector<Flag>{{"test", "",
+                             "Render a built-in scene on each device, and compare it with the cpu device's "
+                             "picture; a difference is exit code 1",
+                             "Testing"}} +
+              commonFlags(),
+          {{"With the driver's own messages", "devices --verbose"},
+           {"A report to attach to a bug", "devices --test"}},
           runDevicesCommand};
 }
 

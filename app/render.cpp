@@ -108,7 +108,7 @@ Command renderCommand() {
            {"A picture to publish", "model.glb --preset studio -o out.png"},
            {"True occlusion on a Z-up model, with its contact shadow as alpha",
             "scan.obj --up z --method rays --ground --background transparent -o out.png"},
-           {"From inside a building", "hall.obj --eye 0,1.7,4 --target 0,1.5,0 --fov 60 -o out.png"},
+           {"From inside a building", "hall.obj --eye inside --exposure auto -o out.png"},
            {"Every model in a folder", "models/ -o 'out/{scene}.png'"},
            {"An earlier image again", "scene.obj --config old.png -o new.png"}},
           runRenderCommand};

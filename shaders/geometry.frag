@@ -1,7 +1,7 @@
 #version 330 core
 
 // Fills the G-buffer that gbuffer.glsl reads.
-// Variants: CUT_OUT, VERTEX_ALPHA, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
+// Variants: CUT_OUT, VERTEX_ALPHA, WRITES_DEPTH, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
 // lib/raster/describe.cpp and lib/mesh/surface.h are its twins.
 
 in vec3 vPosition;
@@ -24,6 +24,10 @@ uniform vec4 uCutOutTransform;
 uniform vec2 uColourTurn;  // What v adds to u, and u to v.
 uniform vec2 uCutOutTurn;
 uniform vec3 uCutOff;  // The least alpha; the mipmap beyond which it is dithered; and the alpha of full coverage there.
+
+#ifdef WRITES_DEPTH
+uniform vec4 uDepthMapping;  // The scale and offset from 1 / w to the depth, then glPolygonOffset's factor and units.
+#endif
 
 #ifdef PEEL
 uniform sampler2D uPeeled;
@@ -66,6 +70,11 @@ float cutOutAlpha() {
 #endif
 
 void main() {
+#ifdef WRITES_DEPTH
+  float depth = gl_FragCoord.w * uDepthMapping.x + uDepthMapping.y;
+  float slope = max(abs(dFdx(depth)), abs(dFdy(depth)));
+  gl_FragDepth = depth + slope * uDepthMapping.z + depth * exp2(-23.0) * uDepthMapping.w;
+#endif
   oLayer = -vPosition.z * (uFacing != 0.0 ? uFacing : gl_FrontFacing ? 1.0 : -1.0);
 #ifdef PEEL
   // The margin takes coincident faces along.

@@ -11,6 +11,9 @@ uniform mat4 uModelToView;
 uniform mat4 uViewToClip;
 uniform vec2 uSubpixels;  // Steps of 1/256 pixel from the viewport's centre to its edges.
 
+// Coplanar faces and depth peeling draw a triangle with several programs, which must all place it alike.
+invariant gl_Position;
+
 out vec3 vPosition;
 out vec3 vNormal;
 out vec2 vTexcoord;

@@ -2,7 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 
 // Normal-oriented hemisphere occlusion, as docs/ssao.md defines it. lib/occlusion/ssao/ssao.cpp is its twin.
-// Constants: SAMPLES, NOISE_SIZE, RANGE_CHECK.
+// Constants: SAMPLES, NOISE_SIZE, RANGE_CHECK, SLOPE_SCALED_BIAS.
 
 #include "gbuffer.glsl"
 
@@ -23,6 +23,18 @@ mat3 tangentFrame(vec3 normal, vec2 rotation) {
   return mat3(tangent, cross(normal, tangent), normal);
 }
 
+// A sample reads the depth at the nearest pixel, which on a slope can be nearer than the surface is at the sample.
+float biasAt(ivec2 pixel, float depth) {
+#if SLOPE_SCALED_BIAS
+  vec3 normal = normalAt(pixel);
+  vec3 ray = towardEye(positionAt(pixel, depth));
+  float slope = (abs(normal.x) + abs(normal.y)) / max(abs(dot(normal, ray) / ray.z), 0.01);
+  return max(uBias, pixelWidthAt(depth) * (0.25 + 0.6 * slope));
+#else
+  return uBias;
+#endif
+}
+
 void main() {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
   float depth = depthAt(pixel);
@@ -38,6 +50,7 @@ void main() {
   vec2 last = vec2(uFrameSize - 1);
   vec3 origin = vec3((vec2(pixel) + 0.5 - centre) * perspective(depth), depth);
 
+  float bias = biasAt(pixel, depth);
   float sum = 0.0;
   for (int i = 0; i < SAMPLES; ++i) {
     vec3 probe = origin + frame * uOffsets[i].xyz;
@@ -50,7 +63,7 @@ void main() {
 #else
     float weight = 1.0;
 #endif
-    sum += found <= probe.z - uBias ? weight : 0.0;
+    sum += found <= probe.z - bias ? weight : 0.0;
   }
   oVisibility = 1.0 - sum / float(SAMPLES);
 }

@@ -21,7 +21,10 @@ unity_group(ssao-tests pipeline .)
 precompile_headers(ssao-tests <random> <gmock/gmock.h>)
 optimise_lightly(ssao-tests)
 
+# Tests preload these into the program.
 add_library(crash MODULE support/crash.cpp)
+add_library(simulated-gpus MODULE support/simulated_gpus.cpp)
+target_link_libraries(simulated-gpus PRIVATE PkgConfig::epoxy ${CMAKE_DL_LIBS})
 
 include(GoogleTest)
 gtest_discover_tests(ssao-tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
@@ -110,7 +113,7 @@ label_tests(needs-dask python.manual)
 label_tests(needs-desktop cli.thumbnails)
 label_tests(needs-locales cli.environments)
 label_tests(needs-mypy python.manual)
-label_tests(needs-npm cli.bake cli.bake_layouts python.bake_detail python.unwrap)
+label_tests(needs-npm cli.bake cli.bake_layouts cli.bake_losses python.bake_detail python.unwrap)
 label_tests(needs-numpy cli.data_sets)
 label_tests(needs-packaging python.downloads)
 

@@ -7,9 +7,9 @@ foreach(property COMPILE_OPTIONS LINK_OPTIONS)
 endforeach()
 
 set(base ${PROJECT_SOURCE_DIR}/lib/base)
-add_library(ssao_serve STATIC serve.cpp ${base}/base64.cpp ${base}/text.cpp ${base}/url.cpp)
+add_library(ssao_serve STATIC serve.cpp ${base}/base64.cpp ${base}/limits.cpp ${base}/text.cpp ${base}/url.cpp)
 target_include_directories(ssao_serve PUBLIC .. ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(ssao_serve PUBLIC fmt::fmt glm::glm)
+target_link_libraries(ssao_serve PUBLIC fmt::fmt glm::glm Threads::Threads)
 unity_group(ssao_serve serve .)
 
 add_custom_target(helpers)

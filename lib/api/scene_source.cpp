@@ -18,6 +18,11 @@ SceneSource::SceneSource(Contents arrays, const Assignments& given) : arrays_(st
   loadFirst(given);
 }
 
+fs::path SceneSource::workingFolder() {
+  std::error_code removed;
+  return fs::current_path(removed);
+}
+
 std::shared_ptr<const Model> SceneSource::load(const fs::path& file, const LoadSettings& settings) const {
   return file_.empty() ? makeModel(arrays_, settings) : loadModel(bytes_, file, settings);
 }
@@ -74,7 +79,7 @@ std::shared_ptr<const Model> SceneSource::modelFor(LoadSettings wanted,
                       file.string()));
       return first_;
     }
-    last_ = {wanted, load(file_ == "-" || folder_ == fs::current_path() ? file_ : folder_ / file_, wanted)};
+    last_ = {wanted, load(file_ == "-" || folder_ == workingFolder() ? file_ : folder_ / file_, wanted)};
   }
   std::ranges::copy_if(last_.second->warnings, std::back_inserter(warnings), [&](const std::string& warning) {
     return std::ranges::count(first_->warnings, warning) == 0;

@@ -29,12 +29,15 @@ class SceneSource {
   std::shared_ptr<const Model> modelFor(LoadSettings wanted, std::vector<std::string>& warnings) const;
 
  private:
+  /// It is empty if the folder has been removed.
+  static std::filesystem::path workingFolder();
+
   void loadFirst(const Assignments& given);
   [[nodiscard]] std::shared_ptr<const Model> load(const std::filesystem::path& file,
                                                   const LoadSettings& settings) const;
 
   std::filesystem::path file_;
-  std::filesystem::path folder_ = std::filesystem::current_path();  ///< That relative names count from.
+  std::filesystem::path folder_ = workingFolder();  ///< That relative names count from.
   FileBytes bytes_;
   Contents arrays_;
   Assignments loading_;

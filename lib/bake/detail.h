@@ -2,6 +2,7 @@
 
 #include <glm/mat3x3.hpp>
 #include <memory>
+#include <optional>
 
 #include "mesh/model.h"
 
@@ -12,6 +13,9 @@ struct Detail {
   std::shared_ptr<const Model> model;
   glm::dmat3 axes{
       1};  ///< From the coordinates of the other's file to those of its own: a rotation and a scale.
+  /// The sides that are measured of it and of the other model, where those differ from the settings.
+  std::optional<Side> side = {};
+  std::optional<Side> ownSide = {};
 };
 
 /// Loads the model of --from, with its warnings. Formats differ in their up axis and unit, so where another

@@ -12,10 +12,15 @@ void Draft::reload() {
   report.times.load += stopwatch.milliseconds();
 }
 
+glm::dmat3 Draft::axesOfGlb() const {
+  return glm::dmat3(skyAxes(upAxisOf(*model, settings.camera.up), nullptr, 0)) *
+         model->metresInUnit.value_or(1);
+}
+
 void Draft::becomeGlb(const Model& source) {
   const Stopwatch stopwatch;
   const double scale = model->metresInUnit.value_or(1);
-  axes = glm::dmat3(skyAxes(upAxisOf(*model, settings.camera.up), nullptr, 0)) * scale;
+  axes = axesOfGlb();
   bytes = formatWith(".glb").write(source, axes);
   for (const std::string& hint : model->hints) report.note(hint);
   for (Length* length : {&settings.occlusion.radius, settings.bake.cage ? &*settings.bake.cage : nullptr}) {

@@ -15,6 +15,9 @@ struct Draft {
   Report& report;
   glm::dmat3 axes{1};  ///< From the coordinates of the first file to those of this one.
 
+  /// From the coordinates of the present model to glTF's, which are in metres with Y up.
+  [[nodiscard]] glm::dmat3 axesOfGlb() const;
+
   /// Becomes a plain GLB of `source`, which lies as the present model does.
   void becomeGlb(const Model& source);
 

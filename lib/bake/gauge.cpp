@@ -9,8 +9,8 @@ namespace ssao::bake {
 Gauge::Gauge(const Model& model, const std::optional<Ground>& ground, Side side)
     : scene_(model, ground),
       occluders_(scene_, Cull::Back),
-      isReversed_(side == Side::Auto ? findReversed(occluders_)
-                                     : std::vector<bool>(model.mesh.triangleCount(), side == Side::Back)) {}
+      side_(side),
+      isReversed_(findReversed(occluders_, side)) {}
 
 std::vector<Measure> Gauge::measure(std::span<const Site> sites, Pass pass,
                                     const VisibilityParams& params) const {

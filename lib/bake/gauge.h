@@ -24,6 +24,8 @@ class Gauge {
   [[nodiscard]] const Model& model() const { return scene_.model(); }
   [[nodiscard]] const Mesh& mesh() const { return model().mesh; }
 
+  [[nodiscard]] Side side() const { return side_; }
+
   /// Whether its back is the side that is measured.
   [[nodiscard]] bool isReversed(std::size_t triangle) const { return isReversed_[triangle]; }
 
@@ -52,6 +54,7 @@ class Gauge {
 
   RayScene scene_;
   Occluders occluders_;
+  Side side_;
   std::vector<bool> isReversed_;
 };
 

@@ -91,7 +91,7 @@ Meter& Job::meter() {
   for (std::size_t triangle = 0; triangle < model_->mesh.triangleCount(); ++triangle)
     reversed.add(gauge.isReversed(triangle) && !gauge.isHull(triangle) ? 1 : 0,
                  model_->mesh.areaOf(triangle));
-  if (settings_.bake.side == Side::Auto && reversed.value() >= kWorthMention &&
+  if (settings_.bake.side == Side::Auto && !detail_.ownSide && reversed.value() >= kWorthMention &&
       !model_->mesh.hasDoubledFaces()) {
     report_.note(
         fmt::format("{:.0f}% of the surface is wound inside out, so its back is baked; for the inside of a "
@@ -176,7 +176,9 @@ void Job::keepUsable(std::vector<Atlas>& atlases) {
 }
 
 void Job::warnOfMisses(const Mean& missed) {
-  constexpr double kUsualAfterSimplifying = 0.01;  // Along open rims, which the two models never quite share.
+  // Along open rims, which the two models never quite share, and on hidden parts, which keep little of their
+  // shape.
+  constexpr double kUsualAfterSimplifying = 0.1;
   const auto cage = meter().cage();
   if (!cage || missed.weight == 0) return;
   missed_.add(missed);

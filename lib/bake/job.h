@@ -4,6 +4,7 @@
 #include <set>
 
 #include "bake/atlas.h"
+#include "bake/outside_views.h"
 #include "bake/texels.h"
 #include "base/progress.h"
 #include "base/text.h"
@@ -34,7 +35,8 @@ struct Report {
   std::size_t triangles = 0;
   std::vector<MapReport> maps;
   std::optional<Unwrapping> unwrapping;
-  std::optional<double> missed;  ///< The share of the surface that a detailed model has nothing for.
+  std::optional<ShapeError> shapeError;  ///< Of a simplified model.
+  std::optional<double> missed;          ///< The share of the surface that a detailed model has nothing for.
   Assignments resolved;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;

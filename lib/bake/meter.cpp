@@ -1,5 +1,6 @@
 #include "bake/meter.h"
 
+#include "mesh/colours.h"
 #include "mesh/tangents.h"
 #include "render/plan.h"
 
@@ -43,6 +44,13 @@ int channelsOf(const Quantity& quantity) {
   return quantity == Quantity(Extra::Finish) || quantity == Quantity(Extra::Emission) ? 3 : 1;
 }
 
+float emissionStrengthOf(const Model& model) {
+  float strength = 1;
+  for (const Part& part : model.mesh.parts)
+    strength = std::max(strength, largest(model.materials[part.material].emission));
+  return strength;
+}
+
 bool isTraced(const Quantity& quantity) {
   const Pass* pass = std::get_if<Pass>(&quantity);
   return pass != nullptr && infoOf(*pass).occlusion != PassInfo::Occlusion::Unused;
@@ -53,10 +61,13 @@ Meter::Meter(const Model& model, const Detail& detail, const Settings& settings)
       toSky_(glm::dmat3(skyAxes(upAxisOf(model, settings.camera.up), nullptr,
                                 settings.lighting.environmentRotation)) *
              glm::transpose(detail.axes / glm::length(detail.axes[0]))),
-      own_(model, detail.model ? std::nullopt : groundFor(model, detail, settings), settings.bake.side) {
+      own_(model, detail.model ? std::nullopt : groundFor(model, detail, settings),
+           detail.ownSide.value_or(settings.bake.side)) {
+  emissionStrength_ = emissionStrengthOf(detail.model ? *detail.model : model);
   settings_.surface.textureFilter = TextureFilter::Auto;
   if (!detail.model) return;
-  detail_.emplace(*detail.model, groundFor(model, detail, settings), settings.bake.side);
+  detail_.emplace(*detail.model, groundFor(model, detail, settings),
+                  detail.side.value_or(settings.bake.side));
   std::optional<double> cage;
   if (settings.bake.cage)
     cage = settings.bake.cage->inSceneUnits(model.placement.diagonal) * model.placement.scale;
@@ -114,7 +125,7 @@ glm::vec3 Meter::read(const Site& site, const Site& found, const Quantity& quant
   if (quantity == Quantity(Pass::Albedo)) return paint.albedoOf(surface);
   const MaterialSample sample =
       paint.sample(surface, surface.geometricNormal() * double{side}, source().normalAt(found), {});
-  if (quantity == Quantity(Extra::Emission)) return sample.emission;
+  if (quantity == Quantity(Extra::Emission)) return sample.emission / emissionStrength_;
   if (quantity == Quantity(Extra::Finish))
     return surface.material.isUnlit ? glm::vec3(1, 1, 0) : glm::vec3(1, sample.roughness, sample.metallic);
   return inTangentSpace(site, turnedBack(sample.normal)) / 2.0F + 0.5F;

@@ -17,6 +17,10 @@ using Quantity = std::variant<Pass, Extra>;
 
 int channelsOf(const Quantity& quantity);
 
+/// The brightest emission of the model, and at least 1. Extra::Emission is divided by it, so that it fits a
+/// PNG.
+float emissionStrengthOf(const Model& model);
+
 /// Whether it takes random rays, and so has noise.
 bool isTraced(const Quantity& quantity);
 
@@ -60,6 +64,7 @@ class Meter {
   }
 
   Settings settings_;
+  float emissionStrength_ = 1;
   glm::mat3 toSky_;
   Gauge own_;
   std::optional<Gauge> detail_;

@@ -4,6 +4,7 @@
 
 #include "bake/draft.h"
 #include "bake/light_model.h"
+#include "bake/losses.h"
 #include "base/stopwatch.h"
 #include "image/pixels.h"
 #include "image/png.h"
@@ -35,6 +36,13 @@ Image withAlpha(const Image& colours, const Image& alphas) {
   return image;
 }
 
+std::shared_ptr<const Model> withoutVertexColours(const Model& model) {
+  auto copy = std::make_shared<Model>(model);
+  release(copy->mesh.colours);
+  for (Material& material : copy->materials) material.hasVertexAlpha = false;
+  return copy;
+}
+
 /// For each of the model's materials.
 std::vector<std::optional<std::size_t>> atlasOfMaterial(const Model& model,
                                                         const std::vector<Atlas>& atlases) {
@@ -63,6 +71,10 @@ class ModelBaker {
   }
 
   std::string toGlb() {
+    if (bakesBeforeConverting()) {
+      const Bake baked = bakeAsFits();
+      return formatWith(".glb").writeWithOcclusion(*draft_.model, draft_.axesOfGlb(), baked);
+    }
     // A GLB has other vertices, another axis and another unit than its source, so it is the one to bake.
     if (settings().bake.simplify) {
       simplify();
@@ -85,11 +97,23 @@ class ModelBaker {
   Settings& settings() { return draft_.settings; }
   Job job() { return {draft_.model, detail_, settings(), report_}; }
   bool wants(Pass pass) { return std::ranges::count(settings().output.passes, pass) > 0; }
+  /// Converting a model to a GLB and reading that back costs several times the bake itself, if it has a great
+  /// many meshes. Occlusion alone needs nothing of the GLB, so for such a model it is baked first and written
+  /// once.
+  bool bakesBeforeConverting() {
+    constexpr std::size_t kManyMeshes = 2000;
+    const Mesh& mesh = draft_.model->mesh;
+    return std::max(mesh.parts.size(), mesh.objects.size()) > kManyMeshes &&
+           draft_.model->format != formatWith(".glb").name && !settings().bake.makesUvs() &&
+           settings().output.passes == std::vector{Pass::Ao};
+  }
+
+  bool keepsVertexColours() { return wants(Pass::Albedo) && !draft_.model->variants.empty(); }
 
   void simplify() {
     if (!detail_.model) detail_.model = draft_.model;
     const auto light =
-        lightModelOf(*draft_.model, *detail_.model, settings(), report_, stepOf(progress_, 0, kSteps));
+        lightModelOf(*draft_.model, detail_, settings(), report_, stepOf(progress_, 0, kSteps));
     settings().load.normals = Normals::Auto;
     settings().bake.uvSet = 0;
     draft_.becomeGlb(*light);
@@ -154,6 +178,8 @@ class ModelBaker {
       addTangents(chosen);
       chosen = atlases();
     }
+    // Vertex colours belong to all variants of a material, so they stay in the file, and out of the map.
+    if (keepsVertexColours()) draft_.model = withoutVertexColours(*draft_.model);
     Job baking = job();
     baking.noteInstances();
     if (atVertices) return baking.vertices(progress_);
@@ -179,6 +205,8 @@ class ModelBaker {
   BakedMaps bakeMaps(Job& baking, std::vector<Atlas>& chosen) {
     baking.keepUsable(chosen);
     BakedMaps baked = {{}, atlasOfMaterial(*draft_.model, chosen), chosen[0].uvSet, {}};
+    baked.keepsVertexColours = keepsVertexColours();
+    baked.emissionStrength = detail_.model ? emissionStrengthOf(*detail_.model) : 1;
     std::vector<Quantity> quantities(settings().output.passes.begin(), settings().output.passes.end());
     std::ranges::copy_if(extras_, std::back_inserter(quantities),
                          [](Extra extra) { return roleOf(extra).has_value(); });
@@ -241,6 +269,10 @@ std::string bakeIntoModel(std::shared_ptr<const Model> model, std::string_view b
                           const Progress& progress) {
   // Where only its shape counts, the file's bytes are not needed.
   const bool isKept = !settings.bake.simplify && model->format == formatWith(extensionOf(output)).name;
+  if (settings.bake.makesUvs()) warnOfStrayVertices(*model, report);
+  // Simplifying bakes the maps of a glTF material anew, and needs no other UVs for them.
+  const Features rebaked = model->format == formatWith(".glb").name ? kNormalMaps | kOtherMaps : Features{};
+  if (!isKept) warnOfLostFeatures(*model, settings.bake.simplify ? rebaked | kFurtherUvSets : 0, report);
   ModelBaker baker({std::string(isKept ? bytes : ""), std::move(model), file, std::move(settings), report},
                    progress);
   return holdsTextures(output) ? baker.toGlb() : baker.toPly(output);

@@ -98,22 +98,22 @@ void Projection::lookAlong(const RayBatch& normals, float side, bool mustAgree, 
   }
 }
 
-/// Of the faces that lie on the one that was found, it is the top one that people see.
-void Projection::takeDecals(const RayBatch& normals, Reaches& reaches) const {
-  constexpr float kDecalGap = 5;  // In surface tolerances.
+/// Of the faces that lie within `gap` of the one that was found, it is the top one that people see.
+void Projection::takeTopLayer(const RayBatch& normals, float gap, bool areCoplanar, Reaches& reaches) const {
   const Model& model = detail_.model();
   RayBatch rays;
   RayBatch::Lanes<float> starts{};
   for (std::size_t i = 0; i < reaches.size(); ++i) {
     if (!reaches[i].agrees) continue;
-    starts[i] = reaches[i].height + kDecalGap * tolerance_;
+    starts[i] = reaches[i].height + gap;
     rays.origins.set(i, normals.origins.at(i) + normals.directions.at(i) * starts[i]);
     rays.directions.set(i, -normals.directions.at(i));
-    rays.lengths[i] = 2 * kDecalGap * tolerance_;
+    rays.lengths[i] = 2 * gap;
   }
   const auto rank = [&](const Reach& one) {
     const bool isThere = surfaceAt(model, one.hit.triangle, {one.hit.weights}).opacity() >= 0.5F;
-    return std::tuple(isThere, model.mesh.stackingOf(one.hit.triangle).layer, one.height, one.hit.triangle);
+    return std::tuple(isThere, areCoplanar ? model.mesh.stackingOf(one.hit.triangle).layer : 0, one.height,
+                      one.hit.triangle);
   };
   std::ignore = detail_.scene().blocked(rays, [&](std::size_t lane, const RayHit& hit) {
     if (hit.triangle == reaches[lane].hit.triangle || !counts(hit) ||
@@ -141,7 +141,13 @@ Projection::Reaches Projection::reach(std::span<const Site> sites, float cage) c
   for (const bool mustAgree : {true, false}) {
     for (const float side : {1.0F, -1.0F}) lookAlong(normals, side, mustAgree, reaches);
   }
-  if (detail.mesh.parts.size() > 1 || !detail.mesh.stacking.empty()) takeDecals(normals, reaches);
+  // In surface tolerances. A low-poly panel can sink below the paint, and so lie nearer to a lining behind
+  // that.
+  constexpr float kLiningGap = 25;
+  constexpr float kDecalGap = 5;
+  if (detail_.side() == Side::Outside) takeTopLayer(normals, kLiningGap * tolerance_, false, reaches);
+  if (detail.mesh.parts.size() > 1 || !detail.mesh.stacking.empty())
+    takeTopLayer(normals, kDecalGap * tolerance_, true, reaches);
   return reaches;
 }
 

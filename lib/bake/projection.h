@@ -37,7 +37,7 @@ class Projection {
   /// For up to a batch.
   [[nodiscard]] Reaches reach(std::span<const Site> sites, float cage) const;
   void lookAlong(const RayBatch& normals, float side, bool mustAgree, Reaches& reaches) const;
-  void takeDecals(const RayBatch& normals, Reaches& reaches) const;
+  void takeTopLayer(const RayBatch& normals, float gap, bool areCoplanar, Reaches& reaches) const;
   [[nodiscard]] bool counts(const RayHit& hit) const;
   [[nodiscard]] double measureCage() const;
 

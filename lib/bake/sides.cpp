@@ -75,14 +75,20 @@ class Survey {
     findPatches(corners);
   }
 
-  std::vector<bool> run() {
+  std::vector<bool> run(bool isSeenFromOutside) {
     std::vector<bool> isReversed(mesh_.triangleCount());
     for (std::size_t triangle = 0; triangle < isReversed.size(); ++triangle)
       isReversed[triangle] = occluders_.isHull(triangle);
     parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].front = look(patches_[i], false); });
-    if (std::ranges::none_of(patches_, [](const Patch& patch) { return patch.front.isShutIn(); }))
-      return isReversed;
-    parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].back = look(patches_[i], true); });
+    const auto mayTurnOutward = [&](const Patch& patch) {
+      return isSeenFromOutside && mayBeSheetFacingIn(patch);
+    };
+    const bool anyIsShutIn =
+        std::ranges::any_of(patches_, [](const Patch& patch) { return patch.front.isShutIn(); });
+    if (!anyIsShutIn && std::ranges::none_of(patches_, mayTurnOutward)) return isReversed;
+    parallelFor(patches_.size(), [&](std::size_t i) {
+      if (anyIsShutIn || mayTurnOutward(patches_[i])) patches_[i].back = look(patches_[i], true);
+    });
 
     std::vector<bool> isRoom(bodies_.size());
     for (const Patch& patch : patches_) {
@@ -99,12 +105,23 @@ class Survey {
     for (const Patch& patch : patches_) {
       // A sheet has no inside. Among solids that are mostly reversed it is too, unless it faces them.
       const bool followsSolids = balance > 0 && !patch.facesOut() && patch.back.others > patch.front.others;
-      for (const Index triangle : patch.triangles) isReversed[triangle] = isInsideOut(patch) || followsSolids;
+      const bool showsItsBack = mayTurnOutward(patch) && !isRoom[bodyOf_[patch.triangles[0]]] &&
+                                patch.back.escaped > 2 * patch.front.escaped + 0.1F;
+      for (const Index triangle : patch.triangles)
+        isReversed[triangle] = isInsideOut(patch) || followsSolids || showsItsBack;
     }
     return isReversed;
   }
 
  private:
+  /// Whether it could be a panel among other parts that is wound the wrong way, which a two-sided material
+  /// hides. A patch of one triangle is mostly half of a doubled face, whose other half is there for the other
+  /// side.
+  [[nodiscard]] bool mayBeSheetFacingIn(const Patch& patch) const {
+    return patch.triangles.size() > 1 && patch.area < area_ / 2 && patch.front.escaped < 0.45F &&
+           !occluders_.scene().model().materialOf(patch.triangles[0]).isSingleSided;
+  }
+
   void findBodies(const Buffer<Index>& corners, const Buffer<glm::vec3>& positions) {
     Buffer<Index> pieces = corners;
     bodies_.resize(numberPieces(pieces, positions.size()));
@@ -188,8 +205,13 @@ class Survey {
 
 }  // namespace
 
-std::vector<bool> findReversed(const Occluders& occluders) {
-  return Survey(occluders).run();
+std::vector<bool> findReversed(const Occluders& occluders, Side side) {
+  const Model& model = occluders.scene().model();
+  if (side == Side::Front || side == Side::Back)
+    return std::vector<bool>(model.mesh.triangleCount(), side == Side::Back);
+  const auto survey = [&] { return Survey(occluders).run(side == Side::Outside); };
+  // Simplifying asks twice about the original, and the survey can take seconds.
+  return side == Side::Outside && !occluders.scene().ground() ? model.memo.get("sides", survey) : survey();
 }
 
 }  // namespace ssao::bake

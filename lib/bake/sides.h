@@ -7,6 +7,6 @@
 namespace ssao::bake {
 
 /// For each triangle, whether it is wound into its solid, so that its back is what people see.
-std::vector<bool> findReversed(const Occluders& occluders);
+std::vector<bool> findReversed(const Occluders& occluders, Side side);
 
 }  // namespace ssao::bake

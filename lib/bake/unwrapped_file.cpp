@@ -5,6 +5,7 @@
 #include <glm/trigonometric.hpp>
 
 #include "bake/draft.h"
+#include "bake/losses.h"
 #include "bake/uv_raster.h"
 #include "base/parallel.h"
 #include "base/read_file.h"
@@ -50,24 +51,22 @@ Image drawLayout(const unwrap::Layout& layout) {
 
 }  // namespace
 
-fs::path materialsFileFor(const fs::path& output) {
-  return fs::path(output).replace_extension(".mtl");
-}
-
 UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_view bytes,
-                              const fs::path& file, const fs::path& output, Settings settings,
-                              bool drawsLayout, Report& report, const Progress& progress) {
+                              const fs::path& file, const fs::path& output, const fs::path& library,
+                              Settings settings, bool drawsLayout, Report& report, const Progress& progress) {
   UnwrappedFile result;
   unwrap::Layout layout;
   for (const std::string& hint : model->hints) report.note(hint);
   report.triangles = model->mesh.triangleCount();
   const Format& format = formatWith(extensionOf(output));
+  warnOfStrayVertices(*model, report);
+  if (format.writeWithUvs != nullptr || model->format != format.name) warnOfLostFeatures(*model, 0, report);
   if (format.writeWithUvs != nullptr) {
     layout = unwrap::unwrap(*model, firstNumbers(report.triangles),
                             {settings.output.size, settings.bake.padding}, progress);
     report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
     std::tie(result.bytes, result.materials) =
-        format.writeWithUvs(*model, layout.uvs, materialsFileFor(output).filename().string());
+        format.writeWithUvs(*model, layout.uvs, library.filename().string());
     if (!model->mesh.texcoords.empty())
       report.warn(
           "an OBJ file holds only the new UVs, which its textures do not fit, so those are left out; a GLB "

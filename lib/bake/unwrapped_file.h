@@ -11,13 +11,11 @@ struct UnwrappedFile {
   Image layout;  ///< The charts, each in a colour of its own; empty unless it was asked for.
 };
 
-/// The name of that MTL file.
-std::filesystem::path materialsFileFor(const std::filesystem::path& output);
-
-/// The GLB or OBJ file for `output`: the model that `bytes` and `file` gave, with new UVs. The settings come
-/// from buildUnwrapSettings(). Throws FileError.
+/// The GLB or OBJ file for `output`: the model that `bytes` and `file` gave, with new UVs. An OBJ file names
+/// `library` as its MTL file. The settings come from buildUnwrapSettings(). Throws FileError.
 UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_view bytes,
                               const std::filesystem::path& file, const std::filesystem::path& output,
-                              Settings settings, bool drawsLayout, Report& report, const Progress& progress);
+                              const std::filesystem::path& library, Settings settings, bool drawsLayout,
+                              Report& report, const Progress& progress);
 
 }  // namespace ssao::bake

@@ -74,9 +74,34 @@ bool looksLikeUtf16(std::string_view bytes, std::size_t highByte) {
   return units > 1 && 2 * ascii > units;
 }
 
+/// Western text has single accented letters among ASCII ones. Cyrillic has whole words of bytes from 0xC0 up.
+/// The common characters of Chinese are pairs that start from 0xA1 to 0xD7, and those of Japanese from 0x81
+/// to 0x9F.
+const char* guessCodePage(std::string_view text) {
+  double high = 0;
+  double runs = 0;
+  double chinese = 0;  // These two count the bytes of such pairs.
+  double japanese = 0;
+  const auto at = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (at(i) < 0x80) continue;
+    runs += i == 0 || at(i - 1) < 0x80 ? 1 : 0;
+    const bool isChinese = at(i) >= 0xA1 && at(i) <= 0xD7 && at(i + 1) >= 0xA1;
+    const bool isJapanese = at(i) >= 0x81 && at(i) <= 0x9F && at(i + 1) >= 0x40;
+    chinese += isChinese ? 2 : 0;
+    japanese += isJapanese ? 2 : 0;
+    high += isChinese || isJapanese ? 2 : 1;
+    i += isChinese || isJapanese ? 1 : 0;
+  }
+  if (chinese > 0.85 * high && high >= 4 && convert(text, "GB18030", 0)) return "GB18030";
+  if (japanese > 0.7 * high && high >= 4 && convert(text, "CP932", 0)) return "CP932";
+  return high >= 3 * runs ? "CP1251" : "CP1252";
+}
+
 }  // namespace
 
 bool isUtf8(std::string_view text) {
+  text.remove_prefix(std::ranges::find_if(text, [](char byte) { return (byte & 0x80) != 0; }) - text.begin());
   while (!text.empty()) {
     if (!takeCharacter(text)) return false;
   }
@@ -99,6 +124,11 @@ std::string_view withoutByteOrderMark(std::string_view text) {
 std::string toUtf8(std::string_view text) {
   if (isUtf8(text)) return std::string(text);
   return convert(text, "CP1252", 1).value_or("?");
+}
+
+std::string toUtf8ByGuess(std::string_view text) {
+  if (isUtf8(text)) return std::string(text);
+  return convert(text, guessCodePage(text), 1).value_or(toUtf8(text));
 }
 
 std::vector<std::string> legacyReadings(std::string_view text) {

@@ -17,6 +17,10 @@ std::string_view withoutByteOrderMark(std::string_view text);
 /// UTF-8 stays as it is; anything else is read as Windows-1252.
 std::string toUtf8(std::string_view text);
 
+/// The UTF-8 form of a whole file that states no encoding. Bytes that are not UTF-8 are read as GB18030,
+/// Shift JIS, Windows-1251 or Windows-1252, whichever their pattern suggests.
+std::string toUtf8ByGuess(std::string_view text);
+
 /// What bytes that are not UTF-8 spell in each of the common legacy code pages.
 std::vector<std::string> legacyReadings(std::string_view text);
 

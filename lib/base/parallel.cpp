@@ -7,10 +7,30 @@
 #include <oneapi/tbb/version.h>
 
 #include <algorithm>
+#include <mutex>
 
+#include "base/limits.h"
 #include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+/// For the threads of jobs, and for those that have just ended, which the kernel still counts.
+constexpr int kSpareThreads = 3;
+
+struct StartableThreads {
+  std::mutex mutex;
+  bool isKnown = false;
+  std::shared_ptr<void> limit;
+};
+
+/// It is never destroyed, since a job may outlive main().
+StartableThreads& startable() {
+  static auto* const kStartable = new StartableThreads;
+  return *kStartable;
+}
+
+}  // namespace
 
 void throwIfStopped() {
   if (StopScope::current() != nullptr && *StopScope::current()) throw Cancelled("the work was cancelled");
@@ -62,7 +82,21 @@ std::shared_ptr<void> threadLimit(int count) {
                                                static_cast<std::size_t>(count));
 }
 
+void limitThreadsToStartable() {
+  const std::scoped_lock lock(startable().mutex);
+  if (std::exchange(startable().isKnown, true)) return;
+  const int workers = coreCount() - 1;
+  const int available = startableThreads(workers + kSpareThreads) - kSpareThreads;
+  startable().limit = available < workers ? threadLimit(1 + std::max(available, 0)) : nullptr;
+}
+
 void endWorkerThreads() {
+  const std::scoped_lock lock(startable().mutex);
+  startable().isKnown = false;
+  // oneTBB would wait for ever for a worker that the system has refused. Under a limit of one, there are none
+  // to end.
+  if (startable().limit && threadCount() == 1) return;
+  startable().limit = nullptr;
 #if TBB_INTERFACE_VERSION >= 12060
   tbb::task_scheduler_handle scheduler{tbb::attach{}};
 #else

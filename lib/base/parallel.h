@@ -56,6 +56,10 @@ void limitThreads(int count);
 /// The same for as long as the result lives. Of several limits, the lowest holds.
 std::shared_ptr<void> threadLimit(int count);
 
+/// Limits parallel work to the threads that the system would start now. It asks once, and again after
+/// endWorkerThreads().
+void limitThreadsToStartable();
+
 /// Ends the worker threads, which a forked child would count on and not have. No parallel work may be under
 /// way, and no RayScene alive. The next loop starts them again.
 void endWorkerThreads();

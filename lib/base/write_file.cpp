@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include <cerrno>
+#include <functional>
 #include <mutex>
 #include <random>
 #include <system_error>
@@ -18,7 +19,7 @@ namespace {
 
 constexpr mode_t kNewFileMode = 0666;
 
-std::mutex replacementMutex;
+std::recursive_mutex replacementMutex;
 
 std::string_view remedyFor(int error) {
   switch (error) {
@@ -159,7 +160,10 @@ void checkWritable(const fs::path& file) {
   }
 }
 
-void writeFile(const fs::path& file, std::string_view bytes) {
+namespace {
+
+/// `beforeReplacing` runs once the bytes are safely on disk under a temporary name.
+void replaceFile(const fs::path& file, std::string_view bytes, const std::function<void()>& beforeReplacing) {
   checkWritable(file);
   struct stat old {};
   const bool exists = ::stat(file.c_str(), &old) == 0;
@@ -167,21 +171,44 @@ void writeFile(const fs::path& file, std::string_view bytes) {
     const Descriptor device(::open(file.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
     if (!device) failToWrite(file, errno);
     writeAll(device.get(), bytes, file);
-    return;
+    return beforeReplacing();
   }
 
   const fs::path target = followLinks(file);
   makeFolderFor(target);
   const std::scoped_lock lock(replacementMutex);
-  if (exists && isMountPoint(target)) return overwriteInPlace(file, bytes);
+  if (exists && isMountPoint(target)) {
+    overwriteInPlace(file, bytes);
+    return beforeReplacing();
+  }
   const TemporaryName temporary(folderOf(target));
   Descriptor descriptor = fillNameless(folderOf(target), temporary, bytes, file);
   if (!descriptor) descriptor = fillNamed(temporary, bytes, file);
   if (exists) ::fchmod(descriptor.get(), old.st_mode & ACCESSPERMS);
   if (!descriptor.close()) failToWrite(file, errno);
+  beforeReplacing();
   if (::rename(temporary.get(), target.c_str()) == 0) return;
   if (errno != EBUSY) failToWrite(file, errno);
   overwriteInPlace(file, bytes);  // Before Linux 5.8, this is the only sign of a mount point.
+}
+
+}  // namespace
+
+void writeFile(const fs::path& file, std::string_view bytes) {
+  replaceFile(file, bytes, [] {});
+}
+
+void writeFileAndCompanion(const fs::path& file, std::string_view bytes, const fs::path& companion,
+                           std::string_view companionBytes) {
+  replaceFile(file, bytes, [&] { writeFile(companion, companionBytes); });
+}
+
+void checkStillExists(const fs::path& file) {
+  if (::access(file.c_str(), F_OK) != 0)
+    throw FileError(
+        fmt::format("'{}' was removed while the run went on, so the results are incomplete; "
+                    "run the command again with --resume",
+                    file.string()));
 }
 
 void writeStandardOutput(std::string_view bytes) {

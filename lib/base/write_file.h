@@ -14,8 +14,16 @@ namespace ssao {
 /// FileError.
 void writeFile(const std::filesystem::path& file, std::string_view bytes);
 
+/// Writes a file together with a companion that it refers to, such as an OBJ file and its MTL. Both are
+/// written in full before either is replaced, so a full disk leaves the old pair as it was.
+void writeFileAndCompanion(const std::filesystem::path& file, std::string_view bytes,
+                           const std::filesystem::path& companion, std::string_view companionBytes);
+
 /// Throws the FileError that writeFile() would, as far as that can be told without writing.
 void checkWritable(const std::filesystem::path& file);
+
+/// Throws FileError if a file that this run wrote or kept is gone, as when its folder was emptied meanwhile.
+void checkStillExists(const std::filesystem::path& file);
 
 void writeStandardOutput(std::string_view bytes);
 

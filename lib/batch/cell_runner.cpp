@@ -50,6 +50,7 @@ bool CellRunner::canKeep(const Model& model, std::span<const Shot> shots) {
 Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
                              const Shot& shot) {
   Rendering rendering = engine_.render(model, *shot.plan, shot.pass, shot.type);
+  if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
   reportWarnings(scene.path, rendering.warnings, shot.plan->settings.load.strict, warnOnce_);
   return rendering;
 }

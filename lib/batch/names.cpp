@@ -72,6 +72,14 @@ void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files
                    earliest == 0 ? "OBJ files" : kept, counted(others, "other model")));
 }
 
+/// Escapes the parts of a path that are "." or "..", which would lead out of the folder that the user named.
+std::string withoutDotFolders(std::string_view path) {
+  std::vector<std::string> parts;
+  for (const std::string_view part : split(path, '/'))
+    parts.push_back(part == "." || part == ".." ? asFileName(part) : std::string(part));
+  return join(parts, "/");
+}
+
 }  // namespace
 
 std::vector<SceneFile> listScenes(const std::vector<fs::path>& arguments, std::string_view wanted,
@@ -146,13 +154,13 @@ std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass p
     if (i % 2 == 0) {
       name += pieces_[i];
     } else if (pieces_[i] == "scene") {
-      name += scene.name;
+      name += withoutDotFolders(scene.name);
     } else if (pieces_[i] == extra_) {
       name += asFileName(extra);
     } else {
       const std::string value =
           replaceAll(settingNamed(pieces_[i]).format(settings), {&kGlobSeparator, 1}, "+");
-      name += replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+");
+      name += withoutDotFolders(replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+"));
     }
   }
   return name;

@@ -92,6 +92,10 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
       renderJob(jobs[i], model, settings, engine, i + 1 == jobs.size(), writes,
                 stepOf(progress, i, jobs.size()));
     });
+    if (const auto notice = engine.takeNotice()) {
+      warn(*notice);
+      device = engine.prepare(settings);
+    }
     std::swap(writes, earlier);
     if (i > 0) finish(jobs[i - 1], std::move(writes));
   }

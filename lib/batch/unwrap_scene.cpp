@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <fstream>
+
 #include "batch/output_guard.h"
 #include "batch/scene_job.h"
 #include "engine/engine.h"
@@ -11,6 +13,40 @@
 
 namespace ssao {
 namespace fs = std::filesystem;
+namespace {
+
+/// Whether the start of an OBJ file, where its mtllib lines stand, has this file name.
+bool namesLibrary(const fs::path& model, const fs::path& library) {
+  if (std::error_code ignored; !fs::is_regular_file(model, ignored)) return false;
+  std::string head(std::size_t{1} << 16U, '\0');
+  std::ifstream(model, std::ios::binary).read(head.data(), std::ssize(head));
+  return asciiLower(head).find(asciiLower(library.filename().string())) != std::string::npos;
+}
+
+/// An existing MTL file may be replaced only if it belongs to the OBJ file that is being replaced, and to no
+/// other.
+bool mayReplaceLibrary(const fs::path& library, const fs::path& output) {
+  std::error_code error;
+  if (!fs::exists(library, error)) return true;
+  if (!namesLibrary(output, library)) return false;
+  for (const auto& entry : fs::directory_iterator(output.parent_path() / ".", error)) {
+    const fs::path& other = entry.path();
+    if (extensionOf(other) == ".obj" && other.filename() != output.filename() && namesLibrary(other, library))
+      return false;
+  }
+  return true;
+}
+
+/// The MTL file for an OBJ output: NAME.mtl, or else the first of NAME-2.mtl and so on that is not another
+/// model's.
+fs::path chooseMaterialLibrary(const fs::path& output) {
+  fs::path library = fs::path(output).replace_extension(".mtl");
+  for (int number = 2; extensionOf(output) == ".obj" && !mayReplaceLibrary(library, output); ++number)
+    library.replace_filename(fmt::format("{}-{}.mtl", output.stem().string(), number));
+  return library;
+}
+
+}  // namespace
 
 Json toJson(const bake::Unwrapping& unwrapping) {
   const auto brief = [](double value) { return std::round(value * 1e4) / 1e4; };
@@ -43,18 +79,20 @@ Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report&
   const FileBytes bytes = reader.bytesOf(task.model);
   auto model = loadModel(bytes, task.model, settings.load);
   report.warnings = model->warnings;
+  const fs::path library = chooseMaterialLibrary(task.output);
   const bake::UnwrappedFile file = Engine::unwrapModel(std::move(model), view(bytes), task.model, task.output,
-                                                       settings, drawsLayout, report, progress);
+                                                       library, settings, drawsLayout, report, progress);
   if (settings.load.strict) refuseWarnings(task.model, report.warnings);
 
   Json files = {task.output.native()};
-  if (!file.materials.empty()) {
-    const fs::path library = bake::materialsFileFor(task.output);
+  if (file.materials.empty()) {
+    writeFile(task.output, file.bytes);
+  } else {
+    guard.check(fs::path(task.output).replace_extension(".mtl"));
     check(library);
-    writeFile(library, file.materials);
+    writeFileAndCompanion(task.output, file.bytes, library, file.materials);
     files.push_back(library.native());
   }
-  writeFile(task.output, file.bytes);
   if (drawsLayout) {
     writeOutput(convertSamples(file.layout, sampleTypeFor(task.layoutImage)), task.layoutImage,
                 settings.output.quality);

@@ -23,7 +23,7 @@ Pool& pool() {
   return *kPool;
 }
 
-std::atomic<bool> startedEgl = false;
+std::atomic<bool> hadDriverAtFork = false;
 std::atomic<bool> inheritedEgl = false;
 
 std::unique_ptr<gl::Context> startEgl(const std::string& device) {
@@ -32,9 +32,7 @@ std::unique_ptr<gl::Context> startEgl(const std::string& device) {
         "no usable OpenGL device: this process was forked from one that had started OpenGL. Use the cpu "
         "device, or start processes by spawning them");
   }
-  auto context = std::make_unique<gl::Context>(device);
-  startedEgl = true;
-  return context;
+  return std::make_unique<gl::Context>(device);
 }
 
 }  // namespace
@@ -78,8 +76,12 @@ void dropEngines() {
   pool().idle.clear();
 }
 
+void prepareFork() {
+  hadDriverAtFork = gl::isDriverLoaded();
+}
+
 void noteFork() {
-  inheritedEgl = startedEgl.load();
+  inheritedEgl = hadDriverAtFork.load();
 }
 
 }  // namespace ssao::capi

@@ -36,7 +36,9 @@ void dropFreedScenes();
 /// Frees the idle engines.
 void dropEngines();
 
-/// For the child of a fork(). OpenGL drivers do not survive one.
+/// For the parent before a fork(), and for the child after it. An OpenGL driver does not survive one, whoever
+/// started it.
+void prepareFork();
 void noteFork();
 
 }  // namespace ssao::capi

@@ -179,6 +179,7 @@ class Threads {
 
   void beforeFork() {
     mutex_.lock();
+    prepareFork();
     rest();
   }
 

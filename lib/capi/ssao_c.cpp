@@ -52,6 +52,7 @@ void run(Job& job, const OptionList& options, const Body& body) {
   const int asked = syntax::integer(0, 4096).read("threads", operation.options.take("threads").value_or("0"));
   const int threads = asked > 0 ? asked : kQuota;
   const auto limit = threads > 0 && threads < coreCount() ? threadLimit(threads) : nullptr;
+  limitThreadsToStartable();
   operation.call.progress = [&job](double share) {
     throwIfStopped();
     job.share = std::max(job.share.load(), share);

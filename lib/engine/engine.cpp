@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 
+#include "gl/objects.h"
 #include "render/devices.h"
+#include "render/metering.h"
 #include "render/methods.h"
 #include "render/pictures/pictures.h"
 #include "settings/recipe.h"
@@ -15,6 +17,7 @@ Engine::Engine(EngineOptions options)
     : options_(std::move(options)),
       shaders_(options_.shaderFolder),
       wantsCpu_(namesCpuDevice(options_.device)),
+      eglChoice_(options_.device),
       cache_(std::make_unique<StageCache>()) {}
 
 Engine::~Engine() {
@@ -26,7 +29,7 @@ bool Engine::startEgl() {
   stopEgl();
   cache_ = std::make_unique<StageCache>();
   try {
-    context_ = options_.startEgl(options_.device);
+    context_ = options_.startEgl(eglChoice_);
   } catch (const DeviceError& error) {
     whyNoEgl_ = error.what();
     return false;
@@ -34,6 +37,36 @@ bool Engine::startEgl() {
   eglDevice_ = context_->device();
   programs_ = std::make_unique<gl::Programs>(
       shaders_, eglDevice_.software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu);
+  return true;
+}
+
+bool Engine::giveUpDevice(const Settings& settings, std::string_view cause) {
+  if (isPinned()) return false;
+  const gl::Device failed = eglDevice_;
+  std::optional<int> next;
+  for (const int index : gl::automaticOrder(failed.index)) {
+    try {
+      options_.startEgl(std::to_string(index));
+      next = index;
+      break;
+    } catch (const DeviceError&) {
+      continue;  // The one after it may start.
+    }
+  }
+  if (!next && (needsOf(settings, shaders_.hasFolder()).openGl || !RayScene::version())) return false;
+  stopEgl();
+  cache_ = std::make_unique<StageCache>();
+  hasGivenUpDevice_ = fellBack_ = true;
+  const std::string_view firstLine = cause.substr(0, cause.find_first_of(";\n"));
+  const std::string problem = fmt::format("device {} ({}) failed: {}", failed.index, failed.renderer,
+                                          firstLine.substr(0, firstLine.find_last_not_of(':') + 1));
+  if (next) {
+    eglChoice_ = std::to_string(*next);
+  } else {
+    whyNoEgl_ = "no usable OpenGL device: " + problem;
+  }
+  notice_ = (notice_ ? *notice_ + "; then " : "") +
+            fmt::format("{}; going on with --device {}", problem, next ? eglChoice_ : kCpuDevice);
   return true;
 }
 
@@ -116,10 +149,12 @@ DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other
   const int side =
       std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
   if (side > eglDevice_.maxSize) {
-    throw UsageError(
-        fmt::format("--size times --supersample is {} samples a side, beyond this device's limit of {}; "
-                    "lower one of them",
-                    side, eglDevice_.maxSize));
+    const std::string cause = fmt::format(
+        "--size times --supersample is {} samples a side, beyond this device's limit of {}; "
+        "lower one of them",
+        side, eglDevice_.maxSize);
+    if (!giveUpDevice(settings, cause)) throw UsageError(cause);
+    return deviceFor(settings, other);
   }
   return eglDevice_.software ? DeviceKind::SoftwareGl : DeviceKind::Gpu;
 }
@@ -133,13 +168,27 @@ std::string Engine::prepare(const Settings& settings) {
 Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pass> other) {
   Plan plan = makePlan(model, settings);
   plan.route = routeOn(deviceFor(settings, other), settings, shaders_.hasFolder());
+  if (settings.lighting.metersExposure) {
+    const Plan trial = meteringPlan(plan);
+    const auto imageOf = [&](Pass pass) {
+      return render(model.shared_from_this(), trial, pass, SampleType::Float).image;
+    };
+    const Image lit = imageOf(Pass::Lit);
+    plan.settings.lighting.exposure = meterExposure(lit, imageOf(Pass::Mask));
+    plan.resolved.push_back({"exposure", formatNumber(plan.settings.lighting.exposure)});
+  }
   return plan;
+}
+
+Route Engine::routeFor(const Plan& plan) {
+  if (!hasGivenUpDevice_ || !plan.route.onEgl) return plan.route;
+  return routeOn(deviceFor(plan.settings, Pass::Lit), plan.settings, shaders_.hasFolder());
 }
 
 std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   Settings settings = plan.settings;
   settings.output.passes = {pass};
-  const Route route = plan.route.forPass(pass);
+  const Route route = routeFor(plan).forPass(pass);
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", route.backend == Backend::Cpu ? "cpu" : "gl"};
   return formatRecipe(
@@ -151,6 +200,27 @@ std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
 
 Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                          SampleType type, const Progress& progress) {
+  for (Plan routed = plan;;) {
+    routed.route = routeFor(plan);
+    const auto mayGoOn = [&](const std::exception& error) {
+      // The user's own shaders would fail on any device.
+      return routed.route.forPass(pass).onEgl && !shaders_.hasFolder() &&
+             giveUpDevice(plan.settings, error.what());
+    };
+    try {
+      return renderOnRoute(model, routed, pass, type, progress);
+    } catch (const gl::ResetError&) {
+      throw;  // The same work would reset the next GPU too.
+    } catch (const DeviceError& error) {
+      if (!mayGoOn(error)) throw;
+    } catch (const gl::ShaderError& error) {
+      if (!mayGoOn(error)) throw;
+    }
+  }
+}
+
+Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
+                                SampleType type, const Progress& progress) {
   if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*whyNoEgl_);
   // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
   std::optional<gl::Context::Scope> scope;

@@ -69,7 +69,7 @@ class Engine {
     return wantsCpu_ && !settings.lighting.environment;
   }
 
-  /// Once: that "auto" found no OpenGL and took the cpu device, and why.
+  /// Returns, once, the warning that "auto" has passed over a device that is missing or has failed.
   std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
 
   /// From now on, the cost of a stage leaves out compiling its shaders, for which it has to run twice.
@@ -79,7 +79,8 @@ class Engine {
   /// later one. Else it is made with as little memory as can be.
   void keepStages() { keepsStages_ = true; }
 
-  /// With its route, for the passes of the settings and `other`. Throws as prepare() does.
+  /// With its route, for the passes of the settings and `other`. Under `--exposure auto` it renders a small
+  /// picture, so a shared_ptr must own the model. Throws as prepare() does.
   Plan plan(const Model& model, const Settings& settings, std::optional<Pass> other = {});
 
   /// The recipe that render() would put into the image.
@@ -133,12 +134,24 @@ class Engine {
   bool startEgl();
   void stopEgl();
 
+  /// Under "auto", moves on from the EGL device that has failed to the next one, or to the cpu device.
+  /// Returns false, and changes nothing, if no other device could render with these settings.
+  bool giveUpDevice(const Settings& settings, std::string_view cause);
+
+  /// The plan's own route, unless its device has been given up since.
+  Route routeFor(const Plan& plan);
+
+  Rendering renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
+                          SampleType type, const Progress& progress);
+
   /// Runs what may delete objects of the EGL context.
   void withContext(const std::function<void()>& deleting);
 
   EngineOptions options_;
   gl::ShaderSources shaders_;
   bool wantsCpu_;
+  std::string eglChoice_;
+  bool hasGivenUpDevice_ = false;
   bool fairCosts_ = false;
   bool keepsStages_ = false;
   std::optional<std::string> whyNoEgl_;

@@ -33,7 +33,7 @@ std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settin
   constexpr double kGoldenAngle = 360 * (2 - std::numbers::phi);
   Settings upright = settings;
   CameraSettings& camera = upright.camera;
-  camera.up = upAxisOf(model, camera.up);  // Once, since a guess looks at every face.
+  camera.up = upAxisOf(model, camera);
   const ViewAngles start = viewAngles(model, camera);
   const bool keepsElevation = layout == Layout::Orbit && jitter == 0 && camera.fit != Fit::Sphere;
 
@@ -74,9 +74,15 @@ void Engine::checkViews(const ViewsRequest& request) const {
 
 std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsRequest& request) {
   std::vector<PlannedView> views;
+  Assignments exposure;
   for (const auto& [name, camera] :
-       request.cameras.empty() ? request.spread.around(model, request.firstSettings()) : request.cameras)
-    views.push_back({name, request.base + camera, plan(model, buildSettings(request.base + camera))});
+       request.cameras.empty() ? request.spread.around(model, request.firstSettings()) : request.cameras) {
+    views.push_back({name, request.base + camera + exposure,
+                     plan(model, buildSettings(request.base + camera + exposure))});
+    // All views take the exposure of the first, so that an animation does not flicker.
+    if (const LightingSettings& lighting = views.back().plan.settings.lighting; lighting.metersExposure)
+      exposure = {{"exposure", formatNumber(lighting.exposure)}};
+  }
   return views;
 }
 

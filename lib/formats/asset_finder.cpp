@@ -49,6 +49,12 @@ std::optional<fs::path> AssetFinder::find(std::string_view name, const std::vect
   return std::nullopt;
 }
 
+std::optional<fs::path> AssetFinder::findTexture(std::string_view name, std::vector<fs::path> folders) {
+  if (auto found = find(name, folders)) return found;
+  for (fs::path& folder : folders) folder /= "..";
+  return find(name, folders);
+}
+
 std::string_view AssetFinder::failure() const {
   return root_.empty() ? "was not found, or is not a regular file"
                        : "was not found inside the asset root, or is not a regular file";

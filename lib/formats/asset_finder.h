@@ -18,6 +18,10 @@ class AssetFinder {
   std::optional<std::filesystem::path> find(std::string_view name,
                                             const std::vector<std::filesystem::path>& folders);
 
+  /// As find(), and then from the folder above each, as for a model in scenes/ with its images in textures/.
+  std::optional<std::filesystem::path> findTexture(std::string_view name,
+                                                   std::vector<std::filesystem::path> folders);
+
   /// Why find() may have failed. It is the same whether or not the file exists outside the root.
   [[nodiscard]] std::string_view failure() const;
 

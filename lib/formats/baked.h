@@ -23,6 +23,8 @@ struct BakedMaps {
   std::vector<std::optional<std::size_t>> atlasOfMaterial;  ///< For each of the model's.
   std::size_t uvSet = 0;
   std::vector<MapRole> roles = {MapRole::Occlusion};
+  float emissionStrength = 1;       ///< The emission map is to be multiplied by it.
+  bool keepsVertexColours = false;  ///< The colour map does not have them in it.
 };
 
 /// A further set of UVs.

@@ -42,7 +42,6 @@ struct ReadError {
 
 /// Limits on what a file may expand to, besides the triangles.
 inline constexpr std::size_t kMaxNesting = 256;
-inline constexpr std::size_t kMaxInstances = 10'000'000;
 inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{8} << 30U;
 
 /// Throws ReadError if a model would have more triangles than allowed, or more than three vertices for each
@@ -90,6 +89,10 @@ struct Format {
   /// and the file of its materials, which it calls `library`, or nothing if it needs none.
   std::pair<std::string, std::string> (*writeWithUvs)(const Model& model, std::span<const glm::vec2> uvs,
                                                       const std::string& library) = nullptr;
+
+  /// As write(), with occlusion that was baked on the model itself: its maps, or its values at the vertices.
+  std::string (*writeWithOcclusion)(const Model& model, const glm::dmat3& toStandard,
+                                    const Bake& occlusion) = nullptr;
 };
 
 /// In the order in which they are tried. The last takes whatever the others do not.

@@ -16,6 +16,7 @@
 #include "mesh/paint.h"
 #include "mesh/stacking.h"
 #include "mesh/subject.h"
+#include "mesh/unstated_alpha.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -131,7 +132,13 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
   const bool withOrigins = settings.withOrigins && contents.polygons.repeats.empty();
   if (withOrigins) model->origins.positions = contents.polygons.positions;
   if (!settings.noMaterials) {
-    loadTextures(*model);
+    try {
+      loadTextures(*model, settings.textureAlpha);
+    } catch (const FileError& error) {
+      refuse(file, error.what());
+    }
+    if (settings.textureAlpha == TextureAlpha::Auto)
+      addNew(model->hints, judgeUnstatedAlpha(contents.polygons, model->materials));
     settleOpacity(contents.polygons, settings.transparency, model->materials);
     setUnseenAside(contents.polygons, model->materials, settings.framing == Framing::Subject);
   }

@@ -31,6 +31,14 @@ inline float groundPresence(float share) {
   return presence * presence;
 }
 
+/// What a camera inside a room knows of the space around it.
+struct Interior {
+  double diagonal = 0;    ///< Of the bounds of what is in view. Lengths in percent refer to it.
+  glm::dvec3 keyLight{};  ///< The two default lights, which stand in free space.
+  glm::dvec3 fillLight{};
+  bool operator==(const Interior&) const = default;
+};
+
 /// Everything is in model space.
 struct Camera {
   glm::dvec3 eye{};
@@ -41,7 +49,8 @@ struct Camera {
   double farthestModelDepth = 0;
   double nearPlane = 0;
   double farPlane = 0;
-  std::optional<Ground> ground;  ///< If one was asked for, and the eye is above it.
+  std::optional<Ground> ground;      ///< If one was asked for, and the eye is above it.
+  std::optional<Interior> interior;  ///< Only under `--eye inside`.
   bool operator==(const Camera&) const = default;
 };
 

@@ -4,10 +4,12 @@
 #include <epoxy/egl.h>
 #include <epoxy/gl.h>
 #include <fmt/format.h>
+#include <link.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <climits>
 #include <cstdlib>
 #include <memory>
 
@@ -23,6 +25,8 @@ struct Candidate {
   EGLenum platform;
   void* native;
   bool software;
+  bool isNvidia = false;                    ///< It belongs to NVIDIA's own driver, and not to Mesa.
+  std::optional<EGLAttrib> cudaIndex = {};  ///< Among the GPUs that CUDA_VISIBLE_DEVICES leaves.
 };
 
 struct Started {
@@ -77,8 +81,15 @@ std::vector<Candidate> findCandidates() {
     clientFunction<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(devices.size(), devices.data(), &count);
     const auto describe = clientFunction<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT");
     for (EGLint i = 0; i < count; ++i) {
-      const bool software = hasExtension(describe(devices.at(i), EGL_EXTENSIONS), "EGL_MESA_device_software");
-      candidates.push_back({EGL_PLATFORM_DEVICE_EXT, devices.at(i), software});
+      const char* own = describe(devices.at(i), EGL_EXTENSIONS);
+      Candidate& candidate = candidates.emplace_back(Candidate{EGL_PLATFORM_DEVICE_EXT, devices.at(i),
+                                                               hasExtension(own, "EGL_MESA_device_software"),
+                                                               hasExtension(own, "EGL_NV_device_cuda")});
+      // The query starts CUDA, so it is made only where the answer counts.
+      if (EGLAttrib index = 0; candidate.isNvidia && std::getenv("CUDA_VISIBLE_DEVICES") != nullptr &&
+                               clientFunction<PFNEGLQUERYDEVICEATTRIBEXTPROC>("eglQueryDeviceAttribEXT")(
+                                   devices.at(i), EGL_CUDA_DEVICE_NV, &index) == EGL_TRUE)
+        candidate.cudaIndex = index;
     }
   }
   std::stable_partition(candidates.begin(), candidates.end(),
@@ -90,6 +101,47 @@ std::vector<Candidate> findCandidates() {
   }
   if (candidates.empty()) fail("EGL has no driver that works without a display");
   return candidates;
+}
+
+/// Mesa 25.0 crashes on starting a hardware device under this variable, and other versions draw in software
+/// anyway.
+bool isSwitchedOff(const Candidate& candidate) {
+  const char* given = std::getenv("LIBGL_ALWAYS_SOFTWARE");
+  const std::string value = asciiLower(given != nullptr ? given : "");
+  return !candidate.software && !candidate.isNvidia &&
+         (value == "1" || value.starts_with('t') || value.starts_with('y'));
+}
+
+/// The indices that "auto" tries, in turn. EGL itself ignores CUDA_VISIBLE_DEVICES, by which a cluster gives
+/// each job its GPU.
+std::vector<int> orderOf(const std::vector<Candidate>& candidates) {
+  const char* given = std::getenv("CUDA_VISIBLE_DEVICES");
+  // If no GPU has an index although the variable names some, CUDA is missing, and nothing is known.
+  const bool followsCuda =
+      given != nullptr &&
+      (*given == '\0' || *given == '-' ||
+       std::ranges::any_of(candidates, [](const Candidate& one) { return one.cudaIndex.has_value(); }));
+  std::vector<int> order;
+  for (int index = 0; index < std::ssize(candidates); ++index) {
+    if (!followsCuda || !candidates[index].isNvidia || candidates[index].cudaIndex) order.push_back(index);
+  }
+  std::ranges::stable_sort(order, {},
+                           [&](int index) { return candidates[index].cudaIndex.value_or(INT_MAX); });
+  return order;
+}
+
+/// The indices to try for a choice. Starting a driver can crash or take seconds, so a name of one of Mesa's
+/// software drivers leaves the hardware alone.
+std::vector<int> indicesFor(const std::string& choice, const std::vector<Candidate>& candidates) {
+  if (choice == "auto") return orderOf(candidates);
+  const auto number = parseNumber(choice);
+  const std::string name = asciiLower(choice);
+  const bool namesSoftware = name.starts_with("llvmpipe") || name.starts_with("softpipe");
+  std::vector<int> indices;
+  for (int index = 0; index < std::ssize(candidates); ++index) {
+    if (number ? *number == index : candidates[index].software || !namesSoftware) indices.push_back(index);
+  }
+  return indices;
 }
 
 EGLContext createContext(EGLDisplay display) {
@@ -131,6 +183,10 @@ Started start(const Candidate& candidate, int index) {
   Started started;
   Device& device = started.device;
   device.index = index;
+  if (isSwitchedOff(candidate)) {
+    device.problem = "LIBGL_ALWAYS_SOFTWARE is set";
+    return started;
+  }
   // Its threads belong to the display, and start only once.
   static std::atomic<bool> softwareStarted = false;
   if (const int wanted = llvmpipeThreads();
@@ -165,13 +221,18 @@ void discard(const Started& started) {
 
 }  // namespace
 
-std::string driverAdvice() {
+std::vector<std::string> driverOverrides() {
   std::vector<std::string> set;
   for (const char* name :
        {"GALLIUM_DRIVER", "MESA_LOADER_DRIVER_OVERRIDE", "LIBGL_DRIVERS_PATH", "MESA_GL_VERSION_OVERRIDE",
         "MESA_GLSL_VERSION_OVERRIDE", "__EGL_VENDOR_LIBRARY_FILENAMES", "__EGL_VENDOR_LIBRARY_DIRS"}) {
     if (const char* value = std::getenv(name)) set.push_back(fmt::format("{}={}", name, shellQuote(value)));
   }
+  return set;
+}
+
+std::string driverAdvice() {
+  const std::vector<std::string> set = driverOverrides();
   if (set.empty()) return installAdvice();
   return fmt::format("The environment overrides the driver with {}; unset {}", join(set, " and "),
                      set.size() == 1 ? "that" : "those");
@@ -204,6 +265,23 @@ int countDevices() {
   }
 }
 
+std::vector<int> automaticOrder(std::optional<int> after) {
+  std::vector<int> order = orderOf(findCandidates());
+  if (const auto found = std::ranges::find(order, after); found != order.end())
+    order.erase(order.begin(), found + 1);
+  return order;
+}
+
+bool isDriverLoaded() {
+  const auto isDriver = [](dl_phdr_info* library, std::size_t /*size*/, void* /*data*/) {
+    const std::string_view name = library->dlpi_name;
+    return static_cast<int>(
+        std::ranges::any_of(std::array{"_dri.so", "/libgallium", "/libnvidia-eglcore", "/libnvidia-glcore"},
+                            [&](const char* part) { return name.find(part) != std::string_view::npos; }));
+  };
+  return dl_iterate_phdr(isDriver, nullptr) != 0;
+}
+
 std::vector<Device> listDevices() {
   std::vector<Device> devices;
   for (const Candidate& candidate : findCandidates()) {
@@ -219,8 +297,8 @@ Context::Context(const std::string& choice) {
   const auto number = parseNumber(choice);
   const std::string name = number || choice == "auto" ? "" : asciiLower(choice);
   std::vector<std::string> problems;
-  for (int index = 0; index < std::ssize(candidates); ++index) {
-    if (number && *number != index) continue;
+  const std::vector<int> indices = indicesFor(choice, candidates);
+  for (const int index : indices) {
     const Started started = start(candidates[index], index);
     if (started.device.problem.empty() &&
         asciiLower(started.device.renderer).find(name) != std::string::npos) {
@@ -239,7 +317,7 @@ Context::Context(const std::string& choice) {
     if (!started.device.problem.empty())
       problems.push_back(fmt::format("device {}: {}", index, started.device.problem));
   }
-  if (!problems.empty() && (name.empty() || problems.size() == candidates.size())) fail(join(problems, "; "));
+  if (!problems.empty() && (name.empty() || problems.size() == indices.size())) fail(join(problems, "; "));
   throw DeviceError(fmt::format("--device '{}' matches no device; 'ssao-render devices' lists them", choice));
 }
 

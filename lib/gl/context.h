@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,16 @@ std::vector<Device> listDevices();
 
 /// How many that would list, without starting any; 0 if EGL is missing.
 int countDevices();
+
+/// The indices of the devices that "auto" tries, in turn; with `after`, only those that follow that one.
+/// Throws DeviceError if EGL itself is missing.
+std::vector<int> automaticOrder(std::optional<int> after = {});
+
+/// Whether anything in this process has loaded an OpenGL driver, whose threads a forked child would lack.
+bool isDriverLoaded();
+
+/// The variables in the environment that replace or restrict the driver, each as NAME=VALUE.
+std::vector<std::string> driverOverrides();
 
 /// What to unset or install when there is no usable device.
 std::string driverAdvice();

@@ -15,7 +15,7 @@ thread_local bool abandoning = false;
 void checkErrors(const char* activity) {
   const GLenum error = glGetError();
   if (error == GL_CONTEXT_LOST || wasReset()) {
-    throw DeviceError(
+    throw ResetError(
         fmt::format("the GPU was reset while {}, and the image is lost; lower --size, --supersample or "
                     "--samples, or use a software device",
                     activity));

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mesh/material.h"
+#include "ssao/error.h"
 
 // Move-only owners of OpenGL objects. Their context must be current whenever one is made, used or destroyed.
 
@@ -45,6 +46,12 @@ class Object {
 
  private:
   unsigned name_ = 0;
+};
+
+/// The GPU was reset during a render. The device itself is sound, and gets a new context for the next one.
+class ResetError : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
 };
 
 /// Whether the GPU has been reset under the current context, as far as the driver tells.

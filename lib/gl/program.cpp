@@ -23,7 +23,7 @@ Object<Kind::Shader> compile(GLenum stage, const ShaderText& text) {
   if (compiled == GL_FALSE) {
     Log log{};
     glGetShaderInfoLog(shader.get(), log.size(), nullptr, log.data());
-    throw FileError("a shader does not compile:\n" + text.locate(log.data()));
+    throw ShaderError("a shader does not compile:\n" + text.locate(log.data()));
   }
   return shader;
 }
@@ -42,8 +42,8 @@ Program::Program(const ShaderText& vertex, const ShaderText& fragment)
   if (linked == GL_FALSE) {
     Log log{};
     glGetProgramInfoLog(object_.get(), log.size(), nullptr, log.data());
-    throw FileError(fmt::format("the shaders {} and {} do not link: {}", vertex.origins[0],
-                                fragment.origins[0], log.data()));
+    throw ShaderError(fmt::format("the shaders {} and {} do not link: {}", vertex.origins[0],
+                                  fragment.origins[0], log.data()));
   }
 }
 

@@ -9,8 +9,15 @@
 
 #include "gl/objects.h"
 #include "gl/shader_sources.h"
+#include "ssao/error.h"
 
 namespace ssao::gl {
+
+/// A shader does not compile or link.
+class ShaderError : public FileError {
+ public:
+  using FileError::FileError;
+};
 
 /// A linked program. Setting a uniform that the shaders do not use does nothing.
 class Program {

@@ -58,7 +58,7 @@ double densestPacking(std::string_view bytes) {
   return bytes.starts_with("BM") ? 8 : 64;  // A TGA has a run of 128 pixels in two bytes.
 }
 
-void checkHeader(std::string_view bytes) {
+glm::ivec2 checkHeader(std::string_view bytes) {
   if (bytes.size() > INT_MAX) throw FileError("it is larger than the limit of 2 GiB");
   int width = 0;
   int height = 0;
@@ -69,6 +69,7 @@ void checkHeader(std::string_view bytes) {
   if (1.0 * width * std::abs(height) > densestPacking(bytes) * static_cast<double>(bytes.size()))
     throw FileError(fmt::format("it is cut short: {} bytes cannot hold {}x{} pixels", bytes.size(), width,
                                 std::abs(height)));
+  return {width, std::abs(height)};
 }
 
 /// Notices stb_image reading past the end, which it takes for zeros, or leaves unwritten in the image.
@@ -155,6 +156,16 @@ void checkPlausible(double values, std::size_t fileBytes) {
   if (values > kAlwaysAllowed + 8 * kDensestDeflate * static_cast<double>(fileBytes))
     throw FileError(
         fmt::format("it states {:.0f} values, far more than its {} bytes plausibly hold", values, fileBytes));
+}
+
+glm::ivec2 decodedSize(std::string_view bytes) {
+  if (!isExr(bytes) && !isWebp(bytes) && !isTiff(bytes)) return checkHeader(bytes);
+  const auto [width, height] = isExr(bytes)    ? sizeOfExr(bytes)
+                               : isWebp(bytes) ? sizeOfWebp(bytes)
+                                               : sizeOfTiff(bytes);
+  checkDecodedSize(width, height);
+  checkPlausible(static_cast<double>(width * height), bytes.size());
+  return {width, height};
 }
 
 Image decodeRgba(std::string_view bytes) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <glm/vec2.hpp>
 #include <string_view>
 
 #include "image/png.h"
@@ -14,6 +15,9 @@ inline constexpr int kMaxDecodedSide = 16384;
 
 /// A PNG, JPEG, TGA, BMP, TIFF, WebP or EXR file as four sRGB bytes a pixel.
 Image decodeRgba(std::string_view bytes);
+
+/// The width and height that decodeRgba() would give, from the header alone.
+glm::ivec2 decodedSize(std::string_view bytes);
 
 /// A PNG file with the channels that it has, and as floats if it has 16 bits.
 Image decodePng(std::string_view bytes, const PngChunks& chunks);

@@ -223,6 +223,16 @@ bool isExr(std::string_view bytes) {
   return bytes.starts_with("\x76\x2f\x31\x01");
 }
 
+std::pair<long long, long long> sizeOfExr(std::string_view bytes) {
+  try {
+    MemoryReader reader(bytes);
+    const Imath::V2i size = checkedSize(Imf::MultiPartInputFile(reader, 0, false).header(0).displayWindow());
+    return {size.x, size.y};
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
 Image decodeExr(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "ssao/image.h"
 
@@ -11,6 +12,9 @@ namespace ssao {
 std::string encodeExr(const Image& image);
 
 bool isExr(std::string_view bytes);
+
+/// The width and height that the header states, or zeros if it is damaged.
+std::pair<long long, long long> sizeOfExr(std::string_view bytes);
 
 /// Throws FileError with the cause alone.
 Image decodeExr(std::string_view bytes);

@@ -4,6 +4,7 @@
 #include <isa-l/igzip_lib.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -77,6 +78,37 @@ struct Strip {
   std::size_t length = 0;  ///< Before packing.
 };
 
+/// Deflate blocks that end on a whole byte, and refer to nothing before them.
+std::string deflated(Buffer<std::uint8_t>& bytes, bool isLast) {
+  // At the start of a stream, ISA-L's levels 1 and 2 hash a value that comes from the address of their state,
+  // so their output can vary from run to run. With a dictionary they skip that step. So the first bytes go
+  // into a stored block, and serve as the dictionary for the rest.
+  const auto stored = static_cast<std::uint8_t>(std::min<std::size_t>(bytes.size(), 8));
+  const bool storesAll = stored == bytes.size();
+  Buffer<std::uint8_t> packed(bytes.size() + bytes.size() / 8 + 1024);
+  const std::array<std::uint8_t, 5> header = {static_cast<std::uint8_t>(storesAll && isLast), stored, 0,
+                                              static_cast<std::uint8_t>(~stored), 0xFF};
+  std::uint8_t* next = std::copy_n(bytes.data(), stored, std::ranges::copy(header, packed.data()).out);
+  if (storesAll) return {packed.data(), next};
+
+  Buffer<std::uint8_t> scratch(ISAL_DEF_LVL1_DEFAULT);
+  const auto stream = std::make_unique<isal_zstream>();
+  isal_deflate_init(stream.get());
+  stream->level = 1;
+  stream->level_buf = scratch.data();
+  stream->level_buf_size = scratch.size();
+  stream->next_in = bytes.data() + stored;
+  stream->avail_in = bytes.size() - stored;
+  stream->next_out = next;
+  stream->avail_out = packed.data() + packed.size() - next;
+  stream->end_of_stream = isLast ? 1 : 0;
+  stream->flush = FULL_FLUSH;
+  if (isal_deflate_set_dict(stream.get(), bytes.data(), stored) != COMP_OK ||
+      isal_deflate(stream.get()) != COMP_OK || stream->avail_in != 0 || stream->avail_out == 0)
+    throw std::logic_error("a PNG's rows cannot be compressed");
+  return {packed.data(), stream->next_out};
+}
+
 Strip packRows(const Image& image, std::size_t first, std::size_t end) {
   constexpr std::uint8_t kUpFilter = 2;  // As small as the best filter for each row, within a few percent.
   const std::size_t stride = static_cast<std::size_t>(image.width) * image.channels;
@@ -88,22 +120,8 @@ Strip packRows(const Image& image, std::size_t first, std::size_t end) {
     if (y == 0) std::copy_n(row, stride, out);
     if (y > 0) std::transform(row, row + stride, row - stride, out, std::minus<std::uint8_t>());
   }
-  Buffer<std::uint8_t> scratch(ISAL_DEF_LVL1_DEFAULT);
-  Buffer<std::uint8_t> packed(rows.size() + rows.size() / 8 + 1024);
-  const auto stream = std::make_unique<isal_zstream>();
-  isal_deflate_stateless_init(stream.get());
-  stream->level = 1;
-  stream->level_buf = scratch.data();
-  stream->level_buf_size = scratch.size();
-  stream->next_in = rows.data();
-  stream->avail_in = rows.size();
-  stream->next_out = packed.data();
-  stream->avail_out = packed.size();
-  stream->end_of_stream = end == static_cast<std::size_t>(image.height) ? 1 : 0;
-  stream->flush = FULL_FLUSH;
-  if (isal_deflate_stateless(stream.get()) != COMP_OK)
-    throw std::logic_error("a PNG's rows cannot be compressed");
-  return {{packed.data(), stream->next_out}, isal_adler32(1, rows.data(), rows.size()), rows.size()};
+  return {deflated(rows, end == static_cast<std::size_t>(image.height)),
+          isal_adler32(1, rows.data(), rows.size()), rows.size()};
 }
 
 /// The Adler-32 sum of what the strips unpack to, from those of each.

@@ -95,6 +95,13 @@ bool isTiff(std::string_view bytes) {
   return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
 }
 
+std::pair<long long, long long> sizeOfTiff(std::string_view bytes) {
+  Source source{bytes};
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  if (!file) return {};
+  return {sizeIn(file, TIFFTAG_IMAGEWIDTH), sizeIn(file, TIFFTAG_IMAGELENGTH)};
+}
+
 Image decodeTiff(std::string_view bytes) {
   constexpr const char* kDamaged =
       "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";

@@ -43,6 +43,13 @@ bool isWebp(std::string_view bytes) {
   return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP";
 }
 
+std::pair<long long, long long> sizeOfWebp(std::string_view bytes) {
+  int width = 0;
+  int height = 0;
+  WebPGetInfo(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), &width, &height);
+  return {width, height};
+}
+
 Image decodeWebp(std::string_view bytes) {
   constexpr const char* kDamaged = "the WebP data is damaged or cut short";
   const auto* start = reinterpret_cast<const std::uint8_t*>(bytes.data());

@@ -3,12 +3,16 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "ssao/image.h"
 
 namespace ssao {
 
 bool isWebp(std::string_view bytes);
+
+/// The width and height that the header states, or zeros if it is damaged.
+std::pair<long long, long long> sizeOfWebp(std::string_view bytes);
 
 /// As four bytes a pixel. Throws FileError with the cause alone.
 Image decodeWebp(std::string_view bytes);

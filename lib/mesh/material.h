@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "mesh/features.h"
 #include "ssao/image.h"
 
 namespace ssao {
@@ -134,6 +135,7 @@ struct Material {
   bool hasHolesInColourMap = false;
   bool hasVertexAlpha = false;
   bool isPaintedShadow = false;  ///< A dark, fading sheet under the model, which stands for a shadow.
+  bool isFadingFloor = false;    ///< Such a sheet of any colour, if it is much wider than the model.
 
   // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
   float metallic = 0;
@@ -148,6 +150,8 @@ struct Material {
   TextureMap metalMap;  ///< Roughness in green, and metal in blue.
   TextureMap normalMap;
   TextureMap emissionMap;
+  TextureMap transmissionMap;  ///< Its red channel multiplies `transmission`. It is read only for glass.
+  Features unreadMaps = 0;     ///< The kinds of map that the file gives it, and that a plain GLB would lack.
   std::shared_ptr<Layers> layers;  ///< Null unless they were asked for.
 
   /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
@@ -175,7 +179,8 @@ struct Material {
   }
 
   [[nodiscard]] std::vector<const TextureMap*> maps() const {
-    std::vector<const TextureMap*> all = {&colourMap, &opacityMap, &metalMap, &normalMap, &emissionMap};
+    std::vector<const TextureMap*> all = {&colourMap, &opacityMap,  &metalMap,
+                                          &normalMap, &emissionMap, &transmissionMap};
     for (std::size_t i = 0; layers && i < layers->maps.size(); ++i) all.push_back(&layers->maps[i].second);
     return all;
   }

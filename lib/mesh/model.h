@@ -8,10 +8,12 @@
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "base/buffer.h"
+#include "base/memo.h"
 #include "mesh/copies.h"
 #include "mesh/material.h"
 #include "mesh/origins.h"
@@ -191,6 +193,7 @@ struct Furnishings {
   std::vector<FileCamera> cameras;
   std::vector<FileLight> lights;  ///< Only if they were asked for.
   std::vector<std::string> variants;
+  Features features = 0;                     ///< It is complete only if the origins were asked for.
   bool facesBackward = false;                ///< Its front is toward -Z.
   std::optional<double> metresInUnit;        ///< If the file states a unit other than glTF's.
   std::vector<std::filesystem::path> files;  ///< Those that were read. A reader leaves its own out.
@@ -198,7 +201,7 @@ struct Furnishings {
 };
 
 /// A loaded scene. Nothing changes it afterwards.
-struct Model : Furnishings {
+struct Model : Furnishings, std::enable_shared_from_this<Model> {
   Mesh mesh;
   Origins origins;  ///< Empty unless it was asked for.
   Placement placement;
@@ -225,6 +228,8 @@ struct Model : Furnishings {
   bool hasSurfaceMaps = false;  ///< Whether those of normals, metal and emission were looked for.
 
   std::vector<std::string> hints;  ///< Advice, which is no warning.
+
+  Memo memo;  ///< What the analyses of its shape have found, such as its up axis and viewpoints inside it.
 
   [[nodiscard]] bool spansPlates(const Plate& plate) const {
     return plateCount > 1 && plate.number == Plate::kAll;

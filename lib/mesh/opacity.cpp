@@ -84,15 +84,19 @@ double brightnessOf(const Texture& texture) {
   return weight > 0 ? sum / weight : 0;
 }
 
-/// Only glTF has blending, so Y is up.
-bool isPaintedShadow(const Material& material, const Usage& usage, const Box& others) {
-  constexpr double kBottom = 0.05;   // Of the height of the rest, since feet often sink in a little.
-  constexpr double kDarkest = 0.06;  // About 70 in sRGB.
+/// Whether it is a level sheet under the rest of the model that fades to nothing. Only glTF has blending, so
+/// Y is up.
+bool isFadingSheet(const Material& material, const Usage& usage, const Box& others) {
+  constexpr double kBottom = 0.05;  // Of the height of the rest, since feet often sink in a little.
   const Texture* texture = material.colourMap.texture.get();
   const bool fades = usage.leastAlpha * (texture != nullptr ? texture->leastAlpha : 1) < kClearAlpha;
-  if (!fades || material.transmission > 0 || others.isEmpty() || !isLevel(usage.box) ||
-      usage.box.high.y > others.low.y + kBottom * others.extent().y)
-    return false;
+  return material.alphaMode == AlphaMode::Blend && fades && material.transmission == 0 && !others.isEmpty() &&
+         isLevel(usage.box) && usage.box.high.y <= others.low.y + kBottom * others.extent().y;
+}
+
+bool isAsDarkAsShadow(const Material& material, const Usage& usage) {
+  constexpr double kDarkest = 0.06;  // About 70 in sRGB.
+  const Texture* texture = material.colourMap.texture.get();
   const glm::vec3 tint = material.tint();
   return std::max({tint.r, tint.g, tint.b}) * usage.brightest *
              (texture != nullptr ? brightnessOf(*texture) : 1) <
@@ -142,8 +146,9 @@ void settleOpacity(const Polygons& polygons, bool transparency, std::vector<Mate
   bool isAnyLeft = !anyStatesAlpha;
   for (std::size_t i = 0; i < materials.size(); ++i) {
     Material& material = materials[i];
-    material.isPaintedShadow =
-        material.alphaMode == AlphaMode::Blend && isPaintedShadow(material, usage[i], standing);
+    const bool fades = isFadingSheet(material, usage[i], standing);
+    material.isPaintedShadow = fades && isAsDarkAsShadow(material, usage[i]);
+    material.isFadingFloor = fades && standing.with(usage[i].box).diagonal() > 1.3 * standing.diagonal();
     settle(material, usage[i], transparency);
     isAnyLeft = isAnyLeft || (usage[i].corners > 0 && !material.isAbsent && !material.isPaintedShadow);
   }

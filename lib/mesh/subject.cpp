@@ -13,8 +13,10 @@ namespace {
 
 using Index = std::uint32_t;
 
-constexpr double kCoreShare = 0.95;      // Of the weight.
-constexpr double kMostGrowth = 3;        // A piece that makes the bounds this many times larger is a stray.
+constexpr double kCoreShare = 0.95;       // Of the weight.
+constexpr double kMostGrowth = 3;         // A piece that makes the bounds this many times larger is a stray.
+constexpr double kSpeckFraction = 0.001;  // Of the weight, for all specks together.
+constexpr double kSpeckGap = 0.1;        // From the subject's bounds to a speck, in diagonals of the subject.
 constexpr double kBackdropFactor = 4;    // How much larger than the subject a floor or a dome is at least.
 constexpr double kFarthestStray = 1000;  // In diagonals of the subject.
 constexpr std::size_t kMostBackdrops = 4;
@@ -103,8 +105,12 @@ struct Core {
     double weight = 0;
     std::size_t count = 0;
     for (; count < pieces.size(); ++count) {
-      const Box grown = box.with(pieces[count]->box);
+      const Box& next = pieces[count]->box;
+      const Box grown = box.with(next);
       if (count > 0 && weight >= kCoreShare * total && grown.diagonal() > kMostGrowth * box.diagonal()) break;
+      // What is left is too small to see, so it need not be as far off to be left out.
+      const double gap = glm::length(glm::max(glm::max(next.low - box.high, box.low - next.high), 0.0));
+      if (count > 0 && total - weight < kSpeckFraction * total && gap > kSpeckGap * box.diagonal()) break;
       box = grown;
       weight += pieces[count]->weight();
       faces += pieces[count]->faces;
@@ -173,7 +179,7 @@ void checkCopiesAreSubject(const Repeats& repeats, std::span<const Piece> pieces
 void setUnseenAside(Polygons& polygons, const std::vector<Material>& materials, bool withShadows) {
   const auto isUnseen = [&](const Material& material) {
     return (material.isAbsent && material.alphaMode == AlphaMode::Blend) ||
-           (withShadows && material.isPaintedShadow);
+           (withShadows && (material.isPaintedShadow || material.isFadingFloor));
   };
   if (std::ranges::none_of(materials, isUnseen)) return;
   if (!polygons.repeats.empty()) throw CannotKeepCopies();
@@ -220,6 +226,22 @@ void setSceneryAside(Polygons& polygons) {
   for (std::size_t i = 0; i < pieceOf.size(); ++i) polygons.isScenery[i] = roleOf(i) != Role::Subject;
   forEachFace(polygons, [&](std::span<Index> corners) {
     if (roleOf(corners[0]) == Role::Gone) std::fill(corners.begin(), corners.end(), corners[0]);
+  });
+}
+
+bool isFramedByStrays(const Model& model) {
+  if (std::ranges::any_of(model.materials, &Material::isFadingFloor)) return true;
+  return model.memo.get("strays", [&] {
+    Polygons polygons;
+    polygons.positions.assign(model.mesh.positions.begin(), model.mesh.positions.end());
+    polygons.corners.position = model.mesh.indices;
+    setSceneryAside(polygons);
+    Box subject;
+    for (std::size_t i = 0; i < polygons.isScenery.size(); ++i) {
+      if (!polygons.isScenery[i]) subject.add(polygons.positions[i]);
+    }
+    return model.mesh.copies.empty() && !subject.isEmpty() &&
+           subject.diagonal() < 0.85 * model.placement.diagonal * model.placement.scale;
   });
 }
 

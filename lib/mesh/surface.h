@@ -86,6 +86,12 @@ struct Surface {
     return material.isGlass ? material.opacity : 1;
   }
 
+  /// The fraction of light that a pane of glass transmits here, with its map at full size.
+  [[nodiscard]] float transmission() const {
+    const TextureMap& map = material.transmissionMap;
+    return material.transmission * (has(map) ? storedAt(map, texcoords(map).at).r / 255 : 1);
+  }
+
   /// With maps at their full size.
   [[nodiscard]] float opacity() const {
     return opacity([&](const TextureMap& map) { return alphaAt(map, texcoords(map).at); });

@@ -35,13 +35,12 @@ struct AlphaRange {
 };
 
 /// A file of a few bytes can hold a huge image of one colour, and a model any number of those.
-void shrinkToWhatCounts(Image& image, bool isColour, std::size_t fileBytes) {
+void shrinkToWhatCounts(Image& image, bool isColour, std::size_t fileBytes, int longestSide) {
   const auto& rgba = std::get<Image::Bytes>(image.samples);
   if (pixelCount(image) > 200 * fileBytes && std::memcmp(rgba.data(), rgba.data() + 4, rgba.size() - 4) == 0)
     image = {1, 1, 4, Image::Bytes(rgba.begin(), rgba.begin() + 4), {}};
   const glm::ivec2 size(image.width, image.height);
-  if (std::max(size.x, size.y) > kMaxDecodedSide)
-    image = shrunk(image, glm::min(size, kMaxDecodedSide), isColour);
+  if (std::max(size.x, size.y) > longestSide) image = shrunk(image, glm::min(size, longestSide), isColour);
 }
 
 /// Soft edges aside, a mask is black and white.
@@ -58,7 +57,17 @@ bool keepsAlpha(const AlphaRange& alpha, TextureUse use, std::string_view file) 
 
 }  // namespace
 
-Texture loadTexture(const TextureMap& map, TextureUse use) {
+StoredSize storedSizeOf(const TextureMap& map) {
+  try {
+    const FileBytes stored = map.embedded ? FileBytes() : readFile(map.file, 2 * kGibibyte);
+    const std::string_view bytes = map.embedded ? *map.embedded : view(stored);
+    return {decodedSize(bytes), bytes.size()};
+  } catch (const FileError&) {
+    return {};  // loadTexture() reports the cause.
+  }
+}
+
+Texture loadTexture(const TextureMap& map, TextureUse use, int longestSide) {
   const FileBytes stored = map.embedded ? FileBytes() : readFile(map.file, 2 * kGibibyte);
   const std::string_view bytes = map.embedded ? *map.embedded : view(stored);
   Texture texture;
@@ -72,7 +81,7 @@ Texture loadTexture(const TextureMap& map, TextureUse use) {
   texture.hash = Hash().add(bytes).value();
   texture.isColour = use != TextureUse::Numbers;
   texture.storedSize = {texture.image.width, texture.image.height};
-  shrinkToWhatCounts(texture.image, texture.isColour, bytes.size());
+  shrinkToWhatCounts(texture.image, texture.isColour, bytes.size(), longestSide);
 
   auto& rgba = std::get<Image::Bytes>(texture.image.samples);
   const auto kept = [&](const AlphaRange& alpha) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "image/decode.h"
 #include "mesh/material.h"
 
 namespace ssao {
@@ -19,7 +20,16 @@ constexpr bool isOpacity(TextureUse use) {
   return use == TextureUse::Opacity || use == TextureUse::OpacityIfMask;
 }
 
-/// From the map's file or its embedded bytes. Throws FileError.
-Texture loadTexture(const TextureMap& map, TextureUse use);
+struct StoredSize {
+  glm::ivec2 pixels{};  ///< Zero if the image cannot be decoded.
+  std::size_t bytes = 0;
+};
+
+/// The size of a map's image, from its header.
+StoredSize storedSizeOf(const TextureMap& map);
+
+/// Decodes the map's file or its embedded bytes, and shrinks a side that is longer than `longestSide`. Throws
+/// FileError.
+Texture loadTexture(const TextureMap& map, TextureUse use, int longestSide = kMaxDecodedSide);
 
 }  // namespace ssao

@@ -142,9 +142,7 @@ bool isSite(const Stance& stance, const Placement& placement, int axis) {
          size[axis] < 0.4 * std::min(size[(axis + 1) % 3], size[(axis + 2) % 3]);
 }
 
-}  // namespace
-
-UpAxis guessUp(const Model& model) {
+UpAxis judgeUp(const Model& model) {
   constexpr double kLeastBase = 0.05;
   const UpAxis custom = model.conventionalUp;
   const UpAxis other = custom == UpAxis::Y ? UpAxis::Z : UpAxis::Y;
@@ -163,6 +161,12 @@ UpAxis guessUp(const Model& model) {
   const double footing =
       std::max((rival.base > 0.4 ? usual.low : usual.base) - usual.top, usual.feet - usual.heads);
   return hasWalls && rival.feet > model.trustInUp * std::max(footing, 0.2) ? other : custom;
+}
+
+}  // namespace
+
+UpAxis guessUp(const Model& model) {
+  return model.memo.get("up", [&] { return judgeUp(model); });
 }
 
 }  // namespace ssao

@@ -17,6 +17,8 @@ struct OcclusionParams {
   int noiseSize = 4;
   bool rangeCheck = true;
   std::uint32_t seed = 1;
+  /// The bias is at least the error of reading a surface's depth at the nearest pixel.
+  bool scalesBiasBySlope = false;
   bool operator==(const OcclusionParams&) const = default;
 };
 

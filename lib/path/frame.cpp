@@ -20,6 +20,8 @@ struct Branch {
   bool isStraight = true;    ///< It is still the line of sight.
   bool isReflected = false;  ///< From outside a solid.
   bool isInPlainView = true;
+  /// The surfaces that it, and the branches that it came from, have passed straight through.
+  int layers = 0;
 };
 
 /// What one sample adds to its pixel.
@@ -66,6 +68,11 @@ class PixelTracer {
   static constexpr float kLeastBranch = 0.02F;
   static constexpr int kDeepest = 32;
 
+  /// Behind this many layers, Russian roulette decides whether a surface is shaded at all. Each shaded one
+  /// sends rays through the whole stack, so without it the cost would grow with the cube of the number of
+  /// panes.
+  static constexpr int kLayersShadedInFull = 6;
+
   SampleSums& sums() { return samples_.back(); }
 
   /// The rasteriser has found the solid, and its glass is known in order, with decals and doubles sorted out.
@@ -80,6 +87,8 @@ class PixelTracer {
                      glm::vec3(1),
                      in_.params.bounces};
     std::vector<RayHit> hits = shading_.isLit() ? in_.surfaces.glassHits(sample_) : std::vector<RayHit>();
+    // In a deep stack, the roulette starts at the second pane.
+    if (hits.size() > 2 * kLayersShadedInFull) branch.layers = kLayersShadedInFull - 1;
     const bool hasSolid = in_.gbuffer.depth.at(sample_) < kBackgroundDepth;
     for (std::size_t i = hits.size() + 1; i-- > (hasSolid ? 0 : 1) && largest(branch.weight) > 0;) {
       RayHit hit = i > 0 ? hits[i - 1] : in_.surfaces.solidHit(sample_);
@@ -152,6 +161,7 @@ class PixelTracer {
     }
     if (!disperses) scatter(here, vertex, knowsWhatFollows ? &branch.weight : nullptr);
     branch.isInPlainView = branch.isInPlainView && !(vertex.look.transmission > 0);
+    ++branch.layers;
   }
 
   void scatter(const Branch& branch, const Vertex& vertex, glm::vec3* straightOn) {
@@ -161,7 +171,9 @@ class PixelTracer {
     }
     const Bsdf bsdf(vertex.look, vertex.toEye);
     sums().exact += branch.weight * vertex.emission * bsdf.underCoat();
-    if (bsdf.smoothAlbedo() > 0 && branch.bounces >= 0) gather(branch, vertex, bsdf);
+    if (bsdf.smoothAlbedo() > 0 && branch.bounces >= 0) {
+      if (Branch shaded = branch; survivesInStack(shaded, bsdf.smoothAlbedo())) gather(shaded, vertex, bsdf);
+    }
     for (const auto& [direction, weight, kind] : bsdf.sharps()) {
       if (kind == Bsdf::Sharp::kStraight && straightOn != nullptr) {
         *straightOn += branch.weight * weight;
@@ -174,7 +186,9 @@ class PixelTracer {
                      branch.depth + 1,
                      branch.isStraight && kind == Bsdf::Sharp::kStraight,
                      branch.isReflected || bounces,
-                     false};
+                     false,
+                     branch.layers};
+      if (!survivesInStack(next, 1)) continue;
       const float survival = branch.depth < 1 ? 1 : std::min(largest(next.weight) / kLeastBranch, 1.0F);
       if (next.bounces < -1 || next.depth > kDeepest ||
           (survival < 1 && !(sequence(0, 1).next().x < survival)))
@@ -182,6 +196,17 @@ class PixelTracer {
       next.weight /= survival;
       waiting_.push_back(next);
     }
+  }
+
+  /// Russian roulette for a branch deep in a stack of panes, by its weight times `albedo`. A survivor's
+  /// weight grows to match.
+  bool survivesInStack(Branch& branch, float albedo) {
+    constexpr float kSureWeight = 0.5F;
+    const float survival = largest(branch.weight) * albedo / kSureWeight;
+    if (branch.layers < kLayersShadedInFull || survival >= 1) return true;
+    if (!(sequence(0, 1).next().x < survival)) return false;
+    branch.weight /= survival;
+    return true;
   }
 
   /// Each call for a first path starts another set of them.

@@ -137,14 +137,18 @@ bool Integrator::scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, Seq
   if (!(total > 0)) return false;
 
   const float shareOfSource = 1 / static_cast<float>(std::max<std::size_t>(sources_.size(), 1));
-  if (smooth > 0 && !sources_.empty()) {
+  // A shadow ray crosses a whole stack of panes, so deep within one, lights are sampled only as often as
+  // light scatters.
+  constexpr int kPanesLitInFull = 4;
+  const float chanceOfLight = path.panes < kPanesLitInFull ? 1 : std::max(smooth / total, 0.05F);
+  if (smooth > 0 && !sources_.empty() && sequence.noise(kNoTriangle - 2) < chanceOfLight) {
     glm::vec2 point = sequence.next();
     const float place = point.y * static_cast<float>(sources_.size());
     point.y = glm::fract(place);
     Gathered sum;
     sampleSource(sources_[static_cast<std::size_t>(place)], shareOfSource, path.beam, vertex, bsdf,
                  smooth / total, point, sum);
-    light = path.throughput * (sum.diffuse + sum.gloss);
+    light = path.throughput * (sum.diffuse + sum.gloss) / chanceOfLight;
   }
 
   glm::vec2 point = sequence.next();
@@ -154,6 +158,7 @@ bool Integrator::scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, Seq
     if (!takes(point.y, own / std::max(std::exchange(rest, rest - own), own)) || own == 0) continue;
     path.throughput *= sharp.weight * (total / own);
     path.beam = world_.leave(path.beam, vertex, sharp.direction, sharp.kind != Bsdf::Sharp::kReflected);
+    if (sharp.kind == Bsdf::Sharp::kStraight) ++path.panes;
     if (sharp.kind != Bsdf::Sharp::kStraight) path.choice = {0, 1, path.beam.ray.direction};
     if (sharp.kind == Bsdf::Sharp::kReflected && !vertex.look.isInside) --path.bounces;
     return true;

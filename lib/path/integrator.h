@@ -45,6 +45,7 @@ class Integrator {
     Choice choice;
     glm::vec3 throughput{1};
     int bounces = 0;
+    int panes = 0;  ///< The thin panes that it has passed straight through.
   };
 
   /// `shareOfSmooth` is that of the paths that go on by the smooth lobes.

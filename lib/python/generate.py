@@ -56,6 +56,8 @@ PLACING = [Keyword("count", "integer", "How many views. Default: 36", "int"),
            Keyword("jitter", "number", "The most degrees by which each is off, at random. Default: 0", "float"),
            Keyword("cameras", "path", "A transforms.json, in place of those three", "Path")]
 LAYOUT_IMAGE = Keyword("layout_image", "path", "An image file to draw the charts into", "Path")
+XATLAS_NAMES = [Keyword("positions", None, "The name that xatlas has for vertices", "npt.ArrayLike"),
+                Keyword("indices", None, "The name that xatlas has for faces", "npt.ArrayLike")]
 OTHER_KINDS = {"type": "choice", "exact": "switch", "tolerance_levels": "number", "allowed_percent": "number",
                "cluster_pixels": "integer"}
 
@@ -129,8 +131,8 @@ def main() -> None:
         ("render", scene, rendering + [DEVICE, DTYPE] + running, {one: "Image", several: "Images"}),
         ("views", scene, PLACING + rendering + [DEVICE, DTYPE] + running, {"": "Views"}),
         ("bake", scene, baking + [DTYPE] + running, {one: "npt.NDArray[Any]", several: "dict[str, npt.NDArray[Any]]"}),
-        ("unwrap", ["vertices: npt.ArrayLike", "faces: npt.ArrayLike", "normals: npt.ArrayLike | None = None",
-                    "uvs: npt.ArrayLike | None = None"], [*unwrapping[:2], THREADS, PROGRESS],
+        ("unwrap", [f"{name}: npt.ArrayLike | None = None" for name in ("vertices", "faces", "normals", "uvs")],
+         [*unwrapping[:2], THREADS, PROGRESS, *XATLAS_NAMES],
          {"": "tuple[npt.NDArray[np.uint32], npt.NDArray[np.uint32], npt.NDArray[np.float32]]"}),
         ("unwrap_file", ["model: Path", "output: Path"], [*unwrapping, LAYOUT_IMAGE, *running], {"": "dict[str, Any]"}),
         ("bake_file", ["model: Path", "output: Path"], baking + running, {"": "list[pathlib.Path]"}),

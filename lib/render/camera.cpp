@@ -8,9 +8,12 @@
 #include <limits>
 #include <utility>
 
+#include "base/failure.h"
 #include "base/text.h"
+#include "render/interior.h"
 #include "settings/settings.h"
 #include "ssao/error.h"
+#include "trace/ray_scene.h"
 
 namespace ssao {
 namespace {
@@ -187,12 +190,26 @@ struct Bearing {
   double distance = 0;  ///< If the settings have an eye.
 };
 
+/// The viewpoint for `--eye inside`.
+InteriorView viewInside(const Model& model, const CameraSettings& settings) {
+  if (!RayScene::version())
+    throw UsageError(
+        "--eye inside needs Embree, and this ssao-render was built without it; install libembree-dev and "
+        "build again");
+  const auto target =
+      settings.target ? std::optional(toModel(model.placement, *settings.target)) : std::nullopt;
+  if (const auto found = findInteriorView(model, upDirection(settings.up), target)) return *found;
+  throw SceneError(fmt::format("--eye inside finds no floor to stand on{}; check --up, or give --eye X,Y,Z",
+                               target ? " from which --target is in sight" : " with something in view"));
+}
+
 Bearing bearingOf(const Model& model, const CameraSettings& settings) {
   Bearing bearing;
-  if (settings.eye) {
+  if (settings.eye || settings.isInside) {
     const Axes axes = axesOf(model, settings.up);
-    const glm::dvec3 offset = toModel(model.placement, *settings.eye) -
-                              (settings.target ? toModel(model.placement, *settings.target) : glm::dvec3(0));
+    const InteriorView inside = settings.isInside ? viewInside(model, settings) : InteriorView();
+    const glm::dvec3 offset = (settings.eye ? toModel(model.placement, *settings.eye) : inside.eye) -
+                              (settings.target ? toModel(model.placement, *settings.target) : inside.target);
     bearing.distance = glm::length(offset);
     if (bearing.distance < 1e-9 * model.placement.diagonal * model.placement.scale) {
       throw UsageError(
@@ -222,7 +239,12 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
   const glm::dvec3 back = level * std::cos(elevation) + axes.up * std::sin(elevation);
   // Derived from the angles, so that it is still well defined when looking straight along the up axis.
   const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
-  if (!settings.eye) {
+  if (settings.isInside) {
+    // The eye stays where it is, so that other angles look around the room and do not lead through its walls.
+    const InteriorView inside = viewInside(model, settings);
+    camera.target = inside.eye - back * distance;
+    camera.interior = inside.interior;
+  } else if (!settings.eye) {
     const glm::dvec3 nearer = settings.ortho ? glm::dvec3(0) : back;
     const glm::dvec3 higher =
         screenUp / ((withGround ? kFillWithShadow : kFill) * (settings.ortho ? 1 : halfTangent));

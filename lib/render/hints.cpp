@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <bitset>
 #include <set>
 
 #include "base/parallel.h"
@@ -10,6 +11,8 @@
 #include "mesh/box.h"
 #include "mesh/colours.h"
 #include "mesh/paint.h"
+#include "mesh/subject.h"
+#include "render/hollow.h"
 
 namespace ssao {
 namespace {
@@ -19,6 +22,7 @@ namespace {
 constexpr double kNearlyEmpty = 0.003;
 constexpr double kSpecks = 0.015;
 constexpr double kReachOfSpecks = 0.4;
+constexpr double kReachOfFramedModel = 0.7;
 constexpr double kPlates = 0.05;  // Of all plates of a project together.
 
 // Of the model's pixels, this share is darker than that, from 0 to 1 and as they are shown. Black plastic is
@@ -34,14 +38,19 @@ struct Census {
   double dark = 0;
   double ofModel = 0;  ///< These three need the G-buffer.
   double darkOfModel = 0;
-  double blackOfModel = 0;             ///< By its own colour.
-  std::array<std::set<int>, 2> lines;  ///< The columns and the rows that show the model.
-  glm::ivec2 size{};                   ///< Of the grid.
+  double blackOfModel = 0;  ///< By its own colour.
+  /// The columns and the rows that show the model.
+  std::array<std::set<int>, 2> lines;
+  glm::ivec2 size{};  ///< Of the grid.
+
+  /// The fraction of the columns or of the rows that are in `lines`, whichever is larger.
+  [[nodiscard]] double reach() const {
+    return std::max(static_cast<double>(lines[0].size()) / size.x,
+                    static_cast<double>(lines[1].size()) / size.y);
+  }
 
   [[nodiscard]] bool isNearlyEmpty(double covered) const {
-    const double reach = std::max(static_cast<double>(lines[0].size()) / size.x,
-                                  static_cast<double>(lines[1].size()) / size.y);
-    return covered < (reach < kReachOfSpecks ? kSpecks : kNearlyEmpty) * all;
+    return covered < (reach() < kReachOfSpecks ? kSpecks : kNearlyEmpty) * all;
   }
 };
 
@@ -81,6 +90,23 @@ Census takeCensus(const Image& image, const Settings& settings, const GBuffer* g
     }
   }
   return census;
+}
+
+/// The fraction of the columns or of the rows, whichever is larger, in which a coarse grid finds anything
+/// drawn.
+double drawnReachOf(const Image& image) {
+  constexpr int kSide = 40;
+  const Rgba corner = pixelAt(image, 0);
+  std::bitset<kSide> columns;
+  std::bitset<kSide> rows;
+  for (int cell = 0; cell < kSide * kSide; ++cell) {
+    const std::size_t x = (2 * (cell % kSide) + 1) * image.width / (2 * kSide);
+    const std::size_t y = (2 * (cell / kSide) + 1) * image.height / (2 * kSide);
+    if (pixelAt(image, y * image.width + x) == corner) continue;
+    columns.set(cell % kSide);
+    rows.set(cell / kSide);
+  }
+  return static_cast<double>(std::max(columns.count(), rows.count())) / kSide;
 }
 
 template <typename Test>
@@ -169,6 +195,7 @@ std::string whyItIsUnlit(const Settings& settings, Pass pass) {
   const LightingSettings& lighting = settings.lighting;
   const bool isLit = infoOf(pass).shows == PassInfo::Shows::Light;
   if (isLit && lighting.exposure < -2) return "there is too little light; raise --exposure";
+  if (isLit && settings.camera.isInside) return "the room is dark; --exposure auto brightens it";
   if (isLit && settings.occlusion.method == Method::Path)
     return "little light gets there, as in a closed room; give --light or --file-lights, --exclude the roof, "
            "or raise --exposure";
@@ -180,7 +207,7 @@ std::string whyItIsUnlit(const Settings& settings, Pass pass) {
 }
 
 bool isPlaced(const CameraSettings& camera) {
-  return camera.eye || camera.named || camera.pose || camera.target || camera.zoom < 1;
+  return camera.eye || camera.isInside || camera.named || camera.pose || camera.target || camera.zoom < 1;
 }
 
 std::string whyItIsEmpty(const Model& model, const Settings& settings) {
@@ -237,6 +264,16 @@ std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& mo
   if (hints.empty() && pass == Pass::Lit && !isPlaced(settings.camera) &&
       isWrapped(model, settings.surface.cull, true, kClosed))
     hints.push_back("the model is hidden: " + aboutShell("material"));
+  const PassInfo::Shows shows = infoOf(pass).shows;
+  if (isPlaced(settings.camera) || (shows != PassInfo::Shows::Light && shows != PassInfo::Shows::Visibility))
+    return hints;
+  if (showsOnlyShell(model, plan, gbuffer))
+    hints.emplace_back("it is hollow, and only its outside is in view; --eye inside looks at the inside");
+  if (hints.empty() && !plan.isSpeck && settings.load.framing == Framing::All && !settings.camera.azimuth &&
+      settings.camera.fit == Fit::Auto && drawnReachOf(image) < kReachOfFramedModel &&
+      isFramedByStrays(model))
+    hints.emplace_back(
+        "stray faces or a wide floor make it small in the frame; --frame subject leaves them out");
   return hints;
 }
 

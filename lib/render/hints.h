@@ -8,8 +8,9 @@
 
 namespace ssao {
 
-/// For a picture that is nearly empty or nearly black: the likely cause, and the flag that helps. `gbuffer`
-/// is called only if the picture looks so, since on a GPU it has to be read back.
+/// For a picture that is nearly empty, nearly black, or shows only the shell of a room: the likely cause, and
+/// the flag that helps. `gbuffer` is called only if the picture looks so, since on a GPU it has to be read
+/// back.
 std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& model, const Plan& plan,
                                   const std::function<const GBuffer&()>& gbuffer);
 

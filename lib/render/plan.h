@@ -29,6 +29,10 @@ float inModelUnits(double length, const Placement& placement);
 /// What "auto" and "guess" come to.
 UpAxis upAxisOf(const Model& model, UpAxis given);
 
+/// The up axis of a camera. Under `--eye inside`, "auto" guesses too, since a wrong axis would make a wall
+/// the floor.
+UpAxis upAxisOf(const Model& model, const CameraSettings& camera);
+
 /// Throws UsageError.
 Plan makePlan(const Model& model, const Settings& settings);
 

@@ -56,9 +56,15 @@ Settings applied(const Assignments& assignments) {
 
 /// The defaults that a preset and a method stand for.
 Assignments impliedBy(const Settings& settings) {
-  const Assignments ofPreset = presetAssignments(settings.run.preset);
-  return settings.occlusion.method == Method::Path ? ofPreset + Assignments{{"transparency", "true"}}
-                                                   : ofPreset;
+  Assignments implied = presetAssignments(settings.run.preset);
+  if (settings.occlusion.method == Method::Path) implied.push_back({"transparency", "true"});
+  if (!settings.camera.isInside) return implied;
+  implied.push_back({"fov", "60"});
+  // The studio's radius would reach across the room and darken all of it, and the room has a floor of its
+  // own.
+  if (settings.run.preset == Preset::Studio || settings.run.preset == Preset::Photo)
+    implied.insert(implied.end(), {{"radius", "12%"}, {"ground", "false"}});
+  return implied;
 }
 
 void checkCombination(const Settings& settings) {
@@ -80,7 +86,8 @@ void checkCombination(const Settings& settings) {
   const CameraSettings& camera = settings.camera;
   if (camera.named && camera.pose)
     throw UsageError("--camera and --pose both place the camera; leave one of them out");
-  if ((camera.named || camera.pose) && (camera.eye || camera.target || camera.azimuth || camera.elevation)) {
+  if ((camera.named || camera.pose) &&
+      (camera.eye || camera.isInside || camera.target || camera.azimuth || camera.elevation)) {
     throw UsageError(fmt::format(
         "--{} says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation",
         camera.named ? "camera" : "pose"));
@@ -144,6 +151,8 @@ Settings buildBakeSettings(const Assignments& assignments) {
   }
   if (asked.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
   Settings settings = applied(defaults + own);
+  if (settings.lighting.metersExposure)
+    throw UsageError("--exposure auto meters a rendered picture; give a bake a number of stops");
   if (asked.cage && !asked.from && !asked.simplify) throw UsageError("--cage is for --from or --simplify");
   for (const Pass pass : settings.output.passes) {
     if (infoOf(pass).made == PassInfo::Made::Rendered) {

@@ -23,6 +23,7 @@ struct LoadSettings {
   std::optional<std::string> variant = {};
   bool fileLights = false;
   std::optional<Length> tessellation = {};
+  TextureAlpha textureAlpha = TextureAlpha::Auto;
 
   // These follow from the command and the other settings.
   bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.

@@ -31,6 +31,7 @@ struct OutputSettings {
 struct CameraSettings {
   std::optional<std::string> named;
   std::optional<Triple> eye;
+  bool isInside = false;  ///< `--eye inside`, under which `eye` has no value.
   std::optional<Triple> target;
   double fov = 35;
   UpAxis up = UpAxis::Auto;
@@ -69,6 +70,7 @@ struct LightingSettings {
   bool shadows = false;
   GroundStyle groundStyle = GroundStyle::Solid;
   double exposure = 0;
+  bool metersExposure = false;  ///< `--exposure auto`. Engine::plan() then fills in `exposure`.
   ToneMap toneMap = ToneMap::None;
 };
 

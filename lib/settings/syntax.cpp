@@ -10,6 +10,7 @@
 #include <map>
 #include <span>
 
+#include "base/encoding.h"
 #include "base/srgb.h"
 #include "ssao/error.h"
 
@@ -131,7 +132,8 @@ const Syntax<Pass>& onePass() {
 }  // namespace
 
 void refuseValue(std::string_view flag, const SyntaxInfo& info, std::string_view text) {
-  throw UsageError(fmt::format("--{} must be {}, not '{}'", flag, info.expected, text));
+  throw UsageError(fmt::format("--{} must be {}, not '{}'", flag, info.expected,
+                               text.size() > 200 ? excerpt(text) : text));
 }
 
 std::string passName(Pass pass) {

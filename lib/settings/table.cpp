@@ -33,6 +33,21 @@ class Rows {
         Setting{name, group_, stage, help, syntax.info, tryParse, format, true, areRecent_});
   }
 
+  /// Lets the last row also take `word`, which sets `flag` and leaves the row's own field at its default.
+  void addKeyword(const std::string& word, bool Part::*flag) {
+    Setting& row = table_.back();
+    row.syntax.expected += ", or " + word;
+    row.tryParse = [=, part = part_, parse = row.tryParse, fallback = row.format({})](Settings& settings,
+                                                                                      std::string_view text) {
+      const bool isKeyword = asciiLower(trim(text)) == word;
+      settings.*part.*flag = isKeyword;
+      return parse(settings, isKeyword ? fallback : text);
+    };
+    row.format = [=, part = part_, format = row.format](const Settings& settings) {
+      return settings.*part.*flag ? word : format(settings);
+    };
+  }
+
   /// The rows from here on were not in the first release.
   void startRecent() { areRecent_ = true; }
 
@@ -76,10 +91,13 @@ void addCamera(std::vector<Setting>& table) {
   using S = CameraSettings;
   Rows rows(table, "Camera", &Settings::camera);
   rows.add("eye", &S::eye, orAuto(point()), Stage::View,
-           "Camera position in scene coordinates; auto frames the model");
+           "Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within "
+           "a room or a building");
+  rows.addKeyword("inside", &S::isInside);
   rows.add("target", &S::target, orAuto(point()), Stage::View,
            "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
-  rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View, "Vertical field of view in degrees");
+  rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View,
+           "Vertical field of view in degrees; 60 unless given under --eye inside");
   rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto", "guess"}), Stage::View,
            "The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and "
            "else y; "
@@ -135,6 +153,10 @@ void addScene(std::vector<Setting>& table) {
   load.add("transparency", &LoadSettings::transparency, onOff(), Stage::Load,
            "See through glass: MTL d, and glTF's blending and transmission")
       .devices = {{Need::CpuLighting}};
+  load.add("texture-alpha", &LoadSettings::textureAlpha, choice<TextureAlpha>({"auto", "cut", "ignore"}),
+           Stage::Load,
+           "Whether a colour texture's alpha makes holes where the file does not say; auto decides by the "
+           "texture and the faces that use it, and ignore also overrides the file");
   load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
            "What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is "
            "linear");
@@ -164,7 +186,8 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("radius", &S::radius, length(kLeastLength), Stage::Occlusion,
            "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
   rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
-           "ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius");
+           "ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and "
+           "more where a small radius needs it");
   rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
@@ -212,7 +235,10 @@ void addLighting(std::vector<Setting>& table) {
   rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
            "shadow makes the floor of --ground invisible but for the shadow on it")
       .devices = {{Need::CpuLighting, "shadow"}};
-  rows.add("exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading, "Each stop doubles all light");
+  rows.add(
+      "exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading,
+      "Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out");
+  rows.addKeyword("auto", &S::metersExposure);
   rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral", "aces"}), Stage::Shading,
            "neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear")
       .devices = {{Need::CpuLighting}};
@@ -281,7 +307,7 @@ void addBaking(std::vector<Setting>& table) {
       {"bounces", "irradiance: how often light is reflected before it gets to a texel; 0 is direct light"},
       {"environment", "irradiance: the panorama that lights it; unless given, overcast"},
       {"environment-rotation", ""},
-      {"exposure", ""},
+      {"exposure", "Each stop doubles all light"},
       {"file-lights", "irradiance: take the lights of a glTF file too"},
       {"variant", ""},
       {"ground", ""},
@@ -289,6 +315,7 @@ void addBaking(std::vector<Setting>& table) {
       {"color", "Albedo of surfaces that have no material"},
       {"normals", ""},
       {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
+      {"texture-alpha", ""},
       {"exclude", ""},
       {"plate", ""},
       {"tessellation", ""},

@@ -35,12 +35,14 @@ enum class Encoding { Srgb, Linear };
 enum class Preset { None, Textbook, Draft, Final, Studio, Photo };
 enum class Backend { Auto, Gl, Cpu };
 enum class Framing { All, Subject };
+enum class TextureAlpha { Auto, Cut, Ignore };
 enum class KdSpace { Linear, Srgb, Auto };
 enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
 enum class GroundStyle { Solid, Shadow };
 enum class ToneMap { None, Neutral, Aces };
 enum class BakeTarget { Auto, Texture, Vertices };
-enum class Side { Auto, Front, Back };
+/// No flag spells Outside. It is Auto for a model that is being simplified, and is seen from outside.
+enum class Side { Auto, Front, Back, Outside };
 
 inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
 inline constexpr int kMaxSupersample = 8;
@@ -51,6 +53,7 @@ inline constexpr int kMaxNoiseSize = 16;
 inline constexpr int kMaxUvSets = 8;
 inline constexpr int kMaxLights = 64;
 inline constexpr std::size_t kMaxTriangles = 100'000'000;
+inline constexpr std::size_t kMaxInstances = 10'000'000;
 
 struct Size {
   int width = 0;

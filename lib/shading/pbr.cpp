@@ -32,7 +32,7 @@ glm::vec4 behindGlass(const Shading& shading, const ShadingPoint& pane, glm::vec
   if (material.isUnlit) std::tie(diffuse, gloss, reflected) = std::tuple(pane.colour, glm::vec3(0), 0.0F);
   // A tint needs a colour to work on, which one alpha cannot give it later.
   if (!shading.transparent) behind = {glm::vec3(behind) + shading.background * (1 - behind.a), 1};
-  const float clear = material.transmission * (1 - pane.metallic);
+  const float clear = pane.transmission * (1 - pane.metallic);
   const bool fades = material.alphaFadesGloss;
   const float surface = fades ? pane.opacity : 1;
   const glm::vec3 passing =

@@ -20,6 +20,15 @@ void addStudioLights(const Placement& placement, const Camera& camera, Shading& 
   shading.lightColours = {{glm::vec3(0.36F), kHighlights}, {glm::vec3(0.06F), kHighlights}};
 }
 
+/// The same two lights within a room, where those outside it would be shut out by the walls. They light it
+/// alone under the path tracer, since no ambient light or environment gets in.
+void addInteriorLights(const Interior& interior, const Camera& camera, Shading& shading) {
+  constexpr float kHighlights = 0.12F;
+  for (const glm::dvec3& place : {interior.keyLight, interior.fillLight})
+    shading.lightPlaces.emplace_back(glm::dvec3(camera.view * glm::dvec4(place, 1)), kNoRange);
+  shading.lightColours = {{glm::vec3(0.32F), kHighlights}, {glm::vec3(0.18F), kHighlights}};
+}
+
 void addLights(const std::vector<Light>& lights, const Placement& placement, const Camera& camera,
                Shading& shading) {
   for (const auto& [position, color, range] : lights) {
@@ -82,6 +91,9 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.attenuation = glm::min(attenuation / placement.scale, 1e30);
   if (lighting.lights) {
     addLights(*lighting.lights, placement, camera, shading);
+  } else if (const bool tracesPaths = settings.occlusion.method == Method::Path;
+             camera.interior && !settings.load.fileLights && (tracesPaths || !lighting.environment)) {
+    addInteriorLights(*camera.interior, camera, shading);
   } else if (!lighting.environment && !settings.load.fileLights) {
     addStudioLights(placement, camera, shading);
   }

@@ -117,6 +117,8 @@ std::vector<ShadingPoint> SampleSurfaces::glassAt(glm::ivec2 sample) const {
     ShadingPoint& pane =
         panes.emplace_back(pointOn(surface, sample, hit.distance, normal, paint_.albedoOf(surface)));
     pane.opacity = opacity;
+    pane.transmission =
+        surface.material.transmission * paint_.read(surface, surface.material.transmissionMap).r;
     pane.roughness = surface.material.glassRoughness.value_or(pane.roughness);
   }
   return panes;

@@ -15,6 +15,7 @@ struct ShadingPoint : MaterialSample {
   glm::vec3 toEye{};
   float opacity = 1;
   const Material* material = nullptr;
+  float transmission = 0;  ///< Only glass has it.
 };
 
 /// Finds the surfaces that the samples of a G-buffer see. That must have its points.

@@ -93,10 +93,10 @@ bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit)
   if (scene_.isGround(hit.triangle)) return true;
   const float opacity = opacityFor(rays.facets.at(lane), rays.directions.at(lane), rays.decalGap, hit);
   if (opacity == 0) return false;
-  const Mesh& mesh = scene_.model().mesh;
-  const Material& material = scene_.model().materialOf(hit.triangle);
-  return !material.isGlass ||
-         glassStops(opacity, material.transmission, Mesh::mix(mesh.cornersOf(hit.triangle), hit.weights));
+  const Surface surface = surfaceAt(scene_.model(), hit.triangle, {hit.weights});
+  return !surface.material.isGlass ||
+         glassStops(opacity, surface.transmission(),
+                    Mesh::mix(surface.mesh.cornersOf(hit.triangle), hit.weights));
 }
 
 std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float radius) const {

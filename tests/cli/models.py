@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 import json
 import math
 import struct
@@ -16,6 +17,16 @@ TENT_FACES = [(0, 1, 2), (0, 2, 3), (0, 4, 1), (1, 4, 2), (2, 4, 3), (3, 4, 0)]
 
 def obj(points, faces):
     return "".join(f"v {x} {y} {z}\n" for x, y, z in points) + "".join("f " + " ".join(str(i + 1) for i in face) + "\n" for face in faces)
+
+
+def box(low, high, *more):
+    """The points and the outward triangles of a box, and of any more that are given as (low, high)."""
+    quads = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    points, faces = [], []
+    for corners in ((low, high), *more):
+        faces += [tuple(len(points) + quad[i] for i in half) for quad in quads for half in ((0, 1, 2), (0, 2, 3))]
+        points += itertools.product(*zip(*corners))
+    return points, faces
 
 
 def binary_stl(points, faces, header=b"", count=None):

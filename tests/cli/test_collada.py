@@ -86,6 +86,20 @@ class Geometry(ModelTest):
                                                     '<node id="own" sid="bone"><translate>0 3 0</translate></node>'))
         self.assertEqual(self.bounds(text), [0, 0, 0, 2, 3, 0])
 
+    def test_the_offsets_of_a_skins_inputs_and_the_joint_of_the_bind_shape(self):
+        for name, wanted in [("usual", 10), ("offsets", 10), ("minus-one", 5)]:
+            self.assertEqual(self.bounds((ROOT / f"tests/cli/inputs/readers/skin-{name}.dae").read_text())[0], wanted)
+
+    def test_comments_and_cdata_within_numbers(self):
+        for between in (" <!-- 7 7 --> ", " <![CDATA[ ]]> "):
+            text = card((r"(<(?:p|float_array)\b[^>]*>\S+ \S+) ", rf"\1{between}"))
+            self.assertEqual(self.info(text, "--strict")["surface_area"], 1)
+
+    def test_the_limit_on_instances_is_that_of_the_manual(self):
+        doubling = "".join(f'<node id="n{i}"><instance_node url="#n{i + 1}"/><instance_node url="#n{i + 1}"/></node>'
+                           for i in range(40))
+        self.refused(card(("</visual_scene>", doubling + "</visual_scene>")), "limit of 10000000 instances")
+
 
 class Surfaces(ModelTest):
     def setUp(self):

@@ -97,6 +97,16 @@ class Cost(SampleTest):
                 self.write(f"a.{name}", data)
                 self.capped(f"diff a.{name} a.{name}", 3, "cannot hold|plausibly hold")
 
+    def test_many_huge_images_are_refused_from_their_headers(self):
+        rows = [bytes([row % 2]) * (SIDE // 8) for row in range(SIDE)]
+        for index in range(4):
+            self.write(f"{index}.png", make_png(rows, SIDE, depth=1, tEXt=b"n\0%d" % index))
+        self.write("a.mtl", "".join(f"newmtl m{index}\nmap_Kd {index}.png\n" for index in range(4)))
+        self.write("a.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\n" +
+                   "".join(f"usemtl m{index}\nf 1/1 2/1 3/1\n" for index in range(4)))
+        self.capped("a.obj --device cpu --threads 2 -o a.png", 3, "1074 million texels together.*--no-materials")
+        self.capped("a.obj --device cpu --threads 2 --size 64x64 --no-materials -o a.png")
+
     def test_one_image_under_many_names(self):
         model = Gltf()
         picture = model.view(make_png([[y % 256] * 1024 for y in range(1024)], 1024))

@@ -23,6 +23,9 @@ def limit(kind, value):
 
 
 class NoOpenGl(ProgramTest):
+    def mesa_version(self):
+        return tuple(map(int, re.search(r"Mesa (\d+)\.(\d+)", self.program("devices").text).groups()))
+
     def test_each_cause_says_what_to_install_or_unset(self):
         self.write("no-egl/libEGL.so.1", "")
         self.write("no-gl/libOpenGL.so.0", "")
@@ -33,6 +36,8 @@ class NoOpenGl(ProgramTest):
         for name, value, says in [("LD_LIBRARY_PATH", "no-egl", "libEGL" + install), ("LD_LIBRARY_PATH", "no-gl", "libOpenGL" + install),
                                   ("__EGL_VENDOR_LIBRARY_FILENAMES", "none", None), ("LIBGL_DRIVERS_PATH", "none", None),
                                   ("GALLIUM_DRIVER", "gone", None), ("MESA_GL_VERSION_OVERRIDE", "2.1", None)]:
+            if name == "LIBGL_DRIVERS_PATH" and self.mesa_version() >= (24, 2):
+                continue  # Since then Mesa's drivers are one library, which it links.
             with self.subTest(name=name, value=value):
                 commands = [(f"{RENDER} {flags} -o a.png", 4) for flags in ("--method gtao", "--backend gl", "--device 0", f"--shader-dir {shaders}")]
                 for command, code in commands + [(f"{RENDER} -o b.png", fallback), ("devices", fallback)]:

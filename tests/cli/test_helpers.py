@@ -4,6 +4,7 @@ import os
 import pathlib
 import shutil
 import subprocess
+import sys
 import time
 import unittest
 
@@ -33,16 +34,21 @@ class Failures(HelperTest):
     def test_each_way_to_fail_names_its_cause(self):
         for script, says in [("kill -SEGV $$", "crashed .*Segmentation fault"), ("exit 0", "no answer"),
                              ("echo oops; exit 9", "exit code 9: oops"), ("echo other >&0", "another version"),
-                             ("printf 'ssao handover 1\\nxxxxxxxxxx' >&0", "answer is damaged")]:
+                             ("printf 'ssao handover 2\\nxxxxxxxxxx' >&0", "answer is damaged")]:
             self.program("info m/card.dae", 3, f"card.dae.*{says}", env=self.stand_in(script))
         for script, says in [("exec sleep 600", "time limit"), ("exec cat /dev/zero >&0", "out of memory")]:
             self.program("info m/card.dae", 3, says, env={**self.stand_in(script), "SSAO_HELPER_LIMITS": "0.04"})
 
     def test_a_runaway_allocation_is_stopped(self):
         doubling = "".join(f'<node id="n{i}"><instance_node url="#n{i + 1}"/><instance_node url="#n{i + 1}"/></node>'
-                           for i in range(40))
+                           for i in range(21))
         self.write("a.dae", self.read("m/card.dae").decode().replace("</visual_scene>", doubling + "</visual_scene>"))
         self.program("info a.dae", 3, "out of memory.*SSAO_HELPER_LIMITS", env={"SSAO_HELPER_LIMITS": "0.1"})
+
+    def test_the_memory_limit_holds_where_the_kernel_does_not_enforce_it(self):
+        hoard = "import time; held = b'x' * 700_000_000; time.sleep(600)"
+        script = f'sleep 0.5; ulimit -S -d unlimited; exec {sys.executable} -c "{hoard}"'
+        self.program("info m/card.dae", 3, "out of memory", env={**self.stand_in(script), "SSAO_HELPER_LIMITS": "0.4"})
 
     def test_a_crash_costs_one_file_of_a_batch(self):
         self.write("m/tent.obj", models.obj(models.TENT, models.TENT_FACES))

@@ -30,7 +30,7 @@ class ObjCases(ProgramTest):
                     self.program(f"{path} -o refused.png", 3, CAUSES[row["file"]])
                     self.assertNotIn("refused.png", self.names())
                     continue
-                result = self.program(f"info {path} --json", env={"__EGL_VENDOR_LIBRARY_FILENAMES": "none"})
+                result = self.program(f"info {path} --up y --json", env={"__EGL_VENDOR_LIBRARY_FILENAMES": "none"})
                 info = json.loads(result.stdout)
                 self.assertEqual(info["triangles"], int(row["triangles"]))
                 self.assertAlmostEqual(info["surface_area"] / float(row["area"]), 1, 5)

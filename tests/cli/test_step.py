@@ -1,9 +1,19 @@
 import math
+import os
 import re
+import resource
+import subprocess
+import unittest
 
-from program import ROOT, ModelTest
+from program import BUILD, ROOT, SANITIZERS, ModelTest
 
 PEGS = (ROOT / "tests/cli/inputs/exchange/assembly.step").read_text()
+
+
+def opencascade_version():
+    linked = subprocess.run(["ldd", next(BUILD.rglob("ssao-read-step"))], capture_output=True, text=True, check=True)
+    library = os.path.realpath(re.search(r"=> (.*/libTKernel\S+)", linked.stdout)[1])
+    return tuple(map(int, library.rpartition(".so.")[2].split(".")))
 
 
 def with_part_in(file):
@@ -41,6 +51,27 @@ class Step(ModelTest):
         self.assertEqual(self.bounds(PEGS.replace(".MILLI.", ".CENTI."))[5], 100)
         self.program("unwrap model -o a.glb")
         self.assertAlmostEqual(self.json("info a.glb")["bounds"]["max"][1], 0.1, places=5)
+
+    def test_names_in_a_legacy_code_page(self):
+        for name, code_page in [("盖板", "gb18030"), ("ボルト", "cp932"), ("Крышка", "cp1251"), ("Gehäuse", "cp1252")]:
+            self.write("model", PEGS.replace("'left'", f"'{name}'").encode(code_page))
+            self.assertEqual(self.json(f"info model --exclude {name} --strict")["triangles"] * 2,
+                             self.info(PEGS)["triangles"], name)
+
+    def test_tessellated_solids_are_read_or_named(self):
+        self.write("model", (ROOT / "tests/cli/inputs/readers/tessellated.step").read_text())
+        if opencascade_version() >= (7, 7):
+            self.assertAlmostEqual(self.json("info model --strict")["surface_area"], 2200, places=2)
+        else:
+            self.program("info model", 3, "tessellated.*version 7.7 or later")
+
+    @unittest.skipIf(SANITIZERS, "ASan lays out its shadow memory for a small stack")
+    def test_a_huge_limit_on_the_stack(self):
+        def huge_stacks():
+            resource.setrlimit(resource.RLIMIT_STACK, (4 << 30, resource.getrlimit(resource.RLIMIT_STACK)[1]))
+
+        self.write("model", PEGS)
+        self.program("info model --strict", preexec_fn=huge_stacks)
 
     def test_tessellation_is_the_chord_error(self):
         def error(flags):

@@ -116,6 +116,19 @@ int countUnequal(const Plane<float>& first, const Plane<float>& second) {
   return count;
 }
 
+TEST(Ssao, EveryBackEndScalesTheBiasAlike) {
+  const ModelPtr room = scene("room");
+  for (const char* lens : {"", "ortho=true "}) {
+    const std::string settings = std::string(kRoomView) + lens + "size=333x201 radius=0.06 pass=ao-raw ";
+    ASSERT_TRUE(makePlan(*room, buildSettings(parse(settings))).occlusion.scalesBiasBySlope);
+    const Image inGlsl = render(room, settings + "backend=gl");
+    EXPECT_LT(meanOf(inGlsl), 0.999);
+    EXPECT_GT(shareBeyond(inGlsl, render(room, settings + "bias=0.003"), 1), 0.05);
+    onEveryTarget(
+        [&] { EXPECT_LT(shareBeyond(inGlsl, render(room, settings + "backend=cpu"), 0.1), 0.003); });
+  }
+}
+
 TEST(Ssao, SkippedSamplesAreNeverOccluded) {
   const ModelPtr room = scene("room");
   const gl::Context context;

@@ -280,4 +280,4 @@ def test_many_parts_still_come_down_to_the_count():
     write_obj("parts.obj", *joined(*((points * 0.1 + place, faces) for place in places)))
     [scene] = json.loads(program("bake parts.obj --simplify 100 --size 256x256 -o out.glb --json"))["scenes"]
     assert 20 < len(Glb("out.glb").corners("POSITION")) == scene["triangles"] <= 100
-    assert "raise --simplify" in scene["hints"][0]
+    assert "raise --simplify" in scene["warnings"][0]

@@ -152,3 +152,77 @@ def test_memory_stays_flat():
         first = resident_after(200)
         assert resident_after(800) < first + 8e6
     """)
+
+
+@pytest.mark.parametrize("start", [
+    """
+    with contextlib.suppress(ssao.DeviceError):
+        ssao.render(scene, size=8, device="voodoo")
+    """,
+    """
+    egl = ctypes.CDLL("libEGL.so.1")
+    egl.eglGetPlatformDisplay.restype = ctypes.c_void_p
+    surfaceless, opengl = 0x31DD, 0x30A2
+    display = ctypes.c_void_p(egl.eglGetPlatformDisplay(surfaceless, None, None))
+    assert egl.eglInitialize(display, None, None) and egl.eglBindAPI(opengl)
+    assert egl.eglCreateContext(display, None, None, None)
+    """], ids=["a device was tried in vain", "another package has a context"])
+def test_a_forked_child_avoids_a_driver_that_anything_has_started(start):
+    python("""
+    import contextlib, ctypes, os, signal, warnings, ssao
+    scene = ssao.load("scenes/knot.obj")
+    """ + start + """
+    if (child := os.fork()) == 0:
+        signal.alarm(120)
+        with warnings.catch_warnings(record=True) as caught:
+            ssao.render(scene, size=64, device="auto")
+        os._exit(0 if "forked" in str(caught[0].message) else 1)
+    assert os.waitpid(child, 0)[1] == 0
+    """)
+
+
+def test_exit_after_the_system_has_refused_threads():
+    python("""
+        import os, resource, signal, ssao
+        if os.geteuid() == 0:
+            os.setuid(54322)  # The limit does not hold for root.
+        resource.setrlimit(resource.RLIMIT_NPROC, (len(os.listdir("/proc/self/task")) + 1,) * 2)
+        signal.alarm(120)
+        try:
+            ssao.render(ssao.Scene([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]), size=256)
+        except ssao.DeviceError as error:
+            assert "thread" in str(error)
+    """)
+
+
+def test_the_workers_of_a_pool_leave_no_folders(folder):
+    (folder / "temporary").mkdir()
+    python("""
+        import multiprocessing, os, pickle, shutil, tempfile, time, ssao
+        pickled = pickle.dumps(ssao.load("scenes/materials.obj"))
+        shutil.rmtree("scenes")
+
+        def hold(_):
+            global scene
+            scene = pickle.loads(pickled)
+            ssao.render(scene, size=8)
+            return os.listdir(tempfile.gettempdir())
+
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            assert all(pool.map(hold, range(2)))
+        for _ in range(6000):
+            if not os.listdir(tempfile.gettempdir()):
+                break
+            time.sleep(0.01)
+        assert not os.listdir(tempfile.gettempdir())
+    """, env={**os.environ, "TMPDIR": str(folder / "temporary")})
+
+
+def test_arrays_need_no_working_folder():
+    python("""
+        import os, ssao
+        os.mkdir("gone")
+        os.chdir("gone")
+        os.rmdir("../gone")
+        assert ssao.render(ssao.Scene([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]]), size=8, passes="mask").any()
+    """)

@@ -331,3 +331,14 @@ def test_a_lightmap_holds_the_sky_and_the_bounces():
     direct, bounced = (middle(ssao.bake("low.obj", from_="a.obj", bounces=count, **settings)) for count in (0, 4))
     assert direct == pytest.approx([1, 1, 1], abs=0.04) and bounced == pytest.approx([2, 1, 1], abs=0.05)
     assert np.allclose(ssao.bake("low.obj", passes="irradiance", size=8, dtype="float32"), 1, rtol=0.02)
+
+
+def test_a_deep_stack_of_panes_keeps_its_light():
+    """Russian roulette shades only some of the panes, which must neither lose nor gain light under an even sky."""
+    pathlib.Path("panes.mtl").write_text("newmtl pane\nKd 1 1 1\nd 0.1\n")
+    pathlib.Path("panes.obj").write_text("mtllib panes.mtl\nusemtl pane\n" + "".join(
+        f"v 0 0 {z / 40}\nv 1 0 {z / 40}\nv 1 1 {z / 40}\nv 0 1 {z / 40}\nf -4 -3 -2 -1\n" for z in range(24)))
+    image = ssao.render("panes.obj", method="path", light="none", ambient=1, background="white", bounces=64,
+                        blur="none", samples=16, supersample=1, size=24, ortho=True, azimuth=0, elevation=0, zoom=2,
+                        dtype="float32")
+    assert abs(image.mean() - 1) < 0.03

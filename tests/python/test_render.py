@@ -181,3 +181,13 @@ def test_every_setting_is_in_the_signature_and_takes_its_default():
             given["from_"] = given.pop("from")
         assert given.keys() <= inspect.signature(function).parameters.keys()
         assert np.array_equal(function("scenes/yard.obj", **given), function("scenes/yard.obj", size=16))
+
+
+@pytest.mark.parametrize("ortho", [False, True])
+def test_the_camera_of_a_normalized_result_gives_the_same_picture(ortho):
+    scene = ssao.Scene(np.array([[0, 0, 0], [90, 0, 0], [0, 50, 20]]) + [300, 0, 0], [[0, 1, 2]])
+    [view] = ssao.views(scene, count=1, normalize=True, ortho=ortho, passes=["mask"], size=64)
+    assert view.images["mask"].any()
+    for normalize in (True, False):
+        again = ssao.render(scene, camera=view.camera, normalize=normalize, passes="mask")
+        assert np.abs(again.astype(int) - view.images["mask"]).mean() < 0.1

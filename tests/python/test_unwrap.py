@@ -225,3 +225,10 @@ def test_what_goes_wrong_writes_nothing(arguments, code, says):
     result = subprocess.run([BUILD / "ssao-render", "unwrap", *arguments.split()], capture_output=True, text=True)
     assert (result.returncode, says in result.stderr) == (code, True), result.stderr
     assert sorted(path.name for path in pathlib.Path().iterdir()) == ["a.obj", "b.mtl", "scenes"]
+
+
+def test_the_arguments_may_have_the_names_of_xatlas():
+    points, faces, _ = ball(8)
+    assert all(map(np.array_equal, ssao.unwrap(positions=points, indices=faces), ssao.unwrap(points, faces)))
+    with pytest.raises(TypeError, match="faces"):
+        ssao.unwrap(positions=points)

@@ -86,12 +86,6 @@ std::size_t numberOfName(const aiString& name) {
   return name.data[0] == '@' ? std::strtoul(name.data + 1, nullptr, 10) : 0;
 }
 
-glm::dmat4 matrixOf(const aiMatrix4x4& given) {
-  glm::dmat4 matrix;
-  for (unsigned i = 0; i < 16; ++i) matrix[i % 4][i / 4] = given[i / 4][i % 4];
-  return matrix;
-}
-
 handover::Shape shapeOf(const aiMesh& mesh, const Channels& wanted) {
   handover::Shape shape;
   const std::size_t count = mesh.mNumVertices;

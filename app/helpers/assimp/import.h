@@ -36,8 +36,6 @@ class Import {
 std::string nameOfNumber(std::size_t number);
 std::size_t numberOfName(const aiString& name);
 
-glm::dmat4 matrixOf(const aiMatrix4x4& given);
-
 struct Channels {
   bool normals = true;
   bool colours = true;

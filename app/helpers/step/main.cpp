@@ -1,5 +1,7 @@
 // ssao-read-step PARENT CHORD_ERROR mm|% THREADS
 
+#include <pthread.h>
+
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <OSD_Parallel.hxx>
@@ -9,6 +11,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "base/limits.h"
 #include "helpers/serve.h"
 #include "helpers/step/step.h"
 
@@ -23,6 +26,16 @@ std::string describe(const Standard_Failure& failure) {
 #endif
 }
 
+/// By default a thread's stack is as large as ulimit -s allows, which on clusters is often gigabytes.
+void useSmallThreadStacks() {
+  constexpr std::size_t kStackBytes = std::size_t{8} << 20U;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  pthread_setattr_default_np(&attributes);
+  pthread_attr_destroy(&attributes);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -31,7 +44,10 @@ int main(int argc, char** argv) {
     constexpr int kMostThreads = 16;  // Their stacks count toward the limit on memory.
     Message::DefaultMessenger()->ChangePrinters().Clear();
     OSD_Parallel::SetUseOcctThreads(true);
-    OSD_ThreadPool::DefaultPool(std::clamp(std::atoi(arguments[2]), 1, kMostThreads));
+    useSmallThreadStacks();
+    // OpenCASCADE waits for ever for a thread that the system refuses.
+    OSD_ThreadPool::DefaultPool(1 +
+                                startableThreads(std::clamp(std::atoi(arguments[2]), 1, kMostThreads) - 1));
     handover::Scene scene;
     try {
       // It is never freed, which would take a tenth of the time.

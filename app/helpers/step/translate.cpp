@@ -2,9 +2,12 @@
 #include <Interface_CheckIterator.hxx>
 #include <STEPCAFControl_Reader.hxx>
 #include <STEPConstruct_ExternRefs.hxx>
+#include <Standard_Version.hxx>
 #include <StepBasic_DocumentFile.hxx>
+#include <StepBasic_Product.hxx>
 #include <StepBasic_ProductDefinition.hxx>
 #include <StepData_StepModel.hxx>
+#include <StepRepr_NextAssemblyUsageOccurrence.hxx>
 #include <StepShape_ConnectedFaceSet.hxx>
 #include <StepShape_Face.hxx>
 #include <TransferBRep.hxx>
@@ -32,6 +35,29 @@ void checkKind(std::string_view text) {
   if (schema != std::string_view::npos && holds(text.substr(schema, 40), "'IFC"))
     throw Refusal("it is an IFC building model; convert it to glTF, for example with IfcConvert");
   if (text.rfind("END-ISO-10303-21") == std::string_view::npos) throw Refusal("the file is cut short");
+}
+
+/// Says why AP242's tessellated shapes are missing, if the file has any and this OpenCASCADE cannot read
+/// them.
+void warnOfTessellatedShapes([[maybe_unused]] std::string_view text,
+                             [[maybe_unused]] handover::Scene& scene) {
+#if OCC_VERSION_HEX < 0x070700
+  if (holds(text, "TESSELLATED_SOLID") || holds(text, "TESSELLATED_SHELL"))
+    scene.warnings.emplace_back(
+        "its tessellated shapes (AP242) are left out, since this build has OpenCASCADE " OCC_VERSION_STRING
+        "; a build with version 7.7 or later reads them, or export it with exact geometry");
+#endif
+}
+
+/// OpenCASCADE takes a name with no ASCII character for a blank one, and uses the entity's id in its place.
+template <typename Entity>
+void keepNonAsciiNames(const Interface_InterfaceModel& model) {
+  for (int i = 1; i <= model.NbEntities(); ++i) {
+    const auto entity = opencascade::handle<Entity>::DownCast(model.Value(i));
+    if (!entity.IsNull() && !entity->Name().IsNull() && entity->Name()->UsefullLength() == 0 &&
+        !trim(entity->Name()->ToCString()).empty())
+      entity->SetId(entity->Name());
+  }
 }
 
 /// The reader skips what it cannot parse, and goes on.
@@ -90,7 +116,10 @@ Translation translateStep(const std::string& text, handover::Scene& scene) {
   if (reader.ChangeReader().ReadStream("model.step", stream) != IFSelect_RetDone)
     throw Refusal("it is not valid STEP: its syntax is damaged");
   const Handle(XSControl_WorkSession) session = reader.Reader().WS();
+  warnOfTessellatedShapes(text, scene);
   warnOfSyntax(*session->Model(), scene);
+  keepNonAsciiNames<StepBasic_Product>(*session->Model());
+  keepNonAsciiNames<StepRepr_NextAssemblyUsageOccurrence>(*session->Model());
   Handle(TDocStd_Document) document;
   XCAFApp_Application::GetApplication()->NewDocument("MDTV-XCAF", document);
   reader.Transfer(document);

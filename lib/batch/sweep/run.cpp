@@ -51,6 +51,10 @@ class SweepRunner {
       options_.onProgress(index + 1 - first, end - first);
     }
     cells_.writes().finish();
+    for (std::size_t index = first; index < end; ++index) {
+      if (outcome_.results[index].status != CellStatus::Done) continue;
+      for (const auto& file : grid_.cell(index).files) checkStillExists(options_.folder / file);
+    }
     return std::move(outcome_);
   }
 

@@ -188,6 +188,11 @@ class ViewsRunner {
       if (isOwn(i)) runView(i);
     }
     cells_.writes().finish();
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      for (const Pass pass : settings_.output.passes) {
+        if (isOwn(i)) checkStillExists(fileFor(result_.folder, views_[i].name, pass));
+      }
+    }
     // Of shards that share a scene, the last to finish writes it.
     for (std::size_t i = 0; i < views_.size(); ++i) {
       if (!isOwn(i) && !isDoneElsewhere(i)) return;

@@ -24,6 +24,10 @@ std::string findRoot(Package& package) {
   for (const char* ending : {"3dmodel.model", ".model"}) {
     if (!package.has(root)) root = package.findEnding(ending);
   }
+  for (const char* ending : {".usdc", ".usda", ".usd"}) {
+    if (root.empty() && !package.findEnding(ending).empty())
+      throw ReadError{"it seems to be a USDZ scene; convert it to glTF or OBJ, for example with Blender"};
+  }
   if (root.empty()) throw ReadError{"it seems to be a ZIP archive with no 3MF model in it; unpack it first"};
   return root;
 }
@@ -194,6 +198,10 @@ bool Build::usesSeveralColours() {
   if (damaged > 0)
     warnings_.push_back(
         fmt::format("the paint of {} is damaged, and left out", counted(damaged, "triangle")));
+  if (const std::size_t count = project_.colours.size(); count > 0 && !used.empty() && *used.rbegin() > count)
+    warnings_.push_back(fmt::format(
+        "it uses filament {}, but its project defines only {}; those beyond get the first one's colour",
+        *used.rbegin(), count));
   return std::ranges::any_of(used, [&](Filament filament) {
     return project_.colourOf(filament) != project_.colourOf(*used.begin());
   });

@@ -7,6 +7,7 @@
 
 #include "base/encoding.h"
 #include "base/text.h"
+#include "formats/3mf/mixed_filaments.h"
 
 namespace ssao::threemf {
 namespace {
@@ -142,12 +143,15 @@ void readModelSettings(Package& package, std::string_view file, ModelPart& root,
 void readJsonSettings(const std::string& text, Project& project) {
   using Json = nlohmann::json;
   const auto onlyColours = [](int depth, Json::parse_event_t event, const Json& value) {
-    return depth <= 2 && (event != Json::parse_event_t::key || value == "filament_colour");
+    return depth <= 2 && (event != Json::parse_event_t::key || value == "filament_colour" ||
+                          value == "mixed_filament_definitions");
   };
   const Json settings = Json::parse(toUtf8(text), onlyColours, false);
   if (!settings.is_object()) throw ReadError{"its JSON is damaged"};
   for (const Json& colour : settings.value("filament_colour", Json()))
     project.colours.push_back(readColour(colour.is_string() ? colour.get<std::string>() : ""));
+  if (const Json mixes = settings.value("mixed_filament_definitions", Json()); mixes.is_string())
+    addMixedFilaments(mixes.get<std::string>(), project.colours);
 }
 
 /// PrusaSlicer has had several beds since version 2.9.

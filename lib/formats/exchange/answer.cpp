@@ -106,8 +106,9 @@ class Assembler {
     add(top, glm::dmat4(1), "");
     Polygons& out = contents_.polygons;
     if (out.faceCount() == 0 && !reading_.exclusions.haveMatched()) {
-      throw ReadError{"it has no surfaces, only such things as curves, points, bones or animations" +
-                      (contents_.warnings.empty() ? "" : ": " + contents_.warnings[0])};
+      throw ReadError{contents_.warnings.empty()
+                          ? "it has no surfaces, only such things as curves, points, bones or animations"
+                          : "it has no surfaces that can be read: " + contents_.warnings[0]};
     }
     if (!out.normals.empty()) out.corners.normal = out.corners.position;
     if (!out.normals.empty()) out.normals.resize(out.positions.size(), glm::vec3(0));
@@ -132,6 +133,7 @@ class Assembler {
     handover::Scene scene = decode(view(answer));
     for (const std::string& warning : scene.warnings)
       addNew(contents_.warnings, {printable(toUtf8(warning))});
+    contents_.features |= scene.features;
     MaterialReader materials(scene, folder, reading_);
     return {std::move(scene), folder, std::move(materials)};
   }

@@ -63,6 +63,8 @@ Contents readWith(const Helper& helper, const std::vector<std::string>& argument
                   const Reading& reading) {
   const auto askHelper = [&](std::string_view own) {
     const auto wide = own.starts_with(kBinaryFbx) ? std::nullopt : decodeWideText(own);
+    // STEP allows only ASCII, but CAD programs write names in the code page of the system that they run on.
+    if (&helper == &kOpenCascade && !wide && !isUtf8(own)) return ask(helper, arguments, toUtf8ByGuess(own));
     return ask(helper, arguments, withoutByteOrderMark(wide ? *wide : own));
   };
   return readThrough(askHelper, bytes, reading);

@@ -11,13 +11,15 @@
 #include <tuple>
 #include <vector>
 
+#include "mesh/features.h"
+
 // What a helper in app/helpers hands to the library. It gets a file's bytes on descriptor 0, which is a
 // socket, and answers there with a Scene. Both sides are of one build, so values go as they lie in memory.
 
 namespace ssao::handover {
 
 /// Starts an answer. Change it with any of the structs.
-inline constexpr std::string_view kGreeting = "ssao handover 1\n";
+inline constexpr std::string_view kGreeting = "ssao handover 2\n";
 
 /// A helper's exit code when an allocation has failed.
 inline constexpr int kOutOfMemory = 71;
@@ -92,8 +94,11 @@ struct Scene {
   std::vector<Material> materials;
   std::vector<Shape> shapes;
   std::vector<Node> nodes;
+  Features features = 0;
 
-  auto fields() { return std::tie(refusal, exporter, up, warnings, images, materials, shapes, nodes); }
+  auto fields() {
+    return std::tie(refusal, exporter, up, warnings, images, materials, shapes, nodes, features);
+  }
 };
 
 template <typename Value>

@@ -12,6 +12,7 @@
 
 #include <csignal>
 #include <cstring>
+#include <fstream>
 
 #include "base/descriptor.h"
 #include "base/encoding.h"
@@ -130,6 +131,14 @@ class Child {
     prlimit(id_, resource, &bounds, nullptr);
   }
 
+  /// The memory that it holds now, or 0 if the system does not say.
+  [[nodiscard]] double residentBytes() const {
+    double allPages = 0;
+    double residentPages = 0;
+    std::ifstream(fmt::format("/proc/{}/statm", id_)) >> allPages >> residentPages;
+    return residentPages * static_cast<double>(sysconf(_SC_PAGESIZE));
+  }
+
   /// As waitpid() has it, once it has ended. It is 0 for a host that reaps its children itself.
   std::optional<int> status() {
     int status = 0;
@@ -236,6 +245,10 @@ FileBytes ask(const Helper& helper, const std::vector<std::string>& arguments, s
     if (!log.receive(said)) waits[1].fd = -1;
     if (said.size() > kLongestLog) said.erase(said.begin(), said.end() - kLongestLog);
     if (static_cast<double>(answer.size()) > 1e6 * megabytes) failForMemory(helper, megabytes);
+    // Some sandboxes, such as gVisor, accept RLIMIT_DATA and do not enforce it. The libraries' own code is
+    // resident too.
+    constexpr double kMegabytesOfCode = 200;
+    if (child.residentBytes() > 1e6 * (megabytes + kMegabytesOfCode)) failForMemory(helper, megabytes);
     deadline.check(helper);
   }
   checkStatus(helper, *status, view(said), megabytes);

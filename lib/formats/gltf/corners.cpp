@@ -209,6 +209,25 @@ std::vector<ByCorner> tangentsOf(Primitive& primitive, const Buffer<std::uint32_
   return added;
 }
 
+/// If anything but the normal map of the primitive's own material is in its tangent frame, returns the UV set
+/// from which a viewer would derive that frame. Anisotropy, a clear coat's normal map and the normal maps of
+/// variants are.
+std::optional<std::size_t> uvSetOfOtherTangentUsers(const Document& document, const Value& primitive) {
+  std::vector<Value> references = {member(primitive, "material")};
+  for (const Value& mapping : member(extension(primitive, "KHR_materials_variants"), "mappings"))
+    references.push_back(member(mapping, "material"));
+  for (const Value& reference : references) {
+    if (!reference.is_number_unsigned() || reference >= document.count("materials")) continue;
+    const Value& material = document.item("materials", reference);
+    const Value& normalMap = member(material, "normalTexture");
+    const Value& coatMap = member(extension(material, "KHR_materials_clearcoat"), "clearcoatNormalTexture");
+    if (!extension(material, "KHR_materials_anisotropy").is_null() || !coatMap.is_null() ||
+        (!normalMap.is_null() && reference != references[0]))
+      return sizeIn(normalMap.is_null() ? coatMap : normalMap, "texCoord", 0);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::size_t addUvs(Document& document, const Model& model, const NewUvs& uvs, Glb& glb) {
@@ -247,7 +266,15 @@ std::size_t addUvs(Document& document, const Model& model, const NewUvs& uvs, Gl
 void addTangents(Document& document, const Model& model, const NewTangents& tangents, Glb& glb) {
   UvRanges ranges(document);
   const auto make = [&](Primitive& primitive, const Value& json, const Buffer<std::uint32_t>& triangles) {
-    return tangentsOf(primitive, triangles, ranges.read(primitive, json, tangents.uvSet));
+    // A normal map can be baked in any tangent frame, so a primitive keeps one that something else depends
+    // on.
+    const std::optional<std::size_t> needed = uvSetOfOtherTangentUsers(document, json);
+    const Value& attributes = member(json, "attributes");
+    if (needed && attributes.contains("TANGENT") && attributes.contains("NORMAL"))
+      return std::vector<ByCorner>();
+    const bool hasThatSet = needed && attributes.contains(fmt::format("TEXCOORD_{}", *needed));
+    return tangentsOf(primitive, triangles,
+                      ranges.read(primitive, json, hasThatSet ? *needed : tangents.uvSet));
   };
   const auto triangles = trianglesByInstance(model.origins);
   const Buffer<glm::vec2>& uvs = model.origins.uvSets.at(tangents.uvSet);

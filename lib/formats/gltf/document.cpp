@@ -53,8 +53,7 @@ std::string_view splitContainer(std::string_view bytes, std::optional<std::strin
   constexpr std::size_t kChunkHeaderSize = 8;
   if (bytes.size() < kHeaderSize + kChunkHeaderSize) throw ReadError{"the glTF file is cut short"};
   if (const auto version = loadLittleEndian<std::uint32_t>(&bytes[4]); version != 2)
-    throw ReadError{
-        fmt::format("it is glTF version {}; convert it to version 2, for example with gltf-engine", version)};
+    throw ReadError{fmt::format("it is glTF version {}; {}", version, kHowToUpgrade)};
   std::optional<std::string_view> json;
   for (bytes.remove_prefix(kHeaderSize); bytes.size() >= kChunkHeaderSize && !(json && binary);) {
     const std::size_t size = loadLittleEndian<std::uint32_t>(bytes.data());

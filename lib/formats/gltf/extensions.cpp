@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/encoding.h"
+#include "base/text.h"
 
 namespace ssao::gltf {
 namespace {
@@ -69,6 +70,18 @@ bool affectsOnlyLooks(const Value& json, const std::string& name) {
          !isUsedIn({"buffers", "bufferViews", "accessors", "meshes", "nodes", "scenes", "skins"});
 }
 
+/// Other extensions of a material hold a tool's own data, and not a part of its look.
+bool isUnknownMaterialModel(const std::string& name) {
+  return name.find("_materials_") != std::string::npos && !isKnown(name) && !isLayer(name) &&
+         !isBesideThePicture(name);
+}
+
+void warnOfExtension(Document& document, const std::string& name) {
+  if (!document.reading().settings.noMaterials)
+    document.warn(
+        fmt::format("the glTF extension {} is not supported, so surfaces may look plainer", excerpt(name)));
+}
+
 }  // namespace
 
 bool mentions(const Value& value, const std::string& name) {
@@ -87,9 +100,13 @@ void checkRequirements(Document& document) {
   const Value& version = member(member(json, "asset"), "version");
   if ((version.is_string() && !version.get<std::string>().starts_with('2')) ||
       member(json, "meshes").is_object()) {
+    throw ReadError{fmt::format("it is glTF version {}; {}", excerpt(version.dump()), kHowToUpgrade)};
+  }
+  if (const Value& least = member(member(json, "asset"), "minVersion");
+      least.is_string() && parseNumber(least.get<std::string>()) > 2) {
     throw ReadError{
-        fmt::format("it is glTF version {}; convert it to version 2, for example with gltf-engine",
-                    excerpt(version.dump()))};
+        fmt::format("it needs a reader of glTF {} or later, and this one reads 2.0; export it as 2.0",
+                    excerpt(least.get<std::string>()))};
   }
   for (const Value& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
@@ -101,9 +118,12 @@ void checkRequirements(Document& document) {
           "it needs the glTF extension {}, which is not supported; export it without that extension, or "
           "unpack it, for example with 'npx @gltf-transform/cli copy in.glb out.glb'",
           excerpt(name))};
-    if (!document.reading().settings.noMaterials)
-      document.warnings.push_back(
-          fmt::format("the glTF extension {} is not supported, so surfaces may look plainer", excerpt(name)));
+    warnOfExtension(document, name);
+  }
+  for (const Value& material : member(json, "materials")) {
+    for (const auto& entry : member(material, "extensions").items()) {
+      if (isUnknownMaterialModel(entry.key())) warnOfExtension(document, entry.key());
+    }
   }
 }
 

@@ -54,29 +54,56 @@ std::size_t Glb::addView(std::string_view bytes) {
   return add("bufferViews", range);
 }
 
+Value Glb::addData(std::string_view bytes, std::size_t stride) {
+  const Code target = stride == 0 ? kIndexData : kVertexData;
+  if (!sharesViews_) {
+    const std::size_t view = addView(bytes);
+    json["bufferViews"][view]["target"] = target;
+    return {{"bufferView", view}};
+  }
+  const auto [entry, isNew] = sharedViews_.try_emplace(stride);
+  SharedView& shared = entry->second;
+  if (isNew) shared.index = add("bufferViews", {{"target", target}});
+  if (isNew && stride > 0) json["bufferViews"][shared.index]["byteStride"] = stride;
+  Value members = Value::object();
+  members["bufferView"] = shared.index;
+  members["byteOffset"] = shared.bytes.size();
+  shared.bytes += bytes;
+  return members;
+}
+
 std::size_t Glb::addIndices(std::span<const std::uint32_t> indices) {
-  const std::size_t view = addView(bytesOf(indices));
-  json["bufferViews"][view]["target"] = kIndexData;
-  return add(
-      "accessors",
-      {{"bufferView", view}, {"componentType", kUnsignedInt}, {"count", indices.size()}, {"type", "SCALAR"}});
+  Value accessor = addData(bytesOf(indices), 0);
+  accessor["componentType"] = kUnsignedInt;
+  accessor["count"] = indices.size();
+  accessor["type"] = "SCALAR";
+  return add("accessors", std::move(accessor));
 }
 
 std::size_t Glb::addAttribute(std::span<const float> values, std::size_t width) {
-  const std::size_t view = addView(bytesOf(values));
-  json["bufferViews"][view]["target"] = kVertexData;
+  return addFloats(values, width, !sharesViews_);
+}
+
+std::size_t Glb::addPositions(std::span<const float> values) {
+  return addFloats(values, 3, true);
+}
+
+std::size_t Glb::addFloats(std::span<const float> values, std::size_t width, bool hasBounds) {
+  Value accessor = addData(bytesOf(values), width * sizeof(float));
   std::vector<float> least(values.begin(), values.begin() + static_cast<std::ptrdiff_t>(width));
   std::vector<float> most = least;
   for (std::size_t i = 0; i < values.size(); ++i) {
     least[i % width] = std::min(least[i % width], values[i]);
     most[i % width] = std::max(most[i % width], values[i]);
   }
-  return add("accessors", {{"bufferView", view},
-                           {"componentType", kFloat},
-                           {"count", values.size() / width},
-                           {"type", fmt::format("VEC{}", width)},
-                           {"min", least},
-                           {"max", most}});
+  accessor["componentType"] = kFloat;
+  accessor["count"] = values.size() / width;
+  accessor["type"] = fmt::format("VEC{}", width);
+  if (hasBounds) {
+    accessor["min"] = least;
+    accessor["max"] = most;
+  }
+  return add("accessors", std::move(accessor));
 }
 
 std::size_t Glb::addAttribute(std::span<const float> values, std::size_t width, const Value& like) {
@@ -135,6 +162,8 @@ void Glb::forgetIfUnused(const char* extension) {
 
 std::string Glb::finish() {
   constexpr std::size_t kHeaders = 28;
+  for (const auto& [stride, shared] : std::exchange(sharedViews_, {}))
+    store(shared.bytes, json["bufferViews"][shared.index]);
   while (!spare["accessors"].empty())
     add("accessors", {{"componentType", kFloat}, {"count", 1}, {"type", "SCALAR"}});
   while (!spare["bufferViews"].empty()) addView(std::string(4, '\0'));

@@ -27,13 +27,18 @@ class Glb {
   /// Accessors and buffer views that nothing uses any more. New ones take their places, so no index changes.
   std::map<std::string, std::set<std::size_t>> spare;
 
+  /// From now on, the indices share one buffer view, and so do the attributes of each width; and only
+  /// positions state their bounds. That halves the JSON of a file with many small meshes.
+  void shareViews() { sharesViews_ = true; }
+
   /// Each of these gives the index of what it added.
   std::size_t add(const char* array, Value item);
   std::size_t addView(std::string_view bytes);
   std::size_t addIndices(std::span<const std::uint32_t> indices);
   std::size_t addAttribute(std::span<const float> values, std::size_t width);
+  std::size_t addPositions(std::span<const float> values);
 
-  /// The same in the component type of the accessor `like`, whose name and extras it takes too.
+  /// As addAttribute(), in the component type of the accessor `like`, whose name and extras it takes too.
   std::size_t addAttribute(std::span<const float> values, std::size_t width, const Value& like);
 
   /// Stores the bytes, and makes a buffer view, or an extension of one, point to them.
@@ -49,7 +54,18 @@ class Glb {
   std::string finish();
 
  private:
+  struct SharedView {
+    std::size_t index = 0;
+    std::string bytes;
+  };
+
+  /// Stores an accessor's data, and returns the members that point to it. Indices have a stride of 0.
+  Value addData(std::string_view bytes, std::size_t stride);
+  std::size_t addFloats(std::span<const float> values, std::size_t width, bool hasBounds);
+
   std::string binary_;
+  bool sharesViews_ = false;
+  std::map<std::size_t, SharedView> sharedViews_;  ///< By stride.
 };
 
 /// A mesh, and one of its primitives.

@@ -180,6 +180,37 @@ class SceneBuilder {
   std::optional<Repeater> repeater_;
 };
 
+Features featuresOfPrimitive(const Value& primitive) {
+  Features features = 0;
+  if (!isSurface(primitive)) features |= kPointsOrLines;
+  if (!member(primitive, "targets").empty()) features |= kMorphTargets;
+  if (member(primitive, "attributes").contains("TEXCOORD_1")) features |= kFurtherUvSets;
+  return features;
+}
+
+Features featuresOf(const Document& document) {
+  const Value& json = document.json();
+  Features features = 0;
+  for (const auto& [array, feature] :
+       {std::pair{"skins", kSkins}, {"animations", kAnimations}, {"cameras", kCameras}}) {
+    if (!member(json, array).empty()) features |= feature;
+  }
+  if (!member(extension(json, "KHR_lights_punctual"), "lights").empty()) features |= kLights;
+  if (!variantNames(document).empty()) features |= kVariants;
+  for (const Value& mesh : member(json, "meshes")) {
+    for (const Value& primitive : member(mesh, "primitives")) features |= featuresOfPrimitive(primitive);
+  }
+  for (const Value& material : member(json, "materials")) {
+    if (material.contains("normalTexture")) features |= kNormalMaps;
+    if (member(material, "pbrMetallicRoughness").contains("metallicRoughnessTexture")) features |= kOtherMaps;
+    for (const char* layer : {"anisotropy", "clearcoat", "iridescence"}) {
+      if (!extension(material, std::string("KHR_materials_") + layer).empty())
+        features |= kMaterialExtensions;
+    }
+  }
+  return features;
+}
+
 Contents read(std::string_view bytes, const Reading& reading) {
   Document document(bytes, reading);
   checkRequirements(document);
@@ -188,6 +219,7 @@ Contents read(std::string_view bytes, const Reading& reading) {
   SceneBuilder(document, contents).run();
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();
+  if (reading.settings.withOrigins) contents.features = featuresOf(document);
   contents.files = std::move(document.files);
   contents.warnings = std::move(document.warnings);
   return contents;
@@ -210,6 +242,15 @@ Contents readNames(std::string_view bytes, const Reading& reading) {
 }  // namespace ssao::gltf
 
 ssao::Format ssao::gltfFormat() {
-  return {"gltf", {".gltf", ".glb", ".vrm"}, UpAxis::Y,  gltf::isGltf, gltf::read, gltf::readNames,
-          true,   gltf::writePlain,          gltf::amend};
+  return {"gltf",
+          {".gltf", ".glb", ".vrm"},
+          UpAxis::Y,
+          gltf::isGltf,
+          gltf::read,
+          gltf::readNames,
+          true,
+          gltf::writePlain,
+          gltf::amend,
+          nullptr,
+          gltf::writePlainWithOcclusion};
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "base/encoding.h"
+#include "formats/gltf/pointers.h"
 #include "formats/gltf/repack.h"
 #include "formats/gltf/uv_sets.h"
 
@@ -50,6 +51,7 @@ class MapAdder {
       Value& json = glb_.json["materials"][material];
       for (const MapRole role : baked_.roles) {
         const Value::json_pointer slot = slotOf(role, json);
+        if (wish.takes(role)) noteReplaced(material, role, slot);
         if (!wish.takes(role) || !json.contains(slot)) continue;
         oldTextures.insert(sizeIn(json[slot], "index"));
         json[slot.parent_pointer()].erase(slot.back());
@@ -57,6 +59,7 @@ class MapAdder {
     }
     const std::vector<std::size_t> textures = addTextures(spareTextures(oldTextures));
     for (const auto& [material, wish] : wishes) useTextures(glb_.json["materials"][material], wish, textures);
+    dropAnimationsOf(replaced_, document_, glb_);
   }
 
  private:
@@ -75,6 +78,15 @@ class MapAdder {
 
   [[nodiscard]] bool has(MapRole role) const { return std::ranges::count(baked_.roles, role) > 0; }
 
+  /// A map takes the place of the old texture with its transform, and of the colour that multiplied it.
+  void noteReplaced(std::size_t material, MapRole role, const Value::json_pointer& slot) {
+    const std::string owner = fmt::format("/materials/{}", material);
+    replaced_.push_back(owner + slot.to_string());
+    for (const char* factor : {"/baseColorFactor", "/diffuseFactor"}) {
+      if (role == MapRole::Colour) replaced_.push_back(owner + slot.parent_pointer().to_string() + factor);
+    }
+  }
+
   void useTextures(Value& material, const Wish& wish, const std::vector<std::size_t>& textures) {
     for (std::size_t i = 0; i < baked_.roles.size(); ++i) {
       if (!wish.takes(baked_.roles[i])) continue;
@@ -83,6 +95,10 @@ class MapAdder {
       if (baked_.uvSet > 0) use["texCoord"] = baked_.uvSet;
       if (!wish.transform.is_null()) use["extensions"]["KHR_texture_transform"] = wish.transform;
       resetFactors(baked_.roles[i], material[slot.parent_pointer()]);
+    }
+    if (has(MapRole::Emission) && baked_.emissionStrength > 1) {
+      glb_.useExtension("KHR_materials_emissive_strength");
+      material["extensions"]["KHR_materials_emissive_strength"]["emissiveStrength"] = baked_.emissionStrength;
     }
     if (has(MapRole::Occlusion) && !extension(material, "KHR_materials_unlit").is_null()) {
       document_.warnings.push_back(fmt::format(
@@ -114,7 +130,7 @@ class MapAdder {
         if (maps[at] && member(primitive, "attributes").contains(fmt::format("TEXCOORD_{}", baked_.uvSet)))
           wish = {maps[at], ranges.transformOf(primitiveAt(document_, at), baked_.uvSet)};
         addUser(primitive, wish);
-        if (wish.map && has(MapRole::Colour)) removeVertexColours(primitive);
+        if (wish.map && has(MapRole::Colour) && !baked_.keepsVertexColours) removeVertexColours(primitive);
         if (extension(primitive, "KHR_materials_variants").is_null()) continue;
         for (Value& variant : primitive["extensions"]["KHR_materials_variants"]["mappings"]) {
           wish.isOtherVariant = baked_.roles != std::vector{MapRole::Occlusion} &&
@@ -142,6 +158,7 @@ class MapAdder {
       for (auto group = groups.rbegin(); group != groups.rend(); ++group) {
         const std::size_t own =
             group == groups.rbegin() ? original : glb_.add("materials", glb_.json["materials"].at(original));
+        if (own != original) copyAnimationsOfMaterial(original, own, glb_);
         for (Value* reference : group->second) *reference = own;
         if (group->first.map) wishes[own] = group->first;
       }
@@ -210,6 +227,7 @@ class MapAdder {
   const BakedMaps& baked_;
   Glb& glb_;
   std::optional<std::size_t> defaultMaterial_;
+  std::vector<std::string> replaced_;                                 ///< JSON pointers.
   std::map<std::size_t, std::map<Wish, std::vector<Value*>>> users_;  ///< By material: the references to it.
 };
 

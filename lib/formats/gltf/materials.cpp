@@ -112,6 +112,11 @@ void Materials::read(std::size_t index, Material& material, MaterialUse& use) {
     material.roughness = 1 - shareIn(glossy, "glossinessFactor", 1);
   }
   readSurface(json, material, use);
+  if (document_.reading().settings.transparency && material.transmission > 0) {
+    const bool isFirst = std::ranges::all_of(material.maps(), &std::string::empty, &TextureMap::name);
+    material.transmissionMap =
+        readMap(member(extension(json, "KHR_materials_transmission"), "transmissionTexture"), use, isFirst);
+  }
 }
 
 void Materials::readAlpha(const Value& json, double alpha, Material& material, MaterialUse& use) {

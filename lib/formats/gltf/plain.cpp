@@ -67,8 +67,14 @@ void append(std::vector<float>& values, const Vector& vector) {
 
 class PlainWriter {
  public:
-  explicit PlainWriter(const Model& model)
-      : model_(model), mesh_(model.mesh), uvs_(model.origins.uvSets.at(0)) {
+  /// `occlusion` may be null.
+  PlainWriter(const Model& model, const Bake* occlusion)
+      : model_(model),
+        mesh_(model.mesh),
+        uvs_(model.origins.uvSets.at(0)),
+        maps_(std::get_if<BakedMaps>(occlusion)),
+        atVertices_(std::get_if<BakedVertices>(occlusion)) {
+    if (occlusion != nullptr) glb_.shareViews();
     // Far from the origin, floats would lose the detail. The nodes then carry the offset.
     const Placement& placement = model.placement;
     if (glm::length(placement.centre) > 100 * placement.diagonal) offset_ = placement.centre;
@@ -76,6 +82,11 @@ class PlainWriter {
 
   std::string run(const glm::dmat3& toStandard) {
     glb_.json = {{"asset", {{"version", "2.0"}, {"generator", "ssao-render"}}}, {"scene", 0}};
+    for (std::size_t i = 0; maps_ != nullptr && i < maps_->maps.size(); ++i) {
+      TextureMap map;
+      map.wrap.fill(maps_->maps[i].repeats ? Wrap::Repeat : Wrap::Clamp);
+      occlusionUses_.push_back(useOf(map, addImage(maps_->maps[i].png)));
+    }
     std::map<std::uint32_t, std::map<std::pair<std::uint32_t, bool>, std::vector<std::size_t>>> objects;
     for (std::size_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) {
       if (mesh_.areaOf(triangle) == 0) continue;
@@ -90,11 +101,11 @@ class PlainWriter {
       Value mesh = Value::object();
       for (auto& [kind, corners] : primitives)
         mesh["primitives"].push_back(primitive(kind.first, kind.second, corners));
-      Value node = {{"mesh", glb_.add("meshes", mesh)}};
+      Value node = {{"mesh", glb_.add("meshes", std::move(mesh))}};
       if (!model_.objectNames[object].empty()) node["name"] = model_.objectNames[object];
       if (place != glm::dmat4(1))
         node["matrix"] = std::vector(glm::value_ptr(place), glm::value_ptr(place) + 16);
-      nodes.push_back(glb_.add("nodes", node));
+      nodes.push_back(glb_.add("nodes", std::move(node)));
     }
     glb_.add("scenes", {{"nodes", nodes}});
     return glb_.finish();
@@ -124,14 +135,18 @@ class PlainWriter {
         append(positions, glm::vec3(model_.origins.positions[model_.origins.vertices[corner]] - offset_));
         append(normals, mesh_.normals[mesh_.indices[corner]]);
         if (hasUvs) append(texcoords, glm::vec2(uvs_[corner].x, 1 - uvs_[corner].y));
-        if (hasColours) append(colours, colourOf(material, mesh_.colours[mesh_.indices[corner]]));
+        const glm::vec3 colour =
+            hasColours ? colourOf(material, mesh_.colours[mesh_.indices[corner]]) : glm::vec3(1);
+        if (atVertices_ != nullptr)
+          append(colours, colour * (*atVertices_)[model_.origins.vertices[corner]].value());
+        if (atVertices_ == nullptr && hasColours) append(colours, colour);
       }
       indices[order[i].place] = static_cast<std::uint32_t>(positions.size() / 3 - 1);
     }
-    Value attributes = {{"POSITION", glb_.addAttribute(positions, 3)},
+    Value attributes = {{"POSITION", glb_.addPositions(positions)},
                         {"NORMAL", glb_.addAttribute(normals, 3)}};
     if (hasUvs) attributes["TEXCOORD_0"] = glb_.addAttribute(texcoords, 2);
-    if (hasColours) attributes["COLOR_0"] = glb_.addAttribute(colours, 3);
+    if (!colours.empty()) attributes["COLOR_0"] = glb_.addAttribute(colours, 3);
     return {{"attributes", attributes},
             {"indices", glb_.addIndices(indices)},
             {"material", materialFor(index, hasUvs)}};
@@ -147,8 +162,11 @@ class PlainWriter {
     const Material& material = model_.materials[index];
     const bool hasColourMap = hasUvs && material.colourMap.texture;
     const bool hasHoles = hasUvs && material.cutOut() != nullptr;
+    const std::size_t atlas =
+        hasUvs && maps_ != nullptr ? maps_->atlasOfMaterial[index].value_or(SIZE_MAX) : SIZE_MAX;
+    const bool hasOcclusion = atlas != SIZE_MAX;
     const auto [entry, isNew] = materials_.try_emplace(
-        {index, hasColourMap || hasHoles || (hasUvs && !material.emissionMap.name.empty())},
+        {index, hasOcclusion || hasColourMap || hasHoles || (hasUvs && !material.emissionMap.name.empty())},
         materials_.size());
     if (!isNew) return entry->second;
 
@@ -164,8 +182,9 @@ class PlainWriter {
     if (!material.name.empty()) json["name"] = material.name;
     if (hasHoles || material.opacity < 1 || material.alphaMode == AlphaMode::Mask)
       json["alphaMode"] = material.opacity < 1 ? "BLEND" : "MASK";
+    if (hasOcclusion) json["occlusionTexture"] = occlusionUses_[atlas];
     addEmission(material, hasUvs, json);
-    return glb_.add("materials", json);
+    return glb_.add("materials", std::move(json));
   }
 
   void addEmission(const Material& material, bool hasUvs, Value& json) {
@@ -222,6 +241,9 @@ class PlainWriter {
   const Model& model_;
   const Mesh& mesh_;
   const Buffer<glm::vec2>& uvs_;
+  const BakedMaps* maps_;
+  const BakedVertices* atVertices_;
+  std::vector<Value> occlusionUses_;  ///< For each of the maps.
   glm::dvec3 offset_{0};
   Glb glb_;
   std::map<std::pair<std::uint32_t, bool>, std::size_t> materials_;
@@ -232,7 +254,11 @@ class PlainWriter {
 }  // namespace
 
 std::string writePlain(const Model& model, const glm::dmat3& toStandard) {
-  return PlainWriter(model).run(toStandard);
+  return PlainWriter(model, nullptr).run(toStandard);
+}
+
+std::string writePlainWithOcclusion(const Model& model, const glm::dmat3& toStandard, const Bake& occlusion) {
+  return PlainWriter(model, &occlusion).run(toStandard);
 }
 
 }  // namespace ssao::gltf

@@ -154,10 +154,10 @@ class MaterialLoader {
     if (namesTiles(map.name)) {
       // With no faces to tell which tiles are in use, those of the first ten rows stand for them.
       for (int tile = kFirstTile; tile < kFirstTile + 100 && contents_.polygons.faceCount() == 0; ++tile) {
-        if (const auto file = finder_.find(nameOfTile(map.name, tile), {libraryFolder, folder_}))
+        if (const auto file = finder_.findTexture(nameOfTile(map.name, tile), {libraryFolder, folder_}))
           contents_.files.push_back(*file);
       }
-    } else if (const auto file = finder_.find(map.name, {libraryFolder, folder_})) {
+    } else if (const auto file = finder_.findTexture(map.name, {libraryFolder, folder_})) {
       map.file = *file;
     } else if (isNeeded) {
       warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failure()));

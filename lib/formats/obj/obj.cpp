@@ -92,6 +92,7 @@ Contents read(std::string_view bytes, const Reading& reading) {
   contents.polygons = std::move(static_cast<Polygons&>(obj));
   contents.warnings = std::move(obj.warnings);
   contents.objectNames = std::move(obj.objectNames);
+  if (obj.linesAndPoints > 0) contents.features |= kPointsOrLines;
   contents.materials.resize(obj.materialNames.size());
   if (!reading.settings.noMaterials) readMaterials(obj.libraries, used, reading, contents);
   const KdSpace space = reading.settings.kdSpace;

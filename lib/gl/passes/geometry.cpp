@@ -9,6 +9,10 @@
 namespace ssao::gl {
 namespace {
 
+bool hasClipControl() {
+  return epoxy_has_gl_extension("GL_ARB_clip_control");
+}
+
 /// The band does not follow the radius, so a sweep of radii rasterises once.
 int guardBand(const GeometryParams& params, int maxSize) {
   const glm::ivec2 size = params.camera.lens.size;
@@ -125,10 +129,10 @@ class Painter {
       glStencilFunc(step == Step::UpperFaces ? GL_EQUAL : GL_ALWAYS, own.stack, 255);
       const double lift = 4.0 * Stacking::kTolerance * layer -
                           (retreats ? Stacking::kTwinRetreat * model_.placement.surfaceTolerance() : 0);
-      program.set("uViewToClip", glm::mat4(lifted(lift)));
       glm::vec2 offset =
           retreats || (isOfBacks && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
       offset.x += 0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by 1/256 of its slope.
+      setProjection(program, lifted(lift), offset);
       if (offset != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
       glPolygonOffset(offset.x, offset.y);
       onDevice_.mesh.draw(first, next - first, selection_);
@@ -143,6 +147,11 @@ class Painter {
     matrix[3][2] += camera.lens.ortho ? lift * matrix[2][2]
                                       : matrix[3][2] * lift / std::max(camera.nearestModelDepth, 0.25);
     return matrix;
+  }
+
+  static void setProjection(const Program& program, const glm::dmat4& matrix, glm::vec2 polygonOffset) {
+    program.set("uViewToClip", glm::mat4(matrix));
+    program.set("uDepthMapping", glm::vec4(matrix[3][2], -matrix[2][2], polygonOffset));
   }
 
   const Program& useMaterial(const Material& material) {
@@ -171,9 +180,12 @@ class Painter {
   const Program& use(Defines defines, const glm::vec4& colour) {
     if (peeled_ != nullptr) defines["PEEL"] = 1;
     const Camera& camera = params_.camera;
+    // Without clip control, OpenGL maps depths into 0.5 to 1, where a float cannot tell distant surfaces
+    // apart.
+    if (!hasClipControl_ && !camera.lens.ortho) defines["WRITES_DEPTH"] = 1;
     const Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
     program.set("uModelToView", glm::mat4(camera.view));
-    program.set("uViewToClip", glm::mat4(projection(camera, guard_)));
+    setProjection(program, projection(camera, guard_), {});
     program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * guard_) * 128.0F);
     program.set("uColour", colour);
     program.set("uFacing", model_.mesh.doubledShare > 0.5 ? parity_ : 0);
@@ -196,14 +208,14 @@ class Painter {
   const DeviceModel& onDevice_;
   const GeometryParams& params_;
   int guard_;
+  bool hasClipControl_ = hasClipControl();
   std::optional<Selection> selection_;
   const Texture* peeled_ = nullptr;
   float parity_ = 1;
 };
 
 void setRasterState() {
-  // Without this extension, depth is squeezed into 0.5 to 1: the picture is right, but z-fights sooner.
-  if (epoxy_has_gl_extension("GL_ARB_clip_control")) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
+  if (hasClipControl()) glClipControl(GL_LOWER_LEFT, GL_ZERO_TO_ONE);
   glEnable(GL_DEPTH_TEST);
   glDepthFunc(GL_GREATER);
   glDisable(GL_DITHER);

@@ -15,7 +15,8 @@ Texture ssao(Programs& programs, const GBuffer& gbuffer, const OcclusionParams& 
   const Program& program = gbuffer.useIn(programs, "ssao.frag",
                                          {{"SAMPLES", params.samples},
                                           {"NOISE_SIZE", params.noiseSize},
-                                          {"RANGE_CHECK", params.rangeCheck ? 1 : 0}});
+                                          {"RANGE_CHECK", params.rangeCheck ? 1 : 0},
+                                          {"SLOPE_SCALED_BIAS", params.scalesBiasBySlope ? 1 : 0}});
   program.setBlock("Kernel", offsets);
   program.set("uRotations", rotations, kFirstFreeUnit);
   program.set("uRadius", params.radius);

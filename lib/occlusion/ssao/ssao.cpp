@@ -52,6 +52,21 @@ HWY_INLINE Frame axesOf(const Vectors& r, const Vectors& n, const Lens& lens, co
           {n.x * across, n.y * up, n.z * away}};
 }
 
+/// The twin of biasAt() in the shader. The shortcuts prove samples unoccluded at the plain bias, so they hold
+/// for this one too.
+HWY_INLINE Floats biasOf(const Frame& frame, const Lens& lens, const OcclusionParams& params) {
+  if (!params.scalesBiasBySlope) return all(params.bias);
+  const Floats pixelWidth = (lens.ortho ? all(1) : hn::Max(frame.origin.z, all(1e-12F))) / all(lens.focal);
+  const Floats x = frame.normal.x / all(params.radius * lens.focal);
+  const Floats y = frame.normal.y / all(params.radius * lens.focal * lens.stretch);
+  Floats facing = frame.normal.z / all(params.radius);
+  if (!lens.ortho)
+    facing = facing + (x * frame.origin.x + y * frame.origin.y / all(lens.stretch)) /
+                          (pixelWidth * all(lens.focal * lens.focal));
+  const Floats slope = (hn::Abs(x) + hn::Abs(y) / all(lens.stretch)) / hn::Max(hn::Abs(facing), all(0.01F));
+  return hn::Max(all(params.bias), pixelWidth * hn::MulAdd(all(0.6F), slope, all(0.25F)));
+}
+
 /// A run of samples on their way through the three steps.
 struct Batch {
   static constexpr std::size_t kSamples = 32;
@@ -64,7 +79,7 @@ struct Batch {
 };
 
 HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const GBuffer& gbuffer,
-                        float bias, const DepthBounds* bounds, Batch& batch) {
+                        Floats bias, const DepthBounds* bounds, Batch& batch) {
   const Lens lens = gbuffer.lens;
   const Floats centreX = all(lens.centre().x - 0.5F);
   const Floats centreY = all(lens.centre().y - 0.5F);
@@ -91,7 +106,7 @@ HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, cons
       hn::Store(hn::ShiftRight<4>(nearestWhole(row)) * cellsInRow + hn::ShiftRight<4>(nearestWhole(column)),
                 kInts, &batch.cells[place]);
     }
-    hn::Store(z - all(bias), kFloats, &batch.limits[place]);
+    hn::Store(z - bias, kFloats, &batch.limits[place]);
     place += laneCount();
   }
 }
@@ -146,10 +161,11 @@ HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count
 HWY_INLINE Floats sumOccluders(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
                                const OcclusionParams& params, const Frame& frame, Floats sum,
                                const DepthBounds* bounds = nullptr) {
+  const Floats bias = biasOf(frame, gbuffer.lens, params);
   Batch batch;
   while (!offsets.empty()) {
     const std::size_t samples = std::min(offsets.size(), Batch::kSamples);
-    project(offsets.first(samples), frame, gbuffer, params.bias, bounds, batch);
+    project(offsets.first(samples), frame, gbuffer, bias, bounds, batch);
     std::size_t count = samples * laneCount();
     if (bounds != nullptr) count = dropClear(*bounds, count, batch);
     lookUp(gbuffer.depth.row(0), batch.pixels.data(), count, batch);

@@ -44,6 +44,24 @@ def _one_or_all(images: dict[str, Any], settings: Settings) -> Any:
     return images if len(images) > 1 or not isinstance(settings.get("passes", ""), str) else next(iter(images.values()))
 
 
+def _with_camera(camera: Camera, scene: Scene, settings: Settings) -> Settings:
+    pose, unit = camera.camera_to_world.copy(), 1.0
+    if camera.normalized:  # The library takes a pose in the scene's own coordinates.
+        bounds = scene._describe({name: value for name, value in settings.items() if name in LOAD_KEYWORDS})["bounds"]
+        low, high = np.array(bounds["min"]), np.array(bounds["max"])
+        unit = (high - low).max()
+        pose[:3, 3] = pose[:3, 3] * unit + (low + high) / 2
+    settings = {"pose": pose, "ortho": camera.orthographic, "size": camera.size, **settings}
+    width, _, height = spell({"size": settings["size"]})[1].lower().partition("x")
+    try:
+        intrinsics = camera.intrinsics * [[float(width) / camera.size[0]], [float(height) / camera.size[1]], [1]]
+    except ValueError:
+        raise UsageError(f"size must be a width and a height, not {settings['size']!r}") from None
+    if camera.orthographic:
+        intrinsics[(0, 1), (0, 1)] /= unit
+    return {"intrinsics": intrinsics, **settings}
+
+
 def load(source: Any, settings: Settings) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
@@ -65,18 +83,12 @@ def render(scene: Any, settings: Settings) -> Any:
     floats, ids are their numbers, normals run from -1 to 1, and colours are linear.
     """
     _take_type(settings)
-    if isinstance(settings.get("camera"), Camera):
-        camera = settings.pop("camera")
-        settings = {"pose": camera.camera_to_world, "ortho": camera.orthographic, "size": camera.size, **settings}
-        width, _, height = spell({"size": settings["size"]})[1].lower().partition("x")
-        try:
-            scale = np.array([[float(width) / camera.size[0]], [float(height) / camera.size[1]], [1]])
-        except ValueError:
-            raise UsageError(f"size must be a width and a height, not {settings['size']!r}") from None
-        settings.setdefault("intrinsics", camera.intrinsics * scale)
     with reporting(settings.pop("progress", None)) as report:
         loaded = _scene_of(scene, settings)
-        outcome = _native.call("render", loaded._handle, loaded._options(settings), progress=report, arrays=Image)
+        if isinstance(settings.get("camera"), Camera):
+            settings = _with_camera(settings.pop("camera"), loaded, settings)
+        outcome = _native.call("render", loaded._handle, loaded._options(settings), progress=report, arrays=Image,
+                               file=loaded._file)
     return _one_or_all(images_of(outcome), settings)
 
 
@@ -107,7 +119,8 @@ def bake(scene: Any, settings: Settings) -> Any:
     _take_type(settings)
     with reporting(settings.pop("progress", None)) as report:
         loaded = _scene_of(scene, settings)
-        arrays = _native.call("bake", loaded._handle, loaded._options(settings), progress=report, arrays=Image).arrays
+        arrays = _native.call("bake", loaded._handle, loaded._options(settings), progress=report, arrays=Image,
+                              file=loaded._file).arrays
     return _one_or_all({name: array if array._recipe else np.array(array[:, 0]) for name, array in arrays.items()},
                        settings)
 
@@ -119,7 +132,8 @@ def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]
     """
     names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
     with reporting(settings.pop("progress", None)) as report:
-        outcome = _native.call("bake_file", *names, _native.c_options(spell(settings)), progress=report)
+        outcome = _native.call("bake_file", *names, _native.c_options(spell(settings)), progress=report,
+                               file=os.fsdecode(model))
     return [pathlib.Path(os.fsdecode(name)) for name in outcome.report["files"]]
 
 
@@ -130,6 +144,9 @@ def unwrap(vertices: Any, faces: Any, normals: Any, uvs: Any, settings: Settings
     for. Triangles keep their order. Without `size`, it takes more than 1024x1024 if the charts need that. `normals` and
     `uvs` are taken for the sake of code that was written for xatlas; seams go by the shape alone.
     """
+    vertices, faces = settings.pop("positions", vertices), settings.pop("indices", faces)
+    if vertices is None or faces is None:
+        raise ArgumentError("unwrap() needs vertices and faces")
     mesh = mesh_arrays(vertices, faces)
     with reporting(settings.pop("progress", None)) as report:
         arrays = _native.call("unwrap", _native.c_arrays(mesh), len(mesh), _native.c_options(spell(settings)),
@@ -144,6 +161,7 @@ def unwrap_file(model: Any, output: Any, settings: Settings) -> dict[str, Any]:
     """
     names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
     with reporting(settings.pop("progress", None)) as report:
-        outcome = _native.call("unwrap_file", *names, _native.c_options(spell(settings)), progress=report)
+        outcome = _native.call("unwrap_file", *names, _native.c_options(spell(settings)), progress=report,
+                               file=os.fsdecode(model))
     facts: dict[str, Any] = outcome.report["unwrapped"]
     return facts

@@ -25,6 +25,7 @@ def load(
     source: Source, *, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None, environment: Path | None = None,
@@ -46,6 +47,8 @@ def load(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
             linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
@@ -77,6 +80,7 @@ def info(
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
@@ -88,7 +92,7 @@ def info(
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
-    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
+    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, config: Path | None = None, **unknown: NoReturn
@@ -104,10 +108,11 @@ def info(
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
-        eye: Camera position in scene coordinates; auto frames the model. Default: auto.
+        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
+            a building. Default: auto.
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
-        fov: Vertical field of view in degrees. Default: 35.
+        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
         up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
             guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
@@ -132,6 +137,8 @@ def info(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
             linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
@@ -145,7 +152,8 @@ def info(
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
             and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
+        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
+            small radius needs it. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
         samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
@@ -169,7 +177,8 @@ def info(
         environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light. Default: 0.
+        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+            Default: 0.
         tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
             Default: none.
         file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
@@ -195,6 +204,7 @@ def render(
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
@@ -206,7 +216,7 @@ def render(
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
-    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
+    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
@@ -228,6 +238,7 @@ def render(
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
@@ -239,7 +250,7 @@ def render(
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
-    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
+    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
@@ -260,6 +271,7 @@ def render(
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
@@ -271,7 +283,7 @@ def render(
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
-    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
+    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
@@ -292,10 +304,11 @@ def render(
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
-        eye: Camera position in scene coordinates; auto frames the model. Default: auto.
+        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
+            a building. Default: auto.
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
-        fov: Vertical field of view in degrees. Default: 35.
+        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
         up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
             guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
@@ -320,6 +333,8 @@ def render(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
             linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
@@ -333,7 +348,8 @@ def render(
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
             and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
+        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
+            small radius needs it. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
         samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
@@ -357,7 +373,8 @@ def render(
         environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light. Default: 0.
+        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+            Default: 0.
         tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
             Default: none.
         file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
@@ -388,6 +405,7 @@ def views(
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
@@ -399,7 +417,7 @@ def views(
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
-    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | None = None,
+    ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
@@ -423,10 +441,11 @@ def views(
         quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
         normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
             Default: false.
-        eye: Camera position in scene coordinates; auto frames the model. Default: auto.
+        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
+            a building. Default: auto.
         target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
             auto.
-        fov: Vertical field of view in degrees. Default: 35.
+        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
         up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
             guess looks at the shape too. Default: auto.
         azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
@@ -451,6 +470,8 @@ def views(
         frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
             all.
         transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
             linear. Default: linear.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
@@ -464,7 +485,8 @@ def views(
         method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
             and glass. Default: ssao.
         radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius. Default: auto.
+        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
+            small radius needs it. Default: auto.
         thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
             Default: auto.
         samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
@@ -488,7 +510,8 @@ def views(
         environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
         shadows: Let point lights cast shadows. Default: false.
         ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light. Default: 0.
+        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+            Default: 0.
         tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
             Default: none.
         file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
@@ -513,13 +536,14 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | None = None,
+    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | str | None = None,
     file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None
 ) -> npt.NDArray[Any]: ...
 
 
@@ -531,13 +555,14 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | None = None,
+    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | str | None = None,
     file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None
 ) -> dict[str, npt.NDArray[Any]]: ...
 
 
@@ -549,13 +574,13 @@ def bake(
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
     bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
-    exposure: float | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
-    tessellation: float | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None, **unknown: NoReturn
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
 
@@ -596,6 +621,8 @@ def bake(
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
@@ -612,9 +639,10 @@ def bake(
 
 
 def unwrap(
-    vertices: npt.ArrayLike, faces: npt.ArrayLike, normals: npt.ArrayLike | None = None,
+    vertices: npt.ArrayLike | None = None, faces: npt.ArrayLike | None = None, normals: npt.ArrayLike | None = None,
     uvs: npt.ArrayLike | None = None, *, size: Numbers | None = None, padding: int | None = None,
-    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    threads: int | None = None, progress: Progress | None = None, positions: npt.ArrayLike | None = None,
+    indices: npt.ArrayLike | None = None, **unknown: NoReturn
 ) -> tuple[npt.NDArray[np.uint32], npt.NDArray[np.uint32], npt.NDArray[np.float32]]:
     """Gives new UVs as `(vertex_map, faces, uv)`, as `xatlas.parametrize()` does.
 
@@ -627,6 +655,8 @@ def unwrap(
         padding: Texels that are kept free round each chart. Default: 2.
         threads: The most threads to use. Default: all cores.
         progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        positions: The name that xatlas has for vertices.
+        indices: The name that xatlas has for faces.
     """
     return _calls.unwrap(vertices, faces, normals, uvs, _given("unwrap", locals(), 4))
 
@@ -673,12 +703,13 @@ def bake_file(
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
     bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
-    exposure: float | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
     ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
     color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, exclude: str | Sequence[str] | None = None, plate: int | str | None = None,
-    tessellation: float | str | None = None, asset_root: Path | None = None, strict: bool | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
+    progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
     """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
 
@@ -718,6 +749,8 @@ def bake_file(
         normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
             auto.
         transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.
+        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
+            texture and the faces that use it, and ignore also overrides the file. Default: auto.
         exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
             none.
         plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.

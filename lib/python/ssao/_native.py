@@ -162,10 +162,10 @@ def _copy(source: Array, kind: type[Any]) -> Any:
 
 
 def call(name: str, *arguments: object, progress: Callable[[float], object] | None = None,
-         arrays: type[Any] = np.ndarray) -> Outcome:
-    """Runs a job to its end. An exception meanwhile, such as KeyboardInterrupt, cancels it."""
+         arrays: type[Any] = np.ndarray, file: str | None = None) -> Outcome:
+    """Runs a job to its end. An exception meanwhile, such as KeyboardInterrupt, cancels it. Warnings name `file`."""
     with started(name, *arguments) as job:
-        return outcome_of(job, progress, arrays)
+        return outcome_of(job, progress, arrays, file)
 
 
 @contextlib.contextmanager
@@ -178,12 +178,12 @@ def started(name: str, *arguments: object) -> Iterator[int]:
         library.ssao_free_job(job)
 
 
-def outcome_of(job: int, progress: Callable[[float], object] | None, arrays: type[Any]) -> Outcome:
+def outcome_of(job: int, progress: Callable[[float], object] | None, arrays: type[Any], file: str | None) -> Outcome:
     _wait(job, progress)
     report = json.loads(library.ssao_report(job))
     for key, category in (("warnings", ModelWarning), ("hints", Hint)):
         for message in report[key]:
-            warn(_with_keywords(message), category)
+            warn(_with_keywords(message) + (f" (in '{file}')" if file else ""), category)
     results: dict[str, Any] = {}
     while result := library.ssao_result(job, len(results)):
         results[result.contents.name.decode()] = _copy(result.contents, arrays)

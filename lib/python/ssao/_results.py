@@ -26,6 +26,7 @@ class Camera:
         camera_to_world: 4x4, in OpenGL's axes: it looks along -Z, with +Y up. This is `transform_matrix`.
         world_to_camera: 4x4, in OpenCV's axes: it looks along +Z, with +Y down.
         size: Width and height.
+        normalized: Whether it comes from `normalize=True`, and so is in the coordinates of the model in a unit cube.
     """
 
     intrinsics: npt.NDArray[np.float64]
@@ -33,6 +34,7 @@ class Camera:
     world_to_camera: npt.NDArray[np.float64]
     size: tuple[int, int]
     orthographic: bool
+    normalized: bool = False
 
 
 class Images(dict[str, Image]):
@@ -56,7 +58,7 @@ def images_of(outcome: _native.Outcome) -> Images:
         return np.reshape(camera[name], (side, side)).astype(np.float64)
 
     images.camera = Camera(matrix("intrinsics", 3), matrix("camera_to_world", 4), matrix("world_to_camera", 4),
-                           (width, height), camera["orthographic"])
+                           (width, height), camera["orthographic"], "normalization" in outcome.report["details"])
     images.details = outcome.report["details"]
     return images
 
@@ -127,5 +129,5 @@ class Views(Sequence[View]):
             if report is not None:
                 report((index + share) / len(self))
 
-        images = images_of(_native.outcome_of(job, step, Image))
+        images = images_of(_native.outcome_of(job, step, Image, self._scene._file))
         return View(self._placed[index][0], images, images.camera)

@@ -6,8 +6,6 @@ import ctypes
 import dataclasses
 import os
 import pathlib
-import shutil
-import tempfile
 import warnings
 import weakref
 from typing import Any, BinaryIO, Mapping, Protocol, Union
@@ -19,6 +17,7 @@ from ._arrays import Arrays
 from ._errors import ArgumentError, ModelWarning
 from ._mesh import mesh_arrays, parts_of
 from ._table import LOAD_KEYWORDS
+from ._temporary import temporary_folder
 from ._values import Path, is_path, refuse_unknown, spell
 
 
@@ -47,9 +46,11 @@ def _contents(name: str) -> bytes | None:
         return None
 
 
-def _remove_own(folder: str, process: int) -> None:
-    if os.getpid() == process:  # A forked child shares the folder, and does not own it.
-        shutil.rmtree(folder, ignore_errors=True)
+def _working_folder() -> str:
+    try:
+        return os.getcwd()
+    except FileNotFoundError:
+        return os.sep
 
 
 class Scene:
@@ -88,6 +89,10 @@ class Scene:
             return f"<ssao.Scene of {self._source.name!r}>"
         return f"<ssao.Scene of {len(self._source['vertices'])} vertices>"
 
+    @property
+    def _file(self) -> str | None:
+        return self._source.name if isinstance(self._source, Files) and self._source.name != "memory" else None
+
     def _describe(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         facts: dict[str, Any] = _native.call("info", self._handle, self._options(settings)).report["info"]
         if isinstance(self._source, Files):
@@ -109,9 +114,10 @@ class Scene:
                    arrays, words)
 
     def _load_file(self, name: str, data: bytes | None, words: list[str]) -> None:
-        outcome = _native.call("load", _native.c_text(name), data, len(data or b""), _native.c_options(words))
+        outcome = _native.call("load", _native.c_text(name), data, len(data or b""), _native.c_options(words),
+                               file=None if name == "memory" else name)
         others = {os.path.abspath(other): _contents(other) for other in outcome.report["files"]}
-        files = Files(name, os.getcwd(), {other: held for other, held in others.items() if held is not None})
+        files = Files(name, _working_folder(), {other: held for other, held in others.items() if held is not None})
         self._take(outcome, files, words)
 
     def __copy__(self) -> Scene:
@@ -141,8 +147,7 @@ class Scene:
         name = os.path.normpath(os.path.join(files.folder, files.name))
         roots = [index + 1 for index in range(0, len(words), 2) if words[index] == "asset-root"]
         if not files.are_in_place() or not all(os.path.isdir(words[index]) for index in roots):
-            copies = tempfile.mkdtemp(prefix="ssao-")
-            weakref.finalize(self, _remove_own, copies, os.getpid())
+            copies = temporary_folder(self)
             files.write_below(copies)
             name = copies + name
             os.makedirs(os.path.dirname(name), exist_ok=True)

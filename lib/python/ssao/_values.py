@@ -40,8 +40,15 @@ def _number(name: str, value: Any) -> str:
     return str(array.reshape(-1)[0])  # A float32 gets the digits that it was typed with.
 
 
+def _few(name: str, value: Any) -> npt.NDArray[Any]:
+    array = numeric(name, value)
+    if array.size > 16:
+        raise UsageError(f"{name} takes a few numbers, not an array of the shape {array.shape}")
+    return array.reshape(-1)
+
+
 def _tuple(name: str, value: Any) -> str:
-    return ",".join(map(str, numeric(name, value).reshape(-1)))
+    return ",".join(map(str, _few(name, value)))
 
 
 def _switch(name: str, value: Any) -> str:
@@ -51,12 +58,12 @@ def _switch(name: str, value: Any) -> str:
 
 
 def _size(name: str, value: Any) -> str:
-    sides = numeric(name, value).reshape(-1)
+    sides = _few(name, value)
     return "x".join(map(str, np.repeat(sides, 2) if sides.size == 1 else sides))
 
 
 def _colour(name: str, value: Any) -> str:
-    channels = numeric(name, value).reshape(-1)
+    channels = _few(name, value)
     are_bytes = channels.dtype.kind in "iu" and channels.max(initial=0) > 1
     if channels.size == 4:
         if channels[3] == 0:

@@ -11,6 +11,7 @@
 #include "helpers/assimp/collada/materials.h"
 #include "helpers/assimp/collada/meshes.h"
 #include "helpers/serve.h"
+#include "settings/values.h"
 
 namespace ssao::helper::collada {
 namespace {
@@ -60,7 +61,9 @@ class Reader {
     Element top = document_.find(
         "visual_scene", attribute(document_.root().child("scene").child("instance_visual_scene"), "url"));
     if (!top) top = findBelow(document_.root(), "visual_scene");
-    addChildren(top, kNone, 0);
+    scene_.nodes.reserve(countNodes(top, 0));
+    addChildren(top, kNone);
+    listFeatures();
     if (!top) addLooseGeometries();
     if (missing_ > 0)
       scene_.warnings.push_back(fmt::format("it lacks {} that it refers to, such as '{}'",
@@ -85,35 +88,56 @@ class Reader {
   };
 
   std::uint32_t addNode(std::string name, std::uint32_t parent, const glm::dmat4& place, Element element) {
-    constexpr std::size_t kMostNodes = 2'000'000;
-    if (scene_.nodes.size() == kMostNodes)
-      throw Refusal(fmt::format("it has more than the limit of {} instances", kMostNodes));
     scene_.nodes.push_back({std::move(name), parent, place});
     elements_.push_back(element);
     return scene_.nodes.size() - 1;
   }
 
-  void addNode(Element node, std::uint32_t parent, int depth) {
-    constexpr int kDeepest = 1000;
-    if (depth > kDeepest) throw Refusal("its nodes hold each other in a cycle");
+  void addNode(Element node, std::uint32_t parent) {
     const auto [local, isNew] = locals_.try_emplace(node, 1);
     for (const Element child : isNew ? node : Element()) local->second *= transformOf(child);
     const glm::dmat4 place = (parent == kNone ? toScene_ : scene_.nodes[parent].place) * local->second;
     addChildren(node,
-                addNode(node.attribute("name").as_string(node.attribute("id").value()), parent, place, node),
-                depth);
+                addNode(node.attribute("name").as_string(node.attribute("id").value()), parent, place, node));
   }
 
-  void addChildren(Element owner, std::uint32_t index, int depth) {
+  /// Counts the nodes below an element with all their instances, before any is made. Throws Refusal beyond
+  /// the limits.
+  std::size_t countNodes(Element owner, int depth) {
+    constexpr int kDeepest = 1000;
+    if (const auto known = nodeCounts_.find(owner); known != nodeCounts_.end()) return known->second;
+    if (depth > kDeepest) throw Refusal("its nodes hold each other in a cycle");
+    std::size_t count = 0;
+    for (const Element child : owner) {
+      const Element node =
+          kindOf(child) == "instance_node" ? document_.find("node", attribute(child, "url")) : child;
+      if (kindOf(node) == "node") count += 1 + countNodes(node, depth + 1);
+      if (count > kMaxInstances)
+        throw Refusal(fmt::format("it has more than the limit of {} instances", kMaxInstances));
+    }
+    return nodeCounts_[owner] = count;
+  }
+
+  void addChildren(Element owner, std::uint32_t index) {
     for (const Element child : owner) {
       const std::string_view kind = kindOf(child);
-      if (kind == "node") addNode(child, index, depth + 1);
+      if (kind == "node") addNode(child, index);
       if (kind == "instance_node") {
         const Element node = follow("node", attribute(child, "url"));
-        if (node) addNode(node, index, depth + 1);
+        if (node) addNode(node, index);
       }
       if (index != kNone && (kind == "instance_geometry" || kind == "instance_controller"))
         addInstance(child, attribute(child, "url"), index);
+    }
+  }
+
+  void listFeatures() {
+    for (const auto& [kind, feature] : {std::pair{"skin", kSkins},
+                                        {"morph", kMorphTargets},
+                                        {"channel", kAnimations},
+                                        {"instance_camera", kCameras},
+                                        {"instance_light", kLights}}) {
+      if (findBelow(document_.root(), kind)) scene_.features |= feature;
     }
   }
 
@@ -178,15 +202,13 @@ class Reader {
   }
 
   void pose(const Instance& instance, const aiMesh& mesh, handover::Shape& shape) const {
-    const Element source = document_.sourceOf(
-        instance.skin.child("joints").find_child_by_attribute("input", "semantic", "JOINT"));
-    std::vector<std::string_view> joints;
-    forEachWord(source.child_value(source.child("Name_array") ? "Name_array" : "IDREF_array"),
-                [&](std::string_view name) { joints.push_back(name); });
+    const std::vector<Joint> joints = jointsOf(document_, instance.skin);
     const glm::dmat4 bindShape = transformOf(instance.skin.child("bind_shape_matrix"));
     const Pose ofBone = [&](const aiBone& bone) {
-      const auto place = placeOfJoint(instance.element, joints.at(numberOfName(bone.mName)));
-      return place ? std::optional(*place * matrixOf(bone.mOffsetMatrix) * bindShape) : std::nullopt;
+      const std::size_t joint = numberOfName(bone.mName);
+      if (joint >= joints.size()) return std::optional(toScene_ * bindShape);
+      const auto place = placeOfJoint(instance.element, joints[joint].name);
+      return place ? std::optional(*place * joints[joint].inverseBindMatrix * bindShape) : std::nullopt;
     };
     skin(mesh, ofBone, toScene_ * bindShape, shape);
   }
@@ -217,6 +239,7 @@ class Reader {
   glm::dmat4 toScene_{1};
   std::vector<Element> elements_;  ///< For each node of the scene.
   std::map<Element, glm::dmat4> locals_;
+  std::map<Element, std::size_t> nodeCounts_;
   std::map<std::pair<Element, Element>, Mesh> meshes_;
   std::vector<Instance> instances_;
   std::map<std::pair<const aiMesh*, Element>, std::uint32_t> shapes_;

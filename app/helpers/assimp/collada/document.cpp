@@ -10,6 +10,26 @@
 #include "helpers/serve.h"
 
 namespace ssao::helper::collada {
+namespace {
+
+bool isText(Element node) {
+  return node.type() == pugi::node_pcdata || node.type() == pugi::node_cdata;
+}
+
+/// A comment or a CDATA section splits an element's text into several nodes, and child_value() gives only the
+/// first.
+void joinText(Element element) {
+  Element first = element.first_child();
+  if (!isText(first) || !isText(first.next_sibling())) return;
+  std::string text = first.value();
+  while (isText(first.next_sibling())) {
+    text.append(" ").append(first.next_sibling().value());
+    element.remove_child(first.next_sibling());
+  }
+  first.set_value(text.c_str());
+}
+
+}  // namespace
 
 Document::Document(std::string_view text) {
   // It stays in its own encoding, which the parent works out name by name.
@@ -21,6 +41,7 @@ Document::Document(std::string_view text) {
     throw Refusal(fmt::format("its XML is damaged in line {}: {}", line, asciiLower(result.description())));
   }
   static_cast<void>(root().find_node([&](Element element) {
+    joinText(element);
     if (element.attribute("id"))
       byId_.try_emplace({element.name(), element.attribute("id").value()}, element);
     return false;

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <glm/gtc/type_ptr.hpp>
 #include <numeric>
 
 #include "helpers/serve.h"
@@ -39,15 +40,32 @@ std::size_t addFloats(std::string_view text, std::string& out) {
   return count;
 }
 
-/// Joints go by their numbers, since Assimp would take a node of ours for one of the same name.
-std::size_t addJoints(std::string_view text, std::string& out) {
-  std::size_t count = 0;
-  forEachWord(text, [&](std::string_view) { out += nameOfNumber(count++) + "j "; });
-  return count;
-}
-
 Element inputOf(Element owner, const char* semantic) {
   return owner.find_child_by_attribute("input", "semantic", semantic);
+}
+
+Element arrayOf(const Document& document, Element source) {
+  const Element own = source.find_child([](Element child) { return kindOf(child).ends_with("_array"); });
+  return own ? own : document.find("float_array", attribute(findBelow(source, "accessor"), "source"));
+}
+
+/// Writes the <v> of a skin's weights as pairs of joint and weight, which is all that Assimp reads. Joint -1
+/// stands for the bind shape, and becomes `bindShapeJoint`.
+void addInfluences(Element weights, std::size_t bindShapeJoint, std::string& out) {
+  std::size_t stride = 1;
+  for (const Element input : weights.children("input"))
+    stride = std::max(stride, std::size_t{1} + input.attribute("offset").as_uint());
+  const std::size_t ofJoint = inputOf(weights, "JOINT").attribute("offset").as_uint();
+  const std::size_t ofWeight = inputOf(weights, "WEIGHT").attribute("offset").as_uint();
+  std::string checked;
+  addIndices(weights.child("v"), checked);
+  std::vector<std::string_view> words;
+  forEachWord(checked, [&](std::string_view word) { words.push_back(word); });
+  for (std::size_t first = 0; first + stride <= words.size(); first += stride) {
+    const std::string_view joint = words[first + ofJoint];
+    out += fmt::format("{} {} ", joint[0] == '-' ? std::to_string(bindShapeJoint) : std::string(joint),
+                       words[first + ofWeight]);
+  }
 }
 
 [[noreturn]] void refuseCount(Element primitive) {
@@ -103,6 +121,23 @@ Faces facesOf(Element primitive, std::size_t stride, std::vector<bool>& isHole) 
 
 }  // namespace
 
+std::vector<Joint> jointsOf(const Document& document, Element skin) {
+  const auto sourceOf = [&](const char* semantic) {
+    return document.sourceOf(inputOf(skin.child("joints"), semantic));
+  };
+  const Element bindings = sourceOf("INV_BIND_MATRIX");
+  const std::vector<double> numbers = numbersIn(arrayOf(document, bindings).child_value());
+  const Element accessor = findBelow(bindings, "accessor");
+  const std::size_t stride = std::max(accessor.attribute("stride").as_uint(), 16U);
+  std::vector<Joint> joints;
+  forEachWord(arrayOf(document, sourceOf("JOINT")).child_value(), [&](std::string_view name) {
+    const std::size_t first = accessor.attribute("offset").as_uint() + stride * joints.size();
+    joints.push_back({name, first + 16 <= numbers.size() ? glm::transpose(glm::make_mat4(&numbers[first]))
+                                                         : glm::dmat4(1)});
+  });
+  return joints;
+}
+
 struct MeshWriter::Inputs {
   std::string text;
   std::size_t stride = 1;
@@ -114,11 +149,8 @@ std::string MeshWriter::addSource(Element source, std::string& out) {
   const auto [entry, isNew] = sources_.try_emplace(source);
   if (!isNew) return entry->second;
   const Element accessor = findBelow(source, "accessor");
-  Element array = source.find_child([](Element child) { return kindOf(child).ends_with("_array"); });
-  if (!array) array = document_.find("float_array", attribute(accessor, "source"));
-  const bool hasNames = kindOf(array) == "Name_array" || kindOf(array) == "IDREF_array";
   std::string values;
-  const std::size_t count = (hasNames ? addJoints : addFloats)(array.child_value(), values);
+  const std::size_t count = addFloats(arrayOf(document_, source).child_value(), values);
 
   // Parameters with no name are to be skipped, and the others' names do not count.
   std::string parameters;
@@ -136,13 +168,11 @@ std::string MeshWriter::addSource(Element source, std::string& out) {
     parameters += fmt::format(R"(<param name="{}" type="float"/>)", "RGBA"[i]);
   if (stride == 0 || count < offset + stride) return "";
   entry->second = fmt::format("s{}", sources_.size());
-  out += fmt::format(R"(<source id="{0}"><{1} id="{0}a" count="{2}">)", entry->second,
-                     hasNames ? "Name_array" : "float_array", count);
+  out += fmt::format(R"(<source id="{0}"><float_array id="{0}a" count="{1}">)", entry->second, count);
   out += values;
   out += fmt::format(
-      R"(</{}><technique_common><accessor source="#{}a" count="{}" offset="{}" stride="{}">{}</accessor></technique_common></source>)",
-      hasNames ? "Name_array" : "float_array", entry->second, (count - offset) / stride, offset, stride,
-      parameters);
+      R"(</float_array><technique_common><accessor source="#{}a" count="{}" offset="{}" stride="{}">{}</accessor></technique_common></source>)",
+      entry->second, (count - offset) / stride, offset, stride, parameters);
   return entry->second;
 }
 
@@ -224,9 +254,21 @@ void MeshWriter::addSkin(Element skin, const std::string& geometry) {
   std::string& out = controllers_;
   out += fmt::format(R"(<controller id="{0}c"><skin source="#{0}">)", geometry);
   out += "<bind_shape_matrix>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</bind_shape_matrix>";
-  const std::string joints = addSource(document_.sourceOf(inputOf(skin.child("joints"), "JOINT")), out);
-  const std::string bindings =
-      addSource(document_.sourceOf(inputOf(skin.child("joints"), "INV_BIND_MATRIX")), out);
+  // Assimp only hands out the weights, so it gets joints that go by their numbers and have no matrices to
+  // speak of. The last one stands for the bind shape.
+  const std::size_t jointCount = jointsOf(document_, skin).size();
+  const std::string joints = geometry + "j";
+  const std::string bindings = geometry + "m";
+  std::string names;
+  std::string matrices;
+  for (std::size_t joint = 0; joint <= jointCount; ++joint) {
+    names += nameOfNumber(joint) + "j ";
+    matrices += "1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1 ";
+  }
+  constexpr std::string_view kSource =
+      R"(<source id="{0}"><{1} id="{0}a" count="{2}">{3}</{1}><technique_common><accessor source="#{0}a" count="{4}" stride="{5}"/></technique_common></source>)";
+  out += fmt::format(kSource, joints, "Name_array", jointCount + 1, names, jointCount + 1, 1);
+  out += fmt::format(kSource, bindings, "float_array", 16 * (jointCount + 1), matrices, jointCount + 1, 16);
   const std::string shares = addSource(document_.sourceOf(inputOf(weights, "WEIGHT")), out);
   std::string counts;
   const std::size_t count = addIndices(weights.child("vcount"), counts);
@@ -234,7 +276,7 @@ void MeshWriter::addSkin(Element skin, const std::string& geometry) {
       R"(<joints><input semantic="JOINT" source="#{0}"/><input semantic="INV_BIND_MATRIX" source="#{1}"/></joints>)"
       R"(<vertex_weights count="{3}"><input semantic="JOINT" source="#{0}" offset="0"/><input semantic="WEIGHT" source="#{2}" offset="1"/><vcount>{4}</vcount><v>)",
       joints, bindings, shares, count, counts);
-  addIndices(weights.child("v"), out);
+  addInfluences(weights, jointCount, out);
   out += "</v></vertex_weights></skin></controller>";
 }
 

@@ -7,6 +7,15 @@
 
 namespace ssao::helper::collada {
 
+struct Joint {
+  std::string_view name;
+  glm::dmat4 inverseBindMatrix;
+};
+
+/// The joints of a <skin>. A bone of Assimp's has its joint's index for a name, or else their count, which
+/// stands for the bind shape.
+std::vector<Joint> jointsOf(const Document& document, Element skin);
+
 /// What is known of a list of faces besides what Assimp reads.
 struct Primitive {
   std::string symbol;  ///< That an instance binds a material to.

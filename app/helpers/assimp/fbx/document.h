@@ -45,6 +45,7 @@ class Document {
   [[nodiscard]] const Object& root() const { return objects_[0]; }
   [[nodiscard]] const Object& settings() const { return objects_[1]; }
   [[nodiscard]] std::string_view creator() const { return file_["FBXHeaderExtension"]["Creator"].text(); }
+  [[nodiscard]] bool hasTakeWithKeys() const { return file_["Takes"]["Take"]["Model"].exists(); }
 
  private:
   Record file_;

@@ -25,6 +25,28 @@ bool isCurvedSurface(const Object& model) {
   return isCurved(&model) || std::ranges::any_of(model.sources("Geometry"), isCurved);
 }
 
+Features featuresOf(const Object& object) {
+  const std::string_view subkind = object.subkind;
+  if (object.kind() == "Deformer")
+    return subkind == "Skin" ? kSkins : subkind == "BlendShape" ? kMorphTargets : Features{};
+  if (object.kind() == "AnimationCurve") return kAnimations;
+  // Version 6 lists the editor's own views as cameras.
+  if (object.kind() == "Model" && subkind == "Camera" && !object.name.starts_with("Producer "))
+    return kCameras;
+  if (object.kind() == "Model" && subkind == "Light") return kLights;
+  Features features = 0;
+  for (const Object::Link& link : object.links) {
+    const std::string slot = asciiLower(link.property);
+    const auto names = [&](std::string_view word) { return slot.find(word) != std::string::npos; };
+    if (object.kind() != "Material") break;
+    if (names("normal") || names("bump")) features |= kNormalMaps;
+    if (std::ranges::any_of(std::array{"specular", "shininess", "rough", "metal", "reflection", "displace"},
+                            names))
+      features |= kOtherMaps;
+  }
+  return features;
+}
+
 class Reader {
  public:
   explicit Reader(std::string_view bytes)
@@ -43,6 +65,12 @@ class Reader {
       for (PlacedNode& node : nodes_) node.isVisible = true;
     }
     importMeshes();
+    for (const Object& object : document_.objects()) scene_.features |= featuresOf(object);
+    for (const auto& [geometry, mesh] : meshes_) {
+      if (mesh.notes.uvSets.size() > 1) scene_.features |= kFurtherUvSets;
+    }
+    // Version 6 keeps its keys in takes, and not among the objects.
+    if (document_.hasTakeWithKeys()) scene_.features |= kAnimations;
     std::size_t curved = 0;
     for (const PlacedNode& node : nodes_) {
       handover::Node& out = scene_.nodes.emplace_back(
