@@ -1,5 +1,5 @@
 # The compiler and the libraries from conda-forge, for a Linux that is not Debian. `./dev --conda` installs
-# them into build-conda/env, and adds stb's headers, which conda-forge does not have: see docs/building.md.
+# them into build-conda/env, and adds stb's headers, which conda-forge does not have: see docs/guides/building.md.
 name: ssao-render
 channels:
   - conda-forge

@@ -17,7 +17,7 @@ set_target_properties(ssao-render PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_
 install(TARGETS ssao-render)
 add_subdirectory(helpers)
 
-# Writes the man page, the completions and docs/settings.md from the tables of commands and settings.
+# Writes the man page, the completions and docs/reference/settings.md from the tables of commands and settings.
 add_executable(ssao-manual manual/main.cpp manual/completions.cpp manual/reference.cpp)
 target_include_directories(ssao-manual PRIVATE .)
 target_link_libraries(ssao-manual PRIVATE ssao_commands)

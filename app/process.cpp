@@ -52,7 +52,7 @@ void finishWritesOnInterrupt() {
   }).detach();
 }
 
-/// One heap of huge pages, kept for reuse, spares page faults: see "Tricks" in docs/performance.md. It takes
+/// One heap of huge pages, kept for reuse, spares page faults: see "Tricks" in docs/reference/performance.md. It takes
 /// addresses only, except where the system is set to count those as memory. It never gives pages back, so a
 /// container with a limit goes without.
 void reserveHugePageHeap() {

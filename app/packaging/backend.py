@@ -32,7 +32,7 @@ Classifier: Operating System :: POSIX :: Linux
 Classifier: Typing :: Typed
 Description-Content-Type: text/markdown
 
-{(ROOT / "docs/python.md").read_text(encoding="utf-8")}""".encode()
+{(ROOT / "docs/guides/python.md").read_text(encoding="utf-8")}""".encode()
 
 STEP_METADATA = f"""\
 Metadata-Version: 2.1

@@ -1,5 +1,5 @@
 # What keeps the build short: unity groups, precompiled headers, less optimisation for cold code, and ccache.
-# docs/building.md explains each, and what it asks of a source file.
+# docs/guides/building.md explains each, and what it asks of a source file.
 
 option(SSAO_UNITY "Compile related files together, and precompile the third-party headers" ON)
 option(SSAO_CCACHE "Compile through ccache, if it is installed" ON)

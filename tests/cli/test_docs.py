@@ -53,13 +53,13 @@ class Docs(ProgramTest):
             self.program(f"{command} example.toml")
 
     def test_the_settings_page_is_current(self):
-        self.assertEqual((ROOT / "docs/settings.md").read_text(), (BUILD / "app/settings.md").read_text(), "run ./dev docs")
+        self.assertEqual((ROOT / "docs/reference/settings.md").read_text(), (BUILD / "app/settings.md").read_text(), "run ./dev docs")
 
     def test_the_list_of_what_each_device_has_is_current(self):
-        self.assertIn((BUILD / "app/devices.md").read_text(), (ROOT / "docs/devices.md").read_text(), "run ./dev docs")
+        self.assertIn((BUILD / "app/devices.md").read_text(), (ROOT / "docs/reference/devices.md").read_text(), "run ./dev docs")
 
     def test_the_library_page_shows_the_tested_example(self):
-        self.assertEqual(blocks(ROOT / "docs/library.md", "cpp"), [(ROOT / "docs/examples/library/example.cpp").read_text()])
+        self.assertEqual(blocks(ROOT / "docs/guides/library.md", "cpp"), [(ROOT / "docs/examples/library/example.cpp").read_text()])
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
@@ -74,7 +74,7 @@ class Layout(unittest.TestCase):
         return {str(path.relative_to(ROOT)): re.findall(r'#include ([<"].*)[>"]', path.read_text()) for path in sources}
 
     def test_includes_follow_the_order_of_the_architecture_page(self):
-        order = ["ssao", *re.findall(r"^\| `lib/(\w+)` \|", (ROOT / "docs/architecture.md").read_text(), re.M)]
+        order = ["ssao", *re.findall(r"^\| `lib/(\w+)` \|", (ROOT / "docs/how-it-works/architecture.md").read_text(), re.M)]
         for source, names in self.includes().items():
             if source.startswith("lib/"):
                 own = source.split("/")[1].replace("include", "ssao")

@@ -5,7 +5,7 @@
 
 #include "ssao/image.h"
 
-// docs/ssao.md written out plainly, in doubles and one pixel at a time. It shares no code with the library.
+// docs/how-it-works/ssao.md written out plainly, in doubles and one pixel at a time. It shares no code with the library.
 
 namespace ssao::test {
 

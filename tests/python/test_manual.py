@@ -1,4 +1,4 @@
-"""The examples of docs/python.md, and what editors are told."""
+"""The examples of docs/guides/python.md, and what editors are told."""
 
 import os
 import pathlib
@@ -13,7 +13,7 @@ from conftest import BUILD, ROOT, read, run
 
 
 def test_every_example_runs():
-    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/python.md").read_text(), re.M | re.S)
+    blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / "docs/guides/python.md").read_text(), re.M | re.S)
     assert len(blocks) >= 5
     names = {}
     for block in blocks:

@@ -1,7 +1,7 @@
 #ifndef SSAO_C_H
 #define SSAO_C_H
 
-/* The library for C99, and for any language that can call C. docs/library.md has an example.
+/* The library for C99, and for any language that can call C. docs/guides/library.md has an example.
  *
  * Every operation starts a job on a thread of its own and returns at once, so the library never calls back,
  * and leaves the caller's OpenGL context, signals and allocator alone. Arguments are copied before that.

@@ -14,7 +14,7 @@ inline float nextUniform(std::mt19937& engine) {
   return static_cast<float>(engine() >> 8U) / 16777216.0F;
 }
 
-/// The sample pattern of the ssao method, as docs/ssao.md defines it.
+/// The sample pattern of the ssao method, as docs/how-it-works/ssao.md defines it.
 struct Kernel {
   std::vector<glm::vec4> offsets;    ///< Within the unit sphere; w is padding for a uniform block.
   std::vector<glm::vec2> rotations;  ///< Unit length, row by row.
