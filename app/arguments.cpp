@@ -6,11 +6,11 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "compare/verdict.h"
-#include "render/devices.h"
-#include "settings/config.h"
-#include "settings/table.h"
+#include "core/settings/config.h"
+#include "core/settings/table.h"
+#include "render/pipeline/devices.h"
 #include "ssao/error.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 namespace {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "command.h"
-#include "settings/assignments.h"
-#include "settings/table.h"
+#include "core/settings/assignments.h"
+#include "core/settings/table.h"
 #include "ssao/compare.h"
 
 namespace ssao::app {

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
-#include "bake/model_file.h"
-#include "base/text.h"
-#include "batch/bake_scenes.h"
-#include "batch/unwrap_scene.h"
+#include "bake/jobs/model_file.h"
+#include "core/base/text.h"
+#include "core/settings/recipe.h"
 #include "rendering.h"
 #include "scene_report.h"
-#include "settings/recipe.h"
+#include "workflows/batch/bake_scenes.h"
+#include "workflows/batch/unwrap_scene.h"
 
 namespace ssao::app {
 namespace {

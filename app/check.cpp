@@ -2,11 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "batch/check/report.h"
-#include "batch/output_guard.h"
-#include "compare/verdict.h"
 #include "rendering.h"
 #include "ssao/error.h"
+#include "workflows/batch/output_guard.h"
+#include "workflows/check/report.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 namespace {

@@ -1,7 +1,7 @@
 #include "command.h"
 
-#include "compare/verdict.h"
-#include "settings/table.h"
+#include "core/settings/table.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 

@@ -4,9 +4,9 @@
 #include <string_view>
 #include <vector>
 
-#include "base/failure.h"
-#include "settings/settings.h"
-#include "settings/table.h"
+#include "core/base/failure.h"
+#include "core/settings/settings.h"
+#include "core/settings/table.h"
 
 namespace ssao::app {
 

@@ -5,8 +5,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "base/encoding.h"
-#include "base/write_file.h"
+#include "core/base/encoding.h"
+#include "core/base/write_file.h"
 
 namespace ssao::app {
 namespace {

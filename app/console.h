@@ -2,8 +2,8 @@
 
 #include <string_view>
 
-#include "base/json.h"
-#include "base/stopwatch.h"
+#include "core/base/json.h"
+#include "core/base/stopwatch.h"
 
 namespace ssao::app {
 

@@ -4,12 +4,12 @@
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
-#include "compare/verdict.h"
 #include "console.h"
 #include "engine/self_test.h"
 #include "process.h"
-#include "render/devices.h"
+#include "render/pipeline/devices.h"
 #include "ssao/error.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 namespace {

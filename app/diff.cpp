@@ -6,13 +6,13 @@
 #include <set>
 
 #include "arguments.h"
-#include "base/read_file.h"
-#include "base/write_file.h"
-#include "compare/pictures.h"
-#include "compare/verdict.h"
 #include "console.h"
-#include "image/image_file.h"
+#include "core/base/read_file.h"
+#include "core/base/write_file.h"
+#include "core/image/image_file.h"
 #include "ssao/error.h"
+#include "workflows/compare/pictures.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 namespace fs = std::filesystem;

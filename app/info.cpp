@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
-#include "base/text.h"
 #include "console.h"
+#include "core/base/text.h"
 #include "engine/engine.h"
 #include "formats/load.h"
 #include "ssao/error.h"

@@ -4,9 +4,9 @@
 #include <system_error>
 
 #include "arguments.h"
-#include "base/text.h"
-#include "base/write_file.h"
 #include "console.h"
+#include "core/base/text.h"
+#include "core/base/write_file.h"
 #include "help.h"
 #include "process.h"
 #include "ssao/error.h"

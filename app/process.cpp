@@ -12,9 +12,9 @@
 #include <string_view>
 #include <thread>
 
-#include "base/limits.h"
-#include "base/write_file.h"
 #include "command.h"
+#include "core/base/write_file.h"
+#include "core/platform/limits.h"
 
 namespace ssao::app {
 namespace {
@@ -52,9 +52,9 @@ void finishWritesOnInterrupt() {
   }).detach();
 }
 
-/// One heap of huge pages, kept for reuse, spares page faults: see "Tricks" in docs/reference/performance.md. It takes
-/// addresses only, except where the system is set to count those as memory. It never gives pages back, so a
-/// container with a limit goes without.
+/// One heap of huge pages, kept for reuse, spares page faults: see "Tricks" in docs/reference/performance.md.
+/// It takes addresses only, except where the system is set to count those as memory. It never gives pages
+/// back, so a container with a limit goes without.
 void reserveHugePageHeap() {
   int overcommit = 0;
   std::ifstream("/proc/sys/vm/overcommit_memory") >> overcommit;

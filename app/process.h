@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/descriptor.h"
+#include "core/platform/descriptor.h"
 
 // What a program may do to its process, and a library may not.
 

@@ -2,13 +2,13 @@
 
 #include <nlohmann/json.hpp>
 
-#include "batch/render_scenes.h"
-#include "image/image_file.h"
+#include "core/image/image_file.h"
+#include "core/settings/recipe.h"
+#include "core/settings/syntax.h"
 #include "rendering.h"
 #include "scene_report.h"
-#include "settings/recipe.h"
-#include "settings/syntax.h"
 #include "ssao/error.h"
+#include "workflows/batch/render_scenes.h"
 
 namespace ssao::app {
 namespace fs = std::filesystem;

@@ -4,12 +4,12 @@
 
 #include <cstdlib>
 
-#include "base/limits.h"
-#include "base/parallel.h"
+#include "core/base/parallel.h"
+#include "core/platform/limits.h"
+#include "core/settings/syntax.h"
 #include "formats/format.h"
 #include "process.h"
-#include "render/devices.h"
-#include "settings/syntax.h"
+#include "render/pipeline/devices.h"
 
 namespace ssao::app {
 

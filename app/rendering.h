@@ -1,9 +1,9 @@
 #pragma once
 
 #include "arguments.h"
-#include "batch/cell_runner.h"
 #include "console.h"
 #include "engine/engine.h"
+#include "workflows/batch/cell_runner.h"
 
 // What the commands that render share.
 

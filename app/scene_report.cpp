@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "base/text.h"
+#include "core/base/text.h"
+#include "core/settings/recipe.h"
+#include "core/settings/syntax.h"
 #include "rendering.h"
-#include "settings/recipe.h"
-#include "settings/syntax.h"
 
 namespace ssao::app {
 namespace {

@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
-#include "batch/scene_job.h"
 #include "console.h"
+#include "workflows/batch/scene_job.h"
 
 // For the commands that go through scenes one by one.
 

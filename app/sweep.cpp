@@ -2,14 +2,14 @@
 
 #include <nlohmann/json.hpp>
 
-#include "base/read_file.h"
-#include "batch/sweep/merge.h"
-#include "batch/sweep/ranking.h"
-#include "batch/sweep/reports.h"
-#include "batch/sweep/run.h"
+#include "core/base/read_file.h"
+#include "core/settings/recipe.h"
 #include "rendering.h"
-#include "settings/recipe.h"
 #include "ssao/error.h"
+#include "workflows/sweep/merge.h"
+#include "workflows/sweep/ranking.h"
+#include "workflows/sweep/reports.h"
+#include "workflows/sweep/run.h"
 
 namespace ssao::app {
 namespace fs = std::filesystem;

@@ -2,11 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "base/text.h"
-#include "batch/unwrap_scene.h"
+#include "core/base/text.h"
+#include "core/settings/recipe.h"
+#include "core/settings/table.h"
 #include "rendering.h"
-#include "settings/recipe.h"
-#include "settings/table.h"
+#include "workflows/batch/unwrap_scene.h"
 
 namespace ssao::app {
 namespace {

@@ -1,13 +1,13 @@
 #include <fmt/format.h>
 
-#include "batch/views/camera_file.h"
-#include "batch/views/run.h"
-#include "image/animation.h"
-#include "image/image_file.h"
-#include "render/methods.h"
+#include "core/image/animation.h"
+#include "core/image/image_file.h"
+#include "core/settings/recipe.h"
+#include "render/pipeline/methods.h"
 #include "rendering.h"
 #include "scene_report.h"
-#include "settings/recipe.h"
+#include "workflows/views/camera_file.h"
+#include "workflows/views/run.h"
 
 namespace ssao::app {
 namespace {

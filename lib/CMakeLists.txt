@@ -21,7 +21,7 @@ if(SSAO_EMBREE)
   endif()
 endif()
 
-file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/shaders/* batch/pages/*)
+file(GLOB embedded CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/shaders/* workflows/pages/*)
 add_custom_command(OUTPUT embedded.cpp
   COMMAND ${CMAKE_COMMAND} "-DFILES=${embedded}" -DOUTPUT=embedded.cpp -P ${CMAKE_CURRENT_SOURCE_DIR}/cmake/embed.cmake
   DEPENDS ${embedded} cmake/embed.cmake
@@ -29,8 +29,8 @@ add_custom_command(OUTPUT embedded.cpp
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 set(api_sources ${sources})
-list(FILTER api_sources INCLUDE REGEX "^c?api/")
-list(REMOVE_ITEM api_sources api/arrays.cpp)  # It loops over vertices, so it is hot code.
+list(FILTER api_sources INCLUDE REGEX "^api/")
+list(REMOVE_ITEM api_sources api/cpp/arrays.cpp)  # It loops over vertices, so it is hot code.
 list(REMOVE_ITEM sources ${api_sources})
 if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
@@ -39,9 +39,10 @@ else()
 endif()
 
 # Cold code parses settings, plans runs and writes reports. It has no loop over pixels or triangles.
-set(cold_files "batch/.*" "compare/verdict" "engine/.*" "render/stage_times" "settings/.*" "shading/prepare")
+set(cold_files "core/settings/.*" "engine/.*" "render/pipeline/stage_times" "render/shading/prepare"
+  "workflows/(batch|check|sweep|views)/.*" "workflows/compare/verdict")
 # engine.cpp frees the frames, and at -O1 GCC keeps the empty loop that destroys each of their samples.
-set(hot_files_among_them "batch/sweep/(contact_sheet|thumbnails)" "batch/views/depth_file" "engine/engine")
+set(hot_files_among_them "workflows/sweep/(contact_sheet|thumbnails)" "workflows/views/depth_file" "engine/engine")
 list(JOIN cold_files "|" cold_pattern)
 list(JOIN hot_files_among_them "|" hot_pattern)
 foreach(source IN LISTS sources)
@@ -53,10 +54,10 @@ foreach(source IN LISTS sources)
 endforeach()
 
 # Every file that includes hwy/foreach_target.h is in one of these three lists.
-set(simd_pixels raster/describe.cpp raster/draw.cpp shading/lighting.cpp shading/pbr.cpp)
-set(simd_occlusion occlusion/filters/blur.cpp occlusion/filters/denoise.cpp occlusion/filters/resample.cpp
-  occlusion/ssao/clearance.cpp occlusion/ssao/depth_bounds.cpp trace/ray_sampler.cpp trace/shadows.cpp)
-set(simd_ssao occlusion/ssao/flat_tile.cpp occlusion/ssao/ssao.cpp)
+set(simd_pixels render/raster/describe.cpp render/raster/draw.cpp render/shading/lighting.cpp render/shading/pbr.cpp)
+set(simd_occlusion render/occlusion/filters/blur.cpp render/occlusion/filters/denoise.cpp render/occlusion/filters/resample.cpp
+  render/occlusion/ssao/clearance.cpp render/occlusion/ssao/depth_bounds.cpp render/trace/ray_sampler.cpp render/trace/shadows.cpp)
+set(simd_ssao render/occlusion/ssao/flat_tile.cpp render/occlusion/ssao/ssao.cpp)
 foreach(group simd_pixels simd_occlusion simd_ssao)
   list(REMOVE_ITEM hot_sources ${${group}})
   simd_group(${group} ${group} ${${group}})
@@ -68,7 +69,7 @@ endforeach()
 set_source_files_properties(${simd_ssao} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
 # Each of these configures a library with macros that must reach no other file.
-set_source_files_properties(base/hash.cpp base/parallel.cpp formats/obj/tinyobjloader.cpp image/decode.cpp image/jpeg.cpp
+set_source_files_properties(core/base/hash.cpp core/base/parallel.cpp formats/obj/tinyobjloader.cpp core/image/decode.cpp core/image/jpeg.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # What code needs in order to include the internal headers.
@@ -101,12 +102,12 @@ target_link_libraries(ssao_dependencies INTERFACE Eigen3::Eigen Iconv::Iconv mes
 
 include(cmake/late.cmake)
 list(GET tiff_LINK_LIBRARIES 0 tiff_file)
-load_late(image/tiff.cpp TIFF ${tiff_file})
+load_late(core/image/tiff.cpp TIFF ${tiff_file})
 list(GET zip_LINK_LIBRARIES 0 zip_file)
 load_late(formats/3mf/package.cpp ZIP ${zip_file})
 if(SSAO_EMBREE)
   get_target_property(embree_file embree LOCATION)
-  load_late(trace/ray_scene_embree.cpp EMBREE ${embree_file})
+  load_late(render/trace/ray_scene_embree.cpp EMBREE ${embree_file})
   get_target_property(embree_headers embree INTERFACE_INCLUDE_DIRECTORIES)
   target_include_directories(ssao_dependencies SYSTEM INTERFACE ${embree_headers})
   target_compile_definitions(ssao_headers INTERFACE SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})
@@ -118,15 +119,15 @@ foreach(kind hot cold)
 endforeach()
 
 # A larger group makes a clean build shorter, and the build after an edit longer. None should take much over half a minute.
-unity_group(ssao_hot images base/ image/ compare/ batch/ api/)
-unity_group(ssao_hot mesh mesh/)
+unity_group(ssao_hot images core/ workflows/ api/)
+unity_group(ssao_hot scene scene/ bake/simplify/)
 unity_group(ssao_hot gltf formats/gltf/)
 unity_group(ssao_hot obj_3mf formats/obj/ formats/3mf/)
 unity_group(ssao_hot formats formats/)
-unity_group(ssao_hot stages frame/ raster/ light/ trace/ occlusion/ shading/ path/ gl/)
-unity_group(ssao_hot unwrap unwrap/)
-unity_group(ssao_hot render_bake render/ bake/ engine/)  # The only hot code that includes settings/settings.h.
-unity_group(ssao_cold batch batch/)
+unity_group(ssao_hot stages "render/(frame|raster|light|trace|occlusion|shading|path|gl)/")
+unity_group(ssao_hot unwrap bake/unwrap/)
+unity_group(ssao_hot render_bake render/ bake/ engine/)  # The only hot code that includes core/settings/settings.h.
+unity_group(ssao_cold workflows "workflows/(batch|check|sweep|views)/")
 unity_group(ssao_cold engine .)
 
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
@@ -161,7 +162,7 @@ target_compile_features(ssao PUBLIC cxx_std_17)
 set_target_properties(ssao PROPERTIES SOVERSION 3)
 
 # The Python package as it is in a wheel, but with the system's libraries: PYTHONPATH=build/python imports it.
-file(GLOB python_sources CONFIGURE_DEPENDS python/ssao/*.py python/ssao/py.typed)
+file(GLOB python_sources CONFIGURE_DEPENDS api/python/ssao/*.py api/python/ssao/py.typed)
 set(package ${PROJECT_BINARY_DIR}/python/ssao)
 add_custom_command(OUTPUT ${package}/__init__.py
   COMMAND ${CMAKE_COMMAND} -E rm -rf ${package}

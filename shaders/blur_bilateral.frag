@@ -1,7 +1,7 @@
 #version 330 core
 #extension GL_GOOGLE_include_directive : require
 
-// One direction of the edge-aware blur. lib/occlusion/filters/blur.cpp is its twin.
+// One direction of the edge-aware blur. lib/render/occlusion/filters/blur.cpp is its twin.
 //
 // Each other phase of the rotation tile occurs once ahead of the pixel and once behind it. Interpolating those
 // two to the pixel, and then weighing all phases alike, cancels the tile without a shift. Where an edge cuts one

@@ -1,7 +1,7 @@
 #version 330 core
 #extension GL_GOOGLE_include_directive : require
 
-// The mean over one rotation tile, leaving out the background. lib/occlusion/filters/blur.cpp is its twin.
+// The mean over one rotation tile, leaving out the background. lib/render/occlusion/filters/blur.cpp is its twin.
 // Constants: NOISE_SIZE.
 
 #include "gbuffer.glsl"

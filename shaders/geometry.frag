@@ -2,7 +2,7 @@
 
 // Fills the G-buffer that gbuffer.glsl reads.
 // Variants: CUT_OUT, VERTEX_ALPHA, WRITES_DEPTH, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
-// lib/raster/describe.cpp and lib/mesh/surface.h are its twins.
+// lib/render/raster/describe.cpp and lib/scene/model/surface.h are its twins.
 
 in vec3 vPosition;
 in vec3 vNormal;
@@ -57,7 +57,7 @@ vec4 sampleMap(sampler2D map, vec4 transform, vec2 turn, out float level) {
 }
 
 #ifdef CUT_OUT
-// lib/mesh/sampling.h explains the dither.
+// lib/scene/materials/sampling.h explains the dither.
 float cutOutAlpha() {
   float level;
   float alpha = sampleMap(uCutOutMap, uCutOutTransform, uCutOutTurn, level).a;

@@ -2,7 +2,7 @@
 #extension GL_GOOGLE_include_directive : require
 
 // Deferred Blinn-Phong, in which occlusion scales the ambient term and nothing else.
-// lib/shading/lighting.cpp and point_light-inl.h are its twins.
+// lib/render/shading/lighting.cpp and point_light-inl.h are its twins.
 // Constants: LIGHTS. Variants: OCCLUSION, SPLIT, GROUND.
 
 #include "gbuffer.glsl"

@@ -1,7 +1,7 @@
 #version 330 core
 #extension GL_GOOGLE_include_directive : require
 
-// Normal-oriented hemisphere occlusion, as docs/how-it-works/ssao.md defines it. lib/occlusion/ssao/ssao.cpp is its twin.
+// Normal-oriented hemisphere occlusion, as docs/how-it-works/ssao.md defines it. lib/render/occlusion/ssao/ssao.cpp is its twin.
 // Constants: SAMPLES, NOISE_SIZE, RANGE_CHECK, SLOPE_SCALED_BIAS.
 
 #include "gbuffer.glsl"

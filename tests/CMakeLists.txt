@@ -9,14 +9,14 @@ set(SSAO_DISABLED_LABELS "" CACHE STRING "Labels, such as needs-blender, of the 
 
 # The unit tests. They compile in a few large unity groups, since GoogleTest's templates cost more than the tests.
 file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
-add_executable(ssao-tests ${unit_tests} support/support.cpp occlusion/oracle.cpp)
+add_executable(ssao-tests ${unit_tests} support/support.cpp render/oracle.cpp)
 target_include_directories(ssao-tests PRIVATE .)
 target_compile_definitions(ssao-tests PRIVATE SSAO_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SSAO_PROGRAM="$<TARGET_FILE:ssao-render>")
 add_dependencies(ssao-tests ssao-render)
 target_link_libraries(ssao-tests PRIVATE ssao_api ssao_core GTest::gmock_main rapidcheck meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::openexr X11::X11)
 set_source_files_properties(api/glx_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # X11 defines None and Bool.
-unity_group(ssao-tests files base/ compare/ formats/ image/ mesh/)
-unity_group(ssao-tests transport api/ bake/ light/ path/)
+unity_group(ssao-tests files core/ formats/ scene/ workflows/)
+unity_group(ssao-tests transport api/ bake/ "render/(bsdf|closed_forms|environment)_test")
 unity_group(ssao-tests pipeline .)
 precompile_headers(ssao-tests <random> <gmock/gmock.h>)
 optimise_lightly(ssao-tests)

@@ -6,8 +6,9 @@ foreach(property COMPILE_OPTIONS LINK_OPTIONS)
   set_directory_properties(PROPERTIES ${property} "${options}")
 endforeach()
 
-set(base ${PROJECT_SOURCE_DIR}/lib/base)
-add_library(ssao_serve STATIC serve.cpp ${base}/base64.cpp ${base}/limits.cpp ${base}/text.cpp ${base}/url.cpp)
+set(core ${PROJECT_SOURCE_DIR}/lib/core)
+add_library(ssao_serve STATIC serve.cpp
+  ${core}/base/base64.cpp ${core}/base/text.cpp ${core}/base/url.cpp ${core}/platform/limits.cpp)
 target_include_directories(ssao_serve PUBLIC .. ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(ssao_serve PUBLIC fmt::fmt glm::glm Threads::Threads)
 unity_group(ssao_serve serve .)

@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
-#include "base/text.h"
 #include "command.h"
+#include "core/base/text.h"
 #include "manual.h"
 
 namespace ssao::app {

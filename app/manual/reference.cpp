@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "base/json.h"
+#include "core/base/json.h"
+#include "core/settings/assignments.h"
+#include "core/settings/table.h"
 #include "help.h"
 #include "manual.h"
-#include "render/methods.h"
-#include "settings/assignments.h"
-#include "settings/table.h"
+#include "render/pipeline/methods.h"
 
 namespace ssao::app {
 namespace {
@@ -133,7 +133,7 @@ std::string devicesMarkdown() {
 
 std::string settingsMarkdown() {
   std::string text = fmt::format(
-      "# Settings and flags\n\n<!-- Generated from lib/settings/table.cpp and app/ by ./dev docs. "
+      "# Settings and flags\n\n<!-- Generated from lib/core/settings/table.cpp and app/ by ./dev docs. "
       "-->\n\n{}\n\n"
       "A switch is turned off again with `--ground=false`. [Output and files](output.md) has the config "
       "format.\n",

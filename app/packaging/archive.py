@@ -21,7 +21,7 @@ NAME = f"ssao-render-{VERSION}-linux-{platform.machine()}"
 # An older system's OpenGL driver asks for these, and its own would not fit our glibc.
 GLIBC_PARTS = ["libdl.so.2", "libpthread.so.0", "librt.so.1", "libresolv.so.2", "libutil.so.1"]
 
-# glibc's modules for the encodings that lib/base/encoding.cpp names.
+# glibc's modules for the encodings that lib/core/base/encoding.cpp names.
 CONVERTERS = {"UTF-16LE": "UTF-16", "UTF-16BE": "UTF-16", "UTF-32LE": "UTF-32", "UTF-32BE": "UTF-32", "CP932": "CP932",
               "CP936": "GBK", "CP949": "UHC", "CP950": "BIG5", "CP850": "IBM850", "CP866": "IBM866",
               "MACINTOSH": "MACINTOSH", **{f"CP125{page}": f"CP125{page}" for page in (0, 1, 2, 3, 4, 7)}}

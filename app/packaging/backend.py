@@ -75,7 +75,7 @@ def _pack(name: str, files: dict[str, bytes], facts: dict[str, bytes], taken: li
 
 
 def make_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
-    sources = ROOT / "lib/python"
+    sources = ROOT / "lib/api/python"
     paths = [sources / "_ssao_command.py", *sorted(sources.glob("ssao/*.py")), sources / "ssao/py.typed"]
     files = {str(path.relative_to(sources)): path.read_bytes() for path in paths}
     with tempfile.TemporaryDirectory() as scratch:

@@ -5,7 +5,7 @@ foreach(file IN LISTS FILES)
   file(READ "${file}" contents)
   string(APPEND entries "      {\"${name}\", R\"embedded(${contents})embedded\"},\n")
 endforeach()
-file(WRITE "${OUTPUT}" "#include \"base/embedded.h\"
+file(WRITE "${OUTPUT}" "#include \"core/base/embedded.h\"
 
 const std::map<std::string_view, std::string_view>& ssao::embeddedFiles() {
   static const std::map<std::string_view, std::string_view> files = {

@@ -1,4 +1,4 @@
-# Lets one source file open a shared library through base/late_library.h, in place of linking it.
+# Lets one source file open a shared library through core/platform/late_library.h, in place of linking it.
 function(load_late source key file)
   execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers)
   if(NOT headers MATCHES "SONAME +([^\n]+)")

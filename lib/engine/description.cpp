@@ -5,7 +5,7 @@
 #include <glm/matrix.hpp>
 #include <nlohmann/json.hpp>
 
-#include "mesh/labels.h"
+#include "scene/model/labels.h"
 
 namespace ssao {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/json.h"
-#include "render/plan.h"
+#include "core/base/json.h"
+#include "render/pipeline/plan.h"
 
 // What a program needs to know to use the pictures of a plan, under the keys of nerfstudio's transforms.json.
 

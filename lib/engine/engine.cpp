@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 
-#include "gl/objects.h"
-#include "render/devices.h"
-#include "render/metering.h"
-#include "render/methods.h"
-#include "render/pictures/pictures.h"
-#include "settings/recipe.h"
-#include "settings/table.h"
+#include "core/settings/recipe.h"
+#include "core/settings/table.h"
+#include "render/gl/objects.h"
+#include "render/pipeline/devices.h"
+#include "render/pipeline/metering.h"
+#include "render/pipeline/methods.h"
+#include "render/pipeline/pictures/pictures.h"
 #include "ssao/error.h"
 
 namespace ssao {

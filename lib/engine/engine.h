@@ -3,13 +3,13 @@
 #include <filesystem>
 #include <utility>
 
-#include "bake/model_file.h"
-#include "bake/unwrapped_file.h"
+#include "bake/jobs/model_file.h"
+#include "bake/jobs/unwrapped_file.h"
 #include "engine/viewpoints.h"
-#include "gl/context.h"
-#include "gl/shader_sources.h"
-#include "render/plan.h"
-#include "render/rendering.h"
+#include "render/gl/context.h"
+#include "render/gl/shader_sources.h"
+#include "render/pipeline/plan.h"
+#include "render/pipeline/rendering.h"
 
 namespace ssao {
 

@@ -1,10 +1,10 @@
 #include <nlohmann/json.hpp>
 
-#include "base/encoding.h"
+#include "core/base/encoding.h"
+#include "core/settings/recipe.h"
+#include "core/settings/table.h"
 #include "engine/engine.h"
-#include "mesh/upright.h"
-#include "settings/recipe.h"
-#include "settings/table.h"
+#include "scene/analysis/upright.h"
 
 namespace ssao {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <numbers>
 
-#include "base/failure.h"
+#include "core/base/failure.h"
+#include "core/image/pixels.h"
+#include "core/image/png.h"
 #include "formats/load.h"
-#include "image/pixels.h"
-#include "image/png.h"
-#include "render/devices.h"
+#include "render/pipeline/devices.h"
 
 namespace ssao {
 namespace {

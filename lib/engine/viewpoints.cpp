@@ -6,9 +6,9 @@
 #include <numbers>
 #include <random>
 
-#include "base/hash.h"
+#include "core/base/hash.h"
+#include "core/settings/table.h"
 #include "engine/engine.h"
-#include "settings/table.h"
 #include "ssao/error.h"
 
 namespace ssao {

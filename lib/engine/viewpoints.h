@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "mesh/model.h"
-#include "settings/assignments.h"
-#include "settings/settings.h"
-#include "settings/syntax.h"
+#include "core/settings/assignments.h"
+#include "core/settings/settings.h"
+#include "core/settings/syntax.h"
+#include "scene/model/model.h"
 
 namespace ssao {
 

@@ -3,14 +3,14 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "base/read_file.h"
-#include "base/text.h"
+#include "core/base/read_file.h"
+#include "core/base/text.h"
 #include "formats/3mf/3mf.h"
+#include "formats/common/sniff.h"
 #include "formats/exchange/exchange.h"
 #include "formats/gltf/gltf.h"
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
-#include "formats/sniff.h"
 #include "formats/stl/stl.h"
 #include "ssao/error.h"
 

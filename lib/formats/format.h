@@ -7,12 +7,12 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/asset_finder.h"
-#include "formats/baked.h"
-#include "formats/exclusions.h"
-#include "mesh/model.h"
-#include "mesh/polygons.h"
-#include "settings/load_settings.h"
+#include "core/settings/load_settings.h"
+#include "formats/common/asset_finder.h"
+#include "formats/common/baked.h"
+#include "formats/common/exclusions.h"
+#include "scene/model/model.h"
+#include "scene/model/polygons.h"
 
 namespace ssao {
 

@@ -5,18 +5,18 @@
 #include <algorithm>
 #include <limits>
 
-#include "base/encoding.h"
-#include "base/text.h"
-#include "formats/exporter.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "formats/common/exporter.h"
 #include "formats/format.h"
-#include "mesh/fingerprint.h"
-#include "mesh/materials.h"
-#include "mesh/mesh_builder.h"
-#include "mesh/opacity.h"
-#include "mesh/paint.h"
-#include "mesh/stacking.h"
-#include "mesh/subject.h"
-#include "mesh/unstated_alpha.h"
+#include "scene/analysis/opacity.h"
+#include "scene/analysis/stacking.h"
+#include "scene/analysis/subject.h"
+#include "scene/materials/materials.h"
+#include "scene/materials/paint.h"
+#include "scene/materials/unstated_alpha.h"
+#include "scene/model/fingerprint.h"
+#include "scene/model/mesh_builder.h"
 #include "ssao/error.h"
 
 namespace ssao {

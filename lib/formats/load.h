@@ -4,12 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "base/read_file.h"
-#include "formats/baked.h"
+#include "core/base/read_file.h"
+#include "core/settings/load_settings.h"
+#include "formats/common/baked.h"
 #include "formats/format.h"
-#include "mesh/model.h"
-#include "mesh/polygons.h"
-#include "settings/load_settings.h"
+#include "scene/model/model.h"
+#include "scene/model/polygons.h"
 
 namespace ssao {
 

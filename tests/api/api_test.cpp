@@ -2,8 +2,8 @@
 
 #include <future>
 
-#include "gl/context.h"
-#include "gl/objects.h"
+#include "render/gl/context.h"
+#include "render/gl/objects.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "base/descriptor.h"
+#include "core/platform/descriptor.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

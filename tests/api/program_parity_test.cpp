@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
-#include "base/read_file.h"
-#include "base/text.h"
+#include "core/base/read_file.h"
+#include "core/base/text.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -7,8 +7,8 @@
 #include <numbers>
 #include <sstream>
 
-#include "base/srgb.h"
-#include "base/text.h"
+#include "core/base/srgb.h"
+#include "core/base/text.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -7,7 +7,7 @@ import unittest
 from models import TENT, TENT_FACES, Gltf, binary_stl
 from program import BUILD, HAS_EMBREE, PROGRAM, ROOT, ProgramTest
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -47,7 +47,7 @@ class Docs(ProgramTest):
             self.program(line if "--size" in line or line.startswith("info") else f"{line} --size 128x128")
 
     def test_the_toml_examples_are_read(self):
-        for page, command in [("output.md", "info scenes/room.obj --config"), ("regression.md", "check --update --size 32x32"), ("sweeps.md", "sweep --dry-run")]:
+        for page, command in [("reference/output.md", "info scenes/room.obj --config"), ("guides/regression.md", "check --update --size 32x32"), ("guides/sweeps.md", "sweep --dry-run")]:
             [text] = blocks(ROOT / "docs" / page, "toml")
             self.write("example.toml", text)
             self.program(f"{command} example.toml")

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <meshoptimizer.h>
 
-#include "base/base64.h"
-#include "base/read_file.h"
+#include "core/base/base64.h"
+#include "core/base/read_file.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -2,7 +2,7 @@
 #include <sys/stat.h>
 
 #include "formats/load.h"
-#include "mesh/sampling.h"
+#include "scene/materials/sampling.h"
 #include "support/support.h"
 
 namespace ssao::test {

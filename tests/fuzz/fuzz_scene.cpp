@@ -6,14 +6,14 @@
 #include <glm/geometric.hpp>
 #include <numeric>
 
+#include "bake/unwrap/unwrap.h"
+#include "core/image/png.h"
+#include "core/image/radiance.h"
 #include "formats/load.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/obj_parser.h"
 #include "formats/obj/statements.h"
-#include "image/png.h"
-#include "image/radiance.h"
 #include "ssao/error.h"
-#include "unwrap/unwrap.h"
 
 namespace {
 

@@ -21,9 +21,9 @@ def test_every_example_runs():
 
 
 def test_the_signatures_are_current(tmp_path):
-    run(sys.executable, ROOT / "lib/python/generate.py", BUILD / "app/settings.json", tmp_path)
+    run(sys.executable, ROOT / "lib/api/python/generate.py", BUILD / "app/settings.json", tmp_path)
     for name in ("_keywords.py", "_table.py"):
-        assert read(name) == read(ROOT / "lib/python/ssao" / name), "run ./dev docs"
+        assert read(name) == read(ROOT / "lib/api/python/ssao" / name), "run ./dev docs"
 
 
 def test_a_type_checker_knows_the_results_and_the_settings():

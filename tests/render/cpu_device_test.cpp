@@ -3,8 +3,8 @@
 
 #include <random>
 
+#include "core/settings/passes.h"
 #include "formats/load.h"
-#include "settings/passes.h"
 #include "ssao/compare.h"
 #include "ssao/ssao.h"
 #include "support/support.h"

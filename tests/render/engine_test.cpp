@@ -1,6 +1,6 @@
 #include "engine/engine.h"
 
-#include "settings/table.h"
+#include "core/settings/table.h"
 #include "support/support.h"
 
 namespace ssao::test {

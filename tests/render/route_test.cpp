@@ -1,7 +1,7 @@
-#include "render/route.h"
+#include "render/pipeline/route.h"
 
-#include "render/methods.h"
-#include "settings/table.h"
+#include "core/settings/table.h"
+#include "render/pipeline/methods.h"
 #include "support/support.h"
 
 namespace ssao::test {

@@ -4,11 +4,11 @@
 
 #include <random>
 
-#include "image/pixels.h"
-#include "occlusion/ssao/kernel.h"
-#include "raster/rasterise.h"
-#include "render/plan.h"
-#include "shading/materials-inl.h"
+#include "core/image/pixels.h"
+#include "render/occlusion/ssao/kernel.h"
+#include "render/pipeline/plan.h"
+#include "render/raster/rasterise.h"
+#include "render/shading/materials-inl.h"
 #include "support/support.h"
 
 namespace ssao::test {

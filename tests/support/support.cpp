@@ -4,11 +4,11 @@
 
 #include <numeric>
 
-#include "base/text.h"
-#include "base/write_file.h"
+#include "core/base/text.h"
+#include "core/base/write_file.h"
+#include "core/image/pixels.h"
 #include "engine/engine.h"
 #include "formats/load.h"
-#include "image/pixels.h"
 #include "ssao/compare.h"
 
 namespace ssao::test {

@@ -7,9 +7,9 @@
 #include <memory>
 #include <string>
 
-#include "mesh/model.h"
-#include "settings/assignments.h"
-#include "settings/load_settings.h"
+#include "core/settings/assignments.h"
+#include "core/settings/load_settings.h"
+#include "scene/model/model.h"
 #include "ssao/ssao.h"
 
 namespace ssao::test {

@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "base/limits.h"
+#include "core/platform/limits.h"
 #include "helpers/serve.h"
 #include "helpers/step/step.h"
 

@@ -28,7 +28,7 @@
 #include <map>
 #include <optional>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "helpers/step/step.h"
 
 namespace ssao::helper {

@@ -19,7 +19,7 @@
 #include <XSControl_WorkSession.hxx>
 #include <sstream>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "helpers/serve.h"
 #include "helpers/step/step.h"
 

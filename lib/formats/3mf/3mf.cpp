@@ -4,10 +4,10 @@
 
 #include <glm/matrix.hpp>
 
-#include "base/encoding.h"
-#include "base/srgb.h"
+#include "core/base/encoding.h"
+#include "core/base/srgb.h"
 #include "formats/3mf/build.h"
-#include "mesh/mesh_builder.h"
+#include "scene/model/mesh_builder.h"
 
 namespace ssao::threemf {
 namespace {

@@ -6,9 +6,9 @@
 #include <glm/vec3.hpp>
 #include <map>
 
-#include "base/srgb.h"
-#include "base/text.h"
-#include "image/pixels.h"
+#include "core/base/srgb.h"
+#include "core/base/text.h"
+#include "core/image/pixels.h"
 
 namespace ssao::threemf {
 namespace {

@@ -3,12 +3,12 @@
 #include <fmt/format.h>
 #include <zip.h>
 
-#include "base/encoding.h"
-#include "base/late_library.h"
-#include "base/text.h"
-#include "base/url.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "core/base/url.h"
+#include "core/image/decode.h"
+#include "core/platform/late_library.h"
 #include "formats/format.h"
-#include "image/decode.h"
 
 namespace ssao::threemf {
 namespace {

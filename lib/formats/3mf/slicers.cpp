@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
 #include "formats/3mf/mixed_filaments.h"
 
 namespace ssao::threemf {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/3mf/model_part.h"
-#include "mesh/box.h"
+#include "scene/geometry/box.h"
 
 namespace ssao::threemf {
 

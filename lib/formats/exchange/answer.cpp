@@ -5,8 +5,8 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <map>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
 #include "formats/exchange/materials.h"
 #include "formats/load.h"
 #include "ssao/error.h"

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "base/read_file.h"
+#include "core/base/read_file.h"
 #include "formats/exchange/handover.h"
 #include "formats/format.h"
 

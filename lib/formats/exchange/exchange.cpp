@@ -1,11 +1,11 @@
 #include "formats/exchange/exchange.h"
 
-#include "base/encoding.h"
-#include "base/parallel.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/parallel.h"
+#include "core/base/text.h"
+#include "formats/common/sniff.h"
 #include "formats/exchange/answer.h"
 #include "formats/exchange/helper.h"
-#include "formats/sniff.h"
 
 namespace ssao {
 namespace {

@@ -11,7 +11,7 @@
 #include <tuple>
 #include <vector>
 
-#include "mesh/features.h"
+#include "scene/model/features.h"
 
 // What a helper in app/helpers hands to the library. It gets a file's bytes on descriptor 0, which is a
 // socket, and answers there with a Scene. Both sides are of one build, so values go as they lie in memory.

@@ -14,11 +14,11 @@
 #include <cstring>
 #include <fstream>
 
-#include "base/descriptor.h"
-#include "base/encoding.h"
-#include "base/parallel.h"
-#include "base/stopwatch.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/parallel.h"
+#include "core/base/stopwatch.h"
+#include "core/base/text.h"
+#include "core/platform/descriptor.h"
 #include "formats/exchange/handover.h"
 #include "formats/format.h"
 

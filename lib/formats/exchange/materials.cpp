@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "base/encoding.h"
-#include "base/srgb.h"
-#include "base/text.h"
-#include "formats/exporter.h"
+#include "core/base/encoding.h"
+#include "core/base/srgb.h"
+#include "core/base/text.h"
+#include "formats/common/exporter.h"
 
 namespace ssao::exchange {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "formats/binary.h"
+#include "formats/common/binary.h"
 
 namespace ssao::gltf {
 namespace {

@@ -4,14 +4,14 @@
 #include <meshoptimizer.h>
 #include <set>
 
-#include "base/base64.h"
-#include "base/encoding.h"
-#include "base/read_file.h"
-#include "base/text.h"
-#include "base/url.h"
-#include "formats/binary.h"
+#include "core/base/base64.h"
+#include "core/base/encoding.h"
+#include "core/base/read_file.h"
+#include "core/base/text.h"
+#include "core/base/url.h"
+#include "formats/common/binary.h"
+#include "formats/common/sniff.h"
 #include "formats/gltf/extensions.h"
-#include "formats/sniff.h"
 
 namespace ssao::gltf {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
 
 namespace ssao::gltf {
 namespace {

@@ -4,11 +4,11 @@
 
 #include <set>
 
-#include "formats/gltf/amend.h"
 #include "formats/gltf/extensions.h"
 #include "formats/gltf/nodes.h"
-#include "formats/gltf/plain.h"
 #include "formats/gltf/repeater.h"
+#include "formats/gltf/write/amend.h"
+#include "formats/gltf/write/plain.h"
 
 namespace ssao::gltf {
 namespace {

@@ -4,10 +4,10 @@
 
 #include <glm/common.hpp>
 
-#include "base/encoding.h"
+#include "core/base/encoding.h"
 #include "formats/gltf/extensions.h"
-#include "formats/gltf/glb.h"
 #include "formats/gltf/layers.h"
+#include "formats/gltf/write/glb.h"
 
 namespace ssao::gltf {
 namespace {

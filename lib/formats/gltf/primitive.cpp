@@ -8,7 +8,7 @@
 
 #include <numeric>
 
-#include "base/encoding.h"
+#include "core/base/encoding.h"
 
 namespace ssao::gltf {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "image/pixels.h"
-#include "mesh/colours.h"
+#include "core/image/pixels.h"
+#include "scene/materials/colours.h"
 
 namespace ssao::gltf {
 namespace {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <set>
 
-#include "formats/gltf/glb.h"
 #include "formats/gltf/materials.h"
-#include "mesh/box.h"
+#include "formats/gltf/write/glb.h"
+#include "scene/geometry/box.h"
 
 namespace ssao::gltf {
 

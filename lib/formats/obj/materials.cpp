@@ -5,14 +5,14 @@
 #include <map>
 #include <set>
 
-#include "base/encoding.h"
-#include "base/read_file.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/read_file.h"
+#include "core/base/text.h"
+#include "formats/common/sniff.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/statements.h"
 #include "formats/obj/tiles.h"
-#include "formats/sniff.h"
-#include "mesh/udim.h"
+#include "scene/materials/udim.h"
 #include "ssao/error.h"
 
 namespace ssao {

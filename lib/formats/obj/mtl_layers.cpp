@@ -5,7 +5,7 @@
 #include <glm/common.hpp>
 #include <numbers>
 
-#include "mesh/colours.h"
+#include "scene/materials/colours.h"
 
 namespace ssao {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "mesh/material.h"
+#include "scene/materials/material.h"
 
 namespace ssao {
 

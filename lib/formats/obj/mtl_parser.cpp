@@ -8,8 +8,8 @@
 #include <map>
 #include <sstream>
 
-#include "base/text.h"
-#include "formats/exporter.h"
+#include "core/base/text.h"
+#include "formats/common/exporter.h"
 #include "formats/obj/mtl_layers.h"
 #include "formats/obj/statements.h"
 #include "ssao/error.h"

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mesh/model.h"
+#include "scene/model/model.h"
 
 namespace ssao {
 

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <map>
 
-#include "base/encoding.h"
-#include "base/srgb.h"
-#include "base/text.h"
-#include "formats/exporter.h"
+#include "core/base/encoding.h"
+#include "core/base/srgb.h"
+#include "core/base/text.h"
+#include "formats/common/exporter.h"
+#include "formats/common/sniff.h"
 #include "formats/obj/materials.h"
 #include "formats/obj/obj_parser.h"
 #include "formats/obj/statements.h"
 #include "formats/obj/write.h"
-#include "formats/sniff.h"
 
 namespace ssao {
 namespace {

@@ -9,8 +9,8 @@
 #include <set>
 #include <span>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
 
 namespace ssao {
 namespace {

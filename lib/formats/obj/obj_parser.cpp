@@ -10,12 +10,12 @@
 #include <set>
 #include <span>
 
-#include "base/encoding.h"
-#include "base/parallel.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/parallel.h"
+#include "core/base/text.h"
+#include "core/settings/values.h"
 #include "formats/obj/obj_feed.h"
-#include "mesh/colours.h"
-#include "settings/values.h"
+#include "scene/materials/colours.h"
 
 namespace ssao {
 namespace {

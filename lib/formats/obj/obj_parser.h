@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "mesh/polygons.h"
+#include "scene/model/polygons.h"
 
 namespace ssao {
 

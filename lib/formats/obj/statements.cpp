@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
 
 namespace ssao {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/words.h"
+#include "formats/common/words.h"
 
 // The text rules that OBJ and MTL files share.
 

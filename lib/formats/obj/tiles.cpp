@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "mesh/udim.h"
+#include "scene/materials/udim.h"
 
 namespace ssao {
 namespace {

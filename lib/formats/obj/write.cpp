@@ -4,8 +4,8 @@
 
 #include <set>
 
-#include "mesh/adjacency.h"
-#include "mesh/welder.h"
+#include "scene/geometry/adjacency.h"
+#include "scene/geometry/welder.h"
 
 namespace ssao {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "mesh/model.h"
+#include "scene/model/model.h"
 
 namespace ssao {
 

@@ -4,9 +4,9 @@
 
 #include <map>
 
-#include "base/encoding.h"
-#include "base/text.h"
-#include "formats/words.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "formats/common/words.h"
 
 namespace ssao::ply {
 namespace {

@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "base/encoding.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "formats/common/sniff.h"
 #include "formats/ply/rows.h"
 #include "formats/ply/write.h"
-#include "formats/sniff.h"
-#include "mesh/colours.h"
+#include "scene/materials/colours.h"
 
 namespace ssao::ply {
 namespace {

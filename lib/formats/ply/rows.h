@@ -4,10 +4,10 @@
 
 #include <span>
 
-#include "formats/binary.h"
+#include "formats/common/binary.h"
+#include "formats/common/words.h"
 #include "formats/format.h"
 #include "formats/ply/header.h"
-#include "formats/words.h"
 
 namespace ssao::ply {
 

@@ -2,13 +2,13 @@
 
 #include <set>
 
-#include "base/encoding.h"
-#include "base/srgb.h"
-#include "base/text.h"
+#include "core/base/encoding.h"
+#include "core/base/srgb.h"
+#include "core/base/text.h"
+#include "core/image/pixels.h"
+#include "formats/common/words.h"
 #include "formats/ply/rows.h"
-#include "formats/words.h"
-#include "image/pixels.h"
-#include "mesh/paint.h"
+#include "scene/materials/paint.h"
 
 namespace ssao::ply {
 namespace {

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <glm/geometric.hpp>
 
-#include "base/encoding.h"
-#include "base/text.h"
-#include "formats/binary.h"
-#include "formats/sniff.h"
-#include "formats/words.h"
-#include "mesh/colours.h"
-#include "mesh/welder.h"
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "formats/common/binary.h"
+#include "formats/common/sniff.h"
+#include "formats/common/words.h"
+#include "scene/geometry/welder.h"
+#include "scene/materials/colours.h"
 
 namespace ssao {
 namespace {

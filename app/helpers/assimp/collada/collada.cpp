@@ -6,12 +6,12 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
-#include "base/text.h"
+#include "core/base/text.h"
+#include "core/settings/values.h"
 #include "helpers/assimp/collada/loops.h"
 #include "helpers/assimp/collada/materials.h"
 #include "helpers/assimp/collada/meshes.h"
 #include "helpers/serve.h"
-#include "settings/values.h"
 
 namespace ssao::helper::collada {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/text.h"
-#include "base/url.h"
+#include "core/base/text.h"
+#include "core/base/url.h"
 #include "helpers/serve.h"
 
 namespace ssao::helper::collada {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "helpers/serve.h"
 
 namespace ssao::helper::fbx {

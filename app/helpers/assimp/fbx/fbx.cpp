@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <glm/gtc/type_ptr.hpp>
 
-#include "base/text.h"
+#include "core/base/text.h"
 #include "helpers/assimp/fbx/materials.h"
 #include "helpers/assimp/fbx/meshes.h"
 #include "helpers/assimp/fbx/nodes.h"

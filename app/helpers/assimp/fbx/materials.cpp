@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <glm/trigonometric.hpp>
 
-#include "base/base64.h"
+#include "core/base/base64.h"
 
 namespace ssao::helper::fbx {
 namespace {

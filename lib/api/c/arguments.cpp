@@ -1,0 +1,208 @@
+#include "api/c/arguments.h"
+
+#include <fmt/format.h>
+
+#include "core/image/png.h"
+#include "core/settings/config.h"
+#include "ssao/error.h"
+
+namespace ssao::capi {
+namespace {
+
+std::string nameOf(const ssao_array& array) {
+  return array.name != nullptr ? array.name : "an image";
+}
+
+/// All of its values, if they are of this type.
+template <typename Value>
+std::span<const Value> valuesOf(const ssao_array& array, ssao_type type) {
+  constexpr std::array kNames = {"UINT8", "UINT32", "FLOAT32", "FLOAT64"};
+  if (array.type != type)
+    throw UsageError(fmt::format("{} must be of the type {}", nameOf(array), kNames.at(type)));
+  const double count = static_cast<double>(array.rows) * static_cast<double>(array.columns) *
+                       static_cast<double>(array.channels);
+  if (count == 0 || array.data == nullptr) throw UsageError(nameOf(array) + " is empty");
+  if (count > UINT32_MAX) throw UsageError(nameOf(array) + " is too large");
+  return {static_cast<const Value*>(array.data), static_cast<std::size_t>(count)};
+}
+
+/// Converts each row of an array that must have one for each of `count` things.
+template <int kWidth, typename Value, typename Out, typename Convert>
+void readRows(const ssao_array& array, ssao_type type, std::size_t count, const char* things,
+              Buffer<Out>& out, const Convert& convert) {
+  const auto values = valuesOf<Value>(array, type);
+  if (array.rows != count || values.size() != count * kWidth) {
+    throw UsageError(fmt::format("{} must hold {} numbers for each of the {} {}, and is {} x {}",
+                                 nameOf(array), kWidth, count, things, array.rows,
+                                 array.columns * array.channels));
+  }
+  out.resize(count);
+  for (std::size_t row = 0; row < count; ++row) {
+    glm::vec<kWidth, double> item;
+    for (int i = 0; i < kWidth; ++i) item[i] = values[row * kWidth + i];
+    out[row] = convert(item);
+  }
+}
+
+void readFaces(ArrayList& arrays, Polygons& polygons) {
+  Buffer<std::uint32_t>& corners = polygons.corners.position;
+  const std::size_t vertices = polygons.positions.size();
+  const ssao_array* faces = arrays.take("faces");
+  if (faces == nullptr) {
+    if (vertices % 3 != 0)
+      throw UsageError(fmt::format("without faces, vertices count in threes, and there are {}", vertices));
+    corners = firstNumbers(vertices);
+    return;
+  }
+  const auto indices = valuesOf<std::uint32_t>(*faces, SSAO_UINT32);
+  corners.assign(indices.begin(), indices.end());
+  if (const std::uint32_t most = std::ranges::max(corners); most >= vertices)
+    throw UsageError(fmt::format("faces has the index {}, and there are {} vertices", most, vertices));
+  if (const ssao_array* given = arrays.take("face-sizes")) {
+    const auto sizes = valuesOf<std::uint32_t>(*given, SSAO_UINT32);
+    polygons.faceSizes.assign(sizes.begin(), sizes.end());
+  } else if (corners.size() != 3 * faces->rows) {
+    polygons.faceSizes.assign(faces->rows, corners.size() / faces->rows);
+  }
+  std::size_t total = 0;
+  for (std::size_t face = 0; face < polygons.faceCount(); ++face) {
+    const std::size_t size = polygons.sizeOf(face);
+    if (size < 3 || size > kMaxFaceCorners)
+      throw UsageError(
+          fmt::format("a face must have from 3 to {} corners, and not {}", kMaxFaceCorners, size));
+    total += size;
+  }
+  if (total != corners.size()) throw UsageError("face-sizes does not add up to the indices in faces");
+}
+
+void readColours(ArrayList& arrays, Polygons& polygons) {
+  const auto opaque = [](const glm::dvec3& colour) { return glm::u8vec4(colour, 255); };
+  if (const ssao_array* colours = arrays.take("colors")) {
+    readRows<3, std::uint8_t>(*colours, SSAO_UINT8, polygons.positions.size(), "vertices", polygons.colours,
+                              opaque);
+  } else if (const ssao_array* ofFaces = arrays.take("face-colors")) {
+    readRows<3, std::uint8_t>(*ofFaces, SSAO_UINT8, polygons.faceCount(), "faces", polygons.colours, opaque);
+    for (std::uint32_t face = 0; face < polygons.faceCount(); ++face)
+      polygons.corners.colour.insert(polygons.corners.colour.end(), polygons.sizeOf(face), face);
+  }
+}
+
+void readUvs(ArrayList& arrays, Polygons& polygons) {
+  Corners& corners = polygons.corners;
+  if (const ssao_array* uvs = arrays.take("uv")) {
+    readRows<2, float>(*uvs, SSAO_FLOAT32, polygons.positions.size(), "vertices", polygons.texcoords,
+                       saneOrZero);
+    corners.texcoord = corners.position;
+  } else if (const ssao_array* ofCorners = arrays.take("corner-uv")) {
+    readRows<2, float>(*ofCorners, SSAO_FLOAT32, corners.position.size(), "corners", polygons.texcoords,
+                       saneOrZero);
+    corners.texcoord = firstNumbers(corners.position.size());
+  }
+}
+
+/// As the bytes of a file, so that it takes the way of any other texture.
+std::optional<std::string> readTexture(ArrayList& arrays) {
+  if (const ssao_array* pixels = arrays.take("texture")) {
+    valuesOf<std::uint8_t>(*pixels, SSAO_UINT8);
+    return encodePng(imageOf(pixels));
+  }
+  const ssao_array* file = arrays.take("texture-file");
+  if (file == nullptr) return std::nullopt;
+  const auto bytes = valuesOf<char>(*file, SSAO_UINT8);
+  return std::string(bytes.begin(), bytes.end());
+}
+
+}  // namespace
+
+OptionList::OptionList(const char* const* options) {
+  for (; options != nullptr && options[0] != nullptr; options += 2) {
+    if (options[1] == nullptr) throw UsageError(fmt::format("the option '{}' has no value", options[0]));
+    rest_.push_back({options[0], options[1]});
+  }
+}
+
+std::optional<std::string> OptionList::take(std::string_view name) {
+  std::optional<std::string> value;
+  std::erase_if(rest_, [&](const Assignment& one) {
+    if (one.name == name) value = one.value;
+    return one.name == name;
+  });
+  return value;
+}
+
+Assignments OptionList::settings() const {
+  Assignments all;
+  for (const Assignment& one : rest_)
+    all = std::move(all) + (one.name == "config" ? readConfig(one.value) : Assignments{one});
+  std::ranges::for_each(all, checkAssignment);
+  return all;
+}
+
+std::filesystem::path pathOf(const char* file) {
+  if (file == nullptr || *file == '\0') throw UsageError("the name of a file is empty");
+  return std::string_view(file) == "-" ? "./-" : file;  // The host's standard streams are not ours.
+}
+
+ArrayList::ArrayList(const ssao_array* arrays, std::size_t count) {
+  for (const ssao_array& array : std::span(arrays, arrays != nullptr ? count : 0)) {
+    if (array.name == nullptr || !arrays_.emplace(array.name, &array).second)
+      throw UsageError("each array needs a name of its own");
+  }
+}
+
+const ssao_array* ArrayList::take(std::string_view name) {
+  const auto found = arrays_.find(name);
+  return found != arrays_.end() ? arrays_.extract(found).mapped() : nullptr;
+}
+
+void ArrayList::checkAllTaken() const {
+  if (!arrays_.empty())
+    throw UsageError(fmt::format("there is no use for an array '{}'", arrays_.begin()->first));
+}
+
+Image imageOf(const ssao_array* array) {
+  if (array == nullptr) throw UsageError("there is no image");
+  if (array->channels > 4 || std::max(array->rows, array->columns) > INT_MAX)
+    throw UsageError(nameOf(*array) + " must have from 1 to 4 channels");
+  Image image = {static_cast<int>(array->columns),
+                 static_cast<int>(array->rows),
+                 static_cast<int>(array->channels),
+                 {},
+                 array->recipe != nullptr ? array->recipe : ""};
+  if (array->type == SSAO_UINT8) {
+    const auto bytes = valuesOf<std::uint8_t>(*array, SSAO_UINT8);
+    image.samples = Image::Bytes(bytes.begin(), bytes.end());
+  } else {
+    const auto floats = valuesOf<float>(*array, SSAO_FLOAT32);
+    image.samples = Image::Floats(floats.begin(), floats.end());
+  }
+  return image;
+}
+
+Contents contentsOf(ArrayList arrays) {
+  Contents contents;
+  Polygons& polygons = contents.polygons;
+  const ssao_array* vertices = arrays.take("vertices");
+  if (vertices == nullptr) throw UsageError("a mesh needs an array 'vertices'");
+  readRows<3, double>(*vertices, SSAO_FLOAT64, vertices->rows, "vertices", polygons.positions, finiteOrNan);
+  readFaces(arrays, polygons);
+  if (std::max(polygons.corners.position.size(), vertices->rows) > 3 * kMaxTriangles)
+    throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
+  if (const ssao_array* normals = arrays.take("normals")) {
+    readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals, unitOrZero);
+    polygons.corners.normal = polygons.corners.position;
+  }
+  readColours(arrays, polygons);
+  readUvs(arrays, polygons);
+  if (auto texture = readTexture(arrays)) {
+    if (polygons.texcoords.empty()) throw UsageError("a texture needs uv");
+    Material& material = contents.materials.emplace_back();
+    material.name = material.colourMap.name = "texture";
+    material.colourMap.embedded = std::make_shared<const std::string>(std::move(*texture));
+    polygons.states[0].material = 1;
+  }
+  arrays.checkAllTaken();
+  return contents;
+}
+
+}  // namespace ssao::capi

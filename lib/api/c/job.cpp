@@ -1,0 +1,247 @@
+#include "api/c/job.h"
+
+#include <fmt/format.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <condition_variable>
+#include <csignal>
+#include <list>
+#include <mutex>
+#include <thread>
+
+#include "api/c/engines.h"
+#include "core/base/encoding.h"
+#include "core/base/failure.h"
+#include "core/base/parallel.h"
+
+namespace ssao::capi {
+namespace {
+
+/// Keeps every byte, since a text may be the name of a file: see ssao_report().
+void writeText(std::string_view text, std::string& out) {
+  out += '"';
+  while (!text.empty()) {
+    std::size_t length = 1;
+    while (length <= 4 && !isUtf8(text.substr(0, length))) ++length;
+    const auto lead = static_cast<unsigned char>(text[0]);
+    if (length > 4 || lead < ' ' || lead == '"' || lead == '\\') {
+      out += fmt::format("\\u{:04x}", length > 4 ? 0xDC00U + lead : lead);
+      length = 1;
+    } else {
+      out += text.substr(0, length);
+    }
+    text.remove_prefix(length);
+  }
+  out += '"';
+}
+
+void writeJson(const Json& value, std::string& out) {
+  if (value.is_string()) return writeText(value.get_ref<const std::string&>(), out);
+  if (!value.is_structured()) {
+    out += value.dump();
+    return;
+  }
+  out += value.is_array() ? '[' : '{';
+  for (auto item = value.begin(); item != value.end(); ++item) {
+    if (item != value.begin()) out += ',';
+    if (value.is_object()) {
+      writeText(item.key(), out);
+      out += ':';
+    }
+    writeJson(*item, out);
+  }
+  out += value.is_array() ? ']' : '}';
+}
+
+/// Gives whether `step` ended well; else the job has its failure.
+bool succeeds(Job& job, const std::function<void()>& step) {
+  constexpr std::array kStatusOfKind = {SSAO_FILE_ERROR, SSAO_USAGE_ERROR, SSAO_FILE_ERROR,
+                                        SSAO_DEVICE_ERROR};
+  try {
+    if (const auto failure = attempt(step)) {
+      job.status = kStatusOfKind.at(static_cast<std::size_t>(failure->kind));
+      job.error = failure->message;
+    }
+  } catch (const std::exception& error) {
+    job.status = job.stop ? SSAO_CANCELLED : SSAO_DEVICE_ERROR;
+    job.error = error.what();
+  }
+  return job.status == SSAO_OK;
+}
+
+/// A thread inherits the mask of the one that starts it, and the host's signals are for the host's threads.
+class BlockedSignals {
+ public:
+  BlockedSignals() {
+    sigset_t all;
+    sigfillset(&all);
+    for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) sigdelset(&all, fault);
+    pthread_sigmask(SIG_BLOCK, &all, &before_);
+  }
+  BlockedSignals(const BlockedSignals&) = delete;
+  BlockedSignals& operator=(const BlockedSignals&) = delete;
+  ~BlockedSignals() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+/// A thread that runs one job at a time. Destroying it waits for that job.
+class Worker {
+ public:
+  [[nodiscard]] bool isFree() const {
+    const auto job = last_.lock();
+    return !job || job->hasEnded();
+  }
+
+  void take(const std::shared_ptr<Job>& job, Work work) {
+    last_ = job;
+    const std::lock_guard lock(mutex_);
+    next_ = {job, std::move(work)};
+    hasNext_.notify_one();
+  }
+
+  void cancel() {
+    if (const auto job = last_.lock()) job->stop = true;
+  }
+
+ private:
+  using Task = std::pair<std::shared_ptr<Job>, Work>;
+
+  /// No job means the end.
+  Task awaitTask(const std::stop_token& ending) {
+    std::unique_lock lock(mutex_);
+    hasNext_.wait(lock, ending, [&] { return next_.first != nullptr; });
+    return std::exchange(next_, {});
+  }
+
+  void serve(const std::stop_token& ending) {
+    for (;;) {
+      Task task = awaitTask(ending);
+      if (!task.first) return;
+      Job& job = *task.first;
+      const StopScope scope(&job.stop);
+      succeeds(job, [&] {
+        std::exchange(task.second, {})(job);
+        writeJson(job.outcome.report, job.report);
+        job.share = 1;
+      });
+      job.ending.set_value();
+    }
+  }
+
+  std::weak_ptr<Job> last_;
+  std::mutex mutex_;
+  std::condition_variable_any hasNext_;
+  Task next_;
+  std::jthread thread_{[this](const std::stop_token& ending) { serve(ending); }};
+};
+
+/// The threads of the jobs. They stay for later jobs, since oneTBB's workers are slow to join a new thread. A
+/// fork() waits for them and for oneTBB's, so that the child inherits no lock that is held, and no pool whose
+/// threads it does not have.
+class Threads {
+ public:
+  /// It is never destroyed, since a job may outlive main().
+  static Threads& instance() {
+    static Threads* const kThreads = [] {
+      pthread_atfork([] { instance().beforeFork(); }, [] { instance().mutex_.unlock(); },
+                     [] {
+                       noteFork();
+                       instance().mutex_.unlock();
+                     });
+      return new Threads;
+    }();
+    return *kThreads;
+  }
+
+  void start(const std::shared_ptr<Job>& job, Work work) {
+    const std::lock_guard lock(mutex_);
+    if (std::exchange(isIdle_, false)) keepFreedBlocks(kSpareBytes);
+    auto worker = std::ranges::find_if(workers_, &Worker::isFree);
+    if (worker == workers_.end()) {
+      const BlockedSignals blocked;
+      worker = workers_.emplace(worker);
+    }
+    worker->take(job, std::move(work));
+  }
+
+  void finish() {
+    const std::lock_guard lock(mutex_);
+    for (Worker& worker : workers_) worker.cancel();
+    rest();
+  }
+
+ private:
+  /// The frames of a studio picture at 512x512.
+  static constexpr std::size_t kSpareBytes = std::size_t{128} << 20U;
+
+  void beforeFork() {
+    mutex_.lock();
+    prepareFork();
+    rest();
+  }
+
+  void rest() {
+    if (std::exchange(isIdle_, true)) return;
+    workers_.clear();
+    const auto release = [] {
+      dropEngines();
+      endWorkerThreads();
+      keepFreedBlocks(0);
+    };
+    try {
+      std::jthread(release).join();  // The caller's thread may have an OpenGL context current.
+    } catch (const std::system_error&) {
+      release();
+    }
+  }
+
+  std::mutex mutex_;
+  std::list<Worker> workers_;
+  bool isIdle_ = true;
+};
+
+}  // namespace
+
+template <typename Value>
+const Value& Outcome::keep(Value value) {
+  const auto kept = std::make_shared<Value>(std::move(value));
+  storage_.push_back(kept);
+  return *kept;
+}
+
+void Outcome::add(std::string name, Image image) {
+  const Image& kept = keep(std::move(image));
+  arrays_.push_back(
+      {keep(std::move(name)).c_str(),
+       std::holds_alternative<Image::Bytes>(kept.samples) ? SSAO_UINT8 : SSAO_FLOAT32,
+       static_cast<std::size_t>(kept.height), static_cast<std::size_t>(kept.width),
+       static_cast<std::size_t>(kept.channels),
+       std::visit([](const auto& samples) -> const void* { return samples.data(); }, kept.samples),
+       kept.recipe.c_str()});
+}
+
+void Outcome::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
+  const auto& kept = keep(std::move(indices));
+  arrays_.push_back(
+      {keep(std::move(name)).c_str(), SSAO_UINT32, kept.size() / columns, columns, 1, kept.data(), ""});
+}
+
+std::shared_ptr<Job> startJob(const std::function<Work()>& prepare) {
+  auto job = std::make_shared<Job>();
+  // A failure is noted apart, since a thread that did start is already writing to the job.
+  Job start;
+  if (succeeds(start, [&] { Threads::instance().start(job, prepare()); })) return job;
+  job->status = start.status;
+  job->error = start.error;
+  job->ending.set_value();
+  return job;
+}
+
+void finishJobs() {
+  Threads::instance().finish();
+}
+
+}  // namespace ssao::capi

@@ -1,0 +1,177 @@
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "api/cpp/arrays.h"
+#include "api/cpp/calls.h"
+#include "core/settings/config.h"
+#include "formats/load.h"
+#include "ssao/ssao.h"
+
+namespace ssao {
+namespace {
+
+using Strings = std::vector<std::string>;
+using Values = std::vector<std::pair<std::string, std::string>>;
+
+Assignments toAssignments(const Values& values) {
+  Assignments assignments;
+  for (const auto& [name, value] : values) assignments.push_back({name, value});
+  return assignments;
+}
+
+/// For one call. A stage may go over its samples several times, so the share is kept from falling.
+Progress cancellable(const std::function<bool(double)>& report) {
+  return [report, most = std::make_shared<double>()](double share) {
+    if (report && !report(*most = std::max(*most, share))) throw Cancelled("the work was cancelled");
+  };
+}
+
+/// A call that leaves its warnings and hints with its owner, however it ends.
+class OwnedCall : public api::Call {
+ public:
+  OwnedCall(api::Call call, Strings& ownersWarnings, Strings* ownersHints = nullptr)
+      : Call(std::move(call)), ownersWarnings_(ownersWarnings), ownersHints_(ownersHints) {}
+  OwnedCall(const OwnedCall&) = delete;
+  OwnedCall& operator=(const OwnedCall&) = delete;
+  ~OwnedCall() {
+    ownersWarnings_ = std::move(warnings);
+    if (ownersHints_ != nullptr) *ownersHints_ = std::move(hints);
+  }
+
+ private:
+  Strings& ownersWarnings_;
+  Strings* ownersHints_;
+};
+
+}  // namespace
+
+Options& Options::set(const std::string& name, const std::string& value) {
+  checkAssignment({name, value});
+  std::erase_if(values_, [&](const auto& earlier) { return earlier.first == name; });
+  values_.emplace_back(name, value);
+  return *this;
+}
+
+Options& Options::load(const std::filesystem::path& file) {
+  for (const auto& [name, value] : readConfig(file)) set(name, value);
+  return *this;
+}
+
+class __attribute__((visibility("hidden"))) Scene::Source : public SceneSource {
+  using SceneSource::SceneSource;
+};
+
+Scene::Scene(const std::filesystem::path& file, const Options& options)
+    : source_(std::make_shared<Source>(file, readScene(file), toAssignments(options.values_))) {}
+
+Scene Scene::fromArrays(const MeshArrays& arrays, const Options& options) {
+  Scene scene;
+  scene.source_ = std::make_shared<Source>(contentsOf(arrays), toAssignments(options.values_));
+  return scene;
+}
+
+const Strings& Scene::warnings() const {
+  return source_->warnings();
+}
+
+std::string Scene::info(const Options& options) const {
+  api::Call call = {toAssignments(options.values_)};
+  return prettyJson(api::describe(*source_, call));
+}
+
+struct __attribute__((visibility("hidden"))) Renderer::State {
+  explicit State(const std::string& device) : engine({device}) {}
+
+  Engine engine;
+  std::function<bool(double)> report;
+  Strings hints;
+
+  OwnedCall begin(const Values& values, std::optional<SampleType> type, Strings& warnings) {
+    return {{toAssignments(values), report ? cancellable(report) : Progress(), type}, warnings, &hints};
+  }
+
+  void end(api::Call& call) {
+    if (const auto notice = engine.takeNotice()) call.warnings.insert(call.warnings.begin(), *notice);
+  }
+};
+
+Renderer::Renderer(const std::string& device) {
+  api::besideCallersContext([&] {
+    auto state = std::make_unique<State>(device);
+    if (state->engine.isPinned()) state->engine.prepare({});
+    state_ = std::move(state);
+  });
+}
+
+Renderer::Renderer(Renderer&&) noexcept = default;
+
+Renderer& Renderer::operator=(Renderer&& other) noexcept {
+  std::swap(state_, other.state_);
+  std::swap(warnings_, other.warnings_);
+  return *this;
+}
+
+Renderer::~Renderer() {
+  try {
+    if (state_) api::besideCallersContext([&] { state_.reset(); });
+  } catch (const std::system_error&) {
+    state_.reset();  // With no thread to be had, its OpenGL objects are abandoned.
+  }
+}
+
+void Renderer::onProgress(std::function<bool(double)> report) {
+  state_->report = std::move(report);
+}
+
+const Strings& Renderer::hints() const {
+  return state_->hints;
+}
+
+Image Renderer::render(const Scene& scene, const Options& options, SampleType type) {
+  if (buildSettings(toAssignments(options.values_)).output.passes.size() != 1)
+    throw UsageError("render() gives one pass; call it once for each, or call renderPasses()");
+  return std::move(renderPasses(scene, options, type).images.begin()->second);
+}
+
+Renderer::View Renderer::renderPasses(const Scene& scene, const Options& options,
+                                      std::optional<SampleType> type) {
+  OwnedCall call = state_->begin(options.values_, type, warnings_);
+  View view = api::render(state_->engine, *scene.source_, call);
+  state_->end(call);
+  return view;
+}
+
+void Renderer::renderViews(const Scene& scene, const ViewSet& views, const Options& options,
+                           const std::function<void(View)>& take, std::optional<SampleType> type) {
+  OwnedCall call = state_->begin(options.values_, type, warnings_);
+  const Progress whole = call.progress;
+  const std::vector<Viewpoint> placed = api::placeViews(state_->engine, *scene.source_, views, call);
+  for (std::size_t i = 0; i < placed.size(); ++i) {
+    call.given = placed[i].camera;
+    call.progress = stepOf(whole, i, placed.size());
+    View view = api::renderView(state_->engine, *scene.source_, call);
+    view.name = placed[i].name;
+    take(std::move(view));
+  }
+  state_->end(call);
+}
+
+Image Baker::texture(const Scene& scene, const Options& options, SampleType type) {
+  OwnedCall call({toAssignments(options.values_), cancellable(report_), type}, warnings_);
+  if (buildBakeSettings(call.given).output.passes.size() != 1)
+    throw UsageError("texture() gives one pass; call it once for each");
+  return std::move(api::bakeTextures(*scene.source_, call)[0].second);
+}
+
+std::vector<float> Baker::vertices(const Scene& scene, const Options& options) {
+  OwnedCall call({toAssignments(options.values_), cancellable(report_)}, warnings_);
+  return api::bakeVertices(*scene.source_, call);
+}
+
+std::vector<std::filesystem::path> Baker::save(const std::filesystem::path& model,
+                                               const std::filesystem::path& output, const Options& options) {
+  OwnedCall call({toAssignments(options.values_), cancellable(report_)}, warnings_);
+  return api::bakeFile(model, output, call);
+}
+
+}  // namespace ssao

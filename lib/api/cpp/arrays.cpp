@@ -1,0 +1,63 @@
+#include "api/cpp/arrays.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/image/pixels.h"
+#include "core/settings/values.h"
+#include "scene/materials/colours.h"
+
+namespace ssao {
+namespace {
+
+void check(const MeshArrays& arrays) {
+  const std::size_t vertices = arrays.positions.size() / 3;
+  if (vertices == 0 || arrays.positions.size() % 3 != 0)
+    throw UsageError(fmt::format("positions must hold three numbers for each vertex, and has {}",
+                                 arrays.positions.size()));
+  const auto checkSize = [&](const char* name, std::size_t size, std::size_t width) {
+    if (size != 0 && size != width * vertices)
+      throw UsageError(fmt::format("{} must hold {} numbers for each of the {} vertices, and has {}", name,
+                                   width, vertices, size));
+  };
+  checkSize("normals", arrays.normals.size(), 3);
+  checkSize("colors", arrays.colors.size(), 3);
+  checkSize("texcoords", arrays.texcoords.size(), 2);
+  const std::size_t corners = arrays.indices.empty() ? vertices : arrays.indices.size();
+  if (corners % 3 != 0)
+    throw UsageError(fmt::format("triangles have three corners each, and there are {}", corners));
+  if (std::max(corners, vertices) > 3 * kMaxTriangles)
+    throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
+  for (const std::uint32_t index : arrays.indices) {
+    if (index >= vertices)
+      throw UsageError(fmt::format("index {} is out of range: there are {} vertices", index, vertices));
+  }
+}
+
+}  // namespace
+
+Contents contentsOf(const MeshArrays& arrays) {
+  check(arrays);
+  const auto triple = [](const std::vector<float>& values, std::size_t i) {
+    return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
+  };
+
+  Contents contents;
+  Polygons& polygons = contents.polygons;
+  for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
+    polygons.positions.push_back(finiteOrNan(triple(arrays.positions, i)));
+    if (!arrays.normals.empty()) polygons.normals.push_back(unitOrZero(triple(arrays.normals, i)));
+    if (!arrays.texcoords.empty())
+      polygons.texcoords.push_back(saneOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
+    if (!arrays.colors.empty()) polygons.colours.push_back(packLinear(triple(arrays.colors, i)));
+  }
+  Corners& corners = polygons.corners;
+  corners.position.assign(arrays.indices.begin(), arrays.indices.end());
+  if (arrays.indices.empty()) corners.position = firstNumbers(polygons.positions.size());
+  if (!arrays.normals.empty()) corners.normal = corners.position;
+  if (!arrays.texcoords.empty()) corners.texcoord = corners.position;
+  return contents;
+}
+
+}  // namespace ssao

@@ -1,0 +1,89 @@
+#include "bake/jobs/unwrapped_file.h"
+
+#include <fmt/format.h>
+
+#include <glm/trigonometric.hpp>
+
+#include "bake/jobs/draft.h"
+#include "bake/jobs/losses.h"
+#include "bake/uv/uv_raster.h"
+#include "core/base/parallel.h"
+#include "core/base/read_file.h"
+#include "core/image/pixels.h"
+
+namespace ssao::bake {
+namespace fs = std::filesystem;
+namespace {
+
+glm::vec3 colourOfChart(std::uint32_t chart) {
+  const float hue =
+      static_cast<float>(chart * 0x9E3779B9U) * 0x1p-32F;  // Steps of the golden ratio stay far apart.
+  return 0.68F + 0.27F * glm::cos(6.2832F * (hue + glm::vec3(0, 1, 2) / 3.0F));
+}
+
+/// On black, with the edges of the triangles that are large enough to tell apart.
+Image drawLayout(const unwrap::Layout& layout) {
+  const glm::ivec2 size(layout.size.width, layout.size.height);
+  std::vector<std::uint32_t> triangles;
+  for (std::uint32_t triangle = 0; triangle < layout.charts.size(); ++triangle) {
+    if (layout.charts[triangle] != kNoIndex) triangles.push_back(triangle);
+  }
+  const UvRaster raster(layout.uvs, triangles, size, 0);
+  Image image = blankImage(size.x, size.y, 3);
+  parallelFor(raster.tileCount(), [&](std::size_t tile) {
+    for (const Touch& touch : raster.touches(tile)) {
+      if (touch.distance > 0) continue;
+      const UvTriangle uv = uvTriangle(layout.uvs, touch.triangle);
+      const double area = signedArea(uv) * size.x * size.y;
+      const glm::dvec3 shares(1 - touch.weights.x - touch.weights.y, touch.weights);
+      double toEdge = 1;
+      for (int i = 0; i < 3; ++i)
+        toEdge = std::min(toEdge, shares[i] * 2 * area /
+                                      glm::length((uv[(i + 1) % 3] - uv[(i + 2) % 3]) * glm::dvec2(size)));
+      const auto shade = static_cast<float>(1 - (1 - toEdge) * 0.45 * std::min(area / 24, 1.0));
+      for (int c = 0; c < 3; ++c)
+        bytesAt(image, touch.texel.x, touch.texel.y)[c] =
+            toByte(colourOfChart(layout.charts[touch.triangle])[c] * shade);
+    }
+  });
+  return image;
+}
+
+}  // namespace
+
+UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_view bytes,
+                              const fs::path& file, const fs::path& output, const fs::path& library,
+                              Settings settings, bool drawsLayout, Report& report, const Progress& progress) {
+  UnwrappedFile result;
+  unwrap::Layout layout;
+  for (const std::string& hint : model->hints) report.note(hint);
+  report.triangles = model->mesh.triangleCount();
+  const Format& format = formatWith(extensionOf(output));
+  warnOfStrayVertices(*model, report);
+  if (format.writeWithUvs != nullptr || model->format != format.name) warnOfLostFeatures(*model, 0, report);
+  if (format.writeWithUvs != nullptr) {
+    layout = unwrap::unwrap(*model, firstNumbers(report.triangles),
+                            {settings.output.size, settings.bake.padding}, progress);
+    report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
+    std::tie(result.bytes, result.materials) =
+        format.writeWithUvs(*model, layout.uvs, library.filename().string());
+    if (!model->mesh.texcoords.empty())
+      report.warn(
+          "an OBJ file holds only the new UVs, which its textures do not fit, so those are left out; a GLB "
+          "keeps them");
+  } else {
+    const bool isGltf = model->format == format.name;
+    Draft draft = {std::string(isGltf ? bytes : ""), std::move(model), file, std::move(settings), report};
+    if (!isGltf) draft.becomeGlb(*draft.model);
+    layout = layOut(*draft.model, draft.settings, true, report, progress);
+    if (!std::ranges::all_of(layout.uvs, isUv))
+      report.note("the instances of a mesh share its UVs; 'bake --unwrap' gives each its own");
+    Amended amended = draft.amended(NewUvs{layout.uvs});
+    result.bytes = std::move(amended.bytes);
+    result.uvSet = amended.uvSet;
+  }
+  if (drawsLayout) result.layout = drawLayout(layout);
+  return result;
+}
+
+}  // namespace ssao::bake

@@ -1,0 +1,74 @@
+#include "bake/unwrap/shell.h"
+#include "core/base/parallel.h"
+#include "render/trace/visibility.h"
+
+namespace ssao::unwrap {
+namespace {
+
+/// Each face takes the value of the nearest of `known`, and then the mean with its neighbours a few times.
+void spread(const Shell& shell, Faces known, std::vector<float>& values) {
+  constexpr int kSmoothings = 4;
+  const bool isDense = 4 * known.size() < shell.faceCount();
+  std::vector<bool> isKnown(shell.faceCount());
+  for (const std::uint32_t face : known) isKnown[face] = true;
+  for (std::size_t next = 0; next < known.size(); ++next) {
+    for (std::uint32_t side = 0; side < 3; ++side) {
+      const std::uint32_t other = shell.opposite(3 * known[next] + side);
+      if (other == kNoIndex || isKnown[other / 3]) continue;
+      isKnown[other / 3] = true;
+      values[other / 3] = values[known[next]];
+      known.push_back(other / 3);
+    }
+  }
+  for (int round = 0; isDense && round < kSmoothings; ++round) {
+    for (const std::uint32_t face : known) {
+      float sum = values[face];
+      for (std::uint32_t side = 0; side < 3; ++side) {
+        const std::uint32_t other = shell.opposite(3 * face + side);
+        sum += values[other != kNoIndex ? other / 3 : face];
+      }
+      values[face] = sum / 4;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<float> exposureOf(const Shell& shell, const Model& model,
+                              std::span<const std::uint32_t> triangles) {
+  // Seams need only a rough idea, at about the scale of a bake's default radius.
+  constexpr double kSites = 4096;
+  const VisibilityParams params = {static_cast<float>(model.placement.diagonal * model.placement.scale / 4),
+                                   32};
+  std::vector<float> exposure(shell.faceCount(), 1);
+  if (!RayScene::version()) return exposure;
+
+  Faces sites;
+  const double share = kSites / static_cast<double>(shell.faceCount());
+  for (std::uint32_t face = 0; face < shell.faceCount(); ++face) {
+    // The golden ratio picks faces with no rhythm that a grid could share.
+    if ((face * 0x9E3779B9U) * 0x1p-32 < share && shell.normalOf(face) != glm::vec3(0)) sites.push_back(face);
+  }
+  const RayScene scene(model, std::nullopt);
+  const Occluders occluders(scene, Cull::None);
+  parallelRanges(sites.size(), RayBatch::kSize, [&](std::size_t first, std::size_t end) {
+    RayBatch::Lanes<SurfacePoint> points;
+    RayBatch::Lanes<float> open{};
+    for (std::size_t i = first; i < end; ++i) {
+      const glm::vec3& normal = shell.normalOf(sites[i]);
+      const std::uint32_t triangle = triangles[sites[i]];
+      points[i - first] = {{},
+                           shell.centreOf(sites[i]) + glm::dvec3(normal) * occluders.clearanceOf(triangle),
+                           normal.z < 0 ? -frameAround(-normal) : frameAround(normal),
+                           normal,
+                           triangle,
+                           glm::vec2(1.0F / 3)};
+    }
+    traceVisibility(occluders, {points.data(), end - first}, params, open);
+    for (std::size_t i = first; i < end; ++i) exposure[sites[i]] = open[i - first];
+  });
+  spread(shell, std::move(sites), exposure);
+  return exposure;
+}
+
+}  // namespace ssao::unwrap

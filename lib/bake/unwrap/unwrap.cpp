@@ -1,0 +1,109 @@
+#include "bake/unwrap/unwrap.h"
+
+#include <fmt/format.h>
+
+#include "bake/unwrap/pack.h"
+#include "core/base/failure.h"
+#include "core/base/parallel.h"
+
+namespace ssao::unwrap {
+namespace {
+
+/// On average. With less, a layout is sound but holds next to nothing.
+constexpr double kLeastTexelsInChart = 1;
+
+ChartLimits limitsFor(const Shell& shell, const Request& request) {
+  constexpr double kUsualCoverage = 0.65;
+  double area = 0;
+  for (std::uint32_t face = 0; face < shell.faceCount(); ++face) area += shell.areaOf(face);
+  const auto [width, height] = request.size;
+  const double texel = std::sqrt(area / (kUsualCoverage * width * height));
+  return {texel * std::max(width, height), texel * std::max(2 * request.padding, 2)};
+}
+
+/// With room to spare, since another size gives slightly other charts.
+Size sizeThatFits(const std::vector<Chart>& charts, const Request& request) {
+  for (Size size = request.size; std::min(size.width, size.height) < kMaxImageSide;) {
+    size = {std::min(2 * size.width, kMaxImageSide), std::min(2 * size.height, kMaxImageSide)};
+    if (canPack(charts, {size.width, size.height}, request.padding, 4 * kLeastTexelsInChart)) return size;
+  }
+  throw SceneError(
+      fmt::format("its {} charts fit no texture at --padding {}; lower that, or simplify the model",
+                  charts.size(), request.padding));
+}
+
+/// Rounding to floats can turn a sliver over. It then loses its area instead.
+void keepUpright(std::span<glm::vec2, 3> corners) {
+  // glTF stores 1 - v, which must be exact too.
+  for (glm::vec2& corner : corners) corner = 1.0F - (1.0F - glm::clamp(corner, 0.0F, 1.0F));
+  const std::array<glm::dvec2, 3> points = {corners[0], corners[1], corners[2]};
+  if (cross(points[1] - points[0], points[2] - points[0]) >= 0) return;
+  corners[2] = corners[glm::distance(points[2], points[0]) < glm::distance(points[2], points[1]) ? 0 : 1];
+}
+
+void placeCharts(const std::vector<Chart>& charts, const Packing& packing,
+                 std::span<const std::uint32_t> triangles, Layout& layout) {
+  const glm::dvec2 size(layout.size.width, layout.size.height);
+  double area = 0;
+  double squares = 0;
+  for (std::uint32_t index = 0; index < charts.size(); ++index) {
+    const Chart& chart = charts[index];
+    for (std::uint32_t face = 0; face < chart.faces.size(); ++face) {
+      const std::size_t triangle = triangles[chart.faces[face]];
+      const std::span<glm::vec2, 3> corners(&layout.uvs[3 * triangle], 3);
+      for (std::uint32_t i = 0; i < 3; ++i)
+        corners[i] = packing.placings[index].of(chart.pointAt(3 * face + i)) / size;
+      keepUpright(corners);
+      layout.charts[triangle] = index;
+    }
+    area += chart.area;
+    squares += chart.area * chart.stretch * chart.stretch;
+  }
+  layout.chartCount = charts.size();
+  layout.coverage = area * packing.scale * packing.scale / (size.x * size.y);
+  layout.stretch = std::sqrt(squares / area);
+}
+
+/// A face that is in no chart shrinks to where one of its vertices lies in some chart.
+void placeRest(const Shell& shell, std::span<const std::uint32_t> triangles, Layout& layout) {
+  std::vector<glm::vec2> ofVertex(shell.vertexCount(), glm::vec2(0));
+  for (std::uint32_t corner = 0; corner < 3 * triangles.size(); ++corner) {
+    const glm::vec2 uv = layout.uvs[std::size_t{3} * triangles[corner / 3] + corner % 3];
+    if (isUv(uv)) ofVertex[shell.vertexAt(corner)] = uv;
+  }
+  for (std::uint32_t face = 0; face < triangles.size(); ++face) {
+    if (layout.charts[triangles[face]] == kNoIndex)
+      std::fill_n(&layout.uvs[std::size_t{3} * triangles[face]], 3, ofVertex[shell.vertexAt(3 * face)]);
+  }
+}
+
+}  // namespace
+
+Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const Request& request,
+              const Progress& progress) {
+  const Progress report = progress ? progress : [](double /*share*/) {};
+  const Shell shell(model, triangles);
+  const std::vector<Chart> charts = makeCharts(shell, limitsFor(shell, request), stepOf(report, 1, 3));
+  if (charts.empty()) throw SceneError("it has no face with an area");
+  Layout layout = {Buffer<glm::vec2>(model.mesh.indices.size(), kNoUv),
+                   Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex), request.size};
+  const auto packed = [&] {
+    return pack(charts, {layout.size.width, layout.size.height}, request.padding, kLeastTexelsInChart);
+  };
+  std::optional<Packing> packing = packed();
+  if (!packing) {
+    layout.size = sizeThatFits(charts, request);
+    if (request.mayGrow) packing = packed();
+  }
+  if (!packing) {
+    throw SceneError(fmt::format("its {} charts do not fit {}x{} at --padding {}; --size {}x{} would do",
+                                 charts.size(), request.size.width, request.size.height, request.padding,
+                                 layout.size.width, layout.size.height));
+  }
+  placeCharts(charts, *packing, triangles, layout);
+  placeRest(shell, triangles, layout);
+  report(1);
+  return layout;
+}
+
+}  // namespace ssao::unwrap

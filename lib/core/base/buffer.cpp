@@ -1,0 +1,90 @@
+#include "core/base/buffer.h"
+
+#include <malloc.h>
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstdlib>
+#include <memory>
+#include <mutex>
+#include <new>
+
+namespace ssao {
+namespace {
+
+constexpr std::size_t kLargeBlock = std::size_t{1} << 18U;
+
+/// Freed blocks, the oldest first.
+class Spares {
+ public:
+  /// Null if none is of about that size.
+  void* take(std::size_t bytes) {
+    if (bytes < kLargeBlock || mostBytes_ == 0) return nullptr;
+    const std::lock_guard lock(mutex_);
+    for (std::size_t i = count_; i-- > 0;) {
+      const std::size_t size = malloc_usable_size(blocks_[i]);
+      if (size >= bytes && size <= bytes + bytes / 8) return remove(i);
+    }
+    return nullptr;
+  }
+
+  bool keep(void* block) {
+    if (mostBytes_ == 0) return false;
+    const std::size_t size = malloc_usable_size(block);
+    if (size < kLargeBlock || size > mostBytes_) return false;
+    const std::lock_guard lock(mutex_);
+    while (count_ > 0 && (count_ == blocks_.size() || bytes_ + size > mostBytes_)) std::free(remove(0));
+    blocks_[count_++] = block;
+    bytes_ += size;
+    return true;
+  }
+
+  void limit(std::size_t mostBytes) {
+    const std::lock_guard lock(mutex_);
+    mostBytes_ = mostBytes;
+    while (bytes_ > mostBytes) std::free(remove(0));
+  }
+
+ private:
+  void* remove(std::size_t index) {
+    void* block = blocks_[index];
+    std::copy(blocks_.begin() + index + 1, blocks_.begin() + count_--, blocks_.begin() + index);
+    bytes_ -= malloc_usable_size(block);
+    return block;
+  }
+
+  std::mutex mutex_;
+  std::array<void*, 64> blocks_{};
+  std::size_t count_ = 0;
+  std::size_t bytes_ = 0;
+  std::atomic<std::size_t> mostBytes_ = 0;
+};
+
+constinit Spares spares;
+
+}  // namespace
+
+void keepFreedBlocks(std::size_t mostBytes) {
+  spares.limit(mostBytes);
+}
+
+void* allocateBlock(std::size_t bytes) {
+  constexpr std::size_t kCacheLine = 64;
+  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
+  void* block = spares.take(bytes);
+  if (block != nullptr) return block;
+  if (posix_memalign(&block, kCacheLine, bytes) != 0) throw std::bad_alloc();
+  // Aligning the block itself to a huge page would keep it out of the gaps that others have left.
+  void* start = block;
+  if (std::size_t rest = bytes; std::align(kHugePage, kHugePage, start, rest) != nullptr)
+    madvise(start, rest, MADV_HUGEPAGE);
+  return block;
+}
+
+void freeBlock(void* block) noexcept {
+  if (!spares.keep(block)) std::free(block);
+}
+
+}  // namespace ssao

@@ -1,0 +1,180 @@
+#include "core/base/encoding.h"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <clocale>
+#include <cstdint>
+#include <cwctype>
+#include <memory>
+
+namespace ssao {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// Removes one UTF-8 character from the front of `text`. Gives nothing, and removes nothing, if malformed.
+std::optional<char32_t> takeCharacter(std::string_view& text) {
+  const auto lead = static_cast<unsigned char>(text.front());
+  if (lead < 0x80) {
+    text.remove_prefix(1);
+    return lead;
+  }
+  if (lead < 0xC2 || lead > 0xF4) return std::nullopt;
+  const std::size_t length = 2 + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
+  if (text.size() < length) return std::nullopt;
+  char32_t code = lead & (0x7FU >> length);
+  for (std::size_t i = 1; i < length; ++i) {
+    const auto next = static_cast<unsigned char>(text[i]);
+    if ((next & 0xC0U) != 0x80) return std::nullopt;
+    code = code << 6U | (next & 0x3FU);
+  }
+  const bool overlong = (length == 3 && code < 0x800) || (length == 4 && code < 0x10000);
+  if (overlong || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return std::nullopt;
+  text.remove_prefix(length);
+  return code;
+}
+
+/// With a `unitSize`, a unit that cannot be converted becomes '?'; with 0 it fails the conversion.
+std::optional<std::string> convert(std::string_view bytes, const char* encoding, std::size_t unitSize) {
+  iconv_t opened = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(opened) == -1) return std::nullopt;
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+
+  std::string text;
+  text.reserve(bytes.size() / std::max<std::size_t>(unitSize, 1));
+  std::string block(4096, '\0');
+  char* in = const_cast<char*>(bytes.data());
+  std::size_t inLeft = bytes.size();
+  while (inLeft > 0) {
+    char* out = block.data();
+    std::size_t outLeft = block.size();
+    const bool stuck = iconv(opened, &in, &inLeft, &out, &outLeft) == SIZE_MAX && errno != E2BIG;
+    text.append(block.data(), out);
+    if (!stuck) continue;
+    if (unitSize == 0) return std::nullopt;
+    const std::size_t skipped = std::min(unitSize, inLeft);
+    in += skipped;
+    inLeft -= skipped;
+    text += '?';
+  }
+  return text;
+}
+
+/// Text that is mostly ASCII has a zero in every other byte of its UTF-16 form, and next to none elsewhere.
+bool looksLikeUtf16(std::string_view bytes, std::size_t highByte) {
+  const std::size_t units = std::min<std::size_t>(bytes.size() / 2, 256);
+  std::size_t ascii = 0;
+  for (std::size_t i = 0; i < units; ++i) {
+    if (bytes[2 * i + highByte] != 0) continue;
+    if (bytes[2 * i + 1 - highByte] == 0) return false;
+    ++ascii;
+  }
+  return units > 1 && 2 * ascii > units;
+}
+
+/// Western text has single accented letters among ASCII ones. Cyrillic has whole words of bytes from 0xC0 up.
+/// The common characters of Chinese are pairs that start from 0xA1 to 0xD7, and those of Japanese from 0x81
+/// to 0x9F.
+const char* guessCodePage(std::string_view text) {
+  double high = 0;
+  double runs = 0;
+  double chinese = 0;  // These two count the bytes of such pairs.
+  double japanese = 0;
+  const auto at = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (at(i) < 0x80) continue;
+    runs += i == 0 || at(i - 1) < 0x80 ? 1 : 0;
+    const bool isChinese = at(i) >= 0xA1 && at(i) <= 0xD7 && at(i + 1) >= 0xA1;
+    const bool isJapanese = at(i) >= 0x81 && at(i) <= 0x9F && at(i + 1) >= 0x40;
+    chinese += isChinese ? 2 : 0;
+    japanese += isJapanese ? 2 : 0;
+    high += isChinese || isJapanese ? 2 : 1;
+    i += isChinese || isJapanese ? 1 : 0;
+  }
+  if (chinese > 0.85 * high && high >= 4 && convert(text, "GB18030", 0)) return "GB18030";
+  if (japanese > 0.7 * high && high >= 4 && convert(text, "CP932", 0)) return "CP932";
+  return high >= 3 * runs ? "CP1251" : "CP1252";
+}
+
+}  // namespace
+
+bool isUtf8(std::string_view text) {
+  text.remove_prefix(std::ranges::find_if(text, [](char byte) { return (byte & 0x80) != 0; }) - text.begin());
+  while (!text.empty()) {
+    if (!takeCharacter(text)) return false;
+  }
+  return true;
+}
+
+std::optional<std::string> decodeWideText(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return convert(bytes, "UTF-32LE", 4);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return convert(bytes, "UTF-32BE", 4);
+  if (bytes.starts_with("\xFF\xFE") || looksLikeUtf16(bytes, 1)) return convert(bytes, "UTF-16LE", 2);
+  if (bytes.starts_with("\xFE\xFF") || looksLikeUtf16(bytes, 0)) return convert(bytes, "UTF-16BE", 2);
+  return std::nullopt;
+}
+
+std::string_view withoutByteOrderMark(std::string_view text) {
+  while (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  return text;
+}
+
+std::string toUtf8(std::string_view text) {
+  if (isUtf8(text)) return std::string(text);
+  return convert(text, "CP1252", 1).value_or("?");
+}
+
+std::string toUtf8ByGuess(std::string_view text) {
+  if (isUtf8(text)) return std::string(text);
+  return convert(text, guessCodePage(text), 1).value_or(toUtf8(text));
+}
+
+std::vector<std::string> legacyReadings(std::string_view text) {
+  std::vector<std::string> readings;
+  if (isUtf8(text)) return readings;
+  for (const char* page : {"CP1252", "CP1250", "CP1251", "CP932", "CP936", "CP949", "CP950", "CP1253",
+                           "CP1254", "CP1257", "CP850", "CP866", "MACINTOSH"}) {
+    if (auto reading = convert(text, page, 0)) readings.push_back(std::move(*reading));
+  }
+  return readings;
+}
+
+std::string foldCase(std::string_view text) {
+  static locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  const std::string utf8 = toUtf8(text);
+  std::string key;
+  for (std::string_view rest = utf8; !rest.empty();) {
+    const auto code = static_cast<wint_t>(*takeCharacter(rest));
+    const wint_t lower = unicode != nullptr ? towlower_l(code, unicode) : std::towlower(code);
+    key.append(reinterpret_cast<const char*>(&lower), sizeof lower);
+  }
+  return key;
+}
+
+std::string printable(std::string_view text) {
+  const std::string utf8 = toUtf8(text);
+  std::string shown;
+  for (std::string_view rest = utf8; !rest.empty();) {
+    const char* start = rest.data();
+    const char32_t code = *takeCharacter(rest);
+    const bool control = (code < 0x20 && code != '\n' && code != '\t') || (code >= 0x7F && code < 0xA0);
+    if (control || code == 0xFFFE || code == 0xFFFF) {
+      shown += "\xEF\xBF\xBD";
+    } else {
+      shown.append(start, rest.data());
+    }
+  }
+  return shown;
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t kLongest = 120;
+  if (text.size() <= kLongest) return printable(text);
+  std::size_t length = kLongest;
+  while (length > kLongest - 3 && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80) --length;
+  return printable(text.substr(0, length)) + "...";
+}
+
+}  // namespace ssao

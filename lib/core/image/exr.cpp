@@ -1,0 +1,252 @@
+#include "core/image/exr.h"
+
+#include <Iex.h>
+#include <ImfChannelList.h>
+#include <ImfFrameBuffer.h>
+#include <ImfHeader.h>
+#include <ImfIO.h>
+#include <ImfInputPart.h>
+#include <ImfMultiPartInputFile.h>
+#include <ImfOutputFile.h>
+#include <ImfPartType.h>
+#include <ImfStringAttribute.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "core/base/read_file.h"
+#include "core/image/decode.h"
+#include "core/image/pixels.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr const char* kRecipeAttribute = "ssao-render";
+constexpr std::uint64_t kMaxDecodedBytes = 8 * kGibibyte;
+
+/// By number of channels, in the order of an Image's samples.
+constexpr std::array<std::string_view, 5> kChannelNames = {"", "Y", "YA", "RGB", "RGBA"};
+
+using Values = decltype(NamedChannel::values);
+using Channels = std::map<std::string, Values>;
+using Offset = decltype(std::declval<Imf::IStream&>().tellg());  // Its type differs between versions.
+
+class MemoryReader : public Imf::IStream {
+ public:
+  explicit MemoryReader(std::string_view bytes) : IStream("image"), bytes_(bytes) {}
+
+  bool read(char* out, int count) override {
+    if (count < 0 || place_ > bytes_.size() || bytes_.size() - place_ < static_cast<Offset>(count))
+      throw Iex::InputExc("The file is cut short.");
+    place_ += bytes_.copy(out, count, place_);
+    return place_ < bytes_.size();
+  }
+  Offset tellg() override { return place_; }
+  void seekg(Offset place) override { place_ = place; }
+
+ private:
+  std::string_view bytes_;
+  Offset place_ = 0;
+};
+
+/// Only ever seeks back to fill in what it has written before.
+class MemoryWriter : public Imf::OStream {
+ public:
+  explicit MemoryWriter(std::string& bytes) : OStream("image"), bytes_(bytes) {}
+
+  void write(const char* data, int count) override {
+    bytes_.replace(place_, count, data, count);
+    place_ += count;
+  }
+  Offset tellp() override { return place_; }
+  void seekp(Offset place) override { place_ = place; }
+
+ private:
+  std::string& bytes_;
+  Offset place_ = 0;
+};
+
+Imf::PixelType typeOf(const Values& values) {
+  return std::holds_alternative<Image::Floats>(values) ? Imf::FLOAT : Imf::UINT;
+}
+
+const void* startOf(const Values& values) {
+  return std::visit([](const auto& list) -> const void* { return list.data(); }, values);
+}
+
+Imath::V2i checkedSize(const Imath::Box2i& window) {
+  checkDecodedSize(1LL + window.max.x - window.min.x, 1LL + window.max.y - window.min.y);
+  return window.size() + Imath::V2i(1, 1);
+}
+
+/// A channel as it is stored, spread over the display window.
+template <typename Sample>
+std::vector<Sample> displayed(std::vector<Sample> stored, const Imf::Channel& channel,
+                              const Imath::Box2i& data, const Imath::Box2i& display) {
+  if (data == display && channel.xSampling == 1 && channel.ySampling == 1) return stored;
+  const Imath::V2i size = checkedSize(display);
+  const std::size_t storedWidth = checkedSize(data).x / channel.xSampling;
+  std::vector<Sample> shown(static_cast<std::size_t>(size.x) * size.y);
+  for (int y = std::max(data.min.y, display.min.y); y <= std::min(data.max.y, display.max.y); ++y) {
+    for (int x = std::max(data.min.x, display.min.x); x <= std::min(data.max.x, display.max.x); ++x) {
+      shown[static_cast<std::size_t>(y - display.min.y) * size.x + (x - display.min.x)] =
+          stored[(y - data.min.y) / channel.ySampling * storedWidth + (x - data.min.x) / channel.xSampling];
+    }
+  }
+  return shown;
+}
+
+void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file, std::size_t fileBytes) {
+  const Imath::V2i shown = checkedSize(file.header(0).displayWindow());
+  std::uint64_t bytes = 0;
+  for (int part = 0; part < file.parts(); ++part) {
+    const Imf::Header& header = file.header(part);
+    if (header.hasType() && Imf::isDeepData(header.type()))
+      throw FileError("it is a deep EXR, with a list of samples in each pixel; flatten it first");
+    const Imath::V2i stored = checkedSize(header.dataWindow());
+    for (auto channel = header.channels().begin(); channel != header.channels().end(); ++channel)
+      bytes += sizeof(float) * std::max(stored.x * stored.y, shown.x * shown.y);
+  }
+  if (bytes == 0) throw FileError("it has no channels");
+  if (bytes > kMaxDecodedBytes)
+    throw FileError(
+        fmt::format("its channels unpack to more than the limit of {} GiB", kMaxDecodedBytes / kGibibyte));
+  checkPlausible(static_cast<double>(bytes) / sizeof(float), fileBytes);
+}
+
+void readPart(Imf::MultiPartInputFile& file, int index, Channels& all) {
+  Imf::InputPart part(file, index);
+  const Imf::Header& header = part.header();
+  const Imath::Box2i& data = header.dataWindow();
+  const Imath::V2i size = checkedSize(data);
+  Channels stored;
+  Imf::FrameBuffer slices;
+  for (auto entry = header.channels().begin(); entry != header.channels().end(); ++entry) {
+    const Imf::Channel& channel = entry.channel();
+    const std::size_t width = size.x / channel.xSampling;
+    Values& values = stored[entry.name()];
+    if (channel.type == Imf::UINT) values = std::vector<std::uint32_t>();
+    std::visit([&](auto& list) { list.resize(width * (size.y / channel.ySampling)); }, values);
+    slices.insert(entry.name(),
+                  Imf::Slice::Make(typeOf(values), startOf(values), data, sizeof(float),
+                                   sizeof(float) * width, channel.xSampling, channel.ySampling));
+  }
+  part.setFrameBuffer(slices);
+  part.readPixels(data.min.y, data.max.y);
+
+  for (auto& [name, values] : stored) {
+    // Some programs repeat a part's name in its channels, and others call those of every part R, G and B.
+    const bool needsPart = index > 0 && (name.find('.') == std::string::npos || all.contains(name));
+    const Imf::Channel& channel = header.channels()[name];
+    std::visit(
+        [&](auto& list) { list = displayed(std::move(list), channel, data, file.header(0).displayWindow()); },
+        values);
+    all[needsPart ? header.name() + "." + name : name] = std::move(values);
+  }
+}
+
+/// The channels that make a picture in a layer, whose name is empty or ends in a dot. There may be none.
+std::vector<std::string> pictureIn(const Channels& channels, const std::string& layer) {
+  for (std::size_t count = kChannelNames.size() - 1; count > 0; --count) {
+    std::vector<std::string> names;
+    for (const char letter : kChannelNames[count]) {
+      if (channels.contains(layer + letter)) names.push_back(layer + letter);
+    }
+    if (names.size() == count) return names;
+  }
+  return {};
+}
+
+std::vector<std::string> standInPicture(const Channels& channels) {
+  for (const auto& [name, values] : channels) {
+    if (auto names = pictureIn(channels, name.substr(0, name.rfind('.') + 1)); names.size() >= 3)
+      return names;
+  }
+  return {channels.begin()->first};
+}
+
+Image assemble(Channels channels, const Imath::V2i& size) {
+  std::vector<std::string> picture = pictureIn(channels, "");
+  // A lone channel is a grey picture under any name. A layer that stands in for one must still match by name.
+  const bool isOwnPicture = !picture.empty() || channels.size() == 1;
+  if (picture.empty()) picture = standInPicture(channels);
+
+  Image image{size.x, size.y, static_cast<int>(picture.size()), {}, {}};
+  Image::Floats samples(pixelCount(image) * picture.size());
+  for (std::size_t c = 0; c < picture.size(); ++c) {
+    const Values& values = channels.at(picture[c]);
+    std::visit(
+        [&](const auto& list) {
+          for (std::size_t i = 0; i < list.size(); ++i)
+            samples[i * picture.size() + c] = static_cast<float>(list[i]);
+        },
+        values);
+    if (isOwnPicture && typeOf(values) == Imf::FLOAT) channels.erase(picture[c]);
+  }
+  image.samples = std::move(samples);
+  for (auto& [name, values] : channels) image.otherChannels.push_back({name, std::move(values)});
+  return image;
+}
+
+}  // namespace
+
+std::string encodeExr(const Image& image) {
+  Imf::Header header(image.width, image.height);
+  header.compression() = Imf::ZIP_COMPRESSION;
+  if (!image.recipe.empty()) header.insert(kRecipeAttribute, Imf::StringAttribute(image.recipe));
+  Imf::FrameBuffer slices;
+  const auto add = [&](const std::string& name, Imf::PixelType type, const void* start, std::size_t step) {
+    header.channels().insert(name, Imf::Channel(type));
+    slices.insert(name, Imf::Slice::Make(type, start, header.dataWindow(), step, step * image.width));
+  };
+  std::string bytes;
+  try {
+    for (int c = 0; c < image.channels; ++c) {
+      add({kChannelNames.at(image.channels)[c]}, Imf::FLOAT, &std::get<Image::Floats>(image.samples)[c],
+          sizeof(float) * image.channels);
+    }
+    for (const auto& [name, values] : image.otherChannels)
+      add(name, typeOf(values), startOf(values), sizeof(float));
+    MemoryWriter writer(bytes);
+    Imf::OutputFile file(writer, header);
+    file.setFrameBuffer(slices);
+    file.writePixels(image.height);
+  } catch (const Iex::BaseExc& error) {
+    throw FileError(fmt::format("cannot encode the EXR image: {}", error.what()));
+  }
+  return bytes;
+}
+
+bool isExr(std::string_view bytes) {
+  return bytes.starts_with("\x76\x2f\x31\x01");
+}
+
+std::pair<long long, long long> sizeOfExr(std::string_view bytes) {
+  try {
+    MemoryReader reader(bytes);
+    const Imath::V2i size = checkedSize(Imf::MultiPartInputFile(reader, 0, false).header(0).displayWindow());
+    return {size.x, size.y};
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
+Image decodeExr(std::string_view bytes) {
+  try {
+    MemoryReader reader(bytes);
+    Imf::MultiPartInputFile file(reader, 0, false);
+    refuseWhatCannotBeRead(file, bytes.size());
+    Channels channels;
+    for (int part = 0; part < file.parts(); ++part) readPart(file, part, channels);
+    Image image = assemble(std::move(channels), checkedSize(file.header(0).displayWindow()));
+    if (const auto* recipe = file.header(0).findTypedAttribute<Imf::StringAttribute>(kRecipeAttribute))
+      image.recipe = recipe->value();
+    return image;
+  } catch (const Iex::BaseExc& error) {
+    throw FileError(fmt::format("the EXR data is damaged or of an unsupported kind ({})", error.what()));
+  }
+}
+
+}  // namespace ssao

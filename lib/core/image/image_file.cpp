@@ -1,0 +1,150 @@
+#include "core/image/image_file.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <set>
+
+#include "core/base/read_file.h"
+#include "core/base/write_file.h"
+#include "core/image/decode.h"
+#include "core/image/exr.h"
+#include "core/image/gif.h"
+#include "core/image/jpeg.h"
+#include "core/image/pixels.h"
+#include "core/image/png.h"
+#include "core/image/webp.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+enum class Wanted { RecipeOnly, Pixels };
+
+Image decode(std::string_view bytes, Wanted wanted) {
+  if (isExr(bytes)) return decodeExr(bytes);
+  if (isJpeg(bytes) || isWebp(bytes)) {
+    Image image = wanted == Wanted::Pixels ? decodeRgba(bytes) : Image();
+    image.recipe = isJpeg(bytes) ? readJpegRecipe(bytes) : readWebpRecipe(bytes);
+    return image;
+  }
+  if (isGif(bytes) && wanted == Wanted::RecipeOnly) return {0, 0, 0, {}, readGifRecipe(bytes)};
+  if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
+  if (!isPng(bytes))
+    throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
+  const auto chunks = readPngChunks(bytes);
+  if (!chunks) throw FileError("the PNG is cut short or damaged");
+  Image image = wanted == Wanted::Pixels ? decodePng(bytes, *chunks) : Image();
+  image.recipe = chunks->recipe;
+  return image;
+}
+
+Image load(const std::filesystem::path& file, Wanted wanted) {
+  const FileBytes bytes = readFile(file, 8 * kGibibyte, FileKinds::AlsoPipes);
+  try {
+    return decode(view(bytes), wanted);
+  } catch (const FileError& error) {
+    throw FileError(fmt::format("cannot read '{}': {}", file.string(), error.what()));
+  }
+}
+
+bool isTerminal(const std::filesystem::path& file) {
+  if (file == "-") return isatty(STDOUT_FILENO) != 0;
+  std::error_code ignored;
+  return std::filesystem::is_character_file(file, ignored) &&
+         isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
+}
+
+[[noreturn]] void refuseName(const std::filesystem::path& file) {
+  throw UsageError(
+      fmt::format("cannot write '{}': images are PNG or EXR, or else JPEG or WebP, so end the name in "
+                  ".png, .exr, .jpg or .webp",
+                  file.string()));
+}
+
+/// A slip of the hand must not cost somebody a model, whether or not this program could read it.
+void refuseModelName(const std::filesystem::path& file) {
+  static const std::set<std::string> kModelFormats = {
+      ".3dm",    ".3ds",   ".3mf",  ".abc", ".ac",    ".amf",   ".blend", ".c4d",  ".dae",   ".drc",  ".dwg",
+      ".dxf",    ".e57",   ".f3d",  ".fbx", ".fcstd", ".gcode", ".glb",   ".gltf", ".ifc",   ".iges", ".igs",
+      ".las",    ".laz",   ".lwo",  ".ma",  ".mat",   ".max",   ".mb",    ".md2",  ".md3",   ".mdl",  ".mesh",
+      ".msh",    ".mtl",   ".mtlx", ".obj", ".off",   ".pcd",   ".ply",   ".pmx",  ".sbsar", ".scad", ".skp",
+      ".sldprt", ".splat", ".step", ".stl", ".stp",   ".usd",   ".usda",  ".usdc", ".usdz",  ".vox",  ".vrm",
+      ".vrml",   ".vtk",   ".vtp",  ".vtu", ".wrl",   ".x3d",   ".xyz",   ".ztl"};
+  std::error_code ignored;
+  for (const auto& name : {file, std::filesystem::weakly_canonical(file, ignored)}) {
+    if (kModelFormats.contains(extensionOf(name))) refuseName(name);
+  }
+}
+
+bool isJpegName(const std::filesystem::path& file) {
+  return extensionOf(file) == ".jpg" || extensionOf(file) == ".jpeg";
+}
+
+}  // namespace
+
+bool isImageName(const std::filesystem::path& file) {
+  const std::string extension = extensionOf(file);
+  return extension == ".png" || extension == ".exr" || extension == ".webp" || isJpegName(file);
+}
+
+bool isLossy(const std::filesystem::path& file, int quality) {
+  return isJpegName(file) || extensionOf(file) == ".gif" || (extensionOf(file) == ".webp" && quality < 100);
+}
+
+void checkHoldsAlpha(const std::filesystem::path& file) {
+  if (!isJpegName(file)) return;
+  throw UsageError(fmt::format(
+      "cannot write '{}': JPEG has no transparency; give --background a colour, or write WebP or PNG",
+      file.string()));
+}
+
+SampleType sampleTypeFor(const std::filesystem::path& file) {
+  return extensionOf(file) == ".exr" ? SampleType::Float : SampleType::Byte;
+}
+
+void checkImageOutput(const std::filesystem::path& file) {
+  if (isTerminal(file))
+    throw UsageError("refusing to send an image to a terminal; redirect it, or give -o a file name");
+  if (file == "-") return;
+  static const std::set<std::string> kOtherFormats = {".bmp", ".tga", ".tif",  ".tiff", ".gif", ".hdr",
+                                                      ".ppm", ".pgm", ".avif", ".svg",  ".pdf", ".toml"};
+  if (kOtherFormats.contains(extensionOf(file))) refuseName(file);
+  refuseModelName(file);
+  checkWritable(file);
+}
+
+std::string encodeImage(const Image& image) {
+  return std::holds_alternative<Image::Bytes>(image.samples) ? encodePng(image) : encodeExr(image);
+}
+
+std::string loadRecipeText(const std::filesystem::path& file) {
+  return load(file, Wanted::RecipeOnly).recipe;
+}
+
+Image loadImage(const std::filesystem::path& file) {
+  return load(file, Wanted::Pixels);
+}
+
+void saveImage(const Image& image, const std::filesystem::path& file) {
+  checkConsistent(image);
+  refuseModelName(file);
+  const SampleType type = sampleTypeFor(file);
+  const bool matches = std::holds_alternative<Image::Bytes>(image.samples) == (type == SampleType::Byte);
+  writeFile(file, matches ? encodeImage(image) : encodeImage(convertSamples(image, type)));
+}
+
+void saveImage(const Image& image, const std::filesystem::path& file, int quality) {
+  if (!isJpegName(file) && extensionOf(file) != ".webp") return callables::saveImage(image, file);
+  checkConsistent(image);
+  refuseModelName(file);
+  if (quality < 1 || quality > 100)
+    throw UsageError(fmt::format("the quality must be from 1 to 100, not {}", quality));
+  if (hasAlpha(image)) checkHoldsAlpha(file);
+  const auto encode = isJpegName(file) ? encodeJpeg : encodeWebp;
+  const bool hasBytes = std::holds_alternative<Image::Bytes>(image.samples);
+  writeFile(file,
+            hasBytes ? encode(image, quality) : encode(convertSamples(image, SampleType::Byte), quality));
+}
+
+}  // namespace ssao

@@ -1,0 +1,142 @@
+#include "core/image/tiff.h"
+
+#include <tiffio.h>
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "core/image/decode.h"
+#include "core/image/pixels.h"
+#include "core/platform/late_library.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+using namespace std::string_view_literals;
+
+const LateLibrary& libtiff() {
+  static const LateLibrary kLibrary(SSAO_TIFF_NAME, SSAO_TIFF_FOLDER);
+  return kLibrary;
+}
+
+struct Source {
+  std::string_view bytes;
+  toff_t place = 0;
+};
+
+tmsize_t read(thandle_t handle, void* out, tmsize_t count) {
+  Source& source = *static_cast<Source*>(handle);
+  if (source.place >= source.bytes.size()) return 0;
+  const std::size_t got = source.bytes.copy(static_cast<char*>(out), count, source.place);
+  source.place += got;
+  return static_cast<tmsize_t>(got);
+}
+
+toff_t seek(thandle_t handle, toff_t offset, int from) {
+  Source& source = *static_cast<Source*>(handle);
+  if (from == SEEK_END) source.place = source.bytes.size();
+  return source.place = offset + (from == SEEK_SET ? 0 : source.place);
+}
+
+/// libtiff prints its errors unless it is told not to. Before version 4.5 that is for the whole process.
+TIFF* openQuietly(Source& source) {
+  const auto write = [](thandle_t, void*, tmsize_t) -> tmsize_t { return 0; };
+  const auto close = [](thandle_t) { return 0; };
+  const auto size = [](thandle_t handle) -> toff_t { return static_cast<Source*>(handle)->bytes.size(); };
+#if TIFFLIB_VERSION >= 20221213
+  const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(
+      SSAO_LATE(libtiff(), TIFFOpenOptionsAlloc)(), SSAO_LATE(libtiff(), TIFFOpenOptionsFree));
+  if (!options) throw std::bad_alloc();
+  const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
+  SSAO_LATE(libtiff(), TIFFOpenOptionsSetErrorHandlerExtR)(options.get(), ignore, nullptr);
+  SSAO_LATE(libtiff(), TIFFOpenOptionsSetWarningHandlerExtR)(options.get(), ignore, nullptr);
+  return SSAO_LATE(libtiff(), TIFFClientOpenExt)("image", "rm", &source, read, write, seek, close, size,
+                                                 nullptr, nullptr, options.get());
+#else
+  SSAO_LATE(libtiff(), TIFFSetErrorHandler)(nullptr);
+  SSAO_LATE(libtiff(), TIFFSetWarningHandler)(nullptr);
+  return SSAO_LATE(libtiff(), TIFFClientOpen)("image", "rm", &source, read, write, seek, close, size, nullptr,
+                                              nullptr);
+#endif
+}
+
+using File = std::unique_ptr<TIFF, void (*)(TIFF*)>;
+
+/// What each sample of a pixel is, after those of its colour.
+std::vector<std::uint16_t> extraSamplesOf(const File& file) {
+  std::uint16_t count = 0;
+  std::uint16_t* kinds = nullptr;
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+  return {kinds, kinds + count};
+}
+
+/// 0 if the file lacks it.
+std::uint32_t sizeIn(const File& file, std::uint32_t tag) {
+  std::uint32_t size = 0;
+  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), tag, &size);
+  return size;
+}
+
+}  // namespace
+
+bool hasUnspecifiedSample(std::string_view bytes) {
+  Source source{bytes};
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  if (!file) return false;
+  const std::vector<std::uint16_t> extras = extraSamplesOf(file);
+  return !extras.empty() && extras[0] == EXTRASAMPLE_UNSPECIFIED;
+}
+
+bool isTiff(std::string_view bytes) {
+  const std::string_view start = bytes.substr(0, 4);
+  return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
+}
+
+std::pair<long long, long long> sizeOfTiff(std::string_view bytes) {
+  Source source{bytes};
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  if (!file) return {};
+  return {sizeIn(file, TIFFTAG_IMAGEWIDTH), sizeIn(file, TIFFTAG_IMAGELENGTH)};
+}
+
+Image decodeTiff(std::string_view bytes) {
+  constexpr const char* kDamaged =
+      "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
+  Source source{bytes};
+  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  if (!file) throw FileError(kDamaged);
+  const std::uint32_t width = sizeIn(file, TIFFTAG_IMAGEWIDTH);
+  const std::uint32_t height = sizeIn(file, TIFFTAG_IMAGELENGTH);
+  // libtiff takes memory for a whole tile, which may state any size.
+  const double inTile = 1.0 * sizeIn(file, TIFFTAG_TILEWIDTH) * sizeIn(file, TIFFTAG_TILELENGTH);
+  checkDecodedSize(width, height);
+  std::vector<std::uint16_t> extras = extraSamplesOf(file);
+  checkPlausible(
+      std::max(1.0 * width * height, inTile) * std::max(static_cast<double>(extras.size()) / 4, 1.0),
+      bytes.size());
+  // libtiff would multiply any other alpha in, and so lose the colour where that is low.
+  const bool isPremultiplied =
+      !extras.empty() && std::exchange(extras[0], EXTRASAMPLE_ASSOCALPHA) == EXTRASAMPLE_ASSOCALPHA;
+  if (!extras.empty()) SSAO_LATE(libtiff(), TIFFSetField)
+  (file.get(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
+  std::vector<std::uint32_t> packed(std::size_t{width} * height);
+  if (SSAO_LATE(libtiff(), TIFFReadRGBAImageOriented)(file.get(), width, height, packed.data(),
+                                                      ORIENTATION_TOPLEFT, 1) == 0)
+    throw FileError(kDamaged);
+
+  Image image = blankImage(static_cast<int>(width), static_cast<int>(height), 4);
+  std::uint8_t* out = bytesAt(image, 0, 0);
+  for (const std::uint32_t pixel : packed) {
+    const std::uint32_t alpha = TIFFGetA(pixel);
+    for (const std::uint32_t colour : {TIFFGetR(pixel), TIFFGetG(pixel), TIFFGetB(pixel)})
+      *out++ = static_cast<std::uint8_t>(
+          alpha == 0 || !isPremultiplied ? colour : std::min(255U, (colour * 255 + alpha / 2) / alpha));
+    *out++ = static_cast<std::uint8_t>(alpha);
+  }
+  return image;
+}
+
+}  // namespace ssao

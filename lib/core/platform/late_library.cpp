@@ -1,0 +1,34 @@
+#include "core/platform/late_library.h"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include "ssao/error.h"
+
+namespace ssao {
+
+namespace {
+
+/// The name that app/packaging gives a copy: "libzip.so.4" becomes "libzip-ssao.so.4".
+std::string bundledName(std::string name) {
+  return name.insert(std::min(name.find(".so"), name.size()), "-ssao");
+}
+
+}  // namespace
+
+LateLibrary::LateLibrary(const char* name, const char* folder)
+    : handle_(dlopen(bundledName(name).c_str(), RTLD_LAZY)) {
+  if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY);
+  if (handle_ == nullptr) handle_ = dlopen(fmt::format("{}/{}", folder, name).c_str(), RTLD_LAZY);
+  if (handle_ == nullptr)
+    throw DeviceError(fmt::format("{} cannot be loaded ({}); install it, or allow more memory (ulimit -v)",
+                                  name, dlerror()));
+}
+
+void* LateLibrary::find(const char* symbol) const {
+  void* found = dlsym(handle_, symbol);
+  if (found == nullptr) throw DeviceError(fmt::format("a library is of the wrong version: {}", dlerror()));
+  return found;
+}
+
+}  // namespace ssao

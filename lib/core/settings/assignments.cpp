@@ -1,0 +1,234 @@
+#include "core/settings/assignments.h"
+
+#include <fmt/format.h>
+
+#include "core/settings/settings.h"
+#include "core/settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kDefaultBakeRays = 16;
+constexpr int kDefaultBakePaths = 64;
+
+// The sample counts of draft, final and studio depend on the method, and stand in its row.
+Assignments presetAssignments(Preset preset) {
+  switch (preset) {
+    case Preset::None:
+      break;
+    case Preset::Draft:
+      return {{"supersample", "1"}};
+    case Preset::Final:
+      return {{"supersample", "3"}};
+    case Preset::Studio:
+      return {{"method", "rays"},        {"radius", "50%"},           {"environment", "studio"},
+              {"tone-map", "neutral"},   {"ground", "true"},          {"ground-style", "shadow"},
+              {"background", "#bfc5cd"}, {"color", "0.75,0.75,0.75"}, {"power", "1.3"},
+              {"up", "guess"},           {"frame", "subject"},        {"cull", "material"},
+              {"transparency", "true"},  {"texture-filter", "auto"},  {"kd-space", "auto"},
+              {"shadows", "true"},       {"plate", "first"}};
+    case Preset::Photo:
+      return presetAssignments(Preset::Studio) + Assignments{{"method", "path"}, {"power", "auto"}};
+    case Preset::Textbook:
+      return {{"samples", "64"},
+              {"radius", "0.5"},
+              {"bias", "0.025"},
+              {"blur", "box"},
+              {"power", "1"},
+              {"supersample", "1"},
+              {"no-materials", "true"},
+              {"ambient", "0.3"},
+              {"shininess", "8"},
+              {"light", "2,4,-2,0.2,0.2,0.7"},
+              {"attenuation", "0.09,0.032"},
+              {"background", "black"},
+              {"encoding", "linear"}};
+  }
+  return {};
+}
+
+Settings applied(const Assignments& assignments) {
+  Settings settings;
+  for (const auto& [name, value] : assignments) settingNamed(name).parse(settings, value);
+  return settings;
+}
+
+/// The defaults that a preset and a method stand for.
+Assignments impliedBy(const Settings& settings) {
+  Assignments implied = presetAssignments(settings.run.preset);
+  if (settings.occlusion.method == Method::Path) implied.push_back({"transparency", "true"});
+  if (!settings.camera.isInside) return implied;
+  implied.push_back({"fov", "60"});
+  // The studio's radius would reach across the room and darken all of it, and the room has a floor of its
+  // own.
+  if (settings.run.preset == Preset::Studio || settings.run.preset == Preset::Photo)
+    implied.insert(implied.end(), {{"radius", "12%"}, {"ground", "false"}});
+  return implied;
+}
+
+void checkCombination(const Settings& settings) {
+  if (settings.output.background.isEnvironment && !settings.lighting.environment)
+    throw UsageError("--background environment needs a panorama; give --environment");
+  if (settings.load.fileLights && settings.occlusion.method != Method::Path)
+    throw UsageError("--file-lights needs --method path, or --preset photo");
+  for (const Pass pass : settings.output.passes) {
+    if (infoOf(pass).made == PassInfo::Made::Baked)
+      throw UsageError(fmt::format("--pass {} is made only by 'ssao-render bake'", passName(pass)));
+  }
+  const auto [width, height] = settings.output.size;
+  const int supersample = settings.output.supersample;
+  if (std::max(width, height) * supersample > kMaxImageSide) {
+    throw UsageError(fmt::format(
+        "--size {}x{} at --supersample {} is beyond the maximum of {} samples a side; lower one of them",
+        width, height, supersample, kMaxImageSide));
+  }
+  const CameraSettings& camera = settings.camera;
+  if (camera.named && camera.pose)
+    throw UsageError("--camera and --pose both place the camera; leave one of them out");
+  if ((camera.named || camera.pose) &&
+      (camera.eye || camera.isInside || camera.target || camera.azimuth || camera.elevation)) {
+    throw UsageError(fmt::format(
+        "--{} says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation",
+        camera.named ? "camera" : "pose"));
+  }
+  if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
+    throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
+  }
+}
+
+}  // namespace
+
+Assignments operator+(Assignments earlier, const Assignments& later) {
+  earlier.insert(earlier.end(), later.begin(), later.end());
+  return earlier;
+}
+
+void checkAssignment(const Assignment& assignment) {
+  applied({assignment});
+}
+
+Settings uncheckedSettings(const Assignments& assignments) {
+  Settings settings = applied(assignments);
+  if (const Assignments implied = impliedBy(settings); !implied.empty())
+    settings = applied(implied + assignments);
+  const bool tracesPaths = settings.occlusion.method == Method::Path;
+  settings.load.withLayers = tracesPaths || std::ranges::any_of(settings.output.passes, [](Pass pass) {
+                               return infoOf(pass).shows == PassInfo::Shows::Material;
+                             });
+  settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
+  settings.load.withTangents = tracesPaths;
+  settings.load.keepsCopies = settings.lighting.environment && !settings.load.withLayers;
+  return settings;
+}
+
+Settings buildSettings(const Assignments& assignments) {
+  Settings settings = uncheckedSettings(assignments);
+  checkCombination(settings);
+  return settings;
+}
+
+Settings buildBakeSettings(const Assignments& assignments) {
+  Assignments defaults = {{"pass", "ao"}, {"size", "1024x1024"}, {"radius", "25%"}};
+  Assignments own = assignments;
+  std::erase_if(own,
+                [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
+  const BakeSettings asked = applied(own).bake;
+  const bool hasLight = std::ranges::count(applied(own).output.passes, Pass::Irradiance) > 0;
+  if (hasLight) {
+    defaults.insert(defaults.end(), {{"environment", "overcast"}, {"transparency", "true"}});
+  } else {
+    // A config may have them for its renders. They must not get into the recipes of other maps.
+    std::erase_if(own, [](const Assignment& one) {
+      return settingNamed(one.name).group == "Lighting" || one.name == "bounces";
+    });
+  }
+  // New charts lie twice the padding apart, which must leave them room.
+  if (asked.makesUvs()) defaults.push_back({"padding", "4"});
+  // The new model stands and is coloured as the studio shows the old one.
+  for (const Assignment& one : asked.simplify ? presetAssignments(Preset::Studio) : Assignments()) {
+    if (one.name == "up" || one.name == "color") defaults.push_back(one);
+  }
+  if (asked.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
+  Settings settings = applied(defaults + own);
+  if (settings.lighting.metersExposure)
+    throw UsageError("--exposure auto meters a rendered picture; give a bake a number of stops");
+  if (asked.cage && !asked.from && !asked.simplify) throw UsageError("--cage is for --from or --simplify");
+  for (const Pass pass : settings.output.passes) {
+    if (infoOf(pass).made == PassInfo::Made::Rendered) {
+      throw UsageError(fmt::format("a bake has no pass {}; give --pass {}", passName(pass),
+                                   findSetting("pass", bakeSettingsTable())->syntax.expected));
+    }
+  }
+  settings.occlusion.samples =
+      settings.occlusion.samples.value_or(hasLight ? kDefaultBakePaths : kDefaultBakeRays);
+  settings.occlusion.power = settings.occlusion.power.value_or(1);
+  settings.load.withOrigins = true;
+  const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
+  settings.load.withSurfaceMaps = hasNormals || hasLight || asked.simplify;
+  settings.load.withLayers = hasLight;
+  settings.load.keepsCopies = false;
+  settings.load.withTangents =
+      hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
+  return settings;
+}
+
+Settings buildUnwrapSettings(const Assignments& assignments) {
+  Assignments own = {{"padding", "2"}};
+  std::ranges::copy_if(assignments, std::back_inserter(own), [](const Assignment& one) {
+    return findSetting(one.name, unwrapSettingsTable()) != nullptr;
+  });
+  return buildBakeSettings(own);
+}
+
+Stage stageReachedBy(const Assignment& assignment) {
+  if (assignment.name != "preset") return settingNamed(assignment.name).stage;
+  Stage first = Stage::Raster;
+  for (const Assignment& implied : presetAssignments(applied({assignment}).run.preset))
+    first = std::min(first, settingNamed(implied.name).stage);
+  return first;
+}
+
+Assignments recordedAssignments(const Settings& settings, const std::vector<Setting>& table) {
+  Assignments assignments;
+  for (const Setting& setting : table) {
+    if (setting.inRecipe) assignments.push_back({setting.name, setting.format(settings)});
+  }
+  return assignments;
+}
+
+Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
+  const Settings implied = applied(impliedBy(settings));
+  Assignments assignments = recordedAssignments(settings, table);
+  std::erase_if(assignments, [&](const Assignment& one) {
+    const Setting& setting = *findSetting(one.name, table);
+    return setting.isRecent && one.value == setting.format(implied);
+  });
+  return assignments;
+}
+
+Assignments withoutOverridden(const Assignments& assignments) {
+  Assignments winners;
+  for (const Setting& setting : settingsTable()) {
+    const auto last =
+        std::find_if(assignments.rbegin(), assignments.rend(),
+                     [&](const Assignment& assignment) { return assignment.name == setting.name; });
+    if (last != assignments.rend()) winners.push_back(*last);
+  }
+  return winners;
+}
+
+std::string asFlag(const Assignment& assignment) {
+  const std::string flag = "--" + assignment.name;
+  if (settingNamed(assignment.name).syntax.kind == ValueKind::Switch) {
+    return syntax::onOff().parse(assignment.value) == true ? flag : flag + "=false";
+  }
+  const bool isRepeated = settingNamed(assignment.name).syntax.kind == ValueKind::Globs;
+  std::vector<std::string> words;
+  for (const std::string_view value :
+       isRepeated ? split(assignment.value, kGlobSeparator) : std::vector<std::string_view>{assignment.value})
+    words.push_back(flag + (value.starts_with('-') ? "=" : " ") + shellQuote(value));
+  return join(words, " ");
+}
+
+}  // namespace ssao

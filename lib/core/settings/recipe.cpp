@@ -1,0 +1,156 @@
+#include "core/settings/recipe.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/settings/settings.h"
+#include "core/settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kRecipeVersion = 1;
+
+std::string textOf(const Json& value) {
+  if (value.is_string()) return value.get<std::string>();
+  if (value.is_boolean()) return compactJson(value);
+  if (!value.is_array()) return formatNumber(value.get<double>());
+  std::vector<std::string> pieces;
+  const bool holdsGlobs = !value.empty() && value[0].is_string();
+  for (const Json& item : value)
+    pieces.push_back(holdsGlobs ? item.get<std::string>() : formatNumber(item.get<double>()));
+  return join(pieces, holdsGlobs ? std::string{kGlobSeparator} : ",");
+}
+
+const std::string* valueOf(const Assignments& assignments, std::string_view name) {
+  for (const Assignment& assignment : assignments) {
+    if (assignment.name == name) return &assignment.value;
+  }
+  return nullptr;
+}
+
+/// With the settings that a recipe leaves out at their defaults.
+Assignments completed(const Assignments& recorded) {
+  try {
+    const Settings settings = uncheckedSettings(recorded);
+    const bool isBake = valueOf(recorded, "padding") != nullptr;
+    return recordedAssignments(settings, isBake ? bakeSettingsTable() : settingsTable());
+  } catch (const UsageError&) {
+    return recorded;  // It has settings of a later release.
+  }
+}
+
+}  // namespace
+
+Json toJson(const Assignment& assignment) {
+  const ValueKind kind = settingNamed(assignment.name).syntax.kind;
+  const auto number = parseNumber(assignment.value);
+  if (kind == ValueKind::Switch) return syntax::onOff().parse(assignment.value) == true;
+  if (number && kind == ValueKind::Integer) return static_cast<std::int64_t>(*number);
+  if (number && (kind == ValueKind::Number || kind == ValueKind::Length)) return *number;
+  if (kind == ValueKind::Globs && assignment.value != "none") return *syntax::globs().parse(assignment.value);
+  if (kind == ValueKind::Tuple && assignment.value.find(',') != std::string::npos) {
+    Json numbers = Json::array();
+    for (const auto piece : split(assignment.value, ',')) numbers.push_back(parseNumber(piece).value_or(0));
+    return numbers;
+  }
+  return assignment.value;
+}
+
+Json toJson(const Assignments& assignments) {
+  Json object = Json::object();
+  for (const Assignment& assignment : assignments) object[assignment.name] = toJson(assignment);
+  return object;
+}
+
+Assignments assignmentsFromJson(const Json& object) {
+  Assignments assignments;
+  for (const auto& item : object.items()) assignments.push_back({item.key(), textOf(item.value())});
+  return assignments;
+}
+
+std::string formatRecipe(const Recipe& recipe) {
+  Json document = {{"version", kRecipeVersion},
+                   {"settings", toJson(recipe.settings)},
+                   {"resolved", toJson(recipe.resolved)},
+                   {"scene", recipe.scene}};
+  if (!recipe.materials.empty()) document["materials"] = recipe.materials;
+  if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
+  if (!recipe.panorama.empty()) document["panorama"] = recipe.panorama;
+  if (!recipe.uvs.empty()) document["uvs"] = recipe.uvs;
+  if (!recipe.frames.empty()) document["frames"] = recipe.frames;
+  document["renderer"] = recipe.renderer;
+  return compactJson(document);
+}
+
+std::optional<Recipe> parseRecipe(std::string_view text) {
+  constexpr std::size_t kLongestRecipe = 1U << 15U;  // Also bounds how deep a hostile one can nest.
+  if (text.size() > kLongestRecipe) return std::nullopt;
+  try {
+    const Json document = parseJson(text);
+    if (const int version = document.at("version"); version > kRecipeVersion) {
+      throw FileError(
+          fmt::format("its recipe is format version {}, and this ssao-render reads up to {}; "
+                      "upgrade it",
+                      version, kRecipeVersion));
+    }
+    return Recipe{assignmentsFromJson(document.at("settings")),
+                  assignmentsFromJson(document.at("resolved")),
+                  document.at("scene"),
+                  document.value("materials", ""),
+                  document.value("shaders", ""),
+                  document.at("renderer"),
+                  document.value("panorama", ""),
+                  document.value("uvs", ""),
+                  document.value("frames", "")};
+  } catch (const Json::exception&) {
+    return std::nullopt;
+  }
+}
+
+std::vector<std::string> recipeChanges(std::string_view before, std::string_view after) {
+  std::optional<Recipe> old;
+  std::optional<Recipe> now;
+  try {
+    old = parseRecipe(before);
+    now = parseRecipe(after);
+  } catch (const FileError&) {
+    return {"a recipe was written by a newer ssao-render"};
+  }
+  if (!old || !now) return {};
+
+  const auto changesIn = [](const Assignments& from, const Assignments& to) {
+    std::vector<std::string> changes;
+    for (const auto& [name, value] : from) {
+      const std::string* other = valueOf(to, name);
+      if (other != nullptr && *other != value)
+        changes.push_back(fmt::format("{} {} → {}", name, value, *other));
+    }
+    return changes;
+  };
+  std::vector<std::string> changes = changesIn(completed(old->settings), completed(now->settings));
+  if (old->scene != now->scene) changes.emplace_back("the scene changed");
+  // Resolved values follow from the settings and the scene, so they are news only when those are the same.
+  if (changes.empty()) changes = changesIn(old->resolved, now->resolved);
+  if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
+    changes.emplace_back("the scene's materials or textures changed");
+  }
+  if (!old->panorama.empty() && !now->panorama.empty() && old->panorama != now->panorama)
+    changes.emplace_back("the panorama changed");
+  if (old->uvs.empty() != now->uvs.empty()) {
+    changes.emplace_back("one is baked, and the other rendered");
+  } else if (old->uvs != now->uvs) {
+    changes.emplace_back("the UVs changed");
+  }
+  if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
+  if (old->renderer != now->renderer) {
+    const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");
+    changes.push_back(
+        fmt::format("another {}: {} → {}", sameKind ? "driver" : "device", old->renderer, now->renderer));
+  }
+  return changes;
+}
+
+}  // namespace ssao

@@ -1,0 +1,149 @@
+#include "core/settings/toml_file.h"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "core/base/encoding.h"
+#include "core/base/read_file.h"
+#include "core/settings/settings.h"
+#include "core/settings/table.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+TomlValue convert(const toml::node& node, std::string_view key) {
+  TomlValue value;
+  value.key = key;
+  value.line = static_cast<int>(node.source().begin.line);
+  if (const auto* table = node.as_table()) {
+    value.kind = TomlValue::Kind::Table;
+    std::vector<std::pair<const toml::key*, const toml::node*>> entries;
+    for (const auto& [name, item] : *table) entries.emplace_back(&name, &item);
+    std::sort(entries.begin(), entries.end(),
+              [](const auto& a, const auto& b) { return a.first->source().begin < b.first->source().begin; });
+    for (const auto& [name, item] : entries) value.items.push_back(convert(*item, name->str()));
+  } else if (const auto* array = node.as_array()) {
+    value.kind = TomlValue::Kind::Array;
+    for (const toml::node& item : *array) value.items.push_back(convert(item, key));
+  } else if (const auto* text = node.as_string()) {
+    value.text = text->get();
+  } else if (const auto* flag = node.as_boolean()) {
+    value.text = flag->get() ? "true" : "false";
+  } else if (const auto* integer = node.as_integer()) {
+    value.text = std::to_string(integer->get());
+  } else if (const auto* number = node.as_floating_point()) {
+    value.text = formatNumber(number->get());
+  } else {
+    throw toml::parse_error("a date or time has no use here; put it in quotes if it is a name",
+                            node.source());
+  }
+  return value;
+}
+
+/// TOML is UTF-8. Another code page is harmless in a comment, but in a name it could only be guessed.
+std::string withoutLegacyComments(const std::string& text) {
+  if (isUtf8(text)) return text;
+  std::string kept;
+  toml::source_index number = 0;
+  for (std::string_view line : split(text, '\n')) {
+    ++number;
+    if (!isUtf8(line)) line = line.substr(0, line.find('#'));
+    if (!isUtf8(line))
+      throw toml::parse_error("the text is in another encoding; save the file as UTF-8",
+                              toml::source_position{number, 1});
+    kept.append(line).append("\n");
+  }
+  return kept;
+}
+
+}  // namespace
+
+TomlFile::TomlFile(std::filesystem::path path) : path_(std::move(path)) {
+  try {
+    root_ = convert(toml::parse(withoutLegacyComments(readTextFile(path_))), "");
+  } catch (const toml::parse_error& error) {
+    throw UsageError(fmt::format("{}:{}: not valid TOML: {}", path_.string(), error.source().begin.line,
+                                 error.description()));
+  }
+  const auto version = std::find_if(root_.items.begin(), root_.items.end(),
+                                    [](const TomlValue& entry) { return entry.key == "version"; });
+  if (version == root_.items.end()) return;
+  if (parseNumber(scalar(*version)) != kTomlFormatVersion) {
+    fail(*version, fmt::format("this is format version {}, and this ssao-render reads version {}; upgrade it",
+                               version->text, kTomlFormatVersion));
+  }
+  root_.items.erase(version);
+}
+
+void TomlFile::fail(const TomlValue& where, std::string_view message) const {
+  throw UsageError(fmt::format("{}:{}: {}", path_.string(), where.line, message));
+}
+
+void TomlFile::failUnknownKey(const TomlValue& entry, const std::vector<std::string>& known) const {
+  for (const char* flag :
+       {"output", "ao", "device", "threads", "shader-dir", "config", "json", "quiet", "verbose"}) {
+    if (entry.key == flag)
+      fail(entry, fmt::format("unknown key '{0}': give --{0} on the command line", flag));
+  }
+  fail(entry, fmt::format("unknown key '{}'{}", entry.key, suggestion(entry.key, known)));
+}
+
+const std::string& TomlFile::scalar(const TomlValue& value) const {
+  if (value.kind != TomlValue::Kind::Scalar)
+    fail(value, fmt::format("'{}' must be a single value", value.key));
+  return value.text;
+}
+
+const std::vector<TomlValue>& TomlFile::table(const TomlValue& value) const {
+  if (value.kind != TomlValue::Kind::Table) fail(value, fmt::format("'{}' must be a table", value.key));
+  return value.items;
+}
+
+std::filesystem::path TomlFile::path(const TomlValue& value) const {
+  if (scalar(value).empty()) fail(value, fmt::format("'{}' must not be empty", value.key));
+  // A file written on Windows has backslashes, and "-" must not come to mean standard input.
+  const std::filesystem::path path = path_.parent_path() / replaceAll(value.text, "\\", "/");
+  return path == "-" ? "./-" : path;
+}
+
+Assignment TomlFile::assignment(const std::string& name, const TomlValue& value) const {
+  const Setting& target = settingNamed(name);
+  const auto withCommas = [this](const TomlValue& list) {
+    if (list.kind != TomlValue::Kind::Array) return scalar(list);
+    std::vector<std::string> pieces;
+    for (const TomlValue& item : list.items) pieces.push_back(scalar(item));
+    return join(pieces, ",");
+  };
+  const bool listsLights = target.syntax.kind == ValueKind::Lights && value.kind == TomlValue::Kind::Array &&
+                           (value.items.empty() || !parseNumber(value.items.front().text));
+  std::string text;
+  const bool listsGlobs = target.syntax.kind == ValueKind::Globs && value.kind == TomlValue::Kind::Array;
+  if (listsLights || listsGlobs) {
+    std::vector<std::string> items;
+    for (const TomlValue& item : value.items) items.push_back(withCommas(item));
+    text = items.empty() ? "none" : join(items, std::string{listsGlobs ? kGlobSeparator : kLightSeparator});
+  } else {
+    text = withCommas(value);
+    const bool namesPanorama = target.syntax.kind == ValueKind::Environment && asciiLower(text) != "none" &&
+                               !isBuiltInEnvironment(text);
+    const bool namesModel = target.syntax.kind == ValueKind::File && asciiLower(text) != "none";
+    if (target.syntax.kind == ValueKind::Folder || namesPanorama || namesModel) text = path(value).string();
+  }
+  if (Settings scratch; !target.tryParse(scratch, text)) {
+    fail(value, fmt::format("{} must be {}, not '{}'", name, target.syntax.expected, text));
+  }
+  return {name, text};
+}
+
+Assignment TomlFile::setting(const TomlValue& entry, std::vector<std::string> otherKeys) const {
+  if (findSetting(entry.key) == nullptr) {
+    for (const Setting& known : settingsTable()) otherKeys.push_back(known.name);
+    failUnknownKey(entry, otherKeys);
+  }
+  return assignment(entry.key, entry);
+}
+
+}  // namespace ssao

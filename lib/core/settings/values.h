@@ -1,0 +1,100 @@
+// The types and limits of the values that settings hold. Most of the library includes this header, so
+// the settings themselves are declared in settings.h, where a new one recompiles far less.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "core/settings/passes.h"
+
+namespace ssao {
+
+struct Settings;
+struct CameraSettings;
+struct LoadSettings;
+struct OutputSettings;
+
+using Triple = std::array<double, 3>;
+
+/// The first three rows of a camera-to-world matrix. The camera looks along its -Z, with +Y up.
+using Pose = std::array<double, 12>;
+
+/// The focal lengths across and down, then the principal point from the top left corner, in pixels.
+using Intrinsics = std::array<double, 4>;
+
+enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto, Guess };
+enum class Fit { Auto, Turn, Sphere };
+enum class Cull { None, Back, Material };
+enum class Normals { Auto, Flat, Smooth };
+enum class Method { Ssao, Gtao, Rays, Path };
+enum class KernelShape { Hemisphere, Sphere };
+enum class Blur { Bilateral, Box, None };
+enum class Encoding { Srgb, Linear };
+enum class Preset { None, Textbook, Draft, Final, Studio, Photo };
+enum class Backend { Auto, Gl, Cpu };
+enum class Framing { All, Subject };
+enum class TextureAlpha { Auto, Cut, Ignore };
+enum class KdSpace { Linear, Srgb, Auto };
+enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
+enum class GroundStyle { Solid, Shadow };
+enum class ToneMap { None, Neutral, Aces };
+enum class BakeTarget { Auto, Texture, Vertices };
+/// No flag spells Outside. It is Auto for a model that is being simplified, and is seen from outside.
+enum class Side { Auto, Front, Back, Outside };
+
+inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
+inline constexpr int kMaxSupersample = 8;
+inline constexpr int kMaxRays = 65536;
+inline constexpr int kMaxBounces = 1024;
+inline constexpr double kLeastLength = 1e-12;
+inline constexpr int kMaxNoiseSize = 16;
+inline constexpr int kMaxUvSets = 8;
+inline constexpr int kMaxLights = 64;
+inline constexpr std::size_t kMaxTriangles = 100'000'000;
+inline constexpr std::size_t kMaxInstances = 10'000'000;
+
+struct Size {
+  int width = 0;
+  int height = 0;
+  bool operator==(const Size&) const = default;
+};
+
+/// In the scene's units, or in percent of the diagonal of its bounding box.
+struct Length {
+  double value = 0;
+  bool percent = false;
+
+  [[nodiscard]] double inSceneUnits(double diagonal) const {
+    return percent ? value / 100 * diagonal : value;
+  }
+
+  bool operator==(const Length&) const = default;
+};
+
+struct Background {
+  Triple pixel{};  ///< As it is to appear in a PNG, from 0 to 1.
+  bool transparent = false;
+  bool isEnvironment = false;
+};
+
+struct Light {
+  Triple position{};
+  Triple color{1, 1, 1};
+  std::optional<double> range;
+};
+
+/// Which of a slicer project's plates to read.
+struct Plate {
+  static constexpr int kAll = 0;
+  static constexpr int kFirstInUse = -1;
+  int number = kAll;  ///< From 1, or one of those.
+  bool operator==(const Plate&) const = default;
+};
+
+inline bool isBuiltInEnvironment(std::string_view name) {
+  return name == "studio" || name == "overcast";
+}
+
+}  // namespace ssao

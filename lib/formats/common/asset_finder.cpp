@@ -1,0 +1,134 @@
+#include "formats/common/asset_finder.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <climits>
+
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "core/base/url.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// What the name could mean, the most literal first.
+std::vector<std::string> spellings(std::string_view name) {
+  std::vector<std::string> all;
+  const auto add = [&](std::string spelling) {
+    const bool usable =
+        !spelling.empty() && spelling.size() < PATH_MAX && spelling.find('\0') == std::string::npos;
+    if (usable && std::count(all.begin(), all.end(), spelling) == 0) all.push_back(std::move(spelling));
+  };
+  for (const std::string_view plain : {withoutQuotes(name), withoutQuotes(withoutComment(name))}) {
+    add(std::string(plain));
+    for (std::string& reading : legacyReadings(plain)) add(std::move(reading));
+    add(replaceAll(std::string(plain), "\\ ", " "));
+    add(withoutPercentEscapes(plain.substr(plain.starts_with("file://") ? 7 : 0)));
+  }
+  return all;
+}
+
+}  // namespace
+
+AssetFinder::AssetFinder(const fs::path& root) {
+  if (root.empty()) return;
+  std::error_code error;
+  root_ = fs::canonical(root, error);
+  if (error || !fs::is_directory(root_, error)) {
+    throw FileError(fmt::format("--asset-root '{}' is not a folder", root.string()));
+  }
+}
+
+std::optional<fs::path> AssetFinder::find(std::string_view name, const std::vector<fs::path>& folders) {
+  for (const std::string& spelling : spellings(name)) {
+    if (auto found = findSpelling(spelling, folders)) return found;
+  }
+  return std::nullopt;
+}
+
+std::optional<fs::path> AssetFinder::findTexture(std::string_view name, std::vector<fs::path> folders) {
+  if (auto found = find(name, folders)) return found;
+  for (fs::path& folder : folders) folder /= "..";
+  return find(name, folders);
+}
+
+std::string_view AssetFinder::failure() const {
+  return root_.empty() ? "was not found, or is not a regular file"
+                       : "was not found inside the asset root, or is not a regular file";
+}
+
+std::optional<fs::path> AssetFinder::findSpelling(const std::string& name,
+                                                  const std::vector<fs::path>& folders) {
+  const std::string forward = replaceAll(name, "\\", "/");
+  std::vector<std::string> parts;
+  for (const std::string_view part : split(forward, '/')) {
+    if (!part.empty() && part != ".") parts.emplace_back(part);
+  }
+  if (parts.empty()) return std::nullopt;
+  if (parts[0].size() > 2 && parts[0][1] == ':' && parts.size() == 1)
+    parts.insert(parts.end(), parts[0].substr(2));
+  if (forward.starts_with('/')) {
+    if (auto found = follow("/", parts)) return found;
+  }
+
+  // The author's folders are gone, so try ever shorter ends of the path; then the usual texture folders.
+  constexpr std::size_t kDeepest = 16;
+  std::vector<std::vector<std::string>> tries = {parts};
+  for (std::size_t kept = std::min(parts.size() - 1, kDeepest); kept > 0; --kept) {
+    tries.emplace_back(parts.end() - static_cast<std::ptrdiff_t>(kept), parts.end());
+  }
+  for (const char* folder : {"textures", "maps", "images"}) tries.push_back({folder, parts.back()});
+  for (const auto& attempt : tries) {
+    for (const fs::path& folder : folders) {
+      if (auto found = follow(folder, attempt)) return found;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<fs::path> AssetFinder::follow(fs::path folder, const std::vector<std::string>& parts) {
+  std::error_code ignored;
+  for (const std::string& part : parts) {
+    if (fs::exists(folder / part, ignored)) {
+      folder /= part;
+    } else {
+      const Listing& names = listing(folder);
+      const auto match = names.lower_bound(foldCase(part));
+      if (match == names.end() || match->first != foldCase(part)) return std::nullopt;
+      folder /= match->second;
+    }
+    // A path that leaves the root and comes back would tell what exists outside it.
+    if (!root_.empty() && !isAllowed(folder) &&
+        !(root_ / "").native().starts_with((fs::canonical(folder, ignored) / "").native())) {
+      return std::nullopt;
+    }
+  }
+  if (!fs::is_regular_file(folder, ignored) || !isAllowed(folder)) return std::nullopt;
+  return folder;
+}
+
+const AssetFinder::Listing& AssetFinder::listing(const fs::path& folder) {
+  const auto [entry, isNew] = listings_.try_emplace(folder);
+  const fs::path listed = folder.empty() ? "." : folder;
+  if (!isNew || !isAllowed(listed)) return entry->second;
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator item(listed, error); !error && item != fs::end(item); item.increment(error)) {
+    names.push_back(item->path().filename());
+  }
+  std::sort(names.begin(), names.end());  // The file system's order must not decide between two matches.
+  for (const std::string& name : names) entry->second.emplace(foldCase(name), name);
+  return entry->second;
+}
+
+bool AssetFinder::isAllowed(const fs::path& path) const {
+  if (root_.empty()) return true;
+  std::error_code error;
+  const fs::path real = fs::canonical(path, error);
+  return !error && std::mismatch(root_.begin(), root_.end(), real.begin(), real.end()).first == root_.end();
+}
+
+}  // namespace ssao

@@ -1,0 +1,51 @@
+#include "formats/common/exporter.h"
+
+#include <array>
+#include <string>
+
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+
+namespace ssao {
+namespace {
+
+using Up = Exporter::Up;
+
+constexpr auto kExporters = std::to_array<Exporter>({
+    {"blender", Up::Converted},
+    {"maya", Up::Converted},
+    {"units for non-parametric coordinates", Up::Converted},  // Maya does not name itself.
+    {"3ds max", Up::Converted},
+    {"zbrush", Up::Converted},
+    {"sketchup", Up::Converted, true},
+    {"rhino", Up::OftenZ},
+    {"freecad", Up::OftenZ},
+    {"openscad", Up::OftenZ},
+    {"cloudcompare", Up::OftenZ},
+    {"pix4d", Up::OftenZ},
+    {"realitycapture", Up::OftenZ},
+    {"metashape", Up::OftenZ},
+});
+
+}  // namespace
+
+Exporter exporterOf(std::string_view bytes) {
+  constexpr std::size_t kTop = 2048;
+  std::string top = asciiLower(withoutByteOrderMark(bytes.substr(0, kTop)));
+  std::erase(top, '\0');  // Enough to read ASCII out of UTF-16.
+  for (const std::string_view line : split(top, '\n')) {
+    if (line.find('#') == std::string_view::npos && !line.starts_with("comment")) continue;
+    // The file's own name may follow the program's.
+    std::size_t earliest = std::string_view::npos;
+    Exporter found;
+    for (const Exporter& exporter : kExporters) {
+      if (line.find(exporter.name) >= earliest) continue;
+      earliest = line.find(exporter.name);
+      found = exporter;
+    }
+    if (!found.name.empty()) return found;
+  }
+  return {};
+}
+
+}  // namespace ssao

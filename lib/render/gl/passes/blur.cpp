@@ -1,0 +1,19 @@
+#include "render/gl/passes/passes.h"
+
+namespace ssao::gl {
+
+Texture blur(Programs& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize) {
+  const auto run = [&](const char* shader, const Texture& source, glm::ivec2 direction) {
+    Texture result(gbuffer.lens.size, kR32f);
+    const Program& program = gbuffer.useIn(programs, shader, {{"NOISE_SIZE", noiseSize}});
+    program.set("uOcclusion", source, kFirstFreeUnit);
+    program.set("uDirection", direction);
+    program.set("uPlaneTolerance", planeTolerance(noiseSize));
+    programs.fill(result, 2 * noiseSize * std::max(noiseSize, 3));
+    return result;
+  };
+  if (kind == Blur::Box) return run("blur_box.frag", raw, {});
+  return run("blur_bilateral.frag", run("blur_bilateral.frag", raw, {1, 0}), {0, 1});
+}
+
+}  // namespace ssao::gl

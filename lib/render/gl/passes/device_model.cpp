@@ -1,0 +1,85 @@
+#include "render/gl/passes/device_model.h"
+
+#include <epoxy/gl.h>
+
+namespace ssao::gl {
+namespace {
+
+Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& smaller, int maxSize) {
+  Texture texture;
+  for (std::size_t index = 0; index <= smaller.size(); ++index) {
+    const Image& level = index == 0 ? full : smaller[index - 1];
+    const void* pixels = std::get<Image::Bytes>(level.samples).data();
+    if (texture) {
+      texture.addLevel(pixels);
+    } else if (std::max(level.width, level.height) <= maxSize) {
+      texture = Texture({level.width, level.height}, kSrgba8, pixels);
+    }
+  }
+  return texture;
+}
+
+}  // namespace
+
+Selection::Selection(const Mesh& mesh, Buffer<std::uint32_t> chosen) : triangles(std::move(chosen)) {
+  Buffer<std::uint32_t> corners(3 * triangles.size());
+  for (std::size_t i = 0; i < triangles.size(); ++i)
+    std::copy_n(&mesh.indices[std::size_t{3} * triangles[i]], 3, &corners[3 * i]);
+  indices = makeBuffer(GL_COPY_WRITE_BUFFER, corners.data(), corners.size() * sizeof corners[0]);
+}
+
+DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray>::generate()) {
+  glBindVertexArray(vertexArray_.get());
+  const auto attribute = [&](GLuint location, const auto& values, GLenum type) {
+    if (values.empty()) return;
+    buffers_.push_back(makeBuffer(GL_ARRAY_BUFFER, values.data(), values.size() * sizeof values[0]));
+    glEnableVertexAttribArray(location);
+    glVertexAttribPointer(location, sizeof values[0] / (type == GL_FLOAT ? sizeof(float) : 1), type,
+                          type == GL_FLOAT ? GL_FALSE : GL_TRUE, 0, nullptr);
+  };
+  attribute(0, mesh.positions, GL_FLOAT);
+  attribute(1, mesh.normals, GL_FLOAT);
+  attribute(2, mesh.texcoords, GL_FLOAT);
+  attribute(3, mesh.colours, GL_UNSIGNED_BYTE);
+  attribute(4, mesh.alphas, GL_FLOAT);
+  buffers_.push_back(
+      makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
+}
+
+void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count,
+                      const std::optional<Selection>& only) const {
+  glBindVertexArray(vertexArray_.get());
+  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, (only ? only->indices : buffers_.back()).get());
+  const auto placeOf = [&](std::size_t triangle) -> std::size_t {
+    return only ? std::lower_bound(only->triangles.begin(), only->triangles.end(), triangle) -
+                      only->triangles.begin()
+                : triangle;
+  };
+  // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
+  // Flushing often lets the two overlap, and keeps its queue small.
+  constexpr std::size_t kBatch = 4096;
+  const std::size_t start = placeOf(firstTriangle);
+  const std::size_t end = placeOf(firstTriangle + count);
+  for (std::size_t first = start; first < end; first += kBatch) {
+    if (first != start) glFlush();
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes the offset as a pointer.
+    const auto* offset = reinterpret_cast<const void*>(3 * first * sizeof(std::uint32_t));
+    glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kBatch, end - first)), GL_UNSIGNED_INT,
+                   offset);
+  }
+}
+
+DeviceModel::DeviceModel(const Model& model, int largest) : mesh(model.mesh), maxSize(largest) {
+  const Mipmaps mipmaps(model);
+  for (const Material& material : model.materials) {
+    if (material.cutOut() != nullptr) thinnings[&material] = mipmaps.thinning(material);
+    for (const ssao::Texture* texture :
+         {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
+      if (texture != nullptr && !textures.contains(texture)) {
+        textures[texture] = uploadWithMipmaps(texture->image, mipmaps.smaller(*texture), maxSize);
+      }
+    }
+  }
+}
+
+}  // namespace ssao::gl

@@ -1,0 +1,73 @@
+#include <cstring>
+
+#include "render/gl/passes/passes.h"
+
+namespace ssao::gl {
+namespace {
+
+template <typename Sample>
+std::vector<Sample> readSamples(const Texture& target, int channels) {
+  const std::size_t pixels = static_cast<std::size_t>(target.size().x) * target.size().y;
+  std::vector<Sample> samples(pixels * (channels == 1 ? 1 : 4));
+  target.read(samples.data());
+  if (channels != 3) return samples;
+  // Drivers drop the alpha by a slow path of their own.
+  Sample* packed = samples.data();
+  for (std::size_t i = 0; i < pixels; ++i) std::memmove(packed + 3 * i, packed + 4 * i, 4 * sizeof(Sample));
+  samples.resize(3 * pixels);
+  return samples;
+}
+
+Defines definesFor(const Shading& shading) {
+  const bool floats = shading.type == SampleType::Float;
+  Defines defines = {{"SUPERSAMPLE", shading.supersample}};
+  const auto define = [&](const char* name, bool wanted) {
+    if (wanted) defines[name] = 1;
+  };
+  define("FLOAT_OUTPUT", floats);
+  define("ENCODE_SRGB", shading.srgb && !floats);
+  define("TRANSPARENT", shading.transparent);
+  define("POWER", shading.power != 1);
+  define("OCCLUSION", shading.needsOcclusion());
+  define("SPLIT", shading.pass == Pass::Split);
+  define("GROUND", shading.ground.has_value());
+  define("SHOW_ALBEDO", shading.info().shows == PassInfo::Shows::Albedo);
+  define("SHOW_NORMAL", shading.info().shows == PassInfo::Shows::Normal);
+  if (shading.isLit()) defines["LIGHTS"] = static_cast<int>(shading.lightPlaces.size());
+  return defines;
+}
+
+}  // namespace
+
+Image shade(Programs& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading) {
+  const bool floats = shading.type == SampleType::Float;
+  const Format grey = floats ? kR32f : kR8;
+  const Format colour = floats ? kRgba32f : kRgba8;
+  const Texture target(shading.size, shading.channels == 1 ? grey : colour);
+
+  const Program& program =
+      gbuffer.useIn(programs, shading.isLit() ? "lighting.frag" : "channels.frag", definesFor(shading));
+  program.set("uOcclusion", occlusion, kFirstFreeUnit);
+  program.set("uPower", shading.power);
+  program.set("uBackground", shading.background);
+  program.set("uAmbient", shading.ambient);
+  program.set("uShininess", shading.shininess);
+  program.set("uAttenuation", shading.attenuation);
+  program.set("uLightPlaces", shading.lightPlaces);
+  program.set("uLightColours", shading.lightColours);
+  program.set("uGround", shading.ground.value_or(glm::vec4(1)));
+  program.set("uViewToOutput", shading.viewToOutput);
+  // A light costs about as much as a read.
+  programs.fill(
+      target, shading.supersample * shading.supersample * (4 + static_cast<int>(shading.lightPlaces.size())));
+
+  Image image{shading.size.x, shading.size.y, shading.channels, {}, {}};
+  if (floats) {
+    image.samples = readSamples<float>(target, image.channels);
+  } else {
+    image.samples = readSamples<std::uint8_t>(target, image.channels);
+  }
+  return image;
+}
+
+}  // namespace ssao::gl

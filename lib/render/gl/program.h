@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <glm/mat4x4.hpp>
+#include <map>
+#include <span>
+#include <string>
+#include <tuple>
+
+#include "render/gl/objects.h"
+#include "render/gl/shader_sources.h"
+#include "ssao/error.h"
+
+namespace ssao::gl {
+
+/// A shader does not compile or link.
+class ShaderError : public FileError {
+ public:
+  using FileError::FileError;
+};
+
+/// A linked program. Setting a uniform that the shaders do not use does nothing.
+class Program {
+ public:
+  /// Throws FileError, with file and line, if a shader does not compile.
+  Program(const ShaderText& vertex, const ShaderText& fragment);
+
+  void use() const;
+
+  // These need the program to be in use.
+  void set(const char* name, int value) const;
+  void set(const char* name, bool value) const { set(name, value ? 1 : 0); }
+  void set(const char* name, float value) const;
+  void set(const char* name, glm::ivec2 value) const;
+  void set(const char* name, glm::vec2 value) const;
+  void set(const char* name, glm::vec3 value) const;
+  void set(const char* name, glm::vec4 value) const { set(name, std::span(&value, 1)); }
+  void set(const char* name, std::span<const glm::vec4> values) const;
+  void set(const char* name, const glm::mat4& value) const;
+  void set(const char* name, const Texture& texture, int unit) const;
+  void setBlock(const char* name, const Object<Kind::Buffer>& buffer) const;
+
+ private:
+  [[nodiscard]] int location(const char* name) const;
+
+  Object<Kind::Program> object_;
+};
+
+/// Builds each variant of a program the first time that it is asked for.
+class Programs {
+ public:
+  /// A GPU is reset if one submission takes seconds. At a billion texture reads a second, these take 70 ms.
+  static constexpr std::size_t kReadsAtOnceOnGpu = std::size_t{1} << 26U;
+
+  explicit Programs(ShaderSources sources, std::size_t readsAtOnce = SIZE_MAX)
+      : sources_(std::move(sources)), readsAtOnce_(readsAtOnce) {}
+
+  const Program& use(const std::string& fragment, const Defines& defines,
+                     const std::string& vertex = "fullscreen.vert");
+
+  /// Runs the program in use, which reads about this many texels, for each pixel of `target`.
+  void fill(const Texture& target, int readsPerPixel) const {
+    gl::fill(target, readsAtOnce_ / readsPerPixel);
+  }
+
+  /// Only a GPU has a limit on its reads.
+  [[nodiscard]] bool isOnSoftware() const { return readsAtOnce_ == SIZE_MAX; }
+
+  /// How many programs have been built so far.
+  [[nodiscard]] std::size_t builds() const { return builds_; }
+
+  [[nodiscard]] const ShaderSources& sources() const { return sources_; }
+
+ private:
+  ShaderSources sources_;
+  std::size_t readsAtOnce_;
+  std::size_t builds_ = 0;
+  std::map<std::tuple<std::string, std::string, Defines>, Program> built_;
+};
+
+}  // namespace ssao::gl

@@ -1,0 +1,123 @@
+#include "render/occlusion/ssao/depth_bounds.h"
+
+#include <algorithm>
+
+#ifndef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "render/occlusion/ssao/depth_bounds.cpp"
+#endif
+#include <hwy/foreach_target.h>
+
+#include "render/occlusion/ssao/planes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+void boundCells(const Plane<float>& depths, const Tile& band, DepthBounds& bounds) {
+  int index = band.first.y / DepthBounds::kCellSide * bounds.counts.x;
+  for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide, ++index) {
+    const Tile cell = {{left, band.first.y},
+                       {std::min(left + DepthBounds::kCellSide, band.end.x), band.end.y}};
+    const glm::vec3 plane = planeThrough(depths, cell);
+    Floats above = all(0);
+    Floats below = all(0);
+    Floats least = all(kBackgroundDepth);
+    for (int y = cell.first.y; y < cell.end.y; ++y) {
+      __builtin_prefetch(depths.row(y) + std::min(left + 4 * DepthBounds::kCellSide, band.end.x - 1));
+      for (int x = left; x < cell.end.x; x += laneCount()) {
+        const Floats off = offPlane(depths, plane, cell.first, x, y);
+        above = hn::Max(above, off);
+        below = hn::Min(below, hn::IfThenElseZero(hn::FirstN(kFloats, cell.end.x - x), off));
+        least = hn::Min(least, hn::Load(kFloats, depths.row(y) + x));
+      }
+    }
+    const float highest = greatestOf(above);
+    bounds.squares[index] = plane + glm::vec3(0, 0, highest);
+    bounds.nearest[index] = -greatestOf(hn::Neg(least));
+    bounds.thickness[index] = highest + greatestOf(hn::Neg(below));
+  }
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ssao {
+namespace {
+
+/// The bound for two areas of `size`, of which the second lies `shift` on. Of their own slopes and the mean
+/// of those, it takes the one that is the lowest in the middle.
+glm::vec3 joined(const glm::vec3& first, glm::vec3 second, glm::vec2 shift, glm::vec2 size) {
+  const auto highest = [last = size - 1.0F](glm::vec2 slope) {
+    return glm::dot(glm::max(slope, 0.0F), last);
+  };
+  const auto raised = [&](glm::vec2 slope) {
+    return glm::vec3(slope, std::max(first.z + highest(glm::vec2(first) - slope),
+                                     second.z + highest(glm::vec2(second) - slope) - glm::dot(slope, shift)));
+  };
+  const glm::vec3 middle((size + shift) / 2.0F, 1);
+  glm::vec3 best = raised(glm::vec2(first + second) / 2.0F);
+  if (best.z - first.z < 1e-5F * first.z) return best;
+  for (const glm::vec3& other : {raised(first), raised(second)}) {
+    if (glm::dot(other, middle) < glm::dot(best, middle)) best = other;
+  }
+  return best;
+}
+
+/// From bounds for cells to those for squares of four by four.
+void widen(DepthBounds& bounds) {
+  constexpr float kSide = DepthBounds::kCellSide;
+  const glm::ivec2 counts = bounds.counts;
+  parallelRanges(counts.y, 8, [&](std::size_t first, std::size_t end) {
+    for (glm::vec3* row = &bounds.squares[first * counts.x]; first < end; ++first, row += counts.x) {
+      for (const int cells : {1, 2}) {
+        const float width = kSide * static_cast<float>(cells);
+        for (int x = 0; x + cells < counts.x; ++x)
+          row[x] = joined(row[x], row[x + cells], {width, 0}, {width, kSide});
+      }
+    }
+  });
+  parallelRanges(counts.x, 32, [&](std::size_t first, std::size_t end) {
+    for (const int cells : {1, 2}) {
+      const float height = kSide * static_cast<float>(cells);
+      for (std::size_t y = 0; static_cast<int>(y) + cells < counts.y; ++y) {
+        glm::vec3* row = &bounds.squares[y * counts.x];
+        const glm::vec3* above = &bounds.squares[(y + cells) * counts.x];
+        for (std::size_t x = first; x < end; ++x)
+          row[x] = joined(row[x], above[x], {0, height}, {4 * kSide, height});
+      }
+    }
+  });
+}
+
+}  // namespace
+
+HWY_EXPORT(boundCells);
+
+PlaneGrid::PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 counts, int step) {
+  const glm::ivec2 size = (counts + step - 1) / step;
+  for (int term = 0; term < 3; ++term) {
+    terms_[term] = Plane<float>::filled(size + 2 * kMargin, term < 2 ? 0 : -kBackgroundDepth);
+    for (int y = 0; y < size.y; ++y) {
+      float* row = terms_[term].row(y + kMargin) + kMargin;
+      for (int x = 0; x < size.x; ++x)
+        row[x] = planes[static_cast<std::size_t>(y * counts.x + x) * step][term];
+    }
+  }
+}
+
+DepthBounds::DepthBounds(const Plane<float>& depths)
+    : counts((depths.size() + kCellSide - 1) / kCellSide),
+      nearest(static_cast<std::size_t>(counts.x) * counts.y),
+      thickness(nearest.size()),
+      squares(nearest.size()) {
+  const ProgressScope tooShortToCount({});
+  forEachTile(depths.area(), {depths.size().x, kCellSide}, [&](const Tile& band) {
+    HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, *this);
+  });
+  cells = {squares, counts, 1};
+  widen(*this);
+  blocks = {squares, counts, kSquareSide / kCellSide};
+}
+
+}  // namespace ssao
+#endif

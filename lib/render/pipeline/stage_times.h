@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <utility>
+
+#include "core/base/json.h"
+
+namespace ssao {
+
+/// Milliseconds of wall time. Stages can overlap, so their sum can exceed the time of a run.
+struct StageTimes {
+  double context = 0;
+  double load = 0;
+  double geometry = 0;
+  double occlusion = 0;
+  double blur = 0;
+  double lighting = 0;
+  double write = 0;
+};
+
+inline constexpr std::array<std::pair<std::string_view, double StageTimes::*>, 7> kStageNames = {{
+    {"context", &StageTimes::context},
+    {"load", &StageTimes::load},
+    {"geometry", &StageTimes::geometry},
+    {"occlusion", &StageTimes::occlusion},
+    {"blur", &StageTimes::blur},
+    {"lighting", &StageTimes::lighting},
+    {"write", &StageTimes::write},
+}};
+
+inline StageTimes& operator+=(StageTimes& total, const StageTimes& more) {
+  for (const auto& [name, stage] : kStageNames) total.*stage += more.*stage;
+  return total;
+}
+
+Json toJson(const StageTimes& times);
+
+}  // namespace ssao

@@ -1,0 +1,148 @@
+#include "render/pipeline/stages.h"
+
+#include "render/occlusion/filters/filters.h"
+#include "render/raster/rasterise.h"
+
+namespace ssao {
+namespace {
+
+/// A ray costs little beside a path, so the occlusion of `path` has no fewer than `rays` has by default.
+OcclusionParams occlusionOf(const Plan& plan) {
+  OcclusionParams params = plan.occlusion;
+  if (params.method == Method::Path)
+    params.samples = std::max(params.samples, infoOf(Method::Rays).samples[1]);
+  return params;
+}
+
+}  // namespace
+
+Progress Stages::startReporting(double StageTimes::*stage) const {
+  if (!workshop.progress) return {};
+  // Rough shares of a picture's time.
+  const glm::dvec2 span = stage == &StageTimes::geometry    ? glm::dvec2(0, 0.1)
+                          : stage == &StageTimes::occlusion ? glm::dvec2(0.1, 0.7)
+                          : stage == &StageTimes::blur      ? glm::dvec2(0.7, 0.8)
+                                                            : glm::dvec2(0.8, 1);
+  workshop.progress(span.x);
+  return [this, span](double share) { workshop.progress(glm::mix(span.x, span.y, share)); };
+}
+
+decltype(StageCache::rasterised)& Stages::rasterised() {
+  auto& onDevice = update(cache.deviceModel, {}, {&cache.model}, &StageTimes::geometry, "uploading the model",
+                          [&] { return gl::DeviceModel(model, workshop.maxSize); });
+  return update(cache.rasterised, geometry, {&onDevice}, &StageTimes::geometry, "drawing the model",
+                [&] { return gl::rasterise(*workshop.programs, model, *onDevice, geometry); });
+}
+
+decltype(StageCache::gbuffer)& Stages::gbuffer() {
+  if (route.onEgl) {
+    auto& drawn = rasterised();
+    return update(cache.gbuffer, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
+                  [&] { return gl::download(*drawn); });
+  }
+  auto& textures = mipmaps();
+  return update(cache.gbuffer, {geometry}, {&textures}, &StageTimes::geometry, "",
+                [&] { return raster::rasterise(model, *textures, geometry); });
+}
+
+decltype(StageCache::mipmaps)& Stages::mipmaps() {
+  return update(cache.mipmaps, {}, {&cache.model}, &StageTimes::geometry, "", [&] { return Mipmaps(model); });
+}
+
+decltype(StageCache::rayScene)& Stages::rayScene() {
+  return update(cache.rayScene, plan.camera.ground, {&cache.model}, &StageTimes::occlusion,
+                "building the tree", [&] { return std::make_unique<RayScene>(model, plan.camera.ground); });
+}
+
+decltype(StageCache::occluders)& Stages::occluders() {
+  auto& scene = rayScene();
+  const Cull cull = plan.settings.surface.cull;
+  return update(cache.occluders, cull, {&scene}, &StageTimes::occlusion, "finding hollows", [&] {
+    const ProgressScope tooShortToCount({});
+    return Occluders(**scene, cull);
+  });
+}
+
+decltype(StageCache::raw)& Stages::raw() {
+  const OcclusionParams params = occlusionOf(plan);
+  const MethodInfo& method = infoOf(params.method);
+  const bool onCpu = route.backend == Backend::Cpu;
+  const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
+  std::vector<KeptResult*> inputs = {onCpu ? static_cast<KeptResult*>(&gbuffer()) : &rasterised()};
+  if (traced != nullptr) inputs.push_back(&cache.occluders);
+  return update(cache.raw, {params, route.backend}, inputs, &StageTimes::occlusion, "computing occlusion",
+                [&] {
+                  if (onCpu)
+                    return OcclusionMap{method.onCpu({*cache.gbuffer, plan.camera, params, traced}), {}};
+                  return OcclusionMap{{}, method.onGl(*workshop.programs, *cache.rasterised, params)};
+                });
+}
+
+decltype(StageCache::filtered)& Stages::filtered() {
+  auto& source = raw();
+  const Blur blur = plan.settings.occlusion.blur;
+  const OcclusionParams params = occlusionOf(plan);
+  return update(cache.filtered, blur, {&source}, &StageTimes::blur, "blurring", [&] {
+    if (route.backend == Backend::Cpu)
+      return OcclusionMap{filter(infoOf(params.method), *cache.gbuffer, source->host, params.samples), {}};
+    return OcclusionMap{
+        {}, gl::blur(*workshop.programs, *cache.rasterised, source->texture, blur, params.noiseSize)};
+  });
+}
+
+/// The samples of ssao reach anywhere in the frame, so a strip cannot find its own. And a large frame is
+/// blurred in place, unless its raw values may be wanted again.
+bool Stages::isLean() const {
+  constexpr std::int64_t kLeastSamples = 4'000'000;
+  if (route.backend != Backend::Cpu || infoOf(plan.occlusion.method).tracesRays) return false;
+  const glm::ivec2 size = plan.camera.lens.size;
+  const auto showsRaw = [](Pass pass) { return infoOf(pass).occlusion == PassInfo::Occlusion::Raw; };
+  return geometry.strip || (std::int64_t{size.x} * size.y >= kLeastSamples && !workshop.keepsStages &&
+                            std::ranges::none_of(plan.settings.output.passes, showsRaw));
+}
+
+decltype(StageCache::lean)& Stages::lean(Blur blur) {
+  const GeometryParams whole = {geometry.camera, geometry.surface, false, false, geometry.stopsAtGlass, true};
+  const std::tuple key(whole, route.onEgl, plan.occlusion, blur);
+  if (cache.lean.holds(key)) return cache.lean;
+  cache.lean.drop();
+  const Stopwatch stopwatch;
+  GBuffer own;
+  if (geometry.strip) {
+    cache.gbuffer.drop();
+    const Mipmaps& textures = *mipmaps();
+    own = timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, whole); });
+  }
+  const GBuffer& seen = geometry.strip ? own : *gbuffer();
+  Plane<float> values = timed(&StageTimes::occlusion, [&] {
+    return infoOf(plan.occlusion.method).onCpu({seen, plan.camera, plan.occlusion, nullptr});
+  });
+  timed(&StageTimes::blur, [&] {
+    if (blur != Blur::None) blurInPlace(seen, values, blur, plan.occlusion.noiseSize);
+    return true;
+  });
+  cache.lean.keep(key, {std::move(values), {}}, {&cache.model}, stopwatch.milliseconds());
+  return cache.lean;
+}
+
+Plane<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw,
+                            int samples) const {
+  const Blur blur = plan.settings.occlusion.blur;
+  if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(seen, raw, samples);
+  return blurOnCpu(seen, raw, blur, plan.occlusion.noiseSize);
+}
+
+OcclusionMap* Stages::occlusionFor(const PassInfo& pass) {
+  if (pass.occlusion == PassInfo::Occlusion::Unused) return nullptr;
+  const bool isRaw = pass.occlusion == PassInfo::Occlusion::Raw || plan.settings.occlusion.blur == Blur::None;
+  if (isLean()) {
+    auto& kept = lean(isRaw ? Blur::None : plan.settings.occlusion.blur);
+    result.occlusionCost += kept.cost();
+    return &*kept;
+  }
+  cache.lean.drop();
+  result.occlusionCost = isRaw ? raw().cost() : filtered().cost();
+  return isRaw ? &*raw() : &*filtered();
+}
+
+}  // namespace ssao

@@ -1,0 +1,183 @@
+#include "render/trace/pixel_points.h"
+
+#include <algorithm>
+#include <glm/geometric.hpp>
+#include <glm/matrix.hpp>
+#include <limits>
+
+#include "render/frame/tiles.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kBlockSide = 4;
+static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
+
+/// What all points of one triangle share.
+struct Face {
+  std::uint32_t triangle = kNoTriangle;
+  glm::dvec3 apex{};
+  glm::dmat2x3 edges{};
+  glm::dvec3 normal{};
+  double clearance = 0;
+};
+
+Face faceOf(const Occluders& occluders, std::uint32_t triangle) {
+  const auto [a, b, c] = occluders.scene().corners(triangle);
+  const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
+  return {triangle, a, edges, glm::normalize(glm::cross(edges[0], edges[1])),
+          occluders.clearanceOf(triangle)};
+}
+
+/// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
+/// Gives whether it could.
+bool settleOn(const Face& face, const glm::dvec3& point, const glm::dvec3& sight, SurfacePoint& surface) {
+  const glm::dvec3 normal = glm::dot(face.normal, sight) > 0 ? -face.normal : face.normal;
+  if (!(glm::dot(normal, sight) < -1e-4)) return false;
+  const glm::dvec3 exact = point + sight * (glm::dot(face.apex - point, normal) / glm::dot(sight, normal));
+  surface.origin = exact + normal * face.clearance;
+  surface.facet = normal;
+  return true;
+}
+
+class PointFinder {
+ public:
+  PointFinder(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera)
+      : occluders_(occluders),
+        gbuffer_(gbuffer),
+        viewToModel_(glm::inverse(camera.view)),
+        rotation_(glm::dmat3(viewToModel_)) {}
+
+  /// The next call overwrites them.
+  std::span<SurfacePoint> find(const Tile& block, int step) {
+    std::size_t count = 0;
+    for (int y = block.first.y; y < block.end.y; ++y) {
+      for (int x = block.first.x; x < block.end.x; ++x) {
+        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        if (gbuffer_.depth.at(sample) >= kBackgroundDepth) continue;
+        samples_[count] = sample;
+        points_[count].place = {x, y};
+        orient(count++);
+      }
+    }
+    if (count == 0) return {};
+    if (gbuffer_.points.empty()) {
+      probe(count);
+    } else {
+      for (std::size_t i = 0; i < count; ++i) placeOnTriangle(i);
+    }
+    return {points_.data(), count};
+  }
+
+  /// A row of blocks takes long enough for the next to arrive in the cache.
+  [[gnu::always_inline]] void prefetch(const Tile& block, int step) const {
+    for (int y = block.first.y; y < block.end.y; ++y) {
+      for (const int x : {block.first.x, block.end.x - 1}) {
+        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        __builtin_prefetch(&gbuffer_.depth.at(sample));
+        __builtin_prefetch(&gbuffer_.normal.at(sample));
+        if (!gbuffer_.points.empty()) __builtin_prefetch(&gbuffer_.points.at(sample));
+      }
+    }
+  }
+
+ private:
+  void orient(std::size_t lane) {
+    const Lens& lens = gbuffer_.lens;
+    const glm::vec3 inView = lens.position(samples_[lane], gbuffer_.depth.at(samples_[lane]));
+    sights_[lane] = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
+    if (const std::uint32_t normal = gbuffer_.normal.at(samples_[lane]); normal != frame_.first)
+      frame_ = {normal, rotation_ * frameAround(decodeNormal(normal))};
+    points_[lane].frame = frame_.second;
+  }
+
+  const Face& faceAt(std::uint32_t triangle) {
+    if (triangle != face_.triangle) face_ = faceOf(occluders_, triangle);
+    return face_;
+  }
+
+  void placeOnTriangle(std::size_t lane) {
+    const auto [triangle, weights] = gbuffer_.points.at(samples_[lane]);
+    points_[lane].triangle = triangle;
+    points_[lane].weights = weights;
+    const Face& face = faceAt(triangle);
+    // The line of sight itself may pass just beside the triangle, and end under its neighbour.
+    const glm::dvec3 seen = face.apex + face.edges[0] * double{weights.x} + face.edges[1] * double{weights.y};
+    if (!settleOn(face, seen, sights_[lane], points_[lane])) estimate(lane);
+  }
+
+  /// OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
+  void probe(std::size_t count) {
+    RayBatch probes;
+    RayBatch::Lanes<glm::dvec3> seen{};
+    for (std::size_t i = 0; i < count; ++i) {
+      // This stands if the probe slips past an edge that the rasteriser rounded the other way.
+      const auto [point, doubt] = estimate(i);
+      const float reach = doubt * 4 / std::max(std::abs(glm::dot(sights_[i], points_[i].frame[2])), 0.05F);
+      seen[i] = point;
+      probes.origins.set(i, glm::vec3(point) - sights_[i] * reach);
+      probes.directions.set(i, sights_[i]);
+      probes.lengths[i] = 2 * reach;
+    }
+    const RayHits hits = occluders_.firstHits(probes);
+    for (std::size_t i = 0; i < count; ++i) {
+      points_[i].triangle = hits.triangles[i];
+      points_[i].weights = hits.at(i).weights;
+      if (hits.triangles[i] != kNoTriangle)
+        settleOn(faceAt(hits.triangles[i]), seen[i], sights_[i], points_[i]);
+    }
+  }
+
+  /// Places a point by its depth alone. Gives where that puts the surface, and how far off it may be.
+  std::pair<glm::dvec3, float> estimate(std::size_t lane) {
+    const Lens& lens = gbuffer_.lens;
+    const float depth = gbuffer_.depth.at(samples_[lane]);
+    const glm::dvec3 seen = viewToModel_ * glm::dvec4(lens.position(samples_[lane], depth), 1);
+    const float doubt =
+        0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
+    SurfacePoint& point = points_[lane];
+    point.facet = point.frame[2];
+    point.origin = glm::vec3(seen) + (point.facet - sights_[lane]) * (4 * doubt);
+    return {seen, doubt};
+  }
+
+  const Occluders& occluders_;
+  const GBuffer& gbuffer_;
+  glm::dmat4 viewToModel_;
+  glm::mat3 rotation_;
+  Face face_;  ///< The last one,
+  std::pair<std::optional<std::uint32_t>, glm::mat3>
+      frame_{};  ///< and the last packed normal with its frame.
+  RayBatch::Lanes<glm::ivec2> samples_{};
+  RayBatch::Lanes<glm::vec3> sights_{};
+  RayBatch::Lanes<SurfacePoint> points_{};
+};
+
+}  // namespace
+
+void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
+                          float radius, const std::function<void(std::span<const SurfacePoint>)>& task,
+                          int step) {
+  forEachTile((gbuffer.rows() / step).across(gbuffer.lens.size.x / step), {32, 32}, [&](const Tile& tile) {
+    PointFinder finder(occluders, gbuffer, camera);
+    const auto blockAt = [&](glm::ivec2 first) {
+      return Tile{first, glm::min(first + kBlockSide, tile.end)};
+    };
+    for (int y = tile.first.y; y < tile.end.y; y += kBlockSide) {
+      for (int x = tile.first.x; x < tile.end.x; x += kBlockSide) {
+        finder.prefetch(blockAt({x, y + kBlockSide}), step);
+        const auto points = finder.find(blockAt({x, y}), step);
+        if (points.empty()) continue;
+        if (!std::ranges::all_of(points, [&](const SurfacePoint& point) {
+              return occluders.scene().isGround(point.triangle);
+            })) {
+          occluders.liftAboveDoubles(points, radius);
+          occluders.liftOutOfHollows(points, radius);
+        }
+        task(points);
+      }
+    }
+  });
+}
+
+}  // namespace ssao

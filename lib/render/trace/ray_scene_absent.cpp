@@ -1,0 +1,37 @@
+// Takes the place of ray_scene_embree.cpp where there is no Embree. No RayScene can then be made.
+
+#include <stdexcept>
+
+#include "render/trace/ray_scene.h"
+
+namespace ssao {
+
+struct RayScene::State {};
+
+std::optional<std::string> RayScene::version() {
+  return std::nullopt;
+}
+
+RayScene::RayScene(const Model& model, const std::optional<Ground>& /*ground*/) : model_(model) {
+  throw std::logic_error("this ssao-render was built without Embree");
+}
+
+RayScene::~RayScene() = default;
+
+RayHits RayScene::firstHits(const RayBatch& /*rays*/, const HitFilter& /*stops*/) const {
+  return {};
+}
+
+std::uint32_t RayScene::blocked(const RayBatch& /*rays*/, const HitFilter& /*stops*/) const {
+  return 0;
+}
+
+RayHit RayScene::firstHit(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
+  return {};
+}
+
+bool RayScene::isBlocked(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
+  return false;
+}
+
+}  // namespace ssao

@@ -1,0 +1,371 @@
+#if SSAO_EMBREE_VERSION >= 4
+#include <embree4/rtcore.h>
+#else
+#include <embree3/rtcore.h>
+#endif
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+#include <glm/mat4x3.hpp>
+#include <new>
+#include <span>
+
+#include "core/base/parallel.h"
+#include "core/platform/late_library.h"
+#include "render/trace/ray_scene.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+#if SSAO_EMBREE_VERSION >= 4
+using EmbreeContext = RTCRayQueryContext;
+constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_FILTER_FUNCTION_IN_ARGUMENTS;
+#else
+using EmbreeContext = RTCIntersectContext;
+constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
+#endif
+
+// The numbers of the scene's geometries.
+constexpr unsigned kStored = 0;
+constexpr unsigned kGround = 1;
+constexpr unsigned kFirstCopy = 2;
+
+const LateLibrary& embree() {
+  static const LateLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
+  return kLibrary;
+}
+
+template <std::size_t kWidth>
+struct Packets;
+
+template <>
+struct Packets<8> {
+  using Rays = RTCRay8;
+  using RaysAndHits = RTCRayHit8;
+  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect8); }
+  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded8); }
+};
+
+template <>
+struct Packets<16> {
+  using Rays = RTCRay16;
+  using RaysAndHits = RTCRayHit16;
+  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect16); }
+  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded16); }
+};
+
+/// What Embree hands back to the filter.
+class Context : public EmbreeContext {
+ public:
+  Context(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
+      : scene_(scene), stops_(stops), mesh_(mesh) {}
+
+  RayHit firstHit(const Ray& ray) {
+    RTCRayHit both = {oneOf(ray), {}};
+    RTCHit& hit = both.hit;
+    hit.geomID = hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
+    intersect(SSAO_LATE(embree(), rtcIntersect1), false, both);
+    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {kNoTriangle, {}, both.ray.tfar};
+    return {triangleOf(hit.instID[0], hit.geomID, hit.primID),
+            {hit.u, hit.v},
+            both.ray.tfar,
+            facingOf(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
+  }
+
+  bool isBlocked(const Ray& ray) {
+    RTCRay one = oneOf(ray);
+    occlude(SSAO_LATE(embree(), rtcOccluded1), one);
+    return one.tfar < 0;
+  }
+
+ protected:
+  [[nodiscard]] std::uint32_t triangleOf(unsigned instance, unsigned geometry, unsigned primitive) const {
+    if (geometry == RTC_INVALID_GEOMETRY_ID) return kNoTriangle;
+    if (instance != RTC_INVALID_GEOMETRY_ID)
+      return mesh_.copies.firstTriangles[instance - kFirstCopy] + primitive;
+    return geometry == kGround ? mesh_.triangleCount() + primitive : primitive;
+  }
+
+  /// Below 0 for a front. Embree gives the normal of a copy's original.
+  [[nodiscard]] float facingOf(unsigned instance, const glm::vec3& normal, const glm::vec3& direction) const {
+    if (instance == RTC_INVALID_GEOMETRY_ID) return glm::dot(normal, direction);
+    return glm::dot(mesh_.copies.all[instance - kFirstCopy].normalTurn * normal, direction);
+  }
+
+#if SSAO_EMBREE_VERSION >= 4
+  /// `valid` is there for a packet.
+  template <typename Rays, typename... Valid>
+  void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
+    RTCIntersectArguments arguments;
+    rtcInitIntersectArguments(&arguments);
+    if (isCoherent) arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
+    call(valid..., scene_, &rays, completed(arguments));
+  }
+
+  template <typename Rays, typename... Valid>
+  void occlude(auto call, Rays& rays, Valid... valid) {
+    RTCOccludedArguments arguments;
+    rtcInitOccludedArguments(&arguments);
+    call(valid..., scene_, &rays, completed(arguments));
+  }
+
+ private:
+  template <typename Arguments>
+  Arguments* completed(Arguments& arguments) {
+    rtcInitRayQueryContext(this);
+    arguments.context = this;
+    if (!stops_) return &arguments;
+    arguments.filter = applyFilter;
+    arguments.flags =
+        static_cast<RTCRayQueryFlags>(arguments.flags | RTC_RAY_QUERY_FLAG_INVOKE_ARGUMENT_FILTER);
+    return &arguments;
+  }
+#else
+  template <typename Rays, typename... Valid>
+  void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
+    call(valid..., scene_,
+         completed(isCoherent ? RTC_INTERSECT_CONTEXT_FLAG_COHERENT : RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT),
+         &rays);
+  }
+
+  template <typename Rays, typename... Valid>
+  void occlude(auto call, Rays& rays, Valid... valid) {
+    call(valid..., scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &rays);
+  }
+
+ private:
+  EmbreeContext* completed(RTCIntersectContextFlags coherence) {
+    rtcInitIntersectContext(this);
+    flags = coherence;
+    if (stops_) filter = applyFilter;
+    return this;
+  }
+#endif
+
+  static void applyFilter(const RTCFilterFunctionNArguments* call) {
+    const auto& query = *static_cast<const Context*>(call->context);
+    RTCRayN* ray = call->ray;
+    RTCHitN* hit = call->hit;
+    const unsigned n = call->N;
+    for (unsigned i = 0; i < n; ++i) {
+      if (call->valid[i] == 0) continue;
+      // Here the ray is in a copy's own space too.
+      const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
+                           RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
+                           RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
+      const RayHit met = {query.triangleOf(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
+                                           RTCHitN_primID(hit, n, i)),
+                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
+                          RTCRayN_tfar(ray, n, i),
+                          facing < 0};
+      if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
+    }
+  }
+
+  static RTCRay oneOf(const Ray& ray) {
+    const auto& [origin, direction, length] = ray;
+    return {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, length, ~0U, 0, 0};
+  }
+
+  RTCScene scene_;
+  const HitFilter& stops_;
+  const Mesh& mesh_;
+};
+
+/// The calls of Embree for one batch.
+template <std::size_t kWidth>
+class Query : Context {
+ public:
+  Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Mesh& mesh)
+      : Context(scene, stops, mesh), rays_(rays) {}
+
+  RayHits firstHits() {
+    RayHits hits;
+    for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
+      typename Packet::RaysAndHits lanes;
+      auto& hit = lanes.hit = {};
+      std::fill_n(hit.geomID, kWidth, RTC_INVALID_GEOMETRY_ID);
+      std::fill_n(hit.instID[0], kWidth, RTC_INVALID_GEOMETRY_ID);
+      if (load(first, lanes.ray)) intersect(Packet::intersect(), true, lanes, valid_.data());
+      for (std::size_t i = 0; i < kWidth; ++i) {
+        hits.triangles[first + i] = triangleOf(hit.instID[0][i], hit.geomID[i], hit.primID[i]);
+        hits.u[first + i] = hit.u[i];
+        hits.v[first + i] = hit.v[i];
+        hits.distances[first + i] = lanes.ray.tfar[i];
+        hits.facings[first + i] = facingOf(hit.instID[0][i], {hit.Ng_x[i], hit.Ng_y[i], hit.Ng_z[i]},
+                                           rays_.directions.at(first + i));
+      }
+    }
+    return hits;
+  }
+
+  std::uint32_t blocked() {
+    std::uint32_t bits = 0;
+    for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
+      typename Packet::Rays lanes;
+      if (load(first, lanes)) occlude(Packet::occlude(), lanes, valid_.data());
+      for (std::size_t i = 0; i < kWidth; ++i) bits |= (lanes.tfar[i] < 0 ? 1U : 0U) << (first + i);
+    }
+    return bits;
+  }
+
+ private:
+  using Packet = Packets<kWidth>;
+
+  /// Gives whether any of the rays is in use.
+  bool load(std::size_t first, typename Packet::Rays& out) {
+    int any = 0;
+    for (std::size_t i = 0; i < kWidth; ++i) {
+      any |= valid_[i] = rays_.lengths[first + i] > 0 ? -1 : 0;
+      out.tnear[i] = out.time[i] = 0;
+      out.mask[i] = ~0U;
+      out.id[i] = first + i;
+      out.flags[i] = 0;
+    }
+    const auto copy = [first](float* to, const RayBatch::Lanes<float>& from) {
+      std::memcpy(to, &from[first], kWidth * sizeof(float));
+    };
+    copy(out.org_x, rays_.origins.x);
+    copy(out.org_y, rays_.origins.y);
+    copy(out.org_z, rays_.origins.z);
+    copy(out.dir_x, rays_.directions.x);
+    copy(out.dir_y, rays_.directions.y);
+    copy(out.dir_z, rays_.directions.z);
+    copy(out.tfar, rays_.lengths);
+    return any != 0;
+  }
+
+  alignas(64) std::array<int, kWidth> valid_;
+  const RayBatch& rays_;
+};
+
+using SceneHandle = std::unique_ptr<RTCSceneTy, void (*)(RTCScene)>;
+using GeometryHandle = std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)>;
+
+Box boundsOf(const Mesh& mesh) {
+  Box box;
+  for (const glm::vec3& position : mesh.positions) box.add(position);
+  for (int axis = 0; axis < 3; ++axis) {
+    box.low[axis] =
+        -mesh.copies.greatest(-box.low[axis], 1, [&](const glm::dvec3& point) { return -point[axis]; });
+    box.high[axis] =
+        mesh.copies.greatest(box.high[axis], 1, [&](const glm::dvec3& point) { return point[axis]; });
+  }
+  return box;
+}
+
+}  // namespace
+
+struct RayScene::State {
+  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LATE(embree(), rtcNewDevice)(nullptr),
+                                                           SSAO_LATE(embree(), rtcReleaseDevice)};
+  SceneHandle scene{nullptr, nullptr};
+
+  /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
+  bool takesSixteen = SSAO_LATE(embree(), rtcGetDeviceProperty)(
+                          device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
+
+  void checkErrors() const {
+    const RTCError error = SSAO_LATE(embree(), rtcGetDeviceError)(device.get());
+    if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (error != RTC_ERROR_NONE)
+      throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
+  }
+
+  [[nodiscard]] SceneHandle newScene() const {
+    SceneHandle made(SSAO_LATE(embree(), rtcNewScene)(device.get()), SSAO_LATE(embree(), rtcReleaseScene));
+    SSAO_LATE(embree(), rtcSetSceneFlags)(made.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+    return made;
+  }
+
+  [[nodiscard]] GeometryHandle newGeometry(RTCGeometryType type) const {
+    return {SSAO_LATE(embree(), rtcNewGeometry)(device.get(), type), SSAO_LATE(embree(), rtcReleaseGeometry)};
+  }
+
+  static void attach(const GeometryHandle& geometry, const SceneHandle& to, unsigned number) {
+    SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
+    SSAO_LATE(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), number);
+  }
+
+  [[nodiscard]] GeometryHandle triangles(std::span<const glm::vec3> positions,
+                                         std::span<const std::uint32_t> indices) const {
+    GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
+    // Copied, since Embree reads a little past the last vertex.
+    void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
+        geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), positions.size());
+    checkErrors();
+    std::copy(positions.begin(), positions.end(), static_cast<glm::vec3*>(vertices));
+    SSAO_LATE(embree(), rtcSetSharedGeometryBuffer)
+    (geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0, 3 * sizeof(std::uint32_t),
+     indices.size() / 3);
+    return geometry;
+  }
+
+  void addCopies(const Copies& copies) const {
+    std::vector<SceneHandle> originals;
+    originals.reserve(copies.originals.size());
+    for (const Copies::Original& original : copies.originals) {
+      attach(triangles(original.positions, original.indices), originals.emplace_back(newScene()), kStored);
+      build(originals.back());
+    }
+    for (unsigned i = 0; i < copies.all.size(); ++i) {
+      const Copies::Copy& copy = copies.all[i];
+      const GeometryHandle instance = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
+      const glm::mat4x3 transform(copy.axes[0], copy.axes[1], copy.axes[2], copy.centre);
+      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(instance.get(), originals[copy.original].get());
+      SSAO_LATE(embree(), rtcSetGeometryTransform)
+      (instance.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
+      attach(instance, scene, kFirstCopy + i);
+    }
+  }
+
+  void build(const SceneHandle& one) const {
+    const std::atomic<bool>* stop = StopScope::current();
+    const auto goesOn = [](void* flag, double /*share*/) { return !*static_cast<std::atomic<bool>*>(flag); };
+    const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
+    if (stop != nullptr) monitor(one.get(), goesOn, const_cast<std::atomic<bool>*>(stop));
+    SSAO_LATE(embree(), rtcCommitScene)(one.get());
+    throwIfStopped();
+    checkErrors();
+  }
+};
+
+std::optional<std::string> RayScene::version() {
+  return RTC_VERSION_STRING;
+}
+
+RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
+    : model_(model), ground_(ground), modelBounds_(boundsOf(model.mesh)), state_(std::make_unique<State>()) {
+  state_->checkErrors();
+  state_->scene = state_->newScene();
+  State::attach(state_->triangles(model.mesh.positions, model.mesh.indices), state_->scene, kStored);
+  if (ground) State::attach(state_->triangles(ground->corners, kGroundIndices), state_->scene, kGround);
+  state_->addCopies(model.mesh.copies);
+  state_->build(state_->scene);
+}
+
+RayScene::~RayScene() = default;
+
+RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
+  const Mesh& mesh = model_.mesh;
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).firstHits()
+                              : Query<8>(state_->scene.get(), rays, stops, mesh).firstHits();
+}
+
+RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
+  return Context(state_->scene.get(), stops, model_.mesh).firstHit(ray);
+}
+
+bool RayScene::isBlocked(const Ray& ray, const HitFilter& stops) const {
+  return Context(state_->scene.get(), stops, model_.mesh).isBlocked(ray);
+}
+
+std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {
+  const Mesh& mesh = model_.mesh;
+  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).blocked()
+                              : Query<8>(state_->scene.get(), rays, stops, mesh).blocked();
+}
+
+}  // namespace ssao

@@ -1,0 +1,201 @@
+#include "render/trace/visibility.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <glm/geometric.hpp>
+#include <limits>
+
+#include "core/base/parallel.h"
+#include "render/trace/hulls.h"
+#include "render/trace/ray_sampler.h"
+#include "scene/materials/paint.h"
+
+namespace ssao {
+namespace {
+
+/// Glass stops the share of rays that it would take of the light. The choice is a hash of the cell in a grid
+/// (Wyman and McGuire, "Hashed Alpha Testing", 2017), since the last bits of a hit differ between processors.
+bool glassStops(float opacity, float transmission, const glm::vec3& point) {
+  constexpr float kMostTransmitted = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
+  constexpr float kCellsInUnit = 2048;      // About a sample wide, for a model that fills a large picture.
+  constexpr float kGridShift = 0.37F;  // Any odd fraction: it keeps round coordinates off the cells' borders.
+  const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsInUnit + kGridShift)));
+  std::uint32_t noise = 0;
+  for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;
+  return static_cast<float>(noise >> 8U) < 0x1p24F * opacity * (1 - kMostTransmitted * transmission);
+}
+
+}  // namespace
+
+glm::mat3 frameAround(const glm::vec3& normal) {
+  const glm::vec3& n = normal;
+  const float k = 1 / std::max(1 + n.z, 1e-4F);
+  return {{1 - n.x * n.x * k, -n.x * n.y * k, -n.x}, {-n.x * n.y * k, 1 - n.y * n.y * k, -n.y}, n};
+}
+
+double Occluders::clearanceOf(std::uint32_t triangle) const {
+  // Embree's rounding error grows with the coordinates that it works on.
+  double farthest = 0;
+  for (const glm::vec3& corner : scene_.corners(triangle))
+    farthest = std::max(farthest, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
+  double size = std::sqrt(farthest);
+  const Mesh& mesh = scene_.model().mesh;
+  if (!mesh.isStored(triangle) && !scene_.isGround(triangle)) {
+    // A ray is rounded once more on its way into the space of the original.
+    const Copies::Copy& copy = mesh.copies.find(triangle).copy;
+    size += glm::length(copy.centre) + copy.radius;
+  }
+  return 8.0 * std::numeric_limits<float>::epsilon() * size +
+         (mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
+}
+
+Occluders::Occluders(const RayScene& scene, Cull cull)
+    : scene_(scene),
+      hollows_(scene.model().mesh),
+      hulls_(findHulls(scene, cull)),
+      stopsEveryRay_(hulls_.empty() && isOpaque(scene.model())) {}
+
+HitFilter Occluders::filterFor(const RayBatch& rays) const {
+  if (stopsEveryRay_) return {};
+  return [this, &rays](std::size_t lane, const RayHit& hit) { return stops(rays, lane, hit); };
+}
+
+float Occluders::gapTo(const glm::vec3& facet, const glm::vec3& direction, const RayHit& hit) const {
+  constexpr float kParallel = 0.9F;  // Allows for the next facet of a coarse sphere.
+  const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
+  return std::abs(glm::dot(normal, facet)) >= kParallel ? hit.distance * std::abs(glm::dot(normal, direction))
+                                                        : std::numeric_limits<float>::infinity();
+}
+
+float Occluders::opacityFor(const glm::vec3& facet, const glm::vec3& direction, float decalGap,
+                            const RayHit& hit) const {
+  constexpr float kDecalGapInTolerances = 10;  // A millimetre on a model a metre across.
+  if (isHull(hit.triangle)) return 0;
+  const Model& model = scene_.model();
+  const Mesh& mesh = model.mesh;
+  const Surface surface = surfaceAt(model, hit.triangle, {hit.weights});
+  const Material& material = surface.material;
+  if (material.isOpaque()) return 1;
+  if (material.isPaintedShadow) return 0;
+  const float opacity = surface.opacity([&](const TextureMap& map) {
+    return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
+  });
+  if (opacity == 0) return 0;
+  // Plain glass is a solid, which does shade what it stands on.
+  const bool mayBeDecal =
+      material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOut() != nullptr;
+  const float widestGap = std::min(decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance());
+  return mayBeDecal && gapTo(facet, direction, hit) <= widestGap ? 0 : opacity;
+}
+
+bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+  if (scene_.isGround(hit.triangle)) return true;
+  const float opacity = opacityFor(rays.facets.at(lane), rays.directions.at(lane), rays.decalGap, hit);
+  if (opacity == 0) return false;
+  const Surface surface = surfaceAt(scene_.model(), hit.triangle, {hit.weights});
+  return !surface.material.isGlass ||
+         glassStops(opacity, surface.transmission(),
+                    Mesh::mix(surface.mesh.cornersOf(hit.triangle), hit.weights));
+}
+
+std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float radius) const {
+  constexpr int kMostCopies = 4;
+  RayBatch probes;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    probes.origins.set(i, points[i].origin);
+    probes.directions.set(i, points[i].facet);
+    if (!scene_.isGround(points[i].triangle))
+      probes.lengths[i] = std::min(scene_.model().placement.surfaceTolerance(), kDoubleGapInRadius * radius);
+  }
+  probes.facets = probes.directions;
+  std::uint32_t lifted = 0;
+  for (int copy = 0; copy < kMostCopies && probes.lengths != RayBatch::Lanes<float>{}; ++copy) {
+    const RayHits hits = scene_.firstHits(probes, {});
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const RayHit hit = hits.at(i);
+      const float left = std::exchange(probes.lengths[i], 0);
+      if (scene_.isGround(hit.triangle) ||
+          std::isinf(gapTo(probes.facets.at(i), probes.directions.at(i), hit)))
+        continue;
+      const float rise = hit.distance + static_cast<float>(clearanceOf(hit.triangle));
+      probes.origins.set(i, points[i].origin += points[i].facet * rise);
+      probes.lengths[i] = std::max(left - rise, 0.0F);
+      lifted |= 1U << i;
+    }
+  }
+  return lifted;
+}
+
+void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) const {
+  constexpr float kMostLift = 0.25F;  // Of the radius, so that a lifted point still meets what touches it.
+  RayBatch lifts;
+  bool any = false;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const SurfacePoint& point = points[i];
+    lifts.origins.set(i, point.origin);
+    lifts.directions.set(i, point.frame[2]);
+    if (scene_.isGround(point.triangle)) continue;
+    const float height = hollows_.heightAt(
+        point.triangle, {1 - point.weights.x - point.weights.y, point.weights}, point.facet);
+    // Twice as far must be free: a point must not be lifted into, or right under, another surface.
+    lifts.lengths[i] = 2 * std::min(height, kMostLift * radius);
+    any = any || height > 0;
+  }
+  if (!any) return;
+  const std::uint32_t stopped = blocked(lifts);
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if ((stopped >> i & 1U) == 0) points[i].origin += lifts.directions.at(i) * (lifts.lengths[i] / 2);
+  }
+}
+
+RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler) {
+  throwIfStopped();
+  RayBatch rays;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    sampler.setLane(i, points[i].place, points[i].frame, points[i].facet);
+    rays.origins.set(i, points[i].origin);
+    rays.facets.set(i, points[i].facet);
+    rays.lengths[i] = length;
+  }
+  rays.decalGap = kDecalGapInRadius * length;
+  return rays;
+}
+
+void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
+                      const VisibilityParams& params, std::span<glm::vec3> bent) {
+  RaySampler sampler(params.samples, params.seed);
+  RayBatch rays = startRays(points, params.radius, sampler);
+  // Cosine-weighted directions average 2/3 of the normal. Starting there, an open surface has no noise.
+  const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
+  for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
+  for (int sample = 0; sample < params.samples; ++sample) {
+    sampler.aim(sample, rays.directions);
+    for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
+      bent[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
+  }
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    // Where under 2% is open, what is left is noise, so the normal makes up for it.
+    const glm::vec3& normal = points[i].frame[2];
+    bent[i] = glm::normalize(bent[i] + normal * std::max(0.02F * sumOfAll - glm::dot(bent[i], normal), 0.0F));
+  }
+}
+
+void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> points,
+                     const VisibilityParams& params, std::span<float> open) {
+  RaySampler sampler(params.samples, params.seed);
+  for (std::size_t first = 0; first < points.size(); first += RayBatch::kSize) {
+    const std::size_t count = std::min(RayBatch::kSize, points.size() - first);
+    RayBatch rays = startRays(points.subspan(first, count), params.radius, sampler);
+    RayBatch::Lanes<int> hits{};
+    for (int sample = 0; sample < params.samples; ++sample) {
+      sampler.aim(sample, rays.directions);
+      for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
+        ++hits[std::countr_zero(bits)];
+    }
+    for (std::size_t i = 0; i < count; ++i)
+      open[first + i] = 1 - static_cast<float>(hits[i]) / static_cast<float>(params.samples);
+  }
+}
+
+}  // namespace ssao

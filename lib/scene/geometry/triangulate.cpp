@@ -1,0 +1,237 @@
+// Ear clipping (Meisters, "Polygons have ears", 1975). Clipping an ear changes only its two neighbours, so a
+// queue replaces the walk around the ring, and a tree of boxes replaces the search through all corners.
+
+#include "scene/geometry/triangulate.h"
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <glm/common.hpp>
+#include <glm/geometric.hpp>
+#include <glm/vec2.hpp>
+#include <numeric>
+
+namespace ssao {
+namespace {
+
+using Point = glm::dvec2;
+using Index = std::uint32_t;
+using Triangle = std::array<Point, 3>;
+
+/// Positive if `c` is to the left of the line from `a` to `b`.
+double side(const Point& a, const Point& b, const Point& c) {
+  return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+}
+
+/// Drops the axis that the polygon faces most, so that it runs anticlockwise. Unlike a rotation, that keeps
+/// corners on a line exactly on it.
+std::vector<Point> flatten(std::span<const glm::dvec3> polygon) {
+  glm::dvec3 normal(0);
+  for (std::size_t i = 2; i < polygon.size(); ++i) {
+    normal += glm::cross(polygon[i - 1] - polygon[0], polygon[i] - polygon[0]);
+  }
+  const glm::dvec3 size = glm::abs(normal);
+  int dropped = size.x > size.y ? 0 : 1;
+  if (size.z >= size[dropped]) dropped = 2;
+  const double mirror = normal[dropped] < 0 ? -1 : 1;
+  std::vector<Point> points;
+  points.reserve(polygon.size());
+  for (const glm::dvec3& corner : polygon) {
+    const glm::dvec3 local = corner - polygon[0];
+    points.emplace_back(local[(dropped + 1) % 3] * mirror, local[(dropped + 2) % 3]);
+  }
+  return points;
+}
+
+/// Finds the corners that may lie in a triangle. Node n has the children 2n and 2n+1.
+class CornerTree {
+ public:
+  explicit CornerTree(const std::vector<Point>& points)
+      : points_(points), order_(points.size()), leafOf_(points.size()), nodes_(points.size() / 2 + 2) {
+    std::iota(order_.begin(), order_.end(), 0);
+    build(1, 0, static_cast<Index>(points.size()));
+  }
+
+  void remove(Index corner) {
+    for (std::size_t node = leafOf_[corner]; node > 0; node /= 2) --nodes_[node].remaining;
+  }
+
+  /// Whether `test` holds for any corner near the triangle. It may be asked about removed corners too.
+  template <typename Test>
+  bool any(const Triangle& triangle, const Test& test, std::size_t index = 1) {
+    const Node& node = nodes_[index];
+    ++steps_;
+    if (node.remaining == 0 || misses(node, triangle)) return false;
+    if (node.end - node.first > kLeafSize)
+      return any(triangle, test, 2 * index) || any(triangle, test, 2 * index + 1);
+    return std::any_of(order_.begin() + node.first, order_.begin() + node.end, test);
+  }
+
+  [[nodiscard]] std::size_t steps() const { return steps_; }
+
+ private:
+  static constexpr Index kLeafSize = 8;
+
+  struct Node {
+    Point low;
+    Point high;
+    Index first;
+    Index end;
+    Index remaining;
+  };
+
+  static bool misses(const Node& node, const Triangle& triangle) {
+    const Point low = glm::min(triangle[0], glm::min(triangle[1], triangle[2]));
+    const Point high = glm::max(triangle[0], glm::max(triangle[1], triangle[2]));
+    if (low.x > node.high.x || low.y > node.high.y || high.x < node.low.x || high.y < node.low.y) return true;
+    for (std::size_t edge = 0; edge < 3; ++edge) {
+      const Point& a = triangle[edge];
+      const Point& b = triangle[(edge + 1) % 3];
+      const Point leftmost(b.y > a.y ? node.low.x : node.high.x, b.x > a.x ? node.high.y : node.low.y);
+      if (side(a, b, leftmost) < 0) return true;
+    }
+    return false;
+  }
+
+  void build(std::size_t index, Index first, Index end) {
+    Node node{points_[order_[first]], points_[order_[first]], first, end, end - first};
+    for (Index i = first; i < end; ++i) {
+      node.low = glm::min(node.low, points_[order_[i]]);
+      node.high = glm::max(node.high, points_[order_[i]]);
+      leafOf_[order_[i]] = static_cast<Index>(index);
+    }
+    nodes_.at(index) = node;
+    if (end - first <= kLeafSize) return;
+    const int axis = node.high.x - node.low.x > node.high.y - node.low.y ? 0 : 1;
+    const Index middle = first + (end - first) / 2;
+    std::nth_element(order_.begin() + first, order_.begin() + middle, order_.begin() + end,
+                     [&](Index a, Index b) { return points_[a][axis] < points_[b][axis]; });
+    build(2 * index, first, middle);
+    build(2 * index + 1, middle, end);
+  }
+
+  const std::vector<Point>& points_;
+  std::vector<Index> order_;
+  std::vector<Index> leafOf_;
+  std::vector<Node> nodes_;
+  std::size_t steps_ = 0;
+};
+
+class EarClipper {
+ public:
+  EarClipper(const std::vector<Point>& points, std::vector<Index>& triangles)
+      : points_(points), triangles_(triangles), ring_(points.size()), tree_(points), left_(points.size()) {
+    for (std::size_t i = 0; i < left_; ++i) {
+      ring_[i].previous = static_cast<Index>((i + left_ - 1) % left_);
+      ring_[i].next = static_cast<Index>((i + 1) % left_);
+    }
+  }
+
+  void run() {
+    // A polygon that crosses itself runs out of ears. Each retry is laxer, and the last takes any corner.
+    for (const Rule rule : {Rule::Ear, Rule::Ear, Rule::Ear, Rule::NoArea, Rule::Convex, Rule::Any}) {
+      if (left_ > 2) clipAll(rule);
+    }
+  }
+
+ private:
+  enum class Rule { Ear, NoArea, Convex, Any };
+
+  struct Link {
+    Index previous = 0;
+    Index next = 0;
+    Index version = 0;  ///< Counts changes of neighbour, to spot stale entries in the queue.
+    bool clipped = false;
+  };
+
+  void clipAll(Rule rule) {
+    std::deque<std::pair<Index, Index>> queue;
+    for (Index corner = 0; corner < ring_.size(); ++corner) {
+      if (!ring_[corner].clipped) queue.emplace_back(corner, ring_[corner].version);
+    }
+    for (; !queue.empty() && left_ > 2; queue.pop_front()) {
+      const auto [corner, version] = queue.front();
+      Link& link = ring_[corner];
+      if (link.clipped || link.version != version || !mayClip(corner, rule)) continue;
+      triangles_.insert(triangles_.end(), {link.previous, corner, link.next});
+      link.clipped = true;
+      tree_.remove(corner);
+      --left_;
+      ring_[link.previous].next = link.next;
+      ring_[link.next].previous = link.previous;
+      // Neighbours wait for the next round, which keeps the triangles small instead of making a fan.
+      for (const Index neighbour : {link.previous, link.next})
+        queue.emplace_back(neighbour, ++ring_[neighbour].version);
+    }
+  }
+
+  bool mayClip(Index corner, Rule rule) {
+    if (rule == Rule::Any) return true;
+    const std::array<Index, 3> corners = {ring_[corner].previous, corner, ring_[corner].next};
+    const Triangle triangle = {points_[corners[0]], points_[corners[1]], points_[corners[2]]};
+    const double area = side(triangle[0], triangle[1], triangle[2]);
+    if (area < 0) return false;
+    // A doubled corner or a spike goes at once. One on a straight edge stays, lest a neighbour's crack open.
+    if (area == 0)
+      return rule != Rule::Ear || glm::dot(triangle[0] - triangle[1], triangle[2] - triangle[1]) >= 0;
+    // Only a polygon built to defeat the tree gets near this budget.
+    if (rule == Rule::Convex || tree_.steps() > 4000 * ring_.size()) return true;
+    return !tree_.any(triangle, [&](Index other) {
+      return !ring_[other].clipped && std::ranges::count(corners, other) == 0 && blocks(other, triangle);
+    });
+  }
+
+  [[nodiscard]] bool blocks(Index other, const Triangle& triangle) const {
+    const Point& point = points_[other];
+    for (std::size_t i = 0; i < 3; ++i) {
+      if (point != triangle[i]) continue;
+      // The twin of a corner, as at a bridge to a hole, is in the way only if one of its edges leads inside.
+      const auto leadsInside = [&](Index end) {
+        return side(point, triangle[(i + 1) % 3], points_[end]) > 0 &&
+               side(triangle[(i + 2) % 3], point, points_[end]) > 0;
+      };
+      return leadsInside(ring_[other].previous) || leadsInside(ring_[other].next);
+    }
+    return side(triangle[0], triangle[1], point) >= 0 && side(triangle[1], triangle[2], point) >= 0 &&
+           side(triangle[2], triangle[0], point) >= 0;
+  }
+
+  const std::vector<Point>& points_;
+  std::vector<Index>& triangles_;
+  std::vector<Link> ring_;
+  CornerTree tree_;
+  std::size_t left_;
+};
+
+void splitQuad(std::span<const glm::dvec3> quad, std::vector<Index>& triangles) {
+  const auto foldAlong = [&](std::size_t a) {
+    const glm::dvec3 diagonal = quad[a + 2] - quad[a];
+    return glm::dot(glm::cross(quad[a + 1] - quad[a], diagonal),
+                    glm::cross(diagonal, quad[(a + 3) % 4] - quad[a]));
+  };
+  // Along the wrong diagonal of a concave quad, the two halves face opposite ways. Where both will do, the
+  // shorter one splits a warped quad the same way whichever corner it starts from.
+  const double first = foldAlong(0);
+  const double second = foldAlong(1);
+  const bool firstIsShorter = glm::distance(quad[0], quad[2]) <= 1.000001 * glm::distance(quad[1], quad[3]);
+  if (first > 0 && second > 0 ? firstIsShorter : first >= second) {
+    triangles.insert(triangles.end(), {0, 1, 2, 0, 2, 3});
+  } else {
+    triangles.insert(triangles.end(), {1, 2, 3, 1, 3, 0});
+  }
+}
+
+}  // namespace
+
+void triangulate(std::span<const glm::dvec3> polygon, std::vector<std::uint32_t>& triangles) {
+  if (polygon.size() == 3) {
+    triangles.insert(triangles.end(), {0, 1, 2});
+  } else if (polygon.size() == 4) {
+    splitQuad(polygon, triangles);
+  } else {
+    const std::vector<Point> points = flatten(polygon);
+    EarClipper(points, triangles).run();
+  }
+}
+
+}  // namespace ssao

@@ -1,0 +1,318 @@
+#include "scene/model/mesh_builder.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+#include <cstring>
+#include <glm/geometric.hpp>
+#include <glm/mat3x3.hpp>
+#include <numbers>
+#include <numeric>
+#include <optional>
+
+#include "core/base/parallel.h"
+#include "scene/geometry/fan_normals.h"
+#include "scene/geometry/welder.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+using Index = std::uint32_t;
+
+// 40 degrees: below a chamfer's 45, and above a ten-sided cylinder's 36.
+constexpr float kCreaseCosine = 0.766F;
+constexpr float kNoCrease = -0.99F;
+
+/// For each position, the first one that equals it. Many exporters repeat a position for every face.
+Buffer<Index> firstEqualPositions(const Buffer<glm::vec3>& positions) {
+  Welder welder(positions.size());
+  Buffer<Index> firstOfKind;
+  Buffer<Index> first(positions.size());
+  for (Index i = 0; i < positions.size(); ++i) {
+    const Index kind = welder.add(positions[i]);
+    if (kind == firstOfKind.size()) firstOfKind.push_back(i);
+    first[i] = firstOfKind[kind];
+  }
+  return first;
+}
+
+/// The corners at each welded vertex v are corners[starts[v]] up to corners[starts[v + 1]].
+struct Fans {
+  Buffer<Index> welded;
+  Buffer<Index> starts;
+  Buffer<Index> corners;
+
+  explicit Fans(const Triangles& triangles)
+      : welded(firstEqualPositions(triangles.positions)),
+        starts(triangles.positions.size() + 2, 0),
+        corners(triangles.corners.position.size()) {
+    const Buffer<Index>& indices = triangles.corners.position;
+    for (const Index index : indices) ++starts[welded[index] + 2];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    for (Index corner = 0; corner < indices.size(); ++corner)
+      corners[starts[welded[indices[corner]] + 1]++] = corner;
+  }
+
+  [[nodiscard]] std::span<const Index> at(std::size_t vertex) const {
+    return {corners.data() + starts[vertex], corners.data() + starts[vertex + 1]};
+  }
+};
+
+/// Close enough for a weight, and the same on every platform.
+float roughAngle(float cosine) {
+  const float size = std::min(std::abs(cosine), 1.0F);
+  const float acute = std::sqrt(1 - size) * (std::numbers::pi_v<float> / 2 - 0.1566F * size);
+  return cosine < 0 ? std::numbers::pi_v<float> - acute : acute;
+}
+
+struct Facet {
+  glm::vec3 normal;   ///< Zero if it has no area.
+  glm::vec3 weights;  ///< Of its corners, in the normals of their vertices.
+};
+
+Buffer<Facet> measureFacets(const Triangles& triangles) {
+  Buffer<Facet> facets(triangles.count());
+  parallelRanges(facets.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
+    for (std::size_t i = first; i < end; ++i) {
+      const auto corner = [&](std::size_t k) {
+        return glm::dvec3(triangles.positions[triangles.corners.position[3 * i + k]]);
+      };
+      const glm::dmat3 edges(corner(1) - corner(0), corner(2) - corner(1), corner(0) - corner(2));
+      const glm::dvec3 cross = glm::cross(edges[2], edges[0]);
+      const double area = glm::length(cross);
+      facets[i] = {};
+      if (area == 0) continue;
+      facets[i].normal = cross * (1 / area);
+      for (int k = 0; k < 3; ++k) {
+        // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
+        const double along = -glm::dot(edges[k], edges[(k + 2) % 3]);
+        facets[i].weights[k] = static_cast<float>(area) *
+                               roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
+      }
+    }
+  });
+  return facets;
+}
+
+struct Vertex {
+  glm::vec3 position;
+  glm::vec3 normal;
+  glm::vec2 texcoord;
+  glm::u8vec4 colour;
+  glm::vec2 secondTexcoord;
+  float alpha = 1;
+};
+static_assert(sizeof(Vertex) == 48, "vertices are compared by their bytes");
+
+int compare(const Vertex& a, const Vertex& b) {
+  return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
+}
+
+bool areTwins(const FanCorner& a, const FanCorner& b) {
+  return glm::dot(a.faceNormal, b.faceNormal) < -0.9999F && (a.next == b.previous || a.previous == b.next);
+}
+
+/// Makes the vertices for a range of fans, and numbers the corners from the range's first vertex.
+class RangeBuilder {
+ public:
+  RangeBuilder(const Triangles& triangles, const Buffer<Facet>& facets, const Fans& fans, Normals normals,
+               Buffer<Index>& indices)
+      : in_(triangles),
+        facets_(facets),
+        fans_(fans),
+        mode_(normals),
+        indices_(indices),
+        solver_(normals == Normals::Smooth ? kNoCrease : kCreaseCosine) {}
+
+  std::vector<Vertex> build(std::size_t first, std::size_t end) {
+    made_.reserve(end - first);
+    for (std::size_t vertex = first; vertex < end; ++vertex) {
+      if (!fans_.at(vertex).empty()) addFan(fans_.at(vertex));
+    }
+    return std::move(made_);
+  }
+
+  std::size_t fansSeen = 0;
+  std::size_t doubledFans = 0;
+
+ private:
+  /// Without its neighbours, which most fans do not need.
+  [[nodiscard]] FanCorner describe(Index corner) const {
+    const Facet& facet = facets_[corner / 3];
+    FanCorner described{facet.normal, facet.weights[static_cast<int>(corner % 3)], 0, 0, kSmoothingUnset, {}};
+    if (mode_ == Normals::Flat) described.smoothing = kSmoothingOff;
+    if (mode_ == Normals::Auto && !in_.smoothing.empty()) described.smoothing = in_.smoothing[corner / 3];
+    return described;
+  }
+
+  void findNeighbours(std::span<const Index> corners) {
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      const Index first = corners[i] - corners[i] % 3;
+      fan_[i].next = fans_.welded[in_.corners.position[first + (corners[i] + 1) % 3]];
+      fan_[i].previous = fans_.welded[in_.corners.position[first + (corners[i] + 2) % 3]];
+    }
+  }
+
+  /// A normal that lies in its face, as a placeholder such as "vn 0 1 0" on a wall does, is of no use.
+  [[nodiscard]] const glm::vec3* fileNormal(Index corner, const glm::vec3& faceNormal) const {
+    if (mode_ != Normals::Auto || in_.normals.empty() || in_.corners.normal[corner] == kNoIndex)
+      return nullptr;
+    const glm::vec3& normal = in_.normals[in_.corners.normal[corner]];
+    if (normal == glm::vec3(0)) return nullptr;
+    return faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > 0.02F ? &normal : nullptr;
+  }
+
+  void addFan(std::span<const Index> corners) {
+    fan_.resize(corners.size());
+    std::transform(corners.begin(), corners.end(), fan_.begin(),
+                   [this](Index corner) { return describe(corner); });
+    ++fansSeen;
+    bool solved = solver_.solveNearlyFlat(fan_);
+    if (solved && hasOnlyPositions_) {
+      for (const Index corner : corners) indices_[corner] = static_cast<Index>(made_.size());
+      made_.push_back({in_.positions[in_.corners.position[corners[0]]], fan_[0].normal, glm::vec2(0),
+                       glm::u8vec4(0), glm::vec2(0)});
+      return;
+    }
+    if (!solved) {
+      findNeighbours(corners);
+      if (std::ranges::any_of(fan_, [&](const FanCorner& other) { return areTwins(fan_[0], other); }))
+        ++doubledFans;
+    }
+    wanted_.clear();
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      const Index corner = corners[i];
+      const Index position = in_.corners.position[corner];
+      Vertex vertex{in_.positions[position], {}, glm::vec2(0), glm::u8vec4(0), glm::vec2(0)};
+      if (const glm::vec3* given = fileNormal(corner, fan_[i].faceNormal)) {
+        // On the side that the winding says, so that a triangle's three normals cannot cancel.
+        vertex.normal = glm::dot(*given, fan_[i].faceNormal) < 0 ? -*given : *given;
+      } else {
+        if (!std::exchange(solved, true)) solver_.solve(fan_);
+        vertex.normal = fan_[i].normal;
+      }
+      if (!in_.texcoords.empty() && in_.corners.texcoord[corner] != kNoIndex) {
+        vertex.texcoord = in_.texcoords[in_.corners.texcoord[corner]];
+      }
+      const Index colour = in_.corners.colour.empty() ? position : in_.corners.colour[corner];
+      if (!in_.colours.empty() && colour != kNoIndex) vertex.colour = in_.colours[colour];
+      if (!in_.secondTexcoords.empty()) vertex.secondTexcoord = in_.secondTexcoords[position];
+      if (!in_.alphas.empty()) vertex.alpha = in_.alphas[position];
+      wanted_.emplace_back(vertex, corner);
+    }
+    mergeWanted();
+  }
+
+  void mergeWanted() {
+    const auto differsFromFirst = [&](const auto& entry) {
+      return compare(entry.first, wanted_[0].first) != 0;
+    };
+    if (std::any_of(wanted_.begin() + 1, wanted_.end(), differsFromFirst)) {
+      std::ranges::sort(wanted_, [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });
+    }
+    for (const auto& [vertex, corner] : wanted_) {
+      if (made_.empty() || compare(made_.back(), vertex) != 0) made_.push_back(vertex);
+      indices_[corner] = static_cast<Index>(made_.size() - 1);
+    }
+  }
+
+  const Triangles& in_;
+  const Buffer<Facet>& facets_;
+  const Fans& fans_;
+  bool hasOnlyPositions_ = in_.normals.empty() && in_.texcoords.empty() && in_.colours.empty() &&
+                           in_.secondTexcoords.empty() && in_.alphas.empty();
+  Normals mode_;
+  Buffer<Index>& indices_;
+  FanNormals solver_;
+  std::vector<FanCorner> fan_;
+  std::vector<std::pair<Vertex, Index>> wanted_;
+  std::vector<Vertex> made_;
+};
+
+}  // namespace
+
+Mesh buildMesh(const Triangles& triangles, Normals normals) {
+  constexpr std::size_t kStep = 4096;
+  const std::size_t count = triangles.positions.size();
+  // The fans take one core, and leave the others to the facets.
+  std::optional<Fans> found;
+  Buffer<Facet> facets;
+  parallelFor(2, [&](std::size_t task) {
+    if (task == 0) found.emplace(triangles);
+    if (task == 1) facets = measureFacets(triangles);
+  });
+  const Fans& fans = found.value();
+  Mesh mesh;
+  mesh.parts = triangles.parts;
+  mesh.objects = triangles.objects;
+  mesh.indices.resize(3 * triangles.count());
+
+  std::atomic<std::size_t> fansSeen = 0;
+  std::atomic<std::size_t> doubledFans = 0;
+  std::vector<std::vector<Vertex>> ranges((count + kStep - 1) / kStep);
+  parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
+    RangeBuilder builder(triangles, facets, fans, normals, mesh.indices);
+    ranges[first / kStep] = builder.build(first, end);
+    fansSeen += builder.fansSeen;
+    doubledFans += builder.doubledFans;
+  });
+  release(facets);
+  mesh.doubledShare = static_cast<double>(doubledFans) / static_cast<double>(fansSeen);
+
+  std::vector<Index> offsets = {0};
+  for (const auto& range : ranges) offsets.push_back(offsets.back() + static_cast<Index>(range.size()));
+  mesh.positions.resize(offsets.back());
+  mesh.normals.resize(offsets.back());
+  mesh.texcoords.resize(triangles.texcoords.empty() ? 0 : offsets.back());
+  mesh.secondTexcoords.resize(triangles.secondTexcoords.empty() ? 0 : offsets.back());
+  mesh.colours.resize(triangles.colours.empty() ? 0 : offsets.back());
+  mesh.alphas.resize(triangles.alphas.empty() ? 0 : offsets.back());
+  parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
+    const Index offset = offsets[first / kStep];
+    for (Index i = fans.starts[first]; i < fans.starts[end]; ++i) mesh.indices[fans.corners[i]] += offset;
+    Index place = offset;
+    for (const Vertex& vertex : std::exchange(ranges[first / kStep], {})) {
+      mesh.positions[place] = vertex.position;
+      mesh.normals[place] = vertex.normal;
+      if (!mesh.texcoords.empty()) mesh.texcoords[place] = vertex.texcoord;
+      if (!mesh.colours.empty()) mesh.colours[place] = vertex.colour;
+      if (!mesh.secondTexcoords.empty()) mesh.secondTexcoords[place] = vertex.secondTexcoord;
+      if (!mesh.alphas.empty()) mesh.alphas[place] = vertex.alpha;
+      ++place;
+    }
+  });
+  return mesh;
+}
+
+Buffer<glm::vec3> cornerNormals(Polygons triangles) {
+  std::vector<std::string> faults;
+  Mesh mesh;
+  try {
+    const Triangles usable = makeTriangles(triangles, faults);
+    if (faults.empty()) mesh = buildMesh(usable, Normals::Auto);
+  } catch (const FileError&) {
+    return {};
+  }
+  Buffer<glm::vec3> normals(mesh.indices.size());
+  for (std::size_t corner = 0; corner < normals.size(); ++corner)
+    normals[corner] = mesh.normals[mesh.indices[corner]];
+  return normals;
+}
+
+Mesh bareMesh(Triangles&& triangles) {
+  Mesh mesh;
+  mesh.parts = std::move(triangles.parts);
+  mesh.objects = std::move(triangles.objects);
+  mesh.colours = std::move(triangles.colours);
+  mesh.indices = std::move(triangles.corners.position);
+  mesh.positions = std::move(triangles.positions);
+  // An unused position is at the centre, which may lie outside the model, and must not move the camera.
+  if (std::ranges::count(mesh.positions, glm::vec3(0)) > 0 &&
+      std::ranges::none_of(mesh.indices, [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
+    std::replace(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0),
+                 glm::vec3(mesh.positions[mesh.indices[0]]));
+  return mesh;
+}
+
+}  // namespace ssao

@@ -1,0 +1,68 @@
+#include "workflows/batch/scene_job.h"
+
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <algorithm>
+
+#include "core/base/stopwatch.h"
+#include "core/base/write_file.h"
+#include "core/image/image_file.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// Also under another name, such as /dev/stdout.
+bool isStandardOutput(const fs::path& file) {
+  struct stat output {};
+  struct stat named {};
+  return file == "-" ||
+         (file != "/dev/null" && fstat(STDOUT_FILENO, &output) == 0 && stat(file.c_str(), &named) == 0 &&
+          output.st_dev == named.st_dev && output.st_ino == named.st_ino);
+}
+
+std::string describeCollision(const SceneFile& first, const SceneFile& second, const fs::path& file) {
+  if (&first == &second) {
+    return fmt::format(
+        "several images would collide in '{}'; put {{pass}} into the name, or give each its own",
+        file.string());
+  }
+  return fmt::format(
+      "'{}' and '{}' would collide in '{}'; {}", first.path.string(), second.path.string(), file.string(),
+      first.name == second.name ? "give the folder above both, whose subfolders {scene} then keeps"
+                                : "put {scene} into the name");
+}
+
+}  // namespace
+
+void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
+  const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
+  const auto [owner, isNew] = owners_.emplace(real, &scene);
+  if (!isNew && real != "/dev/null") throw UsageError(describeCollision(*owner->second, scene, file));
+}
+
+void checkHoldsPass(const fs::path& file, Pass pass, const OutputSettings& settings) {
+  if (settings.background.transparent && infoOf(pass).channels == 3) checkHoldsAlpha(file);
+  if (infoOf(pass).holdsIds() && isLossy(file, settings.quality)) {
+    throw UsageError(
+        fmt::format("cannot write '{}': its compression would change the ids of --pass {}; write PNG or EXR, "
+                    "or WebP at --quality 100",
+                    file.string(), infoOf(pass).name));
+  }
+}
+
+double writeOutput(const Image& image, const std::filesystem::path& file, int quality) {
+  const Stopwatch stopwatch;
+  if (file == "-") {
+    writeStandardOutput(encodeImage(image));
+  } else {
+    saveImage(image, file, quality);
+  }
+  return stopwatch.milliseconds();
+}
+
+fs::path dashForStandardOutput(const fs::path& file) {
+  return isStandardOutput(file) && sampleTypeFor(file) == SampleType::Byte ? "-" : file;
+}
+
+}  // namespace ssao

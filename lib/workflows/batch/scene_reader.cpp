@@ -1,0 +1,62 @@
+#include "workflows/batch/scene_reader.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "core/base/stopwatch.h"
+#include "formats/load.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+
+void reportWarnings(const fs::path& scene, const std::vector<std::string>& warnings, bool strict,
+                    const WarningSink& warn) {
+  if (strict) blamingTheScene([&] { refuseWarnings(scene, warnings); });
+  for (const std::string& warning : warnings) warn(fmt::format("{}: {}", scene.string(), warning));
+}
+
+bool isPresent(const fs::path& scene) {
+  return scene == "-" || access(scene.c_str(), R_OK) == 0;
+}
+
+const FileBytes* SceneReader::keepIfPiped(const fs::path& file) {
+  if (std::error_code ignored; file != "-" && !fs::is_fifo(file, ignored)) return nullptr;
+  if (!piped_.contains(file)) piped_.emplace(file, blamingTheScene([&] { return readScene(file); }));
+  return &piped_.at(file);
+}
+
+std::shared_ptr<const Model> SceneReader::load(const fs::path& file, const LoadSettings& settings) const {
+  return blamingTheScene([&] {
+    const auto kept = piped_.find(file);
+    if (kept == piped_.end()) return loadModel(file, settings);
+    return loadModel(FileBytes(kept->second.begin(), kept->second.end()), file, settings);
+  });
+}
+
+FileBytes SceneReader::bytesOf(const fs::path& file) {
+  const FileBytes* piped = keepIfPiped(file);
+  return piped != nullptr ? *piped : blamingTheScene([&] { return readScene(file); });
+}
+
+std::vector<fs::path> SceneReader::filesNamedBy(const fs::path& file, const fs::path& assetRoot) {
+  return blamingTheScene([&] { return findAssets(view(bytesOf(file)), file, assetRoot); });
+}
+
+std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings,
+                                             StageTimes& times) {
+  if (key_ != std::pair(file, settings)) {
+    const Stopwatch stopwatch;
+    key_ = {file, settings};
+    model_.reset();
+    failure_ = attempt([&] {
+      reader_.keepIfPiped(file);
+      model_ = reader_.load(file, settings);
+    });
+    times.load += stopwatch.milliseconds();
+    if (model_) reportWarnings(file, model_->warnings, false, warn_);
+  }
+  if (failure_) rethrow(*failure_);
+  return model_;
+}
+
+}  // namespace ssao

@@ -1,0 +1,149 @@
+#include "workflows/check/suite.h"
+
+#include <fmt/format.h>
+#include <fnmatch.h>
+
+#include <map>
+#include <set>
+
+#include "core/base/read_file.h"
+#include "core/settings/table.h"
+#include "core/settings/toml_file.h"
+#include "ssao/error.h"
+#include "workflows/batch/names.h"
+#include "workflows/compare/verdict.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+void readEntry(const TomlFile& toml, const TomlValue& entry, Case& target) {
+  if (entry.key == "scene") {
+    target.scene = toml.path(entry);
+  } else if (entry.key == "format") {
+    target.format = toml.scalar(entry);
+    if (target.format != "png" && target.format != "exr") toml.fail(entry, "format must be png or exr");
+  } else if (isToleranceKey(entry.key)) {
+    const std::string& value = toml.scalar(entry);
+    try {
+      setTolerance(target.tolerance, entry.key, value);
+    } catch (const UsageError& error) {
+      toml.fail(entry, std::string_view(error.what()).substr(2));  // Without the flag's dashes.
+    }
+  } else {
+    std::vector<std::string> others = {"name", "scene", "format"};
+    for (const ToleranceKey& key : kToleranceKeys) others.emplace_back(key.name);
+    target.assignments.push_back(toml.setting(entry, others));
+  }
+}
+
+Case readCase(const TomlFile& toml, const TomlValue& table, Case result) {
+  for (const TomlValue& entry : toml.table(table)) {
+    if (entry.key == "name") {
+      result.name = toml.scalar(entry);
+    } else {
+      readEntry(toml, entry, result);
+    }
+  }
+  if (result.name.empty()) toml.fail(table, "a case needs a name");
+  if (result.scene.empty()) toml.fail(table, fmt::format("the case '{}' needs a scene", result.name));
+  return result;
+}
+
+bool matches(const std::string& name, const std::string& filter) {
+  return name.find(filter) != std::string::npos || fnmatch(filter.c_str(), name.c_str(), 0) == 0;
+}
+
+}  // namespace
+
+Suite readSuite(const fs::path& file) {
+  const TomlFile toml(file);
+  Suite suite{file, file.parent_path(), {}};
+  Case defaults;
+  defaults.assignments = {{"pass", "ao,lit"}};
+  std::vector<TomlValue> tables;
+  for (const TomlValue& entry : toml.entries()) {
+    if (entry.key == "goldens") {
+      suite.goldenFolder = toml.path(entry);
+    } else if (entry.key == "defaults") {
+      for (const TomlValue& item : toml.table(entry)) {
+        if (item.key == "name") toml.fail(item, "a name belongs in a [[case]]");
+        readEntry(toml, item, defaults);
+      }
+    } else if (entry.key == "case") {
+      if (entry.kind != TomlValue::Kind::Array) toml.fail(entry, "write each case as [[case]]");
+      tables = entry.items;
+    } else if (findSetting(entry.key) != nullptr || isToleranceKey(entry.key)) {
+      toml.fail(entry, fmt::format("'{}' belongs under [defaults] or in a [[case]]", entry.key));
+    } else {
+      toml.failUnknownKey(entry, {"version", "goldens", "defaults", "case"});
+    }
+  }
+  std::set<std::string> names;
+  for (const TomlValue& table : tables) {
+    const Case& added = suite.cases.emplace_back(readCase(toml, table, defaults));
+    if (!names.insert(added.name).second)
+      toml.fail(table, fmt::format("a second case is named '{}'", added.name));
+  }
+  if (suite.cases.empty()) throw UsageError(fmt::format("{}: the suite has no [[case]]", file.string()));
+  return suite;
+}
+
+fs::path Suite::goldenFor(const Case& one, Pass pass) const {
+  return goldenFolder / fmt::format("{}.{}.{}", asFileName(one.name), passName(pass), one.format);
+}
+
+std::set<fs::path> Suite::usedGoldens() const {
+  std::set<fs::path> used;
+  for (const Case& one : cases) {
+    for (const Pass pass : uncheckedSettings(one.assignments).output.passes)
+      used.insert(goldenFor(one, pass));
+  }
+  return used;
+}
+
+std::vector<fs::path> Suite::unusedGoldens() const {
+  const std::set<fs::path> used = usedGoldens();
+  std::vector<fs::path> unused;
+  std::error_code error;
+  for (fs::directory_iterator item(goldenFolder / ".", error); !error && item != fs::end(item);
+       item.increment(error)) {
+    const fs::path golden = goldenFolder / item->path().filename();
+    if ((extensionOf(golden) != ".png" && extensionOf(golden) != ".exr") || used.contains(golden)) continue;
+    // A texture that lies beside the suite is no golden.
+    const std::string pass = extensionOf(golden.stem());
+    if (!pass.empty() && syntax::passes(PassInfo::Made::Rendered).parse(pass.substr(1)))
+      unused.push_back(golden);
+  }
+  std::ranges::sort(unused);
+  return unused;
+}
+
+std::vector<Case> Suite::select(const std::vector<std::string>& filters, const Shard& shard) const {
+  std::vector<std::string> names;
+  std::map<fs::path, std::size_t> sceneOrder;
+  for (const Case& one : cases) {
+    names.push_back(one.name);
+    sceneOrder.emplace(one.scene, sceneOrder.size());
+  }
+  std::set<std::string> wanted;
+  for (const std::string& filter : filters) {
+    std::vector<std::string> found = {filter};
+    if (std::ranges::count(names, filter) == 0) {
+      found = names;
+      std::erase_if(found, [&](const std::string& name) { return !matches(name, filter); });
+    }
+    if (found.empty())
+      throw UsageError(fmt::format("--filter '{}' matches no case{}", filter, suggestion(filter, names)));
+    wanted.insert(found.begin(), found.end());
+  }
+
+  std::vector<Case> picked = cases;
+  std::erase_if(picked, [&](const Case& one) { return !filters.empty() && !wanted.contains(one.name); });
+  std::ranges::stable_sort(
+      picked, [&](const Case& a, const Case& b) { return sceneOrder.at(a.scene) < sceneOrder.at(b.scene); });
+  const auto [first, end] = shard.range(picked.size());
+  return {picked.data() + first, picked.data() + end};
+}
+
+}  // namespace ssao

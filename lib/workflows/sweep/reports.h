@@ -1,0 +1,12 @@
+#pragma once
+
+#include "workflows/sweep/folder.h"
+#include "workflows/sweep/thumbnails.h"
+
+namespace ssao {
+
+/// Writes results.csv, results.json, the contact sheets, index.html and, with scores, best.toml.
+void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results,
+                       const std::filesystem::path& folder, const Thumbnails& thumbnails);
+
+}  // namespace ssao

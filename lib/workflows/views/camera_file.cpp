@@ -1,0 +1,276 @@
+#include "workflows/views/camera_file.h"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+#include <numbers>
+#include <set>
+
+#include "core/base/encoding.h"
+#include "core/base/read_file.h"
+#include "core/image/decode.h"
+#include "core/image/image_file.h"
+#include "core/settings/syntax.h"
+#include "ssao/error.h"
+#include "workflows/batch/names.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+using Value = nlohmann::json;
+
+struct Fault {
+  std::string cause;
+};
+
+double numberOf(const Value& value, std::string_view what) {
+  if (value.is_number()) return value.get<double>();
+  // Some converters quote their numbers.
+  if (const auto number = value.is_string() ? parseNumber(value.get<std::string>()) : std::nullopt)
+    return *number;
+  throw Fault{fmt::format("its {} holds what is not a number", what)};
+}
+
+/// One frame, whose keys win over those at the top of the file.
+class Frame {
+ public:
+  Frame(const Value& own, const Value& top) : own_(own), top_(top) {}
+
+  [[nodiscard]] const Value* find(const char* key) const {
+    for (const Value* object : {&own_, &top_}) {
+      if (const auto found = object->find(key); found != object->end() && !found->is_null()) return &*found;
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] std::optional<double> number(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr ? std::optional(numberOf(*value, key)) : std::nullopt;
+  }
+
+  [[nodiscard]] std::string text(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr && value->is_string() ? value->get<std::string>() : "";
+  }
+
+  [[nodiscard]] bool isSet(const char* key) const {
+    const Value* value = find(key);
+    return value != nullptr && *value != 0 && *value != false;
+  }
+
+  /// Of the units in which the cameras are given, how many make one of the model's file.
+  [[nodiscard]] double scale() const {
+    const Value* normalization = find("normalization");
+    return normalization != nullptr ? numberOf(normalization->at("scale"), "normalization") : 1;
+  }
+
+  [[nodiscard]] Pose pose() const {
+    const Value* rows = find("transform_matrix");
+    if (rows == nullptr) rows = find("transform_matrix_start");  // Of a rolling shutter.
+    const auto isRow = [](const Value& row) { return row.is_array() && row.size() == 4; };
+    if (rows == nullptr || !rows->is_array() || rows->size() < 3 || rows->size() > 4 ||
+        !std::all_of(rows->begin(), rows->end(), isRow))
+      throw Fault{"it has no transform_matrix of three or four rows with four numbers each"};
+    for (std::size_t i = 0; i < 3 && rows->size() == 4; ++i) {
+      if (std::abs(numberOf((*rows)[3][i], "transform_matrix")) > 1e-6)
+        throw Fault{"the last row of its transform_matrix is not 0, 0, 0, 1; is it stored by columns?"};
+    }
+    Pose pose{};
+    for (std::size_t i = 0; i < pose.size(); ++i)
+      pose[i] = numberOf((*rows)[i / 4][i % 4], "transform_matrix");
+    if (const Value* normalization = find("normalization")) {
+      for (std::size_t i = 0; i < 3; ++i)
+        pose[4 * i + 3] =
+            (pose[4 * i + 3] - numberOf(normalization->at("offset").at(i), "normalization")) / scale();
+    }
+    if (!syntax::pose().parse(syntax::pose().format(pose)))
+      throw Fault{"its transform_matrix mirrors or shears, or is out of range"};
+    return pose;
+  }
+
+  [[nodiscard]] bool isOrthographic() const {
+    static const std::set<std::string> kPerspective = {
+        "", "OPENCV", "FULL_OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "RADIAL", "SIMPLE_RADIAL"};
+    std::string model = text("camera_model");
+    // instant-ngp's keys. Its orthographic lens has no scale in the model's units.
+    for (const auto& [key, lens] : {std::pair{"is_fisheye", "fisheye"},
+                                    {"latlong", "panorama"},
+                                    {"equirectangular", "panorama"},
+                                    {"orthographic", "orthographic, as instant-ngp has it"}}) {
+      if (isSet(key)) model = lens;
+    }
+    if (find("ftheta_p0") != nullptr) model = "f-theta (ftheta)";
+    if (model != "ORTHOPHOTO" && !kPerspective.contains(model))
+      throw Fault{fmt::format("its camera is '{}', and only PINHOLE and ORTHOPHOTO ones can be rendered",
+                              excerpt(model))};
+    return model == "ORTHOPHOTO";
+  }
+
+  [[nodiscard]] bool hasDistortion() const {
+    const Value* list = find("distortion_params");
+    if (list != nullptr && std::any_of(list->begin(), list->end(), [](const Value& one) {
+          return numberOf(one, "distortion_params") != 0;
+        }))
+      return true;
+    const auto keys = {"k1", "k2", "k3", "k4", "p1", "p2"};
+    return std::ranges::any_of(keys, [&](const char* key) { return number(key).value_or(0) != 0; });
+  }
+
+  /// For an image of this size.
+  [[nodiscard]] Intrinsics intrinsics(double width, double height) const {
+    // A frame that has any key for a focal length takes none from the top.
+    const auto keys = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y", "x_fov", "y_fov"};
+    const Frame alone(own_, own_);
+    const Frame& lens = std::ranges::any_of(keys, [&](const char* key) { return alone.find(key) != nullptr; })
+                            ? alone
+                            : *this;
+    const auto across = lens.focalLength("fl_x", "camera_angle_x", "x_fov", width);
+    const auto down = lens.focalLength("fl_y", "camera_angle_y", "y_fov", height);
+    if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x nor x_fov"};
+    return {across ? *across : *down, down ? *down : *across, number("cx").value_or(width / 2),
+            number("cy").value_or(height / 2)};
+  }
+
+ private:
+  /// From the first of these keys that it has: a length in pixels, and angles in radians and in degrees.
+  [[nodiscard]] std::optional<double> focalLength(const char* length, const char* radians,
+                                                  const char* degrees, double side) const {
+    if (number(length) || (!number(radians) && !number(degrees))) return number(length);
+    const bool inRadians = number(radians).has_value();
+    const double angle = inRadians ? *number(radians) : *number(degrees) * std::numbers::pi / 180;
+    if (angle <= 0 || angle >= std::numbers::pi)
+      throw Fault{fmt::format("its {} is no angle in {}", inRadians ? radians : degrees,
+                              inRadians ? "radians" : "degrees")};
+    return side / 2 / std::tan(angle / 2);
+  }
+
+  const Value& own_;
+  const Value& top_;
+};
+
+class Reader {
+ public:
+  Reader(fs::path folder, std::optional<Size> size, Size fallback)
+      : folder_(std::move(folder)), size_(size), fallback_(fallback) {}
+
+  CameraFile read(const Value& top) {
+    const auto frames = top.find("frames");
+    if (frames == top.end() || !frames->is_array() || frames->empty())
+      throw Fault{"it has no list of frames"};
+    if (frames->size() > kMaxViews) throw Fault{fmt::format("it has more than {} frames", kMaxViews)};
+    for (const Value& own : *frames) {
+      try {
+        add(Frame(own, top));
+      } catch (const Fault& fault) {
+        throw Fault{fmt::format("frame {}: {}", file_.views.size(), fault.cause)};
+      }
+    }
+    std::set<std::string> names = {""};
+    const bool areDistinct = std::ranges::all_of(
+        file_.views, [&](const Viewpoint& view) { return names.insert(view.name).second; });
+    for (std::size_t i = 0; i < file_.views.size() && !areDistinct; ++i)
+      file_.views[i].name = viewNumber(i, file_.views.size());
+    return std::move(file_);
+  }
+
+ private:
+  void warn(const char* warning) {
+    if (std::ranges::count(file_.warnings, warning) == 0) file_.warnings.emplace_back(warning);
+  }
+
+  /// The first that exists, of those that instant-ngp tries.
+  static fs::path withExtension(const fs::path& file) {
+    for (const char* extension : {".png", ".jpg", ".jpeg", ".bmp", ".tga", ".exr", ""}) {
+      if (std::error_code ignored; fs::is_regular_file(file.native() + extension, ignored))
+        return file.native() + extension;
+    }
+    return file.native() + ".png";
+  }
+
+  static Image loadPhotograph(const fs::path& file) {
+    if (isImageName(file)) return loadImage(file);
+    try {
+      return decodeRgba(view(readFile(file, 2 * kGibibyte)));
+    } catch (const FileError& error) {
+      throw Fault{fmt::format("cannot read '{}': {}", file.string(), error.what())};
+    }
+  }
+
+  void add(const Frame& frame) {
+    fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
+    const bool lacksExtension = !photograph.empty() && !isImageName(photograph);  // As in NeRF's scenes.
+    file_.photographs.push_back(lacksExtension ? withExtension(folder_ / photograph) : folder_ / photograph);
+    if (lacksExtension) photograph += ".png";
+    const bool isOrthographic = frame.isOrthographic();
+    const Size own = sizeOf(frame);
+    const Size size = size_.value_or(own);
+    Intrinsics lens = frame.intrinsics(own.width, own.height);
+    for (std::size_t i = 0; i < lens.size(); ++i) {
+      lens[i] = i % 2 == 0 ? lens[i] * size.width / own.width : lens[i] * size.height / own.height;
+      if (isOrthographic && i < 2) lens[i] *= frame.scale();
+    }
+    // Rounding must not make pixels oblong, which only the cpu device can render.
+    if (std::abs(lens[1] / lens[0] - 1) < 1e-7) lens[1] = lens[0];
+    if (!syntax::intrinsics().parse(syntax::intrinsics().format(lens)))
+      throw Fault{"its focal lengths or its principal point are out of range"};
+    if (frame.hasDistortion())
+      warn("its lens distortion is left out; undistort the photographs before you compare them");
+    if (std::abs(1.0 * size.width * own.height / size.height / own.width - 1) > 0.01)
+      warn("--size has another shape than its images, so the pictures are stretched");
+    Assignments camera = {{"pose", syntax::pose().format(frame.pose())},
+                          {"intrinsics", syntax::intrinsics().format(lens)},
+                          {"size", syntax::size().format(size)},
+                          {"ortho", isOrthographic ? "true" : "false"}};
+    // The rest of a camera in a config file or a recipe gives way.
+    camera = camera + Assignments{{"eye", "auto"},
+                                  {"target", "auto"},
+                                  {"azimuth", "auto"},
+                                  {"elevation", "auto"},
+                                  {"camera", "none"}};
+    file_.views.push_back({asFileName(photograph.stem().native()), camera});
+  }
+
+  Size sizeOf(const Frame& frame) {
+    if (frame.number("w") && frame.number("h")) {
+      const auto size =
+          syntax::size().parse(formatNumber(*frame.number("w")) + "x" + formatNumber(*frame.number("h")));
+      if (!size) throw Fault{fmt::format("its w and h must be whole numbers from 1 to {}", kMaxImageSide)};
+      return *size;
+    }
+    if (std::error_code ignored; !photographSize_ && fs::is_regular_file(file_.photographs.back(), ignored)) {
+      const Image photograph = loadPhotograph(file_.photographs.back());
+      photographSize_ = {photograph.width, photograph.height};
+    }
+    if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))
+      throw Fault{"it has no w and h, and no photograph to tell them; give --size"};
+    if (!photographSize_ && !size_)
+      warn("it has no w and h, and no photograph to tell them, so the default size is taken; give --size");
+    return photographSize_.value_or(size_.value_or(fallback_));
+  }
+
+  fs::path folder_;
+  std::optional<Size> size_;
+  Size fallback_;
+  std::optional<Size> photographSize_;
+  CameraFile file_;
+};
+
+}  // namespace
+
+CameraFile readCameraFile(const fs::path& file, std::optional<Size> size, Size fallback) {
+  const std::string text = toUtf8(readTextFile(file));
+  std::string cause;
+  try {
+    if (isLfsPointer(text)) throw Fault{kLfsPointer};
+    return Reader(file.parent_path(), size, fallback).read(Value::parse(text, nullptr, true, true));
+  } catch (const Fault& fault) {
+    cause = fault.cause;
+  } catch (const Value::exception& error) {
+    const std::string_view message = error.what();
+    cause = fmt::format("its JSON is damaged: {}", message.substr(message.find(' ') + 1, 200));
+  }
+  throw FileError(fmt::format("cannot take cameras from '{}': {}", file.string(), cause));
+}
+
+}  // namespace ssao

@@ -1,0 +1,286 @@
+#include "workflows/views/run.h"
+
+#include <fmt/format.h>
+
+#include "core/base/hash.h"
+#include "core/base/stopwatch.h"
+#include "core/base/text.h"
+#include "core/image/animation.h"
+#include "core/image/image_file.h"
+#include "core/settings/recipe.h"
+#include "workflows/views/data_set.h"
+
+namespace ssao {
+namespace fs = std::filesystem;
+namespace {
+
+/// The cells are the views of the first scene, then those of the next.
+class ViewsRunner {
+ public:
+  ViewsRunner(const ViewsSpec& spec, Engine& engine, const RunOptions& options)
+      : spec_(spec),
+        engine_(engine),
+        options_(options),
+        name_(spec.output),
+        isAnimated_(isAnimationName(spec.output)),
+        settings_(spec.firstSettings()),
+        cells_(spec.scenes, engine, options) {
+    // An animation is never split between shards.
+    const std::size_t step = isAnimated_ ? spec.count() : 1;
+    std::tie(first_, end_) =
+        options.shard.range(spec.scenes.size() * spec.count() / step, spec.count() / step);
+    first_ *= step;
+    end_ *= step;
+  }
+
+  void run(const std::function<void(SceneViews)>& finished) {
+    checkSettings();
+    checkOutputs();
+    if (first_ == end_)
+      return options_.warn("this shard has nothing to do, since there are more shards than work");
+    cells_.prepare(settings_);
+    for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + spec_.count()) {
+      sceneStart_ = cell - cell % spec_.count();
+      result_ = {{spec_.scenes[cell / spec_.count()], {}}};
+      result_.job.failure = attempt([&] { runScene(); });
+      if (result_.job.failure && result_.job.failure->kind == FailureKind::File)
+        rethrow(*result_.job.failure);
+      cells_.writes().finish();
+      model_.reset();
+      finished(result_);
+    }
+  }
+
+ private:
+  void checkSettings() const {
+    engine_.checkViews(spec_);
+    for (const Viewpoint& view : spec_.cameras) {
+      if (isAnimated_ && buildSettings(spec_.base + view.camera).output.size != settings_.output.size)
+        throw UsageError("the cameras differ in size, which the frames of an animation cannot; give --size");
+    }
+    const auto [width, height] = settings_.output.size;
+    if (extensionOf(spec_.output) == ".gif" && spec_.count() * width * height > kGibibyte)
+      throw UsageError("a GIF may have 1,073 million pixels in all; lower --size or --count, or write WebP");
+    if (!isAnimated_ && spec_.output.find("{pass}") != std::string::npos)
+      throw UsageError("each pass gets a subfolder by itself, so leave {pass} out of -o");
+  }
+
+  void checkOutputs() {
+    OutputGuard guard = cells_.makeGuard(settings_.load.assetRoot);
+    guard.addSettings(settings_);
+    OutputOwners owners;
+    for (const SceneFile& scene : spec_.scenes) {
+      for (const Pass pass : settings_.output.passes) {
+        const fs::path output = name_.fill(scene, settings_, pass);
+        const fs::path whole = isAnimated_ ? output : output / kTransformsFile;
+        guard.check(whole);
+        checkWritable(whole);
+        if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, whole);
+        checkHoldsPass(fileFor(output, viewNumber(0, 1), pass), pass, settings_.output);
+        if (std::error_code absent; isAnimated_ || !fs::exists(output, absent)) continue;
+        for (std::size_t i = 0; i < spec_.count(); ++i)
+          guard.check(fileFor(
+              output, spec_.cameras.empty() ? viewNumber(i, spec_.count()) : spec_.cameras[i].name, pass));
+      }
+    }
+  }
+
+  [[nodiscard]] fs::path fileFor(const fs::path& output, const std::string& view, Pass pass) const {
+    return isAnimated_ ? output : output / DataSet::fileOf(view, pass, spec_.imageFormat, spec_.depthFormat);
+  }
+
+  void runScene() {
+    SceneJob& job = result_.job;
+    model_ = cells_.load(job.scene, settings_.load, job.times);
+    job.triangles = model_->mesh.triangleCount();
+    job.warnings = model_->warnings;
+    views_ = engine_.planViews(*model_, spec_);
+    for (PlannedView& view : views_)
+      view.plan.settings.output.hasHardAlpha = extensionOf(spec_.output) == ".gif";
+    job.resolved = views_[0].plan.resolved;
+    job.hints = views_[0].plan.hints;
+    for (const Pass pass : settings_.output.passes) {
+      const fs::path output = name_.fill(job.scene, settings_, pass);
+      job.outputs.push_back({pass, isAnimated_ ? output : output / infoOf(pass).name});
+    }
+    if (isAnimated_) return animate();
+    result_.folder = name_.fill(job.scene, settings_, Pass::Lit);
+    fillFolder();
+  }
+
+  Image render(const Shot& shot) {
+    Rendering rendering = cells_.render(result_.job.scene, model_, shot);
+    result_.job.times += rendering.times;
+    for (Output& output : result_.job.outputs) {
+      if (output.pass == shot.pass) output.backends = rendering.backends;
+    }
+    // One view may well show a flat model edge-on, so the first speaks for all.
+    if (shot.plan == &views_[0].plan) addNew(result_.job.hints, rendering.hints);
+    return std::move(rendering.image);
+  }
+
+  void advance(std::size_t view, std::size_t& counter) {
+    ++counter;
+    options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
+  }
+
+  /// That of the first frame, with a hash that stands for the rest.
+  std::string recipeOfAnimation(Pass pass) {
+    std::vector<Shot> shots;
+    shots.reserve(views_.size());
+    for (const PlannedView& view : views_) shots.push_back({&view.plan, pass, {}});
+    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
+    std::optional<Recipe> recipe = parseRecipe(recipes[0]);
+    if (!recipe) throw UsageError("the settings are too long for a recipe");
+    recipe->frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
+    return formatRecipe(*recipe);
+  }
+
+  void animate() {
+    struct Film {
+      Output output;
+      std::string recipe;
+      std::shared_ptr<Animation> frames;
+    };
+    std::vector<Film> films;
+    for (const Output& output : result_.job.outputs) {
+      const std::string recipe = recipeOfAnimation(output.pass);
+      if (options_.resume && holdsRecipe(output.file, recipe)) continue;
+      films.push_back({output, recipe,
+                       std::make_shared<Animation>(output.file, views_.size(), settings_.output.quality)});
+    }
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      for (const Film& film : films) {
+        cells_.writes().submit(
+            [frames = film.frames, i, image = render({&views_[i].plan, film.output.pass, film.output.file})] {
+              frames->set(i, image);
+            });
+      }
+      advance(i, films.empty() ? result_.kept : result_.rendered);
+    }
+    const Stopwatch stopwatch;
+    cells_.writes().finish();
+    for (const Film& film : films)
+      writeFile(film.output.file, film.frames->encode(spec_.framesPerSecond, film.recipe));
+    result_.job.times.write += stopwatch.milliseconds();
+  }
+
+  void fillFolder() {
+    DataSet set(spec_.imageFormat, spec_.depthFormat);
+    for (const PlannedView& view : views_) set.add(view.name, *model_, view.plan);
+    const std::string transforms = set.transforms();
+    depth_ = set.depthEncoding();
+    if (depth_.format == DepthFormat::Png16 && depth_.factor != DepthEncoding::kUsualFactor) {
+      result_.job.hints.push_back(
+          fmt::format("its depths are in steps of {0}, so that they fit 16 bits; give nerfstudio "
+                      "--depth-unit-scale-factor {0}",
+                      formatNumber(depth_.factor)));
+    }
+    // A transforms.json must never stand beside the images of other cameras, even after a kill.
+    const fs::path file = result_.folder / kTransformsFile;
+    std::string earlier;
+    if (!attempt([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
+
+    const auto isOwn = [&](std::size_t view) {
+      return sceneStart_ + view >= first_ && sceneStart_ + view < end_;
+    };
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      if (isOwn(i)) runView(i);
+    }
+    cells_.writes().finish();
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      for (const Pass pass : settings_.output.passes) {
+        if (isOwn(i)) checkStillExists(fileFor(result_.folder, views_[i].name, pass));
+      }
+    }
+    // Of shards that share a scene, the last to finish writes it.
+    for (std::size_t i = 0; i < views_.size(); ++i) {
+      if (!isOwn(i) && !isDoneElsewhere(i)) return;
+    }
+    writeFile(file, transforms);
+    const fs::path next =
+        fileFor(result_.folder, viewNumber(views_.size(), views_.size()), settings_.output.passes[0]);
+    if (fs::exists(next))
+      result_.job.hints.push_back(fmt::format(
+          "'{}' is left from an earlier run; only the files that transforms.json names belong to the set",
+          next.string()));
+  }
+
+  std::vector<Shot> shotsOf(PlannedView& view) {
+    std::vector<Shot> shots;
+    for (const Pass pass : Engine::groupedByPlan(settings_.output.passes))
+      shots.push_back(
+          {&engine_.planFor(*model_, view, pass), pass, fileFor(result_.folder, view.name, pass)});
+    return shots;
+  }
+
+  /// Takes the shot of depths out, unless that is an image like the others. Gives its file's name and bytes.
+  std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<Shot>& shots) {
+    const auto found = std::ranges::find_if(shots, [](const Shot& shot) { return shot.pass == Pass::Depth; });
+    if (found == shots.end() || depth_.format == DepthFormat::Exr) return std::nullopt;
+    const Shot shot = {found->plan, found->pass, found->file, SampleType::Float};
+    shots.erase(found);
+    return std::pair(shot.file, depth_.encode(render(shot)));
+  }
+
+  /// Another shard may have had another device.
+  bool isDoneElsewhere(std::size_t index) {
+    std::vector<Shot> shots = shotsOf(views_[index]);
+    if (const auto depth = renderEncodedDepth(shots);
+        depth && !holdsDepths(depth->first, depth->second, false))
+      return false;
+    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
+    for (std::size_t i = 0; i < shots.size(); ++i) {
+      std::optional<Recipe> stored;
+      if (attempt([&] { stored = parseRecipe(loadRecipeText(shots[i].file)); }) || !stored) return false;
+      const std::optional<Recipe> wanted = parseRecipe(recipes[i]);
+      if (!wanted || stored->settings != wanted->settings || stored->scene != wanted->scene ||
+          stored->materials != wanted->materials)
+        return false;
+    }
+    return true;
+  }
+
+  void runView(std::size_t index) {
+    std::vector<Shot> shots = shotsOf(views_[index]);
+    auto depth = renderEncodedDepth(shots);
+    if (cells_.canKeep(*model_, shots) && (!depth || holdsDepths(depth->first, depth->second, true)))
+      return advance(index, result_.kept);
+    std::vector<std::pair<Image, fs::path>> images;
+    images.reserve(shots.size());
+    for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
+    cells_.writes().submit(
+        [images = std::move(images), depth = std::move(depth), quality = settings_.output.quality] {
+          for (const auto& [image, file] : images) saveImage(image, file, quality);
+          if (depth) writeFile(depth->first, depth->second);
+        });
+    advance(index, result_.rendered);
+  }
+
+  const ViewsSpec& spec_;
+  Engine& engine_;
+  const RunOptions& options_;
+  NameTemplate name_;
+  bool isAnimated_;
+  Settings settings_;
+  std::size_t first_ = 0;  ///< Of the shard's cells.
+  std::size_t end_ = 0;
+
+  // Of the scene whose turn it is.
+  std::size_t sceneStart_ = 0;
+  SceneViews result_;
+  std::shared_ptr<const Model> model_;
+  std::vector<PlannedView> views_;
+  DepthEncoding depth_;
+
+  CellRunner cells_;
+};
+
+}  // namespace
+
+void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
+              const std::function<void(SceneViews)>& finished) {
+  ViewsRunner(spec, engine, options).run(finished);
+}
+
+}  // namespace ssao

@@ -1,0 +1,102 @@
+#include "render/light/environment.h"
+
+#include <rapidcheck.h>
+
+#include <glm/geometric.hpp>
+#include <numbers>
+
+#include "core/image/radiance.h"
+#include "render/light/reflectance-inl.h"
+#include "render/shading/shading.h"
+#include "support/support.h"
+
+namespace ssao::test {
+namespace {
+
+using namespace std::string_literals;
+
+/// The shares of the reflection and of the irradiance, for a grey surface.
+HWY_ATTR glm::vec2 sharesOf(float colour, float metallic, float roughness, float nDotV) {
+  using namespace HWY_NAMESPACE;
+  const Reflectance shares =
+      reflectanceOf(grey(all(colour)), all(metallic), all(roughness), all(nDotV), grey(all(1)));
+  return {firstOf(shares.mirrored).r, firstOf(shares.scattered).r};
+}
+
+glm::vec3 neutralToneMap(const glm::vec3& light) {
+  Shading shading;
+  shading.toneMap = ToneMap::Neutral;
+  return shading.displayed(light);
+}
+
+float anyShare() {
+  return static_cast<float>(*rc::gen::resize(100, rc::gen::inRange(0, 1001))) / 1000;
+}
+
+TEST(SkyMap, KeepsTheLightOfOnePixelAtAnySize) {
+  CHECK_PROPERTY([] {
+    const glm::ivec2 size(*rc::gen::inRange(1, 70), *rc::gen::inRange(1, 70));
+    const glm::ivec2 lit(*rc::gen::inRange(0, size.x), *rc::gen::inRange(0, size.y));
+    const SkyMap map(16, size, [&](int x, int y) { return glm::vec3(glm::ivec2(x, y) == lit ? 1 : 0); });
+    const double step = std::numbers::pi / size.y;
+    const double share = (std::cos(lit.y * step) - std::cos((lit.y + 1) * step)) / 2 / size.x;
+    RC_ASSERT(std::abs(map.mean().r / share - 1) < 1e-4);
+  });
+}
+
+TEST(Environment, IrradianceIsTheCosineWeightedSumOfThePanorama) {
+  const SkyMap radiance = loadPanorama("studio").radiance;
+  const Environment environment({radiance});
+  const SkyMap coarse = radiance.resized(32);
+  CHECK_PROPERTY([&] {
+    const glm::vec3 normal = directionInSky({anyShare(), anyShare()});
+    double sum = 0;
+    for (int i = 0; i < 64 * 32; ++i)
+      sum += coarse.texel(i % 64, i / 64).g * coarse.solidAngle(i / 64) *
+             std::max(glm::dot(normal, coarse.directionOf(i % 64, i / 64)), 0.0F);
+    const KeyAndFill light = environment.irradiance(normal);
+    RC_ASSERT(std::abs(light.key.g + light.fill.g - sum / std::numbers::pi) < 0.006);
+  });
+}
+
+TEST(Environment, AnOvercastSkyGivesOneOnAnOpenFloor) {
+  const KeyAndFill light = Environment(loadPanorama("overcast")).irradiance({0, 1, 0});
+  EXPECT_NEAR(light.key.r + light.fill.r, 1, 0.003);
+}
+
+TEST(Reflectance, AWhiteSurfaceReturnsAllLightAndABlackOneLittle) {
+  CHECK_PROPERTY([] {
+    const float roughness = anyShare();
+    const glm::vec2 white = sharesOf(1, anyShare(), roughness, anyShare());
+    RC_ASSERT(std::abs(white.x + white.y - 1) < 1e-4F);
+    const glm::vec2 black = sharesOf(0, 0, roughness, 1);
+    RC_ASSERT(black.x + black.y < 0.041F);
+    RC_ASSERT(black.x > 0.01F);
+  });
+}
+
+TEST(Reflectance, TheNeutralToneMapKeepsColoursAndRollsHighlightsOff) {
+  // A colour under an even light of 1 comes back as itself, once its gloss of 0.04 is taken off.
+  const glm::vec3 colour(0.5F, 0.2F, 0.08F);
+  EXPECT_LT(glm::distance(neutralToneMap(colour + 0.04F), colour), 1e-6F);
+  EXPECT_NEAR(neutralToneMap(glm::vec3(1.04F)).r, 0.88F, 1e-5F);
+  EXPECT_NEAR(neutralToneMap(glm::vec3(0.04F)).r, 0.01F, 1e-6F);
+  EXPECT_GT(neutralToneMap({1000, 0, 0}).g, 0.99F);
+}
+
+TEST(Radiance, ReadsRunsAndRefusesEveryShorterFile) {
+  const std::string file =
+      "#?RADIANCE\r\nEXPOSURE=1\r\n\r\n+Y 2 +X 8\n\2\2\0\10\210\200\2\100\40\206\0\210\0\210\202"s +
+      std::string(32, '\x80');
+  const Image image = decodeRadiance(file);
+  EXPECT_EQ(valueAt(image, 7, 0), 0.5F);
+  EXPECT_THAT((std::array{valueAt(image, 7, 1), valueAt(image, 0, 1, 1), valueAt(image, 1, 1, 1),
+                          valueAt(image, 2, 1, 1)}),
+              ElementsAre(2, 1, 0.5F, 0));
+  for (std::size_t size = 0; size < file.size(); ++size)
+    EXPECT_THROW(decodeRadiance(file.substr(0, size)), FileError);
+  EXPECT_THAT(errorOf([] { decodeRadiance("#?\n\n-Y 1 +X 8\n\2\2\0\10\211\0"s); }), HasSubstr("damaged"));
+}
+
+}  // namespace
+}  // namespace ssao::test
