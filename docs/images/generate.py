@@ -27,6 +27,24 @@ def main(work):
     for name in ("room-lit.png", "room-ao.png"):
         (HERE / name).write_bytes((work / name).read_bytes())
 
+    first_flags = {
+        "radius": ("room", ["--radius 0.1", "--radius 0.5", "--radius 1.5"]),
+        "power": ("room", ["--power 1", "--power 3", "--power 6"]),
+        "method": ("room", ["--method ssao", "--method gtao", "--method rays"]),
+        "azimuth": ("room", ["--azimuth 0", "--azimuth 70", "--azimuth 35 --elevation 65"]),
+        "up": ("shapes", ["--up y", "--up -z", "--up -x"]),
+    }
+    for name, (scene, choices) in first_flags.items():
+        for index, flags in enumerate(choices):
+            program(ROOT / f"scenes/{scene}.obj", *shlex.split(f"--size 400x300 {flags} --ao {index}-ao.png -o {index}.png"))
+        suffix = "" if name in ("azimuth", "up") else "-ao"
+        montage(f"flag-{name}.png", 3, [(flags, f"{index}{suffix}.png") for index, flags in enumerate(choices)])
+
+    stages = {"depth": "depth", "normal": "normal", "albedo": "albedo", "raw": "ao-raw", "blurred": "ao", "lit": "lit"}
+    for name, shown in stages.items():
+        room(f"{INSIDE} --size 480x320 --supersample 1 --radius 0.5 --pass {shown} -o stage.png")
+        subprocess.run(["convert", "stage.png", "-strip", "-depth", "8", HERE / f"stage-{name}.png"], cwd=work, check=True)
+
     models = {"knot": "--color '#d0763c'", "room": "", "materials": ""}
     for name, flags in models.items():
         program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset studio --size 480x400 --supersample 3 --samples 16 {flags} -o {name}.png"))
