@@ -1,12 +1,12 @@
 #include "console.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <nlohmann/json.hpp>
 
 #include "core/base/encoding.h"
-#include "core/base/write_file.h"
+#include "core/platform/standard_streams.h"
+#include "core/platform/write_file.h"
 
 namespace ssao::app {
 namespace {
@@ -67,7 +67,7 @@ void Console::progress(std::size_t done, std::size_t total, std::string_view uni
 
 void Console::progress(double share, std::string_view where) {
   if (mode.quiet) return;
-  const bool onTerminal = isatty(STDERR_FILENO) != 0;
+  const bool onTerminal = isStandardErrorTerminal();
   const double now = running_.milliseconds();
   // In a log the lines thin out as the run goes on, so that a day's run has some sixty.
   const double pause = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);

@@ -1,12 +1,12 @@
 #include <fmt/format.h>
-#include <sys/utsname.h>
 
 #include <nlohmann/json.hpp>
 
 #include "arguments.h"
 #include "console.h"
+#include "core/platform/standard_streams.h"
+#include "core/platform/system.h"
 #include "engine/self_test.h"
-#include "process.h"
 #include "render/pipeline/devices.h"
 #include "ssao/error.h"
 #include "workflows/compare/verdict.h"
@@ -16,15 +16,13 @@ namespace {
 
 /// Prints what a bug report needs to know about the system, and returns it for --json.
 Json describeSystem(Console& console) {
-  utsname system{};
-  uname(&system);
   std::vector<std::string> variables = gl::driverOverrides();
   for (const char* name : {"LIBGL_ALWAYS_SOFTWARE", "MESA_EXTENSION_OVERRIDE", "CUDA_VISIBLE_DEVICES",
                            "NVIDIA_DRIVER_CAPABILITIES"}) {
     if (const char* value = std::getenv(name))
       variables.push_back(fmt::format("{}={}", name, shellQuote(value)));
   }
-  const std::string platform = fmt::format("{} {} {}", system.sysname, system.release, system.machine);
+  const std::string platform = operatingSystemName();
   console.result(fmt::format("ssao-render {} on {}", SSAO_VERSION, platform));
   for (const std::string& variable : variables) console.result(variable);
   return {{"version", SSAO_VERSION}, {"platform", platform}, {"environment", variables}};

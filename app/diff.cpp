@@ -7,9 +7,9 @@
 
 #include "arguments.h"
 #include "console.h"
-#include "core/base/read_file.h"
-#include "core/base/write_file.h"
 #include "core/image/image_file.h"
+#include "core/platform/read_file.h"
+#include "core/platform/write_file.h"
 #include "ssao/error.h"
 #include "workflows/compare/pictures.h"
 #include "workflows/compare/verdict.h"

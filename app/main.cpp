@@ -6,7 +6,7 @@
 #include "arguments.h"
 #include "console.h"
 #include "core/base/text.h"
-#include "core/base/write_file.h"
+#include "core/platform/write_file.h"
 #include "help.h"
 #include "process.h"
 #include "ssao/error.h"

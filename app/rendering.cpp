@@ -6,9 +6,10 @@
 
 #include "core/base/parallel.h"
 #include "core/platform/limits.h"
+#include "core/platform/standard_streams.h"
+#include "core/platform/system.h"
 #include "core/settings/syntax.h"
 #include "formats/format.h"
-#include "process.h"
 #include "render/pipeline/devices.h"
 
 namespace ssao::app {
@@ -49,7 +50,7 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
   int threads = asked > 0 ? asked : std::min(cores, cpuQuota().value_or(cores));
   // With 0, llvmpipe draws on the calling thread.
   const auto setRasteriser = [&](bool overwrite) {
-    setenv("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads).c_str(), overwrite ? 1 : 0);
+    setEnvironmentVariable("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads), overwrite);
   };
   if (asked > 0 || threads < cores) setRasteriser(false);
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/recipe.h"
 #include "rendering.h"
 #include "ssao/error.h"

@@ -8,7 +8,8 @@ endforeach()
 
 set(core ${PROJECT_SOURCE_DIR}/lib/core)
 add_library(ssao_serve STATIC serve.cpp
-  ${core}/base/base64.cpp ${core}/base/text.cpp ${core}/base/url.cpp ${core}/platform/limits.cpp)
+  ${core}/base/base64.cpp ${core}/base/text.cpp ${core}/base/url.cpp
+  ${core}/platform/limits.cpp ${core}/platform/parent_process.cpp ${core}/platform/threads.cpp)
 target_include_directories(ssao_serve PUBLIC .. ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(ssao_serve PUBLIC fmt::fmt glm::glm Threads::Threads)
 unity_group(ssao_serve serve .)

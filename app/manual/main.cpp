@@ -1,7 +1,7 @@
 #include <cstdio>
 #include <exception>
 
-#include "core/base/write_file.h"
+#include "core/platform/write_file.h"
 #include "manual.h"
 
 int main(int argc, char** argv) {

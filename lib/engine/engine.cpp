@@ -1,8 +1,8 @@
 #include "engine/engine.h"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 
+#include "core/platform/file_status.h"
 #include "core/settings/recipe.h"
 #include "core/settings/table.h"
 #include "render/gl/objects.h"
@@ -107,10 +107,8 @@ std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settin
   const auto& name = settings.lighting.environment;
   if (!name) return nullptr;
   // A host program may change its folder, or the file, between two calls.
-  struct stat file {};
-  if (!isBuiltInEnvironment(*name) && (stat(name->c_str(), &file) != 0 || !S_ISREG(file.st_mode))) file = {};
-  const std::string key = fmt::format("{} {} {} {}.{} {}", file.st_dev, file.st_ino, file.st_size,
-                                      file.st_mtim.tv_sec, file.st_mtim.tv_nsec, *name);
+  const std::string stamp = isBuiltInEnvironment(*name) ? "" : fileChangeStamp(*name);
+  const std::string key = stamp + ":" + *name;
   if (environment_.first != key) environment_ = {key, std::make_shared<Environment>(loadPanorama(*name))};
   return environment_.second;
 }

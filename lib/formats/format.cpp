@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 #include "formats/3mf/3mf.h"
 #include "formats/common/sniff.h"
 #include "formats/exchange/exchange.h"

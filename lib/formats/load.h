@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/load_settings.h"
 #include "formats/common/baked.h"
 #include "formats/format.h"

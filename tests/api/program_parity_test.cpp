@@ -5,8 +5,8 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -3,9 +3,9 @@
 #include <array>
 #include <random>
 
-#include "core/base/read_file.h"
 #include "core/image/decode.h"
 #include "core/image/png.h"
+#include "core/platform/read_file.h"
 #include "support/support.h"
 
 #define STB_IMAGE_WRITE_STATIC

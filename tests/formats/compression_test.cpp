@@ -6,7 +6,7 @@
 #include <meshoptimizer.h>
 
 #include "core/base/base64.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "ssao/ssao.h"
 #include "support/support.h"
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 #include "formats/obj/obj_feed.h"
 #include "formats/obj/obj_parser.h"
 #include "support/support.h"

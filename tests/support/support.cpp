@@ -5,8 +5,8 @@
 #include <numeric>
 
 #include "core/base/text.h"
-#include "core/base/write_file.h"
 #include "core/image/pixels.h"
+#include "core/platform/write_file.h"
 #include "engine/engine.h"
 #include "formats/load.h"
 #include "ssao/compare.h"

@@ -1,7 +1,5 @@
 // ssao-read-step PARENT CHORD_ERROR mm|% THREADS
 
-#include <pthread.h>
-
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <OSD_Parallel.hxx>
@@ -12,6 +10,7 @@
 #include <cstdlib>
 
 #include "core/platform/limits.h"
+#include "core/platform/threads.h"
 #include "helpers/serve.h"
 #include "helpers/step/step.h"
 
@@ -26,16 +25,6 @@ std::string describe(const Standard_Failure& failure) {
 #endif
 }
 
-/// By default a thread's stack is as large as ulimit -s allows, which on clusters is often gigabytes.
-void useSmallThreadStacks() {
-  constexpr std::size_t kStackBytes = std::size_t{8} << 20U;
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kStackBytes);
-  pthread_setattr_default_np(&attributes);
-  pthread_attr_destroy(&attributes);
-}
-
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -44,7 +33,8 @@ int main(int argc, char** argv) {
     constexpr int kMostThreads = 16;  // Their stacks count toward the limit on memory.
     Message::DefaultMessenger()->ChangePrinters().Clear();
     OSD_Parallel::SetUseOcctThreads(true);
-    useSmallThreadStacks();
+    // By default a thread's stack is as large as ulimit -s allows, which on clusters is often gigabytes.
+    setDefaultThreadStackSize(std::size_t{8} << 20U);
     // OpenCASCADE waits for ever for a thread that the system refuses.
     OSD_ThreadPool::DefaultPool(1 +
                                 startableThreads(std::clamp(std::atoi(arguments[2]), 1, kMostThreads) - 1));

@@ -1,11 +1,9 @@
 #include "api/c/job.h"
 
 #include <fmt/format.h>
-#include <pthread.h>
 
 #include <algorithm>
 #include <condition_variable>
-#include <csignal>
 #include <list>
 #include <mutex>
 #include <thread>
@@ -14,6 +12,8 @@
 #include "core/base/encoding.h"
 #include "core/base/failure.h"
 #include "core/base/parallel.h"
+#include "core/platform/signals.h"
+#include "core/platform/threads.h"
 
 namespace ssao::capi {
 namespace {
@@ -69,23 +69,6 @@ bool succeeds(Job& job, const std::function<void()>& step) {
   }
   return job.status == SSAO_OK;
 }
-
-/// A thread inherits the mask of the one that starts it, and the host's signals are for the host's threads.
-class BlockedSignals {
- public:
-  BlockedSignals() {
-    sigset_t all;
-    sigfillset(&all);
-    for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) sigdelset(&all, fault);
-    pthread_sigmask(SIG_BLOCK, &all, &before_);
-  }
-  BlockedSignals(const BlockedSignals&) = delete;
-  BlockedSignals& operator=(const BlockedSignals&) = delete;
-  ~BlockedSignals() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
-
- private:
-  sigset_t before_{};
-};
 
 /// A thread that runs one job at a time. Destroying it waits for that job.
 class Worker {
@@ -146,11 +129,13 @@ class Threads {
   /// It is never destroyed, since a job may outlive main().
   static Threads& instance() {
     static Threads* const kThreads = [] {
-      pthread_atfork([] { instance().beforeFork(); }, [] { instance().mutex_.unlock(); },
-                     [] {
-                       noteFork();
-                       instance().mutex_.unlock();
-                     });
+      addForkHandlers({.before = [] { instance().beforeFork(); },
+                       .afterInParent = [] { instance().mutex_.unlock(); },
+                       .afterInChild =
+                           [] {
+                             noteFork();
+                             instance().mutex_.unlock();
+                           }});
       return new Threads;
     }();
     return *kThreads;
@@ -160,10 +145,8 @@ class Threads {
     const std::lock_guard lock(mutex_);
     if (std::exchange(isIdle_, false)) keepFreedBlocks(kSpareBytes);
     auto worker = std::ranges::find_if(workers_, &Worker::isFree);
-    if (worker == workers_.end()) {
-      const BlockedSignals blocked;
-      worker = workers_.emplace(worker);
-    }
+    // The host's signals are for the host's own threads.
+    if (worker == workers_.end()) runWithSignalsBlocked([&] { worker = workers_.emplace(worker); });
     worker->take(job, std::move(work));
   }
 

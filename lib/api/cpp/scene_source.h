@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/assignments.h"
 #include "formats/format.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bake/jobs/job.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 
 namespace ssao::bake {
 

@@ -8,8 +8,8 @@
 #include "bake/jobs/losses.h"
 #include "bake/uv/uv_raster.h"
 #include "core/base/parallel.h"
-#include "core/base/read_file.h"
 #include "core/image/pixels.h"
+#include "core/platform/read_file.h"
 
 namespace ssao::bake {
 namespace fs = std::filesystem;

@@ -1,15 +1,12 @@
 #include "core/base/buffer.h"
 
-#include <malloc.h>
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
 #include <cstdlib>
-#include <memory>
 #include <mutex>
-#include <new>
+
+#include "core/platform/memory.h"
 
 namespace ssao {
 namespace {
@@ -24,7 +21,7 @@ class Spares {
     if (bytes < kLargeBlock || mostBytes_ == 0) return nullptr;
     const std::lock_guard lock(mutex_);
     for (std::size_t i = count_; i-- > 0;) {
-      const std::size_t size = malloc_usable_size(blocks_[i]);
+      const std::size_t size = usableBlockSize(blocks_[i]);
       if (size >= bytes && size <= bytes + bytes / 8) return remove(i);
     }
     return nullptr;
@@ -32,7 +29,7 @@ class Spares {
 
   bool keep(void* block) {
     if (mostBytes_ == 0) return false;
-    const std::size_t size = malloc_usable_size(block);
+    const std::size_t size = usableBlockSize(block);
     if (size < kLargeBlock || size > mostBytes_) return false;
     const std::lock_guard lock(mutex_);
     while (count_ > 0 && (count_ == blocks_.size() || bytes_ + size > mostBytes_)) std::free(remove(0));
@@ -51,7 +48,7 @@ class Spares {
   void* remove(std::size_t index) {
     void* block = blocks_[index];
     std::copy(blocks_.begin() + index + 1, blocks_.begin() + count_--, blocks_.begin() + index);
-    bytes_ -= malloc_usable_size(block);
+    bytes_ -= usableBlockSize(block);
     return block;
   }
 
@@ -72,14 +69,11 @@ void keepFreedBlocks(std::size_t mostBytes) {
 
 void* allocateBlock(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
-  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   void* block = spares.take(bytes);
   if (block != nullptr) return block;
-  if (posix_memalign(&block, kCacheLine, bytes) != 0) throw std::bad_alloc();
+  block = allocateAligned(kCacheLine, bytes);
   // Aligning the block itself to a huge page would keep it out of the gaps that others have left.
-  void* start = block;
-  if (std::size_t rest = bytes; std::align(kHugePage, kHugePage, start, rest) != nullptr)
-    madvise(start, rest, MADV_HUGEPAGE);
+  adviseHugePages(block, bytes);
   return block;
 }
 

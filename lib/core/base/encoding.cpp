@@ -1,13 +1,8 @@
 #include "core/base/encoding.h"
 
-#include <iconv.h>
-
 #include <algorithm>
-#include <cerrno>
-#include <clocale>
-#include <cstdint>
-#include <cwctype>
-#include <memory>
+
+#include "core/platform/text_conversion.h"
 
 namespace ssao {
 namespace {
@@ -34,32 +29,6 @@ std::optional<char32_t> takeCharacter(std::string_view& text) {
   if (overlong || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return std::nullopt;
   text.remove_prefix(length);
   return code;
-}
-
-/// With a `unitSize`, a unit that cannot be converted becomes '?'; with 0 it fails the conversion.
-std::optional<std::string> convert(std::string_view bytes, const char* encoding, std::size_t unitSize) {
-  iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) return std::nullopt;
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-
-  std::string text;
-  text.reserve(bytes.size() / std::max<std::size_t>(unitSize, 1));
-  std::string block(4096, '\0');
-  char* in = const_cast<char*>(bytes.data());
-  std::size_t inLeft = bytes.size();
-  while (inLeft > 0) {
-    char* out = block.data();
-    std::size_t outLeft = block.size();
-    const bool stuck = iconv(opened, &in, &inLeft, &out, &outLeft) == SIZE_MAX && errno != E2BIG;
-    text.append(block.data(), out);
-    if (!stuck) continue;
-    if (unitSize == 0) return std::nullopt;
-    const std::size_t skipped = std::min(unitSize, inLeft);
-    in += skipped;
-    inLeft -= skipped;
-    text += '?';
-  }
-  return text;
 }
 
 /// Text that is mostly ASCII has a zero in every other byte of its UTF-16 form, and next to none elsewhere.
@@ -93,8 +62,8 @@ const char* guessCodePage(std::string_view text) {
     high += isChinese || isJapanese ? 2 : 1;
     i += isChinese || isJapanese ? 1 : 0;
   }
-  if (chinese > 0.85 * high && high >= 4 && convert(text, "GB18030", 0)) return "GB18030";
-  if (japanese > 0.7 * high && high >= 4 && convert(text, "CP932", 0)) return "CP932";
+  if (chinese > 0.85 * high && high >= 4 && convertToUtf8(text, "GB18030", 0)) return "GB18030";
+  if (japanese > 0.7 * high && high >= 4 && convertToUtf8(text, "CP932", 0)) return "CP932";
   return high >= 3 * runs ? "CP1251" : "CP1252";
 }
 
@@ -109,10 +78,10 @@ bool isUtf8(std::string_view text) {
 }
 
 std::optional<std::string> decodeWideText(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return convert(bytes, "UTF-32LE", 4);
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return convert(bytes, "UTF-32BE", 4);
-  if (bytes.starts_with("\xFF\xFE") || looksLikeUtf16(bytes, 1)) return convert(bytes, "UTF-16LE", 2);
-  if (bytes.starts_with("\xFE\xFF") || looksLikeUtf16(bytes, 0)) return convert(bytes, "UTF-16BE", 2);
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return convertToUtf8(bytes, "UTF-32LE", 4);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return convertToUtf8(bytes, "UTF-32BE", 4);
+  if (bytes.starts_with("\xFF\xFE") || looksLikeUtf16(bytes, 1)) return convertToUtf8(bytes, "UTF-16LE", 2);
+  if (bytes.starts_with("\xFE\xFF") || looksLikeUtf16(bytes, 0)) return convertToUtf8(bytes, "UTF-16BE", 2);
   return std::nullopt;
 }
 
@@ -123,12 +92,12 @@ std::string_view withoutByteOrderMark(std::string_view text) {
 
 std::string toUtf8(std::string_view text) {
   if (isUtf8(text)) return std::string(text);
-  return convert(text, "CP1252", 1).value_or("?");
+  return convertToUtf8(text, "CP1252", 1).value_or("?");
 }
 
 std::string toUtf8ByGuess(std::string_view text) {
   if (isUtf8(text)) return std::string(text);
-  return convert(text, guessCodePage(text), 1).value_or(toUtf8(text));
+  return convertToUtf8(text, guessCodePage(text), 1).value_or(toUtf8(text));
 }
 
 std::vector<std::string> legacyReadings(std::string_view text) {
@@ -136,18 +105,16 @@ std::vector<std::string> legacyReadings(std::string_view text) {
   if (isUtf8(text)) return readings;
   for (const char* page : {"CP1252", "CP1250", "CP1251", "CP932", "CP936", "CP949", "CP950", "CP1253",
                            "CP1254", "CP1257", "CP850", "CP866", "MACINTOSH"}) {
-    if (auto reading = convert(text, page, 0)) readings.push_back(std::move(*reading));
+    if (auto reading = convertToUtf8(text, page, 0)) readings.push_back(std::move(*reading));
   }
   return readings;
 }
 
 std::string foldCase(std::string_view text) {
-  static locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
   const std::string utf8 = toUtf8(text);
   std::string key;
   for (std::string_view rest = utf8; !rest.empty();) {
-    const auto code = static_cast<wint_t>(*takeCharacter(rest));
-    const wint_t lower = unicode != nullptr ? towlower_l(code, unicode) : std::towlower(code);
+    const char32_t lower = lowerCaseCodePoint(*takeCharacter(rest));
     key.append(reinterpret_cast<const char*>(&lower), sizeof lower);
   }
   return key;

@@ -1,9 +1,9 @@
 #include "core/image/animation.h"
 
-#include "core/base/read_file.h"
 #include "core/image/gif.h"
 #include "core/image/pixels.h"
 #include "core/image/webp.h"
+#include "core/platform/read_file.h"
 
 namespace ssao {
 

@@ -15,9 +15,9 @@
 #include <algorithm>
 #include <map>
 
-#include "core/base/read_file.h"
 #include "core/image/decode.h"
 #include "core/image/pixels.h"
+#include "core/platform/read_file.h"
 #include "ssao/error.h"
 
 namespace ssao {

@@ -1,12 +1,9 @@
 #include "core/image/image_file.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 
 #include <set>
 
-#include "core/base/read_file.h"
-#include "core/base/write_file.h"
 #include "core/image/decode.h"
 #include "core/image/exr.h"
 #include "core/image/gif.h"
@@ -14,6 +11,9 @@
 #include "core/image/pixels.h"
 #include "core/image/png.h"
 #include "core/image/webp.h"
+#include "core/platform/read_file.h"
+#include "core/platform/standard_streams.h"
+#include "core/platform/write_file.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -49,10 +49,7 @@ Image load(const std::filesystem::path& file, Wanted wanted) {
 }
 
 bool isTerminal(const std::filesystem::path& file) {
-  if (file == "-") return isatty(STDOUT_FILENO) != 0;
-  std::error_code ignored;
-  return std::filesystem::is_character_file(file, ignored) &&
-         isatty(Descriptor(open(file.c_str(), O_WRONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)).get()) != 0;
+  return file == "-" ? isStandardOutputTerminal() : isTerminalFile(file);
 }
 
 [[noreturn]] void refuseName(const std::filesystem::path& file) {

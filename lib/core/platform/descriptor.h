@@ -1,14 +1,11 @@
+// Ownership of file descriptors, and the retrying of interrupted reads and writes.
 #pragma once
 
-#include <poll.h>
-#include <unistd.h>
-
-#include <cerrno>
 #include <utility>
 
 namespace ssao {
 
-/// Owns a POSIX file descriptor; a negative one stands for a failed open().
+/// Owns a POSIX file descriptor. A negative number stands for no file, as after a failed open().
 class Descriptor {
  public:
   explicit Descriptor(int number = -1) : number_(number) {}
@@ -22,19 +19,18 @@ class Descriptor {
   [[nodiscard]] int get() const { return number_; }
   explicit operator bool() const { return number_ >= 0; }
 
-  /// False if the system reports a late write error, as network file systems do.
-  bool close() { return number_ < 0 || ::close(std::exchange(number_, -1)) == 0; }
+  /// Closes the descriptor. Returns false if the system reports a late write error, as network file systems
+  /// do.
+  bool close();
 
  private:
   int number_;
 };
 
-/// After a failed read or write: whether to try it again. A parent such as Node.js may have left a pipe
-/// non-blocking, so this waits until the descriptor is ready for `event`.
-inline bool awaitRetry(int descriptor, short event) {
-  if (errno != EAGAIN) return errno == EINTR;
-  pollfd wanted{descriptor, event, 0};
-  return ::poll(&wanted, 1, -1) >= 0 || errno == EINTR;
-}
+enum class IoDirection { Read, Write };
+
+/// Returns whether the read or write that has just failed should be tried again, judging by errno. A parent
+/// such as Node.js may have left a pipe non-blocking, so this function waits until the descriptor is ready.
+bool awaitRetry(int descriptor, IoDirection direction);
 
 }  // namespace ssao

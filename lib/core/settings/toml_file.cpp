@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "ssao/error.h"

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <climits>
 
 #include "core/base/encoding.h"
 #include "core/base/text.h"
 #include "core/base/url.h"
+#include "core/platform/file_status.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -19,7 +19,7 @@ std::vector<std::string> spellings(std::string_view name) {
   std::vector<std::string> all;
   const auto add = [&](std::string spelling) {
     const bool usable =
-        !spelling.empty() && spelling.size() < PATH_MAX && spelling.find('\0') == std::string::npos;
+        !spelling.empty() && spelling.size() < kMaxPathBytes && spelling.find('\0') == std::string::npos;
     if (usable && std::count(all.begin(), all.end(), spelling) == 0) all.push_back(std::move(spelling));
   };
   for (const std::string_view plain : {withoutQuotes(name), withoutQuotes(withoutComment(name))}) {

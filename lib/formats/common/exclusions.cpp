@@ -1,23 +1,18 @@
 #include "formats/common/exclusions.h"
 
-#include <fnmatch.h>
-
 #include <algorithm>
 #include <array>
-#include <clocale>
 #include <utility>
+
+#include "core/platform/glob_match.h"
 
 namespace ssao {
 
 bool Exclusions::match(const std::string& name) {
   if (name.empty() || globs_.empty()) return false;
-  // So that '?' is one letter and not one byte, whatever the process's locale. A null one changes nothing.
-  static auto* const kUtf8 = newlocale(LC_ALL_MASK, "C.UTF-8", nullptr);
-  auto* const before = uselocale(kUtf8);
   const bool matches = std::any_of(globs_.begin(), globs_.end(), [&](const std::string& glob) {
-    return glob == name || fnmatch(glob.c_str(), name.c_str(), 0) == 0;
+    return glob == name || matchesUtf8Glob(glob, name);
   });
-  uselocale(before);
   haveMatched_ = haveMatched_ || matches;
   return matches;
 }

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 
 namespace ssao {
 namespace {

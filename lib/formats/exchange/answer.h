@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "formats/exchange/handover.h"
 #include "formats/format.h"
 

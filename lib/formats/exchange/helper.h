@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 
 namespace ssao::exchange {
 

@@ -6,9 +6,9 @@
 
 #include "core/base/base64.h"
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
 #include "core/base/text.h"
 #include "core/base/url.h"
+#include "core/platform/read_file.h"
 #include "formats/common/binary.h"
 #include "formats/common/sniff.h"
 #include "formats/gltf/extensions.h"

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 #include "formats/common/sniff.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/statements.h"

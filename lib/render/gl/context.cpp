@@ -1,10 +1,8 @@
 #include "render/gl/context.h"
 
-#include <dlfcn.h>
 #include <epoxy/egl.h>
 #include <epoxy/gl.h>
 #include <fmt/format.h>
-#include <link.h>
 
 #include <algorithm>
 #include <array>
@@ -14,6 +12,7 @@
 #include <memory>
 
 #include "core/base/text.h"
+#include "core/platform/dynamic_loader.h"
 #include "core/platform/limits.h"
 #include "render/gl/objects.h"
 #include "ssao/error.h"
@@ -51,11 +50,11 @@ std::string installAdvice() {
 
 /// libepoxy aborts the process when one of these is missing.
 void probeLibraries() {
-  if (dlopen("libEGL.so.1", RTLD_LAZY) == nullptr)
-    fail(fmt::format("libEGL cannot be loaded ({})", dlerror()), installAdvice());
-  if (dlopen("libOpenGL.so.0", RTLD_LAZY) == nullptr && dlopen("libGL.so.1", RTLD_LAZY) == nullptr) {
-    fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", dlerror()), installAdvice());
-  }
+  if (const auto error = tryLoadingLibrary("libEGL.so.1"))
+    fail(fmt::format("libEGL cannot be loaded ({})", *error), installAdvice());
+  auto error = tryLoadingLibrary("libOpenGL.so.0");
+  if (error) error = tryLoadingLibrary("libGL.so.1");
+  if (error) fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", *error), installAdvice());
 }
 
 bool hasExtension(const char* list, std::string_view name) {
@@ -249,10 +248,7 @@ int llvmpipeThreads() {
 
 bool isGlxCurrent() {
   for (const char* name : {"libGLX.so.0", "libGL.so.1"}) {
-    const std::unique_ptr<void, int (*)(void*)> library(dlopen(name, RTLD_LAZY | RTLD_NOLOAD), dlclose);
-    const auto current =
-        reinterpret_cast<void* (*)()>(library ? dlsym(library.get(), "glXGetCurrentContext") : nullptr);
-    if (current != nullptr) return current() != nullptr;
+    if (const auto current = callIfLoaded(name, "glXGetCurrentContext")) return *current != nullptr;
   }
   return false;
 }
@@ -273,13 +269,7 @@ std::vector<int> automaticOrder(std::optional<int> after) {
 }
 
 bool isDriverLoaded() {
-  const auto isDriver = [](dl_phdr_info* library, std::size_t /*size*/, void* /*data*/) {
-    const std::string_view name = library->dlpi_name;
-    return static_cast<int>(
-        std::ranges::any_of(std::array{"_dri.so", "/libgallium", "/libnvidia-eglcore", "/libnvidia-glcore"},
-                            [&](const char* part) { return name.find(part) != std::string_view::npos; }));
-  };
-  return dl_iterate_phdr(isDriver, nullptr) != 0;
+  return isAnyLibraryLoaded({"_dri.so", "/libgallium", "/libnvidia-eglcore", "/libnvidia-glcore"});
 }
 
 std::vector<Device> listDevices() {

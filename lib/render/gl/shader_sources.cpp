@@ -7,8 +7,8 @@
 
 #include "core/base/embedded.h"
 #include "core/base/hash.h"
-#include "core/base/read_file.h"
 #include "core/base/text.h"
+#include "core/platform/read_file.h"
 #include "ssao/error.h"
 
 namespace ssao::gl {

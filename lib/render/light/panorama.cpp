@@ -11,10 +11,10 @@
 #include <glm/trigonometric.hpp>
 
 #include "core/base/hash.h"
-#include "core/base/read_file.h"
 #include "core/image/exr.h"
 #include "core/image/pixels.h"
 #include "core/image/radiance.h"
+#include "core/platform/read_file.h"
 #include "ssao/error.h"
 
 namespace ssao {

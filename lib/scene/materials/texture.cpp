@@ -7,9 +7,9 @@
 
 #include "core/base/encoding.h"
 #include "core/base/hash.h"
-#include "core/base/read_file.h"
 #include "core/image/decode.h"
 #include "core/image/pixels.h"
+#include "core/platform/read_file.h"
 #include "scene/materials/sampling.h"
 #include "ssao/error.h"
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/table.h"
 #include "formats/format.h"
 #include "ssao/error.h"

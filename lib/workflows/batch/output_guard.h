@@ -3,7 +3,8 @@
 #include <filesystem>
 #include <set>
 
-#include "core/base/write_file.h"
+#include "core/platform/file_status.h"
+#include "core/platform/write_file.h"
 #include "workflows/batch/scene_reader.h"
 
 namespace ssao {
@@ -14,7 +15,7 @@ class OutputGuard {
  public:
   explicit OutputGuard(SceneReader& reader) : reader_(reader) {}
 
-  void addFile(const std::filesystem::path& input) { inputs_.add(input == "-" ? "/dev/stdin" : input); }
+  void addFile(const std::filesystem::path& input) { inputs_.add(input == "-" ? kStandardInputFile : input); }
 
   /// What the scene names is looked up only if an output exists already.
   void addScene(const std::filesystem::path& scene, const std::filesystem::path& assetRoot);

@@ -1,24 +1,20 @@
 #include "workflows/batch/scene_job.h"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 #include <algorithm>
 
 #include "core/base/stopwatch.h"
-#include "core/base/write_file.h"
 #include "core/image/image_file.h"
+#include "core/platform/file_status.h"
+#include "core/platform/standard_streams.h"
+#include "core/platform/write_file.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// Also under another name, such as /dev/stdout.
 bool isStandardOutput(const fs::path& file) {
-  struct stat output {};
-  struct stat named {};
-  return file == "-" ||
-         (file != "/dev/null" && fstat(STDOUT_FILENO, &output) == 0 && stat(file.c_str(), &named) == 0 &&
-          output.st_dev == named.st_dev && output.st_ino == named.st_ino);
+  return file == "-" || (file != kNullDevice && isSameFileAsStandardOutput(file));
 }
 
 std::string describeCollision(const SceneFile& first, const SceneFile& second, const fs::path& file) {
@@ -38,7 +34,7 @@ std::string describeCollision(const SceneFile& first, const SceneFile& second, c
 void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
   const fs::path real = file == "-" ? file : fs::weakly_canonical(fs::absolute(file));
   const auto [owner, isNew] = owners_.emplace(real, &scene);
-  if (!isNew && real != "/dev/null") throw UsageError(describeCollision(*owner->second, scene, file));
+  if (!isNew && real != kNullDevice) throw UsageError(describeCollision(*owner->second, scene, file));
 }
 
 void checkHoldsPass(const fs::path& file, Pass pass, const OutputSettings& settings) {

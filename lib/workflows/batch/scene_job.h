@@ -51,7 +51,7 @@ void checkHoldsPass(const std::filesystem::path& file, Pass pass, const OutputSe
 /// Writes an image, "-" being standard output, and gives the milliseconds that it took.
 double writeOutput(const Image& image, const std::filesystem::path& file, int quality);
 
-/// "-" for a name of standard output, such as /dev/stdout, unless it is to be an EXR; else the name.
+/// "-" for any name of standard output, unless it is to be an EXR; else the name.
 std::filesystem::path dashForStandardOutput(const std::filesystem::path& file);
 
 }  // namespace ssao

@@ -1,9 +1,9 @@
 #include "workflows/batch/scene_reader.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include "core/base/stopwatch.h"
+#include "core/platform/file_status.h"
 #include "formats/load.h"
 
 namespace ssao {
@@ -16,7 +16,7 @@ void reportWarnings(const fs::path& scene, const std::vector<std::string>& warni
 }
 
 bool isPresent(const fs::path& scene) {
-  return scene == "-" || access(scene.c_str(), R_OK) == 0;
+  return scene == "-" || isReadableFile(scene);
 }
 
 const FileBytes* SceneReader::keepIfPiped(const fs::path& file) {

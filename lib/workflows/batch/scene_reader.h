@@ -8,7 +8,7 @@
 #include <string>
 
 #include "core/base/failure.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/load_settings.h"
 #include "render/pipeline/stage_times.h"
 #include "scene/model/model.h"

@@ -1,12 +1,12 @@
 #include "workflows/check/suite.h"
 
 #include <fmt/format.h>
-#include <fnmatch.h>
 
 #include <map>
 #include <set>
 
-#include "core/base/read_file.h"
+#include "core/platform/glob_match.h"
+#include "core/platform/read_file.h"
 #include "core/settings/table.h"
 #include "core/settings/toml_file.h"
 #include "ssao/error.h"
@@ -51,7 +51,7 @@ Case readCase(const TomlFile& toml, const TomlValue& table, Case result) {
 }
 
 bool matches(const std::string& name, const std::string& filter) {
-  return name.find(filter) != std::string::npos || fnmatch(filter.c_str(), name.c_str(), 0) == 0;
+  return name.find(filter) != std::string::npos || matchesGlob(filter, name);
 }
 
 }  // namespace

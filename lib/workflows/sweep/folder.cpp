@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/hash.h"
-#include "core/base/read_file.h"
 #include "core/image/image_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/config.h"
 #include "ssao/error.h"
 

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "core/base/failure.h"
-#include "core/base/write_file.h"
+#include "core/platform/write_file.h"
 #include "render/pipeline/stage_times.h"
 #include "workflows/batch/shard.h"
 #include "workflows/sweep/grid.h"

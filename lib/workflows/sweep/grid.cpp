@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <climits>
 #include <map>
 #include <set>
 
 #include "core/base/buffer.h"
 #include "core/image/image_file.h"
+#include "core/platform/file_status.h"
 #include "render/pipeline/methods.h"
 #include "ssao/error.h"
 #include "workflows/sweep/contact_sheet.h"
@@ -31,7 +31,7 @@ void checkName(const fs::path& file) {
   if (file.is_absolute()) refuse("would leave the output folder");
   for (const fs::path& part : file) {
     if (part == "..") refuse("would leave the output folder");
-    if (part.native().size() > NAME_MAX) refuse("is too long");
+    if (part.native().size() > kMaxFileNameBytes) refuse("is too long");
   }
   if (!isImageName(file)) refuse("must end in .png or .exr, or else .jpg or .webp");
   if (isContactSheet(file.native())) refuse("would collide with the contact sheet");

@@ -7,9 +7,9 @@
 #include <set>
 
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
 #include "core/image/decode.h"
 #include "core/image/image_file.h"
+#include "core/platform/read_file.h"
 #include "core/settings/syntax.h"
 #include "ssao/error.h"
 #include "workflows/batch/names.h"

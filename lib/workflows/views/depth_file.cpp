@@ -5,11 +5,11 @@
 #include <cmath>
 
 #include "core/base/failure.h"
-#include "core/base/read_file.h"
 #include "core/base/text.h"
 #include "core/image/decode.h"
 #include "core/image/pixels.h"
 #include "core/image/png.h"
+#include "core/platform/read_file.h"
 #include "formats/common/binary.h"
 #include "ssao/error.h"
 

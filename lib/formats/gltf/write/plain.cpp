@@ -3,10 +3,10 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
-#include "core/base/read_file.h"
 #include "core/image/jpeg.h"
 #include "core/image/pixels.h"
 #include "core/image/png.h"
+#include "core/platform/read_file.h"
 #include "formats/gltf/write/glb.h"
 #include "scene/materials/paint.h"
 #include "scene/materials/texture.h"

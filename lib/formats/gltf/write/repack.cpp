@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/base/encoding.h"
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 
 namespace ssao::gltf {
 namespace {

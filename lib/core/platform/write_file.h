@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <set>
 #include <string_view>
@@ -53,7 +54,7 @@ class InputFiles {
   void refuseAsOutput(const std::filesystem::path& output) const;
 
  private:
-  std::set<std::pair<dev_t, ino_t>> identities_;
+  std::set<std::pair<std::uint64_t, std::uint64_t>> identities_;  ///< Device and inode numbers.
 };
 
 }  // namespace ssao

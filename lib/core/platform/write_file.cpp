@@ -1,9 +1,10 @@
-#include "core/base/write_file.h"
+#include "core/platform/write_file.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <functional>
@@ -51,7 +52,7 @@ std::string_view remedyFor(int error) {
 bool writeWhole(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
-    if (written < 0 && !awaitRetry(descriptor, POLLOUT)) return false;
+    if (written < 0 && !awaitRetry(descriptor, IoDirection::Write)) return false;
     if (written > 0) bytes.remove_prefix(static_cast<std::size_t>(written));
   }
   return true;

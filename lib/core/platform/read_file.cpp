@@ -1,8 +1,9 @@
-#include "core/base/read_file.h"
+#include "core/platform/read_file.h"
 
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -38,7 +39,7 @@ FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t known
     if (filled == bytes.size()) bytes.resize(std::min<std::uint64_t>(2 * filled + 4096, maxBytes + 1));
     const ssize_t got = ::read(descriptor, bytes.data() + filled, bytes.size() - filled);
     if (got == 0) break;
-    if (got < 0 && awaitRetry(descriptor, POLLIN)) continue;
+    if (got < 0 && awaitRetry(descriptor, IoDirection::Read)) continue;
     if (got < 0) failWithErrno(name);
     filled += static_cast<std::size_t>(got);
     checkSize(filled);
