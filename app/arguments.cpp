@@ -15,7 +15,7 @@
 namespace ssao::app {
 namespace {
 
-[[noreturn]] void refuseFlag(const Command& command, const std::string& word) {
+[[noreturn]] void throwUnknownFlag(const Command& command, const std::string& word) {
   const std::string typed = word.substr(0, word.find('='));
   std::vector<std::string> names;
   for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
@@ -25,7 +25,7 @@ namespace {
           fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
     }
   }
-  throw UsageError(fmt::format("unknown flag '{}'{}", typed, suggestion(typed, names)));
+  throw UsageError(fmt::format("unknown flag '{}'{}", typed, didYouMean(typed, names)));
 }
 
 }  // namespace
@@ -54,7 +54,7 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
     throw UsageError(error.what());
   }
   for (const std::string& word : parser.remaining()) {
-    if (word.size() > 1 && word.front() == '-') refuseFlag(command, word);
+    if (word.size() > 1 && word.front() == '-') throwUnknownFlag(command, word);
     if ((word == "true" || word == "false") && !std::filesystem::exists(word)) {
       throw UsageError(fmt::format("a switch takes its value after '=', as in --ground={}", word));
     }

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "bake/jobs/model_file.h"
+#include "bake/jobs/baked_file.h"
 #include "core/base/text.h"
 #include "core/settings/recipe.h"
 #include "rendering.h"
@@ -13,7 +13,7 @@ namespace {
 
 constexpr const char* kDefaultBakeOutput = "{scene}.baked-{pass}.png";
 
-Json detailsOf(const bake::Report& report) {
+Json bakeReportToJson(const bake::Report& report) {
   const auto share = [](double value) { return std::round(value * 1e4) / 1e4; };
   Json details = {{"to", report.target == BakeTarget::Texture ? "texture" : "vertices"},
                   {"maps", Json::array()}};
@@ -33,35 +33,35 @@ Json detailsOf(const bake::Report& report) {
                              {"surface_error", share(error->surface)},
                              {"normal_error_degrees", std::round(100 * error->normalDegrees) / 100}};
   }
-  if (report.missed) details["missed"] = share(*report.missed);
+  if (report.missedFraction) details["missed"] = share(*report.missedFraction);
   return details;
 }
 
 /// Where a model keeps its bake.
-std::string remarkOn(const bake::Report& report, const Settings& settings) {
+std::string describeBakeTarget(const bake::Report& report, const Settings& settings) {
   if (report.maps.empty()) return " (at the vertices)";
   return fmt::format(" (in {}, over {}UV set {})",
-                     counted(report.maps.size() * settings.output.passes.size(), "texture"),
+                     formatCount(report.maps.size() * settings.output.passes.size(), "texture"),
                      report.unwrapping ? "the new " : "", report.maps[0].uvSet);
 }
 
 ExitCode runBakeCommand(const Arguments& arguments, Console& console) {
   const Settings settings = buildBakeSettings(arguments.assignments(bakeSettingsTable()));
   applyThreadLimit(arguments, console);
-  const std::vector<SceneFile> scenes = scenesOf(arguments, "bake", console);
+  const std::vector<SceneFile> scenes = listOperandScenes(arguments, "bake", console);
   const std::string output = arguments.value("output").value_or(kDefaultBakeOutput);
   SceneBaker baker(scenes, output, settings, arguments.configFiles());
-  SceneReport report(console, "baked", isBatch(arguments, scenes), baker.takesStandardOutput());
+  SceneReport report(console, "baked", isBatch(arguments, scenes), baker.writesToStandardOutput());
   for (std::size_t i = 0; i < scenes.size(); ++i) {
     const auto show = [&](double share) {
       console.progress(share, scenes.size() > 1 ? fmt::format("{}/{} scenes", i, scenes.size())
                                                 : fmt::format("{:.0f}% baked", 100 * share));
     };
-    auto [job, baked] = baker.run(scenes[i], stepOf(show, i, scenes.size()));
-    job.details = detailsOf(baked);
-    report.add(job, bake::isModelOutput(output) ? remarkOn(baked, settings) : "");
+    auto [job, baked] = baker.run(scenes[i], progressOfStep(show, i, scenes.size()));
+    job.details = bakeReportToJson(baked);
+    report.add(job, bake::isModelOutput(output) ? describeBakeTarget(baked, settings) : "");
   }
-  return report.conclude({{"settings", toJson(recordedAssignments(settings, bakeSettingsTable()))}});
+  return report.finish({{"settings", toJson(recordedAssignments(settings, bakeSettingsTable()))}});
 }
 
 }  // namespace

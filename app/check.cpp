@@ -12,7 +12,7 @@ namespace ssao::app {
 namespace {
 
 /// The flags of these names as they were given.
-std::string repeated(const Arguments& arguments, const std::vector<std::string>& names) {
+std::string formatGivenFlags(const Arguments& arguments, const std::vector<std::string>& names) {
   std::string words;
   for (const std::string& name : names) {
     for (const std::string& value : arguments.values(name))
@@ -22,12 +22,13 @@ std::string repeated(const Arguments& arguments, const std::vector<std::string>&
 }
 
 /// With the flags that have a say in the pictures or the verdict.
-std::string commandFor(const Arguments& arguments) {
+std::string formatRerunCommand(const Arguments& arguments) {
   std::vector<std::string> names;
   for (const Flag& flag : toleranceFlags() + renderingFlags()) {
     if (flag.group != "Running" || !flag.placeholder.empty()) names.push_back(flag.name);
   }
-  return "ssao-render check " + shellQuote(arguments.operands()[0].string()) + repeated(arguments, names);
+  return "ssao-render check " + shellQuote(arguments.operands()[0].string()) +
+         formatGivenFlags(arguments, names);
 }
 
 void printResult(const CheckResult& result, Console& console) {
@@ -50,9 +51,9 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
   const Assignments overrides = arguments.assignments();
   const Suite suite = readSuite(arguments.operands()[0]);
-  std::vector<Case> cases =
+  std::vector<SuiteCase> cases =
       suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
-  for (Case& one : cases) {
+  for (SuiteCase& one : cases) {
     one.assignments = one.assignments + overrides;
     one.tolerance = arguments.tolerance(one.tolerance);
   }
@@ -60,8 +61,8 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
   OutputGuard guard(reader);
   guard.addFile(suite.file);
   for (const std::filesystem::path& file : arguments.configFiles()) guard.addFile(file);
-  for (const Case& one : suite.cases) {
-    const Settings settings = uncheckedSettings(one.assignments + overrides);
+  for (const SuiteCase& one : suite.cases) {
+    const Settings settings = buildUncheckedSettings(one.assignments + overrides);
     guard.addScene(one.scene, settings.load.assetRoot);
     guard.addSettings(settings);
   }
@@ -80,26 +81,26 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
     checkWritable(*output);
   }
 
-  const CheckOptions options{arguments.isOn("update"), page.has_value(), warningsTo(console),
+  const CheckOptions options{arguments.isOn("update"), page.has_value(), makeWarningSink(console),
                              [&](const CheckResult& result) { printResult(result, console); },
                              [&](const std::filesystem::path& golden) { guard.check(golden); }};
   Engine engine(engineOptions(arguments, console));
-  const CheckRun checks{suite.file, commandFor(arguments), runChecks(suite, cases, reader, engine, options),
-                        suite.unusedGoldens()};
+  const CheckRun checks{suite.file, formatRerunCommand(arguments),
+                        runChecks(suite, cases, reader, engine, options), suite.unusedGoldens()};
   if (page) writeFile(*page, htmlReport(checks));
   if (junit) writeFile(*junit, junitReport(checks));
 
   for (const auto& golden : checks.unusedGoldens) console.result(fmt::format("unused  {}", golden.string()));
   if (checks.failures() > checks.count(CheckStatus::Broken)) {
     console.result(fmt::format("If the new images are right, accept them with: {}{} --update", checks.command,
-                               repeated(arguments, {"filter", "shard"})));
+                               formatGivenFlags(arguments, {"filter", "shard"})));
   }
   if (page) console.result("Report: " + page->string());
   console.result(checks.summary());
   console.document(toJson(checks));
   ExitCode code = kDone;
   for (const CheckResult& result : checks.results) {
-    if (result.isFailure()) code = std::max(code, exitCodeOfItem(result.fault));
+    if (result.isFailure()) code = std::max(code, exitCodeForItem(result.failureKind));
   }
   return code;
 }

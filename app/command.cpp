@@ -5,14 +5,15 @@
 
 namespace ssao::app {
 
-ExitCode exitCodeOf(FailureKind kind) {
+ExitCode exitCodeForRun(FailureKind kind) {
   if (kind == FailureKind::Usage) return kWrongUsage;
   return kind == FailureKind::Device ? kNoDevice : kFileProblem;
 }
 
-ExitCode exitCodeOfItem(FailureKind kind, bool otherScenesWorked) {
-  return kind == FailureKind::Scene || (kind == FailureKind::Usage && otherScenesWorked) ? kDifferent
-                                                                                         : exitCodeOf(kind);
+ExitCode exitCodeForItem(FailureKind kind, bool otherScenesWorked) {
+  return kind == FailureKind::Scene || (kind == FailureKind::Usage && otherScenesWorked)
+             ? kDifferent
+             : exitCodeForRun(kind);
 }
 
 const std::vector<Command>& commands() {

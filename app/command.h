@@ -16,11 +16,11 @@ class Console;
 enum ExitCode { kDone = 0, kDifferent = 1, kWrongUsage = 2, kFileProblem = 3, kNoDevice = 4 };
 
 /// Of a run that ended with this failure.
-ExitCode exitCodeOf(FailureKind kind);
+ExitCode exitCodeForRun(FailureKind kind);
 
 /// Of a run that went on after one of its items failed: the same, unless the item's own scene was to blame.
 /// So it is for a camera that does not suit it, if the same settings worked for other scenes.
-ExitCode exitCodeOfItem(FailureKind kind, bool otherScenesWorked = false);
+ExitCode exitCodeForItem(FailureKind kind, bool otherScenesWorked = false);
 
 /// Parsing, help, the man page and the completions all read these.
 struct Flag {
@@ -28,7 +28,7 @@ struct Flag {
   std::string placeholder;  ///< Empty for a switch.
   std::string help;
   std::string group;
-  std::string fallback = {};  ///< The default, as text.
+  std::string defaultValue = {};  ///< The default, as text.
   std::vector<std::string> choices = {};
   char letter = 0;
 };

@@ -65,20 +65,21 @@ void Console::progress(std::size_t done, std::size_t total, std::string_view uni
            fmt::format("{}/{} {}", done, total, unit));
 }
 
-void Console::progress(double share, std::string_view where) {
+void Console::progress(double fraction, std::string_view where) {
   if (mode.quiet) return;
   const bool onTerminal = isStandardErrorTerminal();
   const double now = running_.milliseconds();
   // In a log the lines thin out as the run goes on, so that a day's run has some sixty.
   const double pause = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);
-  if (share >= 1) return clearBar();
+  if (fraction >= 1) return clearBar();
   if (now - lastProgress_ < pause) return;
   lastProgress_ = now;
-  const std::string status = fmt::format("{}, {} left", where, formatDuration(now * (1 - share) / share));
+  const std::string status =
+      fmt::format("{}, {} left", where, formatDuration(now * (1 - fraction) / fraction));
   if (!onTerminal) return toStandardError(status);
   constexpr std::size_t kWidth = 30;
-  writeStandardError(fmt::format("\r[{:<{}}] {}\033[K",
-                                 std::string(static_cast<std::size_t>(kWidth * share), '#'), kWidth, status));
+  writeStandardError(fmt::format(
+      "\r[{:<{}}] {}\033[K", std::string(static_cast<std::size_t>(kWidth * fraction), '#'), kWidth, status));
   barShown_ = true;
 }
 

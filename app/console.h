@@ -39,7 +39,7 @@ class Console {
   void progress(std::size_t done, std::size_t total, std::string_view unit);
 
   /// The same for a share from 0 to 1, with a few words on where the run is.
-  void progress(double share, std::string_view where);
+  void progress(double fraction, std::string_view where);
 
   /// Since the program started.
   [[nodiscard]] double milliseconds() const { return running_.milliseconds(); }

@@ -11,7 +11,7 @@
 #include "core/platform/read_file.h"
 #include "core/platform/write_file.h"
 #include "ssao/error.h"
-#include "workflows/compare/pictures.h"
+#include "workflows/compare/heat_map.h"
 #include "workflows/compare/verdict.h"
 
 namespace ssao::app {
@@ -30,7 +30,7 @@ void printComparison(const std::string& name, const Comparison& comparison, Cons
 }
 
 /// Both at once. A fault in the first is the one that is told.
-std::pair<Image, Image> loadBoth(const fs::path& expectedFile, const fs::path& actualFile) {
+std::pair<Image, Image> loadImagePair(const fs::path& expectedFile, const fs::path& actualFile) {
   auto actual = std::async(std::launch::async | std::launch::deferred, loadImage, actualFile);
   Image expected = loadImage(expectedFile);
   return {std::move(expected), actual.get()};
@@ -48,9 +48,9 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
     inputs.refuseAsOutput(*output);
     checkImageOutput(*output);
   }
-  const auto [expected, actual] = loadBoth(expectedFile, actualFile);
+  const auto [expected, actual] = loadImagePair(expectedFile, actualFile);
   const Comparison comparison = compare(expected, actual, tolerance);
-  if (output && comparison.sameSize) saveImage(heatMap(expected, actual, tolerance.levels), *output);
+  if (output && comparison.sameSize) saveImage(makeHeatMap(expected, actual, tolerance.levels), *output);
   if (output && !comparison.sameSize) console.warning("no heat map is written for images of different sizes");
   printComparison(fmt::format("{} and {}", expectedFile.string(), actualFile.string()), comparison, console);
   console.document(toJson(comparison));
@@ -69,7 +69,7 @@ class FolderDiff {
   ExitCode run() {
     std::set<fs::path> names;
     for (const fs::path& folder : {expected_, actual_}) {
-      for (const fs::path& name : filesBelow(folder, {".png", ".exr"})) {
+      for (const fs::path& name : findFilesBelow(folder, {".png", ".exr"})) {
         names.insert(name);
         inputs_.add(folder / name);
       }
@@ -113,17 +113,17 @@ class FolderDiff {
     }
     Image expected;
     Image actual;
-    if (const auto problem =
-            attempt([&] { std::tie(expected, actual) = loadBoth(expected_ / name, actual_ / name); })) {
+    if (const auto problem = catchFailure(
+            [&] { std::tie(expected, actual) = loadImagePair(expected_ / name, actual_ / name); })) {
       console_.error(problem->message);
       file["message"] = problem->message;
-      worst_ = std::max(worst_, exitCodeOf(problem->kind));
+      worst_ = std::max(worst_, exitCodeForRun(problem->kind));
       return "unreadable";
     }
     const Comparison comparison = compare(expected, actual, tolerance_);
     // A map from an earlier run must not go on showing a difference that is gone.
     if (output_ && comparison.sameSize && (comparison.worstError > 0 || fs::exists(heatMapFor(name))))
-      saveImage(heatMap(expected, actual, tolerance_.levels), heatMapFor(name));
+      saveImage(makeHeatMap(expected, actual, tolerance_.levels), heatMapFor(name));
     printComparison(name, comparison, console_);
     file.update(toJson(comparison));
     return comparison.match ? "match" : "different";

@@ -28,22 +28,23 @@ std::string paragraph(std::string lead, std::string_view text, std::size_t inden
 
 }  // namespace
 
-std::string usageOf(const Command& command) {
+std::string formatCommandUsage(const Command& command) {
   const bool isDefault = command.name == commands().front().name;
   return std::string(
       trim(fmt::format("ssao-render {}{}", isDefault ? "" : command.name + " ", command.operands)));
 }
 
-std::string spellingOf(const Flag& flag) {
+std::string formatFlagSyntax(const Flag& flag) {
   const std::string letter = flag.letter != 0 ? fmt::format("-{}, ", flag.letter) : "";
   return std::string(trim(fmt::format("{}--{} {}", letter, flag.name, flag.placeholder)));
 }
 
-std::string meaningOf(const Flag& flag) {
-  return flag.fallback.empty() ? flag.help : fmt::format("{} (default: {})", flag.help, flag.fallback);
+std::string formatFlagHelp(const Flag& flag) {
+  return flag.defaultValue.empty() ? flag.help
+                                   : fmt::format("{} (default: {})", flag.help, flag.defaultValue);
 }
 
-std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector<Flag>& flags) {
+std::vector<std::pair<std::string, std::vector<Flag>>> groupFlags(const std::vector<Flag>& flags) {
   std::vector<std::pair<std::string, std::vector<Flag>>> groups;
   for (const Flag& flag : flags) {
     auto group = std::ranges::find_if(groups, [&](const auto& one) { return one.first == flag.group; });
@@ -54,7 +55,7 @@ std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector
 }
 
 std::string helpText(const Command& command) {
-  std::string text = fmt::format("{}.\n\nUsage: {} [FLAGS]\n", command.summary, usageOf(command));
+  std::string text = fmt::format("{}.\n\nUsage: {} [FLAGS]\n", command.summary, formatCommandUsage(command));
   if (command.name == commands().front().name) {
     text += "\nOther commands, each with its own --help:\n";
     for (const Command& other : commands()) {
@@ -62,9 +63,10 @@ std::string helpText(const Command& command) {
         text += paragraph(fmt::format("  {} {}", other.name, other.operands), other.summary, kIndent);
     }
   }
-  for (const auto& [group, flags] : byGroup(command.flags)) {
+  for (const auto& [group, flags] : groupFlags(command.flags)) {
     text += fmt::format("\n{}:\n", group);
-    for (const Flag& flag : flags) text += paragraph("  " + spellingOf(flag), meaningOf(flag), kIndent);
+    for (const Flag& flag : flags)
+      text += paragraph("  " + formatFlagSyntax(flag), formatFlagHelp(flag), kIndent);
   }
   text += "\nExit codes:\n" + paragraph("", kExitCodeHelp, 2) + "\nExamples:\n";
   for (const Example& example : command.examples)

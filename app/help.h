@@ -18,15 +18,15 @@ inline constexpr const char* kExitCodeHelp =
 std::string helpText(const Command& command);
 
 /// "ssao-render diff EXPECTED ACTUAL".
-std::string usageOf(const Command& command);
+std::string formatCommandUsage(const Command& command);
 
 /// "-o, --output FILE".
-std::string spellingOf(const Flag& flag);
+std::string formatFlagSyntax(const Flag& flag);
 
 /// The help, with the default after it.
-std::string meaningOf(const Flag& flag);
+std::string formatFlagHelp(const Flag& flag);
 
 /// In the order of each group's first flag.
-std::vector<std::pair<std::string, std::vector<Flag>>> byGroup(const std::vector<Flag>& flags);
+std::vector<std::pair<std::string, std::vector<Flag>>> groupFlags(const std::vector<Flag>& flags);
 
 }  // namespace ssao::app

@@ -34,7 +34,7 @@ const Command& takeCommand(std::vector<std::string>& words) {
     std::vector<std::string> names;
     for (const Command& command : commands()) names.push_back(command.name);
     throw UsageError(
-        fmt::format("'{}' is neither a file nor a command{}", *first, suggestion(*first, names)));
+        fmt::format("'{}' is neither a file nor a command{}", *first, didYouMean(*first, names)));
   }
   const bool hasCameras = std::ranges::any_of(
       words, [](const std::string& word) { return word == "--cameras" || word.starts_with("--cameras="); });
@@ -62,8 +62,8 @@ ExitCode runAndReport(int argc, char** argv) {
   try {
     prepareProcess();
     ExitCode code = kDone;
-    const auto failure = attempt([&] { code = run({argv + 1, argv + argc}, console); });
-    return failure ? fail(failure->message, exitCodeOf(failure->kind)) : code;
+    const auto failure = catchFailure([&] { code = run({argv + 1, argv + argc}, console); });
+    return failure ? fail(failure->message, exitCodeForRun(failure->kind)) : code;
   } catch (const std::system_error&) {
     return fail("cannot start a thread: out of memory (ulimit -v), or at the limit of processes (ulimit -u)",
                 kNoDevice);

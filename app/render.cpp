@@ -34,8 +34,8 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
     SceneJob& job = jobs.emplace_back(SceneJob{scene, {}});
     for (const auto& [pass, name] : wanted) {
       const fs::path file = name.fill(scene, settings, pass);
-      checkHoldsPass(file, pass, settings.output);
-      job.outputs.push_back({pass, dashForStandardOutput(file)});
+      checkFormatSuitsPass(file, pass, settings.output);
+      job.outputs.push_back({pass, normaliseStandardOutputName(file)});
     }
   }
   return jobs;
@@ -57,7 +57,7 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
 ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments, console);
-  const std::vector<SceneFile> scenes = scenesOf(arguments, "render", console);
+  const std::vector<SceneFile> scenes = listOperandScenes(arguments, "render", console);
   std::vector<SceneJob> jobs = planJobs(scenes, arguments, settings);
   SceneReader reader;
   OutputGuard guard(reader);
@@ -81,9 +81,9 @@ ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
     if (++done == jobs.size() || !isSlow) console.progress(done, jobs.size(), "scenes");
   };
   Engine engine(engineOptions(arguments, console));
-  const std::string device = renderScenes(jobs, settings, reader, engine, guard, warningsTo(console),
+  const std::string device = renderScenes(jobs, settings, reader, engine, guard, makeWarningSink(console),
                                           finished, isSlow ? within : Progress());
-  return report.conclude({{"device", device}, {"settings", toJson(recordedAssignments(settings))}});
+  return report.finish({{"device", device}, {"settings", toJson(recordedAssignments(settings))}});
 }
 
 }  // namespace

@@ -56,15 +56,15 @@ void applyThreadLimit(const Arguments& arguments, Console& console) {
 
   const int wanted = std::min(threads, cores) - 1 +
                      (arguments.value("device") == kCpuDevice ? 0 : gl::llvmpipeThreads()) + kOtherThreads;
-  if (const int available = startableThreads(wanted); available < wanted) {
+  if (const int available = countStartableThreads(wanted); available < wanted) {
     threads = std::clamp((available - kOtherThreads) / 3, 1, threads);
     setRasteriser(true);
     console.warning(
         fmt::format("the system allows only {} (ulimit -u or -v, or the container's limit on processes); "
                     "computing with {}",
-                    counted(available, "more thread"), threads));
+                    formatCount(available, "more thread"), threads));
   }
-  if (threads < cores) limitThreads(threads);
+  if (threads < cores) setThreadLimit(threads);
 }
 
 EngineOptions engineOptions(const Arguments& arguments, Console& console) {
@@ -80,15 +80,15 @@ EngineOptions engineOptions(const Arguments& arguments, Console& console) {
 
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit) {
   return {Shard::parse(arguments.value("shard").value_or("1/1")), arguments.isOn("resume"),
-          arguments.configFiles(), warningsTo(console),
+          arguments.configFiles(), makeWarningSink(console),
           [&console, unit](std::size_t done, std::size_t total) { console.progress(done, total, unit); }};
 }
 
-WarningSink warningsTo(Console& console) {
+WarningSink makeWarningSink(Console& console) {
   return [&console](const std::string& warning) { console.warning(warning); };
 }
 
-WarningSink notesTo(Console& console) {
+WarningSink makeNoteSink(Console& console) {
   return [&console](const std::string& note) { console.note(note); };
 }
 

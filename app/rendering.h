@@ -25,7 +25,7 @@ EngineOptions engineOptions(const Arguments& arguments, Console& console);
 /// From --shard, --resume and --config. `unit` is the plural of what the progress counts.
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit);
 
-WarningSink warningsTo(Console& console);
-WarningSink notesTo(Console& console);
+WarningSink makeWarningSink(Console& console);
+WarningSink makeNoteSink(Console& console);
 
 }  // namespace ssao::app

@@ -34,7 +34,7 @@ std::string describeBackends(const StageBackends& backends) {
   return join(parts, ", ");
 }
 
-Json describeJob(const SceneJob& job) {
+Json sceneJobToJson(const SceneJob& job) {
   Json object = {{"scene", job.scene.path.string()},
                  {"status", job.failure ? "failed" : "ok"},
                  {"warnings", job.warnings}};
@@ -59,10 +59,11 @@ Json describeJob(const SceneJob& job) {
 
 }  // namespace
 
-std::vector<SceneFile> scenesOf(const Arguments& arguments, std::string_view verb, Console& console) {
+std::vector<SceneFile> listOperandScenes(const Arguments& arguments, std::string_view verb,
+                                         Console& console) {
   if (arguments.operands().empty())
     throw UsageError(fmt::format("give a model to {}; 'ssao-render --help' shows how", verb));
-  return listScenes(arguments.operands(), arguments.value("formats").value_or("auto"), notesTo(console));
+  return listScenes(arguments.operands(), arguments.value("formats").value_or("auto"), makeNoteSink(console));
 }
 
 bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes) {
@@ -76,18 +77,18 @@ SceneReport::SceneReport(Console& console, std::string outcome, bool isBatch, bo
 }
 
 void SceneReport::add(const SceneJob& job, const std::string& remark) {
-  if (printsWarnings_) reportWarnings(job.scene.path, job.warnings, false, warningsTo(console_));
+  if (printsWarnings_) reportWarnings(job.scene.path, job.warnings, false, makeWarningSink(console_));
   if (job.failure && !isBatch_) rethrow(*job.failure);
-  if (console_.mode.json) scenes_.push_back(describeJob(job));
+  if (console_.mode.json) scenes_.push_back(sceneJobToJson(job));
   if (job.failure) {
     console_.error(job.failure->message);
     failed_.emplace_back(job.scene.path, job.failure->kind);
     return;
   }
-  ++worked_;
+  ++succeeded_;
   for (const std::string& hint : job.hints)
     console_.note(fmt::format("{}: {}", job.scene.path.string(), hint));
-  console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), counted(job.triangles, "triangle"),
+  console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), formatCount(job.triangles, "triangle"),
                               describeTimes(job.times)));
   for (const auto& [pass, file, backends] : job.outputs) {
     if (backends) console_.detail(fmt::format("{}: {}", file.string(), describeBackends(*backends)));
@@ -96,18 +97,18 @@ void SceneReport::add(const SceneJob& job, const std::string& remark) {
   for (const Output& output : job.outputs) console_.result(output.file.string() + remark);
 }
 
-ExitCode SceneReport::conclude(Json document) {
+ExitCode SceneReport::finish(Json document) {
   if (isBatch_ && !stdoutTaken_) {
-    console_.result(fmt::format("{} {}, {} failed", worked_, outcome_, failed_.size()));
+    console_.result(fmt::format("{} {}, {} failed", succeeded_, outcome_, failed_.size()));
     for (const auto& [scene, kind] : failed_) console_.failure("failed: " + scene);
   }
-  document[outcome_] = worked_;
+  document[outcome_] = succeeded_;
   document["failed"] = failed_.size();
   document["scenes"] = std::move(scenes_);
   document["total_ms"] = std::round(console_.milliseconds());
   console_.document(document);
   ExitCode code = kDone;
-  for (const auto& [scene, kind] : failed_) code = std::max(code, exitCodeOfItem(kind, worked_ > 0));
+  for (const auto& [scene, kind] : failed_) code = std::max(code, exitCodeForItem(kind, succeeded_ > 0));
   return code;
 }
 

@@ -11,7 +11,7 @@
 namespace ssao::app {
 
 /// What the operands stand for. Throws UsageError if there are none.
-std::vector<SceneFile> scenesOf(const Arguments& arguments, std::string_view verb, Console& console);
+std::vector<SceneFile> listOperandScenes(const Arguments& arguments, std::string_view verb, Console& console);
 
 /// If not, a scene's failure is that of the run.
 bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes);
@@ -23,13 +23,13 @@ class SceneReport {
   SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken);
 
   /// For a run that gives its warnings as they come.
-  void leaveWarningsOut() { printsWarnings_ = false; }
+  void suppressWarnings() { printsWarnings_ = false; }
 
   /// `remark` goes after the names of its files. Outside a batch, it throws the job's failure.
   void add(const SceneJob& job, const std::string& remark = "");
 
   /// Prints the totals, or the JSON that starts with `document`.
-  ExitCode conclude(Json document);
+  ExitCode finish(Json document);
 
  private:
   Console& console_;
@@ -37,7 +37,7 @@ class SceneReport {
   bool isBatch_;
   bool stdoutTaken_;
   bool printsWarnings_ = true;
-  std::size_t worked_ = 0;
+  std::size_t succeeded_ = 0;
   std::vector<std::pair<std::string, FailureKind>> failed_;
   Json scenes_ = Json::array();
 };

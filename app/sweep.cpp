@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// The sweep file, if there is one, with the command line on top of it.
-SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs, Console& console) {
+SweepFile parseSweepArguments(const Arguments& arguments, std::vector<fs::path>& inputs, Console& console) {
   std::vector<fs::path> scenes = arguments.operands();
   const auto files = std::stable_partition(scenes.begin(), scenes.end(),
                                            [](const fs::path& path) { return extensionOf(path) != ".toml"; });
@@ -27,14 +27,14 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs,
 
   SweepSpec& spec = sweep.spec;
   spec.base = spec.base + arguments.assignments();
-  std::erase_if(spec.axes, [&](const Axis& axis) { return arguments.value(axis.name).has_value(); });
-  std::vector<Axis> axes;
+  std::erase_if(spec.axes, [&](const SweepAxis& axis) { return arguments.value(axis.name).has_value(); });
+  std::vector<SweepAxis> axes;
   for (const std::string& text : arguments.values("vary")) {
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos)
       throw UsageError(fmt::format("--vary must be NAME=VALUES, such as radius=0.1:1:5, not '{}'", text));
     axes.push_back(parseAxis(std::string(trim(text.substr(0, equals))), text.substr(equals + 1)));
-    std::erase_if(spec.axes, [&](const Axis& earlier) { return earlier.name == axes.back().name; });
+    std::erase_if(spec.axes, [&](const SweepAxis& earlier) { return earlier.name == axes.back().name; });
   }
   spec.axes.insert(spec.axes.end(), axes.begin(), axes.end());
   spec.name = arguments.value("name").value_or(spec.name);
@@ -43,41 +43,41 @@ SweepFile gatherSweep(const Arguments& arguments, std::vector<fs::path>& inputs,
   }
   if (const auto output = arguments.value("output")) sweep.output = *output;
   spec.scenes = listScenes(scenes.empty() ? sweep.scenes : scenes,
-                           arguments.value("formats").value_or(sweep.formats), notesTo(console));
+                           arguments.value("formats").value_or(sweep.formats), makeNoteSink(console));
   if (spec.scenes.empty()) throw UsageError("sweep needs a scene; 'ssao-render sweep --help' shows how");
   return sweep;
 }
 
-Json cellToJson(const Cell& cell) {
+Json cellToJson(const SweepCell& cell) {
   return {{"cell", cell.index},
           {"scene", cell.scene->name},
           {"settings", toJson(cell.varied)},
           {"files", cell.files}};
 }
 
-ExitCode listCells(const Grid& grid, const Shard& shard, Console& console) {
+ExitCode listCells(const SweepGrid& grid, const Shard& shard, Console& console) {
   for (const SceneFile& scene : grid.spec().scenes) {
     if (scene.path != "-" && !fs::exists(scene.path))
       console.warning(fmt::format("there is no file '{}'", scene.path.string()));
   }
-  const auto [first, end] = cellsOf(grid, shard);
+  const auto [first, end] = shardCellRange(grid, shard);
   Json cells = Json::array();
   for (std::size_t index = first; index < end; ++index) {
-    const Cell cell = grid.cell(index);
+    const SweepCell cell = grid.cell(index);
     if (console.mode.json) cells.push_back(cellToJson(cell));
-    console.result(fmt::format("{} -> {}", describe(cell), join(cell.files, " ")));
+    console.result(fmt::format("{} -> {}", describeCell(cell), join(cell.files, " ")));
   }
-  console.result(counted(end - first, "cell"));
+  console.result(formatCount(end - first, "cell"));
   console.document({{"cells", cells}});
   return kDone;
 }
 
-void printBest(const Grid& grid, const std::vector<CellResult>& results, Console& console) {
-  const std::vector<Standing> standings = rankCells(grid, results);
+void printBest(const SweepGrid& grid, const std::vector<CellResult>& results, Console& console) {
+  const std::vector<CellRanking> standings = rankCells(grid, results);
   std::vector<std::size_t> shown;
   for (std::size_t index = 0; index < grid.size(); ++index) {
-    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].tradeOff) &&
-        grid.viewOf(index) == 0)
+    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].isParetoOptimal) &&
+        grid.firstCellOfView(index) == 0)
       shown.push_back(index);
   }
   std::ranges::sort(shown,
@@ -85,49 +85,49 @@ void printBest(const Grid& grid, const std::vector<CellResult>& results, Console
   if (!shown.empty()) console.result("rank    RMSE       ms  cell (* is a best trade-off)");
   for (const std::size_t index : shown) {
     console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", standings[index].rank, *results[index].error,
-                               results[index].cost, standings[index].tradeOff ? "*" : " ",
-                               describe(grid.cell(index))));
+                               results[index].cost, standings[index].isParetoOptimal ? "*" : " ",
+                               describeCell(grid.cell(index))));
   }
 }
 
 /// Reports on one shard's cells; for the only shard, that includes the files of the reports.
-ExitCode conclude(const Grid& grid, const SweepOutcome& outcome, const SweepOptions& options,
-                  const Thumbnails& thumbnails, Console& console) {
+ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, const SweepOptions& options,
+                            const Thumbnails& thumbnails, Console& console) {
   const bool whole = options.shard.count == 1;
   if (whole) {
     writeSweepReports(grid, outcome.results, options.folder, thumbnails);
     printBest(grid, outcome.results, console);
   }
-  const auto [first, end] = cellsOf(grid, options.shard);
+  const auto [first, end] = shardCellRange(grid, options.shard);
   Json lists = {{"failed", Json::array()}, {"missing", Json::array()}};
   ExitCode code = kDone;
   for (std::size_t index = first; index < end; ++index) {
     const CellResult& result = outcome.results[index];
     if (result.status == CellStatus::Done) continue;
-    code = std::max(code, exitCodeOfItem(result.fault, grid.spec().scenes.size() > 1 &&
-                                                           outcome.rendered + outcome.kept > 0));
-    const Cell cell = grid.cell(index);
+    code = std::max(code, exitCodeForItem(result.failureKind, grid.spec().scenes.size() > 1 &&
+                                                                  outcome.rendered + outcome.upToDate > 0));
+    const SweepCell cell = grid.cell(index);
     Json& entry = lists[statusName(result.status)].emplace_back(cellToJson(cell));
     entry["message"] = result.failure;
-    console.failure(fmt::format("{}: {}: {}", statusName(result.status), describe(cell),
+    console.failure(fmt::format("{}: {}: {}", statusName(result.status), describeCell(cell),
                                 result.failure.empty() ? join(cell.files, " ") : result.failure));
   }
-  console.result(fmt::format("{}: {} rendered, {} kept, {} failed, {} missing", counted(end - first, "cell"),
-                             outcome.rendered, outcome.kept, lists["failed"].size(),
-                             lists["missing"].size()));
+  console.result(fmt::format("{}: {} rendered, {} kept, {} failed, {} missing",
+                             formatCount(end - first, "cell"), outcome.rendered, outcome.upToDate,
+                             lists["failed"].size(), lists["missing"].size()));
   console.result(whole ? "Open " + (options.folder / "index.html").string()
                        : "When all shards are done: ssao-render sweep --merge " +
                              shellQuote(options.folder.string()));
   Json document = {{"folder", options.folder.string()},
                    {"cells", end - first},
                    {"rendered", outcome.rendered},
-                   {"kept", outcome.kept}};
+                   {"kept", outcome.upToDate}};
   document.update(lists);
   console.document(document);
   return code;
 }
 
-ExitCode merge(const Arguments& arguments, Console& console) {
+ExitCode mergeSweepShards(const Arguments& arguments, Console& console) {
   const bool hasSettings = std::ranges::any_of(
       settingsTable(), [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
   if (!arguments.operands().empty() || hasSettings || arguments.value("config") || arguments.value("vary") ||
@@ -136,26 +136,26 @@ ExitCode merge(const Arguments& arguments, Console& console) {
   }
   SweepOptions options;
   options.folder = *arguments.value("merge");
-  const Grid grid(readManifest(options.folder));
+  const SweepGrid grid(readManifest(options.folder));
   SweepOutcome outcome{collectResults(grid, options.folder)};
-  outcome.kept = std::ranges::count_if(
+  outcome.upToDate = std::ranges::count_if(
       outcome.results, [](const CellResult& result) { return result.status == CellStatus::Done; });
-  return conclude(grid, outcome, options, {}, console);
+  return reportSweepOutcome(grid, outcome, options, {}, console);
 }
 
 ExitCode runSweepCommand(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
-  if (arguments.value("merge")) return merge(arguments, console);
+  if (arguments.value("merge")) return mergeSweepShards(arguments, console);
   SweepOptions options = {runOptions(arguments, console, "cells"), {}};
-  SweepFile sweep = gatherSweep(arguments, options.otherInputs, console);
-  const Grid grid(std::move(sweep.spec));
+  SweepFile sweep = parseSweepArguments(arguments, options.otherInputs, console);
+  const SweepGrid grid(std::move(sweep.spec));
   if (arguments.isOn("dry-run")) return listCells(grid, options.shard, console);
 
   options.folder = sweep.output.empty() ? "sweep" : sweep.output;
   Thumbnails thumbnails;
   Engine engine(engineOptions(arguments, console));
   const SweepOutcome outcome = runSweep(grid, engine, options, thumbnails);
-  return conclude(grid, outcome, options, thumbnails, console);
+  return reportSweepOutcome(grid, outcome, options, thumbnails, console);
 }
 
 }  // namespace

@@ -23,11 +23,12 @@ ExitCode runUnwrapCommand(const Arguments& arguments, Console& console) {
   Json facts = unwrapScene(task, settings, report, [&](double share) {
     console.progress(share, fmt::format("{:.0f}% unwrapped", 100 * share));
   });
-  reportWarnings(task.model, report.warnings, false, warningsTo(console));
+  reportWarnings(task.model, report.warnings, false, makeWarningSink(console));
   for (const std::string& note : report.notes) console.note(fmt::format("{}: {}", task.model.string(), note));
-  const auto [charts, coverage, stretch] = report.unwrapping.value_or(bake::Unwrapping());
+  const auto [charts, coverage, stretch] = report.unwrapping.value_or(bake::UnwrapStats());
   console.result(fmt::format("{} ({} in UV set {}, {:.0f}% covered, stretch {:.3f})", *output,
-                             counted(charts, "chart"), facts["uv_set"].get<int>(), 100 * coverage, stretch));
+                             formatCount(charts, "chart"), facts["uv_set"].get<int>(), 100 * coverage,
+                             stretch));
   for (std::size_t i = 1; i < facts["files"].size(); ++i)
     console.result(facts["files"][i].get<std::string>());
   facts.update({{"settings", toJson(recordedAssignments(settings, unwrapSettingsTable()))},

@@ -54,9 +54,9 @@ foreach(source IN LISTS sources)
 endforeach()
 
 # Every file that includes hwy/foreach_target.h is in one of these three lists.
-set(simd_pixels render/raster/describe.cpp render/raster/draw.cpp render/shading/lighting.cpp render/shading/pbr.cpp)
+set(simd_pixels render/raster/resolve_attributes.cpp render/raster/draw.cpp render/shading/lighting.cpp render/shading/pbr.cpp)
 set(simd_occlusion render/occlusion/filters/blur.cpp render/occlusion/filters/denoise.cpp render/occlusion/filters/resample.cpp
-  render/occlusion/ssao/clearance.cpp render/occlusion/ssao/depth_bounds.cpp render/trace/ray_sampler.cpp render/trace/shadows.cpp)
+  render/occlusion/ssao/sample_culling.cpp render/occlusion/ssao/depth_bounds.cpp render/trace/ray_sampler.cpp render/trace/shadows.cpp)
 set(simd_ssao render/occlusion/ssao/flat_tile.cpp render/occlusion/ssao/ssao.cpp)
 foreach(group simd_pixels simd_occlusion simd_ssao)
   list(REMOVE_ITEM hot_sources ${${group}})

@@ -2,7 +2,7 @@
 
 // Fills the G-buffer that gbuffer.glsl reads.
 // Variants: CUT_OUT, VERTEX_ALPHA, WRITES_DEPTH, and either PEEL or any of COLOUR_MAP and VERTEX_COLOURS.
-// lib/render/raster/describe.cpp and lib/scene/model/surface.h are its twins.
+// lib/render/raster/resolve_attributes.cpp and lib/scene/model/surface.h are its twins.
 
 in vec3 vPosition;
 in vec3 vNormal;

@@ -7,10 +7,10 @@
 
 namespace ssao::helper {
 
-void serve(std::span<char* const> words, std::size_t count, const Reader& read) {
+void serve(std::span<char* const> commandLine, std::size_t argumentCount, const Reader& read) {
   dieWithParent();
   // The parent may have ended before that took effect.
-  if (words.size() != count + 2 || words[1] != std::to_string(parentProcessId())) {
+  if (commandLine.size() != argumentCount + 2 || commandLine[1] != std::to_string(parentProcessId())) {
     std::fputs("This is a helper of ssao-render, which starts it when it is needed.\n", stderr);
     std::_Exit(2);
   }
@@ -21,9 +21,9 @@ void serve(std::span<char* const> words, std::size_t count, const Reader& read) 
   forbidOpeningFiles();
   handover::Scene scene;
   try {
-    scene = read(bytes, words.subspan(2));
+    scene = read(bytes, commandLine.subspan(2));
   } catch (const std::exception& error) {
-    scene.refusal = error.what();
+    scene.error = error.what();
   }
   sendToParent(encode(scene));
   std::_Exit(0);

@@ -5,12 +5,12 @@
 #include <stdexcept>
 #include <string>
 
-#include "formats/exchange/handover.h"
+#include "formats/exchange/protocol.h"
 
 namespace ssao::helper {
 
 /// Why a file cannot be read, in words for the user.
-class Refusal : public std::runtime_error {
+class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
@@ -19,6 +19,6 @@ using Reader = std::function<handover::Scene(const std::string& bytes, std::span
 
 /// The whole life of a helper, whose command line has its parent's process id and then `count` arguments. The
 /// reader can open no file.
-[[noreturn]] void serve(std::span<char* const> words, std::size_t count, const Reader& read);
+[[noreturn]] void serve(std::span<char* const> commandLine, std::size_t argumentCount, const Reader& read);
 
 }  // namespace ssao::helper

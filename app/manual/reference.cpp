@@ -18,29 +18,30 @@ constexpr const char* kPrecedence =
     "field. Later wins: defaults, preset, config file, flags. Points and lengths are in the file's own "
     "coordinates and units; a length can also be a share of the bounding box's diagonal, such as 5%.";
 
-std::string roff(std::string_view text) {
+std::string escapeRoffLine(std::string_view text) {
   return "\\&" +
          replaceAll(replaceAll(replaceAll(std::string(text), "\\", "\\e"), "-", "\\-"), "'", "\\(aq") + "\n";
 }
 
 std::string roffFlags(const std::vector<Flag>& flags) {
   std::string text;
-  for (const Flag& flag : flags) text += ".TP\n.B\n" + roff(spellingOf(flag)) + roff(meaningOf(flag) + ".");
+  for (const Flag& flag : flags)
+    text += ".TP\n.B\n" + escapeRoffLine(formatFlagSyntax(flag)) + escapeRoffLine(formatFlagHelp(flag) + ".");
   return text;
 }
 
-std::string tableCell(const std::string& text) {
+std::string escapeTableCell(const std::string& text) {
   return replaceAll(text, "|", "\\|");
 }
 
 bool isListed(const Flag& flag, const std::vector<Flag>& flags) {
   return std::ranges::any_of(flags, [&](const Flag& other) {
-    return other.name == flag.name && other.help == flag.help && other.fallback == flag.fallback;
+    return other.name == flag.name && other.help == flag.help && other.defaultValue == flag.defaultValue;
   });
 }
 
 /// Those that are neither settings nor common to all commands.
-std::vector<Flag> ownFlags(const Command& command) {
+std::vector<Flag> commandSpecificFlags(const Command& command) {
   std::vector<Flag> flags = command.flags;
   std::erase_if(
       flags, [shared = settingFlags() + commonFlags()](const Flag& flag) { return isListed(flag, shared); });
@@ -50,7 +51,8 @@ std::vector<Flag> ownFlags(const Command& command) {
 std::string markdownFlags(const std::vector<Flag>& flags) {
   std::string text = "| Flag | Meaning |\n|---|---|\n";
   for (const Flag& flag : flags)
-    text += fmt::format("| `{}` | {} |\n", tableCell(spellingOf(flag)), tableCell(meaningOf(flag)));
+    text += fmt::format("| `{}` | {} |\n", escapeTableCell(formatFlagSyntax(flag)),
+                        escapeTableCell(formatFlagHelp(flag)));
   return text;
 }
 
@@ -58,16 +60,17 @@ std::string markdownPreset(const char* name) {
   const Assignments plain = recordedAssignments({});
   std::vector<std::string> flags;
   for (const Assignment& one : recordedAssignments(buildSettings({{"preset", name}}))) {
-    if (one.name != "preset" && std::ranges::count(plain, one) == 0) flags.push_back(asFlag(one));
+    if (one.name != "preset" && std::ranges::count(plain, one) == 0) flags.push_back(formatAsFlag(one));
   }
   const Preset preset = buildSettings({{"preset", name}}).run.preset;
   const std::string samples =
       preset == Preset::Textbook
           ? ""
-          : fmt::format(
-                ", and {} samples for ssao, {} for gtao, {} for rays, {} a pixel for path",
-                infoOf(Method::Ssao).defaultSamples(preset), infoOf(Method::Gtao).defaultSamples(preset),
-                infoOf(Method::Rays).defaultSamples(preset), infoOf(Method::Path).defaultSamples(preset));
+          : fmt::format(", and {} samples for ssao, {} for gtao, {} for rays, {} a pixel for path",
+                        methodInfo(Method::Ssao).defaultSamples(preset),
+                        methodInfo(Method::Gtao).defaultSamples(preset),
+                        methodInfo(Method::Rays).defaultSamples(preset),
+                        methodInfo(Method::Path).defaultSamples(preset));
   return fmt::format("| `{}` | `{}`{} |\n", name, join(flags, " "), samples);
 }
 
@@ -101,28 +104,30 @@ std::string manPage() {
   std::string text = ".TH SSAO\\-RENDER 1 \"\" \"ssao\\-render " SSAO_VERSION
                      "\"\n.nh\n.ad l\n.SH NAME\n"
                      "ssao\\-render \\- render ambient\\-occlusion images of 3D models\n.SH SYNOPSIS\n";
-  for (const Command& command : commands()) text += roff(usageOf(command) + " [FLAGS]") + ".br\n";
+  for (const Command& command : commands())
+    text += escapeRoffLine(formatCommandUsage(command) + " [FLAGS]") + ".br\n";
   text += ".SH COMMANDS\n";
   for (const Command& command : commands()) {
-    text += ".SS " + command.name + "\n" + roff(command.summary + ".") + roffFlags(ownFlags(command));
+    text += ".SS " + command.name + "\n" + escapeRoffLine(command.summary + ".") +
+            roffFlags(commandSpecificFlags(command));
   }
-  text += ".SH SETTINGS\n" + roff(kPrecedence);
-  for (const auto& [group, flags] : byGroup(settingFlags() + commonFlags()))
+  text += ".SH SETTINGS\n" + escapeRoffLine(kPrecedence);
+  for (const auto& [group, flags] : groupFlags(settingFlags() + commonFlags()))
     text += ".SS " + group + "\n" + roffFlags(flags);
-  text += ".SH EXIT STATUS\n" + roff(kExitCodeHelp) + ".SH EXAMPLES\n";
+  text += ".SH EXIT STATUS\n" + escapeRoffLine(kExitCodeHelp) + ".SH EXAMPLES\n";
   for (const Command& command : commands()) {
     for (const Example& example : command.examples)
-      text += ".TP\n" + roff(example.purpose) + roff("ssao-render " + example.arguments);
+      text += ".TP\n" + escapeRoffLine(example.purpose) + escapeRoffLine("ssao-render " + example.arguments);
   }
-  return text + ".SH SEE ALSO\n" + roff("The manual is installed in share/doc/ssao-render.");
+  return text + ".SH SEE ALSO\n" + escapeRoffLine("The manual is installed in share/doc/ssao-render.");
 }
 
 std::string devicesMarkdown() {
   std::vector<std::string> egl;
   std::vector<std::string> cpu;
   for (const Setting& setting : settingsTable()) {
-    for (const DeviceRule& rule : setting.devices) {
-      (rule.need == Need::OpenGl ? egl : cpu)
+    for (const DeviceRule& rule : setting.deviceRules) {
+      (rule.feature == DeviceFeature::OpenGl ? egl : cpu)
           .push_back(rule.applies != nullptr ? fmt::format("`--{}` {}", setting.name, rule.value)
                                              : "`" + setting.flagFor(rule) + "`");
     }
@@ -146,8 +151,8 @@ std::string settingsMarkdown() {
     }
     const std::string fallback = setting.format(defaults);
     text += fmt::format("| `--{}` | {} | {} | {} |\n", setting.name,
-                        fallback.empty() ? "none" : "`" + fallback + "`", tableCell(setting.help),
-                        tableCell(setting.syntax.expected));
+                        fallback.empty() ? "none" : "`" + fallback + "`", escapeTableCell(setting.help),
+                        escapeTableCell(setting.syntax.expected));
   }
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
   for (const char* name : {"draft", "final", "studio", "photo", "textbook"}) text += markdownPreset(name);
@@ -160,8 +165,8 @@ std::string settingsMarkdown() {
       "Every command takes these:\n\n" +
       markdownFlags(commonFlags());
   for (const Command& command : commands()) {
-    text += fmt::format("\n### `{}`\n\n{}.\n", usageOf(command), command.summary);
-    if (!ownFlags(command).empty()) text += "\n" + markdownFlags(ownFlags(command));
+    text += fmt::format("\n### `{}`\n\n{}.\n", formatCommandUsage(command), command.summary);
+    if (!commandSpecificFlags(command).empty()) text += "\n" + markdownFlags(commandSpecificFlags(command));
   }
   return text + fmt::format("\n## Exit codes\n\n{}\n", kExitCodeHelp);
 }

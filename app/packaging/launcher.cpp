@@ -43,12 +43,12 @@ std::string topFolder() {
 
 /// The whole number that follows `prefix`, or 0.
 int numberAfter(const std::string& text, std::string_view prefix) {
-  const std::size_t place = text.find(prefix);
-  return place == std::string::npos ? 0 : std::atoi(text.c_str() + place + prefix.size());
+  const std::size_t position = text.find(prefix);
+  return position == std::string::npos ? 0 : std::atoi(text.c_str() + position + prefix.size());
 }
 
 /// N of glibc 2.N, as the loader's --version would print it. It is 0 before 2.33, and for any other libc.
-int glibcOf(const std::string& loader) {
+int glibcMinorVersion(const std::string& loader) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(loader.c_str(), "rb"), std::fclose);
   std::string bytes(file ? 1U << 19U : 0, '\0');
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
@@ -56,18 +56,20 @@ int glibcOf(const std::string& loader) {
 }
 
 /// N of libstdc++.so.6.0.N.
-int libstdcxxIn(const std::string& folder) {
+int libstdcxxVersionIn(const std::string& folder) {
   return numberAfter(realPath(folder + "/libstdc++.so.6"), "libstdc++.so.6.0.");
 }
 
 /// runtime/needs holds those two numbers for the program and its libraries.
-bool systemWillDo(const std::string& runtime) {
+bool areSystemLibrariesNewEnough(const std::string& runtime) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen((runtime + "/needs").c_str(), "r"),
                                                              std::fclose);
   int glibc = INT_MAX;
   int libstdcxx = INT_MAX;
-  return file && std::fscanf(file.get(), "%d %d", &glibc, &libstdcxx) == 2 && glibcOf(kLoader) >= glibc &&
-         std::max({libstdcxxIn(kMultiarch), libstdcxxIn("/usr/lib64"), libstdcxxIn("/usr/lib")}) >= libstdcxx;
+  return file && std::fscanf(file.get(), "%d %d", &glibc, &libstdcxx) == 2 &&
+         glibcMinorVersion(kLoader) >= glibc &&
+         std::max({libstdcxxVersionIn(kMultiarch), libstdcxxVersionIn("/usr/lib64"),
+                   libstdcxxVersionIn("/usr/lib")}) >= libstdcxx;
 }
 
 }  // namespace
@@ -76,7 +78,7 @@ int main(int argc, char** argv) {
   const std::string top = topFolder();
   const std::string runtime = top + "/runtime";
   std::vector<std::string> words = {top + "/libexec/ssao-render"};
-  if (!systemWillDo(runtime)) {
+  if (!areSystemLibrariesNewEnough(runtime)) {
     // Code pages, and the upper and lower case of letters beyond ASCII, are files of glibc's own version.
     setenv("GCONV_PATH", (runtime + "/gconv").c_str(), 1);
     setenv("LOCPATH", (runtime + "/locale").c_str(), 1);

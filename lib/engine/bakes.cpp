@@ -4,49 +4,50 @@
 namespace ssao {
 namespace {
 
-bake::Detail detailFor(const Model& model, const Settings& settings, bake::Report& report) {
+bake::HighPoly loadHighPolyIfGiven(const Model& model, const Settings& settings, bake::Report& report) {
   if (settings.bake.makesUvs())
     throw UsageError("--unwrap and --simplify make a new model, so they need a GLB file to write");
-  return settings.bake.from ? bake::loadDetail(model, settings, report.warnings, report.notes)
-                            : bake::Detail();
+  return settings.bake.from ? bake::loadHighPoly(model, settings, report.warnings, report.notes)
+                            : bake::HighPoly();
 }
 
 }  // namespace
 
 void Engine::bakeMaps(std::shared_ptr<const Model> model, const Settings& settings, const MapRequest& request,
                       bake::Report& report, const Progress& progress) {
-  bake::Detail detail = detailFor(*model, settings, report);
+  bake::HighPoly detail = loadHighPolyIfGiven(*model, settings, report);
   const int uvSet = settings.bake.uvSet.value_or(0);
-  auto atlases = request.byMaterial ? bake::atlasesByMaterial(*model, uvSet)
+  auto atlases = request.byMaterial ? bake::makeAtlasesByMaterial(*model, uvSet)
                                     : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
   for (const bake::Atlas& whole : request.byTile ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
-    for (bake::Atlas& tile : bake::splitByTile(*model, whole)) atlases.push_back(std::move(tile));
+    for (bake::Atlas& tile : bake::splitByUdimTile(*model, whole)) atlases.push_back(std::move(tile));
   }
   bake::Job job(std::move(model), std::move(detail), settings, report);
-  job.keepUsable(atlases);
-  job.noteInstances();
-  request.check();
+  job.dropUnusableAtlases(atlases);
+  job.noteSharedInstances();
+  request.beforeBaking();
   const std::vector<Pass>& passes = settings.output.passes;
   const std::size_t count = atlases.size() * passes.size();
   for (std::size_t i = 0; i < count; ++i)
-    request.take(job.map(atlases[i / passes.size()], passes[i % passes.size()], request.type,
-                         stepOf(progress, i, count)));
+    request.onMap(job.bakeMap(atlases[i / passes.size()], passes[i % passes.size()], request.type,
+                              progressOfStep(progress, i, count)));
 }
 
 std::vector<float> Engine::bakeVertices(const std::shared_ptr<const Model>& model, const Settings& settings,
                                         bake::Report& report, const Progress& progress) {
   const BakedVertices means =
-      bake::Job(model, detailFor(*model, settings, report), settings, report).vertices(progress);
+      bake::Job(model, loadHighPolyIfGiven(*model, settings, report), settings, report)
+          .bakeVertices(progress);
   std::vector<float> values(means.size());
-  std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&Mean::value));
-  if (model->origins.instances.empty()) return values;
+  std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&WeightedMean::value));
+  if (model->source.instances.empty()) return values;
   // The model may have left out the vertices that no triangle uses.
   std::vector<float> stored;
-  for (const Instance& instance : model->origins.instances) {
+  for (const PrimitiveInstance& instance : model->source.instances) {
     const std::size_t first = stored.size();
-    stored.resize(first + instance.storedCount, 1);
+    stored.resize(first + instance.primitiveVertexCount, 1);
     for (std::size_t i = 0; i < instance.vertexCount; ++i)
-      stored[first + instance.storedIndex(i)] = values[instance.firstVertex + i];
+      stored[first + instance.indexInPrimitive(i)] = values[instance.firstVertex + i];
   }
   return stored;
 }

@@ -25,23 +25,23 @@ Engine::~Engine() {
 }
 
 bool Engine::startEgl() {
-  if (whyNoEgl_ || (context_ && !context_->isLost())) return !whyNoEgl_;
+  if (eglFailure_ || (context_ && !context_->isLost())) return !eglFailure_;
   stopEgl();
   cache_ = std::make_unique<StageCache>();
   try {
     context_ = options_.startEgl(eglChoice_);
   } catch (const DeviceError& error) {
-    whyNoEgl_ = error.what();
+    eglFailure_ = error.what();
     return false;
   }
   eglDevice_ = context_->device();
-  programs_ = std::make_unique<gl::Programs>(
-      shaders_, eglDevice_.software ? SIZE_MAX : gl::Programs::kReadsAtOnceOnGpu);
+  programs_ = std::make_unique<gl::ProgramCache>(
+      shaders_, eglDevice_.software ? SIZE_MAX : gl::ProgramCache::kMaxReadsPerDrawOnGpu);
   return true;
 }
 
-bool Engine::giveUpDevice(const Settings& settings, std::string_view cause) {
-  if (isPinned()) return false;
+bool Engine::fallBackToNextDevice(const Settings& settings, std::string_view cause) {
+  if (hasExplicitDevice()) return false;
   const gl::Device failed = eglDevice_;
   std::optional<int> next;
   for (const int index : gl::automaticOrder(failed.index)) {
@@ -53,17 +53,18 @@ bool Engine::giveUpDevice(const Settings& settings, std::string_view cause) {
       continue;  // The one after it may start.
     }
   }
-  if (!next && (needsOf(settings, shaders_.hasFolder()).openGl || !RayScene::version())) return false;
+  if (!next && (findDeviceRequirements(settings, shaders_.hasFolder()).openGl || !RayScene::version()))
+    return false;
   stopEgl();
   cache_ = std::make_unique<StageCache>();
-  hasGivenUpDevice_ = fellBack_ = true;
+  hasAbandonedDevice_ = hasNotedFallback_ = true;
   const std::string_view firstLine = cause.substr(0, cause.find_first_of(";\n"));
   const std::string problem = fmt::format("device {} ({}) failed: {}", failed.index, failed.renderer,
                                           firstLine.substr(0, firstLine.find_last_not_of(':') + 1));
   if (next) {
     eglChoice_ = std::to_string(*next);
   } else {
-    whyNoEgl_ = "no usable OpenGL device: " + problem;
+    eglFailure_ = "no usable OpenGL device: " + problem;
   }
   notice_ = (notice_ ? *notice_ + "; then " : "") +
             fmt::format("{}; going on with --device {}", problem, next ? eglChoice_ : kCpuDevice);
@@ -72,7 +73,7 @@ bool Engine::giveUpDevice(const Settings& settings, std::string_view cause) {
 
 void Engine::withContext(const std::function<void()>& deleting) {
   std::optional<gl::Context::Scope> scope;
-  std::optional<gl::Abandon> abandon;
+  std::optional<gl::AbandonScope> abandon;
   try {
     if (context_ && !context_->isLost()) scope.emplace(*context_);
   } catch (const DeviceError&) {
@@ -93,9 +94,9 @@ void Engine::stopEgl() {
 
 void Engine::dropFrames() {
   withContext([&] {
-    cache_->rasterised.drop();
+    cache_->glGBuffer.drop();
     cache_->gbuffer.drop();
-    cache_->lean.drop();
+    cache_->inPlaceOcclusion.drop();
   });
 }
 
@@ -109,14 +110,15 @@ std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settin
   // A host program may change its folder, or the file, between two calls.
   const std::string stamp = isBuiltInEnvironment(*name) ? "" : fileChangeStamp(*name);
   const std::string key = stamp + ":" + *name;
-  if (environment_.first != key) environment_ = {key, std::make_shared<Environment>(loadPanorama(*name))};
+  if (environment_.first != key)
+    environment_ = {key, std::make_shared<Environment>(loadEnvironmentMap(*name))};
   return environment_.second;
 }
 
 void Engine::check(const Settings& settings) const {
   checkMethod(settings);
-  const Needs needs = needsOf(settings, shaders_.hasFolder());
-  if (const auto eglOnly = isPinned() && !wantsCpu_ ? "--device " + options_.device : needs.openGl;
+  const DeviceRequirements needs = findDeviceRequirements(settings, shaders_.hasFolder());
+  if (const auto eglOnly = hasExplicitDevice() && !wantsCpu_ ? "--device " + options_.device : needs.openGl;
       eglOnly && needs.cpuDevice) {
     throw UsageError(fmt::format("{} runs only on the cpu device, and {} needs OpenGL; leave one of them out",
                                  *needs.cpuDevice, *eglOnly));
@@ -124,8 +126,8 @@ void Engine::check(const Settings& settings) const {
   if (needs.openGl && wantsCpu_)
     throw UsageError(fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out",
                                  *needs.openGl));
-  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, needsTriangles) ||
-       infoOf(settings.occlusion.method).tracesRays) &&
+  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, needsTriangleIds) ||
+       methodInfo(settings.occlusion.method).tracesRays) &&
       !RayScene::version()) {
     throw UsageError(
         "the cpu device, --method rays, --score and ids need Embree, and this ssao-render was built without "
@@ -135,13 +137,14 @@ void Engine::check(const Settings& settings) const {
 
 DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other) {
   check(settings);
-  const Needs needs = needsOf(settings, shaders_.hasFolder());
+  const DeviceRequirements needs = findDeviceRequirements(settings, shaders_.hasFolder());
   const bool allNeedTriangles =
-      std::ranges::all_of(settings.output.passes, needsTriangles) && (!other || needsTriangles(*other));
+      std::ranges::all_of(settings.output.passes, needsTriangleIds) && (!other || needsTriangleIds(*other));
   if (wantsCpu_ || needs.cpuDevice || allNeedTriangles) return DeviceKind::Cpu;
   if (!startEgl()) {
-    if (isPinned() || needs.openGl || !RayScene::version()) throw DeviceError(*whyNoEgl_);
-    if (!std::exchange(fellBack_, true)) notice_ = "using --device cpu, since there is " + *whyNoEgl_;
+    if (hasExplicitDevice() || needs.openGl || !RayScene::version()) throw DeviceError(*eglFailure_);
+    if (!std::exchange(hasNotedFallback_, true))
+      notice_ = "using --device cpu, since there is " + *eglFailure_;
     return DeviceKind::Cpu;
   }
   const int side =
@@ -151,7 +154,7 @@ DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other
         "--size times --supersample is {} samples a side, beyond this device's limit of {}; "
         "lower one of them",
         side, eglDevice_.maxSize);
-    if (!giveUpDevice(settings, cause)) throw UsageError(cause);
+    if (!fallBackToNextDevice(settings, cause)) throw UsageError(cause);
     return deviceFor(settings, other);
   }
   return eglDevice_.software ? DeviceKind::SoftwareGl : DeviceKind::Gpu;
@@ -165,9 +168,9 @@ std::string Engine::prepare(const Settings& settings) {
 
 Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pass> other) {
   Plan plan = makePlan(model, settings);
-  plan.route = routeOn(deviceFor(settings, other), settings, shaders_.hasFolder());
-  if (settings.lighting.metersExposure) {
-    const Plan trial = meteringPlan(plan);
+  plan.route = chooseRoute(deviceFor(settings, other), settings, shaders_.hasFolder());
+  if (settings.lighting.autoExposure) {
+    const Plan trial = makeMeteringPlan(plan);
     const auto imageOf = [&](Pass pass) {
       return render(model.shared_from_this(), trial, pass, SampleType::Float).image;
     };
@@ -179,8 +182,8 @@ Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pa
 }
 
 Route Engine::routeFor(const Plan& plan) {
-  if (!hasGivenUpDevice_ || !plan.route.onEgl) return plan.route;
-  return routeOn(deviceFor(plan.settings, Pass::Lit), plan.settings, shaders_.hasFolder());
+  if (!hasAbandonedDevice_ || !plan.route.onEgl) return plan.route;
+  return chooseRoute(deviceFor(plan.settings, Pass::Lit), plan.settings, shaders_.hasFolder());
 }
 
 std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
@@ -189,11 +192,11 @@ std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   const Route route = routeFor(plan).forPass(pass);
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", route.backend == Backend::Cpu ? "cpu" : "gl"};
-  return formatRecipe(
-      {recipeAssignments(settings, settingsTable()), plan.resolved + Assignments{backend}, model.geometryHash,
-       model.materialsHash, shaders_.changesHash(),
-       route.onEgl ? fmt::format("{}, OpenGL {}", eglDevice_.renderer, eglDevice_.version) : cpuRenderer(),
-       environment ? environment->hash() : ""});
+  return formatRecipe({recipeAssignments(settings, settingsTable()), plan.resolved + Assignments{backend},
+                       model.geometryHash, model.materialsHash, shaders_.changesHash(),
+                       route.onEgl ? fmt::format("{}, OpenGL {}", eglDevice_.renderer, eglDevice_.version)
+                                   : cpuRendererName(),
+                       environment ? environment->hash() : ""});
 }
 
 Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
@@ -203,7 +206,7 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
     const auto mayGoOn = [&](const std::exception& error) {
       // The user's own shaders would fail on any device.
       return routed.route.forPass(pass).onEgl && !shaders_.hasFolder() &&
-             giveUpDevice(plan.settings, error.what());
+             fallBackToNextDevice(plan.settings, error.what());
     };
     try {
       return renderOnRoute(model, routed, pass, type, progress);
@@ -219,13 +222,13 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
 
 Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                                 SampleType type, const Progress& progress) {
-  if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*whyNoEgl_);
+  if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*eglFailure_);
   // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
-  Rendering result = makePicture(*cache_, model, plan, pass, type,
-                                 {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings),
-                                  fairCosts_, keepsStages_, progress});
+  Rendering result = renderPicture(*cache_, model, plan, pass, type,
+                                   {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings),
+                                    excludesCompileTime_, cachesAllStages_, progress});
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;
 }

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "bake/jobs/model_file.h"
+#include "bake/jobs/baked_file.h"
 #include "bake/jobs/unwrapped_file.h"
 #include "engine/viewpoints.h"
 #include "render/gl/context.h"
@@ -16,7 +16,7 @@ namespace ssao {
 class Environment;
 struct StageCache;
 namespace gl {
-class Programs;
+class ProgramCache;
 }
 
 struct EngineOptions {
@@ -32,15 +32,16 @@ struct PlannedView {
   std::string name;
   Assignments settings;
   Plan plan;
-  std::optional<Plan> unsampled = {};  ///< At one sample for each pixel, once planFor() has needed it.
+  std::optional<Plan> singleSamplePlan = {};  ///< At one sample for each pixel, once planFor() has needed it.
 };
 
 struct MapRequest {
   bool byMaterial = false;
   bool byTile = false;
   SampleType type = SampleType::Byte;
-  std::function<void()> check;  ///< Called once the report has the maps and their warnings, before any ray.
-  std::function<void(Image)> take;  ///< Each pass of the first map, then of the next.
+  std::function<void()>
+      beforeBaking;  ///< Called once the report has the maps and their warnings, before any ray.
+  std::function<void(Image)> onMap;  ///< Each pass of the first map, then of the next.
 };
 
 /// The one way from a model to pictures, views, bakes and facts, for the program and for the public classes.
@@ -55,7 +56,7 @@ class Engine {
   ~Engine();
 
   /// Whether the options name a device, and do not leave it to the settings.
-  [[nodiscard]] bool isPinned() const { return options_.device != "auto"; }
+  [[nodiscard]] bool hasExplicitDevice() const { return options_.device != "auto"; }
 
   /// Throws UsageError if the chosen device could never render with these settings. It starts no device.
   void check(const Settings& settings) const;
@@ -65,7 +66,7 @@ class Engine {
   std::string prepare(const Settings& settings);
 
   /// Whether that takes no time to speak of.
-  [[nodiscard]] bool needsNoPreparing(const Settings& settings) const {
+  [[nodiscard]] bool isQuickToPrepare(const Settings& settings) const {
     return wantsCpu_ && !settings.lighting.environment;
   }
 
@@ -73,11 +74,11 @@ class Engine {
   std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
 
   /// From now on, the cost of a stage leaves out compiling its shaders, for which it has to run twice.
-  void keepCostsFair(bool fair) { fairCosts_ = fair; }
+  void excludeCompileTimeFromCosts(bool exclude) { excludesCompileTime_ = exclude; }
 
   /// From now on, even a large frame keeps the whole result of each stage, for pictures that differ in a
   /// later one. Else it is made with as little memory as can be.
-  void keepStages() { keepsStages_ = true; }
+  void cacheAllStages() { cachesAllStages_ = true; }
 
   /// With its route, for the passes of the settings and `other`. Under `--exposure auto` it renders a small
   /// picture, so a shared_ptr must own the model. Throws as prepare() does.
@@ -136,7 +137,7 @@ class Engine {
 
   /// Under "auto", moves on from the EGL device that has failed to the next one, or to the cpu device.
   /// Returns false, and changes nothing, if no other device could render with these settings.
-  bool giveUpDevice(const Settings& settings, std::string_view cause);
+  bool fallBackToNextDevice(const Settings& settings, std::string_view cause);
 
   /// The plan's own route, unless its device has been given up since.
   Route routeFor(const Plan& plan);
@@ -151,15 +152,15 @@ class Engine {
   gl::ShaderSources shaders_;
   bool wantsCpu_;
   std::string eglChoice_;
-  bool hasGivenUpDevice_ = false;
-  bool fairCosts_ = false;
-  bool keepsStages_ = false;
-  std::optional<std::string> whyNoEgl_;
-  bool fellBack_ = false;
+  bool hasAbandonedDevice_ = false;
+  bool excludesCompileTime_ = false;
+  bool cachesAllStages_ = false;
+  std::optional<std::string> eglFailure_;
+  bool hasNotedFallback_ = false;
   std::optional<std::string> notice_;
   gl::Device eglDevice_;
   std::unique_ptr<gl::Context> context_;
-  std::unique_ptr<gl::Programs> programs_;
+  std::unique_ptr<gl::ProgramCache> programs_;
   std::unique_ptr<StageCache> cache_;
   std::pair<std::string, std::shared_ptr<const Environment>> environment_;
 };

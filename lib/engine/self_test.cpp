@@ -28,7 +28,7 @@ TextureMap chequerMap(bool isCutOut) {
 
 /// Adds a grid of `steps` by `steps` quads, whose points `place` gives for UVs from 0 to 1.
 template <typename Place>
-void addPatch(Contents& scene, Material material, std::uint32_t steps, const Place& place) {
+void addPatch(FileContents& scene, Material material, std::uint32_t steps, const Place& place) {
   Polygons& polygons = scene.polygons;
   polygons.setState(static_cast<std::uint32_t>(scene.materials.size()), kSmoothingUnset, 0);
   scene.materials.push_back(std::move(material));
@@ -47,8 +47,8 @@ void addPatch(Contents& scene, Material material, std::uint32_t steps, const Pla
 }
 
 /// A textured floor with a coplanar mat on it, a ball, and a screen with holes.
-Contents testScene() {
-  Contents scene;
+FileContents testScene() {
+  FileContents scene;
   Material floor;
   floor.colourMap = chequerMap(false);
   addPatch(scene, floor, 1, [](glm::dvec2 uv) { return glm::dvec3(4 * uv.x - 2, 0, 2 - 4 * uv.y); });
@@ -92,7 +92,8 @@ std::vector<SelfTestResult> runSelfTest(const EngineOptions& options) {
     SelfTestResult& result = results.emplace_back(SelfTestResult{name});
     const Image expected = render(reference, given);
     const Assignments inGlsl = given + Assignments{{"backend", "gl"}};
-    if (const auto failure = attempt([&] { result.comparison = compare(expected, render(tested, inGlsl)); }))
+    if (const auto failure =
+            catchFailure([&] { result.comparison = compare(expected, render(tested, inGlsl)); }))
       result.failure = failure->message;
   }
   return results;

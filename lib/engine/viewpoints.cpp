@@ -15,27 +15,27 @@ namespace ssao {
 namespace {
 
 bool isAveraged(Pass pass) {
-  return infoOf(pass).range == PassInfo::Range::ZeroToOne;
+  return passInfo(pass).range == PassInfo::Range::ZeroToOne;
 }
 
 }  // namespace
 
-const Syntax<Layout>& layouts() {
-  static const auto kSyntax = syntax::choice<Layout>({"orbit", "hemisphere", "sphere"});
+const Syntax<ViewLayout>& viewLayoutSyntax() {
+  static const auto kSyntax = syntax::choice<ViewLayout>({"orbit", "hemisphere", "sphere"});
   return kSyntax;
 }
 
-std::string viewNumber(std::size_t index, std::size_t count) {
+std::string formatViewNumber(std::size_t index, std::size_t count) {
   return fmt::format("{:0{}}", index, std::max<std::size_t>(4, std::to_string(count - 1).size()));
 }
 
-std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settings) const {
+std::vector<Viewpoint> ViewDistribution::placeAround(const Model& model, const Settings& settings) const {
   constexpr double kGoldenAngle = 360 * (2 - std::numbers::phi);
   Settings upright = settings;
   CameraSettings& camera = upright.camera;
-  camera.up = upAxisOf(model, camera);
+  camera.up = resolveUpAxis(model, camera);
   const ViewAngles start = viewAngles(model, camera);
-  const bool keepsElevation = layout == Layout::Orbit && jitter == 0 && camera.fit != Fit::Sphere;
+  const bool keepsElevation = layout == ViewLayout::Orbit && jitter == 0 && camera.fit != Fit::Sphere;
 
   // Each model gets other cameras, whatever its file is called.
   std::mt19937_64 random(Hash().add(model.geometryHash).value() + settings.occlusion.seed);
@@ -43,9 +43,9 @@ std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settin
   std::vector<Viewpoint> views;
   for (int i = 0; i < count; ++i) {
     ViewAngles angles = {start.azimuth + 360.0 * i / count, start.elevation};
-    if (layout != Layout::Orbit) {
+    if (layout != ViewLayout::Orbit) {
       // A Fibonacci spiral from the top down, on which each view has the same area around it.
-      const double drop = (layout == Layout::Sphere ? 2 : 1) * (i + 0.5) / count;
+      const double drop = (layout == ViewLayout::Sphere ? 2 : 1) * (i + 0.5) / count;
       angles = {start.azimuth + kGoldenAngle * i, glm::degrees(std::asin(1 - drop))};
     }
     angles.azimuth += draw();
@@ -53,11 +53,11 @@ std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settin
     // Mirrored at the ends, where cutting off would pile views up.
     if (std::abs(angles.elevation) > 90)
       angles.elevation = std::copysign(180, angles.elevation) - angles.elevation;
-    if (layout == Layout::Hemisphere) angles.elevation = std::abs(angles.elevation);
-    views.push_back({viewNumber(i, count),
-                     {{"up", settingNamed("up").format(upright)},
-                      {"azimuth", rounded(angles.azimuth - 360 * std::floor(angles.azimuth / 360), 1)},
-                      {"elevation", rounded(angles.elevation, 1)},
+    if (layout == ViewLayout::Hemisphere) angles.elevation = std::abs(angles.elevation);
+    views.push_back({formatViewNumber(i, count),
+                     {{"up", requireSetting("up").format(upright)},
+                      {"azimuth", formatRounded(angles.azimuth - 360 * std::floor(angles.azimuth / 360), 1)},
+                      {"elevation", formatRounded(angles.elevation, 1)},
                       {"fit", keepsElevation ? "turn" : "sphere"}}});
   }
   return views;
@@ -65,7 +65,7 @@ std::vector<Viewpoint> Spread::around(const Model& model, const Settings& settin
 
 void Engine::checkViews(const ViewsRequest& request) const {
   const Settings first = request.firstSettings();
-  if (request.cameras.empty() && (first.camera.named || first.camera.pose))
+  if (request.cameras.empty() && (first.camera.fileCamera || first.camera.pose))
     throw UsageError(
         "views places the cameras, so it cannot go with --camera or --pose; give --cameras for your own");
   check(first);
@@ -75,12 +75,13 @@ void Engine::checkViews(const ViewsRequest& request) const {
 std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsRequest& request) {
   std::vector<PlannedView> views;
   Assignments exposure;
-  for (const auto& [name, camera] :
-       request.cameras.empty() ? request.spread.around(model, request.firstSettings()) : request.cameras) {
+  for (const auto& [name, camera] : request.cameras.empty()
+                                        ? request.distribution.placeAround(model, request.firstSettings())
+                                        : request.cameras) {
     views.push_back({name, request.base + camera + exposure,
                      plan(model, buildSettings(request.base + camera + exposure))});
     // All views take the exposure of the first, so that an animation does not flicker.
-    if (const LightingSettings& lighting = views.back().plan.settings.lighting; lighting.metersExposure)
+    if (const LightingSettings& lighting = views.back().plan.settings.lighting; lighting.autoExposure)
       exposure = {{"exposure", formatNumber(lighting.exposure)}};
   }
   return views;
@@ -93,9 +94,9 @@ std::vector<Pass> Engine::groupedByPlan(std::vector<Pass> passes) {
 
 const Plan& Engine::planFor(const Model& model, PlannedView& view, Pass pass) {
   if (isAveraged(pass)) return view.plan;
-  if (!view.unsampled)
-    view.unsampled = plan(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
-  return *view.unsampled;
+  if (!view.singleSamplePlan)
+    view.singleSamplePlan = plan(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
+  return *view.singleSamplePlan;
 }
 
 }  // namespace ssao

@@ -16,61 +16,64 @@
 
 namespace ssao {
 
-void checkModelSize(double triangles, double vertices, const Reading& reading) {
-  const std::size_t most = reading.settings.mostTriangles;
-  if (triangles > static_cast<double>(most))
-    throw ReadError{fmt::format("it has {:.0f} triangles, more than the limit of {}", triangles, most)};
-  if (vertices > 3 * static_cast<double>(most))
-    throw ReadError{fmt::format("it has {:.0f} vertices, more than the limit of {}", vertices, 3 * most)};
+void checkModelSize(double triangles, double vertices, const ReadContext& context) {
+  const std::size_t maxTriangles = context.settings.maxTriangles;
+  if (triangles > static_cast<double>(maxTriangles))
+    throw ReadError{
+        fmt::format("it has {:.0f} triangles, more than the limit of {}", triangles, maxTriangles)};
+  if (vertices > 3 * static_cast<double>(maxTriangles))
+    throw ReadError{
+        fmt::format("it has {:.0f} vertices, more than the limit of {}", vertices, 3 * maxTriangles)};
 }
 
-void checkInstances(double count) {
+void checkInstanceCount(double count) {
   if (count > kMaxInstances)
     throw ReadError{fmt::format("it has more than the limit of {} instances", kMaxInstances)};
 }
 
-void checkExpansion(double triangles, double vertices, double bytes) {
+void checkExpansionRatio(double triangles, double vertices, double bytes) {
   // A forest has some hundred triangles a byte: 12 bytes place a tree, and one holds a packed triangle.
   constexpr double kAlwaysAllowed = 1e6;
-  constexpr double kTrianglesInByte = 1000;
-  const double most = kAlwaysAllowed + kTrianglesInByte * bytes;
-  if (triangles > most || vertices > 3 * most) {
+  constexpr double kMaxTrianglesPerByte = 1000;
+  const double maxTriangles = kAlwaysAllowed + kMaxTrianglesPerByte * bytes;
+  if (triangles > maxTriangles || vertices > 3 * maxTriangles) {
     throw ReadError{
         fmt::format("its {:.0f} bytes stand for {:.0f} triangles and {:.0f} vertices, more than the limit of "
                     "{:.0f} triangles for a file of that size",
-                    bytes, triangles, vertices, most)};
+                    bytes, triangles, vertices, maxTriangles)};
   }
 }
 
-void refusePlate(const Plate& wanted, const std::vector<std::size_t>& inUse) {
+void throwEmptyPlateError(const Plate& wanted, const std::vector<std::size_t>& inUse) {
   throw UsageError(fmt::format("--plate {} has nothing to draw; the scene uses {} {}", wanted.number,
                                inUse.size() == 1 ? "only plate" : "the plates", fmt::join(inUse, ", ")));
 }
 
-std::span<const Format> formats() {
+std::span<const Format> allFormats() {
   static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(),     threeMfFormat(), stlFormat(),
                                                fbxFormat(),  colladaFormat(), stepFormat(),    objFormat()};
   return kFormats;
 }
 
-const Format& formatWith(std::string_view extension) {
-  return *std::ranges::find_if(
-      formats(), [&](const Format& format) { return std::ranges::count(format.extensions, extension) > 0; });
+const Format& formatForExtension(std::string_view extension) {
+  return *std::ranges::find_if(allFormats(), [&](const Format& format) {
+    return std::ranges::count(format.extensions, extension) > 0;
+  });
 }
 
 std::vector<std::string> formatNames() {
   std::vector<std::string> names;
-  for (const Format& format : formats()) {
+  for (const Format& format : allFormats()) {
     for (const std::string& extension : format.extensions) names.push_back(extension.substr(1));
   }
   return names;
 }
 
-const Format& formatOf(std::string_view bytes, const std::filesystem::path& file) {
-  const Format& found = *std::find_if(formats().begin(), formats().end(),
+const Format& detectFormat(std::string_view bytes, const std::filesystem::path& file) {
+  const Format& found = *std::find_if(allFormats().begin(), allFormats().end(),
                                       [&](const Format& format) { return format.recognises(bytes); });
   // Binary STL has no signature, so a damaged one looks like any data.
-  if (&found == &formats().back() && extensionOf(file) == ".stl" && isUnknownBinary(bytes)) {
+  if (&found == &allFormats().back() && extensionOf(file) == ".stl" && isUnknownBinary(bytes)) {
     static const Format kStl = stlFormat();
     return kStl;
   }

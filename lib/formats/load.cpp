@@ -9,11 +9,11 @@
 #include "core/base/text.h"
 #include "formats/common/exporter.h"
 #include "formats/format.h"
+#include "scene/analysis/coplanar.h"
 #include "scene/analysis/opacity.h"
-#include "scene/analysis/stacking.h"
 #include "scene/analysis/subject.h"
-#include "scene/materials/materials.h"
-#include "scene/materials/paint.h"
+#include "scene/materials/load_textures.h"
+#include "scene/materials/texture_evaluator.h"
 #include "scene/materials/unstated_alpha.h"
 #include "scene/model/fingerprint.h"
 #include "scene/model/mesh_builder.h"
@@ -27,7 +27,7 @@ std::string displayName(const fs::path& file) {
   return file == "-" ? "standard input" : file.string();
 }
 
-[[noreturn]] void refuse(const fs::path& file, std::string_view cause) {
+[[noreturn]] void throwUnusableModel(const fs::path& file, std::string_view cause) {
   throw FileError(fmt::format("cannot use '{}' as a model: {}", displayName(file), cause));
 }
 
@@ -38,17 +38,18 @@ auto runReader(const Reader& reader, std::string_view bytes, const fs::path& fil
   Exclusions exclusions(settings.excluded);
   try {
     // Standard input has no folder of its own, so what it names is looked for in the root, if there is one.
-    return reader(bytes, Reading{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings,
-                                 exclusions, bytes.size()});
+    return reader(bytes, ReadContext{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings,
+                                     exclusions, bytes.size()});
   } catch (const ReadError& error) {
-    if (error.line == 0) refuse(file, error.cause);
+    if (error.line == 0) throwUnusableModel(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
   }
 }
 
 /// Leaves out what the settings do not want of the contents. Gives any hints.
-std::vector<std::string> select(Contents& contents, const LoadSettings& settings, Exclusions& exclusions) {
-  if (!contents.plateCount && settings.plate.number > 1) refusePlate(settings.plate, {1});
+std::vector<std::string> applySelection(FileContents& contents, const LoadSettings& settings,
+                                        Exclusions& exclusions) {
+  if (!contents.plateCount && settings.plate.number > 1) throwEmptyPlateError(settings.plate, {1});
   if (settings.variant && std::ranges::count(contents.variants, *settings.variant) == 0) {
     throw UsageError(
         fmt::format("the scene has no variant '{}'; it has {}", excerpt(*settings.variant),
@@ -71,15 +72,15 @@ std::vector<std::string> select(Contents& contents, const LoadSettings& settings
   return hints;
 }
 
-double trustInUp(const Format& format, const Contents& contents, const Exporter& exporter) {
+double upAxisConfidence(const Format& format, const FileContents& contents, const Exporter& exporter) {
   if (format.specifiesUp || contents.up) return std::numeric_limits<double>::infinity();
   if (exporter.up == Exporter::Up::Unknown) return 2;
   return exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z ? 1.25 : 4;
 }
 
-void keepOrigins(Contents& contents, const Triangles& triangles, Origins& origins) {
-  const Corners& corners = triangles.corners;
-  const auto byCorner = [](const Buffer<glm::vec2>& texcoords, const Buffer<std::uint32_t>& indices) {
+void recordOrigins(FileContents& contents, const Triangles& triangles, SourceGeometry& origins) {
+  const CornerIndices& corners = triangles.corners;
+  const auto gatherPerCorner = [](const Buffer<glm::vec2>& texcoords, const Buffer<std::uint32_t>& indices) {
     Buffer<glm::vec2> set(texcoords.empty() ? 0 : indices.size());
     for (std::size_t i = 0; i < set.size(); ++i)
       set[i] = indices[i] < texcoords.size() ? texcoords[indices[i]] : kNoUv;
@@ -89,78 +90,80 @@ void keepOrigins(Contents& contents, const Triangles& triangles, Origins& origin
   if (corners.colour.empty()) origins.colours = triangles.colours;
   origins.instances = std::move(contents.instances);
   for (const Buffer<glm::vec2>& set : contents.uvSets)
-    origins.uvSets.push_back(byCorner(set, corners.position));
-  if (contents.uvSets.empty()) origins.uvSets.push_back(byCorner(triangles.texcoords, corners.texcoord));
+    origins.uvSets.push_back(gatherPerCorner(set, corners.position));
+  if (contents.uvSets.empty())
+    origins.uvSets.push_back(gatherPerCorner(triangles.texcoords, corners.texcoord));
 }
 
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
   model.geometryHash = hashGeometry(triangles);
   if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model);
   const bool isTextured = std::ranges::any_of(model.materials, &Material::hasTextures);
-  const auto isBrushed = [](const Material& material) {
-    return material.layers && material.layers->anisotropy > 0;
+  const auto isAnisotropic = [](const Material& material) {
+    return material.extensions && material.extensions->anisotropy > 0;
   };
-  if (!isTextured && std::ranges::none_of(model.materials, isBrushed)) {
+  if (!isTextured && std::ranges::none_of(model.materials, isAnisotropic)) {
     release(triangles.texcoords);
     release(triangles.corners.texcoord);
   }
   model.mesh = buildMesh(triangles, settings.normals);
   // On a model of one colour, nobody can tell which of two faces in one plane shows.
-  const bool glows = model.hasSurfaceMaps &&
-                     std::any_of(model.materials.begin(), model.materials.end(),
-                                 [](const Material& material) { return material.emission != glm::vec3(0); });
-  if (isTextured || glows || !uniformColour(model, {}))
-    model.mesh.stacking = findStacks(triangles, model.mesh.hasDoubledFaces());
-  addCopies(triangles, model.mesh);
+  const bool hasEmission = model.hasSurfaceMaps && std::any_of(model.materials.begin(), model.materials.end(),
+                                                               [](const Material& material) {
+                                                                 return material.emission != glm::vec3(0);
+                                                               });
+  if (isTextured || hasEmission || !findUniformColour(model, {}))
+    model.mesh.coplanarOrders = findCoplanarOrder(triangles, model.mesh.hasDoubledFaces());
+  addMeshInstances(triangles, model.mesh);
 }
 
 /// Adds what a reader gave to a model that knows its format.
-std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents contents, const fs::path& file,
-                                      const LoadSettings& settings) {
+std::shared_ptr<const Model> assembleModel(std::shared_ptr<Model> model, FileContents contents,
+                                           const fs::path& file, const LoadSettings& settings) {
   model->hasSurfaceMaps = settings.withSurfaceMaps;
-  static_cast<Furnishings&>(*model) = std::move(static_cast<Furnishings&>(contents));
+  static_cast<SceneMetadata&>(*model) = std::move(static_cast<SceneMetadata&>(contents));
   if (file != "-") model->files.insert(model->files.begin(), file);
   model->plateCount = contents.plateCount.value_or(1);
-  model->fileVertices = contents.polygons.positions.size();
-  model->fileFaces = contents.polygons.faceCount();
-  measureCopies(contents.polygons);
-  contents.polygons.repeats.forEachCopy(
-      [&](const Repeats::Showing& /*copy*/, const Repeats::Stretch& stretch) {
-        model->fileVertices += stretch.positionCount;
-        model->fileFaces += stretch.faceCount;
+  model->fileVertexCount = contents.polygons.positions.size();
+  model->fileFaceCount = contents.polygons.faceCount();
+  measureInstances(contents.polygons);
+  contents.polygons.instancing.forEachCopy(
+      [&](const Instancing::Occurrence& /*copy*/, const Instancing::FaceRange& range) {
+        model->fileVertexCount += range.positionCount;
+        model->fileFaceCount += range.faceCount;
       });
-  const bool withOrigins = settings.withOrigins && contents.polygons.repeats.empty();
-  if (withOrigins) model->origins.positions = contents.polygons.positions;
+  const bool withOrigins = settings.withOrigins && contents.polygons.instancing.empty();
+  if (withOrigins) model->source.positions = contents.polygons.positions;
   if (!settings.noMaterials) {
     try {
       loadTextures(*model, settings.textureAlpha);
     } catch (const FileError& error) {
-      refuse(file, error.what());
+      throwUnusableModel(file, error.what());
     }
     if (settings.textureAlpha == TextureAlpha::Auto)
-      addNew(model->hints, judgeUnstatedAlpha(contents.polygons, model->materials));
-    settleOpacity(contents.polygons, settings.transparency, model->materials);
-    setUnseenAside(contents.polygons, model->materials, settings.framing == Framing::Subject);
+      appendUnique(model->hints, resolveUnstatedAlpha(contents.polygons, model->materials));
+    resolveOpacity(contents.polygons, settings.transparency, model->materials);
+    markInvisibleAsScenery(contents.polygons, model->materials, settings.framing == Framing::Subject);
   }
-  if (settings.framing == Framing::Subject) setSceneryAside(contents.polygons);
+  if (settings.framing == Framing::Subject) markScenery(contents.polygons);
   Triangles triangles;
   try {
     triangles = makeTriangles(contents.polygons, model->warnings);
   } catch (const FileError& error) {
-    refuse(file, error.what());
+    throwUnusableModel(file, error.what());
   }
-  if (triangles.count() == 0) refuse(file, "no face is usable: " + join(model->warnings, "; "));
+  if (triangles.count() == 0) throwUnusableModel(file, "no face is usable: " + join(model->warnings, "; "));
   model->placement = triangles.placement;
   model->surfaceArea = triangles.surfaceArea;
-  model->framed = std::move(triangles.framed);
-  triangles.repeats.checkFaces(triangles.count());
-  if (withOrigins) keepOrigins(contents, triangles, model->origins);
+  model->framedSubset = std::move(triangles.framedSubset);
+  triangles.instancing.checkFaceCount(triangles.count());
+  if (withOrigins) recordOrigins(contents, triangles, model->source);
 
   if (settings.noMaterials) release(triangles.colours);
-  if (settings.strict) refuseWarnings(file, model->warnings);
+  if (settings.strict) failOnWarnings(file, model->warnings);
 
-  if (settings.factsOnly) {
-    model->mesh = bareMesh(std::move(triangles));
+  if (settings.metadataOnly) {
+    model->mesh = buildBareMesh(std::move(triangles));
   } else {
     finishMesh(triangles, settings, *model);
     const Buffer<glm::vec4>& tangents = contents.polygons.tangents;
@@ -172,59 +175,59 @@ std::shared_ptr<const Model> assemble(std::shared_ptr<Model> model, Contents con
 
 }  // namespace
 
-FileBytes readScene(const fs::path& file) {
+FileBytes readModelFile(const fs::path& file) {
   return file == "-" ? readStandardInput(kMaxModelBytes)
                      : readFile(file, kMaxModelBytes, FileKinds::AlsoPipes);
 }
 
 std::shared_ptr<const Model> loadModel(const fs::path& file, const LoadSettings& settings) {
-  return loadModel(readScene(file), file, settings);
+  return loadModel(readModelFile(file), file, settings);
 }
 
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, const LoadSettings& settings) {
-  const Format& format = formatOf(view(bytes), file);
+  const Format& format = detectFormat(view(bytes), file);
   auto model = std::make_shared<Model>();
-  const auto read = [&](std::string_view own, const Reading& reading) {
-    Contents all = format.read(own, reading);
-    model->hints = select(all, settings, reading.exclusions);
-    return all;
+  const auto read = [&](std::string_view fileBytes, const ReadContext& context) {
+    FileContents fileContents = format.read(fileBytes, context);
+    model->hints = applySelection(fileContents, settings, context.exclusions);
+    return fileContents;
   };
-  Contents contents = runReader(read, view(bytes), file, settings);
+  FileContents contents = runReader(read, view(bytes), file, settings);
   model->format = format.name;
   model->conventionalUp = contents.up.value_or(format.up);
-  model->trustInUp = trustInUp(format, contents, exporterOf(view(bytes)));
-  if (contents.polygons.repeats.empty()) release(bytes);
+  model->upConfidence = upAxisConfidence(format, contents, detectExporter(view(bytes)));
+  if (contents.polygons.instancing.empty()) release(bytes);
   try {
-    return assemble(std::move(model), std::move(contents), file, settings);
-  } catch (const CannotKeepCopies&) {
-    LoadSettings storingAll = settings;
-    storingAll.keepsCopies = false;
-    return loadModel(std::move(bytes), file, storingAll);
+    return assembleModel(std::move(model), std::move(contents), file, settings);
+  } catch (const CannotInstance&) {
+    LoadSettings withoutInstancing = settings;
+    withoutInstancing.keepsInstances = false;
+    return loadModel(std::move(bytes), file, withoutInstancing);
   }
 }
 
-std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& settings) {
-  return assemble(std::make_shared<Model>(), std::move(contents), "the arrays", settings);
+std::shared_ptr<const Model> makeModel(FileContents contents, const LoadSettings& settings) {
+  return assembleModel(std::make_shared<Model>(), std::move(contents), "the arrays", settings);
 }
 
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
-  const auto reader = formatOf(bytes, file).readNames;
+  const auto reader = detectFormat(bytes, file).readAssetNames;
   if (reader == nullptr) return {};
-  Contents contents =
+  FileContents contents =
       runReader(reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true, .withLayers = true});
-  for (const fs::path& texture : textureFiles(contents.materials)) contents.files.push_back(texture);
+  for (const fs::path& texture : listTextureFiles(contents.materials)) contents.files.push_back(texture);
   return contents.files;
 }
 
-Amended amendModel(std::string_view bytes, const fs::path& file, const LoadSettings& settings,
-                   const Amendment& amendment) {
-  const auto amend = [&](std::string_view own, const Reading& reading) {
-    return formatOf(own, file).amend(own, reading, amendment);
+BakedFile embedBakeInModelFile(std::string_view bytes, const fs::path& file, const LoadSettings& settings,
+                               const BakeEmbedding& embedding) {
+  const auto embed = [&](std::string_view fileBytes, const ReadContext& context) {
+    return detectFormat(fileBytes, file).embedBake(fileBytes, context, embedding);
   };
-  return runReader(amend, bytes, file, settings);
+  return runReader(embed, bytes, file, settings);
 }
 
-void refuseWarnings(const fs::path& file, const std::vector<std::string>& warnings) {
+void failOnWarnings(const fs::path& file, const std::vector<std::string>& warnings) {
   if (warnings.empty()) return;
   throw FileError(fmt::format("{}: {} (an error under --strict)", displayName(file), join(warnings, "; ")));
 }

@@ -21,24 +21,24 @@ inline constexpr std::uint64_t kMaxModelBytes = 4 * kGibibyte;
 std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const LoadSettings& settings);
 
 /// The first step of that.
-FileBytes readScene(const std::filesystem::path& file);
+FileBytes readModelFile(const std::filesystem::path& file);
 
 /// The rest, for the bytes of `file`, already read.
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
                                        const LoadSettings& settings);
 
 /// The same for geometry that comes from no file.
-std::shared_ptr<const Model> makeModel(Contents contents, const LoadSettings& settings);
+std::shared_ptr<const Model> makeModel(FileContents contents, const LoadSettings& settings);
 
 /// The other files that loadModel() would read, found at a fraction of its cost. Throws FileError.
 std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std::filesystem::path& file,
                                               const std::filesystem::path& assetRoot);
 
 /// Adds a bake to the bytes of `file`, whose format must be able to hold it. Throws FileError.
-Amended amendModel(std::string_view bytes, const std::filesystem::path& file, const LoadSettings& settings,
-                   const Amendment& amendment);
+BakedFile embedBakeInModelFile(std::string_view bytes, const std::filesystem::path& file,
+                               const LoadSettings& settings, const BakeEmbedding& embedding);
 
 /// Throws FileError if there are warnings.
-void refuseWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
+void failOnWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
 
 }  // namespace ssao

@@ -71,7 +71,7 @@ TEST(Api, ThrowsTypedErrorsAndPrintsNothing) {
 }
 
 TEST(Api, ArraysGiveThePictureOfTheSameFile) {
-  const Folder folder;
+  const TempFolder folder;
   const Scene file(folder.write("a.obj",
                                 "v 0 0 0 1 0 0\nv 2 0 0 0 1 0\nv 0 1 0 0 0 1\nv 0 0 3 1 1 1\nvn 1 1 1\nf "
                                 "1//1 2//1 3//1\nf 1//1 4//1 2//1\n"));

@@ -19,10 +19,10 @@ using nlohmann::json;
 class Parity : public testing::Test {
  protected:
   /// Runs the program in the test's folder, and gives its JSON.
-  json program(const std::string& words, std::string_view settings) {
+  json runProgram(const std::string& words, std::string_view settings) {
     std::string command =
         fmt::format("cd {} && {} {}", shellQuote((folder / "").string()), shellQuote(SSAO_PROGRAM), words);
-    for (const Assignment& one : parse(settings)) command += " " + asFlag(one);
+    for (const Assignment& one : parse(settings)) command += " " + formatAsFlag(one);
     EXPECT_EQ(std::system((command + " --json >printed.json").c_str()), 0) << command;
     return json::parse(readTextFile(folder / "printed.json"));
   }
@@ -34,13 +34,13 @@ class Parity : public testing::Test {
   }
 
   /// A copy in the test's folder.
-  std::filesystem::path copyOf(const std::string& source) {
+  std::filesystem::path copyIntoFolder(const std::string& source) {
     std::filesystem::path copy = folder / sourcePath(source).filename().string();
     std::filesystem::copy_file(sourcePath(source), copy);
     return copy;
   }
 
-  Folder folder;
+  TempFolder folder;
 };
 
 void expectSameCamera(const Renderer::Camera& camera, const json& lens, const json& pose) {
@@ -55,21 +55,21 @@ void expectSameCamera(const Renderer::Camera& camera, const json& lens, const js
 TEST_F(Parity, OptionsThatChangeLoadingNeedNotBeGivenToTheScene) {
   Renderer renderer;
   for (const std::string name : {"swatches.glb", "glass.glb"}) {
-    const Scene scene(copyOf("golden/scenes/" + name));
+    const Scene scene(copyIntoFolder("golden/scenes/" + name));
     for (const std::string given :
          {"preset=studio", "preset=textbook", "normals=flat", "exclude=*a*", "seed=1"}) {
       SCOPED_TRACE(testing::Message() << name << " " << given);
-      program(name + " -o a.png", "size=96x64 " + given);
+      runProgram(name + " -o a.png", "size=96x64 " + given);
       expectSame(renderer.render(scene, optionsOf("size=96x64 " + given)), "a.png");
     }
   }
 }
 
 TEST_F(Parity, AScenesOwnOptionsHoldUnlessACallGivesOthers) {
-  const Scene scene(copyOf("golden/scenes/glass.glb"), optionsOf("normals=flat transparency=false"));
+  const Scene scene(copyIntoFolder("golden/scenes/glass.glb"), optionsOf("normals=flat transparency=false"));
   Renderer renderer;
-  program("glass.glb -o kept.png", "size=96x64 preset=studio normals=flat transparency=false");
-  program("glass.glb -o changed.png", "size=96x64 normals=smooth");
+  runProgram("glass.glb -o kept.png", "size=96x64 preset=studio normals=flat transparency=false");
+  runProgram("glass.glb -o changed.png", "size=96x64 normals=smooth");
   std::filesystem::remove(folder / "glass.glb");
   expectSame(renderer.render(scene, optionsOf("size=96x64 preset=studio")), "kept.png");
   expectSame(renderer.render(scene, optionsOf("size=96x64 normals=smooth")), "changed.png");
@@ -77,9 +77,9 @@ TEST_F(Parity, AScenesOwnOptionsHoldUnlessACallGivesOthers) {
 }
 
 TEST_F(Parity, ASceneWhoseSideFileIsGoneStaysAsItWasAndSaysSo) {
-  const std::filesystem::path materials = copyOf("scenes/room.mtl");
-  const Scene scene(copyOf("scenes/room.obj"));
-  program("room.obj -o a.png", "size=96x64");
+  const std::filesystem::path materials = copyIntoFolder("scenes/room.mtl");
+  const Scene scene(copyIntoFolder("scenes/room.obj"));
+  runProgram("room.obj -o a.png", "size=96x64");
   std::filesystem::remove(materials);
   Renderer renderer;
   EXPECT_TRUE(renderer.render(scene, optionsOf("size=96x64 normals=flat")).samples ==
@@ -88,9 +88,10 @@ TEST_F(Parity, ASceneWhoseSideFileIsGoneStaysAsItWasAndSaysSo) {
 }
 
 TEST_F(Parity, SeveralPassesInACall) {
-  const Scene scene(copyOf("golden/scenes/snowman.3mf"));
-  const json printed = program("snowman.3mf -o {pass}.png", "size=96x64 pass=lit,ao,object-id")["scenes"][0];
-  program("snowman.3mf -o depth.exr", "size=96x64 pass=depth");
+  const Scene scene(copyIntoFolder("golden/scenes/snowman.3mf"));
+  const json printed =
+      runProgram("snowman.3mf -o {pass}.png", "size=96x64 pass=lit,ao,object-id")["scenes"][0];
+  runProgram("snowman.3mf -o depth.exr", "size=96x64 pass=depth");
   const Renderer::View view =
       Renderer().renderPasses(scene, optionsOf("size=96x64 pass=lit,ao,object-id,depth"));
   ASSERT_EQ(view.images.size(), 4);
@@ -100,7 +101,7 @@ TEST_F(Parity, SeveralPassesInACall) {
 }
 
 TEST_F(Parity, ViewsWithTheirCameras) {
-  const Scene scene(copyOf("golden/scenes/snowman.3mf"));
+  const Scene scene(copyIntoFolder("golden/scenes/snowman.3mf"));
   const auto expectFolder = [&](const std::string& name, const Renderer::ViewSet& set,
                                 const std::string& settings) {
     const json transforms = json::parse(readTextFile(folder / name / "transforms.json"));
@@ -112,9 +113,9 @@ TEST_F(Parity, ViewsWithTheirCameras) {
     });
     EXPECT_EQ(count, 3);
   };
-  program("views snowman.3mf --count 3 --layout sphere --jitter 4 -o spread", "size=64x48 pass=lit,depth");
+  runProgram("views snowman.3mf --count 3 --layout sphere --jitter 4 -o spread", "size=64x48 pass=lit,depth");
   expectFolder("spread", {3, "sphere", 4}, "size=64x48 pass=lit,depth");
-  program("views snowman.3mf --cameras spread/transforms.json -o given", "pass=lit,depth");
+  runProgram("views snowman.3mf --cameras spread/transforms.json -o given", "pass=lit,depth");
   expectFolder("given", {.cameras = folder / "spread/transforms.json"}, "pass=lit,depth");
 
   for (const Renderer::ViewSet& wrong : {Renderer::ViewSet{0}, {1, "cube"}, {1, "orbit", -1}})
@@ -126,14 +127,14 @@ TEST_F(Parity, Info) {
        {"golden/scenes/cut-outs.glb", "golden/scenes/snowman.3mf", "scenes/materials.obj"}) {
     for (const char* given : {"radius=3%", "preset=studio"}) {
       EXPECT_EQ(json::parse(Scene(sourcePath(name)).info(optionsOf(given))),
-                program("info " + shellQuote(sourcePath(name).string()), given));
+                runProgram("info " + shellQuote(sourcePath(name).string()), given));
     }
   }
 }
 
 TEST_F(Parity, ABakeTakesItsOwnOptionsOfLoading) {
-  const Scene scene(copyOf("golden/scenes/glass.glb"));
-  program("bake glass.glb -o a.png", "size=32x32 exclude=[!w]*");
+  const Scene scene(copyIntoFolder("golden/scenes/glass.glb"));
+  runProgram("bake glass.glb -o a.png", "size=32x32 exclude=[!w]*");
   expectSame(Baker().texture(scene, optionsOf("size=32x32 exclude=[!w]*")), "a.png");
 }
 

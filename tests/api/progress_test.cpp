@@ -10,19 +10,19 @@ namespace {
 /// Checks the shares that `call` reports, then cancels it at several of them, and then runs it whole again.
 template <typename Worker, typename Call>
 void expectProgressAndCancelling(const Call& call) {
-  std::vector<double> shares;
+  std::vector<double> fractions;
   Worker watched;
-  watched.onProgress([&](double share) {
-    shares.push_back(share);
+  watched.onProgress([&](double fraction) {
+    fractions.push_back(fraction);
     return true;
   });
   const Image expected = call(watched);
-  ASSERT_GE(shares.size(), 1);
-  EXPECT_TRUE(std::is_sorted(shares.begin(), shares.end()));
-  EXPECT_GE(shares.front(), 0);
-  EXPECT_EQ(shares.back(), 1);
+  ASSERT_GE(fractions.size(), 1);
+  EXPECT_TRUE(std::is_sorted(fractions.begin(), fractions.end()));
+  EXPECT_GE(fractions.front(), 0);
+  EXPECT_EQ(fractions.back(), 1);
 
-  for (const std::size_t last : {std::size_t{0}, shares.size() / 3, shares.size() * 2 / 3}) {
+  for (const std::size_t last : {std::size_t{0}, fractions.size() / 3, fractions.size() * 2 / 3}) {
     Worker worker;
     std::size_t calls = 0;
     worker.onProgress([&](double /*share*/) { return calls++ < last; });
@@ -43,15 +43,15 @@ TEST(Progress, OfARender) {
 }
 
 TEST(Progress, IsReportedWithinAStage) {
-  std::vector<double> shares;
+  std::vector<double> fractions;
   Renderer renderer("cpu");
-  renderer.onProgress([&](double share) {
-    shares.push_back(share);
+  renderer.onProgress([&](double fraction) {
+    fractions.push_back(fraction);
     return true;
   });
   renderer.render(Scene(sourcePath("scenes/shapes.obj")), optionsOf("size=96x64 pass=ao-raw method=rays"));
   // The stages themselves start at 0, 0.1 and 0.8, and the rays end at 0.7.
-  EXPECT_THAT(shares, testing::Contains(testing::AllOf(testing::Gt(0.11), testing::Lt(0.79))));
+  EXPECT_THAT(fractions, testing::Contains(testing::AllOf(testing::Gt(0.11), testing::Lt(0.79))));
 }
 
 TEST(Progress, OfViews) {
@@ -69,7 +69,7 @@ TEST(Progress, OfABake) {
   expectProgressAndCancelling<Baker>(
       [&](Baker& baker) { return baker.texture(scene, optionsOf("size=96x96")); });
 
-  const Folder folder;
+  const TempFolder folder;
   Baker baker;
   baker.onProgress([](double /*share*/) { return false; });
   EXPECT_THROW(baker.vertices(scene), Cancelled);

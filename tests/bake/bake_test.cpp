@@ -17,17 +17,17 @@ namespace ssao::test {
 namespace {
 
 Image bake(const std::string& obj, std::string_view settings) {
-  const Folder folder;
+  const TempFolder folder;
   return Baker().texture(Scene(folder.write("model.obj", obj)), optionsOf(settings), SampleType::Float);
 }
 
 /// A level rectangle that faces up, from `low` to `high` in x and z, with these corners in UV space.
-std::string level(glm::dvec2 low, glm::dvec2 high, double y, glm::dvec2 lowUv = {0, 0},
-                  glm::dvec2 highUv = {1, 1}) {
+std::string horizontalQuad(glm::dvec2 low, glm::dvec2 high, double y, glm::dvec2 lowUv = {0, 0},
+                           glm::dvec2 highUv = {1, 1}) {
   std::string text;
-  for (const glm::dvec2 share : {glm::dvec2(0, 0), {0, 1}, {1, 1}, {1, 0}}) {
-    const glm::dvec2 at = glm::mix(low, high, share);
-    const glm::dvec2 uv = glm::mix(lowUv, highUv, share);
+  for (const glm::dvec2 corner : {glm::dvec2(0, 0), {0, 1}, {1, 1}, {1, 0}}) {
+    const glm::dvec2 at = glm::mix(low, high, corner);
+    const glm::dvec2 uv = glm::mix(lowUv, highUv, corner);
     text += fmt::format("v {} {} {}\nvt {} {}\n", at.x, y, at.y, uv.x, 1 - uv.y);
   }
   return text + "f -4/-4 -3/-3 -2/-2 -1/-1\n";
@@ -44,7 +44,7 @@ std::string box(glm::dvec3 low, glm::dvec3 high) {
 }
 
 /// Smooth, with longitude and latitude for UVs if it is `mapped`.
-std::string ball(glm::dvec3 centre, double radius, int rings, bool mapped) {
+std::string uvSphere(glm::dvec3 centre, double radius, int rings, bool mapped) {
   std::string text;
   for (int quad = 0; quad < 2 * rings * rings; ++quad) {
     for (const glm::ivec2 step : {glm::ivec2(0, 0), {1, 0}, {1, 1}, {0, 1}}) {
@@ -84,7 +84,7 @@ float darkest(const Image& image) {
 
 // A sphere of radius r, at height h and distance d, hides r² h / d³ of the cosine-weighted sky.
 TEST(Bake, ASphereOverAPlaneHasItsClosedForm) {
-  const std::string obj = level({-4, -4}, {4, 4}, 0) + ball({1, 1.5, -0.5}, 1, 32, false);
+  const std::string obj = horizontalQuad({-4, -4}, {4, 4}, 0) + uvSphere({1, 1.5, -0.5}, 1, 32, false);
   const Image baked = bake(obj, "size=256x256 radius=100");
   Image exact = baked;
   for (int i = 0; i < 256 * 256; ++i) {
@@ -102,7 +102,7 @@ TEST(Bake, TheDefaultRaysComeCloseToManyMore) {
 }
 
 TEST(Bake, AModelWithItsMapLooksLikeItsTracedPicture) {
-  const Folder folder;
+  const TempFolder folder;
   Image map = bake(yard(), "size=512x512 radius=1");
   // A colour map is read as sRGB.
   for (float& value : std::get<Image::Floats>(map.samples)) value = static_cast<float>(linearToSrgb(value));
@@ -119,22 +119,22 @@ TEST(Bake, AModelWithItsMapLooksLikeItsTracedPicture) {
 
 TEST(Bake, NothingBlackLeaksOutFromUnderAWall) {
   // Beside a tall wall, half of the sky is open.
-  const std::string obj = level({-4, -4}, {4, 4}, 0) + box({-0.33, -0.1, -2}, {0.33, 1, 2});
+  const std::string obj = horizontalQuad({-4, -4}, {4, 4}, 0) + box({-0.33, -0.1, -2}, {0.33, 1, 2});
   EXPECT_GT(darkest(bake(obj, "size=64x64 radius=0.8")), 0.4);
 }
 
 TEST(Bake, ASmoothMeshShowsNoFacets) {
-  EXPECT_GT(darkest(bake(ball({0, 0, 0}, 1, 6, true), "size=128x64 blur=none samples=64")), 0.999);
+  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 6, true), "size=128x64 blur=none samples=64")), 0.999);
   // Only a hollow's facets can shade each other.
   const std::string inside = "size=128x64 blur=none samples=256 side=back radius=0.15";
-  EXPECT_LT(darkest(bake(ball({0, 0, 0}, 1, 12, true), inside + " normals=flat")), 0.97);
-  EXPECT_GT(darkest(bake(ball({0, 0, 0}, 1, 12, true), inside)), 0.985);
+  EXPECT_LT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, true), inside + " normals=flat")), 0.97);
+  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, true), inside)), 0.985);
 }
 
 TEST(Bake, ASeamLeavesNoStep) {
-  const std::string obj = level({-4, -4}, {0, 4}, 0, {0.5625, 0}, {0.9375, 1}) +
-                          level({0, -4}, {4, 4}, 0, {0.0625, 0}, {0.4375, 1}) +
-                          ball({0.9, 1, 0}, 0.8, 16, false);
+  const std::string obj = horizontalQuad({-4, -4}, {0, 4}, 0, {0.5625, 0}, {0.9375, 1}) +
+                          horizontalQuad({0, -4}, {4, 4}, 0, {0.0625, 0}, {0.4375, 1}) +
+                          uvSphere({0.9, 1, 0}, 0.8, 16, false);
   // One seed's noise is about a level, which would hide a lean of the filter.
   constexpr int kSeeds = 16;
   double step = 0;
@@ -157,8 +157,8 @@ TEST(Bake, EveryTexelThatASliverTouchesGetsItsValue) {
     const double u = *rc::gen::inRange(5200, 9800) / 1e4;
     const glm::dvec2 extent = glm::dvec2(*rc::gen::inRange(8, 100), *rc::gen::inRange(100, 4000)) / 1e4;
     // The sliver lies under a low roof, and all else in the open.
-    const std::string obj = level({0, 0}, {4, 4}, 0, {0, 0}, {0.4, 1}) +
-                            level({6, 2}, {6.01, 2.01}, 0, {u, 0.5}, glm::dvec2(u, 0.5) + extent) +
+    const std::string obj = horizontalQuad({0, 0}, {4, 4}, 0, {0, 0}, {0.4, 1}) +
+                            horizontalQuad({6, 2}, {6.01, 2.01}, 0, {u, 0.5}, glm::dvec2(u, 0.5) + extent) +
                             box({5.6, 0.1, 1.6}, {6.4, 0.12, 2.4});
     const Image map = bake(obj, "size=32x32 radius=0.4 padding=0");
     for (int y = 16; y < 32 * (0.5 + extent.y) - 0.01; ++y)
@@ -170,10 +170,11 @@ TEST(Bake, EveryTexelThatASliverTouchesGetsItsValue) {
 TEST(Bake, TheFillHasNoValueThatTheIslandsLack) {
   // A floor under a roof at half the radius, which stops the rays within 60 degrees of the normal: three
   // quarters.
-  const Folder folder;
+  const TempFolder folder;
   folder.write("a.mtl", "newmtl floor\nnewmtl roof\n");
-  const std::string obj = "mtllib a.mtl\nusemtl floor\n" + level({0, 0}, {1, 1}, 0, {0.1, 0.1}, {0.3, 0.3}) +
-                          "usemtl roof\n" + level({-1, -1}, {2, 2}, 0.1);
+  const std::string obj = "mtllib a.mtl\nusemtl floor\n" +
+                          horizontalQuad({0, 0}, {1, 1}, 0, {0.1, 0.1}, {0.3, 0.3}) + "usemtl roof\n" +
+                          horizontalQuad({-1, -1}, {2, 2}, 0.1);
   Baker().save(folder.write("a.obj", obj), folder / "{material}.exr",
                optionsOf("size=128x128 padding=2 radius=0.2 samples=64"));
   const std::vector<float> values = valuesOf(loadImage(folder / "floor.exr"));
@@ -182,7 +183,7 @@ TEST(Bake, TheFillHasNoValueThatTheIslandsLack) {
 }
 
 TEST(Bake, ASolidThatIsWoundInsideOutGetsTheSameMap) {
-  const std::string obj = ball({0, 0, 0}, 1, 12, true);
+  const std::string obj = uvSphere({0, 0, 0}, 1, 12, true);
   const std::string settings = "size=128x64 radius=3 ground=true ";
   const Image expected = bake(obj, settings);
   EXPECT_GT(meanOf(expected), 0.5);
@@ -193,9 +194,9 @@ TEST(Bake, ASolidThatIsWoundInsideOutGetsTheSameMap) {
 
 TEST(Bake, ThicknessAndBentNormalsHaveTheirClosedForms) {
   // A chord at an angle to the normal is 2 r cos long, and the weighted mean of the cosine is two thirds.
-  const Image thickness = bake(ball({0, 0, 0}, 1, 32, true), "size=64x32 radius=4 pass=thickness");
+  const Image thickness = bake(uvSphere({0, 0, 0}, 1, 32, true), "size=64x32 radius=4 pass=thickness");
   EXPECT_NEAR(meanOf(thickness), 1.0 / 3, 0.005);
-  const Image bent = bake(level({-4, -4}, {4, 4}, 0) + box({0, -0.1, -1}, {0.1, 1, 1}),
+  const Image bent = bake(horizontalQuad({-4, -4}, {4, 4}, 0) + box({0, -0.1, -1}, {0.1, 1, 1}),
                           "size=128x128 radius=0.8 pass=bent-normal");
   EXPECT_NEAR(valueAt(bent, 8, 64, 1), 1, 0.001);
   EXPECT_LT(valueAt(bent, 63, 64, 0), -0.4);
@@ -203,20 +204,21 @@ TEST(Bake, ThicknessAndBentNormalsHaveTheirClosedForms) {
 }
 
 TEST(Bake, OneBuriedVertexDoesNotBlackenItsTriangles) {
-  const Folder folder;
-  const Scene scene(
-      folder.write("model.obj", level({0, 0}, {8, 8}, 0) + box({-0.3, -0.3, -0.3}, {0.3, 0.3, 0.3})));
+  const TempFolder folder;
+  const Scene scene(folder.write(
+      "model.obj", horizontalQuad({0, 0}, {8, 8}, 0) + box({-0.3, -0.3, -0.3}, {0.3, 0.3, 0.3})));
   const std::vector<float> values = Baker().vertices(scene, optionsOf("radius=1"));
   ASSERT_EQ(values.size(), 12U);
   EXPECT_GT(values[0], 0.95);
   EXPECT_LT(values[0], values[2]);
   // Here a third of what the corner stands for is buried.
-  const Scene covered(folder.write("model.obj", level({0, 0}, {8, 8}, 0) + box({-1, -0.3, -1}, {3, 0.3, 3})));
+  const Scene covered(
+      folder.write("model.obj", horizontalQuad({0, 0}, {8, 8}, 0) + box({-1, -0.3, -1}, {3, 0.3, 3})));
   EXPECT_GT(Baker().vertices(covered, optionsOf("radius=1"))[0], 0.9);
 }
 
 TEST(Bake, TheLibrarySavesWhatTheProgramWould) {
-  const Folder folder;
+  const TempFolder folder;
   const Options small = optionsOf("size=64x64");
   Baker baker;
   EXPECT_THAT(baker.save(sourcePath("scenes/yard.obj"), folder / "{scene}-{pass}.png", small),

@@ -14,38 +14,38 @@
 
 #include "ssao/compare.h"
 #include "support/support.h"
-#include "workflows/compare/pictures.h"
+#include "workflows/compare/heat_map.h"
 
 namespace ssao::test {
 namespace {
 
-using Paint = std::function<float(int x, int y)>;
+using PixelFunction = std::function<float(int x, int y)>;
 constexpr Tolerance kExact = {0, 0, 0};
 
 float ramp(int x, int y) {
   return static_cast<float>(x + 2 * y) / 128;
 }
 
-Paint constant(float value) {
+PixelFunction constant(float value) {
   return [value](int, int) { return value; };
 }
 
 struct ExrPart {
-  std::map<std::string, Paint> channels = {{"R", ramp}, {"G", ramp}, {"B", constant(0.5)}};
+  std::map<std::string, PixelFunction> channels = {{"R", ramp}, {"G", ramp}, {"B", constant(0.5)}};
   std::string name = "main";
   Imath::Box2i data = {{0, 0}, {31, 31}};
   Imf::Compression compression = Imf::ZIP_COMPRESSION;
   Imf::LineOrder order = Imf::INCREASING_Y;
 };
 
-ExrPart with(const std::string& channel, const Paint& paint) {
+ExrPart partWith(const std::string& channel, const PixelFunction& valueOfPixel) {
   ExrPart part;
-  part.channels[channel] = paint;
+  part.channels[channel] = valueOfPixel;
   return part;
 }
 
-Image written(const std::vector<ExrPart>& parts) {
-  const Folder folder;
+Image writeAndLoad(const std::vector<ExrPart>& parts) {
+  const TempFolder folder;
   std::vector<Imf::Header> headers;
   for (const ExrPart& part : parts) {
     Imf::Header& header = headers.emplace_back(Imath::Box2i({0, 0}, {31, 31}), part.data);
@@ -63,9 +63,9 @@ Image written(const std::vector<ExrPart>& parts) {
       const Imath::Box2i& data = parts[index].data;
       std::map<std::string, std::vector<float>> values;
       Imf::FrameBuffer slices;
-      for (const auto& [name, paint] : parts[index].channels) {
+      for (const auto& [name, valueOfPixel] : parts[index].channels) {
         for (int y = data.min.y; y <= data.max.y; ++y) {
-          for (int x = data.min.x; x <= data.max.x; ++x) values[name].push_back(paint(x, y));
+          for (int x = data.min.x; x <= data.max.x; ++x) values[name].push_back(valueOfPixel(x, y));
         }
         slices.insert(name, Imf::Slice::Make(Imf::FLOAT, values[name].data(), data));
       }
@@ -78,32 +78,32 @@ Image written(const std::vector<ExrPart>& parts) {
 }
 
 TEST(Exr, EveryChannelCountsByName) {
-  ExrPart near = with("Z", [](int x, int) { return 0.001F + static_cast<float>(x) * 1e-5F; });
-  ExrPart far = with("Z", [](int x, int) { return 0.0011F + static_cast<float>(x) * 1e-5F; });
+  ExrPart near = partWith("Z", [](int x, int) { return 0.001F + static_cast<float>(x) * 1e-5F; });
+  ExrPart far = partWith("Z", [](int x, int) { return 0.0011F + static_cast<float>(x) * 1e-5F; });
   near.channels["AO.Y"] = constant(1);
   far.channels["AO.Y"] = constant(0.9F);
-  const Comparison both = compare(written({near}), written({far}));
+  const Comparison both = compare(writeAndLoad({near}), writeAndLoad({far}));
   EXPECT_THAT(both.channels, ElementsAre("AO.Y", "Z"));
   EXPECT_THAT(both.reasons, testing::Contains(HasSubstr("AO.Y, Z")));
-  EXPECT_EQ(valueAt(heatMap(written({near}), written({far}), 2), 5, 5), 1);
-  EXPECT_THAT(compare(written({{}}), written({near})).reasons,
+  EXPECT_EQ(valueAt(makeHeatMap(writeAndLoad({near}), writeAndLoad({far}), 2), 5, 5), 1);
+  EXPECT_THAT(compare(writeAndLoad({{}}), writeAndLoad({near})).reasons,
               ElementsAre(HasSubstr("only the actual image has: AO.Y, Z")));
-  EXPECT_TRUE(compare(written({near}), written({near}), kExact).match);
+  EXPECT_TRUE(compare(writeAndLoad({near}), writeAndLoad({near}), kExact).match);
 }
 
 TEST(Exr, LayersAndPartsAreRead) {
   const auto layer = [](const std::string& name) {
-    return written({{{{name + ".R", ramp}, {name + ".G", ramp}, {name + ".B", constant(0.5)}}}});
+    return writeAndLoad({{{{name + ".R", ramp}, {name + ".G", ramp}, {name + ".B", constant(0.5)}}}});
   };
-  EXPECT_EQ(layer("View.Combined").samples, written({{}}).samples);
+  EXPECT_EQ(layer("View.Combined").samples, writeAndLoad({{}}).samples);
   EXPECT_TRUE(compare(layer("diffuse"), layer("diffuse"), kExact).match);
   EXPECT_FALSE(compare(layer("diffuse"), layer("specular")).match);
 
   ExrPart second;
   second.name = "glow";
-  const Image before = written({{}, second});
+  const Image before = writeAndLoad({{}, second});
   second.channels["G"] = constant(1);
-  EXPECT_THAT(compare(before, written({{}, second})).channels, ElementsAre("glow.G"));
+  EXPECT_THAT(compare(before, writeAndLoad({{}, second})).channels, ElementsAre("glow.G"));
 }
 
 TEST(Exr, OnlyTheDisplayWindowCounts) {
@@ -113,24 +113,24 @@ TEST(Exr, OnlyTheDisplayWindowCounts) {
   moved.data = {{16, 16}, {31, 31}};
   ExrPart overscan{{{"Y", [](int x, int y) { return x < 16 && y < 16 ? 1.0F : 0.0F; }}}};
   overscan.data = {{-5, -7}, {40, 33}};
-  EXPECT_FALSE(compare(written({corner}), written({moved})).match);
-  EXPECT_TRUE(compare(written({corner}), written({overscan}), kExact).match);
+  EXPECT_FALSE(compare(writeAndLoad({corner}), writeAndLoad({moved})).match);
+  EXPECT_TRUE(compare(writeAndLoad({corner}), writeAndLoad({overscan}), kExact).match);
 }
 
 TEST(Exr, HowItIsStoredDoesNotCount) {
-  const Image plain = written({{}});
+  const Image plain = writeAndLoad({{}});
   ExrPart other;
   other.order = Imf::DECREASING_Y;
-  EXPECT_TRUE(compare(plain, written({other}), kExact).match);
+  EXPECT_TRUE(compare(plain, writeAndLoad({other}), kExact).match);
   for (const auto compression :
        {Imf::NO_COMPRESSION, Imf::RLE_COMPRESSION, Imf::PIZ_COMPRESSION, Imf::PXR24_COMPRESSION,
         Imf::B44_COMPRESSION, Imf::DWAA_COMPRESSION, Imf::DWAB_COMPRESSION}) {
     other.compression = compression;
     const bool isLossy = compression >= Imf::PXR24_COMPRESSION;
-    EXPECT_LE(compare(plain, written({other})).rmse, isLossy ? 1 : 0) << compression;
+    EXPECT_LE(compare(plain, writeAndLoad({other})).rmse, isLossy ? 1 : 0) << compression;
   }
 
-  const Folder folder;
+  const TempFolder folder;
   std::vector<Imf::Rgba> halves;
   halves.reserve(std::size_t{32} * 32);
   for (int i = 0; i < 32 * 32; ++i) halves.emplace_back(ramp(i % 32, i / 32), ramp(i % 32, i / 32), 0.5F);
@@ -146,8 +146,9 @@ TEST(Exr, NoToleranceAllowsANewNanOrInfinity) {
   for (const char* channel : {"G", "Z"}) {
     for (const float bad : {NAN, INFINITY}) {
       const Image spoiled =
-          written({with(channel, [&](int x, int y) { return x == 3 && y == 4 ? bad : 0.5F; })});
-      const Comparison result = compare(written({with(channel, constant(0.5))}), spoiled, {255, 100, 64});
+          writeAndLoad({partWith(channel, [&](int x, int y) { return x == 3 && y == 4 ? bad : 0.5F; })});
+      const Comparison result =
+          compare(writeAndLoad({partWith(channel, constant(0.5))}), spoiled, {255, 100, 64});
       EXPECT_FALSE(result.match);
       EXPECT_EQ(result.nonFinitePixels, 1U);
       EXPECT_TRUE(compare(spoiled, spoiled, kExact).match);
@@ -156,7 +157,7 @@ TEST(Exr, NoToleranceAllowsANewNanOrInfinity) {
 }
 
 TEST(Exr, IdsSurviveAndCompareExactly) {
-  const Folder folder;
+  const TempFolder folder;
   const auto withId = [&](std::uint32_t id) {
     saveImage({1, 1, 1, Image::Floats{0}, {}, {{"id", std::vector{id}}}}, folder / "a.exr");
     return loadImage(folder / "a.exr");

@@ -17,7 +17,7 @@ namespace {
 
 template <typename Samples>
 void expectRoundTrips(const char* name) {
-  const Folder folder;
+  const TempFolder folder;
   CHECK_PROPERTY([&] {
     Image image{*rc::gen::inRange(1, 20),
                 *rc::gen::inRange(1, 40),
@@ -59,9 +59,9 @@ TEST(Png, ReadsEveryFilterAndLeavesDamageToTheOtherDecoder) {
     const std::string_view data = chunks.data.at(0);
     const std::size_t cut = below(static_cast<int>(data.size()));
     chunks.data = {data.substr(0, cut), {}, data.substr(cut)};
-    RC_ASSERT(std::get<Image::Bytes>(decodeUsualPng(chunks).value().samples) == pixels);
+    RC_ASSERT(std::get<Image::Bytes>(decodeSimplePng(chunks).value().samples) == pixels);
     chunks.data = {data.substr(0, cut / 4)};
-    RC_ASSERT(!decodeUsualPng(chunks));
+    RC_ASSERT(!decodeSimplePng(chunks));
   });
 }
 
@@ -88,7 +88,7 @@ TEST(Png, IsNoLargerThanStockStbs) {
 }
 
 TEST(ImageFile, DamageIsAnError) {
-  const Folder folder;
+  const TempFolder folder;
   for (const char* name : {"a.png", "a.exr"}) {
     saveImage(render(scene("shapes"), "size=32x32"), folder / name);
     const FileBytes bytes = readFile(folder / name, kMebibyte);
@@ -123,7 +123,7 @@ TEST(ImageFile, EveryTruncationOfATextureIsNoticed) {
 }
 
 TEST(ImageFile, AModelIsNeverReplacedByOne) {
-  const Folder folder;
+  const TempFolder folder;
   EXPECT_THROW(saveImage({1, 1, 1, Image::Bytes(1), {}}, folder.write("keep.PLY", "ply")), UsageError);
   EXPECT_EQ(view(readFile(folder / "keep.PLY", kMebibyte)), "ply");
 }

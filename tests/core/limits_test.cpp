@@ -6,7 +6,7 @@ namespace ssao::test {
 namespace {
 
 TEST(CpuQuota, TheTightestGroupOnThePathCounts) {
-  const Folder root;
+  const TempFolder root;
   root.write("proc/self/cgroup", "0::/pods/job\n");
   root.write("sys/fs/cgroup/pods/job/cpu.max", "max 100000\n");
   EXPECT_EQ(cpuQuota(root / ""), std::nullopt);
@@ -16,7 +16,7 @@ TEST(CpuQuota, TheTightestGroupOnThePathCounts) {
 }
 
 TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
-  const Folder root;
+  const TempFolder root;
   root.write("proc/self/cgroup", "5:cpuset:/docker/1f\n4:cpu,cpuacct:/docker/1f\n");
   root.write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
   root.write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
@@ -26,7 +26,7 @@ TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
 }
 
 TEST(MemoryQuota, IsFoundInBothVersionsAndNotWhereThereIsNone) {
-  const Folder root;
+  const TempFolder root;
   root.write("proc/self/cgroup", "4:memory:/job\n0::/job\n");
   root.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "9223372036854771712\n");
   root.write("sys/fs/cgroup/job/memory.max", "max\n");

@@ -14,7 +14,7 @@ TEST(Palette, KeepsFewColoursExactly) {
     auto& bytes = std::get<Image::Bytes>(frame.samples) =
         *rc::gen::container<Image::Bytes>(std::size_t{4} * 17 * 15, rc::gen::arbitrary<std::uint8_t>());
     const Palette palette({&frame, 1});
-    const Image::Bytes indices = palette.apply(frame);
+    const Image::Bytes indices = palette.quantise(frame);
     for (std::size_t i = 0; i < indices.size(); ++i) {
       const std::uint8_t* pixel = &bytes[4 * i];
       RC_ASSERT((indices[i] == Palette::kTransparent) == (pixel[3] < 128));
@@ -32,8 +32,8 @@ TEST(Palette, WhatStandsStillDoesNotChangeBetweenFrames) {
     std::copy_n(&pixel.r, 4, bytesAt(frames[at.z], at.x, at.y));
   }
   const Palette palette(frames);
-  const Image::Bytes first = palette.apply(frames[0]);
-  const Image::Bytes second = palette.apply(frames[1]);
+  const Image::Bytes first = palette.quantise(frames[0]);
+  const Image::Bytes second = palette.quantise(frames[1]);
   EXPECT_NE(first, second);
   EXPECT_TRUE(std::equal(first.begin() + 25600, first.end(), second.begin() + 25600));
   // Over a tile of the dither, the mean is far closer than the pixels are.

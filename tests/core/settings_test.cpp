@@ -26,7 +26,7 @@ TEST(Settings, TheTextbookPresetHasTheTutorialsValues) {
 }
 
 TEST(Settings, SurviveRecipesAndConfigFilesExactly) {
-  const Folder folder;
+  const TempFolder folder;
   CHECK_PROPERTY([&] {
     const auto share = [] { return *rc::gen::resize(100, rc::gen::inRange(1, 1'000'000)) / 1e6 / 3; };
     const Assignments recorded = recordedAssignments(
@@ -42,7 +42,7 @@ TEST(Settings, SurviveRecipesAndConfigFilesExactly) {
 }
 
 TEST(Config, TakesArraysAndFilesSavedOnWindows) {
-  const Folder folder;
+  const TempFolder folder;
   const auto file = folder.write("a.toml",
                                  "\xEF\xBB\xBF# Gr\xF6\xDF"
                                  "e\r\neye = [1, 2.5, -3]\r\nsize = [64, 48]\r\npass = ['ao', "
@@ -51,7 +51,7 @@ TEST(Config, TakesArraysAndFilesSavedOnWindows) {
 }
 
 TEST(Config, AMistakeIsNamedWithItsLine) {
-  const Folder folder;
+  const TempFolder folder;
   for (const auto& [line, cause] : {std::pair{"raduis = 1", "unknown key 'raduis'; did you mean 'radius'?"},
                                     {"noise_size = 2", "did you mean 'noise-size'?"},
                                     {"radius = nan", "radius must be a length"},

@@ -23,14 +23,14 @@ std::string gltf(std::string_view extension, std::string_view data, std::string_
       "buffers": [{{"uri": "data:;base64,{1}"}}, {{"byteLength": 99}}], "bufferViews": [{2}],
       "accessors": [{{"count": 4, "type": "VEC3", "componentType": 5126 {3}}}, {{"count": 6, "type": "SCALAR", "componentType": 5125 {4}}}],
       "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}, "indices": 1 {5}}}]}}]}})",
-      extension, base64(data), views, fmt::format(fmt::runtime(inAccessors), 0),
+      extension, encodeBase64(data), views, fmt::format(fmt::runtime(inAccessors), 0),
       fmt::format(fmt::runtime(inAccessors), 1), inPrimitive);
 }
 
 /// A bake must leave the packed bytes as they are, and add colours beside them.
 void expectBakeKeeps([[maybe_unused]] const std::string& file, [[maybe_unused]] std::string_view packed) {
 #ifdef SSAO_EMBREE_VERSION
-  const Folder folder;
+  const TempFolder folder;
   Baker().save(folder.write("in.gltf", file), folder / "out.glb", Options().set("ground", "true"));
   const FileBytes baked = readFile(folder / "out.glb", kMebibyte);
   EXPECT_NE(view(baked).find(packed), std::string_view::npos);

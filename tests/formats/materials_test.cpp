@@ -31,7 +31,7 @@ class Materials : public testing::Test {
     saveImage({2, 1, channels, twoPixels, {}}, folder / name);
   }
 
-  Folder folder;
+  TempFolder folder;
   LoadSettings settings;
 };
 
@@ -114,15 +114,16 @@ TEST_F(Materials, CutOutsComeFromAlphaOrMapDButNeverTakeAll) {
   for (const char* line :
        {"map_d mask.png", "map_d alpha.png", "map_Kd alpha.png", "map_Kd alpha.png\nmap_d absent.png"}) {
     const Material cut = material(line);
-    ASSERT_NE(cut.cutOut(), nullptr) << line;
-    EXPECT_TRUE(alphaAt(*cut.cutOut(), {0.25, 0.5}) < 0.5F && alphaAt(*cut.cutOut(), {-0.25, 0.5}) >= 0.5F);
+    ASSERT_NE(cut.cutOutMap(), nullptr) << line;
+    EXPECT_TRUE(sampleAlpha(*cut.cutOutMap(), {0.25, 0.5}) < 0.5F &&
+                sampleAlpha(*cut.cutOutMap(), {-0.25, 0.5}) >= 0.5F);
     const Image depth =
         render(load("newmtl a\n"s + line), "pass=depth eye=0.5,0.5,0.5 target=0.5,0.5,0 fov=90 size=4x4");
     EXPECT_TRUE(valueAt(depth, 1, 1) == 0 && valueAt(depth, 2, 1) > 0) << line;
   }
   for (const char* line :
        {"map_Kd mask.png", "map_Kd unused-alpha.png", "map_d unused-alpha.png", "d 0\nTr 1"}) {
-    EXPECT_EQ(material(line).cutOut(), nullptr) << line;
+    EXPECT_EQ(material(line).cutOutMap(), nullptr) << line;
   }
 }
 
@@ -189,9 +190,9 @@ TEST_F(Materials, AFourthByteCutsOutOnlyIfTheFileOrTheMaterialSaysSo) {
   };
   folder.write("in/declared.tga", tga(8));
   folder.write("in/padded.tga", tga(0));
-  EXPECT_NE(material("map_Kd declared.tga").cutOut(), nullptr);
-  EXPECT_EQ(material("map_Kd padded.tga").cutOut(), nullptr);
-  EXPECT_NE(material("map_Kd padded.tga\nmap_d padded.tga").cutOut(), nullptr);
+  EXPECT_NE(material("map_Kd declared.tga").cutOutMap(), nullptr);
+  EXPECT_EQ(material("map_Kd padded.tga").cutOutMap(), nullptr);
+  EXPECT_NE(material("map_Kd padded.tga\nmap_d padded.tga").cutOutMap(), nullptr);
 }
 
 TEST_F(Materials, TheirFilesAreFoundWithoutLoading) {
@@ -200,7 +201,7 @@ TEST_F(Materials, TheirFilesAreFoundWithoutLoading) {
   const ModelPtr model = load("newmtl a\nmap_Kd A.PNG\nnewmtl b\nmap_Kd unused.png\n",
                               "# mtllib no\r MTLLIB a.mtl\r\nusemtl a\n");
   const fs::path& file = model->files.at(0);
-  EXPECT_THAT(findAssets(view(readScene(file)), file, {}),
+  EXPECT_THAT(findAssets(view(readModelFile(file)), file, {}),
               ElementsAre(model->files.at(1), model->files.at(2)));
 }
 

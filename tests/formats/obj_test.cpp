@@ -6,8 +6,8 @@
 
 #include "core/base/text.h"
 #include "core/platform/read_file.h"
-#include "formats/obj/obj_feed.h"
 #include "formats/obj/obj_parser.h"
+#include "formats/obj/obj_stream_filter.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -127,7 +127,7 @@ TEST(ObjText, DroppedFacesAreCountedInOneWarning) {
       kVertices +
       "v inf 0 0\nv 0 1e999 0\nv -1.#IND00 0 0\nv 9e9 0 0\nf 1 2 3\nf 1 2 5\nf 1 2 6\nf 7 1 2\n"s);
   EXPECT_THAT(model->warnings, ElementsAre(HasSubstr("dropped 3 faces")));
-  EXPECT_EQ(model->placement.high.x, 1.5) << "an unused vertex must not count";
+  EXPECT_EQ(model->placement.boundsMax.x, 1.5) << "an unused vertex must not count";
 }
 
 TEST(ObjText, OneBrightVertexDoesNotChangeTheScaleOfTheColours) {
@@ -152,8 +152,8 @@ TEST(ObjParser, PiecesHaveNoSayInTheResult) {
 TEST(ObjParser, PlainLinesGiveWhatTinyobjloaderGives) {
   CHECK_PROPERTY([] {
     const auto pick = [](const std::vector<std::string>& choices) { return *rc::gen::elementOf(choices); };
-    const auto digits = [](std::size_t most) {
-      return *rc::gen::container<std::string>(*rc::gen::inRange<std::size_t>(1, most + 1),
+    const auto digits = [](std::size_t maxDigits) {
+      return *rc::gen::container<std::string>(*rc::gen::inRange<std::size_t>(1, maxDigits + 1),
                                               rc::gen::elementOf(std::string("0123456789")));
     };
     std::string text;
@@ -215,10 +215,11 @@ TEST(Normals, ComeFromTheFileThenGroupsThenTheCreaseAngle) {
 TEST(ObjText, NoSignatureMatchesByChance) {
   const std::string model = kVertices + "f 1 2 3\n"s;
   for (std::size_t padding = 230; padding < 260; ++padding)
-    EXPECT_EQ(modelFromText("#" + std::string(padding, '-') + "\nusemtl mustard\n" + model)->fileFaces, 1U);
+    EXPECT_EQ(modelFromText("#" + std::string(padding, '-') + "\nusemtl mustard\n" + model)->fileFaceCount,
+              1U);
   for (const char* title :
        {"solid model", "BLENDER export", "ply", "glTF conversion", "BZh", "Rar!", "%PDF figure"})
-    EXPECT_EQ(modelFromText(title + ("\n" + model))->fileFaces, 1U) << title;
+    EXPECT_EQ(modelFromText(title + ("\n" + model))->fileFaceCount, 1U) << title;
 
   std::string tar(512, '\0');
   tar.replace(0, 5, "a.obj").replace(257, 5, "ustar");
@@ -227,11 +228,11 @@ TEST(ObjText, NoSignatureMatchesByChance) {
 
 TEST(ObjText, TheFeedsNotesHoldForAParserThatReadsAheadToTheEnd) {
   const std::string text = "v 0 0 0\nv 1 0 0 1 0.5 0\nv nan 1 0\nf 1 2 3\n";
-  ObjFeed feed(text);
-  EXPECT_EQ(std::count(std::istreambuf_iterator<char>(&feed), {}, '\n'), 4);
-  EXPECT_THAT(feed.notes().nonFinitePositions, ElementsAre(2));
-  EXPECT_EQ(feed.notes().colours.at(1), glm::vec3(1, 0.5, 0));
-  EXPECT_THAT(feed.notes().faceOffsets, ElementsAre(text.find('f')));
+  ObjStreamFilter filter(text);
+  EXPECT_EQ(std::count(std::istreambuf_iterator<char>(&filter), {}, '\n'), 4);
+  EXPECT_THAT(filter.results().nonFinitePositions, ElementsAre(2));
+  EXPECT_EQ(filter.results().colours.at(1), glm::vec3(1, 0.5, 0));
+  EXPECT_THAT(filter.results().faceOffsets, ElementsAre(text.find('f')));
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "formats/exchange/answer.h"
+#include "formats/exchange/response.h"
 #include "formats/load.h"
 #include "ssao/error.h"
 
@@ -12,13 +12,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
   const LoadSettings settings = {
-      .assetRoot = kRoot, .transparency = true, .withSurfaceMaps = true, .mostTriangles = 20000};
+      .assetRoot = kRoot, .transparency = true, .withSurfaceMaps = true, .maxTriangles = 20000};
   AssetFinder finder(kRoot);
   Exclusions exclusions(settings.excluded);
-  const auto ask = [&](std::string_view /*bytes*/) { return FileBytes(data, data + size); };
+  const auto callHelper = [&](std::string_view /*bytes*/) { return FileBytes(data, data + size); };
   try {
-    const auto model =
-        makeModel(exchange::readThrough(ask, "", {kRoot, finder, settings, exclusions, size}), settings);
+    const auto model = makeModel(
+        exchange::readThroughHelper(callHelper, "", {kRoot, finder, settings, exclusions, size}), settings);
     for (const std::uint32_t index : model->mesh.indices) {
       if (index >= model->mesh.positions.size() || !(glm::length(model->mesh.positions[index]) < 4))
         std::abort();

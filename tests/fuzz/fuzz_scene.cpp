@@ -37,7 +37,7 @@ void checkModel(std::string_view text) {
                                       .framing = findsSubject ? ssao::Framing::Subject : ssao::Framing::All,
                                       .transparency = true,
                                       .withSurfaceMaps = true,
-                                      .mostTriangles = 20000});
+                                      .maxTriangles = 20000});
   const ssao::Mesh& mesh = model->mesh;
   for (const std::uint32_t index : mesh.indices) require(index < mesh.positions.size());
   for (const glm::vec3& position : findsSubject ? model->framedPositions() : mesh.positions)
@@ -45,7 +45,7 @@ void checkModel(std::string_view text) {
   for (const glm::vec3& normal : mesh.normals) require(std::abs(glm::length(normal) - 1) < 1e-3);
 }
 
-ssao::Buffer<glm::vec2> uvsOf(const ssao::Model& model) {
+ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
   std::vector<std::uint32_t> all(model.mesh.triangleCount());
   std::iota(all.begin(), all.end(), 0);
   ssao::Buffer<glm::vec2> uvs = ssao::unwrap::unwrap(model, all, {{64, 64}, 1, true}, {}).uvs;
@@ -55,46 +55,46 @@ ssao::Buffer<glm::vec2> uvsOf(const ssao::Model& model) {
 
 /// With made-up values, since rays would take most of the time.
 void checkRewriting(std::string_view text) {
-  const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .mostTriangles = 2000};
+  const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .maxTriangles = 2000};
   const std::filesystem::path file = emptyRoot() / "a.obj";
   const auto load = [&](std::string_view bytes) {
     return ssao::loadModel(ssao::FileBytes(bytes.begin(), bytes.end()), file, settings);
   };
-  const auto given = load(text);
-  for (const ssao::Format& format : ssao::formats()) {
-    if (format.amend == nullptr) continue;
+  const auto original = load(text);
+  for (const ssao::Format& format : ssao::allFormats()) {
+    if (format.embedBake == nullptr) continue;
     const bool isGlb = std::string_view(format.name) != "ply";
-    const bool isOwn = given->format == format.name;
-    const std::string bytes = isOwn ? std::string(text) : format.write(*given, glm::dmat3(1));
-    const auto model = isGlb && !isOwn ? load(bytes) : given;
-    std::vector<ssao::Bake> bakes = {ssao::BakedVertices(model->origins.positions.size(), {0.5, 1})};
+    const bool isSameFormat = original->format == format.name;
+    const std::string bytes = isSameFormat ? std::string(text) : format.writeModel(*original, glm::dmat3(1));
+    const auto model = isGlb && !isSameFormat ? load(bytes) : original;
+    std::vector<ssao::BakeData> bakes = {ssao::BakedVertices(model->source.positions.size(), {0.5, 1})};
     if (isGlb) {
       const ssao::Image grey = {1, 1, 1, ssao::Image::Bytes{128}, {}};
       bakes.emplace_back(ssao::BakedMaps{
           {{ssao::encodePng(grey)}}, std::vector<std::optional<std::size_t>>(model->materials.size(), 0)});
-      bakes.emplace_back(ssao::NewUvs{uvsOf(*model)});
-      if (!model->origins.uvSets[0].empty())
+      bakes.emplace_back(ssao::NewUvs{unwrapAndCheck(*model)});
+      if (!model->source.uvSets[0].empty())
         bakes.emplace_back(ssao::NewTangents{0, std::vector<bool>(model->materials.size(), true)});
     }
-    for (const ssao::Bake& bake : bakes) {
-      const ssao::Amended amended =
-          ssao::amendModel(bytes, file, settings, {*model, bake, emptyRoot() / "baked"});
+    for (const ssao::BakeData& bake : bakes) {
+      const ssao::BakedFile amended =
+          ssao::embedBakeInModelFile(bytes, file, settings, {*model, bake, emptyRoot() / "baked"});
       try {
         require(load(amended.bytes)->format == format.name);
       } catch (const ssao::FileError&) {
         require(
-            !isOwn &&
+            !isSameFormat &&
             !isGlb);  // Nothing has read that one before, and its floats may not hold the source's doubles.
       }
     }
   }
 }
 
-void checkPieces(std::string_view text) {
+void checkChunkedParsing(std::string_view text) {
   const ssao::ObjData whole = ssao::parseObj(text);
-  const ssao::ObjData cut = ssao::parseObj(text, 1 + text.size() / 5);
-  require(whole.corners.position == cut.corners.position && whole.faceSizes == cut.faceSizes &&
-          whole.materialNames == cut.materialNames);
+  const ssao::ObjData chunked = ssao::parseObj(text, 1 + text.size() / 5);
+  require(whole.corners.position == chunked.corners.position && whole.faceSizes == chunked.faceSizes &&
+          whole.materialNames == chunked.materialNames);
 }
 
 }  // namespace
@@ -106,7 +106,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     ssao::parseMtl(text);
     checkModel(text);
     checkRewriting(text);
-    checkPieces(text);
+    checkChunkedParsing(text);
   } catch (const ssao::FileError&) {
     return 0;
   } catch (const ssao::StatementError& error) {

@@ -37,8 +37,8 @@ std::string ball(const glm::dvec3& centre, double radius, int sides) {
 constexpr const char* kFloor = "v -9 0 -9\nv -9 0 9\nv 9 0 9\nv 9 0 -9\nf -4 -3 -2 -1\n";
 
 /// The largest error over the pixels that show the floor.
-double worstOnFloor(const ModelPtr& model, const std::string& settings,
-                    const std::function<double(double x, double z)>& truth) {
+double maxErrorOnFloor(const ModelPtr& model, const std::string& settings,
+                       const std::function<double(double x, double z)>& truth) {
   const Image position = render(model, settings + " pass=position");
   const Image occlusion = render(model, settings + " pass=ao");
   double worst = 0;
@@ -56,9 +56,9 @@ double worstOnFloor(const ModelPtr& model, const std::string& settings,
 }
 
 /// The wall hides a circular segment of the unit disc onto which cosine-weighted directions project.
-double besideWall(double /*x*/, double z) {
-  const double share = std::min(z / 0.5, 1.0);
-  return 1 - (std::acos(share) - share * std::sqrt(1 - share * share)) / kPi;
+double visibilityBesideWall(double /*x*/, double z) {
+  const double fraction = std::min(z / 0.5, 1.0);
+  return 1 - (std::acos(fraction) - fraction * std::sqrt(1 - fraction * fraction)) / kPi;
 }
 
 constexpr const char* kWallView = "eye=0,1,1.5 target=0,0,0.3 size=64x64 radius=0.5 ";
@@ -72,7 +72,8 @@ TEST(Gtao, AnOpenPlaneIsExactlyOneAtAnyAngle) {
 }
 
 TEST(Gtao, FollowsTheClosedFormBesideAWall) {
-  EXPECT_LT(worstOnFloor(scene("corner"), std::string(kWallView) + "size=200x200 method=gtao", besideWall),
+  EXPECT_LT(maxErrorOnFloor(scene("corner"), std::string(kWallView) + "size=200x200 method=gtao",
+                            visibilityBesideWall),
             0.05);
 }
 
@@ -112,13 +113,15 @@ TEST(Gtao, ThicknessAppliesToOpenSheets) {
 constexpr const char* kConverged = " method=rays samples=4096 blur=none ";
 
 TEST(Rays, MatchTheClosedFormBesideAWall) {
-  EXPECT_LT(worstOnFloor(scene("corner"), std::string(kWallView) + kConverged, besideWall), 0.01);
+  EXPECT_LT(maxErrorOnFloor(scene("corner"), std::string(kWallView) + kConverged, visibilityBesideWall),
+            0.01);
 }
 
 TEST(Rays, MatchTheClosedFormUnderASphere) {
   const auto truth = [](double x, double z) { return 1 - 1.5 / std::pow(x * x + z * z + 1.5 * 1.5, 1.5); };
   const std::string view = "eye=0,2,6 target=0,0,0 size=64x64 radius=100";
-  EXPECT_LT(worstOnFloor(modelFromText(kFloor + ball({0, 1.5, 0}, 1, 128)), view + kConverged, truth), 0.01);
+  EXPECT_LT(maxErrorOnFloor(modelFromText(kFloor + ball({0, 1.5, 0}, 1, 128)), view + kConverged, truth),
+            0.01);
 }
 
 TEST(Rays, ACountThatIsNoPowerOfTwoIsUnbiased) {
@@ -133,9 +136,9 @@ TEST(Rays, ACountThatIsNoPowerOfTwoIsUnbiased) {
 }
 
 TEST(Rays, NothingOccludesItselfAtAnyScale) {
-  for (const auto& [size, place] : {std::pair{1e-6, 0.0}, {1.0, 5e6}, {1e7, 1e8}}) {
+  for (const auto& [size, position] : {std::pair{1e-6, 0.0}, {1.0, 5e6}, {1e7, 1e8}}) {
     // Coarse and smooth-shaded, and there twice, so that every face coincides with another.
-    const std::string once = ball(glm::dvec3(place), size, 10);
+    const std::string once = ball(glm::dvec3(position), size, 10);
     for (const char* view : {"", "fov=1", "ortho=true zoom=3", "zoom=300"}) {
       EXPECT_EQ(
           meanOf(render(modelFromText(once + once), fmt::format("method=rays blur=none pass=ao {}", view))),

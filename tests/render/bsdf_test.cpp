@@ -2,9 +2,9 @@
 
 #include <random>
 
-#include "render/path/film.h"
-#include "render/path/sequence.h"
-#include "render/path/sky_light.h"
+#include "render/path/environment_light.h"
+#include "render/path/sobol_sampler.h"
+#include "render/path/thin_film.h"
 #include "support/support.h"
 
 namespace ssao::path {
@@ -12,11 +12,11 @@ namespace {
 
 struct Case {
   const char* name;
-  Look look;
+  MaterialParams params;
 };
 
 /// Each lobe, and all at once. None of them takes any light.
-std::vector<Case> whiteLooks(float roughness) {
+std::vector<Case> whiteMaterials(float roughness) {
   const glm::vec3 leaning = glm::normalize(glm::vec3(0.1, 0.05, 1));
   return {
       {"matte", {.specular = 0}},
@@ -28,7 +28,7 @@ std::vector<Case> whiteLooks(float roughness) {
       {"into glass", {.roughness = roughness, .transmission = 1, .isSolid = true}},
       {"out of glass", {.roughness = roughness, .transmission = 1, .isSolid = true, .isInside = true}},
       {"sheen", {.specular = 0, .sheenColour = glm::vec3(1), .sheenRoughness = std::max(roughness, 0.3F)}},
-      {"coat", {.specular = 0, .coat = 1, .coatRoughness = roughness}},
+      {"coat", {.specular = 0, .clearcoat = 1, .clearcoatRoughness = roughness}},
       {"all",
        {.metallic = 0.3F,
         .roughness = roughness,
@@ -36,36 +36,36 @@ std::vector<Case> whiteLooks(float roughness) {
         .isSolid = true,
         .sheenColour = glm::vec3(0.5),
         .sheenRoughness = 0.6F,
-        .coat = 0.7F,
-        .coatRoughness = 0.4F,
-        .coatNormal = leaning}}};
+        .clearcoat = 0.7F,
+        .clearcoatRoughness = 0.4F,
+        .clearcoatNormal = leaning}}};
 }
 
 glm::vec3 eyeAt(float nDotV) {
   return {glm::vec2(0.8F, 0.6F) * std::sqrt(1 - nDotV * nDotV), nDotV};
 }
 
-glm::dvec3 albedoOf(const Bsdf& bsdf) {
+glm::dvec3 estimateAlbedo(const Bsdf& bsdf) {
   constexpr std::uint32_t kCount = 1U << 13U;
   glm::dvec3 sum(0);
   for (std::uint32_t i = 0; i < kCount; ++i) {
-    if (const auto direction = bsdf.sample(Sequence({}, i, kCount, 1).next())) {
-      const Bsdf::Value value = bsdf.evaluate(*direction);
-      if (value.pdf > 0) sum += (value.diffuse + value.gloss) / (value.pdf * kCount);
+    if (const auto direction = bsdf.sample(SobolSampler({}, i, kCount, 1).next2D())) {
+      const Bsdf::Evaluation value = bsdf.evaluate(*direction);
+      if (value.pdf > 0) sum += (value.diffuse + value.specular) / (value.pdf * kCount);
     }
   }
-  for (const Bsdf::Sharp& sharp : bsdf.sharps()) sum += sharp.weight;
+  for (const Bsdf::DeltaLobe& lobe : bsdf.deltaLobes()) sum += lobe.weight;
   return sum;
 }
 
 TEST(Bsdf, EachLobeVanishesInAFurnace) {
   for (const float roughness : {0.0F, 0.1F, 0.33F, 0.6F, 1.0F}) {
-    for (const auto& [name, look] : whiteLooks(roughness)) {
+    for (const auto& [name, params] : whiteMaterials(roughness)) {
       for (const float nDotV : {0.1F, 0.4F, 0.7F, 1.0F}) {
         SCOPED_TRACE(testing::Message() << name << ", roughness " << roughness << ", NoV " << nDotV);
         // The tables know an anisotropic lobe only along its axes, and are coarse at the critical angle.
-        EXPECT_NEAR(albedoOf(Bsdf(look, eyeAt(nDotV))).g, 1,
-                    look.anisotropy > 0 || look.isInside ? 0.05 : 0.015);
+        EXPECT_NEAR(estimateAlbedo(Bsdf(params, eyeAt(nDotV))).g, 1,
+                    params.anisotropy > 0 || params.isInside ? 0.05 : 0.015);
       }
     }
   }
@@ -75,15 +75,15 @@ TEST(Bsdf, AFilmAddsColourAndNoLight) {
   for (const float metallic : {0.0F, 1.0F}) {
     double widest = 0;
     for (const float thickness : {150.0F, 300.0F, 450.0F, 900.0F}) {
-      const Look look = {.colour = glm::vec3(metallic > 0 ? 0.2F : 1),
-                         .metallic = metallic,
-                         .roughness = 0.2F,
-                         .film = 1,
-                         .filmIor = 2,
-                         .filmThickness = thickness};
-      const glm::vec3 albedo = albedoOf(Bsdf(look, eyeAt(0.8F)));
-      EXPECT_LT(largest(albedo), 1.01);
-      widest = std::max<double>(widest, largest(albedo) + largest(-albedo));
+      const MaterialParams params = {.colour = glm::vec3(metallic > 0 ? 0.2F : 1),
+                                     .metallic = metallic,
+                                     .roughness = 0.2F,
+                                     .iridescence = 1,
+                                     .iridescenceIor = 2,
+                                     .iridescenceThickness = thickness};
+      const glm::vec3 albedo = estimateAlbedo(Bsdf(params, eyeAt(0.8F)));
+      EXPECT_LT(maxComponent(albedo), 1.01);
+      widest = std::max<double>(widest, maxComponent(albedo) + maxComponent(-albedo));
     }
     EXPECT_GT(widest, 0.1);
   }
@@ -91,62 +91,62 @@ TEST(Bsdf, AFilmAddsColourAndNoLight) {
 
 TEST(Film, AQuarterWaveCoatingTakesTheReflectionAway) {
   const float ior = std::sqrt(1.5F);
-  EXPECT_LT(filmReflectance(1, ior, 550 / (4 * ior), glm::vec3(0.04F)).g, 0.002);
-  EXPECT_NEAR(filmReflectance(1, ior, 550 / (2 * ior), glm::vec3(0.04F)).g, 0.04, 0.003);
+  EXPECT_LT(thinFilmReflectance(1, ior, 550 / (4 * ior), glm::vec3(0.04F)).g, 0.002);
+  EXPECT_NEAR(thinFilmReflectance(1, ior, 550 / (2 * ior), glm::vec3(0.04F)).g, 0.04, 0.003);
 }
 
 /// Pearson's chi-squared of some samples against a density, in standard deviations from what chance gives.
-double misfitOf(const std::function<std::optional<glm::vec3>(glm::vec2)>& sample,
-                const std::function<float(const glm::vec3&)>& pdf) {
+double chiSquaredDeviation(const std::function<std::optional<glm::vec3>(glm::vec2)>& sample,
+                           const std::function<float(const glm::vec3&)>& pdf) {
   constexpr int kRows = 12;
   constexpr int kColumns = 24;
   constexpr int kSteps = 80;
   constexpr int kCount = 60'000;
-  constexpr double kLeastExpected = 5;
-  std::vector<double> found(kRows * kColumns + 1);  // The last is for those that fail.
+  constexpr double kMinExpected = 5;
+  std::vector<double> observed(kRows * kColumns + 1);  // The last is for those that fail.
   std::mt19937 random(1);
   const auto number = [&] { return static_cast<float>(random() >> 8U) * 0x1p-24F; };
   for (int i = 0; i < kCount; ++i) {
     const float first = number();
     const auto direction = sample({first, number()});
-    const glm::ivec2 cell(
-        placeInSky(direction ? glm::vec3(direction->x, direction->z, direction->y) : glm::vec3(1, 0, 0)) *
-        glm::vec2(kColumns, kRows));
-    ++found[direction ? std::min(cell.y, kRows - 1) * kColumns + cell.x % kColumns : kRows * kColumns];
+    const glm::ivec2 cell(directionToEquirect(direction ? glm::vec3(direction->x, direction->z, direction->y)
+                                                        : glm::vec3(1, 0, 0)) *
+                          glm::vec2(kColumns, kRows));
+    ++observed[direction ? std::min(cell.y, kRows - 1) * kColumns + cell.x % kColumns : kRows * kColumns];
   }
-  std::vector<double> expected(found.size());
+  std::vector<double> expected(observed.size());
   expected.back() = kCount;
-  const SkyMap grid(kRows * kSteps);
+  const EquirectMap grid(kRows * kSteps);
   for (int y = 0; y < grid.height(); ++y) {
     for (int x = 0; x < grid.width(); ++x) {
-      const glm::vec3 direction = grid.directionOf(x, y);
-      const double share = kCount * pdf({direction.x, direction.z, direction.y}) * grid.solidAngle(y);
-      expected[y / kSteps * kColumns + x / kSteps] += share;
-      expected.back() -= share;
+      const glm::vec3 direction = grid.texelDirection(x, y);
+      const double expectedCount = kCount * pdf({direction.x, direction.z, direction.y}) * grid.solidAngle(y);
+      expected[y / kSteps * kColumns + x / kSteps] += expectedCount;
+      expected.back() -= expectedCount;
     }
   }
   double sum = 0;
-  double freedom = 0;
+  double degreesOfFreedom = 0;
   glm::dvec2 pooled(0);
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (expected[i] < kLeastExpected || i + 1 == found.size()) {
-      pooled += glm::dvec2(found[i], expected[i]);
+  for (std::size_t i = 0; i < observed.size(); ++i) {
+    if (expected[i] < kMinExpected || i + 1 == observed.size()) {
+      pooled += glm::dvec2(observed[i], expected[i]);
       continue;
     }
-    sum += std::pow(found[i] - expected[i], 2) / expected[i];
-    ++freedom;
+    sum += std::pow(observed[i] - expected[i], 2) / expected[i];
+    ++degreesOfFreedom;
   }
   sum += std::pow(pooled.x - pooled.y, 2) / std::max(pooled.y, 0.002 * kCount);
-  return (sum - freedom) / std::sqrt(2 * freedom);
+  return (sum - degreesOfFreedom) / std::sqrt(2 * degreesOfFreedom);
 }
 
 TEST(Bsdf, EachSamplerHasItsDensity) {
   for (const float roughness : {0.4F, 0.9F}) {
-    for (const auto& [name, look] : whiteLooks(roughness)) {
+    for (const auto& [name, params] : whiteMaterials(roughness)) {
       for (const float nDotV : {0.35F, 0.9F}) {
-        const Bsdf bsdf(look, eyeAt(nDotV));
-        EXPECT_LT(misfitOf([&](glm::vec2 point) { return bsdf.sample(point); },
-                           [&](const glm::vec3& l) { return bsdf.evaluate(l).pdf; }),
+        const Bsdf bsdf(params, eyeAt(nDotV));
+        EXPECT_LT(chiSquaredDeviation([&](glm::vec2 u) { return bsdf.sample(u); },
+                                      [&](const glm::vec3& l) { return bsdf.evaluate(l).pdf; }),
                   4)
             << name << ", roughness " << roughness << ", NoV " << nDotV;
       }
@@ -155,25 +155,25 @@ TEST(Bsdf, EachSamplerHasItsDensity) {
 }
 
 TEST(Bsdf, AnotherDensityIsFoundOut) {
-  const Look rough = {.metallic = 1, .roughness = 0.52F};
-  const Look smooth = {.metallic = 1, .roughness = 0.5F};
+  const MaterialParams rough = {.metallic = 1, .roughness = 0.52F};
+  const MaterialParams smooth = {.metallic = 1, .roughness = 0.5F};
   const Bsdf first(rough, eyeAt(0.7F));
   const Bsdf second(smooth, eyeAt(0.7F));
-  EXPECT_GT(misfitOf([&](glm::vec2 point) { return first.sample(point); },
-                     [&](const glm::vec3& l) { return second.evaluate(l).pdf; }),
+  EXPECT_GT(chiSquaredDeviation([&](glm::vec2 u) { return first.sample(u); },
+                                [&](const glm::vec3& l) { return second.evaluate(l).pdf; }),
             4);
 }
 
-TEST(SkyLight, ItsSamplerHasItsDensity) {
-  const SkyLight sky(SkyMap(24, [](const glm::vec3& at) {
+TEST(EnvironmentLight, ItsSamplerHasItsDensity) {
+  const EnvironmentLight light(EquirectMap(24, [](const glm::vec3& at) {
     return glm::vec3(0.1F + std::exp(3 * at.x - 2 * at.z) + std::exp(5 * at.y));
   }));
   // With Y for Z, so that the test's cells hold whole texels.
   const auto swapped = [](const glm::vec3& direction) {
     return glm::vec3(direction.x, direction.z, direction.y);
   };
-  EXPECT_LT(misfitOf([&](glm::vec2 point) { return swapped(sky.sample(point).direction); },
-                     [&](const glm::vec3& l) { return sky.toward(swapped(l)).pdf; }),
+  EXPECT_LT(chiSquaredDeviation([&](glm::vec2 u) { return swapped(light.sample(u).direction); },
+                                [&](const glm::vec3& l) { return light.evaluate(swapped(l)).pdf; }),
             4);
 }
 
@@ -184,10 +184,10 @@ TEST(Sequence, EachPairOfDimensionsIsStratified) {
     for (int skipped = 0; skipped < 5; ++skipped) {
       std::set<int> cells;
       for (std::uint32_t i = 0; i < kCount * side * side; ++i) {
-        Sequence sequence(glm::ivec2(6, 10) + glm::ivec2(i / kCount % 2, i / kCount / 2), i % kCount, kCount,
-                          7);
-        for (int k = 0; k < skipped; ++k) sequence.next();
-        const glm::ivec2 cell(sequence.next() * static_cast<float>(4 * side));
+        SobolSampler sampler(glm::ivec2(6, 10) + glm::ivec2(i / kCount % 2, i / kCount / 2), i % kCount,
+                             kCount, 7);
+        for (int k = 0; k < skipped; ++k) sampler.next2D();
+        const glm::ivec2 cell(sampler.next2D() * static_cast<float>(4 * side));
         cells.insert(100 * cell.x + cell.y);
       }
       EXPECT_EQ(cells.size(), kCount * side * side);

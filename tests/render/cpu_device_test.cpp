@@ -14,7 +14,8 @@ namespace {
 
 #ifdef SSAO_EMBREE_VERSION
 
-void expectLikeEgl(const ModelPtr& model, const std::string& settings, SampleType type = SampleType::Byte) {
+void expectMatchesEgl(const ModelPtr& model, const std::string& settings,
+                      SampleType type = SampleType::Byte) {
   const Comparison result =
       compare(render(model, settings, type), render(model, settings + " device=cpu", type));
   EXPECT_TRUE(result.match) << settings << ": " << testing::PrintToString(result.reasons);
@@ -26,7 +27,7 @@ TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
     if (pass.needsCpuDevice || pass.holdsIds()) continue;
     for (const char* view : {"supersample=2", "ground=true background=transparent encoding=linear"}) {
       for (const SampleType type : {SampleType::Byte, SampleType::Float})
-        expectLikeEgl(materials, fmt::format("size=201x133 pass={} {}", pass.name, view), type);
+        expectMatchesEgl(materials, fmt::format("size=201x133 pass={} {}", pass.name, view), type);
     }
   }
 }
@@ -92,13 +93,13 @@ TEST(CpuDevice, MatchesEglFromAnywhere) {
   std::mt19937 random(1);
   const std::array<ModelPtr, 3> models = {scene("room"), scene("materials"), scene("knot")};
   for (int view = 0; view < 24; ++view) {
-    const auto either = [&](const char* setting) { return random() % 3 == 0 ? setting : ""; };
+    const auto sometimes = [&](const char* setting) { return random() % 3 == 0 ? setting : ""; };
     std::string settings = fmt::format("size=240x160 azimuth={}", random() % 360);
     settings += fmt::format(" elevation={}", static_cast<int>(random() % 120) - 40);
     for (const char* extra :
          {" ortho=true", " cull=back", " ground=true", " method=rays", " zoom=3", " eye=1,1.2,1.5"})
-      settings += either(extra);
-    expectLikeEgl(models.at(view % 3), settings);
+      settings += sometimes(extra);
+    expectMatchesEgl(models.at(view % 3), settings);
   }
 }
 
@@ -111,12 +112,12 @@ TEST(CpuDevice, TakesTheSameSideOfAnEdgeThroughASamplesCentre) {
 }
 
 TEST(CpuDevice, HasVertexColoursAndFacesBackToBack) {
-  expectLikeEgl(modelFromText("v 0 0 0 1 0 0\nv 1 0 0 0 1 0\nv 0 1 0\nf 1 2 3\n"), "pass=albedo");
+  expectMatchesEgl(modelFromText("v 0 0 0 1 0 0\nv 1 0 0 0 1 0\nv 0 1 0\nf 1 2 3\n"), "pass=albedo");
   const ModelPtr card = modelFromText(
       "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nmtllib red.mtl blue.mtl\nusemtl blue\nf 4 3 2 1\nusemtl "
       "red\nf 1 2 3 4\n");
   for (const char* view : {"azimuth=0", "azimuth=70", "azimuth=215", "azimuth=-35 ortho=true"})
-    expectLikeEgl(card, std::string("pass=albedo ") + view);
+    expectMatchesEgl(card, std::string("pass=albedo ") + view);
 }
 
 TEST(CpuDevice, TheLibraryTakesItByName) {

@@ -21,7 +21,8 @@ std::vector<std::string> otherValues(const Setting& setting, const Settings& bas
     if (value == "rays" || value == "studio" || value == "photo") continue;
 #endif
     // Another device starts afresh.
-    if (infoOf(changed.output.passes[0]).needsCpuDevice || needsTriangles(changed.output.passes[0])) continue;
+    if (passInfo(changed.output.passes[0]).needsCpuDevice || needsTriangleIds(changed.output.passes[0]))
+      continue;
     // It reads more of the materials. A sweep still sorts by the stage of the other methods.
     if (value == "path") continue;
     values.push_back(value);
@@ -50,13 +51,13 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
   for (const Setting& setting : settingsTable()) {
     SCOPED_TRACE(setting.name);
 #ifndef SSAO_EMBREE_VERSION
-    if (setting.isRecent) continue;
+    if (setting.addedAfterFirstRelease) continue;
 #endif
     // The later settings have their say under an environment, on the cpu device.
     const Assignments given =
-        parse(setting.name == "file-lights" ? "size=48x32 method=path"
-              : setting.isRecent            ? "size=48x32 environment=studio method=rays ground=true"
-                                            : "size=48x32");
+        parse(setting.name == "file-lights"    ? "size=48x32 method=path"
+              : setting.addedAfterFirstRelease ? "size=48x32 environment=studio method=rays ground=true"
+                                               : "size=48x32");
     const Settings base = buildSettings(given);
     Stage first = Stage::Shading;
     const std::vector<std::string> values = otherValues(setting, base);
@@ -78,7 +79,7 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
 TEST(Engine, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
   const ModelPtr shapes = scene("shapes");
   Engine engine;
-  engine.keepCostsFair(true);
+  engine.excludeCompileTimeFromCosts(true);
   const auto run = [&](const std::string& settings) {
     return renderWith(engine, shapes, buildSettings(parse("size=48x32 blur=none " + settings)));
   };

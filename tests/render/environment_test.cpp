@@ -16,60 +16,60 @@ namespace {
 using namespace std::string_literals;
 
 /// The shares of the reflection and of the irradiance, for a grey surface.
-HWY_ATTR glm::vec2 sharesOf(float colour, float metallic, float roughness, float nDotV) {
+HWY_ATTR glm::vec2 greyReflectance(float colour, float metallic, float roughness, float nDotV) {
   using namespace HWY_NAMESPACE;
-  const Reflectance shares =
-      reflectanceOf(grey(all(colour)), all(metallic), all(roughness), all(nDotV), grey(all(1)));
-  return {firstOf(shares.mirrored).r, firstOf(shares.scattered).r};
+  const Reflectance reflectance = computeReflectance(repeatXyz(splat(colour)), splat(metallic),
+                                                     splat(roughness), splat(nDotV), repeatXyz(splat(1)));
+  return {firstLane(reflectance.specular).r, firstLane(reflectance.diffuse).r};
 }
 
 glm::vec3 neutralToneMap(const glm::vec3& light) {
   Shading shading;
   shading.toneMap = ToneMap::Neutral;
-  return shading.displayed(light);
+  return shading.toDisplay(light);
 }
 
-float anyShare() {
+float randomFraction() {
   return static_cast<float>(*rc::gen::resize(100, rc::gen::inRange(0, 1001))) / 1000;
 }
 
-TEST(SkyMap, KeepsTheLightOfOnePixelAtAnySize) {
+TEST(EquirectMap, KeepsTheLightOfOnePixelAtAnySize) {
   CHECK_PROPERTY([] {
     const glm::ivec2 size(*rc::gen::inRange(1, 70), *rc::gen::inRange(1, 70));
     const glm::ivec2 lit(*rc::gen::inRange(0, size.x), *rc::gen::inRange(0, size.y));
-    const SkyMap map(16, size, [&](int x, int y) { return glm::vec3(glm::ivec2(x, y) == lit ? 1 : 0); });
+    const EquirectMap map(16, size, [&](int x, int y) { return glm::vec3(glm::ivec2(x, y) == lit ? 1 : 0); });
     const double step = std::numbers::pi / size.y;
-    const double share = (std::cos(lit.y * step) - std::cos((lit.y + 1) * step)) / 2 / size.x;
-    RC_ASSERT(std::abs(map.mean().r / share - 1) < 1e-4);
+    const double fraction = (std::cos(lit.y * step) - std::cos((lit.y + 1) * step)) / 2 / size.x;
+    RC_ASSERT(std::abs(map.mean().r / fraction - 1) < 1e-4);
   });
 }
 
 TEST(Environment, IrradianceIsTheCosineWeightedSumOfThePanorama) {
-  const SkyMap radiance = loadPanorama("studio").radiance;
+  const EquirectMap radiance = loadEnvironmentMap("studio").radiance;
   const Environment environment({radiance});
-  const SkyMap coarse = radiance.resized(32);
+  const EquirectMap coarse = radiance.resized(32);
   CHECK_PROPERTY([&] {
-    const glm::vec3 normal = directionInSky({anyShare(), anyShare()});
+    const glm::vec3 normal = equirectToDirection({randomFraction(), randomFraction()});
     double sum = 0;
     for (int i = 0; i < 64 * 32; ++i)
       sum += coarse.texel(i % 64, i / 64).g * coarse.solidAngle(i / 64) *
-             std::max(glm::dot(normal, coarse.directionOf(i % 64, i / 64)), 0.0F);
+             std::max(glm::dot(normal, coarse.texelDirection(i % 64, i / 64)), 0.0F);
     const KeyAndFill light = environment.irradiance(normal);
     RC_ASSERT(std::abs(light.key.g + light.fill.g - sum / std::numbers::pi) < 0.006);
   });
 }
 
 TEST(Environment, AnOvercastSkyGivesOneOnAnOpenFloor) {
-  const KeyAndFill light = Environment(loadPanorama("overcast")).irradiance({0, 1, 0});
+  const KeyAndFill light = Environment(loadEnvironmentMap("overcast")).irradiance({0, 1, 0});
   EXPECT_NEAR(light.key.r + light.fill.r, 1, 0.003);
 }
 
 TEST(Reflectance, AWhiteSurfaceReturnsAllLightAndABlackOneLittle) {
   CHECK_PROPERTY([] {
-    const float roughness = anyShare();
-    const glm::vec2 white = sharesOf(1, anyShare(), roughness, anyShare());
+    const float roughness = randomFraction();
+    const glm::vec2 white = greyReflectance(1, randomFraction(), roughness, randomFraction());
     RC_ASSERT(std::abs(white.x + white.y - 1) < 1e-4F);
-    const glm::vec2 black = sharesOf(0, 0, roughness, 1);
+    const glm::vec2 black = greyReflectance(0, 0, roughness, 1);
     RC_ASSERT(black.x + black.y < 0.041F);
     RC_ASSERT(black.x > 0.01F);
   });

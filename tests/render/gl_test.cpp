@@ -45,8 +45,8 @@ TEST(Gl, StripsGiveTheSamePixelsAsOneDraw) {
   const Plan plan = makePlan(*shapes, buildSettings(parse("size=48x31 supersample=1")));
   const gl::Context context;
   const gl::Context::Scope scope(context);
-  const auto occlusion = [&](std::size_t readsAtOnce) {
-    gl::Programs programs(gl::ShaderSources(), readsAtOnce);
+  const auto occlusion = [&](std::size_t maxReadsPerDraw) {
+    gl::ProgramCache programs(gl::ShaderSources(), maxReadsPerDraw);
     const gl::GBuffer gbuffer =
         rasterise(programs, *shapes, gl::DeviceModel(*shapes, 16), {plan.camera, plan.settings.surface});
     std::vector<float> values(std::size_t{48} * 31);

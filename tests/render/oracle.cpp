@@ -48,7 +48,7 @@ glm::dvec3 Oracle::position(int x, int y) const {
 }
 
 template <typename Value>
-Image Oracle::map(int channels, float background, const Value& value) const {
+Image Oracle::mapCoveredPixels(int channels, float background, const Value& value) const {
   Image::Floats values;
   for (int y = depth_.height - 1; y >= 0; --y) {
     for (int x = 0; x < depth_.width; ++x) {
@@ -70,9 +70,9 @@ double Oracle::occlusionAt(int x, int y) const {
   for (const glm::dvec3& k : kernel_) {
     const glm::dvec3 s = p + settings_.radius * (k.x * t + k.y * b + k.z * n);
     if (s.z >= 0) continue;
-    const glm::dvec2 place =
+    const glm::dvec2 onScreen =
         glm::dvec2(s) * pixelsPerUnit(-s.z) + glm::dvec2(depth_.width, depth_.height) / 2.0;
-    const glm::ivec2 pixel(glm::floor(glm::clamp(place, -1.0, 1e6)));
+    const glm::ivec2 pixel(glm::floor(glm::clamp(onScreen, -1.0, 1e6)));
     const double d = -read(depth_, pixel.x, pixel.y);
     if (d == 0) continue;
     const double w =
@@ -83,12 +83,12 @@ double Oracle::occlusionAt(int x, int y) const {
 }
 
 Image Oracle::occlusion() const {
-  return map(1, 1, [&](int x, int y) { return occlusionAt(x, y); });
+  return mapCoveredPixels(1, 1, [&](int x, int y) { return occlusionAt(x, y); });
 }
 
 Image Oracle::boxBlur(const Image& raw, double power) const {
   const int m = settings_.noiseSize;
-  return map(1, 1, [&](int x, int y) {
+  return mapCoveredPixels(1, 1, [&](int x, int y) {
     double sum = 0;
     int count = 0;
     for (int dy = -(m / 2); dy <= m - 1 - m / 2; ++dy) {
@@ -103,7 +103,7 @@ Image Oracle::boxBlur(const Image& raw, double power) const {
 }
 
 Image Oracle::light(const Image& albedo, const Image& occlusion, const OracleLighting& lighting) const {
-  return map(3, 0, [&](int x, int y) {
+  return mapCoveredPixels(3, 0, [&](int x, int y) {
     const glm::dvec3 p = position(x, y);
     const glm::dvec3 n = read3(normal_, x, y);
     glm::dvec3 colour = lighting.ambient * read3(albedo, x, y) * read(occlusion, x, y);

@@ -55,7 +55,7 @@ class Oracle {
 
   /// Calls `value(x, y)`, with y from the bottom, for each pixel that is not background.
   template <typename Value>
-  Image map(int channels, float background, const Value& value) const;
+  Image mapCoveredPixels(int channels, float background, const Value& value) const;
 
   Image depth_;
   Image normal_;

@@ -9,7 +9,7 @@ namespace ssao::test {
 namespace {
 
 /// A closed box around the origin, with each side cut into `cuts` by `cuts` quads.
-std::string hall(int cuts) {
+std::string tessellatedBox(int cuts) {
   std::string text;
   for (int quad = 0; quad < 6 * cuts * cuts; ++quad) {
     const int side = quad / (cuts * cuts);
@@ -24,15 +24,13 @@ std::string hall(int cuts) {
   return text;
 }
 
-Plan anyViewFromInside(const Model& model) {
-  const auto number = [](int least, int most) {
-    return *rc::gen::resize(100, rc::gen::inRange(least, most));
-  };
-  const auto place = [&] {
+Plan randomViewFromInside(const Model& model) {
+  const auto number = [](int min, int max) { return *rc::gen::resize(100, rc::gen::inRange(min, max)); };
+  const auto randomPoint = [&] {
     return fmt::format("{},{},{}", number(-7, 8) / 8.0, number(-7, 8) / 8.0, number(-7, 8) / 8.0);
   };
-  const std::string eye = place();
-  const std::string target = place();
+  const std::string eye = randomPoint();
+  const std::string target = randomPoint();
   RC_PRE(eye != target);
   return makePlan(
       model, buildSettings(parse(fmt::format("eye={} target={} fov={} size={}x{} supersample=1", eye, target,
@@ -41,16 +39,16 @@ Plan anyViewFromInside(const Model& model) {
 
 TEST(Raster, NoSampleSlipsBetweenTrianglesAndEachHasItsTrueDepth) {
   for (const int cuts : {1, 9}) {
-    const ModelPtr model = modelFromText(hall(cuts));
+    const ModelPtr model = modelFromText(tessellatedBox(cuts));
     CHECK_PROPERTY([&] {
-      const Camera camera = anyViewFromInside(*model).camera;
-      const GBuffer seen = raster::rasterise(*model, Mipmaps(*model), {camera, {}});
+      const Camera camera = randomViewFromInside(*model).camera;
+      const GBuffer gbuffer = raster::rasterise(*model, Mipmaps(*model), {camera, {}});
       for (int i = 0; i < camera.lens.size.x * camera.lens.size.y; ++i) {
         const glm::ivec2 sample(i % camera.lens.size.x, i / camera.lens.size.x);
-        const float depth = seen.depth.at(sample);
+        const float depth = gbuffer.depth.at(sample);
         RC_ASSERT(depth < kBackgroundDepth);
         const glm::dvec3 point =
-            glm::abs(glm::inverse(camera.view) * glm::dvec4(camera.lens.position(sample, depth), 1));
+            glm::abs(glm::inverse(camera.view) * glm::dvec4(camera.lens.unproject(sample, depth), 1));
         // A corner moves by a share of the width of a sample at its own depth, which may be the farthest.
         RC_ASSERT(std::abs(std::max({point.x, point.y, point.z}) - model->placement.scale) <
                   camera.lens.pixelWidthAt(static_cast<float>(camera.farPlane)) / 256 + 1e-6);
@@ -69,24 +67,24 @@ TEST(Raster, OfTwoAtOneDepthTheEarlierShowsWhicheverWayTheyFace) {
       const Plan plan = makePlan(
           model,
           buildSettings(parse(fmt::format("eye=0,0,4 target=0,0,0 ortho=true size={} supersample=1", size))));
-      onEveryTarget([&] {
-        const GBuffer seen = raster::rasterise(model, Mipmaps(model), {plan.camera, {}, false, true});
-        EXPECT_EQ(seen.points.at(plan.camera.lens.size / 2).triangle, 0) << faces << size;
+      onEverySimdTarget([&] {
+        const GBuffer gbuffer = raster::rasterise(model, Mipmaps(model), {plan.camera, {}, false, true});
+        EXPECT_EQ(gbuffer.hits.at(plan.camera.lens.size / 2).triangle, 0) << faces << size;
       });
     }
   }
 }
 
 TEST(Raster, TheSieveKeepsEveryTriangleThatShowsAndDropsMostOthers) {
-  const ModelPtr model = modelFromText(hall(40));
+  const ModelPtr model = modelFromText(tessellatedBox(40));
   CHECK_PROPERTY([&] {
-    const Camera camera = anyViewFromInside(*model).camera;
-    const GBuffer seen = raster::rasterise(*model, Mipmaps(*model), {camera, {}, false, true});
-    const auto kept = raster::trianglesOverSamples(model->mesh, camera);
+    const Camera camera = randomViewFromInside(*model).camera;
+    const GBuffer gbuffer = raster::rasterise(*model, Mipmaps(*model), {camera, {}, false, true});
+    const auto kept = raster::findSampledTriangles(model->mesh, camera);
     RC_ASSERT(kept.size() < model->mesh.triangleCount() / 2);
     for (int y = 0; y < camera.lens.size.y; ++y) {
       for (int x = 0; x < camera.lens.size.x; ++x)
-        RC_ASSERT(std::binary_search(kept.begin(), kept.end(), seen.points.at({x, y}).triangle));
+        RC_ASSERT(std::binary_search(kept.begin(), kept.end(), gbuffer.hits.at({x, y}).triangle));
     }
   });
 }

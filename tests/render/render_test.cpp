@@ -33,13 +33,13 @@ TEST(Render, TheImageIsTheRightWayUp) {
 TEST(Render, OddSizesWork) {
   const ModelPtr card = modelFromText(std::string(kCard) + "f 1 2 3 4\n");
   for (const auto& [width, height] : {std::pair{1, 1}, {1, 70}, {257, 1}, {333, 201}}) {
-    for (const char* way :
+    for (const char* variant :
          {"backend=cpu", "backend=gl", "backend=cpu blur=box supersample=3", "method=gtao"}) {
-      const Image image =
-          render(card, fmt::format("{} size={}x{} light=none ambient=1 {}", kFromFront, width, height, way),
-                 SampleType::Byte);
+      const Image image = render(
+          card, fmt::format("{} size={}x{} light=none ambient=1 {}", kFromFront, width, height, variant),
+          SampleType::Byte);
       ASSERT_EQ(std::pair(image.width, image.height), std::pair(width, height));
-      EXPECT_NEAR(valueAt(image, width / 2, height / 2) * 255, 249, 0.1) << way;  // 0.95 in sRGB.
+      EXPECT_NEAR(valueAt(image, width / 2, height / 2) * 255, 249, 0.1) << variant;  // 0.95 in sRGB.
     }
   }
 }
@@ -47,7 +47,7 @@ TEST(Render, OddSizesWork) {
 TEST(Render, AnyUnitAndPlaceGiveTheSamePicture) {
   const Image expected = render(modelFromText(wedge(1, 0)), "", SampleType::Byte);
   for (const auto& [scale, offset] : {std::pair{1e-9, 0.0}, {3e8, -1e9}, {0.01, 5.4e6}}) {
-    EXPECT_LT(shareBeyond(expected, render(modelFromText(wedge(scale, offset)), "", SampleType::Byte), 1),
+    EXPECT_LT(fractionBeyond(expected, render(modelFromText(wedge(scale, offset)), "", SampleType::Byte), 1),
               0.001)
         << scale;
   }
@@ -99,7 +99,7 @@ TEST(Render, WindingAndInwardNormalsDoNotMatter) {
   for (const char* faces :
        {"f 3 2 1\nf 4 3 1\n", "f 1 2 3\nf 4 3 1\n", "vn 0 0 -1\nf 1//1 2//1 3//1\nf 1//1 3//1 4//1\n",
         "vn 0 0 5\nvn 0 0 -1\nf 1//1 2//2 3//1\nf 4//2 3//1 1//2\n", "vn 0 1 0\nf 1//1 2//1 3//1 4//1\n"}) {
-    EXPECT_EQ(shareBeyond(expected, render(modelFromText(card + faces), "pass=normal"), 0.1), 0) << faces;
+    EXPECT_EQ(fractionBeyond(expected, render(modelFromText(card + faces), "pass=normal"), 0.1), 0) << faces;
   }
 }
 
@@ -172,7 +172,7 @@ TEST(Render, SplitIsUnoccludedOnTheLeftAndLitOnTheRight) {
 }
 
 TEST(Render, MinifiedTexturesAverageInLinearLight) {
-  const Folder folder;
+  const TempFolder folder;
   Image stripes{64, 1, 1, Image::Bytes(64), {}};
   for (std::size_t i = 0; i < 64; i += 2) std::get<Image::Bytes>(stripes.samples)[i] = 255;
   saveImage(stripes, folder / "stripes.png");

@@ -6,8 +6,8 @@
 #include "render/gl/context.h"
 #include "render/gl/passes/passes.h"
 #include "render/occlusion/filters/filters.h"
-#include "render/occlusion/ssao/clearance.h"
 #include "render/occlusion/ssao/kernel.h"
+#include "render/occlusion/ssao/sample_culling.h"
 #include "render/occlusion/ssao/ssao.h"
 #include "render/oracle.h"
 #include "render/pipeline/plan.h"
@@ -24,7 +24,7 @@ void onEveryBackEnd(const std::string& device, const std::function<void(const st
     SCOPED_TRACE("GLSL");
     test(" backend=gl ");
   }
-  onEveryTarget([&] { test(device + "backend=cpu "); });
+  onEverySimdTarget([&] { test(device + "backend=cpu "); });
 }
 
 void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
@@ -44,9 +44,9 @@ void expectOracle(const ModelPtr& model, const std::string& view, const OracleSe
     ASSERT_LT(meanOf(raw), 0.995) << "the view must show some occlusion";
     onEveryBackEnd(device, [&](const std::string& backEnd) {
       // A sample within a float's rounding of a pixel's border can go either way.
-      EXPECT_LT(shareBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
-      EXPECT_LT(shareBeyond(oracle.boxBlur(raw, 1.5),
-                            render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
+      EXPECT_LT(fractionBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
+      EXPECT_LT(fractionBeyond(oracle.boxBlur(raw, 1.5),
+                               render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
                 0.001);
     });
   }
@@ -91,7 +91,7 @@ TEST(Ssao, LightingMatchesTheOracle) {
                         render(room, settings + backEnd + "pass=normal"), {});
     const Image albedo = render(room, settings + backEnd + "pass=albedo");
     const Image expected = oracle.light(albedo, render(room, settings + backEnd + "pass=ao"), lighting);
-    EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 0.6), 0.0002);
+    EXPECT_LT(fractionBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 0.6), 0.0002);
   });
 }
 
@@ -103,12 +103,12 @@ TEST(Ssao, BackEndsAgreeWithinTwoLevels) {
     SCOPED_TRACE(settings);
     const Image expected = render(room, std::string(settings) + " backend=gl", SampleType::Byte);
     onEveryBackEnd(devices().front(), [&](const std::string& backEnd) {
-      EXPECT_LT(shareBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 2), 0.001);
+      EXPECT_LT(fractionBeyond(expected, render(room, settings + backEnd, SampleType::Byte), 2), 0.001);
     });
   }
 }
 
-int countUnequal(const Plane<float>& first, const Plane<float>& second) {
+int countUnequal(const Image2D<float>& first, const Image2D<float>& second) {
   int count = 0;
   for (int y = 0; y < first.size().y; ++y) {
     for (int x = 0; x < first.size().x; ++x) count += first.at({x, y}) != second.at({x, y}) ? 1 : 0;
@@ -123,9 +123,9 @@ TEST(Ssao, EveryBackEndScalesTheBiasAlike) {
     ASSERT_TRUE(makePlan(*room, buildSettings(parse(settings))).occlusion.scalesBiasBySlope);
     const Image inGlsl = render(room, settings + "backend=gl");
     EXPECT_LT(meanOf(inGlsl), 0.999);
-    EXPECT_GT(shareBeyond(inGlsl, render(room, settings + "bias=0.003"), 1), 0.05);
-    onEveryTarget(
-        [&] { EXPECT_LT(shareBeyond(inGlsl, render(room, settings + "backend=cpu"), 0.1), 0.003); });
+    EXPECT_GT(fractionBeyond(inGlsl, render(room, settings + "bias=0.003"), 1), 0.05);
+    onEverySimdTarget(
+        [&] { EXPECT_LT(fractionBeyond(inGlsl, render(room, settings + "backend=cpu"), 0.1), 0.003); });
   }
 }
 
@@ -133,12 +133,12 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
   const ModelPtr room = scene("room");
   const gl::Context context;
   const gl::Context::Scope scope(context);
-  gl::Programs programs{gl::ShaderSources()};
+  gl::ProgramCache programs{gl::ShaderSources()};
   int flatSkipping = 0;
   int curvedSkipping = 0;
   std::mt19937 random(1);
-  const auto between = [&](double least, double most) {
-    return least + (most - least) * static_cast<double>(random() % 1000) / 1000;
+  const auto between = [&](double min, double max) {
+    return min + (max - min) * static_cast<double>(random() % 1000) / 1000;
   };
   for (int view = 0; view < 40; ++view) {
     const double radius = between(0.05, 1.2);
@@ -153,22 +153,22 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     Kernel kernel = makeKernel(plan.occlusion);
     std::ranges::stable_sort(kernel.offsets, std::greater(),
                              [](const glm::vec4& offset) { return glm::length(offset); });
-    const Clearance clearance(gbuffer, plan.occlusion, kernel.offsets);
+    const SampleCuller culler(gbuffer, plan.occlusion, kernel.offsets);
     for (int cell = 0; cell < 37 * 25; ++cell) {
       const glm::ivec2 first = glm::ivec2(cell % 37, cell / 37) * DepthBounds::kCellSide;
       const Tile tile = {first, first + DepthBounds::kCellSide};
-      const auto flat = flatTileOf(gbuffer, clearance.bounds(), tile);
-      std::vector<glm::vec4> doubtful;
-      clearance.keepDoubtful(tile, flat, doubtful);
-      (flat ? flatSkipping : curvedSkipping) += 4 * doubtful.size() < 3 * kernel.offsets.size() ? 1 : 0;
+      const auto flat = findFlatTile(gbuffer, culler.bounds(), tile);
+      std::vector<glm::vec4> candidates;
+      culler.findCandidates(tile, flat, candidates);
+      (flat ? flatSkipping : curvedSkipping) += 4 * candidates.size() < 3 * kernel.offsets.size() ? 1 : 0;
     }
     const auto compare = [&] {
       EXPECT_EQ(countUnequal(ssaoOnCpu(gbuffer, plan.occlusion),
-                             ssaoOnCpu(gbuffer, plan.occlusion, Shortcuts::None)),
+                             ssaoOnCpu(gbuffer, plan.occlusion, SampleCulling::Off)),
                 0)
           << settings;
     };
-    view < 5 ? onEveryTarget(compare) : compare();
+    view < 5 ? onEverySimdTarget(compare) : compare();
   }
   EXPECT_GT(std::min(flatSkipping, curvedSkipping), 200)
       << "too few cells skip anything for this test to tell";
@@ -179,8 +179,9 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
   const glm::ivec2 size(300, 110);
   std::mt19937 random(1);
   for (const bool ortho : {false, true}) {
-    GBuffer flat{{size, 200, ortho}, Plane<float>(size, kBackgroundDepth), Plane<std::uint32_t>(size), {}};
-    Plane<float> raw(size);
+    GBuffer flat{
+        {size, 200, ortho}, Image2D<float>(size, kBackgroundDepth), Image2D<std::uint32_t>(size), {}};
+    Image2D<float> raw(size);
     for (int i = 0; i < size.x * size.y; ++i) {
       const glm::ivec2 pixel(i % size.x, i / size.x);
       flat.depth.at(pixel) = pixel.x < 100 ? 1 : 1.008F;
@@ -192,8 +193,8 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
     for (int y = 0; y < size.y; ++y) {
       for (int x = y % 2; x < 180; x += 2) ++rough.normal.at({x, y});
     }
-    onEveryTarget([&] {
-      const auto expectAlike = [&](const Plane<float>& quick, const Plane<float>& whole) {
+    onEverySimdTarget([&] {
+      const auto expectAlike = [&](const Image2D<float>& quick, const Image2D<float>& whole) {
         for (int i = 0; i < size.x * size.y; ++i) {
           const glm::ivec2 pixel(i % size.x, i / size.x);
           ASSERT_NEAR(quick.at(pixel), whole.at(pixel), std::abs(pixel.x - 100) < 8 ? 1e-3 : 0)
@@ -208,20 +209,22 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
 
 TEST(Filters, OneDarkPixelSpreadsIntoOpenTilesAndStrips) {
   const glm::ivec2 size(300, 110);
-  const GBuffer wall{
-      {size, 200, false}, Plane<float>::filled(size, 1), Plane<std::uint32_t>::filled(size, 0x8000'8000), {}};
+  const GBuffer wall{{size, 200, false},
+                     Image2D<float>::filled(size, 1),
+                     Image2D<std::uint32_t>::filled(size, 0x8000'8000),
+                     {}};
   // At the corners of strips, and then of tiles.
   for (const glm::ivec2 dark : {glm::ivec2(63, 63), {64, 64}, {255, 63}, {256, 64}}) {
-    auto raw = Plane<float>::filled(size, 1);
+    auto raw = Image2D<float>::filled(size, 1);
     raw.at(dark) = 0;
-    onEveryTarget([&] {
-      const Plane<float> blurred = blurOnCpu(wall, raw, Blur::Bilateral, 4);
+    onEverySimdTarget([&] {
+      const Image2D<float> blurred = blurOnCpu(wall, raw, Blur::Bilateral, 4);
       for (int i = 0; i < size.x * size.y; ++i) {
         const glm::ivec2 pixel(i % size.x, i / size.x);
         const glm::ivec2 away = glm::abs(pixel - dark);
         ASSERT_EQ(blurred.at(pixel) < 1, std::max(away.x, away.y) < 4) << pixel.x << "," << pixel.y;
       }
-      Plane<float> inPlace = raw;
+      Image2D<float> inPlace = raw;
       blurInPlace(wall, inPlace, Blur::Bilateral, 4);
       EXPECT_EQ(countUnequal(inPlace, blurred), 0);
     });
@@ -266,12 +269,12 @@ TEST(Ssao, TheRangeCheckCutsTheHalo) {
 TEST(Ssao, OcclusionChangesOnlyTheAmbientTerm) {
   const ModelPtr shapes = scene("shapes");
   const Image lit = render(shapes, "ambient=0.4");
-  const Image open = render(shapes, "ambient=0.4 pass=unoccluded");
+  const Image unoccluded = render(shapes, "ambient=0.4 pass=unoccluded");
   const Image occlusion = render(shapes, "pass=ao");
   ASSERT_LT(meanOf(occlusion), 0.99);
   for (int y = 0; y < lit.height; ++y) {
     for (int x = 0; x < lit.width; ++x) {
-      ASSERT_NEAR(valueAt(open, x, y) - valueAt(lit, x, y), 0.4 * 0.95 * (1 - valueAt(occlusion, x, y)),
+      ASSERT_NEAR(valueAt(unoccluded, x, y) - valueAt(lit, x, y), 0.4 * 0.95 * (1 - valueAt(occlusion, x, y)),
                   1e-5);
     }
   }

@@ -12,7 +12,7 @@ namespace {
 
 using Polygon = std::vector<glm::dvec3>;
 
-double areaOf(const Polygon& polygon) {
+double polygonArea(const Polygon& polygon) {
   glm::dvec3 sum(0);
   for (std::size_t i = 2; i < polygon.size(); ++i)
     sum += glm::cross(polygon[i - 1] - polygon[0], polygon[i] - polygon[0]);
@@ -25,23 +25,25 @@ bool isTiled(const Polygon& polygon, double tolerance = 1e-6) {
   triangulate(polygon, triangles);
   double sum = 0;
   for (std::size_t i = 0; i < triangles.size(); i += 3) {
-    sum += areaOf({polygon.at(triangles[i]), polygon.at(triangles[i + 1]), polygon.at(triangles[i + 2])});
+    sum +=
+        polygonArea({polygon.at(triangles[i]), polygon.at(triangles[i + 1]), polygon.at(triangles[i + 2])});
   }
   return triangles.size() == 3 * (polygon.size() - 2) &&
-         std::abs(sum - areaOf(polygon)) <= tolerance * areaOf(polygon);
+         std::abs(sum - polygonArea(polygon)) <= tolerance * polygonArea(polygon);
 }
 
-int anyIn(int least, int end) {
-  return *rc::gen::resize(100, rc::gen::inRange(least, end));
+int randomInt(int first, int end) {
+  return *rc::gen::resize(100, rc::gen::inRange(first, end));
 }
 
-Polygon placedAnywhere(Polygon polygon) {
-  std::rotate(polygon.begin(), polygon.begin() + anyIn(0, static_cast<int>(polygon.size())), polygon.end());
-  if (anyIn(0, 2) == 1) std::reverse(polygon.begin(), polygon.end());
-  const glm::dvec3 axis(anyIn(-5, 6), anyIn(-5, 6), anyIn(1, 6));
-  const glm::dmat3 turn(glm::rotate(glm::dmat4(1), anyIn(0, 3) * anyIn(0, 100) * 0.1, axis));
-  const double offset = anyIn(0, 2) * 5e5;
-  for (glm::dvec3& corner : polygon) corner = turn * corner + offset;
+Polygon randomlyTransformed(Polygon polygon) {
+  std::rotate(polygon.begin(), polygon.begin() + randomInt(0, static_cast<int>(polygon.size())),
+              polygon.end());
+  if (randomInt(0, 2) == 1) std::reverse(polygon.begin(), polygon.end());
+  const glm::dvec3 axis(randomInt(-5, 6), randomInt(-5, 6), randomInt(1, 6));
+  const glm::dmat3 rotation(glm::rotate(glm::dmat4(1), randomInt(0, 3) * randomInt(0, 100) * 0.1, axis));
+  const double offset = randomInt(0, 2) * 5e5;
+  for (glm::dvec3& corner : polygon) corner = rotation * corner + offset;
   return polygon;
 }
 
@@ -52,45 +54,45 @@ glm::dvec3 polar(double radius, double turns) {
 
 TEST(Triangulate, KeepsTheAreaOfStars) {
   CHECK_PROPERTY([] {
-    Polygon star(anyIn(3, 60));
+    Polygon star(randomInt(3, 60));
     for (std::size_t i = 0; i < star.size(); ++i)
-      star[i] = polar(anyIn(1, 100), static_cast<double>(i) / static_cast<double>(star.size()));
-    RC_ASSERT(isTiled(placedAnywhere(star)));
+      star[i] = polar(randomInt(1, 100), static_cast<double>(i) / static_cast<double>(star.size()));
+    RC_ASSERT(isTiled(randomlyTransformed(star)));
   });
 }
 
 TEST(Triangulate, KeepsTheAreaOfSkylinesWithCornersOnLinesAndDoubled) {
   CHECK_PROPERTY([] {
-    const int columns = anyIn(1, 30);
+    const int columns = randomInt(1, 30);
     Polygon skyline;
     for (int x = 0; x <= columns; ++x) skyline.emplace_back(x, 0, 0);
     for (int x = columns; x > 0; --x) {
-      const int height = anyIn(1, 5);
+      const int height = randomInt(1, 5);
       skyline.insert(skyline.end(), {{x, height, 0}, {x - 1, height, 0}});
     }
-    RC_ASSERT(isTiled(placedAnywhere(skyline)));
+    RC_ASSERT(isTiled(randomlyTransformed(skyline)));
   });
 }
 
 TEST(Triangulate, KeepsBridgedHolesOpen) {
   CHECK_PROPERTY([] {
-    const int windows = anyIn(1, 6);
+    const int windows = randomInt(1, 6);
     Polygon wall = {{0, 0, 0}};
     for (int i = 0; i < windows; ++i) {
       const double x = 4 * i + 1;
-      const double top = anyIn(2, 5);
+      const double top = randomInt(2, 5);
       wall.insert(wall.end(),
                   {{x, 0, 0}, {x, 1, 0}, {x, top, 0}, {x + 2, top, 0}, {x + 2, 1, 0}, {x, 1, 0}, {x, 0, 0}});
     }
     wall.insert(wall.end(), {{4 * windows, 0, 0}, {4 * windows, 5, 0}, {0, 5, 0}});
-    RC_ASSERT(isTiled(placedAnywhere(wall)));
+    RC_ASSERT(isTiled(randomlyTransformed(wall)));
   });
 }
 
 TEST(Triangulate, GivesAnyTangleItsFullCount) {
   CHECK_PROPERTY([] {
-    Polygon tangle(anyIn(3, 40));
-    for (glm::dvec3& corner : tangle) corner = {anyIn(0, 4), anyIn(0, 4), anyIn(0, 2)};
+    Polygon tangle(randomInt(3, 40));
+    for (glm::dvec3& corner : tangle) corner = {randomInt(0, 4), randomInt(0, 4), randomInt(0, 2)};
     std::vector<std::uint32_t> triangles;
     triangulate(tangle, triangles);
     RC_ASSERT(triangles.size() == 3 * (tangle.size() - 2));

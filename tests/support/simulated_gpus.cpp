@@ -53,8 +53,8 @@ const char* queryDeviceString(EGLDeviceEXT device, EGLint name) {
 }
 
 /// The machine's own GPUs are left out.
-EGLBoolean queryDevices(EGLint most, EGLDeviceEXT* devices, EGLint* count) {
-  real(queryDevices, "eglQueryDevicesEXT")(most, devices, count);
+EGLBoolean queryDevices(EGLint maxCount, EGLDeviceEXT* devices, EGLint* count) {
+  real(queryDevices, "eglQueryDevicesEXT")(maxCount, devices, count);
   for (EGLint i = 0; i < *count; ++i) {
     if (std::string_view(queryDeviceString(devices[i], EGL_EXTENSIONS)).find("software") !=
         std::string_view::npos)
@@ -67,9 +67,10 @@ EGLBoolean queryDevices(EGLint most, EGLDeviceEXT* devices, EGLint* count) {
 }
 
 EGLBoolean queryCudaIndex(EGLDeviceEXT device, EGLint /*attribute*/, EGLAttrib* value) {
-  const std::size_t place = variable("CUDA_VISIBLE_DEVICES").find(static_cast<char>('0' + indexOf(device)));
-  if (place == std::string_view::npos || variable("CUDA_VISIBLE_DEVICES") == "-1") return EGL_FALSE;
-  *value = static_cast<EGLAttrib>(place / 2);
+  const std::size_t position =
+      variable("CUDA_VISIBLE_DEVICES").find(static_cast<char>('0' + indexOf(device)));
+  if (position == std::string_view::npos || variable("CUDA_VISIBLE_DEVICES") == "-1") return EGL_FALSE;
+  *value = static_cast<EGLAttrib>(position / 2);
   return EGL_TRUE;
 }
 

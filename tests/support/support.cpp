@@ -13,7 +13,7 @@
 
 namespace ssao::test {
 
-void onEveryTarget(const std::function<void()>& test) {
+void onEverySimdTarget(const std::function<void()>& test) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
@@ -22,18 +22,18 @@ void onEveryTarget(const std::function<void()>& test) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
-Folder::Folder() {
+TempFolder::TempFolder() {
   std::string name = std::filesystem::temp_directory_path() / "ssao-test-XXXXXX";
   if (mkdtemp(name.data()) == nullptr) throw std::runtime_error("cannot make " + name);
   path_ = name;
 }
 
-Folder::~Folder() {
+TempFolder::~TempFolder() {
   std::error_code ignored;
   std::filesystem::remove_all(path_, ignored);
 }
 
-std::filesystem::path Folder::write(const std::string& name, std::string_view bytes) const {
+std::filesystem::path TempFolder::write(const std::string& name, std::string_view bytes) const {
   writeFile(path_ / name, bytes);
   return path_ / name;
 }
@@ -103,7 +103,7 @@ double meanOf(const Image& image) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-double shareBeyond(const Image& expected, const Image& actual, double levels) {
+double fractionBeyond(const Image& expected, const Image& actual, double levels) {
   const Comparison comparison = compare(expected, actual, {levels, 0, 0});
   return comparison.sameSize ? comparison.percentBeyond / 100 : 1;
 }

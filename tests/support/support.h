@@ -20,12 +20,12 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
 /// A fresh folder that is removed afterwards.
-class Folder {
+class TempFolder {
  public:
-  Folder();
-  Folder(const Folder&) = delete;
-  Folder& operator=(const Folder&) = delete;
-  ~Folder();
+  TempFolder();
+  TempFolder(const TempFolder&) = delete;
+  TempFolder& operator=(const TempFolder&) = delete;
+  ~TempFolder();
 
   std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
 
@@ -52,7 +52,7 @@ Options optionsOf(std::string_view settings);
 std::vector<std::string> devices();
 
 /// Calls `test` with each of the vector instruction sets that this machine has.
-void onEveryTarget(const std::function<void()>& test);
+void onEverySimdTarget(const std::function<void()>& test);
 
 /// Through real EGL with a context of its own, unless the settings hold "device=cpu". There is no
 /// supersampling unless they ask for it.
@@ -64,7 +64,7 @@ std::vector<float> valuesOf(const Image& image);
 double meanOf(const Image& image);
 
 /// The share of the pixels that differ by more than `levels`.
-double shareBeyond(const Image& expected, const Image& actual, double levels);
+double fractionBeyond(const Image& expected, const Image& actual, double levels);
 double rmse(const Image& expected, const Image& actual);
 
 /// The message of the ssao::Error that `action` throws; a test failure if it throws none.

@@ -13,17 +13,17 @@
 namespace ssao::helper {
 namespace {
 
-glm::vec3 vectorOf(const aiVector3D& given) {
+glm::vec3 toVec3(const aiVector3D& given) {
   return {given.x, given.y, given.z};
 }
 
-glm::u8vec4 bytesOf(const aiColor4D& colour) {
+glm::u8vec4 packColour(const aiColor4D& colour) {
   const auto byte = [](float value) { return value > 0 ? std::lround(255 * std::min(value, 1.0F)) : 0; };
   return {byte(colour.r), byte(colour.g), byte(colour.b), 255};
 }
 
 template <typename Given, typename Convert>
-auto converted(const Given* values, std::size_t count, const Convert& convert) {
+auto convertArray(const Given* values, std::size_t count, const Convert& convert) {
   std::vector<decltype(convert(*values))> result(values != nullptr ? count : 0);
   std::transform(values, values + result.size(), result.begin(), convert);
   return result;
@@ -65,36 +65,36 @@ void weld(handover::Shape& shape) {
 
 }  // namespace
 
-Import::Import(const std::string& bytes, const char* extension) {
+AssimpImport::AssimpImport(const std::string& bytes, const char* extension) {
   importer_.SetPropertyBool(AI_CONFIG_IMPORT_NO_SKELETON_MESHES, true);
   const aiScene* scene = importer_.ReadFileFromMemory(bytes.data(), bytes.size(), 0, extension);
-  if (scene == nullptr) throw Refusal(std::string("Assimp cannot read it: ") + importer_.GetErrorString());
+  if (scene == nullptr) throw InputError(std::string("Assimp cannot read it: ") + importer_.GetErrorString());
   for (const aiNode* node : std::span(scene->mRootNode->mChildren, scene->mRootNode->mNumChildren)) {
     for (const unsigned index : std::span(node->mMeshes, node->mNumMeshes)) {
       const aiMesh* mesh = scene->mMeshes[index];
-      pieces_[numberOfName(node->mName)].push_back(
-          {mesh, numberOfName(scene->mMaterials[mesh->mMaterialIndex]->GetName())});
+      submeshes_[decodeNumberFromName(node->mName)].push_back(
+          {mesh, decodeNumberFromName(scene->mMaterials[mesh->mMaterialIndex]->GetName())});
     }
   }
 }
 
-std::string nameOfNumber(std::size_t number) {
+std::string encodeNumberAsName(std::size_t number) {
   return "@" + std::to_string(number);
 }
 
-std::size_t numberOfName(const aiString& name) {
+std::size_t decodeNumberFromName(const aiString& name) {
   return name.data[0] == '@' ? std::strtoul(name.data + 1, nullptr, 10) : 0;
 }
 
-handover::Shape shapeOf(const aiMesh& mesh, const Channels& wanted) {
+handover::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted) {
   handover::Shape shape;
   const std::size_t count = mesh.mNumVertices;
-  shape.positions = converted(mesh.mVertices, count, vectorOf);
-  if (wanted.normals) shape.normals = converted(mesh.mNormals, count, vectorOf);
-  if (wanted.colours) shape.colours = converted(mesh.mColors[0], count, bytesOf);
+  shape.positions = convertArray(mesh.mVertices, count, toVec3);
+  if (wanted.normals) shape.normals = convertArray(mesh.mNormals, count, toVec3);
+  if (wanted.colours) shape.colours = convertArray(mesh.mColors[0], count, packColour);
   if (wanted.uvSet)
-    shape.texcoords = converted(mesh.mTextureCoords[*wanted.uvSet], count,
-                                [](const aiVector3D& uv) { return glm::vec2(uv.x, uv.y); });
+    shape.texcoords = convertArray(mesh.mTextureCoords[*wanted.uvSet], count,
+                                   [](const aiVector3D& uv) { return glm::vec2(uv.x, uv.y); });
   // Such a layer was made and never painted.
   for (const glm::u8vec4 blank : {glm::u8vec4(0, 0, 0, 255), glm::u8vec4(255)}) {
     if (std::ranges::count(shape.colours, blank) == std::ssize(shape.colours)) shape.colours.clear();
@@ -106,19 +106,20 @@ handover::Shape shapeOf(const aiMesh& mesh, const Channels& wanted) {
   return shape;
 }
 
-void skin(const aiMesh& mesh, const Pose& pose, const glm::dmat4& unbound, handover::Shape& shape) {
+void applySkinning(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix, const glm::dmat4& unbound,
+                   handover::Shape& shape) {
   // The last element sums the weights.
   std::vector<glm::dmat4> blends(shape.positions.size(), glm::dmat4(0));
   for (const aiBone* bone : std::span(mesh.mBones, mesh.mNumBones)) {
-    const auto matrix = pose(*bone);
+    const auto matrix = boneMatrix(*bone);
     if (!matrix) continue;
     for (const aiVertexWeight& weight : std::span(bone->mWeights, bone->mNumWeights))
       blends.at(weight.mVertexId) += *matrix * double{weight.mWeight};
   }
-  const glm::dvec3 before = shape.origin;
+  const glm::dvec3 oldOrigin = shape.origin;
   for (std::size_t i = 0; i < blends.size(); ++i) {
     const glm::dmat4 blend = blends[i][3][3] > 0 ? blends[i] / blends[i][3][3] : unbound;
-    const glm::dvec3 position = blend * glm::dvec4(before + glm::dvec3(shape.positions[i]), 1);
+    const glm::dvec3 position = blend * glm::dvec4(oldOrigin + glm::dvec3(shape.positions[i]), 1);
     if (i == 0 && std::isfinite(glm::length(position))) shape.origin = position;
     shape.positions[i] = position - shape.origin;
     if (!shape.normals.empty())

@@ -30,23 +30,23 @@ std::string describe(const Standard_Failure& failure) {
 int main(int argc, char** argv) {
   using namespace ssao;
   helper::serve({argv, argv + argc}, 3, [](const std::string& text, std::span<char* const> arguments) {
-    constexpr int kMostThreads = 16;  // Their stacks count toward the limit on memory.
+    constexpr int kMaxThreads = 16;  // Their stacks count toward the limit on memory.
     Message::DefaultMessenger()->ChangePrinters().Clear();
     OSD_Parallel::SetUseOcctThreads(true);
     // By default a thread's stack is as large as ulimit -s allows, which on clusters is often gigabytes.
     setDefaultThreadStackSize(std::size_t{8} << 20U);
     // OpenCASCADE waits for ever for a thread that the system refuses.
-    OSD_ThreadPool::DefaultPool(1 +
-                                startableThreads(std::clamp(std::atoi(arguments[2]), 1, kMostThreads) - 1));
+    OSD_ThreadPool::DefaultPool(
+        1 + countStartableThreads(std::clamp(std::atoi(arguments[2]), 1, kMaxThreads) - 1));
     handover::Scene scene;
     try {
       // It is never freed, which would take a tenth of the time.
-      static const auto kTranslation = helper::translateStep(text, scene);
-      helper::tessellate(kTranslation, {std::atof(arguments[0]), *arguments[1] == '%'}, scene);
+      static const auto kStep = helper::translateStep(text, scene);
+      helper::tessellate(kStep, {std::atof(arguments[0]), *arguments[1] == '%'}, scene);
     } catch (const Standard_OutOfMemory&) {
       std::_Exit(handover::kOutOfMemory);
     } catch (const Standard_Failure& failure) {
-      throw helper::Refusal("OpenCASCADE cannot read it: " + describe(failure));
+      throw helper::InputError("OpenCASCADE cannot read it: " + describe(failure));
     }
     return scene;
   });

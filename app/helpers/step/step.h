@@ -4,18 +4,19 @@
 #include <map>
 #include <string>
 
-#include "formats/exchange/handover.h"
+#include "formats/exchange/protocol.h"
 
 namespace ssao::helper {
 
 /// The assemblies, parts and colours of a STEP file, in millimetres.
-struct Translation {
+struct StepDocument {
   Handle(TDocStd_Document) document;
-  std::map<int, std::string> files;  ///< Of the parts that lie in other files, by the tags of their labels.
+  std::map<int, std::string>
+      externalFiles;  ///< Of the parts that lie in other files, by the tags of their labels.
 };
 
 /// Adds warnings. Throws Refusal.
-Translation translateStep(const std::string& text, handover::Scene& scene);
+StepDocument translateStep(const std::string& text, handover::Scene& scene);
 
 /// How far a mesh may lie from its surface.
 struct ChordError {
@@ -24,6 +25,6 @@ struct ChordError {
 };
 
 /// Adds the document's nodes, with their meshes and materials.
-void tessellate(const Translation& translation, ChordError error, handover::Scene& scene);
+void tessellate(const StepDocument& step, ChordError error, handover::Scene& scene);
 
 }  // namespace ssao::helper

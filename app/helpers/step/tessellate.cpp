@@ -37,11 +37,11 @@ namespace {
 using handover::kNone;
 using ShapeTool = XCAFDoc_ShapeTool;
 
-glm::dvec3 vectorOf(const gp_XYZ& given) {
+glm::dvec3 toVec3(const gp_XYZ& given) {
   return {given.X(), given.Y(), given.Z()};
 }
 
-glm::dmat4 matrixOf(const TopLoc_Location& location) {
+glm::dmat4 toMatrix(const TopLoc_Location& location) {
   glm::dmat4 matrix(1);
   for (int row = 0; row < 3; ++row) {
     for (int column = 0; column < 4; ++column)
@@ -51,7 +51,7 @@ glm::dmat4 matrixOf(const TopLoc_Location& location) {
 }
 
 /// In UTF-8. Empty for the names that OpenCASCADE makes up.
-std::string nameOf(const TDF_Label& label) {
+std::string readName(const TDF_Label& label) {
   Handle(TDataStd_Name) attribute;
   if (!label.FindAttribute(TDataStd_Name::GetID(), attribute)) return "";
   const std::string name = TCollection_AsciiString(attribute->Get()).ToCString();
@@ -69,18 +69,18 @@ bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
   const bool isReversed = face.Orientation() == TopAbs_REVERSED;
   const auto first = static_cast<std::uint32_t>(shape.positions.size());
   for (int i = 1; i <= mesh->NbNodes(); ++i) {
-    const glm::dvec3 position = vectorOf(mesh->Node(i).Transformed(location).XYZ());
+    const glm::dvec3 position = toVec3(mesh->Node(i).Transformed(location).XYZ());
     if (shape.positions.empty()) shape.origin = position;
     shape.positions.emplace_back(position - shape.origin);
     // Above 1 at a point that has no normal, such as the tip of a cone.
     gp_Dir normal;
     const bool hasNormal = !surface.IsNull() && mesh->HasUVNodes() &&
                            GeomLib::NormEstim(surface, mesh->UVNode(i), Precision::Confusion(), normal) <= 1;
-    shape.normals.emplace_back(hasNormal ? vectorOf(normal.XYZ()) : glm::dvec3(0));
+    shape.normals.emplace_back(hasNormal ? toVec3(normal.XYZ()) : glm::dvec3(0));
   }
-  const bool turns = isReversed != location.Transformation().IsNegative();
+  const bool flipsWinding = isReversed != location.Transformation().IsNegative();
   for (int i = 1; i <= mesh->NbTriangles(); ++i) {
-    for (const int corner : {1, turns ? 3 : 2, turns ? 2 : 3})
+    for (const int corner : {1, flipsWinding ? 3 : 2, flipsWinding ? 2 : 3})
       shape.corners.push_back(first + mesh->Triangle(i).Value(corner) - 1);
     shape.faceSizes.push_back(3);
   }
@@ -89,27 +89,27 @@ bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
 
 class Tessellator {
  public:
-  Tessellator(const Translation& translation, handover::Scene& scene)
-      : files_(translation.files),
-        colours_(XCAFDoc_DocumentTool::ColorTool(translation.document->Main())),
+  Tessellator(const StepDocument& step, handover::Scene& scene)
+      : externalFiles_(step.externalFiles),
+        colours_(XCAFDoc_DocumentTool::ColorTool(step.document->Main())),
         scene_(scene) {
     NCollection_Sequence<TDF_Label> roots;
-    XCAFDoc_DocumentTool::ShapeTool(translation.document->Main())->GetFreeShapes(roots);
+    XCAFDoc_DocumentTool::ShapeTool(step.document->Main())->GetFreeShapes(roots);
     for (const TDF_Label& root : roots) addNode(root, kNone, {}, kNone, kNone);
   }
 
   void run(ChordError error) {
-    mesh(error);
+    meshAllFaces(error);
     for (Part& part : parts_) addShapes(part);
     for (const Instance& instance : instances_) {
-      for (handover::Use use : parts_[instance.part].uses) {
-        if (use.material == kNone) use.material = instance.material;
-        scene_.nodes[instance.node].uses.push_back(use);
+      for (handover::ShapeInstance shapeInstance : parts_[instance.part].shapeInstances) {
+        if (shapeInstance.material == kNone) shapeInstance.material = instance.material;
+        scene_.nodes[instance.node].instances.push_back(shapeInstance);
       }
     }
     if (unmeshed_ > 0)
-      scene_.warnings.push_back(counted(unmeshed_, "face") + " cannot be meshed, which leaves holes in '" +
-                                firstUnmeshed_ + "'");
+      scene_.warnings.push_back(formatCount(unmeshed_, "face") +
+                                " cannot be meshed, which leaves holes in '" + firstUnmeshed_ + "'");
   }
 
  private:
@@ -117,7 +117,8 @@ class Tessellator {
     TDF_Label label;
     NCollection_IndexedMap<TopoDS_Shape, TopTools_ShapeMapHasher> faces = {};
     Bnd_Box box = {};
-    std::vector<handover::Use> uses = {};  ///< With no material where the instance's holds.
+    std::vector<handover::ShapeInstance> shapeInstances =
+        {};  ///< With no material where the instance's holds.
   };
 
   struct Instance {
@@ -127,7 +128,7 @@ class Tessellator {
     std::uint32_t material;
   };
 
-  std::uint32_t materialOf(const TDF_Label& label, std::uint32_t fallback) {
+  std::uint32_t findOrAddMaterial(const TDF_Label& label, std::uint32_t fallback) {
     Quantity_ColorRGBA colour;
     if (!colours_->GetColor(label, XCAFDoc_ColorSurf, colour) &&
         !colours_->GetColor(label, XCAFDoc_ColorGen, colour))
@@ -147,26 +148,27 @@ class Tessellator {
 
   /// An instance's colour wins over its part's, and that over its assembly's.
   void addNode(const TDF_Label& label, std::uint32_t parent, const TopLoc_Location& location,
-               std::uint32_t ofInstance, std::uint32_t ofAssembly) {
+               std::uint32_t instanceMaterial, std::uint32_t assemblyMaterial) {
     if (!colours_->IsVisible(label)) return;
     const auto node = static_cast<std::uint32_t>(scene_.nodes.size());
-    scene_.nodes.push_back({nameOf(label), parent, matrixOf(location)});
+    scene_.nodes.push_back({readName(label), parent, toMatrix(location)});
     if (TDF_Label referred; ShapeTool::GetReferredShape(label, referred))
-      return addNode(referred, node, location * ShapeTool::GetLocation(label), materialOf(label, kNone),
-                     ofAssembly);
-    const std::uint32_t material = ofInstance != kNone ? ofInstance : materialOf(label, ofAssembly);
+      return addNode(referred, node, location * ShapeTool::GetLocation(label),
+                     findOrAddMaterial(label, kNone), assemblyMaterial);
+    const std::uint32_t material =
+        instanceMaterial != kNone ? instanceMaterial : findOrAddMaterial(label, assemblyMaterial);
     NCollection_Sequence<TDF_Label> components;
     ShapeTool::GetComponents(label, components);
     for (const TDF_Label& component : components) addNode(component, node, location, kNone, material);
     if (!components.IsEmpty()) return;
 
-    const std::size_t part = partOf(label);
+    const std::size_t part = findOrAddPart(label);
     instances_.push_back({node, part, location, material});
-    if (files_.contains(label.Tag()) && parts_[part].faces.IsEmpty())
-      scene_.nodes[node].file = files_.at(label.Tag());
+    if (externalFiles_.contains(label.Tag()) && parts_[part].faces.IsEmpty())
+      scene_.nodes[node].externalFile = externalFiles_.at(label.Tag());
   }
 
-  std::size_t partOf(const TDF_Label& label) {
+  std::size_t findOrAddPart(const TDF_Label& label) {
     // All parts are children of one label.
     const auto [entry, isNew] = partNumbers_.try_emplace(label.Tag(), parts_.size());
     if (!isNew) return entry->second;
@@ -177,9 +179,9 @@ class Tessellator {
     return entry->second;
   }
 
-  void mesh(ChordError error) {
-    constexpr double kFinest = 1e-6;  // Of the diagonal. Floats hold little more.
-    constexpr double kCoarse = 1e-3;
+  void meshAllFaces(ChordError error) {
+    constexpr double kMinRelativeError = 1e-6;  // Of the diagonal. Floats hold little more.
+    constexpr double kCoarseRelativeError = 1e-3;
     Bnd_Box box;
     for (const Instance& instance : instances_)
       box.Add(parts_[instance.part].box.FinitePart().Transformed(instance.location));
@@ -187,9 +189,9 @@ class Tessellator {
     const double diagonal = std::sqrt(box.SquareExtent());
     IMeshTools_Parameters& parameters = parameters_;
     parameters.Deflection = std::max({error.isPercent ? error.value / 100 * diagonal : error.value,
-                                      kFinest * diagonal, 10 * Precision::Confusion()});
+                                      kMinRelativeError * diagonal, 10 * Precision::Confusion()});
     // Between facets. It keeps small holes round, unless a coarse mesh is what is asked for.
-    parameters.Angle = glm::radians(parameters.Deflection > kCoarse * diagonal ? 60.0 : 30.0);
+    parameters.Angle = glm::radians(parameters.Deflection > kCoarseRelativeError * diagonal ? 60.0 : 30.0);
     parameters.InParallel = true;
     TopoDS_Compound all;
     const BRep_Builder builder;
@@ -202,72 +204,73 @@ class Tessellator {
 
   /// The mesher gives up on a face whose edges cross as chords, or have gaps, and on some cones with a seam,
   /// where a finer mesh would never end. Gives false if nothing helps.
-  bool addMended(const TopoDS_Face& face, handover::Shape& shape) const {
+  bool addRepairedFace(const TopoDS_Face& face, handover::Shape& shape) const {
     IMeshTools_Parameters parameters = parameters_;
     for (int attempt = 0; attempt < 3; ++attempt) {
       parameters.Deflection /= 4;
       parameters.Angle /= 2;
       ShapeUpgrade_ShapeDivideClosed seamless(BRepBuilderAPI_Copy(face).Shape());
       seamless.Perform();
-      ShapeFix_Shape mender(seamless.Result());
-      mender.Perform();
-      const BRepMesh_IncrementalMesh mesher(mender.Shape(), parameters);
+      ShapeFix_Shape fixer(seamless.Result());
+      fixer.Perform();
+      const BRepMesh_IncrementalMesh mesher(fixer.Shape(), parameters);
       bool hasAny = false;
-      for (TopExp_Explorer piece(mender.Shape(), TopAbs_FACE); piece.More(); piece.Next())
-        hasAny = addFace(TopoDS::Face(piece.Current()), shape) || hasAny;
+      for (TopExp_Explorer subShape(fixer.Shape(), TopAbs_FACE); subShape.More(); subShape.Next())
+        hasAny = addFace(TopoDS::Face(subShape.Current()), shape) || hasAny;
       if (hasAny) return true;
     }
     return false;
   }
 
   /// For each face; nothing if it is hidden. The smaller a coloured piece, the later it applies.
-  std::vector<std::optional<std::uint32_t>> materialsOfFaces(const Part& part) {
+  std::vector<std::optional<std::uint32_t>> resolveFaceMaterials(const Part& part) {
     NCollection_Sequence<TDF_Label> labels;
     ShapeTool::GetSubShapes(part.label, labels);
-    std::vector<std::pair<TopoDS_Shape, TDF_Label>> pieces;
+    std::vector<std::pair<TopoDS_Shape, TDF_Label>> subShapes;
     for (const TDF_Label& label : labels) {
-      if (const TopoDS_Shape piece = ShapeTool::GetShape(label); !piece.IsNull())
-        pieces.emplace_back(piece, label);
+      if (const TopoDS_Shape subShape = ShapeTool::GetShape(label); !subShape.IsNull())
+        subShapes.emplace_back(subShape, label);
     }
-    std::ranges::stable_sort(pieces, {}, [](const auto& piece) { return piece.first.ShapeType(); });
+    std::ranges::stable_sort(subShapes, {}, [](const auto& subShape) { return subShape.first.ShapeType(); });
     std::vector<std::optional<std::uint32_t>> materials(part.faces.Extent() + 1, kNone);
-    for (const auto& [piece, label] : pieces) {
-      for (TopExp_Explorer face(piece, TopAbs_FACE); face.More(); face.Next()) {
+    for (const auto& [subShape, label] : subShapes) {
+      for (TopExp_Explorer face(subShape, TopAbs_FACE); face.More(); face.Next()) {
         std::optional<std::uint32_t>& material = materials[part.faces.FindIndex(face.Current())];
         if (material)
-          material = colours_->IsVisible(label) ? std::optional(materialOf(label, *material)) : std::nullopt;
+          material =
+              colours_->IsVisible(label) ? std::optional(findOrAddMaterial(label, *material)) : std::nullopt;
       }
     }
     return materials;
   }
 
   /// A sliver that is smaller than the mesh's own error is no hole.
-  [[nodiscard]] bool isWorthMention(const TopoDS_Face& face) const {
+  [[nodiscard]] bool leavesVisibleHole(const TopoDS_Face& face) const {
     GProp_GProps properties;
     BRepGProp::SurfaceProperties(face, properties);
     Bnd_Box box;
     BRepBndLib::Add(face, box, false);
-    const double least = parameters_.Deflection * parameters_.Deflection;
-    return !(std::abs(properties.Mass()) < least && box.SquareExtent() < 1e4 * least);
+    const double minArea = parameters_.Deflection * parameters_.Deflection;
+    return !(std::abs(properties.Mass()) < minArea && box.SquareExtent() < 1e4 * minArea);
   }
 
   void addShapes(Part& part) {
-    const auto materials = materialsOfFaces(part);
+    const auto materials = resolveFaceMaterials(part);
     std::map<std::uint32_t, handover::Shape> shapes;
     for (int i = 1; i <= part.faces.Extent(); ++i) {
       const TopoDS_Face& face = TopoDS::Face(part.faces(i));
-      if (!materials[i] || addFace(face, shapes[*materials[i]]) || !isWorthMention(face) ||
-          addMended(face, shapes[*materials[i]]))
+      if (!materials[i] || addFace(face, shapes[*materials[i]]) || !leavesVisibleHole(face) ||
+          addRepairedFace(face, shapes[*materials[i]]))
         continue;
-      if (unmeshed_++ == 0) firstUnmeshed_ = nameOf(part.label);
+      if (unmeshed_++ == 0) firstUnmeshed_ = readName(part.label);
     }
     for (auto& [material, shape] : shapes) {
-      part.uses.push_back({static_cast<std::uint32_t>(scene_.shapes.size()), material});
+      part.shapeInstances.push_back({static_cast<std::uint32_t>(scene_.shapes.size()), material});
       scene_.shapes.push_back(std::move(shape));
     }
   }
 
-  const std::map<int, std::string>& files_;
+  const std::map<int, std::string>& externalFiles_;
   Handle(XCAFDoc_ColorTool) colours_;
   handover::Scene& scene_;
   std::map<std::string, std::uint32_t> materials_;
@@ -281,8 +284,8 @@ class Tessellator {
 
 }  // namespace
 
-void tessellate(const Translation& translation, ChordError error, handover::Scene& scene) {
-  Tessellator(translation, scene).run(error);
+void tessellate(const StepDocument& step, ChordError error, handover::Scene& scene) {
+  Tessellator(step, scene).run(error);
 }
 
 }  // namespace ssao::helper

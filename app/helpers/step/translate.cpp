@@ -26,15 +26,15 @@
 namespace ssao::helper {
 namespace {
 
-bool holds(std::string_view text, std::string_view part) {
+bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
-void checkKind(std::string_view text) {
+void checkIsCompleteStep(std::string_view text) {
   const std::size_t schema = text.find("FILE_SCHEMA");
-  if (schema != std::string_view::npos && holds(text.substr(schema, 40), "'IFC"))
-    throw Refusal("it is an IFC building model; convert it to glTF, for example with IfcConvert");
-  if (text.rfind("END-ISO-10303-21") == std::string_view::npos) throw Refusal("the file is cut short");
+  if (schema != std::string_view::npos && contains(text.substr(schema, 40), "'IFC"))
+    throw InputError("it is an IFC building model; convert it to glTF, for example with IfcConvert");
+  if (text.rfind("END-ISO-10303-21") == std::string_view::npos) throw InputError("the file is cut short");
 }
 
 /// Says why AP242's tessellated shapes are missing, if the file has any and this OpenCASCADE cannot read
@@ -42,7 +42,7 @@ void checkKind(std::string_view text) {
 void warnOfTessellatedShapes([[maybe_unused]] std::string_view text,
                              [[maybe_unused]] handover::Scene& scene) {
 #if OCC_VERSION_HEX < 0x070700
-  if (holds(text, "TESSELLATED_SOLID") || holds(text, "TESSELLATED_SHELL"))
+  if (contains(text, "TESSELLATED_SOLID") || contains(text, "TESSELLATED_SHELL"))
     scene.warnings.emplace_back(
         "its tessellated shapes (AP242) are left out, since this build has OpenCASCADE " OCC_VERSION_STRING
         "; a build with version 7.7 or later reads them, or export it with exact geometry");
@@ -85,8 +85,8 @@ std::size_t countLostFaces(const Interface_InterfaceModel& model,
   return total;
 }
 
-std::map<int, std::string> filesOfParts(const Handle(XSControl_WorkSession) & session,
-                                        const TDocStd_Document& document) {
+std::map<int, std::string> findExternalFiles(const Handle(XSControl_WorkSession) & session,
+                                             const TDocStd_Document& document) {
   std::map<int, std::string> files;
   const Handle(XCAFDoc_ShapeTool) shapes = XCAFDoc_DocumentTool::ShapeTool(document.Main());
   STEPConstruct_ExternRefs references(session);
@@ -104,8 +104,8 @@ std::map<int, std::string> filesOfParts(const Handle(XSControl_WorkSession) & se
 
 }  // namespace
 
-Translation translateStep(const std::string& text, handover::Scene& scene) {
-  checkKind(text);
+StepDocument translateStep(const std::string& text, handover::Scene& scene) {
+  checkIsCompleteStep(text);
   static STEPCAFControl_Reader reader;
   reader.SetLayerMode(false);
   reader.SetPropsMode(false);
@@ -114,7 +114,7 @@ Translation translateStep(const std::string& text, handover::Scene& scene) {
   reader.SetViewMode(false);
   std::istringstream stream(text);
   if (reader.ChangeReader().ReadStream("model.step", stream) != IFSelect_RetDone)
-    throw Refusal("it is not valid STEP: its syntax is damaged");
+    throw InputError("it is not valid STEP: its syntax is damaged");
   const Handle(XSControl_WorkSession) session = reader.Reader().WS();
   warnOfTessellatedShapes(text, scene);
   warnOfSyntax(*session->Model(), scene);
@@ -125,8 +125,8 @@ Translation translateStep(const std::string& text, handover::Scene& scene) {
   reader.Transfer(document);
   if (const std::size_t lost =
           countLostFaces(*session->Model(), session->TransferReader()->TransientProcess()))
-    scene.warnings.push_back(counted(lost, "face") + " cannot be read, which leaves holes");
-  return {document, filesOfParts(session, *document)};
+    scene.warnings.push_back(formatCount(lost, "face") + " cannot be read, which leaves holes");
+  return {document, findExternalFiles(session, *document)};
 }
 
 }  // namespace ssao::helper

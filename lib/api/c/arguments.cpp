@@ -9,31 +9,31 @@
 namespace ssao::capi {
 namespace {
 
-std::string nameOf(const ssao_array& array) {
+std::string arrayName(const ssao_array& array) {
   return array.name != nullptr ? array.name : "an image";
 }
 
 /// All of its values, if they are of this type.
 template <typename Value>
-std::span<const Value> valuesOf(const ssao_array& array, ssao_type type) {
+std::span<const Value> checkedArrayValues(const ssao_array& array, ssao_type type) {
   constexpr std::array kNames = {"UINT8", "UINT32", "FLOAT32", "FLOAT64"};
   if (array.type != type)
-    throw UsageError(fmt::format("{} must be of the type {}", nameOf(array), kNames.at(type)));
+    throw UsageError(fmt::format("{} must be of the type {}", arrayName(array), kNames.at(type)));
   const double count = static_cast<double>(array.rows) * static_cast<double>(array.columns) *
                        static_cast<double>(array.channels);
-  if (count == 0 || array.data == nullptr) throw UsageError(nameOf(array) + " is empty");
-  if (count > UINT32_MAX) throw UsageError(nameOf(array) + " is too large");
+  if (count == 0 || array.data == nullptr) throw UsageError(arrayName(array) + " is empty");
+  if (count > UINT32_MAX) throw UsageError(arrayName(array) + " is too large");
   return {static_cast<const Value*>(array.data), static_cast<std::size_t>(count)};
 }
 
 /// Converts each row of an array that must have one for each of `count` things.
 template <int kWidth, typename Value, typename Out, typename Convert>
-void readRows(const ssao_array& array, ssao_type type, std::size_t count, const char* things,
+void readRows(const ssao_array& array, ssao_type type, std::size_t count, const char* rowKind,
               Buffer<Out>& out, const Convert& convert) {
-  const auto values = valuesOf<Value>(array, type);
+  const auto values = checkedArrayValues<Value>(array, type);
   if (array.rows != count || values.size() != count * kWidth) {
     throw UsageError(fmt::format("{} must hold {} numbers for each of the {} {}, and is {} x {}",
-                                 nameOf(array), kWidth, count, things, array.rows,
+                                 arrayName(array), kWidth, count, rowKind, array.rows,
                                  array.columns * array.channels));
   }
   out.resize(count);
@@ -51,22 +51,22 @@ void readFaces(ArrayList& arrays, Polygons& polygons) {
   if (faces == nullptr) {
     if (vertices % 3 != 0)
       throw UsageError(fmt::format("without faces, vertices count in threes, and there are {}", vertices));
-    corners = firstNumbers(vertices);
+    corners = identityIndices(vertices);
     return;
   }
-  const auto indices = valuesOf<std::uint32_t>(*faces, SSAO_UINT32);
+  const auto indices = checkedArrayValues<std::uint32_t>(*faces, SSAO_UINT32);
   corners.assign(indices.begin(), indices.end());
-  if (const std::uint32_t most = std::ranges::max(corners); most >= vertices)
-    throw UsageError(fmt::format("faces has the index {}, and there are {} vertices", most, vertices));
+  if (const std::uint32_t maxIndex = std::ranges::max(corners); maxIndex >= vertices)
+    throw UsageError(fmt::format("faces has the index {}, and there are {} vertices", maxIndex, vertices));
   if (const ssao_array* given = arrays.take("face-sizes")) {
-    const auto sizes = valuesOf<std::uint32_t>(*given, SSAO_UINT32);
+    const auto sizes = checkedArrayValues<std::uint32_t>(*given, SSAO_UINT32);
     polygons.faceSizes.assign(sizes.begin(), sizes.end());
   } else if (corners.size() != 3 * faces->rows) {
     polygons.faceSizes.assign(faces->rows, corners.size() / faces->rows);
   }
   std::size_t total = 0;
   for (std::size_t face = 0; face < polygons.faceCount(); ++face) {
-    const std::size_t size = polygons.sizeOf(face);
+    const std::size_t size = polygons.faceSize(face);
     if (size < 3 || size > kMaxFaceCorners)
       throw UsageError(
           fmt::format("a face must have from 3 to {} corners, and not {}", kMaxFaceCorners, size));
@@ -80,35 +80,36 @@ void readColours(ArrayList& arrays, Polygons& polygons) {
   if (const ssao_array* colours = arrays.take("colors")) {
     readRows<3, std::uint8_t>(*colours, SSAO_UINT8, polygons.positions.size(), "vertices", polygons.colours,
                               opaque);
-  } else if (const ssao_array* ofFaces = arrays.take("face-colors")) {
-    readRows<3, std::uint8_t>(*ofFaces, SSAO_UINT8, polygons.faceCount(), "faces", polygons.colours, opaque);
+  } else if (const ssao_array* faceColours = arrays.take("face-colors")) {
+    readRows<3, std::uint8_t>(*faceColours, SSAO_UINT8, polygons.faceCount(), "faces", polygons.colours,
+                              opaque);
     for (std::uint32_t face = 0; face < polygons.faceCount(); ++face)
-      polygons.corners.colour.insert(polygons.corners.colour.end(), polygons.sizeOf(face), face);
+      polygons.corners.colour.insert(polygons.corners.colour.end(), polygons.faceSize(face), face);
   }
 }
 
 void readUvs(ArrayList& arrays, Polygons& polygons) {
-  Corners& corners = polygons.corners;
+  CornerIndices& corners = polygons.corners;
   if (const ssao_array* uvs = arrays.take("uv")) {
     readRows<2, float>(*uvs, SSAO_FLOAT32, polygons.positions.size(), "vertices", polygons.texcoords,
-                       saneOrZero);
+                       validUvOrZero);
     corners.texcoord = corners.position;
-  } else if (const ssao_array* ofCorners = arrays.take("corner-uv")) {
-    readRows<2, float>(*ofCorners, SSAO_FLOAT32, corners.position.size(), "corners", polygons.texcoords,
-                       saneOrZero);
-    corners.texcoord = firstNumbers(corners.position.size());
+  } else if (const ssao_array* cornerUvs = arrays.take("corner-uv")) {
+    readRows<2, float>(*cornerUvs, SSAO_FLOAT32, corners.position.size(), "corners", polygons.texcoords,
+                       validUvOrZero);
+    corners.texcoord = identityIndices(corners.position.size());
   }
 }
 
 /// As the bytes of a file, so that it takes the way of any other texture.
 std::optional<std::string> readTexture(ArrayList& arrays) {
   if (const ssao_array* pixels = arrays.take("texture")) {
-    valuesOf<std::uint8_t>(*pixels, SSAO_UINT8);
-    return encodePng(imageOf(pixels));
+    checkedArrayValues<std::uint8_t>(*pixels, SSAO_UINT8);
+    return encodePng(copyToImage(pixels));
   }
   const ssao_array* file = arrays.take("texture-file");
   if (file == nullptr) return std::nullopt;
-  const auto bytes = valuesOf<char>(*file, SSAO_UINT8);
+  const auto bytes = checkedArrayValues<char>(*file, SSAO_UINT8);
   return std::string(bytes.begin(), bytes.end());
 }
 
@@ -123,22 +124,23 @@ OptionList::OptionList(const char* const* options) {
 
 std::optional<std::string> OptionList::take(std::string_view name) {
   std::optional<std::string> value;
-  std::erase_if(rest_, [&](const Assignment& one) {
-    if (one.name == name) value = one.value;
-    return one.name == name;
+  std::erase_if(rest_, [&](const Assignment& assignment) {
+    if (assignment.name == name) value = assignment.value;
+    return assignment.name == name;
   });
   return value;
 }
 
 Assignments OptionList::settings() const {
   Assignments all;
-  for (const Assignment& one : rest_)
-    all = std::move(all) + (one.name == "config" ? readConfig(one.value) : Assignments{one});
+  for (const Assignment& assignment : rest_)
+    all = std::move(all) +
+          (assignment.name == "config" ? readConfig(assignment.value) : Assignments{assignment});
   std::ranges::for_each(all, checkAssignment);
   return all;
 }
 
-std::filesystem::path pathOf(const char* file) {
+std::filesystem::path toCheckedPath(const char* file) {
   if (file == nullptr || *file == '\0') throw UsageError("the name of a file is empty");
   return std::string_view(file) == "-" ? "./-" : file;  // The host's standard streams are not ours.
 }
@@ -160,27 +162,27 @@ void ArrayList::checkAllTaken() const {
     throw UsageError(fmt::format("there is no use for an array '{}'", arrays_.begin()->first));
 }
 
-Image imageOf(const ssao_array* array) {
+Image copyToImage(const ssao_array* array) {
   if (array == nullptr) throw UsageError("there is no image");
   if (array->channels > 4 || std::max(array->rows, array->columns) > INT_MAX)
-    throw UsageError(nameOf(*array) + " must have from 1 to 4 channels");
+    throw UsageError(arrayName(*array) + " must have from 1 to 4 channels");
   Image image = {static_cast<int>(array->columns),
                  static_cast<int>(array->rows),
                  static_cast<int>(array->channels),
                  {},
                  array->recipe != nullptr ? array->recipe : ""};
   if (array->type == SSAO_UINT8) {
-    const auto bytes = valuesOf<std::uint8_t>(*array, SSAO_UINT8);
+    const auto bytes = checkedArrayValues<std::uint8_t>(*array, SSAO_UINT8);
     image.samples = Image::Bytes(bytes.begin(), bytes.end());
   } else {
-    const auto floats = valuesOf<float>(*array, SSAO_FLOAT32);
+    const auto floats = checkedArrayValues<float>(*array, SSAO_FLOAT32);
     image.samples = Image::Floats(floats.begin(), floats.end());
   }
   return image;
 }
 
-Contents contentsOf(ArrayList arrays) {
-  Contents contents;
+FileContents copyToContents(ArrayList arrays) {
+  FileContents contents;
   Polygons& polygons = contents.polygons;
   const ssao_array* vertices = arrays.take("vertices");
   if (vertices == nullptr) throw UsageError("a mesh needs an array 'vertices'");
@@ -189,7 +191,7 @@ Contents contentsOf(ArrayList arrays) {
   if (std::max(polygons.corners.position.size(), vertices->rows) > 3 * kMaxTriangles)
     throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
   if (const ssao_array* normals = arrays.take("normals")) {
-    readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals, unitOrZero);
+    readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals, normaliseOrZero);
     polygons.corners.normal = polygons.corners.position;
   }
   readColours(arrays, polygons);

@@ -28,7 +28,7 @@ class OptionList {
   Assignments rest_;
 };
 
-std::filesystem::path pathOf(const char* file);
+std::filesystem::path toCheckedPath(const char* file);
 
 /// Named arrays, of which each must be taken.
 class ArrayList {
@@ -44,9 +44,9 @@ class ArrayList {
   std::map<std::string, const ssao_array*, std::less<>> arrays_;
 };
 
-Image imageOf(const ssao_array* array);
+Image copyToImage(const ssao_array* array);
 
 /// See ssao_load_arrays().
-Contents contentsOf(ArrayList arrays);
+FileContents copyToContents(ArrayList arrays);
 
 }  // namespace ssao::capi

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <thread>
 
-#include "api/c/engines.h"
+#include "api/c/engine_pool.h"
 #include "core/base/encoding.h"
 #include "core/base/failure.h"
 #include "core/base/parallel.h"
@@ -19,7 +19,7 @@ namespace ssao::capi {
 namespace {
 
 /// Keeps every byte, since a text may be the name of a file: see ssao_report().
-void writeText(std::string_view text, std::string& out) {
+void writeJsonString(std::string_view text, std::string& out) {
   out += '"';
   while (!text.empty()) {
     std::size_t length = 1;
@@ -37,7 +37,7 @@ void writeText(std::string_view text, std::string& out) {
 }
 
 void writeJson(const Json& value, std::string& out) {
-  if (value.is_string()) return writeText(value.get_ref<const std::string&>(), out);
+  if (value.is_string()) return writeJsonString(value.get_ref<const std::string&>(), out);
   if (!value.is_structured()) {
     out += value.dump();
     return;
@@ -46,7 +46,7 @@ void writeJson(const Json& value, std::string& out) {
   for (auto item = value.begin(); item != value.end(); ++item) {
     if (item != value.begin()) out += ',';
     if (value.is_object()) {
-      writeText(item.key(), out);
+      writeJsonString(item.key(), out);
       out += ':';
     }
     writeJson(*item, out);
@@ -55,11 +55,11 @@ void writeJson(const Json& value, std::string& out) {
 }
 
 /// Gives whether `step` ended well; else the job has its failure.
-bool succeeds(Job& job, const std::function<void()>& step) {
+bool runCatchingFailure(Job& job, const std::function<void()>& step) {
   constexpr std::array kStatusOfKind = {SSAO_FILE_ERROR, SSAO_USAGE_ERROR, SSAO_FILE_ERROR,
                                         SSAO_DEVICE_ERROR};
   try {
-    if (const auto failure = attempt(step)) {
+    if (const auto failure = catchFailure(step)) {
       job.status = kStatusOfKind.at(static_cast<std::size_t>(failure->kind));
       job.error = failure->message;
     }
@@ -71,89 +71,89 @@ bool succeeds(Job& job, const std::function<void()>& step) {
 }
 
 /// A thread that runs one job at a time. Destroying it waits for that job.
-class Worker {
+class JobWorker {
  public:
   [[nodiscard]] bool isFree() const {
-    const auto job = last_.lock();
+    const auto job = lastJob_.lock();
     return !job || job->hasEnded();
   }
 
-  void take(const std::shared_ptr<Job>& job, Work work) {
-    last_ = job;
+  void assign(const std::shared_ptr<Job>& job, Work work) {
+    lastJob_ = job;
     const std::lock_guard lock(mutex_);
-    next_ = {job, std::move(work)};
+    nextTask_ = {job, std::move(work)};
     hasNext_.notify_one();
   }
 
   void cancel() {
-    if (const auto job = last_.lock()) job->stop = true;
+    if (const auto job = lastJob_.lock()) job->stop = true;
   }
 
  private:
   using Task = std::pair<std::shared_ptr<Job>, Work>;
 
   /// No job means the end.
-  Task awaitTask(const std::stop_token& ending) {
+  Task awaitTask(const std::stop_token& stopToken) {
     std::unique_lock lock(mutex_);
-    hasNext_.wait(lock, ending, [&] { return next_.first != nullptr; });
-    return std::exchange(next_, {});
+    hasNext_.wait(lock, stopToken, [&] { return nextTask_.first != nullptr; });
+    return std::exchange(nextTask_, {});
   }
 
-  void serve(const std::stop_token& ending) {
+  void serve(const std::stop_token& stopToken) {
     for (;;) {
-      Task task = awaitTask(ending);
+      Task task = awaitTask(stopToken);
       if (!task.first) return;
       Job& job = *task.first;
-      const StopScope scope(&job.stop);
-      succeeds(job, [&] {
+      const CancellationScope scope(&job.stop);
+      runCatchingFailure(job, [&] {
         std::exchange(task.second, {})(job);
-        writeJson(job.outcome.report, job.report);
-        job.share = 1;
+        writeJson(job.result.report, job.report);
+        job.fractionDone = 1;
       });
-      job.ending.set_value();
+      job.endPromise.set_value();
     }
   }
 
-  std::weak_ptr<Job> last_;
+  std::weak_ptr<Job> lastJob_;
   std::mutex mutex_;
   std::condition_variable_any hasNext_;
-  Task next_;
+  Task nextTask_;
   std::jthread thread_{[this](const std::stop_token& ending) { serve(ending); }};
 };
 
 /// The threads of the jobs. They stay for later jobs, since oneTBB's workers are slow to join a new thread. A
 /// fork() waits for them and for oneTBB's, so that the child inherits no lock that is held, and no pool whose
 /// threads it does not have.
-class Threads {
+class JobThreadPool {
  public:
   /// It is never destroyed, since a job may outlive main().
-  static Threads& instance() {
-    static Threads* const kThreads = [] {
+  static JobThreadPool& instance() {
+    static JobThreadPool* const kThreads = [] {
       addForkHandlers({.before = [] { instance().beforeFork(); },
                        .afterInParent = [] { instance().mutex_.unlock(); },
                        .afterInChild =
                            [] {
-                             noteFork();
+                             disableInheritedEgl();
                              instance().mutex_.unlock();
                            }});
-      return new Threads;
+      return new JobThreadPool;
     }();
     return *kThreads;
   }
 
   void start(const std::shared_ptr<Job>& job, Work work) {
     const std::lock_guard lock(mutex_);
-    if (std::exchange(isIdle_, false)) keepFreedBlocks(kSpareBytes);
-    auto worker = std::ranges::find_if(workers_, &Worker::isFree);
+    if (std::exchange(isIdle_, false)) setFreedBlockLimit(kSpareBytes);
+    auto worker = std::ranges::find_if(workers_, &JobWorker::isFree);
     // The host's signals are for the host's own threads.
     if (worker == workers_.end()) runWithSignalsBlocked([&] { worker = workers_.emplace(worker); });
-    worker->take(job, std::move(work));
+    worker->assign(job, std::move(work));
   }
 
   void finish() {
     const std::lock_guard lock(mutex_);
-    for (Worker& worker : workers_) worker.cancel();
-    rest();
+    for (JobWorker& worker : workers_) worker.cancel();
+    releaseResources();
   }
 
  private:
@@ -162,17 +162,17 @@ class Threads {
 
   void beforeFork() {
     mutex_.lock();
-    prepareFork();
-    rest();
+    recordDriverBeforeFork();
+    releaseResources();
   }
 
-  void rest() {
+  void releaseResources() {
     if (std::exchange(isIdle_, true)) return;
     workers_.clear();
     const auto release = [] {
-      dropEngines();
+      dropIdleEngines();
       endWorkerThreads();
-      keepFreedBlocks(0);
+      setFreedBlockLimit(0);
     };
     try {
       std::jthread(release).join();  // The caller's thread may have an OpenGL context current.
@@ -182,49 +182,49 @@ class Threads {
   }
 
   std::mutex mutex_;
-  std::list<Worker> workers_;
+  std::list<JobWorker> workers_;
   bool isIdle_ = true;
 };
 
 }  // namespace
 
 template <typename Value>
-const Value& Outcome::keep(Value value) {
-  const auto kept = std::make_shared<Value>(std::move(value));
-  storage_.push_back(kept);
-  return *kept;
+const Value& JobResult::store(Value value) {
+  const auto stored = std::make_shared<Value>(std::move(value));
+  storage_.push_back(stored);
+  return *stored;
 }
 
-void Outcome::add(std::string name, Image image) {
-  const Image& kept = keep(std::move(image));
+void JobResult::add(std::string name, Image image) {
+  const Image& stored = store(std::move(image));
   arrays_.push_back(
-      {keep(std::move(name)).c_str(),
-       std::holds_alternative<Image::Bytes>(kept.samples) ? SSAO_UINT8 : SSAO_FLOAT32,
-       static_cast<std::size_t>(kept.height), static_cast<std::size_t>(kept.width),
-       static_cast<std::size_t>(kept.channels),
-       std::visit([](const auto& samples) -> const void* { return samples.data(); }, kept.samples),
-       kept.recipe.c_str()});
+      {store(std::move(name)).c_str(),
+       std::holds_alternative<Image::Bytes>(stored.samples) ? SSAO_UINT8 : SSAO_FLOAT32,
+       static_cast<std::size_t>(stored.height), static_cast<std::size_t>(stored.width),
+       static_cast<std::size_t>(stored.channels),
+       std::visit([](const auto& samples) -> const void* { return samples.data(); }, stored.samples),
+       stored.recipe.c_str()});
 }
 
-void Outcome::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
-  const auto& kept = keep(std::move(indices));
+void JobResult::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
+  const auto& stored = store(std::move(indices));
   arrays_.push_back(
-      {keep(std::move(name)).c_str(), SSAO_UINT32, kept.size() / columns, columns, 1, kept.data(), ""});
+      {store(std::move(name)).c_str(), SSAO_UINT32, stored.size() / columns, columns, 1, stored.data(), ""});
 }
 
 std::shared_ptr<Job> startJob(const std::function<Work()>& prepare) {
   auto job = std::make_shared<Job>();
   // A failure is noted apart, since a thread that did start is already writing to the job.
   Job start;
-  if (succeeds(start, [&] { Threads::instance().start(job, prepare()); })) return job;
+  if (runCatchingFailure(start, [&] { JobThreadPool::instance().start(job, prepare()); })) return job;
   job->status = start.status;
   job->error = start.error;
-  job->ending.set_value();
+  job->endPromise.set_value();
   return job;
 }
 
 void finishJobs() {
-  Threads::instance().finish();
+  JobThreadPool::instance().finish();
 }
 
 }  // namespace ssao::capi

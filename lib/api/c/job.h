@@ -12,7 +12,7 @@
 namespace ssao::capi {
 
 /// What a job's thread fills in.
-class Outcome {
+class JobResult {
  public:
   Json report = {{"warnings", Json::array()}, {"hints", Json::array()}};
   std::shared_ptr<const SceneSource> scene;
@@ -27,7 +27,7 @@ class Outcome {
 
  private:
   template <typename Value>
-  const Value& keep(Value value);
+  const Value& store(Value value);
 
   std::vector<ssao_array> arrays_;
   std::vector<std::shared_ptr<void>> storage_;
@@ -36,15 +36,15 @@ class Outcome {
 /// One operation, which its caller and its thread share.
 struct Job {
   std::atomic<bool> stop = false;
-  std::atomic<double> share = 0;
-  std::promise<void> ending;
-  std::shared_future<void> ended = ending.get_future();
+  std::atomic<double> fractionDone = 0;
+  std::promise<void> endPromise;
+  std::shared_future<void> ended = endPromise.get_future();
 
   // These may be read once it has ended.
   ssao_status status = SSAO_OK;
   std::string error;
   std::string report;
-  Outcome outcome;
+  JobResult result;
 
   [[nodiscard]] bool hasEnded() const {
     return ended.wait_for(std::chrono::seconds(0)) == std::future_status::ready;

@@ -1,7 +1,7 @@
 #include "ssao/ssao_c.h"
 
 #include "api/c/arguments.h"
-#include "api/c/engines.h"
+#include "api/c/engine_pool.h"
 #include "api/c/job.h"
 #include "api/cpp/calls.h"
 #include "core/base/parallel.h"
@@ -10,7 +10,7 @@
 #include "core/settings/syntax.h"
 #include "formats/load.h"
 #include "render/pipeline/devices.h"
-#include "workflows/compare/pictures.h"
+#include "workflows/compare/heat_map.h"
 #include "workflows/compare/verdict.h"
 
 struct ssao_job {
@@ -30,82 +30,82 @@ using Source = std::shared_ptr<const SceneSource>;
 /// What an operation has on its job's thread.
 struct Operation {
   OptionList options;
-  Outcome& outcome;
+  JobResult& result;
   std::string device;
   api::Call call = {};
 
   /// For when the operation has taken its own options.
-  api::Call& withSettings() {
-    call.given = options.settings();
+  api::Call& callWithSettings() {
+    call.assignments = options.settings();
     return call;
   }
 };
 
 using Body = std::function<void(Operation&)>;
 
-void run(Job& job, const OptionList& options, const Body& body) {
-  Operation operation = {options, job.outcome, ""};
+void runOperation(Job& job, const OptionList& options, const Body& body) {
+  Operation operation = {options, job.result, ""};
   operation.device = operation.options.take("device").value_or(kCpuDevice);
   if (const auto type = operation.options.take("type"))
     operation.call.type = syntax::choice<SampleType>({"byte", "float"}).read("type", *type);
   static const int kQuota = cpuQuota().value_or(0);
   const int asked = syntax::integer(0, 4096).read("threads", operation.options.take("threads").value_or("0"));
   const int threads = asked > 0 ? asked : kQuota;
-  const auto limit = threads > 0 && threads < coreCount() ? threadLimit(threads) : nullptr;
+  const auto limit = threads > 0 && threads < coreCount() ? scopedThreadLimit(threads) : nullptr;
   limitThreadsToStartable();
-  operation.call.progress = [&job](double share) {
-    throwIfStopped();
-    job.share = std::max(job.share.load(), share);
+  operation.call.progress = [&job](double fraction) {
+    throwIfCancelled();
+    job.fractionDone = std::max(job.fractionDone.load(), fraction);
   };
   body(operation);
-  job.outcome.report["warnings"] = operation.call.warnings;
-  job.outcome.report["hints"] = operation.call.hints;
+  job.result.report["warnings"] = operation.call.warnings;
+  job.result.report["hints"] = operation.call.hints;
 }
 
 /// `prepare` copies the other arguments into the body that it gives.
-ssao_job* start(const char* const* options, const std::function<Body()>& prepare) noexcept {
+ssao_job* startOperation(const char* const* options, const std::function<Body()>& prepare) noexcept {
   try {
     return new ssao_job{startJob([&]() -> Work {
-      return [list = OptionList(options), body = prepare()](Job& job) { run(job, list, body); };
+      return [list = OptionList(options), body = prepare()](Job& job) { runOperation(job, list, body); };
     })};
   } catch (const std::exception&) {
     return nullptr;
   }
 }
 
-ssao_job* startOn(const ssao_scene* scene, const char* const* options,
-                  void (*body)(const Source&, Operation&)) {
-  return start(options, [&]() -> Body {
+ssao_job* startSceneOperation(const ssao_scene* scene, const char* const* options,
+                              void (*body)(const Source&, Operation&)) {
+  return startOperation(options, [&]() -> Body {
     if (scene == nullptr) throw UsageError("there is no scene");
     return [source = scene->source, body](Operation& operation) { body(source, operation); };
   });
 }
 
-Json namesOf(const std::vector<fs::path>& files) {
+Json fileNamesToJson(const std::vector<fs::path>& files) {
   Json names = Json::array();
   for (const fs::path& file : files) names.push_back(file.native());
   return names;
 }
 
-void keepScene(const Source& source, Operation& operation) {
-  operation.outcome.scene = source;
-  operation.outcome.report["files"] = namesOf(source->otherFiles());
+void storeLoadedScene(const Source& source, Operation& operation) {
+  operation.result.scene = source;
+  operation.result.report["files"] = fileNamesToJson(source->referencedFiles());
   operation.call.warnings = source->warnings();
 }
 
 template <auto kRender>
 void renderWith(const Source& source, Operation& operation) {
-  api::Call& call = operation.withSettings();
-  EngineLoan engine(operation.device, source);
+  api::Call& call = operation.callWithSettings();
+  PooledEngine engine(operation.device, source);
   Renderer::View view = kRender(*engine, *source, call);
   if (const auto notice = (*engine).takeNotice()) call.warnings.push_back(*notice);
-  for (const Pass pass : uncheckedSettings(call.given).output.passes)
-    operation.outcome.add(passName(pass), std::move(view.images.at(passName(pass))));
-  operation.outcome.report["camera"] = {{"orthographic", view.camera.orthographic},
-                                        {"intrinsics", view.camera.intrinsics},
-                                        {"camera_to_world", view.camera.cameraToWorld},
-                                        {"world_to_camera", view.camera.worldToCamera}};
-  operation.outcome.report["details"] = parseJson(view.details);
+  for (const Pass pass : buildUncheckedSettings(call.assignments).output.passes)
+    operation.result.add(passName(pass), std::move(view.images.at(passName(pass))));
+  operation.result.report["camera"] = {{"orthographic", view.camera.orthographic},
+                                       {"intrinsics", view.camera.intrinsics},
+                                       {"camera_to_world", view.camera.cameraToWorld},
+                                       {"world_to_camera", view.camera.worldToCamera}};
+  operation.result.report["details"] = parseJson(view.details);
 }
 
 void placeViews(const Source& source, Operation& operation) {
@@ -115,25 +115,26 @@ void placeViews(const Source& source, Operation& operation) {
     set.count = syntax::integer(1, kMaxViews).read("count", *count);
   if (const auto jitter = options.take("jitter")) set.jitter = syntax::number(0, 90).read("jitter", *jitter);
   set.layout = options.take("layout").value_or(set.layout);
-  if (const auto cameras = options.take("cameras")) set.cameras = pathOf(cameras->c_str());
-  api::Call& call = operation.withSettings();
-  Json& views = operation.outcome.report["views"];
+  if (const auto cameras = options.take("cameras")) set.cameras = toCheckedPath(cameras->c_str());
+  api::Call& call = operation.callWithSettings();
+  Json& views = operation.result.report["views"];
   for (const auto& [name, settings] : api::placeViews(Engine({operation.device}), *source, set, call)) {
-    Json own = Json::array();
-    for (const Assignment& one : withoutOverridden(settings)) own.insert(own.end(), {one.name, one.value});
-    views.push_back({{"name", name}, {"options", own}});
+    Json viewOptions = Json::array();
+    for (const Assignment& assignment : withoutOverridden(settings))
+      viewOptions.insert(viewOptions.end(), {assignment.name, assignment.value});
+    views.push_back({{"name", name}, {"options", viewOptions}});
   }
 }
 
 void bakeScene(const Source& source, Operation& operation) {
-  api::Call& call = operation.withSettings();
-  if (buildBakeSettings(call.given).bake.to == BakeTarget::Vertices) {
+  api::Call& call = operation.callWithSettings();
+  if (buildBakeSettings(call.assignments).bake.to == BakeTarget::Vertices) {
     std::vector<float> values = api::bakeVertices(*source, call);
     const auto count = static_cast<int>(values.size());
-    return operation.outcome.add("ao", Image{1, count, 1, std::move(values), ""});
+    return operation.result.add("ao", Image{1, count, 1, std::move(values), ""});
   }
   for (auto& [pass, map] : api::bakeTextures(*source, call))
-    operation.outcome.add(passName(pass), std::move(map));
+    operation.result.add(passName(pass), std::move(map));
 }
 
 void compareImages(std::array<std::optional<Image>, 2>& images, Operation& operation) {
@@ -141,7 +142,7 @@ void compareImages(std::array<std::optional<Image>, 2>& images, Operation& opera
   const auto imageFor = [&](std::size_t role) {
     const auto file = operation.options.take(kRoles.at(role));
     std::optional<Image>& given = images.at(role);
-    return given ? std::move(*given) : loadImage(pathOf(file ? file->c_str() : nullptr));
+    return given ? std::move(*given) : loadImage(toCheckedPath(file ? file->c_str() : nullptr));
   };
   const Image expected = imageFor(0);
   const Image actual = imageFor(1);
@@ -153,14 +154,14 @@ void compareImages(std::array<std::optional<Image>, 2>& images, Operation& opera
     setTolerance(tolerance, name, value);
   }
   const Comparison comparison = compare(expected, actual, tolerance);
-  operation.outcome.report["comparison"] = toJson(comparison);
-  operation.outcome.report["metrics"] = describeMetrics(comparison);
+  operation.result.report["comparison"] = toJson(comparison);
+  operation.result.report["metrics"] = describeMetrics(comparison);
   if (wantsMap && comparison.sameSize)
-    operation.outcome.add("heat-map", heatMap(expected, actual, tolerance.levels));
+    operation.result.add("heat-map", makeHeatMap(expected, actual, tolerance.levels));
 }
 
 /// Null unless the job has ended well.
-Job* finished(const ssao_job* job) {
+Job* succeededJob(const ssao_job* job) {
   return job != nullptr && job->job->hasEnded() && job->job->status == SSAO_OK ? job->job.get() : nullptr;
 }
 
@@ -175,123 +176,131 @@ const char* ssao_version() {
 }
 
 ssao_job* ssao_load(const char* file, const void* bytes, size_t size, const char* const* options) {
-  return start(options, [&]() -> Body {
+  return startOperation(options, [&]() -> Body {
     const auto* first = static_cast<const char*>(bytes);
     const auto given = bytes != nullptr ? std::make_shared<FileBytes>(first, first + size) : nullptr;
-    return [given, path = pathOf(file)](Operation& operation) {
-      const Assignments& settings = operation.withSettings().given;
-      keepScene(std::make_shared<SceneSource>(path, given ? std::move(*given) : readScene(path), settings),
-                operation);
+    return [given, path = toCheckedPath(file)](Operation& operation) {
+      const Assignments& settings = operation.callWithSettings().assignments;
+      storeLoadedScene(
+          std::make_shared<SceneSource>(path, given ? std::move(*given) : readModelFile(path), settings),
+          operation);
     };
   });
 }
 
 ssao_job* ssao_load_arrays(const ssao_array* arrays, size_t count, const char* const* options) {
-  return start(options, [&]() -> Body {
-    return [contents = std::make_shared<Contents>(contentsOf({arrays, count}))](Operation& operation) {
-      const Assignments& settings = operation.withSettings().given;
-      try {
-        keepScene(std::make_shared<SceneSource>(std::move(*contents), settings), operation);
-      } catch (const FileError& error) {
-        throw UsageError(error.what());  // No file is to blame.
-      }
-    };
+  return startOperation(options, [&]() -> Body {
+    return
+        [contents = std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
+          const Assignments& settings = operation.callWithSettings().assignments;
+          try {
+            storeLoadedScene(std::make_shared<SceneSource>(std::move(*contents), settings), operation);
+          } catch (const FileError& error) {
+            throw UsageError(error.what());  // No file is to blame.
+          }
+        };
   });
 }
 
 ssao_job* ssao_info(const ssao_scene* scene, const char* const* options) {
-  return startOn(scene, options, [](const Source& source, Operation& operation) {
-    operation.outcome.report["info"] = api::describe(*source, operation.withSettings());
+  return startSceneOperation(scene, options, [](const Source& source, Operation& operation) {
+    operation.result.report["info"] = api::describe(*source, operation.callWithSettings());
   });
 }
 
 ssao_job* ssao_render(const ssao_scene* scene, const char* const* options) {
-  return startOn(scene, options, renderWith<api::render>);
+  return startSceneOperation(scene, options, renderWith<api::render>);
 }
 
 ssao_job* ssao_place_views(const ssao_scene* scene, const char* const* options) {
-  return startOn(scene, options, placeViews);
+  return startSceneOperation(scene, options, placeViews);
 }
 
 ssao_job* ssao_render_view(const ssao_scene* scene, const char* const* options) {
-  return startOn(scene, options, renderWith<api::renderView>);
+  return startSceneOperation(scene, options, renderWith<api::renderView>);
 }
 
 ssao_job* ssao_bake(const ssao_scene* scene, const char* const* options) {
-  return startOn(scene, options, bakeScene);
+  return startSceneOperation(scene, options, bakeScene);
 }
 
 ssao_job* ssao_bake_file(const char* model, const char* output, const char* const* options) {
-  return start(options, [&]() -> Body {
-    return [from = pathOf(model), to = pathOf(output)](Operation& operation) {
-      operation.outcome.report["files"] = namesOf(api::bakeFile(from, to, operation.withSettings()));
+  return startOperation(options, [&]() -> Body {
+    return [from = toCheckedPath(model), to = toCheckedPath(output)](Operation& operation) {
+      operation.result.report["files"] =
+          fileNamesToJson(api::bakeFile(from, to, operation.callWithSettings()));
     };
   });
 }
 
 ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options) {
-  return start(options, [&]() -> Body {
-    return [contents = std::make_shared<Contents>(contentsOf({arrays, count}))](Operation& operation) {
-      api::Call& call = operation.withSettings();
-      try {
-        api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
-        const auto vertices = static_cast<int>(mesh.vertexMap.size());
-        operation.outcome.add("vertex-map", std::move(mesh.vertexMap), 1);
-        operation.outcome.add("faces", std::move(mesh.faces), 3);
-        operation.outcome.add("uv", Image{2, vertices, 1, std::move(mesh.uv), ""});
-        operation.outcome.report["unwrapped"] = mesh.facts;
-      } catch (const FileError& error) {
-        throw UsageError(error.what());  // No file is to blame.
-      }
-    };
+  return startOperation(options, [&]() -> Body {
+    return
+        [contents = std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
+          api::Call& call = operation.callWithSettings();
+          try {
+            api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
+            const auto vertices = static_cast<int>(mesh.vertexMap.size());
+            operation.result.add("vertex-map", std::move(mesh.vertexMap), 1);
+            operation.result.add("faces", std::move(mesh.faces), 3);
+            operation.result.add("uv", Image{2, vertices, 1, std::move(mesh.uv), ""});
+            operation.result.report["unwrapped"] = mesh.summary;
+          } catch (const FileError& error) {
+            throw UsageError(error.what());  // No file is to blame.
+          }
+        };
   });
 }
 
 ssao_job* ssao_unwrap_file(const char* model, const char* output, const char* const* options) {
-  return start(options, [&]() -> Body {
-    return [from = pathOf(model), to = pathOf(output)](Operation& operation) {
+  return startOperation(options, [&]() -> Body {
+    return [from = toCheckedPath(model), to = toCheckedPath(output)](Operation& operation) {
       const std::string image = operation.options.take("layout-image").value_or("");
-      operation.outcome.report["unwrapped"] = api::unwrapFile({from, to, image}, operation.withSettings());
+      operation.result.report["unwrapped"] = api::unwrapFile({from, to, image}, operation.callWithSettings());
     };
   });
 }
 
 ssao_job* ssao_load_image(const char* file) {
-  return start(nullptr, [&]() -> Body {
-    return [path = pathOf(file)](Operation& operation) { operation.outcome.add("image", loadImage(path)); };
+  return startOperation(nullptr, [&]() -> Body {
+    return [path = toCheckedPath(file)](Operation& operation) {
+      operation.result.add("image", loadImage(path));
+    };
   });
 }
 
 ssao_job* ssao_save_image(const ssao_array* image, const char* file, const char* const* options) {
-  return start(options, [&]() -> Body {
-    return [pixels = std::make_shared<Image>(imageOf(image)), path = pathOf(file)](Operation& operation) {
+  return startOperation(options, [&]() -> Body {
+    return [pixels = std::make_shared<Image>(copyToImage(image)),
+            path = toCheckedPath(file)](Operation& operation) {
       checkImageOutput(path);
-      callables::saveImage(*pixels, path, uncheckedSettings(operation.withSettings().given).output.quality);
+      callables::saveImage(*pixels, path,
+                           buildUncheckedSettings(operation.callWithSettings().assignments).output.quality);
     };
   });
 }
 
 ssao_job* ssao_compare(const ssao_array* images, size_t count, const char* const* options) {
-  return start(options, [&]() -> Body {
+  return startOperation(options, [&]() -> Body {
     ArrayList list(images, count);
     const auto both = std::make_shared<std::array<std::optional<Image>, 2>>();
-    if (const ssao_array* expected = list.take("expected")) (*both)[0] = imageOf(expected);
-    if (const ssao_array* actual = list.take("actual")) (*both)[1] = imageOf(actual);
+    if (const ssao_array* expected = list.take("expected")) (*both)[0] = copyToImage(expected);
+    if (const ssao_array* actual = list.take("actual")) (*both)[1] = copyToImage(actual);
     list.checkAllTaken();
     return [both](Operation& operation) { compareImages(*both, operation); };
   });
 }
 
 ssao_status ssao_wait(ssao_job* job, double seconds) {
-  constexpr double kLongest = 1e9;  // A duration in nanoseconds still holds it.
+  constexpr double kMaxWaitSeconds = 1e9;  // A duration in nanoseconds still holds it.
   if (job == nullptr) return SSAO_DEVICE_ERROR;
   job->job->ended.wait_for(
-      std::chrono::duration<double>(seconds >= 0 ? std::min(seconds, kLongest) : kLongest));
+      std::chrono::duration<double>(seconds >= 0 ? std::min(seconds, kMaxWaitSeconds) : kMaxWaitSeconds));
   return job->job->hasEnded() ? job->job->status : SSAO_RUNNING;
 }
 
 double ssao_progress(const ssao_job* job) {
-  return job != nullptr ? job->job->share.load() : 0;
+  return job != nullptr ? job->job->fractionDone.load() : 0;
 }
 
 const char* ssao_error(const ssao_job* job) {
@@ -300,16 +309,16 @@ const char* ssao_error(const ssao_job* job) {
 }
 
 const char* ssao_report(const ssao_job* job) {
-  return finished(job) != nullptr ? job->job->report.c_str() : nullptr;
+  return succeededJob(job) != nullptr ? job->job->report.c_str() : nullptr;
 }
 
 const ssao_array* ssao_result(const ssao_job* job, size_t index) {
-  return finished(job) != nullptr ? job->job->outcome.array(index) : nullptr;
+  return succeededJob(job) != nullptr ? job->job->result.array(index) : nullptr;
 }
 
 ssao_scene* ssao_take_scene(ssao_job* job) {
-  if (finished(job) == nullptr || !job->job->outcome.scene) return nullptr;
-  return new (std::nothrow) ssao_scene{std::move(job->job->outcome.scene)};
+  if (succeededJob(job) == nullptr || !job->job->result.scene) return nullptr;
+  return new (std::nothrow) ssao_scene{std::move(job->job->result.scene)};
 }
 
 void ssao_free_job(ssao_job* job) {
@@ -325,7 +334,8 @@ const void* ssao_scene_bytes(const ssao_scene* scene, size_t* size) {
 
 void ssao_free_scene(ssao_scene* scene) {
   delete scene;
-  ssao_job* dropping = start(nullptr, []() -> Body { return [](Operation&) { dropFreedScenes(); }; });
+  ssao_job* dropping =
+      startOperation(nullptr, []() -> Body { return [](Operation&) { dropFreedScenes(); }; });
   ssao_wait(dropping, -1);
   ssao_free_job(dropping);
 }

@@ -20,20 +20,20 @@ Assignments toAssignments(const Values& values) {
 }
 
 /// For one call. A stage may go over its samples several times, so the share is kept from falling.
-Progress cancellable(const std::function<bool(double)>& report) {
-  return [report, most = std::make_shared<double>()](double share) {
-    if (report && !report(*most = std::max(*most, share))) throw Cancelled("the work was cancelled");
+Progress makeCancellableProgress(const std::function<bool(double)>& report) {
+  return [report, most = std::make_shared<double>()](double fraction) {
+    if (report && !report(*most = std::max(*most, fraction))) throw Cancelled("the work was cancelled");
   };
 }
 
 /// A call that leaves its warnings and hints with its owner, however it ends.
-class OwnedCall : public api::Call {
+class ScopedCall : public api::Call {
  public:
-  OwnedCall(api::Call call, Strings& ownersWarnings, Strings* ownersHints = nullptr)
+  ScopedCall(api::Call call, Strings& ownersWarnings, Strings* ownersHints = nullptr)
       : Call(std::move(call)), ownersWarnings_(ownersWarnings), ownersHints_(ownersHints) {}
-  OwnedCall(const OwnedCall&) = delete;
-  OwnedCall& operator=(const OwnedCall&) = delete;
-  ~OwnedCall() {
+  ScopedCall(const ScopedCall&) = delete;
+  ScopedCall& operator=(const ScopedCall&) = delete;
+  ~ScopedCall() {
     ownersWarnings_ = std::move(warnings);
     if (ownersHints_ != nullptr) *ownersHints_ = std::move(hints);
   }
@@ -62,11 +62,11 @@ class __attribute__((visibility("hidden"))) Scene::Source : public SceneSource {
 };
 
 Scene::Scene(const std::filesystem::path& file, const Options& options)
-    : source_(std::make_shared<Source>(file, readScene(file), toAssignments(options.values_))) {}
+    : source_(std::make_shared<Source>(file, readModelFile(file), toAssignments(options.values_))) {}
 
 Scene Scene::fromArrays(const MeshArrays& arrays, const Options& options) {
   Scene scene;
-  scene.source_ = std::make_shared<Source>(contentsOf(arrays), toAssignments(options.values_));
+  scene.source_ = std::make_shared<Source>(copyToContents(arrays), toAssignments(options.values_));
   return scene;
 }
 
@@ -86,19 +86,21 @@ struct __attribute__((visibility("hidden"))) Renderer::State {
   std::function<bool(double)> report;
   Strings hints;
 
-  OwnedCall begin(const Values& values, std::optional<SampleType> type, Strings& warnings) {
-    return {{toAssignments(values), report ? cancellable(report) : Progress(), type}, warnings, &hints};
+  ScopedCall beginCall(const Values& values, std::optional<SampleType> type, Strings& warnings) {
+    return {{toAssignments(values), report ? makeCancellableProgress(report) : Progress(), type},
+            warnings,
+            &hints};
   }
 
-  void end(api::Call& call) {
+  void endCall(api::Call& call) {
     if (const auto notice = engine.takeNotice()) call.warnings.insert(call.warnings.begin(), *notice);
   }
 };
 
 Renderer::Renderer(const std::string& device) {
-  api::besideCallersContext([&] {
+  api::runAvoidingGlxContext([&] {
     auto state = std::make_unique<State>(device);
-    if (state->engine.isPinned()) state->engine.prepare({});
+    if (state->engine.hasExplicitDevice()) state->engine.prepare({});
     state_ = std::move(state);
   });
 }
@@ -113,7 +115,7 @@ Renderer& Renderer::operator=(Renderer&& other) noexcept {
 
 Renderer::~Renderer() {
   try {
-    if (state_) api::besideCallersContext([&] { state_.reset(); });
+    if (state_) api::runAvoidingGlxContext([&] { state_.reset(); });
   } catch (const std::system_error&) {
     state_.reset();  // With no thread to be had, its OpenGL objects are abandoned.
   }
@@ -135,42 +137,42 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
 
 Renderer::View Renderer::renderPasses(const Scene& scene, const Options& options,
                                       std::optional<SampleType> type) {
-  OwnedCall call = state_->begin(options.values_, type, warnings_);
+  ScopedCall call = state_->beginCall(options.values_, type, warnings_);
   View view = api::render(state_->engine, *scene.source_, call);
-  state_->end(call);
+  state_->endCall(call);
   return view;
 }
 
 void Renderer::renderViews(const Scene& scene, const ViewSet& views, const Options& options,
                            const std::function<void(View)>& take, std::optional<SampleType> type) {
-  OwnedCall call = state_->begin(options.values_, type, warnings_);
-  const Progress whole = call.progress;
+  ScopedCall call = state_->beginCall(options.values_, type, warnings_);
+  const Progress overallProgress = call.progress;
   const std::vector<Viewpoint> placed = api::placeViews(state_->engine, *scene.source_, views, call);
   for (std::size_t i = 0; i < placed.size(); ++i) {
-    call.given = placed[i].camera;
-    call.progress = stepOf(whole, i, placed.size());
+    call.assignments = placed[i].camera;
+    call.progress = progressOfStep(overallProgress, i, placed.size());
     View view = api::renderView(state_->engine, *scene.source_, call);
     view.name = placed[i].name;
     take(std::move(view));
   }
-  state_->end(call);
+  state_->endCall(call);
 }
 
 Image Baker::texture(const Scene& scene, const Options& options, SampleType type) {
-  OwnedCall call({toAssignments(options.values_), cancellable(report_), type}, warnings_);
-  if (buildBakeSettings(call.given).output.passes.size() != 1)
+  ScopedCall call({toAssignments(options.values_), makeCancellableProgress(report_), type}, warnings_);
+  if (buildBakeSettings(call.assignments).output.passes.size() != 1)
     throw UsageError("texture() gives one pass; call it once for each");
   return std::move(api::bakeTextures(*scene.source_, call)[0].second);
 }
 
 std::vector<float> Baker::vertices(const Scene& scene, const Options& options) {
-  OwnedCall call({toAssignments(options.values_), cancellable(report_)}, warnings_);
+  ScopedCall call({toAssignments(options.values_), makeCancellableProgress(report_)}, warnings_);
   return api::bakeVertices(*scene.source_, call);
 }
 
 std::vector<std::filesystem::path> Baker::save(const std::filesystem::path& model,
                                                const std::filesystem::path& output, const Options& options) {
-  OwnedCall call({toAssignments(options.values_), cancellable(report_)}, warnings_);
+  ScopedCall call({toAssignments(options.values_), makeCancellableProgress(report_)}, warnings_);
   return api::bakeFile(model, output, call);
 }
 

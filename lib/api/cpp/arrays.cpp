@@ -11,7 +11,7 @@
 namespace ssao {
 namespace {
 
-void check(const MeshArrays& arrays) {
+void checkMeshArrays(const MeshArrays& arrays) {
   const std::size_t vertices = arrays.positions.size() / 3;
   if (vertices == 0 || arrays.positions.size() % 3 != 0)
     throw UsageError(fmt::format("positions must hold three numbers for each vertex, and has {}",
@@ -37,24 +37,24 @@ void check(const MeshArrays& arrays) {
 
 }  // namespace
 
-Contents contentsOf(const MeshArrays& arrays) {
-  check(arrays);
+FileContents copyToContents(const MeshArrays& arrays) {
+  checkMeshArrays(arrays);
   const auto triple = [](const std::vector<float>& values, std::size_t i) {
     return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
   };
 
-  Contents contents;
+  FileContents contents;
   Polygons& polygons = contents.polygons;
   for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
     polygons.positions.push_back(finiteOrNan(triple(arrays.positions, i)));
-    if (!arrays.normals.empty()) polygons.normals.push_back(unitOrZero(triple(arrays.normals, i)));
+    if (!arrays.normals.empty()) polygons.normals.push_back(normaliseOrZero(triple(arrays.normals, i)));
     if (!arrays.texcoords.empty())
-      polygons.texcoords.push_back(saneOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
-    if (!arrays.colors.empty()) polygons.colours.push_back(packLinear(triple(arrays.colors, i)));
+      polygons.texcoords.push_back(validUvOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
+    if (!arrays.colors.empty()) polygons.colours.push_back(packLinearColour(triple(arrays.colors, i)));
   }
-  Corners& corners = polygons.corners;
+  CornerIndices& corners = polygons.corners;
   corners.position.assign(arrays.indices.begin(), arrays.indices.end());
-  if (arrays.indices.empty()) corners.position = firstNumbers(polygons.positions.size());
+  if (arrays.indices.empty()) corners.position = identityIndices(polygons.positions.size());
   if (!arrays.normals.empty()) corners.normal = corners.position;
   if (!arrays.texcoords.empty()) corners.texcoord = corners.position;
   return contents;

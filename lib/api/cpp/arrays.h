@@ -6,6 +6,6 @@
 namespace ssao {
 
 /// Throws UsageError if the arrays do not fit each other.
-Contents contentsOf(const MeshArrays& arrays);
+FileContents copyToContents(const MeshArrays& arrays);
 
 }  // namespace ssao

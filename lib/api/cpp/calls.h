@@ -13,7 +13,7 @@ namespace ssao::api {
 
 /// What a call is told, and what it has to tell besides its result.
 struct Call {
-  Assignments given;
+  Assignments assignments;
   Progress progress = {};
   std::optional<SampleType> type = {};  ///< Without one, lengths are floats and the rest bytes.
   std::vector<std::string> warnings = {};
@@ -22,7 +22,7 @@ struct Call {
 
 /// Runs what may use EGL. A thread cannot have a GLX and an EGL context current, so beside GLX it takes
 /// another.
-void besideCallersContext(const std::function<void()>& work);
+void runAvoidingGlxContext(const std::function<void()>& work);
 
 Json describe(const SceneSource& scene, Call& call);
 
@@ -52,10 +52,10 @@ struct UnwrappedMesh {  // NOLINT(bugprone-exception-escape): the destructor of 
   std::vector<std::uint32_t> vertexMap = {};  ///< For each vertex, the one that it was.
   std::vector<std::uint32_t> faces = {};
   std::vector<float> uv = {};
-  Json facts;
+  Json summary;
 };
 
 /// Unless the call gives a size, it takes a larger one where the charts need that.
-UnwrappedMesh unwrapMesh(Contents mesh, Call& call);
+UnwrappedMesh unwrapMesh(FileContents mesh, Call& call);
 
 }  // namespace ssao::api

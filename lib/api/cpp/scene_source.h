@@ -12,18 +12,20 @@ namespace ssao {
 class SceneSource {
  public:
   SceneSource(std::filesystem::path file, FileBytes bytes, const Assignments& given);
-  SceneSource(Contents arrays, const Assignments& given);
+  SceneSource(FileContents arrays, const Assignments& given);
 
   /// As the caller spelled it; empty for arrays.
   [[nodiscard]] const std::filesystem::path& file() const { return file_; }
   [[nodiscard]] std::string_view bytes() const { return view(bytes_); }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return first_->warnings; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return firstModel_->warnings; }
 
   /// The files besides its own that the model may need under any settings.
-  [[nodiscard]] std::vector<std::filesystem::path> otherFiles() const;
+  [[nodiscard]] std::vector<std::filesystem::path> referencedFiles() const;
 
   /// The scene's own settings of loading, and then those of a call.
-  [[nodiscard]] Assignments with(const Assignments& call) const { return loading_ + call; }
+  [[nodiscard]] Assignments withLoadSettings(const Assignments& call) const {
+    return loadAssignments_ + call;
+  }
 
   /// Adds the warnings that the scene did not have at first.
   std::shared_ptr<const Model> modelFor(LoadSettings wanted, std::vector<std::string>& warnings) const;
@@ -39,13 +41,13 @@ class SceneSource {
   std::filesystem::path file_;
   std::filesystem::path folder_ = workingFolder();  ///< That relative names count from.
   FileBytes bytes_;
-  Contents arrays_;
-  Assignments loading_;
+  FileContents arrays_;
+  Assignments loadAssignments_;
   LoadSettings firstSettings_;
-  std::shared_ptr<const Model> first_;
+  std::shared_ptr<const Model> firstModel_;
 
   mutable std::mutex mutex_;
-  mutable std::pair<LoadSettings, std::shared_ptr<const Model>> last_;
+  mutable std::pair<LoadSettings, std::shared_ptr<const Model>> lastReload_;
 };
 
 }  // namespace ssao

@@ -21,25 +21,25 @@
 namespace ssao::bake {
 namespace {
 
-bool isNearlyBlack(const Texels& texels) {
-  constexpr float kBlack = 0.1F;
-  Mean open;
+bool isNearlyBlack(const TexelMap& texels) {
+  constexpr float kNearlyBlack = 0.1F;
+  WeightedMean meanVisibility;
   for (std::size_t i = 0; i < texels.states.size(); ++i)
-    open.add(texels.values[i], texels.states[i] & Texels::kKnown);
-  return open.value() < kBlack;
+    meanVisibility.add(texels.values[i], texels.states[i] & TexelMap::kHasValue);
+  return meanVisibility.value() < kNearlyBlack;
 }
 
 /// From what the texels hold to what an image stores.
-void finishValues(Texels& texels, const Quantity& quantity, float power, SampleType type) {
-  const auto is = [&](const Quantity& other) { return quantity == other; };
-  const bool isRaised = is(Pass::Ao) && power != 1;
+void encodeValues(TexelMap& texels, const MapKind& kind, float power, SampleType type) {
+  const auto is = [&](const MapKind& other) { return kind == other; };
+  const bool appliesPower = is(Pass::Ao) && power != 1;
   const bool isSrgb =
-      (is(Pass::Albedo) || is(Pass::Irradiance) || is(Extra::Emission)) && type == SampleType::Byte;
+      (is(Pass::Albedo) || is(Pass::Irradiance) || is(ExtraMap::Emission)) && type == SampleType::Byte;
   const bool isDirection = is(Pass::BentNormal) || is(Pass::Normal);
   parallelRanges(texels.states.size(), 1U << 16U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
       float* value = &texels.values[i * texels.channels];
-      if (isRaised) *value = std::pow(std::max(*value, 0.0F), power);
+      if (appliesPower) *value = std::pow(std::max(*value, 0.0F), power);
       for (int c = 0; isSrgb && c < 3; ++c) value[c] = static_cast<float>(linearToSrgb(value[c]));
       if (!isDirection) continue;
       glm::vec3 normal = glm::vec3(value[0], value[1], value[2]) - 0.5F;
@@ -63,99 +63,105 @@ std::string materialName(const Model& model, std::uint32_t material) {
     return model.materials[index].name.empty() ? "default" : model.materials[index].name;
   };
   const auto& parts = model.mesh.parts;
-  const bool isShared = std::ranges::any_of(parts, [&](const Part& part) {
-    return model.wholeMaterial(part.material) < material && plainName(part.material) == plainName(material);
+  const bool isShared = std::ranges::any_of(parts, [&](const MeshPart& part) {
+    return model.sourceMaterial(part.material) < material && plainName(part.material) == plainName(material);
   });
   return isShared ? fmt::format("{}.{}", plainName(material), material) : plainName(material);
 }
 
-Job::Job(std::shared_ptr<const Model> model, Detail detail, Settings settings, Report& report)
-    : model_(std::move(model)), detail_(std::move(detail)), settings_(std::move(settings)), report_(report) {
+Job::Job(std::shared_ptr<const Model> model, HighPoly highPoly, Settings settings, Report& report)
+    : model_(std::move(model)),
+      highPoly_(std::move(highPoly)),
+      settings_(std::move(settings)),
+      report_(report) {
   checkCanBake();
-  const OcclusionSettings& given = settings_.occlusion;
-  const double radius = given.radius.inSceneUnits(model_->placement.diagonal);
-  rays_ = {std::max(inModelUnits(radius, model_->placement), 1e-15F), *given.samples, given.seed};
+  const OcclusionSettings& occlusion = settings_.occlusion;
+  const double radius = occlusion.radius.inSceneUnits(model_->placement.diagonal);
+  rayParams_ = {std::max(toModelUnits(radius, model_->placement), 1e-15F), *occlusion.samples,
+                occlusion.seed};
   report.triangles = model_->mesh.triangleCount();
-  report.resolved = {{"radius", rounded(radius, radius)}};
-  addNew(report.notes, model_->hints);
+  report.resolved = {{"radius", formatRounded(radius, radius)}};
+  appendUnique(report.notes, model_->hints);
 }
 
-Meter& Job::meter() {
-  if (meter_) return *meter_;
+PassEvaluator& Job::passEvaluator() {
+  if (evaluator_) return *evaluator_;
   const Stopwatch stopwatch;
-  const Gauge& gauge = meter_.emplace(*model_, detail_, settings_).target();
+  const RayBaker& baker = evaluator_.emplace(*model_, highPoly_, settings_).target();
   report_.times.geometry += stopwatch.milliseconds();
-  if (const auto cage = meter_->cage()) report_.resolved.push_back({"cage", rounded(*cage, *cage)});
+  if (const auto cage = evaluator_->cage()) report_.resolved.push_back({"cage", formatRounded(*cage, *cage)});
 
-  Mean reversed;
+  WeightedMean reversed;
   for (std::size_t triangle = 0; triangle < model_->mesh.triangleCount(); ++triangle)
-    reversed.add(gauge.isReversed(triangle) && !gauge.isHull(triangle) ? 1 : 0,
-                 model_->mesh.areaOf(triangle));
-  if (settings_.bake.side == Side::Auto && !detail_.ownSide && reversed.value() >= kWorthMention &&
-      !model_->mesh.hasDoubledFaces()) {
+    reversed.add(baker.isReversed(triangle) && !baker.isHull(triangle) ? 1 : 0,
+                 model_->mesh.triangleArea(triangle));
+  if (settings_.bake.side == Side::Auto && !highPoly_.targetSide &&
+      reversed.value() >= kMinReportedFraction && !model_->mesh.hasDoubledFaces()) {
     report_.note(
         fmt::format("{:.0f}% of the surface is wound inside out, so its back is baked; for the inside of a "
                     "room, give --side front",
                     std::max(100 * reversed.value(), 1.0F)));
   }
-  return *meter_;
+  return *evaluator_;
 }
 
-bool Job::sharesUnlikeTexels(const Atlas& atlas) {
-  constexpr int kSide = 2 * UvRaster::kTileSide;
+bool Job::hasConflictingOverlap(const Atlas& atlas) {
+  constexpr int kProbeSize = 2 * UvRaster::kTileSide;
   constexpr int kRays = 32;
-  constexpr float kUnlike = 0.15F;  // Three times the noise of the difference, at its worst.
-  constexpr double kWorthUnwrapping = 0.01;
-  const UvRaster raster(atlas.uvs, atlas.triangles, {kSide, kSide}, 0);
-  Meter& measuring = meter();
-  const auto width = static_cast<float>(std::sqrt(atlas.area) / kSide);
+  constexpr float kMinDifference = 0.15F;  // Three times the noise of the difference, at its worst.
+  constexpr double kMaxConflictingFraction = 0.01;
+  const UvRaster raster(atlas.uvs, atlas.triangles, {kProbeSize, kProbeSize}, 0);
+  PassEvaluator& evaluator = passEvaluator();
+  const auto texelWidth = static_cast<float>(std::sqrt(atlas.area) / kProbeSize);
   return std::ranges::any_of(settings_.output.passes, [&](Pass pass) {
-    measuring.prepare(pass, atlas.uvSet);
-    std::vector<Mean> tiles(raster.tileCount());
+    evaluator.prepare(pass, atlas.uvSet);
+    std::vector<WeightedMean> tiles(raster.tileCount());
     parallelFor(tiles.size(), [&](std::size_t tile) {
-      std::map<std::pair<int, int>, std::vector<Site>> texels;
-      for (const Touch& touch : raster.touches(tile)) {
-        if (touch.distance == 0)
-          texels[{touch.texel.x, touch.texel.y}].push_back(
-              {touch.triangle, touch.weights, touch.texel, width});
+      std::map<std::pair<int, int>, std::vector<BakePoint>> texels;
+      for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
+        if (fragment.distance == 0)
+          texels[{fragment.texel.x, fragment.texel.y}].push_back(
+              {fragment.triangle, fragment.barycentrics, fragment.texel, texelWidth});
       }
-      for (const auto& [texel, sites] : texels) {
-        std::vector<Measure> measures;
-        if (sites.size() > 1) measures = measuring.measure(sites, pass, {rays_.radius, kRays, rays_.seed});
-        std::erase_if(measures, [](const Measure& one) { return one.isBuried || one.isMissed; });
-        const bool differ = std::ranges::any_of(measures, [&](const Measure& one) {
-          return glm::any(glm::greaterThan(glm::abs(one.value - measures[0].value), glm::vec3(kUnlike)));
+      for (const auto& [texel, points] : texels) {
+        std::vector<BakedValue> values;
+        if (points.size() > 1)
+          values = evaluator.evaluate(points, pass, {rayParams_.radius, kRays, rayParams_.seed});
+        std::erase_if(values, [](const BakedValue& result) { return result.isBuried || result.isMissed; });
+        const bool differ = std::ranges::any_of(values, [&](const BakedValue& result) {
+          return glm::any(
+              glm::greaterThan(glm::abs(result.value - values[0].value), glm::vec3(kMinDifference)));
         });
-        tiles[tile].add(differ ? 1 : 0, static_cast<double>(sites.size()));
+        tiles[tile].add(differ ? 1 : 0, static_cast<double>(points.size()));
       }
     });
-    Mean unlike;
-    for (const Mean& tile : tiles) unlike.add(tile);
-    return unlike.sum > kWorthUnwrapping * unlike.weight;
+    WeightedMean conflicting;
+    for (const WeightedMean& tile : tiles) conflicting.add(tile);
+    return conflicting.sum > kMaxConflictingFraction * conflicting.weight;
   });
 }
 
-std::string Job::remedies(const std::vector<Atlas>& atlases) const {
-  std::vector<std::string> ways = {"give it new UVs with --unwrap -o FILE.glb"};
+std::string Job::describeRemedies(const std::vector<Atlas>& atlases) const {
+  std::vector<std::string> remedies = {"give it new UVs with --unwrap -o FILE.glb"};
   const std::size_t tried = atlases.empty() ? 0 : atlases[0].uvSet;
   if (model_->mesh.parts.size() > 1 && atlases.size() == 1 &&
-      unusableShare(atlasesByMaterial(*model_, tried)) <= kMostUnusable)
-    ways.emplace_back("put {material} into the name, for one map each");
-  for (std::size_t set = 0; set < model_->origins.uvSets.size(); ++set) {
-    if (set == tried || model_->origins.uvSets[set].empty()) continue;
-    ways.push_back(fmt::format("try another UV set with --uv-set {}", set));
+      unusableFraction(makeAtlasesByMaterial(*model_, tried)) <= kMaxUnusableFraction)
+    remedies.emplace_back("put {material} into the name, for one map each");
+  for (std::size_t set = 0; set < model_->source.uvSets.size(); ++set) {
+    if (set == tried || model_->source.uvSets[set].empty()) continue;
+    remedies.push_back(fmt::format("try another UV set with --uv-set {}", set));
     break;
   }
-  ways.emplace_back("or bake at the vertices with -o FILE.glb --to vertices, or -o FILE.ply");
-  return join(ways, "; ");
+  remedies.emplace_back("or bake at the vertices with -o FILE.glb --to vertices, or -o FILE.ply");
+  return join(remedies, "; ");
 }
 
-void Job::keepUsable(std::vector<Atlas>& atlases) {
+void Job::dropUnusableAtlases(std::vector<Atlas>& atlases) {
   if (std::ranges::none_of(atlases, [](const Atlas& atlas) { return atlas.report.canHoldBake(); })) {
-    const std::string faults = atlases.empty() ? "it has no surface" : combinedReport(atlases).describe();
+    const std::string faults = atlases.empty() ? "it has no surface" : combineUvReports(atlases).describe();
     throw SceneError(fmt::format(
         "UV set {} of '{}' cannot hold a bake: {}. To go on, {}", atlases.empty() ? 0 : atlases[0].uvSet,
-        model_->files.empty() ? "-" : model_->files[0].string(), faults, remedies(atlases)));
+        model_->files.empty() ? "-" : model_->files[0].string(), faults, describeRemedies(atlases)));
   }
   for (const Atlas& atlas : atlases) {
     const std::string name = atlas.material ? materialName(*model_, *atlas.material) : "";
@@ -170,83 +176,84 @@ void Job::keepUsable(std::vector<Atlas>& atlases) {
     if (!faults.empty())
       report_.warnings.push_back(
           subject + faults +
-          (atlas.report.overlapping >= kWorthMention ? "; shared texels are averaged" : ""));
+          (atlas.report.overlapping >= kMinReportedFraction ? "; shared texels are averaged" : ""));
   }
   std::erase_if(atlases, [](const Atlas& atlas) { return !atlas.report.canHoldBake(); });
 }
 
-void Job::warnOfMisses(const Mean& missed) {
+void Job::reportMisses(const WeightedMean& missed) {
   // Along open rims, which the two models never quite share, and on hidden parts, which keep little of their
   // shape.
-  constexpr double kUsualAfterSimplifying = 0.1;
-  const auto cage = meter().cage();
+  constexpr double kNormalMissesAfterSimplifying = 0.1;
+  const auto cage = passEvaluator().cage();
   if (!cage || missed.weight == 0) return;
   missed_.add(missed);
-  report_.missed = missed_.value();
-  if (missed_.sum == missed_.weight && counted_.size() == report_.maps.size())
+  report_.missedFraction = missed_.value();
+  if (missed_.sum == missed_.weight && countedAtlases_.size() == report_.maps.size())
     throw SceneError(fmt::format(
         "nothing of the detailed model lies within --cage {} of the scene; raise that, or leave it out",
-        rounded(*cage, *cage)));
-  std::erase(report_.warnings, warningOfMisses_);
-  if (missed_.value() <= (settings_.bake.simplify ? kUsualAfterSimplifying : 0)) return;
-  warningOfMisses_ = fmt::format(
+        formatRounded(*cage, *cage)));
+  std::erase(report_.warnings, missWarning_);
+  if (missed_.value() <= (settings_.bake.simplify ? kNormalMissesAfterSimplifying : 0)) return;
+  missWarning_ = fmt::format(
       "{} ({:.2f}%) found nothing of the detailed model within --cage {}, and are filled from their "
       "neighbours",
-      report_.target == BakeTarget::Texture ? counted(static_cast<std::size_t>(missed_.sum), "texel")
+      report_.target == BakeTarget::Texture ? formatCount(static_cast<std::size_t>(missed_.sum), "texel")
                                             : "parts of the surface",
-      100 * missed_.value(), rounded(*cage, *cage));
-  report_.warn(warningOfMisses_);
+      100 * missed_.value(), formatRounded(*cage, *cage));
+  report_.warn(missWarning_);
 }
 
-void Job::noteInstances() {
+void Job::noteSharedInstances() {
   std::map<std::size_t, std::size_t> counts;
-  std::size_t most = 0;
-  for (const Instance& instance : model_->origins.instances) most = std::max(most, ++counts[instance.shape]);
-  if (most > 1)
+  std::size_t maxInstances = 0;
+  for (const PrimitiveInstance& instance : model_->source.instances)
+    maxInstances = std::max(maxInstances, ++counts[instance.shape]);
+  if (maxInstances > 1)
     report_.notes.push_back(
-        fmt::format("a mesh has {} instances, which share one bake: the mean of theirs", most));
+        fmt::format("a mesh has {} instances, which share one bake: the mean of theirs", maxInstances));
 }
 
-std::string Job::recipeFor(const Atlas& atlas, Pass pass) const {
+std::string Job::formatMapRecipe(const Atlas& atlas, Pass pass) const {
   Settings settings = settings_;
   settings.output.passes = {pass};
   return formatRecipe(
       {.settings = recipeAssignments(settings, bakeSettingsTable()),
        .resolved = report_.resolved + Assignments{{"uv-set", std::to_string(atlas.uvSet)}},
-       .scene = model_->geometryHash + (detail_.model ? " from " + detail_.model->geometryHash : ""),
-       .materials = (detail_.model ? detail_.model : model_)->materialsHash,
+       .scene = model_->geometryHash + (highPoly_.model ? " from " + highPoly_.model->geometryHash : ""),
+       .materials = (highPoly_.model ? highPoly_.model : model_)->materialsHash,
        .shaders = "",
-       .renderer = cpuRenderer(),
-       .panorama = pass == Pass::Irradiance && meter_ ? meter_->panoramaHash() : "",
+       .renderer = cpuRendererName(),
+       .environmentMap = pass == Pass::Irradiance && evaluator_ ? evaluator_->environmentHash() : "",
        .uvs = Hash().add(atlas.uvs).add(atlas.triangles).hex()});
 }
 
-Image Job::map(const Atlas& atlas, const Quantity& quantity, SampleType type, const Progress& progress) {
-  Meter& measuring = meter();
+Image Job::bakeMap(const Atlas& atlas, const MapKind& kind, SampleType type, const Progress& progress) {
+  PassEvaluator& evaluator = passEvaluator();
   const auto [width, height] = settings_.output.size;
-  const bool isFiltered = settings_.occlusion.blur != Blur::None && isTraced(quantity);
+  const bool isFiltered = settings_.occlusion.blur != Blur::None && isTraced(kind);
   const Stopwatch tracing;
-  measuring.prepare(quantity, atlas.uvSet);
-  Texels texels = traceTexels(measuring, atlas, {width, height}, quantity, rays_, isFiltered, progress);
+  evaluator.prepare(kind, atlas.uvSet);
+  TexelMap texels = traceTexels(evaluator, atlas, {width, height}, kind, rayParams_, isFiltered, progress);
   report_.times.occlusion += tracing.milliseconds();
 
-  if (detail_.model && counted_.insert(&atlas).second) {
-    Mean missed;
+  if (highPoly_.model && countedAtlases_.insert(&atlas).second) {
+    WeightedMean missed;
     for (const std::uint8_t state : texels.states)
-      missed.add((state & Texels::kMissed) != 0 ? 1 : 0, state & Texels::kKnown);
-    warnOfMisses(missed);
+      missed.add((state & TexelMap::kMissed) != 0 ? 1 : 0, state & TexelMap::kHasValue);
+    reportMisses(missed);
   }
-  if (quantity == Quantity(Pass::Ao) && isNearlyBlack(texels)) {
+  if (kind == MapKind(Pass::Ao) && isNearlyBlack(texels)) {
     report_.note(
         "a map is nearly black, as of a closed room or a covered surface; lower --radius, give --side, or "
         "--exclude what covers it");
   }
   const Stopwatch filtering;
-  if (isFiltered) filterTexels(texels, rays_.samples, quantity == Quantity(Pass::Irradiance));
+  if (isFiltered) filterTexels(texels, rayParams_.samples, kind == MapKind(Pass::Irradiance));
   fillTexels(texels, settings_.bake.padding, atlas.repeats);
-  finishValues(texels, quantity, static_cast<float>(*settings_.occlusion.power), type);
-  const Pass* pass = std::get_if<Pass>(&quantity);
-  Image image = {width, height, texels.channels, {}, pass != nullptr ? recipeFor(atlas, *pass) : ""};
+  encodeValues(texels, kind, static_cast<float>(*settings_.occlusion.power), type);
+  const Pass* pass = std::get_if<Pass>(&kind);
+  Image image = {width, height, texels.channels, {}, pass != nullptr ? formatMapRecipe(atlas, *pass) : ""};
   if (type == SampleType::Float) {
     image.samples = std::move(texels.values);
   } else {
@@ -257,13 +264,13 @@ Image Job::map(const Atlas& atlas, const Quantity& quantity, SampleType type, co
   return image;
 }
 
-BakedVertices Job::vertices(const Progress& progress) {
-  const Meter& measuring = meter();
+BakedVertices Job::bakeVertices(const Progress& progress) {
+  const PassEvaluator& evaluator = passEvaluator();
   const Stopwatch stopwatch;
-  Mean missed;
-  BakedVertices baked = traceVertices(measuring, rays_, *settings_.occlusion.power, missed, progress);
+  WeightedMean missed;
+  BakedVertices baked = traceVertices(evaluator, rayParams_, *settings_.occlusion.power, missed, progress);
   report_.target = BakeTarget::Vertices;
-  warnOfMisses(missed);
+  reportMisses(missed);
   report_.times.occlusion += stopwatch.milliseconds();
   return baked;
 }

@@ -3,7 +3,7 @@
 #include <memory>
 #include <set>
 
-#include "bake/maps/texels.h"
+#include "bake/maps/texel_map.h"
 #include "bake/sampling/outside_views.h"
 #include "bake/uv/atlas.h"
 #include "core/base/progress.h"
@@ -16,7 +16,7 @@
 namespace ssao::bake {
 
 /// Of new UVs.
-struct Unwrapping {
+struct UnwrapStats {
   std::size_t charts = 0;
   double coverage = 0;
   double stretch = 1;
@@ -34,17 +34,17 @@ struct Report {
   BakeTarget target = BakeTarget::Texture;
   std::size_t triangles = 0;
   std::vector<MapReport> maps;
-  std::optional<Unwrapping> unwrapping;
+  std::optional<UnwrapStats> unwrapping;
   std::optional<ShapeError> shapeError;  ///< Of a simplified model.
-  std::optional<double> missed;          ///< The share of the surface that a detailed model has nothing for.
+  std::optional<double> missedFraction;  ///< The share of the surface that a detailed model has nothing for.
   Assignments resolved;
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
   StageTimes times;
 
   /// Each of these unless it has that text already.
-  void warn(const std::string& text) { addNew(warnings, {text}); }
-  void note(const std::string& text) { addNew(notes, {text}); }
+  void warn(const std::string& text) { appendUnique(warnings, {text}); }
+  void note(const std::string& text) { appendUnique(notes, {text}); }
 };
 
 /// Throws UsageError if this build cannot bake.
@@ -57,38 +57,38 @@ std::string materialName(const Model& model, std::uint32_t material);
 class Job {
  public:
   /// Takes a model with its origins, and settings from buildBakeSettings(). The report must outlive it.
-  Job(std::shared_ptr<const Model> model, Detail detail, Settings settings, Report& report);
+  Job(std::shared_ptr<const Model> model, HighPoly highPoly, Settings settings, Report& report);
 
   /// Whether places that share texels have values that differ, in any pass.
-  bool sharesUnlikeTexels(const Atlas& atlas);
+  bool hasConflictingOverlap(const Atlas& atlas);
 
   /// Drops those that cannot hold a bake, and warns of them and of lesser faults. Throws SceneError that
   /// gives the remedies, if that leaves none.
-  void keepUsable(std::vector<Atlas>& atlases);
+  void dropUnusableAtlases(std::vector<Atlas>& atlases);
 
   /// With its recipe.
-  Image map(const Atlas& atlas, const Quantity& quantity, SampleType type, const Progress& progress);
+  Image bakeMap(const Atlas& atlas, const MapKind& kind, SampleType type, const Progress& progress);
 
-  BakedVertices vertices(const Progress& progress);
+  BakedVertices bakeVertices(const Progress& progress);
 
   /// Says what became of the instances, if any share their bake.
-  void noteInstances();
+  void noteSharedInstances();
 
  private:
-  Meter& meter();
-  void warnOfMisses(const Mean& missed);
-  [[nodiscard]] std::string remedies(const std::vector<Atlas>& atlases) const;
-  [[nodiscard]] std::string recipeFor(const Atlas& atlas, Pass pass) const;
+  PassEvaluator& passEvaluator();
+  void reportMisses(const WeightedMean& missed);
+  [[nodiscard]] std::string describeRemedies(const std::vector<Atlas>& atlases) const;
+  [[nodiscard]] std::string formatMapRecipe(const Atlas& atlas, Pass pass) const;
 
   std::shared_ptr<const Model> model_;
-  Detail detail_;
+  HighPoly highPoly_;
   Settings settings_;
   Report& report_;
-  VisibilityParams rays_;
-  std::optional<Meter> meter_;
-  std::set<const Atlas*> counted_;  ///< Those that are in the next.
-  Mean missed_;
-  std::string warningOfMisses_;
+  VisibilityParams rayParams_;
+  std::optional<PassEvaluator> evaluator_;
+  std::set<const Atlas*> countedAtlases_;  ///< Those that are in the next.
+  WeightedMean missed_;
+  std::string missWarning_;
 };
 
 }  // namespace ssao::bake

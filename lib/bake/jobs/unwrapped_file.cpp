@@ -4,8 +4,8 @@
 
 #include <glm/trigonometric.hpp>
 
-#include "bake/jobs/draft.h"
-#include "bake/jobs/losses.h"
+#include "bake/jobs/input_warnings.h"
+#include "bake/jobs/working_file.h"
 #include "bake/uv/uv_raster.h"
 #include "core/base/parallel.h"
 #include "core/image/pixels.h"
@@ -15,7 +15,7 @@ namespace ssao::bake {
 namespace fs = std::filesystem;
 namespace {
 
-glm::vec3 colourOfChart(std::uint32_t chart) {
+glm::vec3 chartColour(std::uint32_t chart) {
   const float hue =
       static_cast<float>(chart * 0x9E3779B9U) * 0x1p-32F;  // Steps of the golden ratio stay far apart.
   return 0.68F + 0.27F * glm::cos(6.2832F * (hue + glm::vec3(0, 1, 2) / 3.0F));
@@ -31,19 +31,21 @@ Image drawLayout(const unwrap::Layout& layout) {
   const UvRaster raster(layout.uvs, triangles, size, 0);
   Image image = blankImage(size.x, size.y, 3);
   parallelFor(raster.tileCount(), [&](std::size_t tile) {
-    for (const Touch& touch : raster.touches(tile)) {
-      if (touch.distance > 0) continue;
-      const UvTriangle uv = uvTriangle(layout.uvs, touch.triangle);
+    for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
+      if (fragment.distance > 0) continue;
+      const UvTriangle uv = uvTriangle(layout.uvs, fragment.triangle);
       const double area = signedArea(uv) * size.x * size.y;
-      const glm::dvec3 shares(1 - touch.weights.x - touch.weights.y, touch.weights);
-      double toEdge = 1;
+      const glm::dvec3 barycentrics(1 - fragment.barycentrics.x - fragment.barycentrics.y,
+                                    fragment.barycentrics);
+      double edgeDistance = 1;
       for (int i = 0; i < 3; ++i)
-        toEdge = std::min(toEdge, shares[i] * 2 * area /
-                                      glm::length((uv[(i + 1) % 3] - uv[(i + 2) % 3]) * glm::dvec2(size)));
-      const auto shade = static_cast<float>(1 - (1 - toEdge) * 0.45 * std::min(area / 24, 1.0));
+        edgeDistance =
+            std::min(edgeDistance, barycentrics[i] * 2 * area /
+                                       glm::length((uv[(i + 1) % 3] - uv[(i + 2) % 3]) * glm::dvec2(size)));
+      const auto shade = static_cast<float>(1 - (1 - edgeDistance) * 0.45 * std::min(area / 24, 1.0));
       for (int c = 0; c < 3; ++c)
-        bytesAt(image, touch.texel.x, touch.texel.y)[c] =
-            toByte(colourOfChart(layout.charts[touch.triangle])[c] * shade);
+        bytesAt(image, fragment.texel.x, fragment.texel.y)[c] =
+            toByte(chartColour(layout.charts[fragment.triangle])[c] * shade);
     }
   });
   return image;
@@ -52,37 +54,39 @@ Image drawLayout(const unwrap::Layout& layout) {
 }  // namespace
 
 UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_view bytes,
-                              const fs::path& file, const fs::path& output, const fs::path& library,
+                              const fs::path& file, const fs::path& output, const fs::path& materialLibrary,
                               Settings settings, bool drawsLayout, Report& report, const Progress& progress) {
   UnwrappedFile result;
   unwrap::Layout layout;
   for (const std::string& hint : model->hints) report.note(hint);
   report.triangles = model->mesh.triangleCount();
-  const Format& format = formatWith(extensionOf(output));
-  warnOfStrayVertices(*model, report);
-  if (format.writeWithUvs != nullptr || model->format != format.name) warnOfLostFeatures(*model, 0, report);
+  const Format& format = formatForExtension(extensionOf(output));
+  warnAboutStrayVertices(*model, report);
+  if (format.writeWithUvs != nullptr || model->format != format.name)
+    warnAboutLostFeatures(*model, 0, report);
   if (format.writeWithUvs != nullptr) {
-    layout = unwrap::unwrap(*model, firstNumbers(report.triangles),
+    layout = unwrap::unwrap(*model, identityIndices(report.triangles),
                             {settings.output.size, settings.bake.padding}, progress);
     report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
     std::tie(result.bytes, result.materials) =
-        format.writeWithUvs(*model, layout.uvs, library.filename().string());
+        format.writeWithUvs(*model, layout.uvs, materialLibrary.filename().string());
     if (!model->mesh.texcoords.empty())
       report.warn(
           "an OBJ file holds only the new UVs, which its textures do not fit, so those are left out; a GLB "
           "keeps them");
   } else {
     const bool isGltf = model->format == format.name;
-    Draft draft = {std::string(isGltf ? bytes : ""), std::move(model), file, std::move(settings), report};
-    if (!isGltf) draft.becomeGlb(*draft.model);
-    layout = layOut(*draft.model, draft.settings, true, report, progress);
-    if (!std::ranges::all_of(layout.uvs, isUv))
+    WorkingFile working = {std::string(isGltf ? bytes : ""), std::move(model), file, std::move(settings),
+                           report};
+    if (!isGltf) working.convertToGlb(*working.model);
+    layout = unwrapModelUvs(*working.model, working.settings, true, report, progress);
+    if (!std::ranges::all_of(layout.uvs, isValidUv))
       report.note("the instances of a mesh share its UVs; 'bake --unwrap' gives each its own");
-    Amended amended = draft.amended(NewUvs{layout.uvs});
+    BakedFile amended = working.withBake(NewUvs{layout.uvs});
     result.bytes = std::move(amended.bytes);
     result.uvSet = amended.uvSet;
   }
-  if (drawsLayout) result.layout = drawLayout(layout);
+  if (drawsLayout) result.layoutImage = drawLayout(layout);
   return result;
 }
 

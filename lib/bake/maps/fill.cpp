@@ -1,26 +1,27 @@
 #include <glm/common.hpp>
 
-#include "bake/maps/texels.h"
+#include "bake/maps/texel_map.h"
 #include "core/base/parallel.h"
 
 namespace ssao::bake {
 namespace {
 
-constexpr std::uint8_t kKinds = Texels::kKnown | Texels::kBuried;
+constexpr std::uint8_t kTexelKindMask = TexelMap::kHasValue | TexelMap::kBuried;
 
 /// Spreads the values of some texels over others, a ring at a time.
-class Growth {
+class Dilation {
  public:
   /// Texels of the kind `over` take the mean of their known neighbours of other kinds, and are then known.
-  Growth(Texels& texels, std::uint8_t over, bool repeats) : texels_(texels), over_(over), repeats_(repeats) {}
+  Dilation(TexelMap& texels, std::uint8_t targetKind, bool repeats)
+      : texels_(texels), targetKind_(targetKind), repeats_(repeats) {}
 
   void run(int rings) {
     std::vector<glm::ivec2> ring = firstRing();
     for (; rings > 0 && !ring.empty(); --rings) {
       parallelRanges(ring.size(), 4096, [&](std::size_t first, std::size_t end) {
-        for (std::size_t i = first; i < end; ++i) takeFromNeighbours(ring[i]);
+        for (std::size_t i = first; i < end; ++i) averageNeighbours(ring[i]);
       });
-      for (const glm::ivec2 texel : ring) texels_.states[texels_.indexOf(texel)] = Texels::kKnown;
+      for (const glm::ivec2 texel : ring) texels_.states[texels_.indexOf(texel)] = TexelMap::kHasValue;
       ring = rings > 1 ? nextRing(ring) : std::vector<glm::ivec2>();
     }
   }
@@ -29,17 +30,19 @@ class Growth {
   static constexpr std::uint8_t kQueued = 128;
 
   [[nodiscard]] std::uint8_t kindAt(glm::ivec2 texel) const {
-    return texels_.states[texels_.indexOf(texel)] & kKinds;
+    return texels_.states[texels_.indexOf(texel)] & kTexelKindMask;
   }
-  [[nodiscard]] bool isSource(glm::ivec2 texel) const { return kindAt(texel) != 0 && kindAt(texel) != over_; }
+  [[nodiscard]] bool isSource(glm::ivec2 texel) const {
+    return kindAt(texel) != 0 && kindAt(texel) != targetKind_;
+  }
 
   template <typename Visit>
   void forEachNeighbour(glm::ivec2 texel, const Visit& visit) const {
     const glm::ivec2 size = texels_.size;
-    const bool isInside = texel.x > 0 && texel.y > 0 && texel.x + 1 < size.x && texel.y + 1 < size.y;
+    const bool isInterior = texel.x > 0 && texel.y > 0 && texel.x + 1 < size.x && texel.y + 1 < size.y;
     for (int i = 0; i < 9; ++i) {
       const glm::ivec2 next = texel + glm::ivec2(i % 3 - 1, i / 3 - 1);
-      if (isInside) {
+      if (isInterior) {
         visit(next, i % 2 == 0);
       } else {
         visit(repeats_ ? (next + size) % size : glm::clamp(next, {0, 0}, size - 1), i % 2 == 0);
@@ -51,10 +54,11 @@ class Growth {
     std::vector<std::vector<glm::ivec2>> rows(texels_.size.y);
     parallelFor(rows.size(), [&](std::size_t y) {
       for (glm::ivec2 texel(0, y); texel.x < texels_.size.x; ++texel.x) {
-        if (kindAt(texel) != over_) continue;
-        bool borders = false;
-        forEachNeighbour(texel, [&](glm::ivec2 next, bool) { borders = borders || isSource(next); });
-        if (borders) rows[y].push_back(texel);
+        if (kindAt(texel) != targetKind_) continue;
+        bool bordersSource = false;
+        forEachNeighbour(texel,
+                         [&](glm::ivec2 next, bool) { bordersSource = bordersSource || isSource(next); });
+        if (bordersSource) rows[y].push_back(texel);
       }
     });
     std::vector<glm::ivec2> ring;
@@ -67,7 +71,7 @@ class Growth {
     for (const glm::ivec2 texel : last) {
       forEachNeighbour(texel, [&](glm::ivec2 next, bool) {
         std::uint8_t& state = texels_.states[texels_.indexOf(next)];
-        if ((state & (kKinds | kQueued)) != over_) return;
+        if ((state & (kTexelKindMask | kQueued)) != targetKind_) return;
         state |= kQueued;
         ring.push_back(next);
       });
@@ -75,9 +79,9 @@ class Growth {
     return ring;
   }
 
-  void takeFromNeighbours(glm::ivec2 texel) {
-    const auto valuesAt = [&](glm::ivec2 place) {
-      return &texels_.values[texels_.indexOf(place) * texels_.channels];
+  void averageNeighbours(glm::ivec2 texel) {
+    const auto valuesAt = [&](glm::ivec2 position) {
+      return &texels_.values[texels_.indexOf(position) * texels_.channels];
     };
     glm::vec4 sum(0);
     forEachNeighbour(texel, [&](glm::ivec2 next, bool isDiagonal) {
@@ -89,40 +93,41 @@ class Growth {
     for (int c = 0; c < texels_.channels; ++c) valuesAt(texel)[c] = sum[c] / sum.w;
   }
 
-  Texels& texels_;
-  std::uint8_t over_;
+  TexelMap& texels_;
+  std::uint8_t targetKind_;
   bool repeats_;
 };
 
 /// Half the size. A texel has the mean of those under it that are known.
-Texels halved(const Texels& fine) {
+TexelMap downsampleKnownTexels(const TexelMap& fine) {
   const glm::ivec2 size = (fine.size + 1) / 2;
   const std::size_t count = static_cast<std::size_t>(size.x) * size.y;
-  Texels coarse = {size, fine.channels, Image::Floats(count * fine.channels, 1),
-                   std::vector<std::uint8_t>(count)};
+  TexelMap coarse = {size, fine.channels, Image::Floats(count * fine.channels, 1),
+                     std::vector<std::uint8_t>(count)};
   parallelFor(size.y, [&](std::size_t y) {
     for (glm::ivec2 texel(0, y); texel.x < size.x; ++texel.x) {
       glm::vec4 sum(0);
       for (int i = 0; i < 4; ++i) {
-        const std::size_t under = fine.indexOf(glm::min(2 * texel + glm::ivec2(i % 2, i / 2), fine.size - 1));
-        if (fine.states[under] == 0) continue;
-        for (int c = 0; c < fine.channels; ++c) sum[c] += fine.values[under * fine.channels + c];
+        const std::size_t fineIndex =
+            fine.indexOf(glm::min(2 * texel + glm::ivec2(i % 2, i / 2), fine.size - 1));
+        if (fine.states[fineIndex] == 0) continue;
+        for (int c = 0; c < fine.channels; ++c) sum[c] += fine.values[fineIndex * fine.channels + c];
         ++sum.w;
       }
       if (sum.w == 0) continue;
       for (int c = 0; c < fine.channels; ++c)
         coarse.values[coarse.indexOf(texel) * fine.channels + c] = sum[c] / sum.w;
-      coarse.states[coarse.indexOf(texel)] = Texels::kKnown;
+      coarse.states[coarse.indexOf(texel)] = TexelMap::kHasValue;
     }
   });
   return coarse;
 }
 
 /// Each unknown texel takes its value from the first smaller mipmap that knows one.
-void fillFromMipmaps(Texels& fine) {
+void fillFromMipmaps(TexelMap& fine) {
   if (fine.states.size() == 1 || std::find(fine.states.begin(), fine.states.end(), 0) == fine.states.end())
     return;
-  Texels coarse = halved(fine);
+  TexelMap coarse = downsampleKnownTexels(fine);
   fillFromMipmaps(coarse);
   parallelFor(fine.size.y, [&](std::size_t y) {
     for (glm::ivec2 texel(0, y); texel.x < fine.size.x; ++texel.x) {
@@ -142,12 +147,12 @@ void fillFromMipmaps(Texels& fine) {
 
 }  // namespace
 
-void fillTexels(Texels& texels, int padding, bool repeats) {
-  constexpr int kLeastIntoBuried = 4;
+void fillTexels(TexelMap& texels, int padding, bool repeats) {
+  constexpr int kMinBuriedRings = 4;
   std::ranges::replace_if(
-      texels.states, [](std::uint8_t state) { return (state & Texels::kMissed) != 0; }, 0);
-  Growth(texels, Texels::kKnown | Texels::kBuried, repeats).run(std::max(padding, kLeastIntoBuried));
-  Growth(texels, 0, repeats).run(padding);
+      texels.states, [](std::uint8_t state) { return (state & TexelMap::kMissed) != 0; }, 0);
+  Dilation(texels, TexelMap::kHasValue | TexelMap::kBuried, repeats).run(std::max(padding, kMinBuriedRings));
+  Dilation(texels, 0, repeats).run(padding);
   fillFromMipmaps(texels);
 }
 

@@ -5,47 +5,49 @@
 #include <array>
 #include <glm/ext/vector_uint2_sized.hpp>
 
-#include "bake/maps/texels.h"
+#include "bake/maps/texel_map.h"
 #include "core/base/parallel.h"
 
 namespace ssao::bake {
 namespace {
 
-constexpr int kReach = 3;
+constexpr int kFilterRadius = 3;
 constexpr float kNarrowGaussian = 0.5F;
-constexpr std::array<float, kReach + 1> kWideGaussian = {1, 0.85F, 0.55F,
-                                                         0.27F};  // A sigma of about 1.8 texels.
-constexpr float kVariancesAllowed = 0.3F;  // More blurs creases, and less leaves noise: see ./dev bench bake.
-constexpr int kRounds = 2;
+constexpr std::array<float, kFilterRadius + 1> kWideGaussian = {1, 0.85F, 0.55F,
+                                                                0.27F};  // A sigma of about 1.8 texels.
+constexpr float kEdgeTolerance = 0.3F;  // More blurs creases, and less leaves noise: see ./dev bench bake.
+constexpr int kFilterRounds = 2;
 
-class Filter {
+class TexelFilter {
  public:
-  Filter(const Texels& texels, int rays, bool isLight)
+  TexelFilter(const TexelMap& texels, int rays, bool isIrradiance)
       : size_(texels.size),
-        isLight_(isLight),
+        isIrradiance_(isIrradiance),
         // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
-        perRays_(kVariancesAllowed / (static_cast<float>(rays) * std::sqrt(static_cast<float>(rays)))),
-        reaches_(texels.states.size()),
-        estimate_(reaches_.size()),
-        halfway_(reaches_.size()) {
+        noiseScale_(kEdgeTolerance / (static_cast<float>(rays) * std::sqrt(static_cast<float>(rays)))),
+        radii_(texels.states.size()),
+        estimate_(radii_.size()),
+        horizontal_(radii_.size()) {
     forEachTexel([&](std::size_t i, glm::ivec2 texel) {
-      const glm::ivec2 most = glm::min(glm::min(texel, size_ - 1 - texel), kReach);
-      reaches_[i] = {joinedReach(&texels.states[i], 1, Texels::kJoinsRight, most.x),
-                     joinedReach(&texels.states[i], size_.x, Texels::kJoinsBelow, most.y)};
+      const glm::ivec2 maxRadius = glm::min(glm::min(texel, size_ - 1 - texel), kFilterRadius);
+      radii_[i] = {smoothRadius(&texels.states[i], 1, TexelMap::kJoinsRight, maxRadius.x),
+                   smoothRadius(&texels.states[i], size_.x, TexelMap::kJoinsBelow, maxRadius.y)};
     });
   }
 
   /// The values are `stride` apart.
   void run(float* values, std::ptrdiff_t stride) {
     const std::ptrdiff_t row = size_.x;
-    forEachTexel(
-        [&](std::size_t i, glm::ivec2) { halfway_[i] = narrow(values + i * stride, stride, reaches_[i].x); });
-    forEachTexel([&](std::size_t i, glm::ivec2) { estimate_[i] = narrow(&halfway_[i], row, reaches_[i].y); });
     forEachTexel([&](std::size_t i, glm::ivec2) {
-      halfway_[i] = wide(values + i * stride, stride, &estimate_[i], 1, reaches_[i].x);
+      horizontal_[i] = narrowBlur(values + i * stride, stride, radii_[i].x);
+    });
+    forEachTexel(
+        [&](std::size_t i, glm::ivec2) { estimate_[i] = narrowBlur(&horizontal_[i], row, radii_[i].y); });
+    forEachTexel([&](std::size_t i, glm::ivec2) {
+      horizontal_[i] = wideBlur(values + i * stride, stride, &estimate_[i], 1, radii_[i].x);
     });
     forEachTexel([&](std::size_t i, glm::ivec2) {
-      values[i * stride] = wide(&halfway_[i], row, &estimate_[i], row, reaches_[i].y);
+      values[i * stride] = wideBlur(&horizontal_[i], row, &estimate_[i], row, radii_[i].y);
     });
   }
 
@@ -59,41 +61,45 @@ class Filter {
     });
   }
 
-  static float narrow(const float* value, std::ptrdiff_t step, int reach) {
-    return reach == 0 ? *value
-                      : (*value + kNarrowGaussian * (value[step] + value[-step])) / (1 + 2 * kNarrowGaussian);
+  static float narrowBlur(const float* value, std::ptrdiff_t step, int radius) {
+    return radius == 0
+               ? *value
+               : (*value + kNarrowGaussian * (value[step] + value[-step])) / (1 + 2 * kNarrowGaussian);
   }
 
-  float wide(const float* value, std::ptrdiff_t step, const float* estimate, std::ptrdiff_t estimateStep,
-             int reach) const {
+  float wideBlur(const float* value, std::ptrdiff_t step, const float* estimate, std::ptrdiff_t estimateStep,
+                 int radius) const {
     // Light has no upper bound, so its noise goes by its own size, and is that of bounces too.
-    constexpr float kNoiseOfLight = 12;
-    const float noise = (isLight_ ? kNoiseOfLight : *estimate * (1 - *estimate) + 0.02F) * perRays_;
-    const float unit = isLight_ ? std::max(*estimate, 1e-9F) : 1;
+    constexpr float kIrradianceVariance = 12;
+    const float noise =
+        (isIrradiance_ ? kIrradianceVariance : *estimate * (1 - *estimate) + 0.02F) * noiseScale_;
+    const float magnitude = isIrradiance_ ? std::max(*estimate, 1e-9F) : 1;
     float change = 0;
-    float total = 1;
-    for (int k = 1; k <= reach; ++k) {
-      const float bend = ((estimate[k * estimateStep] + estimate[-k * estimateStep]) / 2 - *estimate) / unit;
-      const float weight = kWideGaussian[k] * noise * noise / (noise * noise + bend * bend * bend * bend);
+    float totalWeight = 1;
+    for (int k = 1; k <= radius; ++k) {
+      const float deviation =
+          ((estimate[k * estimateStep] + estimate[-k * estimateStep]) / 2 - *estimate) / magnitude;
+      const float weight =
+          kWideGaussian[k] * noise * noise / (noise * noise + deviation * deviation * deviation * deviation);
       change += weight * (value[k * step] + value[-k * step] - 2 * *value);
-      total += 2 * weight;
+      totalWeight += 2 * weight;
     }
-    return *value + change / total;
+    return *value + change / totalWeight;
   }
 
   glm::ivec2 size_;
-  bool isLight_;
-  float perRays_;
-  Buffer<glm::u8vec2> reaches_;
+  bool isIrradiance_;
+  float noiseScale_;
+  Buffer<glm::u8vec2> radii_;
   Buffer<float> estimate_;
-  Buffer<float> halfway_;
+  Buffer<float> horizontal_;
 };
 
 }  // namespace
 
-void filterTexels(Texels& texels, int rays, bool isLight) {
-  Filter filter(texels, rays, isLight);
-  for (int round = 0; round < kRounds; ++round) {
+void filterTexels(TexelMap& texels, int rays, bool isIrradiance) {
+  TexelFilter filter(texels, rays, isIrradiance);
+  for (int round = 0; round < kFilterRounds; ++round) {
     for (int c = 0; c < texels.channels; ++c) filter.run(&texels.values[c], texels.channels);
   }
 }

@@ -7,43 +7,50 @@
 
 namespace ssao::bake {
 
-Curvature::Curvature(const Mesh& mesh)
-    : mesh_(mesh), places_(weld(mesh.positions, mesh.indices).indices), smooth_(places_.size()) {
-  averageOverVertices();
+CurvatureField::CurvatureField(const Mesh& mesh)
+    : mesh_(mesh),
+      weldedIndices_(weldPositions(mesh.positions, mesh.indices).indices),
+      smoothCurvature_(weldedIndices_.size()) {
+  computeSmoothCurvature();
   findHardEdges();
 }
 
 /// Half the divergence of the normals on each face, averaged by area as in Rusinkiewicz, "Estimating
 /// Curvatures and Their Derivatives on Triangle Meshes" (2004).
-void Curvature::averageOverVertices() {
-  const Buffer<std::uint32_t> directions = weld(mesh_.normals, mesh_.indices).indices;
+void CurvatureField::computeSmoothCurvature() {
+  const Buffer<std::uint32_t> normalIndices = weldPositions(mesh_.normals, mesh_.indices).indices;
   const auto keyOf = [&](std::size_t corner) {
-    return std::uint64_t{places_[corner]} << 32U | directions[corner];
+    return std::uint64_t{weldedIndices_[corner]} << 32U | normalIndices[corner];
   };
-  std::unordered_map<std::uint64_t, Mean> means(mesh_.positions.size());
-  for (std::uint32_t first = 0; first < places_.size(); first += 3) {
-    const glm::dvec3 twice = mesh_.areaVector(first / 3);
-    if (twice == glm::dvec3(0)) continue;
+  std::unordered_map<std::uint64_t, WeightedMean> means(mesh_.positions.size());
+  for (std::uint32_t first = 0; first < weldedIndices_.size(); first += 3) {
+    const glm::dvec3 scaledNormal = mesh_.areaVector(first / 3);
+    if (scaledNormal == glm::dvec3(0)) continue;
     double divergence = 0;
     for (std::uint32_t corner = first; corner < first + 3; ++corner) {
       const glm::dvec3 edge = mesh_.positions[mesh_.indices[previousCorner(corner)]] -
                               mesh_.positions[mesh_.indices[nextCorner(corner)]];
-      divergence += glm::dot(glm::cross(twice, edge), glm::dvec3(mesh_.normals[mesh_.indices[corner]])) /
-                    glm::dot(twice, twice);
+      divergence +=
+          glm::dot(glm::cross(scaledNormal, edge), glm::dvec3(mesh_.normals[mesh_.indices[corner]])) /
+          glm::dot(scaledNormal, scaledNormal);
     }
     for (std::uint32_t corner = first; corner < first + 3; ++corner)
-      means[keyOf(corner)].add(divergence / 2, glm::length(twice));
+      means[keyOf(corner)].add(divergence / 2, glm::length(scaledNormal));
   }
-  for (std::size_t corner = 0; corner < smooth_.size(); ++corner) {
-    const Mean& mean = means[keyOf(corner)];
-    smooth_[corner] = mean.weight > 0 ? mean.value() : 0;
+  for (std::size_t corner = 0; corner < smoothCurvature_.size(); ++corner) {
+    const WeightedMean& mean = means[keyOf(corner)];
+    smoothCurvature_[corner] = mean.weight > 0 ? mean.value() : 0;
   }
 }
 
-void Curvature::findHardEdges() {
-  const auto facet = [&](std::uint32_t triangle) { return unitOrZero(mesh_.areaVector(triangle)); };
-  const Buffer<std::uint32_t> opposite = pairEdges(
-      places_, [&](std::uint32_t a, std::uint32_t b) { return 0.999F + glm::dot(facet(a), facet(b)); });
+void CurvatureField::findHardEdges() {
+  const auto geometricNormal = [&](std::uint32_t triangle) {
+    return normaliseOrZero(mesh_.areaVector(triangle));
+  };
+  const Buffer<std::uint32_t> opposite =
+      findOppositeCorners(weldedIndices_, [&](std::uint32_t a, std::uint32_t b) {
+        return 0.999F + glm::dot(geometricNormal(a), geometricNormal(b));
+      });
   const auto normalAlong = [&](std::uint32_t corner) {
     return mesh_.normals[mesh_.indices[corner]] + mesh_.normals[mesh_.indices[nextCorner(corner)]];
   };
@@ -51,36 +58,38 @@ void Curvature::findHardEdges() {
     if (opposite[corner] == kNoIndex || opposite[corner] < corner) continue;
     const glm::vec3 own = normalAlong(corner);
     const glm::vec3 other = normalAlong(opposite[corner]);
-    const glm::vec3 along = unitOrZero(mesh_.positions[mesh_.indices[nextCorner(corner)]] -
-                                       mesh_.positions[mesh_.indices[corner]]);
-    const float angle = std::atan2(glm::dot(glm::cross(own, other), along), glm::dot(own, other));
+    const glm::vec3 edgeVector = normaliseOrZero(mesh_.positions[mesh_.indices[nextCorner(corner)]] -
+                                                 mesh_.positions[mesh_.indices[corner]]);
+    const float angle = std::atan2(glm::dot(glm::cross(own, other), edgeVector), glm::dot(own, other));
     if (std::abs(angle) < 0.01F) continue;
     for (const std::uint32_t end : {corner, nextCorner(corner)})
-      edges_.push_back({places_[end], corner, angle});
+      edges_.push_back({weldedIndices_[end], corner, angle});
   }
-  std::ranges::stable_sort(edges_, {}, &HardEdge::place);
+  std::ranges::stable_sort(edges_, {}, &HardEdge::weldedVertex);
 }
 
-float Curvature::at(const Site& site, float reach) const {
-  const glm::vec3 shares(1 - site.weights.x - site.weights.y, site.weights);
-  const glm::vec3 point = mesh_.mix(mesh_.positions, site.triangle, site.weights);
+float CurvatureField::evaluate(const BakePoint& point, float edgeRadius) const {
+  const glm::vec3 barycentrics(1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics);
+  const glm::vec3 position = mesh_.interpolate(mesh_.positions, point.triangle, point.barycentrics);
   float smooth = 0;
   float convex = 0;
   float concave = 0;
   for (int i = 0; i < 3; ++i) {
-    const std::size_t corner = std::size_t{3} * site.triangle + i;
-    smooth += shares[i] * smooth_[corner];
-    const auto first = std::ranges::lower_bound(edges_, places_[corner], {}, &HardEdge::place);
+    const std::size_t corner = std::size_t{3} * point.triangle + i;
+    smooth += barycentrics[i] * smoothCurvature_[corner];
+    const auto first = std::ranges::lower_bound(edges_, weldedIndices_[corner], {}, &HardEdge::weldedVertex);
     for (const HardEdge& edge : std::span(first, edges_.end())) {
-      if (edge.place != places_[corner]) break;
+      if (edge.weldedVertex != weldedIndices_[corner]) break;
       const glm::vec3 from = mesh_.positions[mesh_.indices[edge.corner]];
-      const glm::vec3 along = mesh_.positions[mesh_.indices[nextCorner(edge.corner)]] - from;
-      const float share = std::clamp(glm::dot(point - from, along) / glm::dot(along, along), 0.0F, 1.0F);
+      const glm::vec3 edgeVector = mesh_.positions[mesh_.indices[nextCorner(edge.corner)]] - from;
+      const float t =
+          std::clamp(glm::dot(position - from, edgeVector) / glm::dot(edgeVector, edgeVector), 0.0F, 1.0F);
       // A tent across the edge, under which lies half the angle, since the edge does not bend along itself.
-      const float bend =
-          edge.angle / (2 * reach) * std::max(1 - glm::distance(point, from + along * share) / reach, 0.0F);
-      convex = std::max(convex, bend);
-      concave = std::min(concave, bend);
+      const float edgeCurvature =
+          edge.angle / (2 * edgeRadius) *
+          std::max(1 - glm::distance(position, from + edgeVector * t) / edgeRadius, 0.0F);
+      convex = std::max(convex, edgeCurvature);
+      concave = std::min(concave, edgeCurvature);
     }
   }
   return smooth + convex + concave;

@@ -10,38 +10,38 @@ namespace ssao::bake {
 namespace {
 
 constexpr std::size_t kViewCount = 14;
-constexpr std::size_t kViewSide = 192;
+constexpr std::size_t kViewSize = 192;
 
 /// The points of a Fibonacci spiral over the sphere. `offset`, from 0 to 1 on each axis, gives another such
 /// set.
-glm::dvec3 spiralDirection(std::size_t index, std::size_t count, glm::dvec2 offset) {
-  const auto place = static_cast<double>(index);
-  const double height = 1 - 2 * (place + offset.x) / static_cast<double>(count);
-  const double turn = 2 * std::numbers::pi * (place * std::numbers::phi + offset.y);
+glm::dvec3 fibonacciDirection(std::size_t index, std::size_t count, glm::dvec2 offset) {
+  const auto i = static_cast<double>(index);
+  const double height = 1 - 2 * (i + offset.x) / static_cast<double>(count);
+  const double azimuth = 2 * std::numbers::pi * (i * std::numbers::phi + offset.y);
   const double radius = std::sqrt(std::max(1 - height * height, 0.0));
-  return {radius * std::cos(turn), height, radius * std::sin(turn)};
+  return {radius * std::cos(azimuth), height, radius * std::sin(azimuth)};
 }
 
 /// The R2 low-discrepancy sequence (Roberts 2018).
-glm::dvec2 spreadInSquare(std::size_t index) {
+glm::dvec2 r2Point(std::size_t index) {
   return glm::fract(0.5 + static_cast<double>(index) * glm::dvec2(0.7548776662, 0.5698402910));
 }
 
 }  // namespace
 
-OutsideViews::OutsideViews(const Gauge& original)
+OutsideViews::OutsideViews(const RayBaker& original)
     : original_(original),
-      stopsAtShown_([this](std::size_t /*lane*/, const RayHit& hit) { return isShown(hit.triangle); }),
-      pixels_(render(original.scene(), stopsAtShown_)) {}
+      hitsIncluded_([this](std::size_t /*lane*/, const RayHit& hit) { return isIncluded(hit.triangle); }),
+      pixels_(render(original.scene(), hitsIncluded_)) {}
 
-bool OutsideViews::isShown(std::uint32_t triangle) const {
-  const Material& material = original_.model().materialOf(triangle);
-  return !material.isAbsent && !material.isPaintedShadow &&
+bool OutsideViews::isIncluded(std::uint32_t triangle) const {
+  const Material& material = original_.model().triangleMaterial(triangle);
+  return !material.isInvisible && !material.isPaintedShadow &&
          !(material.isSingleSided && original_.isHull(triangle));
 }
 
-std::vector<glm::vec2> OutsideViews::visibleFractions(const Welded& mesh, double error) const {
-  constexpr double kRaysInAll = 500'000;
+std::vector<glm::vec2> OutsideViews::visibleFractions(const WeldedMesh& mesh, double error) const {
+  constexpr double kTotalRays = 500'000;
   const Placement& placement = original_.model().placement;
   const double area = original_.model().surfaceArea * placement.scale * placement.scale;
   const double clearance = 2 * error + 2 * placement.surfaceTolerance();
@@ -50,67 +50,69 @@ std::vector<glm::vec2> OutsideViews::visibleFractions(const Welded& mesh, double
     for (std::size_t triangle = first; triangle < end; ++triangle) {
       std::array<glm::vec3, 3> corners{};
       for (std::size_t i = 0; i < 3; ++i) corners[i] = mesh.positions[mesh.indices[3 * triangle + i]];
-      const glm::dvec3 twice =
+      const glm::dvec3 scaledNormal =
           glm::cross(glm::dvec3(corners[1] - corners[0]), glm::dvec3(corners[2] - corners[0]));
-      const glm::dvec3 normal = unitOrZero(twice);
+      const glm::dvec3 normal = normaliseOrZero(scaledNormal);
       const auto rays =
-          static_cast<std::size_t>(std::clamp(kRaysInAll * glm::length(twice) / 2 / area, 8.0, 512.0));
-      glm::dvec2 seen(0);
+          static_cast<std::size_t>(std::clamp(kTotalRays * glm::length(scaledNormal) / 2 / area, 8.0, 512.0));
+      glm::dvec2 visible(0);
       for (std::size_t i = 0; i < rays; ++i) {
-        const glm::dvec3 direction = spiralDirection(i, rays, spreadInSquare(triangle));
+        const glm::dvec3 direction = fibonacciDirection(i, rays, r2Point(triangle));
         const double cosine = glm::dot(direction, normal);
-        const glm::vec2 point = spreadInSquare(triangle + i + 1);
-        const glm::dvec3 origin = Mesh::mix(corners, point.x + point.y > 1 ? 1.0F - point : point);
-        if (!original_.scene().isBlocked({origin + normal * std::copysign(clearance, cosine), direction},
-                                         stopsAtShown_))
-          seen[cosine < 0 ? 1 : 0] += std::abs(cosine);
+        const glm::vec2 point = r2Point(triangle + i + 1);
+        const glm::dvec3 origin = Mesh::interpolate(corners, point.x + point.y > 1 ? 1.0F - point : point);
+        if (!original_.scene().isOccluded({origin + normal * std::copysign(clearance, cosine), direction},
+                                          hitsIncluded_))
+          visible[cosine < 0 ? 1 : 0] += std::abs(cosine);
       }
-      fractions[triangle] = 4.0 * seen / static_cast<double>(rays);
+      fractions[triangle] = 4.0 * visible / static_cast<double>(rays);
     }
   });
   return fractions;
 }
 
-std::vector<OutsideViews::Pixel> OutsideViews::render(const RayScene& scene, const HitFilter& stops) const {
-  const Placement& frame = original_.model().placement;
+std::vector<OutsideViews::Pixel> OutsideViews::render(const RayScene& scene, const HitFilter& filter) const {
+  const Placement& bounds = original_.model().placement;
   const Model& model = scene.model();
-  std::vector<Pixel> pixels(kViewCount * kViewSide * kViewSide);
-  parallelFor(kViewCount * kViewSide, [&](std::size_t row) {
-    const glm::dvec3 back = spiralDirection(row / kViewSide, kViewCount, {0.5, 0.1});
+  std::vector<Pixel> pixels(kViewCount * kViewSize * kViewSize);
+  parallelFor(kViewCount * kViewSize, [&](std::size_t row) {
+    const glm::dvec3 back = fibonacciDirection(row / kViewSize, kViewCount, {0.5, 0.1});
     const glm::dvec3 right = glm::normalize(glm::cross(glm::dvec3(0, 1, 0), back));
     const glm::dvec3 up = glm::cross(back, right);
-    const glm::dvec3 extent = frame.high - frame.low;
+    const glm::dvec3 extent = bounds.boundsMax - bounds.boundsMin;
     const glm::dvec2 size(glm::dot(glm::abs(right), extent), glm::dot(glm::abs(up), extent));
-    for (std::size_t x = 0; x < kViewSide; ++x) {
-      const glm::dvec2 place = ((glm::dvec2(x, row % kViewSide) + 0.5) / double{kViewSide} - 0.5) * size;
-      const glm::dvec3 origin = frame.centre + right * place.x + up * place.y + back * frame.diagonal;
-      const RayHit hit = scene.firstHit({model.placement.toModel(origin), -back}, stops);
+    for (std::size_t x = 0; x < kViewSize; ++x) {
+      const glm::dvec2 offset = ((glm::dvec2(x, row % kViewSize) + 0.5) / double{kViewSize} - 0.5) * size;
+      const glm::dvec3 origin = bounds.centre + right * offset.x + up * offset.y + back * bounds.diagonal;
+      const RayHit hit = scene.firstHit({model.placement.toModelSpace(origin), -back}, filter);
       if (hit.triangle == kNoTriangle) continue;
-      const glm::vec3 normal = unitOrZero(surfaceAt(model, hit.triangle, {hit.weights}).shadingNormal());
-      pixels[row * kViewSide + x] = {
-          static_cast<float>(hit.distance / model.placement.scale / frame.diagonal),
+      const glm::vec3 normal =
+          normaliseOrZero(surfaceAt(model, hit.triangle, {hit.barycentrics}).shadingNormal());
+      pixels[row * kViewSize + x] = {
+          static_cast<float>(hit.distance / model.placement.scale / bounds.diagonal),
           hit.isFront ? normal : -normal};
     }
   });
   return pixels;
 }
 
-ShapeError OutsideViews::errorOf(const Model& lowPoly) const {
-  constexpr float kFarApart = 0.02F;
-  const std::vector<Pixel> others = render(RayScene(lowPoly, std::nullopt), {});
+ShapeError OutsideViews::measureError(const Model& lowPoly) const {
+  constexpr float kMaxDepthDifference = 0.02F;
+  const std::vector<Pixel> lowPolyPixels = render(RayScene(lowPoly, std::nullopt), {});
   double both = 0;
   double onlyOne = 0;
-  double apart = 0;
+  double depthMismatches = 0;
   double radians = 0;
-  for (std::size_t i = 0; i < others.size(); ++i) {
-    onlyOne += (pixels_[i].depth < 0) != (others[i].depth < 0) ? 1 : 0;
-    if (pixels_[i].depth < 0 || others[i].depth < 0) continue;
+  for (std::size_t i = 0; i < lowPolyPixels.size(); ++i) {
+    onlyOne += (pixels_[i].depth < 0) != (lowPolyPixels[i].depth < 0) ? 1 : 0;
+    if (pixels_[i].depth < 0 || lowPolyPixels[i].depth < 0) continue;
     ++both;
-    apart += std::abs(pixels_[i].depth - others[i].depth) > kFarApart ? 1 : 0;
-    radians += std::acos(std::clamp(glm::dot(pixels_[i].normal, others[i].normal), -1.0F, 1.0F));
+    depthMismatches += std::abs(pixels_[i].depth - lowPolyPixels[i].depth) > kMaxDepthDifference ? 1 : 0;
+    radians += std::acos(std::clamp(glm::dot(pixels_[i].normal, lowPolyPixels[i].normal), -1.0F, 1.0F));
   }
   const double either = std::max(both + onlyOne, 1.0);
-  return {onlyOne / either, (onlyOne + apart) / either, glm::degrees(radians / std::max(both, 1.0))};
+  return {onlyOne / either, (onlyOne + depthMismatches) / either,
+          glm::degrees(radians / std::max(both, 1.0))};
 }
 
 }  // namespace ssao::bake

@@ -2,7 +2,7 @@
 // from it.
 #pragma once
 
-#include "bake/sampling/gauge.h"
+#include "bake/sampling/ray_baker.h"
 #include "scene/geometry/adjacency.h"
 
 namespace ssao::bake {
@@ -19,18 +19,18 @@ struct ShapeError {
 class OutsideViews {
  public:
   /// `original` must outlive it.
-  explicit OutsideViews(const Gauge& original);
+  explicit OutsideViews(const RayBaker& original);
 
   /// Whether a triangle of the original belongs in a low-poly model. Invisible faces, painted shadows and
   /// toon outlines do not.
-  [[nodiscard]] bool isShown(std::uint32_t triangle) const;
+  [[nodiscard]] bool isIncluded(std::uint32_t triangle) const;
 
   /// For each triangle of a mesh that lies within `error` of the original, the cosine-weighted fraction of
   /// directions from which its front and its back are seen. They are 1 and 0 on a convex solid.
-  [[nodiscard]] std::vector<glm::vec2> visibleFractions(const Welded& mesh, double error) const;
+  [[nodiscard]] std::vector<glm::vec2> visibleFractions(const WeldedMesh& mesh, double error) const;
 
   /// `lowPoly` must lie where the original does, in the coordinates of their files.
-  [[nodiscard]] ShapeError errorOf(const Model& lowPoly) const;
+  [[nodiscard]] ShapeError measureError(const Model& lowPoly) const;
 
  private:
   struct Pixel {
@@ -38,10 +38,10 @@ class OutsideViews {
     glm::vec3 normal{};
   };
 
-  [[nodiscard]] std::vector<Pixel> render(const RayScene& scene, const HitFilter& stops) const;
+  [[nodiscard]] std::vector<Pixel> render(const RayScene& scene, const HitFilter& filter) const;
 
-  const Gauge& original_;
-  HitFilter stopsAtShown_;
+  const RayBaker& original_;
+  HitFilter hitsIncluded_;
   std::vector<Pixel> pixels_;
 };
 

@@ -12,17 +12,17 @@
 #include <queue>
 
 #include "core/base/parallel.h"
-#include "scene/geometry/box.h"
+#include "scene/geometry/aabb.h"
 
 namespace ssao {
 namespace {
 
 // These weigh the other costs against the squared distance. They are in squares of the result's usual edge
 // length, and `./dev bench unwrap` measures their effect.
-constexpr double kCostOfLostArea = 0.03;
-constexpr double kCostOfTurning = 0.03;
-constexpr double kCostOfFolding = 1;
-constexpr double kWeightOfBorders = 0.1;
+constexpr double kCollapseAreaCost = 0.03;
+constexpr double kCollapseRotationCost = 0.03;
+constexpr double kCollapseFlipCost = 1;
+constexpr double kBoundaryQuadricWeight = 0.1;
 
 using Face = std::array<std::uint32_t, 3>;
 
@@ -32,7 +32,7 @@ struct Quadric {
   glm::dvec3 b{0};
   double c = 0;
 
-  static Quadric ofPlane(const glm::dvec3& normal, const glm::dvec3& point, double weight) {
+  static Quadric fromPlane(const glm::dvec3& normal, const glm::dvec3& point, double weight) {
     const double offset = -glm::dot(normal, point);
     return {glm::outerProduct(normal, normal) * weight, normal * (offset * weight), offset * offset * weight};
   }
@@ -44,52 +44,52 @@ struct Quadric {
     return *this;
   }
 
-  [[nodiscard]] double at(const glm::dvec3& point) const {
+  [[nodiscard]] double evaluate(const glm::dvec3& point) const {
     return std::max(glm::dot(point, a * point + 2.0 * b) + c, 0.0);
   }
 
   /// The point of least error. Along a direction in which the error hardly changes, it stays by `near`.
-  [[nodiscard]] glm::dvec3 minimum(const glm::dvec3& near) const {
+  [[nodiscard]] glm::dvec3 findMinimum(const glm::dvec3& start) const {
     const double trace = a[0][0] + a[1][1] + a[2][2];
-    if (!(trace > 1e-100)) return near;
-    return near - glm::inverse(a / trace + glm::dmat3(1e-3)) * ((a * near + b) / trace);
+    if (!(trace > 1e-100)) return start;
+    return start - glm::inverse(a / trace + glm::dmat3(1e-3)) * ((a * start + b) / trace);
   }
 };
 
 class Decimator {
  public:
-  Decimator(const Welded& mesh, std::span<const float> importance, std::size_t count)
-      : nodes_(mesh.positions.size()),
+  Decimator(const WeldedMesh& mesh, std::span<const float> importance, std::size_t maxTriangles)
+      : vertices_(mesh.positions.size()),
         faces_(mesh.indices.size() / 3),
         faceCount_(faces_.size()),
-        target_(count) {
-    for (std::size_t i = 0; i < nodes_.size(); ++i) bounds_.add(nodes_[i].position = mesh.positions[i]);
+        maxTriangles_(maxTriangles) {
+    for (std::size_t i = 0; i < vertices_.size(); ++i) bounds_.add(vertices_[i].position = mesh.positions[i]);
     for (std::uint32_t face = 0; face < faces_.size(); ++face) {
       std::copy_n(&mesh.indices[std::size_t{3} * face], 3, faces_[face].begin());
-      const glm::dvec3 twice = areaVectorOf(faces_[face]);
-      const double area = glm::length(twice) / 2;
-      const Quadric plane =
-          Quadric::ofPlane(unitOrZero(twice), nodes_[faces_[face][0]].position, area * importance[face] / 3);
+      const glm::dvec3 scaledNormal = areaVector(faces_[face]);
+      const double area = glm::length(scaledNormal) / 2;
+      const Quadric plane = Quadric::fromPlane(
+          normaliseOrZero(scaledNormal), vertices_[faces_[face][0]].position, area * importance[face] / 3);
       for (const std::uint32_t vertex : faces_[face]) {
-        nodes_[vertex].faces.push_back(face);
-        nodes_[vertex].quadric += plane;
-        nodes_[vertex].area += glm::dvec2(area * importance[face], area);
+        vertices_[vertex].faces.push_back(face);
+        vertices_[vertex].quadric += plane;
+        vertices_[vertex].area += glm::dvec2(area * importance[face], area);
       }
-      importantArea_ += area * importance[face];
+      weightedArea_ += area * importance[face];
     }
-    squaredEdge_ = 2 * importantArea_ / static_cast<double>(count);
-    holdBorders(mesh.indices, importance);
+    squaredEdgeLength_ = 2 * weightedArea_ / static_cast<double>(maxTriangles);
+    addBoundaryQuadrics(mesh.indices, importance);
   }
 
-  Decimated run() {
-    for (std::uint32_t vertex = 0; vertex < nodes_.size(); ++vertex) queueEdgesOf(vertex, vertex);
-    for (std::size_t step = 0; faceCount_ > target_ && !queue_.empty(); ++step) {
-      if (step % 4096 == 0) throwIfStopped();
+  DecimationResult run() {
+    for (std::uint32_t vertex = 0; vertex < vertices_.size(); ++vertex) queueEdges(vertex, vertex);
+    for (std::size_t step = 0; faceCount_ > maxTriangles_ && !queue_.empty(); ++step) {
+      if (step % 4096 == 0) throwIfCancelled();
       Edge edge = queue_.top();
       queue_.pop();
-      if (edge.stamp != nodes_[edge.first].version + nodes_[edge.second].version) continue;
+      if (edge.versionSum != vertices_[edge.first].version + vertices_[edge.second].version) continue;
       // An edge is queued at a lower bound of its cost, and the faces around it may have changed since.
-      const auto [cost, position] = bestCollapse(edge.first, edge.second);
+      const auto [cost, position] = findBestCollapse(edge.first, edge.second);
       if (std::exchange(edge.cost, static_cast<float>(cost)) < static_cast<float>(cost) && !queue_.empty() &&
           edge < queue_.top()) {
         queue_.push(edge);
@@ -99,15 +99,15 @@ class Decimator {
     }
     Buffer<glm::vec3> positions;
     Buffer<std::uint32_t> indices;
-    for (const Node& node : nodes_) positions.push_back(node.position);
+    for (const VertexData& vertex : vertices_) positions.push_back(vertex.position);
     for (const Face& face : faces_) {
       if (face[0] != kNoIndex) indices.insert(indices.end(), face.begin(), face.end());
     }
-    return {weld(positions, indices), flattenedArea_ > 0.001 * importantArea_};
+    return {weldPositions(positions, indices), flattenedArea_ > 0.001 * weightedArea_};
   }
 
  private:
-  struct Node {
+  struct VertexData {
     glm::dvec3 position{};
     Quadric quadric;
     glm::dvec2 area{0};  ///< Of the original faces that it stands for: times their importance, and plain.
@@ -119,7 +119,7 @@ class Decimator {
     float cost;
     std::uint32_t first;
     std::uint32_t second;
-    std::uint32_t stamp;  ///< The sum of its ends' versions. It is stale once either has changed.
+    std::uint32_t versionSum;  ///< The sum of its ends' versions. It is stale once either has changed.
 
     /// Puts the cheapest on top of the queue, in an order that no library has a say in.
     bool operator<(const Edge& other) const {
@@ -127,155 +127,160 @@ class Decimator {
     }
   };
 
-  static bool has(const Face& face, std::uint32_t vertex) {
+  static bool contains(const Face& face, std::uint32_t vertex) {
     return face[0] == vertex || face[1] == vertex || face[2] == vertex;
   }
 
-  [[nodiscard]] glm::dvec3 areaVectorOf(const Face& face) const {
-    const glm::dvec3& apex = nodes_[face[0]].position;
-    return glm::cross(nodes_[face[1]].position - apex, nodes_[face[2]].position - apex);
+  [[nodiscard]] glm::dvec3 areaVector(const Face& face) const {
+    const glm::dvec3& apex = vertices_[face[0]].position;
+    return glm::cross(vertices_[face[1]].position - apex, vertices_[face[2]].position - apex);
   }
 
   /// Adds a plane through each open or sharp edge, upright on its face, which keeps outlines in place.
-  void holdBorders(std::span<const std::uint32_t> indices, std::span<const float> importance) {
-    constexpr float kCosineOfSharp = 0.5F;
-    const auto normalOf = [&](std::uint32_t face) { return unitOrZero(areaVectorOf(faces_[face])); };
-    const auto opposite = pairEdges(indices, [&](std::uint32_t a, std::uint32_t b) {
-      return glm::dot(normalOf(a), normalOf(b)) - kCosineOfSharp;
+  void addBoundaryQuadrics(std::span<const std::uint32_t> indices, std::span<const float> importance) {
+    constexpr float kSharpEdgeCosine = 0.5F;
+    const auto normalOf = [&](std::uint32_t face) { return normaliseOrZero(areaVector(faces_[face])); };
+    const auto opposite = findOppositeCorners(indices, [&](std::uint32_t a, std::uint32_t b) {
+      return glm::dot(normalOf(a), normalOf(b)) - kSharpEdgeCosine;
     });
     for (std::uint32_t corner = 0; corner < indices.size(); ++corner) {
       if (opposite[corner] != kNoIndex) continue;
-      Node& from = nodes_[indices[corner]];
-      Node& to = nodes_[indices[nextCorner(corner)]];
-      const glm::dvec3 along = to.position - from.position;
-      const Quadric plane = Quadric::ofPlane(
-          unitOrZero(glm::cross(along, glm::dvec3(normalOf(corner / 3)))), from.position,
-          kWeightOfBorders * glm::length(along) * std::sqrt(squaredEdge_) * importance[corner / 3]);
+      VertexData& from = vertices_[indices[corner]];
+      VertexData& to = vertices_[indices[nextCorner(corner)]];
+      const glm::dvec3 edge = to.position - from.position;
+      const Quadric plane = Quadric::fromPlane(
+          normaliseOrZero(glm::cross(edge, glm::dvec3(normalOf(corner / 3)))), from.position,
+          kBoundaryQuadricWeight * glm::length(edge) * std::sqrt(squaredEdgeLength_) *
+              importance[corner / 3]);
       from.quadric += plane;
       to.quadric += plane;
     }
   }
 
   /// The places to which an edge may collapse: either end, and the point of least quadric error.
-  [[nodiscard]] std::array<std::pair<double, glm::dvec3>, 3> placesFor(std::uint32_t first,
-                                                                       std::uint32_t second) const {
-    const glm::dvec3& from = nodes_[first].position;
-    const glm::dvec3& to = nodes_[second].position;
-    Quadric sum = nodes_[first].quadric;
-    sum += nodes_[second].quadric;
-    const glm::dvec3 best = glm::clamp(sum.minimum((from + to) / 2.0), bounds_.low, bounds_.high);
+  [[nodiscard]] std::array<std::pair<double, glm::dvec3>, 3> collapseCandidates(std::uint32_t first,
+                                                                                std::uint32_t second) const {
+    const glm::dvec3& from = vertices_[first].position;
+    const glm::dvec3& to = vertices_[second].position;
+    Quadric sum = vertices_[first].quadric;
+    sum += vertices_[second].quadric;
+    const glm::dvec3 best = glm::clamp(sum.findMinimum((from + to) / 2.0), bounds_.min, bounds_.max);
     // On a flat surface, where no collapse has an error, short edges go first, so that no vertex gathers a
     // huge fan.
-    const double tieBreaker = 1e-7 * squaredEdge_ * glm::dot(to - from, to - from);
-    return {{{sum.at(from) + tieBreaker, from},
-             {sum.at(to) + tieBreaker, to},
-             {sum.at(best) + tieBreaker, best}}};
+    const double tieBreaker = 1e-7 * squaredEdgeLength_ * glm::dot(to - from, to - from);
+    return {{{sum.evaluate(from) + tieBreaker, from},
+             {sum.evaluate(to) + tieBreaker, to},
+             {sum.evaluate(best) + tieBreaker, best}}};
   }
 
   /// The cost of what a collapse does to the faces around it.
-  [[nodiscard]] double costOfFaces(std::uint32_t first, std::uint32_t second,
-                                   const glm::dvec3& position) const {
-    double lost = 0;
+  [[nodiscard]] double faceChangeCost(std::uint32_t first, std::uint32_t second,
+                                      const glm::dvec3& position) const {
+    double lostArea = 0;
     double cost = 0;
-    for (const auto& [own, other] : {std::pair(first, second), {second, first}}) {
-      for (const std::uint32_t index : nodes_[own].faces) {
+    for (const auto& [endpoint, other] : {std::pair(first, second), {second, first}}) {
+      for (const std::uint32_t index : vertices_[endpoint].faces) {
         const Face& face = faces_[index];
-        const glm::dvec3 before = areaVectorOf(face);
+        const glm::dvec3 before = areaVector(face);
         const double areaBefore = glm::length(before) / 2;
-        if (has(face, other)) {
-          lost += areaBefore / 2;  // It is in both lists.
+        if (contains(face, other)) {
+          lostArea += areaBefore / 2;  // It is in both lists.
           continue;
         }
-        const auto moved = [&, vertex = own](int i) {
-          return face[i] == vertex ? position : nodes_[face[i]].position;
+        const auto moved = [&, vertex = endpoint](int i) {
+          return face[i] == vertex ? position : vertices_[face[i]].position;
         };
         const glm::dvec3 after = glm::cross(moved(1) - moved(0), moved(2) - moved(0));
         const double areaAfter = glm::length(after) / 2;
-        lost += areaBefore - areaAfter;
+        lostArea += areaBefore - areaAfter;
         if (!(areaBefore * areaAfter > 0)) continue;
         const double cosine = glm::dot(before, after) / (4 * areaBefore * areaAfter);
-        cost += areaAfter * (kCostOfTurning * (1 - cosine) + (cosine < 0 ? kCostOfFolding : 0));
+        cost += areaAfter * (kCollapseRotationCost * (1 - cosine) + (cosine < 0 ? kCollapseFlipCost : 0));
       }
     }
-    const glm::dvec2 area = nodes_[first].area + nodes_[second].area;
-    return area.y > 0 ? (cost + kCostOfLostArea * std::abs(lost)) * squaredEdge_ * area.x / area.y : 0;
+    const glm::dvec2 area = vertices_[first].area + vertices_[second].area;
+    return area.y > 0 ? (cost + kCollapseAreaCost * std::abs(lostArea)) * squaredEdgeLength_ * area.x / area.y
+                      : 0;
   }
 
-  [[nodiscard]] std::pair<double, glm::dvec3> bestCollapse(std::uint32_t first, std::uint32_t second) const {
-    std::pair<double, glm::dvec3> best = {std::numeric_limits<double>::infinity(), nodes_[first].position};
-    for (const auto& [distance, position] : placesFor(first, second)) {
+  [[nodiscard]] std::pair<double, glm::dvec3> findBestCollapse(std::uint32_t first,
+                                                               std::uint32_t second) const {
+    std::pair<double, glm::dvec3> best = {std::numeric_limits<double>::infinity(), vertices_[first].position};
+    for (const auto& [distance, position] : collapseCandidates(first, second)) {
       if (distance >= best.first) continue;
-      if (const double cost = distance + costOfFaces(first, second, position); cost < best.first)
+      if (const double cost = distance + faceChangeCost(first, second, position); cost < best.first)
         best = {cost, position};
     }
     return best;
   }
 
   /// Queues the edges to those neighbours whose number is at least `least`.
-  void queueEdgesOf(std::uint32_t vertex, std::uint32_t least) {
+  void queueEdges(std::uint32_t vertex, std::uint32_t minNeighbour) {
     neighbours_.clear();
-    for (const std::uint32_t face : nodes_[vertex].faces)
+    for (const std::uint32_t face : vertices_[vertex].faces)
       neighbours_.insert(neighbours_.end(), faces_[face].begin(), faces_[face].end());
     std::ranges::sort(neighbours_);
     neighbours_.erase(std::unique(neighbours_.begin(), neighbours_.end()), neighbours_.end());
     for (const std::uint32_t other : neighbours_) {
-      if (other == vertex || other < least) continue;
-      const auto places = placesFor(vertex, other);
-      queue_.push({static_cast<float>(std::min({places[0].first, places[1].first, places[2].first})), vertex,
-                   other, nodes_[vertex].version + nodes_[other].version});
+      if (other == vertex || other < minNeighbour) continue;
+      const auto candidates = collapseCandidates(vertex, other);
+      queue_.push(
+          {static_cast<float>(std::min({candidates[0].first, candidates[1].first, candidates[2].first})),
+           vertex, other, vertices_[vertex].version + vertices_[other].version});
     }
   }
 
   void removeFace(std::uint32_t face) {
-    for (const std::uint32_t vertex : faces_[face]) std::erase(nodes_[vertex].faces, face);
+    for (const std::uint32_t vertex : faces_[face]) std::erase(vertices_[vertex].faces, face);
     faces_[face].fill(kNoIndex);
     --faceCount_;
   }
 
-  void collapse(std::uint32_t kept, std::uint32_t gone, const glm::dvec3& position) {
-    Node& node = nodes_[kept];
-    node.position = position;
-    node.quadric += nodes_[gone].quadric;
-    node.area += nodes_[gone].area;
-    ++node.version;
-    ++nodes_[gone].version;
-    for (const std::uint32_t index : std::exchange(nodes_[gone].faces, {})) {
+  void collapse(std::uint32_t kept, std::uint32_t removed, const glm::dvec3& position) {
+    VertexData& survivor = vertices_[kept];
+    survivor.position = position;
+    survivor.quadric += vertices_[removed].quadric;
+    survivor.area += vertices_[removed].area;
+    ++survivor.version;
+    ++vertices_[removed].version;
+    for (const std::uint32_t index : std::exchange(vertices_[removed].faces, {})) {
       Face& face = faces_[index];
-      const auto liesOnIt = [&](std::uint32_t other) {
+      const auto isDuplicate = [&](std::uint32_t other) {
         return std::ranges::all_of(
-            face, [&](std::uint32_t vertex) { return vertex == gone || has(faces_[other], vertex); });
+            face, [&](std::uint32_t vertex) { return vertex == removed || contains(faces_[other], vertex); });
       };
-      if (has(face, kept)) {
+      if (contains(face, kept)) {
         removeFace(index);
-      } else if (std::ranges::any_of(node.faces, liesOnIt)) {
+      } else if (std::ranges::any_of(survivor.faces, isDuplicate)) {
         // The two sides of a thin solid have met.
         flattenedArea_ +=
-            node.area.y > 0 ? glm::length(areaVectorOf(face)) / 2 * node.area.x / node.area.y : 0;
+            survivor.area.y > 0 ? glm::length(areaVector(face)) / 2 * survivor.area.x / survivor.area.y : 0;
         removeFace(index);
       } else {
-        std::ranges::replace(face, gone, kept);
-        node.faces.push_back(index);
+        std::ranges::replace(face, removed, kept);
+        survivor.faces.push_back(index);
       }
     }
-    queueEdgesOf(kept, 0);
+    queueEdges(kept, 0);
   }
 
-  std::vector<Node> nodes_;
+  std::vector<VertexData> vertices_;
   std::vector<Face> faces_;  ///< A removed one holds kNoIndex.
   std::size_t faceCount_;
-  std::size_t target_;
-  Box bounds_;
-  double importantArea_ = 0;
+  std::size_t maxTriangles_;
+  Aabb bounds_;
+  double weightedArea_ = 0;
   double flattenedArea_ = 0;
-  double squaredEdge_ = 0;  ///< The square of the usual edge length in the result.
+  double squaredEdgeLength_ = 0;  ///< The square of the usual edge length in the result.
   std::priority_queue<Edge> queue_;
   std::vector<std::uint32_t> neighbours_;
 };
 
 }  // namespace
 
-Decimated decimate(const Welded& mesh, std::span<const float> importance, std::size_t count) {
-  return Decimator(mesh, importance, count).run();
+DecimationResult decimate(const WeldedMesh& mesh, std::span<const float> importance,
+                          std::size_t maxTriangles) {
+  return Decimator(mesh, importance, maxTriangles).run();
 }
 
 }  // namespace ssao

@@ -11,17 +11,17 @@ namespace ssao::unwrap {
 namespace {
 
 /// Charts have one density, so a layout is stretched no more than its worst chart.
-constexpr double kMostStretch = 1.028;
+constexpr double kMaxStretch = 1.028;
 
 using Labels = std::vector<std::uint32_t>;
 
 /// The faces by their distance over the patch from the nearest seed, and the seed of each. Dijkstra (1959).
-std::pair<Faces, Labels> growFrom(const Shell& shell, const Patch& patch, const Faces& seeds) {
+std::pair<Faces, Labels> growRegions(const UnwrapMesh& mesh, const Patch& patch, const Faces& seeds) {
   double area = 0;
-  for (const std::uint32_t face : patch.faces) area += shell.areaOf(face);
-  const double tollOfBend = std::sqrt(area) / 4;  // So that two fronts tend to meet at a crease.
-  using Arrival = std::tuple<double, std::uint32_t, std::uint32_t>;
-  std::priority_queue<Arrival, std::vector<Arrival>, std::greater<>> queue;
+  for (const std::uint32_t face : patch.faces) area += mesh.areaOf(face);
+  const double bendPenalty = std::sqrt(area) / 4;  // So that two fronts tend to meet at a crease.
+  using QueueEntry = std::tuple<double, std::uint32_t, std::uint32_t>;
+  std::priority_queue<QueueEntry, std::vector<QueueEntry>, std::greater<>> queue;
   Labels labels(patch.faces.size(), kNoIndex);
   for (std::uint32_t label = 0; label < seeds.size(); ++label) queue.emplace(-1, seeds[label], label);
   Faces order;
@@ -35,8 +35,8 @@ std::pair<Faces, Labels> growFrom(const Shell& shell, const Patch& patch, const 
       const std::uint32_t other = patch.opposite[corner];
       if (other == kNoIndex || labels[other / 3] != kNoIndex) continue;
       const double step =
-          glm::distance(shell.centreOf(patch.faces[face]), shell.centreOf(patch.faces[other / 3]));
-      queue.emplace(std::max(distance, 0.0) + step + tollOfBend * shell.bendAt(patch.inShell(corner)),
+          glm::distance(mesh.centroidOf(patch.faces[face]), mesh.centroidOf(patch.faces[other / 3]));
+      queue.emplace(std::max(distance, 0.0) + step + bendPenalty * mesh.bendAt(patch.meshCorner(corner)),
                     other / 3, label);
     }
   }
@@ -44,20 +44,20 @@ std::pair<Faces, Labels> growFrom(const Shell& shell, const Patch& patch, const 
 }
 
 /// At least two pieces, which part the two faces if those are given, and else the patch's far ends.
-std::vector<Faces> split(const Shell& shell, const Patch& patch,
-                         std::optional<std::pair<std::uint32_t, std::uint32_t>> apart) {
-  if (!apart || apart->first == apart->second) {
-    const std::uint32_t end = growFrom(shell, patch, {0}).first.back();
-    apart = {end, growFrom(shell, patch, {end}).first.back()};
+std::vector<Faces> splitPatch(const UnwrapMesh& mesh, const Patch& patch,
+                              std::optional<std::pair<std::uint32_t, std::uint32_t>> seeds) {
+  if (!seeds || seeds->first == seeds->second) {
+    const std::uint32_t end = growRegions(mesh, patch, {0}).first.back();
+    seeds = {end, growRegions(mesh, patch, {end}).first.back()};
   }
-  const Labels rough = growFrom(shell, patch, {apart->first, apart->second}).second;
+  const Labels rough = growRegions(mesh, patch, {seeds->first, seeds->second}).second;
   Labels straight = rough;
-  straightenBorders(shell, patch, straight);
-  return patch.pieces(straight[apart->first] != straight[apart->second] ? straight : rough);
+  straightenBorders(mesh, patch, straight);
+  return patch.connectedPieces(straight[seeds->first] != straight[seeds->second] ? straight : rough);
 }
 
 /// Cuts some faces out, with all that touch them.
-std::vector<Faces> cutOut(const Patch& patch, const Chart& chart, const Faces& faces) {
+std::vector<Faces> cutOutFaces(const Patch& patch, const Chart& chart, const Faces& faces) {
   std::vector<bool> isTouched(chart.points.size());
   for (const std::uint32_t face : faces) {
     for (std::uint32_t side = 0; side < 3; ++side) isTouched[chart.vertices[3 * face + side]] = true;
@@ -66,36 +66,38 @@ std::vector<Faces> cutOut(const Patch& patch, const Chart& chart, const Faces& f
   for (std::uint32_t corner = 0; corner < chart.vertices.size(); ++corner) {
     if (isTouched[chart.vertices[corner]]) labels[corner / 3] = 1;
   }
-  return patch.pieces(labels);
+  return patch.connectedPieces(labels);
 }
 
-double fillOf(const Chart& chart) {
+double boxFillRatio(const Chart& chart) {
   return chart.area / (chart.size.x * chart.size.y);
 }
 
 class ChartMaker {
  public:
-  ChartMaker(const Shell& shell, const ChartLimits& limits) : shell_(shell), limits_(limits) {}
+  ChartMaker(const UnwrapMesh& mesh, const ChartLimits& limits) : mesh_(mesh), limits_(limits) {}
 
   /// Splits the faces until each piece is a sound chart.
-  [[nodiscard]] std::vector<Chart> chartsOf(Faces faces) const {
-    constexpr int kMostCutOuts = 3;  // In one patch. More would leave it in tatters.
+  [[nodiscard]] std::vector<Chart> splitIntoCharts(Faces faces) const {
+    constexpr int kMaxCutOuts = 3;  // In one patch. More would leave it in tatters.
     std::vector<Chart> charts;
-    std::vector<std::pair<Faces, int>> waiting = {{std::move(faces), 0}};
-    while (!waiting.empty()) {
-      const int cutOuts = waiting.back().second;
-      const Patch patch = shell_.patchOf(std::move(waiting.back().first));
-      waiting.pop_back();
-      if (std::ranges::all_of(patch.faces, [&](std::uint32_t face) { return shell_.areaOf(face) == 0; }))
+    std::vector<std::pair<Faces, int>> pending = {{std::move(faces), 0}};
+    while (!pending.empty()) {
+      const int cutOuts = pending.back().second;
+      const Patch patch = mesh_.makePatch(std::move(pending.back().first));
+      pending.pop_back();
+      if (std::ranges::all_of(patch.faces, [&](std::uint32_t face) { return mesh_.areaOf(face) == 0; }))
         continue;
-      auto [chart, crushed] = flatten(shell_, patch);
-      const bool isFlat = chart.stretch <= kMostStretch;
+      auto [chart, distorted] = flatten(mesh_, patch);
+      const bool isFlat = chart.stretch <= kMaxStretch;
       std::vector<Faces> pieces;
-      if (isFlat && !crushed.empty() && cutOuts < kMostCutOuts && 100 * crushed.size() < patch.faces.size())
-        pieces = cutOut(patch, chart, crushed);
-      const auto overlap = isFlat && crushed.empty() ? findOverlap(shell_, chart, limits_.gap) : std::nullopt;
-      if (isFlat && crushed.empty() && !overlap) {
-        standUpright(chart);
+      if (isFlat && !distorted.empty() && cutOuts < kMaxCutOuts &&
+          100 * distorted.size() < patch.faces.size())
+        pieces = cutOutFaces(patch, chart, distorted);
+      const auto overlap =
+          isFlat && distorted.empty() ? findOverlap(mesh_, chart, limits_.gap) : std::nullopt;
+      if (isFlat && distorted.empty() && !overlap) {
+        alignToMinimalBox(chart);
         if (packsWell(chart)) {
           charts.push_back(std::move(chart));
           continue;
@@ -103,17 +105,17 @@ class ChartMaker {
       }
       if (patch.faces.size() == 1) continue;  // It is too thin for doubles.
       const bool wasCut = pieces.size() > 1;
-      if (!wasCut) pieces = split(shell_, patch, overlap);
-      for (Faces& piece : pieces) waiting.emplace_back(std::move(piece), wasCut ? cutOuts + 1 : 0);
+      if (!wasCut) pieces = splitPatch(mesh_, patch, overlap);
+      for (Faces& piece : pieces) pending.emplace_back(std::move(piece), wasCut ? cutOuts + 1 : 0);
     }
     return charts;
   }
 
   /// Joins small charts to their neighbours, where the two lie flat together and waste no more room.
-  void joinSmall(std::vector<Chart>& charts) const {
-    constexpr int kMostRounds = 8;
-    std::set<std::array<std::size_t, 4>> failed;
-    for (int round = 0; round < kMostRounds; ++round) {
+  void mergeSmallCharts(std::vector<Chart>& charts) const {
+    constexpr int kMaxRounds = 8;
+    std::set<std::array<std::size_t, 4>> tried;
+    for (int round = 0; round < kMaxRounds; ++round) {
       const auto keyOf = [&](const Border& border) {
         const Faces& first = charts[border.first].faces;
         const Faces& second = charts[border.second].faces;
@@ -121,14 +123,14 @@ class ChartMaker {
       };
       std::vector<Border> pairs;
       std::vector<bool> isBusy(charts.size());
-      for (const Border& border : promisingBorders(charts)) {
-        if (isBusy[border.first] || isBusy[border.second] || !failed.insert(keyOf(border)).second) continue;
+      for (const Border& border : findMergeCandidates(charts)) {
+        if (isBusy[border.first] || isBusy[border.second] || !tried.insert(keyOf(border)).second) continue;
         isBusy[border.first] = isBusy[border.second] = true;
         pairs.push_back(border);
       }
       if (pairs.empty()) return;
       parallelFor(pairs.size(),
-                  [&](std::size_t i) { tryJoining(charts[pairs[i].first], charts[pairs[i].second]); });
+                  [&](std::size_t i) { tryMerge(charts[pairs[i].first], charts[pairs[i].second]); });
       std::erase_if(charts, [](const Chart& chart) { return chart.faces.empty(); });
     }
   }
@@ -141,74 +143,77 @@ class ChartMaker {
       longestEdge =
           std::max(longestEdge, glm::distance(chart.pointAt(corner), chart.pointAt(nextCorner(corner))));
     if (chart.size.x < 1.5 * longestEdge) return true;  // Splitting cannot shorten it by much.
-    return chart.size.x <= limits_.longest && (fillOf(chart) > 0.4 || chart.size.y < limits_.longest / 4);
+    return chart.size.x <= limits_.maxLength &&
+           (boxFillRatio(chart) > 0.4 || chart.size.y < limits_.maxLength / 4);
   }
 
-  [[nodiscard]] double roomFor(const Chart& chart) const {
+  [[nodiscard]] double packingArea(const Chart& chart) const {
     // Small charts fill about half of what a large one leaves empty in its box.
-    return (chart.size.x + limits_.gap) * (chart.size.y + limits_.gap) * (1 + fillOf(chart)) / 2;
+    return (chart.size.x + limits_.gap) * (chart.size.y + limits_.gap) * (1 + boxFillRatio(chart)) / 2;
   }
 
-  [[nodiscard]] std::vector<Border> promisingBorders(const std::vector<Chart>& charts) const {
-    constexpr std::size_t kFewFaces = 1200;  // Flattening two of these again costs little.
-    Labels labels(shell_.faceCount(), charts.size());
+  [[nodiscard]] std::vector<Border> findMergeCandidates(const std::vector<Chart>& charts) const {
+    constexpr std::size_t kMaxMergedFaces = 1200;  // Flattening two of these again costs little.
+    Labels labels(mesh_.faceCount(), charts.size());
     for (std::uint32_t i = 0; i < charts.size(); ++i) {
       for (const std::uint32_t face : charts[i].faces) labels[face] = i;
     }
-    std::vector<Border> borders = bordersOf(shell_, labels, charts.size() + 1);
-    const auto lesserArea = [&](const Border& border) {
+    std::vector<Border> borders = findBorders(mesh_, labels, charts.size() + 1);
+    const auto smallerArea = [&](const Border& border) {
       return std::min(charts[border.first].area, charts[border.second].area);
     };
     std::erase_if(borders, [&](const Border& border) {
       if (border.second == charts.size()) return true;
       // A sharp edge stays a seam, as normal maps want it, unless the gap would dwarf a chart.
-      const bool isTiny = lesserArea(border) < 25 * limits_.gap * limits_.gap;
-      return charts[border.first].faces.size() + charts[border.second].faces.size() > kFewFaces ||
+      const bool isTiny = smallerArea(border) < 25 * limits_.gap * limits_.gap;
+      return charts[border.first].faces.size() + charts[border.second].faces.size() > kMaxMergedFaces ||
              (!isTiny && border.bend > kSharpBend * border.length);
     });
     std::ranges::stable_sort(borders, {}, [&](const Border& border) {
-      return std::sqrt(lesserArea(border)) / std::max(border.seamCost, 1e-30F);
+      return std::sqrt(smallerArea(border)) / std::max(border.seamCost, 1e-30F);
     });
     return borders;
   }
 
-  void tryJoining(Chart& first, Chart& second) const {
+  void tryMerge(Chart& first, Chart& second) const {
     Faces faces = first.faces;
     faces.insert(faces.end(), second.faces.begin(), second.faces.end());
-    auto [chart, crushed] = flatten(shell_, shell_.patchOf(std::move(faces)));
-    if (!(chart.stretch <= kMostStretch) || !crushed.empty() || findOverlap(shell_, chart, limits_.gap))
+    auto [chart, distorted] = flatten(mesh_, mesh_.makePatch(std::move(faces)));
+    if (!(chart.stretch <= kMaxStretch) || !distorted.empty() || findOverlap(mesh_, chart, limits_.gap))
       return;
-    standUpright(chart);
-    if (chart.size.x > limits_.longest / 2 || roomFor(chart) > 1.1 * (roomFor(first) + roomFor(second)))
+    alignToMinimalBox(chart);
+    if (chart.size.x > limits_.maxLength / 2 ||
+        packingArea(chart) > 1.1 * (packingArea(first) + packingArea(second)))
       return;
     first = std::move(chart);
     second = {};
   }
 
-  const Shell& shell_;
+  const UnwrapMesh& mesh_;
   ChartLimits limits_;
 };
 
 }  // namespace
 
-std::vector<Chart> makeCharts(const Shell& shell, const ChartLimits& limits, const Progress& progress) {
+std::vector<Chart> makeCharts(const UnwrapMesh& mesh, const ChartLimits& limits, const Progress& progress) {
   std::vector<Faces> pieces;
   {
-    auto all = firstNumbers<Faces>(shell.faceCount());
-    const Patch whole = shell.patchOf(std::move(all));
-    Labels labels = clusterFaces(shell);
-    straightenBorders(shell, whole, labels);
-    straightenBorders(shell, whole, labels);  // The places where three charts meet move only now.
-    pieces = whole.pieces(labels);
+    auto all = identityIndices<Faces>(mesh.faceCount());
+    const Patch whole = mesh.makePatch(std::move(all));
+    Labels labels = clusterFaces(mesh);
+    straightenBorders(mesh, whole, labels);
+    straightenBorders(mesh, whole, labels);  // The places where three charts meet move only now.
+    pieces = whole.connectedPieces(labels);
   }
-  const ChartMaker maker(shell, limits);
-  std::vector<std::vector<Chart>> made(pieces.size());
+  const ChartMaker maker(mesh, limits);
+  std::vector<std::vector<Chart>> chartsByPiece(pieces.size());
   parallelFor(
-      pieces.size(), [&](std::size_t i) { made[i] = maker.chartsOf(std::move(pieces[i])); }, progress);
+      pieces.size(), [&](std::size_t i) { chartsByPiece[i] = maker.splitIntoCharts(std::move(pieces[i])); },
+      progress);
   std::vector<Chart> charts;
-  for (std::vector<Chart>& some : made)
-    std::ranges::move(std::exchange(some, {}), std::back_inserter(charts));
-  maker.joinSmall(charts);
+  for (std::vector<Chart>& pieceCharts : chartsByPiece)
+    std::ranges::move(std::exchange(pieceCharts, {}), std::back_inserter(charts));
+  maker.mergeSmallCharts(charts);
   return charts;
 }
 

@@ -1,20 +1,20 @@
 #pragma once
 
-#include "bake/unwrap/footprint.h"
+#include "bake/unwrap/chart_mask.h"
 
 namespace ssao::unwrap {
 
 struct Packing {
   double scale = 0;  ///< Texels in a unit of length.
-  std::vector<Placing> placings;
+  std::vector<ChartTransform> transforms;
 };
 
 /// At as large a scale as it finds, with each chart `padding` from the edge and twice that from any other.
-/// Nothing if they do not fit even when they have `leastTexels` on average.
+/// Nothing if they do not fit even when they have `minTexelsPerChart` on average.
 std::optional<Packing> pack(const std::vector<Chart>& charts, glm::ivec2 size, int padding,
-                            double leastTexels);
+                            double minTexelsPerChart);
 
 /// Whether they fit at that least scale.
-bool canPack(const std::vector<Chart>& charts, glm::ivec2 size, int padding, double leastTexels);
+bool canPack(const std::vector<Chart>& charts, glm::ivec2 size, int padding, double minTexelsPerChart);
 
 }  // namespace ssao::unwrap

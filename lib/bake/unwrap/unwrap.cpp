@@ -10,30 +10,30 @@ namespace ssao::unwrap {
 namespace {
 
 /// On average. With less, a layout is sound but holds next to nothing.
-constexpr double kLeastTexelsInChart = 1;
+constexpr double kMinTexelsPerChart = 1;
 
-ChartLimits limitsFor(const Shell& shell, const Request& request) {
+ChartLimits computeChartLimits(const UnwrapMesh& mesh, const LayoutOptions& options) {
   constexpr double kUsualCoverage = 0.65;
   double area = 0;
-  for (std::uint32_t face = 0; face < shell.faceCount(); ++face) area += shell.areaOf(face);
-  const auto [width, height] = request.size;
-  const double texel = std::sqrt(area / (kUsualCoverage * width * height));
-  return {texel * std::max(width, height), texel * std::max(2 * request.padding, 2)};
+  for (std::uint32_t face = 0; face < mesh.faceCount(); ++face) area += mesh.areaOf(face);
+  const auto [width, height] = options.size;
+  const double texelSize = std::sqrt(area / (kUsualCoverage * width * height));
+  return {texelSize * std::max(width, height), texelSize * std::max(2 * options.padding, 2)};
 }
 
 /// With room to spare, since another size gives slightly other charts.
-Size sizeThatFits(const std::vector<Chart>& charts, const Request& request) {
-  for (Size size = request.size; std::min(size.width, size.height) < kMaxImageSide;) {
+Size findSizeThatFits(const std::vector<Chart>& charts, const LayoutOptions& options) {
+  for (Size size = options.size; std::min(size.width, size.height) < kMaxImageSide;) {
     size = {std::min(2 * size.width, kMaxImageSide), std::min(2 * size.height, kMaxImageSide)};
-    if (canPack(charts, {size.width, size.height}, request.padding, 4 * kLeastTexelsInChart)) return size;
+    if (canPack(charts, {size.width, size.height}, options.padding, 4 * kMinTexelsPerChart)) return size;
   }
   throw SceneError(
       fmt::format("its {} charts fit no texture at --padding {}; lower that, or simplify the model",
-                  charts.size(), request.padding));
+                  charts.size(), options.padding));
 }
 
 /// Rounding to floats can turn a sliver over. It then loses its area instead.
-void keepUpright(std::span<glm::vec2, 3> corners) {
+void preventFlip(std::span<glm::vec2, 3> corners) {
   // glTF stores 1 - v, which must be exact too.
   for (glm::vec2& corner : corners) corner = 1.0F - (1.0F - glm::clamp(corner, 0.0F, 1.0F));
   const std::array<glm::dvec2, 3> points = {corners[0], corners[1], corners[2]};
@@ -45,63 +45,64 @@ void placeCharts(const std::vector<Chart>& charts, const Packing& packing,
                  std::span<const std::uint32_t> triangles, Layout& layout) {
   const glm::dvec2 size(layout.size.width, layout.size.height);
   double area = 0;
-  double squares = 0;
+  double stretchSum = 0;
   for (std::uint32_t index = 0; index < charts.size(); ++index) {
     const Chart& chart = charts[index];
     for (std::uint32_t face = 0; face < chart.faces.size(); ++face) {
       const std::size_t triangle = triangles[chart.faces[face]];
       const std::span<glm::vec2, 3> corners(&layout.uvs[3 * triangle], 3);
       for (std::uint32_t i = 0; i < 3; ++i)
-        corners[i] = packing.placings[index].of(chart.pointAt(3 * face + i)) / size;
-      keepUpright(corners);
+        corners[i] = packing.transforms[index].apply(chart.pointAt(3 * face + i)) / size;
+      preventFlip(corners);
       layout.charts[triangle] = index;
     }
     area += chart.area;
-    squares += chart.area * chart.stretch * chart.stretch;
+    stretchSum += chart.area * chart.stretch * chart.stretch;
   }
   layout.chartCount = charts.size();
   layout.coverage = area * packing.scale * packing.scale / (size.x * size.y);
-  layout.stretch = std::sqrt(squares / area);
+  layout.stretch = std::sqrt(stretchSum / area);
 }
 
 /// A face that is in no chart shrinks to where one of its vertices lies in some chart.
-void placeRest(const Shell& shell, std::span<const std::uint32_t> triangles, Layout& layout) {
-  std::vector<glm::vec2> ofVertex(shell.vertexCount(), glm::vec2(0));
+void placeDegenerateFaces(const UnwrapMesh& mesh, std::span<const std::uint32_t> triangles, Layout& layout) {
+  std::vector<glm::vec2> vertexUvs(mesh.vertexCount(), glm::vec2(0));
   for (std::uint32_t corner = 0; corner < 3 * triangles.size(); ++corner) {
     const glm::vec2 uv = layout.uvs[std::size_t{3} * triangles[corner / 3] + corner % 3];
-    if (isUv(uv)) ofVertex[shell.vertexAt(corner)] = uv;
+    if (isValidUv(uv)) vertexUvs[mesh.vertexAt(corner)] = uv;
   }
   for (std::uint32_t face = 0; face < triangles.size(); ++face) {
     if (layout.charts[triangles[face]] == kNoIndex)
-      std::fill_n(&layout.uvs[std::size_t{3} * triangles[face]], 3, ofVertex[shell.vertexAt(3 * face)]);
+      std::fill_n(&layout.uvs[std::size_t{3} * triangles[face]], 3, vertexUvs[mesh.vertexAt(3 * face)]);
   }
 }
 
 }  // namespace
 
-Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const Request& request,
+Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const LayoutOptions& options,
               const Progress& progress) {
   const Progress report = progress ? progress : [](double /*share*/) {};
-  const Shell shell(model, triangles);
-  const std::vector<Chart> charts = makeCharts(shell, limitsFor(shell, request), stepOf(report, 1, 3));
+  const UnwrapMesh mesh(model, triangles);
+  const std::vector<Chart> charts =
+      makeCharts(mesh, computeChartLimits(mesh, options), progressOfStep(report, 1, 3));
   if (charts.empty()) throw SceneError("it has no face with an area");
   Layout layout = {Buffer<glm::vec2>(model.mesh.indices.size(), kNoUv),
-                   Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex), request.size};
-  const auto packed = [&] {
-    return pack(charts, {layout.size.width, layout.size.height}, request.padding, kLeastTexelsInChart);
+                   Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex), options.size};
+  const auto tryPacking = [&] {
+    return pack(charts, {layout.size.width, layout.size.height}, options.padding, kMinTexelsPerChart);
   };
-  std::optional<Packing> packing = packed();
+  std::optional<Packing> packing = tryPacking();
   if (!packing) {
-    layout.size = sizeThatFits(charts, request);
-    if (request.mayGrow) packing = packed();
+    layout.size = findSizeThatFits(charts, options);
+    if (options.mayGrow) packing = tryPacking();
   }
   if (!packing) {
     throw SceneError(fmt::format("its {} charts do not fit {}x{} at --padding {}; --size {}x{} would do",
-                                 charts.size(), request.size.width, request.size.height, request.padding,
+                                 charts.size(), options.size.width, options.size.height, options.padding,
                                  layout.size.width, layout.size.height));
   }
   placeCharts(charts, *packing, triangles, layout);
-  placeRest(shell, triangles, layout);
+  placeDegenerateFaces(mesh, triangles, layout);
   report(1);
   return layout;
 }

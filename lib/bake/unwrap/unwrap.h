@@ -7,7 +7,7 @@
 
 namespace ssao::unwrap {
 
-struct Request {
+struct LayoutOptions {
   Size size;
   int padding = 0;
   bool mayGrow = false;  ///< Take a larger size if the charts do not fit this one.
@@ -26,7 +26,7 @@ struct Layout {
 /// New UVs for some triangles of a model, with one density, no overlap and no flipped face. They do not
 /// depend on the number of threads. Throws SceneError that gives a size that would do, if the charts do not
 /// fit.
-Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const Request& request,
+Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const LayoutOptions& options,
               const Progress& progress);
 
 }  // namespace ssao::unwrap

@@ -13,21 +13,23 @@
 namespace ssao::bake {
 namespace {
 
-constexpr double kMostLayers = 32;  // Of UVs over the texture, beyond which counting them takes too long.
+constexpr double kMaxUvLayers = 32;  // Of UVs over the texture, beyond which counting them takes too long.
 
-enum class Role : std::uint8_t { First, Copy, Skipped };
+enum class InstanceRole : std::uint8_t { First, Copy, Skipped };
 
 /// For each instance.
-std::vector<Role> rolesOf(const std::vector<Instance>& instances) {
-  constexpr std::size_t kMostCopies = 16;
+std::vector<InstanceRole> assignInstanceRoles(const std::vector<PrimitiveInstance>& instances) {
+  constexpr std::size_t kMaxSampledInstances = 16;
   std::map<std::size_t, std::size_t> counts;
-  for (const Instance& instance : instances) ++counts[instance.shape];
+  for (const PrimitiveInstance& instance : instances) ++counts[instance.shape];
   std::map<std::size_t, std::size_t> seen;
-  std::vector<Role> roles;
-  for (const Instance& instance : instances) {
+  std::vector<InstanceRole> roles;
+  for (const PrimitiveInstance& instance : instances) {
     const std::size_t copy = seen[instance.shape]++;
-    const Role later = copy * kMostCopies % counts[instance.shape] < kMostCopies ? Role::Copy : Role::Skipped;
-    roles.push_back(copy == 0 ? Role::First : later);
+    const InstanceRole later = copy * kMaxSampledInstances % counts[instance.shape] < kMaxSampledInstances
+                                   ? InstanceRole::Copy
+                                   : InstanceRole::Skipped;
+    roles.push_back(copy == 0 ? InstanceRole::First : later);
   }
   return roles;
 }
@@ -35,26 +37,27 @@ std::vector<Role> rolesOf(const std::vector<Instance>& instances) {
 /// Counts the layers over the texels of a texture of a fixed size.
 void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
                     const std::vector<std::uint32_t>& triangles, double area, UvReport& report) {
-  constexpr int kSide = 512;
+  constexpr int kGridSize = 512;
   constexpr int kTileSide = UvRaster::kTileSide;
-  const UvRaster raster(uvs, triangles, {kSide, kSide}, 0);
+  const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, 0);
   std::vector<glm::dvec3> sums(raster.tileCount(), glm::dvec3(0));  // All, overlapping, mirrored.
   parallelFor(raster.tileCount(), [&](std::size_t tile) {
-    struct Layers {
+    struct TexelLayers {
       int count = 0;
       int mirrored = 0;
       double area = 0;
     };
-    std::vector<Layers> texels(std::size_t{kTileSide} * kTileSide);
-    for (const Touch& touch : raster.touches(tile)) {
-      if (touch.distance > 0) continue;
-      const double inUv = signedArea(uvTriangle(uvs, touch.triangle));
-      Layers& layers = texels[touch.texel.y % kTileSide * kTileSide + touch.texel.x % kTileSide];
+    std::vector<TexelLayers> texels(std::size_t{kTileSide} * kTileSide);
+    for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
+      if (fragment.distance > 0) continue;
+      const double uvArea = signedArea(uvTriangle(uvs, fragment.triangle));
+      TexelLayers& layers = texels[fragment.texel.y % kTileSide * kTileSide + fragment.texel.x % kTileSide];
       ++layers.count;
-      layers.mirrored += inUv < 0 ? 1 : 0;
-      layers.area += mesh.areaOf(touch.triangle) / std::max(std::abs(inUv) * kSide * kSide, 0.25);
+      layers.mirrored += uvArea < 0 ? 1 : 0;
+      layers.area +=
+          mesh.triangleArea(fragment.triangle) / std::max(std::abs(uvArea) * kGridSize * kGridSize, 0.25);
     }
-    for (const Layers& layers : texels)
+    for (const TexelLayers& layers : texels)
       sums[tile] += layers.area * glm::dvec3(1, layers.count > 1, layers.count == 2 && layers.mirrored == 1);
   });
   glm::dvec3 sum(0);
@@ -67,8 +70,8 @@ void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
 /// Those of one of the file's materials, or else all.
 template <typename Visit>
 void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, const Visit& visit) {
-  for (const Part& part : model.mesh.parts) {
-    if (material && *material != model.wholeMaterial(part.material)) continue;
+  for (const MeshPart& part : model.mesh.parts) {
+    if (material && *material != model.sourceMaterial(part.material)) continue;
     for (std::size_t i = 0; i < part.triangleCount; ++i)
       visit(static_cast<std::uint32_t>(part.firstTriangle + i));
   }
@@ -77,139 +80,142 @@ void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, 
 class AtlasBuilder {
  public:
   AtlasBuilder(const Model& model, Atlas& atlas)
-      : model_(model), atlas_(atlas), roles_(rolesOf(model.origins.instances)) {}
+      : model_(model), atlas_(atlas), roles_(assignInstanceRoles(model.source.instances)) {}
 
   void add(std::uint32_t triangle) {
-    const double area = model_.mesh.areaOf(triangle);
-    const Role role = roleOf(triangle);
-    if (area == 0 || role == Role::Skipped) return;
-    const double counted = role == Role::First ? area : 0;
-    atlas_.area += counted;
+    const double area = model_.mesh.triangleArea(triangle);
+    const InstanceRole role = roleOf(triangle);
+    if (area == 0 || role == InstanceRole::Skipped) return;
+    const double countedArea = role == InstanceRole::First ? area : 0;
+    atlas_.area += countedArea;
     if (atlas_.uvs.empty() || !std::all_of(&atlas_.uvs[std::size_t{3} * triangle],
-                                           &atlas_.uvs[std::size_t{3} * triangle] + 3, isUv)) {
-      report_.missing += counted;
+                                           &atlas_.uvs[std::size_t{3} * triangle] + 3, isValidUv)) {
+      areas_.missing += countedArea;
       return;
     }
-    if (isCrack(triangle)) return;
+    if (isRoundingSliver(triangle)) return;
     const UvTriangle corners = uvTriangle(atlas_.uvs, triangle);
-    const glm::dvec2 low = lowest(corners);
-    const glm::dvec2 high = highest(corners);
+    const glm::dvec2 low = uvMin(corners);
+    const glm::dvec2 high = uvMax(corners);
     if (std::max(high.x - low.x, high.y - low.y) > 2) {
       // It covers the texture over and over by itself.
-      report_.tiled += counted;
-      report_.overlapping += counted;
+      areas_.tiled += countedArea;
+      areas_.overlapping += countedArea;
       return;
     }
     atlas_.triangles.push_back(triangle);
-    atlas_.repeats =
-        atlas_.repeats || std::min(low.x, low.y) < -kOvershoot || std::max(high.x, high.y) > 1 + kOvershoot;
+    atlas_.repeats = atlas_.repeats || std::min(low.x, low.y) < -kUvTolerance ||
+                     std::max(high.x, high.y) > 1 + kUvTolerance;
   }
 
   UvReport finish() {
-    if (atlas_.repeats && report_.tiled == 0) leaveParkedOut();
+    if (atlas_.repeats && areas_.tiled == 0) removeParkedTriangles();
     for (const std::uint32_t triangle : atlas_.triangles) {
-      if (roleOf(triangle) == Role::First) place(triangle);
+      if (roleOf(triangle) == InstanceRole::First) recordUvArea(triangle);
     }
     // A little of it is a palette's cells, which get a value each. Much of it is not meant to be baked.
-    if (report_.collapsed > kMostUnusable * atlas_.area)
+    if (areas_.collapsed > kMaxUnusableFraction * atlas_.area)
       std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) { return isCollapsed(triangle); });
-    double atHome = 0;
-    for (const auto& [repeat, area] : areaByRepeat_) atHome = std::max(atHome, area);
-    report_.tiled += std::max(placedArea_ - atHome, 0.0);
+    double areaInMainRepeat = 0;
+    for (const auto& [repeat, area] : areaByRepeat_) areaInMainRepeat = std::max(areaInMainRepeat, area);
+    areas_.tiled += std::max(placedArea_ - areaInMainRepeat, 0.0);
     // With so many layers there is no need to count them, which could take long.
-    if (uvArea_ > kMostLayers) {
-      report_.overlapping += placedArea_;
+    if (uvArea_ > kMaxUvLayers) {
+      areas_.overlapping += placedArea_;
     } else {
-      measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, report_);
+      measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, areas_);
     }
-    const double whole = std::max(atlas_.area, std::numeric_limits<double>::min());
-    return {atlas_.area > 0 ? report_.missing / whole : 1,
-            report_.tiled / whole,
-            report_.overlapping / whole,
-            report_.mirrored / whole,
-            report_.parked / whole,
-            report_.foreign / whole,
-            report_.collapsed / whole};
+    const double totalArea = std::max(atlas_.area, std::numeric_limits<double>::min());
+    return {atlas_.area > 0 ? areas_.missing / totalArea : 1,
+            areas_.tiled / totalArea,
+            areas_.overlapping / totalArea,
+            areas_.mirrored / totalArea,
+            areas_.parked / totalArea,
+            areas_.parkedUnique / totalArea,
+            areas_.collapsed / totalArea};
   }
 
  private:
-  void leaveParkedOut() {
+  void removeParkedTriangles() {
     // An atlas that covers its texture many times over has nothing parked, and is slow to search.
     double uvArea = 0;
     for (const std::uint32_t triangle : atlas_.triangles)
-      uvArea += roleOf(triangle) == Role::First ? std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) : 0;
-    if (uvArea > kMostLayers) return;
-    const Parking parking = findParked(model_.mesh, atlas_.uvs, atlas_.triangles);
-    if (parking.triangles.empty()) return;
-    for (const std::uint32_t triangle : parking.triangles)
-      report_.parked += roleOf(triangle) == Role::First ? model_.mesh.areaOf(triangle) : 0;
-    report_.foreign = report_.parked * parking.foreignArea / parking.area;
+      uvArea += roleOf(triangle) == InstanceRole::First
+                    ? std::abs(signedArea(uvTriangle(atlas_.uvs, triangle)))
+                    : 0;
+    if (uvArea > kMaxUvLayers) return;
+    const ParkedIslands parked = findParkedIslands(model_.mesh, atlas_.uvs, atlas_.triangles);
+    if (parked.triangles.empty()) return;
+    for (const std::uint32_t triangle : parked.triangles)
+      areas_.parked += roleOf(triangle) == InstanceRole::First ? model_.mesh.triangleArea(triangle) : 0;
+    areas_.parkedUnique = areas_.parked * parked.uniqueArea / parked.area;
     std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) {
-      return std::binary_search(parking.triangles.begin(), parking.triangles.end(), triangle);
+      return std::binary_search(parked.triangles.begin(), parked.triangles.end(), triangle);
     });
   }
 
   /// Across its longest side, in surface tolerances.
-  [[nodiscard]] double widthOf(std::size_t triangle) const {
+  [[nodiscard]] double widthInTolerances(std::size_t triangle) const {
     const Mesh& mesh = model_.mesh;
     const auto corner = [&](std::size_t i) { return mesh.positions[mesh.indices[3 * triangle + i]]; };
     const double length = std::max({glm::distance(corner(0), corner(1)), glm::distance(corner(1), corner(2)),
                                     glm::distance(corner(2), corner(0))});
-    return 2 * mesh.areaOf(triangle) / length / model_.placement.surfaceTolerance();
+    return 2 * mesh.triangleArea(triangle) / length / model_.placement.surfaceTolerance();
   }
 
   /// A face that would have no area but for rounding, as at the pole of a sphere, faces any way. It is told
   /// from a thin part by its place among wide faces, and by the room that it has in the texture.
-  bool isCrack(std::size_t triangle) {
+  bool isRoundingSliver(std::size_t triangle) {
     const double scale = model_.placement.scale;
-    const double share = model_.mesh.areaOf(triangle) / (model_.surfaceArea * scale * scale);
-    if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < 100 * share || widthOf(triangle) > 1)
+    const double fraction = model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
+    if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < 100 * fraction ||
+        widthInTolerances(triangle) > 1)
       return false;
-    const Buffer<std::uint32_t>& vertices = model_.origins.vertices;
-    if (isOfWideFace_.empty()) {
-      isOfWideFace_.resize(model_.origins.positions.size());
+    const Buffer<std::uint32_t>& vertices = model_.source.vertices;
+    if (isVertexOfWideFace_.empty()) {
+      isVertexOfWideFace_.resize(model_.source.positions.size());
       for (std::size_t corner = 0; corner < vertices.size(); ++corner) {
-        if (widthOf(corner / 3) > 10) isOfWideFace_[vertices[corner]] = true;
+        if (widthInTolerances(corner / 3) > 10) isVertexOfWideFace_[vertices[corner]] = true;
       }
     }
     return std::count_if(&vertices[3 * triangle], &vertices[3 * triangle] + 3,
-                         [&](std::uint32_t vertex) { return isOfWideFace_[vertex]; }) >= 2;
+                         [&](std::uint32_t vertex) { return isVertexOfWideFace_[vertex]; }) >= 2;
   }
 
   /// As on a palette: at this density, the whole model would have ten texels of a million.
   [[nodiscard]] bool isCollapsed(std::uint32_t triangle) const {
     const double scale = model_.placement.scale;
     return std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) <
-           1e-5 * model_.mesh.areaOf(triangle) / (model_.surfaceArea * scale * scale);
+           1e-5 * model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
   }
 
-  [[nodiscard]] Role roleOf(std::size_t triangle) const {
-    return roles_.empty() ? Role::First : roles_[model_.origins.instanceOf(triangle)];
+  [[nodiscard]] InstanceRole roleOf(std::size_t triangle) const {
+    return roles_.empty() ? InstanceRole::First : roles_[model_.source.findInstance(triangle)];
   }
 
-  void place(std::uint32_t triangle) {
-    const double area = model_.mesh.areaOf(triangle);
+  void recordUvArea(std::uint32_t triangle) {
+    const double area = model_.mesh.triangleArea(triangle);
     if (isCollapsed(triangle)) {
-      report_.missing += area;
-      report_.collapsed += area;
+      areas_.missing += area;
+      areas_.collapsed += area;
       return;
     }
     const UvTriangle corners = uvTriangle(atlas_.uvs, triangle);
-    const glm::dvec2 low = lowest(corners);
-    const glm::dvec2 high = highest(corners);
+    const glm::dvec2 low = uvMin(corners);
+    const glm::dvec2 high = uvMax(corners);
     placed_.push_back(triangle);
     placedArea_ += area;
     uvArea_ += std::abs(signedArea(corners));
-    const glm::dvec2 repeat = glm::floor(low + kOvershoot);
-    if (glm::all(glm::lessThanEqual(high - kOvershoot, repeat + 1.0)))
+    const glm::dvec2 repeat = glm::floor(low + kUvTolerance);
+    if (glm::all(glm::lessThanEqual(high - kUvTolerance, repeat + 1.0)))
       areaByRepeat_[{repeat.x, repeat.y}] += area;
   }
 
   const Model& model_;
   Atlas& atlas_;
-  std::vector<Role> roles_;
-  UvReport report_;                 ///< In areas.
-  std::vector<bool> isOfWideFace_;  ///< By the file's vertex; empty until it is needed.
+  std::vector<InstanceRole> roles_;
+  UvReport areas_;                        ///< In areas.
+  std::vector<bool> isVertexOfWideFace_;  ///< By the file's vertex; empty until it is needed.
   std::vector<std::uint32_t> placed_;
   double placedArea_ = 0;
   double uvArea_ = 0;
@@ -219,23 +225,23 @@ class AtlasBuilder {
 }  // namespace
 
 bool UvReport::canHoldBake() const {
-  constexpr double kMostCollapsed = 0.5;
-  constexpr double kMostParked = 0.8;  // Three of four legs, and a little more.
+  constexpr double kMaxCollapsed = 0.5;
+  constexpr double kMaxParked = 0.8;  // Three of four legs, and a little more.
   const double lost = missing + overlapping - mirrored;
-  if (parked == 0 && lost <= kMostUnusable) return true;
+  if (parked == 0 && lost <= kMaxUnusableFraction) return true;
   const double leftOut = parked + collapsed;
-  return collapsed <= kMostCollapsed && leftOut <= kMostParked &&
-         lost - collapsed <= kMostUnusable * (1 - leftOut);
+  return collapsed <= kMaxCollapsed && leftOut <= kMaxParked &&
+         lost - collapsed <= kMaxUnusableFraction * (1 - leftOut);
 }
 
 std::string UvReport::describe() const {
-  if (missing > 1 - kWorthMention) return "it has no UVs, or only collapsed ones";
-  const auto percent = [](double share) { return fmt::format("{:.0f}%", std::max(100 * share, 1.0)); };
+  if (missing > 1 - kMinReportedFraction) return "it has no UVs, or only collapsed ones";
+  const auto percent = [](double fraction) { return fmt::format("{:.0f}%", std::max(100 * fraction, 1.0)); };
   std::vector<std::string> faults;
-  const auto add = [&](double share, const char* fault) {
-    if (share >= kWorthMention)
+  const auto add = [&](double fraction, const char* fault) {
+    if (fraction >= kMinReportedFraction)
       faults.push_back(
-          fmt::format("{}{} {}", percent(share), faults.empty() ? " of the surface" : "", fault));
+          fmt::format("{}{} {}", percent(fraction), faults.empty() ? " of the surface" : "", fault));
   };
   add(missing, "has no UVs, or only collapsed ones");
   add(overlapping - mirrored, "overlaps in UV space");
@@ -247,29 +253,29 @@ std::string UvReport::describe() const {
 
 Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32_t> material) {
   Atlas atlas{material, uvSet};
-  if (uvSet < model.origins.uvSets.size()) atlas.uvs = model.origins.uvSets[uvSet];
+  if (uvSet < model.source.uvSets.size()) atlas.uvs = model.source.uvSets[uvSet];
   AtlasBuilder builder(model, atlas);
   forEachTriangle(model, material, [&](std::uint32_t triangle) { builder.add(triangle); });
   atlas.report = builder.finish();
   return atlas;
 }
 
-std::vector<Atlas> atlasesByMaterial(const Model& model, std::size_t uvSet) {
+std::vector<Atlas> makeAtlasesByMaterial(const Model& model, std::size_t uvSet) {
   std::vector<Atlas> atlases;
   std::set<std::uint32_t> materials;
-  for (const Part& part : model.mesh.parts) materials.insert(model.wholeMaterial(part.material));
+  for (const MeshPart& part : model.mesh.parts) materials.insert(model.sourceMaterial(part.material));
   for (const std::uint32_t material : materials) {
     if (atlases.emplace_back(makeAtlas(model, uvSet, material)).area == 0) atlases.pop_back();
   }
   return atlases;
 }
 
-std::vector<Atlas> splitByTile(const Model& model, const Atlas& whole) {
+std::vector<Atlas> splitByUdimTile(const Model& model, const Atlas& whole) {
   std::map<int, std::vector<std::uint32_t>> tiles;
   forEachTriangle(model, whole.material, [&](std::uint32_t triangle) {
     if (whole.uvs.empty()) return;
     const UvTriangle corners = uvTriangle(whole.uvs, triangle);
-    if (const auto tile = tileAt((corners[0] + corners[1] + corners[2]) / 3.0))
+    if (const auto tile = findUdimTile((corners[0] + corners[1] + corners[2]) / 3.0))
       tiles[*tile].push_back(triangle);
   });
   std::vector<Atlas> atlases;
@@ -286,45 +292,46 @@ std::vector<Atlas> splitByTile(const Model& model, const Atlas& whole) {
 
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
   // A later choice must be clearly better. Texels shared with a mirror image or a copy count a little.
-  constexpr double kClearly = 0.01;
-  const auto flaws = [](const std::vector<Atlas>& atlases) {
-    const UvReport report = combinedReport(atlases);
-    return unusableShare(atlases) + (report.mirrored + report.parked) / 5;
+  constexpr double kMinImprovement = 0.01;
+  const auto penalty = [](const std::vector<Atlas>& atlases) {
+    const UvReport report = combineUvReports(atlases);
+    return unusableFraction(atlases) + (report.mirrored + report.parked) / 5;
   };
   std::vector<Atlas> best;
   const auto consider = [&](std::vector<Atlas> atlases) {
-    if (best.empty() || flaws(atlases) < flaws(best) - kClearly) best = std::move(atlases);
+    if (best.empty() || penalty(atlases) < penalty(best) - kMinImprovement) best = std::move(atlases);
   };
-  for (int set = uvSet.value_or(0); set <= uvSet.value_or(static_cast<int>(model.origins.uvSets.size()) - 1);
+  for (int set = uvSet.value_or(0); set <= uvSet.value_or(static_cast<int>(model.source.uvSets.size()) - 1);
        ++set) {
-    if (!best.empty() && (flaws(best) < kClearly || model.origins.uvSets[set].empty())) continue;
+    if (!best.empty() && (penalty(best) < kMinImprovement || model.source.uvSets[set].empty())) continue;
     consider({makeAtlas(model, set, std::nullopt)});
-    if (model.mesh.parts.size() > 1 && flaws(best) >= kClearly) consider(atlasesByMaterial(model, set));
+    if (model.mesh.parts.size() > 1 && penalty(best) >= kMinImprovement)
+      consider(makeAtlasesByMaterial(model, set));
   }
   return best;
 }
 
-UvReport combinedReport(std::span<const Atlas> atlases) {
-  double whole = std::numeric_limits<double>::min();
-  for (const Atlas& atlas : atlases) whole += atlas.area;
+UvReport combineUvReports(std::span<const Atlas> atlases) {
+  double totalArea = std::numeric_limits<double>::min();
+  for (const Atlas& atlas : atlases) totalArea += atlas.area;
   UvReport sum;
   for (const Atlas& atlas : atlases) {
-    for (const auto share :
+    for (const auto fraction :
          {&UvReport::missing, &UvReport::tiled, &UvReport::overlapping, &UvReport::mirrored,
-          &UvReport::parked, &UvReport::foreign, &UvReport::collapsed})
-      sum.*share += atlas.report.*share * atlas.area / whole;
+          &UvReport::parked, &UvReport::parkedUnique, &UvReport::collapsed})
+      sum.*fraction += atlas.report.*fraction * atlas.area / totalArea;
   }
   return sum;
 }
 
-double unusableShare(std::span<const Atlas> atlases) {
-  double whole = 0;
+double unusableFraction(std::span<const Atlas> atlases) {
+  double totalArea = 0;
   double unusable = 0;
   for (const Atlas& atlas : atlases) {
-    whole += atlas.area;
+    totalArea += atlas.area;
     unusable += atlas.area * (atlas.report.canHoldBake() ? atlas.report.unusable() : 1);
   }
-  return whole > 0 ? unusable / whole : 1;
+  return totalArea > 0 ? unusable / totalArea : 1;
 }
 
 }  // namespace ssao::bake

@@ -10,10 +10,10 @@
 namespace ssao::bake {
 
 /// Of a surface. Up to this, a map is still of use.
-inline constexpr double kMostUnusable = 0.25;
+inline constexpr double kMaxUnusableFraction = 0.25;
 
 /// Of a surface. Less than this is not worth a word.
-inline constexpr double kWorthMention = 0.005;
+inline constexpr double kMinReportedFraction = 0.005;
 
 /// How well some UVs can hold a bake, in shares of their surface.
 struct UvReport {
@@ -22,12 +22,12 @@ struct UvReport {
   double overlapping = 0;  ///< Another part of the surface uses the same texels.
   double mirrored = 0;     ///< Just one other does, as its mirror image. This counts as overlapping too.
 
-  double parked = 0;     ///< It lies in another repeat, on texels of the rest, and so writes none.
-  double foreign = 0;    ///< That, and it is no copy of the rest. This counts as parked too.
-  double collapsed = 0;  ///< Its UVs have shrunk. This counts as missing too.
+  double parked = 0;        ///< It lies in another repeat, on texels of the rest, and so writes none.
+  double parkedUnique = 0;  ///< That, and it is no copy of the rest. This counts as parked too.
+  double collapsed = 0;     ///< Its UVs have shrunk. This counts as missing too.
 
   /// What would show another place's occlusion, or none.
-  [[nodiscard]] double unusable() const { return missing + overlapping - mirrored + foreign; }
+  [[nodiscard]] double unusable() const { return missing + overlapping - mirrored + parkedUnique; }
   /// Whether a map is of use for what was meant to have one.
   [[nodiscard]] bool canHoldBake() const;
 
@@ -52,18 +52,18 @@ struct Atlas {
 Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32_t> material);
 
 /// One for each material that has a surface.
-std::vector<Atlas> atlasesByMaterial(const Model& model, std::size_t uvSet);
+std::vector<Atlas> makeAtlasesByMaterial(const Model& model, std::size_t uvSet);
 
 /// One for each UDIM tile that an atlas has triangles in; or itself, if it has none.
-std::vector<Atlas> splitByTile(const Model& model, const Atlas& whole);
+std::vector<Atlas> splitByUdimTile(const Model& model, const Atlas& whole);
 
 /// The set and the split into materials that serve the model best. Some of them may be unable to hold a bake.
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet);
 
 /// For all of them together.
-UvReport combinedReport(std::span<const Atlas> atlases);
+UvReport combineUvReports(std::span<const Atlas> atlases);
 
 /// The share of the surface that has no usable place in them.
-double unusableShare(std::span<const Atlas> atlases);
+double unusableFraction(std::span<const Atlas> atlases);
 
 }  // namespace ssao::bake

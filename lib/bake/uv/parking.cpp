@@ -4,102 +4,104 @@
 #include <map>
 #include <set>
 
+#include "scene/geometry/aabb.h"
 #include "scene/geometry/adjacency.h"
-#include "scene/geometry/box.h"
 #include "scene/geometry/welder.h"
 
 namespace ssao::bake {
 namespace {
 
 using Index = std::uint32_t;
-using Repeat = std::pair<double, double>;
+using UvRepeat = std::pair<double, double>;
 
-struct Island {
+struct UvIsland {
   std::vector<Index> triangles;
-  Box box;
+  Aabb box;
   double area = 0;
 
   /// Nothing if it crosses from one into another.
-  [[nodiscard]] std::optional<Repeat> repeat() const {
-    const glm::dvec3 corner = glm::floor(box.low + kOvershoot);
-    if (std::max(box.high.x - corner.x, box.high.y - corner.y) > 1 + kOvershoot) return std::nullopt;
-    return Repeat(corner.x, corner.y);
+  [[nodiscard]] std::optional<UvRepeat> repeat() const {
+    const glm::dvec3 corner = glm::floor(box.min + kUvTolerance);
+    if (std::max(box.max.x - corner.x, box.max.y - corner.y) > 1 + kUvTolerance) return std::nullopt;
+    return UvRepeat(corner.x, corner.y);
   }
 };
 
-std::vector<Island> findIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
-                                const std::vector<Index>& triangles) {
-  Welder places(triangles.size());
+std::vector<UvIsland> findIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
+                                  const std::vector<Index>& triangles) {
+  Welder positions(triangles.size());
   Welder vertices(triangles.size());  // A UV at a place: islands that only touch in UV space stay apart.
   std::vector<Index> corners;
   for (const std::size_t triangle : triangles) {
     for (std::size_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
-      corners.push_back(vertices.add({uvs[corner], places.add(mesh.positions[mesh.indices[corner]])}));
+      corners.push_back(vertices.add({uvs[corner], positions.add(mesh.positions[mesh.indices[corner]])}));
   }
-  std::vector<Island> islands(numberPieces(corners, vertices.positions().size()));
+  std::vector<UvIsland> islands(labelConnectedComponents(corners, vertices.positions().size()));
   for (std::size_t i = 0; i < triangles.size(); ++i) {
-    Island& island = islands[corners[3 * i]];
+    UvIsland& island = islands[corners[3 * i]];
     island.triangles.push_back(triangles[i]);
-    island.area += mesh.areaOf(triangles[i]);
+    island.area += mesh.triangleArea(triangles[i]);
     for (const glm::dvec2& uv : uvTriangle(uvs, triangles[i])) island.box.add({uv, 0});
   }
   return islands;
 }
 
 /// The unit square, unless another repeat has far more of the surface.
-Repeat findHome(const std::vector<Island>& islands) {
-  std::map<Repeat, double> areas = {{{0, 0}, 0}};
-  for (const Island& island : islands) {
+UvRepeat findMainRepeat(const std::vector<UvIsland>& islands) {
+  std::map<UvRepeat, double> areas = {{{0, 0}, 0}};
+  for (const UvIsland& island : islands) {
     const glm::dvec3 corner = glm::floor(island.box.centre());
     areas[{corner.x, corner.y}] += island.area;
   }
-  const auto most = std::max_element(areas.begin(), areas.end(),
-                                     [](const auto& a, const auto& b) { return a.second < b.second; });
-  return most->second > 4 * areas[{0, 0}] ? most->first : Repeat(0, 0);
+  const auto largestRepeat = std::max_element(
+      areas.begin(), areas.end(), [](const auto& a, const auto& b) { return a.second < b.second; });
+  return largestRepeat->second > 4 * areas[{0, 0}] ? largestRepeat->first : UvRepeat(0, 0);
 }
 
 /// What some triangles take of a texture of a fixed size.
-class Footing {
+class UvOccupancy {
  public:
-  Footing(std::span<const glm::vec2> uvs, const std::vector<Index>& triangles)
-      : uvs_(uvs), isCovered_(std::size_t{kSide} * kSide) {
-    const UvRaster raster(uvs, triangles, {kSide, kSide}, 0);
+  UvOccupancy(std::span<const glm::vec2> uvs, const std::vector<Index>& triangles)
+      : uvs_(uvs), isCovered_(std::size_t{kGridSize} * kGridSize) {
+    const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, 0);
     for (std::size_t tile = 0; tile < raster.tileCount(); ++tile) {
-      for (const Touch& touch : raster.touches(tile)) {
-        if (touch.distance == 0) isCovered_[(kSide - 1 - touch.texel.y) * kSide + touch.texel.x] = true;
+      for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
+        if (fragment.distance == 0)
+          isCovered_[(kGridSize - 1 - fragment.texel.y) * kGridSize + fragment.texel.x] = true;
       }
     }
     for (const Index triangle : triangles) {
-      for (const glm::dvec2& uv : uvTriangle(uvs, triangle)) corners_.insert(cellOf(uv + kOvershoot / 2));
+      for (const glm::dvec2& uv : uvTriangle(uvs, triangle))
+        corners_.insert(cellIndex(uv + kUvTolerance / 2));
     }
   }
 
   /// By a few points of each triangle.
-  [[nodiscard]] bool collidesWith(const Island& island) const {
-    std::size_t taken = 0;
+  [[nodiscard]] bool overlaps(const UvIsland& island) const {
+    std::size_t covered = 0;
     for (const Index triangle : island.triangles) {
       const UvTriangle uv = uvTriangle(uvs_, triangle);
       for (const glm::dvec2& corner : uv)
-        taken += isCovered_[cellOf((uv[0] + uv[1] + uv[2] + 2.0 * corner) / 5.0)] ? 1 : 0;
+        covered += isCovered_[cellIndex((uv[0] + uv[1] + uv[2] + 2.0 * corner) / 5.0)] ? 1 : 0;
     }
-    return 10 * taken > 3 * island.triangles.size();
+    return 10 * covered > 3 * island.triangles.size();
   }
 
-  [[nodiscard]] bool hasCornersOf(const Island& island) const {
+  [[nodiscard]] bool sharesCornersWith(const UvIsland& island) const {
     std::size_t shared = 0;
     for (const Index triangle : island.triangles) {
       for (const glm::dvec2& uv : uvTriangle(uvs_, triangle))
-        shared += corners_.count(cellOf(uv + kOvershoot / 2));
+        shared += corners_.count(cellIndex(uv + kUvTolerance / 2));
     }
     return static_cast<double>(shared) > 0.9 * 3 * static_cast<double>(island.triangles.size());
   }
 
  private:
-  static constexpr int kSide = 512;
+  static constexpr int kGridSize = 512;
 
-  static int cellOf(glm::dvec2 uv) {
-    const glm::ivec2 cell = glm::min(glm::ivec2(glm::fract(uv) * double{kSide}), kSide - 1);
-    return cell.y * kSide + cell.x;
+  static int cellIndex(glm::dvec2 uv) {
+    const glm::ivec2 cell = glm::min(glm::ivec2(glm::fract(uv) * double{kGridSize}), kGridSize - 1);
+    return cell.y * kGridSize + cell.x;
   }
 
   std::span<const glm::vec2> uvs_;
@@ -109,34 +111,35 @@ class Footing {
 
 }  // namespace
 
-Parking findParked(const Mesh& mesh, std::span<const glm::vec2> uvs, const std::vector<Index>& triangles) {
-  const std::vector<Island> islands = findIslands(mesh, uvs, triangles);
-  const Repeat home = findHome(islands);
-  std::vector<Index> atHome;
-  std::vector<const Island*> away;
-  for (const Island& island : islands) {
+ParkedIslands findParkedIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
+                                const std::vector<Index>& triangles) {
+  const std::vector<UvIsland> islands = findIslands(mesh, uvs, triangles);
+  const UvRepeat mainRepeat = findMainRepeat(islands);
+  std::vector<Index> mainTriangles;
+  std::vector<const UvIsland*> outside;
+  for (const UvIsland& island : islands) {
     const auto repeat = island.repeat();
     const glm::dvec3 centre = glm::floor(island.box.centre());
     // An island across the borders of other repeats shows that the texture is tiled, and nothing is parked.
-    if (!repeat && Repeat(centre.x, centre.y) != home) return {};
-    if (repeat.value_or(home) != home) {
-      away.push_back(&island);
+    if (!repeat && UvRepeat(centre.x, centre.y) != mainRepeat) return {};
+    if (repeat.value_or(mainRepeat) != mainRepeat) {
+      outside.push_back(&island);
     } else {
-      atHome.insert(atHome.end(), island.triangles.begin(), island.triangles.end());
+      mainTriangles.insert(mainTriangles.end(), island.triangles.begin(), island.triangles.end());
     }
   }
-  if (away.empty()) return {};
+  if (outside.empty()) return {};
 
-  const Footing footing(uvs, atHome);
-  Parking parking;
-  for (const Island* island : away) {
-    if (!footing.collidesWith(*island)) continue;
-    parking.triangles.insert(parking.triangles.end(), island->triangles.begin(), island->triangles.end());
-    parking.area += island->area;
-    parking.foreignArea += footing.hasCornersOf(*island) ? 0 : island->area;
+  const UvOccupancy occupancy(uvs, mainTriangles);
+  ParkedIslands parked;
+  for (const UvIsland* island : outside) {
+    if (!occupancy.overlaps(*island)) continue;
+    parked.triangles.insert(parked.triangles.end(), island->triangles.begin(), island->triangles.end());
+    parked.area += island->area;
+    parked.uniqueArea += occupancy.sharesCornersWith(*island) ? 0 : island->area;
   }
-  std::sort(parking.triangles.begin(), parking.triangles.end());
-  return parking;
+  std::sort(parked.triangles.begin(), parked.triangles.end());
+  return parked;
 }
 
 }  // namespace ssao::bake

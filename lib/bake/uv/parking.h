@@ -10,15 +10,15 @@ namespace ssao::bake {
 
 /// Artists move a mirrored or repeated island out of the unit square by whole units. It then shows the same
 /// texels, and writes none in a bake.
-struct Parking {
+struct ParkedIslands {
   std::vector<std::uint32_t> triangles;  ///< In order.
   double area = 0;
-  double foreignArea = 0;  ///< Of those that are no copy of what they land on, as another UDIM tile is not.
+  double uniqueArea = 0;  ///< Of those that are no copy of what they land on, as another UDIM tile is not.
 };
 
 /// Of some triangles in order, those whose islands lie wholly in another repeat of the texture than the rest,
 /// and would land on texels of the rest.
-Parking findParked(const Mesh& mesh, std::span<const glm::vec2> uvs,
-                   const std::vector<std::uint32_t>& triangles);
+ParkedIslands findParkedIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
+                                const std::vector<std::uint32_t>& triangles);
 
 }  // namespace ssao::bake

@@ -12,18 +12,18 @@ namespace ssao::bake {
 using UvTriangle = std::array<glm::dvec2, 3>;
 
 /// How far UVs may reach beyond a unit square, and still count as within it.
-inline constexpr double kOvershoot = 1e-3;
+inline constexpr double kUvTolerance = 1e-3;
 
 /// `uvs` has three for each triangle.
 inline UvTriangle uvTriangle(std::span<const glm::vec2> uvs, std::size_t triangle) {
   return {uvs[3 * triangle], uvs[3 * triangle + 1], uvs[3 * triangle + 2]};
 }
 
-inline glm::dvec2 lowest(const UvTriangle& corners) {
+inline glm::dvec2 uvMin(const UvTriangle& corners) {
   return glm::min(corners[0], glm::min(corners[1], corners[2]));
 }
 
-inline glm::dvec2 highest(const UvTriangle& corners) {
+inline glm::dvec2 uvMax(const UvTriangle& corners) {
   return glm::max(corners[0], glm::max(corners[1], corners[2]));
 }
 
@@ -35,11 +35,11 @@ inline double signedArea(const UvTriangle& corners) {
 }
 
 /// Where a triangle meets a texel.
-struct Touch {
+struct UvFragment {
   glm::ivec2 texel;  ///< Rows count from the top.
   std::uint32_t triangle;
-  glm::vec2 weights;  ///< Of its second and third corner, at its point nearest to the texel's centre.
-  float distance;     ///< From that centre, in texels; 0 if it covers it.
+  glm::vec2 barycentrics;  ///< Of its second and third corner, at its point nearest to the texel's centre.
+  float distance;          ///< From that centre, in texels; 0 if it covers it.
 };
 
 /// Lays triangles out over a texture that repeats, tile by tile.
@@ -55,22 +55,22 @@ class UvRaster {
   [[nodiscard]] Tile tile(std::size_t index) const;
 
   /// For the tile and its apron, in the order of the triangles.
-  [[nodiscard]] std::vector<Touch> touches(std::size_t index) const;
+  [[nodiscard]] std::vector<UvFragment> rasteriseTile(std::size_t index) const;
 
  private:
-  struct Placed {
+  struct BinEntry {
     std::uint32_t triangle;
     glm::ivec2 repeat;  ///< The unit square of UV space that is the texture for it.
   };
 
-  [[nodiscard]] UvTriangle inTexels(const Placed& placed) const;
-  void addToBins(const Placed& placed);
+  [[nodiscard]] UvTriangle toTexelSpace(const BinEntry& entry) const;
+  void addToBins(const BinEntry& entry);
 
   std::span<const glm::vec2> uvs_;
   glm::ivec2 size_;
-  glm::ivec2 tiles_;
+  glm::ivec2 tileCounts_;
   int apron_;
-  std::vector<std::vector<Placed>> bins_;
+  std::vector<std::vector<BinEntry>> bins_;
 };
 
 }  // namespace ssao::bake

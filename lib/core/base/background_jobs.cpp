@@ -5,11 +5,11 @@
 namespace ssao {
 
 void BackgroundJobs::submit(std::function<void()> job) {
-  constexpr std::size_t kMostPending = 3;
+  constexpr std::size_t kMaxPending = 3;
   const auto isDone = [](const std::future<void>& one) {
     return one.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
   };
-  while (!pending_.empty() && (pending_.size() == kMostPending || isDone(pending_.front()))) {
+  while (!pending_.empty() && (pending_.size() == kMaxPending || isDone(pending_.front()))) {
     std::future<void> oldest = std::move(pending_.front());
     pending_.pop_front();
     oldest.get();

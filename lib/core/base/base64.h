@@ -6,9 +6,9 @@
 
 namespace ssao {
 
-std::string base64(std::string_view bytes);
+std::string encodeBase64(std::string_view bytes);
 
 /// It takes blanks, missing padding and the alphabet for URLs. Nothing for any other character.
-std::optional<std::string> fromBase64(std::string_view text);
+std::optional<std::string> decodeBase64(std::string_view text);
 
 }  // namespace ssao

@@ -14,11 +14,11 @@ namespace {
 constexpr std::size_t kLargeBlock = std::size_t{1} << 18U;
 
 /// Freed blocks, the oldest first.
-class Spares {
+class FreedBlockPool {
  public:
   /// Null if none is of about that size.
   void* take(std::size_t bytes) {
-    if (bytes < kLargeBlock || mostBytes_ == 0) return nullptr;
+    if (bytes < kLargeBlock || maxBytes_ == 0) return nullptr;
     const std::lock_guard lock(mutex_);
     for (std::size_t i = count_; i-- > 0;) {
       const std::size_t size = usableBlockSize(blocks_[i]);
@@ -27,21 +27,21 @@ class Spares {
     return nullptr;
   }
 
-  bool keep(void* block) {
-    if (mostBytes_ == 0) return false;
+  bool tryKeep(void* block) {
+    if (maxBytes_ == 0) return false;
     const std::size_t size = usableBlockSize(block);
-    if (size < kLargeBlock || size > mostBytes_) return false;
+    if (size < kLargeBlock || size > maxBytes_) return false;
     const std::lock_guard lock(mutex_);
-    while (count_ > 0 && (count_ == blocks_.size() || bytes_ + size > mostBytes_)) std::free(remove(0));
+    while (count_ > 0 && (count_ == blocks_.size() || bytes_ + size > maxBytes_)) std::free(remove(0));
     blocks_[count_++] = block;
     bytes_ += size;
     return true;
   }
 
-  void limit(std::size_t mostBytes) {
+  void setLimit(std::size_t maxBytes) {
     const std::lock_guard lock(mutex_);
-    mostBytes_ = mostBytes;
-    while (bytes_ > mostBytes) std::free(remove(0));
+    maxBytes_ = maxBytes;
+    while (bytes_ > maxBytes) std::free(remove(0));
   }
 
  private:
@@ -56,20 +56,20 @@ class Spares {
   std::array<void*, 64> blocks_{};
   std::size_t count_ = 0;
   std::size_t bytes_ = 0;
-  std::atomic<std::size_t> mostBytes_ = 0;
+  std::atomic<std::size_t> maxBytes_ = 0;
 };
 
-constinit Spares spares;
+constinit FreedBlockPool freedBlockPool;
 
 }  // namespace
 
-void keepFreedBlocks(std::size_t mostBytes) {
-  spares.limit(mostBytes);
+void setFreedBlockLimit(std::size_t maxBytes) {
+  freedBlockPool.setLimit(maxBytes);
 }
 
 void* allocateBlock(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
-  void* block = spares.take(bytes);
+  void* block = freedBlockPool.take(bytes);
   if (block != nullptr) return block;
   block = allocateAligned(kCacheLine, bytes);
   // Aligning the block itself to a huge page would keep it out of the gaps that others have left.
@@ -78,7 +78,7 @@ void* allocateBlock(std::size_t bytes) {
 }
 
 void freeBlock(void* block) noexcept {
-  if (!spares.keep(block)) std::free(block);
+  if (!freedBlockPool.tryKeep(block)) std::free(block);
 }
 
 }  // namespace ssao

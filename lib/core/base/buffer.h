@@ -16,7 +16,7 @@ void freeBlock(void* block) noexcept;
 
 /// From now on, freed large blocks are kept for reuse, up to this many bytes. It is for a host whose
 /// allocator gives them back to the system, so that each picture would fault its pages in anew.
-void keepFreedBlocks(std::size_t mostBytes);
+void setFreedBlockLimit(std::size_t maxBytes);
 
 template <typename T>
 struct BufferAllocator {
@@ -30,8 +30,8 @@ struct BufferAllocator {
   void deallocate(T* block, std::size_t /*count*/) noexcept { freeBlock(block); }
 
   template <typename U>
-  void construct(U* place) noexcept {
-    ::new (static_cast<void*>(place)) U;
+  void construct(U* address) noexcept {
+    ::new (static_cast<void*>(address)) U;
   }
   bool operator==(const BufferAllocator&) const = default;
 };
@@ -42,7 +42,7 @@ using Buffer = std::vector<T, BufferAllocator<T>>;
 
 /// `count` numbers from 0.
 template <typename List = Buffer<std::uint32_t>>
-List firstNumbers(std::size_t count) {
+List identityIndices(std::size_t count) {
   List numbers(count);
   std::iota(numbers.begin(), numbers.end(), 0);
   return numbers;

@@ -10,7 +10,7 @@ namespace {
 using namespace std::string_view_literals;
 
 /// Removes one UTF-8 character from the front of `text`. Gives nothing, and removes nothing, if malformed.
-std::optional<char32_t> takeCharacter(std::string_view& text) {
+std::optional<char32_t> takeCodePoint(std::string_view& text) {
   const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) {
     text.remove_prefix(1);
@@ -72,7 +72,7 @@ const char* guessCodePage(std::string_view text) {
 bool isUtf8(std::string_view text) {
   text.remove_prefix(std::ranges::find_if(text, [](char byte) { return (byte & 0x80) != 0; }) - text.begin());
   while (!text.empty()) {
-    if (!takeCharacter(text)) return false;
+    if (!takeCodePoint(text)) return false;
   }
   return true;
 }
@@ -100,7 +100,7 @@ std::string toUtf8ByGuess(std::string_view text) {
   return convertToUtf8(text, guessCodePage(text), 1).value_or(toUtf8(text));
 }
 
-std::vector<std::string> legacyReadings(std::string_view text) {
+std::vector<std::string> decodeInLegacyCodePages(std::string_view text) {
   std::vector<std::string> readings;
   if (isUtf8(text)) return readings;
   for (const char* page : {"CP1252", "CP1250", "CP1251", "CP932", "CP936", "CP949", "CP950", "CP1253",
@@ -114,7 +114,7 @@ std::string foldCase(std::string_view text) {
   const std::string utf8 = toUtf8(text);
   std::string key;
   for (std::string_view rest = utf8; !rest.empty();) {
-    const char32_t lower = lowerCaseCodePoint(*takeCharacter(rest));
+    const char32_t lower = lowerCaseCodePoint(*takeCodePoint(rest));
     key.append(reinterpret_cast<const char*>(&lower), sizeof lower);
   }
   return key;
@@ -125,7 +125,7 @@ std::string printable(std::string_view text) {
   std::string shown;
   for (std::string_view rest = utf8; !rest.empty();) {
     const char* start = rest.data();
-    const char32_t code = *takeCharacter(rest);
+    const char32_t code = *takeCodePoint(rest);
     const bool control = (code < 0x20 && code != '\n' && code != '\t') || (code >= 0x7F && code < 0xA0);
     if (control || code == 0xFFFE || code == 0xFFFF) {
       shown += "\xEF\xBF\xBD";
@@ -137,10 +137,10 @@ std::string printable(std::string_view text) {
 }
 
 std::string excerpt(std::string_view text) {
-  constexpr std::size_t kLongest = 120;
-  if (text.size() <= kLongest) return printable(text);
-  std::size_t length = kLongest;
-  while (length > kLongest - 3 && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80) --length;
+  constexpr std::size_t kMaxBytes = 120;
+  if (text.size() <= kMaxBytes) return printable(text);
+  std::size_t length = kMaxBytes;
+  while (length > kMaxBytes - 3 && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80) --length;
   return printable(text.substr(0, length)) + "...";
 }
 

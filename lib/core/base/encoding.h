@@ -22,7 +22,7 @@ std::string toUtf8(std::string_view text);
 std::string toUtf8ByGuess(std::string_view text);
 
 /// What bytes that are not UTF-8 spell in each of the common legacy code pages.
-std::vector<std::string> legacyReadings(std::string_view text);
+std::vector<std::string> decodeInLegacyCodePages(std::string_view text);
 
 /// A key that is equal for names that differ only in case.
 std::string foldCase(std::string_view text);

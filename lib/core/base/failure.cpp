@@ -5,9 +5,9 @@
 
 namespace ssao {
 
-std::optional<Failure> attempt(const std::function<void()>& item) {
+std::optional<Failure> catchFailure(const std::function<void()>& work) {
   try {
-    item();
+    work();
     return std::nullopt;
   } catch (const SceneError& error) {
     return Failure{FailureKind::Scene, error.what()};

@@ -23,7 +23,7 @@ struct Failure {
 };
 
 /// Runs one item. Gives the failure if it is one that need not stop the others.
-std::optional<Failure> attempt(const std::function<void()>& item);
+std::optional<Failure> catchFailure(const std::function<void()>& work);
 
 /// Throws the error that attempt() would turn into this failure.
 [[noreturn]] void rethrow(const Failure& failure);

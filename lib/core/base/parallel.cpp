@@ -18,22 +18,23 @@ namespace {
 /// For the threads of jobs, and for those that have just ended, which the kernel still counts.
 constexpr int kSpareThreads = 3;
 
-struct StartableThreads {
+struct SystemThreadLimit {
   std::mutex mutex;
   bool isKnown = false;
   std::shared_ptr<void> limit;
 };
 
 /// It is never destroyed, since a job may outlive main().
-StartableThreads& startable() {
-  static auto* const kStartable = new StartableThreads;
+SystemThreadLimit& systemThreadLimit() {
+  static auto* const kStartable = new SystemThreadLimit;
   return *kStartable;
 }
 
 }  // namespace
 
-void throwIfStopped() {
-  if (StopScope::current() != nullptr && *StopScope::current()) throw Cancelled("the work was cancelled");
+void throwIfCancelled() {
+  if (CancellationScope::current() != nullptr && *CancellationScope::current())
+    throw Cancelled("the work was cancelled");
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task) {
@@ -43,13 +44,13 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
     task(0);
     return;
   }
-  const auto stoppable = [&task, stop = StopScope::current()](std::size_t index) {
-    const StopScope scope(stop);
-    throwIfStopped();
+  const auto stoppable = [&task, stop = CancellationScope::current()](std::size_t index) {
+    const CancellationScope scope(stop);
+    throwIfCancelled();
     task(index);
   };
   tbb::parallel_for(std::size_t{0}, count, stoppable, tbb::simple_partitioner());
-  throwIfStopped();  // A loop within a cancelled one returns with its work undone.
+  throwIfCancelled();  // A loop within a cancelled one returns with its work undone.
 }
 
 void parallelRanges(std::size_t count, std::size_t step,
@@ -59,10 +60,10 @@ void parallelRanges(std::size_t count, std::size_t step,
 }
 
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress) {
-  const ProgressScope ofInnerLoops({});
-  const std::size_t round = std::size_t{64} * tbb::this_task_arena::max_concurrency();
-  for (std::size_t first = 0; first < count; first += round) {
-    const std::size_t end = std::min(first + round, count);
+  const ProgressScope silenceInnerLoops({});
+  const std::size_t batchSize = std::size_t{64} * tbb::this_task_arena::max_concurrency();
+  for (std::size_t first = 0; first < count; first += batchSize) {
+    const std::size_t end = std::min(first + batchSize, count);
     parallelFor(end - first, [&](std::size_t index) { task(first + index); });
     if (progress) progress(static_cast<double>(end) / static_cast<double>(count));
   }
@@ -72,31 +73,31 @@ int threadCount() {
   return static_cast<int>(tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism));
 }
 
-void limitThreads(int count) {
+void setThreadLimit(int count) {
   static std::shared_ptr<void> limit;
-  limit = threadLimit(count);
+  limit = scopedThreadLimit(count);
 }
 
-std::shared_ptr<void> threadLimit(int count) {
+std::shared_ptr<void> scopedThreadLimit(int count) {
   return std::make_shared<tbb::global_control>(tbb::global_control::max_allowed_parallelism,
                                                static_cast<std::size_t>(count));
 }
 
 void limitThreadsToStartable() {
-  const std::scoped_lock lock(startable().mutex);
-  if (std::exchange(startable().isKnown, true)) return;
+  const std::scoped_lock lock(systemThreadLimit().mutex);
+  if (std::exchange(systemThreadLimit().isKnown, true)) return;
   const int workers = coreCount() - 1;
-  const int available = startableThreads(workers + kSpareThreads) - kSpareThreads;
-  startable().limit = available < workers ? threadLimit(1 + std::max(available, 0)) : nullptr;
+  const int available = countStartableThreads(workers + kSpareThreads) - kSpareThreads;
+  systemThreadLimit().limit = available < workers ? scopedThreadLimit(1 + std::max(available, 0)) : nullptr;
 }
 
 void endWorkerThreads() {
-  const std::scoped_lock lock(startable().mutex);
-  startable().isKnown = false;
+  const std::scoped_lock lock(systemThreadLimit().mutex);
+  systemThreadLimit().isKnown = false;
   // oneTBB would wait for ever for a worker that the system has refused. Under a limit of one, there are none
   // to end.
-  if (startable().limit && threadCount() == 1) return;
-  startable().limit = nullptr;
+  if (systemThreadLimit().limit && threadCount() == 1) return;
+  systemThreadLimit().limit = nullptr;
 #if TBB_INTERFACE_VERSION >= 12060
   tbb::task_scheduler_handle scheduler{tbb::attach{}};
 #else

@@ -22,12 +22,12 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
 
 /// Gives this thread a value for as long as it lives.
 template <typename Value>
-class ThreadScope {
+class ScopedThreadLocal {
  public:
-  explicit ThreadScope(Value value) : outer_(std::exchange(current(), std::move(value))) {}
-  ThreadScope(const ThreadScope&) = delete;
-  ThreadScope& operator=(const ThreadScope&) = delete;
-  ~ThreadScope() { current() = std::move(outer_); }
+  explicit ScopedThreadLocal(Value value) : previous_(std::exchange(current(), std::move(value))) {}
+  ScopedThreadLocal(const ScopedThreadLocal&) = delete;
+  ScopedThreadLocal& operator=(const ScopedThreadLocal&) = delete;
+  ~ScopedThreadLocal() { current() = std::move(previous_); }
 
   static Value& current() {
     thread_local Value value{};
@@ -35,26 +35,26 @@ class ThreadScope {
   }
 
  private:
-  Value outer_;
+  Value previous_;
 };
 
 /// Each parallelFor() that this thread starts reports to it, unless it is empty.
-using ProgressScope = ThreadScope<Progress>;
+using ProgressScope = ScopedThreadLocal<Progress>;
 
 /// The work of this thread and of its parallel loops ends with Cancelled once the flag, if any, is set.
-using StopScope = ThreadScope<const std::atomic<bool>*>;
+using CancellationScope = ScopedThreadLocal<const std::atomic<bool>*>;
 
 /// Every task of a parallel loop starts with this. One that can take long should call it as it goes.
-void throwIfStopped();
+void throwIfCancelled();
 
 /// How many threads a parallel loop would use now.
 int threadCount();
 
 /// Limits the threads of all later parallel work in the process, Embree's too.
-void limitThreads(int count);
+void setThreadLimit(int count);
 
 /// The same for as long as the result lives. Of several limits, the lowest holds.
-std::shared_ptr<void> threadLimit(int count);
+std::shared_ptr<void> scopedThreadLimit(int count);
 
 /// Limits parallel work to the threads that the system would start now. It asks once, and again after
 /// endWorkerThreads().

@@ -48,7 +48,7 @@ std::string join(const std::vector<std::string>& pieces, std::string_view separa
   return fmt::to_string(fmt::join(pieces, separator));
 }
 
-void addNew(std::vector<std::string>& all, const std::vector<std::string>& more) {
+void appendUnique(std::vector<std::string>& all, const std::vector<std::string>& more) {
   for (const std::string& one : more) {
     if (std::ranges::count(all, one) == 0) all.push_back(one);
   }
@@ -88,11 +88,11 @@ std::string formatNumber(double value) {
   return fmt::format("{}", value + 0.0);  // Adding zero turns -0 into 0.
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
+std::string formatCount(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string suggestion(std::string_view typed, const std::vector<std::string>& known) {
+std::string didYouMean(std::string_view typed, const std::vector<std::string>& known) {
   if (known.empty()) return {};
   constexpr std::size_t kLongestName = 64;
   const std::string lower = asciiLower(typed.substr(0, kLongestName));

@@ -15,7 +15,7 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& pieces, std::string_view separator);
 
 /// Adds those that the list does not have yet.
-void addNew(std::vector<std::string>& all, const std::vector<std::string>& more);
+void appendUnique(std::vector<std::string>& all, const std::vector<std::string>& more);
 
 std::string asciiLower(std::string_view text);
 
@@ -28,10 +28,10 @@ std::optional<double> parseNumber(std::string_view text);
 std::string formatNumber(double value);
 
 /// "1 face", "2 faces".
-std::string counted(std::size_t count, std::string_view noun);
+std::string formatCount(std::size_t count, std::string_view noun);
 
 /// "; did you mean 'NAME'?", for the known name that is the fewest edits away.
-std::string suggestion(std::string_view typed, const std::vector<std::string>& known);
+std::string didYouMean(std::string_view typed, const std::vector<std::string>& known);
 
 /// One word for a POSIX shell.
 std::string shellQuote(std::string_view word);

@@ -4,7 +4,7 @@
 
 namespace ssao {
 
-std::string withoutPercentEscapes(std::string_view name) {
+std::string decodePercentEscapes(std::string_view name) {
   std::string plain;
   for (std::size_t i = 0; i < name.size(); ++i) {
     unsigned char byte = 0;

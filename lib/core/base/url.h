@@ -6,6 +6,6 @@
 namespace ssao {
 
 /// "%20" becomes a blank.
-std::string withoutPercentEscapes(std::string_view name);
+std::string decodePercentEscapes(std::string_view name);
 
 }  // namespace ssao

@@ -11,7 +11,7 @@ bool isAnimationName(const std::filesystem::path& file) {
   return extensionOf(file) == ".webp" || extensionOf(file) == ".gif";
 }
 
-Animation::Animation(const std::filesystem::path& file, std::size_t frameCount, int quality)
+AnimationEncoder::AnimationEncoder(const std::filesystem::path& file, std::size_t frameCount, int quality)
     : quality_(quality) {
   if (extensionOf(file) == ".gif") {
     gifFrames_.resize(frameCount);
@@ -20,15 +20,15 @@ Animation::Animation(const std::filesystem::path& file, std::size_t frameCount, 
   }
 }
 
-void Animation::set(std::size_t index, const Image& frame) {
+void AnimationEncoder::setFrame(std::size_t index, const Image& frame) {
   if (gifFrames_.empty()) {
     webpFrames_[index] = encodeWebp(frame, quality_);
   } else {
-    gifFrames_[index] = {frame.width, frame.height, 4, asRgba(frame), {}};
+    gifFrames_[index] = {frame.width, frame.height, 4, expandToRgba(frame), {}};
   }
 }
 
-std::string Animation::encode(double framesPerSecond, std::string_view recipe) const {
+std::string AnimationEncoder::encode(double framesPerSecond, std::string_view recipe) const {
   return gifFrames_.empty() ? joinWebpFrames(webpFrames_, framesPerSecond, recipe)
                             : encodeGif(gifFrames_, framesPerSecond, recipe);
 }

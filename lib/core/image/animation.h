@@ -12,13 +12,13 @@ namespace ssao {
 bool isAnimationName(const std::filesystem::path& file);
 
 /// Gathers the frames of a looping WebP or GIF file.
-class Animation {
+class AnimationEncoder {
  public:
   /// The name picks the format. The quality is that of a WebP.
-  Animation(const std::filesystem::path& file, std::size_t frameCount, int quality);
+  AnimationEncoder(const std::filesystem::path& file, std::size_t frameCount, int quality);
 
   /// The image holds bytes. Threads may set different frames at once.
-  void set(std::size_t index, const Image& frame);
+  void setFrame(std::size_t index, const Image& frame);
 
   [[nodiscard]] std::string encode(double framesPerSecond, std::string_view recipe) const;
 

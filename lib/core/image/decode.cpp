@@ -37,7 +37,7 @@ namespace ssao {
 namespace {
 
 template <typename Sample>
-using Pixels = std::unique_ptr<Sample, void (*)(void*)>;
+using StbPixels = std::unique_ptr<Sample, void (*)(void*)>;
 
 [[noreturn]] void failWithDecoderReason() {
   const char* reason = stbi_failure_reason();
@@ -45,48 +45,51 @@ using Pixels = std::unique_ptr<Sample, void (*)(void*)>;
                               reason != nullptr ? reason : "no detail"));
 }
 
-const stbi_uc* start(std::string_view bytes) {
+const stbi_uc* asStbBytes(std::string_view bytes) {
   return reinterpret_cast<const stbi_uc*>(bytes.data());
 }
 
 /// The most pixels that one byte of a PNG, JPEG, BMP or TGA file can stand for.
-double densestPacking(std::string_view bytes) {
+double maxPixelsPerByte(std::string_view bytes) {
   constexpr std::size_t kPngBitDepth = 24;
   if (isPng(bytes) && bytes.size() > kPngBitDepth)
-    return kDensestDeflate * 8 / std::max<int>(bytes[kPngBitDepth], 1);
+    return kMaxDeflateRatio * 8 / std::max<int>(bytes[kPngBitDepth], 1);
   if (isJpeg(bytes)) return 8 * 64;         // A bit for each block.
   return bytes.starts_with("BM") ? 8 : 64;  // A TGA has a run of 128 pixels in two bytes.
 }
 
-glm::ivec2 checkHeader(std::string_view bytes) {
+glm::ivec2 readCheckedStbSize(std::string_view bytes) {
   if (bytes.size() > INT_MAX) throw FileError("it is larger than the limit of 2 GiB");
   int width = 0;
   int height = 0;
-  if (stbi_info_from_memory(start(bytes), static_cast<int>(bytes.size()), &width, &height, nullptr) == 0) {
+  if (stbi_info_from_memory(asStbBytes(bytes), static_cast<int>(bytes.size()), &width, &height, nullptr) ==
+      0) {
     failWithDecoderReason();
   }
   checkDecodedSize(width, std::llabs(height));  // A BMP stored top row first has a negative height.
-  if (1.0 * width * std::abs(height) > densestPacking(bytes) * static_cast<double>(bytes.size()))
+  if (1.0 * width * std::abs(height) > maxPixelsPerByte(bytes) * static_cast<double>(bytes.size()))
     throw FileError(fmt::format("it is cut short: {} bytes cannot hold {}x{} pixels", bytes.size(), width,
                                 std::abs(height)));
   return {width, std::abs(height)};
 }
 
 /// Notices stb_image reading past the end, which it takes for zeros, or leaves unwritten in the image.
-class Source {
+class StbMemorySource {
  public:
-  explicit Source(std::string_view bytes) : rest_(bytes) {}
+  explicit StbMemorySource(std::string_view bytes) : rest_(bytes) {}
 
   /// `channels` 0 keeps those of the file. Fills in the image's size, and the channels that the file has.
   template <typename Sample>
-  Pixels<Sample> load(Sample* (*decoder)(const stbi_io_callbacks*, void*, int*, int*, int*, int),
-                      int channels, Image& image) {
+  StbPixels<Sample> load(Sample* (*decoder)(const stbi_io_callbacks*, void*, int*, int*, int*, int),
+                         int channels, Image& image) {
     const stbi_io_callbacks callbacks = {
-        [](void* self, char* out, int count) { return static_cast<Source*>(self)->read(out, count); },
-        [](void* self, int count) { static_cast<Source*>(self)->skip(count); },
-        [](void* self) { return static_cast<Source*>(self)->rest_.empty() ? 1 : 0; }};
-    Pixels<Sample> pixels(decoder(&callbacks, this, &image.width, &image.height, &image.channels, channels),
-                          stbi_image_free);
+        [](void* self, char* out, int count) {
+          return static_cast<StbMemorySource*>(self)->read(out, count);
+        },
+        [](void* self, int count) { static_cast<StbMemorySource*>(self)->skip(count); },
+        [](void* self) { return static_cast<StbMemorySource*>(self)->rest_.empty() ? 1 : 0; }};
+    StbPixels<Sample> pixels(
+        decoder(&callbacks, this, &image.width, &image.height, &image.channels, channels), stbi_image_free);
     if (overran_) throw FileError("it is cut short");
     if (!pixels) failWithDecoderReason();
     return pixels;
@@ -109,9 +112,9 @@ class Source {
   bool overran_ = false;
 };
 
-Image decodeBytes(std::string_view bytes, int channels) {
+Image decodeEightBits(std::string_view bytes, int channels) {
   Image image;
-  const auto pixels = Source(bytes).load(stbi_load_from_callbacks, channels, image);
+  const auto pixels = StbMemorySource(bytes).load(stbi_load_from_callbacks, channels, image);
   if (channels != 0) image.channels = channels;
   image.samples = Image::Bytes(pixels.get(), pixels.get() + pixelCount(image) * image.channels);
   return image;
@@ -119,7 +122,7 @@ Image decodeBytes(std::string_view bytes, int channels) {
 
 Image decodeSixteenBits(std::string_view bytes) {
   Image image;
-  const auto pixels = Source(bytes).load(stbi_load_16_from_callbacks, 4, image);
+  const auto pixels = StbMemorySource(bytes).load(stbi_load_16_from_callbacks, 4, image);
   image.channels = 4;
   Image::Floats values(pixelCount(image) * 4);
   const auto sample = [&](std::size_t index) { return static_cast<float>(pixels.get()[index]) / 65535; };
@@ -128,7 +131,7 @@ Image decodeSixteenBits(std::string_view bytes) {
   return image;
 }
 
-Image asSrgbBytes(const Image& linear) {
+Image linearToSrgbBytes(const Image& linear) {
   Image image = blankImage(linear.width, linear.height, 4);
   std::uint8_t* out = bytesAt(image, 0, 0);
   for (std::size_t i = 0; i < pixelCount(image); ++i) {
@@ -143,42 +146,42 @@ Image asSrgbBytes(const Image& linear) {
 }  // namespace
 
 void checkDecodedSize(long long width, long long height) {
-  constexpr long long kLongestSide = 1 << 20U;
-  if (std::min(width, height) < 1 || std::max(width, height) > kLongestSide ||
+  constexpr long long kMaxSide = 1 << 20U;
+  if (std::min(width, height) < 1 || std::max(width, height) > kMaxSide ||
       width * height > 1LL * kMaxDecodedSide * kMaxDecodedSide) {
     throw FileError(fmt::format("its size of {0}x{1} is outside the limit of {2}x{2} pixels in all", width,
                                 height, kMaxDecodedSide));
   }
 }
 
-void checkPlausible(double values, std::size_t fileBytes) {
+void checkPlausibleSize(double values, std::size_t fileBytes) {
   constexpr double kAlwaysAllowed = 4096.0 * 4096;  // A texture of one colour takes next to no bytes.
-  if (values > kAlwaysAllowed + 8 * kDensestDeflate * static_cast<double>(fileBytes))
+  if (values > kAlwaysAllowed + 8 * kMaxDeflateRatio * static_cast<double>(fileBytes))
     throw FileError(
         fmt::format("it states {:.0f} values, far more than its {} bytes plausibly hold", values, fileBytes));
 }
 
 glm::ivec2 decodedSize(std::string_view bytes) {
-  if (!isExr(bytes) && !isWebp(bytes) && !isTiff(bytes)) return checkHeader(bytes);
-  const auto [width, height] = isExr(bytes)    ? sizeOfExr(bytes)
-                               : isWebp(bytes) ? sizeOfWebp(bytes)
-                                               : sizeOfTiff(bytes);
+  if (!isExr(bytes) && !isWebp(bytes) && !isTiff(bytes)) return readCheckedStbSize(bytes);
+  const auto [width, height] = isExr(bytes)    ? readExrSize(bytes)
+                               : isWebp(bytes) ? readWebpSize(bytes)
+                                               : readTiffSize(bytes);
   checkDecodedSize(width, height);
-  checkPlausible(static_cast<double>(width * height), bytes.size());
+  checkPlausibleSize(static_cast<double>(width * height), bytes.size());
   return {width, height};
 }
 
 Image decodeRgba(std::string_view bytes) {
-  if (isExr(bytes)) return asSrgbBytes(decodeExr(bytes));
+  if (isExr(bytes)) return linearToSrgbBytes(decodeExr(bytes));
   if (isWebp(bytes)) return decodeWebp(bytes);
   if (isTiff(bytes)) return decodeTiff(bytes);
-  checkHeader(bytes);
+  readCheckedStbSize(bytes);
   if (const auto chunks = readPngChunks(bytes)) {
-    if (auto usual = decodeUsualPng(*chunks))
-      return usual->channels == 4 ? std::move(*usual)
-                                  : Image{usual->width, usual->height, 4, asRgba(*usual), {}};
+    if (auto decoded = decodeSimplePng(*chunks))
+      return decoded->channels == 4 ? std::move(*decoded)
+                                    : Image{decoded->width, decoded->height, 4, expandToRgba(*decoded), {}};
   }
-  return decodeBytes(bytes, 4);
+  return decodeEightBits(bytes, 4);
 }
 
 bool hasUndeclaredAlpha(std::string_view bytes) {
@@ -191,13 +194,13 @@ bool hasUndeclaredAlpha(std::string_view bytes) {
 }
 
 Image decodePng(std::string_view bytes, const PngChunks& chunks) {
-  checkHeader(bytes);
-  if (auto usual = decodeUsualPng(chunks)) return std::move(*usual);
-  if (stbi_is_16_bit_from_memory(start(bytes), static_cast<int>(bytes.size())) != 0) {
+  readCheckedStbSize(bytes);
+  if (auto decoded = decodeSimplePng(chunks)) return std::move(*decoded);
+  if (stbi_is_16_bit_from_memory(asStbBytes(bytes), static_cast<int>(bytes.size())) != 0) {
     return decodeSixteenBits(bytes);
   }
   // Left to choose, stb_image miscounts the channels of a file with a colour key.
-  return decodeBytes(bytes, chunks.hasColourKey ? 4 : 0);
+  return decodeEightBits(bytes, chunks.hasColourKey ? 4 : 0);
 }
 
 }  // namespace ssao

@@ -29,10 +29,10 @@ bool hasUndeclaredAlpha(std::string_view bytes);
 void checkDecodedSize(long long width, long long height);
 
 /// Deflate packs 1032 bytes into one at most (zlib's technical notes), and a byte has eight pixels at most.
-inline constexpr double kDensestDeflate = 1032;
+inline constexpr double kMaxDeflateRatio = 1032;
 
 /// Throws FileError if a header states more values than a file of this size plausibly holds. It is for the
 /// formats that have no densest packing, and lets through whatever a PNG could hold.
-void checkPlausible(double values, std::size_t fileBytes);
+void checkPlausibleSize(double values, std::size_t fileBytes);
 
 }  // namespace ssao

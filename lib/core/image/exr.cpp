@@ -29,26 +29,26 @@ constexpr std::uint64_t kMaxDecodedBytes = 8 * kGibibyte;
 /// By number of channels, in the order of an Image's samples.
 constexpr std::array<std::string_view, 5> kChannelNames = {"", "Y", "YA", "RGB", "RGBA"};
 
-using Values = decltype(NamedChannel::values);
-using Channels = std::map<std::string, Values>;
-using Offset = decltype(std::declval<Imf::IStream&>().tellg());  // Its type differs between versions.
+using ExrChannelValues = decltype(NamedChannel::values);
+using ExrChannels = std::map<std::string, ExrChannelValues>;
+using ExrOffset = decltype(std::declval<Imf::IStream&>().tellg());  // Its type differs between versions.
 
 class MemoryReader : public Imf::IStream {
  public:
   explicit MemoryReader(std::string_view bytes) : IStream("image"), bytes_(bytes) {}
 
   bool read(char* out, int count) override {
-    if (count < 0 || place_ > bytes_.size() || bytes_.size() - place_ < static_cast<Offset>(count))
+    if (count < 0 || position_ > bytes_.size() || bytes_.size() - position_ < static_cast<ExrOffset>(count))
       throw Iex::InputExc("The file is cut short.");
-    place_ += bytes_.copy(out, count, place_);
-    return place_ < bytes_.size();
+    position_ += bytes_.copy(out, count, position_);
+    return position_ < bytes_.size();
   }
-  Offset tellg() override { return place_; }
-  void seekg(Offset place) override { place_ = place; }
+  ExrOffset tellg() override { return position_; }
+  void seekg(ExrOffset position) override { position_ = position; }
 
  private:
   std::string_view bytes_;
-  Offset place_ = 0;
+  ExrOffset position_ = 0;
 };
 
 /// Only ever seeks back to fill in what it has written before.
@@ -57,22 +57,22 @@ class MemoryWriter : public Imf::OStream {
   explicit MemoryWriter(std::string& bytes) : OStream("image"), bytes_(bytes) {}
 
   void write(const char* data, int count) override {
-    bytes_.replace(place_, count, data, count);
-    place_ += count;
+    bytes_.replace(position_, count, data, count);
+    position_ += count;
   }
-  Offset tellp() override { return place_; }
-  void seekp(Offset place) override { place_ = place; }
+  ExrOffset tellp() override { return position_; }
+  void seekp(ExrOffset position) override { position_ = position; }
 
  private:
   std::string& bytes_;
-  Offset place_ = 0;
+  ExrOffset position_ = 0;
 };
 
-Imf::PixelType typeOf(const Values& values) {
+Imf::PixelType exrPixelType(const ExrChannelValues& values) {
   return std::holds_alternative<Image::Floats>(values) ? Imf::FLOAT : Imf::UINT;
 }
 
-const void* startOf(const Values& values) {
+const void* exrChannelData(const ExrChannelValues& values) {
   return std::visit([](const auto& list) -> const void* { return list.data(); }, values);
 }
 
@@ -83,8 +83,8 @@ Imath::V2i checkedSize(const Imath::Box2i& window) {
 
 /// A channel as it is stored, spread over the display window.
 template <typename Sample>
-std::vector<Sample> displayed(std::vector<Sample> stored, const Imf::Channel& channel,
-                              const Imath::Box2i& data, const Imath::Box2i& display) {
+std::vector<Sample> cropToDisplayWindow(std::vector<Sample> stored, const Imf::Channel& channel,
+                                        const Imath::Box2i& data, const Imath::Box2i& display) {
   if (data == display && channel.xSampling == 1 && channel.ySampling == 1) return stored;
   const Imath::V2i size = checkedSize(display);
   const std::size_t storedWidth = checkedSize(data).x / channel.xSampling;
@@ -98,7 +98,7 @@ std::vector<Sample> displayed(std::vector<Sample> stored, const Imf::Channel& ch
   return shown;
 }
 
-void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file, std::size_t fileBytes) {
+void checkExrReadable(const Imf::MultiPartInputFile& file, std::size_t fileBytes) {
   const Imath::V2i shown = checkedSize(file.header(0).displayWindow());
   std::uint64_t bytes = 0;
   for (int part = 0; part < file.parts(); ++part) {
@@ -113,24 +113,24 @@ void refuseWhatCannotBeRead(const Imf::MultiPartInputFile& file, std::size_t fil
   if (bytes > kMaxDecodedBytes)
     throw FileError(
         fmt::format("its channels unpack to more than the limit of {} GiB", kMaxDecodedBytes / kGibibyte));
-  checkPlausible(static_cast<double>(bytes) / sizeof(float), fileBytes);
+  checkPlausibleSize(static_cast<double>(bytes) / sizeof(float), fileBytes);
 }
 
-void readPart(Imf::MultiPartInputFile& file, int index, Channels& all) {
+void readExrPart(Imf::MultiPartInputFile& file, int index, ExrChannels& all) {
   Imf::InputPart part(file, index);
   const Imf::Header& header = part.header();
   const Imath::Box2i& data = header.dataWindow();
   const Imath::V2i size = checkedSize(data);
-  Channels stored;
+  ExrChannels stored;
   Imf::FrameBuffer slices;
   for (auto entry = header.channels().begin(); entry != header.channels().end(); ++entry) {
     const Imf::Channel& channel = entry.channel();
     const std::size_t width = size.x / channel.xSampling;
-    Values& values = stored[entry.name()];
+    ExrChannelValues& values = stored[entry.name()];
     if (channel.type == Imf::UINT) values = std::vector<std::uint32_t>();
     std::visit([&](auto& list) { list.resize(width * (size.y / channel.ySampling)); }, values);
     slices.insert(entry.name(),
-                  Imf::Slice::Make(typeOf(values), startOf(values), data, sizeof(float),
+                  Imf::Slice::Make(exrPixelType(values), exrChannelData(values), data, sizeof(float),
                                    sizeof(float) * width, channel.xSampling, channel.ySampling));
   }
   part.setFrameBuffer(slices);
@@ -138,17 +138,19 @@ void readPart(Imf::MultiPartInputFile& file, int index, Channels& all) {
 
   for (auto& [name, values] : stored) {
     // Some programs repeat a part's name in its channels, and others call those of every part R, G and B.
-    const bool needsPart = index > 0 && (name.find('.') == std::string::npos || all.contains(name));
+    const bool needsPartPrefix = index > 0 && (name.find('.') == std::string::npos || all.contains(name));
     const Imf::Channel& channel = header.channels()[name];
     std::visit(
-        [&](auto& list) { list = displayed(std::move(list), channel, data, file.header(0).displayWindow()); },
+        [&](auto& list) {
+          list = cropToDisplayWindow(std::move(list), channel, data, file.header(0).displayWindow());
+        },
         values);
-    all[needsPart ? header.name() + "." + name : name] = std::move(values);
+    all[needsPartPrefix ? header.name() + "." + name : name] = std::move(values);
   }
 }
 
 /// The channels that make a picture in a layer, whose name is empty or ends in a dot. There may be none.
-std::vector<std::string> pictureIn(const Channels& channels, const std::string& layer) {
+std::vector<std::string> findPictureChannels(const ExrChannels& channels, const std::string& layer) {
   for (std::size_t count = kChannelNames.size() - 1; count > 0; --count) {
     std::vector<std::string> names;
     for (const char letter : kChannelNames[count]) {
@@ -159,31 +161,31 @@ std::vector<std::string> pictureIn(const Channels& channels, const std::string& 
   return {};
 }
 
-std::vector<std::string> standInPicture(const Channels& channels) {
+std::vector<std::string> findFallbackPictureChannels(const ExrChannels& channels) {
   for (const auto& [name, values] : channels) {
-    if (auto names = pictureIn(channels, name.substr(0, name.rfind('.') + 1)); names.size() >= 3)
+    if (auto names = findPictureChannels(channels, name.substr(0, name.rfind('.') + 1)); names.size() >= 3)
       return names;
   }
   return {channels.begin()->first};
 }
 
-Image assemble(Channels channels, const Imath::V2i& size) {
-  std::vector<std::string> picture = pictureIn(channels, "");
+Image assembleExrImage(ExrChannels channels, const Imath::V2i& size) {
+  std::vector<std::string> picture = findPictureChannels(channels, "");
   // A lone channel is a grey picture under any name. A layer that stands in for one must still match by name.
   const bool isOwnPicture = !picture.empty() || channels.size() == 1;
-  if (picture.empty()) picture = standInPicture(channels);
+  if (picture.empty()) picture = findFallbackPictureChannels(channels);
 
   Image image{size.x, size.y, static_cast<int>(picture.size()), {}, {}};
   Image::Floats samples(pixelCount(image) * picture.size());
   for (std::size_t c = 0; c < picture.size(); ++c) {
-    const Values& values = channels.at(picture[c]);
+    const ExrChannelValues& values = channels.at(picture[c]);
     std::visit(
         [&](const auto& list) {
           for (std::size_t i = 0; i < list.size(); ++i)
             samples[i * picture.size() + c] = static_cast<float>(list[i]);
         },
         values);
-    if (isOwnPicture && typeOf(values) == Imf::FLOAT) channels.erase(picture[c]);
+    if (isOwnPicture && exrPixelType(values) == Imf::FLOAT) channels.erase(picture[c]);
   }
   image.samples = std::move(samples);
   for (auto& [name, values] : channels) image.otherChannels.push_back({name, std::move(values)});
@@ -208,7 +210,7 @@ std::string encodeExr(const Image& image) {
           sizeof(float) * image.channels);
     }
     for (const auto& [name, values] : image.otherChannels)
-      add(name, typeOf(values), startOf(values), sizeof(float));
+      add(name, exrPixelType(values), exrChannelData(values), sizeof(float));
     MemoryWriter writer(bytes);
     Imf::OutputFile file(writer, header);
     file.setFrameBuffer(slices);
@@ -223,7 +225,7 @@ bool isExr(std::string_view bytes) {
   return bytes.starts_with("\x76\x2f\x31\x01");
 }
 
-std::pair<long long, long long> sizeOfExr(std::string_view bytes) {
+std::pair<long long, long long> readExrSize(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);
     const Imath::V2i size = checkedSize(Imf::MultiPartInputFile(reader, 0, false).header(0).displayWindow());
@@ -237,10 +239,10 @@ Image decodeExr(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);
     Imf::MultiPartInputFile file(reader, 0, false);
-    refuseWhatCannotBeRead(file, bytes.size());
-    Channels channels;
-    for (int part = 0; part < file.parts(); ++part) readPart(file, part, channels);
-    Image image = assemble(std::move(channels), checkedSize(file.header(0).displayWindow()));
+    checkExrReadable(file, bytes.size());
+    ExrChannels channels;
+    for (int part = 0; part < file.parts(); ++part) readExrPart(file, part, channels);
+    Image image = assembleExrImage(std::move(channels), checkedSize(file.header(0).displayWindow()));
     if (const auto* recipe = file.header(0).findTypedAttribute<Imf::StringAttribute>(kRecipeAttribute))
       image.recipe = recipe->value();
     return image;

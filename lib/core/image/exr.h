@@ -14,7 +14,7 @@ std::string encodeExr(const Image& image);
 bool isExr(std::string_view bytes);
 
 /// The width and height that the header states, or zeros if it is damaged.
-std::pair<long long, long long> sizeOfExr(std::string_view bytes);
+std::pair<long long, long long> readExrSize(std::string_view bytes);
 
 /// Throws FileError with the cause alone.
 Image decodeExr(std::string_view bytes);

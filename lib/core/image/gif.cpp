@@ -16,9 +16,9 @@ namespace {
 
 constexpr std::string_view kRecipePrefix = "ssao-render ";
 
-using File = std::unique_ptr<GifFileType, void (*)(GifFileType*)>;
+using GifFilePtr = std::unique_ptr<GifFileType, void (*)(GifFileType*)>;
 
-int append(GifFileType* file, const GifByteType* bytes, int count) noexcept {
+int appendGifBytes(GifFileType* file, const GifByteType* bytes, int count) noexcept {
   try {
     static_cast<std::string*>(file->UserData)->append(reinterpret_cast<const char*>(bytes), count);
     return count;
@@ -27,7 +27,7 @@ int append(GifFileType* file, const GifByteType* bytes, int count) noexcept {
   }
 }
 
-int take(GifFileType* file, GifByteType* bytes, int count) noexcept {
+int readGifBytes(GifFileType* file, GifByteType* bytes, int count) noexcept {
   auto& rest = *static_cast<std::string_view*>(file->UserData);
   const std::size_t taken = rest.copy(reinterpret_cast<char*>(bytes), count);
   rest.remove_prefix(taken);
@@ -35,15 +35,15 @@ int take(GifFileType* file, GifByteType* bytes, int count) noexcept {
 }
 
 /// Writing to memory can fail in no other way.
-void written(int status) {
+void checkGifWrite(int status) {
   if (status != GIF_OK) throw std::bad_alloc();
 }
 
-void wasRead(int status) {
+void checkGifRead(int status) {
   if (status != GIF_OK) throw FileError("the GIF data is damaged or cut short");
 }
 
-void putHeader(GifFileType* file, const Image& frame, const Palette& palette, std::string_view recipe) {
+void writeGifHeader(GifFileType* file, const Image& frame, const Palette& palette, std::string_view recipe) {
   std::array<GifColorType, 256> colours{};
   std::transform(palette.colours().begin(), palette.colours().end(), colours.begin(),
                  [](glm::vec<3, GifByteType> colour) {
@@ -51,13 +51,13 @@ void putHeader(GifFileType* file, const Image& frame, const Palette& palette, st
                  });
   const ColorMapObject map = {colours.size(), 8, false, colours.data()};
   EGifSetGifVersion(file, true);
-  written(EGifPutScreenDesc(file, frame.width, frame.height, 8, 0, &map));
+  checkGifWrite(EGifPutScreenDesc(file, frame.width, frame.height, 8, 0, &map));
   constexpr std::array<GifByteType, 3> kLoopForEver = {1, 0, 0};
-  written(EGifPutExtensionLeader(file, APPLICATION_EXT_FUNC_CODE));
-  written(EGifPutExtensionBlock(file, 11, "NETSCAPE2.0"));
-  written(EGifPutExtensionBlock(file, kLoopForEver.size(), kLoopForEver.data()));
-  written(EGifPutExtensionTrailer(file));
-  written(EGifPutComment(file, std::string(kRecipePrefix).append(recipe).c_str()));
+  checkGifWrite(EGifPutExtensionLeader(file, APPLICATION_EXT_FUNC_CODE));
+  checkGifWrite(EGifPutExtensionBlock(file, 11, "NETSCAPE2.0"));
+  checkGifWrite(EGifPutExtensionBlock(file, kLoopForEver.size(), kLoopForEver.data()));
+  checkGifWrite(EGifPutExtensionTrailer(file));
+  checkGifWrite(EGifPutComment(file, std::string(kRecipePrefix).append(recipe).c_str()));
 }
 
 }  // namespace
@@ -65,47 +65,49 @@ void putHeader(GifFileType* file, const Image& frame, const Palette& palette, st
 std::string encodeGif(std::span<const Image> frames, double framesPerSecond, std::string_view recipe) {
   const Palette palette(frames);
   std::vector<Image::Bytes> indices(frames.size());
-  parallelFor(frames.size(), [&](std::size_t i) { indices[i] = palette.apply(frames[i]); });
+  parallelFor(frames.size(), [&](std::size_t i) { indices[i] = palette.quantise(frames[i]); });
 
   std::string bytes;
-  File file(EGifOpen(&bytes, append, nullptr), [](GifFileType* open) { EGifCloseFile(open, nullptr); });
+  GifFilePtr file(EGifOpen(&bytes, appendGifBytes, nullptr),
+                  [](GifFileType* open) { EGifCloseFile(open, nullptr); });
   if (!file) throw std::bad_alloc();
-  putHeader(file.get(), frames[0], palette, recipe);
-  const auto startOf = [&](std::size_t i) {
+  writeGifHeader(file.get(), frames[0], palette, recipe);
+  const auto startCentiseconds = [&](std::size_t i) {
     return static_cast<int>(std::lround(100 * static_cast<double>(i) / framesPerSecond));
   };
   for (std::size_t i = 0; i < frames.size(); ++i) {
-    const GraphicsControlBlock control = {DISPOSE_BACKGROUND, false, startOf(i + 1) - startOf(i),
-                                          Palette::kTransparent};
+    const GraphicsControlBlock control = {
+        DISPOSE_BACKGROUND, false, startCentiseconds(i + 1) - startCentiseconds(i), Palette::kTransparent};
     std::array<GifByteType, 4> block{};
     EGifGCBToExtension(&control, block.data());
-    written(EGifPutExtension(file.get(), GRAPHICS_EXT_FUNC_CODE, block.size(), block.data()));
-    written(EGifPutImageDesc(file.get(), 0, 0, frames[i].width, frames[i].height, false, nullptr));
-    written(EGifPutLine(file.get(), indices[i].data(), static_cast<int>(indices[i].size())));
+    checkGifWrite(EGifPutExtension(file.get(), GRAPHICS_EXT_FUNC_CODE, block.size(), block.data()));
+    checkGifWrite(EGifPutImageDesc(file.get(), 0, 0, frames[i].width, frames[i].height, false, nullptr));
+    checkGifWrite(EGifPutLine(file.get(), indices[i].data(), static_cast<int>(indices[i].size())));
   }
-  written(EGifCloseFile(file.release(), nullptr));
+  checkGifWrite(EGifCloseFile(file.release(), nullptr));
   return bytes;
 }
 
 std::string readGifRecipe(std::string_view bytes) {
-  const File file(DGifOpen(&bytes, take, nullptr), [](GifFileType* open) { DGifCloseFile(open, nullptr); });
-  wasRead(file ? GIF_OK : GIF_ERROR);
+  const GifFilePtr file(DGifOpen(&bytes, readGifBytes, nullptr),
+                        [](GifFileType* open) { DGifCloseFile(open, nullptr); });
+  checkGifRead(file ? GIF_OK : GIF_ERROR);
   std::string recipe;
   while (true) {
     GifRecordType record = UNDEFINED_RECORD_TYPE;
-    wasRead(DGifGetRecordType(file.get(), &record));
+    checkGifRead(DGifGetRecordType(file.get(), &record));
     if (record == TERMINATE_RECORD_TYPE) return recipe;
     int code = 0;
     GifByteType* block = nullptr;
     if (record == IMAGE_DESC_RECORD_TYPE) {
-      wasRead(DGifGetImageDesc(file.get()));
-      for (wasRead(DGifGetCode(file.get(), &code, &block)); block != nullptr;)
-        wasRead(DGifGetCodeNext(file.get(), &block));
+      checkGifRead(DGifGetImageDesc(file.get()));
+      for (checkGifRead(DGifGetCode(file.get(), &code, &block)); block != nullptr;)
+        checkGifRead(DGifGetCodeNext(file.get(), &block));
       continue;
     }
     std::string text;
-    for (wasRead(DGifGetExtension(file.get(), &code, &block)); block != nullptr;
-         wasRead(DGifGetExtensionNext(file.get(), &block)))
+    for (checkGifRead(DGifGetExtension(file.get(), &code, &block)); block != nullptr;
+         checkGifRead(DGifGetExtensionNext(file.get(), &block)))
       text.append(reinterpret_cast<const char*>(block) + 1, block[0]);
     if (code == COMMENT_EXT_FUNC_CODE && text.starts_with(kRecipePrefix))
       recipe = text.substr(kRecipePrefix.size());

@@ -19,30 +19,30 @@
 namespace ssao {
 namespace {
 
-enum class Wanted { RecipeOnly, Pixels };
+enum class ImageParts { RecipeOnly, Pixels };
 
-Image decode(std::string_view bytes, Wanted wanted) {
+Image decodeImageFile(std::string_view bytes, ImageParts parts) {
   if (isExr(bytes)) return decodeExr(bytes);
   if (isJpeg(bytes) || isWebp(bytes)) {
-    Image image = wanted == Wanted::Pixels ? decodeRgba(bytes) : Image();
+    Image image = parts == ImageParts::Pixels ? decodeRgba(bytes) : Image();
     image.recipe = isJpeg(bytes) ? readJpegRecipe(bytes) : readWebpRecipe(bytes);
     return image;
   }
-  if (isGif(bytes) && wanted == Wanted::RecipeOnly) return {0, 0, 0, {}, readGifRecipe(bytes)};
-  if (isLfsPointer(bytes)) throw FileError(kLfsPointer);
+  if (isGif(bytes) && parts == ImageParts::RecipeOnly) return {0, 0, 0, {}, readGifRecipe(bytes)};
+  if (isLfsPointer(bytes)) throw FileError(kLfsPointerMessage);
   if (!isPng(bytes))
     throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
   const auto chunks = readPngChunks(bytes);
   if (!chunks) throw FileError("the PNG is cut short or damaged");
-  Image image = wanted == Wanted::Pixels ? decodePng(bytes, *chunks) : Image();
+  Image image = parts == ImageParts::Pixels ? decodePng(bytes, *chunks) : Image();
   image.recipe = chunks->recipe;
   return image;
 }
 
-Image load(const std::filesystem::path& file, Wanted wanted) {
+Image loadImageFile(const std::filesystem::path& file, ImageParts parts) {
   const FileBytes bytes = readFile(file, 8 * kGibibyte, FileKinds::AlsoPipes);
   try {
-    return decode(view(bytes), wanted);
+    return decodeImageFile(view(bytes), parts);
   } catch (const FileError& error) {
     throw FileError(fmt::format("cannot read '{}': {}", file.string(), error.what()));
   }
@@ -52,7 +52,7 @@ bool isTerminal(const std::filesystem::path& file) {
   return file == "-" ? isStandardOutputTerminal() : isTerminalFile(file);
 }
 
-[[noreturn]] void refuseName(const std::filesystem::path& file) {
+[[noreturn]] void refuseImageName(const std::filesystem::path& file) {
   throw UsageError(
       fmt::format("cannot write '{}': images are PNG or EXR, or else JPEG or WebP, so end the name in "
                   ".png, .exr, .jpg or .webp",
@@ -70,7 +70,7 @@ void refuseModelName(const std::filesystem::path& file) {
       ".vrml",   ".vtk",   ".vtp",  ".vtu", ".wrl",   ".x3d",   ".xyz",   ".ztl"};
   std::error_code ignored;
   for (const auto& name : {file, std::filesystem::weakly_canonical(file, ignored)}) {
-    if (kModelFormats.contains(extensionOf(name))) refuseName(name);
+    if (kModelFormats.contains(extensionOf(name))) refuseImageName(name);
   }
 }
 
@@ -89,7 +89,7 @@ bool isLossy(const std::filesystem::path& file, int quality) {
   return isJpegName(file) || extensionOf(file) == ".gif" || (extensionOf(file) == ".webp" && quality < 100);
 }
 
-void checkHoldsAlpha(const std::filesystem::path& file) {
+void checkFormatHasAlpha(const std::filesystem::path& file) {
   if (!isJpegName(file)) return;
   throw UsageError(fmt::format(
       "cannot write '{}': JPEG has no transparency; give --background a colour, or write WebP or PNG",
@@ -106,7 +106,7 @@ void checkImageOutput(const std::filesystem::path& file) {
   if (file == "-") return;
   static const std::set<std::string> kOtherFormats = {".bmp", ".tga", ".tif",  ".tiff", ".gif", ".hdr",
                                                       ".ppm", ".pgm", ".avif", ".svg",  ".pdf", ".toml"};
-  if (kOtherFormats.contains(extensionOf(file))) refuseName(file);
+  if (kOtherFormats.contains(extensionOf(file))) refuseImageName(file);
   refuseModelName(file);
   checkWritable(file);
 }
@@ -116,11 +116,11 @@ std::string encodeImage(const Image& image) {
 }
 
 std::string loadRecipeText(const std::filesystem::path& file) {
-  return load(file, Wanted::RecipeOnly).recipe;
+  return loadImageFile(file, ImageParts::RecipeOnly).recipe;
 }
 
 Image loadImage(const std::filesystem::path& file) {
-  return load(file, Wanted::Pixels);
+  return loadImageFile(file, ImageParts::Pixels);
 }
 
 void saveImage(const Image& image, const std::filesystem::path& file) {
@@ -137,7 +137,7 @@ void saveImage(const Image& image, const std::filesystem::path& file, int qualit
   refuseModelName(file);
   if (quality < 1 || quality > 100)
     throw UsageError(fmt::format("the quality must be from 1 to 100, not {}", quality));
-  if (hasAlpha(image)) checkHoldsAlpha(file);
+  if (hasAlpha(image)) checkFormatHasAlpha(file);
   const auto encode = isJpegName(file) ? encodeJpeg : encodeWebp;
   const bool hasBytes = std::holds_alternative<Image::Bytes>(image.samples);
   writeFile(file,

@@ -17,7 +17,7 @@ bool isImageName(const std::filesystem::path& file);
 bool isLossy(const std::filesystem::path& file, int quality);
 
 /// Throws UsageError if the name's format cannot hold an alpha.
-void checkHoldsAlpha(const std::filesystem::path& file);
+void checkFormatHasAlpha(const std::filesystem::path& file);
 
 /// For before the work starts; "-" is standard output. Throws UsageError for a terminal, or a name that
 /// promises another format, such as GIF; and FileError if the file cannot be written.

@@ -12,9 +12,9 @@
 namespace ssao {
 namespace {
 
-constexpr std::string_view kComment = "\xFF\xFE";
+constexpr std::string_view kJpegCommentMarker = "\xFF\xFE";
 constexpr std::string_view kStartOfScan = "\xFF\xDA";
-constexpr std::string_view kRecipeMark = "ssao-render ";
+constexpr std::string_view kJpegRecipePrefix = "ssao-render ";
 constexpr std::size_t kFirstSegment = 2;
 
 /// With its marker.
@@ -36,13 +36,13 @@ std::string encodeJpeg(const Image& image, int quality) {
   if (stbi_write_jpg_to_func(collect, &file, image.width, image.height, image.channels,
                              std::get<Image::Bytes>(image.samples).data(), quality) == 0)
     throw FileError("the image cannot be encoded as JPEG");
-  const std::size_t length = 2 + kRecipeMark.size() + image.recipe.size();
+  const std::size_t length = 2 + kJpegRecipePrefix.size() + image.recipe.size();
   if (image.recipe.empty() || length > UINT16_MAX) return file;
-  std::string comment(kComment);
+  std::string comment(kJpegCommentMarker);
   comment += {static_cast<char>(length >> 8U), static_cast<char>(length & 0xFFU)};
   // The JFIF segment has to stay first.
   return file.insert(kFirstSegment + segmentSize(std::string_view(file).substr(kFirstSegment)),
-                     comment.append(kRecipeMark).append(image.recipe));
+                     comment.append(kJpegRecipePrefix).append(image.recipe));
 }
 
 std::string readJpegRecipe(std::string_view bytes) {
@@ -50,8 +50,8 @@ std::string readJpegRecipe(std::string_view bytes) {
   while (bytes.size() >= 4 && !bytes.starts_with(kStartOfScan) && segmentSize(bytes) >= 4 &&
          segmentSize(bytes) <= bytes.size()) {
     const std::string_view text = bytes.substr(4, segmentSize(bytes) - 4);
-    if (bytes.starts_with(kComment) && text.starts_with(kRecipeMark))
-      return std::string(text.substr(kRecipeMark.size()));
+    if (bytes.starts_with(kJpegCommentMarker) && text.starts_with(kJpegRecipePrefix))
+      return std::string(text.substr(kJpegRecipePrefix.size()));
     bytes.remove_prefix(segmentSize(bytes));
   }
   return {};

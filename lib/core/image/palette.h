@@ -20,18 +20,18 @@ class Palette {
   [[nodiscard]] const std::vector<glm::ivec3>& colours() const { return colours_; }
 
   /// An index for each pixel. The dither is ordered: a diffused error would crawl all over the picture.
-  [[nodiscard]] Image::Bytes apply(const Image& frame) const;
+  [[nodiscard]] Image::Bytes quantise(const Image& frame) const;
 
  private:
   /// Two entries, and in how many of 64 pixels the second is to be taken.
-  struct Blend {
+  struct DitherPair {
     std::uint8_t first = 0;
     std::uint8_t second = 0;
-    int share = 0;
+    int secondCount = 0;
   };
 
-  [[nodiscard]] std::uint8_t nearest(const glm::ivec3& colour) const;
-  [[nodiscard]] Blend blendFor(const glm::ivec3& colour) const;
+  [[nodiscard]] std::uint8_t findNearest(const glm::ivec3& colour) const;
+  [[nodiscard]] DitherPair findDitherPair(const glm::ivec3& colour) const;
 
   std::vector<glm::ivec3> colours_;
 };

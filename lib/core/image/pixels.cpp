@@ -47,17 +47,17 @@ Image convertSamples(const Image& image, SampleType type) {
   return converted;
 }
 
-Image::Bytes asRgba(const Image& image) {
+Image::Bytes expandToRgba(const Image& image) {
   const auto& samples = std::get<Image::Bytes>(image.samples);
   Image::Bytes rgba(4 * pixelCount(image));
   const auto widen = [&]<int kChannels>(std::integral_constant<int, kChannels>) {
     const std::uint8_t* pixel = samples.data();
     for (std::uint8_t *out = rgba.data(), *end = out + rgba.size(); out != end;
          out += 4, pixel += kChannels) {
-      const std::array<std::uint8_t, 4> own = {pixel[0], pixel[kChannels < 3 ? 0 : 1],
-                                               pixel[kChannels < 3 ? 0 : 2],
-                                               kChannels % 2 == 0 ? pixel[kChannels - 1] : std::uint8_t{255}};
-      std::copy(own.begin(), own.end(), out);
+      const std::array<std::uint8_t, 4> widened = {
+          pixel[0], pixel[kChannels < 3 ? 0 : 1], pixel[kChannels < 3 ? 0 : 2],
+          kChannels % 2 == 0 ? pixel[kChannels - 1] : std::uint8_t{255}};
+      std::copy(widened.begin(), widened.end(), out);
     }
   };
   if (image.channels == 1) widen(std::integral_constant<int, 1>());

@@ -40,7 +40,7 @@ inline std::uint8_t toByte(float value) {
 Image convertSamples(const Image& image, SampleType type);
 
 /// The pixels of an image of bytes, with four channels.
-Image::Bytes asRgba(const Image& image);
+Image::Bytes expandToRgba(const Image& image);
 
 /// Throws UsageError unless the size, the channels and the number of samples agree.
 void checkConsistent(const Image& image);

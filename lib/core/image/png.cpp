@@ -22,11 +22,11 @@ constexpr std::string_view kSignature = "\x89PNG\r\n\x1a\n";
 constexpr std::string_view kRecipeKeyword = "ssao-render\0"sv;
 constexpr std::size_t kWordSize = 4;  // Of a chunk's length, type and checksum.
 
-void appendWord(std::string& bytes, std::size_t value) {
+void appendPngWord(std::string& bytes, std::size_t value) {
   for (const unsigned shift : {24U, 16U, 8U, 0U}) bytes += static_cast<char>(value >> shift & 255U);
 }
 
-std::size_t wordAt(std::string_view bytes, std::size_t offset) {
+std::size_t readPngWord(std::string_view bytes, std::size_t offset) {
   std::size_t value = 0;
   for (const char byte : bytes.substr(offset, kWordSize))
     value = value << 8U | static_cast<std::uint8_t>(byte);
@@ -43,7 +43,7 @@ std::size_t checksum(std::string_view typeAndData) {
 }
 
 /// Empty if the data is damaged, or too long to be a recipe.
-std::string inflated(std::string_view compressed) {
+std::string inflatePngText(std::string_view compressed) {
   std::string text(std::size_t{1} << 16U, '\0');
   const auto state = std::make_unique<inflate_state>();
   isal_inflate_init(state.get());
@@ -58,38 +58,38 @@ std::string inflated(std::string_view compressed) {
 }
 
 /// Optimisers and editors move text between the three kinds of chunk. `body` is what follows the keyword.
-std::optional<std::string> textIn(std::string_view type, std::string_view body) {
+std::optional<std::string> readPngText(std::string_view type, std::string_view body) {
   if (type == "tEXt") return std::string(body);
   if (body.size() < 2) return std::nullopt;
-  if (type == "zTXt") return inflated(body.substr(1));
+  if (type == "zTXt") return inflatePngText(body.substr(1));
   if (type != "iTXt") return std::nullopt;
   // A flag for compression and its method, then a language and a translated keyword.
   const std::size_t languageEnd = body.find('\0', 2);
   const std::size_t keywordEnd = body.find('\0', std::min(languageEnd, body.size()) + 1);
   if (keywordEnd == std::string_view::npos) return std::nullopt;
   const std::string_view text = body.substr(keywordEnd + 1);
-  return body[0] != 0 ? inflated(text) : std::string(text);
+  return body[0] != 0 ? inflatePngText(text) : std::string(text);
 }
 
 /// Some rows, filtered and packed by themselves so that they can follow any others.
-struct Strip {
-  std::string packed;
+struct PngStrip {
+  std::string compressed;
   std::uint32_t adler = 1;
   std::size_t length = 0;  ///< Before packing.
 };
 
 /// Deflate blocks that end on a whole byte, and refer to nothing before them.
-std::string deflated(Buffer<std::uint8_t>& bytes, bool isLast) {
+std::string deflateStrip(Buffer<std::uint8_t>& bytes, bool isLast) {
   // At the start of a stream, ISA-L's levels 1 and 2 hash a value that comes from the address of their state,
   // so their output can vary from run to run. With a dictionary they skip that step. So the first bytes go
   // into a stored block, and serve as the dictionary for the rest.
   const auto stored = static_cast<std::uint8_t>(std::min<std::size_t>(bytes.size(), 8));
   const bool storesAll = stored == bytes.size();
-  Buffer<std::uint8_t> packed(bytes.size() + bytes.size() / 8 + 1024);
+  Buffer<std::uint8_t> compressed(bytes.size() + bytes.size() / 8 + 1024);
   const std::array<std::uint8_t, 5> header = {static_cast<std::uint8_t>(storesAll && isLast), stored, 0,
                                               static_cast<std::uint8_t>(~stored), 0xFF};
-  std::uint8_t* next = std::copy_n(bytes.data(), stored, std::ranges::copy(header, packed.data()).out);
-  if (storesAll) return {packed.data(), next};
+  std::uint8_t* next = std::copy_n(bytes.data(), stored, std::ranges::copy(header, compressed.data()).out);
+  if (storesAll) return {compressed.data(), next};
 
   Buffer<std::uint8_t> scratch(ISAL_DEF_LVL1_DEFAULT);
   const auto stream = std::make_unique<isal_zstream>();
@@ -100,16 +100,16 @@ std::string deflated(Buffer<std::uint8_t>& bytes, bool isLast) {
   stream->next_in = bytes.data() + stored;
   stream->avail_in = bytes.size() - stored;
   stream->next_out = next;
-  stream->avail_out = packed.data() + packed.size() - next;
+  stream->avail_out = compressed.data() + compressed.size() - next;
   stream->end_of_stream = isLast ? 1 : 0;
   stream->flush = FULL_FLUSH;
   if (isal_deflate_set_dict(stream.get(), bytes.data(), stored) != COMP_OK ||
       isal_deflate(stream.get()) != COMP_OK || stream->avail_in != 0 || stream->avail_out == 0)
     throw std::logic_error("a PNG's rows cannot be compressed");
-  return {packed.data(), stream->next_out};
+  return {compressed.data(), stream->next_out};
 }
 
-Strip packRows(const Image& image, std::size_t first, std::size_t end) {
+PngStrip compressPngStrip(const Image& image, std::size_t first, std::size_t end) {
   constexpr std::uint8_t kUpFilter = 2;  // As small as the best filter for each row, within a few percent.
   const std::size_t stride = static_cast<std::size_t>(image.width) * image.channels;
   Buffer<std::uint8_t> rows((end - first) * (stride + 1));
@@ -120,16 +120,16 @@ Strip packRows(const Image& image, std::size_t first, std::size_t end) {
     if (y == 0) std::copy_n(row, stride, out);
     if (y > 0) std::transform(row, row + stride, row - stride, out, std::minus<std::uint8_t>());
   }
-  return {deflated(rows, end == static_cast<std::size_t>(image.height)),
+  return {deflateStrip(rows, end == static_cast<std::size_t>(image.height)),
           isal_adler32(1, rows.data(), rows.size()), rows.size()};
 }
 
 /// The Adler-32 sum of what the strips unpack to, from those of each.
-std::uint32_t joinedAdler(const std::vector<Strip>& strips) {
+std::uint32_t combineAdler32(const std::vector<PngStrip>& strips) {
   constexpr std::uint64_t kModulus = 65521;
   std::uint64_t low = 1;
   std::uint64_t high = 0;
-  for (const Strip& strip : strips) {
+  for (const PngStrip& strip : strips) {
     high = (high + (strip.adler >> 16U) + strip.length * (low + kModulus - 1)) % kModulus;
     low = (low + (strip.adler & 0xFFFFU) + kModulus - 1) % kModulus;
   }
@@ -139,32 +139,32 @@ std::uint32_t joinedAdler(const std::vector<Strip>& strips) {
 void appendChunk(std::string& png, std::string_view type, const std::vector<std::string_view>& parts) {
   std::size_t length = 0;
   for (const std::string_view part : parts) length += part.size();
-  appendWord(png, length);
+  appendPngWord(png, length);
   png.reserve(png.size() + length + 64);
   png += type;
   for (const std::string_view part : parts) png += part;
-  appendWord(png, checksum(std::string_view(png).substr(png.size() - length - kWordSize)));
+  appendPngWord(png, checksum(std::string_view(png).substr(png.size() - length - kWordSize)));
 }
 
 /// `layout` is the bit depth and the colour type. The image's channels are the bytes of a pixel.
-std::string encodeRows(const Image& image, std::string_view layout) {
+std::string encodePngRows(const Image& image, std::string_view layout) {
   constexpr std::size_t kStripBytes = std::size_t{1} << 18U;
   const std::size_t rows = kStripBytes / image.width / image.channels + 1;
-  std::vector<Strip> strips((image.height + rows - 1) / rows);
+  std::vector<PngStrip> strips((image.height + rows - 1) / rows);
   parallelRanges(image.height, rows, [&](std::size_t first, std::size_t end) {
-    strips[first / rows] = packRows(image, first, end);
+    strips[first / rows] = compressPngStrip(image, first, end);
   });
 
   std::string png(kSignature);
   std::string header;
-  appendWord(header, image.width);
-  appendWord(header, image.height);
+  appendPngWord(header, image.width);
+  appendPngWord(header, image.height);
   appendChunk(png, "IHDR", {header, layout, "\0\0\0"sv});
   if (!image.recipe.empty()) appendChunk(png, "tEXt", {kRecipeKeyword, image.recipe});
   std::vector<std::string_view> stream = {"\x78\x01"};
-  for (const Strip& strip : strips) stream.emplace_back(strip.packed);
+  for (const PngStrip& strip : strips) stream.emplace_back(strip.compressed);
   std::string adler;
-  appendWord(adler, joinedAdler(strips));
+  appendPngWord(adler, combineAdler32(strips));
   stream.emplace_back(adler);
   appendChunk(png, "IDAT", stream);
   appendChunk(png, "IEND", {});
@@ -175,7 +175,7 @@ std::string encodeRows(const Image& image, std::string_view layout) {
 
 std::string encodePng(const Image& image) {
   constexpr std::string_view kColourTypes = "\0\4\2\6"sv;
-  return encodeRows(image, std::string{8, kColourTypes[image.channels - 1]});
+  return encodePngRows(image, std::string{8, kColourTypes[image.channels - 1]});
 }
 
 std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16_t>& values) {
@@ -184,7 +184,7 @@ std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16
   for (const unsigned value : values)
     bigEndian.insert(bigEndian.end(),
                      {static_cast<std::uint8_t>(value >> 8U), static_cast<std::uint8_t>(value)});
-  return encodeRows({width, height, 2, std::move(bigEndian), {}}, "\x10\0"sv);
+  return encodePngRows({width, height, 2, std::move(bigEndian), {}}, "\x10\0"sv);
 }
 
 bool isPng(std::string_view bytes) {
@@ -195,16 +195,17 @@ std::optional<PngChunks> readPngChunks(std::string_view bytes) {
   if (!isPng(bytes)) return std::nullopt;
   bytes.remove_prefix(kSignature.size());
   PngChunks found;
-  while (bytes.size() >= 3 * kWordSize + wordAt(bytes, 0)) {
-    const std::string_view chunk = bytes.substr(kWordSize, kWordSize + wordAt(bytes, 0));
-    if (checksum(chunk) != wordAt(bytes, kWordSize + chunk.size())) return std::nullopt;
+  while (bytes.size() >= 3 * kWordSize + readPngWord(bytes, 0)) {
+    const std::string_view chunk = bytes.substr(kWordSize, kWordSize + readPngWord(bytes, 0));
+    if (checksum(chunk) != readPngWord(bytes, kWordSize + chunk.size())) return std::nullopt;
     if (chunk == "IEND") return found;
     const std::string_view type = chunk.substr(0, kWordSize);
     if (type == "IHDR") found.header = chunk.substr(kWordSize);
     if (type == "IDAT") found.data.push_back(chunk.substr(kWordSize));
     found.hasColourKey = found.hasColourKey || type == "tRNS";
     if (chunk.substr(kWordSize).starts_with(kRecipeKeyword))
-      found.recipe = textIn(type, chunk.substr(kWordSize + kRecipeKeyword.size())).value_or(found.recipe);
+      found.recipe =
+          readPngText(type, chunk.substr(kWordSize + kRecipeKeyword.size())).value_or(found.recipe);
     bytes.remove_prefix(chunk.size() + 2 * kWordSize);
   }
   return std::nullopt;

@@ -29,6 +29,6 @@ std::optional<PngChunks> readPngChunks(std::string_view bytes);
 
 /// Several times sooner than stb_image, for the usual file: 8 bits, and no palette, colour key or
 /// interlacing. Nothing for any other, or a damaged one.
-std::optional<Image> decodeUsualPng(const PngChunks& chunks);
+std::optional<Image> decodeSimplePng(const PngChunks& chunks);
 
 }  // namespace ssao

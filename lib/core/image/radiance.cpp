@@ -17,11 +17,11 @@ namespace {
 /// Three mantissas, and their exponent.
 using Rgbe = std::array<std::uint8_t, 4>;
 
-class Reader {
+class RadianceReader {
  public:
-  explicit Reader(std::string_view bytes) : rest_(bytes) {}
+  explicit RadianceReader(std::string_view bytes) : rest_(bytes) {}
 
-  std::string_view line() {
+  std::string_view readLine() {
     const std::size_t end = rest_.find('\n');
     return trim(take(end == std::string_view::npos ? end : end + 1));
   }
@@ -30,7 +30,7 @@ class Reader {
     const std::string mark = {2, 2, static_cast<char>(row.size() >> 8U),
                               static_cast<char>(row.size() & 0xFFU)};
     if (row.size() < 8 || !rest_.starts_with(mark)) {
-      for (Rgbe& pixel : row) pixel = {byte(), byte(), byte(), byte()};
+      for (Rgbe& pixel : row) pixel = {readByte(), readByte(), readByte(), readByte()};
       return;
     }
     take(mark.size());
@@ -40,12 +40,12 @@ class Reader {
  private:
   void readRuns(std::vector<Rgbe>& row, std::size_t channel) {
     for (std::size_t x = 0; x < row.size();) {
-      const std::size_t code = byte();
+      const std::size_t code = readByte();
       const bool repeats = code > 128;
       const std::size_t end = x + (repeats ? code - 128 : code);
       if (end == x || end > row.size()) throw FileError("its run-length data is damaged");
-      const std::uint8_t repeated = repeats ? byte() : 0;
-      for (; x < end; ++x) row[x][channel] = repeats ? repeated : byte();
+      const std::uint8_t repeated = repeats ? readByte() : 0;
+      for (; x < end; ++x) row[x][channel] = repeats ? repeated : readByte();
     }
   }
 
@@ -56,7 +56,7 @@ class Reader {
     return taken;
   }
 
-  std::uint8_t byte() { return static_cast<std::uint8_t>(take(1)[0]); }
+  std::uint8_t readByte() { return static_cast<std::uint8_t>(take(1)[0]); }
 
   std::string_view rest_;
 };
@@ -68,15 +68,15 @@ bool isRadiance(std::string_view bytes) {
 }
 
 Image decodeRadiance(std::string_view bytes) {
-  Reader reader(bytes);
-  for (std::string_view line = reader.line(); !line.empty(); line = reader.line()) {
+  RadianceReader reader(bytes);
+  for (std::string_view line = reader.readLine(); !line.empty(); line = reader.readLine()) {
     if (line.starts_with("FORMAT=") && !line.ends_with("rgbe")) throw FileError("its colours are not RGB");
   }
   std::string rows;
   std::string columns;
   int height = 0;
   int width = 0;
-  std::istringstream{std::string(reader.line())} >> rows >> height >> columns >> width;
+  std::istringstream{std::string(reader.readLine())} >> rows >> height >> columns >> width;
   if ((rows != "-Y" && rows != "+Y") || columns != "+X" || height < 1 || width < 1)
     throw FileError("its size is missing, or its rows do not run from left to right");
   checkDecodedSize(width, height);

@@ -22,30 +22,32 @@ const LateLibrary& libtiff() {
   return kLibrary;
 }
 
-struct Source {
+struct TiffMemorySource {
   std::string_view bytes;
-  toff_t place = 0;
+  toff_t position = 0;
 };
 
-tmsize_t read(thandle_t handle, void* out, tmsize_t count) {
-  Source& source = *static_cast<Source*>(handle);
-  if (source.place >= source.bytes.size()) return 0;
-  const std::size_t got = source.bytes.copy(static_cast<char*>(out), count, source.place);
-  source.place += got;
+tmsize_t readTiffBytes(thandle_t handle, void* out, tmsize_t count) {
+  TiffMemorySource& source = *static_cast<TiffMemorySource*>(handle);
+  if (source.position >= source.bytes.size()) return 0;
+  const std::size_t got = source.bytes.copy(static_cast<char*>(out), count, source.position);
+  source.position += got;
   return static_cast<tmsize_t>(got);
 }
 
-toff_t seek(thandle_t handle, toff_t offset, int from) {
-  Source& source = *static_cast<Source*>(handle);
-  if (from == SEEK_END) source.place = source.bytes.size();
-  return source.place = offset + (from == SEEK_SET ? 0 : source.place);
+toff_t seekTiff(thandle_t handle, toff_t offset, int from) {
+  TiffMemorySource& source = *static_cast<TiffMemorySource*>(handle);
+  if (from == SEEK_END) source.position = source.bytes.size();
+  return source.position = offset + (from == SEEK_SET ? 0 : source.position);
 }
 
 /// libtiff prints its errors unless it is told not to. Before version 4.5 that is for the whole process.
-TIFF* openQuietly(Source& source) {
+TIFF* openTiffQuietly(TiffMemorySource& source) {
   const auto write = [](thandle_t, void*, tmsize_t) -> tmsize_t { return 0; };
   const auto close = [](thandle_t) { return 0; };
-  const auto size = [](thandle_t handle) -> toff_t { return static_cast<Source*>(handle)->bytes.size(); };
+  const auto size = [](thandle_t handle) -> toff_t {
+    return static_cast<TiffMemorySource*>(handle)->bytes.size();
+  };
 #if TIFFLIB_VERSION >= 20221213
   const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(
       SSAO_LATE(libtiff(), TIFFOpenOptionsAlloc)(), SSAO_LATE(libtiff(), TIFFOpenOptionsFree));
@@ -53,8 +55,8 @@ TIFF* openQuietly(Source& source) {
   const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
   SSAO_LATE(libtiff(), TIFFOpenOptionsSetErrorHandlerExtR)(options.get(), ignore, nullptr);
   SSAO_LATE(libtiff(), TIFFOpenOptionsSetWarningHandlerExtR)(options.get(), ignore, nullptr);
-  return SSAO_LATE(libtiff(), TIFFClientOpenExt)("image", "rm", &source, read, write, seek, close, size,
-                                                 nullptr, nullptr, options.get());
+  return SSAO_LATE(libtiff(), TIFFClientOpenExt)("image", "rm", &source, readTiffBytes, write, seekTiff,
+                                                 close, size, nullptr, nullptr, options.get());
 #else
   SSAO_LATE(libtiff(), TIFFSetErrorHandler)(nullptr);
   SSAO_LATE(libtiff(), TIFFSetWarningHandler)(nullptr);
@@ -63,10 +65,10 @@ TIFF* openQuietly(Source& source) {
 #endif
 }
 
-using File = std::unique_ptr<TIFF, void (*)(TIFF*)>;
+using TiffFilePtr = std::unique_ptr<TIFF, void (*)(TIFF*)>;
 
 /// What each sample of a pixel is, after those of its colour.
-std::vector<std::uint16_t> extraSamplesOf(const File& file) {
+std::vector<std::uint16_t> readExtraSamples(const TiffFilePtr& file) {
   std::uint16_t count = 0;
   std::uint16_t* kinds = nullptr;
   SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
@@ -74,7 +76,7 @@ std::vector<std::uint16_t> extraSamplesOf(const File& file) {
 }
 
 /// 0 if the file lacks it.
-std::uint32_t sizeIn(const File& file, std::uint32_t tag) {
+std::uint32_t readTiffSizeTag(const TiffFilePtr& file, std::uint32_t tag) {
   std::uint32_t size = 0;
   SSAO_LATE(libtiff(), TIFFGetField)(file.get(), tag, &size);
   return size;
@@ -83,10 +85,10 @@ std::uint32_t sizeIn(const File& file, std::uint32_t tag) {
 }  // namespace
 
 bool hasUnspecifiedSample(std::string_view bytes) {
-  Source source{bytes};
-  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  TiffMemorySource source{bytes};
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) return false;
-  const std::vector<std::uint16_t> extras = extraSamplesOf(file);
+  const std::vector<std::uint16_t> extras = readExtraSamples(file);
   return !extras.empty() && extras[0] == EXTRASAMPLE_UNSPECIFIED;
 }
 
@@ -95,27 +97,28 @@ bool isTiff(std::string_view bytes) {
   return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
 }
 
-std::pair<long long, long long> sizeOfTiff(std::string_view bytes) {
-  Source source{bytes};
-  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+std::pair<long long, long long> readTiffSize(std::string_view bytes) {
+  TiffMemorySource source{bytes};
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) return {};
-  return {sizeIn(file, TIFFTAG_IMAGEWIDTH), sizeIn(file, TIFFTAG_IMAGELENGTH)};
+  return {readTiffSizeTag(file, TIFFTAG_IMAGEWIDTH), readTiffSizeTag(file, TIFFTAG_IMAGELENGTH)};
 }
 
 Image decodeTiff(std::string_view bytes) {
   constexpr const char* kDamaged =
       "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
-  Source source{bytes};
-  const File file(openQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  TiffMemorySource source{bytes};
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
   if (!file) throw FileError(kDamaged);
-  const std::uint32_t width = sizeIn(file, TIFFTAG_IMAGEWIDTH);
-  const std::uint32_t height = sizeIn(file, TIFFTAG_IMAGELENGTH);
+  const std::uint32_t width = readTiffSizeTag(file, TIFFTAG_IMAGEWIDTH);
+  const std::uint32_t height = readTiffSizeTag(file, TIFFTAG_IMAGELENGTH);
   // libtiff takes memory for a whole tile, which may state any size.
-  const double inTile = 1.0 * sizeIn(file, TIFFTAG_TILEWIDTH) * sizeIn(file, TIFFTAG_TILELENGTH);
+  const double tilePixels =
+      1.0 * readTiffSizeTag(file, TIFFTAG_TILEWIDTH) * readTiffSizeTag(file, TIFFTAG_TILELENGTH);
   checkDecodedSize(width, height);
-  std::vector<std::uint16_t> extras = extraSamplesOf(file);
-  checkPlausible(
-      std::max(1.0 * width * height, inTile) * std::max(static_cast<double>(extras.size()) / 4, 1.0),
+  std::vector<std::uint16_t> extras = readExtraSamples(file);
+  checkPlausibleSize(
+      std::max(1.0 * width * height, tilePixels) * std::max(static_cast<double>(extras.size()) / 4, 1.0),
       bytes.size());
   // libtiff would multiply any other alpha in, and so lose the colour where that is low.
   const bool isPremultiplied =

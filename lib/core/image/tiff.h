@@ -10,7 +10,7 @@ namespace ssao {
 bool isTiff(std::string_view bytes);
 
 /// The width and height that the header states, or zeros if it is damaged.
-std::pair<long long, long long> sizeOfTiff(std::string_view bytes);
+std::pair<long long, long long> readTiffSize(std::string_view bytes);
 
 /// As four bytes a pixel. Throws FileError with the cause alone.
 Image decodeTiff(std::string_view bytes);

@@ -16,25 +16,25 @@ namespace {
 
 constexpr const char* kRecipeChunk = "SSAO";
 
-using Mux = std::unique_ptr<WebPMux, decltype(&WebPMuxDelete)>;
-using Owned = std::unique_ptr<void, decltype(&WebPFree)>;
+using WebpMuxPtr = std::unique_ptr<WebPMux, decltype(&WebPMuxDelete)>;
+using WebpBufferPtr = std::unique_ptr<void, decltype(&WebPFree)>;
 
-WebPData dataOf(std::string_view bytes) {
+WebPData toWebpData(std::string_view bytes) {
   return {reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size()};
 }
 
-std::string textOf(const WebPData& data) {
+std::string fromWebpData(const WebPData& data) {
   return {reinterpret_cast<const char*>(data.bytes), data.size};
 }
 
-std::string assembleFile(const Mux& mux, std::string_view recipeText) {
-  const WebPData recipe = dataOf(recipeText);
+std::string assembleWebpFile(const WebpMuxPtr& mux, std::string_view recipeText) {
+  const WebPData recipe = toWebpData(recipeText);
   WebPData whole{};
   if (!mux || (recipe.size > 0 && WebPMuxSetChunk(mux.get(), kRecipeChunk, &recipe, 0) != WEBP_MUX_OK) ||
       WebPMuxAssemble(mux.get(), &whole) != WEBP_MUX_OK)
     throw FileError("the image cannot be encoded as WebP; lower --size or --quality, or write a PNG");
-  const Owned wholeOwner(const_cast<std::uint8_t*>(whole.bytes), WebPFree);
-  return textOf(whole);
+  const WebpBufferPtr wholeOwner(const_cast<std::uint8_t*>(whole.bytes), WebPFree);
+  return fromWebpData(whole);
 }
 
 }  // namespace
@@ -43,7 +43,7 @@ bool isWebp(std::string_view bytes) {
   return bytes.starts_with("RIFF") && bytes.size() >= 12 && bytes.substr(8, 4) == "WEBP";
 }
 
-std::pair<long long, long long> sizeOfWebp(std::string_view bytes) {
+std::pair<long long, long long> readWebpSize(std::string_view bytes) {
   int width = 0;
   int height = 0;
   WebPGetInfo(reinterpret_cast<const std::uint8_t*>(bytes.data()), bytes.size(), &width, &height);
@@ -59,7 +59,7 @@ Image decodeWebp(std::string_view bytes) {
   const int width = features.width;
   const int height = features.height;
   checkDecodedSize(width, height);
-  checkPlausible(1.0 * width * height, bytes.size());
+  checkPlausibleSize(1.0 * width * height, bytes.size());
   Image image = blankImage(width, height, 4);
   if (WebPDecodeRGBAInto(start, bytes.size(), bytesAt(image, 0, 0), 4 * pixelCount(image), 4 * width) ==
       nullptr)
@@ -70,47 +70,48 @@ Image decodeWebp(std::string_view bytes) {
 std::string encodeWebp(const Image& image, int quality) {
   if (std::max(image.width, image.height) > WEBP_MAX_DIMENSION)
     throw UsageError("a WebP image has at most 16383 pixels a side; lower --size, or write a PNG");
-  const Image::Bytes rgba = asRgba(image);
+  const Image::Bytes rgba = expandToRgba(image);
   std::uint8_t* encoded = nullptr;
   const int stride = 4 * image.width;
   const std::size_t size =
       quality == 100 ? WebPEncodeLosslessRGBA(rgba.data(), image.width, image.height, stride, &encoded)
                      : WebPEncodeRGBA(rgba.data(), image.width, image.height, stride,
                                       static_cast<float>(quality), &encoded);
-  const Owned plainOwner(encoded, WebPFree);
+  const WebpBufferPtr plainOwner(encoded, WebPFree);
   const WebPData plain = {encoded, size};
-  return assembleFile(Mux(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete), image.recipe);
+  return assembleWebpFile(WebpMuxPtr(size > 0 ? WebPMuxCreate(&plain, 0) : nullptr, WebPMuxDelete),
+                          image.recipe);
 }
 
 // Each frame stands alone. Lossy frames that build on each other leave ghosts between key frames.
 std::string joinWebpFrames(std::span<const std::string> frames, double framesPerSecond,
                            std::string_view recipe) {
-  Mux mux(WebPMuxNew(), WebPMuxDelete);
+  WebpMuxPtr mux(WebPMuxNew(), WebPMuxDelete);
   const WebPMuxAnimParams loopForEver = {0, 0};
   if (mux && WebPMuxSetAnimationParams(mux.get(), &loopForEver) != WEBP_MUX_OK) mux.reset();
-  const auto startOf = [&](std::size_t i) {
+  const auto startMilliseconds = [&](std::size_t i) {
     return std::llround(1000 * static_cast<double>(i) / framesPerSecond);
   };
   for (std::size_t i = 0; i < frames.size() && mux; ++i) {
-    const WebPMuxFrameInfo frame = {dataOf(frames[i]),
+    const WebPMuxFrameInfo frame = {toWebpData(frames[i]),
                                     0,
                                     0,
-                                    static_cast<int>(startOf(i + 1) - startOf(i)),
+                                    static_cast<int>(startMilliseconds(i + 1) - startMilliseconds(i)),
                                     WEBP_CHUNK_ANMF,
                                     WEBP_MUX_DISPOSE_NONE,
                                     WEBP_MUX_NO_BLEND,
                                     {}};
     if (WebPMuxPushFrame(mux.get(), &frame, 0) != WEBP_MUX_OK) mux.reset();
   }
-  return assembleFile(mux, recipe);
+  return assembleWebpFile(mux, recipe);
 }
 
 std::string readWebpRecipe(std::string_view bytes) {
-  const WebPData file = dataOf(bytes);
-  const Mux mux(WebPMuxCreate(&file, 0), WebPMuxDelete);
+  const WebPData file = toWebpData(bytes);
+  const WebpMuxPtr mux(WebPMuxCreate(&file, 0), WebPMuxDelete);
   if (!mux) throw FileError("the WebP data is damaged or cut short");
   WebPData recipe{};
-  return WebPMuxGetChunk(mux.get(), kRecipeChunk, &recipe) == WEBP_MUX_OK ? textOf(recipe) : "";
+  return WebPMuxGetChunk(mux.get(), kRecipeChunk, &recipe) == WEBP_MUX_OK ? fromWebpData(recipe) : "";
 }
 
 }  // namespace ssao

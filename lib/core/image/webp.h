@@ -12,7 +12,7 @@ namespace ssao {
 bool isWebp(std::string_view bytes);
 
 /// The width and height that the header states, or zeros if it is damaged.
-std::pair<long long, long long> sizeOfWebp(std::string_view bytes);
+std::pair<long long, long long> readWebpSize(std::string_view bytes);
 
 /// As four bytes a pixel. Throws FileError with the cause alone.
 Image decodeWebp(std::string_view bytes);

@@ -25,7 +25,7 @@ LateLibrary::LateLibrary(const char* name, const char* folder)
                                   name, dlerror()));
 }
 
-void* LateLibrary::find(const char* symbol) const {
+void* LateLibrary::findSymbol(const char* symbol) const {
   void* found = dlsym(handle_, symbol);
   if (found == nullptr) throw DeviceError(fmt::format("a library is of the wrong version: {}", dlerror()));
   return found;

@@ -10,17 +10,17 @@ class LateLibrary {
   LateLibrary(const char* name, const char* folder);
 
   /// Throws DeviceError.
-  [[nodiscard]] void* find(const char* symbol) const;
+  [[nodiscard]] void* findSymbol(const char* symbol) const;
 
  private:
   void* handle_;
 };
 
 /// A function that the library's header declares. `library` is evaluated once, at its first call.
-#define SSAO_LATE(library, function)                                                               \
-  ([] {                                                                                            \
-    static const auto kFound = reinterpret_cast<decltype(&(function))>((library).find(#function)); \
-    return kFound;                                                                                 \
+#define SSAO_LATE(library, function)                                                                     \
+  ([] {                                                                                                  \
+    static const auto kFound = reinterpret_cast<decltype(&(function))>((library).findSymbol(#function)); \
+    return kFound;                                                                                       \
   }())
 
 }  // namespace ssao

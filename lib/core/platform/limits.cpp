@@ -19,7 +19,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// Version 2 of control groups has both numbers in one file, and version 1 in two. "max" and -1 mean none.
-std::optional<double> quotaOf(const fs::path& group) {
+std::optional<double> readCgroupCpuQuota(const fs::path& group) {
   double quota = 0;
   double period = 0;
   if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
@@ -30,7 +30,7 @@ std::optional<double> quotaOf(const fs::path& group) {
 }
 
 /// With no limit, version 2 says "max", and version 1 gives nearly 2^63.
-std::optional<double> bytesOf(const fs::path& group) {
+std::optional<double> readCgroupMemoryLimit(const fs::path& group) {
   double bytes = 0;
   if (!(std::ifstream(group / "memory.max") >> bytes))
     std::ifstream(group / "memory.limit_in_bytes") >> bytes;
@@ -38,27 +38,27 @@ std::optional<double> bytesOf(const fs::path& group) {
 }
 
 /// Every group above the process's has a say. In a container the topmost that is mounted is its own.
-std::optional<double> leastOfGroups(const fs::path& root, std::string_view controller,
-                                    std::optional<double> (*limitOf)(const fs::path&)) {
-  std::optional<double> least;
+std::optional<double> tightestCgroupLimit(const fs::path& root, std::string_view controller,
+                                          std::optional<double> (*readLimit)(const fs::path&)) {
+  std::optional<double> tightest;
   std::ifstream groups(root / "proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const auto fields = split(line, ':');  // A number, the controllers, and the group's path.
     if (fields.size() < 3) continue;
     if (!fields[1].empty() && std::ranges::count(split(fields[1], ','), controller) == 0) continue;
     for (fs::path group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
-      const auto limit = limitOf(root / "sys/fs/cgroup" / (fields[1].empty() ? "" : controller) / group);
-      if (limit) least = std::min(least.value_or(*limit), *limit);
+      const auto limit = readLimit(root / "sys/fs/cgroup" / (fields[1].empty() ? "" : controller) / group);
+      if (limit) tightest = std::min(tightest.value_or(*limit), *limit);
       if (group.empty()) break;
     }
   }
-  return least;
+  return tightest;
 }
 
 }  // namespace
 
 bool hasMemoryQuota(const fs::path& root) {
-  return leastOfGroups(root, "memory", bytesOf).has_value();
+  return tightestCgroupLimit(root, "memory", readCgroupMemoryLimit).has_value();
 }
 
 std::optional<std::uint64_t> memoryLimit() {
@@ -77,11 +77,11 @@ int coreCount() {
 }
 
 std::optional<int> cpuQuota(const fs::path& root) {
-  const auto least = leastOfGroups(root, "cpu", quotaOf);
-  return least ? std::optional(static_cast<int>(std::ceil(std::min(*least, 1e6)))) : std::nullopt;
+  const auto tightest = tightestCgroupLimit(root, "cpu", readCgroupCpuQuota);
+  return tightest ? std::optional(static_cast<int>(std::ceil(std::min(*tightest, 1e6)))) : std::nullopt;
 }
 
-int startableThreads(int wanted) {
+int countStartableThreads(int wanted) {
   std::mutex gate;
   std::vector<pthread_t> threads;
   threads.reserve(wanted);

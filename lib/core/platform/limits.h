@@ -23,6 +23,6 @@ bool hasMemoryQuota(const std::filesystem::path& root = "/");
 
 /// How many more threads can run at once, up to `wanted`. It tries, since several limits have a say, and some
 /// of them count other processes.
-int startableThreads(int wanted);
+int countStartableThreads(int wanted);
 
 }  // namespace ssao

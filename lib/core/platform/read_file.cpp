@@ -49,7 +49,7 @@ FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t known
 }
 
 /// Whether a link points to a folder that the path has already passed through.
-bool leadsBack(const fs::path& link) {
+bool isSymlinkLoop(const fs::path& link) {
   std::error_code ignored;
   for (fs::path above = fs::absolute(link); above.has_relative_path();) {
     above = above.parent_path();
@@ -86,7 +86,7 @@ std::string extensionOf(const fs::path& file) {
   return asciiLower(file.extension().native());
 }
 
-std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::string>& extensions) {
+std::vector<fs::path> findFilesBelow(const fs::path& folder, const std::vector<std::string>& extensions) {
   std::vector<fs::path> files;
   try {
     for (auto entry =
@@ -94,7 +94,7 @@ std::vector<fs::path> filesBelow(const fs::path& folder, const std::vector<std::
          entry != fs::end(entry); ++entry) {
       const fs::path& path = entry->path();
       std::error_code ignored;
-      if (path.filename().native().starts_with('.') || (entry->is_symlink(ignored) && leadsBack(path))) {
+      if (path.filename().native().starts_with('.') || (entry->is_symlink(ignored) && isSymlinkLoop(path))) {
         entry.disable_recursion_pending();
       } else if (std::ranges::count(extensions, extensionOf(path)) > 0 && !entry->is_directory(ignored)) {
         files.push_back(path.lexically_relative(folder));

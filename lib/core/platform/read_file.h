@@ -23,7 +23,8 @@ inline std::string_view view(const FileBytes& bytes) {
 inline bool isLfsPointer(std::string_view bytes) {
   return bytes.starts_with("version https://git-lfs");
 }
-inline constexpr const char* kLfsPointer = "it is a Git LFS pointer, not the file itself; run 'git lfs pull'";
+inline constexpr const char* kLfsPointerMessage =
+    "it is a Git LFS pointer, not the file itself; run 'git lfs pull'";
 
 enum class FileKinds {
   RegularOnly,  ///< For names found inside other files: a pipe or a device could block for ever.
@@ -43,7 +44,7 @@ std::string readTextFile(const std::filesystem::path& file);
 std::string extensionOf(const std::filesystem::path& file);
 
 /// The files below `folder` with one of the extensions, relative to it and sorted. Hidden ones are left out.
-std::vector<std::filesystem::path> filesBelow(const std::filesystem::path& folder,
-                                              const std::vector<std::string>& extensions);
+std::vector<std::filesystem::path> findFilesBelow(const std::filesystem::path& folder,
+                                                  const std::vector<std::string>& extensions);
 
 }  // namespace ssao

@@ -49,7 +49,7 @@ std::string_view remedyFor(int error) {
                               std::generic_category().message(error), remedyFor(error)));
 }
 
-bool writeWhole(int descriptor, std::string_view bytes) {
+bool tryWriteAll(int descriptor, std::string_view bytes) {
   while (!bytes.empty()) {
     const ssize_t written = ::write(descriptor, bytes.data(), bytes.size());
     if (written < 0 && !awaitRetry(descriptor, IoDirection::Write)) return false;
@@ -59,14 +59,14 @@ bool writeWhole(int descriptor, std::string_view bytes) {
 }
 
 void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
-  if (!writeWhole(descriptor, bytes)) failToWrite(file, errno);
+  if (!tryWriteAll(descriptor, bytes)) failToWrite(file, errno);
 }
 
 /// Where a chain of symlinks ends, even if nothing is there yet.
 fs::path followLinks(const fs::path& file) {
-  constexpr int kMostLinks = 40;
+  constexpr int kMaxLinks = 40;
   fs::path target = file;
-  for (int link = 0; link < kMostLinks; ++link) {
+  for (int link = 0; link < kMaxLinks; ++link) {
     std::error_code notALink;
     const fs::path next = fs::read_symlink(target, notALink);
     if (notALink) return target;
@@ -104,8 +104,8 @@ class TemporaryName {
 
 /// Fills a nameless file and only then names it, so that not even SIGKILL leaves a part behind.
 /// Gives no descriptor where the file system cannot do that.
-Descriptor fillNameless(const fs::path& folder, const TemporaryName& name, std::string_view bytes,
-                        const fs::path& file) {
+Descriptor writeUnnamedTemporary(const fs::path& folder, const TemporaryName& name, std::string_view bytes,
+                                 const fs::path& file) {
   Descriptor descriptor(::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, kNewFileMode));
   if (!descriptor) return descriptor;
   writeAll(descriptor.get(), bytes, file);
@@ -114,7 +114,7 @@ Descriptor fillNameless(const fs::path& folder, const TemporaryName& name, std::
   return descriptor;
 }
 
-Descriptor fillNamed(const TemporaryName& name, std::string_view bytes, const fs::path& file) {
+Descriptor writeNamedTemporary(const TemporaryName& name, std::string_view bytes, const fs::path& file) {
   Descriptor descriptor(::open(name.get(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, kNewFileMode));
   if (!descriptor) failToWrite(file, errno);
   writeAll(descriptor.get(), bytes, file);
@@ -183,8 +183,8 @@ void replaceFile(const fs::path& file, std::string_view bytes, const std::functi
     return beforeReplacing();
   }
   const TemporaryName temporary(folderOf(target));
-  Descriptor descriptor = fillNameless(folderOf(target), temporary, bytes, file);
-  if (!descriptor) descriptor = fillNamed(temporary, bytes, file);
+  Descriptor descriptor = writeUnnamedTemporary(folderOf(target), temporary, bytes, file);
+  if (!descriptor) descriptor = writeNamedTemporary(temporary, bytes, file);
   if (exists) ::fchmod(descriptor.get(), old.st_mode & ACCESSPERMS);
   if (!descriptor.close()) failToWrite(file, errno);
   beforeReplacing();
@@ -217,7 +217,7 @@ void writeStandardOutput(std::string_view bytes) {
 }
 
 void writeStandardError(std::string_view bytes) noexcept {
-  writeWhole(STDERR_FILENO, bytes);
+  tryWriteAll(STDERR_FILENO, bytes);
 }
 
 void stopWritingFiles() {

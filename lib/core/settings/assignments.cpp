@@ -48,17 +48,17 @@ Assignments presetAssignments(Preset preset) {
   return {};
 }
 
-Settings applied(const Assignments& assignments) {
+Settings applyToDefaults(const Assignments& assignments) {
   Settings settings;
-  for (const auto& [name, value] : assignments) settingNamed(name).parse(settings, value);
+  for (const auto& [name, value] : assignments) requireSetting(name).parse(settings, value);
   return settings;
 }
 
 /// The defaults that a preset and a method stand for.
-Assignments impliedBy(const Settings& settings) {
+Assignments impliedAssignments(const Settings& settings) {
   Assignments implied = presetAssignments(settings.run.preset);
   if (settings.occlusion.method == Method::Path) implied.push_back({"transparency", "true"});
-  if (!settings.camera.isInside) return implied;
+  if (!settings.camera.eyeInside) return implied;
   implied.push_back({"fov", "60"});
   // The studio's radius would reach across the room and darken all of it, and the room has a floor of its
   // own.
@@ -73,7 +73,7 @@ void checkCombination(const Settings& settings) {
   if (settings.load.fileLights && settings.occlusion.method != Method::Path)
     throw UsageError("--file-lights needs --method path, or --preset photo");
   for (const Pass pass : settings.output.passes) {
-    if (infoOf(pass).made == PassInfo::Made::Baked)
+    if (passInfo(pass).availability == PassInfo::Availability::BakeOnly)
       throw UsageError(fmt::format("--pass {} is made only by 'ssao-render bake'", passName(pass)));
   }
   const auto [width, height] = settings.output.size;
@@ -84,13 +84,13 @@ void checkCombination(const Settings& settings) {
         width, height, supersample, kMaxImageSide));
   }
   const CameraSettings& camera = settings.camera;
-  if (camera.named && camera.pose)
+  if (camera.fileCamera && camera.pose)
     throw UsageError("--camera and --pose both place the camera; leave one of them out");
-  if ((camera.named || camera.pose) &&
-      (camera.eye || camera.isInside || camera.target || camera.azimuth || camera.elevation)) {
+  if ((camera.fileCamera || camera.pose) &&
+      (camera.eye || camera.eyeInside || camera.target || camera.azimuth || camera.elevation)) {
     throw UsageError(fmt::format(
         "--{} says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation",
-        camera.named ? "camera" : "pose"));
+        camera.fileCamera ? "camera" : "pose"));
   }
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
@@ -105,25 +105,25 @@ Assignments operator+(Assignments earlier, const Assignments& later) {
 }
 
 void checkAssignment(const Assignment& assignment) {
-  applied({assignment});
+  applyToDefaults({assignment});
 }
 
-Settings uncheckedSettings(const Assignments& assignments) {
-  Settings settings = applied(assignments);
-  if (const Assignments implied = impliedBy(settings); !implied.empty())
-    settings = applied(implied + assignments);
+Settings buildUncheckedSettings(const Assignments& assignments) {
+  Settings settings = applyToDefaults(assignments);
+  if (const Assignments implied = impliedAssignments(settings); !implied.empty())
+    settings = applyToDefaults(implied + assignments);
   const bool tracesPaths = settings.occlusion.method == Method::Path;
   settings.load.withLayers = tracesPaths || std::ranges::any_of(settings.output.passes, [](Pass pass) {
-                               return infoOf(pass).shows == PassInfo::Shows::Material;
+                               return passInfo(pass).quantity == PassInfo::Quantity::Material;
                              });
   settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
   settings.load.withTangents = tracesPaths;
-  settings.load.keepsCopies = settings.lighting.environment && !settings.load.withLayers;
+  settings.load.keepsInstances = settings.lighting.environment && !settings.load.withLayers;
   return settings;
 }
 
 Settings buildSettings(const Assignments& assignments) {
-  Settings settings = uncheckedSettings(assignments);
+  Settings settings = buildUncheckedSettings(assignments);
   checkCombination(settings);
   return settings;
 }
@@ -133,14 +133,14 @@ Settings buildBakeSettings(const Assignments& assignments) {
   Assignments own = assignments;
   std::erase_if(own,
                 [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
-  const BakeSettings asked = applied(own).bake;
-  const bool hasLight = std::ranges::count(applied(own).output.passes, Pass::Irradiance) > 0;
+  const BakeSettings asked = applyToDefaults(own).bake;
+  const bool hasLight = std::ranges::count(applyToDefaults(own).output.passes, Pass::Irradiance) > 0;
   if (hasLight) {
     defaults.insert(defaults.end(), {{"environment", "overcast"}, {"transparency", "true"}});
   } else {
     // A config may have them for its renders. They must not get into the recipes of other maps.
     std::erase_if(own, [](const Assignment& one) {
-      return settingNamed(one.name).group == "Lighting" || one.name == "bounces";
+      return requireSetting(one.name).group == "Lighting" || one.name == "bounces";
     });
   }
   // New charts lie twice the padding apart, which must leave them room.
@@ -150,12 +150,12 @@ Settings buildBakeSettings(const Assignments& assignments) {
     if (one.name == "up" || one.name == "color") defaults.push_back(one);
   }
   if (asked.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
-  Settings settings = applied(defaults + own);
-  if (settings.lighting.metersExposure)
+  Settings settings = applyToDefaults(defaults + own);
+  if (settings.lighting.autoExposure)
     throw UsageError("--exposure auto meters a rendered picture; give a bake a number of stops");
   if (asked.cage && !asked.from && !asked.simplify) throw UsageError("--cage is for --from or --simplify");
   for (const Pass pass : settings.output.passes) {
-    if (infoOf(pass).made == PassInfo::Made::Rendered) {
+    if (passInfo(pass).availability == PassInfo::Availability::RenderOnly) {
       throw UsageError(fmt::format("a bake has no pass {}; give --pass {}", passName(pass),
                                    findSetting("pass", bakeSettingsTable())->syntax.expected));
     }
@@ -167,7 +167,7 @@ Settings buildBakeSettings(const Assignments& assignments) {
   const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
   settings.load.withSurfaceMaps = hasNormals || hasLight || asked.simplify;
   settings.load.withLayers = hasLight;
-  settings.load.keepsCopies = false;
+  settings.load.keepsInstances = false;
   settings.load.withTangents =
       hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
   return settings;
@@ -181,11 +181,11 @@ Settings buildUnwrapSettings(const Assignments& assignments) {
   return buildBakeSettings(own);
 }
 
-Stage stageReachedBy(const Assignment& assignment) {
-  if (assignment.name != "preset") return settingNamed(assignment.name).stage;
+Stage firstAffectedStage(const Assignment& assignment) {
+  if (assignment.name != "preset") return requireSetting(assignment.name).stage;
   Stage first = Stage::Raster;
-  for (const Assignment& implied : presetAssignments(applied({assignment}).run.preset))
-    first = std::min(first, settingNamed(implied.name).stage);
+  for (const Assignment& implied : presetAssignments(applyToDefaults({assignment}).run.preset))
+    first = std::min(first, requireSetting(implied.name).stage);
   return first;
 }
 
@@ -198,11 +198,11 @@ Assignments recordedAssignments(const Settings& settings, const std::vector<Sett
 }
 
 Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
-  const Settings implied = applied(impliedBy(settings));
+  const Settings implied = applyToDefaults(impliedAssignments(settings));
   Assignments assignments = recordedAssignments(settings, table);
   std::erase_if(assignments, [&](const Assignment& one) {
     const Setting& setting = *findSetting(one.name, table);
-    return setting.isRecent && one.value == setting.format(implied);
+    return setting.addedAfterFirstRelease && one.value == setting.format(implied);
   });
   return assignments;
 }
@@ -218,12 +218,12 @@ Assignments withoutOverridden(const Assignments& assignments) {
   return winners;
 }
 
-std::string asFlag(const Assignment& assignment) {
+std::string formatAsFlag(const Assignment& assignment) {
   const std::string flag = "--" + assignment.name;
-  if (settingNamed(assignment.name).syntax.kind == ValueKind::Switch) {
+  if (requireSetting(assignment.name).syntax.kind == ValueKind::Switch) {
     return syntax::onOff().parse(assignment.value) == true ? flag : flag + "=false";
   }
-  const bool isRepeated = settingNamed(assignment.name).syntax.kind == ValueKind::Globs;
+  const bool isRepeated = requireSetting(assignment.name).syntax.kind == ValueKind::Globs;
   std::vector<std::string> words;
   for (const std::string_view value :
        isRepeated ? split(assignment.value, kGlobSeparator) : std::vector<std::string_view>{assignment.value})

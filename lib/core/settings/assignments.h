@@ -27,7 +27,7 @@ void checkAssignment(const Assignment& assignment);
 Settings buildSettings(const Assignments& assignments);
 
 /// The same, whether or not the settings can go together.
-Settings uncheckedSettings(const Assignments& assignments);
+Settings buildUncheckedSettings(const Assignments& assignments);
 
 /// The defaults of a bake, then those of the assignments that it has a use for. The samples and the power
 /// have a value. Throws UsageError.
@@ -37,7 +37,7 @@ Settings buildBakeSettings(const Assignments& assignments);
 Settings buildUnwrapSettings(const Assignments& assignments);
 
 /// The first stage that a value reaches: its setting's, but for a preset that of what it stands for.
-Stage stageReachedBy(const Assignment& assignment);
+Stage firstAffectedStage(const Assignment& assignment);
 
 /// Every setting that has a say in the picture, in the table's order.
 Assignments recordedAssignments(const Settings& settings,
@@ -50,6 +50,6 @@ Assignments recipeAssignments(const Settings& settings, const std::vector<Settin
 Assignments withoutOverridden(const Assignments& assignments);
 
 /// The assignment as words for a shell: "--radius 0.5", "--ground".
-std::string asFlag(const Assignment& assignment);
+std::string formatAsFlag(const Assignment& assignment);
 
 }  // namespace ssao

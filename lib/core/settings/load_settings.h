@@ -26,13 +26,15 @@ struct LoadSettings {
   TextureAlpha textureAlpha = TextureAlpha::Auto;
 
   // These follow from the command and the other settings.
-  bool factsOnly = false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
+  bool metadataOnly =
+      false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
   bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
   bool withLayers = false;       ///< Read all of a material, as the path tracer needs it.
   bool withOrigins = false;      ///< Keep what baking needs of the file.
   bool withTangents = false;     ///< Keep the file's own.
-  bool keepsCopies = false;  ///< Store a much repeated mesh once. Only the cpu device's lighting takes that.
-  std::size_t mostTriangles = kMaxTriangles;
+  bool keepsInstances =
+      false;  ///< Store a much repeated mesh once. Only the cpu device's lighting takes that.
+  std::size_t maxTriangles = kMaxTriangles;
 
   bool operator==(const LoadSettings&) const = default;
 };

@@ -13,7 +13,7 @@ namespace {
 
 constexpr int kRecipeVersion = 1;
 
-std::string textOf(const Json& value) {
+std::string jsonToSettingText(const Json& value) {
   if (value.is_string()) return value.get<std::string>();
   if (value.is_boolean()) return compactJson(value);
   if (!value.is_array()) return formatNumber(value.get<double>());
@@ -24,7 +24,7 @@ std::string textOf(const Json& value) {
   return join(pieces, holdsGlobs ? std::string{kGlobSeparator} : ",");
 }
 
-const std::string* valueOf(const Assignments& assignments, std::string_view name) {
+const std::string* findAssignedValue(const Assignments& assignments, std::string_view name) {
   for (const Assignment& assignment : assignments) {
     if (assignment.name == name) return &assignment.value;
   }
@@ -32,10 +32,10 @@ const std::string* valueOf(const Assignments& assignments, std::string_view name
 }
 
 /// With the settings that a recipe leaves out at their defaults.
-Assignments completed(const Assignments& recorded) {
+Assignments withOmittedDefaults(const Assignments& recorded) {
   try {
-    const Settings settings = uncheckedSettings(recorded);
-    const bool isBake = valueOf(recorded, "padding") != nullptr;
+    const Settings settings = buildUncheckedSettings(recorded);
+    const bool isBake = findAssignedValue(recorded, "padding") != nullptr;
     return recordedAssignments(settings, isBake ? bakeSettingsTable() : settingsTable());
   } catch (const UsageError&) {
     return recorded;  // It has settings of a later release.
@@ -45,7 +45,7 @@ Assignments completed(const Assignments& recorded) {
 }  // namespace
 
 Json toJson(const Assignment& assignment) {
-  const ValueKind kind = settingNamed(assignment.name).syntax.kind;
+  const ValueKind kind = requireSetting(assignment.name).syntax.kind;
   const auto number = parseNumber(assignment.value);
   if (kind == ValueKind::Switch) return syntax::onOff().parse(assignment.value) == true;
   if (number && kind == ValueKind::Integer) return static_cast<std::int64_t>(*number);
@@ -67,7 +67,8 @@ Json toJson(const Assignments& assignments) {
 
 Assignments assignmentsFromJson(const Json& object) {
   Assignments assignments;
-  for (const auto& item : object.items()) assignments.push_back({item.key(), textOf(item.value())});
+  for (const auto& item : object.items())
+    assignments.push_back({item.key(), jsonToSettingText(item.value())});
   return assignments;
 }
 
@@ -78,7 +79,7 @@ std::string formatRecipe(const Recipe& recipe) {
                    {"scene", recipe.scene}};
   if (!recipe.materials.empty()) document["materials"] = recipe.materials;
   if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
-  if (!recipe.panorama.empty()) document["panorama"] = recipe.panorama;
+  if (!recipe.environmentMap.empty()) document["panorama"] = recipe.environmentMap;
   if (!recipe.uvs.empty()) document["uvs"] = recipe.uvs;
   if (!recipe.frames.empty()) document["frames"] = recipe.frames;
   document["renderer"] = recipe.renderer;
@@ -86,8 +87,8 @@ std::string formatRecipe(const Recipe& recipe) {
 }
 
 std::optional<Recipe> parseRecipe(std::string_view text) {
-  constexpr std::size_t kLongestRecipe = 1U << 15U;  // Also bounds how deep a hostile one can nest.
-  if (text.size() > kLongestRecipe) return std::nullopt;
+  constexpr std::size_t kMaxRecipeBytes = 1U << 15U;  // Also bounds how deep a hostile one can nest.
+  if (text.size() > kMaxRecipeBytes) return std::nullopt;
   try {
     const Json document = parseJson(text);
     if (const int version = document.at("version"); version > kRecipeVersion) {
@@ -124,20 +125,22 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
   const auto changesIn = [](const Assignments& from, const Assignments& to) {
     std::vector<std::string> changes;
     for (const auto& [name, value] : from) {
-      const std::string* other = valueOf(to, name);
+      const std::string* other = findAssignedValue(to, name);
       if (other != nullptr && *other != value)
         changes.push_back(fmt::format("{} {} → {}", name, value, *other));
     }
     return changes;
   };
-  std::vector<std::string> changes = changesIn(completed(old->settings), completed(now->settings));
+  std::vector<std::string> changes =
+      changesIn(withOmittedDefaults(old->settings), withOmittedDefaults(now->settings));
   if (old->scene != now->scene) changes.emplace_back("the scene changed");
   // Resolved values follow from the settings and the scene, so they are news only when those are the same.
   if (changes.empty()) changes = changesIn(old->resolved, now->resolved);
   if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
     changes.emplace_back("the scene's materials or textures changed");
   }
-  if (!old->panorama.empty() && !now->panorama.empty() && old->panorama != now->panorama)
+  if (!old->environmentMap.empty() && !now->environmentMap.empty() &&
+      old->environmentMap != now->environmentMap)
     changes.emplace_back("the panorama changed");
   if (old->uvs.empty() != now->uvs.empty()) {
     changes.emplace_back("one is baked, and the other rendered");

@@ -12,15 +12,15 @@ namespace ssao {
 
 /// How an image was made. It holds no time and no path, so the same command gives the same bytes.
 struct Recipe {
-  Assignments settings;       ///< Every setting, with "auto" and percentages as they were given.
-  Assignments resolved;       ///< What those came to for this scene and device.
-  std::string scene;          ///< Hash of the geometry.
-  std::string materials;      ///< Hash of the colours and textures; empty if they were ignored.
-  std::string shaders;        ///< Hash of the replaced shaders; empty if there were none.
-  std::string renderer;       ///< The device, and its driver.
-  std::string panorama = {};  ///< Hash of the environment's file, if there is one.
-  std::string uvs = {};       ///< Hash of the texture coordinates, if it is baked.
-  std::string frames = {};    ///< Hash of the timing and of the recipes of all frames, if it is animated.
+  Assignments settings;             ///< Every setting, with "auto" and percentages as they were given.
+  Assignments resolved;             ///< What those came to for this scene and device.
+  std::string scene;                ///< Hash of the geometry.
+  std::string materials;            ///< Hash of the colours and textures; empty if they were ignored.
+  std::string shaders;              ///< Hash of the replaced shaders; empty if there were none.
+  std::string renderer;             ///< The device, and its driver.
+  std::string environmentMap = {};  ///< Hash of the environment's file, if there is one.
+  std::string uvs = {};             ///< Hash of the texture coordinates, if it is baked.
+  std::string frames = {};  ///< Hash of the timing and of the recipes of all frames, if it is animated.
 };
 
 std::string formatRecipe(const Recipe& recipe);

@@ -26,13 +26,13 @@ struct OutputSettings {
   int quality = 90;
   bool normalize = false;
   /// Follows from the output's name: a pixel will be clear or solid, so it cannot hold the floor's shadow.
-  bool hasHardAlpha = false;
+  bool hasBinaryAlpha = false;
 };
 
 struct CameraSettings {
-  std::optional<std::string> named;
+  std::optional<std::string> fileCamera;
   std::optional<Triple> eye;
-  bool isInside = false;  ///< `--eye inside`, under which `eye` has no value.
+  bool eyeInside = false;  ///< `--eye inside`, under which `eye` has no value.
   std::optional<Triple> target;
   double fov = 35;
   UpAxis up = UpAxis::Auto;
@@ -71,7 +71,7 @@ struct LightingSettings {
   bool shadows = false;
   GroundStyle groundStyle = GroundStyle::Solid;
   double exposure = 0;
-  bool metersExposure = false;  ///< `--exposure auto`. Engine::plan() then fills in `exposure`.
+  bool autoExposure = false;  ///< `--exposure auto`. Engine::plan() then fills in `exposure`.
   ToneMap toneMap = ToneMap::None;
 };
 

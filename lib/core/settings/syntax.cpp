@@ -22,16 +22,16 @@ constexpr double kMaxLength = 1e12;
 constexpr double kMaxPercent = 10000;
 constexpr double kMaxIntensity = 1e9;
 
-std::optional<double> bounded(std::string_view text, double least, double most) {
+std::optional<double> parseNumberInRange(std::string_view text, double min, double max) {
   const auto value = parseNumber(text);
-  return value && *value >= least && *value <= most ? value : std::nullopt;
+  return value && *value >= min && *value <= max ? value : std::nullopt;
 }
 
 template <typename T>
-Syntax<T> wholeNumber(T least, T most) {
-  return {{ValueKind::Integer, "N", fmt::format("a whole number from {} to {}", least, most)},
+Syntax<T> integerSyntax(T min, T max) {
+  return {{ValueKind::Integer, "N", fmt::format("a whole number from {} to {}", min, max)},
           [=](std::string_view text) -> std::optional<T> {
-            const auto value = bounded(text, least, most);
+            const auto value = parseNumberInRange(text, min, max);
             if (!value || *value != std::floor(*value)) return std::nullopt;
             return static_cast<T>(*value);
           },
@@ -39,12 +39,12 @@ Syntax<T> wholeNumber(T least, T most) {
 }
 
 template <std::size_t N>
-std::optional<std::array<double, N>> parseTuple(std::span<const std::string_view> pieces, double least,
-                                                double most) {
+std::optional<std::array<double, N>> parseTuple(std::span<const std::string_view> pieces, double min,
+                                                double max) {
   if (pieces.size() != N) return std::nullopt;
   std::array<double, N> values{};
   for (std::size_t i = 0; i < N; ++i) {
-    const auto value = bounded(pieces[i], least, most);
+    const auto value = parseNumberInRange(pieces[i], min, max);
     if (!value) return std::nullopt;
     values[i] = *value;
   }
@@ -79,7 +79,7 @@ std::optional<Triple> parseWebColour(std::string_view text) {
 
 /// "R,G,B", or one number for a grey.
 std::optional<Triple> parseChannels(std::string_view text) {
-  if (const auto grey = bounded(text, 0, 1)) return Triple{*grey, *grey, *grey};
+  if (const auto grey = parseNumberInRange(text, 0, 1)) return Triple{*grey, *grey, *grey};
   return parseTuple<3>(split(text, ','), 0, 1);
 }
 
@@ -98,7 +98,7 @@ std::optional<Light> parseLight(std::string_view text) {
   const std::span pieces(all);
   const auto position = parseTuple<3>(pieces.first(3), -kMaxCoordinate, kMaxCoordinate);
   const auto color = all.size() == 3 ? Light().color : parseTuple<3>(pieces.subspan(3, 3), 0, kMaxIntensity);
-  const auto range = all.size() == 7 ? bounded(all[6], 0, kMaxCoordinate) : std::nullopt;
+  const auto range = all.size() == 7 ? parseNumberInRange(all[6], 0, kMaxCoordinate) : std::nullopt;
   if (!position || !color || (all.size() == 7 && !range)) return std::nullopt;
   return Light{*position, *color, range};
 }
@@ -114,12 +114,12 @@ std::string formatLights(const std::vector<Light>& lights) {
 }
 
 /// Files round their matrices, and some programs leave a scale in them.
-bool isRigidButForScale(const Pose& pose) {
+bool isRigidUpToScale(const Pose& pose) {
   const auto column = [&](int i) { return glm::normalize(glm::dvec3(pose[i], pose[4 + i], pose[8 + i])); };
   return glm::dot(glm::cross(column(0), column(1)), column(2)) > 0.9999;
 }
 
-const Syntax<Pass>& onePass() {
+const Syntax<Pass>& singlePassSyntax() {
   static const auto kSyntax = [] {
     std::vector<std::string> names;
     names.reserve(kPasses.size());
@@ -131,13 +131,13 @@ const Syntax<Pass>& onePass() {
 
 }  // namespace
 
-void refuseValue(std::string_view flag, const SyntaxInfo& info, std::string_view text) {
+void throwInvalidValue(std::string_view flag, const SyntaxInfo& info, std::string_view text) {
   throw UsageError(fmt::format("--{} must be {}, not '{}'", flag, info.expected,
                                text.size() > 200 ? excerpt(text) : text));
 }
 
 std::string passName(Pass pass) {
-  return infoOf(pass).name;
+  return passInfo(pass).name;
 }
 
 namespace syntax {
@@ -153,28 +153,28 @@ Syntax<bool> onOff() {
           [](const bool& on) { return std::string(on ? "true" : "false"); }};
 }
 
-Syntax<double> number(double least, double most, std::string placeholder) {
-  return {{ValueKind::Number, std::move(placeholder), fmt::format("a number from {} to {}", least, most)},
-          [=](std::string_view text) { return bounded(text, least, most); },
+Syntax<double> number(double min, double max, std::string placeholder) {
+  return {{ValueKind::Number, std::move(placeholder), fmt::format("a number from {} to {}", min, max)},
+          [=](std::string_view text) { return parseNumberInRange(text, min, max); },
           formatNumber};
 }
 
-Syntax<int> integer(int least, int most) {
-  return wholeNumber(least, most);
+Syntax<int> integer(int min, int max) {
+  return integerSyntax(min, max);
 }
 
 Syntax<std::uint32_t> seed() {
-  return wholeNumber<std::uint32_t>(0, std::numeric_limits<std::uint32_t>::max());
+  return integerSyntax<std::uint32_t>(0, std::numeric_limits<std::uint32_t>::max());
 }
 
-Syntax<Length> length(double least) {
+Syntax<Length> length(double min) {
   return {{ValueKind::Length, "LENGTH",
-           fmt::format("a length from {} to {:g} in scene units, or a share of the diagonal up to {}%", least,
+           fmt::format("a length from {} to {:g} in scene units, or a share of the diagonal up to {}%", min,
                        kMaxLength, kMaxPercent)},
           [=](std::string_view text) -> std::optional<Length> {
             const bool percent = text.ends_with('%');
             if (percent) text.remove_suffix(1);
-            const auto value = bounded(text, least, percent ? kMaxPercent : kMaxLength);
+            const auto value = parseNumberInRange(text, min, percent ? kMaxPercent : kMaxLength);
             if (!value) return std::nullopt;
             return Length{*value, percent};
           },
@@ -192,7 +192,7 @@ Syntax<Pose> pose() {
   return {{ValueKind::Tuple, "MATRIX", "the 12 numbers of three rows that hold a rotation and a translation"},
           [](std::string_view text) {
             const auto pose = parseTuple<12>(split(text, ','), -kMaxCoordinate, kMaxCoordinate);
-            return pose && isRigidButForScale(*pose) ? pose : std::nullopt;
+            return pose && isRigidUpToScale(*pose) ? pose : std::nullopt;
           },
           formatTuple<12>};
 }
@@ -204,7 +204,7 @@ Syntax<Intrinsics> intrinsics() {
             const auto values = parseTuple<4>(split(text, ','), -kMaxCoordinate, kMaxCoordinate);
             if (!values) return std::nullopt;
             const auto [fx, fy, cx, cy] = *values;
-            const bool isSound = std::min(fx, fy) >= kLeastLength &&
+            const bool isSound = std::min(fx, fy) >= kMinLength &&
                                  std::max(fx, fy) <= 100 * std::min(fx, fy) &&
                                  std::hypot(cx, cy) <= 100 * kMaxImageSide;
             return isSound ? values : std::nullopt;
@@ -272,16 +272,17 @@ Syntax<std::vector<Light>> lights() {
           formatLights};
 }
 
-Syntax<std::vector<Pass>> passes(PassInfo::Made made) {
+Syntax<std::vector<Pass>> passes(PassInfo::Availability availability) {
   std::vector<std::string> names;
   for (const PassInfo& pass : kPasses) {
-    if (pass.made == made || pass.made == PassInfo::Made::Either) names.emplace_back(pass.name);
+    if (pass.availability == availability || pass.availability == PassInfo::Availability::RenderAndBake)
+      names.emplace_back(pass.name);
   }
   return {{ValueKind::Passes, "LIST", "one or more of " + join(names, ", "), names},
           [](std::string_view text) -> std::optional<std::vector<Pass>> {
             std::vector<Pass> parsed;
             for (const std::string_view piece : split(text, ',')) {
-              const auto pass = onePass().parse(piece);
+              const auto pass = singlePassSyntax().parse(piece);
               if (!pass) return std::nullopt;
               if (std::count(parsed.begin(), parsed.end(), *pass) == 0) parsed.push_back(*pass);
             }
@@ -318,19 +319,19 @@ Syntax<std::vector<std::string>> globs() {
 }
 
 Syntax<Plate> plate() {
-  constexpr int kMostPlates = 1000;
-  return {
-      {ValueKind::Integer, "N|all", fmt::format("a whole number from 1 to {}, first, or all", kMostPlates)},
-      [](std::string_view text) -> std::optional<Plate> {
-        if (asciiLower(text) == "all") return Plate{Plate::kAll};
-        if (asciiLower(text) == "first") return Plate{Plate::kFirstInUse};
-        const auto number = integer(1, kMostPlates).parse(text);
-        return number ? std::optional(Plate{*number}) : std::nullopt;
-      },
-      [](const Plate& plate) -> std::string {
-        if (plate.number == Plate::kAll) return "all";
-        return plate.number == Plate::kFirstInUse ? "first" : std::to_string(plate.number);
-      }};
+  constexpr int kMaxPlateNumber = 1000;
+  return {{ValueKind::Integer, "N|all",
+           fmt::format("a whole number from 1 to {}, first, or all", kMaxPlateNumber)},
+          [](std::string_view text) -> std::optional<Plate> {
+            if (asciiLower(text) == "all") return Plate{Plate::kAll};
+            if (asciiLower(text) == "first") return Plate{Plate::kFirstInUse};
+            const auto number = integer(1, kMaxPlateNumber).parse(text);
+            return number ? std::optional(Plate{*number}) : std::nullopt;
+          },
+          [](const Plate& plate) -> std::string {
+            if (plate.number == Plate::kAll) return "all";
+            return plate.number == Plate::kFirstInUse ? "first" : std::to_string(plate.number);
+          }};
 }
 
 Syntax<std::string> environment() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
@@ -40,7 +41,7 @@ struct SyntaxInfo {
 };
 
 /// Throws the UsageError that names the flag and its range.
-[[noreturn]] void refuseValue(std::string_view flag, const SyntaxInfo& info, std::string_view text);
+[[noreturn]] void throwInvalidValue(std::string_view flag, const SyntaxInfo& info, std::string_view text);
 
 template <typename T>
 struct Syntax {
@@ -50,7 +51,7 @@ struct Syntax {
 
   [[nodiscard]] T read(std::string_view flag, std::string_view text) const {
     std::optional<T> value = parse(text);
-    if (!value) refuseValue(flag, info, text);
+    if (!value) throwInvalidValue(flag, info, text);
     return *value;
   }
 };
@@ -63,10 +64,10 @@ inline constexpr char kGlobSeparator = '\n';
 namespace syntax {
 
 Syntax<bool> onOff();
-Syntax<double> number(double least, double most, std::string placeholder = "N");
-Syntax<int> integer(int least, int most);
+Syntax<double> number(double min, double max, std::string placeholder = "N");
+Syntax<int> integer(int min, int max);
 Syntax<std::uint32_t> seed();
-Syntax<Length> length(double least);
+Syntax<Length> length(double min);
 Syntax<Triple> point();
 Syntax<Pose> pose();
 Syntax<Intrinsics> intrinsics();
@@ -76,7 +77,7 @@ Syntax<Background> background();
 Syntax<std::array<double, 2>> attenuation();
 Syntax<std::vector<Light>> lights();
 /// It reads any pass, and offers those that are made in this way.
-Syntax<std::vector<Pass>> passes(PassInfo::Made made);
+Syntax<std::vector<Pass>> passes(PassInfo::Availability availability);
 Syntax<std::filesystem::path> folder();
 Syntax<std::vector<std::string>> globs();
 Syntax<Plate> plate();

@@ -12,9 +12,9 @@ using namespace syntax;
 
 /// Adds the rows for the fields of one struct within Settings.
 template <typename Part>
-class Rows {
+class SettingGroupBuilder {
  public:
-  Rows(std::vector<Setting>& table, const char* group, Part Settings::*part)
+  SettingGroupBuilder(std::vector<Setting>& table, const char* group, Part Settings::*part)
       : table_(table), group_(group), part_(part) {}
 
   template <typename T>
@@ -58,7 +58,7 @@ class Rows {
   bool areRecent_ = false;
 };
 
-bool hasUnevenLens(const Settings& settings) {
+bool hasAsymmetricIntrinsics(const Settings& settings) {
   if (!settings.camera.intrinsics) return false;
   const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
   return fx != fy || 2 * cx != settings.output.size.width || 2 * cy != settings.output.size.height;
@@ -66,13 +66,13 @@ bool hasUnevenLens(const Settings& settings) {
 
 void addOutput(std::vector<Setting>& table) {
   using S = OutputSettings;
-  Rows rows(table, "Output", &Settings::output);
-  const auto rendered = passes(PassInfo::Made::Rendered);
+  SettingGroupBuilder rows(table, "Output", &Settings::output);
+  const auto rendered = passes(PassInfo::Availability::RenderOnly);
   rows.add("pass", &S::passes, rendered, Stage::Shading,
            "What the output holds: " + join(rendered.info.choices, ", "));
   for (const PassInfo& pass : kPasses) {
-    if (pass.needsCpuDevice && pass.made != PassInfo::Made::Baked)
-      table.back().devices.push_back({Need::CpuLighting, pass.name});
+    if (pass.needsCpuDevice && pass.availability != PassInfo::Availability::BakeOnly)
+      table.back().deviceRules.push_back({DeviceFeature::CpuLighting, pass.name});
   }
   rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
   rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
@@ -89,11 +89,11 @@ void addOutput(std::vector<Setting>& table) {
 
 void addCamera(std::vector<Setting>& table) {
   using S = CameraSettings;
-  Rows rows(table, "Camera", &Settings::camera);
+  SettingGroupBuilder rows(table, "Camera", &Settings::camera);
   rows.add("eye", &S::eye, orAuto(point()), Stage::View,
            "Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within "
            "a room or a building");
-  rows.addKeyword("inside", &S::isInside);
+  rows.addKeyword("inside", &S::eyeInside);
   rows.add("target", &S::target, orAuto(point()), Stage::View,
            "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View,
@@ -111,7 +111,7 @@ void addCamera(std::vector<Setting>& table) {
            "Magnify the picture without moving the camera");
   rows.add("ortho", &S::ortho, onOff(), Stage::View, "Use an orthographic projection");
   rows.startRecent();
-  rows.add("camera", &S::named,
+  rows.add("camera", &S::fileCamera,
            orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::View,
            "Take the place, direction and lens of a camera in a glTF file");
   rows.add(
@@ -122,12 +122,13 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("intrinsics", &S::intrinsics, orAuto(intrinsics(), "none"), Stage::View,
            "Pinhole intrinsics in pixels, in place of --fov; CX and CY count from the top left corner; with "
            "--ortho, FX and FY are pixels in one scene unit")
-      .devices = {
-      {Need::CpuRasteriser, "(or a lens of --cameras) off centre or with two focal lengths", hasUnevenLens}};
+      .deviceRules = {{DeviceFeature::CpuRasteriser,
+                       "(or a lens of --cameras) off centre or with two focal lengths",
+                       hasAsymmetricIntrinsics}};
 }
 
 void addScene(std::vector<Setting>& table) {
-  Rows surface(table, "Scene", &Settings::surface);
+  SettingGroupBuilder surface(table, "Scene", &Settings::surface);
   surface.add("ground", &SurfaceSettings::ground, onOff(), Stage::View, "Put a floor under the model");
   surface.add("cull", &SurfaceSettings::cull, choice<Cull>({"none", "back", "material"}), Stage::View,
               "Hide the faces that are wound away from the camera: all of them, or those whose glTF material "
@@ -140,9 +141,9 @@ void addScene(std::vector<Setting>& table) {
            choice<TextureFilter>({"trilinear", "anisotropic", "nearest", "auto"}), Stage::View,
            "anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard "
            "edges")
-      .devices = {{Need::CpuRasteriser}};
+      .deviceRules = {{DeviceFeature::CpuRasteriser}};
 
-  Rows load(table, "Scene", &Settings::load);
+  SettingGroupBuilder load(table, "Scene", &Settings::load);
   load.add("normals", &LoadSettings::normals, choice<Normals>({"auto", "flat", "smooth"}), Stage::Load,
            "auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees");
   load.add("no-materials", &LoadSettings::noMaterials, onOff(), Stage::Load,
@@ -152,7 +153,7 @@ void addScene(std::vector<Setting>& table) {
            "subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size");
   load.add("transparency", &LoadSettings::transparency, onOff(), Stage::Load,
            "See through glass: MTL d, and glTF's blending and transmission")
-      .devices = {{Need::CpuLighting}};
+      .deviceRules = {{DeviceFeature::CpuLighting}};
   load.add("texture-alpha", &LoadSettings::textureAlpha, choice<TextureAlpha>({"auto", "cut", "ignore"}),
            Stage::Load,
            "Whether a colour texture's alpha makes holes where the file does not say; auto decides by the "
@@ -166,7 +167,7 @@ void addScene(std::vector<Setting>& table) {
            "The plate of a slicer's project to read; first is the first that holds anything");
   load.add("variant", &LoadSettings::variant, orAuto(name("NAME", "a name from 'ssao-render info'"), "none"),
            Stage::Load, "Take the materials of this variant of a glTF file");
-  load.add("tessellation", &LoadSettings::tessellation, orAuto(length(kLeastLength)), Stage::Load,
+  load.add("tessellation", &LoadSettings::tessellation, orAuto(length(kMinLength)), Stage::Load,
            "How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the "
            "diagonal; auto is 0.025%");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
@@ -178,17 +179,17 @@ void addScene(std::vector<Setting>& table) {
 
 void addOcclusion(std::vector<Setting>& table) {
   using S = OcclusionSettings;
-  Rows rows(table, "Occlusion", &Settings::occlusion);
+  SettingGroupBuilder rows(table, "Occlusion", &Settings::occlusion);
   rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays", "path"}), Stage::Raster,
            "ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced "
            "light and glass")
-      .devices = {{Need::OpenGl, "gtao"}, {Need::CpuLighting, "path"}};
-  rows.add("radius", &S::radius, length(kLeastLength), Stage::Occlusion,
+      .deviceRules = {{DeviceFeature::OpenGl, "gtao"}, {DeviceFeature::CpuLighting, "path"}};
+  rows.add("radius", &S::radius, length(kMinLength), Stage::Occlusion,
            "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
   rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
            "ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and "
            "more where a small radius needs it");
-  rows.add("thickness", &S::thickness, orAuto(length(kLeastLength)), Stage::Occlusion,
+  rows.add("thickness", &S::thickness, orAuto(length(kMinLength)), Stage::Occlusion,
            "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
            "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths "
@@ -211,7 +212,7 @@ void addOcclusion(std::vector<Setting>& table) {
 
 void addLighting(std::vector<Setting>& table) {
   using S = LightingSettings;
-  Rows rows(table, "Lighting", &Settings::lighting);
+  SettingGroupBuilder rows(table, "Lighting", &Settings::lighting);
   rows.add("ambient", &S::ambient, number(0, 100), Stage::Shading,
            "Strength of the ambient light, the only light that occlusion dims");
   rows.add(
@@ -227,23 +228,23 @@ void addLighting(std::vector<Setting>& table) {
   rows.startRecent();
   rows.add("environment", &S::environment, orAuto(environment(), "none"), Stage::Load,
            "Light from a panorama, in place of the ambient light and the studio lights")
-      .devices = {{Need::CpuLighting}};
+      .deviceRules = {{DeviceFeature::CpuLighting}};
   rows.add("environment-rotation", &S::environmentRotation, number(-3600, 3600, "DEG"), Stage::Occlusion,
            "Degrees to turn the panorama, in the sense of --azimuth");
-  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows").devices = {
-      {Need::CpuLighting}};
+  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows").deviceRules = {
+      {DeviceFeature::CpuLighting}};
   rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
            "shadow makes the floor of --ground invisible but for the shadow on it")
-      .devices = {{Need::CpuLighting, "shadow"}};
+      .deviceRules = {{DeviceFeature::CpuLighting, "shadow"}};
   rows.add(
       "exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading,
       "Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out");
-  rows.addKeyword("auto", &S::metersExposure);
+  rows.addKeyword("auto", &S::autoExposure);
   rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral", "aces"}), Stage::Shading,
            "neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear")
-      .devices = {{Need::CpuLighting}};
+      .deviceRules = {{DeviceFeature::CpuLighting}};
 
-  Rows load(table, "Lighting", &Settings::load);
+  SettingGroupBuilder load(table, "Lighting", &Settings::load);
   load.startRecent();
   load.add("file-lights", &LoadSettings::fileLights, onOff(), Stage::Load,
            "path: take the lights of a glTF file too, in place of the studio lights; a candela a square "
@@ -251,22 +252,22 @@ void addLighting(std::vector<Setting>& table) {
 }
 
 void addRunning(std::vector<Setting>& table) {
-  Rows rows(table, "Running", &Settings::run);
+  SettingGroupBuilder rows(table, "Running", &Settings::run);
   rows.add("preset", &RunSettings::preset,
            choice<Preset>({"none", "textbook", "draft", "final", "studio", "photo"}), Stage::Load,
            "A set of defaults, which config files and flags override");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "
            "cpu on a software rasteriser")
-      .devices = {{Need::OpenGl, "gl"}};
+      .deviceRules = {{DeviceFeature::OpenGl, "gl"}};
 }
 
 void addBaking(std::vector<Setting>& table) {
-  const auto baked = passes(PassInfo::Made::Baked);
-  Rows(table, "Baking", &Settings::output)
+  const auto baked = passes(PassInfo::Availability::BakeOnly);
+  SettingGroupBuilder(table, "Baking", &Settings::output)
       .add("pass", &OutputSettings::passes, baked, Stage::Shading,
            "What an image holds: " + join(baked.info.choices, ", "));
-  Rows rows(table, "Baking", &Settings::bake);
+  SettingGroupBuilder rows(table, "Baking", &Settings::bake);
   rows.add(
       "to", &BakeSettings::to, choice<BakeTarget>({"auto", "texture", "vertices"}), Stage::Load,
       "Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices");
@@ -287,7 +288,7 @@ void addBaking(std::vector<Setting>& table) {
   rows.add("from", &BakeSettings::from, orAuto(model, "none"), Stage::Load,
            "Measure on this more detailed model, where the normals of the scene lead")
       .inRecipe = false;
-  rows.add("cage", &BakeSettings::cage, orAuto(length(kLeastLength)), Stage::View,
+  rows.add("cage", &BakeSettings::cage, orAuto(length(kMinLength)), Stage::View,
            "How far to look for that model on either side; auto goes by the distance between the two");
   rows.add(
       "simplify", &BakeSettings::simplify, orAuto(integer(4, static_cast<int>(kMaxTriangles)), "none"),
@@ -322,11 +323,11 @@ void addBaking(std::vector<Setting>& table) {
       {"asset-root", ""},
       {"strict", ""}};
   for (const auto& [name, help] : shared) {
-    Setting& row = table.emplace_back(settingNamed(name));
+    Setting& row = table.emplace_back(requireSetting(name));
     if (!help.empty()) row.help = help;
     if (name == "size") row.group = "Baking";
-    if (name == "transparency") row.isRecent = false;  // The first bakes had it.
-    if (name == "color") row.isRecent = true;
+    if (name == "transparency") row.addedAfterFirstRelease = false;  // The first bakes had it.
+    if (name == "color") row.addedAfterFirstRelease = true;
     if (row.group == "Lighting") row.group = "Lightmaps";
   }
 }
@@ -334,7 +335,7 @@ void addBaking(std::vector<Setting>& table) {
 }  // namespace
 
 void Setting::parse(Settings& settings, std::string_view text) const {
-  if (!tryParse(settings, text)) refuseValue(name, syntax, text);
+  if (!tryParse(settings, text)) throwInvalidValue(name, syntax, text);
 }
 
 const std::vector<Setting>& settingsTable() {
@@ -385,9 +386,9 @@ const Setting* findSetting(std::string_view name) {
   return ofRender != nullptr ? ofRender : findSetting(name, bakeSettingsTable());
 }
 
-const Setting& settingNamed(std::string_view name) {
+const Setting& requireSetting(std::string_view name) {
   if (const Setting* setting = findSetting(name)) return *setting;
-  throw UsageError(fmt::format("unknown setting '{}'{}", name, suggestion(name, settingNames())));
+  throw UsageError(fmt::format("unknown setting '{}'{}", name, didYouMean(name, settingNames())));
 }
 
 }  // namespace ssao

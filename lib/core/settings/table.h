@@ -12,7 +12,7 @@
 namespace ssao {
 
 /// What only one kind of device has.
-enum class Need {
+enum class DeviceFeature {
   OpenGl,
   CpuRasteriser,
   CpuLighting,  ///< That of render/shading/pbr.h, which reads the cpu device's G-buffer.
@@ -20,7 +20,7 @@ enum class Need {
 
 /// A value of a setting that not every device can serve.
 struct DeviceRule {
-  Need need;
+  DeviceFeature feature;
   std::string value = {};                      ///< Empty for any but the default.
   bool (*applies)(const Settings&) = nullptr;  ///< For values that have no list; `value` then describes them.
 };
@@ -38,9 +38,9 @@ struct Setting {
 
   /// Added after its table's first release. A recipe leaves it out at its default, so that an old command
   /// gives the same bytes.
-  bool isRecent = false;
+  bool addedAfterFirstRelease = false;
 
-  std::vector<DeviceRule> devices = {};  ///< Empty if every device has all of its values.
+  std::vector<DeviceRule> deviceRules = {};  ///< Empty if every device has all of its values.
 
   /// The flag, with the rule's value if that has one.
   [[nodiscard]] std::string flagFor(const DeviceRule& rule) const {
@@ -72,6 +72,6 @@ const Setting* findSetting(std::string_view name, const std::vector<Setting>& ta
 const Setting* findSetting(std::string_view name);
 
 /// Throws UsageError that suggests the nearest name.
-const Setting& settingNamed(std::string_view name);
+const Setting& requireSetting(std::string_view name);
 
 }  // namespace ssao

@@ -14,7 +14,7 @@
 namespace ssao {
 namespace {
 
-TomlValue convert(const toml::node& node, std::string_view key) {
+TomlValue toTomlValue(const toml::node& node, std::string_view key) {
   TomlValue value;
   value.key = key;
   value.line = static_cast<int>(node.source().begin.line);
@@ -24,10 +24,10 @@ TomlValue convert(const toml::node& node, std::string_view key) {
     for (const auto& [name, item] : *table) entries.emplace_back(&name, &item);
     std::sort(entries.begin(), entries.end(),
               [](const auto& a, const auto& b) { return a.first->source().begin < b.first->source().begin; });
-    for (const auto& [name, item] : entries) value.items.push_back(convert(*item, name->str()));
+    for (const auto& [name, item] : entries) value.items.push_back(toTomlValue(*item, name->str()));
   } else if (const auto* array = node.as_array()) {
     value.kind = TomlValue::Kind::Array;
-    for (const toml::node& item : *array) value.items.push_back(convert(item, key));
+    for (const toml::node& item : *array) value.items.push_back(toTomlValue(item, key));
   } else if (const auto* text = node.as_string()) {
     value.text = text->get();
   } else if (const auto* flag = node.as_boolean()) {
@@ -44,7 +44,7 @@ TomlValue convert(const toml::node& node, std::string_view key) {
 }
 
 /// TOML is UTF-8. Another code page is harmless in a comment, but in a name it could only be guessed.
-std::string withoutLegacyComments(const std::string& text) {
+std::string stripNonUtf8Comments(const std::string& text) {
   if (isUtf8(text)) return text;
   std::string kept;
   toml::source_index number = 0;
@@ -63,7 +63,7 @@ std::string withoutLegacyComments(const std::string& text) {
 
 TomlFile::TomlFile(std::filesystem::path path) : path_(std::move(path)) {
   try {
-    root_ = convert(toml::parse(withoutLegacyComments(readTextFile(path_))), "");
+    root_ = toTomlValue(toml::parse(stripNonUtf8Comments(readTextFile(path_))), "");
   } catch (const toml::parse_error& error) {
     throw UsageError(fmt::format("{}:{}: not valid TOML: {}", path_.string(), error.source().begin.line,
                                  error.description()));
@@ -88,7 +88,7 @@ void TomlFile::failUnknownKey(const TomlValue& entry, const std::vector<std::str
     if (entry.key == flag)
       fail(entry, fmt::format("unknown key '{0}': give --{0} on the command line", flag));
   }
-  fail(entry, fmt::format("unknown key '{}'{}", entry.key, suggestion(entry.key, known)));
+  fail(entry, fmt::format("unknown key '{}'{}", entry.key, didYouMean(entry.key, known)));
 }
 
 const std::string& TomlFile::scalar(const TomlValue& value) const {
@@ -110,7 +110,7 @@ std::filesystem::path TomlFile::path(const TomlValue& value) const {
 }
 
 Assignment TomlFile::assignment(const std::string& name, const TomlValue& value) const {
-  const Setting& target = settingNamed(name);
+  const Setting& target = requireSetting(name);
   const auto withCommas = [this](const TomlValue& list) {
     if (list.kind != TomlValue::Kind::Array) return scalar(list);
     std::vector<std::string> pieces;

@@ -12,30 +12,30 @@
 namespace ssao::threemf {
 namespace {
 
-glm::vec3 linearOf(glm::u8vec4 colour) {
+glm::vec3 toLinearColour(glm::u8vec4 colour) {
   return {srgbToLinear(colour.r / 255.0), srgbToLinear(colour.g / 255.0), srgbToLinear(colour.b / 255.0)};
 }
 
 /// Turns the items of a build into polygons and materials.
-class Assembler {
+class PolygonAssembler {
  public:
-  Assembler(Package& package, const Reading& reading, Contents& contents)
+  PolygonAssembler(Package& package, const ReadContext& context, FileContents& contents)
       : package_(package),
-        reading_(reading),
+        context_(context),
         contents_(contents),
         out_(contents.polygons),
-        build_(package, reading, contents.warnings) {}
+        build_(package, context, contents.warnings) {}
 
   void run() {
     contents_.plateCount = build_.plateCount();
-    contents_.metresInUnit = build_.metresInUnit();
-    for (const Reference& item : build_.items()) {
+    contents_.metresPerUnit = build_.metresInUnit();
+    for (const ObjectReference& item : build_.items()) {
       object_ = static_cast<std::uint32_t>(contents_.objectNames.size());
-      const std::string& name = build_.objectOf(item).name;
+      const std::string& name = build_.resolveObject(item).name;
       contents_.objectNames.push_back(name.empty() ? fmt::format("object {}", item.object) : name);
       build_.forEachMesh(
-          item, [this](const Placed& placed) { place(placed); },
-          [this](const Object& object) { return reading_.exclusions.match(object.name); });
+          item, [this](const PlacedMesh& placed) { addMesh(placed); },
+          [this](const Object& object) { return context_.exclusions.match(object.name); });
     }
     if (!out_.corners.normal.empty()) out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
     if (!out_.corners.colour.empty()) out_.corners.colour.resize(out_.corners.position.size(), kNoIndex);
@@ -43,13 +43,13 @@ class Assembler {
   }
 
  private:
-  void place(const Placed& placed) {
-    const auto first = static_cast<std::uint32_t>(out_.positions.size());
+  void addMesh(const PlacedMesh& placed) {
+    const auto firstVertex = static_cast<std::uint32_t>(out_.positions.size());
     for (const glm::dvec3& position : placed.object.positions)
       out_.positions.push_back(finiteOrNan(placed.transform * glm::dvec4(position, 1)));
     const bool isMirrored = glm::determinant(placed.transform) < 0;
     if (build_.showsFilaments() && !placed.object.paintCodes.empty())
-      return placePieces(placed, first, isMirrored);
+      return addPaintedMesh(placed, firstVertex, isMirrored);
     for (Triangle triangle : placed.object.triangles) {
       if (isExcluded(placed.part, triangle)) continue;
       if (isMirrored) {
@@ -57,109 +57,115 @@ class Assembler {
         std::swap(triangle.properties[1], triangle.properties[2]);
       }
       std::uint32_t material = 0;
-      if (!reading_.settings.noMaterials)
+      if (!context_.settings.noMaterials)
         material = build_.showsFilaments() ? filamentMaterial(placed.filamentOf(triangle))
-                                           : paint(placed.part, triangle);
+                                           : addTriangleProperties(placed.part, triangle);
       out_.setState(material, kSmoothingUnset, object_);
-      for (const std::uint32_t corner : triangle.corners) out_.corners.position.push_back(first + corner);
+      for (const std::uint32_t corner : triangle.corners)
+        out_.corners.position.push_back(firstVertex + corner);
     }
   }
 
   /// The pieces take their normals from the whole triangles, so that paint does not change the shading.
-  void placePieces(const Placed& placed, std::uint32_t first, bool isMirrored) {
-    const PaintedMesh& mesh = build_.paintedMeshOf(placed.object);
-    const auto triangles = static_cast<double>(out_.faceCount() + mesh.pieces.size());
-    checkModelSize(triangles, 0, reading_);
-    checkExpansion(triangles, 0, static_cast<double>(reading_.fileBytes));
+  void addPaintedMesh(const PlacedMesh& placed, std::uint32_t firstVertex, bool isMirrored) {
+    const PaintedMesh& mesh = build_.paintedMesh(placed.object);
+    const auto triangles = static_cast<double>(out_.faceCount() + mesh.triangles.size());
+    checkModelSize(triangles, 0, context_);
+    checkExpansionRatio(triangles, 0, static_cast<double>(context_.fileBytes));
     Buffer<glm::vec3> normals;
-    if (!mesh.midpoints.empty() && !reading_.settings.factsOnly) {
-      Polygons whole;
-      whole.positions.assign(out_.positions.begin() + first, out_.positions.end());
+    if (!mesh.midpoints.empty() && !context_.settings.metadataOnly) {
+      Polygons unsplit;
+      unsplit.positions.assign(out_.positions.begin() + firstVertex, out_.positions.end());
       for (const Triangle& triangle : placed.object.triangles)
-        whole.corners.position.insert(whole.corners.position.end(), triangle.corners.begin(),
-                                      triangle.corners.end());
-      normals = cornerNormals(std::move(whole));
+        unsplit.corners.position.insert(unsplit.corners.position.end(), triangle.corners.begin(),
+                                        triangle.corners.end());
+      normals = computeCornerNormals(std::move(unsplit));
     }
     for (const auto& [a, b] : mesh.midpoints)
-      out_.positions.push_back((out_.positions[first + a] + out_.positions[first + b]) / 2.0);
+      out_.positions.push_back((out_.positions[firstVertex + a] + out_.positions[firstVertex + b]) / 2.0);
 
     // By filament, since each change of material costs as much as a triangle.
-    std::map<Filament, std::vector<const Piece*>> byFilament;
-    for (const Piece& piece : mesh.pieces) byFilament[placed.filamentOf(piece)].push_back(&piece);
+    std::map<Filament, std::vector<const PaintedTriangle*>> byFilament;
+    for (const PaintedTriangle& piece : mesh.triangles)
+      byFilament[placed.filamentOf(piece)].push_back(&piece);
     for (const auto& [filament, pieces] : byFilament) {
       out_.setState(filamentMaterial(filament), kSmoothingUnset, object_);
-      for (const Piece* piece : pieces) addPiece(*piece, first, isMirrored, normals);
+      for (const PaintedTriangle* piece : pieces)
+        addPaintedTriangle(*piece, firstVertex, isMirrored, normals);
     }
   }
 
-  void addPiece(const Piece& piece, std::uint32_t first, bool isMirrored, const Buffer<glm::vec3>& normals) {
+  void addPaintedTriangle(const PaintedTriangle& piece, std::uint32_t firstVertex, bool isMirrored,
+                          const Buffer<glm::vec3>& normals) {
     for (const int corner : {0, isMirrored ? 2 : 1, isMirrored ? 1 : 2}) {
       if (!normals.empty()) {
-        const glm::vec3* whole = &normals[std::size_t{3} * piece.triangle];
-        const glm::vec2 weights = piece.weights[corner];
+        const glm::vec3* sourceNormals = &normals[std::size_t{3} * piece.triangle];
+        const glm::vec2 barycentrics = piece.barycentrics[corner];
         out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
         out_.corners.normal.push_back(static_cast<std::uint32_t>(out_.normals.size()));
-        out_.normals.push_back(
-            unitOrZero((1 - weights.x - weights.y) * whole[0] + weights.x * whole[1] + weights.y * whole[2]));
+        out_.normals.push_back(normaliseOrZero((1 - barycentrics.x - barycentrics.y) * sourceNormals[0] +
+                                               barycentrics.x * sourceNormals[1] +
+                                               barycentrics.y * sourceNormals[2]));
       }
-      out_.corners.position.push_back(first + piece.corners[corner]);
+      out_.corners.position.push_back(firstVertex + piece.corners[corner]);
     }
   }
 
   /// By the name of its base material, which --no-materials would keep from the contents.
   bool isExcluded(const ModelPart& part, const Triangle& triangle) {
-    if (reading_.exclusions.empty()) return false;
-    const PropertyGroup* group = groupOf(part, triangle.group);
+    if (context_.exclusions.empty()) return false;
+    const PropertyGroup* group = findGroup(part, triangle.group);
     if (group == nullptr || triangle.properties[0] >= group->names.size()) return false;
     const std::string& name = group->names[triangle.properties[0]];
-    if (!excluded_.contains(&name)) excluded_[&name] = reading_.exclusions.match(name);
+    if (!excluded_.contains(&name)) excluded_[&name] = context_.exclusions.match(name);
     return excluded_[&name];
   }
 
   std::uint32_t filamentMaterial(Filament given) {
-    const Filament filament = build_.project().known(given);
+    const Filament filament = build_.project().validFilament(given);
     return plainMaterial(build_.project().colours[filament - 1], "", filament);
   }
 
   /// One for each of the colours that the project and the groups hold.
   std::uint32_t plainMaterial(const glm::u8vec4& colour, const std::string& name,
                               std::optional<Filament> filament = {}) {
-    const auto [known, isNew] = materials_.emplace(&colour, contents_.materials.size());
-    if (!isNew) return known->second;
+    const auto [entry, isNew] = materials_.emplace(&colour, contents_.materials.size());
+    if (!isNew) return entry->second;
     Material& material = contents_.materials.emplace_back();
     material.name = filament ? fmt::format("filament {}", *filament) : name;
-    if (material.name.empty()) material.name = fmt::format("material {}", known->second);
-    if (colour.a > 0) material.diffuse = linearOf(colour);
-    return known->second;
+    if (material.name.empty()) material.name = fmt::format("material {}", entry->second);
+    if (colour.a > 0) material.diffuse = toLinearColour(colour);
+    return entry->second;
   }
 
-  static const PropertyGroup* groupOf(const ModelPart& part, std::uint32_t id) {
+  static const PropertyGroup* findGroup(const ModelPart& part, std::uint32_t id) {
     const auto found = part.groups.find(id);
     return found != part.groups.end() ? &found->second : nullptr;
   }
 
   /// Adds the colours or texture coordinates of the triangle that comes next, and gives its material.
-  std::uint32_t paint(const ModelPart& part, Triangle triangle) {
+  std::uint32_t addTriangleProperties(const ModelPart& part, Triangle triangle) {
     using Kind = PropertyGroup::Kind;
-    const PropertyGroup* group = groupOf(part, triangle.group);
-    if (group != nullptr && group->kind == Kind::Layers) {
+    const PropertyGroup* group = findGroup(part, triangle.group);
+    if (group != nullptr && group->kind == Kind::MultiProperties) {
       for (std::uint32_t& property : triangle.properties)
         property = property < group->indices.size() ? group->indices[property] : kNoIndex;
-      group = groupOf(part, group->source);
+      group = findGroup(part, group->source);
     }
     if (group == nullptr) return 0;
     if (group->kind == Kind::BaseMaterials) return baseMaterial(*group, triangle.properties[0]);
-    if (group->kind == Kind::Colours) addCorners(group->colours, triangle, out_.colours, out_.corners.colour);
+    if (group->kind == Kind::Colours)
+      addCornerValues(group->colours, triangle, out_.colours, out_.corners.colour);
     if (group->kind != Kind::Texcoords) return 0;
-    addCorners(group->texcoords, triangle, out_.texcoords, out_.corners.texcoord);
+    addCornerValues(group->texcoords, triangle, out_.texcoords, out_.corners.texcoord);
     const auto texture = part.textures.find(group->source);
     return texture != part.textures.end() ? texturedMaterial(texture->second) : 0;
   }
 
   template <typename Value>
-  void addCorners(const std::vector<Value>& group, const Triangle& triangle, Buffer<Value>& values,
-                  Buffer<std::uint32_t>& corners) {
-    const auto [start, isNew] = starts_.emplace(&group, values.size());
+  void addCornerValues(const std::vector<Value>& group, const Triangle& triangle, Buffer<Value>& values,
+                       Buffer<std::uint32_t>& corners) {
+    const auto [start, isNew] = groupOffsets_.emplace(&group, values.size());
     if (isNew) values.insert(values.end(), group.begin(), group.end());
     corners.resize(out_.corners.position.size(), kNoIndex);
     for (const std::uint32_t property : triangle.properties)
@@ -171,13 +177,13 @@ class Assembler {
   }
 
   std::uint32_t texturedMaterial(const TextureMap& map) {
-    const auto [known, isNew] = materials_.emplace(&map, contents_.materials.size());
-    if (!isNew) return known->second;
+    const auto [entry, isNew] = materials_.emplace(&map, contents_.materials.size());
+    if (!isNew) return entry->second;
     Material& material = contents_.materials.emplace_back();
     material.name = map.name;
     material.colourMap = map;
     material.alphaMode = AlphaMode::Opaque;
-    const auto [image, isUnread] = images_.try_emplace(Package::keyOf(map.name));
+    const auto [image, isUnread] = images_.try_emplace(Package::normaliseName(map.name));
     try {
       if (isUnread) image->second = std::make_shared<const std::string>(package_.read(map.name));
     } catch (const ReadError&) {
@@ -185,25 +191,26 @@ class Assembler {
                                                package_.has(map.name) ? "damaged" : "not in the package"));
     }
     material.colourMap.embedded = image->second;
-    return known->second;
+    return entry->second;
   }
 
   Package& package_;
-  const Reading& reading_;
-  Contents& contents_;
+  const ReadContext& context_;
+  FileContents& contents_;
   Polygons& out_;
   Build build_;
   std::map<std::string, std::shared_ptr<const std::string>> images_;  ///< By key; null if it cannot be read.
   std::map<const std::string*, bool> excluded_;
   std::map<const void*, std::uint32_t> materials_;
-  std::map<const void*, std::uint32_t> starts_;  ///< Of each group's values among those of the polygons.
+  std::map<const void*, std::uint32_t>
+      groupOffsets_;  ///< Of each group's values among those of the polygons.
   std::uint32_t object_ = 0;
 };
 
-Contents read(std::string_view bytes, const Reading& reading) {
+FileContents read(std::string_view bytes, const ReadContext& context) {
   Package package(bytes);
-  Contents contents;
-  Assembler(package, reading, contents).run();
+  FileContents contents;
+  PolygonAssembler(package, context, contents).run();
   return contents;
 }
 

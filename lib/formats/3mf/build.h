@@ -8,7 +8,7 @@
 namespace ssao::threemf {
 
 /// An object's mesh, as an item of the build has it.
-struct Placed {
+struct PlacedMesh {
   const ModelPart& part;
   const Object& object;
   glm::dmat4 transform;
@@ -17,7 +17,7 @@ struct Placed {
   [[nodiscard]] Filament filamentOf(const Triangle& triangle) const {
     return triangle.filament != 0 ? triangle.filament : filament;
   }
-  [[nodiscard]] Filament filamentOf(const Piece& piece) const {
+  [[nodiscard]] Filament filamentOf(const PaintedTriangle& piece) const {
     return piece.filament != 0 ? piece.filament : filamentOf(object.triangles[piece.triangle]);
   }
 };
@@ -26,43 +26,44 @@ struct Placed {
 class Build {
  public:
   /// All three must outlive it. Throws UsageError for a plate that has nothing to draw.
-  Build(Package& package, const Reading& reading, std::vector<std::string>& warnings);
+  Build(Package& package, const ReadContext& context, std::vector<std::string>& warnings);
 
   /// Those of the chosen plate.
-  [[nodiscard]] const std::vector<Reference>& items() const { return items_; }
+  [[nodiscard]] const std::vector<ObjectReference>& items() const { return items_; }
   [[nodiscard]] std::size_t plateCount() const { return plateCount_; }
   [[nodiscard]] double metresInUnit() const { return root_.metresInUnit; }
-  [[nodiscard]] const Project& project() const { return project_; }
+  [[nodiscard]] const SlicerProject& project() const { return project_; }
   /// Whether the project prints in two colours or more. One throughout is only the slicer's default.
   [[nodiscard]] bool showsFilaments() const { return showsFilaments_; }
 
-  const Object& objectOf(const Reference& reference);
-  const PaintedMesh& paintedMeshOf(const Object& object);
+  const Object& resolveObject(const ObjectReference& reference);
+  const PaintedMesh& paintedMesh(const Object& object);
 
-  /// Visits the item's object and its components, but for supports and those that `isLeftOut`.
-  void forEachMesh(const Reference& item, const std::function<void(const Placed&)>& visit,
-                   const std::function<bool(const Object&)>& isLeftOut = {});
+  /// Visits the item's object and its components, but for supports and those that `isExcluded`.
+  void forEachMesh(const ObjectReference& item, const std::function<void(const PlacedMesh&)>& visit,
+                   const std::function<bool(const Object&)>& isExcluded = {});
 
  private:
-  ModelPart& partNamed(const std::string& key);
+  ModelPart& loadPart(const std::string& key);
   void findItems();
-  glm::dvec3 sizeOf(const Reference& reference, std::size_t depth);
+  glm::dvec3 expandedSize(const ObjectReference& reference, std::size_t depth);
   void checkSize();
   std::vector<std::size_t> findPlates();
-  void keepPlate(const std::vector<std::size_t>& plates);
+  void selectPlate(const std::vector<std::size_t>& plates);
   bool usesSeveralColours();
 
   Package& package_;
-  const Reading& reading_;
+  const ReadContext& context_;
   std::vector<std::string>& warnings_;
   std::map<std::string, ModelPart> parts_;
-  glm::dvec2 stored_{0};
+  glm::dvec2 storedCounts_{0};
   std::string rootKey_;
   ModelPart& root_;
-  Project project_;
-  std::map<const Object*, std::optional<glm::dvec3>> sizes_;  ///< Nothing while it is being worked out.
+  SlicerProject project_;
+  std::map<const Object*, std::optional<glm::dvec3>>
+      expandedSizes_;  ///< Nothing while it is being worked out.
   std::map<const Object*, PaintedMesh> painted_;
-  std::vector<Reference> items_;
+  std::vector<ObjectReference> items_;
   std::size_t plateCount_ = 1;
   bool showsFilaments_ = false;
 };

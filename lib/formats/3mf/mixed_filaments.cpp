@@ -55,11 +55,11 @@ FilamentWeights parseMix(std::string_view row) {
 
 /// Light passes through several layers, so they mix as pigments do: absorbances add. No pigment absorbs all
 /// of a band, and a blue one passes some green, which is why blue and yellow give green.
-glm::dvec3 absorbanceOf(glm::u8vec4 colour) {
-  glm::dvec3 passed(0);
-  for (int c = 0; c < 3; ++c) passed[c] = std::max(srgbToLinear(colour[c] / 255.0), 0.02);
-  passed.g = std::max(passed.g, 0.15 * (passed.b - passed.r));
-  return -glm::log(passed);
+glm::dvec3 estimateAbsorbance(glm::u8vec4 colour) {
+  glm::dvec3 transmittance(0);
+  for (int c = 0; c < 3; ++c) transmittance[c] = std::max(srgbToLinear(colour[c] / 255.0), 0.02);
+  transmittance.g = std::max(transmittance.g, 0.15 * (transmittance.b - transmittance.r));
+  return -glm::log(transmittance);
 }
 
 }  // namespace
@@ -71,7 +71,7 @@ void addMixedFilaments(std::string_view definitions, std::vector<glm::u8vec4>& c
     double total = 0;
     for (const auto& [filament, weight] : parseMix(row)) {
       if (!(filament >= 1 && filament <= realCount)) continue;
-      sum += weight * absorbanceOf(colours[static_cast<std::size_t>(filament) - 1]);
+      sum += weight * estimateAbsorbance(colours[static_cast<std::size_t>(filament) - 1]);
       total += weight;
     }
     if (!(total > 0)) continue;

@@ -6,7 +6,7 @@
 
 #include "core/base/encoding.h"
 #include "core/base/text.h"
-#include "formats/common/words.h"
+#include "formats/common/word_reader.h"
 
 namespace ssao::threemf {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 glm::dmat4 readTransform(std::string_view text) {
   glm::dmat4 matrix(1);
   if (trim(text).empty()) return matrix;
-  Words words(text);
+  WordReader words(text);
   for (int column = 0; column < 4; ++column) {
     for (int row = 0; row < 3; ++row) matrix[column][row] = words.number();
   }
@@ -23,10 +23,10 @@ glm::dmat4 readTransform(std::string_view text) {
 
 double readCoordinate(const Element& element, std::string_view name) {
   if (element[name].empty()) throw ReadError{fmt::format("an element has no {}", name)};
-  return Words(element[name]).number();
+  return WordReader(element[name]).number();
 }
 
-double metresIn(std::string_view unit) {
+double metresPerUnit(std::string_view unit) {
   static const std::map<std::string, double> kUnits = {
       {"micron", 1e-6}, {"centimeter", 0.01}, {"inch", 0.0254}, {"foot", 0.3048}, {"meter", 1}};
   const auto found = kUnits.find(asciiLower(trim(unit)));
@@ -45,14 +45,14 @@ Wrap readTileStyle(std::string_view text) {
 
 class PartParser {
  public:
-  PartParser(const std::string& key, const Reading& reading, glm::dvec2& stored)
-      : key_(key), reading_(reading), stored_(stored) {}
+  PartParser(const std::string& key, const ReadContext& context, glm::dvec2& storedCounts)
+      : key_(key), context_(context), storedCounts_(storedCounts) {}
 
   void onElement(const Element& element) {
     const std::string_view name = element.name;
     isInApplication_ = name == "metadata" && element["name"] == "Application";
     if (name == "vertex" && object_ != nullptr) {
-      checkModelSize(stored_.x, ++stored_.y, reading_);
+      checkModelSize(storedCounts_.x, ++storedCounts_.y, context_);
       object_->positions.push_back(
           {readCoordinate(element, "x"), readCoordinate(element, "y"), readCoordinate(element, "z")});
     } else if (name == "triangle" && object_ != nullptr) {
@@ -64,8 +64,8 @@ class PartParser {
     } else if (name == "item") {
       part.build.push_back(readReference(element));
     } else if (name == "model") {
-      refuseUnknownGeometry(element);
-      part.metresInUnit = metresIn(element["unit"]);
+      checkRequiredExtensions(element);
+      part.metresInUnit = metresPerUnit(element["unit"]);
     } else if (name == "slicestack") {
       object_ = nullptr;  // Its vertices are those of flat outlines.
     } else {
@@ -73,16 +73,17 @@ class PartParser {
     }
   }
 
-  void onText(std::string_view piece) {
-    constexpr std::size_t kLongest = 200;
-    if (isInApplication_ && part.application.size() < kLongest) part.application += piece.substr(0, kLongest);
+  void onText(std::string_view text) {
+    constexpr std::size_t kMaxLength = 200;
+    if (isInApplication_ && part.application.size() < kMaxLength)
+      part.application += text.substr(0, kMaxLength);
   }
 
   ModelPart part;
 
  private:
-  static void refuseUnknownGeometry(const Element& model) {
-    Words prefixes(model["requiredextensions"]);
+  static void checkRequiredExtensions(const Element& model) {
+    WordReader prefixes(model["requiredextensions"]);
     for (std::string_view prefix = prefixes.next(); !prefix.empty(); prefix = prefixes.next()) {
       const std::string uri = asciiLower(model[prefix]);  // The attribute is xmlns:prefix.
       for (const char* kind :
@@ -102,7 +103,7 @@ class PartParser {
   }
 
   void addTriangle(const Element& element) {
-    checkModelSize(++stored_.x, stored_.y, reading_);
+    checkModelSize(++storedCounts_.x, storedCounts_.y, context_);
     const auto indexOr = [&](std::string_view name, std::uint32_t fallback) {
       const std::uint32_t index = readIndex(element[name]);
       return index == kNoIndex ? fallback : index;
@@ -117,18 +118,18 @@ class PartParser {
                                     object_->positions.size())};
     }
     for (const char* attribute : {"paint_color", "mmu_segmentation"}) {
-      const std::string_view code = reading_.settings.noMaterials ? "" : trim(element[attribute]);
+      const std::string_view code = context_.settings.noMaterials ? "" : trim(element[attribute]);
       if (code.empty()) continue;
-      triangle.paint = static_cast<std::uint32_t>(object_->paintCodes.size());
+      triangle.paintCode = static_cast<std::uint32_t>(object_->paintCodes.size());
       object_->paintCodes.emplace_back(code);
     }
     object_->triangles.push_back(triangle);
   }
 
-  Reference readReference(const Element& element) {
-    checkInstances(static_cast<double>(++references_));
+  ObjectReference readReference(const Element& element) {
+    checkInstanceCount(static_cast<double>(++references_));
     const std::string_view path = element["path"];
-    return {path.empty() ? key_ : Package::keyOf(path), readIndex(element["objectid"]),
+    return {path.empty() ? key_ : Package::normaliseName(path), readIndex(element["objectid"]),
             readTransform(element["transform"]),
             element["printable"] != "0" && element["printable"] != "false"};
   }
@@ -138,17 +139,17 @@ class PartParser {
     const std::string_view name = element.name;
     const auto begin = [&](Kind kind, std::string_view source) {
       group_ = &(part.groups[readIndex(element["id"])] = {kind});
-      group_->source = readIndex(Words(source).next());
+      group_->source = readIndex(WordReader(source).next());
     };
     if (name == "basematerials") begin(Kind::BaseMaterials, "");
     if (name == "colorgroup") begin(Kind::Colours, "");
     if (name == "texture2dgroup") begin(Kind::Texcoords, element["texid"]);
-    if (name == "multiproperties") begin(Kind::Layers, element["pids"]);
+    if (name == "multiproperties") begin(Kind::MultiProperties, element["pids"]);
     if (name == "texture2d") {
       TextureMap& map = part.textures[readIndex(element["id"])];
       map.name = element["path"];
       map.wrap = {readTileStyle(element["tilestyleu"]), readTileStyle(element["tilestylev"])};
-      map.isSharp = element["filter"] == "nearest";
+      map.magnifiesNearest = element["filter"] == "nearest";
     }
     if (group_ == nullptr) return;
     if (name == "base" || name == "color") {
@@ -156,13 +157,13 @@ class PartParser {
       group_->names.emplace_back(element["name"]);
     }
     if (name == "tex2coord")
-      group_->texcoords.push_back(saneOrZero({readTexcoord(element["u"]), readTexcoord(element["v"])}));
-    if (name == "multi") group_->indices.push_back(readIndex(Words(element["pindices"]).next()));
+      group_->texcoords.push_back(validUvOrZero({readTexcoord(element["u"]), readTexcoord(element["v"])}));
+    if (name == "multi") group_->indices.push_back(readIndex(WordReader(element["pindices"]).next()));
   }
 
   const std::string& key_;
-  const Reading& reading_;
-  glm::dvec2& stored_;
+  const ReadContext& context_;
+  glm::dvec2& storedCounts_;
   Object* object_ = nullptr;
   PropertyGroup* group_ = nullptr;
   std::uint32_t defaultGroup_ = kNoIndex;
@@ -189,11 +190,11 @@ glm::u8vec4 readColour(std::string_view text) {
   return {value >> 16U, value >> 8U & 255U, value & 255U, 255};
 }
 
-ModelPart readModelPart(Package& package, const std::string& key, const Reading& reading,
-                        glm::dvec2& stored) {
-  PartParser parser(key, reading, stored);
+ModelPart readModelPart(Package& package, const std::string& key, const ReadContext& context,
+                        glm::dvec2& storedCounts) {
+  PartParser parser(key, context, storedCounts);
   package.parseXml(key, {[&](const Element& element) { parser.onElement(element); },
-                         [&](std::string_view piece) { parser.onText(piece); }});
+                         [&](std::string_view text) { parser.onText(text); }});
   return std::move(parser.part);
 }
 

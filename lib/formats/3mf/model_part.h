@@ -12,7 +12,7 @@ namespace ssao::threemf {
 using Filament = std::uint16_t;
 
 /// A component of an object, or an item of the build.
-struct Reference {
+struct ObjectReference {
   std::string part;  ///< The key of the part that has the object.
   std::uint32_t object = 0;
   glm::dmat4 transform{1};
@@ -24,7 +24,7 @@ struct Triangle {
   std::array<std::uint32_t, 3> corners;
   std::uint32_t group;                      ///< Of its properties; or kNoIndex.
   std::array<std::uint32_t, 3> properties;  ///< In that group, for each corner.
-  std::uint32_t paint = kNoIndex;           ///< Among its object's codes.
+  std::uint32_t paintCode = kNoIndex;       ///< Among its object's codes.
   Filament filament = 0;
 };
 
@@ -33,13 +33,13 @@ struct Object {
   bool isSupport = false;
   std::vector<glm::dvec3> positions;
   std::vector<Triangle> triangles;
-  std::vector<Reference> components;
+  std::vector<ObjectReference> components;
   std::vector<std::string> paintCodes;
   Filament filament = 0;
 };
 
 struct PropertyGroup {
-  enum class Kind { BaseMaterials, Colours, Texcoords, Layers };
+  enum class Kind { BaseMaterials, Colours, Texcoords, MultiProperties };
 
   Kind kind = Kind::Colours;
   std::vector<glm::u8vec4> colours = {};
@@ -54,13 +54,14 @@ struct ModelPart {
   std::map<std::uint32_t, Object> objects;
   std::map<std::uint32_t, PropertyGroup> groups;
   std::map<std::uint32_t, TextureMap> textures;  ///< Each has the name of its part.
-  std::vector<Reference> build;
+  std::vector<ObjectReference> build;
   double metresInUnit = 0.001;
   std::string application;  ///< The program that wrote it.
 };
 
 /// `stored` counts the triangles and vertices of all parts so far. Throws ReadError.
-ModelPart readModelPart(Package& package, const std::string& key, const Reading& reading, glm::dvec2& stored);
+ModelPart readModelPart(Package& package, const std::string& key, const ReadContext& context,
+                        glm::dvec2& storedCounts);
 
 /// kNoIndex for a text that is none.
 std::uint32_t readIndex(std::string_view text);

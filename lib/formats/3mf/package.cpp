@@ -19,7 +19,7 @@ const LateLibrary& libzip() {
   return kLibrary;
 }
 
-zip_t* open(std::string_view bytes) {
+zip_t* openArchive(std::string_view bytes) {
   zip_source_t* source =
       SSAO_LATE(libzip(), zip_source_buffer_create)(bytes.data(), bytes.size(), 0, nullptr);
   if (source == nullptr) throw std::bad_alloc();
@@ -33,20 +33,22 @@ zip_t* open(std::string_view bytes) {
 
 // Entries may share their data, or use a denser method than 3MF's deflate.
 Package::Package(std::string_view bytes)
-    : archive_(open(bytes), SSAO_LATE(libzip(), zip_discard)),
-      mostUnpacked_(std::min(kMaxUnpackedBytes, static_cast<std::uint64_t>(kDensestDeflate) * bytes.size())) {
+    : archive_(openArchive(bytes), SSAO_LATE(libzip(), zip_discard)),
+      maxUnpackedBytes_(
+          std::min(kMaxUnpackedBytes, static_cast<std::uint64_t>(kMaxDeflateRatio) * bytes.size())) {
   const zip_int64_t count = SSAO_LATE(libzip(), zip_get_num_entries)(archive_.get(), 0);
   for (zip_int64_t index = 0; index < count; ++index) {
     const char* name = SSAO_LATE(libzip(), zip_get_name)(archive_.get(), index, ZIP_FL_ENC_RAW);
-    if (name != nullptr && !keyOf(name).starts_with("__macosx/")) entries_.emplace(keyOf(name), index);
+    if (name != nullptr && !normaliseName(name).starts_with("__macosx/"))
+      entries_.emplace(normaliseName(name), index);
   }
-  enterRootFolder();
+  stripRootFolder();
 }
 
-void Package::enterRootFolder() {
+void Package::stripRootFolder() {
   for (const std::string landmark : {"_rels/.rels", "3d/3dmodel.model"}) {
     if (entries_.contains(landmark)) return;
-    const std::string found = findEnding("/" + landmark);
+    const std::string found = findPartEndingWith("/" + landmark);
     if (found.empty()) continue;
     const std::string folder = found.substr(0, found.size() - landmark.size());
     for (const auto& [key, index] : std::exchange(entries_, {})) {
@@ -56,33 +58,34 @@ void Package::enterRootFolder() {
   }
 }
 
-std::string Package::keyOf(std::string_view name) {
-  const std::string key = asciiLower(replaceAll(withoutPercentEscapes(name), "\\", "/"));
+std::string Package::normaliseName(std::string_view name) {
+  const std::string key = asciiLower(replaceAll(decodePercentEscapes(name), "\\", "/"));
   return key.substr(key.starts_with("./") ? 2 : std::min(key.find_first_not_of('/'), key.size()));
 }
 
-std::string Package::findEnding(std::string_view ending) const {
+std::string Package::findPartEndingWith(std::string_view ending) const {
   for (const auto& [key, index] : entries_) {
     if (key.ends_with(ending)) return key;
   }
   return {};
 }
 
-void Package::unpack(std::string_view name, const std::function<void(std::string_view)>& take) {
-  const auto found = entries_.find(keyOf(name));
+void Package::unpack(std::string_view name, const std::function<void(std::string_view)>& onBlock) {
+  const auto found = entries_.find(normaliseName(name));
   if (found == entries_.end()) throw ReadError{fmt::format("its part '{}' is missing", excerpt(name))};
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
       SSAO_LATE(libzip(), zip_fopen_index)(archive_.get(), found->second, 0),
       SSAO_LATE(libzip(), zip_fclose));
   std::string block(std::size_t{1} << 18U, '\0');
-  zip_int64_t got = file ? 1 : -1;
-  while (got > 0 && (got = SSAO_LATE(libzip(), zip_fread)(file.get(), block.data(), block.size())) > 0) {
-    if ((unpacked_ += got) > mostUnpacked_)
-      throw ReadError{
-          fmt::format("it unpacks to more than the limit of {} bytes for a file of its size", mostUnpacked_)};
-    take({block.data(), static_cast<std::size_t>(got)});
+  zip_int64_t bytesRead = file ? 1 : -1;
+  while (bytesRead > 0 &&
+         (bytesRead = SSAO_LATE(libzip(), zip_fread)(file.get(), block.data(), block.size())) > 0) {
+    if ((unpackedBytes_ += bytesRead) > maxUnpackedBytes_)
+      throw ReadError{fmt::format("it unpacks to more than the limit of {} bytes for a file of its size",
+                                  maxUnpackedBytes_)};
+    onBlock({block.data(), static_cast<std::size_t>(bytesRead)});
   }
-  if (got < 0) throw ReadError{fmt::format("its part '{}' is damaged or encrypted", excerpt(name))};
+  if (bytesRead < 0) throw ReadError{fmt::format("its part '{}' is damaged or encrypted", excerpt(name))};
 }
 
 std::string Package::read(std::string_view name) {

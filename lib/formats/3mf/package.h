@@ -18,24 +18,24 @@ class Package {
   explicit Package(std::string_view bytes);
 
   /// Names match whatever their case, leading slash and percent-encoding.
-  static std::string keyOf(std::string_view name);
+  static std::string normaliseName(std::string_view name);
 
-  [[nodiscard]] bool has(std::string_view name) const { return entries_.contains(keyOf(name)); }
+  [[nodiscard]] bool has(std::string_view name) const { return entries_.contains(normaliseName(name)); }
   /// The key of the first part whose name ends so; empty if there is none.
-  [[nodiscard]] std::string findEnding(std::string_view ending) const;
+  [[nodiscard]] std::string findPartEndingWith(std::string_view ending) const;
 
   std::string read(std::string_view name);
   /// Parses a part as it is unpacked, so that it is never whole in memory.
   void parseXml(std::string_view name, const XmlHandler& handler);
 
  private:
-  void enterRootFolder();
-  void unpack(std::string_view name, const std::function<void(std::string_view)>& take);
+  void stripRootFolder();
+  void unpack(std::string_view name, const std::function<void(std::string_view)>& onBlock);
 
   std::unique_ptr<zip, void (*)(zip*)> archive_;
   std::map<std::string, std::uint64_t> entries_;  ///< Their indices, by key.
-  std::uint64_t mostUnpacked_;
-  std::uint64_t unpacked_ = 0;
+  std::uint64_t maxUnpackedBytes_;
+  std::uint64_t unpackedBytes_ = 0;
 };
 
 }  // namespace ssao::threemf

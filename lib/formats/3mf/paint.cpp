@@ -9,14 +9,14 @@ namespace ssao::threemf {
 namespace {
 
 /// A leaf, or a triangle whose children follow it, the last first.
-struct Node {
-  unsigned cutSides = 0;
+struct SplitNode {
+  unsigned splitEdges = 0;
   unsigned firstCorner = 0;  ///< The one that the layout of the children starts at.
   Filament filament = 0;
 };
 
 /// Empty if the code is damaged.
-std::vector<Node> readTree(std::string_view code) {
+std::vector<SplitNode> decodeSplitTree(std::string_view code) {
   constexpr unsigned kNoDigit = 16;
   const auto nextDigit = [&] {
     unsigned digit = kNoDigit;
@@ -25,129 +25,135 @@ std::vector<Node> readTree(std::string_view code) {
     code.remove_suffix(1);
     return digit;
   };
-  std::vector<Node> tree;
-  for (std::vector<unsigned> missing = {1}; !missing.empty();) {  // Children to come, at each level.
+  std::vector<SplitNode> tree;
+  for (std::vector<unsigned> pendingChildren = {1};
+       !pendingChildren.empty();) {  // Children to come, at each level.
     unsigned digit = nextDigit();
-    const unsigned sides = digit % 4;
+    const unsigned edges = digit % 4;
     std::size_t value = digit / 4;
-    if (digit == kNoDigit || (sides > 0 && value == 3)) return {};
-    for (bool goesOn = sides == 0 && value == 3; goesOn; goesOn = digit == 15) {
+    if (digit == kNoDigit || (edges > 0 && value == 3)) return {};
+    for (bool hasMoreDigits = edges == 0 && value == 3; hasMoreDigits; hasMoreDigits = digit == 15) {
       if ((digit = nextDigit()) == kNoDigit) return {};
       value += digit;
     }
-    tree.push_back({sides, sides == 3 ? 0 : static_cast<unsigned>(value),
+    tree.push_back({edges, edges == 3 ? 0 : static_cast<unsigned>(value),
                     static_cast<Filament>(std::min<std::size_t>(value, UINT16_MAX))});
-    --missing.back();
-    if (sides > 0) missing.push_back(sides + 1);
-    if (missing.size() > kMaxNesting)
+    --pendingChildren.back();
+    if (edges > 0) pendingChildren.push_back(edges + 1);
+    if (pendingChildren.size() > kMaxNesting)
       throw ReadError{fmt::format("its paint nests deeper than the limit of {}", kMaxNesting)};
-    while (!missing.empty() && missing.back() == 0) missing.pop_back();
+    while (!pendingChildren.empty() && pendingChildren.back() == 0) pendingChildren.pop_back();
   }
   return tree;
 }
 
-class Cutter {
+class PaintSubdivider {
  public:
-  Cutter(const Object& object, const Reading& reading) : object_(object), reading_(reading) {}
+  PaintSubdivider(const Object& object, const ReadContext& context) : object_(object), context_(context) {}
 
   PaintedMesh run() {
     for (std::uint32_t index = 0; index < object_.triangles.size(); ++index) {
       const Triangle& triangle = object_.triangles[index];
-      std::vector<Node> tree;
-      if (triangle.paint != kNoIndex) tree = readTree(object_.paintCodes[triangle.paint]);
-      out_.damagedCodes += triangle.paint != kNoIndex && tree.empty() ? 1 : 0;
-      const Piece whole = {index, triangle.corners, {{{0, 0}, {1, 0}, {0, 1}}}};
-      const Node* next = tree.data();
-      if (tree.empty()) out_.pieces.push_back(whole);
-      if (!tree.empty()) cut(whole, next);
+      std::vector<SplitNode> tree;
+      if (triangle.paintCode != kNoIndex) tree = decodeSplitTree(object_.paintCodes[triangle.paintCode]);
+      out_.damagedCodes += triangle.paintCode != kNoIndex && tree.empty() ? 1 : 0;
+      const PaintedTriangle whole = {index, triangle.corners, {{{0, 0}, {1, 0}, {0, 1}}}};
+      const SplitNode* next = tree.data();
+      if (tree.empty()) out_.triangles.push_back(whole);
+      if (!tree.empty()) subdivide(whole, next);
     }
-    for (const Piece& piece : std::exchange(out_.pieces, {})) addConforming(piece);
+    for (const PaintedTriangle& piece : std::exchange(out_.triangles, {})) addConforming(piece);
     return std::move(out_);
   }
 
  private:
   struct Corner {
     std::uint32_t vertex;
-    glm::vec2 weights;
+    glm::vec2 barycentrics;
   };
 
-  static Corner cornerOf(const Piece& piece, unsigned index) {
-    return {piece.corners[index % 3], piece.weights[index % 3]};
+  static Corner cornerAt(const PaintedTriangle& piece, unsigned index) {
+    return {piece.corners[index % 3], piece.barycentrics[index % 3]};
   }
 
-  static Piece partOf(const Piece& whole, const Corner& a, const Corner& b, const Corner& c) {
-    return {
-        whole.triangle, {a.vertex, b.vertex, c.vertex}, {a.weights, b.weights, c.weights}, whole.filament};
+  static PaintedTriangle makeChild(const PaintedTriangle& whole, const Corner& a, const Corner& b,
+                                   const Corner& c) {
+    return {whole.triangle,
+            {a.vertex, b.vertex, c.vertex},
+            {a.barycentrics, b.barycentrics, c.barycentrics},
+            whole.filament};
   }
 
-  static std::uint64_t edgeOf(const Corner& a, const Corner& b) {
+  static std::uint64_t edgeKey(const Corner& a, const Corner& b) {
     return std::uint64_t{std::min(a.vertex, b.vertex)} << 32U | std::max(a.vertex, b.vertex);
   }
 
-  Corner between(const Corner& a, const Corner& b) {
+  Corner midpoint(const Corner& a, const Corner& b) {
     const auto [entry, isNew] =
-        midpoints_.try_emplace(edgeOf(a, b), object_.positions.size() + out_.midpoints.size());
+        midpoints_.try_emplace(edgeKey(a, b), object_.positions.size() + out_.midpoints.size());
     if (isNew) out_.midpoints.emplace_back(a.vertex, b.vertex);
-    return {entry->second, (a.weights + b.weights) / 2.0F};
+    return {entry->second, (a.barycentrics + b.barycentrics) / 2.0F};
   }
 
-  void cut(Piece piece, const Node*& next) {
-    const Node node = *next++;
-    if (node.cutSides == 0) {
+  void subdivide(PaintedTriangle piece, const SplitNode*& next) {
+    const SplitNode node = *next++;
+    if (node.splitEdges == 0) {
       piece.filament = node.filament;
-      return out_.pieces.push_back(piece);
+      return out_.triangles.push_back(piece);
     }
-    const Corner a = cornerOf(piece, node.firstCorner);
-    const Corner b = cornerOf(piece, node.firstCorner + 1);
-    const Corner c = cornerOf(piece, node.firstCorner + 2);
-    std::vector<Piece> children;
-    if (node.cutSides == 1) {
-      const Corner bc = between(b, c);
-      children = {partOf(piece, a, b, bc), partOf(piece, bc, c, a)};
+    const Corner a = cornerAt(piece, node.firstCorner);
+    const Corner b = cornerAt(piece, node.firstCorner + 1);
+    const Corner c = cornerAt(piece, node.firstCorner + 2);
+    std::vector<PaintedTriangle> children;
+    if (node.splitEdges == 1) {
+      const Corner bc = midpoint(b, c);
+      children = {makeChild(piece, a, b, bc), makeChild(piece, bc, c, a)};
     } else {
-      const Corner ab = between(a, b);
-      const Corner ca = between(c, a);
-      children = {partOf(piece, a, ab, ca), partOf(piece, ab, b, ca), partOf(piece, b, c, ca)};
-      if (node.cutSides == 3) {
-        const Corner bc = between(b, c);
-        children = {children[0], partOf(piece, ab, b, bc), partOf(piece, bc, c, ca),
-                    partOf(piece, ab, bc, ca)};
+      const Corner ab = midpoint(a, b);
+      const Corner ca = midpoint(c, a);
+      children = {makeChild(piece, a, ab, ca), makeChild(piece, ab, b, ca), makeChild(piece, b, c, ca)};
+      if (node.splitEdges == 3) {
+        const Corner bc = midpoint(b, c);
+        children = {children[0], makeChild(piece, ab, b, bc), makeChild(piece, bc, c, ca),
+                    makeChild(piece, ab, bc, ca)};
       }
     }
-    std::for_each(children.rbegin(), children.rend(), [&](const Piece& child) { cut(child, next); });
+    std::for_each(children.rbegin(), children.rend(),
+                  [&](const PaintedTriangle& child) { subdivide(child, next); });
   }
 
   /// Cuts a piece wherever a neighbour has a corner on one of its sides.
-  void addConforming(const Piece& whole) {
+  void addConforming(const PaintedTriangle& whole) {
     for (pending_ = {whole}; !pending_.empty();) {
-      const Piece piece = pending_.back();
+      const PaintedTriangle piece = pending_.back();
       pending_.pop_back();
       unsigned side = 0;
-      while (side < 3 && !midpoints_.contains(edgeOf(cornerOf(piece, side), cornerOf(piece, side + 1))))
+      while (side < 3 && !midpoints_.contains(edgeKey(cornerAt(piece, side), cornerAt(piece, side + 1))))
         ++side;
       if (side == 3) {
-        out_.pieces.push_back(piece);
-        checkModelSize(static_cast<double>(out_.pieces.size()), 0, reading_);
-        checkExpansion(static_cast<double>(out_.pieces.size()), 0, static_cast<double>(reading_.fileBytes));
+        out_.triangles.push_back(piece);
+        checkModelSize(static_cast<double>(out_.triangles.size()), 0, context_);
+        checkExpansionRatio(static_cast<double>(out_.triangles.size()), 0,
+                            static_cast<double>(context_.fileBytes));
         continue;
       }
-      const Corner middle = between(cornerOf(piece, side), cornerOf(piece, side + 1));
-      pending_.push_back(partOf(piece, cornerOf(piece, side), middle, cornerOf(piece, side + 2)));
-      pending_.push_back(partOf(piece, middle, cornerOf(piece, side + 1), cornerOf(piece, side + 2)));
+      const Corner middle = midpoint(cornerAt(piece, side), cornerAt(piece, side + 1));
+      pending_.push_back(makeChild(piece, cornerAt(piece, side), middle, cornerAt(piece, side + 2)));
+      pending_.push_back(makeChild(piece, middle, cornerAt(piece, side + 1), cornerAt(piece, side + 2)));
     }
   }
 
   const Object& object_;
-  const Reading& reading_;
+  const ReadContext& context_;
   PaintedMesh out_;
   std::unordered_map<std::uint64_t, std::uint32_t> midpoints_;  ///< By the vertices of their edges.
-  std::vector<Piece> pending_;
+  std::vector<PaintedTriangle> pending_;
 };
 
 }  // namespace
 
-PaintedMesh cutForPaint(const Object& object, const Reading& reading) {
-  return Cutter(object, reading).run();
+PaintedMesh subdivideByPaint(const Object& object, const ReadContext& context) {
+  return PaintSubdivider(object, context).run();
 }
 
 }  // namespace ssao::threemf

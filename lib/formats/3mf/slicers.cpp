@@ -70,7 +70,7 @@ class ModelSettings {
       if (key == "name") object_->name = value;
       if (key == "extruder") object_->filament = readFilament(value);
     } else if ((owner == "part" || owner == "volume") && object_ != nullptr && !object_->volumes.empty()) {
-      describe(object_->volumes.back(), key, value);
+      applyVolumeMetadata(object_->volumes.back(), key, value);
     } else if (owner == "plate" && key == "plater_id") {
       plates.back().number = readIndex(value);
     } else if (owner == "model_instance" && !plates.empty() && !plates.back().instances.empty()) {
@@ -79,7 +79,7 @@ class ModelSettings {
     }
   }
 
-  static void describe(Volume& volume, std::string_view key, std::string_view value) {
+  static void applyVolumeMetadata(Volume& volume, std::string_view key, std::string_view value) {
     if (key == "extruder") volume.filament = readFilament(value);
     if (((key == "volume_type" || key == "part_type") && !isPrintedKind(value)) ||
         (key == "modifier" && value == "1"))
@@ -95,10 +95,10 @@ void applyToComponents(const std::vector<Volume>& volumes, Object& object) {
   std::map<std::uint32_t, std::vector<Volume>> byId;
   std::for_each(volumes.rbegin(), volumes.rend(),
                 [&](const Volume& volume) { byId[volume.component].push_back(volume); });
-  for (Reference& component : std::exchange(object.components, {})) {
-    std::vector<Volume>& left = byId[component.object];
-    const Volume volume = left.empty() ? Volume() : left.back();
-    if (left.size() > 1) left.pop_back();
+  for (ObjectReference& component : std::exchange(object.components, {})) {
+    std::vector<Volume>& candidates = byId[component.object];
+    const Volume volume = candidates.empty() ? Volume() : candidates.back();
+    if (candidates.size() > 1) candidates.pop_back();
     component.filament = volume.filament;
     if (volume.isPrinted) object.components.push_back(std::move(component));
   }
@@ -120,8 +120,8 @@ void applyToTriangles(std::vector<Volume> volumes, Object& object) {
   object.triangles.resize(kept);
 }
 
-void readModelSettings(Package& package, std::string_view file, ModelPart& root, Project& project) {
-  constexpr std::size_t kMostPlates = 1000;
+void readModelSettings(Package& package, std::string_view file, ModelPart& root, SlicerProject& project) {
+  constexpr std::size_t kMaxPlates = 1000;
   const ModelSettings settings(package, file);
   for (const auto& [id, sliced] : settings.objects) {
     const auto found = root.objects.find(id);
@@ -133,14 +133,14 @@ void readModelSettings(Package& package, std::string_view file, ModelPart& root,
     applyToComponents(sliced.volumes, object);
   }
   for (const auto& [number, instances] : settings.plates) {
-    if (number == 0 || number > kMostPlates) continue;
+    if (number == 0 || number > kMaxPlates) continue;
     project.plateCount = std::max<std::size_t>(project.plateCount, number);
     for (const auto& instance : instances) project.plateOfInstance.emplace(instance, number);
   }
 }
 
 /// Those of Bambu Studio and OrcaSlicer.
-void readJsonSettings(const std::string& text, Project& project) {
+void readJsonSettings(const std::string& text, SlicerProject& project) {
   using Json = nlohmann::json;
   const auto onlyColours = [](int depth, Json::parse_event_t event, const Json& value) {
     return depth <= 2 && (event != Json::parse_event_t::key || value == "filament_colour" ||
@@ -164,12 +164,12 @@ bool hasSeveralBeds(const std::string& application) {
 }
 
 /// PrusaSlicer's, as lines of "; key = value".
-void readIniSettings(const std::string& text, const ModelPart& root, Project& project) {
+void readIniSettings(const std::string& text, const ModelPart& root, SlicerProject& project) {
   std::map<std::string_view, std::string_view> values;
   for (const std::string_view line : split(text, '\n')) {
-    const std::size_t sign = line.find('=');
-    if (sign != std::string_view::npos && line.starts_with(';'))
-      values[trim(line.substr(1, sign - 1))] = trim(line.substr(sign + 1));
+    const std::size_t equals = line.find('=');
+    if (equals != std::string_view::npos && line.starts_with(';'))
+      values[trim(line.substr(1, equals - 1))] = trim(line.substr(equals + 1));
   }
   for (const char* key : {"filament_colour", "extruder_colour"}) {
     const auto list = split(values[key], ';');
@@ -181,39 +181,39 @@ void readIniSettings(const std::string& text, const ModelPart& root, Project& pr
   }
   if (!hasSeveralBeds(root.application)) return;
   for (const std::string_view corner : split(values["bed_shape"], ',')) {
-    const auto place = split(corner, 'x');
-    if (place.size() == 2 && parseNumber(place[0]) && parseNumber(place[1]))
-      project.firstBed.add({*parseNumber(place[0]), *parseNumber(place[1]), 0});
+    const auto coordinates = split(corner, 'x');
+    if (coordinates.size() == 2 && parseNumber(coordinates[0]) && parseNumber(coordinates[1]))
+      project.firstBed.add({*parseNumber(coordinates[0]), *parseNumber(coordinates[1]), 0});
   }
 }
 
 }  // namespace
 
 // As PrusaSlicer's MultipleBeds.cpp lays them out.
-std::size_t Project::bedAt(const glm::dvec3& point) const {
+std::size_t SlicerProject::bedAt(const glm::dvec3& point) const {
   constexpr auto kGrid =
       std::to_array<glm::dvec2>({{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 0}, {2, 1}, {0, 2}, {1, 2}, {2, 2}});
   const glm::dvec2 size = firstBed.extent();
   const glm::dvec2 step = size + std::min(0.3 * firstBed.diagonal(), 100.0);
   for (std::size_t bed = 0; bed < kGrid.size(); ++bed) {
-    const glm::dvec2 local = glm::dvec2(point - firstBed.low) - kGrid[bed] * step;
+    const glm::dvec2 local = glm::dvec2(point - firstBed.min) - kGrid[bed] * step;
     if (local.x >= 0 && local.y >= 0 && local.x <= size.x && local.y <= size.y) return bed + 1;
   }
   return 0;
 }
 
-Project readProject(Package& package, ModelPart& root, const Reading& reading,
-                    std::vector<std::string>& warnings) {
-  Project project;
+SlicerProject readSlicerProject(Package& package, ModelPart& root, const ReadContext& context,
+                                std::vector<std::string>& warnings) {
+  SlicerProject project;
   const auto readFirstOf = [&](std::initializer_list<const char*> files,
                                const std::function<void(const char*)>& read) {
     const auto* file = std::ranges::find_if(files, [&](const char* name) { return package.has(name); });
     try {
       if (file != files.end()) read(*file);
     } catch (const ReadError& error) {
-      const bool namesIt = error.cause.starts_with("its part");
+      const bool namesPart = error.cause.starts_with("its part");
       warnings.push_back(fmt::format("a slicer's side file is left out: {}{}",
-                                     namesIt ? "" : fmt::format("'{}': ", *file), error.cause));
+                                     namesPart ? "" : fmt::format("'{}': ", *file), error.cause));
     }
   };
   readFirstOf({"Metadata/model_settings.config", "Metadata/Slic3r_PE_model.config",
@@ -221,7 +221,7 @@ Project readProject(Package& package, ModelPart& root, const Reading& reading,
               [&](const char* file) { readModelSettings(package, file, root, project); });
   readFirstOf({"Metadata/Slic3r_PE.config", "Metadata/SuperSlicer.config"},
               [&](const char* file) { readIniSettings(package.read(file), root, project); });
-  if (project.colours.empty() && !reading.settings.noMaterials)
+  if (project.colours.empty() && !context.settings.noMaterials)
     readFirstOf({"Metadata/project_settings.config"},
                 [&](const char* file) { readJsonSettings(package.read(file), project); });
   return project;

@@ -1,26 +1,26 @@
 #pragma once
 
 #include "formats/3mf/model_part.h"
-#include "scene/geometry/box.h"
+#include "scene/geometry/aabb.h"
 
 namespace ssao::threemf {
 
 /// What Bambu Studio, OrcaSlicer or PrusaSlicer keeps in side files.
-struct Project {
+struct SlicerProject {
   std::vector<glm::u8vec4> colours;  ///< Of filament 1 first.
 
   /// From an object's id, and the count of earlier items that name it, to the plate.
   std::map<std::pair<std::uint32_t, std::uint32_t>, std::size_t> plateOfInstance;
   std::size_t plateCount = 0;  ///< Of that list.
-  Box firstBed;                ///< In place of that list, if the slicer has several beds.
+  Aabb firstBed;               ///< In place of that list, if the slicer has several beds.
 
   /// No colour if there are no filaments.
-  [[nodiscard]] glm::u8vec4 colourOf(Filament filament) const {
-    return colours.empty() ? glm::u8vec4(0) : colours[known(filament) - 1];
+  [[nodiscard]] glm::u8vec4 filamentColour(Filament filament) const {
+    return colours.empty() ? glm::u8vec4(0) : colours[validFilament(filament) - 1];
   }
 
   /// The slicers take the first in place of none, or of one beyond their list.
-  [[nodiscard]] Filament known(Filament filament) const {
+  [[nodiscard]] Filament validFilament(Filament filament) const {
     return filament == 0 || filament > colours.size() ? 1 : filament;
   }
 
@@ -31,7 +31,7 @@ struct Project {
 /// A slicer keeps its modifiers, negative volumes and support painting as ordinary meshes. This takes them
 /// out of the package's first model part, and gives the rest their names and filaments. A side file that
 /// cannot be read is a warning.
-Project readProject(Package& package, ModelPart& root, const Reading& reading,
-                    std::vector<std::string>& warnings);
+SlicerProject readSlicerProject(Package& package, ModelPart& root, const ReadContext& context,
+                                std::vector<std::string>& warnings);
 
 }  // namespace ssao::threemf

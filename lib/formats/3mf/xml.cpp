@@ -30,12 +30,12 @@ struct XmlParser::State {
   /// Exceptions must not pass through expat's C, so the first is kept until it has returned.
   template <typename Step>
   static void guarded(void* self, const Step& step) {
-    State& own = *static_cast<State*>(self);
+    State& state = *static_cast<State*>(self);
     try {
-      if (!own.failure) step(own);
+      if (!state.failure) step(state);
     } catch (...) {
-      own.failure = std::current_exception();
-      XML_StopParser(own.parser.get(), XML_FALSE);
+      state.failure = std::current_exception();
+      XML_StopParser(state.parser.get(), XML_FALSE);
     }
   }
 
@@ -52,16 +52,18 @@ XmlParser::XmlParser(const XmlHandler& handler) : state_(new State{handler}) {
   XML_SetElementHandler(
       parser,
       [](void* self, const char* name, const char** pairs) {
-        State::guarded(self, [&](State& own) {
-          if (++own.depth > kMaxNesting)
+        State::guarded(self, [&](State& state) {
+          if (++state.depth > kMaxNesting)
             throw ReadError{fmt::format("elements nest deeper than the limit of {}", kMaxNesting)};
-          own.handler.onElement(Element(name, pairs, own.depth));
+          state.handler.onElement(Element(name, pairs, state.depth));
         });
       },
       [](void* self, const char* /*name*/) { --static_cast<State*>(self)->depth; });
   if (handler.onText) {
     XML_SetCharacterDataHandler(parser, [](void* self, const char* text, int length) {
-      State::guarded(self, [&](State& own) { own.handler.onText({text, static_cast<std::size_t>(length)}); });
+      State::guarded(self, [&](State& state) {
+        state.handler.onText({text, static_cast<std::size_t>(length)});
+      });
     });
   }
   XML_SetStartDoctypeDeclHandler(parser, [](void* self, const char*, const char*, const char*, int) {

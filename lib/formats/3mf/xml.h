@@ -23,7 +23,7 @@ class Element {
 
 struct XmlHandler {
   std::function<void(const Element&)> onElement;
-  std::function<void(std::string_view piece)> onText = {};
+  std::function<void(std::string_view text)> onText = {};
 };
 
 /// Parses a text in blocks. Its faults and the handler's are ReadErrors with the line.

@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// What the name could mean, the most literal first.
-std::vector<std::string> spellings(std::string_view name) {
+std::vector<std::string> candidateSpellings(std::string_view name) {
   std::vector<std::string> all;
   const auto add = [&](std::string spelling) {
     const bool usable =
@@ -24,9 +24,9 @@ std::vector<std::string> spellings(std::string_view name) {
   };
   for (const std::string_view plain : {withoutQuotes(name), withoutQuotes(withoutComment(name))}) {
     add(std::string(plain));
-    for (std::string& reading : legacyReadings(plain)) add(std::move(reading));
+    for (std::string& decoded : decodeInLegacyCodePages(plain)) add(std::move(decoded));
     add(replaceAll(std::string(plain), "\\ ", " "));
-    add(withoutPercentEscapes(plain.substr(plain.starts_with("file://") ? 7 : 0)));
+    add(decodePercentEscapes(plain.substr(plain.starts_with("file://") ? 7 : 0)));
   }
   return all;
 }
@@ -43,7 +43,7 @@ AssetFinder::AssetFinder(const fs::path& root) {
 }
 
 std::optional<fs::path> AssetFinder::find(std::string_view name, const std::vector<fs::path>& folders) {
-  for (const std::string& spelling : spellings(name)) {
+  for (const std::string& spelling : candidateSpellings(name)) {
     if (auto found = findSpelling(spelling, folders)) return found;
   }
   return std::nullopt;
@@ -55,7 +55,7 @@ std::optional<fs::path> AssetFinder::findTexture(std::string_view name, std::vec
   return find(name, folders);
 }
 
-std::string_view AssetFinder::failure() const {
+std::string_view AssetFinder::failureReason() const {
   return root_.empty() ? "was not found, or is not a regular file"
                        : "was not found inside the asset root, or is not a regular file";
 }
@@ -71,25 +71,25 @@ std::optional<fs::path> AssetFinder::findSpelling(const std::string& name,
   if (parts[0].size() > 2 && parts[0][1] == ':' && parts.size() == 1)
     parts.insert(parts.end(), parts[0].substr(2));
   if (forward.starts_with('/')) {
-    if (auto found = follow("/", parts)) return found;
+    if (auto found = resolvePath("/", parts)) return found;
   }
 
   // The author's folders are gone, so try ever shorter ends of the path; then the usual texture folders.
-  constexpr std::size_t kDeepest = 16;
-  std::vector<std::vector<std::string>> tries = {parts};
-  for (std::size_t kept = std::min(parts.size() - 1, kDeepest); kept > 0; --kept) {
-    tries.emplace_back(parts.end() - static_cast<std::ptrdiff_t>(kept), parts.end());
+  constexpr std::size_t kMaxSuffixDepth = 16;
+  std::vector<std::vector<std::string>> candidates = {parts};
+  for (std::size_t length = std::min(parts.size() - 1, kMaxSuffixDepth); length > 0; --length) {
+    candidates.emplace_back(parts.end() - static_cast<std::ptrdiff_t>(length), parts.end());
   }
-  for (const char* folder : {"textures", "maps", "images"}) tries.push_back({folder, parts.back()});
-  for (const auto& attempt : tries) {
+  for (const char* folder : {"textures", "maps", "images"}) candidates.push_back({folder, parts.back()});
+  for (const auto& attempt : candidates) {
     for (const fs::path& folder : folders) {
-      if (auto found = follow(folder, attempt)) return found;
+      if (auto found = resolvePath(folder, attempt)) return found;
     }
   }
   return std::nullopt;
 }
 
-std::optional<fs::path> AssetFinder::follow(fs::path folder, const std::vector<std::string>& parts) {
+std::optional<fs::path> AssetFinder::resolvePath(fs::path folder, const std::vector<std::string>& parts) {
   std::error_code ignored;
   for (const std::string& part : parts) {
     if (fs::exists(folder / part, ignored)) {

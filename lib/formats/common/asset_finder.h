@@ -23,15 +23,15 @@ class AssetFinder {
                                                    std::vector<std::filesystem::path> folders);
 
   /// Why find() may have failed. It is the same whether or not the file exists outside the root.
-  [[nodiscard]] std::string_view failure() const;
+  [[nodiscard]] std::string_view failureReason() const;
 
  private:
   using Listing = std::multimap<std::string, std::string>;
 
   std::optional<std::filesystem::path> findSpelling(const std::string& name,
                                                     const std::vector<std::filesystem::path>& folders);
-  std::optional<std::filesystem::path> follow(std::filesystem::path folder,
-                                              const std::vector<std::string>& parts);
+  std::optional<std::filesystem::path> resolvePath(std::filesystem::path folder,
+                                                   const std::vector<std::string>& parts);
   const Listing& listing(const std::filesystem::path& folder);
   [[nodiscard]] bool isAllowed(const std::filesystem::path& path) const;
 

@@ -12,11 +12,11 @@ namespace ssao {
 
 struct BakedMap {
   std::string png;
-  bool repeats = false;  ///< Some of its UVs lie outside the unit square.
+  bool isTiled = false;  ///< Some of its UVs lie outside the unit square.
 };
 
 /// A finish has roughness in green and metal in blue.
-enum class MapRole { Occlusion, Normal, Colour, Finish, Emission };
+enum class MapRole { Occlusion, Normal, Colour, MetallicRoughness, Emission };
 
 struct BakedMaps {
   std::vector<BakedMap> maps;  ///< One for each role of the first atlas, then those of the next.
@@ -39,15 +39,15 @@ struct NewTangents {
 };
 
 /// A mean of occlusion values, to which more can be added.
-struct Mean {
+struct WeightedMean {
   double sum = 0;
   double weight = 0;
 
-  void add(double value, double share) {
-    sum += value * share;
-    weight += share;
+  void add(double value, double valueWeight) {
+    sum += value * valueWeight;
+    weight += valueWeight;
   }
-  void add(const Mean& other) {
+  void add(const WeightedMean& other) {
     sum += other.sum;
     weight += other.weight;
   }
@@ -57,12 +57,12 @@ struct Mean {
 };
 
 /// For each of the file's vertices, as Origins counts them.
-using BakedVertices = std::vector<Mean>;
+using BakedVertices = std::vector<WeightedMean>;
 
-using Bake = std::variant<BakedMaps, BakedVertices, NewUvs, NewTangents>;
+using BakeData = std::variant<BakedMaps, BakedVertices, NewUvs, NewTangents>;
 
 /// A model's file with a bake in it.
-struct Amended {
+struct BakedFile {
   std::string bytes;
   std::vector<std::string> warnings;
   std::size_t uvSet = 0;  ///< That new UVs have become.

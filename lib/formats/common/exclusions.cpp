@@ -18,7 +18,7 @@ bool Exclusions::match(const std::string& name) {
 }
 
 void dropFaces(Polygons& polygons, const std::function<bool(std::size_t state)>& isDropped) {
-  Corners& corners = polygons.corners;
+  CornerIndices& corners = polygons.corners;
   const std::array lists = {&corners.position, &corners.texcoord, &corners.normal, &corners.colour};
   std::vector<FaceState> states;
   std::size_t keptFaces = 0;
@@ -27,7 +27,7 @@ void dropFaces(Polygons& polygons, const std::function<bool(std::size_t state)>&
     const bool isKept = !isDropped(state);
     if (isKept) states.emplace_back(polygons.states[state]).firstFace = keptFaces;
     for (std::size_t face = polygons.states[state].firstFace; face < polygons.endOfState(state); ++face) {
-      const std::size_t size = polygons.sizeOf(face);
+      const std::size_t size = polygons.faceSize(face);
       const std::size_t first = std::exchange(corner, corner + size);
       if (!isKept) continue;
       for (Buffer<std::uint32_t>* list : lists) {

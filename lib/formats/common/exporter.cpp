@@ -29,11 +29,11 @@ constexpr auto kExporters = std::to_array<Exporter>({
 
 }  // namespace
 
-Exporter exporterOf(std::string_view bytes) {
-  constexpr std::size_t kTop = 2048;
-  std::string top = asciiLower(withoutByteOrderMark(bytes.substr(0, kTop)));
-  std::erase(top, '\0');  // Enough to read ASCII out of UTF-16.
-  for (const std::string_view line : split(top, '\n')) {
+Exporter detectExporter(std::string_view bytes) {
+  constexpr std::size_t kHeaderBytes = 2048;
+  std::string header = asciiLower(withoutByteOrderMark(bytes.substr(0, kHeaderBytes)));
+  std::erase(header, '\0');  // Enough to read ASCII out of UTF-16.
+  for (const std::string_view line : split(header, '\n')) {
     if (line.find('#') == std::string_view::npos && !line.starts_with("comment")) continue;
     // The file's own name may follow the program's.
     std::size_t earliest = std::string_view::npos;

@@ -14,6 +14,6 @@ struct Exporter {
 };
 
 /// The first that the comments at the top of a file name; else one with no name.
-Exporter exporterOf(std::string_view bytes);
+Exporter detectExporter(std::string_view bytes);
 
 }  // namespace ssao

@@ -70,12 +70,12 @@ std::string_view firstStatement(std::string_view head) {
 /// Recognises the model formats that have no fixed signature at their start.
 std::string_view kindByContent(std::string_view bytes) {
   const std::string_view head = bytes.substr(0, 4096);
-  const auto holds = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
+  const auto contains = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
   const std::string_view first = firstStatement(head);
   // Letters before "OFF" announce texture coordinates, colours and normals.
   if (first.substr(std::min(first.find_first_not_of("STCN4n"), first.size())).starts_with("OFF"))
     return "an OFF mesh; convert it to OBJ or PLY, for example with MeshLab";
-  if (first.starts_with("VERSION") && holds("\nFIELDS")) return kPointCloud;
+  if (first.starts_with("VERSION") && contains("\nFIELDS")) return kPointCloud;
   // Each line of IGES ends in its section's letter and a number, in columns 73 to 80.
   if (head.size() >= 80 && head[72] == 'S' && head[79] == '1' &&
       head.substr(73, 6).find_first_not_of(" 0") == std::string_view::npos)
@@ -84,13 +84,13 @@ std::string_view kindByContent(std::string_view bytes) {
   if (head.starts_with("MM") && head.size() >= 8 &&
       (head.substr(6, 2) == "\2\0"sv || head.substr(6, 2) == "=="))
     return "a 3DS model; convert it to glTF or OBJ, for example with Blender";
-  if (first == "0" && holds("SECTION")) return "a DXF drawing; export it as OBJ or STEP";
+  if (first == "0" && contains("SECTION")) return "a DXF drawing; export it as OBJ or STEP";
   if (!first.starts_with('<')) return "";
-  if (holds("<robot"))
+  if (contains("<robot"))
     return "a URDF robot description; render the STL, COLLADA or OBJ files that it names, or convert it to "
            "glTF";
-  if (holds("<X3D")) return kX3d;
-  return holds("<amf") ? "an AMF model; export it as 3MF or STL" : "";
+  if (contains("<X3D")) return kX3d;
+  return contains("<amf") ? "an AMF model; export it as 3MF or STL" : "";
 }
 
 std::string_view kindBySignature(std::string_view bytes) {
@@ -103,7 +103,7 @@ std::string_view kindBySignature(std::string_view bytes) {
   return "";
 }
 
-std::string_view kindOf(std::string_view bytes) {
+std::string_view identifyFileKind(std::string_view bytes) {
   if (const auto kind = kindBySignature(bytes); !kind.empty() && !isWavefrontText(bytes)) return kind;
   if (const auto kind = kindByContent(bytes); !kind.empty() && !isWavefrontText(bytes)) return kind;
   std::string_view head = trim(bytes.substr(0, 4096));
@@ -130,12 +130,12 @@ bool isWavefrontText(std::string_view bytes) {
 }
 
 bool isUnknownBinary(std::string_view bytes) {
-  return kindOf(bytes) == kBinaryData;
+  return identifyFileKind(bytes) == kBinaryData;
 }
 
 std::optional<std::string> describeForeignFile(std::string_view bytes) {
-  if (isLfsPointer(bytes)) return kLfsPointer;
-  const std::string_view kind = kindOf(bytes);
+  if (isLfsPointer(bytes)) return kLfsPointerMessage;
+  const std::string_view kind = identifyFileKind(bytes);
   if (kind.empty()) return std::nullopt;
   return "it seems to be " + std::string(kind);
 }

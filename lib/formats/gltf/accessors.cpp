@@ -7,39 +7,39 @@
 namespace ssao::gltf {
 namespace {
 
-std::size_t widthOf(const Value& accessor) {
+std::size_t componentCount(const JsonValue& accessor) {
   static const std::map<std::string, std::size_t> kWidths = {
       {"SCALAR", 1}, {"VEC2", 2}, {"VEC3", 3}, {"VEC4", 4}, {"MAT4", 16}};
-  const auto found = kWidths.find(textIn(accessor, "type"));
+  const auto found = kWidths.find(getString(accessor, "type"));
   return found != kWidths.end() ? found->second : 0;
 }
 
 /// `place` names a buffer view and an offset in it.
 template <typename Out>
-Buffer<Out> readStored(Document& document, const Value& place, std::size_t type, std::size_t count,
-                       std::size_t width) {
-  const std::size_t index = sizeIn(place, "bufferView");
+Buffer<Out> readStored(Document& document, const JsonValue& location, std::size_t type, std::size_t count,
+                       std::size_t components) {
+  const std::size_t index = getSize(location, "bufferView");
   const std::string_view bytes = document.bufferView(index);
-  const std::size_t offset = sizeIn(place, "byteOffset", 0);
+  const std::size_t offset = getSize(location, "byteOffset", 0);
   Buffer<Out> values;
   withComponentType(type, [&]<typename Stored>(Stored) {
     if (std::is_integral_v<Out> && !std::is_unsigned_v<Stored>)
       throw ReadError{"its indices are not unsigned whole numbers"};
-    const std::size_t size = width * sizeof(Stored);
-    const std::size_t given = sizeIn(document.item("bufferViews", index), "byteStride", 0);
+    const std::size_t size = components * sizeof(Stored);
+    const std::size_t given = getSize(document.item("bufferViews", index), "byteStride", 0);
     const std::size_t stride = given == 0 ? size : given;
     if (count == 0) return;
     if (stride < size || offset + size > bytes.size() || count - 1 > (bytes.size() - offset - size) / stride)
       throw ReadError{
           fmt::format("an accessor of {} elements does not fit into buffer view {}", count, index)};
-    values.resize(count * width);
+    values.resize(count * components);
     Out* out = values.data();
     // Elements that follow each other are one long one, which the compiler copies in vectors.
     const std::size_t rows = stride == size ? 1 : count;
-    const std::size_t inRow = values.size() / rows;
+    const std::size_t valuesPerRow = values.size() / rows;
     for (std::size_t row = 0; row < rows; ++row) {
       const char* in = bytes.data() + offset + row * stride;
-      for (std::size_t i = 0; i < inRow; ++i)
+      for (std::size_t i = 0; i < valuesPerRow; ++i)
         // NOLINTNEXTLINE(bugprone-signed-char-misuse): a signed byte is a number here.
         *out++ = static_cast<Out>(loadLittleEndian<Stored>(in + i * sizeof(Stored)));
     }
@@ -48,60 +48,61 @@ Buffer<Out> readStored(Document& document, const Value& place, std::size_t type,
 }
 
 template <typename Out>
-Buffer<Out> readAccessor(Document& document, const Value& accessor, std::size_t width) {
-  const std::size_t count = sizeIn(accessor, "count");
-  const std::size_t type = sizeIn(accessor, "componentType");
-  checkModelSize(0, static_cast<double>(count), document.reading());
-  const Value& sparse = member(accessor, "sparse");
-  const std::size_t changes = sparse.is_null() ? 0 : sizeIn(sparse, "count");
+Buffer<Out> readAccessor(Document& document, const JsonValue& accessor, std::size_t components) {
+  const std::size_t count = getSize(accessor, "count");
+  const std::size_t type = getSize(accessor, "componentType");
+  checkModelSize(0, static_cast<double>(count), document.context());
+  const JsonValue& sparse = member(accessor, "sparse");
+  const std::size_t sparseCount = sparse.is_null() ? 0 : getSize(sparse, "count");
   Buffer<std::uint32_t> indices;
-  Buffer<Out> changed;
+  Buffer<Out> sparseValues;
   if (!sparse.is_null()) {
-    const Value& where = member(sparse, "indices");
-    indices = readStored<std::uint32_t>(document, where, sizeIn(where, "componentType"), changes, 1);
-    changed = readStored<Out>(document, member(sparse, "values"), type, changes, width);
+    const JsonValue& sparseIndices = member(sparse, "indices");
+    indices = readStored<std::uint32_t>(document, sparseIndices, getSize(sparseIndices, "componentType"),
+                                        sparseCount, 1);
+    sparseValues = readStored<Out>(document, member(sparse, "values"), type, sparseCount, components);
   }
   Buffer<Out> values;
   if (member(accessor, "bufferView").is_null()) {
     // Zeros take no bytes. They make sense beside as many real values, as a morph target's do.
-    constexpr std::size_t kFew = 1024;
-    if (count > std::max({kFew, 2 * changes, document.largestStoredCount}))
+    constexpr std::size_t kAlwaysAllowed = 1024;
+    if (count > std::max({kAlwaysAllowed, 2 * sparseCount, document.largestStoredCount}))
       throw ReadError{fmt::format("an accessor states {} elements, and has no data for them", count)};
-    document.reserveUnpacked(static_cast<double>(count * width * sizeof(Out)));
-    values.assign(count * width, 0);
+    document.reserveUnpacked(static_cast<double>(count * components * sizeof(Out)));
+    values.assign(count * components, 0);
   } else {
-    values = readStored<Out>(document, accessor, type, count, width);
+    values = readStored<Out>(document, accessor, type, count, components);
     document.largestStoredCount = std::max(document.largestStoredCount, count);
   }
-  for (std::size_t i = 0; i < changes; ++i) {
+  for (std::size_t i = 0; i < sparseCount; ++i) {
     if (indices[i] >= count)
       throw ReadError{
           fmt::format("sparse index {} is out of range: the accessor has {} elements", indices[i], count)};
-    std::copy_n(&changed[i * width], width, &values[indices[i] * width]);
+    std::copy_n(&sparseValues[i * components], components, &values[indices[i] * components]);
   }
   return values;
 }
 
 }  // namespace
 
-float scaleOf(const Value& accessor) {
+float normalisationScale(const JsonValue& accessor) {
   float scale = 1;
-  withComponentType(sizeIn(accessor, "componentType"), [&]<typename Stored>(Stored) {
+  withComponentType(getSize(accessor, "componentType"), [&]<typename Stored>(Stored) {
     if (std::is_integral_v<Stored> && member(accessor, "normalized") == true)
       scale = 1 / static_cast<float>(std::numeric_limits<Stored>::max());
   });
   return scale;
 }
 
-Column readColumn(Document& document, std::size_t accessor, std::size_t width) {
-  const Value& json = document.item("accessors", accessor);
-  if (widthOf(json) < width)
-    throw ReadError{fmt::format("accessor {} must have at least {} components", accessor, width)};
-  Column column{widthOf(json), readAccessor<float>(document, json, widthOf(json))};
-  if (const float scale = scaleOf(json); scale != 1) {
-    for (float& value : column.values) value = std::max(value * scale, -1.0F);
+AccessorData readFloatAccessor(Document& document, std::size_t accessor, std::size_t components) {
+  const JsonValue& json = document.item("accessors", accessor);
+  if (componentCount(json) < components)
+    throw ReadError{fmt::format("accessor {} must have at least {} components", accessor, components)};
+  AccessorData data{componentCount(json), readAccessor<float>(document, json, componentCount(json))};
+  if (const float scale = normalisationScale(json); scale != 1) {
+    for (float& value : data.values) value = std::max(value * scale, -1.0F);
   }
-  return column;
+  return data;
 }
 
 Buffer<std::uint32_t> readIndices(Document& document, std::size_t accessor) {

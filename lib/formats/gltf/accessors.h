@@ -8,27 +8,27 @@
 namespace ssao::gltf {
 
 /// The elements of an accessor, as floats.
-struct Column {
-  std::size_t width = 0;
+struct AccessorData {
+  std::size_t components = 0;
   Buffer<float> values;
 
-  [[nodiscard]] std::size_t size() const { return width == 0 ? 0 : values.size() / width; }
+  [[nodiscard]] std::size_t size() const { return components == 0 ? 0 : values.size() / components; }
   [[nodiscard]] bool empty() const { return values.empty(); }
 
   /// It must be at least that wide.
   template <typename Vector>
   [[nodiscard]] Vector at(std::size_t index) const {
     Vector value;
-    std::copy_n(&values[index * width], sizeof value / sizeof(float), glm::value_ptr(value));
+    std::copy_n(&values[index * components], sizeof value / sizeof(float), glm::value_ptr(value));
     return value;
   }
 
   /// These of its elements; empty if it is.
-  [[nodiscard]] Column gather(const std::vector<std::uint32_t>& rows) const {
-    Column some = {width, Buffer<float>(empty() ? 0 : rows.size() * width)};
-    for (std::size_t i = 0; i < some.size(); ++i)
-      std::copy_n(&values[rows[i] * width], width, &some.values[i * width]);
-    return some;
+  [[nodiscard]] AccessorData gather(const std::vector<std::uint32_t>& rows) const {
+    AccessorData subset = {components, Buffer<float>(empty() ? 0 : rows.size() * components)};
+    for (std::size_t i = 0; i < subset.size(); ++i)
+      std::copy_n(&values[rows[i] * components], components, &subset.values[i * components]);
+    return subset;
   }
 };
 
@@ -45,10 +45,10 @@ void withComponentType(std::size_t code, const Visit& visit) {
 }
 
 /// What turns an accessor's stored numbers into its values: below 1 if they are normalised.
-float scaleOf(const Value& accessor);
+float normalisationScale(const JsonValue& accessor);
 
 /// Undoes interleaving, sparse storage and normalisation. Throws ReadError if narrower than `width`.
-Column readColumn(Document& document, std::size_t accessor, std::size_t width);
+AccessorData readFloatAccessor(Document& document, std::size_t accessor, std::size_t components);
 
 Buffer<std::uint32_t> readIndices(Document& document, std::size_t accessor);
 

@@ -10,7 +10,7 @@
 namespace ssao::gltf {
 namespace {
 
-bool isKnown(const std::string& name) {
+bool isSupportedExtension(const std::string& name) {
   static const std::set<std::string> kKnown = {"EXT_mesh_gpu_instancing",
                                                "EXT_meshopt_compression",
                                                "EXT_texture_webp",
@@ -26,14 +26,14 @@ bool isKnown(const std::string& name) {
   return kKnown.contains(name);
 }
 
-bool isLayer(const std::string& name) {
+bool isMaterialLayerExtension(const std::string& name) {
   return std::ranges::any_of(std::array{"anisotropy", "clearcoat", "dispersion", "ior", "iridescence",
                                         "sheen", "specular", "volume"},
                              [&](const char* part) { return name == std::string("KHR_materials_") + part; });
 }
 
 /// Animation, sound, physics, interaction, metadata, lights, and what places or ranks a whole model.
-bool isBesideThePicture(const std::string& name) {
+bool isIgnorableExtension(const std::string& name) {
   const auto words = {"_animation",
                       "_audio",
                       "_physics",
@@ -58,13 +58,13 @@ bool isBesideThePicture(const std::string& name) {
 }
 
 /// By its name, or else by the parts of the file that use it.
-bool affectsOnlyLooks(const Value& json, const std::string& name) {
+bool affectsOnlyAppearance(const JsonValue& json, const std::string& name) {
   for (const char* word : {"_materials_", "_texture_", "_technique"}) {
     if (name.find(word) != std::string::npos) return true;
   }
   const auto isUsedIn = [&](std::initializer_list<const char*> arrays) {
     return std::any_of(arrays.begin(), arrays.end(),
-                       [&](const char* array) { return mentions(member(json, array), name); });
+                       [&](const char* array) { return usesExtension(member(json, array), name); });
   };
   return isUsedIn({"materials", "textures", "images", "samplers", "animations", "cameras"}) &&
          !isUsedIn({"buffers", "bufferViews", "accessors", "meshes", "nodes", "scenes", "skins"});
@@ -72,55 +72,56 @@ bool affectsOnlyLooks(const Value& json, const std::string& name) {
 
 /// Other extensions of a material hold a tool's own data, and not a part of its look.
 bool isUnknownMaterialModel(const std::string& name) {
-  return name.find("_materials_") != std::string::npos && !isKnown(name) && !isLayer(name) &&
-         !isBesideThePicture(name);
+  return name.find("_materials_") != std::string::npos && !isSupportedExtension(name) &&
+         !isMaterialLayerExtension(name) && !isIgnorableExtension(name);
 }
 
 void warnOfExtension(Document& document, const std::string& name) {
-  if (!document.reading().settings.noMaterials)
+  if (!document.context().settings.noMaterials)
     document.warn(
         fmt::format("the glTF extension {} is not supported, so surfaces may look plainer", excerpt(name)));
 }
 
 }  // namespace
 
-bool mentions(const Value& value, const std::string& name) {
+bool usesExtension(const JsonValue& value, const std::string& name) {
   if (!extension(value, name).is_null()) return true;
-  return value.is_structured() &&
-         std::any_of(value.begin(), value.end(), [&](const Value& inner) { return mentions(inner, name); });
+  return value.is_structured() && std::any_of(value.begin(), value.end(), [&](const JsonValue& inner) {
+           return usesExtension(inner, name);
+         });
 }
 
-bool isRequired(const Value& json, std::string_view name) {
-  const Value& required = member(json, "extensionsRequired");
-  return std::find(required.begin(), required.end(), Value(std::string(name))) != required.end();
+bool isRequired(const JsonValue& json, std::string_view name) {
+  const JsonValue& required = member(json, "extensionsRequired");
+  return std::find(required.begin(), required.end(), JsonValue(std::string(name))) != required.end();
 }
 
 void checkRequirements(Document& document) {
-  const Value& json = document.json();
-  const Value& version = member(member(json, "asset"), "version");
+  const JsonValue& json = document.json();
+  const JsonValue& version = member(member(json, "asset"), "version");
   if ((version.is_string() && !version.get<std::string>().starts_with('2')) ||
       member(json, "meshes").is_object()) {
     throw ReadError{fmt::format("it is glTF version {}; {}", excerpt(version.dump()), kHowToUpgrade)};
   }
-  if (const Value& least = member(member(json, "asset"), "minVersion");
-      least.is_string() && parseNumber(least.get<std::string>()) > 2) {
+  if (const JsonValue& minVersion = member(member(json, "asset"), "minVersion");
+      minVersion.is_string() && parseNumber(minVersion.get<std::string>()) > 2) {
     throw ReadError{
         fmt::format("it needs a reader of glTF {} or later, and this one reads 2.0; export it as 2.0",
-                    excerpt(least.get<std::string>()))};
+                    excerpt(minVersion.get<std::string>()))};
   }
-  for (const Value& entry : member(json, "extensionsRequired")) {
+  for (const JsonValue& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
-    if (isKnown(name) || isBesideThePicture(name) ||
-        (document.reading().settings.withLayers && isLayer(name)))
+    if (isSupportedExtension(name) || isIgnorableExtension(name) ||
+        (document.context().settings.withLayers && isMaterialLayerExtension(name)))
       continue;
-    if (!affectsOnlyLooks(json, name))
+    if (!affectsOnlyAppearance(json, name))
       throw ReadError{fmt::format(
           "it needs the glTF extension {}, which is not supported; export it without that extension, or "
           "unpack it, for example with 'npx @gltf-transform/cli copy in.glb out.glb'",
           excerpt(name))};
     warnOfExtension(document, name);
   }
-  for (const Value& material : member(json, "materials")) {
+  for (const JsonValue& material : member(json, "materials")) {
     for (const auto& entry : member(material, "extensions").items()) {
       if (isUnknownMaterialModel(entry.key())) warnOfExtension(document, entry.key());
     }

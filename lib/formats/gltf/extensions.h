@@ -10,7 +10,7 @@ inline constexpr const char* kHowToUnpackMeshopt =
 
 inline constexpr const char* kHowToUpgrade = "convert it to version 2, for example with gltf-pipeline";
 
-bool isRequired(const Value& json, std::string_view name);
+bool isRequired(const JsonValue& json, std::string_view name);
 
 /// Throws ReadError for another version of glTF, or an unknown required extension that may hold geometry. An
 /// unknown extension that only affects looks is a warning, and one that has no effect on a still picture is
@@ -18,6 +18,6 @@ bool isRequired(const Value& json, std::string_view name);
 void checkRequirements(Document& document);
 
 /// Whether the value, or any within it, has this extension.
-bool mentions(const Value& value, const std::string& name);
+bool usesExtension(const JsonValue& value, const std::string& name);
 
 }  // namespace ssao::gltf

@@ -7,6 +7,7 @@
 namespace ssao::gltf {
 
 /// From the extensions of a material. `readMap` takes a reference to a texture. Faults are ReadErrors.
-Layers readLayers(const Value& material, const std::function<TextureMap(const Value& info)>& readMap);
+MaterialExtensions readLayers(const JsonValue& material,
+                              const std::function<TextureMap(const JsonValue& info)>& readMap);
 
 }  // namespace ssao::gltf

@@ -12,60 +12,60 @@ namespace ssao::gltf {
 namespace {
 
 /// The rotation is x, y, z, w.
-glm::dmat4 compose(const glm::dvec3& translation, const glm::dvec4& rotation, const glm::dvec3& scale) {
-  const glm::dquat turn = glm::normalize(glm::dquat(rotation.w, rotation.x, rotation.y, rotation.z));
-  return glm::scale(glm::translate(glm::dmat4(1), translation) * glm::mat4_cast(turn), scale);
+glm::dmat4 composeTrs(const glm::dvec3& translation, const glm::dvec4& rotation, const glm::dvec3& scale) {
+  const glm::dquat quaternion = glm::normalize(glm::dquat(rotation.w, rotation.x, rotation.y, rotation.z));
+  return glm::scale(glm::translate(glm::dmat4(1), translation) * glm::mat4_cast(quaternion), scale);
 }
 
-glm::dmat4 localTransform(const Value& node) {
+glm::dmat4 localTransform(const JsonValue& node) {
   if (!member(node, "matrix").is_null())
-    return glm::make_mat4(numbersIn(node, "matrix", std::vector<double>(16)).data());
-  const auto t = numbersIn(node, "translation", {0, 0, 0});
-  const auto r = numbersIn(node, "rotation", {0, 0, 0, 1});
-  const auto s = numbersIn(node, "scale", {1, 1, 1});
-  return compose({t[0], t[1], t[2]}, {r[0], r[1], r[2], r[3]}, {s[0], s[1], s[2]});
+    return glm::make_mat4(getNumbers(node, "matrix", std::vector<double>(16)).data());
+  const auto t = getNumbers(node, "translation", {0, 0, 0});
+  const auto r = getNumbers(node, "rotation", {0, 0, 0, 1});
+  const auto s = getNumbers(node, "scale", {1, 1, 1});
+  return composeTrs({t[0], t[1], t[2]}, {r[0], r[1], r[2], r[3]}, {s[0], s[1], s[2]});
 }
 
-bool isHidden(const Value& node) {
+bool isHidden(const JsonValue& node) {
   return member(extension(node, "KHR_node_visibility"), "visible") == false;
 }
 
-const Value& instancingOf(const Value& node) {
+const JsonValue& instancingAttributes(const JsonValue& node) {
   return member(extension(node, "EXT_mesh_gpu_instancing"), "attributes");
 }
 
 }  // namespace
 
-Nodes::Nodes(Document& document) : document_(document), nodes_(document.count("nodes")) {
+NodeTree::NodeTree(Document& document) : document_(document), nodes_(document.count("nodes")) {
   const std::vector<std::size_t> roots = findRoots();
-  for (const std::size_t root : roots) placeBelow(root, {}, 0);
-  const auto left =
-      std::find_if(nodes_.begin(), nodes_.end(), [](const Node& node) { return !node.isPlaced; });
-  if (left != nodes_.end())
-    throw ReadError{fmt::format("its nodes form a cycle, above node {}", left - nodes_.begin())};
-  for (const std::size_t root : chooseScene(roots)) showBelow(root, true);
+  for (const std::size_t root : roots) computeTransforms(root, {}, 0);
+  const auto unvisited =
+      std::find_if(nodes_.begin(), nodes_.end(), [](const Node& node) { return !node.isVisited; });
+  if (unvisited != nodes_.end())
+    throw ReadError{fmt::format("its nodes form a cycle, above node {}", unvisited - nodes_.begin())};
+  for (const std::size_t root : chooseScene(roots)) collectSceneNodes(root, true);
 }
 
-std::vector<std::size_t> Nodes::rootsOf(const Value& scene) const {
+std::vector<std::size_t> NodeTree::sceneRoots(const JsonValue& scene) const {
   std::vector<std::size_t> roots;
-  bool holdsSurface = false;
-  for (const Value& root : member(scene, "nodes")) {
+  bool hasTriangles = false;
+  for (const JsonValue& root : member(scene, "nodes")) {
     static_cast<void>(
         document_.item("nodes", roots.emplace_back(asSize(root, "nodes"))));  // It checks the range.
-    holdsSurface = holdsSurface || nodes_[roots.back()].holdsSurface;
+    hasTriangles = hasTriangles || nodes_[roots.back()].hasTriangles;
   }
-  return holdsSurface ? roots : std::vector<std::size_t>();
+  return hasTriangles ? roots : std::vector<std::size_t>();
 }
 
-std::vector<std::size_t> Nodes::chooseScene(const std::vector<std::size_t>& allRoots) const {
+std::vector<std::size_t> NodeTree::chooseScene(const std::vector<std::size_t>& allRoots) const {
   const std::size_t count = document_.count("scenes");
   if (count == 0) return allRoots;
-  const std::size_t usual = sizeIn(document_.json(), "scene", 0);
-  if (usual < count) {
-    if (auto roots = rootsOf(document_.item("scenes", usual)); !roots.empty()) return roots;
+  const std::size_t defaultScene = getSize(document_.json(), "scene", 0);
+  if (defaultScene < count) {
+    if (auto roots = sceneRoots(document_.item("scenes", defaultScene)); !roots.empty()) return roots;
   }
   for (std::size_t scene = 0; scene < count; ++scene) {
-    if (auto roots = rootsOf(document_.item("scenes", scene)); !roots.empty()) {
+    if (auto roots = sceneRoots(document_.item("scenes", scene)); !roots.empty()) {
       document_.warn(fmt::format("its default scene has no triangles, so scene {} is shown", scene));
       return roots;
     }
@@ -74,10 +74,10 @@ std::vector<std::size_t> Nodes::chooseScene(const std::vector<std::size_t>& allR
   return allRoots;
 }
 
-std::vector<std::size_t> Nodes::findRoots() const {
+std::vector<std::size_t> NodeTree::findRoots() const {
   std::vector<bool> hasParent(nodes_.size());
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
-    for (const Value& entry : member(document_.item("nodes", node), "children")) {
+    for (const JsonValue& entry : member(document_.item("nodes", node), "children")) {
       const std::size_t child = asSize(entry, "children");
       static_cast<void>(document_.item("nodes", child));  // It checks the range.
       if (hasParent[child])
@@ -92,127 +92,133 @@ std::vector<std::size_t> Nodes::findRoots() const {
   return roots;
 }
 
-void Nodes::placeBelow(std::size_t index, const Node& parent, std::size_t depth) {
+void NodeTree::computeTransforms(std::size_t index, const Node& parent, std::size_t depth) {
   if (depth >= kMaxNesting)
     throw ReadError{fmt::format("its nodes nest deeper than the limit of {}", kMaxNesting)};
-  const Value& json = document_.item("nodes", index);
-  Node& node = nodes_[index] = {parent.toScene, parent.fault, true};
+  const JsonValue& json = document_.item("nodes", index);
+  Node& node = nodes_[index] = {parent.toScene, parent.error, true};
   try {
     node.toScene *= localTransform(json);
   } catch (const ReadError& error) {
-    node.fault = error;
+    node.error = error;
   }
   try {
     if (!member(json, "mesh").is_null()) {
-      const Value& primitives = member(document_.item("meshes", sizeIn(json, "mesh")), "primitives");
-      node.holdsSurface = std::any_of(primitives.begin(), primitives.end(), isSurface);
+      const JsonValue& primitives = member(document_.item("meshes", getSize(json, "mesh")), "primitives");
+      node.hasTriangles = std::any_of(primitives.begin(), primitives.end(), isTrianglePrimitive);
     }
   } catch (const ReadError&) {
-    node.holdsSurface = true;  // If it is shown, reading it will name the fault.
+    node.hasTriangles = true;  // If it is shown, reading it will name the fault.
   }
-  for (const Value& entry : member(json, "children")) {
+  for (const JsonValue& entry : member(json, "children")) {
     const std::size_t child = asSize(entry, "children");
-    placeBelow(child, node, depth + 1);
-    node.holdsSurface = node.holdsSurface || nodes_[child].holdsSurface;
+    computeTransforms(child, node, depth + 1);
+    node.hasTriangles = node.hasTriangles || nodes_[child].hasTriangles;
   }
-  node.holdsSurface = node.holdsSurface && !isHidden(json);
+  node.hasTriangles = node.hasTriangles && !isHidden(json);
 }
 
-void Nodes::showBelow(std::size_t index, bool isShown) {
+void NodeTree::collectSceneNodes(std::size_t index, bool isShown) {
   if (std::exchange(nodes_[index].isInScene, true)) return;
-  const Value& json = document_.item("nodes", index);
-  isShown = isShown && !isHidden(json) && !document_.reading().exclusions.match(nameOf(json));
+  const JsonValue& json = document_.item("nodes", index);
+  isShown = isShown && !isHidden(json) && !document_.context().exclusions.match(getName(json));
   inScene_.push_back(index);
   if (isShown) shown_.push_back(index);
-  for (const Value& child : member(json, "children")) showBelow(asSize(child, "children"), isShown);
+  for (const JsonValue& child : member(json, "children"))
+    collectSceneNodes(asSize(child, "children"), isShown);
 }
 
-const glm::dmat4& Nodes::toScene(std::size_t node) const {
+const glm::dmat4& NodeTree::toScene(std::size_t node) const {
   static_cast<void>(document_.item("nodes", node));  // It checks the range.
-  if (const auto& fault = nodes_[node].fault) throw ReadError(*fault);
+  if (const auto& error = nodes_[node].error) throw ReadError(*error);
   return nodes_[node].toScene;
 }
 
-std::size_t Nodes::instanceCount(std::size_t node) const {
-  const Value& attributes = instancingOf(document_.item("nodes", node));
+std::size_t NodeTree::instanceCount(std::size_t node) const {
+  const JsonValue& attributes = instancingAttributes(document_.item("nodes", node));
   if (!attributes.is_object() || attributes.empty()) return 1;
-  return sizeIn(document_.item("accessors", asSize(attributes.front(), "attributes")), "count");
+  return getSize(document_.item("accessors", asSize(attributes.front(), "attributes")), "count");
 }
 
-std::vector<glm::dmat4> Nodes::instances(std::size_t node) const {
-  const Value& attributes = instancingOf(document_.item("nodes", node));
+std::vector<glm::dmat4> NodeTree::instanceTransforms(std::size_t node) const {
+  const JsonValue& attributes = instancingAttributes(document_.item("nodes", node));
   if (!attributes.is_object() || attributes.empty()) return {toScene(node)};
   // Reading it shows that the file holds as many as it states.
-  const std::size_t count = readColumn(document_, asSize(attributes.front(), "attributes"), 1).size();
+  const std::size_t count = readFloatAccessor(document_, asSize(attributes.front(), "attributes"), 1).size();
   std::vector<glm::dmat4> transforms(count, toScene(node));
-  const auto column = [&](const char* name, std::size_t width) {
-    if (member(attributes, name).is_null()) return Column();
-    Column values = readColumn(document_, sizeIn(attributes, name), width);
+  const auto readAttribute = [&](const char* name, std::size_t width) {
+    if (member(attributes, name).is_null()) return AccessorData();
+    AccessorData values = readFloatAccessor(document_, getSize(attributes, name), width);
     if (values.size() != transforms.size())
       throw ReadError{fmt::format("the instances of node {} differ in their counts", node)};
     return values;
   };
-  const Column t = column("TRANSLATION", 3);
-  const Column r = column("ROTATION", 4);
-  const Column s = column("SCALE", 3);
+  const AccessorData t = readAttribute("TRANSLATION", 3);
+  const AccessorData r = readAttribute("ROTATION", 4);
+  const AccessorData s = readAttribute("SCALE", 3);
   for (std::size_t i = 0; i < transforms.size(); ++i) {
-    transforms[i] *= compose(t.empty() ? glm::vec3(0) : t.at<glm::vec3>(i),
-                             r.empty() ? glm::vec4(0, 0, 0, 1) : r.at<glm::vec4>(i),
-                             s.empty() ? glm::vec3(1) : s.at<glm::vec3>(i));
+    transforms[i] *= composeTrs(t.empty() ? glm::vec3(0) : t.at<glm::vec3>(i),
+                                r.empty() ? glm::vec4(0, 0, 0, 1) : r.at<glm::vec4>(i),
+                                s.empty() ? glm::vec3(1) : s.at<glm::vec3>(i));
   }
   return transforms;
 }
 
-std::vector<glm::dmat4> Nodes::skinTransforms(std::size_t skin) const {
-  const Value& json = document_.item("skins", skin);
-  const bool isBound = !member(json, "inverseBindMatrices").is_null();
-  const Column binds = isBound ? readColumn(document_, sizeIn(json, "inverseBindMatrices"), 16) : Column();
-  if (isBound && binds.size() < member(json, "joints").size())
+std::vector<glm::dmat4> NodeTree::skinTransforms(std::size_t skin) const {
+  const JsonValue& json = document_.item("skins", skin);
+  const bool hasBindMatrices = !member(json, "inverseBindMatrices").is_null();
+  const AccessorData inverseBindMatrices =
+      hasBindMatrices ? readFloatAccessor(document_, getSize(json, "inverseBindMatrices"), 16)
+                      : AccessorData();
+  if (hasBindMatrices && inverseBindMatrices.size() < member(json, "joints").size())
     throw ReadError{fmt::format("skin {} has more joints than matrices", skin)};
   std::vector<glm::dmat4> transforms;
-  for (const Value& joint : member(json, "joints"))
-    transforms.push_back(toScene(asSize(joint, "joints")) *
-                         glm::dmat4(isBound ? binds.at<glm::mat4>(transforms.size()) : glm::mat4(1)));
+  for (const JsonValue& joint : member(json, "joints"))
+    transforms.push_back(
+        toScene(asSize(joint, "joints")) *
+        glm::dmat4(hasBindMatrices ? inverseBindMatrices.at<glm::mat4>(transforms.size()) : glm::mat4(1)));
   return transforms;
 }
 
-std::optional<FileCamera> Nodes::cameraAt(std::size_t index) const {
-  const Value& node = document_.item("nodes", index);
+std::optional<FileCamera> NodeTree::cameraAt(std::size_t index) const {
+  const JsonValue& node = document_.item("nodes", index);
   if (member(node, "camera").is_null()) return std::nullopt;
-  const Value& json = document_.item("cameras", sizeIn(node, "camera"));
-  const glm::dmat4& place = toScene(index);
-  FileCamera camera{sizeIn(node, "camera"),
-                    nameOf(json),
-                    nameOf(node),
-                    place[3],
-                    -glm::normalize(glm::dvec3(place[2])),
-                    glm::normalize(glm::dvec3(place[1]))};
-  camera.ortho = textIn(json, "type") == "orthographic";
-  camera.halfHeight = camera.ortho ? std::abs(numberIn(member(json, "orthographic"), "ymag", 1))
-                                   : std::tan(numberIn(member(json, "perspective"), "yfov", 1) / 2);
+  const JsonValue& json = document_.item("cameras", getSize(node, "camera"));
+  const glm::dmat4& transform = toScene(index);
+  FileCamera camera{getSize(node, "camera"),
+                    getName(json),
+                    getName(node),
+                    transform[3],
+                    -glm::normalize(glm::dvec3(transform[2])),
+                    glm::normalize(glm::dvec3(transform[1]))};
+  camera.ortho = getString(json, "type") == "orthographic";
+  camera.halfHeight = camera.ortho ? std::abs(getNumber(member(json, "orthographic"), "ymag", 1))
+                                   : std::tan(getNumber(member(json, "perspective"), "yfov", 1) / 2);
   const bool isUsable = camera.halfHeight > 0 && glm::length(glm::cross(camera.forward, camera.up)) > 1e-6;
   return isUsable ? std::optional(camera) : std::nullopt;
 }
 
-std::vector<FileLight> Nodes::lights() const {
+std::vector<FileLight> NodeTree::lights() const {
   constexpr double kQuarterTurn = 1.5707963267948966;
-  const Value& all = member(extension(document_.json(), "KHR_lights_punctual"), "lights");
+  const JsonValue& all = member(extension(document_.json(), "KHR_lights_punctual"), "lights");
   std::vector<FileLight> lights;
   for (const std::size_t index : shown_) {
-    const Value& use = extension(document_.item("nodes", index), "KHR_lights_punctual");
-    if (use.is_null()) continue;
-    document_.tolerate("a light is left out", [&] {
-      if (!all.is_array() || sizeIn(use, "light") >= all.size()) throw ReadError{"its index is out of range"};
-      const Value& json = all[sizeIn(use, "light")];
-      const glm::dmat4& place = toScene(index);
-      const auto colour = numbersIn(json, "color", {1, 1, 1});
+    const JsonValue& reference = extension(document_.item("nodes", index), "KHR_lights_punctual");
+    if (reference.is_null()) continue;
+    document_.tryOrWarn("a light is left out", [&] {
+      if (!all.is_array() || getSize(reference, "light") >= all.size())
+        throw ReadError{"its index is out of range"};
+      const JsonValue& json = all[getSize(reference, "light")];
+      const glm::dmat4& transform = toScene(index);
+      const auto colour = getNumbers(json, "color", {1, 1, 1});
       FileLight light = {
-          textIn(json, "type") == "directional", place[3], unitOrZero(-glm::dvec3(place[2])),
-          glm::clamp(glm::dvec3(colour[0], colour[1], colour[2]) * numberIn(json, "intensity", 1), 0.0, 1e15),
-          std::max(numberIn(json, "range", 0), 0.0)};
-      if (textIn(json, "type") == "spot") {
-        light.cone = {std::cos(numberIn(member(json, "spot"), "innerConeAngle", 0)),
-                      std::cos(numberIn(member(json, "spot"), "outerConeAngle", kQuarterTurn / 2))};
+          getString(json, "type") == "directional", transform[3], normaliseOrZero(-glm::dvec3(transform[2])),
+          glm::clamp(glm::dvec3(colour[0], colour[1], colour[2]) * getNumber(json, "intensity", 1), 0.0,
+                     1e15),
+          std::max(getNumber(json, "range", 0), 0.0)};
+      if (getString(json, "type") == "spot") {
+        light.coneCosines = {std::cos(getNumber(member(json, "spot"), "innerConeAngle", 0)),
+                             std::cos(getNumber(member(json, "spot"), "outerConeAngle", kQuarterTurn / 2))};
       }
       if (!std::isnan(finiteOrNan(light.position).x)) lights.push_back(light);
     });
@@ -220,10 +226,10 @@ std::vector<FileLight> Nodes::lights() const {
   return lights;
 }
 
-std::vector<FileCamera> Nodes::cameras() const {
+std::vector<FileCamera> NodeTree::cameras() const {
   std::vector<FileCamera> cameras;
   for (const std::size_t index : inScene_) {
-    document_.tolerate("a camera is left out", [&] {
+    document_.tryOrWarn("a camera is left out", [&] {
       if (const auto camera = cameraAt(index)) cameras.push_back(*camera);
     });
   }

@@ -8,10 +8,10 @@ namespace ssao::gltf {
 
 /// Where a file's nodes are, and which of them it shows: those of its default scene, or else of the first
 /// that has triangles. Faults are ReadErrors.
-class Nodes {
+class NodeTree {
  public:
   /// `document` must outlive it.
-  explicit Nodes(Document& document);
+  explicit NodeTree(Document& document);
 
   /// Parents first, in the order of the file. Those that are hidden or excluded take their children along.
   [[nodiscard]] const std::vector<std::size_t>& shown() const { return shown_; }
@@ -20,7 +20,7 @@ class Nodes {
 
   /// How often a node's mesh is drawn, and with which transforms.
   [[nodiscard]] std::size_t instanceCount(std::size_t node) const;
-  [[nodiscard]] std::vector<glm::dmat4> instances(std::size_t node) const;
+  [[nodiscard]] std::vector<glm::dmat4> instanceTransforms(std::size_t node) const;
 
   /// For each joint, from the mesh to the scene.
   [[nodiscard]] std::vector<glm::dmat4> skinTransforms(std::size_t skin) const;
@@ -33,18 +33,18 @@ class Nodes {
  private:
   struct Node {
     glm::dmat4 toScene{1};
-    std::optional<ReadError> fault;  ///< In its transform or a parent's. It counts only if that is needed.
-    bool isPlaced = false;
-    bool holdsSurface = false;  ///< It or one below it shows triangles.
+    std::optional<ReadError> error;  ///< In its transform or a parent's. It counts only if that is needed.
+    bool isVisited = false;
+    bool hasTriangles = false;  ///< It or one below it shows triangles.
     bool isInScene = false;
   };
 
   [[nodiscard]] std::vector<std::size_t> findRoots() const;
-  void placeBelow(std::size_t index, const Node& parent, std::size_t depth);
+  void computeTransforms(std::size_t index, const Node& parent, std::size_t depth);
   /// Empty if it shows no triangles.
-  [[nodiscard]] std::vector<std::size_t> rootsOf(const Value& scene) const;
+  [[nodiscard]] std::vector<std::size_t> sceneRoots(const JsonValue& scene) const;
   [[nodiscard]] std::vector<std::size_t> chooseScene(const std::vector<std::size_t>& allRoots) const;
-  void showBelow(std::size_t index, bool isShown);
+  void collectSceneNodes(std::size_t index, bool isShown);
   [[nodiscard]] std::optional<FileCamera> cameraAt(std::size_t index) const;
 
   Document& document_;

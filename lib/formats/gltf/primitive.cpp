@@ -15,12 +15,12 @@ namespace {
 
 enum Mode : std::size_t { kTriangles = 4, kStrip = 5, kFan = 6 };
 
-const Value& dracoOf(const Value& primitive) {
+const JsonValue& dracoExtension(const JsonValue& primitive) {
   return extension(primitive, "KHR_draco_mesh_compression");
 }
 
-std::size_t countOf(const Document& document, const Value& object, std::string_view accessor) {
-  return sizeIn(document.item("accessors", sizeIn(object, accessor)), "count");
+std::size_t accessorCount(const Document& document, const JsonValue& object, std::string_view accessor) {
+  return getSize(document.item("accessors", getSize(object, accessor)), "count");
 }
 
 /// Draco takes memory for the counts in its header before it has looked at the data. The layout is that of
@@ -43,11 +43,11 @@ void checkDracoCounts(std::string_view packed) {
     std::uint32_t count = 0;
     if (!(version < (isEdgebreaker ? 20 : 22) ? buffer.Decode(&count) : draco::DecodeVarint(&count, &buffer)))
       return;
-    checkExpansion(count, 0, static_cast<double>(packed.size()));
+    checkExpansionRatio(count, 0, static_cast<double>(packed.size()));
   }
 }
 
-Buffer<std::uint32_t> unroll(const Buffer<std::uint32_t>& indices, std::size_t mode) {
+Buffer<std::uint32_t> triangulateStripOrFan(const Buffer<std::uint32_t>& indices, std::size_t mode) {
   Buffer<std::uint32_t> triangles;
   for (std::size_t i = 0; i + 2 < indices.size(); ++i) {
     const std::array corners = mode == kFan
@@ -62,24 +62,24 @@ Buffer<std::uint32_t> unroll(const Buffer<std::uint32_t>& indices, std::size_t m
 
 }  // namespace
 
-bool isSurface(const Value& primitive) {
-  const std::size_t mode = sizeIn(primitive, "mode", kTriangles);
+bool isTrianglePrimitive(const JsonValue& primitive) {
+  const std::size_t mode = getSize(primitive, "mode", kTriangles);
   return mode >= kTriangles && mode <= kFan && !member(member(primitive, "attributes"), "POSITION").is_null();
 }
 
-glm::dvec2 statedSize(const Document& document, const Value& primitive) {
-  const std::size_t vertices = countOf(document, member(primitive, "attributes"), "POSITION");
+glm::dvec2 statedSize(const Document& document, const JsonValue& primitive) {
+  const std::size_t vertices = accessorCount(document, member(primitive, "attributes"), "POSITION");
   const std::size_t indices =
-      member(primitive, "indices").is_null() ? vertices : countOf(document, primitive, "indices");
-  return {sizeIn(primitive, "mode", kTriangles) == kTriangles ? indices / 3 : indices, vertices};
+      member(primitive, "indices").is_null() ? vertices : accessorCount(document, primitive, "indices");
+  return {getSize(primitive, "mode", kTriangles) == kTriangles ? indices / 3 : indices, vertices};
 }
 
-Primitive::Primitive(Document& document, const Value& json)
+Primitive::Primitive(Document& document, const JsonValue& json)
     : document_(document),
       json_(json),
-      vertexCount_(countOf(document, member(json, "attributes"), "POSITION")) {
-  if (dracoOf(json).is_null()) return;
-  const std::string_view packed = document.bufferView(sizeIn(dracoOf(json), "bufferView"));
+      vertexCount_(accessorCount(document, member(json, "attributes"), "POSITION")) {
+  if (dracoExtension(json).is_null()) return;
+  const std::string_view packed = document.bufferView(getSize(dracoExtension(json), "bufferView"));
   checkDracoCounts(packed);
   draco::DecoderBuffer buffer;
   buffer.Init(packed.data(), packed.size());
@@ -93,52 +93,55 @@ Primitive::Primitive(Document& document, const Value& json)
 
 Primitive::~Primitive() = default;
 
-Column Primitive::fromDraco(std::size_t id, const Value& accessor, std::size_t width) const {
+AccessorData Primitive::fromDraco(std::size_t id, const JsonValue& accessor, std::size_t components) const {
   const draco::PointAttribute* stored = draco_->GetAttributeByUniqueId(static_cast<std::uint32_t>(id));
-  if (stored == nullptr || stored->num_components() < width)
+  if (stored == nullptr || stored->num_components() < components)
     throw ReadError{"its Draco data lacks an attribute"};
-  Column column{stored->num_components(), Buffer<float>(vertexCount_ * stored->num_components())};
+  AccessorData data{stored->num_components(), Buffer<float>(vertexCount_ * stored->num_components())};
   for (std::uint32_t i = 0; i < vertexCount_; ++i) {
-    const draco::AttributeValueIndex place = stored->mapped_index(draco::PointIndex(i));
-    if (place.value() >= stored->size() ||
-        !stored->ConvertValue<float>(place, &column.values[i * column.width]))
+    const draco::AttributeValueIndex valueIndex = stored->mapped_index(draco::PointIndex(i));
+    if (valueIndex.value() >= stored->size() ||
+        !stored->ConvertValue<float>(valueIndex, &data.values[i * data.components]))
       throw ReadError{"its Draco data is damaged"};
   }
   // Draco normalises only what it was itself told to.
   if (!stored->normalized() && stored->data_type() != draco::DT_FLOAT32) {
-    const float scale = scaleOf(accessor);
-    for (float& value : column.values) value *= scale;
+    const float scale = normalisationScale(accessor);
+    for (float& value : data.values) value *= scale;
   }
-  return column;
+  return data;
 }
 
-void Primitive::checkCount(const Column& column, const std::string& name) const {
-  if (column.size() < vertexCount_)
+void Primitive::checkCount(const AccessorData& data, const std::string& name) const {
+  if (data.size() < vertexCount_)
     throw ReadError{
-        fmt::format("a primitive has {} vertices, but {} values of {}", vertexCount_, column.size(), name)};
+        fmt::format("a primitive has {} vertices, but {} values of {}", vertexCount_, data.size(), name)};
 }
 
-Column Primitive::attribute(const std::string& name, std::size_t width, const std::vector<double>& weights) {
-  const Value& accessor = member(member(json_, "attributes"), name);
+AccessorData Primitive::attribute(const std::string& name, std::size_t components,
+                                  const std::vector<double>& morphWeights) {
+  const JsonValue& accessor = member(member(json_, "attributes"), name);
   if (accessor.is_null()) return {};
-  const Value& inDraco = member(member(dracoOf(json_), "attributes"), name);
-  Column column = inDraco.is_null() ? readColumn(document_, asSize(accessor, name), width)
-                                    : fromDraco(asSize(inDraco, name),
-                                                document_.item("accessors", asSize(accessor, name)), width);
-  checkCount(column, name);
-  const Value& targets = member(json_, "targets");
-  for (std::size_t target = 0; targets.is_array() && target < std::min(targets.size(), weights.size());
+  const JsonValue& inDraco = member(member(dracoExtension(json_), "attributes"), name);
+  AccessorData data =
+      inDraco.is_null()
+          ? readFloatAccessor(document_, asSize(accessor, name), components)
+          : fromDraco(asSize(inDraco, name), document_.item("accessors", asSize(accessor, name)), components);
+  checkCount(data, name);
+  const JsonValue& targets = member(json_, "targets");
+  for (std::size_t target = 0; targets.is_array() && target < std::min(targets.size(), morphWeights.size());
        ++target) {
-    if (weights[target] == 0 || member(targets[target], name).is_null()) continue;
-    const Column change = readColumn(document_, sizeIn(targets[target], name), width);
-    checkCount(change, name);
+    if (morphWeights[target] == 0 || member(targets[target], name).is_null()) continue;
+    const AccessorData displacement =
+        readFloatAccessor(document_, getSize(targets[target], name), components);
+    checkCount(displacement, name);
     for (std::size_t i = 0; i < vertexCount_; ++i) {
-      for (std::size_t c = 0; c < width; ++c)
-        column.values[i * column.width + c] +=
-            static_cast<float>(weights[target]) * change.values[i * change.width + c];
+      for (std::size_t c = 0; c < components; ++c)
+        data.values[i * data.components + c] +=
+            static_cast<float>(morphWeights[target]) * displacement.values[i * displacement.components + c];
     }
   }
-  return column;
+  return data;
 }
 
 Buffer<std::uint32_t> Primitive::triangles() {
@@ -148,17 +151,17 @@ Buffer<std::uint32_t> Primitive::triangles() {
       for (const draco::PointIndex& corner : draco_->face(face)) indices.push_back(corner.value());
     }
   } else if (member(json_, "indices").is_null()) {
-    indices = firstNumbers(vertexCount_);
+    indices = identityIndices(vertexCount_);
   } else {
-    indices = readIndices(document_, sizeIn(json_, "indices"));
+    indices = readIndices(document_, getSize(json_, "indices"));
   }
   const auto largest =
       std::accumulate(indices.begin(), indices.end(), 0U, [](auto a, auto b) { return std::max(a, b); });
   if (!indices.empty() && largest >= vertexCount_)
     throw ReadError{
         fmt::format("vertex index {} is out of range: the primitive has {} vertices", largest, vertexCount_)};
-  if (const std::size_t mode = sizeIn(json_, "mode", kTriangles); mode != kTriangles && !draco_)
-    return unroll(indices, mode);
+  if (const std::size_t mode = getSize(json_, "mode", kTriangles); mode != kTriangles && !draco_)
+    return triangulateStripOrFan(indices, mode);
   indices.resize(indices.size() / 3 * 3);
   return indices;
 }

@@ -9,22 +9,23 @@ class Mesh;
 namespace ssao::gltf {
 
 /// Whether it is made of triangles, and not of points or lines.
-bool isSurface(const Value& primitive);
+bool isTrianglePrimitive(const JsonValue& primitive);
 
 /// Its triangles, then its vertices, as far as the JSON tells.
-glm::dvec2 statedSize(const Document& document, const Value& primitive);
+glm::dvec2 statedSize(const Document& document, const JsonValue& primitive);
 
 /// One primitive's data, from accessors or from Draco. Faults are ReadErrors.
 class Primitive {
  public:
   /// Both must outlive it.
-  Primitive(Document& document, const Value& json);
+  Primitive(Document& document, const JsonValue& json);
   Primitive(const Primitive&) = delete;
   Primitive& operator=(const Primitive&) = delete;
   ~Primitive();
 
   /// A value for each vertex, or none if it lacks that name. `weights` are those of the morph targets.
-  Column attribute(const std::string& name, std::size_t width, const std::vector<double>& weights = {});
+  AccessorData attribute(const std::string& name, std::size_t components,
+                         const std::vector<double>& morphWeights = {});
 
   /// Three indices for each triangle, all in range.
   Buffer<std::uint32_t> triangles();
@@ -32,11 +33,11 @@ class Primitive {
   [[nodiscard]] std::size_t vertexCount() const { return vertexCount_; }
 
  private:
-  Column fromDraco(std::size_t id, const Value& accessor, std::size_t width) const;
-  void checkCount(const Column& column, const std::string& name) const;
+  AccessorData fromDraco(std::size_t id, const JsonValue& accessor, std::size_t components) const;
+  void checkCount(const AccessorData& data, const std::string& name) const;
 
   Document& document_;
-  const Value& json_;
+  const JsonValue& json_;
   std::unique_ptr<draco::Mesh> draco_;
   std::size_t vertexCount_;
 };

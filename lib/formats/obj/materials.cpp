@@ -11,7 +11,7 @@
 #include "formats/common/sniff.h"
 #include "formats/obj/mtl_parser.h"
 #include "formats/obj/statements.h"
-#include "formats/obj/tiles.h"
+#include "formats/obj/udim_tiles.h"
 #include "scene/materials/udim.h"
 #include "ssao/error.h"
 
@@ -40,18 +40,18 @@ std::vector<std::string> splitLibraryNames(std::string_view arguments) {
 std::vector<std::string> nameKeys(std::string_view name) {
   const std::string bare = join(splitWords(toUtf8(withoutQuotes(withoutComment(name)))), " ");
   std::vector<std::string> keys = {"=" + toUtf8(name)};
-  for (const std::string& reading : legacyReadings(name)) keys.push_back("=" + reading);
+  for (const std::string& decoded : decodeInLegacyCodePages(name)) keys.push_back("=" + decoded);
   if (!bare.empty()) keys.insert(keys.end(), {"~" + bare, "^" + foldCase(bare)});
   return keys;
 }
 
 class MaterialLoader {
  public:
-  MaterialLoader(const Reading& reading, Contents& contents)
-      : folder_(reading.folder),
-        finder_(reading.finder),
-        showsEmission_(reading.settings.withSurfaceMaps),
-        withLayers_(reading.settings.withLayers),
+  MaterialLoader(const ReadContext& context, FileContents& contents)
+      : folder_(context.folder),
+        finder_(context.finder),
+        showsEmission_(context.settings.withSurfaceMaps),
+        withLayers_(context.settings.withLayers),
         contents_(contents) {}
 
   void readLibraries(const std::vector<std::string>& statements) {
@@ -65,7 +65,7 @@ class MaterialLoader {
           readLibrary(*file);
         } else {
           libraryFailed_ = true;
-          warnOnce(fmt::format("material library '{}' {}", excerpt(name), finder_.failure()));
+          warnOnce(fmt::format("material library '{}' {}", excerpt(name), finder_.failureReason()));
         }
       }
     }
@@ -98,15 +98,15 @@ class MaterialLoader {
   }
 
   void findTextures() {
-    splitIntoTiles(contents_);
+    splitMaterialsByUdimTile(contents_);
     for (std::uint32_t index = 0; index < contents_.materials.size(); ++index) {
       Material& material = contents_.materials[index];
-      const fs::path& folder = libraryFolders_[material.tileOf.value_or(index)];
-      find(material.colourMap, folder, true);
-      find(material.opacityMap, folder, true);
-      find(material.emissionMap, folder, showsEmission_);
-      if (!material.layers) continue;
-      for (auto& [kind, map] : material.layers->maps) find(map, folder, true);
+      const fs::path& folder = libraryFolders_[material.udimParent.value_or(index)];
+      resolveTexture(material.colourMap, folder, true);
+      resolveTexture(material.opacityMap, folder, true);
+      resolveTexture(material.emissionMap, folder, showsEmission_);
+      if (!material.extensions) continue;
+      for (auto& [kind, map] : material.extensions->maps) resolveTexture(map, folder, true);
     }
   }
 
@@ -149,18 +149,19 @@ class MaterialLoader {
     return nullptr;
   }
 
-  void find(TextureMap& map, const fs::path& libraryFolder, bool isNeeded) {
+  void resolveTexture(TextureMap& map, const fs::path& libraryFolder, bool isNeeded) {
     if (map.name.empty()) return;
-    if (namesTiles(map.name)) {
+    if (hasUdimToken(map.name)) {
       // With no faces to tell which tiles are in use, those of the first ten rows stand for them.
-      for (int tile = kFirstTile; tile < kFirstTile + 100 && contents_.polygons.faceCount() == 0; ++tile) {
-        if (const auto file = finder_.findTexture(nameOfTile(map.name, tile), {libraryFolder, folder_}))
+      for (int tile = kFirstUdimTile; tile < kFirstUdimTile + 100 && contents_.polygons.faceCount() == 0;
+           ++tile) {
+        if (const auto file = finder_.findTexture(expandUdimTokens(map.name, tile), {libraryFolder, folder_}))
           contents_.files.push_back(*file);
       }
     } else if (const auto file = finder_.findTexture(map.name, {libraryFolder, folder_})) {
       map.file = *file;
     } else if (isNeeded) {
-      warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failure()));
+      warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failureReason()));
     }
   }
 
@@ -168,7 +169,7 @@ class MaterialLoader {
   AssetFinder& finder_;
   bool showsEmission_;
   bool withLayers_;
-  Contents& contents_;
+  FileContents& contents_;
   std::vector<fs::path> libraryFolders_;  ///< For each of the file's materials.
   std::set<fs::path> libraries_;
   std::vector<Definition> definitions_;
@@ -180,8 +181,8 @@ class MaterialLoader {
 }  // namespace
 
 void readMaterials(const std::vector<std::string>& libraries, const std::vector<std::string>& names,
-                   const Reading& reading, Contents& contents) {
-  MaterialLoader loader(reading, contents);
+                   const ReadContext& context, FileContents& contents) {
+  MaterialLoader loader(context, contents);
   loader.readLibraries(libraries);
   loader.assign(names);
   loader.findTextures();

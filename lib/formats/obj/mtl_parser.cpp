@@ -20,7 +20,7 @@ namespace {
 constexpr std::size_t kMaxMaterials = 1'000'000;
 
 /// One material on its way to the parser, which sees neither its name nor those of its files.
-struct Draft {
+struct MtlDraft {
   Material material;
   std::string colour;
   std::string colourMap;
@@ -29,7 +29,7 @@ struct Draft {
   std::string ambientMap;  ///< The arguments of map_Ka.
   bool hasDissolve = false;
   MtlNumbers numbers;
-  std::vector<std::pair<Layers::Map, TextureMap>> layerMaps;
+  std::vector<std::pair<MaterialExtensions::TextureSlot, TextureMap>> layerMaps;
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -92,15 +92,15 @@ class MapStatement {
     while (isOption(firstWord(text))) {
       const std::string option = asciiLower(firstWord(text));
       dropFirstWord(text);
-      const int most = options().at(option);
+      const int maxValues = options().at(option);
       if (option == "-clamp") {
         const std::string word = asciiLower(firstWord(text));
         clamp_ = word != "off" && word != "0";
         if (!clamp_ || word == "on" || word == "1") dropFirstWord(text);
-      } else if (most == 0) {
+      } else if (maxValues == 0) {
         dropFirstWord(text);
       }
-      for (int i = 0; i < most; ++i) {
+      for (int i = 0; i < maxValues; ++i) {
         const auto value = readNumber(firstWord(text));
         if (!value || !(std::abs(*value) < 1e9)) break;
         if (i < 2 && option == "-s") scale_[i] = *value;
@@ -127,7 +127,7 @@ NumberList readRgb(std::string_view arguments) {
 }
 
 /// Unlike a colour it may be far above 1. One that cannot be read is none.
-void readEmission(std::string_view arguments, Draft& draft) {
+void readEmission(std::string_view arguments, MtlDraft& draft) {
   const NumberList list = readRgb(arguments);
   if (!list.problem.empty()) return;
   const glm::dvec3 rgb(list.values[0], list.values[1], list.values[2]);
@@ -135,14 +135,14 @@ void readEmission(std::string_view arguments, Draft& draft) {
 }
 
 /// Gives the cause if the statement cannot be used.
-std::string readColour(std::string_view arguments, Draft& draft) {
+std::string readColour(std::string_view arguments, MtlDraft& draft) {
   const NumberList list = readRgb(arguments);
   if (!list.problem.empty()) return list.problem;
   const std::vector<double>& rgb = list.values;
   if (std::isnan(rgb[0] + rgb[1] + rgb[2])) return "the colour is not finite";
   // A little over 1 is an over-bright colour, not a nearly black one out of 255.
-  const double full = std::max({rgb[0], rgb[1], rgb[2]}) > 16 ? 255 : 1;
-  const auto unit = [&](double value) { return std::clamp(value / full, 0.0, 1.0); };
+  const double fullScale = std::max({rgb[0], rgb[1], rgb[2]}) > 16 ? 255 : 1;
+  const auto unit = [&](double value) { return std::clamp(value / fullScale, 0.0, 1.0); };
   draft.colour = fmt::format("Kd {} {} {}\n", unit(rgb[0]), unit(rgb[1]), unit(rgb[2]));
   return {};
 }
@@ -153,7 +153,7 @@ void applyOptions(const tinyobj::texture_option_t& options, TextureMap& map) {
   map.wrap.fill(options.clamp ? Wrap::Clamp : Wrap::Repeat);
 }
 
-Material parseDraft(const Draft& draft) {
+Material parseDraft(const MtlDraft& draft) {
   std::istringstream stream("newmtl material\n" + draft.colour + draft.colourMap + draft.opacityMap +
                             draft.emissionMap);
   std::map<std::string, int> names;
@@ -174,7 +174,7 @@ Material parseDraft(const Draft& draft) {
 }
 
 /// `keyword` is map_kd, map_d or map_ke.
-void readMap(std::string_view keyword, std::string_view arguments, Draft& draft) {
+void readMap(std::string_view keyword, std::string_view arguments, MtlDraft& draft) {
   const MapStatement map(arguments);
   if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) return;
   const auto take = [&](const char* spelling, TextureMap& target, std::string& statement) {
@@ -188,7 +188,7 @@ void readMap(std::string_view keyword, std::string_view arguments, Draft& draft)
 }
 
 /// Exporters disagree on which way Tr runs, so d goes first. Nobody means invisible: both ends are opaque.
-void readOpacity(std::string_view arguments, bool isDissolve, Draft& draft) {
+void readOpacity(std::string_view arguments, bool isDissolve, MtlDraft& draft) {
   const auto value = parseNumber(firstWord(withoutComment(arguments)));
   if (!value || (draft.hasDissolve && !isDissolve)) return;
   draft.hasDissolve = isDissolve;
@@ -197,7 +197,7 @@ void readOpacity(std::string_view arguments, bool isDissolve, Draft& draft) {
 }
 
 /// Gives the cause if a statement that matters cannot be used.
-std::string readStatement(const Statement& statement, Draft& draft) {
+std::string readStatement(const Statement& statement, MtlDraft& draft) {
   const auto& [keyword, arguments] = statement;
   if (keyword == "kd") return readColour(arguments, draft);
   if (keyword == "ke") readEmission(arguments, draft);
@@ -212,9 +212,9 @@ std::string readStatement(const Statement& statement, Draft& draft) {
   return {};
 }
 
-void readLayer(const Statement& statement, bool isByBlender, Draft& draft) {
+void readLayer(const Statement& statement, bool isFromBlender, MtlDraft& draft) {
   const auto& [keyword, arguments] = statement;
-  if (const auto kind = layerMapOf(keyword, isByBlender)) {
+  if (const auto kind = layerMapForKeyword(keyword, isFromBlender)) {
     if (const MapStatement map(arguments); !withoutComment(map.name()).empty())
       draft.layerMaps.emplace_back(*kind, map.asMap());
   } else if (isLayerKeyword(keyword)) {
@@ -227,9 +227,9 @@ void readLayer(const Statement& statement, bool isByBlender, Draft& draft) {
 }  // namespace
 
 MtlData parseMtl(std::string_view text, bool withLayers) {
-  const bool isByBlender = withLayers && exporterOf(text).name == "blender";
+  const bool isFromBlender = withLayers && detectExporter(text).name == "blender";
   MtlData data;
-  std::vector<Draft> drafts;
+  std::vector<MtlDraft> drafts;
   for (std::string_view rest = text; !rest.empty();) {
     const char* where = rest.data();
     const Statement statement = takeStatement(rest);
@@ -239,20 +239,20 @@ MtlData parseMtl(std::string_view text, bool withLayers) {
       drafts.emplace_back().material.name = statement.arguments;
     } else if (!drafts.empty()) {
       problem = readStatement(statement, drafts.back());
-      if (withLayers) readLayer(statement, isByBlender, drafts.back());
+      if (withLayers) readLayer(statement, isFromBlender, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
     }
   }
-  for (Draft& draft : drafts) {
+  for (MtlDraft& draft : drafts) {
     // Some scanners put their only texture there.
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
       readMap("map_kd", draft.ambientMap, draft);
     Material& material = data.materials.emplace_back(parseDraft(draft));
     if (withLayers)
-      material.layers = std::make_shared<Layers>(
-          layersOf(draft.numbers, material, std::move(draft.layerMaps), isByBlender));
+      material.extensions = std::make_shared<MaterialExtensions>(
+          convertMtlLayers(draft.numbers, material, std::move(draft.layerMaps), isFromBlender));
   }
   return data;
 }

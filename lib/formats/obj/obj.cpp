@@ -16,7 +16,7 @@
 namespace ssao {
 namespace {
 
-std::string whyNoFaces(const ObjData& obj, std::string_view text) {
+std::string explainMissingFaces(const ObjData& obj, std::string_view text) {
   if (trim(text).empty()) return "it is empty";
   if (obj.freeForms > 0) return "it has only free-form (NURBS) surfaces; export them as a polygon mesh";
   if (obj.linesAndPoints > 0) return "it has only lines or points, and no faces";
@@ -27,7 +27,7 @@ std::string whyNoFaces(const ObjData& obj, std::string_view text) {
 
 /// The arguments of each statement with this keyword, which holds "mtl". Geometry has no letter m, so a
 /// search for that passes over it at the speed of memchr().
-std::vector<std::string> argumentsOf(std::string_view keyword, std::string_view text) {
+std::vector<std::string> findStatementArguments(std::string_view keyword, std::string_view text) {
   std::map<std::size_t, std::string> found;
   for (const char letter : {'m', 'M'}) {
     for (std::size_t at = text.find(letter); at != std::string_view::npos; at = text.find(letter, at)) {
@@ -48,7 +48,7 @@ ObjData parse(std::string_view text) {
   if (const auto foreign = describeForeignFile(text)) throw ReadError{*foreign};
   try {
     ObjData obj = parseObj(text);
-    if (obj.faceSizes.empty()) throw ReadError{whyNoFaces(obj, text)};
+    if (obj.faceSizes.empty()) throw ReadError{explainMissingFaces(obj, text)};
     return obj;
   } catch (const StatementError& error) {
     throw ReadError{error.cause, lineNumber(text, error.where)};
@@ -83,41 +83,41 @@ void decodeColours(std::vector<Material>& materials) {
   }
 }
 
-Contents read(std::string_view bytes, const Reading& reading) {
+FileContents read(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
-  if (!reading.exclusions.empty()) dropExcluded(obj, reading.exclusions);
+  if (!context.exclusions.empty()) dropExcluded(obj, context.exclusions);
   const std::vector<std::string> used = usedMaterialNames(obj);
-  Contents contents;
+  FileContents contents;
   contents.polygons = std::move(static_cast<Polygons&>(obj));
   contents.warnings = std::move(obj.warnings);
   contents.objectNames = std::move(obj.objectNames);
   if (obj.linesAndPoints > 0) contents.features |= kPointsOrLines;
   contents.materials.resize(obj.materialNames.size());
-  if (!reading.settings.noMaterials) readMaterials(obj.libraries, used, reading, contents);
-  const KdSpace space = reading.settings.kdSpace;
-  if (space == KdSpace::Srgb || (space == KdSpace::Auto && exporterOf(bytes).writesSrgb))
+  if (!context.settings.noMaterials) readMaterials(obj.libraries, used, context, contents);
+  const KdSpace space = context.settings.kdSpace;
+  if (space == KdSpace::Srgb || (space == KdSpace::Auto && detectExporter(bytes).writesSrgb))
     decodeColours(contents.materials);
   return contents;
 }
 
-Contents readNames(std::string_view bytes, const Reading& reading) {
+FileContents readAssetNames(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   const std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
-  std::vector<std::string> names = argumentsOf("usemtl", text);
+  std::vector<std::string> names = findStatementArguments("usemtl", text);
   names.emplace_back();
   std::ranges::sort(names);
   names.erase(std::unique(names.begin(), names.end()), names.end());
-  Contents contents;
-  readMaterials(argumentsOf("mtllib", text), names, reading, contents);
+  FileContents contents;
+  readMaterials(findStatementArguments("mtllib", text), names, context, contents);
   return contents;
 }
 
 }  // namespace
 
 Format objFormat() {
-  return {"obj",   {".obj"},  UpAxis::Y, [](std::string_view /*bytes*/) { return true; },
-          read,    readNames, false,     nullptr,
+  return {"obj",   {".obj"},       UpAxis::Y, [](std::string_view /*bytes*/) { return true; },
+          read,    readAssetNames, false,     nullptr,
           nullptr, writeObj};
 }
 

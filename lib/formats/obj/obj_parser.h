@@ -25,9 +25,9 @@ enum class ObjPath {
   ThroughTinyobjloader,
 };
 
-/// Parses `text` in parallel pieces of about `pieceSize` bytes. Neither that nor the path has a say in the
+/// Parses `text` in parallel pieces of about `chunkSize` bytes. Neither that nor the path has a say in the
 /// result. Throws StatementError.
-ObjData parseObj(std::string_view text, std::size_t pieceSize = std::size_t{1} << 18U,
+ObjData parseObj(std::string_view text, std::size_t chunkSize = std::size_t{1} << 18U,
                  ObjPath path = ObjPath::Quickest);
 
 }  // namespace ssao

@@ -116,7 +116,7 @@ std::vector<std::string> splitWords(std::string_view text) {
   return words;
 }
 
-NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
+NumberList readNumbers(std::string_view arguments, std::size_t minCount) {
   std::size_t comment = arguments.find('#');
   while (comment != kNone && comment >= 2 && spellsNonFinite(arguments.substr(comment - 2, 3))) {
     comment = arguments.find('#', comment + 1);
@@ -128,11 +128,11 @@ NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
   std::vector<std::string> words = numberWords(arguments);
   const bool hasInnerComma = std::any_of(words.begin(), words.end(),
                                          [](const std::string& word) { return word.find(',') != kNone; });
-  if (hasInnerComma && (words.size() < fewest || (words.size() == 1 && list.hasDecimalPoint))) {
+  if (hasInnerComma && (words.size() < minCount || (words.size() == 1 && list.hasDecimalPoint))) {
     // Too few words, so commas separate; but beyond the fewest, some could still be decimal commas.
     words = numberWords(replaceAll(std::string(arguments), ",", " "));
     const bool hasBlanks = numberWords(arguments).size() > 1;
-    if (!list.hasDecimalPoint && (words.size() > fewest || hasBlanks)) {
+    if (!list.hasDecimalPoint && (words.size() > minCount || hasBlanks)) {
       list.problem = fmt::format(
           "'{}' is ambiguous: its commas could separate numbers or be decimal commas; "
           "write decimal points, with blanks between the numbers",
@@ -152,8 +152,9 @@ NumberList readNumbers(std::string_view arguments, std::size_t fewest) {
     if (couldBeThousands(word)) list.maybeThousands = word;
     list.values.push_back(*value);
   }
-  if (list.values.size() < fewest) {
-    list.problem = fmt::format("expected {}, found '{}'", counted(fewest, "number"), excerpt(arguments));
+  if (list.values.size() < minCount) {
+    list.problem =
+        fmt::format("expected {}, found '{}'", formatCount(minCount, "number"), excerpt(arguments));
   }
   return list;
 }

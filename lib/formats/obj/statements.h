@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "formats/common/words.h"
+#include "formats/common/word_reader.h"
 
 // The text rules that OBJ and MTL files share.
 
@@ -38,6 +38,6 @@ struct NumberList {
 };
 
 /// Reads at least `fewest` numbers, separated by blanks, commas or semicolons.
-NumberList readNumbers(std::string_view arguments, std::size_t fewest);
+NumberList readNumbers(std::string_view arguments, std::size_t minCount);
 
 }  // namespace ssao

@@ -4,7 +4,7 @@
 #include <tiny_obj_loader.h>
 #undef TINYOBJLOADER_IMPLEMENTATION
 
-#include "formats/obj/plain_line.h"
+#include "formats/obj/simple_line.h"
 
 // Its own routine, since a correctly rounded one would differ in the last bit.
 double ssao::readObjNumber(const char* first, const char* end) {

@@ -11,7 +11,7 @@ namespace ssao {
 namespace {
 
 /// As one word, which no reader takes for more or for less.
-std::string wordOf(std::string name) {
+std::string toObjName(std::string name) {
   std::ranges::replace_if(
       name, [](unsigned char letter) { return letter <= ' ' || letter == '#' || letter == '\\'; }, '_');
   return name;
@@ -22,13 +22,13 @@ std::vector<std::string> materialNames(const Model& model) {
   std::vector<std::string> names;
   std::set<std::string> taken;
   for (const Material& material : model.materials) {
-    std::string& name = names.emplace_back(material.name.empty() ? "default" : wordOf(material.name));
+    std::string& name = names.emplace_back(material.name.empty() ? "default" : toObjName(material.name));
     while (!taken.insert(name).second) name += fmt::format(".{}", names.size() - 1);
   }
   return names;
 }
 
-void writeVertices(const Origins& origins, std::string& text) {
+void writeVertices(const SourceGeometry& origins, std::string& text) {
   for (std::size_t i = 0; i < origins.positions.size(); ++i) {
     const glm::dvec3 position = std::isnan(origins.positions[i].x) ? glm::dvec3(0) : origins.positions[i];
     text += 'v';
@@ -50,7 +50,7 @@ void writeVertices(const Origins& origins, std::string& text) {
 std::string writeMaterials(const Model& model) {
   const std::vector<std::string> names = materialNames(model);
   std::set<std::uint32_t> used;
-  for (const Part& part : model.mesh.parts) used.insert(model.wholeMaterial(part.material));
+  for (const MeshPart& part : model.mesh.parts) used.insert(model.sourceMaterial(part.material));
   if (used == std::set{0U}) return {};
   std::string text;
   for (const std::uint32_t index : used) {
@@ -67,7 +67,7 @@ std::string writeMesh(const Model& model, std::span<const glm::vec2> uvs, const 
   const Mesh& mesh = model.mesh;
   std::string text = library.empty() ? "" : fmt::format("mtllib {}\n", library);
   const auto out = std::back_inserter(text);
-  writeVertices(model.origins, text);
+  writeVertices(model.source, text);
   Welder texcoords(mesh.positions.size());
   Buffer<std::uint32_t> texcoordOf(uvs.size());
   std::ranges::transform(uvs, texcoordOf.begin(), [&](const glm::vec2& uv) {
@@ -76,23 +76,25 @@ std::string writeMesh(const Model& model, std::span<const glm::vec2> uvs, const 
   // With all of a float's value, since a sliver can turn over if it is read as the nearest short number.
   for (const glm::dvec3 uv : texcoords.positions())
     fmt::format_to(out, FMT_COMPILE("vt {} {}\n"), uv.x, uv.y);
-  const Welded normals = weld(mesh.normals, mesh.indices);
+  const WeldedMesh normals = weldPositions(mesh.normals, mesh.indices);
   for (const glm::vec3& normal : normals.positions)
     fmt::format_to(out, FMT_COMPILE("vn {} {} {}\n"), normal.x, normal.y, normal.z);
 
   const std::vector<std::string> names = materialNames(model);
   std::uint32_t object = 0;
-  for (const Part& part : mesh.parts) {
-    if (!library.empty()) fmt::format_to(out, "usemtl {}\n", names[model.wholeMaterial(part.material)]);
+  for (const MeshPart& part : mesh.parts) {
+    if (!library.empty()) fmt::format_to(out, "usemtl {}\n", names[model.sourceMaterial(part.material)]);
     for (std::size_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
          ++triangle) {
-      if (const std::uint32_t own = Mesh::runOf(mesh.objects, triangle).object;
-          std::exchange(object, own) != own)
+      if (const std::uint32_t triangleObject = Mesh::findRun(mesh.objects, triangle).object;
+          std::exchange(object, triangleObject) != triangleObject)
         fmt::format_to(out, "o {}\n",
-                       model.objectNames[own].empty() ? "default" : wordOf(model.objectNames[own]));
+                       model.objectNames[triangleObject].empty()
+                           ? "default"
+                           : toObjName(model.objectNames[triangleObject]));
       text += 'f';
       for (std::size_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
-        fmt::format_to(out, FMT_COMPILE(" {}/{}/{}"), model.origins.vertices[corner] + 1,
+        fmt::format_to(out, FMT_COMPILE(" {}/{}/{}"), model.source.vertices[corner] + 1,
                        texcoordOf[corner] + 1, normals.indices[corner] + 1);
       text += '\n';
     }

@@ -6,12 +6,12 @@
 
 #include "core/base/encoding.h"
 #include "core/base/text.h"
-#include "formats/common/words.h"
+#include "formats/common/word_reader.h"
 
 namespace ssao::ply {
 namespace {
 
-Type typeNamed(std::string_view name, const Words& words) {
+Type parseType(std::string_view name, const WordReader& words) {
   static const std::map<std::string, Type> kTypes = {
       {"char", Type::Int8},     {"int8", Type::Int8},     {"uchar", Type::Uint8},   {"uint8", Type::Uint8},
       {"short", Type::Int16},   {"int16", Type::Int16},   {"ushort", Type::Uint16}, {"uint16", Type::Uint16},
@@ -23,20 +23,20 @@ Type typeNamed(std::string_view name, const Words& words) {
   return found->second;
 }
 
-Property readProperty(Words& words) {
+Property readProperty(WordReader& words) {
   Property property;
   std::string_view type = words.next();
   if (asciiLower(type) == "list") {
-    property.countType = typeNamed(words.next(), words);
+    property.countType = parseType(words.next(), words);
     type = words.next();
   }
-  property.type = typeNamed(type, words);
-  property.spelling = Words(words.restOfLine()).next();
+  property.type = parseType(type, words);
+  property.spelling = WordReader(words.restOfLine()).next();
   property.name = asciiLower(property.spelling);
   return property;
 }
 
-Element readElement(Words& words) {
+Element readElement(WordReader& words) {
   const std::string spelling(words.next());
   Element element{asciiLower(spelling), 0, {}, spelling};
   const double count = words.number();
@@ -45,7 +45,7 @@ Element readElement(Words& words) {
   return element;
 }
 
-Storage readStorage(Words& words) {
+Storage readStorage(WordReader& words) {
   const std::string name = asciiLower(words.next());
   if (name == "ascii") return Storage::Text;
   if (name == "binary_little_endian") return Storage::LittleEndian;
@@ -70,7 +70,7 @@ std::optional<std::size_t> Element::find(std::initializer_list<std::string_view>
 
 Header readHeader(std::string_view bytes) {
   Header header;
-  Words words(bytes);
+  WordReader words(bytes);
   while (true) {
     const std::string_view word = words.next();
     if (word.empty()) words.fail("the PLY header has no end_header");
@@ -86,7 +86,7 @@ Header readHeader(std::string_view bytes) {
     const std::string_view line = words.restOfLine();
     if (keyword == "comment" || keyword == "obj_info")
       header.comments.push_back(fmt::format("{} {}", keyword, trim(line)));
-    Words rest(line);
+    WordReader rest(line);
     if (keyword == "comment" && asciiLower(rest.next()) == "texturefile")
       header.textures.emplace_back(rest.restOfLine());
   }

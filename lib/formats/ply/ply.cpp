@@ -5,7 +5,7 @@
 #include "core/base/encoding.h"
 #include "core/base/text.h"
 #include "formats/common/sniff.h"
-#include "formats/ply/rows.h"
+#include "formats/ply/row_reader.h"
 #include "formats/ply/write.h"
 #include "scene/materials/colours.h"
 
@@ -21,7 +21,7 @@ Triplet findTriplet(const Element& element, const std::string& prefix, std::arra
   return first && second && third ? Triplet({*first, *second, *third}) : std::nullopt;
 }
 
-glm::dvec3 read(const Rows& rows, const std::array<std::size_t, 3>& properties) {
+glm::dvec3 read(const RowReader& rows, const std::array<std::size_t, 3>& properties) {
   return {rows.value(properties[0]), rows.value(properties[1]), rows.value(properties[2])};
 }
 
@@ -30,20 +30,20 @@ class ColourColumn {
  public:
   ColourColumn(const Element& element, bool isWanted) {
     for (const char* prefix : {"", "diffuse_"}) {
-      if (isWanted && !where_) where_ = findTriplet(element, prefix, {"red", "green", "blue"});
-      if (isWanted && !where_) where_ = findTriplet(element, prefix, {"r", "g", "b"});
+      if (isWanted && !properties_) properties_ = findTriplet(element, prefix, {"red", "green", "blue"});
+      if (isWanted && !properties_) properties_ = findTriplet(element, prefix, {"r", "g", "b"});
     }
-    if (where_) type_ = element.properties[(*where_)[0]].type;
+    if (properties_) type_ = element.properties[(*properties_)[0]].type;
   }
 
-  void add(const Rows& rows) {
-    if (where_) values_.push_back(read(rows, *where_));
+  void add(const RowReader& rows) {
+    if (properties_) values_.push_back(read(rows, *properties_));
   }
 
   Buffer<glm::u8vec4> packed() {
-    const bool isWide =
-        type_ == Type::Uint16 && std::any_of(values_.begin(), values_.end(),
-                                             [](const glm::vec3& colour) { return largest(colour) > 255; });
+    const bool isWide = type_ == Type::Uint16 &&
+                        std::any_of(values_.begin(), values_.end(),
+                                    [](const glm::vec3& colour) { return maxComponent(colour) > 255; });
     // Floats run to 1 or to 255, and packColours() tells which.
     if (type_ != Type::Float && type_ != Type::Double) {
       for (glm::vec3& colour : values_) colour /= isWide ? 65535.0F : 255.0F;
@@ -52,15 +52,15 @@ class ColourColumn {
   }
 
  private:
-  Triplet where_;
+  Triplet properties_;
   Type type_ = Type::Float;
   Buffer<glm::vec3> values_;
 };
 
 class Reader {
  public:
-  Reader(std::string_view bytes, const Header& header, const Reading& reading, Contents& contents)
-      : header_(header), reading_(reading), rows_(bytes, header), out_(contents.polygons) {}
+  Reader(std::string_view bytes, const Header& header, const ReadContext& context, FileContents& contents)
+      : header_(header), context_(context), rows_(bytes, header), out_(contents.polygons) {}
 
   void run() {
     const auto elementNamed = [&](std::initializer_list<std::string_view> names) {
@@ -75,7 +75,7 @@ class Reader {
     if (faces == nullptr)
       throw ReadError{"it has only points (a point cloud), and no faces; make a mesh from it first"};
     checkModelSize(static_cast<double>(faces->count), static_cast<double>(vertexCount_ = vertices->count),
-                   reading_);
+                   context_);
     // What comes after both is of no interest, however damaged.
     for (const Element* element = header_.elements.data(); element <= std::max(vertices, faces); ++element) {
       rows_.begin(*element);
@@ -97,13 +97,13 @@ class Reader {
     const Triplet normal = findTriplet(element, "n", {"x", "y", "z"});
     const auto u = element.find({"s", "u", "texture_u", "texture_s"});
     const auto v = element.find({"t", "v", "texture_v", "texture_t"});
-    ColourColumn colours(element, !reading_.settings.noMaterials);
+    ColourColumn colours(element, !context_.settings.noMaterials);
     out_.positions.reserve(element.count);
     for (std::uint64_t row = 0; row < element.count; ++row) {
       rows_.next();
       out_.positions.push_back(finiteOrNan(read(rows_, *position)));
-      if (normal) out_.normals.push_back(unitOrZero(read(rows_, *normal)));
-      if (u && v) vertexTexcoords_.push_back(saneOrZero({rows_.value(*u), rows_.value(*v)}));
+      if (normal) out_.normals.push_back(normaliseOrZero(read(rows_, *normal)));
+      if (u && v) vertexTexcoords_.push_back(validUvOrZero({rows_.value(*u), rows_.value(*v)}));
       colours.add(rows_);
     }
     out_.colours = colours.packed();
@@ -117,10 +117,10 @@ class Reader {
   }
 
   /// What nearly every scanner writes: nothing but a byte that says 3, and three indices of four bytes.
-  bool readPlainTriangles(const Element& element) {
+  bool readPackedTriangles(const Element& element) {
     constexpr std::size_t kRowSize = 13;
     const Property& list = element.properties[0];
-    const std::string_view bytes = rows_.plainBytes();
+    const std::string_view bytes = rows_.littleEndianBytes();
     if (element.name != "face" || element.properties.size() != 1 || list.countType != Type::Uint8 ||
         (list.type != Type::Int32 && list.type != Type::Uint32) || bytes.size() / kRowSize < element.count) {
       return false;
@@ -151,17 +151,17 @@ class Reader {
 
   void addTexcoords(std::span<const double> values, std::size_t corners) {
     for (std::size_t i = 0; i < corners; ++i)
-      out_.texcoords.push_back(values.size() == 2 * corners ? saneOrZero({values[2 * i], values[2 * i + 1]})
-                                                            : glm::vec2(0));
+      out_.texcoords.push_back(
+          values.size() == 2 * corners ? validUvOrZero({values[2 * i], values[2 * i + 1]}) : glm::vec2(0));
   }
 
   void readFaces(const Element& element) {
     const auto indices = element.find({"vertex_indices", "vertex_index", "indices", "vertices"}, true);
     if (!indices) throw ReadError{"its faces have no list called vertex_indices"};
-    if (readPlainTriangles(element)) return;
+    if (readPackedTriangles(element)) return;
     const auto texcoords = element.find({"texcoord", "texcoords"}, true);
     const auto texture = element.find({"texnumber"});
-    ColourColumn colours(element, !reading_.settings.noMaterials);
+    ColourColumn colours(element, !context_.settings.noMaterials);
     for (std::uint64_t row = 0; row < element.count; ++row) {
       rows_.next();
       const std::span<const double> corners = rows_.list(*indices);
@@ -184,20 +184,21 @@ class Reader {
     faceColours_ = colours.packed();
     checkModelSize(
         static_cast<double>(out_.corners.position.size()) - 2 * static_cast<double>(out_.faceCount()), 0,
-        reading_);
+        context_);
   }
 
   void joinAttributes() {
-    Corners& corners = out_.corners;
+    CornerIndices& corners = out_.corners;
     if (!out_.normals.empty()) corners.normal = corners.position;
     if (!out_.texcoords.empty()) {
-      corners.texcoord = firstNumbers(corners.position.size());
+      corners.texcoord = identityIndices(corners.position.size());
     } else if (!vertexTexcoords_.empty()) {
       out_.texcoords = std::move(vertexTexcoords_);
       corners.texcoord = corners.position;
     }
     // MeshLab writes both kinds, and fills the one that is not in use with a single colour.
-    if (faceColours_.empty() || varies(out_.colours) || (!out_.colours.empty() && !varies(faceColours_)))
+    if (faceColours_.empty() || hasVaryingColours(out_.colours) ||
+        (!out_.colours.empty() && !hasVaryingColours(faceColours_)))
       return;
     out_.colours = std::move(faceColours_);
     for (std::uint32_t face = 0; face < out_.faceSizes.size(); ++face)
@@ -205,43 +206,44 @@ class Reader {
   }
 
   const Header& header_;
-  const Reading& reading_;
-  Rows rows_;
+  const ReadContext& context_;
+  RowReader rows_;
   Polygons& out_;
   std::uint64_t vertexCount_ = 0;
   Buffer<glm::vec2> vertexTexcoords_;
   Buffer<glm::u8vec4> faceColours_;
 };
 
-Contents findTextures(const Header& header, const Reading& reading) {
-  Contents contents;
+FileContents findTextures(const Header& header, const ReadContext& context) {
+  FileContents contents;
   for (const std::string& name : header.textures) {
     Material& material = contents.materials.emplace_back();
-    if (reading.settings.noMaterials) continue;
+    if (context.settings.noMaterials) continue;
     material.name = toUtf8(material.colourMap.name = name);
-    material.colourMap.file = reading.finder.find(name, {reading.folder}).value_or("");
+    material.colourMap.file = context.finder.find(name, {context.folder}).value_or("");
     if (material.colourMap.file.empty())
-      contents.warnings.push_back(fmt::format("texture '{}' {}", excerpt(name), reading.finder.failure()));
+      contents.warnings.push_back(
+          fmt::format("texture '{}' {}", excerpt(name), context.finder.failureReason()));
   }
   return contents;
 }
 
 template <bool kWithGeometry>
-Contents readFile(std::string_view bytes, const Reading& reading) {
+FileContents readFile(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   bytes = withoutByteOrderMark(wide ? *wide : bytes);
   const Header header = readHeader(bytes);
-  Contents contents = findTextures(header, reading);
+  FileContents contents = findTextures(header, context);
   if (!kWithGeometry) return contents;
   contents.polygons.states[0].material = header.textures.empty() ? 0 : 1;
-  Reader(bytes, header, reading, contents).run();
+  Reader(bytes, header, context, contents).run();
   return contents;
 }
 
 bool recognises(std::string_view bytes) {
   const std::string_view head = bytes.substr(0, 64);
   const std::string text = asciiLower(decodeWideText(head).value_or(std::string(head)));
-  if (Words(withoutByteOrderMark(text)).next() != "ply") return false;
+  if (WordReader(withoutByteOrderMark(text)).next() != "ply") return false;
   return !isWavefrontText(bytes) || bytes.find("end_header") != std::string_view::npos;
 }
 
@@ -249,6 +251,6 @@ bool recognises(std::string_view bytes) {
 }  // namespace ssao::ply
 
 ssao::Format ssao::plyFormat() {
-  return {"ply", {".ply"},        UpAxis::Y, ply::recognises, ply::readFile<true>, ply::readFile<false>,
-          false, ply::writePlain, ply::amend};
+  return {"ply", {".ply"},        UpAxis::Y,     ply::recognises, ply::readFile<true>, ply::readFile<false>,
+          false, ply::writeModel, ply::embedBake};
 }

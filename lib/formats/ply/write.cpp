@@ -6,16 +6,16 @@
 #include "core/base/srgb.h"
 #include "core/base/text.h"
 #include "core/image/pixels.h"
-#include "formats/common/words.h"
-#include "formats/ply/rows.h"
-#include "scene/materials/paint.h"
+#include "formats/common/word_reader.h"
+#include "formats/ply/row_reader.h"
+#include "scene/materials/texture_evaluator.h"
 
 namespace ssao::ply {
 namespace {
 
 constexpr const char* kStart = "ply\nformat binary_little_endian 1.0\n";
 
-const char* nameOf(Type type) {
+const char* typeName(Type type) {
   constexpr std::array kNames = {"char", "uchar", "short",  "ushort", "int",
                                  "uint", "int64", "uint64", "float",  "double"};
   return kNames.at(static_cast<std::size_t>(type));
@@ -38,22 +38,22 @@ bool isReplaced(const Property& property) {
 }
 
 /// Linear, for each of the file's vertices. A PLY file keeps its texture; other formats' go into the colours.
-std::vector<glm::vec3> coloursOf(const Model& model) {
+std::vector<glm::vec3> computeVertexColours(const Model& model) {
   const auto linear = [](glm::u8vec4 stored) {
     return stored.a > 0 ? glm::vec3(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b))
                         : glm::vec3(1);
   };
-  const Origins& origins = model.origins;
+  const SourceGeometry& origins = model.source;
   std::vector<glm::vec3> colours(origins.positions.size(), glm::vec3(1));
   std::transform(origins.colours.begin(), origins.colours.end(), colours.begin(), linear);
   const Mipmaps mipmaps(model);
   const SurfaceSettings white = {.color = {1, 1, 1}};
-  const Paint paint(mipmaps, white);
+  const TextureEvaluator textures(mipmaps, white);
   const Mesh& mesh = model.mesh;
   for (std::uint32_t corner = 0; corner < origins.vertices.size(); ++corner) {
     glm::vec3& colour = colours[origins.vertices[corner]];
     if (model.format != "ply") {
-      colour = paint.albedoOf(surfaceAt(model, corner / 3, {{corner % 3 == 1, corner % 3 == 2}}));
+      colour = textures.evaluateAlbedo(surfaceAt(model, corner / 3, {{corner % 3 == 1, corner % 3 == 2}}));
     } else if (!mesh.colours.empty()) {
       colour = linear(mesh.colours[mesh.indices[corner]]);
     }
@@ -61,12 +61,12 @@ std::vector<glm::vec3> coloursOf(const Model& model) {
   return colours;
 }
 
-std::string describe(const Element& element, bool isVertex) {
+std::string formatElementHeader(const Element& element, bool isVertex) {
   std::string text = fmt::format("element {} {}\n", element.spelling, element.count);
   for (const Property& property : element.properties) {
     if (isVertex && isReplaced(property)) continue;
-    const std::string list = property.countType ? fmt::format("list {} ", nameOf(*property.countType)) : "";
-    text += fmt::format("property {}{} {}\n", list, nameOf(property.type), property.spelling);
+    const std::string list = property.countType ? fmt::format("list {} ", typeName(*property.countType)) : "";
+    text += fmt::format("property {}{} {}\n", list, typeName(property.type), property.spelling);
   }
   return isVertex
              ? text +
@@ -74,7 +74,7 @@ std::string describe(const Element& element, bool isVertex) {
              : text;
 }
 
-void copyRow(const Rows& rows, const Element& element, const std::vector<std::size_t>& kept,
+void copyRow(const RowReader& rows, const Element& element, const std::vector<std::size_t>& kept,
              std::string& out) {
   for (const std::size_t index : kept) {
     const Property& property = element.properties[index];
@@ -84,13 +84,13 @@ void copyRow(const Rows& rows, const Element& element, const std::vector<std::si
 }
 
 /// A comment as the output needs it: the name of a texture counts from the folder of the file that has it.
-std::string relocated(const std::string& comment, const Reading& reading,
-                      const std::filesystem::path& output) {
+std::string relocateTextureComment(const std::string& comment, const ReadContext& context,
+                                   const std::filesystem::path& output) {
   namespace fs = std::filesystem;
-  Words words(comment);
+  WordReader words(comment);
   if (words.next() != "comment" || asciiLower(words.next()) != "texturefile") return comment;
   const std::string_view name = words.restOfLine();
-  const auto file = reading.finder.find(name, {reading.folder});
+  const auto file = context.finder.find(name, {context.folder});
   const fs::path folder = fs::absolute(output).parent_path();
   if (std::error_code absent; !file || fs::equivalent(folder / name, *file, absent)) return comment;
   return "comment TextureFile " + fs::proximate(fs::absolute(*file), folder).string();
@@ -98,7 +98,7 @@ std::string relocated(const std::string& comment, const Reading& reading,
 
 /// Text files state types that their lists do not fit, such as a byte for the count of 300 corners.
 void widenCounts(std::string_view bytes, Header& header) {
-  Rows rows(bytes, header);
+  RowReader rows(bytes, header);
   for (Element& element : header.elements) {
     rows.begin(element);
     for (std::uint64_t row = 0; row < element.count && !element.properties.empty(); ++row) {
@@ -112,14 +112,14 @@ void widenCounts(std::string_view bytes, Header& header) {
 
 }  // namespace
 
-std::string writePlain(const Model& model, const glm::dmat3& /*toStandard*/) {
-  const Origins& origins = model.origins;
+std::string writeModel(const Model& model, const glm::dmat3& /*toMetresYUp*/) {
+  const SourceGeometry& origins = model.source;
   const bool isFar = glm::length(model.placement.centre) > 100 * model.placement.diagonal;
   const Type type = isFar ? Type::Double : Type::Float;
   std::string out = fmt::format(
       "{0}element vertex {1}\nproperty {2} x\nproperty {2} y\nproperty {2} z\n"
       "element face {3}\nproperty list uchar int vertex_indices\nend_header\n",
-      kStart, origins.positions.size(), nameOf(type), model.mesh.triangleCount());
+      kStart, origins.positions.size(), typeName(type), model.mesh.triangleCount());
   for (const glm::dvec3& position : origins.positions) {
     for (int axis = 0; axis < 3; ++axis) append(out, type, position[axis]);
   }
@@ -130,8 +130,8 @@ std::string writePlain(const Model& model, const glm::dmat3& /*toStandard*/) {
   return out;
 }
 
-Amended amend(std::string_view bytes, const Reading& reading, const Amendment& amendment) {
-  const auto& [model, baked, output] = amendment;
+BakedFile embedBake(std::string_view bytes, const ReadContext& context, const BakeEmbedding& embedding) {
+  const auto& [model, baked, output] = embedding;
   const auto wide = decodeWideText(bytes);
   bytes = withoutByteOrderMark(wide ? *wide : bytes);
   Header header = readHeader(bytes);
@@ -139,12 +139,13 @@ Amended amend(std::string_view bytes, const Reading& reading, const Amendment& a
   const Element* vertices = &*std::ranges::find_if(
       header.elements, [](const Element& element) { return element.name == "vertex" && element.count > 0; });
   std::string out = kStart;
-  for (const std::string& comment : header.comments) out += relocated(comment, reading, output) + "\n";
-  for (const Element& element : header.elements) out += describe(element, &element == vertices);
+  for (const std::string& comment : header.comments)
+    out += relocateTextureComment(comment, context, output) + "\n";
+  for (const Element& element : header.elements) out += formatElementHeader(element, &element == vertices);
   out += "end_header\n";
 
-  const std::vector<glm::vec3> colours = coloursOf(model);
-  Rows rows(bytes, header);
+  const std::vector<glm::vec3> colours = computeVertexColours(model);
+  RowReader rows(bytes, header);
   for (const Element& element : header.elements) {
     std::vector<std::size_t> kept;
     for (std::size_t i = 0; i < element.properties.size(); ++i) {
@@ -155,10 +156,10 @@ Amended amend(std::string_view bytes, const Reading& reading, const Amendment& a
       rows.next();
       copyRow(rows, element, kept, out);
       if (&element != vertices) continue;
-      const float open = std::get<BakedVertices>(baked)[row].value();
+      const float visibility = std::get<BakedVertices>(baked)[row].value();
       for (int c = 0; c < 3; ++c)
-        appendLittleEndian(out, toByte(static_cast<float>(linearToSrgb(colours[row][c] * open))));
-      appendLittleEndian(out, open);
+        appendLittleEndian(out, toByte(static_cast<float>(linearToSrgb(colours[row][c] * visibility))));
+      appendLittleEndian(out, visibility);
     }
   }
   return {std::move(out), {}};

@@ -9,7 +9,7 @@
 #include "core/base/text.h"
 #include "formats/common/binary.h"
 #include "formats/common/sniff.h"
-#include "formats/common/words.h"
+#include "formats/common/word_reader.h"
 #include "scene/geometry/welder.h"
 #include "scene/materials/colours.h"
 
@@ -70,9 +70,9 @@ Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
   const auto wordAt = [&](std::size_t facet) -> unsigned {
     return loadLittleEndian<std::uint16_t>(bytes.data() + kHeaderSize + facet * kRecordSize + sizeof(Record));
   };
-  std::size_t alike = 0;
-  while (alike < count && wordAt(alike) == wordAt(0)) ++alike;
-  if (alike == count) return {};
+  std::size_t equalCount = 0;
+  while (equalCount < count && wordAt(equalCount) == wordAt(0)) ++equalCount;
+  if (equalCount == count) return {};
 
   // Materialise Magics has red in the lowest bits, and flags a facet that has the header's colour. VisCAM has
   // blue there, and flags a facet that has a colour at all.
@@ -91,20 +91,20 @@ Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
       return {};  // The words are something else.
     }
   }
-  return varies(colours) ? colours : Buffer<glm::u8vec4>();
+  return hasVaryingColours(colours) ? colours : Buffer<glm::u8vec4>();
 }
 
-void readBinary(std::string_view bytes, const Reading& reading, Contents& contents) {
+void readBinary(std::string_view bytes, const ReadContext& context, FileContents& contents) {
   if (bytes.size() < kHeaderSize) throw ReadError{"the STL file is cut short"};
-  const std::size_t room = (bytes.size() - kHeaderSize) / kRecordSize;
-  std::size_t count = std::min(statedCount(bytes), room);
-  while (count < room && isPlausible(recordAt(bytes, count))) ++count;
+  const std::size_t capacity = (bytes.size() - kHeaderSize) / kRecordSize;
+  std::size_t count = std::min(statedCount(bytes), capacity);
+  while (count < capacity && isPlausible(recordAt(bytes, count))) ++count;
   if (count != statedCount(bytes)) {
     contents.warnings.push_back(fmt::format("its header gives {}, but it holds {}{}",
-                                            counted(statedCount(bytes), "triangle"), count,
+                                            formatCount(statedCount(bytes), "triangle"), count,
                                             count < statedCount(bytes) ? "; it may be cut short" : ""));
   }
-  checkModelSize(static_cast<double>(count), 0, reading);
+  checkModelSize(static_cast<double>(count), 0, context);
 
   Polygons& out = contents.polygons;
   out.corners.position.resize(3 * count);
@@ -117,15 +117,15 @@ void readBinary(std::string_view bytes, const Reading& reading, Contents& conten
   out.positions.resize(welder.positions().size());
   std::transform(welder.positions().begin(), welder.positions().end(), out.positions.begin(), finiteOrNan);
 
-  if (!reading.settings.noMaterials) out.colours = readColours(bytes, count);
+  if (!context.settings.noMaterials) out.colours = readColours(bytes, count);
   for (std::uint32_t facet = 0; facet < out.colours.size(); ++facet)
     out.corners.colour.insert(out.corners.colour.end(), 3, facet);
 }
 
 /// The positions stay doubles, for survey coordinates; equal ones are joined when normals are made.
-void readText(std::string_view text, const Reading& reading, Contents& contents) {
+void readText(std::string_view text, const ReadContext& context, FileContents& contents) {
   Polygons& out = contents.polygons;
-  Words words(text);
+  WordReader words(text);
   std::size_t corners = 0;
   const auto endFace = [&] {
     if (corners > kMaxFaceCorners) words.fail("a facet has too many vertices");
@@ -141,7 +141,7 @@ void readText(std::string_view text, const Reading& reading, Contents& contents)
       endFace();
     } else if (keyword == "solid" || keyword == "endsolid") {
       // A file on one line has no line end after the name.
-      Words ahead = words;
+      WordReader ahead = words;
       const std::string_view name = ahead.restOfLine();
       if (asciiLower(name).find("vertex ") == std::string::npos) words = ahead;
       if (keyword == "endsolid") continue;
@@ -151,16 +151,16 @@ void readText(std::string_view text, const Reading& reading, Contents& contents)
   }
   if (corners > 0) words.fail("the file is cut short");
   checkModelSize(static_cast<double>(out.faceSizes.size()), static_cast<double>(out.positions.size()),
-                 reading);
+                 context);
 }
 
-Contents read(std::string_view bytes, const Reading& reading) {
-  Contents contents;
+FileContents read(std::string_view bytes, const ReadContext& context) {
+  FileContents contents;
   if (!isBinary(bytes) && isText(bytes)) {
     const auto wide = decodeWideText(bytes);
-    readText(withoutByteOrderMark(wide ? *wide : bytes), reading, contents);
+    readText(withoutByteOrderMark(wide ? *wide : bytes), context, contents);
   } else {
-    readBinary(bytes, reading, contents);
+    readBinary(bytes, context, contents);
   }
   if (contents.polygons.faceCount() == 0) throw ReadError{"it is an STL file with no triangles"};
   return contents;

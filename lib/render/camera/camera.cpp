@@ -20,21 +20,22 @@ namespace {
 
 constexpr double kDefaultAzimuth = 35;
 constexpr double kDefaultElevation = 25;
-constexpr double kFill = 0.94;  // Of the frame, that a framed model may take.
-constexpr double kFillWithShadow = 0.84;
-constexpr double kGroundReach = 1.6;    // In diagonals of the model.
-constexpr double kGroundGap = 1e-4;     // Keeps it out of a floor that the model has itself.
-constexpr double kFarthestEye = 1e5;    // Beyond it a float depth has under a hundred steps across the model.
-constexpr double kNearestPlane = 1e-5;  // As a share of the far plane.
+constexpr double kFrameFill = 0.94;  // Of the frame, that a framed model may take.
+constexpr double kFrameFillWithGround = 0.84;
+constexpr double kGroundHalfSize = 1.6;  // In diagonals of the model.
+constexpr double kGroundGap = 1e-4;      // Keeps it out of a floor that the model has itself.
+constexpr double kMaxEyeDistance =
+    1e5;  // Beyond it a float depth has under a hundred steps across the model.
+constexpr double kMinNearToFarRatio = 1e-5;  // As a share of the far plane.
 
-struct Axes {
+struct ModelAxes {
   glm::dvec3 up;
   glm::dvec3 front;
   glm::dvec3 right;
 };
 
 /// A Y-up model faces +Z, and a Z-up one -Y, as in the programs that write them.
-Axes axesFor(UpAxis axis) {
+ModelAxes conventionalAxes(UpAxis axis) {
   const int index = static_cast<int>(axis) % 3;
   const double sign = static_cast<int>(axis) < 3 ? 1 : -1;
   glm::dvec3 up(0);
@@ -44,28 +45,28 @@ Axes axesFor(UpAxis axis) {
 }
 
 /// Those in which the camera's angles count.
-Axes axesOf(const Model& model, UpAxis axis) {
-  const Axes axes = axesFor(axis);
-  return model.facesBackward && axis == UpAxis::Y ? Axes{axes.up, -axes.front, -axes.right} : axes;
+ModelAxes orbitAxes(const Model& model, UpAxis axis) {
+  const ModelAxes axes = conventionalAxes(axis);
+  return model.facesBackward && axis == UpAxis::Y ? ModelAxes{axes.up, -axes.front, -axes.right} : axes;
 }
 
 glm::dvec3 toModel(const Placement& placement, const Triple& point) {
-  return placement.toModel({point[0], point[1], point[2]});
+  return placement.toModelSpace({point[0], point[1], point[2]});
 }
 
 /// The four sides of a view volume, as in: a point p is inside if dot(p - target, side) <= size for each,
 /// where the size is the eye's distance or, if orthographic, half the frame's height. In order: top, bottom,
 /// right, left.
-using Sides = std::array<glm::dvec3, 4>;
+using FrustumSides = std::array<glm::dvec3, 4>;
 
-struct Framed {
+struct FrustumFit {
   double size;
   glm::dvec3 target;
 };
 
 /// Moves the target along `direction`, if that helps, until two opposite sides need the same size.
-void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
-             std::array<double, 4>& needed, glm::dvec3& target) {
+void centreTargetBetween(const FrustumSides& sides, std::size_t first, const glm::dvec3& direction,
+                         std::array<double, 4>& needed, glm::dvec3& target) {
   const double leverage = glm::dot(sides[first] - sides[first + 1], direction);
   if (leverage < 0.01 * glm::length(sides[first] - sides[first + 1])) return;
   const glm::dvec3 shift = direction * ((needed[first] - needed[first + 1]) / leverage);
@@ -74,8 +75,8 @@ void balance(const Sides& sides, std::size_t first, const glm::dvec3& direction,
 }
 
 /// The tightest view of every vertex. With an `axis`, one that holds for a full turn about that.
-Framed fit(const Model& model, const Sides& sides, glm::dvec3 target, bool mayMoveTarget,
-           const std::optional<glm::dvec3>& axis) {
+FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 target, bool mayMoveTarget,
+                      const std::optional<glm::dvec3>& axis) {
   std::array<double, 4> needed{};
   needed.fill(-std::numeric_limits<double>::infinity());
   std::array<glm::dvec2, 4> turned{};
@@ -93,35 +94,38 @@ Framed fit(const Model& model, const Sides& sides, glm::dvec3 target, bool mayMo
     }
   }
   for (std::size_t side = 0; side < 4; ++side) {
-    needed[side] =
-        model.mesh.copies.greatest(needed[side], glm::length(sides[side]), [&](const glm::dvec3& point) {
+    needed[side] = model.mesh.instances.maxOverVertices(
+        needed[side], glm::length(sides[side]), [&](const glm::dvec3& point) {
           return axis ? glm::dot(aboutAxis(point - target), turned[side])
                       : glm::dot(point - target, sides[side]);
         });
   }
-  if (mayMoveTarget) balance(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), needed, target);
-  if (mayMoveTarget && !axis) balance(sides, 2, glm::normalize(sides[2] - sides[3]), needed, target);
+  if (mayMoveTarget)
+    centreTargetBetween(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), needed, target);
+  if (mayMoveTarget && !axis)
+    centreTargetBetween(sides, 2, glm::normalize(sides[2] - sides[3]), needed, target);
   return {*std::max_element(needed.begin(), needed.end()), target};
 }
 
-double reachFrom(const glm::dvec3& point, const Model& model) {
+double boundingRadiusAbout(const glm::dvec3& point, const Model& model) {
   double squared = 0;
   for (const glm::vec3& position : model.framedPositions()) {
     const glm::dvec3 offset = glm::dvec3(position) - point;
     squared = std::max(squared, glm::dot(offset, offset));
   }
-  return model.mesh.copies.greatest(std::sqrt(squared), 1,
-                                    [&](const glm::dvec3& other) { return glm::distance(other, point); });
+  return model.mesh.instances.maxOverVertices(
+      std::sqrt(squared), 1, [&](const glm::dvec3& other) { return glm::distance(other, point); });
 }
 
 /// The view that holds from any direction.
-Framed fitSphere(const Model& model, const Sides& sides, const glm::dvec3& target) {
-  return {reachFrom(target, model) * std::max(glm::length(sides[0]), glm::length(sides[2])), target};
+FrustumFit fitSphere(const Model& model, const FrustumSides& sides, const glm::dvec3& target) {
+  return {boundingRadiusAbout(target, model) * std::max(glm::length(sides[0]), glm::length(sides[2])),
+          target};
 }
 
 /// A PNG of depths must not flicker as the model turns.
-void steadyDepthRange(const Model& model, Camera& camera) {
-  const double reach = reachFrom(camera.target, model);
+void setRotationInvariantDepthRange(const Model& model, Camera& camera) {
+  const double reach = boundingRadiusAbout(camera.target, model);
   camera.nearestModelDepth = std::max(glm::distance(camera.eye, camera.target) - reach, 0.0);
   camera.farthestModelDepth = glm::distance(camera.eye, camera.target) + reach;
 }
@@ -137,13 +141,14 @@ void fitClipPlanes(const Mesh& mesh, Camera& camera) {
     farthest = std::max(farthest, depth);
   };
   std::for_each(mesh.positions.begin(), mesh.positions.end(), include);
-  nearest = -mesh.copies.greatest(-nearest, 1, [&](const glm::dvec3& point) { return -depthOf(point); });
-  farthest = mesh.copies.greatest(farthest, 1, depthOf);
+  nearest =
+      -mesh.instances.maxOverVertices(-nearest, 1, [&](const glm::dvec3& point) { return -depthOf(point); });
+  farthest = mesh.instances.maxOverVertices(farthest, 1, depthOf);
   camera.nearestModelDepth = std::max(nearest, 0.0);
   camera.farthestModelDepth = std::max(farthest, 0.0);
   if (camera.ground) std::for_each(camera.ground->corners.begin(), camera.ground->corners.end(), include);
   camera.farPlane = std::max(farthest * 1.01, 1e-3);
-  camera.nearPlane = std::max(nearest * 0.99, camera.farPlane * kNearestPlane);
+  camera.nearPlane = std::max(nearest * 0.99, camera.farPlane * kMinNearToFarRatio);
 }
 
 const FileCamera& findCamera(const Model& model, const std::string& wanted) {
@@ -160,8 +165,8 @@ const FileCamera& findCamera(const Model& model, const std::string& wanted) {
 }
 
 /// Fills in the eye, target and view. Gives half the frame's height: at depth 1, or any if orthographic.
-double takeFromFile(const Model& model, const FileCamera& given, Camera& camera) {
-  camera.eye = model.placement.toModel(given.position);
+double applyFileCamera(const Model& model, const FileCamera& given, Camera& camera) {
+  camera.eye = model.placement.toModelSpace(given.position);
   const double distance =
       std::max(-glm::dot(camera.eye, given.forward), 0.1 * model.placement.diagonal * model.placement.scale);
   camera.target = camera.eye + given.forward * distance;
@@ -169,7 +174,7 @@ double takeFromFile(const Model& model, const FileCamera& given, Camera& camera)
   return given.halfHeight * (given.ortho ? model.placement.scale : 1);
 }
 
-FileCamera posedCamera(const Model& model, const CameraSettings& settings) {
+FileCamera cameraFromPose(const Model& model, const CameraSettings& settings) {
   const Pose& pose = *settings.pose;
   const auto column = [&](int i) { return glm::dvec3(pose[i], pose[4 + i], pose[8 + i]); };
   const double distance =
@@ -184,14 +189,14 @@ FileCamera posedCamera(const Model& model, const CameraSettings& settings) {
           std::tan(glm::radians(settings.fov) / 2) * (settings.ortho ? distance : 1)};
 }
 
-struct Bearing {
+struct OrbitPosition {
   double azimuth = glm::radians(kDefaultAzimuth);
   double elevation = glm::radians(kDefaultElevation);
   double distance = 0;  ///< If the settings have an eye.
 };
 
 /// The viewpoint for `--eye inside`.
-InteriorView viewInside(const Model& model, const CameraSettings& settings) {
+InteriorView requireInteriorView(const Model& model, const CameraSettings& settings) {
   if (!RayScene::version())
     throw UsageError(
         "--eye inside needs Embree, and this ssao-render was built without it; install libembree-dev and "
@@ -203,34 +208,34 @@ InteriorView viewInside(const Model& model, const CameraSettings& settings) {
                                target ? " from which --target is in sight" : " with something in view"));
 }
 
-Bearing bearingOf(const Model& model, const CameraSettings& settings) {
-  Bearing bearing;
-  if (settings.eye || settings.isInside) {
-    const Axes axes = axesOf(model, settings.up);
-    const InteriorView inside = settings.isInside ? viewInside(model, settings) : InteriorView();
+OrbitPosition computeOrbitPosition(const Model& model, const CameraSettings& settings) {
+  OrbitPosition orbit;
+  if (settings.eye || settings.eyeInside) {
+    const ModelAxes axes = orbitAxes(model, settings.up);
+    const InteriorView inside = settings.eyeInside ? requireInteriorView(model, settings) : InteriorView();
     const glm::dvec3 offset = (settings.eye ? toModel(model.placement, *settings.eye) : inside.eye) -
                               (settings.target ? toModel(model.placement, *settings.target) : inside.target);
-    bearing.distance = glm::length(offset);
-    if (bearing.distance < 1e-9 * model.placement.diagonal * model.placement.scale) {
+    orbit.distance = glm::length(offset);
+    if (orbit.distance < 1e-9 * model.placement.diagonal * model.placement.scale) {
       throw UsageError(
           "--eye is on the target, which leaves no direction to look in; move it, or give --target");
     }
     const glm::dvec2 level(glm::dot(offset, axes.right), glm::dot(offset, axes.front));
-    bearing.azimuth = glm::length(level) > 1e-12 * bearing.distance ? std::atan2(level.x, level.y) : 0;
-    bearing.elevation = std::atan2(glm::dot(offset, axes.up), glm::length(level));
+    orbit.azimuth = glm::length(level) > 1e-12 * orbit.distance ? std::atan2(level.x, level.y) : 0;
+    orbit.elevation = std::atan2(glm::dot(offset, axes.up), glm::length(level));
   }
-  if (settings.azimuth) bearing.azimuth = glm::radians(*settings.azimuth);
-  if (settings.elevation) bearing.elevation = glm::radians(*settings.elevation);
-  return bearing;
+  if (settings.azimuth) orbit.azimuth = glm::radians(*settings.azimuth);
+  if (settings.elevation) orbit.elevation = glm::radians(*settings.elevation);
+  return orbit;
 }
 
-/// The same as takeFromFile(), from the settings.
-double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround,
-           Camera& camera) {
-  const Axes axes = axesOf(model, settings.up);
+/// The same as applyFileCamera(), from the settings.
+double aimCamera(const Model& model, const CameraSettings& settings, glm::ivec2 frameSize, bool withGround,
+                 Camera& camera) {
+  const ModelAxes axes = orbitAxes(model, settings.up);
   const double diagonal = model.placement.diagonal * model.placement.scale;
   if (settings.target) camera.target = toModel(model.placement, *settings.target);
-  auto [azimuth, elevation, distance] = bearingOf(model, settings);
+  auto [azimuth, elevation, distance] = computeOrbitPosition(model, settings);
 
   const double aspect = static_cast<double>(frameSize.x) / frameSize.y;
   const double halfTangent = std::tan(glm::radians(settings.fov) / 2);
@@ -239,21 +244,21 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
   const glm::dvec3 back = level * std::cos(elevation) + axes.up * std::sin(elevation);
   // Derived from the angles, so that it is still well defined when looking straight along the up axis.
   const glm::dvec3 screenUp = axes.up * std::cos(elevation) - level * std::sin(elevation);
-  if (settings.isInside) {
+  if (settings.eyeInside) {
     // The eye stays where it is, so that other angles look around the room and do not lead through its walls.
-    const InteriorView inside = viewInside(model, settings);
+    const InteriorView inside = requireInteriorView(model, settings);
     camera.target = inside.eye - back * distance;
     camera.interior = inside.interior;
   } else if (!settings.eye) {
     const glm::dvec3 nearer = settings.ortho ? glm::dvec3(0) : back;
     const glm::dvec3 higher =
-        screenUp / ((withGround ? kFillWithShadow : kFill) * (settings.ortho ? 1 : halfTangent));
+        screenUp / ((withGround ? kFrameFillWithGround : kFrameFill) * (settings.ortho ? 1 : halfTangent));
     const glm::dvec3 wider = glm::cross(higher, back) / aspect;
-    const Sides sides = {nearer + higher, nearer - higher, nearer + wider, nearer - wider};
+    const FrustumSides sides = {nearer + higher, nearer - higher, nearer + wider, nearer - wider};
     const auto axis = settings.azimuth || settings.fit == Fit::Turn ? std::optional(axes.up) : std::nullopt;
     const auto [size, target] = settings.fit == Fit::Sphere
                                     ? fitSphere(model, sides, camera.target)
-                                    : fit(model, sides, camera.target, !settings.target, axis);
+                                    : fitFrustum(model, sides, camera.target, !settings.target, axis);
     camera.target = target;
     distance = std::max(size, 1e-3 * diagonal);
     if (settings.ortho) halfHeight = std::exchange(distance, glm::length(camera.target) + 3 * diagonal);
@@ -264,33 +269,34 @@ double aim(const Model& model, const CameraSettings& settings, glm::ivec2 frameS
   return halfHeight;
 }
 
-void calibrate(const Settings& settings, const Placement& placement, Lens& lens) {
+void applyIntrinsics(const Settings& settings, const Placement& placement, Lens& lens) {
   const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
   const auto [width, height] = settings.output.size;
   const double samples = settings.output.supersample;
   const double focal = settings.camera.zoom * samples * fx / (lens.ortho ? placement.scale : 1);
-  lens.focal = static_cast<float>(std::clamp(focal, 1e-6, 1e12));
+  lens.focalLength = static_cast<float>(std::clamp(focal, 1e-6, 1e12));
   lens.shift = samples * glm::dvec2(cx - width / 2.0, height / 2.0 - cy);
-  lens.stretch = static_cast<float>(fy / fx);
+  lens.focalRatio = static_cast<float>(fy / fx);
 }
 
 }  // namespace
 
 ViewAngles viewAngles(const Model& model, const CameraSettings& settings) {
-  const Bearing bearing = bearingOf(model, settings);
-  return {glm::degrees(bearing.azimuth), glm::degrees(bearing.elevation)};
+  const OrbitPosition orbit = computeOrbitPosition(model, settings);
+  return {glm::degrees(orbit.azimuth), glm::degrees(orbit.elevation)};
 }
 
 glm::dvec3 upDirection(UpAxis up) {
-  return axesFor(up).up;
+  return conventionalAxes(up).up;
 }
 
-Ground groundUnder(const Placement& placement, UpAxis up) {
-  const Axes axes = axesFor(up);
+Ground makeGround(const Placement& placement, UpAxis up) {
+  const ModelAxes axes = conventionalAxes(up);
   const double diagonal = placement.diagonal * placement.scale;
-  const double depth = std::abs(glm::dot(placement.toModel(placement.high), axes.up)) + kGroundGap * diagonal;
+  const double depth =
+      std::abs(glm::dot(placement.toModelSpace(placement.boundsMax), axes.up)) + kGroundGap * diagonal;
   const glm::vec3 centre = -axes.up * depth;
-  const double reach = kGroundReach * diagonal;
+  const double reach = kGroundHalfSize * diagonal;
   const glm::vec3 right = axes.right * reach;
   const glm::vec3 front = axes.front * reach;
   return Ground{
@@ -300,9 +306,9 @@ Ground groundUnder(const Placement& placement, UpAxis up) {
       static_cast<float>(reach)};
 }
 
-glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned) {
-  const Axes axes = axesFor(up);
-  double azimuth = glm::radians(degreesTurned);
+glm::mat3 modelToEnvironment(UpAxis up, const Camera* camera, double rotationDegrees) {
+  const ModelAxes axes = conventionalAxes(up);
+  double azimuth = glm::radians(rotationDegrees);
   if (camera != nullptr) {
     // The frame's right is level even when the camera looks straight down.
     const glm::dvec3 right = glm::transpose(camera->view)[0];
@@ -320,27 +326,27 @@ Camera placeCamera(const Model& model, const Settings& settings) {
   if (wanted.intrinsics && !wanted.ortho)
     wanted.fov = glm::degrees(2 * std::atan(height / 2.0 / (*wanted.intrinsics)[1]));
   std::optional<FileCamera> given;
-  if (wanted.named) given = findCamera(model, *wanted.named);
-  if (wanted.pose) given = posedCamera(model, wanted);
+  if (wanted.fileCamera) given = findCamera(model, *wanted.fileCamera);
+  if (wanted.pose) given = cameraFromPose(model, wanted);
 
   Camera camera;
-  const double halfHeight =
-      given ? takeFromFile(model, *given, camera) : aim(model, wanted, frameSize, withGround, camera);
-  if (!(glm::length(camera.eye) <= kFarthestEye * model.placement.diagonal * model.placement.scale)) {
+  const double halfHeight = given ? applyFileCamera(model, *given, camera)
+                                  : aimCamera(model, wanted, frameSize, withGround, camera);
+  if (!(glm::length(camera.eye) <= kMaxEyeDistance * model.placement.diagonal * model.placement.scale)) {
     throw UsageError(
         "the camera is more than 100000 times the model's size away from it; bring --eye and "
         "--target closer ('ssao-render info' shows the model's bounds)");
   }
   camera.lens = {frameSize, static_cast<float>(wanted.zoom * frameSize.y / 2 / halfHeight),
                  given ? given->ortho : wanted.ortho};
-  if (wanted.intrinsics) calibrate(settings, model.placement, camera.lens);
+  if (wanted.intrinsics) applyIntrinsics(settings, model.placement, camera.lens);
   if (withGround) {
-    const Ground ground = groundUnder(model.placement, wanted.up);
+    const Ground ground = makeGround(model.placement, wanted.up);
     if (glm::dot(camera.eye - glm::dvec3(ground.centre), glm::dvec3(ground.normal)) > 0)
       camera.ground = ground;
   }
   fitClipPlanes(model.mesh, camera);
-  if (wanted.fit != Fit::Auto) steadyDepthRange(model, camera);
+  if (wanted.fit != Fit::Auto) setRotationInvariantDepthRange(model, camera);
   return camera;
 }
 

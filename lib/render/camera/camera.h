@@ -19,10 +19,10 @@ ViewAngles viewAngles(const Model& model, const CameraSettings& settings);
 
 glm::dvec3 upDirection(UpAxis up);
 
-Ground groundUnder(const Placement& placement, UpAxis up);
+Ground makeGround(const Placement& placement, UpAxis up);
 
 /// Turns directions from model space into a panorama's axes, in which +Y is up. With a camera, +Z is toward
 /// that, and else it is the model's front.
-glm::mat3 skyAxes(UpAxis up, const Camera* camera, double degreesTurned);
+glm::mat3 modelToEnvironment(UpAxis up, const Camera* camera, double rotationDegrees);
 
 }  // namespace ssao

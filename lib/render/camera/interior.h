@@ -13,7 +13,7 @@ struct InteriorView {
   glm::dvec3 target{};
   Interior interior = {};
   double enclosure = 0;  ///< The fraction of all directions from the eye that end on the model.
-  double frontFaces =
+  double frontFaceFraction =
       0;  ///< The fraction of the view that shows the front of a face. It is 0 within a solid.
 };
 

@@ -9,7 +9,7 @@
 namespace ssao {
 
 /// The sample that stands for one cell of `step` by `step` samples.
-inline glm::ivec2 sampleOfCell(glm::ivec2 cell, int step) {
+inline glm::ivec2 centreSampleOfCell(glm::ivec2 cell, int step) {
   return cell * step + step / 2;
 }
 
@@ -30,7 +30,7 @@ struct RowRange {
 
   [[nodiscard]] int count() const { return end - first; }
   [[nodiscard]] bool contains(int y) const { return y >= first && y < end; }
-  [[nodiscard]] Tile across(int width) const { return {{0, first}, {width, end}}; }
+  [[nodiscard]] Tile toTile(int width) const { return {{0, first}, {width, end}}; }
   RowRange operator/(int step) const { return {first / step, end / step}; }
   bool operator==(const RowRange&) const = default;
 };
@@ -38,13 +38,14 @@ struct RowRange {
 /// Calls `task` for each tile of an area, on all cores. A core goes down a stack of so many tiles, and then
 /// across.
 inline void forEachTile(const Tile& area, glm::ivec2 tileSize, const std::function<void(const Tile&)>& task,
-                        int stack = 1) {
+                        int stackHeight = 1) {
   const glm::ivec2 counts = (area.end - area.first + tileSize - 1) / tileSize;
   parallelFor(static_cast<std::size_t>(counts.x) * counts.y, [&](std::size_t index) {
-    const int lowest = static_cast<int>(index) / (counts.x * stack) * stack;
-    const int rest = static_cast<int>(index) - lowest * counts.x;
-    const int height = std::min(stack, counts.y - lowest);
-    const glm::ivec2 first = area.first + glm::ivec2(rest / height, lowest + rest % height) * tileSize;
+    const int stackBottom = static_cast<int>(index) / (counts.x * stackHeight) * stackHeight;
+    const int indexInStacks = static_cast<int>(index) - stackBottom * counts.x;
+    const int height = std::min(stackHeight, counts.y - stackBottom);
+    const glm::ivec2 first =
+        area.first + glm::ivec2(indexInStacks / height, stackBottom + indexInStacks % height) * tileSize;
     task({first, glm::min(first + tileSize, area.end)});
   });
 }

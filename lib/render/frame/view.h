@@ -21,14 +21,14 @@ struct Ground {
   GroundQuad corners{};
   glm::vec3 centre{};
   glm::vec3 normal{};
-  float reach = 0;  ///< From the centre to an edge.
+  float halfSize = 0;  ///< From the centre to an edge.
   bool operator==(const Ground&) const = default;
 };
 
 /// How much of it is there, at this share of its reach.
-inline float groundPresence(float share) {
-  const float presence = 1 - glm::smoothstep(0.2F, 1.0F, share);
-  return presence * presence;
+inline float groundCoverage(float distanceFraction) {
+  const float fade = 1 - glm::smoothstep(0.2F, 1.0F, distanceFraction);
+  return fade * fade;
 }
 
 /// What a camera inside a room knows of the space around it.
@@ -58,10 +58,10 @@ struct Camera {
 struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
-  bool beyondView = false;             ///< With a guard band, and the surfaces behind the first.
-  bool keepsPoints = false;            ///< With the triangle of each sample.
+  bool hasGuardBandAndLayers = false;  ///< With a guard band, and the surfaces behind the first.
+  bool storesHits = false;             ///< With the triangle of each sample.
   bool stopsAtGlass = false;           ///< If not, it has what lies behind that.
-  bool isBare = false;                 ///< With no albedo.
+  bool skipsAlbedo = false;            ///< With no albedo.
   std::optional<RowRange> strip = {};  ///< If it holds no more than that.
   bool operator==(const GeometryParams&) const = default;
 };

@@ -20,7 +20,7 @@
 namespace ssao::gl {
 namespace {
 
-struct Candidate {
+struct EglCandidate {
   EGLenum platform;
   void* native;
   bool software;
@@ -28,7 +28,7 @@ struct Candidate {
   std::optional<EGLAttrib> cudaIndex = {};  ///< Among the GPUs that CUDA_VISIBLE_DEVICES leaves.
 };
 
-struct Started {
+struct StartedDevice {
   EGLDisplay display = EGL_NO_DISPLAY;
   EGLContext context = EGL_NO_CONTEXT;
   Device device;
@@ -44,17 +44,19 @@ std::string installAdvice() {
          "(Debian, Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri libopengl0)";
 }
 
-[[noreturn]] void fail(std::string_view cause, const std::string& advice = driverAdvice()) {
+[[noreturn]] void throwNoUsableDevice(std::string_view cause, const std::string& advice = driverAdvice()) {
   throw DeviceError(fmt::format("no usable OpenGL device: {}. {}", cause, advice));
 }
 
 /// libepoxy aborts the process when one of these is missing.
 void probeLibraries() {
   if (const auto error = tryLoadingLibrary("libEGL.so.1"))
-    fail(fmt::format("libEGL cannot be loaded ({})", *error), installAdvice());
+    throwNoUsableDevice(fmt::format("libEGL cannot be loaded ({})", *error), installAdvice());
   auto error = tryLoadingLibrary("libOpenGL.so.0");
   if (error) error = tryLoadingLibrary("libGL.so.1");
-  if (error) fail(fmt::format("neither libOpenGL nor libGL can be loaded ({})", *error), installAdvice());
+  if (error)
+    throwNoUsableDevice(fmt::format("neither libOpenGL nor libGL can be loaded ({})", *error),
+                        installAdvice());
 }
 
 bool hasExtension(const char* list, std::string_view name) {
@@ -64,62 +66,63 @@ bool hasExtension(const char* list, std::string_view name) {
 
 /// libepoxy looks for these among the current display's extensions, and aborts if the caller has one current.
 template <typename Function>
-Function clientFunction(const char* name) {
+Function loadEglFunction(const char* name) {
   const auto function = reinterpret_cast<Function>(eglGetProcAddress(name));
-  if (function == nullptr) fail(fmt::format("EGL has no {}", name));
+  if (function == nullptr) throwNoUsableDevice(fmt::format("EGL has no {}", name));
   return function;
 }
 
-std::vector<Candidate> findCandidates() {
+std::vector<EglCandidate> findCandidates() {
   probeLibraries();
   const char* extensions = eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS);
-  std::vector<Candidate> candidates;
+  std::vector<EglCandidate> candidates;
   if (hasExtension(extensions, "EGL_EXT_platform_device")) {
     std::array<EGLDeviceEXT, 64> devices{};
     EGLint count = 0;
-    clientFunction<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(devices.size(), devices.data(), &count);
-    const auto describe = clientFunction<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT");
+    loadEglFunction<PFNEGLQUERYDEVICESEXTPROC>("eglQueryDevicesEXT")(devices.size(), devices.data(), &count);
+    const auto queryDeviceString = loadEglFunction<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT");
     for (EGLint i = 0; i < count; ++i) {
-      const char* own = describe(devices.at(i), EGL_EXTENSIONS);
-      Candidate& candidate = candidates.emplace_back(Candidate{EGL_PLATFORM_DEVICE_EXT, devices.at(i),
-                                                               hasExtension(own, "EGL_MESA_device_software"),
-                                                               hasExtension(own, "EGL_NV_device_cuda")});
+      const char* deviceExtensions = queryDeviceString(devices.at(i), EGL_EXTENSIONS);
+      EglCandidate& candidate = candidates.emplace_back(EglCandidate{
+          EGL_PLATFORM_DEVICE_EXT, devices.at(i), hasExtension(deviceExtensions, "EGL_MESA_device_software"),
+          hasExtension(deviceExtensions, "EGL_NV_device_cuda")});
       // The query starts CUDA, so it is made only where the answer counts.
       if (EGLAttrib index = 0; candidate.isNvidia && std::getenv("CUDA_VISIBLE_DEVICES") != nullptr &&
-                               clientFunction<PFNEGLQUERYDEVICEATTRIBEXTPROC>("eglQueryDeviceAttribEXT")(
+                               loadEglFunction<PFNEGLQUERYDEVICEATTRIBEXTPROC>("eglQueryDeviceAttribEXT")(
                                    devices.at(i), EGL_CUDA_DEVICE_NV, &index) == EGL_TRUE)
         candidate.cudaIndex = index;
     }
   }
   std::stable_partition(candidates.begin(), candidates.end(),
-                        [](const Candidate& one) { return !one.software; });
+                        [](const EglCandidate& entry) { return !entry.software; });
   // Where no software device is listed, Mesa's surfaceless platform still falls back to one.
   if ((candidates.empty() || !candidates.back().software) &&
       hasExtension(extensions, "EGL_MESA_platform_surfaceless")) {
     candidates.push_back({EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, true});
   }
-  if (candidates.empty()) fail("EGL has no driver that works without a display");
+  if (candidates.empty()) throwNoUsableDevice("EGL has no driver that works without a display");
   return candidates;
 }
 
 /// Mesa 25.0 crashes on starting a hardware device under this variable, and other versions draw in software
 /// anyway.
-bool isSwitchedOff(const Candidate& candidate) {
-  const char* given = std::getenv("LIBGL_ALWAYS_SOFTWARE");
-  const std::string value = asciiLower(given != nullptr ? given : "");
+bool isDisabledByEnvironment(const EglCandidate& candidate) {
+  const char* variable = std::getenv("LIBGL_ALWAYS_SOFTWARE");
+  const std::string value = asciiLower(variable != nullptr ? variable : "");
   return !candidate.software && !candidate.isNvidia &&
          (value == "1" || value.starts_with('t') || value.starts_with('y'));
 }
 
 /// The indices that "auto" tries, in turn. EGL itself ignores CUDA_VISIBLE_DEVICES, by which a cluster gives
 /// each job its GPU.
-std::vector<int> orderOf(const std::vector<Candidate>& candidates) {
-  const char* given = std::getenv("CUDA_VISIBLE_DEVICES");
+std::vector<int> computeAutomaticOrder(const std::vector<EglCandidate>& candidates) {
+  const char* variable = std::getenv("CUDA_VISIBLE_DEVICES");
   // If no GPU has an index although the variable names some, CUDA is missing, and nothing is known.
   const bool followsCuda =
-      given != nullptr &&
-      (*given == '\0' || *given == '-' ||
-       std::ranges::any_of(candidates, [](const Candidate& one) { return one.cudaIndex.has_value(); }));
+      variable != nullptr && (*variable == '\0' || *variable == '-' ||
+                              std::ranges::any_of(candidates, [](const EglCandidate& entry) {
+                                return entry.cudaIndex.has_value();
+                              }));
   std::vector<int> order;
   for (int index = 0; index < std::ssize(candidates); ++index) {
     if (!followsCuda || !candidates[index].isNvidia || candidates[index].cudaIndex) order.push_back(index);
@@ -131,8 +134,8 @@ std::vector<int> orderOf(const std::vector<Candidate>& candidates) {
 
 /// The indices to try for a choice. Starting a driver can crash or take seconds, so a name of one of Mesa's
 /// software drivers leaves the hardware alone.
-std::vector<int> indicesFor(const std::string& choice, const std::vector<Candidate>& candidates) {
-  if (choice == "auto") return orderOf(candidates);
+std::vector<int> findIndicesToTry(const std::string& choice, const std::vector<EglCandidate>& candidates) {
+  if (choice == "auto") return computeAutomaticOrder(candidates);
   const auto number = parseNumber(choice);
   const std::string name = asciiLower(choice);
   const bool namesSoftware = name.starts_with("llvmpipe") || name.starts_with("softpipe");
@@ -144,27 +147,28 @@ std::vector<int> indicesFor(const std::string& choice, const std::vector<Candida
 }
 
 EGLContext createContext(EGLDisplay display) {
-  const std::array<EGLint, 5> wanted = {EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_SURFACE_TYPE, 0, EGL_NONE};
+  const std::array<EGLint, 5> configAttributes = {EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_SURFACE_TYPE, 0,
+                                                  EGL_NONE};
   EGLConfig config = EGL_NO_CONFIG_KHR;
-  EGLint found = 0;
-  eglChooseConfig(display, wanted.data(), &config, 1, &found);
+  EGLint configCount = 0;
+  eglChooseConfig(display, configAttributes.data(), &config, 1, &configCount);
   std::vector<EGLint> attributes = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3};
   attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT});
-  const std::size_t required = attributes.size();
+  const std::size_t requiredCount = attributes.size();
   // Unless it is asked for, a reset of the GPU passes unnoticed, and leaves a corrupt image.
   attributes.insert(attributes.end(),
                     {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, EGL_LOSE_CONTEXT_ON_RESET, EGL_NONE});
   const EGLenum callersApi = eglQueryAPI();
   eglBindAPI(EGL_OPENGL_API);
   EGLContext context = eglCreateContext(display, config, EGL_NO_CONTEXT, attributes.data());
-  attributes[required] = EGL_NONE;
+  attributes[requiredCount] = EGL_NONE;
   if (context == EGL_NO_CONTEXT)
     context = eglCreateContext(display, config, EGL_NO_CONTEXT, attributes.data());
   eglBindAPI(callersApi);
   return context;
 }
 
-void describeCurrent(Device& device) {
+void queryCurrentDevice(Device& device) {
   device.renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
   device.version = reinterpret_cast<const char*>(glGetString(GL_VERSION));
   for (const char* name : {"llvmpipe", "softpipe", "SwiftShader"}) {
@@ -178,22 +182,23 @@ void describeCurrent(Device& device) {
 }
 
 /// The display is never terminated: EGL shares it with everything else in the process.
-Started start(const Candidate& candidate, int index) {
-  Started started;
+StartedDevice startDevice(const EglCandidate& candidate, int index) {
+  StartedDevice started;
   Device& device = started.device;
   device.index = index;
-  if (isSwitchedOff(candidate)) {
+  if (isDisabledByEnvironment(candidate)) {
     device.problem = "LIBGL_ALWAYS_SOFTWARE is set";
     return started;
   }
   // Its threads belong to the display, and start only once.
   static std::atomic<bool> softwareStarted = false;
   if (const int wanted = llvmpipeThreads();
-      candidate.software && !softwareStarted && startableThreads(wanted) < wanted) {
-    fail(fmt::format("the system does not allow the {} threads that the software driver starts", wanted),
-         "Set LP_NUM_THREADS lower, or raise the limits on processes (ulimit -u) and memory (ulimit -v)");
+      candidate.software && !softwareStarted && countStartableThreads(wanted) < wanted) {
+    throwNoUsableDevice(
+        fmt::format("the system does not allow the {} threads that the software driver starts", wanted),
+        "Set LP_NUM_THREADS lower, or raise the limits on processes (ulimit -u) and memory (ulimit -v)");
   }
-  started.display = clientFunction<PFNEGLGETPLATFORMDISPLAYEXTPROC>("eglGetPlatformDisplayEXT")(
+  started.display = loadEglFunction<PFNEGLGETPLATFORMDISPLAYEXTPROC>("eglGetPlatformDisplayEXT")(
       candidate.platform, candidate.native, nullptr);
   if (started.display == EGL_NO_DISPLAY || eglInitialize(started.display, nullptr, nullptr) == EGL_FALSE) {
     device.problem = fmt::format("its driver is missing or does not start (EGL error {:#x})", eglGetError());
@@ -207,43 +212,45 @@ Started start(const Candidate& candidate, int index) {
   }
   try {
     const Context::Scope scope(started.display, started.context);
-    describeCurrent(device);
+    queryCurrentDevice(device);
   } catch (const DeviceError& error) {
     device.problem = error.what();
   }
   return started;
 }
 
-void discard(const Started& started) {
+void destroyStartedContext(const StartedDevice& started) {
   if (started.context != EGL_NO_CONTEXT) eglDestroyContext(started.display, started.context);
 }
 
 }  // namespace
 
 std::vector<std::string> driverOverrides() {
-  std::vector<std::string> set;
+  std::vector<std::string> overrides;
   for (const char* name :
        {"GALLIUM_DRIVER", "MESA_LOADER_DRIVER_OVERRIDE", "LIBGL_DRIVERS_PATH", "MESA_GL_VERSION_OVERRIDE",
         "MESA_GLSL_VERSION_OVERRIDE", "__EGL_VENDOR_LIBRARY_FILENAMES", "__EGL_VENDOR_LIBRARY_DIRS"}) {
-    if (const char* value = std::getenv(name)) set.push_back(fmt::format("{}={}", name, shellQuote(value)));
+    if (const char* value = std::getenv(name))
+      overrides.push_back(fmt::format("{}={}", name, shellQuote(value)));
   }
-  return set;
+  return overrides;
 }
 
 std::string driverAdvice() {
-  const std::vector<std::string> set = driverOverrides();
-  if (set.empty()) return installAdvice();
-  return fmt::format("The environment overrides the driver with {}; unset {}", join(set, " and "),
-                     set.size() == 1 ? "that" : "those");
+  const std::vector<std::string> overrides = driverOverrides();
+  if (overrides.empty()) return installAdvice();
+  return fmt::format("The environment overrides the driver with {}; unset {}", join(overrides, " and "),
+                     overrides.size() == 1 ? "that" : "those");
 }
 
 int llvmpipeThreads() {
-  constexpr double kMostInPool = 32;  // Mesa's LP_MAX_THREADS.
-  const char* given = std::getenv("LP_NUM_THREADS");
+  constexpr double kMaxThreadsPerPool = 32;  // Mesa's LP_MAX_THREADS.
+  const char* variable = std::getenv("LP_NUM_THREADS");
   const int cores = coreCount();
-  const double inPool = parseNumber(given != nullptr ? given : "").value_or(cores > 1 ? cores : 0);
-  return 2 *
-         static_cast<int>(std::clamp(inPool, 0.0, kMostInPool));  // One pool rasterises, and one computes.
+  const double threadsPerPool =
+      parseNumber(variable != nullptr ? variable : "").value_or(cores > 1 ? cores : 0);
+  return 2 * static_cast<int>(std::clamp(threadsPerPool, 0.0,
+                                         kMaxThreadsPerPool));  // One pool rasterises, and one computes.
 }
 
 bool isGlxCurrent() {
@@ -262,7 +269,7 @@ int countDevices() {
 }
 
 std::vector<int> automaticOrder(std::optional<int> after) {
-  std::vector<int> order = orderOf(findCandidates());
+  std::vector<int> order = computeAutomaticOrder(findCandidates());
   if (const auto found = std::ranges::find(order, after); found != order.end())
     order.erase(order.begin(), found + 1);
   return order;
@@ -274,40 +281,41 @@ bool isDriverLoaded() {
 
 std::vector<Device> listDevices() {
   std::vector<Device> devices;
-  for (const Candidate& candidate : findCandidates()) {
-    const Started started = start(candidate, static_cast<int>(devices.size()));
-    discard(started);
+  for (const EglCandidate& candidate : findCandidates()) {
+    const StartedDevice started = startDevice(candidate, static_cast<int>(devices.size()));
+    destroyStartedContext(started);
     devices.push_back(started.device);
   }
   return devices;
 }
 
 Context::Context(const std::string& choice) {
-  const std::vector<Candidate> candidates = findCandidates();
+  const std::vector<EglCandidate> candidates = findCandidates();
   const auto number = parseNumber(choice);
   const std::string name = number || choice == "auto" ? "" : asciiLower(choice);
   std::vector<std::string> problems;
-  const std::vector<int> indices = indicesFor(choice, candidates);
+  const std::vector<int> indices = findIndicesToTry(choice, candidates);
   for (const int index : indices) {
-    const Started started = start(candidates[index], index);
+    const StartedDevice started = startDevice(candidates[index], index);
     if (started.device.problem.empty() &&
         asciiLower(started.device.renderer).find(name) != std::string::npos) {
       display_ = started.display;
       context_ = started.context;
       device_ = started.device;
-      static std::atomic<std::uint64_t> made = 0;
-      markText_ = fmt::format("// ssao-render {}", ++made);
+      static std::atomic<std::uint64_t> contextCount = 0;
+      markerSource_ = fmt::format("// ssao-render {}", ++contextCount);
       const Scope scope(*this);
-      mark_ = glCreateShader(GL_VERTEX_SHADER);
-      const char* text = markText_.c_str();
-      glShaderSource(mark_, 1, &text, nullptr);
+      markerShader_ = glCreateShader(GL_VERTEX_SHADER);
+      const char* text = markerSource_.c_str();
+      glShaderSource(markerShader_, 1, &text, nullptr);
       return;
     }
-    discard(started);
+    destroyStartedContext(started);
     if (!started.device.problem.empty())
       problems.push_back(fmt::format("device {}: {}", index, started.device.problem));
   }
-  if (!problems.empty() && (name.empty() || problems.size() == indices.size())) fail(join(problems, "; "));
+  if (!problems.empty() && (name.empty() || problems.size() == indices.size()))
+    throwNoUsableDevice(join(problems, "; "));
   throw DeviceError(fmt::format("--device '{}' matches no device; 'ssao-render devices' lists them", choice));
 }
 
@@ -316,7 +324,7 @@ Context::~Context() {
 }
 
 bool Context::isLost() const {
-  return health() != Health::Sound;
+  return health() != Health::Ok;
 }
 
 Context::Health Context::health() const {
@@ -324,8 +332,9 @@ Context::Health Context::health() const {
     const Scope scope(*this);
     if (wasReset()) return Health::Reset;
     std::array<char, 64> text{};
-    if (glIsShader(mark_) == GL_TRUE) glGetShaderSource(mark_, text.size(), nullptr, text.data());
-    return text.data() == markText_ ? Health::Sound : Health::Gone;
+    if (glIsShader(markerShader_) == GL_TRUE)
+      glGetShaderSource(markerShader_, text.size(), nullptr, text.data());
+    return text.data() == markerSource_ ? Health::Ok : Health::Gone;
   } catch (const DeviceError&) {
     return Health::Gone;
   }
@@ -333,23 +342,25 @@ Context::Health Context::health() const {
 
 Context::Scope::Scope(void* display, void* context)
     : ownDisplay_(display),
-      api_(eglQueryAPI()),
-      display_(eglGetCurrentDisplay()),
-      context_(eglGetCurrentContext()),
-      draw_(eglGetCurrentSurface(EGL_DRAW)),
-      read_(eglGetCurrentSurface(EGL_READ)) {
+      previousApi_(eglQueryAPI()),
+      previousDisplay_(eglGetCurrentDisplay()),
+      previousContext_(eglGetCurrentContext()),
+      previousDrawSurface_(eglGetCurrentSurface(EGL_DRAW)),
+      previousReadSurface_(eglGetCurrentSurface(EGL_READ)) {
   eglBindAPI(EGL_OPENGL_API);
   if (eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context) == EGL_FALSE) {
     const EGLint error = eglGetError();
-    eglBindAPI(api_);
+    eglBindAPI(previousApi_);
     throw DeviceError(fmt::format("the OpenGL context cannot be made current (EGL error {:#x})", error));
   }
 }
 
 Context::Scope::~Scope() {
-  if (context_ == EGL_NO_CONTEXT) eglMakeCurrent(ownDisplay_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
-  eglBindAPI(api_);
-  if (context_ != EGL_NO_CONTEXT) eglMakeCurrent(display_, draw_, read_, context_);
+  if (previousContext_ == EGL_NO_CONTEXT)
+    eglMakeCurrent(ownDisplay_, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+  eglBindAPI(previousApi_);
+  if (previousContext_ != EGL_NO_CONTEXT)
+    eglMakeCurrent(previousDisplay_, previousDrawSurface_, previousReadSurface_, previousContext_);
 }
 
 }  // namespace ssao::gl

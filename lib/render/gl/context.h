@@ -65,23 +65,23 @@ class Context {
 
    private:
     void* ownDisplay_;
-    unsigned api_;
-    void* display_;
-    void* context_;
-    void* draw_;
-    void* read_;
+    unsigned previousApi_;
+    void* previousDisplay_;
+    void* previousContext_;
+    void* previousDrawSurface_;
+    void* previousReadSurface_;
   };
 
  private:
-  enum class Health { Sound, Reset, Gone };
+  enum class Health { Ok, Reset, Gone };
   [[nodiscard]] Health health() const;
 
   void* display_ = nullptr;
   void* context_ = nullptr;
   Device device_;
   /// A shader that only this context has. After eglTerminate(), another context can reuse the handle.
-  unsigned mark_ = 0;
-  std::string markText_;
+  unsigned markerShader_ = 0;
+  std::string markerSource_;
 };
 
 }  // namespace ssao::gl

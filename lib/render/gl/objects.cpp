@@ -43,34 +43,34 @@ const Format kRgba32f = {GL_RGBA32F, GL_RGBA, GL_FLOAT};
 const Format kDepth32f = {GL_DEPTH_COMPONENT32F, GL_DEPTH_COMPONENT, GL_FLOAT};
 const Format kDepth32fStencil8 = {GL_DEPTH32F_STENCIL8, GL_DEPTH_STENCIL, GL_FLOAT_32_UNSIGNED_INT_24_8_REV};
 
-GLuint generateObject(Kind kind) {
+GLuint generateObject(ObjectKind kind) {
   GLuint name = 0;
-  if (kind == Kind::Texture) glGenTextures(1, &name);
-  if (kind == Kind::Buffer) glGenBuffers(1, &name);
-  if (kind == Kind::VertexArray) glGenVertexArrays(1, &name);
-  if (kind == Kind::Framebuffer) glGenFramebuffers(1, &name);
-  if (kind == Kind::Query) glGenQueries(1, &name);
-  if (kind == Kind::Program) name = glCreateProgram();
+  if (kind == ObjectKind::Texture) glGenTextures(1, &name);
+  if (kind == ObjectKind::Buffer) glGenBuffers(1, &name);
+  if (kind == ObjectKind::VertexArray) glGenVertexArrays(1, &name);
+  if (kind == ObjectKind::Framebuffer) glGenFramebuffers(1, &name);
+  if (kind == ObjectKind::Query) glGenQueries(1, &name);
+  if (kind == ObjectKind::Program) name = glCreateProgram();
   return name;
 }
 
-Abandon::Abandon() {
+AbandonScope::AbandonScope() {
   abandoning = true;
 }
 
-Abandon::~Abandon() {
+AbandonScope::~AbandonScope() {
   abandoning = false;
 }
 
-void deleteObject(Kind kind, GLuint name) {
+void deleteObject(ObjectKind kind, GLuint name) {
   if (abandoning) return;
-  if (kind == Kind::Texture) glDeleteTextures(1, &name);
-  if (kind == Kind::Buffer) glDeleteBuffers(1, &name);
-  if (kind == Kind::VertexArray) glDeleteVertexArrays(1, &name);
-  if (kind == Kind::Framebuffer) glDeleteFramebuffers(1, &name);
-  if (kind == Kind::Query) glDeleteQueries(1, &name);
-  if (kind == Kind::Shader) glDeleteShader(name);
-  if (kind == Kind::Program) glDeleteProgram(name);
+  if (kind == ObjectKind::Texture) glDeleteTextures(1, &name);
+  if (kind == ObjectKind::Buffer) glDeleteBuffers(1, &name);
+  if (kind == ObjectKind::VertexArray) glDeleteVertexArrays(1, &name);
+  if (kind == ObjectKind::Framebuffer) glDeleteFramebuffers(1, &name);
+  if (kind == ObjectKind::Query) glDeleteQueries(1, &name);
+  if (kind == ObjectKind::Shader) glDeleteShader(name);
+  if (kind == ObjectKind::Program) glDeleteProgram(name);
 }
 
 bool wasReset() {
@@ -86,20 +86,20 @@ void finish(const char* activity) {
 }
 
 Texture::Texture(glm::ivec2 size, Format format, const void* pixels, int stride)
-    : object_(Object<Kind::Texture>::generate()), size_(size), format_(format) {
+    : object_(Object<ObjectKind::Texture>::generate()), size_(size), format_(format) {
   bind(0);
   // Set first, so that the driver does not set memory aside for mipmaps.
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
-  define(pixels, stride);
+  uploadNextLevel(pixels, stride);
 }
 
 void Texture::addLevel(const void* pixels) {
   bind(0);
-  define(pixels, 0);
+  uploadNextLevel(pixels, 0);
 }
 
-void Texture::define(const void* pixels, int stride) {
+void Texture::uploadNextLevel(const void* pixels, int stride) {
   glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
   glPixelStorei(GL_UNPACK_ROW_LENGTH, stride);
   glTexImage2D(GL_TEXTURE_2D, levels_, format_.internal, std::max(1, size_.x >> levels_),
@@ -113,10 +113,10 @@ void Texture::bind(int unit) const {
   glBindTexture(GL_TEXTURE_2D, name());
 }
 
-void Texture::bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSharp) const {
+void Texture::bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool magnifiesNearest) const {
   bind(unit);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, isSharp ? GL_NEAREST : GL_LINEAR);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, magnifiesNearest ? GL_NEAREST : GL_LINEAR);
   constexpr std::array kModes = {GL_REPEAT, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT};
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, kModes.at(static_cast<std::size_t>(wrap[0])));
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, kModes.at(static_cast<std::size_t>(wrap[1])));
@@ -131,16 +131,17 @@ void Texture::read(void* pixels, int stride, int margin) const {
   checkErrors("reading pixels");
 }
 
-Object<Kind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count) {
-  auto buffer = Object<Kind::Buffer>::generate();
+Object<ObjectKind::Buffer> makeBuffer(GLenum target, const void* bytes, std::size_t count) {
+  auto buffer = Object<ObjectKind::Buffer>::generate();
   glBindBuffer(target, buffer.get());
   glBufferData(target, static_cast<GLsizeiptr>(count), bytes, GL_STATIC_DRAW);
   checkErrors("making a buffer");
   return buffer;
 }
 
-Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours, const Texture* depth) {
-  auto framebuffer = Object<Kind::Framebuffer>::generate();
+Object<ObjectKind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
+                                                const Texture* depth) {
+  auto framebuffer = Object<ObjectKind::Framebuffer>::generate();
   glBindFramebuffer(GL_FRAMEBUFFER, framebuffer.get());
   std::vector<GLenum> attachments;
   for (const Texture* colour : colours) {
@@ -148,9 +149,9 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
     if (*colour) glFramebufferTexture2D(GL_FRAMEBUFFER, attachments.back(), GL_TEXTURE_2D, colour->name(), 0);
   }
   if (depth != nullptr) {
-    const GLenum place =
+    const GLenum attachment =
         depth->format().channels == GL_DEPTH_STENCIL ? GL_DEPTH_STENCIL_ATTACHMENT : GL_DEPTH_ATTACHMENT;
-    glFramebufferTexture2D(GL_FRAMEBUFFER, place, GL_TEXTURE_2D, depth->name(), 0);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, attachment, GL_TEXTURE_2D, depth->name(), 0);
   }
   glDrawBuffers(static_cast<GLsizei>(attachments.size()), attachments.data());
   const glm::ivec2 size = colours.front()->size();
@@ -164,14 +165,14 @@ Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& col
   return framebuffer;
 }
 
-void fill(const Texture& target, std::size_t pixelsAtOnce) {
+void drawFullscreen(const Texture& target, std::size_t pixelsPerDraw) {
   const auto framebuffer = makeFramebuffer({&target});
-  const auto noAttributes = Object<Kind::VertexArray>::generate();
+  const auto noAttributes = Object<ObjectKind::VertexArray>::generate();
   glBindVertexArray(noAttributes.get());
   glDisable(GL_DEPTH_TEST);
   glDisable(GL_CULL_FACE);
   const glm::ivec2 size = target.size();
-  const auto rows = static_cast<int>(std::clamp<std::size_t>(pixelsAtOnce / size.x, 1, size.y));
+  const auto rows = static_cast<int>(std::clamp<std::size_t>(pixelsPerDraw / size.x, 1, size.y));
   if (rows < size.y) glEnable(GL_SCISSOR_TEST);
   for (int y = 0; y < size.y; y += rows) {
     if (y > 0) glFlush();

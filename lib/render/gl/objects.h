@@ -12,22 +12,22 @@
 
 namespace ssao::gl {
 
-enum class Kind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Program };
+enum class ObjectKind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Program };
 
-unsigned generateObject(Kind kind);
-void deleteObject(Kind kind, unsigned name);
+unsigned generateObject(ObjectKind kind);
+void deleteObject(ObjectKind kind, unsigned name);
 
 /// While one lives, this thread's owners let their objects go without deleting them. That is for those of a
 /// lost context: deleted by number, they would be those of whichever context is current.
-class Abandon {
+class AbandonScope {
  public:
-  Abandon();
-  Abandon(const Abandon&) = delete;
-  Abandon& operator=(const Abandon&) = delete;
-  ~Abandon();
+  AbandonScope();
+  AbandonScope(const AbandonScope&) = delete;
+  AbandonScope& operator=(const AbandonScope&) = delete;
+  ~AbandonScope();
 };
 
-template <Kind kKind>
+template <ObjectKind kKind>
 class Object {
  public:
   Object() = default;
@@ -79,7 +79,7 @@ class Texture {
   void addLevel(const void* pixels);
 
   /// Binds it for trilinear filtering, which needs all levels.
-  void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool isSharp) const;
+  void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool magnifiesNearest) const;
   void bind(int unit) const;
 
   /// Without a margin of that many texels on each side.
@@ -91,22 +91,22 @@ class Texture {
   [[nodiscard]] glm::ivec2 size() const { return size_; }
 
  private:
-  void define(const void* pixels, int stride);
+  void uploadNextLevel(const void* pixels, int stride);
 
-  Object<Kind::Texture> object_;
+  Object<ObjectKind::Texture> object_;
   glm::ivec2 size_{};
   Format format_{};
   int levels_ = 0;
 };
 
 /// Stays bound to `target`.
-Object<Kind::Buffer> makeBuffer(unsigned target, const void* bytes, std::size_t count);
+Object<ObjectKind::Buffer> makeBuffer(unsigned target, const void* bytes, std::size_t count);
 
 /// Stays bound, with the viewport set to the textures' size. An absent texture leaves its output unused.
-Object<Kind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
-                                          const Texture* depth = nullptr);
+Object<ObjectKind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
+                                                const Texture* depth = nullptr);
 
-/// Runs the program in use once for each pixel of `target`, in strips of about `pixelsAtOnce`.
-void fill(const Texture& target, std::size_t pixelsAtOnce);
+/// Runs the program in use once for each pixel of `target`, in strips of about `pixelsPerDraw`.
+void drawFullscreen(const Texture& target, std::size_t pixelsPerDraw);
 
 }  // namespace ssao::gl

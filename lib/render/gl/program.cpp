@@ -13,8 +13,8 @@ namespace {
 
 using Log = std::array<char, 4096>;
 
-Object<Kind::Shader> compile(GLenum stage, const ShaderText& text) {
-  Object<Kind::Shader> shader(glCreateShader(stage));
+Object<ObjectKind::Shader> compile(GLenum stage, const ShaderText& text) {
+  Object<ObjectKind::Shader> shader(glCreateShader(stage));
   const char* code = text.code.c_str();
   glShaderSource(shader.get(), 1, &code, nullptr);
   glCompileShader(shader.get());
@@ -23,7 +23,7 @@ Object<Kind::Shader> compile(GLenum stage, const ShaderText& text) {
   if (compiled == GL_FALSE) {
     Log log{};
     glGetShaderInfoLog(shader.get(), log.size(), nullptr, log.data());
-    throw ShaderError("a shader does not compile:\n" + text.locate(log.data()));
+    throw ShaderError("a shader does not compile:\n" + text.translateLog(log.data()));
   }
   return shader;
 }
@@ -31,7 +31,7 @@ Object<Kind::Shader> compile(GLenum stage, const ShaderText& text) {
 }  // namespace
 
 Program::Program(const ShaderText& vertex, const ShaderText& fragment)
-    : object_(Object<Kind::Program>::generate()) {
+    : object_(Object<ObjectKind::Program>::generate()) {
   const auto vertexShader = compile(GL_VERTEX_SHADER, vertex);
   const auto fragmentShader = compile(GL_FRAGMENT_SHADER, fragment);
   glAttachShader(object_.get(), vertexShader.get());
@@ -89,25 +89,26 @@ void Program::set(const char* name, const Texture& texture, int unit) const {
   set(name, unit);
 }
 
-void Program::setBlock(const char* name, const Object<Kind::Buffer>& buffer) const {
+void Program::setBlock(const char* name, const Object<ObjectKind::Buffer>& buffer) const {
   const GLuint block = glGetUniformBlockIndex(object_.get(), name);
   if (block == GL_INVALID_INDEX) return;
   glUniformBlockBinding(object_.get(), block, 0);
   glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer.get());
 }
 
-const Program& Programs::use(const std::string& fragment, const Defines& defines, const std::string& vertex) {
+const Program& ProgramCache::use(const std::string& fragment, const Defines& defines,
+                                 const std::string& vertex) {
   auto key = std::tuple(vertex, fragment, defines);
-  auto found = built_.find(key);
-  if (found == built_.end()) {
+  auto found = programs_.find(key);
+  if (found == programs_.end()) {
     // A sweep over sample counts could otherwise keep a thousand variants.
-    constexpr std::size_t kMostKept = 32;
-    if (built_.size() == kMostKept) built_.clear();
-    found = built_
+    constexpr std::size_t kMaxCachedPrograms = 32;
+    if (programs_.size() == kMaxCachedPrograms) programs_.clear();
+    found = programs_
                 .try_emplace(std::move(key), sources_.assemble(vertex, defines),
                              sources_.assemble(fragment, defines))
                 .first;
-    ++builds_;
+    ++buildCount_;
   }
   found->second.use();
   return found->second;

@@ -38,44 +38,44 @@ class Program {
   void set(const char* name, std::span<const glm::vec4> values) const;
   void set(const char* name, const glm::mat4& value) const;
   void set(const char* name, const Texture& texture, int unit) const;
-  void setBlock(const char* name, const Object<Kind::Buffer>& buffer) const;
+  void setBlock(const char* name, const Object<ObjectKind::Buffer>& buffer) const;
 
  private:
   [[nodiscard]] int location(const char* name) const;
 
-  Object<Kind::Program> object_;
+  Object<ObjectKind::Program> object_;
 };
 
 /// Builds each variant of a program the first time that it is asked for.
-class Programs {
+class ProgramCache {
  public:
   /// A GPU is reset if one submission takes seconds. At a billion texture reads a second, these take 70 ms.
-  static constexpr std::size_t kReadsAtOnceOnGpu = std::size_t{1} << 26U;
+  static constexpr std::size_t kMaxReadsPerDrawOnGpu = std::size_t{1} << 26U;
 
-  explicit Programs(ShaderSources sources, std::size_t readsAtOnce = SIZE_MAX)
-      : sources_(std::move(sources)), readsAtOnce_(readsAtOnce) {}
+  explicit ProgramCache(ShaderSources sources, std::size_t maxReadsPerDraw = SIZE_MAX)
+      : sources_(std::move(sources)), maxReadsPerDraw_(maxReadsPerDraw) {}
 
   const Program& use(const std::string& fragment, const Defines& defines,
                      const std::string& vertex = "fullscreen.vert");
 
   /// Runs the program in use, which reads about this many texels, for each pixel of `target`.
-  void fill(const Texture& target, int readsPerPixel) const {
-    gl::fill(target, readsAtOnce_ / readsPerPixel);
+  void drawFullscreen(const Texture& target, int readsPerPixel) const {
+    gl::drawFullscreen(target, maxReadsPerDraw_ / readsPerPixel);
   }
 
   /// Only a GPU has a limit on its reads.
-  [[nodiscard]] bool isOnSoftware() const { return readsAtOnce_ == SIZE_MAX; }
+  [[nodiscard]] bool isOnSoftware() const { return maxReadsPerDraw_ == SIZE_MAX; }
 
   /// How many programs have been built so far.
-  [[nodiscard]] std::size_t builds() const { return builds_; }
+  [[nodiscard]] std::size_t buildCount() const { return buildCount_; }
 
   [[nodiscard]] const ShaderSources& sources() const { return sources_; }
 
  private:
   ShaderSources sources_;
-  std::size_t readsAtOnce_;
-  std::size_t builds_ = 0;
-  std::map<std::tuple<std::string, std::string, Defines>, Program> built_;
+  std::size_t maxReadsPerDraw_;
+  std::size_t buildCount_ = 0;
+  std::map<std::tuple<std::string, std::string, Defines>, Program> programs_;
 };
 
 }  // namespace ssao::gl

@@ -21,7 +21,7 @@ const std::vector<std::string>& shaderExtensions() {
 
 }  // namespace
 
-std::string ShaderText::locate(const std::string& log) const {
+std::string ShaderText::translateLog(const std::string& log) const {
   std::vector<std::string> located;
   for (const std::string_view entry : split(trim(log), '\n')) {
     std::string text(entry);
@@ -50,11 +50,11 @@ ShaderSources::ShaderSources(const std::filesystem::path& folder) : hasFolder_(!
 
   Hash changes;
   bool replacedAny = false;
-  for (const std::filesystem::path& name : filesBelow(folder, shaderExtensions())) {
+  for (const std::filesystem::path& name : findFilesBelow(folder, shaderExtensions())) {
     const bool replaces = sources_.contains(name);
     if (!replaces && extensionOf(name) != ".glsl" && !name.has_parent_path()) {
       throw FileError(fmt::format("'{}' replaces no shader{}", (folder / name).string(),
-                                  suggestion(name.string(), names)));
+                                  didYouMean(name.string(), names)));
     }
     replacedAny = replacedAny || replaces;
     Source source{folder / name, readTextFile(folder / name)};
@@ -73,10 +73,10 @@ ShaderText ShaderSources::assemble(const std::string& name, const Defines& defin
 }
 
 void ShaderSources::append(const Source& source, const Defines& defines, int depth, ShaderText& out) const {
-  constexpr int kDeepest = 8;
-  int number = 0;
+  constexpr int kMaxIncludeDepth = 8;
+  int lineNumber = 0;
   for (const std::string_view line : split(source.text, '\n')) {
-    const std::string origin = fmt::format("{}:{}", source.label, ++number);
+    const std::string origin = fmt::format("{}:{}", source.label, ++lineNumber);
     const auto emit = [&](std::string_view code) {
       out.code.append(code).append("\n");
       out.origins.push_back(origin);
@@ -85,7 +85,7 @@ void ShaderSources::append(const Source& source, const Defines& defines, int dep
       const auto quoted = split(line, '"');
       const auto included = quoted.size() >= 3 ? sources_.find(std::string(quoted[1])) : sources_.end();
       if (included == sources_.end()) throw FileError(fmt::format("{}: no such file to include", origin));
-      if (depth == kDeepest) throw FileError(fmt::format("{}: the includes form a circle", origin));
+      if (depth == kMaxIncludeDepth) throw FileError(fmt::format("{}: the includes form a circle", origin));
       append(included->second, {}, depth + 1, out);
     } else if (!line.starts_with("#extension GL_GOOGLE_include_directive")) {  // That one is for glslang.
       emit(line);

@@ -16,7 +16,7 @@ struct ShaderText {
   std::vector<std::string> origins;  ///< "file:line" for each line of the code.
 
   /// A compiler's log with its line numbers turned into files and lines.
-  [[nodiscard]] std::string locate(const std::string& log) const;
+  [[nodiscard]] std::string translateLog(const std::string& log) const;
 };
 
 /// The embedded shaders, with any of them replaced by the file of the same name in a folder.

@@ -17,91 +17,98 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-struct KeysAndFills {
-  Vectors key;
-  Vectors fill;
+struct KeyAndFillLanes {
+  SimdVec3 key;
+  SimdVec3 fill;
 
-  [[nodiscard]] HWY_INLINE Vectors through(const KeysAndFills& visible) const {
-    return key * visible.key + fill * visible.fill;
+  [[nodiscard]] HWY_INLINE SimdVec3 shadowedBy(const KeyAndFillLanes& visibility) const {
+    return key * visibility.key + fill * visibility.fill;
   }
 };
 
-HWY_INLINE Floats luminanceOf(const Vectors& colour) {
-  return plainDot(colour, inAll(kLuminanceWeights));
+HWY_INLINE SimdFloat luminanceOf(const SimdVec3& colour) {
+  return unfusedDot(colour, splat(kLuminanceWeights));
 }
 
 /// In half turns, from -1 to 1.
-HWY_INLINE Floats angleOf(Floats sine, Floats cosine) {
-  const Floats opposite = hn::Abs(sine);
-  const Floats adjacent = hn::Abs(cosine);
-  const Floats ratio = hn::Min(opposite, adjacent) / hn::Max(hn::Max(opposite, adjacent), all(1e-30F));
-  Floats angle = hn::Atan(kFloats, ratio) * all(std::numbers::inv_pi_v<float>);
-  angle = hn::IfThenElse(opposite > adjacent, all(0.5F) - angle, angle);
-  return hn::CopySign(hn::IfThenElse(cosine < all(0), all(1) - angle, angle), sine);
+HWY_INLINE SimdFloat atan2OverPi(SimdFloat sine, SimdFloat cosine) {
+  const SimdFloat opposite = hn::Abs(sine);
+  const SimdFloat adjacent = hn::Abs(cosine);
+  const SimdFloat ratio = hn::Min(opposite, adjacent) / hn::Max(hn::Max(opposite, adjacent), splat(1e-30F));
+  SimdFloat angle = hn::Atan(kFloats, ratio) * splat(std::numbers::inv_pi_v<float>);
+  angle = hn::IfThenElse(opposite > adjacent, splat(0.5F) - angle, angle);
+  return hn::CopySign(hn::IfThenElse(cosine < splat(0), splat(1) - angle, angle), sine);
 }
 
-/// Of directions of any length, as placeInSky() gives them to within 1e-6.
-class SkyPlaces {
+/// Of directions of any length, as directionToEquirect() gives them to within 1e-6.
+class EquirectUvLanes {
  public:
-  HWY_INLINE explicit SkyPlaces(const Vectors& to)
-      : across_(orZero(hn::MulAdd(angleOf(to.z, to.x), all(0.5F), all(0.5F)))),
-        down_(orZero(angleOf(hn::Sqrt(hn::MulAdd(to.x, to.x, to.z * to.z)), to.y))) {}
+  HWY_INLINE explicit EquirectUvLanes(const SimdVec3& direction)
+      : u_(saturateOrZero(hn::MulAdd(atan2OverPi(direction.z, direction.x), splat(0.5F), splat(0.5F)))),
+        v_(saturateOrZero(atan2OverPi(
+            hn::Sqrt(hn::MulAdd(direction.x, direction.x, direction.z * direction.z)), direction.y))) {}
 
-  /// As SkyMap::at() takes them.
-  [[nodiscard]] HWY_INLINE Taps tapsIn(const SkyMap& map) const {
-    const Floats x = hn::MulAdd(across_, all(static_cast<float>(map.width())), all(0.5F));
-    const Floats y = hn::MulAdd(down_, all(static_cast<float>(map.height())), all(0.5F));
-    const Ints right = nearestWhole(hn::Floor(x));
-    const Ints later = nearestWhole(hn::Floor(y));
-    const Ints width = hn::Set(kInts, map.width());
-    const Ints one = hn::Set(kInts, 1);
+  /// As EquirectMap::at() takes them.
+  [[nodiscard]] HWY_INLINE BilinearTaps findTaps(const EquirectMap& map) const {
+    const SimdFloat x = hn::MulAdd(u_, splat(static_cast<float>(map.width())), splat(0.5F));
+    const SimdFloat y = hn::MulAdd(v_, splat(static_cast<float>(map.height())), splat(0.5F));
+    const SimdInt right = roundToInt(hn::Floor(x));
+    const SimdInt bottom = roundToInt(hn::Floor(y));
+    const SimdInt width = hn::Set(kInts, map.width());
+    const SimdInt one = hn::Set(kInts, 1);
     return {hn::IfThenElse(right < one, width, right) - one,
             hn::IfThenElseZero(right < width, right),
-            (hn::Max(later, one) - one) * width,
-            hn::Min(later, hn::Set(kInts, map.height() - 1)) * width,
+            (hn::Max(bottom, one) - one) * width,
+            hn::Min(bottom, hn::Set(kInts, map.height() - 1)) * width,
             x - hn::Floor(x),
             y - hn::Floor(y)};
   }
 
  private:
   /// A direction may be no number.
-  static HWY_INLINE Floats orZero(Floats share) {
-    return hn::IfThenElseZero(share >= all(0), hn::Min(share, all(1)));
+  static HWY_INLINE SimdFloat saturateOrZero(SimdFloat value) {
+    return hn::IfThenElseZero(value >= splat(0), hn::Min(value, splat(1)));
   }
 
-  Floats across_;
-  Floats down_;
+  SimdFloat u_;
+  SimdFloat v_;
 };
 
-HWY_INLINE Vectors readSky(const SkyMap& map, const Taps& taps, bool isGrey) {
+HWY_INLINE SimdVec3 readEquirect(const EquirectMap& map, const BilinearTaps& taps, bool isGrey) {
   const float* texels = &map.texel(0, 0).x;
-  return isGrey ? grey(taps.read<1>(texels, 3).x) : taps.read<3>(texels, 3);
+  return isGrey ? repeatXyz(taps.read<1>(texels, 3).x) : taps.read<3>(texels, 3);
 }
 
-inline KeysAndFills irradianceOn(const Environment& sky, const Vectors& normal) {
-  const SkyPlaces places(normal);
-  const SkyMap& fill = sky.fills().back();
-  KeysAndFills light = {grey(all(0)), readSky(fill, places.tapsIn(fill), sky.isGrey())};
-  if (!sky.hasKey()) return light;
-  const Taps taps = places.tapsIn(sky.keySums()[0]);
-  const auto keyOf = [&](int channel) HWY_ATTR {
-    return hn::Max(dot(readSky(sky.keySums()[channel], taps, false), normal), all(0));
+inline KeyAndFillLanes lookUpIrradiance(const Environment& environment, const SimdVec3& normal) {
+  const EquirectUvLanes uv(normal);
+  const EquirectMap& fill = environment.fillLevels().back();
+  KeyAndFillLanes light = {repeatXyz(splat(0)), readEquirect(fill, uv.findTaps(fill), environment.isGrey())};
+  if (!environment.hasKey()) return light;
+  const BilinearTaps taps = uv.findTaps(environment.keyIrradianceVectors()[0]);
+  const auto keyIrradiance = [&](int channel) HWY_ATTR {
+    return hn::Max(dot(readEquirect(environment.keyIrradianceVectors()[channel], taps, false), normal),
+                   splat(0));
   };
-  light.key = grey(keyOf(0));
-  if (!sky.isGrey()) light.key = {light.key.x, keyOf(1), keyOf(2)};
+  light.key = repeatXyz(keyIrradiance(0));
+  if (!environment.isGrey()) light.key = {light.key.x, keyIrradiance(1), keyIrradiance(2)};
   return light;
 }
 
-inline KeysAndFills reflectionIn(const Environment& sky, const Vectors& direction, Floats roughness) {
-  const SkyPlaces places(direction);
-  const Floats own = roughness * all(Environment::kLevels - 1);
-  KeysAndFills light = {grey(all(0)), grey(all(0))};
-  for (std::size_t level = 0; level < Environment::kLevels; ++level) {
-    const Floats share = hn::Max(all(1) - hn::Abs(own - all(static_cast<float>(level))), all(0));
-    if (hn::AllFalse(kFloats, share > all(0))) continue;
-    const Taps taps = places.tapsIn(sky.fills()[level]);
-    if (sky.hasKey()) light.key = light.key + readSky(sky.keys()[level], taps, sky.isGrey()) * share;
-    light.fill = light.fill + readSky(sky.fills()[level], taps, sky.isGrey()) * share;
+inline KeyAndFillLanes lookUpReflection(const Environment& environment, const SimdVec3& direction,
+                                        SimdFloat roughness) {
+  const EquirectUvLanes uv(direction);
+  const SimdFloat exactLevel = roughness * splat(Environment::kRoughnessLevels - 1);
+  KeyAndFillLanes light = {repeatXyz(splat(0)), repeatXyz(splat(0))};
+  for (std::size_t level = 0; level < Environment::kRoughnessLevels; ++level) {
+    const SimdFloat weight =
+        hn::Max(splat(1) - hn::Abs(exactLevel - splat(static_cast<float>(level))), splat(0));
+    if (hn::AllFalse(kFloats, weight > splat(0))) continue;
+    const BilinearTaps taps = uv.findTaps(environment.fillLevels()[level]);
+    if (environment.hasKey())
+      light.key =
+          light.key + readEquirect(environment.keyLevels()[level], taps, environment.isGrey()) * weight;
+    light.fill =
+        light.fill + readEquirect(environment.fillLevels()[level], taps, environment.isGrey()) * weight;
   }
   return light;
 }

@@ -16,19 +16,19 @@ namespace {
 glm::vec2 integrateGgx(float roughness, float nDotV) {
   constexpr int kSamples = 64;
   const float alphaSquared = std::pow(roughness, 4.0F);
-  const glm::vec3 eye(std::sqrt(1 - nDotV * nDotV), 0, nDotV);
+  const glm::vec3 v(std::sqrt(1 - nDotV * nDotV), 0, nDotV);
   const auto masking = [&](float cosine) {
     return std::sqrt(alphaSquared + (1 - alphaSquared) * cosine * cosine);
   };
   glm::vec2 sum(0);
   for (int i = 0; i < kSamples; ++i) {
-    const float share = (static_cast<float>(i) + 0.5F) / kSamples;
+    const float u = (static_cast<float>(i) + 0.5F) / kSamples;
     const float azimuth = static_cast<float>(i) * 2 * std::numbers::pi_v<float> / std::numbers::phi_v<float>;
-    const float nDotH = std::sqrt((1 - share) / (1 + (alphaSquared - 1) * share));
-    const glm::vec3 halfway(
+    const float nDotH = std::sqrt((1 - u) / (1 + (alphaSquared - 1) * u));
+    const glm::vec3 h(
         glm::vec2(std::cos(azimuth), std::sin(azimuth)) * std::sqrt(std::max(1 - nDotH * nDotH, 0.0F)),
         nDotH);
-    const float vDotH = glm::dot(eye, halfway);
+    const float vDotH = glm::dot(v, h);
     const float nDotL = 2 * vDotH * nDotH - nDotV;
     if (nDotL <= 0) continue;
     const float weight = 2 * nDotL * vDotH / (nDotH * (nDotL * masking(nDotV) + nDotV * masking(nDotL)));
@@ -40,9 +40,9 @@ glm::vec2 integrateGgx(float roughness, float nDotV) {
 
 }  // namespace
 
-const SplitSums& splitSums() {
+const SplitSumTable& splitSumTable() {
   static const auto kTable = [] {
-    SplitSums table{};
+    SplitSumTable table{};
     for (int row = 0, entry = 0; row <= kSplitSumSteps; ++row) {
       for (int column = 0; column <= kSplitSumSteps; ++column)
         table[entry++] = integrateGgx(static_cast<float>(row) / kSplitSumSteps,

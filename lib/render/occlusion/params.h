@@ -24,7 +24,7 @@ struct OcclusionParams {
 
 /// The bilateral blur takes a neighbour fully up to this distance from the pixel's tangent plane, in pixel
 /// widths, and not at all from twice that. A wider window must let a curved surface fall away further.
-inline float planeTolerance(int noiseSize) {
+inline float bilateralPlaneTolerance(int noiseSize) {
   return noiseSize > 4 ? static_cast<float>(noiseSize) / 4 : 1;
 }
 

@@ -11,48 +11,49 @@ namespace {
 /// The mean over a Fibonacci lattice. Its first coordinate is crowded toward 1, where a lobe has its long
 /// tail.
 template <typename Integrand>
-auto meanOf(const Integrand& integrand) {
+auto integrateUnitSquare(const Integrand& integrand) {
   constexpr int kCount = 144;
   constexpr int kStep = 89;
   decltype(integrand(glm::vec2())) sum(0);
   for (int i = 0; i < kCount; ++i) {
-    const float rest = (static_cast<float>(i) + 0.5F) / kCount;
-    sum +=
-        integrand({1 - rest * rest, (static_cast<float>(i * kStep % kCount) + 0.5F) / kCount}) * (2 * rest);
+    const float t = (static_cast<float>(i) + 0.5F) / kCount;
+    sum += integrand({1 - t * t, (static_cast<float>(i * kStep % kCount) + 0.5F) / kCount}) * (2 * t);
   }
   return sum / float{kCount};
 }
 
-Ggx ggxOf(glm::vec2 roughness) {
+Ggx makeClampedGgx(glm::vec2 roughness) {
   return {glm::max(roughness * roughness, 1e-4F)};
 }
 
 }  // namespace
 
-Interface::Interface(float eta)
+DielectricAlbedos::DielectricAlbedos(float eta)
     : table([eta](const glm::vec3& v, float roughness) {
-        const Ggx ggx = ggxOf(glm::vec2(roughness));
-        return meanOf([&](glm::vec2 point) {
-          const glm::vec3 h = ggx.sample(v, point);
+        const Ggx ggx = makeClampedGgx(glm::vec2(roughness));
+        return integrateUnitSquare([&](glm::vec2 u) {
+          const glm::vec3 h = ggx.sampleVisibleNormal(v, u);
           const float vDotH = glm::dot(v, h);
-          const glm::vec3 back = mirrored(v, h);
-          const glm::vec3 through = refracted(v, h, eta);
-          const float reflected = back.z > 0 ? ggx.lit(v, back) : 0;
-          return glm::vec4(reflected, reflected * fresnelRise(vDotH, eta),
-                           through.z < 0 ? ggx.lit(v, through) * (1 - fresnel(vDotH, eta)) : 0,
-                           reflected * schlickRise(vDotH));
+          const glm::vec3 reflectedDirection = reflectAbout(v, h);
+          const glm::vec3 refractedDirection = refractThrough(v, h, eta);
+          const float reflected = reflectedDirection.z > 0 ? ggx.g2OverG1(v, reflectedDirection) : 0;
+          return glm::vec4(reflected, reflected * fresnelWeight(vDotH, eta),
+                           refractedDirection.z < 0
+                               ? ggx.g2OverG1(v, refractedDirection) * (1 - fresnelDielectric(vDotH, eta))
+                               : 0,
+                           reflected * schlickWeight(vDotH));
         });
       }) {}
 
-const Interface& interfaceOf(float eta) {
+const DielectricAlbedos& findDielectricAlbedos(float eta) {
   static std::mutex mutex;
-  static std::map<long, std::unique_ptr<const Interface>> known;
+  static std::map<long, std::unique_ptr<const DielectricAlbedos>> cache;
   const long key = std::lround(100 * (eta < 1 ? -1 / eta : eta));
   const std::lock_guard lock(mutex);
-  auto& entry = known[key];
+  auto& entry = cache[key];
   if (!entry)
-    entry =
-        std::make_unique<Interface>(key < 0 ? -100 / static_cast<float>(key) : static_cast<float>(key) / 100);
+    entry = std::make_unique<DielectricAlbedos>(key < 0 ? -100 / static_cast<float>(key)
+                                                        : static_cast<float>(key) / 100);
   return *entry;
 }
 
@@ -64,34 +65,35 @@ float anisotropicAlbedo(const glm::vec3& v, glm::vec2 roughness) {
     tables.reserve(kSteps + 1);
     for (int step = 0; step <= kSteps; ++step) {
       tables.emplace_back([&](const glm::vec3& eye, float along) {
-        const Ggx ggx = ggxOf({along, static_cast<float>(step) / kSteps});
-        return meanOf([&](glm::vec2 point) {
-          const glm::vec3 back = mirrored(eye, ggx.sample(eye, point));
-          return back.z > 0 ? ggx.lit(eye, back) : 0;
+        const Ggx ggx = makeClampedGgx({along, static_cast<float>(step) / kSteps});
+        return integrateUnitSquare([&](glm::vec2 u) {
+          const glm::vec3 reflectedDirection = reflectAbout(eye, ggx.sampleVisibleNormal(eye, u));
+          return reflectedDirection.z > 0 ? ggx.g2OverG1(eye, reflectedDirection) : 0;
         });
       });
     }
     return tables;
   }();
   const auto lookUp = [&](float along, float across) {
-    const float place = std::min(across * kSteps, kSteps - 1e-4F);
-    const auto step = static_cast<std::size_t>(place);
+    const float position = std::min(across * kSteps, kSteps - 1e-4F);
+    const auto step = static_cast<std::size_t>(position);
     return glm::mix(kTables[step].at(v.z, along), kTables[step + 1].at(v.z, along),
-                    place - static_cast<float>(step));
+                    position - static_cast<float>(step));
   };
   // V sees a surface with the slopes of its own plane, and the rest across that.
-  const glm::vec2 slopes = roughness * roughness * roughness * roughness;
-  const float share = v.x * v.x / std::max(v.x * v.x + v.y * v.y, 1e-12F);
-  const float seen = glm::mix(slopes.y, slopes.x, share);
-  return lookUp(std::sqrt(std::sqrt(seen)), std::sqrt(std::sqrt(std::max(slopes.x + slopes.y - seen, 0.0F))));
+  const glm::vec2 alphaSquared = roughness * roughness * roughness * roughness;
+  const float cosSquaredPhi = v.x * v.x / std::max(v.x * v.x + v.y * v.y, 1e-12F);
+  const float inViewPlane = glm::mix(alphaSquared.y, alphaSquared.x, cosSquaredPhi);
+  return lookUp(std::sqrt(std::sqrt(inViewPlane)),
+                std::sqrt(std::sqrt(std::max(alphaSquared.x + alphaSquared.y - inViewPlane, 0.0F))));
 }
 
 float sheenAlbedo(float nDotV, float roughness) {
-  static const AlbedoTable<float> kTable([](const glm::vec3& v, float own) {
-    const Charlie charlie(own);
-    return meanOf([&](glm::vec2 point) {
-      const float nDotL = 1 - point.x;
-      return 2 * kPi * charlie.at(v, {onCircle(point.y) * std::sqrt(1 - nDotL * nDotL), nDotL});
+  static const AlbedoTable<float> kTable([](const glm::vec3& v, float tableRoughness) {
+    const CharlieSheen charlie(tableRoughness);
+    return integrateUnitSquare([&](glm::vec2 u) {
+      const float nDotL = 1 - u.x;
+      return 2 * kPi * charlie.evaluate(v, {unitCirclePoint(u.y) * std::sqrt(1 - nDotL * nDotL), nDotL});
     });
   });
   return kTable.at(nDotV, roughness);

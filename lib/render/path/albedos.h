@@ -31,13 +31,14 @@ class AlbedoTable {
   }
 
   [[nodiscard]] Value at(float nDotV, float roughness) const {
-    const glm::vec2 place = glm::min(glm::vec2(std::sqrt(nDotV), roughness) * float{kSteps}, kSteps - 1e-4F);
-    const glm::ivec2 cell(place);
-    const glm::vec2 share = place - glm::vec2(cell);
+    const glm::vec2 position =
+        glm::min(glm::vec2(std::sqrt(nDotV), roughness) * float{kSteps}, kSteps - 1e-4F);
+    const glm::ivec2 cell(position);
+    const glm::vec2 fraction = position - glm::vec2(cell);
     const auto inRow = [&](int row) {
-      return glm::mix(cells_[row][cell.x], cells_[row][cell.x + 1], share.x);
+      return glm::mix(cells_[row][cell.x], cells_[row][cell.x + 1], fraction.x);
     };
-    return glm::mix(inRow(cell.y), inRow(cell.y + 1), share.y);
+    return glm::mix(inRow(cell.y), inRow(cell.y + 1), fraction.y);
   }
 
  private:
@@ -45,18 +46,18 @@ class AlbedoTable {
 };
 
 /// Of a rough surface into a medium with the index `eta`, relative to V's side.
-struct Interface {
-  enum Part { kReflected, kRise, kTransmitted, kSchlickRise };
+struct DielectricAlbedos {
+  enum Part { kReflected, kFresnelWeighted, kTransmitted, kSchlickWeighted };
 
-  explicit Interface(float eta);
+  explicit DielectricAlbedos(float eta);
 
-  /// For each Part: the albedo if all light is reflected; that weighted by fresnelRise(); what is refracted;
-  /// and the first weighted by schlickRise().
+  /// For each Part: the albedo if all light is reflected; that weighted by fresnelWeight(); what is
+  /// refracted; and the first weighted by schlickWeight().
   AlbedoTable<glm::vec4> table;
 };
 
 /// Kept for the life of the process, for the nearest hundredth. Any thread may ask.
-const Interface& interfaceOf(float eta);
+const DielectricAlbedos& findDielectricAlbedos(float eta);
 
 /// kReflected for two roughnesses, along X and along Y.
 float anisotropicAlbedo(const glm::vec3& v, glm::vec2 roughness);

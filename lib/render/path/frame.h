@@ -9,26 +9,26 @@
 namespace ssao::path {
 
 /// What a pixel shows without noise.
-struct ExactPixel {
-  glm::vec3 light;     ///< Glow, and the panorama in mirrors and through glass.
-  float cover;         ///< The share of its samples that meet the model.
-  glm::vec3 edge;      ///< What showing each sample by itself adds to showing their mean.
-  glm::vec3 backdrop;  ///< How much of the background gets to the eye.
-  glm::vec3 catcher;   ///< How much of that is of the floor, and so may be in shadow.
+struct NoiseFreePixel {
+  glm::vec3 light;           ///< Glow, and the panorama in mirrors and through glass.
+  float coverage;            ///< The share of its samples that meet the model.
+  glm::vec3 edgeCorrection;  ///< What showing each sample by itself adds to showing their mean.
+  glm::vec3 backdrop;        ///< How much of the background gets to the eye.
+  glm::vec3 shadowCatcher;   ///< How much of that is of the floor, and so may be in shadow.
 };
 
 /// The light of a picture, in parts that are filtered each by itself.
 struct Frame {
   enum Part : std::uint8_t {
     kDiffuse,
-    kGloss,
-    kBeyond,   ///< In mirrors and through glass.
-    kCatcher,  ///< On a floor that shows only its shadow. Its model is the light that it would have in the
-               ///< open.
+    kSpecular,
+    kSecondary,      ///< In mirrors and through glass.
+    kShadowCatcher,  ///< On a floor that shows only its shadow. Its model is the light that it would have in
+                     ///< the open.
     kPartCount
   };
 
-  Plane<ExactPixel> exact;
+  Image2D<NoiseFreePixel> noiseFree;
   std::array<Layer, kPartCount> layers;  ///< Empty where a picture cannot have one.
 };
 
@@ -36,7 +36,7 @@ struct FrameParams {
   int samples = 1;
   int bounces = 0;
   std::uint32_t seed = 1;
-  bool isFiltered = true;
+  bool isDenoised = true;
 };
 
 /// All that the paths of a picture start from.
@@ -54,8 +54,9 @@ struct FrameInput {
 Frame traceFrame(const FrameInput& input);
 
 /// Those of the settings and of the file.
-std::vector<Lamp> lampsOf(const Model& model, const Camera& camera, const Shading& shading);
+std::vector<PunctualLight> collectPunctualLights(const Model& model, const Camera& camera,
+                                                 const Shading& shading);
 
-Image showFrame(const Frame& frame, const FrameInput& input);
+Image compositeFrame(const Frame& frame, const FrameInput& input);
 
 }  // namespace ssao::path

@@ -4,175 +4,188 @@ namespace ssao::path {
 namespace {
 
 /// In radians: a beam that stands for a lobe, whose textures are read no finer than that needs.
-float spreadOf(float pdf) {
+float coneSpreadForPdf(float pdf) {
   return std::min(0.15F / std::sqrt(pdf), 0.3F);
 }
 
 }  // namespace
 
-Integrator::Integrator(const World& world, float brightest) : world_(world), brightest_(brightest) {
-  if (world.lighting().sky != nullptr && world.lighting().sky->hasSamples()) sources_.push_back(kSky);
-  if (!world.subject().emitters.empty()) sources_.push_back(kEmitters);
-  if (!world.lighting().lamps.empty()) sources_.push_back(kLamps);
+Integrator::Integrator(const World& world, float maxRadiance) : world_(world), maxRadiance_(maxRadiance) {
+  if (world.lighting().environment != nullptr && world.lighting().environment->needsSampling())
+    lightTypes_.push_back(kEnvironment);
+  if (!world.modelData().emissiveTriangles.empty()) lightTypes_.push_back(kEmissive);
+  if (!world.lighting().punctualLights.empty()) lightTypes_.push_back(kPunctual);
 }
 
-float Integrator::Choice::weight(float pdfOfLight) const {
-  return pdf > 0 ? 1 / (1 + squared(std::min(pdfOfLight * shareOfSource / pdf, 1e15F))) : 1;
+float Integrator::LastBsdfSample::misWeight(float lightPdf) const {
+  return pdf > 0 ? 1 / (1 + squared(std::min(lightPdf * typeProbability / pdf, 1e15F))) : 1;
 }
 
-glm::vec3 Integrator::limited(const glm::vec3& light, float weight) const {
-  const float brightness = largest(light) * weight;
-  return brightness > brightest_ ? light * (brightest_ / brightness) : light;
+glm::vec3 Integrator::clampFirefly(const glm::vec3& light, float weight) const {
+  const float brightness = maxComponent(light) * weight;
+  return brightness > maxRadiance_ ? light * (maxRadiance_ / brightness) : light;
 }
 
-void Integrator::sampleSource(Source source, float shareOfSource, const Beam& beam, const Vertex& vertex,
-                              const Bsdf& bsdf, float shareOfSmooth, glm::vec2 point, Gathered& sum) const {
+void Integrator::sampleLight(LightType type, float typeProbability, const RayCone& cone, const Vertex& vertex,
+                             const Bsdf& bsdf, float nonDeltaProbability, glm::vec2 u,
+                             PathRadiance& sum) const {
   const Lighting& lighting = world_.lighting();
-  const glm::vec3& normal = vertex.look.frame[2];
+  const glm::vec3& normal = vertex.params.frame[2];
   LightSample light;
-  if (source == kLamps) {
-    light =
-        pickLamp(lighting.lamps, vertex.position, bsdf.transmitsSmoothly() ? glm::vec3(0) : normal, point);
+  if (type == kPunctual) {
+    light = samplePunctualLights(lighting.punctualLights, vertex.position,
+                                 bsdf.hasRoughTransmission() ? glm::vec3(0) : normal, u);
   } else {
-    light = source == kSky ? lighting.sky->sample(point)
-                           : world_.subject().emitters.sample(vertex.position, point);
-    if (source == kSky) light.direction = light.direction * lighting.toSky;
+    light = type == kEnvironment ? lighting.environment->sample(u)
+                                 : world_.modelData().emissiveTriangles.sample(vertex.position, u);
+    if (type == kEnvironment) light.direction = light.direction * lighting.toEnvironment;
     light.radiance *= lighting.exposure;
   }
-  if (!(light.pdf > 0 && largest(light.radiance) > 0)) return;
-  const Bsdf::Value value = bsdf.evaluate(light.direction);
-  if (!(largest(value.diffuse + value.gloss) > 0)) return;
-  const float pdf = light.pdf * shareOfSource;
+  if (!(light.pdf > 0 && maxComponent(light.radiance) > 0)) return;
+  const Bsdf::Evaluation value = bsdf.evaluate(light.direction);
+  if (!(maxComponent(value.diffuse + value.specular) > 0)) return;
+  const float pdf = light.pdf * typeProbability;
   const float weight =
-      source == kLamps ? 1 : 1 / (1 + squared(std::min(value.pdf * shareOfSmooth / pdf, 1e15F)));
+      type == kPunctual ? 1 : 1 / (1 + squared(std::min(value.pdf * nonDeltaProbability / pdf, 1e15F)));
   glm::vec3 arriving = light.radiance * (weight / pdf);
-  if (source != kEmitters && vertex.material == nullptr) sum.unshaded += value.diffuse * arriving;
+  if (type != kEmissive && vertex.material == nullptr) sum.unshadowed += value.diffuse * arriving;
 
-  Beam shadow = world_.leave(beam, vertex, light.direction, glm::dot(light.direction, normal) < 0);
+  RayCone shadow = world_.spawnRay(cone, vertex, light.direction, glm::dot(light.direction, normal) < 0);
   if (light.distance < shadow.ray.length) {
-    if (source == kEmitters && shadow.ray.direction != light.direction) return;
+    if (type == kEmissive && shadow.ray.direction != light.direction) return;
     // It is aimed anew from where it starts, and ends short of the emitter and of its doubles.
-    const glm::vec3 way = vertex.position + shadow.ray.direction * light.distance - shadow.ray.origin;
-    const auto length = static_cast<float>(glm::length(glm::dvec3(way)));
-    shadow.ray = {shadow.ray.origin, way / length, length * 0.999F - 2 * vertex.clearance};
+    const glm::vec3 toLight = vertex.position + shadow.ray.direction * light.distance - shadow.ray.origin;
+    const auto length = static_cast<float>(glm::length(glm::dvec3(toLight)));
+    shadow.ray = {shadow.ray.origin, toLight / length, length * 0.999F - 2 * vertex.rayOffset};
   }
   // No path can find a lamp through a solid, so its light goes straight through.
-  if (shadow.ray.length > 0) arriving *= world_.transmittance(shadow, source == kLamps);
+  if (shadow.ray.length > 0) arriving *= world_.transmittance(shadow, type == kPunctual);
   sum.diffuse += value.diffuse * arriving;
-  sum.gloss += value.gloss * arriving;
+  sum.specular += value.specular * arriving;
 }
 
-Gathered Integrator::gather(const Beam& beam, const Vertex& vertex, const Bsdf& bsdf, int bounces,
-                            Sequence& sequence) const {
-  Gathered sum;
-  for (const Source source : sources_) sampleSource(source, 1, beam, vertex, bsdf, 1, sequence.next(), sum);
-  const std::optional<glm::vec3> direction = bsdf.sample(sequence.next());
-  const Bsdf::Value value = direction ? bsdf.evaluate(*direction) : Bsdf::Value();
+PathRadiance Integrator::estimateRadiance(const RayCone& cone, const Vertex& vertex, const Bsdf& bsdf,
+                                          int bouncesLeft, SobolSampler& sampler) const {
+  PathRadiance sum;
+  for (const LightType type : lightTypes_) sampleLight(type, 1, cone, vertex, bsdf, 1, sampler.next2D(), sum);
+  const std::optional<glm::vec3> direction = bsdf.sample(sampler.next2D());
+  const Bsdf::Evaluation value = direction ? bsdf.evaluate(*direction) : Bsdf::Evaluation();
   if (!direction || !(value.pdf > 0)) return sum;
-  const bool isThrough = glm::dot(*direction, vertex.look.frame[2]) < 0;
-  Path path = {
-      world_.leave(beam, vertex, *direction, isThrough), {value.pdf, 1, *direction}, glm::vec3(1), bounces};
-  path.beam.spread = std::max(beam.spread, spreadOf(value.pdf));
+  const bool isTransmitted = glm::dot(*direction, vertex.params.frame[2]) < 0;
+  Path path = {world_.spawnRay(cone, vertex, *direction, isTransmitted),
+               {value.pdf, 1, *direction},
+               glm::vec3(1),
+               bouncesLeft};
+  path.cone.spread = std::max(cone.spread, coneSpreadForPdf(value.pdf));
   if (vertex.material == nullptr) {
-    const LightSample sky = world_.skyToward(*direction);
-    sum.unshaded += value.diffuse * sky.radiance * (path.choice.weight(sky.pdf) / value.pdf);
+    const LightSample environment = world_.evaluateEnvironment(*direction);
+    sum.unshadowed +=
+        value.diffuse * environment.radiance * (path.lastSample.misWeight(environment.pdf) / value.pdf);
   }
   const glm::vec3 arriving =
-      follow(path, largest(value.diffuse + value.gloss) / value.pdf, sequence) / value.pdf;
+      tracePath(path, maxComponent(value.diffuse + value.specular) / value.pdf, sampler) / value.pdf;
   sum.diffuse += value.diffuse * arriving;
-  sum.gloss += value.gloss * arriving;
+  sum.specular += value.specular * arriving;
   return sum;
 }
 
 /// `weight` is what the caller will multiply the result by.
-glm::vec3 Integrator::follow(Path path, float weight, Sequence& sequence) const {
-  constexpr int kMostCrossings = 64;  // Of glass, which count as no bounces.
+glm::vec3 Integrator::tracePath(Path path, float weight, SobolSampler& sampler) const {
+  constexpr int kMaxGlassCrossings = 64;  // Of glass, which count as no bounces.
   // Russian roulette (Arvo and Kirk 1990). A path lives in full while it has this much say, and below that by
   // its root: an early end costs more noise than it saves time.
-  constexpr float kSureWeight = 0.5F;
+  constexpr float kRouletteThreshold = 0.5F;
   glm::vec3 sum(0);
-  for (int step = 0, most = path.bounces + kMostCrossings; step <= most; ++step) {
-    const RayHit hit = world_.trace(path.beam, sequence);
-    const auto add = [&](const glm::vec3& light) { sum += step == 0 ? light : limited(light, weight); };
+  for (int step = 0, maxSteps = path.bouncesLeft + kMaxGlassCrossings; step <= maxSteps; ++step) {
+    const RayHit hit = world_.intersectStochastic(path.cone, sampler);
+    const auto add = [&](const glm::vec3& light) { sum += step == 0 ? light : clampFirefly(light, weight); };
     if (hit.triangle == kNoTriangle) {
-      const LightSample sky = world_.skyToward(path.choice.direction);
-      add(path.throughput * sky.radiance * path.choice.weight(sky.pdf));
+      const LightSample environment = world_.evaluateEnvironment(path.lastSample.direction);
+      add(path.throughput * environment.radiance * path.lastSample.misWeight(environment.pdf));
       break;
     }
-    Vertex vertex = world_.vertexAt(path.beam, hit);
-    path.throughput *= survivalTo(world_, path.beam, vertex, hit.distance);
-    path.choice.distance += hit.distance;
+    Vertex vertex = world_.makeVertex(path.cone, hit);
+    path.throughput *= volumeTransmittance(world_, path.cone, vertex, hit.distance);
+    path.lastSample.distance += hit.distance;
     if (vertex.emission != glm::vec3(0)) {
-      const float pdf = world_.subject().emitters.pdf(hit.triangle, path.choice.distance,
-                                                      glm::dot(vertex.facet, vertex.toEye));
-      add(path.throughput * vertex.emission * path.choice.weight(pdf));
+      const float pdf = world_.modelData().emissiveTriangles.pdf(
+          hit.triangle, path.lastSample.distance, glm::dot(vertex.geometricNormal, vertex.toEye));
+      add(path.throughput * vertex.emission * path.lastSample.misWeight(pdf));
     }
-    if (vertex.isUnlit() || (path.bounces == 0 && vertex.look.transmission == 0)) break;
-    if (const float spread = vertex.look.isSolid ? world_.subject().looks.spreadOf(*vertex.material) : 0;
-        spread > 0 && path.beam.channel < 0) {
-      path.beam.channel = static_cast<int>(3 * sequence.noise(kNoTriangle));
-      path.throughput *= glm::mat3(3)[path.beam.channel];
-      vertex = world_.vertexAt(path.beam, hit);
+    if (vertex.isUnlit() || (path.bouncesLeft == 0 && vertex.params.transmission == 0)) break;
+    if (const float dispersion =
+            vertex.params.isSolid ? world_.modelData().materials.dispersion(*vertex.material) : 0;
+        dispersion > 0 && path.cone.channel < 0) {
+      path.cone.channel = static_cast<int>(3 * sampler.hashed1D(kNoTriangle));
+      path.throughput *= glm::mat3(3)[path.cone.channel];
+      vertex = world_.makeVertex(path.cone, hit);
     }
     glm::vec3 light(0);
-    const bool goesOn = scatter(vertex, Bsdf(vertex.look, vertex.toEye), path, sequence, light);
-    sum += limited(light, weight);
-    const float survival = std::min(std::sqrt(largest(path.throughput) * weight / kSureWeight), 1.0F);
-    if (!goesOn || !(sequence.noise(kNoTriangle - 1) < survival)) break;
+    const bool continues = scatter(vertex, Bsdf(vertex.params, vertex.toEye), path, sampler, light);
+    sum += clampFirefly(light, weight);
+    const float survival =
+        std::min(std::sqrt(maxComponent(path.throughput) * weight / kRouletteThreshold), 1.0F);
+    if (!continues || !(sampler.hashed1D(kNoTriangle - 1) < survival)) break;
     path.throughput /= survival;
   }
   return sum;
 }
 
-bool Integrator::scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, Sequence& sequence,
+bool Integrator::scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, SobolSampler& sampler,
                          glm::vec3& light) const {
   // Crossing glass is no bounce, and nor is a reflection within it.
-  const bool isFree = bsdf.transmitsSmoothly() && mean(bsdf.diffuseAlbedo()) < 0.1F * bsdf.smoothAlbedo();
-  const auto mayTake = [&](const Bsdf::Sharp& sharp) {
-    return path.bounces > 0 || sharp.kind != Bsdf::Sharp::kReflected || vertex.look.isInside;
+  const bool isFree =
+      bsdf.hasRoughTransmission() && mean(bsdf.diffuseAlbedo()) < 0.1F * bsdf.nonDeltaAlbedo();
+  const auto mayTake = [&](const Bsdf::DeltaLobe& lobe) {
+    return path.bouncesLeft > 0 || lobe.kind != Bsdf::DeltaLobe::kReflected || vertex.params.isInside;
   };
-  const float smooth = path.bounces > 0 || isFree ? bsdf.smoothAlbedo() : 0;
-  float total = smooth;
-  for (const Bsdf::Sharp& sharp : bsdf.sharps()) total += mayTake(sharp) ? mean(sharp.weight) : 0;
+  const float nonDeltaWeight = path.bouncesLeft > 0 || isFree ? bsdf.nonDeltaAlbedo() : 0;
+  float total = nonDeltaWeight;
+  for (const Bsdf::DeltaLobe& lobe : bsdf.deltaLobes()) total += mayTake(lobe) ? mean(lobe.weight) : 0;
   if (!(total > 0)) return false;
 
-  const float shareOfSource = 1 / static_cast<float>(std::max<std::size_t>(sources_.size(), 1));
+  const float typeProbability = 1 / static_cast<float>(std::max<std::size_t>(lightTypes_.size(), 1));
   // A shadow ray crosses a whole stack of panes, so deep within one, lights are sampled only as often as
   // light scatters.
   constexpr int kPanesLitInFull = 4;
-  const float chanceOfLight = path.panes < kPanesLitInFull ? 1 : std::max(smooth / total, 0.05F);
-  if (smooth > 0 && !sources_.empty() && sequence.noise(kNoTriangle - 2) < chanceOfLight) {
-    glm::vec2 point = sequence.next();
-    const float place = point.y * static_cast<float>(sources_.size());
-    point.y = glm::fract(place);
-    Gathered sum;
-    sampleSource(sources_[static_cast<std::size_t>(place)], shareOfSource, path.beam, vertex, bsdf,
-                 smooth / total, point, sum);
-    light = path.throughput * (sum.diffuse + sum.gloss) / chanceOfLight;
+  const float lightSampleProbability =
+      path.panesCrossed < kPanesLitInFull ? 1 : std::max(nonDeltaWeight / total, 0.05F);
+  if (nonDeltaWeight > 0 && !lightTypes_.empty() &&
+      sampler.hashed1D(kNoTriangle - 2) < lightSampleProbability) {
+    glm::vec2 u = sampler.next2D();
+    const float scaled = u.y * static_cast<float>(lightTypes_.size());
+    u.y = glm::fract(scaled);
+    PathRadiance sum;
+    sampleLight(lightTypes_[static_cast<std::size_t>(scaled)], typeProbability, path.cone, vertex, bsdf,
+                nonDeltaWeight / total, u, sum);
+    light = path.throughput * (sum.diffuse + sum.specular) / lightSampleProbability;
   }
 
-  glm::vec2 point = sequence.next();
+  glm::vec2 u = sampler.next2D();
   float rest = total;
-  for (const Bsdf::Sharp& sharp : bsdf.sharps()) {
-    const float own = mayTake(sharp) ? mean(sharp.weight) : 0;
-    if (!takes(point.y, own / std::max(std::exchange(rest, rest - own), own)) || own == 0) continue;
-    path.throughput *= sharp.weight * (total / own);
-    path.beam = world_.leave(path.beam, vertex, sharp.direction, sharp.kind != Bsdf::Sharp::kReflected);
-    if (sharp.kind == Bsdf::Sharp::kStraight) ++path.panes;
-    if (sharp.kind != Bsdf::Sharp::kStraight) path.choice = {0, 1, path.beam.ray.direction};
-    if (sharp.kind == Bsdf::Sharp::kReflected && !vertex.look.isInside) --path.bounces;
+  for (const Bsdf::DeltaLobe& lobe : bsdf.deltaLobes()) {
+    const float lobeWeight = mayTake(lobe) ? mean(lobe.weight) : 0;
+    if (!chooseAndRemap(u.y, lobeWeight / std::max(std::exchange(rest, rest - lobeWeight), lobeWeight)) ||
+        lobeWeight == 0)
+      continue;
+    path.throughput *= lobe.weight * (total / lobeWeight);
+    path.cone = world_.spawnRay(path.cone, vertex, lobe.direction, lobe.kind != Bsdf::DeltaLobe::kReflected);
+    if (lobe.kind == Bsdf::DeltaLobe::kStraight) ++path.panesCrossed;
+    if (lobe.kind != Bsdf::DeltaLobe::kStraight) path.lastSample = {0, 1, path.cone.ray.direction};
+    if (lobe.kind == Bsdf::DeltaLobe::kReflected && !vertex.params.isInside) --path.bouncesLeft;
     return true;
   }
-  const std::optional<glm::vec3> direction = smooth > 0 ? bsdf.sample(point) : std::nullopt;
+  const std::optional<glm::vec3> direction = nonDeltaWeight > 0 ? bsdf.sample(u) : std::nullopt;
   if (!direction) return false;
-  const Bsdf::Value value = bsdf.evaluate(*direction);
-  const float pdf = value.pdf * smooth / total;
+  const Bsdf::Evaluation value = bsdf.evaluate(*direction);
+  const float pdf = value.pdf * nonDeltaWeight / total;
   if (!(pdf > 0)) return false;
-  path.throughput *= (value.diffuse + value.gloss) / pdf;
-  path.beam = world_.leave(path.beam, vertex, *direction, glm::dot(*direction, vertex.look.frame[2]) < 0);
-  path.beam.spread = std::max(path.beam.spread, spreadOf(value.pdf));
-  path.choice = {pdf, shareOfSource, *direction};
-  path.bounces -= isFree ? 0 : 1;
+  path.throughput *= (value.diffuse + value.specular) / pdf;
+  path.cone =
+      world_.spawnRay(path.cone, vertex, *direction, glm::dot(*direction, vertex.params.frame[2]) < 0);
+  path.cone.spread = std::max(path.cone.spread, coneSpreadForPdf(value.pdf));
+  path.lastSample = {pdf, typeProbability, *direction};
+  path.bouncesLeft -= isFree ? 0 : 1;
   return true;
 }
 

@@ -6,14 +6,14 @@ namespace ssao::path {
 
 /// In the picture's units, as Cycles has it by default. It trades the rare paths that would be fireflies for
 /// a bias.
-inline constexpr float kBrightestFilteredPath = 10;
+inline constexpr float kFireflyClamp = 10;
 
 /// What one path finds for the smooth lobes of a vertex.
-struct Gathered {
+struct PathRadiance {
   glm::vec3 diffuse{};
-  glm::vec3 gloss{};
+  glm::vec3 specular{};
   glm::vec3
-      unshaded{};  ///< What the same samples would find if nothing were in the way; only for the ground.
+      unshadowed{};  ///< What the same samples would find if nothing were in the way; only for the ground.
 };
 
 /// Path tracing (Kajiya 1986). Lights and lobes are both sampled, and weighted by the power heuristic (Veach
@@ -21,46 +21,46 @@ struct Gathered {
 class Integrator {
  public:
   /// `world` must outlive it. Light that a path finds after more than one bounce is cut to `brightest`.
-  Integrator(const World& world, float brightest);
+  Integrator(const World& world, float maxRadiance);
 
   /// `beam` led to the vertex, and the light may take `bounces` before it gets there.
-  [[nodiscard]] Gathered gather(const Beam& beam, const Vertex& vertex, const Bsdf& bsdf, int bounces,
-                                Sequence& sequence) const;
+  [[nodiscard]] PathRadiance estimateRadiance(const RayCone& cone, const Vertex& vertex, const Bsdf& bsdf,
+                                              int bouncesLeft, SobolSampler& sampler) const;
 
  private:
-  enum Source : std::uint8_t { kSky, kEmitters, kLamps };
+  enum LightType : std::uint8_t { kEnvironment, kEmissive, kPunctual };
 
   /// How the last smooth vertex chose a path's direction, for the weight of a light that it meets.
-  struct Choice {
+  struct LastBsdfSample {
     float pdf = 0;  ///< 0 after a mirror or a refraction, which no sample of a light can follow.
-    float shareOfSource = 1;
+    float typeProbability = 1;
     glm::vec3 direction{};
     float distance = 0;  ///< Come since.
 
-    [[nodiscard]] float weight(float pdfOfLight) const;
+    [[nodiscard]] float misWeight(float lightPdf) const;
   };
 
   struct Path {
-    Beam beam;
-    Choice choice;
+    RayCone cone;
+    LastBsdfSample lastSample;
     glm::vec3 throughput{1};
-    int bounces = 0;
-    int panes = 0;  ///< The thin panes that it has passed straight through.
+    int bouncesLeft = 0;
+    int panesCrossed = 0;  ///< The thin panes that it has passed straight through.
   };
 
-  /// `shareOfSmooth` is that of the paths that go on by the smooth lobes.
-  void sampleSource(Source source, float shareOfSource, const Beam& beam, const Vertex& vertex,
-                    const Bsdf& bsdf, float shareOfSmooth, glm::vec2 point, Gathered& sum) const;
-  [[nodiscard]] glm::vec3 follow(Path path, float weight, Sequence& sequence) const;
+  /// `nonDeltaProbability` is that of the paths that go on by the smooth lobes.
+  void sampleLight(LightType type, float typeProbability, const RayCone& cone, const Vertex& vertex,
+                   const Bsdf& bsdf, float nonDeltaProbability, glm::vec2 u, PathRadiance& sum) const;
+  [[nodiscard]] glm::vec3 tracePath(Path path, float weight, SobolSampler& sampler) const;
 
   /// Gives whether the path goes on.
-  bool scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, Sequence& sequence,
+  bool scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, SobolSampler& sampler,
                glm::vec3& light) const;
-  [[nodiscard]] glm::vec3 limited(const glm::vec3& light, float weight) const;
+  [[nodiscard]] glm::vec3 clampFirefly(const glm::vec3& light, float weight) const;
 
   const World& world_;
-  float brightest_;
-  std::vector<Source> sources_;
+  float maxRadiance_;
+  std::vector<LightType> lightTypes_;
 };
 
 }  // namespace ssao::path

@@ -25,8 +25,8 @@ inline float mean(const glm::vec3& colour) {
 }
 
 /// `turn` is a share of the full circle, from 0 to 1. Taylor's series, which here is good to 1e-6.
-inline glm::vec2 onCircle(float turn) {
-  const float half = (turn - 0.5F) * kPi;
+inline glm::vec2 unitCirclePoint(float turns) {
+  const float half = (turns - 0.5F) * kPi;
   const float x = half * half;
   const float sine =
       half *
@@ -37,23 +37,23 @@ inline glm::vec2 onCircle(float turn) {
 }
 
 /// With a density of its cosine over pi.
-inline glm::vec3 sampleCosine(glm::vec2 point) {
-  return {onCircle(point.y) * std::sqrt(point.x), std::sqrt(1 - point.x)};
+inline glm::vec3 sampleCosineHemisphere(glm::vec2 u) {
+  return {unitCirclePoint(u.y) * std::sqrt(u.x), std::sqrt(1 - u.x)};
 }
 
-inline glm::vec3 mirrored(const glm::vec3& v, const glm::vec3& h) {
+inline glm::vec3 reflectAbout(const glm::vec3& v, const glm::vec3& h) {
   return h * (2 * glm::dot(v, h)) - v;
 }
 
 /// Snell's law. `eta` is the index beyond the surface over that on V's side. Zero if all light is reflected.
-inline glm::vec3 refracted(const glm::vec3& v, const glm::vec3& h, float eta) {
+inline glm::vec3 refractThrough(const glm::vec3& v, const glm::vec3& h, float eta) {
   const float vDotH = glm::dot(v, h);
-  const float beyond = 1 - (1 - vDotH * vDotH) / (eta * eta);
-  return beyond > 0 ? h * (vDotH / eta - std::sqrt(beyond)) - v / eta : glm::vec3(0);
+  const float cosSquaredT = 1 - (1 - vDotH * vDotH) / (eta * eta);
+  return cosSquaredT > 0 ? h * (vDotH / eta - std::sqrt(cosSquaredT)) - v / eta : glm::vec3(0);
 }
 
 /// Fresnel's equations for light that is not polarised.
-inline float fresnel(float vDotH, float eta) {
+inline float fresnelDielectric(float vDotH, float eta) {
   const float gSquared = eta * eta - 1 + vDotH * vDotH;
   if (gSquared <= 0) return 1;
   const float g = std::sqrt(gSquared);
@@ -61,20 +61,20 @@ inline float fresnel(float vDotH, float eta) {
          (1 + squared((vDotH * (g + vDotH) - 1) / (vDotH * (g - vDotH) + 1)));
 }
 
-inline float reflectanceOfIor(float eta) {
+inline float iorToF0(float eta) {
   return squared((eta - 1) / (eta + 1));
 }
 
 /// How far that has come from its value head-on toward 1.
-inline float fresnelRise(float vDotH, float eta) {
-  const float f0 = reflectanceOfIor(eta);
-  return std::clamp((fresnel(vDotH, eta) - f0) / (1 - f0), 0.0F, 1.0F);
+inline float fresnelWeight(float vDotH, float eta) {
+  const float f0 = iorToF0(eta);
+  return std::clamp((fresnelDielectric(vDotH, eta) - f0) / (1 - f0), 0.0F, 1.0F);
 }
 
 /// The same as Schlick (1994) has it, which glTF specifies for metals.
-inline float schlickRise(float vDotH) {
-  const float away = std::max(1 - vDotH, 0.0F);
-  return squared(squared(away)) * away;
+inline float schlickWeight(float vDotH) {
+  const float oneMinusCosine = std::max(1 - vDotH, 0.0F);
+  return squared(squared(oneMinusCosine)) * oneMinusCosine;
 }
 
 /// Walter et al., "Microfacet Models for Refraction through Rough Surfaces" (2007), with the
@@ -83,44 +83,45 @@ inline float schlickRise(float vDotH) {
 struct Ggx {
   glm::vec2 alpha;
 
-  [[nodiscard]] float d(const glm::vec3& h) const {
+  [[nodiscard]] float distribution(const glm::vec3& h) const {
     const float area = alpha.x * alpha.y;
     return area * area * area /
            (kPi * squared(squared(h.x * alpha.y) + squared(h.y * alpha.x) + squared(h.z * area)));
   }
 
   /// |cos| times 1 + 2 lambda.
-  [[nodiscard]] float stretched(const glm::vec3& w) const {
+  [[nodiscard]] float stretchedLength(const glm::vec3& w) const {
     return std::sqrt(squared(w.x * alpha.x) + squared(w.y * alpha.y) + w.z * w.z);
   }
 
   /// G1(V) / NoV.
-  [[nodiscard]] float masking(const glm::vec3& v) const { return 2 / (v.z + stretched(v)); }
+  [[nodiscard]] float g1OverNoV(const glm::vec3& v) const { return 2 / (v.z + stretchedLength(v)); }
 
   /// G2 / G1(V): the share of the facets that V sees which L sees too.
-  [[nodiscard]] float lit(const glm::vec3& v, const glm::vec3& l) const {
-    const float own = stretched(v);
-    return std::abs(l.z) * (v.z + own) / (std::abs(l.z) * own + v.z * stretched(l));
+  [[nodiscard]] float g2OverG1(const glm::vec3& v, const glm::vec3& l) const {
+    const float stretchedV = stretchedLength(v);
+    return std::abs(l.z) * (v.z + stretchedV) / (std::abs(l.z) * stretchedV + v.z * stretchedLength(l));
   }
 
   /// A normal that V sees, with a density of D x masking x VoH: Dupuy and Benyoub, "Sampling Visible GGX
   /// Normals with Spherical Caps" (2023).
-  [[nodiscard]] glm::vec3 sample(const glm::vec3& v, glm::vec2 point) const {
-    const glm::vec3 round = glm::normalize(glm::vec3(glm::vec2(v) * alpha, v.z));
-    const float z = (1 - point.x) * (1 + round.z) - round.z;
-    const glm::vec3 h = glm::vec3(onCircle(point.y) * std::sqrt(std::max(1 - z * z, 0.0F)), z) + round;
+  [[nodiscard]] glm::vec3 sampleVisibleNormal(const glm::vec3& v, glm::vec2 u) const {
+    const glm::vec3 vStretched = glm::normalize(glm::vec3(glm::vec2(v) * alpha, v.z));
+    const float z = (1 - u.x) * (1 + vStretched.z) - vStretched.z;
+    const glm::vec3 h =
+        glm::vec3(unitCirclePoint(u.y) * std::sqrt(std::max(1 - z * z, 0.0F)), z) + vStretched;
     return glm::normalize(glm::vec3(glm::vec2(h) * alpha, std::max(h.z, 1e-7F)));
   }
 };
 
 /// The "Charlie" sheen of Estevez and Kulla, "Production Friendly Microfacet Sheen BRDF" (2017).
-class Charlie {
+class CharlieSheen {
  public:
-  explicit Charlie(float roughness)
-      : alpha_(std::max(roughness * roughness, kLeastAlpha)), smoothness_(squared(1 - alpha_)) {}
+  explicit CharlieSheen(float roughness)
+      : alpha_(std::max(roughness * roughness, kMinAlpha)), smoothness_(squared(1 - alpha_)) {}
 
   /// Times NoL.
-  [[nodiscard]] float at(const glm::vec3& v, const glm::vec3& l) const {
+  [[nodiscard]] float evaluate(const glm::vec3& v, const glm::vec3& l) const {
     const glm::vec3 h = v + l;
     const float sineSquared = 1 - h.z * h.z / glm::dot(h, h);
     const float d = (2 + 1 / alpha_) * std::pow(std::max(sineSquared, 0.0F), 0.5F / alpha_) / (2 * kPi);
@@ -128,7 +129,7 @@ class Charlie {
   }
 
  private:
-  static constexpr float kLeastAlpha = 0.01F;  // A narrower rim of light is all noise.
+  static constexpr float kMinAlpha = 0.01F;  // A narrower rim of light is all noise.
 
   [[nodiscard]] float lambda(float cosine) const {
     const auto between = [&](float rough, float smooth) { return rough + (smooth - rough) * smoothness_; };

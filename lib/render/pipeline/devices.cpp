@@ -28,7 +28,7 @@ bool namesCpuDevice(const std::string& choice) {
   return *index > 0 && *index == std::max(1, gl::countDevices());
 }
 
-std::string cpuRenderer() {
+std::string cpuRendererName() {
   return std::string(kCpuDevice) + ", Embree " + RayScene::version().value_or("");
 }
 

@@ -17,6 +17,6 @@ std::vector<gl::Device> listDevices();
 bool namesCpuDevice(const std::string& choice);
 
 /// As a recipe names the cpu device.
-std::string cpuRenderer();
+std::string cpuRendererName();
 
 }  // namespace ssao

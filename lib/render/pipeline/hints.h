@@ -11,7 +11,7 @@ namespace ssao {
 /// For a picture that is nearly empty, nearly black, or shows only the shell of a room: the likely cause, and
 /// the flag that helps. `gbuffer` is called only if the picture looks so, since on a GPU it has to be read
 /// back.
-std::vector<std::string> hintsFor(const Image& image, Pass pass, const Model& model, const Plan& plan,
-                                  const std::function<const GBuffer&()>& gbuffer);
+std::vector<std::string> diagnosePicture(const Image& image, Pass pass, const Model& model, const Plan& plan,
+                                         const std::function<const GBuffer&()>& gbuffer);
 
 }  // namespace ssao

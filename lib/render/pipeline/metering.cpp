@@ -17,12 +17,12 @@ float percentile(std::vector<float>& values, double percent) {
 
 }  // namespace
 
-Plan meteringPlan(Plan plan) {
+Plan makeMeteringPlan(Plan plan) {
   constexpr float kLongestSide = 128;
   Lens& lens = plan.camera.lens;
   const float scale = kLongestSide / static_cast<float>(std::max(lens.size.x, lens.size.y));
   lens.size = glm::max(glm::ivec2(glm::round(glm::vec2(lens.size) * scale)), 1);
-  lens.focal *= scale;
+  lens.focalLength *= scale;
   lens.shift *= scale;
   OutputSettings& output = plan.settings.output;
   output.size = {lens.size.x, lens.size.y};
@@ -53,8 +53,8 @@ double meterExposure(const Image& lit, const Image& mask) {
       std::clamp(kHighlights / percentile(brightness, 97),
                  std::max(kDarkestMedian / median, std::min(1.0, toBrightest)), std::max(1.0, toBrightest));
   // Where most of the picture is black, no exposure helps, and the rest must not burn out.
-  const double mostFactor = 1 / percentile(brightness, 80);
-  return std::clamp(std::round(100 * std::log2(std::min(factor, mostFactor))) / 100, -20.0, 6.0) + 0.0;
+  const double maxFactor = 1 / percentile(brightness, 80);
+  return std::clamp(std::round(100 * std::log2(std::min(factor, maxFactor))) / 100, -20.0, 6.0) + 0.0;
 }
 
 }  // namespace ssao

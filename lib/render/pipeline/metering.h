@@ -7,7 +7,7 @@
 namespace ssao {
 
 /// The same view at a small fixed size, so that the exposure does not depend on the size of the picture.
-Plan meteringPlan(Plan plan);
+Plan makeMeteringPlan(Plan plan);
 
 /// The exposure in stops, from that plan's lit and mask passes as floats.
 double meterExposure(const Image& lit, const Image& mask);

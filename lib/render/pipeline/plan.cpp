@@ -7,18 +7,19 @@
 
 #include "core/base/text.h"
 #include "render/pipeline/methods.h"
-#include "scene/analysis/upright.h"
+#include "scene/analysis/up_axis.h"
 
 namespace ssao {
 namespace {
 
-constexpr double kBiasShare = 0.05;  // The textbook's 0.025 at its radius of 0.5.
-constexpr double kThicknessShare = 0.4;
+constexpr double kBiasPerRadius = 0.05;  // The textbook's 0.025 at its radius of 0.5.
+constexpr double kThicknessPerRadius = 0.4;
 
-std::string pointInFile(const Placement& placement, const glm::dvec3& point) {
-  const glm::dvec3 inFile = placement.toFile(point);
+std::string formatPointInFileUnits(const Placement& placement, const glm::dvec3& point) {
+  const glm::dvec3 inFile = placement.toFileSpace(point);
   const double scale = placement.diagonal;
-  return join({rounded(inFile.x, scale), rounded(inFile.y, scale), rounded(inFile.z, scale)}, ",");
+  return join(
+      {formatRounded(inFile.x, scale), formatRounded(inFile.y, scale), formatRounded(inFile.z, scale)}, ",");
 }
 
 /// Whether all of the surface together, turned to the eye, would be a speck.
@@ -46,8 +47,8 @@ std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double
   constexpr double kSmallFraction = 0.01;
   const OcclusionSettings& given = plan.settings.occlusion;
   const auto usesRadius = [&](Pass pass) {
-    return infoOf(pass).occlusion != PassInfo::Occlusion::Unused &&
-           (given.method != Method::Path || infoOf(pass).shows == PassInfo::Shows::Visibility);
+    return passInfo(pass).occlusion != PassInfo::Occlusion::Unused &&
+           (given.method != Method::Path || passInfo(pass).quantity == PassInfo::Quantity::Visibility);
   };
   if (given.radius.percent || std::ranges::none_of(plan.settings.output.passes, usesRadius))
     return std::nullopt;
@@ -58,7 +59,7 @@ std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double
       camera.lens.pixelWidthAt(static_cast<float>(glm::distance(camera.eye, camera.target)));
   const bool isTooSmall = fraction < kSmallFraction && pixels < kFewPixels;
   // Rays are right at any radius, but the screen-space methods then sample far outside the model.
-  const bool isTooLarge = fraction > 1 && !infoOf(given.method).tracesRays;
+  const bool isTooLarge = fraction > 1 && !methodInfo(given.method).tracesRays;
   if (!isTooSmall && !isTooLarge) return std::nullopt;
   const auto brief = [](double value) { return formatNumber(*parseNumber(fmt::format("{:.2g}", value))); };
   const double usual = OcclusionSettings().radius.value;
@@ -72,73 +73,75 @@ std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double
 
 }  // namespace
 
-std::string rounded(double value, double scale) {
+std::string formatRounded(double value, double scale) {
   const int decimals = std::max(0, 6 - static_cast<int>(std::floor(std::log10(scale > 0 ? scale : 1))));
   return formatNumber(*parseNumber(fmt::format("{:.{}f}", value, decimals)));
 }
 
-float inModelUnits(double length, const Placement& placement) {
+float toModelUnits(double length, const Placement& placement) {
   // A billion times the model's size is as good as infinite, and its square still fits a float.
   return static_cast<float>(std::min(length * placement.scale, 1e9));
 }
 
-UpAxis upAxisOf(const Model& model, UpAxis given) {
-  if (given == UpAxis::Guess) return guessUp(model);
+UpAxis resolveUpAxis(const Model& model, UpAxis given) {
+  if (given == UpAxis::Guess) return guessUpAxis(model);
   return given == UpAxis::Auto ? model.conventionalUp : given;
 }
 
-UpAxis upAxisOf(const Model& model, const CameraSettings& camera) {
-  return upAxisOf(model, camera.isInside && camera.up == UpAxis::Auto ? UpAxis::Guess : camera.up);
+UpAxis resolveUpAxis(const Model& model, const CameraSettings& camera) {
+  return resolveUpAxis(model, camera.eyeInside && camera.up == UpAxis::Auto ? UpAxis::Guess : camera.up);
 }
 
 Plan makePlan(const Model& model, const Settings& settings) {
   checkMethod(settings);
-  const MethodInfo& method = infoOf(settings.occlusion.method);
+  const MethodInfo& method = methodInfo(settings.occlusion.method);
   const Placement& placement = model.placement;
   const OcclusionSettings& given = settings.occlusion;
   Plan plan;
   plan.settings = settings;
-  plan.settings.camera.up = upAxisOf(model, settings.camera);
+  plan.settings.camera.up = resolveUpAxis(model, settings.camera);
   plan.camera = placeCamera(model, plan.settings);
   const double size =
       plan.camera.interior ? plan.camera.interior->diagonal / placement.scale : placement.diagonal;
   const double radius = given.radius.inSceneUnits(size);
-  const double bias = given.bias ? given.bias->inSceneUnits(size) : radius * kBiasShare;
-  const double thickness = given.thickness ? given.thickness->inSceneUnits(size) : radius * kThicknessShare;
+  const double bias = given.bias ? given.bias->inSceneUnits(size) : radius * kBiasPerRadius;
+  const double thickness =
+      given.thickness ? given.thickness->inSceneUnits(size) : radius * kThicknessPerRadius;
   plan.occlusion = {
       given.method,
-      std::max(inModelUnits(radius, placement), 1e-15F),
-      inModelUnits(bias, placement),
-      inModelUnits(thickness, placement),
+      std::max(toModelUnits(radius, placement), 1e-15F),
+      toModelUnits(bias, placement),
+      toModelUnits(thickness, placement),
       given.samples.value_or(method.defaultSamples(settings.run.preset, settings.output.supersample)),
       given.kernel,
       given.noiseSize,
       !given.noRangeCheck,
       given.seed};
   plan.occlusion.scalesBiasBySlope = !given.bias && isSmallOnScreen(plan.occlusion.radius, plan.camera);
-  plan.power = given.power.value_or(method.power);
-  plan.resolved = {{"eye", pointInFile(placement, plan.camera.eye)},
-                   {"target", pointInFile(placement, plan.camera.target)},
-                   {"radius", rounded(radius, radius)},
+  plan.power = given.power.value_or(method.autoPower);
+  plan.resolved = {{"eye", formatPointInFileUnits(placement, plan.camera.eye)},
+                   {"target", formatPointInFileUnits(placement, plan.camera.target)},
+                   {"radius", formatRounded(radius, radius)},
                    {"samples", std::to_string(plan.occlusion.samples)},
                    {"power", formatNumber(plan.power)}};
   for (const auto& [name, length] : {std::pair{"bias", bias}, {"thickness", thickness}}) {
-    if (name == method.length) plan.resolved.push_back({name, rounded(length, length)});
+    if (name == method.lengthSetting) plan.resolved.push_back({name, formatRounded(length, length)});
   }
   const CameraSettings& camera = settings.camera;
-  if (camera.isInside) plan.resolved.push_back({"fov", formatNumber(camera.fov)});
-  const bool isFramed = !camera.eye && !camera.isInside && !camera.named && !camera.pose && camera.zoom >= 1;
+  if (camera.eyeInside) plan.resolved.push_back({"fov", formatNumber(camera.fov)});
+  const bool isFramed =
+      !camera.eye && !camera.eyeInside && !camera.fileCamera && !camera.pose && camera.zoom >= 1;
   plan.hints = model.hints;
   if (const auto hint = hintAboutRadius(plan, size, size * placement.scale)) plan.hints.push_back(*hint);
-  if (isFramed && camera.up == UpAxis::Auto && guessUp(model) != plan.settings.camera.up) {
+  if (isFramed && camera.up == UpAxis::Auto && guessUpAxis(model) != plan.settings.camera.up) {
     plan.hints.push_back(
         fmt::format("its shape suggests that {0} is up, so it may lie on its back; --up {0} stands it up",
-                    guessUp(model) == UpAxis::Z ? "z" : "y"));
+                    guessUpAxis(model) == UpAxis::Z ? "z" : "y"));
   }
   const bool spansPlates = model.spansPlates(settings.load.plate);
-  plan.isSpeck = isFramed && (settings.load.framing == Framing::All || spansPlates) &&
-                 coversAlmostNothing(model, plan.camera);
-  if (plan.isSpeck) {
+  plan.isModelTiny = isFramed && (settings.load.framing == Framing::All || spansPlates) &&
+                     coversAlmostNothing(model, plan.camera);
+  if (plan.isModelTiny) {
     plan.hints.push_back(fmt::format(
         "the model covers almost nothing of the frame; {}",
         spansPlates ? "--plate N shows one of its plates" : "--frame subject leaves stray faces out"));

@@ -17,21 +17,21 @@ struct Plan {
   double power = 1;
   Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
   std::vector<std::string> hints;  ///< Advice, which is no warning.
-  bool isSpeck = false;            ///< The model covers almost nothing, and a hint says so.
+  bool isModelTiny = false;        ///< The model covers almost nothing, and a hint says so.
 };
 
 /// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
-std::string rounded(double value, double scale);
+std::string formatRounded(double value, double scale);
 
 /// From the file's units.
-float inModelUnits(double length, const Placement& placement);
+float toModelUnits(double length, const Placement& placement);
 
 /// What "auto" and "guess" come to.
-UpAxis upAxisOf(const Model& model, UpAxis given);
+UpAxis resolveUpAxis(const Model& model, UpAxis given);
 
 /// The up axis of a camera. Under `--eye inside`, "auto" guesses too, since a wrong axis would make a wall
 /// the floor.
-UpAxis upAxisOf(const Model& model, const CameraSettings& camera);
+UpAxis resolveUpAxis(const Model& model, const CameraSettings& camera);
 
 /// Throws UsageError.
 Plan makePlan(const Model& model, const Settings& settings);

@@ -9,7 +9,7 @@
 namespace ssao {
 namespace {
 
-bool applies(const DeviceRule& rule, const Setting& setting, const Settings& settings) {
+bool deviceRuleApplies(const DeviceRule& rule, const Setting& setting, const Settings& settings) {
   if (rule.applies != nullptr) return rule.applies(settings);
   const std::string given = setting.format(settings);
   return rule.value.empty() ? given != setting.format({})
@@ -18,53 +18,56 @@ bool applies(const DeviceRule& rule, const Setting& setting, const Settings& set
 
 }  // namespace
 
-Needs needsOf(const Settings& settings, bool hasShaderFolder) {
-  Needs needs;
+DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShaderFolder) {
+  DeviceRequirements requirements;
   for (const Setting& setting : settingsTable()) {
-    for (const DeviceRule& rule : setting.devices) {
-      if (!applies(rule, setting, settings)) continue;
-      auto& first = rule.need == Need::OpenGl ? needs.openGl : needs.cpuDevice;
+    for (const DeviceRule& rule : setting.deviceRules) {
+      if (!deviceRuleApplies(rule, setting, settings)) continue;
+      auto& first = rule.feature == DeviceFeature::OpenGl ? requirements.openGl : requirements.cpuDevice;
       if (!first) first = setting.flagFor(rule);
-      needs.cpuLighting |= rule.need == Need::CpuLighting;
+      requirements.cpuLighting |= rule.feature == DeviceFeature::CpuLighting;
     }
   }
   // These imply the flag that was found, and are what the user typed.
-  if (needs.cpuDevice && settings.run.preset == Preset::Studio) needs.cpuDevice = "--preset studio";
-  if (needs.cpuDevice && settings.run.preset == Preset::Photo) needs.cpuDevice = "--preset photo";
-  if (hasShaderFolder) needs.openGl = "--shader-dir";
-  return needs;
+  if (requirements.cpuDevice && settings.run.preset == Preset::Studio)
+    requirements.cpuDevice = "--preset studio";
+  if (requirements.cpuDevice && settings.run.preset == Preset::Photo)
+    requirements.cpuDevice = "--preset photo";
+  if (hasShaderFolder) requirements.openGl = "--shader-dir";
+  return requirements;
 }
 
-Route routeOn(DeviceKind device, const Settings& settings, bool hasShaderFolder) {
-  const Needs needs = needsOf(settings, hasShaderFolder);
+Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFolder) {
+  const DeviceRequirements requirements = findDeviceRequirements(settings, hasShaderFolder);
   if (device == DeviceKind::Cpu)
-    return {.isPbr = needs.cpuLighting, .tracesPaths = settings.occlusion.method == Method::Path};
-  const bool prefersGl = needs.openGl || (device == DeviceKind::Gpu && settings.run.backend != Backend::Cpu);
-  const bool isGl = prefersGl && infoOf(settings.occlusion.method).onGl != nullptr;
+    return {.isPbr = requirements.cpuLighting, .tracesPaths = settings.occlusion.method == Method::Path};
+  const bool prefersGl =
+      requirements.openGl || (device == DeviceKind::Gpu && settings.run.backend != Backend::Cpu);
+  const bool isGl = prefersGl && methodInfo(settings.occlusion.method).onGl != nullptr;
   return {true, isGl ? Backend::Gl : Backend::Cpu, false, !isGl && !hasShaderFolder};
 }
 
-Shader Route::shaderFor(Pass pass, SampleType type) const {
-  using Shows = PassInfo::Shows;
-  const Shows shows = infoOf(pass).shows;
-  if (shows == Shows::Id) return Shader::Ids;
-  if (shows == Shows::Material) return Shader::Materials;
+Pipeline Route::pipelineFor(Pass pass, SampleType type) const {
+  using Shows = PassInfo::Quantity;
+  const Shows shows = passInfo(pass).quantity;
+  if (shows == Shows::Id) return Pipeline::Ids;
+  if (shows == Shows::Material) return Pipeline::Materials;
   if (tracesPaths && (shows == Shows::Irradiance || shows == Shows::Light) && pass != Pass::Unoccluded)
-    return Shader::Paths;
-  if (shows == Shows::BentNormal) return Shader::BentNormals;
-  if (shows == Shows::Irradiance || (shows == Shows::Light && isPbr)) return Shader::Pbr;
+    return Pipeline::Paths;
+  if (shows == Shows::BentNormal) return Pipeline::BentNormals;
+  if (shows == Shows::Irradiance || (shows == Shows::Light && isPbr)) return Pipeline::Pbr;
   if (shows == Shows::Light || shows == Shows::Visibility)
-    return !onEgl || (lightsBytesOnCpu && type == SampleType::Byte) ? Shader::BlinnPhong : Shader::Glsl;
-  return onEgl && !infoOf(pass).isShownOnCpu ? Shader::Glsl : Shader::Channel;
+    return !onEgl || (shadesBytesOnCpu && type == SampleType::Byte) ? Pipeline::BlinnPhong : Pipeline::Glsl;
+  return onEgl && !passInfo(pass).isShadedOnCpu ? Pipeline::Glsl : Pipeline::Channel;
 }
 
 StageBackends Route::backendsFor(Pass pass, SampleType type, Blur blur) const {
-  const PassInfo::Occlusion reads = infoOf(pass).occlusion;
+  const PassInfo::Occlusion reads = passInfo(pass).occlusion;
   StageBackends backends;
   backends.geometry = onEgl ? Backend::Gl : Backend::Cpu;
   if (reads != PassInfo::Occlusion::Unused) backends.occlusion = backend;
   if (reads == PassInfo::Occlusion::Filtered && blur != Blur::None) backends.blur = backend;
-  backends.lighting = shaderFor(pass, type) == Shader::Glsl ? Backend::Gl : Backend::Cpu;
+  backends.lighting = pipelineFor(pass, type) == Pipeline::Glsl ? Backend::Gl : Backend::Cpu;
   return backends;
 }
 

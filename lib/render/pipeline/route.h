@@ -12,30 +12,30 @@
 namespace ssao {
 
 /// Of the flags in some settings, the first that each kind of device alone can serve.
-struct Needs {
+struct DeviceRequirements {
   std::optional<std::string> openGl;
   std::optional<std::string> cpuDevice;
   bool cpuLighting = false;
 };
 
 /// `hasShaderFolder` is for --shader-dir, which is no setting.
-Needs needsOf(const Settings& settings, bool hasShaderFolder);
+DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShaderFolder);
 
 /// What makes the image from the G-buffer and the occlusion.
-enum class Shader { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
+enum class Pipeline { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
 
 struct Route {
   bool onEgl = false;              ///< Else the cpu device draws the model.
   Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
   bool isPbr = false;
-  bool lightsBytesOnCpu = true;  ///< That is several times sooner than on llvmpipe.
+  bool shadesBytesOnCpu = true;  ///< That is several times sooner than on llvmpipe.
   bool tracesPaths = false;
 
   [[nodiscard]] Route forPass(Pass pass) const {
-    return needsTriangles(pass) ? Route{.isPbr = isPbr} : *this;
+    return needsTriangleIds(pass) ? Route{.isPbr = isPbr} : *this;
   }
 
-  [[nodiscard]] Shader shaderFor(Pass pass, SampleType type) const;
+  [[nodiscard]] Pipeline pipelineFor(Pass pass, SampleType type) const;
 
   /// Where the stages of this pass run. Call it on the result of forPass().
   [[nodiscard]] StageBackends backendsFor(Pass pass, SampleType type, Blur blur) const;
@@ -43,6 +43,6 @@ struct Route {
 
 enum class DeviceKind { Cpu, SoftwareGl, Gpu };
 
-Route routeOn(DeviceKind device, const Settings& settings, bool hasShaderFolder);
+Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFolder);
 
 }  // namespace ssao

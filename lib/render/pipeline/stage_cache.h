@@ -5,14 +5,14 @@
 #include "render/gl/passes/passes.h"
 #include "render/occlusion/rays/directional.h"
 #include "render/path/world.h"
-#include "render/pipeline/kept.h"
+#include "render/pipeline/cache_entry.h"
 #include "scene/materials/sampling.h"
 
 namespace ssao {
 
 /// Occlusion values where their back end left them; the CPU's are uploaded when first needed.
 struct OcclusionMap {
-  Plane<float> host;
+  Image2D<float> host;
   gl::Texture texture;
 };
 
@@ -23,22 +23,22 @@ struct StageCache {
   StageCache& operator=(const StageCache&) = delete;
   ~StageCache() { model.drop(); }
 
-  Kept<const Model*, std::shared_ptr<const Model>> model;
-  Kept<std::monostate, gl::DeviceModel> deviceModel;
-  Kept<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene;
-  Kept<std::monostate, Mipmaps> mipmaps;
-  Kept<Cull, Occluders> occluders;
-  Kept<SurfaceSettings, std::unique_ptr<path::Subject>> subject;
-  Kept<std::shared_ptr<const Environment>, path::SkyLight> skyLight;
-  Kept<GeometryParams, gl::GBuffer> rasterised;
-  Kept<std::optional<GeometryParams>, GBuffer> gbuffer;  ///< Rasterised with these, or else read back.
-  Kept<std::pair<OcclusionParams, Backend>, OcclusionMap> raw;
-  Kept<Blur, OcclusionMap> filtered;
+  CacheEntry<const Model*, std::shared_ptr<const Model>> model;
+  CacheEntry<std::monostate, gl::DeviceModel> deviceModel;
+  CacheEntry<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene;
+  CacheEntry<std::monostate, Mipmaps> mipmaps;
+  CacheEntry<Cull, Occluders> occluders;
+  CacheEntry<SurfaceSettings, std::unique_ptr<path::ModelData>> pathModelData;
+  CacheEntry<std::shared_ptr<const Environment>, path::EnvironmentLight> environmentLight;
+  CacheEntry<GeometryParams, gl::GBuffer> glGBuffer;
+  CacheEntry<std::optional<GeometryParams>, GBuffer> gbuffer;  ///< Rasterised with these, or else read back.
+  CacheEntry<std::pair<OcclusionParams, Backend>, OcclusionMap> rawOcclusion;
+  CacheEntry<Blur, OcclusionMap> filteredOcclusion;
   /// In place of those two for a large frame. The flag is for EGL's G-buffer.
-  Kept<std::tuple<GeometryParams, bool, OcclusionParams, Blur>, OcclusionMap> lean;
-  Kept<std::pair<SkyParams, int>, Directional> directional;
-  Kept<std::pair<Blur, int>, Directional> filteredDirectional;
-  Kept<std::vector<glm::vec3>, Plane<std::uint64_t>> hiddenLights;
+  CacheEntry<std::tuple<GeometryParams, bool, OcclusionParams, Blur>, OcclusionMap> inPlaceOcclusion;
+  CacheEntry<std::pair<EnvironmentShadowParams, int>, DirectionalOcclusion> directional;
+  CacheEntry<std::pair<Blur, int>, DirectionalOcclusion> filteredDirectional;
+  CacheEntry<std::vector<glm::vec3>, Image2D<std::uint64_t>> occludedLights;
 };
 
 }  // namespace ssao

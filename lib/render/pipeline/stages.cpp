@@ -7,36 +7,36 @@ namespace ssao {
 namespace {
 
 /// A ray costs little beside a path, so the occlusion of `path` has no fewer than `rays` has by default.
-OcclusionParams occlusionOf(const Plan& plan) {
+OcclusionParams effectiveOcclusionParams(const Plan& plan) {
   OcclusionParams params = plan.occlusion;
   if (params.method == Method::Path)
-    params.samples = std::max(params.samples, infoOf(Method::Rays).samples[1]);
+    params.samples = std::max(params.samples, methodInfo(Method::Rays).autoSamples[1]);
   return params;
 }
 
 }  // namespace
 
-Progress Stages::startReporting(double StageTimes::*stage) const {
-  if (!workshop.progress) return {};
+Progress Stages::beginStageProgress(double StageTimes::*stage) const {
+  if (!context.progress) return {};
   // Rough shares of a picture's time.
   const glm::dvec2 span = stage == &StageTimes::geometry    ? glm::dvec2(0, 0.1)
                           : stage == &StageTimes::occlusion ? glm::dvec2(0.1, 0.7)
                           : stage == &StageTimes::blur      ? glm::dvec2(0.7, 0.8)
                                                             : glm::dvec2(0.8, 1);
-  workshop.progress(span.x);
-  return [this, span](double share) { workshop.progress(glm::mix(span.x, span.y, share)); };
+  context.progress(span.x);
+  return [this, span](double fraction) { context.progress(glm::mix(span.x, span.y, fraction)); };
 }
 
-decltype(StageCache::rasterised)& Stages::rasterised() {
+decltype(StageCache::glGBuffer)& Stages::glGBuffer() {
   auto& onDevice = update(cache.deviceModel, {}, {&cache.model}, &StageTimes::geometry, "uploading the model",
-                          [&] { return gl::DeviceModel(model, workshop.maxSize); });
-  return update(cache.rasterised, geometry, {&onDevice}, &StageTimes::geometry, "drawing the model",
-                [&] { return gl::rasterise(*workshop.programs, model, *onDevice, geometry); });
+                          [&] { return gl::DeviceModel(model, context.maxTextureSize); });
+  return update(cache.glGBuffer, geometry, {&onDevice}, &StageTimes::geometry, "drawing the model",
+                [&] { return gl::rasterise(*context.programs, model, *onDevice, geometry); });
 }
 
 decltype(StageCache::gbuffer)& Stages::gbuffer() {
   if (route.onEgl) {
-    auto& drawn = rasterised();
+    auto& drawn = glGBuffer();
     return update(cache.gbuffer, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
                   [&] { return gl::download(*drawn); });
   }
@@ -63,49 +63,50 @@ decltype(StageCache::occluders)& Stages::occluders() {
   });
 }
 
-decltype(StageCache::raw)& Stages::raw() {
-  const OcclusionParams params = occlusionOf(plan);
-  const MethodInfo& method = infoOf(params.method);
+decltype(StageCache::rawOcclusion)& Stages::rawOcclusion() {
+  const OcclusionParams params = effectiveOcclusionParams(plan);
+  const MethodInfo& method = methodInfo(params.method);
   const bool onCpu = route.backend == Backend::Cpu;
   const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
-  std::vector<KeptResult*> inputs = {onCpu ? static_cast<KeptResult*>(&gbuffer()) : &rasterised()};
+  std::vector<CacheEntryBase*> inputs = {onCpu ? static_cast<CacheEntryBase*>(&gbuffer()) : &glGBuffer()};
   if (traced != nullptr) inputs.push_back(&cache.occluders);
-  return update(cache.raw, {params, route.backend}, inputs, &StageTimes::occlusion, "computing occlusion",
-                [&] {
+  return update(cache.rawOcclusion, {params, route.backend}, inputs, &StageTimes::occlusion,
+                "computing occlusion", [&] {
                   if (onCpu)
                     return OcclusionMap{method.onCpu({*cache.gbuffer, plan.camera, params, traced}), {}};
-                  return OcclusionMap{{}, method.onGl(*workshop.programs, *cache.rasterised, params)};
+                  return OcclusionMap{{}, method.onGl(*context.programs, *cache.glGBuffer, params)};
                 });
 }
 
-decltype(StageCache::filtered)& Stages::filtered() {
-  auto& source = raw();
+decltype(StageCache::filteredOcclusion)& Stages::filteredOcclusion() {
+  auto& source = rawOcclusion();
   const Blur blur = plan.settings.occlusion.blur;
-  const OcclusionParams params = occlusionOf(plan);
-  return update(cache.filtered, blur, {&source}, &StageTimes::blur, "blurring", [&] {
+  const OcclusionParams params = effectiveOcclusionParams(plan);
+  return update(cache.filteredOcclusion, blur, {&source}, &StageTimes::blur, "blurring", [&] {
     if (route.backend == Backend::Cpu)
-      return OcclusionMap{filter(infoOf(params.method), *cache.gbuffer, source->host, params.samples), {}};
+      return OcclusionMap{filter(methodInfo(params.method), *cache.gbuffer, source->host, params.samples),
+                          {}};
     return OcclusionMap{
-        {}, gl::blur(*workshop.programs, *cache.rasterised, source->texture, blur, params.noiseSize)};
+        {}, gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params.noiseSize)};
   });
 }
 
 /// The samples of ssao reach anywhere in the frame, so a strip cannot find its own. And a large frame is
 /// blurred in place, unless its raw values may be wanted again.
-bool Stages::isLean() const {
-  constexpr std::int64_t kLeastSamples = 4'000'000;
-  if (route.backend != Backend::Cpu || infoOf(plan.occlusion.method).tracesRays) return false;
+bool Stages::filtersInPlace() const {
+  constexpr std::int64_t kMinSamples = 4'000'000;
+  if (route.backend != Backend::Cpu || methodInfo(plan.occlusion.method).tracesRays) return false;
   const glm::ivec2 size = plan.camera.lens.size;
-  const auto showsRaw = [](Pass pass) { return infoOf(pass).occlusion == PassInfo::Occlusion::Raw; };
-  return geometry.strip || (std::int64_t{size.x} * size.y >= kLeastSamples && !workshop.keepsStages &&
+  const auto showsRaw = [](Pass pass) { return passInfo(pass).occlusion == PassInfo::Occlusion::Raw; };
+  return geometry.strip || (std::int64_t{size.x} * size.y >= kMinSamples && !context.cachesAllStages &&
                             std::ranges::none_of(plan.settings.output.passes, showsRaw));
 }
 
-decltype(StageCache::lean)& Stages::lean(Blur blur) {
+decltype(StageCache::inPlaceOcclusion)& Stages::inPlaceOcclusion(Blur blur) {
   const GeometryParams whole = {geometry.camera, geometry.surface, false, false, geometry.stopsAtGlass, true};
   const std::tuple key(whole, route.onEgl, plan.occlusion, blur);
-  if (cache.lean.holds(key)) return cache.lean;
-  cache.lean.drop();
+  if (cache.inPlaceOcclusion.holds(key)) return cache.inPlaceOcclusion;
+  cache.inPlaceOcclusion.drop();
   const Stopwatch stopwatch;
   GBuffer own;
   if (geometry.strip) {
@@ -114,19 +115,19 @@ decltype(StageCache::lean)& Stages::lean(Blur blur) {
     own = timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, whole); });
   }
   const GBuffer& seen = geometry.strip ? own : *gbuffer();
-  Plane<float> values = timed(&StageTimes::occlusion, [&] {
-    return infoOf(plan.occlusion.method).onCpu({seen, plan.camera, plan.occlusion, nullptr});
+  Image2D<float> values = timed(&StageTimes::occlusion, [&] {
+    return methodInfo(plan.occlusion.method).onCpu({seen, plan.camera, plan.occlusion, nullptr});
   });
   timed(&StageTimes::blur, [&] {
     if (blur != Blur::None) blurInPlace(seen, values, blur, plan.occlusion.noiseSize);
     return true;
   });
-  cache.lean.keep(key, {std::move(values), {}}, {&cache.model}, stopwatch.milliseconds());
-  return cache.lean;
+  cache.inPlaceOcclusion.store(key, {std::move(values), {}}, {&cache.model}, stopwatch.milliseconds());
+  return cache.inPlaceOcclusion;
 }
 
-Plane<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw,
-                            int samples) const {
+Image2D<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const Image2D<float>& raw,
+                              int samples) const {
   const Blur blur = plan.settings.occlusion.blur;
   if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(seen, raw, samples);
   return blurOnCpu(seen, raw, blur, plan.occlusion.noiseSize);
@@ -135,14 +136,14 @@ Plane<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const
 OcclusionMap* Stages::occlusionFor(const PassInfo& pass) {
   if (pass.occlusion == PassInfo::Occlusion::Unused) return nullptr;
   const bool isRaw = pass.occlusion == PassInfo::Occlusion::Raw || plan.settings.occlusion.blur == Blur::None;
-  if (isLean()) {
-    auto& kept = lean(isRaw ? Blur::None : plan.settings.occlusion.blur);
+  if (filtersInPlace()) {
+    auto& kept = inPlaceOcclusion(isRaw ? Blur::None : plan.settings.occlusion.blur);
     result.occlusionCost += kept.cost();
     return &*kept;
   }
-  cache.lean.drop();
-  result.occlusionCost = isRaw ? raw().cost() : filtered().cost();
-  return isRaw ? &*raw() : &*filtered();
+  cache.inPlaceOcclusion.drop();
+  result.occlusionCost = isRaw ? rawOcclusion().cost() : filteredOcclusion().cost();
+  return isRaw ? &*rawOcclusion() : &*filteredOcclusion();
 }
 
 }  // namespace ssao

@@ -10,12 +10,12 @@
 namespace ssao {
 
 /// What the stages of one picture run with.
-struct Workshop {
-  gl::Programs* programs = nullptr;  ///< If the route is on EGL. Their context is current.
-  int maxSize = 0;                   ///< Of that device's textures.
+struct RenderContext {
+  gl::ProgramCache* programs = nullptr;  ///< If the route is on EGL. Their context is current.
+  int maxTextureSize = 0;                ///< Of that device's textures.
   std::shared_ptr<const Environment> environment;
-  bool fairCosts = false;    ///< See Engine::keepCostsFair().
-  bool keepsStages = false;  ///< See Engine::keepStages().
+  bool excludesCompileTime = false;  ///< See Engine::excludeCompileTimeFromCosts().
+  bool cachesAllStages = false;      ///< See Engine::cacheAllStages().
   Progress progress;
 };
 
@@ -27,11 +27,11 @@ struct Stages {
   const Plan& plan;
   const Route route;
   const GeometryParams geometry;
-  const Workshop& workshop;
+  const RenderContext& context;
   Rendering result = {};  ///< They fill in its times and its cost.
 
   decltype(StageCache::mipmaps)& mipmaps();
-  decltype(StageCache::rasterised)& rasterised();
+  decltype(StageCache::glGBuffer)& glGBuffer();
   decltype(StageCache::gbuffer)& gbuffer();
   decltype(StageCache::rayScene)& rayScene();
   decltype(StageCache::occluders)& occluders();
@@ -40,14 +40,14 @@ struct Stages {
   OcclusionMap* occlusionFor(const PassInfo& pass);
 
   /// What the plan's blur comes to on the CPU, for a method's noise.
-  [[nodiscard]] Plane<float> filter(const MethodInfo& method, const GBuffer& seen, const Plane<float>& raw,
-                                    int samples) const;
+  [[nodiscard]] Image2D<float> filter(const MethodInfo& method, const GBuffer& seen,
+                                      const Image2D<float>& raw, int samples) const;
 
   /// Counts what `work` takes toward a stage, and reports its progress.
   template <typename Work>
   auto timed(double StageTimes::*stage, const Work& work) {
     const Stopwatch stopwatch;
-    const ProgressScope scope(startReporting(stage));
+    const ProgressScope scope(beginStageProgress(stage));
     auto value = work();
     result.times.*stage += stopwatch.milliseconds();
     return value;
@@ -55,11 +55,14 @@ struct Stages {
 
   /// Runs `make` unless the result is there for this key. `activity` names the work in an OpenGL error.
   template <typename Key, typename Value, typename Make>
-  Kept<Key, Value>& update(Kept<Key, Value>& kept, const Key& key, const std::vector<KeptResult*>& inputs,
-                           double StageTimes::*stage, const char* activity, const Make& make) {
-    const auto builds = [&] { return route.onEgl && workshop.fairCosts ? workshop.programs->builds() : 0; };
-    while (!kept.holds(key)) {
-      kept.drop();
+  CacheEntry<Key, Value>& update(CacheEntry<Key, Value>& entry, const Key& key,
+                                 const std::vector<CacheEntryBase*>& inputs, double StageTimes::*stage,
+                                 const char* activity, const Make& make) {
+    const auto builds = [&] {
+      return route.onEgl && context.excludesCompileTime ? context.programs->buildCount() : 0;
+    };
+    while (!entry.holds(key)) {
+      entry.drop();
       const std::size_t buildsBefore = builds();
       const double timeBefore = result.times.*stage;
       Value value = timed(stage, [&] {
@@ -68,17 +71,17 @@ struct Stages {
         return made;
       });
       if (builds() == buildsBefore)
-        kept.keep(key, std::move(value), inputs, result.times.*stage - timeBefore);
+        entry.store(key, std::move(value), inputs, result.times.*stage - timeBefore);
     }
-    return kept;
+    return entry;
   }
 
  private:
-  decltype(StageCache::raw)& raw();
-  decltype(StageCache::filtered)& filtered();
-  [[nodiscard]] bool isLean() const;
-  decltype(StageCache::lean)& lean(Blur blur);
-  [[nodiscard]] Progress startReporting(double StageTimes::*stage) const;
+  decltype(StageCache::rawOcclusion)& rawOcclusion();
+  decltype(StageCache::filteredOcclusion)& filteredOcclusion();
+  [[nodiscard]] bool filtersInPlace() const;
+  decltype(StageCache::inPlaceOcclusion)& inPlaceOcclusion(Blur blur);
+  [[nodiscard]] Progress beginStageProgress(double StageTimes::*stage) const;
 };
 
 }  // namespace ssao

@@ -17,8 +17,8 @@ struct Strip {
 };
 
 /// From the top down; none if the frame is best taken whole.
-std::vector<Strip> stripsOf(const Model& model, const Plan& plan, const Route& route,
-                            const GeometryParams& geometry);
+std::vector<Strip> splitIntoStrips(const Model& model, const Plan& plan, const Route& route,
+                                   const GeometryParams& geometry);
 
 /// Adds the rows of a strip to the picture, of which the first strip makes the start.
 void appendStrip(Image strip, int height, Image& picture);

@@ -21,7 +21,7 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::CappedTag<double, 8> kDoubles;
 constexpr hn::Rebind<float, decltype(kDoubles)> kFloats;
-constexpr hn::RebindToUnsigned<decltype(kFloats)> kWords;
+constexpr hn::RebindToUnsigned<decltype(kFloats)> kUints;
 constexpr hn::RebindToSigned<decltype(kFloats)> kInts;
 
 HWY_INLINE int doubleLanes() {
@@ -29,94 +29,93 @@ HWY_INLINE int doubleLanes() {
 }
 
 /// What makes a triangle need more than the depth test.
-struct Rules {
-  const Material* holed = nullptr;
-  float leastOpacity = 0;  ///< Of that.
-  std::uint8_t stack = 0;  ///< If not 0, it is drawn only over that.
-  double slopeOffset = 0;  ///< Times the change of depth in one sample.
+struct DrawRules {
+  const Material* alphaTested = nullptr;
+  float minOpacity = 0;            ///< Of that.
+  std::uint8_t coplanarGroup = 0;  ///< If not 0, it is drawn only over that.
+  double slopeOffset = 0;          ///< Times the change of depth in one sample.
   double offset = 0;
   double depthFactor = 1;
 };
 
-class Scanner {
+class TriangleRasteriser {
  public:
-  Scanner(const Scene& scene, Band& band)
+  TriangleRasteriser(const RasterScene& scene, Band& band)
       : scene_(scene), band_(band), near_(scene.params.camera.nearPlane) {}
 
   /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
-  HWY_INLINE std::optional<bool> take(std::uint32_t triangle, bool mayBeHidden) {
+  HWY_INLINE std::optional<bool> setUp(std::uint32_t triangle, bool mayBeHidden) {
     const Projection::Vertices vertices = scene_.projection.verticesOf(triangle);
     triangle_ = triangle;
-    bounds_ = scene_.projection.boundsOf(triangle, vertices);
+    bounds_ = scene_.projection.computeBounds(triangle, vertices);
     bounds_.first.y = std::max(bounds_.first.y, band_.tile.first.y);
     bounds_.end.y = std::min(bounds_.end.y, band_.tile.end.y);
     if (bounds_.first.x >= bounds_.end.x || (mayBeHidden && isHidden(vertices))) return std::nullopt;
-    edges_ = scene_.projection.edgesOf(triangle, vertices);
+    edges_ = scene_.projection.computeEdges(triangle, vertices);
     if (edges_.facing == 0) return std::nullopt;
     // A sample right on an edge counts as lying a little to the right of it, or else above it.
     for (int i = 0; i < 3; ++i)
-      least_[i] = (edges_.across[i] != 0 ? edges_.across[i] : edges_.up[i]) > 0
-                      ? 0
-                      : std::numeric_limits<double>::min();
+      minEdgeValues_[i] =
+          (edges_.dx[i] != 0 ? edges_.dx[i] : edges_.dy[i]) > 0 ? 0 : std::numeric_limits<double>::min();
     return edges_.facing > 0;
   }
 
   HWY_INLINE void fill() {
     // A copy, or each store would make the compiler load it again.
-    const Edges edges = edges_;
+    const EdgeFunctions edges = edges_;
     const Tile bounds = bounds_;
-    const Target target = targetOf(bounds.first.y);
-    if (bounds.end.x - bounds.first.x > kNarrow) {
+    const FillTarget target = makeTarget(bounds.first.y);
+    if (bounds.end.x - bounds.first.x > kMaxNarrowWidth) {
       return forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) HWY_ATTR
                          __attribute__((always_inline)) {
                            for (int x = first - first % doubleLanes(); x < end; x += doubleLanes())
                              fillLanes<true>(edges, target, {x, y - bounds.first.y}, end, atRow);
                          });
     }
-    const double bottom = scene_.projection.placeOf(bounds.first).y;
+    const double bottom = scene_.projection.gridPositionOf(bounds.first).y;
     for (int x = bounds.first.x; x < bounds.end.x; x += doubleLanes()) {
-      double place = bottom;
-      for (int row = 0; row < bounds.end.y - bounds.first.y; ++row, place += kSubsamples)
-        fillLanes<false>(edges, target, {x, row}, bounds.end.x, edges.up * place + edges.atCentre);
+      double gridY = bottom;
+      for (int row = 0; row < bounds.end.y - bounds.first.y; ++row, gridY += kSubpixelSteps)
+        fillLanes<false>(edges, target, {x, row}, bounds.end.x, edges.dy * gridY + edges.atCentre);
     }
   }
 
-  void fill(const Rules& rules) {
+  void fill(const DrawRules& rules) {
     forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) {
       for (int x = first; x < end; ++x) {
-        const glm::dvec3 values = valuesAt(x, atRow);
-        if (isInside(values)) fillSample({x, y}, values * edges_.toWeight, rules);
+        const glm::dvec3 values = edgeValuesAt(x, atRow);
+        if (isInside(values)) fillSample({x, y}, values * edges_.toBarycentric, rules);
       }
     });
   }
 
  private:
-  static constexpr int kNarrow = 16;
+  static constexpr int kMaxNarrowWidth = 16;
 
   /// The band's planes from one row on, and what else a fill reads for each sample.
-  struct Target {
-    float* ranks;
+  struct FillTarget {
+    float* testDepths;
     float* depths;
-    float* seconds;
-    float* thirds;
-    std::uint32_t* owners;
+    float* barycentric1;
+    float* barycentric2;
+    std::uint32_t* triangles;
     int stride;
     int left;  ///< The place of the first column.
-    glm::dvec3 least;
+    glm::dvec3 minEdgeValues;
     double near;
     std::uint32_t triangle;
   };
 
-  [[nodiscard]] HWY_INLINE Target targetOf(int y) const {
+  [[nodiscard]] HWY_INLINE FillTarget makeTarget(int y) const {
     const int row = y - band_.tile.first.y;
-    return {band_.ranks.row(row),
+    return {band_.testDepths.row(row),
             band_.depths.row(row),
-            band_.secondWeights.row(row),
-            band_.thirdWeights.row(row),
+            band_.barycentric1.row(row),
+            band_.barycentric2.row(row),
             band_.triangles.row(row),
-            band_.ranks.stride(),
-            scene_.projection.placeOf({0, 0}).x,
-            least_,
+            band_.testDepths.stride(),
+            scene_.projection.gridPositionOf({0, 0}).x,
+            minEdgeValues_,
             near_,
             triangle_};
   }
@@ -128,20 +127,20 @@ class Scanner {
     for (int x = bounds_.first.x; x < bounds_.end.x; x += doubleLanes()) {
       auto farthest = hn::Zero(kFloats);
       for (int y = bounds_.first.y; y < bounds_.end.y; ++y)
-        farthest = hn::Max(farthest, hn::LoadU(kFloats, band_.ranks.row(y - band_.tile.first.y) + x));
+        farthest = hn::Max(farthest, hn::LoadU(kFloats, band_.testDepths.row(y - band_.tile.first.y) + x));
       if (!hn::AllFalse(kFloats, hn::And(farthest >= nearest, hn::FirstN(kFloats, bounds_.end.x - x))))
         return false;
     }
     return true;
   }
 
-  [[nodiscard]] HWY_INLINE glm::dvec3 valuesAt(int x, const glm::dvec3& atRow) const {
-    return edges_.across * static_cast<double>(scene_.projection.placeOf({x, 0}).x) + atRow;
+  [[nodiscard]] HWY_INLINE glm::dvec3 edgeValuesAt(int x, const glm::dvec3& atRow) const {
+    return edges_.dx * static_cast<double>(scene_.projection.gridPositionOf({x, 0}).x) + atRow;
   }
 
   [[nodiscard]] HWY_INLINE bool isInside(const glm::dvec3& values) const {
-    return (static_cast<int>(values.x >= least_.x) & static_cast<int>(values.y >= least_.y) &
-            static_cast<int>(values.z >= least_.z)) != 0;
+    return (static_cast<int>(values.x >= minEdgeValues_.x) & static_cast<int>(values.y >= minEdgeValues_.y) &
+            static_cast<int>(values.z >= minEdgeValues_.z)) != 0;
   }
 
   /// A span may hold samples that are outside.
@@ -150,13 +149,13 @@ class Scanner {
     const int width = bounds_.end.x - bounds_.first.x;
     for (int y = bounds_.first.y; y < bounds_.end.y; ++y) {
       const glm::dvec3 atRow =
-          edges_.up * static_cast<double>(scene_.projection.placeOf({0, y}).y) + edges_.atCentre;
+          edges_.dy * static_cast<double>(scene_.projection.gridPositionOf({0, y}).y) + edges_.atCentre;
       double first = 0;
       double end = width;
-      for (int i = 0; i < 3 && width > kNarrow; ++i) {
-        const double value = valuesAt(bounds_.first.x, atRow)[i];
-        if (edges_.across[i] > 0) first = std::max(first, -value / (edges_.across[i] * kSubsamples));
-        if (edges_.across[i] < 0) end = std::min(end, 2 - value / (edges_.across[i] * kSubsamples));
+      for (int i = 0; i < 3 && width > kMaxNarrowWidth; ++i) {
+        const double value = edgeValuesAt(bounds_.first.x, atRow)[i];
+        if (edges_.dx[i] > 0) first = std::max(first, -value / (edges_.dx[i] * kSubpixelSteps));
+        if (edges_.dx[i] < 0) end = std::min(end, 2 - value / (edges_.dx[i] * kSubpixelSteps));
       }
       if (first < end)
         visit(y, bounds_.first.x + static_cast<int>(first), bounds_.first.x + static_cast<int>(end), atRow);
@@ -166,39 +165,42 @@ class Scanner {
   /// A vector of samples from `first` on, but none from the column `end` on. Branches pay only in a wide
   /// triangle, where they can be foreseen.
   template <bool kIsWide>
-  static HWY_INLINE void fillLanes(const Edges& edges, const Target& target, glm::ivec2 first, int end,
-                                   const glm::dvec3& atRow) {
-    const auto all = [](double value) HWY_ATTR { return hn::Set(kDoubles, value); };
-    const auto place = hn::Iota(kDoubles, 0) * all(kSubsamples) + all(target.left + first.x * kSubsamples);
-    const auto a = all(edges.across.x) * place + all(atRow.x);
-    const auto b = all(edges.across.y) * place + all(atRow.y);
-    const auto c = all(edges.across.z) * place + all(atRow.z);
-    const auto inside = hn::And(hn::And(a >= all(target.least.x), b >= all(target.least.y)),
-                                hn::And(c >= all(target.least.z), hn::FirstN(kDoubles, end - first.x)));
-    const auto share =
-        all(1) / (a * all(edges.toWeight.x) + b * all(edges.toWeight.y) + c * all(edges.toWeight.z));
-    const auto second = b * all(edges.toWeight.y) * share;
-    const auto third = c * all(edges.toWeight.z) * share;
-    const auto exact = all(edges.depths.x) + second * all(edges.depths.y - edges.depths.x) +
-                       third * all(edges.depths.z - edges.depths.x);
-    const auto depth = hn::DemoteTo(kFloats, hn::IfThenElse(hn::And(inside, exact >= all(target.near)), exact,
-                                                            all(2 * kBackgroundDepth)));
+  static HWY_INLINE void fillLanes(const EdgeFunctions& edges, const FillTarget& target, glm::ivec2 first,
+                                   int end, const glm::dvec3& atRow) {
+    const auto splat = [](double value) HWY_ATTR { return hn::Set(kDoubles, value); };
+    const auto gridX =
+        hn::Iota(kDoubles, 0) * splat(kSubpixelSteps) + splat(target.left + first.x * kSubpixelSteps);
+    const auto a = splat(edges.dx.x) * gridX + splat(atRow.x);
+    const auto b = splat(edges.dx.y) * gridX + splat(atRow.y);
+    const auto c = splat(edges.dx.z) * gridX + splat(atRow.z);
+    const auto inside =
+        hn::And(hn::And(a >= splat(target.minEdgeValues.x), b >= splat(target.minEdgeValues.y)),
+                hn::And(c >= splat(target.minEdgeValues.z), hn::FirstN(kDoubles, end - first.x)));
+    const auto inverseSum = splat(1) / (a * splat(edges.toBarycentric.x) + b * splat(edges.toBarycentric.y) +
+                                        c * splat(edges.toBarycentric.z));
+    const auto b1 = b * splat(edges.toBarycentric.y) * inverseSum;
+    const auto b2 = c * splat(edges.toBarycentric.z) * inverseSum;
+    const auto exactDepth = splat(edges.depths.x) + b1 * splat(edges.depths.y - edges.depths.x) +
+                            b2 * splat(edges.depths.z - edges.depths.x);
+    const auto depth = hn::DemoteTo(kFloats, hn::IfThenElse(hn::And(inside, exactDepth >= splat(target.near)),
+                                                            exactDepth, splat(2 * kBackgroundDepth)));
 
-    const int at = first.y * target.stride + first.x;
-    const auto rank = hn::LoadU(kFloats, target.ranks + at);
-    const auto triangle = hn::Set(kWords, target.triangle);
-    auto wins = depth < rank;
-    if (HWY_UNLIKELY(!hn::AllFalse(kFloats, depth == rank))) {
+    const int index = first.y * target.stride + first.x;
+    const auto testDepth = hn::LoadU(kFloats, target.testDepths + index);
+    const auto triangle = hn::Set(kUints, target.triangle);
+    auto wins = depth < testDepth;
+    if (HWY_UNLIKELY(!hn::AllFalse(kFloats, depth == testDepth))) {
       const auto isEarlier =
-          hn::BitCast(kInts, triangle) < hn::BitCast(kInts, hn::LoadU(kWords, target.owners + at));
-      wins = hn::Or(wins, hn::And(depth == rank, hn::RebindMask(kFloats, isEarlier)));
+          hn::BitCast(kInts, triangle) < hn::BitCast(kInts, hn::LoadU(kUints, target.triangles + index));
+      wins = hn::Or(wins, hn::And(depth == testDepth, hn::RebindMask(kFloats, isEarlier)));
     }
     const auto storeAll = [&](const auto& store) HWY_ATTR __attribute__((always_inline)) {
-      store(kFloats, depth, target.ranks + at);
-      store(kFloats, depth, target.depths + at);
-      store(kFloats, hn::DemoteTo(kFloats, hn::CopySign(second, all(edges.facing))), target.seconds + at);
-      store(kFloats, hn::DemoteTo(kFloats, third), target.thirds + at);
-      store(kWords, triangle, target.owners + at);
+      store(kFloats, depth, target.testDepths + index);
+      store(kFloats, depth, target.depths + index);
+      store(kFloats, hn::DemoteTo(kFloats, hn::CopySign(b1, splat(edges.facing))),
+            target.barycentric1 + index);
+      store(kFloats, hn::DemoteTo(kFloats, b2), target.barycentric2 + index);
+      store(kUints, triangle, target.triangles + index);
     };
     if (kIsWide && hn::AllTrue(kFloats, wins))
       return storeAll([](auto tag, auto value, auto* to) HWY_ATTR { hn::StoreU(value, tag, to); });
@@ -209,98 +211,100 @@ class Scanner {
   }
 
   /// `shares` are in the proportions of the corners' weights.
-  void fillSample(glm::ivec2 sample, const glm::dvec3& shares, const Rules& rules) {
+  void fillSample(glm::ivec2 sample, const glm::dvec3& scaledBarycentrics, const DrawRules& rules) {
     const glm::ivec2 local = sample - band_.tile.first;
-    const double sum = shares.x + shares.y + shares.z;
-    const double depth = glm::dot(shares, edges_.depths) / sum;
-    const glm::dvec3 pull = edges_.toWeight * (edges_.depths - depth) * (kSubsamples / sum);
-    const double slope =
-        std::max(std::abs(glm::dot(pull, edges_.across)), std::abs(glm::dot(pull, edges_.up)));
-    const auto rank =
+    const double sum = scaledBarycentrics.x + scaledBarycentrics.y + scaledBarycentrics.z;
+    const double depth = glm::dot(scaledBarycentrics, edges_.depths) / sum;
+    const glm::dvec3 depthPerEdgeValue =
+        edges_.toBarycentric * (edges_.depths - depth) * (kSubpixelSteps / sum);
+    const double slope = std::max(std::abs(glm::dot(depthPerEdgeValue, edges_.dx)),
+                                  std::abs(glm::dot(depthPerEdgeValue, edges_.dy)));
+    const auto testDepth =
         static_cast<float>(depth * rules.depthFactor + slope * rules.slopeOffset + rules.offset);
-    const bool winsTie =
-        rules.stack == 0 && rank == band_.ranks.at(local) && triangle_ < band_.triangles.at(local);
-    if (!(depth >= near_ && (rank < band_.ranks.at(local) || winsTie))) return;
-    if (rules.stack != 0 && scene_.model.mesh.stackingOf(band_.triangles.at(local)).stack != rules.stack)
+    const bool winsTie = rules.coplanarGroup == 0 && testDepth == band_.testDepths.at(local) &&
+                         triangle_ < band_.triangles.at(local);
+    if (!(depth >= near_ && (testDepth < band_.testDepths.at(local) || winsTie))) return;
+    if (rules.coplanarGroup != 0 &&
+        scene_.model.mesh.coplanarOrder(band_.triangles.at(local)).group != rules.coplanarGroup)
       return;
-    const glm::vec2 weights = glm::dvec2(shares.y, shares.z) / sum;
-    if (rules.holed != nullptr) {
-      const Footprint footprint = scene_.lines.footprint(sample, scene_.projection.cornersOf(triangle_),
-                                                         weights, static_cast<float>(depth - near_));
-      if (scene_.paint.opacityOf({scene_.model.mesh, *rules.holed, triangle_, footprint},
-                                 ditherRank(sample, static_cast<float>(depth))) < rules.leastOpacity)
+    const glm::vec2 barycentrics = glm::dvec2(scaledBarycentrics.y, scaledBarycentrics.z) / sum;
+    if (rules.alphaTested != nullptr) {
+      const UvFootprint footprint = scene_.rays.computeFootprint(
+          sample, scene_.projection.cornersOf(triangle_), barycentrics, static_cast<float>(depth - near_));
+      if (scene_.textures.evaluateOpacity({scene_.model.mesh, *rules.alphaTested, triangle_, footprint},
+                                          ditherRank(sample, static_cast<float>(depth))) < rules.minOpacity)
         return;
     }
     band_.triangles.at(local) = triangle_;
-    band_.ranks.at(local) = rank;
+    band_.testDepths.at(local) = testDepth;
     band_.depths.at(local) = static_cast<float>(depth);
-    band_.secondWeights.at(local) = std::copysign(weights.x, edges_.facing > 0 ? 1.0F : -1.0F);
-    band_.thirdWeights.at(local) = weights.y;
+    band_.barycentric1.at(local) = std::copysign(barycentrics.x, edges_.facing > 0 ? 1.0F : -1.0F);
+    band_.barycentric2.at(local) = barycentrics.y;
   }
 
-  const Scene& scene_;
+  const RasterScene& scene_;
   Band& band_;
   double near_;
   std::uint32_t triangle_ = 0;
   Tile bounds_{};
-  Edges edges_{};
-  glm::dvec3 least_{};  ///< What each edge's function must reach.
+  EdgeFunctions edges_{};
+  glm::dvec3 minEdgeValues_{};  ///< What each edge's function must reach.
 };
 
-void drawTriangle(const Scene& scene, std::uint32_t triangle, bool asksMaterial, Rules rules,
-                  Scanner& scanner, bool mayBeHidden = false) {
-  const std::optional<bool> isFront = scanner.take(triangle, mayBeHidden);
+void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMaterial, DrawRules rules,
+                  TriangleRasteriser& rasteriser, bool mayBeHidden = false) {
+  const std::optional<bool> isFront = rasteriser.setUp(triangle, mayBeHidden);
   if (!isFront) return;
   const Mesh& mesh = scene.model.mesh;
-  if (asksMaterial) {
-    const Material& material = scene.model.materialOf(triangle);
-    rules.leastOpacity =
-        leastOpacityDrawn(material, scene.params.stopsAtGlass, scene.params.camera.ground.has_value());
-    if (rules.leastOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
-    if (!material.isOpaque()) rules.holed = &material;
+  if (needsMaterial) {
+    const Material& material = scene.model.triangleMaterial(triangle);
+    rules.minOpacity =
+        minOpacityInGBuffer(material, scene.params.stopsAtGlass, scene.params.camera.ground.has_value());
+    if (rules.minOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
+    if (!material.isOpaque()) rules.alphaTested = &material;
   }
   // Where a face lies on its own reverse, the one that faces the eye must win.
-  const bool isTwin = !*isFront && mesh.stackingOf(triangle).isTwin;
-  const bool yields = isTwin || (mesh.hasDoubledFaces() && !*isFront);
-  if (!yields && rules.holed == nullptr && rules.stack == 0) return scanner.fill();
-  if (yields) {
+  const bool isTwin = !*isFront && mesh.coplanarOrder(triangle).isBackToBack;
+  const bool isPushedBack = isTwin || (mesh.hasDoubledFaces() && !*isFront);
+  if (!isPushedBack && rules.alphaTested == nullptr && rules.coplanarGroup == 0) return rasteriser.fill();
+  if (isPushedBack) {
     rules.slopeOffset += 0.05;
     rules.depthFactor += 2e-6;
   }
-  if (isTwin) rules.offset += Stacking::kTwinRetreat * scene.model.placement.surfaceTolerance();
-  scanner.fill(rules);
+  if (isTwin) rules.offset += CoplanarOrder::kBackFaceOffset * scene.model.placement.surfaceTolerance();
+  rasteriser.fill(rules);
 }
 
 }  // namespace
 
-void drawBand(const Scene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+void drawBand(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
   const Mesh& mesh = scene.model.mesh;
-  const bool asksMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
-  Scanner scanner(scene, band);
+  const bool needsMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
+  TriangleRasteriser rasteriser(scene, band);
   // Of two at one depth the earlier wins, so the order is free. Backs come last, since most are hidden by
   // then.
   Buffer<std::uint32_t> fronts(triangles.size());
   Buffer<std::uint32_t> backs(triangles.size());
   std::size_t backCount = 0;
   for (std::size_t i = 0; i < triangles.size(); ++i) {
-    scene.projection.lookAhead(triangles.subspan(i));
+    scene.projection.prefetchAhead(triangles.subspan(i));
     fronts[i - backCount] = backs[backCount] = triangles[i];
-    backCount += Projection::looksLikeBack(scene.projection.verticesOf(triangles[i])) ? 1 : 0;
+    backCount += Projection::isBackFacing(scene.projection.verticesOf(triangles[i])) ? 1 : 0;
   }
   for (const std::uint32_t triangle : std::span(fronts).first(triangles.size() - backCount))
-    drawTriangle(scene, triangle, asksMaterial, {}, scanner);
+    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser);
   for (const std::uint32_t triangle : std::span(backs).first(backCount))
-    drawTriangle(scene, triangle, asksMaterial, {}, scanner, true);
+    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser, true);
   // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
   // must not come up through its sides.
-  for (const std::uint32_t triangle : mesh.stacking.empty() ? triangles.first(0) : triangles) {
-    const auto [layer, stack, isTwin] = mesh.stackingOf(triangle);
+  for (const std::uint32_t triangle : mesh.coplanarOrders.empty() ? triangles.first(0) : triangles) {
+    const auto [layer, stack, isTwin] = mesh.coplanarOrder(triangle);
     if (layer > 0)
-      drawTriangle(scene, triangle, asksMaterial,
-                   {nullptr, 0, stack, -0.02 * layer, -4.0 * Stacking::kTolerance * layer}, scanner);
+      drawTriangle(scene, triangle, needsMaterial,
+                   {nullptr, 0, stack, -0.02 * layer, -4.0 * CoplanarOrder::kTolerance * layer}, rasteriser);
   }
   for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
-    if (scanner.take(mesh.triangleCount() + half, false)) scanner.fill();
+    if (rasteriser.setUp(mesh.triangleCount() + half, false)) rasteriser.fill();
   }
 }
 
@@ -313,15 +317,16 @@ namespace ssao::raster {
 HWY_EXPORT(drawBand);
 
 // With room for a vector that starts at the last sample.
-Band::Band(const Tile& own)
-    : tile(own),
-      triangles(Plane<std::uint32_t>::filled(own.end - own.first + glm::ivec2(kMaxLanes, 0), kNoTriangle)),
-      ranks(Plane<float>::filled(triangles.size(), kBackgroundDepth)),
-      depths(ranks),
-      secondWeights(Plane<float>::filled(triangles.size(), 0)),
-      thirdWeights(secondWeights) {}
+Band::Band(const Tile& area)
+    : tile(area),
+      triangles(
+          Image2D<std::uint32_t>::filled(area.end - area.first + glm::ivec2(kMaxLanes, 0), kNoTriangle)),
+      testDepths(Image2D<float>::filled(triangles.size(), kBackgroundDepth)),
+      depths(testDepths),
+      barycentric1(Image2D<float>::filled(triangles.size(), 0)),
+      barycentric2(barycentric1) {}
 
-void draw(const Scene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+void drawTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
   HWY_DYNAMIC_DISPATCH(drawBand)(scene, triangles, band);
 }
 

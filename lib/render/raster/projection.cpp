@@ -8,37 +8,39 @@ Projection::Projection(const Mesh& mesh, const Camera& camera)
     : mesh_(mesh),
       camera_(camera),
       meshTriangles_(mesh.triangleCount()),
-      firstPlace_((1 - camera.lens.size) * (kSubsamples / 2)),
+      gridOrigin_((1 - camera.lens.size) * (kSubpixelSteps / 2)),
       view_(camera.view),
-      toClip_(2.0 * camera.lens.focal * glm::dvec2(1, camera.lens.stretch) / glm::dvec2(camera.lens.size)),
-      steps_(camera.lens.size * (kSubsamples / 2)),
+      toClip_(2.0 * camera.lens.focalLength * glm::dvec2(1, camera.lens.focalRatio) /
+              glm::dvec2(camera.lens.size)),
+      halfFrameSteps_(camera.lens.size * (kSubpixelSteps / 2)),
       vertices_(mesh.positions.size()) {
   parallelRanges(vertices_.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
-    for (std::size_t i = first; i < end; ++i) vertices_[i] = place(mesh.positions[i]);
+    for (std::size_t i = first; i < end; ++i) vertices_[i] = project(mesh.positions[i]);
   });
 }
 
 // In floats and in the shader's order, so that a vertex lands on the same step of the grid.
-inline Projection::Vertex Projection::place(const glm::vec3& point) const {
+inline Projection::Vertex Projection::project(const glm::vec3& point) const {
   const glm::vec4 inView = view_[0] * point.x + view_[1] * point.y + view_[2] * point.z + view_[3];
   const glm::vec2 clip = glm::vec2(inView) * toClip_;
   const float w = camera_.lens.ortho ? 1 : -inView.z;
   if (!(std::max(std::abs(clip.x), std::abs(clip.y)) < 4 * w)) return {glm::ivec2(kUnsnapped), -inView.z};
-  const glm::vec2 onGrid = clip / w * steps_ + camera_.lens.shift * float{kSubsamples} + 0.5F;
-  const glm::ivec2 whole(onGrid);
-  return {whole - glm::ivec2(glm::lessThan(onGrid, glm::vec2(whole))), -inView.z};
+  const glm::vec2 onGrid = clip / w * halfFrameSteps_ + camera_.lens.shift * float{kSubpixelSteps} + 0.5F;
+  const glm::ivec2 truncated(onGrid);
+  return {truncated - glm::ivec2(glm::lessThan(onGrid, glm::vec2(truncated))), -inView.z};
 }
 
-Projection::Vertices Projection::placeCorners(std::uint32_t triangle) const {
+Projection::Vertices Projection::projectCorners(std::uint32_t triangle) const {
   const auto [a, b, c] = cornersOf(triangle);
-  return {place(a), place(b), place(c)};
+  return {project(a), project(b), project(c)};
 }
 
-void Projection::place(const Copies::Copy& copy, Buffer<Vertex>& out) const {
-  const Buffer<glm::vec3>& positions = mesh_.copies.originals[copy.original].positions;
+void Projection::project(const MeshInstances::Instance& copy, Buffer<Vertex>& out) const {
+  const Buffer<glm::vec3>& positions = mesh_.instances.prototypes[copy.prototype].positions;
   out.resize(positions.size());
-  std::ranges::transform(positions, out.begin(),
-                         [this, copy](const glm::vec3& own) { return place(copy.place(own)); });
+  std::ranges::transform(positions, out.begin(), [this, copy](const glm::vec3& position) {
+    return project(copy.transformPoint(position));
+  });
 }
 
 double Projection::depthOf(std::uint32_t triangle, int corner) const {
@@ -49,10 +51,10 @@ glm::dvec3 Projection::homogeneous(std::uint32_t triangle, int corner) const {
   const Lens& lens = camera_.lens;
   const glm::dvec4 inView = camera_.view * glm::dvec4(cornersOf(triangle)[corner], 1);
   const double w = lens.ortho ? 1 : -inView.z;
-  return {
-      (glm::dvec2(inView) * glm::dvec2(1, lens.stretch) * double{lens.focal} + glm::dvec2(lens.shift) * w) *
-          double{kSubsamples},
-      w};
+  return {(glm::dvec2(inView) * glm::dvec2(1, lens.focalRatio) * double{lens.focalLength} +
+           glm::dvec2(lens.shift) * w) *
+              double{kSubpixelSteps},
+          w};
 }
 
 Tile Projection::clippedBounds(std::uint32_t triangle) const {
@@ -60,9 +62,9 @@ Tile Projection::clippedBounds(std::uint32_t triangle) const {
   glm::dvec2 low(kFar);
   glm::dvec2 high(-kFar);
   const auto include = [&](const glm::dvec3& point) {
-    const glm::dvec2 place = glm::clamp(glm::dvec2(point) / point.z, -kFar, kFar);
-    low = glm::min(low, place);
-    high = glm::max(high, place);
+    const glm::dvec2 onGrid = glm::clamp(glm::dvec2(point) / point.z, -kFar, kFar);
+    low = glm::min(low, onGrid);
+    high = glm::max(high, onGrid);
   };
   for (int i = 0; i < 3; ++i) {
     const int next = (i + 1) % 3;
@@ -72,7 +74,7 @@ Tile Projection::clippedBounds(std::uint32_t triangle) const {
     if ((from < 0) != (to < 0))
       include(glm::mix(homogeneous(triangle, i), homogeneous(triangle, next), from / (from - to)));
   }
-  return samplesBetween(glm::ivec2(low) - kSubsamples, glm::ivec2(high) + kSubsamples);
+  return samplesBetween(glm::ivec2(low) - kSubpixelSteps, glm::ivec2(high) + kSubpixelSteps);
 }
 
 }  // namespace ssao::raster

@@ -8,12 +8,13 @@
 namespace ssao::raster {
 namespace {
 
-constexpr std::size_t kTrianglesInTask = 16384;
+constexpr std::size_t kTrianglesPerTask = 16384;
 
 /// Some consecutive triangles, sorted into the bands that they may touch.
-class Bins {
+class TriangleBins {
  public:
-  explicit Bins(RowRange rows) : rows_(rows), starts_((rows.count() + Band::kRows - 1) / Band::kRows + 2) {}
+  explicit TriangleBins(RowRange rows)
+      : rows_(rows), starts_((rows.count() + Band::kRows - 1) / Band::kRows + 2) {}
 
   void add(std::uint32_t triangle, const Tile& bounds) {
     const int first = std::max(bounds.first.y, rows_.first) - rows_.first;
@@ -45,37 +46,37 @@ class Bins {
   std::vector<std::uint32_t> triangles_;
 };
 
-void binCopies(const Projection& projection, const Copies& copies, std::size_t first, std::size_t end,
-               Bins& bins) {
-  Buffer<Projection::Vertex> placed;
+void binInstances(const Projection& projection, const MeshInstances& instances, std::size_t first,
+                  std::size_t end, TriangleBins& bins) {
+  Buffer<Projection::Vertex> projected;
   for (std::size_t i = first; i < end; ++i) {
-    projection.place(copies.all[i], placed);
-    const Buffer<std::uint32_t>& indices = copies.originals[copies.all[i].original].indices;
-    std::uint32_t triangle = copies.firstTriangles[i];
+    projection.project(instances.list[i], projected);
+    const Buffer<std::uint32_t>& indices = instances.prototypes[instances.list[i].prototype].indices;
+    std::uint32_t triangle = instances.firstTriangles[i];
     for (auto corner = indices.begin(); corner != indices.end(); corner += 3, ++triangle)
-      bins.add(triangle,
-               projection.boundsOf(triangle, {placed[corner[0]], placed[corner[1]], placed[corner[2]]}));
+      bins.add(triangle, projection.computeBounds(
+                             triangle, {projected[corner[0]], projected[corner[1]], projected[corner[2]]}));
   }
 }
 
 /// In the order of the triangles.
-std::vector<Bins> binTriangles(const Mesh& mesh, const Projection& projection, RowRange rows) {
-  const Copies& copies = mesh.copies;
-  const std::size_t storedTasks = (mesh.storedCount() + kTrianglesInTask - 1) / kTrianglesInTask;
-  const std::size_t step = 4 * kTrianglesInTask * copies.all.size() / (copies.triangleCount + 1) + 1;
-  std::vector<Bins> bins(storedTasks + (copies.all.size() + step - 1) / step, Bins(rows));
+std::vector<TriangleBins> binTriangles(const Mesh& mesh, const Projection& projection, RowRange rows) {
+  const MeshInstances& instances = mesh.instances;
+  const std::size_t storedTasks = (mesh.storedTriangleCount() + kTrianglesPerTask - 1) / kTrianglesPerTask;
+  const std::size_t step = 4 * kTrianglesPerTask * instances.list.size() / (instances.triangleCount + 1) + 1;
+  std::vector<TriangleBins> bins(storedTasks + (instances.list.size() + step - 1) / step, TriangleBins(rows));
   parallelFor(bins.size(), [&](std::size_t task) {
-    Bins own(rows);  // Neighbours in the list share cache lines.
+    TriangleBins taskBins(rows);  // Neighbours in the list share cache lines.
     if (task < storedTasks) {
-      const std::size_t end = std::min(mesh.storedCount(), (task + 1) * kTrianglesInTask);
-      for (std::size_t triangle = task * kTrianglesInTask; triangle < end; ++triangle)
-        own.add(triangle, projection.boundsOf(triangle, projection.verticesOf(triangle)));
+      const std::size_t end = std::min(mesh.storedTriangleCount(), (task + 1) * kTrianglesPerTask);
+      for (std::size_t triangle = task * kTrianglesPerTask; triangle < end; ++triangle)
+        taskBins.add(triangle, projection.computeBounds(triangle, projection.verticesOf(triangle)));
     } else {
       const std::size_t first = (task - storedTasks) * step;
-      binCopies(projection, copies, first, std::min(first + step, copies.all.size()), own);
+      binInstances(projection, instances, first, std::min(first + step, instances.list.size()), taskBins);
     }
-    own.sort();
-    bins[task] = std::move(own);
+    taskBins.sort();
+    bins[task] = std::move(taskBins);
   });
   return bins;
 }
@@ -84,23 +85,26 @@ std::vector<Bins> binTriangles(const Mesh& mesh, const Projection& projection, R
 
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params) {
   const Lens& lens = params.camera.lens;
-  const Scene scene = {
-      model, params, {model.mesh, params.camera}, {mipmaps, params.surface}, Sightlines(params.camera)};
+  const RasterScene scene = {
+      model, params, {model.mesh, params.camera}, {mipmaps, params.surface}, CameraRays(params.camera)};
   const RowRange rows = params.strip.value_or(RowRange{0, lens.size.y});
-  const std::vector<Bins> bins = binTriangles(model.mesh, scene.projection, rows);
+  const std::vector<TriangleBins> bins = binTriangles(model.mesh, scene.projection, rows);
 
-  const auto uniform = params.camera.ground ? std::nullopt : uniformColour(model, params.surface);
-  GBuffer gbuffer{
-      lens, {lens.size, rows, kBackgroundDepth}, {lens.size, rows, 0}, {}, uniform.value_or(glm::vec3(0))};
-  if (!uniform && !params.isBare) gbuffer.albedo = {lens.size, rows, 0};
-  if (params.keepsPoints) gbuffer.points = {lens.size, rows, {kNoTriangle, {}}};
+  const auto constantAlbedo = params.camera.ground ? std::nullopt : findUniformColour(model, params.surface);
+  GBuffer gbuffer{lens,
+                  {lens.size, rows, kBackgroundDepth},
+                  {lens.size, rows, 0},
+                  {},
+                  constantAlbedo.value_or(glm::vec3(0))};
+  if (!constantAlbedo && !params.skipsAlbedo) gbuffer.albedo = {lens.size, rows, 0};
+  if (params.storesHits) gbuffer.hits = {lens.size, rows, {kNoTriangle, {}}};
   std::atomic<bool> showsModel = hasGlass(model);
   forEachTile(gbuffer.depth.area(), {lens.size.x, Band::kRows}, [&](const Tile& tile) {
     std::vector<std::uint32_t> triangles;
-    for (const Bins& some : bins) some.appendTo(triangles, tile);
+    for (const TriangleBins& taskBins : bins) taskBins.appendTo(triangles, tile);
     Band band(tile);
-    draw(scene, triangles, band);
-    if (describe(scene, band, gbuffer)) showsModel = true;
+    drawTriangles(scene, triangles, band);
+    if (resolveAttributes(scene, band, gbuffer)) showsModel = true;
   });
   gbuffer.showsModel = showsModel;
   return gbuffer;

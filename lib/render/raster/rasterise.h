@@ -11,9 +11,9 @@ namespace ssao::raster {
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params);
 
 /// The samples at which there may be glass.
-class GlassCover {
+class GlassMask {
  public:
-  GlassCover(const Model& model, const Camera& camera);
+  GlassMask(const Model& model, const Camera& camera);
 
   [[nodiscard]] bool empty() const { return cells_.empty(); }
   [[nodiscard]] bool at(glm::ivec2 sample) const {
@@ -22,10 +22,10 @@ class GlassCover {
 
  private:
   static constexpr int kShift = 2;  ///< From samples to cells.
-  Plane<std::uint8_t> cells_;
+  Image2D<std::uint8_t> cells_;
 };
 
 /// In their order, without those that lie outside the frame or between samples for any rasteriser.
-Buffer<std::uint32_t> trianglesOverSamples(const Mesh& mesh, const Camera& camera);
+Buffer<std::uint32_t> findSampledTriangles(const Mesh& mesh, const Camera& camera);
 
 }  // namespace ssao::raster

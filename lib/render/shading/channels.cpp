@@ -10,7 +10,7 @@
 namespace ssao {
 namespace {
 
-using Shows = PassInfo::Shows;
+using Shows = PassInfo::Quantity;
 
 class ChannelShader {
  public:
@@ -22,11 +22,11 @@ class ChannelShader {
   [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
     const int side = shading_.supersample;
     const bool nearestOnly = shading_.info().resolve == PassInfo::Resolve::NearestSurface;
-    const float farthest = nearestOnly ? reachOfNearest(corner) : kBackgroundDepth;
+    const float depthLimit = nearestOnly ? findDepthLimit(corner) : kBackgroundDepth;
     glm::vec4 sum(0);
     for (int i = 0; i < side * side; ++i) {
       const glm::ivec2 sample = corner + glm::ivec2(i % side, i / side);
-      if (depthAt(sample) < farthest) sum += glm::vec4(valueAt(sample), 1);
+      if (depthAt(sample) < depthLimit) sum += glm::vec4(valueAt(sample), 1);
     }
     if (!nearestOnly) return finishPixel(sum / static_cast<float>(side * side), shading_);
     if (sum.w == 0) return sum;
@@ -36,28 +36,28 @@ class ChannelShader {
  private:
   [[nodiscard]] float depthAt(glm::ivec2 sample) const {
     const bool hidesGround =
-        shading_.groundIsCatcher || (shading_.ground && shading_.info().shows == Shows::Mask);
-    const bool isHidden = hidesGround && kindOf(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
+        shading_.groundIsShadowCatcher || (shading_.ground && shading_.info().quantity == Shows::Mask);
+    const bool isHidden = hidesGround && decodeSurfaceKind(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
     return isHidden ? kBackgroundDepth : gbuffer_.depth.at(sample);
   }
 
-  [[nodiscard]] float reachOfNearest(glm::ivec2 corner) const {
+  [[nodiscard]] float findDepthLimit(glm::ivec2 corner) const {
     const int side = shading_.supersample;
     float nearest = kBackgroundDepth;
     for (int i = 0; i < side * side; ++i)
       nearest = std::min(nearest, depthAt(corner + glm::ivec2(i % side, i / side)));
-    const float reach = nearest + 8 * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
-    return std::min(std::nextafter(reach, kBackgroundDepth), kBackgroundDepth);
+    const float limit = nearest + 8 * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
+    return std::min(std::nextafter(limit, kBackgroundDepth), kBackgroundDepth);
   }
 
   [[nodiscard]] glm::vec3 valueAt(glm::ivec2 sample) const {
-    if (shading_.info().shows == Shows::Mask) return glm::vec3(1);
-    if (shading_.info().shows == Shows::Albedo)
-      return gbuffer_.albedo.empty() ? gbuffer_.plainAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
+    if (shading_.info().quantity == Shows::Mask) return glm::vec3(1);
+    if (shading_.info().quantity == Shows::Albedo)
+      return gbuffer_.albedo.empty() ? gbuffer_.constantAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
     if (shading_.info().resolve == PassInfo::Resolve::NearestSurface)
-      return gbuffer_.lens.position(sample, gbuffer_.depth.at(sample));
+      return gbuffer_.lens.unproject(sample, gbuffer_.depth.at(sample));
     glm::vec3 normal = normalAt_ ? normalAt_(sample) : decodeNormal(gbuffer_.normal.at(sample));
-    if (shading_.info().shows == Shows::WorldNormal) normal = glm::mat3(shading_.viewToOutput) * normal;
+    if (shading_.info().quantity == Shows::WorldNormal) normal = glm::mat3(shading_.viewToOutput) * normal;
     return shading_.type == SampleType::Float ? normal : normal * 0.5F + 0.5F;
   }
 

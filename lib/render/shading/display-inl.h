@@ -6,7 +6,7 @@
 #define SSAO_DISPLAY_INL_H
 #endif
 
-#include "render/frame/vectors-inl.h"
+#include "render/frame/simd_vec3-inl.h"
 #include "render/light/reflectance.h"
 #include "render/shading/point_light-inl.h"
 
@@ -14,70 +14,74 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
 /// Khronos PBR Neutral, from linear light to linear values up to 1.
-HWY_INLINE Vectors neutralToneMap(Vectors colour) {
+HWY_INLINE SimdVec3 neutralToneMap(SimdVec3 colour) {
   constexpr float kKnee = 0.8F - kDielectricF0;
   constexpr float kDesaturation = 0.15F;
-  const Floats least = hn::Min(hn::Min(colour.x, colour.y), colour.z);
-  colour = colour - grey(hn::IfThenElse(least < all(2 * kDielectricF0),
-                                        least - least * least / all(4 * kDielectricF0), all(kDielectricF0)));
-  const Floats peak = largestPart(colour);
-  const Mask isBelowKnee = peak <= all(kKnee);
+  const SimdFloat minChannel = hn::Min(hn::Min(colour.x, colour.y), colour.z);
+  colour = colour - repeatXyz(hn::IfThenElse(minChannel < splat(2 * kDielectricF0),
+                                             minChannel - minChannel * minChannel / splat(4 * kDielectricF0),
+                                             splat(kDielectricF0)));
+  const SimdFloat peak = maxComponent(colour);
+  const SimdMask isBelowKnee = peak <= splat(kKnee);
   if (hn::AllTrue(kFloats, isBelowKnee)) return colour;
-  const Floats compressed = all(1) - all((1 - kKnee) * (1 - kKnee)) / (peak + all(1) - all(2 * kKnee));
-  return either(isBelowKnee, colour,
-                blend(grey(compressed), colour * (compressed / peak),
-                      all(1) / (all(kDesaturation) * (peak - compressed) + all(1))));
+  const SimdFloat compressed =
+      splat(1) - splat((1 - kKnee) * (1 - kKnee)) / (peak + splat(1) - splat(2 * kKnee));
+  return select(isBelowKnee, colour,
+                lerpLanes(repeatXyz(compressed), colour * (compressed / peak),
+                          splat(1) / (splat(kDesaturation) * (peak - compressed) + splat(1))));
 }
 
 /// Hill's fit of the ACES curves, after the gain of 1 / 0.6 that three.js and Khronos's viewers give it.
-HWY_INLINE Vectors acesToneMap(const Vectors& colour) {
+HWY_INLINE SimdVec3 acesToneMap(const SimdVec3& colour) {
   // By rows.
-  constexpr glm::mat3 kInto(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383, 0.83777);
-  constexpr glm::mat3 kOutOf(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327, -0.07276,
-                             1.07602);
-  const auto curve = [](Floats x) HWY_ATTR {
-    return (x * (x + all(0.0245786F)) - all(0.000090537F)) /
-           (x * (all(0.983729F) * x + all(0.432951F)) + all(0.238081F));
+  constexpr glm::mat3 kInputMatrix(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383,
+                                   0.83777);
+  constexpr glm::mat3 kOutputMatrix(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327,
+                                    -0.07276, 1.07602);
+  const auto curve = [](SimdFloat x) HWY_ATTR {
+    return (x * (x + splat(0.0245786F)) - splat(0.000090537F)) /
+           (x * (splat(0.983729F) * x + splat(0.432951F)) + splat(0.238081F));
   };
-  const Vectors in = atMost(colour, 1e9F) / grey(all(0.6F)) * kInto;
-  const Vectors out = Vectors{curve(in.x), curve(in.y), curve(in.z)} * kOutOf;
+  const SimdVec3 in = clampToMax(colour, 1e9F) / repeatXyz(splat(0.6F)) * kInputMatrix;
+  const SimdVec3 out = SimdVec3{curve(in.x), curve(in.y), curve(in.z)} * kOutputMatrix;
   return {saturate(out.x), saturate(out.y), saturate(out.z)};
 }
 
 /// See Shading::displayed().
-HWY_INLINE Vectors displayed(const Shading& shading, const Vectors& light) {
+HWY_INLINE SimdVec3 toDisplayLanes(const Shading& shading, const SimdVec3& light) {
   if (shading.toneMap != ToneMap::None)
     return shading.toneMap == ToneMap::Aces ? acesToneMap(light) : neutralToneMap(light);
-  return shading.type == SampleType::Byte ? atMost(light, 1) : light;
+  return shading.type == SampleType::Byte ? clampToMax(light, 1) : light;
 }
 
 /// What finishPixel() does to one channel of a colour in bytes.
-HWY_INLINE Floats finishChannel(const Shading& shading, Floats value, Floats alpha, int channel) {
-  value = shading.transparent ? value / hn::Max(alpha, all(1e-6F))
-                              : hn::MulAdd(all(shading.background[channel]), all(1) - alpha, value);
+HWY_INLINE SimdFloat finishChannel(const Shading& shading, SimdFloat value, SimdFloat alpha, int channel) {
+  value = shading.transparent ? value / hn::Max(alpha, splat(1e-6F))
+                              : hn::MulAdd(splat(shading.background[channel]), splat(1) - alpha, value);
   if (!shading.srgb) return value;
-  const Floats curved = hn::MulSub(all(1.055F), power(value, 1 / 2.4F), all(0.055F));
-  return hn::IfThenElse(value <= all(0.0031308F), value * all(12.92F), curved);
+  const SimdFloat curved = hn::MulSub(splat(1.055F), power(value, 1 / 2.4F), splat(0.055F));
+  return hn::IfThenElse(value <= splat(0.0031308F), value * splat(12.92F), curved);
 }
 
 /// From 1 at or below 0, smoothly to 0 at 1.
-HWY_INLINE Floats fading(Floats share) {
-  const Floats t = saturate(share);
-  return all(1) - t * t * hn::NegMulAdd(all(2), t, all(3));
+HWY_INLINE SimdFloat smoothFadeOut(SimdFloat fraction) {
+  const SimdFloat t = saturate(fraction);
+  return splat(1) - t * t * hn::NegMulAdd(splat(2), t, splat(3));
 }
 
-/// The root of groundPresence(), at an offset from the ground's centre.
-HWY_INLINE Floats rootOfPresence(const Shading& shading, const Vectors& offset) {
-  return fading(hn::MulSub(hn::Sqrt(dot(offset, offset)), all(1.25F / shading.ground->w), all(0.25F)));
+/// The root of groundCoverage(), at an offset from the ground's centre.
+HWY_INLINE SimdFloat sqrtGroundCoverage(const Shading& shading, const SimdVec3& offset) {
+  return smoothFadeOut(
+      hn::MulSub(hn::Sqrt(dot(offset, offset)), splat(1.25F / shading.ground->w), splat(0.25F)));
 }
 
 /// See Shading::awayFromBorder(). It is for the samples from `first` on.
-HWY_INLINE Floats awayFromBorder(const Shading& shading, glm::ivec2 first) {
+HWY_INLINE SimdFloat borderFadeLanes(const Shading& shading, glm::ivec2 first) {
   // A rounded square: a straight edge or a corner would catch the eye.
   const glm::vec2 last = glm::max(glm::vec2(shading.size * shading.supersample - 1), 1.0F);
-  const Floats x = all(2) * hn::ConvertTo(kFloats, hn::Iota(kInts, first.x)) / all(last.x) - all(1);
+  const SimdFloat x = splat(2) * hn::ConvertTo(kFloats, hn::Iota(kInts, first.x)) / splat(last.x) - splat(1);
   const float y = 2 * static_cast<float>(first.y) / last.y - 1;
-  return fading((x * x * x * x + all(y * y * y * y) - all(0.1F)) / all(1 - 0.1F));
+  return smoothFadeOut((x * x * x * x + splat(y * y * y * y) - splat(0.1F)) / splat(1 - 0.1F));
 }
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -23,11 +23,11 @@ namespace {
 constexpr int kTileWidth = 1024;
 
 /// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
-using Rgba = std::array<Floats, 4>;
+using Rgba = std::array<SimdFloat, 4>;
 
 /// Of the lanes of two vectors, one after the other.
 template <typename Vector>
-HWY_INLINE Vector evens(Vector first, [[maybe_unused]] Vector second) {
+HWY_INLINE Vector evenLanes(Vector first, [[maybe_unused]] Vector second) {
 #if HWY_TARGET == HWY_SCALAR
   return first;
 #else
@@ -36,7 +36,7 @@ HWY_INLINE Vector evens(Vector first, [[maybe_unused]] Vector second) {
 }
 
 template <typename Vector>
-HWY_INLINE Vector odds([[maybe_unused]] Vector first, Vector second) {
+HWY_INLINE Vector oddLanes([[maybe_unused]] Vector first, Vector second) {
 #if HWY_TARGET == HWY_SCALAR
   return second;
 #else
@@ -44,18 +44,18 @@ HWY_INLINE Vector odds([[maybe_unused]] Vector first, Vector second) {
 #endif
 }
 
-HWY_INLINE Floats kindOf(SurfaceKind kind) {
-  return all(static_cast<float>(kind));
+HWY_INLINE SimdFloat splatKind(SurfaceKind kind) {
+  return splat(static_cast<float>(kind));
 }
 
-HWY_INLINE Vectors towards(const glm::vec4& place, const Vectors& from) {
-  return {all(place.x) - from.x, all(place.y) - from.y, all(place.z) - from.z};
+HWY_INLINE SimdVec3 offsetTo(const glm::vec4& target, const SimdVec3& from) {
+  return {splat(target.x) - from.x, splat(target.y) - from.y, splat(target.z) - from.z};
 }
 
 class TileShader {
  public:
-  TileShader(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading)
-      : gbuffer_(gbuffer), occlusion_(occlusion), shading_(shading), planes_(shading.isLit() ? 4 : 1) {}
+  TileShader(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading)
+      : gbuffer_(gbuffer), occlusion_(occlusion), shading_(shading), channelCount_(shading.isLit() ? 4 : 1) {}
 
   void run(const Tile& tile, Image& image) const {
     const int width = tile.end.x - tile.first.x;
@@ -63,18 +63,18 @@ class TileShader {
     Buffer<float> sums(4 * stride, 0.0F);
     Estimates estimates{};
     for (int y = tile.first.y; y < tile.end.y; ++y) {
-      if (takesPairs_) {
-        sumPairs({tile.first.x, y}, width, sums.data(), stride, estimates);
+      if (uses2x2Path_) {
+        sumRow2x2({tile.first.x, y}, width, sums.data(), stride, estimates);
       } else {
-        sumSamples({tile.first.x, y}, width, sums.data(), stride);
+        sumRow({tile.first.x, y}, width, sums.data(), stride);
       }
       const std::size_t first =
           (static_cast<std::size_t>(shading_.rows.end - 1 - y) * image.width + tile.first.x) * image.channels;
       if (auto* floats = std::get_if<Image::Floats>(&image.samples)) {
         finishFloats(sums.data(), stride, width, &(*floats)[first]);
       } else {
-        finishRow({tile.first.x, y}, sums.data(), stride, width, estimates,
-                  &std::get<Image::Bytes>(image.samples)[first]);
+        finishBytes({tile.first.x, y}, sums.data(), stride, width, estimates,
+                    &std::get<Image::Bytes>(image.samples)[first]);
       }
     }
   }
@@ -83,216 +83,228 @@ class TileShader {
   /// Whether the sums of the vector that starts at a pixel are estimates.
   using Estimates = std::array<bool, kTileWidth>;
 
-  [[nodiscard]] HWY_INLINE Floats visibilityAt(int x, int y, Precision precision = Precision::Exact) const {
-    if (occlusion_ == nullptr) return all(1);
-    const Floats blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
-    const Floats visibility =
-        hn::AllTrue(kFloats, blurred == all(1)) ? blurred : power(blurred, shading_.power, precision);
+  [[nodiscard]] HWY_INLINE SimdFloat visibilityAt(int x, int y,
+                                                  Precision precision = Precision::Exact) const {
+    if (occlusion_ == nullptr) return splat(1);
+    const SimdFloat blurred = saturate(hn::Load(kFloats, occlusion_->row(y) + x));
+    const SimdFloat visibility =
+        hn::AllTrue(kFloats, blurred == splat(1)) ? blurred : power(blurred, shading_.power, precision);
     if (shading_.pass != Pass::Split) return visibility;
-    const int divide = shading_.size.x / 2 * shading_.supersample;
-    return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, divide)), all(1),
+    const int splitColumn = shading_.size.x / 2 * shading_.supersample;
+    return hn::IfThenElse(hn::RebindMask(kFloats, hn::Iota(kInts, x) < hn::Set(kInts, splitColumn)), splat(1),
                           visibility);
   }
 
-  [[nodiscard]] HWY_INLINE Words packedAlbedoAt(int x, int y) const {
-    return gbuffer_.albedo.empty() ? hn::Zero(kWords) : hn::Load(kWords, gbuffer_.albedo.row(y) + x);
+  [[nodiscard]] HWY_INLINE SimdUint packedAlbedoAt(int x, int y) const {
+    return gbuffer_.albedo.empty() ? hn::Zero(kUints) : hn::Load(kUints, gbuffer_.albedo.row(y) + x);
   }
 
   /// Alpha is the SurfaceKind.
-  [[nodiscard]] HWY_INLINE Rgba albedoOf(Words packed) const {
-    const glm::vec3& plain = gbuffer_.plainAlbedo;
+  [[nodiscard]] HWY_INLINE Rgba unpackAlbedoAndKind(SimdUint packed) const {
+    const glm::vec3& plain = gbuffer_.constantAlbedo;
     if (gbuffer_.albedo.size().x == 0)
-      return {all(plain.r), all(plain.g), all(plain.b), kindOf(SurfaceKind::Lit)};
-    const Vectors albedo = unpackAlbedos(packed);
+      return {splat(plain.r), splat(plain.g), splat(plain.b), splatKind(SurfaceKind::Lit)};
+    const SimdVec3 albedo = unpackAlbedos(packed);
     return {albedo.x, albedo.y, albedo.z,
             hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<30>(packed)))};
   }
 
-  HWY_INLINE void addDirectLight(const Vectors& position, const Vectors& normal, const Rgba& albedo,
+  HWY_INLINE void addDirectLight(const SimdVec3& position, const SimdVec3& normal, const Rgba& albedo,
                                  Precision precision, Rgba& colour) const {
-    const Vectors away = gbuffer_.lens.ortho ? Vectors{all(0), all(0), all(-1)} : normalised(position);
-    for (std::size_t i = 0; i < shading_.lightPlaces.size(); ++i) {
-      const auto [diffuse, highlight, falloff] =
-          pointLight(shading_, i, towards(shading_.lightPlaces[i], position), normal, away, precision);
+    const SimdVec3 viewDirection =
+        gbuffer_.lens.ortho ? SimdVec3{splat(0), splat(0), splat(-1)} : normalised(position);
+    for (std::size_t i = 0; i < shading_.lightPositions.size(); ++i) {
+      const auto [diffuse, highlight, falloff] = evaluateBlinnPhong(
+          shading_, i, offsetTo(shading_.lightPositions[i], position), normal, viewDirection, precision);
       for (int c = 0; c < 3; ++c) {
         colour[c] = hn::MulAdd(hn::MulAdd(albedo[c], diffuse, highlight),
-                               falloff * all(shading_.lightColours[i][c]), colour[c]);
+                               falloff * splat(shading_.lightColours[i][c]), colour[c]);
       }
     }
   }
 
-  HWY_INLINE void fadeGround(const Vectors& position, hn::Mask<FloatTag> onGround, Floats visibility,
+  HWY_INLINE void fadeGround(const SimdVec3& position, hn::Mask<FloatTag> onGround, SimdFloat visibility,
                              Rgba& colour) const {
-    const Floats presence = rootOfPresence(shading_, towards(*shading_.ground, position));
-    const Rgba ground = shading_.transparent ? Rgba{all(0), all(0), all(0), all(1) - visibility} : colour;
+    const SimdFloat sqrtCoverage = sqrtGroundCoverage(shading_, offsetTo(*shading_.ground, position));
+    const Rgba ground =
+        shading_.transparent ? Rgba{splat(0), splat(0), splat(0), splat(1) - visibility} : colour;
     for (std::size_t c = 0; c < 4; ++c)
-      colour[c] = hn::IfThenElse(onGround, ground[c] * presence * presence, colour[c]);
+      colour[c] = hn::IfThenElse(onGround, ground[c] * sqrtCoverage * sqrtCoverage, colour[c]);
   }
 
-  [[nodiscard]] Rgba sample(int x, int y) const {
-    if (planes_ == 1) return {visibilityAt(x, y), all(0), all(0), all(0)};
-    const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
-    if (hn::AllFalse(kFloats, stored < all(kBackgroundDepth))) return {all(0), all(0), all(0), all(0)};
+  [[nodiscard]] Rgba shadeSamples(int x, int y) const {
+    if (channelCount_ == 1) return {visibilityAt(x, y), splat(0), splat(0), splat(0)};
+    const SimdFloat stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
+    if (hn::AllFalse(kFloats, stored < splat(kBackgroundDepth)))
+      return {splat(0), splat(0), splat(0), splat(0)};
     return shade({columnsFromCentre(gbuffer_.lens, x), rowFromCentre(gbuffer_.lens, y), stored},
-                 loadNormals(gbuffer_.normal.row(y) + x), albedoOf(packedAlbedoAt(x, y)), visibilityAt(x, y));
+                 loadNormals(gbuffer_.normal.row(y) + x), unpackAlbedoAndKind(packedAlbedoAt(x, y)),
+                 visibilityAt(x, y));
   }
 
   /// `place` is in samples from the frame's centre, and then the depth.
-  [[nodiscard]] HWY_INLINE Rgba shade(const Vectors& place, const Vectors& normal, const Rgba& albedo,
-                                      Floats visibility, Precision precision = Precision::Exact) const {
+  [[nodiscard]] HWY_INLINE Rgba shade(const SimdVec3& screenPosition, const SimdVec3& normal,
+                                      const Rgba& albedo, SimdFloat visibility,
+                                      Precision precision = Precision::Exact) const {
     const Lens& lens = gbuffer_.lens;
-    const auto covered = place.z < all(kBackgroundDepth);
-    const Floats depth = hn::IfThenElse(covered, place.z, all(1));
-    const Floats pixelWidth = (lens.ortho ? all(1) : depth) * all(1 / lens.focal);
-    const Vectors position = {place.x * pixelWidth, place.y * pixelWidth, hn::Neg(depth)};
-    const Floats ambient = visibility * all(shading_.ambient);
-    Rgba colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, all(1)};
+    const auto covered = screenPosition.z < splat(kBackgroundDepth);
+    const SimdFloat depth = hn::IfThenElse(covered, screenPosition.z, splat(1));
+    const SimdFloat pixelWidth = (lens.ortho ? splat(1) : depth) * splat(1 / lens.focalLength);
+    const SimdVec3 position = {screenPosition.x * pixelWidth, screenPosition.y * pixelWidth, hn::Neg(depth)};
+    const SimdFloat ambient = visibility * splat(shading_.ambient);
+    Rgba colour = {albedo[0] * ambient, albedo[1] * ambient, albedo[2] * ambient, splat(1)};
     addDirectLight(position, normal, albedo, precision, colour);
     for (int c = 0; c < 3; ++c)
-      colour[c] = hn::IfThenElse(albedo[3] == kindOf(SurfaceKind::Unlit), albedo[c], colour[c]);
+      colour[c] = hn::IfThenElse(albedo[3] == splatKind(SurfaceKind::Unlit), albedo[c], colour[c]);
     // Bytes are clamped before averaging, or an edge in strong light would be jagged.
-    const Floats brightest = all(shading_.type == SampleType::Byte ? 1 : std::numeric_limits<float>::max());
-    for (Floats& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, brightest));
+    const SimdFloat brightest =
+        splat(shading_.type == SampleType::Byte ? 1 : std::numeric_limits<float>::max());
+    for (SimdFloat& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, brightest));
     if (shading_.ground)
-      fadeGround(position, hn::And(covered, albedo[3] == kindOf(SurfaceKind::Ground)), visibility, colour);
+      fadeGround(position, hn::And(covered, albedo[3] == splatKind(SurfaceKind::Ground)), visibility, colour);
     return colour;
   }
 
-  void sumSamples(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
+  void sumRow(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
     const int side = shading_.supersample;
     for (int x = 0; x < width * side; x += laneCount()) {
-      const Rgba sum = sumDown(first.x * side + x, first.y * side);
-      for (std::size_t c = 0; c < planes_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
+      const Rgba sum = sumColumn(first.x * side + x, first.y * side);
+      for (std::size_t c = 0; c < channelCount_; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
     }
-    for (std::size_t c = 0; c < planes_ && side > 1; ++c) {
+    for (std::size_t c = 0; c < channelCount_ && side > 1; ++c) {
       const float* next = &sums[c * stride];
       for (int x = 0; x < width; ++x, next += side)
         sums[c * stride + x] = std::accumulate(next, next + side, 0.0F);
     }
   }
 
-  [[nodiscard]] HWY_INLINE Rgba sumDown(int x, int y) const {
-    Rgba sum = sample(x, y);
+  [[nodiscard]] HWY_INLINE Rgba sumColumn(int x, int y) const {
+    Rgba sum = shadeSamples(x, y);
     for (int row = 1; row < shading_.supersample; ++row) {
-      const Rgba more = sample(x, y + row);
-      for (std::size_t c = 0; c < planes_; ++c) sum[c] = sum[c] + more[c];
+      const Rgba more = shadeSamples(x, y + row);
+      for (std::size_t c = 0; c < channelCount_; ++c) sum[c] = sum[c] + more[c];
     }
     return sum;
   }
 
   /// Of a vector of pixels that have two by two samples.
-  [[nodiscard]] HWY_INLINE Rgba sumOfPairs(glm::ivec2 corner) const {
-    Rgba sum = sumDown(corner.x, corner.y);
+  [[nodiscard]] HWY_INLINE Rgba sum2x2(glm::ivec2 corner) const {
+    Rgba sum = sumColumn(corner.x, corner.y);
     const Rgba right =
-        corner.x + laneCount() < gbuffer_.lens.size.x ? sumDown(corner.x + laneCount(), corner.y) : sum;
-    for (std::size_t c = 0; c < 4; ++c) sum[c] = evens(sum[c], right[c]) + odds(sum[c], right[c]);
+        corner.x + laneCount() < gbuffer_.lens.size.x ? sumColumn(corner.x + laneCount(), corner.y) : sum;
+    for (std::size_t c = 0; c < 4; ++c) sum[c] = evenLanes(sum[c], right[c]) + oddLanes(sum[c], right[c]);
     return sum;
   }
 
-  void sumPairs(glm::ivec2 first, int width, float* sums, std::size_t stride, Estimates& estimates) const {
+  void sumRow2x2(glm::ivec2 first, int width, float* sums, std::size_t stride, Estimates& estimates) const {
     for (int x = 0; x < width; x += laneCount()) {
       const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
-      Rgba sum = {all(0), all(0), all(0), all(0)};
+      Rgba sum = {splat(0), splat(0), splat(0), splat(0)};
       estimates[x] =
-          shadesFlatsOnce_ && corner.x + laneCount() < gbuffer_.lens.size.x && shadeIfFlat(corner, sum);
-      if (!estimates[x]) sum = sumOfPairs(corner);
+          shadesFlatPixelsOnce_ && corner.x + laneCount() < gbuffer_.lens.size.x && shadeIfFlat(corner, sum);
+      if (!estimates[x]) sum = sum2x2(corner);
       for (std::size_t c = 0; c < 4; ++c) hn::Store(sum[c], kFloats, &sums[c * stride + x]);
     }
   }
 
   /// Whether an estimate gives the bytes that all samples would, which exact goldens need. With this
   /// margin, the room of the benchmark keeps all of its bytes.
-  static HWY_INLINE bool roundsSurely(const Rgba& levels) {
-    constexpr float kMostError = 0.002F;
-    Floats farthest = all(0);
-    for (const Floats& level : levels)
-      farthest = hn::Max(farthest, hn::Abs(level - hn::ConvertTo(kFloats, nearestWhole(level))));
-    return hn::AllTrue(kFloats, farthest < all(0.5F - kMostError));
+  static HWY_INLINE bool roundsUnambiguously(const Rgba& levels) {
+    constexpr float kMaxError = 0.002F;
+    SimdFloat farthest = splat(0);
+    for (const SimdFloat& level : levels)
+      farthest = hn::Max(farthest, hn::Abs(level - hn::ConvertTo(kFloats, roundToInt(level))));
+    return hn::AllTrue(kFloats, farthest < splat(0.5F - kMaxError));
   }
 
   /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
   /// level. Gives whether all pixels of the vector are so.
   HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Rgba& sum) const {
     // In sample widths: more is a step, or so slanted that the estimate suffers.
-    constexpr float kSteepest = 4;
-    const auto quarters = [&](const auto& load) HWY_ATTR {
+    constexpr float kMaxDepthSlope = 4;
+    const auto load2x2 = [&](const auto& load) HWY_ATTR {
       const auto [x, y] = std::pair(corner.x, corner.y);
       const std::array rows = {load(x, y), load(x + laneCount(), y), load(x, y + 1),
                                load(x + laneCount(), y + 1)};
-      return std::array{evens(rows[0], rows[1]), odds(rows[0], rows[1]), evens(rows[2], rows[3]),
-                        odds(rows[2], rows[3])};
+      return std::array{evenLanes(rows[0], rows[1]), oddLanes(rows[0], rows[1]), evenLanes(rows[2], rows[3]),
+                        oddLanes(rows[2], rows[3])};
     };
     const auto normals =
-        quarters([&](int x, int y) HWY_ATTR { return hn::Load(kWords, gbuffer_.normal.row(y) + x); });
-    const auto albedos = quarters([&](int x, int y) HWY_ATTR { return packedAlbedoAt(x, y); });
-    Words unlike = hn::Zero(kWords);
-    for (int i = 1; i < 4; ++i) unlike = unlike | (normals[i] ^ normals[0]) | (albedos[i] ^ albedos[0]);
-    if (!hn::AllTrue(kWords, unlike == hn::Zero(kWords))) return false;
+        load2x2([&](int x, int y) HWY_ATTR { return hn::Load(kUints, gbuffer_.normal.row(y) + x); });
+    const auto albedos = load2x2([&](int x, int y) HWY_ATTR { return packedAlbedoAt(x, y); });
+    SimdUint differingBits = hn::Zero(kUints);
+    for (int i = 1; i < 4; ++i)
+      differingBits = differingBits | (normals[i] ^ normals[0]) | (albedos[i] ^ albedos[0]);
+    if (!hn::AllTrue(kUints, differingBits == hn::Zero(kUints))) return false;
 
     const Lens& lens = gbuffer_.lens;
     const auto depths =
-        quarters([&](int x, int y) HWY_ATTR { return hn::Load(kFloats, gbuffer_.depth.row(y) + x); });
-    const Floats nearest = hn::Min(hn::Min(depths[0], depths[1]), hn::Min(depths[2], depths[3]));
-    const Floats farthest = hn::Max(hn::Max(depths[0], depths[1]), hn::Max(depths[2], depths[3]));
-    const Floats reach = hn::MulAdd(lens.ortho ? all(1) : nearest, all(kSteepest / lens.focal), nearest);
-    if (!hn::AllTrue(kFloats, farthest < hn::Min(reach, all(kBackgroundDepth)))) return false;
+        load2x2([&](int x, int y) HWY_ATTR { return hn::Load(kFloats, gbuffer_.depth.row(y) + x); });
+    const SimdFloat nearest = hn::Min(hn::Min(depths[0], depths[1]), hn::Min(depths[2], depths[3]));
+    const SimdFloat farthest = hn::Max(hn::Max(depths[0], depths[1]), hn::Max(depths[2], depths[3]));
+    const SimdFloat depthLimit =
+        hn::MulAdd(lens.ortho ? splat(1) : nearest, splat(kMaxDepthSlope / lens.focalLength), nearest);
+    if (!hn::AllTrue(kFloats, farthest < hn::Min(depthLimit, splat(kBackgroundDepth)))) return false;
 
-    const auto open =
-        quarters([&](int x, int y) HWY_ATTR { return visibilityAt(x, y, Precision::Estimate); });
-    const Floats columns =
-        columnsFromCentre(lens, corner.x) + hn::ConvertTo(kFloats, hn::Iota(kInts, 0)) + all(0.5F);
-    const Floats row = (rowFromCentre(lens, corner.y) + rowFromCentre(lens, corner.y + 1)) * all(0.5F);
-    sum = shade({columns, row, (depths[0] + depths[1] + depths[2] + depths[3]) * all(0.25F)},
-                unpackNormals(normals[0]), albedoOf(albedos[0]),
-                (open[0] + open[1] + open[2] + open[3]) * all(0.25F), Precision::Estimate);
+    const auto visibility =
+        load2x2([&](int x, int y) HWY_ATTR { return visibilityAt(x, y, Precision::Estimate); });
+    const SimdFloat columns =
+        columnsFromCentre(lens, corner.x) + hn::ConvertTo(kFloats, hn::Iota(kInts, 0)) + splat(0.5F);
+    const SimdFloat row = (rowFromCentre(lens, corner.y) + rowFromCentre(lens, corner.y + 1)) * splat(0.5F);
+    sum = shade({columns, row, (depths[0] + depths[1] + depths[2] + depths[3]) * splat(0.25F)},
+                unpackNormals(normals[0]), unpackAlbedoAndKind(albedos[0]),
+                (visibility[0] + visibility[1] + visibility[2] + visibility[3]) * splat(0.25F),
+                Precision::Estimate);
     // Samples are clamped one by one, and the brightest of them may be over where their mean is not.
-    const Floats spread = hn::Max(hn::Max(open[0], open[1]), hn::Max(open[2], open[3])) -
-                          hn::Min(hn::Min(open[0], open[1]), hn::Min(open[2], open[3]));
-    const Floats brightest =
-        hn::MulAdd(spread, all(shading_.ambient), hn::Max(hn::Max(sum[0], sum[1]), sum[2]));
-    for (Floats& channel : sum) channel = channel * all(4);
-    return hn::AllTrue(kFloats, brightest < all(0.999F));
+    const SimdFloat spread =
+        hn::Max(hn::Max(visibility[0], visibility[1]), hn::Max(visibility[2], visibility[3])) -
+        hn::Min(hn::Min(visibility[0], visibility[1]), hn::Min(visibility[2], visibility[3]));
+    const SimdFloat brightest =
+        hn::MulAdd(spread, splat(shading_.ambient), hn::Max(hn::Max(sum[0], sum[1]), sum[2]));
+    for (SimdFloat& channel : sum) channel = channel * splat(4);
+    return hn::AllTrue(kFloats, brightest < splat(0.999F));
   }
 
   void finishFloats(const float* sums, std::size_t stride, int width, float* out) const {
     for (int x = 0; x < width; ++x) {
       glm::vec4 mean(0);
-      for (std::size_t c = 0; c < planes_; ++c) mean[static_cast<int>(c)] = sums[c * stride + x];
+      for (std::size_t c = 0; c < channelCount_; ++c) mean[static_cast<int>(c)] = sums[c * stride + x];
       mean = finishPixel(mean / static_cast<float>(shading_.supersample * shading_.supersample), shading_);
       for (int c = 0; c < shading_.channels; ++c) *out++ = mean[c];
     }
   }
 
   /// From 0 to 255, and not yet rounded.
-  [[nodiscard]] HWY_INLINE Rgba levelsOf(const Rgba& sum) const {
-    const Floats count = all(static_cast<float>(shading_.supersample * shading_.supersample));
+  [[nodiscard]] HWY_INLINE Rgba toByteLevels(const Rgba& sum) const {
+    const SimdFloat count = splat(static_cast<float>(shading_.supersample * shading_.supersample));
     const bool isOpaque = hn::AllTrue(kFloats, sum[3] == count);
-    Rgba levels = {all(0), all(0), all(0), all(0)};
+    Rgba levels = {splat(0), splat(0), splat(0), splat(0)};
     for (int c = 0; c < shading_.channels; ++c) {
       // A grey surface that hides the background needs its curve only once.
       if (c > 0 && c < 3 && isOpaque && hn::AllTrue(kFloats, sum[c] == sum[0])) {
         levels[c] = levels[0];
         continue;
       }
-      const Floats mean = sum[c] / count;
-      levels[c] = saturate(planes_ == 4 && c < 3 ? finishChannel(shading_, mean, sum[3] / count, c) : mean) *
-                  all(255);
+      const SimdFloat mean = sum[c] / count;
+      levels[c] =
+          saturate(channelCount_ == 4 && c < 3 ? finishChannel(shading_, mean, sum[3] / count, c) : mean) *
+          splat(255);
     }
     return levels;
   }
 
-  void finishRow(glm::ivec2 first, const float* sums, std::size_t stride, int width,
-                 const Estimates& estimates, std::uint8_t* out) const {
+  void finishBytes(glm::ivec2 first, const float* sums, std::size_t stride, int width,
+                   const Estimates& estimates, std::uint8_t* out) const {
     const int channels = shading_.channels;
     HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
     for (int x = 0; x < width; x += laneCount()) {
-      Rgba sum = {all(0), all(0), all(0), all(0)};
+      Rgba sum = {splat(0), splat(0), splat(0), splat(0)};
       for (std::size_t c = 0; c < 4; ++c) sum[c] = hn::Load(kFloats, sums + c * stride + x);
-      Rgba levels = levelsOf(sum);
-      if (estimates[x] && !roundsSurely(levels))
-        levels = levelsOf(sumOfPairs(2 * (first + glm::ivec2(x, 0))));
+      Rgba levels = toByteLevels(sum);
+      if (estimates[x] && !roundsUnambiguously(levels))
+        levels = toByteLevels(sum2x2(2 * (first + glm::ivec2(x, 0))));
       auto pixel = hn::Zero(kInts);
-      for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | nearestWhole(levels[c]);
+      for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | roundToInt(levels[c]);
       hn::Store(pixel, kInts, &pixels[x]);
     }
     // Each write runs over into the next pixels, which come after it.
@@ -304,23 +316,25 @@ class TileShader {
   }
 
   const GBuffer& gbuffer_;
-  const Plane<float>* occlusion_;
+  const Image2D<float>* occlusion_;
   const Shading& shading_;
-  std::size_t planes_;
-  bool takesPairs_ = shading_.supersample == 2 && shading_.type == SampleType::Byte;
+  std::size_t channelCount_;
+  bool uses2x2Path_ = shading_.supersample == 2 && shading_.type == SampleType::Byte;
 
   /// A light's range ends in an edge, which needs all samples. In a small picture, light changes too much
   /// within a pixel.
-  bool shadesFlatsOnce_ = planes_ == 4 && gbuffer_.lens.focal > 1000 &&
-                          std::ranges::all_of(shading_.lightPlaces,
-                                              [](const glm::vec4& place) { return place.w >= kNoRange; });
+  bool shadesFlatPixelsOnce_ = channelCount_ == 4 && gbuffer_.lens.focalLength > 1000 &&
+                               std::ranges::all_of(shading_.lightPositions, [](const glm::vec4& place) {
+                                 return place.w >= kNoRange;
+                               });
 };
 
 }  // namespace
 
-void shadeTiles(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading, Image& image) {
+void shadeTiles(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading,
+                Image& image) {
   const TileShader shader(gbuffer, occlusion, shading);
-  forEachTile(shading.rows.across(shading.size.x), {kTileWidth, 8},
+  forEachTile(shading.rows.toTile(shading.size.x), {kTileWidth, 8},
               [&](const Tile& tile) { shader.run(tile, image); });
 }
 
@@ -332,7 +346,7 @@ namespace ssao {
 
 HWY_EXPORT(shadeTiles);
 
-Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading) {
+Image shadeBlinnPhong(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading) {
   Image image = blankImage(shading.size.x, shading.rows.count(), shading.channels, shading.type);
   HWY_DYNAMIC_DISPATCH(shadeTiles)(gbuffer, occlusion, shading, image);
   return image;

@@ -13,16 +13,16 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
 /// With nothing of a material yet.
-HWY_INLINE ShadingPoints barePoints(const Vectors& normal, const Vectors& colour, const Vectors& position,
-                                    const Vectors& toEye) {
-  const Vectors zero = grey(all(0));
-  return {{normal, zero, zero, zero, all(0), all(1)}, colour, position, toEye};
+HWY_INLINE ShadingPoints makeDefaultPoints(const SimdVec3& normal, const SimdVec3& colour,
+                                           const SimdVec3& position, const SimdVec3& toEye) {
+  const SimdVec3 zero = repeatXyz(splat(0));
+  return {{normal, zero, zero, zero, splat(0), splat(1)}, colour, position, toEye};
 }
 
 /// `pointIn(lane)` is null for a lane that is not in use.
 template <typename PointIn>
-HWY_INLINE ShadingPoints inLanes(const PointIn& pointIn) {
-  std::array<LaneVectors, 8> parts;
+HWY_INLINE ShadingPoints packIntoLanes(const PointIn& pointIn) {
+  std::array<Vec3LaneArray, 8> parts;
   for (int lane = 0; lane < laneCount(); ++lane) {
     const ShadingPoint* point = pointIn(lane);
     if (point == nullptr) continue;
@@ -43,97 +43,103 @@ HWY_INLINE ShadingPoints inLanes(const PointIn& pointIn) {
           parts[7].load()};
 }
 
-class MaterialReader {
+class MaterialLaneEvaluator {
  public:
   /// All must outlive it. The G-buffer must have its points.
-  MaterialReader(const Model& model, const Paint& paint, const GBuffer& gbuffer, const Sightlines& lines)
-      : model_(model), paint_(paint), gbuffer_(gbuffer), lines_(lines), parts_(model.mesh) {}
+  MaterialLaneEvaluator(const Model& model, const TextureEvaluator& textures, const GBuffer& gbuffer,
+                        const CameraRays& cameraRays)
+      : model_(model), textures_(textures), gbuffer_(gbuffer), cameraRays_(cameraRays), parts_(model.mesh) {}
 
   /// For the samples from `first` on, in the lanes that show the model. Gives those that are unlit.
   HWY_INLINE std::uint64_t apply(glm::ivec2 first, std::uint64_t lanes, ShadingPoints& points) {
-    LaneValues<std::uint32_t> triangles{};
-    const TrianglePoint* seen = &gbuffer_.points.at(first);
+    LaneArray<std::uint32_t> triangles{};
+    const TriangleHit* samplePoints = &gbuffer_.hits.at(first);
     for (int lane = 0; lane < laneCount() && model_.mesh.parts.size() > 1; ++lane)
-      triangles[lane] = seen[lane].triangle;
+      triangles[lane] = samplePoints[lane].triangle;
     std::uint64_t unlit = 0;
-    parts_.forEachPart(triangles, lanes, [&](const Part& part, std::uint64_t own) HWY_ATTR {
+    parts_.forEachPart(triangles, lanes, [&](const MeshPart& part, std::uint64_t partLanes) HWY_ATTR {
       const Material& material = model_.materials[part.material];
-      unlit |= material.isUnlit ? own : 0;
-      MaterialLanes values = {points.normal,         grey(all(0)),           inAll(material.specularTint),
-                              inAll(material.sheen), all(material.metallic), all(1)};
-      if (paint_.readsSurfaceMaps) {
-        values.emission = inAll(glowOf(model_.mesh, material));
-        values.roughness = all(material.roughness);
-        if (material.metalMap.texture || material.normalMap.texture || material.emissionMap.texture)
-          readMaps(material, first, own, points.toEye, values);
+      unlit |= material.isUnlit ? partLanes : 0;
+      MaterialLanes values = {points.normal,         repeatXyz(splat(0)),      splat(material.specularTint),
+                              splat(material.sheen), splat(material.metallic), splat(1)};
+      if (textures_.readsSurfaceMaps) {
+        values.emission = splat(emissionFactor(model_.mesh, material));
+        values.roughness = splat(material.roughness);
+        if (material.metallicRoughnessMap.texture || material.normalMap.texture ||
+            material.emissionMap.texture)
+          readMaps(material, first, partLanes, points.toEye, values);
       }
-      const Mask isOwn = maskOf(own);
-      points.normal = either(isOwn, values.normal, points.normal);
-      points.emission = either(isOwn, values.emission, points.emission);
-      points.specularTint = either(isOwn, values.specularTint, points.specularTint);
-      points.sheen = either(isOwn, values.sheen, points.sheen);
-      points.metallic = hn::IfThenElse(isOwn, values.metallic, points.metallic);
+      const SimdMask isInPart = maskFromBits(partLanes);
+      points.normal = select(isInPart, values.normal, points.normal);
+      points.emission = select(isInPart, values.emission, points.emission);
+      points.specularTint = select(isInPart, values.specularTint, points.specularTint);
+      points.sheen = select(isInPart, values.sheen, points.sheen);
+      points.metallic = hn::IfThenElse(isInPart, values.metallic, points.metallic);
       // Lanes that are not in use then read no further level of the sky.
-      points.roughness =
-          hn::IfThenElse(maskOf(own | ~lanes), hn::Min(values.roughness, all(1)), points.roughness);
+      points.roughness = hn::IfThenElse(maskFromBits(partLanes | ~lanes), hn::Min(values.roughness, splat(1)),
+                                        points.roughness);
     });
     return unlit;
   }
 
  private:
-  void readMaps(const Material& material, glm::ivec2 first, std::uint64_t lanes, const Vectors& toEye,
+  void readMaps(const Material& material, glm::ivec2 first, std::uint64_t lanes, const SimdVec3& toEye,
                 MaterialLanes& values) const {
-    SurfaceLanes surfaces(paint_, model_.mesh, material);
+    SurfaceLanes surfaces(textures_, model_.mesh, material);
     for (auto rest = lanes; rest != 0; rest &= rest - 1) {
       const glm::ivec2 sample = first + glm::ivec2(std::countr_zero(rest), 0);
-      const auto [triangle, weights] = gbuffer_.points.at(sample);
+      const auto [triangle, barycentrics] = gbuffer_.hits.at(sample);
       surfaces.set(std::countr_zero(rest), triangle,
-                   lines_.footprint(sample, model_.mesh.cornersOf(triangle), weights,
-                                    gbuffer_.depth.at(sample) - lines_.nearDepth));
+                   cameraRays_.computeFootprint(sample, model_.mesh.trianglePositions(triangle), barycentrics,
+                                                gbuffer_.depth.at(sample) - cameraRays_.nearDepth));
     }
-    const Vectors metal = either(maskOf(lanes), surfaces.read(material.metalMap), grey(all(1)));
+    const SimdVec3 metal =
+        select(maskFromBits(lanes), surfaces.read(material.metallicRoughnessMap), repeatXyz(splat(1)));
     values.metallic = values.metallic * metal.z;
     values.roughness = values.roughness * metal.y;
-    if (firstOf(values.emission) != glm::vec3(0))
+    if (firstLane(values.emission) != glm::vec3(0))
       values.emission = values.emission * surfaces.read(material.emissionMap);
-    if (surfaces.at(0).has(material.normalMap)) values.normal = bumped(surfaces, lanes, values.normal, toEye);
+    if (surfaces.at(0).hasTexture(material.normalMap))
+      values.normal = applyNormalMap(surfaces, lanes, values.normal, toEye);
   }
 
-  static HWY_INLINE Vectors bumped(SurfaceLanes& surfaces, std::uint64_t lanes, const Vectors& normal,
-                                   const Vectors& toEye) {
+  static HWY_INLINE SimdVec3 applyNormalMap(SurfaceLanes& surfaces, std::uint64_t lanes,
+                                            const SimdVec3& normal, const SimdVec3& toEye) {
     const Material& material = surfaces.at(0).material;
-    Vectors alongU = normal;
-    Vectors alongV = normal;
-    Vectors facet = normal;
+    SimdVec3 dpdu = normal;
+    SimdVec3 dpdv = normal;
+    SimdVec3 geometricNormal = normal;
     std::uint32_t last = kNoTriangle;
     for (; lanes != 0; lanes &= lanes - 1) {
       const Surface surface = surfaces.at(std::countr_zero(lanes));
       if (std::exchange(last, surface.triangle) == surface.triangle) continue;
       // Only their directions count, and their lengths may be beyond floats.
-      const auto shortened = [](const glm::dvec3& way) {
-        return glm::vec3(way * (1 / (std::abs(way.x) + std::abs(way.y) + std::abs(way.z))));
+      const auto rescale = [](const glm::dvec3& vector) {
+        return glm::vec3(vector * (1 / (std::abs(vector.x) + std::abs(vector.y) + std::abs(vector.z))));
       };
-      const glm::dmat2x3 ways = surface.waysOfTexcoords(material.normalMap);
-      alongU = either(maskOf(lanes), inAll(shortened(ways[0])), alongU);
-      alongV = either(maskOf(lanes), inAll(shortened(ways[1])), alongV);
-      facet = either(maskOf(lanes), inAll(shortened(surface.mesh.areaVector(surface.triangle))), facet);
+      const glm::dmat2x3 derivatives = surface.positionDerivatives(material.normalMap);
+      dpdu = select(maskFromBits(lanes), splat(rescale(derivatives[0])), dpdu);
+      dpdv = select(maskFromBits(lanes), splat(rescale(derivatives[1])), dpdv);
+      geometricNormal = select(maskFromBits(lanes), splat(rescale(surface.mesh.areaVector(surface.triangle))),
+                               geometricNormal);
     }
-    const Vectors tangent = normalised(alongU - normal * dot(alongU, normal));
-    const Vectors across = cross(normal, tangent);
-    const auto negatedIf = [](Mask condition, Floats value)
+    const SimdVec3 tangent = normalised(dpdu - normal * dot(dpdu, normal));
+    const SimdVec3 bitangent = cross(normal, tangent);
+    const auto negatedIf = [](SimdMask condition, SimdFloat value)
                                HWY_ATTR { return hn::IfThenElse(condition, hn::Neg(value), value); };
-    const Floats strength = negatedIf(dot(facet, toEye) < all(0), all(material.normalStrength));
-    const Vectors stored = surfaces.read(material.normalMap) * all(2) - grey(all(1));
-    const Vectors mapped = normalised(
-        (tangent * stored.x + across * negatedIf(dot(across, alongV) < all(0), stored.y)) * strength +
+    const SimdFloat strength =
+        negatedIf(dot(geometricNormal, toEye) < splat(0), splat(material.normalStrength));
+    const SimdVec3 stored = surfaces.read(material.normalMap) * splat(2) - repeatXyz(splat(1));
+    const SimdVec3 mapped = normalised(
+        (tangent * stored.x + bitangent * negatedIf(dot(bitangent, dpdv) < splat(0), stored.y)) * strength +
         normal * stored.z);
-    return either(hn::Abs(mapped.x + mapped.y + mapped.z) < all(2), mapped, normal);
+    return select(hn::Abs(mapped.x + mapped.y + mapped.z) < splat(2), mapped, normal);
   }
 
   const Model& model_;
-  const Paint& paint_;
+  const TextureEvaluator& textures_;
   const GBuffer& gbuffer_;
-  const Sightlines& lines_;
+  const CameraRays& cameraRays_;
   PartFinder parts_;
 };
 

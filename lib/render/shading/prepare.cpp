@@ -12,47 +12,49 @@ namespace {
 
 /// A key from the upper left and a weak fill from the right.
 void addStudioLights(const Placement& placement, const Camera& camera, Shading& shading) {
-  constexpr float kHighlights = 0.12F;  // At full strength, every model would look like wet plastic.
+  constexpr float kHighlightStrength = 0.12F;  // At full strength, every model would look like wet plastic.
   const glm::dvec3 centre = camera.view[3];
   const double distance = 3 * placement.diagonal * placement.scale;
-  shading.lightPlaces = {{centre + glm::normalize(glm::dvec3(-0.55, 0.7, 0.45)) * distance, kNoRange},
-                         {centre + glm::normalize(glm::dvec3(0.9, 0.05, 0.4)) * distance, kNoRange}};
-  shading.lightColours = {{glm::vec3(0.36F), kHighlights}, {glm::vec3(0.06F), kHighlights}};
+  shading.lightPositions = {{centre + glm::normalize(glm::dvec3(-0.55, 0.7, 0.45)) * distance, kNoRange},
+                            {centre + glm::normalize(glm::dvec3(0.9, 0.05, 0.4)) * distance, kNoRange}};
+  shading.lightColours = {{glm::vec3(0.36F), kHighlightStrength}, {glm::vec3(0.06F), kHighlightStrength}};
 }
 
 /// The same two lights within a room, where those outside it would be shut out by the walls. They light it
 /// alone under the path tracer, since no ambient light or environment gets in.
 void addInteriorLights(const Interior& interior, const Camera& camera, Shading& shading) {
-  constexpr float kHighlights = 0.12F;
-  for (const glm::dvec3& place : {interior.keyLight, interior.fillLight})
-    shading.lightPlaces.emplace_back(glm::dvec3(camera.view * glm::dvec4(place, 1)), kNoRange);
-  shading.lightColours = {{glm::vec3(0.32F), kHighlights}, {glm::vec3(0.18F), kHighlights}};
+  constexpr float kHighlightStrength = 0.12F;
+  for (const glm::dvec3& position : {interior.keyLight, interior.fillLight})
+    shading.lightPositions.emplace_back(glm::dvec3(camera.view * glm::dvec4(position, 1)), kNoRange);
+  shading.lightColours = {{glm::vec3(0.32F), kHighlightStrength}, {glm::vec3(0.18F), kHighlightStrength}};
 }
 
 void addLights(const std::vector<Light>& lights, const Placement& placement, const Camera& camera,
                Shading& shading) {
   for (const auto& [position, color, range] : lights) {
-    const glm::dvec3 place =
-        camera.view * glm::dvec4(placement.toModel({position[0], position[1], position[2]}), 1);
-    shading.lightPlaces.emplace_back(glm::clamp(place, -1e18, 1e18),
-                                     range ? std::min<double>(*range * placement.scale, kNoRange) : kNoRange);
+    const glm::dvec3 viewPosition =
+        camera.view * glm::dvec4(placement.toModelSpace({position[0], position[1], position[2]}), 1);
+    shading.lightPositions.emplace_back(
+        glm::clamp(viewPosition, -1e18, 1e18),
+        range ? std::min<double>(*range * placement.scale, kNoRange) : kNoRange);
     shading.lightColours.emplace_back(color[0], color[1], color[2], 1);
   }
 }
 
 /// From view space to what the depth or position pass stores: the file's units as floats, else 0 to 1.
-glm::dmat4 geometryTransform(const Placement& placement, const Camera& camera, Pass pass, SampleType type) {
+glm::dmat4 makeViewToOutput(const Placement& placement, const Camera& camera, Pass pass, SampleType type) {
   const bool exact = type == SampleType::Float;
-  if (infoOf(pass).shows == PassInfo::Shows::WorldNormal) return glm::transpose(glm::dmat3(camera.view));
-  if (infoOf(pass).shows == PassInfo::Shows::Depth) {
+  if (passInfo(pass).quantity == PassInfo::Quantity::WorldNormal)
+    return glm::transpose(glm::dmat3(camera.view));
+  if (passInfo(pass).quantity == PassInfo::Quantity::Depth) {
     constexpr double kDarkest = 0.1;  // Keeps the far end apart from the black background.
-    const double span = std::max(camera.farthestModelDepth - camera.nearestModelDepth, 1e-3);
+    const double depthRange = std::max(camera.farthestModelDepth - camera.nearestModelDepth, 1e-3);
     glm::dmat4 matrix(0);
-    matrix[2][0] = exact ? -1 / placement.scale : (1 - kDarkest) / span;
+    matrix[2][0] = exact ? -1 / placement.scale : (1 - kDarkest) / depthRange;
     matrix[3][0] = exact ? 0 : 1 + camera.nearestModelDepth * matrix[2][0];
     return matrix;
   }
-  const glm::dvec3 extent = glm::max(placement.high - placement.low, 1e-3 * placement.diagonal);
+  const glm::dvec3 extent = glm::max(placement.boundsMax - placement.boundsMin, 1e-3 * placement.diagonal);
   const glm::dmat4 moved = glm::translate(glm::dmat4(1), exact ? placement.centre : glm::dvec3(0.5));
   return glm::scale(moved, (exact ? glm::dvec3(1) : 1.0 / extent) / placement.scale) *
          glm::inverse(camera.view);
@@ -70,17 +72,17 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.size = {output.size.width, output.size.height};
   shading.rows = {0, output.size.height};
   shading.supersample = output.supersample;
-  shading.power = infoOf(pass).occlusion == PassInfo::Occlusion::Raw ? 1 : static_cast<float>(power);
+  shading.power = passInfo(pass).occlusion == PassInfo::Occlusion::Raw ? 1 : static_cast<float>(power);
   shading.srgb = lighting.encoding == Encoding::Srgb;
   shading.transparent = output.background.transparent;
-  shading.channels = infoOf(pass).channels == 3 && shading.transparent ? 4 : infoOf(pass).channels;
-  if (infoOf(pass).holdsIds() && type == SampleType::Float) shading.channels = 1;
+  shading.channels = passInfo(pass).channels == 3 && shading.transparent ? 4 : passInfo(pass).channels;
+  if (passInfo(pass).holdsIds() && type == SampleType::Float) shading.channels = 1;
   for (int c = 0; c < 3; ++c) {
     const double pixel = output.background.pixel[c];
     shading.background[c] = static_cast<float>(shading.srgb ? srgbToLinear(pixel) : pixel);
   }
 
-  shading.groundIsCatcher = camera.ground && lighting.groundStyle == GroundStyle::Shadow;
+  shading.groundIsShadowCatcher = camera.ground && lighting.groundStyle == GroundStyle::Shadow;
   if (type == SampleType::Byte && shading.isLit()) shading.toneMap = lighting.toneMap;
   shading.showsEnvironment = output.background.isEnvironment && shading.isLit();
   if (pass == Pass::Emission) shading.background = {};  // What is not there gives no light.
@@ -100,11 +102,11 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);
   if (const auto& ground = camera.ground) {
     // With next to no reach, all of it has faded out.
-    const float reach = shading.transparent && output.hasHardAlpha ? 1e-9F : ground->reach;
-    shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), reach);
+    const float fadeRadius = shading.transparent && output.hasBinaryAlpha ? 1e-9F : ground->halfSize;
+    shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), fadeRadius);
   }
   shading.viewToOutput =
-      geometryTransform(output.normalize ? placement.normalized() : placement, camera, pass, type);
+      makeViewToOutput(output.normalize ? placement.normalised() : placement, camera, pass, type);
   return shading;
 }
 

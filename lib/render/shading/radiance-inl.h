@@ -18,121 +18,127 @@ namespace ssao::HWY_NAMESPACE {
 
 /// What a material gives the points in each lane.
 struct MaterialLanes {
-  Vectors normal;
-  Vectors emission;
-  Vectors specularTint;
-  Vectors sheen;
-  Floats metallic;
-  Floats roughness;
+  SimdVec3 normal;
+  SimdVec3 emission;
+  SimdVec3 specularTint;
+  SimdVec3 sheen;
+  SimdFloat metallic;
+  SimdFloat roughness;
 };
 
 /// A ShadingPoint in each lane.
 struct ShadingPoints : MaterialLanes {
-  Vectors colour;
-  Vectors position;
-  Vectors toEye;
+  SimdVec3 colour;
+  SimdVec3 position;
+  SimdVec3 toEye;
 };
 
 /// How much of each light gets to the surfaces.
-struct Openness {
-  KeysAndFills sky;
-  const std::uint64_t* hiddenLights;  ///< For each lane; null if all lights are seen.
-  std::uint64_t shadedLanes;          ///< Only these have hidden lights.
+struct LightVisibility {
+  KeyAndFillLanes environment;
+  const std::uint64_t* occludedLights;  ///< For each lane; null if all lights are seen.
+  std::uint64_t shadowedLanes;          ///< Only these have hidden lights.
 };
 
-HWY_INLINE Openness wideOpen() {
-  return {{grey(all(1)), grey(all(1))}, nullptr, 0};
+HWY_INLINE LightVisibility fullVisibility() {
+  return {{repeatXyz(splat(1)), repeatXyz(splat(1))}, nullptr, 0};
 }
 
 /// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
 struct Radiance {
-  Vectors diffuse;
-  Vectors gloss;
-  Floats reflected;  ///< The share of light that the gloss takes.
+  SimdVec3 diffuse;
+  SimdVec3 specular;
+  SimdFloat reflectance;  ///< The share of light that the gloss takes.
 };
 
 /// The sky and the point lights of a picture.
-class Lights {
+class SceneLights {
  public:
   /// `sky` and `shading` must outlive it.
-  Lights(const Camera& camera, const Sky& sky, const Shading& shading)
-      : sky_(sky.environment.get()),
+  SceneLights(const Camera& camera, const OrientedEnvironment& environment, const Shading& shading)
+      : environment_(environment.prefiltered.get()),
         shading_(shading),
-        toSky_(glm::transpose(sky.fromModel)),
-        places_(lightsInModel(shading, camera)) {
-    onGround_.fill = glm::vec3(shading.ambient);
-    if (sky_ == nullptr || !camera.ground) return;
-    const KeyAndFill light = sky_->irradiance(sky.fromModel * camera.ground->normal);
-    onGround_ = {light.key * shading.exposure, light.fill * shading.exposure};
+        toEnvironment_(glm::transpose(environment.fromModel)),
+        positions_(lightPositionsInModelSpace(shading, camera)) {
+    groundIrradiance_.fill = glm::vec3(shading.ambient);
+    if (environment_ == nullptr || !camera.ground) return;
+    const KeyAndFill light = environment_->irradiance(environment.fromModel * camera.ground->normal);
+    groundIrradiance_ = {light.key * shading.exposure, light.fill * shading.exposure};
   }
 
-  [[nodiscard]] HWY_INLINE KeysAndFills skyOnGround() const {
-    return {inAll(onGround_.key), inAll(onGround_.fill)};
+  [[nodiscard]] HWY_INLINE KeyAndFillLanes groundIrradiance() const {
+    return {splat(groundIrradiance_.key), splat(groundIrradiance_.fill)};
   }
 
   /// What is seen of the sky itself.
-  [[nodiscard]] Vectors skyToward(const Vectors& direction) const {
-    const KeysAndFills light = reflectionIn(*sky_, direction * toSky_, all(0));
-    return (light.key + light.fill) * all(shading_.exposure);
+  [[nodiscard]] SimdVec3 backgroundRadiance(const SimdVec3& direction) const {
+    const KeyAndFillLanes light = lookUpReflection(*environment_, direction * toEnvironment_, splat(0));
+    return (light.key + light.fill) * splat(shading_.exposure);
   }
 
   /// For a white surface.
-  [[nodiscard]] HWY_INLINE Radiance fromPoints(const ShadingPoints& surfaces, const Openness& open) const {
-    Radiance sum = {grey(all(0)), grey(all(0)), all(0)};
-    for (std::size_t i = 0; i < places_.size(); ++i) {
-      std::uint64_t hidden = 0;
-      for (int lane = 0; lane < laneCount() && open.hiddenLights != nullptr; ++lane)
-        hidden |= (open.hiddenLights[lane] >> i & 1U) << lane;
-      const LightTerms terms = pointLight(shading_, i, inAll(places_[i]) - surfaces.position, surfaces.normal,
-                                          surfaces.toEye * all(-1));
-      const Vectors light = inAll(shading_.lightColours[i]) *
-                            hn::IfThenZeroElse(maskOf(hidden & open.shadedLanes), terms.falloff);
+  [[nodiscard]] HWY_INLINE Radiance evaluatePointLights(const ShadingPoints& surfaces,
+                                                        const LightVisibility& visibility) const {
+    Radiance sum = {repeatXyz(splat(0)), repeatXyz(splat(0)), splat(0)};
+    for (std::size_t i = 0; i < positions_.size(); ++i) {
+      std::uint64_t occluded = 0;
+      for (int lane = 0; lane < laneCount() && visibility.occludedLights != nullptr; ++lane)
+        occluded |= (visibility.occludedLights[lane] >> i & 1U) << lane;
+      const BlinnPhongTerms terms = evaluateBlinnPhong(shading_, i, splat(positions_[i]) - surfaces.position,
+                                                       surfaces.normal, surfaces.toEye * splat(-1));
+      const SimdVec3 light =
+          splat(shading_.lightColours[i]) *
+          hn::IfThenZeroElse(maskFromBits(occluded & visibility.shadowedLanes), terms.falloff);
       sum.diffuse = sum.diffuse + light * terms.diffuse;
-      sum.gloss = sum.gloss + light * terms.highlight;
+      sum.specular = sum.specular + light * terms.highlight;
     }
     return sum;
   }
 
   /// The ground is matte.
-  [[nodiscard]] Radiance radianceOf(const ShadingPoints& surfaces, Mask isGround,
-                                    const Openness& open) const {
-    const Radiance points = fromPoints(surfaces, open);
-    const Vectors& normal = surfaces.normal;
-    const Vectors& colour = surfaces.colour;
-    const Floats exposure = all(shading_.exposure);
-    const bool isMatte = sky_ == nullptr || hn::AllTrue(kFloats, isGround);
-    Vectors ambient = skyOnGround().through(open.sky);
+  [[nodiscard]] Radiance computeRadiance(const ShadingPoints& surfaces, SimdMask isGround,
+                                         const LightVisibility& visibility) const {
+    const Radiance direct = evaluatePointLights(surfaces, visibility);
+    const SimdVec3& normal = surfaces.normal;
+    const SimdVec3& colour = surfaces.colour;
+    const SimdFloat exposure = splat(shading_.exposure);
+    const bool isMatte = environment_ == nullptr || hn::AllTrue(kFloats, isGround);
+    SimdVec3 ambient = groundIrradiance().shadowedBy(visibility.environment);
     if (!isMatte)
-      ambient = either(isGround, ambient, irradianceOn(*sky_, normal * toSky_).through(open.sky) * exposure);
-    if (!shading_.isLit()) return {ambient + points.diffuse, grey(all(0)), all(0)};
-    const Vectors matte = colour * (ambient + points.diffuse);
-    if (isMatte) return {matte, points.gloss, all(0)};
+      ambient =
+          select(isGround, ambient,
+                 lookUpIrradiance(*environment_, normal * toEnvironment_).shadowedBy(visibility.environment) *
+                     exposure);
+    if (!shading_.isLit()) return {ambient + direct.diffuse, repeatXyz(splat(0)), splat(0)};
+    const SimdVec3 matte = colour * (ambient + direct.diffuse);
+    if (isMatte) return {matte, direct.specular, splat(0)};
 
-    const Floats metallic = surfaces.metallic;
-    const Floats roughness = surfaces.roughness;
-    const Vectors& toEye = surfaces.toEye;
-    const Floats nDotV = dot(normal, toEye);
-    const Reflectance shares =
-        withSheen(reflectanceOf(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint),
-                  surfaces.sheen, hn::Abs(nDotV));
+    const SimdFloat metallic = surfaces.metallic;
+    const SimdFloat roughness = surfaces.roughness;
+    const SimdVec3& toEye = surfaces.toEye;
+    const SimdFloat nDotV = dot(normal, toEye);
+    const Reflectance albedos =
+        addSheenLayer(computeReflectance(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint),
+                      surfaces.sheen, hn::Abs(nDotV));
     // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
     // cube is our own simpler weight.
-    const Vectors middleOfLobe =
-        blend(normal * (nDotV + nDotV) - toEye, normal, roughness * roughness * roughness);
-    const Vectors reflection = reflectionIn(*sky_, middleOfLobe * toSky_, roughness).through(open.sky);
-    const Vectors diffuse = shares.scattered * ambient + colour * points.diffuse * (all(1) - metallic);
-    const Vectors gloss = (shares.mirrored * reflection + surfaces.emission) * exposure +
-                          points.gloss * blend(grey(all(1)), colour, metallic);
-    return {either(isGround, matte, diffuse), either(isGround, points.gloss, gloss),
-            luminanceOf(shares.mirrored)};
+    const SimdVec3 dominantDirection =
+        lerpLanes(normal * (nDotV + nDotV) - toEye, normal, roughness * roughness * roughness);
+    const SimdVec3 reflection = lookUpReflection(*environment_, dominantDirection * toEnvironment_, roughness)
+                                    .shadowedBy(visibility.environment);
+    const SimdVec3 diffuse = albedos.diffuse * ambient + colour * direct.diffuse * (splat(1) - metallic);
+    const SimdVec3 specular = (albedos.specular * reflection + surfaces.emission) * exposure +
+                              direct.specular * lerpLanes(repeatXyz(splat(1)), colour, metallic);
+    return {select(isGround, matte, diffuse), select(isGround, direct.specular, specular),
+            luminanceOf(albedos.specular)};
   }
 
  private:
-  const Environment* sky_;
+  const Environment* environment_;
   const Shading& shading_;
-  glm::mat3 toSky_;  ///< By rows.
-  std::vector<glm::vec3> places_;
-  KeyAndFill onGround_;
+  glm::mat3 toEnvironment_;  ///< By rows.
+  std::vector<glm::vec3> positions_;
+  KeyAndFill groundIrradiance_;
 };
 
 }  // namespace ssao::HWY_NAMESPACE

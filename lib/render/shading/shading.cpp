@@ -4,12 +4,12 @@
 
 namespace ssao {
 
-HWY_ATTR glm::vec3 Shading::displayed(const glm::vec3& light) const {
-  return firstOf(HWY_NAMESPACE::displayed(*this, HWY_NAMESPACE::inAll(light)));
+HWY_ATTR glm::vec3 Shading::toDisplay(const glm::vec3& light) const {
+  return firstLane(HWY_NAMESPACE::toDisplayLanes(*this, HWY_NAMESPACE::splat(light)));
 }
 
-HWY_ATTR float Shading::awayFromBorder(glm::ivec2 sample) const {
-  return hwy::HWY_NAMESPACE::GetLane(HWY_NAMESPACE::awayFromBorder(*this, sample));
+HWY_ATTR float Shading::borderFade(glm::ivec2 sample) const {
+  return hwy::HWY_NAMESPACE::GetLane(HWY_NAMESPACE::borderFadeLanes(*this, sample));
 }
 
 }  // namespace ssao

@@ -8,7 +8,7 @@
 
 #include "render/frame/gbuffer.h"
 #include "render/frame/view.h"
-#include "scene/model/labels.h"
+#include "scene/model/id_labels.h"
 #include "scene/model/model.h"
 #include "ssao/image.h"
 
@@ -34,27 +34,27 @@ struct Shading {
   float ambient = 0;
   float shininess = 1;
   glm::vec2 attenuation{};
-  std::vector<glm::vec4> lightPlaces;   ///< Position, then range.
-  std::vector<glm::vec4> lightColours;  ///< Colour, then the strength of the highlight.
-  std::optional<glm::vec4> ground;      ///< Centre, then the distance at which it has faded out.
+  std::vector<glm::vec4> lightPositions;  ///< Position, then range.
+  std::vector<glm::vec4> lightColours;    ///< Colour, then the strength of the highlight.
+  std::optional<glm::vec4> ground;        ///< Centre, then the distance at which it has faded out.
 
   // Only the cpu device has these.
-  bool groundIsCatcher = false;  ///< It shows only its shadow.
+  bool groundIsShadowCatcher = false;  ///< It shows only its shadow.
   ToneMap toneMap = ToneMap::None;
   bool showsEnvironment = false;  ///< In place of the background.
   float exposure = 1;             ///< A factor, which the ambient and the point lights already have.
 
   glm::mat4 viewToOutput{1};  ///< For the depth, position and world-normal passes.
 
-  [[nodiscard]] const PassInfo& info() const { return infoOf(pass); }
-  [[nodiscard]] bool isLit() const { return info().shows == PassInfo::Shows::Light; }
+  [[nodiscard]] const PassInfo& info() const { return passInfo(pass); }
+  [[nodiscard]] bool isLit() const { return info().quantity == PassInfo::Quantity::Light; }
 
   /// Light as the image shows it. This comes before samples are averaged, or an edge in strong light would be
   /// jagged.
-  [[nodiscard]] glm::vec3 displayed(const glm::vec3& light) const;
+  [[nodiscard]] glm::vec3 toDisplay(const glm::vec3& light) const;
 
   /// 0 on the frame's border, so that a shadow leaves no edge on a page of the background's colour.
-  [[nodiscard]] float awayFromBorder(glm::ivec2 sample) const;
+  [[nodiscard]] float borderFade(glm::ivec2 sample) const;
 
   [[nodiscard]] bool needsOcclusion() const { return info().occlusion != PassInfo::Occlusion::Unused; }
 };
@@ -64,14 +64,14 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
                        double power, Pass pass, SampleType type);
 
 /// The lit and occlusion passes. `occlusion` is null unless the pass needs it.
-Image lightOnCpu(const GBuffer& gbuffer, const Plane<float>* occlusion, const Shading& shading);
+Image shadeBlinnPhong(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading);
 
 /// The passes that show the G-buffer itself. `normalAt` gives others than its own normals, in view space.
 Image showChannel(const GBuffer& gbuffer, const Shading& shading,
                   const std::function<glm::vec3(glm::ivec2 sample)>& normalAt = {});
 
 /// The passes of ids, from a G-buffer that has its points.
-Image showIds(const GBuffer& gbuffer, const Labels& labels, const Shading& shading);
+Image showIds(const GBuffer& gbuffer, const IdLabels& labels, const Shading& shading);
 
 /// From the mean of a pixel's samples, premultiplied by their coverage, to what the image stores.
 glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading);

@@ -6,18 +6,18 @@
 #define SSAO_BATCH_INL_H
 #endif
 
-#include "render/frame/vectors-inl.h"
+#include "render/frame/simd_vec3-inl.h"
 #include "render/trace/ray_scene.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-HWY_INLINE Vectors load(const RayBatch::Vectors& lanes, std::size_t first) {
+HWY_INLINE SimdVec3 load(const RayBatch::Vectors& lanes, std::size_t first) {
   return {hn::Load(kFloats, &lanes.x[first]), hn::Load(kFloats, &lanes.y[first]),
           hn::Load(kFloats, &lanes.z[first])};
 }
 
-HWY_INLINE void store(const Vectors& values, RayBatch::Vectors& lanes, std::size_t first) {
+HWY_INLINE void store(const SimdVec3& values, RayBatch::Vectors& lanes, std::size_t first) {
   hn::Store(values.x, kFloats, &lanes.x[first]);
   hn::Store(values.y, kFloats, &lanes.y[first]);
   hn::Store(values.z, kFloats, &lanes.z[first]);

@@ -14,35 +14,37 @@ constexpr int kBlockSide = 4;
 static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
 
 /// What all points of one triangle share.
-struct Face {
+struct TrianglePlane {
   std::uint32_t triangle = kNoTriangle;
-  glm::dvec3 apex{};
+  glm::dvec3 firstCorner{};
   glm::dmat2x3 edges{};
   glm::dvec3 normal{};
-  double clearance = 0;
+  double rayOffset = 0;
 };
 
-Face faceOf(const Occluders& occluders, std::uint32_t triangle) {
+TrianglePlane makeTrianglePlane(const Occluders& occluders, std::uint32_t triangle) {
   const auto [a, b, c] = occluders.scene().corners(triangle);
   const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
   return {triangle, a, edges, glm::normalize(glm::cross(edges[0], edges[1])),
-          occluders.clearanceOf(triangle)};
+          occluders.computeRayOffset(triangle)};
 }
 
 /// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
 /// Gives whether it could.
-bool settleOn(const Face& face, const glm::dvec3& point, const glm::dvec3& sight, SurfacePoint& surface) {
-  const glm::dvec3 normal = glm::dot(face.normal, sight) > 0 ? -face.normal : face.normal;
-  if (!(glm::dot(normal, sight) < -1e-4)) return false;
-  const glm::dvec3 exact = point + sight * (glm::dot(face.apex - point, normal) / glm::dot(sight, normal));
-  surface.origin = exact + normal * face.clearance;
-  surface.facet = normal;
+bool snapToTriangle(const TrianglePlane& face, const glm::dvec3& point, const glm::dvec3& viewDirection,
+                    SurfacePoint& surface) {
+  const glm::dvec3 normal = glm::dot(face.normal, viewDirection) > 0 ? -face.normal : face.normal;
+  if (!(glm::dot(normal, viewDirection) < -1e-4)) return false;
+  const glm::dvec3 exact =
+      point + viewDirection * (glm::dot(face.firstCorner - point, normal) / glm::dot(viewDirection, normal));
+  surface.origin = exact + normal * face.rayOffset;
+  surface.geometricNormal = normal;
   return true;
 }
 
-class PointFinder {
+class SurfacePointFinder {
  public:
-  PointFinder(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera)
+  SurfacePointFinder(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera)
       : occluders_(occluders),
         gbuffer_(gbuffer),
         viewToModel_(glm::inverse(camera.view)),
@@ -53,16 +55,16 @@ class PointFinder {
     std::size_t count = 0;
     for (int y = block.first.y; y < block.end.y; ++y) {
       for (int x = block.first.x; x < block.end.x; ++x) {
-        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        const glm::ivec2 sample = centreSampleOfCell({x, y}, step);
         if (gbuffer_.depth.at(sample) >= kBackgroundDepth) continue;
         samples_[count] = sample;
-        points_[count].place = {x, y};
-        orient(count++);
+        points_[count].gridPosition = {x, y};
+        computeFrame(count++);
       }
     }
     if (count == 0) return {};
-    if (gbuffer_.points.empty()) {
-      probe(count);
+    if (gbuffer_.hits.empty()) {
+      placeByProbeRays(count);
     } else {
       for (std::size_t i = 0; i < count; ++i) placeOnTriangle(i);
     }
@@ -73,83 +75,85 @@ class PointFinder {
   [[gnu::always_inline]] void prefetch(const Tile& block, int step) const {
     for (int y = block.first.y; y < block.end.y; ++y) {
       for (const int x : {block.first.x, block.end.x - 1}) {
-        const glm::ivec2 sample = sampleOfCell({x, y}, step);
+        const glm::ivec2 sample = centreSampleOfCell({x, y}, step);
         __builtin_prefetch(&gbuffer_.depth.at(sample));
         __builtin_prefetch(&gbuffer_.normal.at(sample));
-        if (!gbuffer_.points.empty()) __builtin_prefetch(&gbuffer_.points.at(sample));
+        if (!gbuffer_.hits.empty()) __builtin_prefetch(&gbuffer_.hits.at(sample));
       }
     }
   }
 
  private:
-  void orient(std::size_t lane) {
+  void computeFrame(std::size_t lane) {
     const Lens& lens = gbuffer_.lens;
-    const glm::vec3 inView = lens.position(samples_[lane], gbuffer_.depth.at(samples_[lane]));
-    sights_[lane] = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
+    const glm::vec3 inView = lens.unproject(samples_[lane], gbuffer_.depth.at(samples_[lane]));
+    viewDirections_[lane] = rotation_ * (lens.ortho ? glm::vec3(0, 0, -1) : glm::normalize(inView));
     if (const std::uint32_t normal = gbuffer_.normal.at(samples_[lane]); normal != frame_.first)
-      frame_ = {normal, rotation_ * frameAround(decodeNormal(normal))};
+      frame_ = {normal, rotation_ * makeContinuousFrame(decodeNormal(normal))};
     points_[lane].frame = frame_.second;
   }
 
-  const Face& faceAt(std::uint32_t triangle) {
-    if (triangle != face_.triangle) face_ = faceOf(occluders_, triangle);
+  const TrianglePlane& faceAt(std::uint32_t triangle) {
+    if (triangle != face_.triangle) face_ = makeTrianglePlane(occluders_, triangle);
     return face_;
   }
 
   void placeOnTriangle(std::size_t lane) {
-    const auto [triangle, weights] = gbuffer_.points.at(samples_[lane]);
+    const auto [triangle, barycentrics] = gbuffer_.hits.at(samples_[lane]);
     points_[lane].triangle = triangle;
-    points_[lane].weights = weights;
-    const Face& face = faceAt(triangle);
+    points_[lane].barycentrics = barycentrics;
+    const TrianglePlane& face = faceAt(triangle);
     // The line of sight itself may pass just beside the triangle, and end under its neighbour.
-    const glm::dvec3 seen = face.apex + face.edges[0] * double{weights.x} + face.edges[1] * double{weights.y};
-    if (!settleOn(face, seen, sights_[lane], points_[lane])) estimate(lane);
+    const glm::dvec3 position =
+        face.firstCorner + face.edges[0] * double{barycentrics.x} + face.edges[1] * double{barycentrics.y};
+    if (!snapToTriangle(face, position, viewDirections_[lane], points_[lane])) placeByDepth(lane);
   }
 
   /// OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
-  void probe(std::size_t count) {
+  void placeByProbeRays(std::size_t count) {
     RayBatch probes;
-    RayBatch::Lanes<glm::dvec3> seen{};
+    RayBatch::Lanes<glm::dvec3> positions{};
     for (std::size_t i = 0; i < count; ++i) {
       // This stands if the probe slips past an edge that the rasteriser rounded the other way.
-      const auto [point, doubt] = estimate(i);
-      const float reach = doubt * 4 / std::max(std::abs(glm::dot(sights_[i], points_[i].frame[2])), 0.05F);
-      seen[i] = point;
-      probes.origins.set(i, glm::vec3(point) - sights_[i] * reach);
-      probes.directions.set(i, sights_[i]);
-      probes.lengths[i] = 2 * reach;
+      const auto [point, uncertainty] = placeByDepth(i);
+      const float halfLength =
+          uncertainty * 4 / std::max(std::abs(glm::dot(viewDirections_[i], points_[i].frame[2])), 0.05F);
+      positions[i] = point;
+      probes.origins.set(i, glm::vec3(point) - viewDirections_[i] * halfLength);
+      probes.directions.set(i, viewDirections_[i]);
+      probes.lengths[i] = 2 * halfLength;
     }
     const RayHits hits = occluders_.firstHits(probes);
     for (std::size_t i = 0; i < count; ++i) {
       points_[i].triangle = hits.triangles[i];
-      points_[i].weights = hits.at(i).weights;
+      points_[i].barycentrics = hits.at(i).barycentrics;
       if (hits.triangles[i] != kNoTriangle)
-        settleOn(faceAt(hits.triangles[i]), seen[i], sights_[i], points_[i]);
+        snapToTriangle(faceAt(hits.triangles[i]), positions[i], viewDirections_[i], points_[i]);
     }
   }
 
   /// Places a point by its depth alone. Gives where that puts the surface, and how far off it may be.
-  std::pair<glm::dvec3, float> estimate(std::size_t lane) {
+  std::pair<glm::dvec3, float> placeByDepth(std::size_t lane) {
     const Lens& lens = gbuffer_.lens;
     const float depth = gbuffer_.depth.at(samples_[lane]);
-    const glm::dvec3 seen = viewToModel_ * glm::dvec4(lens.position(samples_[lane], depth), 1);
-    const float doubt =
+    const glm::dvec3 position = viewToModel_ * glm::dvec4(lens.unproject(samples_[lane], depth), 1);
+    const float uncertainty =
         0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
     SurfacePoint& point = points_[lane];
-    point.facet = point.frame[2];
-    point.origin = glm::vec3(seen) + (point.facet - sights_[lane]) * (4 * doubt);
-    return {seen, doubt};
+    point.geometricNormal = point.frame[2];
+    point.origin = glm::vec3(position) + (point.geometricNormal - viewDirections_[lane]) * (4 * uncertainty);
+    return {position, uncertainty};
   }
 
   const Occluders& occluders_;
   const GBuffer& gbuffer_;
   glm::dmat4 viewToModel_;
   glm::mat3 rotation_;
-  Face face_;  ///< The last one,
+  TrianglePlane face_;  ///< The last one,
   std::pair<std::optional<std::uint32_t>, glm::mat3>
       frame_{};  ///< and the last packed normal with its frame.
   RayBatch::Lanes<glm::ivec2> samples_{};
-  RayBatch::Lanes<glm::vec3> sights_{};
+  RayBatch::Lanes<glm::vec3> viewDirections_{};
   RayBatch::Lanes<SurfacePoint> points_{};
 };
 
@@ -158,8 +162,8 @@ class PointFinder {
 void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
                           float radius, const std::function<void(std::span<const SurfacePoint>)>& task,
                           int step) {
-  forEachTile((gbuffer.rows() / step).across(gbuffer.lens.size.x / step), {32, 32}, [&](const Tile& tile) {
-    PointFinder finder(occluders, gbuffer, camera);
+  forEachTile((gbuffer.rows() / step).toTile(gbuffer.lens.size.x / step), {32, 32}, [&](const Tile& tile) {
+    SurfacePointFinder finder(occluders, gbuffer, camera);
     const auto blockAt = [&](glm::ivec2 first) {
       return Tile{first, glm::min(first + kBlockSide, tile.end)};
     };
@@ -171,8 +175,8 @@ void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, co
         if (!std::ranges::all_of(points, [&](const SurfacePoint& point) {
               return occluders.scene().isGround(point.triangle);
             })) {
-          occluders.liftAboveDoubles(points, radius);
-          occluders.liftOutOfHollows(points, radius);
+          occluders.liftAboveDuplicateFaces(points, radius);
+          occluders.applyTerminatorOffsets(points, radius);
         }
         task(points);
       }

@@ -18,21 +18,21 @@ struct RaySampler {
   RaySampler(int samples, std::uint32_t seed);
 
   /// The frame's third column is the shading normal. No ray goes below the plane across `facet`.
-  void setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& frame, const glm::vec3& facet);
+  void setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& frame, const glm::vec3& geometricNormal);
 
   /// Sets the directions for one of the samples.
-  void aim(int sample, RayBatch::Vectors& directions) const;
+  void drawDirections(int sample, RayBatch::Vectors& directions) const;
 
   /// The points of the unit square from which those come, for a caller that maps them itself.
-  void draw(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const;
+  void drawUnitSquare(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const;
 
   int sampleBits;
-  std::uint32_t unshuffled;  ///< The bits of an index that stay as they are.
+  std::uint32_t unshuffledBits;  ///< The bits of an index that stay as they are.
   std::uint32_t seedKey;
-  alignas(64) std::array<std::uint32_t, RayBatch::kSize> firsts{};
-  alignas(64) std::array<std::uint32_t, RayBatch::kSize> keys{};
+  alignas(64) std::array<std::uint32_t, RayBatch::kSize> firstIndices{};
+  alignas(64) std::array<std::uint32_t, RayBatch::kSize> scrambleKeys{};
   std::array<RayBatch::Vectors, 3> frames{};
-  RayBatch::Vectors facets{};
+  RayBatch::Vectors geometricNormals{};
 };
 
 }  // namespace ssao

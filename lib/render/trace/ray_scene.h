@@ -9,7 +9,7 @@
 
 #include "render/frame/gbuffer.h"
 #include "render/frame/view.h"
-#include "scene/geometry/box.h"
+#include "scene/geometry/aabb.h"
 #include "scene/model/model.h"
 
 namespace ssao {
@@ -36,13 +36,13 @@ struct RayBatch {
   Lanes<float> lengths{};  ///< In multiples of the direction; 0 for a lane that is not in use.
 
   // For rays that leave a surface.
-  Vectors facets{};    ///< Its triangle's normal.
-  float decalGap = 0;  ///< The most by which a decal may lie above it, as far as these rays can tell.
+  Vectors geometricNormals{};  ///< Its triangle's normal.
+  float maxDecalGap = 0;       ///< The most by which a decal may lie above it, as far as these rays can tell.
 };
 
 struct RayHit {
   std::uint32_t triangle = kNoTriangle;  ///< Of the mesh; the ground's two come after those.
-  glm::vec2 weights{};                   ///< Of its second and third corner.
+  glm::vec2 barycentrics{};              ///< Of its second and third corner.
   float distance = 0;
   bool isFront = false;  ///< Whether it is wound toward the ray.
 };
@@ -58,8 +58,8 @@ struct alignas(64) RayHits {
   }
   void set(std::size_t lane, const RayHit& hit) {
     triangles[lane] = hit.triangle;
-    u[lane] = hit.weights.x;
-    v[lane] = hit.weights.y;
+    u[lane] = hit.barycentrics.x;
+    v[lane] = hit.barycentrics.y;
     distances[lane] = hit.distance;
     facings[lane] = hit.isFront ? -1 : 1;
   }
@@ -93,23 +93,23 @@ class RayScene {
   }
 
   [[nodiscard]] std::array<glm::vec3, 3> corners(std::uint32_t triangle) const {
-    if (!isGround(triangle)) return model_.mesh.cornersOf(triangle);
+    if (!isGround(triangle)) return model_.mesh.trianglePositions(triangle);
     const std::uint32_t* indices = &kGroundIndices[3 * (triangle - model_.mesh.triangleCount())];
     return {ground_->corners[indices[0]], ground_->corners[indices[1]], ground_->corners[indices[2]]};
   }
 
   /// Around all but the ground.
-  [[nodiscard]] const Box& modelBounds() const { return modelBounds_; }
+  [[nodiscard]] const Aabb& modelBounds() const { return modelBounds_; }
 
   /// The first triangle at which each ray stops: with no filter, any. A batch should be coherent.
   [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
 
   /// Bit i is set if ray i stops anywhere.
-  [[nodiscard]] std::uint32_t blocked(const RayBatch& rays, const HitFilter& stops) const;
+  [[nodiscard]] std::uint32_t findOccluded(const RayBatch& rays, const HitFilter& stops) const;
 
   /// The same two for one ray, in lane 0. Rays that go all ways are quicker so.
   [[nodiscard]] RayHit firstHit(const Ray& ray, const HitFilter& stops) const;
-  [[nodiscard]] bool isBlocked(const Ray& ray, const HitFilter& stops) const;
+  [[nodiscard]] bool isOccluded(const Ray& ray, const HitFilter& stops) const;
 
  private:
   static constexpr std::array<std::uint32_t, 6> kGroundIndices = {0, 1, 2, 0, 2, 3};
@@ -117,7 +117,7 @@ class RayScene {
   struct State;
   const Model& model_;
   std::optional<Ground> ground_;
-  Box modelBounds_;
+  Aabb modelBounds_;
   std::unique_ptr<State> state_;
 };
 

@@ -30,7 +30,7 @@ RayHit RayScene::firstHit(const Ray& /*ray*/, const HitFilter& /*stops*/) const 
   return {};
 }
 
-bool RayScene::isBlocked(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
+bool RayScene::isOccluded(const Ray& /*ray*/, const HitFilter& /*stops*/) const {
   return false;
 }
 

@@ -28,9 +28,9 @@ constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
 
 // The numbers of the scene's geometries.
-constexpr unsigned kStored = 0;
-constexpr unsigned kGround = 1;
-constexpr unsigned kFirstCopy = 2;
+constexpr unsigned kMeshGeometryId = 0;
+constexpr unsigned kGroundGeometryId = 1;
+constexpr unsigned kFirstInstanceId = 2;
 
 const LateLibrary& embree() {
   static const LateLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
@@ -57,41 +57,43 @@ struct Packets<16> {
 };
 
 /// What Embree hands back to the filter.
-class Context : public EmbreeContext {
+class QueryContext : public EmbreeContext {
  public:
-  Context(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
+  QueryContext(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
       : scene_(scene), stops_(stops), mesh_(mesh) {}
 
   RayHit firstHit(const Ray& ray) {
-    RTCRayHit both = {oneOf(ray), {}};
-    RTCHit& hit = both.hit;
+    RTCRayHit rayHit = {toEmbreeRay(ray), {}};
+    RTCHit& hit = rayHit.hit;
     hit.geomID = hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
-    intersect(SSAO_LATE(embree(), rtcIntersect1), false, both);
-    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {kNoTriangle, {}, both.ray.tfar};
-    return {triangleOf(hit.instID[0], hit.geomID, hit.primID),
+    intersect(SSAO_LATE(embree(), rtcIntersect1), false, rayHit);
+    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {kNoTriangle, {}, rayHit.ray.tfar};
+    return {toTriangleIndex(hit.instID[0], hit.geomID, hit.primID),
             {hit.u, hit.v},
-            both.ray.tfar,
-            facingOf(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
+            rayHit.ray.tfar,
+            computeFacing(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
   }
 
-  bool isBlocked(const Ray& ray) {
-    RTCRay one = oneOf(ray);
-    occlude(SSAO_LATE(embree(), rtcOccluded1), one);
-    return one.tfar < 0;
+  bool isOccluded(const Ray& ray) {
+    RTCRay embreeRay = toEmbreeRay(ray);
+    occlude(SSAO_LATE(embree(), rtcOccluded1), embreeRay);
+    return embreeRay.tfar < 0;
   }
 
  protected:
-  [[nodiscard]] std::uint32_t triangleOf(unsigned instance, unsigned geometry, unsigned primitive) const {
+  [[nodiscard]] std::uint32_t toTriangleIndex(unsigned instance, unsigned geometry,
+                                              unsigned primitive) const {
     if (geometry == RTC_INVALID_GEOMETRY_ID) return kNoTriangle;
     if (instance != RTC_INVALID_GEOMETRY_ID)
-      return mesh_.copies.firstTriangles[instance - kFirstCopy] + primitive;
-    return geometry == kGround ? mesh_.triangleCount() + primitive : primitive;
+      return mesh_.instances.firstTriangles[instance - kFirstInstanceId] + primitive;
+    return geometry == kGroundGeometryId ? mesh_.triangleCount() + primitive : primitive;
   }
 
   /// Below 0 for a front. Embree gives the normal of a copy's original.
-  [[nodiscard]] float facingOf(unsigned instance, const glm::vec3& normal, const glm::vec3& direction) const {
+  [[nodiscard]] float computeFacing(unsigned instance, const glm::vec3& normal,
+                                    const glm::vec3& direction) const {
     if (instance == RTC_INVALID_GEOMETRY_ID) return glm::dot(normal, direction);
-    return glm::dot(mesh_.copies.all[instance - kFirstCopy].normalTurn * normal, direction);
+    return glm::dot(mesh_.instances.list[instance - kFirstInstanceId].normalMatrix * normal, direction);
   }
 
 #if SSAO_EMBREE_VERSION >= 4
@@ -126,17 +128,18 @@ class Context : public EmbreeContext {
   template <typename Rays, typename... Valid>
   void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
     call(valid..., scene_,
-         completed(isCoherent ? RTC_INTERSECT_CONTEXT_FLAG_COHERENT : RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT),
+         prepareQuery(isCoherent ? RTC_INTERSECT_CONTEXT_FLAG_COHERENT
+                                 : RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT),
          &rays);
   }
 
   template <typename Rays, typename... Valid>
   void occlude(auto call, Rays& rays, Valid... valid) {
-    call(valid..., scene_, completed(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &rays);
+    call(valid..., scene_, prepareQuery(RTC_INTERSECT_CONTEXT_FLAG_INCOHERENT), &rays);
   }
 
  private:
-  EmbreeContext* completed(RTCIntersectContextFlags coherence) {
+  EmbreeContext* prepareQuery(RTCIntersectContextFlags coherence) {
     rtcInitIntersectContext(this);
     flags = coherence;
     if (stops_) filter = applyFilter;
@@ -145,7 +148,7 @@ class Context : public EmbreeContext {
 #endif
 
   static void applyFilter(const RTCFilterFunctionNArguments* call) {
-    const auto& query = *static_cast<const Context*>(call->context);
+    const auto& query = *static_cast<const QueryContext*>(call->context);
     RTCRayN* ray = call->ray;
     RTCHitN* hit = call->hit;
     const unsigned n = call->N;
@@ -155,16 +158,16 @@ class Context : public EmbreeContext {
       const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
                            RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
                            RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
-      const RayHit met = {query.triangleOf(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
-                                           RTCHitN_primID(hit, n, i)),
-                          {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
-                          RTCRayN_tfar(ray, n, i),
-                          facing < 0};
-      if (!query.stops_(RTCRayN_id(ray, n, i), met)) call->valid[i] = 0;
+      const RayHit candidate = {query.toTriangleIndex(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
+                                                      RTCHitN_primID(hit, n, i)),
+                                {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
+                                RTCRayN_tfar(ray, n, i),
+                                facing < 0};
+      if (!query.stops_(RTCRayN_id(ray, n, i), candidate)) call->valid[i] = 0;
     }
   }
 
-  static RTCRay oneOf(const Ray& ray) {
+  static RTCRay toEmbreeRay(const Ray& ray) {
     const auto& [origin, direction, length] = ray;
     return {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, length, ~0U, 0, 0};
   }
@@ -176,10 +179,10 @@ class Context : public EmbreeContext {
 
 /// The calls of Embree for one batch.
 template <std::size_t kWidth>
-class Query : Context {
+class PacketQuery : QueryContext {
  public:
-  Query(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Mesh& mesh)
-      : Context(scene, stops, mesh), rays_(rays) {}
+  PacketQuery(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Mesh& mesh)
+      : QueryContext(scene, stops, mesh), rays_(rays) {}
 
   RayHits firstHits() {
     RayHits hits;
@@ -190,18 +193,18 @@ class Query : Context {
       std::fill_n(hit.instID[0], kWidth, RTC_INVALID_GEOMETRY_ID);
       if (load(first, lanes.ray)) intersect(Packet::intersect(), true, lanes, valid_.data());
       for (std::size_t i = 0; i < kWidth; ++i) {
-        hits.triangles[first + i] = triangleOf(hit.instID[0][i], hit.geomID[i], hit.primID[i]);
+        hits.triangles[first + i] = toTriangleIndex(hit.instID[0][i], hit.geomID[i], hit.primID[i]);
         hits.u[first + i] = hit.u[i];
         hits.v[first + i] = hit.v[i];
         hits.distances[first + i] = lanes.ray.tfar[i];
-        hits.facings[first + i] = facingOf(hit.instID[0][i], {hit.Ng_x[i], hit.Ng_y[i], hit.Ng_z[i]},
-                                           rays_.directions.at(first + i));
+        hits.facings[first + i] = computeFacing(hit.instID[0][i], {hit.Ng_x[i], hit.Ng_y[i], hit.Ng_z[i]},
+                                                rays_.directions.at(first + i));
       }
     }
     return hits;
   }
 
-  std::uint32_t blocked() {
+  std::uint32_t findOccluded() {
     std::uint32_t bits = 0;
     for (std::size_t first = 0; first < RayBatch::kSize; first += kWidth) {
       typename Packet::Rays lanes;
@@ -244,14 +247,14 @@ class Query : Context {
 using SceneHandle = std::unique_ptr<RTCSceneTy, void (*)(RTCScene)>;
 using GeometryHandle = std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)>;
 
-Box boundsOf(const Mesh& mesh) {
-  Box box;
+Aabb computeMeshBounds(const Mesh& mesh) {
+  Aabb box;
   for (const glm::vec3& position : mesh.positions) box.add(position);
   for (int axis = 0; axis < 3; ++axis) {
-    box.low[axis] =
-        -mesh.copies.greatest(-box.low[axis], 1, [&](const glm::dvec3& point) { return -point[axis]; });
-    box.high[axis] =
-        mesh.copies.greatest(box.high[axis], 1, [&](const glm::dvec3& point) { return point[axis]; });
+    box.min[axis] = -mesh.instances.maxOverVertices(-box.min[axis], 1,
+                                                    [&](const glm::dvec3& point) { return -point[axis]; });
+    box.max[axis] = mesh.instances.maxOverVertices(box.max[axis], 1,
+                                                   [&](const glm::dvec3& point) { return point[axis]; });
   }
   return box;
 }
@@ -264,8 +267,8 @@ struct RayScene::State {
   SceneHandle scene{nullptr, nullptr};
 
   /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
-  bool takesSixteen = SSAO_LATE(embree(), rtcGetDeviceProperty)(
-                          device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
+  bool hasNativeRay16 = SSAO_LATE(embree(), rtcGetDeviceProperty)(
+                            device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
 
   void checkErrors() const {
     const RTCError error = SSAO_LATE(embree(), rtcGetDeviceError)(device.get());
@@ -275,22 +278,22 @@ struct RayScene::State {
   }
 
   [[nodiscard]] SceneHandle newScene() const {
-    SceneHandle made(SSAO_LATE(embree(), rtcNewScene)(device.get()), SSAO_LATE(embree(), rtcReleaseScene));
-    SSAO_LATE(embree(), rtcSetSceneFlags)(made.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
-    return made;
+    SceneHandle created(SSAO_LATE(embree(), rtcNewScene)(device.get()), SSAO_LATE(embree(), rtcReleaseScene));
+    SSAO_LATE(embree(), rtcSetSceneFlags)(created.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+    return created;
   }
 
   [[nodiscard]] GeometryHandle newGeometry(RTCGeometryType type) const {
     return {SSAO_LATE(embree(), rtcNewGeometry)(device.get(), type), SSAO_LATE(embree(), rtcReleaseGeometry)};
   }
 
-  static void attach(const GeometryHandle& geometry, const SceneHandle& to, unsigned number) {
+  static void attach(const GeometryHandle& geometry, const SceneHandle& to, unsigned id) {
     SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
-    SSAO_LATE(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), number);
+    SSAO_LATE(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), id);
   }
 
-  [[nodiscard]] GeometryHandle triangles(std::span<const glm::vec3> positions,
-                                         std::span<const std::uint32_t> indices) const {
+  [[nodiscard]] GeometryHandle newTriangleGeometry(std::span<const glm::vec3> positions,
+                                                   std::span<const std::uint32_t> indices) const {
     GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
     // Copied, since Embree reads a little past the last vertex.
     void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
@@ -303,31 +306,34 @@ struct RayScene::State {
     return geometry;
   }
 
-  void addCopies(const Copies& copies) const {
-    std::vector<SceneHandle> originals;
-    originals.reserve(copies.originals.size());
-    for (const Copies::Original& original : copies.originals) {
-      attach(triangles(original.positions, original.indices), originals.emplace_back(newScene()), kStored);
-      build(originals.back());
+  void addInstances(const MeshInstances& instances) const {
+    std::vector<SceneHandle> prototypes;
+    prototypes.reserve(instances.prototypes.size());
+    for (const MeshInstances::Prototype& prototype : instances.prototypes) {
+      attach(newTriangleGeometry(prototype.positions, prototype.indices), prototypes.emplace_back(newScene()),
+             kMeshGeometryId);
+      buildBvh(prototypes.back());
     }
-    for (unsigned i = 0; i < copies.all.size(); ++i) {
-      const Copies::Copy& copy = copies.all[i];
+    for (unsigned i = 0; i < instances.list.size(); ++i) {
+      const MeshInstances::Instance& copy = instances.list[i];
       const GeometryHandle instance = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
-      const glm::mat4x3 transform(copy.axes[0], copy.axes[1], copy.axes[2], copy.centre);
-      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(instance.get(), originals[copy.original].get());
+      const glm::mat4x3 transform(copy.linear[0], copy.linear[1], copy.linear[2], copy.centre);
+      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(instance.get(), prototypes[copy.prototype].get());
       SSAO_LATE(embree(), rtcSetGeometryTransform)
       (instance.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
-      attach(instance, scene, kFirstCopy + i);
+      attach(instance, scene, kFirstInstanceId + i);
     }
   }
 
-  void build(const SceneHandle& one) const {
-    const std::atomic<bool>* stop = StopScope::current();
-    const auto goesOn = [](void* flag, double /*share*/) { return !*static_cast<std::atomic<bool>*>(flag); };
+  void buildBvh(const SceneHandle& target) const {
+    const std::atomic<bool>* stop = CancellationScope::current();
+    const auto shouldContinue = [](void* flag, double /*share*/) {
+      return !*static_cast<std::atomic<bool>*>(flag);
+    };
     const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
-    if (stop != nullptr) monitor(one.get(), goesOn, const_cast<std::atomic<bool>*>(stop));
-    SSAO_LATE(embree(), rtcCommitScene)(one.get());
-    throwIfStopped();
+    if (stop != nullptr) monitor(target.get(), shouldContinue, const_cast<std::atomic<bool>*>(stop));
+    SSAO_LATE(embree(), rtcCommitScene)(target.get());
+    throwIfCancelled();
     checkErrors();
   }
 };
@@ -337,35 +343,41 @@ std::optional<std::string> RayScene::version() {
 }
 
 RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
-    : model_(model), ground_(ground), modelBounds_(boundsOf(model.mesh)), state_(std::make_unique<State>()) {
+    : model_(model),
+      ground_(ground),
+      modelBounds_(computeMeshBounds(model.mesh)),
+      state_(std::make_unique<State>()) {
   state_->checkErrors();
   state_->scene = state_->newScene();
-  State::attach(state_->triangles(model.mesh.positions, model.mesh.indices), state_->scene, kStored);
-  if (ground) State::attach(state_->triangles(ground->corners, kGroundIndices), state_->scene, kGround);
-  state_->addCopies(model.mesh.copies);
-  state_->build(state_->scene);
+  State::attach(state_->newTriangleGeometry(model.mesh.positions, model.mesh.indices), state_->scene,
+                kMeshGeometryId);
+  if (ground)
+    State::attach(state_->newTriangleGeometry(ground->corners, kGroundIndices), state_->scene,
+                  kGroundGeometryId);
+  state_->addInstances(model.mesh.instances);
+  state_->buildBvh(state_->scene);
 }
 
 RayScene::~RayScene() = default;
 
 RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
   const Mesh& mesh = model_.mesh;
-  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).firstHits()
-                              : Query<8>(state_->scene.get(), rays, stops, mesh).firstHits();
+  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, mesh).firstHits()
+                                : PacketQuery<8>(state_->scene.get(), rays, stops, mesh).firstHits();
 }
 
 RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
-  return Context(state_->scene.get(), stops, model_.mesh).firstHit(ray);
+  return QueryContext(state_->scene.get(), stops, model_.mesh).firstHit(ray);
 }
 
-bool RayScene::isBlocked(const Ray& ray, const HitFilter& stops) const {
-  return Context(state_->scene.get(), stops, model_.mesh).isBlocked(ray);
+bool RayScene::isOccluded(const Ray& ray, const HitFilter& stops) const {
+  return QueryContext(state_->scene.get(), stops, model_.mesh).isOccluded(ray);
 }
 
-std::uint32_t RayScene::blocked(const RayBatch& rays, const HitFilter& stops) const {
+std::uint32_t RayScene::findOccluded(const RayBatch& rays, const HitFilter& stops) const {
   const Mesh& mesh = model_.mesh;
-  return state_->takesSixteen ? Query<16>(state_->scene.get(), rays, stops, mesh).blocked()
-                              : Query<8>(state_->scene.get(), rays, stops, mesh).blocked();
+  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, mesh).findOccluded()
+                                : PacketQuery<8>(state_->scene.get(), rays, stops, mesh).findOccluded();
 }
 
 }  // namespace ssao

@@ -16,152 +16,160 @@ namespace ssao::HWY_NAMESPACE {
 namespace {
 
 /// `places` count floats from the table's start.
-HWY_INLINE Vectors gather(const glm::vec3& table, Ints places, bool isGrey = false) {
-  const Floats first = hn::GatherIndex(kFloats, &table.x, places);
-  if (isGrey) return grey(first);
-  return {first, hn::GatherIndex(kFloats, &table.y, places), hn::GatherIndex(kFloats, &table.z, places)};
+HWY_INLINE SimdVec3 gather(const glm::vec3& table, SimdInt offsets, bool isGrey = false) {
+  const SimdFloat first = hn::GatherIndex(kFloats, &table.x, offsets);
+  if (isGrey) return repeatXyz(first);
+  return {first, hn::GatherIndex(kFloats, &table.y, offsets), hn::GatherIndex(kFloats, &table.z, offsets)};
 }
 
 // Unlike Min() and Max(), these give the second on every processor if the first is no number.
-HWY_INLINE Floats lesserOf(Floats a, Floats b) {
+HWY_INLINE SimdFloat minOrSecond(SimdFloat a, SimdFloat b) {
   return hn::IfThenElse(a < b, a, b);
 }
-HWY_INLINE Floats greaterOf(Floats a, Floats b) {
+HWY_INLINE SimdFloat maxOrSecond(SimdFloat a, SimdFloat b) {
   return hn::IfThenElse(a > b, a, b);
 }
 
 /// Of a value from 0 up to `count`, which is a power of two.
-HWY_INLINE Ints cellOf(Floats value, int count) {
-  return hn::And(nearestWhole(hn::Floor(greaterOf(value, all(0)))), hn::Set(kInts, count - 1));
+HWY_INLINE SimdInt toCellIndex(SimdFloat value, int count) {
+  return hn::And(roundToInt(hn::Floor(maxOrSecond(value, splat(0)))), hn::Set(kInts, count - 1));
 }
 
 /// Says how far the rays of a batch go.
-class Reach {
+class ShadowRayLimits {
  public:
-  Reach(const RayScene& scene, std::span<const SurfacePoint> points, const SkyParams& params)
+  ShadowRayLimits(const RayScene& scene, std::span<const SurfacePoint> points,
+                  const EnvironmentShadowParams& params)
       : radius_(params.rays.radius), isOnGround_(std::ranges::all_of(points, [&](const SurfacePoint& point) {
           return point.triangle != kNoTriangle && scene.isGround(point.triangle);
         })) {
     // Both are shares of the ground's reach. The second is less than its gap to a floor of the model's own.
-    constexpr float kContact = 0.04F;
-    constexpr float kClear = 2e-5F;
+    constexpr float kContactDistance = 0.04F;
+    constexpr float kStopAboveCatcher = 2e-5F;
     if (isOnGround_) {
-      const double rounding = 1e-5 * (1 + scene.modelBounds().reachFrom({}));
-      low_ = scene.modelBounds().low - rounding;
-      high_ = scene.modelBounds().high + rounding;
+      const double rounding = 1e-5 * (1 + scene.modelBounds().maxDistanceFrom({}));
+      boundsMin_ = scene.modelBounds().min - rounding;
+      boundsMax_ = scene.modelBounds().max + rounding;
     }
-    const auto& catcher = params.catcher;
-    if (isOnGround_ || !catcher) return;
-    up_ = catcher->normal;
-    contact_ = kContact * catcher->reach;
+    const auto& shadowCatcher = params.shadowCatcher;
+    if (isOnGround_ || !shadowCatcher) return;
+    up_ = shadowCatcher->normal;
+    contactDistance_ = kContactDistance * shadowCatcher->halfSize;
     for (std::size_t i = 0; i < points.size(); ++i)
-      heights_[i] =
-          std::max(glm::dot(points[i].origin - catcher->centre, up_) - kClear * catcher->reach, 0.0F);
+      heights_[i] = std::max(glm::dot(points[i].origin - shadowCatcher->centre, up_) -
+                                 kStopAboveCatcher * shadowCatcher->halfSize,
+                             0.0F);
   }
 
   [[nodiscard]] bool isTooFarForShadow(std::span<const SurfacePoint> points) const {
     return isOnGround_ && std::ranges::all_of(points, [&](const SurfacePoint& point) {
-             return glm::distance(point.origin, glm::clamp(point.origin, low_, high_)) > 1.001F * radius_;
+             return glm::distance(point.origin, glm::clamp(point.origin, boundsMin_, boundsMax_)) >
+                    1.001F * radius_;
            });
   }
 
   /// 0 for a ray that can meet nothing.
-  [[nodiscard]] HWY_INLINE Floats lengthsOf(const RayBatch& rays, std::size_t first,
-                                            const Vectors& directions) const {
+  [[nodiscard]] HWY_INLINE SimdFloat computeLengths(const RayBatch& rays, std::size_t first,
+                                                    const SimdVec3& directions) const {
     if (isOnGround_)
-      return hn::IfThenElseZero(meetsBounds(load(rays.origins, first), directions), all(radius_));
-    const Floats descent = hn::Neg(plainDot(directions, inAll(up_)));
-    const Floats heights = hn::LoadU(kFloats, &heights_[first]);
-    return hn::IfThenElse(hn::And(descent * all(contact_) < heights, descent * all(radius_) > heights),
-                          heights / descent, all(radius_));
+      return hn::IfThenElseZero(intersectsBounds(load(rays.origins, first), directions), splat(radius_));
+    const SimdFloat descent = hn::Neg(unfusedDot(directions, splat(up_)));
+    const SimdFloat heights = hn::LoadU(kFloats, &heights_[first]);
+    return hn::IfThenElse(
+        hn::And(descent * splat(contactDistance_) < heights, descent * splat(radius_) > heights),
+        heights / descent, splat(radius_));
   }
 
  private:
   /// Kay and Kajiya's slabs.
-  [[nodiscard]] HWY_INLINE Mask meetsBounds(const Vectors& origins, const Vectors& directions) const {
-    Floats enters = all(0);
-    Floats leaves = all(1.001F * radius_);
-    const auto clip = [&](int axis, Floats origin, Floats direction) HWY_ATTR {
-      const Floats perUnit = all(1) / direction;
-      const Floats low = (all(low_[axis]) - origin) * perUnit;
-      const Floats high = (all(high_[axis]) - origin) * perUnit;
-      enters = greaterOf(lesserOf(low, high), enters);
-      leaves = lesserOf(greaterOf(low, high), leaves);
+  [[nodiscard]] HWY_INLINE SimdMask intersectsBounds(const SimdVec3& origins,
+                                                     const SimdVec3& directions) const {
+    SimdFloat tNear = splat(0);
+    SimdFloat tFar = splat(1.001F * radius_);
+    const auto clip = [&](int axis, SimdFloat origin, SimdFloat direction) HWY_ATTR {
+      const SimdFloat inverseDirection = splat(1) / direction;
+      const SimdFloat low = (splat(boundsMin_[axis]) - origin) * inverseDirection;
+      const SimdFloat high = (splat(boundsMax_[axis]) - origin) * inverseDirection;
+      tNear = maxOrSecond(minOrSecond(low, high), tNear);
+      tFar = minOrSecond(maxOrSecond(low, high), tFar);
     };
     clip(0, origins.x, directions.x);
     clip(1, origins.y, directions.y);
     clip(2, origins.z, directions.z);
-    return enters <= leaves;
+    return tNear <= tFar;
   }
 
   float radius_;
   bool isOnGround_;  ///< Then only the model can be in the way, and it lies within these:
-  glm::vec3 low_{};
-  glm::vec3 high_{};
+  glm::vec3 boundsMin_{};
+  glm::vec3 boundsMax_{};
 
   // A ray stops just short of a catcher, unless it meets that within this distance.
-  float contact_ = 0;
+  float contactDistance_ = 0;
   glm::vec3 up_{};
   RayBatch::Lanes<float> heights_{};
 };
 
 /// The ratio estimator of Heitz, Hill and McGuire, "Combining Analytic Direct Illumination and Stochastic
 /// Shadows" (2018): for each lane, the light of the rays that get through over that of all.
-class Tally {
+class RatioEstimator {
  public:
-  HWY_INLINE void add(std::uint32_t blocked, const RayBatch::Vectors& light) {
+  HWY_INLINE void add(std::uint32_t occluded, const RayBatch::Vectors& light) {
     for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
-      const Vectors own = load(light, first);
-      store(load(all_, first) + own, all_, first);
-      store(load(lost_, first) + either(maskOf(blocked >> first), own, grey(all(0))), lost_, first);
+      const SimdVec3 sampleLight = load(light, first);
+      store(load(total_, first) + sampleLight, total_, first);
+      store(
+          load(occluded_, first) + select(maskFromBits(occluded >> first), sampleLight, repeatXyz(splat(0))),
+          occluded_, first);
     }
   }
 
   /// It leaves a share as it is if no ray had any light.
-  HWY_INLINE void findShares(RayBatch::Vectors& shares) const {
-    const auto shareOf = [](Floats lost, Floats whole, Floats unknown) HWY_ATTR {
-      return hn::IfThenElse(whole > all(0), all(1) - lost / whole, unknown);
+  HWY_INLINE void resolveVisibility(RayBatch::Vectors& visibility) const {
+    const auto ratio = [](SimdFloat lost, SimdFloat total, SimdFloat fallback) HWY_ATTR {
+      return hn::IfThenElse(total > splat(0), splat(1) - lost / total, fallback);
     };
     for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
-      const Vectors lost = load(lost_, first);
-      const Vectors whole = load(all_, first);
-      const Vectors before = load(shares, first);
-      store({shareOf(lost.x, whole.x, before.x), shareOf(lost.y, whole.y, before.y),
-             shareOf(lost.z, whole.z, before.z)},
-            shares, first);
+      const SimdVec3 lost = load(occluded_, first);
+      const SimdVec3 total = load(total_, first);
+      const SimdVec3 before = load(visibility, first);
+      store({ratio(lost.x, total.x, before.x), ratio(lost.y, total.y, before.y),
+             ratio(lost.z, total.z, before.z)},
+            visibility, first);
     }
   }
 
  private:
-  RayBatch::Vectors all_{};
-  RayBatch::Vectors lost_{};
+  RayBatch::Vectors total_{};
+  RayBatch::Vectors occluded_{};
 };
 
-class SkyTracer {
+class EnvironmentShadowTracer {
  public:
-  SkyTracer(const Occluders& occluders, std::span<const SurfacePoint> points, const SkyParams& params,
-            const Reach& reach)
-      : sampler_(params.samplesEach(), params.rays.seed),
-        rays_(startRays(points, params.rays.radius, sampler_)),
+  EnvironmentShadowTracer(const Occluders& occluders, std::span<const SurfacePoint> points,
+                          const EnvironmentShadowParams& params, const ShadowRayLimits& limits)
+      : sampler_(params.samplesPerPart(), params.rays.seed),
+        rays_(makeRayBatch(points, params.rays.radius, sampler_)),
         occluders_(occluders),
         params_(params),
-        environment_(*params.sky.environment),
-        reach_(reach),
+        environment_(*params.environment.prefiltered),
+        limits_(limits),
         count_(points.size()) {}
 
-  Tally traceFill() {
-    const glm::mat3 toSky = glm::transpose(params_.sky.fromModel);
-    return trace([&](int sample, Round& round) HWY_ATTR { sampler_.aim(sample, round.directions); },
+  RatioEstimator traceFill() {
+    const glm::mat3 toEnvironment = glm::transpose(params_.environment.fromModel);
+    return trace([&](int sample, Round& round)
+                     HWY_ATTR { sampler_.drawDirections(sample, round.directions); },
                  [&](std::size_t first, Round& round) HWY_ATTR {
-                   store(fillToward(load(round.directions, first) * toSky), round.light, first);
-                   setLengths(first, all(1), round);
+                   store(lookUpFill(load(round.directions, first) * toEnvironment), round.light, first);
+                   setLengths(first, splat(1), round);
                  });
   }
 
-  Tally traceKey() {
+  RatioEstimator traceKey() {
     if (!environment_.hasKey()) return {};
     return trace([&](int sample, Round& round)
-                     HWY_ATTR { sampler_.draw(sample, round.directions.x, round.directions.y); },
+                     HWY_ATTR { sampler_.drawUnitSquare(sample, round.directions.x, round.directions.y); },
                  [&](std::size_t first, Round& round) HWY_ATTR { aimAtKey(first, round); });
   }
 
@@ -176,12 +184,13 @@ class SkyTracer {
 
   /// Several rounds take each step together, so that the steps of one need not wait for each other.
   template <typename Draw, typename Aim>
-  HWY_INLINE Tally trace(const Draw& draw, const Aim& aim) {
-    Tally tally;
-    std::array<Round, 8> some;
-    for (int sample = 0; sample < params_.samplesEach();) {
+  HWY_INLINE RatioEstimator trace(const Draw& draw, const Aim& aim) {
+    RatioEstimator estimator;
+    std::array<Round, 8> roundStorage;
+    for (int sample = 0; sample < params_.samplesPerPart();) {
       const auto rounds =
-          std::span(some).first(std::min<std::size_t>(some.size(), params_.samplesEach() - sample));
+          std::span(roundStorage)
+              .first(std::min<std::size_t>(roundStorage.size(), params_.samplesPerPart() - sample));
       for (Round& round : rounds) draw(sample++, round);
       for (Round& round : rounds) {
         round.hasRays = false;
@@ -190,76 +199,82 @@ class SkyTracer {
       for (const Round& round : rounds) {
         rays_.directions = round.directions;
         rays_.lengths = round.lengths;
-        tally.add(round.hasRays ? occluders_.blocked(rays_) : 0, round.light);
+        estimator.add(round.hasRays ? occluders_.findOccluded(rays_) : 0, round.light);
       }
     }
-    return tally;
+    return estimator;
   }
 
-  [[nodiscard]] HWY_INLINE Vectors fillToward(const Vectors& to) const {
-    constexpr int kSide = Environment::kCubeSide;
-    const Floats scale = all(0.4999F * kSide) /
-                         greaterOf(largestPart({hn::Abs(to.x), hn::Abs(to.y), hn::Abs(to.z)}), all(1e-9F));
-    const auto along = [&](Floats value, int step) HWY_ATTR {
-      return cellOf(value * scale + all(0.5F * kSide), kSide) * hn::Set(kInts, 3 * step);
+  [[nodiscard]] HWY_INLINE SimdVec3 lookUpFill(const SimdVec3& direction) const {
+    constexpr int kSide = Environment::kFillCubeSize;
+    const SimdFloat scale =
+        splat(0.4999F * kSide) /
+        maxOrSecond(maxComponent({hn::Abs(direction.x), hn::Abs(direction.y), hn::Abs(direction.z)}),
+                    splat(1e-9F));
+    const auto along = [&](SimdFloat value, int step) HWY_ATTR {
+      return toCellIndex(value * scale + splat(0.5F * kSide), kSide) * hn::Set(kInts, 3 * step);
     };
     return gather(environment_.fillCube()[0],
-                  along(to.x, 1) + along(to.y, kSide) + along(to.z, kSide * kSide), environment_.isGrey());
+                  along(direction.x, 1) + along(direction.y, kSide) + along(direction.z, kSide * kSide),
+                  environment_.isGrey());
   }
 
   /// The directions come in as points of the unit square.
   HWY_INLINE void aimAtKey(std::size_t first, Round& round) const {
-    const Floats u = hn::Load(kFloats, &round.directions.x[first]);
-    const Floats v = hn::Load(kFloats, &round.directions.y[first]);
-    constexpr int kSide = Environment::kSampleSide;
+    const SimdFloat u = hn::Load(kFloats, &round.directions.x[first]);
+    const SimdFloat v = hn::Load(kFloats, &round.directions.y[first]);
+    constexpr int kSide = Environment::kKeySampleGridSize;
     const Environment::KeySample& table = environment_.keySamples()[0];
-    const Ints places =
-        (cellOf(v * all(kSide), kSide) * hn::Set(kInts, kSide) + cellOf(u * all(kSide), kSide)) *
-        hn::Set(kInts, sizeof table / sizeof(float));
-    const Vectors toKey = gather(table.direction, places) * params_.sky.fromModel;
-    const Floats cosines = greaterOf(plainDot(toKey, load(sampler_.frames[2], first)), all(0));
-    store(gather(table.colour, places, environment_.isGrey()) * cosines, round.light, first);
-    // As aboveFacet().
-    const Vectors facets = load(rays_.facets, first);
-    const Vectors directions = toKey - facets * (all(2) * lesserOf(plainDot(toKey, facets), all(0)));
+    const SimdInt offsets = (toCellIndex(v * splat(kSide), kSide) * hn::Set(kInts, kSide) +
+                             toCellIndex(u * splat(kSide), kSide)) *
+                            hn::Set(kInts, sizeof table / sizeof(float));
+    const SimdVec3 toKey = gather(table.direction, offsets) * params_.environment.fromModel;
+    const SimdFloat cosines = maxOrSecond(unfusedDot(toKey, load(sampler_.frames[2], first)), splat(0));
+    store(gather(table.colour, offsets, environment_.isGrey()) * cosines, round.light, first);
+    // As mirrorAboveTriangle().
+    const SimdVec3 geometricNormals = load(rays_.geometricNormals, first);
+    const SimdVec3 directions =
+        toKey - geometricNormals * (splat(2) * minOrSecond(unfusedDot(toKey, geometricNormals), splat(0)));
     store(directions, round.directions, first);
     setLengths(first, cosines, round);
   }
 
   /// A ray of no weight is not traced.
-  HWY_INLINE void setLengths(std::size_t first, Floats weights, Round& round) const {
-    const Mask isWanted = hn::And(hn::FirstN(kFloats, count_ - std::min(first, count_)), weights > all(0));
-    const Floats lengths =
-        hn::IfThenElseZero(isWanted, reach_.lengthsOf(rays_, first, load(round.directions, first)));
+  HWY_INLINE void setLengths(std::size_t first, SimdFloat weights, Round& round) const {
+    const SimdMask isWanted =
+        hn::And(hn::FirstN(kFloats, count_ - std::min(first, count_)), weights > splat(0));
+    const SimdFloat lengths =
+        hn::IfThenElseZero(isWanted, limits_.computeLengths(rays_, first, load(round.directions, first)));
     hn::StoreU(lengths, kFloats, &round.lengths[first]);
-    round.hasRays |= !hn::AllFalse(kFloats, lengths > all(0));
+    round.hasRays |= !hn::AllFalse(kFloats, lengths > splat(0));
   }
 
   RaySampler sampler_;
   RayBatch rays_;
   const Occluders& occluders_;
-  const SkyParams& params_;
+  const EnvironmentShadowParams& params_;
   const Environment& environment_;
-  const Reach& reach_;
+  const ShadowRayLimits& limits_;
   std::size_t count_;
 };
 
 }  // namespace
 
-void traceSkyLanes(const Occluders& occluders, std::span<const SurfacePoint> points, const SkyParams& params,
-                   std::span<KeyAndFill> open) {
-  const Reach reach(occluders.scene(), points, params);
-  if (reach.isTooFarForShadow(points)) {
-    std::fill_n(open.begin(), points.size(), KeyAndFill{glm::vec3(1), glm::vec3(1)});
+void traceEnvironmentShadowLanes(const Occluders& occluders, std::span<const SurfacePoint> points,
+                                 const EnvironmentShadowParams& params, std::span<KeyAndFill> visibility) {
+  const ShadowRayLimits limits(occluders.scene(), points, params);
+  if (limits.isTooFarForShadow(points)) {
+    std::fill_n(visibility.begin(), points.size(), KeyAndFill{glm::vec3(1), glm::vec3(1)});
     return;
   }
-  SkyTracer tracer(occluders, points, params, reach);
+  EnvironmentShadowTracer tracer(occluders, points, params, limits);
   RayBatch::Vectors fill;
-  for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) store(grey(all(1)), fill, first);
-  tracer.traceFill().findShares(fill);
+  for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount())
+    store(repeatXyz(splat(1)), fill, first);
+  tracer.traceFill().resolveVisibility(fill);
   RayBatch::Vectors key = fill;
-  tracer.traceKey().findShares(key);
-  for (std::size_t i = 0; i < points.size(); ++i) open[i] = {key.at(i), fill.at(i)};
+  tracer.traceKey().resolveVisibility(key);
+  for (std::size_t i = 0; i < points.size(); ++i) visibility[i] = {key.at(i), fill.at(i)};
 }
 
 }  // namespace ssao::HWY_NAMESPACE
@@ -271,37 +286,37 @@ namespace {
 
 /// Light that a smooth normal faces may come from below the facet, which would then shade itself. The
 /// direction is mirrored in the facet's plane.
-glm::vec3 aboveFacet(const glm::vec3& direction, const SurfacePoint& point) {
-  return direction - point.facet * (2 * std::min(glm::dot(direction, point.facet), 0.0F));
+glm::vec3 mirrorAboveTriangle(const glm::vec3& direction, const SurfacePoint& point) {
+  return direction - point.geometricNormal * (2 * std::min(glm::dot(direction, point.geometricNormal), 0.0F));
 }
 
 }  // namespace
 
-HWY_EXPORT(traceSkyLanes);
+HWY_EXPORT(traceEnvironmentShadowLanes);
 
-void traceSkyShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
-                     const SkyParams& params, std::span<KeyAndFill> open) {
-  HWY_DYNAMIC_DISPATCH(traceSkyLanes)(occluders, points, params, open);
+void traceEnvironmentShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
+                             const EnvironmentShadowParams& params, std::span<KeyAndFill> visibility) {
+  HWY_DYNAMIC_DISPATCH(traceEnvironmentShadowLanes)(occluders, points, params, visibility);
 }
 
 std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
                                 const glm::vec3& light) {
   RayBatch rays;
-  rays.decalGap = std::numeric_limits<float>::max();
+  rays.maxDecalGap = std::numeric_limits<float>::max();
   std::uint32_t behind = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const glm::dvec3 way = light - points[i].origin;
-    const double distance = glm::length(way);
-    if (glm::dot(way, glm::dvec3(points[i].frame[2])) <= 0) {
+    const glm::dvec3 toLight = light - points[i].origin;
+    const double distance = glm::length(toLight);
+    if (glm::dot(toLight, glm::dvec3(points[i].frame[2])) <= 0) {
       behind |= 1U << i;
       continue;
     }
     rays.origins.set(i, points[i].origin);
-    rays.facets.set(i, points[i].facet);
-    rays.directions.set(i, aboveFacet(way / distance, points[i]));
+    rays.geometricNormals.set(i, points[i].geometricNormal);
+    rays.directions.set(i, mirrorAboveTriangle(toLight / distance, points[i]));
     rays.lengths[i] = static_cast<float>(0.9999 * distance);
   }
-  return behind | occluders.blocked(rays);
+  return behind | occluders.findOccluded(rays);
 }
 
 }  // namespace ssao

@@ -7,34 +7,34 @@
 #include <limits>
 
 #include "core/base/parallel.h"
-#include "render/trace/hulls.h"
+#include "render/trace/outline_hulls.h"
 #include "render/trace/ray_sampler.h"
-#include "scene/materials/paint.h"
+#include "scene/materials/texture_evaluator.h"
 
 namespace ssao {
 namespace {
 
 /// Glass stops the share of rays that it would take of the light. The choice is a hash of the cell in a grid
 /// (Wyman and McGuire, "Hashed Alpha Testing", 2017), since the last bits of a hit differ between processors.
-bool glassStops(float opacity, float transmission, const glm::vec3& point) {
-  constexpr float kMostTransmitted = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
-  constexpr float kCellsInUnit = 2048;      // About a sample wide, for a model that fills a large picture.
+bool glassStopsRay(float opacity, float transmission, const glm::vec3& point) {
+  constexpr float kMaxTransmittance = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
+  constexpr float kCellsPerUnit = 2048;      // About a sample wide, for a model that fills a large picture.
   constexpr float kGridShift = 0.37F;  // Any odd fraction: it keeps round coordinates off the cells' borders.
-  const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsInUnit + kGridShift)));
-  std::uint32_t noise = 0;
-  for (int axis = 0; axis < 3; ++axis) noise = ((noise ^ noise >> 15U) + cell[axis]) * 0x9E3779B1U;
-  return static_cast<float>(noise >> 8U) < 0x1p24F * opacity * (1 - kMostTransmitted * transmission);
+  const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsPerUnit + kGridShift)));
+  std::uint32_t hash = 0;
+  for (int axis = 0; axis < 3; ++axis) hash = ((hash ^ hash >> 15U) + cell[axis]) * 0x9E3779B1U;
+  return static_cast<float>(hash >> 8U) < 0x1p24F * opacity * (1 - kMaxTransmittance * transmission);
 }
 
 }  // namespace
 
-glm::mat3 frameAround(const glm::vec3& normal) {
+glm::mat3 makeContinuousFrame(const glm::vec3& normal) {
   const glm::vec3& n = normal;
   const float k = 1 / std::max(1 + n.z, 1e-4F);
   return {{1 - n.x * n.x * k, -n.x * n.y * k, -n.x}, {-n.x * n.y * k, 1 - n.y * n.y * k, -n.y}, n};
 }
 
-double Occluders::clearanceOf(std::uint32_t triangle) const {
+double Occluders::computeRayOffset(std::uint32_t triangle) const {
   // Embree's rounding error grows with the coordinates that it works on.
   double farthest = 0;
   for (const glm::vec3& corner : scene_.corners(triangle))
@@ -43,92 +43,97 @@ double Occluders::clearanceOf(std::uint32_t triangle) const {
   const Mesh& mesh = scene_.model().mesh;
   if (!mesh.isStored(triangle) && !scene_.isGround(triangle)) {
     // A ray is rounded once more on its way into the space of the original.
-    const Copies::Copy& copy = mesh.copies.find(triangle).copy;
-    size += glm::length(copy.centre) + copy.radius;
+    const MeshInstances::Instance& instance = mesh.instances.findTriangle(triangle).instance;
+    size += glm::length(instance.centre) + instance.radius;
   }
   return 8.0 * std::numeric_limits<float>::epsilon() * size +
-         (mesh.stackingOf(triangle).layer > 0 ? Stacking::kTolerance : 0);
+         (mesh.coplanarOrder(triangle).layer > 0 ? CoplanarOrder::kTolerance : 0);
 }
 
 Occluders::Occluders(const RayScene& scene, Cull cull)
     : scene_(scene),
-      hollows_(scene.model().mesh),
-      hulls_(findHulls(scene, cull)),
-      stopsEveryRay_(hulls_.empty() && isOpaque(scene.model())) {}
+      terminatorOffsets_(scene.model().mesh),
+      outlineHulls_(findOutlineHulls(scene, cull)),
+      isFullyOpaque_(outlineHulls_.empty() && isOpaque(scene.model())) {}
 
-HitFilter Occluders::filterFor(const RayBatch& rays) const {
-  if (stopsEveryRay_) return {};
-  return [this, &rays](std::size_t lane, const RayHit& hit) { return stops(rays, lane, hit); };
+HitFilter Occluders::makeHitFilter(const RayBatch& rays) const {
+  if (isFullyOpaque_) return {};
+  return [this, &rays](std::size_t lane, const RayHit& hit) { return stopsRay(rays, lane, hit); };
 }
 
-float Occluders::gapTo(const glm::vec3& facet, const glm::vec3& direction, const RayHit& hit) const {
-  constexpr float kParallel = 0.9F;  // Allows for the next facet of a coarse sphere.
-  const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
-  return std::abs(glm::dot(normal, facet)) >= kParallel ? hit.distance * std::abs(glm::dot(normal, direction))
-                                                        : std::numeric_limits<float>::infinity();
-}
-
-float Occluders::opacityFor(const glm::vec3& facet, const glm::vec3& direction, float decalGap,
+float Occluders::measureGap(const glm::vec3& geometricNormal, const glm::vec3& direction,
                             const RayHit& hit) const {
+  constexpr float kMinParallelCosine = 0.9F;  // Allows for the next facet of a coarse sphere.
+  const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
+  return std::abs(glm::dot(normal, geometricNormal)) >= kMinParallelCosine
+             ? hit.distance * std::abs(glm::dot(normal, direction))
+             : std::numeric_limits<float>::infinity();
+}
+
+float Occluders::opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3& direction, float maxDecalGap,
+                              const RayHit& hit) const {
   constexpr float kDecalGapInTolerances = 10;  // A millimetre on a model a metre across.
-  if (isHull(hit.triangle)) return 0;
+  if (isOutlineHull(hit.triangle)) return 0;
   const Model& model = scene_.model();
   const Mesh& mesh = model.mesh;
-  const Surface surface = surfaceAt(model, hit.triangle, {hit.weights});
+  const Surface surface = surfaceAt(model, hit.triangle, {hit.barycentrics});
   const Material& material = surface.material;
   if (material.isOpaque()) return 1;
   if (material.isPaintedShadow) return 0;
   const float opacity = surface.opacity([&](const TextureMap& map) {
-    return alphaAt(map, mesh.mix(mesh.texcoords, hit.triangle, hit.weights));
+    return sampleAlpha(map, mesh.interpolate(mesh.texcoords, hit.triangle, hit.barycentrics));
   });
   if (opacity == 0) return 0;
   // Plain glass is a solid, which does shade what it stands on.
   const bool mayBeDecal =
-      material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOut() != nullptr;
-  const float widestGap = std::min(decalGap, kDecalGapInTolerances * model.placement.surfaceTolerance());
-  return mayBeDecal && gapTo(facet, direction, hit) <= widestGap ? 0 : opacity;
+      material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOutMap() != nullptr;
+  const float gapLimit = std::min(maxDecalGap, kDecalGapInTolerances * model.placement.surfaceTolerance());
+  return mayBeDecal && measureGap(geometricNormal, direction, hit) <= gapLimit ? 0 : opacity;
 }
 
-bool Occluders::stops(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
+bool Occluders::stopsRay(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
   if (scene_.isGround(hit.triangle)) return true;
-  const float opacity = opacityFor(rays.facets.at(lane), rays.directions.at(lane), rays.decalGap, hit);
+  const float opacity =
+      opacityAtHit(rays.geometricNormals.at(lane), rays.directions.at(lane), rays.maxDecalGap, hit);
   if (opacity == 0) return false;
-  const Surface surface = surfaceAt(scene_.model(), hit.triangle, {hit.weights});
+  const Surface surface = surfaceAt(scene_.model(), hit.triangle, {hit.barycentrics});
   return !surface.material.isGlass ||
-         glassStops(opacity, surface.transmission(),
-                    Mesh::mix(surface.mesh.cornersOf(hit.triangle), hit.weights));
+         glassStopsRay(opacity, surface.transmission(),
+                       Mesh::interpolate(surface.mesh.trianglePositions(hit.triangle), hit.barycentrics));
 }
 
-std::uint32_t Occluders::liftAboveDoubles(std::span<SurfacePoint> points, float radius) const {
-  constexpr int kMostCopies = 4;
+std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points, float radius) const {
+  constexpr int kMaxDuplicates = 4;
   RayBatch probes;
   for (std::size_t i = 0; i < points.size(); ++i) {
     probes.origins.set(i, points[i].origin);
-    probes.directions.set(i, points[i].facet);
+    probes.directions.set(i, points[i].geometricNormal);
     if (!scene_.isGround(points[i].triangle))
-      probes.lengths[i] = std::min(scene_.model().placement.surfaceTolerance(), kDoubleGapInRadius * radius);
+      probes.lengths[i] =
+          std::min(scene_.model().placement.surfaceTolerance(), kDuplicateGapFraction * radius);
   }
-  probes.facets = probes.directions;
+  probes.geometricNormals = probes.directions;
   std::uint32_t lifted = 0;
-  for (int copy = 0; copy < kMostCopies && probes.lengths != RayBatch::Lanes<float>{}; ++copy) {
+  for (int duplicate = 0; duplicate < kMaxDuplicates && probes.lengths != RayBatch::Lanes<float>{};
+       ++duplicate) {
     const RayHits hits = scene_.firstHits(probes, {});
     for (std::size_t i = 0; i < points.size(); ++i) {
       const RayHit hit = hits.at(i);
-      const float left = std::exchange(probes.lengths[i], 0);
+      const float remaining = std::exchange(probes.lengths[i], 0);
       if (scene_.isGround(hit.triangle) ||
-          std::isinf(gapTo(probes.facets.at(i), probes.directions.at(i), hit)))
+          std::isinf(measureGap(probes.geometricNormals.at(i), probes.directions.at(i), hit)))
         continue;
-      const float rise = hit.distance + static_cast<float>(clearanceOf(hit.triangle));
-      probes.origins.set(i, points[i].origin += points[i].facet * rise);
-      probes.lengths[i] = std::max(left - rise, 0.0F);
+      const float rise = hit.distance + static_cast<float>(computeRayOffset(hit.triangle));
+      probes.origins.set(i, points[i].origin += points[i].geometricNormal * rise);
+      probes.lengths[i] = std::max(remaining - rise, 0.0F);
       lifted |= 1U << i;
     }
   }
   return lifted;
 }
 
-void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) const {
-  constexpr float kMostLift = 0.25F;  // Of the radius, so that a lifted point still meets what touches it.
+void Occluders::applyTerminatorOffsets(std::span<SurfacePoint> points, float radius) const {
+  constexpr float kMaxLift = 0.25F;  // Of the radius, so that a lifted point still meets what touches it.
   RayBatch lifts;
   bool any = false;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -136,65 +141,68 @@ void Occluders::liftOutOfHollows(std::span<SurfacePoint> points, float radius) c
     lifts.origins.set(i, point.origin);
     lifts.directions.set(i, point.frame[2]);
     if (scene_.isGround(point.triangle)) continue;
-    const float height = hollows_.heightAt(
-        point.triangle, {1 - point.weights.x - point.weights.y, point.weights}, point.facet);
+    const float height = terminatorOffsets_.heightAt(
+        point.triangle, {1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics},
+        point.geometricNormal);
     // Twice as far must be free: a point must not be lifted into, or right under, another surface.
-    lifts.lengths[i] = 2 * std::min(height, kMostLift * radius);
+    lifts.lengths[i] = 2 * std::min(height, kMaxLift * radius);
     any = any || height > 0;
   }
   if (!any) return;
-  const std::uint32_t stopped = blocked(lifts);
+  const std::uint32_t occluded = findOccluded(lifts);
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if ((stopped >> i & 1U) == 0) points[i].origin += lifts.directions.at(i) * (lifts.lengths[i] / 2);
+    if ((occluded >> i & 1U) == 0) points[i].origin += lifts.directions.at(i) * (lifts.lengths[i] / 2);
   }
 }
 
-RayBatch startRays(std::span<const SurfacePoint> points, float length, RaySampler& sampler) {
-  throwIfStopped();
+RayBatch makeRayBatch(std::span<const SurfacePoint> points, float length, RaySampler& sampler) {
+  throwIfCancelled();
   RayBatch rays;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    sampler.setLane(i, points[i].place, points[i].frame, points[i].facet);
+    sampler.setLane(i, points[i].gridPosition, points[i].frame, points[i].geometricNormal);
     rays.origins.set(i, points[i].origin);
-    rays.facets.set(i, points[i].facet);
+    rays.geometricNormals.set(i, points[i].geometricNormal);
     rays.lengths[i] = length;
   }
-  rays.decalGap = kDecalGapInRadius * length;
+  rays.maxDecalGap = kDecalGapFraction * length;
   return rays;
 }
 
 void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
-                      const VisibilityParams& params, std::span<glm::vec3> bent) {
+                      const VisibilityParams& params, std::span<glm::vec3> bentNormals) {
   RaySampler sampler(params.samples, params.seed);
-  RayBatch rays = startRays(points, params.radius, sampler);
+  RayBatch rays = makeRayBatch(points, params.radius, sampler);
   // Cosine-weighted directions average 2/3 of the normal. Starting there, an open surface has no noise.
-  const float sumOfAll = static_cast<float>(params.samples) * 2 / 3;
-  for (std::size_t i = 0; i < points.size(); ++i) bent[i] = points[i].frame[2] * sumOfAll;
+  const float unoccludedLength = static_cast<float>(params.samples) * 2 / 3;
+  for (std::size_t i = 0; i < points.size(); ++i) bentNormals[i] = points[i].frame[2] * unoccludedLength;
   for (int sample = 0; sample < params.samples; ++sample) {
-    sampler.aim(sample, rays.directions);
-    for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
-      bent[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
+    sampler.drawDirections(sample, rays.directions);
+    for (std::uint32_t bits = occluders.findOccluded(rays); bits != 0; bits &= bits - 1)
+      bentNormals[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
     // Where under 2% is open, what is left is noise, so the normal makes up for it.
     const glm::vec3& normal = points[i].frame[2];
-    bent[i] = glm::normalize(bent[i] + normal * std::max(0.02F * sumOfAll - glm::dot(bent[i], normal), 0.0F));
+    bentNormals[i] =
+        glm::normalize(bentNormals[i] +
+                       normal * std::max(0.02F * unoccludedLength - glm::dot(bentNormals[i], normal), 0.0F));
   }
 }
 
 void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> points,
-                     const VisibilityParams& params, std::span<float> open) {
+                     const VisibilityParams& params, std::span<float> visibility) {
   RaySampler sampler(params.samples, params.seed);
   for (std::size_t first = 0; first < points.size(); first += RayBatch::kSize) {
     const std::size_t count = std::min(RayBatch::kSize, points.size() - first);
-    RayBatch rays = startRays(points.subspan(first, count), params.radius, sampler);
+    RayBatch rays = makeRayBatch(points.subspan(first, count), params.radius, sampler);
     RayBatch::Lanes<int> hits{};
     for (int sample = 0; sample < params.samples; ++sample) {
-      sampler.aim(sample, rays.directions);
-      for (std::uint32_t bits = occluders.blocked(rays); bits != 0; bits &= bits - 1)
+      sampler.drawDirections(sample, rays.directions);
+      for (std::uint32_t bits = occluders.findOccluded(rays); bits != 0; bits &= bits - 1)
         ++hits[std::countr_zero(bits)];
     }
     for (std::size_t i = 0; i < count; ++i)
-      open[first + i] = 1 - static_cast<float>(hits[i]) / static_cast<float>(params.samples);
+      visibility[first + i] = 1 - static_cast<float>(hits[i]) / static_cast<float>(params.samples);
   }
 }
 

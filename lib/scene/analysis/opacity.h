@@ -15,10 +15,10 @@ inline constexpr float kSolidAlpha = 250.0F / 255;
 
 /// Decides what the alpha of each material does, once their textures are loaded. Without `transparency`
 /// nothing is glass. If nothing at all would be left of the polygons, they are solid.
-void settleOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials);
+void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials);
 
 /// The opacity from which a surface goes into a G-buffer; above 1 if it never does. Glass is blended over
 /// that later, unless the G-buffer `stopsAtGlass`.
-float leastOpacityDrawn(const Material& material, bool stopsAtGlass, bool hasGround);
+float minOpacityInGBuffer(const Material& material, bool stopsAtGlass, bool hasGround);
 
 }  // namespace ssao

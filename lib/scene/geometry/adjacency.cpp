@@ -11,10 +11,11 @@ namespace ssao {
 namespace {
 
 /// Of the corners whose edges join the same two vertices.
-void pairAlong(std::span<const std::uint32_t> corners, std::span<const std::uint32_t> vertices,
-               const EdgeFit& fit, Buffer<std::uint32_t>& opposite) {
-  constexpr std::size_t kMostAtEdge = 16;  // The search is cubic, and more are no surface.
-  for (std::size_t left = corners.size(); left >= 2 && left <= kMostAtEdge; left -= 2) {
+void pairHalfEdges(std::span<const std::uint32_t> corners, std::span<const std::uint32_t> vertices,
+                   const EdgePairScore& score, Buffer<std::uint32_t>& opposite) {
+  constexpr std::size_t kMaxFacesPerEdge = 16;  // The search is cubic, and more are no surface.
+  for (std::size_t remaining = corners.size(); remaining >= 2 && remaining <= kMaxFacesPerEdge;
+       remaining -= 2) {
     float best = -1;
     std::pair<std::uint32_t, std::uint32_t> pair;
     for (const std::uint32_t corner : corners) {
@@ -22,8 +23,8 @@ void pairAlong(std::span<const std::uint32_t> corners, std::span<const std::uint
         if (vertices[corner] >= vertices[other] || opposite[corner] != kNoIndex ||
             opposite[other] != kNoIndex)
           continue;
-        if (const float own = fit(corner / 3, other / 3); own > best) {
-          best = own;
+        if (const float candidate = score(corner / 3, other / 3); candidate > best) {
+          best = candidate;
           pair = {corner, other};
         }
       }
@@ -36,7 +37,8 @@ void pairAlong(std::span<const std::uint32_t> corners, std::span<const std::uint
 
 }  // namespace
 
-Buffer<std::uint32_t> pairEdges(std::span<const std::uint32_t> vertices, const EdgeFit& fit) {
+Buffer<std::uint32_t> findOppositeCorners(std::span<const std::uint32_t> vertices,
+                                          const EdgePairScore& score) {
   Buffer<std::uint32_t> opposite(vertices.size(), kNoIndex);
   if (vertices.empty()) return opposite;
   const auto lower = [&](std::uint32_t corner) {
@@ -47,8 +49,8 @@ Buffer<std::uint32_t> pairEdges(std::span<const std::uint32_t> vertices, const E
   };
   const auto forEachEdge = [&](const auto& visit) {
     for (std::uint32_t first = 0; first < vertices.size(); first += 3) {
-      const std::uint32_t* three = &vertices[first];
-      if (three[0] == three[1] || three[1] == three[2] || three[2] == three[0]) continue;
+      const std::uint32_t* triangle = &vertices[first];
+      if (triangle[0] == triangle[1] || triangle[1] == triangle[2] || triangle[2] == triangle[0]) continue;
       for (std::uint32_t corner = first; corner < first + 3; ++corner) visit(corner);
     }
   };
@@ -69,7 +71,7 @@ Buffer<std::uint32_t> pairEdges(std::span<const std::uint32_t> vertices, const E
       while (from != last) {
         std::uint32_t* to =
             std::find_if(from, last, [&](std::uint32_t corner) { return higher(corner) != higher(*from); });
-        pairAlong({from, to}, vertices, fit, opposite);
+        pairHalfEdges({from, to}, vertices, score, opposite);
         from = to;
       }
     }
@@ -80,17 +82,17 @@ Buffer<std::uint32_t> pairEdges(std::span<const std::uint32_t> vertices, const E
 std::vector<std::uint32_t> splitVertices(
     std::span<std::uint32_t> indices,
     const std::function<bool(std::uint32_t corner, std::uint32_t other)>& areAlike) {
-  constexpr int kMostTries = 32;  // At the hub of a wide fan, more would take long and save only a vertex.
+  constexpr int kMaxTries = 32;  // At the hub of a wide fan, more would take long and save only a vertex.
   std::vector<std::uint32_t> corners;
-  std::vector<std::uint32_t> lastOf(indices.empty() ? 0 : std::ranges::max(indices) + 1, kNoIndex);
+  std::vector<std::uint32_t> latestVertex(indices.empty() ? 0 : std::ranges::max(indices) + 1, kNoIndex);
   std::vector<std::uint32_t> earlier;  // For each new vertex, the one before it that has the same old one.
   for (std::uint32_t corner = 0; corner < indices.size(); ++corner) {
-    std::uint32_t vertex = lastOf[indices[corner]];
+    std::uint32_t vertex = latestVertex[indices[corner]];
     for (int tries = 0; vertex != kNoIndex && !areAlike(corner, corners[vertex]); ++tries)
-      vertex = tries < kMostTries ? earlier[vertex] : kNoIndex;
+      vertex = tries < kMaxTries ? earlier[vertex] : kNoIndex;
     if (vertex == kNoIndex) {
       vertex = corners.size();
-      earlier.push_back(std::exchange(lastOf[indices[corner]], vertex));
+      earlier.push_back(std::exchange(latestVertex[indices[corner]], vertex));
       corners.push_back(corner);
     }
     indices[corner] = vertex;
@@ -98,16 +100,16 @@ std::vector<std::uint32_t> splitVertices(
   return corners;
 }
 
-std::uint32_t numberPieces(std::span<std::uint32_t> indices, std::size_t vertexCount) {
+std::uint32_t labelConnectedComponents(std::span<std::uint32_t> indices, std::size_t vertexCount) {
   DisjointSets joined(vertexCount);
   for (std::size_t i = 0; i < indices.size(); ++i) joined.join(indices[i], indices[i - i % 3]);
-  return joined.number(indices);
+  return joined.numberSets(indices);
 }
 
-Welded weld(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices) {
+WeldedMesh weldPositions(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices) {
   Welder welder(std::min(positions.size(), indices.size()));
   Buffer<std::uint32_t> numbers(positions.size(), kNoIndex);
-  Welded welded = {{}, Buffer<std::uint32_t>(indices.size())};
+  WeldedMesh welded = {{}, Buffer<std::uint32_t>(indices.size())};
   for (std::size_t i = 0; i < indices.size(); ++i) {
     std::uint32_t& number = numbers[indices[i]];
     if (number == kNoIndex) number = welder.add(positions[indices[i]]);

@@ -9,43 +9,43 @@
 namespace ssao {
 namespace {
 
-glm::vec3 directionOf(const glm::vec3& vector) {
+glm::vec3 normaliseInDouble(const glm::vec3& vector) {
   const double length = glm::length(glm::dvec3(vector));  // Tiny triangles underflow a float's square.
   return length > 0 ? glm::vec3(glm::dvec3(vector) * (1 / length)) : glm::vec3(0);
 }
 
-std::uint64_t key(std::uint32_t high, std::size_t low) {
+std::uint64_t makeSortKey(std::uint32_t high, std::size_t low) {
   return std::uint64_t{high} << 32U | low;
 }
 
 }  // namespace
 
-void FanNormals::solve(std::span<FanCorner> fan) {
-  members_.clear();
-  for (std::uint32_t i = 0; i < fan.size(); ++i) members_.push_back({i, 1, glm::vec3(0)});
+void FanNormalSolver::solve(std::span<FanCorner> fan) {
+  nodes_.clear();
+  for (std::uint32_t i = 0; i < fan.size(); ++i) nodes_.push_back({i, 1, glm::vec3(0)});
   joinAcrossEdges(fan);
-  joinGroups(fan);
+  joinSmoothingGroups(fan);
   for (std::uint32_t i = 0; i < fan.size(); ++i) {
-    const Member root = rootOf(i);
-    members_[root.parent].sum += root.sign * fan[i].weight * fan[i].faceNormal;
+    const SetNode root = findRoot(i);
+    nodes_[root.parent].sum += root.sign * fan[i].weight * fan[i].faceNormal;
   }
   for (std::uint32_t i = 0; i < fan.size(); ++i) {
-    const Member root = rootOf(i);
-    const glm::vec3 shared = root.sign * directionOf(members_[root.parent].sum);
+    const SetNode root = findRoot(i);
+    const glm::vec3 shared = root.sign * normaliseInDouble(nodes_[root.parent].sum);
     // At the tip of a cone the shared normal lies nearly in each face, where it says nothing of the surface.
-    const float least = fan[i].smoothing == kSmoothingUnset && creaseCosine_ > 0 ? 0.5F : 0.05F;
-    fan[i].normal = glm::dot(shared, fan[i].faceNormal) > least ? shared : fan[i].faceNormal;
+    const float minCosine = fan[i].smoothing == kSmoothingUnset && creaseCosine_ > 0 ? 0.5F : 0.05F;
+    fan[i].normal = glm::dot(shared, fan[i].faceNormal) > minCosine ? shared : fan[i].faceNormal;
     if (fan[i].normal == glm::vec3(0)) fan[i].normal = {0, 0, 1};
   }
 }
 
-bool FanNormals::solveNearlyFlat(std::span<FanCorner> fan) const {
+bool FanNormalSolver::solveNearlyFlat(std::span<FanCorner> fan) const {
   glm::vec3 sum(0);
   for (const FanCorner& corner : fan) {
     if (corner.smoothing != fan[0].smoothing || corner.smoothing == kSmoothingOff) return false;
     sum += corner.weight * corner.faceNormal;
   }
-  const glm::vec3 mean = directionOf(sum);
+  const glm::vec3 mean = normaliseInDouble(sum);
   const float halfCreaseCosine = std::sqrt((1 + std::max(creaseCosine_, 0.0F)) / 2);
   for (FanCorner& corner : fan) {
     if (glm::dot(corner.faceNormal, mean) < halfCreaseCosine) return false;
@@ -54,26 +54,26 @@ bool FanNormals::solveNearlyFlat(std::span<FanCorner> fan) const {
   return true;
 }
 
-void FanNormals::joinAcrossEdges(std::span<const FanCorner> fan) {
+void FanNormalSolver::joinAcrossEdges(std::span<const FanCorner> fan) {
   // Each corner has two edges, numbered 2i and 2i+1; sorting by the far vertex brings shared ones together.
   keys_.clear();
   for (std::size_t i = 0; i < fan.size(); ++i) {
     if (fan[i].smoothing == kSmoothingOff || fan[i].faceNormal == glm::vec3(0)) continue;
-    keys_.push_back(key(fan[i].next, 2 * i));
-    keys_.push_back(key(fan[i].previous, 2 * i + 1));
+    keys_.push_back(makeSortKey(fan[i].next, 2 * i));
+    keys_.push_back(makeSortKey(fan[i].previous, 2 * i + 1));
   }
   std::sort(keys_.begin(), keys_.end());
-  constexpr std::size_t kMostFacesOnEdge = 4;  // A surface that is doubled for its back side.
+  constexpr std::size_t kMaxFacesOnEdge = 4;  // A surface that is doubled for its back side.
   for (std::size_t i = 0; i < keys_.size(); ++i) {
-    for (std::size_t j = i + 1; j < std::min(keys_.size(), i + kMostFacesOnEdge); ++j) {
+    for (std::size_t j = i + 1; j < std::min(keys_.size(), i + kMaxFacesOnEdge); ++j) {
       if (keys_[i] >> 32U != keys_[j] >> 32U) break;
       const auto a = static_cast<std::uint32_t>(keys_[i]) / 2;
       const auto b = static_cast<std::uint32_t>(keys_[j]) / 2;
       // Triangles that are wound alike run along their shared edge in opposite directions.
       const float sign = (keys_[i] ^ keys_[j]) % 2 == 1 ? 1 : -1;
-      const float least = fan[a].smoothing == kSmoothingUnset ? creaseCosine_ : -0.99F;
+      const float minCosine = fan[a].smoothing == kSmoothingUnset ? creaseCosine_ : -0.99F;
       if (fan[a].smoothing == fan[b].smoothing &&
-          sign * glm::dot(fan[a].faceNormal, fan[b].faceNormal) >= least) {
+          sign * glm::dot(fan[a].faceNormal, fan[b].faceNormal) >= minCosine) {
         join(a, b, sign);
       }
     }
@@ -81,10 +81,10 @@ void FanNormals::joinAcrossEdges(std::span<const FanCorner> fan) {
 }
 
 /// Faces of one group share a normal even where they touch only at this vertex.
-void FanNormals::joinGroups(std::span<const FanCorner> fan) {
+void FanNormalSolver::joinSmoothingGroups(std::span<const FanCorner> fan) {
   keys_.clear();
   for (std::size_t i = 0; i < fan.size(); ++i) {
-    if (fan[i].smoothing > kSmoothingOff) keys_.push_back(key(fan[i].smoothing, i));
+    if (fan[i].smoothing > kSmoothingOff) keys_.push_back(makeSortKey(fan[i].smoothing, i));
   }
   std::sort(keys_.begin(), keys_.end());
   for (std::size_t i = 1; i < keys_.size(); ++i) {
@@ -95,22 +95,22 @@ void FanNormals::joinGroups(std::span<const FanCorner> fan) {
   }
 }
 
-void FanNormals::join(std::uint32_t a, std::uint32_t b, float sign) {
-  const Member rootA = rootOf(a);
-  const Member rootB = rootOf(b);
+void FanNormalSolver::join(std::uint32_t a, std::uint32_t b, float sign) {
+  const SetNode rootA = findRoot(a);
+  const SetNode rootB = findRoot(b);
   if (rootA.parent == rootB.parent) return;
-  members_[rootB.parent].parent = rootA.parent;
-  members_[rootB.parent].sign = rootA.sign * rootB.sign * sign;
+  nodes_[rootB.parent].parent = rootA.parent;
+  nodes_[rootB.parent].sign = rootA.sign * rootB.sign * sign;
 }
 
-FanNormals::Member FanNormals::rootOf(std::uint32_t corner) {
+FanNormalSolver::SetNode FanNormalSolver::findRoot(std::uint32_t corner) {
   float sign = 1;
-  while (members_[corner].parent != corner) {
-    Member& member = members_[corner];
-    member.sign *= members_[member.parent].sign;  // Skip a generation, to keep the paths short.
-    member.parent = members_[member.parent].parent;
-    sign *= member.sign;
-    corner = member.parent;
+  while (nodes_[corner].parent != corner) {
+    SetNode& node = nodes_[corner];
+    node.sign *= nodes_[node.parent].sign;  // Skip a generation, to keep the paths short.
+    node.parent = nodes_[node.parent].parent;
+    sign *= node.sign;
+    corner = node.parent;
   }
   return {corner, sign, {}};
 }

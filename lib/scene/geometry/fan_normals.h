@@ -20,9 +20,9 @@ struct FanCorner {
 /// Works out the normals of all the corners around one vertex. Triangles share a normal if they are in the
 /// same smoothing group, or have none and are joined by edges that bend less than the crease angle. The
 /// winding of each triangle may go either way. An object holds only scratch space.
-class FanNormals {
+class FanNormalSolver {
  public:
-  explicit FanNormals(float creaseCosine) : creaseCosine_(creaseCosine) {}
+  explicit FanNormalSolver(float creaseCosine) : creaseCosine_(creaseCosine) {}
 
   /// For most vertices of a scan, where no two faces can be further apart than the crease angle: all get one
   /// normal. It does not read the corners' neighbours.
@@ -33,19 +33,19 @@ class FanNormals {
 
  private:
   /// A corner's link toward the root of its set; `sign` is -1 if the two are wound opposite ways.
-  struct Member {
+  struct SetNode {
     std::uint32_t parent;
     float sign;
     glm::vec3 sum;
   };
 
   void joinAcrossEdges(std::span<const FanCorner> fan);
-  void joinGroups(std::span<const FanCorner> fan);
+  void joinSmoothingGroups(std::span<const FanCorner> fan);
   void join(std::uint32_t a, std::uint32_t b, float sign);
-  Member rootOf(std::uint32_t corner);
+  SetNode findRoot(std::uint32_t corner);
 
   float creaseCosine_;
-  std::vector<Member> members_;
+  std::vector<SetNode> nodes_;
   std::vector<std::uint64_t> keys_;
 };
 

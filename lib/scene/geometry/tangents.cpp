@@ -11,47 +11,47 @@ namespace ssao {
 namespace {
 
 /// How a triangle lies in the texture.
-struct Mapping {
-  glm::vec3 alongU{};  ///< Unit length; zero if its UVs have no area, and it goes with any neighbour.
-  float sign = 0;      ///< Below 0 if it is mirrored; 0 until one without area has found a neighbour.
+struct UvOrientation {
+  glm::vec3 dpdu{};  ///< Unit length; zero if its UVs have no area, and it goes with any neighbour.
+  float sign = 0;    ///< Below 0 if it is mirrored; 0 until one without area has found a neighbour.
 };
 
-glm::vec3 across(const glm::vec3& vector, const glm::vec3& normal) {
-  return unitOrZero(vector - normal * glm::dot(vector, normal));
+glm::vec3 projectOntoTangentPlane(const glm::vec3& vector, const glm::vec3& normal) {
+  return normaliseOrZero(vector - normal * glm::dot(vector, normal));
 }
 
-class TangentMaker {
+class TangentBuilder {
  public:
-  TangentMaker(std::span<const glm::vec3> positions, std::span<const glm::vec3> normals,
-               std::span<const std::uint32_t> indices, std::span<const glm::vec2> uvs)
+  TangentBuilder(std::span<const glm::vec3> positions, std::span<const glm::vec3> normals,
+                 std::span<const std::uint32_t> indices, std::span<const glm::vec2> uvs)
       : positions_(positions),
         normals_(normals),
         indices_(indices),
         uvs_(uvs),
         vertices_(indices.size()),
-        mappings_(indices.size() / 3),
+        orientations_(indices.size() / 3),
         tangents_(indices.size(), glm::vec4(0)) {}
 
   Buffer<glm::vec4> run() {
     numberVertices();
-    parallelRanges(mappings_.size(), 1U << 14U, [&](std::size_t first, std::size_t end) {
+    parallelRanges(orientations_.size(), 1U << 14U, [&](std::size_t first, std::size_t end) {
       for (std::size_t triangle = first; triangle < end; ++triangle)
-        mappings_[triangle] = mappingOf(3 * triangle);
+        orientations_[triangle] = computeOrientation(3 * triangle);
     });
-    opposite_ = pairEdges(vertices_, [&](std::uint32_t a, std::uint32_t b) {
-      return isCollapsed(a) || isCollapsed(b) ? -1.0F : 0.0F;
+    opposite_ = findOppositeCorners(vertices_, [&](std::uint32_t a, std::uint32_t b) {
+      return isDegenerate(a) || isDegenerate(b) ? -1.0F : 0.0F;
     });
     for (std::uint32_t corner = 0; corner < indices_.size(); ++corner) {
-      if (tangents_[corner].w == 0 && mappings_[corner / 3].alongU != glm::vec3(0)) averageFan(corner);
+      if (tangents_[corner].w == 0 && orientations_[corner / 3].dpdu != glm::vec3(0)) averageFan(corner);
     }
-    fillRest();
+    fillMissingTangents();
     return std::move(tangents_);
   }
 
  private:
   [[nodiscard]] const glm::vec3& positionAt(std::size_t corner) const { return positions_[indices_[corner]]; }
 
-  [[nodiscard]] bool isCollapsed(std::size_t triangle) const {
+  [[nodiscard]] bool isDegenerate(std::size_t triangle) const {
     const std::size_t first = 3 * triangle;
     return positionAt(first) == positionAt(first + 1) || positionAt(first) == positionAt(first + 2) ||
            positionAt(first + 1) == positionAt(first + 2);
@@ -59,66 +59,70 @@ class TangentMaker {
 
   /// Corners are one vertex if their position, normal and UV are equal, whatever their indices.
   void numberVertices() {
-    const Buffer<std::uint32_t> places = weld(positions_, indices_).indices;
-    const Buffer<std::uint32_t> directions = weld(normals_, indices_).indices;
+    const Buffer<std::uint32_t> positionIds = weldPositions(positions_, indices_).indices;
+    const Buffer<std::uint32_t> normalIds = weldPositions(normals_, indices_).indices;
     Welder texcoords(positions_.size());
     Welder triples(positions_.size());
     // The top bits make each number a float that adding zero leaves as it is.
     const auto asFloat = [](std::uint32_t number) { return std::bit_cast<float>(number + 0x10000000U); };
     for (std::size_t corner = 0; corner < indices_.size(); ++corner) {
-      vertices_[corner] = triples.add(
-          {asFloat(places[corner]), asFloat(directions[corner]), asFloat(texcoords.add({uvs_[corner], 0}))});
+      vertices_[corner] = triples.add({asFloat(positionIds[corner]), asFloat(normalIds[corner]),
+                                       asFloat(texcoords.add({uvs_[corner], 0}))});
     }
   }
 
-  [[nodiscard]] Mapping mappingOf(std::size_t first) const {
+  [[nodiscard]] UvOrientation computeOrientation(std::size_t first) const {
     const glm::dvec2 second = glm::dvec2(uvs_[first + 1]) - glm::dvec2(uvs_[first]);
     const glm::dvec2 third = glm::dvec2(uvs_[first + 2]) - glm::dvec2(uvs_[first]);
     const double area = second.x * third.y - second.y * third.x;
-    const glm::vec3 alongU = unitOrZero((glm::dvec3(positionAt(first + 1) - positionAt(first)) * third.y -
-                                         glm::dvec3(positionAt(first + 2) - positionAt(first)) * second.y) /
-                                        area);
-    if (alongU == glm::vec3(0) || isCollapsed(first / 3)) return {};
-    return {alongU, area > 0 ? 1.0F : -1.0F};
+    const glm::vec3 dpdu =
+        normaliseOrZero((glm::dvec3(positionAt(first + 1) - positionAt(first)) * third.y -
+                         glm::dvec3(positionAt(first + 2) - positionAt(first)) * second.y) /
+                        area);
+    if (dpdu == glm::vec3(0) || isDegenerate(first / 3)) return {};
+    return {dpdu, area > 0 ? 1.0F : -1.0F};
   }
 
   /// The triangles round a vertex that edges join, and that are all mirrored or all not, share a tangent.
   /// Each counts by its angle as seen along the normal.
   void averageFan(std::uint32_t start) {
-    const float sign = mappings_[start / 3].sign;
+    const float sign = orientations_[start / 3].sign;
     const glm::vec3& normal = normals_[indices_[start]];
     fan_ = {start};
     tangents_[start].w = sign;
     glm::vec3 sum(0);
     for (std::size_t next = 0; next < fan_.size(); ++next) {
       const std::uint32_t corner = fan_[next];
-      const float cosine = glm::dot(across(positionAt(nextCorner(corner)) - positionAt(corner), normal),
-                                    across(positionAt(previousCorner(corner)) - positionAt(corner), normal));
-      sum += across(mappings_[corner / 3].alongU, normal) * std::acos(std::clamp(cosine, -1.0F, 1.0F));
+      const float cosine =
+          glm::dot(projectOntoTangentPlane(positionAt(nextCorner(corner)) - positionAt(corner), normal),
+                   projectOntoTangentPlane(positionAt(previousCorner(corner)) - positionAt(corner), normal));
+      sum += projectOntoTangentPlane(orientations_[corner / 3].dpdu, normal) *
+             std::acos(std::clamp(cosine, -1.0F, 1.0F));
       const std::uint32_t ahead = opposite_[corner];
       for (const std::uint32_t other :
            {ahead == kNoIndex ? ahead : nextCorner(ahead), opposite_[previousCorner(corner)]}) {
-        if (other == kNoIndex || tangents_[other].w != 0 || mappings_[other / 3].sign == -sign) continue;
-        tangents_[other].w = mappings_[other / 3].sign = sign;
+        if (other == kNoIndex || tangents_[other].w != 0 || orientations_[other / 3].sign == -sign) continue;
+        tangents_[other].w = orientations_[other / 3].sign = sign;
         fan_.push_back(other);
       }
     }
-    for (const std::uint32_t corner : fan_) tangents_[corner] = {unitOrZero(sum), sign};
+    for (const std::uint32_t corner : fan_) tangents_[corner] = {normaliseOrZero(sum), sign};
   }
 
   /// A corner that has none takes that of its vertex elsewhere, or else any across the normal.
-  void fillRest() {
+  void fillMissingTangents() {
     Buffer<std::uint32_t> known(indices_.size(), kNoIndex);
-    const auto hasOne = [&](std::size_t corner) { return glm::vec3(tangents_[corner]) != glm::vec3(0); };
+    const auto hasTangent = [&](std::size_t corner) { return glm::vec3(tangents_[corner]) != glm::vec3(0); };
     for (std::uint32_t corner = indices_.size(); corner-- > 0;) {
-      if (hasOne(corner)) known[vertices_[corner]] = corner;
+      if (hasTangent(corner)) known[vertices_[corner]] = corner;
     }
     for (std::size_t corner = 0; corner < indices_.size(); ++corner) {
-      if (hasOne(corner)) continue;
+      if (hasTangent(corner)) continue;
       const glm::vec3& normal = normals_[indices_[corner]];
       const glm::vec3 axis = std::abs(normal.x) < 0.9F ? glm::vec3(1, 0, 0) : glm::vec3(0, 1, 0);
       const std::uint32_t other = known[vertices_[corner]];
-      tangents_[corner] = other != kNoIndex ? tangents_[other] : glm::vec4(across(axis, normal), 1);
+      tangents_[corner] =
+          other != kNoIndex ? tangents_[other] : glm::vec4(projectOntoTangentPlane(axis, normal), 1);
     }
   }
 
@@ -128,16 +132,18 @@ class TangentMaker {
   std::span<const glm::vec2> uvs_;
   Buffer<std::uint32_t> vertices_;
   Buffer<std::uint32_t> opposite_;
-  std::vector<Mapping> mappings_;
+  std::vector<UvOrientation> orientations_;
   Buffer<glm::vec4> tangents_;
   std::vector<std::uint32_t> fan_;
 };
 
 }  // namespace
 
-Buffer<glm::vec4> mikkTangents(std::span<const glm::vec3> positions, std::span<const glm::vec3> normals,
-                               std::span<const std::uint32_t> indices, std::span<const glm::vec2> uvs) {
-  return TangentMaker(positions, normals, indices, uvs).run();
+Buffer<glm::vec4> computeMikkTangents(std::span<const glm::vec3> positions,
+                                      std::span<const glm::vec3> normals,
+                                      std::span<const std::uint32_t> indices,
+                                      std::span<const glm::vec2> uvs) {
+  return TangentBuilder(positions, normals, indices, uvs).run();
 }
 
 }  // namespace ssao

@@ -19,13 +19,13 @@ using Index = std::uint32_t;
 using Triangle = std::array<Point, 3>;
 
 /// Positive if `c` is to the left of the line from `a` to `b`.
-double side(const Point& a, const Point& b, const Point& c) {
+double orient2d(const Point& a, const Point& b, const Point& c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
 
 /// Drops the axis that the polygon faces most, so that it runs anticlockwise. Unlike a rotation, that keeps
 /// corners on a line exactly on it.
-std::vector<Point> flatten(std::span<const glm::dvec3> polygon) {
+std::vector<Point> projectToPlane(std::span<const glm::dvec3> polygon) {
   glm::dvec3 normal(0);
   for (std::size_t i = 2; i < polygon.size(); ++i) {
     normal += glm::cross(polygon[i - 1] - polygon[0], polygon[i] - polygon[0]);
@@ -44,9 +44,9 @@ std::vector<Point> flatten(std::span<const glm::dvec3> polygon) {
 }
 
 /// Finds the corners that may lie in a triangle. Node n has the children 2n and 2n+1.
-class CornerTree {
+class CornerBvh {
  public:
-  explicit CornerTree(const std::vector<Point>& points)
+  explicit CornerBvh(const std::vector<Point>& points)
       : points_(points), order_(points.size()), leafOf_(points.size()), nodes_(points.size() / 2 + 2) {
     std::iota(order_.begin(), order_.end(), 0);
     build(1, 0, static_cast<Index>(points.size()));
@@ -88,7 +88,7 @@ class CornerTree {
       const Point& a = triangle[edge];
       const Point& b = triangle[(edge + 1) % 3];
       const Point leftmost(b.y > a.y ? node.low.x : node.high.x, b.x > a.x ? node.high.y : node.low.y);
-      if (side(a, b, leftmost) < 0) return true;
+      if (orient2d(a, b, leftmost) < 0) return true;
     }
     return false;
   }
@@ -120,22 +120,26 @@ class CornerTree {
 class EarClipper {
  public:
   EarClipper(const std::vector<Point>& points, std::vector<Index>& triangles)
-      : points_(points), triangles_(triangles), ring_(points.size()), tree_(points), left_(points.size()) {
-    for (std::size_t i = 0; i < left_; ++i) {
-      ring_[i].previous = static_cast<Index>((i + left_ - 1) % left_);
-      ring_[i].next = static_cast<Index>((i + 1) % left_);
+      : points_(points),
+        triangles_(triangles),
+        ring_(points.size()),
+        bvh_(points),
+        remaining_(points.size()) {
+    for (std::size_t i = 0; i < remaining_; ++i) {
+      ring_[i].previous = static_cast<Index>((i + remaining_ - 1) % remaining_);
+      ring_[i].next = static_cast<Index>((i + 1) % remaining_);
     }
   }
 
   void run() {
     // A polygon that crosses itself runs out of ears. Each retry is laxer, and the last takes any corner.
-    for (const Rule rule : {Rule::Ear, Rule::Ear, Rule::Ear, Rule::NoArea, Rule::Convex, Rule::Any}) {
-      if (left_ > 2) clipAll(rule);
+    for (const Rule rule : {Rule::Ear, Rule::Ear, Rule::Ear, Rule::ZeroArea, Rule::Convex, Rule::Any}) {
+      if (remaining_ > 2) clipAll(rule);
     }
   }
 
  private:
-  enum class Rule { Ear, NoArea, Convex, Any };
+  enum class Rule { Ear, ZeroArea, Convex, Any };
 
   struct Link {
     Index previous = 0;
@@ -149,14 +153,14 @@ class EarClipper {
     for (Index corner = 0; corner < ring_.size(); ++corner) {
       if (!ring_[corner].clipped) queue.emplace_back(corner, ring_[corner].version);
     }
-    for (; !queue.empty() && left_ > 2; queue.pop_front()) {
+    for (; !queue.empty() && remaining_ > 2; queue.pop_front()) {
       const auto [corner, version] = queue.front();
       Link& link = ring_[corner];
       if (link.clipped || link.version != version || !mayClip(corner, rule)) continue;
       triangles_.insert(triangles_.end(), {link.previous, corner, link.next});
       link.clipped = true;
-      tree_.remove(corner);
-      --left_;
+      bvh_.remove(corner);
+      --remaining_;
       ring_[link.previous].next = link.next;
       ring_[link.next].previous = link.previous;
       // Neighbours wait for the next round, which keeps the triangles small instead of making a fan.
@@ -169,14 +173,14 @@ class EarClipper {
     if (rule == Rule::Any) return true;
     const std::array<Index, 3> corners = {ring_[corner].previous, corner, ring_[corner].next};
     const Triangle triangle = {points_[corners[0]], points_[corners[1]], points_[corners[2]]};
-    const double area = side(triangle[0], triangle[1], triangle[2]);
+    const double area = orient2d(triangle[0], triangle[1], triangle[2]);
     if (area < 0) return false;
     // A doubled corner or a spike goes at once. One on a straight edge stays, lest a neighbour's crack open.
     if (area == 0)
       return rule != Rule::Ear || glm::dot(triangle[0] - triangle[1], triangle[2] - triangle[1]) >= 0;
     // Only a polygon built to defeat the tree gets near this budget.
-    if (rule == Rule::Convex || tree_.steps() > 4000 * ring_.size()) return true;
-    return !tree_.any(triangle, [&](Index other) {
+    if (rule == Rule::Convex || bvh_.steps() > 4000 * ring_.size()) return true;
+    return !bvh_.any(triangle, [&](Index other) {
       return !ring_[other].clipped && std::ranges::count(corners, other) == 0 && blocks(other, triangle);
     });
   }
@@ -187,20 +191,20 @@ class EarClipper {
       if (point != triangle[i]) continue;
       // The twin of a corner, as at a bridge to a hole, is in the way only if one of its edges leads inside.
       const auto leadsInside = [&](Index end) {
-        return side(point, triangle[(i + 1) % 3], points_[end]) > 0 &&
-               side(triangle[(i + 2) % 3], point, points_[end]) > 0;
+        return orient2d(point, triangle[(i + 1) % 3], points_[end]) > 0 &&
+               orient2d(triangle[(i + 2) % 3], point, points_[end]) > 0;
       };
       return leadsInside(ring_[other].previous) || leadsInside(ring_[other].next);
     }
-    return side(triangle[0], triangle[1], point) >= 0 && side(triangle[1], triangle[2], point) >= 0 &&
-           side(triangle[2], triangle[0], point) >= 0;
+    return orient2d(triangle[0], triangle[1], point) >= 0 && orient2d(triangle[1], triangle[2], point) >= 0 &&
+           orient2d(triangle[2], triangle[0], point) >= 0;
   }
 
   const std::vector<Point>& points_;
   std::vector<Index>& triangles_;
   std::vector<Link> ring_;
-  CornerTree tree_;
-  std::size_t left_;
+  CornerBvh bvh_;
+  std::size_t remaining_;
 };
 
 void splitQuad(std::span<const glm::dvec3> quad, std::vector<Index>& triangles) {
@@ -229,7 +233,7 @@ void triangulate(std::span<const glm::dvec3> polygon, std::vector<std::uint32_t>
   } else if (polygon.size() == 4) {
     splitQuad(polygon, triangles);
   } else {
-    const std::vector<Point> points = flatten(polygon);
+    const std::vector<Point> points = projectToPlane(polygon);
     EarClipper(points, triangles).run();
   }
 }

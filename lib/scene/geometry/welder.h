@@ -19,7 +19,7 @@ class Welder {
 
   std::uint32_t add(glm::vec3 position) {
     position += 0.0F;  // Turns -0 into 0.
-    std::uint32_t& slot = slotOf(position);
+    std::uint32_t& slot = findSlot(position);
     if (slot != kNoIndex) return slot;
     const auto index = slot = static_cast<std::uint32_t>(positions_.size());
     positions_.push_back(position);
@@ -30,7 +30,7 @@ class Welder {
   [[nodiscard]] const Buffer<glm::vec3>& positions() const { return positions_; }
 
  private:
-  std::uint32_t& slotOf(const glm::vec3& position) {
+  std::uint32_t& findSlot(const glm::vec3& position) {
     const auto bits = std::bit_cast<glm::uvec3>(position);  // So that a NaN equals itself.
     const std::uint64_t hash =
         (bits.x * 0x9E3779B97F4A7C15 ^ bits.y * 0xC2B2AE3D27D4EB4F) + bits.z * 0x165667B19E3779F9U;
@@ -42,7 +42,7 @@ class Welder {
 
   void grow() {
     table_.assign(2 * table_.size(), kNoIndex);
-    for (std::uint32_t i = 0; i < positions_.size(); ++i) slotOf(positions_[i]) = i;
+    for (std::uint32_t i = 0; i < positions_.size(); ++i) findSlot(positions_[i]) = i;
   }
 
   Buffer<std::uint32_t> table_;

@@ -8,7 +8,7 @@
 
 namespace ssao {
 
-glm::u8vec4 packLinear(const glm::dvec3& colour) {
+glm::u8vec4 packLinearColour(const glm::dvec3& colour) {
   const auto encoded = [&](int c) { return toByte(static_cast<float>(linearToSrgb(colour[c]))); };
   return {encoded(0), encoded(1), encoded(2), 255};
 }
@@ -20,16 +20,17 @@ Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
     const float brightest = std::max({colour.r, colour.g, colour.b});
     votesFor255 += (brightest >= 2 ? 1 : 0) - (brightest > 0 && brightest != 1 && brightest < 2 ? 1 : 0);
   }
-  const float full = votesFor255 > 0 ? 255 : 1;
+  const float fullScale = votesFor255 > 0 ? 255 : 1;
   Buffer<glm::u8vec4> packed(colours.size());
   std::transform(colours.begin(), colours.end(), packed.begin(), [&](const glm::vec3& colour) {
     if (std::isnan(colour.r + colour.g + colour.b)) return glm::u8vec4(0);
-    return glm::u8vec4(toByte(colour.r / full), toByte(colour.g / full), toByte(colour.b / full), 255);
+    return glm::u8vec4(toByte(colour.r / fullScale), toByte(colour.g / fullScale),
+                       toByte(colour.b / fullScale), 255);
   });
   return packed;
 }
 
-bool varies(const Buffer<glm::u8vec4>& colours) {
+bool hasVaryingColours(const Buffer<glm::u8vec4>& colours) {
   return std::adjacent_find(colours.begin(), colours.end(), std::not_equal_to()) != colours.end();
 }
 

@@ -20,10 +20,10 @@ struct Texture {
   Image image;                 ///< RGBA bytes.
   std::filesystem::path file;  ///< Empty if the model holds it.
   std::uint64_t hash = 0;
-  glm::ivec2 storedSize{};  ///< That of the file. The image may be smaller.
-  float leastAlpha = 1;
-  float mostAlpha = 1;
-  bool isColour = true;  ///< In sRGB; else the bytes are plain numbers.
+  glm::ivec2 originalSize{};  ///< That of the file. The image may be smaller.
+  float minAlpha = 1;
+  float maxAlpha = 1;
+  bool isSrgb = true;  ///< In sRGB; else the bytes are plain numbers.
 };
 
 enum class Wrap : std::uint8_t { Repeat, Clamp, Mirror };
@@ -36,18 +36,18 @@ struct TextureMap {
   std::shared_ptr<const Texture> texture;       ///< Null if there is none, or it is unusable.
 
   glm::vec2 scale{1, 1};
-  glm::vec2 turn{0, 0};  ///< What v adds to u, and u to v.
+  glm::vec2 shear{0, 0};  ///< What v adds to u, and u to v.
   glm::vec2 offset{0, 0};
   std::array<Wrap, 2> wrap{};
-  bool isSharp = false;  ///< Magnified without blending.
+  bool magnifiesNearest = false;  ///< Magnified without blending.
   bool usesSecondTexcoords = false;
 
   /// It was asked for, and cannot be had.
-  [[nodiscard]] bool isLost() const { return !name.empty() && !texture; }
+  [[nodiscard]] bool isMissing() const { return !name.empty() && !texture; }
 
   /// Without the offset.
-  [[nodiscard]] glm::vec2 transform(glm::vec2 texcoord) const {
-    return texcoord * scale + glm::vec2(texcoord.y, texcoord.x) * turn;
+  [[nodiscard]] glm::vec2 transformVector(glm::vec2 texcoord) const {
+    return texcoord * scale + glm::vec2(texcoord.y, texcoord.x) * shear;
   }
 };
 
@@ -61,27 +61,27 @@ enum class AlphaMode : std::uint8_t {
 
 /// What only the path tracer shows of a material, as glTF's extensions have it. Lengths are in the file's
 /// units.
-struct Layers {
+struct MaterialExtensions {
   /// A map's value multiplies the factor of its name.
-  enum Map : std::uint8_t {
+  enum TextureSlot : std::uint8_t {
     kSpecular,
     kSpecularColour,
     kTransmission,
-    kCoat,
-    kCoatRoughness,
-    kCoatNormal,
+    kClearcoat,
+    kClearcoatRoughness,
+    kClearcoatNormal,
     kSheenColour,
     kSheenRoughness,
     kAnisotropy,
-    kFilm,
-    kFilmThickness,
+    kIridescence,
+    kIridescenceThickness,
     kRoughness,
     kMetallic,
     kNormal,
     kGlossiness,  ///< Of the specular-glossiness model, whose colour is in kSpecularColour.
   };
 
-  enum class Body : std::uint8_t { Thin, Solid, SolidIfClosed };
+  enum class Volume : std::uint8_t { ThinWalled, Solid, SolidIfClosed };
 
   // In place of the material's own, where other methods do not use what the file says.
   std::optional<float> roughness;
@@ -94,22 +94,22 @@ struct Layers {
   float dispersion = 0;  ///< 20 over the Abbe number.
   float specular = 1;
   glm::vec3 specularColour{1};
-  Body body = Body::Thin;
+  Volume volume = Volume::ThinWalled;
   glm::vec3 absorption{0};  ///< For each unit of length.
-  float coat = 0;
-  float coatRoughness = 0;
-  float coatNormalStrength = 1;
+  float clearcoat = 0;
+  float clearcoatRoughness = 0;
+  float clearcoatNormalStrength = 1;
   glm::vec3 sheenColour{0};
   float sheenRoughness = 0;
   float anisotropy = 0;
-  float anisotropyTurn = 0;  ///< Radians from the tangent.
-  float film = 0;
-  float filmIor = 1.3F;
-  glm::vec2 filmThickness{100, 400};  ///< Nanometres, where its map is 0 and 1.
+  float anisotropyRotation = 0;  ///< Radians from the tangent.
+  float iridescence = 0;
+  float iridescenceIor = 1.3F;
+  glm::vec2 iridescenceThickness{100, 400};  ///< Nanometres, where its map is 0 and 1.
 
-  std::vector<std::pair<Map, TextureMap>> maps;
+  std::vector<std::pair<TextureSlot, TextureMap>> maps;
 
-  static constexpr bool isColour(Map map) { return map == kSpecularColour || map == kSheenColour; }
+  static constexpr bool isColour(TextureSlot map) { return map == kSpecularColour || map == kSheenColour; }
 };
 
 struct Material {
@@ -118,20 +118,23 @@ struct Material {
   TextureMap colourMap;
   TextureMap opacityMap;
   AlphaMode alphaMode = AlphaMode::Unstated;
-  float cutOff = 0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
+  float alphaCutoff =
+      0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
 
-  bool mayBeClearWhereWhite =
+  bool opacityMapMayBeInverted =
       false;  ///< So its opacity map cuts holes by brightness only if it is plainly a mask.
-  bool multipliesColours = false;  ///< Its colour, even if black, its texture and vertex colours multiply.
-  bool mayBePixelArt = true;       ///< The file does not say how its textures are magnified.
-  bool alphaFadesGloss = false;  ///< Else glass is a whole pane, which reflects in full however clear it is.
+  bool multipliesColourSources =
+      false;                  ///< Its colour, even if black, its texture and vertex colours multiply.
+  bool mayBePixelArt = true;  ///< The file does not say how its textures are magnified.
+  bool alphaScalesSpecular =
+      false;  ///< Else glass is a whole pane, which reflects in full however clear it is.
   bool isUnlit = false;
   bool isSingleSided = false;
-  std::optional<std::uint32_t> tileOf;  ///< The material of the file, if this is one of its UDIM tiles.
+  std::optional<std::uint32_t> udimParent;  ///< The material of the file, if this is one of its UDIM tiles.
 
-  // settleOpacity() works these out, and Surface::opacity() applies them.
-  bool isGlass = false;   ///< Only under --transparency. It is blended over what lies behind.
-  bool isAbsent = false;  ///< Its alpha leaves nothing of it.
+  // resolveOpacity() works these out, and Surface::opacity() applies them.
+  bool isGlass = false;      ///< Only under --transparency. It is blended over what lies behind.
+  bool isInvisible = false;  ///< Its alpha leaves nothing of it.
   bool hasHolesInColourMap = false;
   bool hasVertexAlpha = false;
   bool isPaintedShadow = false;  ///< A dark, fading sheet under the model, which stands for a shadow.
@@ -147,31 +150,31 @@ struct Material {
   float normalStrength = 1;
   float opacity = 1;
   float transmission = 0;
-  TextureMap metalMap;  ///< Roughness in green, and metal in blue.
+  TextureMap metallicRoughnessMap;  ///< Roughness in green, and metal in blue.
   TextureMap normalMap;
   TextureMap emissionMap;
   TextureMap transmissionMap;  ///< Its red channel multiplies `transmission`. It is read only for glass.
   Features unreadMaps = 0;     ///< The kinds of map that the file gives it, and that a plain GLB would lack.
-  std::shared_ptr<Layers> layers;  ///< Null unless they were asked for.
+  std::shared_ptr<MaterialExtensions> extensions;  ///< Null unless they were asked for.
 
   /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
   /// those that are meant to show as they are.
   [[nodiscard]] glm::vec3 tint() const {
-    return diffuse && (multipliesColours || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
+    return diffuse && (multipliesColourSources || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
   }
 
   /// The map that cuts holes into the surface, or null.
-  [[nodiscard]] const TextureMap* cutOut() const {
+  [[nodiscard]] const TextureMap* cutOutMap() const {
     if (opacityMap.texture) return &opacityMap;
     return hasHolesInColourMap ? &colourMap : nullptr;
   }
 
   /// Whether alpha is how much of the surface is there, and not only whether.
-  [[nodiscard]] bool blends() const { return isGlass && alphaMode == AlphaMode::Blend; }
+  [[nodiscard]] bool isAlphaBlended() const { return isGlass && alphaMode == AlphaMode::Blend; }
 
   /// Whether all of it is there in full.
   [[nodiscard]] bool isOpaque() const {
-    return !isGlass && !isAbsent && !hasVertexAlpha && cutOut() == nullptr;
+    return !isGlass && !isInvisible && !hasVertexAlpha && cutOutMap() == nullptr;
   }
 
   [[nodiscard]] bool hasTextures() const {
@@ -179,9 +182,10 @@ struct Material {
   }
 
   [[nodiscard]] std::vector<const TextureMap*> maps() const {
-    std::vector<const TextureMap*> all = {&colourMap, &opacityMap,  &metalMap,
+    std::vector<const TextureMap*> all = {&colourMap, &opacityMap,  &metallicRoughnessMap,
                                           &normalMap, &emissionMap, &transmissionMap};
-    for (std::size_t i = 0; layers && i < layers->maps.size(); ++i) all.push_back(&layers->maps[i].second);
+    for (std::size_t i = 0; extensions && i < extensions->maps.size(); ++i)
+      all.push_back(&extensions->maps[i].second);
     return all;
   }
 };

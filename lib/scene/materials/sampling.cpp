@@ -8,7 +8,7 @@
 #include <glm/geometric.hpp>
 #include <numeric>
 
-#include "core/base/four.h"
+#include "core/base/float4.h"
 #include "core/base/parallel.h"
 #include "core/base/srgb.h"
 #include "core/image/pixels.h"
@@ -16,34 +16,35 @@
 namespace ssao {
 namespace {
 
-struct SrgbTables {
+struct TransferTables {
   static constexpr int kSteps = 16383;
   std::array<float, 256> toLinear{};
   std::array<std::uint8_t, kSteps + 1> fromLinear{};
 
-  SrgbTables(double (*decode)(double), double (*encode)(double)) {
+  TransferTables(double (*decode)(double), double (*encode)(double)) {
     for (int i = 0; i < 256; ++i) toLinear[i] = static_cast<float>(decode(i / 255.0));
     for (int i = 0; i <= kSteps; ++i) fromLinear[i] = toByte(static_cast<float>(encode(1.0 * i / kSteps)));
   }
 };
 
-const SrgbTables& srgbTables() {
-  static const SrgbTables kTables(srgbToLinear, linearToSrgb);
+const TransferTables& srgbTables() {
+  static const TransferTables kTables(srgbToLinear, linearToSrgb);
   return kTables;
 }
 
-const SrgbTables& plainTables() {
-  const auto same = [](double value) { return value; };
-  static const SrgbTables kTables(same, same);
+const TransferTables& identityTables() {
+  const auto identity = [](double value) { return value; };
+  static const TransferTables kTables(identity, identity);
   return kTables;
 }
 
 /// Blends what `read` makes of the four texels around a place, which runs from 0 to 1 and from the top.
 template <typename Read>
-inline Four bilinear(const Image& image, const TextureMap& map, glm::vec2 unit, bool isSharp,
-                     const Read& read) {
-  const glm::vec2 place = unit * glm::vec2(image.width, image.height) - 0.5F;
-  const glm::ivec2 corner = glm::ivec2(place) - glm::ivec2(glm::lessThan(place, glm::vec2(0)));
+inline Float4 sampleBilinear(const Image& image, const TextureMap& map, glm::vec2 imageUv, bool isNearest,
+                             const Read& read) {
+  const glm::vec2 texelPosition = imageUv * glm::vec2(image.width, image.height) - 0.5F;
+  const glm::ivec2 corner =
+      glm::ivec2(texelPosition) - glm::ivec2(glm::lessThan(texelPosition, glm::vec2(0)));
   const auto pairAt = [](int index, int count, Wrap wrap) {
     if (index >= 0 && index < count - 1) return glm::ivec2(index, index + 1);
     return wrap == Wrap::Repeat ? glm::ivec2(count - 1, 0) : glm::ivec2(std::max(index, 0));
@@ -54,123 +55,130 @@ inline Four bilinear(const Image& image, const TextureMap& map, glm::vec2 unit, 
   const auto at = [&](int dx, int dy) {
     return read(texels + 4 * (static_cast<std::size_t>(rows[dy]) * image.width + columns[dx]));
   };
-  const glm::vec2 share = place - glm::vec2(corner);
-  if (isSharp) return at(share.x < 0.5F ? 0 : 1, share.y < 0.5F ? 0 : 1);
-  return mixed(mixed(at(0, 0), at(1, 0), share.x), mixed(at(0, 1), at(1, 1), share.x), share.y);
+  const glm::vec2 fraction = texelPosition - glm::vec2(corner);
+  if (isNearest) return at(fraction.x < 0.5F ? 0 : 1, fraction.y < 0.5F ? 0 : 1);
+  return lerpFloat4(lerpFloat4(at(0, 0), at(1, 0), fraction.x), lerpFloat4(at(0, 1), at(1, 1), fraction.x),
+                    fraction.y);
 }
 
 /// 0 for a value that is too large to have one, or not finite. It spares the call of floor().
-inline float fractionOf(float value) {
+inline float fractionalPart(float value) {
   if (!(std::abs(value) < 0x1p23F)) return 0;
   const auto whole = static_cast<float>(static_cast<int>(value));
   return value - (whole > value ? whole - 1 : whole);
 }
 
-inline float wrapped(float value, Wrap wrap) {
-  if (wrap == Wrap::Repeat) return fractionOf(value);
-  if (wrap == Wrap::Mirror) return 1 - std::abs(2 * fractionOf(value / 2) - 1);
+inline float applyWrap(float value, Wrap wrap) {
+  if (wrap == Wrap::Repeat) return fractionalPart(value);
+  if (wrap == Wrap::Mirror) return 1 - std::abs(2 * fractionalPart(value / 2) - 1);
   return value > 0 ? std::min(value, 1.0F) : 0;
 }
 
 /// Images are stored top row first, and v counts from the bottom.
-inline glm::vec2 placeInImage(const TextureMap& map, glm::vec2 texcoord) {
-  const glm::vec2 unit = map.transform(texcoord) + map.offset;
-  return {wrapped(unit.x, map.wrap[0]), 1 - wrapped(unit.y, map.wrap[1])};
+inline glm::vec2 toImageUv(const TextureMap& map, glm::vec2 texcoord) {
+  const glm::vec2 imageUv = map.transformVector(texcoord) + map.offset;
+  return {applyWrap(imageUv.x, map.wrap[0]), 1 - applyWrap(imageUv.y, map.wrap[1])};
 }
 
-inline Four bytesOf(const std::uint8_t* texel) {
+inline Float4 unpackTexel(const std::uint8_t* texel) {
   std::int32_t all = 0;
   std::memcpy(&all, texel, sizeof all);
   static_assert(std::endian::native == std::endian::little);
   // Each byte stays in its place but the last, which would be the sign.
-  const FourInts apart = FourInts{all, all, all, all >> 8} & FourInts{0xFF, 0xFF00, 0xFF0000, 0xFF0000};
-  return __builtin_convertvector(apart, Four) * Four{1, 0x1p-8F, 0x1p-16F, 0x1p-16F};
+  const Int4 apart = Int4{all, all, all, all >> 8} & Int4{0xFF, 0xFF00, 0xFF0000, 0xFF0000};
+  return __builtin_convertvector(apart, Float4) * Float4{1, 0x1p-8F, 0x1p-16F, 0x1p-16F};
 }
 
 /// Of a box of texels, by their alphas, so that the colour under a hole does not bleed into the edge. The
 /// last value is the sum of the weights.
-[[gnu::always_inline]] inline Four weightedSum(const std::uint8_t* box, std::size_t columns, std::size_t rows,
-                                               std::size_t stride, const float* linear) {
-  Four sum{};
+[[gnu::always_inline]] inline Float4 sumAlphaWeighted(const std::uint8_t* box, std::size_t columns,
+                                                      std::size_t rows, std::size_t stride,
+                                                      const float* linear) {
+  Float4 sum{};
   for (std::size_t row = 0; row < rows; ++row) {
     for (std::size_t column = 0; column < columns; ++column) {
       const std::uint8_t* in = box + row * stride + 4 * column;
-      sum += Four{linear[in[0]], linear[in[1]], linear[in[2]], 1} * (static_cast<float>(in[3]) + 0.01F);
+      sum += Float4{linear[in[0]], linear[in[1]], linear[in[2]], 1} * (static_cast<float>(in[3]) + 0.01F);
     }
   }
   return sum;
 }
 
 /// One map at all of its sizes. It gives linear colour and alpha. render/raster/texture-inl.h is its twin.
-class Levels {
+class MipSampler {
  public:
-  Levels(const TextureMap& map, const std::vector<Image>& smaller)
+  MipSampler(const TextureMap& map, const std::vector<Image>& mipLevels)
       : map_(map),
-        smaller_(smaller),
-        linear_(map.texture->isColour ? srgbTables().toLinear.data() : nullptr) {}
+        mipLevels_(mipLevels),
+        toLinear_(map.texture->isSrgb ? srgbTables().toLinear.data() : nullptr) {}
 
-  [[nodiscard]] float levelOf(const Footprint& texcoords) const {
-    const glm::vec2 across = inTexels(texcoords.across);
-    const glm::vec2 up = inTexels(texcoords.up);
-    const float squared = std::max(glm::dot(across, across), glm::dot(up, up));
-    return squared > 1 ? std::min(0.5F * std::log2(squared), static_cast<float>(smaller_.size())) : 0;
+  [[nodiscard]] float computeMipLevel(const UvFootprint& texcoords) const {
+    const glm::vec2 texelsX = toTexels(texcoords.duvdx);
+    const glm::vec2 texelsY = toTexels(texcoords.duvdy);
+    const float squared = std::max(glm::dot(texelsX, texelsX), glm::dot(texelsY, texelsY));
+    return squared > 1 ? std::min(0.5F * std::log2(squared), static_cast<float>(mipLevels_.size())) : 0;
   }
 
-  [[nodiscard]] Four at(glm::vec2 texcoord, float level, bool isSharp = false) const {
-    const glm::vec2 place = placeInImage(map_, texcoord);
+  [[nodiscard]] Float4 sampleTrilinear(glm::vec2 texcoord, float level, bool isNearest = false) const {
+    const glm::vec2 imageUv = toImageUv(map_, texcoord);
     const int finer = static_cast<int>(level);
-    const float share = level - static_cast<float>(finer);
-    const Four own = inLevel(finer, place, (isSharp || map_.isSharp) && level == 0);
-    return share > 0 ? mixed(own, inLevel(finer + 1, place, false), share) : own;
+    const float fraction = level - static_cast<float>(finer);
+    const Float4 finerSample =
+        sampleLevel(finer, imageUv, (isNearest || map_.magnifiesNearest) && level == 0);
+    return fraction > 0 ? lerpFloat4(finerSample, sampleLevel(finer + 1, imageUv, false), fraction)
+                        : finerSample;
   }
 
   /// Several samples along the footprint's longer side, each from the mipmap that suits their spacing.
-  [[nodiscard]] Four along(const Footprint& texcoords) const {
-    const glm::vec2 across = inTexels(texcoords.across);
-    const glm::vec2 up = inTexels(texcoords.up);
-    const bool isWide = glm::dot(across, across) > glm::dot(up, up);
-    const float longer = glm::length(isWide ? across : up);
-    if (!(longer > 1) || std::isinf(longer)) return at(texcoords.at, levelOf(texcoords));
-    const float shorter = std::max(
-        {std::abs(across.x * up.y - across.y * up.x) / longer, longer / Mipmaps::kMostAnisotropy, 1.0F});
-    const float level = shorter == 1 ? 0 : std::min(std::log2(shorter), static_cast<float>(smaller_.size()));
-    const float wanted = longer / shorter - 0.25F;
+  [[nodiscard]] Float4 sampleAnisotropic(const UvFootprint& texcoords) const {
+    const glm::vec2 texelsX = toTexels(texcoords.duvdx);
+    const glm::vec2 texelsY = toTexels(texcoords.duvdy);
+    const bool isWide = glm::dot(texelsX, texelsX) > glm::dot(texelsY, texelsY);
+    const float majorLength = glm::length(isWide ? texelsX : texelsY);
+    if (!(majorLength > 1) || std::isinf(majorLength))
+      return sampleTrilinear(texcoords.uv, computeMipLevel(texcoords));
+    const float minorLength = std::max({std::abs(texelsX.x * texelsY.y - texelsX.y * texelsY.x) / majorLength,
+                                        majorLength / Mipmaps::kMaxAnisotropy, 1.0F});
+    const float level =
+        minorLength == 1 ? 0 : std::min(std::log2(minorLength), static_cast<float>(mipLevels_.size()));
+    const float wanted = majorLength / minorLength - 0.25F;
     int count = static_cast<int>(wanted);
     count += static_cast<float>(count) < wanted ? 1 : 0;
-    if (count <= 1) return at(texcoords.at, level);
-    const glm::vec2 step = (isWide ? texcoords.across : texcoords.up) / static_cast<float>(count);
-    Four sum{};
+    if (count <= 1) return sampleTrilinear(texcoords.uv, level);
+    const glm::vec2 step = (isWide ? texcoords.duvdx : texcoords.duvdy) / static_cast<float>(count);
+    Float4 sum{};
     for (int i = 0; i < count; ++i)
-      sum += at(texcoords.at + step * (static_cast<float>(2 * i + 1 - count) / 2), level);
+      sum += sampleTrilinear(texcoords.uv + step * (static_cast<float>(2 * i + 1 - count) / 2), level);
     return sum / static_cast<float>(count);
   }
 
  private:
-  [[nodiscard]] glm::vec2 inTexels(glm::vec2 step) const {
-    return map_.transform(step) * glm::vec2(map_.texture->image.width, map_.texture->image.height);
+  [[nodiscard]] glm::vec2 toTexels(glm::vec2 step) const {
+    return map_.transformVector(step) * glm::vec2(map_.texture->image.width, map_.texture->image.height);
   }
 
-  [[nodiscard, gnu::always_inline]] Four inLevel(int index, glm::vec2 place, bool isSharp) const {
-    const Image& image = index == 0 ? map_.texture->image : smaller_[index - 1];
-    if (linear_ == nullptr)
-      return bilinear(image, map_, place, isSharp, [](const std::uint8_t* texel) { return bytesOf(texel); }) /
+  [[nodiscard, gnu::always_inline]] Float4 sampleLevel(int index, glm::vec2 imageUv, bool isNearest) const {
+    const Image& image = index == 0 ? map_.texture->image : mipLevels_[index - 1];
+    if (toLinear_ == nullptr)
+      return sampleBilinear(image, map_, imageUv, isNearest,
+                            [](const std::uint8_t* texel) { return unpackTexel(texel); }) /
              255;
-    const float* plain = plain_;
-    return bilinear(image, map_, place, isSharp, [&](const std::uint8_t* texel) {
-      return Four{linear_[texel[0]], linear_[texel[1]], linear_[texel[2]], plain[texel[3]]};
+    const float* plain = identity_;
+    return sampleBilinear(image, map_, imageUv, isNearest, [&](const std::uint8_t* texel) {
+      return Float4{toLinear_[texel[0]], toLinear_[texel[1]], toLinear_[texel[2]], plain[texel[3]]};
     });
   }
 
   const TextureMap& map_;
-  const std::vector<Image>& smaller_;
-  const float* linear_;  ///< Null for numbers.
-  const float* plain_ = plainTables().toLinear.data();
+  const std::vector<Image>& mipLevels_;
+  const float* toLinear_;  ///< Null for numbers.
+  const float* identity_ = identityTables().toLinear.data();
 };
 
 }  // namespace
 
-Image shrunk(const Image& image, glm::ivec2 size, bool isColour) {
-  const SrgbTables& tables = isColour ? srgbTables() : plainTables();
+Image downsampleImage(const Image& image, glm::ivec2 size, bool isSrgb) {
+  const TransferTables& tables = isSrgb ? srgbTables() : identityTables();
   const auto& source = std::get<Image::Bytes>(image.samples);
   Image smaller = blankImage(size.x, size.y, 4);
   // Some boxes are a texel wider than others, so that none is left out.
@@ -190,9 +198,9 @@ Image shrunk(const Image& image, glm::ivec2 size, bool isColour) {
         const std::uint8_t* box = start + 4 * left[0];
         const std::size_t columns = left[1] - left[0];
         // With constants, the usual box needs no loops.
-        const Four sum = rows == 2 && columns == 2 ? weightedSum(box, 2, 2, stride, linear)
-                                                   : weightedSum(box, columns, rows, stride, linear);
-        const FourInts steps = __builtin_convertvector(sum * (SrgbTables::kSteps / sum[3]), FourInts);
+        const Float4 sum = rows == 2 && columns == 2 ? sumAlphaWeighted(box, 2, 2, stride, linear)
+                                                     : sumAlphaWeighted(box, columns, rows, stride, linear);
+        const Int4 steps = __builtin_convertvector(sum * (TransferTables::kSteps / sum[3]), Int4);
         for (int c = 0; c < 3; ++c) out[c] = encoded[steps[c]];
         out[3] = toByte(sum[3] / static_cast<float>(static_cast<std::int64_t>(255 * rows * columns)));
       }
@@ -201,94 +209,95 @@ Image shrunk(const Image& image, glm::ivec2 size, bool isColour) {
   return smaller;
 }
 
-const std::array<float, 256>& linearOfBytes() {
+const std::array<float, 256>& srgbToLinearTable() {
   return srgbTables().toLinear;
 }
 
-glm::vec4 storedAt(const TextureMap& map, glm::vec2 texcoord) {
-  return allFour(bilinear(map.texture->image, map, placeInImage(map, texcoord), map.isSharp,
-                          [](const std::uint8_t* texel) { return bytesOf(texel); }));
+glm::vec4 sampleRawBytes(const TextureMap& map, glm::vec2 texcoord) {
+  return float4ToVec4(sampleBilinear(map.texture->image, map, toImageUv(map, texcoord), map.magnifiesNearest,
+                                     [](const std::uint8_t* texel) { return unpackTexel(texel); }));
 }
 
-float alphaAt(const TextureMap& map, glm::vec2 texcoord) {
-  return storedAt(map, texcoord).a / 255;
+float sampleAlpha(const TextureMap& map, glm::vec2 texcoord) {
+  return sampleRawBytes(map, texcoord).a / 255;
 }
 
 Mipmaps::Mipmaps(const Model& model) {
   std::vector<const Texture*> textures;
   for (const Material& material : model.materials) {
     for (const TextureMap* map : material.maps()) {
-      if (map->texture && smaller_.try_emplace(map->texture.get()).second)
+      if (map->texture && mipLevels_.try_emplace(map->texture.get()).second)
         textures.push_back(map->texture.get());
     }
   }
   parallelFor(textures.size(), [&](std::size_t i) {
-    std::vector<Image>& levels = smaller_.at(textures[i]);
+    std::vector<Image>& levels = mipLevels_.at(textures[i]);
     for (const Image* last = &textures[i]->image; last->width > 1 || last->height > 1;)
-      last = &levels.emplace_back(
-          shrunk(*last, glm::max(glm::ivec2(last->width, last->height) / 2, 1), textures[i]->isColour));
+      last = &levels.emplace_back(downsampleImage(
+          *last, glm::max(glm::ivec2(last->width, last->height) / 2, 1), textures[i]->isSrgb));
   });
   for (const Material& material : model.materials) {
-    const TextureMap* map = material.cutOut();
-    if (map == nullptr || thinnings_.contains({map->texture.get(), material.cutOff})) continue;
-    thinnings_[{map->texture.get(), material.cutOff}] = findThinning(material);
+    const TextureMap* map = material.cutOutMap();
+    if (map == nullptr || cutOutDithers_.contains({map->texture.get(), material.alphaCutoff})) continue;
+    cutOutDithers_[{map->texture.get(), material.alphaCutoff}] = computeCutOutDither(material);
   }
 }
 
-Thinning Mipmaps::findThinning(const Material& material) const {
+CutOutDither Mipmaps::computeCutOutDither(const Material& material) const {
   constexpr int kPoints = 8192;
-  constexpr int kStepsInLevel = 8;
+  constexpr int kStepsPerLevel = 8;
   constexpr float kNever = 100;
   TextureMap plain;
-  plain.texture = material.cutOut()->texture;
-  const Levels levels(plain, smaller(*plain.texture));
+  plain.texture = material.cutOutMap()->texture;
+  const MipSampler sampler(plain, mipLevels(*plain.texture));
   const auto alphasAt = [&](std::size_t level) {
     std::vector<float> alphas(kPoints);
     // A lattice of two irrational steps, which falls into step with no pattern.
     for (int i = 0; i < kPoints; ++i)
-      alphas[i] = levels.at(glm::fract(glm::dvec2(0.7548776662, 0.5698402910) * (i + 0.5)),
-                            static_cast<float>(level))[3];
+      alphas[i] = sampler.sampleTrilinear(glm::fract(glm::dvec2(0.7548776662, 0.5698402910) * (i + 0.5)),
+                                          static_cast<float>(level))[3];
     return alphas;
   };
-  const auto coverage = [&](const std::vector<float>& finer, const std::vector<float>& coarser, float share) {
+  const auto coverage = [&](const std::vector<float>& finer, const std::vector<float>& coarser,
+                            float fraction) {
     int solid = 0;
     for (int i = 0; i < kPoints; ++i)
-      solid += glm::mix(finer[i], coarser[i], share) >= material.cutOff ? 1 : 0;
+      solid += glm::mix(finer[i], coarser[i], fraction) >= material.alphaCutoff ? 1 : 0;
     return static_cast<float>(solid) / kPoints;
   };
   std::vector<float> finer = alphasAt(0);
-  const float covered = coverage(finer, finer, 0);
-  if (covered == 0) return {kNever, 1};
-  const float alphaOfFull = std::accumulate(finer.begin(), finer.end(), 0.0F) / kPoints / covered;
-  for (std::size_t level = 0; level < smaller(*plain.texture).size(); ++level) {
+  const float baseCoverage = coverage(finer, finer, 0);
+  if (baseCoverage == 0) return {kNever, 1};
+  const float fullCoverageAlpha = std::accumulate(finer.begin(), finer.end(), 0.0F) / kPoints / baseCoverage;
+  for (std::size_t level = 0; level < mipLevels(*plain.texture).size(); ++level) {
     std::vector<float> coarser = alphasAt(level + 1);
-    for (int step = 0; step < kStepsInLevel; ++step) {
-      if (std::abs(coverage(finer, coarser, static_cast<float>(step + 1) / kStepsInLevel) - covered) >
-          std::min(0.04F, covered / 3))
-        return {static_cast<float>(level) + static_cast<float>(step) / kStepsInLevel, alphaOfFull};
+    for (int step = 0; step < kStepsPerLevel; ++step) {
+      if (std::abs(coverage(finer, coarser, static_cast<float>(step + 1) / kStepsPerLevel) - baseCoverage) >
+          std::min(0.04F, baseCoverage / 3))
+        return {static_cast<float>(level) + static_cast<float>(step) / kStepsPerLevel, fullCoverageAlpha};
     }
     finer = std::move(coarser);
   }
   return {kNever, 1};
 }
 
-glm::vec4 Mipmaps::sample(const TextureMap& map, const Footprint& texcoords, TextureFilter filter) const {
-  const Levels levels(map, smaller(*map.texture));
-  if (filter == TextureFilter::Nearest) return allFour(levels.at(texcoords.at, 0, true));
-  if (filter == TextureFilter::Anisotropic) return allFour(levels.along(texcoords));
-  return allFour(levels.at(texcoords.at, levels.levelOf(texcoords)));
+glm::vec4 Mipmaps::sample(const TextureMap& map, const UvFootprint& texcoords, TextureFilter filter) const {
+  const MipSampler sampler(map, mipLevels(*map.texture));
+  if (filter == TextureFilter::Nearest) return float4ToVec4(sampler.sampleTrilinear(texcoords.uv, 0, true));
+  if (filter == TextureFilter::Anisotropic) return float4ToVec4(sampler.sampleAnisotropic(texcoords));
+  return float4ToVec4(sampler.sampleTrilinear(texcoords.uv, sampler.computeMipLevel(texcoords)));
 }
 
-float Mipmaps::cutOutAlpha(const Material& material, const Footprint& texcoords, unsigned rank,
-                           TextureFilter filter) const {
-  const TextureMap& map = *material.cutOut();
+float Mipmaps::sampleCutOutAlpha(const Material& material, const UvFootprint& texcoords, unsigned rank,
+                                 TextureFilter filter) const {
+  const TextureMap& map = *material.cutOutMap();
   if (filter == TextureFilter::Nearest) return sample(map, texcoords, filter).a;
-  const Levels levels(map, smaller(*map.texture));
-  const float level = levels.levelOf(texcoords);
-  const Thinning& thin = thinning(material);
-  const float alpha = levels.at(texcoords.at, level)[3];
-  if (level <= thin.lastSoundLevel) return alpha;
-  return alpha >= thin.alphaOfFull * (static_cast<float>(rank) + 0.5F) / 64 ? 1 : 0;
+  const MipSampler sampler(map, mipLevels(*map.texture));
+  const float level = sampler.computeMipLevel(texcoords);
+  const CutOutDither& dither = cutOutDither(material);
+  const float alpha = sampler.sampleTrilinear(texcoords.uv, level)[3];
+  if (level <= dither.lastUnditheredLevel) return alpha;
+  return alpha >= dither.fullCoverageAlpha * (static_cast<float>(rank) + 0.5F) / 64 ? 1 : 0;
 }
 
 unsigned ditherRank(glm::ivec2 sample, float depth) {

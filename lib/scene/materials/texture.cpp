@@ -17,34 +17,34 @@ namespace ssao {
 namespace {
 
 struct AlphaRange {
-  int least = 255;
-  int most = 0;
+  int min = 255;
+  int max = 0;
 
   explicit AlphaRange(const Image::Bytes& rgba) {
     for (std::size_t i = 3; i < rgba.size(); i += 4) {
-      least = std::min<int>(least, rgba[i]);
-      most = std::max<int>(most, rgba[i]);
+      min = std::min<int>(min, rgba[i]);
+      max = std::max<int>(max, rgba[i]);
     }
   }
 
   /// An alpha that is low everywhere is glass, or a channel that the paint program left empty.
-  [[nodiscard]] bool cutsHoles() const { return least < 128 && most >= 128; }
+  [[nodiscard]] bool cutsHoles() const { return min < 128 && max >= 128; }
 
   /// Games keep gloss or height there, which seldom reach both ends.
-  [[nodiscard]] bool spansAll() const { return least < 32 && most >= 224; }
+  [[nodiscard]] bool spansFullRange() const { return min < 32 && max >= 224; }
 };
 
 /// A file of a few bytes can hold a huge image of one colour, and a model any number of those.
-void shrinkToWhatCounts(Image& image, bool isColour, std::size_t fileBytes, int longestSide) {
+void limitTextureSize(Image& image, bool isSrgb, std::size_t fileBytes, int maxSide) {
   const auto& rgba = std::get<Image::Bytes>(image.samples);
   if (pixelCount(image) > 200 * fileBytes && std::memcmp(rgba.data(), rgba.data() + 4, rgba.size() - 4) == 0)
     image = {1, 1, 4, Image::Bytes(rgba.begin(), rgba.begin() + 4), {}};
   const glm::ivec2 size(image.width, image.height);
-  if (std::max(size.x, size.y) > longestSide) image = shrunk(image, glm::min(size, longestSide), isColour);
+  if (std::max(size.x, size.y) > maxSide) image = downsampleImage(image, glm::min(size, maxSide), isSrgb);
 }
 
 /// Soft edges aside, a mask is black and white.
-bool isMask(const Image::Bytes& rgba) {
+bool isBinaryMask(const Image::Bytes& rgba) {
   std::size_t grey = 0;
   for (std::size_t i = 3; i < rgba.size(); i += 4) grey += rgba[i] >= 32 && rgba[i] < 224 ? 1 : 0;
   return 3 * grey < rgba.size() / 4;
@@ -52,12 +52,12 @@ bool isMask(const Image::Bytes& rgba) {
 
 bool keepsAlpha(const AlphaRange& alpha, TextureUse use, std::string_view file) {
   if (use == TextureUse::ColourAndAlpha) return true;
-  return use == TextureUse::Colour ? alpha.spansAll() && !hasUndeclaredAlpha(file) : alpha.cutsHoles();
+  return use == TextureUse::Colour ? alpha.spansFullRange() && !hasUndeclaredAlpha(file) : alpha.cutsHoles();
 }
 
 }  // namespace
 
-StoredSize storedSizeOf(const TextureMap& map) {
+TextureFileSize readTextureFileSize(const TextureMap& map) {
   try {
     const FileBytes stored = map.embedded ? FileBytes() : readFile(map.file, 2 * kGibibyte);
     const std::string_view bytes = map.embedded ? *map.embedded : view(stored);
@@ -67,7 +67,7 @@ StoredSize storedSizeOf(const TextureMap& map) {
   }
 }
 
-Texture loadTexture(const TextureMap& map, TextureUse use, int longestSide) {
+Texture loadTexture(const TextureMap& map, TextureUse use, int maxSide) {
   const FileBytes stored = map.embedded ? FileBytes() : readFile(map.file, 2 * kGibibyte);
   const std::string_view bytes = map.embedded ? *map.embedded : view(stored);
   Texture texture;
@@ -75,29 +75,29 @@ Texture loadTexture(const TextureMap& map, TextureUse use, int longestSide) {
     texture.image = decodeRgba(bytes);
   } catch (const FileError& error) {
     throw FileError(fmt::format("cannot read '{}': {}", map.embedded ? excerpt(map.name) : map.file.string(),
-                                isLfsPointer(bytes) ? kLfsPointer : error.what()));
+                                isLfsPointer(bytes) ? kLfsPointerMessage : error.what()));
   }
   texture.file = map.file;
   texture.hash = Hash().add(bytes).value();
-  texture.isColour = use != TextureUse::Numbers;
-  texture.storedSize = {texture.image.width, texture.image.height};
-  shrinkToWhatCounts(texture.image, texture.isColour, bytes.size(), longestSide);
+  texture.isSrgb = use != TextureUse::Data;
+  texture.originalSize = {texture.image.width, texture.image.height};
+  limitTextureSize(texture.image, texture.isSrgb, bytes.size(), maxSide);
 
   auto& rgba = std::get<Image::Bytes>(texture.image.samples);
-  const auto kept = [&](const AlphaRange& alpha) {
-    texture.leastAlpha = static_cast<float>(alpha.least) / 255;
-    texture.mostAlpha = static_cast<float>(alpha.most) / 255;
+  const auto withAlphaRange = [&](const AlphaRange& alpha) {
+    texture.minAlpha = static_cast<float>(alpha.min) / 255;
+    texture.maxAlpha = static_cast<float>(alpha.max) / 255;
     return std::move(texture);
   };
-  if (use != TextureUse::OpaqueColour && use != TextureUse::Numbers) {
-    if (const AlphaRange alpha(rgba); keepsAlpha(alpha, use, bytes)) return kept(alpha);
+  if (use != TextureUse::OpaqueColour && use != TextureUse::Data) {
+    if (const AlphaRange alpha(rgba); keepsAlpha(alpha, use, bytes)) return withAlphaRange(alpha);
   }
   const bool takesBrightness = isOpacity(use);
   for (std::uint8_t *texel = rgba.data(), *end = texel + rgba.size(); texel != end; texel += 4)
     texel[3] = takesBrightness ? (texel[0] + 2 * texel[1] + texel[2]) / 4 : 255;
-  if (!isOpacity(use) || (use == TextureUse::OpacityIfMask && !isMask(rgba))) return texture;
+  if (!isOpacity(use) || (use == TextureUse::OpacityIfMask && !isBinaryMask(rgba))) return texture;
   const AlphaRange brightness(rgba);
-  return brightness.cutsHoles() ? kept(brightness) : std::move(texture);
+  return brightness.cutsHoles() ? withAlphaRange(brightness) : std::move(texture);
 }
 
 }  // namespace ssao

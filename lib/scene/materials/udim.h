@@ -9,18 +9,18 @@
 
 namespace ssao {
 
-inline constexpr int kFirstTile = 1001;
+inline constexpr int kFirstUdimTile = 1001;
 
 /// Nothing for a place that has no number.
-std::optional<int> tileAt(glm::dvec2 texcoord);
+std::optional<int> findUdimTile(glm::dvec2 texcoord);
 
 /// The tile's lower left corner.
-glm::ivec2 cornerOfTile(int tile);
+glm::ivec2 udimTileOrigin(int tile);
 
 /// Whether a file's name holds <UDIM> or <UVTILE>, in any case.
-bool namesTiles(std::string_view name);
+bool hasUdimToken(std::string_view name);
 
 /// With those filled in, as 1012 and u2_v2.
-std::string nameOfTile(std::string name, int tile);
+std::string expandUdimTokens(std::string name, int tile);
 
 }  // namespace ssao

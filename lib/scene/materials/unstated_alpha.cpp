@@ -29,33 +29,35 @@ struct TexelStatistics {
   [[nodiscard]] double detail() const { return detailedArea / std::max(area, 1e-30); }
 };
 
-struct Evidence {
+struct AlphaEvidence {
   TexelStatistics clear;
   TexelStatistics solid;
   double whollyClearArea = 0;  ///< Of the triangles that a cut-out would leave nothing of.
-  double openEdges = 0;  ///< The fraction of the edges, by length, that have a triangle on one side only.
+  double boundaryFraction =
+      0;  ///< The fraction of the edges, by length, that have a triangle on one side only.
 };
 
 using TrianglesByTexture = std::map<const Texture*, std::vector<TexturedTriangle>>;
 
 bool hasUnstatedAlpha(const Material& material) {
   return material.alphaMode == AlphaMode::Unstated && material.opacityMap.name.empty() &&
-         material.colourMap.texture && material.colourMap.texture->leastAlpha < 1;
+         material.colourMap.texture && material.colourMap.texture->minAlpha < 1;
 }
 
 /// Takes the first triangles of each texture, which are enough to judge by and still hang together.
 TrianglesByTexture collectTriangles(const Polygons& polygons, const std::vector<Material>& materials) {
-  constexpr std::size_t kMostTriangles = 50'000;
+  constexpr std::size_t kMaxSampledTriangles = 50'000;
   TrianglesByTexture all;
-  const Corners& corners = polygons.corners;
+  const CornerIndices& corners = polygons.corners;
   const glm::dvec3 origin = polygons.positions[corners.position[0]];
   for (std::size_t state = 0, first = 0; state < polygons.states.size(); ++state) {
     const Material& material = materials[polygons.states[state].material];
     auto* triangles = hasUnstatedAlpha(material) ? &all[material.colourMap.texture.get()] : nullptr;
     for (std::size_t face = polygons.states[state].firstFace; face < polygons.endOfState(state);
-         first += polygons.sizeOf(face++)) {
+         first += polygons.faceSize(face++)) {
       for (std::size_t i = 2;
-           triangles != nullptr && i < polygons.sizeOf(face) && triangles->size() < kMostTriangles; ++i) {
+           triangles != nullptr && i < polygons.faceSize(face) && triangles->size() < kMaxSampledTriangles;
+           ++i) {
         TexturedTriangle triangle = {{}, {}, &material.colourMap};
         const std::array fan = {first, first + i - 1, first + i};
         for (std::size_t k = 0; k < 3; ++k) {
@@ -72,31 +74,31 @@ TrianglesByTexture collectTriangles(const Polygons& polygons, const std::vector<
 }
 
 /// A card that is there twice, back to back, still has open edges.
-double openEdgesOf(const std::vector<TexturedTriangle>& triangles) {
+double measureBoundaryFraction(const std::vector<TexturedTriangle>& triangles) {
   Buffer<glm::vec3> positions;
   for (const TexturedTriangle& triangle : triangles)
     positions.insert(positions.end(), triangle.positions.begin(), triangle.positions.end());
-  const Welded mesh = weld(positions, firstNumbers(positions.size()));
+  const WeldedMesh mesh = weldPositions(positions, identityIndices(positions.size()));
   const auto normalOf = [&](std::uint32_t triangle) {
     const auto& [a, b, c] = triangles[triangle].positions;
-    return unitOrZero(glm::cross(b - a, c - a));
+    return normaliseOrZero(glm::cross(b - a, c - a));
   };
-  const auto opposite = pairEdges(mesh.indices, [&](std::uint32_t a, std::uint32_t b) {
+  const auto opposite = findOppositeCorners(mesh.indices, [&](std::uint32_t a, std::uint32_t b) {
     return glm::dot(normalOf(a), normalOf(b)) + 0.99F;
   });
-  double open = 0;
-  double all = 0;
+  double boundaryLength = 0;
+  double totalLength = 0;
   for (std::uint32_t corner = 0; corner < opposite.size(); ++corner) {
     const double length = glm::distance(positions[corner], positions[nextCorner(corner)]);
-    all += length;
-    open += opposite[corner] == kNoIndex ? length : 0;
+    totalLength += length;
+    boundaryLength += opposite[corner] == kNoIndex ? length : 0;
   }
-  return all > 0 ? open / all : 1;
+  return totalLength > 0 ? boundaryLength / totalLength : 1;
 }
 
-Evidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
+AlphaEvidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
   const int samples = static_cast<int>(std::clamp<std::size_t>(40'000 / triangles.size(), 6, 256));
-  Evidence evidence;
+  AlphaEvidence evidence;
   for (const auto& [positions, texcoords, map] : triangles) {
     const double area = glm::length(
         glm::cross(glm::dvec3(positions[1] - positions[0]), glm::dvec3(positions[2] - positions[0])));
@@ -104,94 +106,96 @@ Evidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
     TextureMap nearest;
     nearest.texture = map->texture;
     nearest.wrap = map->wrap;
-    nearest.isSharp = true;
+    nearest.magnifiesNearest = true;
     int clearSamples = 0;
     for (int i = 0; i < samples; ++i) {
       glm::vec2 barycentrics = glm::fract(0.3F + static_cast<float>(i) * glm::vec2(0.7548777F, 0.5698403F));
       if (barycentrics.x + barycentrics.y > 1) barycentrics = 1.0F - barycentrics;
-      const glm::vec2 place = map->transform(Mesh::mix(texcoords, barycentrics)) + map->offset;
-      const glm::vec4 here = storedAt(nearest, place);
-      const glm::vec4 beside = storedAt(nearest, place + texel);
+      const glm::vec2 uv = map->transformVector(Mesh::interpolate(texcoords, barycentrics)) + map->offset;
+      const glm::vec4 here = sampleRawBytes(nearest, uv);
+      const glm::vec4 beside = sampleRawBytes(nearest, uv + texel);
       const bool isClear = here.a < 128;
       clearSamples += isClear ? 1 : 0;
       TexelStatistics& statistics = isClear ? evidence.clear : evidence.solid;
       statistics.area += area / samples;
       statistics.sum += glm::dvec3(here) * (area / samples);
-      if (isClear == (beside.a < 128) && largest(glm::abs(glm::vec3(here - beside))) > 0.5F)
+      if (isClear == (beside.a < 128) && maxComponent(glm::abs(glm::vec3(here - beside))) > 0.5F)
         statistics.detailedArea += area / samples;
     }
     if (clearSamples == samples) evidence.whollyClearArea += area;
   }
-  evidence.openEdges = openEdgesOf(triangles);
+  evidence.boundaryFraction = measureBoundaryFraction(triangles);
   return evidence;
 }
 
 /// Whether the clear texels hold a colour that somebody chose. Under a cut-out they hold black, white, grey,
 /// a key colour such as magenta, or the visible colours bled outward.
-bool hasOwnColour(const Evidence& evidence) {
+bool hasOwnColour(const AlphaEvidence& evidence) {
   const glm::dvec3 hidden = evidence.clear.mean();
   const glm::dvec3 shown = evidence.solid.mean();
-  const bool isGrey = largest(hidden) + largest(-hidden) < 24;
-  const bool isKey = largest(glm::min(hidden, 255.0 - hidden)) < 8;
-  return !isGrey && !isKey && glm::dot(unitOrZero(hidden), unitOrZero(shown)) < 0.9F;
+  const bool isGrey = maxComponent(hidden) + maxComponent(-hidden) < 24;
+  const bool isKey = maxComponent(glm::min(hidden, 255.0 - hidden)) < 8;
+  return !isGrey && !isKey && glm::dot(normaliseOrZero(hidden), normaliseOrZero(shown)) < 0.9F;
 }
 
-enum class Verdict { CutOut, ProbablyCutOut, NotCutOut };
+enum class AlphaVerdict { CutOut, ProbablyCutOut, NotCutOut };
 
-Verdict judge(const Evidence& evidence) {
+AlphaVerdict classifyAlpha(const AlphaEvidence& evidence) {
   const double area = evidence.clear.area + evidence.solid.area;
-  if (!(evidence.clear.area > 0.005 * area)) return Verdict::CutOut;  // There is nothing to lose.
+  if (!(evidence.clear.area > 0.005 * area)) return AlphaVerdict::CutOut;  // There is nothing to lose.
   const bool isPainted =
       evidence.clear.detail() > 0.5 * evidence.solid.detail() && evidence.clear.detail() > 0.2;
   // Nobody models triangles only to cut them away whole.
-  const double wasted = evidence.whollyClearArea / evidence.clear.area;
-  const bool isSolidShape = evidence.openEdges < 0.04;
-  if (isSolidShape && ((isPainted && wasted > 0.2) || hasOwnColour(evidence))) return Verdict::NotCutOut;
-  if (isPainted && wasted > 0.6) return Verdict::NotCutOut;
-  return (isSolidShape && isPainted) || wasted > 0.6 ? Verdict::ProbablyCutOut : Verdict::CutOut;
+  const double whollyClearFraction = evidence.whollyClearArea / evidence.clear.area;
+  const bool isClosed = evidence.boundaryFraction < 0.04;
+  if (isClosed && ((isPainted && whollyClearFraction > 0.2) || hasOwnColour(evidence)))
+    return AlphaVerdict::NotCutOut;
+  if (isPainted && whollyClearFraction > 0.6) return AlphaVerdict::NotCutOut;
+  return (isClosed && isPainted) || whollyClearFraction > 0.6 ? AlphaVerdict::ProbablyCutOut
+                                                              : AlphaVerdict::CutOut;
 }
 
 std::shared_ptr<const Texture> withoutAlpha(Texture texture) {
   auto& rgba = std::get<Image::Bytes>(texture.image.samples);
   for (std::size_t i = 3; i < rgba.size(); i += 4) rgba[i] = 255;
-  texture.leastAlpha = texture.mostAlpha = 1;
+  texture.minAlpha = texture.maxAlpha = 1;
   return std::make_shared<const Texture>(std::move(texture));
 }
 
-std::string nameTextures(const std::vector<std::string>& names) {
+std::string formatTextureNames(const std::vector<std::string>& names) {
   return fmt::format("'{}'{}", excerpt(names[0]),
                      names.size() > 1 ? fmt::format(" (and {} more)", names.size() - 1) : "");
 }
 
 }  // namespace
 
-std::vector<std::string> judgeUnstatedAlpha(const Polygons& polygons, std::vector<Material>& materials) {
+std::vector<std::string> resolveUnstatedAlpha(const Polygons& polygons, std::vector<Material>& materials) {
   if (polygons.corners.texcoord.empty() || std::ranges::none_of(materials, hasUnstatedAlpha)) return {};
   const TrianglesByTexture triangles = collectTriangles(polygons, materials);
-  std::map<std::shared_ptr<const Texture>, std::shared_ptr<const Texture>> judged;
-  std::map<Verdict, std::vector<std::string>> names;
+  std::map<std::shared_ptr<const Texture>, std::shared_ptr<const Texture>> resolved;
+  std::map<AlphaVerdict, std::vector<std::string>> names;
   for (Material& material : materials) {
     std::shared_ptr<const Texture>& texture = material.colourMap.texture;
-    const auto own = triangles.find(texture.get());
-    if (!hasUnstatedAlpha(material) || own == triangles.end() || own->second.empty()) continue;
-    if (!judged.contains(texture)) {
-      const Verdict verdict = judge(gatherEvidence(own->second));
+    const auto entry = triangles.find(texture.get());
+    if (!hasUnstatedAlpha(material) || entry == triangles.end() || entry->second.empty()) continue;
+    if (!resolved.contains(texture)) {
+      const AlphaVerdict verdict = classifyAlpha(gatherEvidence(entry->second));
       names[verdict].push_back(material.colourMap.name);
-      judged[texture] = verdict == Verdict::NotCutOut ? withoutAlpha(*texture) : texture;
+      resolved[texture] = verdict == AlphaVerdict::NotCutOut ? withoutAlpha(*texture) : texture;
     }
-    texture = judged[texture];
+    texture = resolved[texture];
   }
   std::vector<std::string> notes;
-  if (names.contains(Verdict::NotCutOut))
+  if (names.contains(AlphaVerdict::NotCutOut))
     notes.push_back(
         fmt::format("the alpha of {} looks like a mask for something else, so it makes no holes; "
                     "--texture-alpha cut makes them",
-                    nameTextures(names[Verdict::NotCutOut])));
-  if (names.contains(Verdict::ProbablyCutOut))
+                    formatTextureNames(names[AlphaVerdict::NotCutOut])));
+  if (names.contains(AlphaVerdict::ProbablyCutOut))
     notes.push_back(
         fmt::format("the alpha of {} makes holes, but may be a mask for something else; --texture-alpha "
                     "ignore keeps the surface whole",
-                    nameTextures(names[Verdict::ProbablyCutOut])));
+                    formatTextureNames(names[AlphaVerdict::ProbablyCutOut])));
   return notes;
 }
 

@@ -10,6 +10,6 @@ namespace ssao {
 /// Makes opaque those colour textures whose alpha is evidently not a cut-out. It goes by the colours under
 /// the clear texels, and by the faces that use the texture. Returns notes for the cases that may have been
 /// judged wrongly.
-std::vector<std::string> judgeUnstatedAlpha(const Polygons& polygons, std::vector<Material>& materials);
+std::vector<std::string> resolveUnstatedAlpha(const Polygons& polygons, std::vector<Material>& materials);
 
 }  // namespace ssao

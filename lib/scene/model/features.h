@@ -19,7 +19,7 @@ enum Feature : Features {
   kPointsOrLines = 1U << 6U,
   kNormalMaps = 1U << 7U,  ///< Bump maps count too.
   kOtherMaps = 1U << 8U,   ///< Specular, roughness, metal and displacement maps.
-  kFurtherUvSets = 1U << 9U,
+  kExtraUvSets = 1U << 9U,
   kMaterialExtensions = 1U << 10U,  ///< glTF's clear coat, anisotropy and the like.
 };
 

@@ -22,29 +22,29 @@ using Index = std::uint32_t;
 
 // 40 degrees: below a chamfer's 45, and above a ten-sided cylinder's 36.
 constexpr float kCreaseCosine = 0.766F;
-constexpr float kNoCrease = -0.99F;
+constexpr float kNoCreaseCosine = -0.99F;
 
 /// For each position, the first one that equals it. Many exporters repeat a position for every face.
-Buffer<Index> firstEqualPositions(const Buffer<glm::vec3>& positions) {
+Buffer<Index> findFirstEqualPositions(const Buffer<glm::vec3>& positions) {
   Welder welder(positions.size());
-  Buffer<Index> firstOfKind;
+  Buffer<Index> firstOfUnique;
   Buffer<Index> first(positions.size());
   for (Index i = 0; i < positions.size(); ++i) {
-    const Index kind = welder.add(positions[i]);
-    if (kind == firstOfKind.size()) firstOfKind.push_back(i);
-    first[i] = firstOfKind[kind];
+    const Index unique = welder.add(positions[i]);
+    if (unique == firstOfUnique.size()) firstOfUnique.push_back(i);
+    first[i] = firstOfUnique[unique];
   }
   return first;
 }
 
 /// The corners at each welded vertex v are corners[starts[v]] up to corners[starts[v + 1]].
-struct Fans {
+struct VertexFans {
   Buffer<Index> welded;
   Buffer<Index> starts;
   Buffer<Index> corners;
 
-  explicit Fans(const Triangles& triangles)
-      : welded(firstEqualPositions(triangles.positions)),
+  explicit VertexFans(const Triangles& triangles)
+      : welded(findFirstEqualPositions(triangles.positions)),
         starts(triangles.positions.size() + 2, 0),
         corners(triangles.corners.position.size()) {
     const Buffer<Index>& indices = triangles.corners.position;
@@ -60,20 +60,20 @@ struct Fans {
 };
 
 /// Close enough for a weight, and the same on every platform.
-float roughAngle(float cosine) {
-  const float size = std::min(std::abs(cosine), 1.0F);
-  const float acute = std::sqrt(1 - size) * (std::numbers::pi_v<float> / 2 - 0.1566F * size);
+float approximateAcos(float cosine) {
+  const float magnitude = std::min(std::abs(cosine), 1.0F);
+  const float acute = std::sqrt(1 - magnitude) * (std::numbers::pi_v<float> / 2 - 0.1566F * magnitude);
   return cosine < 0 ? std::numbers::pi_v<float> - acute : acute;
 }
 
-struct Facet {
-  glm::vec3 normal;   ///< Zero if it has no area.
-  glm::vec3 weights;  ///< Of its corners, in the normals of their vertices.
+struct FaceGeometry {
+  glm::vec3 normal;         ///< Zero if it has no area.
+  glm::vec3 cornerWeights;  ///< Of its corners, in the normals of their vertices.
 };
 
-Buffer<Facet> measureFacets(const Triangles& triangles) {
-  Buffer<Facet> facets(triangles.count());
-  parallelRanges(facets.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
+Buffer<FaceGeometry> computeFaceGeometry(const Triangles& triangles) {
+  Buffer<FaceGeometry> faces(triangles.count());
+  parallelRanges(faces.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
       const auto corner = [&](std::size_t k) {
         return glm::dvec3(triangles.positions[triangles.corners.position[3 * i + k]]);
@@ -81,18 +81,19 @@ Buffer<Facet> measureFacets(const Triangles& triangles) {
       const glm::dmat3 edges(corner(1) - corner(0), corner(2) - corner(1), corner(0) - corner(2));
       const glm::dvec3 cross = glm::cross(edges[2], edges[0]);
       const double area = glm::length(cross);
-      facets[i] = {};
+      faces[i] = {};
       if (area == 0) continue;
-      facets[i].normal = cross * (1 / area);
+      faces[i].normal = cross * (1 / area);
       for (int k = 0; k < 3; ++k) {
         // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
         const double along = -glm::dot(edges[k], edges[(k + 2) % 3]);
-        facets[i].weights[k] = static_cast<float>(area) *
-                               roughAngle(static_cast<float>(along / std::sqrt(along * along + area * area)));
+        faces[i].cornerWeights[k] =
+            static_cast<float>(area) *
+            approximateAcos(static_cast<float>(along / std::sqrt(along * along + area * area)));
       }
     }
   });
-  return facets;
+  return faces;
 }
 
 struct Vertex {
@@ -109,56 +110,58 @@ int compare(const Vertex& a, const Vertex& b) {
   return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
 }
 
-bool areTwins(const FanCorner& a, const FanCorner& b) {
+bool areBackToBack(const FanCorner& a, const FanCorner& b) {
   return glm::dot(a.faceNormal, b.faceNormal) < -0.9999F && (a.next == b.previous || a.previous == b.next);
 }
 
 /// Makes the vertices for a range of fans, and numbers the corners from the range's first vertex.
-class RangeBuilder {
+class VertexRangeBuilder {
  public:
-  RangeBuilder(const Triangles& triangles, const Buffer<Facet>& facets, const Fans& fans, Normals normals,
-               Buffer<Index>& indices)
-      : in_(triangles),
-        facets_(facets),
+  VertexRangeBuilder(const Triangles& triangles, const Buffer<FaceGeometry>& faces, const VertexFans& fans,
+                     Normals normals, Buffer<Index>& indices)
+      : triangles_(triangles),
+        faces_(faces),
         fans_(fans),
         mode_(normals),
         indices_(indices),
-        solver_(normals == Normals::Smooth ? kNoCrease : kCreaseCosine) {}
+        solver_(normals == Normals::Smooth ? kNoCreaseCosine : kCreaseCosine) {}
 
   std::vector<Vertex> build(std::size_t first, std::size_t end) {
-    made_.reserve(end - first);
+    vertices_.reserve(end - first);
     for (std::size_t vertex = first; vertex < end; ++vertex) {
       if (!fans_.at(vertex).empty()) addFan(fans_.at(vertex));
     }
-    return std::move(made_);
+    return std::move(vertices_);
   }
 
-  std::size_t fansSeen = 0;
-  std::size_t doubledFans = 0;
+  std::size_t fanCount = 0;
+  std::size_t doubledFanCount = 0;
 
  private:
   /// Without its neighbours, which most fans do not need.
-  [[nodiscard]] FanCorner describe(Index corner) const {
-    const Facet& facet = facets_[corner / 3];
-    FanCorner described{facet.normal, facet.weights[static_cast<int>(corner % 3)], 0, 0, kSmoothingUnset, {}};
-    if (mode_ == Normals::Flat) described.smoothing = kSmoothingOff;
-    if (mode_ == Normals::Auto && !in_.smoothing.empty()) described.smoothing = in_.smoothing[corner / 3];
-    return described;
+  [[nodiscard]] FanCorner makeFanCorner(Index corner) const {
+    const FaceGeometry& face = faces_[corner / 3];
+    FanCorner fanCorner{face.normal, face.cornerWeights[static_cast<int>(corner % 3)], 0, 0, kSmoothingUnset,
+                        {}};
+    if (mode_ == Normals::Flat) fanCorner.smoothing = kSmoothingOff;
+    if (mode_ == Normals::Auto && !triangles_.smoothing.empty())
+      fanCorner.smoothing = triangles_.smoothing[corner / 3];
+    return fanCorner;
   }
 
   void findNeighbours(std::span<const Index> corners) {
     for (std::size_t i = 0; i < corners.size(); ++i) {
       const Index first = corners[i] - corners[i] % 3;
-      fan_[i].next = fans_.welded[in_.corners.position[first + (corners[i] + 1) % 3]];
-      fan_[i].previous = fans_.welded[in_.corners.position[first + (corners[i] + 2) % 3]];
+      fan_[i].next = fans_.welded[triangles_.corners.position[first + (corners[i] + 1) % 3]];
+      fan_[i].previous = fans_.welded[triangles_.corners.position[first + (corners[i] + 2) % 3]];
     }
   }
 
   /// A normal that lies in its face, as a placeholder such as "vn 0 1 0" on a wall does, is of no use.
-  [[nodiscard]] const glm::vec3* fileNormal(Index corner, const glm::vec3& faceNormal) const {
-    if (mode_ != Normals::Auto || in_.normals.empty() || in_.corners.normal[corner] == kNoIndex)
+  [[nodiscard]] const glm::vec3* findFileNormal(Index corner, const glm::vec3& faceNormal) const {
+    if (mode_ != Normals::Auto || triangles_.normals.empty() || triangles_.corners.normal[corner] == kNoIndex)
       return nullptr;
-    const glm::vec3& normal = in_.normals[in_.corners.normal[corner]];
+    const glm::vec3& normal = triangles_.normals[triangles_.corners.normal[corner]];
     if (normal == glm::vec3(0)) return nullptr;
     return faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > 0.02F ? &normal : nullptr;
   }
@@ -166,99 +169,101 @@ class RangeBuilder {
   void addFan(std::span<const Index> corners) {
     fan_.resize(corners.size());
     std::transform(corners.begin(), corners.end(), fan_.begin(),
-                   [this](Index corner) { return describe(corner); });
-    ++fansSeen;
+                   [this](Index corner) { return makeFanCorner(corner); });
+    ++fanCount;
     bool solved = solver_.solveNearlyFlat(fan_);
     if (solved && hasOnlyPositions_) {
-      for (const Index corner : corners) indices_[corner] = static_cast<Index>(made_.size());
-      made_.push_back({in_.positions[in_.corners.position[corners[0]]], fan_[0].normal, glm::vec2(0),
-                       glm::u8vec4(0), glm::vec2(0)});
+      for (const Index corner : corners) indices_[corner] = static_cast<Index>(vertices_.size());
+      vertices_.push_back({triangles_.positions[triangles_.corners.position[corners[0]]], fan_[0].normal,
+                           glm::vec2(0), glm::u8vec4(0), glm::vec2(0)});
       return;
     }
     if (!solved) {
       findNeighbours(corners);
-      if (std::ranges::any_of(fan_, [&](const FanCorner& other) { return areTwins(fan_[0], other); }))
-        ++doubledFans;
+      if (std::ranges::any_of(fan_, [&](const FanCorner& other) { return areBackToBack(fan_[0], other); }))
+        ++doubledFanCount;
     }
-    wanted_.clear();
+    cornerVertices_.clear();
     for (std::size_t i = 0; i < corners.size(); ++i) {
       const Index corner = corners[i];
-      const Index position = in_.corners.position[corner];
-      Vertex vertex{in_.positions[position], {}, glm::vec2(0), glm::u8vec4(0), glm::vec2(0)};
-      if (const glm::vec3* given = fileNormal(corner, fan_[i].faceNormal)) {
+      const Index position = triangles_.corners.position[corner];
+      Vertex vertex{triangles_.positions[position], {}, glm::vec2(0), glm::u8vec4(0), glm::vec2(0)};
+      if (const glm::vec3* fileNormal = findFileNormal(corner, fan_[i].faceNormal)) {
         // On the side that the winding says, so that a triangle's three normals cannot cancel.
-        vertex.normal = glm::dot(*given, fan_[i].faceNormal) < 0 ? -*given : *given;
+        vertex.normal = glm::dot(*fileNormal, fan_[i].faceNormal) < 0 ? -*fileNormal : *fileNormal;
       } else {
         if (!std::exchange(solved, true)) solver_.solve(fan_);
         vertex.normal = fan_[i].normal;
       }
-      if (!in_.texcoords.empty() && in_.corners.texcoord[corner] != kNoIndex) {
-        vertex.texcoord = in_.texcoords[in_.corners.texcoord[corner]];
+      if (!triangles_.texcoords.empty() && triangles_.corners.texcoord[corner] != kNoIndex) {
+        vertex.texcoord = triangles_.texcoords[triangles_.corners.texcoord[corner]];
       }
-      const Index colour = in_.corners.colour.empty() ? position : in_.corners.colour[corner];
-      if (!in_.colours.empty() && colour != kNoIndex) vertex.colour = in_.colours[colour];
-      if (!in_.secondTexcoords.empty()) vertex.secondTexcoord = in_.secondTexcoords[position];
-      if (!in_.alphas.empty()) vertex.alpha = in_.alphas[position];
-      wanted_.emplace_back(vertex, corner);
+      const Index colour = triangles_.corners.colour.empty() ? position : triangles_.corners.colour[corner];
+      if (!triangles_.colours.empty() && colour != kNoIndex) vertex.colour = triangles_.colours[colour];
+      if (!triangles_.secondTexcoords.empty()) vertex.secondTexcoord = triangles_.secondTexcoords[position];
+      if (!triangles_.alphas.empty()) vertex.alpha = triangles_.alphas[position];
+      cornerVertices_.emplace_back(vertex, corner);
     }
-    mergeWanted();
+    mergeEqualVertices();
   }
 
-  void mergeWanted() {
+  void mergeEqualVertices() {
     const auto differsFromFirst = [&](const auto& entry) {
-      return compare(entry.first, wanted_[0].first) != 0;
+      return compare(entry.first, cornerVertices_[0].first) != 0;
     };
-    if (std::any_of(wanted_.begin() + 1, wanted_.end(), differsFromFirst)) {
-      std::ranges::sort(wanted_, [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });
+    if (std::any_of(cornerVertices_.begin() + 1, cornerVertices_.end(), differsFromFirst)) {
+      std::ranges::sort(cornerVertices_,
+                        [](const auto& a, const auto& b) { return compare(a.first, b.first) < 0; });
     }
-    for (const auto& [vertex, corner] : wanted_) {
-      if (made_.empty() || compare(made_.back(), vertex) != 0) made_.push_back(vertex);
-      indices_[corner] = static_cast<Index>(made_.size() - 1);
+    for (const auto& [vertex, corner] : cornerVertices_) {
+      if (vertices_.empty() || compare(vertices_.back(), vertex) != 0) vertices_.push_back(vertex);
+      indices_[corner] = static_cast<Index>(vertices_.size() - 1);
     }
   }
 
-  const Triangles& in_;
-  const Buffer<Facet>& facets_;
-  const Fans& fans_;
-  bool hasOnlyPositions_ = in_.normals.empty() && in_.texcoords.empty() && in_.colours.empty() &&
-                           in_.secondTexcoords.empty() && in_.alphas.empty();
+  const Triangles& triangles_;
+  const Buffer<FaceGeometry>& faces_;
+  const VertexFans& fans_;
+  bool hasOnlyPositions_ = triangles_.normals.empty() && triangles_.texcoords.empty() &&
+                           triangles_.colours.empty() && triangles_.secondTexcoords.empty() &&
+                           triangles_.alphas.empty();
   Normals mode_;
   Buffer<Index>& indices_;
-  FanNormals solver_;
+  FanNormalSolver solver_;
   std::vector<FanCorner> fan_;
-  std::vector<std::pair<Vertex, Index>> wanted_;
-  std::vector<Vertex> made_;
+  std::vector<std::pair<Vertex, Index>> cornerVertices_;
+  std::vector<Vertex> vertices_;
 };
 
 }  // namespace
 
 Mesh buildMesh(const Triangles& triangles, Normals normals) {
-  constexpr std::size_t kStep = 4096;
+  constexpr std::size_t kPositionsPerTask = 4096;
   const std::size_t count = triangles.positions.size();
   // The fans take one core, and leave the others to the facets.
-  std::optional<Fans> found;
-  Buffer<Facet> facets;
+  std::optional<VertexFans> builtFans;
+  Buffer<FaceGeometry> faces;
   parallelFor(2, [&](std::size_t task) {
-    if (task == 0) found.emplace(triangles);
-    if (task == 1) facets = measureFacets(triangles);
+    if (task == 0) builtFans.emplace(triangles);
+    if (task == 1) faces = computeFaceGeometry(triangles);
   });
-  const Fans& fans = found.value();
+  const VertexFans& fans = builtFans.value();
   Mesh mesh;
   mesh.parts = triangles.parts;
   mesh.objects = triangles.objects;
   mesh.indices.resize(3 * triangles.count());
 
-  std::atomic<std::size_t> fansSeen = 0;
-  std::atomic<std::size_t> doubledFans = 0;
-  std::vector<std::vector<Vertex>> ranges((count + kStep - 1) / kStep);
-  parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
-    RangeBuilder builder(triangles, facets, fans, normals, mesh.indices);
-    ranges[first / kStep] = builder.build(first, end);
-    fansSeen += builder.fansSeen;
-    doubledFans += builder.doubledFans;
+  std::atomic<std::size_t> fanCount = 0;
+  std::atomic<std::size_t> doubledFanCount = 0;
+  std::vector<std::vector<Vertex>> ranges((count + kPositionsPerTask - 1) / kPositionsPerTask);
+  parallelRanges(count, kPositionsPerTask, [&](std::size_t first, std::size_t end) {
+    VertexRangeBuilder builder(triangles, faces, fans, normals, mesh.indices);
+    ranges[first / kPositionsPerTask] = builder.build(first, end);
+    fanCount += builder.fanCount;
+    doubledFanCount += builder.doubledFanCount;
   });
-  release(facets);
-  mesh.doubledShare = static_cast<double>(doubledFans) / static_cast<double>(fansSeen);
+  release(faces);
+  mesh.doubledFraction = static_cast<double>(doubledFanCount) / static_cast<double>(fanCount);
 
   std::vector<Index> offsets = {0};
   for (const auto& range : ranges) offsets.push_back(offsets.back() + static_cast<Index>(range.size()));
@@ -268,29 +273,29 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   mesh.secondTexcoords.resize(triangles.secondTexcoords.empty() ? 0 : offsets.back());
   mesh.colours.resize(triangles.colours.empty() ? 0 : offsets.back());
   mesh.alphas.resize(triangles.alphas.empty() ? 0 : offsets.back());
-  parallelRanges(count, kStep, [&](std::size_t first, std::size_t end) {
-    const Index offset = offsets[first / kStep];
+  parallelRanges(count, kPositionsPerTask, [&](std::size_t first, std::size_t end) {
+    const Index offset = offsets[first / kPositionsPerTask];
     for (Index i = fans.starts[first]; i < fans.starts[end]; ++i) mesh.indices[fans.corners[i]] += offset;
-    Index place = offset;
-    for (const Vertex& vertex : std::exchange(ranges[first / kStep], {})) {
-      mesh.positions[place] = vertex.position;
-      mesh.normals[place] = vertex.normal;
-      if (!mesh.texcoords.empty()) mesh.texcoords[place] = vertex.texcoord;
-      if (!mesh.colours.empty()) mesh.colours[place] = vertex.colour;
-      if (!mesh.secondTexcoords.empty()) mesh.secondTexcoords[place] = vertex.secondTexcoord;
-      if (!mesh.alphas.empty()) mesh.alphas[place] = vertex.alpha;
-      ++place;
+    Index index = offset;
+    for (const Vertex& vertex : std::exchange(ranges[first / kPositionsPerTask], {})) {
+      mesh.positions[index] = vertex.position;
+      mesh.normals[index] = vertex.normal;
+      if (!mesh.texcoords.empty()) mesh.texcoords[index] = vertex.texcoord;
+      if (!mesh.colours.empty()) mesh.colours[index] = vertex.colour;
+      if (!mesh.secondTexcoords.empty()) mesh.secondTexcoords[index] = vertex.secondTexcoord;
+      if (!mesh.alphas.empty()) mesh.alphas[index] = vertex.alpha;
+      ++index;
     }
   });
   return mesh;
 }
 
-Buffer<glm::vec3> cornerNormals(Polygons triangles) {
-  std::vector<std::string> faults;
+Buffer<glm::vec3> computeCornerNormals(Polygons triangles) {
+  std::vector<std::string> warnings;
   Mesh mesh;
   try {
-    const Triangles usable = makeTriangles(triangles, faults);
-    if (faults.empty()) mesh = buildMesh(usable, Normals::Auto);
+    const Triangles usable = makeTriangles(triangles, warnings);
+    if (warnings.empty()) mesh = buildMesh(usable, Normals::Auto);
   } catch (const FileError&) {
     return {};
   }
@@ -300,7 +305,7 @@ Buffer<glm::vec3> cornerNormals(Polygons triangles) {
   return normals;
 }
 
-Mesh bareMesh(Triangles&& triangles) {
+Mesh buildBareMesh(Triangles&& triangles) {
   Mesh mesh;
   mesh.parts = std::move(triangles.parts);
   mesh.objects = std::move(triangles.objects);

@@ -10,9 +10,9 @@ namespace ssao {
 Mesh buildMesh(const Triangles& triangles, Normals normals);
 
 /// The normal that buildMesh() gives each corner of some triangles. Empty if any of them is unusable.
-Buffer<glm::vec3> cornerNormals(Polygons triangles);
+Buffer<glm::vec3> computeCornerNormals(Polygons triangles);
 
 /// Enough to count and to frame, and not to draw.
-Mesh bareMesh(Triangles&& triangles);
+Mesh buildBareMesh(Triangles&& triangles);
 
 }  // namespace ssao

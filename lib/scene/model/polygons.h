@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "core/base/buffer.h"
-#include "scene/model/repeats.h"
+#include "scene/model/instancing.h"
 
 namespace ssao {
 
@@ -33,7 +33,7 @@ struct FaceState {
 
 /// Indices from 0, one for each corner. Those of positions are in range; the others are in range or kNoIndex,
 /// and their arrays are empty if the file has no such data.
-struct Corners {
+struct CornerIndices {
   Buffer<std::uint32_t> position;
   Buffer<std::uint32_t> texcoord;
   Buffer<std::uint32_t> normal;
@@ -48,23 +48,23 @@ inline glm::dvec3 finiteOrNan(const glm::dvec3& position) {
 }
 
 /// As Polygons wants a normal: zero if it has no direction.
-inline glm::vec3 unitOrZero(const glm::dvec3& vector) {
+inline glm::vec3 normaliseOrZero(const glm::dvec3& vector) {
   const double length = std::sqrt(vector.x * vector.x + vector.y * vector.y + vector.z * vector.z);
   return length > 0 && std::isfinite(length) ? glm::vec3(vector / length) : glm::vec3(0);
 }
 
 /// As Polygons wants texture coordinates.
-inline glm::vec2 saneOrZero(const glm::dvec2& texcoord) {
+inline glm::vec2 validUvOrZero(const glm::dvec2& texcoord) {
   return std::abs(texcoord.x) < 1e9 && std::abs(texcoord.y) < 1e9 ? glm::vec2(texcoord) : glm::vec2(0);
 }
 
 /// It turns normals as the inverse's transpose does, and is there even for a transform that flattens.
-inline glm::dmat3 cofactorsOf(const glm::dmat3& m) {
+inline glm::dmat3 cofactorMatrix(const glm::dmat3& m) {
   return {glm::cross(m[1], m[2]), glm::cross(m[2], m[0]), glm::cross(m[0], m[1])};
 }
 
 /// What corners may have besides a position. Each is empty if the file has none.
-struct Attributes {
+struct VertexAttributes {
   Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 for none.
   Buffer<glm::vec2> texcoords;        ///< With v counting from the bottom of an image.
   Buffer<glm::vec3> normals;          ///< Unit length, or zero for none.
@@ -73,17 +73,19 @@ struct Attributes {
 };
 
 /// The geometry that the reader of every format fills, in the file's own coordinates and order.
-struct Polygons : Attributes {
+struct Polygons : VertexAttributes {
   Buffer<glm::dvec3> positions;  ///< NaN where the file has no finite value.
   /// For each position, or empty. The bitangent is w times normal x tangent, and w is 0 for none.
   Buffer<glm::vec4> tangents;
-  Corners corners;
+  CornerIndices corners;
   Buffer<std::uint32_t> faceSizes;  ///< May be empty if all faces are triangles.
   std::vector<FaceState> states = {FaceState()};
   std::vector<bool> isScenery;  ///< For each position: drawn, but not framed. Or empty.
-  Repeats repeats;
+  Instancing instancing;
 
-  [[nodiscard]] std::size_t sizeOf(std::size_t face) const { return faceSizes.empty() ? 3 : faceSizes[face]; }
+  [[nodiscard]] std::size_t faceSize(std::size_t face) const {
+    return faceSizes.empty() ? 3 : faceSizes[face];
+  }
   [[nodiscard]] std::size_t faceCount() const {
     return faceSizes.empty() ? corners.position.size() / 3 : faceSizes.size();
   }
@@ -94,7 +96,7 @@ struct Polygons : Attributes {
     for (std::size_t i = 0, corner = 0; i < states.size(); ++i) {
       const std::size_t first = corner;
       for (std::size_t face = states[i].firstFace, end = endOfState(i); face < end; ++face)
-        corner += sizeOf(face);
+        corner += faceSize(face);
       if (corner > first) visit(states[i], std::span(&corners.position[first], corner - first));
     }
   }

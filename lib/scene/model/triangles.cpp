@@ -19,26 +19,27 @@ namespace ssao {
 namespace {
 
 /// Faces that share a state, and few enough to be one parallel task.
-struct Run {
+struct FaceRun {
   FaceState state;
   std::size_t endFace = 0;
   std::size_t firstCorner = 0;
   std::size_t firstTriangle = 0;
-  std::size_t triangles = 0;
+  std::size_t triangleCount = 0;
   std::size_t nonFinite = 0;
   std::size_t tooFewCorners = 0;
   double area = 0;
 };
 
-std::vector<Run> cutIntoRuns(const Polygons& in) {
-  constexpr std::size_t kFacesInRun = 8192;
-  std::vector<Run> runs;
+std::vector<FaceRun> splitIntoRuns(const Polygons& in) {
+  constexpr std::size_t kFacesPerRun = 8192;
+  std::vector<FaceRun> runs;
   std::size_t corner = 0;
   for (std::size_t i = 0; i < in.states.size(); ++i) {
     const std::size_t end = in.endOfState(i);
-    for (FaceState state = in.states[i]; state.firstFace < end; state.firstFace += kFacesInRun) {
-      const Run& run = runs.emplace_back(Run{state, std::min(end, state.firstFace + kFacesInRun), corner});
-      for (std::size_t face = state.firstFace; face < run.endFace; ++face) corner += in.sizeOf(face);
+    for (FaceState state = in.states[i]; state.firstFace < end; state.firstFace += kFacesPerRun) {
+      const FaceRun& run =
+          runs.emplace_back(FaceRun{state, std::min(end, state.firstFace + kFacesPerRun), corner});
+      for (std::size_t face = state.firstFace; face < run.endFace; ++face) corner += in.faceSize(face);
     }
   }
   return runs;
@@ -46,12 +47,12 @@ std::vector<Run> cutIntoRuns(const Polygons& in) {
 
 /// Calls `visit(firstCorner, size)` for each face of the run that can be drawn, and counts the others.
 template <typename Visit>
-void forUsableFaces(const Polygons& in, Run& run, const Visit& visit) {
+void forEachUsableFace(const Polygons& in, FaceRun& run, const Visit& visit) {
   run.nonFinite = run.tooFewCorners = 0;
   std::size_t corner = run.firstCorner;
-  for (std::size_t face = run.state.firstFace; face < run.endFace; corner += in.sizeOf(face++)) {
+  for (std::size_t face = run.state.firstFace; face < run.endFace; corner += in.faceSize(face++)) {
     const std::uint32_t* indices = in.corners.position.data() + corner;
-    const std::size_t size = in.sizeOf(face);
+    const std::size_t size = in.faceSize(face);
     if (size < 3) {
       ++run.tooFewCorners;
     } else if (std::any_of(indices, indices + size,
@@ -64,19 +65,19 @@ void forUsableFaces(const Polygons& in, Run& run, const Visit& visit) {
 }
 
 /// What a position is a corner of.
-enum Use : std::uint8_t { kOfAnyFace = 1, kOfFaceWithArea = 2 };
-using Uses = std::vector<std::atomic<std::uint8_t>>;
+enum PositionUse : std::uint8_t { kInAnyFace = 1, kInFaceWithArea = 2 };
+using PositionUses = std::vector<std::atomic<std::uint8_t>>;
 
-void addTriangle(const Polygons& in, const std::array<std::size_t, 3>& corners, std::size_t place, Run& run,
-                 Uses& uses, Triangles& out) {
+void addTriangle(const Polygons& in, const std::array<std::size_t, 3>& corners, std::size_t outCorner,
+                 FaceRun& run, PositionUses& uses, Triangles& out) {
   const std::uint32_t* indices = in.corners.position.data();
   const glm::dvec3& apex = in.positions[indices[corners[0]]];
   const glm::dvec3 first = in.positions[indices[corners[1]]] - apex;
   const glm::dvec3 second = in.positions[indices[corners[2]]] - apex;
-  const double twice = glm::length(glm::cross(first, second));
-  run.area += twice / 2;
-  const bool hasArea = twice > 1e-14 * (glm::dot(first, first) + glm::dot(second, second));
-  const std::uint8_t use = hasArea ? kOfAnyFace | kOfFaceWithArea : kOfAnyFace;
+  const double twiceArea = glm::length(glm::cross(first, second));
+  run.area += twiceArea / 2;
+  const bool hasArea = twiceArea > 1e-14 * (glm::dot(first, first) + glm::dot(second, second));
+  const std::uint8_t use = hasArea ? kInAnyFace | kInFaceWithArea : kInAnyFace;
   for (const std::size_t corner : corners) {
     std::atomic<std::uint8_t>& known = uses[indices[corner]];
     if (hasArea) {
@@ -84,19 +85,19 @@ void addTriangle(const Polygons& in, const std::array<std::size_t, 3>& corners, 
     } else {
       known.fetch_or(use, std::memory_order_relaxed);
     }
-    out.corners.position[place] = indices[corner];
-    if (!in.corners.texcoord.empty()) out.corners.texcoord[place] = in.corners.texcoord[corner];
-    if (!in.corners.normal.empty()) out.corners.normal[place] = in.corners.normal[corner];
-    if (!in.corners.colour.empty()) out.corners.colour[place] = in.corners.colour[corner];
-    ++place;
+    out.corners.position[outCorner] = indices[corner];
+    if (!in.corners.texcoord.empty()) out.corners.texcoord[outCorner] = in.corners.texcoord[corner];
+    if (!in.corners.normal.empty()) out.corners.normal[outCorner] = in.corners.normal[corner];
+    if (!in.corners.colour.empty()) out.corners.colour[outCorner] = in.corners.colour[corner];
+    ++outCorner;
   }
 }
 
-void fillRun(const Polygons& in, Run& run, Uses& uses, Triangles& out) {
+void triangulateRun(const Polygons& in, FaceRun& run, PositionUses& uses, Triangles& out) {
   std::vector<glm::dvec3> polygon;
   std::vector<std::uint32_t> local;
   std::size_t triangle = run.firstTriangle;
-  forUsableFaces(in, run, [&](std::size_t first, std::size_t size) {
+  forEachUsableFace(in, run, [&](std::size_t first, std::size_t size) {
     if (size == 3) return addTriangle(in, {first, first + 1, first + 2}, 3 * triangle++, run, uses, out);
     polygon.resize(size);
     for (std::size_t i = 0; i < size; ++i) polygon[i] = in.positions[in.corners.position[first + i]];
@@ -107,7 +108,7 @@ void fillRun(const Polygons& in, Run& run, Uses& uses, Triangles& out) {
                   uses, out);
   });
   if (!out.smoothing.empty())
-    std::fill_n(out.smoothing.data() + run.firstTriangle, run.triangles, run.state.smoothing);
+    std::fill_n(out.smoothing.data() + run.firstTriangle, run.triangleCount, run.state.smoothing);
 }
 
 bool isScenery(const Polygons& in, std::size_t position) {
@@ -115,17 +116,17 @@ bool isScenery(const Polygons& in, std::size_t position) {
 }
 
 /// For a model in which some positions are scenery, or belong only to faces that have no area.
-void setStraysAside(const Polygons& in, const Uses& uses, Triangles& out) {
+void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Triangles& out) {
   const Placement& placement = out.placement;
   std::vector<bool> isOutside(uses.size());
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    if (uses[i] > kOfAnyFace && !isScenery(in, i)) out.framed.push_back(out.positions[i]);
-    isOutside[i] = uses[i] <= kOfAnyFace &&
-                   glm::clamp(in.positions[i], placement.low, placement.high) != in.positions[i];
+    if (uses[i] > kInAnyFace && !isScenery(in, i)) out.framedSubset.push_back(out.positions[i]);
+    isOutside[i] = uses[i] <= kInAnyFace &&
+                   glm::clamp(in.positions[i], placement.boundsMin, placement.boundsMax) != in.positions[i];
   }
   // A face of no area that leaves the bounds shrinks to a point within them, which floats can hold.
   const auto inside = static_cast<std::uint32_t>(
-      std::ranges::find_if(uses, [](const auto& use) { return use > kOfAnyFace; }) - uses.begin());
+      std::ranges::find_if(uses, [](const auto& use) { return use > kInAnyFace; }) - uses.begin());
   for (auto corner = out.corners.position.begin(); corner != out.corners.position.end(); corner += 3) {
     if (std::any_of(corner, corner + 3, [&](std::uint32_t index) { return isOutside[index]; }))
       std::fill_n(corner, 3, inside);
@@ -136,33 +137,34 @@ void setStraysAside(const Polygons& in, const Uses& uses, Triangles& out) {
 }
 
 /// Only the vertices of faces that can be seen count: a stray one must not spoil the framing.
-void placeInModelSpace(const Polygons& in, const Uses& uses, Triangles& out) {
-  const auto isUsed = [&](std::size_t i, Use use) {
+void convertToModelSpace(const Polygons& in, const PositionUses& uses, Triangles& out) {
+  const auto isUsed = [&](std::size_t i, PositionUse use) {
     return (uses[i].load(std::memory_order_relaxed) & use) != 0;
   };
-  const bool anyHasArea = std::ranges::any_of(uses, [](const auto& use) { return use > kOfAnyFace; });
-  const Use counts = anyHasArea ? kOfFaceWithArea : kOfAnyFace;
+  const bool anyHasArea = std::ranges::any_of(uses, [](const auto& use) { return use > kInAnyFace; });
+  const PositionUse framedUse = anyHasArea ? kInFaceWithArea : kInAnyFace;
   Placement& placement = out.placement;
-  placement.low = glm::dvec3(std::numeric_limits<double>::infinity());
-  placement.high = -placement.low;
-  bool hasStrays = false;
+  placement.boundsMin = glm::dvec3(std::numeric_limits<double>::infinity());
+  placement.boundsMax = -placement.boundsMin;
+  bool hasUnframed = false;
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    const bool isFramed = isUsed(i, counts) && !isScenery(in, i);
-    hasStrays = hasStrays || (isUsed(i, kOfAnyFace) && !isFramed);
+    const bool isFramed = isUsed(i, framedUse) && !isScenery(in, i);
+    hasUnframed = hasUnframed || (isUsed(i, kInAnyFace) && !isFramed);
     if (!isFramed) continue;
-    placement.low = glm::min(placement.low, in.positions[i]);
-    placement.high = glm::max(placement.high, in.positions[i]);
+    placement.boundsMin = glm::min(placement.boundsMin, in.positions[i]);
+    placement.boundsMax = glm::max(placement.boundsMax, in.positions[i]);
   }
-  in.repeats.forEachCopy([&](const Repeats::Showing& copy, const Repeats::Stretch& /*stretch*/) {
-    placement.low = glm::min(placement.low, copy.box.low);
-    placement.high = glm::max(placement.high, copy.box.high);
-    out.surfaceArea += copy.area;
-  });
-  placement.centre = (placement.low + placement.high) / 2.0;
-  placement.diagonal = glm::distance(placement.low, placement.high);
+  in.instancing.forEachCopy(
+      [&](const Instancing::Occurrence& copy, const Instancing::FaceRange& /*stretch*/) {
+        placement.boundsMin = glm::min(placement.boundsMin, copy.box.min);
+        placement.boundsMax = glm::max(placement.boundsMax, copy.box.max);
+        out.surfaceArea += copy.area;
+      });
+  placement.centre = (placement.boundsMin + placement.boundsMax) / 2.0;
+  placement.diagonal = glm::distance(placement.boundsMin, placement.boundsMax);
   if (!(placement.diagonal >= 1e-30 && placement.diagonal <= 1e30)) {
     throw FileError(
-        placement.low == placement.high
+        placement.boundsMin == placement.boundsMax
             ? "all of its faces lie in one point"
             : fmt::format("its size of {:g} is outside the limits of 1e-30 to 1e30", placement.diagonal));
   }
@@ -170,71 +172,71 @@ void placeInModelSpace(const Polygons& in, const Uses& uses, Triangles& out) {
   out.positions.resize(uses.size());
   parallelRanges(uses.size(), 1U << 16U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
-      const glm::dvec3 placed = placement.toModel(in.positions[i]);
+      const glm::dvec3 position = placement.toModelSpace(in.positions[i]);
       // Adding zero turns -0 into 0, so that equal positions have equal bits.
-      out.positions[i] = isUsed(i, kOfAnyFace) ? glm::vec3(placed) + 0.0F : glm::vec3(0);
+      out.positions[i] = isUsed(i, kInAnyFace) ? glm::vec3(position) + 0.0F : glm::vec3(0);
     }
   });
-  if (hasStrays) setStraysAside(in, uses, out);
+  if (hasUnframed) excludeUnframedPositions(in, uses, out);
 }
 
 }  // namespace
 
 Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
-  std::vector<Run> runs = cutIntoRuns(in);
+  std::vector<FaceRun> runs = splitIntoRuns(in);
   parallelFor(runs.size(), [&](std::size_t i) {
     std::size_t triangles = 0;
-    forUsableFaces(in, runs[i], [&](std::size_t /*first*/, std::size_t size) { triangles += size - 2; });
-    runs[i].triangles = triangles;
+    forEachUsableFace(in, runs[i], [&](std::size_t /*first*/, std::size_t size) { triangles += size - 2; });
+    runs[i].triangleCount = triangles;
   });
-  std::ranges::stable_sort(runs,
-                           [](const Run& a, const Run& b) { return a.state.material < b.state.material; });
+  std::ranges::stable_sort(
+      runs, [](const FaceRun& a, const FaceRun& b) { return a.state.material < b.state.material; });
 
   Triangles out;
-  Run total;
-  bool hasGroups = false;
-  for (Run& run : runs) {
-    run.firstTriangle = total.triangles;
-    total.triangles += run.triangles;
+  FaceRun total;
+  bool hasSmoothingGroups = false;
+  for (FaceRun& run : runs) {
+    run.firstTriangle = total.triangleCount;
+    total.triangleCount += run.triangleCount;
     total.nonFinite += run.nonFinite;
     total.tooFewCorners += run.tooFewCorners;
-    hasGroups = hasGroups || run.state.smoothing != kSmoothingUnset;
-    if (run.triangles == 0) continue;
+    hasSmoothingGroups = hasSmoothingGroups || run.state.smoothing != kSmoothingUnset;
+    if (run.triangleCount == 0) continue;
     if (out.parts.empty() || out.parts.back().material != run.state.material) {
       out.parts.push_back({run.state.material, run.firstTriangle, 0});
     }
-    out.parts.back().triangleCount += run.triangles;
+    out.parts.back().triangleCount += run.triangleCount;
     out.fileOrder.emplace_back(run.firstTriangle, run.state.firstFace);
     if (out.objects.empty() || out.objects.back().object != run.state.object)
       out.objects.push_back({run.state.object, run.firstTriangle});
   }
   if (total.nonFinite > 0) {
     warnings.push_back(fmt::format("dropped {} with a non-finite position (NaN or infinity)",
-                                   counted(total.nonFinite, "face")));
+                                   formatCount(total.nonFinite, "face")));
   }
   if (total.tooFewCorners > 0) {
     warnings.push_back(
-        fmt::format("dropped {} with fewer than 3 corners", counted(total.tooFewCorners, "face")));
+        fmt::format("dropped {} with fewer than 3 corners", formatCount(total.tooFewCorners, "face")));
   }
-  if (total.triangles == 0) return out;
+  if (total.triangleCount == 0) return out;
 
-  out.corners.position.resize(3 * total.triangles);
-  out.corners.texcoord.resize(in.corners.texcoord.empty() ? 0 : 3 * total.triangles);
-  out.corners.normal.resize(in.corners.normal.empty() ? 0 : 3 * total.triangles);
-  out.corners.colour.resize(in.corners.colour.empty() ? 0 : 3 * total.triangles);
-  Uses uses(in.positions.size());
-  out.smoothing.resize(hasGroups ? total.triangles : 0);
+  out.corners.position.resize(3 * total.triangleCount);
+  out.corners.texcoord.resize(in.corners.texcoord.empty() ? 0 : 3 * total.triangleCount);
+  out.corners.normal.resize(in.corners.normal.empty() ? 0 : 3 * total.triangleCount);
+  out.corners.colour.resize(in.corners.colour.empty() ? 0 : 3 * total.triangleCount);
+  PositionUses uses(in.positions.size());
+  out.smoothing.resize(hasSmoothingGroups ? total.triangleCount : 0);
   parallelFor(runs.size(), [&](std::size_t i) {
-    Run run = runs[i];  // Neighbouring runs share cache lines.
-    fillRun(in, run, uses, out);
+    FaceRun run = runs[i];  // Neighbouring runs share cache lines.
+    triangulateRun(in, run, uses, out);
     runs[i].area = run.area;
   });
-  for (const Run& run : runs) out.surfaceArea += run.area;
+  for (const FaceRun& run : runs) out.surfaceArea += run.area;
   in.corners = {};
 
-  placeInModelSpace(in, uses, out);
-  static_cast<Attributes&>(out) = std::move(static_cast<Attributes&>(in));
-  out.repeats = std::move(in.repeats);
+  convertToModelSpace(in, uses, out);
+  static_cast<VertexAttributes&>(out) = std::move(static_cast<VertexAttributes&>(in));
+  out.instancing = std::move(in.instancing);
   release(in.positions);
   release(in.faceSizes);
   return out;

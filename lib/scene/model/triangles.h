@@ -9,21 +9,21 @@
 namespace ssao {
 
 /// A file's faces as triangles in model space, grouped by material. Attributes keep their own indices.
-struct Triangles : Attributes {
+struct Triangles : VertexAttributes {
   Placement placement;
   Buffer<glm::vec3> positions;      ///< Zero where no triangle uses one.
-  Corners corners;                  ///< Three for each triangle.
+  CornerIndices corners;            ///< Three for each triangle.
   Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.
-  std::vector<Part> parts;
+  std::vector<MeshPart> parts;
   std::vector<ObjectRun> objects;
   double surfaceArea = 0;
-  Repeats repeats;
+  Instancing instancing;
 
   /// For each run of triangles in the file's order: its first triangle here, and its first face there.
   std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
 
   /// The positions of the faces that have an area, if some are used by the others alone.
-  Buffer<glm::vec3> framed;
+  Buffer<glm::vec3> framedSubset;
 
   [[nodiscard]] std::size_t count() const { return corners.position.size() / 3; }
 };

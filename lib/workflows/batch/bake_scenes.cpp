@@ -11,10 +11,10 @@ namespace fs = std::filesystem;
 
 SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view output, Settings settings,
                        const std::vector<fs::path>& otherInputs)
-    : name_(output, "material"), hasTiles_(namesTiles(output)), settings_(std::move(settings)) {
+    : nameTemplate_(output, "material"), hasTiles_(hasUdimToken(output)), settings_(std::move(settings)) {
   bake::checkCanBake();
   bake::checkOutputKind(output, settings_);
-  if (name_.hasExtra() && bake::isModelOutput(output))
+  if (nameTemplate_.usesExtraPlaceholder() && bake::isModelOutput(output))
     throw UsageError(
         "{material} names images; a baked model gets a map for each material by itself, if it needs that");
   if (hasTiles_ && bake::isModelOutput(output))
@@ -31,8 +31,8 @@ SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view ou
 }
 
 fs::path SceneBaker::fileFor(const SceneFile& scene, Pass pass, std::string_view material) const {
-  const fs::path file = name_.fill(scene, settings_, pass, material);
-  return bake::isModelOutput(file) ? file : dashForStandardOutput(file);
+  const fs::path file = nameTemplate_.fill(scene, settings_, pass, material);
+  return bake::isModelOutput(file) ? file : normaliseStandardOutputName(file);
 }
 
 void SceneBaker::checkOutput(const SceneFile& scene, const fs::path& file) {
@@ -52,16 +52,16 @@ void SceneBaker::refuseIfStrict(const SceneFile& scene, const bake::Report& repo
 std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const Progress& progress) {
   SceneJob job{scene, {}};
   bake::Report report;
-  job.failure = attempt([&] {
+  job.failure = catchFailure([&] {
     const Stopwatch loading;
-    const FileBytes bytes = reader_.bytesOf(scene.path);
-    const auto model = blamingTheScene([&] { return loadModel(bytes, scene.path, settings_.load); });
+    const FileBytes bytes = reader_.readBytes(scene.path);
+    const auto model = withSceneErrors([&] { return loadModel(bytes, scene.path, settings_.load); });
     report.times.load = loading.milliseconds();
     report.warnings = model->warnings;
     const fs::path file = fileFor(scene, settings_.output.passes[0], "");
     if (!bake::isModelOutput(file)) return bakeImages(model, scene, job, report, progress);
 
-    const std::string baked = blamingTheScene(
+    const std::string baked = withSceneErrors(
         [&] { return Engine::bakeModel(model, view(bytes), scene.path, file, settings_, report, progress); });
     refuseIfStrict(scene, report);
     const Stopwatch writing;
@@ -80,13 +80,13 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
 void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const SceneFile& scene, SceneJob& job,
                             bake::Report& report, const Progress& progress) {
   std::vector<Output> outputs;
-  const auto check = [&] {
+  const auto checkOutputs = [&] {
     refuseIfStrict(scene, report);
     for (const bake::MapReport& map : report.maps) {
       for (const Pass pass : settings_.output.passes) {
         Output& output = outputs.emplace_back(Output{pass, fileFor(scene, pass, map.material)});
-        if (hasTiles_) output.file = nameOfTile(output.file, map.tile.value_or(kFirstTile));
-        if (name_.hasExtra() || hasTiles_) checkOutput(scene, output.file);
+        if (hasTiles_) output.file = expandUdimTokens(output.file, map.tile.value_or(kFirstUdimTile));
+        if (nameTemplate_.usesExtraPlaceholder() || hasTiles_) checkOutput(scene, output.file);
       }
     }
   };
@@ -97,7 +97,9 @@ void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const Sce
     job.outputs.push_back(output);
   };
   const SampleType type = sampleTypeFor(fileFor(scene, Pass::Ao, "{material}"));
-  Engine::bakeMaps(model, settings_, {name_.hasExtra(), hasTiles_, type, check, write}, report, progress);
+  Engine::bakeMaps(model, settings_,
+                   {nameTemplate_.usesExtraPlaceholder(), hasTiles_, type, checkOutputs, write}, report,
+                   progress);
 }
 
 }  // namespace ssao

@@ -14,7 +14,7 @@ class SceneBaker {
   SceneBaker(const std::vector<SceneFile>& scenes, std::string_view output, Settings settings,
              const std::vector<std::filesystem::path>& otherInputs);
 
-  [[nodiscard]] bool takesStandardOutput() const { return owners_.hasStandardOutput(); }
+  [[nodiscard]] bool writesToStandardOutput() const { return owners_.hasStandardOutput(); }
 
   /// For one of the scenes. A failure is left in the job.
   std::pair<SceneJob, bake::Report> run(const SceneFile& scene, const Progress& progress);
@@ -27,7 +27,7 @@ class SceneBaker {
                   bake::Report& report, const Progress& progress);
   void refuseIfStrict(const SceneFile& scene, const bake::Report& report) const;
 
-  NameTemplate name_;
+  NameTemplate nameTemplate_;
   bool hasTiles_;
   Settings settings_;
   SceneReader reader_;

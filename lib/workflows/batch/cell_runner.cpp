@@ -4,7 +4,7 @@
 
 namespace ssao {
 
-bool holdsRecipe(const std::filesystem::path& file, std::string_view recipe) {
+bool fileHasRecipe(const std::filesystem::path& file, std::string_view recipe) {
   try {
     return loadRecipeText(file) == recipe;
   } catch (const FileError&) {
@@ -16,13 +16,14 @@ CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, con
     : engine_(engine),
       options_(options),
       scenes_(scenes),
-      hasScene_(std::ranges::any_of(scenes, [](const SceneFile& scene) { return isPresent(scene.path); })),
+      hasReadableScene_(
+          std::ranges::any_of(scenes, [](const SceneFile& scene) { return isSceneReadable(scene.path); })),
       warnOnce_([this](const std::string& warning) {
         if (warned_.insert(warning).second) options_.warn(warning);
       }),
       models_(reader_, warnOnce_) {}
 
-OutputGuard CellRunner::makeGuard(const std::filesystem::path& assetRoot) {
+OutputGuard CellRunner::makeOutputGuard(const std::filesystem::path& assetRoot) {
   OutputGuard guard(reader_);
   for (const SceneFile& scene : scenes_) guard.addScene(scene.path, assetRoot);
   for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
@@ -30,28 +31,29 @@ OutputGuard CellRunner::makeGuard(const std::filesystem::path& assetRoot) {
 }
 
 void CellRunner::prepare(const Settings& settings) {
-  if (!hasScene_) return;
+  if (!hasReadableScene_) return;
   engine_.prepare(settings);
   if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
 }
 
-std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<const Shot> shots) {
+std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<const ImageRequest> requests) {
   std::vector<std::string> recipes;
-  for (const Shot& shot : shots) recipes.push_back(engine_.recipeFor(model, *shot.plan, shot.pass));
+  for (const ImageRequest& request : requests)
+    recipes.push_back(engine_.recipeFor(model, *request.plan, request.pass));
   return recipes;
 }
 
-bool CellRunner::canKeep(const Model& model, std::span<const Shot> shots) {
-  return options_.resume && std::ranges::all_of(shots, [&](const Shot& shot) {
-           return holdsRecipe(shot.file, engine_.recipeFor(model, *shot.plan, shot.pass));
+bool CellRunner::areUpToDate(const Model& model, std::span<const ImageRequest> requests) {
+  return options_.resume && std::ranges::all_of(requests, [&](const ImageRequest& request) {
+           return fileHasRecipe(request.file, engine_.recipeFor(model, *request.plan, request.pass));
          });
 }
 
 Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
-                             const Shot& shot) {
-  Rendering rendering = engine_.render(model, *shot.plan, shot.pass, shot.type);
+                             const ImageRequest& request) {
+  Rendering rendering = engine_.render(model, *request.plan, request.pass, request.type);
   if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
-  reportWarnings(scene.path, rendering.warnings, shot.plan->settings.load.strict, warnOnce_);
+  reportWarnings(scene.path, rendering.warnings, request.plan->settings.load.strict, warnOnce_);
   return rendering;
 }
 

@@ -6,7 +6,7 @@
 #include "core/base/background_jobs.h"
 #include "core/image/image_file.h"
 #include "engine/engine.h"
-#include "workflows/batch/names.h"
+#include "workflows/batch/file_names.h"
 #include "workflows/batch/output_guard.h"
 #include "workflows/batch/shard.h"
 
@@ -22,7 +22,7 @@ struct RunOptions {
 };
 
 /// One image of a cell.
-struct Shot {
+struct ImageRequest {
   const Plan* plan;
   Pass pass;
   std::filesystem::path file;
@@ -30,7 +30,7 @@ struct Shot {
 };
 
 /// Whether the file is there, whole, and has this recipe.
-bool holdsRecipe(const std::filesystem::path& file, std::string_view recipe);
+bool fileHasRecipe(const std::filesystem::path& file, std::string_view recipe);
 
 /// Renders cell after cell: a model stays loaded, a warning is given once, and files are written meanwhile.
 /// Its background jobs end when it is destroyed, so declare it after all that they use.
@@ -40,7 +40,7 @@ class CellRunner {
   CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, const RunOptions& options);
 
   /// It knows the scenes and the other inputs.
-  OutputGuard makeGuard(const std::filesystem::path& assetRoot);
+  OutputGuard makeOutputGuard(const std::filesystem::path& assetRoot);
 
   /// Starts the device for some settings, unless there is no scene to read.
   void prepare(const Settings& settings);
@@ -50,12 +50,13 @@ class CellRunner {
   }
 
   /// Those that the images would have.
-  std::vector<std::string> recipesFor(const Model& model, std::span<const Shot> shots);
+  std::vector<std::string> recipesFor(const Model& model, std::span<const ImageRequest> requests);
 
   /// Whether the run resumes, and the files hold what it would render.
-  bool canKeep(const Model& model, std::span<const Shot> shots);
+  bool areUpToDate(const Model& model, std::span<const ImageRequest> requests);
 
-  Rendering render(const SceneFile& scene, const std::shared_ptr<const Model>& model, const Shot& shot);
+  Rendering render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
+                   const ImageRequest& request);
 
   BackgroundJobs& writes() { return writes_; }
 
@@ -63,7 +64,7 @@ class CellRunner {
   Engine& engine_;
   const RunOptions& options_;
   const std::vector<SceneFile>& scenes_;
-  bool hasScene_;
+  bool hasReadableScene_;
   std::set<std::string> warned_;
   WarningSink warnOnce_;
   SceneReader reader_;

@@ -19,14 +19,14 @@ std::string escapeXml(std::string_view text) {
   return escaped;
 }
 
-std::string csvField(std::string_view text) {
+std::string escapeCsvField(std::string_view text) {
   std::string field = printable(text);
   if (trim(field).find_first_of("=+-@") == 0 && !parseNumber(field)) field.insert(0, "'");
   if (field.find_first_of(",;\"\n\t") == std::string::npos) return field;
   return '"' + replaceAll(field, "\"", "\"\"") + '"';
 }
 
-std::string fillPage(std::string_view name, const Json& data) {
+std::string renderHtmlPage(std::string_view name, const Json& data) {
   std::string page =
       replaceAll(std::string(embeddedFiles().at(name)), "/*STYLE*/", embeddedFiles().at("report.css"));
   // With no '<' in it, the data cannot end its script element.

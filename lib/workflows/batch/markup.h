@@ -13,9 +13,9 @@ namespace ssao {
 std::string escapeXml(std::string_view text);
 
 /// One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe.
-std::string csvField(std::string_view text);
+std::string escapeCsvField(std::string_view text);
 
 /// An embedded page template with the shared style sheet, and with `data` for its script to read.
-std::string fillPage(std::string_view name, const Json& data);
+std::string renderHtmlPage(std::string_view name, const Json& data);
 
 }  // namespace ssao

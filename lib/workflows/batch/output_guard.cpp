@@ -9,7 +9,7 @@ namespace fs = std::filesystem;
 
 void OutputGuard::addScene(const fs::path& scene, const fs::path& assetRoot) {
   addFile(scene);
-  unread_.emplace(scene, assetRoot);
+  unscannedScenes_.emplace(scene, assetRoot);
 }
 
 void OutputGuard::addSettings(const Settings& settings) {
@@ -23,9 +23,9 @@ void OutputGuard::addModel(const Model& model) {
 
 void OutputGuard::check(const fs::path& output) {
   if (std::error_code ignored; !fs::is_regular_file(output, ignored)) return;
-  for (const auto& scene : std::exchange(unread_, {})) {
+  for (const auto& scene : std::exchange(unscannedScenes_, {})) {
     try {
-      for (const fs::path& file : reader_.filesNamedBy(scene.first, scene.second)) addFile(file);
+      for (const fs::path& file : reader_.findReferencedFiles(scene.first, scene.second)) addFile(file);
     } catch (const SceneError&) {
       continue;  // It is reported when its turn comes.
     }

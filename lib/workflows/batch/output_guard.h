@@ -30,7 +30,8 @@ class OutputGuard {
 
  private:
   SceneReader& reader_;
-  std::set<std::pair<std::filesystem::path, std::filesystem::path>> unread_;  ///< Scenes and asset roots.
+  std::set<std::pair<std::filesystem::path, std::filesystem::path>>
+      unscannedScenes_;  ///< Scenes and asset roots.
   InputFiles inputs_;
 };
 

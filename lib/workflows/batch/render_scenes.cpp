@@ -5,21 +5,21 @@
 #include "core/base/stopwatch.h"
 #include "core/base/text.h"
 #include "core/image/image_file.h"
-#include "engine/description.h"
+#include "engine/dataset_metadata.h"
 
 namespace ssao {
 namespace {
 
-using Writes = std::vector<std::future<double>>;
+using PendingWrites = std::vector<std::future<double>>;
 
 /// Work that this thread would only wait for is best done on it: oneTBB's workers are slow to join a new one.
-std::launch launchFor(bool isAwaited) {
+std::launch launchPolicyFor(bool isAwaited) {
   return isAwaited ? std::launch::deferred : std::launch::async;
 }
 
 std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const SceneReader& reader,
                                                        const LoadSettings& settings, bool isAwaited) {
-  return std::async(launchFor(isAwaited), [&job, &reader, &settings] {
+  return std::async(launchPolicyFor(isAwaited), [&job, &reader, &settings] {
     const Stopwatch stopwatch;
     auto model = reader.load(job.scene.path, settings);
     job.times.load = stopwatch.milliseconds();
@@ -28,7 +28,7 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 }
 
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
-               Engine& engine, bool isLast, Writes& writes, const Progress& progress) {
+               Engine& engine, bool isLastJob, PendingWrites& writes, const Progress& progress) {
   job.triangles = model->mesh.triangleCount();
   job.warnings = model->warnings;
   const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
@@ -38,24 +38,24 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   job.details.update(describeValues(*model, settings));
   for (auto& [pass, file, backends] : job.outputs) {
     Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file),
-                                        stepOf(progress, writes.size(), job.outputs.size()));
+                                        progressOfStep(progress, writes.size(), job.outputs.size()));
     job.times += rendering.times;
     backends = rendering.backends;
-    addNew(job.hints, rendering.hints);
+    appendUnique(job.hints, rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
-    const bool isFinal = isLast && writes.size() + 1 == job.outputs.size();
-    writes.push_back(std::async(launchFor(isFinal), writeOutput, std::move(rendering.image), file,
+    const bool isLastImage = isLastJob && writes.size() + 1 == job.outputs.size();
+    writes.push_back(std::async(launchPolicyFor(isLastImage), writeOutput, std::move(rendering.image), file,
                                 settings.output.quality));
-    if (isFinal) writes.back().wait();
+    if (isLastImage) writes.back().wait();
   }
 }
 
 /// Keeps the job's first failure.
 void runStep(SceneJob& job, const std::function<void()>& step) {
-  auto failure = attempt(step);
+  auto failure = catchFailure(step);
   if (!job.failure) job.failure = std::move(failure);
 }
 
@@ -63,43 +63,44 @@ void runStep(SceneJob& job, const std::function<void()>& step) {
 
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                          Engine& engine, OutputGuard& guard, const WarningSink& warn,
-                         const std::function<void(const SceneJob&)>& finished, const Progress& progress) {
+                         const std::function<void(const SceneJob&)>& onFinished, const Progress& progress) {
   // What is wrong for every scene is said once.
   engine.check(settings);
-  auto loading = startLoading(jobs.front(), reader, settings.load, engine.needsNoPreparing(settings));
+  auto loading = startLoading(jobs.front(), reader, settings.load, engine.isQuickToPrepare(settings));
   std::string device;
-  if (std::any_of(jobs.begin(), jobs.end(), [](const SceneJob& job) { return isPresent(job.scene.path); })) {
+  if (std::any_of(jobs.begin(), jobs.end(),
+                  [](const SceneJob& job) { return isSceneReadable(job.scene.path); })) {
     const Stopwatch stopwatch;
     device = engine.prepare(settings);
     jobs.front().times.context = stopwatch.milliseconds();
     if (const auto notice = engine.takeNotice()) warn(*notice);
   }
 
-  const auto finish = [&](SceneJob& job, Writes writes) {
+  const auto finish = [&](SceneJob& job, PendingWrites writes) {
     for (auto& write : writes) runStep(job, [&] { job.times.write += write.get(); });
-    finished(job);
+    onFinished(job);
   };
-  Writes earlier;
+  PendingWrites previousWrites;
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     std::shared_ptr<const Model> model;
     runStep(jobs[i], [&] { model = loading.get(); });
     if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load, false);
-    Writes writes;
+    PendingWrites writes;
     runStep(jobs[i], [&] {
       if (!model) return;
       guard.addModel(*model);
       for (const Output& output : jobs[i].outputs) guard.check(output.file);
       renderJob(jobs[i], model, settings, engine, i + 1 == jobs.size(), writes,
-                stepOf(progress, i, jobs.size()));
+                progressOfStep(progress, i, jobs.size()));
     });
     if (const auto notice = engine.takeNotice()) {
       warn(*notice);
       device = engine.prepare(settings);
     }
-    std::swap(writes, earlier);
+    std::swap(writes, previousWrites);
     if (i > 0) finish(jobs[i - 1], std::move(writes));
   }
-  finish(jobs.back(), std::move(earlier));
+  finish(jobs.back(), std::move(previousWrites));
   return device;
 }
 

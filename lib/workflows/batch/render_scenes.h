@@ -12,6 +12,7 @@ namespace ssao {
 /// outputs are written. Gives the name of the device, if one was needed.
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                          Engine& engine, OutputGuard& guard, const WarningSink& warn,
-                         const std::function<void(const SceneJob&)>& finished, const Progress& progress = {});
+                         const std::function<void(const SceneJob&)>& onFinished,
+                         const Progress& progress = {});
 
 }  // namespace ssao

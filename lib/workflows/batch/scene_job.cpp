@@ -37,13 +37,13 @@ void OutputOwners::claim(const SceneFile& scene, const fs::path& file) {
   if (!isNew && real != kNullDevice) throw UsageError(describeCollision(*owner->second, scene, file));
 }
 
-void checkHoldsPass(const fs::path& file, Pass pass, const OutputSettings& settings) {
-  if (settings.background.transparent && infoOf(pass).channels == 3) checkHoldsAlpha(file);
-  if (infoOf(pass).holdsIds() && isLossy(file, settings.quality)) {
+void checkFormatSuitsPass(const fs::path& file, Pass pass, const OutputSettings& settings) {
+  if (settings.background.transparent && passInfo(pass).channels == 3) checkFormatHasAlpha(file);
+  if (passInfo(pass).holdsIds() && isLossy(file, settings.quality)) {
     throw UsageError(
         fmt::format("cannot write '{}': its compression would change the ids of --pass {}; write PNG or EXR, "
                     "or WebP at --quality 100",
-                    file.string(), infoOf(pass).name));
+                    file.string(), passInfo(pass).name));
   }
 }
 
@@ -57,7 +57,7 @@ double writeOutput(const Image& image, const std::filesystem::path& file, int qu
   return stopwatch.milliseconds();
 }
 
-fs::path dashForStandardOutput(const fs::path& file) {
+fs::path normaliseStandardOutputName(const fs::path& file) {
   return isStandardOutput(file) && sampleTypeFor(file) == SampleType::Byte ? "-" : file;
 }
 

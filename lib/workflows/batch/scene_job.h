@@ -9,7 +9,7 @@
 #include "render/pipeline/stage_backends.h"
 #include "render/pipeline/stage_times.h"
 #include "ssao/image.h"
-#include "workflows/batch/names.h"
+#include "workflows/batch/file_names.h"
 
 namespace ssao {
 
@@ -46,12 +46,12 @@ class OutputOwners {
 };
 
 /// Throws UsageError if the format of the name would lose the alpha of the pass, or change its ids.
-void checkHoldsPass(const std::filesystem::path& file, Pass pass, const OutputSettings& settings);
+void checkFormatSuitsPass(const std::filesystem::path& file, Pass pass, const OutputSettings& settings);
 
 /// Writes an image, "-" being standard output, and gives the milliseconds that it took.
 double writeOutput(const Image& image, const std::filesystem::path& file, int quality);
 
 /// "-" for any name of standard output, unless it is to be an EXR; else the name.
-std::filesystem::path dashForStandardOutput(const std::filesystem::path& file);
+std::filesystem::path normaliseStandardOutputName(const std::filesystem::path& file);
 
 }  // namespace ssao

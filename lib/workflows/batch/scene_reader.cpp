@@ -11,35 +11,35 @@ namespace fs = std::filesystem;
 
 void reportWarnings(const fs::path& scene, const std::vector<std::string>& warnings, bool strict,
                     const WarningSink& warn) {
-  if (strict) blamingTheScene([&] { refuseWarnings(scene, warnings); });
+  if (strict) withSceneErrors([&] { failOnWarnings(scene, warnings); });
   for (const std::string& warning : warnings) warn(fmt::format("{}: {}", scene.string(), warning));
 }
 
-bool isPresent(const fs::path& scene) {
+bool isSceneReadable(const fs::path& scene) {
   return scene == "-" || isReadableFile(scene);
 }
 
-const FileBytes* SceneReader::keepIfPiped(const fs::path& file) {
+const FileBytes* SceneReader::cacheIfPiped(const fs::path& file) {
   if (std::error_code ignored; file != "-" && !fs::is_fifo(file, ignored)) return nullptr;
-  if (!piped_.contains(file)) piped_.emplace(file, blamingTheScene([&] { return readScene(file); }));
+  if (!piped_.contains(file)) piped_.emplace(file, withSceneErrors([&] { return readModelFile(file); }));
   return &piped_.at(file);
 }
 
 std::shared_ptr<const Model> SceneReader::load(const fs::path& file, const LoadSettings& settings) const {
-  return blamingTheScene([&] {
-    const auto kept = piped_.find(file);
-    if (kept == piped_.end()) return loadModel(file, settings);
-    return loadModel(FileBytes(kept->second.begin(), kept->second.end()), file, settings);
+  return withSceneErrors([&] {
+    const auto cached = piped_.find(file);
+    if (cached == piped_.end()) return loadModel(file, settings);
+    return loadModel(FileBytes(cached->second.begin(), cached->second.end()), file, settings);
   });
 }
 
-FileBytes SceneReader::bytesOf(const fs::path& file) {
-  const FileBytes* piped = keepIfPiped(file);
-  return piped != nullptr ? *piped : blamingTheScene([&] { return readScene(file); });
+FileBytes SceneReader::readBytes(const fs::path& file) {
+  const FileBytes* piped = cacheIfPiped(file);
+  return piped != nullptr ? *piped : withSceneErrors([&] { return readModelFile(file); });
 }
 
-std::vector<fs::path> SceneReader::filesNamedBy(const fs::path& file, const fs::path& assetRoot) {
-  return blamingTheScene([&] { return findAssets(view(bytesOf(file)), file, assetRoot); });
+std::vector<fs::path> SceneReader::findReferencedFiles(const fs::path& file, const fs::path& assetRoot) {
+  return withSceneErrors([&] { return findAssets(view(readBytes(file)), file, assetRoot); });
 }
 
 std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings,
@@ -48,8 +48,8 @@ std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSet
     const Stopwatch stopwatch;
     key_ = {file, settings};
     model_.reset();
-    failure_ = attempt([&] {
-      reader_.keepIfPiped(file);
+    failure_ = catchFailure([&] {
+      reader_.cacheIfPiped(file);
       model_ = reader_.load(file, settings);
     });
     times.load += stopwatch.milliseconds();

@@ -19,7 +19,7 @@ using WarningSink = std::function<void(const std::string&)>;
 
 /// Runs a step whose FileError is a SceneError.
 template <typename Step>
-auto blamingTheScene(const Step& step) {
+auto withSceneErrors(const Step& step) {
   try {
     return step();
   } catch (const FileError& error) {
@@ -32,21 +32,21 @@ void reportWarnings(const std::filesystem::path& scene, const std::vector<std::s
                     const WarningSink& warn);
 
 /// Whether there is anything to read. No device need be started for a scene that is not there.
-bool isPresent(const std::filesystem::path& scene);
+bool isSceneReadable(const std::filesystem::path& scene);
 
 /// Reads the scenes of one run, from one thread at a time. What is wrong with one is a SceneError.
 class SceneReader {
  public:
   /// A pipe can be read only once. This keeps what it holds, so that it can be loaded any number of times.
-  const FileBytes* keepIfPiped(const std::filesystem::path& file);
+  const FileBytes* cacheIfPiped(const std::filesystem::path& file);
 
   std::shared_ptr<const Model> load(const std::filesystem::path& file, const LoadSettings& settings) const;
 
-  FileBytes bytesOf(const std::filesystem::path& file);
+  FileBytes readBytes(const std::filesystem::path& file);
 
   /// The materials, textures and other files that load() would read.
-  std::vector<std::filesystem::path> filesNamedBy(const std::filesystem::path& file,
-                                                  const std::filesystem::path& assetRoot);
+  std::vector<std::filesystem::path> findReferencedFiles(const std::filesystem::path& file,
+                                                         const std::filesystem::path& assetRoot);
 
  private:
   std::map<std::filesystem::path, FileBytes> piped_;

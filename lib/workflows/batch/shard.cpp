@@ -8,13 +8,15 @@
 namespace ssao {
 
 Shard Shard::parse(std::string_view text) {
-  constexpr int kMostShards = 1'000'000;
-  const auto number = syntax::integer(1, kMostShards).parse;
+  constexpr int kMaxShards = 1'000'000;
+  const auto parseInteger = syntax::integer(1, kMaxShards).parse;
   const auto parts = split(text, '/');
-  if (parts.size() != 2 || !number(parts[0]) || !number(parts[1]) || number(parts[0]) > number(parts[1])) {
+  if (parts.size() != 2 || !parseInteger(parts[0]) || !parseInteger(parts[1]) ||
+      parseInteger(parts[0]) > parseInteger(parts[1])) {
     throw UsageError(fmt::format("--shard must be K/N with K from 1 to N, such as 2/8, not '{}'", text));
   }
-  return {static_cast<std::size_t>(*number(parts[0])), static_cast<std::size_t>(*number(parts[1]))};
+  return {static_cast<std::size_t>(*parseInteger(parts[0])),
+          static_cast<std::size_t>(*parseInteger(parts[1]))};
 }
 
 std::pair<std::size_t, std::size_t> Shard::range(std::size_t items, std::size_t groupSize) const {

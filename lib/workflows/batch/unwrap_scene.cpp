@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 namespace {
 
 /// Whether the start of an OBJ file, where its mtllib lines stand, has this file name.
-bool namesLibrary(const fs::path& model, const fs::path& library) {
+bool objMentionsLibrary(const fs::path& model, const fs::path& library) {
   if (std::error_code ignored; !fs::is_regular_file(model, ignored)) return false;
   std::string head(std::size_t{1} << 16U, '\0');
   std::ifstream(model, std::ios::binary).read(head.data(), std::ssize(head));
@@ -28,10 +28,11 @@ bool namesLibrary(const fs::path& model, const fs::path& library) {
 bool mayReplaceLibrary(const fs::path& library, const fs::path& output) {
   std::error_code error;
   if (!fs::exists(library, error)) return true;
-  if (!namesLibrary(output, library)) return false;
+  if (!objMentionsLibrary(output, library)) return false;
   for (const auto& entry : fs::directory_iterator(output.parent_path() / ".", error)) {
     const fs::path& other = entry.path();
-    if (extensionOf(other) == ".obj" && other.filename() != output.filename() && namesLibrary(other, library))
+    if (extensionOf(other) == ".obj" && other.filename() != output.filename() &&
+        objMentionsLibrary(other, library))
       return false;
   }
   return true;
@@ -48,11 +49,11 @@ fs::path chooseMaterialLibrary(const fs::path& output) {
 
 }  // namespace
 
-Json toJson(const bake::Unwrapping& unwrapping) {
-  const auto brief = [](double value) { return std::round(value * 1e4) / 1e4; };
+Json toJson(const bake::UnwrapStats& unwrapping) {
+  const auto roundToFourPlaces = [](double value) { return std::round(value * 1e4) / 1e4; };
   return {{"charts", unwrapping.charts},
-          {"coverage", brief(unwrapping.coverage)},
-          {"stretch", brief(unwrapping.stretch)}};
+          {"coverage", roundToFourPlaces(unwrapping.coverage)},
+          {"stretch", roundToFourPlaces(unwrapping.stretch)}};
 }
 
 Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report& report,
@@ -76,13 +77,13 @@ Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report&
   check(task.output);
   if (drawsLayout) check(task.layoutImage);
 
-  const FileBytes bytes = reader.bytesOf(task.model);
+  const FileBytes bytes = reader.readBytes(task.model);
   auto model = loadModel(bytes, task.model, settings.load);
   report.warnings = model->warnings;
   const fs::path library = chooseMaterialLibrary(task.output);
   const bake::UnwrappedFile file = Engine::unwrapModel(std::move(model), view(bytes), task.model, task.output,
                                                        library, settings, drawsLayout, report, progress);
-  if (settings.load.strict) refuseWarnings(task.model, report.warnings);
+  if (settings.load.strict) failOnWarnings(task.model, report.warnings);
 
   Json files = {task.output.native()};
   if (file.materials.empty()) {
@@ -94,16 +95,16 @@ Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report&
     files.push_back(library.native());
   }
   if (drawsLayout) {
-    writeOutput(convertSamples(file.layout, sampleTypeFor(task.layoutImage)), task.layoutImage,
+    writeOutput(convertSamples(file.layoutImage, sampleTypeFor(task.layoutImage)), task.layoutImage,
                 settings.output.quality);
     files.push_back(task.layoutImage.native());
   }
-  Json facts = {{"scene", task.model.native()},
-                {"files", files},
-                {"triangles", report.triangles},
-                {"uv_set", file.uvSet}};
-  facts.update(toJson(report.unwrapping.value_or(bake::Unwrapping())));
-  return facts;
+  Json summary = {{"scene", task.model.native()},
+                  {"files", files},
+                  {"triangles", report.triangles},
+                  {"uv_set", file.uvSet}};
+  summary.update(toJson(report.unwrapping.value_or(bake::UnwrapStats())));
+  return summary;
 }
 
 }  // namespace ssao

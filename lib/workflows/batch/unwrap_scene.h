@@ -18,6 +18,6 @@ Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report&
                  const Progress& progress);
 
 /// Its charts, coverage and stretch.
-Json toJson(const bake::Unwrapping& unwrapping);
+Json toJson(const bake::UnwrapStats& unwrapping);
 
 }  // namespace ssao

@@ -6,20 +6,22 @@
 #include "core/image/image_file.h"
 #include "core/image/png.h"
 #include "core/settings/syntax.h"
-#include "workflows/compare/pictures.h"
+#include "workflows/compare/heat_map.h"
 
 namespace ssao {
 namespace {
 
-void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, CheckResult& result) {
+void compareWithGolden(const Image& actual, const Tolerance& tolerance, bool keepReportImages,
+                       CheckResult& result) {
   Image expected;
   if (std::error_code ignored; !std::filesystem::exists(result.golden, ignored)) {
     result.status = CheckStatus::Missing;
     result.messages = {fmt::format("there is no golden '{}'", result.golden.string())};
-  } else if (const auto problem = attempt([&] { expected = loadImage(result.golden); })) {
+  } else if (const auto problem = catchFailure([&] { expected = loadImage(result.golden); })) {
     if (problem->kind != FailureKind::File) rethrow(*problem);
     // The golden behind a pointer is sound, so --update must neither be offered nor replace it unseen.
-    result.status = problem->message.ends_with(kLfsPointer) ? CheckStatus::Broken : CheckStatus::Failed;
+    result.status =
+        problem->message.ends_with(kLfsPointerMessage) ? CheckStatus::Broken : CheckStatus::Failed;
     result.messages = {problem->message};
   } else {
     const Comparison& comparison = result.comparison.emplace(compare(expected, actual, tolerance));
@@ -28,49 +30,50 @@ void judge(const Image& actual, const Tolerance& tolerance, bool keepPictures, C
     result.messages.insert(result.messages.end(), comparison.recipeChanges.begin(),
                            comparison.recipeChanges.end());
   }
-  if (!keepPictures || result.status == CheckStatus::Passed) return;
-  result.actualPng = encodePng(preview(actual));
+  if (!keepReportImages || result.status == CheckStatus::Passed) return;
+  result.actualPng = encodePng(makePreview(actual));
   if (!result.comparison) return;
-  result.expectedPng = encodePng(preview(expected));
-  if (result.comparison->sameSize) result.heatMapPng = encodePng(heatMap(expected, actual, tolerance.levels));
+  result.expectedPng = encodePng(makePreview(expected));
+  if (result.comparison->sameSize)
+    result.heatMapPng = encodePng(makeHeatMap(expected, actual, tolerance.levels));
 }
 
-class Checker {
+class SuiteChecker {
  public:
-  Checker(const Suite& suite, SceneReader& reader, Engine& engine, const CheckOptions& options)
+  SuiteChecker(const Suite& suite, SceneReader& reader, Engine& engine, const CheckOptions& options)
       : suite_(suite), engine_(engine), options_(options), models_(reader, options.warn) {}
 
-  void check(const Case& one) {
-    CheckResult blank;
-    blank.name = one.name;
-    blank.scene = one.scene;
-    if (const auto problem = attempt([&] { checkPasses(one, blank); })) {
-      blank.messages = {problem->message};
-      blank.fault = problem->kind;
-      add(blank);
+  void check(const SuiteCase& testCase) {
+    CheckResult caseResult;
+    caseResult.name = testCase.name;
+    caseResult.scene = testCase.scene;
+    if (const auto problem = catchFailure([&] { checkPasses(testCase, caseResult); })) {
+      caseResult.messages = {problem->message};
+      caseResult.failureKind = problem->kind;
+      add(caseResult);
     }
   }
 
   std::vector<CheckResult> takeResults() { return std::move(results_); }
 
  private:
-  void checkPasses(const Case& one, const CheckResult& blank) {
-    const Settings settings = buildSettings(one.assignments);
+  void checkPasses(const SuiteCase& testCase, const CheckResult& caseResult) {
+    const Settings settings = buildSettings(testCase.assignments);
     engine_.check(settings);
     StageTimes ignored;
-    const auto model = models_.get(one.scene, settings.load, ignored);
+    const auto model = models_.get(testCase.scene, settings.load, ignored);
     const Plan plan = engine_.plan(*model, settings);
     for (const Pass pass : settings.output.passes) {
-      CheckResult result = blank;
+      CheckResult result = caseResult;
       result.pass = passName(pass);
-      result.golden = suite_.goldenFor(one, pass);
+      result.golden = suite_.goldenPath(testCase, pass);
       const Rendering rendering = engine_.render(model, plan, pass, sampleTypeFor(result.golden));
       if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
       if (pass == settings.output.passes[0])
-        reportWarnings(one.scene, rendering.warnings, settings.load.strict, options_.warn);
-      judge(rendering.image, one.tolerance, options_.keepPictures, result);
+        reportWarnings(testCase.scene, rendering.warnings, settings.load.strict, options_.warn);
+      compareWithGolden(rendering.image, testCase.tolerance, options_.keepReportImages, result);
       if (options_.update && result.isFailure() && result.status != CheckStatus::Broken) {
-        options_.checkGolden(result.golden);
+        options_.checkGoldenWritable(result.golden);
         saveImage(rendering.image, result.golden);
         if (result.status == CheckStatus::Missing) result.messages.clear();
         result.status = CheckStatus::Updated;
@@ -99,13 +102,14 @@ std::string statusName(CheckStatus status) {
   return kNames.at(static_cast<std::size_t>(status));
 }
 
-std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
-                                   Engine& engine, const CheckOptions& options) {
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<SuiteCase>& cases,
+                                   SceneReader& reader, Engine& engine, const CheckOptions& options) {
   // A device that no case can have is said once.
-  if (engine.isPinned() && std::ranges::any_of(cases, [](const Case& one) { return isPresent(one.scene); }))
+  if (engine.hasExplicitDevice() &&
+      std::ranges::any_of(cases, [](const SuiteCase& testCase) { return isSceneReadable(testCase.scene); }))
     engine.prepare({});
-  Checker checker(suite, reader, engine, options);
-  for (const Case& one : cases) checker.check(one);
+  SuiteChecker checker(suite, reader, engine, options);
+  for (const SuiteCase& testCase : cases) checker.check(testCase);
   return checker.takeResults();
 }
 

@@ -19,7 +19,7 @@ struct CheckResult {
   std::filesystem::path scene;
   std::filesystem::path golden;
   CheckStatus status = CheckStatus::Broken;
-  FailureKind fault = FailureKind::Scene;  ///< What broke it, if it is broken.
+  FailureKind failureKind = FailureKind::Scene;  ///< What broke it, if it is broken.
   std::vector<std::string> messages;
   std::optional<Comparison> comparison;
   double milliseconds = 0;
@@ -36,14 +36,15 @@ struct CheckResult {
 
 struct CheckOptions {
   bool update = false;
-  bool keepPictures = false;
+  bool keepReportImages = false;
   WarningSink warn;
   std::function<void(const CheckResult&)> onResult;
-  std::function<void(const std::filesystem::path&)> checkGolden;  ///< Throws if it must not be written.
+  std::function<void(const std::filesystem::path&)>
+      checkGoldenWritable;  ///< Throws if it must not be written.
 };
 
 /// Renders each case and compares it with its goldens. A broken case does not stop the others.
-std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<Case>& cases, SceneReader& reader,
-                                   Engine& engine, const CheckOptions& options);
+std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<SuiteCase>& cases,
+                                   SceneReader& reader, Engine& engine, const CheckOptions& options);
 
 }  // namespace ssao

@@ -59,11 +59,11 @@ std::string htmlReport(const CheckRun& run) {
     const CheckResult& result = run.results[i];
     data["results"][i].update({{"metrics", result.comparison ? describeMetrics(*result.comparison) : ""},
                                {"accept", acceptCommand(run, result)},
-                               {"expected", base64(result.expectedPng)},
-                               {"actual", base64(result.actualPng)},
-                               {"heat", base64(result.heatMapPng)}});
+                               {"expected", encodeBase64(result.expectedPng)},
+                               {"actual", encodeBase64(result.actualPng)},
+                               {"heat", encodeBase64(result.heatMapPng)}});
   }
-  return fillPage("check.html", data);
+  return renderHtmlPage("check.html", data);
 }
 
 std::string junitReport(const CheckRun& run) {

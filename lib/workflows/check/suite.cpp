@@ -10,14 +10,14 @@
 #include "core/settings/table.h"
 #include "core/settings/toml_file.h"
 #include "ssao/error.h"
-#include "workflows/batch/names.h"
+#include "workflows/batch/file_names.h"
 #include "workflows/compare/verdict.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-void readEntry(const TomlFile& toml, const TomlValue& entry, Case& target) {
+void readCaseEntry(const TomlFile& toml, const TomlValue& entry, SuiteCase& target) {
   if (entry.key == "scene") {
     target.scene = toml.path(entry);
   } else if (entry.key == "format") {
@@ -37,12 +37,12 @@ void readEntry(const TomlFile& toml, const TomlValue& entry, Case& target) {
   }
 }
 
-Case readCase(const TomlFile& toml, const TomlValue& table, Case result) {
+SuiteCase readCase(const TomlFile& toml, const TomlValue& table, SuiteCase result) {
   for (const TomlValue& entry : toml.table(table)) {
     if (entry.key == "name") {
       result.name = toml.scalar(entry);
     } else {
-      readEntry(toml, entry, result);
+      readCaseEntry(toml, entry, result);
     }
   }
   if (result.name.empty()) toml.fail(table, "a case needs a name");
@@ -50,7 +50,7 @@ Case readCase(const TomlFile& toml, const TomlValue& table, Case result) {
   return result;
 }
 
-bool matches(const std::string& name, const std::string& filter) {
+bool caseNameMatches(const std::string& name, const std::string& filter) {
   return name.find(filter) != std::string::npos || matchesGlob(filter, name);
 }
 
@@ -59,7 +59,7 @@ bool matches(const std::string& name, const std::string& filter) {
 Suite readSuite(const fs::path& file) {
   const TomlFile toml(file);
   Suite suite{file, file.parent_path(), {}};
-  Case defaults;
+  SuiteCase defaults;
   defaults.assignments = {{"pass", "ao,lit"}};
   std::vector<TomlValue> tables;
   for (const TomlValue& entry : toml.entries()) {
@@ -68,7 +68,7 @@ Suite readSuite(const fs::path& file) {
     } else if (entry.key == "defaults") {
       for (const TomlValue& item : toml.table(entry)) {
         if (item.key == "name") toml.fail(item, "a name belongs in a [[case]]");
-        readEntry(toml, item, defaults);
+        readCaseEntry(toml, item, defaults);
       }
     } else if (entry.key == "case") {
       if (entry.kind != TomlValue::Kind::Array) toml.fail(entry, "write each case as [[case]]");
@@ -81,7 +81,7 @@ Suite readSuite(const fs::path& file) {
   }
   std::set<std::string> names;
   for (const TomlValue& table : tables) {
-    const Case& added = suite.cases.emplace_back(readCase(toml, table, defaults));
+    const SuiteCase& added = suite.cases.emplace_back(readCase(toml, table, defaults));
     if (!names.insert(added.name).second)
       toml.fail(table, fmt::format("a second case is named '{}'", added.name));
   }
@@ -89,15 +89,16 @@ Suite readSuite(const fs::path& file) {
   return suite;
 }
 
-fs::path Suite::goldenFor(const Case& one, Pass pass) const {
-  return goldenFolder / fmt::format("{}.{}.{}", asFileName(one.name), passName(pass), one.format);
+fs::path Suite::goldenPath(const SuiteCase& testCase, Pass pass) const {
+  return goldenFolder /
+         fmt::format("{}.{}.{}", escapeFileName(testCase.name), passName(pass), testCase.format);
 }
 
 std::set<fs::path> Suite::usedGoldens() const {
   std::set<fs::path> used;
-  for (const Case& one : cases) {
-    for (const Pass pass : uncheckedSettings(one.assignments).output.passes)
-      used.insert(goldenFor(one, pass));
+  for (const SuiteCase& testCase : cases) {
+    for (const Pass pass : buildUncheckedSettings(testCase.assignments).output.passes)
+      used.insert(goldenPath(testCase, pass));
   }
   return used;
 }
@@ -112,36 +113,38 @@ std::vector<fs::path> Suite::unusedGoldens() const {
     if ((extensionOf(golden) != ".png" && extensionOf(golden) != ".exr") || used.contains(golden)) continue;
     // A texture that lies beside the suite is no golden.
     const std::string pass = extensionOf(golden.stem());
-    if (!pass.empty() && syntax::passes(PassInfo::Made::Rendered).parse(pass.substr(1)))
+    if (!pass.empty() && syntax::passes(PassInfo::Availability::RenderOnly).parse(pass.substr(1)))
       unused.push_back(golden);
   }
   std::ranges::sort(unused);
   return unused;
 }
 
-std::vector<Case> Suite::select(const std::vector<std::string>& filters, const Shard& shard) const {
+std::vector<SuiteCase> Suite::select(const std::vector<std::string>& filters, const Shard& shard) const {
   std::vector<std::string> names;
   std::map<fs::path, std::size_t> sceneOrder;
-  for (const Case& one : cases) {
-    names.push_back(one.name);
-    sceneOrder.emplace(one.scene, sceneOrder.size());
+  for (const SuiteCase& testCase : cases) {
+    names.push_back(testCase.name);
+    sceneOrder.emplace(testCase.scene, sceneOrder.size());
   }
   std::set<std::string> wanted;
   for (const std::string& filter : filters) {
     std::vector<std::string> found = {filter};
     if (std::ranges::count(names, filter) == 0) {
       found = names;
-      std::erase_if(found, [&](const std::string& name) { return !matches(name, filter); });
+      std::erase_if(found, [&](const std::string& name) { return !caseNameMatches(name, filter); });
     }
     if (found.empty())
-      throw UsageError(fmt::format("--filter '{}' matches no case{}", filter, suggestion(filter, names)));
+      throw UsageError(fmt::format("--filter '{}' matches no case{}", filter, didYouMean(filter, names)));
     wanted.insert(found.begin(), found.end());
   }
 
-  std::vector<Case> picked = cases;
-  std::erase_if(picked, [&](const Case& one) { return !filters.empty() && !wanted.contains(one.name); });
-  std::ranges::stable_sort(
-      picked, [&](const Case& a, const Case& b) { return sceneOrder.at(a.scene) < sceneOrder.at(b.scene); });
+  std::vector<SuiteCase> picked = cases;
+  std::erase_if(
+      picked, [&](const SuiteCase& testCase) { return !filters.empty() && !wanted.contains(testCase.name); });
+  std::ranges::stable_sort(picked, [&](const SuiteCase& a, const SuiteCase& b) {
+    return sceneOrder.at(a.scene) < sceneOrder.at(b.scene);
+  });
   const auto [first, end] = shard.range(picked.size());
   return {picked.data() + first, picked.data() + end};
 }

@@ -11,7 +11,7 @@
 
 namespace ssao {
 
-struct Case {
+struct SuiteCase {
   std::string name;
   std::filesystem::path scene;
   Assignments assignments;  ///< The suite's defaults, then its own.
@@ -22,9 +22,9 @@ struct Case {
 struct Suite {
   std::filesystem::path file;
   std::filesystem::path goldenFolder;
-  std::vector<Case> cases;
+  std::vector<SuiteCase> cases;
 
-  [[nodiscard]] std::filesystem::path goldenFor(const Case& one, Pass pass) const;
+  [[nodiscard]] std::filesystem::path goldenPath(const SuiteCase& testCase, Pass pass) const;
 
   [[nodiscard]] std::set<std::filesystem::path> usedGoldens() const;
 
@@ -33,7 +33,8 @@ struct Suite {
 
   /// The cases that match any of the filters, grouped by scene, and of those the shard's share.
   /// Throws UsageError if a filter matches nothing.
-  [[nodiscard]] std::vector<Case> select(const std::vector<std::string>& filters, const Shard& shard) const;
+  [[nodiscard]] std::vector<SuiteCase> select(const std::vector<std::string>& filters,
+                                              const Shard& shard) const;
 };
 
 /// Throws UsageError with the line of a mistake, or FileError.

@@ -4,8 +4,8 @@
 
 #include "core/base/text.h"
 #include "core/settings/recipe.h"
-#include "workflows/compare/difference.h"
-#include "workflows/compare/measure.h"
+#include "workflows/compare/image_pair.h"
+#include "workflows/compare/metrics.h"
 
 namespace ssao {
 namespace {
@@ -14,7 +14,7 @@ void reportUnpairedChannels(const Image& image, const Image& other, std::string_
                             Comparison& result) {
   std::vector<std::string> names;
   for (const NamedChannel& channel : image.otherChannels) {
-    if (findChannel(other, channel.name) == nullptr) names.push_back(channel.name);
+    if (findNamedChannel(other, channel.name) == nullptr) names.push_back(channel.name);
   }
   if (names.empty()) return;
   result.reasons.push_back(fmt::format("channels that only the {} image has: {}", role, join(names, ", ")));
@@ -31,7 +31,7 @@ Comparison compare(const Image& expected, const Image& actual, const Tolerance& 
     result.reasons.push_back(fmt::format("the size differs: {}x{} expected, {}x{} actual", expected.width,
                                          expected.height, actual.width, actual.height));
   } else {
-    result = measure(expected, actual, tolerance.levels);
+    result = computeImageMetrics(expected, actual, tolerance.levels);
   }
   if (result.percentBeyond > tolerance.percent) {
     result.reasons.push_back(fmt::format("{:.3g}% of the pixels differ by more than {} levels ({}% allowed)",
@@ -42,8 +42,8 @@ Comparison compare(const Image& expected, const Image& actual, const Tolerance& 
                                          result.densestCluster, tolerance.clusterPixels));
   }
   if (result.nonFinitePixels > 0) {
-    result.reasons.push_back(
-        fmt::format("a NaN or an infinity is new, or gone, in {}", counted(result.nonFinitePixels, "pixel")));
+    result.reasons.push_back(fmt::format("a NaN or an infinity is new, or gone, in {}",
+                                         formatCount(result.nonFinitePixels, "pixel")));
   }
   if (!result.reasons.empty() && !result.channels.empty() && !expected.otherChannels.empty())
     result.reasons.push_back("channels that differ: " + join(result.channels, ", "));

@@ -5,125 +5,131 @@
 #include <algorithm>
 
 #include "core/base/parallel.h"
-#include "core/image/lettering.h"
+#include "core/image/draw_text.h"
 #include "core/image/pixels.h"
 
 namespace ssao {
 namespace {
 
-constexpr std::size_t kMostColumns = 8;
-constexpr std::size_t kMostRows = 10;
-constexpr int kGap = 12;
-constexpr std::uint8_t kPaper = 24;
-constexpr std::uint8_t kInk = 235;
-constexpr std::uint8_t kFaintInk = 150;
+constexpr std::size_t kMaxSheetColumns = 8;
+constexpr std::size_t kMaxSheetRows = 10;
+constexpr int kSheetGap = 12;
+constexpr std::uint8_t kSheetBackground = 24;
+constexpr std::uint8_t kSheetTextGrey = 235;
+constexpr std::uint8_t kSheetFaintTextGrey = 150;
 
 /// Cells that differ only along the column axis.
-struct Row {
+struct SheetRow {
   std::vector<std::string> label;
   std::vector<std::size_t> cells;
 };
 
 class SheetLayout {
  public:
-  explicit SheetLayout(const Grid& grid) : grid_(grid) {
-    for (std::size_t entry = 0; entry < grid.extents().size(); ++entry) {
-      if (grid.extents()[entry] > 1) across_ = entry;
+  explicit SheetLayout(const SweepGrid& grid) : grid_(grid) {
+    for (std::size_t dimension = 0; dimension < grid.extents().size(); ++dimension) {
+      if (grid.extents()[dimension] > 1) columnDimension_ = dimension;
     }
   }
 
-  [[nodiscard]] std::size_t rowCount() const { return grid_.size() / grid_.extents()[across_] * wraps(); }
+  [[nodiscard]] std::size_t rowCount() const {
+    return grid_.size() / grid_.extents()[columnDimension_] * rowsPerRun();
+  }
 
-  [[nodiscard]] Row row(std::size_t number) const {
-    const std::size_t firstColumn = number % wraps() * columns();
-    number /= wraps();
-    Row row;
+  [[nodiscard]] SheetRow row(std::size_t number) const {
+    const std::size_t firstColumn = number % rowsPerRun() * columns();
+    number /= rowsPerRun();
+    SheetRow row;
     std::size_t first = 0;
-    for (std::size_t entry = grid_.extents().size(); entry-- > 0;) {
-      if (entry == across_) continue;
-      const std::size_t value = number % grid_.extents()[entry];
-      number /= grid_.extents()[entry];
-      first += value * grid_.strides()[entry];
-      row.label.insert(row.label.begin(), label(entry, value));
+    for (std::size_t dimension = grid_.extents().size(); dimension-- > 0;) {
+      if (dimension == columnDimension_) continue;
+      const std::size_t value = number % grid_.extents()[dimension];
+      number /= grid_.extents()[dimension];
+      first += value * grid_.strides()[dimension];
+      row.label.insert(row.label.begin(), label(dimension, value));
     }
     for (std::size_t column = firstColumn;
-         column < std::min(firstColumn + columns(), grid_.extents()[across_]); ++column) {
-      row.cells.push_back(first + column * grid_.strides()[across_]);
+         column < std::min(firstColumn + columns(), grid_.extents()[columnDimension_]); ++column) {
+      row.cells.push_back(first + column * grid_.strides()[columnDimension_]);
     }
     return row;
   }
 
   [[nodiscard]] std::string columnLabel(std::size_t cell) const {
-    return label(across_, grid_.placeOf(cell)[across_]);
+    return label(columnDimension_, grid_.coordinatesOf(cell)[columnDimension_]);
   }
-  [[nodiscard]] std::size_t columns() const { return (grid_.extents()[across_] + wraps() - 1) / wraps(); }
+  [[nodiscard]] std::size_t columns() const {
+    return (grid_.extents()[columnDimension_] + rowsPerRun() - 1) / rowsPerRun();
+  }
 
  private:
-  [[nodiscard]] std::size_t wraps() const {
-    return (grid_.extents()[across_] + kMostColumns - 1) / kMostColumns;
+  [[nodiscard]] std::size_t rowsPerRun() const {
+    return (grid_.extents()[columnDimension_] + kMaxSheetColumns - 1) / kMaxSheetColumns;
   }
 
-  [[nodiscard]] std::string label(std::size_t entry, std::size_t value) const {
-    if (entry == 0) return grid_.spec().scenes[value].name;
-    const Axis& axis = grid_.spec().axes[entry - 1];
+  [[nodiscard]] std::string label(std::size_t dimension, std::size_t value) const {
+    if (dimension == 0) return grid_.spec().scenes[value].name;
+    const SweepAxis& axis = grid_.spec().axes[dimension - 1];
     return axis.name + " " + axis.values[value];
   }
 
-  const Grid& grid_;
-  std::size_t across_ = 0;
+  const SweepGrid& grid_;
+  std::size_t columnDimension_ = 0;
 };
 
-void paste(const Image& tile, Image& sheet, int left, int top) {
+void pasteThumbnail(const Image& tile, Image& sheet, int left, int top) {
   const auto& bytes = std::get<Image::Bytes>(tile.samples);
   const std::size_t rowBytes = std::size_t{3} * tile.width;
   for (int y = 0; y < tile.height; ++y)
     std::copy_n(&bytes[y * rowBytes], rowBytes, bytesAt(sheet, left, top + y));
 }
 
-Image drawPage(const SheetLayout& layout, const std::vector<Row>& rows,
-               const std::vector<CellResult>& results,
-               const std::function<std::optional<Image>(std::size_t)>& thumbnailOf) {
+Image drawContactSheet(const SheetLayout& layout, const std::vector<SheetRow>& rows,
+                       const std::vector<CellResult>& results,
+                       const std::function<std::optional<Image>(std::size_t)>& getThumbnail) {
   const std::size_t columns = layout.columns();
   std::vector<std::optional<Image>> tiles(rows.size() * columns);
   parallelFor(tiles.size(), [&](std::size_t i) {
     const auto& cells = rows[i / columns].cells;
-    if (i % columns < cells.size()) tiles[i] = thumbnailOf(cells[i % columns]);
+    if (i % columns < cells.size()) tiles[i] = getThumbnail(cells[i % columns]);
   });
 
   int labelWidth = 0;
   int tileHeight = kLineHeight * std::max(2, static_cast<int>(rows[0].label.size()));
-  for (const Row& row : rows) {
+  for (const SheetRow& row : rows) {
     for (const std::string& line : row.label)
       labelWidth = std::max(labelWidth, std::min(textWidth(line), 2 * kThumbnailSide));
   }
   for (const auto& tile : tiles) tileHeight = std::max(tileHeight, tile ? tile->height : 0);
   const bool scored = std::any_of(results.begin(), results.end(),
-                                  [](const CellResult& one) { return one.error.has_value(); });
-  const int rowHeight = kLineHeight + tileHeight + (scored ? kLineHeight + 4 : 0) + kGap;
-  const int margin = kGap + (labelWidth > 0 ? labelWidth + kGap : 0);
+                                  [](const CellResult& cellResult) { return cellResult.error.has_value(); });
+  const int rowHeight = kLineHeight + tileHeight + (scored ? kLineHeight + 4 : 0) + kSheetGap;
+  const int margin = kSheetGap + (labelWidth > 0 ? labelWidth + kSheetGap : 0);
 
-  Image sheet = blankImage(margin + static_cast<int>(columns) * (kThumbnailSide + kGap),
-                           kGap + static_cast<int>(rows.size()) * rowHeight, 3);
+  Image sheet = blankImage(margin + static_cast<int>(columns) * (kThumbnailSide + kSheetGap),
+                           kSheetGap + static_cast<int>(rows.size()) * rowHeight, 3);
   auto& bytes = std::get<Image::Bytes>(sheet.samples);
-  std::fill(bytes.begin(), bytes.end(), kPaper);
+  std::fill(bytes.begin(), bytes.end(), kSheetBackground);
   for (std::size_t r = 0; r < rows.size(); ++r) {
-    const int top = kGap + static_cast<int>(r) * rowHeight + kLineHeight;
+    const int top = kSheetGap + static_cast<int>(r) * rowHeight + kLineHeight;
     int lineTop = top;
     for (const std::string& line : rows[r].label)
-      drawText(sheet, line, kGap, std::exchange(lineTop, lineTop + kLineHeight), labelWidth, kInk);
+      drawText(sheet, line, kSheetGap, std::exchange(lineTop, lineTop + kLineHeight), labelWidth,
+               kSheetTextGrey);
     for (std::size_t c = 0; c < rows[r].cells.size(); ++c) {
-      const int left = margin + static_cast<int>(c) * (kThumbnailSide + kGap);
+      const int left = margin + static_cast<int>(c) * (kThumbnailSide + kSheetGap);
       const CellResult& result = results[rows[r].cells[c]];
-      drawText(sheet, layout.columnLabel(rows[r].cells[c]), left, top - kLineHeight, kThumbnailSide, kInk);
+      drawText(sheet, layout.columnLabel(rows[r].cells[c]), left, top - kLineHeight, kThumbnailSide,
+               kSheetTextGrey);
       if (const auto& tile = tiles[r * columns + c]) {
-        paste(*tile, sheet, left, top);
+        pasteThumbnail(*tile, sheet, left, top);
       } else {
         drawText(sheet, result.status == CellStatus::Failed ? "(failed)" : "(missing)", left, top,
-                 kThumbnailSide, kFaintInk);
+                 kThumbnailSide, kSheetFaintTextGrey);
       }
       if (!result.error) continue;
       drawText(sheet, fmt::format("error {:.4f}, {:.0f} ms", *result.error, result.cost), left,
-               top + tileHeight + 4, kThumbnailSide, kFaintInk);
+               top + tileHeight + 4, kThumbnailSide, kSheetFaintTextGrey);
     }
   }
   return sheet;
@@ -137,10 +143,10 @@ bool isContactSheet(std::string_view name) {
          parseNumber(name.substr(6, name.size() - 10));
 }
 
-void writeContactSheets(const Grid& grid, const std::vector<CellResult>& results,
+void writeContactSheets(const SweepGrid& grid, const std::vector<CellResult>& results,
                         const std::filesystem::path& folder, const Thumbnails& thumbnails) {
   const SheetLayout layout(grid);
-  const auto thumbnailOf = [&](std::size_t cell) {
+  const auto getThumbnail = [&](std::size_t cell) {
     return results[cell].status == CellStatus::Done ? thumbnails.get(folder / grid.cell(cell).files[0])
                                                     : std::nullopt;
   };
@@ -148,11 +154,11 @@ void writeContactSheets(const Grid& grid, const std::vector<CellResult>& results
     return folder / (page == 1 ? "sheet.png" : fmt::format("sheet-{}.png", page));
   };
   std::size_t page = 1;
-  for (std::size_t first = 0; first < layout.rowCount(); first += kMostRows) {
-    std::vector<Row> rows;
-    for (std::size_t row = first; row < std::min(first + kMostRows, layout.rowCount()); ++row)
+  for (std::size_t first = 0; first < layout.rowCount(); first += kMaxSheetRows) {
+    std::vector<SheetRow> rows;
+    for (std::size_t row = first; row < std::min(first + kMaxSheetRows, layout.rowCount()); ++row)
       rows.push_back(layout.row(row));
-    saveImage(drawPage(layout, rows, results, thumbnailOf), pageFile(page++));
+    callables::saveImage(drawContactSheet(layout, rows, results, getThumbnail), pageFile(page++));
   }
   // Pages of an earlier, larger sweep would pass for part of this one.
   std::error_code ignored;

@@ -21,10 +21,11 @@ constexpr const char* kManifest = "sweep.json";
 constexpr const char* kJournalFolder = "journal";
 constexpr std::string_view kBestSettingsTitle =
     "# The sweep's settings that came closest to the ray-traced reference.";
-constexpr std::array<std::string_view, 4> kFaultNames = {"scene", "usage", "file", "device"};
+constexpr std::array<std::string_view, 4> kFailureKindNames = {"scene", "usage", "file", "device"};
 
 /// A score holds only for the reference that it was measured against, so that is part of the key.
-std::string keyOf(const Grid& grid, const Cell& cell, const std::vector<std::string>& recipes) {
+std::string journalKey(const SweepGrid& grid, const SweepCell& cell,
+                       const std::vector<std::string>& recipes) {
   Hash hash;
   for (const std::string& text : cell.files) hash.add(text);
   for (const std::string& text : recipes) hash.add(text);
@@ -35,20 +36,22 @@ std::string keyOf(const Grid& grid, const Cell& cell, const std::vector<std::str
   return hash.hex();
 }
 
-std::vector<fs::path> journalsIn(const fs::path& folder) {
+std::vector<fs::path> listJournals(const fs::path& folder) {
   std::vector<fs::path> journals;
   if (std::error_code ignored; !fs::is_directory(folder / kJournalFolder, ignored)) return journals;
-  for (const fs::path& name : filesBelow(folder / kJournalFolder, {".jsonl"})) {
+  for (const fs::path& name : findFilesBelow(folder / kJournalFolder, {".jsonl"})) {
     if (name.native().starts_with("shard-")) journals.push_back(folder / kJournalFolder / name);
   }
   return journals;
 }
 
-CellResult resultFrom(const Json& record) {
+CellResult parseJournalRecord(const Json& record) {
   CellResult result;
   result.failure = record.value("failure", "");
-  const auto* const fault = std::find(kFaultNames.begin(), kFaultNames.end(), record.value("fault", ""));
-  if (fault != kFaultNames.end()) result.fault = static_cast<FailureKind>(fault - kFaultNames.begin());
+  const auto* const fault =
+      std::find(kFailureKindNames.begin(), kFailureKindNames.end(), record.value("fault", ""));
+  if (fault != kFailureKindNames.end())
+    result.failureKind = static_cast<FailureKind>(fault - kFailureKindNames.begin());
   result.status = result.failure.empty() ? CellStatus::Done : CellStatus::Failed;
   for (const auto& [name, stage] : kStageNames)
     result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
@@ -74,7 +77,7 @@ void writeManifest(const fs::path& folder, const SweepSpec& spec) {
   for (const SceneFile& scene : spec.scenes)
     manifest["scenes"].push_back({{"name", scene.name}, {"path", scene.path.string()}});
   for (const auto& [name, value] : withoutOverridden(spec.base)) manifest["settings"][name] = value;
-  for (const Axis& axis : spec.axes)
+  for (const SweepAxis& axis : spec.axes)
     manifest["axes"].push_back({{"name", axis.name}, {"values", axis.values}});
   if (spec.score) manifest["score"] = {{"radius", spec.score->radius}, {"samples", spec.score->samples}};
   writeFile(folder / kManifest, prettyJson(manifest));
@@ -97,8 +100,8 @@ SweepSpec readManifest(const fs::path& folder) {
     spec.name = manifest.at("name");
     if (manifest.contains("score"))
       spec.score = {manifest["score"].at("radius"), manifest["score"].at("samples")};
-    const bool hasEmptyAxis =
-        std::any_of(spec.axes.begin(), spec.axes.end(), [](const Axis& axis) { return axis.values.empty(); });
+    const bool hasEmptyAxis = std::any_of(spec.axes.begin(), spec.axes.end(),
+                                          [](const SweepAxis& axis) { return axis.values.empty(); });
     if (spec.scenes.empty() || hasEmptyAxis)
       throw FileError(fmt::format("'{}' describes no cells", file.string()));
     return spec;
@@ -108,7 +111,7 @@ SweepSpec readManifest(const fs::path& folder) {
   }
 }
 
-std::optional<std::vector<std::string>> storedRecipes(const fs::path& folder, const Cell& cell) {
+std::optional<std::vector<std::string>> readStoredRecipes(const fs::path& folder, const SweepCell& cell) {
   std::vector<std::string> recipes;
   try {
     for (const std::string& file : cell.files) recipes.push_back(loadRecipeText(folder / file));
@@ -118,29 +121,31 @@ std::optional<std::vector<std::string>> storedRecipes(const fs::path& folder, co
   return recipes;
 }
 
-JournalWriter::JournalWriter(const fs::path& folder, const Grid& grid, const Shard& shard)
+JournalWriter::JournalWriter(const fs::path& folder, const SweepGrid& grid, const Shard& shard)
     : grid_(grid),
       journal_(folder / kJournalFolder / fmt::format("shard-{}-of-{}.jsonl", shard.index, shard.count)) {}
 
-void JournalWriter::add(const Cell& cell, const std::vector<std::string>& recipes, const CellResult& result) {
-  Json record = {
-      {"key", keyOf(grid_, cell, recipes)}, {"times_ms", toJson(result.times)}, {"cost_ms", result.cost}};
+void JournalWriter::add(const SweepCell& cell, const std::vector<std::string>& recipes,
+                        const CellResult& result) {
+  Json record = {{"key", journalKey(grid_, cell, recipes)},
+                 {"times_ms", toJson(result.times)},
+                 {"cost_ms", result.cost}};
   record["at"] = std::chrono::system_clock::now().time_since_epoch() / std::chrono::microseconds(1);
   if (result.error) record["error"] = *result.error;
   if (result.status == CellStatus::Failed)
-    record.update(
-        {{"failure", result.failure}, {"fault", kFaultNames.at(static_cast<std::size_t>(result.fault))}});
+    record.update({{"failure", result.failure},
+                   {"fault", kFailureKindNames.at(static_cast<std::size_t>(result.failureKind))}});
   const std::scoped_lock lock(mutex_);
   journal_.append(compactJson(record));
 }
 
-JournalReader::JournalReader(const fs::path& folder, const Grid& grid) : grid_(grid) {
-  for (const fs::path& journal : journalsIn(folder)) {
+JournalReader::JournalReader(const fs::path& folder, const SweepGrid& grid) : grid_(grid) {
+  for (const fs::path& journal : listJournals(folder)) {
     std::ifstream stream(journal);
     for (std::string line; std::getline(stream, line);) {
       try {
         const Json record = parseJson(line);
-        const CellResult result = resultFrom(record);
+        const CellResult result = parseJournalRecord(record);
         CellResult& known = results_[record.at("key").get<std::string>()];
         if (result.recordedAt >= known.recordedAt) known = result;
       } catch (const Json::exception&) {
@@ -150,8 +155,8 @@ JournalReader::JournalReader(const fs::path& folder, const Grid& grid) : grid_(g
   }
 }
 
-const CellResult* JournalReader::find(const Cell& cell, const std::vector<std::string>& recipes) const {
-  const auto found = results_.find(keyOf(grid_, cell, recipes));
+const CellResult* JournalReader::find(const SweepCell& cell, const std::vector<std::string>& recipes) const {
+  const auto found = results_.find(journalKey(grid_, cell, recipes));
   return found != results_.end() ? &found->second : nullptr;
 }
 
@@ -171,7 +176,7 @@ void clearBestSettings(const fs::path& folder) {
 
 void clearJournals(const fs::path& folder) {
   std::error_code ignored;
-  for (const fs::path& journal : journalsIn(folder)) fs::remove(journal, ignored);
+  for (const fs::path& journal : listJournals(folder)) fs::remove(journal, ignored);
 }
 
 }  // namespace ssao

@@ -21,7 +21,7 @@ std::string statusName(CellStatus status);
 struct CellResult {
   CellStatus status = CellStatus::Missing;
   std::string failure;
-  FailureKind fault = FailureKind::Scene;
+  FailureKind failureKind = FailureKind::Scene;
   StageTimes times;
   double cost = 0;              ///< Milliseconds from mesh to blurred occlusion, had nothing been reused.
   std::int64_t recordedAt = 0;  ///< Microseconds since 1970, to tell which of two shards' records is newer.
@@ -34,18 +34,19 @@ void writeManifest(const std::filesystem::path& folder, const SweepSpec& spec);
 SweepSpec readManifest(const std::filesystem::path& folder);
 
 /// The recipes in a cell's images, or nothing unless all of them are there and whole.
-std::optional<std::vector<std::string>> storedRecipes(const std::filesystem::path& folder, const Cell& cell);
+std::optional<std::vector<std::string>> readStoredRecipes(const std::filesystem::path& folder,
+                                                          const SweepCell& cell);
 
 /// Appends results, from any thread.
 class JournalWriter {
  public:
-  JournalWriter(const std::filesystem::path& folder, const Grid& grid, const Shard& shard);
+  JournalWriter(const std::filesystem::path& folder, const SweepGrid& grid, const Shard& shard);
 
   /// `recipes` are those of the cell's images; a failed cell has none.
-  void add(const Cell& cell, const std::vector<std::string>& recipes, const CellResult& result);
+  void add(const SweepCell& cell, const std::vector<std::string>& recipes, const CellResult& result);
 
  private:
-  const Grid& grid_;
+  const SweepGrid& grid_;
   std::mutex mutex_;
   Journal journal_;
 };
@@ -53,13 +54,13 @@ class JournalWriter {
 /// What the journals of earlier runs in a folder say.
 class JournalReader {
  public:
-  JournalReader(const std::filesystem::path& folder, const Grid& grid);
+  JournalReader(const std::filesystem::path& folder, const SweepGrid& grid);
 
   /// The result that was recorded for just these images, or with no recipes for a failure; else null.
-  [[nodiscard]] const CellResult* find(const Cell& cell, const std::vector<std::string>& recipes) const;
+  [[nodiscard]] const CellResult* find(const SweepCell& cell, const std::vector<std::string>& recipes) const;
 
  private:
-  const Grid& grid_;
+  const SweepGrid& grid_;
   std::map<std::string, CellResult> results_;
 };
 

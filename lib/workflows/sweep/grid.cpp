@@ -16,15 +16,15 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-std::string defaultName(const SweepSpec& spec) {
+std::string defaultImageNameTemplate(const SweepSpec& spec) {
   std::string name = "{scene}";
-  for (const Axis& axis : spec.axes) {
+  for (const SweepAxis& axis : spec.axes) {
     if (axis.name != "pass") name += fmt::format("_{0}={{{0}}}", axis.name);
   }
   return name + ".{pass}.png";
 }
 
-void checkName(const fs::path& file) {
+void checkSweepImageName(const fs::path& file) {
   const auto refuse = [&](std::string_view cause) {
     throw UsageError(fmt::format("the image name '{}' {}; change --name", file.string(), cause));
   };
@@ -39,18 +39,19 @@ void checkName(const fs::path& file) {
 
 }  // namespace
 
-Grid::Grid(SweepSpec spec)
+SweepGrid::SweepGrid(SweepSpec spec)
     : spec_(std::move(spec)),
-      name_(spec_.name.empty() ? defaultName(spec_) : spec_.name),
+      nameTemplate_(spec_.name.empty() ? defaultImageNameTemplate(spec_) : spec_.name),
       extents_{spec_.scenes.size()} {
   std::set<std::string> names;
   auto cells = static_cast<double>(spec_.scenes.size());
-  for (const Axis& axis : spec_.axes) {
+  for (const SweepAxis& axis : spec_.axes) {
     if (!names.insert(axis.name).second)
       throw UsageError(fmt::format("{} is varied twice; give it one list", axis.name));
     extents_.push_back(axis.values.size());
-    Stage& first = stages_.emplace_back(Stage::Shading);
-    for (const std::string& value : axis.values) first = std::min(first, stageReachedBy({axis.name, value}));
+    Stage& first = axisStages_.emplace_back(Stage::Shading);
+    for (const std::string& value : axis.values)
+      first = std::min(first, firstAffectedStage({axis.name, value}));
     cells *= static_cast<double>(axis.values.size());
   }
   if (cells > kMaxCells) {
@@ -58,23 +59,23 @@ Grid::Grid(SweepSpec spec)
         fmt::format("the sweep has {:.0f} cells, and the limit is {}; use fewer values", cells, kMaxCells));
   }
 
-  auto order = firstNumbers<std::vector<std::size_t>>(extents_.size());
+  auto order = identityIndices<std::vector<std::size_t>>(extents_.size());
   std::stable_sort(order.begin() + 1, order.end(),
-                   [&](std::size_t a, std::size_t b) { return stages_[a - 1] < stages_[b - 1]; });
+                   [&](std::size_t a, std::size_t b) { return axisStages_[a - 1] < axisStages_[b - 1]; });
   std::reverse(order.begin(), order.end());
   strides_.resize(extents_.size());
-  for (const std::size_t entry : order) {
-    strides_[entry] = size_;
-    size_ *= extents_[entry];
+  for (const std::size_t dimension : order) {
+    strides_[dimension] = size_;
+    size_ *= extents_[dimension];
   }
   checkCells();
 }
 
-void Grid::checkCells() const {
+void SweepGrid::checkCells() const {
   std::map<std::string, std::size_t> owners;
   for (std::size_t index = 0; index < size_; ++index) {
     for (const std::string& file : cell(index).files) {
-      checkName(file);
+      checkSweepImageName(file);
       const auto [owner, isNew] = owners.emplace(file, index);
       if (isNew) continue;
       throw UsageError(
@@ -83,50 +84,50 @@ void Grid::checkCells() const {
               : fmt::format(
                     "the cells ({}) and ({}) would collide in '{}'; give --name a placeholder for each "
                     "axis, and the scenes different names",
-                    describe(cell(owner->second)), describe(cell(index)), file));
+                    describeCell(cell(owner->second)), describeCell(cell(index)), file));
     }
   }
 }
 
-Place Grid::placeOf(std::size_t index) const {
-  Place place(extents_.size());
-  for (std::size_t i = 0; i < place.size(); ++i) place[i] = index / strides_[i] % extents_[i];
-  return place;
+CellCoordinates SweepGrid::coordinatesOf(std::size_t index) const {
+  CellCoordinates coordinates(extents_.size());
+  for (std::size_t i = 0; i < coordinates.size(); ++i) coordinates[i] = index / strides_[i] % extents_[i];
+  return coordinates;
 }
 
-Cell Grid::cell(std::size_t index) const {
-  const Place place = placeOf(index);
-  Cell cell;
+SweepCell SweepGrid::cell(std::size_t index) const {
+  const CellCoordinates coordinates = coordinatesOf(index);
+  SweepCell cell;
   cell.index = index;
-  cell.scene = &spec_.scenes[place[0]];
+  cell.scene = &spec_.scenes[coordinates[0]];
   for (std::size_t i = 0; i < spec_.axes.size(); ++i) {
-    cell.varied.push_back({spec_.axes[i].name, spec_.axes[i].values[place[i + 1]]});
+    cell.varied.push_back({spec_.axes[i].name, spec_.axes[i].values[coordinates[i + 1]]});
   }
   cell.settings = buildSettings(spec_.base + cell.varied);
   checkMethod(cell.settings);
   for (const Pass pass : cell.settings.output.passes) {
-    cell.files.push_back(fs::path(name_.fill(*cell.scene, cell.settings, pass)).lexically_normal());
+    cell.files.push_back(fs::path(nameTemplate_.fill(*cell.scene, cell.settings, pass)).lexically_normal());
   }
   return cell;
 }
 
-std::size_t Grid::cellsSharing(Stage stage) const {
+std::size_t SweepGrid::cellsSharing(Stage stage) const {
   std::size_t count = 1;
-  for (std::size_t i = 0; i < stages_.size(); ++i) {
-    if (stages_[i] > stage) count *= extents_[i + 1];
+  for (std::size_t i = 0; i < axisStages_.size(); ++i) {
+    if (axisStages_[i] > stage) count *= extents_[i + 1];
   }
   return count;
 }
 
-std::size_t Grid::viewOf(std::size_t index) const {
-  const Place place = placeOf(index);
+std::size_t SweepGrid::firstCellOfView(std::size_t index) const {
+  const CellCoordinates coordinates = coordinatesOf(index);
   for (std::size_t i = 0; i < spec_.axes.size(); ++i) {
-    if (!settingNamed(spec_.axes[i].name).definesView()) index -= place[i + 1] * strides_[i + 1];
+    if (!requireSetting(spec_.axes[i].name).definesView()) index -= coordinates[i + 1] * strides_[i + 1];
   }
   return index;
 }
 
-std::string describe(const Cell& cell) {
+std::string describeCell(const SweepCell& cell) {
   std::string text = cell.scene->name;
   for (const auto& [name, value] : cell.varied) text += fmt::format(" {}={}", name, value);
   return text;

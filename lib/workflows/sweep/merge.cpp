@@ -7,7 +7,7 @@ namespace ssao {
 namespace {
 
 /// One of the recipes, if all of them have the cell's settings.
-std::optional<Recipe> matchingRecipe(const Cell& cell, const std::vector<std::string>& texts) {
+std::optional<Recipe> findMatchingRecipe(const SweepCell& cell, const std::vector<std::string>& texts) {
   std::optional<Recipe> recipe;
   Settings wanted = cell.settings;
   try {
@@ -29,17 +29,17 @@ std::optional<Recipe> matchingRecipe(const Cell& cell, const std::vector<std::st
 
 }  // namespace
 
-std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::path& folder) {
+std::vector<CellResult> collectResults(const SweepGrid& grid, const std::filesystem::path& folder) {
   const JournalReader journals(folder, grid);
   std::vector<CellResult> results(grid.size());
   std::vector<std::pair<std::string, std::string>> versions(grid.size());
   std::map<std::size_t, std::size_t> newestGeometry;  // The cell that was rendered last, by scene.
   std::map<std::size_t, std::size_t> newestMaterials;
   for (std::size_t index = 0; index < grid.size(); ++index) {
-    const Cell cell = grid.cell(index);
+    const SweepCell cell = grid.cell(index);
     CellResult& result = results[index];
-    const auto texts = storedRecipes(folder, cell);
-    const auto recipe = texts ? matchingRecipe(cell, *texts) : std::nullopt;
+    const auto texts = readStoredRecipes(folder, cell);
+    const auto recipe = texts ? findMatchingRecipe(cell, *texts) : std::nullopt;
     if (const CellResult* recorded = recipe ? journals.find(cell, *texts) : nullptr) result = *recorded;
     // A run can be killed between an image and its record, which then matters only for the score.
     if (recipe && !grid.spec().score) result.status = CellStatus::Done;
@@ -51,7 +51,7 @@ std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::
 
     versions[index] = {recipe->scene, recipe->materials};
     const auto keepIfNewer = [&](std::map<std::size_t, std::size_t>& newest) {
-      std::size_t& known = newest.emplace(grid.placeOf(index)[0], index).first->second;
+      std::size_t& known = newest.emplace(grid.coordinatesOf(index)[0], index).first->second;
       if (result.recordedAt > results[known].recordedAt) known = index;
     };
     keepIfNewer(newestGeometry);
@@ -60,7 +60,7 @@ std::vector<CellResult> collectResults(const Grid& grid, const std::filesystem::
 
   for (std::size_t index = 0; index < grid.size(); ++index) {
     if (results[index].status != CellStatus::Done) continue;
-    const std::size_t scene = grid.placeOf(index)[0];
+    const std::size_t scene = grid.coordinatesOf(index)[0];
     const auto& [geometry, materials] = versions[index];
     if (geometry != versions[newestGeometry[scene]].first ||
         (!materials.empty() && materials != versions[newestMaterials[scene]].second)) {

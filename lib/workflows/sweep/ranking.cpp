@@ -6,41 +6,43 @@
 
 namespace ssao {
 
-std::vector<Standing> rankCells(const Grid& grid, const std::vector<CellResult>& results) {
-  std::vector<Standing> standings(results.size());
+std::vector<CellRanking> rankCells(const SweepGrid& grid, const std::vector<CellResult>& results) {
+  std::vector<CellRanking> rankings(results.size());
   std::map<std::size_t, std::vector<std::tuple<double, double, std::size_t>>> views;
   for (std::size_t index = 0; index < results.size(); ++index) {
     if (results[index].error)
-      views[grid.viewOf(index)].emplace_back(*results[index].error, results[index].cost, index);
+      views[grid.firstCellOfView(index)].emplace_back(*results[index].error, results[index].cost, index);
   }
   for (auto& [view, scored] : views) {
     std::sort(scored.begin(), scored.end());
     double cheapest = std::numeric_limits<double>::infinity();
     std::size_t rank = 0;
     for (const auto& [error, cost, index] : scored) {
-      standings[index] = {++rank, cost < cheapest};
+      rankings[index] = {++rank, cost < cheapest};
       cheapest = std::min(cheapest, cost);
     }
   }
-  return standings;
+  return rankings;
 }
 
-std::optional<Assignments> bestSettings(const Grid& grid, const std::vector<CellResult>& results) {
+std::optional<Assignments> findBestSettings(const SweepGrid& grid, const std::vector<CellResult>& results) {
   // Settings that were scored on more views come first, so that a gap cannot flatter a mean.
   std::map<std::size_t, std::pair<int, double>> totals;  // By the cell that has them in the first view.
   for (std::size_t index = 0; index < results.size(); ++index) {
     if (!results[index].error) continue;
-    auto& total = totals[index - grid.viewOf(index)];
+    auto& total = totals[index - grid.firstCellOfView(index)];
     total = {total.first - 1, total.second + *results[index].error};
   }
   if (totals.empty()) return std::nullopt;
   const auto best = std::min_element(totals.begin(), totals.end(),
                                      [](const auto& a, const auto& b) { return a.second < b.second; });
   Assignments varied = grid.cell(best->first).varied;
-  std::erase_if(varied, [](const Assignment& one) { return settingNamed(one.name).definesView(); });
+  std::erase_if(varied,
+                [](const Assignment& assignment) { return requireSetting(assignment.name).definesView(); });
   Assignments settings = grid.spec().base + varied;
-  std::erase_if(settings,
-                [](const Assignment& one) { return !settingNamed(one.name).inRecipe || one.name == "pass"; });
+  std::erase_if(settings, [](const Assignment& assignment) {
+    return !requireSetting(assignment.name).inRecipe || assignment.name == "pass";
+  });
   return settings;
 }
 

@@ -5,14 +5,14 @@
 namespace ssao {
 
 /// A scored cell's place among the cells with the same scene and view.
-struct Standing {
-  std::size_t rank = 0;   ///< From 1, by error; 0 if the cell has no score.
-  bool tradeOff = false;  ///< No other cell is both closer to the reference and cheaper.
+struct CellRanking {
+  std::size_t rank = 0;          ///< From 1, by error; 0 if the cell has no score.
+  bool isParetoOptimal = false;  ///< No other cell is both closer to the reference and cheaper.
 };
 
-std::vector<Standing> rankCells(const Grid& grid, const std::vector<CellResult>& results);
+std::vector<CellRanking> rankCells(const SweepGrid& grid, const std::vector<CellResult>& results);
 
 /// The settings with the lowest mean error over all scenes and views; nothing if no cell has a score.
-std::optional<Assignments> bestSettings(const Grid& grid, const std::vector<CellResult>& results);
+std::optional<Assignments> findBestSettings(const SweepGrid& grid, const std::vector<CellResult>& results);
 
 }  // namespace ssao

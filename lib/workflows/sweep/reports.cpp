@@ -12,14 +12,14 @@
 namespace ssao {
 namespace {
 
-struct Results {
-  const Grid& grid;
+struct SweepReportData {
+  const SweepGrid& grid;
   const std::vector<CellResult>& cells;
-  std::vector<Standing> standings;
+  std::vector<CellRanking> rankings;
 };
 
 /// The columns of one image's row, by name.
-Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) {
+Assignments makeCsvRow(const SweepReportData& results, const SweepCell& cell, std::size_t image) {
   const CellResult& result = results.cells[cell.index];
   Settings settings = cell.settings;
   settings.output.passes = {settings.output.passes[image]};
@@ -35,10 +35,10 @@ Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) 
       row.end(),
       {{"file", cell.files[image]}, {"status", statusName(result.status)}, {"message", result.failure}});
   if (results.grid.spec().score) {
-    const Standing& standing = results.standings[cell.index];
+    const CellRanking& ranking = results.rankings[cell.index];
     row.insert(row.end(), {{"error", result.error ? fmt::format("{:.6f}", *result.error) : ""},
-                           {"rank", result.error ? std::to_string(standing.rank) : ""},
-                           {"trade_off", standing.tradeOff ? "true" : "false"}});
+                           {"rank", result.error ? std::to_string(ranking.rank) : ""},
+                           {"trade_off", ranking.isParetoOptimal ? "true" : "false"}});
   }
   row.push_back({"cost_ms", fmt::format("{:.2f}", result.cost)});
   for (const auto& [name, stage] : kStageNames) {
@@ -49,17 +49,17 @@ Assignments csvRow(const Results& results, const Cell& cell, std::size_t image) 
   return row;
 }
 
-std::string csvTable(const Results& results) {
+std::string formatResultsCsv(const SweepReportData& results) {
   const auto line = [](const Assignments& row, std::string Assignment::*part) {
     std::vector<std::string> fields;
-    for (const Assignment& column : row) fields.push_back(csvField(column.*part));
+    for (const Assignment& column : row) fields.push_back(escapeCsvField(column.*part));
     return join(fields, ",") + "\n";
   };
   std::string text;
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
-    const Cell cell = results.grid.cell(index);
+    const SweepCell cell = results.grid.cell(index);
     for (std::size_t image = 0; image < cell.files.size(); ++image) {
-      const Assignments row = csvRow(results, cell, image);
+      const Assignments row = makeCsvRow(results, cell, image);
       if (text.empty()) text = line(row, &Assignment::name);
       text += line(row, &Assignment::value);
     }
@@ -68,7 +68,7 @@ std::string csvTable(const Results& results) {
 }
 
 /// What both results.json and the page say of a cell.
-Json cellSummary(const Results& results, const Cell& cell) {
+Json cellSummary(const SweepReportData& results, const SweepCell& cell) {
   const CellResult& result = results.cells[cell.index];
   Json object = {{"status", statusName(result.status)},
                  {"files", Json::object()},
@@ -77,17 +77,17 @@ Json cellSummary(const Results& results, const Cell& cell) {
     object["files"][passName(cell.settings.output.passes[i])] = cell.files[i];
   if (!result.failure.empty()) object["message"] = result.failure;
   if (result.error) {
-    const Standing& standing = results.standings[cell.index];
-    object.update({{"error", *result.error}, {"rank", standing.rank}, {"trade_off", standing.tradeOff}});
+    const CellRanking& ranking = results.rankings[cell.index];
+    object.update({{"error", *result.error}, {"rank", ranking.rank}, {"trade_off", ranking.isParetoOptimal}});
   }
   return object;
 }
 
 /// Put together a line at a time: the tree of a large sweep would take many times the memory.
-std::string jsonTable(const Results& results) {
+std::string formatResultsJson(const SweepReportData& results) {
   std::string text = R"({"version":1,"cells":[)";
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
-    const Cell cell = results.grid.cell(index);
+    const SweepCell cell = results.grid.cell(index);
     Json object = {{"cell", index}, {"scene", cell.scene->name}, {"file", cell.files[0]}};
     object.update(cellSummary(results, cell));
     object["times_ms"] = toJson(results.cells[index].times);
@@ -97,7 +97,7 @@ std::string jsonTable(const Results& results) {
   return text + "\n]}\n";
 }
 
-std::string page(const Results& results) {
+std::string formatSweepPage(const SweepReportData& results) {
   const SweepSpec& spec = results.grid.spec();
   Json scenes = {{"name", "scene"}, {"values", Json::array()}, {"words", Json::array()}};
   for (const SceneFile& scene : spec.scenes) {
@@ -107,34 +107,34 @@ std::string page(const Results& results) {
   }
   Json axes = Json::array({scenes});
   Assignments fixed = withoutOverridden(spec.base);
-  std::erase_if(fixed, [](const Assignment& one) { return one.name == "pass"; });
-  for (const Axis& axis : spec.axes) {
+  std::erase_if(fixed, [](const Assignment& assignment) { return assignment.name == "pass"; });
+  for (const SweepAxis& axis : spec.axes) {
     Json words = Json::array();
     for (const std::string& value : axis.values)
-      words.push_back(axis.name == "pass" ? "" : asFlag({axis.name, value}));
+      words.push_back(axis.name == "pass" ? "" : formatAsFlag({axis.name, value}));
     axes.push_back({{"name", axis.name}, {"values", axis.values}, {"words", words}});
-    std::erase_if(fixed, [&](const Assignment& one) { return one.name == axis.name; });
+    std::erase_if(fixed, [&](const Assignment& assignment) { return assignment.name == axis.name; });
   }
   for (std::size_t i = 0; i < axes.size(); ++i) axes[i]["stride"] = results.grid.strides()[i];
 
   Json data = {{"axes", axes}, {"fixed", Json::array()}, {"cells", Json::array()}};
-  for (const Assignment& one : fixed) data["fixed"].push_back(asFlag(one));
+  for (const Assignment& assignment : fixed) data["fixed"].push_back(formatAsFlag(assignment));
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
     data["cells"].emplace_back(cellSummary(results, results.grid.cell(index)))["view"] =
-        results.grid.viewOf(index);
+        results.grid.firstCellOfView(index);
   }
-  return fillPage("sweep.html", data);
+  return renderHtmlPage("sweep.html", data);
 }
 
 }  // namespace
 
-void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results,
+void writeSweepReports(const SweepGrid& grid, const std::vector<CellResult>& results,
                        const std::filesystem::path& folder, const Thumbnails& thumbnails) {
-  const Results all{grid, results, rankCells(grid, results)};
-  writeFile(folder / "results.csv", csvTable(all));
-  writeFile(folder / "results.json", jsonTable(all));
-  writeFile(folder / "index.html", page(all));
-  if (const auto best = bestSettings(grid, results)) writeBestSettings(folder, *best);
+  const SweepReportData all{grid, results, rankCells(grid, results)};
+  writeFile(folder / "results.csv", formatResultsCsv(all));
+  writeFile(folder / "results.json", formatResultsJson(all));
+  writeFile(folder / "index.html", formatSweepPage(all));
+  if (const auto best = findBestSettings(grid, results)) writeBestSettings(folder, *best);
   writeContactSheets(grid, results, folder, thumbnails);
 }
 

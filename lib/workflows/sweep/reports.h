@@ -6,7 +6,7 @@
 namespace ssao {
 
 /// Writes results.csv, results.json, the contact sheets, index.html and, with scores, best.toml.
-void writeSweepReports(const Grid& grid, const std::vector<CellResult>& results,
+void writeSweepReports(const SweepGrid& grid, const std::vector<CellResult>& results,
                        const std::filesystem::path& folder, const Thumbnails& thumbnails);
 
 }  // namespace ssao

@@ -10,9 +10,10 @@ namespace ssao {
 namespace {
 
 /// The cell's view, traced with no filter, at the radius of the base settings.
-Settings referenceSettings(const Grid& grid, const Cell& cell) {
+Settings referenceSettings(const SweepGrid& grid, const SweepCell& cell) {
   Assignments view = cell.varied;
-  std::erase_if(view, [](const Assignment& one) { return !settingNamed(one.name).definesView(); });
+  std::erase_if(view,
+                [](const Assignment& assignment) { return !requireSetting(assignment.name).definesView(); });
   const ScoreSpec& score = *grid.spec().score;
   Assignments traced = {
       {"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}, {"file-lights", "false"}};
@@ -28,29 +29,29 @@ Settings referenceSettings(const Grid& grid, const Cell& cell) {
 
 class SweepRunner {
  public:
-  SweepRunner(const Grid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails)
+  SweepRunner(const SweepGrid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails)
       : grid_(grid),
         engine_(engine),
         options_(options),
         thumbnails_(thumbnails),
-        cells_(grid.spec().scenes, engine, options) {}
+        runner_(grid.spec().scenes, engine, options) {}
 
   SweepOutcome run() {
-    const auto [first, end] = cellsOf(grid_, options_.shard);
-    engine_.keepCostsFair(grid_.spec().score.has_value());
-    engine_.keepStages();
+    const auto [first, end] = shardCellRange(grid_, options_.shard);
+    engine_.excludeCompileTimeFromCosts(grid_.spec().score.has_value());
+    engine_.cacheAllStages();
     outcome_.results.resize(grid_.size());
-    checkAhead(first, end);
+    checkBeforeRendering(first, end);
     writeManifest(options_.folder, grid_.spec());
     if (!grid_.spec().score && !readsBestSettings()) clearBestSettings(options_.folder);
-    if (options_.resume) earlier_.emplace(options_.folder, grid_);
+    if (options_.resume) previousJournals_.emplace(options_.folder, grid_);
     if (!options_.resume && options_.shard.count == 1) clearJournals(options_.folder);
     journal_.emplace(options_.folder, grid_, options_.shard);
     for (std::size_t index = first; index < end; ++index) {
       runCell(grid_.cell(index));
       options_.onProgress(index + 1 - first, end - first);
     }
-    cells_.writes().finish();
+    runner_.writes().finish();
     for (std::size_t index = first; index < end; ++index) {
       if (outcome_.results[index].status != CellStatus::Done) continue;
       for (const auto& file : grid_.cell(index).files) checkStillExists(options_.folder / file);
@@ -59,29 +60,29 @@ class SweepRunner {
   }
 
  private:
-  void checkAhead(std::size_t first, std::size_t end) {
-    const Cell sample = grid_.cell(0);
-    OutputGuard guard = cells_.makeGuard(sample.settings.load.assetRoot);
+  void checkBeforeRendering(std::size_t first, std::size_t end) {
+    const SweepCell firstCell = grid_.cell(0);
+    OutputGuard guard = runner_.makeOutputGuard(firstCell.settings.load.assetRoot);
     for (std::size_t index = first; index < end; ++index) guard.addSettings(grid_.cell(index).settings);
     if (grid_.spec().score) {
-      engine_.check(referenceSettings(grid_, sample));
+      engine_.check(referenceSettings(grid_, firstCell));
       guard.check(options_.folder / kBestSettingsFile);
     }
     if (grid_.spec().scenes.size() == 1 && first < end)
-      cells_.load(*sample.scene, grid_.cell(first).settings.load, outcome_.results[first].times);
+      runner_.load(*firstCell.scene, grid_.cell(first).settings.load, outcome_.results[first].times);
     std::error_code absent;
     for (const auto& entry : std::filesystem::directory_iterator(options_.folder, absent)) {
       if (isContactSheet(entry.path().filename().native())) guard.check(entry.path());
     }
     for (std::size_t index = first; index < end; ++index) {
-      const Cell cell = grid_.cell(index);
+      const SweepCell cell = grid_.cell(index);
       engine_.check(cell.settings);
       for (std::size_t i = 0; i < cell.files.size(); ++i) {
         guard.check(options_.folder / cell.files[i]);
-        checkHoldsPass(cell.files[i], cell.settings.output.passes[i], cell.settings.output);
+        checkFormatSuitsPass(cell.files[i], cell.settings.output.passes[i], cell.settings.output);
       }
     }
-    for (std::size_t index = first; index < end; ++index) cells_.prepare(grid_.cell(index).settings);
+    for (std::size_t index = first; index < end; ++index) runner_.prepare(grid_.cell(index).settings);
   }
 
   [[nodiscard]] bool readsBestSettings() const {
@@ -91,20 +92,20 @@ class SweepRunner {
     });
   }
 
-  void runCell(const Cell& cell) {
+  void runCell(const SweepCell& cell) {
     CellResult& result = outcome_.results[cell.index];
     std::vector<Image> images;
-    if (const auto failure = attempt([&] { images = renderUnlessFresh(cell, result); })) {
+    if (const auto failure = catchFailure([&] { images = renderUnlessUpToDate(cell, result); })) {
       result.status = CellStatus::Failed;
       result.failure = failure->message;
-      result.fault = failure->kind;
+      result.failureKind = failure->kind;
       journal_->add(cell, {}, result);
       return;
     }
     result.status = CellStatus::Done;
-    ++(images.empty() ? outcome_.kept : outcome_.rendered);
+    ++(images.empty() ? outcome_.upToDate : outcome_.rendered);
     if (images.empty()) return;
-    cells_.writes().submit([this, cell, &result, images = std::move(images)] {
+    runner_.writes().submit([this, cell, &result, images = std::move(images)] {
       const Stopwatch stopwatch;
       std::vector<std::string> recipes;
       for (std::size_t i = 0; i < images.size(); ++i) {
@@ -113,76 +114,79 @@ class SweepRunner {
       }
       result.times.write = stopwatch.milliseconds();
       journal_->add(cell, recipes, result);
-      if (options_.shard.count == 1) thumbnails_.offer(options_.folder / cell.files[0], images[0]);
+      if (options_.shard.count == 1) thumbnails_.cacheIfRoom(options_.folder / cell.files[0], images[0]);
     });
   }
 
   /// Gives no images if those in the folder will do.
-  std::vector<Image> renderUnlessFresh(const Cell& cell, CellResult& result) {
-    const auto model = cells_.load(*cell.scene, cell.settings.load, result.times);
+  std::vector<Image> renderUnlessUpToDate(const SweepCell& cell, CellResult& result) {
+    const auto model = runner_.load(*cell.scene, cell.settings.load, result.times);
     const Plan plan =
         engine_.plan(*model, cell.settings, grid_.spec().score ? std::optional(Pass::Ao) : std::nullopt);
-    std::vector<Shot> shots;
+    std::vector<ImageRequest> requests;
     for (std::size_t i = 0; i < cell.files.size(); ++i)
-      shots.push_back({&plan, cell.settings.output.passes[i], options_.folder / cell.files[i]});
-    if (cells_.canKeep(*model, shots) && takeRecord(cell, cells_.recipesFor(*model, shots), result))
+      requests.push_back({&plan, cell.settings.output.passes[i], options_.folder / cell.files[i]});
+    if (runner_.areUpToDate(*model, requests) &&
+        reuseJournalRecord(cell, runner_.recipesFor(*model, requests), result))
       return {};
     const Image* reference = grid_.spec().score ? &referenceFor(cell) : nullptr;
 
-    const auto render = [&](const Shot& shot) {
-      Rendering rendering = cells_.render(*cell.scene, model, shot);
+    const auto render = [&](const ImageRequest& request) {
+      Rendering rendering = runner_.render(*cell.scene, model, request);
       result.times += rendering.times;
       result.cost = std::max(result.cost, rendering.occlusionCost);
       return std::move(rendering.image);
     };
-    std::vector<Image> images(shots.size());
-    std::transform(shots.begin(), shots.end(), images.begin(), render);
+    std::vector<Image> images(requests.size());
+    std::transform(requests.begin(), requests.end(), images.begin(), render);
     if (reference != nullptr)
       result.error = compare(*reference, render({&plan, Pass::Ao, {}, SampleType::Float})).rmse / 255;
     return images;
   }
 
   /// Gives whether what an earlier run recorded for these images will do.
-  bool takeRecord(const Cell& cell, const std::vector<std::string>& recipes, CellResult& result) {
-    const CellResult* recorded = earlier_->find(cell, recipes);
+  bool reuseJournalRecord(const SweepCell& cell, const std::vector<std::string>& recipes,
+                          CellResult& result) {
+    const CellResult* recorded = previousJournals_->find(cell, recipes);
     if (recorded == nullptr && grid_.spec().score) return false;
     if (recorded != nullptr) result = *recorded;
     journal_->add(cell, recipes, result);  // Again, so that it outranks any failure since.
     return true;
   }
 
-  const Image& referenceFor(const Cell& cell) {
+  const Image& referenceFor(const SweepCell& cell) {
     const std::size_t view = cell.index / grid_.cellsSharing(Stage::View);
     if (std::exchange(referenceView_, view) != view) references_.clear();
     Image& reference = references_[cell.settings.output.supersample];
     if (reference.width > 0) return reference;
     const Settings settings = referenceSettings(grid_, cell);
     StageTimes ignored;
-    const auto model = cells_.load(*cell.scene, settings.load, ignored);
+    const auto model = runner_.load(*cell.scene, settings.load, ignored);
     return reference =
                engine_.render(model, engine_.plan(*model, settings, Pass::Ao), Pass::Ao, SampleType::Float)
                    .image;
   }
 
-  const Grid& grid_;
+  const SweepGrid& grid_;
   Engine& engine_;
   const SweepOptions& options_;
   Thumbnails& thumbnails_;
-  std::optional<JournalReader> earlier_;
+  std::optional<JournalReader> previousJournals_;
   std::optional<JournalWriter> journal_;
   std::optional<std::size_t> referenceView_;
   std::map<int, Image> references_;  ///< For that view, by supersampling.
   SweepOutcome outcome_;
-  CellRunner cells_;
+  CellRunner runner_;
 };
 
 }  // namespace
 
-std::pair<std::size_t, std::size_t> cellsOf(const Grid& grid, const Shard& shard) {
+std::pair<std::size_t, std::size_t> shardCellRange(const SweepGrid& grid, const Shard& shard) {
   return shard.range(grid.size(), grid.cellsSharing(Stage::Occlusion));
 }
 
-SweepOutcome runSweep(const Grid& grid, Engine& engine, const SweepOptions& options, Thumbnails& thumbnails) {
+SweepOutcome runSweep(const SweepGrid& grid, Engine& engine, const SweepOptions& options,
+                      Thumbnails& thumbnails) {
   return SweepRunner(grid, engine, options, thumbnails).run();
 }
 

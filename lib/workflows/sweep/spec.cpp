@@ -12,35 +12,35 @@
 namespace ssao {
 namespace {
 
-bool isNumeric(const Setting& setting) {
+bool isNumericSetting(const Setting& setting) {
   const ValueKind kind = setting.syntax.kind;
   return kind == ValueKind::Integer || kind == ValueKind::Number || kind == ValueKind::Length;
 }
 
-struct Range {
+struct AxisRange {
   double from;
   double to;
   int count;
   bool logarithmic;
 };
 
-std::vector<std::string> spellOut(const Range& range, bool wholeNumbers, const char* unit) {
+std::vector<std::string> listRangeValues(const AxisRange& range, bool wholeNumbers, const char* unit) {
   const auto [from, to, count, logarithmic] = range;
   std::vector<std::string> values;
   for (int i = 0; i < count; ++i) {
-    const double share = count == 1 ? 0 : static_cast<double>(i) / (count - 1);
-    double value = logarithmic ? from * std::pow(to / from, share) : std::lerp(from, to, share);
+    const double fraction = count == 1 ? 0 : static_cast<double>(i) / (count - 1);
+    double value = logarithmic ? from * std::pow(to / from, fraction) : std::lerp(from, to, fraction);
     if (wholeNumbers) {
       value = std::round(value);
-    } else if (share == 1) {
+    } else if (fraction == 1) {
       value = to;
     } else if (i > 0) {
       // Six digits make a readable name, and the picture is rendered with just what the name says.
       const bool crossesZero = std::abs(value) < 1e-12 * std::abs(to - from) && !logarithmic;
       value = crossesZero ? 0 : *parseNumber(fmt::format("{:.6g}", value));
     }
-    const std::string spelled = formatNumber(value) + unit;
-    if (values.empty() || values.back() != spelled) values.push_back(spelled);
+    const std::string text = formatNumber(value) + unit;
+    if (values.empty() || values.back() != text) values.push_back(text);
   }
   return values;
 }
@@ -63,11 +63,11 @@ std::vector<std::string> expandRange(const Setting& setting, std::string_view te
   if (logarithmic && !(*from > 0 && *to > 0)) throw fail("must stay above 0 to be logarithmic");
   for (const std::string_view end : {parts[0], parts[1]}) checkAssignment({setting.name, std::string(end)});
 
-  return spellOut({*from, *to, *count, logarithmic}, setting.syntax.kind == ValueKind::Integer,
-                  percent ? "%" : "");
+  return listRangeValues({*from, *to, *count, logarithmic}, setting.syntax.kind == ValueKind::Integer,
+                         percent ? "%" : "");
 }
 
-std::vector<std::string> splitList(const Setting& setting, std::string_view text) {
+std::vector<std::string> splitAxisValues(const Setting& setting, std::string_view text) {
   const ValueKind kind = setting.syntax.kind;
   char separator = text.find(';') != std::string_view::npos ? ';' : ',';
   if (Settings scratch; kind == ValueKind::Tuple || kind == ValueKind::Lights || kind == ValueKind::Colour) {
@@ -82,7 +82,7 @@ std::vector<std::string> splitList(const Setting& setting, std::string_view text
   return {pieces.begin(), pieces.end()};
 }
 
-Axis checkedAxis(const Setting& setting, std::vector<std::string> values) {
+SweepAxis makeCheckedAxis(const Setting& setting, std::vector<std::string> values) {
   if (!setting.inRecipe)
     throw UsageError(fmt::format("{} has no say in the picture, so it cannot be an axis", setting.name));
   if (values.empty()) throw UsageError(fmt::format("the axis {} has no values", setting.name));
@@ -100,7 +100,7 @@ Axis checkedAxis(const Setting& setting, std::vector<std::string> values) {
 
 /// Adds the line to the UsageError of a step that does not know about files.
 template <typename Step>
-void atLine(const TomlFile& toml, const TomlValue& entry, const Step& step) {
+void withTomlLineInErrors(const TomlFile& toml, const TomlValue& entry, const Step& step) {
   try {
     step();
   } catch (const UsageError& error) {
@@ -108,16 +108,16 @@ void atLine(const TomlFile& toml, const TomlValue& entry, const Step& step) {
   }
 }
 
-Axis readAxis(const TomlFile& toml, const TomlValue& entry) {
+SweepAxis readAxis(const TomlFile& toml, const TomlValue& entry) {
   const Setting* setting = findSetting(entry.key);
   if (setting == nullptr) toml.failUnknownKey(entry, settingNames());
-  Axis axis;
+  SweepAxis axis;
   if (entry.kind == TomlValue::Kind::Array) {
     for (const TomlValue& item : entry.items) axis.values.push_back(toml.assignment(entry.key, item).value);
-    atLine(toml, entry, [&] { axis = checkedAxis(*setting, axis.values); });
+    withTomlLineInErrors(toml, entry, [&] { axis = makeCheckedAxis(*setting, axis.values); });
   } else {
     const std::string& text = toml.scalar(entry);
-    atLine(toml, entry, [&] { axis = parseAxis(entry.key, text); });
+    withTomlLineInErrors(toml, entry, [&] { axis = parseAxis(entry.key, text); });
   }
   return axis;
 }
@@ -129,17 +129,17 @@ void SweepSpec::setScoring(const std::string& key, const std::string& value) {
   if (key == "score" && !syntax::onOff().read(key, value)) score.reset();
   if (key == "score-samples") score->samples = syntax::integer(1, kMaxRays).read(key, value);
   if (key == "score-radius") {
-    const auto length = syntax::length(kLeastLength);
+    const auto length = syntax::length(kMinLength);
     score->radius = length.format(length.read(key, value));
   }
 }
 
-Axis parseAxis(const std::string& name, std::string_view values) {
-  const Setting& setting = settingNamed(name);
+SweepAxis parseAxis(const std::string& name, std::string_view values) {
+  const Setting& setting = requireSetting(name);
   if (findSetting(name, settingsTable()) == nullptr)
     throw UsageError(fmt::format("'{}' is a setting of 'ssao-render bake', which a sweep cannot vary", name));
-  const bool isRange = isNumeric(setting) && values.find(':') != std::string_view::npos;
-  return checkedAxis(setting, isRange ? expandRange(setting, values) : splitList(setting, values));
+  const bool isRange = isNumericSetting(setting) && values.find(':') != std::string_view::npos;
+  return makeCheckedAxis(setting, isRange ? expandRange(setting, values) : splitAxisValues(setting, values));
 }
 
 SweepFile readSweepFile(const std::filesystem::path& file) {
@@ -163,7 +163,7 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
       spec.name = toml.scalar(entry);
     } else if (entry.key == "score" || entry.key == "score-radius" || entry.key == "score-samples") {
       const std::string& value = toml.scalar(entry);
-      atLine(toml, entry, [&] { spec.setScoring(entry.key, value); });
+      withTomlLineInErrors(toml, entry, [&] { spec.setScoring(entry.key, value); });
     } else if (entry.key == "defaults") {
       for (const TomlValue& item : toml.table(entry)) spec.base.push_back(toml.setting(item));
     } else if (entry.key == "vary") {

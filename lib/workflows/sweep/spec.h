@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "core/settings/assignments.h"
-#include "workflows/batch/names.h"
+#include "workflows/batch/file_names.h"
 
 namespace ssao {
 
 inline constexpr std::size_t kMaxCells = 1'000'000;
 
-struct Axis {
+struct SweepAxis {
   std::string name;
   std::vector<std::string> values;
 };
@@ -27,8 +27,8 @@ struct ScoreSpec {
 struct SweepSpec {
   std::vector<SceneFile> scenes;
   Assignments base;
-  std::vector<Axis> axes;  ///< In the order given.
-  std::string name;        ///< A NameTemplate; empty to name images after their values.
+  std::vector<SweepAxis> axes;  ///< In the order given.
+  std::string name;             ///< A NameTemplate; empty to name images after their values.
   std::optional<ScoreSpec> score;
 
   /// Takes "score", "score-radius" or "score-samples"; the last two imply the first. Throws UsageError.
@@ -36,7 +36,7 @@ struct SweepSpec {
 };
 
 /// A list, with ';' between values that hold commas; or FROM:TO:COUNT[:log]. Throws UsageError.
-Axis parseAxis(const std::string& name, std::string_view values);
+SweepAxis parseAxis(const std::string& name, std::string_view values);
 
 struct SweepFile {
   SweepSpec spec;

@@ -16,14 +16,14 @@ inline constexpr int kThumbnailSide = 256;
 class Thumbnails {
  public:
   /// From any thread.
-  void offer(const std::filesystem::path& file, const Image& image);
+  void cacheIfRoom(const std::filesystem::path& file, const Image& image);
 
   /// From any thread. Nothing if the file cannot be read.
   [[nodiscard]] std::optional<Image> get(const std::filesystem::path& file) const;
 
  private:
   mutable std::mutex mutex_;
-  std::map<std::filesystem::path, Image> kept_;
+  std::map<std::filesystem::path, Image> cache_;
 };
 
 }  // namespace ssao

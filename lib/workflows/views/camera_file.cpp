@@ -12,80 +12,82 @@
 #include "core/platform/read_file.h"
 #include "core/settings/syntax.h"
 #include "ssao/error.h"
-#include "workflows/batch/names.h"
+#include "workflows/batch/file_names.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-using Value = nlohmann::json;
+using CameraJson = nlohmann::json;
 
-struct Fault {
+struct CameraFileFault {
   std::string cause;
 };
 
-double numberOf(const Value& value, std::string_view what) {
+double readCameraNumber(const CameraJson& value, std::string_view what) {
   if (value.is_number()) return value.get<double>();
   // Some converters quote their numbers.
   if (const auto number = value.is_string() ? parseNumber(value.get<std::string>()) : std::nullopt)
     return *number;
-  throw Fault{fmt::format("its {} holds what is not a number", what)};
+  throw CameraFileFault{fmt::format("its {} holds what is not a number", what)};
 }
 
 /// One frame, whose keys win over those at the top of the file.
-class Frame {
+class CameraFrame {
  public:
-  Frame(const Value& own, const Value& top) : own_(own), top_(top) {}
+  CameraFrame(const CameraJson& frame, const CameraJson& root) : frame_(frame), root_(root) {}
 
-  [[nodiscard]] const Value* find(const char* key) const {
-    for (const Value* object : {&own_, &top_}) {
+  [[nodiscard]] const CameraJson* find(const char* key) const {
+    for (const CameraJson* object : {&frame_, &root_}) {
       if (const auto found = object->find(key); found != object->end() && !found->is_null()) return &*found;
     }
     return nullptr;
   }
 
   [[nodiscard]] std::optional<double> number(const char* key) const {
-    const Value* value = find(key);
-    return value != nullptr ? std::optional(numberOf(*value, key)) : std::nullopt;
+    const CameraJson* value = find(key);
+    return value != nullptr ? std::optional(readCameraNumber(*value, key)) : std::nullopt;
   }
 
   [[nodiscard]] std::string text(const char* key) const {
-    const Value* value = find(key);
+    const CameraJson* value = find(key);
     return value != nullptr && value->is_string() ? value->get<std::string>() : "";
   }
 
   [[nodiscard]] bool isSet(const char* key) const {
-    const Value* value = find(key);
+    const CameraJson* value = find(key);
     return value != nullptr && *value != 0 && *value != false;
   }
 
   /// Of the units in which the cameras are given, how many make one of the model's file.
   [[nodiscard]] double scale() const {
-    const Value* normalization = find("normalization");
-    return normalization != nullptr ? numberOf(normalization->at("scale"), "normalization") : 1;
+    const CameraJson* normalization = find("normalization");
+    return normalization != nullptr ? readCameraNumber(normalization->at("scale"), "normalization") : 1;
   }
 
   [[nodiscard]] Pose pose() const {
-    const Value* rows = find("transform_matrix");
+    const CameraJson* rows = find("transform_matrix");
     if (rows == nullptr) rows = find("transform_matrix_start");  // Of a rolling shutter.
-    const auto isRow = [](const Value& row) { return row.is_array() && row.size() == 4; };
+    const auto isRow = [](const CameraJson& row) { return row.is_array() && row.size() == 4; };
     if (rows == nullptr || !rows->is_array() || rows->size() < 3 || rows->size() > 4 ||
         !std::all_of(rows->begin(), rows->end(), isRow))
-      throw Fault{"it has no transform_matrix of three or four rows with four numbers each"};
+      throw CameraFileFault{"it has no transform_matrix of three or four rows with four numbers each"};
     for (std::size_t i = 0; i < 3 && rows->size() == 4; ++i) {
-      if (std::abs(numberOf((*rows)[3][i], "transform_matrix")) > 1e-6)
-        throw Fault{"the last row of its transform_matrix is not 0, 0, 0, 1; is it stored by columns?"};
+      if (std::abs(readCameraNumber((*rows)[3][i], "transform_matrix")) > 1e-6)
+        throw CameraFileFault{
+            "the last row of its transform_matrix is not 0, 0, 0, 1; is it stored by columns?"};
     }
     Pose pose{};
     for (std::size_t i = 0; i < pose.size(); ++i)
-      pose[i] = numberOf((*rows)[i / 4][i % 4], "transform_matrix");
-    if (const Value* normalization = find("normalization")) {
+      pose[i] = readCameraNumber((*rows)[i / 4][i % 4], "transform_matrix");
+    if (const CameraJson* normalization = find("normalization")) {
       for (std::size_t i = 0; i < 3; ++i)
         pose[4 * i + 3] =
-            (pose[4 * i + 3] - numberOf(normalization->at("offset").at(i), "normalization")) / scale();
+            (pose[4 * i + 3] - readCameraNumber(normalization->at("offset").at(i), "normalization")) /
+            scale();
     }
     if (!syntax::pose().parse(syntax::pose().format(pose)))
-      throw Fault{"its transform_matrix mirrors or shears, or is out of range"};
+      throw CameraFileFault{"its transform_matrix mirrors or shears, or is out of range"};
     return pose;
   }
 
@@ -102,15 +104,15 @@ class Frame {
     }
     if (find("ftheta_p0") != nullptr) model = "f-theta (ftheta)";
     if (model != "ORTHOPHOTO" && !kPerspective.contains(model))
-      throw Fault{fmt::format("its camera is '{}', and only PINHOLE and ORTHOPHOTO ones can be rendered",
-                              excerpt(model))};
+      throw CameraFileFault{fmt::format(
+          "its camera is '{}', and only PINHOLE and ORTHOPHOTO ones can be rendered", excerpt(model))};
     return model == "ORTHOPHOTO";
   }
 
   [[nodiscard]] bool hasDistortion() const {
-    const Value* list = find("distortion_params");
-    if (list != nullptr && std::any_of(list->begin(), list->end(), [](const Value& one) {
-          return numberOf(one, "distortion_params") != 0;
+    const CameraJson* list = find("distortion_params");
+    if (list != nullptr && std::any_of(list->begin(), list->end(), [](const CameraJson& coefficient) {
+          return readCameraNumber(coefficient, "distortion_params") != 0;
         }))
       return true;
     const auto keys = {"k1", "k2", "k3", "k4", "p1", "p2"};
@@ -121,14 +123,14 @@ class Frame {
   [[nodiscard]] Intrinsics intrinsics(double width, double height) const {
     // A frame that has any key for a focal length takes none from the top.
     const auto keys = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y", "x_fov", "y_fov"};
-    const Frame alone(own_, own_);
-    const Frame& lens = std::ranges::any_of(keys, [&](const char* key) { return alone.find(key) != nullptr; })
-                            ? alone
-                            : *this;
-    const auto across = lens.focalLength("fl_x", "camera_angle_x", "x_fov", width);
-    const auto down = lens.focalLength("fl_y", "camera_angle_y", "y_fov", height);
-    if (!across && !down) throw Fault{"it has neither fl_x nor camera_angle_x nor x_fov"};
-    return {across ? *across : *down, down ? *down : *across, number("cx").value_or(width / 2),
+    const CameraFrame frameOnly(frame_, frame_);
+    const CameraFrame& lens =
+        std::ranges::any_of(keys, [&](const char* key) { return frameOnly.find(key) != nullptr; }) ? frameOnly
+                                                                                                   : *this;
+    const auto focalX = lens.focalLength("fl_x", "camera_angle_x", "x_fov", width);
+    const auto focalY = lens.focalLength("fl_y", "camera_angle_y", "y_fov", height);
+    if (!focalX && !focalY) throw CameraFileFault{"it has neither fl_x nor camera_angle_x nor x_fov"};
+    return {focalX ? *focalX : *focalY, focalY ? *focalY : *focalX, number("cx").value_or(width / 2),
             number("cy").value_or(height / 2)};
   }
 
@@ -140,37 +142,38 @@ class Frame {
     const bool inRadians = number(radians).has_value();
     const double angle = inRadians ? *number(radians) : *number(degrees) * std::numbers::pi / 180;
     if (angle <= 0 || angle >= std::numbers::pi)
-      throw Fault{fmt::format("its {} is no angle in {}", inRadians ? radians : degrees,
-                              inRadians ? "radians" : "degrees")};
+      throw CameraFileFault{fmt::format("its {} is no angle in {}", inRadians ? radians : degrees,
+                                        inRadians ? "radians" : "degrees")};
     return side / 2 / std::tan(angle / 2);
   }
 
-  const Value& own_;
-  const Value& top_;
+  const CameraJson& frame_;
+  const CameraJson& root_;
 };
 
-class Reader {
+class CameraFileReader {
  public:
-  Reader(fs::path folder, std::optional<Size> size, Size fallback)
+  CameraFileReader(fs::path folder, std::optional<Size> size, Size fallback)
       : folder_(std::move(folder)), size_(size), fallback_(fallback) {}
 
-  CameraFile read(const Value& top) {
-    const auto frames = top.find("frames");
-    if (frames == top.end() || !frames->is_array() || frames->empty())
-      throw Fault{"it has no list of frames"};
-    if (frames->size() > kMaxViews) throw Fault{fmt::format("it has more than {} frames", kMaxViews)};
-    for (const Value& own : *frames) {
+  CameraFile read(const CameraJson& root) {
+    const auto frames = root.find("frames");
+    if (frames == root.end() || !frames->is_array() || frames->empty())
+      throw CameraFileFault{"it has no list of frames"};
+    if (frames->size() > kMaxViews)
+      throw CameraFileFault{fmt::format("it has more than {} frames", kMaxViews)};
+    for (const CameraJson& frame : *frames) {
       try {
-        add(Frame(own, top));
-      } catch (const Fault& fault) {
-        throw Fault{fmt::format("frame {}: {}", file_.views.size(), fault.cause)};
+        add(CameraFrame(frame, root));
+      } catch (const CameraFileFault& fault) {
+        throw CameraFileFault{fmt::format("frame {}: {}", file_.views.size(), fault.cause)};
       }
     }
     std::set<std::string> names = {""};
     const bool areDistinct = std::ranges::all_of(
         file_.views, [&](const Viewpoint& view) { return names.insert(view.name).second; });
     for (std::size_t i = 0; i < file_.views.size() && !areDistinct; ++i)
-      file_.views[i].name = viewNumber(i, file_.views.size());
+      file_.views[i].name = formatViewNumber(i, file_.views.size());
     return std::move(file_);
   }
 
@@ -180,7 +183,7 @@ class Reader {
   }
 
   /// The first that exists, of those that instant-ngp tries.
-  static fs::path withExtension(const fs::path& file) {
+  static fs::path findWithExtension(const fs::path& file) {
     for (const char* extension : {".png", ".jpg", ".jpeg", ".bmp", ".tga", ".exr", ""}) {
       if (std::error_code ignored; fs::is_regular_file(file.native() + extension, ignored))
         return file.native() + extension;
@@ -193,30 +196,32 @@ class Reader {
     try {
       return decodeRgba(view(readFile(file, 2 * kGibibyte)));
     } catch (const FileError& error) {
-      throw Fault{fmt::format("cannot read '{}': {}", file.string(), error.what())};
+      throw CameraFileFault{fmt::format("cannot read '{}': {}", file.string(), error.what())};
     }
   }
 
-  void add(const Frame& frame) {
+  void add(const CameraFrame& frame) {
     fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
     const bool lacksExtension = !photograph.empty() && !isImageName(photograph);  // As in NeRF's scenes.
-    file_.photographs.push_back(lacksExtension ? withExtension(folder_ / photograph) : folder_ / photograph);
+    file_.photographs.push_back(lacksExtension ? findWithExtension(folder_ / photograph)
+                                               : folder_ / photograph);
     if (lacksExtension) photograph += ".png";
     const bool isOrthographic = frame.isOrthographic();
-    const Size own = sizeOf(frame);
-    const Size size = size_.value_or(own);
-    Intrinsics lens = frame.intrinsics(own.width, own.height);
+    const Size nativeSize = findImageSize(frame);
+    const Size size = size_.value_or(nativeSize);
+    Intrinsics lens = frame.intrinsics(nativeSize.width, nativeSize.height);
     for (std::size_t i = 0; i < lens.size(); ++i) {
-      lens[i] = i % 2 == 0 ? lens[i] * size.width / own.width : lens[i] * size.height / own.height;
+      lens[i] =
+          i % 2 == 0 ? lens[i] * size.width / nativeSize.width : lens[i] * size.height / nativeSize.height;
       if (isOrthographic && i < 2) lens[i] *= frame.scale();
     }
     // Rounding must not make pixels oblong, which only the cpu device can render.
     if (std::abs(lens[1] / lens[0] - 1) < 1e-7) lens[1] = lens[0];
     if (!syntax::intrinsics().parse(syntax::intrinsics().format(lens)))
-      throw Fault{"its focal lengths or its principal point are out of range"};
+      throw CameraFileFault{"its focal lengths or its principal point are out of range"};
     if (frame.hasDistortion())
       warn("its lens distortion is left out; undistort the photographs before you compare them");
-    if (std::abs(1.0 * size.width * own.height / size.height / own.width - 1) > 0.01)
+    if (std::abs(1.0 * size.width * nativeSize.height / size.height / nativeSize.width - 1) > 0.01)
       warn("--size has another shape than its images, so the pictures are stretched");
     Assignments camera = {{"pose", syntax::pose().format(frame.pose())},
                           {"intrinsics", syntax::intrinsics().format(lens)},
@@ -228,14 +233,15 @@ class Reader {
                                   {"azimuth", "auto"},
                                   {"elevation", "auto"},
                                   {"camera", "none"}};
-    file_.views.push_back({asFileName(photograph.stem().native()), camera});
+    file_.views.push_back({escapeFileName(photograph.stem().native()), camera});
   }
 
-  Size sizeOf(const Frame& frame) {
+  Size findImageSize(const CameraFrame& frame) {
     if (frame.number("w") && frame.number("h")) {
       const auto size =
           syntax::size().parse(formatNumber(*frame.number("w")) + "x" + formatNumber(*frame.number("h")));
-      if (!size) throw Fault{fmt::format("its w and h must be whole numbers from 1 to {}", kMaxImageSide)};
+      if (!size)
+        throw CameraFileFault{fmt::format("its w and h must be whole numbers from 1 to {}", kMaxImageSide)};
       return *size;
     }
     if (std::error_code ignored; !photographSize_ && fs::is_regular_file(file_.photographs.back(), ignored)) {
@@ -243,7 +249,7 @@ class Reader {
       photographSize_ = {photograph.width, photograph.height};
     }
     if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))
-      throw Fault{"it has no w and h, and no photograph to tell them; give --size"};
+      throw CameraFileFault{"it has no w and h, and no photograph to tell them; give --size"};
     if (!photographSize_ && !size_)
       warn("it has no w and h, and no photograph to tell them, so the default size is taken; give --size");
     return photographSize_.value_or(size_.value_or(fallback_));
@@ -262,11 +268,12 @@ CameraFile readCameraFile(const fs::path& file, std::optional<Size> size, Size f
   const std::string text = toUtf8(readTextFile(file));
   std::string cause;
   try {
-    if (isLfsPointer(text)) throw Fault{kLfsPointer};
-    return Reader(file.parent_path(), size, fallback).read(Value::parse(text, nullptr, true, true));
-  } catch (const Fault& fault) {
+    if (isLfsPointer(text)) throw CameraFileFault{kLfsPointerMessage};
+    return CameraFileReader(file.parent_path(), size, fallback)
+        .read(CameraJson::parse(text, nullptr, true, true));
+  } catch (const CameraFileFault& fault) {
     cause = fault.cause;
-  } catch (const Value::exception& error) {
+  } catch (const CameraJson::exception& error) {
     const std::string_view message = error.what();
     cause = fmt::format("its JSON is damaged: {}", message.substr(message.find(' ') + 1, 200));
   }

@@ -1,8 +1,8 @@
 #include "workflows/views/data_set.h"
 
 #include "core/base/text.h"
-#include "engine/description.h"
-#include "scene/geometry/box.h"
+#include "engine/dataset_metadata.h"
+#include "scene/geometry/aabb.h"
 
 namespace ssao {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 /// It puts a point p at p * scale + offset, and learns only the unit cube (nerf_loader.cu).
 Json boundsForInstantNgp(const Placement& placement) {
   constexpr double kLongestSide = 0.9;  // Leaves a margin inside that cube.
-  const glm::dvec3 extent = placement.high - placement.low;
+  const glm::dvec3 extent = placement.boundsMax - placement.boundsMin;
   const double scale = kLongestSide / std::max({extent.x, extent.y, extent.z});
   const glm::dvec3 offset = 0.5 - placement.centre * scale;
   return {{"scale", scale}, {"offset", {offset.x, offset.y, offset.z}}, {"aabb_scale", 1}};
@@ -28,9 +28,9 @@ bool isSameLens(const Json& one, const Json& other) {
 
 }  // namespace
 
-std::filesystem::path DataSet::fileOf(const std::string& view, Pass pass, const std::string& format,
-                                      DepthFormat depthFormat) {
-  const PassInfo& info = infoOf(pass);
+std::filesystem::path DataSet::imagePath(const std::string& view, Pass pass, const std::string& format,
+                                         DepthFormat depthFormat) {
+  const PassInfo& info = passInfo(pass);
   std::string extension = format;
   if (info.isGeometric() && format != "exr") extension = "png";
   if (info.range == PassInfo::Range::SceneUnits) extension = "exr";
@@ -39,29 +39,29 @@ std::filesystem::path DataSet::fileOf(const std::string& view, Pass pass, const 
 }
 
 void DataSet::add(const std::string& view, const Model& model, const Plan& plan) {
-  const Placement placement = plan.settings.output.normalize ? model.placement.normalized() : model.placement;
-  farthest_ =
-      std::max(farthest_, Box{placement.low, placement.high}.reachFrom(placement.toFile(plan.camera.eye)));
+  const Placement placement = plan.settings.output.normalize ? model.placement.normalised() : model.placement;
+  maxDistance_ = std::max(maxDistance_, Aabb{placement.boundsMin, placement.boundsMax}.maxDistanceFrom(
+                                            placement.toFileSpace(plan.camera.eye)));
   if (frames_.empty()) {
     const glm::dvec3 up = upDirection(plan.settings.camera.up);
     (common_ = {{"up", {up.x, up.y, up.z}}}).update(describeValues(model, plan.settings));
     common_.update(boundsForInstantNgp(placement));
   }
   const std::vector<Pass>& passes = plan.settings.output.passes;
-  const Pass picture = std::count(passes.begin(), passes.end(), Pass::Lit) > 0 ? Pass::Lit : passes[0];
+  const Pass mainPass = std::count(passes.begin(), passes.end(), Pass::Lit) > 0 ? Pass::Lit : passes[0];
   Json& frame =
-      frames_.emplace_back(Json{{"file_path", fileOf(view, picture, format_, depthFormat_).string()}});
+      frames_.emplace_back(Json{{"file_path", imagePath(view, mainPass, format_, depthFormat_).string()}});
   for (const Pass pass : passes) {
     const std::string key =
-        pass == Pass::Mask ? "mask_path" : replaceAll(infoOf(pass).name, "-", "_") + "_file_path";
-    if (pass != Pass::Lit) frame[key] = fileOf(view, pass, format_, depthFormat_).string();
+        pass == Pass::Mask ? "mask_path" : replaceAll(passInfo(pass).name, "-", "_") + "_file_path";
+    if (pass != Pass::Lit) frame[key] = imagePath(view, pass, format_, depthFormat_).string();
     if (pass == Pass::Depth && depthFormat_ == DepthFormat::Png16) frame["depth_path"] = Json(frame[key]);
   }
   frame.update(describePose(model, plan));
   lenses_.push_back(describeLens(model, plan));
 }
 
-std::string DataSet::transforms() const {
+std::string DataSet::formatTransforms() const {
   // nerfstudio ignores the frames' lenses if there is one at the top.
   const bool hasOneLens = std::all_of(lenses_.begin(), lenses_.end(),
                                       [&](const Json& lens) { return isSameLens(lenses_[0], lens); });

@@ -14,8 +14,8 @@ inline constexpr const char* kTransformsFile = "transforms.json";
 class DataSet {
  public:
   /// From the folder. `format` is the extension of the passes that allow a choice.
-  static std::filesystem::path fileOf(const std::string& view, Pass pass, const std::string& format,
-                                      DepthFormat depthFormat);
+  static std::filesystem::path imagePath(const std::string& view, Pass pass, const std::string& format,
+                                         DepthFormat depthFormat);
 
   DataSet(std::string format, DepthFormat depthFormat)
       : format_(std::move(format)), depthFormat_(depthFormat) {}
@@ -23,13 +23,15 @@ class DataSet {
   void add(const std::string& view, const Model& model, const Plan& plan);
 
   // These two need all views.
-  [[nodiscard]] DepthEncoding depthEncoding() const { return DepthEncoding::of(depthFormat_, farthest_); }
-  [[nodiscard]] std::string transforms() const;
+  [[nodiscard]] DepthEncoding depthEncoding() const {
+    return DepthEncoding::choose(depthFormat_, maxDistance_);
+  }
+  [[nodiscard]] std::string formatTransforms() const;
 
  private:
   std::string format_;
   DepthFormat depthFormat_;
-  double farthest_ = 0;  ///< From a camera to a corner of the model's bounds.
+  double maxDistance_ = 0;  ///< From a camera to a corner of the model's bounds.
   Json common_;
   std::vector<Json> lenses_;
   std::vector<Json> frames_;

@@ -16,28 +16,28 @@
 namespace ssao {
 namespace {
 
-constexpr double kLargest16 = UINT16_MAX;
-constexpr std::string_view kNpyStart{"\x93NUMPY\1\0", 8};
+constexpr double kMaxPng16Value = UINT16_MAX;
+constexpr std::string_view kNpyMagic{"\x93NUMPY\1\0", 8};
 
 /// Version 1.0 of numpy.lib.format.
 std::string npyHeader(int width, int height) {
   constexpr std::size_t kAlignment = 64;
   std::string text =
       fmt::format("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}, {}), }}", height, width);
-  text.append(-(kNpyStart.size() + 2 + text.size() + 1) % kAlignment, ' ').push_back('\n');
-  std::string header(kNpyStart);
+  text.append(-(kNpyMagic.size() + 2 + text.size() + 1) % kAlignment, ' ').push_back('\n');
+  std::string header(kNpyMagic);
   appendLittleEndian(header, static_cast<std::uint16_t>(text.size()));
   return header + text;
 }
 
 /// As they are stored. Throws FileError.
-std::vector<float> valuesOf(std::string_view file) {
+std::vector<float> readStoredDepths(std::string_view file) {
   std::vector<float> values;
   if (const auto chunks = readPngChunks(file)) {
     const Image image = decodePng(file, *chunks);
     for (std::size_t i = 0; i < pixelCount(image); ++i) values.push_back(pixelAt(image, i)[0]);
-  } else if (file.starts_with(kNpyStart)) {
-    for (std::size_t at = file.find('\n', kNpyStart.size() + 2);
+  } else if (file.starts_with(kNpyMagic)) {
+    for (std::size_t at = file.find('\n', kNpyMagic.size() + 2);
          at < file.size() && file.size() - at > sizeof(float); at += sizeof(float))
       values.push_back(loadLittleEndian<float>(&file[at + 1]));
   }
@@ -46,13 +46,13 @@ std::vector<float> valuesOf(std::string_view file) {
 
 }  // namespace
 
-DepthEncoding DepthEncoding::of(DepthFormat format, double farthest) {
+DepthEncoding DepthEncoding::choose(DepthFormat format, double maxDepth) {
   if (format == DepthFormat::Exr) return {};
-  if (format == DepthFormat::Npy || (farthest >= 1 && farthest <= kLargest16 * kUsualFactor))
-    return {format, kUsualFactor};
+  if (format == DepthFormat::Npy || (maxDepth >= 1 && maxDepth <= kMaxPng16Value * kNerfstudioFactor))
+    return {format, kNerfstudioFactor};
   // Through text, so that it is the very number that people would write.
   return {format,
-          parseNumber(fmt::format("1e{:.0f}", std::ceil(std::log10(farthest / kLargest16)))).value_or(1)};
+          parseNumber(fmt::format("1e{:.0f}", std::ceil(std::log10(maxDepth / kMaxPng16Value)))).value_or(1)};
 }
 
 const char* DepthEncoding::extension() const {
@@ -70,25 +70,27 @@ std::string DepthEncoding::encode(const Image& depths) const {
   std::vector<std::uint16_t> steps(values.size());
   for (std::size_t i = 0; i < steps.size(); ++i) {
     const double step = std::round(values[i] / factor);
-    steps[i] = step >= 0 && step <= kLargest16 ? static_cast<std::uint16_t>(step) : 0;
+    steps[i] = step >= 0 && step <= kMaxPng16Value ? static_cast<std::uint16_t>(step) : 0;
   }
   return encodeGrey16Png(depths.width, depths.height, steps);
 }
 
-bool holdsDepths(const std::filesystem::path& file, std::string_view wanted, bool exact) {
+bool fileHasDepths(const std::filesystem::path& file, std::string_view wanted, bool exact) {
   // Devices agree to a step of a PNG, but for a few samples on outlines.
-  constexpr float kClose = 2e-3F;
-  constexpr double kOnOutlines = 0.002;
+  constexpr float kRelativeTolerance = 2e-3F;
+  constexpr double kMaxDifferingFraction = 0.002;
   bool holds = false;
-  attempt([&] {
+  catchFailure([&] {
     const FileBytes stored = readFile(file, 2 * kGibibyte);
     if ((holds = view(stored) == wanted) || exact) return;
-    const std::vector<float> old = valuesOf(view(stored));
-    const std::vector<float> now = valuesOf(wanted);
+    const std::vector<float> storedDepths = readStoredDepths(view(stored));
+    const std::vector<float> wantedDepths = readStoredDepths(wanted);
     double differing = 0;
-    for (std::size_t i = 0; i < std::min(old.size(), now.size()); ++i)
-      differing += std::abs(old[i] - now[i]) <= kClose * now[i] ? 0 : 1;
-    holds = old.size() == now.size() && differing <= kOnOutlines * static_cast<double>(now.size());
+    for (std::size_t i = 0; i < std::min(storedDepths.size(), wantedDepths.size()); ++i)
+      differing +=
+          std::abs(storedDepths[i] - wantedDepths[i]) <= kRelativeTolerance * wantedDepths[i] ? 0 : 1;
+    holds = storedDepths.size() == wantedDepths.size() &&
+            differing <= kMaxDifferingFraction * static_cast<double>(wantedDepths.size());
   });
   return holds;
 }

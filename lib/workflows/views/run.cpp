@@ -21,10 +21,10 @@ class ViewsRunner {
       : spec_(spec),
         engine_(engine),
         options_(options),
-        name_(spec.output),
+        nameTemplate_(spec.output),
         isAnimated_(isAnimationName(spec.output)),
         settings_(spec.firstSettings()),
-        cells_(spec.scenes, engine, options) {
+        runner_(spec.scenes, engine, options) {
     // An animation is never split between shards.
     const std::size_t step = isAnimated_ ? spec.count() : 1;
     std::tie(first_, end_) =
@@ -33,21 +33,21 @@ class ViewsRunner {
     end_ *= step;
   }
 
-  void run(const std::function<void(SceneViews)>& finished) {
+  void run(const std::function<void(SceneViews)>& onFinished) {
     checkSettings();
     checkOutputs();
     if (first_ == end_)
       return options_.warn("this shard has nothing to do, since there are more shards than work");
-    cells_.prepare(settings_);
+    runner_.prepare(settings_);
     for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + spec_.count()) {
       sceneStart_ = cell - cell % spec_.count();
       result_ = {{spec_.scenes[cell / spec_.count()], {}}};
-      result_.job.failure = attempt([&] { runScene(); });
+      result_.job.failure = catchFailure([&] { runScene(); });
       if (result_.job.failure && result_.job.failure->kind == FailureKind::File)
         rethrow(*result_.job.failure);
-      cells_.writes().finish();
+      runner_.writes().finish();
       model_.reset();
-      finished(result_);
+      onFinished(result_);
     }
   }
 
@@ -66,173 +66,178 @@ class ViewsRunner {
   }
 
   void checkOutputs() {
-    OutputGuard guard = cells_.makeGuard(settings_.load.assetRoot);
+    OutputGuard guard = runner_.makeOutputGuard(settings_.load.assetRoot);
     guard.addSettings(settings_);
     OutputOwners owners;
     for (const SceneFile& scene : spec_.scenes) {
       for (const Pass pass : settings_.output.passes) {
-        const fs::path output = name_.fill(scene, settings_, pass);
-        const fs::path whole = isAnimated_ ? output : output / kTransformsFile;
-        guard.check(whole);
-        checkWritable(whole);
-        if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, whole);
-        checkHoldsPass(fileFor(output, viewNumber(0, 1), pass), pass, settings_.output);
+        const fs::path output = nameTemplate_.fill(scene, settings_, pass);
+        const fs::path mainFile = isAnimated_ ? output : output / kTransformsFile;
+        guard.check(mainFile);
+        checkWritable(mainFile);
+        if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, mainFile);
+        checkFormatSuitsPass(fileFor(output, formatViewNumber(0, 1), pass), pass, settings_.output);
         if (std::error_code absent; isAnimated_ || !fs::exists(output, absent)) continue;
         for (std::size_t i = 0; i < spec_.count(); ++i)
           guard.check(fileFor(
-              output, spec_.cameras.empty() ? viewNumber(i, spec_.count()) : spec_.cameras[i].name, pass));
+              output, spec_.cameras.empty() ? formatViewNumber(i, spec_.count()) : spec_.cameras[i].name,
+              pass));
       }
     }
   }
 
   [[nodiscard]] fs::path fileFor(const fs::path& output, const std::string& view, Pass pass) const {
-    return isAnimated_ ? output : output / DataSet::fileOf(view, pass, spec_.imageFormat, spec_.depthFormat);
+    return isAnimated_ ? output
+                       : output / DataSet::imagePath(view, pass, spec_.imageFormat, spec_.depthFormat);
   }
 
   void runScene() {
     SceneJob& job = result_.job;
-    model_ = cells_.load(job.scene, settings_.load, job.times);
+    model_ = runner_.load(job.scene, settings_.load, job.times);
     job.triangles = model_->mesh.triangleCount();
     job.warnings = model_->warnings;
     views_ = engine_.planViews(*model_, spec_);
     for (PlannedView& view : views_)
-      view.plan.settings.output.hasHardAlpha = extensionOf(spec_.output) == ".gif";
+      view.plan.settings.output.hasBinaryAlpha = extensionOf(spec_.output) == ".gif";
     job.resolved = views_[0].plan.resolved;
     job.hints = views_[0].plan.hints;
     for (const Pass pass : settings_.output.passes) {
-      const fs::path output = name_.fill(job.scene, settings_, pass);
-      job.outputs.push_back({pass, isAnimated_ ? output : output / infoOf(pass).name});
+      const fs::path output = nameTemplate_.fill(job.scene, settings_, pass);
+      job.outputs.push_back({pass, isAnimated_ ? output : output / passInfo(pass).name});
     }
-    if (isAnimated_) return animate();
-    result_.folder = name_.fill(job.scene, settings_, Pass::Lit);
-    fillFolder();
+    if (isAnimated_) return renderAnimations();
+    result_.folder = nameTemplate_.fill(job.scene, settings_, Pass::Lit);
+    renderDataSet();
   }
 
-  Image render(const Shot& shot) {
-    Rendering rendering = cells_.render(result_.job.scene, model_, shot);
+  Image render(const ImageRequest& request) {
+    Rendering rendering = runner_.render(result_.job.scene, model_, request);
     result_.job.times += rendering.times;
     for (Output& output : result_.job.outputs) {
-      if (output.pass == shot.pass) output.backends = rendering.backends;
+      if (output.pass == request.pass) output.backends = rendering.backends;
     }
     // One view may well show a flat model edge-on, so the first speaks for all.
-    if (shot.plan == &views_[0].plan) addNew(result_.job.hints, rendering.hints);
+    if (request.plan == &views_[0].plan) appendUnique(result_.job.hints, rendering.hints);
     return std::move(rendering.image);
   }
 
-  void advance(std::size_t view, std::size_t& counter) {
+  void countView(std::size_t view, std::size_t& counter) {
     ++counter;
     options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
   }
 
   /// That of the first frame, with a hash that stands for the rest.
-  std::string recipeOfAnimation(Pass pass) {
-    std::vector<Shot> shots;
-    shots.reserve(views_.size());
-    for (const PlannedView& view : views_) shots.push_back({&view.plan, pass, {}});
-    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
+  std::string makeAnimationRecipe(Pass pass) {
+    std::vector<ImageRequest> requests;
+    requests.reserve(views_.size());
+    for (const PlannedView& view : views_) requests.push_back({&view.plan, pass, {}});
+    const std::vector<std::string> recipes = runner_.recipesFor(*model_, requests);
     std::optional<Recipe> recipe = parseRecipe(recipes[0]);
     if (!recipe) throw UsageError("the settings are too long for a recipe");
     recipe->frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
     return formatRecipe(*recipe);
   }
 
-  void animate() {
-    struct Film {
+  void renderAnimations() {
+    struct PendingAnimation {
       Output output;
       std::string recipe;
-      std::shared_ptr<Animation> frames;
+      std::shared_ptr<AnimationEncoder> frames;
     };
-    std::vector<Film> films;
+    std::vector<PendingAnimation> animations;
     for (const Output& output : result_.job.outputs) {
-      const std::string recipe = recipeOfAnimation(output.pass);
-      if (options_.resume && holdsRecipe(output.file, recipe)) continue;
-      films.push_back({output, recipe,
-                       std::make_shared<Animation>(output.file, views_.size(), settings_.output.quality)});
+      const std::string recipe = makeAnimationRecipe(output.pass);
+      if (options_.resume && fileHasRecipe(output.file, recipe)) continue;
+      animations.push_back(
+          {output, recipe,
+           std::make_shared<AnimationEncoder>(output.file, views_.size(), settings_.output.quality)});
     }
     for (std::size_t i = 0; i < views_.size(); ++i) {
-      for (const Film& film : films) {
-        cells_.writes().submit(
-            [frames = film.frames, i, image = render({&views_[i].plan, film.output.pass, film.output.file})] {
-              frames->set(i, image);
-            });
+      for (const PendingAnimation& animation : animations) {
+        runner_.writes().submit([frames = animation.frames, i,
+                                 image = render({&views_[i].plan, animation.output.pass,
+                                                 animation.output.file})] { frames->setFrame(i, image); });
       }
-      advance(i, films.empty() ? result_.kept : result_.rendered);
+      countView(i, animations.empty() ? result_.upToDate : result_.rendered);
     }
     const Stopwatch stopwatch;
-    cells_.writes().finish();
-    for (const Film& film : films)
-      writeFile(film.output.file, film.frames->encode(spec_.framesPerSecond, film.recipe));
+    runner_.writes().finish();
+    for (const PendingAnimation& animation : animations)
+      writeFile(animation.output.file, animation.frames->encode(spec_.framesPerSecond, animation.recipe));
     result_.job.times.write += stopwatch.milliseconds();
   }
 
-  void fillFolder() {
+  void renderDataSet() {
     DataSet set(spec_.imageFormat, spec_.depthFormat);
     for (const PlannedView& view : views_) set.add(view.name, *model_, view.plan);
-    const std::string transforms = set.transforms();
-    depth_ = set.depthEncoding();
-    if (depth_.format == DepthFormat::Png16 && depth_.factor != DepthEncoding::kUsualFactor) {
+    const std::string transforms = set.formatTransforms();
+    depthEncoding_ = set.depthEncoding();
+    if (depthEncoding_.format == DepthFormat::Png16 &&
+        depthEncoding_.factor != DepthEncoding::kNerfstudioFactor) {
       result_.job.hints.push_back(
           fmt::format("its depths are in steps of {0}, so that they fit 16 bits; give nerfstudio "
                       "--depth-unit-scale-factor {0}",
-                      formatNumber(depth_.factor)));
+                      formatNumber(depthEncoding_.factor)));
     }
     // A transforms.json must never stand beside the images of other cameras, even after a kill.
     const fs::path file = result_.folder / kTransformsFile;
     std::string earlier;
-    if (!attempt([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
+    if (!catchFailure([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
 
-    const auto isOwn = [&](std::size_t view) {
+    const auto isInShard = [&](std::size_t view) {
       return sceneStart_ + view >= first_ && sceneStart_ + view < end_;
     };
     for (std::size_t i = 0; i < views_.size(); ++i) {
-      if (isOwn(i)) runView(i);
+      if (isInShard(i)) runView(i);
     }
-    cells_.writes().finish();
+    runner_.writes().finish();
     for (std::size_t i = 0; i < views_.size(); ++i) {
       for (const Pass pass : settings_.output.passes) {
-        if (isOwn(i)) checkStillExists(fileFor(result_.folder, views_[i].name, pass));
+        if (isInShard(i)) checkStillExists(fileFor(result_.folder, views_[i].name, pass));
       }
     }
     // Of shards that share a scene, the last to finish writes it.
     for (std::size_t i = 0; i < views_.size(); ++i) {
-      if (!isOwn(i) && !isDoneElsewhere(i)) return;
+      if (!isInShard(i) && !isDoneByOtherShard(i)) return;
     }
     writeFile(file, transforms);
     const fs::path next =
-        fileFor(result_.folder, viewNumber(views_.size(), views_.size()), settings_.output.passes[0]);
+        fileFor(result_.folder, formatViewNumber(views_.size(), views_.size()), settings_.output.passes[0]);
     if (fs::exists(next))
       result_.job.hints.push_back(fmt::format(
           "'{}' is left from an earlier run; only the files that transforms.json names belong to the set",
           next.string()));
   }
 
-  std::vector<Shot> shotsOf(PlannedView& view) {
-    std::vector<Shot> shots;
+  std::vector<ImageRequest> requestsFor(PlannedView& view) {
+    std::vector<ImageRequest> requests;
     for (const Pass pass : Engine::groupedByPlan(settings_.output.passes))
-      shots.push_back(
+      requests.push_back(
           {&engine_.planFor(*model_, view, pass), pass, fileFor(result_.folder, view.name, pass)});
-    return shots;
+    return requests;
   }
 
   /// Takes the shot of depths out, unless that is an image like the others. Gives its file's name and bytes.
-  std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<Shot>& shots) {
-    const auto found = std::ranges::find_if(shots, [](const Shot& shot) { return shot.pass == Pass::Depth; });
-    if (found == shots.end() || depth_.format == DepthFormat::Exr) return std::nullopt;
-    const Shot shot = {found->plan, found->pass, found->file, SampleType::Float};
-    shots.erase(found);
-    return std::pair(shot.file, depth_.encode(render(shot)));
+  std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<ImageRequest>& requests) {
+    const auto found = std::ranges::find_if(
+        requests, [](const ImageRequest& request) { return request.pass == Pass::Depth; });
+    if (found == requests.end() || depthEncoding_.format == DepthFormat::Exr) return std::nullopt;
+    const ImageRequest request = {found->plan, found->pass, found->file, SampleType::Float};
+    requests.erase(found);
+    return std::pair(request.file, depthEncoding_.encode(render(request)));
   }
 
   /// Another shard may have had another device.
-  bool isDoneElsewhere(std::size_t index) {
-    std::vector<Shot> shots = shotsOf(views_[index]);
-    if (const auto depth = renderEncodedDepth(shots);
-        depth && !holdsDepths(depth->first, depth->second, false))
+  bool isDoneByOtherShard(std::size_t index) {
+    std::vector<ImageRequest> requests = requestsFor(views_[index]);
+    if (const auto depth = renderEncodedDepth(requests);
+        depth && !fileHasDepths(depth->first, depth->second, false))
       return false;
-    const std::vector<std::string> recipes = cells_.recipesFor(*model_, shots);
-    for (std::size_t i = 0; i < shots.size(); ++i) {
+    const std::vector<std::string> recipes = runner_.recipesFor(*model_, requests);
+    for (std::size_t i = 0; i < requests.size(); ++i) {
       std::optional<Recipe> stored;
-      if (attempt([&] { stored = parseRecipe(loadRecipeText(shots[i].file)); }) || !stored) return false;
+      if (catchFailure([&] { stored = parseRecipe(loadRecipeText(requests[i].file)); }) || !stored)
+        return false;
       const std::optional<Recipe> wanted = parseRecipe(recipes[i]);
       if (!wanted || stored->settings != wanted->settings || stored->scene != wanted->scene ||
           stored->materials != wanted->materials)
@@ -242,25 +247,26 @@ class ViewsRunner {
   }
 
   void runView(std::size_t index) {
-    std::vector<Shot> shots = shotsOf(views_[index]);
-    auto depth = renderEncodedDepth(shots);
-    if (cells_.canKeep(*model_, shots) && (!depth || holdsDepths(depth->first, depth->second, true)))
-      return advance(index, result_.kept);
+    std::vector<ImageRequest> requests = requestsFor(views_[index]);
+    auto depth = renderEncodedDepth(requests);
+    if (runner_.areUpToDate(*model_, requests) &&
+        (!depth || fileHasDepths(depth->first, depth->second, true)))
+      return countView(index, result_.upToDate);
     std::vector<std::pair<Image, fs::path>> images;
-    images.reserve(shots.size());
-    for (const Shot& shot : shots) images.emplace_back(render(shot), shot.file);
-    cells_.writes().submit(
+    images.reserve(requests.size());
+    for (const ImageRequest& request : requests) images.emplace_back(render(request), request.file);
+    runner_.writes().submit(
         [images = std::move(images), depth = std::move(depth), quality = settings_.output.quality] {
           for (const auto& [image, file] : images) saveImage(image, file, quality);
           if (depth) writeFile(depth->first, depth->second);
         });
-    advance(index, result_.rendered);
+    countView(index, result_.rendered);
   }
 
   const ViewsSpec& spec_;
   Engine& engine_;
   const RunOptions& options_;
-  NameTemplate name_;
+  NameTemplate nameTemplate_;
   bool isAnimated_;
   Settings settings_;
   std::size_t first_ = 0;  ///< Of the shard's cells.
@@ -271,16 +277,16 @@ class ViewsRunner {
   SceneViews result_;
   std::shared_ptr<const Model> model_;
   std::vector<PlannedView> views_;
-  DepthEncoding depth_;
+  DepthEncoding depthEncoding_;
 
-  CellRunner cells_;
+  CellRunner runner_;
 };
 
 }  // namespace
 
 void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
-              const std::function<void(SceneViews)>& finished) {
-  ViewsRunner(spec, engine, options).run(finished);
+              const std::function<void(SceneViews)>& onFinished) {
+  ViewsRunner(spec, engine, options).run(onFinished);
 }
 
 }  // namespace ssao

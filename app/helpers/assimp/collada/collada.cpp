@@ -19,10 +19,10 @@ namespace {
 using handover::kNone;
 
 /// The identity for an element that is no transform.
-glm::dmat4 transformOf(Element element) {
+glm::dmat4 parseTransform(Element element) {
   const glm::dmat4 identity(1);
-  const std::string_view kind = kindOf(element);
-  const std::vector<double> n = numbersIn(element.child_value());
+  const std::string_view kind = tagName(element);
+  const std::vector<double> n = parseNumbers(element.child_value());
   const auto vector = [&](std::size_t first) { return glm::make_vec3(&n[first]); };
   if (kind.ends_with("matrix") && n.size() >= 16) return glm::transpose(glm::make_mat4(n.data()));
   if (kind == "translate" && n.size() >= 3) return glm::translate(identity, vector(0));
@@ -36,7 +36,7 @@ glm::dmat4 transformOf(Element element) {
   return identity;
 }
 
-Element bindingOf(Element instance, std::string_view symbol) {
+Element findMaterialBinding(Element instance, std::string_view symbol) {
   const Element all = instance.child("bind_material").child("technique_common");
   const Element named =
       all.find_child([&](Element binding) { return attribute(binding, "symbol") == symbol; });
@@ -52,25 +52,25 @@ class Reader {
 
   handover::Scene run() && {
     const Element asset = document_.root().child("asset");
-    scene_.exporter = std::string(findBelow(asset, "authoring_tool").child_value()) + " (COLLADA)";
+    scene_.exporter = std::string(findDescendant(asset, "authoring_tool").child_value()) + " (COLLADA)";
     const std::string_view up = asset.child_value("up_axis");
     scene_.up = up.empty() ? kNone : up == "X_UP" ? 0 : up == "Z_UP" ? 2 : 1;
-    const std::vector<double> unit = numbersIn(attribute(asset.child("unit"), "meter"));
+    const std::vector<double> unit = parseNumbers(attribute(asset.child("unit"), "meter"));
     toScene_ = glm::dmat3(!unit.empty() && unit[0] > 0 ? unit[0] : 1);
 
-    Element top = document_.find(
+    Element visualScene = document_.find(
         "visual_scene", attribute(document_.root().child("scene").child("instance_visual_scene"), "url"));
-    if (!top) top = findBelow(document_.root(), "visual_scene");
-    scene_.nodes.reserve(countNodes(top, 0));
-    addChildren(top, kNone);
+    if (!visualScene) visualScene = findDescendant(document_.root(), "visual_scene");
+    scene_.nodes.reserve(countNodes(visualScene, 0));
+    addChildren(visualScene, kNone);
     listFeatures();
-    if (!top) addLooseGeometries();
+    if (!visualScene) addLooseGeometries();
     if (missing_ > 0)
       scene_.warnings.push_back(fmt::format("it lacks {} that it refers to, such as '{}'",
-                                            counted(missing_, "part"), firstMissing_));
+                                            formatCount(missing_, "part"), firstMissing_));
     if (instances_.empty()) return std::move(scene_);
-    Import import(std::move(writer_).finish(), "dae");
-    for (const Instance& instance : instances_) addUses(instance, import);
+    AssimpImport import(std::move(writer_).finish(), "dae");
+    for (const Instance& instance : instances_) addShapeInstances(instance, import);
     return std::move(scene_);
   }
 
@@ -87,43 +87,45 @@ class Reader {
     std::uint32_t node;
   };
 
-  std::uint32_t addNode(std::string name, std::uint32_t parent, const glm::dmat4& place, Element element) {
-    scene_.nodes.push_back({std::move(name), parent, place});
+  std::uint32_t addNode(std::string name, std::uint32_t parent, const glm::dmat4& transform,
+                        Element element) {
+    scene_.nodes.push_back({std::move(name), parent, transform});
     elements_.push_back(element);
     return scene_.nodes.size() - 1;
   }
 
   void addNode(Element node, std::uint32_t parent) {
-    const auto [local, isNew] = locals_.try_emplace(node, 1);
-    for (const Element child : isNew ? node : Element()) local->second *= transformOf(child);
-    const glm::dmat4 place = (parent == kNone ? toScene_ : scene_.nodes[parent].place) * local->second;
-    addChildren(node,
-                addNode(node.attribute("name").as_string(node.attribute("id").value()), parent, place, node));
+    const auto [local, isNew] = localTransforms_.try_emplace(node, 1);
+    for (const Element child : isNew ? node : Element()) local->second *= parseTransform(child);
+    const glm::dmat4 transform =
+        (parent == kNone ? toScene_ : scene_.nodes[parent].transform) * local->second;
+    addChildren(node, addNode(node.attribute("name").as_string(node.attribute("id").value()), parent,
+                              transform, node));
   }
 
   /// Counts the nodes below an element with all their instances, before any is made. Throws Refusal beyond
   /// the limits.
   std::size_t countNodes(Element owner, int depth) {
-    constexpr int kDeepest = 1000;
+    constexpr int kMaxDepth = 1000;
     if (const auto known = nodeCounts_.find(owner); known != nodeCounts_.end()) return known->second;
-    if (depth > kDeepest) throw Refusal("its nodes hold each other in a cycle");
+    if (depth > kMaxDepth) throw InputError("its nodes hold each other in a cycle");
     std::size_t count = 0;
     for (const Element child : owner) {
       const Element node =
-          kindOf(child) == "instance_node" ? document_.find("node", attribute(child, "url")) : child;
-      if (kindOf(node) == "node") count += 1 + countNodes(node, depth + 1);
+          tagName(child) == "instance_node" ? document_.find("node", attribute(child, "url")) : child;
+      if (tagName(node) == "node") count += 1 + countNodes(node, depth + 1);
       if (count > kMaxInstances)
-        throw Refusal(fmt::format("it has more than the limit of {} instances", kMaxInstances));
+        throw InputError(fmt::format("it has more than the limit of {} instances", kMaxInstances));
     }
     return nodeCounts_[owner] = count;
   }
 
   void addChildren(Element owner, std::uint32_t index) {
     for (const Element child : owner) {
-      const std::string_view kind = kindOf(child);
+      const std::string_view kind = tagName(child);
       if (kind == "node") addNode(child, index);
       if (kind == "instance_node") {
-        const Element node = follow("node", attribute(child, "url"));
+        const Element node = resolveReference("node", attribute(child, "url"));
         if (node) addNode(node, index);
       }
       if (index != kNone && (kind == "instance_geometry" || kind == "instance_controller"))
@@ -137,7 +139,7 @@ class Reader {
                                         {"channel", kAnimations},
                                         {"instance_camera", kCameras},
                                         {"instance_light", kLights}}) {
-      if (findBelow(document_.root(), kind)) scene_.features |= feature;
+      if (findDescendant(document_.root(), kind)) scene_.features |= feature;
     }
   }
 
@@ -148,15 +150,15 @@ class Reader {
                   addNode(geometry.attribute("name").value(), kNone, toScene_, {}));
   }
 
-  Element follow(std::string_view kind, std::string_view url) {
+  Element resolveReference(std::string_view kind, std::string_view url) {
     const Element found = document_.find(kind, url);
     if (!found && missing_++ == 0) firstMissing_ = url;
     return found;
   }
 
-  Materials::Entry materialOf(Element instance, std::string_view symbol) {
-    const Element binding = bindingOf(instance, symbol);
-    return materials_.find(document_.find("material", binding ? attribute(binding, "target") : symbol));
+  MaterialTable::Entry resolveMaterial(Element instance, std::string_view symbol) {
+    const Element binding = findMaterialBinding(instance, symbol);
+    return materials_.findOrAdd(document_.find("material", binding ? attribute(binding, "target") : symbol));
   }
 
   void addInstance(Element element, std::string_view url, std::uint32_t node) {
@@ -169,11 +171,11 @@ class Reader {
       url = attribute(controller.child(controller.child("skin") ? "skin" : "morph"), "source");
     }
     if (!skin.child("vertex_weights").child("v").text()) skin = {};
-    const Element geometry = follow("geometry", url);
+    const Element geometry = resolveReference("geometry", url);
     const auto [entry, isNew] = meshes_.try_emplace({geometry, skin}, Mesh{meshes_.size(), {}});
     const auto uvSets = [&](std::string_view symbol) {
-      const std::string semantic(materialOf(element, symbol).uvSet);
-      return attribute(bindingOf(element, symbol)
+      const std::string semantic(resolveMaterial(element, symbol).uvSet);
+      return attribute(findMaterialBinding(element, symbol)
                            .find_child_by_attribute("bind_vertex_input", "semantic", semantic.c_str()),
                        "input_set");
     };
@@ -183,7 +185,7 @@ class Reader {
 
   /// A joint is the sid of a node below one of the instance's skeletons, or else a node's sid, id or name
   /// anywhere.
-  [[nodiscard]] std::optional<glm::dmat4> placeOfJoint(Element instance, std::string_view name) const {
+  [[nodiscard]] std::optional<glm::dmat4> findJointTransform(Element instance, std::string_view name) const {
     std::vector<Element> roots;
     for (const Element skeleton : instance.children("skeleton"))
       roots.push_back(document_.find("node", skeleton.child_value()));
@@ -197,48 +199,49 @@ class Reader {
       if (found == elements_.end())
         found = std::ranges::find(elements_, name, [&](Element node) { return attribute(node, key); });
     }
-    return found != elements_.end() ? std::optional(scene_.nodes[found - elements_.begin()].place)
+    return found != elements_.end() ? std::optional(scene_.nodes[found - elements_.begin()].transform)
                                     : std::nullopt;
   }
 
-  void pose(const Instance& instance, const aiMesh& mesh, handover::Shape& shape) const {
-    const std::vector<Joint> joints = jointsOf(document_, instance.skin);
-    const glm::dmat4 bindShape = transformOf(instance.skin.child("bind_shape_matrix"));
-    const Pose ofBone = [&](const aiBone& bone) {
-      const std::size_t joint = numberOfName(bone.mName);
+  void poseSkin(const Instance& instance, const aiMesh& mesh, handover::Shape& shape) const {
+    const std::vector<Joint> joints = readJoints(document_, instance.skin);
+    const glm::dmat4 bindShape = parseTransform(instance.skin.child("bind_shape_matrix"));
+    const BoneMatrixLookup boneMatrix = [&](const aiBone& bone) {
+      const std::size_t joint = decodeNumberFromName(bone.mName);
       if (joint >= joints.size()) return std::optional(toScene_ * bindShape);
-      const auto place = placeOfJoint(instance.element, joints[joint].name);
-      return place ? std::optional(*place * joints[joint].inverseBindMatrix * bindShape) : std::nullopt;
+      const auto transform = findJointTransform(instance.element, joints[joint].name);
+      return transform ? std::optional(*transform * joints[joint].inverseBindMatrix * bindShape)
+                       : std::nullopt;
     };
-    skin(mesh, ofBone, toScene_ * bindShape, shape);
+    applySkinning(mesh, boneMatrix, toScene_ * bindShape, shape);
   }
 
-  void addUses(const Instance& instance, Import& import) {
+  void addShapeInstances(const Instance& instance, AssimpImport& import) {
     // Joints alone place a skin.
     const std::uint32_t node = instance.skin ? addNode("", instance.node, glm::dmat4(1), {}) : instance.node;
-    for (const Piece& piece : import.piecesOf(instance.mesh->number)) {
-      const Primitive& primitive = instance.mesh->primitives.at(piece.slot);
+    for (const Submesh& submesh : import.submeshes(instance.mesh->number)) {
+      const Primitive& primitive = instance.mesh->primitives.at(submesh.materialSlot);
       const auto [shared, isNew] =
-          shapes_.try_emplace({piece.mesh, instance.skin ? instance.element : Element()});
+          shapes_.try_emplace({submesh.mesh, instance.skin ? instance.element : Element()});
       if (isNew) {
-        handover::Shape shape = shapeOf(*piece.mesh, primitive.channels);
+        handover::Shape shape = convertMesh(*submesh.mesh, primitive.attributes);
         if (primitive.hasFans) splitFans(shape);
         if (!primitive.isHole.empty()) bridgeHoles(primitive.isHole, shape);
-        if (instance.skin) pose(instance, *piece.mesh, shape);
+        if (instance.skin) poseSkin(instance, *submesh.mesh, shape);
         shared->second = addShape(std::move(shape), scene_);
       }
-      scene_.nodes[node].uses.push_back(
-          {shared->second, materialOf(instance.element, primitive.symbol).index});
+      scene_.nodes[node].instances.push_back(
+          {shared->second, resolveMaterial(instance.element, primitive.symbol).index});
     }
   }
 
   Document document_;
   handover::Scene scene_;
-  Materials materials_;
+  MaterialTable materials_;
   MeshWriter writer_;
   glm::dmat4 toScene_{1};
   std::vector<Element> elements_;  ///< For each node of the scene.
-  std::map<Element, glm::dmat4> locals_;
+  std::map<Element, glm::dmat4> localTransforms_;
   std::map<Element, std::size_t> nodeCounts_;
   std::map<std::pair<Element, Element>, Mesh> meshes_;
   std::vector<Instance> instances_;

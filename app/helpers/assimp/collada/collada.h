@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/exchange/handover.h"
+#include "formats/exchange/protocol.h"
 
 namespace ssao::helper::collada {
 

@@ -35,10 +35,11 @@ Document::Document(std::string_view text) {
   // It stays in its own encoding, which the parent works out name by name.
   const pugi::xml_parse_result result = xml_.load_buffer(
       text.data(), text.size(), pugi::parse_default | pugi::parse_trim_pcdata, pugi::encoding_utf8);
-  if (text.rfind("</COLLADA") == std::string::npos) throw Refusal("the file is cut short");
+  if (text.rfind("</COLLADA") == std::string::npos) throw InputError("the file is cut short");
   if (!result && text.rfind("</COLLADA", result.offset) == std::string::npos) {
     const auto line = 1 + std::count(text.begin(), text.begin() + result.offset, '\n');
-    throw Refusal(fmt::format("its XML is damaged in line {}: {}", line, asciiLower(result.description())));
+    throw InputError(
+        fmt::format("its XML is damaged in line {}: {}", line, asciiLower(result.description())));
   }
   static_cast<void>(root().find_node([&](Element element) {
     joinText(element);
@@ -48,26 +49,26 @@ Document::Document(std::string_view text) {
   }));
 }
 
-Element Document::find(std::string_view kind, std::string_view url) const {
+Element Document::find(std::string_view tag, std::string_view url) const {
   url = trim(url.substr(url.starts_with('#') ? 1 : 0));
-  for (const std::string& id : {std::string(url), withoutPercentEscapes(url)}) {
-    if (const auto found = byId_.find({kind, id}); found != byId_.end()) return found->second;
+  for (const std::string& id : {std::string(url), decodePercentEscapes(url)}) {
+    if (const auto found = byId_.find({tag, id}); found != byId_.end()) return found->second;
   }
   return {};
 }
 
-Element Document::sourceOf(Element input) const {
+Element Document::findSource(Element input) const {
   const std::string_view url = attribute(input, "source");
-  const Element own = input.parent().parent().find_child_by_attribute(
+  const Element local = input.parent().parent().find_child_by_attribute(
       "source", "id", url.data() + (url.starts_with('#') ? 1 : 0));
-  return own ? own : find("source", url);
+  return local ? local : find("source", url);
 }
 
-Element findBelow(Element top, std::string_view kind) {
-  return top.find_node([&](Element element) { return kindOf(element) == kind; });
+Element findDescendant(Element ancestor, std::string_view tag) {
+  return ancestor.find_node([&](Element element) { return tagName(element) == tag; });
 }
 
-std::vector<double> numbersIn(std::string_view text) {
+std::vector<double> parseNumbers(std::string_view text) {
   std::vector<double> numbers;
   forEachWord(text, [&](std::string_view word) {
     numbers.push_back(

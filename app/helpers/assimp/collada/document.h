@@ -19,17 +19,17 @@ class Document {
 
   /// The element of a kind that an id or a "#id" stands for. Real files use one id for things of several
   /// kinds.
-  [[nodiscard]] Element find(std::string_view kind, std::string_view url) const;
+  [[nodiscard]] Element find(std::string_view tag, std::string_view url) const;
 
   /// The <source> of an <input>. Ids are not always unique, so one of the same mesh or skin goes first.
-  [[nodiscard]] Element sourceOf(Element input) const;
+  [[nodiscard]] Element findSource(Element input) const;
 
  private:
   pugi::xml_document xml_;
   std::map<std::pair<std::string_view, std::string>, Element> byId_;
 };
 
-inline std::string_view kindOf(Element element) {
+inline std::string_view tagName(Element element) {
   return element.name();
 }
 
@@ -38,7 +38,7 @@ inline std::string_view attribute(Element element, const char* name) {
 }
 
 /// The first of a kind, at any depth.
-Element findBelow(Element top, std::string_view kind);
+Element findDescendant(Element ancestor, std::string_view tag);
 
 /// Calls `visit` with each run of characters between blanks.
 template <typename Visit>
@@ -51,6 +51,6 @@ void forEachWord(std::string_view text, const Visit& visit) {
 }
 
 /// Exporters write decimal commas in some locales. A word that is no number gives NaN.
-std::vector<double> numbersIn(std::string_view text);
+std::vector<double> parseNumbers(std::string_view text);
 
 }  // namespace ssao::helper::collada

@@ -8,27 +8,27 @@
 namespace ssao::helper::collada {
 namespace {
 
-Element parameterOf(Element effect, std::string_view sid) {
+Element findParameter(Element effect, std::string_view sid) {
   return effect.find_node(
-      [&](Element element) { return kindOf(element) == "newparam" && attribute(element, "sid") == sid; });
+      [&](Element element) { return tagName(element) == "newparam" && attribute(element, "sid") == sid; });
 }
 
 /// Those of a slot such as <diffuse>, or of the parameter that it refers to.
-std::vector<double> valuesOf(Element effect, Element slot) {
-  if (slot.child("param")) slot = parameterOf(effect, attribute(slot.child("param"), "ref"));
+std::vector<double> readValues(Element effect, Element slot) {
+  if (slot.child("param")) slot = findParameter(effect, attribute(slot.child("param"), "ref"));
   for (const char* kind : {"color", "float", "float3", "float4"}) {
-    if (slot.child(kind)) return numbersIn(slot.child_value(kind));
+    if (slot.child(kind)) return parseNumbers(slot.child_value(kind));
   }
   return {};
 }
 
-glm::dvec4 colourOf(Element effect, Element slot, const glm::dvec4& fallback) {
-  const std::vector<double> values = valuesOf(effect, slot);
+glm::dvec4 readColour(Element effect, Element slot, const glm::dvec4& fallback) {
+  const std::vector<double> values = readValues(effect, slot);
   return values.size() < 3 ? fallback
                            : glm::dvec4(values[0], values[1], values[2], values.size() > 3 ? values[3] : 1);
 }
 
-Element shaderOf(Element effect) {
+Element findShader(Element effect) {
   const Element technique = effect.child("profile_COMMON").child("technique");
   for (const char* kind : {"phong", "blinn", "lambert", "constant"}) {
     if (technique.child(kind)) return technique.child(kind);
@@ -36,12 +36,12 @@ Element shaderOf(Element effect) {
   return {};
 }
 
-std::uint8_t wrapOf(std::string_view mode) {
+std::uint8_t parseWrapMode(std::string_view mode) {
   if (mode == "MIRROR") return 2;
   return mode == "CLAMP" || mode == "BORDER" ? 1 : 0;
 }
 
-std::string fromHex(std::string_view text) {
+std::string decodeHex(std::string_view text) {
   std::string bytes;
   forEachWord(text, [&](std::string_view word) {
     for (unsigned char byte = 0; word.size() >= 2; word.remove_prefix(2)) {
@@ -54,30 +54,30 @@ std::string fromHex(std::string_view text) {
 
 }  // namespace
 
-Materials::Entry Materials::find(Element material) {
+MaterialTable::Entry MaterialTable::findOrAdd(Element material) {
   const auto [entry, isNew] = entries_.try_emplace(material);
   if (!isNew) return entry->second;
   const Element effect = document_.find("effect", attribute(material.child("instance_effect"), "url"));
-  const Element shader = shaderOf(effect);
+  const Element shader = findShader(effect);
   // An unlit material has its colour as emission, and some exporters put the texture with the ambient colour.
-  const bool isUnlit = kindOf(shader) == "constant";
+  const bool isUnlit = tagName(shader) == "constant";
   Element base = shader.child(isUnlit ? "emission" : "diffuse");
   if (!base) base = shader.child("ambient");
 
   handover::Material result{material.attribute("name").as_string(material.attribute("id").value())};
-  result.colour = colourOf(effect, base, glm::dvec4(-1));
+  result.colour = readColour(effect, base, glm::dvec4(-1));
   result.colourMap = convertMap(effect, base);
-  result.opacity = opacityOf(effect, shader);
+  result.opacity = computeOpacity(effect, shader);
   result.opacityMap = convertMap(effect, shader.child("transparent"));
   // SketchUp says nothing of its cut-out trees, so the alpha is ruled out only where the file does speak.
   result.ignoresAlpha = shader.child("transparent").child("color").empty() ? 0 : 1;
   // The others that have a <bump> put heights there.
-  const Element bump = findBelow(effect, "bump");
+  const Element bump = findDescendant(effect, "bump");
   if (attribute(bump, "bumptype") == "NORMALMAP") result.normalMap = convertMap(effect, bump);
   if (!isUnlit) {
     result.emissionMap = convertMap(effect, shader.child("emission"));
     result.emission =
-        colourOf(effect, shader.child("emission"), glm::dvec4(result.emissionMap.name.empty() ? 0 : 1));
+        readColour(effect, shader.child("emission"), glm::dvec4(result.emissionMap.name.empty() ? 0 : 1));
     // The viewers that such files are made for multiply all light by the texture, and an emission too.
     if (result.emissionMap.name.empty() && result.emission != glm::vec3(0))
       result.emissionMap = result.colourMap;
@@ -88,11 +88,11 @@ Materials::Entry Materials::find(Element material) {
 }
 
 /// "Determining Transparency" in chapter 7 of the specification of COLLADA 1.4.1.
-double Materials::opacityOf(Element effect, Element shader) const {
+double MaterialTable::computeOpacity(Element effect, Element shader) const {
   const Element slot = shader.child("transparent");
-  const std::vector<double> given = valuesOf(effect, shader.child("transparency"));
-  const double factor = given.empty() ? 1 : given[0];
-  const glm::dvec4 colour = colourOf(effect, slot, glm::dvec4(1));
+  const std::vector<double> transparency = readValues(effect, shader.child("transparency"));
+  const double factor = transparency.empty() ? 1 : transparency[0];
+  const glm::dvec4 colour = readColour(effect, slot, glm::dvec4(1));
   const std::string_view mode = attribute(slot, "opaque");
   const double amount = factor * (mode.starts_with("RGB")
                                       ? glm::dot(glm::dvec3(colour), glm::dvec3(0.212671, 0.715160, 0.072169))
@@ -103,34 +103,34 @@ double Materials::opacityOf(Element effect, Element shader) const {
   return opacity > 0 ? opacity : 1;
 }
 
-handover::Map Materials::convertMap(Element effect, Element slot) {
+handover::TextureRef MaterialTable::convertMap(Element effect, Element slot) {
   const Element texture = slot.child("texture");
   if (!texture) return {};
   // It should name a sampler, which names a surface, which names the image. Exporters skip any of the steps.
   std::string_view name = attribute(texture, "texture");
-  const Element sampler = parameterOf(effect, name).child("sampler2D");
+  const Element sampler = findParameter(effect, name).child("sampler2D");
   if (sampler)
     name = sampler.child("instance_image").attribute("url").as_string(sampler.child_value("source"));
-  if (const Element surface = parameterOf(effect, name).child("surface"))
+  if (const Element surface = findParameter(effect, name).child("surface"))
     name = surface.child_value("init_from");
   const Element image = document_.find("image", name);
   const Element source = image.child("init_from");
 
-  handover::Map map{source.child("ref") ? source.child_value("ref") : source.child_value()};
-  if (const Element held = image.child("data") ? image.child("data") : source.child("hex")) {
+  handover::TextureRef map{source.child("ref") ? source.child_value("ref") : source.child_value()};
+  if (const Element embedded = image.child("data") ? image.child("data") : source.child("hex")) {
     map.name = name;
     map.image = scene_.images.size();
-    scene_.images.push_back(fromHex(held.child_value()));
+    scene_.images.push_back(decodeHex(embedded.child_value()));
   }
-  map.wrap = {wrapOf(sampler.child_value("wrap_s")), wrapOf(sampler.child_value("wrap_t"))};
+  map.wrap = {parseWrapMode(sampler.child_value("wrap_s")), parseWrapMode(sampler.child_value("wrap_t"))};
   // Maya and 3ds Max add these.
   const auto extra = [&](const char* kind, double fallback) {
-    const std::vector<double> values = numbersIn(findBelow(texture, kind).child_value());
+    const std::vector<double> values = parseNumbers(findDescendant(texture, kind).child_value());
     return values.empty() ? fallback : values[0];
   };
   map.scale = {extra("repeatU", 1), extra("repeatV", 1)};
   map.offset = {extra("offsetU", 0), extra("offsetV", 0)};
-  map.turn = glm::radians(extra("rotateUV", 0));
+  map.rotation = glm::radians(extra("rotateUV", 0));
   return map;
 }
 

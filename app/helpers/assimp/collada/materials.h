@@ -1,12 +1,12 @@
 #pragma once
 
-#include "formats/exchange/handover.h"
+#include "formats/exchange/protocol.h"
 #include "helpers/assimp/collada/document.h"
 
 namespace ssao::helper::collada {
 
 /// Adds materials to a scene as they are used, with the images that the file holds for them.
-class Materials {
+class MaterialTable {
  public:
   struct Entry {
     std::uint32_t index = handover::kNone;
@@ -14,13 +14,13 @@ class Materials {
   };
 
   /// The scene must have its exporter.
-  Materials(const Document& document, handover::Scene& scene) : document_(document), scene_(scene) {}
+  MaterialTable(const Document& document, handover::Scene& scene) : document_(document), scene_(scene) {}
 
-  Entry find(Element material);
+  Entry findOrAdd(Element material);
 
  private:
-  handover::Map convertMap(Element effect, Element slot);
-  [[nodiscard]] double opacityOf(Element effect, Element shader) const;
+  handover::TextureRef convertMap(Element effect, Element slot);
+  [[nodiscard]] double computeOpacity(Element effect, Element shader) const;
 
   const Document& document_;
   handover::Scene& scene_;

@@ -22,7 +22,7 @@ std::size_t addIndices(Element list, std::string& out) {
   const std::string_view text = list.child_value();
   forEachWord(text, [&](std::string_view word) {
     if (!std::all_of(word.begin() + (word[0] == '-' ? 1 : 0), word.end(), isDigit))
-      throw Refusal(fmt::format("'{}' in a <{}> is not an index", word.substr(0, 20), list.name()));
+      throw InputError(fmt::format("'{}' in a <{}> is not an index", word.substr(0, 20), list.name()));
     ++count;
   });
   out.append(text) += ' ';
@@ -40,13 +40,13 @@ std::size_t addFloats(std::string_view text, std::string& out) {
   return count;
 }
 
-Element inputOf(Element owner, const char* semantic) {
+Element findInput(Element owner, const char* semantic) {
   return owner.find_child_by_attribute("input", "semantic", semantic);
 }
 
-Element arrayOf(const Document& document, Element source) {
-  const Element own = source.find_child([](Element child) { return kindOf(child).ends_with("_array"); });
-  return own ? own : document.find("float_array", attribute(findBelow(source, "accessor"), "source"));
+Element findArray(const Document& document, Element source) {
+  const Element own = source.find_child([](Element child) { return tagName(child).ends_with("_array"); });
+  return own ? own : document.find("float_array", attribute(findDescendant(source, "accessor"), "source"));
 }
 
 /// Writes the <v> of a skin's weights as pairs of joint and weight, which is all that Assimp reads. Joint -1
@@ -55,22 +55,22 @@ void addInfluences(Element weights, std::size_t bindShapeJoint, std::string& out
   std::size_t stride = 1;
   for (const Element input : weights.children("input"))
     stride = std::max(stride, std::size_t{1} + input.attribute("offset").as_uint());
-  const std::size_t ofJoint = inputOf(weights, "JOINT").attribute("offset").as_uint();
-  const std::size_t ofWeight = inputOf(weights, "WEIGHT").attribute("offset").as_uint();
+  const std::size_t jointOffset = findInput(weights, "JOINT").attribute("offset").as_uint();
+  const std::size_t weightOffset = findInput(weights, "WEIGHT").attribute("offset").as_uint();
   std::string checked;
   addIndices(weights.child("v"), checked);
   std::vector<std::string_view> words;
   forEachWord(checked, [&](std::string_view word) { words.push_back(word); });
   for (std::size_t first = 0; first + stride <= words.size(); first += stride) {
-    const std::string_view joint = words[first + ofJoint];
+    const std::string_view joint = words[first + jointOffset];
     out += fmt::format("{} {} ", joint[0] == '-' ? std::to_string(bindShapeJoint) : std::string(joint),
-                       words[first + ofWeight]);
+                       words[first + weightOffset]);
   }
 }
 
-[[noreturn]] void refuseCount(Element primitive) {
-  throw Refusal(fmt::format("the indices of a <{}> in its geometry '{}' do not add up to whole faces",
-                            primitive.name(), attribute(primitive.parent().parent(), "id")));
+[[noreturn]] void throwIncompleteFaces(Element primitive) {
+  throw InputError(fmt::format("the indices of a <{}> in its geometry '{}' do not add up to whole faces",
+                               primitive.name(), attribute(primitive.parent().parent(), "id")));
 }
 
 /// As a <polylist> has them.
@@ -81,7 +81,7 @@ struct Faces {
 
 void addLoop(Element loop, Element primitive, std::size_t stride, Faces& faces) {
   const std::size_t count = addIndices(loop, faces.indices);
-  if (count % stride != 0) refuseCount(primitive);
+  if (count % stride != 0) throwIncompleteFaces(primitive);
   faces.sizes.push_back(count / stride);
 }
 
@@ -97,15 +97,15 @@ void addStrip(Element strip, std::size_t stride, Faces& faces) {
   }
 }
 
-Faces facesOf(Element primitive, std::size_t stride, std::vector<bool>& isHole) {
+Faces readFaces(Element primitive, std::size_t stride, std::vector<bool>& isHole) {
   Faces faces;
-  const std::string_view kind = kindOf(primitive);
+  const std::string_view kind = tagName(primitive);
   for (const Element child : primitive) {
-    if (kindOf(child) == "p")
+    if (tagName(child) == "p")
       kind == "tristrips" ? addStrip(child, stride, faces) : addLoop(child, primitive, stride, faces);
-    for (const Element loop : kindOf(child) == "ph" ? child : Element()) {
+    for (const Element loop : tagName(child) == "ph" ? child : Element()) {
       isHole.resize(faces.sizes.size());
-      isHole.push_back(kindOf(loop) == "h");
+      isHole.push_back(tagName(loop) == "h");
       addLoop(loop, primitive, stride, faces);
     }
   }
@@ -115,22 +115,22 @@ Faces facesOf(Element primitive, std::size_t stride, std::vector<bool>& isHole) 
   forEachWord(primitive.child_value("vcount"),
               [&](std::string_view word) { faces.sizes.push_back(std::strtoul(word.data(), nullptr, 10)); });
   if (std::accumulate(faces.sizes.begin(), faces.sizes.end(), 0.0) != static_cast<double>(corners))
-    refuseCount(primitive);
+    throwIncompleteFaces(primitive);
   return faces;
 }
 
 }  // namespace
 
-std::vector<Joint> jointsOf(const Document& document, Element skin) {
-  const auto sourceOf = [&](const char* semantic) {
-    return document.sourceOf(inputOf(skin.child("joints"), semantic));
+std::vector<Joint> readJoints(const Document& document, Element skin) {
+  const auto findJointSource = [&](const char* semantic) {
+    return document.findSource(findInput(skin.child("joints"), semantic));
   };
-  const Element bindings = sourceOf("INV_BIND_MATRIX");
-  const std::vector<double> numbers = numbersIn(arrayOf(document, bindings).child_value());
-  const Element accessor = findBelow(bindings, "accessor");
+  const Element bindings = findJointSource("INV_BIND_MATRIX");
+  const std::vector<double> numbers = parseNumbers(findArray(document, bindings).child_value());
+  const Element accessor = findDescendant(bindings, "accessor");
   const std::size_t stride = std::max(accessor.attribute("stride").as_uint(), 16U);
   std::vector<Joint> joints;
-  forEachWord(arrayOf(document, sourceOf("JOINT")).child_value(), [&](std::string_view name) {
+  forEachWord(findArray(document, findJointSource("JOINT")).child_value(), [&](std::string_view name) {
     const std::size_t first = accessor.attribute("offset").as_uint() + stride * joints.size();
     joints.push_back({name, first + 16 <= numbers.size() ? glm::transpose(glm::make_mat4(&numbers[first]))
                                                          : glm::dmat4(1)});
@@ -141,16 +141,16 @@ std::vector<Joint> jointsOf(const Document& document, Element skin) {
 struct MeshWriter::Inputs {
   std::string text;
   std::size_t stride = 1;
-  Channels channels = {false, false, std::nullopt};
+  AttributeSelection attributes = {false, false, std::nullopt};
 };
 
 /// Gives its new id, or none if it has no values.
 std::string MeshWriter::addSource(Element source, std::string& out) {
   const auto [entry, isNew] = sources_.try_emplace(source);
   if (!isNew) return entry->second;
-  const Element accessor = findBelow(source, "accessor");
+  const Element accessor = findDescendant(source, "accessor");
   std::string values;
-  const std::size_t count = addFloats(arrayOf(document_, source).child_value(), values);
+  const std::size_t count = addFloats(findArray(document_, source).child_value(), values);
 
   // Parameters with no name are to be skipped, and the others' names do not count.
   std::string parameters;
@@ -179,14 +179,15 @@ std::string MeshWriter::addSource(Element source, std::string& out) {
 MeshWriter::Inputs MeshWriter::addInputs(Element primitive, std::string_view uvSet,
                                          const std::string& vertices) {
   // Those of <vertices> have the offset of the VERTEX input.
-  const unsigned ofVertex = inputOf(primitive, "VERTEX").attribute("offset").as_uint();
+  const unsigned vertexOffset = findInput(primitive, "VERTEX").attribute("offset").as_uint();
   std::vector<std::pair<Element, unsigned>> all;
   for (const Element input : primitive.children("input"))
     all.emplace_back(input, input.attribute("offset").as_uint());
   for (const Element input : primitive.parent().child("vertices").children("input"))
-    all.emplace_back(input, ofVertex);
-  std::ranges::stable_sort(all, {}, [&](const auto& one) {
-    return attribute(one.first, "set") == uvSet && !uvSet.empty() ? -1 : one.first.attribute("set").as_int();
+    all.emplace_back(input, vertexOffset);
+  std::ranges::stable_sort(all, {}, [&](const auto& entry) {
+    return attribute(entry.first, "set") == uvSet && !uvSet.empty() ? -1
+                                                                    : entry.first.attribute("set").as_int();
   });
 
   Inputs inputs;
@@ -197,55 +198,56 @@ MeshWriter::Inputs MeshWriter::addInputs(Element primitive, std::string_view uvS
   const auto addFirst = [&](std::string_view semantic) {
     for (const auto& [input, offset] : all) {
       const std::string source =
-          attribute(input, "semantic") == semantic ? addSource(document_.sourceOf(input), geometries_) : "";
+          attribute(input, "semantic") == semantic ? addSource(document_.findSource(input), geometries_) : "";
       if (source.empty()) continue;
       write(semantic, source, offset);
       return true;
     }
     return false;
   };
-  inputs.channels.normals = addFirst("NORMAL");
-  inputs.channels.colours = addFirst("COLOR");
-  if (addFirst("TEXCOORD")) inputs.channels.uvSet = 0;
-  for (const auto& one : all) inputs.stride = std::max(inputs.stride, std::size_t{1} + one.second);
+  inputs.attributes.normals = addFirst("NORMAL");
+  inputs.attributes.colours = addFirst("COLOR");
+  if (addFirst("TEXCOORD")) inputs.attributes.uvSet = 0;
+  for (const auto& entry : all) inputs.stride = std::max(inputs.stride, std::size_t{1} + entry.second);
   // Assimp takes the stride from the highest offset, and the vertices from the last such input.
   write("VERTEX", vertices, inputs.stride - 1);
-  write("VERTEX", vertices, ofVertex);
+  write("VERTEX", vertices, vertexOffset);
   return inputs;
 }
 
-std::vector<Primitive> MeshWriter::add(Element geometry, Element skin, const UvSets& uvSets,
+std::vector<Primitive> MeshWriter::add(Element geometry, Element skin, const UvSetLookup& uvSets,
                                        std::size_t number) {
   const Element mesh = geometry.child("mesh");
   const std::string id = fmt::format("g{}", number);
   geometries_ += fmt::format(R"(<geometry id="{}"><mesh>)", id);
   const std::string positions =
-      addSource(document_.sourceOf(inputOf(mesh.child("vertices"), "POSITION")), geometries_);
+      addSource(document_.findSource(findInput(mesh.child("vertices"), "POSITION")), geometries_);
   geometries_ += fmt::format(R"(<vertices id="{}v"><input semantic="POSITION" source="#{}"/></vertices>)", id,
                              positions);
   std::vector<Primitive> primitives;
   for (const Element element : mesh) {
-    const std::string_view kind = kindOf(element);
+    const std::string_view kind = tagName(element);
     if (!kind.starts_with("tri") && !kind.starts_with("poly")) continue;
     const std::string symbol(attribute(element, "material"));
     const Inputs inputs = addInputs(element, uvSets(symbol), id + "v");
-    Primitive primitive = {symbol, inputs.channels, kind == "trifans", {}};
-    const Faces faces = facesOf(element, inputs.stride, primitive.isHole);
+    Primitive primitive = {symbol, inputs.attributes, kind == "trifans", {}};
+    const Faces faces = readFaces(element, inputs.stride, primitive.isHole);
     if (faces.sizes.empty()) continue;
     if (positions.empty())
-      throw Refusal(fmt::format("its geometry '{}' has faces, but no positions", attribute(geometry, "id")));
+      throw InputError(
+          fmt::format("its geometry '{}' has faces, but no positions", attribute(geometry, "id")));
     geometries_ += fmt::format(R"(<polylist material="{}" count="{}">{}<vcount>{}</vcount><p>)",
-                               nameOfNumber(primitives.size()), faces.sizes.size(), inputs.text,
+                               encodeNumberAsName(primitives.size()), faces.sizes.size(), inputs.text,
                                fmt::join(faces.sizes, " "));
     geometries_.append(faces.indices) += "</p></polylist>";
     primitives.push_back(std::move(primitive));
   }
   geometries_ += "</mesh></geometry>";
   if (primitives.empty()) return primitives;
-  slots_ = std::max(slots_, primitives.size());
+  slotCount_ = std::max(slotCount_, primitives.size());
   if (skin) addSkin(skin, id);
-  nodes_ += fmt::format(R"(<node id="{}"><instance_geometry url="#{}{}"/></node>)", nameOfNumber(number), id,
-                        skin ? "c" : "");
+  nodes_ += fmt::format(R"(<node id="{}"><instance_geometry url="#{}{}"/></node>)",
+                        encodeNumberAsName(number), id, skin ? "c" : "");
   return primitives;
 }
 
@@ -256,35 +258,35 @@ void MeshWriter::addSkin(Element skin, const std::string& geometry) {
   out += "<bind_shape_matrix>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</bind_shape_matrix>";
   // Assimp only hands out the weights, so it gets joints that go by their numbers and have no matrices to
   // speak of. The last one stands for the bind shape.
-  const std::size_t jointCount = jointsOf(document_, skin).size();
+  const std::size_t jointCount = readJoints(document_, skin).size();
   const std::string joints = geometry + "j";
   const std::string bindings = geometry + "m";
   std::string names;
   std::string matrices;
   for (std::size_t joint = 0; joint <= jointCount; ++joint) {
-    names += nameOfNumber(joint) + "j ";
+    names += encodeNumberAsName(joint) + "j ";
     matrices += "1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1 ";
   }
   constexpr std::string_view kSource =
       R"(<source id="{0}"><{1} id="{0}a" count="{2}">{3}</{1}><technique_common><accessor source="#{0}a" count="{4}" stride="{5}"/></technique_common></source>)";
   out += fmt::format(kSource, joints, "Name_array", jointCount + 1, names, jointCount + 1, 1);
   out += fmt::format(kSource, bindings, "float_array", 16 * (jointCount + 1), matrices, jointCount + 1, 16);
-  const std::string shares = addSource(document_.sourceOf(inputOf(weights, "WEIGHT")), out);
+  const std::string weightSource = addSource(document_.findSource(findInput(weights, "WEIGHT")), out);
   std::string counts;
   const std::size_t count = addIndices(weights.child("vcount"), counts);
   out += fmt::format(
       R"(<joints><input semantic="JOINT" source="#{0}"/><input semantic="INV_BIND_MATRIX" source="#{1}"/></joints>)"
       R"(<vertex_weights count="{3}"><input semantic="JOINT" source="#{0}" offset="0"/><input semantic="WEIGHT" source="#{2}" offset="1"/><vcount>{4}</vcount><v>)",
-      joints, bindings, shares, count, counts);
+      joints, bindings, weightSource, count, counts);
   addInfluences(weights, jointCount, out);
   out += "</v></vertex_weights></skin></controller>";
 }
 
 std::string MeshWriter::finish() && {
   std::string materials;
-  for (std::size_t slot = 0; slot < slots_; ++slot)
+  for (std::size_t slot = 0; slot < slotCount_; ++slot)
     materials +=
-        fmt::format(R"(<material id="{}"><instance_effect url="#e"/></material>)", nameOfNumber(slot));
+        fmt::format(R"(<material id="{}"><instance_effect url="#e"/></material>)", encodeNumberAsName(slot));
   return fmt::format(
       R"(<COLLADA version="1.4.1"><library_effects><effect id="e"/></library_effects><library_materials>{}</library_materials>)"
       R"(<library_geometries>{}</library_geometries><library_controllers>{}</library_controllers>)"

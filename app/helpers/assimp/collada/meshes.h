@@ -14,12 +14,12 @@ struct Joint {
 
 /// The joints of a <skin>. A bone of Assimp's has its joint's index for a name, or else their count, which
 /// stands for the bind shape.
-std::vector<Joint> jointsOf(const Document& document, Element skin);
+std::vector<Joint> readJoints(const Document& document, Element skin);
 
 /// What is known of a list of faces besides what Assimp reads.
 struct Primitive {
   std::string symbol;  ///< That an instance binds a material to.
-  Channels channels;
+  AttributeSelection attributes;
   bool hasFans = false;
   std::vector<bool> isHole;  ///< For each face: whether it is a hole in the last that is none. Or empty.
 };
@@ -28,13 +28,13 @@ struct Primitive {
 class MeshWriter {
  public:
   /// Gives the set of texture coordinates that an instance binds for a symbol; empty for the lowest.
-  using UvSets = std::function<std::string_view(std::string_view symbol)>;
+  using UvSetLookup = std::function<std::string_view(std::string_view symbol)>;
 
   explicit MeshWriter(const Document& document) : document_(document) {}
 
   /// It becomes the node of that number. `skin` may be null. Gives the primitives by their slots. Throws
   /// Refusal.
-  std::vector<Primitive> add(Element geometry, Element skin, const UvSets& uvSets, std::size_t number);
+  std::vector<Primitive> add(Element geometry, Element skin, const UvSetLookup& uvSets, std::size_t number);
 
   std::string finish() &&;
 
@@ -50,7 +50,7 @@ class MeshWriter {
   std::string geometries_;
   std::string controllers_;
   std::string nodes_;
-  std::size_t slots_ = 0;
+  std::size_t slotCount_ = 0;
 };
 
 }  // namespace ssao::helper::collada

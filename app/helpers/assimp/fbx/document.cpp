@@ -14,7 +14,7 @@ namespace {
 using namespace std::string_view_literals;
 
 /// Text has "KIND::NAME", and the binary form has them the other way round.
-std::string nameIn(std::string_view text) {
+std::string parseObjectName(std::string_view text) {
   if (const std::size_t end = text.find("\0\1"sv); end != std::string_view::npos)
     return std::string(text.substr(0, end));
   const std::size_t colons = text.find("::");
@@ -22,48 +22,49 @@ std::string nameIn(std::string_view text) {
                     "\"");
 }
 
-const Record& templateOf(const Record& definitions, std::string_view kind) {
-  const auto found =
-      std::ranges::find(definitions.children, kind, [](const Record& type) { return type.text(); });
+const Record& findPropertyTemplate(const Record& definitions, std::string_view type) {
+  const auto found = std::ranges::find(definitions.children, type,
+                                       [](const Record& definition) { return definition.text(); });
   return (found != definitions.children.end() ? *found : definitions)["PropertyTemplate"];
 }
 
 }  // namespace
 
-std::vector<const Object*> Object::sources(std::string_view ofKind, std::string_view ofSubkind) const {
+std::vector<const Object*> Object::sources(std::string_view wantedType,
+                                           std::string_view wantedSubtype) const {
   std::vector<const Object*> all;
-  for (const Link& link : links) {
-    if (link.property.empty() && link.source->kind() == ofKind &&
-        (ofSubkind.empty() || link.source->subkind == ofSubkind))
-      all.push_back(link.source);
+  for (const Connection& connection : connections) {
+    if (connection.property.empty() && connection.source->type() == wantedType &&
+        (wantedSubtype.empty() || connection.source->subtype == wantedSubtype))
+      all.push_back(connection.source);
   }
   return all;
 }
 
-const Record& Object::property(std::string_view wanted) const {
+const Record& Object::property(std::string_view propertyName) const {
   for (const Record* list : {&record["Properties70"], &record["Properties60"], &defaults["Properties70"]}) {
     const auto found =
-        std::ranges::find(list->children, wanted, [](const Record& one) { return one.text(); });
+        std::ranges::find(list->children, propertyName, [](const Record& entry) { return entry.text(); });
     if (found != list->children.end()) return *found;
   }
   return defaults[""];
 }
 
-glm::dvec3 Object::vector(std::string_view wanted, double fallback) const {
-  const std::vector<double> all = property(wanted).numbers();
+glm::dvec3 Object::vector(std::string_view propertyName, double fallback) const {
+  const std::vector<double> all = property(propertyName).numbers();
   return all.size() >= 3 ? glm::dvec3(all[0], all[1], all[2]) : glm::dvec3(fallback);
 }
 
-std::string_view Object::text(std::string_view wanted) const {
-  const Record& found = property(wanted);
+std::string_view Object::text(std::string_view propertyName) const {
+  const Record& found = property(propertyName);
   return found.text(found.values.size() - 1);
 }
 
 Document::Document(std::string_view bytes) : file_(parse(bytes)) {
   const double version = file_["FBXHeaderExtension"]["FBXVersion"].number(0);
   if (version < 6000 && (version > 0 || file_["Model"].exists() || file_["Media"].exists()))
-    throw Refusal("it is FBX of a version before 6, from 2005; save it in a later one");
-  if (!file_["Connections"].exists()) throw Refusal("the file is cut short");
+    throw InputError("it is FBX of a version before 6, from 2005; save it in a later one");
+  if (!file_["Connections"].exists()) throw InputError("the file is cut short");
   const Record& nothing = file_[""];
   const Record& settings =
       file_["GlobalSettings"].exists() ? file_["GlobalSettings"] : file_["Objects"]["GlobalSettings"];
@@ -77,8 +78,8 @@ Document::Document(std::string_view bytes) : file_(parse(bytes)) {
   for (const Record& record : file_["Objects"].children) {
     if (record.values.size() < 2) continue;
     const std::size_t named = record.values[0].isString() ? 0 : 1;
-    objects_.push_back({record, templateOf(file_["Definitions"], record.name), nameIn(record.text(named)),
-                        record.text(named + 1)});
+    objects_.push_back({record, findPropertyTemplate(file_["Definitions"], record.name),
+                        parseObjectName(record.text(named)), record.text(named + 1)});
     byKey.emplace(record.values[0].key(), &objects_.back());
   }
   for (const Record& connection : file_["Connections"].children) {
@@ -86,7 +87,7 @@ Document::Document(std::string_view bytes) : file_(parse(bytes)) {
     const auto from = byKey.find(connection.values[1].key());
     const auto to = byKey.find(connection.values[2].key());
     if (from != byKey.end() && to != byKey.end())
-      to->second->links.push_back({from->second, connection.text(3)});
+      to->second->connections.push_back({from->second, connection.text(3)});
   }
 }
 

@@ -9,7 +9,7 @@ namespace ssao::helper::fbx {
 
 /// A node, a mesh, a material or the like, with those that are connected to it.
 struct Object {
-  struct Link {
+  struct Connection {
     const Object* source;
     std::string_view property;  ///< Empty if it goes to the object itself.
   };
@@ -17,22 +17,22 @@ struct Object {
   const Record& record;
   const Record& defaults;  ///< The template of its kind.
   std::string name = {};
-  std::string_view subkind = {};
-  std::vector<Link> links = {};
+  std::string_view subtype = {};
+  std::vector<Connection> connections = {};
 
-  [[nodiscard]] std::string_view kind() const { return record.name; }
+  [[nodiscard]] std::string_view type() const { return record.name; }
 
   /// In the file's order.
-  [[nodiscard]] std::vector<const Object*> sources(std::string_view ofKind,
-                                                   std::string_view ofSubkind = "") const;
+  [[nodiscard]] std::vector<const Object*> sources(std::string_view wantedType,
+                                                   std::string_view wantedSubtype = "") const;
 
   /// A record with nothing in it if neither the object nor its template has the property.
-  [[nodiscard]] const Record& property(std::string_view wanted) const;
-  [[nodiscard]] double number(std::string_view wanted, double fallback) const {
-    return property(wanted).number(fallback);
+  [[nodiscard]] const Record& property(std::string_view propertyName) const;
+  [[nodiscard]] double number(std::string_view propertyName, double fallback) const {
+    return property(propertyName).number(fallback);
   }
-  [[nodiscard]] glm::dvec3 vector(std::string_view wanted, double fallback) const;
-  [[nodiscard]] std::string_view text(std::string_view wanted) const;
+  [[nodiscard]] glm::dvec3 vector(std::string_view propertyName, double fallback) const;
+  [[nodiscard]] std::string_view text(std::string_view propertyName) const;
 };
 
 /// The objects of a file of version 6 or 7.

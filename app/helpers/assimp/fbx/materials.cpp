@@ -32,13 +32,13 @@ const Names kRoughnesses = {"Maya|specularRoughness", "Maya|roughness", "3dsMax|
                             "3dsMax|main|roughness"};
 
 /// Empty if it has none of them.
-std::string_view firstOf(const Object& material, Names names) {
+std::string_view findFirstProperty(const Object& material, Names names) {
   const auto* found =
       std::ranges::find_if(names, [&](std::string_view name) { return material.property(name).exists(); });
   return found != names.end() ? *found : "";
 }
 
-std::string_view fileOf(const Object& object) {
+std::string_view findFileName(const Object& object) {
   for (const char* name : {"RelativeFilename", "FileName", "Filename"}) {
     if (!object.record[name].text().empty()) return object.record[name].text();
   }
@@ -46,33 +46,37 @@ std::string_view fileOf(const Object& object) {
 }
 
 /// Of layers, and of a shader that takes textures, the first that has a file.
-const Object* fileTextureIn(const Object& object, int depth = 0) {
-  constexpr int kDeepest = 4;
-  if (object.kind() != "Texture" && object.kind() != "LayeredTexture") return nullptr;
-  if (!fileOf(object).empty()) return &object;
-  for (const Object::Link& link : object.links) {
-    if (link.source->kind() == "Video" && !fileOf(*link.source).empty()) return &object;
-    if (const Object* found = depth < kDeepest ? fileTextureIn(*link.source, depth + 1) : nullptr)
+const Object* findFileTexture(const Object& object, int depth = 0) {
+  constexpr int kMaxTextureDepth = 4;
+  if (object.type() != "Texture" && object.type() != "LayeredTexture") return nullptr;
+  if (!findFileName(object).empty()) return &object;
+  for (const Object::Connection& connection : object.connections) {
+    if (connection.source->type() == "Video" && !findFileName(*connection.source).empty()) return &object;
+    if (const Object* found =
+            depth < kMaxTextureDepth ? findFileTexture(*connection.source, depth + 1) : nullptr)
       return found;
   }
   return nullptr;
 }
 
-const Object* textureOf(const Object& material, Names names) {
+const Object* findTexture(const Object& material, Names names) {
   for (const std::string_view name : names) {
     // Stingray's maps stay connected when they are switched off.
     if (name.starts_with("Maya|TEX_") && material.number("Maya|use_" + std::string(name.substr(9)), 1) == 0)
       continue;
-    for (const Object::Link& link : material.links) {
-      if (const Object* found = link.property == name ? fileTextureIn(*link.source) : nullptr) return found;
+    for (const Object::Connection& connection : material.connections) {
+      if (const Object* found = connection.property == name ? findFileTexture(*connection.source) : nullptr)
+        return found;
     }
   }
   return nullptr;
 }
 
-double opacityOf(const Object& material) {
-  const glm::dvec3 clear = material.vector("TransparentColor", 0) * material.number("TransparencyFactor", 0);
-  const double opacity = material.number("Opacity", 1 - (clear.r + clear.g + clear.b) / 3);
+double computeOpacity(const Object& material) {
+  const glm::dvec3 transparency =
+      material.vector("TransparentColor", 0) * material.number("TransparencyFactor", 0);
+  const double opacity =
+      material.number("Opacity", 1 - (transparency.r + transparency.g + transparency.b) / 3);
   // Exporters disagree on which end is clear, and nobody models what cannot be seen.
   return opacity > 0 ? opacity : 1;
 }
@@ -83,75 +87,76 @@ bool holdsBytes(const Record& content) {
 
 }  // namespace
 
-Materials::Materials(const Document& document, handover::Scene& scene)
-    : scene_(scene), isByBlender_(document.creator().starts_with("Blender")) {
+MaterialTable::MaterialTable(const Document& document, handover::Scene& scene)
+    : scene_(scene), isFromBlender_(document.creator().starts_with("Blender")) {
   // Only the first of the videos that name one file holds it.
   for (const Object& video : document.objects()) {
-    if (video.kind() == "Video" && holdsBytes(video.record["Content"]))
-      contents_.emplace(fileOf(video), &video.record["Content"]);
+    if (video.type() == "Video" && holdsBytes(video.record["Content"]))
+      contents_.emplace(findFileName(video), &video.record["Content"]);
   }
 }
 
-Materials::Entry Materials::find(const Object* material, const Object* texture) {
+MaterialTable::Entry MaterialTable::findOrAdd(const Object* material, const Object* texture) {
   if (material == nullptr && texture == nullptr) return {};
   const auto [entry, isNew] = entries_.try_emplace({material, texture});
   if (!isNew) return entry->second;
   handover::Material result = material != nullptr ? convert(*material) : handover::Material{texture->name};
-  if (const Object* own = material != nullptr ? textureOf(*material, kColourMaps) : nullptr) texture = own;
+  if (const Object* own = material != nullptr ? findTexture(*material, kColourMaps) : nullptr) texture = own;
   result.colourMap = convertMap(texture);
   scene_.materials.push_back(std::move(result));
   return entry->second = {static_cast<std::uint32_t>(scene_.materials.size() - 1),
                           texture != nullptr ? texture->text("UVSet") : ""};
 }
 
-handover::Material Materials::convert(const Object& material) {
+handover::Material MaterialTable::convert(const Object& material) {
   handover::Material result{material.name};
-  if (const std::string_view own = firstOf(material, kColours); !own.empty()) {
+  if (const std::string_view own = findFirstProperty(material, kColours); !own.empty()) {
     result.colour = material.vector(own, -1);
   } else if (material.property("DiffuseColor").exists()) {
     result.colour = material.vector("DiffuseColor", -1) * material.number("DiffuseFactor", 1);
   } else {
     result.colour = material.vector("Diffuse", -1);
   }
-  result.opacity = opacityOf(material);
-  result.metallic = material.number(firstOf(material, kMetallics), -1);
-  result.roughness = material.number(firstOf(material, kRoughnesses), -1);
+  result.opacity = computeOpacity(material);
+  result.metallic = material.number(findFirstProperty(material, kMetallics), -1);
+  result.roughness = material.number(findFirstProperty(material, kRoughnesses), -1);
   const bool isGloss = material.number("3dsMax|Parameters|roughness_inv", 0) == 1 ||
                        material.number("3dsMax|main|useGlossiness", 0) == 1;
   if (isGloss && result.roughness >= 0) result.roughness = 1 - result.roughness;
-  if (isByBlender_) {
+  if (isFromBlender_) {
     result.metallic = material.number("ReflectionFactor", 0);
     result.roughness = std::max(1 - std::sqrt(material.number("Shininess", 25)) / 10, 0.0);
   }
-  result.opacityMap = convertMap(textureOf(material, kOpacityMaps));
-  result.normalMap = convertMap(textureOf(material, kNormalMaps));
-  result.emissionMap = convertMap(textureOf(material, kEmissionMaps));
+  result.opacityMap = convertMap(findTexture(material, kOpacityMaps));
+  result.normalMap = convertMap(findTexture(material, kNormalMaps));
+  result.emissionMap = convertMap(findTexture(material, kEmissionMaps));
   result.emission = (result.emissionMap.name.empty() ? material.vector("EmissiveColor", 0) : glm::dvec3(1)) *
                     material.number("EmissiveFactor", 1);
   return result;
 }
 
-handover::Map Materials::convertMap(const Object* texture) {
+handover::TextureRef MaterialTable::convertMap(const Object* texture) {
   if (texture == nullptr) return {};
   const std::vector<const Object*> videos = texture->sources("Video");
   const Object& video = videos.empty() ? *texture : *videos[0];
-  handover::Map map{std::string(fileOf(fileOf(*texture).empty() ? video : *texture))};
+  handover::TextureRef map{std::string(findFileName(findFileName(*texture).empty() ? video : *texture))};
   map.scale = texture->vector("Scaling", 1);
   if (map.scale.x == 0 || map.scale.y == 0) map.scale = glm::vec2(1);
   map.offset = texture->vector("Translation", 0);
-  map.turn = glm::radians(texture->vector("Rotation", 0).z);
+  map.rotation = glm::radians(texture->vector("Rotation", 0).z);
   map.wrap = {texture->number("WrapModeU", 0) == 1, texture->number("WrapModeV", 0) == 1};
 
   const Record* content = &video.record["Content"];
-  if (const auto shared = contents_.find(fileOf(video)); !holdsBytes(*content) && shared != contents_.end())
+  if (const auto shared = contents_.find(findFileName(video));
+      !holdsBytes(*content) && shared != contents_.end())
     content = shared->second;
   if (!holdsBytes(*content)) return map;
   const auto [image, isNew] = images_.try_emplace(content, scene_.images.size());
   map.image = image->second;
   if (!isNew) return map;
   std::string& bytes = scene_.images.emplace_back();
-  for (const Value& piece : content->values)
-    bytes += piece.isString() ? fromBase64(piece.bytes).value_or(std::string(piece.bytes)) : piece.bytes;
+  for (const Value& chunk : content->values)
+    bytes += chunk.isString() ? decodeBase64(chunk.bytes).value_or(std::string(chunk.bytes)) : chunk.bytes;
   return map;
 }
 

@@ -15,7 +15,7 @@ namespace {
 using Indices = std::vector<std::int32_t>;
 
 /// -1 for what cannot be one.
-Indices indicesIn(const Record& record) {
+Indices readIndices(const Record& record) {
   const std::vector<double> numbers = record.numbers();
   Indices indices(numbers.size());
   std::ranges::transform(numbers, indices.begin(), [](double number) {
@@ -24,63 +24,64 @@ Indices indicesIn(const Record& record) {
   return indices;
 }
 
-std::int32_t lookUp(const Indices& indices, std::size_t at) {
-  return at < indices.size() ? indices[at] : -1;
+std::int32_t lookUp(const Indices& indices, std::size_t index) {
+  return index < indices.size() ? indices[index] : -1;
 }
 
 /// A channel's shapes are the steps of one change, and FullWeights has the weight at which each is reached.
-void applyChannel(const Object& channel, std::vector<double>& positions) {
+void applyBlendShapeChannel(const Object& channel, std::vector<double>& positions) {
   const double weight = channel.number("DeformPercent", 0) != 0 ? channel.number("DeformPercent", 0)
                                                                 : channel.record["DeformPercent"].number(0);
   const std::vector<const Object*> shapes = channel.sources("Geometry");
   if (weight == 0 || shapes.empty()) return;
   std::vector<double> steps = channel.record["FullWeights"].numbers();
   if (steps.size() != shapes.size() || shapes.size() == 1) steps.assign(shapes.size(), 100);
-  const auto apply = [&](const Object& shape, double share) {
-    const Indices indices = indicesIn(shape.record["Indexes"]);
-    const std::vector<double> moves = shape.record["Vertices"].numbers();
-    for (std::size_t i = 0; i < std::min(3 * indices.size(), moves.size()) && std::isfinite(share); ++i) {
+  const auto apply = [&](const Object& shape, double fraction) {
+    const Indices indices = readIndices(shape.record["Indexes"]);
+    const std::vector<double> offsets = shape.record["Vertices"].numbers();
+    for (std::size_t i = 0; i < std::min(3 * indices.size(), offsets.size()) && std::isfinite(fraction);
+         ++i) {
       if (const auto vertex = static_cast<std::size_t>(indices[i / 3]); vertex < positions.size() / 3)
-        positions[3 * vertex + i % 3] += share * moves[i];
+        positions[3 * vertex + i % 3] += fraction * offsets[i];
     }
   };
   const auto next = static_cast<std::size_t>(
       std::find_if(steps.begin(), steps.end() - 1, [&](double step) { return step >= weight; }) -
       steps.begin());
   const double from = next > 0 ? steps[next - 1] : 0;
-  const double share = (weight - from) / (steps[next] - from);
-  apply(*shapes[next], share);
-  if (next > 0) apply(*shapes[next - 1], 1 - share);
+  const double fraction = (weight - from) / (steps[next] - from);
+  apply(*shapes[next], fraction);
+  if (next > 0) apply(*shapes[next - 1], 1 - fraction);
 }
 
-std::vector<float> positionsOf(const Object& geometry, glm::dvec3& origin) {
+std::vector<float> readPositions(const Object& geometry, glm::dvec3& origin) {
   std::vector<double> positions = geometry.record["Vertices"].numbers();
   for (const Object* deformer : geometry.sources("Deformer", "BlendShape")) {
-    for (const Object* channel : deformer->sources("Deformer")) applyChannel(*channel, positions);
+    for (const Object* channel : deformer->sources("Deformer")) applyBlendShapeChannel(*channel, positions);
   }
-  std::vector<float> near(positions.size() / 3 * 3);
-  for (std::size_t i = 0; i < near.size(); ++i) {
+  std::vector<float> relative(positions.size() / 3 * 3);
+  for (std::size_t i = 0; i < relative.size(); ++i) {
     // A round one, so that vertices that lie near the file's origin stay as they are.
     constexpr double kGrid = 4096;
     if (i < 3 && std::isfinite(positions[i])) origin[i] = kGrid * std::trunc(positions[i] / kGrid);
-    near[i] = static_cast<float>(positions[i] - origin[i % 3]);
+    relative[i] = static_cast<float>(positions[i] - origin[i % 3]);
   }
-  return near;
+  return relative;
 }
 
 /// For each corner, the place of its value in a layer. The last corner of a polygon is stored as ~vertex.
-Indices placesIn(const Record& layer, const Indices& corners) {
+Indices mapCornersToValues(const Record& layer, const Indices& corners) {
   const std::string_view mapping = layer["MappingInformationType"].text();
   const bool byVertex = mapping.starts_with("ByVert") || mapping == "ByControlPoint";
   const bool byPolygon = mapping == "ByPolygon";
   const bool byCorner = mapping == "ByPolygonVertex";
   if (!byVertex && !byPolygon && !byCorner && mapping != "AllSame") return {};
-  Indices places(corners.size());
+  Indices valueIndices(corners.size());
   for (std::int32_t i = 0, polygon = 0; i < std::ssize(corners); polygon += corners[i++] < 0 ? 1 : 0) {
-    if (byVertex) places[i] = std::max(corners[i], ~corners[i]);
-    if (byPolygon || byCorner) places[i] = byPolygon ? polygon : i;
+    if (byVertex) valueIndices[i] = std::max(corners[i], ~corners[i]);
+    if (byPolygon || byCorner) valueIndices[i] = byPolygon ? polygon : i;
   }
-  return places;
+  return valueIndices;
 }
 
 struct Attribute {
@@ -88,7 +89,7 @@ struct Attribute {
   std::string_view values;
   std::string_view indices;
   std::size_t width;
-  std::size_t mostLayers;
+  std::size_t maxLayers;
 };
 
 constexpr std::array<Attribute, 3> kAttributes = {
@@ -96,70 +97,71 @@ constexpr std::array<Attribute, 3> kAttributes = {
      {"LayerElementColor", "Colors", "ColorIndex", 4, 1},
      {"LayerElementUV", "UV", "UVIndex", 2, AI_MAX_NUMBER_OF_TEXTURECOORDS}}};
 
-void openLayer(Writer& out, std::string_view layer, std::int32_t number, std::string_view mapping) {
+void openLayer(BinaryWriter& out, std::string_view layer, std::int32_t number, std::string_view mapping) {
   out.open(layer, number);
   out.add("MappingInformationType", mapping);
   out.add("ReferenceInformationType", "IndexToDirect");
 }
 
 /// Gives false if it has no values.
-bool writeLayer(Writer& out, const Attribute& attribute, const Record& layer, std::int32_t number,
+bool writeLayer(BinaryWriter& out, const Attribute& attribute, const Record& layer, std::int32_t number,
                 const Indices& corners) {
-  Indices places = placesIn(layer, corners);
+  Indices valueIndices = mapCornersToValues(layer, corners);
   const std::vector<double> values = layer[attribute.values].numbers();
   const std::size_t count = values.size() / attribute.width;
-  if (places.empty() || count == 0) return false;
-  const Indices indices =
-      layer["ReferenceInformationType"].text() != "Direct" ? indicesIn(layer[attribute.indices]) : Indices();
-  for (std::int32_t& place : places) {
-    if (!indices.empty()) place = lookUp(indices, place);
-    if (static_cast<std::size_t>(place) >= count) place = -1;
+  if (valueIndices.empty() || count == 0) return false;
+  const Indices indices = layer["ReferenceInformationType"].text() != "Direct"
+                              ? readIndices(layer[attribute.indices])
+                              : Indices();
+  for (std::int32_t& valueIndex : valueIndices) {
+    if (!indices.empty()) valueIndex = lookUp(indices, valueIndex);
+    if (static_cast<std::size_t>(valueIndex) >= count) valueIndex = -1;
   }
   openLayer(out, attribute.layer, number, "ByPolygonVertex");
   out.add(attribute.values, std::vector<float>(values.data(), values.data() + count * attribute.width));
-  out.add(attribute.indices, places);
+  out.add(attribute.indices, valueIndices);
   out.close();
   return true;
 }
 
 /// For each polygon.
-Indices choicesIn(const Record& layer, std::string_view name, const Indices& corners) {
-  const Indices given = indicesIn(layer[name]);
-  const Indices places = placesIn(layer, corners);
-  Indices choices;
+Indices readPolygonValues(const Record& layer, std::string_view name, const Indices& corners) {
+  const Indices given = readIndices(layer[name]);
+  const Indices valueIndices = mapCornersToValues(layer, corners);
+  Indices values;
   for (std::size_t i = 0; i < corners.size(); ++i) {
-    if (corners[i] < 0) choices.push_back(lookUp(given, lookUp(places, i)));
+    if (corners[i] < 0) values.push_back(lookUp(given, lookUp(valueIndices, i)));
   }
-  return choices;
+  return values;
 }
 
-std::vector<MeshNotes::Slot> writeSlots(Writer& out, const Record& geometry, const Indices& corners) {
-  Indices choices = choicesIn(geometry["LayerElementMaterial"], "Materials", corners);
-  const Indices textures = choicesIn(geometry["LayerElementTexture"], "TextureId", corners);
-  std::vector<MeshNotes::Slot> slots;
-  std::map<MeshNotes::Slot, std::int32_t> numbers;
-  for (std::size_t i = 0; i < choices.size(); ++i) {
-    const auto [entry, isNew] = numbers.try_emplace({std::max(choices[i], 0), textures[i]}, slots.size());
+std::vector<MeshInfo::Slot> writeSlots(BinaryWriter& out, const Record& geometry, const Indices& corners) {
+  Indices slotIndices = readPolygonValues(geometry["LayerElementMaterial"], "Materials", corners);
+  const Indices textures = readPolygonValues(geometry["LayerElementTexture"], "TextureId", corners);
+  std::vector<MeshInfo::Slot> slots;
+  std::map<MeshInfo::Slot, std::int32_t> numbers;
+  for (std::size_t i = 0; i < slotIndices.size(); ++i) {
+    const auto [entry, isNew] = numbers.try_emplace({std::max(slotIndices[i], 0), textures[i]}, slots.size());
     if (isNew) slots.push_back(entry->first);
-    choices[i] = entry->second;
+    slotIndices[i] = entry->second;
   }
   openLayer(out, "LayerElementMaterial", 0, "ByPolygon");
-  out.add("Materials", choices);
+  out.add("Materials", slotIndices);
   out.close();
   return slots;
 }
 
-void writeLayers(Writer& out, const Record& geometry, const Indices& corners, MeshNotes& notes) {
-  notes.slots = writeSlots(out, geometry, corners);
+void writeLayers(BinaryWriter& out, const Record& geometry, const Indices& corners, MeshInfo& info) {
+  info.slots = writeSlots(out, geometry, corners);
   std::vector<std::pair<std::string_view, std::int32_t>> written = {{"LayerElementMaterial", 0}};
   for (const Attribute& attribute : kAttributes) {
     std::size_t count = 0;
     for (const Record& layer : geometry.children) {
-      if (layer.name != attribute.layer || count == attribute.mostLayers ||
+      if (layer.name != attribute.layer || count == attribute.maxLayers ||
           !writeLayer(out, attribute, layer, count, corners))
         continue;
       written.emplace_back(attribute.layer, count++);
-      if (attribute.values == "UV") notes.uvSets.push_back(layer["Name"].text());
+      if (attribute.values == "UV") info.uvSets.push_back(layer["Name"].text());
     }
   }
   out.open("Layer", 0);
@@ -183,50 +185,50 @@ MeshWriter::MeshWriter() {
   out_.open("Objects");
 }
 
-std::int64_t MeshWriter::open(std::string_view kind, std::size_t number, std::string_view subkind,
+std::int64_t MeshWriter::open(std::string_view type, std::size_t number, std::string_view subtype,
                               std::int64_t owner) {
   owners_.push_back(owner);
   const std::int64_t id = std::ssize(owners_);
-  out_.open(kind, id, fmt::format("{}::{}", kind, nameOfNumber(number)), subkind);
+  out_.open(type, id, fmt::format("{}::{}", type, encodeNumberAsName(number)), subtype);
   out_.add("Version", 100);
   return id;
 }
 
-MeshNotes MeshWriter::add(const Object& geometry, std::size_t number) {
-  MeshNotes notes;
-  const std::vector<float> positions = positionsOf(geometry, notes.origin);
-  Indices corners = indicesIn(geometry.record["PolygonVertexIndex"]);
-  if (corners.empty()) return notes;
+MeshInfo MeshWriter::add(const Object& geometry, std::size_t number) {
+  MeshInfo info;
+  const std::vector<float> positions = readPositions(geometry, info.origin);
+  Indices corners = readIndices(geometry.record["PolygonVertexIndex"]);
+  if (corners.empty()) return info;
   if (corners.back() >= 0) corners.back() = ~corners.back();
   for (const std::int32_t corner : corners) {
     if (const std::size_t vertex = std::max(corner, ~corner); vertex >= positions.size() / 3)
-      throw Refusal(fmt::format("a polygon of its mesh '{}' has the vertex {}, but there are only {}",
-                                geometry.name, vertex, positions.size() / 3));
+      throw InputError(fmt::format("a polygon of its mesh '{}' has the vertex {}, but there are only {}",
+                                   geometry.name, vertex, positions.size() / 3));
   }
   const std::int64_t node = open("Model", number, "Mesh", kRoot);
   out_.close();
   const std::int64_t mesh = open("Geometry", number, "Mesh", node);
   out_.add("Vertices", positions);
   out_.add("PolygonVertexIndex", corners);
-  writeLayers(out_, geometry.record, corners, notes);
+  writeLayers(out_, geometry.record, corners, info);
   out_.close();
-  for (std::size_t slot = 0; slot < notes.slots.size(); ++slot) {
+  for (std::size_t slot = 0; slot < info.slots.size(); ++slot) {
     open("Material", slot, "", node);
     out_.close();
   }
   if (const auto skins = geometry.sources("Deformer", "Skin"); !skins.empty())
-    notes.clusters = skins[0]->sources("Deformer", "Cluster");
-  if (notes.clusters.empty()) return notes;
+    info.clusters = skins[0]->sources("Deformer", "Cluster");
+  if (info.clusters.empty()) return info;
   const std::int64_t skin = open("Deformer", 0, "Skin", mesh);
   out_.close();
-  for (std::size_t i = 0; i < notes.clusters.size(); ++i)
-    addCluster(*notes.clusters[i], i, positions.size() / 3, skin);
-  return notes;
+  for (std::size_t i = 0; i < info.clusters.size(); ++i)
+    addCluster(*info.clusters[i], i, positions.size() / 3, skin);
+  return info;
 }
 
 void MeshWriter::addCluster(const Object& cluster, std::size_t number, std::size_t vertexCount,
                             std::int64_t skin) {
-  const Indices given = indicesIn(cluster.record["Indexes"]);
+  const Indices given = readIndices(cluster.record["Indexes"]);
   const std::vector<double> givenWeights = cluster.record["Weights"].numbers();
   Indices vertices;
   std::vector<float> weights;

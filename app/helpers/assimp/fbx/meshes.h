@@ -7,7 +7,7 @@
 namespace ssao::helper::fbx {
 
 /// What is known of a mesh besides what Assimp reads.
-struct MeshNotes {
+struct MeshInfo {
   /// Among those that are connected to a node of the mesh.
   struct Slot {
     std::int32_t material = 0;
@@ -28,15 +28,15 @@ class MeshWriter {
   MeshWriter();
 
   /// It becomes the node of that number. Throws Refusal.
-  MeshNotes add(const Object& geometry, std::size_t number);
+  MeshInfo add(const Object& geometry, std::size_t number);
 
   std::string finish() &&;
 
  private:
-  std::int64_t open(std::string_view kind, std::size_t number, std::string_view subkind, std::int64_t owner);
+  std::int64_t open(std::string_view type, std::size_t number, std::string_view subtype, std::int64_t owner);
   void addCluster(const Object& cluster, std::size_t number, std::size_t vertexCount, std::int64_t skin);
 
-  Writer out_;
+  BinaryWriter out_;
   std::vector<std::int64_t> owners_;  ///< Of the objects, whose ids count from 1.
 };
 

@@ -3,7 +3,7 @@
 #include <glm/ext/matrix_transform.hpp>
 #include <set>
 
-#include "formats/exchange/handover.h"
+#include "formats/exchange/protocol.h"
 
 // The formulas are those of "Computing Transformation Matrices" in the manual of Autodesk's FBX SDK.
 
@@ -13,7 +13,7 @@ namespace {
 constexpr glm::dmat4 kIdentity(1);
 
 /// The orders are numbered XYZ, XZY, YZX, YXZ, ZXY, ZYX, and the first axis applies first.
-glm::dmat4 rotation(const glm::dvec3& degrees, double order = 0) {
+glm::dmat4 eulerRotation(const glm::dvec3& degrees, double order = 0) {
   constexpr std::array<std::array<int, 3>, 6> kOrders = {
       {{0, 1, 2}, {0, 2, 1}, {1, 2, 0}, {1, 0, 2}, {2, 0, 1}, {2, 1, 0}}};
   glm::dmat4 matrix(1);
@@ -23,7 +23,7 @@ glm::dmat4 rotation(const glm::dvec3& degrees, double order = 0) {
 }
 
 /// A node's matrix in the scene, in the parts that its children may take or leave.
-struct Frame {
+struct NodeTransform {
   glm::dmat4 unscaled{1};
   glm::dvec3 inheritedScale{1};
   glm::dvec3 ownScale{1};
@@ -32,50 +32,52 @@ struct Frame {
   [[nodiscard]] glm::dmat4 world() const { return glm::scale(unscaled, scale()); }
 };
 
-Frame frameOf(const Object& model, const Frame& parent) {
-  constexpr double kPlain = 1;
+NodeTransform computeNodeTransform(const Object& model, const NodeTransform& parent) {
+  constexpr double kInheritsPlainly = 1;
   constexpr double kSkipsParentsScale = 2;
   const glm::dvec3 angles = model.vector("Lcl Rotation", 0);
   const bool hasRotationSpace =
       model.number("RotationActive", 1) != 0 && model.number("RotationSpaceForLimitOnly", 0) == 0;
-  const glm::dmat4 turn = hasRotationSpace ? rotation(model.vector("PreRotation", 0)) *
-                                                 rotation(angles, model.number("RotationOrder", 0)) *
-                                                 glm::transpose(rotation(model.vector("PostRotation", 0)))
-                                           : rotation(angles);
+  const glm::dmat4 rotation = hasRotationSpace
+                                  ? eulerRotation(model.vector("PreRotation", 0)) *
+                                        eulerRotation(angles, model.number("RotationOrder", 0)) *
+                                        glm::transpose(eulerRotation(model.vector("PostRotation", 0)))
+                                  : eulerRotation(angles);
   const glm::dvec3 scale = model.vector("Lcl Scaling", 1);
   const glm::dvec3 pivot = model.vector("RotationPivot", 0);
   const glm::dvec3 scaled =
       model.vector("ScalingOffset", 0) + (1.0 - scale) * model.vector("ScalingPivot", 0);
-  const glm::dvec3 shift = model.vector("Lcl Translation", 0) + model.vector("RotationOffset", 0) + pivot +
-                           glm::dmat3(turn) * (scaled - pivot);
-  const double inheritance = model.number("InheritType", kPlain);
-  if (inheritance == kPlain) return {glm::translate(parent.world(), shift) * turn, glm::dvec3(1), scale};
-  return {glm::translate(parent.unscaled, parent.scale() * shift) * turn,
+  const glm::dvec3 translation = model.vector("Lcl Translation", 0) + model.vector("RotationOffset", 0) +
+                                 pivot + glm::dmat3(rotation) * (scaled - pivot);
+  const double inheritance = model.number("InheritType", kInheritsPlainly);
+  if (inheritance == kInheritsPlainly)
+    return {glm::translate(parent.world(), translation) * rotation, glm::dvec3(1), scale};
+  return {glm::translate(parent.unscaled, parent.scale() * translation) * rotation,
           inheritance == kSkipsParentsScale ? parent.inheritedScale : parent.scale(), scale};
 }
 
-glm::dmat4 geometricOf(const Object& model) {
+glm::dmat4 computeGeometricTransform(const Object& model) {
   return glm::translate(kIdentity, model.vector("GeometricTranslation", 0)) *
-         glm::scale(rotation(model.vector("GeometricRotation", 0)), model.vector("GeometricScaling", 1));
+         glm::scale(eulerRotation(model.vector("GeometricRotation", 0)), model.vector("GeometricScaling", 1));
 }
 
 }  // namespace
 
-std::vector<PlacedNode> placeNodes(const Document& document) {
-  struct Waiting {
+std::vector<SceneNode> collectNodes(const Document& document) {
+  struct PendingNode {
     const Object* model;
     std::uint32_t parent;
     bool isWanted;
   };
-  std::vector<PlacedNode> nodes;
-  std::vector<Frame> frames;
-  std::vector<Waiting> stack;
+  std::vector<SceneNode> nodes;
+  std::vector<NodeTransform> transforms;
+  std::vector<PendingNode> stack;
   std::set<const Object*> seen;
   const auto addChildren = [&](const Object& object, std::uint32_t index) {
     const std::vector<const Object*> children = object.sources("Model");
     // Levels of detail go from the finest to the coarsest.
     for (std::size_t i = children.size(); i-- > 0;)
-      stack.push_back({children[i], index, i == 0 || object.subkind != "LodGroup"});
+      stack.push_back({children[i], index, i == 0 || object.subtype != "LodGroup"});
   };
   addChildren(document.root(), handover::kNone);
   while (!stack.empty()) {
@@ -83,31 +85,31 @@ std::vector<PlacedNode> placeNodes(const Document& document) {
     stack.pop_back();
     if (!seen.insert(model).second) continue;
     const bool isTop = parent == handover::kNone;
-    frames.push_back(frameOf(*model, isTop ? Frame() : frames[parent]));
+    transforms.push_back(computeNodeTransform(*model, isTop ? NodeTransform() : transforms[parent]));
     const bool isUnderHidden =
         !isTop && !nodes[parent].isVisible && model->number("Visibility Inheritance", 1) != 0;
-    nodes.push_back({model, parent, frames.back().world(), geometricOf(*model),
+    nodes.push_back({model, parent, transforms.back().world(), computeGeometricTransform(*model),
                      isWanted && !isUnderHidden && model->number("Visibility", 1) != 0});
     addChildren(*model, nodes.size() - 1);
   }
   return nodes;
 }
 
-Axes axesOf(const Document& document) {
+AxisConversion readAxisConversion(const Document& document) {
   const Object& settings = document.settings();
-  const auto direction = [&](const std::string& name, double usual) {
-    const double axis = settings.number(name, usual);
+  const auto direction = [&](const std::string& name, double defaultAxis) {
+    const double axis = settings.number(name, defaultAxis);
     return glm::dvec3(axis == 0, axis == 1, axis == 2) * (settings.number(name + "Sign", 1) < 0 ? -1.0 : 1.0);
   };
   const glm::dvec3 up = direction("UpAxis", 1);
   const glm::dvec3 front = direction("FrontAxis", 2);
   const glm::dvec3 right = direction("CoordAxis", 0);
   const bool keepsZ = up.z > 0;
-  const glm::dmat3 turn =
+  const glm::dmat3 rotation =
       glm::transpose(keepsZ ? glm::dmat3(right, -front, up) : glm::dmat3(right, up, front));
   const double centimetres = settings.number("UnitScaleFactor", 1);
-  const glm::dmat3 toScene =
-      (glm::determinant(turn) != 0 ? turn : glm::dmat3(1)) * (centimetres > 0 ? centimetres / 100 : 0.01);
+  const glm::dmat3 toScene = (glm::determinant(rotation) != 0 ? rotation : glm::dmat3(1)) *
+                             (centimetres > 0 ? centimetres / 100 : 0.01);
   return {toScene, !settings.property("UpAxis").exists() ? handover::kNone : keepsZ ? 2U : 1U};
 }
 

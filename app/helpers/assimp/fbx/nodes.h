@@ -6,7 +6,7 @@
 
 namespace ssao::helper::fbx {
 
-struct PlacedNode {
+struct SceneNode {
   const Object* model;
   std::uint32_t parent;  ///< An earlier one, or handover::kNone.
   glm::dmat4 world;
@@ -15,13 +15,13 @@ struct PlacedNode {
 };
 
 /// All that the root leads to, in the file's own axes and unit.
-std::vector<PlacedNode> placeNodes(const Document& document);
+std::vector<SceneNode> collectNodes(const Document& document);
 
-struct Axes {
+struct AxisConversion {
   glm::dmat4 toScene;  ///< To metres, with X to the right, and Y or Z up.
   std::uint32_t up;    ///< As in handover::Scene.
 };
 
-Axes axesOf(const Document& document);
+AxisConversion readAxisConversion(const Document& document);
 
 }  // namespace ssao::helper::fbx

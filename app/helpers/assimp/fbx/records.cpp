@@ -18,19 +18,19 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kMagic = "Kaydara FBX Binary  \0\x1a"sv;
 constexpr std::uint32_t kFirstWithLongOffsets = 7500;
-constexpr std::size_t kLongHeader = 25;
-constexpr int kDeepest = 64;
+constexpr std::size_t kLongHeaderBytes = 25;
+constexpr int kMaxRecordDepth = 64;
 
-[[noreturn]] void cutShort() {
-  throw Refusal("the file is cut short");
+[[noreturn]] void throwTruncated() {
+  throw InputError("the file is cut short");
 }
 
-class Bytes {
+class ByteReader {
  public:
-  Bytes(std::string_view bytes, bool bigEndian) : rest(bytes), isBigEndian(bigEndian) {}
+  ByteReader(std::string_view bytes, bool bigEndian) : rest(bytes), isBigEndian(bigEndian) {}
 
   std::string_view skip(std::uint64_t count) {
-    if (count > rest.size()) cutShort();
+    if (count > rest.size()) throwTruncated();
     return std::exchange(rest, rest.substr(count)).substr(0, count);
   }
 
@@ -64,7 +64,7 @@ class Bytes {
 };
 
 /// Of a number, or of those in an array; 0 for other letters.
-std::size_t widthOf(char type) {
+std::size_t elementSize(char type) {
   const std::size_t at = "dlfiybcz"sv.find(static_cast<char>(type | ' '));
   return at == std::string_view::npos ? 0 : "88442111"[at] - '0';
 }
@@ -73,45 +73,49 @@ class BinaryParser {
  public:
   explicit BinaryParser(std::string_view bytes) : size_(bytes.size()), in_(bytes, false) {
     if (in_.skip(kMagic.size()) != kMagic)
-      throw Refusal("its binary data is damaged, as it is when saved or sent as text");
+      throw InputError("its binary data is damaged, as it is when saved or sent as text");
     in_.isBigEndian = in_.next<std::uint8_t>() != 0;
     hasLongOffsets_ = in_.next<std::uint32_t>() >= kFirstWithLongOffsets;
   }
 
   /// Gives false for the empty record that ends a list.
   bool addRecord(Record& parent, int depth) {
-    const std::uint64_t end = offset();
-    const std::uint64_t count = offset();
-    offset();
+    const std::uint64_t end = readOffset();
+    const std::uint64_t count = readOffset();
+    readOffset();
     const std::string_view name = in_.skip(in_.next<std::uint8_t>());
     if (end == 0) return false;
-    if (end > size_) cutShort();
+    if (end > size_) throwTruncated();
     Record& record = parent.children.emplace_back();
     record.name = name;
-    while (record.values.size() < count) record.values.push_back(value());
-    while (at() < end && depth < kDeepest && addRecord(record, depth + 1)) continue;
-    if (at() != end) damaged();
+    while (record.values.size() < count) record.values.push_back(readValue());
+    while (position() < end && depth < kMaxRecordDepth && addRecord(record, depth + 1)) continue;
+    if (position() != end) throwDamaged();
     return true;
   }
 
  private:
-  [[nodiscard]] std::size_t at() const { return size_ - in_.rest.size(); }
-  [[noreturn]] void damaged() const { throw Refusal(fmt::format("it is damaged near byte {}", at())); }
-  std::uint64_t offset() { return hasLongOffsets_ ? in_.next<std::uint64_t>() : in_.next<std::uint32_t>(); }
+  [[nodiscard]] std::size_t position() const { return size_ - in_.rest.size(); }
+  [[noreturn]] void throwDamaged() const {
+    throw InputError(fmt::format("it is damaged near byte {}", position()));
+  }
+  std::uint64_t readOffset() {
+    return hasLongOffsets_ ? in_.next<std::uint64_t>() : in_.next<std::uint32_t>();
+  }
 
-  Value value() {
+  Value readValue() {
     const char type = in_.next<char>();
     if (type == 'S' || type == 'R') return {type, false, in_.skip(in_.next<std::uint32_t>())};
-    if (widthOf(type) == 0) damaged();
-    if (type < 'a') return {type, in_.isBigEndian, in_.skip(widthOf(type))};
+    if (elementSize(type) == 0) throwDamaged();
+    if (type < 'a') return {type, in_.isBigEndian, in_.skip(elementSize(type))};
     // An array starts with its length, whether it is packed, and its size.
-    Bytes ahead = in_;
+    ByteReader ahead = in_;
     ahead.skip(8);
     return {type, in_.isBigEndian, in_.skip(std::uint64_t{12} + ahead.next<std::uint32_t>())};
   }
 
   std::size_t size_;
-  Bytes in_;
+  ByteReader in_;
   bool hasLongOffsets_ = false;
 };
 
@@ -122,7 +126,7 @@ class TextParser {
 
   void addRecords(Record& parent, int depth) {
     while (peek() != (depth == 0 ? '\0' : '}')) {
-      if (!isAtName() || depth >= kDeepest) damaged();
+      if (!isAtName() || depth >= kMaxRecordDepth) throwDamaged();
       Record& record = parent.children.emplace_back();
       record.name = take(wordLength());
       take(rest_.find(':') + 1);
@@ -138,9 +142,10 @@ class TextParser {
   }
 
  private:
-  [[noreturn]] void damaged() const {
-    if (rest_.find('}') == std::string_view::npos) cutShort();
-    throw Refusal(fmt::format("it is damaged in line {}", 1 + std::count(all_.data(), rest_.data(), '\n')));
+  [[noreturn]] void throwDamaged() const {
+    if (rest_.find('}') == std::string_view::npos) throwTruncated();
+    throw InputError(
+        fmt::format("it is damaged in line {}", 1 + std::count(all_.data(), rest_.data(), '\n')));
   }
 
   std::string_view take(std::size_t count) {
@@ -176,18 +181,18 @@ class TextParser {
       if (next == '"') {
         take(1);
         record.values.push_back({'S', false, take(rest_.find('"'))});
-        if (take(1).empty()) cutShort();
+        if (take(1).empty()) throwTruncated();
         continue;
       }
       // Long lists stay in one piece up to the end of their line. An id must stand alone.
-      const bool isList = record.values.size() > 4 && record.values[0].type == Value::kWords;
+      const bool isList = record.values.size() > 4 && record.values[0].type == Value::kTextNumbers;
       const auto endsList = [](char c) {
         return c == '\n' || c == '\r' || c == ';' || c == '}' || c == '{' || c == '"';
       };
       const std::string_view words =
           take(isList ? std::ranges::find_if(rest_, endsList) - rest_.begin() : wordLength());
-      if (words.empty()) damaged();
-      record.values.push_back({Value::kWords, false, words});
+      if (words.empty()) throwDamaged();
+      record.values.push_back({Value::kTextNumbers, false, words});
     }
   }
 
@@ -196,13 +201,13 @@ class TextParser {
 };
 
 /// Such words as "1.#QNAN" are not a number.
-void addWords(std::string_view words, std::vector<double>& numbers) {
-  const auto isGap = [](unsigned char c) { return c == ',' || c <= ' '; };
+void parseTextNumbers(std::string_view words, std::vector<double>& numbers) {
+  const auto isSeparator = [](unsigned char c) { return c == ',' || c <= ' '; };
   const char* end = words.data() + words.size();
-  for (const char* at = words.data(); (at = std::find_if_not(at, end, isGap)) != end;) {
+  for (const char* at = words.data(); (at = std::find_if_not(at, end, isSeparator)) != end;) {
     double number = NAN;
     const char* parsed = std::from_chars(at + (*at == '+' ? 1 : 0), end, number).ptr;
-    at = std::find_if(parsed, end, isGap);
+    at = std::find_if(parsed, end, isSeparator);
     numbers.push_back(at == parsed ? number : NAN);
   }
 }
@@ -222,31 +227,32 @@ void appendArray(std::string& bytes, char type, const std::vector<Number>& numbe
 
 }  // namespace
 
-void Value::addTo(std::vector<double>& numbers) const {
-  if (type == kWords) return addWords(bytes, numbers);
-  if (widthOf(type) == 0) return;
-  Bytes in(bytes, isBigEndian);
+void Value::appendNumbers(std::vector<double>& numbers) const {
+  if (type == kTextNumbers) return parseTextNumbers(bytes, numbers);
+  if (elementSize(type) == 0) return;
+  ByteReader in(bytes, isBigEndian);
   if (type < 'a') return numbers.push_back(in.number(type));
   const std::size_t count = in.next<std::uint32_t>();
-  const bool isPacked = in.next<std::uint32_t>() != 0;
+  const bool isCompressed = in.next<std::uint32_t>() != 0;
   in.skip(4);
   std::string unpacked;
-  if (isPacked && count > 0) {
-    constexpr std::size_t kBestDeflate = 1032;
-    unpacked.resize(std::min(count * widthOf(type), kBestDeflate * in.rest.size()));
+  if (isCompressed && count > 0) {
+    constexpr std::size_t kMaxDeflateRatio = 1032;
+    unpacked.resize(std::min(count * elementSize(type), kMaxDeflateRatio * in.rest.size()));
     uLongf size = unpacked.size();
     const int status = uncompress(reinterpret_cast<Bytef*>(unpacked.data()), &size,
                                   reinterpret_cast<const Bytef*>(in.rest.data()), in.rest.size());
     in.rest = {unpacked.data(), status == Z_OK ? size : 0};
   }
-  if (in.rest.size() < count * widthOf(type)) throw Refusal("an array of numbers in it is damaged");
+  if (in.rest.size() < count * elementSize(type)) throw InputError("an array of numbers in it is damaged");
   numbers.reserve(numbers.size() + count);
   for (std::size_t i = 0; i < count; ++i) numbers.push_back(in.number(type));
 }
 
 std::string Value::key() const {
-  if (type == 'L') return std::to_string(Bytes(bytes, isBigEndian).next<std::int64_t>());
-  return type == 'I' ? std::to_string(Bytes(bytes, isBigEndian).next<std::int32_t>()) : std::string(bytes);
+  if (type == 'L') return std::to_string(ByteReader(bytes, isBigEndian).next<std::int64_t>());
+  return type == 'I' ? std::to_string(ByteReader(bytes, isBigEndian).next<std::int32_t>())
+                     : std::string(bytes);
 }
 
 const Record& Record::operator[](std::string_view child) const {
@@ -261,7 +267,7 @@ std::string_view Record::text(std::size_t index) const {
 
 std::vector<double> Record::numbers() const {
   std::vector<double> all;
-  for (const Value& value : values) value.addTo(all);
+  for (const Value& value : values) value.appendNumbers(all);
   return all;
 }
 
@@ -280,52 +286,52 @@ Record parse(std::string_view bytes) {
   return root;
 }
 
-Writer::Writer() : bytes_(std::string(kMagic) + '\0') {
+BinaryWriter::BinaryWriter() : bytes_(std::string(kMagic) + '\0') {
   append(bytes_, kFirstWithLongOffsets);
 }
 
-void Writer::close() {
-  bytes_.append(kLongHeader, '\0');
+void BinaryWriter::close() {
+  bytes_.append(kLongHeaderBytes, '\0');
   end();
 }
 
-std::string Writer::finish() && {
-  return std::move(bytes_.append(kLongHeader, '\0'));
+std::string BinaryWriter::finish() && {
+  return std::move(bytes_.append(kLongHeaderBytes, '\0'));
 }
 
-std::size_t Writer::start(std::string_view name, std::uint64_t count) {
+std::size_t BinaryWriter::start(std::string_view name, std::uint64_t count) {
   open_.push_back(bytes_.size());
   append(bytes_, std::array<std::uint64_t, 3>{0, count, 0});
   return bytes_.append(1, static_cast<char>(name.size())).append(name).size();
 }
 
-void Writer::end() {
+void BinaryWriter::end() {
   patch(open_.back(), bytes_.size());
   open_.pop_back();
 }
 
-void Writer::patch(std::size_t at, std::uint64_t value) {
+void BinaryWriter::patch(std::size_t at, std::uint64_t value) {
   std::memcpy(&bytes_[at], &value, sizeof value);
 }
 
-void Writer::put(std::int32_t value) {
+void BinaryWriter::put(std::int32_t value) {
   append(bytes_ += 'I', value);
 }
 
-void Writer::put(std::int64_t value) {
+void BinaryWriter::put(std::int64_t value) {
   append(bytes_ += 'L', value);
 }
 
-void Writer::put(std::string_view value) {
+void BinaryWriter::put(std::string_view value) {
   append(bytes_ += 'S', static_cast<std::uint32_t>(value.size()));
   bytes_ += value;
 }
 
-void Writer::put(const std::vector<float>& values) {
+void BinaryWriter::put(const std::vector<float>& values) {
   appendArray(bytes_, 'f', values);
 }
 
-void Writer::put(const std::vector<std::int32_t>& values) {
+void BinaryWriter::put(const std::vector<std::int32_t>& values) {
   appendArray(bytes_, 'i', values);
 }
 

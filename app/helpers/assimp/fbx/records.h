@@ -12,7 +12,7 @@ namespace ssao::helper::fbx {
 
 /// As it lies in the file.
 struct Value {
-  static constexpr char kWords = 'w';  ///< Of a text file: numbers, with commas between them.
+  static constexpr char kTextNumbers = 'w';  ///< Of a text file: numbers, with commas between them.
 
   char type = 'S';  ///< The binary form's letter.
   bool isBigEndian = false;
@@ -21,7 +21,7 @@ struct Value {
   [[nodiscard]] bool isString() const { return type == 'S'; }
 
   /// Throws Refusal if an array is damaged.
-  void addTo(std::vector<double>& numbers) const;
+  void appendNumbers(std::vector<double>& numbers) const;
 
   /// The same for all mentions of one object.
   [[nodiscard]] std::string key() const;
@@ -47,9 +47,9 @@ struct Record {
 Record parse(std::string_view bytes);
 
 /// Writes the binary form.
-class Writer {
+class BinaryWriter {
  public:
-  Writer();
+  BinaryWriter();
 
   /// Starts a record, whose children follow until close().
   template <typename... Values>

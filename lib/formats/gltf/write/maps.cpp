@@ -3,83 +3,84 @@
 #include <fmt/format.h>
 
 #include "core/base/encoding.h"
-#include "formats/gltf/uv_sets.h"
-#include "formats/gltf/write/pointers.h"
+#include "formats/gltf/uv_dequantiser.h"
+#include "formats/gltf/write/animation_pointers.h"
 #include "formats/gltf/write/repack.h"
 
 namespace ssao::gltf {
 namespace {
 
 /// Where a material names the texture of each role, in the order of MapRole.
-struct Slot {
+struct TextureSlot {
   const char* imageName;
   const char* pointer;
 };
-constexpr std::array<Slot, 5> kSlots = {{{"occlusion", "/occlusionTexture"},
-                                         {"normal", "/normalTexture"},
-                                         {"albedo", "/pbrMetallicRoughness/baseColorTexture"},
-                                         {"finish", "/pbrMetallicRoughness/metallicRoughnessTexture"},
-                                         {"emission", "/emissiveTexture"}}};
+constexpr std::array<TextureSlot, 5> kSlots = {{{"occlusion", "/occlusionTexture"},
+                                                {"normal", "/normalTexture"},
+                                                {"albedo", "/pbrMetallicRoughness/baseColorTexture"},
+                                                {"finish", "/pbrMetallicRoughness/metallicRoughnessTexture"},
+                                                {"emission", "/emissiveTexture"}}};
 
-Value::json_pointer slotOf(MapRole role, const Value& material) {
+JsonValue::json_pointer textureSlotPointer(MapRole role, const JsonValue& material) {
   if (role == MapRole::Colour && !extension(material, "KHR_materials_pbrSpecularGlossiness").is_null())
-    return Value::json_pointer("/extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture");
-  return Value::json_pointer(kSlots.at(static_cast<std::size_t>(role)).pointer);
+    return JsonValue::json_pointer("/extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture");
+  return JsonValue::json_pointer(kSlots.at(static_cast<std::size_t>(role)).pointer);
 }
 
 /// A map holds all of its value, so the factors that would multiply it become 1.
-void resetFactors(MapRole role, Value& owner) {
+void resetFactors(MapRole role, JsonValue& owner) {
   if (role == MapRole::Emission) owner["emissiveFactor"] = {1, 1, 1};
   for (const char* key : {"metallicFactor", "roughnessFactor"}) {
-    if (role == MapRole::Finish) owner.erase(key);
+    if (role == MapRole::MetallicRoughness) owner.erase(key);
   }
   for (const char* key : {"baseColorFactor", "diffuseFactor"}) {
     if (role == MapRole::Colour && owner.contains(key)) owner[key] = {1, 1, 1, owner[key].at(3)};
   }
 }
 
-class MapAdder {
+class MapEmbedder {
  public:
-  MapAdder(Document& document, const BakedMaps& baked, Glb& glb)
+  MapEmbedder(Document& document, const BakedMaps& baked, GlbBuilder& glb)
       : document_(document), baked_(baked), glb_(glb) {}
 
   void run(const Model& model) {
     findUsers(model);
     std::set<std::size_t> oldTextures;
-    const auto wishes = shareOutMaterials();
-    for (const auto& [material, wish] : wishes) {
-      Value& json = glb_.json["materials"][material];
+    const auto needsByMaterial = assignMaterials();
+    for (const auto& [material, needs] : needsByMaterial) {
+      JsonValue& json = glb_.json["materials"][material];
       for (const MapRole role : baked_.roles) {
-        const Value::json_pointer slot = slotOf(role, json);
-        if (wish.takes(role)) noteReplaced(material, role, slot);
-        if (!wish.takes(role) || !json.contains(slot)) continue;
-        oldTextures.insert(sizeIn(json[slot], "index"));
+        const JsonValue::json_pointer slot = textureSlotPointer(role, json);
+        if (needs.appliesTo(role)) noteReplaced(material, role, slot);
+        if (!needs.appliesTo(role) || !json.contains(slot)) continue;
+        oldTextures.insert(getSize(json[slot], "index"));
         json[slot.parent_pointer()].erase(slot.back());
       }
     }
-    const std::vector<std::size_t> textures = addTextures(spareTextures(oldTextures));
-    for (const auto& [material, wish] : wishes) useTextures(glb_.json["materials"][material], wish, textures);
-    dropAnimationsOf(replaced_, document_, glb_);
+    const std::vector<std::size_t> textures = addTextures(findReusableTextures(oldTextures));
+    for (const auto& [material, needs] : needsByMaterial)
+      useTextures(glb_.json["materials"][material], needs, textures);
+    dropAnimationsTargeting(replaced_, document_, glb_);
   }
 
  private:
   /// What a primitive needs of its material.
-  struct Wish {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
-    std::optional<std::size_t> map;
-    Value transform;
+  struct MaterialNeeds {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
+    std::optional<std::size_t> atlas;
+    JsonValue transform;
     bool isOtherVariant = false;  ///< What was baked of the look is not its own.
 
-    [[nodiscard]] bool takes(MapRole role) const { return !isOtherVariant || role == MapRole::Occlusion; }
-    bool operator<(const Wish& other) const {
-      return std::tie(map, transform, other.isOtherVariant) <
-             std::tie(other.map, other.transform, isOtherVariant);
+    [[nodiscard]] bool appliesTo(MapRole role) const { return !isOtherVariant || role == MapRole::Occlusion; }
+    bool operator<(const MaterialNeeds& other) const {
+      return std::tie(atlas, transform, other.isOtherVariant) <
+             std::tie(other.atlas, other.transform, isOtherVariant);
     }
   };
 
   [[nodiscard]] bool has(MapRole role) const { return std::ranges::count(baked_.roles, role) > 0; }
 
   /// A map takes the place of the old texture with its transform, and of the colour that multiplied it.
-  void noteReplaced(std::size_t material, MapRole role, const Value::json_pointer& slot) {
+  void noteReplaced(std::size_t material, MapRole role, const JsonValue::json_pointer& slot) {
     const std::string owner = fmt::format("/materials/{}", material);
     replaced_.push_back(owner + slot.to_string());
     for (const char* factor : {"/baseColorFactor", "/diffuseFactor"}) {
@@ -87,13 +88,14 @@ class MapAdder {
     }
   }
 
-  void useTextures(Value& material, const Wish& wish, const std::vector<std::size_t>& textures) {
+  void useTextures(JsonValue& material, const MaterialNeeds& needs,
+                   const std::vector<std::size_t>& textures) {
     for (std::size_t i = 0; i < baked_.roles.size(); ++i) {
-      if (!wish.takes(baked_.roles[i])) continue;
-      const Value::json_pointer slot = slotOf(baked_.roles[i], material);
-      Value& use = material[slot] = {{"index", textures[*wish.map * baked_.roles.size() + i]}};
-      if (baked_.uvSet > 0) use["texCoord"] = baked_.uvSet;
-      if (!wish.transform.is_null()) use["extensions"]["KHR_texture_transform"] = wish.transform;
+      if (!needs.appliesTo(baked_.roles[i])) continue;
+      const JsonValue::json_pointer slot = textureSlotPointer(baked_.roles[i], material);
+      JsonValue& info = material[slot] = {{"index", textures[*needs.atlas * baked_.roles.size() + i]}};
+      if (baked_.uvSet > 0) info["texCoord"] = baked_.uvSet;
+      if (!needs.transform.is_null()) info["extensions"]["KHR_texture_transform"] = needs.transform;
       resetFactors(baked_.roles[i], material[slot.parent_pointer()]);
     }
     if (has(MapRole::Emission) && baked_.emissionStrength > 1) {
@@ -103,12 +105,12 @@ class MapAdder {
     if (has(MapRole::Occlusion) && !extension(material, "KHR_materials_unlit").is_null()) {
       document_.warnings.push_back(fmt::format(
           "material '{}' is unlit, so viewers ignore its occlusion texture; --to vertices would show",
-          excerpt(textIn(material, "name"))));
+          excerpt(getString(material, "name"))));
     }
   }
 
   /// The map has them in it.
-  static void removeVertexColours(Value& primitive) {
+  static void removeVertexColours(JsonValue& primitive) {
     primitive["attributes"].erase("COLOR_0");
     if (!extension(primitive, "KHR_draco_mesh_compression").is_null())
       primitive["extensions"]["KHR_draco_mesh_compression"]["attributes"].erase("COLOR_0");
@@ -118,78 +120,78 @@ class MapAdder {
   }
 
   void findUsers(const Model& model) {
-    UvRanges ranges(document_);
-    std::map<Address, std::optional<std::size_t>> maps;
-    for (const Instance& instance : model.origins.instances)
+    UvDequantiser dequantiser(document_);
+    std::map<PrimitiveAddress, std::optional<std::size_t>> maps;
+    for (const PrimitiveInstance& instance : model.source.instances)
       maps[{instance.mesh, instance.primitive}] = baked_.atlasOfMaterial[instance.material];
-    for (Address at; at.first < document_.count("meshes"); ++at.first) {
+    for (PrimitiveAddress at; at.first < document_.count("meshes"); ++at.first) {
       for (at.second = 0; at.second < member(document_.item("meshes", at.first), "primitives").size();
            ++at.second) {
-        Value& primitive = primitiveAt(glb_, at);
-        Wish wish;
+        JsonValue& primitive = primitiveAt(glb_, at);
+        MaterialNeeds needs;
         if (maps[at] && member(primitive, "attributes").contains(fmt::format("TEXCOORD_{}", baked_.uvSet)))
-          wish = {maps[at], ranges.transformOf(primitiveAt(document_, at), baked_.uvSet)};
-        addUser(primitive, wish);
-        if (wish.map && has(MapRole::Colour) && !baked_.keepsVertexColours) removeVertexColours(primitive);
+          needs = {maps[at], dequantiser.findTransform(primitiveAt(document_, at), baked_.uvSet)};
+        addUser(primitive, needs);
+        if (needs.atlas && has(MapRole::Colour) && !baked_.keepsVertexColours) removeVertexColours(primitive);
         if (extension(primitive, "KHR_materials_variants").is_null()) continue;
-        for (Value& variant : primitive["extensions"]["KHR_materials_variants"]["mappings"]) {
-          wish.isOtherVariant = baked_.roles != std::vector{MapRole::Occlusion} &&
-                                member(variant, "material") != member(primitive, "material");
-          addUser(variant, wish);
+        for (JsonValue& variant : primitive["extensions"]["KHR_materials_variants"]["mappings"]) {
+          needs.isOtherVariant = baked_.roles != std::vector{MapRole::Occlusion} &&
+                                 member(variant, "material") != member(primitive, "material");
+          addUser(variant, needs);
         }
       }
     }
   }
 
-  void addUser(Value& user, const Wish& wish) {
+  void addUser(JsonValue& user, const MaterialNeeds& needs) {
     if (!user.contains("material")) {
-      if (!wish.map) return;
-      if (!defaultMaterial_) defaultMaterial_ = glb_.add("materials", Value::object());
+      if (!needs.atlas) return;
+      if (!defaultMaterial_) defaultMaterial_ = glb_.add("materials", JsonValue::object());
       user["material"] = *defaultMaterial_;
     }
-    if (sizeIn(user, "material") >= member(glb_.json, "materials").size()) return;
-    users_[sizeIn(user, "material")][wish].push_back(&user["material"]);
+    if (getSize(user, "material") >= member(glb_.json, "materials").size()) return;
+    users_[getSize(user, "material")][needs].push_back(&user["material"]);
   }
 
   /// A material whose users need different things is copied. Gives the materials that get a map.
-  std::map<std::size_t, Wish> shareOutMaterials() {
-    std::map<std::size_t, Wish> wishes;
+  std::map<std::size_t, MaterialNeeds> assignMaterials() {
+    std::map<std::size_t, MaterialNeeds> needsByMaterial;
     for (const auto& [original, groups] : users_) {
       for (auto group = groups.rbegin(); group != groups.rend(); ++group) {
-        const std::size_t own =
+        const std::size_t assigned =
             group == groups.rbegin() ? original : glb_.add("materials", glb_.json["materials"].at(original));
-        if (own != original) copyAnimationsOfMaterial(original, own, glb_);
-        for (Value* reference : group->second) *reference = own;
-        if (group->first.map) wishes[own] = group->first;
+        if (assigned != original) copyAnimationsOfMaterial(original, assigned, glb_);
+        for (JsonValue* reference : group->second) *reference = assigned;
+        if (group->first.atlas) needsByMaterial[assigned] = group->first;
       }
     }
-    return wishes;
+    return needsByMaterial;
   }
 
   /// Those of the old textures that nothing else uses, and whose images nothing else uses.
-  [[nodiscard]] std::vector<std::size_t> spareTextures(std::set<std::size_t> candidates) const {
+  [[nodiscard]] std::vector<std::size_t> findReusableTextures(std::set<std::size_t> candidates) const {
     // A vendor's extension could name a texture in any way.
-    for (const Value& name : member(glb_.json, "extensionsUsed")) {
+    for (const JsonValue& name : member(glb_.json, "extensionsUsed")) {
       if (!name.dump().starts_with("\"KHR_") && !name.dump().starts_with("\"EXT_")) return {};
     }
-    forEachTextureUse(member(glb_.json, "materials"),
-                      [&](const Value& use) { candidates.erase(sizeIn(use, "index")); });
-    std::map<Value, int> imageUsers;
-    for (const Value& texture : member(glb_.json, "textures")) {
-      for (const Value& image : imagesOf(texture)) ++imageUsers[image];
+    forEachTextureInfo(member(glb_.json, "materials"),
+                       [&](const JsonValue& info) { candidates.erase(getSize(info, "index")); });
+    std::map<JsonValue, int> imageUsers;
+    for (const JsonValue& texture : member(glb_.json, "textures")) {
+      for (const JsonValue& image : imageSources(texture)) ++imageUsers[image];
     }
-    std::vector<std::size_t> spare;
+    std::vector<std::size_t> reusable;
     for (const std::size_t texture : candidates) {
-      const std::vector<Value> images = imagesOf(document_.item("textures", texture));
-      if (!images.empty() && imageUsers[images[0]] == 1) spare.push_back(texture);
+      const std::vector<JsonValue> images = imageSources(document_.item("textures", texture));
+      if (!images.empty() && imageUsers[images[0]] == 1) reusable.push_back(texture);
     }
-    return spare;
+    return reusable;
   }
 
-  static std::vector<Value> imagesOf(const Value& texture) {
-    std::vector<Value> images = {member(texture, "source")};
-    for (const Value& other : member(texture, "extensions")) images.push_back(member(other, "source"));
-    std::erase(images, Value());
+  static std::vector<JsonValue> imageSources(const JsonValue& texture) {
+    std::vector<JsonValue> images = {member(texture, "source")};
+    for (const JsonValue& other : member(texture, "extensions")) images.push_back(member(other, "source"));
+    std::erase(images, JsonValue());
     return images;
   }
 
@@ -201,8 +203,8 @@ class MapAdder {
           kSlots.at(static_cast<std::size_t>(baked_.roles[map % baked_.roles.size()])).imageName;
       if (map == textures.size())
         textures.push_back(glb_.add("textures", {{"source", glb_.add("images", {{"name", name}})}}));
-      Value& texture = glb_.json["textures"][textures[map]];
-      const std::size_t image = asSize(imagesOf(texture)[0], "source");
+      JsonValue& texture = glb_.json["textures"][textures[map]];
+      const std::size_t image = asSize(imageSources(texture)[0], "source");
       images[image] = baked_.maps[map].png;
       if (baked_.roles.size() > 1)
         glb_.json["images"][image]["name"] = name;  // It may have had another role.
@@ -214,10 +216,10 @@ class MapAdder {
   }
 
   std::size_t samplerFor(const BakedMap& map) {
-    const Code wrap = map.repeats ? kRepeat : kClampToEdge;
-    const Value sampler = {
+    const GlConstant wrap = map.isTiled ? kRepeat : kClampToEdge;
+    const JsonValue sampler = {
         {"magFilter", kLinear}, {"minFilter", kTrilinear}, {"wrapS", wrap}, {"wrapT", wrap}};
-    const Value& known = member(glb_.json, "samplers");
+    const JsonValue& known = member(glb_.json, "samplers");
     const auto found = std::find(known.begin(), known.end(), sampler);
     return found != known.end() ? static_cast<std::size_t>(found - known.begin())
                                 : glb_.add("samplers", sampler);
@@ -225,16 +227,17 @@ class MapAdder {
 
   Document& document_;
   const BakedMaps& baked_;
-  Glb& glb_;
+  GlbBuilder& glb_;
   std::optional<std::size_t> defaultMaterial_;
-  std::vector<std::string> replaced_;                                 ///< JSON pointers.
-  std::map<std::size_t, std::map<Wish, std::vector<Value*>>> users_;  ///< By material: the references to it.
+  std::vector<std::string> replaced_;  ///< JSON pointers.
+  std::map<std::size_t, std::map<MaterialNeeds, std::vector<JsonValue*>>>
+      users_;  ///< By material: the references to it.
 };
 
 }  // namespace
 
-void addMaps(Document& document, const Model& model, const BakedMaps& baked, Glb& glb) {
-  MapAdder(document, baked, glb).run(model);
+void addMaps(Document& document, const Model& model, const BakedMaps& baked, GlbBuilder& glb) {
+  MapEmbedder(document, baked, glb).run(model);
 }
 
 }  // namespace ssao::gltf

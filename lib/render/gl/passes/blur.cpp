@@ -2,14 +2,14 @@
 
 namespace ssao::gl {
 
-Texture blur(Programs& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize) {
+Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize) {
   const auto run = [&](const char* shader, const Texture& source, glm::ivec2 direction) {
     Texture result(gbuffer.lens.size, kR32f);
-    const Program& program = gbuffer.useIn(programs, shader, {{"NOISE_SIZE", noiseSize}});
+    const Program& program = gbuffer.useProgram(programs, shader, {{"NOISE_SIZE", noiseSize}});
     program.set("uOcclusion", source, kFirstFreeUnit);
     program.set("uDirection", direction);
-    program.set("uPlaneTolerance", planeTolerance(noiseSize));
-    programs.fill(result, 2 * noiseSize * std::max(noiseSize, 3));
+    program.set("uPlaneTolerance", bilateralPlaneTolerance(noiseSize));
+    programs.drawFullscreen(result, 2 * noiseSize * std::max(noiseSize, 3));
     return result;
   };
   if (kind == Blur::Box) return run("blur_box.frag", raw, {});

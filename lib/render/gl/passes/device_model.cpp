@@ -21,14 +21,15 @@ Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& smaller, 
 
 }  // namespace
 
-Selection::Selection(const Mesh& mesh, Buffer<std::uint32_t> chosen) : triangles(std::move(chosen)) {
+TriangleSubset::TriangleSubset(const Mesh& mesh, Buffer<std::uint32_t> chosen)
+    : triangles(std::move(chosen)) {
   Buffer<std::uint32_t> corners(3 * triangles.size());
   for (std::size_t i = 0; i < triangles.size(); ++i)
     std::copy_n(&mesh.indices[std::size_t{3} * triangles[i]], 3, &corners[3 * i]);
   indices = makeBuffer(GL_COPY_WRITE_BUFFER, corners.data(), corners.size() * sizeof corners[0]);
 }
 
-DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray>::generate()) {
+DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<ObjectKind::VertexArray>::generate()) {
   glBindVertexArray(vertexArray_.get());
   const auto attribute = [&](GLuint location, const auto& values, GLenum type) {
     if (values.empty()) return;
@@ -47,36 +48,36 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<Kind::VertexArray
 }
 
 void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count,
-                      const std::optional<Selection>& only) const {
+                      const std::optional<TriangleSubset>& subset) const {
   glBindVertexArray(vertexArray_.get());
-  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, (only ? only->indices : buffers_.back()).get());
-  const auto placeOf = [&](std::size_t triangle) -> std::size_t {
-    return only ? std::lower_bound(only->triangles.begin(), only->triangles.end(), triangle) -
-                      only->triangles.begin()
-                : triangle;
+  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, (subset ? subset->indices : buffers_.back()).get());
+  const auto positionInIndexBuffer = [&](std::size_t triangle) -> std::size_t {
+    return subset ? std::lower_bound(subset->triangles.begin(), subset->triangles.end(), triangle) -
+                        subset->triangles.begin()
+                  : triangle;
   };
   // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
   // Flushing often lets the two overlap, and keeps its queue small.
-  constexpr std::size_t kBatch = 4096;
-  const std::size_t start = placeOf(firstTriangle);
-  const std::size_t end = placeOf(firstTriangle + count);
-  for (std::size_t first = start; first < end; first += kBatch) {
+  constexpr std::size_t kTrianglesPerFlush = 4096;
+  const std::size_t start = positionInIndexBuffer(firstTriangle);
+  const std::size_t end = positionInIndexBuffer(firstTriangle + count);
+  for (std::size_t first = start; first < end; first += kTrianglesPerFlush) {
     if (first != start) glFlush();
     // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes the offset as a pointer.
     const auto* offset = reinterpret_cast<const void*>(3 * first * sizeof(std::uint32_t));
-    glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kBatch, end - first)), GL_UNSIGNED_INT,
-                   offset);
+    glDrawElements(GL_TRIANGLES, static_cast<GLsizei>(3 * std::min(kTrianglesPerFlush, end - first)),
+                   GL_UNSIGNED_INT, offset);
   }
 }
 
-DeviceModel::DeviceModel(const Model& model, int largest) : mesh(model.mesh), maxSize(largest) {
+DeviceModel::DeviceModel(const Model& model, int maxTextureSize) : mesh(model.mesh), maxSize(maxTextureSize) {
   const Mipmaps mipmaps(model);
   for (const Material& material : model.materials) {
-    if (material.cutOut() != nullptr) thinnings[&material] = mipmaps.thinning(material);
+    if (material.cutOutMap() != nullptr) cutOutDithers[&material] = mipmaps.cutOutDither(material);
     for (const ssao::Texture* texture :
          {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
       if (texture != nullptr && !textures.contains(texture)) {
-        textures[texture] = uploadWithMipmaps(texture->image, mipmaps.smaller(*texture), maxSize);
+        textures[texture] = uploadWithMipmaps(texture->image, mipmaps.mipLevels(*texture), maxSize);
       }
     }
   }

@@ -4,27 +4,28 @@
 
 namespace ssao::gl {
 
-const Program& GBuffer::useIn(Programs& programs, const std::string& fragment, Defines defines) const {
+const Program& GBuffer::useProgram(ProgramCache& programs, const std::string& fragment,
+                                   Defines defines) const {
   if (lens.ortho) defines["ORTHO"] = 1;
   if (albedo) defines["ALBEDO_TEXTURE"] = 1;
   const Program& program = programs.use(fragment, defines);
   program.set("uDepth", depth, 0);
   program.set("uNormal", normal, 1);
   program.set("uAlbedo", albedo, 2);
-  program.set("uPlainAlbedo", plainAlbedo);
+  program.set("uPlainAlbedo", constantAlbedo);
   program.set("uFrameSize", lens.size);
   program.set("uGuard", guard);
-  program.set("uFocal", lens.focal);
+  program.set("uFocal", lens.focalLength);
   return program;
 }
 
 ssao::GBuffer download(const GBuffer& gbuffer) {
   const glm::ivec2 size = gbuffer.lens.size;
   ssao::GBuffer host{gbuffer.lens,
-                     Plane<float>(size, kBackgroundDepth),
-                     Plane<std::uint32_t>(size),
-                     Plane<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)),
-                     gbuffer.plainAlbedo,
+                     Image2D<float>(size, kBackgroundDepth),
+                     Image2D<std::uint32_t>(size),
+                     Image2D<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)),
+                     gbuffer.constantAlbedo,
                      gbuffer.showsModel};
   gbuffer.depth.read(host.depth.row(0), host.depth.stride(), gbuffer.guard);
   gbuffer.normal.read(host.normal.row(0), host.normal.stride(), gbuffer.guard);

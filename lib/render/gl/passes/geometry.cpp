@@ -4,7 +4,7 @@
 
 #include "render/gl/passes/passes.h"
 #include "render/raster/rasterise.h"
-#include "scene/materials/paint.h"
+#include "scene/materials/texture_evaluator.h"
 
 namespace ssao::gl {
 namespace {
@@ -14,65 +14,67 @@ bool hasClipControl() {
 }
 
 /// The band does not follow the radius, so a sweep of radii rasterises once.
-int guardBand(const GeometryParams& params, int maxSize) {
+int guardBandWidth(const GeometryParams& params, int maxSize) {
   const glm::ivec2 size = params.camera.lens.size;
-  return params.beyondView
+  return params.hasGuardBandAndLayers
              ? std::min(size.y / 5, (std::min(maxSize, kMaxImageSide) - std::max(size.x, size.y)) / 2)
              : 0;
 }
 
 /// For the frame widened by `guard` pixels on each side. Depth runs from 1 at the near plane to 0 at the far
 /// one, which suits a float depth buffer.
-glm::dmat4 projection(const Camera& camera, int guard) {
-  const glm::dvec2 scale = 2.0 * camera.lens.focal / glm::dvec2(camera.lens.size + 2 * guard);
-  const double span = camera.farPlane - camera.nearPlane;
+glm::dmat4 makeProjectionMatrix(const Camera& camera, int guard) {
+  const glm::dvec2 scale = 2.0 * camera.lens.focalLength / glm::dvec2(camera.lens.size + 2 * guard);
+  const double depthRange = camera.farPlane - camera.nearPlane;
   glm::dmat4 matrix(0);
   matrix[0][0] = scale.x;
   matrix[1][1] = scale.y;
   if (camera.lens.ortho) {
-    matrix[2][2] = 1 / span;
-    matrix[3][2] = camera.farPlane / span;
+    matrix[2][2] = 1 / depthRange;
+    matrix[3][2] = camera.farPlane / depthRange;
     matrix[3][3] = 1;
   } else {
-    matrix[2][2] = camera.nearPlane / span;
-    matrix[3][2] = camera.nearPlane * camera.farPlane / span;
+    matrix[2][2] = camera.nearPlane / depthRange;
+    matrix[3][2] = camera.nearPlane * camera.farPlane / depthRange;
     matrix[2][3] = -1;
   }
   return matrix;
 }
 
-class Painter {
+class GeometryPass {
  public:
-  Painter(Programs& programs, const Model& model, const DeviceModel& onDevice, const GeometryParams& params)
+  GeometryPass(ProgramCache& programs, const Model& model, const DeviceModel& deviceModel,
+               const GeometryParams& params)
       : programs_(programs),
         model_(model),
-        onDevice_(onDevice),
+        deviceModel_(deviceModel),
         params_(params),
-        guard_(guardBand(params, onDevice.maxSize)) {
+        guard_(guardBandWidth(params, deviceModel.maxSize)) {
     // A software driver spends most of its time on setting up triangles, even those that then cover nothing.
     const bool isDense = 3 * model.mesh.triangleCount() >
                          static_cast<std::size_t>(params.camera.lens.size.x) * params.camera.lens.size.y;
-    if (isDense && programs.isOnSoftware() && !params.beyondView && !programs.sources().hasFolder())
-      selection_.emplace(model.mesh, raster::trianglesOverSamples(model.mesh, params.camera));
+    if (isDense && programs.isOnSoftware() && !params.hasGuardBandAndLayers &&
+        !programs.sources().hasFolder())
+      subset_.emplace(model.mesh, raster::findSampledTriangles(model.mesh, params.camera));
   }
 
   /// From now on, draws only the depth of what lies behind `layer`.
   void peelBehind(const Texture& layer) {
-    peeled_ = &layer;
-    parity_ = -parity_;
+    peeledLayer_ = &layer;
+    layerFacing_ = -layerFacing_;
   }
 
   /// The stencil marks each sample with the stack that wins it. Its upper faces are then drawn again, a
   /// little nearer, and only there: a box's underside must not come up through its sides.
   void drawModel(Cull cull) {
-    const bool hasStacks = !model_.mesh.stacking.empty() && peeled_ == nullptr;
-    if (!hasStacks) return drawSides(cull, Step::All);
+    const bool hasCoplanarGroups = !model_.mesh.coplanarOrders.empty() && peeledLayer_ == nullptr;
+    if (!hasCoplanarGroups) return drawFrontsAndBacks(cull, DrawStep::All);
     const GLint zero = 0;
     glClearBufferiv(GL_STENCIL, 0, &zero);
     glEnable(GL_STENCIL_TEST);
     glStencilOp(GL_KEEP, GL_KEEP, GL_REPLACE);
-    drawSides(cull, Step::Marking);
-    drawSides(cull, Step::UpperFaces);
+    drawFrontsAndBacks(cull, DrawStep::MarkGroups);
+    drawFrontsAndBacks(cull, DrawStep::UpperFaces);
     glDisable(GL_STENCIL_TEST);
   }
 
@@ -88,14 +90,15 @@ class Painter {
   }
 
  private:
-  enum class Step { All, Marking, UpperFaces };
+  enum class DrawStep { All, MarkGroups, UpperFaces };
 
-  void drawSides(Cull cull, Step step) {
+  void drawFrontsAndBacks(Cull cull, DrawStep step) {
     // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
     const Mesh& mesh = model_.mesh;
-    const bool frontsFirst = mesh.hasDoubledFaces() || std::any_of(mesh.stacking.begin(), mesh.stacking.end(),
-                                                                   [](Stacking one) { return one.isTwin; });
-    for (const Part& part : mesh.parts) {
+    const bool frontsFirst =
+        mesh.hasDoubledFaces() || std::any_of(mesh.coplanarOrders.begin(), mesh.coplanarOrders.end(),
+                                              [](CoplanarOrder entry) { return entry.isBackToBack; });
+    for (const MeshPart& part : mesh.parts) {
       if (frontsFirst || isCulled(model_.materials[part.material], cull)) glEnable(GL_CULL_FACE);
       drawPart(part, step, false);
       glDisable(GL_CULL_FACE);
@@ -103,49 +106,50 @@ class Painter {
     if (!frontsFirst) return;
     glEnable(GL_CULL_FACE);
     glCullFace(GL_FRONT);
-    for (const Part& part : mesh.parts) {
+    for (const MeshPart& part : mesh.parts) {
       if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, true);
     }
     glCullFace(GL_BACK);
     glDisable(GL_CULL_FACE);
   }
 
-  void drawPart(const Part& part, Step step, bool isOfBacks) {
-    if (model_.materials[part.material].isAbsent) return;
+  void drawPart(const MeshPart& part, DrawStep step, bool drawsBackFaces) {
+    if (model_.materials[part.material].isInvisible) return;
     const Program& program = useMaterial(model_.materials[part.material]);
     const Mesh& mesh = model_.mesh;
     const std::size_t end = part.firstTriangle + part.triangleCount;
-    for (std::size_t first = part.firstTriangle, next = step == Step::All ? end : first; first < end;
+    for (std::size_t first = part.firstTriangle, next = step == DrawStep::All ? end : first; first < end;
          first = next) {
-      const Stacking own = mesh.stackingOf(first);
-      const bool retreats = isOfBacks && own.isTwin && step != Step::All;
-      const auto isAlike = [&](Stacking other) {
-        return other.stack == own.stack && other.layer == own.layer &&
-               (!isOfBacks || other.isTwin == own.isTwin);
+      const CoplanarOrder order = mesh.coplanarOrder(first);
+      const bool isPushedBack = drawsBackFaces && order.isBackToBack && step != DrawStep::All;
+      const auto sharesDrawCall = [&](CoplanarOrder other) {
+        return other.group == order.group && other.layer == order.layer &&
+               (!drawsBackFaces || other.isBackToBack == order.isBackToBack);
       };
-      while (next < end && isAlike(mesh.stacking[next])) ++next;
-      const int layer = step == Step::UpperFaces ? own.layer : 0;
-      if (step == Step::UpperFaces && layer == 0) continue;
-      glStencilFunc(step == Step::UpperFaces ? GL_EQUAL : GL_ALWAYS, own.stack, 255);
-      const double lift = 4.0 * Stacking::kTolerance * layer -
-                          (retreats ? Stacking::kTwinRetreat * model_.placement.surfaceTolerance() : 0);
+      while (next < end && sharesDrawCall(mesh.coplanarOrders[next])) ++next;
+      const int layer = step == DrawStep::UpperFaces ? order.layer : 0;
+      if (step == DrawStep::UpperFaces && layer == 0) continue;
+      glStencilFunc(step == DrawStep::UpperFaces ? GL_EQUAL : GL_ALWAYS, order.group, 255);
+      const double depthBias =
+          4.0 * CoplanarOrder::kTolerance * layer -
+          (isPushedBack ? CoplanarOrder::kBackFaceOffset * model_.placement.surfaceTolerance() : 0);
       glm::vec2 offset =
-          retreats || (isOfBacks && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
+          isPushedBack || (drawsBackFaces && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
       offset.x += 0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by 1/256 of its slope.
-      setProjection(program, lifted(lift), offset);
+      setProjection(program, biasedProjection(depthBias), offset);
       if (offset != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
       glPolygonOffset(offset.x, offset.y);
-      onDevice_.mesh.draw(first, next - first, selection_);
+      deviceModel_.mesh.draw(first, next - first, subset_);
       glDisable(GL_POLYGON_OFFSET_FILL);
     }
   }
 
   /// A projection under which faces pass the depth test as if they were this much nearer.
-  [[nodiscard]] glm::dmat4 lifted(double lift) const {
+  [[nodiscard]] glm::dmat4 biasedProjection(double depthBias) const {
     const Camera& camera = params_.camera;
-    glm::dmat4 matrix = projection(camera, guard_);
-    matrix[3][2] += camera.lens.ortho ? lift * matrix[2][2]
-                                      : matrix[3][2] * lift / std::max(camera.nearestModelDepth, 0.25);
+    glm::dmat4 matrix = makeProjectionMatrix(camera, guard_);
+    matrix[3][2] += camera.lens.ortho ? depthBias * matrix[2][2]
+                                      : matrix[3][2] * depthBias / std::max(camera.nearestModelDepth, 0.25);
     return matrix;
   }
 
@@ -156,19 +160,21 @@ class Painter {
 
   const Program& useMaterial(const Material& material) {
     Defines defines;
-    const ColourSources sources = colourSourcesOf(model_.mesh, material);
-    if (isUsable(material.cutOut())) defines["CUT_OUT"] = 1;
+    const ColourSources sources = findColourSources(model_.mesh, material);
+    if (isUsable(material.cutOutMap())) defines["CUT_OUT"] = 1;
     if (material.hasVertexAlpha) defines["VERTEX_ALPHA"] = 1;
-    if (peeled_ == nullptr && sources.texture) defines["COLOUR_MAP"] = 1;
-    if (peeled_ == nullptr && sources.vertices) defines["VERTEX_COLOURS"] = 1;
+    if (peeledLayer_ == nullptr && sources.texture) defines["COLOUR_MAP"] = 1;
+    if (peeledLayer_ == nullptr && sources.vertices) defines["VERTEX_COLOURS"] = 1;
     const Program& program =
-        use(defines, glm::vec4(plainColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));
+        use(defines, glm::vec4(untexturedColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));
     program.set("uTint", material.tint());
     bindMap(program, &material.colourMap, "uColour", 0);
-    bindMap(program, material.cutOut(), "uCutOut", 1);
+    bindMap(program, material.cutOutMap(), "uCutOut", 1);
     if (defines.contains("CUT_OUT") || material.hasVertexAlpha) {
-      const Thinning thinning = defines.contains("CUT_OUT") ? onDevice_.thinnings.at(&material) : Thinning();
-      program.set("uCutOff", glm::vec3(material.cutOff, thinning.lastSoundLevel, thinning.alphaOfFull));
+      const CutOutDither dither =
+          defines.contains("CUT_OUT") ? deviceModel_.cutOutDithers.at(&material) : CutOutDither();
+      program.set("uCutOff",
+                  glm::vec3(material.alphaCutoff, dither.lastUnditheredLevel, dither.fullCoverageAlpha));
     }
     return program;
   }
@@ -178,40 +184,40 @@ class Painter {
   }
 
   const Program& use(Defines defines, const glm::vec4& colour) {
-    if (peeled_ != nullptr) defines["PEEL"] = 1;
+    if (peeledLayer_ != nullptr) defines["PEEL"] = 1;
     const Camera& camera = params_.camera;
     // Without clip control, OpenGL maps depths into 0.5 to 1, where a float cannot tell distant surfaces
     // apart.
     if (!hasClipControl_ && !camera.lens.ortho) defines["WRITES_DEPTH"] = 1;
     const Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
     program.set("uModelToView", glm::mat4(camera.view));
-    setProjection(program, projection(camera, guard_), {});
+    setProjection(program, makeProjectionMatrix(camera, guard_), {});
     program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * guard_) * 128.0F);
     program.set("uColour", colour);
-    program.set("uFacing", model_.mesh.doubledShare > 0.5 ? parity_ : 0);
-    if (peeled_ != nullptr) program.set("uPeeled", *peeled_, 2);
+    program.set("uFacing", model_.mesh.doubledFraction > 0.5 ? layerFacing_ : 0);
+    if (peeledLayer_ != nullptr) program.set("uPeeled", *peeledLayer_, 2);
     return program;
   }
 
   void bindMap(const Program& program, const TextureMap* map, const std::string& prefix, int unit) const {
     if (!isUsable(map)) return;
-    onDevice_.textures.at(map->texture.get()).bindFiltered(unit, map->wrap, map->isSharp);
+    deviceModel_.textures.at(map->texture.get()).bindFiltered(unit, map->wrap, map->magnifiesNearest);
     program.set((prefix + "Map").c_str(), unit);
     // Images are stored top row first, and v counts from the bottom.
     program.set((prefix + "Transform").c_str(),
                 glm::vec4(map->scale.x, -map->scale.y, map->offset.x, 1 - map->offset.y));
-    program.set((prefix + "Turn").c_str(), glm::vec2(map->turn.x, -map->turn.y));
+    program.set((prefix + "Turn").c_str(), glm::vec2(map->shear.x, -map->shear.y));
   }
 
-  Programs& programs_;
+  ProgramCache& programs_;
   const Model& model_;
-  const DeviceModel& onDevice_;
+  const DeviceModel& deviceModel_;
   const GeometryParams& params_;
   int guard_;
   bool hasClipControl_ = hasClipControl();
-  std::optional<Selection> selection_;
-  const Texture* peeled_ = nullptr;
-  float parity_ = 1;
+  std::optional<TriangleSubset> subset_;
+  const Texture* peeledLayer_ = nullptr;
+  float layerFacing_ = 1;
 };
 
 void setRasterState() {
@@ -231,46 +237,47 @@ void clearDepths(std::initializer_list<int> outputs) {
 }
 
 /// Depth peeling (Everitt 2001): each pass keeps the nearest surface behind that of the last.
-void peelLayers(Painter& painter, const std::vector<Texture>& layers, const Texture& zBuffer) {
+void peelLayers(GeometryPass& pass, const std::vector<Texture>& layers, const Texture& zBuffer) {
   for (std::size_t i = 1; i < layers.size(); ++i) {
     const auto framebuffer = makeFramebuffer({&layers[i]}, &zBuffer);
     clearDepths({0});
-    painter.peelBehind(layers[i - 1]);
-    painter.drawModel(Cull::None);
-    painter.drawGround();
+    pass.peelBehind(layers[i - 1]);
+    pass.drawModel(Cull::None);
+    pass.drawGround();
   }
 }
 
 }  // namespace
 
-GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice,
+GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel& deviceModel,
                   const GeometryParams& params) {
-  Painter painter(programs, model, onDevice, params);
-  const int guard = guardBand(params, onDevice.maxSize);
-  const auto uniform = params.camera.ground ? std::nullopt : uniformColour(model, params.surface);
+  GeometryPass pass(programs, model, deviceModel, params);
+  const int guard = guardBandWidth(params, deviceModel.maxSize);
+  const auto constantAlbedo = params.camera.ground ? std::nullopt : findUniformColour(model, params.surface);
   const glm::ivec2 size = params.camera.lens.size + 2 * guard;
   GBuffer gbuffer{params.camera.lens,
                   guard,
                   Texture(size, kR32f),
                   Texture(size, kRg16),
-                  uniform ? Texture() : Texture(size, kRgb10A2),
-                  uniform.value_or(glm::vec3(0))};
-  const Texture zBuffer(size, model.mesh.stacking.empty() ? kDepth32f : kDepth32fStencil8);
-  for (int i = 0; params.beyondView && i < kDepthLayers; ++i) gbuffer.layers.emplace_back(size, kR32f);
+                  constantAlbedo ? Texture() : Texture(size, kRgb10A2),
+                  constantAlbedo.value_or(glm::vec3(0))};
+  const Texture zBuffer(size, model.mesh.coplanarOrders.empty() ? kDepth32f : kDepth32fStencil8);
+  for (int i = 0; params.hasGuardBandAndLayers && i < kDepthLayers; ++i)
+    gbuffer.layers.emplace_back(size, kR32f);
   const Texture none;
-  const auto framebuffer = makeFramebuffer(
-      {&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo, params.beyondView ? gbuffer.layers.data() : &none},
-      &zBuffer);
+  const auto framebuffer = makeFramebuffer({&gbuffer.depth, &gbuffer.normal, &gbuffer.albedo,
+                                            params.hasGuardBandAndLayers ? gbuffer.layers.data() : &none},
+                                           &zBuffer);
 
   setRasterState();
   clearDepths({0, 3});
 
-  const auto query = Object<Kind::Query>::generate();
+  const auto query = Object<ObjectKind::Query>::generate();
   glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
-  painter.drawModel(params.surface.cull);
+  pass.drawModel(params.surface.cull);
   glEndQuery(GL_ANY_SAMPLES_PASSED);
-  painter.drawGround();
-  peelLayers(painter, gbuffer.layers, zBuffer);
+  pass.drawGround();
+  peelLayers(pass, gbuffer.layers, zBuffer);
   GLuint drawn = 0;
   glGetQueryObjectuiv(query.get(), GL_QUERY_RESULT, &drawn);
   gbuffer.showsModel = drawn != 0;

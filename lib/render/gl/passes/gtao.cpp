@@ -9,59 +9,60 @@
 namespace ssao::gl {
 namespace {
 
-constexpr int kSolids = 3;  // As many as shaders/gtao.frag reads.
+constexpr int kSolidIntervals = 3;  // As many as shaders/gtao.frag reads.
 
 /// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The
 /// pairs form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
 std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   constexpr float kGoldenRatio = 0.618034F;
   std::mt19937 engine(params.seed);
-  const float turn = nextUniform(engine);
-  const float shift = nextUniform(engine);
+  const float angleOffset = nextUniform(engine);
+  const float stepOffset = nextUniform(engine);
   const int side = params.noiseSize;
   std::vector<glm::vec2> jitter;
   for (int y = 0; y < side; ++y) {
     for (int x = 0; x < side; ++x) {
       // Each row and each column of the tile spans the whole turn.
       const auto rank = static_cast<float>((x + y) % side * side + x);
-      jitter.emplace_back((rank + turn) / static_cast<float>(side * side),
-                          glm::fract(rank * kGoldenRatio + shift));
+      jitter.emplace_back((rank + angleOffset) / static_cast<float>(side * side),
+                          glm::fract(rank * kGoldenRatio + stepOffset));
     }
   }
   return jitter;
 }
 
 /// The start and end depth of the `index`th solid stretch along each line of sight.
-Texture findSolid(Programs& programs, const GBuffer& gbuffer, float thickness, int index) {
+Texture findSolidInterval(ProgramCache& programs, const GBuffer& gbuffer, float thickness, int index) {
   Texture solid(gbuffer.depth.size(), kRg32f);
   const Program& program = programs.use("gtao_solids.frag", {});
   for (int i = 0; i < kDepthLayers; ++i)
     program.set(fmt::format("uLayer{}", i).c_str(), gbuffer.layers[i], i);
   program.set("uThickness", thickness);
   program.set("uIndex", index);
-  programs.fill(solid, kDepthLayers);
+  programs.drawFullscreen(solid, kDepthLayers);
   return solid;
 }
 
 }  // namespace
 
-Texture gtao(Programs& programs, const GBuffer& gbuffer, const OcclusionParams& params) {
+Texture gtao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params) {
   const Texture jitter(glm::ivec2(params.noiseSize), kRg32f, makeJitter(params).data());
   std::vector<Texture> solids;
-  solids.reserve(kSolids);
-  for (int i = 0; i < kSolids; ++i) solids.push_back(findSolid(programs, gbuffer, params.thickness, i));
+  solids.reserve(kSolidIntervals);
+  for (int i = 0; i < kSolidIntervals; ++i)
+    solids.push_back(findSolidInterval(programs, gbuffer, params.thickness, i));
   Texture result(gbuffer.lens.size, kR32f);
 
   // The blur makes up for few slices, but nothing makes up for an occluder that the steps miss.
   const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 16.0))));
   const int steps = std::max(1, params.samples / (2 * slices));
-  const Program& program = gbuffer.useIn(
+  const Program& program = gbuffer.useProgram(
       programs, "gtao.frag", {{"SLICES", slices}, {"STEPS", steps}, {"NOISE_SIZE", params.noiseSize}});
   program.set("uJitter", jitter, kFirstFreeUnit);
   program.set("uRadius", params.radius);
-  for (int i = 0; i < kSolids; ++i)
+  for (int i = 0; i < kSolidIntervals; ++i)
     program.set(fmt::format("uSolid{}", i).c_str(), solids[i], kFirstFreeUnit + 1 + i);
-  programs.fill(result, kSolids * params.samples);
+  programs.drawFullscreen(result, kSolidIntervals * params.samples);
   return result;
 }
 

@@ -16,7 +16,7 @@ namespace ssao::gl {
 /// How many surfaces gtao looks at along each line of sight.
 inline constexpr int kDepthLayers = 6;
 
-/// The first texture unit that GBuffer::useIn() leaves free.
+/// The first texture unit that GBuffer::useProgram() leaves free.
 inline constexpr int kFirstFreeUnit = 3;
 
 /// The textures reach `guard` pixels beyond the lens's frame on every side.
@@ -25,18 +25,18 @@ struct GBuffer {
   int guard = 0;
   Texture depth;
   Texture normal;  ///< In view space, on an octahedron.
-  Texture albedo;  ///< Square roots, with alpha 0 on the ground. Absent if all is `plainAlbedo`.
-  glm::vec3 plainAlbedo{};
+  Texture albedo;  ///< Square roots, with alpha 0 on the ground. Absent if all is `constantAlbedo`.
+  glm::vec3 constantAlbedo{};
   bool showsModel = false;
 
   /// For gtao: the depths of the first surface, the one behind it, and so on; negative for a back face.
   std::vector<Texture> layers = {};
 
   /// Puts into use the variant of a fragment shader that suits this G-buffer, and binds it to units 0 to 2.
-  const Program& useIn(Programs& programs, const std::string& fragment, Defines defines) const;
+  const Program& useProgram(ProgramCache& programs, const std::string& fragment, Defines defines) const;
 };
 
-GBuffer rasterise(Programs& programs, const Model& model, const DeviceModel& onDevice,
+GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel& deviceModel,
                   const GeometryParams& params);
 
 /// Without its guard band.
@@ -44,14 +44,14 @@ ssao::GBuffer download(const GBuffer& gbuffer);
 
 // Each of these three gives a float texture of the frame's size, in which 1 is open.
 
-Texture ssao(Programs& programs, const GBuffer& gbuffer, const OcclusionParams& params);
+Texture ssao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params);
 
-Texture gtao(Programs& programs, const GBuffer& gbuffer, const OcclusionParams& params);
+Texture gtao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params);
 
 /// `kind` is Bilateral or Box.
-Texture blur(Programs& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize);
+Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize);
 
 /// `occlusion` is absent unless the pass needs it.
-Image shade(Programs& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading);
+Image shade(ProgramCache& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading);
 
 }  // namespace ssao::gl

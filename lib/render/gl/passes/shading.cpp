@@ -18,51 +18,52 @@ std::vector<Sample> readSamples(const Texture& target, int channels) {
   return samples;
 }
 
-Defines definesFor(const Shading& shading) {
-  const bool floats = shading.type == SampleType::Float;
+Defines makeShadingDefines(const Shading& shading) {
+  const bool isFloat = shading.type == SampleType::Float;
   Defines defines = {{"SUPERSAMPLE", shading.supersample}};
   const auto define = [&](const char* name, bool wanted) {
     if (wanted) defines[name] = 1;
   };
-  define("FLOAT_OUTPUT", floats);
-  define("ENCODE_SRGB", shading.srgb && !floats);
+  define("FLOAT_OUTPUT", isFloat);
+  define("ENCODE_SRGB", shading.srgb && !isFloat);
   define("TRANSPARENT", shading.transparent);
   define("POWER", shading.power != 1);
   define("OCCLUSION", shading.needsOcclusion());
   define("SPLIT", shading.pass == Pass::Split);
   define("GROUND", shading.ground.has_value());
-  define("SHOW_ALBEDO", shading.info().shows == PassInfo::Shows::Albedo);
-  define("SHOW_NORMAL", shading.info().shows == PassInfo::Shows::Normal);
-  if (shading.isLit()) defines["LIGHTS"] = static_cast<int>(shading.lightPlaces.size());
+  define("SHOW_ALBEDO", shading.info().quantity == PassInfo::Quantity::Albedo);
+  define("SHOW_NORMAL", shading.info().quantity == PassInfo::Quantity::Normal);
+  if (shading.isLit()) defines["LIGHTS"] = static_cast<int>(shading.lightPositions.size());
   return defines;
 }
 
 }  // namespace
 
-Image shade(Programs& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading) {
-  const bool floats = shading.type == SampleType::Float;
-  const Format grey = floats ? kR32f : kR8;
-  const Format colour = floats ? kRgba32f : kRgba8;
-  const Texture target(shading.size, shading.channels == 1 ? grey : colour);
+Image shade(ProgramCache& programs, const GBuffer& gbuffer, const Texture& occlusion,
+            const Shading& shading) {
+  const bool isFloat = shading.type == SampleType::Float;
+  const Format greyFormat = isFloat ? kR32f : kR8;
+  const Format colourFormat = isFloat ? kRgba32f : kRgba8;
+  const Texture target(shading.size, shading.channels == 1 ? greyFormat : colourFormat);
 
-  const Program& program =
-      gbuffer.useIn(programs, shading.isLit() ? "lighting.frag" : "channels.frag", definesFor(shading));
+  const Program& program = gbuffer.useProgram(programs, shading.isLit() ? "lighting.frag" : "channels.frag",
+                                              makeShadingDefines(shading));
   program.set("uOcclusion", occlusion, kFirstFreeUnit);
   program.set("uPower", shading.power);
   program.set("uBackground", shading.background);
   program.set("uAmbient", shading.ambient);
   program.set("uShininess", shading.shininess);
   program.set("uAttenuation", shading.attenuation);
-  program.set("uLightPlaces", shading.lightPlaces);
+  program.set("uLightPlaces", shading.lightPositions);
   program.set("uLightColours", shading.lightColours);
   program.set("uGround", shading.ground.value_or(glm::vec4(1)));
   program.set("uViewToOutput", shading.viewToOutput);
   // A light costs about as much as a read.
-  programs.fill(
-      target, shading.supersample * shading.supersample * (4 + static_cast<int>(shading.lightPlaces.size())));
+  programs.drawFullscreen(target, shading.supersample * shading.supersample *
+                                      (4 + static_cast<int>(shading.lightPositions.size())));
 
   Image image{shading.size.x, shading.size.y, shading.channels, {}, {}};
-  if (floats) {
+  if (isFloat) {
     image.samples = readSamples<float>(target, image.channels);
   } else {
     image.samples = readSamples<std::uint8_t>(target, image.channels);

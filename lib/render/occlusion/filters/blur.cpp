@@ -19,139 +19,147 @@ namespace {
 
 class TileBlur {
  public:
-  TileBlur(const GBuffer& gbuffer, const Plane<float>& raw, bool box, int size, const Tile& tile)
-      : gbuffer_(gbuffer), raw_(raw), box_(box), size_(size), tile_(tile), rows_(2 * size - 1) {}
+  TileBlur(const GBuffer& gbuffer, const Image2D<float>& raw, bool isBox, int noiseSize, const Tile& tile)
+      : gbuffer_(gbuffer),
+        raw_(raw),
+        isBox_(isBox),
+        noiseSize_(noiseSize),
+        tile_(tile),
+        rows_(2 * noiseSize - 1) {}
 
-  void run(Plane<float>& result) {
-    const int reach = size_ - 1;
+  void run(Image2D<float>& result) {
+    const int radius = noiseSize_ - 1;
     const int end = kApron + tile_.end.x - tile_.first.x;
-    std::array<Tap, 2 * kMaxNoiseSize - 1> storage{};
-    Tap* taps = storage.data() + reach;
-    for (int y = tile_.first.y - reach; y < tile_.end.y + reach; ++y) {
-      Row& newest = loadRow(y);
-      for (int k = -reach; k <= reach; ++k) taps[k] = {&newest, k};
-      for (int column = kApron; column < end; column += laneCount()) blurAcross(taps, column, newest);
+    std::array<FilterTap, 2 * kMaxNoiseSize - 1> storage{};
+    FilterTap* taps = storage.data() + radius;
+    for (int y = tile_.first.y - radius; y < tile_.end.y + radius; ++y) {
+      FilterRow& newest = loadRow(y);
+      for (int k = -radius; k <= radius; ++k) taps[k] = {&newest, k};
+      for (int column = kApron; column < end; column += laneCount()) blurHorizontally(taps, column, newest);
 
-      if (y - reach < tile_.first.y) continue;
-      for (int k = -reach; k <= reach; ++k) taps[k] = {&rows_.at(y - reach + k), 0};
-      float* out = result.row(y - reach) + tile_.first.x;
+      if (y - radius < tile_.first.y) continue;
+      for (int k = -radius; k <= radius; ++k) taps[k] = {&rows_.at(y - radius + k), 0};
+      float* out = result.row(y - radius) + tile_.first.x;
       for (int column = kApron; column < end; column += laneCount()) {
-        hn::Store(box_ ? boxDown(taps, column) : bilateral(taps, column, &Row::partial), kFloats,
-                  out + column - kApron);
+        hn::Store(isBox_ ? boxVertically(taps, column) : bilateral(taps, column, &FilterRow::firstPass),
+                  kFloats, out + column - kApron);
       }
     }
   }
 
  private:
   /// The box repeats the image's edge, where the bilateral blur sees background.
-  Row& loadRow(int y) {
+  FilterRow& loadRow(int y) {
     const glm::ivec2 size = gbuffer_.lens.size;
-    Row& row = rows_.at(y);
-    fillRow(row, gbuffer_, raw_, tile_,
-            box_ ? std::clamp(y, gbuffer_.rows().first, gbuffer_.rows().end - 1) : y);
-    if (!box_) return row;
-    const int beyond = kApron + std::min(size.x, tile_.end.x + kApron) - tile_.first.x;
-    for (Line* line : {&row.depth, &row.raw}) {
+    FilterRow& row = rows_.at(y);
+    decodeFilterRow(row, gbuffer_, raw_, tile_,
+                    isBox_ ? std::clamp(y, gbuffer_.rows().first, gbuffer_.rows().end - 1) : y);
+    if (!isBox_) return row;
+    const int frameEnd = kApron + std::min(size.x, tile_.end.x + kApron) - tile_.first.x;
+    for (RowChannel* line : {&row.depth, &row.raw}) {
       if (tile_.first.x == 0) std::fill_n(line->begin(), kApron, (*line)[kApron]);
-      std::fill(line->begin() + beyond, line->end(), (*line)[beyond - 1]);
+      std::fill(line->begin() + frameEnd, line->end(), (*line)[frameEnd - 1]);
     }
     return row;
   }
 
-  void blurAcross(const Tap* taps, int column, Row& row) const {
-    if (!box_) return hn::Store(bilateral(taps, column, &Row::raw), kFloats, &row.partial[column]);
-    Floats sum = all(0);
-    Floats count = all(0);
-    for (int k = -(size_ / 2); k < size_ - size_ / 2; ++k) {
-      const auto covered = isCovered(at(taps[k], column));
-      sum = sum + hn::IfThenElseZero(covered, load(at(taps[k], column), &Row::raw));
-      count = count + hn::IfThenElseZero(covered, all(1));
+  void blurHorizontally(const FilterTap* taps, int column, FilterRow& row) const {
+    if (!isBox_) return hn::Store(bilateral(taps, column, &FilterRow::raw), kFloats, &row.firstPass[column]);
+    SimdFloat sum = splat(0);
+    SimdFloat count = splat(0);
+    for (int k = -(noiseSize_ / 2); k < noiseSize_ - noiseSize_ / 2; ++k) {
+      const auto covered = isCovered(shiftTap(taps[k], column));
+      sum = sum + hn::IfThenElseZero(covered, loadTap(shiftTap(taps[k], column), &FilterRow::raw));
+      count = count + hn::IfThenElseZero(covered, splat(1));
     }
-    hn::Store(sum, kFloats, &row.partial[column]);
-    hn::Store(count, kFloats, &row.support[column]);
+    hn::Store(sum, kFloats, &row.firstPass[column]);
+    hn::Store(count, kFloats, &row.firstPassAux[column]);
   }
 
-  Floats boxDown(const Tap* taps, int column) const {
-    Floats sum = all(0);
-    Floats count = all(0);
-    for (int k = -(size_ / 2); k < size_ - size_ / 2; ++k) {
-      sum = sum + load(at(taps[k], column), &Row::partial);
-      count = count + load(at(taps[k], column), &Row::support);
+  SimdFloat boxVertically(const FilterTap* taps, int column) const {
+    SimdFloat sum = splat(0);
+    SimdFloat count = splat(0);
+    for (int k = -(noiseSize_ / 2); k < noiseSize_ - noiseSize_ / 2; ++k) {
+      sum = sum + loadTap(shiftTap(taps[k], column), &FilterRow::firstPass);
+      count = count + loadTap(shiftTap(taps[k], column), &FilterRow::firstPassAux);
     }
-    const auto covered = isCovered(at(taps[0], column));
-    return hn::IfThenElse(covered, sum / hn::Max(count, all(1)), all(1));
+    const auto covered = isCovered(shiftTap(taps[0], column));
+    return hn::IfThenElse(covered, sum / hn::Max(count, splat(1)), splat(1));
   }
 
-  Floats bilateral(const Tap* taps, int column, Line Row::*values) const {
-    const Tap own = at(taps[0], column);
-    const auto covered = isCovered(own);
-    if (hn::AllFalse(kFloats, covered)) return all(1);
-    const Floats value = load(own, values);
-    auto unlike = hn::Zero(kInts);
-    for (int k = 1 - size_; k < size_; ++k)
-      unlike = unlike | (bitsOf(load(at(taps[k], column), values)) ^ bitsOf(value));
-    if (isAllZero(unlike)) return hn::IfThenElse(covered, value, all(1));
-    const Centre centre = centreAt(own, gbuffer_.lens, planeTolerance(size_));
-    Floats change = all(0);
-    Floats total = all(1);
-    for (int phase = 1; phase < size_; ++phase) {
-      const Tap ahead = at(taps[phase], column);
-      const Tap behind = at(taps[phase - size_], column);
-      const Floats likeAhead = likeness(centre, ahead);
-      const Floats likeBehind = likeness(centre, behind);
-      const Floats weightAhead = likeAhead * all(static_cast<float>(size_ - phase));
-      const Floats weightBehind = likeBehind * all(static_cast<float>(phase));
-      const Floats difference =
-          hn::MulAdd(weightAhead, load(ahead, values) - value, weightBehind * (load(behind, values) - value));
-      const Floats weight = hn::Max(likeAhead, likeBehind);
-      change = change + weight * difference / hn::Max(weightAhead + weightBehind, all(1e-6F));
-      total = total + weight;
+  SimdFloat bilateral(const FilterTap* taps, int column, RowChannel FilterRow::*values) const {
+    const FilterTap centreTap = shiftTap(taps[0], column);
+    const auto covered = isCovered(centreTap);
+    if (hn::AllFalse(kFloats, covered)) return splat(1);
+    const SimdFloat value = loadTap(centreTap, values);
+    auto differingBits = hn::Zero(kInts);
+    for (int k = 1 - noiseSize_; k < noiseSize_; ++k)
+      differingBits =
+          differingBits | (floatBits(loadTap(shiftTap(taps[k], column), values)) ^ floatBits(value));
+    if (isAllZero(differingBits)) return hn::IfThenElse(covered, value, splat(1));
+    const FilterCentre centre =
+        loadFilterCentre(centreTap, gbuffer_.lens, bilateralPlaneTolerance(noiseSize_));
+    SimdFloat deltaSum = splat(0);
+    SimdFloat weightSum = splat(1);
+    for (int phase = 1; phase < noiseSize_; ++phase) {
+      const FilterTap ahead = shiftTap(taps[phase], column);
+      const FilterTap behind = shiftTap(taps[phase - noiseSize_], column);
+      const SimdFloat similarityAhead = surfaceSimilarity(centre, ahead);
+      const SimdFloat similarityBehind = surfaceSimilarity(centre, behind);
+      const SimdFloat weightAhead = similarityAhead * splat(static_cast<float>(noiseSize_ - phase));
+      const SimdFloat weightBehind = similarityBehind * splat(static_cast<float>(phase));
+      const SimdFloat difference = hn::MulAdd(weightAhead, loadTap(ahead, values) - value,
+                                              weightBehind * (loadTap(behind, values) - value));
+      const SimdFloat weight = hn::Max(similarityAhead, similarityBehind);
+      deltaSum = deltaSum + weight * difference / hn::Max(weightAhead + weightBehind, splat(1e-6F));
+      weightSum = weightSum + weight;
     }
-    return hn::IfThenElse(covered, value + change / total, all(1));
+    return hn::IfThenElse(covered, value + deltaSum / weightSum, splat(1));
   }
 
   const GBuffer& gbuffer_;
-  const Plane<float>& raw_;
-  bool box_;
-  int size_;
+  const Image2D<float>& raw_;
+  bool isBox_;
+  int noiseSize_;
   Tile tile_;
   RowRing rows_;
 };
 
-void blurTile(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize, const Tile& tile,
-              Plane<float>& result) {
+void blurTile(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, int noiseSize, const Tile& tile,
+              Image2D<float>& result) {
   prefetchAround(gbuffer, raw, tile, noiseSize - 1);
-  Tile rest = tile;
+  Tile remaining = tile;
   const auto blurUpTo = [&](int end) HWY_ATTR {
-    if (end > rest.first.x)
-      TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, {rest.first, {end, rest.end.y}}).run(result);
+    if (end > remaining.first.x)
+      TileBlur(gbuffer, raw, blur == Blur::Box, noiseSize, {remaining.first, {end, remaining.end.y}})
+          .run(result);
   };
-  for (int x = tile.first.x; x < tile.end.x && blur != Blur::Box; x += kStripWidth) {
-    const Tile strip = {{x, tile.first.y}, {std::min(x + kStripWidth, tile.end.x), tile.end.y}};
-    if (!blurIfPlain(gbuffer, raw, noiseSize, strip, result)) continue;
+  for (int x = tile.first.x; x < tile.end.x && blur != Blur::Box; x += kFilterStripWidth) {
+    const Tile strip = {{x, tile.first.y}, {std::min(x + kFilterStripWidth, tile.end.x), tile.end.y}};
+    if (!tryFastBlur(gbuffer, raw, noiseSize, strip, result)) continue;
     blurUpTo(x);
-    rest.first.x = strip.end.x;
+    remaining.first.x = strip.end.x;
   }
   blurUpTo(tile.end.x);
 }
 
 }  // namespace
 
-void blurAllTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
-                  Plane<float>& result) {
-  forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
-    if (isAllOpen(raw, tile, noiseSize - 1)) return fillOpen(tile, result);
+void blurAllTiles(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, int noiseSize,
+                  Image2D<float>& result) {
+  forEachTile(result.area(), {kFilterTileWidth, kFilterTileHeight}, [&](const Tile& tile) HWY_ATTR {
+    if (isUnoccludedAround(raw, tile, noiseSize - 1)) return fillUnoccluded(tile, result);
     blurTile(gbuffer, raw, blur, noiseSize, tile, result);
   });
 }
 
 /// Writes only the tiles that can differ from `raw`, and gives those.
-std::vector<Tile> blurShadedTiles(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize,
-                                  Plane<float>& result) {
+std::vector<Tile> blurOccludedTiles(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur,
+                                    int noiseSize, Image2D<float>& result) {
   std::mutex mutex;
   std::vector<Tile> written;
-  forEachTile(result.area(), {kTileWidth, kTileHeight}, [&](const Tile& tile) HWY_ATTR {
-    if (isAllOpen(raw, tile, noiseSize - 1)) return;
+  forEachTile(result.area(), {kFilterTileWidth, kFilterTileHeight}, [&](const Tile& tile) HWY_ATTR {
+    if (isUnoccludedAround(raw, tile, noiseSize - 1)) return;
     blurTile(gbuffer, raw, blur, noiseSize, tile, result);
     const std::lock_guard lock(mutex);
     written.push_back(tile);
@@ -166,23 +174,23 @@ HWY_AFTER_NAMESPACE();
 namespace ssao {
 
 HWY_EXPORT(blurAllTiles);
-HWY_EXPORT(blurShadedTiles);
+HWY_EXPORT(blurOccludedTiles);
 
-Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize) {
-  Plane<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
+Image2D<float> blurOnCpu(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, int noiseSize) {
+  Image2D<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
   HWY_DYNAMIC_DISPATCH(blurAllTiles)(gbuffer, raw, blur, noiseSize, result);
   return result;
 }
 
-void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int noiseSize) {
+void blurInPlace(const GBuffer& gbuffer, Image2D<float>& values, Blur blur, int noiseSize) {
   constexpr int kRows = 128;
   const Progress progress = ProgressScope::current();
-  const ProgressScope ofManyShortLoops({});
+  const ProgressScope silenceInnerLoops({});
   struct Strip {
-    Plane<float> values;
+    Image2D<float> values;
     std::vector<Tile> changed;
   };
-  const auto putBack = [&](const Strip& strip) {
+  const auto writeBack = [&](const Strip& strip) {
     parallelFor(strip.changed.size(), [&](std::size_t index) {
       const Tile& tile = strip.changed[index];
       for (glm::ivec2 first = tile.first; first.y < tile.end.y; ++first.y)
@@ -191,14 +199,14 @@ void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int no
   };
   // A strip goes back only once the next has read its last rows.
   const RowRange rows = values.rows();
-  Strip waiting;
+  Strip pending;
   for (int first = rows.first; first < rows.end; first += kRows) {
     Strip strip = {{values.size(), {first, std::min(first + kRows, rows.end)}, 0}, {}};
-    strip.changed = HWY_DYNAMIC_DISPATCH(blurShadedTiles)(gbuffer, values, blur, noiseSize, strip.values);
-    putBack(std::exchange(waiting, std::move(strip)));
+    strip.changed = HWY_DYNAMIC_DISPATCH(blurOccludedTiles)(gbuffer, values, blur, noiseSize, strip.values);
+    writeBack(std::exchange(pending, std::move(strip)));
     if (progress) progress(static_cast<double>(first - rows.first) / rows.count());
   }
-  putBack(waiting);
+  writeBack(pending);
 }
 
 }  // namespace ssao

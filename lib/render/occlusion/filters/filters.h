@@ -9,12 +9,12 @@
 namespace ssao {
 
 /// `blur` is Bilateral or Box.
-Plane<float> blurOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, Blur blur, int noiseSize);
+Image2D<float> blurOnCpu(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, int noiseSize);
 
 /// The same with no second plane.
-void blurInPlace(const GBuffer& gbuffer, Plane<float>& values, Blur blur, int noiseSize);
+void blurInPlace(const GBuffer& gbuffer, Image2D<float>& values, Blur blur, int noiseSize);
 
 /// The bilateral filter for ray-traced occlusion, which has noise but no tile.
-Plane<float> denoiseOnCpu(const GBuffer& gbuffer, const Plane<float>& raw, int rays);
+Image2D<float> denoiseOnCpu(const GBuffer& gbuffer, const Image2D<float>& raw, int rays);
 
 }  // namespace ssao

@@ -9,11 +9,11 @@
 namespace ssao {
 
 /// The depths and normals of one sample in each cell of `step` by `step`.
-GBuffer thinned(const GBuffer& gbuffer, int step);
+GBuffer downsampleGBuffer(const GBuffer& gbuffer, int step);
 
 /// Gives each sample of `fine` the values of the cells around it that lie on the same surface, or else of the
 /// most alike.
-std::vector<Plane<float>> enlarged(const std::vector<Plane<float>>& planes, const GBuffer& coarse,
-                                   const GBuffer& fine);
+std::vector<Image2D<float>> upsampleBilateral(const std::vector<Image2D<float>>& images,
+                                              const GBuffer& coarse, const GBuffer& fine);
 
 }  // namespace ssao

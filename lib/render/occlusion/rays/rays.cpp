@@ -4,13 +4,13 @@
 
 namespace ssao {
 
-Plane<float> traceOcclusion(const OcclusionInput& input) {
+Image2D<float> traceOcclusion(const OcclusionInput& input) {
   const VisibilityParams params = {input.params.radius, input.params.samples, input.params.seed};
-  auto result = Plane<float>::filled(input.gbuffer.lens.size, input.gbuffer.rows(), 1);
+  auto result = Image2D<float>::filled(input.gbuffer.lens.size, input.gbuffer.rows(), 1);
   forEachBlockOfPoints(*input.occluders, input.gbuffer, input.camera, params.radius, [&](auto points) {
-    RayBatch::Lanes<float> open{};
-    traceVisibility(*input.occluders, points, params, open);
-    for (std::size_t i = 0; i < points.size(); ++i) result.at(points[i].place) = open[i];
+    RayBatch::Lanes<float> visibility{};
+    traceVisibility(*input.occluders, points, params, visibility);
+    for (std::size_t i = 0; i < points.size(); ++i) result.at(points[i].gridPosition) = visibility[i];
   });
   return result;
 }

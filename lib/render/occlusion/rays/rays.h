@@ -5,6 +5,6 @@
 namespace ssao {
 
 /// For each pixel, the share of cosine-weighted rays that meet nothing within the radius.
-Plane<float> traceOcclusion(const OcclusionInput& input);
+Image2D<float> traceOcclusion(const OcclusionInput& input);
 
 }  // namespace ssao

@@ -12,28 +12,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-void boundCells(const Plane<float>& depths, const Tile& band, DepthBounds& bounds) {
-  int index = band.first.y / DepthBounds::kCellSide * bounds.counts.x;
+void boundCells(const Image2D<float>& depths, const Tile& band, DepthBounds& bounds) {
+  int index = band.first.y / DepthBounds::kCellSide * bounds.cellCounts.x;
   for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide, ++index) {
     const Tile cell = {{left, band.first.y},
                        {std::min(left + DepthBounds::kCellSide, band.end.x), band.end.y}};
-    const glm::vec3 plane = planeThrough(depths, cell);
-    Floats above = all(0);
-    Floats below = all(0);
-    Floats least = all(kBackgroundDepth);
+    const glm::vec3 plane = fitInverseDepthPlane(depths, cell);
+    SimdFloat above = splat(0);
+    SimdFloat below = splat(0);
+    SimdFloat minDepths = splat(kBackgroundDepth);
     for (int y = cell.first.y; y < cell.end.y; ++y) {
       __builtin_prefetch(depths.row(y) + std::min(left + 4 * DepthBounds::kCellSide, band.end.x - 1));
       for (int x = left; x < cell.end.x; x += laneCount()) {
-        const Floats off = offPlane(depths, plane, cell.first, x, y);
-        above = hn::Max(above, off);
-        below = hn::Min(below, hn::IfThenElseZero(hn::FirstN(kFloats, cell.end.x - x), off));
-        least = hn::Min(least, hn::Load(kFloats, depths.row(y) + x));
+        const SimdFloat excess = inverseDepthExcess(depths, plane, cell.first, x, y);
+        above = hn::Max(above, excess);
+        below = hn::Min(below, hn::IfThenElseZero(hn::FirstN(kFloats, cell.end.x - x), excess));
+        minDepths = hn::Min(minDepths, hn::Load(kFloats, depths.row(y) + x));
       }
     }
-    const float highest = greatestOf(above);
-    bounds.squares[index] = plane + glm::vec3(0, 0, highest);
-    bounds.nearest[index] = -greatestOf(hn::Neg(least));
-    bounds.thickness[index] = highest + greatestOf(hn::Neg(below));
+    const float maxExcess = maxOfLanes(above);
+    bounds.squares[index] = plane + glm::vec3(0, 0, maxExcess);
+    bounds.minDepth[index] = -maxOfLanes(hn::Neg(minDepths));
+    bounds.thickness[index] = maxExcess + maxOfLanes(hn::Neg(below));
   }
 }
 
@@ -46,44 +46,44 @@ namespace {
 
 /// The bound for two areas of `size`, of which the second lies `shift` on. Of their own slopes and the mean
 /// of those, it takes the one that is the lowest in the middle.
-glm::vec3 joined(const glm::vec3& first, glm::vec3 second, glm::vec2 shift, glm::vec2 size) {
-  const auto highest = [last = size - 1.0F](glm::vec2 slope) {
+glm::vec3 mergeBounds(const glm::vec3& first, glm::vec3 second, glm::vec2 shift, glm::vec2 size) {
+  const auto maxRise = [last = size - 1.0F](glm::vec2 slope) {
     return glm::dot(glm::max(slope, 0.0F), last);
   };
-  const auto raised = [&](glm::vec2 slope) {
-    return glm::vec3(slope, std::max(first.z + highest(glm::vec2(first) - slope),
-                                     second.z + highest(glm::vec2(second) - slope) - glm::dot(slope, shift)));
+  const auto boundWithSlope = [&](glm::vec2 slope) {
+    return glm::vec3(slope, std::max(first.z + maxRise(glm::vec2(first) - slope),
+                                     second.z + maxRise(glm::vec2(second) - slope) - glm::dot(slope, shift)));
   };
   const glm::vec3 middle((size + shift) / 2.0F, 1);
-  glm::vec3 best = raised(glm::vec2(first + second) / 2.0F);
+  glm::vec3 best = boundWithSlope(glm::vec2(first + second) / 2.0F);
   if (best.z - first.z < 1e-5F * first.z) return best;
-  for (const glm::vec3& other : {raised(first), raised(second)}) {
+  for (const glm::vec3& other : {boundWithSlope(first), boundWithSlope(second)}) {
     if (glm::dot(other, middle) < glm::dot(best, middle)) best = other;
   }
   return best;
 }
 
 /// From bounds for cells to those for squares of four by four.
-void widen(DepthBounds& bounds) {
+void mergeIntoSquares(DepthBounds& bounds) {
   constexpr float kSide = DepthBounds::kCellSide;
-  const glm::ivec2 counts = bounds.counts;
-  parallelRanges(counts.y, 8, [&](std::size_t first, std::size_t end) {
-    for (glm::vec3* row = &bounds.squares[first * counts.x]; first < end; ++first, row += counts.x) {
+  const glm::ivec2 cellCounts = bounds.cellCounts;
+  parallelRanges(cellCounts.y, 8, [&](std::size_t first, std::size_t end) {
+    for (glm::vec3* row = &bounds.squares[first * cellCounts.x]; first < end; ++first, row += cellCounts.x) {
       for (const int cells : {1, 2}) {
         const float width = kSide * static_cast<float>(cells);
-        for (int x = 0; x + cells < counts.x; ++x)
-          row[x] = joined(row[x], row[x + cells], {width, 0}, {width, kSide});
+        for (int x = 0; x + cells < cellCounts.x; ++x)
+          row[x] = mergeBounds(row[x], row[x + cells], {width, 0}, {width, kSide});
       }
     }
   });
-  parallelRanges(counts.x, 32, [&](std::size_t first, std::size_t end) {
+  parallelRanges(cellCounts.x, 32, [&](std::size_t first, std::size_t end) {
     for (const int cells : {1, 2}) {
       const float height = kSide * static_cast<float>(cells);
-      for (std::size_t y = 0; static_cast<int>(y) + cells < counts.y; ++y) {
-        glm::vec3* row = &bounds.squares[y * counts.x];
-        const glm::vec3* above = &bounds.squares[(y + cells) * counts.x];
+      for (std::size_t y = 0; static_cast<int>(y) + cells < cellCounts.y; ++y) {
+        glm::vec3* row = &bounds.squares[y * cellCounts.x];
+        const glm::vec3* above = &bounds.squares[(y + cells) * cellCounts.x];
         for (std::size_t x = first; x < end; ++x)
-          row[x] = joined(row[x], above[x], {0, height}, {4 * kSide, height});
+          row[x] = mergeBounds(row[x], above[x], {0, height}, {4 * kSide, height});
       }
     }
   });
@@ -93,30 +93,31 @@ void widen(DepthBounds& bounds) {
 
 HWY_EXPORT(boundCells);
 
-PlaneGrid::PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 counts, int step) {
-  const glm::ivec2 size = (counts + step - 1) / step;
-  for (int term = 0; term < 3; ++term) {
-    terms_[term] = Plane<float>::filled(size + 2 * kMargin, term < 2 ? 0 : -kBackgroundDepth);
+PlaneGrid::PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 cellCounts, int step) {
+  const glm::ivec2 size = (cellCounts + step - 1) / step;
+  for (int coefficient = 0; coefficient < 3; ++coefficient) {
+    coefficients_[coefficient] =
+        Image2D<float>::filled(size + 2 * kMargin, coefficient < 2 ? 0 : -kBackgroundDepth);
     for (int y = 0; y < size.y; ++y) {
-      float* row = terms_[term].row(y + kMargin) + kMargin;
+      float* row = coefficients_[coefficient].row(y + kMargin) + kMargin;
       for (int x = 0; x < size.x; ++x)
-        row[x] = planes[static_cast<std::size_t>(y * counts.x + x) * step][term];
+        row[x] = planes[static_cast<std::size_t>(y * cellCounts.x + x) * step][coefficient];
     }
   }
 }
 
-DepthBounds::DepthBounds(const Plane<float>& depths)
-    : counts((depths.size() + kCellSide - 1) / kCellSide),
-      nearest(static_cast<std::size_t>(counts.x) * counts.y),
-      thickness(nearest.size()),
-      squares(nearest.size()) {
-  const ProgressScope tooShortToCount({});
+DepthBounds::DepthBounds(const Image2D<float>& depths)
+    : cellCounts((depths.size() + kCellSide - 1) / kCellSide),
+      minDepth(static_cast<std::size_t>(cellCounts.x) * cellCounts.y),
+      thickness(minDepth.size()),
+      squares(minDepth.size()) {
+  const ProgressScope noProgress({});
   forEachTile(depths.area(), {depths.size().x, kCellSide}, [&](const Tile& band) {
     HWY_DYNAMIC_DISPATCH(boundCells)(depths, band, *this);
   });
-  cells = {squares, counts, 1};
-  widen(*this);
-  blocks = {squares, counts, kSquareSide / kCellSide};
+  cells = {squares, cellCounts, 1};
+  mergeIntoSquares(*this);
+  blocks = {squares, cellCounts, kSquareSide / kCellSide};
 }
 
 }  // namespace ssao

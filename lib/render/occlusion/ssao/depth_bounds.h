@@ -14,16 +14,16 @@ class PlaneGrid {
   static constexpr int kMargin = kMaxLanes;
 
   /// Takes every `step`th of `counts` planes, across and up.
-  PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 counts, int step);
+  PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 cellCounts, int step);
   PlaneGrid() = default;
 
   /// One of the three terms of this part, and of those to its right.
-  [[nodiscard]] const float* from(glm::ivec2 part, int term) const {
-    return &terms_[term].at(part + kMargin);
+  [[nodiscard]] const float* coefficientsAt(glm::ivec2 region, int coefficient) const {
+    return &coefficients_[coefficient].at(region + kMargin);
   }
 
  private:
-  std::array<Plane<float>, 3> terms_;
+  std::array<Image2D<float>, 3> coefficients_;
 };
 
 /// Planes that nothing in a part of the frame stands in front of.
@@ -32,12 +32,12 @@ struct DepthBounds {
   static constexpr int kSquareSide = 4 * kCellSide;
 
   /// `depths` is of the whole frame.
-  explicit DepthBounds(const Plane<float>& depths);
+  explicit DepthBounds(const Image2D<float>& depths);
 
-  glm::ivec2 counts;
+  glm::ivec2 cellCounts;
   PlaneGrid cells;
   // For each cell:
-  Buffer<float> nearest;    ///< Its least depth.
+  Buffer<float> minDepth;   ///< Its least depth.
   Buffer<float> thickness;  ///< How far below its plane an inverse depth lies at most.
 
   Buffer<glm::vec3> squares;  ///< One starts at each cell.

@@ -15,8 +15,8 @@ Kernel makeKernel(const OcclusionParams& params) {
     direction.x = nextSigned();
     direction.y = nextSigned();
     direction.z = params.kernel == KernelShape::Sphere ? nextSigned() : nextUniform(engine);
-    const float share = static_cast<float>(i) / static_cast<float>(params.samples);
-    const float length = nextUniform(engine) * (0.1F + 0.9F * share * share);
+    const float fraction = static_cast<float>(i) / static_cast<float>(params.samples);
+    const float length = nextUniform(engine) * (0.1F + 0.9F * fraction * fraction);
     kernel.offsets.emplace_back(glm::normalize(direction) * length, 0);
   }
   for (int j = 0; j < params.noiseSize * params.noiseSize; ++j) {

@@ -7,308 +7,325 @@
 #include <glm/geometric.hpp>
 #include <span>
 
-#include "core/base/four.h"
+#include "core/base/float4.h"
 #include "render/frame/tiles.h"
-#include "render/occlusion/ssao/clearance.h"
 #include "render/occlusion/ssao/kernel.h"
+#include "render/occlusion/ssao/sample_culling.h"
 
 #ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/occlusion/ssao/ssao.cpp"
 #endif
 #include <hwy/foreach_target.h>
 
-#include "render/frame/lanes-inl.h"
+#include "render/frame/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-using Rotations = std::array<Plane<float>, 2>;
+using RotationTile = std::array<Image2D<float>, 2>;
 
 /// A pixel and its tangent frame, scaled by the radius. The projection is folded in: x and y are in pixels
 /// from the centre, still to be divided by the depth, which is z.
-struct Frame {
-  Vectors origin;
-  Vectors tangent;
-  Vectors bitangent;
-  Vectors normal;
+struct SampleFrame {
+  SimdVec3 origin;
+  SimdVec3 tangent;
+  SimdVec3 bitangent;
+  SimdVec3 normal;
 };
 
 /// All but its origin. `r` is the rotation of each pixel, and `n` its normal.
-HWY_INLINE Frame axesOf(const Vectors& r, const Vectors& n, const Lens& lens, const OcclusionParams& params) {
-  const Floats along = dot(r, n);
-  Vectors t = {hn::NegMulAdd(n.x, along, r.x), hn::NegMulAdd(n.y, along, r.y), hn::Neg(n.z * along)};
+HWY_INLINE SampleFrame makeSampleFrame(const SimdVec3& rotation, const SimdVec3& normal, const Lens& lens,
+                                       const OcclusionParams& params) {
+  const SimdFloat alongNormal = dot(rotation, normal);
+  SimdVec3 tangent = {hn::NegMulAdd(normal.x, alongNormal, rotation.x),
+                      hn::NegMulAdd(normal.y, alongNormal, rotation.y), hn::Neg(normal.z * alongNormal)};
   // A normal parallel to r lies in the image plane, so the view axis is across it.
-  t.z = hn::IfThenElse(dot(t, t) < all(1e-10F), all(1), t.z);
-  t = normalised(t);
-  const Vectors b = cross(n, t);
+  tangent.z = hn::IfThenElse(dot(tangent, tangent) < splat(1e-10F), splat(1), tangent.z);
+  tangent = normalised(tangent);
+  const SimdVec3 bitangent = cross(normal, tangent);
 
-  const Floats across = all(params.radius * lens.focal);
-  const Floats up = across * all(lens.stretch);
-  const Floats away = all(-params.radius);
-  return {{all(0), all(0), all(0)},
-          {t.x * across, t.y * up, t.z * away},
-          {b.x * across, b.y * up, b.z * away},
-          {n.x * across, n.y * up, n.z * away}};
+  const SimdFloat scaleX = splat(params.radius * lens.focalLength);
+  const SimdFloat scaleY = scaleX * splat(lens.focalRatio);
+  const SimdFloat scaleZ = splat(-params.radius);
+  return {{splat(0), splat(0), splat(0)},
+          {tangent.x * scaleX, tangent.y * scaleY, tangent.z * scaleZ},
+          {bitangent.x * scaleX, bitangent.y * scaleY, bitangent.z * scaleZ},
+          {normal.x * scaleX, normal.y * scaleY, normal.z * scaleZ}};
 }
 
 /// The twin of biasAt() in the shader. The shortcuts prove samples unoccluded at the plain bias, so they hold
 /// for this one too.
-HWY_INLINE Floats biasOf(const Frame& frame, const Lens& lens, const OcclusionParams& params) {
-  if (!params.scalesBiasBySlope) return all(params.bias);
-  const Floats pixelWidth = (lens.ortho ? all(1) : hn::Max(frame.origin.z, all(1e-12F))) / all(lens.focal);
-  const Floats x = frame.normal.x / all(params.radius * lens.focal);
-  const Floats y = frame.normal.y / all(params.radius * lens.focal * lens.stretch);
-  Floats facing = frame.normal.z / all(params.radius);
+HWY_INLINE SimdFloat computeBias(const SampleFrame& frame, const Lens& lens, const OcclusionParams& params) {
+  if (!params.scalesBiasBySlope) return splat(params.bias);
+  const SimdFloat pixelWidth =
+      (lens.ortho ? splat(1) : hn::Max(frame.origin.z, splat(1e-12F))) / splat(lens.focalLength);
+  const SimdFloat x = frame.normal.x / splat(params.radius * lens.focalLength);
+  const SimdFloat y = frame.normal.y / splat(params.radius * lens.focalLength * lens.focalRatio);
+  SimdFloat facing = frame.normal.z / splat(params.radius);
   if (!lens.ortho)
-    facing = facing + (x * frame.origin.x + y * frame.origin.y / all(lens.stretch)) /
-                          (pixelWidth * all(lens.focal * lens.focal));
-  const Floats slope = (hn::Abs(x) + hn::Abs(y) / all(lens.stretch)) / hn::Max(hn::Abs(facing), all(0.01F));
-  return hn::Max(all(params.bias), pixelWidth * hn::MulAdd(all(0.6F), slope, all(0.25F)));
+    facing = facing + (x * frame.origin.x + y * frame.origin.y / splat(lens.focalRatio)) /
+                          (pixelWidth * splat(lens.focalLength * lens.focalLength));
+  const SimdFloat slope =
+      (hn::Abs(x) + hn::Abs(y) / splat(lens.focalRatio)) / hn::Max(hn::Abs(facing), splat(0.01F));
+  return hn::Max(splat(params.bias), pixelWidth * hn::MulAdd(splat(0.6F), slope, splat(0.25F)));
 }
 
 /// A run of samples on their way through the three steps.
-struct Batch {
+struct SampleBatch {
   static constexpr std::size_t kSamples = 32;
   static constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
 
   HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> pixels;
   HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> cells;  ///< Of the bounds.
-  HWY_ALIGN std::array<float, kSamples * kLanes> limits;  ///< A surface at or before this depth occludes.
-  HWY_ALIGN std::array<float, kSamples * kLanes> found;
+  HWY_ALIGN std::array<float, kSamples * kLanes>
+      maxOccluderDepths;  ///< A surface at or before this depth occludes.
+  HWY_ALIGN std::array<float, kSamples * kLanes> storedDepths;
 };
 
-HWY_INLINE void project(std::span<const glm::vec4> offsets, const Frame& f, const GBuffer& gbuffer,
-                        Floats bias, const DepthBounds* bounds, Batch& batch) {
+HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleFrame& frame,
+                               const GBuffer& gbuffer, SimdFloat bias, const DepthBounds* bounds,
+                               SampleBatch& batch) {
   const Lens lens = gbuffer.lens;
-  const Floats centreX = all(lens.centre().x - 0.5F);
-  const Floats centreY = all(lens.centre().y - 0.5F);
-  const Floats lastX = all(static_cast<float>(lens.size.x - 1));
-  const Floats lastY = all(static_cast<float>(lens.size.y - 1));
+  const SimdFloat centreX = splat(lens.centre().x - 0.5F);
+  const SimdFloat centreY = splat(lens.centre().y - 0.5F);
+  const SimdFloat lastX = splat(static_cast<float>(lens.size.x - 1));
+  const SimdFloat lastY = splat(static_cast<float>(lens.size.y - 1));
   const auto stride = hn::Set(kInts, gbuffer.depth.stride());
-  const auto cellsInRow = hn::Set(kInts, bounds != nullptr ? bounds->counts.x : 0);
-  std::size_t place = 0;
+  const auto cellsInRow = hn::Set(kInts, bounds != nullptr ? bounds->cellCounts.x : 0);
+  std::size_t index = 0;
   for (const glm::vec4& offset : offsets) {
-    const Vectors k = {all(offset.x), all(offset.y), all(offset.z)};
-    const Floats x =
-        hn::MulAdd(k.x, f.tangent.x, hn::MulAdd(k.y, f.bitangent.x, hn::MulAdd(k.z, f.normal.x, f.origin.x)));
-    const Floats y =
-        hn::MulAdd(k.x, f.tangent.y, hn::MulAdd(k.y, f.bitangent.y, hn::MulAdd(k.z, f.normal.y, f.origin.y)));
-    const Floats z =
-        hn::MulAdd(k.x, f.tangent.z, hn::MulAdd(k.y, f.bitangent.z, hn::MulAdd(k.z, f.normal.z, f.origin.z)));
+    const SimdVec3 k = {splat(offset.x), splat(offset.y), splat(offset.z)};
+    const SimdFloat x =
+        hn::MulAdd(k.x, frame.tangent.x,
+                   hn::MulAdd(k.y, frame.bitangent.x, hn::MulAdd(k.z, frame.normal.x, frame.origin.x)));
+    const SimdFloat y =
+        hn::MulAdd(k.x, frame.tangent.y,
+                   hn::MulAdd(k.y, frame.bitangent.y, hn::MulAdd(k.z, frame.normal.y, frame.origin.y)));
+    const SimdFloat z =
+        hn::MulAdd(k.x, frame.tangent.z,
+                   hn::MulAdd(k.y, frame.bitangent.z, hn::MulAdd(k.z, frame.normal.z, frame.origin.z)));
     // A sample behind the eye lands anywhere, and is nearer than whatever is there.
-    const Floats scale = lens.ortho ? all(1) : all(1) / hn::Max(z, all(1e-12F));
-    const Floats column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), all(0)), lastX);
-    const Floats row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), all(0)), lastY);
-    hn::Store(nearestWhole(row) * stride + nearestWhole(column), kInts, &batch.pixels[place]);
+    const SimdFloat scale = lens.ortho ? splat(1) : splat(1) / hn::Max(z, splat(1e-12F));
+    const SimdFloat column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), splat(0)), lastX);
+    const SimdFloat row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), splat(0)), lastY);
+    hn::Store(roundToInt(row) * stride + roundToInt(column), kInts, &batch.pixels[index]);
     if (bounds != nullptr) {
       static_assert(DepthBounds::kCellSide == 1 << 4);
-      hn::Store(hn::ShiftRight<4>(nearestWhole(row)) * cellsInRow + hn::ShiftRight<4>(nearestWhole(column)),
-                kInts, &batch.cells[place]);
+      hn::Store(hn::ShiftRight<4>(roundToInt(row)) * cellsInRow + hn::ShiftRight<4>(roundToInt(column)),
+                kInts, &batch.cells[index]);
     }
-    hn::Store(z - bias, kFloats, &batch.limits[place]);
-    place += laneCount();
+    hn::Store(z - bias, kFloats, &batch.maxOccluderDepths[index]);
+    index += laneCount();
   }
 }
 
 /// Plain loads: gather instructions are slower on AMD, and on Intel with the Downfall microcode.
-HWY_INLINE void lookUp(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
-                       std::size_t count, Batch& batch) {
-  for (std::size_t first = 0; first < count; first += Batch::kLanes) {
-    if constexpr (Batch::kLanes < 4) batch.found[first] = depths[indices[first]];
-    for (std::size_t i = first; i + 4 <= first + Batch::kLanes; i += 4)
-      storeFour(
-          Four{depths[indices[i]], depths[indices[i + 1]], depths[indices[i + 2]], depths[indices[i + 3]]},
-          &batch.found[i]);
+HWY_INLINE void fetchDepths(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
+                            std::size_t count, SampleBatch& batch) {
+  for (std::size_t first = 0; first < count; first += SampleBatch::kLanes) {
+    if constexpr (SampleBatch::kLanes < 4) batch.storedDepths[first] = depths[indices[first]];
+    for (std::size_t i = first; i + 4 <= first + SampleBatch::kLanes; i += 4)
+      storeFloat4(
+          Float4{depths[indices[i]], depths[indices[i + 1]], depths[indices[i + 2]], depths[indices[i + 3]]},
+          &batch.storedDepths[i]);
   }
 }
 
 /// Drops the vectors that lie in front of their cells, and gives how many values are left. The cells stay in
 /// the cache, which the depths under long samples do not.
-HWY_INLINE std::size_t dropClear(const DepthBounds& bounds, std::size_t count, Batch& batch) {
-  lookUp(bounds.nearest.data(), batch.cells.data(), count, batch);
-  std::size_t kept = 0;
-  for (std::size_t place = 0; place < count; place += laneCount()) {
-    const Floats limit = hn::Load(kFloats, &batch.limits[place]);
-    const auto isInDoubt = hn::Load(kFloats, &batch.found[place]) <= limit;
+HWY_INLINE std::size_t cullAgainstCells(const DepthBounds& bounds, std::size_t count, SampleBatch& batch) {
+  fetchDepths(bounds.minDepth.data(), batch.cells.data(), count, batch);
+  std::size_t candidateCount = 0;
+  for (std::size_t index = 0; index < count; index += laneCount()) {
+    const SimdFloat maxOccluderDepth = hn::Load(kFloats, &batch.maxOccluderDepths[index]);
+    const auto isCandidate = hn::Load(kFloats, &batch.storedDepths[index]) <= maxOccluderDepth;
     // A clear lane reads the first pixel, against a limit that nothing meets.
-    hn::Store(hn::IfThenElseZero(hn::RebindMask(kInts, isInDoubt), hn::Load(kInts, &batch.pixels[place])),
-              kInts, &batch.pixels[kept]);
-    hn::Store(hn::IfThenElse(isInDoubt, limit, all(-1)), kFloats, &batch.limits[kept]);
-    kept += hn::AllFalse(kFloats, isInDoubt) ? 0 : laneCount();
+    hn::Store(hn::IfThenElseZero(hn::RebindMask(kInts, isCandidate), hn::Load(kInts, &batch.pixels[index])),
+              kInts, &batch.pixels[candidateCount]);
+    hn::Store(hn::IfThenElse(isCandidate, maxOccluderDepth, splat(-1)), kFloats,
+              &batch.maxOccluderDepths[candidateCount]);
+    candidateCount += hn::AllFalse(kFloats, isCandidate) ? 0 : laneCount();
   }
-  return kept;
+  return candidateCount;
 }
 
-HWY_INLINE Floats addOccluders(Floats sum, const Batch& batch, std::size_t count, Floats depth,
-                               const OcclusionParams& params) {
-  const Floats radius = all(params.radius);
-  const Floats fullWeightReach = all(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
-  for (std::size_t place = 0; place < count; place += laneCount()) {
-    const Floats found = hn::Load(kFloats, &batch.found[place]);
-    const auto occluded = found <= hn::Load(kFloats, &batch.limits[place]);
-    const Floats gap = hn::Abs(depth - found);
-    Floats weight = all(1);
-    if (!hn::AllFalse(kFloats, hn::And(occluded, gap > fullWeightReach))) {
-      const Floats t = radius / hn::Max(gap, radius);
-      weight = t * t * hn::NegMulAdd(all(2), t, all(3));
+HWY_INLINE SimdFloat accumulateOcclusion(SimdFloat sum, const SampleBatch& batch, std::size_t count,
+                                         SimdFloat depth, const OcclusionParams& params) {
+  const SimdFloat radius = splat(params.radius);
+  const SimdFloat fullWeightRange = splat(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
+  for (std::size_t index = 0; index < count; index += laneCount()) {
+    const SimdFloat storedDepth = hn::Load(kFloats, &batch.storedDepths[index]);
+    const auto occluded = storedDepth <= hn::Load(kFloats, &batch.maxOccluderDepths[index]);
+    const SimdFloat depthGap = hn::Abs(depth - storedDepth);
+    SimdFloat weight = splat(1);
+    if (!hn::AllFalse(kFloats, hn::And(occluded, depthGap > fullWeightRange))) {
+      const SimdFloat t = radius / hn::Max(depthGap, radius);
+      weight = t * t * hn::NegMulAdd(splat(2), t, splat(3));
     }
     sum = sum + hn::IfThenElseZero(occluded, weight);
   }
   return sum;
 }
 
-HWY_INLINE Floats sumOccluders(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
-                               const OcclusionParams& params, const Frame& frame, Floats sum,
-                               const DepthBounds* bounds = nullptr) {
-  const Floats bias = biasOf(frame, gbuffer.lens, params);
-  Batch batch;
+HWY_INLINE SimdFloat sampleOcclusion(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
+                                     const OcclusionParams& params, const SampleFrame& frame, SimdFloat sum,
+                                     const DepthBounds* bounds = nullptr) {
+  const SimdFloat bias = computeBias(frame, gbuffer.lens, params);
+  SampleBatch batch;
   while (!offsets.empty()) {
-    const std::size_t samples = std::min(offsets.size(), Batch::kSamples);
-    project(offsets.first(samples), frame, gbuffer, bias, bounds, batch);
+    const std::size_t samples = std::min(offsets.size(), SampleBatch::kSamples);
+    projectSamples(offsets.first(samples), frame, gbuffer, bias, bounds, batch);
     std::size_t count = samples * laneCount();
-    if (bounds != nullptr) count = dropClear(*bounds, count, batch);
-    lookUp(gbuffer.depth.row(0), batch.pixels.data(), count, batch);
-    sum = addOccluders(sum, batch, count, frame.origin.z, params);
+    if (bounds != nullptr) count = cullAgainstCells(*bounds, count, batch);
+    fetchDepths(gbuffer.depth.row(0), batch.pixels.data(), count, batch);
+    sum = accumulateOcclusion(sum, batch, count, frame.origin.z, params);
     offsets = offsets.subspan(samples);
   }
   return sum;
 }
 
-class TileOccluder {
+class TileSsao {
  public:
   static constexpr int kSide = 2 * DepthBounds::kCellSide;
 
   /// `clearance` is null if nothing can be proven.
-  TileOccluder(const GBuffer& gbuffer, const Clearance* clearance, const Rotations& rotations,
-               std::span<const glm::vec4> offsets, const OcclusionParams& params, Plane<float>& result)
-      : clearance_(clearance),
+  TileSsao(const GBuffer& gbuffer, const SampleCuller* culler, const RotationTile& rotations,
+           std::span<const glm::vec4> offsets, const OcclusionParams& params, Image2D<float>& result)
+      : culler_(culler),
         gbuffer_(gbuffer),
         rotations_(rotations),
         offsets_(offsets),
         params_(params),
         result_(result) {
-    if (clearance != nullptr && params.noiseSize <= RotationGroups::kWidestNoise)
-      sieve_.emplace(FlatSieve{gbuffer.lens, clearance->bounds(), params.bias});
+    if (culler != nullptr && params.noiseSize <= RotationGroups::kMaxNoiseSide)
+      flatCuller_.emplace(FlatTileCuller{gbuffer.lens, culler->bounds(), params.bias});
   }
 
   void run(const Tile& tile) {
-    if (clearance_ == nullptr) return takeEach(tile, offsets_);
+    if (culler_ == nullptr) return sampleAllPixels(tile, offsets_);
     // The next tile's results.
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.end.x; x < std::min(tile.end.x + kSide, result_.size().x); x += kMaxLanes)
         __builtin_prefetch(result_.row(y) + x, 1, 2);
     }
-    if (const auto flat = flatTileOf(gbuffer_, clearance_->bounds(), tile)) return takeDoubtful(tile, flat);
+    if (const auto flat = findFlatTile(gbuffer_, culler_->bounds(), tile))
+      return sampleCandidates(tile, flat);
     // A smaller part of a curved surface fits a thinner slab.
     for (glm::ivec2 first = tile.first; first.y < tile.end.y; first.y += DepthBounds::kCellSide) {
       for (first.x = tile.first.x; first.x < tile.end.x; first.x += DepthBounds::kCellSide) {
         const Tile cell = {first, glm::min(first + DepthBounds::kCellSide, tile.end)};
-        takeDoubtful(cell, flatTileOf(gbuffer_, clearance_->bounds(), cell));
+        sampleCandidates(cell, findFlatTile(gbuffer_, culler_->bounds(), cell));
       }
     }
   }
 
  private:
-  static constexpr int kMostPixels = kSide * kSide;
+  static constexpr int kMaxPixels = kSide * kSide;
 
-  void takeDoubtful(const Tile& tile, const std::optional<FlatTile>& flat) {
-    clearance_->keepDoubtful(tile, flat, doubtful_);
-    return flat && sieve_ && !doubtful_.empty() ? takeByRotation(tile, *flat) : takeEach(tile, doubtful_);
+  void sampleCandidates(const Tile& tile, const std::optional<FlatTile>& flat) {
+    culler_->findCandidates(tile, flat, candidates_);
+    return flat && flatCuller_ && !candidates_.empty() ? sampleByRotation(tile, *flat)
+                                                       : sampleAllPixels(tile, candidates_);
   }
 
   /// How many of the longest offsets reach so far that they are first tried against the cells.
-  [[nodiscard]] std::size_t countFar(const Tile& tile, std::span<const glm::vec4> offsets) const {
-    constexpr float kFarPixels = 40;  // Tuned on the room of the benchmark, where 10 to 100 do about as well.
-    if (clearance_ == nullptr) return 0;
-    const DepthBounds& bounds = clearance_->bounds();
+  [[nodiscard]] std::size_t countLongOffsets(const Tile& tile, std::span<const glm::vec4> offsets) const {
+    constexpr float kLongOffsetPixels =
+        40;  // Tuned on the room of the benchmark, where 10 to 100 do about as well.
+    if (culler_ == nullptr) return 0;
+    const DepthBounds& bounds = culler_->bounds();
     const glm::ivec2 cell = tile.first / DepthBounds::kCellSide;
-    const float least = kFarPixels *
-                        gbuffer_.lens.pixelWidthAt(bounds.nearest[cell.y * bounds.counts.x + cell.x]) /
-                        params_.radius;
+    const float minLength =
+        kLongOffsetPixels *
+        gbuffer_.lens.pixelWidthAt(bounds.minDepth[cell.y * bounds.cellCounts.x + cell.x]) / params_.radius;
     return std::ranges::partition_point(
-               offsets, [&](const glm::vec4& offset) { return glm::length(offset) > least; }) -
+               offsets, [&](const glm::vec4& offset) { return glm::length(offset) > minLength; }) -
            offsets.begin();
   }
 
-  void takeEach(const Tile& tile, std::span<const glm::vec4> offsets) const {
-    const std::size_t far = countFar(tile, offsets);
+  void sampleAllPixels(const Tile& tile, std::span<const glm::vec4> offsets) const {
+    const std::size_t longCount = countLongOffsets(tile, offsets);
     const Lens& lens = gbuffer_.lens;
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
-        const Floats stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
-        const auto covered = stored < all(kBackgroundDepth);
-        Floats sum = all(0);
+        const SimdFloat stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
+        const auto covered = stored < splat(kBackgroundDepth);
+        SimdFloat sum = splat(0);
         if (!offsets.empty() && !hn::AllFalse(kFloats, covered)) {
           // At depth 0, background lanes never take the range check's slow branch.
-          const Floats depth = hn::IfThenElseZero(covered, stored);
-          const Floats w = lens.ortho ? all(1) : depth;
-          Frame frame = axesOf(rotationsAt(x, y), loadNormals(gbuffer_.normal.row(y) + x), lens, params_);
-          frame.origin = {columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * all(lens.stretch) * w,
+          const SimdFloat depth = hn::IfThenElseZero(covered, stored);
+          const SimdFloat w = lens.ortho ? splat(1) : depth;
+          SampleFrame frame =
+              makeSampleFrame(rotationsAt(x, y), loadNormals(gbuffer_.normal.row(y) + x), lens, params_);
+          frame.origin = {columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * splat(lens.focalRatio) * w,
                           depth};
-          if (far > 0)
-            sum = sumOccluders(gbuffer_, offsets.first(far), params_, frame, all(0), &clearance_->bounds());
-          sum =
-              hn::IfThenElseZero(covered, sumOccluders(gbuffer_, offsets.subspan(far), params_, frame, sum));
+          if (longCount > 0)
+            sum = sampleOcclusion(gbuffer_, offsets.first(longCount), params_, frame, splat(0),
+                                  &culler_->bounds());
+          sum = hn::IfThenElseZero(
+              covered, sampleOcclusion(gbuffer_, offsets.subspan(longCount), params_, frame, sum));
         }
-        hn::Store(opennessOf(sum), kFloats, result_.row(y) + x);
+        hn::Store(toVisibility(sum), kFloats, result_.row(y) + x);
       }
     }
   }
 
   /// The groups go by the pixels in the tile's first corner, row by row.
-  void findAxes(const Tile& tile) {
+  void computeGroupAxes(const Tile& tile) {
     const int side = params_.noiseSize;
     groups_.count = side * side;
-    HWY_ALIGN std::array<std::array<float, RotationGroups::kMost>, 2> turns{};
+    HWY_ALIGN std::array<std::array<float, RotationGroups::kMaxGroups>, 2> rotations{};
     for (int y = 0, i = 0; y < side; ++y, i += side) {
       for (int c = 0; c < 2; ++c)
-        std::copy_n(&rotations_[c].at((tile.first + glm::ivec2(0, y)) % side), side, &turns[c][i]);
+        std::copy_n(&rotations_[c].at((tile.first + glm::ivec2(0, y)) % side), side, &rotations[c][i]);
     }
-    const Vectors normal = unpackNormals(hn::Set(kWords, gbuffer_.normal.at(tile.first)));
+    const SimdVec3 normal = unpackNormals(hn::Set(kUints, gbuffer_.normal.at(tile.first)));
     for (int i = 0; i < groups_.count; i += laneCount()) {
-      const Frame frame = axesOf({hn::Load(kFloats, &turns[0][i]), hn::Load(kFloats, &turns[1][i]), all(0)},
-                                 normal, gbuffer_.lens, params_);
+      const SampleFrame frame = makeSampleFrame(
+          {hn::Load(kFloats, &rotations[0][i]), hn::Load(kFloats, &rotations[1][i]), splat(0)}, normal,
+          gbuffer_.lens, params_);
       auto* next = groups_.axes.data();
-      for (const Vectors* axis : {&frame.tangent, &frame.bitangent, &frame.normal}) {
-        for (const Floats* part : {&axis->x, &axis->y, &axis->z})
-          hn::Store(*part, kFloats, (next++)->data() + i);
+      for (const SimdVec3* axis : {&frame.tangent, &frame.bitangent, &frame.normal}) {
+        for (const SimdFloat* component : {&axis->x, &axis->y, &axis->z})
+          hn::Store(*component, kFloats, (next++)->data() + i);
       }
     }
   }
 
-  void takeByRotation(const Tile& tile, const FlatTile& flat) {
-    findAxes(tile);
-    sieve_->sort(flat, doubtful_, groups_);
+  void sampleByRotation(const Tile& tile, const FlatTile& flat) {
+    computeGroupAxes(tile);
+    flatCuller_->findCandidates(flat, candidates_, groups_);
     const int side = params_.noiseSize;
-    fillOpen(tile, result_);
+    fillUnoccluded(tile, result_);
     for (int y = 0, group = 0; y < side; ++y) {
       for (int x = 0; x < side; ++x, ++group) {
-        if (!groups_.doubtful[group].empty()) takeTogether({tile.first + glm::ivec2(x, y), tile.end}, group);
+        if (!groups_.candidates[group].empty())
+          sampleRotationGroup({tile.first + glm::ivec2(x, y), tile.end}, group);
       }
     }
   }
 
-  [[nodiscard]] HWY_INLINE Vectors rotationsAt(int x, int y) const {
-    const glm::ivec2 place = glm::ivec2(x, y) % params_.noiseSize;
-    return {hn::LoadU(kFloats, &rotations_[0].at(place)), hn::LoadU(kFloats, &rotations_[1].at(place)),
-            all(0)};
+  [[nodiscard]] HWY_INLINE SimdVec3 rotationsAt(int x, int y) const {
+    const glm::ivec2 inTile = glm::ivec2(x, y) % params_.noiseSize;
+    return {hn::LoadU(kFloats, &rotations_[0].at(inTile)), hn::LoadU(kFloats, &rotations_[1].at(inTile)),
+            splat(0)};
   }
 
-  [[nodiscard]] HWY_INLINE Floats opennessOf(Floats sum) const {
-    return all(1) - sum / all(static_cast<float>(params_.samples));
+  [[nodiscard]] HWY_INLINE SimdFloat toVisibility(SimdFloat sum) const {
+    return splat(1) - sum / splat(static_cast<float>(params_.samples));
   }
 
   /// The first pixel of `area`, and the others there that have its rotation.
-  void takeTogether(const Tile& area, int group) const {
+  void sampleRotationGroup(const Tile& area, int group) const {
     const Lens& lens = gbuffer_.lens;
     const int step = params_.noiseSize;
-    HWY_ALIGN std::array<float, kMostPixels> columns;
-    HWY_ALIGN std::array<float, kMostPixels> rows;
-    HWY_ALIGN std::array<float, kMostPixels> values;  // Depths, and then results.
+    HWY_ALIGN std::array<float, kMaxPixels> columns;
+    HWY_ALIGN std::array<float, kMaxPixels> rows;
+    HWY_ALIGN std::array<float, kMaxPixels> values;  // Depths, and then results.
     int count = 0;
     for (int y = area.first.y; y < area.end.y; y += step) {
-      const float row = hn::GetLane(rowFromCentre(lens, y)) * lens.stretch;
+      const float row = hn::GetLane(rowFromCentre(lens, y)) * lens.focalRatio;
       const float* depths = gbuffer_.depth.row(y);
       for (int x = area.first.x; x < area.end.x; x += step, ++count) {
         columns[count] = static_cast<float>(x);
@@ -318,17 +335,18 @@ class TileOccluder {
     }
     for (int i = count; i % laneCount() != 0; ++i) columns[i] = rows[i] = values[i] = 0;
 
-    const auto axisFrom = [&](int term) HWY_ATTR {
-      return Vectors{all(groups_.axes[term][group]), all(groups_.axes[term + 1][group]),
-                     all(groups_.axes[term + 2][group])};
+    const auto loadAxis = [&](int firstComponent) HWY_ATTR {
+      return SimdVec3{splat(groups_.axes[firstComponent][group]),
+                      splat(groups_.axes[firstComponent + 1][group]),
+                      splat(groups_.axes[firstComponent + 2][group])};
     };
     for (int i = 0; i < count; i += laneCount()) {
-      const Floats depth = hn::Load(kFloats, &values[i]);
-      const Vectors origin = {(hn::Load(kFloats, &columns[i]) + all(0.5F - lens.centre().x)) * depth,
-                              hn::Load(kFloats, &rows[i]) * depth, depth};
-      const Floats sum = sumOccluders(gbuffer_, groups_.doubtful[group], params_,
-                                      {origin, axisFrom(0), axisFrom(3), axisFrom(6)}, all(0));
-      hn::Store(opennessOf(sum), kFloats, &values[i]);
+      const SimdFloat depth = hn::Load(kFloats, &values[i]);
+      const SimdVec3 origin = {(hn::Load(kFloats, &columns[i]) + splat(0.5F - lens.centre().x)) * depth,
+                               hn::Load(kFloats, &rows[i]) * depth, depth};
+      const SimdFloat sum = sampleOcclusion(gbuffer_, groups_.candidates[group], params_,
+                                            {origin, loadAxis(0), loadAxis(3), loadAxis(6)}, splat(0));
+      hn::Store(toVisibility(sum), kFloats, &values[i]);
     }
     const float* next = values.data();
     for (int y = area.first.y; y < area.end.y; y += step) {
@@ -338,29 +356,30 @@ class TileOccluder {
   }
 
   RotationGroups groups_;
-  const Clearance* clearance_;
-  std::optional<FlatSieve> sieve_;
+  const SampleCuller* culler_;
+  std::optional<FlatTileCuller> flatCuller_;
   const GBuffer& gbuffer_;
-  const Rotations& rotations_;
+  const RotationTile& rotations_;
   std::span<const glm::vec4> offsets_;
   const OcclusionParams& params_;
-  Plane<float>& result_;
-  std::vector<glm::vec4> doubtful_;
+  Image2D<float>& result_;
+  std::vector<glm::vec4> candidates_;
 };
 
 }  // namespace
 
-void occludeTiles(const GBuffer& gbuffer, const Clearance* clearance, const Rotations& rotations,
-                  std::span<const glm::vec4> offsets, const OcclusionParams& params, Plane<float>& result) {
-  constexpr int kSide = TileOccluder::kSide;
+void computeSsaoTiles(const GBuffer& gbuffer, const SampleCuller* culler, const RotationTile& rotations,
+                      std::span<const glm::vec4> offsets, const OcclusionParams& params,
+                      Image2D<float>& result) {
+  constexpr int kSide = TileSsao::kSide;
   // Neighbouring tiles read the same depths, so a core stays within a square for a while.
   constexpr int kTilesInSquare = 8;
-  const auto occlude = [&](const Tile& area) HWY_ATTR {
-    TileOccluder occluder(gbuffer, clearance, rotations, offsets, params, result);
+  const auto computeArea = [&](const Tile& area) HWY_ATTR {
+    TileSsao tileSsao(gbuffer, culler, rotations, offsets, params, result);
     for (glm::ivec2 first = area.first; first.x < area.end.x; first.x += kSide)
-      occluder.run({first, glm::min(first + kSide, area.end)});
+      tileSsao.run({first, glm::min(first + kSide, area.end)});
   };
-  forEachTile(result.area(), {kTilesInSquare * kSide, kSide}, occlude, kTilesInSquare);
+  forEachTile(result.area(), {kTilesInSquare * kSide, kSide}, computeArea, kTilesInSquare);
 }
 
 }  // namespace ssao::HWY_NAMESPACE
@@ -369,28 +388,28 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace ssao {
 
-HWY_EXPORT(occludeTiles);
+HWY_EXPORT(computeSsaoTiles);
 
-Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, Shortcuts shortcuts) {
+Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, SampleCulling culling) {
   Kernel kernel = makeKernel(params);
   std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
                    [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
   // The x and y of the rotations, with each row continued so that a vector can start at any of them.
-  std::array<Plane<float>, 2> rotations;
+  std::array<Image2D<float>, 2> rotations;
   const int side = params.noiseSize;
   for (int c = 0; c < 2; ++c) {
-    rotations[c] = Plane<float>({side + kMaxLanes, side});
+    rotations[c] = Image2D<float>({side + kMaxLanes, side});
     for (int y = 0; y < side; ++y) {
       for (int x = 0; x < side + kMaxLanes; ++x)
         rotations[c].at({x, y}) = kernel.rotations[y * side + x % side][c];
     }
   }
-  std::optional<Clearance> clearance;
-  if (shortcuts == Shortcuts::Taken && !gbuffer.lens.ortho && params.kernel == KernelShape::Hemisphere)
-    clearance.emplace(gbuffer, params, kernel.offsets);
-  Plane<float> result(gbuffer.lens.size);
-  HWY_DYNAMIC_DISPATCH(occludeTiles)
-  (gbuffer, clearance ? &*clearance : nullptr, rotations, kernel.offsets, params, result);
+  std::optional<SampleCuller> culler;
+  if (culling == SampleCulling::On && !gbuffer.lens.ortho && params.kernel == KernelShape::Hemisphere)
+    culler.emplace(gbuffer, params, kernel.offsets);
+  Image2D<float> result(gbuffer.lens.size);
+  HWY_DYNAMIC_DISPATCH(computeSsaoTiles)
+  (gbuffer, culler ? &*culler : nullptr, rotations, kernel.offsets, params, result);
   return result;
 }
 

@@ -6,11 +6,11 @@
 namespace ssao {
 
 /// Whether samples that are proven clear are left out. The result is the same.
-enum class Shortcuts { Taken, None };
+enum class SampleCulling { On, Off };
 
 /// The method of docs/how-it-works/ssao.md, in vector code on all cores. The G-buffer must hold the whole
 /// frame.
-Plane<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params,
-                       Shortcuts shortcuts = Shortcuts::Taken);
+Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params,
+                         SampleCulling culling = SampleCulling::On);
 
 }  // namespace ssao

@@ -1,0 +1,54 @@
+#include "bake/sampling/irradiance_baker.h"
+
+#include "core/settings/settings.h"
+
+namespace ssao::bake {
+namespace {
+
+path::Lighting makeBakeLighting(const RayBaker& baker, const Settings& settings,
+                                const path::EnvironmentLight& sky, const glm::mat3& toEnvironment) {
+  const auto exposure = static_cast<float>(std::exp2(settings.lighting.exposure));
+  return {&sky,     toEnvironment,         0, path::collectFileLights(baker.model(), exposure),
+          exposure, baker.scene().ground()};
+}
+
+}  // namespace
+
+IrradianceBaker::IrradianceBaker(const RayBaker& baker, const Mipmaps& mipmaps, const Settings& settings,
+                                 const glm::mat3& toEnvironment)
+    : baker_(baker),
+      bounces_(settings.occlusion.bounces),
+      environment_(settings.lighting.environment ? loadEnvironmentMap(*settings.lighting.environment)
+                                                 : EnvironmentMap{EquirectMap(1)}),
+      sky_(std::move(environment_.radiance)),
+      pathModel_(baker.model(), mipmaps, settings.surface),
+      world_(baker.occluders(), pathModel_, makeBakeLighting(baker, settings, sky_, toEnvironment)),
+      integrator_(world_, settings.occlusion.blur == Blur::None ? std::numeric_limits<float>::infinity()
+                                                                : path::kFireflyClamp) {}
+
+std::vector<BakedValue> IrradianceBaker::trace(std::span<const BakePoint> points,
+                                               const VisibilityParams& params) const {
+  constexpr int kBurialTestRays = 4;
+  std::vector<BakedValue> results =
+      baker_.trace(points, Pass::Ao, {params.radius, kBurialTestRays, params.seed});
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    throwIfCancelled();
+    const BakePoint& point = points[i];
+    const glm::vec3 normal = baker_.normalAt(point);
+    const path::RayCone cone = {{{}, -normal}, point.width};
+    path::Vertex vertex =
+        world_.makeVertex(cone, {point.triangle, point.barycentrics, 0, !baker_.bakesBack(point)});
+    vertex.params = {.frame = path::makeOrthonormalBasis(normal), .specular = 0};
+    const path::Bsdf white(vertex.params, normal);
+    glm::vec3 sum(0);
+    for (int index = 0; index < params.samples; ++index) {
+      path::SobolSampler sequence(point.gridPosition, index, params.samples, params.seed);
+      const glm::vec3 light = integrator_.estimateRadiance(cone, vertex, white, bounces_, sequence).diffuse;
+      if (std::isfinite(path::mean(light))) sum += light;
+    }
+    results[i].value = sum / static_cast<float>(params.samples);
+  }
+  return results;
+}
+
+}  // namespace ssao::bake

@@ -1,0 +1,166 @@
+#include "formats/exchange/helper_process.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <optional>
+#include <system_error>
+#include <utility>
+
+#include "core/base/encoding.h"
+#include "core/base/parallel.h"
+#include "core/base/stopwatch.h"
+#include "core/base/text.h"
+#include "core/platform/child_process.h"
+#include "core/platform/dynamic_loader.h"
+#include "core/platform/file_status.h"
+#include "formats/exchange/protocol.h"
+#include "formats/format.h"
+
+namespace ssao::exchange {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string environmentOrEmpty(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+/// It is found at start-up, before a host can change its working folder.
+const fs::path kModuleFolder = findOwnFolder();
+
+fs::path locateHelper(const HelperProgram& helper) {
+  // As in a wheel or an archive, a build folder, and an installation's bin/, lib/ and lib/TRIPLET/.
+  std::vector<fs::path> folders;
+  for (const char* folder :
+       {"", "step", "libexec/ssao-render", "../libexec/ssao-render", "../../libexec/ssao-render"})
+    folders.push_back(kModuleFolder / folder);
+  if (const std::string given = environmentOrEmpty("SSAO_HELPERS"); !given.empty()) folders = {given};
+  for (const fs::path& folder : folders) {
+    if (isExecutableFile(folder / helper.program)) return folder / helper.program;
+  }
+  throw ReadError{fmt::format("{} files need the helper {}, which is missing; {}", helper.formats,
+                              helper.program, helper.installHint)};
+}
+
+ChildChannel openHelperChannel() {
+  try {
+    return {};
+  } catch (const std::system_error& error) {
+    throw ReadError{fmt::format("its helper cannot be started: {}", error.code().message())};
+  }
+}
+
+ChildProcess startHelperProcess(const std::vector<std::string>& command, ChildChannel& data,
+                                ChildChannel& log) {
+  try {
+    return {command, data, log};
+  } catch (const std::system_error& error) {
+    throw ReadError{fmt::format("its helper '{}' cannot be started: {}", command[0], error.code().message())};
+  }
+}
+
+constexpr const char* kRaiseLimits = "SSAO_HELPER_LIMITS=4 in the environment allows four times as much";
+
+/// Counts the time that passes while this process runs, so that a suspended job does not run out of it.
+class Deadline {
+ public:
+  static constexpr int kPollInterval = 50;  ///< Milliseconds.
+
+  explicit Deadline(double seconds) : seconds_(seconds) {}
+
+  void check(const HelperProgram& helper) {
+    throwIfCancelled();
+    spent_ += std::min(std::exchange(lap_, {}).milliseconds(), 10.0 * kPollInterval) / 1000;
+    if (spent_ > seconds_) {
+      throw ReadError{fmt::format(
+          "the helper for {} files was stopped after {:.3g} s, its time limit for a file of this size; {}",
+          helper.formats, seconds_, kRaiseLimits)};
+    }
+  }
+
+ private:
+  double seconds_;
+  double spent_ = 0;
+  Stopwatch lap_;
+};
+
+[[noreturn]] void throwOutOfMemory(const HelperProgram& helper, double megabytes) {
+  throw ReadError{fmt::format(
+      "the helper for {} files ran out of memory, of which it may take {:.0f} MB for a file of this size; {}",
+      helper.formats, megabytes, kRaiseLimits)};
+}
+
+void checkStatus(const HelperProgram& helper, const ChildExit& status, std::string_view log,
+                 double megabytes) {
+  constexpr int kLoaderExitCode = 127;
+  if (status.signal != 0) {
+    throw ReadError{fmt::format(
+        "the helper for {} files {} (signal {}: {}){}", helper.formats,
+        status.wasKilled ? "was killed" : "crashed", status.signal, status.signalName(),
+        status.wasKilled ? ", perhaps for lack of memory" : "; export the model again, or as glTF")};
+  }
+  const int code = status.code;
+  if (code == 0) return;
+  if (code == handover::kOutOfMemory) throwOutOfMemory(helper, megabytes);
+  const std::string lastLine = printable(split(trim(log), '\n').back());
+  if (code == kLoaderExitCode)
+    throw ReadError{fmt::format("its helper cannot be started ({}); {}", lastLine, helper.installHint)};
+  throw ReadError{
+      fmt::format("the helper for {} files failed with exit code {}: {}", helper.formats, code, lastLine)};
+}
+
+std::vector<std::string> buildHelperCommand(const HelperProgram& helper,
+                                            const std::vector<std::string>& arguments) {
+  std::vector<std::string> commandLine = {locateHelper(helper), std::to_string(currentProcessId())};
+  commandLine.insert(commandLine.end(), arguments.begin(), arguments.end());
+  // The archive's launcher has started this process with a loader of its own; see app/packaging/launcher.cpp.
+  if (const fs::path runtime = kModuleFolder / "../runtime";
+      wasStartedThroughLoader() && isExecutableFile(runtime / "ld.so"))
+    commandLine.insert(commandLine.begin(),
+                       {runtime / "ld.so", "--library-path", "$ORIGIN/../runtime:$ORIGIN/../../runtime"});
+  return commandLine;
+}
+
+}  // namespace
+
+FileBytes runHelper(const HelperProgram& helper, const std::vector<std::string>& arguments,
+                    std::string_view bytes) {
+  constexpr std::size_t kMaxLogBytes = 400;
+  const double factor = std::max(parseNumber(environmentOrEmpty("SSAO_HELPER_LIMITS")).value_or(1), 0.0);
+  const double size = static_cast<double>(bytes.size()) / 1e6;
+  const double megabytes = factor * (helper.baseMegabytes + helper.megabytesPerMegabyte * size);
+  Deadline deadline(factor * (helper.baseSeconds + helper.secondsPerMegabyte * size));
+  ChildChannel data = openHelperChannel();
+  ChildChannel log = openHelperChannel();
+  ChildProcess child = startHelperProcess(buildHelperCommand(helper, arguments), data, log);
+  // It waits for the bytes, and so does nothing with them before these hold.
+  child.limitMemory(1e6 * megabytes);
+  child.disableCoreDumps();
+
+  FileBytes response;
+  FileBytes logTail;
+  data.send(bytes);
+  std::optional<ChildExit> status;
+  while (!status) {
+    const bool isOpen = data.isOpen() || log.isOpen();
+    if (!isOpen && (status = child.pollExit())) break;
+    ChildChannel::wait(data, log, /*hasDataToSend=*/!bytes.empty(), isOpen ? Deadline::kPollInterval : 1);
+    if (!bytes.empty()) data.send(bytes);
+    data.receive(response);
+    log.receive(logTail);
+    if (logTail.size() > kMaxLogBytes) logTail.erase(logTail.begin(), logTail.end() - kMaxLogBytes);
+    if (static_cast<double>(response.size()) > 1e6 * megabytes) throwOutOfMemory(helper, megabytes);
+    // Some sandboxes, such as gVisor, accept the memory limit and do not enforce it. The libraries' own code
+    // is resident too.
+    constexpr double kMegabytesOfCode = 200;
+    if (child.residentBytes() > 1e6 * (megabytes + kMegabytesOfCode)) throwOutOfMemory(helper, megabytes);
+    deadline.check(helper);
+  }
+  checkStatus(helper, *status, view(logTail), megabytes);
+  return response;
+}
+
+}  // namespace ssao::exchange

@@ -1,0 +1,219 @@
+#include "formats/exchange/response.h"
+
+#include <fmt/format.h>
+
+#include <glm/ext/matrix_transform.hpp>
+#include <map>
+
+#include "core/base/encoding.h"
+#include "core/base/text.h"
+#include "formats/exchange/materials.h"
+#include "formats/load.h"
+#include "ssao/error.h"
+
+namespace ssao::exchange {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool isWellFormed(const handover::Shape& shape) {
+  const std::size_t count = shape.positions.size();
+  const auto fits = [&](const auto& values) { return values.empty() || values.size() == count; };
+  std::uint64_t corners = 0;
+  for (const std::uint32_t size : shape.faceSizes) {
+    if (size < 3 || size > kMaxFaceCorners) return false;
+    corners += size;
+  }
+  return corners == shape.corners.size() && fits(shape.normals) && fits(shape.texcoords) &&
+         fits(shape.colours) &&
+         std::ranges::all_of(shape.corners, [&](std::uint32_t corner) { return corner < count; });
+}
+
+bool isWellFormed(const handover::Scene& scene) {
+  const auto isOneOf = [](std::uint32_t index, std::size_t count) {
+    return index < count || index == handover::kNone;
+  };
+  for (std::size_t i = 0; i < scene.nodes.size(); ++i) {
+    if (!isOneOf(scene.nodes[i].parent, i)) return false;
+    for (const handover::ShapeInstance& use : scene.nodes[i].instances) {
+      if (use.shape >= scene.shapes.size() || !isOneOf(use.material, scene.materials.size())) return false;
+    }
+  }
+  return isOneOf(scene.up, 3) &&
+         std::ranges::all_of(scene.shapes, [](const handover::Shape& shape) { return isWellFormed(shape); });
+}
+
+handover::Scene decodeResponse(std::string_view response) {
+  handover::Scene scene;
+  if (!response.starts_with(handover::kMagic))
+    throw ReadError{response.empty() ? "its helper ended with no answer"
+                                     : "its helper is of another version; install both anew"};
+  response.remove_prefix(handover::kMagic.size());
+  if (!deserialise(response, scene) || !response.empty() || !isWellFormed(scene))
+    throw ReadError{"its helper's answer is damaged"};
+  if (!scene.error.empty()) throw ReadError{printable(toUtf8(scene.error))};
+  return scene;
+}
+
+/// Adds values for the positions from `first` on, and fills in those before them that have none.
+template <typename Item, typename Given, typename Convert>
+void appendShapeAttribute(Buffer<Item>& values, std::size_t first, const std::vector<Given>& given,
+                          const Convert& convert) {
+  if (given.empty()) return;
+  values.resize(first, Item(0));
+  values.resize(first + given.size());
+  std::ranges::transform(given, values.begin() + first, convert);
+}
+
+void addShape(const handover::Shape& shape, const glm::dmat4& toScene, bool withColours, Polygons& out) {
+  const std::size_t first = out.positions.size();
+  const glm::dmat4 transform = glm::translate(toScene, shape.origin);
+  const glm::dmat3 normalMatrix = cofactorMatrix(transform);
+  appendShapeAttribute(out.positions, first, shape.positions, [&](const glm::vec3& position) {
+    return finiteOrNan(transform * glm::dvec4(position, 1));
+  });
+  appendShapeAttribute(out.normals, first, shape.normals, [&](const glm::vec3& normal) {
+    return normaliseOrZero(normalMatrix * glm::dvec3(normal));
+  });
+  appendShapeAttribute(out.texcoords, first, shape.texcoords, validUvOrZero);
+  if (withColours)
+    appendShapeAttribute(out.colours, first, shape.colours,
+                         [](glm::u8vec4 colour) { return glm::u8vec4(glm::u8vec3(colour), 255); });
+  const bool isMirrored = glm::determinant(glm::dmat3(transform)) < 0;
+  const std::uint32_t* corner = shape.corners.data();
+  Buffer<std::uint32_t>& corners = out.corners.position;
+  for (const std::uint32_t size : shape.faceSizes) {
+    for (std::uint32_t i = 0; i < size; ++i)
+      corners.push_back(first + corner[isMirrored && i > 0 ? size - i : i]);
+    out.faceSizes.push_back(size);
+    corner += size;
+  }
+  if (!shape.texcoords.empty()) out.corners.texcoord.resize(corners.size() - shape.corners.size(), kNoIndex);
+  if (!shape.texcoords.empty())
+    out.corners.texcoord.insert(out.corners.texcoord.end(), corners.end() - std::ssize(shape.corners),
+                                corners.end());
+}
+
+class SceneAssembler {
+ public:
+  SceneAssembler(const HelperCall& callHelper, const ReadContext& reading)
+      : callHelper_(callHelper), reading_(reading) {}
+
+  FileContents run(std::string_view bytes) {
+    File mainFile = open(bytes, reading_.folder);
+    // A few bytes can ask for any number of copies, so they are counted before any is made.
+    const glm::dvec3 size = measure(mainFile, 0);
+    checkInstanceCount(size.z);
+    checkModelSize(size.x, size.y, reading_);
+    checkExpansionRatio(size.x, size.y, responseBytes_);
+    addFile(mainFile, glm::dmat4(1), "");
+    Polygons& out = contents_.polygons;
+    if (out.faceCount() == 0 && !reading_.exclusions.haveMatched()) {
+      throw ReadError{contents_.warnings.empty()
+                          ? "it has no surfaces, only such things as curves, points, bones or animations"
+                          : "it has no surfaces that can be read: " + contents_.warnings[0]};
+    }
+    if (!out.normals.empty()) out.corners.normal = out.corners.position;
+    if (!out.normals.empty()) out.normals.resize(out.positions.size(), glm::vec3(0));
+    if (!out.texcoords.empty()) out.corners.texcoord.resize(out.corners.position.size(), kNoIndex);
+    if (!out.colours.empty()) out.colours.resize(out.positions.size(), glm::u8vec4(0));
+    if (mainFile.scene.up != handover::kNone) contents_.up = static_cast<UpAxis>(mainFile.scene.up);
+    return std::move(contents_);
+  }
+
+ private:
+  struct File {
+    handover::Scene scene;
+    fs::path folder;
+    MaterialConverter materials;
+    std::map<std::string, File*> externalFiles =
+        {};  ///< By the names that it gives them; null if one is lost.
+    std::optional<glm::dvec3> size = {};
+  };
+
+  File open(std::string_view bytes, const fs::path& folder) {
+    const FileBytes response = callHelper_(bytes);
+    responseBytes_ += static_cast<double>(response.size());
+    handover::Scene scene = decodeResponse(view(response));
+    for (const std::string& warning : scene.warnings)
+      appendUnique(contents_.warnings, {printable(toUtf8(warning))});
+    contents_.features |= scene.features;
+    MaterialConverter materials(scene, folder, reading_);
+    return {std::move(scene), folder, std::move(materials)};
+  }
+
+  File* openExternalFile(const std::string& name, const fs::path& folder) {
+    const auto found = reading_.finder.find(name, {folder});
+    if (!found) {
+      contents_.warnings.push_back(
+          fmt::format("part '{}' {}", excerpt(name), reading_.finder.failureReason()));
+      return nullptr;
+    }
+    std::error_code ignored;
+    const fs::path key = fs::canonical(*found, ignored);
+    if (externalFiles_.contains(key)) return &externalFiles_.at(key);
+    contents_.files.push_back(*found);
+    try {
+      return &externalFiles_.emplace(key, open(view(readFile(*found, kMaxModelBytes)), found->parent_path()))
+                  .first->second;
+    } catch (const ReadError& error) {
+      throw ReadError{fmt::format("in its part '{}': {}", found->string(), error.cause)};
+    }
+  }
+
+  /// Triangles, vertices and instances. It reads the files that this one refers to.
+  glm::dvec3 measure(File& file, std::size_t depth) {
+    if (file.size) return *file.size;
+    if (depth >= kMaxNesting) throw ReadError{"the files of its parts refer to each other in a cycle"};
+    glm::dvec3 size(0);
+    for (const handover::Node& node : file.scene.nodes) {
+      size.z += 1;
+      for (const handover::ShapeInstance& use : node.instances) {
+        const handover::Shape& shape = file.scene.shapes[use.shape];
+        size += glm::dvec3(shape.corners.size() - 2 * shape.faceSizes.size(), shape.positions.size(), 1);
+      }
+      if (node.externalFile.empty()) continue;
+      if (!file.externalFiles.contains(node.externalFile))
+        file.externalFiles[node.externalFile] = openExternalFile(node.externalFile, file.folder);
+      if (File* other = file.externalFiles[node.externalFile]) size += measure(*other, depth + 1);
+    }
+    return *(file.size = size);
+  }
+
+  /// A node with no name of its own has that of the one above it.
+  void addFile(File& file, const glm::dmat4& parentTransform, const std::string& parentName) {
+    std::vector<std::optional<std::string>> names;  // Nothing for one that is left out.
+    for (const handover::Node& node : file.scene.nodes) {
+      std::optional<std::string> name = node.parent != handover::kNone ? names[node.parent] : parentName;
+      if (name && !node.name.empty()) name = toUtf8(node.name);
+      if (name && reading_.exclusions.match(*name)) name.reset();
+      names.push_back(name);
+      if (!name) continue;
+      const auto object = static_cast<std::uint32_t>(contents_.objectNames.size());
+      if (!node.instances.empty()) contents_.objectNames.push_back(*name);
+      for (const handover::ShapeInstance& use : node.instances) {
+        contents_.polygons.setState(file.materials.findOrAdd(file.scene, use.material, contents_),
+                                    kSmoothingUnset, object);
+        addShape(file.scene.shapes[use.shape], parentTransform * node.transform,
+                 !reading_.settings.noMaterials, contents_.polygons);
+      }
+      if (File* other = node.externalFile.empty() ? nullptr : file.externalFiles[node.externalFile])
+        addFile(*other, parentTransform * node.transform, *name);
+    }
+  }
+
+  const HelperCall& callHelper_;
+  const ReadContext& reading_;
+  FileContents contents_;
+  std::map<fs::path, File> externalFiles_;
+  double responseBytes_ = 0;
+};
+
+}  // namespace
+
+FileContents readThroughHelper(const HelperCall& callHelper, std::string_view bytes,
+                               const ReadContext& reading) {
+  return SceneAssembler(callHelper, reading).run(bytes);
+}
+
+}  // namespace ssao::exchange

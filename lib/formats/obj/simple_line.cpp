@@ -1,0 +1,95 @@
+#include "formats/obj/simple_line.h"
+
+namespace ssao {
+namespace {
+
+/// A '\n' stops every loop here.
+struct Scanner {
+  const char* at;
+
+  bool skip(char letter) { return *at == letter && (++at, true); }
+
+  bool skipBlanks() {
+    const char* start = at;
+    while (*at == ' ' || *at == '\t') ++at;
+    return at != start;
+  }
+
+  bool skipDigits(std::ptrdiff_t maxDigits) {
+    const char* start = at;
+    while (*at >= '0' && *at <= '9') ++at;
+    return at != start && at - start <= maxDigits;
+  }
+
+  /// The bounds on the digits keep the value finite.
+  bool skipNumber(bool& sawPoint) {
+    skip('-');
+    if (!skipDigits(30)) return false;
+    if (skip('.')) {
+      sawPoint = true;
+      if (!skipDigits(30)) return false;
+    }
+    if (!skip('e') && !skip('E')) return true;
+    if (!skip('-')) skip('+');
+    return skipDigits(2);
+  }
+
+  bool readIndex(int& index) {
+    const bool isNegative = skip('-');
+    const char* start = at;
+    unsigned value = 0;
+    for (; *at >= '0' && *at <= '9'; ++at) value = 10 * value + (*at - '0');
+    index = static_cast<int>(isNegative ? 0 - value : value);
+    return at != start && at - start <= 9;
+  }
+
+  /// One of "v", "v/t", "v//n" and "v/t/n".
+  bool readCorner(tinyobj::index_t& corner) {
+    if (!readIndex(corner.vertex_index)) return false;
+    if (!skip('/')) return true;
+    if (skip('/')) return readIndex(corner.normal_index);
+    return readIndex(corner.texcoord_index) && (!skip('/') || readIndex(corner.normal_index));
+  }
+
+  [[nodiscard]] bool atLineEnd() const { return *at == '\n' || (*at == '\r' && at[1] == '\n'); }
+
+  /// The number of items up to the end of the line, or 0 if anything else is there.
+  template <typename ReadItem>
+  std::size_t readItems(ReadItem readItem) {
+    std::size_t count = 0;
+    while (skipBlanks() && !atLineEnd()) {
+      if (!readItem(count++)) return 0;
+    }
+    return atLineEnd() ? count : 0;
+  }
+};
+
+}  // namespace
+
+bool SimpleLine::read(const char* start) {
+  Scanner scanner{start};
+  hasDecimalPoint = false;
+  if (scanner.skip('f')) {
+    kind = Kind::Face;
+    corners.clear();
+    count =
+        scanner.readItems([&](std::size_t /*index*/) { return scanner.readCorner(corners.emplace_back()); });
+  } else if (scanner.skip('v')) {
+    kind = scanner.skip('t') ? Kind::Texcoord : scanner.skip('n') ? Kind::Normal : Kind::Position;
+    numbers[1] = 0;
+    count = scanner.readItems([&](std::size_t index) {
+      const char* first = scanner.at;
+      if (index == numbers.size() || !scanner.skipNumber(hasDecimalPoint)) return false;
+      numbers[index] = readObjNumber(first, scanner.at);
+      return true;
+    });
+    if (kind != Kind::Texcoord && count != 3 && (kind != Kind::Position || count != 6)) return false;
+  } else {
+    return false;
+  }
+  if (count == 0) return false;
+  text = {start, scanner.at + (*scanner.at == '\r' ? 2 : 1)};
+  return true;
+}
+
+}  // namespace ssao

@@ -1,0 +1,141 @@
+// Vectors with one pixel in each lane. Highway includes this once for each target, hence the toggling guard.
+#if defined(SSAO_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_LANES_INL_H
+#undef SSAO_LANES_INL_H
+#else
+#define SSAO_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <array>
+#include <bit>
+
+#include "render/frame/gbuffer.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace ssao::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, kMaxLanes>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using SimdFloat = hn::Vec<FloatTag>;
+
+inline constexpr FloatTag kFloats;
+inline constexpr IntTag kInts;
+inline constexpr hn::RebindToUnsigned<FloatTag> kUints;
+using SimdUint = hn::Vec<hn::RebindToUnsigned<FloatTag>>;
+
+struct SimdVec3 {
+  SimdFloat x;
+  SimdFloat y;
+  SimdFloat z;
+};
+
+HWY_INLINE int laneCount() {
+  return static_cast<int>(hn::Lanes(kFloats));
+}
+
+HWY_INLINE SimdFloat splat(float value) {
+  return hn::Set(kFloats, value);
+}
+
+HWY_INLINE SimdFloat saturate(SimdFloat value) {
+  return hn::Min(hn::Max(value, splat(0)), splat(1));
+}
+
+/// Bit i is for lane i.
+HWY_INLINE std::uint64_t laneBits(hn::Mask<FloatTag> mask) {
+  std::array<std::uint8_t, 8> bytes{};
+  hn::StoreMaskBits(kFloats, mask, bytes.data());
+  return std::bit_cast<std::uint64_t>(bytes);
+}
+
+/// For values from 0 to 2^23: added to that, a float has the whole number in its lowest bits. A conversion
+/// would spend four times as long on guarding against overflow.
+HWY_INLINE hn::Vec<IntTag> roundToInt(SimdFloat value) {
+  return hn::And(hn::BitCast(kInts, value + splat(8388608)), hn::Set(kInts, 0x7FFFFF));
+}
+
+HWY_INLINE SimdFloat dot(const SimdVec3& a, const SimdVec3& b) {
+  return hn::MulAdd(a.x, b.x, hn::MulAdd(a.y, b.y, a.z * b.z));
+}
+
+HWY_INLINE SimdVec3 cross(const SimdVec3& a, const SimdVec3& b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+HWY_INLINE SimdVec3 normalised(const SimdVec3& vector) {
+  const SimdFloat scale = splat(1) / hn::Sqrt(dot(vector, vector));
+  return {vector.x * scale, vector.y * scale, vector.z * scale};
+}
+
+/// The same as decodeNormal().
+HWY_INLINE SimdVec3 unpackNormals(SimdUint packed) {
+  const SimdFloat low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kUints, 0xFFFF))));
+  const SimdFloat high = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<16>(packed)));
+  const SimdFloat x = low - splat(32768);
+  const SimdFloat y = high - splat(32768);
+  const SimdFloat z = splat(32767) - hn::Abs(x) - hn::Abs(y);
+  const SimdFloat fold = hn::Max(hn::Neg(z), splat(0));
+  return normalised({x - hn::CopySign(fold, x), y - hn::CopySign(fold, y), z});
+}
+
+HWY_INLINE SimdVec3 loadNormals(const std::uint32_t* packed) {
+  return unpackNormals(hn::LoadU(kUints, packed));
+}
+
+/// The reverse of that, for normals of any length.
+HWY_INLINE hn::Vec<IntTag> packNormals(const SimdVec3& normal) {
+  const SimdFloat scale =
+      splat(32767) / hn::Max(hn::Abs(normal.x) + hn::Abs(normal.y) + hn::Abs(normal.z), splat(1e-20F));
+  const SimdFloat x = normal.x * scale;
+  const SimdFloat y = normal.y * scale;
+  const auto isLowerHalf = normal.z < splat(0);
+  const SimdFloat low = hn::IfThenElse(isLowerHalf, hn::CopySign(splat(32767) - hn::Abs(y), x), x);
+  const SimdFloat high = hn::IfThenElse(isLowerHalf, hn::CopySign(splat(32767) - hn::Abs(x), y), y);
+  return hn::Or(roundToInt(low + splat(32768)), hn::ShiftLeft<16>(roundToInt(high + splat(32768))));
+}
+
+/// The same as decodeAlbedo().
+HWY_INLINE SimdVec3 unpackAlbedos(SimdUint packed) {
+  const auto squared = [](SimdUint bits) HWY_ATTR {
+    const SimdFloat root =
+        hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(bits, hn::Set(kUints, 1023)))) * splat(1.0F / 1023);
+    return root * root;
+  };
+  return {squared(packed), squared(hn::ShiftRight<10>(packed)), squared(hn::ShiftRight<20>(packed))};
+}
+
+/// The same as encodeAlbedo().
+HWY_INLINE SimdUint packAlbedos(const SimdVec3& albedo, SurfaceKind kind) {
+  const auto root = [](SimdFloat value) HWY_ATTR {
+    return hn::BitCast(kUints, roundToInt(hn::Floor(hn::Sqrt(saturate(value)) * splat(1023) + splat(0.5F))));
+  };
+  return root(albedo.x) | hn::ShiftLeft<10>(root(albedo.y)) | hn::ShiftLeft<20>(root(albedo.z)) |
+         hn::Set(kUints, static_cast<std::uint32_t>(kind) << 30U);
+}
+
+/// How far right of the frame's centre the pixels from `x` on are.
+HWY_INLINE SimdFloat columnsFromCentre(const Lens& lens, int x) {
+  return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + splat(0.5F - lens.centre().x);
+}
+
+/// In the width of a pixel too.
+HWY_INLINE SimdFloat rowFromCentre(const Lens& lens, int y) {
+  return splat((static_cast<float>(y) + 0.5F - lens.centre().y) / lens.focalRatio);
+}
+
+/// Marks all of a tile as not occluded.
+inline void fillUnoccluded(const Tile& tile, Image2D<float>& result) {
+  for (int y = tile.first.y; y < tile.end.y; ++y) {
+    for (int x = tile.first.x; x < tile.end.x; x += laneCount())
+      hn::Store(splat(1), kFloats, result.row(y) + x);
+  }
+}
+
+}  // namespace ssao::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,94 @@
+#include "render/light/environment_map.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <glm/common.hpp>
+#include <glm/geometric.hpp>
+#include <glm/trigonometric.hpp>
+
+#include "core/base/hash.h"
+#include "core/image/exr.h"
+#include "core/image/pixels.h"
+#include "core/image/radiance.h"
+#include "core/platform/read_file.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+constexpr int kMinEnvironmentHeight = 128;
+constexpr int kMaxEnvironmentHeight = 1024;
+
+/// A round light with a soft rim. Angles are in degrees; the azimuth counts rightward from the camera.
+class Softbox {
+ public:
+  Softbox(float azimuth, float elevation, float radius, float radiance)
+      : axis_(equirectToDirection({0.75F - azimuth / 360, 0.5F - elevation / 180})),
+        cosOuter_(std::cos(glm::radians(1.2F * radius))),
+        cosInner_(std::cos(glm::radians(0.8F * radius))),
+        radiance_(radiance) {}
+
+  [[nodiscard]] float radianceToward(const glm::vec3& direction) const {
+    return radiance_ * glm::smoothstep(cosOuter_, cosInner_, glm::dot(axis_, direction));
+  }
+
+ private:
+  glm::vec3 axis_;
+  float cosOuter_;
+  float cosInner_;
+  float radiance_;
+};
+
+/// A grey room with a key from the upper left, a weak fill from the right, and a rim light for dark models.
+EquirectMap makeStudioMap() {
+  const std::array<Softbox, 3> lights = {{{-56, 52, 20, 7.6F}, {55, 15, 28, 0.6F}, {150, 45, 17, 2.2F}}};
+  return {kMinEnvironmentHeight, [&](const glm::vec3& direction) {
+            float radiance =
+                glm::mix(0.22F, 0.40F, glm::smoothstep(-0.25F, 0.15F, direction.y)) + 0.08F * direction.y;
+            for (const Softbox& light : lights) radiance += light.radianceToward(direction);
+            return glm::vec3(radiance);
+          }};
+}
+
+/// The CIE's overcast sky, three times as bright overhead as at the horizon. It gives 1 on an open floor.
+EquirectMap makeOvercastMap() {
+  constexpr float kGround = 0.25F;
+  return {kMinEnvironmentHeight, [](const glm::vec3& direction) {
+            return glm::vec3(direction.y > 0 ? (1 + 2 * direction.y) * 3 / 7 : kGround);
+          }};
+}
+
+EquirectMap decodeEnvironmentMap(std::string_view bytes) {
+  if (isLfsPointer(bytes)) throw FileError(kLfsPointerMessage);
+  if (!isExr(bytes) && !isRadiance(bytes)) throw FileError("it is neither a Radiance .hdr nor an EXR image");
+  const Image image = isExr(bytes) ? decodeExr(bytes) : decodeRadiance(bytes);
+  const int height = std::clamp(static_cast<int>(std::bit_ceil(image.height + 0U)), kMinEnvironmentHeight,
+                                kMaxEnvironmentHeight);
+  return {height, {image.width, image.height}, [&](int x, int y) {
+            const Rgba pixel = pixelAt(image, static_cast<std::size_t>(y) * image.width + x);
+            // A sun that overflowed half floats is stored as infinity.
+            const auto sanitise = [](float value) {
+              return std::isinf(value) && value > 0 ? 65504 : std::min(std::fmax(value, 0.0F), 1e12F);
+            };
+            return glm::vec3(sanitise(pixel[0]), sanitise(pixel[1]), sanitise(pixel[2]));
+          }};
+}
+
+}  // namespace
+
+EnvironmentMap loadEnvironmentMap(const std::string& name) {
+  if (name == "studio") return {makeStudioMap(), true};
+  if (name == "overcast") return {makeOvercastMap(), true};
+  const FileBytes bytes = readFile(name, 4 * kGibibyte, FileKinds::AlsoPipes);
+  try {
+    return {decodeEnvironmentMap(view(bytes)), false, Hash().add(bytes).hex()};
+  } catch (const FileError& error) {
+    throw FileError(fmt::format("cannot use '{}' as an environment: {}", name, error.what()));
+  }
+}
+
+}  // namespace ssao

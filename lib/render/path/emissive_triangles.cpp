@@ -1,0 +1,54 @@
+#include "render/path/emissive_triangles.h"
+
+namespace ssao::path {
+
+EmissiveTriangles::EmissiveTriangles(const Model& model, const MaterialEvaluator& materials)
+    : model_(model), materials_(materials) {
+  std::vector<float> powers;
+  for (const MeshPart& part : model.mesh.parts) {
+    const Material& material = model.materials[part.material];
+    if (material.emission == glm::vec3(0) || material.isInvisible || material.isUnlit) continue;
+    for (std::uint32_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
+         ++triangle) {
+      // The mipmap at the triangle's own size holds about its mean. What that misses is left to paths that
+      // hit it.
+      const auto area = static_cast<float>(model.mesh.triangleArea(triangle));
+      const float power =
+          area *
+          mean(materials.emissionAt({model.mesh, material, triangle, {glm::vec2(1.0F / 3), {1, 0}, {0, 1}}}));
+      if (!(power > 0)) continue;
+      triangles_.push_back(triangle);
+      areas_.push_back(area);
+      powers.push_back(power);
+    }
+  }
+  distribution_ = DiscreteDistribution(powers);
+}
+
+float EmissiveTriangles::solidAnglePdf(std::size_t index, float distance, float cosine) const {
+  return distribution_.probability(index) * distance * distance /
+         (areas_[index] * std::max(std::abs(cosine), 1e-9F));
+}
+
+float EmissiveTriangles::pdf(std::uint32_t triangle, float distance, float cosine) const {
+  const auto found = std::ranges::lower_bound(triangles_, triangle);
+  return found != triangles_.end() && *found == triangle
+             ? solidAnglePdf(found - triangles_.begin(), distance, cosine)
+             : 0;
+}
+
+LightSample EmissiveTriangles::sample(const glm::vec3& from, glm::vec2 u) const {
+  const std::size_t index = distribution_.sample(u.x);
+  const float root = std::sqrt(u.x);
+  const Surface surface = surfaceAt(model_, triangles_[index], {root * glm::vec2(1 - u.y, u.y)});
+  const glm::vec3 toLight = glm::vec3(surface.position()) - from;
+  const float distance = glm::length(toLight);
+  if (!(distance > 0)) return {};
+  const glm::vec3 direction = toLight / distance;
+  const float opacity = surface.material.isOpaque() ? 1 : surface.opacity();
+  return {direction, materials_.emissionAt(surface) * materials_.coverage(surface, opacity),
+          solidAnglePdf(index, distance, glm::dot(direction, glm::vec3(surface.geometricNormal()))),
+          distance};
+}
+
+}  // namespace ssao::path

@@ -1,0 +1,15 @@
+// Notices a picture that shows only the outer walls of a room or a building.
+#pragma once
+
+#include <functional>
+
+#include "render/frame/gbuffer.h"
+#include "render/pipeline/plan.h"
+
+namespace ssao {
+
+/// Whether the model has an interior worth seeing, of which the plan's camera sees next to nothing. Two cheap
+/// tests rule out most models, before `gbuffer` is called and before any ray is traced.
+bool hidesInterior(const Model& model, const Plan& plan, const std::function<const GBuffer&()>& gbuffer);
+
+}  // namespace ssao

@@ -1,0 +1,145 @@
+#include "render/trace/outline_hulls.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/base/parallel.h"
+#include "scene/geometry/aabb.h"
+#include "scene/geometry/adjacency.h"
+#include "scene/materials/texture_evaluator.h"
+
+namespace ssao {
+namespace {
+
+using Index = std::uint32_t;
+using TriangleList = std::vector<Index>;
+
+// The widest outline, as a share of the model's diagonal and of that of the hull's own piece. A copy that is
+// scaled by 1.1 lies about 3% of both away.
+constexpr double kMaxOutlineWidthOfModel = 0.04;
+constexpr double kMaxOutlineWidthOfPiece = 0.15;
+
+/// The connected pieces of a part.
+std::vector<TriangleList> findConnectedPieces(const Mesh& mesh, const MeshPart& part) {
+  auto [positions, corners] = weldPositions(
+      mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
+  std::vector<TriangleList> pieces(labelConnectedComponents(corners, positions.size()));
+  for (std::size_t i = 0; i < part.triangleCount; ++i)
+    pieces[corners[3 * i]].push_back(static_cast<Index>(part.firstTriangle + i));
+  return pieces;
+}
+
+class OutlineHullFinder {
+ public:
+  explicit OutlineHullFinder(const RayScene& scene)
+      : scene_(scene),
+        mesh_(scene.model().mesh),
+        maxWidth_(kMaxOutlineWidthOfModel * scene.model().placement.diagonal *
+                  scene.model().placement.scale) {}
+
+  [[nodiscard]] TriangleList findInPart(const MeshPart& part) const {
+    TriangleList triangles(part.triangleCount);
+    std::iota(triangles.begin(), triangles.end(), static_cast<Index>(part.firstTriangle));
+    // A few rays rule most parts out, before the cost of finding their pieces.
+    if (measureFacingFraction(triangles, maxWidth_, [](Index) { return true; }) < 0.25) return {};
+
+    TriangleList hulls;
+    for (const TriangleList& piece : findConnectedPieces(mesh_, part)) {
+      if (isHull(piece)) hulls.insert(hulls.end(), piece.begin(), piece.end());
+    }
+    // A material of its own is outline all through, also where it backs an open sheet such as a lock of hair.
+    const auto isOfOtherPart = [&](Index triangle) {
+      return triangle - part.firstTriangle >= part.triangleCount;
+    };
+    return 4 * hulls.size() >= triangles.size() &&
+                   measureFacingFraction(triangles, maxWidth_, isOfOtherPart) >= 0.6
+               ? triangles
+               : hulls;
+  }
+
+ private:
+  [[nodiscard]] bool isHull(const TriangleList& piece) const {
+    Aabb box;
+    for (const Index triangle : piece) {
+      for (const glm::vec3& corner : scene_.corners(triangle)) box.add(corner);
+    }
+    double area = 0;
+    double volume = 0;
+    glm::dvec3 areaVectorSum(0);
+    for (const Index triangle : piece) {
+      const glm::dvec3 areaVector = mesh_.areaVector(triangle);
+      area += glm::length(areaVector);
+      volume += glm::dot(areaVector, glm::dvec3(scene_.corners(triangle)[0]) - box.centre());
+      areaVectorSum += areaVector;
+    }
+    // The faces of a hemisphere add up to half of its area, and those of a sheet to all of it.
+    // A piece whose faces are doubled has no volume but for rounding.
+    constexpr double kMinThickness = 1e-3;
+    if (!(volume < -kMinThickness * area * box.diagonal() && glm::length(areaVectorSum) < 0.7 * area))
+      return false;
+    const auto isOfOtherPiece = [&](Index triangle) {
+      return !std::binary_search(piece.begin(), piece.end(), triangle);
+    };
+    return measureFacingFraction(piece, std::min(maxWidth_, kMaxOutlineWidthOfPiece * box.diagonal()),
+                                 isOfOtherPiece) >= 0.6;
+  }
+
+  /// Of the area of some triangles, the share that is face to face with one that `counts`, within `reach`.
+  template <typename Accepts>
+  [[nodiscard]] double measureFacingFraction(const TriangleList& triangles, double maxDistance,
+                                             const Accepts& accepts) const {
+    constexpr std::size_t kMaxProbes = 4 * RayBatch::kSize;
+    constexpr double kMinParallelCosine = 0.8;
+    std::vector<double> cumulativeArea(triangles.size());
+    std::transform_inclusive_scan(triangles.begin(), triangles.end(), cumulativeArea.begin(), std::plus<>(),
+                                  [&](Index triangle) { return mesh_.triangleArea(triangle); });
+    if (!(cumulativeArea.back() > 0)) return 0;
+    const std::size_t probes = triangles.size() > kMaxProbes ? kMaxProbes : RayBatch::kSize;
+    int facingCount = 0;
+    for (std::size_t first = 0; first < probes; first += RayBatch::kSize) {
+      RayBatch rays;
+      for (std::size_t lane = 0; lane < RayBatch::kSize; ++lane) {
+        const double targetArea =
+            cumulativeArea.back() * (static_cast<double>(first + lane) + 0.5) / static_cast<double>(probes);
+        const Index triangle =
+            triangles[std::lower_bound(cumulativeArea.begin(), cumulativeArea.end(), targetArea) -
+                      cumulativeArea.begin()];
+        rays.origins.set(lane, Mesh::interpolate(mesh_.trianglePositions(triangle), glm::vec2(1.0F / 3)));
+        rays.directions.set(lane, glm::normalize(mesh_.areaVector(triangle)));
+        rays.lengths[lane] = static_cast<float>(maxDistance);
+      }
+      // What lies closer is the same surface.
+      const float minDistance = scene_.model().placement.surfaceTolerance();
+      facingCount += std::popcount(scene_.findOccluded(rays, [&](std::size_t lane, const RayHit& hit) {
+        return !scene_.isGround(hit.triangle) && hit.distance > minDistance && accepts(hit.triangle) &&
+               glm::dot(glm::normalize(mesh_.areaVector(hit.triangle)),
+                        glm::dvec3(rays.directions.at(lane))) < -kMinParallelCosine;
+      }));
+    }
+    return facingCount / static_cast<double>(probes);
+  }
+
+  const RayScene& scene_;
+  const Mesh& mesh_;
+  double maxWidth_;
+};
+
+}  // namespace
+
+std::vector<bool> findOutlineHulls(const RayScene& scene, Cull cull) {
+  const Model& model = scene.model();
+  const OutlineHullFinder finder(scene);
+  std::vector<TriangleList> found(model.mesh.parts.size());
+  parallelFor(found.size(), [&](std::size_t i) {
+    const MeshPart& part = model.mesh.parts[i];
+    if (isCulled(model.materials[part.material], cull)) found[i] = finder.findInPart(part);
+  });
+  std::vector<bool> isHull;
+  for (const TriangleList& triangles : found) {
+    if (!triangles.empty()) isHull.resize(model.mesh.storedTriangleCount());
+    for (const Index triangle : triangles) isHull[triangle] = true;
+  }
+  return isHull;
+}
+
+}  // namespace ssao

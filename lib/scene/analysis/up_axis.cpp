@@ -1,0 +1,180 @@
+#include "scene/analysis/up_axis.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <glm/geometric.hpp>
+
+#include "core/base/parallel.h"
+#include "scene/geometry/aabb.h"
+
+namespace ssao {
+namespace {
+
+// Heights, as shares of the model's.
+constexpr double kBaseHeight = 0.02;
+constexpr double kNearBaseHeight = 0.15;
+
+constexpr double kHorizontalCosine = 0.97;  // 14 degrees.
+
+/// How a model would stand if an axis were up.
+struct UpAxisEvidence {
+  // Shares of the footprint that level faces cover.
+  double baseCover = 0;  ///< At the very bottom: a flat base, or a ground sheet.
+  double lowCover = 0;   ///< Near the bottom, as of something on short legs.
+  double topCover = 0;
+
+  // Shares of the footprint's perimeter along which upright walls reach the very bottom, and the very top.
+  double wallBottoms = 0;
+  double wallTops = 0;
+
+  // Shares of the footprint under what could be a roof, and under the part of that which slopes.
+  double roofCover = 0;
+  double pitchedRoofCover = 0;
+  std::complex<double>
+      wallDirections;  ///< Of the feet, times four: right angles add up, and a ring's cancel.
+  Aabb wallBounds;     ///< Around their feet, as a share of the model's size along each axis.
+
+  void add(const UpAxisEvidence& other) {
+    for (const auto field : {&UpAxisEvidence::baseCover, &UpAxisEvidence::lowCover, &UpAxisEvidence::topCover,
+                             &UpAxisEvidence::wallBottoms, &UpAxisEvidence::wallTops,
+                             &UpAxisEvidence::roofCover, &UpAxisEvidence::pitchedRoofCover})
+      this->*field = std::min(this->*field + other.*field, 1.0);
+    wallBounds = wallBounds.unionWith(other.wallBounds);
+    wallDirections += other.wallDirections;
+  }
+};
+
+class UpAxisAnalyser {
+ public:
+  UpAxisAnalyser(const Model& model, int axis)
+      : mesh_(model.mesh),
+        axis_(axis),
+        size_(2.0 * model.placement.toModelSpace(model.placement.boundsMax)),
+        footprint_(size_[(axis + 1) % 3] * size_[(axis + 2) % 3]),
+        perimeter_(2 * (size_[(axis + 1) % 3] + size_[(axis + 2) % 3])) {}
+
+  [[nodiscard]] UpAxisEvidence run() const {
+    constexpr std::size_t kTrianglesPerTask = 1U << 16U;
+    if (!(footprint_ > 0 && size_[axis_] > 0)) return {};
+    std::vector<UpAxisEvidence> parts(mesh_.triangleCount() / kTrianglesPerTask + 1);
+    parallelRanges(mesh_.triangleCount(), kTrianglesPerTask, [&](std::size_t first, std::size_t end) {
+      UpAxisEvidence part;
+      for (std::size_t triangle = first; triangle < end; ++triangle) add(triangle, part);
+      parts[first / kTrianglesPerTask] = part;
+    });
+    UpAxisEvidence whole;
+    for (const UpAxisEvidence& part : parts) whole.add(part);
+    return whole;
+  }
+
+ private:
+  [[nodiscard]] double relativeHeight(const glm::dvec3& point) const {
+    return point[axis_] / size_[axis_] + 0.5;
+  }
+
+  void add(std::size_t triangle, UpAxisEvidence& evidence) const {
+    constexpr double kVerticalCosine = 0.05;     // Within 3 degrees of upright.
+    constexpr double kSteepestRoofCosine = 0.4;  // 66 degrees.
+    std::array<glm::dvec3, 3> corners;
+    for (std::size_t i = 0; i < 3; ++i) corners[i] = mesh_.positions[mesh_.indices[3 * triangle + i]];
+    const glm::dvec3 normal = glm::cross(corners[1] - corners[0], corners[2] - corners[0]) / 2.0;
+    const double area = glm::length(normal);
+    const double projectedArea = std::abs(normal[axis_]);
+    if (projectedArea < kVerticalCosine * area) return addWall(corners, evidence);
+    const double fraction = projectedArea / footprint_;
+    const double height = relativeHeight((corners[0] + corners[1] + corners[2]) / 3.0);
+    const bool isHorizontal = projectedArea >= kHorizontalCosine * area;
+    if (isHorizontal && std::abs(relativeHeight(corners[0]) - 0.5) >= 0.5 - kNearBaseHeight) {
+      evidence.baseCover += height < kBaseHeight ? fraction : 0;
+      evidence.lowCover += height < kNearBaseHeight ? fraction : 0;
+      evidence.topCover += height > 1 - kNearBaseHeight ? fraction : 0;
+    }
+    if (height < 2 * kNearBaseHeight || projectedArea < kSteepestRoofCosine * area) return;
+    evidence.roofCover += fraction;
+    evidence.pitchedRoofCover += isHorizontal ? 0 : fraction;
+  }
+
+  /// A wall rises well clear of the edge that it stands on, which the rim of a slab does not.
+  void addWall(const std::array<glm::dvec3, 3>& corners, UpAxisEvidence& evidence) const {
+    for (std::size_t i = 0; i < 3; ++i) {
+      const glm::dvec3& from = corners[i];
+      const glm::dvec3& to = corners[(i + 1) % 3];
+      const auto [lower, upper] = std::minmax({relativeHeight(from), relativeHeight(to)});
+      const double apex = relativeHeight(corners[(i + 2) % 3]);
+      const double length = glm::distance(from, to) / perimeter_;
+      if (lower > 1 - kBaseHeight && apex < 1 - kBaseHeight) evidence.wallTops += length;
+      if (upper >= kBaseHeight || apex < kNearBaseHeight) continue;
+      evidence.wallBottoms += length;
+      evidence.wallDirections +=
+          std::polar(length, 4 * std::atan2((to - from)[(axis_ + 1) % 3], (to - from)[(axis_ + 2) % 3]));
+      evidence.wallBounds.add(from / size_);
+      evidence.wallBounds.add(to / size_);
+    }
+  }
+
+  const Mesh& mesh_;
+  int axis_;
+  glm::dvec3 size_;
+  double footprint_;
+  double perimeter_;
+};
+
+/// Walls at right angles along half of its perimeter or more, under a roof that no box has: one that slopes
+/// or overhangs, or several at different heights.
+bool isBuilding(const UpAxisEvidence& evidence, int axis) {
+  constexpr double kInset = 0.98;  // Of the model's extent: eaves of 1% on each side.
+  const glm::dvec3 walls = evidence.wallBounds.extent();
+  const bool overhangs = std::max(walls[(axis + 1) % 3], walls[(axis + 2) % 3]) < kInset;
+  if (evidence.wallBottoms < 0.5 || std::abs(evidence.wallDirections) < evidence.wallBottoms / 2 ||
+      evidence.roofCover < 0.25)
+    return false;
+  if (evidence.baseCover > 0.4)
+    return evidence.pitchedRoofCover > 0.5 && evidence.wallTops < evidence.wallBottoms / 2 &&
+           evidence.topCover < evidence.baseCover / 4;
+  return overhangs || evidence.wallTops < evidence.wallBottoms / 2;
+}
+
+/// A survey's eastings and northings are far larger than any height.
+bool isSurveyedWithZUp(const Placement& placement) {
+  const glm::dvec3 offset = glm::abs(placement.centre);
+  return std::min(offset.x, offset.y) > std::max({1e4, 10 * placement.diagonal, 10 * offset.z});
+}
+
+/// A sheet under nearly all of a model that is far wider than high, as the ground of a site is.
+bool isTerrain(const UpAxisEvidence& evidence, const Placement& placement, int axis) {
+  const glm::dvec3 size = placement.boundsMax - placement.boundsMin;
+  return evidence.lowCover > 0.8 && evidence.topCover <= evidence.lowCover / 2 &&
+         size[axis] < 0.4 * std::min(size[(axis + 1) % 3], size[(axis + 2) % 3]);
+}
+
+UpAxis estimateUpAxis(const Model& model) {
+  constexpr double kMinBaseCover = 0.05;
+  const UpAxis conventional = model.conventionalUp;
+  const UpAxis other = conventional == UpAxis::Y ? UpAxis::Z : UpAxis::Y;
+  if (std::isinf(model.upConfidence)) return conventional;
+  if (isSurveyedWithZUp(model.placement)) return UpAxis::Z;
+  const UpAxisEvidence rival = UpAxisAnalyser(model, static_cast<int>(other)).run();
+  // A flat side that its opposite mirrors is as likely a wall as a base.
+  const bool hasBase = rival.baseCover >= kMinBaseCover && rival.topCover <= rival.baseCover / 2;
+  const bool hasWalls = isBuilding(rival, static_cast<int>(other));
+  const bool hasGround = isTerrain(rival, model.placement, static_cast<int>(other));
+  if (!hasBase && !hasWalls && !hasGround) return conventional;
+  const UpAxisEvidence usual = UpAxisAnalyser(model, static_cast<int>(conventional)).run();
+  if ((hasBase && rival.baseCover > model.upConfidence * usual.lowCover) ||
+      (hasGround && usual.baseCover < kMinBaseCover))
+    return other;
+  // On its side a building has level faces too, but its opposite wall mirrors them.
+  const double footing = std::max((rival.baseCover > 0.4 ? usual.lowCover : usual.baseCover) - usual.topCover,
+                                  usual.wallBottoms - usual.wallTops);
+  return hasWalls && rival.wallBottoms > model.upConfidence * std::max(footing, 0.2) ? other : conventional;
+}
+
+}  // namespace
+
+UpAxis guessUpAxis(const Model& model) {
+  return model.memo.get("up", [&] { return estimateUpAxis(model); });
+}
+
+}  // namespace ssao

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <glm/common.hpp>
+#include <glm/geometric.hpp>
+#include <glm/vec3.hpp>
+#include <limits>
+
+namespace ssao {
+
+/// Bounds along the axes. It starts out empty.
+struct Aabb {
+  glm::dvec3 min{std::numeric_limits<double>::infinity()};
+  glm::dvec3 max{-std::numeric_limits<double>::infinity()};
+
+  /// A NaN leaves it as it is.
+  void add(const glm::dvec3& point) { *this = unionWith({point, point}); }
+  [[nodiscard]] Aabb unionWith(const Aabb& other) const {
+    return {glm::min(min, other.min), glm::max(max, other.max)};
+  }
+  [[nodiscard]] bool isEmpty() const { return !(min.x <= max.x); }
+  [[nodiscard]] glm::dvec3 centre() const { return (min + max) / 2.0; }
+  [[nodiscard]] glm::dvec3 extent() const { return max - min; }
+  [[nodiscard]] double diagonal() const { return glm::distance(min, max); }
+  [[nodiscard]] double maxDistanceFrom(const glm::dvec3& point) const {
+    return glm::length(glm::max(point - min, max - point));
+  }
+};
+
+}  // namespace ssao

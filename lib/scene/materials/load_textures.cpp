@@ -1,0 +1,159 @@
+#include "scene/materials/load_textures.h"
+
+#include <fmt/format.h>
+
+#include <climits>
+#include <map>
+#include <set>
+#include <tuple>
+
+#include "core/base/parallel.h"
+#include "scene/materials/texture.h"
+#include "ssao/error.h"
+
+namespace ssao {
+namespace {
+
+/// For all textures of a model together. They then take 4 GiB, and a third more with their mipmaps.
+constexpr double kMaxTexels = 1U << 30U;
+
+TextureUse chooseColourMapUse(const Material& material, TextureAlpha alpha) {
+  if (alpha == TextureAlpha::Ignore) return TextureUse::OpaqueColour;
+  switch (material.alphaMode) {
+    case AlphaMode::Opaque:
+      return TextureUse::OpaqueColour;
+    case AlphaMode::Mask:
+    case AlphaMode::Blend:
+      return TextureUse::ColourAndAlpha;
+    case AlphaMode::Unstated:
+      break;
+  }
+  return material.opacityMap.name.empty() && alpha == TextureAlpha::Auto ? TextureUse::Colour
+                                                                         : TextureUse::ColourWithLikelyHoles;
+}
+
+TextureUse chooseExtensionMapUse(MaterialExtensions::TextureSlot map) {
+  if (MaterialExtensions::isColour(map)) return TextureUse::OpaqueColour;
+  return map == MaterialExtensions::kSpecular || map == MaterialExtensions::kSheenRoughness ||
+                 map == MaterialExtensions::kGlossiness
+             ? TextureUse::ColourAndAlpha
+             : TextureUse::Data;
+}
+
+/// A factor that was meant to scale a map would by itself make all of the surface glow, or a mirror of it.
+void dropFactorsOfMissingMaps(Material& material) {
+  if (material.emissionMap.isMissing()) material.emission = glm::vec3(0);
+  if (material.metallicRoughnessMap.isMissing()) material.metallic = 0;
+}
+
+struct TextureRequest {
+  std::vector<TextureMap*> users;
+  std::string failure;
+  TextureFileSize size;
+};
+using TextureRequests =
+    std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, TextureRequest>;
+
+TextureRequests collectTextureRequests(Model& model, TextureAlpha alpha) {
+  TextureRequests requests;
+  const auto request = [&](TextureMap& map, TextureUse use) {
+    if (!map.file.empty() || map.embedded)
+      requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
+  };
+  for (Material& material : model.materials) {
+    // Some exporters name the colour texture as the opacity map whenever it has an alpha channel.
+    if (alpha == TextureAlpha::Ignore && material.opacityMap.name == material.colourMap.name)
+      material.opacityMap = {};
+    request(material.colourMap, chooseColourMapUse(material, alpha));
+    request(material.opacityMap,
+            material.opacityMapMayBeInverted ? TextureUse::OpacityIfMask : TextureUse::Opacity);
+    request(material.transmissionMap, TextureUse::Data);
+    if (!model.hasSurfaceMaps) continue;
+    request(material.metallicRoughnessMap, TextureUse::Data);
+    request(material.normalMap, TextureUse::Data);
+    request(material.emissionMap, TextureUse::OpaqueColour);
+    if (!material.extensions) continue;
+    for (auto& [kind, map] : material.extensions->maps) request(map, chooseExtensionMapUse(kind));
+  }
+  return requests;
+}
+
+/// Returns the longest side to which textures must shrink so that they fit the limit on all of them together.
+/// Throws FileError if small files state an implausible number of texels, since even decoding those would
+/// take minutes.
+int findMaxTextureSide(const TextureRequests& requests) {
+  constexpr double kAlwaysAllowed = 1.0 * kMaxDecodedSide * kMaxDecodedSide;
+  constexpr double kMaxTexelsPerByte = 200;
+  const auto texelsUpTo = [&](int side) {
+    double texels = 0;
+    for (const auto& [key, request] : requests) {
+      const glm::dvec2 size = glm::min(request.size.pixels, side);
+      texels += size.x * size.y;
+    }
+    return texels;
+  };
+  double bytes = 0;
+  for (const auto& [key, request] : requests) bytes += static_cast<double>(request.size.bytes);
+  if (const double texels = texelsUpTo(INT_MAX); texels > kAlwaysAllowed + kMaxTexelsPerByte * bytes) {
+    throw FileError(
+        fmt::format("its textures have {:.0f} million texels together in only {:.0f} bytes, more than the "
+                    "limit of {:.0f} million for files of that size; --no-materials renders it without them",
+                    texels / 1e6, bytes, (kAlwaysAllowed + kMaxTexelsPerByte * bytes) / 1e6));
+  }
+  int side = kMaxDecodedSide;
+  while (side > 1 && texelsUpTo(side) > kMaxTexels) side /= 2;
+  return side;
+}
+
+}  // namespace
+
+void loadTextures(Model& model, TextureAlpha alpha) {
+  TextureRequests requests = collectTextureRequests(model, alpha);
+  std::vector<TextureRequests::value_type*> list;
+  list.reserve(requests.size());
+  for (auto& entry : requests) list.push_back(&entry);
+  parallelFor(list.size(), [&](std::size_t index) {
+    list[index]->second.size = readTextureFileSize(*list[index]->second.users[0]);
+  });
+  const int maxSide = findMaxTextureSide(requests);
+  if (maxSide < kMaxDecodedSide) {
+    model.warnings.push_back(
+        fmt::format("its textures have more than the limit of {:.0f} million texels together, so they are "
+                    "shrunk to {} a side",
+                    kMaxTexels / 1e6, maxSide));
+  }
+  const auto load = [&](std::size_t index) {
+    auto& [key, request] = *list[index];
+    try {
+      auto texture =
+          std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key), maxSide));
+      if (isOpacity(std::get<TextureUse>(key)) && texture->minAlpha == 1) return;
+      for (TextureMap* map : request.users) map->texture = texture;
+    } catch (const FileError& error) {
+      request.failure = error.what();
+    }
+  };
+  // A texture is decoded whole before it shrinks, so those that must shrink take turns.
+  const std::size_t texturesPerTask = maxSide < kMaxDecodedSide ? list.size() : 1;
+  parallelRanges(list.size(), texturesPerTask, [&](std::size_t first, std::size_t end) {
+    for (std::size_t index = first; index < end; ++index) load(index);
+  });
+  std::set<std::string> failures = {""};
+  for (const auto& [key, request] : requests) {
+    for (TextureMap* map : request.users) map->embedded.reset();
+    if (failures.insert(request.failure).second) model.warnings.push_back("texture: " + request.failure);
+  }
+  if (model.hasSurfaceMaps) std::ranges::for_each(model.materials, dropFactorsOfMissingMaps);
+  for (const std::filesystem::path& file : listTextureFiles(model.materials)) model.files.push_back(file);
+}
+
+std::vector<std::filesystem::path> listTextureFiles(const std::vector<Material>& materials) {
+  std::set<std::filesystem::path> files;
+  for (const Material& material : materials) {
+    for (const TextureMap* map : material.maps()) files.insert(map->file);
+  }
+  files.erase("");
+  return {files.begin(), files.end()};
+}
+
+}  // namespace ssao
