@@ -1,4 +1,5 @@
-// EXR files as other programs write them, made with OpenEXR itself.
+// Tests reading and comparing the kinds of EXR file that other programs write. OpenEXR itself writes them
+// here.
 
 #include <ImfChannelList.h>
 #include <ImfFrameBuffer.h>
@@ -20,7 +21,7 @@ namespace ssao::test {
 namespace {
 
 using PixelFunction = std::function<float(int x, int y)>;
-constexpr Tolerance kExact = {0, 0, 0};
+constexpr Tolerance kExact = {.levels = 0, .percent = 0, .clusterPixels = 0};
 
 float ramp(int x, int y) {
   return static_cast<float>(x + 2 * y) / 128;
@@ -77,7 +78,7 @@ Image writeAndLoad(const std::vector<ExrPart>& parts) {
   return loadImage(folder / "a.exr");
 }
 
-TEST(Exr, EveryChannelCountsByName) {
+TEST(Exr, EveryChannelIsComparedByName) {
   ExrPart near = partWith("Z", [](int x, int) { return 0.001F + static_cast<float>(x) * 1e-5F; });
   ExrPart far = partWith("Z", [](int x, int) { return 0.0011F + static_cast<float>(x) * 1e-5F; });
   near.channels["AO.Y"] = constant(1);
@@ -106,7 +107,7 @@ TEST(Exr, LayersAndPartsAreRead) {
   EXPECT_THAT(compare(before, writeAndLoad({{}, second})).channels, ElementsAre("glow.G"));
 }
 
-TEST(Exr, OnlyTheDisplayWindowCounts) {
+TEST(Exr, OnlyTheDisplayWindowIsCompared) {
   ExrPart corner{{{"Y", constant(1)}}};
   corner.data = {{0, 0}, {15, 15}};
   ExrPart moved = corner;
@@ -117,7 +118,7 @@ TEST(Exr, OnlyTheDisplayWindowCounts) {
   EXPECT_TRUE(compare(writeAndLoad({corner}), writeAndLoad({overscan}), kExact).match);
 }
 
-TEST(Exr, HowItIsStoredDoesNotCount) {
+TEST(Exr, LineOrderTilingAndCompressionAreIgnored) {
   const Image plain = writeAndLoad({{}});
   ExrPart other;
   other.order = Imf::DECREASING_Y;

@@ -1,3 +1,5 @@
+// Tests writing and reading image files, including damaged ones.
+
 #include <rapidcheck.h>
 
 #include <array>
@@ -41,7 +43,7 @@ TEST(Exr, RoundTrips) {
   expectRoundTrips<Image::Floats>("a.EXR");
 }
 
-TEST(Png, ReadsEveryFilterAndLeavesDamageToTheOtherDecoder) {
+TEST(Png, FastDecoderReadsEveryFilterAndRejectsTruncatedData) {
   CHECK_PROPERTY([] {
     const auto below = [](int end) { return *rc::gen::resize(100, rc::gen::inRange(0, end)); };
     const glm::ivec3 size(1 + below(12), 1 + below(70), 1 + below(4));
@@ -71,11 +73,11 @@ TEST(Png, NoiseOfManyStripsRoundTrips) {
   for (std::uint8_t& value : noise) value = random();
   const std::string file = encodePng({700, 500, 3, noise, {}});
   PngChunks chunks = readPngChunks(file).value();
-  chunks.header = {};  // So that stb_image reads it.
+  chunks.header = {};  // Without a header, decodePng() falls back to stb_image.
   EXPECT_EQ(std::get<Image::Bytes>(decodePng(file, chunks).samples), noise);
 }
 
-TEST(Png, IsNoLargerThanStockStbs) {
+TEST(Png, IsNoLargerThanStbImageWrite) {
   const ModelPtr room = scene("room");
   for (const char* settings : {"", "pass=ao", "pass=ao-raw", "pass=normal", "pass=albedo",
                                "ground=true background=transparent", kRoomView}) {
@@ -122,7 +124,7 @@ TEST(ImageFile, EveryTruncationOfATextureIsNoticed) {
   }
 }
 
-TEST(ImageFile, AModelIsNeverReplacedByOne) {
+TEST(ImageFile, SavingNeverOverwritesAModel) {
   const TempFolder folder;
   EXPECT_THROW(saveImage({1, 1, 1, Image::Bytes(1), {}}, folder.write("keep.PLY", "ply")), UsageError);
   EXPECT_EQ(view(readFile(folder / "keep.PLY", kMebibyte)), "ply");

@@ -1,3 +1,5 @@
+// Tests the colour quantisation and dithering of GIF frames.
+
 #include "core/image/palette.h"
 
 #include <rapidcheck.h>
@@ -24,7 +26,7 @@ TEST(Palette, KeepsFewColoursExactly) {
   });
 }
 
-TEST(Palette, WhatStandsStillDoesNotChangeBetweenFrames) {
+TEST(Palette, StaticPixelsKeepTheirIndicesBetweenFrames) {
   std::vector<Image> frames(2, blankImage(256, 256, 4));
   for (int i = 0; i < 2 * 256 * 256; ++i) {
     const glm::ivec3 at(i % 256, i / 256 % 256, i / (256 * 256));
@@ -36,19 +38,19 @@ TEST(Palette, WhatStandsStillDoesNotChangeBetweenFrames) {
   const Image::Bytes second = palette.quantise(frames[1]);
   EXPECT_NE(first, second);
   EXPECT_TRUE(std::equal(first.begin() + 25600, first.end(), second.begin() + 25600));
-  // Over a tile of the dither, the mean is far closer than the pixels are.
-  double ofTiles = 0;
-  double ofPixels = 0;
+  // The errors cancel over an 8x8 dither tile, so the tile's mean is much more accurate than its pixels.
+  double tileError = 0;
+  double pixelError = 0;
   for (int x = 16; x < 240; x += 8) {
     double sum = 0;
     for (int i = 0; i < 64; ++i) {
       const int error = palette.colours()[first[256 * (128 + i / 8) + x + i % 8]].r - (x + i % 8);
       sum += error;
-      ofPixels += std::abs(error);
+      pixelError += std::abs(error);
     }
-    ofTiles += std::abs(sum);
+    tileError += std::abs(sum);
   }
-  EXPECT_LT(ofTiles, ofPixels / 3);
+  EXPECT_LT(tileError, pixelError / 3);
 }
 
 }  // namespace

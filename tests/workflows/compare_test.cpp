@@ -1,3 +1,5 @@
+// Tests the metrics of compare(), and that the default tolerance passes noise but fails real changes.
+
 #include "ssao/compare.h"
 
 #include <cmath>
@@ -13,7 +15,7 @@ Image flat(std::uint8_t value) {
   return {100, 80, 1, Image::Bytes(8000, value), {}};
 }
 
-/// A copy of a grey image with each pixel replaced by `change(x, y, value)`.
+/// Returns a copy of a grey image with each pixel replaced by `change(x, y, value)`.
 Image altered(Image image, const std::function<int(int, int, int)>& change) {
   for (int y = 0; y < image.height; ++y) {
     for (int x = 0; x < image.width; ++x)
@@ -42,7 +44,7 @@ TEST(Compare, GivesTheKnownMetrics) {
   EXPECT_TRUE(std::isinf(compare(flat(9), flat(9)).psnr));
 }
 
-TEST(Compare, PassingOverEqualBytesChangesNoMetric) {
+TEST(Compare, SkippingIdenticalBlocksChangesNoMetric) {
   std::mt19937 random(1);
   for (int round = 0; round < 60; ++round) {
     const glm::ivec2 size(1 + random() % 40, 1 + random() % 300);
@@ -60,7 +62,7 @@ TEST(Compare, PassingOverEqualBytesChangesNoMetric) {
   }
 }
 
-TEST(Compare, FloatsCountInSceneUnitsAndNanIsADifference) {
+TEST(Compare, DepthIsComparedRelativeToItsRangeAndNanIsADifference) {
   for (const char* card :
        {"v 0 0 0\nv 1e-4 0 0\nv 0 1e-4 0\nf 1 2 3\n", "v 0 0 0\nv 1e5 0 0\nv 0 1e5 0\nf 1 2 3\n"}) {
     const Image depth = render(modelFromText(card), "pass=depth");
@@ -96,7 +98,7 @@ class Calibration : public testing::TestWithParam<View> {
   ModelPtr model_ = scene(GetParam().scene);
 };
 
-// tests/cli/test_diff.py has softpipe, which needs a process of its own.
+// softpipe needs a separate process, so tests/cli/test_diff.py covers it.
 TEST_P(Calibration, PassesNoiseAndTheOtherBackEnd) {
   const Image golden = occlusion("backend=cpu");
   std::mt19937 random(1);

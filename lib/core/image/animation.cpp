@@ -24,7 +24,11 @@ void AnimationEncoder::setFrame(std::size_t index, const Image& frame) {
   if (gifFrames_.empty()) {
     webpFrames_[index] = encodeWebp(frame, quality_);
   } else {
-    gifFrames_[index] = {frame.width, frame.height, 4, expandToRgba(frame), {}};
+    gifFrames_[index] = {.width = frame.width,
+                         .height = frame.height,
+                         .channels = 4,
+                         .samples = expandToRgba(frame),
+                         .recipe = {}};
   }
 }
 

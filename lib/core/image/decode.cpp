@@ -15,7 +15,7 @@
 #include "core/image/webp.h"
 #include "ssao/error.h"
 
-// Compiled here, so that only these four decoders can be reached from a file.
+// stb_image is compiled into this file with only four decoders, so that an input cannot reach any other.
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
 #define STBI_ONLY_TGA
@@ -49,13 +49,13 @@ const stbi_uc* asStbBytes(std::string_view bytes) {
   return reinterpret_cast<const stbi_uc*>(bytes.data());
 }
 
-/// The most pixels that one byte of a PNG, JPEG, BMP or TGA file can stand for.
+/// Returns the maximum number of pixels that one byte of a PNG, JPEG, BMP or TGA file can encode.
 double maxPixelsPerByte(std::string_view bytes) {
-  constexpr std::size_t kPngBitDepth = 24;
+  constexpr std::size_t kPngBitDepth = 24;  // The offset of the bit depth in the file.
   if (isPng(bytes) && bytes.size() > kPngBitDepth)
     return kMaxDeflateRatio * 8 / std::max<int>(bytes[kPngBitDepth], 1);
-  if (isJpeg(bytes)) return 8 * 64;         // A bit for each block.
-  return bytes.starts_with("BM") ? 8 : 64;  // A TGA has a run of 128 pixels in two bytes.
+  if (isJpeg(bytes)) return 8 * 64;         // Each 8x8 block takes at least one bit.
+  return bytes.starts_with("BM") ? 8 : 64;  // A TGA can encode a run of 128 pixels in two bytes.
 }
 
 glm::ivec2 readCheckedStbSize(std::string_view bytes) {
@@ -73,12 +73,14 @@ glm::ivec2 readCheckedStbSize(std::string_view bytes) {
   return {width, std::abs(height)};
 }
 
-/// Notices stb_image reading past the end, which it takes for zeros, or leaves unwritten in the image.
+/// Feeds stb_image from memory, and detects reads past the end of the file. On its own, stb_image treats the
+/// missing data as zeros, or leaves those pixels unwritten.
 class StbMemorySource {
  public:
   explicit StbMemorySource(std::string_view bytes) : rest_(bytes) {}
 
-  /// `channels` 0 keeps those of the file. Fills in the image's size, and the channels that the file has.
+  /// Runs a decoder and returns its pixels, with `channels` per pixel, or with the file's own number for 0.
+  /// Stores the file's size and number of channels in `image`.
   template <typename Sample>
   StbPixels<Sample> load(Sample* (*decoder)(const stbi_io_callbacks*, void*, int*, int*, int*, int),
                          int channels, Image& image) {
@@ -97,7 +99,8 @@ class StbMemorySource {
 
  private:
   int read(char* out, int count) {
-    // The first read fills the decoder's own buffer, for which it asks for more than it needs.
+    // The first read reveals stb_image's read-ahead buffer. A short read into that buffer is no error unless
+    // it is empty, because the decoder asks for more than it needs there.
     if (readAhead_ == nullptr) readAhead_ = out;
     const auto got = static_cast<int>(rest_.copy(out, std::max(count, 0)));
     overran_ = overran_ || got < (out == readAhead_ ? 1 : count);
@@ -126,6 +129,7 @@ Image decodeSixteenBits(std::string_view bytes) {
   image.channels = 4;
   Image::Floats values(pixelCount(image) * 4);
   const auto sample = [&](std::size_t index) { return static_cast<float>(pixels.get()[index]) / 65535; };
+  // Float images are premultiplied. `i | 3` is the index of the same pixel's alpha.
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = sample(i) * (i % 4 == 3 ? 1 : sample(i | 3U));
   image.samples = std::move(values);
   return image;
@@ -155,7 +159,8 @@ void checkDecodedSize(long long width, long long height) {
 }
 
 void checkPlausibleSize(double values, std::size_t fileBytes) {
-  constexpr double kAlwaysAllowed = 4096.0 * 4096;  // A texture of one colour takes next to no bytes.
+  constexpr double kAlwaysAllowed = 4096.0 * 4096;  // A single-colour texture takes almost no bytes.
+  // The densest PNG has eight 1-bit pixels in each byte before Deflate.
   if (values > kAlwaysAllowed + 8 * kMaxDeflateRatio * static_cast<double>(fileBytes))
     throw FileError(
         fmt::format("it states {:.0f} values, far more than its {} bytes plausibly hold", values, fileBytes));
@@ -179,7 +184,11 @@ Image decodeRgba(std::string_view bytes) {
   if (const auto chunks = readPngChunks(bytes)) {
     if (auto decoded = decodeSimplePng(*chunks))
       return decoded->channels == 4 ? std::move(*decoded)
-                                    : Image{decoded->width, decoded->height, 4, expandToRgba(*decoded), {}};
+                                    : Image{.width = decoded->width,
+                                            .height = decoded->height,
+                                            .channels = 4,
+                                            .samples = expandToRgba(*decoded),
+                                            .recipe = {}};
   }
   return decodeEightBits(bytes, 4);
 }
@@ -187,7 +196,7 @@ Image decodeRgba(std::string_view bytes) {
 bool hasUndeclaredAlpha(std::string_view bytes) {
   if (isTiff(bytes)) return hasUnspecifiedSample(bytes);
   // A TGA has no signature, but none of the other formats has these image types in its third byte.
-  constexpr std::size_t kDescriptor = 17;
+  constexpr std::size_t kDescriptor = 17;  // The low four bits of this byte count the alpha bits.
   const bool isTrueColourTga =
       bytes.size() > kDescriptor && bytes[1] == 0 && (bytes[2] == 2 || bytes[2] == 10);
   return isTrueColourTga && (bytes[kDescriptor] & 0x0F) == 0;
@@ -199,7 +208,7 @@ Image decodePng(std::string_view bytes, const PngChunks& chunks) {
   if (stbi_is_16_bit_from_memory(asStbBytes(bytes), static_cast<int>(bytes.size())) != 0) {
     return decodeSixteenBits(bytes);
   }
-  // Left to choose, stb_image miscounts the channels of a file with a colour key.
+  // Ask for RGBA if the file has a colour key, because stb_image miscounts the channels of such a file.
   return decodeEightBits(bytes, chunks.hasColourKey ? 4 : 0);
 }
 

@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kFontScale = 2;
 
+/// Replaces each character that is not printable ASCII with one '?', skipping UTF-8 continuation bytes.
 std::string asciiOnly(std::string_view text) {
   constexpr std::size_t kMaxTextBytes = 200;
   std::string ascii;

@@ -26,12 +26,12 @@ namespace {
 constexpr const char* kRecipeAttribute = "ssao-render";
 constexpr std::uint64_t kMaxDecodedBytes = 8 * kGibibyte;
 
-/// By number of channels, in the order of an Image's samples.
+/// The EXR channel names for an Image with 0 to 4 channels, one letter each, in the order of its samples.
 constexpr std::array<std::string_view, 5> kChannelNames = {"", "Y", "YA", "RGB", "RGBA"};
 
 using ExrChannelValues = decltype(NamedChannel::values);
 using ExrChannels = std::map<std::string, ExrChannelValues>;
-using ExrOffset = decltype(std::declval<Imf::IStream&>().tellg());  // Its type differs between versions.
+using ExrOffset = decltype(std::declval<Imf::IStream&>().tellg());  // It depends on OpenEXR's version.
 
 class MemoryReader : public Imf::IStream {
  public:
@@ -51,7 +51,7 @@ class MemoryReader : public Imf::IStream {
   ExrOffset position_ = 0;
 };
 
-/// Only ever seeks back to fill in what it has written before.
+/// An output stream into a string. OpenEXR seeks only backwards, to overwrite what it has already written.
 class MemoryWriter : public Imf::OStream {
  public:
   explicit MemoryWriter(std::string& bytes) : OStream("image"), bytes_(bytes) {}
@@ -81,7 +81,8 @@ Imath::V2i checkedSize(const Imath::Box2i& window) {
   return window.size() + Imath::V2i(1, 1);
 }
 
-/// A channel as it is stored, spread over the display window.
+/// Resamples a channel from its data window to the display window. It crops, pads with zeros, and repeats the
+/// values of a subsampled channel.
 template <typename Sample>
 std::vector<Sample> cropToDisplayWindow(std::vector<Sample> stored, const Imf::Channel& channel,
                                         const Imath::Box2i& data, const Imath::Box2i& display) {
@@ -137,7 +138,8 @@ void readExrPart(Imf::MultiPartInputFile& file, int index, ExrChannels& all) {
   part.readPixels(data.min.y, data.max.y);
 
   for (auto& [name, values] : stored) {
-    // Some programs repeat a part's name in its channels, and others call those of every part R, G and B.
+    // Some programs put the part's name into its channel names. Others call the channels of every part R, G
+    // and B, so those need the prefix to stay distinct.
     const bool needsPartPrefix = index > 0 && (name.find('.') == std::string::npos || all.contains(name));
     const Imf::Channel& channel = header.channels()[name];
     std::visit(
@@ -149,7 +151,8 @@ void readExrPart(Imf::MultiPartInputFile& file, int index, ExrChannels& all) {
   }
 }
 
-/// The channels that make a picture in a layer, whose name is empty or ends in a dot. There may be none.
+/// Returns the names of the channels that form a picture (RGBA, RGB, YA or Y) in a layer, or none. `layer` is
+/// empty or ends in a dot.
 std::vector<std::string> findPictureChannels(const ExrChannels& channels, const std::string& layer) {
   for (std::size_t count = kChannelNames.size() - 1; count > 0; --count) {
     std::vector<std::string> names;
@@ -161,6 +164,7 @@ std::vector<std::string> findPictureChannels(const ExrChannels& channels, const 
   return {};
 }
 
+/// Picks the picture for a file with no top-level one: the first RGB layer, or else the first channel.
 std::vector<std::string> findFallbackPictureChannels(const ExrChannels& channels) {
   for (const auto& [name, values] : channels) {
     if (auto names = findPictureChannels(channels, name.substr(0, name.rfind('.') + 1)); names.size() >= 3)
@@ -171,11 +175,16 @@ std::vector<std::string> findFallbackPictureChannels(const ExrChannels& channels
 
 Image assembleExrImage(ExrChannels channels, const Imath::V2i& size) {
   std::vector<std::string> picture = findPictureChannels(channels, "");
-  // A lone channel is a grey picture under any name. A layer that stands in for one must still match by name.
+  // A single channel is a grey picture, whatever its name. A fallback layer is copied into the picture, but
+  // also stays among the named channels, so that comparisons still match it by name.
   const bool isOwnPicture = !picture.empty() || channels.size() == 1;
   if (picture.empty()) picture = findFallbackPictureChannels(channels);
 
-  Image image{size.x, size.y, static_cast<int>(picture.size()), {}, {}};
+  Image image{.width = size.x,
+              .height = size.y,
+              .channels = static_cast<int>(picture.size()),
+              .samples = {},
+              .recipe = {}};
   Image::Floats samples(pixelCount(image) * picture.size());
   for (std::size_t c = 0; c < picture.size(); ++c) {
     const ExrChannelValues& values = channels.at(picture[c]);
@@ -228,7 +237,10 @@ bool isExr(std::string_view bytes) {
 std::pair<long long, long long> readExrSize(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);
-    const Imath::V2i size = checkedSize(Imf::MultiPartInputFile(reader, 0, false).header(0).displayWindow());
+    const Imath::V2i size =
+        checkedSize(Imf::MultiPartInputFile(reader, /*numThreads=*/0, /*reconstructChunkOffsetTable=*/false)
+                        .header(0)
+                        .displayWindow());
     return {size.x, size.y};
   } catch (const std::exception&) {
     return {};
@@ -238,7 +250,7 @@ std::pair<long long, long long> readExrSize(std::string_view bytes) {
 Image decodeExr(std::string_view bytes) {
   try {
     MemoryReader reader(bytes);
-    Imf::MultiPartInputFile file(reader, 0, false);
+    Imf::MultiPartInputFile file(reader, /*numThreads=*/0, /*reconstructChunkOffsetTable=*/false);
     checkExrReadable(file, bytes.size());
     ExrChannels channels;
     for (int part = 0; part < file.parts(); ++part) readExrPart(file, part, channels);

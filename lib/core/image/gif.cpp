@@ -34,7 +34,7 @@ int readGifBytes(GifFileType* file, GifByteType* bytes, int count) noexcept {
   return static_cast<int>(taken);
 }
 
-/// Writing to memory can fail in no other way.
+/// Throws std::bad_alloc for any error, because that is the only way in which writing to memory can fail.
 void checkGifWrite(int status) {
   if (status != GIF_OK) throw std::bad_alloc();
 }
@@ -49,8 +49,9 @@ void writeGifHeader(GifFileType* file, const Image& frame, const Palette& palett
                  [](glm::vec<3, GifByteType> colour) {
                    return GifColorType{colour.r, colour.g, colour.b};
                  });
-  const ColorMapObject map = {colours.size(), 8, false, colours.data()};
-  EGifSetGifVersion(file, true);
+  const ColorMapObject map = {
+      .ColorCount = colours.size(), .BitsPerPixel = 8, .SortFlag = false, .Colors = colours.data()};
+  EGifSetGifVersion(file, /*gif89=*/true);
   checkGifWrite(EGifPutScreenDesc(file, frame.width, frame.height, 8, 0, &map));
   constexpr std::array<GifByteType, 3> kLoopForEver = {1, 0, 0};
   checkGifWrite(EGifPutExtensionLeader(file, APPLICATION_EXT_FUNC_CODE));
@@ -72,16 +73,20 @@ std::string encodeGif(std::span<const Image> frames, double framesPerSecond, std
                   [](GifFileType* open) { EGifCloseFile(open, nullptr); });
   if (!file) throw std::bad_alloc();
   writeGifHeader(file.get(), frames[0], palette, recipe);
+  // Rounding each frame's start, and not its duration, keeps the rounding errors from adding up.
   const auto startCentiseconds = [&](std::size_t i) {
     return static_cast<int>(std::lround(100 * static_cast<double>(i) / framesPerSecond));
   };
   for (std::size_t i = 0; i < frames.size(); ++i) {
-    const GraphicsControlBlock control = {
-        DISPOSE_BACKGROUND, false, startCentiseconds(i + 1) - startCentiseconds(i), Palette::kTransparent};
+    const GraphicsControlBlock control = {.DisposalMode = DISPOSE_BACKGROUND,
+                                          .UserInputFlag = false,
+                                          .DelayTime = startCentiseconds(i + 1) - startCentiseconds(i),
+                                          .TransparentColor = Palette::kTransparent};
     std::array<GifByteType, 4> block{};
     EGifGCBToExtension(&control, block.data());
     checkGifWrite(EGifPutExtension(file.get(), GRAPHICS_EXT_FUNC_CODE, block.size(), block.data()));
-    checkGifWrite(EGifPutImageDesc(file.get(), 0, 0, frames[i].width, frames[i].height, false, nullptr));
+    checkGifWrite(EGifPutImageDesc(file.get(), 0, 0, frames[i].width, frames[i].height,
+                                   /*GifInterlace=*/false, nullptr));
     checkGifWrite(EGifPutLine(file.get(), indices[i].data(), static_cast<int>(indices[i].size())));
   }
   checkGifWrite(EGifCloseFile(file.release(), nullptr));

@@ -1,3 +1,5 @@
+// Writes animated GIF files with giflib, and reads their recipes back.
+
 #pragma once
 
 #include <span>
@@ -12,10 +14,11 @@ inline bool isGif(std::string_view bytes) {
   return bytes.starts_with("GIF8");
 }
 
-/// A loop of frames of one size, with four bytes a pixel. The recipe goes into a comment.
+/// Encodes 8-bit RGBA frames of the same size as a looping GIF file. The recipe is stored in a comment.
 std::string encodeGif(std::span<const Image> frames, double framesPerSecond, std::string_view recipe);
 
-/// Empty if it has none. Throws FileError with the cause alone.
+/// Returns the recipe of a GIF file, or an empty string if it has none. Throws a FileError that gives the
+/// cause but no file name.
 std::string readGifRecipe(std::string_view bytes);
 
 }  // namespace ssao

@@ -28,7 +28,7 @@ Image decodeImageFile(std::string_view bytes, ImageParts parts) {
     image.recipe = isJpeg(bytes) ? readJpegRecipe(bytes) : readWebpRecipe(bytes);
     return image;
   }
-  if (isGif(bytes) && parts == ImageParts::RecipeOnly) return {0, 0, 0, {}, readGifRecipe(bytes)};
+  if (isGif(bytes) && parts == ImageParts::RecipeOnly) return {.samples = {}, .recipe = readGifRecipe(bytes)};
   if (isLfsPointer(bytes)) throw FileError(kLfsPointerMessage);
   if (!isPng(bytes))
     throw FileError(bytes.empty() ? "it is empty" : "it is neither a PNG nor an EXR, JPEG or WebP image");
@@ -59,7 +59,8 @@ bool isTerminal(const std::filesystem::path& file) {
                   file.string()));
 }
 
-/// A slip of the hand must not cost somebody a model, whether or not this program could read it.
+/// Throws UsageError if the file, or the target of a symlink, has the extension of a model format. A mistyped
+/// command must not overwrite a model, even one in a format that this program cannot read.
 void refuseModelName(const std::filesystem::path& file) {
   static const std::set<std::string> kModelFormats = {
       ".3dm",    ".3ds",   ".3mf",  ".abc", ".ac",    ".amf",   ".blend", ".c4d",  ".dae",   ".drc",  ".dwg",

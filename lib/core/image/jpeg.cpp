@@ -15,9 +15,9 @@ namespace {
 constexpr std::string_view kJpegCommentMarker = "\xFF\xFE";
 constexpr std::string_view kStartOfScan = "\xFF\xDA";
 constexpr std::string_view kJpegRecipePrefix = "ssao-render ";
-constexpr std::size_t kFirstSegment = 2;
+constexpr std::size_t kFirstSegment = 2;  ///< The offset just after the start-of-image marker.
 
-/// With its marker.
+/// Returns the size in bytes of the segment that the text starts with, including its 2-byte marker.
 std::size_t segmentSize(std::string_view segment) {
   return 2 + std::size_t{256} * static_cast<std::uint8_t>(segment[2]) + static_cast<std::uint8_t>(segment[3]);
 }

@@ -1,3 +1,5 @@
+// Writes JPEG files with stb_image_write, and reads their recipes back. decode.h reads their pixels.
+
 #pragma once
 
 #include <string>
@@ -9,10 +11,10 @@ namespace ssao {
 
 bool isJpeg(std::string_view bytes);
 
-/// `image` must hold bytes, and no alpha. Its recipe goes into a comment.
+/// Encodes an 8-bit image without alpha as a JPEG file. The recipe is stored in a comment segment.
 std::string encodeJpeg(const Image& image, int quality);
 
-/// Empty if it has none.
+/// Returns the recipe of a JPEG file, or an empty string if it has none.
 std::string readJpegRecipe(std::string_view bytes);
 
 }  // namespace ssao

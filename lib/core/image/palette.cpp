@@ -10,6 +10,7 @@
 namespace ssao {
 namespace {
 
+/// Pixels with a lower alpha become fully transparent, and all others opaque.
 constexpr int kMinOpaqueAlpha = 128;
 
 std::uint32_t packRgbKey(const std::uint8_t* pixel) {
@@ -25,6 +26,7 @@ struct ColourCount {
   double count;
 };
 
+/// Returns a histogram of the opaque colours, sorted by colour. Large animations are subsampled.
 std::vector<ColourCount> countColours(std::span<const Image> frames) {
   constexpr std::size_t kPixelsToCount = 2'000'000;
   const std::size_t step = (frames.size() * pixelCount(frames[0]) / kPixelsToCount) | 1U;
@@ -44,6 +46,7 @@ std::vector<ColourCount> countColours(std::span<const Image> frames) {
   return histogram;
 }
 
+/// A group of colours that one palette entry stands for, with their mean and their total squared error.
 struct ColourBox {
   std::span<ColourCount> histogram;
   glm::dvec3 mean{};
@@ -69,7 +72,7 @@ struct ColourBox {
 
 }  // namespace
 
-// Splits the box of the largest squared error at its mean, over and over.
+// Repeatedly splits the box with the largest squared error, at the mean of its widest axis.
 Palette::Palette(std::span<const Image> frames) : colours_(1) {
   std::vector<ColourCount> histogram = countColours(frames);
   if (histogram.empty()) return;
@@ -97,6 +100,7 @@ Palette::Palette(std::span<const Image> frames) : colours_(1) {
 }
 
 std::uint8_t Palette::findNearest(const glm::ivec3& colour) const {
+  // The squared distance goes into the high bits and the index into the low byte, so one minimum finds both.
   int best = INT_MAX;
   for (std::size_t i = 0; i < colours_.size(); ++i)
     best = std::min(best, integerDot(colours_[i] - colour, colours_[i] - colour) * 256 + static_cast<int>(i));
@@ -106,6 +110,7 @@ std::uint8_t Palette::findNearest(const glm::ivec3& colour) const {
 Palette::DitherPair Palette::findDitherPair(const glm::ivec3& colour) const {
   const std::uint8_t first = findNearest(colour);
   const glm::ivec3 error = colour - colours_[first];
+  // Look for the second colour on the far side of the wanted one, and project the error onto the step to it.
   const std::uint8_t second = findNearest(colour + 2 * error);
   const glm::ivec3 step = colours_[second] - colours_[first];
   return {first, second, first == second ? 0 : 64 * integerDot(error, step) / integerDot(step, step)};
@@ -122,7 +127,7 @@ Image::Bytes Palette::quantise(const Image& frame) const {
     if (isNew) entry->second = findDitherPair({pixel[0], pixel[1], pixel[2]});
     const std::size_t x = i % frame.width;
     const std::size_t y = i / frame.width;
-    int threshold = 0;  // In Bayer's 8x8 matrix.
+    int threshold = 0;  // The pixel's entry in the 8x8 Bayer matrix, from 0 to 63.
     for (unsigned bit = 0; bit < 3; ++bit)
       threshold = 4 * threshold + static_cast<int>(2 * ((x ^ y) >> bit & 1U) + (y >> bit & 1U));
     indices[i] = threshold < entry->second.secondCount ? entry->second.second : entry->second.first;

@@ -7,7 +7,7 @@
 namespace ssao {
 
 Image blankImage(int width, int height, int channels, SampleType type) {
-  Image image{width, height, channels, {}, {}};
+  Image image{.width = width, .height = height, .channels = channels, .samples = {}, .recipe = {}};
   if (type == SampleType::Float) image.samples = Image::Floats();
   std::visit([&](auto& samples) { samples.resize(pixelCount(image) * channels); }, image.samples);
   return image;
@@ -36,7 +36,12 @@ Image convertSamples(const Image& image, SampleType type) {
     for (int channel = 0; channel < colours; ++channel) values.push_back(pixel[channel] / divisor);
     if (hasAlpha(image)) values.push_back(pixel[3]);
   }
-  Image converted{image.width, image.height, image.channels, {}, image.recipe, image.otherChannels};
+  Image converted{.width = image.width,
+                  .height = image.height,
+                  .channels = image.channels,
+                  .samples = {},
+                  .recipe = image.recipe,
+                  .otherChannels = image.otherChannels};
   if (type == SampleType::Float) {
     converted.samples = std::move(values);
   } else {

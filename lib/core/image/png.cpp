@@ -20,7 +20,7 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kSignature = "\x89PNG\r\n\x1a\n";
 constexpr std::string_view kRecipeKeyword = "ssao-render\0"sv;
-constexpr std::size_t kWordSize = 4;  // Of a chunk's length, type and checksum.
+constexpr std::size_t kWordSize = 4;  // A chunk's length, type and checksum each have this size.
 
 void appendPngWord(std::string& bytes, std::size_t value) {
   for (const unsigned shift : {24U, 16U, 8U, 0U}) bytes += static_cast<char>(value >> shift & 255U);
@@ -42,7 +42,7 @@ std::size_t checksum(std::string_view typeAndData) {
   return crc32_gzip_refl(0, unsignedBytes(typeAndData), typeAndData.size());
 }
 
-/// Empty if the data is damaged, or too long to be a recipe.
+/// Decompresses a text chunk. Returns an empty string if the data is damaged, or too long to be a recipe.
 std::string inflatePngText(std::string_view compressed) {
   std::string text(std::size_t{1} << 16U, '\0');
   const auto state = std::make_unique<inflate_state>();
@@ -57,13 +57,14 @@ std::string inflatePngText(std::string_view compressed) {
              : "";
 }
 
-/// Optimisers and editors move text between the three kinds of chunk. `body` is what follows the keyword.
+/// Returns the text of a tEXt, zTXt or iTXt chunk, where `body` is the data after the keyword. Only tEXt is
+/// written here, but optimisers and editors convert between the three kinds.
 std::optional<std::string> readPngText(std::string_view type, std::string_view body) {
   if (type == "tEXt") return std::string(body);
   if (body.size() < 2) return std::nullopt;
   if (type == "zTXt") return inflatePngText(body.substr(1));
   if (type != "iTXt") return std::nullopt;
-  // A flag for compression and its method, then a language and a translated keyword.
+  // An iTXt body has a compression flag and method, a language and a translated keyword before the text.
   const std::size_t languageEnd = body.find('\0', 2);
   const std::size_t keywordEnd = body.find('\0', std::min(languageEnd, body.size()) + 1);
   if (keywordEnd == std::string_view::npos) return std::nullopt;
@@ -71,14 +72,16 @@ std::optional<std::string> readPngText(std::string_view type, std::string_view b
   return body[0] != 0 ? inflatePngText(text) : std::string(text);
 }
 
-/// Some rows, filtered and packed by themselves so that they can follow any others.
+/// A strip of rows that is filtered and compressed independently, so that strips can be encoded in parallel
+/// and then concatenated.
 struct PngStrip {
   std::string compressed;
-  std::uint32_t adler = 1;
-  std::size_t length = 0;  ///< Before packing.
+  std::uint32_t adler = 1;  ///< The Adler-32 checksum of the uncompressed bytes.
+  std::size_t length = 0;   ///< The number of uncompressed bytes.
 };
 
-/// Deflate blocks that end on a whole byte, and refer to nothing before them.
+/// Compresses bytes into Deflate blocks that end on a byte boundary and refer to no earlier data. `isLast`
+/// marks the end of the stream.
 std::string deflateStrip(Buffer<std::uint8_t>& bytes, bool isLast) {
   // At the start of a stream, ISA-L's levels 1 and 2 hash a value that comes from the address of their state,
   // so their output can vary from run to run. With a dictionary they skip that step. So the first bytes go
@@ -86,6 +89,7 @@ std::string deflateStrip(Buffer<std::uint8_t>& bytes, bool isLast) {
   const auto stored = static_cast<std::uint8_t>(std::min<std::size_t>(bytes.size(), 8));
   const bool storesAll = stored == bytes.size();
   Buffer<std::uint8_t> compressed(bytes.size() + bytes.size() / 8 + 1024);
+  // A stored block's header is the final-block flag, a 16-bit length, and the complement of that length.
   const std::array<std::uint8_t, 5> header = {static_cast<std::uint8_t>(storesAll && isLast), stored, 0,
                                               static_cast<std::uint8_t>(~stored), 0xFF};
   std::uint8_t* next = std::copy_n(bytes.data(), stored, std::ranges::copy(header, compressed.data()).out);
@@ -110,7 +114,7 @@ std::string deflateStrip(Buffer<std::uint8_t>& bytes, bool isLast) {
 }
 
 PngStrip compressPngStrip(const Image& image, std::size_t first, std::size_t end) {
-  constexpr std::uint8_t kUpFilter = 2;  // As small as the best filter for each row, within a few percent.
+  constexpr std::uint8_t kUpFilter = 2;  // Within a few percent of choosing the best filter for each row.
   const std::size_t stride = static_cast<std::size_t>(image.width) * image.channels;
   Buffer<std::uint8_t> rows((end - first) * (stride + 1));
   for (std::size_t y = first; y < end; ++y) {
@@ -124,7 +128,7 @@ PngStrip compressPngStrip(const Image& image, std::size_t first, std::size_t end
           isal_adler32(1, rows.data(), rows.size()), rows.size()};
 }
 
-/// The Adler-32 sum of what the strips unpack to, from those of each.
+/// Combines the Adler-32 checksums of the strips into the checksum of all their uncompressed bytes.
 std::uint32_t combineAdler32(const std::vector<PngStrip>& strips) {
   constexpr std::uint64_t kModulus = 65521;
   std::uint64_t low = 1;
@@ -146,7 +150,8 @@ void appendChunk(std::string& png, std::string_view type, const std::vector<std:
   appendPngWord(png, checksum(std::string_view(png).substr(png.size() - length - kWordSize)));
 }
 
-/// `layout` is the bit depth and the colour type. The image's channels are the bytes of a pixel.
+/// Encodes a PNG file. `layout` is two bytes of the header: the bit depth and the colour type.
+/// `image.channels` is taken as the number of bytes per pixel, so it is 2 for 16-bit grey.
 std::string encodePngRows(const Image& image, std::string_view layout) {
   constexpr std::size_t kStripBytes = std::size_t{1} << 18U;
   const std::size_t rows = kStripBytes / image.width / image.channels + 1;
@@ -161,7 +166,7 @@ std::string encodePngRows(const Image& image, std::string_view layout) {
   appendPngWord(header, image.height);
   appendChunk(png, "IHDR", {header, layout, "\0\0\0"sv});
   if (!image.recipe.empty()) appendChunk(png, "tEXt", {kRecipeKeyword, image.recipe});
-  std::vector<std::string_view> stream = {"\x78\x01"};
+  std::vector<std::string_view> stream = {"\x78\x01"};  // The zlib header.
   for (const PngStrip& strip : strips) stream.emplace_back(strip.compressed);
   std::string adler;
   appendPngWord(adler, combineAdler32(strips));
@@ -174,7 +179,7 @@ std::string encodePngRows(const Image& image, std::string_view layout) {
 }  // namespace
 
 std::string encodePng(const Image& image) {
-  constexpr std::string_view kColourTypes = "\0\4\2\6"sv;
+  constexpr std::string_view kColourTypes = "\0\4\2\6"sv;  // PNG's colour types for 1 to 4 channels.
   return encodePngRows(image, std::string{8, kColourTypes[image.channels - 1]});
 }
 
@@ -184,7 +189,9 @@ std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16
   for (const unsigned value : values)
     bigEndian.insert(bigEndian.end(),
                      {static_cast<std::uint8_t>(value >> 8U), static_cast<std::uint8_t>(value)});
-  return encodePngRows({width, height, 2, std::move(bigEndian), {}}, "\x10\0"sv);
+  return encodePngRows(
+      {.width = width, .height = height, .channels = 2, .samples = std::move(bigEndian), .recipe = {}},
+      "\x10\0"sv);
 }
 
 bool isPng(std::string_view bytes) {

@@ -1,3 +1,6 @@
+// A fast PNG encoder, a parser for PNG chunks, and a fast decoder for the most common kinds of PNG. All three
+// are built on ISA-L.
+
 #pragma once
 
 #include <optional>
@@ -9,26 +12,27 @@
 
 namespace ssao {
 
-/// `image` must hold bytes. Its recipe goes into a text chunk.
+/// Encodes an 8-bit image as a PNG file. The recipe is stored in a text chunk.
 std::string encodePng(const Image& image);
 
-/// A grey image with 16 bits for each pixel, from the top row on.
+/// Encodes a 16-bit grey PNG file. `values` has one value per pixel, with the top row first.
 std::string encodeGrey16Png(int width, int height, const std::vector<std::uint16_t>& values);
 
 bool isPng(std::string_view bytes);
 
+/// The chunks of a PNG file that the decoders need. The views point into the file's bytes.
 struct PngChunks {
-  std::string recipe;  ///< Empty if there is none.
-  bool hasColourKey = false;
-  std::string_view header;
-  std::vector<std::string_view> data;
+  std::string recipe;                  ///< Empty if the file has no recipe.
+  bool hasColourKey = false;           ///< Whether the file has a tRNS chunk.
+  std::string_view header;             ///< The body of the IHDR chunk.
+  std::vector<std::string_view> data;  ///< The bodies of the IDAT chunks, in order.
 };
 
-/// Nothing if the file is cut short or a checksum is wrong.
+/// Splits a PNG file into its chunks. Returns nothing if the file is truncated or a checksum is wrong.
 std::optional<PngChunks> readPngChunks(std::string_view bytes);
 
-/// Several times sooner than stb_image, for the usual file: 8 bits, and no palette, colour key or
-/// interlacing. Nothing for any other, or a damaged one.
+/// Decodes an 8-bit PNG that has no palette, colour key or interlacing, several times faster than stb_image
+/// does. Returns nothing for any other kind of PNG, or for a damaged one.
 std::optional<Image> decodeSimplePng(const PngChunks& chunks);
 
 }  // namespace ssao

@@ -1,4 +1,5 @@
-// The usual kinds of PNG, on ISA-L. With libspng in its place, diff takes 1.9 times as long.
+// Implements decodeSimplePng(), a decoder for the most common kinds of PNG that is built on ISA-L. With
+// libspng in its place, `ssao-render diff` takes 1.9 times as long.
 
 #include <isa-l/igzip_lib.h>
 
@@ -13,6 +14,7 @@
 namespace ssao {
 namespace {
 
+/// Decompresses one zlib stream that is split over several IDAT chunks.
 class Inflater {
  public:
   explicit Inflater(const std::vector<std::string_view>& parts) : next_(parts.begin()), end_(parts.end()) {
@@ -20,14 +22,15 @@ class Inflater {
     state_->crc_flag = ISAL_ZLIB;
   }
 
-  /// Gives whether there was enough to fill it.
+  /// Fills `out` with the next decompressed bytes. Returns false if the data is damaged or too short.
   bool read(std::vector<std::uint8_t>& out) {
     state_->next_out = out.data();
     state_->avail_out = out.size();
     while (isal_inflate(state_.get()) == ISAL_DECOMP_OK) {
       if (state_->avail_out == 0) return true;
       if (state_->avail_in > 0 || next_ == end_) break;
-      state_->next_in = reinterpret_cast<std::uint8_t*>(const_cast<char*>(next_->data()));  // It only reads.
+      state_->next_in =
+          reinterpret_cast<std::uint8_t*>(const_cast<char*>(next_->data()));  // ISA-L only reads.
       state_->avail_in = (next_++)->size();
     }
     return false;
@@ -39,8 +42,8 @@ class Inflater {
   std::vector<std::string_view>::const_iterator end_;
 };
 
-/// Undoes Paeth's filter for all bytes of a pixel at once, and with no branch: in a photograph none is
-/// foreseen.
+/// Undoes the Paeth filter of a row, with SIMD over the bytes of a pixel. It has no branches, because in a
+/// photograph they could not be predicted.
 template <std::size_t kPixelBytes>
 void undoPaeth(std::uint8_t* __restrict row, const std::uint8_t* __restrict above, std::size_t size) {
   using Pixel = std::int16_t __attribute__((vector_size(16)));
@@ -58,15 +61,16 @@ void undoPaeth(std::uint8_t* __restrict row, const std::uint8_t* __restrict abov
     const Pixel upDistance = absolute(left - corner);
     const Pixel cornerDistance = absolute(left - corner + (up - corner));
     const Pixel other = upDistance > cornerDistance ? corner : up;
-    left = (load(row + i) +
-            (leftDistance > (upDistance < cornerDistance ? upDistance : cornerDistance) ? other : left)) &
-           255;
+    const Pixel otherDistance = upDistance < cornerDistance ? upDistance : cornerDistance;
+    const Pixel prediction = leftDistance > otherDistance ? other : left;
+    left = (load(row + i) + prediction) & 255;
     corner = up;
     for (std::size_t c = 0; c < kPixelBytes; ++c) row[i + c] = static_cast<std::uint8_t>(left[c]);
   }
 }
 
-/// Undoes a row's filter in place. `step` is the bytes of a pixel. Gives whether the filter is known.
+/// Undoes a row's filter in place: 0 is None, 1 Sub, 2 Up, 3 Average and 4 Paeth. `above` is the previous
+/// row, already unfiltered. Returns false for an unknown filter.
 bool unfilter(int filter, std::uint8_t* __restrict row, const std::uint8_t* __restrict above,
               std::size_t size, std::size_t pixelBytes) {
   const auto addPrediction = [&](const auto& predict) {
@@ -85,6 +89,8 @@ bool unfilter(int filter, std::uint8_t* __restrict row, const std::uint8_t* __re
 }  // namespace
 
 std::optional<Image> decodeSimplePng(const PngChunks& chunks) {
+  // IHDR has a 4-byte width and height, and then a byte each for the bit depth, the colour type, the
+  // compression method, the filter method and the interlace method.
   const std::string_view header = chunks.header;
   if (chunks.hasColourKey || header.size() != 13 || header[8] != 8 ||
       header.find_first_not_of('\0', 10) != std::string_view::npos)
@@ -94,8 +100,9 @@ std::optional<Image> decodeSimplePng(const PngChunks& chunks) {
                ? 0
                : static_cast<std::uint8_t>(header[at + 2]) * 256 + static_cast<std::uint8_t>(header[at + 3]);
   };
-  Image image = {
-      sideAt(0), sideAt(4), static_cast<int>(std::string_view("\0\4\2\6", 4).find(header[9]) + 1), {}, {}};
+  // These are the colour types for 1 to 4 channels. Any other type gives 0 channels.
+  const auto channels = static_cast<int>(std::string_view("\0\4\2\6", 4).find(header[9]) + 1);
+  Image image = {.width = sideAt(0), .height = sideAt(4), .channels = channels, .samples = {}, .recipe = {}};
   if (image.channels == 0 || std::min(image.width, image.height) == 0 ||
       std::max(image.width, image.height) > kMaxDecodedSide)
     return std::nullopt;

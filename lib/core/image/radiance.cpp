@@ -1,4 +1,4 @@
-// stb_image reads this format too, but on a file that is cut short it can loop for ever.
+// A decoder for Radiance files. stb_image has one too, but it can loop for ever on a truncated file.
 
 #include "core/image/radiance.h"
 
@@ -14,7 +14,7 @@
 namespace ssao {
 namespace {
 
-/// Three mantissas, and their exponent.
+/// The mantissas of red, green and blue, and their shared exponent.
 using Rgbe = std::array<std::uint8_t, 4>;
 
 class RadianceReader {
@@ -27,6 +27,7 @@ class RadianceReader {
   }
 
   void readRow(std::vector<Rgbe>& row) {
+    // A run-length encoded row starts with two 2s and its width. Any other row is stored uncompressed.
     const std::string mark = {2, 2, static_cast<char>(row.size() >> 8U),
                               static_cast<char>(row.size() & 0xFFU)};
     if (row.size() < 8 || !rest_.starts_with(mark)) {
@@ -80,17 +81,19 @@ Image decodeRadiance(std::string_view bytes) {
   if ((rows != "-Y" && rows != "+Y") || columns != "+X" || height < 1 || width < 1)
     throw FileError("its size is missing, or its rows do not run from left to right");
   checkDecodedSize(width, height);
-  Image image = {width, height, 3, Image::Floats(), ""};
-  // It grows with the data, so a header alone cannot claim gigabytes.
+  Image image = {.width = width, .height = height, .channels = 3, .samples = Image::Floats(), .recipe = ""};
+  // The image grows as rows are read, so that a header alone cannot make it allocate gigabytes.
   auto& values = std::get<Image::Floats>(image.samples);
   std::vector<Rgbe> row(width);
   for (int y = 0; y < height; ++y) {
     reader.readRow(row);
     for (const Rgbe& pixel : row) {
+      // The exponent has a bias of 128, and the mantissas have 8 fractional bits.
       const float unit = pixel[3] == 0 ? 0 : std::ldexp(1.0F, pixel[3] - 136);
       for (int c = 0; c < 3; ++c) values.push_back(static_cast<float>(pixel[c]) * unit);
     }
   }
+  // A "+Y" file starts with its bottom row, so flip it.
   const std::ptrdiff_t stride = std::ptrdiff_t{3} * width;
   for (int y = 0; rows == "+Y" && y < height / 2; ++y)
     std::swap_ranges(values.begin() + y * stride, values.begin() + (y + 1) * stride,

@@ -1,3 +1,5 @@
+// Reads Radiance .hdr (RGBE) files, the usual format of environment maps.
+
 #pragma once
 
 #include <string_view>
@@ -8,7 +10,7 @@ namespace ssao {
 
 bool isRadiance(std::string_view bytes);
 
-/// A Radiance .hdr file as three floats a pixel. Throws FileError with the cause alone.
+/// Decodes a Radiance .hdr file into RGB floats. Throws a FileError that gives the cause but no file name.
 Image decodeRadiance(std::string_view bytes);
 
 }  // namespace ssao

@@ -41,7 +41,8 @@ toff_t seekTiff(thandle_t handle, toff_t offset, int from) {
   return source.position = offset + (from == SEEK_SET ? 0 : source.position);
 }
 
-/// libtiff prints its errors unless it is told not to. Before version 4.5 that is for the whole process.
+/// Opens a TIFF file in memory, with libtiff's printing of errors turned off. Before libtiff 4.5, that can
+/// only be turned off for the whole process.
 TIFF* openTiffQuietly(TiffMemorySource& source) {
   const auto write = [](thandle_t, void*, tmsize_t) -> tmsize_t { return 0; };
   const auto close = [](thandle_t) { return 0; };
@@ -67,7 +68,7 @@ TIFF* openTiffQuietly(TiffMemorySource& source) {
 
 using TiffFilePtr = std::unique_ptr<TIFF, void (*)(TIFF*)>;
 
-/// What each sample of a pixel is, after those of its colour.
+/// Returns the EXTRASAMPLE_ kind of each sample that follows a pixel's colour samples.
 std::vector<std::uint16_t> readExtraSamples(const TiffFilePtr& file) {
   std::uint16_t count = 0;
   std::uint16_t* kinds = nullptr;
@@ -75,7 +76,7 @@ std::vector<std::uint16_t> readExtraSamples(const TiffFilePtr& file) {
   return {kinds, kinds + count};
 }
 
-/// 0 if the file lacks it.
+/// Returns the value of a 32-bit tag, or 0 if the file lacks the tag.
 std::uint32_t readTiffSizeTag(const TiffFilePtr& file, std::uint32_t tag) {
   std::uint32_t size = 0;
   SSAO_LATE(libtiff(), TIFFGetField)(file.get(), tag, &size);
@@ -112,7 +113,7 @@ Image decodeTiff(std::string_view bytes) {
   if (!file) throw FileError(kDamaged);
   const std::uint32_t width = readTiffSizeTag(file, TIFFTAG_IMAGEWIDTH);
   const std::uint32_t height = readTiffSizeTag(file, TIFFTAG_IMAGELENGTH);
-  // libtiff takes memory for a whole tile, which may state any size.
+  // libtiff allocates a whole tile, and the file may state any tile size.
   const double tilePixels =
       1.0 * readTiffSizeTag(file, TIFFTAG_TILEWIDTH) * readTiffSizeTag(file, TIFFTAG_TILELENGTH);
   checkDecodedSize(width, height);
@@ -120,7 +121,8 @@ Image decodeTiff(std::string_view bytes) {
   checkPlausibleSize(
       std::max(1.0 * width * height, tilePixels) * std::max(static_cast<double>(extras.size()) / 4, 1.0),
       bytes.size());
-  // libtiff would multiply any other alpha in, and so lose the colour where that is low.
+  // Tell libtiff that the alpha is already premultiplied. Otherwise it would multiply the colour by alpha,
+  // and lose the colour where alpha is low.
   const bool isPremultiplied =
       !extras.empty() && std::exchange(extras[0], EXTRASAMPLE_ASSOCALPHA) == EXTRASAMPLE_ASSOCALPHA;
   if (!extras.empty()) SSAO_LATE(libtiff(), TIFFSetField)
@@ -134,6 +136,7 @@ Image decodeTiff(std::string_view bytes) {
   std::uint8_t* out = bytesAt(image, 0, 0);
   for (const std::uint32_t pixel : packed) {
     const std::uint32_t alpha = TIFFGetA(pixel);
+    // An 8-bit Image has straight alpha, so undo any premultiplication.
     for (const std::uint32_t colour : {TIFFGetR(pixel), TIFFGetG(pixel), TIFFGetB(pixel)})
       *out++ = static_cast<std::uint8_t>(
           alpha == 0 || !isPremultiplied ? colour : std::min(255U, (colour * 255 + alpha / 2) / alpha));

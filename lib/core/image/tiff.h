@@ -1,3 +1,5 @@
+// Reads TIFF textures with libtiff, which is loaded only when it is first needed.
+
 #pragma once
 
 #include <string_view>
@@ -9,13 +11,14 @@ namespace ssao {
 
 bool isTiff(std::string_view bytes);
 
-/// The width and height that the header states, or zeros if it is damaged.
+/// Returns the width and height in the header, or zeros if the header is damaged.
 std::pair<long long, long long> readTiffSize(std::string_view bytes);
 
-/// As four bytes a pixel. Throws FileError with the cause alone.
+/// Decodes a TIFF file into 8-bit RGBA. Throws a FileError that gives the cause but no file name.
 Image decodeTiff(std::string_view bytes);
 
-/// Whether its pixels have a further sample, which it does not call alpha. decodeTiff() gives that as alpha.
+/// Returns whether the file's pixels have an extra sample that is not declared as alpha. decodeTiff() returns
+/// such a sample as alpha all the same.
 bool hasUnspecifiedSample(std::string_view bytes);
 
 }  // namespace ssao

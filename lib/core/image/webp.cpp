@@ -83,24 +83,25 @@ std::string encodeWebp(const Image& image, int quality) {
                           image.recipe);
 }
 
-// Each frame stands alone. Lossy frames that build on each other leave ghosts between key frames.
+// Every frame is encoded independently, because lossy frames that build on each other leave ghosts.
 std::string joinWebpFrames(std::span<const std::string> frames, double framesPerSecond,
                            std::string_view recipe) {
   WebpMuxPtr mux(WebPMuxNew(), WebPMuxDelete);
-  const WebPMuxAnimParams loopForEver = {0, 0};
+  const WebPMuxAnimParams loopForEver = {.bgcolor = 0, .loop_count = 0};
   if (mux && WebPMuxSetAnimationParams(mux.get(), &loopForEver) != WEBP_MUX_OK) mux.reset();
   const auto startMilliseconds = [&](std::size_t i) {
     return std::llround(1000 * static_cast<double>(i) / framesPerSecond);
   };
   for (std::size_t i = 0; i < frames.size() && mux; ++i) {
-    const WebPMuxFrameInfo frame = {toWebpData(frames[i]),
-                                    0,
-                                    0,
-                                    static_cast<int>(startMilliseconds(i + 1) - startMilliseconds(i)),
-                                    WEBP_CHUNK_ANMF,
-                                    WEBP_MUX_DISPOSE_NONE,
-                                    WEBP_MUX_NO_BLEND,
-                                    {}};
+    const WebPMuxFrameInfo frame = {
+        .bitstream = toWebpData(frames[i]),
+        .x_offset = 0,
+        .y_offset = 0,
+        .duration = static_cast<int>(startMilliseconds(i + 1) - startMilliseconds(i)),
+        .id = WEBP_CHUNK_ANMF,
+        .dispose_method = WEBP_MUX_DISPOSE_NONE,
+        .blend_method = WEBP_MUX_NO_BLEND,
+        .pad = {}};
     if (WebPMuxPushFrame(mux.get(), &frame, 0) != WEBP_MUX_OK) mux.reset();
   }
   return assembleWebpFile(mux, recipe);

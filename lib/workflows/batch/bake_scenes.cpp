@@ -16,7 +16,7 @@ SceneBaker::SceneBaker(const std::vector<SceneFile>& scenes, std::string_view ou
   bake::checkOutputKind(output, settings_);
   if (nameTemplate_.usesExtraPlaceholder() && bake::isModelOutput(output))
     throw UsageError(
-        "{material} names images; a baked model gets a map for each material by itself, if it needs that");
+        "{material} names images; a baked model automatically gets a map for each material if it needs one");
   if (hasTiles_ && bake::isModelOutput(output))
     throw UsageError("<UDIM> names images; end the name of -o in .png or .exr");
   for (const fs::path& file : otherInputs) guard_.addFile(file);
@@ -46,7 +46,7 @@ void SceneBaker::checkOutput(const SceneFile& scene, const fs::path& file) {
 }
 
 void SceneBaker::refuseIfStrict(const SceneFile& scene, const bake::Report& report) const {
-  if (settings_.load.strict) reportWarnings(scene.path, report.warnings, true, {});
+  if (settings_.load.strict) reportWarnings(scene.path, report.warnings, /*strict=*/true, {});
 }
 
 std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const Progress& progress) {
@@ -80,6 +80,7 @@ std::pair<SceneJob, bake::Report> SceneBaker::run(const SceneFile& scene, const 
 void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const SceneFile& scene, SceneJob& job,
                             bake::Report& report, const Progress& progress) {
   std::vector<Output> outputs;
+  // Names with {material} or <UDIM> can be checked only now, when the baker knows which maps it will make.
   const auto checkOutputs = [&] {
     refuseIfStrict(scene, report);
     for (const bake::MapReport& map : report.maps) {
@@ -97,9 +98,12 @@ void SceneBaker::bakeImages(const std::shared_ptr<const Model>& model, const Sce
     job.outputs.push_back(output);
   };
   const SampleType type = sampleTypeFor(fileFor(scene, Pass::Ao, "{material}"));
-  Engine::bakeMaps(model, settings_,
-                   {nameTemplate_.usesExtraPlaceholder(), hasTiles_, type, checkOutputs, write}, report,
-                   progress);
+  const MapRequest request = {.byMaterial = nameTemplate_.usesExtraPlaceholder(),
+                              .byTile = hasTiles_,
+                              .type = type,
+                              .beforeBaking = checkOutputs,
+                              .onMap = write};
+  Engine::bakeMaps(model, settings_, request, report, progress);
 }
 
 }  // namespace ssao

@@ -1,3 +1,5 @@
+// The file handling of `ssao-render bake`: names and checks the outputs, bakes each scene, and writes them.
+
 #pragma once
 
 #include "bake/jobs/job.h"
@@ -6,17 +8,19 @@
 
 namespace ssao {
 
-/// Bakes scenes into the images or models that a template names.
+/// Bakes a list of scenes into image or model files, whose names come from a NameTemplate.
 class SceneBaker {
  public:
-  /// The settings come from buildBakeSettings(). `otherInputs` must not be written over. It checks all that
-  /// it can before anything is baked, and throws UsageError or FileError. `scenes` must outlive it.
+  /// Checks the names of all outputs that are known before baking. `settings` must come from
+  /// buildBakeSettings(). `otherInputs` are files that must not be overwritten. `scenes` must outlive the
+  /// baker. Throws UsageError or FileError.
   SceneBaker(const std::vector<SceneFile>& scenes, std::string_view output, Settings settings,
              const std::vector<std::filesystem::path>& otherInputs);
 
   [[nodiscard]] bool writesToStandardOutput() const { return owners_.hasStandardOutput(); }
 
-  /// For one of the scenes. A failure is left in the job.
+  /// Bakes one of the constructor's scenes and writes its files. A failure is stored in the returned job
+  /// instead of being thrown.
   std::pair<SceneJob, bake::Report> run(const SceneFile& scene, const Progress& progress);
 
  private:
@@ -28,7 +32,7 @@ class SceneBaker {
   void refuseIfStrict(const SceneFile& scene, const bake::Report& report) const;
 
   NameTemplate nameTemplate_;
-  bool hasTiles_;
+  bool hasTiles_;  ///< Whether the output's name contains <UDIM>.
   Settings settings_;
   SceneReader reader_;
   OutputGuard guard_{reader_};

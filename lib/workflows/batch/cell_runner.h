@@ -1,3 +1,6 @@
+// The steps of rendering that sweeps and `views` have in common. A cell is one unit of their work: one
+// combination of settings in a sweep, or one view of a model.
+
 #pragma once
 
 #include <set>
@@ -12,16 +15,16 @@
 
 namespace ssao {
 
-/// How to go through the cells of a sweep, or the views of some models.
+/// The options of a sweep or of `views` that control the run and do not change any picture.
 struct RunOptions {
   Shard shard;
-  bool resume = false;
-  std::vector<std::filesystem::path> otherInputs;  ///< Such as config files, which must not be written over.
+  bool resume = false;                             ///< Keep the files that are already up to date.
+  std::vector<std::filesystem::path> otherInputs;  ///< Files that must not be overwritten, such as configs.
   WarningSink warn;
   std::function<void(std::size_t done, std::size_t total)> onProgress;
 };
 
-/// One image of a cell.
+/// One image that a cell needs: the plan and pass to render, and the file that it will be written to.
 struct ImageRequest {
   const Plan* plan;
   Pass pass;
@@ -29,35 +32,38 @@ struct ImageRequest {
   SampleType type = sampleTypeFor(file);
 };
 
-/// Whether the file is there, whole, and has this recipe.
+/// Returns whether the image file exists, is complete, and holds exactly this recipe.
 bool fileHasRecipe(const std::filesystem::path& file, std::string_view recipe);
 
-/// Renders cell after cell: a model stays loaded, a warning is given once, and files are written meanwhile.
-/// Its background jobs end when it is destroyed, so declare it after all that they use.
+/// Renders cells one after another. It keeps the last model loaded, reports each distinct warning once, and
+/// lets files be written in the background. Its destructor ends the background jobs, so declare it after
+/// everything that those jobs use.
 class CellRunner {
  public:
-  /// All three must outlive it.
+  /// `scenes`, `engine` and `options` must outlive the runner.
   CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, const RunOptions& options);
 
-  /// It knows the scenes and the other inputs.
+  /// Returns a guard that protects the run's scenes and RunOptions::otherInputs from being overwritten.
   OutputGuard makeOutputGuard(const std::filesystem::path& assetRoot);
 
-  /// Starts the device for some settings, unless there is no scene to read.
+  /// Starts the device that `settings` need. Does nothing if none of the scenes can be read.
   void prepare(const Settings& settings);
 
+  /// Returns the scene's model, and adds to `times` if it had to be loaded. Throws SceneError.
   std::shared_ptr<const Model> load(const SceneFile& scene, const LoadSettings& settings, StageTimes& times) {
     return models_.get(scene.path, settings, times);
   }
 
-  /// Those that the images would have.
+  /// Returns the recipe that each requested image would have, without rendering it.
   std::vector<std::string> recipesFor(const Model& model, std::span<const ImageRequest> requests);
 
-  /// Whether the run resumes, and the files hold what it would render.
+  /// Returns whether the run is resuming and every requested file already has the recipe that it would get.
   bool areUpToDate(const Model& model, std::span<const ImageRequest> requests);
 
   Rendering render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
                    const ImageRequest& request);
 
+  /// The queue that encodes and writes files while the next cell renders.
   BackgroundJobs& writes() { return writes_; }
 
  private:

@@ -15,6 +15,8 @@ namespace fs = std::filesystem;
 
 namespace {
 
+/// Returns the file extensions that a value of --formats selects. Naming the format "gltf" does not select
+/// VRM.
 std::vector<std::string> parseFormatList(std::string_view formatList) {
   std::vector<std::string> extensions;
   for (const std::string_view given : split(formatList, ',')) {
@@ -37,8 +39,9 @@ std::vector<std::string> parseFormatList(std::string_view formatList) {
   return extensions;
 }
 
-/// Counts the releases that came before its kind was read. A later kind must not change what a folder stands
-/// for, or how the earlier ones are named.
+/// Returns the generation of a file's format: 0 for OBJ, which was supported first, and higher numbers for
+/// formats that later releases added. Adding a format must not change which models a folder stands for, or
+/// the names of the models in older formats.
 int formatGeneration(const fs::path& file) {
   static const std::map<std::string, int> kGenerationByExtension = {{".obj", 0}, {".vrm", 2},  {".fbx", 3},
                                                                     {".dae", 3}, {".step", 3}, {".stp", 3}};
@@ -46,7 +49,8 @@ int formatGeneration(const fs::path& file) {
   return found != kGenerationByExtension.end() ? found->second : 1;
 }
 
-/// A file keeps its plain name unless another of its own or an earlier generation has that too.
+/// Appends the extension to a scene's name if a file of the same or an earlier generation has that name too.
+/// OBJ files always keep the plain name.
 void disambiguateByExtension(std::vector<SceneFile>& scenes) {
   std::map<std::string, std::map<std::string, int>> generations;
   for (const SceneFile& scene : scenes)
@@ -60,17 +64,18 @@ void disambiguateByExtension(std::vector<SceneFile>& scenes) {
   }
 }
 
+/// Implements --formats auto: removes all files except those of the oldest format generation present.
 void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files,
                             const std::function<void(const std::string&)>& note) {
   const int earliest = formatGeneration(*std::ranges::min_element(
       files, [](const fs::path& a, const fs::path& b) { return formatGeneration(a) < formatGeneration(b); }));
   const bool hasVrm = std::ranges::count(files, 2, formatGeneration) > 0;
-  const char* kept =
-      earliest == 1 && hasVrm ? "models but for VRM files" : "models but for FBX, COLLADA and STEP files";
+  const char* kept = earliest == 1 && hasVrm ? "models other than VRM files"
+                                             : "models other than FBX, COLLADA and STEP files";
   const std::size_t others =
       std::erase_if(files, [&](const fs::path& file) { return formatGeneration(file) > earliest; });
   if (others == 0) return;
-  note(fmt::format("'{}' stands for its {}; --formats all would add {}", folder.string(),
+  note(fmt::format("in '{}', taking only the {}; --formats all would add {}", folder.string(),
                    earliest == 0 ? "OBJ files" : kept, formatCount(others, "other model")));
 }
 
@@ -163,6 +168,7 @@ std::string NameTemplate::fill(const SceneFile& scene, Settings settings, Pass p
     } else {
       const std::string value =
           replaceAll(requireSetting(pieces_[i]).format(settings), {&kGlobSeparator, 1}, "+");
+      // For example, "5%" becomes "5pct" and "#40444b" becomes "40444b".
       name += escapeDotFolders(replaceAll(replaceAll(replaceAll(value, "%", "pct"), "#", ""), "/", "+"));
     }
   }

@@ -1,3 +1,5 @@
+// The file names of a batch: finds the models in folders, and builds output names from templates.
+
 #pragma once
 
 #include <filesystem>
@@ -10,36 +12,43 @@
 
 namespace ssao {
 
+/// A model's file, with the name that stands for it in output names and reports.
 struct SceneFile {
   std::filesystem::path path;
-  std::string name;  ///< For {scene}: the file's stem, after any subfolders of a folder that was given. It
-                     ///< keeps its extension where only that tells it from another.
+  /// The value of {scene}: the file's stem, preceded by its subfolders if it was found in a folder. It keeps
+  /// the extension if that is the only difference from another scene's name.
+  std::string name;
 };
 
-/// A folder stands for the models below it in some `formats`: "all", a list of names, or "auto", which is OBJ
-/// if it has any, else all but VRM if it has any, and else VRM. `note` hears what "auto" left out. Throws
-/// FileError if there are none, and UsageError for an unknown format.
+/// Expands the files and folders in `arguments` into a list of scenes. `formatList` selects the models in a
+/// folder. It is "all", a comma-separated list of formats, or "auto". "auto" takes the first of these groups
+/// that the folder has: OBJ; glTF, STL, PLY and 3MF; VRM; FBX, COLLADA and STEP. `note` is told how many
+/// models "auto" left out. Throws FileError for a folder with no models, and UsageError for an unknown
+/// format.
 std::vector<SceneFile> listScenes(const std::vector<std::filesystem::path>& arguments,
                                   std::string_view formatList,
                                   const std::function<void(const std::string&)>& note);
 
-/// Text as one component of a file name, on any system. Different texts give different names.
+/// Percent-encodes text so that it is one valid path component on any system. Different texts give different
+/// results.
 std::string escapeFileName(std::string_view text);
 
 /// A file name with placeholders: {scene}, {pass}, or any setting, such as {radius}.
 class NameTemplate {
  public:
-  /// `extra` is a further placeholder of the caller's. Throws UsageError for an unknown one.
+  /// `extraPlaceholder` names one more placeholder to allow, such as "material". Throws UsageError if `text`
+  /// has an unknown placeholder.
   explicit NameTemplate(std::string_view text, std::string extraPlaceholder = "");
 
   [[nodiscard]] bool usesExtraPlaceholder() const;
 
+  /// Returns the file name with every placeholder replaced. `extraValue` replaces the extra placeholder.
   [[nodiscard]] std::string fill(const SceneFile& scene, Settings settings, Pass pass,
                                  std::string_view extraValue = "") const;
 
  private:
   std::string extraPlaceholder_;
-  std::vector<std::string> pieces_;  ///< Literal text and placeholders in turn.
+  std::vector<std::string> pieces_;  ///< Literal text at even indices, and placeholder names at odd ones.
 };
 
 }  // namespace ssao

@@ -29,7 +29,7 @@ std::string escapeCsvField(std::string_view text) {
 std::string renderHtmlPage(std::string_view name, const Json& data) {
   std::string page =
       replaceAll(std::string(embeddedFiles().at(name)), "/*STYLE*/", embeddedFiles().at("report.css"));
-  // With no '<' in it, the data cannot end its script element.
+  // Escaping every '<' stops a string in the data from closing the script element.
   return replaceAll(std::move(page), "/*DATA*/", replaceAll(compactJson(data), "<", "\\u003c"));
 }
 

@@ -1,3 +1,6 @@
+// Escapes user-supplied text, such as file names, so that XML, CSV and HTML reports never treat it as markup
+// or code.
+
 #pragma once
 
 #include <string>
@@ -5,17 +8,15 @@
 
 #include "core/base/json.h"
 
-// Users' text on its way into reports, where it must stay text.
-
 namespace ssao {
 
-/// Safe in an XML element or a quoted attribute.
+/// Escapes text for use in an XML element or a double-quoted attribute.
 std::string escapeXml(std::string_view text);
 
-/// One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+/// Escapes text as one CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string escapeCsvField(std::string_view text);
 
-/// An embedded page template with the shared style sheet, and with `data` for its script to read.
+/// Returns the embedded HTML template `name`, with report.css inlined and `data` inserted for its script.
 std::string renderHtmlPage(std::string_view name, const Json& data);
 
 }  // namespace ssao

@@ -27,7 +27,7 @@ void OutputGuard::check(const fs::path& output) {
     try {
       for (const fs::path& file : reader_.findReferencedFiles(scene.first, scene.second)) addFile(file);
     } catch (const SceneError&) {
-      continue;  // It is reported when its turn comes.
+      continue;  // The error is reported later, when the scene is loaded.
     }
   }
   inputs_.refuseAsOutput(output);

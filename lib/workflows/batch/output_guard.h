@@ -1,3 +1,5 @@
+// Protects the input files of a run from being overwritten by its outputs.
+
 #pragma once
 
 #include <filesystem>
@@ -9,29 +11,31 @@
 
 namespace ssao {
 
-/// Refuses, before anything is written, an output that is an input of the run: a scene, one of its materials
-/// or textures, or another file.
+/// Collects the inputs of a run, so that an output with the name of one of them can be refused before
+/// anything is written. Inputs are scenes, their materials and textures, and other files such as configs.
 class OutputGuard {
  public:
   explicit OutputGuard(SceneReader& reader) : reader_(reader) {}
 
   void addFile(const std::filesystem::path& input) { inputs_.add(input == "-" ? kStandardInputFile : input); }
 
-  /// What the scene names is looked up only if an output exists already.
+  /// Protects a scene and the files that it refers to. The scene is scanned for those files only when check()
+  /// meets an output that already exists.
   void addScene(const std::filesystem::path& scene, const std::filesystem::path& assetRoot);
 
-  /// The files that settings name.
+  /// Protects the files that the settings name, such as an environment map.
   void addSettings(const Settings& settings);
 
+  /// Protects every file that a loaded model was read from.
   void addModel(const Model& model);
 
-  /// Throws UsageError.
+  /// Throws UsageError if `output` is one of the inputs.
   void check(const std::filesystem::path& output);
 
  private:
   SceneReader& reader_;
   std::set<std::pair<std::filesystem::path, std::filesystem::path>>
-      unscannedScenes_;  ///< Scenes and asset roots.
+      unscannedScenes_;  ///< Each scene with its asset root.
   InputFiles inputs_;
 };
 

@@ -10,9 +10,11 @@
 namespace ssao {
 namespace {
 
+/// The images of a job that are being written. Each future gives the time of its write, in milliseconds.
 using PendingWrites = std::vector<std::future<double>>;
 
-/// Work that this thread would only wait for is best done on it: oneTBB's workers are slow to join a new one.
+/// Returns the deferred policy for work that this thread would only wait for. Such work is faster on this
+/// thread, because oneTBB's workers are slow to join a new one.
 std::launch launchPolicyFor(bool isAwaited) {
   return isAwaited ? std::launch::deferred : std::launch::async;
 }
@@ -42,10 +44,10 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     job.times += rendering.times;
     backends = rendering.backends;
     appendUnique(job.hints, rendering.hints);
-    if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, true, {});
+    if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, /*strict=*/true, {});
     if (writes.empty())
       job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
-    if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Large images must not pile up.
+    if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Limits how many images are held in memory.
     const bool isLastImage = isLastJob && writes.size() + 1 == job.outputs.size();
     writes.push_back(std::async(launchPolicyFor(isLastImage), writeOutput, std::move(rendering.image), file,
                                 settings.output.quality));
@@ -53,7 +55,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
   }
 }
 
-/// Keeps the job's first failure.
+/// Runs one step of a job, and records its failure unless the job has already failed.
 void runStep(SceneJob& job, const std::function<void()>& step) {
   auto failure = catchFailure(step);
   if (!job.failure) job.failure = std::move(failure);
@@ -64,7 +66,7 @@ void runStep(SceneJob& job, const std::function<void()>& step) {
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                          Engine& engine, OutputGuard& guard, const WarningSink& warn,
                          const std::function<void(const SceneJob&)>& onFinished, const Progress& progress) {
-  // What is wrong for every scene is said once.
+  // Check the settings first, so that an error in them is reported once and not for every scene.
   engine.check(settings);
   auto loading = startLoading(jobs.front(), reader, settings.load, engine.isQuickToPrepare(settings));
   std::string device;
@@ -84,7 +86,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     std::shared_ptr<const Model> model;
     runStep(jobs[i], [&] { model = loading.get(); });
-    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load, false);
+    if (i + 1 < jobs.size()) loading = startLoading(jobs[i + 1], reader, settings.load, /*isAwaited=*/false);
     PendingWrites writes;
     runStep(jobs[i], [&] {
       if (!model) return;
@@ -97,6 +99,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
       warn(*notice);
       device = engine.prepare(settings);
     }
+    // Finish the previous job now. This job's images are written while the next one renders.
     std::swap(writes, previousWrites);
     if (i > 0) finish(jobs[i - 1], std::move(writes));
   }

@@ -1,3 +1,5 @@
+// The default command: renders one scene or a batch, overlapping loading and writing with the rendering.
+
 #pragma once
 
 #include "engine/engine.h"
@@ -6,10 +8,14 @@
 
 namespace ssao {
 
-/// Renders the jobs. EGL starts, or a panorama is prepared, while the first scene loads. Each later scene
-/// loads, and each image but the last is encoded, beside the rendering. A job that fails does not stop the
-/// others. `finished` is called for each, in order, on the calling thread. `guard` sees each model before its
-/// outputs are written. Gives the name of the device, if one was needed.
+/// Renders each job and writes its outputs. Returns the name of the device, or an empty string if no device
+/// was needed.
+///
+/// EGL is started, or the environment map is prepared, while the first scene loads. Later scenes are loaded,
+/// and all images but the last are encoded, on other threads during the rendering.
+///
+/// A job that fails does not stop the others. `onFinished` is called for each job, in order, on the calling
+/// thread. Each model's files are added to `guard` before that model's outputs are written.
 std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, const SceneReader& reader,
                          Engine& engine, OutputGuard& guard, const WarningSink& warn,
                          const std::function<void(const SceneJob&)>& onFinished,

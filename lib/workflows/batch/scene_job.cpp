@@ -20,13 +20,14 @@ bool isStandardOutput(const fs::path& file) {
 std::string describeCollision(const SceneFile& first, const SceneFile& second, const fs::path& file) {
   if (&first == &second) {
     return fmt::format(
-        "several images would collide in '{}'; put {{pass}} into the name, or give each its own",
+        "several images would collide in '{}'; put {{pass}} into the name, or give each image its own name",
         file.string());
   }
   return fmt::format(
       "'{}' and '{}' would collide in '{}'; {}", first.path.string(), second.path.string(), file.string(),
-      first.name == second.name ? "give the folder above both, whose subfolders {scene} then keeps"
-                                : "put {scene} into the name");
+      first.name == second.name
+          ? "give a folder that contains both instead, so that {scene} includes their subfolders"
+          : "put {scene} into the name");
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+// The record of the work on one scene of a batch, and helpers that check and write its output files.
+
 #pragma once
 
 #include <map>
@@ -13,30 +15,32 @@
 
 namespace ssao {
 
+/// One file that a job writes, and the pass that it holds.
 struct Output {
   Pass pass;
   std::filesystem::path file;                  ///< "-" is standard output.
-  std::optional<StageBackends> backends = {};  ///< Where its stages ran, once it has been rendered.
+  std::optional<StageBackends> backends = {};  ///< Where each stage ran. It is set after rendering.
 };
 
+/// One scene with its outputs, and everything that is reported about it afterwards.
 struct SceneJob {
   SceneFile scene;
   std::vector<Output> outputs;
 
-  // Filled in as it runs.
+  // The remaining members are filled in while the job runs.
   std::size_t triangles = 0;
-  Assignments resolved = {};
+  Assignments resolved = {};  ///< The values that automatic settings took.
   std::vector<std::string> warnings = {};
   std::vector<std::string> hints = {};
   StageTimes times = {};
-  Json details = Json::object();  ///< What else its command has to tell in JSON.
+  Json details = Json::object();  ///< Further fields for --json, which depend on the command.
   std::optional<Failure> failure = {};
 };
 
-/// Makes sure that no two outputs of a run are one file.
+/// Records which scene writes each output, so that two outputs of a run cannot go to the same file.
 class OutputOwners {
  public:
-  /// Throws UsageError.
+  /// Reserves `file` for `scene`. Throws UsageError if it is already reserved, unless it is /dev/null.
   void claim(const SceneFile& scene, const std::filesystem::path& file);
 
   [[nodiscard]] bool hasStandardOutput() const { return owners_.contains("-"); }
@@ -45,13 +49,14 @@ class OutputOwners {
   std::map<std::filesystem::path, const SceneFile*> owners_;
 };
 
-/// Throws UsageError if the format of the name would lose the alpha of the pass, or change its ids.
+/// Throws UsageError if the file's format would lose the alpha of the pass, or change its ids.
 void checkFormatSuitsPass(const std::filesystem::path& file, Pass pass, const OutputSettings& settings);
 
-/// Writes an image, "-" being standard output, and gives the milliseconds that it took.
+/// Writes an image to a file, or to standard output for "-". Returns the time that it took, in milliseconds.
 double writeOutput(const Image& image, const std::filesystem::path& file, int quality);
 
-/// "-" for any name of standard output, unless it is to be an EXR; else the name.
+/// Returns "-" if `file` is another name for standard output, and otherwise `file`. A name that ends in .exr
+/// is left as it is, because "-" always gets a PNG.
 std::filesystem::path normaliseStandardOutputName(const std::filesystem::path& file);
 
 }  // namespace ssao

@@ -53,7 +53,7 @@ std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSet
       model_ = reader_.load(file, settings);
     });
     times.load += stopwatch.milliseconds();
-    if (model_) reportWarnings(file, model_->warnings, false, warn_);
+    if (model_) reportWarnings(file, model_->warnings, /*strict=*/false, warn_);
   }
   if (failure_) rethrow(*failure_);
   return model_;

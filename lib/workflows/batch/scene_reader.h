@@ -1,3 +1,6 @@
+// Loads the scenes of a run, including those from pipes, and turns their errors into SceneError so that one
+// bad scene does not end a batch.
+
 #pragma once
 
 #include <filesystem>
@@ -17,7 +20,7 @@ namespace ssao {
 
 using WarningSink = std::function<void(const std::string&)>;
 
-/// Runs a step whose FileError is a SceneError.
+/// Runs `step` and returns its result. A FileError from it is rethrown as a SceneError.
 template <typename Step>
 auto withSceneErrors(const Step& step) {
   try {
@@ -27,24 +30,26 @@ auto withSceneErrors(const Step& step) {
   }
 }
 
-/// Passes a scene's warnings on, or under `strict` throws them as a SceneError.
+/// Sends each warning to `warn`, prefixed with the scene's name. With `strict`, throws a SceneError instead.
 void reportWarnings(const std::filesystem::path& scene, const std::vector<std::string>& warnings, bool strict,
                     const WarningSink& warn);
 
-/// Whether there is anything to read. No device need be started for a scene that is not there.
+/// Returns whether the scene is standard input or a readable file. Callers use it to avoid starting a device
+/// for scenes that do not exist.
 bool isSceneReadable(const std::filesystem::path& scene);
 
-/// Reads the scenes of one run, from one thread at a time. What is wrong with one is a SceneError.
+/// Reads the scenes of one run. Its methods throw SceneError. Use it from one thread at a time.
 class SceneReader {
  public:
-  /// A pipe can be read only once. This keeps what it holds, so that it can be loaded any number of times.
+  /// If `file` is a pipe or "-", caches and returns its contents, because a pipe can be read only once.
+  /// Returns null for any other file.
   const FileBytes* cacheIfPiped(const std::filesystem::path& file);
 
   std::shared_ptr<const Model> load(const std::filesystem::path& file, const LoadSettings& settings) const;
 
   FileBytes readBytes(const std::filesystem::path& file);
 
-  /// The materials, textures and other files that load() would read.
+  /// Returns the materials, textures and other files that load() would read, without loading the model.
   std::vector<std::filesystem::path> findReferencedFiles(const std::filesystem::path& file,
                                                          const std::filesystem::path& assetRoot);
 
@@ -52,12 +57,13 @@ class SceneReader {
   std::map<std::filesystem::path, FileBytes> piped_;
 };
 
-/// Keeps the last model, or the reason why it could not be loaded.
+/// Caches the most recently loaded model, or the error that loading it gave.
 class ModelCache {
  public:
   ModelCache(SceneReader& reader, WarningSink warn) : reader_(reader), warn_(std::move(warn)) {}
 
-  /// Adds the time to `times` if it loads.
+  /// Returns the model, and loads it unless the last call had the same file and settings. The time of loading
+  /// is added to `times`. A cached error is thrown again.
   std::shared_ptr<const Model> get(const std::filesystem::path& file, const LoadSettings& settings,
                                    StageTimes& times);
 

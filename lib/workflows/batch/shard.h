@@ -1,3 +1,5 @@
+// Implements --shard K/N, which splits the items of a run between several processes or machines.
+
 #pragma once
 
 #include <cstddef>
@@ -6,16 +8,17 @@
 
 namespace ssao {
 
-/// Share `index` of `count`, from 1.
+/// Part number `index` of a run that is split into `count` parts. `index` counts from 1.
 struct Shard {
   std::size_t index = 1;
   std::size_t count = 1;
 
-  /// "K/N". Throws UsageError.
+  /// Parses "K/N". Throws UsageError.
   static Shard parse(std::string_view text);
 
-  /// This shard's items, from first up to end. They are consecutive, since neighbours reuse each other's
-  /// stages; and while there are enough groups to go round, a group of `groupSize` is not split.
+  /// Returns the half-open range of item indices that belong to this shard. The range is consecutive because
+  /// neighbouring items reuse each other's stages. Each group of `groupSize` items stays in one shard, unless
+  /// there are fewer groups than shards.
   [[nodiscard]] std::pair<std::size_t, std::size_t> range(std::size_t items, std::size_t groupSize = 1) const;
 };
 

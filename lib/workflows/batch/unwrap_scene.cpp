@@ -15,7 +15,7 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// Whether the start of an OBJ file, where its mtllib lines stand, has this file name.
+/// Returns whether the first 64 KiB of an OBJ file, where its mtllib lines are, contain the MTL file's name.
 bool objMentionsLibrary(const fs::path& model, const fs::path& library) {
   if (std::error_code ignored; !fs::is_regular_file(model, ignored)) return false;
   std::string head(std::size_t{1} << 16U, '\0');
@@ -38,8 +38,8 @@ bool mayReplaceLibrary(const fs::path& library, const fs::path& output) {
   return true;
 }
 
-/// The MTL file for an OBJ output: NAME.mtl, or else the first of NAME-2.mtl and so on that is not another
-/// model's.
+/// Returns the name of the MTL file for an OBJ output. That is NAME.mtl, unless another model uses that file.
+/// Otherwise it is the first free name of NAME-2.mtl, NAME-3.mtl and so on.
 fs::path chooseMaterialLibrary(const fs::path& output) {
   fs::path library = fs::path(output).replace_extension(".mtl");
   for (int number = 2; extensionOf(output) == ".obj" && !mayReplaceLibrary(library, output); ++number)

@@ -1,3 +1,5 @@
+// The file handling of `ssao-render unwrap`: reads a model, and writes it again with new UVs.
+
 #pragma once
 
 #include "bake/jobs/job.h"
@@ -5,19 +7,20 @@
 
 namespace ssao {
 
+/// The files that unwrapScene() reads and writes.
 struct UnwrapTask {
   std::filesystem::path model;
   std::filesystem::path output;
-  std::filesystem::path layoutImage = {};
-  std::vector<std::filesystem::path> otherInputs = {};  ///< That must not be written over.
+  std::filesystem::path layoutImage = {};  ///< An image to draw the UV charts into, or empty for none.
+  std::vector<std::filesystem::path> otherInputs = {};  ///< Files that must not be overwritten.
 };
 
-/// Unwraps a model's file into another, and gives what `unwrap --json` prints. The settings come from
+/// Writes a copy of a model with new UVs, and returns what `unwrap --json` prints. `settings` must come from
 /// buildUnwrapSettings(). Throws UsageError or FileError.
 Json unwrapScene(const UnwrapTask& task, const Settings& settings, bake::Report& report,
                  const Progress& progress);
 
-/// Its charts, coverage and stretch.
+/// Returns the chart count, coverage and stretch of a UV layout as JSON.
 Json toJson(const bake::UnwrapStats& unwrapping);
 
 }  // namespace ssao

@@ -11,6 +11,7 @@
 namespace ssao {
 namespace {
 
+/// Compares `actual` with the file `result.golden`, and fills in the status, messages and report images.
 void compareWithGolden(const Image& actual, const Tolerance& tolerance, bool keepReportImages,
                        CheckResult& result) {
   Image expected;
@@ -19,7 +20,8 @@ void compareWithGolden(const Image& actual, const Tolerance& tolerance, bool kee
     result.messages = {fmt::format("there is no golden '{}'", result.golden.string())};
   } else if (const auto problem = catchFailure([&] { expected = loadImage(result.golden); })) {
     if (problem->kind != FailureKind::File) rethrow(*problem);
-    // The golden behind a pointer is sound, so --update must neither be offered nor replace it unseen.
+    // A Git LFS pointer means that a valid golden was not fetched. Mark the case as broken, so that --update
+    // is not suggested and does not replace the golden.
     result.status =
         problem->message.ends_with(kLfsPointerMessage) ? CheckStatus::Broken : CheckStatus::Failed;
     result.messages = {problem->message};
@@ -104,7 +106,7 @@ std::string statusName(CheckStatus status) {
 
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<SuiteCase>& cases,
                                    SceneReader& reader, Engine& engine, const CheckOptions& options) {
-  // A device that no case can have is said once.
+  // If the user chose a device, start it now, so that a failure is reported once and not for every case.
   if (engine.hasExplicitDevice() &&
       std::ranges::any_of(cases, [](const SuiteCase& testCase) { return isSceneReadable(testCase.scene); }))
     engine.prepare({});

@@ -1,3 +1,5 @@
+// The core of `ssao-render check`: renders the cases of a suite and compares them with their golden images.
+
 #pragma once
 
 #include <optional>
@@ -8,23 +10,30 @@
 
 namespace ssao {
 
-enum class CheckStatus { Failed, Missing, Broken, Updated, Passed };
+enum class CheckStatus {
+  Failed,   ///< The image differs from its golden, or the golden cannot be read.
+  Missing,  ///< The golden does not exist.
+  Broken,   ///< The case cannot be rendered, or its golden is a Git LFS pointer.
+  Updated,  ///< --update wrote the golden.
+  Passed,
+};
 
 std::string statusName(CheckStatus status);
 
-/// One pass of a case; or, with no pass, a case that could not be rendered.
+/// The result for one pass of a case. If the case could not be rendered, `pass` is empty.
 struct CheckResult {
   std::string name;
   std::string pass;
   std::filesystem::path scene;
   std::filesystem::path golden;
   CheckStatus status = CheckStatus::Broken;
-  FailureKind failureKind = FailureKind::Scene;  ///< What broke it, if it is broken.
+  FailureKind failureKind = FailureKind::Scene;  ///< The kind of error, if the status is Broken.
   std::vector<std::string> messages;
   std::optional<Comparison> comparison;
   double milliseconds = 0;
 
-  /// PNG files for a report. Only kept when asked for, and not for a pass.
+  // The contents of PNG files for the HTML report. They are empty if the image passed, or without
+  // CheckOptions::keepReportImages.
   std::string expectedPng;
   std::string actualPng;
   std::string heatMapPng;
@@ -35,12 +44,12 @@ struct CheckResult {
 };
 
 struct CheckOptions {
-  bool update = false;
-  bool keepReportImages = false;
+  bool update = false;            ///< Write the goldens that are missing or fail.
+  bool keepReportImages = false;  ///< Fill in the PNG files of each CheckResult that did not pass.
   WarningSink warn;
   std::function<void(const CheckResult&)> onResult;
-  std::function<void(const std::filesystem::path&)>
-      checkGoldenWritable;  ///< Throws if it must not be written.
+  /// Is called before a golden is written, and throws if that file must not be overwritten.
+  std::function<void(const std::filesystem::path&)> checkGoldenWritable;
 };
 
 /// Renders each case and compares it with its goldens. A broken case does not stop the others.

@@ -22,6 +22,7 @@ Json resultToJson(const CheckResult& result) {
           {"comparison", result.comparison ? toJson(*result.comparison) : Json()}};
 }
 
+/// Returns the command that updates this result's golden, or an empty string if updating would not help.
 std::string acceptCommand(const CheckRun& run, const CheckResult& result) {
   if (result.status != CheckStatus::Failed && result.status != CheckStatus::Missing) return {};
   return fmt::format("{} --update --filter {}", run.command, shellQuote(result.name));

@@ -1,3 +1,5 @@
+// Formats the results of `ssao-render check` as JSON, as an HTML page and as JUnit XML.
+
 #pragma once
 
 #include "core/base/json.h"
@@ -5,22 +7,24 @@
 
 namespace ssao {
 
+/// All the results of one run of a suite.
 struct CheckRun {
   std::filesystem::path suite;
-  std::string command;  ///< That repeats the run; --update and a --filter after it accept one case.
+  /// The command line that repeats the run. Reports append --update and --filter to it to accept one case.
+  std::string command;
   std::vector<CheckResult> results;
   std::vector<std::filesystem::path> unusedGoldens;
 
   [[nodiscard]] std::size_t count(CheckStatus status) const;
   [[nodiscard]] std::size_t failures() const;
 
-  /// "12 passed, 1 failed", and so on.
+  /// Returns a line such as "12 passed, 1 failed".
   [[nodiscard]] std::string summary() const;
 };
 
 Json toJson(const CheckRun& run);
 
-/// One page with its pictures inside it, failures first.
+/// Returns a self-contained HTML page with the pictures embedded in it. Failures come first.
 std::string htmlReport(const CheckRun& run);
 
 std::string junitReport(const CheckRun& run);

@@ -28,7 +28,7 @@ void readCaseEntry(const TomlFile& toml, const TomlValue& entry, SuiteCase& targ
     try {
       setTolerance(target.tolerance, entry.key, value);
     } catch (const UsageError& error) {
-      toml.fail(entry, std::string_view(error.what()).substr(2));  // Without the flag's dashes.
+      toml.fail(entry, std::string_view(error.what()).substr(2));  // Drops the "--" before the flag's name.
     }
   } else {
     std::vector<std::string> others = {"name", "scene", "format"};
@@ -111,7 +111,7 @@ std::vector<fs::path> Suite::unusedGoldens() const {
        item.increment(error)) {
     const fs::path golden = goldenFolder / item->path().filename();
     if ((extensionOf(golden) != ".png" && extensionOf(golden) != ".exr") || used.contains(golden)) continue;
-    // A texture that lies beside the suite is no golden.
+    // Only NAME.PASS.png and NAME.PASS.exr count, so that a texture in the same folder is not listed.
     const std::string pass = extensionOf(golden.stem());
     if (!pass.empty() && syntax::passes(PassInfo::Availability::RenderOnly).parse(pass.substr(1)))
       unused.push_back(golden);

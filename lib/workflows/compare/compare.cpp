@@ -1,3 +1,5 @@
+// Implements the public compare(): computes the metrics of two images, and applies the tolerance to them.
+
 #include "ssao/compare.h"
 
 #include <fmt/format.h>
@@ -10,6 +12,8 @@
 namespace ssao {
 namespace {
 
+/// Adds a reason for a mismatch if `image` has named channels that `other` lacks. `role` is "expected" or
+/// "actual".
 void reportUnpairedChannels(const Image& image, const Image& other, std::string_view role,
                             Comparison& result) {
   std::vector<std::string> names;
@@ -42,7 +46,7 @@ Comparison compare(const Image& expected, const Image& actual, const Tolerance& 
                                          result.densestCluster, tolerance.clusterPixels));
   }
   if (result.nonFinitePixels > 0) {
-    result.reasons.push_back(fmt::format("a NaN or an infinity is new, or gone, in {}",
+    result.reasons.push_back(fmt::format("a NaN or an infinity has appeared or disappeared in {}",
                                          formatCount(result.nonFinitePixels, "pixel")));
   }
   if (!result.reasons.empty() && !result.channels.empty() && !expected.otherChannels.empty())

@@ -15,12 +15,16 @@ glm::dvec3 heatMapColour(std::span<const SamplePair> pixel, double levels) {
   double error = 0;
   for (const SamplePair& sample : pixel) error = std::max(error, sample.error());
   if (exceedsTolerance(error, levels)) {
+    // The ramp starts at the tolerance, clamped to between 1 and 32 levels, and reaches white five doublings
+    // later. Green rises first, then blue. The caller clamps each channel.
     const double heat = std::clamp(std::log2(error / std::clamp(levels, 1.0, 32.0)) / 5, 0.0, 1.0);
     return {1, 0.15 + 1.7 * heat, 2 * heat - 1};
   }
-  const glm::dvec3 dimmed(
-      std::clamp((pixel[0].expected + pixel[1].expected + pixel[2].expected) / 765, 0.0, 1.0) / 4);
-  return error > 0 ? glm::mix(dimmed, glm::dvec3(0.1, 0.45, 1), std::sqrt(error / levels) * 0.8) : dimmed;
+  // The background is the expected image in grey, at a quarter of its brightness.
+  const double grey = (pixel[0].expected + pixel[1].expected + pixel[2].expected) / (3 * 255);
+  const glm::dvec3 dimmed(std::clamp(grey, 0.0, 1.0) / 4);
+  const glm::dvec3 blue(0.1, 0.45, 1);
+  return error > 0 ? glm::mix(dimmed, blue, std::sqrt(error / levels) * 0.8) : dimmed;
 }
 
 }  // namespace

@@ -11,7 +11,7 @@
 namespace ssao {
 namespace {
 
-/// That of the pass which its recipe names.
+/// Returns the kind of range of the pass that the image's recipe names, or ZeroToOne if it names none.
 PassInfo::Range passRangeFromRecipe(const Image& image) {
   std::optional<Recipe> recipe;
   try {
@@ -25,14 +25,17 @@ PassInfo::Range passRangeFromRecipe(const Image& image) {
   return PassInfo::Range::ZeroToOne;
 }
 
-/// A level must stay wider than a float's rounding, as on a flat wall or at survey coordinates.
+/// Returns `high - low`, but at least 0.01% of `high`. That keeps one level larger than float rounding
+/// errors, even for the depths of a flat wall or for positions at survey coordinates.
 float usableValueSpan(float low, float high) {
   return std::max(high - low, 1e-4F * std::abs(high));
 }
 
-/// By OpenEXR's convention a channel called Z holds depths, in scene units.
+/// Returns the full range of a named channel. It is 1, except for a channel called Z, which by OpenEXR's
+/// convention holds depths in scene units.
 double channelValueSpan(const NamedChannel& channel) {
-  constexpr float kFarBackground = 1e9F;  // Renderers put 0 there, or 1e10, or the largest float.
+  // Renderers give the background a depth of 0, 1e10 or the largest float.
+  constexpr float kFarBackground = 1e9F;
   const auto* depths = std::get_if<Image::Floats>(&channel.values);
   if (depths == nullptr || (channel.name != "Z" && !channel.name.ends_with(".Z"))) return 1;
   float low = kFarBackground;
@@ -45,11 +48,12 @@ double channelValueSpan(const NamedChannel& channel) {
   return high >= low && std::isnormal(usableValueSpan(low, high)) ? usableValueSpan(low, high) : 1;
 }
 
+/// Converts two sample values to levels, where `low` becomes 0 and `low + span` becomes 255.
 SamplePair makeSamplePair(double expected, double actual, double low, double span) {
   if (std::isfinite(expected) && std::isfinite(actual))
     return {(expected - low) * (255 / span), (actual - low) * (255 / span)};
   if (expected == actual || (std::isnan(expected) && std::isnan(actual))) return {};
-  return {0, 255, true};
+  return {.expected = 0, .actual = 255, .changedFiniteness = true};
 }
 
 bool hasByteSamples(const Image& image) {
@@ -139,7 +143,7 @@ void ImagePair::readGeneric(std::size_t pixel, std::span<SamplePair> samples) co
   for (std::size_t c = 0; c < 4; ++c)
     *out++ = makeSamplePair(expected[c], actual[c], range_.low[c], c == 3 ? 1 : range_.span);
   if (holdsIds_ && expected != actual) std::fill_n(samples.begin(), 3, SamplePair{0, 255});
-  // Whole numbers are ids, and need no rule of their own: the next one is a full range away.
+  // Integer channels hold ids. They need no special case: their span is 1, so any change is a full range.
   for (const OtherChannel& other : otherChannels_)
     *out++ = makeSamplePair(namedChannelValue(*other.expected, pixel),
                             namedChannelValue(*other.actual, pixel), 0, other.span);

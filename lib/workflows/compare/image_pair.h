@@ -1,3 +1,6 @@
+// Reads the pixels of two images on a common scale, whatever their channels and sample types. The unit is the
+// level: 255 levels make the full range.
+
 #pragma once
 
 #include <cmath>
@@ -8,52 +11,56 @@
 
 namespace ssao {
 
-/// The values that stand for black and for white: 0 and 1, but the span of the values for depths and
-/// positions in scene units, which could be millimetres or kilometres.
+/// The sample values that map to 0 and to 255 levels: `low` and `low + span`. They are normally 0 and 1.
+/// Depths and positions could be in millimetres or kilometres, so they use the range of the image's values.
 struct ValueRange {
   Rgba low{};
   float span = 1;
 };
 
+/// Returns the range of a float image whose recipe names a pass that is not limited to 0 to 1, ignoring the
+/// background. For any other image, returns 0 to 1.
 ValueRange findValueRange(const Image& image);
 
-/// One channel of one pixel, in levels. Both are finite: a NaN or an infinity equals itself, and is a full
-/// range away from all else.
+/// One channel of one pixel in both images, in levels. Both values are always finite. A NaN or an infinity is
+/// stored as no error if the other image has the same value, and otherwise as an error of 255.
 struct SamplePair {
   double expected = 0;
   double actual = 0;
-  bool changedFiniteness = false;
+  bool changedFiniteness = false;  ///< A NaN or an infinity is in only one of the images.
 
   [[nodiscard]] double error() const { return std::abs(expected - actual); }
 };
 
-/// Two images of one size, read in levels.
+/// Gives access to two images of the same size, in levels. The images must outlive the pair.
 class ImagePair {
  public:
   ImagePair(const Image& expected, const Image& actual);
 
-  /// The picture's red, green, blue and alpha come first, and then the other channels that both have.
+  /// The channels that read() fills in: red, green, blue and alpha, and then the named channels that both
+  /// images have.
   [[nodiscard]] const std::vector<std::string>& channelNames() const { return names_; }
 
-  /// If so, pixels that differ at all are the full range apart.
+  /// Whether either image is an id pass. If so, any difference in a pixel counts as the full range.
   [[nodiscard]] bool holdsIds() const { return holdsIds_; }
 
-  /// Fills in one sample for each channel.
+  /// Reads one pixel of both images into `samples`, which has an element for each of channelNames().
   void read(std::size_t pixel, std::span<SamplePair> samples) const {
     if (!areOpaqueBytes_) return readGeneric(pixel, samples);
     const auto sampleOf = [&](const Image& image, int c) {
-      return (
-          *std::get_if<Image::Bytes>(&image.samples))[pixel * image.channels + (image.channels < 3 ? 0 : c)];
+      const Image::Bytes& bytes = *std::get_if<Image::Bytes>(&image.samples);
+      return bytes[pixel * image.channels + (image.channels < 3 ? 0 : c)];
     };
     for (int c = 0; c < 3; ++c)
       samples[c] = {static_cast<double>(sampleOf(expected_, c)), static_cast<double>(sampleOf(actual_, c))};
     samples[3] = {255, 255};
   }
 
-  /// Whether a run of pixels is stored alike in both. If not, they may still show the same.
+  /// Returns true if `count` pixels from index `first` have the same bytes in both images. This is a fast
+  /// test: pixels for which it returns false may still be equal.
   [[nodiscard]] bool areIdentical(std::size_t first, std::size_t count) const;
 
-  /// Whether any pixel of either is.
+  /// Whether any pixel of either image is less than fully opaque.
   [[nodiscard]] bool isTranslucent() const { return isTranslucent_; }
 
  private:
@@ -72,13 +79,14 @@ class ImagePair {
   std::vector<std::string> names_;
   std::vector<OtherChannel> otherChannels_;
   bool isTranslucent_;
-  bool areOpaqueBytes_;
+  bool areOpaqueBytes_;  ///< Whether read() can take its fast path.
 };
 
-/// Null if the image has no other channel of that name.
+/// Returns the entry of Image::otherChannels that has this name, or null.
 const NamedChannel* findNamedChannel(const Image& image, std::string_view name);
 
-/// Allows for the rounding in a float's steps of 1/255.
+/// Returns whether an error is greater than `levels`. The margin of 0.01% absorbs the rounding error of
+/// multiples of 1/255 in a float.
 inline bool exceedsTolerance(double error, double levels) {
   return error > levels * 1.0001;
 }

@@ -11,13 +11,20 @@
 namespace ssao {
 namespace {
 
+/// The side, in pixels, of the window in which Tolerance::clusterPixels is counted.
 constexpr int kClusterWindow = 8;
 
-/// Structural similarity (Wang et al. 2004) is of the brightness, over windows of 2x2 such blocks.
+/// The side of a block, in pixels. Structural similarity (SSIM, Wang et al. 2004) is computed on the luma,
+/// over overlapping windows of 2x2 blocks.
 constexpr int kSsimBlockSide = 4;
 
+/// The sums over a block or window of pixels from which SSIM is computed.
 struct SsimSums {
-  double count = 0, expected = 0, actual = 0, squares = 0, products = 0;
+  double count = 0;
+  double expected = 0;  ///< The sum of the expected image's luma.
+  double actual = 0;    ///< The sum of the actual image's luma.
+  double squares = 0;   ///< The sum of expected^2 + actual^2.
+  double products = 0;  ///< The sum of expected * actual.
 
   SsimSums operator+(const SsimSums& more) const {
     return {count + more.count, expected + more.expected, actual + more.actual, squares + more.squares,
@@ -25,7 +32,7 @@ struct SsimSums {
   }
 
   void add(std::span<const SamplePair> pixel) {
-    // Over grey, so that alpha counts on black and on white alike.
+    // Rec. 601 luma, composited over mid-grey so that a change of alpha shows in both black and white pixels.
     const auto luma = [&](double SamplePair::*side) {
       return 0.299 * pixel[0].*side + 0.587 * pixel[1].*side + 0.114 * pixel[2].*side +
              (255 - pixel[3].*side) / 2;
@@ -36,34 +43,37 @@ struct SsimSums {
   }
 
   [[nodiscard]] double ssim() const {
+    // The paper's stabilising constants, (0.01 L)^2 and (0.03 L)^2, for a dynamic range L of 255.
     constexpr double kC1 = 2.55 * 2.55;
     constexpr double kC2 = 7.65 * 7.65;
     const double meanProduct = expected / count * (actual / count);
     const double meanSquares = expected / count * (expected / count) + actual / count * (actual / count);
-    return (2 * meanProduct + kC1) * (2 * (products / count - meanProduct) + kC2) /
-           ((meanSquares + kC1) * (squares / count - meanSquares + kC2));
+    const double covariance = products / count - meanProduct;
+    const double varianceSum = squares / count - meanSquares;
+    return (2 * meanProduct + kC1) * (2 * covariance + kC2) / ((meanSquares + kC1) * (varianceSum + kC2));
   }
 };
 
-/// What some rows add to the metrics.
+/// The errors of a band of rows, or of the whole image, in levels.
 struct ErrorTotals {
   double absolute = 0;
   double squared = 0;
-  double dissimilarity = 0;  ///< Summed over the windows.
+  double dissimilarity = 0;  ///< The sum of 1 - SSIM over the windows.
   std::size_t differingPixels = 0;
   std::size_t nonFinitePixels = 0;
   double worst = 0;
   std::size_t worstPixel = 0;
   std::vector<double> worstByChannel;
 
-  /// Of equal errors, the first in the image counts.
+  /// Records the error if it is the worst so far. Among equal errors, the first pixel in the image wins.
   void updateWorst(double error, std::size_t pixel) {
     if (error > worst || (error == worst && pixel < worstPixel))
       std::tie(worst, worstPixel) = std::tie(error, pixel);
   }
 };
 
-/// Measures a band of rows of blocks. It reads only the blocks that differ, and their neighbours.
+/// Compares a horizontal band of two images. It reads only the blocks that differ and their neighbours, and
+/// sets the entry of `differingMask` to 1 for each pixel that exceeds the tolerance.
 class BandComparer {
  public:
   BandComparer(const ImagePair& pair, const Image& image, double levels,
@@ -78,8 +88,9 @@ class BandComparer {
     totals_.worstByChannel.resize(pixel_.size());
   }
 
+  /// Compares the block rows from `first` up to, but not including, `end`.
   ErrorTotals run(std::size_t first, std::size_t end) {
-    std::vector<Block> upper = readRow(first, true);
+    std::vector<Block> upper = readRow(first, /*belongsToBand=*/true);
     for (std::size_t row = first; row < end; ++row) {
       const bool isLast = (row + 1) * kSsimBlockSide >= height_;
       if (isLast && row > 0) break;
@@ -104,7 +115,8 @@ class BandComparer {
     SsimSums sums;
   };
 
-  /// With an empty block at its end. The errors count only if the row `isOwn`.
+  /// Finds the blocks of a row that differ, and appends one empty block as padding. Errors are counted only
+  /// if the row `belongsToBand`; the row below the band is read just to complete the SSIM windows.
   std::vector<Block> readRow(std::size_t row, bool belongsToBand) {
     std::vector<Block> blocks(columns_ + 1);
     for (std::size_t y = row * kSsimBlockSide; y < std::min((row + 1) * kSsimBlockSide, height_); ++y) {
@@ -116,14 +128,15 @@ class BandComparer {
       }
     }
     for (std::size_t column = 0; column < columns_ && belongsToBand; ++column) {
-      if (blocks[column].differs) blocks[column].sums = readBlock(row, column, true);
+      if (blocks[column].differs) blocks[column].sums = readBlock(row, column, /*countsErrors=*/true);
     }
     return blocks;
   }
 
+  /// Returns the sums of a block, and reads the block first if that has not been done.
   const SsimSums& ssimSumsFor(std::vector<Block>& blocks, std::size_t row, std::size_t column) {
     SsimSums& sums = blocks[column].sums;
-    if (sums.count == 0) sums = readBlock(row, column, false);
+    if (sums.count == 0) sums = readBlock(row, column, /*countsErrors=*/false);
     return sums;
   }
 
@@ -156,7 +169,8 @@ class BandComparer {
     totals_.absolute += absolute;
     totals_.squared += squared;
     totals_.nonFinitePixels += changedFiniteness ? 1 : 0;
-    totals_.differingPixels += differingMask_[index] = exceedsTolerance(worst, levels_) ? 1 : 0;
+    differingMask_[index] = exceedsTolerance(worst, levels_) ? 1 : 0;
+    totals_.differingPixels += differingMask_[index];
     totals_.updateWorst(worst, index);
   }
 
@@ -170,8 +184,9 @@ class BandComparer {
   ErrorTotals totals_;
 };
 
-/// The most marked pixels in any window, at any offset.
+/// Returns the largest number of marked pixels in any square of kClusterWindow pixels a side, at any offset.
 int findDensestCluster(const std::vector<std::uint8_t>& marked, std::size_t width) {
+  // For each column, a running sum over the last kClusterWindow rows.
   std::vector<std::uint8_t> columns(width + kClusterWindow);
   std::uint8_t densest = 0;
   for (std::size_t row = 0; row < marked.size(); row += width) {
@@ -221,7 +236,7 @@ Comparison computeImageMetrics(const Image& expected, const Image& actual, doubl
 
   Comparison result;
   result.sameSize = true;
-  // An alpha channel that is opaque throughout shows nothing, so it must not dilute the means.
+  // Leave alpha out of the means if both images are opaque, because its zero errors would dilute them.
   const auto pixels = static_cast<double>(differingMask.size());
   const double samples =
       pixels * static_cast<double>(total.worstByChannel.size() - (pair.isTranslucent() ? 0 : 1));

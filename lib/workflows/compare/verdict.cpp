@@ -14,9 +14,9 @@ bool isToleranceKey(std::string_view name) {
 
 void setTolerance(Tolerance& tolerance, std::string_view key, std::string_view value) {
   if (key == "exact" && syntax::onOff().read(key, value)) {
-    tolerance = {0, 0, 0};
+    tolerance = {.levels = 0, .percent = 0, .clusterPixels = 0};
   } else if (key == "exact" && tolerance.levels + tolerance.percent + tolerance.clusterPixels == 0) {
-    tolerance = {};  // "false" undoes an earlier "true", and nothing else.
+    tolerance = {};  // exact=false undoes an earlier exact=true, but leaves any other tolerance alone.
   }
   if (key == "tolerance-levels") tolerance.levels = syntax::number(0, 255).read(key, value);
   if (key == "allowed-percent") tolerance.percent = syntax::number(0, 100).read(key, value);

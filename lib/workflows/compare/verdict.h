@@ -1,3 +1,5 @@
+// Parses tolerances from flags and suite keys, and formats comparisons as text and JSON.
+
 #pragma once
 
 #include <array>
@@ -7,32 +9,32 @@
 #include "core/base/json.h"
 #include "ssao/compare.h"
 
-// Tolerances and comparisons as text: for flags, suite keys and reports.
-
 namespace ssao {
 
+/// One tolerance, as a command-line flag and as a key in a suite.
 struct ToleranceKey {
   const char* name;
-  const char* placeholder;  ///< Empty for a switch.
+  const char* placeholder;  ///< The name of the value in the help, or empty for a switch.
   const char* help;
 };
 
 inline constexpr std::array<ToleranceKey, 4> kToleranceKeys = {{
     {"exact", "", "Allow no difference at all"},
-    {"tolerance-levels", "N", "A pixel differs if a channel is off by more than N levels of 255"},
-    {"allowed-percent", "N", "Share of the pixels that may differ, in percent"},
-    {"cluster-pixels", "N", "Differing pixels allowed in any one 8x8 window"},
+    {"tolerance-levels", "N",
+     "Count a pixel as differing if a channel is off by more than N levels out of 255"},
+    {"allowed-percent", "N", "Allow up to N percent of the pixels to differ"},
+    {"cluster-pixels", "N", "Allow up to N differing pixels in any one 8x8 window"},
 }};
 
 bool isToleranceKey(std::string_view name);
 
-/// Throws UsageError that gives the range.
+/// Parses `value` into the field that `key` names. Throws a UsageError that gives the valid range.
 void setTolerance(Tolerance& tolerance, std::string_view key, std::string_view value);
 
-/// The value of one key; empty for the switch.
+/// Returns the value of one key as text, or an empty string for "exact".
 std::string formatTolerance(const Tolerance& tolerance, std::string_view key);
 
-/// The metrics on one line; empty if the sizes differ.
+/// Returns the metrics as one line of text, or an empty string if the images differ in size.
 std::string describeMetrics(const Comparison& comparison);
 
 Json toJson(const Comparison& comparison);

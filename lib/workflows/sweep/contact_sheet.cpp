@@ -13,17 +13,19 @@ namespace {
 
 constexpr std::size_t kMaxSheetColumns = 8;
 constexpr std::size_t kMaxSheetRows = 10;
-constexpr int kSheetGap = 12;
+constexpr int kSheetGap = 12;  ///< The space around thumbnails, in pixels.
 constexpr std::uint8_t kSheetBackground = 24;
 constexpr std::uint8_t kSheetTextGrey = 235;
 constexpr std::uint8_t kSheetFaintTextGrey = 150;
 
-/// Cells that differ only along the column axis.
+/// One row of a sheet: cells that differ only along the column axis, and the lines of their common label.
 struct SheetRow {
   std::vector<std::string> label;
   std::vector<std::size_t> cells;
 };
 
+/// Arranges the cells of a sweep in rows. The last dimension that has several values gives the columns, and
+/// wraps onto further rows if it has more than kMaxSheetColumns values.
 class SheetLayout {
  public:
   explicit SheetLayout(const SweepGrid& grid) : grid_(grid) {
@@ -63,6 +65,7 @@ class SheetLayout {
   }
 
  private:
+  /// Returns how many rows it takes to show all the values of the column dimension once.
   [[nodiscard]] std::size_t rowsPerRun() const {
     return (grid_.extents()[columnDimension_] + kMaxSheetColumns - 1) / kMaxSheetColumns;
   }
@@ -160,7 +163,7 @@ void writeContactSheets(const SweepGrid& grid, const std::vector<CellResult>& re
       rows.push_back(layout.row(row));
     callables::saveImage(drawContactSheet(layout, rows, results, getThumbnail), pageFile(page++));
   }
-  // Pages of an earlier, larger sweep would pass for part of this one.
+  // Remove the extra pages of an earlier, larger sweep, which would look like part of this one.
   std::error_code ignored;
   while (std::filesystem::remove(pageFile(page), ignored)) ++page;
 }

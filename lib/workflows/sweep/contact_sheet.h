@@ -1,3 +1,5 @@
+// Draws the contact sheets of a sweep: labelled grids with a thumbnail of each cell.
+
 #pragma once
 
 #include "workflows/sweep/folder.h"
@@ -5,11 +7,12 @@
 
 namespace ssao {
 
-/// Writes sheet.png, then sheet-2.png and so on, with each cell's first pass. The last axis runs along a row.
+/// Writes sheet.png, and sheet-2.png and so on if the cells need more pages. Each thumbnail shows the first
+/// pass of a cell. The last axis that has several values runs along the rows.
 void writeContactSheets(const SweepGrid& grid, const std::vector<CellResult>& results,
                         const std::filesystem::path& folder, const Thumbnails& thumbnails);
 
-/// Whether writeContactSheets() may write or remove a file of this name.
+/// Returns whether writeContactSheets() may write or remove a file of this name.
 bool isContactSheet(std::string_view name);
 
 }  // namespace ssao

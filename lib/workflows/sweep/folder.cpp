@@ -21,9 +21,11 @@ constexpr const char* kManifest = "sweep.json";
 constexpr const char* kJournalFolder = "journal";
 constexpr std::string_view kBestSettingsTitle =
     "# The sweep's settings that came closest to the ray-traced reference.";
+/// The names that journals store, in the order of FailureKind.
 constexpr std::array<std::string_view, 4> kFailureKindNames = {"scene", "usage", "file", "device"};
 
-/// A score holds only for the reference that it was measured against, so that is part of the key.
+/// Returns the hash that identifies a cell's record in the journals. A score is valid only for the reference
+/// that it was measured against, so the reference's settings are hashed too.
 std::string journalKey(const SweepGrid& grid, const SweepCell& cell,
                        const std::vector<std::string>& recipes) {
   Hash hash;
@@ -169,7 +171,7 @@ void clearBestSettings(const fs::path& folder) {
   std::string title;
   std::getline(std::ifstream(folder / kBestSettingsFile), title);
   if (title.starts_with(kBestSettingsTitle)) {
-    std::error_code gone;  // Another shard may have been first.
+    std::error_code gone;  // Another shard may have removed it already.
     fs::remove(folder / kBestSettingsFile, gone);
   }
 }

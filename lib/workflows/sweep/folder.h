@@ -1,3 +1,7 @@
+// The files that let a sweep be resumed and merged. The manifest, sweep.json, defines the sweep. The journals
+// record the result of each cell. Each shard appends to its own journal, so that two shards never write to
+// the same one.
+
 #pragma once
 
 #include <map>
@@ -9,9 +13,6 @@
 #include "workflows/batch/shard.h"
 #include "workflows/sweep/grid.h"
 
-// What a sweep keeps in its folder so that it can be resumed and merged: sweep.json says what the sweep is,
-// and each shard appends to a journal of its own, so shards never write to the same file.
-
 namespace ssao {
 
 enum class CellStatus { Missing, Failed, Done };
@@ -20,29 +21,31 @@ std::string statusName(CellStatus status);
 
 struct CellResult {
   CellStatus status = CellStatus::Missing;
-  std::string failure;
+  std::string failure;  ///< The error message, if the cell has one.
   FailureKind failureKind = FailureKind::Scene;
   StageTimes times;
-  double cost = 0;              ///< Milliseconds from mesh to blurred occlusion, had nothing been reused.
-  std::int64_t recordedAt = 0;  ///< Microseconds since 1970, to tell which of two shards' records is newer.
-  std::optional<double> error;  ///< RMSE against the reference, from 0 to 1.
+  double cost = 0;              ///< Milliseconds for geometry, occlusion and blur, including reused stages.
+  std::int64_t recordedAt = 0;  ///< Microseconds since 1970. The newest record of a cell wins.
+  std::optional<double> error;  ///< The RMSE against the ray-traced reference, from 0 to 1.
 };
 
+/// Writes the definition of the sweep to sweep.json in `folder`.
 void writeManifest(const std::filesystem::path& folder, const SweepSpec& spec);
 
-/// Throws FileError.
+/// Reads the sweep.json in `folder`. Throws FileError.
 SweepSpec readManifest(const std::filesystem::path& folder);
 
-/// The recipes in a cell's images, or nothing unless all of them are there and whole.
+/// Returns the recipes stored in a cell's image files, or nothing if any file is missing or incomplete.
 std::optional<std::vector<std::string>> readStoredRecipes(const std::filesystem::path& folder,
                                                           const SweepCell& cell);
 
-/// Appends results, from any thread.
+/// Appends the results of cells to one shard's journal. It is thread-safe.
 class JournalWriter {
  public:
   JournalWriter(const std::filesystem::path& folder, const SweepGrid& grid, const Shard& shard);
 
-  /// `recipes` are those of the cell's images; a failed cell has none.
+  /// Records a cell's result. `recipes` holds the recipe of each of its images, and is empty for a failed
+  /// cell.
   void add(const SweepCell& cell, const std::vector<std::string>& recipes, const CellResult& result);
 
  private:
@@ -51,12 +54,13 @@ class JournalWriter {
   Journal journal_;
 };
 
-/// What the journals of earlier runs in a folder say.
+/// Reads all the journals that earlier runs left in a folder.
 class JournalReader {
  public:
   JournalReader(const std::filesystem::path& folder, const SweepGrid& grid);
 
-  /// The result that was recorded for just these images, or with no recipes for a failure; else null.
+  /// Returns the newest result recorded for a cell whose images had exactly these recipes, or null. Pass no
+  /// recipes to look for a recorded failure.
   [[nodiscard]] const CellResult* find(const SweepCell& cell, const std::vector<std::string>& recipes) const;
 
  private:
@@ -66,12 +70,13 @@ class JournalReader {
 
 inline constexpr const char* kBestSettingsFile = "best.toml";
 
+/// Writes `settings` to best.toml in `folder`, as a config file.
 void writeBestSettings(const std::filesystem::path& folder, const Assignments& settings);
 
-/// Removes that file if an earlier sweep wrote it, since it would pass for the result of this one.
+/// Removes best.toml if an earlier sweep wrote it, because it would look like the result of this sweep.
 void clearBestSettings(const std::filesystem::path& folder);
 
-/// Removes the journals, before a run that replaces every cell.
+/// Removes all journals. Call it before a run that renders every cell again.
 void clearJournals(const std::filesystem::path& folder);
 
 }  // namespace ssao

@@ -59,6 +59,7 @@ SweepGrid::SweepGrid(SweepSpec spec)
         fmt::format("the sweep has {:.0f} cells, and the limit is {}; use fewer values", cells, kMaxCells));
   }
 
+  // Give the smallest strides to the axes of the latest stages, and the largest stride to the scene.
   auto order = identityIndices<std::vector<std::size_t>>(extents_.size());
   std::stable_sort(order.begin() + 1, order.end(),
                    [&](std::size_t a, std::size_t b) { return axisStages_[a - 1] < axisStages_[b - 1]; });
@@ -83,7 +84,7 @@ void SweepGrid::checkCells() const {
               ? fmt::format("the passes of a cell would collide in '{}'; put {{pass}} into --name", file)
               : fmt::format(
                     "the cells ({}) and ({}) would collide in '{}'; give --name a placeholder for each "
-                    "axis, and the scenes different names",
+                    "axis, and give the scenes different names",
                     describeCell(cell(owner->second)), describeCell(cell(index)), file));
     }
   }

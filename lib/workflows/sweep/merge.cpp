@@ -6,7 +6,8 @@
 namespace ssao {
 namespace {
 
-/// One of the recipes, if all of them have the cell's settings.
+/// Parses the recipes of a cell's images. Returns the last one if they all have the cell's settings, and
+/// otherwise nothing.
 std::optional<Recipe> findMatchingRecipe(const SweepCell& cell, const std::vector<std::string>& texts) {
   std::optional<Recipe> recipe;
   Settings wanted = cell.settings;
@@ -14,11 +15,11 @@ std::optional<Recipe> findMatchingRecipe(const SweepCell& cell, const std::vecto
     for (std::size_t i = 0; i < texts.size(); ++i) {
       wanted.output.passes = {cell.settings.output.passes[i]};
       recipe = parseRecipe(texts[i]);
-      // Rebuilt, so that a recipe from before a setting existed still counts.
       if (!recipe) return std::nullopt;
+      // Rebuilding the settings fills in defaults, so a recipe that is older than some setting still matches.
       const Settings stored = buildSettings(recipe->settings);
       if (cell.settings.camera.up >= UpAxis::Auto)
-        wanted.camera.up = stored.camera.up;  // A recipe has the axis itself.
+        wanted.camera.up = stored.camera.up;  // A recipe stores the resolved axis, not "auto".
       if (recordedAssignments(stored) != recordedAssignments(wanted)) return std::nullopt;
     }
   } catch (const Error&) {
@@ -32,8 +33,9 @@ std::optional<Recipe> findMatchingRecipe(const SweepCell& cell, const std::vecto
 std::vector<CellResult> collectResults(const SweepGrid& grid, const std::filesystem::path& folder) {
   const JournalReader journals(folder, grid);
   std::vector<CellResult> results(grid.size());
+  // For each cell, the hashes of the geometry and of the materials that it was rendered with.
   std::vector<std::pair<std::string, std::string>> versions(grid.size());
-  std::map<std::size_t, std::size_t> newestGeometry;  // The cell that was rendered last, by scene.
+  std::map<std::size_t, std::size_t> newestGeometry;  // Maps a scene to its most recently rendered cell.
   std::map<std::size_t, std::size_t> newestMaterials;
   for (std::size_t index = 0; index < grid.size(); ++index) {
     const SweepCell cell = grid.cell(index);
@@ -41,7 +43,8 @@ std::vector<CellResult> collectResults(const SweepGrid& grid, const std::filesys
     const auto texts = readStoredRecipes(folder, cell);
     const auto recipe = texts ? findMatchingRecipe(cell, *texts) : std::nullopt;
     if (const CellResult* recorded = recipe ? journals.find(cell, *texts) : nullptr) result = *recorded;
-    // A run can be killed between an image and its record, which then matters only for the score.
+    // A run may have been killed after writing an image but before recording it. The image alone is enough,
+    // unless the cell needs a score.
     if (recipe && !grid.spec().score) result.status = CellStatus::Done;
     if (const CellResult* failure = journals.find(cell, {});
         failure != nullptr && failure->recordedAt > result.recordedAt) {

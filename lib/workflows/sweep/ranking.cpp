@@ -26,8 +26,10 @@ std::vector<CellRanking> rankCells(const SweepGrid& grid, const std::vector<Cell
 }
 
 std::optional<Assignments> findBestSettings(const SweepGrid& grid, const std::vector<CellResult>& results) {
-  // Settings that were scored on more views come first, so that a gap cannot flatter a mean.
-  std::map<std::size_t, std::pair<int, double>> totals;  // By the cell that has them in the first view.
+  // Each combination of settings is keyed by the cell that has it in the first view. Its total is minus the
+  // number of scored views, and the sum of their errors. The smallest pair wins, so settings that lack a
+  // score for some view cannot win through that gap.
+  std::map<std::size_t, std::pair<int, double>> totals;
   for (std::size_t index = 0; index < results.size(); ++index) {
     if (!results[index].error) continue;
     auto& total = totals[index - grid.firstCellOfView(index)];

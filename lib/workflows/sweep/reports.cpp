@@ -18,7 +18,8 @@ struct SweepReportData {
   std::vector<CellRanking> rankings;
 };
 
-/// The columns of one image's row, by name.
+/// Returns the column names and values of the CSV row for one image of a cell. The varied settings come near
+/// the start of the row, and all other settings at its end.
 Assignments makeCsvRow(const SweepReportData& results, const SweepCell& cell, std::size_t image) {
   const CellResult& result = results.cells[cell.index];
   Settings settings = cell.settings;
@@ -67,7 +68,7 @@ std::string formatResultsCsv(const SweepReportData& results) {
   return text;
 }
 
-/// What both results.json and the page say of a cell.
+/// Returns the fields of a cell that results.json and index.html both have.
 Json cellSummary(const SweepReportData& results, const SweepCell& cell) {
   const CellResult& result = results.cells[cell.index];
   Json object = {{"status", statusName(result.status)},
@@ -83,7 +84,8 @@ Json cellSummary(const SweepReportData& results, const SweepCell& cell) {
   return object;
 }
 
-/// Put together a line at a time: the tree of a large sweep would take many times the memory.
+/// Returns the text of results.json. It is built one cell at a time, because a JSON tree of a large sweep
+/// would take many times as much memory.
 std::string formatResultsJson(const SweepReportData& results) {
   std::string text = R"({"version":1,"cells":[)";
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
@@ -97,6 +99,7 @@ std::string formatResultsJson(const SweepReportData& results) {
   return text + "\n]}\n";
 }
 
+/// Returns index.html. The "words" of an axis are the command-line arguments that select each of its values.
 std::string formatSweepPage(const SweepReportData& results) {
   const SweepSpec& spec = results.grid.spec();
   Json scenes = {{"name", "scene"}, {"values", Json::array()}, {"words", Json::array()}};

@@ -1,3 +1,5 @@
+// Writes the reports of a finished sweep: its tables, its HTML page and its contact sheets.
+
 #pragma once
 
 #include "workflows/sweep/folder.h"

@@ -9,7 +9,8 @@
 namespace ssao {
 namespace {
 
-/// The cell's view, traced with no filter, at the radius of the base settings.
+/// Returns the settings of the reference for a cell: the cell's view, ray traced with no filter. The radius
+/// is that of the ScoreSpec or of the base settings, and never the cell's own.
 Settings referenceSettings(const SweepGrid& grid, const SweepCell& cell) {
   Assignments view = cell.varied;
   std::erase_if(view,
@@ -17,11 +18,11 @@ Settings referenceSettings(const SweepGrid& grid, const SweepCell& cell) {
   const ScoreSpec& score = *grid.spec().score;
   Assignments traced = {
       {"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}, {"file-lights", "false"}};
-  // At other sample positions, the error of every edge would drown that of the method.
+  // Use the cell's sample positions. Otherwise the aliasing at every edge would outweigh the method's error.
   traced.push_back({"supersample", std::to_string(cell.settings.output.supersample)});
   if (!score.radius.empty()) traced.push_back({"radius", score.radius});
   Settings settings = buildSettings(grid.spec().base + view + traced);
-  settings.load = cell.settings.load;  // A preset may have a say in it.
+  settings.load = cell.settings.load;  // A varied preset can change how the model is loaded.
   const int perPixel = settings.output.supersample * settings.output.supersample;
   settings.occlusion.samples = (score.samples + perPixel - 1) / perPixel;
   return settings;
@@ -60,6 +61,8 @@ class SweepRunner {
   }
 
  private:
+  /// Checks the settings and output files of the given cells and starts their devices, so that a mistake is
+  /// reported before any file is written.
   void checkBeforeRendering(std::size_t first, std::size_t end) {
     const SweepCell firstCell = grid_.cell(0);
     OutputGuard guard = runner_.makeOutputGuard(firstCell.settings.load.assetRoot);
@@ -85,6 +88,7 @@ class SweepRunner {
     for (std::size_t index = first; index < end; ++index) runner_.prepare(grid_.cell(index).settings);
   }
 
+  /// Returns whether the folder's best.toml is an input of this run, as with --config.
   [[nodiscard]] bool readsBestSettings() const {
     return std::any_of(options_.otherInputs.begin(), options_.otherInputs.end(), [&](const auto& input) {
       std::error_code absent;
@@ -118,7 +122,8 @@ class SweepRunner {
     });
   }
 
-  /// Gives no images if those in the folder will do.
+  /// Renders and scores a cell, and returns its images. Returns none if the files in the folder are up to
+  /// date.
   std::vector<Image> renderUnlessUpToDate(const SweepCell& cell, CellResult& result) {
     const auto model = runner_.load(*cell.scene, cell.settings.load, result.times);
     const Plan plan =
@@ -139,21 +144,26 @@ class SweepRunner {
     };
     std::vector<Image> images(requests.size());
     std::transform(requests.begin(), requests.end(), images.begin(), render);
-    if (reference != nullptr)
-      result.error = compare(*reference, render({&plan, Pass::Ao, {}, SampleType::Float})).rmse / 255;
+    if (reference != nullptr) {
+      const Image occlusion =
+          render({.plan = &plan, .pass = Pass::Ao, .file = {}, .type = SampleType::Float});
+      result.error = compare(*reference, occlusion).rmse / 255;
+    }
     return images;
   }
 
-  /// Gives whether what an earlier run recorded for these images will do.
+  /// Copies the result that an earlier run recorded for these images. Returns false if the cell must be
+  /// rendered again, because it needs a score and has no record.
   bool reuseJournalRecord(const SweepCell& cell, const std::vector<std::string>& recipes,
                           CellResult& result) {
     const CellResult* recorded = previousJournals_->find(cell, recipes);
     if (recorded == nullptr && grid_.spec().score) return false;
     if (recorded != nullptr) result = *recorded;
-    journal_->add(cell, recipes, result);  // Again, so that it outranks any failure since.
+    journal_->add(cell, recipes, result);  // Record it again, so that it is newer than any later failure.
     return true;
   }
 
+  /// Returns the ray-traced reference for a cell. References are cached until the view changes.
   const Image& referenceFor(const SweepCell& cell) {
     const std::size_t view = cell.index / grid_.cellsSharing(Stage::View);
     if (std::exchange(referenceView_, view) != view) references_.clear();
@@ -162,9 +172,9 @@ class SweepRunner {
     const Settings settings = referenceSettings(grid_, cell);
     StageTimes ignored;
     const auto model = runner_.load(*cell.scene, settings.load, ignored);
-    return reference =
-               engine_.render(model, engine_.plan(*model, settings, Pass::Ao), Pass::Ao, SampleType::Float)
-                   .image;
+    const Plan plan = engine_.plan(*model, settings, Pass::Ao);
+    reference = engine_.render(model, plan, Pass::Ao, SampleType::Float).image;
+    return reference;
   }
 
   const SweepGrid& grid_;
@@ -174,7 +184,7 @@ class SweepRunner {
   std::optional<JournalReader> previousJournals_;
   std::optional<JournalWriter> journal_;
   std::optional<std::size_t> referenceView_;
-  std::map<int, Image> references_;  ///< For that view, by supersampling.
+  std::map<int, Image> references_;  ///< The references of referenceView_, by supersampling factor.
   SweepOutcome outcome_;
   CellRunner runner_;
 };

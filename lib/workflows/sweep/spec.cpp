@@ -24,6 +24,7 @@ struct AxisRange {
   bool logarithmic;
 };
 
+/// Returns the values of a range as text, each followed by `unit`. Duplicates from rounding are dropped.
 std::vector<std::string> listRangeValues(const AxisRange& range, bool wholeNumbers, const char* unit) {
   const auto [from, to, count, logarithmic] = range;
   std::vector<std::string> values;
@@ -35,7 +36,7 @@ std::vector<std::string> listRangeValues(const AxisRange& range, bool wholeNumbe
     } else if (fraction == 1) {
       value = to;
     } else if (i > 0) {
-      // Six digits make a readable name, and the picture is rendered with just what the name says.
+      // Round to six digits for a readable file name. The picture is rendered with the same rounded value.
       const bool crossesZero = std::abs(value) < 1e-12 * std::abs(to - from) && !logarithmic;
       value = crossesZero ? 0 : *parseNumber(fmt::format("{:.6g}", value));
     }
@@ -59,14 +60,16 @@ std::vector<std::string> expandRange(const Setting& setting, std::string_view te
   const auto to = parseNumber(parts[1].substr(0, parts[1].size() - (percent ? 1 : 0)));
   const auto count = syntax::integer(1, kMaxCells).parse(parts[2]);
   if (!from || !to) throw fail("must run between two numbers");
-  if (!count) throw fail(fmt::format("needs a COUNT from 1 to {}, the most cells of a sweep", kMaxCells));
+  if (!count) throw fail(fmt::format("needs a COUNT from 1 to {}, the limit on a sweep's cells", kMaxCells));
   if (logarithmic && !(*from > 0 && *to > 0)) throw fail("must stay above 0 to be logarithmic");
   for (const std::string_view end : {parts[0], parts[1]}) checkAssignment({setting.name, std::string(end)});
 
-  return listRangeValues({*from, *to, *count, logarithmic}, setting.syntax.kind == ValueKind::Integer,
-                         percent ? "%" : "");
+  return listRangeValues({.from = *from, .to = *to, .count = *count, .logarithmic = logarithmic},
+                         setting.syntax.kind == ValueKind::Integer, percent ? "%" : "");
 }
 
+/// Splits a list at ';' if it has one, and otherwise at commas. Text that is one valid value with commas in
+/// it, such as "1,2,3" for the eye, is not split.
 std::vector<std::string> splitAxisValues(const Setting& setting, std::string_view text) {
   const ValueKind kind = setting.syntax.kind;
   char separator = text.find(';') != std::string_view::npos ? ';' : ',';
@@ -84,7 +87,7 @@ std::vector<std::string> splitAxisValues(const Setting& setting, std::string_vie
 
 SweepAxis makeCheckedAxis(const Setting& setting, std::vector<std::string> values) {
   if (!setting.inRecipe)
-    throw UsageError(fmt::format("{} has no say in the picture, so it cannot be an axis", setting.name));
+    throw UsageError(fmt::format("{} does not affect the picture, so it cannot be an axis", setting.name));
   if (values.empty()) throw UsageError(fmt::format("the axis {} has no values", setting.name));
   std::set<std::string> seen;
   Settings scratch;
@@ -98,7 +101,7 @@ SweepAxis makeCheckedAxis(const Setting& setting, std::vector<std::string> value
   return {setting.name, std::move(values)};
 }
 
-/// Adds the line to the UsageError of a step that does not know about files.
+/// Runs `step`, and adds the file name and the line of `entry` to any UsageError that it throws.
 template <typename Step>
 void withTomlLineInErrors(const TomlFile& toml, const TomlValue& entry, const Step& step) {
   try {
@@ -146,7 +149,7 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
   const TomlFile toml(file);
   SweepFile result;
   SweepSpec& spec = result.spec;
-  // "score = false" has the last word over the other two keys, wherever it stands.
+  // Read "score" last, so that "score = false" overrides score-radius and score-samples in any order.
   std::vector<TomlValue> entries = toml.entries();
   std::stable_partition(entries.begin(), entries.end(),
                         [](const TomlValue& entry) { return entry.key != "score"; });

@@ -1,3 +1,5 @@
+// The definition of a sweep, and its parsers for --vary and for sweep files.
+
 #pragma once
 
 #include <filesystem>
@@ -12,40 +14,44 @@ namespace ssao {
 
 inline constexpr std::size_t kMaxCells = 1'000'000;
 
+/// A setting that a sweep varies, with its values as text.
 struct SweepAxis {
   std::string name;
   std::vector<std::string> values;
 };
 
-/// What the ray-traced reference is rendered with.
+/// The settings of the ray-traced reference that --score compares the cells with.
 struct ScoreSpec {
-  std::string radius;  ///< Empty for that of the base settings.
-  int samples = 256;   ///< Rays for each pixel of the image, shared among its supersamples.
+  std::string radius;  ///< If empty, the radius of the base settings is used.
+  int samples = 256;   ///< Rays per pixel of the image, divided among the pixel's supersamples.
 };
 
-/// What a sweep is, apart from where it goes and who runs which part.
+/// Everything that defines the pictures of a sweep. The output folder and the shard are not part of it.
 struct SweepSpec {
   std::vector<SceneFile> scenes;
-  Assignments base;
-  std::vector<SweepAxis> axes;  ///< In the order given.
-  std::string name;             ///< A NameTemplate; empty to name images after their values.
+  Assignments base;             ///< The settings that all cells have in common.
+  std::vector<SweepAxis> axes;  ///< In the order in which the user gave them.
+  std::string name;             ///< A NameTemplate for the images. If empty, each name lists every axis.
   std::optional<ScoreSpec> score;
 
-  /// Takes "score", "score-radius" or "score-samples"; the last two imply the first. Throws UsageError.
+  /// Sets the option "score", "score-radius" or "score-samples". The last two also turn scoring on. Throws
+  /// UsageError.
   void setScoring(const std::string& key, const std::string& value);
 };
 
-/// A list, with ';' between values that hold commas; or FROM:TO:COUNT[:log]. Throws UsageError.
+/// Parses the values of an axis for the setting `name`. They are either a range FROM:TO:COUNT[:log], or a
+/// list separated by commas, or by ';' if the values contain commas. Throws UsageError.
 SweepAxis parseAxis(const std::string& name, std::string_view values);
 
+/// The contents of a sweep's TOML file.
 struct SweepFile {
   SweepSpec spec;
   std::filesystem::path output;
-  std::vector<std::filesystem::path> scenes;  ///< As written: files and folders.
+  std::vector<std::filesystem::path> scenes;  ///< Files and folders, which listScenes() has yet to expand.
   std::string formats = "auto";
 };
 
-/// Throws UsageError with the line of a mistake, or FileError.
+/// Reads a sweep's TOML file. Throws FileError, or a UsageError that gives the line of the mistake.
 SweepFile readSweepFile(const std::filesystem::path& file);
 
 }  // namespace ssao

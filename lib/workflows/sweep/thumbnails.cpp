@@ -11,13 +11,15 @@ namespace {
 
 constexpr std::size_t kMaxCachedThumbnails = 64;
 
-/// Averages up to 4x4 pixels of each box, over a chequerboard where the image is transparent.
+/// Resizes an image with a box filter of up to 4x4 taps. Transparent parts are composited over a
+/// chequerboard.
 Image makeThumbnail(const Image& image) {
   if (!std::holds_alternative<Image::Bytes>(image.samples)) return makeThumbnail(makePreview(image));
   const int longest = std::max(image.width, image.height);
   const int taps = std::clamp((longest + kThumbnailSide - 1) / kThumbnailSide, 1, 4);
   Image thumbnail = blankImage(std::max(1, image.width * kThumbnailSide / longest),
                                std::max(1, image.height * kThumbnailSide / longest), 3);
+  // Maps a tap of a thumbnail pixel to the source pixel under its centre. `from` and `to` are the two sizes.
   const auto source = [&](int pixel, int tap, int from, int to) {
     return static_cast<std::size_t>((2 * (pixel * taps + tap) + 1) * from / (2 * to * taps));
   };

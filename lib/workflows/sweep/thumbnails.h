@@ -1,3 +1,5 @@
+// Makes the thumbnails for the contact sheets of a sweep.
+
 #pragma once
 
 #include <filesystem>
@@ -9,16 +11,18 @@
 
 namespace ssao {
 
+/// The length of a thumbnail's longer side, in pixels.
 inline constexpr int kThumbnailSide = 256;
 
-/// Small RGB copies of a sweep's images. The first few are made while the image is at hand, which spares a
-/// small sweep from decoding them again; the others come from their files, so memory stays flat.
+/// Provides small RGB copies of a sweep's images. The first few are made from the images in memory and
+/// cached, so a small sweep does not decode its files again. The rest are made from the files, which keeps
+/// the memory use bounded. Both methods are thread-safe.
 class Thumbnails {
  public:
-  /// From any thread.
+  /// Caches a thumbnail of `image` under the name `file`, unless the cache is full.
   void cacheIfRoom(const std::filesystem::path& file, const Image& image);
 
-  /// From any thread. Nothing if the file cannot be read.
+  /// Returns the thumbnail from the cache or from the file, or nothing if the file cannot be read.
   [[nodiscard]] std::optional<Image> get(const std::filesystem::path& file) const;
 
  private:

@@ -20,6 +20,7 @@ namespace {
 
 using CameraJson = nlohmann::json;
 
+/// An error in the file. readCameraFile() catches it, and throws a FileError with the file's name.
 struct CameraFileFault {
   std::string cause;
 };
@@ -29,10 +30,10 @@ double readCameraNumber(const CameraJson& value, std::string_view what) {
   // Some converters quote their numbers.
   if (const auto number = value.is_string() ? parseNumber(value.get<std::string>()) : std::nullopt)
     return *number;
-  throw CameraFileFault{fmt::format("its {} holds what is not a number", what)};
+  throw CameraFileFault{fmt::format("its {} holds a value that is not a number", what)};
 }
 
-/// One frame, whose keys win over those at the top of the file.
+/// One entry of "frames". A key that the frame lacks is looked up in the root object of the file.
 class CameraFrame {
  public:
   CameraFrame(const CameraJson& frame, const CameraJson& root) : frame_(frame), root_(root) {}
@@ -59,15 +60,17 @@ class CameraFrame {
     return value != nullptr && *value != 0 && *value != false;
   }
 
-  /// Of the units in which the cameras are given, how many make one of the model's file.
+  /// Returns how many of the cameras' units make one unit of the model's file. It is 1 without
+  /// "normalization".
   [[nodiscard]] double scale() const {
     const CameraJson* normalization = find("normalization");
     return normalization != nullptr ? readCameraNumber(normalization->at("scale"), "normalization") : 1;
   }
 
+  /// Returns the camera-to-world matrix in the model's coordinates, with any "normalization" undone.
   [[nodiscard]] Pose pose() const {
     const CameraJson* rows = find("transform_matrix");
-    if (rows == nullptr) rows = find("transform_matrix_start");  // Of a rolling shutter.
+    if (rows == nullptr) rows = find("transform_matrix_start");  // A rolling-shutter camera has this key.
     const auto isRow = [](const CameraJson& row) { return row.is_array() && row.size() == 4; };
     if (rows == nullptr || !rows->is_array() || rows->size() < 3 || rows->size() > 4 ||
         !std::all_of(rows->begin(), rows->end(), isRow))
@@ -91,11 +94,13 @@ class CameraFrame {
     return pose;
   }
 
+  /// Returns whether the camera is orthographic. Throws if it is neither orthographic nor a pinhole camera.
   [[nodiscard]] bool isOrthographic() const {
     static const std::set<std::string> kPerspective = {
         "", "OPENCV", "FULL_OPENCV", "PINHOLE", "SIMPLE_PINHOLE", "RADIAL", "SIMPLE_RADIAL"};
     std::string model = text("camera_model");
-    // instant-ngp's keys. Its orthographic lens has no scale in the model's units.
+    // instant-ngp uses these keys instead. Its orthographic camera is refused too, because it has no scale in
+    // the model's units.
     for (const auto& [key, lens] : {std::pair{"is_fisheye", "fisheye"},
                                     {"latlong", "panorama"},
                                     {"equirectangular", "panorama"},
@@ -119,9 +124,9 @@ class CameraFrame {
     return std::ranges::any_of(keys, [&](const char* key) { return number(key).value_or(0) != 0; });
   }
 
-  /// For an image of this size.
+  /// Returns fx, fy, cx and cy in pixels, for an image of this size.
   [[nodiscard]] Intrinsics intrinsics(double width, double height) const {
-    // A frame that has any key for a focal length takes none from the top.
+    // A frame that has any of these keys takes none of them from the root object.
     const auto keys = {"fl_x", "fl_y", "camera_angle_x", "camera_angle_y", "x_fov", "y_fov"};
     const CameraFrame frameOnly(frame_, frame_);
     const CameraFrame& lens =
@@ -135,15 +140,16 @@ class CameraFrame {
   }
 
  private:
-  /// From the first of these keys that it has: a length in pixels, and angles in radians and in degrees.
+  /// Returns the focal length in pixels, from the first of three keys that the frame has: a length in pixels,
+  /// a field of view in radians, or one in degrees. `side` is the image's size along that axis.
   [[nodiscard]] std::optional<double> focalLength(const char* length, const char* radians,
                                                   const char* degrees, double side) const {
     if (number(length) || (!number(radians) && !number(degrees))) return number(length);
     const bool inRadians = number(radians).has_value();
     const double angle = inRadians ? *number(radians) : *number(degrees) * std::numbers::pi / 180;
     if (angle <= 0 || angle >= std::numbers::pi)
-      throw CameraFileFault{fmt::format("its {} is no angle in {}", inRadians ? radians : degrees,
-                                        inRadians ? "radians" : "degrees")};
+      throw CameraFileFault{fmt::format("its {} is not a valid field of view in {}",
+                                        inRadians ? radians : degrees, inRadians ? "radians" : "degrees")};
     return side / 2 / std::tan(angle / 2);
   }
 
@@ -169,6 +175,7 @@ class CameraFileReader {
         throw CameraFileFault{fmt::format("frame {}: {}", file_.views.size(), fault.cause)};
       }
     }
+    // If any name is empty or occurs twice, number all the views instead.
     std::set<std::string> names = {""};
     const bool areDistinct = std::ranges::all_of(
         file_.views, [&](const Viewpoint& view) { return names.insert(view.name).second; });
@@ -182,7 +189,8 @@ class CameraFileReader {
     if (std::ranges::count(file_.warnings, warning) == 0) file_.warnings.emplace_back(warning);
   }
 
-  /// The first that exists, of those that instant-ngp tries.
+  /// Tries the extensions that instant-ngp tries, and returns the first file that exists, or else the PNG
+  /// name.
   static fs::path findWithExtension(const fs::path& file) {
     for (const char* extension : {".png", ".jpg", ".jpeg", ".bmp", ".tga", ".exr", ""}) {
       if (std::error_code ignored; fs::is_regular_file(file.native() + extension, ignored))
@@ -202,7 +210,7 @@ class CameraFileReader {
 
   void add(const CameraFrame& frame) {
     fs::path photograph = replaceAll(frame.text("file_path"), "\\", "/");
-    const bool lacksExtension = !photograph.empty() && !isImageName(photograph);  // As in NeRF's scenes.
+    const bool lacksExtension = !photograph.empty() && !isImageName(photograph);  // As in the NeRF scenes.
     file_.photographs.push_back(lacksExtension ? findWithExtension(folder_ / photograph)
                                                : folder_ / photograph);
     if (lacksExtension) photograph += ".png";
@@ -215,19 +223,20 @@ class CameraFileReader {
           i % 2 == 0 ? lens[i] * size.width / nativeSize.width : lens[i] * size.height / nativeSize.height;
       if (isOrthographic && i < 2) lens[i] *= frame.scale();
     }
-    // Rounding must not make pixels oblong, which only the cpu device can render.
+    // Remove a rounding difference between fx and fy, because only the cpu device can render non-square
+    // pixels.
     if (std::abs(lens[1] / lens[0] - 1) < 1e-7) lens[1] = lens[0];
     if (!syntax::intrinsics().parse(syntax::intrinsics().format(lens)))
       throw CameraFileFault{"its focal lengths or its principal point are out of range"};
     if (frame.hasDistortion())
-      warn("its lens distortion is left out; undistort the photographs before you compare them");
+      warn("its lens distortion is ignored; undistort the photographs before you compare them");
     if (std::abs(1.0 * size.width * nativeSize.height / size.height / nativeSize.width - 1) > 0.01)
-      warn("--size has another shape than its images, so the pictures are stretched");
+      warn("--size has a different aspect ratio from its images, so the pictures are stretched");
     Assignments camera = {{"pose", syntax::pose().format(frame.pose())},
                           {"intrinsics", syntax::intrinsics().format(lens)},
                           {"size", syntax::size().format(size)},
                           {"ortho", isOrthographic ? "true" : "false"}};
-    // The rest of a camera in a config file or a recipe gives way.
+    // Reset the other camera settings, which a config file or a recipe may have set.
     camera = camera + Assignments{{"eye", "auto"},
                                   {"target", "auto"},
                                   {"azimuth", "auto"},
@@ -236,6 +245,8 @@ class CameraFileReader {
     file_.views.push_back({escapeFileName(photograph.stem().native()), camera});
   }
 
+  /// Returns the size that a frame's intrinsics refer to: its "w" and "h", or else the size of the first
+  /// photograph that exists.
   Size findImageSize(const CameraFrame& frame) {
     if (frame.number("w") && frame.number("h")) {
       const auto size =
@@ -249,9 +260,11 @@ class CameraFileReader {
       photographSize_ = {photograph.width, photograph.height};
     }
     if (!photographSize_ && !size_ && (frame.number("fl_x") || frame.number("cx")))
-      throw CameraFileFault{"it has no w and h, and no photograph to tell them; give --size"};
+      throw CameraFileFault{"it has no w and h, and no photograph to take the size from; give --size"};
     if (!photographSize_ && !size_)
-      warn("it has no w and h, and no photograph to tell them, so the default size is taken; give --size");
+      warn(
+          "it has no w and h, and no photograph to take the size from, so the default size is used; give "
+          "--size");
     return photographSize_.value_or(size_.value_or(fallback_));
   }
 
@@ -270,7 +283,7 @@ CameraFile readCameraFile(const fs::path& file, std::optional<Size> size, Size f
   try {
     if (isLfsPointer(text)) throw CameraFileFault{kLfsPointerMessage};
     return CameraFileReader(file.parent_path(), size, fallback)
-        .read(CameraJson::parse(text, nullptr, true, true));
+        .read(CameraJson::parse(text, nullptr, /*allow_exceptions=*/true, /*ignore_comments=*/true));
   } catch (const CameraFileFault& fault) {
     cause = fault.cause;
   } catch (const CameraJson::exception& error) {

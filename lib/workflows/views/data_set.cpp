@@ -7,7 +7,8 @@
 namespace ssao {
 namespace {
 
-/// It puts a point p at p * scale + offset, and learns only the unit cube (nerf_loader.cu).
+/// Returns the keys that fit the model into the unit cube, which is the only region that instant-ngp learns.
+/// instant-ngp moves a point p to p * scale + offset (nerf_loader.cu).
 Json boundsForInstantNgp(const Placement& placement) {
   constexpr double kLongestSide = 0.9;  // Leaves a margin inside that cube.
   const glm::dvec3 extent = placement.boundsMax - placement.boundsMin;
@@ -16,7 +17,7 @@ Json boundsForInstantNgp(const Placement& placement) {
   return {{"scale", scale}, {"offset", {offset.x, offset.y, offset.z}}, {"aabb_scale", 1}};
 }
 
-/// But for a float's rounding.
+/// Returns whether two lenses are equal, apart from a relative difference of a few float ULPs.
 bool isSameLens(const Json& one, const Json& other) {
   return one.size() == other.size() &&
          std::equal(one.begin(), one.end(), other.begin(), [](const Json& a, const Json& b) {

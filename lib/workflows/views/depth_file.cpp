@@ -19,18 +19,20 @@ namespace {
 constexpr double kMaxPng16Value = UINT16_MAX;
 constexpr std::string_view kNpyMagic{"\x93NUMPY\1\0", 8};
 
-/// Version 1.0 of numpy.lib.format.
+/// Returns the header of a .npy file of float32 values, in version 1.0 of numpy.lib.format.
 std::string npyHeader(int width, int height) {
   constexpr std::size_t kAlignment = 64;
   std::string text =
       fmt::format("{{'descr': '<f4', 'fortran_order': False, 'shape': ({}, {}), }}", height, width);
-  text.append(-(kNpyMagic.size() + 2 + text.size() + 1) % kAlignment, ' ').push_back('\n');
+  // The header is the magic string, a 2-byte length, the text and a newline, padded to the alignment.
+  const std::size_t unpadded = kNpyMagic.size() + 2 + text.size() + 1;
+  text.append(-unpadded % kAlignment, ' ').push_back('\n');
   std::string header(kNpyMagic);
   appendLittleEndian(header, static_cast<std::uint16_t>(text.size()));
   return header + text;
 }
 
-/// As they are stored. Throws FileError.
+/// Returns the values in a PNG or .npy file, without applying the factor. Throws FileError.
 std::vector<float> readStoredDepths(std::string_view file) {
   std::vector<float> values;
   if (const auto chunks = readPngChunks(file)) {
@@ -50,7 +52,7 @@ DepthEncoding DepthEncoding::choose(DepthFormat format, double maxDepth) {
   if (format == DepthFormat::Exr) return {};
   if (format == DepthFormat::Npy || (maxDepth >= 1 && maxDepth <= kMaxPng16Value * kNerfstudioFactor))
     return {format, kNerfstudioFactor};
-  // Through text, so that it is the very number that people would write.
+  // Parse the power of ten from text, so that it is exactly the double that a user would get by typing it.
   return {format,
           parseNumber(fmt::format("1e{:.0f}", std::ceil(std::log10(maxDepth / kMaxPng16Value)))).value_or(1)};
 }
@@ -76,13 +78,14 @@ std::string DepthEncoding::encode(const Image& depths) const {
 }
 
 bool fileHasDepths(const std::filesystem::path& file, std::string_view wanted, bool exact) {
-  // Devices agree to a step of a PNG, but for a few samples on outlines.
+  // Devices agree to within one step of a PNG, except for a few samples on silhouettes.
   constexpr float kRelativeTolerance = 2e-3F;
   constexpr double kMaxDifferingFraction = 0.002;
   bool holds = false;
   catchFailure([&] {
     const FileBytes stored = readFile(file, 2 * kGibibyte);
-    if ((holds = view(stored) == wanted) || exact) return;
+    holds = view(stored) == wanted;
+    if (holds || exact) return;
     const std::vector<float> storedDepths = readStoredDepths(view(stored));
     const std::vector<float> wantedDepths = readStoredDepths(wanted);
     double differing = 0;

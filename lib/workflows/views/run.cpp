@@ -14,7 +14,7 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// The cells are the views of the first scene, then those of the next.
+/// Implements runViews(). Each view of each scene is a cell, numbered scene by scene.
 class ViewsRunner {
  public:
   ViewsRunner(const ViewsSpec& spec, Engine& engine, const RunOptions& options)
@@ -60,9 +60,11 @@ class ViewsRunner {
     }
     const auto [width, height] = settings_.output.size;
     if (extensionOf(spec_.output) == ".gif" && spec_.count() * width * height > kGibibyte)
-      throw UsageError("a GIF may have 1,073 million pixels in all; lower --size or --count, or write WebP");
+      throw UsageError(
+          "a GIF may have at most 1,073 million pixels over all frames; lower --size or --count, or write "
+          "WebP");
     if (!isAnimated_ && spec_.output.find("{pass}") != std::string::npos)
-      throw UsageError("each pass gets a subfolder by itself, so leave {pass} out of -o");
+      throw UsageError("each pass automatically gets a subfolder, so leave {pass} out of -o");
   }
 
   void checkOutputs() {
@@ -116,17 +118,18 @@ class ViewsRunner {
     for (Output& output : result_.job.outputs) {
       if (output.pass == request.pass) output.backends = rendering.backends;
     }
-    // One view may well show a flat model edge-on, so the first speaks for all.
+    // Report only the first view's hints. It is normal for some other view to show a flat model edge-on.
     if (request.plan == &views_[0].plan) appendUnique(result_.job.hints, rendering.hints);
     return std::move(rendering.image);
   }
 
+  /// Adds a finished view to `counter`, and reports the progress.
   void countView(std::size_t view, std::size_t& counter) {
     ++counter;
     options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
   }
 
-  /// That of the first frame, with a hash that stands for the rest.
+  /// Returns the recipe of the first frame, with a hash of the frame rate and of every frame's recipe added.
   std::string makeAnimationRecipe(Pass pass) {
     std::vector<ImageRequest> requests;
     requests.reserve(views_.size());
@@ -179,7 +182,8 @@ class ViewsRunner {
                       "--depth-unit-scale-factor {0}",
                       formatNumber(depthEncoding_.factor)));
     }
-    // A transforms.json must never stand beside the images of other cameras, even after a kill.
+    // Remove an outdated transforms.json first. It must never describe images that were rendered from other
+    // cameras, even if this run is killed.
     const fs::path file = result_.folder / kTransformsFile;
     std::string earlier;
     if (!catchFailure([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
@@ -196,7 +200,7 @@ class ViewsRunner {
         if (isInShard(i)) checkStillExists(fileFor(result_.folder, views_[i].name, pass));
       }
     }
-    // Of shards that share a scene, the last to finish writes it.
+    // If a scene is split between shards, the last shard to finish writes transforms.json.
     for (std::size_t i = 0; i < views_.size(); ++i) {
       if (!isInShard(i) && !isDoneByOtherShard(i)) return;
     }
@@ -217,21 +221,24 @@ class ViewsRunner {
     return requests;
   }
 
-  /// Takes the shot of depths out, unless that is an image like the others. Gives its file's name and bytes.
+  /// If depth is wanted as a 16-bit PNG or a .npy file, removes its request from `requests`, renders it, and
+  /// returns the file's name and contents. An EXR depth stays in the list, like any other image.
   std::optional<std::pair<fs::path, std::string>> renderEncodedDepth(std::vector<ImageRequest>& requests) {
     const auto found = std::ranges::find_if(
         requests, [](const ImageRequest& request) { return request.pass == Pass::Depth; });
     if (found == requests.end() || depthEncoding_.format == DepthFormat::Exr) return std::nullopt;
-    const ImageRequest request = {found->plan, found->pass, found->file, SampleType::Float};
+    const ImageRequest request = {
+        .plan = found->plan, .pass = found->pass, .file = found->file, .type = SampleType::Float};
     requests.erase(found);
     return std::pair(request.file, depthEncoding_.encode(render(request)));
   }
 
-  /// Another shard may have had another device.
+  /// Returns whether the files of a view that belongs to another shard are up to date. The device is not
+  /// compared, because that shard may have used a different one.
   bool isDoneByOtherShard(std::size_t index) {
     std::vector<ImageRequest> requests = requestsFor(views_[index]);
     if (const auto depth = renderEncodedDepth(requests);
-        depth && !fileHasDepths(depth->first, depth->second, false))
+        depth && !fileHasDepths(depth->first, depth->second, /*exact=*/false))
       return false;
     const std::vector<std::string> recipes = runner_.recipesFor(*model_, requests);
     for (std::size_t i = 0; i < requests.size(); ++i) {
@@ -250,7 +257,7 @@ class ViewsRunner {
     std::vector<ImageRequest> requests = requestsFor(views_[index]);
     auto depth = renderEncodedDepth(requests);
     if (runner_.areUpToDate(*model_, requests) &&
-        (!depth || fileHasDepths(depth->first, depth->second, true)))
+        (!depth || fileHasDepths(depth->first, depth->second, /*exact=*/true)))
       return countView(index, result_.upToDate);
     std::vector<std::pair<Image, fs::path>> images;
     images.reserve(requests.size());
@@ -269,11 +276,11 @@ class ViewsRunner {
   NameTemplate nameTemplate_;
   bool isAnimated_;
   Settings settings_;
-  std::size_t first_ = 0;  ///< Of the shard's cells.
-  std::size_t end_ = 0;
+  std::size_t first_ = 0;  ///< The first cell of this shard.
+  std::size_t end_ = 0;    ///< One past the last cell of this shard.
 
-  // Of the scene whose turn it is.
-  std::size_t sceneStart_ = 0;
+  // The state of the scene that is being rendered.
+  std::size_t sceneStart_ = 0;  ///< The cell of the scene's first view.
   SceneViews result_;
   std::shared_ptr<const Model> model_;
   std::vector<PlannedView> views_;

@@ -1,3 +1,5 @@
+// The core of `ssao-render views`: renders each model from many cameras, into animations or data-set folders.
+
 #pragma once
 
 #include "engine/viewpoints.h"
@@ -7,25 +9,27 @@
 
 namespace ssao {
 
+/// The cameras and settings of a ViewsRequest, together with the scenes and the files to write.
 struct ViewsSpec : ViewsRequest {
   std::vector<SceneFile> scenes;
-  std::string output;  ///< A NameTemplate, for an animation or else a folder.
+  std::string
+      output;  ///< A NameTemplate. It names an animation if it ends in .webp or .gif, or else a folder.
   double framesPerSecond = 12;
   std::string imageFormat = "png";
   DepthFormat depthFormat = DepthFormat::Exr;
 };
 
-/// What a run did for one scene.
+/// The result of runViews() for one scene.
 struct SceneViews {
-  SceneJob job;                       ///< Its outputs are the animations, or the folder of each pass.
-  std::filesystem::path folder = {};  ///< Empty for animations.
+  SceneJob job;                       ///< The outputs are the animations, or the folder of each pass.
+  std::filesystem::path folder = {};  ///< The folder of the data set, or empty for animations.
   std::size_t rendered = 0;
-  std::size_t upToDate = 0;
+  std::size_t upToDate = 0;  ///< The number of views that --resume did not have to render again.
 };
 
-/// Renders the shard's views, and calls `finished` for each scene that has some of them. A scene that fails
-/// does not stop the others, but a file that cannot be written does (FileError). Throws UsageError before it
-/// starts.
+/// Renders the views of the shard in `options`, and calls `onFinished` for each scene that has some of them.
+/// A scene that fails does not stop the others, but a file that cannot be written throws FileError. A wrong
+/// setting throws UsageError before anything is rendered.
 void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
               const std::function<void(SceneViews)>& onFinished);
 
