@@ -1,3 +1,5 @@
+// Tests the public C++ classes: OpenGL contexts, threads, errors, and meshes from arrays.
+
 #include <epoxy/egl.h>
 
 #include <future>
@@ -131,7 +133,7 @@ TEST(Api, RecoversAfterItsHostTerminatesTheDisplay) {
   terminate();
   EXPECT_EQ(renderer.render(shapes, small().set("azimuth", "9")).width, 64);
 
-  // The host's next context may get the very handle that the renderer's had.
+  // The host's next context may get the same handle that the renderer's context had.
   terminate();
   const gl::Context callers;
   const gl::Context::Scope scope(callers);

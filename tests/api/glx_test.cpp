@@ -1,3 +1,6 @@
+// Tests that a Renderer works while its caller has a GLX context current, on an Xvfb server of the test's
+// own.
+
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -8,7 +11,7 @@
 #include "ssao/ssao.h"
 #include "support/support.h"
 
-// Last, since X11 defines None and Bool.
+// This include comes last, because X11 defines the macros None and Bool.
 #include <epoxy/glx.h>
 
 namespace ssao::test {

@@ -1,4 +1,4 @@
-// The public classes against the real program.
+// Tests that the public classes give the same pixels, recipes and JSON as the ssao-render program.
 
 #include <fmt/format.h>
 
@@ -18,7 +18,7 @@ using nlohmann::json;
 
 class Parity : public testing::Test {
  protected:
-  /// Runs the program in the test's folder, and gives its JSON.
+  /// Runs the program in the test's folder, and returns the JSON that it printed.
   json runProgram(const std::string& words, std::string_view settings) {
     std::string command =
         fmt::format("cd {} && {} {}", shellQuote((folder / "").string()), shellQuote(SSAO_PROGRAM), words);
@@ -33,7 +33,7 @@ class Parity : public testing::Test {
     EXPECT_EQ(image.recipe, stored.recipe) << file;
   }
 
-  /// A copy in the test's folder.
+  /// Copies a file of the source tree into the test's folder, and returns the path of the copy.
   std::filesystem::path copyIntoFolder(const std::string& source) {
     std::filesystem::path copy = folder / sourcePath(source).filename().string();
     std::filesystem::copy_file(sourcePath(source), copy);
@@ -65,7 +65,7 @@ TEST_F(Parity, OptionsThatChangeLoadingNeedNotBeGivenToTheScene) {
   }
 }
 
-TEST_F(Parity, AScenesOwnOptionsHoldUnlessACallGivesOthers) {
+TEST_F(Parity, ASceneKeepsItsLoadOptionsUnlessACallOverridesThem) {
   const Scene scene(copyIntoFolder("golden/scenes/glass.glb"), optionsOf("normals=flat transparency=false"));
   Renderer renderer;
   runProgram("glass.glb -o kept.png", "size=96x64 preset=studio normals=flat transparency=false");
@@ -76,7 +76,7 @@ TEST_F(Parity, AScenesOwnOptionsHoldUnlessACallGivesOthers) {
   EXPECT_THAT(renderer.warnings(), IsEmpty());
 }
 
-TEST_F(Parity, ASceneWhoseSideFileIsGoneStaysAsItWasAndSaysSo) {
+TEST_F(Parity, ASceneWhoseMaterialFileIsGoneIsNotReloadedAndWarns) {
   const std::filesystem::path materials = copyIntoFolder("scenes/room.mtl");
   const Scene scene(copyIntoFolder("scenes/room.obj"));
   runProgram("room.obj -o a.png", "size=96x64");
@@ -132,7 +132,7 @@ TEST_F(Parity, Info) {
   }
 }
 
-TEST_F(Parity, ABakeTakesItsOwnOptionsOfLoading) {
+TEST_F(Parity, ABakeAppliesItsOwnLoadOptions) {
   const Scene scene(copyIntoFolder("golden/scenes/glass.glb"));
   runProgram("bake glass.glb -o a.png", "size=32x32 exclude=[!w]*");
   expectSame(Baker().texture(scene, optionsOf("size=32x32 exclude=[!w]*")), "a.png");

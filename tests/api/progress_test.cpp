@@ -1,3 +1,5 @@
+// Tests the progress callbacks of Renderer and Baker, and cancelling through them.
+
 #include <algorithm>
 
 #include "ssao/ssao.h"
@@ -7,7 +9,8 @@
 namespace ssao::test {
 namespace {
 
-/// Checks the shares that `call` reports, then cancels it at several of them, and then runs it whole again.
+/// Checks the fractions that `call` reports. Then cancels the call at several points, and checks that the
+/// same worker still gives the right image afterwards.
 template <typename Worker, typename Call>
 void expectProgressAndCancelling(const Call& call) {
   std::vector<double> fractions;

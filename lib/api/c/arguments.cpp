@@ -13,7 +13,7 @@ std::string arrayName(const ssao_array& array) {
   return array.name != nullptr ? array.name : "an image";
 }
 
-/// All of its values, if they are of this type.
+/// Returns all the values of an array. Throws UsageError if it has another type, is empty or is too large.
 template <typename Value>
 std::span<const Value> checkedArrayValues(const ssao_array& array, ssao_type type) {
   constexpr std::array kNames = {"UINT8", "UINT32", "FLOAT32", "FLOAT64"};
@@ -26,7 +26,8 @@ std::span<const Value> checkedArrayValues(const ssao_array& array, ssao_type typ
   return {static_cast<const Value*>(array.data), static_cast<std::size_t>(count)};
 }
 
-/// Converts each row of an array that must have one for each of `count` things.
+/// Fills `out` with `convert(row)` for each row of an array, which must have `count` rows of kWidth values.
+/// `rowKind` says in error messages what the rows stand for, such as "vertices".
 template <int kWidth, typename Value, typename Out, typename Convert>
 void readRows(const ssao_array& array, ssao_type type, std::size_t count, const char* rowKind,
               Buffer<Out>& out, const Convert& convert) {
@@ -50,7 +51,8 @@ void readFaces(ArrayList& arrays, Polygons& polygons) {
   const ssao_array* faces = arrays.take("faces");
   if (faces == nullptr) {
     if (vertices % 3 != 0)
-      throw UsageError(fmt::format("without faces, vertices count in threes, and there are {}", vertices));
+      throw UsageError(
+          fmt::format("without faces, the number of vertices must be a multiple of 3, and is {}", vertices));
     corners = identityIndices(vertices);
     return;
   }
@@ -101,7 +103,7 @@ void readUvs(ArrayList& arrays, Polygons& polygons) {
   }
 }
 
-/// As the bytes of a file, so that it takes the way of any other texture.
+/// Returns the texture as the bytes of an image file, so that it is loaded like any embedded texture.
 std::optional<std::string> readTexture(ArrayList& arrays) {
   if (const ssao_array* pixels = arrays.take("texture")) {
     checkedArrayValues<std::uint8_t>(*pixels, SSAO_UINT8);
@@ -142,7 +144,7 @@ Assignments OptionList::settings() const {
 
 std::filesystem::path toCheckedPath(const char* file) {
   if (file == nullptr || *file == '\0') throw UsageError("the name of a file is empty");
-  return std::string_view(file) == "-" ? "./-" : file;  // The host's standard streams are not ours.
+  return std::string_view(file) == "-" ? "./-" : file;  // Never touch the host's standard streams.
 }
 
 ArrayList::ArrayList(const ssao_array* arrays, std::size_t count) {
@@ -159,18 +161,19 @@ const ssao_array* ArrayList::take(std::string_view name) {
 
 void ArrayList::checkAllTaken() const {
   if (!arrays_.empty())
-    throw UsageError(fmt::format("there is no use for an array '{}'", arrays_.begin()->first));
+    throw UsageError(fmt::format("the array '{}' is unknown, or cannot be used together with the others",
+                                 arrays_.begin()->first));
 }
 
 Image copyToImage(const ssao_array* array) {
   if (array == nullptr) throw UsageError("there is no image");
   if (array->channels > 4 || std::max(array->rows, array->columns) > INT_MAX)
     throw UsageError(arrayName(*array) + " must have from 1 to 4 channels");
-  Image image = {static_cast<int>(array->columns),
-                 static_cast<int>(array->rows),
-                 static_cast<int>(array->channels),
-                 {},
-                 array->recipe != nullptr ? array->recipe : ""};
+  Image image = {.width = static_cast<int>(array->columns),
+                 .height = static_cast<int>(array->rows),
+                 .channels = static_cast<int>(array->channels),
+                 .samples = {},
+                 .recipe = array->recipe != nullptr ? array->recipe : ""};
   if (array->type == SSAO_UINT8) {
     const auto bytes = checkedArrayValues<std::uint8_t>(*array, SSAO_UINT8);
     image.samples = Image::Bytes(bytes.begin(), bytes.end());

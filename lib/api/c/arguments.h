@@ -1,3 +1,6 @@
+// Converts the arguments of the C interface into the library's C++ types. Options, paths, images and meshes
+// are copied, and an invalid argument throws UsageError.
+
 #pragma once
 
 #include <map>
@@ -7,37 +10,39 @@
 #include "formats/format.h"
 #include "ssao/ssao_c.h"
 
-// From C's arguments to ours. Each of these copies, and throws UsageError for what does not fit.
-
 namespace ssao::capi {
 
-/// A job's options. What is left once it has taken its own are settings.
+/// The options of a job. An operation first takes the options that are its own; the rest are settings.
 class OptionList {
  public:
+  /// Copies a NULL-terminated list of alternating names and values. `options` may be null.
   explicit OptionList(const char* const* options);
 
-  /// Removes the option, and gives its last value.
+  /// Removes every option of this name, and returns the last value that it had.
   std::optional<std::string> take(std::string_view name);
 
   [[nodiscard]] const Assignments& rest() const { return rest_; }
 
-  /// With the contents of config files in their places. Throws FileError for those.
+  /// Returns the remaining options as checked settings, with each "config" replaced by the contents of its
+  /// file. Throws FileError if such a file cannot be read.
   [[nodiscard]] Assignments settings() const;
 
  private:
   Assignments rest_;
 };
 
+/// Converts a file name, which must not be null or empty. "-" is a file of that name, not a standard stream.
 std::filesystem::path toCheckedPath(const char* file);
 
-/// Named arrays, of which each must be taken.
+/// The caller's arrays, by name. It points to them and does not copy them.
 class ArrayList {
  public:
   ArrayList(const ssao_array* arrays, std::size_t count);
 
-  /// Null if there is none.
+  /// Removes the array of this name from the list and returns it, or returns null if there is none.
   const ssao_array* take(std::string_view name);
 
+  /// Throws UsageError if an array was never taken, as happens when its name is misspelled.
   void checkAllTaken() const;
 
  private:
@@ -46,7 +51,7 @@ class ArrayList {
 
 Image copyToImage(const ssao_array* array);
 
-/// See ssao_load_arrays().
+/// Builds a mesh from the arrays that ssao_load_arrays() documents.
 FileContents copyToContents(ArrayList arrays);
 
 }  // namespace ssao::capi

@@ -9,15 +9,15 @@ namespace {
 
 using Entry = PooledEngine::Entry;
 
-/// How many scenes keep their trees between calls.
+/// The size of the pool, and so the number of scenes that keep their BVHs between calls.
 constexpr std::size_t kMaxIdleEngines = 8;
 
 struct EnginePool {
   std::mutex mutex;
-  std::list<Entry> idle;  ///< The last to be used comes first.
+  std::list<Entry> idle;  ///< Ordered from the most to the least recently used.
 };
 
-/// It is never destroyed: at exit, the OpenGL driver may be gone before it.
+/// Returns the pool. It is never destroyed, because at exit the OpenGL driver may already be unloaded.
 EnginePool& enginePool() {
   static EnginePool* const kPool = new EnginePool;
   return *kPool;
@@ -58,7 +58,7 @@ PooledEngine::PooledEngine(const std::string& device, const std::shared_ptr<cons
 PooledEngine::~PooledEngine() {
   const std::lock_guard lock(enginePool().mutex);
   std::list<Entry>& idle = enginePool().idle;
-  // Frames are large, so only the last engine keeps its own.
+  // Cached frames are large, so only the most recently used engine keeps them.
   if (!idle.empty()) idle.front().engine->dropFrames();
   idle.splice(idle.begin(), held_);
   if (idle.size() > kMaxIdleEngines) idle.pop_back();

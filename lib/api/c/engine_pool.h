@@ -1,3 +1,6 @@
+// The C interface has no renderer object, so it keeps idle engines in a pool. A later call on the same scene
+// can then reuse the BVH and the textures that an engine has cached.
+
 #pragma once
 
 #include <list>
@@ -5,12 +8,10 @@
 #include "api/cpp/scene_source.h"
 #include "engine/engine.h"
 
-// A pool of engines, so that a call finds the tree and the textures of its scene with no object to carry
-// them.
-
 namespace ssao::capi {
 
-/// An engine for one job, if possible the one that last rendered the scene. It then goes back to the pool.
+/// Borrows an engine for one job, and returns it to the pool in the destructor. It prefers the engine that
+/// last rendered the same scene on the same device, and creates one if none is free.
 class PooledEngine {
  public:
   PooledEngine(const std::string& device, const std::shared_ptr<const SceneSource>& scene);
@@ -27,18 +28,20 @@ class PooledEngine {
   };
 
  private:
-  std::list<Entry> held_;  ///< One entry, which a list can hand on without allocating.
+  std::list<Entry> held_;  ///< Has one entry. A list lets the destructor splice it back without allocating.
 };
 
-/// Frees what idle engines keep of scenes that are gone.
+/// Makes idle engines free what they have cached for scenes that no longer exist.
 void dropFreedScenes();
 
-/// Frees the idle engines.
+/// Destroys all the idle engines in the pool.
 void dropIdleEngines();
 
-/// For the parent before a fork(), and for the child after it. An OpenGL driver does not survive one, whoever
-/// started it.
+/// Records whether an OpenGL driver is loaded. Call it in the parent before a fork().
 void recordDriverBeforeFork();
+
+/// Stops the child of a fork() from using EGL if the parent had a driver loaded. A driver does not survive a
+/// fork, whether this library or its host started it.
 void disableInheritedEgl();
 
 }  // namespace ssao::capi

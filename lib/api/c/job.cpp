@@ -18,7 +18,8 @@
 namespace ssao::capi {
 namespace {
 
-/// Keeps every byte, since a text may be the name of a file: see ssao_report().
+/// Appends a JSON string without losing any byte, because the text may be a file name. A byte that is not
+/// valid UTF-8 becomes the lone surrogate U+DC00 + byte, as ssao_report() documents.
 void writeJsonString(std::string_view text, std::string& out) {
   out += '"';
   while (!text.empty()) {
@@ -54,8 +55,10 @@ void writeJson(const Json& value, std::string& out) {
   out += value.is_array() ? ']' : '}';
 }
 
-/// Gives whether `step` ended well; else the job has its failure.
+/// Runs `step` and returns whether it succeeded. If it throws, the status and the message are stored in
+/// `job`.
 bool runCatchingFailure(Job& job, const std::function<void()>& step) {
+  // The status for each FailureKind, in the order of that enum.
   constexpr std::array kStatusOfKind = {SSAO_FILE_ERROR, SSAO_USAGE_ERROR, SSAO_FILE_ERROR,
                                         SSAO_DEVICE_ERROR};
   try {
@@ -92,7 +95,7 @@ class JobWorker {
  private:
   using Task = std::pair<std::shared_ptr<Job>, Work>;
 
-  /// No job means the end.
+  /// Waits for the next task. Returns a task with a null job when the worker is being destroyed.
   Task awaitTask(const std::stop_token& stopToken) {
     std::unique_lock lock(mutex_);
     hasNext_.wait(lock, stopToken, [&] { return nextTask_.first != nullptr; });
@@ -121,12 +124,12 @@ class JobWorker {
   std::jthread thread_{[this](const std::stop_token& ending) { serve(ending); }};
 };
 
-/// The threads of the jobs. They stay for later jobs, since oneTBB's workers are slow to join a new thread. A
-/// fork() waits for them and for oneTBB's, so that the child inherits no lock that is held, and no pool whose
-/// threads it does not have.
+/// Owns the threads that run jobs. They are kept for later jobs, because oneTBB's workers are slow to join a
+/// new thread. A fork() first waits for these threads and oneTBB's to end. The child therefore inherits no
+/// held lock, and no pool whose threads it lacks.
 class JobThreadPool {
  public:
-  /// It is never destroyed, since a job may outlive main().
+  /// Returns the pool. It is never destroyed, because a job may outlive main().
   static JobThreadPool& instance() {
     static JobThreadPool* const kThreads = [] {
       addForkHandlers({.before = [] { instance().beforeFork(); },
@@ -145,7 +148,7 @@ class JobThreadPool {
     const std::lock_guard lock(mutex_);
     if (std::exchange(isIdle_, false)) setFreedBlockLimit(kSpareBytes);
     auto worker = std::ranges::find_if(workers_, &JobWorker::isFree);
-    // The host's signals are for the host's own threads.
+    // A new thread inherits the signal mask, so the host's signals go only to the host's own threads.
     if (worker == workers_.end()) runWithSignalsBlocked([&] { worker = workers_.emplace(worker); });
     worker->assign(job, std::move(work));
   }
@@ -157,7 +160,7 @@ class JobThreadPool {
   }
 
  private:
-  /// The frames of a studio picture at 512x512.
+  /// How much freed memory is kept for reuse. It is enough for the frames of a studio picture at 512x512.
   static constexpr std::size_t kSpareBytes = std::size_t{128} << 20U;
 
   void beforeFork() {
@@ -166,6 +169,7 @@ class JobThreadPool {
     releaseResources();
   }
 
+  /// Waits for all jobs, then frees the threads, idle engines and spare memory. mutex_ must be locked.
   void releaseResources() {
     if (std::exchange(isIdle_, true)) return;
     workers_.clear();
@@ -175,7 +179,7 @@ class JobThreadPool {
       setFreedBlockLimit(0);
     };
     try {
-      std::jthread(release).join();  // The caller's thread may have an OpenGL context current.
+      std::jthread(release).join();  // The calling thread may have its own OpenGL context current.
     } catch (const std::system_error&) {
       release();
     }
@@ -197,24 +201,32 @@ const Value& JobResult::store(Value value) {
 
 void JobResult::add(std::string name, Image image) {
   const Image& stored = store(std::move(image));
-  arrays_.push_back(
-      {store(std::move(name)).c_str(),
-       std::holds_alternative<Image::Bytes>(stored.samples) ? SSAO_UINT8 : SSAO_FLOAT32,
-       static_cast<std::size_t>(stored.height), static_cast<std::size_t>(stored.width),
-       static_cast<std::size_t>(stored.channels),
-       std::visit([](const auto& samples) -> const void* { return samples.data(); }, stored.samples),
-       stored.recipe.c_str()});
+  const void* data =
+      std::visit([](const auto& samples) -> const void* { return samples.data(); }, stored.samples);
+  arrays_.push_back({.name = store(std::move(name)).c_str(),
+                     .type = std::holds_alternative<Image::Bytes>(stored.samples) ? SSAO_UINT8 : SSAO_FLOAT32,
+                     .rows = static_cast<std::size_t>(stored.height),
+                     .columns = static_cast<std::size_t>(stored.width),
+                     .channels = static_cast<std::size_t>(stored.channels),
+                     .data = data,
+                     .recipe = stored.recipe.c_str()});
 }
 
 void JobResult::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
   const auto& stored = store(std::move(indices));
-  arrays_.push_back(
-      {store(std::move(name)).c_str(), SSAO_UINT32, stored.size() / columns, columns, 1, stored.data(), ""});
+  arrays_.push_back({.name = store(std::move(name)).c_str(),
+                     .type = SSAO_UINT32,
+                     .rows = stored.size() / columns,
+                     .columns = columns,
+                     .channels = 1,
+                     .data = stored.data(),
+                     .recipe = ""});
 }
 
 std::shared_ptr<Job> startJob(const std::function<Work()>& prepare) {
   auto job = std::make_shared<Job>();
-  // A failure is noted apart, since a thread that did start is already writing to the job.
+  // Record the status of starting in a separate Job, because a thread that did start is already writing to
+  // `job`.
   Job start;
   if (runCatchingFailure(start, [&] { JobThreadPool::instance().start(job, prepare()); })) return job;
   job->status = start.status;

@@ -1,3 +1,5 @@
+// The asynchronous jobs of the C interface, and the threads that run them.
+
 #pragma once
 
 #include <atomic>
@@ -11,21 +13,24 @@
 
 namespace ssao::capi {
 
-/// What a job's thread fills in.
+/// The results of a job: a JSON report, any arrays, and any scene that it loaded.
 class JobResult {
  public:
   Json report = {{"warnings", Json::array()}, {"hints", Json::array()}};
   std::shared_ptr<const SceneSource> scene;
 
+  /// Adds an image to the arrays that ssao_result() returns.
   void add(std::string name, Image image);
+  /// Adds a table of indices, with `columns` in each row, to the arrays that ssao_result() returns.
   void add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns);
 
-  /// Null after the last.
+  /// Returns the array with this index, or null if the index is past the last one.
   [[nodiscard]] const ssao_array* array(std::size_t index) const {
     return index < arrays_.size() ? &arrays_[index] : nullptr;
   }
 
  private:
+  /// Moves a value into storage that lives as long as this object, so that an ssao_array can point into it.
   template <typename Value>
   const Value& store(Value value);
 
@@ -33,17 +38,17 @@ class JobResult {
   std::vector<std::shared_ptr<void>> storage_;
 };
 
-/// One operation, which its caller and its thread share.
+/// The state of one operation, shared between the caller and the thread that runs it.
 struct Job {
-  std::atomic<bool> stop = false;
+  std::atomic<bool> stop = false;  ///< Set it to cancel the job.
   std::atomic<double> fractionDone = 0;
   std::promise<void> endPromise;
   std::shared_future<void> ended = endPromise.get_future();
 
-  // These may be read once it has ended.
+  // The caller may read the remaining members only after hasEnded() has returned true.
   ssao_status status = SSAO_OK;
   std::string error;
-  std::string report;
+  std::string report;  ///< JobResult::report as JSON text.
   JobResult result;
 
   [[nodiscard]] bool hasEnded() const {
@@ -53,8 +58,8 @@ struct Job {
 
 using Work = std::function<void(Job&)>;
 
-/// Calls `prepare` on this thread, and the work that it gives on another. An exception from either is the
-/// job's failure.
+/// Starts a job. `prepare` runs on the calling thread, and the work that it returns runs on another thread.
+/// An exception from either becomes the job's error.
 std::shared_ptr<Job> startJob(const std::function<Work()>& prepare);
 
 /// Cancels all jobs, waits for their threads, and frees the idle engines.

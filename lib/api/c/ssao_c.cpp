@@ -1,3 +1,6 @@
+// Implements the C interface of ssao/ssao_c.h. Each operation copies its arguments on the calling thread, and
+// then runs as a job on another thread.
+
 #include "ssao/ssao_c.h"
 
 #include "api/c/arguments.h"
@@ -27,14 +30,14 @@ namespace {
 namespace fs = std::filesystem;
 using Source = std::shared_ptr<const SceneSource>;
 
-/// What an operation has on its job's thread.
+/// The state that an operation works with on its job's thread.
 struct Operation {
   OptionList options;
   JobResult& result;
   std::string device;
   api::Call call = {};
 
-  /// For when the operation has taken its own options.
+  /// Returns `call`, with the remaining options as its settings. Take the operation's own options first.
   api::Call& callWithSettings() {
     call.assignments = options.settings();
     return call;
@@ -43,6 +46,7 @@ struct Operation {
 
 using Body = std::function<void(Operation&)>;
 
+/// Applies the options that every operation has (device, type and threads), and then runs `body`.
 void runOperation(Job& job, const OptionList& options, const Body& body) {
   Operation operation = {options, job.result, ""};
   operation.device = operation.options.take("device").value_or(kCpuDevice);
@@ -62,7 +66,8 @@ void runOperation(Job& job, const OptionList& options, const Body& body) {
   job.result.report["hints"] = operation.call.hints;
 }
 
-/// `prepare` copies the other arguments into the body that it gives.
+/// Starts a job. `prepare` runs on the calling thread, and must copy the caller's arguments into the body
+/// that it returns. Returns null if memory runs out.
 ssao_job* startOperation(const char* const* options, const std::function<Body()>& prepare) noexcept {
   try {
     return new ssao_job{startJob([&]() -> Work {
@@ -131,7 +136,8 @@ void bakeScene(const Source& source, Operation& operation) {
   if (buildBakeSettings(call.assignments).bake.to == BakeTarget::Vertices) {
     std::vector<float> values = api::bakeVertices(*source, call);
     const auto count = static_cast<int>(values.size());
-    return operation.result.add("ao", Image{1, count, 1, std::move(values), ""});
+    return operation.result.add(
+        "ao", Image{.width = 1, .height = count, .channels = 1, .samples = std::move(values), .recipe = ""});
   }
   for (auto& [pass, map] : api::bakeTextures(*source, call))
     operation.result.add(passName(pass), std::move(map));
@@ -160,7 +166,7 @@ void compareImages(std::array<std::optional<Image>, 2>& images, Operation& opera
     operation.result.add("heat-map", makeHeatMap(expected, actual, tolerance.levels));
 }
 
-/// Null unless the job has ended well.
+/// Returns the job if it has ended successfully, and otherwise null.
 Job* succeededJob(const ssao_job* job) {
   return job != nullptr && job->job->hasEnded() && job->job->status == SSAO_OK ? job->job.get() : nullptr;
 }
@@ -196,7 +202,7 @@ ssao_job* ssao_load_arrays(const ssao_array* arrays, size_t count, const char* c
           try {
             storeLoadedScene(std::make_shared<SceneSource>(std::move(*contents), settings), operation);
           } catch (const FileError& error) {
-            throw UsageError(error.what());  // No file is to blame.
+            throw UsageError(error.what());  // The mesh came from arrays, not from a file.
           }
         };
   });
@@ -235,20 +241,23 @@ ssao_job* ssao_bake_file(const char* model, const char* output, const char* cons
 
 ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options) {
   return startOperation(options, [&]() -> Body {
-    return
-        [contents = std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
-          api::Call& call = operation.callWithSettings();
-          try {
-            api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
-            const auto vertices = static_cast<int>(mesh.vertexMap.size());
-            operation.result.add("vertex-map", std::move(mesh.vertexMap), 1);
-            operation.result.add("faces", std::move(mesh.faces), 3);
-            operation.result.add("uv", Image{2, vertices, 1, std::move(mesh.uv), ""});
-            operation.result.report["unwrapped"] = mesh.summary;
-          } catch (const FileError& error) {
-            throw UsageError(error.what());  // No file is to blame.
-          }
-        };
+    return [contents =
+                std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
+      api::Call& call = operation.callWithSettings();
+      try {
+        api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
+        const auto vertices = static_cast<int>(mesh.vertexMap.size());
+        operation.result.add("vertex-map", std::move(mesh.vertexMap), 1);
+        operation.result.add("faces", std::move(mesh.faces), 3);
+        operation.result.add(
+            "uv",
+            Image{
+                .width = 2, .height = vertices, .channels = 1, .samples = std::move(mesh.uv), .recipe = ""});
+        operation.result.report["unwrapped"] = mesh.summary;
+      } catch (const FileError& error) {
+        throw UsageError(error.what());  // The mesh came from arrays, not from a file.
+      }
+    };
   });
 }
 
@@ -256,7 +265,8 @@ ssao_job* ssao_unwrap_file(const char* model, const char* output, const char* co
   return startOperation(options, [&]() -> Body {
     return [from = toCheckedPath(model), to = toCheckedPath(output)](Operation& operation) {
       const std::string image = operation.options.take("layout-image").value_or("");
-      operation.result.report["unwrapped"] = api::unwrapFile({from, to, image}, operation.callWithSettings());
+      operation.result.report["unwrapped"] =
+          api::unwrapFile({.model = from, .output = to, .layoutImage = image}, operation.callWithSettings());
     };
   });
 }
@@ -292,7 +302,7 @@ ssao_job* ssao_compare(const ssao_array* images, size_t count, const char* const
 }
 
 ssao_status ssao_wait(ssao_job* job, double seconds) {
-  constexpr double kMaxWaitSeconds = 1e9;  // A duration in nanoseconds still holds it.
+  constexpr double kMaxWaitSeconds = 1e9;  // This still fits a 64-bit count of nanoseconds.
   if (job == nullptr) return SSAO_DEVICE_ERROR;
   job->job->ended.wait_for(
       std::chrono::duration<double>(seconds >= 0 ? std::min(seconds, kMaxWaitSeconds) : kMaxWaitSeconds));
@@ -334,6 +344,7 @@ const void* ssao_scene_bytes(const ssao_scene* scene, size_t* size) {
 
 void ssao_free_scene(ssao_scene* scene) {
   delete scene;
+  // Free the engines' caches in a job, so that the caller's thread and its OpenGL context are not involved.
   ssao_job* dropping =
       startOperation(nullptr, []() -> Body { return [](Operation&) { dropFreedScenes(); }; });
   ssao_wait(dropping, -1);

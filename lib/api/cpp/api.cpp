@@ -1,3 +1,5 @@
+// Implements the public classes of ssao/ssao.h, on top of the calls that they share with the C interface.
+
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
@@ -19,14 +21,17 @@ Assignments toAssignments(const Values& values) {
   return assignments;
 }
 
-/// For one call. A stage may go over its samples several times, so the share is kept from falling.
+/// Wraps the user's callback for one call, so that returning false throws Cancelled. A stage may go over its
+/// samples several times, so the reported fraction is kept from decreasing.
 Progress makeCancellableProgress(const std::function<bool(double)>& report) {
-  return [report, most = std::make_shared<double>()](double fraction) {
-    if (report && !report(*most = std::max(*most, fraction))) throw Cancelled("the work was cancelled");
+  return [report, highest = std::make_shared<double>()](double fraction) {
+    if (!report) return;
+    *highest = std::max(*highest, fraction);
+    if (!report(*highest)) throw Cancelled("the work was cancelled");
   };
 }
 
-/// A call that leaves its warnings and hints with its owner, however it ends.
+/// A call whose destructor moves its warnings and hints to their owner, even if the call throws.
 class ScopedCall : public api::Call {
  public:
   ScopedCall(api::Call call, Strings& ownersWarnings, Strings* ownersHints = nullptr)
@@ -117,7 +122,7 @@ Renderer::~Renderer() {
   try {
     if (state_) api::runAvoidingGlxContext([&] { state_.reset(); });
   } catch (const std::system_error&) {
-    state_.reset();  // With no thread to be had, its OpenGL objects are abandoned.
+    state_.reset();  // No thread could be started, so the renderer's OpenGL objects are leaked.
   }
 }
 

@@ -1,3 +1,5 @@
+// Converts the public MeshArrays into the same form that the file readers produce.
+
 #pragma once
 
 #include "formats/format.h"
@@ -5,7 +7,7 @@
 
 namespace ssao {
 
-/// Throws UsageError if the arrays do not fit each other.
+/// Copies the arrays into a mesh. Throws UsageError if the arrays do not fit each other.
 FileContents copyToContents(const MeshArrays& arrays);
 
 }  // namespace ssao

@@ -32,8 +32,9 @@ std::shared_ptr<const Model> modelFor(const SceneSource& scene, const LoadSettin
 Renderer::Camera makePublicCamera(const Model& model, const Plan& plan) {
   const Json lens = describeLens(model, plan);
   const Json pose = describePose(model, plan);
-  Renderer::Camera camera = {plan.camera.lens.ortho,
-                             {lens["fl_x"], 0, lens["cx"], 0, lens["fl_y"], lens["cy"], 0, 0, 1}};
+  Renderer::Camera camera = {
+      .orthographic = plan.camera.lens.ortho,
+      .intrinsics = {lens["fl_x"], 0, lens["cx"], 0, lens["fl_y"], lens["cy"], 0, 0, 1}};
   for (std::size_t i = 0; i < camera.cameraToWorld.size(); ++i) {
     camera.cameraToWorld[i] = pose["transform_matrix"][i / 4][i % 4];
     camera.worldToCamera[i] = pose["world_to_camera"][i / 4][i % 4];
@@ -70,6 +71,7 @@ Renderer::View renderPasses(Engine& engine, const SceneSource& scene, Call& call
   return view;
 }
 
+/// Returns the bake settings of a call, and the scene's model loaded with the data that the bake needs.
 std::pair<Settings, std::shared_ptr<const Model>> prepareBake(const SceneSource& scene, Call& call) {
   Assignments given = call.assignments;
   std::erase_if(given, [](const Assignment& assignment) {
@@ -101,11 +103,11 @@ Json describe(const SceneSource& scene, Call& call) {
 }
 
 Renderer::View render(Engine& engine, const SceneSource& scene, Call& call) {
-  return renderPasses(engine, scene, call, false);
+  return renderPasses(engine, scene, call, /*isDataSetView=*/false);
 }
 
 Renderer::View renderView(Engine& engine, const SceneSource& scene, Call& call) {
-  return renderPasses(engine, scene, call, true);
+  return renderPasses(engine, scene, call, /*isDataSetView=*/true);
 }
 
 std::vector<Viewpoint> placeViews(const Engine& engine, const SceneSource& scene,
@@ -144,8 +146,9 @@ std::vector<std::pair<Pass, Image>> bakeTextures(const SceneSource& scene, Call&
   const auto take = [&](Image map) {
     maps.emplace_back(settings.output.passes[maps.size()], std::move(map));
   };
-  Engine::bakeMaps(baking.second, settings, {false, false, call.type.value_or(SampleType::Byte), check, take},
-                   report, call.progress);
+  const MapRequest request = {
+      .type = call.type.value_or(SampleType::Byte), .beforeBaking = check, .onMap = take};
+  Engine::bakeMaps(baking.second, settings, request, report, call.progress);
   check();
   call.hints = report.notes;
   return maps;
@@ -186,7 +189,8 @@ Json unwrapFile(const UnwrapTask& task, Call& call) {
 
 UnwrappedMesh unwrapMesh(FileContents mesh, Call& call) {
   const Settings settings = buildUnwrapSettings(call.assignments);
-  // The model shrinks a stray face of no area to a point, and the caller must get back the one that it gave.
+  // Loading collapses a stray zero-area face to a point. Keep the original corners, so that the caller gets
+  // its own face back.
   const Buffer<std::uint32_t> originalCorners =
       mesh.polygons.faceSizes.empty() ? mesh.polygons.corners.position : Buffer<std::uint32_t>();
   const auto model = makeModel(std::move(mesh), settings.load);
@@ -194,8 +198,9 @@ UnwrappedMesh unwrapMesh(FileContents mesh, Call& call) {
   const Buffer<std::uint32_t>& vertices = originalCorners.empty() ? model->source.vertices : originalCorners;
   const auto all = identityIndices(model->mesh.triangleCount());
   const bool hasSize = std::ranges::count(call.assignments, "size", &Assignment::name) > 0;
-  const unwrap::Layout layout =
-      unwrap::unwrap(*model, all, {settings.output.size, settings.bake.padding, !hasSize}, call.progress);
+  const unwrap::Layout layout = unwrap::unwrap(
+      *model, all, {.size = settings.output.size, .padding = settings.bake.padding, .mayGrow = !hasSize},
+      call.progress);
 
   UnwrappedMesh result = {.summary =
                               toJson(bake::UnwrapStats{layout.chartCount, layout.coverage, layout.stretch})};

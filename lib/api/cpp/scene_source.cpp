@@ -47,7 +47,7 @@ void SceneSource::loadFirst(const Assignments& given) {
   if (!firstSettings_.assetRoot.empty()) firstSettings_.assetRoot = folder_ / firstSettings_.assetRoot;
   for (const Assignment& assignment : recordedAssignments(settings)) {
     const Setting& setting = requireSetting(assignment.name);
-    // These have a say in loading, but are the render's to choose.
+    // preset, environment and file-lights affect loading, but each render chooses them for itself.
     if (setting.stage != Stage::Load || assignment.name == "preset" || assignment.name == "environment" ||
         assignment.name == "file-lights")
       continue;

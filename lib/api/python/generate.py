@@ -25,7 +25,7 @@ MEANINGS = {"pose": "The 4x4 camera-to-world matrix, in scene coordinates and Op
 @dataclasses.dataclass(frozen=True)
 class Keyword:
     name: str
-    kind: str | None  # None for one that the package uses up itself.
+    kind: str | None  # None for a keyword that the package handles itself and does not pass to the library.
     help: str
     type: str = ""
     loads: bool = False
@@ -44,26 +44,30 @@ def from_row(row: dict[str, Any]) -> Keyword:
                    type_ + (" | Camera" if name == "camera" else ""), row["loads"] or name == "up")
 
 
-CONFIG = Keyword("config", "path", "A TOML file, or an image with a recipe. Keywords override its settings", "Path")
-DEVICE = Keyword("device", "name", '"cpu" unless given; "auto" for OpenGL if there is any; an index; or part of a name',
-                 "str | int")
-THREADS = Keyword("threads", "integer", "The most threads to use. Default: all cores", "int")
+CONFIG = Keyword("config", "path",
+                 "A TOML file, or an image with a recipe, to take settings from. Keywords override them", "Path")
+DEVICE = Keyword("device", "name", 'Where to render: "cpu", "auto" for OpenGL if it is available, or the index or '
+                 'part of the name of a device. Default: "cpu"', "str | int")
+THREADS = Keyword("threads", "integer", "The maximum number of threads to use. Default: all cores", "int")
 DTYPE = Keyword("dtype", None, "uint8 for the values of a PNG, or float32 for those of an EXR", "npt.DTypeLike")
-PROGRESS = Keyword("progress", None, "True for a bar, or a function that hears the share done, and may raise to stop",
-                   "Progress")
-PLACING = [Keyword("count", "integer", "How many views. Default: 36", "int"),
-           Keyword("layout", "choice", "Where they lie. Default: orbit", 'Literal["orbit", "hemisphere", "sphere"]'),
-           Keyword("jitter", "number", "The most degrees by which each is off, at random. Default: 0", "float"),
-           Keyword("cameras", "path", "A transforms.json, in place of those three", "Path")]
+PROGRESS = Keyword("progress", None, "True to draw a progress bar, or a function that is called with the fraction of "
+                   "the work that is done. The function may raise an exception to stop the call", "Progress")
+PLACING = [Keyword("count", "integer", "The number of views. Default: 36", "int"),
+           Keyword("layout", "choice", "Where the cameras are placed. Default: orbit",
+                   'Literal["orbit", "hemisphere", "sphere"]'),
+           Keyword("jitter", "number", "The largest random offset of each camera's azimuth and elevation, in degrees. "
+                   "Default: 0", "float"),
+           Keyword("cameras", "path", "A transforms.json to take the cameras from, instead of count, layout and jitter",
+                   "Path")]
 LAYOUT_IMAGE = Keyword("layout_image", "path", "An image file to draw the charts into", "Path")
-XATLAS_NAMES = [Keyword("positions", None, "The name that xatlas has for vertices", "npt.ArrayLike"),
-                Keyword("indices", None, "The name that xatlas has for faces", "npt.ArrayLike")]
+XATLAS_NAMES = [Keyword("positions", None, "Another name for vertices, as in xatlas", "npt.ArrayLike"),
+                Keyword("indices", None, "Another name for faces, as in xatlas", "npt.ArrayLike")]
 OTHER_KINDS = {"type": "choice", "exact": "switch", "tolerance_levels": "number", "allowed_percent": "number",
                "cluster_pixels": "integer"}
 
 
 def wrapped(start: str, items: list[str], end: str, indent: int) -> str:
-    """Fills lines, and breaks them only between items."""
+    """Joins the items with commas into lines of at most WIDTH columns, breaking only between items."""
     lines = [start]
     for index, item in enumerate(items):
         item += end if index == len(items) - 1 else ","
@@ -75,7 +79,10 @@ def wrapped(start: str, items: list[str], end: str, indent: int) -> str:
 
 
 def function(name: str, operands: list[str], keywords: list[Keyword], results: dict[str, str], summary: str) -> str:
-    """`results` has the type for each declaration of `passes`, if there are several."""
+    """Returns the source of one public function.
+
+    `results` maps each overload's declaration of `passes` to its return type. Without overloads, its only key is "".
+    """
     def signature(passes: str, result: str, rest: list[str]) -> str:
         declared = [passes if passes and keyword.name == "passes" else f"{keyword.name}: {keyword.type} | None = None"
                     for keyword in keywords]

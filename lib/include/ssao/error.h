@@ -1,3 +1,5 @@
+// The exceptions that the library throws.
+
 #pragma once
 
 #include <stdexcept>
@@ -13,7 +15,7 @@ class SSAO_API Error : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// An unknown setting, a value out of range, or settings that contradict each other.
+/// A setting is unknown, a value is out of range, or settings contradict each other.
 class SSAO_API UsageError : public Error {
  public:
   using Error::Error;
@@ -25,7 +27,7 @@ class SSAO_API FileError : public Error {
   using Error::Error;
 };
 
-/// There is no usable OpenGL device, or it ran out of memory.
+/// There is no usable OpenGL device, or the device ran out of memory.
 class SSAO_API DeviceError : public Error {
  public:
   using Error::Error;

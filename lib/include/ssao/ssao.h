@@ -1,9 +1,12 @@
-#pragma once
-
-// The library never prints and never exits; it throws the types in ssao/error.h.
+// The C++ interface: load a Scene, and then render it with a Renderer or bake it with a Baker.
 //
-// Threads: the free functions and the const members may be called from any threads at once. Use a Renderer
-// from one thread at a time; it need not be the same one. Work spreads over the cores through oneTBB.
+// The library never prints and never exits. It reports errors by throwing the types in ssao/error.h.
+//
+// Free functions and const members may be called from several threads at once. Use a Renderer from one thread
+// at a time, though not necessarily always the same one. The library spreads its work over the cores with
+// oneTBB.
+
+#pragma once
 
 #include <array>
 #include <cstdint>
@@ -22,13 +25,15 @@
 
 namespace ssao {
 
-/// Settings under the names, and in the spelling, of the program's flags.
+/// A list of settings. Names and values are written as in the program's flags, without the leading dashes.
 class SSAO_API Options {
  public:
-  /// For example set("radius", "5%") or set("ground", "true"). Later wins. Throws UsageError.
+  /// Sets one setting, such as set("radius", "5%") or set("ground", "true"), replacing any earlier value.
+  /// Throws UsageError for an unknown name or an invalid value.
   Options& set(const std::string& name, const std::string& value);
 
-  /// Sets what a TOML config file, or the recipe in an image, holds. Throws FileError or UsageError.
+  /// Sets every setting in a TOML config file, or in the recipe of a rendered image. Throws FileError or
+  /// UsageError.
   Options& load(const std::filesystem::path& file);
 
  private:
@@ -38,30 +43,39 @@ class SSAO_API Options {
   std::vector<std::pair<std::string, std::string>> values_;
 };
 
-/// Triangles in memory. Only the positions are required; any other array of vertices is empty or complete.
+/// A triangle mesh in memory. Only `positions` is required. Each other per-vertex array must either be empty
+/// or have values for every vertex.
 struct MeshArrays {
-  std::vector<float> positions;  ///< X, Y and Z of each vertex. Y is up, unless the option "up" is set.
-  std::vector<std::uint32_t> indices = {};  ///< Three for each triangle; if none, vertices count in threes.
-  std::vector<float> normals = {};          ///< X, Y and Z.
-  std::vector<float> colors = {};           ///< Linear red, green and blue, from 0 to 1.
-  std::vector<float> texcoords = {};        ///< U and V, for a bake. V counts from the bottom of the image.
+  /// X, Y and Z of each vertex. Y is up, unless the option "up" is set.
+  std::vector<float> positions;
+  /// Three vertex indices for each triangle. If it is empty, every three vertices make a triangle.
+  std::vector<std::uint32_t> indices = {};
+  /// X, Y and Z of each vertex's normal.
+  std::vector<float> normals = {};
+  /// Linear red, green and blue of each vertex, from 0 to 1.
+  std::vector<float> colors = {};
+  /// U and V of each vertex, for baking. V runs up from the bottom of the image.
+  std::vector<float> texcoords = {};
 };
 
-/// A model's file with its materials, or a mesh from memory. It needs no OpenGL, never
-/// changes, and is cheap to copy.
+/// A model that was read from a file with its materials, or built from arrays. A scene needs no OpenGL, is
+/// immutable, and is cheap to copy.
 class SSAO_API Scene {
  public:
-  /// Of the options, those that change what is read count here, such as normals, exclude and plate. They hold
-  /// for later calls too, unless those give their own; the model is then read again, from a copy of the file
-  /// that the scene keeps. Throws FileError.
+  /// Loads a model. Only the options that affect loading are used, such as "normals", "exclude" and "plate".
+  /// They also apply to later calls with this scene. If such a call gives other values, the model is loaded
+  /// again, from a copy of the file that the scene keeps. Throws FileError.
   explicit Scene(const std::filesystem::path& file, const Options& options = {});
 
-  /// Copies them. Throws UsageError if they do not fit each other, and FileError if no triangle is usable.
+  /// Builds a scene from a copy of the arrays. Throws UsageError if they do not fit each other, and FileError
+  /// if no triangle is usable.
   static Scene fromArrays(const MeshArrays& arrays, const Options& options = {});
 
+  /// Returns the warnings from loading the model, such as that a texture is missing.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
 
-  /// The JSON of `ssao-render info`, with what these options come to. Throws UsageError or FileError.
+  /// Returns the JSON that `ssao-render info` prints, including the values that automatic settings take with
+  /// these options. Throws UsageError or FileError.
   [[nodiscard]] std::string info(const Options& options = {}) const;
 
  private:
@@ -73,61 +87,78 @@ class SSAO_API Scene {
   std::shared_ptr<const Source> source_;
 };
 
-/// On an EGL device it has an OpenGL context of its own, which it makes again after eglTerminate() or a reset
-/// of the GPU. Every call leaves current whatever EGL or GLX context the caller had current. A call reuses
-/// the stages of the previous one that the changed options do not reach, but a large picture keeps few.
+/// Renders pictures of scenes.
+///
+/// On an EGL device, a renderer has its own OpenGL context, which it creates again after eglTerminate() or a
+/// reset of the GPU. Any EGL or GLX context that the caller had current is still current after every call.
+///
+/// A call reuses the stages of the previous call that the changed options do not affect. For a large picture,
+/// few stages are cached.
 class SSAO_API Renderer {
  public:
-  /// As in a transforms.json. Matrices are given row by row, in the scene's coordinates.
+  /// A camera with the conventions of a transforms.json. Matrices are row-major, in the scene's coordinates.
   struct Camera {
     bool orthographic = false;
-    std::array<double, 9> intrinsics = {};      ///< In pixels from the top left corner.
-    std::array<double, 16> cameraToWorld = {};  ///< OpenGL's axes: it looks along -Z, with +Y up.
-    std::array<double, 16> worldToCamera = {};  ///< OpenCV's axes: it looks along +Z, with +Y down.
+    /// The 3x3 matrix K, in pixels from the top left corner of the image.
+    std::array<double, 9> intrinsics = {};
+    /// The camera-to-world matrix in OpenGL's axes: the camera looks along -Z, with +Y up.
+    std::array<double, 16> cameraToWorld = {};
+    /// The world-to-camera matrix in OpenCV's axes: the camera looks along +Z, with +Y down.
+    std::array<double, 16> worldToCamera = {};
   };
 
+  /// The images that were rendered from one camera.
   struct View {
-    std::string name;  ///< The stem that `ssao-render views` gives its files; empty from renderPasses().
-    std::map<std::string, Image> images;  ///< By the name of the pass.
+    /// The file name, without its extension, that `ssao-render views` would use. renderPasses() leaves it
+    /// empty.
+    std::string name;
+    /// The image of each pass, by the name of the pass.
+    std::map<std::string, Image> images;
     Camera camera;
-    std::string details;  ///< JSON: the names of the ids and the normalisation, where those apply.
+    /// JSON with the names of the ids for an id pass, and the scale and offset for the option "normalize".
+    std::string details;
   };
 
-  /// The flags of `ssao-render views` that place the cameras.
+  /// Where renderViews() places its cameras. The fields are the flags of `ssao-render views`.
   struct ViewSet {
     int count = 36;
-    std::string layout = "orbit";
-    double jitter = 0;
-    std::filesystem::path cameras = {};  ///< A transforms.json, in place of the three above.
+    std::string layout = "orbit";  ///< "orbit", "hemisphere" or "sphere".
+    double jitter = 0;  ///< The largest random offset of a camera's azimuth and elevation, in degrees.
+    /// A transforms.json to take the cameras from, instead of using `count`, `layout` and `jitter`.
+    std::filesystem::path cameras = {};
   };
-  /// `device` is "auto", "cpu", an index or a part of a name. "auto" takes EGL; with no usable OpenGL it
-  /// takes "cpu", with a warning from the first render(). Throws DeviceError.
+
+  /// `device` is "auto", "cpu", or the index or part of the name of a device that `ssao-render devices`
+  /// lists. "auto" uses EGL. If OpenGL is unusable, it falls back to "cpu", and the first render() gives a
+  /// warning. Throws DeviceError.
   explicit Renderer(const std::string& device = "auto");
   Renderer(Renderer&& other) noexcept;
   Renderer& operator=(Renderer&& other) noexcept;
   ~Renderer();
 
-  /// The one pass that the option "pass" names. Throws UsageError or DeviceError; with the option "strict",
-  /// FileError for a warning.
+  /// Renders the single pass that the option "pass" names. Throws UsageError or DeviceError. With the option
+  /// "strict", a warning is thrown as a FileError.
   Image render(const Scene& scene, const Options& options = {}, SampleType type = SampleType::Byte);
 
-  /// Every pass that the option "pass" lists. Without a `type`, depth and position hold floats and the rest
-  /// bytes. Throws as render() does.
+  /// Renders every pass that the option "pass" lists. Without a `type`, depth and position hold floats and
+  /// the other passes hold bytes. Throws the same errors as render().
   View renderPasses(const Scene& scene, const Options& options = {}, std::optional<SampleType> type = {});
 
-  /// The views of `ssao-render views`, with its defaults. `take` gets each in turn, on the calling thread.
+  /// Renders the views that `ssao-render views` would, with that command's default settings. `take` is called
+  /// with each view in turn, on the calling thread.
   void renderViews(const Scene& scene, const ViewSet& views, const Options& options,
                    const std::function<void(View)>& take, std::optional<SampleType> type = {});
 
-  /// From now on, `report` hears how much of each call is done, from 0 to 1. If it gives false, the call
-  /// throws Cancelled, and the renderer stays usable. It must not use OpenGL or this renderer, and may be
-  /// called on another thread than the caller's.
+  /// Sets a function that later calls report their progress to, as a fraction from 0 to 1. If `report`
+  /// returns false, the call throws Cancelled and the renderer stays usable. `report` must not use OpenGL or
+  /// this renderer, and may be called on a different thread from the caller's.
   void onProgress(std::function<bool(double share)> report);
 
-  /// Those of the last call, such as that nothing of the model is in view.
+  /// Returns the warnings from the last call, such as that nothing of the model is in view.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
-  /// The program's notes on the last call, such as why its picture is nearly black.
+  /// Returns the notes that the program would print for the last call, such as why its picture is nearly
+  /// black.
   [[nodiscard]] const std::vector<std::string>& hints() const;
 
  private:
@@ -136,25 +167,31 @@ class SSAO_API Renderer {
   std::vector<std::string> warnings_;
 };
 
-/// Bakes as `ssao-render bake` does, with its options and its defaults. It needs no OpenGL. Use one from one
-/// thread at a time. Its members throw UsageError; and FileError for UVs that cannot hold a bake, or with the
-/// option "strict" for a warning.
+/// Bakes as `ssao-render bake` does, with that command's options and defaults. A baker needs no OpenGL. Use
+/// it from one thread at a time.
+///
+/// Its members throw UsageError for wrong options, and FileError for UVs that cannot hold a bake. With the
+/// option "strict", a warning is also thrown as a FileError.
 class SSAO_API Baker {
  public:
-  /// One map of the whole scene, with the one pass that the option "pass" names.
+  /// Bakes one texture for the whole scene, with the single pass that the option "pass" names.
   Image texture(const Scene& scene, const Options& options = {}, SampleType type = SampleType::Byte);
 
-  /// The occlusion at each vertex, in the order of the file. In glTF, each instance has vertices of its own.
+  /// Bakes the occlusion at each vertex, in the order of the file. In glTF, each instance has its own
+  /// vertices.
   std::vector<float> vertices(const Scene& scene, const Options& options = {});
 
-  /// Bakes a model's file into `output`, a name as the program's -o takes it. Gives the files written.
+  /// Bakes a model file into `output`, which is a name as the program's -o takes it. Returns the files
+  /// written.
   std::vector<std::filesystem::path> save(const std::filesystem::path& model,
                                           const std::filesystem::path& output, const Options& options = {});
 
-  /// As Renderer::onProgress(). A cancelled save() leaves no partial file.
+  /// Sets a function that later calls report their progress to, as a fraction from 0 to 1. If `report`
+  /// returns false, the call throws Cancelled. A cancelled save() leaves no partial file. The rules of
+  /// Renderer::onProgress() apply here too.
   void onProgress(std::function<bool(double share)> report) { report_ = std::move(report); }
 
-  /// Those of the last call, such as that some UVs overlap.
+  /// Returns the warnings from the last call, such as that some UVs overlap.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:

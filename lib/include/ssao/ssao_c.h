@@ -1,20 +1,22 @@
-#ifndef SSAO_C_H
-#define SSAO_C_H
-
-/* The library for C99, and for any language that can call C. docs/guides/library.md has an example.
+/* The C99 interface, for C programs and for bindings to other languages. docs/guides/library.md introduces
+ * it, and docs/examples/library/example.c is a complete example.
  *
- * Every operation starts a job on a thread of its own and returns at once, so the library never calls back,
- * and leaves the caller's OpenGL context, signals and allocator alone. Arguments are copied before that.
+ * Every operation copies its arguments, starts a job on a background thread, and returns at once. The library
+ * therefore never calls back into your code, and does not touch your OpenGL context, signals or allocator.
  * Any function may be called from any thread, and in the child of a fork().
  *
- * `options` is NULL, or names and values in turn with a NULL after the last: {"radius", "5%", NULL}. The
- * names are those of the program's settings, of which the later wins, and these:
+ * An `options` argument is NULL, or a NULL-terminated list of alternating names and values, such as
+ * {"radius", "5%", NULL}. If a name occurs twice, the later value wins. The names are those of the program's
+ * settings, and these four:
  *
- *   config    A TOML file, or an image with a recipe, whose settings stand in its place
- *   device    "cpu" unless given; "auto", an index or a part of a name, as for --device
- *   threads   The most threads that the library uses while this job runs
- *   type      "byte" or "float". Unless given, depths and positions are floats and the rest bytes.
+ *   config    A TOML file, or an image with a recipe. Its settings are inserted at this point of the list.
+ *   device    "cpu" (the default), "auto", or a device's index or part of its name, as for --device.
+ *   threads   The maximum number of threads that the library uses while this job runs.
+ *   type      "byte" or "float". By default, depths and positions are floats and other passes are bytes.
  */
+
+#ifndef SSAO_C_H
+#define SSAO_C_H
 
 #include <stddef.h> /* NOLINT(modernize-deprecated-headers) */
 
@@ -24,19 +26,20 @@
 extern "C" {
 #endif
 
+/* The state of a job, as ssao_wait() returns it. */
 typedef enum ssao_status {
   SSAO_OK = 0,
   SSAO_RUNNING = 1,
   SSAO_USAGE_ERROR = 2,
   SSAO_FILE_ERROR = 3,
-  SSAO_DEVICE_ERROR = 4, /* Also for want of memory or threads. */
+  SSAO_DEVICE_ERROR = 4, /* There is no usable device, or memory or threads ran out. */
   SSAO_CANCELLED = 5
 } ssao_status;
 
 typedef enum ssao_type { SSAO_UINT8 = 0, SSAO_UINT32 = 1, SSAO_FLOAT32 = 2, SSAO_FLOAT64 = 3 } ssao_type;
 
-/* rows x columns x channels values, with no padding. An image starts with its top row; as bytes it has
- * straight alpha, and as floats premultiplied. */
+/* A named array of rows x columns x channels values, with no padding. An image starts with its top row. An
+ * image of bytes has straight alpha, and an image of floats has premultiplied alpha. */
 typedef struct ssao_array {
   const char* name;
   int type; /* An ssao_type. */
@@ -47,104 +50,119 @@ typedef struct ssao_array {
   const char* recipe; /* JSON that says how an image was made; NULL or empty if unknown. */
 } ssao_array;
 
+/* An operation that is running or has ended. It owns the operation's results. */
 typedef struct ssao_job ssao_job;
 
-/* A loaded model. It never changes, and any jobs may use it at once. */
+/* A loaded model. It is immutable, and any number of jobs may use it at the same time. */
 typedef struct ssao_scene ssao_scene;
 
 SSAO_API const char* ssao_version(void);
 
-/* Operations. Each gives a job to free; NULL, for want of memory, is a job that has failed. */
+/* Operations. Each returns a job, which you must free with ssao_free_job(). Read its arrays with
+ * ssao_result(), and its JSON report with ssao_report(). If memory runs out, an operation returns NULL, which
+ * the other functions treat as a failed job. */
 
-/* Reads a model. If `bytes` is not NULL, it stands for the contents of `file`. The report has the "files"
- * that the model names. */
+/* Loads a model, which ssao_take_scene() then returns. If `bytes` is not NULL, those `size` bytes are used
+ * as the contents of `file`. The report's "files" lists the other files that the model refers to. */
 SSAO_API ssao_job* ssao_load(const char* file, const void* bytes, size_t size, const char* const* options);
 
-/* Makes a scene of the arrays with these names. Only the first is required.
+/* Builds a scene from arrays with the names below, and ssao_take_scene() then returns it. Only "vertices" is
+ * required. V is the number of vertices, and F is the number of faces.
  *
- *   vertices      FLOAT64, V x 3
- *   faces         UINT32, F x K indices with K from 3 up; without it, vertices count in threes
- *   face-sizes    UINT32, F x 1, for faces of several sizes, whose indices follow each other in `faces`
- *   normals       FLOAT32, V x 3
- *   colors        UINT8 in sRGB, V x 3; or face-colors, F x 3
- *   uv            FLOAT32, V x 2, with V counting from the bottom; or corner-uv, a row for each index
- *   texture       An image of UINT8 in sRGB; or texture-file, the bytes of an image file */
+ *   vertices      FLOAT64, V x 3.
+ *   faces         UINT32, F x K vertex indices, with K at least 3. Without it, every three vertices make a
+ *                 triangle.
+ *   face-sizes    UINT32, F x 1, for faces of different sizes. "faces" then lists their indices in sequence.
+ *   normals       FLOAT32, V x 3.
+ *   colors        UINT8 in sRGB, V x 3.
+ *   face-colors   UINT8 in sRGB, F x 3, instead of "colors".
+ *   uv            FLOAT32, V x 2. The second coordinate runs up from the bottom of the texture.
+ *   corner-uv     FLOAT32, with a row of 2 for each index in "faces", instead of "uv".
+ *   texture       An image of UINT8 in sRGB.
+ *   texture-file  The bytes of an image file, instead of "texture". */
 SSAO_API ssao_job* ssao_load_arrays(const ssao_array* arrays, size_t count, const char* const* options);
 
-/* The report's "info" is what `ssao-render info --json` prints. */
+/* Describes a scene. The report's "info" is what `ssao-render info --json` prints. */
 SSAO_API ssao_job* ssao_info(const ssao_scene* scene, const char* const* options);
 
-/* Gives an image for each pass. The report has the "camera", and in "details" the names of ids. */
+/* Renders one image for each pass. The report has the "camera", and the names of any ids in "details". */
 SSAO_API ssao_job* ssao_render(const ssao_scene* scene, const char* const* options);
 
-/* Takes count, layout, jitter and cameras too, as `ssao-render views` does. Each of the report's "views" has
- * a "name", and the "options" that ssao_render_view() takes after those of this call. */
+/* Computes the cameras of `ssao-render views` without rendering. It also takes that command's options
+ * "count", "layout", "jitter" and "cameras". Each entry of the report's "views" has a "name" and "options".
+ * To render a view, give ssao_render_view() the settings of this call followed by the view's "options". */
 SSAO_API ssao_job* ssao_place_views(const ssao_scene* scene, const char* const* options);
 
-/* As ssao_render(), but depths, positions and ids are those at the centres of the pixels. */
+/* Renders one view of a data set. It gives the same results as ssao_render(), except that depths, positions
+ * and ids are sampled only at the centre of each pixel. */
 SSAO_API ssao_job* ssao_render_view(const ssao_scene* scene, const char* const* options);
 
-/* Gives an image for each pass; or with "to" "vertices", an array "ao" with a row for each vertex. */
+/* Bakes one image for each pass. If the option "to" is "vertices", the result is instead an array "ao" with
+ * a row for each vertex. */
 SSAO_API ssao_job* ssao_bake(const ssao_scene* scene, const char* const* options);
 
-/* As `ssao-render bake MODEL -o OUTPUT`. The report has the "files" written. */
+/* Bakes a model file as `ssao-render bake MODEL -o OUTPUT` does. The report lists the "files" written. */
 SSAO_API ssao_job* ssao_bake_file(const char* model, const char* output, const char* const* options);
 
-/* Takes "vertices" and "faces" as ssao_load_arrays() does, and splits the vertices at the seams of new UVs.
- * Gives "vertex-map" (UINT32, the old index of each new vertex), "faces" (UINT32, F x 3) and "uv" (FLOAT32).
- * The report's "unwrapped" has the charts, coverage, stretch and size. Unless "size" is given, that is
- * 1024x1024, or more if the charts need it. */
+/* Computes new UVs for a mesh, and splits its vertices at the seams. It takes the arrays "vertices" and
+ * "faces" as ssao_load_arrays() does. The results are "vertex-map" (UINT32, the old index of each new
+ * vertex), "faces" (UINT32, F x 3) and "uv" (FLOAT32). The report's "unwrapped" has the charts, coverage,
+ * stretch and size. Without the option "size", the size is 1024x1024, or larger if the charts need it. */
 SSAO_API ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options);
 
-/* As `ssao-render unwrap MODEL -o OUTPUT`, with "layout-image" too. The report's "unwrapped" has its facts.
- */
+/* Writes a copy of a model file with new UVs, as `ssao-render unwrap MODEL -o OUTPUT` does. It also takes
+ * the option "layout-image". The report's "unwrapped" describes the layout and lists the files written. */
 SSAO_API ssao_job* ssao_unwrap_file(const char* model, const char* output, const char* const* options);
 
-/* Gives one image. */
+/* Reads a PNG, EXR, JPEG or WebP file. The result is one image. */
 SSAO_API ssao_job* ssao_load_image(const char* file);
 
-/* The name's ending picks PNG, EXR, JPEG or WebP. The last two take the option "quality". */
+/* Writes an image. The extension of `file` picks PNG, EXR, JPEG or WebP. JPEG and WebP take the option
+ * "quality". */
 SSAO_API ssao_job* ssao_save_image(const ssao_array* image, const char* file, const char* const* options);
 
-/* Takes the images "expected" and "actual", each as an array or as an option that names a file, and the
- * tolerances of `ssao-render diff`. The report's "comparison" is that command's JSON. If the sizes are equal,
- * the option "heat-map" "true" gives an image of that name. */
+/* Compares the images "expected" and "actual". Give each either as an array of that name, or as an option of
+ * that name whose value is a file. The other options are the tolerances of `ssao-render diff`, and the
+ * report's "comparison" is that command's JSON. If the option "heat-map" is "true" and the images have the
+ * same size, the result is an image named "heat-map". */
 SSAO_API ssao_job* ssao_compare(const ssao_array* images, size_t count, const char* const* options);
 
-/* Jobs. What these point to lives as long as the job. */
+/* Jobs. The strings and arrays that these functions return stay valid until the job is freed. */
 
-/* Waits for the job's end, but no longer than `seconds` unless that is negative. */
+/* Waits until the job ends or `seconds` have passed, and returns its status. A negative time has no limit. */
 SSAO_API ssao_status ssao_wait(ssao_job* job, double seconds);
 
-/* From 0 to 1; it never falls. */
+/* Returns the fraction of the job that is done, from 0 to 1. It never decreases. */
 SSAO_API double ssao_progress(const ssao_job* job);
 
-/* The cause of a failure, or else an empty string. */
+/* Returns the error message of a failed job, and otherwise an empty string. */
 SSAO_API const char* ssao_error(const ssao_job* job);
 
-/* A JSON object with the lists "warnings" and "hints"; NULL unless the job has ended well. A byte of a
- * file's name that is no UTF-8 is escaped as \udcXX, as Python does it. */
+/* Returns the job's report, or NULL unless the job has ended successfully. The report is a JSON object with
+ * the lists "warnings" and "hints", and the fields that the operation adds. A byte of a file name that is not
+ * valid UTF-8 is escaped as \udcXX, as in Python. */
 SSAO_API const char* ssao_report(const ssao_job* job);
 
-/* The job's arrays in turn, and NULL after the last. */
+/* Returns the job's result array with this index, counting from 0, or NULL if there is no such array. */
 SSAO_API const ssao_array* ssao_result(const ssao_job* job, size_t index);
 
-/* The scene that the job has loaded, for the caller to free; else NULL. */
+/* Returns the scene that the job has loaded, or NULL. You must free the scene with ssao_free_scene(). */
 SSAO_API ssao_scene* ssao_take_scene(ssao_job* job);
 
-/* Cancels the job if it still runs, and does not wait for it. */
+/* Frees a job. If the job is still running, this cancels it and does not wait for it to stop. */
 SSAO_API void ssao_free_job(ssao_job* job);
 
 /* Scenes. */
 
-/* The contents of its file, which live as long as the scene. */
+/* Returns the contents of the scene's file, and stores their length in `size`. They stay valid until the
+ * scene is freed. */
 SSAO_API const void* ssao_scene_bytes(const ssao_scene* scene, size_t* size);
 
-/* Jobs that use the scene go on. */
+/* Frees a scene. Jobs that are still using it continue to run. */
 SSAO_API void ssao_free_scene(ssao_scene* scene);
 
-/* Cancels all jobs, waits for their threads, and frees what is kept for reuse. Call it before the process
- * ends or unloads the library. The library stays usable. */
+/* Cancels all jobs, waits for their threads, and frees everything that is cached for reuse. Call it before
+ * the process ends or unloads the library. The library stays usable afterwards. */
 SSAO_API void ssao_finish(void);
 
 #ifdef __cplusplus

@@ -21,7 +21,7 @@ __all__ = [
     "testing", "unwrap", "unwrap_file", "views",
 ]
 
-# Pickles and tracebacks then hold the public names, which later releases keep.
+# Make pickles and tracebacks use the public names, which later releases keep, and not those of private modules.
 for _name in __all__:
     if _name != "testing":
         globals()[_name].__module__ = __name__

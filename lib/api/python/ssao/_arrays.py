@@ -1,4 +1,4 @@
-"""From whatever holds numbers to the arrays that the library takes."""
+"""Converts lists, arrays, tensors and Pillow images into the arrays that the library takes."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ Arrays = dict[str, npt.NDArray[Any]]
 
 
 def numeric(name: str, value: Any) -> npt.NDArray[Any]:
-    """Of real numbers or booleans, of any shape."""
+    """Returns `value` as an array of real numbers or booleans, of any shape. `name` is used in error messages."""
     if hasattr(value, "detach") and hasattr(value, "cpu"):  # A tensor, which may be on a GPU or have a gradient.
         value = value.detach().cpu()
     try:
@@ -28,7 +28,7 @@ def numeric(name: str, value: Any) -> npt.NDArray[Any]:
 
 
 def converted(array: npt.NDArray[Any], dtype: npt.DTypeLike) -> npt.NDArray[Any]:
-    """A contiguous copy. What is too large for a float32 becomes infinite."""
+    """Returns a contiguous copy of the given type. Values that are too large for a float32 become infinite."""
     with np.errstate(over="ignore", invalid="ignore"):
         return np.array(array, dtype, order="C")
 
@@ -44,7 +44,10 @@ def rows(name: str, value: Any, *widths: int) -> npt.NDArray[Any]:
 
 
 def to_bytes(name: str, array: npt.NDArray[Any]) -> npt.NDArray[Any]:
-    """Whole numbers run to 255, or in a uint16 that goes beyond that to 65535. Floats run to 1."""
+    """Scales colour values to uint8.
+
+    The full value is 1 for floats and 255 for integers. It is 65535 for a uint16 array that has a value above 255.
+    """
     if array.size == 0:
         raise UsageError(f"{name} is empty")
     if array.dtype == np.uint8:
@@ -59,7 +62,7 @@ def to_bytes(name: str, array: npt.NDArray[Any]) -> npt.NDArray[Any]:
 
 
 def pixels(name: str, value: Any) -> npt.NDArray[Any]:
-    """H x W, or H x W x C, from an array or an image of Pillow."""
+    """Returns an array or a Pillow image as an array of the shape (H, W) or (H, W, C)."""
     if hasattr(value, "getbands") and value.mode not in ("L", "LA", "RGB", "RGBA", "F", "I;16"):
         value = value.convert("RGBA")
     array = numeric(name, value)

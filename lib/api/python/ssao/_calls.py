@@ -1,4 +1,7 @@
-"""The functions that take settings. generate.py gives each its signature in _keywords.py, with its docstring."""
+"""The implementations of the functions that take settings.
+
+generate.py writes a public wrapper for each of them into _keywords.py, with the full signature and the docstring.
+"""
 
 from __future__ import annotations
 
@@ -65,22 +68,27 @@ def _with_camera(camera: Camera, scene: Scene, settings: Settings) -> Settings:
 def load(source: Any, settings: Settings) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
-    `source` is a path, an open file or its bytes, or anything with `.vertices` and `.faces`, such as a trimesh. The
-    settings hold for later calls on the scene too, unless those give their own.
+    `source` is a path, an open file, the bytes of a file, or any object with `.vertices` and `.faces`, such as a
+    trimesh. The settings also apply to later calls on the scene, unless such a call overrides them.
     """
     return load_scene(source, settings)
 
 
 def info(scene: Any, settings: Settings) -> dict[str, Any]:
-    """What `ssao-render info --json` prints, with what these settings come to under "resolved"."""
+    """Describes a model, as `ssao-render info --json` does.
+
+    The key "resolved" holds the values that automatic settings take for this model.
+    """
     return _scene_of(scene, settings)._describe(settings)
 
 
 def render(scene: Any, settings: Settings) -> Any:
-    """Renders a picture: an image for one pass, and a dict of them with their `camera` for a list of passes.
+    """Renders a picture of a model.
 
-    Depths and positions are float32 in the scene's units, and the rest uint8, unless `dtype` says otherwise. As
-    floats, ids are their numbers, normals run from -1 to 1, and colours are linear.
+    For one pass, it returns an image. For a list of passes, it returns a dict of images that also has a `camera`.
+
+    Depths and positions are float32 in the scene's units, and other passes are uint8, unless you give `dtype`. In a
+    float image, each id is its number, normals run from -1 to 1, and colours are linear.
     """
     _take_type(settings)
     with reporting(settings.pop("progress", None)) as report:
@@ -93,9 +101,10 @@ def render(scene: Any, settings: Settings) -> Any:
 
 
 def views(scene: Any, settings: Settings) -> Views:
-    """The views of `ssao-render views`, each with its `images` and its `camera`. They are 512x512 by default.
+    """Returns a sequence of views around a model, placed as `ssao-render views` places them.
 
-    A view is rendered when it is asked for. Its depths, positions and ids are those at the centres of its pixels.
+    Each view has `images` and a `camera`, and is rendered only when you ask for it. The default size is 512x512.
+    Depths, positions and ids are sampled at the centre of each pixel.
     """
     for name in _PLACING if "cameras" in settings else ():
         if name in settings:
@@ -111,10 +120,10 @@ def views(scene: Any, settings: Settings) -> Views:
 
 
 def bake(scene: Any, settings: Settings) -> Any:
-    """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
+    """Bakes occlusion into a texture over the model's UVs, or into its vertices.
 
-    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays. `unwrap` and
-    `simplify` make a new model, and so are for `bake_file()`.
+    With `to="vertices"`, it returns one float32 for each vertex, in the order of the file or of the arrays. With a list
+    of passes, it returns a dict of textures. `unwrap` and `simplify` make a new model, so they need `bake_file()`.
     """
     _take_type(settings)
     with reporting(settings.pop("progress", None)) as report:
@@ -126,9 +135,9 @@ def bake(scene: Any, settings: Settings) -> Any:
 
 
 def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]:
-    """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
+    """Bakes a model file as `ssao-render bake MODEL -o OUTPUT` does, and returns the files that it wrote.
 
-    An output that ends in .glb or .ply is the model with its bake in it.
+    If `output` ends in .glb or .ply, the file is a copy of the model with the bake in it.
     """
     names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
     with reporting(settings.pop("progress", None)) as report:
@@ -138,11 +147,12 @@ def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]
 
 
 def unwrap(vertices: Any, faces: Any, normals: Any, uvs: Any, settings: Settings) -> tuple[Any, Any, Any]:
-    """Gives new UVs as `(vertex_map, faces, uv)`, as `xatlas.parametrize()` does.
+    """Computes new UVs for a mesh, and returns `(vertex_map, faces, uv)` as `xatlas.parametrize()` does.
 
-    Vertices are split along the seams: `vertices[vertex_map]` has the new ones, which `faces` index and `uv` has a row
-    for. Triangles keep their order. Without `size`, it takes more than 1024x1024 if the charts need that. `normals` and
-    `uvs` are taken for the sake of code that was written for xatlas; seams go by the shape alone.
+    Vertices are split along the seams. `vertices[vertex_map]` gives the new vertices, `faces` indexes them, and `uv`
+    has a row for each. The triangles keep their order. Without `size`, the layout is made for 1024x1024 texels, or for
+    more if the charts need it. `normals` and `uvs` are accepted so that code written for xatlas runs, but they are
+    ignored: the seams depend only on the shape.
     """
     vertices, faces = settings.pop("positions", vertices), settings.pop("indices", faces)
     if vertices is None or faces is None:
@@ -155,9 +165,10 @@ def unwrap(vertices: Any, faces: Any, normals: Any, uvs: Any, settings: Settings
 
 
 def unwrap_file(model: Any, output: Any, settings: Settings) -> dict[str, Any]:
-    """Does what `ssao-render unwrap MODEL -o OUTPUT` does, and gives its "charts", "coverage", "stretch" and "uv_set".
+    """Writes a copy of a model file with new UVs, as `ssao-render unwrap MODEL -o OUTPUT` does.
 
-    The output is a .glb or an .obj file. The result lists the "files" written too.
+    `output` must be a .glb or an .obj file. The result has the keys "charts", "coverage", "stretch" and "uv_set", and
+    lists the files that were written under "files".
     """
     names = [_native.c_text(path_text(name, path)) for name, path in (("model", model), ("output", output))]
     with reporting(settings.pop("progress", None)) as report:

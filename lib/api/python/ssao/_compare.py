@@ -1,4 +1,4 @@
-"""Comparing images, as `ssao-render diff` does."""
+"""Compares images, as `ssao-render diff` does."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from ._values import Path, is_path, path_text, spell
 
 @dataclasses.dataclass(frozen=True)
 class Comparison:
-    """True if the images match. Errors are in levels, of which 255 are the full range; NaN if the sizes differ."""
+    """The result of `ssao.compare()`. It is true if the images match.
+
+    Errors are in levels, where 255 levels make the full range. They are NaN if the images differ in size.
+    """
 
     match: bool
     same_size: bool
@@ -25,13 +28,13 @@ class Comparison:
     psnr: float  # In decibels; infinite for equal images.
     ssim: float
     worst: dict[str, Any] | None  # The "error" of the worst pixel, and its "x" and "y".
-    percent_beyond: float
-    densest_cluster: int
-    non_finite_pixels: int
-    channels: list[str]  # Those beyond the tolerance, or that only one image has.
-    reasons: list[str]  # Why they do not match.
-    recipe_changes: list[str]  # Such as "radius 0.5 → 0.55", if they do not match.
-    heat_map: Image | None = dataclasses.field(repr=False, compare=False)  # If they differ and have one size.
+    percent_beyond: float  # The percentage of the pixels that differ by more than `tolerance_levels`.
+    densest_cluster: int  # The largest number of differing pixels in any 8x8 window.
+    non_finite_pixels: int  # The number of pixels in which a NaN or an infinity has appeared or gone.
+    channels: list[str]  # The channels that exceed the tolerance, or that only one image has.
+    reasons: list[str]  # Why the images do not match.
+    recipe_changes: list[str]  # After a mismatch, the settings that differ, such as "radius 0.5 → 0.55".
+    heat_map: Image | None = dataclasses.field(repr=False, compare=False)  # None if the sizes differ.
     _metrics: str = dataclasses.field(repr=False)
 
     def __bool__(self) -> bool:
@@ -45,13 +48,13 @@ class Comparison:
 def compare(expected: npt.ArrayLike | Path, actual: npt.ArrayLike | Path, *, exact: bool = False,
             tolerance_levels: float | None = None, allowed_percent: float | None = None,
             cluster_pixels: int | None = None) -> Comparison:
-    """Compares what two images show, whatever their channels and types. Each is an array or a path.
+    """Compares what two images show, whatever their channels and types. Each image is an array or a path.
 
     Args:
-        exact: Allow no difference, but for what the others allow.
+        exact: Set all three tolerances below to 0, except for those that you give.
         tolerance_levels: A pixel differs if a channel is off by more than this many levels of 255. Default: 2.
-        allowed_percent: The share of the pixels that may differ. Default: 0.2.
-        cluster_pixels: How many of those may lie in any one 8x8 window. Default: 24.
+        allowed_percent: The percentage of the pixels that may differ. Default: 0.2.
+        cluster_pixels: How many differing pixels may lie in any one 8x8 window. Default: 24.
     """
     tolerance = {"exact": exact, "tolerance_levels": tolerance_levels, "allowed_percent": allowed_percent,
                  "cluster_pixels": cluster_pixels}

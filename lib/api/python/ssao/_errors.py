@@ -1,4 +1,4 @@
-"""What the package raises and warns of."""
+"""The exceptions and warnings of the package."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ import warnings
 
 
 class Error(Exception):
-    """The base of the errors below."""
+    """The base class of all errors that the package raises."""
 
 
 class UsageError(Error, ValueError):
-    """An unknown setting, a value out of range, or arrays that do not fit each other."""
+    """A setting is unknown, a value is out of range, or arrays do not fit each other."""
 
 
 class FileError(Error, OSError):
@@ -24,11 +24,11 @@ class DeviceError(Error, RuntimeError):
 
 
 class ArgumentError(UsageError, TypeError):
-    """An unknown keyword or a value of the wrong type, for which Python's own functions raise TypeError."""
+    """A keyword is unknown or a value has the wrong type. It is also a TypeError, as Python's functions would raise."""
 
 
 class MissingFileError(FileError, FileNotFoundError):
-    """A file that does not exist."""
+    """A file does not exist."""
 
 
 class ModelWarning(UserWarning):
@@ -36,11 +36,11 @@ class ModelWarning(UserWarning):
 
 
 class Hint(UserWarning):
-    """Advice on a result that may be of no use, such as a picture that is nearly black."""
+    """Advice about a result that is probably not what you wanted, such as a picture that is nearly black."""
 
 
 def warn(message: str, category: type[Warning]) -> None:
-    """Blames the first caller outside this package."""
+    """Issues a warning, and attributes it to the first caller outside this package."""
     level = 1
     frame: types.FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__package__") == __package__:

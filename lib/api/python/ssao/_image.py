@@ -1,4 +1,4 @@
-"""Images, and their files."""
+"""The Image class, and the functions that read and write image files."""
 
 from __future__ import annotations
 
@@ -15,16 +15,17 @@ from ._values import Path, path_text, spell
 
 
 class Image(np.ndarray[Any, np.dtype[Any]]):
-    """An array that remembers how it was made: (H, W) or (H, W, C), with the top row first.
+    """A numpy array that also records how it was rendered. Its shape is (H, W) or (H, W, C), with the top row first.
 
-    Bytes have straight alpha, as in a PNG, and floats premultiplied, as in an EXR. Arithmetic gives plain arrays.
+    A uint8 image has straight alpha, as in a PNG. A float32 image has premultiplied alpha, as in an EXR. Arithmetic on
+    an image gives a plain array.
     """
 
     _recipe = ""
 
     @property
     def recipe(self) -> dict[str, Any] | None:
-        """Its settings, its device and the hash of its scene; None if those are unknown."""
+        """The settings, the device and the hash of the scene that the image was rendered with, or None if unknown."""
         try:
             recipe: dict[str, Any] = json.loads(self._recipe)
         except ValueError:
@@ -50,7 +51,7 @@ def _restored(array: npt.NDArray[Any], recipe: str) -> Image:
 
 
 def for_library(name: str, value: Any) -> Image:
-    """Contiguous bytes or floats."""
+    """Returns `value` as a contiguous uint8 or float32 image, which the C interface can take."""
     array = pixels(name, value)
     if array.dtype.str[1:] == "u2":
         array = array / 65535
@@ -66,10 +67,10 @@ def load_image(path: Path) -> Image:
 
 
 def save(image: npt.ArrayLike, path: Path, *, quality: int = 90) -> None:
-    """Writes an image with its recipe. The name's ending picks PNG, EXR, JPEG or WebP.
+    """Writes an image with its recipe. The extension of `path` picks PNG, EXR, JPEG or WebP.
 
-    Missing folders are made, and an existing file is replaced whole or left alone. Floats outside 0 to 1, such as
-    depths, need an EXR. `quality` is that of a JPEG or WebP; at 100 a WebP is lossless.
+    Missing folders are created. An existing file is either replaced completely or left unchanged. Floats outside the
+    range 0 to 1, such as depths, need an EXR. `quality` applies to JPEG and WebP, and a WebP is lossless at 100.
     """
     name = path_text("path", path)
     array = for_library("image", image)

@@ -1,4 +1,4 @@
-"""From a mesh in memory to the named arrays of ssao_load_arrays()."""
+"""Converts a mesh in memory into the named arrays that ssao_load_arrays() takes."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def _texture(texture: Any) -> Arrays:
 
 def mesh_arrays(vertices: Any, faces: Any = None, normals: Any = None, colors: Any = None, face_colors: Any = None,
                 uv: Any = None, texture: Any = None) -> Arrays:
-    """The arguments are those of Scene."""
+    """Checks the arguments of Scene, and returns them as arrays under the names that the C interface uses."""
     points = numeric("vertices", vertices)
     if faces is None and points.shape[1:] == (3, 3):
         points = points.reshape(-1, 3)
@@ -87,12 +87,15 @@ def mesh_arrays(vertices: Any, faces: Any = None, normals: Any = None, colors: A
     return arrays
 
 
-# Where a file has no image or no colour, trimesh puts a dark grey of its own.
+# trimesh fills in one of these dark greys as a placeholder when a file has no texture or no colour.
 _STAND_IN_GREYS = (100, 102)
 
 
 def _is_stand_in(image: Any) -> bool:
-    """Those of meshes that were joined lie in a small atlas, with clear gaps."""
+    """Returns whether a texture is only trimesh's grey placeholder.
+
+    When meshes have been joined, their placeholders are packed into a small atlas with transparent gaps.
+    """
     if max(image.size) > 256:
         return False
     texels = np.array(image.convert("RGBA"))
@@ -108,7 +111,7 @@ def _looks_of_trimesh(visual: Any) -> dict[str, Any]:
     if kind != "texture":
         return {}
     material = visual.material
-    factor = getattr(material, "baseColorFactor", None)  # Bytes, of linear light.
+    factor = getattr(material, "baseColorFactor", None)  # Linear values from 0 to 255.
     tint = np.ones(3) if factor is None else (np.asarray(factor)[:3] / 255) ** (1 / 2.2)
     image = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
     looks: dict[str, Any] = {} if visual.uv is None or len(visual.uv) == 0 else {"uv": np.asarray(visual.uv)[:, :2]}
@@ -125,9 +128,9 @@ def _looks_of_trimesh(visual: Any) -> dict[str, Any]:
 
 
 def parts_of(mesh: Any) -> dict[str, Any] | None:
-    """The arguments of Scene for an object with vertices and faces, or None for any other."""
+    """Returns the arguments of Scene for an object that has vertices and faces, or None for any other object."""
     faces = getattr(mesh, "faces", None)
-    faces = getattr(mesh, "triangles", None) if faces is None else faces  # As Open3D calls them.
+    faces = getattr(mesh, "triangles", None) if faces is None else faces  # Open3D calls the faces "triangles".
     if faces is None or not hasattr(mesh, "vertices"):
         return None
     return {"vertices": mesh.vertices, "faces": faces, **_looks_of_trimesh(getattr(mesh, "visual", None))}

@@ -1,4 +1,4 @@
-"""The C interface of ssao/ssao_c.h, through ctypes."""
+"""Calls the C interface of ssao/ssao_c.h through ctypes."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _RUNNING = 1
 _ERRORS: dict[int, type[Error]] = {2: UsageError, 3: FileError}
 _TYPES = (np.dtype("uint8"), np.dtype("uint32"), np.dtype("float32"), np.dtype("float64"))
 
-# Python handles a signal only between calls, so this is how long Ctrl-C may take.
+# Python handles a signal only between calls, so Ctrl-C can take this long to stop a job.
 _POLL_SECONDS = 0.05
 
 
@@ -42,7 +42,7 @@ def _open() -> ctypes.CDLL:
         raise ImportError(f"ssao's library cannot be loaded: {error}. The wheel needs a Linux as recent as "
                           "Ubuntu 22.04, with libstdc++") from error
     pointer, text, size = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_size_t
-    signatures: dict[str, list[Any]] = {  # The result, then the arguments.
+    signatures: dict[str, list[Any]] = {  # Each list has the return type, and then the argument types.
         "version": [text],
         "load": [pointer, text, text, size, pointer],
         "load_arrays": [pointer, pointer, size, pointer],
@@ -93,19 +93,19 @@ def c_text(text: str | bytes) -> bytes:
     try:
         encoded = os.fsencode(text)
     except UnicodeError as error:
-        raise UsageError(f"{text!r} is no valid text: {error}") from None
+        raise UsageError(f"{text!r} is not valid text: {error}") from None
     if b"\0" in encoded:
         raise UsageError(f"{text!r} holds a null character")
     return encoded
 
 
 def c_options(words: Sequence[str]) -> Any:
-    """From names and values in turn."""
+    """Converts alternating names and values into a NULL-terminated array of C strings."""
     return (ctypes.c_char_p * (len(words) + 1))(*map(c_text, words), None)
 
 
 def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
-    """They must be contiguous and of C's types, and outlive the result."""
+    """Describes arrays as ssao_array structs. Each must be contiguous, have a type in _TYPES, and outlive them."""
     described = []
     for name, array in arrays.items():
         rows, columns, channels = (*array.shape, 1, 1)[:3]
@@ -116,7 +116,7 @@ def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
 
 
 def _with_keywords(message: str) -> str:
-    """The library's messages name the program's flags."""
+    """Replaces the program's flags in a message from the library with the corresponding Python keywords."""
     def respell(found: re.Match[str]) -> str:
         name = {"pass": "passes", "from": "from_"}.get(found[1], found[1].replace("-", "_"))
         return name if name in KINDS else found[0]
@@ -142,7 +142,7 @@ def _wait(job: int, progress: Callable[[float], object] | None) -> None:
     while True:
         status = library.ssao_wait(job, _POLL_SECONDS)
         if _exiting and threading.current_thread().daemon:
-            raise SystemExit  # Its job was cancelled at exit, and this ends a thread quietly.
+            raise SystemExit  # The job was cancelled at exit. SystemExit ends a thread without a traceback.
         if status > _RUNNING:
             raise _failure(status, os.fsdecode(library.ssao_error(job)))
         share = library.ssao_progress(job)
@@ -163,14 +163,18 @@ def _copy(source: Array, kind: type[Any]) -> Any:
 
 def call(name: str, *arguments: object, progress: Callable[[float], object] | None = None,
          arrays: type[Any] = np.ndarray, file: str | None = None) -> Outcome:
-    """Runs a job to its end. An exception meanwhile, such as KeyboardInterrupt, cancels it. Warnings name `file`."""
+    """Starts the job ssao_NAME and waits for its outcome.
+
+    An exception during the wait, such as KeyboardInterrupt, cancels the job. `arrays` is the class of the resulting
+    arrays, and `file` is the model's name to add to warnings.
+    """
     with started(name, *arguments) as job:
         return outcome_of(job, progress, arrays, file)
 
 
 @contextlib.contextmanager
 def started(name: str, *arguments: object) -> Iterator[int]:
-    """Gives a job that runs meanwhile, and cancels it if it outlasts the block."""
+    """Starts the job ssao_NAME in the background, and cancels it if it is still running when the `with` block ends."""
     job = getattr(library, "ssao_" + name)(*arguments)
     try:
         yield job

@@ -1,4 +1,4 @@
-"""What `progress=` stands for."""
+"""Implements the keyword `progress=`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _BAR_WIDTH = 30
 
 @contextlib.contextmanager
 def reporting(progress: Progress | None) -> Iterator[Callable[[float], object] | None]:
-    """Gives the function that hears the share of the work, if there is one."""
+    """Yields the function to call with the fraction of the work that is done, or None if no progress is wanted."""
     if callable(progress):
         yield progress
         return

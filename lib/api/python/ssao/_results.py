@@ -1,4 +1,4 @@
-"""What a render gives besides its pixels, and sets of views."""
+"""The results of rendering: cameras, dicts of passes, and sequences of views."""
 
 from __future__ import annotations
 
@@ -19,14 +19,20 @@ from ._values import Progress
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Camera:
-    """As in a transforms.json, in the scene's coordinates. `render(camera=...)` takes one.
+    """The camera of a picture, in the scene's coordinates and with the conventions of a transforms.json.
+
+    Pass it to `render(camera=...)` to render from the same viewpoint again.
 
     Attributes:
-        intrinsics: 3x3, in pixels from the top left corner. If orthographic, fx and fy are pixels in one unit.
-        camera_to_world: 4x4, in OpenGL's axes: it looks along -Z, with +Y up. This is `transform_matrix`.
-        world_to_camera: 4x4, in OpenCV's axes: it looks along +Z, with +Y down.
-        size: Width and height.
-        normalized: Whether it comes from `normalize=True`, and so is in the coordinates of the model in a unit cube.
+        intrinsics: The 3x3 matrix K, in pixels from the top left corner. For an orthographic camera, fx and fy are the
+            number of pixels per scene unit.
+        camera_to_world: A 4x4 matrix in OpenGL's axes: the camera looks along -Z, with +Y up. A transforms.json calls
+            it `transform_matrix`.
+        world_to_camera: A 4x4 matrix in OpenCV's axes: the camera looks along +Z, with +Y down.
+        size: The width and the height of the picture, in pixels.
+        orthographic: Whether the projection is orthographic.
+        normalized: Whether the camera comes from a call with `normalize=True`. Its coordinates are then those of the
+            model scaled into a unit cube.
     """
 
     intrinsics: npt.NDArray[np.float64]
@@ -38,11 +44,12 @@ class Camera:
 
 
 class Images(dict[str, Image]):
-    """The images of one picture, by the names of their passes.
+    """A dict from the name of each pass to its image.
 
     Attributes:
-        camera: What they were seen by.
-        details: The names of the ids under "objects" and "materials", and the "normalization", where those apply.
+        camera: The camera that the images were rendered with.
+        details: With an id pass, "objects" or "materials" has the names of the ids. With `normalize=True`,
+            "normalization" has the scale and the offset.
     """
 
     camera: Camera
@@ -65,7 +72,7 @@ def images_of(outcome: _native.Outcome) -> Images:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class View:
-    """One of a set of views. `name` is the stem that `ssao-render views` gives its files."""
+    """One view of a model. `name` is the file name, without the extension, that `ssao-render views` would give it."""
 
     name: str
     images: Images
@@ -73,9 +80,9 @@ class View:
 
 
 class Views(Sequence[View]):
-    """A set of views, each of which is rendered when it is asked for. It has a length, takes slices, and pickles.
+    """A sequence of views, each of which is rendered when you ask for it. It can be indexed, sliced and pickled.
 
-    A loop over it has the next view under way while it works on one.
+    In a loop, the next view is rendered in the background while your code works on the current one.
     """
 
     def __init__(self, scene: Scene, placed: list[tuple[str, list[str]]], progress: Progress | None) -> None:
@@ -98,7 +105,7 @@ class Views(Sequence[View]):
             return self._finish(index, job, None)
 
     def __iter__(self) -> Iterator[View]:
-        # Two at a time fill the stretches in which one has work for a single core.
+        # Render two views at a time, so that one can use the idle cores while the other is in a serial stage.
         running: collections.deque[tuple[contextlib.ExitStack, int]] = collections.deque()
         try:
             with reporting(self._progress) as report:

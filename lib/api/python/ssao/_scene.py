@@ -1,4 +1,4 @@
-"""Loaded models."""
+"""The Scene class, which holds a loaded model."""
 
 from __future__ import annotations
 
@@ -23,11 +23,11 @@ from ._values import Path, is_path, refuse_unknown, spell
 
 @dataclasses.dataclass
 class Files:
-    """What a model's files held when it was loaded."""
+    """A snapshot of the files that a model refers to, taken when it was loaded so that the scene can be pickled."""
 
-    name: str  # As the caller spelled it.
-    folder: str  # That relative names count from.
-    others: dict[str, bytes]  # By their absolute names.
+    name: str  # The model's file name, as the caller gave it.
+    folder: str  # The working folder at the time, which relative names start from.
+    others: dict[str, bytes]  # The contents of materials, textures and other such files, by absolute path.
 
     def are_in_place(self) -> bool:
         return all(_contents(name) == data for name, data in self.others.items())
@@ -54,19 +54,23 @@ def _working_folder() -> str:
 
 
 class Scene:
-    """A model in memory. It never changes, pickles, and serves any number of threads at once.
+    """A model in memory. A scene is immutable, can be pickled, and can be used by several threads at once.
 
-    `ssao.load()` makes one of a file, and this of arrays, which may have any numeric type and any strides.
+    Use `ssao.load()` to read a scene from a file. This constructor builds one from arrays, which may have any numeric
+    type and any strides.
 
     Args:
-        vertices: (V, 3). Y is up, unless the setting `up` says otherwise.
-        faces: (F, 3) indices from 0; (F, K) or a list of lists for polygons. Without it, vertices count in threes.
-        normals: (V, 3); or the setting of that name, such as "flat".
-        colors: (V, 3), (V, 4), (V,) for greys, or one colour. In sRGB: floats to 1, or whole numbers to 255.
-        face_colors: The same for each face.
-        uv: (V, 2), or (F, K, 2) for each corner. V counts from the bottom of the texture.
-        texture: An array, an image of Pillow, or a path.
-        settings: Those of `ssao.load()`.
+        vertices: Positions, of the shape (V, 3). Y is up, unless you give the setting `up`.
+        faces: Vertex indices that count from 0, of the shape (F, 3). For polygons, give (F, K) or a list of lists.
+            Without `faces`, every three vertices make a triangle.
+        normals: Vertex normals, of the shape (V, 3). A string, such as "flat", is taken as the setting `normals`.
+        colors: Vertex colours, of the shape (V, 3) or (V, 4), or (V,) for greys, or one colour for all. The values
+            are sRGB, as floats from 0 to 1 or integers from 0 to 255.
+        face_colors: One colour for each face, in sRGB. Give either this or `colors`.
+        uv: Texture coordinates, of the shape (V, 2), or (F, K, 2) to give each corner its own. The second coordinate
+            runs up from the bottom of the texture.
+        texture: The colour texture, as an array, a Pillow image or a path.
+        settings: Any of the settings that `ssao.load()` takes.
     """
 
     def __init__(self, vertices: npt.ArrayLike, faces: npt.ArrayLike | None = None, *,
@@ -81,7 +85,7 @@ class Scene:
 
     @property
     def info(self) -> dict[str, Any]:
-        """What `ssao-render info --json` prints: counts, bounds, materials, objects, cameras and warnings."""
+        """The facts that `ssao-render info --json` prints: counts, bounds, materials, objects, cameras and warnings."""
         return self._describe({})
 
     def __repr__(self) -> str:
@@ -136,14 +140,14 @@ class Scene:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ModelWarning)  # They were given when it was first loaded.
+            warnings.simplefilter("ignore", ModelWarning)  # These were issued when the scene was first loaded.
             if "arrays" in state:
                 self._load_spelled(state["arrays"], state["options"])
             else:
                 self._restore(Files(state["name"], state["folder"], state["others"]), state["bytes"], state["options"])
 
     def _restore(self, files: Files, data: bytes, words: list[str]) -> None:
-        """Where its materials and textures are missing or have changed, copies stand in a temporary folder."""
+        """Loads a pickled scene. If its other files are missing or changed, it uses copies in a temporary folder."""
         name = os.path.normpath(os.path.join(files.folder, files.name))
         roots = [index + 1 for index in range(0, len(words), 2) if words[index] == "asset-root"]
         if not files.are_in_place() or not all(os.path.isdir(words[index]) for index in roots):
@@ -157,7 +161,7 @@ class Scene:
 
 
 class Mesh(Protocol):
-    """Anything with these two, such as a trimesh."""
+    """Any object that has `vertices` and `faces`, such as a trimesh."""
 
     @property
     def vertices(self) -> Any: ...
@@ -171,7 +175,7 @@ Source = Union[Scene, Path, Mesh, BinaryIO]
 
 def load_scene(source: Any, settings: Mapping[str, Any]) -> Scene:
     scene = Scene.__new__(Scene)
-    # Later calls may run in another folder.
+    # Make paths absolute, because later calls may run in another working folder.
     settings = {name: os.path.abspath(value) if name in ("config", "asset_root") and is_path(value) and value else value
                 for name, value in settings.items()}
     if isinstance(source, bytes) and (b"\0" in source or b"\n" in source):
@@ -183,7 +187,7 @@ def load_scene(source: Any, settings: Mapping[str, Any]) -> Scene:
         scene.__setstate__({**state, "options": state["options"] + spell(settings)})
     elif (parts := parts_of(source)) is not None:
         scene._load_arrays(mesh_arrays(**parts), settings)
-    elif hasattr(source, "geometry") and hasattr(source, "export"):  # A scene of trimesh.
+    elif hasattr(source, "geometry") and hasattr(source, "export"):  # A trimesh.Scene.
         scene._load_file("memory", source.export(file_type="glb"), spell(settings))
     elif hasattr(source, "read"):
         data, name = source.read(), getattr(source, "name", None)

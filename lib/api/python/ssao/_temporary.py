@@ -1,4 +1,4 @@
-"""Temporary folders that go with their owner, however the process ends."""
+"""Temporary folders that are removed with their owner, or when the process ends in any way."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import subprocess
 import tempfile
 import weakref
 
-# A pool ends its workers by a signal or by os._exit(), so no finalizer runs in them. This shell outlives the process
-# by a moment: its read returns once the last copy of the pipe has closed.
+# A process pool ends its workers with a signal or os._exit(), so no finalizer runs in them. This shell command removes
+# the folder instead. It blocks on reading a pipe, and the read returns once the last process that holds it has ended.
 _WATCHDOG = 'exec 3<&0; (trap "" HUP INT TERM; read -r line <&3; rm -rf -- "$0") &'
 
 
@@ -26,7 +26,7 @@ def temporary_folder(owner: object) -> str:
     folder = tempfile.mkdtemp(prefix="ssao-")
     reading, writing = os.pipe()
     weakref.finalize(owner, _remove, folder, writing, os.getpid())
-    with contextlib.suppress(OSError):  # An image without a shell has only the finalizer.
+    with contextlib.suppress(OSError):  # In a container without a shell, only the finalizer cleans up.
         subprocess.run(["/bin/sh", "-c", _WATCHDOG, folder], stdin=reading, stdout=subprocess.DEVNULL,
                        stderr=subprocess.DEVNULL, cwd=os.sep, start_new_session=True, check=False)
     os.close(reading)

@@ -1,4 +1,4 @@
-"""From Python's values to the spelling of the program's flags, which the library checks."""
+"""Converts Python values into the text that the program's flags take. The library then checks that text."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def _number(name: str, value: Any) -> str:
     array = numeric(name, value)
     if array.size != 1:
         raise UsageError(f"{name} must be one number, not {array.size}")
-    return str(array.reshape(-1)[0])  # A float32 gets the digits that it was typed with.
+    return str(array.reshape(-1)[0])  # str() of a float32 gives its shortest decimal, such as 0.1.
 
 
 def _few(name: str, value: Any) -> npt.NDArray[Any]:
@@ -126,7 +126,7 @@ def _choice(name: str, value: Any) -> str:
     raise ArgumentError(f"{name} must be a string, not {type(value).__name__}")
 
 
-# By the setting's name, or else by its kind.
+# The function that formats a value, looked up by the setting's name or else by its kind.
 _SPELLERS: dict[str, Callable[[str, Any], str]] = {
     "pose": _pose,
     "intrinsics": _intrinsics,
@@ -147,7 +147,7 @@ _SPELLERS: dict[str, Callable[[str, Any], str]] = {
 
 
 def spell(settings: Mapping[str, Any]) -> list[str]:
-    """Names and values in turn. A config comes first, since keywords override it."""
+    """Returns the settings as alternating names and values. `config` comes first, so that keywords override it."""
     words = []
     for name, value in sorted(settings.items(), key=lambda item: item[0] != "config"):
         speller = _SPELLERS[name if name in ("pose", "intrinsics") else KINDS[name]]

@@ -18,15 +18,16 @@ __all__ = ["assert_matches"]
 def assert_matches(image: npt.ArrayLike, golden: Path, *, update: bool | None = None, report: Path | None = None,
                    exact: bool = False, tolerance_levels: float | None = None, allowed_percent: float | None = None,
                    cluster_pixels: int | None = None) -> None:
-    """Raises an AssertionError that says why, unless the image matches a PNG or EXR file.
+    """Checks that an image matches a golden PNG or EXR file, and otherwise raises an AssertionError that says why.
 
-    A failure writes the image as NAME.actual.png or .exr, and a heat map as NAME.diff.png. A later match removes them.
+    A failure writes the image as NAME.actual.png or NAME.actual.exr, and a heat map as NAME.diff.png. A later match
+    removes those two files.
 
     Args:
-        update: Write the golden if it is missing or differs, and pass. Default: whether the environment has
+        update: If the golden is missing or differs, write it and pass. Default: true if the environment has
             SSAO_UPDATE_GOLDENS=1.
-        report: The folder for those two files. Default: that of the golden.
-        exact, tolerance_levels, allowed_percent, cluster_pixels: As for `ssao.compare()`.
+        report: The folder for the image and the heat map of a failure. Default: the folder of the golden.
+        exact, tolerance_levels, allowed_percent, cluster_pixels: The tolerances of `ssao.compare()`.
     """
     __tracebackhide__ = True  # Makes pytest show the caller's line.
     path = pathlib.Path(path_text("golden", golden))
@@ -59,6 +60,6 @@ def assert_matches(image: npt.ArrayLike, golden: Path, *, update: bool | None = 
             try:
                 save(picture, file)
                 lines.append(f"{role}: {file}")
-            except (OSError, UsageError) as error:  # The difference matters more than this.
+            except (OSError, UsageError) as error:  # A failed write must not hide the mismatch.
                 lines.append(f"{role}: {error}")
     raise AssertionError("\n  ".join([*lines, "to accept the image, run again with SSAO_UPDATE_GOLDENS=1"]))
