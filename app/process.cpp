@@ -41,8 +41,8 @@ void endProcess(int exitCode) {
 
 }  // namespace ssao::app
 
-// Highway 1.0.3 calls this as it is loaded, and spends some milliseconds on timing the clock for a benchmark
-// that is not run here. The dynamic loader takes this definition first.
+// Highway 1.0.3 calls this function when it is loaded, and its own version spends some milliseconds measuring
+// the clock for a benchmark that this program never runs. The dynamic loader finds this definition first.
 namespace hwy::platform {
 __attribute__((visibility("default"))) std::uint64_t
 TimerResolution() {  // NOLINT(readability-identifier-naming)

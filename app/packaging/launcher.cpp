@@ -1,6 +1,6 @@
-// bin/ssao-render of the archive. It is linked statically, and starts libexec/ssao-render with the system's C
-// and C++ libraries where those are new enough, as the system's OpenGL driver needs. Elsewhere it uses the
-// copies in runtime/.
+// The launcher that the archive has as bin/ssao-render. It is linked statically, and starts the real program,
+// libexec/ssao-render. It uses the system's C and C++ libraries if they are new enough, because the system's
+// OpenGL driver needs them. Otherwise it uses the copies in runtime/.
 
 #include <sys/auxv.h>
 #include <unistd.h>
@@ -26,13 +26,14 @@ constexpr const char* kLoader = "/lib64/ld-linux-x86-64.so.2";
 constexpr const char* kMultiarch = "/usr/lib/x86_64-linux-gnu";
 #endif
 
-/// Empty if there is no such file.
+/// Returns the absolute path with all links resolved, or an empty string if there is no such file.
 std::string realPath(const std::string& path) {
   const std::unique_ptr<char, void (*)(void*)> real(realpath(path.c_str(), nullptr), std::free);
   return real ? real.get() : "";
 }
 
-/// The folder above bin/. There may be no /proc, and the command may be a link.
+/// Returns the archive's folder, which is the one above bin/. It works without /proc, and when the command is
+/// a link.
 std::string topFolder() {
   std::string path = realPath("/proc/self/exe");
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
@@ -41,13 +42,14 @@ std::string topFolder() {
   return path;
 }
 
-/// The whole number that follows `prefix`, or 0.
+/// Returns the integer that follows the first `prefix` in the text, or 0 if there is none.
 int numberAfter(const std::string& text, std::string_view prefix) {
   const std::size_t position = text.find(prefix);
   return position == std::string::npos ? 0 : std::atoi(text.c_str() + position + prefix.size());
 }
 
-/// N of glibc 2.N, as the loader's --version would print it. It is 0 before 2.33, and for any other libc.
+/// Returns the N of glibc 2.N, from the text that the loader's --version would print. It returns 0 for glibc
+/// before 2.33, and for any other C library.
 int glibcMinorVersion(const std::string& loader) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(loader.c_str(), "rb"), std::fclose);
   std::string bytes(file ? 1U << 19U : 0, '\0');
@@ -55,12 +57,13 @@ int glibcMinorVersion(const std::string& loader) {
   return numberAfter(bytes, " release version 2.");
 }
 
-/// N of libstdc++.so.6.0.N.
+/// Returns the N of libstdc++.so.6.0.N in a folder, or 0 if it is not there.
 int libstdcxxVersionIn(const std::string& folder) {
   return numberAfter(realPath(folder + "/libstdc++.so.6"), "libstdc++.so.6.0.");
 }
 
-/// runtime/needs holds those two numbers for the program and its libraries.
+/// Compares the system's glibc and libstdc++ with the two version numbers in runtime/needs, which are the
+/// oldest that the program and its libraries accept.
 bool areSystemLibrariesNewEnough(const std::string& runtime) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen((runtime + "/needs").c_str(), "r"),
                                                              std::fclose);
@@ -79,10 +82,12 @@ int main(int argc, char** argv) {
   const std::string runtime = top + "/runtime";
   std::vector<std::string> words = {top + "/libexec/ssao-render"};
   if (!areSystemLibrariesNewEnough(runtime)) {
-    // Code pages, and the upper and lower case of letters beyond ASCII, are files of glibc's own version.
+    // glibc reads its code pages, and the case of letters beyond ASCII, from files that must match its
+    // version.
     setenv("GCONV_PATH", (runtime + "/gconv").c_str(), 1);
     setenv("LOCPATH", (runtime + "/locale").c_str(), 1);
-    // $ORIGIN stands for libexec/, since the name of the top folder may hold the list's separators.
+    // $ORIGIN stands for libexec/. The full path is avoided because it may contain the characters that
+    // separate the entries of this list.
     words.insert(words.begin(), {runtime + "/ld.so", "--library-path", "$ORIGIN/../runtime"});
   }
   words.insert(words.end(), argv + std::min(argc, 1), argv + argc);
@@ -91,7 +96,7 @@ int main(int argc, char** argv) {
   execv(pointers[0], pointers.data());
   std::fprintf(stderr,
                "ssao-render: error: cannot start '%s': %s; keep the archive's folders together, and link to "
-               "bin/ssao-render in place of copying it\n",
+               "bin/ssao-render instead of copying it\n",
                pointers[0], std::strerror(errno));
-  return 4;
+  return 4;  // The exit code for "no usable device".
 }

@@ -1,9 +1,13 @@
+// The Engine's functions that bake into texture maps and vertices.
+
 #include "engine/engine.h"
 #include "ssao/error.h"
 
 namespace ssao {
 namespace {
 
+/// Loads the high-poly model of --from, or returns an empty one without that flag. Throws UsageError for
+/// settings that need a model file as the output.
 bake::HighPoly loadHighPolyIfGiven(const Model& model, const Settings& settings, bake::Report& report) {
   if (settings.bake.makesUvs())
     throw UsageError("--unwrap and --simplify make a new model, so they need a GLB file to write");
@@ -15,14 +19,16 @@ bake::HighPoly loadHighPolyIfGiven(const Model& model, const Settings& settings,
 
 void Engine::bakeMaps(std::shared_ptr<const Model> model, const Settings& settings, const MapRequest& request,
                       bake::Report& report, const Progress& progress) {
-  bake::HighPoly detail = loadHighPolyIfGiven(*model, settings, report);
+  bake::HighPoly highPoly = loadHighPolyIfGiven(*model, settings, report);
   const int uvSet = settings.bake.uvSet.value_or(0);
   auto atlases = request.byMaterial ? bake::makeAtlasesByMaterial(*model, uvSet)
                                     : std::vector{bake::makeAtlas(*model, uvSet, std::nullopt)};
-  for (const bake::Atlas& whole : request.byTile ? std::exchange(atlases, {}) : std::vector<bake::Atlas>()) {
-    for (bake::Atlas& tile : bake::splitByUdimTile(*model, whole)) atlases.push_back(std::move(tile));
+  if (request.byTile) {
+    for (const bake::Atlas& whole : std::exchange(atlases, {})) {
+      for (bake::Atlas& tile : bake::splitByUdimTile(*model, whole)) atlases.push_back(std::move(tile));
+    }
   }
-  bake::Job job(std::move(model), std::move(detail), settings, report);
+  bake::Job job(std::move(model), std::move(highPoly), settings, report);
   job.dropUnusableAtlases(atlases);
   job.noteSharedInstances();
   request.beforeBaking();
@@ -41,7 +47,7 @@ std::vector<float> Engine::bakeVertices(const std::shared_ptr<const Model>& mode
   std::vector<float> values(means.size());
   std::transform(means.begin(), means.end(), values.begin(), std::mem_fn(&WeightedMean::value));
   if (model->source.instances.empty()) return values;
-  // The model may have left out the vertices that no triangle uses.
+  // The model may lack the file's vertices that no triangle uses. Those get the value 1, for unoccluded.
   std::vector<float> stored;
   for (const PrimitiveInstance& instance : model->source.instances) {
     const std::size_t first = stored.size();

@@ -10,6 +10,7 @@
 namespace ssao {
 namespace {
 
+/// Returns the coordinates in which output is given: those of the file, or the unit cube of --normalize.
 Placement outputPlacement(const Model& model, const Settings& settings) {
   return settings.output.normalize ? model.placement.normalised() : model.placement;
 }
@@ -17,7 +18,7 @@ Placement outputPlacement(const Model& model, const Settings& settings) {
 Json transformToJsonRows(const glm::dmat3& rotation, const glm::dvec3& translation) {
   Json rows = Json::array();
   for (int row = 0; row < 3; ++row) {
-    // Adding zero drops the sign of a zero.
+    // Adding zero turns -0 into 0.
     rows.push_back(
         {rotation[0][row] + 0.0, rotation[1][row] + 0.0, rotation[2][row] + 0.0, translation[row] + 0.0});
   }
@@ -30,18 +31,18 @@ Json transformToJsonRows(const glm::dmat3& rotation, const glm::dvec3& translati
 Json describeLens(const Model& model, const Plan& plan) {
   const Lens& lens = plan.camera.lens;
   const auto [width, height] = plan.settings.output.size;
-  const double samples = plan.settings.output.supersample;
-  const double across =
-      lens.focalLength / samples * (lens.ortho ? outputPlacement(model, plan.settings).scale : 1);
-  const double down = across * lens.focalRatio;
+  const double supersample = plan.settings.output.supersample;
+  const double focalX =
+      lens.focalLength / supersample * (lens.ortho ? outputPlacement(model, plan.settings).scale : 1);
+  const double focalY = focalX * lens.focalRatio;
   Json object = {{"camera_model", lens.ortho ? "ORTHOPHOTO" : "PINHOLE"},
                  {"w", width},
                  {"h", height},
-                 {"fl_x", across},
-                 {"fl_y", down},
-                 {"cx", width / 2.0 + lens.shift.x / samples},
-                 {"cy", height / 2.0 - lens.shift.y / samples}};
-  if (!lens.ortho) object["camera_angle_x"] = 2 * std::atan(width / 2.0 / across);
+                 {"fl_x", focalX},
+                 {"fl_y", focalY},
+                 {"cx", width / 2.0 + lens.shift.x / supersample},
+                 {"cy", height / 2.0 - lens.shift.y / supersample}};
+  if (!lens.ortho) object["camera_angle_x"] = 2 * std::atan(width / 2.0 / focalX);
   return object;
 }
 

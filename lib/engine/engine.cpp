@@ -1,3 +1,6 @@
+// The Engine's devices and rendering. Its other functions are in bakes.cpp, model_info.cpp and
+// viewpoints.cpp.
+
 #include "engine/engine.h"
 
 #include <fmt/format.h>
@@ -13,6 +16,7 @@
 #include "ssao/error.h"
 
 namespace ssao {
+
 Engine::Engine(EngineOptions options)
     : options_(std::move(options)),
       shaders_(options_.shaderFolder),
@@ -50,7 +54,7 @@ bool Engine::fallBackToNextDevice(const Settings& settings, std::string_view cau
       next = index;
       break;
     } catch (const DeviceError&) {
-      continue;  // The one after it may start.
+      continue;  // A later device may still start.
     }
   }
   if (!next && (findDeviceRequirements(settings, shaders_.hasFolder()).openGl || !RayScene::version()))
@@ -58,6 +62,7 @@ bool Engine::fallBackToNextDevice(const Settings& settings, std::string_view cau
   stopEgl();
   cache_ = std::make_unique<StageCache>();
   hasAbandonedDevice_ = hasNotedFallback_ = true;
+  // The notice quotes only the first clause of the error, without its advice or a shader's log.
   const std::string_view firstLine = cause.substr(0, cause.find_first_of(";\n"));
   const std::string problem = fmt::format("device {} ({}) failed: {}", failed.index, failed.renderer,
                                           firstLine.substr(0, firstLine.find_last_not_of(':') + 1));
@@ -107,7 +112,7 @@ void Engine::dropModel() {
 std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settings) {
   const auto& name = settings.lighting.environment;
   if (!name) return nullptr;
-  // A host program may change its folder, or the file, between two calls.
+  // A host program may change its working folder, or the file itself, between two calls.
   const std::string stamp = isBuiltInEnvironment(*name) ? "" : fileChangeStamp(*name);
   const std::string key = stamp + ":" + *name;
   if (environment_.first != key)
@@ -117,43 +122,45 @@ std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settin
 
 void Engine::check(const Settings& settings) const {
   checkMethod(settings);
-  const DeviceRequirements needs = findDeviceRequirements(settings, shaders_.hasFolder());
-  if (const auto eglOnly = hasExplicitDevice() && !wantsCpu_ ? "--device " + options_.device : needs.openGl;
-      eglOnly && needs.cpuDevice) {
+  const DeviceRequirements requirements = findDeviceRequirements(settings, shaders_.hasFolder());
+  if (const auto openGlFlag =
+          hasExplicitDevice() && !wantsCpu_ ? "--device " + options_.device : requirements.openGl;
+      openGlFlag && requirements.cpuDevice) {
     throw UsageError(fmt::format("{} runs only on the cpu device, and {} needs OpenGL; leave one of them out",
-                                 *needs.cpuDevice, *eglOnly));
+                                 *requirements.cpuDevice, *openGlFlag));
   }
-  if (needs.openGl && wantsCpu_)
+  if (requirements.openGl && wantsCpu_)
     throw UsageError(fmt::format("{} needs OpenGL, which --device cpu does not have; leave one of them out",
-                                 *needs.openGl));
-  if ((wantsCpu_ || needs.cpuDevice || std::ranges::any_of(settings.output.passes, needsTriangleIds) ||
-       methodInfo(settings.occlusion.method).tracesRays) &&
-      !RayScene::version()) {
+                                 *requirements.openGl));
+  const bool needsEmbree = wantsCpu_ || requirements.cpuDevice ||
+                           std::ranges::any_of(settings.output.passes, needsTriangleIds) ||
+                           methodInfo(settings.occlusion.method).tracesRays;
+  if (needsEmbree && !RayScene::version()) {
     throw UsageError(
-        "the cpu device, --method rays, --score and ids need Embree, and this ssao-render was built without "
-        "it; install libembree-dev and build again");
+        "the cpu device, --method rays, --score and the id passes need Embree, and this ssao-render was "
+        "built without it; install libembree-dev and build again");
   }
 }
 
 DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other) {
   check(settings);
-  const DeviceRequirements needs = findDeviceRequirements(settings, shaders_.hasFolder());
-  const bool allNeedTriangles =
+  const DeviceRequirements requirements = findDeviceRequirements(settings, shaders_.hasFolder());
+  const bool allNeedTriangleIds =
       std::ranges::all_of(settings.output.passes, needsTriangleIds) && (!other || needsTriangleIds(*other));
-  if (wantsCpu_ || needs.cpuDevice || allNeedTriangles) return DeviceKind::Cpu;
+  if (wantsCpu_ || requirements.cpuDevice || allNeedTriangleIds) return DeviceKind::Cpu;
   if (!startEgl()) {
-    if (hasExplicitDevice() || needs.openGl || !RayScene::version()) throw DeviceError(*eglFailure_);
+    if (hasExplicitDevice() || requirements.openGl || !RayScene::version()) throw DeviceError(*eglFailure_);
     if (!std::exchange(hasNotedFallback_, true))
       notice_ = "using --device cpu, since there is " + *eglFailure_;
     return DeviceKind::Cpu;
   }
-  const int side =
+  const int longestSide =
       std::max(settings.output.size.width, settings.output.size.height) * settings.output.supersample;
-  if (side > eglDevice_.maxSize) {
+  if (longestSide > eglDevice_.maxSize) {
     const std::string cause = fmt::format(
         "--size times --supersample is {} samples a side, beyond this device's limit of {}; "
         "lower one of them",
-        side, eglDevice_.maxSize);
+        longestSide, eglDevice_.maxSize);
     if (!fallBackToNextDevice(settings, cause)) throw UsageError(cause);
     return deviceFor(settings, other);
   }
@@ -171,11 +178,11 @@ Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pa
   plan.route = chooseRoute(deviceFor(settings, other), settings, shaders_.hasFolder());
   if (settings.lighting.autoExposure) {
     const Plan trial = makeMeteringPlan(plan);
-    const auto imageOf = [&](Pass pass) {
+    const auto renderTrial = [&](Pass pass) {
       return render(model.shared_from_this(), trial, pass, SampleType::Float).image;
     };
-    const Image lit = imageOf(Pass::Lit);
-    plan.settings.lighting.exposure = meterExposure(lit, imageOf(Pass::Mask));
+    const Image lit = renderTrial(Pass::Lit);
+    plan.settings.lighting.exposure = meterExposure(lit, renderTrial(Pass::Mask));
     plan.resolved.push_back({"exposure", formatNumber(plan.settings.lighting.exposure)});
   }
   return plan;
@@ -192,19 +199,23 @@ std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
   const Route route = routeFor(plan).forPass(pass);
   const auto environment = environmentFor(settings);
   const Assignment backend = {"backend", route.backend == Backend::Cpu ? "cpu" : "gl"};
-  return formatRecipe({recipeAssignments(settings, settingsTable()), plan.resolved + Assignments{backend},
-                       model.geometryHash, model.materialsHash, shaders_.changesHash(),
-                       route.onEgl ? fmt::format("{}, OpenGL {}", eglDevice_.renderer, eglDevice_.version)
-                                   : cpuRendererName(),
-                       environment ? environment->hash() : ""});
+  const std::string renderer =
+      route.onEgl ? fmt::format("{}, OpenGL {}", eglDevice_.renderer, eglDevice_.version) : cpuRendererName();
+  return formatRecipe({.settings = recipeAssignments(settings, settingsTable()),
+                       .resolved = plan.resolved + Assignments{backend},
+                       .scene = model.geometryHash,
+                       .materials = model.materialsHash,
+                       .shaders = shaders_.changesHash(),
+                       .renderer = renderer,
+                       .environmentMap = environment ? environment->hash() : ""});
 }
 
 Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                          SampleType type, const Progress& progress) {
   for (Plan routed = plan;;) {
     routed.route = routeFor(plan);
-    const auto mayGoOn = [&](const std::exception& error) {
-      // The user's own shaders would fail on any device.
+    const auto fallsBack = [&](const std::exception& error) {
+      // There is no fallback with the user's own shaders, which would fail on any device.
       return routed.route.forPass(pass).onEgl && !shaders_.hasFolder() &&
              fallBackToNextDevice(plan.settings, error.what());
     };
@@ -213,9 +224,9 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
     } catch (const gl::ResetError&) {
       throw;  // The same work would reset the next GPU too.
     } catch (const DeviceError& error) {
-      if (!mayGoOn(error)) throw;
+      if (!fallsBack(error)) throw;
     } catch (const gl::ShaderError& error) {
-      if (!mayGoOn(error)) throw;
+      if (!fallsBack(error)) throw;
     }
   }
 }
@@ -223,12 +234,17 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
 Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                                 SampleType type, const Progress& progress) {
   if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*eglFailure_);
-  // Even a picture on the cpu device may have to drop what an earlier one left on the EGL device.
+  // The context is made current even for a picture on the cpu device, which may have to free OpenGL objects
+  // that an earlier picture left in the cache.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
-  Rendering result = renderPicture(*cache_, model, plan, pass, type,
-                                   {programs_.get(), eglDevice_.maxSize, environmentFor(plan.settings),
-                                    excludesCompileTime_, cachesAllStages_, progress});
+  const RenderContext context = {.programs = programs_.get(),
+                                 .maxTextureSize = eglDevice_.maxSize,
+                                 .environment = environmentFor(plan.settings),
+                                 .excludesCompileTime = excludesCompileTime_,
+                                 .cachesAllStages = cachesAllStages_,
+                                 .progress = progress};
+  Rendering result = renderPicture(*cache_, model, plan, pass, type, context);
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;
 }

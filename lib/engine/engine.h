@@ -1,3 +1,4 @@
+// The Engine, through which the program and the public interfaces get all their pictures, views and bakes.
 #pragma once
 
 #include <filesystem>
@@ -20,148 +21,172 @@ class ProgramCache;
 }
 
 struct EngineOptions {
-  std::string device = "auto";
+  std::string device = "auto";  ///< The value of --device.
+  /// The value of --shader-dir, or empty for the built-in shaders.
   std::filesystem::path shaderFolder = {};
 
-  /// Makes the EGL context, if it comes to that. A program may want to silence the driver meanwhile.
+  /// Creates the EGL context when one is needed. A program can replace this function, for example to silence
+  /// the driver while it starts.
   std::function<std::unique_ptr<gl::Context>(const std::string& device)> startEgl =
       [](const std::string& choice) { return std::make_unique<gl::Context>(choice); };
 };
 
+/// One camera of the `views` command, with its plan.
 struct PlannedView {
   std::string name;
   Assignments settings;
   Plan plan;
-  std::optional<Plan> singleSamplePlan = {};  ///< At one sample for each pixel, once planFor() has needed it.
+  /// The plan with one sample for each pixel. Engine::planFor() makes it when it is first needed.
+  std::optional<Plan> singleSamplePlan = {};
 };
 
+/// Says which texture maps Engine::bakeMaps() should make, and receives them.
 struct MapRequest {
-  bool byMaterial = false;
-  bool byTile = false;
+  bool byMaterial = false;  ///< Whether each material gets a map of its own.
+  bool byTile = false;      ///< Whether each UDIM tile gets a map of its own.
   SampleType type = SampleType::Byte;
-  std::function<void()>
-      beforeBaking;  ///< Called once the report has the maps and their warnings, before any ray.
-  std::function<void(Image)> onMap;  ///< Each pass of the first map, then of the next.
+  /// Called once the report lists the maps and their warnings, before any ray is traced.
+  std::function<void()> beforeBaking;
+  /// Receives each baked image: all passes of the first map, then all passes of the next.
+  std::function<void(Image)> onMap;
 };
 
-/// The one way from a model to pictures, views, bakes and facts, for the program and for the public classes.
-/// It starts a device when that is first needed. A call leaves the thread's current EGL context as it found
-/// it. One thread at a time may use an object.
+/// Turns a model into pictures, views, bakes and descriptions. It starts a device when one is first needed,
+/// and caches the stages of the last picture. Every call leaves the thread's current EGL context as it found
+/// it. Only one thread at a time may use an Engine.
 class Engine {
  public:
-  /// Throws FileError for the shader folder.
+  /// Throws FileError if the shader folder cannot be used.
   explicit Engine(EngineOptions options = {});
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   ~Engine();
 
-  /// Whether the options name a device, and do not leave it to the settings.
+  /// Returns whether the options name a device, instead of leaving the choice to "auto".
   [[nodiscard]] bool hasExplicitDevice() const { return options_.device != "auto"; }
 
-  /// Throws UsageError if the chosen device could never render with these settings. It starts no device.
+  /// Throws UsageError if the chosen device could never render with these settings. It does not start a
+  /// device.
   void check(const Settings& settings) const;
 
-  /// Checks the settings, and starts the device for them. Gives its name. Throws DeviceError too, and
-  /// FileError for the panorama.
+  /// Checks the settings, starts the device that they need, and loads their environment map. Returns the
+  /// device's name. Throws UsageError, DeviceError, or FileError for the environment map.
   std::string prepare(const Settings& settings);
 
-  /// Whether that takes no time to speak of.
+  /// Returns whether prepare() has neither a device to start nor an environment map to load.
   [[nodiscard]] bool isQuickToPrepare(const Settings& settings) const {
     return wantsCpu_ && !settings.lighting.environment;
   }
 
-  /// Returns, once, the warning that "auto" has passed over a device that is missing or has failed.
+  /// Returns and clears the warning that "auto" has skipped a device that is missing or has failed.
   std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
 
-  /// From now on, the cost of a stage leaves out compiling its shaders, for which it has to run twice.
+  /// Sets whether the cost of a stage excludes the time to compile its shaders. If it does, a stage that
+  /// compiles a shader runs twice.
   void excludeCompileTimeFromCosts(bool exclude) { excludesCompileTime_ = exclude; }
 
-  /// From now on, even a large frame keeps the whole result of each stage, for pictures that differ in a
-  /// later one. Else it is made with as little memory as can be.
+  /// Makes even a large frame cache the whole result of every stage, which pays when pictures differ only in
+  /// a later stage. By default a large frame is rendered with as little memory as possible.
   void cacheAllStages() { cachesAllStages_ = true; }
 
-  /// With its route, for the passes of the settings and `other`. Under `--exposure auto` it renders a small
-  /// picture, so a shared_ptr must own the model. Throws as prepare() does.
+  /// Resolves the settings for a model, and chooses a route that serves their passes and also the pass
+  /// `other`. Under `--exposure auto` it renders a small picture, so a shared_ptr must own the model. Throws
+  /// what prepare() and makePlan() throw.
   Plan plan(const Model& model, const Settings& settings, std::optional<Pass> other = {});
 
-  /// The recipe that render() would put into the image.
+  /// Returns the recipe that render() would put into the image.
   std::string recipeFor(const Model& model, const Plan& plan, Pass pass);
 
+  /// Renders one pass of a plan. Under "auto", a device that fails is replaced by the next one, and
+  /// takeNotice() then says so.
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type,
                    const Progress& progress = {});
 
-  /// Frees what the last picture left. The model's tree and textures stay.
+  /// Frees the cached G-buffer and everything computed from it. The model's BVH and textures stay.
   void dropFrames();
 
-  /// Frees those too.
+  /// Frees the model's BVH and textures, as well as the cached frames.
   void dropModel();
 
-  /// As check(), for all views.
+  /// Throws UsageError if any view of the request could never be rendered on the chosen device.
   void checkViews(const ViewsRequest& request) const;
+
+  /// Returns a plan for each view. Under `--exposure auto`, all views get the exposure of the first.
   std::vector<PlannedView> planViews(const Model& model, const ViewsRequest& request);
 
-  /// In a data set, a pixel of depths, positions or ids is the one point at its centre.
+  /// Returns the plan for one pass of a view. Depths, positions and ids are not supersampled, because in a
+  /// data set each of their pixels must be the one point at its centre.
   const Plan& planFor(const Model& model, PlannedView& view, Pass pass);
 
-  /// Puts the passes that planFor() gives one plan together, so that they share its G-buffer.
+  /// Reorders passes so that those with the same plan from planFor() are adjacent, and so share a G-buffer.
   static std::vector<Pass> groupedByPlan(std::vector<Pass> passes);
 
-  // These need no device. A bake takes a model with its origins, and settings from buildBakeSettings().
+  // The functions below need no device. A bake takes settings from buildBakeSettings(), and a model that was
+  // loaded with its source geometry.
 
+  /// Bakes each pass of the settings into texture maps on the model's own UVs, and passes them to
+  /// `request.onMap`.
   static void bakeMaps(std::shared_ptr<const Model> model, const Settings& settings,
                        const MapRequest& request, bake::Report& report, const Progress& progress);
 
-  /// For each vertex that the file stores, in its order.
+  /// Bakes a value for each vertex that the file stores, and returns them in the order of the file.
   static std::vector<float> bakeVertices(const std::shared_ptr<const Model>& model, const Settings& settings,
                                          bake::Report& report, const Progress& progress);
 
-  /// The file for `output`: the model that `bytes` and `file` gave, with its bake. Throws FileError.
+  /// Bakes a model, and returns the bytes of a GLB or PLY file that holds the model with its bake.
+  /// bake::bakeIntoModel() describes the arguments.
   static constexpr auto& bakeModel = bake::bakeIntoModel;
 
-  /// The same with new UVs.
+  /// Gives a model new UVs, and returns it as a GLB or OBJ file. bake::unwrapIntoModel() describes the
+  /// arguments.
   static constexpr auto& unwrapModel = bake::unwrapIntoModel;
 
-  /// What `info --json` prints for the model of `file`, and the plan that it speaks of.
+  /// Returns what `info --json` prints for a model that was read from `file`, and the plan that the report
+  /// describes.
   static std::pair<Json, Plan> describe(const Model& model, const std::filesystem::path& file,
                                         const Settings& settings);
 
  private:
-  /// Null for none. The last one is kept.
+  /// Returns the environment map of the settings, or null if they have none. The last one is cached.
   std::shared_ptr<const Environment> environmentFor(const Settings& settings);
 
+  /// Chooses the device for the passes of the settings and the pass `other`, and starts it if it is an EGL
+  /// device.
   DeviceKind deviceFor(const Settings& settings, std::optional<Pass> other);
 
-  /// Gives whether there is a context, after starting one if there was none or it is lost.
+  /// Starts an EGL context if there is none or it was lost. Returns whether there is one now.
   bool startEgl();
   void stopEgl();
 
-  /// Under "auto", moves on from the EGL device that has failed to the next one, or to the cpu device.
+  /// Under "auto", switches from the EGL device that has failed to the next one, or to the cpu device.
   /// Returns false, and changes nothing, if no other device could render with these settings.
   bool fallBackToNextDevice(const Settings& settings, std::string_view cause);
 
-  /// The plan's own route, unless its device has been given up since.
+  /// Returns the plan's route, or a new one if its device has been abandoned since the plan was made.
   Route routeFor(const Plan& plan);
 
   Rendering renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                           SampleType type, const Progress& progress);
 
-  /// Runs what may delete objects of the EGL context.
+  /// Runs `deleting`, which may delete OpenGL objects, with the EGL context current. If the context is lost,
+  /// those objects are abandoned instead.
   void withContext(const std::function<void()>& deleting);
 
   EngineOptions options_;
   gl::ShaderSources shaders_;
   bool wantsCpu_;
-  std::string eglChoice_;
+  std::string eglChoice_;  ///< The EGL device to start. It changes when one fails.
   bool hasAbandonedDevice_ = false;
   bool excludesCompileTime_ = false;
   bool cachesAllStages_ = false;
-  std::optional<std::string> eglFailure_;
+  std::optional<std::string> eglFailure_;  ///< Why there is no usable EGL device, once that is known.
   bool hasNotedFallback_ = false;
   std::optional<std::string> notice_;
   gl::Device eglDevice_;
   std::unique_ptr<gl::Context> context_;
   std::unique_ptr<gl::ProgramCache> programs_;
   std::unique_ptr<StageCache> cache_;
+  /// The last environment map, with a key that identifies its file.
   std::pair<std::string, std::shared_ptr<const Environment>> environment_;
 };
 

@@ -1,3 +1,5 @@
+// Engine::describe(), which gathers what the `info` command reports about a model.
+
 #include <nlohmann/json.hpp>
 
 #include "core/base/encoding.h"
@@ -29,7 +31,7 @@ bool isCutOut(const Material& material) {
          (material.hasVertexAlpha && !material.isAlphaBlended());
 }
 
-/// Those that the file names, in its order.
+/// Returns the names of the objects that have both a name and triangles, in the file's order.
 std::vector<std::string> usedObjectNames(const Model& model) {
   std::vector<bool> isUsed(model.objectNames.size());
   for (const ObjectRun& run : model.mesh.objects) isUsed[run.object] = true;
@@ -71,27 +73,27 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
                        {"type", camera.ortho ? "orthographic" : "perspective"},
                        {"position", vectorToJson(camera.position)}});
   }
-  const Json facts = {{"file", file.string()},
-                      {"format", model.format},
-                      {"up", upAxisName(plan.settings.camera.up)},
-                      {"up_guess", upAxisName(guessUpAxis(model))},
-                      {"vertices", model.fileVertexCount},
-                      {"faces", model.fileFaceCount},
-                      {"triangles", model.mesh.triangleCount()},
-                      {"surface_area", model.surfaceArea},
-                      {"bounds",
-                       {{"min", vectorToJson(placement.boundsMin)},
-                        {"max", vectorToJson(placement.boundsMax)},
-                        {"diagonal", placement.diagonal}}},
-                      {"vertex_colours", !model.mesh.colours.empty()},
-                      {"materials", materials},
-                      {"objects", usedObjectNames(model)},
-                      {"plates", model.plateCount},
-                      {"cameras", cameras},
-                      {"variants", model.variants},
-                      {"resolved", toJson(plan.resolved)},
-                      {"warnings", model.warnings}};
-  return {facts, plan};
+  const Json info = {{"file", file.string()},
+                     {"format", model.format},
+                     {"up", upAxisName(plan.settings.camera.up)},
+                     {"up_guess", upAxisName(guessUpAxis(model))},
+                     {"vertices", model.fileVertexCount},
+                     {"faces", model.fileFaceCount},
+                     {"triangles", model.mesh.triangleCount()},
+                     {"surface_area", model.surfaceArea},
+                     {"bounds",
+                      {{"min", vectorToJson(placement.boundsMin)},
+                       {"max", vectorToJson(placement.boundsMax)},
+                       {"diagonal", placement.diagonal}}},
+                     {"vertex_colours", !model.mesh.colours.empty()},
+                     {"materials", materials},
+                     {"objects", usedObjectNames(model)},
+                     {"plates", model.plateCount},
+                     {"cameras", cameras},
+                     {"variants", model.variants},
+                     {"resolved", toJson(plan.resolved)},
+                     {"warnings", model.warnings}};
+  return {info, plan};
 }
 
 }  // namespace ssao

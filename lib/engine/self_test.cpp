@@ -11,7 +11,7 @@
 namespace ssao {
 namespace {
 
-/// A chequerboard, whose dark squares are clear if it is a cut-out.
+/// Returns a chequerboard texture. With `isCutOut`, its dark squares are transparent.
 TextureMap chequerMap(bool isCutOut) {
   Image image = blankImage(32, 32, 4);
   for (int i = 0; i < 32 * 32; ++i) {
@@ -26,31 +26,32 @@ TextureMap chequerMap(bool isCutOut) {
   return map;
 }
 
-/// Adds a grid of `steps` by `steps` quads, whose points `place` gives for UVs from 0 to 1.
-template <typename Place>
-void addPatch(FileContents& scene, Material material, std::uint32_t steps, const Place& place) {
+/// Adds a grid of `steps` by `steps` quads. `positionAt` maps UVs from 0 to 1 to positions.
+template <typename PositionAt>
+void addPatch(FileContents& scene, Material material, std::uint32_t steps, const PositionAt& positionAt) {
   Polygons& polygons = scene.polygons;
   polygons.setState(static_cast<std::uint32_t>(scene.materials.size()), kSmoothingUnset, 0);
   scene.materials.push_back(std::move(material));
   for (std::uint32_t y = 0; y <= steps; ++y) {
     for (std::uint32_t x = 0; x <= steps; ++x) {
-      const auto own = static_cast<std::uint32_t>(polygons.positions.size());
+      const auto vertex = static_cast<std::uint32_t>(polygons.positions.size());
       const glm::dvec2 uv = glm::dvec2(x, y) / static_cast<double>(steps);
-      polygons.positions.push_back(place(uv));
+      polygons.positions.push_back(positionAt(uv));
       polygons.texcoords.emplace_back(uv);
       if (x == 0 || y == 0) continue;
-      polygons.corners.position.insert(polygons.corners.position.end(), {own - steps - 2, own - steps - 1,
-                                                                         own, own - steps - 2, own, own - 1});
+      polygons.corners.position.insert(
+          polygons.corners.position.end(),
+          {vertex - steps - 2, vertex - steps - 1, vertex, vertex - steps - 2, vertex, vertex - 1});
     }
   }
   polygons.corners.texcoord = polygons.corners.position;
 }
 
-/// A textured floor with a coplanar mat on it, a ball, and a screen with holes.
+/// Returns a scene with a textured floor, a coplanar mat on it, a ball, and a screen with holes.
 FileContents testScene() {
   FileContents scene;
   Material floor;
-  floor.colourMap = chequerMap(false);
+  floor.colourMap = chequerMap(/*isCutOut=*/false);
   addPatch(scene, floor, 1, [](glm::dvec2 uv) { return glm::dvec3(4 * uv.x - 2, 0, 2 - 4 * uv.y); });
   Material plain;
   plain.diffuse = {0.7, 0.1, 0.1};
@@ -62,7 +63,7 @@ FileContents testScene() {
                             std::cos(angles.x) * std::sin(angles.y));
   });
   Material screen;
-  screen.colourMap = chequerMap(true);
+  screen.colourMap = chequerMap(/*isCutOut=*/true);
   screen.alphaMode = AlphaMode::Mask;
   addPatch(scene, screen, 1, [](glm::dvec2 uv) { return glm::dvec3(3 * uv.x - 1.5, 2 * uv.y, -1); });
   return scene;

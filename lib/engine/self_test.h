@@ -8,13 +8,13 @@ namespace ssao {
 
 struct SelfTestResult {
   std::string name;
-  std::optional<Comparison> comparison =
-      {};  ///< At the default tolerance. There is none if the device failed.
-  std::string failure = {};
+  /// The comparison with the cpu device at the default tolerance, or nothing if the device failed.
+  std::optional<Comparison> comparison = {};
+  std::string failure = {};  ///< The error message, if the device failed.
 };
 
-/// Renders a built-in scene in several ways that together use every shader but those of gtao, and compares
-/// each picture with the cpu device's. `options` name the device. It needs Embree.
+/// Renders a built-in scene with several settings that together use every shader except those of gtao, and
+/// compares each picture with the cpu device's. `options` names the device to test. It needs Embree.
 std::vector<SelfTestResult> runSelfTest(const EngineOptions& options);
 
 }  // namespace ssao

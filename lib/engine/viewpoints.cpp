@@ -14,6 +14,7 @@
 namespace ssao {
 namespace {
 
+/// Returns whether it makes sense to average the samples of a pass over a pixel.
 bool isAveraged(Pass pass) {
   return passInfo(pass).range == PassInfo::Range::ZeroToOne;
 }
@@ -31,31 +32,32 @@ std::string formatViewNumber(std::size_t index, std::size_t count) {
 
 std::vector<Viewpoint> ViewDistribution::placeAround(const Model& model, const Settings& settings) const {
   constexpr double kGoldenAngle = 360 * (2 - std::numbers::phi);
-  Settings upright = settings;
-  CameraSettings& camera = upright.camera;
+  Settings resolved = settings;
+  CameraSettings& camera = resolved.camera;
   camera.up = resolveUpAxis(model, camera);
   const ViewAngles start = viewAngles(model, camera);
   const bool keepsElevation = layout == ViewLayout::Orbit && jitter == 0 && camera.fit != Fit::Sphere;
 
-  // Each model gets other cameras, whatever its file is called.
+  // The seed comes from the geometry, so that each model gets different cameras whatever its file is called.
   std::mt19937_64 random(Hash().add(model.geometryHash).value() + settings.occlusion.seed);
-  const auto draw = [&] { return jitter * (static_cast<double>(random() >> 11U) * 0x1p-52 - 1); };
+  // Returns a uniform random angle between -jitter and jitter, from 53 random bits.
+  const auto randomJitter = [&] { return jitter * (static_cast<double>(random() >> 11U) * 0x1p-52 - 1); };
   std::vector<Viewpoint> views;
   for (int i = 0; i < count; ++i) {
     ViewAngles angles = {start.azimuth + 360.0 * i / count, start.elevation};
     if (layout != ViewLayout::Orbit) {
-      // A Fibonacci spiral from the top down, on which each view has the same area around it.
+      // The views follow a Fibonacci spiral from the top down, which gives each the same area around it.
       const double drop = (layout == ViewLayout::Sphere ? 2 : 1) * (i + 0.5) / count;
       angles = {start.azimuth + kGoldenAngle * i, glm::degrees(std::asin(1 - drop))};
     }
-    angles.azimuth += draw();
-    angles.elevation += draw();
-    // Mirrored at the ends, where cutting off would pile views up.
+    angles.azimuth += randomJitter();
+    angles.elevation += randomJitter();
+    // An elevation beyond the limits is mirrored, because clamping it would pile up views there.
     if (std::abs(angles.elevation) > 90)
       angles.elevation = std::copysign(180, angles.elevation) - angles.elevation;
     if (layout == ViewLayout::Hemisphere) angles.elevation = std::abs(angles.elevation);
     views.push_back({formatViewNumber(i, count),
-                     {{"up", requireSetting("up").format(upright)},
+                     {{"up", requireSetting("up").format(resolved)},
                       {"azimuth", formatRounded(angles.azimuth - 360 * std::floor(angles.azimuth / 360), 1)},
                       {"elevation", formatRounded(angles.elevation, 1)},
                       {"fit", keepsElevation ? "turn" : "sphere"}}});
@@ -67,7 +69,8 @@ void Engine::checkViews(const ViewsRequest& request) const {
   const Settings first = request.firstSettings();
   if (request.cameras.empty() && (first.camera.fileCamera || first.camera.pose))
     throw UsageError(
-        "views places the cameras, so it cannot go with --camera or --pose; give --cameras for your own");
+        "views places its own cameras, so it cannot be used with --camera or --pose; to choose the "
+        "cameras, give --cameras");
   check(first);
   for (const Viewpoint& view : request.cameras) check(buildSettings(request.base + view.camera));
 }
@@ -78,8 +81,8 @@ std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsReques
   for (const auto& [name, camera] : request.cameras.empty()
                                         ? request.distribution.placeAround(model, request.firstSettings())
                                         : request.cameras) {
-    views.push_back({name, request.base + camera + exposure,
-                     plan(model, buildSettings(request.base + camera + exposure))});
+    const Assignments settings = request.base + camera + exposure;
+    views.push_back({.name = name, .settings = settings, .plan = plan(model, buildSettings(settings))});
     // All views take the exposure of the first, so that an animation does not flicker.
     if (const LightingSettings& lighting = views.back().plan.settings.lighting; lighting.autoExposure)
       exposure = {{"exposure", formatNumber(lighting.exposure)}};

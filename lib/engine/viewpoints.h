@@ -1,3 +1,4 @@
+// The cameras of the `views` command: an orbit, a hemisphere or a sphere around the model, or a given list.
 #pragma once
 
 #include <string>
@@ -16,30 +17,32 @@ inline constexpr const char* kDefaultViewSize = "512x512";
 
 enum class ViewLayout { Orbit, Hemisphere, Sphere };
 
+/// Returns the parser for the value of --layout.
 const Syntax<ViewLayout>& viewLayoutSyntax();
 
-/// A camera, as the settings that put it in place; so an image's recipe repeats it.
+/// One camera, expressed as the settings that place it, so that an image's recipe can reproduce it.
 struct Viewpoint {
-  std::string name;  ///< The stem of its files.
+  std::string name;  ///< The stem of the view's file names.
   Assignments camera;
 };
 
-/// "0007", or more digits if there are that many views.
+/// Formats an index with leading zeros, as in "0007". It uses more than four digits if `count` needs them.
 std::string formatViewNumber(std::size_t index, std::size_t count);
 
+/// How generated cameras are spread around the model.
 struct ViewDistribution {
   ViewLayout layout = ViewLayout::Orbit;
   int count = 36;
-  double jitter = 0;  ///< The most degrees by which an angle is off.
+  double jitter = 0;  ///< The largest random change to each angle, in degrees.
 
-  /// The first view has the azimuth of the settings, and an orbit has their elevation.
+  /// Returns the cameras. The first has the azimuth of the settings, and an orbit keeps their elevation.
   [[nodiscard]] std::vector<Viewpoint> placeAround(const Model& model, const Settings& settings) const;
 };
 
 struct ViewsRequest {
-  Assignments base;
+  Assignments base;  ///< The settings that all views share.
   ViewDistribution distribution;
-  std::vector<Viewpoint> cameras;  ///< If there are any, they take the place of the spread.
+  std::vector<Viewpoint> cameras;  ///< Explicit cameras. If there are any, `distribution` is ignored.
 
   [[nodiscard]] std::size_t count() const { return cameras.empty() ? distribution.count : cameras.size(); }
   [[nodiscard]] Settings firstSettings() const {

@@ -1,3 +1,5 @@
+// Tests the reading of control-group limits, on imitations of /proc and /sys.
+
 #include "core/platform/limits.h"
 
 #include "support/support.h"
@@ -15,7 +17,7 @@ TEST(CpuQuota, TheTightestGroupOnThePathCounts) {
   EXPECT_EQ(cpuQuota(root / ""), 3);
 }
 
-TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
+TEST(CpuQuota, ACgroupV1ContainerSeesOnlyItsOwnGroup) {
   const TempFolder root;
   root.write("proc/self/cgroup", "5:cpuset:/docker/1f\n4:cpu,cpuacct:/docker/1f\n");
   root.write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
@@ -25,7 +27,7 @@ TEST(CpuQuota, AContainerOfVersionOneSeesOnlyItsOwnGroup) {
   EXPECT_EQ(cpuQuota(root / ""), 1);
 }
 
-TEST(MemoryQuota, IsFoundInBothVersionsAndNotWhereThereIsNone) {
+TEST(MemoryQuota, IsFoundInBothCgroupVersionsOnlyIfALimitIsSet) {
   const TempFolder root;
   root.write("proc/self/cgroup", "4:memory:/job\n0::/job\n");
   root.write("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "9223372036854771712\n");

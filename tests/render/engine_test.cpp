@@ -1,3 +1,5 @@
+// Tests that the Engine's stage cache reuses exactly the stages that a change of settings leaves valid.
+
 #include "engine/engine.h"
 
 #include "core/settings/table.h"
@@ -6,7 +8,8 @@
 namespace ssao::test {
 namespace {
 
-/// Values other than the default, worked out from the setting's row alone.
+/// Returns valid values of a setting that differ from the one in `base`, using only the setting's row of the
+/// table.
 std::vector<std::string> otherValues(const Setting& setting, const Settings& base) {
   const bool isChoice = !setting.syntax.choices.empty();
   const std::vector<std::string> guesses = {
@@ -20,10 +23,11 @@ std::vector<std::string> otherValues(const Setting& setting, const Settings& bas
 #ifndef SSAO_EMBREE_VERSION
     if (value == "rays" || value == "studio" || value == "photo") continue;
 #endif
-    // Another device starts afresh.
+    // These passes move to the cpu device, which reuses nothing from OpenGL.
     if (passInfo(changed.output.passes[0]).needsCpuDevice || needsTriangleIds(changed.output.passes[0]))
       continue;
-    // It reads more of the materials. A sweep still sorts by the stage of the other methods.
+    // The path method loads more of each material, but a sweep sorts by the stage that the other methods
+    // reach.
     if (value == "path") continue;
     values.push_back(value);
     if (!isChoice) break;
@@ -53,7 +57,7 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
 #ifndef SSAO_EMBREE_VERSION
     if (setting.addedAfterFirstRelease) continue;
 #endif
-    // The later settings have their say under an environment, on the cpu device.
+    // The newer settings take effect only with an environment map, on the cpu device.
     const Assignments given =
         parse(setting.name == "file-lights"    ? "size=48x32 method=path"
               : setting.addedAfterFirstRelease ? "size=48x32 environment=studio method=rays ground=true"
@@ -66,7 +70,7 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
       const Settings changed = buildSettings(given + Assignments{{setting.name, value}});
       renderWith(engine, shapes, base);
       const Rendering reusing = renderWith(engine, shapes, changed);
-      // Nothing is reused for another model, even an equal one.
+      // Nothing is reused for another Model object, even an equal one.
       EXPECT_EQ(reusing.image.samples,
                 renderWith(fresh, std::make_shared<Model>(*shapes), changed).image.samples)
           << value;
@@ -76,7 +80,7 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
   }
 }
 
-TEST(Engine, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
+TEST(Engine, TheOcclusionCostExcludesCompilingAndIncludesCachedStages) {
   const ModelPtr shapes = scene("shapes");
   Engine engine;
   engine.excludeCompileTimeFromCosts(true);
@@ -90,7 +94,7 @@ TEST(Engine, AFairCostLeavesOutCompilingAndCountsWhatWasReused) {
 #ifdef SSAO_EMBREE_VERSION
   run("method=rays");
   const Rendering later = run("method=rays seed=2");
-  EXPECT_GT(later.occlusionCost - geometry, later.times.occlusion) << "it must include the tree";
+  EXPECT_GT(later.occlusionCost - geometry, later.times.occlusion) << "it must include the BVH";
 #endif
 }
 

@@ -1,3 +1,5 @@
+// Tests basic properties of rendered pictures: orientation, framing, units, culling and transparency.
+
 #include <fmt/format.h>
 
 #include "engine/engine.h"
@@ -44,7 +46,7 @@ TEST(Render, OddSizesWork) {
   }
 }
 
-TEST(Render, AnyUnitAndPlaceGiveTheSamePicture) {
+TEST(Render, AnyUnitAndPositionGiveTheSamePicture) {
   const Image expected = render(modelFromText(wedge(1, 0)), "", SampleType::Byte);
   for (const auto& [scale, offset] : {std::pair{1e-9, 0.0}, {3e8, -1e9}, {0.01, 5.4e6}}) {
     EXPECT_LT(fractionBeyond(expected, render(modelFromText(wedge(scale, offset)), "", SampleType::Byte), 1),

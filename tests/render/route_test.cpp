@@ -1,3 +1,5 @@
+// Tests which device, back end and pipeline each combination of settings gets.
+
 #include "render/pipeline/route.h"
 
 #include "core/settings/table.h"
@@ -11,25 +13,28 @@ Settings settingsOf(const std::string& text) {
   return buildSettings(parse(text));
 }
 
-TEST(Route, TheColumnOfDevicesAgreesWithTheMethods) {
+TEST(Route, TheDeviceRulesAgreeWithTheMethodTable) {
   for (const std::string& name : requireSetting("method").syntax.choices) {
     const Settings settings = settingsOf("method=" + name);
-    EXPECT_EQ(findDeviceRequirements(settings, false).openGl.has_value(),
+    EXPECT_EQ(findDeviceRequirements(settings, /*hasShaderFolder=*/false).openGl.has_value(),
               methodInfo(settings.occlusion.method).onCpu == nullptr)
         << name;
   }
 }
 
-TEST(Route, NeedsNameTheFlag) {
-  const DeviceRequirements none =
-      findDeviceRequirements(settingsOf("pass=lit,ao size=40x30 intrinsics=50,50,20,15 exposure=1"), false);
+TEST(Route, RequirementsNameTheFlag) {
+  const DeviceRequirements none = findDeviceRequirements(
+      settingsOf("pass=lit,ao size=40x30 intrinsics=50,50,20,15 exposure=1"), /*hasShaderFolder=*/false);
   EXPECT_FALSE(none.openGl || none.cpuDevice || none.cpuLighting);
-  EXPECT_EQ(findDeviceRequirements(settingsOf("pass=lit,irradiance"), false).cpuDevice, "--pass irradiance");
-  EXPECT_EQ(findDeviceRequirements(settingsOf("preset=studio"), false).cpuDevice, "--preset studio");
-  EXPECT_EQ(findDeviceRequirements(settingsOf("backend=gl"), false).openGl, "--backend gl");
-  EXPECT_EQ(findDeviceRequirements({}, true).openGl, "--shader-dir");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("pass=lit,irradiance"), /*hasShaderFolder=*/false).cpuDevice,
+            "--pass irradiance");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("preset=studio"), /*hasShaderFolder=*/false).cpuDevice,
+            "--preset studio");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("backend=gl"), /*hasShaderFolder=*/false).openGl,
+            "--backend gl");
+  EXPECT_EQ(findDeviceRequirements({}, /*hasShaderFolder=*/true).openGl, "--shader-dir");
   for (const char* text : {"texture-filter=nearest", "size=40x30 intrinsics=50,50,21,15"}) {
-    const DeviceRequirements needs = findDeviceRequirements(settingsOf(text), false);
+    const DeviceRequirements needs = findDeviceRequirements(settingsOf(text), /*hasShaderFolder=*/false);
     EXPECT_TRUE(needs.cpuDevice && !needs.cpuLighting) << text;
   }
 }
@@ -58,7 +63,7 @@ TEST(Route, OnEachKindOfDevice) {
     SCOPED_TRACE(row.settings);
     const Settings settings = settingsOf(row.settings);
     const Pass pass = settings.output.passes[0];
-    const Route route = chooseRoute(row.device, settings, false).forPass(pass);
+    const Route route = chooseRoute(row.device, settings, /*hasShaderFolder=*/false).forPass(pass);
     EXPECT_EQ(route.backend, row.backend);
     EXPECT_EQ(route.pipelineFor(pass, SampleType::Byte), row.bytes);
     EXPECT_EQ(route.pipelineFor(pass, SampleType::Float), row.floats);

@@ -1,3 +1,4 @@
+// Runs slow side jobs, such as encoding and writing images, while the caller carries on.
 #pragma once
 
 #include <deque>
@@ -6,11 +7,15 @@
 
 namespace ssao {
 
-/// Runs a few jobs at a time beside the caller, which waits when too many are pending; so memory stays flat.
+/// Runs a few jobs at a time on other threads. The caller waits when too many are pending, which bounds the
+/// memory that they hold.
 class BackgroundJobs {
  public:
-  /// Throws what an earlier job threw.
+  /// Starts `job`, after waiting for the oldest pending job if there are too many. Rethrows the exception of
+  /// any earlier job that it finds has failed.
   void submit(std::function<void()> job);
+
+  /// Waits for all pending jobs, and rethrows the exception of the first that failed.
   void finish();
 
  private:

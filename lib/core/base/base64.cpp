@@ -28,6 +28,7 @@ std::optional<std::string> decodeBase64(std::string_view text) {
   std::array<int, 256> values{};
   values.fill(-1);
   for (int value = 0; value < 64; ++value) values[static_cast<unsigned char>(kBase64Digits[value])] = value;
+  // The URL-safe alphabet has '-' and '_' in place of '+' and '/'.
   values['-'] = values['+'];
   values['_'] = values['/'];
   std::string bytes;

@@ -1,3 +1,4 @@
+// Base64 encoding and decoding.
 #pragma once
 
 #include <optional>
@@ -8,7 +9,8 @@ namespace ssao {
 
 std::string encodeBase64(std::string_view bytes);
 
-/// It takes blanks, missing padding and the alphabet for URLs. Nothing for any other character.
+/// Decodes base64 in the standard or the URL-safe alphabet. Whitespace and missing padding are accepted.
+/// Returns nothing if the text has any other character.
 std::optional<std::string> decodeBase64(std::string_view text);
 
 }  // namespace ssao

@@ -13,10 +13,10 @@ namespace {
 
 constexpr std::size_t kLargeBlock = std::size_t{1} << 18U;
 
-/// Freed blocks, the oldest first.
+/// Large freed blocks that are kept for reuse, oldest first.
 class FreedBlockPool {
  public:
-  /// Null if none is of about that size.
+  /// Removes and returns a block of at least `bytes` and at most an eighth more, or null if there is none.
   void* take(std::size_t bytes) {
     if (bytes < kLargeBlock || maxBytes_ == 0) return nullptr;
     const std::lock_guard lock(mutex_);
@@ -27,6 +27,8 @@ class FreedBlockPool {
     return nullptr;
   }
 
+  /// Adds a block to the pool, and frees the oldest ones to make room. Returns false if the block is too
+  /// small or too large to keep.
   bool tryKeep(void* block) {
     if (maxBytes_ == 0) return false;
     const std::size_t size = usableBlockSize(block);
@@ -72,7 +74,8 @@ void* allocateBlock(std::size_t bytes) {
   void* block = freedBlockPool.take(bytes);
   if (block != nullptr) return block;
   block = allocateAligned(kCacheLine, bytes);
-  // Aligning the block itself to a huge page would keep it out of the gaps that others have left.
+  // The block itself is not aligned to a huge page, because it would then not fit the gaps that freed blocks
+  // have left.
   adviseHugePages(block, bytes);
   return block;
 }

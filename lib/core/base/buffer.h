@@ -1,3 +1,4 @@
+// Buffer, a vector for bulk data such as vertices and pixels, and the allocator behind it.
 #pragma once
 
 #include <cstddef>
@@ -9,15 +10,19 @@
 
 namespace ssao {
 
-/// Memory aligned for vector loads. Large blocks ask for huge pages, since page faults are a good part of a
-/// short run. Throws std::bad_alloc.
+/// Allocates memory that is aligned for SIMD loads. Large blocks ask for huge pages, because page faults take
+/// a good part of a short run. Throws std::bad_alloc.
 void* allocateBlock(std::size_t bytes);
+
+/// Frees a block from allocateBlock(), or keeps it for reuse.
 void freeBlock(void* block) noexcept;
 
-/// From now on, freed large blocks are kept for reuse, up to this many bytes. It is for a host whose
-/// allocator gives them back to the system, so that each picture would fault its pages in anew.
+/// Sets how many bytes of large freed blocks are kept for reuse; the default is 0. Keeping some helps in a
+/// host program whose allocator returns them to the system, where every picture would pay for its page faults
+/// again.
 void setFreedBlockLimit(std::size_t maxBytes);
 
+/// An allocator that uses allocateBlock(), and that leaves default-constructed elements uninitialised.
 template <typename T>
 struct BufferAllocator {
   using value_type = T;
@@ -40,7 +45,7 @@ struct BufferAllocator {
 template <typename T>
 using Buffer = std::vector<T, BufferAllocator<T>>;
 
-/// `count` numbers from 0.
+/// Returns the list 0, 1, ..., `count` - 1.
 template <typename List = Buffer<std::uint32_t>>
 List identityIndices(std::size_t count) {
   List numbers(count);
@@ -48,7 +53,7 @@ List identityIndices(std::size_t count) {
   return numbers;
 }
 
-/// Gives a container's memory back, which clear() does not.
+/// Empties a container and frees its memory, which clear() does not do.
 template <typename Container>
 void release(Container& container) {
   Container().swap(container);

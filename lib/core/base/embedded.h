@@ -1,3 +1,4 @@
+// Access to the files that are compiled into the program. lib/cmake/embed.cmake generates the definition.
 #pragma once
 
 #include <map>
@@ -5,7 +6,7 @@
 
 namespace ssao {
 
-/// The shaders and page templates that the build put into the program, by file name.
+/// Returns the contents of the built-in shaders and HTML templates, by file name.
 const std::map<std::string_view, std::string_view>& embeddedFiles();
 
 }  // namespace ssao

@@ -9,7 +9,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// Removes one UTF-8 character from the front of `text`. Gives nothing, and removes nothing, if malformed.
+/// Removes one UTF-8 character from the front of `text`, and returns its code point. If the character is
+/// malformed, it returns nothing and leaves `text` unchanged.
 std::optional<char32_t> takeCodePoint(std::string_view& text) {
   const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) {
@@ -31,7 +32,9 @@ std::optional<char32_t> takeCodePoint(std::string_view& text) {
   return code;
 }
 
-/// Text that is mostly ASCII has a zero in every other byte of its UTF-16 form, and next to none elsewhere.
+/// Guesses whether text with no byte-order mark is UTF-16, with the high byte of each code unit at offset
+/// `highByte`. Mostly ASCII text has a zero in every other byte as UTF-16, and almost no zeros in other
+/// encodings.
 bool looksLikeUtf16(std::string_view bytes, std::size_t highByte) {
   const std::size_t units = std::min<std::size_t>(bytes.size() / 2, 256);
   std::size_t ascii = 0;
@@ -43,28 +46,33 @@ bool looksLikeUtf16(std::string_view bytes, std::size_t highByte) {
   return units > 1 && 2 * ascii > units;
 }
 
-/// Western text has single accented letters among ASCII ones. Cyrillic has whole words of bytes from 0xC0 up.
-/// The common characters of Chinese are pairs that start from 0xA1 to 0xD7, and those of Japanese from 0x81
-/// to 0x9F.
+/// Guesses the legacy code page of a text from its bytes above 0x7F. Western text has single accented letters
+/// among ASCII ones, whereas Cyrillic has whole words of bytes from 0xC0 up. Common Chinese characters are
+/// byte pairs that start with 0xA1 to 0xD7, and common Japanese ones start with 0x81 to 0x9F.
 const char* guessCodePage(std::string_view text) {
-  double high = 0;
-  double runs = 0;
-  double chinese = 0;  // These two count the bytes of such pairs.
-  double japanese = 0;
+  double nonAsciiBytes = 0;
+  double nonAsciiRuns = 0;
+  double chineseBytes = 0;
+  double japaneseBytes = 0;
   const auto at = [&](std::size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0; };
   for (std::size_t i = 0; i < text.size(); ++i) {
     if (at(i) < 0x80) continue;
-    runs += i == 0 || at(i - 1) < 0x80 ? 1 : 0;
+    nonAsciiRuns += i == 0 || at(i - 1) < 0x80 ? 1 : 0;
     const bool isChinese = at(i) >= 0xA1 && at(i) <= 0xD7 && at(i + 1) >= 0xA1;
     const bool isJapanese = at(i) >= 0x81 && at(i) <= 0x9F && at(i + 1) >= 0x40;
-    chinese += isChinese ? 2 : 0;
-    japanese += isJapanese ? 2 : 0;
-    high += isChinese || isJapanese ? 2 : 1;
+    chineseBytes += isChinese ? 2 : 0;
+    japaneseBytes += isJapanese ? 2 : 0;
+    nonAsciiBytes += isChinese || isJapanese ? 2 : 1;
     i += isChinese || isJapanese ? 1 : 0;
   }
-  if (chinese > 0.85 * high && high >= 4 && convertToUtf8(text, "GB18030", 0)) return "GB18030";
-  if (japanese > 0.7 * high && high >= 4 && convertToUtf8(text, "CP932", 0)) return "CP932";
-  return high >= 3 * runs ? "CP1251" : "CP1252";
+  // A two-byte encoding must explain most of the non-ASCII bytes, and the whole text must be valid in it.
+  const auto isValidIn = [&](const char* page) {
+    return nonAsciiBytes >= 4 && convertToUtf8(text, page, /*unitSize=*/0);
+  };
+  if (chineseBytes > 0.85 * nonAsciiBytes && isValidIn("GB18030")) return "GB18030";
+  if (japaneseBytes > 0.7 * nonAsciiBytes && isValidIn("CP932")) return "CP932";
+  const bool hasWholeWords = nonAsciiBytes >= 3 * nonAsciiRuns;
+  return hasWholeWords ? "CP1251" : "CP1252";
 }
 
 }  // namespace
@@ -140,6 +148,7 @@ std::string excerpt(std::string_view text) {
   constexpr std::size_t kMaxBytes = 120;
   if (text.size() <= kMaxBytes) return printable(text);
   std::size_t length = kMaxBytes;
+  // Step back over UTF-8 continuation bytes, so that no character is cut in two.
   while (length > kMaxBytes - 3 && (static_cast<unsigned char>(text[length]) & 0xC0U) == 0x80) --length;
   return printable(text.substr(0, length)) + "...";
 }

@@ -1,12 +1,11 @@
+// Four-lane SIMD vectors, which every x86-64 and arm64 processor has. They suit a single colour, or work that
+// is too short to pay for a call into Highway's wider SIMD code.
 #pragma once
 
 #include <cstdint>
 #include <cstring>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
-
-// Four values in one register, which every x86-64 and arm64 processor has. They are for a colour, or for
-// steps too short to pay for a call into Highway's wider code.
 
 namespace ssao {
 

@@ -1,3 +1,4 @@
+// The content hash that identifies geometry, materials and shaders in recipes.
 #pragma once
 
 #include <cstddef>
@@ -9,10 +10,11 @@
 
 namespace ssao {
 
-/// A running 64-bit XXH3 fingerprint. It tells changed content apart; it is no defence against forgery.
+/// A running 64-bit XXH3 hash. It detects changed content, but it is not cryptographic and so is no defence
+/// against forgery.
 class Hash {
  public:
-  /// Any contiguous container of values that have no padding.
+  /// Adds the bytes of a contiguous container, whose elements must have no padding.
   template <typename Container>
   Hash& add(const Container& values) {
     return addBytes(std::data(values), std::size(values) * sizeof(*std::data(values)));
@@ -20,10 +22,12 @@ class Hash {
 
   using Sink = std::function<void(std::span<const std::byte>)>;
 
-  /// The same as add() for all that `write` gives to its sink, one piece after another.
+  /// Adds all the pieces that `write` passes to its sink. The result equals that of one add() of the pieces
+  /// joined together.
   Hash& addPieces(const std::function<void(const Sink&)>& write);
 
   [[nodiscard]] std::uint64_t value() const { return value_; }
+  /// Returns the hash as 16 hexadecimal digits.
   [[nodiscard]] std::string hex() const;
 
  private:

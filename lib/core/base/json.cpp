@@ -9,11 +9,11 @@ Json parseJson(std::string_view text) {
 }
 
 std::string compactJson(const Json& document) {
-  return document.dump(-1, ' ', true, Json::error_handler_t::replace);
+  return document.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace);
 }
 
 std::string prettyJson(const Json& document) {
-  return document.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return document.dump(/*indent=*/2, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace ssao

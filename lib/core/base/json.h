@@ -1,3 +1,4 @@
+// The JSON type of the project, with its parsing and printing.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>
@@ -6,16 +7,18 @@
 
 namespace ssao {
 
-/// Keeps its keys in the order they were added. Include <nlohmann/json.hpp> to use one.
+/// A JSON value whose objects keep their keys in insertion order. Include <nlohmann/json.hpp> to use one.
 using Json = nlohmann::ordered_json;
 
-/// Throws Json::parse_error. Calling this in place of Json::parse() spares a file from compiling the parser.
+/// Parses JSON text, and throws Json::parse_error if it is invalid. Calling this instead of Json::parse()
+/// saves a source file from compiling the parser.
 Json parseJson(std::string_view text);
 
-/// ASCII on one line. Bytes that are not UTF-8, as file names may hold, become U+FFFD.
+/// Prints a document as ASCII on one line. Bytes that are not UTF-8, which file names may hold, become
+/// U+FFFD.
 std::string compactJson(const Json& document);
 
-/// Indented, with a final newline.
+/// Prints a document as indented UTF-8 with a final newline.
 std::string prettyJson(const Json& document);
 
 }  // namespace ssao

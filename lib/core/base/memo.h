@@ -13,12 +13,12 @@ class Memo {
   Memo() = default;
   ~Memo() = default;
 
-  /// A copy starts out empty, since its owner is copied in order to be changed.
+  /// A copy of a Memo starts out empty, because its owner is usually copied in order to be changed.
   Memo(const Memo& /*other*/) {}
   Memo& operator=(const Memo&) = delete;
 
-  /// Returns what `compute` gave for this key, and calls it only the first time. `compute` may use other
-  /// keys.
+  /// Returns the value stored for `key`, or calls `compute` and stores its result if there is none yet.
+  /// `compute` may itself call get() with other keys.
   template <typename Compute>
   auto get(const std::string& key, const Compute& compute) const {
     using Value = decltype(compute());
@@ -27,7 +27,7 @@ class Memo {
       if (const auto found = values_.find(key); found != values_.end())
         return std::any_cast<Value>(found->second);
     }
-    Value value = compute();  // It runs parallel loops, during which no lock may be held.
+    Value value = compute();  // No lock may be held here, because `compute` can run parallel loops.
     const std::scoped_lock lock(mutex_);
     values_.emplace(key, value);
     return value;

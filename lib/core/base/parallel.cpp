@@ -15,7 +15,8 @@
 namespace ssao {
 namespace {
 
-/// For the threads of jobs, and for those that have just ended, which the kernel still counts.
+/// Room that is left for the threads of jobs, and for threads that have just ended but that the kernel still
+/// counts.
 constexpr int kSpareThreads = 3;
 
 struct SystemThreadLimit {
@@ -24,10 +25,10 @@ struct SystemThreadLimit {
   std::shared_ptr<void> limit;
 };
 
-/// It is never destroyed, since a job may outlive main().
+/// Returns the one shared object. It is never destroyed, because a job may outlive main().
 SystemThreadLimit& systemThreadLimit() {
-  static auto* const kStartable = new SystemThreadLimit;
-  return *kStartable;
+  static auto* const kLimit = new SystemThreadLimit;
+  return *kLimit;
 }
 
 }  // namespace
@@ -44,13 +45,13 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
     task(0);
     return;
   }
-  const auto stoppable = [&task, stop = CancellationScope::current()](std::size_t index) {
-    const CancellationScope scope(stop);
+  const auto cancellable = [&task, flag = CancellationScope::current()](std::size_t index) {
+    const CancellationScope scope(flag);
     throwIfCancelled();
     task(index);
   };
-  tbb::parallel_for(std::size_t{0}, count, stoppable, tbb::simple_partitioner());
-  throwIfCancelled();  // A loop within a cancelled one returns with its work undone.
+  tbb::parallel_for(std::size_t{0}, count, cancellable, tbb::simple_partitioner());
+  throwIfCancelled();  // oneTBB lets a loop inside a cancelled loop return with its work undone.
 }
 
 void parallelRanges(std::size_t count, std::size_t step,
@@ -94,8 +95,8 @@ void limitThreadsToStartable() {
 void endWorkerThreads() {
   const std::scoped_lock lock(systemThreadLimit().mutex);
   systemThreadLimit().isKnown = false;
-  // oneTBB would wait for ever for a worker that the system has refused. Under a limit of one, there are none
-  // to end.
+  // oneTBB would wait for ever for a worker that the system has refused to start. With a limit of one thread
+  // there are no workers to end.
   if (systemThreadLimit().limit && threadCount() == 1) return;
   systemThreadLimit().limit = nullptr;
 #if TBB_INTERFACE_VERSION >= 12060

@@ -1,3 +1,4 @@
+// Parallel loops on oneTBB, with progress reports, cancellation and limits on the number of threads.
 #pragma once
 
 #include <atomic>
@@ -10,17 +11,21 @@
 
 namespace ssao {
 
-/// Calls `task` for 0 to count-1, on all cores and in no set order. An exception from a task is passed on.
+/// Calls `task` for each index from 0 to `count` - 1, on all cores and in no particular order. An exception
+/// from a task is rethrown to the caller.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task);
 
-/// Calls `task(first, end)` for consecutive ranges of `step` items. The ranges do not depend on the cores.
+/// Calls `task(first, end)` in parallel for consecutive ranges of `step` indices. The ranges do not depend on
+/// the number of cores.
 void parallelRanges(std::size_t count, std::size_t step,
                     const std::function<void(std::size_t, std::size_t)>& task);
 
-/// The same as parallelFor(), in rounds of some tasks for each core, after which `progress` hears of it.
+/// Calls `task` in parallel for each index from 0 to `count` - 1. It works in batches of some tasks per core,
+/// and calls `progress` after each batch.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress);
 
-/// Gives this thread a value for as long as it lives.
+/// Sets a thread-local value for the lifetime of the object, and then restores the previous one. There is one
+/// such value for each type.
 template <typename Value>
 class ScopedThreadLocal {
  public:
@@ -38,30 +43,34 @@ class ScopedThreadLocal {
   Value previous_;
 };
 
-/// Each parallelFor() that this thread starts reports to it, unless it is empty.
+/// While this scope lives, each parallelFor() that the thread starts reports to the given callback. An empty
+/// callback turns reporting off.
 using ProgressScope = ScopedThreadLocal<Progress>;
 
-/// The work of this thread and of its parallel loops ends with Cancelled once the flag, if any, is set.
+/// While this scope lives, setting the given flag makes the thread's work and its parallel loops throw
+/// Cancelled. The flag may be null.
 using CancellationScope = ScopedThreadLocal<const std::atomic<bool>*>;
 
-/// Every task of a parallel loop starts with this. One that can take long should call it as it goes.
+/// Throws Cancelled if the flag of the current CancellationScope is set. Parallel loops call it before each
+/// task, and a long task should also call it as it goes.
 void throwIfCancelled();
 
-/// How many threads a parallel loop would use now.
+/// Returns how many threads a parallel loop would use now.
 int threadCount();
 
-/// Limits the threads of all later parallel work in the process, Embree's too.
+/// Limits the number of threads for all later parallel work in the process, including Embree's.
 void setThreadLimit(int count);
 
-/// The same for as long as the result lives. Of several limits, the lowest holds.
+/// Limits the number of threads for parallel work until the returned handle is destroyed. If several limits
+/// are active, the lowest applies.
 std::shared_ptr<void> scopedThreadLimit(int count);
 
-/// Limits parallel work to the threads that the system would start now. It asks once, and again after
-/// endWorkerThreads().
+/// Limits parallel work to as many threads as the system would let this process start now. It probes the
+/// system only on its first call, and on the first call after endWorkerThreads().
 void limitThreadsToStartable();
 
-/// Ends the worker threads, which a forked child would count on and not have. No parallel work may be under
-/// way, and no RayScene alive. The next loop starts them again.
+/// Ends oneTBB's worker threads before a fork(), because the child would expect them and not have them. No
+/// parallel work may be running, and no RayScene may exist. The next parallel loop starts the threads again.
 void endWorkerThreads();
 
 }  // namespace ssao

@@ -1,3 +1,4 @@
+// The sRGB transfer function and its inverse, for values from 0 to 1.
 #pragma once
 
 #include <cmath>

@@ -1,9 +1,11 @@
+// A timer for wall-clock time.
 #pragma once
 
 #include <chrono>
 
 namespace ssao {
 
+/// Measures the time since it was constructed.
 class Stopwatch {
  public:
   [[nodiscard]] double milliseconds() const {

@@ -11,6 +11,7 @@
 namespace ssao {
 namespace {
 
+/// Returns the Levenshtein distance between two strings.
 std::size_t editDistance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -23,6 +24,10 @@ std::size_t editDistance(std::string_view a, std::string_view b) {
     }
   }
   return row.back();
+}
+
+std::string_view withoutLeadingDashes(std::string_view word) {
+  return word.substr(std::min(word.find_first_not_of('-'), word.size()));
 }
 
 }  // namespace
@@ -96,13 +101,18 @@ std::string didYouMean(std::string_view typed, const std::vector<std::string>& k
   if (known.empty()) return {};
   constexpr std::size_t kLongestName = 64;
   const std::string lower = asciiLower(typed.substr(0, kLongestName));
+  const std::string_view word = withoutLeadingDashes(lower);
   const auto cost = [&](const std::string& name) {
-    // A part of a name ("tolerance") is a better lead than its edit distance says.
+    const std::size_t edits = editDistance(word, withoutLeadingDashes(name));
+    // A part of a name, such as "tolerance" of "tolerance-levels", counts as only one edit away.
     const bool isPart = lower.size() > 3 && name.find(lower) != std::string::npos;
-    return std::pair(isPart ? 1 : editDistance(lower, name), editDistance(lower, name));
+    return std::pair(isPart ? 1 : edits, edits);
   };
   const auto nearest = std::min_element(known.begin(), known.end(),
                                         [&](const auto& a, const auto& b) { return cost(a) < cost(b); });
+  // A typo changes about one letter in three at most. A name that is further away would only mislead.
+  const std::size_t maxEdits = (word.size() + 1) / 3;
+  if (cost(*nearest).first > maxEdits) return {};
   return fmt::format("; did you mean '{}'?", *nearest);
 }
 

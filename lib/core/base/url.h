@@ -1,3 +1,4 @@
+// Decodes the percent escapes of URLs, which model files use in the names of their textures and buffers.
 #pragma once
 
 #include <string>
@@ -5,7 +6,8 @@
 
 namespace ssao {
 
-/// "%20" becomes a blank.
+/// Replaces each escape such as "%20" with the byte that it stands for. A '%' that starts no valid escape is
+/// kept.
 std::string decodePercentEscapes(std::string_view name);
 
 }  // namespace ssao

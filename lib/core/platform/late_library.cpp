@@ -9,7 +9,7 @@ namespace ssao {
 
 namespace {
 
-/// The name that app/packaging gives a copy: "libzip.so.4" becomes "libzip-ssao.so.4".
+/// Returns the name under which app/packaging bundles a library: "libzip.so.4" becomes "libzip-ssao.so.4".
 std::string bundledName(std::string name) {
   return name.insert(std::min(name.find(".so"), name.size()), "-ssao");
 }
@@ -27,7 +27,8 @@ LateLibrary::LateLibrary(const char* name, const char* folder)
 
 void* LateLibrary::findSymbol(const char* symbol) const {
   void* found = dlsym(handle_, symbol);
-  if (found == nullptr) throw DeviceError(fmt::format("a library is of the wrong version: {}", dlerror()));
+  if (found == nullptr)
+    throw DeviceError(fmt::format("a shared library has the wrong version: {}", dlerror()));
   return found;
 }
 

@@ -1,22 +1,25 @@
+// Loads a shared library when it is first needed, instead of when the program starts.
 #pragma once
 
 namespace ssao {
 
-/// A shared library that most runs do without, and that takes milliseconds to link. It stays loaded.
+/// A shared library that most runs do not need, and that would add milliseconds to every start if it were
+/// linked. Once loaded, it stays loaded.
 class LateLibrary {
  public:
-  /// Looks for the copy in a wheel or an archive, then as the dynamic linker does, then in the `folder` where
-  /// the build found it. Throws DeviceError.
+  /// Loads the library. It tries the copy that a wheel or an archive bundles, then the usual search of the
+  /// dynamic linker, and then `folder`, where the build found it. Throws DeviceError if all three fail.
   LateLibrary(const char* name, const char* folder);
 
-  /// Throws DeviceError.
+  /// Returns the address of a symbol. Throws DeviceError if the library lacks it.
   [[nodiscard]] void* findSymbol(const char* symbol) const;
 
  private:
   void* handle_;
 };
 
-/// A function that the library's header declares. `library` is evaluated once, at its first call.
+/// Evaluates to a pointer to `function` in a LateLibrary, with the type that the library's header declares.
+/// `library` is evaluated only the first time.
 #define SSAO_LATE(library, function)                                                                     \
   ([] {                                                                                                  \
     static const auto kFound = reinterpret_cast<decltype(&(function))>((library).findSymbol(#function)); \

@@ -18,7 +18,8 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// Version 2 of control groups has both numbers in one file, and version 1 in two. "max" and -1 mean none.
+/// Reads the CPU quota of one control group, in cores. Version 2 of cgroups has the quota and its period in
+/// one file, and version 1 in two. "max" and -1 mean that there is no quota.
 std::optional<double> readCgroupCpuQuota(const fs::path& group) {
   double quota = 0;
   double period = 0;
@@ -29,7 +30,8 @@ std::optional<double> readCgroupCpuQuota(const fs::path& group) {
   return quota > 0 && period > 0 ? std::optional(quota / period) : std::nullopt;
 }
 
-/// With no limit, version 2 says "max", and version 1 gives nearly 2^63.
+/// Reads the memory limit of one control group, in bytes. If there is no limit, version 2 says "max", and
+/// version 1 gives nearly 2^63.
 std::optional<double> readCgroupMemoryLimit(const fs::path& group) {
   double bytes = 0;
   if (!(std::ifstream(group / "memory.max") >> bytes))
@@ -37,13 +39,15 @@ std::optional<double> readCgroupMemoryLimit(const fs::path& group) {
   return bytes > 0 && bytes < 0x1p62 ? std::optional(bytes) : std::nullopt;
 }
 
-/// Every group above the process's has a say. In a container the topmost that is mounted is its own.
+/// Returns the lowest limit of the process's control group and all its ancestors. In a container, the topmost
+/// group that is mounted is the container's own.
 std::optional<double> tightestCgroupLimit(const fs::path& root, std::string_view controller,
                                           std::optional<double> (*readLimit)(const fs::path&)) {
   std::optional<double> tightest;
   std::ifstream groups(root / "proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
-    const auto fields = split(line, ':');  // A number, the controllers, and the group's path.
+    // Each line has a number, the controllers, and the path of the group.
+    const auto fields = split(line, ':');
     if (fields.size() < 3) continue;
     if (!fields[1].empty() && std::ranges::count(split(fields[1], ','), controller) == 0) continue;
     for (fs::path group = fs::path(fields[2]).relative_path();; group = group.parent_path()) {
@@ -82,6 +86,7 @@ std::optional<int> cpuQuota(const fs::path& root) {
 }
 
 int countStartableThreads(int wanted) {
+  // Each thread waits at the gate, so that all of them are alive at the same time.
   std::mutex gate;
   std::vector<pthread_t> threads;
   threads.reserve(wanted);

@@ -1,28 +1,28 @@
+// The limits that the system puts on the memory, cores and threads of this process.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <optional>
 
-// What the system allows this process.
-
 namespace ssao {
 
-/// In bytes: the lower of ulimit -v and ulimit -d, if either is set.
+/// Returns the lower of ulimit -v and ulimit -d in bytes, or nothing if neither is set.
 std::optional<std::uint64_t> memoryLimit();
 
-/// The cores that the process may run on.
+/// Returns the number of cores that the process may run on.
 int coreCount();
 
-/// The cores' worth of time that its control groups allow, rounded up; nothing if they set no quota.
-/// `root` is where /proc and /sys are.
+/// Returns the CPU quota of the process's control groups (cgroups) in cores, rounded up, or nothing if they
+/// set none. `root` is the folder that holds /proc and /sys, which tests replace.
 std::optional<int> cpuQuota(const std::filesystem::path& root = "/");
 
-/// Whether its control groups limit its memory.
+/// Returns whether the process's control groups limit its memory. `root` is the folder that holds /proc and
+/// /sys.
 bool hasMemoryQuota(const std::filesystem::path& root = "/");
 
-/// How many more threads can run at once, up to `wanted`. It tries, since several limits have a say, and some
-/// of them count other processes.
+/// Returns how many more threads can run at once, up to `wanted`. It finds out by starting them, because
+/// several limits apply, and some of those also count other processes.
 int countStartableThreads(int wanted);
 
 }  // namespace ssao

@@ -37,18 +37,18 @@ FileBytes readToEnd(int descriptor, const std::string& name, std::uint64_t known
   std::size_t filled = 0;
   while (true) {
     if (filled == bytes.size()) bytes.resize(std::min<std::uint64_t>(2 * filled + 4096, maxBytes + 1));
-    const ssize_t got = ::read(descriptor, bytes.data() + filled, bytes.size() - filled);
-    if (got == 0) break;
-    if (got < 0 && awaitRetry(descriptor, IoDirection::Read)) continue;
-    if (got < 0) failWithErrno(name);
-    filled += static_cast<std::size_t>(got);
+    const ssize_t count = ::read(descriptor, bytes.data() + filled, bytes.size() - filled);
+    if (count == 0) break;
+    if (count < 0 && awaitRetry(descriptor, IoDirection::Read)) continue;
+    if (count < 0) failWithErrno(name);
+    filled += static_cast<std::size_t>(count);
     checkSize(filled);
   }
   bytes.resize(filled);
   return bytes;
 }
 
-/// Whether a link points to a folder that the path has already passed through.
+/// Returns whether a symbolic link points to a folder that its own path has already passed through.
 bool isSymlinkLoop(const fs::path& link) {
   std::error_code ignored;
   for (fs::path above = fs::absolute(link); above.has_relative_path();) {

@@ -22,6 +22,7 @@ constexpr mode_t kNewFileMode = 0666;
 
 std::recursive_mutex replacementMutex;
 
+/// Returns advice for an errno value, to be appended to the message.
 std::string_view remedyFor(int error) {
   switch (error) {
     case ENOSPC:
@@ -62,7 +63,7 @@ void writeAll(int descriptor, std::string_view bytes, const fs::path& file) {
   if (!tryWriteAll(descriptor, bytes)) failToWrite(file, errno);
 }
 
-/// Where a chain of symlinks ends, even if nothing is there yet.
+/// Returns the path at which a chain of symbolic links ends, even if no file exists there yet.
 fs::path followLinks(const fs::path& file) {
   constexpr int kMaxLinks = 40;
   fs::path target = file;
@@ -85,7 +86,8 @@ void makeFolderFor(const fs::path& file) {
   if (error) failToWrite(file, error.value());
 }
 
-/// A hidden name beside the target, removed unless it was renamed.
+/// A random hidden file name in a folder. The destructor removes the file of that name, if it has not been
+/// renamed.
 class TemporaryName {
  public:
   explicit TemporaryName(const fs::path& folder) {
@@ -102,8 +104,8 @@ class TemporaryName {
   fs::path path_;
 };
 
-/// Fills a nameless file and only then names it, so that not even SIGKILL leaves a part behind.
-/// Gives no descriptor where the file system cannot do that.
+/// Writes an unnamed file and only then links it to `name`, so that not even SIGKILL leaves a partial file
+/// behind. Returns an invalid descriptor if the file system cannot do that. `file` is only for messages.
 Descriptor writeUnnamedTemporary(const fs::path& folder, const TemporaryName& name, std::string_view bytes,
                                  const fs::path& file) {
   Descriptor descriptor(::open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, kNewFileMode));
@@ -121,14 +123,15 @@ Descriptor writeNamedTemporary(const TemporaryName& name, std::string_view bytes
   return descriptor;
 }
 
-/// As a file is when a container has it bind-mounted.
+/// Returns whether `file` is a mount point, as a file that is bind-mounted into a container is.
 bool isMountPoint(const fs::path& file) {
   constexpr std::uint64_t kMountRoot = 0x2000;  // STATX_ATTR_MOUNT_ROOT, which headers before Linux 5.8 lack.
   struct statx status {};
   return ::statx(AT_FDCWD, file.c_str(), 0, 0, &status) == 0 && (status.stx_attributes & kMountRoot) != 0;
 }
 
-/// For a file that cannot be renamed over. Room is claimed first, so a full disk leaves it as it was.
+/// Overwrites a file that cannot be replaced by renaming. It reserves the space first, so that a full disk
+/// leaves the file as it was.
 void overwriteInPlace(const fs::path& file, std::string_view bytes) {
   Descriptor descriptor(::open(file.c_str(), O_WRONLY | O_CLOEXEC));
   if (!descriptor) failToWrite(file, errno);
@@ -163,7 +166,8 @@ void checkWritable(const fs::path& file) {
 
 namespace {
 
-/// `beforeReplacing` runs once the bytes are safely on disk under a temporary name.
+/// Does the work of writeFile(). It calls `beforeReplacing` once the bytes are safely written under a
+/// temporary name, or afterwards for a file that is written in place.
 void replaceFile(const fs::path& file, std::string_view bytes, const std::function<void()>& beforeReplacing) {
   checkWritable(file);
   struct stat old {};

@@ -1,3 +1,4 @@
+// Writes output files atomically, so that a failed or interrupted run never leaves half a file.
 #pragma once
 
 #include <cstdint>
@@ -10,8 +11,8 @@
 
 namespace ssao {
 
-/// Replaces `file` whole or leaves it alone, and leaves no temporary file. Missing folders are made, a
-/// symlink is written through, and a device, a pipe or a bind-mounted file is written in place. Throws
+/// Replaces `file` completely or not at all, and leaves no temporary file behind. It creates missing folders,
+/// and writes through a symbolic link. A device, a pipe or a bind-mounted file is written in place. Throws
 /// FileError.
 void writeFile(const std::filesystem::path& file, std::string_view bytes);
 
@@ -20,21 +21,25 @@ void writeFile(const std::filesystem::path& file, std::string_view bytes);
 void writeFileAndCompanion(const std::filesystem::path& file, std::string_view bytes,
                            const std::filesystem::path& companion, std::string_view companionBytes);
 
-/// Throws the FileError that writeFile() would, as far as that can be told without writing.
+/// Throws the FileError that writeFile() would throw, as far as that can be known without writing.
 void checkWritable(const std::filesystem::path& file);
 
-/// Throws FileError if a file that this run wrote or kept is gone, as when its folder was emptied meanwhile.
+/// Throws FileError if a file that this run wrote or reused is gone, as happens when its folder is emptied
+/// during the run.
 void checkStillExists(const std::filesystem::path& file);
 
+/// Writes to standard output without buffering. Throws FileError.
 void writeStandardOutput(std::string_view bytes);
 
-/// A failure is passed over, since there is nowhere left to report it.
+/// Writes to standard error without buffering. A failure is ignored, because there is nowhere left to report
+/// it.
 void writeStandardError(std::string_view bytes) noexcept;
 
-/// Waits for the replacement under way and blocks all later ones, so that the process can end cleanly.
+/// Waits for any file replacement in progress, and blocks all later ones for ever, so that the process can
+/// end cleanly.
 void stopWritingFiles();
 
-/// A file that grows by whole lines.
+/// A file to which whole lines are appended. Its constructor and append() throw FileError.
 class Journal {
  public:
   explicit Journal(std::filesystem::path file);
@@ -45,7 +50,8 @@ class Journal {
   Descriptor descriptor_;
 };
 
-/// The files that a run reads, known by identity so that no other spelling or link can be written over.
+/// The files that a run reads, which it must not overwrite. They are identified by inode, so another spelling
+/// of the path or a link is recognised too.
 class InputFiles {
  public:
   void add(const std::filesystem::path& input);

@@ -12,14 +12,17 @@ struct InteriorView {
   glm::dvec3 eye{};
   glm::dvec3 target{};
   Interior interior = {};
-  double enclosure = 0;  ///< The fraction of all directions from the eye that end on the model.
-  double frontFaceFraction =
-      0;  ///< The fraction of the view that shows the front of a face. It is 0 within a solid.
+  /// How enclosed the eye is, from 0 to 1: the weighted fraction of sideways and upward rays that hit the
+  /// model.
+  double enclosure = 0;
+  /// The fraction of the view that shows front faces. It is 0 inside a solid.
+  double frontFaceFraction = 0;
 };
 
-/// Returns the place above a floor, and the direction from there, that show the most of the model's inside.
-/// `up` lies along an axis. With a `target`, only places that can see it count. The result depends on nothing
-/// but the arguments, and is cached in the model. It needs Embree.
+/// Returns the position above a floor, and the direction from there, that show the most of the model's
+/// inside. `up` must lie along an axis. If there is a `target`, only positions that can see it count. Returns
+/// nothing if no position qualifies. The result depends only on the arguments, and is cached in the model. It
+/// needs Embree.
 std::optional<InteriorView> findInteriorView(const Model& model, const glm::dvec3& up,
                                              const std::optional<glm::dvec3>& target);
 

@@ -1,3 +1,4 @@
+// The entries of the stage cache. Each holds one result, and knows which other results it was computed from.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,8 @@
 
 namespace ssao {
 
-/// A stage's last result, which knows the results that it was made from. It goes when any of those goes.
+/// A node in the dependency graph of cached results. Dropping an entry also drops every entry that was
+/// computed from it.
 class CacheEntryBase {
  public:
   CacheEntryBase() = default;
@@ -16,14 +18,15 @@ class CacheEntryBase {
   CacheEntryBase& operator=(const CacheEntryBase&) = delete;
   virtual ~CacheEntryBase() = default;
 
-  /// What was made from it goes first, since that may point into it.
+  /// Frees this entry's value. The entries that depend on it are freed first, because they may point into it.
   void drop() {
     for (CacheEntryBase* dependent : std::exchange(dependents_, {})) dependent->drop();
     for (CacheEntryBase* input : std::exchange(inputs_, {})) input->dependents_.erase(this);
     dropValue();
   }
 
-  /// The milliseconds that it would take to make it and all its inputs again.
+  /// Returns the milliseconds that it took to compute this entry and everything that it depends on. A shared
+  /// input counts once.
   [[nodiscard]] double cost() const {
     std::vector<const CacheEntryBase*> all = {this};
     double sum = 0;
@@ -51,13 +54,14 @@ class CacheEntryBase {
   double ownCost_ = 0;
 };
 
-/// `Key` is all that the value depends on besides other results.
+/// The last result of one stage. `Key` holds everything that the value depends on, apart from other entries.
 template <typename Key, typename Value>
 class CacheEntry final : public CacheEntryBase {
  public:
   [[nodiscard]] bool holds(const Key& key) const { return entry_ && entry_->first == key; }
 
-  /// Call drop() first, before making the value: that keeps the peak of memory down.
+  /// Stores a value that took `cost` milliseconds to compute from `inputs`. Call drop() before computing the
+  /// value, so that the old and the new one are never in memory together.
   void store(const Key& key, Value value, const std::vector<CacheEntryBase*>& inputs, double cost) {
     entry_.emplace(key, std::move(value));
     link(inputs, cost);

@@ -17,14 +17,19 @@ std::vector<gl::Device> listDevices() {
     devices.emplace_back().problem = error.what();
   }
   const auto embree = RayScene::version();
-  devices.push_back({static_cast<int>(devices.size()), true, kCpuDevice, embree ? "Embree " + *embree : "",
-                     kMaxImageSide, embree ? "" : "this ssao-render was built without Embree"});
+  devices.push_back({.index = static_cast<int>(devices.size()),
+                     .software = true,
+                     .renderer = kCpuDevice,
+                     .version = embree ? "Embree " + *embree : "",
+                     .maxSize = kMaxImageSide,
+                     .problem = embree ? "" : "this ssao-render was built without Embree"});
   return devices;
 }
 
 bool namesCpuDevice(const std::string& choice) {
   const auto index = parseNumber(choice);
   if (!index) return asciiLower(choice) == kCpuDevice;
+  // The list always has at least one entry before the cpu device.
   return *index > 0 && *index == std::max(1, gl::countDevices());
 }
 

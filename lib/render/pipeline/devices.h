@@ -1,3 +1,4 @@
+// The list of devices that can render: the EGL devices, and the cpu device.
 #pragma once
 
 #include <string>
@@ -7,16 +8,18 @@
 
 namespace ssao {
 
-/// The device that needs no OpenGL.
+/// The name of the device that renders without OpenGL.
 inline constexpr const char* kCpuDevice = "cpu";
 
-/// The EGL devices, of which the first may be there only to say why there is none; then the cpu device.
+/// Returns the EGL devices, followed by the cpu device. If EGL is missing, the first entry is a placeholder
+/// that says why.
 std::vector<gl::Device> listDevices();
 
-/// Whether a name or an index from that list is the cpu device. Only an index above 0 makes it ask EGL.
+/// Returns whether a value of --device, which is a name or an index into listDevices(), means the cpu device.
+/// It queries EGL only for an index above 0.
 bool namesCpuDevice(const std::string& choice);
 
-/// As a recipe names the cpu device.
+/// Returns the name of the cpu device as a recipe records it, with Embree's version.
 std::string cpuRendererName();
 
 }  // namespace ssao

@@ -8,8 +8,8 @@
 
 namespace ssao {
 
-/// Whether the model has an interior worth seeing, of which the plan's camera sees next to nothing. Two cheap
-/// tests rule out most models, before `gbuffer` is called and before any ray is traced.
+/// Returns whether the model has an interior worth seeing, of which the plan's camera sees almost nothing. A
+/// cheap test rules out most models before `gbuffer` is called, and another before any ray is traced.
 bool hidesInterior(const Model& model, const Plan& plan, const std::function<const GBuffer&()>& gbuffer);
 
 }  // namespace ssao

@@ -1,6 +1,7 @@
 #include "render/pipeline/hints.h"
 
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <bitset>
 #include <set>
@@ -17,36 +18,39 @@
 namespace ssao {
 namespace {
 
-// Shares of the frame. A framed model takes a tenth or more. A sword takes 1%, but reaches across the frame,
-// as scattered specks do not.
+// Coverage is a fraction of the frame's pixels, and extent is a fraction of its rows or columns. A framed
+// model covers a tenth or more. A sword covers only 1%, but unlike scattered specks it extends across the
+// frame.
 constexpr double kNearlyEmptyCoverage = 0.003;
 constexpr double kSpecksCoverage = 0.015;
 constexpr double kSpecksExtent = 0.4;
 constexpr double kFramedModelExtent = 0.7;
-constexpr double kPlatesCoverage = 0.05;  // Of all plates of a project together.
+constexpr double kPlatesCoverage = 0.05;  // The threshold for all build plates of a 3MF project together.
 
-// Of the model's pixels, this share is darker than that, from 0 to 1 and as they are shown. Black plastic is
-// up to 20 levels under the studio's lights.
+// A model is nearly black if more than kMaxDarkFraction of its pixels are darker than kDisplayedBlack, an
+// sRGB value. Black plastic reaches 20 of 255 levels under the studio's lights.
 constexpr double kMaxDarkFraction = 0.85;
 constexpr float kDisplayedBlack = 28.0F / 255;
 constexpr float kBlackAlbedo = 0.04F;
 
-/// Counts of the pixels on a coarse grid.
+/// Counts of the kinds of pixel at the points of a coarse grid over the picture.
 struct PixelCounts {
+  glm::ivec2 size{};  ///< The numbers of columns and rows in the grid.
   double all = 0;
-  double drawn = 0;  ///< Unlike the background.
+  double drawn = 0;  ///< Pixels that differ from the background.
   double dark = 0;
-  double model = 0;  ///< These three need the G-buffer.
-  double darkModel = 0;
-  double blackModel = 0;  ///< By its own colour.
-  /// The columns and the rows that show the model.
-  std::array<std::set<int>, 2> lines;
-  glm::ivec2 size{};  ///< Of the grid.
 
-  /// The fraction of the columns or of the rows that are in `lines`, whichever is larger.
+  // The remaining members are filled in only if there is a G-buffer.
+  double model = 0;       ///< Pixels that show the model.
+  double darkModel = 0;   ///< Pixels of the model that are dark in the picture.
+  double blackModel = 0;  ///< Pixels of the model whose albedo is black.
+  std::set<int> modelColumns;
+  std::set<int> modelRows;
+
+  /// Returns the fraction of the columns or of the rows that show the model, whichever is larger.
   [[nodiscard]] double extent() const {
-    return std::max(static_cast<double>(lines[0].size()) / size.x,
-                    static_cast<double>(lines[1].size()) / size.y);
+    return std::max(static_cast<double>(modelColumns.size()) / size.x,
+                    static_cast<double>(modelRows.size()) / size.y);
   }
 
   [[nodiscard]] bool isNearlyEmpty(double covered) const {
@@ -54,7 +58,7 @@ struct PixelCounts {
   }
 };
 
-/// Nothing for the background and the ground.
+/// Returns the model's albedo at a sample, or nothing if the sample shows the background or the ground.
 std::optional<glm::vec3> modelAlbedoAt(const GBuffer& gbuffer, glm::ivec2 sample) {
   if (gbuffer.depth.at(sample) >= kBackgroundDepth) return std::nullopt;
   if (gbuffer.albedo.empty()) return gbuffer.constantAlbedo;
@@ -63,6 +67,8 @@ std::optional<glm::vec3> modelAlbedoAt(const GBuffer& gbuffer, glm::ivec2 sample
                                                           : std::optional(decodeAlbedo(packed));
 }
 
+/// Counts pixels on a grid of about 96 points along the shorter side. The first pixel is taken as the
+/// background colour. `gbuffer` may be null.
 PixelCounts countPixels(const Image& image, const Settings& settings, const GBuffer* gbuffer) {
   constexpr int kRows = 96;
   const int step = std::max(std::min(image.width, image.height) / kRows, 1);
@@ -84,8 +90,8 @@ PixelCounts countPixels(const Image& image, const Settings& settings, const GBuf
           *gbuffer, centreSampleOfCell({x, image.height - 1 - y}, gbuffer->lens.size.x / image.width));
       if (!albedo) continue;
       ++counts.model;
-      counts.lines[0].insert(x);
-      counts.lines[1].insert(y);
+      counts.modelColumns.insert(x);
+      counts.modelRows.insert(y);
       counts.darkModel += isDark ? 1 : 0;
       counts.blackModel += maxComponent(*albedo) < kBlackAlbedo ? 1 : 0;
     }
@@ -93,8 +99,8 @@ PixelCounts countPixels(const Image& image, const Settings& settings, const GBuf
   return counts;
 }
 
-/// The fraction of the columns or of the rows, whichever is larger, in which a coarse grid finds anything
-/// drawn.
+/// Returns the fraction of the columns or of the rows, whichever is larger, in which a coarse grid finds
+/// anything but background.
 double measureDrawnExtent(const Image& image) {
   constexpr int kSide = 40;
   const Rgba corner = pixelAt(image, 0);
@@ -116,56 +122,67 @@ bool anyPart(const Model& model, const Test& test) {
       model.mesh.parts, [&](const MeshPart& part) { return test(part, model.materials[part.material]); });
 }
 
-// Of a part's area, what its faces may add up to: those of a closed one cancel, and a dome's come to a half.
+// The openness of a part is the length of the sum of its faces' area vectors, over its total area. It is 0
+// for a closed surface, and one half for a dome. These are the limits for counting a part as one or the
+// other.
 constexpr double kClosedOpenness = 0.15;
 constexpr double kDomeOpenness = 0.5;
 
-/// Whether the eye meets the back of an inside-out part that is about as large as the rest together, and so
-/// hides that: a toon outline, or the walls of a room.
-bool isInsideInvertedShell(const Model& model, Cull cull, bool isSingleSided, double maxOpenness) {
+/// The parts that isInsideInvertedShell() considers as a shell.
+struct ShellCriteria {
+  bool isSingleSided;  ///< The value that the part's material must have.
+  double maxOpenness;
+};
+
+/// Returns whether an inside-out part that is not culled, such as a toon outline or the walls of a room,
+/// encloses the rest of the model and so hides it.
+bool isInsideInvertedShell(const Model& model, Cull cull, const ShellCriteria& criteria) {
   const Mesh& mesh = model.mesh;
   const auto isCandidate = [&](const MeshPart& /*part*/, const Material& material) {
-    return material.isSingleSided == isSingleSided && material.isOpaque() && !isCulled(material, cull);
+    return material.isSingleSided == criteria.isSingleSided && material.isOpaque() &&
+           !isCulled(material, cull);
   };
   if (mesh.parts.size() < 2 || !mesh.instances.empty() || !anyPart(model, isCandidate)) return false;
   std::vector<Aabb> boxes(mesh.parts.size());
   std::vector<double> volumes(mesh.parts.size());
 
   parallelFor(mesh.parts.size(), [&](std::size_t i) {
-    // A few thousand triangles tell enough. A prime step does not fall in with the rows of a grid.
+    // A sample of a few thousand triangles is enough. A prime step avoids aliasing with the rows of a grid
+    // mesh.
     const MeshPart& part = mesh.parts[i];
     const std::size_t step = part.triangleCount > 100'000 ? 31 : 1;
     Aabb box;
-    glm::dvec4 sum(0);
+    glm::dvec4 sum(0);  // The sum of the area vectors, and in w of their dot products with a corner.
     double area = 0;
     for (std::size_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
          triangle += step) {
       const glm::dvec3 corner = mesh.positions[mesh.indices[3 * triangle]];
-      const glm::dvec3 vector = mesh.areaVector(triangle) * static_cast<double>(step);
+      const glm::dvec3 areaVector = mesh.areaVector(triangle) * static_cast<double>(step);
       box.add(corner);
-      sum += glm::dvec4(vector, glm::dot(vector, corner));
-      area += glm::length(vector);
+      sum += glm::dvec4(areaVector, glm::dot(areaVector, corner));
+      area += glm::length(areaVector);
     }
     boxes[i] = box;
 
-    volumes[i] = glm::length(glm::dvec3(sum)) < maxOpenness * area
-                     ? (sum.w - glm::dot(glm::dvec3(sum), box.centre())) / 6
-                     : 0;
+    // The signed volume about the centre of the box is negative for a part that is inside out.
+    const bool isClosedEnough = glm::length(glm::dvec3(sum)) < criteria.maxOpenness * area;
+    volumes[i] = isClosedEnough ? (sum.w - glm::dot(glm::dvec3(sum), box.centre())) / 6 : 0;
   });
-  double outward = 0;
-  double inward = 0;
+  double outwardVolume = 0;
+  double invertedVolume = 0;
   Aabb shell;
   Aabb all;
   for (std::size_t i = 0; i < boxes.size(); ++i) {
     const Material& material = model.materials[mesh.parts[i].material];
     if (!material.isOpaque()) continue;
     all = all.unionWith(boxes[i]);
-    outward += std::max(volumes[i], 0.0);
+    outwardVolume += std::max(volumes[i], 0.0);
     if (volumes[i] >= 0 || !isCandidate(mesh.parts[i], material)) continue;
-    inward -= volumes[i];
+    invertedVolume -= volumes[i];
     shell = shell.unionWith(boxes[i]);
   }
-  return outward > 0 && inward > outward / 2 && shell.diagonal() > 0.9 * all.diagonal();
+  // A shell has a volume like that of the rest, and spans nearly the whole model.
+  return outwardVolume > 0 && invertedVolume > outwardVolume / 2 && shell.diagonal() > 0.9 * all.diagonal();
 }
 
 std::string explainShell(const char* cull) {
@@ -175,19 +192,22 @@ std::string explainShell(const char* cull) {
       cull);
 }
 
-/// Black by their own colours.
+/// Returns the likely cause and its remedy for a model whose albedo is black.
 std::string explainBlackSurfaces(const Model& model, const Settings& settings) {
   const Mesh& mesh = model.mesh;
   const auto isBlack = [](glm::u8vec4 colour) {
     return colour.a > 0 && maxComponent(colour) < 255 * kDisplayedBlack;
   };
+  // This holds if more than 60% of the vertices are black.
   if (2 * std::ranges::count_if(mesh.colours, isBlack) > 1.2 * static_cast<double>(mesh.colours.size()))
     return "its vertex colours are black; --no-materials leaves them out";
-  if (isInsideInvertedShell(model, settings.surface.cull, false, kDomeOpenness)) return explainShell("back");
+  if (isInsideInvertedShell(model, settings.surface.cull,
+                            {.isSingleSided = false, .maxOpenness = kDomeOpenness}))
+    return explainShell("back");
   if (!settings.lighting.environment && settings.occlusion.method != Method::Path &&
       anyPart(model,
               [](const MeshPart&, const Material& material) { return material.emission != glm::vec3(0); }))
-    return "its colour is in its emission, which --preset studio shows";
+    return "its colour is emissive, which --preset studio shows";
   if (!settings.load.transparency && anyPart(model, [](const MeshPart&, const Material& material) {
         return material.opacity < 1 || material.transmission > 0;
       }))
@@ -195,18 +215,19 @@ std::string explainBlackSurfaces(const Model& model, const Settings& settings) {
   return "its materials are black; --no-materials or --pass ao shows its shape";
 }
 
+/// Returns the likely cause and its remedy for a model that is dark although its albedo is not.
 std::string explainDarkness(const Settings& settings, Pass pass) {
   const LightingSettings& lighting = settings.lighting;
   const bool isLit = passInfo(pass).quantity == PassInfo::Quantity::Light;
   if (isLit && lighting.exposure < -2) return "there is too little light; raise --exposure";
   if (isLit && settings.camera.eyeInside) return "the room is dark; --exposure auto brightens it";
   if (isLit && settings.occlusion.method == Method::Path)
-    return "little light gets there, as in a closed room; give --light or --file-lights, --exclude the roof, "
+    return "little light reaches it, as in a closed room; give --light or --file-lights, --exclude the roof, "
            "or raise --exposure";
   if (isLit && !lighting.environment && lighting.ambient < 0.1)
     return "there is too little light; raise --ambient, or add a --light";
   if (isLit && lighting.environment && !isBuiltInEnvironment(*lighting.environment))
-    return "the panorama is dark or shut out; raise --exposure, or lower --radius";
+    return "the environment map is dark, or its light is blocked; raise --exposure, or lower --radius";
   return "all of it is occluded, as inside a closed room; lower --radius";
 }
 
@@ -218,48 +239,53 @@ bool isCameraPlacedByUser(const CameraSettings& camera) {
 std::string explainEmptyPicture(const Model& model, const Settings& settings) {
   const CameraSettings& camera = settings.camera;
   if (isCameraPlacedByUser(camera))
-    return "the camera is far off, or looks past it; check --eye, --target and --zoom";
-  if (model.spansPlates(settings.load.plate)) return "its plates lie far apart; --plate N shows one";
+    return "the camera is far away, or points away from the model; check --eye, --target and --zoom";
+  if (model.spansPlates(settings.load.plate))
+    return "the project's build plates lie far apart; --plate N shows one";
   if (!settings.load.transparency &&
       anyPart(model, [](const MeshPart&, const Material& material) { return material.isInvisible; }))
-    return "its faint surfaces are cut out; --transparency shows them";
+    return "the model's nearly transparent surfaces are left out; --transparency shows them";
   if (settings.load.framing == Framing::All)
-    return "its parts lie far apart, or it is seen edge-on; try --frame subject, --exclude or --azimuth";
-  return "its parts lie far apart, or it is seen edge-on or from behind; try --exclude, --azimuth or --cull "
-         "none";
+    return "the model's parts lie far apart, or it is seen edge-on; try --frame subject, --exclude or "
+           "--azimuth";
+  return "the model's parts lie far apart, or it is seen edge-on or from behind; try --exclude, --azimuth "
+         "or --cull none";
 }
 
+/// Returns a hint if the picture is nearly empty or the model is nearly black.
 std::vector<std::string> hintsFromPixels(const Image& image, Pass pass, const Model& model, const Plan& plan,
                                          const std::function<const GBuffer&()>& gbuffer) {
   const PassInfo& info = passInfo(pass);
   const Settings& settings = plan.settings;
   const bool showsLight =
       info.quantity == PassInfo::Quantity::Light || info.quantity == PassInfo::Quantity::Visibility;
-  const PixelCounts first = countPixels(image, settings, nullptr);
+  // A first count without the G-buffer clears most pictures.
+  const PixelCounts fromImage = countPixels(image, settings, /*gbuffer=*/nullptr);
   const bool mayBeBlack =
-      (showsLight || info.quantity == PassInfo::Quantity::Albedo) && first.dark > first.drawn / 10;
+      (showsLight || info.quantity == PassInfo::Quantity::Albedo) && fromImage.dark > fromImage.drawn / 10;
   const bool mayBeEmpty =
-      first.drawn <
-          (model.spansPlates(settings.load.plate) ? kPlatesCoverage : kSpecksCoverage) * first.all ||
+      fromImage.drawn <
+          (model.spansPlates(settings.load.plate) ? kPlatesCoverage : kSpecksCoverage) * fromImage.all ||
       (plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid);
   if (!mayBeBlack && !mayBeEmpty) return {};
 
   const PixelCounts counts = countPixels(image, settings, &gbuffer());
-  // The G-buffer lacks glass.
+  // Glass is not in the G-buffer, so for a model with glass the drawn pixels count too.
   const double covered = hasGlass(model) ? std::max(counts.model, counts.drawn) : counts.model;
   if (counts.isNearlyEmpty(covered) ||
       (model.spansPlates(settings.load.plate) && covered < kPlatesCoverage * counts.all)) {
-    if (plan.isModelTiny) return {};
+    if (plan.isModelTiny) return {};  // The plan has a hint about that already.
     return {"the picture is nearly empty: " + explainEmptyPicture(model, settings)};
   }
   if (!mayBeBlack || 4 * counts.model < counts.drawn) return {};
-  const bool isBlackItself =
+  const bool hasBlackAlbedo =
       info.quantity != PassInfo::Quantity::Visibility && 2 * counts.blackModel > counts.model;
-  if (isBlackItself && isInsideInvertedShell(model, settings.surface.cull, true, kDomeOpenness))
+  if (hasBlackAlbedo && isInsideInvertedShell(model, settings.surface.cull,
+                                              {.isSingleSided = true, .maxOpenness = kDomeOpenness}))
     return {"the model is nearly black: " + explainShell("material")};
   if (counts.darkModel <= kMaxDarkFraction * counts.model) return {};
   return {"the model is nearly black: " +
-          (isBlackItself ? explainBlackSurfaces(model, settings) : explainDarkness(settings, pass))};
+          (hasBlackAlbedo ? explainBlackSurfaces(model, settings) : explainDarkness(settings, pass))};
 }
 
 }  // namespace
@@ -267,22 +293,25 @@ std::vector<std::string> hintsFromPixels(const Image& image, Pass pass, const Mo
 std::vector<std::string> diagnosePicture(const Image& image, Pass pass, const Model& model, const Plan& plan,
                                          const std::function<const GBuffer&()>& gbuffer) {
   std::vector<std::string> hints = hintsFromPixels(image, pass, model, plan, gbuffer);
-  // A glTF viewer would show what is inside, whatever the shell's colour.
   const Settings& settings = plan.settings;
+  // A glTF viewer would cull a single-sided shell and show what is inside, so this hint applies whatever the
+  // shell's colour.
   if (hints.empty() && pass == Pass::Lit && !isCameraPlacedByUser(settings.camera) &&
-      isInsideInvertedShell(model, settings.surface.cull, true, kClosedOpenness))
+      isInsideInvertedShell(model, settings.surface.cull,
+                            {.isSingleSided = true, .maxOpenness = kClosedOpenness}))
     hints.push_back("the model is hidden: " + explainShell("material"));
-  const PassInfo::Quantity shows = passInfo(pass).quantity;
+  const PassInfo::Quantity quantity = passInfo(pass).quantity;
   if (isCameraPlacedByUser(settings.camera) ||
-      (shows != PassInfo::Quantity::Light && shows != PassInfo::Quantity::Visibility))
+      (quantity != PassInfo::Quantity::Light && quantity != PassInfo::Quantity::Visibility))
     return hints;
   if (hidesInterior(model, plan, gbuffer))
-    hints.emplace_back("it is hollow, and only its outside is in view; --eye inside looks at the inside");
+    hints.emplace_back(
+        "the model is hollow, and only its outside is in view; --eye inside puts the camera within it");
   if (hints.empty() && !plan.isModelTiny && settings.load.framing == Framing::All &&
       !settings.camera.azimuth && settings.camera.fit == Fit::Auto &&
       measureDrawnExtent(image) < kFramedModelExtent && isFramedByStrays(model))
     hints.emplace_back(
-        "stray faces or a wide floor make it small in the frame; --frame subject leaves them out");
+        "stray faces or a wide floor make the model small in the frame; --frame subject leaves them out");
   return hints;
 }
 

@@ -8,11 +8,13 @@
 namespace ssao {
 namespace {
 
+/// Returns a percentile of the values, raised to a tiny positive number so that it is safe to divide by. It
+/// reorders the values.
 float percentile(std::vector<float>& values, double percent) {
-  const auto place =
+  const auto nth =
       values.begin() + static_cast<std::ptrdiff_t>(percent / 100 * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, place);
-  return std::max(*place, 1e-9F);
+  std::ranges::nth_element(values, nth);
+  return std::max(*nth, 1e-9F);
 }
 
 }  // namespace
@@ -34,7 +36,8 @@ Plan makeMeteringPlan(Plan plan) {
 }
 
 double meterExposure(const Image& lit, const Image& mask) {
-  // In linear light. A white surface should keep its shading, and a room should average near middle grey.
+  // These targets are in linear light. A white surface should keep its shading, and a room should average
+  // near middle grey.
   constexpr double kHighlights = 0.8;
   constexpr double kDarkestMedian = 0.12;
   constexpr double kBrightestMedian = 0.22;
@@ -46,15 +49,18 @@ double meterExposure(const Image& lit, const Image& mask) {
   }
   if (brightness.empty()) return 0;
   const double median = percentile(brightness, 50);
-  // The highlights decide, but a bright window must not leave the room murky, and a dark model must not turn
-  // pale.
-  const double toBrightest = kBrightestMedian / median;
-  const double factor =
-      std::clamp(kHighlights / percentile(brightness, 97),
-                 std::max(kDarkestMedian / median, std::min(1.0, toBrightest)), std::max(1.0, toBrightest));
-  // Where most of the picture is black, no exposure helps, and the rest must not burn out.
+  // The highlights decide the factor, within limits that the median sets: a bright window must not leave the
+  // room dim, and a dark model must not turn pale.
+  const double toBrightestMedian = kBrightestMedian / median;
+  const double lowerLimit = std::max(kDarkestMedian / median, std::min(1.0, toBrightestMedian));
+  const double upperLimit = std::max(1.0, toBrightestMedian);
+  const double factor = std::clamp(kHighlights / percentile(brightness, 97), lowerLimit, upperLimit);
+  // If most of the picture is black, no exposure helps, and at most a fifth of the pixels may burn out.
   const double maxFactor = 1 / percentile(brightness, 80);
-  return std::clamp(std::round(100 * std::log2(std::min(factor, maxFactor))) / 100, -20.0, 6.0) + 0.0;
+  constexpr double kMinStops = -20;
+  constexpr double kMaxStops = 6;
+  const double stops = std::round(100 * std::log2(std::min(factor, maxFactor))) / 100;
+  return std::clamp(stops, kMinStops, kMaxStops) + 0.0;  // Adding zero turns -0 into 0.
 }
 
 }  // namespace ssao

@@ -6,10 +6,11 @@
 
 namespace ssao {
 
-/// The same view at a small fixed size, so that the exposure does not depend on the size of the picture.
+/// Returns a plan for the same view at a small, fixed size, so that the exposure does not depend on the size
+/// of the picture.
 Plan makeMeteringPlan(Plan plan);
 
-/// The exposure in stops, from that plan's lit and mask passes as floats.
+/// Returns the exposure in stops. `lit` and `mask` are those passes of the metering plan, as float images.
 double meterExposure(const Image& lit, const Image& mask);
 
 }  // namespace ssao

@@ -13,34 +13,35 @@ namespace {
 
 constexpr int kMaxShaderSamples = 1024;
 
-// In the order of the enumerators.
+// The rows are in the order of the enumerators of Method.
 constexpr std::array<MethodInfo, 4> kMethods = {{
-    // Most of the hemisphere's samples lie close to the surface, so at a power of 1 it is too faint to see in
-    // a lit image. The other methods estimate a physical quantity, and stay true to it.
+    // Most of ssao's hemisphere samples lie close to the surface, so at a power of 1 its occlusion is too
+    // faint to see in a lit image. The other methods estimate a physical quantity, which another power would
+    // distort.
     {.name = "ssao",
-     .autoSamples = {16, 64, 128, 64},
+     .autoSamples = {.draft = 16, .standard = 64, .final = 128, .studio = 64},
      .maxSamples = kMaxShaderSamples,
      .autoPower = 3,
      .lengthSetting = "bias",
      .onCpu = [](const OcclusionInput& input) { return ssaoOnCpu(input.gbuffer, input.params); },
      .onGl = gl::ssao},
     {.name = "gtao",
-     .autoSamples = {32, 64, 256, 64},
+     .autoSamples = {.draft = 32, .standard = 64, .final = 256, .studio = 64},
      .maxSamples = kMaxShaderSamples,
      .autoPower = 1,
      .lengthSetting = "thickness",
      .seesBeyondView = true,
      .onGl = gl::gtao},
     {.name = "rays",
-     .autoSamples = {8, 32, 64, 4},
+     .autoSamples = {.draft = 8, .standard = 32, .final = 64, .studio = 4},
      .maxSamples = kMaxRays,
      .autoPower = 1,
      .tracesRays = true,
      .onCpu = traceOcclusion,
      .denoise = denoiseOnCpu},
-    // Its occlusion passes are those of rays.
+    // The occlusion passes of the path method are computed as for the rays method.
     {.name = "path",
-     .autoSamples = {4, 8, 144, 16},
+     .autoSamples = {.draft = 4, .standard = 8, .final = 144, .studio = 16},
      .maxSamples = kMaxRays,
      .autoPower = 1,
      .tracesRays = true,
@@ -52,8 +53,10 @@ constexpr std::array<MethodInfo, 4> kMethods = {{
 }  // namespace
 
 int MethodInfo::defaultSamples(Preset preset, int supersample) const {
-  const bool isStudio = preset == Preset::Studio || preset == Preset::Photo;
-  const int count = autoSamples[preset == Preset::Draft ? 0 : preset == Preset::Final ? 2 : isStudio ? 3 : 1];
+  int count = autoSamples.standard;
+  if (preset == Preset::Draft) count = autoSamples.draft;
+  if (preset == Preset::Final) count = autoSamples.final;
+  if (preset == Preset::Studio || preset == Preset::Photo) count = autoSamples.studio;
   return countsSamplesPerPixel ? (count - 1) / (supersample * supersample) + 1 : count;
 }
 

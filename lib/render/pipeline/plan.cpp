@@ -12,7 +12,9 @@
 namespace ssao {
 namespace {
 
-constexpr double kBiasPerRadius = 0.05;  // The textbook's 0.025 at its radius of 0.5.
+// The default bias and thickness, as fractions of the radius. The bias matches textbook SSAO, which uses
+// 0.025 at a radius of 0.5.
+constexpr double kBiasPerRadius = 0.05;
 constexpr double kThicknessPerRadius = 0.4;
 
 std::string formatPointInFileUnits(const Placement& placement, const glm::dvec3& point) {
@@ -22,17 +24,19 @@ std::string formatPointInFileUnits(const Placement& placement, const glm::dvec3&
       {formatRounded(inFile.x, scale), formatRounded(inFile.y, scale), formatRounded(inFile.z, scale)}, ",");
 }
 
-/// Whether all of the surface together, turned to the eye, would be a speck.
+/// Returns whether the model would be only a speck in the frame, even if all of its surface faced the camera.
 bool coversAlmostNothing(const Model& model, const Camera& camera) {
-  constexpr double kSpeck = 0.003;  // Of the height squared: 40x40 pixels at 720p.
+  // A fraction of the frame's height squared: 40x40 pixels at 720p.
+  constexpr double kSpeck = 0.003;
   const auto distance = static_cast<float>(glm::distance(camera.eye, camera.target));
-  const double samplesInUnit = model.placement.scale / camera.lens.pixelWidthAt(distance);
-  return model.surfaceArea * samplesInUnit * samplesInUnit < kSpeck * camera.lens.size.y * camera.lens.size.y;
+  const double samplesPerUnit = model.placement.scale / camera.lens.pixelWidthAt(distance);
+  return model.surfaceArea * samplesPerUnit * samplesPerUnit <
+         kSpeck * camera.lens.size.y * camera.lens.size.y;
 }
 
-/// Whether the radius spans so few samples, at the far end of the model, that a surface would occlude itself
-/// under a constant bias. A radius that takes a fair part of a small frame does not count: that is a
-/// thumbnail of a usual picture.
+/// Returns whether the radius spans so few samples, at the far end of the model, that a surface would occlude
+/// itself under a constant bias. A radius that spans a fair part of a small frame does not count, because
+/// that is just a thumbnail of an ordinary picture.
 bool isSmallOnScreen(float radius, const Camera& camera) {
   constexpr float kFewSamples = 48;
   constexpr float kFractionOfHeight = 0.035F;
@@ -40,8 +44,9 @@ bool isSmallOnScreen(float radius, const Camera& camera) {
   return samples < std::min(kFewSamples, kFractionOfHeight * static_cast<float>(camera.lens.size.y));
 }
 
-/// Advice for a radius in scene units that was probably meant for a model in another unit. The two sizes are
-/// the diagonal that percentages refer to, in the file's units and in model units.
+/// Returns a hint if an absolute radius was probably meant for a model in another unit. `size` is the
+/// diagonal that percentages refer to, in the file's units, and `sizeInModelUnits` is the same length in
+/// model units.
 std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double sizeInModelUnits) {
   constexpr double kFewPixels = 6;
   constexpr double kSmallFraction = 0.01;
@@ -58,17 +63,19 @@ std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double
       fraction * sizeInModelUnits / plan.settings.output.supersample /
       camera.lens.pixelWidthAt(static_cast<float>(glm::distance(camera.eye, camera.target)));
   const bool isTooSmall = fraction < kSmallFraction && pixels < kFewPixels;
-  // Rays are right at any radius, but the screen-space methods then sample far outside the model.
+  // Rays are correct at any radius, but a screen-space method would sample far outside the model.
   const bool isTooLarge = fraction > 1 && !methodInfo(given.method).tracesRays;
   if (!isTooSmall && !isTooLarge) return std::nullopt;
-  const auto brief = [](double value) { return formatNumber(*parseNumber(fmt::format("{:.2g}", value))); };
-  const double usual = OcclusionSettings().radius.value;
+  const auto twoDigits = [](double value) {
+    return formatNumber(*parseNumber(fmt::format("{:.2g}", value)));
+  };
+  const double defaultPercent = OcclusionSettings().radius.value;
   return fmt::format(
       "--radius {} is {}% of the size of {}, which is {} units across, so {}; try --radius {}, which is {}%",
-      formatNumber(given.radius.value), brief(100 * fraction), camera.interior ? "the view" : "the model",
+      formatNumber(given.radius.value), twoDigits(100 * fraction), camera.interior ? "the view" : "the model",
       formatNumber(*parseNumber(fmt::format("{:.3g}", size))),
-      isTooSmall ? "there is almost no occlusion to see" : "most samples miss it", brief(usual / 100 * size),
-      usual);
+      isTooSmall ? "there is almost no occlusion to see" : "most samples miss it",
+      twoDigits(defaultPercent / 100 * size), defaultPercent);
 }
 
 }  // namespace
@@ -107,18 +114,20 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const double bias = given.bias ? given.bias->inSceneUnits(size) : radius * kBiasPerRadius;
   const double thickness =
       given.thickness ? given.thickness->inSceneUnits(size) : radius * kThicknessPerRadius;
-  plan.occlusion = {
-      given.method,
-      std::max(toModelUnits(radius, placement), 1e-15F),
-      toModelUnits(bias, placement),
-      toModelUnits(thickness, placement),
-      given.samples.value_or(method.defaultSamples(settings.run.preset, settings.output.supersample)),
-      given.kernel,
-      given.noiseSize,
-      !given.noRangeCheck,
-      given.seed};
+  constexpr float kMinRadius = 1e-15F;  // It keeps the radius above 0 as a float.
+  plan.occlusion = {.method = given.method,
+                    .radius = std::max(toModelUnits(radius, placement), kMinRadius),
+                    .bias = toModelUnits(bias, placement),
+                    .thickness = toModelUnits(thickness, placement),
+                    .samples = given.samples.value_or(
+                        method.defaultSamples(settings.run.preset, settings.output.supersample)),
+                    .kernel = given.kernel,
+                    .noiseSize = given.noiseSize,
+                    .rangeCheck = !given.noRangeCheck,
+                    .seed = given.seed};
   plan.occlusion.scalesBiasBySlope = !given.bias && isSmallOnScreen(plan.occlusion.radius, plan.camera);
   plan.power = given.power.value_or(method.autoPower);
+
   plan.resolved = {{"eye", formatPointInFileUnits(placement, plan.camera.eye)},
                    {"target", formatPointInFileUnits(placement, plan.camera.target)},
                    {"radius", formatRounded(radius, radius)},
@@ -129,13 +138,15 @@ Plan makePlan(const Model& model, const Settings& settings) {
   }
   const CameraSettings& camera = settings.camera;
   if (camera.eyeInside) plan.resolved.push_back({"fov", formatNumber(camera.fov)});
+
   const bool isFramed =
       !camera.eye && !camera.eyeInside && !camera.fileCamera && !camera.pose && camera.zoom >= 1;
   plan.hints = model.hints;
   if (const auto hint = hintAboutRadius(plan, size, size * placement.scale)) plan.hints.push_back(*hint);
   if (isFramed && camera.up == UpAxis::Auto && guessUpAxis(model) != plan.settings.camera.up) {
     plan.hints.push_back(
-        fmt::format("its shape suggests that {0} is up, so it may lie on its back; --up {0} stands it up",
+        fmt::format("the model's shape suggests that {0} is up, so it may be lying on its back; "
+                    "--up {0} stands it up",
                     guessUpAxis(model) == UpAxis::Z ? "z" : "y"));
   }
   const bool spansPlates = model.spansPlates(settings.load.plate);
@@ -143,8 +154,8 @@ Plan makePlan(const Model& model, const Settings& settings) {
                      coversAlmostNothing(model, plan.camera);
   if (plan.isModelTiny) {
     plan.hints.push_back(fmt::format(
-        "the model covers almost nothing of the frame; {}",
-        spansPlates ? "--plate N shows one of its plates" : "--frame subject leaves stray faces out"));
+        "the model covers almost none of the frame; {}",
+        spansPlates ? "--plate N shows one of its build plates" : "--frame subject leaves stray faces out"));
   }
   return plan;
 }

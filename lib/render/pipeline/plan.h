@@ -1,3 +1,4 @@
+// The Plan: settings resolved for one model, which is all that the stages need to make its pictures.
 #pragma once
 
 #include "core/settings/assignments.h"
@@ -8,32 +9,36 @@
 
 namespace ssao {
 
-/// Settings with every "auto" and percentage worked out for one model. It needs no OpenGL.
+/// Settings with every "auto" and every percentage resolved for one model. Making a plan needs no OpenGL.
 struct Plan {
-  Settings settings;  ///< As given, but with the up axis for "auto" and "guess".
+  /// The settings as given, except that the up axis and the exposure are resolved.
+  Settings settings;
   Camera camera;
   OcclusionParams occlusion;
-  Route route;  ///< Engine::plan() sets it, since it depends on the devices at hand.
-  double power = 1;
-  Assignments resolved;  ///< What was worked out, in the file's units and rounded for people to read.
-  std::vector<std::string> hints;  ///< Advice, which is no warning.
-  bool isModelTiny = false;        ///< The model covers almost nothing, and a hint says so.
+  Route route;           ///< Engine::plan() sets the route, because it depends on the available devices.
+  double power = 1;      ///< The exponent that is applied to the occlusion.
+  Assignments resolved;  ///< The resolved values, in the file's units and rounded for people to read.
+  std::vector<std::string> hints;  ///< Advice for the user, which does not count as a warning.
+  /// Whether the model covers almost none of the frame. One of the hints then says so.
+  bool isModelTiny = false;
 };
 
-/// Rounded to about a millionth of `scale`, which also hides the last bits in which math libraries differ.
+/// Formats a value rounded to about a millionth of `scale`. That also hides the last bits, in which maths
+/// libraries differ.
 std::string formatRounded(double value, double scale);
 
-/// From the file's units.
+/// Converts a length from the file's units to model units.
 float toModelUnits(double length, const Placement& placement);
 
-/// What "auto" and "guess" come to.
+/// Returns the axis that "auto" or "guess" means for this model. Any other axis is returned unchanged.
 UpAxis resolveUpAxis(const Model& model, UpAxis given);
 
-/// The up axis of a camera. Under `--eye inside`, "auto" guesses too, since a wrong axis would make a wall
-/// the floor.
+/// Returns the up axis for a camera. Under `--eye inside`, "auto" means "guess", because a wrong axis would
+/// make a wall the floor.
 UpAxis resolveUpAxis(const Model& model, const CameraSettings& camera);
 
-/// Throws UsageError.
+/// Resolves the settings for a model, except for the route and an automatic exposure. Throws UsageError, or
+/// SceneError if `--eye inside` finds no viewpoint.
 Plan makePlan(const Model& model, const Settings& settings);
 
 }  // namespace ssao

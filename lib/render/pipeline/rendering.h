@@ -1,3 +1,4 @@
+// The result of rendering one pass: the image, with its timings and messages.
 #pragma once
 
 #include <string>
@@ -11,11 +12,14 @@ namespace ssao {
 
 struct Rendering {
   Image image;
-  StageTimes times;  ///< What this call spent; a reused stage counts as 0.
+  /// The time that this render spent. A stage that came from the cache counts as 0.
+  StageTimes times;
   StageBackends backends;
-  double occlusionCost = 0;  ///< Milliseconds from mesh to blurred occlusion, reused stages included.
+  /// The milliseconds from the mesh to the filtered occlusion, including cached stages.
+  double occlusionCost = 0;
   std::vector<std::string> warnings;
-  std::vector<std::string> hints;  ///< Why the picture may be of no use.
+  /// Advice about a picture that is probably not what the user wanted.
+  std::vector<std::string> hints;
 };
 
 }  // namespace ssao

@@ -9,6 +9,8 @@
 namespace ssao {
 namespace {
 
+/// Returns whether the settings trigger one of a setting's device rules. A rule with neither a test nor a
+/// value is triggered by any value but the default.
 bool deviceRuleApplies(const DeviceRule& rule, const Setting& setting, const Settings& settings) {
   if (rule.applies != nullptr) return rule.applies(settings);
   const std::string given = setting.format(settings);
@@ -28,7 +30,7 @@ DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShad
       requirements.cpuLighting |= rule.feature == DeviceFeature::CpuLighting;
     }
   }
-  // These imply the flag that was found, and are what the user typed.
+  // These presets imply the flag that was found, and the message should name what the user typed.
   if (requirements.cpuDevice && settings.run.preset == Preset::Studio)
     requirements.cpuDevice = "--preset studio";
   if (requirements.cpuDevice && settings.run.preset == Preset::Photo)
@@ -44,19 +46,22 @@ Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFol
   const bool prefersGl =
       requirements.openGl || (device == DeviceKind::Gpu && settings.run.backend != Backend::Cpu);
   const bool isGl = prefersGl && methodInfo(settings.occlusion.method).onGl != nullptr;
-  return {true, isGl ? Backend::Gl : Backend::Cpu, false, !isGl && !hasShaderFolder};
+  return {.onEgl = true,
+          .backend = isGl ? Backend::Gl : Backend::Cpu,
+          .shadesBytesOnCpu = !isGl && !hasShaderFolder};
 }
 
 Pipeline Route::pipelineFor(Pass pass, SampleType type) const {
-  using Shows = PassInfo::Quantity;
-  const Shows shows = passInfo(pass).quantity;
-  if (shows == Shows::Id) return Pipeline::Ids;
-  if (shows == Shows::Material) return Pipeline::Materials;
-  if (tracesPaths && (shows == Shows::Irradiance || shows == Shows::Light) && pass != Pass::Unoccluded)
+  using Quantity = PassInfo::Quantity;
+  const Quantity quantity = passInfo(pass).quantity;
+  if (quantity == Quantity::Id) return Pipeline::Ids;
+  if (quantity == Quantity::Material) return Pipeline::Materials;
+  if (tracesPaths && (quantity == Quantity::Irradiance || quantity == Quantity::Light) &&
+      pass != Pass::Unoccluded)
     return Pipeline::Paths;
-  if (shows == Shows::BentNormal) return Pipeline::BentNormals;
-  if (shows == Shows::Irradiance || (shows == Shows::Light && isPbr)) return Pipeline::Pbr;
-  if (shows == Shows::Light || shows == Shows::Visibility)
+  if (quantity == Quantity::BentNormal) return Pipeline::BentNormals;
+  if (quantity == Quantity::Irradiance || (quantity == Quantity::Light && isPbr)) return Pipeline::Pbr;
+  if (quantity == Quantity::Light || quantity == Quantity::Visibility)
     return !onEgl || (shadesBytesOnCpu && type == SampleType::Byte) ? Pipeline::BlinnPhong : Pipeline::Glsl;
   return onEgl && !passInfo(pass).isShadedOnCpu ? Pipeline::Glsl : Pipeline::Channel;
 }

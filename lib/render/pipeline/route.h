@@ -1,3 +1,5 @@
+// Decides where each stage of a picture runs, and which pipeline shades it. The decisions are pure functions
+// of the settings, the kind of device, and the device rules in the settings table.
 #pragma once
 
 #include <optional>
@@ -7,42 +9,47 @@
 #include "render/pipeline/stage_backends.h"
 #include "ssao/image.h"
 
-// Where each stage runs. These are pure functions of the settings table's column for devices.
-
 namespace ssao {
 
-/// Of the flags in some settings, the first that each kind of device alone can serve.
+/// What a set of settings requires of the device. The flags are named so that an error message can quote
+/// them.
 struct DeviceRequirements {
-  std::optional<std::string> openGl;
-  std::optional<std::string> cpuDevice;
-  bool cpuLighting = false;
+  std::optional<std::string> openGl;     ///< The first flag that needs OpenGL, if any does.
+  std::optional<std::string> cpuDevice;  ///< The first flag that needs the cpu device, if any does.
+  bool cpuLighting = false;  ///< Whether any flag needs the cpu device's physically based lighting.
 };
 
-/// `hasShaderFolder` is for --shader-dir, which is no setting.
+/// Returns what the settings require of the device. `hasShaderFolder` says whether --shader-dir was given,
+/// which is not a setting.
 DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShaderFolder);
 
-/// What makes the image from the G-buffer and the occlusion.
+/// The code that makes the image of a pass. pictures/pictures.h has a function for each.
 enum class Pipeline { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
 
+/// Where the stages of a plan run.
 struct Route {
-  bool onEgl = false;              ///< Else the cpu device draws the model.
-  Backend backend = Backend::Cpu;  ///< Of the occlusion and its filter: Gl or Cpu.
-  bool isPbr = false;
-  bool shadesBytesOnCpu = true;  ///< That is several times sooner than on llvmpipe.
+  bool onEgl = false;              ///< Whether OpenGL draws the G-buffer. If not, the cpu device does.
+  Backend backend = Backend::Cpu;  ///< Where the occlusion and its filter run: Gl or Cpu.
+  bool isPbr = false;              ///< Whether the lighting is physically based, and not Blinn-Phong.
+  /// Whether 8-bit images are shaded in C++ even if OpenGL drew the G-buffer. That is several times faster
+  /// than GLSL on llvmpipe.
+  bool shadesBytesOnCpu = true;
   bool tracesPaths = false;
 
+  /// Returns the route for one pass. A pass that needs triangle ids always runs on the cpu device.
   [[nodiscard]] Route forPass(Pass pass) const {
     return needsTriangleIds(pass) ? Route{.isPbr = isPbr} : *this;
   }
 
   [[nodiscard]] Pipeline pipelineFor(Pass pass, SampleType type) const;
 
-  /// Where the stages of this pass run. Call it on the result of forPass().
+  /// Returns where each stage of a pass runs. Call it on the result of forPass().
   [[nodiscard]] StageBackends backendsFor(Pass pass, SampleType type, Blur blur) const;
 };
 
 enum class DeviceKind { Cpu, SoftwareGl, Gpu };
 
+/// Returns the route for these settings on a kind of device.
 Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFolder);
 
 }  // namespace ssao

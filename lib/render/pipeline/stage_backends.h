@@ -1,4 +1,4 @@
-// Where each stage of a picture ran, for --verbose and --json.
+// Where each stage of a picture ran, which --verbose and --json report.
 #pragma once
 
 #include <optional>

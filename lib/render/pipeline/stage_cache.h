@@ -1,3 +1,4 @@
+// The cache of intermediate results, which lets passes, views and the cells of a sweep share their stages.
 #pragma once
 
 #include <variant>
@@ -10,13 +11,14 @@
 
 namespace ssao {
 
-/// Occlusion values where their back end left them; the CPU's are uploaded when first needed.
+/// The occlusion of every sample, in main memory or in a texture, depending on the back end that computed it.
+/// Values in main memory are uploaded when a shader first needs them.
 struct OcclusionMap {
-  Image2D<float> host;
-  gl::Texture texture;
+  Image2D<float> host = {};
+  gl::Texture texture = {};
 };
 
-/// The last result of each stage.
+/// The last result of each stage. Every entry depends, directly or not, on `model`.
 struct StageCache {
   StageCache() = default;
   StageCache(const StageCache&) = delete;
@@ -24,20 +26,28 @@ struct StageCache {
   ~StageCache() { model.drop(); }
 
   CacheEntry<const Model*, std::shared_ptr<const Model>> model;
+  /// The model's buffers and textures in OpenGL.
   CacheEntry<std::monostate, gl::DeviceModel> deviceModel;
+  /// The BVH of the model and the ground.
   CacheEntry<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene;
   CacheEntry<std::monostate, Mipmaps> mipmaps;
   CacheEntry<Cull, Occluders> occluders;
   CacheEntry<SurfaceSettings, std::unique_ptr<path::ModelData>> pathModelData;
   CacheEntry<std::shared_ptr<const Environment>, path::EnvironmentLight> environmentLight;
-  CacheEntry<GeometryParams, gl::GBuffer> glGBuffer;
-  CacheEntry<std::optional<GeometryParams>, GBuffer> gbuffer;  ///< Rasterised with these, or else read back.
+  CacheEntry<GeometryParams, gl::GBuffer> glGBuffer;  ///< The G-buffer in OpenGL textures.
+  /// The G-buffer in main memory. The key is empty if it was read back from `glGBuffer`.
+  CacheEntry<std::optional<GeometryParams>, GBuffer> gbuffer;
   CacheEntry<std::pair<OcclusionParams, Backend>, OcclusionMap> rawOcclusion;
   CacheEntry<Blur, OcclusionMap> filteredOcclusion;
-  /// In place of those two for a large frame. The flag is for EGL's G-buffer.
+  /// The occlusion of a large frame, filtered in place, which replaces `rawOcclusion` and
+  /// `filteredOcclusion`. The bool in the key says whether OpenGL drew the G-buffer.
   CacheEntry<std::tuple<GeometryParams, bool, OcclusionParams, Blur>, OcclusionMap> inPlaceOcclusion;
+  /// The environment map's shadows, or bent normals. The int in the key is the spacing of the samples that
+  /// trace rays.
   CacheEntry<std::pair<EnvironmentShadowParams, int>, DirectionalOcclusion> directional;
+  /// The filtered form of `directional`. The int in the key is the size of the noise tile.
   CacheEntry<std::pair<Blur, int>, DirectionalOcclusion> filteredDirectional;
+  /// For each sample, a bit mask of the lights that are occluded. The key is the positions of the lights.
   CacheEntry<std::vector<glm::vec3>, Image2D<std::uint64_t>> occludedLights;
 };
 

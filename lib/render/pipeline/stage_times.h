@@ -1,3 +1,4 @@
+// The time that each stage of a run took, which --verbose and --json report.
 #pragma once
 
 #include <array>
@@ -8,9 +9,9 @@
 
 namespace ssao {
 
-/// Milliseconds of wall time. Stages can overlap, so their sum can exceed the time of a run.
+/// Wall-clock times in milliseconds. Stages can overlap, so their sum can exceed the time of the run.
 struct StageTimes {
-  double context = 0;
+  double context = 0;  ///< The time to start the device.
   double load = 0;
   double geometry = 0;
   double occlusion = 0;
@@ -34,6 +35,7 @@ inline StageTimes& operator+=(StageTimes& total, const StageTimes& more) {
   return total;
 }
 
+/// Returns the times as an object with a key for each stage, rounded to hundredths of a millisecond.
 Json toJson(const StageTimes& times);
 
 }  // namespace ssao

@@ -6,11 +6,12 @@
 namespace ssao {
 namespace {
 
-/// A ray costs little beside a path, so the occlusion of `path` has no fewer than `rays` has by default.
+/// Returns the parameters of the occlusion stage. An occlusion ray costs little compared with a path, so the
+/// path method traces at least as many as the rays method does by default.
 OcclusionParams effectiveOcclusionParams(const Plan& plan) {
   OcclusionParams params = plan.occlusion;
   if (params.method == Method::Path)
-    params.samples = std::max(params.samples, methodInfo(Method::Rays).autoSamples[1]);
+    params.samples = std::max(params.samples, methodInfo(Method::Rays).autoSamples.standard);
   return params;
 }
 
@@ -18,7 +19,7 @@ OcclusionParams effectiveOcclusionParams(const Plan& plan) {
 
 Progress Stages::beginStageProgress(double StageTimes::*stage) const {
   if (!context.progress) return {};
-  // Rough shares of a picture's time.
+  // Each stage gets a range of the progress bar that roughly matches its part of a picture's time.
   const glm::dvec2 span = stage == &StageTimes::geometry    ? glm::dvec2(0, 0.1)
                           : stage == &StageTimes::occlusion ? glm::dvec2(0.1, 0.7)
                           : stage == &StageTimes::blur      ? glm::dvec2(0.7, 0.8)
@@ -51,16 +52,17 @@ decltype(StageCache::mipmaps)& Stages::mipmaps() {
 
 decltype(StageCache::rayScene)& Stages::rayScene() {
   return update(cache.rayScene, plan.camera.ground, {&cache.model}, &StageTimes::occlusion,
-                "building the tree", [&] { return std::make_unique<RayScene>(model, plan.camera.ground); });
+                "building the BVH", [&] { return std::make_unique<RayScene>(model, plan.camera.ground); });
 }
 
 decltype(StageCache::occluders)& Stages::occluders() {
   auto& scene = rayScene();
   const Cull cull = plan.settings.surface.cull;
-  return update(cache.occluders, cull, {&scene}, &StageTimes::occlusion, "finding hollows", [&] {
-    const ProgressScope tooShortToCount({});
-    return Occluders(**scene, cull);
-  });
+  return update(cache.occluders, cull, {&scene}, &StageTimes::occlusion,
+                "computing shadow-terminator offsets", [&] {
+                  const ProgressScope silenceProgress({});
+                  return Occluders(**scene, cull);
+                });
 }
 
 decltype(StageCache::rawOcclusion)& Stages::rawOcclusion() {
@@ -70,12 +72,15 @@ decltype(StageCache::rawOcclusion)& Stages::rawOcclusion() {
   const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
   std::vector<CacheEntryBase*> inputs = {onCpu ? static_cast<CacheEntryBase*>(&gbuffer()) : &glGBuffer()};
   if (traced != nullptr) inputs.push_back(&cache.occluders);
-  return update(cache.rawOcclusion, {params, route.backend}, inputs, &StageTimes::occlusion,
-                "computing occlusion", [&] {
-                  if (onCpu)
-                    return OcclusionMap{method.onCpu({*cache.gbuffer, plan.camera, params, traced}), {}};
-                  return OcclusionMap{{}, method.onGl(*context.programs, *cache.glGBuffer, params)};
-                });
+  return update(
+      cache.rawOcclusion, {params, route.backend}, inputs, &StageTimes::occlusion, "computing occlusion",
+      [&] {
+        if (onCpu)
+          return OcclusionMap{
+              .host = method.onCpu(
+                  {.gbuffer = *cache.gbuffer, .camera = plan.camera, .params = params, .occluders = traced})};
+        return OcclusionMap{.texture = method.onGl(*context.programs, *cache.glGBuffer, params)};
+      });
 }
 
 decltype(StageCache::filteredOcclusion)& Stages::filteredOcclusion() {
@@ -84,15 +89,16 @@ decltype(StageCache::filteredOcclusion)& Stages::filteredOcclusion() {
   const OcclusionParams params = effectiveOcclusionParams(plan);
   return update(cache.filteredOcclusion, blur, {&source}, &StageTimes::blur, "blurring", [&] {
     if (route.backend == Backend::Cpu)
-      return OcclusionMap{filter(methodInfo(params.method), *cache.gbuffer, source->host, params.samples),
-                          {}};
+      return OcclusionMap{
+          .host = filter(methodInfo(params.method), *cache.gbuffer, source->host, params.samples)};
     return OcclusionMap{
-        {}, gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params.noiseSize)};
+        .texture = gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params.noiseSize)};
   });
 }
 
-/// The samples of ssao reach anywhere in the frame, so a strip cannot find its own. And a large frame is
-/// blurred in place, unless its raw values may be wanted again.
+/// Returns whether the occlusion of the whole frame is computed once and blurred in place. That is necessary
+/// for strips, because SSAO samples can land anywhere in the frame. It also saves memory for a large frame,
+/// unless the raw values may be needed again.
 bool Stages::filtersInPlace() const {
   constexpr std::int64_t kMinSamples = 4'000'000;
   if (route.backend != Backend::Cpu || methodInfo(plan.occlusion.method).tracesRays) return false;
@@ -103,43 +109,48 @@ bool Stages::filtersInPlace() const {
 }
 
 decltype(StageCache::inPlaceOcclusion)& Stages::inPlaceOcclusion(Blur blur) {
-  const GeometryParams whole = {geometry.camera, geometry.surface, false, false, geometry.stopsAtGlass, true};
-  const std::tuple key(whole, route.onEgl, plan.occlusion, blur);
+  const GeometryParams wholeFrame = {.camera = geometry.camera,
+                                     .surface = geometry.surface,
+                                     .stopsAtGlass = geometry.stopsAtGlass,
+                                     .skipsAlbedo = true};
+  const std::tuple key(wholeFrame, route.onEgl, plan.occlusion, blur);
   if (cache.inPlaceOcclusion.holds(key)) return cache.inPlaceOcclusion;
   cache.inPlaceOcclusion.drop();
   const Stopwatch stopwatch;
-  GBuffer own;
+  GBuffer wholeGBuffer;
   if (geometry.strip) {
     cache.gbuffer.drop();
     const Mipmaps& textures = *mipmaps();
-    own = timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, whole); });
+    wholeGBuffer =
+        timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, wholeFrame); });
   }
-  const GBuffer& seen = geometry.strip ? own : *gbuffer();
+  const GBuffer& guide = geometry.strip ? wholeGBuffer : *gbuffer();
   Image2D<float> values = timed(&StageTimes::occlusion, [&] {
-    return methodInfo(plan.occlusion.method).onCpu({seen, plan.camera, plan.occlusion, nullptr});
+    return methodInfo(plan.occlusion.method)
+        .onCpu({.gbuffer = guide, .camera = plan.camera, .params = plan.occlusion, .occluders = nullptr});
   });
   timed(&StageTimes::blur, [&] {
-    if (blur != Blur::None) blurInPlace(seen, values, blur, plan.occlusion.noiseSize);
+    if (blur != Blur::None) blurInPlace(guide, values, blur, plan.occlusion.noiseSize);
     return true;
   });
-  cache.inPlaceOcclusion.store(key, {std::move(values), {}}, {&cache.model}, stopwatch.milliseconds());
+  cache.inPlaceOcclusion.store(key, {.host = std::move(values)}, {&cache.model}, stopwatch.milliseconds());
   return cache.inPlaceOcclusion;
 }
 
-Image2D<float> Stages::filter(const MethodInfo& method, const GBuffer& seen, const Image2D<float>& raw,
+Image2D<float> Stages::filter(const MethodInfo& method, const GBuffer& guide, const Image2D<float>& raw,
                               int samples) const {
   const Blur blur = plan.settings.occlusion.blur;
-  if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(seen, raw, samples);
-  return blurOnCpu(seen, raw, blur, plan.occlusion.noiseSize);
+  if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(guide, raw, samples);
+  return blurOnCpu(guide, raw, blur, plan.occlusion.noiseSize);
 }
 
 OcclusionMap* Stages::occlusionFor(const PassInfo& pass) {
   if (pass.occlusion == PassInfo::Occlusion::Unused) return nullptr;
   const bool isRaw = pass.occlusion == PassInfo::Occlusion::Raw || plan.settings.occlusion.blur == Blur::None;
   if (filtersInPlace()) {
-    auto& kept = inPlaceOcclusion(isRaw ? Blur::None : plan.settings.occlusion.blur);
-    result.occlusionCost += kept.cost();
-    return &*kept;
+    auto& entry = inPlaceOcclusion(isRaw ? Blur::None : plan.settings.occlusion.blur);
+    result.occlusionCost += entry.cost();
+    return &*entry;
   }
   cache.inPlaceOcclusion.drop();
   result.occlusionCost = isRaw ? rawOcclusion().cost() : filteredOcclusion().cost();

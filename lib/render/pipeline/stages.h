@@ -1,3 +1,5 @@
+// The stages that all pipelines share: the G-buffer, the BVH, the occlusion and its filter. Each is computed
+// on demand and cached.
 #pragma once
 
 #include "core/base/parallel.h"
@@ -9,18 +11,19 @@
 
 namespace ssao {
 
-/// What the stages of one picture run with.
+/// The resources and options that the Engine gives to the stages of one picture.
 struct RenderContext {
-  gl::ProgramCache* programs = nullptr;  ///< If the route is on EGL. Their context is current.
-  int maxTextureSize = 0;                ///< Of that device's textures.
-  std::shared_ptr<const Environment> environment;
-  bool excludesCompileTime = false;  ///< See Engine::excludeCompileTimeFromCosts().
-  bool cachesAllStages = false;      ///< See Engine::cacheAllStages().
+  /// The shader programs, if the route uses OpenGL. Their context must be current.
+  gl::ProgramCache* programs = nullptr;
+  int maxTextureSize = 0;                          ///< The longest side of a texture on the OpenGL device.
+  std::shared_ptr<const Environment> environment;  ///< The environment map, or null if there is none.
+  bool excludesCompileTime = false;                ///< See Engine::excludeCompileTimeFromCosts().
+  bool cachesAllStages = false;                    ///< See Engine::cacheAllStages().
   Progress progress;
 };
 
-/// The stages that pictures share, for one picture. Each brings its result in the cache up to date, after
-/// those it reads.
+/// The stages of one picture. Each stage function first updates the stages that it reads, then computes its
+/// own result unless the cache has it, and returns the cache entry.
 struct Stages {
   StageCache& cache;
   const Model& model;
@@ -28,22 +31,26 @@ struct Stages {
   const Route route;
   const GeometryParams geometry;
   const RenderContext& context;
-  Rendering result = {};  ///< They fill in its times and its cost.
+  Rendering result = {};  ///< The stages add their times and the occlusion cost to this.
 
   decltype(StageCache::mipmaps)& mipmaps();
+  /// Draws the G-buffer with OpenGL.
   decltype(StageCache::glGBuffer)& glGBuffer();
+  /// Provides the G-buffer in main memory, by reading it back from OpenGL or by rasterising on the CPU.
   decltype(StageCache::gbuffer)& gbuffer();
   decltype(StageCache::rayScene)& rayScene();
   decltype(StageCache::occluders)& occluders();
 
-  /// Raw or filtered, as the pass needs it; null if it needs none.
+  /// Returns the raw or the filtered occlusion, whichever the pass reads, or null if it reads none.
   OcclusionMap* occlusionFor(const PassInfo& pass);
 
-  /// What the plan's blur comes to on the CPU, for a method's noise.
-  [[nodiscard]] Image2D<float> filter(const MethodInfo& method, const GBuffer& seen,
+  /// Filters raw occlusion on the CPU with the plan's blur, or with the method's own denoiser in place of the
+  /// bilateral blur. `samples` is the number of samples or rays behind each raw value.
+  [[nodiscard]] Image2D<float> filter(const MethodInfo& method, const GBuffer& guide,
                                       const Image2D<float>& raw, int samples) const;
 
-  /// Counts what `work` takes toward a stage, and reports its progress.
+  /// Runs `work` and returns its result. The time is added to `stage`, and parallel loops within it report
+  /// progress.
   template <typename Work>
   auto timed(double StageTimes::*stage, const Work& work) {
     const Stopwatch stopwatch;
@@ -53,7 +60,9 @@ struct Stages {
     return value;
   }
 
-  /// Runs `make` unless the result is there for this key. `activity` names the work in an OpenGL error.
+  /// Brings a cache entry up to date, by calling `make` unless the entry already holds `key`. `inputs` are
+  /// the entries that `make` reads, and its time is added to `stage`. `activity` names the work in any OpenGL
+  /// error message.
   template <typename Key, typename Value, typename Make>
   CacheEntry<Key, Value>& update(CacheEntry<Key, Value>& entry, const Key& key,
                                  const std::vector<CacheEntryBase*>& inputs, double StageTimes::*stage,
@@ -61,6 +70,7 @@ struct Stages {
     const auto builds = [&] {
       return route.onEgl && context.excludesCompileTime ? context.programs->buildCount() : 0;
     };
+    // If compile time is to be excluded, a run that compiled a shader is discarded and repeated.
     while (!entry.holds(key)) {
       entry.drop();
       const std::size_t buildsBefore = builds();

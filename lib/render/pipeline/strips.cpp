@@ -5,8 +5,8 @@
 namespace ssao {
 namespace {
 
-// A sample takes 12 bytes at the least, and about 40 in the studio. Up to here, passes share all their
-// stages.
+// A sample takes at least 12 bytes, and about 40 with studio lighting. A frame up to this size is rendered
+// whole, so that its passes can share all their stages.
 constexpr std::int64_t kMaxSamplesWithoutStrips = 10'000'000;
 constexpr int kSamplesPerStrip = 4'000'000;
 
@@ -15,24 +15,27 @@ constexpr int kSamplesPerStrip = 4'000'000;
 std::vector<Strip> splitIntoStrips(const Model& model, const Plan& plan, const Route& route,
                                    const GeometryParams& geometry) {
   const glm::ivec2 size = plan.camera.lens.size;
-  // With one colour it holds no more than ssao needs of the whole frame anyway.
-  const bool isLeast =
+  // The G-buffer of a model in one colour holds no more than SSAO needs for the whole frame anyway, so strips
+  // would save nothing.
+  const bool isGBufferMinimal =
       !geometry.storesHits && !plan.camera.ground && findUniformColour(model, geometry.surface);
-  if (route.onEgl || route.tracesPaths || isLeast ||
+  if (route.onEgl || route.tracesPaths || isGBufferMinimal ||
       std::int64_t{size.x} * size.y <= kMaxSamplesWithoutStrips)
     return {};
 
-  const int side = plan.settings.output.supersample;
-  const int height = size.y / side;
-  // In pixels. The sky's shadows go through a filter twice, and are then spread from pixels to samples.
+  const int supersample = plan.settings.output.supersample;
+  const int height = size.y / supersample;
+  // The margin is in pixels. It allows for the environment map's shadows, which are filtered twice and then
+  // upsampled from pixels to samples.
   const int margin = 2 * std::max(plan.occlusion.noiseSize, 4) + 1;
-  const int maxRows = std::max(kSamplesPerStrip / size.x / side, 4 * margin);
+  const int maxRows = std::max(kSamplesPerStrip / size.x / supersample, 4 * margin);
   const int count = (height + maxRows - 1) / maxRows;
   std::vector<Strip> strips;
   for (int i = count; i > 0; --i) {
     const RowRange pixels = {height * (i - 1) / count, height * i / count};
-    strips.push_back(
-        {pixels, {side * std::max(pixels.first - margin, 0), side * std::min(pixels.end + margin, height)}});
+    const RowRange samples = {supersample * std::max(pixels.first - margin, 0),
+                              supersample * std::min(pixels.end + margin, height)};
+    strips.push_back({.pixels = pixels, .samples = samples});
   }
   return strips;
 }
@@ -41,7 +44,8 @@ void appendStrip(Image strip, int height, Image& picture) {
   const bool isFirst = picture.height == 0;
   std::visit(
       [&]<typename Samples>(const Samples& samples) {
-        if (isFirst) picture = {strip.width, 0, strip.channels, Samples(), {}};
+        if (isFirst)
+          picture = {.width = strip.width, .channels = strip.channels, .samples = Samples(), .recipe = {}};
         auto& all = std::get<Samples>(picture.samples);
         all.reserve(static_cast<std::size_t>(strip.width) * height * strip.channels);
         all.insert(all.end(), samples.begin(), samples.end());

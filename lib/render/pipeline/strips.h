@@ -1,3 +1,5 @@
+// Splits a large picture on the cpu device into strips of rows, so that no stage has to hold all of its
+// samples at once. The pixels are the same as without strips.
 #pragma once
 
 #include <vector>
@@ -6,21 +8,19 @@
 #include "render/pipeline/plan.h"
 #include "scene/model/model.h"
 
-// On the cpu device, a large picture is made in strips of rows, so that no stage holds all of its samples.
-// The picture is the same.
-
 namespace ssao {
 
 struct Strip {
-  RowRange pixels;   ///< Those that it makes.
-  RowRange samples;  ///< Theirs, and what the filters read around them.
+  RowRange pixels;   ///< The rows of pixels that the strip produces.
+  RowRange samples;  ///< The rows of samples that it needs, including a margin for the filters.
 };
 
-/// From the top down; none if the frame is best taken whole.
+/// Returns the strips of a frame from the top down, or none if the frame is best rendered whole.
 std::vector<Strip> splitIntoStrips(const Model& model, const Plan& plan, const Route& route,
                                    const GeometryParams& geometry);
 
-/// Adds the rows of a strip to the picture, of which the first strip makes the start.
+/// Appends the rows of a strip to `picture`, which must be empty before the first strip. `height` is the
+/// height of the finished picture.
 void appendStrip(Image strip, int height, Image& picture);
 
 }  // namespace ssao

@@ -1,4 +1,4 @@
-// The pictures that know all layers of a material.
+// The pipelines that use the path tracer's full material model.
 
 #include "render/path/cutaway.h"
 #include "render/path/frame.h"
@@ -8,11 +8,12 @@
 namespace ssao {
 namespace {
 
-/// Under the studio's light, it is about as bright as the studio's background.
+/// The albedo of a shadow-catching ground. Under the studio's light, it makes the ground about as bright as
+/// the studio's background.
 constexpr float kCatcherAlbedo = 0.5F;
 
 const path::ModelData& updatePathModelData(Stages& stages) {
-  stages.gbuffer();
+  stages.gbuffer();  // This also brings the mipmaps up to date.
   auto& mipmaps = stages.cache.mipmaps;
   const SurfaceSettings& surface = stages.plan.settings.surface;
   return **stages.update(stages.cache.pathModelData, surface, {&mipmaps}, &StageTimes::geometry, "",
@@ -21,23 +22,22 @@ const path::ModelData& updatePathModelData(Stages& stages) {
 
 path::Lighting makePathLighting(Stages& stages, const Shading& shading) {
   const Camera& camera = stages.plan.camera;
-  const OrientedEnvironment sky = orientEnvironment(stages);
-  path::Lighting lighting = {nullptr,
-                             sky.fromModel,
-                             shading.ambient,
-                             path::collectPunctualLights(stages.model, camera, shading),
-                             shading.exposure,
-                             camera.ground,
-                             shading.groundIsShadowCatcher ? kCatcherAlbedo : kGroundAlbedo};
-  if (sky.prefiltered) {
+  const OrientedEnvironment environment = orientEnvironment(stages);
+  path::Lighting lighting = {.toEnvironment = environment.fromModel,
+                             .ambient = shading.ambient,
+                             .punctualLights = path::collectPunctualLights(stages.model, camera, shading),
+                             .exposure = shading.exposure,
+                             .ground = camera.ground,
+                             .groundAlbedo = shading.groundIsShadowCatcher ? kCatcherAlbedo : kGroundAlbedo};
+  if (environment.prefiltered) {
     lighting.environment = &*stages.update(
-        stages.cache.environmentLight, sky.prefiltered, {&stages.cache.model}, &StageTimes::geometry, "",
-        [&] { return path::EnvironmentLight(sky.prefiltered->radiance()); });
+        stages.cache.environmentLight, environment.prefiltered, {&stages.cache.model}, &StageTimes::geometry,
+        "", [&] { return path::EnvironmentLight(environment.prefiltered->radiance()); });
   }
   return lighting;
 }
 
-/// The left half of an image goes over that of another.
+/// Copies the left half of `left` into `image`, which must have the same size and sample type.
 void copyLeftHalf(const Image& left, Image& image) {
   std::visit(
       [&]<typename Samples>(Samples& samples) {
@@ -54,25 +54,27 @@ void copyLeftHalf(const Image& left, Image& image) {
 Image renderPathTraced(Stages& stages, const Shading& shading) {
   const Plan& plan = stages.plan;
   const OcclusionSettings& given = plan.settings.occlusion;
-  const path::ModelData& subject = updatePathModelData(stages);
+  const path::ModelData& modelData = updatePathModelData(stages);
   path::Lighting lighting = makePathLighting(stages, shading);
   const Occluders& occluders = *stages.occluders();
-  const GBuffer& seen = *stages.cache.gbuffer;
-  const SampleSurfaces surfaces(occluders.scene(), subject.materials.textures(), seen, stages.geometry);
-  lighting.isCutAway = path::findCutawayTriangles(occluders.scene(), subject.materials, surfaces, seen,
+  const GBuffer& gbuffer = *stages.cache.gbuffer;
+  const SampleSurfaces surfaces(occluders.scene(), modelData.materials.textures(), gbuffer, stages.geometry);
+  lighting.isCutAway = path::findCutawayTriangles(occluders.scene(), modelData.materials, surfaces, gbuffer,
                                                   CameraRays(plan.camera), plan.settings.surface.cull);
-  const path::World world(occluders, subject, std::move(lighting));
-  const path::FrameInput input = {
-      world,
-      stages.context.environment.get(),
-      surfaces,
-      seen,
-      plan.camera,
-      shading,
-      {plan.occlusion.samples, given.bounces, given.seed, given.blur != Blur::None}};
+  const path::World world(occluders, modelData, std::move(lighting));
+  const path::FrameInput input = {.world = world,
+                                  .environment = stages.context.environment.get(),
+                                  .surfaces = surfaces,
+                                  .gbuffer = gbuffer,
+                                  .camera = plan.camera,
+                                  .shading = shading,
+                                  .params = {.samples = plan.occlusion.samples,
+                                             .bounces = given.bounces,
+                                             .seed = given.seed,
+                                             .isDenoised = given.blur != Blur::None}};
   path::Frame frame = stages.timed(&StageTimes::occlusion, [&] { return path::traceFrame(input); });
   stages.timed(&StageTimes::blur, [&] {
-    const ProgressScope ofManyShortLoops({});
+    const ProgressScope silenceProgress({});
     for (path::Layer& layer : frame.layers) {
       if (input.params.isDenoised && !layer.empty()) path::denoise(layer);
     }
@@ -81,36 +83,39 @@ Image renderPathTraced(Stages& stages, const Shading& shading) {
   stages.result.occlusionCost += stages.result.times.occlusion + stages.result.times.blur;
   Image image = stages.timed(&StageTimes::lighting, [&] { return path::compositeFrame(frame, input); });
   if (shading.pass == Pass::Split) {
-    Shading open = shading;
-    open.pass = Pass::Unoccluded;
-    copyLeftHalf(renderPbr(stages, open), image);
+    Shading unoccluded = shading;
+    unoccluded.pass = Pass::Unoccluded;
+    copyLeftHalf(renderPbr(stages, unoccluded), image);
   }
   return image;
 }
 
 Image renderMaterialChannel(Stages& stages, const Shading& shading) {
-  const path::MaterialEvaluator& looks = updatePathModelData(stages).materials;
+  const path::MaterialEvaluator& materials = updatePathModelData(stages).materials;
   const RayScene& scene = **stages.rayScene();
-  const GBuffer& seen = *stages.cache.gbuffer;
-  const SampleSurfaces surfaces(scene, looks.textures(), seen, stages.geometry);
+  const GBuffer& gbuffer = *stages.cache.gbuffer;
+  const SampleSurfaces surfaces(scene, materials.textures(), gbuffer, stages.geometry);
+  // Returns the value of one sample, with its coverage in alpha.
   const auto valueAt = [&](glm::ivec2 sample) {
-    if (seen.depth.at(sample) >= kBackgroundDepth) return glm::vec4(0);
+    if (gbuffer.depth.at(sample) >= kBackgroundDepth) return glm::vec4(0);
     const RayHit hit = surfaces.opaqueHit(sample);
     if (scene.isGround(hit.triangle))
       return shading.groundIsShadowCatcher ? glm::vec4(0)
                                            : glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? 1 : 0), 1);
     const Surface surface = surfaceAt(stages.model, hit.triangle, surfaces.computeFootprint(sample, hit));
-    if (shading.pass == Pass::Emission) return glm::vec4(shading.toDisplay(looks.emissionAt(surface)), 1);
-    const glm::vec3 facet = normaliseOrZero(stages.model.mesh.areaVector(hit.triangle));
-    const path::MaterialParams look = looks.evaluate(surface, facet, facet, true);
-    return glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? look.roughness : look.metallic), 1);
+    if (shading.pass == Pass::Emission) return glm::vec4(shading.toDisplay(materials.emissionAt(surface)), 1);
+    const glm::vec3 geometricNormal = normaliseOrZero(stages.model.mesh.areaVector(hit.triangle));
+    const path::MaterialParams material =
+        materials.evaluate(surface, /*toEye=*/geometricNormal, geometricNormal, /*isFront=*/true);
+    return glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? material.roughness : material.metallic), 1);
   };
-  const int side = shading.supersample;
+  const int supersample = shading.supersample;
   return stages.timed(&StageTimes::lighting, [&] {
     return resolveImage(shading, [&](glm::ivec2 corner) {
       glm::vec4 sum(0);
-      for (int i = 0; i < side * side; ++i) sum += valueAt(corner + glm::ivec2(i % side, i / side));
-      return finishPixel(sum / static_cast<float>(side * side), shading);
+      for (int i = 0; i < supersample * supersample; ++i)
+        sum += valueAt(corner + glm::ivec2(i % supersample, i / supersample));
+      return finishPixel(sum / static_cast<float>(supersample * supersample), shading);
     });
   });
 }

@@ -8,25 +8,29 @@
 namespace ssao {
 namespace {
 
-// In the order of Shader.
+// The functions are in the order of the enumerators of Pipeline.
 constexpr std::array kPipelineFunctions = {
     renderWithGlsl, renderBlinnPhong,  renderPbr,        renderGBufferChannel,
     renderIds,      renderBentNormals, renderPathTraced, renderMaterialChannel};
 
-/// As far as it can be, the same for all passes of a plan, so that they share their G-buffer.
+/// Returns what the G-buffer of a pass must hold. As far as possible this is the same for all passes of a
+/// plan, so that they share one G-buffer.
 GeometryParams chooseGeometryParams(const Model& model, const Plan& plan, const Route& route,
                                     const PassInfo& pass) {
   const MethodInfo& method = methodInfo(plan.occlusion.method);
-  const bool forTriangles =
+  const bool anyPassNeedsIds =
       pass.needsTriangleIds() || std::ranges::any_of(plan.settings.output.passes, needsTriangleIds);
-  return {plan.camera, plan.settings.surface, method.seesBeyondView && !pass.isShadedOnCpu,
-          !route.onEgl && (method.tracesRays || route.isPbr || forTriangles),
-          pass.isGeometric() && hasGlass(model)};
+  return {.camera = plan.camera,
+          .surface = plan.settings.surface,
+          .hasGuardBandAndLayers = method.seesBeyondView && !pass.isShadedOnCpu,
+          .storesHits = !route.onEgl && (method.tracesRays || route.isPbr || anyPassNeedsIds),
+          .stopsAtGlass = pass.isGeometric() && hasGlass(model)};
 }
 
 using PipelineFunction = Image (*)(Stages&, const Shading&);
 
-/// Both fill in the image and the times of `stages`, and give whether the model is in view.
+/// Runs a pipeline on the whole frame, and fills in `stages.result`. Returns whether any of the model is in
+/// view.
 bool drawWhole(Stages& stages, PipelineFunction pipeline, const Shading& shading) {
   const bool onEgl = stages.route.onEgl;
   const bool showsModel = onEgl ? stages.glGBuffer()->showsModel : stages.gbuffer()->showsModel;
@@ -35,6 +39,8 @@ bool drawWhole(Stages& stages, PipelineFunction pipeline, const Shading& shading
   return showsModel;
 }
 
+/// Runs a pipeline on one strip after another, and fills in `stages.result`. Returns whether any of the model
+/// is in view.
 bool drawInStrips(Stages& stages, PipelineFunction pipeline, Shading shading,
                   const std::vector<Strip>& strips) {
   RenderContext context = stages.context;
@@ -44,21 +50,26 @@ bool drawInStrips(Stages& stages, PipelineFunction pipeline, Shading shading,
     GeometryParams geometry = stages.geometry;
     geometry.strip = strips[i].samples;
     shading.rows = strips[i].pixels;
-    Stages own = {stages.cache, stages.model, stages.plan, stages.route, geometry, context};
-    appendStrip(pipeline(own, shading), shading.size.y, stages.result.image);
-    showsModel = showsModel || own.gbuffer()->showsModel;
-    stages.result.times += own.result.times;
+    Stages stripStages = {.cache = stages.cache,
+                          .model = stages.model,
+                          .plan = stages.plan,
+                          .route = stages.route,
+                          .geometry = geometry,
+                          .context = context};
+    appendStrip(pipeline(stripStages, shading), shading.size.y, stages.result.image);
+    showsModel = showsModel || stripStages.gbuffer()->showsModel;
+    stages.result.times += stripStages.result.times;
   }
   stages.cache.gbuffer.drop();
   return showsModel;
 }
 
-/// With one sample for each pixel, which is all that hints look at.
+/// Rasterises the whole frame with one sample for each pixel, which is enough for diagnosePicture().
 GBuffer coarseGBuffer(Stages& stages) {
   GeometryParams geometry = stages.geometry;
-  const int side = stages.plan.settings.output.supersample;
+  const int supersample = stages.plan.settings.output.supersample;
   Lens& lens = geometry.camera.lens;
-  lens = lens.downsampled(side);
+  lens = lens.downsampled(supersample);
   geometry.storesHits = false;
   return raster::rasterise(stages.model, *stages.mipmaps(), geometry);
 }
@@ -69,11 +80,15 @@ Rendering renderPicture(StageCache& cache, const std::shared_ptr<const Model>& m
                         Pass pass, SampleType type, const RenderContext& context) {
   if (!cache.model.holds(model.get())) {
     cache.model.drop();
-    cache.model.store(model.get(), model, {}, 0);
+    cache.model.store(model.get(), model, /*inputs=*/{}, /*cost=*/0);
   }
   const Route route = plan.route.forPass(pass);
-  Stages stages = {cache,  *model, plan, route, chooseGeometryParams(*model, plan, route, passInfo(pass)),
-                   context};
+  Stages stages = {.cache = cache,
+                   .model = *model,
+                   .plan = plan,
+                   .route = route,
+                   .geometry = chooseGeometryParams(*model, plan, route, passInfo(pass)),
+                   .context = context};
   Rendering& result = stages.result;
   result.backends = route.backendsFor(pass, type, plan.settings.occlusion.blur);
   const PipelineFunction pipeline =
@@ -82,8 +97,9 @@ Rendering renderPicture(StageCache& cache, const std::shared_ptr<const Model>& m
       prepareShading(model->placement, plan.camera, plan.settings, plan.power, pass, type);
   const auto strips =
       context.cachesAllStages ? std::vector<Strip>() : splitIntoStrips(*model, plan, route, stages.geometry);
-  if (strips.empty() ? drawWhole(stages, pipeline, shading)
-                     : drawInStrips(stages, pipeline, shading, strips)) {
+  const bool showsModel =
+      strips.empty() ? drawWhole(stages, pipeline, shading) : drawInStrips(stages, pipeline, shading, strips);
+  if (showsModel) {
     GBuffer coarse;
     result.hints = diagnosePicture(result.image, pass, *model, plan, [&]() -> const GBuffer& {
       return strips.empty() ? *stages.gbuffer() : coarse = coarseGBuffer(stages);
