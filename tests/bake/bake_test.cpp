@@ -1,3 +1,5 @@
+// Tests of baking through the public Baker class, on small OBJ scenes whose correct results are known.
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <rapidcheck.h>
@@ -21,7 +23,8 @@ Image bake(const std::string& obj, std::string_view settings) {
   return Baker().texture(Scene(folder.write("model.obj", obj)), optionsOf(settings), SampleType::Float);
 }
 
-/// A level rectangle that faces up, from `low` to `high` in x and z, with these corners in UV space.
+/// Returns the OBJ text of an upward-facing rectangle from `low` to `high` in x and z, with the given UV
+/// corners.
 std::string horizontalQuad(glm::dvec2 low, glm::dvec2 high, double y, glm::dvec2 lowUv = {0, 0},
                            glm::dvec2 highUv = {1, 1}) {
   std::string text;
@@ -33,7 +36,7 @@ std::string horizontalQuad(glm::dvec2 low, glm::dvec2 high, double y, glm::dvec2
   return text + "f -4/-4 -3/-3 -2/-2 -1/-1\n";
 }
 
-/// With no UVs.
+/// Returns the OBJ text of a box that has no UVs.
 std::string box(glm::dvec3 low, glm::dvec3 high) {
   std::string text;
   for (unsigned i = 0; i < 8; ++i) {
@@ -43,8 +46,8 @@ std::string box(glm::dvec3 low, glm::dvec3 high) {
   return text + "f -8 -6 -5 -7\nf -4 -3 -1 -2\nf -8 -7 -3 -4\nf -6 -2 -1 -5\nf -8 -4 -2 -6\nf -7 -5 -1 -3\n";
 }
 
-/// Smooth, with longitude and latitude for UVs if it is `mapped`.
-std::string uvSphere(glm::dvec3 centre, double radius, int rings, bool mapped) {
+/// Returns the OBJ text of a smooth sphere. With `hasUvs`, its UVs are longitude and latitude.
+std::string uvSphere(glm::dvec3 centre, double radius, int rings, bool hasUvs) {
   std::string text;
   for (int quad = 0; quad < 2 * rings * rings; ++quad) {
     for (const glm::ivec2 step : {glm::ivec2(0, 0), {1, 0}, {1, 1}, {0, 1}}) {
@@ -56,12 +59,12 @@ std::string uvSphere(glm::dvec3 centre, double radius, int rings, bool mapped) {
       text += fmt::format("v {} {} {}\nvn {} {} {}\nvt {} {}\n", at.x, at.y, at.z, normal.x, normal.y,
                           normal.z, node.x / (2.0 * rings), 1 - node.y / double(rings));
     }
-    text += mapped ? "f -4/-4/-4 -3/-3/-3 -2/-2/-2 -1/-1/-1\n" : "f -4//-4 -3//-3 -2//-2 -1//-1\n";
+    text += hasUvs ? "f -4/-4/-4 -3/-3/-3 -2/-2/-2 -1/-1/-1\n" : "f -4//-4 -3//-3 -2//-2 -1//-1\n";
   }
   return text;
 }
 
-std::string reversed(const std::string& obj) {
+std::string reverseWinding(const std::string& obj) {
   std::string text;
   for (const std::string_view line : split(obj, '\n')) {
     std::vector<std::string_view> words = split(line, ' ');
@@ -82,9 +85,10 @@ float darkest(const Image& image) {
   return *std::min_element(values.begin(), values.end());
 }
 
-// A sphere of radius r, at height h and distance d, hides r² h / d³ of the cosine-weighted sky.
+// A sphere of radius r, at height h and distance d, occludes r² h / d³ of the cosine-weighted hemisphere.
 TEST(Bake, ASphereOverAPlaneHasItsClosedForm) {
-  const std::string obj = horizontalQuad({-4, -4}, {4, 4}, 0) + uvSphere({1, 1.5, -0.5}, 1, 32, false);
+  const std::string obj =
+      horizontalQuad({-4, -4}, {4, 4}, 0) + uvSphere({1, 1.5, -0.5}, 1, 32, /*hasUvs=*/false);
   const Image baked = bake(obj, "size=256x256 radius=100");
   Image exact = baked;
   for (int i = 0; i < 256 * 256; ++i) {
@@ -96,7 +100,7 @@ TEST(Bake, ASphereOverAPlaneHasItsClosedForm) {
   EXPECT_NEAR(meanOf(baked), meanOf(exact), 0.001);
 }
 
-TEST(Bake, TheDefaultRaysComeCloseToManyMore) {
+TEST(Bake, TheDefaultRayCountComesCloseToAReference) {
   EXPECT_LT(rmse(bake(yard(), "size=256x256 samples=512 blur=none seed=2"), bake(yard(), "size=256x256")),
             0.015);
 }
@@ -118,31 +122,32 @@ TEST(Bake, AModelWithItsMapLooksLikeItsTracedPicture) {
 }
 
 TEST(Bake, NothingBlackLeaksOutFromUnderAWall) {
-  // Beside a tall wall, half of the sky is open.
+  // Beside a tall wall, half of the hemisphere is unoccluded.
   const std::string obj = horizontalQuad({-4, -4}, {4, 4}, 0) + box({-0.33, -0.1, -2}, {0.33, 1, 2});
   EXPECT_GT(darkest(bake(obj, "size=64x64 radius=0.8")), 0.4);
 }
 
 TEST(Bake, ASmoothMeshShowsNoFacets) {
-  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 6, true), "size=128x64 blur=none samples=64")), 0.999);
-  // Only a hollow's facets can shade each other.
+  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 6, /*hasUvs=*/true), "size=128x64 blur=none samples=64")),
+            0.999);
+  // Only the facets of a concave surface can occlude each other.
   const std::string inside = "size=128x64 blur=none samples=256 side=back radius=0.15";
-  EXPECT_LT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, true), inside + " normals=flat")), 0.97);
-  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, true), inside)), 0.985);
+  EXPECT_LT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, /*hasUvs=*/true), inside + " normals=flat")), 0.97);
+  EXPECT_GT(darkest(bake(uvSphere({0, 0, 0}, 1, 12, /*hasUvs=*/true), inside)), 0.985);
 }
 
 TEST(Bake, ASeamLeavesNoStep) {
   const std::string obj = horizontalQuad({-4, -4}, {0, 4}, 0, {0.5625, 0}, {0.9375, 1}) +
                           horizontalQuad({0, -4}, {4, 4}, 0, {0.0625, 0}, {0.4375, 1}) +
-                          uvSphere({0.9, 1, 0}, 0.8, 16, false);
-  // One seed's noise is about a level, which would hide a lean of the filter.
+                          uvSphere({0.9, 1, 0}, 0.8, 16, /*hasUvs=*/false);
+  // The noise of one seed is about one 8-bit level, which would hide a bias in the filter.
   constexpr int kSeeds = 16;
   double step = 0;
   for (int seed = 1; seed <= kSeeds; ++seed) {
     const Image map = bake(obj, fmt::format("size=256x256 radius=100 seed={}", seed));
     ASSERT_LT(valueAt(map, 16, 128), 0.8);
     for (int y = 96; y < 160; ++y) {
-      // Each side, carried on to the seam.
+      // Extrapolate each side to the seam.
       const float left = 1.5F * valueAt(map, 239, y) - 0.5F * valueAt(map, 238, y);
       const float right = 1.5F * valueAt(map, 16, y) - 0.5F * valueAt(map, 17, y);
       EXPECT_NEAR(left, right, 0.05) << y;
@@ -156,7 +161,7 @@ TEST(Bake, EveryTexelThatASliverTouchesGetsItsValue) {
   CHECK_PROPERTY([] {
     const double u = *rc::gen::inRange(5200, 9800) / 1e4;
     const glm::dvec2 extent = glm::dvec2(*rc::gen::inRange(8, 100), *rc::gen::inRange(100, 4000)) / 1e4;
-    // The sliver lies under a low roof, and all else in the open.
+    // The sliver lies under a low roof, and everything else is unoccluded.
     const std::string obj = horizontalQuad({0, 0}, {4, 4}, 0, {0, 0}, {0.4, 1}) +
                             horizontalQuad({6, 2}, {6.01, 2.01}, 0, {u, 0.5}, glm::dvec2(u, 0.5) + extent) +
                             box({5.6, 0.1, 1.6}, {6.4, 0.12, 2.4});
@@ -168,8 +173,8 @@ TEST(Bake, EveryTexelThatASliverTouchesGetsItsValue) {
 }
 
 TEST(Bake, TheFillHasNoValueThatTheIslandsLack) {
-  // A floor under a roof at half the radius, which stops the rays within 60 degrees of the normal: three
-  // quarters.
+  // The roof is half the radius above the floor. It blocks the rays within 60 degrees of the normal, which
+  // are three quarters of them.
   const TempFolder folder;
   folder.write("a.mtl", "newmtl floor\nnewmtl roof\n");
   const std::string obj = "mtllib a.mtl\nusemtl floor\n" +
@@ -183,18 +188,20 @@ TEST(Bake, TheFillHasNoValueThatTheIslandsLack) {
 }
 
 TEST(Bake, ASolidThatIsWoundInsideOutGetsTheSameMap) {
-  const std::string obj = uvSphere({0, 0, 0}, 1, 12, true);
+  const std::string obj = uvSphere({0, 0, 0}, 1, 12, /*hasUvs=*/true);
   const std::string settings = "size=128x64 radius=3 ground=true ";
   const Image expected = bake(obj, settings);
   EXPECT_GT(meanOf(expected), 0.5);
   EXPECT_LT(meanOf(expected), 0.9);
-  EXPECT_LT(rmse(expected, bake(reversed(obj), settings)), 0.02);
+  EXPECT_LT(rmse(expected, bake(reverseWinding(obj), settings)), 0.02);
   EXPECT_LT(meanOf(bake(obj, settings + "side=back")), 0.01);
 }
 
 TEST(Bake, ThicknessAndBentNormalsHaveTheirClosedForms) {
-  // A chord at an angle to the normal is 2 r cos long, and the weighted mean of the cosine is two thirds.
-  const Image thickness = bake(uvSphere({0, 0, 0}, 1, 32, true), "size=64x32 radius=4 pass=thickness");
+  // A chord at the angle a to the normal has the length 2 r cos(a), and the cosine-weighted mean of cos(a) is
+  // two thirds.
+  const Image thickness =
+      bake(uvSphere({0, 0, 0}, 1, 32, /*hasUvs=*/true), "size=64x32 radius=4 pass=thickness");
   EXPECT_NEAR(meanOf(thickness), 1.0 / 3, 0.005);
   const Image bent = bake(horizontalQuad({-4, -4}, {4, 4}, 0) + box({0, -0.1, -1}, {0.1, 1, 1}),
                           "size=128x128 radius=0.8 pass=bent-normal");
@@ -211,7 +218,7 @@ TEST(Bake, OneBuriedVertexDoesNotBlackenItsTriangles) {
   ASSERT_EQ(values.size(), 12U);
   EXPECT_GT(values[0], 0.95);
   EXPECT_LT(values[0], values[2]);
-  // Here a third of what the corner stands for is buried.
+  // Here a third of the area that the corner represents is buried.
   const Scene covered(
       folder.write("model.obj", horizontalQuad({0, 0}, {8, 8}, 0) + box({-1, -0.3, -1}, {3, 0.3, 3})));
   EXPECT_GT(Baker().vertices(covered, optionsOf("radius=1"))[0], 0.9);

@@ -20,6 +20,7 @@ bool holdsTextures(const fs::path& output) {
   return extensionOf(output) != ".ply";
 }
 
+/// Returns the glTF texture slot that holds a kind of map, or nothing if glTF has none for it.
 std::optional<MapRole> mapRoleFor(const MapKind& kind) {
   const std::map<MapKind, MapRole> roles = {{Pass::Ao, MapRole::Occlusion},
                                             {Pass::Normal, MapRole::Normal},
@@ -30,7 +31,11 @@ std::optional<MapRole> mapRoleFor(const MapKind& kind) {
 }
 
 Image withAlpha(const Image& colours, const Image& alphas) {
-  Image image = {colours.width, colours.height, 4, expandToRgba(colours), colours.recipe};
+  Image image = {.width = colours.width,
+                 .height = colours.height,
+                 .channels = 4,
+                 .samples = expandToRgba(colours),
+                 .recipe = colours.recipe};
   for (std::size_t i = 0; i < pixelCount(image); ++i)
     bytesAt(image, 0, 0)[4 * i + 3] = std::get<Image::Bytes>(alphas.samples)[i];
   return image;
@@ -43,7 +48,7 @@ std::shared_ptr<const Model> withoutVertexColours(const Model& model) {
   return copy;
 }
 
-/// For each of the model's materials.
+/// Returns, for each of the model's materials, the index of the usable atlas that covers it, if any.
 std::vector<std::optional<std::size_t>> mapMaterialsToAtlases(const Model& model,
                                                               const std::vector<Atlas>& atlases) {
   std::vector<std::optional<std::size_t>> result(model.materials.size());
@@ -56,6 +61,7 @@ std::vector<std::optional<std::size_t>> mapMaterialsToAtlases(const Model& model
   return result;
 }
 
+/// Takes a model file through the steps of a bake: convert or simplify, unwrap, add tangents, bake and embed.
 class ModelBaker {
  public:
   ModelBaker(WorkingFile working, const Progress& progress)
@@ -75,7 +81,8 @@ class ModelBaker {
       const BakeData baked = bakeTexturesOrVertices();
       return formatForExtension(".glb").writeWithOcclusion(*working_.model, working_.toGltfSpace(), baked);
     }
-    // A GLB has other vertices, another axis and another unit than its source, so it is the one to bake.
+    // Converting to GLB changes the vertices, the up axis and the unit, so the converted model is the one to
+    // bake.
     if (settings().bake.simplify) {
       simplify();
     } else if (working_.model->format != formatForExtension(".glb").name) {
@@ -83,6 +90,7 @@ class ModelBaker {
     }
     highPoly_.fromTarget *= glm::inverse(working_.fromOriginal);
     const BakeData baked = bakeTexturesOrVertices();
+    // Report the resolved lengths in the input file's unit.
     for (Assignment& length : report_.resolved) {
       const double inOriginalUnits =
           parseNumber(length.value).value_or(0) / glm::length(working_.fromOriginal[0]);
@@ -92,15 +100,16 @@ class ModelBaker {
   }
 
  private:
-  /// Of the progress. Unwrapping takes about as long as a map.
+  /// Unwrapping counts as the first of this many progress steps, because it takes about as long as one map.
   static constexpr std::size_t kProgressSteps = 4;
 
   Settings& settings() { return working_.settings; }
   Job makeJob() { return {working_.model, highPoly_, settings(), report_}; }
   bool wants(Pass pass) { return std::ranges::count(settings().output.passes, pass) > 0; }
-  /// Converting a model to a GLB and reading that back costs several times the bake itself, if it has a great
-  /// many meshes. Occlusion alone needs nothing of the GLB, so for such a model it is baked first and written
-  /// once.
+
+  /// Returns whether to bake the input as it is, and write the GLB only once. For a model with very many
+  /// meshes, converting to GLB and reloading costs several times as much as the bake, and occlusion alone
+  /// does not need the converted model.
   bool bakesBeforeConverting() {
     constexpr std::size_t kManyMeshes = 2000;
     const Mesh& mesh = working_.model->mesh;
@@ -121,6 +130,8 @@ class ModelBaker {
     if (wants(Pass::Albedo)) extraMaps_ = findExtraMaps(*highPoly_.model);
   }
 
+  /// Returns whether --unwrap must add a UV set, because the existing UVs are faulty or their overlaps
+  /// conflict.
   bool needsNewUvs(const std::vector<Atlas>& atlases) {
     const UvReport uvReport = combineUvReports(atlases);
     if (atlases.empty() || !std::ranges::all_of(atlases, &UvReport::canHoldBake, &Atlas::report) ||
@@ -137,13 +148,15 @@ class ModelBaker {
   }
 
   void unwrap() {
-    // Each instance that gets texels of its own is stored anew, which a forest must not be.
+    // An instance with its own texels needs its own copy of the vertices. That is too costly for a model such
+    // as a forest, whose instances therefore share their UVs.
     constexpr std::size_t kMaxAddedVertices = 1'000'000;
     std::set<std::size_t> shapes;
     std::size_t added = 0;
     for (const PrimitiveInstance& instance : working_.model->source.instances)
       added += shapes.insert(instance.shape).second ? 0 : instance.vertexCount;
-    unwrap::Layout layout = unwrapModelUvs(*working_.model, settings(), added > kMaxAddedVertices, report_,
+    const bool shareInstanceUvs = added > kMaxAddedVertices;
+    unwrap::Layout layout = unwrapModelUvs(*working_.model, settings(), shareInstanceUvs, report_,
                                            progressOfStep(progress_, 0, kProgressSteps));
     settings().bake.uvSet = static_cast<int>(working_.applyBake(NewUvs{std::move(layout.uvs)}));
   }
@@ -154,7 +167,8 @@ class ModelBaker {
     return chooseAtlases(*working_.model, settings().bake.uvSet);
   }
 
-  /// A normal map holds only with the normals and tangents that a viewer will have.
+  /// Stores tangents in the file and reloads it. A normal map is correct only if it is baked with the same
+  /// normals and tangents that a viewer will use.
   void addTangents(const std::vector<Atlas>& chosen) {
     NewTangents tangents = {chosen[0].uvSet, {}};
     for (const auto& atlas : mapMaterialsToAtlases(*working_.model, chosen))
@@ -174,14 +188,16 @@ class ModelBaker {
         chosen = selectAtlases();
       } else {
         report_.note(
-            "its own UVs hold the bake, so it is not unwrapped; 'ssao-render unwrap' adds a set in any case");
+            "its own UVs can hold the bake, so it is not unwrapped; 'ssao-render unwrap' always adds a new "
+            "set");
       }
     }
     if (wants(Pass::Normal) && std::ranges::any_of(chosen, &UvReport::canHoldBake, &Atlas::report)) {
       addTangents(chosen);
       chosen = selectAtlases();
     }
-    // Vertex colours belong to all variants of a material, so they stay in the file, and out of the map.
+    // All material variants share the vertex colours, so those stay in the file and are not baked into the
+    // map.
     if (keepsVertexColours()) working_.model = withoutVertexColours(*working_.model);
     Job job = makeJob();
     job.noteSharedInstances();
@@ -189,12 +205,13 @@ class ModelBaker {
     if (settings().bake.to == BakeTarget::Texture || settings().output.passes != std::vector{Pass::Ao} ||
         unusableFraction(chosen) <= kMaxUnusableFraction)
       return bakeMaps(job, chosen);
-    report_.note("it cannot take a texture, since " + combineUvReports(chosen).describe() +
-                 "; --unwrap would give it one");
+    report_.note("it is baked at the vertices, since " + combineUvReports(chosen).describe() +
+                 "; --unwrap would allow a texture");
     return job.bakeVertices(progress_);
   }
 
-  /// Of the colours. A material keeps its own holes, and a simplified one takes those of the original.
+  /// Returns the map that supplies the albedo texture's alpha channel, if it needs one. A model keeps its own
+  /// alpha, and a simplified model takes the coverage of the original.
   std::optional<ExtraMap> albedoAlphaSource() {
     if (std::ranges::count(extraMaps_, ExtraMap::Coverage) > 0) return ExtraMap::Coverage;
     const bool usesAlpha = std::ranges::any_of(working_.model->materials, [](const Material& material) {
@@ -207,13 +224,17 @@ class ModelBaker {
 
   BakedMaps bakeMaps(Job& job, std::vector<Atlas>& chosen) {
     job.dropUnusableAtlases(chosen);
-    BakedMaps baked = {{}, mapMaterialsToAtlases(*working_.model, chosen), chosen[0].uvSet, {}};
+    BakedMaps baked = {.maps = {},
+                       .atlasOfMaterial = mapMaterialsToAtlases(*working_.model, chosen),
+                       .uvSet = chosen[0].uvSet,
+                       .roles = {}};
     baked.keepsVertexColours = keepsVertexColours();
     baked.emissionStrength = highPoly_.model ? maxEmissionStrength(*highPoly_.model) : 1;
     std::vector<MapKind> kinds(settings().output.passes.begin(), settings().output.passes.end());
     std::ranges::copy_if(extraMaps_, std::back_inserter(kinds),
                          [](ExtraMap extra) { return mapRoleFor(extra).has_value(); });
     for (const MapKind& kind : kinds) baked.roles.push_back(mapRoleFor(kind).value_or(MapRole::Occlusion));
+    // Count enough steps as already done to cover the part of the progress that unwrapping has reported.
     const std::size_t unwrapSteps =
         report_.unwrapping ? (chosen.size() * kinds.size() + kProgressSteps - 2) / (kProgressSteps - 1) : 0;
     for (const Atlas& atlas : chosen) {
@@ -269,17 +290,21 @@ void checkOutputKind(const fs::path& output, const Settings& settings) {
 std::string bakeIntoModel(std::shared_ptr<const Model> model, std::string_view bytes, const fs::path& file,
                           const fs::path& output, Settings settings, Report& report,
                           const Progress& progress) {
-  // Where only its shape counts, the file's bytes are not needed.
+  // The input's bytes are needed only if the output amends them. Otherwise it is written from the model.
   const bool amendsInput =
       !settings.bake.simplify && model->format == formatForExtension(extensionOf(output)).name;
   if (settings.bake.makesUvs()) warnAboutStrayVertices(*model, report);
-  // Simplifying bakes the maps of a glTF material anew, and needs no other UVs for them.
+  // Simplifying bakes the maps of a glTF material again, so neither they nor their UV sets count as lost.
   const Features rebaked =
       model->format == formatForExtension(".glb").name ? kNormalMaps | kOtherMaps : Features{};
   if (!amendsInput)
     warnAboutLostFeatures(*model, settings.bake.simplify ? rebaked | kExtraUvSets : 0, report);
-  ModelBaker baker(
-      {std::string(amendsInput ? bytes : ""), std::move(model), file, std::move(settings), report}, progress);
+  ModelBaker baker({.bytes = std::string(amendsInput ? bytes : ""),
+                    .model = std::move(model),
+                    .file = file,
+                    .settings = std::move(settings),
+                    .report = report},
+                   progress);
   return holdsTextures(output) ? baker.toGlb() : baker.toPly(output);
 }
 

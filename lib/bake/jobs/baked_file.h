@@ -1,3 +1,4 @@
+// Bakes into a model and returns the finished GLB or PLY file, unwrapping or simplifying first if asked to.
 #pragma once
 
 #include "bake/jobs/job.h"
@@ -5,13 +6,15 @@
 
 namespace ssao::bake {
 
-/// Whether it ends in .glb or .ply.
+/// Returns whether `output` names a model (.glb or .ply) rather than an image.
 bool isModelOutput(const std::filesystem::path& output);
 
-/// Throws UsageError if such an output cannot hold what the settings ask for.
+/// Throws UsageError if a file of `output`'s type cannot hold what the settings ask for.
 void checkOutputKind(const std::filesystem::path& output, const Settings& settings);
 
-/// The file for `output`: the model that `bytes` and `file` gave, with its bake. Throws FileError.
+/// Bakes `model`, and returns the bytes of a file that holds both the model and the bake. `bytes` and `file`
+/// are the contents and the path from which `model` was loaded. The extension of `output` selects GLB or PLY.
+/// Throws FileError.
 std::string bakeIntoModel(std::shared_ptr<const Model> model, std::string_view bytes,
                           const std::filesystem::path& file, const std::filesystem::path& output,
                           Settings settings, Report& report, const Progress& progress);

@@ -29,8 +29,8 @@ void warnAboutLostFeatures(const Model& source, Features preserved, Report& repo
 }
 
 void warnAboutStrayVertices(const Model& model, Report& report) {
-  constexpr double kWarningRatio =
-      100;  // In the distances from the middle within which nearly all vertices lie.
+  // These limits are multiples of the distance from the median within which 95% of the vertices lie.
+  constexpr double kWarningRatio = 100;
   constexpr double kErrorRatio = 1e6;
   std::vector<glm::dvec3> points;
   std::vector<bool> isSeen(model.source.positions.size());
@@ -52,6 +52,7 @@ void warnAboutStrayVertices(const Model& model, Report& report) {
   const double usualDistance = quantile(0.95, distanceFromMedian);
   const double ratio = quantile(1, distanceFromMedian) / usualDistance;
   if (!(usualDistance > 0 && ratio > kWarningRatio)) return;
+  // The last call of quantile() has moved the farthest point to the end.
   const glm::dvec3& farthest = points.back();
   const std::string cause = fmt::format(
       "a stray vertex at {:.6g},{:.6g},{:.6g} lies {:.0f} times as far out as the rest of the model",
@@ -59,8 +60,7 @@ void warnAboutStrayVertices(const Model& model, Report& report) {
   if (ratio > kErrorRatio)
     throw SceneError(cause +
                      ", which leaves the rest too small to unwrap; remove it, or --exclude its object");
-  report.warn(cause +
-              ", so the rest may get next to nothing of the texture; remove it, or --exclude its object");
+  report.warn(cause + ", so the rest may get almost no texels; remove it, or --exclude its object");
 }
 
 }  // namespace ssao::bake

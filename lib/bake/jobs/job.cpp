@@ -29,7 +29,8 @@ bool isNearlyBlack(const TexelMap& texels) {
   return meanVisibility.value() < kNearlyBlack;
 }
 
-/// From what the texels hold to what an image stores.
+/// Converts linear texel values to what the image stores: applies --power to occlusion, encodes 8-bit colours
+/// as sRGB, and renormalises directions.
 void encodeValues(TexelMap& texels, const MapKind& kind, float power, SampleType type) {
   const auto is = [&](const MapKind& other) { return kind == other; };
   const bool appliesPower = is(Pass::Ao) && power != 1;
@@ -77,8 +78,9 @@ Job::Job(std::shared_ptr<const Model> model, HighPoly highPoly, Settings setting
   checkCanBake();
   const OcclusionSettings& occlusion = settings_.occlusion;
   const double radius = occlusion.radius.inSceneUnits(model_->placement.diagonal);
-  rayParams_ = {std::max(toModelUnits(radius, model_->placement), 1e-15F), *occlusion.samples,
-                occlusion.seed};
+  rayParams_ = {.radius = std::max(toModelUnits(radius, model_->placement), 1e-15F),
+                .samples = *occlusion.samples,
+                .seed = occlusion.seed};
   report.triangles = model_->mesh.triangleCount();
   report.resolved = {{"radius", formatRounded(radius, radius)}};
   appendUnique(report.notes, model_->hints);
@@ -106,11 +108,12 @@ PassEvaluator& Job::passEvaluator() {
 }
 
 bool Job::hasConflictingOverlap(const Atlas& atlas) {
+  // Bake a small trial map, and compare the values of the points that land on each texel.
   constexpr int kProbeSize = 2 * UvRaster::kTileSide;
   constexpr int kRays = 32;
-  constexpr float kMinDifference = 0.15F;  // Three times the noise of the difference, at its worst.
+  constexpr float kMinDifference = 0.15F;  // Three times the worst-case noise of a difference.
   constexpr double kMaxConflictingFraction = 0.01;
-  const UvRaster raster(atlas.uvs, atlas.triangles, {kProbeSize, kProbeSize}, 0);
+  const UvRaster raster(atlas.uvs, atlas.triangles, {kProbeSize, kProbeSize}, /*apron=*/0);
   PassEvaluator& evaluator = passEvaluator();
   const auto texelWidth = static_cast<float>(std::sqrt(atlas.area) / kProbeSize);
   return std::ranges::any_of(settings_.output.passes, [&](Pass pass) {
@@ -120,8 +123,10 @@ bool Job::hasConflictingOverlap(const Atlas& atlas) {
       std::map<std::pair<int, int>, std::vector<BakePoint>> texels;
       for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
         if (fragment.distance == 0)
-          texels[{fragment.texel.x, fragment.texel.y}].push_back(
-              {fragment.triangle, fragment.barycentrics, fragment.texel, texelWidth});
+          texels[{fragment.texel.x, fragment.texel.y}].push_back({.triangle = fragment.triangle,
+                                                                  .barycentrics = fragment.barycentrics,
+                                                                  .gridPosition = fragment.texel,
+                                                                  .width = texelWidth});
       }
       for (const auto& [texel, points] : texels) {
         std::vector<BakedValue> values;
@@ -172,7 +177,7 @@ void Job::dropUnusableAtlases(std::vector<Atlas>& atlases) {
       report_.warnings.push_back(fmt::format("{}it gets no map, since {}", subject, faults));
       continue;
     }
-    report_.maps.push_back({name, atlas.uvSet, atlas.report, atlas.tile});
+    report_.maps.push_back({.material = name, .uvSet = atlas.uvSet, .uvs = atlas.report, .tile = atlas.tile});
     if (!faults.empty())
       report_.warnings.push_back(
           subject + faults +
@@ -182,19 +187,19 @@ void Job::dropUnusableAtlases(std::vector<Atlas>& atlases) {
 }
 
 void Job::reportMisses(const WeightedMean& missed) {
-  // Along open rims, which the two models never quite share, and on hidden parts, which keep little of their
-  // shape.
-  constexpr double kNormalMissesAfterSimplifying = 0.1;
+  // A simplified model always has some misses: along open borders, which the two models never quite share,
+  // and on hidden parts, which keep little of their shape.
+  constexpr double kExpectedMissesAfterSimplifying = 0.1;
   const auto cage = passEvaluator().cage();
   if (!cage || missed.weight == 0) return;
   missed_.add(missed);
   report_.missedFraction = missed_.value();
   if (missed_.sum == missed_.weight && countedAtlases_.size() == report_.maps.size())
     throw SceneError(fmt::format(
-        "nothing of the detailed model lies within --cage {} of the scene; raise that, or leave it out",
+        "nothing of the detailed model lies within --cage {} of the scene; raise --cage, or leave it out",
         formatRounded(*cage, *cage)));
   std::erase(report_.warnings, missWarning_);
-  if (missed_.value() <= (settings_.bake.simplify ? kNormalMissesAfterSimplifying : 0)) return;
+  if (missed_.value() <= (settings_.bake.simplify ? kExpectedMissesAfterSimplifying : 0)) return;
   missWarning_ = fmt::format(
       "{} ({:.2f}%) found nothing of the detailed model within --cage {}, and are filled from their "
       "neighbours",
@@ -210,8 +215,8 @@ void Job::noteSharedInstances() {
   for (const PrimitiveInstance& instance : model_->source.instances)
     maxInstances = std::max(maxInstances, ++counts[instance.shape]);
   if (maxInstances > 1)
-    report_.notes.push_back(
-        fmt::format("a mesh has {} instances, which share one bake: the mean of theirs", maxInstances));
+    report_.notes.push_back(fmt::format(
+        "a mesh has {} instances, which share one bake that is averaged over them", maxInstances));
 }
 
 std::string Job::formatMapRecipe(const Atlas& atlas, Pass pass) const {
@@ -245,15 +250,19 @@ Image Job::bakeMap(const Atlas& atlas, const MapKind& kind, SampleType type, con
   }
   if (kind == MapKind(Pass::Ao) && isNearlyBlack(texels)) {
     report_.note(
-        "a map is nearly black, as of a closed room or a covered surface; lower --radius, give --side, or "
-        "--exclude what covers it");
+        "a map is nearly black, perhaps because the surface is covered or inside a closed room; lower "
+        "--radius, give --side, or --exclude what covers it");
   }
   const Stopwatch filtering;
   if (isFiltered) filterTexels(texels, rayParams_.samples, kind == MapKind(Pass::Irradiance));
   fillTexels(texels, settings_.bake.padding, atlas.repeats);
   encodeValues(texels, kind, static_cast<float>(*settings_.occlusion.power), type);
   const Pass* pass = std::get_if<Pass>(&kind);
-  Image image = {width, height, texels.channels, {}, pass != nullptr ? formatMapRecipe(atlas, *pass) : ""};
+  Image image = {.width = width,
+                 .height = height,
+                 .channels = texels.channels,
+                 .samples = {},
+                 .recipe = pass != nullptr ? formatMapRecipe(atlas, *pass) : ""};
   if (type == SampleType::Float) {
     image.samples = std::move(texels.values);
   } else {

@@ -12,8 +12,9 @@
 namespace ssao::bake {
 namespace {
 
-/// For each corner, weighted by angle (Thürmer and Wüthrich 1998). A normal map jumps at a hard edge, so a
-/// sharp edge is hard only if it is a seam of the UVs, or if the original has a crease there too.
+/// Returns an angle-weighted normal for each corner (Thürmer and Wüthrich 1998). A normal map is
+/// discontinuous at a hard edge, so a sharp edge is made hard only if it is a UV seam, or if the original has
+/// a crease there too.
 Buffer<glm::vec3> computeLowPolyNormals(const Mesh& mesh, const SimplifiedMesh& simplified,
                                         const Buffer<glm::vec2>& uvs) {
   constexpr float kSharpEdgeCosine = 0.5F;
@@ -41,7 +42,8 @@ Buffer<glm::vec3> computeLowPolyNormals(const Mesh& mesh, const SimplifiedMesh& 
     };
     const float angle = std::acos(std::clamp(
         glm::dot(directionTo(nextCorner(corner)), directionTo(previousCorner(corner))), -1.0F, 1.0F));
-    // Among parts, a large flat face must not be bent by the slivers beside it.
+    // A mesh of many parts is also weighted by area, so that slivers do not bend the normals of a large flat
+    // face beside them.
     const auto area = static_cast<float>(
         simplified.method == SimplifiedMesh::Method::Parts ? mesh.triangleArea(corner / 3) : 1);
     sums[fans.findRoot(corner)] += geometricNormal(corner / 3) * angle * area;
@@ -64,7 +66,7 @@ Material makeLowPolyMaterial(const Model& source, const Settings& settings) {
   const glm::vec2 factors = roughnessAndMetallic(source.triangleMaterial(0));
   material.roughness = factors.x;
   material.metallic = factors.y;
-  // Of a face that is there twice, the simplified model has only one.
+  // Simplifying keeps only one copy of a doubled face, which must then be visible from both sides.
   material.isSingleSided =
       !source.mesh.hasDoubledFaces() && std::ranges::all_of(source.mesh.parts, [&](const MeshPart& part) {
         return source.materials[part.material].isSingleSided;
@@ -75,20 +77,20 @@ Material makeLowPolyMaterial(const Model& source, const Settings& settings) {
   return material;
 }
 
-/// Beyond this ShapeError::surface, a model plainly looks damaged.
+/// Above this value of ShapeError::surface, a model looks plainly damaged.
 constexpr double kMaxSurfaceError = 0.06;
 
 LoadSettings lowPolyLoadSettings() {
   return {.assetRoot = {}, .withOrigins = true};
 }
 
-/// Makes the low-poly shapes of one model.
+/// Simplifies one model to any triangle count, and measures the error of each result.
 class Reducer {
  public:
   struct Result {
     SimplifiedMesh simplified;
-    FileContents contents = {};                  ///< Its polygons, in the coordinates of the model's file.
-    std::shared_ptr<const Model> geometry = {};  ///< Those as a model, or null if no face is left.
+    FileContents contents = {};  ///< The simplified polygons, in the coordinates of the original's file.
+    std::shared_ptr<const Model> geometry = {};  ///< `contents` as a model, or null if no face is left.
   };
 
   Reducer(const Model& model, Side side) : original_(model, std::nullopt, side), views_(original_) {}
@@ -96,9 +98,10 @@ class Reducer {
   [[nodiscard]] Result reduceTo(std::size_t count) const {
     const Model& model = original_.model();
     const TriangleVisibility visibility = {
-        [&](std::uint32_t triangle) { return views_.isIncluded(triangle); },
-        [&](std::uint32_t triangle) { return original_.isReversed(triangle); },
-        [&](const WeldedMesh& mesh, double error) { return views_.visibleFractions(mesh, error); }};
+        .isIncluded = [&](std::uint32_t triangle) { return views_.isIncluded(triangle); },
+        .isReversed = [&](std::uint32_t triangle) { return original_.isReversed(triangle); },
+        .visibleFractions = [&](const WeldedMesh& mesh,
+                                double error) { return views_.visibleFractions(mesh, error); }};
     Result result = {simplify(model, visibility, count)};
     const WeldedMesh& mesh = result.simplified.mesh;
     if (mesh.indices.empty()) return result;
@@ -116,11 +119,13 @@ class Reducer {
 
   [[nodiscard]] ShapeError measureError(const Model& lowPoly) const { return views_.measureError(lowPoly); }
 
-  /// Tries higher round counts until one has an error that is acceptable. The error falls about as the count
-  /// rises.
+  /// Tries ever higher triangle counts, and returns the first whose surface error is acceptable. `error` is
+  /// the surface error at `count`.
   [[nodiscard]] std::size_t findSufficientCount(std::size_t count, double error) const {
     const std::size_t originalCount = original_.mesh().triangleCount();
     while (error > kMaxSurfaceError && count < originalCount) {
+      // The error is roughly inversely proportional to the count. Aim 20% higher than that predicts, and
+      // round up to two significant digits.
       const double wanted = static_cast<double>(count) * std::clamp(1.2 * error / kMaxSurfaceError, 1.5, 8.0);
       const double step = std::pow(10, std::max(std::floor(std::log10(wanted)) - 1, 0.0));
       count = std::min(static_cast<std::size_t>(std::ceil(wanted / step) * step), originalCount);
@@ -159,7 +164,7 @@ std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly,
   const Side side = settings.bake.side == Side::Auto ? Side::Outside : settings.bake.side;
   const Reducer reducer(model, side);
   auto [simplified, contents, geometry] = reducer.reduceTo(count);
-  if (!geometry) throw SceneError(fmt::format("--simplify {} leaves no face of it", count));
+  if (!geometry) throw SceneError(fmt::format("--simplify {} leaves the model with no faces", count));
 
   if (simplified.method == SimplifiedMesh::Method::Parts) {
     highPoly.side = side;
@@ -167,7 +172,7 @@ std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly,
   }
 
   Polygons& polygons = contents.polygons;
-  polygons.texcoords = unwrapModelUvs(*geometry, settings, false, report, progress).uvs;
+  polygons.texcoords = unwrapModelUvs(*geometry, settings, /*shareInstanceUvs=*/false, report, progress).uvs;
   polygons.normals = computeLowPolyNormals(geometry->mesh, simplified, polygons.texcoords);
   polygons.corners.texcoord = identityIndices(polygons.texcoords.size());
   polygons.corners.normal = polygons.corners.texcoord;
@@ -178,15 +183,15 @@ std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly,
         return material.sheen != glm::vec3(0);
       }))
     report.note(
-        "a simplified model has one material, with no sheen, and in which glass is solid, or left out if it "
-        "is faint");
+        "a simplified model has only one material, so sheen is lost, and glass becomes opaque or is left out "
+        "if it is faint");
   auto lowPoly = makeModel(std::move(contents), lowPolyLoadSettings());
 
   const ShapeError error = report.shapeError.emplace(reducer.measureError(*lowPoly));
   if (error.surface > kMaxSurfaceError) {
     report.warn(
-        fmt::format("with {} triangles, {:.0f}% of what is seen of it is missing or out of place; raise "
-                    "--simplify to {} for a true shape",
+        fmt::format("with {} triangles, {:.0f}% of the visible surface is missing or out of place; raise "
+                    "--simplify to {} to keep the shape",
                     count, 100 * error.surface, reducer.findSufficientCount(count, error.surface)));
   }
   return lowPoly;

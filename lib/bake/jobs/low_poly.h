@@ -1,16 +1,18 @@
+// Builds the low-poly model of `bake --simplify`: its mesh, UVs, normals and material.
 #pragma once
 
 #include "bake/jobs/job.h"
 
 namespace ssao::bake {
 
-/// A model of at most --simplify triangles in the same place, with new UVs and one material. That has the
-/// colour and finish of the detail's model, as far as those are the same all over. It fills in the sides of
-/// `detail` that the bake must measure, and adds the error of the shape to the report.
+/// Returns a version of `model` with at most --simplify triangles, new UVs and one material, in the same
+/// position. The material takes the colour, roughness and metalness of `highPoly.model` where those are
+/// uniform. Also records in `highPoly` which side of each model to bake, and adds the shape error to
+/// `report`.
 std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly, const Settings& settings,
                                          Report& report, const Progress& progress);
 
-/// What it takes maps for besides the passes, to look as that model does.
+/// Returns the maps that a low-poly model needs, besides the passes, to look like `source`.
 std::vector<ExtraMap> findExtraMaps(const Model& source);
 
 }  // namespace ssao::bake

@@ -15,20 +15,23 @@ namespace ssao::bake {
 namespace fs = std::filesystem;
 namespace {
 
+/// Returns a pastel colour for a chart. The hue advances by the golden ratio, so that charts with nearby
+/// indices get very different colours.
 glm::vec3 chartColour(std::uint32_t chart) {
-  const float hue =
-      static_cast<float>(chart * 0x9E3779B9U) * 0x1p-32F;  // Steps of the golden ratio stay far apart.
+  const float hue = static_cast<float>(chart * 0x9E3779B9U) * 0x1p-32F;
   return 0.68F + 0.27F * glm::cos(6.2832F * (hue + glm::vec3(0, 1, 2) / 3.0F));
 }
 
-/// On black, with the edges of the triangles that are large enough to tell apart.
+/// Draws the charts on black, and outlines the triangles that are large enough to tell apart.
 Image drawLayout(const unwrap::Layout& layout) {
+  constexpr double kEdgeDarkening = 0.45;
+  constexpr double kFullOutlineArea = 24;  // In texels. The outlines of smaller triangles fade out.
   const glm::ivec2 size(layout.size.width, layout.size.height);
   std::vector<std::uint32_t> triangles;
   for (std::uint32_t triangle = 0; triangle < layout.charts.size(); ++triangle) {
     if (layout.charts[triangle] != kNoIndex) triangles.push_back(triangle);
   }
-  const UvRaster raster(layout.uvs, triangles, size, 0);
+  const UvRaster raster(layout.uvs, triangles, size, /*apron=*/0);
   Image image = blankImage(size.x, size.y, 3);
   parallelFor(raster.tileCount(), [&](std::size_t tile) {
     for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
@@ -38,11 +41,12 @@ Image drawLayout(const unwrap::Layout& layout) {
       const glm::dvec3 barycentrics(1 - fragment.barycentrics.x - fragment.barycentrics.y,
                                     fragment.barycentrics);
       double edgeDistance = 1;
-      for (int i = 0; i < 3; ++i)
-        edgeDistance =
-            std::min(edgeDistance, barycentrics[i] * 2 * area /
-                                       glm::length((uv[(i + 1) % 3] - uv[(i + 2) % 3]) * glm::dvec2(size)));
-      const auto shade = static_cast<float>(1 - (1 - edgeDistance) * 0.45 * std::min(area / 24, 1.0));
+      for (int i = 0; i < 3; ++i) {
+        const double edgeLength = glm::length((uv[(i + 1) % 3] - uv[(i + 2) % 3]) * glm::dvec2(size));
+        edgeDistance = std::min(edgeDistance, barycentrics[i] * 2 * area / edgeLength);
+      }
+      const auto shade = static_cast<float>(1 - (1 - edgeDistance) * kEdgeDarkening *
+                                                    std::min(area / kFullOutlineArea, 1.0));
       for (int c = 0; c < 3; ++c)
         bytesAt(image, fragment.texel.x, fragment.texel.y)[c] =
             toByte(chartColour(layout.charts[fragment.triangle])[c] * shade);
@@ -63,23 +67,27 @@ UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_vi
   const Format& format = formatForExtension(extensionOf(output));
   warnAboutStrayVertices(*model, report);
   if (format.writeWithUvs != nullptr || model->format != format.name)
-    warnAboutLostFeatures(*model, 0, report);
+    warnAboutLostFeatures(*model, /*preserved=*/0, report);
   if (format.writeWithUvs != nullptr) {
     layout = unwrap::unwrap(*model, identityIndices(report.triangles),
                             {settings.output.size, settings.bake.padding}, progress);
-    report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
+    report.unwrapping =
+        UnwrapStats{.charts = layout.chartCount, .coverage = layout.coverage, .stretch = layout.stretch};
     std::tie(result.bytes, result.materials) =
         format.writeWithUvs(*model, layout.uvs, materialLibrary.filename().string());
     if (!model->mesh.texcoords.empty())
       report.warn(
-          "an OBJ file holds only the new UVs, which its textures do not fit, so those are left out; a GLB "
-          "keeps them");
+          "an OBJ file holds only the new UVs, so the textures no longer fit and are left out; write a GLB "
+          "to keep them");
   } else {
     const bool isGltf = model->format == format.name;
-    WorkingFile working = {std::string(isGltf ? bytes : ""), std::move(model), file, std::move(settings),
-                           report};
+    WorkingFile working = {.bytes = std::string(isGltf ? bytes : ""),
+                           .model = std::move(model),
+                           .file = file,
+                           .settings = std::move(settings),
+                           .report = report};
     if (!isGltf) working.convertToGlb(*working.model);
-    layout = unwrapModelUvs(*working.model, working.settings, true, report, progress);
+    layout = unwrapModelUvs(*working.model, working.settings, /*shareInstanceUvs=*/true, report, progress);
     if (!std::ranges::all_of(layout.uvs, isValidUv))
       report.note("the instances of a mesh share its UVs; 'bake --unwrap' gives each its own");
     BakedFile amended = working.withBake(NewUvs{layout.uvs});

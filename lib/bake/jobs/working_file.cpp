@@ -48,22 +48,25 @@ std::size_t WorkingFile::applyBake(const BakeData& bake) {
 
 unwrap::Layout unwrapModelUvs(const Model& model, const Settings& settings, bool shareInstanceUvs,
                               Report& report, const Progress& progress) {
-  const SourceGeometry& origins = model.source;
+  const SourceGeometry& source = model.source;
   std::vector<bool> hasOwnUvs;
   std::set<std::pair<std::size_t, std::size_t>> seen;
-  for (const PrimitiveInstance& instance : origins.instances)
-    hasOwnUvs.push_back(seen.insert(shareInstanceUvs ? std::pair(instance.shape, instance.shape)
-                                                     : std::pair(instance.node, instance.primitive))
-                            .second);
+  for (const PrimitiveInstance& instance : source.instances) {
+    // Instances with the same key share the UVs of the first.
+    const auto key = shareInstanceUvs ? std::pair(instance.shape, instance.shape)
+                                      : std::pair(instance.node, instance.primitive);
+    hasOwnUvs.push_back(seen.insert(key).second);
+  }
   std::vector<std::uint32_t> triangles;
   for (std::uint32_t triangle = 0; triangle < model.mesh.triangleCount(); ++triangle) {
-    if (hasOwnUvs.empty() || hasOwnUvs[origins.findInstance(triangle)]) triangles.push_back(triangle);
+    if (hasOwnUvs.empty() || hasOwnUvs[source.findInstance(triangle)]) triangles.push_back(triangle);
   }
   const Stopwatch stopwatch;
   unwrap::Layout layout =
       unwrap::unwrap(model, triangles, {settings.output.size, settings.bake.padding}, progress);
   report.times.geometry += stopwatch.milliseconds();
-  report.unwrapping = {layout.chartCount, layout.coverage, layout.stretch};
+  report.unwrapping =
+      UnwrapStats{.charts = layout.chartCount, .coverage = layout.coverage, .stretch = layout.stretch};
   return layout;
 }
 

@@ -1,3 +1,5 @@
+// Fills the texels that have no value of their own: dilation near the UV islands, and pull-push elsewhere.
+
 #include <glm/common.hpp>
 
 #include "bake/maps/texel_map.h"
@@ -8,10 +10,11 @@ namespace {
 
 constexpr std::uint8_t kTexelKindMask = TexelMap::kHasValue | TexelMap::kBuried;
 
-/// Spreads the values of some texels over others, a ring at a time.
+/// Spreads texel values into an area, one ring of texels at a time.
 class Dilation {
  public:
-  /// Texels of the kind `over` take the mean of their known neighbours of other kinds, and are then known.
+  /// `targetKind` selects the texels to overwrite: 0 for empty ones, or kHasValue | kBuried for buried ones.
+  /// Each takes the mean of its neighbours that have a value and are of another kind.
   Dilation(TexelMap& texels, std::uint8_t targetKind, bool repeats)
       : texels_(texels), targetKind_(targetKind), repeats_(repeats) {}
 
@@ -27,6 +30,7 @@ class Dilation {
   }
 
  private:
+  /// A temporary state flag for the texels that are already in the next ring.
   static constexpr std::uint8_t kQueued = 128;
 
   [[nodiscard]] std::uint8_t kindAt(glm::ivec2 texel) const {
@@ -36,6 +40,7 @@ class Dilation {
     return kindAt(texel) != 0 && kindAt(texel) != targetKind_;
   }
 
+  /// Calls `visit(position, isDiagonal)` for the 3x3 block around a texel, including the texel itself.
   template <typename Visit>
   void forEachNeighbour(glm::ivec2 texel, const Visit& visit) const {
     const glm::ivec2 size = texels_.size;
@@ -98,12 +103,14 @@ class Dilation {
   bool repeats_;
 };
 
-/// Half the size. A texel has the mean of those under it that are known.
+/// Returns the next mip level, in which each texel is the mean of those under it that have a value.
 TexelMap downsampleKnownTexels(const TexelMap& fine) {
   const glm::ivec2 size = (fine.size + 1) / 2;
   const std::size_t count = static_cast<std::size_t>(size.x) * size.y;
-  TexelMap coarse = {size, fine.channels, Image::Floats(count * fine.channels, 1),
-                     std::vector<std::uint8_t>(count)};
+  TexelMap coarse = {.size = size,
+                     .channels = fine.channels,
+                     .values = Image::Floats(count * fine.channels, 1),
+                     .states = std::vector<std::uint8_t>(count)};
   parallelFor(size.y, [&](std::size_t y) {
     for (glm::ivec2 texel(0, y); texel.x < size.x; ++texel.x) {
       glm::vec4 sum(0);
@@ -123,7 +130,7 @@ TexelMap downsampleKnownTexels(const TexelMap& fine) {
   return coarse;
 }
 
-/// Each unknown texel takes its value from the first smaller mipmap that knows one.
+/// Fills each empty texel from the finest mip level that has a value there (pull-push).
 void fillFromMipmaps(TexelMap& fine) {
   if (fine.states.size() == 1 || std::find(fine.states.begin(), fine.states.end(), 0) == fine.states.end())
     return;
@@ -132,6 +139,7 @@ void fillFromMipmaps(TexelMap& fine) {
   parallelFor(fine.size.y, [&](std::size_t y) {
     for (glm::ivec2 texel(0, y); texel.x < fine.size.x; ++texel.x) {
       if (fine.states[fine.indexOf(texel)] != 0) continue;
+      // Interpolate bilinearly between the four nearest coarse texels.
       const glm::ivec2 near = texel / 2;
       const glm::ivec2 far = glm::clamp(near + texel % 2 * 2 - 1, {0, 0}, coarse.size - 1);
       for (int c = 0; c < fine.channels; ++c) {
@@ -152,7 +160,7 @@ void fillTexels(TexelMap& texels, int padding, bool repeats) {
   std::ranges::replace_if(
       texels.states, [](std::uint8_t state) { return (state & TexelMap::kMissed) != 0; }, 0);
   Dilation(texels, TexelMap::kHasValue | TexelMap::kBuried, repeats).run(std::max(padding, kMinBuriedRings));
-  Dilation(texels, 0, repeats).run(padding);
+  Dilation(texels, /*targetKind=*/0, repeats).run(padding);
   fillFromMipmaps(texels);
 }
 

@@ -1,6 +1,9 @@
-// A texel takes its neighbours only in opposite pairs. A slope then stays as it is up to the rim of an
-// island, where a window that leans inward would leave a step across the seam. A pair counts less the further
-// its mean is from the texel, by a first estimate of all three, so creases stay sharp.
+// The noise filter for baked maps: a separable, edge-preserving blur that stays on one smooth surface.
+//
+// A texel takes its neighbours only in opposite pairs. A gradient therefore survives right up to the border
+// of a UV island, where a one-sided window would leave a step across the seam. A narrow blur first estimates
+// the noise-free values. A pair then gets less weight the further its estimated mean is from the texel's
+// estimate, which keeps creases sharp.
 
 #include <array>
 #include <glm/ext/vector_uint2_sized.hpp>
@@ -12,10 +15,13 @@ namespace ssao::bake {
 namespace {
 
 constexpr int kFilterRadius = 3;
+/// The weight of each neighbour in the narrow blur, relative to the centre.
 constexpr float kNarrowGaussian = 0.5F;
-constexpr std::array<float, kFilterRadius + 1> kWideGaussian = {1, 0.85F, 0.55F,
-                                                                0.27F};  // A sigma of about 1.8 texels.
-constexpr float kEdgeTolerance = 0.3F;  // More blurs creases, and less leaves noise: see ./dev bench bake.
+/// The weights of the wide blur by distance. Its sigma is about 1.8 texels.
+constexpr std::array<float, kFilterRadius + 1> kWideGaussian = {1, 0.85F, 0.55F, 0.27F};
+/// Scales the deviation that is treated as noise. A higher value blurs creases, and a lower one leaves noise.
+/// `./dev bench bake` measures the effect.
+constexpr float kEdgeTolerance = 0.3F;
 constexpr int kFilterRounds = 2;
 
 class TexelFilter {
@@ -35,7 +41,7 @@ class TexelFilter {
     });
   }
 
-  /// The values are `stride` apart.
+  /// Filters one channel in place. Its values lie `stride` floats apart.
   void run(float* values, std::ptrdiff_t stride) {
     const std::ptrdiff_t row = size_.x;
     forEachTexel([&](std::size_t i, glm::ivec2) {
@@ -69,10 +75,12 @@ class TexelFilter {
 
   float wideBlur(const float* value, std::ptrdiff_t step, const float* estimate, std::ptrdiff_t estimateStep,
                  int radius) const {
-    // Light has no upper bound, so its noise goes by its own size, and is that of bounces too.
+    // A visibility p has the variance p(1 - p). Irradiance has no upper bound, so its noise is taken relative
+    // to its own magnitude, and includes the noise of the bounces.
     constexpr float kIrradianceVariance = 12;
-    const float noise =
-        (isIrradiance_ ? kIrradianceVariance : *estimate * (1 - *estimate) + 0.02F) * noiseScale_;
+    constexpr float kMinVariance = 0.02F;
+    const float variance = isIrradiance_ ? kIrradianceVariance : *estimate * (1 - *estimate) + kMinVariance;
+    const float noise = variance * noiseScale_;
     const float magnitude = isIrradiance_ ? std::max(*estimate, 1e-9F) : 1;
     float change = 0;
     float totalWeight = 1;
@@ -90,9 +98,9 @@ class TexelFilter {
   glm::ivec2 size_;
   bool isIrradiance_;
   float noiseScale_;
-  Buffer<glm::u8vec2> radii_;
-  Buffer<float> estimate_;
-  Buffer<float> horizontal_;
+  Buffer<glm::u8vec2> radii_;  ///< How far each texel's window may extend in x and y.
+  Buffer<float> estimate_;     ///< The result of the narrow blur.
+  Buffer<float> horizontal_;   ///< The result of a horizontal pass, which the vertical pass reads.
 };
 
 }  // namespace

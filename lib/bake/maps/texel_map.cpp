@@ -8,9 +8,10 @@
 namespace ssao::bake {
 namespace {
 
+/// Each tile also rasterises this many texels around it, to count the neighbours of the texels at its edge.
 constexpr int kApron = 2;
 
-/// One tile with its apron, and a border beyond that in which nothing lies.
+/// Evaluates the texels of one tile. Its grid covers the tile, the apron, and an empty border of one texel.
 class TileTracer {
  public:
   TileTracer(const PassEvaluator& evaluator, const Atlas& atlas, const Tile& tile, TexelMap& out)
@@ -22,37 +23,44 @@ class TileTracer {
         cells_(std::size_t{kGridSide} * kGridSide),
         states_(cells_.size()) {}
 
+  /// Records which triangles land on each texel, and which neighbouring texels lie on one smooth surface.
   void addFragments(const std::vector<UvFragment>& fragments) {
     layers_.reserve(fragments.size());
     for (const UvFragment& fragment : fragments) {
       Cell& cell = cells_[cellIndex(fragment.texel)];
-      // A triangle that only touches a texel counts if none covers its centre, and none comes closer.
+      // A triangle that misses the texel's centre counts only if no triangle covers the centre or comes
+      // closer.
       if (fragment.distance > 0 && fragment.distance >= cell.distance) continue;
       if (cell.distance > 0) cell = {};
       if (layers_.empty() || layers_.back().point.triangle != fragment.triangle)
         texelSize_ = texelSizeOn(fragment.triangle);
-      layers_.push_back(
-          {{fragment.triangle, fragment.barycentrics, fragment.texel, std::sqrt(texelSize_.x * texelSize_.y)},
-           texelSize_,
-           cell.firstLayer});
-      cell = {static_cast<int>(layers_.size()) - 1, cell.layerCount + 1, fragment.distance};
+      const BakePoint point = {.triangle = fragment.triangle,
+                               .barycentrics = fragment.barycentrics,
+                               .gridPosition = fragment.texel,
+                               .width = std::sqrt(texelSize_.x * texelSize_.y)};
+      layers_.push_back({.point = point, .texelSize = texelSize_, .next = cell.firstLayer});
+      cell = {.firstLayer = static_cast<int>(layers_.size()) - 1,
+              .layerCount = cell.layerCount + 1,
+              .distance = fragment.distance};
     }
     for (std::size_t i = 0; i + kGridSide < cells_.size(); ++i) {
       if (cells_[i].layerCount == 0) continue;
       states_[i] = TexelMap::kHasValue |
-                   (isSmoothAcross(cells_[i], cells_[i + 1], 0) ? TexelMap::kJoinsRight : 0) |
-                   (isSmoothAcross(cells_[i], cells_[i + kGridSide], 1) ? TexelMap::kJoinsBelow : 0);
+                   (isSmoothAcross(cells_[i], cells_[i + 1], /*axis=*/0) ? TexelMap::kJoinsRight : 0) |
+                   (isSmoothAcross(cells_[i], cells_[i + kGridSide], /*axis=*/1) ? TexelMap::kJoinsBelow : 0);
     }
   }
 
   void run(const MapKind& kind, const VisibilityParams& params, bool willBeFiltered) {
     std::vector<glm::ivec2> texels;
+    // Morton order keeps the rays of each batch close together.
     for (std::uint32_t i = 0; i < UvRaster::kTileSide * UvRaster::kTileSide; ++i) {
       const glm::ivec2 texel = tile_.first + mortonToGrid(i);
       if (texel.x < tile_.end.x && texel.y < tile_.end.y && cells_[cellIndex(texel)].layerCount > 0)
         texels.push_back(texel);
     }
     trace(texels, kind, params);
+    // Trace again, with more rays, wherever the filter will have few neighbours to average.
     std::array<std::vector<glm::ivec2>, kRayMultipliers.size()> undersampled;
     for (const glm::ivec2 texel : texels) {
       const int radius = smoothRadiusAt(texel, 1, TexelMap::kJoinsRight) +
@@ -69,19 +77,20 @@ class TileTracer {
  private:
   static constexpr int kGridSide = UvRaster::kTileSide + 2 * (kApron + 1);
 
-  /// Times the rays, for a texel with next to no neighbours, and for one with few.
+  /// The factors on the ray count for a texel with almost no neighbours, and for a texel with few.
   static constexpr std::array<int, 2> kRayMultipliers = {8, 4};
 
+  /// One triangle's sample in a texel. Overlapping UVs give a texel a linked list of several.
   struct Layer {
     BakePoint point;
-    glm::vec2 texelSize;  ///< How far a texel reaches on the surface, across and down.
-    int next;
+    glm::vec2 texelSize;  ///< The width and height of a texel on the surface, in model units.
+    int next;             ///< The index of the texel's next layer, or -1.
   };
 
   struct Cell {
     int firstLayer = -1;
     int layerCount = 0;
-    float distance = 1;
+    float distance = 1;  ///< UvFragment::distance of the layers.
   };
 
   [[nodiscard]] std::size_t cellIndex(glm::ivec2 texel) const {
@@ -93,6 +102,7 @@ class TileTracer {
     return smoothRadius(&states_[cellIndex(texel)], step, joinFlag, kApron);
   }
 
+  /// Returns the width and height of a texel on a triangle, in model units.
   [[nodiscard]] glm::vec2 texelSizeOn(std::uint32_t triangle) const {
     const UvTriangle uv = uvTriangle(atlas_.uvs, triangle);
     if (signedArea(uv) == 0) return {0, 0};
@@ -102,8 +112,12 @@ class TileTracer {
     return glm::min(glm::dvec2(glm::length(dpduv[0]), glm::length(dpduv[1])) / glm::dvec2(out_.size), 1.0);
   }
 
+  /// Returns whether two adjacent texels are also adjacent on one smooth surface. `axis` is 0 for x and 1 for
+  /// y.
   [[nodiscard]] bool isSmoothAcross(const Cell& cell, const Cell& next, int axis) const {
-    // A texel that is only touched has its site off its centre, and would pull at the slope beside it.
+    constexpr float kMaxDistanceInTexels = 1.5F;
+    constexpr float kMinNormalCosine = 0.95F;
+    // A texel whose centre is not covered is sampled off centre, and would distort the gradient beside it.
     if (cell.layerCount != next.layerCount || (cell.distance > 0) != (next.distance > 0)) return false;
     const Layer& a = layers_[cell.firstLayer];
     const Layer& b = layers_[next.firstLayer];
@@ -113,13 +127,15 @@ class TileTracer {
       return mesh.interpolate(values, layer.point.triangle, layer.point.barycentrics);
     };
     const float facing = baker_.isReversed(a.point.triangle) == baker_.isReversed(b.point.triangle) ? 1 : -1;
-    return glm::distance(interpolate(mesh.positions, a), interpolate(mesh.positions, b)) <=
-               1.5F * std::max(a.texelSize[axis], b.texelSize[axis]) &&
-           facing * glm::dot(glm::normalize(interpolate(mesh.normals, a)),
-                             glm::normalize(interpolate(mesh.normals, b))) >
-               0.95F;
+    const auto normalAt = [&](const Layer& layer) {
+      return glm::normalize(interpolate(mesh.normals, layer));
+    };
+    const float distance = glm::distance(interpolate(mesh.positions, a), interpolate(mesh.positions, b));
+    return distance <= kMaxDistanceInTexels * std::max(a.texelSize[axis], b.texelSize[axis]) &&
+           facing * glm::dot(normalAt(a), normalAt(b)) > kMinNormalCosine;
   }
 
+  /// Stores in each texel the mean of its visible layers, or of its buried layers if none is visible.
   void trace(const std::vector<glm::ivec2>& texels, const MapKind& kind, const VisibilityParams& params) {
     std::vector<BakePoint> points;
     points.reserve(texels.size());
@@ -130,7 +146,8 @@ class TileTracer {
     const std::vector<BakedValue> results = evaluator_.evaluate(points, kind, params);
     const BakedValue* result = results.data();
     for (const glm::ivec2 texel : texels) {
-      std::array<glm::vec4, 2> sums{};  // Of the layers that can be seen, and of the buried ones.
+      // Element 0 sums the visible layers, and element 1 the buried ones. The w component counts them.
+      std::array<glm::vec4, 2> sums{};
       for (int layer = 0; layer < cells_[cellIndex(texel)].layerCount; ++layer, ++result) {
         if (!result->isMissed) sums[result->isBuried ? 1 : 0] += glm::vec4(result->value, 1);
       }
@@ -175,7 +192,10 @@ TexelMap traceTexels(const PassEvaluator& evaluator, const Atlas& atlas, glm::iv
                      const VisibilityParams& params, bool willBeFiltered, const Progress& progress) {
   const std::size_t count = static_cast<std::size_t>(size.x) * size.y;
   const int channels = channelCountOf(kind);
-  TexelMap texels = {size, channels, Image::Floats(count * channels, 1), std::vector<std::uint8_t>(count)};
+  TexelMap texels = {.size = size,
+                     .channels = channels,
+                     .values = Image::Floats(count * channels, 1),
+                     .states = std::vector<std::uint8_t>(count)};
   const UvRaster raster(atlas.uvs, atlas.triangles, size, kApron);
   const auto traceTile = [&](std::size_t tile) {
     const std::vector<UvFragment> fragments = raster.rasteriseTile(tile);

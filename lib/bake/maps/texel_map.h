@@ -1,3 +1,4 @@
+// A texture while it is being baked, and the three steps that make it: trace, filter and fill.
 #pragma once
 
 #include "bake/sampling/pass_evaluator.h"
@@ -6,19 +7,20 @@
 
 namespace ssao::bake {
 
-/// A texture on its way from rays to an image. Rows count from the top.
+/// The linear values of a map that is being baked, with a state for each texel. Row 0 is the top.
 struct TexelMap {
+  /// The flags of one texel. A texel that no triangle touches has none.
   enum State : std::uint8_t {
-    kHasValue = 1,
-    kBuried = 2,
-    kJoinsRight = 4,  ///< The next texel lies beside this one on the same smooth surface.
-    kJoinsBelow = 8,
-    kMissed = 16,  ///< It has no value. It counts as buried too, so that the filter keeps off it.
+    kHasValue = 1,    ///< A triangle touches the texel, or filling has given it a value.
+    kBuried = 2,      ///< The texel lies inside or directly under other geometry.
+    kJoinsRight = 4,  ///< The texel to the right is its neighbour on the same smooth surface.
+    kJoinsBelow = 8,  ///< The texel below is its neighbour on the same smooth surface.
+    kMissed = 16,  ///< Its ray missed the high-poly model. kBuried is set too, so that the filter skips it.
   };
 
   glm::ivec2 size{};
   int channels = 1;
-  Image::Floats values;  ///< Interleaved, from 0 to 1.
+  Image::Floats values;  ///< Interleaved channels, encoded as in BakedValue::value.
   std::vector<std::uint8_t> states;
 
   [[nodiscard]] std::size_t indexOf(glm::ivec2 texel) const {
@@ -26,20 +28,23 @@ struct TexelMap {
   }
 };
 
-/// How many texels on both sides of one are joined to it along an axis, up to `most`. `step` leads to the
-/// next, and `join` is its state.
+/// Returns for how many texels the same smooth surface continues on both sides of a texel, up to `maxRadius`.
+/// `state` points at the texel's state, `step` is the offset to the next texel along the axis, and `joinFlag`
+/// is that axis's flag. Buried and unburied texels never count as the same surface.
 int smoothRadius(const std::uint8_t* state, std::ptrdiff_t step, std::uint8_t joinFlag, int maxRadius);
 
-/// Measures every texel that a triangle touches; where several cover one, it has their mean. If it is
-/// `willBeFiltered`, those that the filter cannot help much get more rays.
+/// Evaluates every texel that a triangle of `atlas` touches. A texel that several triangles cover gets their
+/// mean. With `willBeFiltered`, texels that have too few neighbours for the filter get more rays.
 TexelMap traceTexels(const PassEvaluator& evaluator, const Atlas& atlas, glm::ivec2 size, const MapKind& kind,
                      const VisibilityParams& params, bool willBeFiltered, const Progress& progress);
 
-/// Takes the noise of `rays` rays for each texel out. The values are shares, unless each `isIrradiance`.
+/// Removes the noise that `rays` rays per texel leave. The values must lie from 0 to 1, unless `isIrradiance`
+/// is set.
 void filterTexels(TexelMap& texels, int rays, bool isIrradiance);
 
-/// Carries the values into what was missed and a little way into what is buried, grows the islands by
-/// `padding`, and fills the rest.
+/// Gives every texel a value. It dilates visible texels a short way into buried areas, dilates the islands by
+/// `padding` texels, and fills what is left from coarser mip levels. Missed texels count as empty. With
+/// `repeats`, dilation wraps around the edges of the texture.
 void fillTexels(TexelMap& texels, int padding, bool repeats);
 
 }  // namespace ssao::bake

@@ -9,17 +9,17 @@
 namespace ssao::bake {
 namespace {
 
-/// Into how many parts a triangle's sides are cut. Each small triangle that this gives has one site.
+/// Returns into how many segments each edge of a triangle is divided. Each sub-triangle gets one sample.
 int subdivisionsFor(double area, double totalArea) {
   constexpr double kTotalPoints = 65536;  // A coarse mesh is sampled as finely as a 256x256 texture.
   return area == 0 ? 0 : std::max(2, static_cast<int>(std::ceil(std::sqrt(kTotalPoints * area / totalArea))));
 }
 
-/// For each corner, over its own triangle.
+/// Returns the mean occlusion for each corner of the mesh, over that corner's own triangle.
 std::vector<WeightedMean> traceCorners(const PassEvaluator& evaluator, double totalArea,
                                        const VisibilityParams& params, const Progress& progress) {
   constexpr int kPointsPerTask = 4096;
-  constexpr double kBuriedWeight = 1e-4;  // Enough to stay dark where there is nothing else.
+  constexpr double kBuriedWeight = 1e-4;  // Keeps a vertex dark if all of its samples are buried.
   const Mesh& mesh = evaluator.target().mesh();
   std::vector<std::uint32_t> taskStarts = {0};
   for (std::uint32_t triangle = 0, points = 0; triangle < mesh.triangleCount(); ++triangle) {
@@ -49,7 +49,8 @@ std::vector<WeightedMean> traceCorners(const PassEvaluator& evaluator, double to
   return corners;
 }
 
-/// Gives one number to the corners with one place and one normal, across seams of UVs or materials.
+/// Returns a group index for each corner. Corners with the same position and normal share a group, even
+/// across UV seams and material borders.
 std::vector<std::uint32_t> groupCorners(const RayBaker& baker) {
   const Mesh& mesh = baker.mesh();
   Welder welder(mesh.positions.size());
@@ -61,6 +62,7 @@ std::vector<std::uint32_t> groupCorners(const RayBaker& baker) {
     const bool isReversed = baker.isReversed(corner / 3);
     std::uint32_t& group = groupOfVertexSide[2 * vertex + (isReversed ? 1 : 0)];
     if (group == kNoIndex) {
+      // Quantise the normal to steps of 1/16, so that nearly equal normals get the same key.
       const glm::uvec3 normal(mesh.normals[vertex] * (isReversed ? -16.0F : 16.0F) + 16.5F);
       const std::uint64_t key = std::uint64_t{welder.add(mesh.positions[vertex])} << 32U | normal.x << 16U |
                                 normal.y << 8U | normal.z;
@@ -71,7 +73,7 @@ std::vector<std::uint32_t> groupCorners(const RayBaker& baker) {
   return groups;
 }
 
-/// A group that has no value takes the mean of those across its triangles, a ring at a time.
+/// Gives each group that has no value the mean of its neighbouring groups, one ring at a time.
 void fillMissedGroups(const std::vector<std::uint32_t>& groupOf, std::vector<WeightedMean>& groups) {
   constexpr int kMaxRings = 32;
   for (int ring = 0; ring < kMaxRings; ++ring) {
@@ -98,11 +100,13 @@ BakedVertices traceVertices(const PassEvaluator& evaluator, const VisibilityPara
   for (std::size_t corner = 0; corner < corners.size(); ++corner)
     groups[groupOf[corner]].add(corners[corner]);
   if (evaluator.cage()) {
+    // A missed corner needs some weight, so that its filled value reaches the vertex.
+    constexpr double kMissedWeight = 1e-4;
     fillMissedGroups(groupOf, groups);
     for (std::size_t corner = 0; corner < corners.size(); ++corner) {
       const double area = model.mesh.triangleArea(corner / 3);
       missed.add(corners[corner].weight == 0 ? 1 : 0, area);
-      if (corners[corner].weight == 0) corners[corner].weight = 1e-4 * area;
+      if (corners[corner].weight == 0) corners[corner].weight = kMissedWeight * area;
     }
   }
   BakedVertices vertices(model.source.positions.size());

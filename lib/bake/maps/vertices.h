@@ -1,3 +1,4 @@
+// Bakes ambient occlusion at the vertices of a model.
 #pragma once
 
 #include "bake/sampling/pass_evaluator.h"
@@ -6,9 +7,10 @@
 
 namespace ssao::bake {
 
-/// The occlusion of each of the file's vertices: a mean over the triangles around it, which counts a point
-/// as much as the vertex counts in that point's colour. What is buried is left out. `missed` gets the share
-/// of the surface that the detailed model has nothing for.
+/// Returns the occlusion at each vertex of the model's file, raised to `power`. It is the mean over the
+/// surrounding triangles, in which each sample is weighted by the vertex's barycentric coordinate there.
+/// Buried samples are left out. `missed` accumulates the fraction of the surface whose rays missed the
+/// high-poly model.
 BakedVertices traceVertices(const PassEvaluator& evaluator, const VisibilityParams& params, double power,
                             WeightedMean& missed, const Progress& progress);
 

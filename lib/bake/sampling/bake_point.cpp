@@ -1,13 +1,15 @@
 #include "bake/sampling/bake_point.h"
-#include "scene/model/surface.h"
 
 #include <glm/gtc/bitfield.hpp>
+
+#include "scene/model/surface.h"
 
 namespace ssao::bake {
 namespace {
 
-/// The sampler shuffles rows and columns each by themselves, so the texels along an island's straight rim
-/// would all err to one side. This turns the quarters of each small square among each other.
+/// Permutes the quadrants of each small square of the grid, at several levels. The sampler shuffles rows and
+/// columns independently, so without this, all texels along a straight island border would err in the same
+/// direction.
 glm::ivec2 scrambleGridPosition(glm::ivec2 gridPosition) {
   constexpr unsigned kLevels = 5;
   const std::uint64_t index = glm::bitfieldInterleave(glm::uvec2(gridPosition));
@@ -30,7 +32,10 @@ void addTrianglePoints(std::uint32_t triangle, int subdivisions, double area,
   for (int row = 0; row < subdivisions; ++row) {
     for (int half = 0; half < 2 * (subdivisions - row) - 1; ++half) {
       const glm::vec2 centre = glm::vec2(half >> 1U, row) + static_cast<float>(1 + half % 2) / 3;
-      points.push_back({triangle, centre / static_cast<float>(subdivisions), mortonToGrid(index++), width});
+      points.push_back({.triangle = triangle,
+                        .barycentrics = centre / static_cast<float>(subdivisions),
+                        .gridPosition = mortonToGrid(index++),
+                        .width = width});
     }
   }
 }
@@ -41,18 +46,19 @@ SurfacePoint makeRayOrigin(const Occluders& occluders, const BakePoint& point, b
   const glm::dvec3 geometricNormal = surface.geometricNormal() * double{side};
   const glm::dvec3 origin = surface.position() + geometricNormal * occluders.computeRayOffset(point.triangle);
 
+  // Flip the shading normal to the geometric normal's side, or replace it if it lies in the triangle's plane.
   glm::vec3 normal = surface.shadingNormal() * side;
   const float cosine = glm::dot(normal, glm::vec3(geometricNormal));
   normal =
       std::abs(cosine) > 1e-4F ? glm::normalize(cosine < 0 ? -normal : normal) : glm::vec3(geometricNormal);
-  // Unlike a camera, a bake meets the normals at which makeContinuousFrame() breaks down.
+  // makeContinuousFrame() breaks down near -z. A camera never sees such normals, but a bake does.
   const glm::mat3 frame = normal.z < -0.6F ? -makeContinuousFrame(-normal) : makeContinuousFrame(normal);
-  return {scrambleGridPosition(point.gridPosition),
-          origin,
-          frame,
-          geometricNormal,
-          point.triangle,
-          point.barycentrics};
+  return {.gridPosition = scrambleGridPosition(point.gridPosition),
+          .origin = origin,
+          .frame = frame,
+          .geometricNormal = geometricNormal,
+          .triangle = point.triangle,
+          .barycentrics = point.barycentrics};
 }
 
 glm::ivec2 mortonToGrid(std::uint32_t index) {

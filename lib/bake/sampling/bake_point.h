@@ -1,25 +1,28 @@
+// The surface points at which a bake evaluates its passes, whether for a texel or for a vertex.
 #pragma once
 
 #include "render/trace/visibility.h"
 
 namespace ssao::bake {
 
-/// A place on the mesh that is to be measured.
+/// A sample point on a mesh.
 struct BakePoint {
-  std::uint32_t triangle = 0;  ///< It must have an area.
-  glm::vec2 barycentrics{};    ///< Of its second and third corner.
-  glm::ivec2 gridPosition{};   ///< In some grid, as in a SurfacePoint.
-  float width = 0;             ///< Of the patch that it stands for.
-  bool isOnOtherSide = false;  ///< Than the one that its triangle is measured on as a rule.
+  std::uint32_t triangle = 0;  ///< The triangle must have a non-zero area.
+  glm::vec2 barycentrics{};    ///< The weights of the triangle's second and third corners.
+  glm::ivec2 gridPosition{};   ///< Selects the sample pattern, as SurfacePoint::gridPosition does.
+  float width = 0;             ///< The width of the area that the point represents, in model units.
+  /// Set if the point is on the side opposite to the one that is normally baked.
+  bool isOnOtherSide = false;
 };
 
-/// One in each of the small triangles that cutting the sides into `cuts` parts gives.
+/// Divides each edge of a triangle into `subdivisions` segments, and appends a point at the centroid of each
+/// resulting sub-triangle. `area` is the triangle's area.
 void addTrianglePoints(std::uint32_t triangle, int subdivisions, double area, std::vector<BakePoint>& points);
 
-/// On the side that the triangle is wound to, or on its back.
+/// Returns the ray origin and the sampling frame for a point, on the front of its triangle or `onBack`.
 SurfacePoint makeRayOrigin(const Occluders& occluders, const BakePoint& point, bool onBack);
 
-/// The place of a grid that is this far along the curve on which neighbours complement each other.
+/// Returns the grid position of a Morton (Z-order) index. Consecutive indices get complementary samples.
 glm::ivec2 mortonToGrid(std::uint32_t index);
 
 }  // namespace ssao::bake

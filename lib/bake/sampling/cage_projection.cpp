@@ -8,7 +8,7 @@
 namespace ssao::bake {
 namespace {
 
-/// About `count` of them, spread by area.
+/// Returns about `count` points, spread uniformly by area. `area` is the mesh's total area.
 std::vector<BakePoint> scatterPoints(const Mesh& mesh, double area, int count) {
   std::vector<BakePoint> points;
   double pending = 0.5;
@@ -16,6 +16,7 @@ std::vector<BakePoint> scatterPoints(const Mesh& mesh, double area, int count) {
     pending += count * mesh.triangleArea(triangle) / area;
     while (pending >= 1) {
       --pending;
+      // Take the next point of the R2 low-discrepancy sequence, and fold it into the triangle.
       const glm::vec2 barycentrics =
           glm::fract(glm::dvec2(0.7548776662, 0.5698402910) * (static_cast<double>(points.size()) + 0.5));
       points.push_back({triangle, barycentrics.x + barycentrics.y > 1 ? 1.0F - barycentrics : barycentrics});
@@ -43,7 +44,7 @@ CageProjection::CageProjection(const RayBaker& target, const RayBaker& highPoly,
       tolerance_(highPoly.model().placement.surfaceTolerance()),
       cage_(cage ? *cage * scale_ : estimateCage()) {}
 
-/// A cage that is too wide does little harm, since the nearest place counts.
+// The estimate is generous. A cage that is too wide does little harm, because the nearest hit wins.
 double CageProjection::estimateCage() const {
   constexpr int kProbes = 4096;
   const Model& model = target_.model();
@@ -57,23 +58,25 @@ double CageProjection::estimateCage() const {
       if (found.hit.triangle != kNoTriangle) heights.push_back(std::abs(found.height));
     }
   }
+  // Fewer than 2% of the probes found the high-poly model within a quarter of the diagonal.
   if (50 * heights.size() < points.size()) {
     throw SceneError(
-        fmt::format("the model of --from lies elsewhere: it reaches from {}, and the scene from {}. Export "
-                    "both with one place, unit and up axis",
+        fmt::format("the model of --from lies elsewhere: its bounds are {}, and the scene's are {}. Export "
+                    "both with the same position, unit and up axis",
                     formatBounds(highPoly_.model().placement), formatBounds(model.placement)));
   }
   std::ranges::sort(heights);
   const auto quantile = [&](double fraction) {
     return heights[static_cast<std::size_t>(fraction * static_cast<double>(heights.size()))];
   };
-  // The highest come from rays that pass through a hole, and meet some other part.
+  // Take twice the distance that nearly all probes need. The largest distances come from rays that pass
+  // through a hole and hit some other part, so the 90th percentile also limits the result.
   return std::max({std::min(2 * quantile(0.995), 12 * quantile(0.9)), 0.005 * diagonal});
 }
 
 bool CageProjection::isBakeable(const RayHit& hit) const {
   if (highPoly_.scene().isGround(hit.triangle)) return false;
-  // With two sides, what looks like an outline hull is a part that is wound inside out, and shows.
+  // With a two-sided material, what looks like an outline hull is a visible part that is wound inside out.
   const Material& material = highPoly_.model().triangleMaterial(hit.triangle);
   return !material.isInvisible && !(material.isSingleSided && highPoly_.isHull(hit.triangle));
 }
@@ -84,7 +87,7 @@ void CageProjection::castAlongNormals(const RayBatch& normals, float side, bool 
   for (std::size_t i = 0; i < matches.size(); ++i) {
     const bool hasMatch = matches[i].hit.triangle != kNoTriangle;
     if (normals.lengths[i] == 0 || (matches[i].facesSameWay && !mustFaceSameWay)) continue;
-    // It starts a little behind the point, so as to meet a face that lies right there.
+    // Start slightly behind the point, so that the ray hits a face that passes exactly through it.
     rays.directions.set(i, normals.directions.at(i) * side);
     rays.origins.set(i, normals.origins.at(i) - rays.directions.at(i) * tolerance_);
     rays.lengths[i] = tolerance_ + (hasMatch ? std::abs(matches[i].height) : normals.lengths[i]);
@@ -96,11 +99,12 @@ void CageProjection::castAlongNormals(const RayBatch& normals, float side, bool 
   });
   for (std::size_t i = 0; i < matches.size(); ++i) {
     if (rays.lengths[i] > 0 && hits.triangles[i] != kNoTriangle)
-      matches[i] = {hits.at(i), side * (hits.distances[i] - tolerance_), mustFaceSameWay};
+      matches[i] = {.hit = hits.at(i),
+                    .height = side * (hits.distances[i] - tolerance_),
+                    .facesSameWay = mustFaceSameWay};
   }
 }
 
-/// Of the faces that lie within `gap` of the one that was found, it is the top one that people see.
 void CageProjection::selectTopLayer(const RayBatch& normals, float gap, bool areCoplanar,
                                     Matches& matches) const {
   const Model& model = highPoly_.model();
@@ -118,12 +122,13 @@ void CageProjection::selectTopLayer(const RayBatch& normals, float gap, bool are
     return std::tuple(isOpaque, areCoplanar ? model.mesh.coplanarOrder(match.hit.triangle).layer : 0,
                       match.height, match.hit.triangle);
   };
+  // The filter rejects every hit, so that it gets to see all faces along each ray.
   std::ignore = highPoly_.scene().findOccluded(rays, [&](std::size_t lane, const RayHit& hit) {
     if (hit.triangle == matches[lane].hit.triangle || !isBakeable(hit) ||
         hit.isFront == highPoly_.isReversed(hit.triangle))
       return false;
-    if (const Match other = {hit, starts[lane] - hit.distance, true}; rank(other) > rank(matches[lane]))
-      matches[lane] = other;
+    const Match other = {.hit = hit, .height = starts[lane] - hit.distance, .facesSameWay = true};
+    if (rank(other) > rank(matches[lane])) matches[lane] = other;
     return false;
   });
 }
@@ -136,7 +141,7 @@ CageProjection::Matches CageProjection::findMatches(std::span<const BakePoint> p
     const glm::dvec3 position = surfaceAt(target, points[i].triangle, {points[i].barycentrics}).position();
     const glm::dvec3 origin =
         highPoly.placement.toModelSpace(toHighPoly_ * target.placement.toFileSpace(position));
-    if (!(glm::length(origin) < 1e9)) continue;  // Embree takes no ray from so far.
+    if (!(glm::length(origin) < 1e9)) continue;  // Embree rejects rays that start this far away.
     normals.origins.set(i, origin);
     normals.directions.set(i, rotation_ * glm::dvec3(target_.normalAt(points[i])));
     normals.lengths[i] = std::clamp(cage, tolerance_, 1e9F);
@@ -145,13 +150,14 @@ CageProjection::Matches CageProjection::findMatches(std::span<const BakePoint> p
   for (const bool mustFaceSameWay : {true, false}) {
     for (const float side : {1.0F, -1.0F}) castAlongNormals(normals, side, mustFaceSameWay, matches);
   }
-  // In surface tolerances. A low-poly panel can sink below the paint, and so lie nearer to a lining behind
-  // that.
+  // These gaps are multiples of the surface tolerance. A low-poly panel can sink below the outer surface, and
+  // so lie nearer to a lining behind that surface.
   constexpr float kLiningGap = 25;
   constexpr float kDecalGap = 5;
-  if (highPoly_.side() == Side::Outside) selectTopLayer(normals, kLiningGap * tolerance_, false, matches);
+  if (highPoly_.side() == Side::Outside)
+    selectTopLayer(normals, kLiningGap * tolerance_, /*areCoplanar=*/false, matches);
   if (highPoly.mesh.parts.size() > 1 || !highPoly.mesh.coplanarOrders.empty())
-    selectTopLayer(normals, kDecalGap * tolerance_, true, matches);
+    selectTopLayer(normals, kDecalGap * tolerance_, /*areCoplanar=*/true, matches);
   return matches;
 }
 
@@ -163,8 +169,11 @@ std::vector<std::optional<BakePoint>> CageProjection::project(std::span<const Ba
     for (std::size_t i = 0; i < batch.size(); ++i) {
       const RayHit& hit = matches[i].hit;
       if (hit.triangle != kNoTriangle && highPoly_.mesh().triangleArea(hit.triangle) > 0)
-        found[first + i] = {hit.triangle, hit.barycentrics, batch[i].gridPosition, batch[i].width * scale(),
-                            !matches[i].facesSameWay};
+        found[first + i] = BakePoint{.triangle = hit.triangle,
+                                     .barycentrics = hit.barycentrics,
+                                     .gridPosition = batch[i].gridPosition,
+                                     .width = batch[i].width * scale(),
+                                     .isOnOtherSide = !matches[i].facesSameWay};
     }
   }
   return found;

@@ -1,3 +1,4 @@
+// Projects points of a low-poly model onto a high-poly model, for `bake --from` and `--simplify`.
 #pragma once
 
 #include "bake/sampling/high_poly.h"
@@ -5,40 +6,49 @@
 
 namespace ssao::bake {
 
-/// Finds the places of a detailed model that those of a light one lead to along their normals.
+/// Casts rays both ways along the normals of the target (low-poly) model, and finds where they hit the
+/// high-poly model. The cage is the maximum length of those rays.
 class CageProjection {
  public:
-  /// Both gauges must outlive it. `cage` is in the target's model units; without one, it goes by the distance
-  /// between the two. Throws SceneError if they lie in different places.
+  /// `toHighPoly` transforms the target's file coordinates to those of the high-poly model. `cage` is in the
+  /// target's model units; without it, the cage is estimated from the distance between the models. That
+  /// estimate throws SceneError if the models are in different places. Both bakers must outlive the
+  /// projection.
   CageProjection(const RayBaker& target, const RayBaker& highPoly, const glm::dmat3& toHighPoly,
                  std::optional<double> cage);
 
+  /// Returns the cage distance in the target's model units.
   [[nodiscard]] double cage() const { return cage_ / scale_; }
 
-  /// From the target's model units to the detail's.
+  /// Returns the factor that converts the target's model units to those of the high-poly model.
   [[nodiscard]] float scale() const { return static_cast<float>(scale_); }
 
-  /// A direction on the detail, in the target's axes.
+  /// Rotates a direction from the high-poly model's axes to the target's.
   [[nodiscard]] glm::vec3 toTargetAxes(const glm::vec3& direction) const {
     return glm::dvec3(direction) * rotation_;
   }
 
-  /// For each, the nearest place within the cage that faces the same way; or else the nearest of any, if
-  /// there is one.
+  /// Returns, for each point, the nearest hit within the cage on a surface that faces the same way. If there
+  /// is none, it returns the nearest hit on any surface, or else nothing.
   [[nodiscard]] std::vector<std::optional<BakePoint>> project(std::span<const BakePoint> points) const;
 
  private:
   struct Match {
     RayHit hit;
-    float height = 0;  ///< Along the normal.
+    float height = 0;  ///< The signed distance of the hit along the target's normal.
     bool facesSameWay = false;
   };
   using Matches = RayBatch::Lanes<Match>;
 
-  /// For up to a batch.
+  /// Projects at most one ray batch of points. `cage` is in the high-poly model's units.
   [[nodiscard]] Matches findMatches(std::span<const BakePoint> points, float cage) const;
+  /// Casts rays along the `normals` (`side` is 1) or against them (-1), and keeps each hit that is nearer
+  /// than the current match.
   void castAlongNormals(const RayBatch& normals, float side, bool mustFaceSameWay, Matches& matches) const;
+  /// Replaces each match with the topmost face within `gap` of it, since that is the face that a viewer sees.
+  /// With `areCoplanar`, the mesh's coplanar order takes precedence over height.
   void selectTopLayer(const RayBatch& normals, float gap, bool areCoplanar, Matches& matches) const;
+  /// Returns whether a hit is on a visible part of the high-poly model.
   [[nodiscard]] bool isBakeable(const RayHit& hit) const;
   [[nodiscard]] double estimateCage() const;
 
@@ -47,8 +57,8 @@ class CageProjection {
   glm::dmat3 toHighPoly_;
   glm::dmat3 rotation_;
   double scale_;
-  float tolerance_;
-  double cage_;  ///< These two are in the detail's model units.
+  float tolerance_;  ///< The high-poly model's surface tolerance.
+  double cage_;      ///< In the high-poly model's units.
 };
 
 }  // namespace ssao::bake

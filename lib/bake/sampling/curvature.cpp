@@ -15,8 +15,8 @@ CurvatureField::CurvatureField(const Mesh& mesh)
   findHardEdges();
 }
 
-/// Half the divergence of the normals on each face, averaged by area as in Rusinkiewicz, "Estimating
-/// Curvatures and Their Derivatives on Triangle Meshes" (2004).
+// The mean curvature of a face is half the divergence of its normals. Each vertex averages its faces by area,
+// as in Rusinkiewicz, "Estimating Curvatures and Their Derivatives on Triangle Meshes" (2004).
 void CurvatureField::computeSmoothCurvature() {
   const Buffer<std::uint32_t> normalIndices = weldPositions(mesh_.normals, mesh_.indices).indices;
   const auto keyOf = [&](std::size_t corner) {
@@ -44,9 +44,11 @@ void CurvatureField::computeSmoothCurvature() {
 }
 
 void CurvatureField::findHardEdges() {
+  constexpr float kMinHardAngle = 0.01F;
   const auto geometricNormal = [&](std::uint32_t triangle) {
     return normaliseOrZero(mesh_.areaVector(triangle));
   };
+  // Do not pair faces that are folded flat onto each other, which are the two sides of a sheet.
   const Buffer<std::uint32_t> opposite =
       findOppositeCorners(weldedIndices_, [&](std::uint32_t a, std::uint32_t b) {
         return 0.999F + glm::dot(geometricNormal(a), geometricNormal(b));
@@ -61,7 +63,7 @@ void CurvatureField::findHardEdges() {
     const glm::vec3 edgeVector = normaliseOrZero(mesh_.positions[mesh_.indices[nextCorner(corner)]] -
                                                  mesh_.positions[mesh_.indices[corner]]);
     const float angle = std::atan2(glm::dot(glm::cross(own, other), edgeVector), glm::dot(own, other));
-    if (std::abs(angle) < 0.01F) continue;
+    if (std::abs(angle) < kMinHardAngle) continue;
     for (const std::uint32_t end : {corner, nextCorner(corner)})
       edges_.push_back({weldedIndices_[end], corner, angle});
   }
@@ -84,7 +86,8 @@ float CurvatureField::evaluate(const BakePoint& point, float edgeRadius) const {
       const glm::vec3 edgeVector = mesh_.positions[mesh_.indices[nextCorner(edge.corner)]] - from;
       const float t =
           std::clamp(glm::dot(position - from, edgeVector) / glm::dot(edgeVector, edgeVector), 0.0F, 1.0F);
-      // A tent across the edge, under which lies half the angle, since the edge does not bend along itself.
+      // Spread the edge with a tent filter. Its integral is half the angle, because the mean curvature
+      // averages the bend across the edge with no bend along it.
       const float edgeCurvature =
           edge.angle / (2 * edgeRadius) *
           std::max(1 - glm::distance(position, from + edgeVector * t) / edgeRadius, 0.0F);

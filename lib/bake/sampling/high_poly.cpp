@@ -8,7 +8,8 @@
 namespace ssao::bake {
 namespace {
 
-/// How far apart the corners of their boxes are, as a share of the detail's diagonal.
+/// Returns how far apart the corners of the two bounding boxes are once the target's is transformed, as a
+/// fraction of the high-poly model's diagonal.
 double boundsMismatch(const Placement& target, const Placement& highPoly, const glm::dmat3& transform) {
   const glm::dvec3 first = transform * target.boundsMin;
   const glm::dvec3 second = transform * target.boundsMax;
@@ -30,6 +31,7 @@ HighPoly loadHighPoly(const Model& target, const Settings& settings, std::vector
   for (const std::string& warning : model.warnings) warnings.push_back(fmt::format("{}: {}", file, warning));
   if (model.format == target.format) return highPoly;
 
+  // A conversion must fit four times better than no conversion, and its mismatch must be below kGoodFit.
   constexpr double kGoodFit = 0.1;
   const glm::dmat3 yToZ(1, 0, 0, 0, 0, 1, 0, -1, 0);
   const double unitRatio = target.metresPerUnit.value_or(1) / model.metresPerUnit.value_or(1);
@@ -44,7 +46,7 @@ HighPoly loadHighPoly(const Model& target, const Settings& settings, std::vector
     }
   }
   if (highPoly.fromTarget != glm::dmat3(1))
-    notes.push_back(fmt::format("'{}' has another {}, and is made to fit", file,
+    notes.push_back(fmt::format("'{}' has another {}, and is converted to match the scene", file,
                                 highPoly.fromTarget[1].y == 0 ? "up axis" : "unit"));
   return highPoly;
 }

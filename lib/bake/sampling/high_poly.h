@@ -1,3 +1,4 @@
+// Loads the high-poly model of `bake --from`, and aligns it with the target that receives the bake.
 #pragma once
 
 #include <glm/mat3x3.hpp>
@@ -8,18 +9,20 @@
 
 namespace ssao::bake {
 
-/// The model that a bake measures on, if that is not the one that it is for.
+/// The model on which a bake evaluates its passes, if that is not the target model itself.
 struct HighPoly {
-  std::shared_ptr<const Model> model;
-  glm::dmat3 fromTarget{
-      1};  ///< From the coordinates of the other's file to those of its own: a rotation and a scale.
-  /// The sides that are measured of it and of the other model, where those differ from the settings.
+  std::shared_ptr<const Model> model;  ///< Null if the target is baked from itself.
+  /// The rotation and scale from the target's file coordinates to those of `model`.
+  glm::dmat3 fromTarget{1};
+  /// Overrides --side for the high-poly model.
   std::optional<Side> side = {};
+  /// Overrides --side for the target.
   std::optional<Side> targetSide = {};
 };
 
-/// Loads the model of --from, with its warnings. Formats differ in their up axis and unit, so where another
-/// of those makes it fit `target` far better, it takes that, with a note. Throws FileError.
+/// Loads the model that --from names, and appends its warnings. Formats differ in their up axis and unit, so
+/// if converting either makes the model fit `target` far better, the conversion is applied and a note is
+/// added. Throws FileError.
 HighPoly loadHighPoly(const Model& target, const Settings& settings, std::vector<std::string>& warnings,
                       std::vector<std::string>& notes);
 

@@ -8,8 +8,12 @@ namespace {
 path::Lighting makeBakeLighting(const RayBaker& baker, const Settings& settings,
                                 const path::EnvironmentLight& sky, const glm::mat3& toEnvironment) {
   const auto exposure = static_cast<float>(std::exp2(settings.lighting.exposure));
-  return {&sky,     toEnvironment,         0, path::collectFileLights(baker.model(), exposure),
-          exposure, baker.scene().ground()};
+  return {.environment = &sky,
+          .toEnvironment = toEnvironment,
+          .ambient = 0,
+          .punctualLights = path::collectFileLights(baker.model(), exposure),
+          .exposure = exposure,
+          .ground = baker.scene().ground()};
 }
 
 }  // namespace
@@ -28,6 +32,7 @@ IrradianceBaker::IrradianceBaker(const RayBaker& baker, const Mipmaps& mipmaps, 
 
 std::vector<BakedValue> IrradianceBaker::trace(std::span<const BakePoint> points,
                                                const VisibilityParams& params) const {
+  // A cheap occlusion pass finds the buried points. Its values are overwritten below.
   constexpr int kBurialTestRays = 4;
   std::vector<BakedValue> results =
       baker_.trace(points, Pass::Ao, {params.radius, kBurialTestRays, params.seed});
@@ -35,15 +40,19 @@ std::vector<BakedValue> IrradianceBaker::trace(std::span<const BakePoint> points
     throwIfCancelled();
     const BakePoint& point = points[i];
     const glm::vec3 normal = baker_.normalAt(point);
-    const path::RayCone cone = {{{}, -normal}, point.width};
-    path::Vertex vertex =
-        world_.makeVertex(cone, {point.triangle, point.barycentrics, 0, !baker_.bakesBack(point)});
+    // Shade the point as a white, diffuse surface that is seen along its normal.
+    const path::RayCone cone = {.ray = {{}, -normal}, .width = point.width};
+    const RayHit hit = {.triangle = point.triangle,
+                        .barycentrics = point.barycentrics,
+                        .distance = 0,
+                        .isFront = !baker_.bakesBack(point)};
+    path::Vertex vertex = world_.makeVertex(cone, hit);
     vertex.params = {.frame = path::makeOrthonormalBasis(normal), .specular = 0};
     const path::Bsdf white(vertex.params, normal);
     glm::vec3 sum(0);
     for (int index = 0; index < params.samples; ++index) {
-      path::SobolSampler sequence(point.gridPosition, index, params.samples, params.seed);
-      const glm::vec3 light = integrator_.estimateRadiance(cone, vertex, white, bounces_, sequence).diffuse;
+      path::SobolSampler sampler(point.gridPosition, index, params.samples, params.seed);
+      const glm::vec3 light = integrator_.estimateRadiance(cone, vertex, white, bounces_, sampler).diffuse;
       if (std::isfinite(path::mean(light))) sum += light;
     }
     results[i].value = sum / static_cast<float>(params.samples);

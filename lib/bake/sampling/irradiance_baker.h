@@ -1,3 +1,4 @@
+// Bakes lightmaps with the path tracer, for the `irradiance` pass.
 #pragma once
 
 #include "bake/sampling/ray_baker.h"
@@ -7,20 +8,22 @@
 
 namespace ssao::bake {
 
-/// Measures the light that gets to places of a model, from any thread: 1 under an open sky of 1.
+/// Computes the light that arrives at points of a model, scaled so that an unoccluded point under a uniform
+/// environment of 1 gets the value 1.
 class IrradianceBaker {
  public:
-  /// The first two must outlive it. `toEnvironment` leads from the model's axes to the panorama's. Throws
-  /// FileError for the panorama.
+  /// `toEnvironment` rotates the model's axes to those of the environment map. `baker` and `mipmaps` must
+  /// outlive this object. Throws FileError if the environment map cannot be loaded.
   IrradianceBaker(const RayBaker& baker, const Mipmaps& mipmaps, const Settings& settings,
                   const glm::mat3& toEnvironment);
   IrradianceBaker(const IrradianceBaker&) = delete;
   IrradianceBaker& operator=(const IrradianceBaker&) = delete;
   ~IrradianceBaker() = default;
 
-  /// Of the panorama's file.
+  /// Returns the hash of the environment map's file.
   [[nodiscard]] const std::string& environmentHash() const { return environment_.hash; }
 
+  /// Returns the irradiance at each point, from `params.samples` paths. Any thread may call it.
   [[nodiscard]] std::vector<BakedValue> trace(std::span<const BakePoint> points,
                                               const VisibilityParams& params) const;
 

@@ -12,8 +12,8 @@ namespace {
 constexpr std::size_t kViewCount = 14;
 constexpr std::size_t kViewSize = 192;
 
-/// The points of a Fibonacci spiral over the sphere. `offset`, from 0 to 1 on each axis, gives another such
-/// set.
+/// Returns point `index` of a Fibonacci spiral of `count` points on the unit sphere. Each `offset`, from 0 to
+/// 1 on both axes, gives a different set of points.
 glm::dvec3 fibonacciDirection(std::size_t index, std::size_t count, glm::dvec2 offset) {
   const auto i = static_cast<double>(index);
   const double height = 1 - 2 * (i + offset.x) / static_cast<double>(count);
@@ -22,7 +22,7 @@ glm::dvec3 fibonacciDirection(std::size_t index, std::size_t count, glm::dvec2 o
   return {radius * std::cos(azimuth), height, radius * std::sin(azimuth)};
 }
 
-/// The R2 low-discrepancy sequence (Roberts 2018).
+/// Returns a point of the R2 low-discrepancy sequence (Roberts 2018).
 glm::dvec2 r2Point(std::size_t index) {
   return glm::fract(0.5 + static_cast<double>(index) * glm::dvec2(0.7548776662, 0.5698402910));
 }
@@ -53,6 +53,7 @@ std::vector<glm::vec2> OutsideViews::visibleFractions(const WeldedMesh& mesh, do
       const glm::dvec3 scaledNormal =
           glm::cross(glm::dvec3(corners[1] - corners[0]), glm::dvec3(corners[2] - corners[0]));
       const glm::dvec3 normal = normaliseOrZero(scaledNormal);
+      // Share the rays among the triangles by area.
       const auto rays =
           static_cast<std::size_t>(std::clamp(kTotalRays * glm::length(scaledNormal) / 2 / area, 8.0, 512.0));
       glm::dvec2 visible(0);
@@ -65,6 +66,7 @@ std::vector<glm::vec2> OutsideViews::visibleFractions(const WeldedMesh& mesh, do
                                           hitsIncluded_))
           visible[cosine < 0 ? 1 : 0] += std::abs(cosine);
       }
+      // Over the whole sphere, the mean of the cosine on one side is a quarter.
       fractions[triangle] = 4.0 * visible / static_cast<double>(rays);
     }
   });
@@ -89,8 +91,8 @@ std::vector<OutsideViews::Pixel> OutsideViews::render(const RayScene& scene, con
       const glm::vec3 normal =
           normaliseOrZero(surfaceAt(model, hit.triangle, {hit.barycentrics}).shadingNormal());
       pixels[row * kViewSize + x] = {
-          static_cast<float>(hit.distance / model.placement.scale / bounds.diagonal),
-          hit.isFront ? normal : -normal};
+          .depth = static_cast<float>(hit.distance / model.placement.scale / bounds.diagonal),
+          .normal = hit.isFront ? normal : -normal};
     }
   });
   return pixels;
@@ -111,8 +113,9 @@ ShapeError OutsideViews::measureError(const Model& lowPoly) const {
     radians += std::acos(std::clamp(glm::dot(pixels_[i].normal, lowPolyPixels[i].normal), -1.0F, 1.0F));
   }
   const double either = std::max(both + onlyOne, 1.0);
-  return {onlyOne / either, (onlyOne + depthMismatches) / either,
-          glm::degrees(radians / std::max(both, 1.0))};
+  return {.silhouette = onlyOne / either,
+          .surface = (onlyOne + depthMismatches) / either,
+          .normalDegrees = glm::degrees(radians / std::max(both, 1.0))};
 }
 
 }  // namespace ssao::bake

@@ -7,6 +7,8 @@
 namespace ssao::bake {
 namespace {
 
+/// Returns the plane of --ground, if it is on. With a high-poly model, the plane lies under that model, along
+/// whichever of its axes corresponds to the target's up axis.
 std::optional<Ground> makeBakeGround(const Model& model, const HighPoly& highPoly, const Settings& settings) {
   if (!settings.surface.ground) return std::nullopt;
   const UpAxis up = resolveUpAxis(model, settings.camera.up);
@@ -18,14 +20,17 @@ std::optional<Ground> makeBakeGround(const Model& model, const HighPoly& highPol
   return ground;
 }
 
-/// The patch that a site stands for, in the weights of its triangle's corners.
+/// Returns the square that a point represents, as barycentrics and their differentials, for texture
+/// filtering.
 UvFootprint barycentricFootprint(const Mesh& mesh, const BakePoint& point) {
   const auto [apex, second, third] = mesh.trianglePositions(point.triangle);
   const glm::dvec3 first = second - apex;
   const double base = glm::length(first);
   const double height = 2 * mesh.triangleArea(point.triangle) / base;
   const double slant = glm::dot(first, glm::dvec3(third - apex)) / (base * base);
-  return {point.barycentrics, {point.width / base, 0}, glm::dvec2(-slant, 1) * (point.width / height)};
+  return {.uv = point.barycentrics,
+          .duvdx = {point.width / base, 0},
+          .duvdy = glm::dvec2(-slant, 1) * (point.width / height)};
 }
 
 float textureAndVertexAlpha(const Surface& surface) {
@@ -90,6 +95,7 @@ void PassEvaluator::prepare(const MapKind& kind, std::size_t uvSet) {
     irradiance_ = std::make_unique<IrradianceBaker>(source(), *mipmaps_, settings_, toEnvironment_);
   if (kind != MapKind(Pass::Normal) || std::exchange(tangentUvSet_, uvSet) == uvSet) return;
   const Mesh& mesh = target_.mesh();
+  // Use the file's tangents where it has them, and MikkTSpace elsewhere. A w of 0 marks a missing tangent.
   tangents_ = mesh.tangents;
   if (!tangents_.empty() &&
       std::ranges::all_of(tangents_, [](const glm::vec4& tangent) { return tangent.w != 0; }))
@@ -101,7 +107,8 @@ void PassEvaluator::prepare(const MapKind& kind, std::size_t uvSet) {
   }
 }
 
-/// The inverse of what a viewer does: in MikkTSpace it leaves the interpolated vectors as they are.
+// This inverts exactly what a viewer does. MikkTSpace does not normalise or orthogonalise the interpolated
+// vectors, so the frame needs a full inverse.
 glm::vec3 PassEvaluator::toTangentSpace(const BakePoint& point, const glm::vec3& normal) const {
   const Surface surface = surfaceAt(target_.model(), point.triangle, {point.barycentrics});
   const glm::dmat3 frame = surface.mikkTangentFrame(tangents_, surface.shadingNormal());
@@ -114,16 +121,16 @@ glm::vec3 PassEvaluator::evaluateSurface(const BakePoint& point, const BakePoint
                                          const MapKind& kind, float radius) const {
   const float side = source().bakesBack(sourcePoint) ? -1 : 1;
   if (kind == MapKind(Pass::Curvature)) {
-    // A bend with a quarter of the radius is halfway from flat to the end of the scale.
-    const float curvature =
-        side * curvature_->evaluate(sourcePoint, std::max(radius / 32, 2 * sourcePoint.width)) * radius / 4;
+    // Map the curvature into (0, 1), so that a sphere with a quarter of `radius` gives 0.75.
+    const float edgeRadius = std::max(radius / 32, 2 * sourcePoint.width);
+    const float curvature = side * curvature_->evaluate(sourcePoint, edgeRadius) * radius / 4;
     return glm::vec3(0.5F + 0.5F * curvature / (1 + std::abs(curvature)));
   }
   if (kind == MapKind(ExtraMap::TargetAlpha))
     return glm::vec3(textureAndVertexAlpha(surfaceAt(target_.model(), point.triangle, {point.barycentrics})));
   const Surface surface =
       surfaceAt(source().model(), sourcePoint.triangle, barycentricFootprint(source().mesh(), sourcePoint));
-  // Glass counts as being there.
+  // The threshold is relative to the material's own opacity, so that glass counts as covered.
   if (kind == MapKind(ExtraMap::Coverage)) return glm::vec3(surface.opacity() > surface.material.opacity / 2);
   const TextureEvaluator textures(*mipmaps_, settings_.surface);
   if (kind == MapKind(Pass::Albedo)) return textures.evaluateAlbedo(surface);

@@ -1,3 +1,5 @@
+// Evaluates any kind of baked map at points of a model, projecting them onto a high-poly model if there is
+// one.
 #pragma once
 
 #include <variant>
@@ -10,41 +12,50 @@
 
 namespace ssao::bake {
 
-/// What a model's textures need besides the passes. A finish has roughness in green and metal in blue.
-enum class ExtraMap { TargetAlpha, Coverage, MetallicRoughness, Emission };
+/// The maps that a baked model may need in addition to the passes that a user can ask for.
+enum class ExtraMap {
+  TargetAlpha,        ///< The alpha of the target's own colour texture and vertex colours.
+  Coverage,           ///< 1 where the high-poly surface is present, and 0 in its cut-outs.
+  MetallicRoughness,  ///< Roughness in green and metalness in blue, as in glTF.
+  Emission,           ///< The emission, divided by maxEmissionStrength().
+};
 
 using MapKind = std::variant<Pass, ExtraMap>;
 
 int channelCountOf(const MapKind& kind);
 
-/// The brightest emission of the model, and at least 1. Extra::Emission is divided by it, so that it fits a
-/// PNG.
+/// Returns the model's brightest emission, or 1 if that is higher. ExtraMap::Emission is divided by this
+/// value, so that it fits into a PNG.
 float maxEmissionStrength(const Model& model);
 
-/// Whether it takes random rays, and so has noise.
+/// Returns whether a kind of map is computed with random rays, and therefore has noise.
 bool isTraced(const MapKind& kind);
 
-/// Measures any quantity for places of a model: there, or where they lead on a detailed model.
+/// Evaluates maps at points of the target model. The values come from the source model, which is the
+/// high-poly model if there is one, and otherwise the target itself.
 class PassEvaluator {
  public:
-  /// The models must outlive it. `detail` may have none. Throws SceneError as a Projection does.
+  /// `highPoly.model` may be null. Both models must outlive the evaluator. Throws SceneError if they are in
+  /// different places.
   PassEvaluator(const Model& model, const HighPoly& highPoly, const Settings& settings);
 
-  /// Of the model that the places lie on.
+  /// Returns the baker of the model on which the points lie.
   [[nodiscard]] const RayBaker& target() const { return target_; }
 
-  /// In the file's units; nothing without a detailed model.
+  /// Returns the cage distance in the units of the target's file, or nothing if there is no high-poly model.
   [[nodiscard]] std::optional<double> cage() const;
 
-  /// That of the panorama's file, once irradiance is prepared.
+  /// Returns the hash of the environment map's file. It is empty until irradiance has been prepared.
   [[nodiscard]] std::string environmentHash() const {
     return irradiance_ ? irradiance_->environmentHash() : "";
   }
 
-  /// Must come before a quantity is measured over a set of UVs.
+  /// Builds what evaluate() needs for a kind of map, such as mipmaps or the tangents of `uvSet`. Call it
+  /// first.
   void prepare(const MapKind& kind, std::size_t uvSet);
 
-  /// From any thread. Colours are linear, and normals in the tangent space of those UVs.
+  /// Returns the map's value at each point. Colours are linear, and normals are in the tangent space of the
+  /// prepared UV set. Any thread may call it.
   [[nodiscard]] std::vector<BakedValue> evaluate(std::span<const BakePoint> points, const MapKind& kind,
                                                  VisibilityParams params) const;
 
@@ -54,9 +65,10 @@ class PassEvaluator {
     return projection_ ? projection_->toTargetAxes(direction) : direction;
   }
 
-  /// `found` is the place on the source that `site` leads to.
+  /// Evaluates a map that needs no random rays. `sourcePoint` is the projection of `point` onto the source.
   [[nodiscard]] glm::vec3 evaluateSurface(const BakePoint& point, const BakePoint& sourcePoint,
                                           const MapKind& kind, float radius) const;
+  /// Converts a normal in the target's axes to the tangent space at `point`.
   [[nodiscard]] glm::vec3 toTangentSpace(const BakePoint& point, const glm::vec3& normal) const;
 
   [[nodiscard]] std::vector<BakedValue> trace(std::span<const BakePoint> sourcePoints, Pass pass,
@@ -74,8 +86,8 @@ class PassEvaluator {
   std::unique_ptr<Mipmaps> mipmaps_;
   std::unique_ptr<CurvatureField> curvature_;
   std::unique_ptr<IrradianceBaker> irradiance_;
-  std::optional<std::size_t> tangentUvSet_;
-  Buffer<glm::vec4> tangents_;  ///< For each corner.
+  std::optional<std::size_t> tangentUvSet_;  ///< The UV set for which `tangents_` was prepared.
+  Buffer<glm::vec4> tangents_;               ///< The tangent at each corner of the target.
 };
 
 }  // namespace ssao::bake

@@ -14,8 +14,9 @@ RayBaker::RayBaker(const Model& model, const std::optional<Ground>& ground, Side
 
 std::vector<BakedValue> RayBaker::trace(std::span<const BakePoint> points, Pass pass,
                                         const VisibilityParams& params) const {
-  constexpr float kMaxBuriedVisibility =
-      0.45F;  // Below the 0.5 at the foot of a wall, which needs no probes.
+  // Darker points are tested for burial. The limit is below the 0.5 at the foot of a wall, which needs no
+  // test.
+  constexpr float kMaxBuriedVisibility = 0.45F;
   std::vector<BakedValue> results(points.size());
   std::vector<std::size_t> candidates;
   RayBatch::Lanes<SurfacePoint> batch;
@@ -25,13 +26,16 @@ std::vector<BakedValue> RayBaker::trace(std::span<const BakePoint> points, Pass 
     const std::span rayOrigins(batch.data(), std::min(batch.size(), points.size() - first));
     for (std::size_t i = 0; i < rayOrigins.size(); ++i) {
       const BakePoint& point = points[first + i];
-      rayOrigins[i] = makeRayOrigin(occluders_, point, bakesBack(point) != (pass == Pass::Thickness));
+      // Thickness rays go into the solid, so they start on the other side.
+      const bool onBack = bakesBack(point) != (pass == Pass::Thickness);
+      rayOrigins[i] = makeRayOrigin(occluders_, point, onBack);
     }
     if (pass == Pass::Thickness) {
       traceThickness(rayOrigins, params, std::span(results).subspan(first));
       continue;
     }
-    // What lay right on a point may have been a solid, in which it now is.
+    // A point that is lifted above a coincident face may now be inside a solid, so it is tested for burial
+    // too.
     const std::uint32_t lifted = occluders_.liftAboveDuplicateFaces(rayOrigins, params.radius);
     occluders_.applyTerminatorOffsets(rayOrigins, params.radius);
     traceVisibility(occluders_, rayOrigins, params, unoccluded);
@@ -60,11 +64,16 @@ void RayBaker::traceThickness(std::span<const SurfacePoint> rayOrigins, const Vi
   }
 }
 
-/// A ring of probes. From a buried point, nearly all of them meet the inside of something, or end at once.
+// Each candidate casts a ring of probe rays. From a buried point, nearly all of them hit the inside of a
+// solid or end almost at once.
 void RayBaker::markBuried(std::span<const BakePoint> points, const std::vector<std::size_t>& candidates,
                           float radius, std::span<BakedValue> results) const {
   constexpr int kProbes = 7;
   constexpr int kMaxMisses = 2;
+  // A hit counts as a cover if it is within this many point widths. The width is limited to a fraction of the
+  // radius.
+  constexpr float kCoverDistanceInWidths = 1.5F;
+  constexpr float kMaxWidthInRadii = 0.05F;
   RayBatch::Lanes<SurfacePoint> rayOrigins;
   RaySampler unused(1, 1);
   for (std::size_t first = 0; first < candidates.size(); first += rayOrigins.size()) {
@@ -77,7 +86,7 @@ void RayBaker::markBuried(std::span<const BakePoint> points, const std::vector<s
     RayBatch rays = makeRayBatch({rayOrigins.data(), count}, 2 * radius, unused);
     RayBatch::Lanes<int> misses{};
     for (int probe = 0; probe < kProbes && rays.lengths != RayBatch::Lanes<float>{}; ++probe) {
-      // Every third step round the ring, so that a wall to one side is found out early.
+      // Advance three steps around the ring each time, so that a wall on only one side is recognised early.
       const float azimuth = 0.3F + static_cast<float>(3 * probe) * 2 * std::numbers::pi_v<float> / kProbes;
       const glm::vec3 direction = glm::normalize(glm::vec3(std::cos(azimuth), std::sin(azimuth), 1));
       for (std::size_t i = 0; i < count; ++i) rays.directions.set(i, rayOrigins[i].frame * direction);
@@ -88,7 +97,9 @@ void RayBaker::markBuried(std::span<const BakePoint> points, const std::vector<s
             hit.triangle < mesh().triangleCount() && hit.isFront == isReversed(hit.triangle);
         const bool isCovered =
             hit.triangle != kNoTriangle &&
-            hit.distance < 1.5F * std::min(points[candidates[first + i]].width, 0.05F * radius);
+            hit.distance < kCoverDistanceInWidths *
+                               std::min(points[candidates[first + i]].width, kMaxWidthInRadii * radius);
+        // Too many misses show that the point is not buried. A length of 0 ends its probing.
         if (!isInside && !isCovered && ++misses[i] > kMaxMisses) rays.lengths[i] = 0;
       }
     }

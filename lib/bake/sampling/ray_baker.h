@@ -1,3 +1,4 @@
+// Traces the ray-based passes of a bake at points of one model: occlusion, bent normals and thickness.
 #pragma once
 
 #include <vector>
@@ -7,16 +8,17 @@
 
 namespace ssao::bake {
 
+/// The value of a map at one point.
 struct BakedValue {
-  glm::vec3 value{};      ///< From 0 to 1 unless it is light; a direction is halved and moved there.
-  bool isBuried = false;  ///< Inside a solid, or under a cover that is too close to see beneath.
-  bool isMissed = false;  ///< The detailed model has nothing there.
+  glm::vec3 value{};      ///< From 0 to 1, except for irradiance. A direction n is stored as 0.5 + 0.5 n.
+  bool isBuried = false;  ///< The point is inside a solid, or under a cover too close to see beneath.
+  bool isMissed = false;  ///< The point's projection missed the high-poly model.
 };
 
-/// Measures the passes that take rays at any places of a model, from any thread.
+/// Owns a model's BVH, knows which side of each triangle to bake, and traces rays from that side.
 class RayBaker {
  public:
-  /// `model` must outlive it.
+  /// `model` must outlive the baker.
   RayBaker(const Model& model, const std::optional<Ground>& ground, Side side);
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
@@ -26,14 +28,15 @@ class RayBaker {
 
   [[nodiscard]] Side side() const { return side_; }
 
-  /// Whether its back is the side that is measured.
+  /// Returns whether the back of a triangle is the side that is baked.
   [[nodiscard]] bool isReversed(std::size_t triangle) const { return isReversed_[triangle]; }
 
+  /// Returns whether a point lies on the back of its triangle.
   [[nodiscard]] bool bakesBack(const BakePoint& point) const {
     return isReversed(point.triangle) != point.isOnOtherSide;
   }
 
-  /// Unit length, on the side that is measured.
+  /// Returns the unit shading normal at a point, on the side that is baked.
   [[nodiscard]] glm::vec3 normalAt(const BakePoint& point) const {
     const glm::vec3 normal =
         normaliseOrZero(mesh().interpolate(mesh().normals, point.triangle, point.barycentrics));
@@ -43,13 +46,16 @@ class RayBaker {
 
   [[nodiscard]] bool isHull(std::size_t triangle) const { return occluders_.isOutlineHull(triangle); }
 
-  /// Sites that lie close to each other should follow each other.
+  /// Returns the occlusion, bent normal or thickness at each point. It is fastest if consecutive points are
+  /// close together. Any thread may call it.
   [[nodiscard]] std::vector<BakedValue> trace(std::span<const BakePoint> points, Pass pass,
                                               const VisibilityParams& params) const;
 
  private:
   void traceThickness(std::span<const SurfacePoint> rayOrigins, const VisibilityParams& params,
                       std::span<BakedValue> results) const;
+  /// Sets `isBuried` in the results of those `candidates` that are buried. `candidates` holds indices of
+  /// `points`.
   void markBuried(std::span<const BakePoint> points, const std::vector<std::size_t>& candidates, float radius,
                   std::span<BakedValue> results) const;
 

@@ -1,5 +1,6 @@
-// Least squares over the distances of samples to the planes that they project to: the vertex step of Hoppe et
-// al., "Mesh Optimization" (1993), with the point-to-plane distance of Chen and Medioni (1992).
+// A least-squares fit that minimises the distances from samples on the low-poly faces to the planes that they
+// project onto. It is the vertex step of Hoppe et al., "Mesh Optimization" (1993), with the point-to-plane
+// distance of Chen and Medioni (1992).
 
 #include "bake/sampling/vertex_fit.h"
 
@@ -10,12 +11,12 @@
 namespace ssao::bake {
 namespace {
 
-/// What a point of a light face should lie on, in the file's coordinates.
+/// A point of a low-poly face, and the plane of the original on which it should lie, in file coordinates.
 struct PlaneSample {
   std::uint32_t triangle = 0;
   glm::vec3 barycentrics{};
   glm::vec3 normal{};
-  double height = 0;  ///< Of the plane above the point, before any move.
+  double height = 0;  ///< The plane's distance from the point along `normal`, before any vertex moves.
   double weight = 0;
 };
 
@@ -41,25 +42,26 @@ std::vector<PlaneSample> projectFitSamples(const RayBaker& original, const Model
       const glm::dvec3 offset =
           original.model().placement.toFileSpace(surface.position()) -
           lowPoly.placement.toFileSpace(surfaceAt(lowPoly, point.triangle, {point.barycentrics}).position());
-      samples[i] = {point.triangle,
-                    {1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics},
-                    surface.geometricNormal(),
-                    glm::dot(offset, surface.geometricNormal()),
-                    double{point.width} * point.width};
+      samples[i] = {.triangle = point.triangle,
+                    .barycentrics = {1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics},
+                    .normal = surface.geometricNormal(),
+                    .height = glm::dot(offset, surface.geometricNormal()),
+                    .weight = double{point.width} * point.width};
     }
   });
   return samples;
 }
 
-/// Jacobi steps. The damping keeps a vertex from sliding along a surface that is nearly flat.
-Buffer<glm::dvec3> solveOffsets(const std::vector<PlaneSample>& samples, const SourceGeometry& origins) {
+/// Solves for the offset of each vertex with Jacobi iterations. Damping keeps a vertex from sliding along a
+/// surface that is nearly flat.
+Buffer<glm::dvec3> solveOffsets(const std::vector<PlaneSample>& samples, const SourceGeometry& source) {
   constexpr int kIterations = 8;
   constexpr double kDamping = 0.05;
-  const std::size_t count = origins.positions.size();
+  const std::size_t count = source.positions.size();
   std::vector<glm::dmat3> inverses(count, glm::dmat3(0));
   std::vector<double> stiffness(count);
   const auto vertexOf = [&](const PlaneSample& sample, int corner) {
-    return origins.vertices[std::size_t{3} * sample.triangle + corner];
+    return source.vertices[std::size_t{3} * sample.triangle + corner];
   };
   for (const PlaneSample& sample : samples) {
     for (int i = 0; i < 3; ++i) {
@@ -89,10 +91,12 @@ Buffer<glm::dvec3> solveOffsets(const std::vector<PlaneSample>& samples, const S
   return offsets;
 }
 
-/// So that it stands on the same floor, and is framed and culled as the original is.
+/// Snaps the outermost vertices to the original's bounding box, so that the model stands on the same floor
+/// and is framed and culled like the original.
 void snapToBounds(const Placement& bounds, const Buffer<std::uint32_t>& used, Buffer<glm::dvec3>& positions) {
-  constexpr double kMaxSnapDistance =
-      0.003;  // Of the diagonal. A wider gap is a lost part, and would take a spike.
+  // This is a fraction of the diagonal. A wider gap means that a part was lost, and closing it would make a
+  // spike.
+  constexpr double kMaxSnapDistance = 0.003;
   for (int axis = 0; axis < 3; ++axis) {
     const auto [lowest, highest] =
         std::ranges::minmax(used, {}, [&](std::uint32_t vertex) { return positions[vertex][axis]; });
@@ -107,27 +111,28 @@ void snapToBounds(const Placement& bounds, const Buffer<std::uint32_t>& used, Bu
 }  // namespace
 
 Buffer<glm::dvec3> fitVertices(const RayBaker& original, const Model& lowPoly, Side side) {
-  constexpr double kMinCosine = 0.7;  // A face that would turn further is about to fold.
-  const SourceGeometry& origins = lowPoly.source;
+  constexpr double kMinCosine = 0.7;  // A face that rotates further than this is about to fold.
+  const SourceGeometry& source = lowPoly.source;
   const Placement& bounds = original.model().placement;
-  Buffer<glm::dvec3> positions = solveOffsets(projectFitSamples(original, lowPoly, side), origins);
+  Buffer<glm::dvec3> positions = solveOffsets(projectFitSamples(original, lowPoly, side), source);
   for (std::size_t i = 0; i < positions.size(); ++i) {
-    const glm::dvec3& old = origins.positions[i];
+    const glm::dvec3& old = source.positions[i];
     positions[i] =
         glm::clamp(old + positions[i], glm::min(bounds.boundsMin, old), glm::max(bounds.boundsMax, old));
   }
-  snapToBounds(bounds, origins.vertices, positions);
+  snapToBounds(bounds, source.vertices, positions);
+  // Restore the vertices of each face that has rotated too far, and repeat until no such face is left.
   for (bool hasUndone = true; std::exchange(hasUndone, false);) {
     for (std::size_t triangle = 0; triangle < lowPoly.mesh.triangleCount(); ++triangle) {
-      const std::span corners(&origins.vertices[3 * triangle], 3);
+      const std::span corners(&source.vertices[3 * triangle], 3);
       const glm::dvec3 moved = glm::cross(positions[corners[1]] - positions[corners[0]],
                                           positions[corners[2]] - positions[corners[0]]);
       if (glm::dot(normaliseOrZero(moved), normaliseOrZero(lowPoly.mesh.areaVector(triangle))) >= kMinCosine)
         continue;
-      for (const std::uint32_t vertex : corners)
-        hasUndone =
-            std::exchange(positions[vertex], origins.positions[vertex]) != origins.positions[vertex] ||
-            hasUndone;
+      for (const std::uint32_t vertex : corners) {
+        hasUndone = hasUndone || positions[vertex] != source.positions[vertex];
+        positions[vertex] = source.positions[vertex];
+      }
     }
   }
   return positions;

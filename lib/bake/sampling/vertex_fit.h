@@ -1,12 +1,14 @@
+// Moves the vertices of a simplified mesh so that its faces fit the original surface.
 #pragma once
 
 #include "bake/sampling/ray_baker.h"
 
 namespace ssao::bake {
 
-/// The vertices of a light model's file, moved so that its faces lie closer to the original's surface. Edge
-/// collapses leave them on that surface, and so the faces inside wherever it is convex. They keep the
-/// original's bounds. `light` must have its origins.
+/// Returns new positions for the source vertices of `lowPoly`, in file coordinates, that bring its faces
+/// closer to the original's surface. Edge collapses leave the vertices on that surface, so the faces sink
+/// below it wherever it is convex. The result keeps the original's bounds. `lowPoly` must have its source
+/// geometry.
 Buffer<glm::dvec3> fitVertices(const RayBaker& original, const Model& lowPoly, Side side);
 
 }  // namespace ssao::bake

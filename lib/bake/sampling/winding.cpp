@@ -1,6 +1,7 @@
-// A body is a connected piece of the mesh, and a patch is a part of one that is wound the same way
-// throughout. A few rays from both sides of each patch tell which side is shut in by its own body. That alone
-// would turn a room inside out too, so a body that has furniture in it stays as it is.
+// A body is a connected piece of the mesh, and a patch is a part of a body that has a consistent winding. A
+// few rays from both sides of each patch show which side is enclosed by its own body. That test alone would
+// also reverse the walls of a room, so a body that contains other objects, such as furniture, is left as it
+// is.
 
 #include "bake/sampling/winding.h"
 
@@ -29,12 +30,12 @@ struct BodyBounds {
   }
 };
 
-/// What the rays from one side of a patch met, as shares of them.
+/// What the rays from one side of a patch hit. The floats are fractions of those rays.
 struct SideHits {
   float escaped = 0;
-  float ownBody = 0;  ///< Its own body, or the ground.
+  float ownBody = 0;  ///< The rays that hit the patch's own body, or the ground.
   float otherBodies = 0;
-  Index enclosingBody = kNoIndex;  ///< A body around it that turns its front to it.
+  Index enclosingBody = kNoIndex;  ///< A body that surrounds the patch, and whose front the rays hit.
   bool seesBackOfEnclosure = false;
 
   [[nodiscard]] bool isEnclosed() const { return escaped < 0.12F && ownBody >= 0.5F; }
@@ -50,7 +51,8 @@ struct WindingPatch {
   [[nodiscard]] bool facesOut() const { return back.isEnclosed() && !front.isEnclosed(); }
 };
 
-/// Joins the triangles at each edge that just two of them share, in opposite directions.
+/// Groups triangles into patches. Two triangles are joined at an edge if they are the only two that share it,
+/// and traverse it in opposite directions.
 DisjointSets joinAtEdges(const Buffer<Index>& corners) {
   std::vector<std::pair<std::uint64_t, Index>> edges(corners.size());
   for (Index corner = 0; corner < corners.size(); ++corner) {
@@ -80,7 +82,8 @@ class WindingAnalysis {
     std::vector<bool> isReversed(mesh_.triangleCount());
     for (std::size_t triangle = 0; triangle < isReversed.size(); ++triangle)
       isReversed[triangle] = occluders_.isOutlineHull(triangle);
-    parallelFor(patches_.size(), [&](std::size_t i) { patches_[i].front = probeSide(patches_[i], false); });
+    parallelFor(patches_.size(),
+                [&](std::size_t i) { patches_[i].front = probeSide(patches_[i], /*fromBack=*/false); });
     const auto mayFlipSheet = [&](const WindingPatch& patch) {
       return isSeenFromOutside && mayBeSheetFacingIn(patch);
     };
@@ -88,9 +91,11 @@ class WindingAnalysis {
         std::ranges::any_of(patches_, [](const WindingPatch& patch) { return patch.front.isEnclosed(); });
     if (!anyIsEnclosed && std::ranges::none_of(patches_, mayFlipSheet)) return isReversed;
     parallelFor(patches_.size(), [&](std::size_t i) {
-      if (anyIsEnclosed || mayFlipSheet(patches_[i])) patches_[i].back = probeSide(patches_[i], true);
+      if (anyIsEnclosed || mayFlipSheet(patches_[i]))
+        patches_[i].back = probeSide(patches_[i], /*fromBack=*/true);
     });
 
+    // A body is a room if it faces a correctly wound solid inside it, from which few rays escape.
     std::vector<bool> isRoom(bodies_.size());
     for (const WindingPatch& patch : patches_) {
       const SideHits& front = patch.front;
@@ -101,11 +106,12 @@ class WindingAnalysis {
     const auto isInsideOut = [&](const WindingPatch& patch) {
       return patch.facesIn() && !isRoom[bodyOf_[patch.triangles[0]]];
     };
+    // The balance is positive if most of the solids, by area, are inside out.
     double balance = 0;
     for (const WindingPatch& patch : patches_)
       balance += (isInsideOut(patch) ? patch.area : 0) - (patch.facesOut() ? patch.area : 0);
     for (const WindingPatch& patch : patches_) {
-      // A sheet has no inside. Among solids that are mostly reversed it is too, unless it faces them.
+      // A sheet has no inside. If most solids are reversed, so is the sheet, unless its front faces them.
       const bool followsSolids =
           balance > 0 && !patch.facesOut() && patch.back.otherBodies > patch.front.otherBodies;
       const bool showsItsBack = mayFlipSheet(patch) && !isRoom[bodyOf_[patch.triangles[0]]] &&
@@ -117,9 +123,9 @@ class WindingAnalysis {
   }
 
  private:
-  /// Whether it could be a panel among other parts that is wound the wrong way, which a two-sided material
-  /// hides. A patch of one triangle is mostly half of a doubled face, whose other half is there for the other
-  /// side.
+  /// Returns whether a patch could be a panel that is wound the wrong way, which a two-sided material hides.
+  /// A patch of one triangle is excluded, because it is usually one copy of a doubled face, whose other copy
+  /// serves the other side.
   [[nodiscard]] bool mayBeSheetFacingIn(const WindingPatch& patch) const {
     return patch.triangles.size() > 1 && patch.area < totalArea_ / 2 && patch.front.escaped < 0.45F &&
            !occluders_.scene().model().triangleMaterial(patch.triangles[0]).isSingleSided;
@@ -152,8 +158,9 @@ class WindingAnalysis {
     }
   }
 
-  /// One ray each from points that are spread over the patch by area.
+  /// Casts one ray from each of a number of points, which are spread over one side of the patch by area.
   [[nodiscard]] SideHits probeSide(const WindingPatch& patch, bool fromBack) const {
+    // Larger patches get more rays, from 1 to 32 batches.
     const auto count =
         RayBatch::kSize * static_cast<std::size_t>(std::clamp(4096 * patch.area / totalArea_, 1.0, 32.0));
     RaySampler sampler(1, 1);
@@ -165,6 +172,7 @@ class WindingAnalysis {
       while (cumulativeArea < patch.area * (i + 0.5) / static_cast<double>(count) &&
              triangle != &patch.triangles.back())
         cumulativeArea += mesh_.triangleArea(*++triangle);
+      // Take the next point of the R2 low-discrepancy sequence, and fold it into the triangle.
       glm::vec2 barycentrics = glm::fract(0.3F + static_cast<float>(i) * glm::vec2(0.7548777F, 0.5698403F));
       if (barycentrics.x + barycentrics.y > 1) barycentrics = 1.0F - barycentrics;
       points[i % points.size()] =
@@ -180,7 +188,7 @@ class WindingAnalysis {
     return sideHits;
   }
 
-  /// A body and its copy, off by rounding, are too.
+  /// Returns whether two bodies are the same one, or copies that differ only by rounding.
   [[nodiscard]] bool areSameBody(Index body, Index other) const {
     return body == other || bodies_[body].nearlyEquals(
                                 2 * occluders_.scene().model().placement.surfaceTolerance(), bodies_[other]);
@@ -201,9 +209,9 @@ class WindingAnalysis {
 
   const Occluders& occluders_;
   const Mesh& mesh_;
-  std::vector<Index> bodyOf_;  ///< By triangle.
+  std::vector<Index> bodyOf_;  ///< The body of each triangle.
   std::vector<BodyBounds> bodies_;
-  std::vector<Index> triangles_;  ///< Patch by patch.
+  std::vector<Index> triangles_;  ///< The triangles of all patches, sorted by patch.
   std::vector<WindingPatch> patches_;
   double totalArea_ = 0;
 };
@@ -215,7 +223,7 @@ std::vector<bool> findReversedTriangles(const Occluders& occluders, Side side) {
   if (side == Side::Front || side == Side::Back)
     return std::vector<bool>(model.mesh.triangleCount(), side == Side::Back);
   const auto analyse = [&] { return WindingAnalysis(occluders).run(side == Side::Outside); };
-  // Simplifying asks twice about the original, and the survey can take seconds.
+  // Simplifying asks twice about the original model, and the analysis can take seconds, so it is cached.
   return side == Side::Outside && !occluders.scene().ground() ? model.memo.get("sides", analyse) : analyse();
 }
 

@@ -1,9 +1,9 @@
-// The quadric error metric of Garland and Heckbert, "Surface Simplification Using Quadric Error Metrics"
-// (1997), weighted by area. meshoptimizer has the same metric, but locks non-manifold vertices and takes no
-// weights.
+// Greedy edge collapse with the area-weighted quadric error metric of Garland and Heckbert, "Surface
+// Simplification Using Quadric Error Metrics" (1997). meshoptimizer uses the same metric, but it locks
+// non-manifold vertices and takes no per-face weights.
 //
-// Distances to planes do not see a wire get shorter, a plate shrink or a small part vanish. So a collapse
-// also pays for the area that it removes, and for how far it turns the faces around it.
+// Distances to planes do not change when a wire gets shorter, a plate shrinks or a small part vanishes. A
+// collapse therefore also pays for the area that it removes, and for how far it rotates the faces around it.
 
 #include "bake/simplify/decimate.h"
 
@@ -17,8 +17,8 @@
 namespace ssao {
 namespace {
 
-// These weigh the other costs against the squared distance. They are in squares of the result's usual edge
-// length, and `./dev bench unwrap` measures their effect.
+// These weights balance the extra costs against the quadric's squared distance. Their unit is the square of
+// the result's typical edge length. `./dev bench unwrap` measures their effect.
 constexpr double kCollapseAreaCost = 0.03;
 constexpr double kCollapseRotationCost = 0.03;
 constexpr double kCollapseFlipCost = 1;
@@ -26,7 +26,7 @@ constexpr double kBoundaryQuadricWeight = 0.1;
 
 using Face = std::array<std::uint32_t, 3>;
 
-/// A weighted sum of squared distances to planes.
+/// A weighted sum of squared distances to planes, stored as the polynomial p'Ap + 2b'p + c.
 struct Quadric {
   glm::dmat3 a{0};
   glm::dvec3 b{0};
@@ -48,11 +48,13 @@ struct Quadric {
     return std::max(glm::dot(point, a * point + 2.0 * b) + c, 0.0);
   }
 
-  /// The point of least error. Along a direction in which the error hardly changes, it stays by `near`.
+  /// Returns the point of minimum error. The system is regularised, so that the point stays near `start`
+  /// along any direction in which the error hardly changes.
   [[nodiscard]] glm::dvec3 findMinimum(const glm::dvec3& start) const {
+    constexpr double kRegularisation = 1e-3;
     const double trace = a[0][0] + a[1][1] + a[2][2];
     if (!(trace > 1e-100)) return start;
-    return start - glm::inverse(a / trace + glm::dmat3(1e-3)) * ((a * start + b) / trace);
+    return start - glm::inverse(a / trace + glm::dmat3(kRegularisation)) * ((a * start + b) / trace);
   }
 };
 
@@ -82,16 +84,19 @@ class Decimator {
   }
 
   DecimationResult run() {
+    // The result needs two sides if more than this fraction of its weighted area has been flattened.
+    constexpr double kMaxFlattenedFraction = 0.001;
     for (std::uint32_t vertex = 0; vertex < vertices_.size(); ++vertex) queueEdges(vertex, vertex);
     for (std::size_t step = 0; faceCount_ > maxTriangles_ && !queue_.empty(); ++step) {
       if (step % 4096 == 0) throwIfCancelled();
       Edge edge = queue_.top();
       queue_.pop();
       if (edge.versionSum != vertices_[edge.first].version + vertices_[edge.second].version) continue;
-      // An edge is queued at a lower bound of its cost, and the faces around it may have changed since.
+      // The queue holds only a lower bound of the cost, and the surrounding faces may have changed since. If
+      // the true cost is no longer the lowest, the edge is queued again.
       const auto [cost, position] = findBestCollapse(edge.first, edge.second);
-      if (std::exchange(edge.cost, static_cast<float>(cost)) < static_cast<float>(cost) && !queue_.empty() &&
-          edge < queue_.top()) {
+      const float queuedCost = std::exchange(edge.cost, static_cast<float>(cost));
+      if (queuedCost < edge.cost && !queue_.empty() && edge < queue_.top()) {
         queue_.push(edge);
       } else {
         collapse(edge.first, edge.second, position);
@@ -103,25 +108,29 @@ class Decimator {
     for (const Face& face : faces_) {
       if (face[0] != kNoIndex) indices.insert(indices.end(), face.begin(), face.end());
     }
-    return {weldPositions(positions, indices), flattenedArea_ > 0.001 * weightedArea_};
+    return {.mesh = weldPositions(positions, indices),
+            .needsDoubleSided = flattenedArea_ > kMaxFlattenedFraction * weightedArea_};
   }
 
  private:
   struct VertexData {
     glm::dvec3 position{};
     Quadric quadric;
-    glm::dvec2 area{0};  ///< Of the original faces that it stands for: times their importance, and plain.
+    /// The area of the original faces that this vertex represents: x is weighted by importance, and y is not.
+    glm::dvec2 area{0};
     std::vector<std::uint32_t> faces;
-    std::uint32_t version = 0;
+    std::uint32_t version = 0;  ///< Incremented by each collapse that involves the vertex.
   };
 
   struct Edge {
     float cost;
     std::uint32_t first;
     std::uint32_t second;
-    std::uint32_t versionSum;  ///< The sum of its ends' versions. It is stale once either has changed.
+    /// The sum of both vertices' versions when the edge was queued. If that has changed, the entry is stale.
+    std::uint32_t versionSum;
 
-    /// Puts the cheapest on top of the queue, in an order that no library has a say in.
+    /// Puts the cheapest edge on top of the queue. Ties are broken by vertex index, so that the order does
+    /// not depend on the standard library.
     bool operator<(const Edge& other) const {
       return std::tie(cost, first, second) > std::tie(other.cost, other.first, other.second);
     }
@@ -136,7 +145,7 @@ class Decimator {
     return glm::cross(vertices_[face[1]].position - apex, vertices_[face[2]].position - apex);
   }
 
-  /// Adds a plane through each open or sharp edge, upright on its face, which keeps outlines in place.
+  /// Keeps outlines in place by adding a plane through each open or sharp edge, perpendicular to its face.
   void addBoundaryQuadrics(std::span<const std::uint32_t> indices, std::span<const float> importance) {
     constexpr float kSharpEdgeCosine = 0.5F;
     const auto normalOf = [&](std::uint32_t face) { return normaliseOrZero(areaVector(faces_[face])); };
@@ -148,16 +157,17 @@ class Decimator {
       VertexData& from = vertices_[indices[corner]];
       VertexData& to = vertices_[indices[nextCorner(corner)]];
       const glm::dvec3 edge = to.position - from.position;
-      const Quadric plane = Quadric::fromPlane(
-          normaliseOrZero(glm::cross(edge, glm::dvec3(normalOf(corner / 3)))), from.position,
-          kBoundaryQuadricWeight * glm::length(edge) * std::sqrt(squaredEdgeLength_) *
-              importance[corner / 3]);
+      const glm::dvec3 planeNormal = normaliseOrZero(glm::cross(edge, glm::dvec3(normalOf(corner / 3))));
+      const double weight =
+          kBoundaryQuadricWeight * glm::length(edge) * std::sqrt(squaredEdgeLength_) * importance[corner / 3];
+      const Quadric plane = Quadric::fromPlane(planeNormal, from.position, weight);
       from.quadric += plane;
       to.quadric += plane;
     }
   }
 
-  /// The places to which an edge may collapse: either end, and the point of least quadric error.
+  /// Returns the three positions to which an edge may collapse, each with its quadric error: the two
+  /// endpoints, and the point of minimum error.
   [[nodiscard]] std::array<std::pair<double, glm::dvec3>, 3> collapseCandidates(std::uint32_t first,
                                                                                 std::uint32_t second) const {
     const glm::dvec3& from = vertices_[first].position;
@@ -165,15 +175,16 @@ class Decimator {
     Quadric sum = vertices_[first].quadric;
     sum += vertices_[second].quadric;
     const glm::dvec3 best = glm::clamp(sum.findMinimum((from + to) / 2.0), bounds_.min, bounds_.max);
-    // On a flat surface, where no collapse has an error, short edges go first, so that no vertex gathers a
-    // huge fan.
+    // On a flat surface no collapse has any error. Short edges then go first, so that no vertex gathers a
+    // huge fan of triangles.
     const double tieBreaker = 1e-7 * squaredEdgeLength_ * glm::dot(to - from, to - from);
     return {{{sum.evaluate(from) + tieBreaker, from},
              {sum.evaluate(to) + tieBreaker, to},
              {sum.evaluate(best) + tieBreaker, best}}};
   }
 
-  /// The cost of what a collapse does to the faces around it.
+  /// Returns the cost of the area that is lost, and of the faces that rotate or flip, if the edge collapses
+  /// to `position`.
   [[nodiscard]] double faceChangeCost(std::uint32_t first, std::uint32_t second,
                                       const glm::dvec3& position) const {
     double lostArea = 0;
@@ -184,7 +195,7 @@ class Decimator {
         const glm::dvec3 before = areaVector(face);
         const double areaBefore = glm::length(before) / 2;
         if (contains(face, other)) {
-          lostArea += areaBefore / 2;  // It is in both lists.
+          lostArea += areaBefore / 2;  // The face is visited from both endpoints.
           continue;
         }
         const auto moved = [&, vertex = endpoint](int i) {
@@ -214,7 +225,7 @@ class Decimator {
     return best;
   }
 
-  /// Queues the edges to those neighbours whose number is at least `least`.
+  /// Queues the edges from `vertex` to each neighbour whose index is at least `minNeighbour`.
   void queueEdges(std::uint32_t vertex, std::uint32_t minNeighbour) {
     neighbours_.clear();
     for (const std::uint32_t face : vertices_[vertex].faces)
@@ -224,9 +235,11 @@ class Decimator {
     for (const std::uint32_t other : neighbours_) {
       if (other == vertex || other < minNeighbour) continue;
       const auto candidates = collapseCandidates(vertex, other);
-      queue_.push(
-          {static_cast<float>(std::min({candidates[0].first, candidates[1].first, candidates[2].first})),
-           vertex, other, vertices_[vertex].version + vertices_[other].version});
+      const double minError = std::min({candidates[0].first, candidates[1].first, candidates[2].first});
+      queue_.push({.cost = static_cast<float>(minError),
+                   .first = vertex,
+                   .second = other,
+                   .versionSum = vertices_[vertex].version + vertices_[other].version});
     }
   }
 
@@ -265,13 +278,13 @@ class Decimator {
   }
 
   std::vector<VertexData> vertices_;
-  std::vector<Face> faces_;  ///< A removed one holds kNoIndex.
+  std::vector<Face> faces_;  ///< A removed face holds kNoIndex.
   std::size_t faceCount_;
   std::size_t maxTriangles_;
   Aabb bounds_;
-  double weightedArea_ = 0;
-  double flattenedArea_ = 0;
-  double squaredEdgeLength_ = 0;  ///< The square of the usual edge length in the result.
+  double weightedArea_ = 0;       ///< The mesh's area, weighted by importance.
+  double flattenedArea_ = 0;      ///< The weighted area over which the two sides of a thin solid have met.
+  double squaredEdgeLength_ = 0;  ///< The square of the typical edge length in the result.
   std::priority_queue<Edge> queue_;
   std::vector<std::uint32_t> neighbours_;
 };

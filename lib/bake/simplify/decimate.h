@@ -9,12 +9,13 @@ namespace ssao {
 
 struct DecimationResult {
   WeldedMesh mesh;
-  bool needsDoubleSided = false;  ///< Thin solids have become single sheets, which must show from behind too.
+  /// Set if thin solids have collapsed into single sheets, which must be visible from behind too.
+  bool needsDoubleSided = false;
 };
 
-/// Reduces a mesh to at most `count` triangles. `importance` has a value above 0 for each triangle, by which
-/// its error is multiplied. Holes may close and parts may vanish, where that is the smallest error that is
-/// left to make.
+/// Reduces `mesh` to at most `maxTriangles` triangles. `importance` holds a positive weight for each
+/// triangle, which multiplies its error. Topology is not preserved: a hole may close or a part may vanish, if
+/// that is the cheapest collapse left.
 DecimationResult decimate(const WeldedMesh& mesh, std::span<const float> importance,
                           std::size_t maxTriangles);
 

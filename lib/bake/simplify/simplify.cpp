@@ -11,8 +11,10 @@
 namespace ssao {
 namespace {
 
-/// A face that is there twice, wound either way, would lock all its edges.
+/// Removes degenerate faces, and all but one copy of each doubled face, whatever its winding. A doubled face
+/// would lock all of its edges against collapse.
 void removeDuplicateFaces(Buffer<std::uint32_t>& indices) {
+  // Each entry holds a face's sorted vertices, followed by its offset in `indices`.
   std::vector<std::array<std::uint32_t, 4>> faces;
   for (std::uint32_t first = 0; first < indices.size(); first += 3) {
     auto& face =
@@ -42,11 +44,12 @@ Buffer<glm::vec3> areaWeightedNormals(const WeldedMesh& mesh) {
   return normals;
 }
 
-/// Collapses leave slivers that stand on edge or fold over. An edge is flipped where its two faces then agree
-/// better with the original's `normals`, and the surface moves by no more than about `error`. Gives whether
-/// any was.
+/// Repairs the slivers that collapses leave standing on edge or folded over. An edge is flipped if its two
+/// faces then agree better with the original's vertex `normals`, and the surface moves by no more than about
+/// `error`. Returns whether any edge was flipped.
 bool flipEdges(WeldedMesh& mesh, const Buffer<glm::vec3>& normals, double error) {
-  // Tuned on scans of a bust and a tooth: more room blunts creases, and less leaves folds.
+  // These limits were tuned on scans of a bust and a tooth: a larger shift blunts creases, and a smaller one
+  // leaves folds. An agreement is a cosine, and a shift is a multiple of `error`.
   constexpr float kMinImprovement = 0.02F;
   constexpr float kFoldedAgreement = 0.3F;
   constexpr double kMaxShift = 0.3;
@@ -73,11 +76,11 @@ bool flipEdges(WeldedMesh& mesh, const Buffer<glm::vec3>& normals, double error)
     const glm::dvec3 quadNormal = normaliseOrZero(glm::cross(edgeVector(from, to), edgeVector(right, left)));
     const float before = std::min(agreement({from, to, left}), agreement({to, from, right}));
     const float after = std::min(agreement({from, right, left}), agreement({to, left, right}));
-    if (after < before + kMinImprovement ||
-        std::abs(glm::dot(quadNormal, edgeVector(from, left))) >
-            error * (before < kFoldedAgreement ? kMaxShiftIfFolded : kMaxShift) ||
-        left == right || !edges.insert(std::minmax(left, right)).second)
-      continue;
+    if (after < before + kMinImprovement) continue;
+    const double shift = std::abs(glm::dot(quadNormal, edgeVector(from, left)));
+    if (shift > error * (before < kFoldedAgreement ? kMaxShiftIfFolded : kMaxShift)) continue;
+    // The new edge must not be degenerate, or exist already.
+    if (left == right || !edges.insert(std::minmax(left, right)).second) continue;
     indices[nextCorner(corner)] = right;
     indices[nextCorner(other)] = left;
     hasChanged[corner / 3] = hasChanged[other / 3] = true;
@@ -85,7 +88,7 @@ bool flipEdges(WeldedMesh& mesh, const Buffer<glm::vec3>& normals, double error)
   return std::ranges::count(hasChanged, true) > 0;
 }
 
-/// Whether it is one piece, in which the faces around every vertex form a single fan.
+/// Returns whether the mesh is one connected piece in which the faces around each vertex form a single fan.
 bool isSingleManifold(const WeldedMesh& mesh) {
   Buffer<std::uint32_t> pieces = mesh.indices;
   if (labelConnectedComponents(pieces, mesh.positions.size()) > 1) return false;
@@ -95,12 +98,12 @@ bool isSingleManifold(const WeldedMesh& mesh) {
     if (opposite[corner] != kNoIndex) fans.join(corner, nextCorner(opposite[corner]));
   }
   auto corners = identityIndices(opposite.size());
-  // A scan has a few pinched vertices, which do no harm.
+  // One vertex in a thousand may have a second fan. Scans have a few such vertices, which do no harm.
   return fans.numberSets(corners) <= mesh.positions.size() + mesh.positions.size() / 1000;
 }
 
-/// Collapses edges onto existing vertices until `count` triangles are left, or the next would be off by more
-/// than `maxError`, which is a fraction of the mesh's size. Returns the error that it made, as a length.
+/// Collapses edges onto existing vertices until `maxTriangles` are left, or until the next collapse would
+/// exceed `maxError`, which is a fraction of the mesh's size. Returns the resulting error as a length.
 double reduceWithMeshoptimizer(WeldedMesh& mesh, std::size_t maxTriangles, float maxError) {
   Buffer<std::uint32_t>& indices = mesh.indices;
   const float* positions = &mesh.positions[0].x;
@@ -108,20 +111,21 @@ double reduceWithMeshoptimizer(WeldedMesh& mesh, std::size_t maxTriangles, float
   float error = 0;
   throwIfCancelled();
   reduced.resize(meshopt_simplify(reduced.data(), indices.data(), indices.size(), positions,
-                                  mesh.positions.size(), sizeof(glm::vec3), 3 * maxTriangles, maxError, 0,
-                                  &error));
+                                  mesh.positions.size(), sizeof(glm::vec3), 3 * maxTriangles, maxError,
+                                  /*options=*/0, &error));
   indices = std::move(reduced);
   removeDuplicateFaces(indices);
   return error * meshopt_simplifyScale(positions, mesh.positions.size(), sizeof(glm::vec3));
 }
 
-/// Returns false, and leaves the mesh alone, if its holes and handles need more triangles than that.
+/// Reduces a manifold mesh in place. Returns false, and leaves the mesh unchanged, if its holes and handles
+/// need more than `maxTriangles`.
 bool reduceManifold(WeldedMesh& original, std::size_t maxTriangles) {
   constexpr float kUnlimitedError = 10;
   constexpr int kMaxFlipRounds = 4;
   WeldedMesh mesh = original;
   double error = 0;
-  // Each round frees edges that the faces of the last one had locked.
+  // Each round frees edges that were locked in the previous one. Stop once a round removes less than 1%.
   for (std::size_t before = SIZE_MAX;
        mesh.indices.size() > 3 * maxTriangles && mesh.indices.size() < before - before / 100;) {
     before = mesh.indices.size();
@@ -134,7 +138,8 @@ bool reduceManifold(WeldedMesh& original, std::size_t maxTriangles) {
   return true;
 }
 
-/// For each welded position, whether the model's normals jump there.
+/// Returns, for each vertex of `welded`, whether the original's normals are discontinuous there. `corners`
+/// gives the original vertex of each corner.
 std::vector<bool> findCreases(const Mesh& original, const Buffer<std::uint32_t>& corners,
                               const WeldedMesh& welded) {
   constexpr float kMaxCreaseCosine = 0.5F;
@@ -149,10 +154,11 @@ std::vector<bool> findCreases(const Mesh& original, const Buffer<std::uint32_t>&
   return isOnCrease;
 }
 
-/// Winds the triangles of each connected surface alike, and the way that most of its votes ask for. A
-/// triangle's vote is above 0 for its present winding, and below 0 for the other.
+/// Gives each connected surface a consistent winding, which the sum of its triangles' votes decides. A
+/// positive vote asks to keep a triangle's winding, and a negative one to reverse it.
 void unifyWinding(Buffer<std::uint32_t>& indices, const std::vector<double>& votes) {
-  // Item 2t stands for triangle t as it is, and 2t + 1 for it turned over. Those that agree are joined.
+  // Item 2t stands for triangle t as it is, and item 2t + 1 for triangle t reversed. Items whose windings
+  // agree across an edge are joined.
   DisjointSets agreeing(2 * votes.size());
   std::vector<std::pair<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t>> edges;
   for (std::uint32_t corner = 0; corner < indices.size(); ++corner)
@@ -164,7 +170,8 @@ void unifyWinding(Buffer<std::uint32_t>& indices, const std::vector<double>& vot
     const std::uint32_t own = 2 * (edges[first].second / 3);
     const std::uint32_t other = 2 * (edges[first + 1].second / 3) +
                                 (indices[edges[first].second] == indices[edges[first + 1].second] ? 1 : 0);
-    if (agreeing.findRoot(own) == agreeing.findRoot(other ^ 1U)) continue;  // It would close a Moebius strip.
+    // Skip an edge that would close a Moebius strip.
+    if (agreeing.findRoot(own) == agreeing.findRoot(other ^ 1U)) continue;
     agreeing.join(own, other);
     agreeing.join(own ^ 1U, other ^ 1U);
   }
@@ -177,13 +184,17 @@ void unifyWinding(Buffer<std::uint32_t>& indices, const std::vector<double>& vot
   }
 }
 
+/// Reduces a mesh of any topology with decimate(), weighting each face by its visibility.
 SimplifiedMesh reduceParts(const Mesh& original, const Buffer<std::uint32_t>& corners,
                            const TriangleVisibility& visibility, std::size_t maxTriangles) {
-  // meshoptimizer is several times quicker, so it first takes out what is far too fine to matter.
+  // meshoptimizer is several times faster, so on a large mesh it first removes detail that is far too fine to
+  // matter.
   constexpr std::size_t kManyTriangles = 400'000;
   constexpr float kNegligibleError = 2e-4F;
-  // What cannot be seen from outside goes first, but still keeps its shape if there are triangles to spare.
+  // Hidden faces are collapsed first, but still keep their shape if there are triangles to spare.
   constexpr float kHiddenImportance = 0.01F;
+  // In a mesh with doubled faces, this is how strongly a face votes for the winding that it already has.
+  constexpr double kWindingBias = 0.3;
   WeldedMesh mesh = weldPositions(original.positions, corners);
   removeDuplicateFaces(mesh.indices);
   const std::size_t preReducedCount = std::max(kManyTriangles, 8 * maxTriangles);
@@ -196,20 +207,23 @@ SimplifiedMesh reduceParts(const Mesh& original, const Buffer<std::uint32_t>& co
   for (const glm::vec2 visible : visibility.visibleFractions(mesh, error)) {
     const double area = glm::length(faceAreaVector(mesh, &mesh.indices[3 * votes.size()]));
     importance.push_back(visible.x + visible.y + kHiddenImportance);
-    // Of a face that was there twice, wound both ways, the copy that is left may be the inner one.
-    votes.push_back(area * (original.hasDoubledFaces() ? visible.x - visible.y + 0.3 * importance.back()
-                                                       : importance.back()));
+    // The surviving copy of a doubled face may be the inner one, so the more visible side gets the vote.
+    votes.push_back(area * (original.hasDoubledFaces()
+                                ? visible.x - visible.y + kWindingBias * importance.back()
+                                : importance.back()));
   }
   unifyWinding(mesh.indices, votes);
   DecimationResult result = decimate(mesh, importance, maxTriangles);
   removeDuplicateFaces(result.mesh.indices);
   const std::size_t vertices = result.mesh.positions.size();
-  return {std::move(result.mesh), std::vector<bool>(vertices, true), SimplifiedMesh::Method::Parts,
-          result.needsDoubleSided};
+  return {.mesh = std::move(result.mesh),
+          .isOnCrease = std::vector<bool>(vertices, true),
+          .method = SimplifiedMesh::Method::Parts,
+          .needsDoubleSided = result.needsDoubleSided};
 }
 
-/// The vertices of the triangles that are shown. With `windToVisibleSide`, each is wound toward the side that
-/// is seen.
+/// Returns the vertex indices of the included triangles. With `windToVisibleSide`, each triangle is wound
+/// towards the side from which it is seen.
 Buffer<std::uint32_t> collectIncludedCorners(const Mesh& mesh, const TriangleVisibility& visibility,
                                              bool windToVisibleSide) {
   Buffer<std::uint32_t> corners;
@@ -225,16 +239,17 @@ Buffer<std::uint32_t> collectIncludedCorners(const Mesh& mesh, const TriangleVis
 }  // namespace
 
 SimplifiedMesh simplify(const Model& model, const TriangleVisibility& visibility, std::size_t maxTriangles) {
-  const Buffer<std::uint32_t> included = collectIncludedCorners(model.mesh, visibility, false);
-  SimplifiedMesh result = {weldPositions(model.mesh.positions, included), {}};
+  const Buffer<std::uint32_t> included =
+      collectIncludedCorners(model.mesh, visibility, /*windToVisibleSide=*/false);
+  SimplifiedMesh result = {.mesh = weldPositions(model.mesh.positions, included), .isOnCrease = {}};
   result.isOnCrease = findCreases(model.mesh, included, result.mesh);
   removeDuplicateFaces(result.mesh.indices);
-  // Without its doubles, even a model that has few enough triangles needs its winding put right.
+  // Once doubled faces are removed, the winding needs repair even if there are already few enough triangles.
   const bool hasDoubledFaces = model.mesh.hasDoubledFaces();
   if (!hasDoubledFaces && result.mesh.indices.size() <= 3 * maxTriangles) return result;
   if (hasDoubledFaces || !isSingleManifold(result.mesh) || !reduceManifold(result.mesh, maxTriangles))
-    return reduceParts(model.mesh, collectIncludedCorners(model.mesh, visibility, true), visibility,
-                       maxTriangles);
+    return reduceParts(model.mesh, collectIncludedCorners(model.mesh, visibility, /*windToVisibleSide=*/true),
+                       visibility, maxTriangles);
   result.method = SimplifiedMesh::Method::Manifold;
   return result;
 }

@@ -1,3 +1,6 @@
+// Moves the borders between clusters to cheaper seams. The faces in a band around each border form a flow
+// network, whose capacities are the seam costs. Its minimum cut is the new border.
+
 #include <algorithm>
 #include <array>
 #include <map>
@@ -8,16 +11,19 @@
 namespace ssao::unwrap {
 namespace {
 
-/// A face in the band between two labels.
+/// A face in the band between two labels. The first label is the source of the flow, and the second is the
+/// sink.
 struct FlowNode {
-  std::array<std::uint32_t, 3> neighbours = {kNoIndex, kNoIndex,
-                                             kNoIndex};  ///< Corners, counted in the band.
-  std::array<float, 3> capacity{};
-  float excess = 0;  ///< What flows in from the first label; below 0, what the second can still take.
+  /// The opposite corner across each edge, numbered within the band.
+  std::array<std::uint32_t, 3> neighbours = {kNoIndex, kNoIndex, kNoIndex};
+  std::array<float, 3> capacity{};  ///< The residual capacity across each edge.
+  /// The flow that has arrived from the source. If negative, what the sink can still take.
+  float excess = 0;
   std::uint32_t height = kNoIndex;
 };
 
-/// Gives the nodes that can still reach the second label, the nearest first.
+/// Sets each node's height to its distance from the sink in the residual graph. Returns the nodes that can
+/// still reach the sink, nearest first.
 std::vector<std::uint32_t> computeHeights(std::vector<FlowNode>& nodes) {
   std::vector<std::uint32_t> order;
   for (std::uint32_t i = 0; i < nodes.size(); ++i) {
@@ -37,10 +43,10 @@ std::vector<std::uint32_t> computeHeights(std::vector<FlowNode>& nodes) {
   return order;
 }
 
-/// Goldberg and Tarjan's preflow (1988), with exact heights before each sweep. Afterwards, the nodes that
-/// have a height are on the second label's side of a minimum cut.
+/// Runs Goldberg and Tarjan's push-relabel algorithm (1988), with exact heights before each sweep.
+/// Afterwards, the nodes that have a height are on the second label's side of a minimum cut.
 void findMinCut(std::vector<FlowNode>& nodes) {
-  constexpr int kMaxSweeps = 100;  // Stopping early gives a cut that is only nearly the least.
+  constexpr int kMaxSweeps = 100;  // Stopping early gives a cut that is only nearly minimal.
   bool hasFlowed = true;
   for (int sweep = 0; sweep < kMaxSweeps && std::exchange(hasFlowed, false); ++sweep) {
     const std::vector<std::uint32_t> order = computeHeights(nodes);
@@ -105,7 +111,8 @@ class BorderStraightener {
     return std::minmax(labels_[face], otherLabels_[face]);
   }
 
-  /// A cluster keeps its core, and takes no face that is turned far from it.
+  /// Returns whether a face that lies `depth` faces from a border may move to `otherLabel`. A cluster keeps
+  /// its core, and takes no face whose normal is far from its own.
   [[nodiscard]] bool mayChange(std::uint32_t face, std::uint32_t otherLabel, std::uint32_t depth) const {
     constexpr std::uint32_t kMaxDepth = 14;
     constexpr float kMinCosine = 0.35F;
@@ -116,7 +123,7 @@ class BorderStraightener {
                std::min(kMinCosine, glm::dot(normal, normals_[labels_[face]]));
   }
 
-  /// Gives the faces near a border, and each of them the label beyond the nearest.
+  /// Returns the faces near a border, and records for each the label on the other side of the nearest border.
   Faces findBands() {
     Faces found;
     for (std::uint32_t corner = 0; corner < patch_.opposite.size(); ++corner) {
@@ -164,10 +171,10 @@ class BorderStraightener {
   const UnwrapMesh& mesh_;
   const Patch& patch_;
   const std::vector<std::uint32_t>& labels_;
-  std::vector<glm::vec3> normals_;
-  std::vector<std::uint32_t> sizes_;
-  std::vector<std::uint32_t> otherLabels_;
-  std::vector<std::uint32_t> bandIndices_;  ///< Of each face in its band.
+  std::vector<glm::vec3> normals_;          ///< The mean normal of each label.
+  std::vector<std::uint32_t> sizes_;        ///< The number of faces with each label.
+  std::vector<std::uint32_t> otherLabels_;  ///< The label to which each face may move, or kNoIndex.
+  std::vector<std::uint32_t> bandIndices_;  ///< The index of each face within its band.
 };
 
 }  // namespace

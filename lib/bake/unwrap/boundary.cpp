@@ -1,3 +1,6 @@
+// The operations on a chart that need only its boundary: the test for self-overlap, and the minimal bounding
+// box.
+
 #include <algorithm>
 #include <glm/common.hpp>
 
@@ -6,18 +9,18 @@
 namespace ssao::unwrap {
 namespace {
 
-/// An edge of a chart's rim.
+/// One edge of a chart's boundary.
 struct BoundarySegment {
   std::uint32_t corner;
   glm::dvec2 from, to;
   std::size_t loop;
-  double arcLength;  ///< From the start of its loop to its own.
-  double low, high;  ///< Its extent in the direction of the sweep.
+  double arcLength;  ///< The distance along the loop to the start of this edge.
+  double low, high;  ///< The edge's extent along the sweep direction.
 };
 
 struct BoundaryLoop {
   double length = 0;
-  double area = 0;
+  double area = 0;  ///< Positive if the loop runs anticlockwise, and negative for a hole.
   std::uint32_t corner = 0;
 };
 
@@ -26,18 +29,24 @@ struct ChartBoundary {
   std::vector<BoundaryLoop> loops;
 
   explicit ChartBoundary(const Chart& chart) {
-    constexpr glm::dvec2 kSweepDirection(0.8253, 0.5647);  // Across no edge that a grid is likely to have.
+    // The direction is oblique, so that no edge of a regular grid is likely to be perpendicular to it.
+    constexpr glm::dvec2 kSweepDirection(0.8253, 0.5647);
     std::vector<std::uint32_t> outgoingCorner(chart.points.size(), kNoIndex);
     for (const std::uint32_t corner : chart.boundary) outgoingCorner[chart.vertices[corner]] = corner;
     for (const std::uint32_t start : chart.boundary) {
-      BoundaryLoop loop = {0, 0, start};
+      BoundaryLoop loop = {.corner = start};
       for (std::uint32_t vertex = chart.vertices[start]; outgoingCorner[vertex] != kNoIndex;) {
         const std::uint32_t corner = std::exchange(outgoingCorner[vertex], kNoIndex);
         const glm::dvec2& from = chart.points[vertex];
         const glm::dvec2& to = chart.points[vertex = chart.vertices[nextCorner(corner)]];
         const glm::dvec2 ends(glm::dot(from, kSweepDirection), glm::dot(to, kSweepDirection));
-        segments.push_back({corner, from, to, loops.size(), loop.length, std::min(ends.x, ends.y),
-                            std::max(ends.x, ends.y)});
+        segments.push_back({.corner = corner,
+                            .from = from,
+                            .to = to,
+                            .loop = loops.size(),
+                            .arcLength = loop.length,
+                            .low = std::min(ends.x, ends.y),
+                            .high = std::max(ends.x, ends.y)});
         loop.length += glm::distance(from, to);
         loop.area += cross(from - chart.pointAt(start), to - chart.pointAt(start)) / 2;
       }
@@ -51,16 +60,18 @@ bool segmentsCross(const BoundarySegment& a, const BoundarySegment& b) {
     const glm::dvec2 along = line.to - line.from;
     const double first = cross(along, ends.from - line.from);
     const double second = cross(along, ends.to - line.from);
-    // Edges along one straight line lie to either side of it by rounding.
+    // The tolerance is for collinear edges, whose ends fall on either side of the line through rounding.
     return first * second < 0 && std::abs(first - second) > 1e-12 * glm::dot(along, along);
   };
   return separates(a, b) && separates(b, a);
 }
 
-/// Whether the start of `a` touches `b`, or would bleed into it.
+/// Returns whether the start of `a` touches `b`, or is so close that texels would bleed between two parts
+/// that are far apart on the model.
 bool comesTooClose(const UnwrapMesh& mesh, const Chart& chart, const ChartBoundary& boundary,
                    const BoundarySegment& a, const BoundarySegment& b, double gap) {
-  constexpr double kTouchFraction = 1e-3;  // Of the gap. Floats could round less than this into an overlap.
+  // Rounding to floats could turn a distance below this fraction of the gap into an overlap.
+  constexpr double kTouchFraction = 1e-3;
   const glm::dvec2 along = b.to - b.from;
   const double t = std::clamp(glm::dot(a.from - b.from, along) / glm::dot(along, along), 0.0, 1.0);
   const double distance = glm::distance(a.from, b.from + along * t);
@@ -76,7 +87,7 @@ bool comesTooClose(const UnwrapMesh& mesh, const Chart& chart, const ChartBounda
                        mesh.positionAt(meshCorner(b)) + mesh.edgeAt(meshCorner(b)) * t) > 2 * gap;
 }
 
-/// Andrew's monotone chain (1979).
+/// Returns the convex hull, by Andrew's monotone chain algorithm (1979).
 std::vector<glm::dvec2> convexHull(std::vector<glm::dvec2> points) {
   std::ranges::sort(points, {}, [](const glm::dvec2& point) { return std::pair(point.x, point.y); });
   std::vector<glm::dvec2> hull;
@@ -93,6 +104,7 @@ std::vector<glm::dvec2> convexHull(std::vector<glm::dvec2> points) {
   return hull;
 }
 
+/// Returns a point's coordinates in the frame whose x axis is the unit vector `axis`.
 glm::dvec2 toAxisFrame(const glm::dvec2& point, const glm::dvec2& axis) {
   return {glm::dot(axis, point), cross(axis, point)};
 }
@@ -107,8 +119,9 @@ std::pair<glm::dvec2, glm::dvec2> boundsAlong(const std::vector<glm::dvec2>& poi
 
 }  // namespace
 
-// With no flipped face, the layers over a point are as many as the turns that the rim makes round it. So it
-// is enough that the rim never meets itself, and that only one of its loops runs anticlockwise.
+// If no face is flipped, the number of layers over a point equals the boundary's winding number there. It is
+// therefore enough to check that the boundary never meets itself, and that only one of its loops runs
+// anticlockwise. A sweep finds the pairs of edges that are close enough to test.
 std::optional<std::pair<std::uint32_t, std::uint32_t>> findOverlap(const UnwrapMesh& mesh, const Chart& chart,
                                                                    double gap) {
   ChartBoundary boundary(chart);
@@ -140,7 +153,7 @@ void alignToMinimalBox(Chart& chart) {
   std::ranges::transform(chart.boundary, boundaryPoints.begin(),
                          [&](std::uint32_t corner) { return chart.pointAt(corner); });
   const std::vector<glm::dvec2> hull = convexHull(std::move(boundaryPoints));
-  // The smallest box has a side along an edge of the hull, most often a long one.
+  // The smallest box has a side along an edge of the hull, and usually along a long one.
   std::vector<glm::dvec2> edges(hull.size());
   for (std::size_t i = 0; i < hull.size(); ++i) edges[i] = hull[(i + 1) % hull.size()] - hull[i];
   std::ranges::stable_sort(edges, {}, [](const glm::dvec2& edge) { return -glm::dot(edge, edge); });
@@ -150,7 +163,7 @@ void alignToMinimalBox(Chart& chart) {
     const glm::dvec2 along = glm::normalize(edge);
     const auto [low, high] = boundsAlong(hull, along);
     const glm::dvec2 size = high - low;
-    // Of boxes with one area, as a right triangle has, the squarer packs better.
+    // Among boxes of equal area, such as those of a right triangle, the squarer one packs better.
     const double cost = size.x * size.y + 1e-3 * glm::dot(size, size);
     if (!(cost < minCost)) continue;
     minCost = cost;

@@ -1,3 +1,4 @@
+// Charts, which are the flat pieces of a UV layout, and the functions that cut, flatten and check them.
 #pragma once
 
 #include <glm/vec2.hpp>
@@ -12,43 +13,49 @@ inline double cross(const glm::dvec2& a, const glm::dvec2& b) {
   return a.x * b.y - a.y * b.x;
 }
 
-/// Faces that lie flat in one piece. They have the area that they have on the model.
+/// A connected set of faces, flattened into the plane and scaled to the area that it has on the model.
 struct Chart {
   Faces faces;
-  std::vector<std::uint32_t> vertices;  ///< For each corner, an index of the points.
+  std::vector<std::uint32_t> vertices;  ///< For each corner, its index in `points`.
   std::vector<glm::dvec2> points;
-  std::vector<std::uint32_t> boundary;  ///< The corners whose edges have no neighbour in it.
+  std::vector<std::uint32_t> boundary;  ///< The corners whose edges have no neighbour in the chart.
   double area = 0;
-  double stretch = 1;  ///< L2, of Sander et al., "Texture Mapping Progressive Meshes" (2001).
-  glm::dvec2 size{};   ///< Once it is upright: the points lie from 0 to this, which is no higher than wide.
+  /// The L2 stretch of Sander et al., "Texture Mapping Progressive Meshes" (2001). 1 means no distortion.
+  double stretch = 1;
+  /// The bounding box, which alignToMinimalBox() sets. It starts at the origin, and is at least as wide as it
+  /// is high.
+  glm::dvec2 size{};
 
   [[nodiscard]] const glm::dvec2& pointAt(std::uint32_t corner) const { return points[vertices[corner]]; }
 };
 
 struct FlattenResult {
   Chart chart;
-  Faces distorted;  ///< Of the patch: those that are flipped, or far from their shape.
+  Faces distorted;  ///< The faces that are flipped or badly distorted, as indices into the patch.
 };
 
-/// As rigidly as possible: Liu et al., "A Local/Global Approach to Mesh Parameterization" (2008). The patch
-/// must be joined by edges. If it is far from flat, the stretch is infinite.
+/// Flattens a patch as rigidly as possible (ARAP), after Liu et al., "A Local/Global Approach to Mesh
+/// Parameterization" (2008). The patch must be connected by edges. If it is far from flat, the chart's
+/// stretch is infinite.
 FlattenResult flatten(const UnwrapMesh& mesh, const Patch& patch);
 
-/// For a chart with no flipped face. Gives two of its faces, if it overlaps itself there or comes within
-/// `gap` of a part that is far away on the model.
+/// Returns two faces at which the chart overlaps itself, or at which parts that are far apart on the model
+/// come within `gap` of each other. Returns nothing if there are none. The chart must have no flipped face.
 std::optional<std::pair<std::uint32_t, std::uint32_t>> findOverlap(const UnwrapMesh& mesh, const Chart& chart,
                                                                    double gap);
 
-/// Turns and moves it into the smallest box.
+/// Rotates and moves a chart so that its axis-aligned bounding box is as small as possible, and sets its
+/// size.
 void alignToMinimalBox(Chart& chart);
 
-/// In the model's units.
+/// The limits that the texture's size and padding put on charts, in model units.
 struct ChartLimits {
-  double maxLength = 0;
-  double gap = 0;  ///< About what will lie between charts.
+  double maxLength = 0;  ///< The estimated length of the texture's longer side.
+  double gap = 0;        ///< The estimated distance between packed charts.
 };
 
-/// Cuts a shell into charts that are sound. Faces of no area may be in none.
+/// Cuts a mesh into charts that have little stretch, no flipped face and no overlap. Faces with no area may
+/// be left out.
 std::vector<Chart> makeCharts(const UnwrapMesh& mesh, const ChartLimits& limits, const Progress& progress);
 
 }  // namespace ssao::unwrap

@@ -7,12 +7,13 @@
 namespace ssao::unwrap {
 namespace {
 
-/// Gathers what an outline covers in each row.
+/// A scanline rasteriser that turns a chart's boundary edges into padded spans.
 class SpanRasteriser {
  public:
   SpanRasteriser(int count, double height, double padding)
       : height_(height), padding_(padding), lastInRow_(count, kNoIndex) {}
 
+  /// Adds the spans that a padded edge touches, and records where it crosses the middle of each row.
   void addEdge(glm::dvec2 low, glm::dvec2 high) {
     if (low.y > high.y) std::swap(low, high);
     const double slope = high.y > low.y ? (high.x - low.x) / (high.y - low.y) : 0;
@@ -28,7 +29,7 @@ class SpanRasteriser {
     }
   }
 
-  /// With the inside filled, by the even-odd rule.
+  /// Fills the interior by the even-odd rule, and returns the merged spans in row order.
   std::vector<RowSpan> finish() {
     std::ranges::sort(crossings_);
     for (std::size_t i = 0; i + 1 < crossings_.size(); i += 2)
@@ -82,7 +83,8 @@ ChartMask::ChartMask(const Chart& chart, const glm::dvec2& axis, double padding,
   const std::vector<RowSpan> sorted = rasteriser.finish();
 
   const auto lengthOf = [](const RowSpan& span) { return span.to - span.from; };
-  std::size_t stride = sorted.size() * 5 / 13 + 1;  // Near the golden section.
+  // Visit the spans with a stride near the golden section, which spreads consecutive ones over the chart.
+  std::size_t stride = sorted.size() * 5 / 13 + 1;
   while (std::gcd(stride, sorted.size()) != 1) ++stride;
   const std::size_t widest = std::ranges::max_element(sorted, {}, lengthOf) - sorted.begin();
   double area = 0;

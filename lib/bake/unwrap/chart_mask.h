@@ -1,12 +1,13 @@
+// The rasterised shape of a chart, which the packer fits into the texture.
 #pragma once
 
 #include "bake/unwrap/chart.h"
 
 namespace ssao::unwrap {
 
-/// From a chart's points to texels.
+/// A similarity transform from a chart's points to texels.
 struct ChartTransform {
-  glm::dvec2 axis{1, 0};  ///< Where its X goes, and so a rotation and a scale.
+  glm::dvec2 axis{1, 0};  ///< The image of the chart's x axis, which encodes both rotation and scale.
   glm::dvec2 offset{};
 
   [[nodiscard]] glm::dvec2 apply(const glm::dvec2& point) const {
@@ -14,27 +15,30 @@ struct ChartTransform {
   }
 };
 
-/// A texture is packed in rows of some texels, along which places count in these steps.
+/// The packer divides the texture into rows, and measures positions along a row in steps of this many per
+/// texel.
 inline constexpr double kStepsPerTexel = 16;
 
+/// An interval of one row. `from` and `to` are in steps.
 struct RowSpan {
   int row;
   int from;
   int to;
 };
 
-/// All that a chart and its padding touch, from row 0 and step 0 on.
+/// The spans that a chart and its padding cover, starting at row 0 and step 0.
 struct ChartMask {
-  /// `axis` is that of the placing.
+  /// `axis` becomes ChartTransform::axis. `padding` and `rowHeight` are in texels.
   ChartMask(const Chart& chart, const glm::dvec2& axis, double padding, double rowHeight);
 
   [[nodiscard]] ChartMask rotated180(double rowHeight) const;
 
   ChartTransform transform;
-  std::vector<RowSpan> spans;  ///< The widest first, and the rest in an order that soon has tried all parts.
+  /// The widest span comes first. The rest are shuffled, so that a collision anywhere is found early.
+  std::vector<RowSpan> spans;
   int rows = 0;
-  int width = 0;
-  double centroidRow = 0;  ///< Of its area.
+  int width = 0;           ///< In steps.
+  double centroidRow = 0;  ///< The row of the mask's centroid.
 };
 
 }  // namespace ssao::unwrap

@@ -1,3 +1,6 @@
+// Turns clusters of faces into charts. Each cluster is flattened, and is split again until every piece has
+// little stretch, does not overlap itself and packs well. Small charts are then merged with their neighbours.
+
 #include <algorithm>
 #include <map>
 #include <queue>
@@ -10,16 +13,19 @@
 namespace ssao::unwrap {
 namespace {
 
-/// Charts have one density, so a layout is stretched no more than its worst chart.
+/// The most L2 stretch that a chart may have. All charts have the same texel density, so this also bounds the
+/// stretch of the whole layout.
 constexpr double kMaxStretch = 1.028;
 
 using Labels = std::vector<std::uint32_t>;
 
-/// The faces by their distance over the patch from the nearest seed, and the seed of each. Dijkstra (1959).
+/// Grows a region from each seed face with Dijkstra's algorithm (1959). Returns the patch's faces in order of
+/// their distance from the nearest seed, and the index of that seed for each face.
 std::pair<Faces, Labels> growRegions(const UnwrapMesh& mesh, const Patch& patch, const Faces& seeds) {
   double area = 0;
   for (const std::uint32_t face : patch.faces) area += mesh.areaOf(face);
-  const double bendPenalty = std::sqrt(area) / 4;  // So that two fronts tend to meet at a crease.
+  // Crossing a crease costs extra, so that two regions tend to meet at one.
+  const double bendPenalty = std::sqrt(area) / 4;
   using QueueEntry = std::tuple<double, std::uint32_t, std::uint32_t>;
   std::priority_queue<QueueEntry, std::vector<QueueEntry>, std::greater<>> queue;
   Labels labels(patch.faces.size(), kNoIndex);
@@ -43,7 +49,8 @@ std::pair<Faces, Labels> growRegions(const UnwrapMesh& mesh, const Patch& patch,
   return {order, labels};
 }
 
-/// At least two pieces, which part the two faces if those are given, and else the patch's far ends.
+/// Splits a patch into at least two pieces. The cut separates the two `seeds` if they are given, and
+/// otherwise the two ends of the patch that are farthest apart.
 std::vector<Faces> splitPatch(const UnwrapMesh& mesh, const Patch& patch,
                               std::optional<std::pair<std::uint32_t, std::uint32_t>> seeds) {
   if (!seeds || seeds->first == seeds->second) {
@@ -56,7 +63,7 @@ std::vector<Faces> splitPatch(const UnwrapMesh& mesh, const Patch& patch,
   return patch.connectedPieces(straight[seeds->first] != straight[seeds->second] ? straight : rough);
 }
 
-/// Cuts some faces out, with all that touch them.
+/// Splits a patch by cutting out `faces`, together with every face that shares a vertex with them.
 std::vector<Faces> cutOutFaces(const Patch& patch, const Chart& chart, const Faces& faces) {
   std::vector<bool> isTouched(chart.points.size());
   for (const std::uint32_t face : faces) {
@@ -69,6 +76,7 @@ std::vector<Faces> cutOutFaces(const Patch& patch, const Chart& chart, const Fac
   return patch.connectedPieces(labels);
 }
 
+/// Returns the fraction of its bounding box that a chart fills.
 double boxFillRatio(const Chart& chart) {
   return chart.area / (chart.size.x * chart.size.y);
 }
@@ -77,10 +85,11 @@ class ChartMaker {
  public:
   ChartMaker(const UnwrapMesh& mesh, const ChartLimits& limits) : mesh_(mesh), limits_(limits) {}
 
-  /// Splits the faces until each piece is a sound chart.
+  /// Splits the faces until each piece flattens into a valid chart.
   [[nodiscard]] std::vector<Chart> splitIntoCharts(Faces faces) const {
-    constexpr int kMaxCutOuts = 3;  // In one patch. More would leave it in tatters.
+    constexpr int kMaxCutOuts = 3;  // More cut-outs than this would leave a patch in tatters.
     std::vector<Chart> charts;
+    // Each entry is a piece that is still to be flattened, and the number of cut-outs that led to it.
     std::vector<std::pair<Faces, int>> pending = {{std::move(faces), 0}};
     while (!pending.empty()) {
       const int cutOuts = pending.back().second;
@@ -91,6 +100,7 @@ class ChartMaker {
       auto [chart, distorted] = flatten(mesh_, patch);
       const bool isFlat = chart.stretch <= kMaxStretch;
       std::vector<Faces> pieces;
+      // If fewer than 1% of the faces are distorted, cut them out rather than split the whole patch.
       if (isFlat && !distorted.empty() && cutOuts < kMaxCutOuts &&
           100 * distorted.size() < patch.faces.size())
         pieces = cutOutFaces(patch, chart, distorted);
@@ -103,7 +113,7 @@ class ChartMaker {
           continue;
         }
       }
-      if (patch.faces.size() == 1) continue;  // It is too thin for doubles.
+      if (patch.faces.size() == 1) continue;  // This face is too thin to flatten in double precision.
       const bool wasCut = pieces.size() > 1;
       if (!wasCut) pieces = splitPatch(mesh_, patch, overlap);
       for (Faces& piece : pieces) pending.emplace_back(std::move(piece), wasCut ? cutOuts + 1 : 0);
@@ -111,7 +121,7 @@ class ChartMaker {
     return charts;
   }
 
-  /// Joins small charts to their neighbours, where the two lie flat together and waste no more room.
+  /// Merges small charts with their neighbours, wherever the result is valid and needs little more space.
   void mergeSmallCharts(std::vector<Chart>& charts) const {
     constexpr int kMaxRounds = 8;
     std::set<std::array<std::size_t, 4>> tried;
@@ -136,24 +146,28 @@ class ChartMaker {
   }
 
  private:
-  /// A chart that is too long holds the scale of all down, and a large one that sprawls leaves holes.
+  /// Returns false for a chart that should be split for the sake of packing. A very long chart limits the
+  /// scale of all charts, and a large, sprawling one leaves holes.
   [[nodiscard]] bool packsWell(const Chart& chart) const {
+    constexpr double kMinBoxFill = 0.4;
     double longestEdge = 0;
     for (std::uint32_t corner = 0; corner < chart.vertices.size(); ++corner)
       longestEdge =
           std::max(longestEdge, glm::distance(chart.pointAt(corner), chart.pointAt(nextCorner(corner))));
     if (chart.size.x < 1.5 * longestEdge) return true;  // Splitting cannot shorten it by much.
     return chart.size.x <= limits_.maxLength &&
-           (boxFillRatio(chart) > 0.4 || chart.size.y < limits_.maxLength / 4);
+           (boxFillRatio(chart) > kMinBoxFill || chart.size.y < limits_.maxLength / 4);
   }
 
+  /// Estimates the area that a chart takes up in the packed texture.
   [[nodiscard]] double packingArea(const Chart& chart) const {
-    // Small charts fill about half of what a large one leaves empty in its box.
+    // Small charts fill about half of the space that a large one leaves empty in its box.
     return (chart.size.x + limits_.gap) * (chart.size.y + limits_.gap) * (1 + boxFillRatio(chart)) / 2;
   }
 
+  /// Returns the borders across which charts might merge, with small charts and expensive seams first.
   [[nodiscard]] std::vector<Border> findMergeCandidates(const std::vector<Chart>& charts) const {
-    constexpr std::size_t kMaxMergedFaces = 1200;  // Flattening two of these again costs little.
+    constexpr std::size_t kMaxMergedFaces = 1200;  // Flattening this many faces again is cheap.
     Labels labels(mesh_.faceCount(), charts.size());
     for (std::uint32_t i = 0; i < charts.size(); ++i) {
       for (const std::uint32_t face : charts[i].faces) labels[face] = i;
@@ -164,7 +178,8 @@ class ChartMaker {
     };
     std::erase_if(borders, [&](const Border& border) {
       if (border.second == charts.size()) return true;
-      // A sharp edge stays a seam, as normal maps want it, unless the gap would dwarf a chart.
+      // A sharp edge stays a seam, which suits normal maps, unless one chart is tiny compared with the gap
+      // around it.
       const bool isTiny = smallerArea(border) < 25 * limits_.gap * limits_.gap;
       return charts[border.first].faces.size() + charts[border.second].faces.size() > kMaxMergedFaces ||
              (!isTiny && border.bend > kSharpBend * border.length);
@@ -175,7 +190,9 @@ class ChartMaker {
     return borders;
   }
 
+  /// Merges `second` into `first` and empties it, unless the merged chart is invalid, too long or wasteful.
   void tryMerge(Chart& first, Chart& second) const {
+    constexpr double kMaxAreaGrowth = 1.1;
     Faces faces = first.faces;
     faces.insert(faces.end(), second.faces.begin(), second.faces.end());
     auto [chart, distorted] = flatten(mesh_, mesh_.makePatch(std::move(faces)));
@@ -183,7 +200,7 @@ class ChartMaker {
       return;
     alignToMinimalBox(chart);
     if (chart.size.x > limits_.maxLength / 2 ||
-        packingArea(chart) > 1.1 * (packingArea(first) + packingArea(second)))
+        packingArea(chart) > kMaxAreaGrowth * (packingArea(first) + packingArea(second)))
       return;
     first = std::move(chart);
     second = {};
@@ -202,7 +219,7 @@ std::vector<Chart> makeCharts(const UnwrapMesh& mesh, const ChartLimits& limits,
     const Patch whole = mesh.makePatch(std::move(all));
     Labels labels = clusterFaces(mesh);
     straightenBorders(mesh, whole, labels);
-    straightenBorders(mesh, whole, labels);  // The places where three charts meet move only now.
+    straightenBorders(mesh, whole, labels);  // Points where three charts meet move only in a second pass.
     pieces = whole.connectedPieces(labels);
   }
   const ChartMaker maker(mesh, limits);

@@ -1,3 +1,5 @@
+// Estimates how visible each face is, so that unwrapping can hide its seams in occluded areas.
+
 #include "bake/unwrap/unwrap_mesh.h"
 #include "core/base/parallel.h"
 #include "render/trace/visibility.h"
@@ -5,10 +7,11 @@
 namespace ssao::unwrap {
 namespace {
 
-/// Each face takes the value of the nearest of `known`, and then the mean with its neighbours a few times.
+/// Gives each face the value of the nearest face in `known`. If few faces are known, it then smooths the
+/// values by averaging each with its neighbours.
 void interpolateOverFaces(const UnwrapMesh& mesh, Faces known, std::vector<float>& values) {
   constexpr int kSmoothingRounds = 4;
-  const bool isDense = 4 * known.size() < mesh.faceCount();
+  const bool needsSmoothing = 4 * known.size() < mesh.faceCount();
   std::vector<bool> isKnown(mesh.faceCount());
   for (const std::uint32_t face : known) isKnown[face] = true;
   for (std::size_t next = 0; next < known.size(); ++next) {
@@ -20,7 +23,7 @@ void interpolateOverFaces(const UnwrapMesh& mesh, Faces known, std::vector<float
       known.push_back(other / 3);
     }
   }
-  for (int round = 0; isDense && round < kSmoothingRounds; ++round) {
+  for (int round = 0; needsSmoothing && round < kSmoothingRounds; ++round) {
     for (const std::uint32_t face : known) {
       float sum = values[face];
       for (std::uint32_t side = 0; side < 3; ++side) {
@@ -36,17 +39,17 @@ void interpolateOverFaces(const UnwrapMesh& mesh, Faces known, std::vector<float
 
 std::vector<float> estimateFaceVisibility(const UnwrapMesh& mesh, const Model& model,
                                           std::span<const std::uint32_t> triangles) {
-  // Seams need only a rough idea, at about the scale of a bake's default radius.
+  // Seams need only a rough estimate, at about the scale of a bake's default radius.
   constexpr double kSampledFaces = 4096;
-  const VisibilityParams params = {static_cast<float>(model.placement.diagonal * model.placement.scale / 4),
-                                   32};
+  const VisibilityParams params = {
+      .radius = static_cast<float>(model.placement.diagonal * model.placement.scale / 4), .samples = 32};
   std::vector<float> visibility(mesh.faceCount(), 1);
   if (!RayScene::version()) return visibility;
 
   Faces sampled;
   const double probability = kSampledFaces / static_cast<double>(mesh.faceCount());
   for (std::uint32_t face = 0; face < mesh.faceCount(); ++face) {
-    // The golden ratio picks faces with no rhythm that a grid could share.
+    // The golden-ratio sequence picks faces without any period that could alias with a regular grid.
     if ((face * 0x9E3779B9U) * 0x1p-32 < probability && mesh.normalOf(face) != glm::vec3(0))
       sampled.push_back(face);
   }
@@ -59,12 +62,12 @@ std::vector<float> estimateFaceVisibility(const UnwrapMesh& mesh, const Model& m
       const glm::vec3& normal = mesh.normalOf(sampled[i]);
       const std::uint32_t triangle = triangles[sampled[i]];
       points[i - first] = {
-          {},
-          mesh.centroidOf(sampled[i]) + glm::dvec3(normal) * occluders.computeRayOffset(triangle),
-          normal.z < 0 ? -makeContinuousFrame(-normal) : makeContinuousFrame(normal),
-          normal,
-          triangle,
-          glm::vec2(1.0F / 3)};
+          .gridPosition = {},
+          .origin = mesh.centroidOf(sampled[i]) + glm::dvec3(normal) * occluders.computeRayOffset(triangle),
+          .frame = normal.z < 0 ? -makeContinuousFrame(-normal) : makeContinuousFrame(normal),
+          .geometricNormal = normal,
+          .triangle = triangle,
+          .barycentrics = glm::vec2(1.0F / 3)};
     }
     traceVisibility(occluders, {points.data(), end - first}, params, unoccluded);
     for (std::size_t i = first; i < end; ++i) visibility[sampled[i]] = unoccluded[i - first];

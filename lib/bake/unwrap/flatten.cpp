@@ -1,3 +1,7 @@
+// As-rigid-as-possible (ARAP) flattening, after Liu et al., "A Local/Global Approach to Mesh
+// Parameterization" (2008). The global step solves for the points, given a rotation for each face. The local
+// step then finds the rotation that best fits each face.
+
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 #include <array>
@@ -10,10 +14,11 @@
 namespace ssao::unwrap {
 namespace {
 
-/// A point of the plane; or, of unit length, a rotation.
+/// A point in the plane. A value of unit length also serves as a rotation.
 using Complex = std::complex<double>;
 
-/// These three are the plain formulas, without the standard library's slow care for infinities.
+// multiply(), magnitude() and unitComplex() use the plain formulas, because the standard library's handling
+// of infinities is slow.
 Complex multiply(const Complex& a, const Complex& b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
@@ -27,18 +32,18 @@ Complex unitComplex(const Complex& value) {
   return length > 0 ? value / length : 1;
 }
 
-/// A face by itself in the plane, with its first edge along the real axis.
+/// The undistorted shape of a face, laid in the plane with its first edge along the real axis.
 struct RestTriangle {
   std::array<Complex, 3> edges;
   double area;
 
-  /// Of the function that is 1 at a corner and 0 at the others.
+  /// Returns the gradient of a corner's barycentric coordinate.
   [[nodiscard]] Complex gradient(int corner) const {
     return multiply({0, 0.5 / area}, edges[(corner + 1) % 3]);
   }
 };
 
-/// A face of no area gets a little, so that it has an orientation.
+/// Lays a face in the plane. A face with no area gets a tiny height, so that it has an orientation.
 RestTriangle makeRestTriangle(const UnwrapMesh& mesh, std::uint32_t face) {
   constexpr double kMinAspect = 1e-6;
   const glm::dvec3 first = mesh.edgeAt(3 * face);
@@ -50,11 +55,11 @@ RestTriangle makeRestTriangle(const UnwrapMesh& mesh, std::uint32_t face) {
   return {{base, apex - base, -apex}, base * apex.imag() / 2};
 }
 
-/// What the map does to one face.
+/// The Jacobian of the flattening on one face, as its closest rotation and its two singular values.
 struct Strain {
   Complex rotation;
   double maxScale;
-  double minScale;  ///< These are its singular values. This one is below 0 if the face is flipped.
+  double minScale;  ///< Negative if the face is flipped.
 
   [[nodiscard]] bool isDistorted() const { return !(minScale > 0.3 && maxScale < 3); }
 };
@@ -63,6 +68,7 @@ class Flattener {
  public:
   Flattener(const UnwrapMesh& mesh, const Patch& patch)
       : mesh_(mesh), patch_(patch), rotations_(patch.faces.size()), weights_(patch.faces.size(), 1) {
+    // Corners that are connected around a vertex share one point. A seam therefore splits the vertex.
     DisjointSets wedges(patch.opposite.size());
     for (std::uint32_t corner = 0; corner < patch.opposite.size(); ++corner) {
       chart_.vertices.push_back(corner);
@@ -80,6 +86,7 @@ class Flattener {
   FlattenResult run() {
     chart_.faces = patch_.faces;
     chart_.stretch = std::numeric_limits<double>::infinity();
+    // A closed surface cannot be flattened without a cut.
     if (chart_.boundary.empty()) return {std::move(chart_), {}};
     unfold();
     if (!isRigid() && !relax()) return {std::move(chart_), {}};
@@ -98,10 +105,12 @@ class Flattener {
     }
     const double scale = magnitude(conformal);
     const double shear = magnitude(anticonformal);
-    return {scale > 0 ? conformal / scale : 1, scale + shear, scale - shear};
+    return {
+        .rotation = scale > 0 ? conformal / scale : 1, .maxScale = scale + shear, .minScale = scale - shear};
   }
 
-  /// Lays each face beside the one that it is first reached from, which is exact if the patch is developable.
+  /// Lays each face beside the face from which a breadth-first search first reaches it. The result is exact
+  /// if the patch is developable.
   void unfold() {
     std::vector<bool> isPlaced(points_.size());
     Faces order = {0};
@@ -109,6 +118,7 @@ class Flattener {
     isPlaced[chart_.vertices[0]] = true;
     for (std::size_t next = 0; next < order.size(); ++next) {
       const std::uint32_t face = order[next];
+      // Go around the face twice, because any of its corners may be the first one that is placed.
       for (std::uint32_t step = 0; step < 6; ++step) {
         const std::uint32_t corner = 3 * face + step % 3;
         const Complex edge = multiply(rotations_[face], restTriangles_[face].edges[step % 3]);
@@ -134,15 +144,17 @@ class Flattener {
     return true;
   }
 
-  /// On a rough patch, unfolding carries each bump's twist far. One that faces one way is better tilted flat.
+  /// If the patch faces mostly one direction, starts each face's rotation by tilting it into the plane of the
+  /// mean normal. On a rough patch that is better than unfolding, which carries each bump's twist far.
   void initialiseFromMeanNormal() {
+    constexpr double kMinMeanNormalLength = 0.7;
     glm::dvec3 sum(0);
     double area = 0;
     for (const std::uint32_t face : patch_.faces) {
       sum += glm::dvec3(mesh_.normalOf(face)) * mesh_.areaOf(face);
       area += mesh_.areaOf(face);
     }
-    if (!(glm::length(sum) > 0.7 * area)) return;
+    if (!(glm::length(sum) > kMinMeanNormalLength * area)) return;
     const glm::dvec3 up = glm::normalize(sum);
     const glm::dvec3 right =
         glm::normalize(glm::cross(up, std::abs(up.x) < 0.5 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 1, 0)));
@@ -150,13 +162,14 @@ class Flattener {
     for (std::size_t face = 0; face < restTriangles_.size(); ++face) {
       const glm::dvec3 normal = mesh_.normalOf(patch_.faces[face]);
       glm::dvec3 edge = mesh_.edgeAt(3 * patch_.faces[face]);
-      // The least rotation that takes the normal to `up`, for a vector across the normal.
+      // Apply the smallest rotation that takes the normal to `up`. This form holds for a vector that is
+      // perpendicular to the normal.
       edge -= (normal + up) * (glm::dot(edge, up) / std::max(1 + glm::dot(normal, up), 1e-3));
       rotations_[face] = unitComplex({glm::dot(edge, right), glm::dot(edge, ahead)});
     }
   }
 
-  /// The cotangent Laplacian, with the first vertex held.
+  /// Builds the lower triangle of the cotangent Laplacian, with the first vertex pinned.
   [[nodiscard]] Eigen::SparseMatrix<double> buildLaplacian() const {
     std::vector<Eigen::Triplet<double>> entries = {{0, 0, 1}};
     entries.reserve(3 * restTriangles_.size() + points_.size() + 1);
@@ -177,7 +190,7 @@ class Flattener {
     return matrix;
   }
 
-  /// Fits the points to the rotations, and those to the points. Gives the mean square of the strain.
+  /// Runs one global and one local step. Returns the area-weighted mean of the squared strain.
   double iterate() {
     throwIfCancelled();
     Eigen::MatrixX2d rightHandSide = Eigen::MatrixX2d::Zero(std::ssize(points_), 2);
@@ -190,28 +203,29 @@ class Flattener {
     }
     const Eigen::MatrixX2d solved = solver_.solve(rightHandSide);
     for (Eigen::Index i = 0; i < solved.rows(); ++i) points_[i] = {solved(i, 0), solved(i, 1)};
-    Complex sum;
+    Complex sum;  // The real part sums the weighted strain, and the imaginary part the area.
     distorted_.clear();
     for (std::uint32_t face = 0; face < restTriangles_.size(); ++face) {
       const Strain strain = computeStrain(face);
       rotations_[face] = strain.rotation;
-      sum += Complex((strain.maxScale - 1) * (strain.maxScale - 1) +
-                         (strain.minScale - 1) * (strain.minScale - 1),
-                     1) *
-             restTriangles_[face].area;
+      const double squaredStrain =
+          (strain.maxScale - 1) * (strain.maxScale - 1) + (strain.minScale - 1) * (strain.minScale - 1);
+      sum += Complex(squaredStrain, 1) * restTriangles_[face].area;
       if (strain.isDistorted()) distorted_.push_back(face);
     }
     return sum.real() / sum.imag();
   }
 
-  /// Gives whether there is hope for the patch. Crushed faces are stiffened, and it is solved again.
+  /// Iterates until the strain stops falling. If faces are still distorted, it stiffens them and solves
+  /// again. Returns false if the patch is too far from flat.
   bool relax() {
     constexpr int kMaxStiffenings = 3;
+    constexpr double kStiffeningFactor = 5;
     constexpr int kMaxIterations = 12;
     constexpr double kMaxStrain = 0.2;  // Three times the strain that a chart may have.
     initialiseFromMeanNormal();
     for (int round = 0; round <= kMaxStiffenings && (round == 0 || !distorted_.empty()); ++round) {
-      for (const std::uint32_t face : distorted_) weights_[face] *= 5;
+      for (const std::uint32_t face : distorted_) weights_[face] *= kStiffeningFactor;
       const Eigen::SparseMatrix<double> matrix = buildLaplacian();
       if (round == 0) solver_.analyzePattern(matrix);
       solver_.factorize(matrix);
@@ -219,13 +233,14 @@ class Flattener {
       double strain = iterate();
       for (int iteration = 1; iteration < kMaxIterations; ++iteration) {
         const double before = std::exchange(strain, iterate());
-        if (strain > 0.98 * before - 1e-5) break;
+        if (strain > 0.98 * before - 1e-5) break;  // The iteration has gained less than 2%.
       }
       if (!(strain < kMaxStrain)) return false;
     }
     return true;
   }
 
+  /// Measures the L2 stretch, and scales the chart to the area that it has on the model.
   FlattenResult finish() {
     double flatArea = 0;
     double stretchSum = 0;
@@ -234,11 +249,11 @@ class Flattener {
       const double area = restTriangles_[face].area;
       chart_.area += area;
       flatArea += area * (strain.isDistorted() ? 1 : strain.maxScale * strain.minScale);
-      stretchSum +=
-          area *
-          (strain.isDistorted()
-               ? 1
-               : (1 / (strain.maxScale * strain.maxScale) + 1 / (strain.minScale * strain.minScale)) / 2);
+      const double squaredStretch =
+          strain.isDistorted()
+              ? 1
+              : (1 / (strain.maxScale * strain.maxScale) + 1 / (strain.minScale * strain.minScale)) / 2;
+      stretchSum += area * squaredStretch;
     }
     chart_.stretch = std::sqrt(stretchSum * flatArea) / chart_.area;
     const double scale = std::sqrt(chart_.area / flatArea);
@@ -253,7 +268,7 @@ class Flattener {
   std::vector<RestTriangle> restTriangles_;
   std::vector<Complex> points_;
   std::vector<Complex> rotations_;
-  std::vector<double> weights_;
+  std::vector<double> weights_;  ///< The stiffness of each face.
   Faces distorted_;
   Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> solver_;
 };

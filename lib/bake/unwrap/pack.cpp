@@ -1,5 +1,6 @@
-// Raster packing, after Lévy et al., "Least Squares Conformal Maps" (2002): the largest chart goes first, to
-// the lowest place. Rows keep lists of their gaps and not one horizon, so small charts fill the holes.
+// Raster packing, after Lévy et al., "Least Squares Conformal Maps" (2002). The charts are placed largest
+// first, each at the lowest free position. Each row keeps a list of its gaps instead of a single horizon, so
+// small charts can fill the holes between large ones.
 
 #include "bake/unwrap/pack.h"
 
@@ -12,19 +13,20 @@
 namespace ssao::unwrap {
 namespace {
 
-/// The room that is left in a texture, which goes on above its top.
+/// The free gaps in each row of a texture. The rows continue above its top, so that a trial can overflow.
 class FreeSpace {
  public:
   FreeSpace(int rows, int width, int minGapWidth)
       : gaps_(rows, {{0, width}}), widestGap_(rows, width), minGapWidth_(minGapWidth) {}
 
-  /// The first place from `start` on, by rows, that lies below `endRow`.
+  /// Returns the first position at which `mask` fits, searching row by row from `start` up to `endRow`.
   [[nodiscard]] std::optional<glm::ivec2> find(const ChartMask& mask, glm::ivec2 start, int endRow) const {
     const RowSpan& widestSpan = mask.spans[0];
     std::size_t blocker = 0;
     for (int row = start.y; row < std::min<int>(endRow, std::ssize(gaps_) - mask.rows + 1); ++row) {
       if (widestGap_[row + widestSpan.row] < widestSpan.to - widestSpan.from) continue;
-      // Each span pushes the chart to the right until it has room, until all have in a row.
+      // Each span in turn pushes the chart to the right until that span fits. The search ends when all spans
+      // fit at the same x.
       int x = row == start.y ? start.x : 0;
       for (std::size_t fitting = 0; x >= 0; blocker = x < 0 ? blocker : (blocker + 1) % mask.spans.size()) {
         const int before = std::exchange(x, nextFit(mask.spans[blocker], row, x));
@@ -41,7 +43,8 @@ class FreeSpace {
       const auto gap = std::ranges::lower_bound(gaps, position.x + span.to, {}, &Gap::to);
       const Gap whole = *gap;
       gap->from = position.x + span.to;
-      // What is left to its left may hold another of its spans, which is no narrower than any.
+      // Keep the remainders on both sides, unless they are narrower than any span can be. The left one may
+      // still have to hold another span of this mask.
       const auto next = gap->to - gap->from < minGapWidth_ ? gaps.erase(gap) : gap;
       if (position.x + span.from - whole.from >= minGapWidth_)
         gaps.insert(next, {whole.from, position.x + span.from});
@@ -58,7 +61,7 @@ class FreeSpace {
     int to;
   };
 
-  /// The least shift from `x` on at which a span has room; -1 if there is none.
+  /// Returns the smallest offset, from `x` onwards, at which `span` fits into a gap, or -1 if there is none.
   [[nodiscard]] int nextFit(const RowSpan& span, int row, int x) const {
     const std::vector<Gap>& gaps = gaps_[row + span.row];
     for (auto gap = std::ranges::lower_bound(gaps, x + span.to, {}, &Gap::to); gap != gaps.end(); ++gap) {
@@ -74,22 +77,23 @@ class FreeSpace {
 
 struct PackingTrial {
   Packing packing;
-  double height = 0;  ///< As a share of the texture's; infinite if it gave up.
+  double height = 0;  ///< The height used, as a fraction of the texture's. Infinite if the trial gave up.
 
   [[nodiscard]] bool fits() const { return height <= 1; }
 };
 
+/// Packs a set of charts at any given scale.
 class Packer {
  public:
   Packer(const std::vector<Chart>& charts, glm::ivec2 size, int padding)
       : charts_(charts),
         size_(size),
-        padding_(padding + 0.01),  // For the rounding of UVs to floats.
+        padding_(padding + 0.01),  // The extra allows for rounding the UVs to floats.
         rows_(std::min<int>(4 * size.y, std::max(400.0, 20 * std::sqrt(charts.size())))),
         rowHeight_(static_cast<double>(size.y) / rows_),
         order_(charts.size()) {
     std::iota(order_.begin(), order_.end(), 0);
-    // Long charts are hard to place late, whatever their area.
+    // Sort by box area, with a bonus for length, because long charts are hard to place late.
     std::ranges::stable_sort(order_, {}, [&](std::size_t i) {
       return -charts[i].size.x * (charts[i].size.y + charts[i].size.x / 8);
     });
@@ -101,11 +105,13 @@ class Packer {
     }
   }
 
+  /// Returns the scale at which the mean area of a chart is `texelsPerChart`.
   [[nodiscard]] double scaleForTexels(double texelsPerChart) const {
     return std::sqrt(texelsPerChart * static_cast<double>(charts_.size()) / area_);
   }
 
-  /// The scale at which the charts and their padding would cover this share of the texture.
+  /// Returns the scale at which the charts and their padding would cover the given fraction of the texture.
+  /// The padded area is quadratic in the scale.
   [[nodiscard]] double scaleToCover(double coverage) const {
     const double linear = padding_ * halfPerimeter_;
     const double spare =
@@ -113,12 +119,12 @@ class Packer {
     return spare > 0 ? (std::sqrt(linear * linear + area_ * spare) - linear) / area_ : 0;
   }
 
-  /// No packing has a larger scale.
+  /// Returns an upper bound on the scale of any packing.
   [[nodiscard]] double maxScale() const { return std::min(maxScale_, scaleToCover(1.1)); }
 
   [[nodiscard]] PackingTrial tryScale(double scale) const {
-    // Beyond these, a chart is looked for only from where the last one went, but for a new start now and
-    // then.
+    // After this many charts, the search starts where the previous chart was placed, to save time. It still
+    // restarts from the bottom at regular intervals.
     constexpr std::size_t kFullSearchCharts = 2000;
     const std::size_t restart = charts_.size() / 16 + 1;
     PackingTrial trial = {{scale, std::vector<ChartTransform>(charts_.size())}};
@@ -135,13 +141,14 @@ class Packer {
         const auto position =
             freeSpace.find(mask, start, static_cast<int>(std::ceil(bestCost - mask.centroidRow)));
         if (!position) continue;
+        // Prefer a low centroid, and strongly prefer a position that stays inside the texture.
         const double cost = position->y + mask.centroidRow + (position->y + mask.rows > rows_ ? rows_ : 0);
         if (cost >= bestCost) continue;
         bestCost = cost;
         best = &mask;
         last = *position;
       }
-      if (best == nullptr) return {{scale, {}}, std::numeric_limits<double>::infinity()};
+      if (best == nullptr) return {.packing = {scale, {}}, .height = std::numeric_limits<double>::infinity()};
       freeSpace.occupy(*best, last);
       trial.packing.transforms[order_[rank]] = {
           best->transform.axis,
@@ -152,12 +159,15 @@ class Packer {
   }
 
  private:
+  /// Returns a chart's mask in four rotations, or in eight if it is large and irregular. `rank` is its
+  /// position in the packing order.
   [[nodiscard]] std::vector<ChartMask> makeRotatedMasks(const Chart& chart, double scale,
                                                         std::size_t rank) const {
     constexpr std::size_t kLargeCharts = 64;
+    constexpr double kRectangularFill = 0.85;
     std::vector<glm::dvec2> axes = {{1, 0}, {0, 1}};
-    // A chart that fills its box has straight edges, which are best kept along the texels.
-    if (rank < kLargeCharts && chart.area < 0.85 * chart.size.x * chart.size.y)
+    // A chart that fills its box has straight edges, which are best kept aligned with the texels.
+    if (rank < kLargeCharts && chart.area < kRectangularFill * chart.size.x * chart.size.y)
       axes.insert(axes.end(),
                   {glm::dvec2(1, 1) / std::numbers::sqrt2, glm::dvec2(-1, 1) / std::numbers::sqrt2});
     std::vector<ChartMask> masks;
@@ -178,7 +188,8 @@ class Packer {
   double maxScale_ = std::numeric_limits<double>::infinity();
 };
 
-/// A small scale may fail where a larger one fits, and then says nothing.
+/// Updates the best packing, and the smallest scale that is known to be `tooLarge`. A scale can fail although
+/// a larger one fits, and such a failure is ignored.
 void narrowScaleRange(const std::array<PackingTrial, 2>& trials, std::optional<Packing>& best,
                       double& tooLarge) {
   const auto isLarger = [&](const PackingTrial& trial) { return !best || trial.packing.scale > best->scale; };
@@ -200,16 +211,20 @@ bool canPack(const std::vector<Chart>& charts, glm::ivec2 size, int padding, dou
 
 std::optional<Packing> pack(const std::vector<Chart>& charts, glm::ivec2 size, int padding,
                             double minTexelsPerChart) {
+  // The search ends once the best scale is within this factor of one that is too large.
   constexpr double kScaleTolerance = 1.008;
   const Packer packer(charts, size, padding);
-  // A needle may be too long for that scale, and is then what sets it.
+  // With few charts, a needle-shaped one may be too long for the minimum scale, and then sets the scale
+  // itself.
   const double minScale =
       std::min(packer.scaleForTexels(minTexelsPerChart), charts.size() < 16 ? packer.maxScale() : HUGE_VAL);
   if (!(minScale > 0 && minScale <= packer.maxScale())) return std::nullopt;
   std::optional<Packing> best;
   double tooLarge = packer.maxScale() * (1 + 1e-9);
+  // Start from the scales that would cover 70% and 78% of the texture.
   std::array<double, 2> scales = {packer.scaleToCover(0.7), packer.scaleToCover(0.78)};
-  // Two scales are tried at once, however many cores there are.
+  // Each round tries exactly two scales in parallel, so that the result does not depend on the number of
+  // cores. Very many charts get fewer rounds.
   for (int round = 0; round < (charts.size() < 20000 ? 6 : 3) || !best; ++round) {
     std::array<PackingTrial, 2> trials;
     parallelFor(2, [&](std::size_t i) {
@@ -218,6 +233,7 @@ std::optional<Packing> pack(const std::vector<Chart>& charts, glm::ivec2 size, i
     narrowScaleRange(trials, best, tooLarge);
     if (!best && tooLarge <= minScale) return std::nullopt;
     if (best && best->scale * kScaleTolerance > tooLarge) break;
+    // Divide the remaining range into thirds. While nothing fits, extend the range downwards.
     const double from = best ? best->scale : tooLarge * (round < 2 ? 0.88 : 0.4);
     scales = {glm::mix(from, tooLarge, 1.0 / 3),
               glm::mix(from, tooLarge, round == 1 && tooLarge > packer.maxScale() ? 1 : 2.0 / 3)};

@@ -9,7 +9,7 @@
 namespace ssao::unwrap {
 namespace {
 
-/// On average. With less, a layout is sound but holds next to nothing.
+/// A layout whose charts average fewer texels than this is valid, but can hold almost nothing.
 constexpr double kMinTexelsPerChart = 1;
 
 ChartLimits computeChartLimits(const UnwrapMesh& mesh, const LayoutOptions& options) {
@@ -18,29 +18,33 @@ ChartLimits computeChartLimits(const UnwrapMesh& mesh, const LayoutOptions& opti
   for (std::uint32_t face = 0; face < mesh.faceCount(); ++face) area += mesh.areaOf(face);
   const auto [width, height] = options.size;
   const double texelSize = std::sqrt(area / (kUsualCoverage * width * height));
-  return {texelSize * std::max(width, height), texelSize * std::max(2 * options.padding, 2)};
+  return {.maxLength = texelSize * std::max(width, height),
+          .gap = texelSize * std::max(2 * options.padding, 2)};
 }
 
-/// With room to spare, since another size gives slightly other charts.
+/// Doubles the size until the charts fit with room to spare. The margin is needed because another size gives
+/// slightly different charts.
 Size findSizeThatFits(const std::vector<Chart>& charts, const LayoutOptions& options) {
   for (Size size = options.size; std::min(size.width, size.height) < kMaxImageSide;) {
     size = {std::min(2 * size.width, kMaxImageSide), std::min(2 * size.height, kMaxImageSide)};
     if (canPack(charts, {size.width, size.height}, options.padding, 4 * kMinTexelsPerChart)) return size;
   }
   throw SceneError(
-      fmt::format("its {} charts fit no texture at --padding {}; lower that, or simplify the model",
+      fmt::format("its {} charts do not fit a texture of any size at --padding {}; lower --padding, or "
+                  "simplify the model",
                   charts.size(), options.padding));
 }
 
-/// Rounding to floats can turn a sliver over. It then loses its area instead.
+/// Collapses a sliver to zero area if rounding its UVs to floats has flipped it.
 void preventFlip(std::span<glm::vec2, 3> corners) {
-  // glTF stores 1 - v, which must be exact too.
+  // glTF stores 1 - v, so round each coordinate to a value for which that subtraction is exact.
   for (glm::vec2& corner : corners) corner = 1.0F - (1.0F - glm::clamp(corner, 0.0F, 1.0F));
   const std::array<glm::dvec2, 3> points = {corners[0], corners[1], corners[2]};
   if (cross(points[1] - points[0], points[2] - points[0]) >= 0) return;
   corners[2] = corners[glm::distance(points[2], points[0]) < glm::distance(points[2], points[1]) ? 0 : 1];
 }
 
+/// Writes the packed charts' UVs and statistics into `layout`.
 void placeCharts(const std::vector<Chart>& charts, const Packing& packing,
                  std::span<const std::uint32_t> triangles, Layout& layout) {
   const glm::dvec2 size(layout.size.width, layout.size.height);
@@ -64,7 +68,7 @@ void placeCharts(const std::vector<Chart>& charts, const Packing& packing,
   layout.stretch = std::sqrt(stretchSum / area);
 }
 
-/// A face that is in no chart shrinks to where one of its vertices lies in some chart.
+/// Collapses each face that is in no chart onto the UV that its first vertex has in some chart.
 void placeDegenerateFaces(const UnwrapMesh& mesh, std::span<const std::uint32_t> triangles, Layout& layout) {
   std::vector<glm::vec2> vertexUvs(mesh.vertexCount(), glm::vec2(0));
   for (std::uint32_t corner = 0; corner < 3 * triangles.size(); ++corner) {
@@ -81,13 +85,14 @@ void placeDegenerateFaces(const UnwrapMesh& mesh, std::span<const std::uint32_t>
 
 Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const LayoutOptions& options,
               const Progress& progress) {
-  const Progress report = progress ? progress : [](double /*share*/) {};
+  const Progress report = progress ? progress : [](double /*fraction*/) {};
   const UnwrapMesh mesh(model, triangles);
   const std::vector<Chart> charts =
       makeCharts(mesh, computeChartLimits(mesh, options), progressOfStep(report, 1, 3));
   if (charts.empty()) throw SceneError("it has no face with an area");
-  Layout layout = {Buffer<glm::vec2>(model.mesh.indices.size(), kNoUv),
-                   Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex), options.size};
+  Layout layout = {.uvs = Buffer<glm::vec2>(model.mesh.indices.size(), kNoUv),
+                   .charts = Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex),
+                   .size = options.size};
   const auto tryPacking = [&] {
     return pack(charts, {layout.size.width, layout.size.height}, options.padding, kMinTexelsPerChart);
   };

@@ -1,3 +1,4 @@
+// Automatic UV unwrapping. unwrap() clusters the faces, flattens the clusters into charts, and packs those.
 #pragma once
 
 #include <span>
@@ -9,23 +10,24 @@ namespace ssao::unwrap {
 
 struct LayoutOptions {
   Size size;
-  int padding = 0;
-  bool mayGrow = false;  ///< Take a larger size if the charts do not fit this one.
+  int padding = 0;       ///< The number of free texels around each chart.
+  bool mayGrow = false;  ///< Allows a larger size if the charts do not fit into `size`.
 };
 
 struct Layout {
-  /// For each corner of the mesh, or kNoUv. A face of no area has all three in one point.
+  /// The UV of each corner of the mesh, or kNoUv if its triangle was not unwrapped. A face with no area has
+  /// the same UV at all three corners.
   Buffer<glm::vec2> uvs;
-  Buffer<std::uint32_t> charts;  ///< For each triangle of the mesh, or kNoIndex.
+  Buffer<std::uint32_t> charts;  ///< The chart of each triangle of the mesh, or kNoIndex.
   Size size;
   std::size_t chartCount = 0;
-  double coverage = 0;  ///< The share of the texture that the charts cover.
-  double stretch = 1;   ///< As a Chart has it.
+  double coverage = 0;  ///< The fraction of the texture that the charts cover.
+  double stretch = 1;   ///< The L2 stretch over all charts. 1 means no distortion.
 };
 
-/// New UVs for some triangles of a model, with one density, no overlap and no flipped face. They do not
-/// depend on the number of threads. Throws SceneError that gives a size that would do, if the charts do not
-/// fit.
+/// Computes new UVs for the given triangles of a model, with uniform texel density, no overlap and no flipped
+/// face. The result does not depend on the number of threads. If the charts do not fit, throws a SceneError
+/// that names a size that is large enough.
 Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, const LayoutOptions& options,
               const Progress& progress);
 

@@ -31,7 +31,7 @@ UnwrapMesh::UnwrapMesh(const Model& model, std::span<const std::uint32_t> triang
     indices[corner] = model.mesh.indices[std::size_t{3} * triangles[corner / 3] + corner % 3];
   welded_ = weldPositions(model.mesh.positions, indices);
   parallelRanges(triangles.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
-    constexpr double kRounding = 2e-7;  // Of positions, which are floats below 1.
+    constexpr double kRounding = 2e-7;  // The rounding error of positions, which are floats below 1.
     for (std::size_t face = first; face < end; ++face) {
       const glm::dvec3 scaledNormal = glm::cross(edgeAt(3 * face), edgeAt(3 * face + 1));
       const double edgeLengths = glm::length(edgeAt(3 * face)) + glm::length(edgeAt(3 * face + 1));
@@ -40,7 +40,8 @@ UnwrapMesh::UnwrapMesh(const Model& model, std::span<const std::uint32_t> triang
           areas_[face] > kRounding * edgeLengths / 4 ? normaliseOrZero(scaledNormal) : glm::vec3(0);
     }
   });
-  // The two sides of a sheet are folded flat on to each other, and make two surfaces.
+  // Do not connect faces that are folded flat onto each other. They are the two sides of a sheet, and form
+  // separate surfaces.
   opposite_ = findOppositeCorners(welded_.indices, [&](std::uint32_t face, std::uint32_t other) {
     return 0.999F + glm::dot(normals_[face], normals_[other]);
   });
@@ -54,7 +55,8 @@ float UnwrapMesh::bendAt(std::uint32_t corner) const {
 }
 
 void UnwrapMesh::computeSeamCosts(const std::vector<float>& visibility) {
-  // Tuned by eye on scans and machine parts: a bend of 25 degrees halves the cost, and so does half the sky.
+  // These were tuned by eye on scans and machine parts. A bend of 25 degrees halves the cost, and so does
+  // occluding half of the hemisphere.
   constexpr float kHalvingBend = 0.09F;
   constexpr float kMinFactor = 0.1F;
   seamCosts_.resize(opposite_.size());
@@ -63,9 +65,10 @@ void UnwrapMesh::computeSeamCosts(const std::vector<float>& visibility) {
       seamCosts_[corner] = 0;
       if (opposite_[corner] == kNoIndex) continue;
       const float unoccluded = (visibility[corner / 3] + visibility[opposite_[corner] / 3]) / 2;
-      seamCosts_[corner] = static_cast<float>(glm::length(edgeAt(corner))) *
-                           (kMinFactor + unoccluded * unoccluded) *
-                           (kMinFactor + kHalvingBend / (kHalvingBend + bendAt(corner)));
+      const float visibilityFactor = kMinFactor + unoccluded * unoccluded;
+      const float flatnessFactor = kMinFactor + kHalvingBend / (kHalvingBend + bendAt(corner));
+      seamCosts_[corner] =
+          static_cast<float>(glm::length(edgeAt(corner))) * visibilityFactor * flatnessFactor;
     }
   });
 }

@@ -1,3 +1,6 @@
+// The welded mesh that unwrapping works on, with its adjacency and the cost of a seam along each edge.
+//
+// Corner 3f + i is vertex i of face f. It also stands for the half-edge from that vertex to the next.
 #pragma once
 
 #include <atomic>
@@ -12,20 +15,23 @@ namespace ssao::unwrap {
 
 using Faces = std::vector<std::uint32_t>;
 
-/// Some faces of a shell. Its corners count from its own first face.
+/// A subset of the faces of an UnwrapMesh. Its corners are numbered by the faces' positions in `faces`.
 struct Patch {
   Faces faces;
-  std::vector<std::uint32_t> opposite;  ///< As findOppositeCorners() gives them; kNoIndex at its rim.
+  /// The opposite half-edge of each corner, or kNoIndex on the boundary.
+  std::vector<std::uint32_t> opposite;
 
+  /// Converts a corner of the patch to a corner of the whole mesh.
   [[nodiscard]] std::uint32_t meshCorner(std::uint32_t corner) const {
     return 3 * faces[corner / 3] + corner % 3;
   }
 
-  /// The faces, grouped so that each group has one label and is joined by edges.
+  /// Splits the patch into edge-connected pieces that each have one label. `labels` is indexed like `faces`,
+  /// and the pieces hold face indices of the whole mesh.
   [[nodiscard]] std::vector<Faces> connectedPieces(std::span<const std::uint32_t> labels) const;
 };
 
-/// The triangles to unwrap, joined wherever their vertices lie in one place.
+/// The triangles to unwrap, connected wherever their vertices have the same position.
 class UnwrapMesh {
  public:
   UnwrapMesh(const Model& model, std::span<const std::uint32_t> triangles);
@@ -45,16 +51,17 @@ class UnwrapMesh {
   [[nodiscard]] std::uint32_t opposite(std::uint32_t corner) const { return opposite_[corner]; }
   [[nodiscard]] double areaOf(std::uint32_t face) const { return areas_[face]; }
 
-  /// Zero if the face is too thin to have one.
+  /// Returns a face's unit normal, or zero if the face is too thin to have a reliable one.
   [[nodiscard]] const glm::vec3& normalOf(std::uint32_t face) const { return normals_[face]; }
 
-  /// Of an edge that has two faces: 1 less the cosine of the angle between their normals.
+  /// Returns 1 minus the cosine of the angle between the normals on both sides of an interior edge.
   [[nodiscard]] float bendAt(std::uint32_t corner) const;
 
-  /// What a seam along such an edge costs: its length, but less where it is sharp or hidden.
+  /// Returns the cost of a seam along an interior edge: its length, reduced if the edge is sharp or hidden.
   [[nodiscard]] float seamCostAt(std::uint32_t corner) const { return seamCosts_[corner]; }
 
-  /// Threads may make patches at once, if those have no face in common.
+  /// Builds a patch of the given faces. Several threads may call this at once, if their patches share no
+  /// face.
   [[nodiscard]] Patch makePatch(Faces faces) const;
 
  private:
@@ -65,11 +72,12 @@ class UnwrapMesh {
   Buffer<double> areas_;
   Buffer<glm::vec3> normals_;
   Buffer<float> seamCosts_;
-  mutable std::vector<std::atomic<std::uint32_t>>
-      patchIndices_;  ///< Of each face, in the last patch that had it.
+  /// The index of each face within the last patch that contained it.
+  mutable std::vector<std::atomic<std::uint32_t>> patchIndices_;
 };
 
-/// For each face of the shell, its unoccluded share of the sky; 1 in a build without Embree.
+/// Estimates the unoccluded fraction of the hemisphere above each face of `mesh`. `triangles` maps those
+/// faces to the triangles of `model`. In a build without Embree, every value is 1.
 std::vector<float> estimateFaceVisibility(const UnwrapMesh& mesh, const Model& model,
                                           std::span<const std::uint32_t> triangles);
 

@@ -13,11 +13,14 @@
 namespace ssao::bake {
 namespace {
 
-constexpr double kMaxUvLayers = 32;  // Of UVs over the texture, beyond which counting them takes too long.
+/// UVs that cover the texture more often than this are not rasterised, because that would take too long.
+constexpr double kMaxUvLayers = 32;
 
+/// The first instance of a shape is baked and counts in the statistics. A copy is only baked, and a skipped
+/// instance is ignored.
 enum class InstanceRole : std::uint8_t { First, Copy, Skipped };
 
-/// For each instance.
+/// Returns the role of each instance. The instances that are baked are spread evenly over those of a shape.
 std::vector<InstanceRole> assignInstanceRoles(const std::vector<PrimitiveInstance>& instances) {
   constexpr std::size_t kMaxSampledInstances = 16;
   std::map<std::size_t, std::size_t> counts;
@@ -34,13 +37,15 @@ std::vector<InstanceRole> assignInstanceRoles(const std::vector<PrimitiveInstanc
   return roles;
 }
 
-/// Counts the layers over the texels of a texture of a fixed size.
+/// Rasterises the triangles at a fixed resolution, and adds the overlapping and the mirrored part of their
+/// surface `area` to `report`.
 void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
                     const std::vector<std::uint32_t>& triangles, double area, UvReport& report) {
   constexpr int kGridSize = 512;
   constexpr int kTileSide = UvRaster::kTileSide;
-  const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, 0);
-  std::vector<glm::dvec3> sums(raster.tileCount(), glm::dvec3(0));  // All, overlapping, mirrored.
+  const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, /*apron=*/0);
+  // For each tile, x sums the area of all the surface, y the overlapping area, and z the mirrored area.
+  std::vector<glm::dvec3> sums(raster.tileCount(), glm::dvec3(0));
   parallelFor(raster.tileCount(), [&](std::size_t tile) {
     struct TexelLayers {
       int count = 0;
@@ -54,8 +59,8 @@ void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
       TexelLayers& layers = texels[fragment.texel.y % kTileSide * kTileSide + fragment.texel.x % kTileSide];
       ++layers.count;
       layers.mirrored += uvArea < 0 ? 1 : 0;
-      layers.area +=
-          mesh.triangleArea(fragment.triangle) / std::max(std::abs(uvArea) * kGridSize * kGridSize, 0.25);
+      const double texelCount = std::max(std::abs(uvArea) * kGridSize * kGridSize, 0.25);
+      layers.area += mesh.triangleArea(fragment.triangle) / texelCount;
     }
     for (const TexelLayers& layers : texels)
       sums[tile] += layers.area * glm::dvec3(1, layers.count > 1, layers.count == 2 && layers.mirrored == 1);
@@ -67,7 +72,7 @@ void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
   report.mirrored += area * sum.z / sum.x;
 }
 
-/// Those of one of the file's materials, or else all.
+/// Visits the triangles of one of the file's materials, or all triangles if `material` is empty.
 template <typename Visit>
 void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, const Visit& visit) {
   for (const MeshPart& part : model.mesh.parts) {
@@ -77,6 +82,7 @@ void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, 
   }
 }
 
+/// Collects the bakeable triangles of an atlas, and measures the faults of their UVs.
 class AtlasBuilder {
  public:
   AtlasBuilder(const Model& model, Atlas& atlas)
@@ -98,7 +104,7 @@ class AtlasBuilder {
     const glm::dvec2 low = uvMin(corners);
     const glm::dvec2 high = uvMax(corners);
     if (std::max(high.x - low.x, high.y - low.y) > 2) {
-      // It covers the texture over and over by itself.
+      // This triangle alone covers the texture several times.
       areas_.tiled += countedArea;
       areas_.overlapping += countedArea;
       return;
@@ -113,26 +119,27 @@ class AtlasBuilder {
     for (const std::uint32_t triangle : atlas_.triangles) {
       if (roleOf(triangle) == InstanceRole::First) recordUvArea(triangle);
     }
-    // A little of it is a palette's cells, which get a value each. Much of it is not meant to be baked.
+    // A few collapsed faces are the cells of a colour palette, and each gets a value. If there are many, they
+    // are not meant to be baked.
     if (areas_.collapsed > kMaxUnusableFraction * atlas_.area)
       std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) { return isCollapsed(triangle); });
     double areaInMainRepeat = 0;
     for (const auto& [repeat, area] : areaByRepeat_) areaInMainRepeat = std::max(areaInMainRepeat, area);
     areas_.tiled += std::max(placedArea_ - areaInMainRepeat, 0.0);
-    // With so many layers there is no need to count them, which could take long.
+    // With this many layers everything overlaps, and counting them could take long.
     if (uvArea_ > kMaxUvLayers) {
       areas_.overlapping += placedArea_;
     } else {
       measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, areas_);
     }
     const double totalArea = std::max(atlas_.area, std::numeric_limits<double>::min());
-    return {atlas_.area > 0 ? areas_.missing / totalArea : 1,
-            areas_.tiled / totalArea,
-            areas_.overlapping / totalArea,
-            areas_.mirrored / totalArea,
-            areas_.parked / totalArea,
-            areas_.parkedUnique / totalArea,
-            areas_.collapsed / totalArea};
+    return {.missing = atlas_.area > 0 ? areas_.missing / totalArea : 1,
+            .tiled = areas_.tiled / totalArea,
+            .overlapping = areas_.overlapping / totalArea,
+            .mirrored = areas_.mirrored / totalArea,
+            .parked = areas_.parked / totalArea,
+            .parkedUnique = areas_.parkedUnique / totalArea,
+            .collapsed = areas_.collapsed / totalArea};
   }
 
  private:
@@ -154,7 +161,7 @@ class AtlasBuilder {
     });
   }
 
-  /// Across its longest side, in surface tolerances.
+  /// Returns a triangle's height over its longest edge, as a multiple of the model's surface tolerance.
   [[nodiscard]] double widthInTolerances(std::size_t triangle) const {
     const Mesh& mesh = model_.mesh;
     const auto corner = [&](std::size_t i) { return mesh.positions[mesh.indices[3 * triangle + i]]; };
@@ -163,30 +170,36 @@ class AtlasBuilder {
     return 2 * mesh.triangleArea(triangle) / length / model_.placement.surfaceTolerance();
   }
 
-  /// A face that would have no area but for rounding, as at the pole of a sphere, faces any way. It is told
-  /// from a thin part by its place among wide faces, and by the room that it has in the texture.
+  /// Returns whether a face has an area only because of rounding, as at the pole of a sphere. The normal of
+  /// such a face is arbitrary. It differs from a real thin part in two ways: it has far more room in the
+  /// texture than its area deserves, and it shares vertices with wide faces.
   bool isRoundingSliver(std::size_t triangle) {
+    constexpr double kMinRelativeDensity = 100;
+    constexpr double kWideFaceInTolerances = 10;
     const double scale = model_.placement.scale;
     const double fraction = model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
-    if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < 100 * fraction ||
+    if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < kMinRelativeDensity * fraction ||
         widthInTolerances(triangle) > 1)
       return false;
     const Buffer<std::uint32_t>& vertices = model_.source.vertices;
     if (isVertexOfWideFace_.empty()) {
       isVertexOfWideFace_.resize(model_.source.positions.size());
       for (std::size_t corner = 0; corner < vertices.size(); ++corner) {
-        if (widthInTolerances(corner / 3) > 10) isVertexOfWideFace_[vertices[corner]] = true;
+        if (widthInTolerances(corner / 3) > kWideFaceInTolerances)
+          isVertexOfWideFace_[vertices[corner]] = true;
       }
     }
     return std::count_if(&vertices[3 * triangle], &vertices[3 * triangle] + 3,
                          [&](std::uint32_t vertex) { return isVertexOfWideFace_[vertex]; }) >= 2;
   }
 
-  /// As on a palette: at this density, the whole model would have ten texels of a million.
+  /// Returns whether a triangle's UVs have almost no area, as on a colour palette.
   [[nodiscard]] bool isCollapsed(std::uint32_t triangle) const {
+    // At this density, the whole model would get ten texels out of a million.
+    constexpr double kMinDensity = 1e-5;
     const double scale = model_.placement.scale;
     return std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) <
-           1e-5 * model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
+           kMinDensity * model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
   }
 
   [[nodiscard]] InstanceRole roleOf(std::size_t triangle) const {
@@ -214,9 +227,9 @@ class AtlasBuilder {
   const Model& model_;
   Atlas& atlas_;
   std::vector<InstanceRole> roles_;
-  UvReport areas_;                        ///< In areas.
-  std::vector<bool> isVertexOfWideFace_;  ///< By the file's vertex; empty until it is needed.
-  std::vector<std::uint32_t> placed_;
+  UvReport areas_;                        ///< Holds surface areas, which finish() turns into fractions.
+  std::vector<bool> isVertexOfWideFace_;  ///< Indexed by the file's vertices. Empty until it is needed.
+  std::vector<std::uint32_t> placed_;     ///< The first instances' triangles whose UVs have an area.
   double placedArea_ = 0;
   double uvArea_ = 0;
   std::map<std::pair<double, double>, double> areaByRepeat_;
@@ -226,7 +239,7 @@ class AtlasBuilder {
 
 bool UvReport::canHoldBake() const {
   constexpr double kMaxCollapsed = 0.5;
-  constexpr double kMaxParked = 0.8;  // Three of four legs, and a little more.
+  constexpr double kMaxParked = 0.8;  // Allows for three of a model's four legs, and a little more.
   const double lost = missing + overlapping - mirrored;
   if (parked == 0 && lost <= kMaxUnusableFraction) return true;
   const double leftOut = parked + collapsed;
@@ -280,7 +293,7 @@ std::vector<Atlas> splitByUdimTile(const Model& model, const Atlas& whole) {
   });
   std::vector<Atlas> atlases;
   for (const auto& [tile, triangles] : tiles) {
-    Atlas atlas = {whole.material, whole.uvSet, tile, whole.uvs};
+    Atlas atlas = {.material = whole.material, .uvSet = whole.uvSet, .tile = tile, .uvs = whole.uvs};
     AtlasBuilder builder(model, atlas);
     for (const std::uint32_t triangle : triangles) builder.add(triangle);
     atlas.report = builder.finish();
@@ -291,8 +304,9 @@ std::vector<Atlas> splitByUdimTile(const Model& model, const Atlas& whole) {
 }
 
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
-  // A later choice must be clearly better. Texels shared with a mirror image or a copy count a little.
+  // A later candidate wins only if it is clearly better.
   constexpr double kMinImprovement = 0.01;
+  // Texels that are shared with a mirror image or a parked copy count a fifth as much as unusable ones.
   const auto penalty = [](const std::vector<Atlas>& atlases) {
     const UvReport report = combineUvReports(atlases);
     return unusableFraction(atlases) + (report.mirrored + report.parked) / 5;

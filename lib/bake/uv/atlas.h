@@ -1,3 +1,4 @@
+// Finds out whether a model's UVs can hold a bake, and groups its triangles into one atlas for each texture.
 #pragma once
 
 #include <optional>
@@ -9,61 +10,64 @@
 
 namespace ssao::bake {
 
-/// Of a surface. Up to this, a map is still of use.
+/// A map is still worth baking if at most this fraction of the surface has unusable UVs.
 inline constexpr double kMaxUnusableFraction = 0.25;
 
-/// Of a surface. Less than this is not worth a word.
+/// Faults that affect less than this fraction of the surface are not reported.
 inline constexpr double kMinReportedFraction = 0.005;
 
-/// How well some UVs can hold a bake, in shares of their surface.
+/// The faults of a set of UVs. Each field is the fraction of the surface area that has the fault.
 struct UvReport {
-  double missing = 0;      ///< It has no UVs, or they have shrunk to a point or a line.
-  double tiled = 0;        ///< It reaches beyond the repeat of the texture in which most of it lies.
+  double missing = 0;      ///< The surface has no UVs, or they are collapsed to a point or a line.
+  double tiled = 0;        ///< The UVs extend beyond the repeat of the texture that holds most of them.
   double overlapping = 0;  ///< Another part of the surface uses the same texels.
-  double mirrored = 0;     ///< Just one other does, as its mirror image. This counts as overlapping too.
+  double mirrored = 0;     ///< Only its mirror image uses the same texels. Included in `overlapping`.
 
-  double parked = 0;        ///< It lies in another repeat, on texels of the rest, and so writes none.
-  double parkedUnique = 0;  ///< That, and it is no copy of the rest. This counts as parked too.
-  double collapsed = 0;     ///< Its UVs have shrunk. This counts as missing too.
+  double parked = 0;        ///< The UVs lie in another repeat, on top of other islands, and write no texels.
+  double parkedUnique = 0;  ///< The surface is parked on islands that it is no copy of. Included in `parked`.
+  double collapsed = 0;     ///< The UVs are collapsed to a point or a line. Included in `missing`.
 
-  /// What would show another place's occlusion, or none.
+  /// Returns the fraction of the surface that would show the bake of another part, or none at all.
   [[nodiscard]] double unusable() const { return missing + overlapping - mirrored + parkedUnique; }
-  /// Whether a map is of use for what was meant to have one.
+  /// Returns whether a map would be useful for the part of the surface that is meant to have one.
   [[nodiscard]] bool canHoldBake() const;
 
-  /// "12% of the surface overlaps in UV space"; empty if there is nothing to say.
+  /// Returns a description such as "12% of the surface overlaps in UV space", or an empty string if there is
+  /// no fault to report.
   [[nodiscard]] std::string describe() const;
 };
 
 /// The triangles that share one texture.
 struct Atlas {
-  std::optional<std::uint32_t> material;  ///< Nothing for all of them.
+  std::optional<std::uint32_t> material;  ///< The material that it covers, or nothing for all materials.
   std::size_t uvSet = 0;
-  std::optional<int> tile = {};               ///< Its UDIM number, if it is only that.
-  std::span<const glm::vec2> uvs = {};        ///< For each corner of the mesh.
-  std::vector<std::uint32_t> triangles = {};  ///< Those that can be baked.
-  double area = 0;                            ///< Of all of them, with one instance of each shape.
-  bool repeats = false;                       ///< Some lie outside the unit square.
+  std::optional<int> tile = {};               ///< The UDIM number, if the atlas covers only one tile.
+  std::span<const glm::vec2> uvs = {};        ///< The UV of each corner of the whole mesh.
+  std::vector<std::uint32_t> triangles = {};  ///< The triangles that can be baked.
+  double area = 0;       ///< The surface area, bakeable or not, counting one instance of each shape.
+  bool repeats = false;  ///< Set if some UVs lie outside the unit square.
   UvReport report = {};
 };
 
-/// Instances of one shape are no overlap here, and a few of them stand for all. `model` must have its
-/// origins, and outlive the result.
+/// Builds the atlas of one material, or of the whole model. Instances of one shape do not count as
+/// overlapping, and only a sample of them is baked. `model` must have its source geometry, and must outlive
+/// the result.
 Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32_t> material);
 
-/// One for each material that has a surface.
+/// Builds one atlas for each material that has any surface area.
 std::vector<Atlas> makeAtlasesByMaterial(const Model& model, std::size_t uvSet);
 
-/// One for each UDIM tile that an atlas has triangles in; or itself, if it has none.
+/// Returns one atlas for each UDIM tile in which `whole` has triangles, or `whole` itself if there is none.
 std::vector<Atlas> splitByUdimTile(const Model& model, const Atlas& whole);
 
-/// The set and the split into materials that serve the model best. Some of them may be unable to hold a bake.
+/// Returns the atlases with the fewest faults. It tries each UV set, or only `uvSet` if that is given, both
+/// as one atlas and split by material. Some of the results may be unable to hold a bake.
 std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet);
 
-/// For all of them together.
+/// Returns the area-weighted mean of the atlases' reports.
 UvReport combineUvReports(std::span<const Atlas> atlases);
 
-/// The share of the surface that has no usable place in them.
+/// Returns the fraction of the atlases' total surface that would get no usable texels.
 double unusableFraction(std::span<const Atlas> atlases);
 
 }  // namespace ssao::bake

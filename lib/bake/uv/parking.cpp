@@ -12,6 +12,7 @@ namespace ssao::bake {
 namespace {
 
 using Index = std::uint32_t;
+/// A unit square of UV space, identified by its lower corner.
 using UvRepeat = std::pair<double, double>;
 
 struct UvIsland {
@@ -19,7 +20,7 @@ struct UvIsland {
   Aabb box;
   double area = 0;
 
-  /// Nothing if it crosses from one into another.
+  /// Returns the repeat that contains the island, or nothing if the island crosses into another.
   [[nodiscard]] std::optional<UvRepeat> repeat() const {
     const glm::dvec3 corner = glm::floor(box.min + kUvTolerance);
     if (std::max(box.max.x - corner.x, box.max.y - corner.y) > 1 + kUvTolerance) return std::nullopt;
@@ -30,7 +31,8 @@ struct UvIsland {
 std::vector<UvIsland> findIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
                                   const std::vector<Index>& triangles) {
   Welder positions(triangles.size());
-  Welder vertices(triangles.size());  // A UV at a place: islands that only touch in UV space stay apart.
+  // A vertex is a UV together with a position, so islands that touch only in UV space stay separate.
+  Welder vertices(triangles.size());
   std::vector<Index> corners;
   for (const std::size_t triangle : triangles) {
     for (std::size_t corner = 3 * triangle; corner < 3 * triangle + 3; ++corner)
@@ -46,7 +48,7 @@ std::vector<UvIsland> findIslands(const Mesh& mesh, std::span<const glm::vec2> u
   return islands;
 }
 
-/// The unit square, unless another repeat has far more of the surface.
+/// Returns the unit square, unless another repeat holds more than four times as much of the surface.
 UvRepeat findMainRepeat(const std::vector<UvIsland>& islands) {
   std::map<UvRepeat, double> areas = {{{0, 0}, 0}};
   for (const UvIsland& island : islands) {
@@ -58,12 +60,12 @@ UvRepeat findMainRepeat(const std::vector<UvIsland>& islands) {
   return largestRepeat->second > 4 * areas[{0, 0}] ? largestRepeat->first : UvRepeat(0, 0);
 }
 
-/// What some triangles take of a texture of a fixed size.
+/// Records, at a fixed resolution, which texels some triangles cover and where their corners lie.
 class UvOccupancy {
  public:
   UvOccupancy(std::span<const glm::vec2> uvs, const std::vector<Index>& triangles)
       : uvs_(uvs), isCovered_(std::size_t{kGridSize} * kGridSize) {
-    const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, 0);
+    const UvRaster raster(uvs, triangles, {kGridSize, kGridSize}, /*apron=*/0);
     for (std::size_t tile = 0; tile < raster.tileCount(); ++tile) {
       for (const UvFragment& fragment : raster.rasteriseTile(tile)) {
         if (fragment.distance == 0)
@@ -76,7 +78,8 @@ class UvOccupancy {
     }
   }
 
-  /// By a few points of each triangle.
+  /// Returns whether more than a tenth of the island lands on covered texels, judged by three points of each
+  /// triangle.
   [[nodiscard]] bool overlaps(const UvIsland& island) const {
     std::size_t covered = 0;
     for (const Index triangle : island.triangles) {
@@ -87,6 +90,7 @@ class UvOccupancy {
     return 10 * covered > 3 * island.triangles.size();
   }
 
+  /// Returns whether more than 90% of the island's corners land on recorded corners, as those of a copy do.
   [[nodiscard]] bool sharesCornersWith(const UvIsland& island) const {
     std::size_t shared = 0;
     for (const Index triangle : island.triangles) {
@@ -120,7 +124,7 @@ ParkedIslands findParkedIslands(const Mesh& mesh, std::span<const glm::vec2> uvs
   for (const UvIsland& island : islands) {
     const auto repeat = island.repeat();
     const glm::dvec3 centre = glm::floor(island.box.centre());
-    // An island across the borders of other repeats shows that the texture is tiled, and nothing is parked.
+    // An island that straddles other repeats shows that the texture is tiled, so nothing is parked.
     if (!repeat && UvRepeat(centre.x, centre.y) != mainRepeat) return {};
     if (repeat.value_or(mainRepeat) != mainRepeat) {
       outside.push_back(&island);

@@ -1,3 +1,5 @@
+// Detects parked UV islands. Artists move a mirrored or repeated island out of the unit square by whole
+// units, so that it shows the same texels as its original but writes none in a bake.
 #pragma once
 
 #include <cstdint>
@@ -8,16 +10,16 @@
 
 namespace ssao::bake {
 
-/// Artists move a mirrored or repeated island out of the unit square by whole units. It then shows the same
-/// texels, and writes none in a bake.
+/// The triangles of all parked islands, and their surface area.
 struct ParkedIslands {
-  std::vector<std::uint32_t> triangles;  ///< In order.
+  std::vector<std::uint32_t> triangles;  ///< In ascending order.
   double area = 0;
-  double uniqueArea = 0;  ///< Of those that are no copy of what they land on, as another UDIM tile is not.
+  /// The area of the islands that are not copies of what they land on, such as those of another UDIM tile.
+  double uniqueArea = 0;
 };
 
-/// Of some triangles in order, those whose islands lie wholly in another repeat of the texture than the rest,
-/// and would land on texels of the rest.
+/// Finds the islands that lie wholly outside the main repeat of the texture, and would land on texels of the
+/// islands inside it. `triangles` must be in ascending order.
 ParkedIslands findParkedIslands(const Mesh& mesh, std::span<const glm::vec2> uvs,
                                 const std::vector<std::uint32_t>& triangles);
 

@@ -7,12 +7,13 @@
 namespace ssao::bake {
 namespace {
 
-constexpr double kHalfDiagonal = 0.7072;  // From a texel's centre to its corners.
+constexpr double kHalfDiagonal = 0.7072;  // The distance from a texel's centre to its corners, rounded up.
 
-// UVs are often round numbers, and a centre right on an edge would belong to both triangles, or to neither.
+// The centre is nudged because UVs are often round numbers. A centre that lay exactly on an edge would belong
+// to both triangles, or to neither.
 constexpr glm::dvec2 kTexelCentre(0.5 + 1e-6, 0.5 + 0.618e-6);
 
-/// The least and the most x of a triangle between two heights.
+/// Returns the minimum and maximum x of the part of a triangle between y = `top` and y = `bottom`.
 glm::dvec2 xRangeBetween(const UvTriangle& corners, double top, double bottom) {
   glm::dvec2 span(1e9, -1e9);
   for (int i = 0; i < 3; ++i) {
@@ -27,7 +28,7 @@ glm::dvec2 xRangeBetween(const UvTriangle& corners, double top, double bottom) {
   return span;
 }
 
-/// Finds a triangle's points that are nearest to others.
+/// Finds the point of a triangle that is closest to a given point. All coordinates are in texels.
 class ClosestPointFinder {
  public:
   explicit ClosestPointFinder(const UvTriangle& corners)
@@ -36,7 +37,7 @@ class ClosestPointFinder {
     inverseArea_ = std::abs(area) > 1e-12 ? 1 / area : 0;
   }
 
-  /// Gives the distance.
+  /// Stores the closest point in `barycentrics`, and returns its distance, which is 0 if `point` is inside.
   double findClosest(glm::dvec2 point, glm::dvec3& barycentrics) const {
     barycentrics.y = signedArea({corners_[0], point, corners_[2]}) * inverseArea_;
     barycentrics.z = signedArea({corners_[0], corners_[1], point}) * inverseArea_;
@@ -44,13 +45,16 @@ class ClosestPointFinder {
     double distance = 0;
     if (inverseArea_ == 0 || std::min({barycentrics.x, barycentrics.y, barycentrics.z}) < 0)
       distance = moveToEdge(point, barycentrics);
-    // On the very edge, a point could lie in the plane of a wall that meets it there, and see through that.
-    const double inward = 0.05 / std::max(glm::distance(point, centroid_), 0.1);
+    // Move the point slightly towards the centroid. Exactly on an edge, it could lie in the plane of a wall
+    // that meets the triangle there, and its rays would pass through that wall.
+    constexpr double kInsetInTexels = 0.05;
+    const double inward = kInsetInTexels / std::max(glm::distance(point, centroid_), 0.1);
     barycentrics = glm::mix(barycentrics, glm::dvec3(1.0 / 3), inward);
     return distance;
   }
 
  private:
+  /// Moves `point` to the closest point on the triangle's edges, and returns the distance, which is never 0.
   double moveToEdge(glm::dvec2& point, glm::dvec3& barycentrics) const {
     double minSquared = std::numeric_limits<double>::infinity();
     const glm::dvec2 outside = point;
@@ -138,8 +142,10 @@ std::vector<UvFragment> UvRaster::rasteriseTile(std::size_t index) const {
         glm::dvec3 barycentrics;
         const double distance = finder.findClosest(glm::dvec2(x, y) + kTexelCentre, barycentrics);
         if (distance <= kHalfDiagonal)
-          fragments.push_back(
-              {{x, y}, entry.triangle, {barycentrics.y, barycentrics.z}, static_cast<float>(distance)});
+          fragments.push_back({.texel = {x, y},
+                               .triangle = entry.triangle,
+                               .barycentrics = {barycentrics.y, barycentrics.z},
+                               .distance = static_cast<float>(distance)});
       }
     }
   }
