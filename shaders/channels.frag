@@ -1,8 +1,10 @@
 #version 330 core
 #extension GL_GOOGLE_include_directive : require
 
-// Shows one channel of the pipeline as an image.
-// Variants: OCCLUSION, SHOW_ALBEDO or SHOW_NORMAL; with none of them, the position through uViewToOutput.
+// Writes the occlusion, or one channel of the G-buffer, as an unlit image.
+//
+// Optional macros: OCCLUSION, SHOW_ALBEDO or SHOW_NORMAL chooses the channel. With none of them, the shader writes the
+// view-space position transformed by uViewToOutput, which gives the depth and position passes.
 
 #include "gbuffer.glsl"
 #include "resolve.glsl"
@@ -17,8 +19,8 @@ float meanVisibility() {
   return sum / float(kSamples);
 }
 
-// With the covered share as alpha, multiplied in.
-vec4 meanOverModel() {
+// Returns the output pixel's mean albedo or normal, premultiplied by its coverage, which is in alpha.
+vec4 meanOverCovered() {
   vec4 sum = vec4(0.0);
   for (int i = 0; i < kSamples; ++i) {
     ivec2 pixel = samplePixel(i);
@@ -34,12 +36,14 @@ vec4 meanOverModel() {
   return sum / float(kSamples);
 }
 
-// Averages the nearest surface only: a mean across an edge would be a point in mid-air.
+// Returns the mean position of the output pixel's samples on the nearest surface. A mean across a depth edge would be a
+// point in mid-air.
 vec4 nearestPosition() {
   float nearest = depthAt(samplePixel(0));
   for (int i = 1; i < kSamples; ++i) nearest = min(nearest, depthAt(samplePixel(i)));
   if (isBackground(nearest)) return vec4(0.0);
-  float farthest = nearest + 8.0 * float(SUPERSAMPLE) * pixelWidthAt(nearest);
+  const float kMaxDepthSpread = 8.0;  // In output pixel widths. A sample further back is on another surface.
+  float farthest = nearest + kMaxDepthSpread * float(SUPERSAMPLE) * pixelWidthAt(nearest);
   vec4 sum = vec4(0.0);
   for (int i = 0; i < kSamples; ++i) {
     float depth = depthAt(samplePixel(i));
@@ -52,9 +56,9 @@ void main() {
 #if defined(OCCLUSION)
   oValue = vec4(meanVisibility());
 #elif defined(SHOW_ALBEDO)
-  oValue = finishColour(meanOverModel());
+  oValue = finishColour(meanOverCovered());
 #elif defined(SHOW_NORMAL)
-  oValue = storedAlpha(meanOverModel());
+  oValue = storedAlpha(meanOverCovered());
 #else
   oValue = nearestPosition();
 #endif

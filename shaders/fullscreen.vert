@@ -1,6 +1,6 @@
 #version 330 core
 
-// One triangle that covers the viewport, made from the vertex's number alone.
+// Draws one triangle that covers the viewport. It needs no vertex attributes.
 void main() {
   gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);
 }

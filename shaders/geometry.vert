@@ -1,20 +1,23 @@
 #version 330 core
 
+// Transforms the model's vertices for the G-buffer. lib/render/raster/projection.cpp is the C++ counterpart.
+//
+// Optional macros: VERTEX_ALPHA.
+
 layout(location = 0) in vec3 aPosition;
 layout(location = 1) in vec3 aNormal;
 layout(location = 2) in vec2 aTexcoord;
-layout(location = 3) in vec4 aColour;  // sRGB; alpha is 0 where the vertex has none.
-
+layout(location = 3) in vec4 aColour;  // sRGB. Alpha is 0 if the vertex has no colour.
 layout(location = 4) in float aAlpha;
 
 uniform mat4 uModelToView;
 uniform mat4 uViewToClip;
-uniform vec2 uSubpixels;  // Steps of 1/256 pixel from the viewport's centre to its edges.
+uniform vec2 uSubpixels;  // Half the viewport's size, in units of 1/256 pixel.
 
-// Coplanar faces and depth peeling draw a triangle with several programs, which must all place it alike.
+// Coplanar faces and depth peeling draw one triangle with several programs, which must all give it the same position.
 invariant gl_Position;
 
-out vec3 vPosition;
+out vec3 vPosition;  // In view space.
 out vec3 vNormal;
 out vec2 vTexcoord;
 out vec4 vColour;
@@ -36,7 +39,8 @@ void main() {
   vAlpha = aAlpha;
 #endif
   vec4 clip = uViewToClip * position;
-  // Most rasterisers snap vertices to this grid, and some do not. Snapped here, all cover the same pixels.
+  // Most rasterisers snap vertices to a grid of 1/256 pixel, but some do not. Snapping here makes them all cover the
+  // same pixels. A vertex behind the eye or far outside the viewport is left alone.
   if (all(lessThan(abs(clip.xy), vec2(4.0 * clip.w)))) {
     clip.xy = floor(clip.xy / clip.w * uSubpixels + 0.5) / uSubpixels * clip.w;
   }

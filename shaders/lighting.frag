@@ -1,21 +1,23 @@
 #version 330 core
 #extension GL_GOOGLE_include_directive : require
 
-// Deferred Blinn-Phong, in which occlusion scales the ambient term and nothing else.
-// lib/render/shading/lighting.cpp and point_light-inl.h are its twins.
-// Constants: LIGHTS. Variants: OCCLUSION, SPLIT, GROUND.
+// Deferred Blinn-Phong lighting, in which occlusion scales the ambient term and nothing else.
+// lib/render/shading/lighting.cpp and point_light-inl.h are the SIMD version.
+//
+// Macros with values: LIGHTS (the number of point lights).
+// Optional macros: OCCLUSION (apply occlusion), SPLIT (but only in the right half), GROUND (there is a ground plane).
 
 #include "gbuffer.glsl"
 #include "resolve.glsl"
 
 #if LIGHTS > 0
-uniform vec4 uLightPlaces[LIGHTS];  // Position, then range.
-uniform vec4 uLightColours[LIGHTS];  // Colour, then the strength of the highlight.
+uniform vec4 uLightPlaces[LIGHTS];  // The view-space position (xyz) and the range (w).
+uniform vec4 uLightColours[LIGHTS];  // The colour (rgb) and the strength of the specular highlight (a).
 #endif
 uniform float uAmbient;
 uniform float uShininess;
-uniform vec2 uAttenuation;
-uniform vec4 uGround;  // Centre, then the distance at which it has faded out.
+uniform vec2 uAttenuation;  // The linear and quadratic coefficients.
+uniform vec4 uGround;  // The ground's view-space centre (xyz), and the distance at which it has faded out (w).
 
 out vec4 oColour;
 
@@ -25,19 +27,22 @@ vec3 directLight(vec3 position, vec3 normal, vec3 albedo) {
   vec3 toEye = towardEye(position);
   for (int i = 0; i < LIGHTS; ++i) {
     vec3 toLight = uLightPlaces[i].xyz - position;
-    float span = max(length(toLight), 1e-20);
-    toLight *= 1.0 / span;
+    float lightDistance = max(length(toLight), 1e-20);
+    toLight *= 1.0 / lightDistance;
     vec3 halfway = toLight + toEye;
-    float alignment = dot(normal, halfway) * inversesqrt(max(dot(halfway, halfway), 1e-20));
-    float highlight = alignment > 0.0 ? pow(min(alignment, 1.0), uShininess) : 0.0;
-    float falloff = span > uLightPlaces[i].w ? 0.0 : 1.0 / (1.0 + span * (uAttenuation.x + span * uAttenuation.y));
-    sum += uLightColours[i].rgb * (albedo * max(dot(normal, toLight), 0.0) + highlight * uLightColours[i].a) * falloff;
+    float nDotH = dot(normal, halfway) * inversesqrt(max(dot(halfway, halfway), 1e-20));
+    float specular = nDotH > 0.0 ? pow(min(nDotH, 1.0), uShininess) : 0.0;
+    bool isOutOfRange = lightDistance > uLightPlaces[i].w;
+    float attenuation =
+        isOutOfRange ? 0.0 : 1.0 / (1.0 + lightDistance * (uAttenuation.x + lightDistance * uAttenuation.y));
+    float nDotL = max(dot(normal, toLight), 0.0);
+    sum += uLightColours[i].rgb * (albedo * nDotL + specular * uLightColours[i].a) * attenuation;
   }
 #endif
   return sum;
 }
 
-// With alpha multiplied in.
+// Returns the linear colour of one G-buffer sample, with premultiplied alpha.
 vec4 shadeSample(ivec2 pixel) {
   float depth = depthAt(pixel);
   if (isBackground(depth)) return vec4(0.0);
@@ -51,17 +56,20 @@ vec4 shadeSample(ivec2 pixel) {
   vec3 position = positionAt(pixel, depth);
   vec4 albedo = albedoAt(pixel);
   vec4 colour = vec4(uAmbient * albedo.rgb * visibility + directLight(position, normalAt(pixel), albedo.rgb), 1.0);
-  if (abs(albedo.a - 0.5) < 0.25) colour.rgb = albedo.rgb;
+  bool isUnlit = abs(albedo.a - 0.5) < 0.25;
+  if (isUnlit) colour.rgb = albedo.rgb;
 #ifndef FLOAT_OUTPUT
-  colour = min(colour, 1.0);  // Before averaging, or an edge in strong light would be jagged.
+  colour = min(colour, 1.0);  // Clamp before averaging, or an edge in strong light would be jagged.
 #endif
 #ifdef GROUND
-  if (albedo.a < 0.25) {
+  bool isGround = albedo.a < 0.25;
+  if (isGround) {
 #ifdef TRANSPARENT
-    colour = vec4(0.0, 0.0, 0.0, 1.0 - visibility);
+    colour = vec4(0.0, 0.0, 0.0, 1.0 - visibility);  // The ground shows only its occlusion, as a shadow catcher.
 #endif
-    float presence = 1.0 - smoothstep(0.2, 1.0, distance(position, uGround.xyz) / uGround.w);
-    colour *= presence * presence;
+    // The ground fades into the background, as in groundCoverage() of lib/render/frame/view.h.
+    float fade = 1.0 - smoothstep(0.2, 1.0, distance(position, uGround.xyz) / uGround.w);
+    colour *= fade * fade;
   }
 #endif
   return colour;
