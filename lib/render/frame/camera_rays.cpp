@@ -25,10 +25,11 @@ UvFootprint CameraRays::computeFootprint(glm::ivec2 sample, const std::array<glm
   const glm::dvec3 normal = glm::cross(edge1, edge2);
   const glm::dvec3 rayDirection = direction(sample);
   const auto differential = [&](int axis) {
-    // A GPU takes the difference to the other sample of the same two by two, which lies behind an odd one.
+    // A GPU takes differences within each 2x2 quad, so an odd sample's neighbour is the one before it.
     const double sign = sample[axis] % 2 == 0 ? 1 : -1;
     const glm::dvec3 neighbourOffset = sign * glm::dvec3(originSteps[axis] + directionSteps[axis] * distance);
     const glm::dvec3 neighbourDirection = rayDirection + sign * glm::dvec3(directionSteps[axis]);
+    // Intersect the neighbour's ray with the triangle's plane, by Cramer's rule.
     const glm::dvec3 moment = glm::cross(neighbourOffset, neighbourDirection);
     return glm::vec2(glm::dvec2(-glm::dot(moment, edge2), glm::dot(moment, edge1)) *
                      (sign / glm::dot(normal, neighbourDirection)));

@@ -1,3 +1,5 @@
+// The ray through each sample of a camera's frame, and its ray differentials for texture filtering.
+
 #pragma once
 
 #include <glm/mat2x3.hpp>
@@ -7,10 +9,12 @@
 
 namespace ssao {
 
-/// A camera's lines of sight, in model space. They start on the near plane, and their unit is depth's.
+/// The rays of a camera, in model space. Each starts on the near plane. Its direction is not normalised: one
+/// unit of distance along a ray adds one unit of depth.
 struct CameraRays {
   explicit CameraRays(const Camera& camera);
 
+  /// Returns the offset of a sample's centre from the view axis, in samples.
   [[nodiscard]] glm::vec2 offsetFromCentre(glm::ivec2 sample) const {
     return glm::vec2(sample) + centreOffset;
   }
@@ -21,17 +25,18 @@ struct CameraRays {
     return forward + directionSteps * offsetFromCentre(sample);
   }
 
-  /// Of the weights of a triangle's corners, where a sample's line meets it `distance` along.
+  /// Returns the barycentrics of a hit, with their screen-space differentials. The sample's ray hits
+  /// `triangle` at `barycentrics`, after `distance`.
   [[nodiscard]] UvFootprint computeFootprint(glm::ivec2 sample, const std::array<glm::vec3, 3>& triangle,
                                              glm::vec2 barycentrics, float distance) const;
 
-  glm::vec2 centreOffset;
-  glm::vec3 centreOrigin;
-  glm::vec3 forward;
-  glm::mat2x3 originSteps;  ///< For one sample across, and one up.
-  glm::mat2x3 directionSteps;
+  glm::vec2 centreOffset;      ///< Turns a sample's index into its offset from the view axis.
+  glm::vec3 centreOrigin;      ///< The origin of the ray on the view axis.
+  glm::vec3 forward;           ///< The direction of the ray on the view axis.
+  glm::mat2x3 originSteps;     ///< How the origin changes for one sample to the right, and one up.
+  glm::mat2x3 directionSteps;  ///< How the direction changes for one sample to the right, and one up.
   float nearDepth;
-  float maxDistance;
+  float maxDistance;  ///< The distance from the near plane to the far plane.
 };
 
 }  // namespace ssao

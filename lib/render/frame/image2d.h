@@ -1,3 +1,5 @@
+// Image2D: the two-dimensional array that holds each per-pixel result of the CPU pipeline.
+
 #pragma once
 
 #include <algorithm>
@@ -8,28 +10,31 @@
 
 namespace ssao {
 
-/// The most floats that the vector code handles at once.
+/// The largest number of float lanes that the SIMD code uses, on any target.
 inline constexpr int kMaxLanes = 16;
 
-/// One value for each pixel, bottom row first. Rows are padded for whole vector loads and stores.
+/// One value for each pixel, with the bottom row first. Each row is aligned and padded, so that SIMD code can
+/// load and store whole vectors. The image may hold only some of its rows.
 template <typename T>
 class Image2D {
  public:
   Image2D() = default;
 
-  /// Only the padding is initialised.
+  /// Allocates a whole image. The row padding is set to `padding`, and the pixels are left uninitialised.
   explicit Image2D(glm::ivec2 size, T padding = {}) : Image2D(size, {0, size.y}, padding) {}
 
-  /// It holds only these rows of an image of that size.
+  /// Allocates only `rows` of an image of this size. The pixels are left uninitialised.
   Image2D(glm::ivec2 size, RowRange rows, T padding)
       : size_(size),
         rows_(rows),
-        // An odd number of cache lines, so that the pixels of a column do not compete for one cache set.
+        // A row takes an odd number of cache lines, so that a column's pixels do not compete for a cache set.
         stride_(((size.x + kMaxLanes - 1) / kMaxLanes | 1) * kMaxLanes),
         values_(static_cast<std::size_t>(stride_) * rows.count()) {
-    // This is the first touch of its pages, which the kernel must clear. One huge page goes to each task.
+    // This is the first write to the pages, so the operating system must clear them. Each task takes one huge
+    // page.
+    constexpr unsigned kHugePageBytes = 1U << 21U;
     parallelRanges(
-        rows.count(), (1U << 21U) / sizeof(T) / stride_ + 1, [&](std::size_t first, std::size_t end) {
+        rows.count(), kHugePageBytes / sizeof(T) / stride_ + 1, [&](std::size_t first, std::size_t end) {
           for (int y = rows.first + static_cast<int>(first); y < rows.first + static_cast<int>(end); ++y)
             std::fill(row(y) + size.x, row(y) + stride_, padding);
         });
@@ -46,9 +51,13 @@ class Image2D {
   [[nodiscard]] bool empty() const { return values_.empty(); }
   [[nodiscard]] T& at(glm::ivec2 pixel) { return row(pixel.y)[pixel.x]; }
   [[nodiscard]] const T& at(glm::ivec2 pixel) const { return row(pixel.y)[pixel.x]; }
+  /// Returns the size of the whole image, including any rows that are not held.
   [[nodiscard]] glm::ivec2 size() const { return size_; }
+  /// Returns the number of values from the start of one row to the start of the next.
   [[nodiscard]] int stride() const { return stride_; }
+  /// Returns the rows that are held.
   [[nodiscard]] RowRange rows() const { return rows_; }
+  /// Returns the pixels that are held.
   [[nodiscard]] Tile area() const { return rows_.toTile(size_.x); }
   [[nodiscard]] T* row(int y) { return values_.data() + rowOffset(y); }
   [[nodiscard]] const T* row(int y) const { return values_.data() + rowOffset(y); }

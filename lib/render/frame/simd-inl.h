@@ -1,9 +1,13 @@
-// Vectors with one pixel in each lane. Highway includes this once for each target, hence the toggling guard.
-#if defined(SSAO_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SSAO_LANES_INL_H
-#undef SSAO_LANES_INL_H
+// The SIMD types and helpers of the CPU pipeline, which processes one pixel in each lane. They are built on
+// Google's Highway library.
+//
+// Highway compiles a file once for each instruction set, which it calls a target. A header that ends in
+// -inl.h must be included again for each target, so its include guard toggles.
+#if defined(SSAO_SIMD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_SIMD_INL_H
+#undef SSAO_SIMD_INL_H
 #else
-#define SSAO_LANES_INL_H
+#define SSAO_SIMD_INL_H
 #endif
 
 #include <hwy/highway.h>
@@ -22,11 +26,13 @@ using FloatTag = hn::CappedTag<float, kMaxLanes>;
 using IntTag = hn::RebindToSigned<FloatTag>;
 using SimdFloat = hn::Vec<FloatTag>;
 
+// These tags tell a Highway function which lane type to use.
 inline constexpr FloatTag kFloats;
 inline constexpr IntTag kInts;
 inline constexpr hn::RebindToUnsigned<FloatTag> kUints;
 using SimdUint = hn::Vec<hn::RebindToUnsigned<FloatTag>>;
 
+/// One 3D vector or RGB colour in each lane, as a structure of arrays.
 struct SimdVec3 {
   SimdFloat x;
   SimdFloat y;
@@ -37,6 +43,7 @@ HWY_INLINE int laneCount() {
   return static_cast<int>(hn::Lanes(kFloats));
 }
 
+/// Returns `value` in every lane.
 HWY_INLINE SimdFloat splat(float value) {
   return hn::Set(kFloats, value);
 }
@@ -45,15 +52,15 @@ HWY_INLINE SimdFloat saturate(SimdFloat value) {
   return hn::Min(hn::Max(value, splat(0)), splat(1));
 }
 
-/// Bit i is for lane i.
+/// Converts a mask to an integer whose bit i is set if lane i is true.
 HWY_INLINE std::uint64_t laneBits(hn::Mask<FloatTag> mask) {
   std::array<std::uint8_t, 8> bytes{};
   hn::StoreMaskBits(kFloats, mask, bytes.data());
   return std::bit_cast<std::uint64_t>(bytes);
 }
 
-/// For values from 0 to 2^23: added to that, a float has the whole number in its lowest bits. A conversion
-/// would spend four times as long on guarding against overflow.
+/// Rounds values from 0 to 2^23 to the nearest integer. Adding 2^23 leaves that integer in the float's low
+/// bits. An ordinary conversion takes four times as long, because it guards against overflow.
 HWY_INLINE hn::Vec<IntTag> roundToInt(SimdFloat value) {
   return hn::And(hn::BitCast(kInts, value + splat(8388608)), hn::Set(kInts, 0x7FFFFF));
 }
@@ -71,7 +78,7 @@ HWY_INLINE SimdVec3 normalised(const SimdVec3& vector) {
   return {vector.x * scale, vector.y * scale, vector.z * scale};
 }
 
-/// The same as decodeNormal().
+/// Decodes octahedral normals. This is the SIMD version of decodeNormal().
 HWY_INLINE SimdVec3 unpackNormals(SimdUint packed) {
   const SimdFloat low = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::And(packed, hn::Set(kUints, 0xFFFF))));
   const SimdFloat high = hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<16>(packed)));
@@ -82,11 +89,12 @@ HWY_INLINE SimdVec3 unpackNormals(SimdUint packed) {
   return normalised({x - hn::CopySign(fold, x), y - hn::CopySign(fold, y), z});
 }
 
+/// Loads and decodes the normals of consecutive pixels.
 HWY_INLINE SimdVec3 loadNormals(const std::uint32_t* packed) {
   return unpackNormals(hn::LoadU(kUints, packed));
 }
 
-/// The reverse of that, for normals of any length.
+/// Returns the octahedral encoding of normals, which need not have unit length.
 HWY_INLINE hn::Vec<IntTag> packNormals(const SimdVec3& normal) {
   const SimdFloat scale =
       splat(32767) / hn::Max(hn::Abs(normal.x) + hn::Abs(normal.y) + hn::Abs(normal.z), splat(1e-20F));
@@ -98,7 +106,7 @@ HWY_INLINE hn::Vec<IntTag> packNormals(const SimdVec3& normal) {
   return hn::Or(roundToInt(low + splat(32768)), hn::ShiftLeft<16>(roundToInt(high + splat(32768))));
 }
 
-/// The same as decodeAlbedo().
+/// Decodes packed albedos. This is the SIMD version of decodeAlbedo().
 HWY_INLINE SimdVec3 unpackAlbedos(SimdUint packed) {
   const auto squared = [](SimdUint bits) HWY_ATTR {
     const SimdFloat root =
@@ -108,7 +116,7 @@ HWY_INLINE SimdVec3 unpackAlbedos(SimdUint packed) {
   return {squared(packed), squared(hn::ShiftRight<10>(packed)), squared(hn::ShiftRight<20>(packed))};
 }
 
-/// The same as encodeAlbedo().
+/// Packs albedos for the G-buffer. This is the SIMD version of encodeAlbedo().
 HWY_INLINE SimdUint packAlbedos(const SimdVec3& albedo, SurfaceKind kind) {
   const auto root = [](SimdFloat value) HWY_ATTR {
     return hn::BitCast(kUints, roundToInt(hn::Floor(hn::Sqrt(saturate(value)) * splat(1023) + splat(0.5F))));
@@ -117,17 +125,17 @@ HWY_INLINE SimdUint packAlbedos(const SimdVec3& albedo, SurfaceKind kind) {
          hn::Set(kUints, static_cast<std::uint32_t>(kind) << 30U);
 }
 
-/// How far right of the frame's centre the pixels from `x` on are.
+/// Returns how far the pixels x, x + 1, ... are to the right of the view axis, in pixel widths.
 HWY_INLINE SimdFloat columnsFromCentre(const Lens& lens, int x) {
   return hn::ConvertTo(kFloats, hn::Iota(kInts, x)) + splat(0.5F - lens.centre().x);
 }
 
-/// In the width of a pixel too.
+/// Returns how far row `y` is above the view axis, in pixel widths (not heights).
 HWY_INLINE SimdFloat rowFromCentre(const Lens& lens, int y) {
   return splat((static_cast<float>(y) + 0.5F - lens.centre().y) / lens.focalRatio);
 }
 
-/// Marks all of a tile as not occluded.
+/// Sets the visibility of every pixel in the tile to 1.
 inline void fillUnoccluded(const Tile& tile, Image2D<float>& result) {
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount())

@@ -1,10 +1,10 @@
-// Arithmetic on points and colours, one in each lane. It is never fused, and so has the bits of GLM's. The
-// guard toggles for each of Highway's targets.
-#if defined(SSAO_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef SSAO_VECTORS_INL_H
-#undef SSAO_VECTORS_INL_H
+// SIMD arithmetic on points and colours, one in each lane. It uses no fused multiply-add, so its results
+// match GLM's bit for bit. The include guard toggles for each Highway target.
+#if defined(SSAO_SIMD_VEC3_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SSAO_SIMD_VEC3_INL_H
+#undef SSAO_SIMD_VEC3_INL_H
 #else
-#define SSAO_VECTORS_INL_H
+#define SSAO_SIMD_VEC3_INL_H
 #endif
 
 #include <glm/mat3x3.hpp>
@@ -17,7 +17,7 @@ namespace ssao::HWY_NAMESPACE {
 using SimdMask = hn::Mask<FloatTag>;
 using SimdInt = hn::Vec<IntTag>;
 
-/// A vector in memory, for code that goes lane by lane.
+/// The lanes of a SIMD vector in memory, for code that handles them one at a time.
 template <typename T>
 struct alignas(64) LaneArray : std::array<T, kMaxLanes> {};
 
@@ -27,7 +27,7 @@ HWY_INLINE LaneArray<float> storeLanes(SimdFloat values) {
   return lanes;
 }
 
-/// The same for three.
+/// The lanes of a SimdVec3 in memory, for code that handles them one at a time.
 struct Vec3LaneArray {
   std::array<LaneArray<float>, 3> components{};
 
@@ -49,7 +49,7 @@ struct Vec3LaneArray {
   }
 };
 
-/// The reverse of laneBits().
+/// Converts an integer to a mask whose lane i is true if bit i is set.
 HWY_INLINE SimdMask maskFromBits(std::uint64_t bits) {
   const auto bytes = std::bit_cast<std::array<std::uint8_t, 8>>(bits);
   return hn::LoadMaskBits(kFloats, bytes.data());
@@ -85,7 +85,7 @@ HWY_INLINE SimdFloat unfusedDot(const SimdVec3& a, const SimdVec3& b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-/// Its products with the three columns.
+/// Multiplies a row vector by a matrix, as GLM does: each component is the dot product with one column.
 HWY_INLINE SimdVec3 operator*(const SimdVec3& vector, const glm::mat3& matrix) {
   return {unfusedDot(vector, splat(matrix[0])), unfusedDot(vector, splat(matrix[1])),
           unfusedDot(vector, splat(matrix[2]))};
@@ -96,6 +96,7 @@ HWY_INLINE Value lerpLanes(const Value& from, const Value& to, SimdFloat fractio
   return from * (splat(1) - fraction) + to * fraction;
 }
 
+/// Returns `first` in the lanes where `condition` is true, and `second` in the others.
 HWY_INLINE SimdVec3 select(SimdMask condition, const SimdVec3& first, const SimdVec3& second) {
   return {hn::IfThenElse(condition, first.x, second.x), hn::IfThenElse(condition, first.y, second.y),
           hn::IfThenElse(condition, first.z, second.z)};

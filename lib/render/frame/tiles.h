@@ -1,3 +1,5 @@
+// Rectangles and row ranges of pixels, and a parallel loop over the tiles of a rectangle.
+
 #pragma once
 
 #include <algorithm>
@@ -8,12 +10,12 @@
 
 namespace ssao {
 
-/// The sample that stands for one cell of `step` by `step` samples.
+/// Returns the sample that represents a cell of `step` by `step` samples in a downsampled frame.
 inline glm::ivec2 centreSampleOfCell(glm::ivec2 cell, int step) {
   return cell * step + step / 2;
 }
 
-/// The pixels from `first` up to, but without, `end`.
+/// A rectangle of pixels. `first` is included, and `end` is excluded.
 struct Tile {
   glm::ivec2 first;
   glm::ivec2 end;
@@ -23,7 +25,7 @@ inline bool isWithin(const Tile& inner, const Tile& outer) {
   return glm::max(inner.first, outer.first) == inner.first && glm::min(inner.end, outer.end) == inner.end;
 }
 
-/// The rows from `first` up to, but without, `end`.
+/// A range of rows. `first` is included, and `end` is excluded.
 struct RowRange {
   int first = 0;
   int end = 0;
@@ -35,8 +37,9 @@ struct RowRange {
   bool operator==(const RowRange&) const = default;
 };
 
-/// Calls `task` for each tile of an area, on all cores. A core goes down a stack of so many tiles, and then
-/// across.
+/// Splits `area` into tiles, and calls `task` for each one in parallel. The tiles are handed out in vertical
+/// stacks of `stackHeight`, one stack after another along the row, which keeps consecutive tiles close
+/// together.
 inline void forEachTile(const Tile& area, glm::ivec2 tileSize, const std::function<void(const Tile&)>& task,
                         int stackHeight = 1) {
   const glm::ivec2 counts = (area.end - area.first + tileSize - 1) / tileSize;

@@ -1,3 +1,5 @@
+// What a G-buffer is drawn from, apart from the model: the placed camera, the ground plane and the options.
+
 #pragma once
 
 #include <array>
@@ -16,53 +18,54 @@ using GroundQuad = std::array<glm::vec3, 4>;
 
 inline constexpr float kGroundAlbedo = 0.75F;
 
-/// The ground is a square that fades into the background before its edges.
+/// The ground plane, in model space. It is a square that fades into the background before its edges.
 struct Ground {
   GroundQuad corners{};
   glm::vec3 centre{};
   glm::vec3 normal{};
-  float halfSize = 0;  ///< From the centre to an edge.
+  float halfSize = 0;  ///< The distance from the centre to an edge.
   bool operator==(const Ground&) const = default;
 };
 
-/// How much of it is there, at this share of its reach.
+/// Returns the ground's opacity at a distance from its centre, which is given as a fraction of
+/// Ground::halfSize. The fade starts at a fifth of the way to the edge.
 inline float groundCoverage(float distanceFraction) {
   const float fade = 1 - glm::smoothstep(0.2F, 1.0F, distanceFraction);
   return fade * fade;
 }
 
-/// What a camera inside a room knows of the space around it.
+/// The space around a camera that stands inside a room, in model space.
 struct Interior {
-  double diagonal = 0;    ///< Of the bounds of what is in view. Lengths in percent refer to it.
-  glm::dvec3 keyLight{};  ///< The two default lights, which stand in free space.
-  glm::dvec3 fillLight{};
+  double diagonal = 0;     ///< The diagonal of the bounds of what is in view. Percentages refer to it.
+  glm::dvec3 keyLight{};   ///< The position of the default key light, in free space.
+  glm::dvec3 fillLight{};  ///< The position of the default fill light, in free space.
   bool operator==(const Interior&) const = default;
 };
 
-/// Everything is in model space.
+/// A camera that has been placed for a model. Positions are in model space, and depths are in model units.
 struct Camera {
   glm::dvec3 eye{};
   glm::dvec3 target{};
-  glm::dmat4 view{1};
+  glm::dmat4 view{1};  ///< Transforms model space to view space.
   Lens lens;
   double nearestModelDepth = 0;
   double farthestModelDepth = 0;
   double nearPlane = 0;
   double farPlane = 0;
-  std::optional<Ground> ground;      ///< If one was asked for, and the eye is above it.
-  std::optional<Interior> interior;  ///< Only under `--eye inside`.
+  std::optional<Ground> ground;      ///< Present if a ground was requested and the eye is above it.
+  std::optional<Interior> interior;  ///< Present only with `--eye inside`.
   bool operator==(const Camera&) const = default;
 };
 
-/// All that a G-buffer depends on besides the model.
+/// Everything that a G-buffer depends on, apart from the model.
 struct GeometryParams {
   Camera camera;
   SurfaceSettings surface;
-  bool hasGuardBandAndLayers = false;  ///< With a guard band, and the surfaces behind the first.
-  bool storesHits = false;             ///< With the triangle of each sample.
-  bool stopsAtGlass = false;           ///< If not, it has what lies behind that.
-  bool skipsAlbedo = false;            ///< With no albedo.
-  std::optional<RowRange> strip = {};  ///< If it holds no more than that.
+  bool hasGuardBandAndLayers = false;  ///< Adds the guard band and the depth layers that gtao needs.
+  bool storesHits = false;             ///< Fills GBuffer::hits.
+  bool stopsAtGlass = false;           ///< Records glass itself, and not the surface behind it.
+  bool skipsAlbedo = false;            ///< Leaves GBuffer::albedo empty.
+  std::optional<RowRange> strip = {};  ///< If present, only these rows are drawn.
   bool operator==(const GeometryParams&) const = default;
 };
 

@@ -20,12 +20,13 @@
 namespace ssao::gl {
 namespace {
 
+/// A device that EGL lists, before it has been started.
 struct EglCandidate {
   EGLenum platform;
   void* native;
   bool software;
-  bool isNvidia = false;                    ///< It belongs to NVIDIA's own driver, and not to Mesa.
-  std::optional<EGLAttrib> cudaIndex = {};  ///< Among the GPUs that CUDA_VISIBLE_DEVICES leaves.
+  bool isNvidia = false;                    ///< Whether it uses NVIDIA's own driver, and not Mesa.
+  std::optional<EGLAttrib> cudaIndex = {};  ///< Its index among the GPUs in CUDA_VISIBLE_DEVICES.
 };
 
 struct StartedDevice {
@@ -48,7 +49,7 @@ std::string installAdvice() {
   throw DeviceError(fmt::format("no usable OpenGL device: {}. {}", cause, advice));
 }
 
-/// libepoxy aborts the process when one of these is missing.
+/// Throws DeviceError if libEGL or libOpenGL is missing. libepoxy would abort the process instead.
 void probeLibraries() {
   if (const auto error = tryLoadingLibrary("libEGL.so.1"))
     throwNoUsableDevice(fmt::format("libEGL cannot be loaded ({})", *error), installAdvice());
@@ -64,7 +65,8 @@ bool hasExtension(const char* list, std::string_view name) {
   return std::find(names.begin(), names.end(), name) != names.end();
 }
 
-/// libepoxy looks for these among the current display's extensions, and aborts if the caller has one current.
+/// Looks up an EGL extension function. libepoxy is not used for this, because it searches the current
+/// display's extensions, and aborts if the host program has a display current.
 template <typename Function>
 Function loadEglFunction(const char* name) {
   const auto function = reinterpret_cast<Function>(eglGetProcAddress(name));
@@ -72,6 +74,7 @@ Function loadEglFunction(const char* name) {
   return function;
 }
 
+/// Lists the devices without starting them, with GPUs first. Throws DeviceError if there are none.
 std::vector<EglCandidate> findCandidates() {
   probeLibraries();
   const char* extensions = eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS);
@@ -83,10 +86,12 @@ std::vector<EglCandidate> findCandidates() {
     const auto queryDeviceString = loadEglFunction<PFNEGLQUERYDEVICESTRINGEXTPROC>("eglQueryDeviceStringEXT");
     for (EGLint i = 0; i < count; ++i) {
       const char* deviceExtensions = queryDeviceString(devices.at(i), EGL_EXTENSIONS);
-      EglCandidate& candidate = candidates.emplace_back(EglCandidate{
-          EGL_PLATFORM_DEVICE_EXT, devices.at(i), hasExtension(deviceExtensions, "EGL_MESA_device_software"),
-          hasExtension(deviceExtensions, "EGL_NV_device_cuda")});
-      // The query starts CUDA, so it is made only where the answer counts.
+      EglCandidate& candidate = candidates.emplace_back(
+          EglCandidate{.platform = EGL_PLATFORM_DEVICE_EXT,
+                       .native = devices.at(i),
+                       .software = hasExtension(deviceExtensions, "EGL_MESA_device_software"),
+                       .isNvidia = hasExtension(deviceExtensions, "EGL_NV_device_cuda")});
+      // This query starts CUDA, so it is made only when the answer is needed.
       if (EGLAttrib index = 0; candidate.isNvidia && std::getenv("CUDA_VISIBLE_DEVICES") != nullptr &&
                                loadEglFunction<PFNEGLQUERYDEVICEATTRIBEXTPROC>("eglQueryDeviceAttribEXT")(
                                    devices.at(i), EGL_CUDA_DEVICE_NV, &index) == EGL_TRUE)
@@ -95,17 +100,18 @@ std::vector<EglCandidate> findCandidates() {
   }
   std::stable_partition(candidates.begin(), candidates.end(),
                         [](const EglCandidate& entry) { return !entry.software; });
-  // Where no software device is listed, Mesa's surfaceless platform still falls back to one.
+  // If no software device is listed, Mesa's surfaceless platform still falls back to one.
   if ((candidates.empty() || !candidates.back().software) &&
       hasExtension(extensions, "EGL_MESA_platform_surfaceless")) {
-    candidates.push_back({EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, true});
+    candidates.push_back(
+        {.platform = EGL_PLATFORM_SURFACELESS_MESA, .native = EGL_DEFAULT_DISPLAY, .software = true});
   }
   if (candidates.empty()) throwNoUsableDevice("EGL has no driver that works without a display");
   return candidates;
 }
 
-/// Mesa 25.0 crashes on starting a hardware device under this variable, and other versions draw in software
-/// anyway.
+/// Returns whether LIBGL_ALWAYS_SOFTWARE rules out this device. With that variable set, Mesa 25.0 crashes
+/// when it starts a GPU, and other versions draw in software anyway.
 bool isDisabledByEnvironment(const EglCandidate& candidate) {
   const char* variable = std::getenv("LIBGL_ALWAYS_SOFTWARE");
   const std::string value = asciiLower(variable != nullptr ? variable : "");
@@ -113,11 +119,11 @@ bool isDisabledByEnvironment(const EglCandidate& candidate) {
          (value == "1" || value.starts_with('t') || value.starts_with('y'));
 }
 
-/// The indices that "auto" tries, in turn. EGL itself ignores CUDA_VISIBLE_DEVICES, by which a cluster gives
-/// each job its GPU.
+/// Returns the indices that "auto" tries, in order. It applies CUDA_VISIBLE_DEVICES, with which a cluster
+/// assigns a GPU to each job, because EGL itself ignores that variable.
 std::vector<int> computeAutomaticOrder(const std::vector<EglCandidate>& candidates) {
   const char* variable = std::getenv("CUDA_VISIBLE_DEVICES");
-  // If no GPU has an index although the variable names some, CUDA is missing, and nothing is known.
+  // If the variable names GPUs but none has a CUDA index, then CUDA is missing, and the variable is ignored.
   const bool followsCuda =
       variable != nullptr && (*variable == '\0' || *variable == '-' ||
                               std::ranges::any_of(candidates, [](const EglCandidate& entry) {
@@ -132,8 +138,8 @@ std::vector<int> computeAutomaticOrder(const std::vector<EglCandidate>& candidat
   return order;
 }
 
-/// The indices to try for a choice. Starting a driver can crash or take seconds, so a name of one of Mesa's
-/// software drivers leaves the hardware alone.
+/// Returns the indices of the devices to try for `choice`. Starting a driver can crash or take seconds, so
+/// GPUs are left out if `choice` names one of Mesa's software drivers.
 std::vector<int> findIndicesToTry(const std::string& choice, const std::vector<EglCandidate>& candidates) {
   if (choice == "auto") return computeAutomaticOrder(candidates);
   const auto number = parseNumber(choice);
@@ -155,7 +161,8 @@ EGLContext createContext(EGLDisplay display) {
   std::vector<EGLint> attributes = {EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_MINOR_VERSION, 3};
   attributes.insert(attributes.end(), {EGL_CONTEXT_OPENGL_PROFILE_MASK, EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT});
   const std::size_t requiredCount = attributes.size();
-  // Unless it is asked for, a reset of the GPU passes unnoticed, and leaves a corrupt image.
+  // Ask to be notified of a GPU reset, which would otherwise silently corrupt the image. If the driver cannot
+  // do that, try again with only the required attributes.
   attributes.insert(attributes.end(),
                     {EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, EGL_LOSE_CONTEXT_ON_RESET, EGL_NONE});
   const EGLenum callersApi = eglQueryAPI();
@@ -168,6 +175,7 @@ EGLContext createContext(EGLDisplay display) {
   return context;
 }
 
+/// Fills in the names and limits of `device` from the current context.
 void queryCurrentDevice(Device& device) {
   device.renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
   device.version = reinterpret_cast<const char*>(glGetString(GL_VERSION));
@@ -181,7 +189,8 @@ void queryCurrentDevice(Device& device) {
   device.maxSize = *std::min_element(limits.begin(), limits.end());
 }
 
-/// The display is never terminated: EGL shares it with everything else in the process.
+/// Initialises a device, and creates a context on it. If that fails, the result's `device.problem` says why.
+/// The display is never terminated, because EGL shares it with everything else in the process.
 StartedDevice startDevice(const EglCandidate& candidate, int index) {
   StartedDevice started;
   Device& device = started.device;
@@ -190,7 +199,7 @@ StartedDevice startDevice(const EglCandidate& candidate, int index) {
     device.problem = "LIBGL_ALWAYS_SOFTWARE is set";
     return started;
   }
-  // Its threads belong to the display, and start only once.
+  // The software driver's threads belong to the display, so they are started only once.
   static std::atomic<bool> softwareStarted = false;
   if (const int wanted = llvmpipeThreads();
       candidate.software && !softwareStarted && countStartableThreads(wanted) < wanted) {
@@ -249,8 +258,8 @@ int llvmpipeThreads() {
   const int cores = coreCount();
   const double threadsPerPool =
       parseNumber(variable != nullptr ? variable : "").value_or(cores > 1 ? cores : 0);
-  return 2 * static_cast<int>(std::clamp(threadsPerPool, 0.0,
-                                         kMaxThreadsPerPool));  // One pool rasterises, and one computes.
+  // llvmpipe has one pool for rasterising, and one for compute shaders.
+  return 2 * static_cast<int>(std::clamp(threadsPerPool, 0.0, kMaxThreadsPerPool));
 }
 
 bool isGlxCurrent() {

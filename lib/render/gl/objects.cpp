@@ -12,6 +12,7 @@ namespace {
 
 thread_local bool abandoning = false;
 
+/// Throws DeviceError if the GPU was reset, or if OpenGL has recorded an error.
 void checkErrors(const char* activity) {
   const GLenum error = glGetError();
   if (error == GL_CONTEXT_LOST || wasReset()) {
@@ -21,7 +22,7 @@ void checkErrors(const char* activity) {
                     activity));
   }
   if (error == GL_NO_ERROR) return;
-  for (int pending = 0; pending < 8; ++pending) glGetError();  // The next render starts clean.
+  for (int pending = 0; pending < 8; ++pending) glGetError();  // Clear them for the next render.
   if (error == GL_OUT_OF_MEMORY) {
     throw DeviceError(fmt::format(
         "the OpenGL device ran out of memory while {}; lower --size or --supersample, or allow more memory",
@@ -76,7 +77,7 @@ void deleteObject(ObjectKind kind, GLuint name) {
 bool wasReset() {
   GLint major = 0;
   glGetIntegerv(GL_MAJOR_VERSION, &major);
-  if (major == 0) return true;  // A lost context answers no other question, not even about its extensions.
+  if (major == 0) return true;  // A lost context answers no query, not even about its extensions.
   return epoxy_has_gl_extension("GL_ARB_robustness") && glGetGraphicsResetStatusARB() != GL_NO_ERROR;
 }
 
@@ -88,7 +89,7 @@ void finish(const char* activity) {
 Texture::Texture(glm::ivec2 size, Format format, const void* pixels, int stride)
     : object_(Object<ObjectKind::Texture>::generate()), size_(size), format_(format) {
   bind(0);
-  // Set first, so that the driver does not set memory aside for mipmaps.
+  // Set the filters before the upload, so that the driver does not reserve memory for mip levels.
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
   uploadNextLevel(pixels, stride);

@@ -1,3 +1,6 @@
+// Move-only owners of OpenGL objects, and helpers for drawing with them. An object's context must be current
+// whenever the object is created, used or destroyed.
+
 #pragma once
 
 #include <array>
@@ -8,8 +11,6 @@
 #include "scene/materials/material.h"
 #include "ssao/error.h"
 
-// Move-only owners of OpenGL objects. Their context must be current whenever one is made, used or destroyed.
-
 namespace ssao::gl {
 
 enum class ObjectKind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader, Program };
@@ -17,8 +18,8 @@ enum class ObjectKind { Texture, Buffer, VertexArray, Framebuffer, Query, Shader
 unsigned generateObject(ObjectKind kind);
 void deleteObject(ObjectKind kind, unsigned name);
 
-/// While one lives, this thread's owners let their objects go without deleting them. That is for those of a
-/// lost context: deleted by number, they would be those of whichever context is current.
+/// While this scope exists, owners on this thread release their objects without deleting them. Use it for the
+/// objects of a lost context: deleting them by name would delete the current context's objects instead.
 class AbandonScope {
  public:
   AbandonScope();
@@ -27,6 +28,7 @@ class AbandonScope {
   ~AbandonScope();
 };
 
+/// Owns one OpenGL object name, and deletes the object on destruction.
 template <ObjectKind kKind>
 class Object {
  public:
@@ -48,18 +50,21 @@ class Object {
   unsigned name_ = 0;
 };
 
-/// The GPU was reset during a render. The device itself is sound, and gets a new context for the next one.
+/// Thrown if the GPU was reset during a render. The device still works, and gets a new context for the next
+/// one.
 class ResetError : public DeviceError {
  public:
   using DeviceError::DeviceError;
 };
 
-/// Whether the GPU has been reset under the current context, as far as the driver tells.
+/// Returns whether the driver reports a GPU reset for the current context.
 bool wasReset();
 
-/// Waits for the GPU. Throws DeviceError if it was reset, or any call since the last check failed.
+/// Waits for the GPU. Throws DeviceError if it was reset, or if any call has failed since the last check.
+/// `activity` completes the message, as in "OpenGL error 0x500 while drawing the model".
 void finish(const char* activity);
 
+/// A texture format: the internalformat, format and type arguments of glTexImage2D().
 struct Format {
   int internal;
   unsigned channels;
@@ -69,20 +74,20 @@ struct Format {
 extern const Format kR8, kRgba8, kSrgba8, kRg16, kRgb10A2, kR32f, kRg32f, kRgba32f, kDepth32f,
     kDepth32fStencil8;
 
-/// A 2D texture. A `stride` counts the pixels from one row to the next; 0 means that rows are packed.
+/// A 2D texture. A `stride` is the number of pixels from one row to the next, or 0 for tightly packed rows.
 class Texture {
  public:
   Texture() = default;
   Texture(glm::ivec2 size, Format format, const void* pixels = nullptr, int stride = 0);
 
-  /// Adds the next smaller mipmap level, of half the size rounded down.
+  /// Uploads the next mip level, which has half the size of the last, rounded down.
   void addLevel(const void* pixels);
 
-  /// Binds it for trilinear filtering, which needs all levels.
+  /// Binds the texture with trilinear filtering. All mip levels must have been added.
   void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool magnifiesNearest) const;
   void bind(int unit) const;
 
-  /// Without a margin of that many texels on each side.
+  /// Copies the texture into `pixels`, without a border of `margin` texels on each side.
   void read(void* pixels, int stride = 0, int margin = 0) const;
 
   explicit operator bool() const { return object_.get() != 0; }
@@ -99,14 +104,15 @@ class Texture {
   int levels_ = 0;
 };
 
-/// Stays bound to `target`.
+/// Creates a buffer that holds `count` bytes, and leaves it bound to `target`.
 Object<ObjectKind::Buffer> makeBuffer(unsigned target, const void* bytes, std::size_t count);
 
-/// Stays bound, with the viewport set to the textures' size. An absent texture leaves its output unused.
+/// Creates a framebuffer, leaves it bound, and sets the viewport to the textures' size. An empty Texture in
+/// `colours` discards that shader output.
 Object<ObjectKind::Framebuffer> makeFramebuffer(const std::vector<const Texture*>& colours,
                                                 const Texture* depth = nullptr);
 
-/// Runs the program in use once for each pixel of `target`, in strips of about `pixelsPerDraw`.
+/// Runs the current program for each pixel of `target`, in strips of about `pixelsPerDraw` pixels.
 void drawFullscreen(const Texture& target, std::size_t pixelsPerDraw);
 
 }  // namespace ssao::gl

@@ -1,3 +1,5 @@
+// GLSL programs: compiling and linking them, setting their uniforms, and caching their variants.
+
 #pragma once
 
 #include <cstdint>
@@ -13,7 +15,7 @@
 
 namespace ssao::gl {
 
-/// A shader does not compile or link.
+/// Thrown if a shader does not compile or link.
 class ShaderError : public FileError {
  public:
   using FileError::FileError;
@@ -22,12 +24,12 @@ class ShaderError : public FileError {
 /// A linked program. Setting a uniform that the shaders do not use does nothing.
 class Program {
  public:
-  /// Throws FileError, with file and line, if a shader does not compile.
+  /// Compiles and links the shaders. Throws ShaderError, which names the file and line of a compile error.
   Program(const ShaderText& vertex, const ShaderText& fragment);
 
   void use() const;
 
-  // These need the program to be in use.
+  // Call use() before setting any uniform.
   void set(const char* name, int value) const;
   void set(const char* name, bool value) const { set(name, value ? 1 : 0); }
   void set(const char* name, float value) const;
@@ -46,27 +48,31 @@ class Program {
   Object<ObjectKind::Program> object_;
 };
 
-/// Builds each variant of a program the first time that it is asked for.
+/// Builds each variant of a program when it is first requested, and keeps it for later.
 class ProgramCache {
  public:
-  /// A GPU is reset if one submission takes seconds. At a billion texture reads a second, these take 70 ms.
+  /// The limit on texture reads in one draw call on a GPU, which is reset if a submission takes seconds. At a
+  /// billion reads per second, this many take 70 ms.
   static constexpr std::size_t kMaxReadsPerDrawOnGpu = std::size_t{1} << 26U;
 
   explicit ProgramCache(ShaderSources sources, std::size_t maxReadsPerDraw = SIZE_MAX)
       : sources_(std::move(sources)), maxReadsPerDraw_(maxReadsPerDraw) {}
 
+  /// Makes current the program of these shader files and macros, and returns it. A later call may invalidate
+  /// the reference.
   const Program& use(const std::string& fragment, const Defines& defines,
                      const std::string& vertex = "fullscreen.vert");
 
-  /// Runs the program in use, which reads about this many texels, for each pixel of `target`.
+  /// Runs the current program for each pixel of `target`. `readsPerPixel` estimates its texture reads, so
+  /// that the work can be split into draw calls that are short enough.
   void drawFullscreen(const Texture& target, int readsPerPixel) const {
     gl::drawFullscreen(target, maxReadsPerDraw_ / readsPerPixel);
   }
 
-  /// Only a GPU has a limit on its reads.
+  /// Returns whether the programs run on a software driver, which is the case if draw calls have no limit.
   [[nodiscard]] bool isOnSoftware() const { return maxReadsPerDraw_ == SIZE_MAX; }
 
-  /// How many programs have been built so far.
+  /// Returns how many programs have been built so far.
   [[nodiscard]] std::size_t buildCount() const { return buildCount_; }
 
   [[nodiscard]] const ShaderSources& sources() const { return sources_; }

@@ -85,9 +85,9 @@ void ShaderSources::append(const Source& source, const Defines& defines, int dep
       const auto quoted = split(line, '"');
       const auto included = quoted.size() >= 3 ? sources_.find(std::string(quoted[1])) : sources_.end();
       if (included == sources_.end()) throw FileError(fmt::format("{}: no such file to include", origin));
-      if (depth == kMaxIncludeDepth) throw FileError(fmt::format("{}: the includes form a circle", origin));
+      if (depth == kMaxIncludeDepth) throw FileError(fmt::format("{}: the includes are circular", origin));
       append(included->second, {}, depth + 1, out);
-    } else if (!line.starts_with("#extension GL_GOOGLE_include_directive")) {  // That one is for glslang.
+    } else if (!line.starts_with("#extension GL_GOOGLE_include_directive")) {  // Only glslang needs it.
       emit(line);
     }
     if (!line.starts_with("#version")) continue;

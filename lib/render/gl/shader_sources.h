@@ -1,3 +1,6 @@
+// The source of the shaders: the embedded files, a user's replacements from `--shader-dir`, and the expansion
+// of #include and macros.
+
 #pragma once
 
 #include <filesystem>
@@ -7,30 +10,32 @@
 
 namespace ssao::gl {
 
-/// Values for #define, by name.
+/// The macros to define in a shader, by name.
 using Defines = std::map<std::string, int>;
 
-/// A shader with its includes and defines in place.
+/// A shader that is ready to compile, with its includes expanded and its macros defined.
 struct ShaderText {
   std::string code;
-  std::vector<std::string> origins;  ///< "file:line" for each line of the code.
+  std::vector<std::string> origins;  ///< The "file:line" that each line of `code` came from.
 
-  /// A compiler's log with its line numbers turned into files and lines.
+  /// Returns a compiler's log with each line number replaced by the original file and line.
   [[nodiscard]] std::string translateLog(const std::string& log) const;
 };
 
-/// The embedded shaders, with any of them replaced by the file of the same name in a folder.
+/// The embedded shaders, each of which a file of the same name in a folder can replace.
 class ShaderSources {
  public:
-  /// Throws FileError if the folder cannot be read, or replaces nothing.
+  /// Reads the replacements in `folder`, unless it is empty. Throws FileError if the folder cannot be read,
+  /// or replaces no shader.
   explicit ShaderSources(const std::filesystem::path& folder = {});
 
-  /// Throws FileError if an include is missing or circular.
+  /// Expands the shader `name`, and defines the macros after its #version line. Throws FileError if an
+  /// include is missing or circular.
   [[nodiscard]] ShaderText assemble(const std::string& name, const Defines& defines) const;
 
   [[nodiscard]] bool hasFolder() const { return hasFolder_; }
 
-  /// Of the files that differ from the embedded ones; empty if none does.
+  /// Returns a hash of the files that differ from the embedded ones, or an empty string if none does.
   [[nodiscard]] const std::string& changesHash() const { return changesHash_; }
 
  private:

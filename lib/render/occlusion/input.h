@@ -1,3 +1,5 @@
+// The arguments that every occlusion method on the CPU receives.
+
 #pragma once
 
 #include "render/frame/gbuffer.h"
@@ -7,12 +9,11 @@
 
 namespace ssao {
 
-/// What a method on the CPU works from.
 struct OcclusionInput {
   const GBuffer& gbuffer;
   const Camera& camera;
   const OcclusionParams& params;
-  const Occluders* occluders;  ///< Null unless its row says that it traces rays.
+  const Occluders* occluders;  ///< The geometry to trace against. Null unless MethodInfo::tracesRays.
 };
 
 }  // namespace ssao

@@ -1,3 +1,5 @@
+// The parameters that the GLSL and C++ versions of the occlusion methods and the blur have in common.
+
 #pragma once
 
 #include <cstdint>
@@ -6,24 +8,26 @@
 
 namespace ssao {
 
-/// All that raw occlusion depends on besides the G-buffer. Lengths are in model units.
+/// Everything that unfiltered occlusion depends on, apart from the G-buffer. Lengths are in model units.
 struct OcclusionParams {
   Method method = Method::Ssao;
   float radius = 0;
-  float bias = 0;
-  float thickness = 0;
+  float bias = 0;       ///< For ssao, how far in front of a sample a surface must be to occlude it.
+  float thickness = 0;  ///< For gtao, the assumed depth of a surface that has no back.
   int samples = 0;
   KernelShape kernel = KernelShape::Hemisphere;
-  int noiseSize = 4;
+  int noiseSize = 4;  ///< The side of the noise tile, in pixels.
   bool rangeCheck = true;
   std::uint32_t seed = 1;
-  /// The bias is at least the error of reading a surface's depth at the nearest pixel.
+  /// Whether ssao raises each pixel's bias to cover the error of reading a slope's depth at the nearest
+  /// pixel.
   bool scalesBiasBySlope = false;
   bool operator==(const OcclusionParams&) const = default;
 };
 
-/// The bilateral blur takes a neighbour fully up to this distance from the pixel's tangent plane, in pixel
-/// widths, and not at all from twice that. A wider window must let a curved surface fall away further.
+/// Returns the distance from a pixel's tangent plane, in pixel widths, up to which the bilateral blur gives a
+/// neighbour its full weight. The weight is 0 at twice that distance. A larger noise tile means a wider blur,
+/// within which a curved surface falls further from the plane.
 inline float bilateralPlaneTolerance(int noiseSize) {
   return noiseSize > 4 ? static_cast<float>(noiseSize) / 4 : 1;
 }

@@ -1,4 +1,5 @@
-// The twin of render/gl/passes/geometry.cpp.
+// The software rasteriser's first pass, which finds the nearest triangle at each sample of a band. It is the
+// C++ counterpart of render/gl/passes/geometry.cpp, and follows the same rules for coplanar faces.
 
 #include <cmath>
 #include <limits>
@@ -28,22 +29,25 @@ HWY_INLINE int doubleLanes() {
   return static_cast<int>(hn::Lanes(kDoubles));
 }
 
-/// What makes a triangle need more than the depth test.
+/// The tests and depth biases that a triangle needs in addition to the plain depth test.
 struct DrawRules {
-  const Material* alphaTested = nullptr;
-  float minOpacity = 0;            ///< Of that.
-  std::uint8_t coplanarGroup = 0;  ///< If not 0, it is drawn only over that.
-  double slopeOffset = 0;          ///< Times the change of depth in one sample.
-  double offset = 0;
-  double depthFactor = 1;
+  const Material* alphaTested = nullptr;  ///< The material whose opacity is tested, if any.
+  float minOpacity = 0;                   ///< The alpha test discards samples below this opacity.
+  std::uint8_t coplanarGroup = 0;         ///< If not 0, only samples that show this group are drawn.
+  double slopeOffset = 0;                 ///< A depth bias, in multiples of the depth's change per sample.
+  double offset = 0;                      ///< A depth bias in model units. A positive bias is further away.
+  double depthFactor = 1;                 ///< Multiplies the depth, as a relative bias.
 };
 
+/// Draws triangles into a band. For each triangle, call setUp() and then one of the fill() functions.
 class TriangleRasteriser {
  public:
   TriangleRasteriser(const RasterScene& scene, Band& band)
       : scene_(scene), band_(band), near_(scene.params.camera.nearPlane) {}
 
-  /// Gives whether it is wound toward the eye, or nothing if it cannot show here.
+  /// Prepares a triangle for filling, and returns whether it is front-facing. It returns nothing if the
+  /// triangle cannot show in the band. With `mayBeHidden`, it first checks whether the triangle is wholly
+  /// hidden.
   HWY_INLINE std::optional<bool> setUp(std::uint32_t triangle, bool mayBeHidden) {
     const Projection::Vertices vertices = scene_.projection.verticesOf(triangle);
     triangle_ = triangle;
@@ -53,15 +57,17 @@ class TriangleRasteriser {
     if (bounds_.first.x >= bounds_.end.x || (mayBeHidden && isHidden(vertices))) return std::nullopt;
     edges_ = scene_.projection.computeEdges(triangle, vertices);
     if (edges_.facing == 0) return std::nullopt;
-    // A sample right on an edge counts as lying a little to the right of it, or else above it.
+    // The fill rule: a sample exactly on an edge counts as lying just to its right, or just above a
+    // horizontal edge.
     for (int i = 0; i < 3; ++i)
       minEdgeValues_[i] =
           (edges_.dx[i] != 0 ? edges_.dx[i] : edges_.dy[i]) > 0 ? 0 : std::numeric_limits<double>::min();
     return edges_.facing > 0;
   }
 
+  /// Fills the triangle with only the depth test, using SIMD.
   HWY_INLINE void fill() {
-    // A copy, or each store would make the compiler load it again.
+    // These are local copies. The compiler would have to reload members after every store.
     const EdgeFunctions edges = edges_;
     const Tile bounds = bounds_;
     const FillTarget target = makeTarget(bounds.first.y);
@@ -80,6 +86,7 @@ class TriangleRasteriser {
     }
   }
 
+  /// Fills the triangle one sample at a time, with an alpha test or a depth bias.
   void fill(const DrawRules& rules) {
     forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) {
       for (int x = first; x < end; ++x) {
@@ -90,9 +97,10 @@ class TriangleRasteriser {
   }
 
  private:
+  /// A triangle up to this many samples wide is filled over its whole bounding box, without finding spans.
   static constexpr int kMaxNarrowWidth = 16;
 
-  /// The band's planes from one row on, and what else a fill reads for each sample.
+  /// Pointers to one row of the band's images, and the other values that fillLanes() reads.
   struct FillTarget {
     float* testDepths;
     float* depths;
@@ -100,7 +108,7 @@ class TriangleRasteriser {
     float* barycentric2;
     std::uint32_t* triangles;
     int stride;
-    int left;  ///< The place of the first column.
+    int left;  ///< The x of the frame's first column on the subpixel grid.
     glm::dvec3 minEdgeValues;
     double near;
     std::uint32_t triangle;
@@ -108,19 +116,20 @@ class TriangleRasteriser {
 
   [[nodiscard]] HWY_INLINE FillTarget makeTarget(int y) const {
     const int row = y - band_.tile.first.y;
-    return {band_.testDepths.row(row),
-            band_.depths.row(row),
-            band_.barycentric1.row(row),
-            band_.barycentric2.row(row),
-            band_.triangles.row(row),
-            band_.testDepths.stride(),
-            scene_.projection.gridPositionOf({0, 0}).x,
-            minEdgeValues_,
-            near_,
-            triangle_};
+    return {.testDepths = band_.testDepths.row(row),
+            .depths = band_.depths.row(row),
+            .barycentric1 = band_.barycentric1.row(row),
+            .barycentric2 = band_.barycentric2.row(row),
+            .triangles = band_.triangles.row(row),
+            .stride = band_.testDepths.stride(),
+            .left = scene_.projection.gridPositionOf({0, 0}).x,
+            .minEdgeValues = minEdgeValues_,
+            .near = near_,
+            .triangle = triangle_};
   }
 
-  /// Whether all that is drawn within its bounds lies in front of its nearest corner.
+  /// Returns whether every sample in the triangle's bounds already shows something in front of its nearest
+  /// corner.
   [[nodiscard]] HWY_INLINE bool isHidden(const Projection::Vertices& vertices) const {
     const auto nearest =
         hn::Set(kFloats, std::min({vertices[0].depth, vertices[1].depth, vertices[2].depth}));
@@ -134,6 +143,7 @@ class TriangleRasteriser {
     return true;
   }
 
+  /// Evaluates the three edge functions at column `x`. `atRow` holds their values in this row at grid x = 0.
   [[nodiscard]] HWY_INLINE glm::dvec3 edgeValuesAt(int x, const glm::dvec3& atRow) const {
     return edges_.dx * static_cast<double>(scene_.projection.gridPositionOf({x, 0}).x) + atRow;
   }
@@ -143,7 +153,8 @@ class TriangleRasteriser {
             static_cast<int>(values.z >= minEdgeValues_.z)) != 0;
   }
 
-  /// A span may hold samples that are outside.
+  /// Calls `visit(y, first, end, atRow)` for the triangle's span in each row. A span is conservative, so it
+  /// may include samples outside the triangle.
   template <typename Visit>
   HWY_INLINE void forEachSpan(const Visit& visit) const {
     const int width = bounds_.end.x - bounds_.first.x;
@@ -162,12 +173,14 @@ class TriangleRasteriser {
     }
   }
 
-  /// A vector of samples from `first` on, but none from the column `end` on. Branches pay only in a wide
-  /// triangle, where they can be foreseen.
+  /// Draws one SIMD vector of samples, starting at `first` and stopping before column `end`. `first.y` is
+  /// relative to the target's row. The early exits are used only for a wide triangle, where they are
+  /// predictable.
   template <bool kIsWide>
   static HWY_INLINE void fillLanes(const EdgeFunctions& edges, const FillTarget& target, glm::ivec2 first,
                                    int end, const glm::dvec3& atRow) {
     const auto splat = [](double value) HWY_ATTR { return hn::Set(kDoubles, value); };
+    // Evaluate the three edge functions.
     const auto gridX =
         hn::Iota(kDoubles, 0) * splat(kSubpixelSteps) + splat(target.left + first.x * kSubpixelSteps);
     const auto a = splat(edges.dx.x) * gridX + splat(atRow.x);
@@ -176,6 +189,8 @@ class TriangleRasteriser {
     const auto inside =
         hn::And(hn::And(a >= splat(target.minEdgeValues.x), b >= splat(target.minEdgeValues.y)),
                 hn::And(c >= splat(target.minEdgeValues.z), hn::FirstN(kDoubles, end - first.x)));
+    // Compute the perspective-correct barycentrics and the depth. A sample outside the triangle, or before
+    // the near plane, gets a depth that fails the test.
     const auto inverseSum = splat(1) / (a * splat(edges.toBarycentric.x) + b * splat(edges.toBarycentric.y) +
                                         c * splat(edges.toBarycentric.z));
     const auto b1 = b * splat(edges.toBarycentric.y) * inverseSum;
@@ -185,6 +200,7 @@ class TriangleRasteriser {
     const auto depth = hn::DemoteTo(kFloats, hn::IfThenElse(hn::And(inside, exactDepth >= splat(target.near)),
                                                             exactDepth, splat(2 * kBackgroundDepth)));
 
+    // Apply the depth test. At equal depths, the triangle with the lower index wins.
     const int index = first.y * target.stride + first.x;
     const auto testDepth = hn::LoadU(kFloats, target.testDepths + index);
     const auto triangle = hn::Set(kUints, target.triangle);
@@ -210,7 +226,8 @@ class TriangleRasteriser {
     });
   }
 
-  /// `shares` are in the proportions of the corners' weights.
+  /// Draws one sample if it passes the tests in `rules`. `scaledBarycentrics` is proportional to the
+  /// barycentrics.
   void fillSample(glm::ivec2 sample, const glm::dvec3& scaledBarycentrics, const DrawRules& rules) {
     const glm::ivec2 local = sample - band_.tile.first;
     const double sum = scaledBarycentrics.x + scaledBarycentrics.y + scaledBarycentrics.z;
@@ -248,9 +265,11 @@ class TriangleRasteriser {
   std::uint32_t triangle_ = 0;
   Tile bounds_{};
   EdgeFunctions edges_{};
-  glm::dvec3 minEdgeValues_{};  ///< What each edge's function must reach.
+  glm::dvec3 minEdgeValues_{};  ///< A sample is inside if each edge function is at least this.
 };
 
+/// Draws one triangle of the mesh, after adding to `rules` what its material and its facing require.
+/// `needsMaterial` is false if no material can cull or cut out a triangle.
 void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMaterial, DrawRules rules,
                   TriangleRasteriser& rasteriser, bool mayBeHidden = false) {
   const std::optional<bool> isFront = rasteriser.setUp(triangle, mayBeHidden);
@@ -263,15 +282,16 @@ void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMa
     if (rules.minOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
     if (!material.isOpaque()) rules.alphaTested = &material;
   }
-  // Where a face lies on its own reverse, the one that faces the eye must win.
-  const bool isTwin = !*isFront && mesh.coplanarOrder(triangle).isBackToBack;
-  const bool isPushedBack = isTwin || (mesh.hasDoubledFaces() && !*isFront);
+  // Where two faces lie back to back, the front-facing one must win, so the other is pushed back.
+  const bool isBackToBack = !*isFront && mesh.coplanarOrder(triangle).isBackToBack;
+  const bool isPushedBack = isBackToBack || (mesh.hasDoubledFaces() && !*isFront);
   if (!isPushedBack && rules.alphaTested == nullptr && rules.coplanarGroup == 0) return rasteriser.fill();
   if (isPushedBack) {
+    // This matches the polygon offset that the OpenGL pass gives such a face.
     rules.slopeOffset += 0.05;
     rules.depthFactor += 2e-6;
   }
-  if (isTwin) rules.offset += CoplanarOrder::kBackFaceOffset * scene.model.placement.surfaceTolerance();
+  if (isBackToBack) rules.offset += CoplanarOrder::kBackFaceOffset * scene.model.placement.surfaceTolerance();
   rasteriser.fill(rules);
 }
 
@@ -281,8 +301,8 @@ void drawBand(const RasterScene& scene, std::span<const std::uint32_t> triangles
   const Mesh& mesh = scene.model.mesh;
   const bool needsMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
   TriangleRasteriser rasteriser(scene, band);
-  // Of two at one depth the earlier wins, so the order is free. Backs come last, since most are hidden by
-  // then.
+  // Ties go to the lower index, so the drawing order does not matter. Back faces come last, because most of
+  // them are hidden by then and can be skipped.
   Buffer<std::uint32_t> fronts(triangles.size());
   Buffer<std::uint32_t> backs(triangles.size());
   std::size_t backCount = 0;
@@ -294,17 +314,21 @@ void drawBand(const RasterScene& scene, std::span<const std::uint32_t> triangles
   for (const std::uint32_t triangle : std::span(fronts).first(triangles.size() - backCount))
     drawTriangle(scene, triangle, needsMaterial, {}, rasteriser);
   for (const std::uint32_t triangle : std::span(backs).first(backCount))
-    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser, true);
-  // The upper faces of a stack come again, a little nearer, but only where the stack shows: a box's underside
-  // must not come up through its sides.
+    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser, /*mayBeHidden=*/true);
+  // Draw the upper layers of each coplanar group again, biased towards the eye. They are drawn only where
+  // their group is already visible, so that the bias cannot bring a box's underside through its sides.
   for (const std::uint32_t triangle : mesh.coplanarOrders.empty() ? triangles.first(0) : triangles) {
-    const auto [layer, stack, isTwin] = mesh.coplanarOrder(triangle);
+    const auto [layer, group, isBackToBack] = mesh.coplanarOrder(triangle);
     if (layer > 0)
       drawTriangle(scene, triangle, needsMaterial,
-                   {nullptr, 0, stack, -0.02 * layer, -4.0 * CoplanarOrder::kTolerance * layer}, rasteriser);
+                   {.coplanarGroup = group,
+                    .slopeOffset = -0.02 * layer,
+                    .offset = -4.0 * CoplanarOrder::kTolerance * layer},
+                   rasteriser);
   }
+  // Draw the ground's two triangles.
   for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
-    if (rasteriser.setUp(mesh.triangleCount() + half, false)) rasteriser.fill();
+    if (rasteriser.setUp(mesh.triangleCount() + half, /*mayBeHidden=*/false)) rasteriser.fill();
   }
 }
 
@@ -316,7 +340,7 @@ namespace ssao::raster {
 
 HWY_EXPORT(drawBand);
 
-// With room for a vector that starts at the last sample.
+// Each row has room for a SIMD vector that starts at its last sample.
 Band::Band(const Tile& area)
     : tile(area),
       triangles(

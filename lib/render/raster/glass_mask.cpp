@@ -1,3 +1,5 @@
+// Builds a GlassMask from the screen bounds of the model's glass triangles.
+
 #include "render/raster/projection.h"
 #include "render/raster/rasterise.h"
 #include "scene/materials/texture_evaluator.h"
@@ -7,7 +9,8 @@ namespace ssao::raster {
 GlassMask::GlassMask(const Model& model, const Camera& camera) {
   if (!hasGlass(model)) return;
   const glm::ivec2 size = ((camera.lens.size - 1) >> kShift) + 1;
-  // Going through a copy's triangles would take longer than the rays that it spares.
+  // If any glass is instanced, mark the whole frame. Visiting every instance's triangles would take longer
+  // than the rays that the mask saves.
   const Mesh& mesh = model.mesh;
   const bool hasInstancedGlass =
       std::ranges::any_of(mesh.instances.prototypes, [&](const MeshInstances::Prototype& original) {
@@ -19,7 +22,7 @@ GlassMask::GlassMask(const Model& model, const Camera& camera) {
     if (!model.materials[part.material].isGlass) continue;
     for (std::size_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
          ++triangle) {
-      // A ray meets the exact triangle, which lies within a sample of the snapped one.
+      // A ray hits the exact triangle, which lies within one sample of the snapped one.
       const Tile bounds = projection.computeBounds(triangle, projection.verticesOf(triangle), kSubpixelSteps);
       if (bounds.first.x >= bounds.end.x || bounds.first.y >= bounds.end.y) continue;
       const glm::ivec2 first = bounds.first >> kShift;

@@ -19,13 +19,14 @@ Projection::Projection(const Mesh& mesh, const Camera& camera)
   });
 }
 
-// In floats and in the shader's order, so that a vertex lands on the same step of the grid.
+// This uses floats, and the shader's order of operations, so that a vertex snaps to the same grid position.
 inline Projection::Vertex Projection::project(const glm::vec3& point) const {
   const glm::vec4 inView = view_[0] * point.x + view_[1] * point.y + view_[2] * point.z + view_[3];
   const glm::vec2 clip = glm::vec2(inView) * toClip_;
   const float w = camera_.lens.ortho ? 1 : -inView.z;
   if (!(std::max(std::abs(clip.x), std::abs(clip.y)) < 4 * w)) return {glm::ivec2(kUnsnapped), -inView.z};
   const glm::vec2 onGrid = clip / w * halfFrameSteps_ + camera_.lens.shift * float{kSubpixelSteps} + 0.5F;
+  // Round down.
   const glm::ivec2 truncated(onGrid);
   return {truncated - glm::ivec2(glm::lessThan(onGrid, glm::vec2(truncated))), -inView.z};
 }
@@ -35,11 +36,11 @@ Projection::Vertices Projection::projectCorners(std::uint32_t triangle) const {
   return {project(a), project(b), project(c)};
 }
 
-void Projection::project(const MeshInstances::Instance& copy, Buffer<Vertex>& out) const {
-  const Buffer<glm::vec3>& positions = mesh_.instances.prototypes[copy.prototype].positions;
+void Projection::project(const MeshInstances::Instance& instance, Buffer<Vertex>& out) const {
+  const Buffer<glm::vec3>& positions = mesh_.instances.prototypes[instance.prototype].positions;
   out.resize(positions.size());
-  std::ranges::transform(positions, out.begin(), [this, copy](const glm::vec3& position) {
-    return project(copy.transformPoint(position));
+  std::ranges::transform(positions, out.begin(), [this, instance](const glm::vec3& position) {
+    return project(instance.transformPoint(position));
   });
 }
 

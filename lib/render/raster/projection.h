@@ -1,3 +1,6 @@
+// The software rasteriser's vertex stage and triangle set-up: it projects vertices, snaps them to a subpixel
+// grid, and computes each triangle's bounds and edge functions.
+
 #pragma once
 
 #include <array>
@@ -9,22 +12,26 @@
 
 namespace ssao::raster {
 
-/// Steps of the grid onto which vertices are snapped, in one sample.
+/// The number of steps of the subpixel grid in one sample. Vertices are snapped to this grid, whose origin is
+/// the frame's centre.
 inline constexpr int kSubpixelSteps = 256;
 
-/// A triangle on screen. Each of its corners has a function of the place on the grid, counted from the
-/// frame's centre, that is 0 along the opposite edge and grows inward. Two triangles get exactly opposite
-/// ones for the edge that they share. Being homogeneous (Olano and Greer 1997), they need no clipping.
+/// The three edge functions of a triangle, dx * x + dy * y + atCentre, on the subpixel grid. Function i is 0
+/// on the edge opposite corner i, and grows towards the inside.
+///
+/// Two triangles get exactly opposite functions for an edge that they share, so no gap can open between them.
+/// The functions are homogeneous (Olano and Greer 1997), so triangles need no clipping.
 struct EdgeFunctions {
-  glm::dvec3 dx;  ///< The change with x, for each corner.
+  glm::dvec3 dx;
   glm::dvec3 dy;
   glm::dvec3 atCentre;
-  glm::dvec3 toBarycentric;  ///< Times these, they are in the proportions of the corners' weights.
-  glm::dvec3 depths;
-  double facing;  ///< Above 0 if it is wound toward the eye, and 0 if it has no area.
+  glm::dvec3 toBarycentric;  ///< Factors that make the functions proportional to the barycentrics.
+  glm::dvec3 depths;         ///< The depth of each corner.
+  double facing;             ///< Positive for a front face, negative for a back face, and 0 for no area.
 };
 
-/// The triangles of a mesh, and then those of the ground, as shaders/geometry.vert places them.
+/// Projects triangles exactly as shaders/geometry.vert does. The ground's two triangles are numbered after
+/// the mesh's.
 class Projection {
  public:
   struct Vertex {
@@ -33,30 +40,32 @@ class Projection {
   };
   using Vertices = std::array<Vertex, 3>;
 
-  /// Both must outlive it.
+  /// Projects all stored vertices of the mesh. `mesh` and `camera` must outlive the projection.
   Projection(const Mesh& mesh, const Camera& camera);
 
   [[nodiscard]] const Camera& camera() const { return camera_; }
   [[nodiscard]] bool isGround(std::uint32_t triangle) const { return triangle >= meshTriangles_; }
 
+  /// Returns a triangle's corners in model space.
   [[nodiscard]] std::array<glm::vec3, 3> cornersOf(std::uint32_t triangle) const {
     if (!isGround(triangle)) return mesh_.trianglePositions(triangle);
     const GroundQuad& corners = camera_.ground->corners;
     return {corners[0], corners[1 + triangle - meshTriangles_], corners[2 + triangle - meshTriangles_]};
   }
 
-  /// Those of stored triangles were placed ahead. There may be too many others to keep.
+  /// Returns a triangle's projected vertices. Those of instances and the ground are projected on demand,
+  /// because instances may have too many to store.
   [[nodiscard]] Vertices verticesOf(std::uint32_t triangle) const {
     if (!mesh_.isStored(triangle)) return projectCorners(triangle);
     const std::uint32_t* indices = &mesh_.indices[std::size_t{3} * triangle];
     return {vertices_[indices[0]], vertices_[indices[1]], vertices_[indices[2]]};
   }
 
-  /// Places all vertices of a copy, in the order of its original's.
-  void project(const MeshInstances::Instance& copy, Buffer<Vertex>& out) const;
+  /// Projects all vertices of an instance into `out`, in the order of its prototype's vertices.
+  void project(const MeshInstances::Instance& instance, Buffer<Vertex>& out) const;
 
-  /// For going through a scattered list of the mesh's triangles: fetches what those a little further on need.
-  /// GCC drops a call that only prefetches, unless it is inlined.
+  /// Prefetches the indices and vertices of triangles a little further down a list. It must be inlined,
+  /// because GCC removes a call that does nothing but prefetch.
   [[gnu::always_inline]] void prefetchAhead(std::span<const std::uint32_t> remaining) const {
     constexpr std::size_t kDistance = 8;
     if (remaining.size() <= 2 * kDistance || !mesh_.isStored(remaining[2 * kDistance])) return;
@@ -66,12 +75,13 @@ class Projection {
       __builtin_prefetch(&vertices_[vertex]);
   }
 
-  /// The place of a sample on the grid.
+  /// Returns the position of a sample's centre on the subpixel grid.
   [[nodiscard]] glm::ivec2 gridPositionOf(glm::ivec2 sample) const {
     return sample * kSubpixelSteps + gridOrigin_;
   }
 
-  /// The samples that may lie within `margin` steps of it; there may be none.
+  /// Returns the samples in a triangle's bounding box, widened by `margin` grid steps. The result may be
+  /// empty.
   [[nodiscard]] Tile computeBounds(std::uint32_t triangle, const Vertices& vertices, int margin = 0) const {
     const auto& [first, second, third] = vertices;
     const glm::ivec2 low = glm::min(first.gridPosition, glm::min(second.gridPosition, third.gridPosition));
@@ -81,7 +91,8 @@ class Projection {
         glm::max(first.gridPosition, glm::max(second.gridPosition, third.gridPosition)) + margin);
   }
 
-  /// Never if a vertex is off the grid.
+  /// Returns whether a triangle is back-facing. It returns false if any vertex could not be snapped to the
+  /// grid.
   static bool isBackFacing(const Vertices& vertices) {
     const auto& [a, b, c] = vertices;
     const glm::dvec2 first = glm::dvec2(b.gridPosition) - glm::dvec2(a.gridPosition);
@@ -111,12 +122,13 @@ class Projection {
   }
 
  private:
-  /// For a vertex behind the eye, or far outside the frame.
+  /// The grid position of a vertex that is behind the eye, or too far outside the frame to be snapped.
   static constexpr int kUnsnapped = INT32_MIN;
 
   [[nodiscard]] Vertex project(const glm::vec3& point) const;
   [[nodiscard]] Vertices projectCorners(std::uint32_t triangle) const;
 
+  /// Returns the samples of the frame that lie between two grid positions, inclusive.
   [[nodiscard]] Tile samplesBetween(glm::ivec2 low, glm::ivec2 high) const {
     static_assert(kSubpixelSteps == 1 << 8);
     return {glm::max((low - gridOrigin_ + (kSubpixelSteps - 1)) >> 8, 0),
@@ -124,16 +136,18 @@ class Projection {
   }
 
   [[nodiscard]] double depthOf(std::uint32_t triangle, int corner) const;
+  /// Returns a corner's unsnapped grid position in homogeneous coordinates (x, y, w).
   [[nodiscard]] glm::dvec3 homogeneous(std::uint32_t triangle, int corner) const;
+  /// Returns the bounds of a triangle that has an unsnapped vertex, after clipping it to the near plane.
   [[nodiscard]] Tile clippedBounds(std::uint32_t triangle) const;
 
   const Mesh& mesh_;
   const Camera& camera_;
   std::uint32_t meshTriangles_;
-  glm::ivec2 gridOrigin_;
+  glm::ivec2 gridOrigin_;  ///< The grid position of sample (0, 0).
   glm::mat4 view_;
   glm::vec2 toClip_;
-  glm::vec2 halfFrameSteps_;  ///< From the frame's centre to its edges.
+  glm::vec2 halfFrameSteps_;  ///< Half the frame's size, in grid steps.
   Buffer<Vertex> vertices_;
 };
 

@@ -1,3 +1,7 @@
+// The software rasteriser sorts triangles into bands of rows, and then processes the bands in parallel. For
+// each band, draw.cpp finds the nearest triangles, and resolve_attributes.cpp turns them into G-buffer
+// values.
+
 #include "render/raster/rasterise.h"
 
 #include <atomic>
@@ -10,7 +14,7 @@ namespace {
 
 constexpr std::size_t kTrianglesPerTask = 16384;
 
-/// Some consecutive triangles, sorted into the bands that they may touch.
+/// A range of consecutive triangles, sorted by a counting sort into the bands that they may touch.
 class TriangleBins {
  public:
   explicit TriangleBins(RowRange rows)
@@ -26,7 +30,7 @@ class TriangleBins {
     }
   }
 
-  /// After the last add().
+  /// Sorts the triangles by band. Call it once, after the last add().
   void sort() {
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     triangles_.resize(entries_.size());
@@ -34,6 +38,7 @@ class TriangleBins {
     release(entries_);
   }
 
+  /// Appends the triangles of one band to `list`.
   void appendTo(std::vector<std::uint32_t>& list, const Tile& band) const {
     const int index = (band.first.y - rows_.first) / Band::kRows;
     list.insert(list.end(), triangles_.begin() + starts_[index], triangles_.begin() + starts_[index + 1]);
@@ -41,8 +46,8 @@ class TriangleBins {
 
  private:
   RowRange rows_;
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> entries_;  ///< The band, then the triangle.
-  std::vector<std::uint32_t> starts_;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> entries_;  ///< Pairs of a band and a triangle.
+  std::vector<std::uint32_t> starts_;  ///< After sort(), where each band starts in `triangles_`.
   std::vector<std::uint32_t> triangles_;
 };
 
@@ -59,21 +64,24 @@ void binInstances(const Projection& projection, const MeshInstances& instances, 
   }
 }
 
-/// In the order of the triangles.
+/// Bins all triangles in parallel. It returns the bins of each task, in the order of the triangles.
 std::vector<TriangleBins> binTriangles(const Mesh& mesh, const Projection& projection, RowRange rows) {
   const MeshInstances& instances = mesh.instances;
   const std::size_t storedTasks = (mesh.storedTriangleCount() + kTrianglesPerTask - 1) / kTrianglesPerTask;
-  const std::size_t step = 4 * kTrianglesPerTask * instances.list.size() / (instances.triangleCount + 1) + 1;
-  std::vector<TriangleBins> bins(storedTasks + (instances.list.size() + step - 1) / step, TriangleBins(rows));
+  const std::size_t instancesPerTask =
+      4 * kTrianglesPerTask * instances.list.size() / (instances.triangleCount + 1) + 1;
+  std::vector<TriangleBins> bins(
+      storedTasks + (instances.list.size() + instancesPerTask - 1) / instancesPerTask, TriangleBins(rows));
   parallelFor(bins.size(), [&](std::size_t task) {
-    TriangleBins taskBins(rows);  // Neighbours in the list share cache lines.
+    TriangleBins taskBins(rows);  // A local, because the elements of `bins` share cache lines.
     if (task < storedTasks) {
       const std::size_t end = std::min(mesh.storedTriangleCount(), (task + 1) * kTrianglesPerTask);
       for (std::size_t triangle = task * kTrianglesPerTask; triangle < end; ++triangle)
         taskBins.add(triangle, projection.computeBounds(triangle, projection.verticesOf(triangle)));
     } else {
-      const std::size_t first = (task - storedTasks) * step;
-      binInstances(projection, instances, first, std::min(first + step, instances.list.size()), taskBins);
+      const std::size_t first = (task - storedTasks) * instancesPerTask;
+      binInstances(projection, instances, first, std::min(first + instancesPerTask, instances.list.size()),
+                   taskBins);
     }
     taskBins.sort();
     bins[task] = std::move(taskBins);
@@ -85,17 +93,20 @@ std::vector<TriangleBins> binTriangles(const Mesh& mesh, const Projection& proje
 
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params) {
   const Lens& lens = params.camera.lens;
-  const RasterScene scene = {
-      model, params, {model.mesh, params.camera}, {mipmaps, params.surface}, CameraRays(params.camera)};
+  const RasterScene scene = {.model = model,
+                             .params = params,
+                             .projection = {model.mesh, params.camera},
+                             .textures = {mipmaps, params.surface},
+                             .rays = CameraRays(params.camera)};
   const RowRange rows = params.strip.value_or(RowRange{0, lens.size.y});
   const std::vector<TriangleBins> bins = binTriangles(model.mesh, scene.projection, rows);
 
   const auto constantAlbedo = params.camera.ground ? std::nullopt : findUniformColour(model, params.surface);
-  GBuffer gbuffer{lens,
-                  {lens.size, rows, kBackgroundDepth},
-                  {lens.size, rows, 0},
-                  {},
-                  constantAlbedo.value_or(glm::vec3(0))};
+  GBuffer gbuffer{.lens = lens,
+                  .depth = {lens.size, rows, kBackgroundDepth},
+                  .normal = {lens.size, rows, 0},
+                  .albedo = {},
+                  .constantAlbedo = constantAlbedo.value_or(glm::vec3(0))};
   if (!constantAlbedo && !params.skipsAlbedo) gbuffer.albedo = {lens.size, rows, 0};
   if (params.storesHits) gbuffer.hits = {lens.size, rows, {kNoTriangle, {}}};
   std::atomic<bool> showsModel = hasGlass(model);

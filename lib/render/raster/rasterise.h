@@ -1,3 +1,6 @@
+// The software rasteriser, which draws the G-buffer on the cpu device, and two queries that use its
+// projection.
+
 #pragma once
 
 #include "render/frame/gbuffer.h"
@@ -7,10 +10,11 @@
 
 namespace ssao::raster {
 
-/// The G-buffer of the cpu device. It follows OpenGL's rules, so that the devices give the same picture.
+/// Draws the model's G-buffer on all cores. It follows OpenGL's rasterisation rules, so that every device
+/// gives the same picture.
 GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryParams& params);
 
-/// The samples at which there may be glass.
+/// A conservative mask of the samples whose camera ray may hit glass. It is empty if the model has no glass.
 class GlassMask {
  public:
   GlassMask(const Model& model, const Camera& camera);
@@ -21,11 +25,12 @@ class GlassMask {
   }
 
  private:
-  static constexpr int kShift = 2;  ///< From samples to cells.
+  static constexpr int kShift = 2;  ///< The mask has one cell for each 4x4 samples.
   Image2D<std::uint8_t> cells_;
 };
 
-/// In their order, without those that lie outside the frame or between samples for any rasteriser.
+/// Returns the triangles that may cover a sample, in ascending order. It omits those that, in any rasteriser,
+/// lie outside the frame or fall between samples.
 Buffer<std::uint32_t> findSampledTriangles(const Mesh& mesh, const Camera& camera);
 
 }  // namespace ssao::raster

@@ -1,4 +1,5 @@
-// The twin of shaders/geometry.frag.
+// The software rasteriser's second pass, which turns a band's triangles and barycentrics into normals and
+// albedos. It is the SIMD version of shaders/geometry.frag.
 
 #include <array>
 #include <cstring>
@@ -18,6 +19,7 @@ namespace {
 
 using namespace ssao::HWY_NAMESPACE;
 
+/// Interpolates the attributes of a band's samples. `local` is always a sample's position within the band.
 class AttributeResolver {
  public:
   AttributeResolver(const RasterScene& scene, const Band& band)
@@ -27,7 +29,7 @@ class AttributeResolver {
         toView_(glm::dmat3(scene.params.camera.view)),
         parts_(mesh_) {}
 
-  /// Of a vector of samples, packed and in view space.
+  /// Returns the packed view-space normals of one SIMD vector of samples.
   HWY_INLINE hn::Vec<IntTag> resolveNormals(glm::ivec2 local) {
     const std::uint32_t* triangles = &band_.triangles.at(local);
     const SimdUint triangleIds = hn::Load(kUints, triangles);
@@ -38,6 +40,7 @@ class AttributeResolver {
     if (isSingleTriangle && lastFlatTriangle_.first == triangles[0])
       return hn::Set(kInts, lastFlatTriangle_.second);
 
+    // Fetch the corner normals once for each run of lanes that show the same triangle.
     const SimdVec3 zero = {splat(0), splat(0), splat(0)};
     std::array<SimdVec3, 3> corners = {zero, zero, zero};
     for (; runEnds != 0; runEnds &= runEnds - 1) {
@@ -46,6 +49,7 @@ class AttributeResolver {
       const std::array<const glm::vec3*, 3> normals = fetchCornerNormals(triangle);
       for (int i = 0; i < 3; ++i) corners[i] = select(isThisTriangle, splat(*normals[i]), corners[i]);
     }
+    // Interpolate them, and flip the result on a back face.
     const SimdFloat signedB1 = hn::Load(kFloats, &band_.barycentric1.at(local));
     const SimdFloat b1 = hn::Abs(signedB1);
     const SimdFloat b2 = hn::Load(kFloats, &band_.barycentric2.at(local));
@@ -65,7 +69,7 @@ class AttributeResolver {
     return packed;
   }
 
-  /// Of a vector of samples, packed.
+  /// Returns the packed albedos of one SIMD vector of samples.
   HWY_INLINE SimdUint resolveAlbedos(glm::ivec2 local) {
     LaneArray<std::uint32_t> triangles;
     const SimdUint triangleIds = hn::Load(kUints, &band_.triangles.at(local));
@@ -90,10 +94,11 @@ class AttributeResolver {
     return {std::abs(band_.barycentric1.at(local)), band_.barycentric2.at(local)};
   }
 
-  bool sawModel = false;
+  bool sawModel = false;  ///< Whether any sample so far has shown the model.
 
  private:
-  /// At its corners, on the side that the winding says. They last until the next call.
+  /// Returns the normals at a triangle's corners, on its front side. The pointers are valid until the next
+  /// call.
   HWY_INLINE std::array<const glm::vec3*, 3> fetchCornerNormals(std::uint32_t triangle) {
     if (mesh_.isStored(triangle)) {
       sawModel = true;
@@ -115,7 +120,7 @@ class AttributeResolver {
     return {splat(toView_[0][row]), splat(toView_[1][row]), splat(toView_[2][row])};
   }
 
-  /// What Paint::albedoOf() gives in some lanes.
+  /// Returns what TextureEvaluator::evaluateAlbedo() does, for the lanes whose bits are set in `lanes`.
   SimdVec3 evaluateAlbedo(const Material& material, glm::ivec2 local, std::uint64_t lanes) const {
     const auto [isTextured, hasColours] = findColourSources(mesh_, material);
     if (!isTextured && !hasColours) return splat(untexturedColour(material, scene_.params.surface));
@@ -139,10 +144,11 @@ class AttributeResolver {
   const Mesh& mesh_;
   const Band& band_;
   glm::mat3 toView_;
+  /// The last triangle of an instance or of the ground that was fetched. `cachedNormals_` holds its normals.
   std::uint32_t cachedTriangle_ = kNoTriangle;
-  std::array<glm::vec3, 3> cachedNormals_{};  ///< Of that, which is not stored.
-  std::pair<std::int64_t, std::int32_t> lastFlatTriangle_{
-      -1, 0};  ///< The last triangle with one normal, and that.
+  std::array<glm::vec3, 3> cachedNormals_{};
+  /// The last triangle whose three normals were equal, and that normal, packed.
+  std::pair<std::int64_t, std::int32_t> lastFlatTriangle_{-1, 0};
   std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
   PartFinder parts_;
 };

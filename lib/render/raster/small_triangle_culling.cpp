@@ -1,4 +1,6 @@
-// Without it, llvmpipe takes 1.1 to 1.4 times as long, by processor, over a million triangles at 512x512.
+// Culls the triangles that cover no sample, before they are sent to a software OpenGL driver. Without this,
+// llvmpipe takes 1.1 to 1.4 times as long, depending on the processor, to draw a million triangles at
+// 512x512.
 
 #include "render/raster/projection.h"
 #include "render/raster/rasterise.h"
@@ -6,7 +8,7 @@
 namespace ssao::raster {
 namespace {
 
-/// In steps of the grid. Another rasteriser may round a vertex the other way.
+/// The margin around each triangle, in grid steps. Another rasteriser may round a vertex the other way.
 constexpr int kSnapMargin = 2;
 
 bool mayCoverSample(const Projection& projection, std::uint32_t triangle) {

@@ -1,5 +1,5 @@
-// What Paint::read() gives for red, green and blue, to the last bit. The guard toggles for each of Highway's
-// targets.
+// SIMD texture sampling, with one surface point in each lane. For red, green and blue, it matches
+// TextureEvaluator::sampleMap() bit for bit. The include guard toggles for each Highway target.
 #if defined(SSAO_TEXTURE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_TEXTURE_INL_H
 #undef SSAO_TEXTURE_INL_H
@@ -21,7 +21,7 @@ struct SimdVec2 {
   SimdFloat y;
 };
 
-/// One mipmap for each lane.
+/// One mip level for each lane. The lanes may use different levels of a texture.
 class MipLevelLanes {
  public:
   HWY_INLINE void set(int lane, const Image& image) {
@@ -30,7 +30,8 @@ class MipLevelLanes {
     heights_[lane] = image.height;
   }
 
-  /// Bilinear, for the lanes that are set in `lanes`. A place runs from 0 to 1 and from the top.
+  /// Samples the levels bilinearly, in the lanes whose bits are set in `lanes`. `uv` runs from 0 to 1, with v
+  /// = 0 at the top of the image.
   [[nodiscard]] HWY_INLINE SimdVec3 sampleBilinear(const TextureMap& map, const SimdVec2& uv,
                                                    std::uint64_t lanes) const {
     const SimdInt width = hn::Load(kInts, widths_.data());
@@ -61,10 +62,11 @@ class MipLevelLanes {
   }
 
  private:
+  /// The two texels between which a coordinate lies, along one axis.
   struct Neighbours {
     SimdInt first;
     SimdInt second;
-    SimdFloat fraction;  ///< Of the second.
+    SimdFloat fraction;  ///< The weight of the second texel.
   };
 
   static HWY_INLINE Neighbours findNeighbours(SimdFloat coordinate, SimdInt count, Wrap wrap) {
@@ -83,14 +85,15 @@ class MipLevelLanes {
   std::array<const std::uint8_t*, kMaxLanes> texels_;
 };
 
-/// Points of one material, in some of the lanes.
+/// Surface points that have the same material, in some of the lanes, at which textures can be sampled.
 class SurfaceLanes {
  public:
-  /// All must outlive it.
+  /// All three arguments must outlive this object.
   SurfaceLanes(const TextureEvaluator& textures, const Mesh& mesh, const Material& material)
       : textures_(textures), mesh_(mesh), material_(material) {}
 
-  /// Before any read().
+  /// Puts a point into a lane. `footprint` holds its barycentrics and their differentials. Set all lanes
+  /// before the first read().
   HWY_INLINE void set(int lane, std::uint32_t triangle, const UvFootprint& footprint) {
     lanes_ |= std::uint64_t{1} << lane;
     triangles_[lane] = triangle;
@@ -101,7 +104,7 @@ class SurfaceLanes {
     return {mesh_, material_, triangles_[lane], footprints_[lane]};
   }
 
-  /// The other lanes mean nothing.
+  /// Samples a map in the lanes that were set, and leaves the others undefined. A missing map gives white.
   SimdVec3 read(const TextureMap& map) {
     if (!at(0).hasTexture(map)) return repeatXyz(splat(1));
     const std::optional<TextureFilter> filter = textures_.findFixedFilter(material_, map);
@@ -114,12 +117,12 @@ class SurfaceLanes {
   }
 
  private:
-  /// How a footprint is covered: by so many samples a step apart, from the mipmap of this spacing in texels.
+  /// The trilinear taps that cover a footprint. Anisotropic filtering uses several, along the major axis.
   struct FilterTaps {
     SimdFloat count;
-    SimdVec2 step;
-    SimdFloat spacing;
-    SimdFloat spacingExponent;  ///< That gives the spacing itself.
+    SimdVec2 step;              ///< The UV offset from one tap to the next.
+    SimdFloat spacing;          ///< The width of one tap in texels, or its square, which gives the mip level.
+    SimdFloat spacingExponent;  ///< 1 if `spacing` is the width, and 0.5 if it is the square.
   };
 
   static HWY_INLINE SimdVec2 applyUvTransform(const TextureMap& map, const SimdVec2& value) {
@@ -137,6 +140,7 @@ class SurfaceLanes {
     return hn::IfThenElseZero(value > splat(0), hn::Min(value, splat(1)));
   }
 
+  /// Fills `texcoords_` for the map's UV set, unless it already holds that set.
   HWY_INLINE void computeTexcoords(const TextureMap& map) {
     const int set = map.usesSecondTexcoords ? 1 : 0;
     if (std::exchange(texcoordSet_, set) == set) return;
@@ -189,10 +193,12 @@ class SurfaceLanes {
             hn::IfThenElse(isMinified, splat(1), splat(0.5F))};
   }
 
+  /// Samples a map with trilinear or anisotropic filtering.
   HWY_INLINE SimdVec3 readFiltered(const TextureMap& map, TextureFilter filter) {
     computeTexcoords(map);
     const FilterTaps taps = computeFilterTaps(map, filter);
-    const std::vector<Image>& smaller = textures_.mipmaps().mipLevels(*map.texture);
+    // Choose each lane's two mip levels.
+    const std::vector<Image>& mipLevels = textures_.mipmaps().mipLevels(*map.texture);
     const LaneArray<float> spacings = storeLanes(taps.spacing);
     const LaneArray<float> spacingExponents = storeLanes(taps.spacingExponent);
     LaneArray<float> fractions{};
@@ -201,14 +207,15 @@ class SurfaceLanes {
     for (auto remaining = lanes_; remaining != 0; remaining &= remaining - 1) {
       const int lane = std::countr_zero(remaining);
       const float level = spacings[lane] > 1 ? std::min(spacingExponents[lane] * std::log2(spacings[lane]),
-                                                        static_cast<float>(smaller.size()))
+                                                        static_cast<float>(mipLevels.size()))
                                              : 0;
       const int floored = static_cast<int>(level);
       fractions[lane] = level - static_cast<float>(floored);
-      finer.set(lane, floored == 0 ? map.texture->image : smaller[floored - 1]);
-      if (fractions[lane] > 0) coarser.set(lane, smaller[floored]);
+      finer.set(lane, floored == 0 ? map.texture->image : mipLevels[floored - 1]);
+      if (fractions[lane] > 0) coarser.set(lane, mipLevels[floored]);
     }
     const SimdFloat fraction = hn::Load(kFloats, fractions.data());
+    // Average the taps. A lane drops out of the loop once it has taken all of its own.
     const SimdVec2 centre = loadTexcoordPair(0);
     SimdVec3 sum = repeatXyz(splat(0));
     for (SimdFloat i = splat(0);; i = i + splat(1)) {
@@ -227,8 +234,8 @@ class SurfaceLanes {
     }
   }
 
-  std::array<LaneArray<float>, 6> texcoords_{};  ///< The terms of a Footprint,
-  int texcoordSet_ = -1;                         ///< in this set.
+  std::array<LaneArray<float>, 6> texcoords_{};  ///< Each lane's uv, duvdx and duvdy.
+  int texcoordSet_ = -1;                         ///< The UV set that `texcoords_` holds, or -1.
   const TextureEvaluator& textures_;
   const Mesh& mesh_;
   const Material& material_;
@@ -237,11 +244,14 @@ class SurfaceLanes {
   std::array<UvFootprint, kMaxLanes> footprints_;
 };
 
+/// Groups SIMD lanes by the mesh part, and so the material, of their triangles. It remembers the last part
+/// that it found, because neighbouring samples usually have the same one.
 class PartFinder {
  public:
   explicit PartFinder(const Mesh& mesh) : mesh_(mesh), part_(&mesh.parts.front()) {}
 
-  /// Calls `visit(part, lanes)` for each part that the triangles in some lanes belong to.
+  /// Calls `visit(part, partLanes)` once for each part that a triangle in `given` belongs to. Only the lanes
+  /// whose bits are set in `lanes` are considered.
   template <typename Visit>
   HWY_INLINE void forEachPart(const LaneArray<std::uint32_t>& given, std::uint64_t lanes,
                               const Visit& visit) {

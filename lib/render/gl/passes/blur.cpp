@@ -1,3 +1,5 @@
+// Runs the blur shaders: blur_box.frag once, or blur_bilateral.frag along x and then along y.
+
 #include "render/gl/passes/passes.h"
 
 namespace ssao::gl {

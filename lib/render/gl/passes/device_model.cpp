@@ -5,10 +5,10 @@
 namespace ssao::gl {
 namespace {
 
-Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& smaller, int maxSize) {
+Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& mipLevels, int maxSize) {
   Texture texture;
-  for (std::size_t index = 0; index <= smaller.size(); ++index) {
-    const Image& level = index == 0 ? full : smaller[index - 1];
+  for (std::size_t index = 0; index <= mipLevels.size(); ++index) {
+    const Image& level = index == 0 ? full : mipLevels[index - 1];
     const void* pixels = std::get<Image::Bytes>(level.samples).data();
     if (texture) {
       texture.addLevel(pixels);
@@ -56,8 +56,8 @@ void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count,
                         subset->triangles.begin()
                   : triangle;
   };
-  // llvmpipe sets triangles up on this thread, and its other threads wait for a flush to rasterise them.
-  // Flushing often lets the two overlap, and keeps its queue small.
+  // llvmpipe sets up triangles on this thread, and its other threads rasterise them only after a flush.
+  // Flushing often lets the two overlap, and keeps llvmpipe's queue small.
   constexpr std::size_t kTrianglesPerFlush = 4096;
   const std::size_t start = positionInIndexBuffer(firstTriangle);
   const std::size_t end = positionInIndexBuffer(firstTriangle + count);

@@ -1,4 +1,4 @@
-
+// Binds the OpenGL G-buffer for a shader, and copies it to CPU memory.
 
 #include "render/gl/passes/passes.h"
 
@@ -21,12 +21,12 @@ const Program& GBuffer::useProgram(ProgramCache& programs, const std::string& fr
 
 ssao::GBuffer download(const GBuffer& gbuffer) {
   const glm::ivec2 size = gbuffer.lens.size;
-  ssao::GBuffer host{gbuffer.lens,
-                     Image2D<float>(size, kBackgroundDepth),
-                     Image2D<std::uint32_t>(size),
-                     Image2D<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)),
-                     gbuffer.constantAlbedo,
-                     gbuffer.showsModel};
+  ssao::GBuffer host{.lens = gbuffer.lens,
+                     .depth = Image2D<float>(size, kBackgroundDepth),
+                     .normal = Image2D<std::uint32_t>(size),
+                     .albedo = Image2D<std::uint32_t>(gbuffer.albedo ? size : glm::ivec2(0)),
+                     .constantAlbedo = gbuffer.constantAlbedo,
+                     .showsModel = gbuffer.showsModel};
   gbuffer.depth.read(host.depth.row(0), host.depth.stride(), gbuffer.guard);
   gbuffer.normal.read(host.normal.row(0), host.normal.stride(), gbuffer.guard);
   if (gbuffer.albedo) gbuffer.albedo.read(host.albedo.row(0), host.albedo.stride(), gbuffer.guard);

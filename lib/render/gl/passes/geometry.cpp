@@ -1,3 +1,7 @@
+// The OpenGL geometry pass, which draws the G-buffer with shaders/geometry.vert and shaders/geometry.frag.
+// For gtao, it also draws a guard band and peels the depth layers. render/raster/draw.cpp is the C++
+// counterpart.
+
 #include <epoxy/gl.h>
 
 #include <algorithm>
@@ -13,7 +17,8 @@ bool hasClipControl() {
   return epoxy_has_gl_extension("GL_ARB_clip_control");
 }
 
-/// The band does not follow the radius, so a sweep of radii rasterises once.
+/// Returns the guard band's width in pixels: a fifth of the frame's height, if the device's size limit
+/// allows. It does not depend on the radius, so a sweep over radii draws the G-buffer only once.
 int guardBandWidth(const GeometryParams& params, int maxSize) {
   const glm::ivec2 size = params.camera.lens.size;
   return params.hasGuardBandAndLayers
@@ -21,8 +26,8 @@ int guardBandWidth(const GeometryParams& params, int maxSize) {
              : 0;
 }
 
-/// For the frame widened by `guard` pixels on each side. Depth runs from 1 at the near plane to 0 at the far
-/// one, which suits a float depth buffer.
+/// Returns the projection of the frame widened by `guard` pixels on each side. It uses reversed Z, from 1 at
+/// the near plane to 0 at the far plane, which suits a float depth buffer.
 glm::dmat4 makeProjectionMatrix(const Camera& camera, int guard) {
   const glm::dvec2 scale = 2.0 * camera.lens.focalLength / glm::dvec2(camera.lens.size + 2 * guard);
   const double depthRange = camera.farPlane - camera.nearPlane;
@@ -41,6 +46,8 @@ glm::dmat4 makeProjectionMatrix(const Camera& camera, int guard) {
   return matrix;
 }
 
+/// Draws the model and the ground into the bound framebuffer, with the right shader variant for each
+/// material.
 class GeometryPass {
  public:
   GeometryPass(ProgramCache& programs, const Model& model, const DeviceModel& deviceModel,
@@ -50,7 +57,8 @@ class GeometryPass {
         deviceModel_(deviceModel),
         params_(params),
         guard_(guardBandWidth(params, deviceModel.maxSize)) {
-    // A software driver spends most of its time on setting up triangles, even those that then cover nothing.
+    // A software driver spends most of its time setting up triangles, even those that cover no sample. If the
+    // mesh is dense, cull those first.
     const bool isDense = 3 * model.mesh.triangleCount() >
                          static_cast<std::size_t>(params.camera.lens.size.x) * params.camera.lens.size.y;
     if (isDense && programs.isOnSoftware() && !params.hasGuardBandAndLayers &&
@@ -58,14 +66,15 @@ class GeometryPass {
       subset_.emplace(model.mesh, raster::findSampledTriangles(model.mesh, params.camera));
   }
 
-  /// From now on, draws only the depth of what lies behind `layer`.
+  /// Switches to depth peeling: later draws write only the depth of the nearest surface behind `layer`.
   void peelBehind(const Texture& layer) {
     peeledLayer_ = &layer;
     layerFacing_ = -layerFacing_;
   }
 
-  /// The stencil marks each sample with the stack that wins it. Its upper faces are then drawn again, a
-  /// little nearer, and only there: a box's underside must not come up through its sides.
+  /// Draws the mesh. If it has coplanar faces, a first pass marks each sample's coplanar group in the stencil
+  /// buffer. A second pass draws each group's upper layers again, biased towards the eye. The stencil limits
+  /// them to where their group is visible, so that the bias cannot bring a box's underside through its sides.
   void drawModel(Cull cull) {
     const bool hasCoplanarGroups = !model_.mesh.coplanarOrders.empty() && peeledLayer_ == nullptr;
     if (!hasCoplanarGroups) return drawFrontsAndBacks(cull, DrawStep::All);
@@ -93,26 +102,28 @@ class GeometryPass {
   enum class DrawStep { All, MarkGroups, UpperFaces };
 
   void drawFrontsAndBacks(Cull cull, DrawStep step) {
-    // Where a face lies on its own reverse, the one that faces the eye must win. That takes a second pass.
+    // Where two faces lie back to back, the front-facing one must win, so back faces get a pass of their own.
     const Mesh& mesh = model_.mesh;
     const bool frontsFirst =
         mesh.hasDoubledFaces() || std::any_of(mesh.coplanarOrders.begin(), mesh.coplanarOrders.end(),
                                               [](CoplanarOrder entry) { return entry.isBackToBack; });
     for (const MeshPart& part : mesh.parts) {
       if (frontsFirst || isCulled(model_.materials[part.material], cull)) glEnable(GL_CULL_FACE);
-      drawPart(part, step, false);
+      drawPart(part, step, /*drawsBackFaces=*/false);
       glDisable(GL_CULL_FACE);
     }
     if (!frontsFirst) return;
     glEnable(GL_CULL_FACE);
     glCullFace(GL_FRONT);
     for (const MeshPart& part : mesh.parts) {
-      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, true);
+      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, /*drawsBackFaces=*/true);
     }
     glCullFace(GL_BACK);
     glDisable(GL_CULL_FACE);
   }
 
+  /// Draws one part of the mesh, with a draw call for each run of triangles that need the same depth bias and
+  /// stencil value.
   void drawPart(const MeshPart& part, DrawStep step, bool drawsBackFaces) {
     if (model_.materials[part.material].isInvisible) return;
     const Program& program = useMaterial(model_.materials[part.material]);
@@ -130,9 +141,11 @@ class GeometryPass {
       const int layer = step == DrawStep::UpperFaces ? order.layer : 0;
       if (step == DrawStep::UpperFaces && layer == 0) continue;
       glStencilFunc(step == DrawStep::UpperFaces ? GL_EQUAL : GL_ALWAYS, order.group, 255);
+      // Pull each layer towards the eye, and push back the far side of a back-to-back pair.
       const double depthBias =
           4.0 * CoplanarOrder::kTolerance * layer -
           (isPushedBack ? CoplanarOrder::kBackFaceOffset * model_.placement.surfaceTolerance() : 0);
+      // These are glPolygonOffset's factor and units. With reversed Z, a negative offset is further away.
       glm::vec2 offset =
           isPushedBack || (drawsBackFaces && mesh.hasDoubledFaces()) ? glm::vec2(-0.05F, -16) : glm::vec2(0);
       offset.x += 0.02F * static_cast<float>(layer);  // Snapping tilts a triangle by 1/256 of its slope.
@@ -144,7 +157,8 @@ class GeometryPass {
     }
   }
 
-  /// A projection under which faces pass the depth test as if they were this much nearer.
+  /// Returns a projection with which faces take the depth test as if they were `depthBias` model units
+  /// nearer.
   [[nodiscard]] glm::dmat4 biasedProjection(double depthBias) const {
     const Camera& camera = params_.camera;
     glm::dmat4 matrix = makeProjectionMatrix(camera, guard_);
@@ -158,6 +172,7 @@ class GeometryPass {
     program.set("uDepthMapping", glm::vec4(matrix[3][2], -matrix[2][2], polygonOffset));
   }
 
+  /// Makes current the shader variant for a material, and binds the material's colours and textures.
   const Program& useMaterial(const Material& material) {
     Defines defines;
     const ColourSources sources = findColourSources(model_.mesh, material);
@@ -183,11 +198,12 @@ class GeometryPass {
     return map != nullptr && map->texture && !model_.mesh.texcoords.empty();
   }
 
+  /// Makes current a variant of the geometry shaders, and sets the uniforms that every variant has.
   const Program& use(Defines defines, const glm::vec4& colour) {
     if (peeledLayer_ != nullptr) defines["PEEL"] = 1;
     const Camera& camera = params_.camera;
-    // Without clip control, OpenGL maps depths into 0.5 to 1, where a float cannot tell distant surfaces
-    // apart.
+    // Without clip control, OpenGL maps the depths to the range from 0.5 to 1, where a float cannot tell
+    // distant surfaces apart. The shader then writes the depth itself.
     if (!hasClipControl_ && !camera.lens.ortho) defines["WRITES_DEPTH"] = 1;
     const Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
     program.set("uModelToView", glm::mat4(camera.view));
@@ -199,6 +215,7 @@ class GeometryPass {
     return program;
   }
 
+  /// Binds a texture map, and sets the uniforms whose names start with `prefix`.
   void bindMap(const Program& program, const TextureMap* map, const std::string& prefix, int unit) const {
     if (!isUsable(map)) return;
     deviceModel_.textures.at(map->texture.get()).bindFiltered(unit, map->wrap, map->magnifiesNearest);
@@ -217,7 +234,7 @@ class GeometryPass {
   bool hasClipControl_ = hasClipControl();
   std::optional<TriangleSubset> subset_;
   const Texture* peeledLayer_ = nullptr;
-  float layerFacing_ = 1;
+  float layerFacing_ = 1;  ///< Alternates between 1 and -1 with each depth layer. See uFacing.
 };
 
 void setRasterState() {
@@ -228,7 +245,8 @@ void setRasterState() {
   glDisable(GL_CULL_FACE);
 }
 
-/// Nothing looks at the normal or albedo of the background, so only depths need clearing.
+/// Clears the depth buffer and these colour outputs. Nothing reads the background's normal or albedo, so only
+/// the outputs that hold depths need clearing.
 void clearDepths(std::initializer_list<int> outputs) {
   const glm::vec4 background(kBackgroundDepth);
   const float farthest = 0;
@@ -236,7 +254,8 @@ void clearDepths(std::initializer_list<int> outputs) {
   for (const int output : outputs) glClearBufferfv(GL_COLOR, output, &background.x);
 }
 
-/// Depth peeling (Everitt 2001): each pass keeps the nearest surface behind that of the last.
+/// Fills all layers after the first by depth peeling (Everitt 2001): each pass keeps the nearest surface
+/// behind the previous layer.
 void peelLayers(GeometryPass& pass, const std::vector<Texture>& layers, const Texture& zBuffer) {
   for (std::size_t i = 1; i < layers.size(); ++i) {
     const auto framebuffer = makeFramebuffer({&layers[i]}, &zBuffer);
@@ -255,12 +274,12 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
   const int guard = guardBandWidth(params, deviceModel.maxSize);
   const auto constantAlbedo = params.camera.ground ? std::nullopt : findUniformColour(model, params.surface);
   const glm::ivec2 size = params.camera.lens.size + 2 * guard;
-  GBuffer gbuffer{params.camera.lens,
-                  guard,
-                  Texture(size, kR32f),
-                  Texture(size, kRg16),
-                  constantAlbedo ? Texture() : Texture(size, kRgb10A2),
-                  constantAlbedo.value_or(glm::vec3(0))};
+  GBuffer gbuffer{.lens = params.camera.lens,
+                  .guard = guard,
+                  .depth = Texture(size, kR32f),
+                  .normal = Texture(size, kRg16),
+                  .albedo = constantAlbedo ? Texture() : Texture(size, kRgb10A2),
+                  .constantAlbedo = constantAlbedo.value_or(glm::vec3(0))};
   const Texture zBuffer(size, model.mesh.coplanarOrders.empty() ? kDepth32f : kDepth32fStencil8);
   for (int i = 0; params.hasGuardBandAndLayers && i < kDepthLayers; ++i)
     gbuffer.layers.emplace_back(size, kR32f);
@@ -270,7 +289,7 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
                                            &zBuffer);
 
   setRasterState();
-  clearDepths({0, 3});
+  clearDepths({0, 3});  // The outputs oDepth and oLayer.
 
   const auto query = Object<ObjectKind::Query>::generate();
   glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());

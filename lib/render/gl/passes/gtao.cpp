@@ -1,3 +1,5 @@
+// Prepares the jitter tile and the solid intervals, and runs shaders/gtao.frag.
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -9,10 +11,11 @@
 namespace ssao::gl {
 namespace {
 
-constexpr int kSolidIntervals = 3;  // As many as shaders/gtao.frag reads.
+constexpr int kSolidIntervals = 3;  // The number of uSolid textures in shaders/gtao.frag.
 
-/// For each pixel of the tile, how far its slices are turned and its steps are shifted, from 0 to 1. The
-/// pairs form a lattice, so that the blur, which weighs the whole tile, sees both evenly covered.
+/// Returns, for each pixel of the noise tile, an offset for its slice angles and an offset for its steps,
+/// both from 0 to 1. The pairs form a lattice, so the blur, which averages the whole tile, sees both evenly
+/// covered.
 std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   constexpr float kGoldenRatio = 0.618034F;
   std::mt19937 engine(params.seed);
@@ -22,7 +25,7 @@ std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   std::vector<glm::vec2> jitter;
   for (int y = 0; y < side; ++y) {
     for (int x = 0; x < side; ++x) {
-      // Each row and each column of the tile spans the whole turn.
+      // Arrange the angles so that every row and every column of the tile spans their whole range.
       const auto rank = static_cast<float>((x + y) % side * side + x);
       jitter.emplace_back((rank + angleOffset) / static_cast<float>(side * side),
                           glm::fract(rank * kGoldenRatio + stepOffset));
@@ -31,7 +34,7 @@ std::vector<glm::vec2> makeJitter(const OcclusionParams& params) {
   return jitter;
 }
 
-/// The start and end depth of the `index`th solid stretch along each line of sight.
+/// Returns a texture of the start and end depth of the `index`th solid interval along each view ray.
 Texture findSolidInterval(ProgramCache& programs, const GBuffer& gbuffer, float thickness, int index) {
   Texture solid(gbuffer.depth.size(), kRg32f);
   const Program& program = programs.use("gtao_solids.frag", {});
@@ -53,7 +56,8 @@ Texture gtao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionPara
     solids.push_back(findSolidInterval(programs, gbuffer, params.thickness, i));
   Texture result(gbuffer.lens.size, kR32f);
 
-  // The blur makes up for few slices, but nothing makes up for an occluder that the steps miss.
+  // Spend most samples on steps. The blur makes up for few slices, but not for an occluder that the steps
+  // miss.
   const int slices = std::max(1, static_cast<int>(std::lround(std::sqrt(params.samples / 16.0))));
   const int steps = std::max(1, params.samples / (2 * slices));
   const Program& program = gbuffer.useProgram(

@@ -1,3 +1,6 @@
+// The stages of the GLSL pipeline: the G-buffer, occlusion, the blur and shading. Each function binds the
+// inputs of a shader in shaders/ and runs it. An OpenGL context must be current.
+
 #pragma once
 
 #include <vector>
@@ -9,49 +12,52 @@
 #include "render/occlusion/params.h"
 #include "render/shading/shading.h"
 
-// The GLSL pipeline. A context must be current.
-
 namespace ssao::gl {
 
-/// How many surfaces gtao looks at along each line of sight.
+/// The number of surfaces along each view ray that depth peeling records for gtao.
 inline constexpr int kDepthLayers = 6;
 
 /// The first texture unit that GBuffer::useProgram() leaves free.
 inline constexpr int kFirstFreeUnit = 3;
 
-/// The textures reach `guard` pixels beyond the lens's frame on every side.
+/// The G-buffer on the OpenGL device. shaders/gbuffer.glsl reads it.
 struct GBuffer {
   Lens lens;
-  int guard = 0;
+  int guard = 0;  ///< The guard band: the textures extend this many pixels beyond each edge of the frame.
   Texture depth;
-  Texture normal;  ///< In view space, on an octahedron.
-  Texture albedo;  ///< Square roots, with alpha 0 on the ground. Absent if all is `constantAlbedo`.
-  glm::vec3 constantAlbedo{};
+  Texture normal;              ///< The view-space normal, in an octahedral encoding.
+  Texture albedo;              ///< The albedo's square root, with a SurfaceKind in alpha. It may be empty.
+  glm::vec3 constantAlbedo{};  ///< The albedo of every pixel, if `albedo` is empty.
   bool showsModel = false;
 
-  /// For gtao: the depths of the first surface, the one behind it, and so on; negative for a back face.
+  /// For gtao, the depths of the first surface, the one behind it, and so on. A back face's depth is negated.
   std::vector<Texture> layers = {};
 
-  /// Puts into use the variant of a fragment shader that suits this G-buffer, and binds it to units 0 to 2.
+  /// Makes current the variant of a fragment shader that suits this G-buffer, and binds the G-buffer to
+  /// texture units 0 to 2.
   const Program& useProgram(ProgramCache& programs, const std::string& fragment, Defines defines) const;
 };
 
+/// Draws the model and the ground into a new G-buffer, with geometry.vert and geometry.frag.
 GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel& deviceModel,
                   const GeometryParams& params);
 
-/// Without its guard band.
+/// Copies a G-buffer to CPU memory, without its guard band.
 ssao::GBuffer download(const GBuffer& gbuffer);
 
-// Each of these three gives a float texture of the frame's size, in which 1 is open.
-
+/// Runs ssao.frag, and returns a float texture of each pixel's unblurred visibility. 1 is unoccluded.
 Texture ssao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params);
 
+/// Runs gtao.frag, and returns a float texture of each pixel's unblurred visibility. 1 is unoccluded. The
+/// G-buffer must have its depth layers.
 Texture gtao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params);
 
-/// `kind` is Bilateral or Box.
+/// Returns `raw` with the pattern of a noise tile of `noiseSize` pixels blurred away. `kind` must be
+/// Bilateral or Box.
 Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize);
 
-/// `occlusion` is absent unless the pass needs it.
+/// Runs lighting.frag or channels.frag, and reads back the final image. `occlusion` is empty if the pass does
+/// not need it.
 Image shade(ProgramCache& programs, const GBuffer& gbuffer, const Texture& occlusion, const Shading& shading);
 
 }  // namespace ssao::gl

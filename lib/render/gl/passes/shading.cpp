@@ -1,3 +1,5 @@
+// Runs shaders/lighting.frag or shaders/channels.frag, and reads the result back as an image.
+
 #include <cstring>
 
 #include "render/gl/passes/passes.h"
@@ -5,13 +7,14 @@
 namespace ssao::gl {
 namespace {
 
+/// Reads a one-channel or RGBA texture back, with `channels` values for each pixel.
 template <typename Sample>
 std::vector<Sample> readSamples(const Texture& target, int channels) {
   const std::size_t pixels = static_cast<std::size_t>(target.size().x) * target.size().y;
   std::vector<Sample> samples(pixels * (channels == 1 ? 1 : 4));
   target.read(samples.data());
   if (channels != 3) return samples;
-  // Drivers drop the alpha by a slow path of their own.
+  // Drop the alpha here, because drivers take a slow path to do it.
   Sample* packed = samples.data();
   for (std::size_t i = 0; i < pixels; ++i) std::memmove(packed + 3 * i, packed + 4 * i, 4 * sizeof(Sample));
   samples.resize(3 * pixels);
@@ -58,7 +61,7 @@ Image shade(ProgramCache& programs, const GBuffer& gbuffer, const Texture& occlu
   program.set("uLightColours", shading.lightColours);
   program.set("uGround", shading.ground.value_or(glm::vec4(1)));
   program.set("uViewToOutput", shading.viewToOutput);
-  // A light costs about as much as a read.
+  // Each sample takes four texture reads, and each light costs about as much as one more.
   programs.drawFullscreen(target, shading.supersample * shading.supersample *
                                       (4 + static_cast<int>(shading.lightPositions.size())));
 

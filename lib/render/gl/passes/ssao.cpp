@@ -1,3 +1,5 @@
+// Uploads the sample kernel and the noise texture, and runs shaders/ssao.frag.
+
 #include <epoxy/gl.h>
 
 #include "render/gl/passes/passes.h"

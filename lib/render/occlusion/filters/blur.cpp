@@ -1,4 +1,5 @@
-// The twin of shaders/blur_bilateral.frag and shaders/blur_box.frag.
+// The SIMD version of shaders/blur_bilateral.frag and shaders/blur_box.frag. The bilateral shader explains
+// the weights.
 
 #include <array>
 #include <mutex>
@@ -17,6 +18,8 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
+/// Blurs one tile. Both blurs are separable: each row is blurred horizontally as it enters a ring buffer, and
+/// the ring is then blurred vertically.
 class TileBlur {
  public:
   TileBlur(const GBuffer& gbuffer, const Image2D<float>& raw, bool isBox, int noiseSize, const Tile& tile)
@@ -48,7 +51,8 @@ class TileBlur {
   }
 
  private:
-  /// The box repeats the image's edge, where the bilateral blur sees background.
+  /// Decodes row `y` into the ring. Outside the frame, the box blur repeats the edge pixels, and the
+  /// bilateral blur sees background.
   FilterRow& loadRow(int y) {
     const glm::ivec2 size = gbuffer_.lens.size;
     FilterRow& row = rows_.at(y);
@@ -63,6 +67,7 @@ class TileBlur {
     return row;
   }
 
+  /// Runs the first pass on one SIMD vector of pixels. The box blur stores a sum and a count of pixels.
   void blurHorizontally(const FilterTap* taps, int column, FilterRow& row) const {
     if (!isBox_) return hn::Store(bilateral(taps, column, &FilterRow::raw), kFloats, &row.firstPass[column]);
     SimdFloat sum = splat(0);
@@ -87,11 +92,14 @@ class TileBlur {
     return hn::IfThenElse(covered, sum / hn::Max(count, splat(1)), splat(1));
   }
 
+  /// Runs the bilateral blur along one axis, on the channel `values`. `taps` points at the centre tap, and is
+  /// indexed from 1 - noiseSize to noiseSize - 1.
   SimdFloat bilateral(const FilterTap* taps, int column, RowChannel FilterRow::*values) const {
     const FilterTap centreTap = shiftTap(taps[0], column);
     const auto covered = isCovered(centreTap);
     if (hn::AllFalse(kFloats, covered)) return splat(1);
     const SimdFloat value = loadTap(centreTap, values);
+    // If all taps have the same value, their weights do not matter.
     auto differingBits = hn::Zero(kInts);
     for (int k = 1 - noiseSize_; k < noiseSize_; ++k)
       differingBits =
@@ -99,6 +107,8 @@ class TileBlur {
     if (isAllZero(differingBits)) return hn::IfThenElse(covered, value, splat(1));
     const FilterCentre centre =
         loadFilterCentre(centreTap, gbuffer_.lens, bilateralPlaneTolerance(noiseSize_));
+    // Interpolate each phase of the noise tile from its tap ahead and its tap behind, and average the phases.
+    // Summing differences from the pixel's own value keeps an unoccluded surface at exactly 1.
     SimdFloat deltaSum = splat(0);
     SimdFloat weightSum = splat(1);
     for (int phase = 1; phase < noiseSize_; ++phase) {
@@ -125,6 +135,7 @@ class TileBlur {
   RowRing rows_;
 };
 
+/// Blurs one tile. It uses tryFastBlur() on the strips that allow it, and TileBlur on the runs between them.
 void blurTile(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, int noiseSize, const Tile& tile,
               Image2D<float>& result) {
   prefetchAround(gbuffer, raw, tile, noiseSize - 1);
@@ -153,7 +164,8 @@ void blurAllTiles(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur, 
   });
 }
 
-/// Writes only the tiles that can differ from `raw`, and gives those.
+/// Blurs only the tiles that have occlusion in or near them, and returns those tiles. The rest of `result` is
+/// not written.
 std::vector<Tile> blurOccludedTiles(const GBuffer& gbuffer, const Image2D<float>& raw, Blur blur,
                                     int noiseSize, Image2D<float>& result) {
   std::mutex mutex;
@@ -197,7 +209,7 @@ void blurInPlace(const GBuffer& gbuffer, Image2D<float>& values, Blur blur, int 
         std::copy_n(&strip.values.at(first), tile.end.x - first.x, &values.at(first));
     });
   };
-  // A strip goes back only once the next has read its last rows.
+  // A strip is written back only after the next one has been blurred, because that one reads its last rows.
   const RowRange rows = values.rows();
   Strip pending;
   for (int first = rows.first; first < rows.end; first += kRows) {

@@ -1,7 +1,7 @@
-// A 7x7 filter that stops at edges of the geometry, and also where the occlusion itself changes by more than
-// its noise explains. A 3x3 first pass estimates both the value and that noise. So creases stay sharp, and
-// the filter does less the more rays there are. Compare the variance-guided weights of Schied et al.,
-// "Spatiotemporal Variance-Guided Filtering" (2017).
+// The denoiser for ray-traced occlusion. It is a 7x7 filter that stops at edges in the geometry, and also
+// where the occlusion changes by more than its noise can explain. A 3x3 first pass estimates both the value
+// and its variance. Creases therefore stay sharp, and the filter does less as the number of rays grows. The
+// weights resemble those of Schied et al., "Spatiotemporal Variance-Guided Filtering" (2017).
 
 #include <array>
 #include <cmath>
@@ -20,14 +20,15 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-// Tuned for the least RMSE at 16 rays on three interiors at 960x540, scenes/room.obj among them.
+// These were tuned for the lowest RMSE at 16 rays, on three interiors at 960x540, including scenes/room.obj.
 constexpr int kDenoiseRadius = 3;
-constexpr std::array<float, 2> kNarrowGaussian = {1, 0.36F};
-constexpr std::array<float, kDenoiseRadius + 1> kWideGaussian = {1, 0.8F, 0.41F, 0.135F};
-constexpr float kDenoisePlaneTolerance = 0.3F;
-constexpr float kVariancesAllowed = 8;
+constexpr std::array<float, 2> kNarrowGaussian = {1, 0.36F};  // The first pass's weights, by distance.
+constexpr std::array<float, kDenoiseRadius + 1> kWideGaussian = {1, 0.8F, 0.41F,
+                                                                 0.135F};  // The second pass's.
+constexpr float kDenoisePlaneTolerance = 0.3F;  // In pixel widths. See surfaceSimilarity().
+constexpr float kVariancesAllowed = 8;  // A squared difference of this many variances halves a tap's weight.
 
-/// For each strip of a tile, from the one in its apron on, whether it is one plane with all in its reach.
+/// For each strip of a tile, whether the strip and all its taps lie in one plane. Index 0 is the left apron.
 using FlatStrips = std::array<bool, kFilterTileWidth / kFilterStripWidth + 3>;
 
 FlatStrips findFlatStrips(const GBuffer& gbuffer, const Tile& tile) {
@@ -40,7 +41,8 @@ FlatStrips findFlatStrips(const GBuffer& gbuffer, const Tile& tile) {
   return flat;
 }
 
-/// Fills `partial` with the estimate, and `support` with the squared difference that its noise explains.
+/// Runs the first pass on row `y`. It sets `firstPass` to the 3x3 mean, and `firstPassAux` to the squared
+/// difference that the noise of that mean can explain.
 void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays, const FlatStrips& flat) {
   // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
   const auto count = static_cast<float>(rays);
@@ -66,13 +68,17 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays, cons
       }
     }
     const SimdFloat mean = sum / weightSum;
+    // One ray is a Bernoulli trial. The floor keeps its variance above 0 where the mean is 0 or 1.
+    constexpr float kMinRayVariance = 0.02F;
+    const SimdFloat rayVariance = hn::MulAdd(mean, splat(1) - mean, splat(kMinRayVariance));
     hn::StoreU(mean, kFloats, &row.firstPass[column]);
-    hn::StoreU(hn::MulAdd(mean, splat(1) - mean, splat(0.02F)) * varianceScale * squaredWeightSum /
-                   (weightSum * weightSum),
-               kFloats, &row.firstPassAux[column]);
+    hn::StoreU(rayVariance * varianceScale * squaredWeightSum / (weightSum * weightSum), kFloats,
+               &row.firstPassAux[column]);
   }
 }
 
+/// Runs the second pass on one SIMD vector of pixels in the middle row of `window`. `kIsFlat` skips the
+/// geometric weights, which are all 1 within a plane.
 template <bool kIsFlat>
 HWY_INLINE SimdFloat denoisePixels(const std::array<const FilterRow*, 2 * kDenoiseRadius + 1>& window,
                                    int column, const Lens& lens) {
@@ -85,7 +91,7 @@ HWY_INLINE SimdFloat denoisePixels(const std::array<const FilterRow*, 2 * kDenoi
       differingBits =
           differingBits | (floatBits(loadTap({row, column + dx}, &FilterRow::raw)) ^ floatBits(splat(1)));
   }
-  // In a wide vector, those two loads cover all of a row's taps.
+  // Return early if every tap is unoccluded. If a vector is wide enough, two loads cover a row's taps.
   if (laneCount() >= 2 * kDenoiseRadius && isAllZero(differingBits)) return splat(1);
   const FilterCentre centre = loadFilterCentre(centreTap, lens, kDenoisePlaneTolerance);
   SimdFloat deltaSum = splat(0);
@@ -118,7 +124,7 @@ void denoiseTiles(const GBuffer& gbuffer, const Image2D<float>& raw, int rays, I
     RowRing rows(2 * kRowsAhead);
     const FlatStrips flat = findFlatStrips(gbuffer, tile);
     for (int newest = tile.first.y - kRowsAhead; newest < tile.end.y + kRowsAhead; ++newest) {
-      // The estimates go into the apron, and their last vector beyond it.
+      // Decode extra columns, because the first pass extends into the apron, and its last vector beyond that.
       decodeFilterRow(rows.at(newest), gbuffer, raw, {tile.first, tile.end + kApron}, newest);
       if (newest - 1 >= tile.first.y - kDenoiseRadius)
         estimateRow(rows, newest - 1, end, gbuffer.lens, rays, flat);

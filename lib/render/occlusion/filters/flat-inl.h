@@ -1,4 +1,5 @@
-// Filters need no G-buffer within one plane. The guard toggles for each of Highway's targets.
+// Fast paths for the filters. Where all taps lie in one plane, every geometric weight is 1, so a filter need
+// not decode the G-buffer. The include guard toggles for each Highway target.
 #if defined(SSAO_FLAT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_FLAT_INL_H
 #undef SSAO_FLAT_INL_H
@@ -12,11 +13,12 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// A strip is so wide, and as high as its tile.
+/// The fast paths work on vertical strips of this width, which are as high as their tile.
 inline constexpr int kFilterStripWidth = kMaxLanes;
 inline constexpr int kFilterTileHeight = 32;
 
-/// Strips are read downward, which the processor cannot foresee.
+/// Prefetches a tile and `radius` rows around it. The hardware prefetcher cannot follow the strips, which are
+/// read vertically.
 HWY_INLINE void prefetchAround(const GBuffer& gbuffer, const Image2D<float>& raw, const Tile& tile,
                                int radius) {
   const int end = std::min(tile.end.x + kApron, raw.size().x);
@@ -30,7 +32,8 @@ HWY_INLINE void prefetchAround(const GBuffer& gbuffer, const Image2D<float>& raw
   }
 }
 
-/// Whether likeness() is 1 for any two pixels of an area, which is no narrower than a vector.
+/// Returns true only if surfaceSimilarity() with this tolerance is 1 for every pair of pixels in `area`. The
+/// area must be at least one SIMD vector wide.
 inline bool isSinglePlane(const GBuffer& gbuffer, const Tile& area, float tolerance) {
   const Lens& lens = gbuffer.lens;
   const float depth = gbuffer.depth.at(area.first);
@@ -38,7 +41,8 @@ inline bool isSinglePlane(const GBuffer& gbuffer, const Tile& area, float tolera
   const std::uint32_t packed = gbuffer.normal.at(area.first);
   const glm::vec3 normal = decodeNormal(packed);
   const glm::vec3 point = lens.unproject(area.first, depth);
-  // Two pixels may be off to opposite sides, and be half as wide as this one. The rest is for rounding.
+  // Only a quarter of the tolerance is available: two pixels may be on opposite sides of the plane, and be
+  // half as wide as this one. The rest of the reduction covers rounding.
   const SimdFloat maxPlaneDistance =
       splat(0.2F * tolerance * lens.pixelWidthAt(depth) - 1e-6F * glm::length(point));
   const SimdFloat planeOffset = splat(glm::dot(point, normal));
@@ -63,7 +67,8 @@ inline bool isSinglePlane(const GBuffer& gbuffer, const Tile& area, float tolera
   return true;
 }
 
-/// What TileBlur::bilateral() comes to for a likeness of 1, to the last bit. `values` is at the own pixel.
+/// Returns exactly what TileBlur::bilateral() does when every similarity is 1. `values` points at the centre
+/// tap, and `step` is the distance from one tap to the next.
 template <int kSize>
 HWY_INLINE SimdFloat blurWithinPlane(const float* values, std::ptrdiff_t step) {
   const SimdFloat value = hn::LoadU(kFloats, values);
@@ -78,10 +83,12 @@ HWY_INLINE SimdFloat blurWithinPlane(const float* values, std::ptrdiff_t step) {
   return value + deltaSum * splat(1.0F / kSize);
 }
 
-/// Blurs a strip, and gives true, if nothing in its reach is occluded, or all of that is one plane.
+/// Blurs a strip and returns true, if its taps are all unoccluded or all in one plane. Otherwise it writes
+/// nothing and returns false. `size` is the side of the noise tile.
 inline bool tryFastBlur(const GBuffer& gbuffer, const Image2D<float>& raw, int size, const Tile& strip,
                         Image2D<float>& result) {
-  constexpr int kDefaultNoiseSize = 4;  // A power of two, by which a product divides exactly.
+  // This is a power of two, so multiplying by its reciprocal gives the same bits as dividing by it.
+  constexpr int kDefaultNoiseSize = 4;
   const Tile area = {strip.first - (size - 1), strip.end + (size - 1)};
   if (!isWithin(area, raw.area()) || strip.end.x - strip.first.x != kFilterStripWidth ||
       strip.end.y - strip.first.y > kFilterTileHeight)

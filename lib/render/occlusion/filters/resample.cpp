@@ -13,10 +13,10 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-constexpr float kMinBilinearWeight =
-    1e-3F;  // So that a cell off to the side wins over a near one on another surface.
+/// No bilinear weight is 0, so that a distant cell on the same surface can outweigh a near one on another.
+constexpr float kMinBilinearWeight = 1e-3F;
 
-/// Along one axis, the later of the two cells around a sample, and its share.
+/// Along one axis, returns the second of the two cells around a sample, and that cell's bilinear weight.
 std::pair<int, float> findCellAfter(int sample, int step) {
   const float position =
       static_cast<float>(sample - centreSampleOfCell({-1, -1}, step).x) / static_cast<float>(step);
@@ -25,7 +25,8 @@ std::pair<int, float> findCellAfter(int sample, int step) {
           std::clamp(position - static_cast<float>(after), kMinBilinearWeight, 1 - kMinBilinearWeight)};
 }
 
-/// A row of cells with an entry for each sample: the cell before it. The one after it is `step` entries on.
+/// A row of cells, expanded to one entry for each sample so that SIMD loads can read it. Entry x holds the
+/// cell before sample x, and entry x + step holds the cell after it.
 struct ExpandedRow {
   int y = -1;
   Buffer<float> depths;
@@ -33,6 +34,7 @@ struct ExpandedRow {
   std::vector<Buffer<float>> values;
 };
 
+/// Upsamples one row after another. Each thread has its own.
 class BilateralUpsampler {
  public:
   BilateralUpsampler(const std::vector<Image2D<float>>& images, const GBuffer& coarse, const GBuffer& fine)
@@ -50,6 +52,7 @@ class BilateralUpsampler {
     const auto [after, fraction] = findCellAfter(y, step_);
     const std::array<const ExpandedRow*, 2> rows = {&expandRow(after - 1), &expandRow(after)};
     for (int x = 0; x < fine_.lens.size.x; x += laneCount()) {
+      // Interpolate 1 - value, so that an unoccluded area stays at exactly 1 and needs no weights.
       const auto occlusionAt = [&](std::size_t image, int tap) HWY_ATTR {
         return splat(1) - hn::LoadU(kFloats, &rows[tap / 2]->values[image][x + tap % 2 * step_]);
       };
@@ -67,6 +70,7 @@ class BilateralUpsampler {
   }
 
  private:
+  /// Returns row `y` of the cells, expanded. The last two rows are cached.
   const ExpandedRow& expandRow(int y) {
     y = std::clamp(y, coarse_.rows().first, coarse_.rows().end - 1);
     ExpandedRow& row = rows_[y % 2];
@@ -86,7 +90,7 @@ class BilateralUpsampler {
     return (fine_.lens.ortho ? splat(1) : depth) * splat(1 / fine_.lens.focalLength);
   }
 
-  /// Of the four cells around each sample. They add up to 1, or to 0 for the background.
+  /// Returns the weights of the four cells around each sample. They add up to 1, or to 0 for the background.
   [[nodiscard]] HWY_INLINE std::array<SimdFloat, 4> computeWeights(
       int x, int y, const std::array<const ExpandedRow*, 2>& rows, float fractionY) const {
     const Lens& lens = fine_.lens;
@@ -104,19 +108,23 @@ class BilateralUpsampler {
       const ExpandedRow& row = *rows[tap / 2];
       const int entry = x + tap % 2 * step_;
       const SimdFloat cellDepth = hn::LoadU(kFloats, &row.depths[entry]);
-      // A cell of the background lies at the eye, and has no normal.
+      // A background cell is treated as a point at the eye with no normal, which gives it almost no weight.
       const auto isCellCovered = cellDepth < splat(kBackgroundDepth);
       const SimdFloat cellPixelWidth = hn::IfThenElseZero(isCellCovered, pixelWidthAt(cellDepth));
       const SimdVec3 toCell = {
           hn::LoadU(kFloats, &columns_[entry]) * cellPixelWidth - position.x,
           rowFromCentre(lens, centreSampleOfCell({0, row.y}, step_).y) * cellPixelWidth - position.y,
           position.z - hn::IfThenElseZero(isCellCovered, cellDepth)};
+      // Reduce the bilinear weight as the cell leaves the sample's tangent plane, and as the normals diverge.
+      constexpr float kNormalSharpness = 16;    // The error is 1 at about 20 degrees.
+      constexpr float kMaxSquaredError = 1e6F;  // Keeps the sum of the weights above 0.
       const SimdFloat planeError = dot(toCell, normal) * inverseTolerance;
       const SimdFloat normalError =
-          splat(16) *
+          splat(kNormalSharpness) *
           (splat(1) - hn::IfThenElseZero(isCellCovered, dot(loadNormals(&row.normals[entry]), normal)));
       const SimdFloat penalty =
-          splat(1) + hn::Min(hn::MulAdd(planeError, planeError, normalError * normalError), splat(1e6F));
+          splat(1) +
+          hn::Min(hn::MulAdd(planeError, planeError, normalError * normalError), splat(kMaxSquaredError));
       const SimdFloat bilinearWeight =
           (tap % 2 == 0 ? splat(1) - fractionX : fractionX) * splat(tap < 2 ? 1 - fractionY : fractionY);
       weights[tap] = bilinearWeight / (penalty * penalty);
@@ -131,10 +139,10 @@ class BilateralUpsampler {
   const GBuffer& fine_;
   int step_;
 
-  // For each entry of a wide row.
-  std::vector<int> cells_;
-  std::vector<float> columns_;    ///< Of that cell's sample, from the frame's centre.
-  std::vector<float> fractions_;  ///< Of the cell after it.
+  // These have one element for each entry of an ExpandedRow.
+  std::vector<int> cells_;        ///< The column of the cell before the sample.
+  std::vector<float> columns_;    ///< How far that cell's sample is to the right of the view axis.
+  std::vector<float> fractions_;  ///< The bilinear weight of the cell after the sample.
 
   std::array<ExpandedRow, 2> rows_;
 };
@@ -159,7 +167,10 @@ GBuffer downsampleGBuffer(const GBuffer& gbuffer, int step) {
   const Lens lens = gbuffer.lens.downsampled(step);
   const RowRange rows = gbuffer.rows() / step;
   const ProgressScope noProgress({});
-  GBuffer coarse{lens, {lens.size, rows, kBackgroundDepth}, {lens.size, rows, 0}, {}};
+  GBuffer coarse{.lens = lens,
+                 .depth = {lens.size, rows, kBackgroundDepth},
+                 .normal = {lens.size, rows, 0},
+                 .albedo = {}};
   forEachTile(rows.toTile(lens.size.x), {lens.size.x, 32}, [&](const Tile& band) {
     const auto downsample = [&](const auto& from, auto& to) {
       for (int y = band.first.y; y < band.end.y; ++y) {

@@ -1,4 +1,5 @@
-// The sliding window of rows that the CPU filters work in. Highway includes this once for each target.
+// The sliding window of decoded rows that the CPU filters work in, and the geometric weight of a bilateral
+// tap. The include guard toggles for each Highway target.
 #if defined(SSAO_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_ROWS_INL_H
 #undef SSAO_ROWS_INL_H
@@ -15,34 +16,37 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
 inline constexpr int kFilterTileWidth = 256;
+/// The number of extra columns on each side of a tile, for the taps that fall outside it.
 inline constexpr int kApron = kMaxLanes;
 static_assert(kApron >= kMaxNoiseSize - 1);
 
-/// The second apron on the right is for a vector that starts in the first.
+/// One value for each column of a tile and its aprons. A second apron on the right leaves room for a SIMD
+/// vector that starts in the first.
 using RowChannel = std::array<float, kFilterTileWidth + 3 * kApron>;
 
 /// One row of a tile, decoded once for all the taps that read it. The tile starts at column kApron.
 struct alignas(64) FilterRow {
-  RowChannel x, y, depth;
+  RowChannel x, y, depth;  ///< The view-space position, with the depth in place of -z.
   RowChannel normalX, normalY, normalZ;
-  RowChannel raw;
-  RowChannel firstPass;     ///< What a filter's first pass gives,
-  RowChannel firstPassAux;  ///< and how much that rests on.
+  RowChannel raw;           ///< The unfiltered visibility.
+  RowChannel firstPass;     ///< The result of the filter's first pass.
+  RowChannel firstPassAux;  ///< The box blur's pixel count, or the denoiser's noise estimate.
 };
 
-/// The last few rows, by their y.
+/// A ring buffer of the most recent rows, indexed by their y in the frame.
 class RowRing {
  public:
   explicit RowRing(int count) : rows_(count) {}
 
-  /// `y` may be a little below 0.
+  /// Returns the slot for row `y`, which may be as low as minus the number of rows.
   FilterRow& at(int y) { return rows_[(y + rows_.size()) % rows_.size()]; }
 
  private:
   Buffer<FilterRow> rows_;
 };
 
-/// Whether nothing is occluded in a tile or within `reach` of it. Any filter leaves that as it is.
+/// Returns true only if `raw` is 1 throughout the tile and within `radius` of it. No filter changes such a
+/// tile.
 inline bool isUnoccludedAround(const Image2D<float>& raw, const Tile& tile, int radius) {
   const int first = std::max(tile.first.x - kApron, 0);
   const int end = std::min(tile.end.x + radius, raw.size().x);
@@ -56,7 +60,7 @@ inline bool isUnoccludedAround(const Image2D<float>& raw, const Tile& tile, int 
   return true;
 }
 
-/// With the apron on either side. Beyond the G-buffer there is background.
+/// Decodes row `y` of a tile and its aprons into `row`. Pixels outside the G-buffer become background.
 inline void decodeFilterRow(FilterRow& row, const GBuffer& gbuffer, const Image2D<float>& raw,
                             const Tile& tile, int y) {
   const Lens& lens = gbuffer.lens;
@@ -78,6 +82,7 @@ inline void decodeFilterRow(FilterRow& row, const GBuffer& gbuffer, const Image2
   }
 }
 
+/// One SIMD vector of pixels in a row, starting at `column`.
 struct FilterTap {
   const FilterRow* row;
   int column;
@@ -91,6 +96,7 @@ HWY_INLINE SimdFloat loadTap(const FilterTap& tap, RowChannel FilterRow::*channe
   return hn::LoadU(kFloats, (tap.row->*channel).data() + tap.column);
 }
 
+/// Returns which of the tap's pixels show geometry, and not the background.
 HWY_INLINE hn::Mask<FloatTag> isCovered(const FilterTap& tap) {
   return loadTap(tap, &FilterRow::depth) < splat(kBackgroundDepth);
 }
@@ -103,14 +109,14 @@ HWY_INLINE bool isAllZero(hn::Vec<IntTag> bits) {
   return hn::AllTrue(kInts, bits == hn::Zero(kInts));
 }
 
-/// The pixels that are being filtered.
+/// The geometry of the pixels that are being filtered, with which each tap is compared.
 struct FilterCentre {
   SimdVec3 position;
   SimdVec3 normal;
-  SimdFloat inverseTolerance;
+  SimdFloat inverseTolerance;  ///< The reciprocal of the plane tolerance in model units.
 };
 
-/// `tolerance` is in pixel widths, as planeTolerance() gives it.
+/// Loads the geometry of the centre tap. `tolerance` is in pixel widths, as from bilateralPlaneTolerance().
 HWY_INLINE FilterCentre loadFilterCentre(const FilterTap& tap, const Lens& lens, float tolerance) {
   const SimdFloat depth = loadTap(tap, &FilterRow::depth);
   const SimdFloat inverseTolerance = splat(lens.focalLength / tolerance);
@@ -120,7 +126,8 @@ HWY_INLINE FilterCentre loadFilterCentre(const FilterTap& tap, const Lens& lens,
           lens.ortho ? inverseTolerance : inverseTolerance / depth};
 }
 
-/// How surely a tap lies on the centre's surface, from 0 to 1.
+/// Returns a tap's geometric weight, from 0 to 1. It fades out from one to two tolerances off the centre's
+/// tangent plane, and from 26 to 46 degrees between the normals. It is 0 for the background.
 HWY_INLINE SimdFloat surfaceSimilarity(const FilterCentre& centre, const FilterTap& tap) {
   const SimdVec3 toTap = {loadTap(tap, &FilterRow::x) - centre.position.x,
                           loadTap(tap, &FilterRow::y) - centre.position.y,

@@ -27,7 +27,7 @@ DirectionalOcclusion traceDirectionalOcclusion(const Occluders& occluders, const
       for (int c = 0; c < channels; ++c) images[c].at(points[i].gridPosition) = bent[i][c] / 2 + 0.5F;
     }
   };
-  const auto traceSky = [&](std::span<const SurfacePoint> points) {
+  const auto traceEnvironment = [&](std::span<const SurfacePoint> points) {
     RayBatch::Lanes<KeyAndFill> visibility{};
     traceEnvironmentShadows(occluders, points, params, visibility);
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -40,7 +40,7 @@ DirectionalOcclusion traceDirectionalOcclusion(const Occluders& occluders, const
   forEachBlockOfPoints(
       occluders, gbuffer, camera, params.rays.radius,
       [&](std::span<const SurfacePoint> points) {
-        return environment != nullptr ? traceSky(points) : traceBent(points);
+        return environment != nullptr ? traceEnvironment(points) : traceBent(points);
       },
       step);
   return result;
@@ -49,7 +49,7 @@ DirectionalOcclusion traceDirectionalOcclusion(const Occluders& occluders, const
 Image2D<std::uint64_t> traceLightShadows(const Occluders& occluders, const GBuffer& gbuffer,
                                          const Camera& camera, const std::vector<glm::vec3>& lights) {
   static_assert(kMaxLights <= 64);
-  constexpr float kModelSize = 1;
+  constexpr float kModelSize = 1;  // Shadow rays have no radius, so the model's size stands in for one.
   auto shadowBits = Image2D<std::uint64_t>::filled(gbuffer.lens.size, gbuffer.rows(), 0);
   forEachBlockOfPoints(occluders, gbuffer, camera, kModelSize, [&](std::span<const SurfacePoint> points) {
     for (std::size_t light = 0; light < lights.size(); ++light) {

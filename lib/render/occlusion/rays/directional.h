@@ -1,3 +1,6 @@
+// Ray-traced occlusion that depends on direction, for the pixels of a G-buffer: bent normals, the shadows of
+// an environment map, and the shadows of point lights.
+
 #pragma once
 
 #include <vector>
@@ -6,21 +9,25 @@
 
 namespace ssao {
 
-/// Occlusion with a direction, for each sample of a G-buffer. The planes run from 0 to 1, for the filters.
+/// Either bent normals or environment shadows, as images of values from 0 to 1, so that the occlusion filters
+/// can process them.
 struct DirectionalOcclusion {
-  /// Of a sky, key and then fill: once if it is grey, and else for each of red, green and blue.
+  /// Bent normals have three images: x, y and z. Environment shadows have a pair, the visibility of the key
+  /// light and then of the fill light, for each of red, green and blue. A grey environment has one pair.
   std::vector<Image2D<float>> images;
 
-  /// In model space, at unit length.
+  /// Returns a sample's bent normal, in model space and with unit length.
   [[nodiscard]] glm::vec3 bentNormalAt(glm::ivec2 sample) const;
 };
 
-/// For each cell of `step` by `step` samples: the sky's shadows, or with no environment bent normals.
+/// Traces the shadows of the environment in `params`, or bent normals if there is no environment. The result
+/// has one value for each cell of `step` by `step` samples.
 DirectionalOcclusion traceDirectionalOcclusion(const Occluders& occluders, const GBuffer& gbuffer,
                                                const Camera& camera, const EnvironmentShadowParams& params,
                                                int step);
 
-/// For each sample, a bit for each of the lights that it cannot see. These are in model space.
+/// Returns a bitmask for each sample, in which bit i is set if light i is occluded. `lights` holds positions
+/// in model space.
 Image2D<std::uint64_t> traceLightShadows(const Occluders& occluders, const GBuffer& gbuffer,
                                          const Camera& camera, const std::vector<glm::vec3>& lights);
 

@@ -5,7 +5,8 @@
 namespace ssao {
 
 Image2D<float> traceOcclusion(const OcclusionInput& input) {
-  const VisibilityParams params = {input.params.radius, input.params.samples, input.params.seed};
+  const VisibilityParams params = {
+      .radius = input.params.radius, .samples = input.params.samples, .seed = input.params.seed};
   auto result = Image2D<float>::filled(input.gbuffer.lens.size, input.gbuffer.rows(), 1);
   forEachBlockOfPoints(*input.occluders, input.gbuffer, input.camera, params.radius, [&](auto points) {
     RayBatch::Lanes<float> visibility{};

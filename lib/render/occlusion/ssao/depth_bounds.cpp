@@ -12,6 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
+/// Bounds one row of cells. Each cell's plane goes into `bounds.squares`, where it is merged later.
 void boundCells(const Image2D<float>& depths, const Tile& band, DepthBounds& bounds) {
   int index = band.first.y / DepthBounds::kCellSide * bounds.cellCounts.x;
   for (int left = 0; left < band.end.x; left += DepthBounds::kCellSide, ++index) {
@@ -44,8 +45,8 @@ HWY_AFTER_NAMESPACE();
 namespace ssao {
 namespace {
 
-/// The bound for two areas of `size`, of which the second lies `shift` on. Of their own slopes and the mean
-/// of those, it takes the one that is the lowest in the middle.
+/// Returns one bounding plane for two regions of `size` pixels, the second of which is offset by `shift`. It
+/// tries the slope of each plane and their mean, and keeps the bound that is tightest in the middle.
 glm::vec3 mergeBounds(const glm::vec3& first, glm::vec3 second, glm::vec2 shift, glm::vec2 size) {
   const auto maxRise = [last = size - 1.0F](glm::vec2 slope) {
     return glm::dot(glm::max(slope, 0.0F), last);
@@ -56,6 +57,7 @@ glm::vec3 mergeBounds(const glm::vec3& first, glm::vec3 second, glm::vec2 shift,
   };
   const glm::vec3 middle((size + shift) / 2.0F, 1);
   glm::vec3 best = boundWithSlope(glm::vec2(first + second) / 2.0F);
+  // If the two regions lie in one plane, the other slopes cannot do better.
   if (best.z - first.z < 1e-5F * first.z) return best;
   for (const glm::vec3& other : {boundWithSlope(first), boundWithSlope(second)}) {
     if (glm::dot(other, middle) < glm::dot(best, middle)) best = other;
@@ -63,7 +65,8 @@ glm::vec3 mergeBounds(const glm::vec3& first, glm::vec3 second, glm::vec2 shift,
   return best;
 }
 
-/// From bounds for cells to those for squares of four by four.
+/// Turns the cells' planes in `bounds.squares` into planes for squares of 4x4 cells, in place. It doubles the
+/// regions twice in x, and then twice in y.
 void mergeIntoSquares(DepthBounds& bounds) {
   constexpr float kSide = DepthBounds::kCellSide;
   const glm::ivec2 cellCounts = bounds.cellCounts;

@@ -1,3 +1,7 @@
+// Conservative bounds on the depth buffer, for sample culling. They resemble a hierarchical Z buffer, but
+// each region is bounded by a tilted plane, which fits a sloping surface much more tightly than one depth
+// does.
+
 #pragma once
 
 #include <array>
@@ -6,18 +10,22 @@
 
 namespace ssao {
 
-/// A plane for each part of the frame, laid out for vector loads. On screen a plane's inverse depth is
-/// linear, so each is two slopes, and the value at the part's first pixel.
+/// The margin that culling leaves for floating-point rounding, as a fraction of an inverse depth.
+inline constexpr float kInverseDepthRoundingMargin = 2e-5F;
+
+/// One plane for each square region of the frame, laid out for SIMD loads. A plane's inverse depth is linear
+/// on the screen, so it has three coefficients: the slope in x, the slope in y, and the inverse depth at the
+/// region's first pixel.
 class PlaneGrid {
  public:
-  /// So many parts lie beyond each edge of the frame. Their planes are behind everything.
+  /// The number of extra regions beyond each edge of the frame. Their planes are behind everything.
   static constexpr int kMargin = kMaxLanes;
 
-  /// Takes every `step`th of `counts` planes, across and up.
+  /// Copies every `step`th plane, in both x and y, from a grid of `cellCounts` planes.
   PlaneGrid(const Buffer<glm::vec3>& planes, glm::ivec2 cellCounts, int step);
   PlaneGrid() = default;
 
-  /// One of the three terms of this part, and of those to its right.
+  /// Returns a pointer to one coefficient (0 to 2) of a region. Those of the regions to its right follow it.
   [[nodiscard]] const float* coefficientsAt(glm::ivec2 region, int coefficient) const {
     return &coefficients_[coefficient].at(region + kMargin);
   }
@@ -26,22 +34,21 @@ class PlaneGrid {
   std::array<Image2D<float>, 3> coefficients_;
 };
 
-/// Planes that nothing in a part of the frame stands in front of.
+/// Bounding planes for regions of two sizes, cells and squares. Nothing in a region is in front of its plane.
 struct DepthBounds {
   static constexpr int kCellSide = 16;
   static constexpr int kSquareSide = 4 * kCellSide;
 
-  /// `depths` is of the whole frame.
+  /// Builds the bounds in parallel. `depths` must hold the whole frame.
   explicit DepthBounds(const Image2D<float>& depths);
 
   glm::ivec2 cellCounts;
-  PlaneGrid cells;
-  // For each cell:
-  Buffer<float> minDepth;   ///< Its least depth.
-  Buffer<float> thickness;  ///< How far below its plane an inverse depth lies at most.
+  PlaneGrid cells;          ///< The bounding plane of each cell.
+  Buffer<float> minDepth;   ///< The smallest depth in each cell.
+  Buffer<float> thickness;  ///< How far each cell extends behind its plane, in inverse depth.
 
-  Buffer<glm::vec3> squares;  ///< One starts at each cell.
-  PlaneGrid blocks;           ///< The squares that tile the frame.
+  Buffer<glm::vec3> squares;  ///< The bounding plane of the square that starts at each cell. They overlap.
+  PlaneGrid blocks;           ///< The bounding planes of the squares that tile the frame without overlap.
 };
 
 }  // namespace ssao

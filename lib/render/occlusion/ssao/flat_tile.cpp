@@ -15,7 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// Where the corners of a flat tile land for one offset, under some rotations.
+/// The four corners of a flat tile, moved by one offset and projected to pixels. Each lane is one rotation
+/// group.
 struct ProjectedCorners {
   std::array<SimdFloat, 4> x;
   std::array<SimdFloat, 4> y;
@@ -34,7 +35,8 @@ HWY_INLINE SimdFloat clampToFrame(SimdFloat value, int size) {
   return hn::Min(hn::Max(value, splat(0)), splat(static_cast<float>(size - 1)));
 }
 
-/// With plain loads, as in ssao.cpp. Neighbouring samples land far apart.
+/// Reads the bounding plane of the square that starts at each lane's cell. The lanes' cells are far apart,
+/// and scalar loads are faster than a gather, as in fetchDepths() of ssao.cpp.
 HWY_INLINE SimdVec3 gatherSquareBounds(const DepthBounds& bounds, hn::Vec<IntTag> cells) {
   HWY_ALIGN std::array<std::int32_t, kMaxLanes> indices;
   HWY_ALIGN std::array<std::array<float, kMaxLanes>, 3> coefficients;
@@ -46,9 +48,11 @@ HWY_INLINE SimdVec3 gatherSquareBounds(const DepthBounds& bounds, hn::Vec<IntTag
           hn::Load(kFloats, coefficients[2].data())};
 }
 
+/// Returns, for each lane, whether the moved tile lands inside one square and in front of its bounding plane.
 HWY_INLINE hn::Mask<FloatTag> isProvenUnoccluded(const FlatTileCuller& culler,
                                                  const ProjectedCorners& projected, float planeError) {
   const glm::ivec2 size = culler.lens.size;
+  // Choose the square that starts just below and to the left of the projected corners.
   const auto cellOf = [](const std::array<SimdFloat, 4>& positions, int count) HWY_ATTR {
     return hn::ShiftRight<4>(roundToInt(clampToFrame(minOfCorners(positions) - splat(1), count)));
   };
@@ -61,37 +65,42 @@ HWY_INLINE hn::Mask<FloatTag> isProvenUnoccluded(const FlatTileCuller& culler,
       hn::Max(clampToFrame(maxOfCorners(projected.x), size.x) - left,
               clampToFrame(maxOfCorners(projected.y), size.y) - bottom) < splat(DepthBounds::kSquareSide - 2);
 
-  const auto [slopeX, slopeY, height] =
+  const auto [slopeX, slopeY, planeAtOrigin] =
       gatherSquareBounds(culler.bounds, row * hn::Set(kInts, culler.bounds.cellCounts.x) + column);
   std::array<SimdFloat, 4> excess = {splat(0), splat(0), splat(0), splat(0)};
   for (int i = 0; i < 4; ++i) {
-    // A sample beyond the frame reads the pixel at its edge. The higher of the two values is convex.
+    // A sample outside the frame reads the pixel at the edge. The larger of the clamped and unclamped values
+    // is a convex function, so its maximum over the tile is still at a corner.
     const SimdFloat x =
         hn::Max(slopeX * (projected.x[i] - left), slopeX * (clampToFrame(projected.x[i], size.x) - left));
     const SimdFloat y =
         hn::Max(slopeY * (projected.y[i] - bottom), slopeY * (clampToFrame(projected.y[i], size.y) - bottom));
     excess[i] = x + y - projected.inverseDepth[i];
   }
-  // The bias allows at least the first term. The second is for rounding, and the last for the sag, which
-  // grows with the square of the inverse depth.
+  // The bias allows an excess of at least the first term. The second term is a margin for rounding. The third
+  // covers the plane error, which grows with the square of the inverse depth: up to 16 times at the nearest
+  // depth that cullGroupSamples() accepts.
   const SimdFloat minInverseDepth = minOfCorners(projected.inverseDepth);
   const SimdFloat allowed = splat(culler.bias) * minInverseDepth * minInverseDepth -
-                            splat(2e-5F) * maxOfCorners(projected.inverseDepth) - splat(16 * planeError);
-  // The nearest pixel is at most half a pixel away along each axis; the rest allows for the tile's sag.
+                            splat(kInverseDepthRoundingMargin) * maxOfCorners(projected.inverseDepth) -
+                            splat(16 * planeError);
+  // Snapping to the nearest pixel moves a sample by at most 0.5 along each axis. The rest covers the plane
+  // error.
   constexpr float kSnapDistance = 0.7F;
-  return hn::And(fits, maxOfCorners(excess) +
-                               hn::MulAdd(hn::Abs(slopeX) + hn::Abs(slopeY), splat(kSnapDistance), height) <
-                           allowed);
+  const SimdFloat maxExcess = maxOfCorners(excess) + hn::MulAdd(hn::Abs(slopeX) + hn::Abs(slopeY),
+                                                                splat(kSnapDistance), planeAtOrigin);
+  return hn::And(fits, maxExcess < allowed);
 }
 
 }  // namespace
 
-/// Infinite unless all of the tile has one normal.
+/// Returns the most by which a pixel's inverse depth differs from the plane through three corners of the
+/// tile. It returns infinity if the tile has more than one normal.
 float measurePlaneError(const GBuffer& gbuffer, const DepthBounds& bounds, const Tile& tile) {
   const auto normal = hn::Set(kUints, gbuffer.normal.at(tile.first));
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
-      // The next tile's rows lie too far apart for the processor to foresee.
+      // Prefetch the next tile, whose rows are too far apart for the hardware prefetcher.
       __builtin_prefetch(gbuffer.normal.row(y) +
                          std::min(x + tile.end.x - tile.first.x, gbuffer.lens.size.x - 1));
       const auto hasOtherNormal =
@@ -120,10 +129,11 @@ float measurePlaneError(const GBuffer& gbuffer, const DepthBounds& bounds, const
   return planeError;
 }
 
+/// Finds the candidates of one SIMD vector of rotation groups, starting at the group `first`.
 void cullGroupSamples(const FlatTileCuller& culler, const FlatTile& flat, std::span<const glm::vec4> offsets,
                       RotationGroups& groups, int first) {
   const glm::vec2 centre = culler.lens.centre() - 0.5F;
-  // What comes within a quarter of the way to the eye stays in doubt.
+  // A sample that comes nearer to the eye than a quarter of the tile's depth always remains a candidate.
   const SimdFloat minDepthChange =
       splat(-0.75F * std::min({flat.corners[0].z, flat.corners[1].z, flat.corners[2].z, flat.corners[3].z}));
   for (const glm::vec4& offset : offsets) {
@@ -133,7 +143,7 @@ void cullGroupSamples(const FlatTileCuller& culler, const FlatTile& flat, std::s
                   hn::Load(kFloats, &groups.axes[6 + c][first])});
     };
     const SimdVec3 displacement = {transform(0), transform(1), hn::Max(transform(2), minDepthChange)};
-    // On arm64, GCC cannot call the default constructor of a vector from that of an array.
+    // On arm64, GCC cannot default-construct an array of SIMD vectors, so the arrays are given values.
     const std::array<SimdFloat, 4> zeros = {splat(0), splat(0), splat(0), splat(0)};
     ProjectedCorners projected = {zeros, zeros, zeros};
     for (int i = 0; i < 4; ++i) {
@@ -167,11 +177,13 @@ HWY_EXPORT(measurePlaneError);
 HWY_EXPORT(cullAllGroups);
 
 std::optional<FlatTile> findFlatTile(const GBuffer& gbuffer, const DepthBounds& bounds, const Tile& tile) {
-  constexpr float kMaxPlaneError = 1e-5F;  // As a share of the inverse depth. Rounding makes a tenth of that.
+  // This is a fraction of the inverse depth. Rounding alone causes a tenth as much.
+  constexpr float kMaxPlaneError = 1e-5F;
   const float depth = gbuffer.depth.at(tile.first);
   if (depth >= kBackgroundDepth) return std::nullopt;
-  // The corners too may be off the plane.
-  FlatTile flat = {{}, 2 * HWY_DYNAMIC_DISPATCH(measurePlaneError)(gbuffer, bounds, tile)};
+  // The error is doubled, because the corners themselves may be off the plane.
+  FlatTile flat = {.corners = {},
+                   .planeError = 2 * HWY_DYNAMIC_DISPATCH(measurePlaneError)(gbuffer, bounds, tile)};
   for (int i = 0; i < 4; ++i) {
     const glm::ivec2 pixel(i % 2 == 0 ? tile.first.x : tile.end.x - 1, i < 2 ? tile.first.y : tile.end.y - 1);
     flat.corners[i] = glm::vec3(glm::vec2(pixel) + 0.5F - gbuffer.lens.centre(), 1) * gbuffer.depth.at(pixel);

@@ -5,7 +5,7 @@
 
 namespace ssao {
 
-// After Chapman, "SSAO Tutorial" (2011): the offsets crowd toward the centre, and a small tile turns them.
+// This follows Chapman, "SSAO Tutorial" (2011).
 Kernel makeKernel(const OcclusionParams& params) {
   std::mt19937 engine(params.seed);
   const auto nextSigned = [&] { return 2 * nextUniform(engine) - 1; };
@@ -15,6 +15,7 @@ Kernel makeKernel(const OcclusionParams& params) {
     direction.x = nextSigned();
     direction.y = nextSigned();
     direction.z = params.kernel == KernelShape::Sphere ? nextSigned() : nextUniform(engine);
+    // Crowd the offsets towards the centre, so that near geometry counts for more.
     const float fraction = static_cast<float>(i) / static_cast<float>(params.samples);
     const float length = nextUniform(engine) * (0.1F + 0.9F * fraction * fraction);
     kernel.offsets.emplace_back(glm::normalize(direction) * length, 0);

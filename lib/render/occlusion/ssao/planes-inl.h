@@ -1,4 +1,8 @@
-// On screen, a plane's inverse depth is linear. The guard toggles for each of Highway's targets.
+// SIMD helpers for planes in screen space. Under perspective, the inverse depth of a plane is linear in the
+// pixel's coordinates. A plane is therefore stored as a vec3: the slope in x, the slope in y, and the inverse
+// depth at an origin pixel. A larger inverse depth is nearer to the eye.
+//
+// The include guard toggles for each Highway target.
 #if defined(SSAO_PLANES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_PLANES_INL_H
 #undef SSAO_PLANES_INL_H
@@ -11,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// Of the inverse depths at three corners of a tile, counted from its first pixel.
+/// Returns the plane through three corners of a tile, with the tile's first pixel as its origin.
 HWY_INLINE glm::vec3 fitInverseDepthPlane(const Image2D<float>& depths, const Tile& tile) {
   const glm::ivec2 last = tile.end - 1;
   const float corner = 1 / depths.at(tile.first);
@@ -19,7 +23,8 @@ HWY_INLINE glm::vec3 fitInverseDepthPlane(const Image2D<float>& depths, const Ti
   return {(ends - corner) / glm::vec2(glm::max(last - tile.first, 1)), corner};
 }
 
-/// How far the inverse depths of some pixels are above a plane that counts from `origin`.
+/// Returns how much the inverse depths of the pixels from (x, y) rightwards exceed the plane's. The result is
+/// positive for a pixel in front of the plane.
 HWY_INLINE SimdFloat inverseDepthExcess(const Image2D<float>& depths, const glm::vec3& plane,
                                         glm::ivec2 origin, int x, int y) {
   const SimdFloat columns = hn::ConvertTo(kFloats, hn::Iota(kInts, x - origin.x));

@@ -15,22 +15,24 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// The surface in a tile, beside a plane across its mean normal. A point's height is its distance in front of
-/// the plane, as a share of the eye's; on screen, that is its depth times its inverse depth less the plane's.
+/// Bounds on a tile's surface, relative to a reference plane that is perpendicular to the tile's mean normal.
+///
+/// A point's height is its distance in front of that plane, divided by the eye's distance from the plane. In
+/// screen space, this is depth * (1 / depth - the plane's inverse depth).
 struct SurfaceSlab {
-  glm::vec3 plane;      ///< As in DepthBounds.
-  float heightPerUnit;  ///< The height of one unit along that normal.
-  float minCosine;      ///< No pixel's normal is further from it.
+  glm::vec3 plane;      ///< The reference plane, in the form that planes-inl.h describes.
+  float heightPerUnit;  ///< The height that one model unit along the mean normal adds.
+  float minCosine;      ///< The smallest cosine between a pixel's normal and the mean normal.
   float minHeight;
   float minDepth;
   float maxDepth;
 };
 
-/// Over the covered pixels of a tile: the least cosine between a normal and `normal`, the least height above
-/// the plane as in a Patch, and the least and the greatest depth.
+/// Returns SurfaceSlab's minCosine, minHeight, minDepth and maxDepth, over the tile's non-background pixels.
 glm::vec4 findTileExtremes(const GBuffer& gbuffer, const Tile& tile, const glm::vec3& normal,
                            const glm::vec3& plane) {
   const SimdFloat lowest = splat(-kBackgroundDepth);
+  // The three minima are found as the maxima of negated values.
   std::array<SimdFloat, 4> maxima = {lowest, lowest, lowest, lowest};
   for (int y = tile.first.y; y < tile.end.y; ++y) {
     for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
@@ -46,10 +48,13 @@ glm::vec4 findTileExtremes(const GBuffer& gbuffer, const Tile& tile, const glm::
   return {-maxOfLanes(maxima[0]), -maxOfLanes(maxima[1]), -maxOfLanes(maxima[2]), maxOfLanes(maxima[3])};
 }
 
+/// Fits a slab to a tile. It returns nothing if the surface is seen almost edge-on, or if it finds only
+/// background.
 std::optional<SurfaceSlab> fitSlab(const GBuffer& gbuffer, const Tile& tile,
                                    const std::optional<FlatTile>& flat) {
   constexpr float kMinFacingCosine = 0.02F;
   const Lens& lens = gbuffer.lens;
+  // Average the normals at the centres of the tile's four quarters. A flat tile needs only one.
   glm::vec3 normal(0);
   glm::vec3 point(0);
   for (int i = 0; i < (flat ? 1 : 4); ++i) {
@@ -68,9 +73,20 @@ std::optional<SurfaceSlab> fitSlab(const GBuffer& gbuffer, const Tile& tile,
       slope, normal.z * heightPerUnit + glm::dot(slope, glm::vec2(tile.first) + 0.5F - lens.centre()));
   if (!flat) {
     const glm::vec4 extremes = findTileExtremes(gbuffer, tile, normal, plane);
-    return SurfaceSlab{plane, heightPerUnit, extremes[0], extremes[1], extremes[2], extremes[3]};
+    return SurfaceSlab{.plane = plane,
+                       .heightPerUnit = heightPerUnit,
+                       .minCosine = extremes[0],
+                       .minHeight = extremes[1],
+                       .minDepth = extremes[2],
+                       .maxDepth = extremes[3]};
   }
-  SurfaceSlab slab = {plane, heightPerUnit, 1, kBackgroundDepth, kBackgroundDepth, 0};
+  // A flat tile has its extremes at its corners.
+  SurfaceSlab slab = {.plane = plane,
+                      .heightPerUnit = heightPerUnit,
+                      .minCosine = 1,
+                      .minHeight = kBackgroundDepth,
+                      .minDepth = kBackgroundDepth,
+                      .maxDepth = 0};
   for (const glm::vec3& corner : flat->corners) {
     slab.minHeight = std::min(
         slab.minHeight, 1 - glm::dot(glm::vec3(slope, normal.z * heightPerUnit + flat->planeError), corner));
@@ -80,24 +96,27 @@ std::optional<SurfaceSlab> fitSlab(const GBuffer& gbuffer, const Tile& tile,
   return slab;
 }
 
-/// How far the inverse depth of what is around a tile exceeds that of a plane.
+/// Upper bounds on how far the geometry around a tile stands in front of a plane, for rings of growing size.
+/// The measure is the excess: a pixel's inverse depth minus the plane's.
 class NeighbourhoodBounds {
  public:
   NeighbourhoodBounds(const DepthBounds& bounds, glm::ivec2 size, const Tile& tile, const glm::vec3& plane)
       : tile_(tile), plane_(plane) {
-    // A sample beyond the frame reads the pixel at its edge, which is nearer where the plane recedes outward.
+    // A sample outside the frame reads the pixel at the frame's edge. On the side where the plane recedes,
+    // that pixel is nearer than the plane is at the sample.
     for (int axis = 0; axis < 2; ++axis)
       toEdge_[axis] = static_cast<float>(plane[axis] > 0 ? tile.first[axis] : size[axis] - tile.end[axis]);
     addRings(bounds.cells, DepthBounds::kCellSide, 1);
     addRings(bounds.blocks, DepthBounds::kSquareSide, 2);
   }
 
-  /// For the pixels that are read from up to so far outside the tile. Infinite beyond the last ring.
+  /// Returns an upper bound on the excess that a sample can read if it lands up to `pixels` outside the tile.
+  /// The bound is infinite beyond the last ring.
   [[nodiscard]] HWY_INLINE SimdFloat excessWithin(SimdFloat pixels) const {
     SimdFloat excess = splat(std::numeric_limits<float>::infinity());
     for (int i = count_; i-- > 0;)
       excess = hn::IfThenElse(pixels <= splat(rings_[i].radius - 1), splat(rings_[i].excess), excess);
-    // The nearest pixel is at most half a pixel away along each axis; the rest is for rounding.
+    // Snapping to the nearest pixel moves a sample by at most 0.5 along each axis. The rest covers rounding.
     constexpr float kSnapDistance = 0.55F;
     for (int axis = 0; axis < 2; ++axis)
       excess = hn::MulAdd(splat(std::abs(plane_[axis])),
@@ -109,13 +128,14 @@ class NeighbourhoodBounds {
   static constexpr int kRings = 7;
   static_assert(2 * kRings + 2 <= kMaxLanes && kRings < PlaneGrid::kMargin / 2);
 
-  /// With all that it encloses.
+  /// The largest excess within `radius` pixels of the tile, including the tile itself.
   struct Ring {
     float radius;
     float excess;
   };
 
-  /// Of the parts in a row, from `part` on.
+  /// Returns the largest excess in `region` and in each region to its right, one in each lane. `side` is a
+  /// region's size in pixels.
   [[nodiscard]] HWY_INLINE SimdFloat computeExcess(const PlaneGrid& grid, int side, glm::ivec2 region) const {
     const SimdFloat slopeX = hn::LoadU(kFloats, grid.coefficientsAt(region, 0)) - splat(plane_.x);
     const SimdFloat slopeY = hn::LoadU(kFloats, grid.coefficientsAt(region, 1)) - splat(plane_.y);
@@ -128,6 +148,7 @@ class NeighbourhoodBounds {
                       splat(static_cast<float>(side - 1)), atFirstPixel);
   }
 
+  /// Appends the rings from `innermost` to kRings, each of which is one region of `grid` wider than the last.
   HWY_INLINE void addRings(const PlaneGrid& grid, int side, int innermost) {
     const glm::ivec2 first = tile_.first / side;
     const glm::ivec2 last = (tile_.end - 1) / side;
@@ -154,20 +175,21 @@ class NeighbourhoodBounds {
 
   Tile tile_;
   glm::vec3 plane_;
-  glm::vec2 toEdge_{};
-  std::array<Ring, std::size_t{2} * kRings> rings_{};  ///< From the innermost.
+  glm::vec2 toEdge_{};  ///< The pixels from the tile to the frame's edge, where the plane recedes.
+  std::array<Ring, std::size_t{2} * kRings> rings_{};  ///< The rings, from the innermost outwards.
   int count_ = 0;
 };
 
 }  // namespace
 
+/// Removes from `offsets` those that are proven unoccluded at every pixel of the tile.
 void cullSamples(const GBuffer& gbuffer, const DepthBounds& bounds,
                  const SampleCuller::OffsetLengths& offsetLengths, float bias, const Tile& tile,
                  const std::optional<FlatTile>& flat, std::vector<glm::vec4>& offsets) {
   const auto slab = fitSlab(gbuffer, tile, flat);
   if (!slab || !(slab->minCosine > 0)) return;
   const Lens& lens = gbuffer.lens;
-  // A sample of length l lands at most l * spread / (nearest - l) pixels away.
+  // A sample at an offset of length l lands at most l * spread / (minDepth - l) pixels from its pixel.
   const glm::vec2 outermost = glm::max(glm::abs(glm::vec2(tile.first) - lens.centre()),
                                        glm::abs(glm::vec2(tile.end) - lens.centre()));
   const float spread = glm::length(
@@ -179,18 +201,20 @@ void cullSamples(const GBuffer& gbuffer, const DepthBounds& bounds,
     const SimdFloat tangentLength = hn::Load(kFloats, &offsetLengths[0][first]);
     const SimdFloat normalLength = hn::Load(kFloats, &offsetLengths[1][first]);
     const SimdFloat length = hn::Load(kFloats, &offsetLengths[2][first]);
-    // The least and the greatest inverse depth of the sample. The bias is as good as a height of itself times
-    // that.
+    // Bound the sample's inverse depth, and from that its lowest height. The bias adds a height of at least
+    // bias * minInverseDepth.
     const SimdFloat minInverseDepth = splat(1) / (splat(slab->maxDepth) + length);
     const SimdFloat maxInverseDepth = splat(1) / (splat(slab->minDepth) - length);
     const SimdFloat height =
         splat(slab->minHeight) + splat(bias) * minInverseDepth +
         splat(slab->heightPerUnit) * (normalLength * splat(slab->minCosine) - tangentLength * splat(maxSine));
-    const auto isCulled =
-        hn::And(length + length < splat(slab->minDepth),
-                neighbourhood.excessWithin(length * splat(spread) * maxInverseDepth) +
-                        splat(2e-5F) * maxInverseDepth <
-                    height * hn::IfThenElse(height > splat(0), minInverseDepth, maxInverseDepth));
+    // Cull the sample if it is further in front of the plane than anything that it can land on.
+    const SimdFloat maxOccluderExcess = neighbourhood.excessWithin(length * splat(spread) * maxInverseDepth) +
+                                        splat(kInverseDepthRoundingMargin) * maxInverseDepth;
+    const SimdFloat minSampleExcess =
+        height * hn::IfThenElse(height > splat(0), minInverseDepth, maxInverseDepth);
+    const auto isFarFromEye = length + length < splat(slab->minDepth);
+    const auto isCulled = hn::And(isFarFromEye, maxOccluderExcess < minSampleExcess);
     for (auto bits = laneBits(hn::AndNot(isCulled, hn::FirstN(kFloats, offsets.size() - first))); bits != 0;
          bits &= bits - 1)
       offsets[candidateCount++] = offsets[first + std::countr_zero(bits)];

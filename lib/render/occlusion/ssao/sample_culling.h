@@ -1,3 +1,10 @@
+// Sample culling, which speeds up SSAO on the CPU without changing its result. It proves that some kernel
+// offsets are unoccluded at every pixel of a tile, so that their samples need not be tested.
+//
+// The tile's surface and its neighbourhood are enclosed in a slab between two planes. An offset is culled if
+// its sample rises out of that slab, or comes within the bias of doing so. On a smooth surface, most do. The
+// offsets that remain are called candidates.
+
 #pragma once
 
 #include <span>
@@ -8,22 +15,22 @@
 
 namespace ssao {
 
-/// Proves which hemisphere samples cannot be occluded anywhere in a tile, so that they need not be taken. The
-/// tile and what lies around it fit in a slab, and a sample is clear if it rises out of that, or if the bias
-/// makes up for the rest. On a smooth surface most are.
+/// Finds the kernel offsets that may be occluded in a tile. It works only for the hemisphere kernel.
 class SampleCuller {
  public:
-  /// The G-buffer must have perspective. The offsets go from the longest down. All must outlive it.
+  /// The G-buffer must have a perspective lens, and `offsets` must be sorted from the longest to the
+  /// shortest. All three arguments must outlive the culler.
   SampleCuller(const GBuffer& gbuffer, const OcclusionParams& params, std::span<const glm::vec4> offsets);
 
   [[nodiscard]] const DepthBounds& bounds() const { return bounds_; }
 
-  /// Gives the offsets that are not proven clear, in their order. The tile lies on one cell of the bounds, or
-  /// on two by two.
+  /// Sets `candidates` to the offsets that may be occluded in the tile, in their original order. The tile
+  /// must cover one cell of the DepthBounds, or two by two cells. `flat` is its result from findFlatTile().
   void findCandidates(const Tile& tile, const std::optional<FlatTile>& flat,
                       std::vector<glm::vec4>& candidates) const;
 
-  /// Of each offset: its length across the normal, along it, and in all. They are padded to whole vectors.
+  /// Three lengths for each offset, in model units: across the normal, along the normal, and in total. Each
+  /// array is padded to whole SIMD vectors.
   using OffsetLengths = std::array<Buffer<float>, 3>;
 
  private:

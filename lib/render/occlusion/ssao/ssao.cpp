@@ -1,4 +1,13 @@
-// The twin of shaders/ssao.frag.
+// The SIMD version of shaders/ssao.frag, with one pixel in each lane. Read the shader first.
+//
+// sampleOcclusion() is the shader's loop over the kernel. It takes a batch of samples through three steps:
+//
+//   1. projectSamples()        places each sample in the hemisphere, and projects it to a pixel.
+//   2. fetchDepths()           reads the depth buffer at those pixels.
+//   3. accumulateOcclusion()   tests each sample against that depth, and applies the range check.
+//
+// TileSsao runs that loop over a tile of pixels. Most of its code is an optimisation that does not change the
+// result: it skips the samples that sample_culling.h and flat_tile.h prove to be unoccluded.
 
 #include "render/occlusion/ssao/ssao.h"
 
@@ -23,10 +32,12 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
+/// The x and y components of the noise tile's rotation vectors. Each row repeats past the tile's edge, so
+/// that a SIMD load can start at any column.
 using RotationTile = std::array<Image2D<float>, 2>;
 
-/// A pixel and its tangent frame, scaled by the radius. The projection is folded in: x and y are in pixels
-/// from the centre, still to be divided by the depth, which is z.
+/// A pixel's position and its tangent frame (TBN), scaled by the radius, with the projection folded in. In
+/// each vector, z is the depth, and x and y become pixels from the view axis after the perspective divide.
 struct SampleFrame {
   SimdVec3 origin;
   SimdVec3 tangent;
@@ -34,13 +45,15 @@ struct SampleFrame {
   SimdVec3 normal;
 };
 
-/// All but its origin. `r` is the rotation of each pixel, and `n` its normal.
+/// Builds the tangent frame by making `rotation` perpendicular to `normal` (Gram-Schmidt). The caller sets
+/// the origin. This is the SIMD version of tangentFrame() in the shader.
 HWY_INLINE SampleFrame makeSampleFrame(const SimdVec3& rotation, const SimdVec3& normal, const Lens& lens,
                                        const OcclusionParams& params) {
   const SimdFloat alongNormal = dot(rotation, normal);
   SimdVec3 tangent = {hn::NegMulAdd(normal.x, alongNormal, rotation.x),
                       hn::NegMulAdd(normal.y, alongNormal, rotation.y), hn::Neg(normal.z * alongNormal)};
-  // A normal parallel to r lies in the image plane, so the view axis is across it.
+  // If the normal is parallel to the rotation, it lies in the image plane, so the view axis can be the
+  // tangent.
   tangent.z = hn::IfThenElse(dot(tangent, tangent) < splat(1e-10F), splat(1), tangent.z);
   tangent = normalised(tangent);
   const SimdVec3 bitangent = cross(normal, tangent);
@@ -48,41 +61,52 @@ HWY_INLINE SampleFrame makeSampleFrame(const SimdVec3& rotation, const SimdVec3&
   const SimdFloat scaleX = splat(params.radius * lens.focalLength);
   const SimdFloat scaleY = scaleX * splat(lens.focalRatio);
   const SimdFloat scaleZ = splat(-params.radius);
-  return {{splat(0), splat(0), splat(0)},
-          {tangent.x * scaleX, tangent.y * scaleY, tangent.z * scaleZ},
-          {bitangent.x * scaleX, bitangent.y * scaleY, bitangent.z * scaleZ},
-          {normal.x * scaleX, normal.y * scaleY, normal.z * scaleZ}};
+  return {.origin = {splat(0), splat(0), splat(0)},
+          .tangent = {tangent.x * scaleX, tangent.y * scaleY, tangent.z * scaleZ},
+          .bitangent = {bitangent.x * scaleX, bitangent.y * scaleY, bitangent.z * scaleZ},
+          .normal = {normal.x * scaleX, normal.y * scaleY, normal.z * scaleZ}};
 }
 
-/// The twin of biasAt() in the shader. The shortcuts prove samples unoccluded at the plain bias, so they hold
-/// for this one too.
+/// Returns how far in front of a sample a surface must be to occlude it. This is the SIMD version of biasAt()
+/// in the shader. The result is never below params.bias, so a sample that was culled for that bias is
+/// unoccluded for this one too.
 HWY_INLINE SimdFloat computeBias(const SampleFrame& frame, const Lens& lens, const OcclusionParams& params) {
+  constexpr float kConstantBias = 0.25F;  // In pixel widths.
+  constexpr float kSlopeBias = 0.6F;      // In pixel widths for each unit of slope.
+  constexpr float kMinFacing = 0.01F;     // Keeps the slope finite where the surface is seen edge-on.
   if (!params.scalesBiasBySlope) return splat(params.bias);
   const SimdFloat pixelWidth =
       (lens.ortho ? splat(1) : hn::Max(frame.origin.z, splat(1e-12F))) / splat(lens.focalLength);
-  const SimdFloat x = frame.normal.x / splat(params.radius * lens.focalLength);
-  const SimdFloat y = frame.normal.y / splat(params.radius * lens.focalLength * lens.focalRatio);
+  // Undo the frame's scaling, to get the unit normal back.
+  const SimdFloat normalX = frame.normal.x / splat(params.radius * lens.focalLength);
+  const SimdFloat normalY = frame.normal.y / splat(params.radius * lens.focalLength * lens.focalRatio);
   SimdFloat facing = frame.normal.z / splat(params.radius);
   if (!lens.ortho)
-    facing = facing + (x * frame.origin.x + y * frame.origin.y / splat(lens.focalRatio)) /
+    facing = facing + (normalX * frame.origin.x + normalY * frame.origin.y / splat(lens.focalRatio)) /
                           (pixelWidth * splat(lens.focalLength * lens.focalLength));
-  const SimdFloat slope =
-      (hn::Abs(x) + hn::Abs(y) / splat(lens.focalRatio)) / hn::Max(hn::Abs(facing), splat(0.01F));
-  return hn::Max(splat(params.bias), pixelWidth * hn::MulAdd(splat(0.6F), slope, splat(0.25F)));
+  const SimdFloat slope = (hn::Abs(normalX) + hn::Abs(normalY) / splat(lens.focalRatio)) /
+                          hn::Max(hn::Abs(facing), splat(kMinFacing));
+  return hn::Max(splat(params.bias), pixelWidth * hn::MulAdd(splat(kSlopeBias), slope, splat(kConstantBias)));
 }
 
-/// A run of samples on their way through the three steps.
+/// The data that passes between the three steps, for up to kSamples kernel offsets. Each array holds one SIMD
+/// vector for each offset.
 struct SampleBatch {
   static constexpr std::size_t kSamples = 32;
   static constexpr std::size_t kLanes = hn::MaxLanes(kFloats);
 
+  /// The index in the depth buffer of the pixel that each sample projects to.
   HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> pixels;
-  HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> cells;  ///< Of the bounds.
-  HWY_ALIGN std::array<float, kSamples * kLanes>
-      maxOccluderDepths;  ///< A surface at or before this depth occludes.
+  /// The index of the DepthBounds cell that contains that pixel.
+  HWY_ALIGN std::array<std::int32_t, kSamples * kLanes> cells;
+  /// Each sample's depth minus the bias. A surface at this depth or nearer occludes the sample.
+  HWY_ALIGN std::array<float, kSamples * kLanes> maxOccluderDepths;
+  /// The depths that fetchDepths() has read.
   HWY_ALIGN std::array<float, kSamples * kLanes> storedDepths;
 };
 
+/// Step 1: places a sample at each offset, and projects it to the nearest pixel of the frame. It fills the
+/// batch's `pixels` and `maxOccluderDepths`, and also its `cells` if `bounds` is not null.
 HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleFrame& frame,
                                const GBuffer& gbuffer, SimdFloat bias, const DepthBounds* bounds,
                                SampleBatch& batch) {
@@ -95,6 +119,7 @@ HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleF
   const auto cellsInRow = hn::Set(kInts, bounds != nullptr ? bounds->cellCounts.x : 0);
   std::size_t index = 0;
   for (const glm::vec4& offset : offsets) {
+    // The sample's position is origin + TBN * offset.
     const SimdVec3 k = {splat(offset.x), splat(offset.y), splat(offset.z)};
     const SimdFloat x =
         hn::MulAdd(k.x, frame.tangent.x,
@@ -105,10 +130,11 @@ HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleF
     const SimdFloat z =
         hn::MulAdd(k.x, frame.tangent.z,
                    hn::MulAdd(k.y, frame.bitangent.z, hn::MulAdd(k.z, frame.normal.z, frame.origin.z)));
-    // A sample behind the eye lands anywhere, and is nearer than whatever is there.
-    const SimdFloat scale = lens.ortho ? splat(1) : splat(1) / hn::Max(z, splat(1e-12F));
-    const SimdFloat column = hn::Min(hn::Max(hn::MulAdd(x, scale, centreX), splat(0)), lastX);
-    const SimdFloat row = hn::Min(hn::Max(hn::MulAdd(y, scale, centreY), splat(0)), lastY);
+    // A sample behind the eye lands on an arbitrary pixel, but its negative depth means that nothing there
+    // can occlude it.
+    const SimdFloat inverseW = lens.ortho ? splat(1) : splat(1) / hn::Max(z, splat(1e-12F));
+    const SimdFloat column = hn::Min(hn::Max(hn::MulAdd(x, inverseW, centreX), splat(0)), lastX);
+    const SimdFloat row = hn::Min(hn::Max(hn::MulAdd(y, inverseW, centreY), splat(0)), lastY);
     hn::Store(roundToInt(row) * stride + roundToInt(column), kInts, &batch.pixels[index]);
     if (bounds != nullptr) {
       static_assert(DepthBounds::kCellSide == 1 << 4);
@@ -120,7 +146,8 @@ HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleF
   }
 }
 
-/// Plain loads: gather instructions are slower on AMD, and on Intel with the Downfall microcode.
+/// Step 2: reads `depths` at `count` indices into the batch's `storedDepths`. It uses scalar loads, because
+/// gather instructions are slower on AMD, and on Intel with the Downfall microcode.
 HWY_INLINE void fetchDepths(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
                             std::size_t count, SampleBatch& batch) {
   for (std::size_t first = 0; first < count; first += SampleBatch::kLanes) {
@@ -132,15 +159,16 @@ HWY_INLINE void fetchDepths(const float* HWY_RESTRICT depths, const std::int32_t
   }
 }
 
-/// Drops the vectors that lie in front of their cells, and gives how many values are left. The cells stay in
-/// the cache, which the depths under long samples do not.
+/// An optional step before step 2: removes from the batch each SIMD vector whose samples are all in front of
+/// their cell's nearest depth. It returns the number of values that remain. This helps with long offsets,
+/// because the small array of cells stays in the CPU's cache, and the depth buffer does not.
 HWY_INLINE std::size_t cullAgainstCells(const DepthBounds& bounds, std::size_t count, SampleBatch& batch) {
   fetchDepths(bounds.minDepth.data(), batch.cells.data(), count, batch);
   std::size_t candidateCount = 0;
   for (std::size_t index = 0; index < count; index += laneCount()) {
     const SimdFloat maxOccluderDepth = hn::Load(kFloats, &batch.maxOccluderDepths[index]);
     const auto isCandidate = hn::Load(kFloats, &batch.storedDepths[index]) <= maxOccluderDepth;
-    // A clear lane reads the first pixel, against a limit that nothing meets.
+    // A culled lane reads pixel 0, and gets a negative depth so that it cannot be occluded.
     hn::Store(hn::IfThenElseZero(hn::RebindMask(kInts, isCandidate), hn::Load(kInts, &batch.pixels[index])),
               kInts, &batch.pixels[candidateCount]);
     hn::Store(hn::IfThenElse(isCandidate, maxOccluderDepth, splat(-1)), kFloats,
@@ -150,24 +178,30 @@ HWY_INLINE std::size_t cullAgainstCells(const DepthBounds& bounds, std::size_t c
   return candidateCount;
 }
 
+/// Step 3: tests the batch's samples against the depth buffer, and returns `sum` plus the weights of those
+/// that are occluded. `depth` is the depth of the pixels that are being shaded.
 HWY_INLINE SimdFloat accumulateOcclusion(SimdFloat sum, const SampleBatch& batch, std::size_t count,
                                          SimdFloat depth, const OcclusionParams& params) {
   const SimdFloat radius = splat(params.radius);
   const SimdFloat fullWeightRange = splat(params.rangeCheck ? params.radius : 2 * kBackgroundDepth);
   for (std::size_t index = 0; index < count; index += laneCount()) {
     const SimdFloat storedDepth = hn::Load(kFloats, &batch.storedDepths[index]);
-    const auto occluded = storedDepth <= hn::Load(kFloats, &batch.maxOccluderDepths[index]);
+    // The depth test: a sample is occluded if the stored surface is in front of it by at least the bias.
+    const auto isOccluded = storedDepth <= hn::Load(kFloats, &batch.maxOccluderDepths[index]);
+    // The range check: weight = smoothstep(0, 1, radius / depthGap). It is usually 1 in every lane.
     const SimdFloat depthGap = hn::Abs(depth - storedDepth);
     SimdFloat weight = splat(1);
-    if (!hn::AllFalse(kFloats, hn::And(occluded, depthGap > fullWeightRange))) {
+    if (!hn::AllFalse(kFloats, hn::And(isOccluded, depthGap > fullWeightRange))) {
       const SimdFloat t = radius / hn::Max(depthGap, radius);
       weight = t * t * hn::NegMulAdd(splat(2), t, splat(3));
     }
-    sum = sum + hn::IfThenElseZero(occluded, weight);
+    sum = sum + hn::IfThenElseZero(isOccluded, weight);
   }
   return sum;
 }
 
+/// Tests a sample at each of `offsets` for one SIMD vector of pixels, and returns `sum` plus the weights of
+/// the occluded samples. If `bounds` is not null, the samples are first culled against its cells.
 HWY_INLINE SimdFloat sampleOcclusion(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
                                      const OcclusionParams& params, const SampleFrame& frame, SimdFloat sum,
                                      const DepthBounds* bounds = nullptr) {
@@ -185,11 +219,12 @@ HWY_INLINE SimdFloat sampleOcclusion(const GBuffer& gbuffer, std::span<const glm
   return sum;
 }
 
+/// Computes the visibility of one tile after another, and writes it to the result. Each thread has its own.
 class TileSsao {
  public:
   static constexpr int kSide = 2 * DepthBounds::kCellSide;
 
-  /// `clearance` is null if nothing can be proven.
+  /// `offsets` must be sorted from the longest to the shortest. If `culler` is null, every sample is tested.
   TileSsao(const GBuffer& gbuffer, const SampleCuller* culler, const RotationTile& rotations,
            std::span<const glm::vec4> offsets, const OcclusionParams& params, Image2D<float>& result)
       : culler_(culler),
@@ -202,16 +237,17 @@ class TileSsao {
       flatCuller_.emplace(FlatTileCuller{gbuffer.lens, culler->bounds(), params.bias});
   }
 
+  /// Computes one tile, of at most kSide by kSide pixels.
   void run(const Tile& tile) {
     if (culler_ == nullptr) return sampleAllPixels(tile, offsets_);
-    // The next tile's results.
+    // Prefetch the memory for the next tile's results.
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.end.x; x < std::min(tile.end.x + kSide, result_.size().x); x += kMaxLanes)
         __builtin_prefetch(result_.row(y) + x, 1, 2);
     }
     if (const auto flat = findFlatTile(gbuffer_, culler_->bounds(), tile))
       return sampleCandidates(tile, flat);
-    // A smaller part of a curved surface fits a thinner slab.
+    // Cull a curved tile cell by cell, because a smaller piece of the surface fits in a thinner slab.
     for (glm::ivec2 first = tile.first; first.y < tile.end.y; first.y += DepthBounds::kCellSide) {
       for (first.x = tile.first.x; first.x < tile.end.x; first.x += DepthBounds::kCellSide) {
         const Tile cell = {first, glm::min(first + DepthBounds::kCellSide, tile.end)};
@@ -223,16 +259,17 @@ class TileSsao {
  private:
   static constexpr int kMaxPixels = kSide * kSide;
 
+  /// Culls the kernel for a tile, and tests the samples that remain.
   void sampleCandidates(const Tile& tile, const std::optional<FlatTile>& flat) {
     culler_->findCandidates(tile, flat, candidates_);
     return flat && flatCuller_ && !candidates_.empty() ? sampleByRotation(tile, *flat)
                                                        : sampleAllPixels(tile, candidates_);
   }
 
-  /// How many of the longest offsets reach so far that they are first tried against the cells.
+  /// Returns how many of the first offsets are so long on the screen that cullAgainstCells() is worthwhile.
   [[nodiscard]] std::size_t countLongOffsets(const Tile& tile, std::span<const glm::vec4> offsets) const {
-    constexpr float kLongOffsetPixels =
-        40;  // Tuned on the room of the benchmark, where 10 to 100 do about as well.
+    // Tuned on the benchmark's room, where any value from 10 to 100 does about as well.
+    constexpr float kLongOffsetPixels = 40;
     if (culler_ == nullptr) return 0;
     const DepthBounds& bounds = culler_->bounds();
     const glm::ivec2 cell = tile.first / DepthBounds::kCellSide;
@@ -244,17 +281,19 @@ class TileSsao {
            offsets.begin();
   }
 
+  /// Tests the same offsets at every pixel of the tile. This is the general case, and matches the shader's
+  /// main().
   void sampleAllPixels(const Tile& tile, std::span<const glm::vec4> offsets) const {
     const std::size_t longCount = countLongOffsets(tile, offsets);
     const Lens& lens = gbuffer_.lens;
     for (int y = tile.first.y; y < tile.end.y; ++y) {
       for (int x = tile.first.x; x < tile.end.x; x += laneCount()) {
-        const SimdFloat stored = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
-        const auto covered = stored < splat(kBackgroundDepth);
+        const SimdFloat storedDepth = hn::Load(kFloats, gbuffer_.depth.row(y) + x);
+        const auto covered = storedDepth < splat(kBackgroundDepth);
         SimdFloat sum = splat(0);
         if (!offsets.empty() && !hn::AllFalse(kFloats, covered)) {
-          // At depth 0, background lanes never take the range check's slow branch.
-          const SimdFloat depth = hn::IfThenElseZero(covered, stored);
+          // Background lanes get depth 0, so that they never take the range check's slow branch.
+          const SimdFloat depth = hn::IfThenElseZero(covered, storedDepth);
           const SimdFloat w = lens.ortho ? splat(1) : depth;
           SampleFrame frame =
               makeSampleFrame(rotationsAt(x, y), loadNormals(gbuffer_.normal.row(y) + x), lens, params_);
@@ -271,7 +310,8 @@ class TileSsao {
     }
   }
 
-  /// The groups go by the pixels in the tile's first corner, row by row.
+  /// Computes the tangent frame of each rotation group of a flat tile. The groups are numbered row by row, by
+  /// their pixels in the noiseSize by noiseSize block at the tile's first corner.
   void computeGroupAxes(const Tile& tile) {
     const int side = params_.noiseSize;
     groups_.count = side * side;
@@ -293,6 +333,8 @@ class TileSsao {
     }
   }
 
+  /// Computes a flat tile, where the pixels that have the same rotation also have the same tangent frame.
+  /// That lets the kernel be culled further for each rotation group.
   void sampleByRotation(const Tile& tile, const FlatTile& flat) {
     computeGroupAxes(tile);
     flatCuller_->findCandidates(flat, candidates_, groups_);
@@ -306,6 +348,7 @@ class TileSsao {
     }
   }
 
+  /// Returns the rotation vectors of the pixels from (x, y) rightwards.
   [[nodiscard]] HWY_INLINE SimdVec3 rotationsAt(int x, int y) const {
     const glm::ivec2 inTile = glm::ivec2(x, y) % params_.noiseSize;
     return {hn::LoadU(kFloats, &rotations_[0].at(inTile)), hn::LoadU(kFloats, &rotations_[1].at(inTile)),
@@ -316,13 +359,14 @@ class TileSsao {
     return splat(1) - sum / splat(static_cast<float>(params_.samples));
   }
 
-  /// The first pixel of `area`, and the others there that have its rotation.
+  /// Computes the first pixel of `area`, and every other pixel in `area` that has the same rotation.
   void sampleRotationGroup(const Tile& area, int group) const {
     const Lens& lens = gbuffer_.lens;
     const int step = params_.noiseSize;
     HWY_ALIGN std::array<float, kMaxPixels> columns;
     HWY_ALIGN std::array<float, kMaxPixels> rows;
-    HWY_ALIGN std::array<float, kMaxPixels> values;  // Depths, and then results.
+    HWY_ALIGN std::array<float, kMaxPixels> values;  // The depths, later the results.
+    // Pack the group's scattered pixels into whole SIMD vectors.
     int count = 0;
     for (int y = area.first.y; y < area.end.y; y += step) {
       const float row = hn::GetLane(rowFromCentre(lens, y)) * lens.focalRatio;
@@ -348,6 +392,7 @@ class TileSsao {
                                             {origin, loadAxis(0), loadAxis(3), loadAxis(6)}, splat(0));
       hn::Store(toVisibility(sum), kFloats, &values[i]);
     }
+    // Scatter the results back to their pixels.
     const float* next = values.data();
     for (int y = area.first.y; y < area.end.y; y += step) {
       float* out = result_.row(y);
@@ -372,7 +417,7 @@ void computeSsaoTiles(const GBuffer& gbuffer, const SampleCuller* culler, const 
                       std::span<const glm::vec4> offsets, const OcclusionParams& params,
                       Image2D<float>& result) {
   constexpr int kSide = TileSsao::kSide;
-  // Neighbouring tiles read the same depths, so a core stays within a square for a while.
+  // Neighbouring tiles read the same depths, so each core works through a square of tiles at a time.
   constexpr int kTilesInSquare = 8;
   const auto computeArea = [&](const Tile& area) HWY_ATTR {
     TileSsao tileSsao(gbuffer, culler, rotations, offsets, params, result);
@@ -394,7 +439,7 @@ Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, 
   Kernel kernel = makeKernel(params);
   std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
                    [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
-  // The x and y of the rotations, with each row continued so that a vector can start at any of them.
+  // Lay out the rotations as a RotationTile.
   std::array<Image2D<float>, 2> rotations;
   const int side = params.noiseSize;
   for (int c = 0; c < 2; ++c) {
