@@ -1,4 +1,5 @@
-// The two methods that estimate true ambient occlusion, against closed forms and against each other.
+// Tests gtao and rays, the two methods that estimate true ambient occlusion, against closed-form solutions
+// and against each other.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -15,6 +16,7 @@ namespace {
 
 constexpr double kPi = std::numbers::pi;
 
+/// Returns the OBJ text of a smooth-shaded UV sphere with `sides` segments around it.
 std::string ball(const glm::dvec3& centre, double radius, int sides) {
   std::string obj = "s 1\n";
   const auto point = [&](int ring, int side) {
@@ -36,7 +38,8 @@ std::string ball(const glm::dvec3& centre, double radius, int sides) {
 
 constexpr const char* kFloor = "v -9 0 -9\nv -9 0 9\nv 9 0 9\nv 9 0 -9\nf -4 -3 -2 -1\n";
 
-/// The largest error over the pixels that show the floor.
+/// Returns the largest difference between the rendered visibility and `truth`, over the pixels that show the
+/// floor.
 double maxErrorOnFloor(const ModelPtr& model, const std::string& settings,
                        const std::function<double(double x, double z)>& truth) {
   const Image position = render(model, settings + " pass=position");
@@ -55,7 +58,8 @@ double maxErrorOnFloor(const ModelPtr& model, const std::string& settings,
   return worst;
 }
 
-/// The wall hides a circular segment of the unit disc onto which cosine-weighted directions project.
+/// Returns the exact visibility at distance `z` from a wall, for a radius of 0.5. Cosine-weighted directions
+/// project evenly onto the unit disc, and the wall occludes a circular segment of that disc.
 double visibilityBesideWall(double /*x*/, double z) {
   const double fraction = std::min(z / 0.5, 1.0);
   return 1 - (std::acos(fraction) - fraction * std::sqrt(1 - fraction * fraction)) / kPi;
@@ -63,7 +67,7 @@ double visibilityBesideWall(double /*x*/, double z) {
 
 constexpr const char* kWallView = "eye=0,1,1.5 target=0,0,0.3 size=64x64 radius=0.5 ";
 
-TEST(Gtao, AnOpenPlaneIsExactlyOneAtAnyAngle) {
+TEST(Gtao, AnUnoccludedPlaneIsExactlyOneAtAnyAngle) {
   const ModelPtr plane = scene("plane");
   for (const char* view : {"elevation=90", "elevation=45", "elevation=10", "elevation=1.5", "elevation=-30",
                            "ortho=true elevation=5", "eye=0.2,0.02,1.5 target=0,0,-2 fov=120"}) {
@@ -137,7 +141,7 @@ TEST(Rays, ACountThatIsNoPowerOfTwoIsUnbiased) {
 
 TEST(Rays, NothingOccludesItselfAtAnyScale) {
   for (const auto& [size, position] : {std::pair{1e-6, 0.0}, {1.0, 5e6}, {1e7, 1e8}}) {
-    // Coarse and smooth-shaded, and there twice, so that every face coincides with another.
+    // The sphere is coarse and smooth-shaded. It is added twice, so that every face coincides with another.
     const std::string once = ball(glm::dvec3(position), size, 10);
     for (const char* view : {"", "fov=1", "ortho=true zoom=3", "zoom=300"}) {
       EXPECT_EQ(
@@ -150,7 +154,7 @@ TEST(Rays, NothingOccludesItselfAtAnyScale) {
             1);
 }
 
-TEST(Rays, ASmoothHollowShowsNoCreases) {
+TEST(Rays, ASmoothConcaveSurfaceShowsNoCreases) {
   const std::string inside =
       "eye=0,0,0.2 target=0.2,0.1,-1 fov=70 radius=0.15 method=rays samples=256 blur=none pass=ao size=64x64";
   const auto darkest = [&](Normals normals) {
@@ -180,7 +184,7 @@ TEST(Rays, RespectCutOutsAndTheGround) {
 TEST(Accuracy, BothMethodsReachTheirTargetsAtTheDefaults) {
   const ModelPtr room = scene("room");
   const std::string view = std::string(kRoomView) + "size=960x540 radius=0.5 pass=ao ";
-  // Its own noise counts against the methods.
+  // The reference's own noise counts as error of the methods.
   const Image reference = render(room, view + "method=rays samples=256 blur=none seed=2");
   EXPECT_LT(rmse(reference, render(room, view + "method=rays")), 0.012);
   EXPECT_LT(rmse(reference, render(room, view + "method=gtao")), 0.035);

@@ -1,3 +1,5 @@
+// Tests the cpu device, mostly by comparing its pictures with those of an EGL device.
+
 #include <fmt/format.h>
 #include <map>
 
@@ -32,8 +34,7 @@ TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
   }
 }
 
-/// Ids always come from the cpu device. OpenGL's albedo can check them where each part has a colour of its
-/// own.
+/// Ids always come from the cpu device. If each part has its own colour, OpenGL's albedo pass can check them.
 TEST(CpuDevice, IdsSplitThePictureAsOpenGlsColoursDo) {
   Model painted = *loadModel(sourcePath("golden/scenes/swatches.glb"), {});
   painted.mesh.colours.clear();
@@ -72,7 +73,7 @@ TEST(CpuDevice, AnUnevenLensShowsAPartOfAnEvenOne) {
     const std::string view =
         "eye=5,4,6 target=0,0.6,0 radius=0.5 device=cpu supersample=3 pass=ao method=" + method;
     const Image whole = render(room, view + " size=400x400 intrinsics=600,600,200,200");
-    // Its pixels are twice as high, and it starts at 20,40 of the other.
+    // These have pixels that are twice as high, and start at pixel (20, 40) of `whole`.
     const Image part = render(room, view + " size=360x160 intrinsics=600,300,180,80");
     const Image shifted = render(room, view + " size=300x130 intrinsics=600,300,180,80");
     for (const Image* image : {&part, &shifted}) {

@@ -1,3 +1,5 @@
+// Tests the OpenGL layer: error reporting, GPU resets, and splitting a pass into several draw calls.
+
 #include <epoxy/gl.h>
 
 #include "engine/engine.h"
@@ -28,8 +30,8 @@ TEST(Gl, AResetIsAskedForAndEndsInAnErrorAndANewContext) {
   const Plan plan = engine.plan(*shapes, buildSettings(parse("size=48x32")));
   const Image expected = Engine().render(shapes, plan, Pass::Lit, SampleType::Byte).image;
 
-  // No software driver can be reset, so its answer is replaced: all is well as the render starts, and not
-  // after that.
+  // A software driver cannot be reset, so the query is replaced. It reports no reset as the render starts,
+  // and a reset from then on.
   static int asked = 0;
   const auto real = std::exchange(epoxy_glGetGraphicsResetStatusARB, []() -> GLenum {
     return ++asked > 2 ? GL_GUILTY_CONTEXT_RESET : GL_NO_ERROR;

@@ -59,6 +59,7 @@ Image Oracle::mapCoveredPixels(int channels, float background, const Value& valu
   return {depth_.width, depth_.height, channels, values, {}};
 }
 
+// The variables have the letters of the formulas in docs/how-it-works/ssao.md.
 double Oracle::occlusionAt(int x, int y) const {
   const int m = settings_.noiseSize;
   const glm::dvec3 p = position(x, y);

@@ -1,3 +1,6 @@
+// The reference implementation of docs/how-it-works/ssao.md, for tests. It follows the formulas literally, in
+// doubles and one pixel at a time, and shares no code with the library.
+
 #pragma once
 
 #include <glm/vec3.hpp>
@@ -5,14 +8,11 @@
 
 #include "ssao/image.h"
 
-// docs/how-it-works/ssao.md written out plainly, in doubles and one pixel at a time. It shares no code with
-// the library.
-
 namespace ssao::test {
 
 struct OracleSettings {
   double fov = 50;
-  double orthoHeight = 0;  ///< Of the frame; 0 for a perspective view.
+  double orthoHeight = 0;  ///< The frame's height in scene units, or 0 for a perspective view.
   double radius = 0.5;
   double bias = 0.025;
   int samples = 64;
@@ -23,7 +23,7 @@ struct OracleSettings {
 };
 
 struct OracleLight {
-  glm::dvec3 position;  ///< In view space.
+  glm::dvec3 position;  ///< The light's position in view space.
   glm::dvec3 colour;
   double range;
 };
@@ -38,22 +38,28 @@ struct OracleLighting {
 
 class Oracle {
  public:
-  /// From the float depth and normal passes.
+  /// Takes the G-buffer as float images of the depth and normal passes.
   Oracle(Image depth, Image normal, const OracleSettings& settings);
 
+  /// Returns the unblurred visibility.
   [[nodiscard]] Image occlusion() const;
+  /// Returns `raw` after the box blur, raised to `power`.
   [[nodiscard]] Image boxBlur(const Image& raw, double power) const;
+  /// Returns the Blinn-Phong picture, in linear colour.
   [[nodiscard]] Image light(const Image& albedo, const Image& occlusion,
                             const OracleLighting& lighting) const;
 
  private:
+  /// Returns one channel of a pixel, with y counted from the bottom and both coordinates clamped to the
+  /// frame.
   [[nodiscard]] double read(const Image& image, int x, int y, int channel = 0) const;
   [[nodiscard]] glm::dvec3 read3(const Image& image, int x, int y) const;
   [[nodiscard]] double pixelsPerUnit(double depth) const;
   [[nodiscard]] glm::dvec3 position(int x, int y) const;
   [[nodiscard]] double occlusionAt(int x, int y) const;
 
-  /// Calls `value(x, y)`, with y from the bottom, for each pixel that is not background.
+  /// Returns an image of `value(x, y)`, with y counted from the bottom. Pixels with no geometry get
+  /// `background`.
   template <typename Value>
   Image mapCoveredPixels(int channels, float background, const Value& value) const;
 

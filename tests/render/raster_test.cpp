@@ -1,3 +1,5 @@
+// Tests the software rasteriser: watertightness, depth accuracy, depth ties and small-triangle culling.
+
 #include <fmt/format.h>
 #include <rapidcheck.h>
 
@@ -8,7 +10,7 @@
 namespace ssao::test {
 namespace {
 
-/// A closed box around the origin, with each side cut into `cuts` by `cuts` quads.
+/// Returns the OBJ text of a closed box around the origin, with each side cut into `cuts` by `cuts` quads.
 std::string tessellatedBox(int cuts) {
   std::string text;
   for (int quad = 0; quad < 6 * cuts * cuts; ++quad) {
@@ -49,7 +51,8 @@ TEST(Raster, NoSampleSlipsBetweenTrianglesAndEachHasItsTrueDepth) {
         RC_ASSERT(depth < kBackgroundDepth);
         const glm::dvec3 point =
             glm::abs(glm::inverse(camera.view) * glm::dvec4(camera.lens.unproject(sample, depth), 1));
-        // A corner moves by a share of the width of a sample at its own depth, which may be the farthest.
+        // Snapping moves a vertex by a fraction of a sample's width at its depth, which may be the far
+        // plane's.
         RC_ASSERT(std::abs(std::max({point.x, point.y, point.z}) - model->placement.scale) <
                   camera.lens.pixelWidthAt(static_cast<float>(camera.farPlane)) / 256 + 1e-6);
       }
@@ -57,9 +60,9 @@ TEST(Raster, NoSampleSlipsBetweenTrianglesAndEachHasItsTrueDepth) {
   }
 }
 
-TEST(Raster, OfTwoAtOneDepthTheEarlierShowsWhicheverWayTheyFace) {
+TEST(Raster, TheEarlierTriangleWinsADepthTieWhicheverWayItFaces) {
   for (const char* faces : {"f 1 2 3\nf 4 6 5\n", "f 1 3 2\nf 4 5 6\n"}) {
-    // Drawn flat, and with nothing known of how they lie on each other.
+    // The triangles are flattened after loading, so that the model has no coplanar order for them.
     Model model =
         *modelFromText(std::string("v -1 -1 0\nv 1 -1 0\nv 0 1 0\nv -1 -1 1\nv 1 -1 1\nv 0 1 1\n") + faces);
     for (glm::vec3& position : model.mesh.positions) position.z = 0;
@@ -68,18 +71,20 @@ TEST(Raster, OfTwoAtOneDepthTheEarlierShowsWhicheverWayTheyFace) {
           model,
           buildSettings(parse(fmt::format("eye=0,0,4 target=0,0,0 ortho=true size={} supersample=1", size))));
       onEverySimdTarget([&] {
-        const GBuffer gbuffer = raster::rasterise(model, Mipmaps(model), {plan.camera, {}, false, true});
+        const GBuffer gbuffer = raster::rasterise(model, Mipmaps(model),
+                                                  {.camera = plan.camera, .surface = {}, .storesHits = true});
         EXPECT_EQ(gbuffer.hits.at(plan.camera.lens.size / 2).triangle, 0) << faces << size;
       });
     }
   }
 }
 
-TEST(Raster, TheSieveKeepsEveryTriangleThatShowsAndDropsMostOthers) {
+TEST(Raster, CullingKeepsEveryVisibleTriangleAndDropsMostOthers) {
   const ModelPtr model = modelFromText(tessellatedBox(40));
   CHECK_PROPERTY([&] {
     const Camera camera = randomViewFromInside(*model).camera;
-    const GBuffer gbuffer = raster::rasterise(*model, Mipmaps(*model), {camera, {}, false, true});
+    const GBuffer gbuffer =
+        raster::rasterise(*model, Mipmaps(*model), {.camera = camera, .surface = {}, .storesHits = true});
     const auto kept = raster::findSampledTriangles(model->mesh, camera);
     RC_ASSERT(kept.size() < model->mesh.triangleCount() / 2);
     for (int y = 0; y < camera.lens.size.y; ++y) {

@@ -1,3 +1,6 @@
+// Tests the ssao method, its blurs and its lighting, in GLSL and on every SIMD target. The reference is the
+// plain implementation in oracle.cpp.
+
 #include <fmt/format.h>
 
 #include <glm/ext/matrix_transform.hpp>
@@ -16,8 +19,8 @@
 namespace ssao::test {
 namespace {
 
-/// Calls `test` with the settings for GLSL if the device has it, and for the CPU on each vector target that
-/// this machine has.
+/// Calls `test` with the settings that select each back end of `device`: GLSL if it has that, and then C++ on
+/// each SIMD target of this machine.
 void onEveryBackEnd(const std::string& device, const std::function<void(const std::string&)>& test) {
   SCOPED_TRACE(device);
   if (device == devices().front()) {
@@ -31,7 +34,8 @@ void onEveryBackEnd(const std::function<void(const std::string&)>& test) {
   for (const std::string& device : devices()) onEveryBackEnd(device, test);
 }
 
-void expectOracle(const ModelPtr& model, const std::string& view, const OracleSettings& wanted) {
+/// Checks the raw and the box-blurred occlusion of every device and back end against the oracle.
+void expectMatchesOracle(const ModelPtr& model, const std::string& view, const OracleSettings& wanted) {
   const std::string settings = fmt::format(
       "{} radius={} bias={} samples={} noise-size={} seed={} kernel={} no-range-check={} blur=box power=1.5",
       view, wanted.radius, wanted.bias, wanted.samples, wanted.noiseSize, wanted.seed,
@@ -43,7 +47,7 @@ void expectOracle(const ModelPtr& model, const std::string& view, const OracleSe
     const Image raw = oracle.occlusion();
     ASSERT_LT(meanOf(raw), 0.995) << "the view must show some occlusion";
     onEveryBackEnd(device, [&](const std::string& backEnd) {
-      // A sample within a float's rounding of a pixel's border can go either way.
+      // A sample that lands within rounding error of a pixel's border may read either pixel.
       EXPECT_LT(fractionBeyond(raw, render(model, settings + backEnd + "pass=ao-raw"), 0.1), 0.003);
       EXPECT_LT(fractionBeyond(oracle.boxBlur(raw, 1.5),
                                render(model, settings + backEnd + "pass=ao", SampleType::Byte), 1),
@@ -53,24 +57,24 @@ void expectOracle(const ModelPtr& model, const std::string& view, const OracleSe
 }
 
 TEST(Ssao, MatchesTheOracle) {
-  expectOracle(scene("room"), std::string(kRoomView) + "size=333x201", {});
+  expectMatchesOracle(scene("room"), std::string(kRoomView) + "size=333x201", {});
 }
 
 TEST(Ssao, MatchesTheOracleWithOtherKernelsAndTiles) {
   const ModelPtr shapes = scene("shapes");
   const std::string view = "eye=3,2.5,4 target=0,0.3,0 fov=50 size=131x97";
-  expectOracle(shapes, view, {.samples = 37, .noiseSize = 3, .seed = 7, .sphere = true});
-  expectOracle(shapes, view, {.radius = 0.9, .samples = 16, .noiseSize = 1, .rangeCheck = false});
-  expectOracle(shapes, view, {.samples = 100, .noiseSize = 16, .seed = 4000000000});
+  expectMatchesOracle(shapes, view, {.samples = 37, .noiseSize = 3, .seed = 7, .sphere = true});
+  expectMatchesOracle(shapes, view, {.radius = 0.9, .samples = 16, .noiseSize = 1, .rangeCheck = false});
+  expectMatchesOracle(shapes, view, {.samples = 100, .noiseSize = 16, .seed = 4000000000});
 }
 
 TEST(Ssao, MatchesTheOracleInAnOrthographicView) {
-  expectOracle(scene("shapes"), "eye=3,4,12 target=0,0,0 fov=20 ortho=true",
-               {.orthoHeight = 26 * std::tan(glm::radians(10.0))});
+  expectMatchesOracle(scene("shapes"), "eye=3,4,12 target=0,0,0 fov=20 ortho=true",
+                      {.orthoHeight = 26 * std::tan(glm::radians(10.0))});
 }
 
 TEST(Ssao, MatchesTheOracleWithSamplesBehindTheEye) {
-  expectOracle(scene("corner"), "eye=0.3,0.4,0.6 target=0,0.1,0 fov=50", {.radius = 3});
+  expectMatchesOracle(scene("corner"), "eye=0.3,0.4,0.6 target=0,0.1,0 fov=50", {.radius = 3});
 }
 
 TEST(Ssao, LightingMatchesTheOracle) {
@@ -174,13 +178,16 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
       << "too few cells skip anything for this test to tell";
 }
 
-TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
-  // Two walls with one normal, of which the second stands a little farther back. The third is turned.
+TEST(Filters, TheFastPathForPlanesMatchesTheGeneralPath) {
+  // There are three walls. The second is parallel to the first, and a little further back. The third has
+  // another normal.
   const glm::ivec2 size(300, 110);
   std::mt19937 random(1);
   for (const bool ortho : {false, true}) {
-    GBuffer flat{
-        {size, 200, ortho}, Image2D<float>(size, kBackgroundDepth), Image2D<std::uint32_t>(size), {}};
+    GBuffer flat{{.size = size, .focalLength = 200, .ortho = ortho},
+                 Image2D<float>(size, kBackgroundDepth),
+                 Image2D<std::uint32_t>(size),
+                 {}};
     Image2D<float> raw(size);
     for (int i = 0; i < size.x * size.y; ++i) {
       const glm::ivec2 pixel(i % size.x, i / size.x);
@@ -188,7 +195,7 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
       flat.normal.at(pixel) = pixel.x < 200 ? 0x8000'8000 : 0x8000'B000;
       raw.at(pixel) = pixel.x < 50 ? 1 : nextUniform(random);
     }
-    // The last bit of a normal changes no weight on the first two, and hides that they are planes.
+    // Changing a normal's last bit changes no weight on the first two walls, but disables the fast path.
     GBuffer rough = flat;
     for (int y = 0; y < size.y; ++y) {
       for (int x = y % 2; x < 180; x += 2) ++rough.normal.at({x, y});
@@ -207,13 +214,13 @@ TEST(Filters, PlanesComeOutAsTheyWouldWithoutTheirShortcut) {
   }
 }
 
-TEST(Filters, OneDarkPixelSpreadsIntoOpenTilesAndStrips) {
+TEST(Filters, OneDarkPixelSpreadsIntoUnoccludedTilesAndStrips) {
   const glm::ivec2 size(300, 110);
-  const GBuffer wall{{size, 200, false},
+  const GBuffer wall{{.size = size, .focalLength = 200},
                      Image2D<float>::filled(size, 1),
                      Image2D<std::uint32_t>::filled(size, 0x8000'8000),
                      {}};
-  // At the corners of strips, and then of tiles.
+  // The first two pixels are at the corners of strips, and the last two at the corners of tiles.
   for (const glm::ivec2 dark : {glm::ivec2(63, 63), {64, 64}, {255, 63}, {256, 64}}) {
     auto raw = Image2D<float>::filled(size, 1);
     raw.at(dark) = 0;
@@ -231,7 +238,7 @@ TEST(Filters, OneDarkPixelSpreadsIntoOpenTilesAndStrips) {
   }
 }
 
-TEST(Ssao, AnOpenPlaneIsExactlyOne) {
+TEST(Ssao, AnUnoccludedPlaneIsExactlyOne) {
   onEveryBackEnd([plane = scene("plane")](const std::string& backEnd) {
     for (const char* view : {"elevation=90", "elevation=25 size=640x360",
                              "elevation=40 blur=box size=320x240", "ortho=true elevation=40"}) {
@@ -281,7 +288,7 @@ TEST(Ssao, OcclusionChangesOnlyTheAmbientTerm) {
 }
 
 TEST(Ssao, TheBilateralBlurRemovesTheTileWithoutAShift) {
-  // Along the crease the true value is constant, so whatever varies there is the tile.
+  // The true value is constant along the crease, so any variation there is the noise tile's pattern.
   const ModelPtr corner = scene("corner");
   const std::string view = "eye=0,2,2 target=0,0,0 ortho=true radius=0.8 power=1 samples=16 ";
   const Image raw = render(corner, view + "pass=ao-raw");

@@ -1,4 +1,5 @@
-// Preloaded into the program, this is a bug that has nothing to do with memory: renaming a file crashes.
+// A library that tests preload into the program, to simulate a bug that is not caused by a lack of memory. It
+// makes the program crash when it renames a file.
 
 extern "C" __attribute__((visibility("default"))) int rename(const char* /*from*/, const char* /*to*/) {
   int* volatile nowhere = nullptr;

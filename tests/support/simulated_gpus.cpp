@@ -1,5 +1,6 @@
-// Preloaded into the program, this lists two GPUs before the real EGL devices. The software driver draws for
-// both. Each start of one is appended to the file started.txt. These variables control them:
+// A library that tests preload into the program, to simulate two GPUs. It lists them before the real software
+// device, whose driver draws for both. Whenever a device is started, its index is appended to started.txt.
+// These environment variables control the simulation:
 //
 //   SIMULATED_VENDOR=nvidia  The GPUs have EGL_NV_device_cuda, and CUDA_VISIBLE_DEVICES gives their indices.
 //   SIMULATED_FAULT          "size", "memory", "shader" or "picture".
@@ -28,6 +29,7 @@ std::string_view variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
+/// Returns the driver's own function of this name. The first argument only supplies its type.
 template <typename Function>
 Function real(Function /*like*/, const char* name) {
   static const auto kFind = reinterpret_cast<PFNEGLGETPROCADDRESSPROC>(
@@ -35,7 +37,7 @@ Function real(Function /*like*/, const char* name) {
   return reinterpret_cast<Function>(kFind(name));
 }
 
-/// It is kGpus for a real device.
+/// Returns the index of a simulated GPU, or kGpus for a real device.
 int indexOf(const void* device) {
   int index = 0;
   while (index < kGpus && device != &handles.at(index)) ++index;
@@ -52,7 +54,7 @@ const char* queryDeviceString(EGLDeviceEXT device, EGLint name) {
   return variable("SIMULATED_VENDOR") == "nvidia" ? "EGL_NV_device_cuda" : "EGL_EXT_device_drm";
 }
 
-/// The machine's own GPUs are left out.
+/// Lists the simulated GPUs, and then the software device. The machine's real GPUs are left out.
 EGLBoolean queryDevices(EGLint maxCount, EGLDeviceEXT* devices, EGLint* count) {
   real(queryDevices, "eglQueryDevicesEXT")(maxCount, devices, count);
   for (EGLint i = 0; i < *count; ++i) {

@@ -59,7 +59,8 @@ Assignments parse(std::string_view settings) {
   return assignments;
 }
 
-/// By its index, so that a machine with no OpenGL fails, and does not fall back to the cpu device.
+/// Returns the index of the default EGL device. Naming it makes a test fail on a machine without OpenGL,
+/// where "auto" would fall back to the cpu device.
 static std::string firstEglDevice() {
   static const std::string kIndex = std::to_string(gl::Context().device().index);
   return kIndex;
