@@ -15,17 +15,20 @@
 namespace ssao {
 namespace {
 
-/// The GGX lobe with N = V = R, as in Karis, "Real Shading in Unreal Engine 4" (2013).
+/// Returns the GGX lobe for prefiltering, as an unnormalised function of NoL. It assumes N = V = R, as in
+/// Karis, "Real Shading in Unreal Engine 4" (2013).
 std::function<float(float)> makePrefilterLobe(float roughness) {
   const float alphaSquared = std::pow(roughness, 4.0F);
-  return [alphaSquared](float NoL) {
-    const float denominator = (1 + NoL) / 2 * (alphaSquared - 1) + 1;
-    return std::max(NoL, 0.0F) / (denominator * denominator);
+  return [alphaSquared](float nDotL) {
+    // This is the denominator of the GGX distribution D. With N = V, NoH squared is (1 + NoL) / 2.
+    const float denominator = (1 + nDotL) / 2 * (alphaSquared - 1) + 1;
+    return std::max(nDotL, 0.0F) / (denominator * denominator);
   };
 }
 
-/// Each is as coarse as its lobe allows, but the last, which is also the irradiance.
+/// Fills every level but the first by blurring `levels[0]` with the GGX lobe of that level's roughness.
 void prefilterLevels(std::array<EquirectMap, 6>& levels) {
+  // Each level is as small as its lobe allows. The last is larger, because it also serves as the irradiance.
   constexpr std::array kHeights = {0, 64, 32, 16, 16, 24};
   const EquirectMap fine = levels[0].resized(kHeights[1]);
   for (std::size_t level = 1; level < levels.size(); ++level)
@@ -33,7 +36,8 @@ void prefilterLevels(std::array<EquirectMap, 6>& levels) {
                         .blurred(makePrefilterLobe(static_cast<float>(level) / (kHeights.size() - 1)));
 }
 
-/// Where running sums reach a share of their total: the cell's index, plus how far into it.
+/// Returns where an unnormalised CDF reaches `fraction` of its total: a cell's index plus the position within
+/// it.
 double invertCdf(const std::vector<double>& cdf, double fraction) {
   const double wanted = fraction * cdf.back();
   const auto cell = std::lower_bound(cdf.begin(), cdf.end(), wanted);
@@ -41,7 +45,7 @@ double invertCdf(const std::vector<double>& cdf, double fraction) {
   return static_cast<double>(cell - cdf.begin()) + std::min((wanted - before) / (*cell - before), 0.999);
 }
 
-/// Replaces each normal by the sum of the sources that it faces.
+/// Replaces each of four normals by the sum of the `sources` that lie above its horizon.
 void sumAboveHorizons(const std::vector<glm::vec3>& sources, std::span<glm::vec3, 4> normals) {
   std::array<Float4, 3> axes{};
   std::array<Float4, 3> sums{};
@@ -60,12 +64,13 @@ Environment::Environment(EnvironmentMap map)
   const float mean = std::max(luminance(map.radiance.mean()), 1e-30F);
   key_[0] = EquirectMap(map.radiance.height());
   fill_[0] = std::move(map.radiance);
-  const auto keyLevels = key_[0].texels();
-  const auto fillLevels = fill_[0].texels();
-  for (std::size_t i = 0; i < fillLevels.size(); ++i) {
-    isGrey_ = isGrey_ && fillLevels[i].r == fillLevels[i].g && fillLevels[i].g == fillLevels[i].b;
-    keyLevels[i] = fillLevels[i] * glm::smoothstep(2 * mean, 3 * mean, luminance(fillLevels[i]));
-    fillLevels[i] -= keyLevels[i];
+  const auto keyTexels = key_[0].texels();
+  const auto fillTexels = fill_[0].texels();
+  for (std::size_t i = 0; i < fillTexels.size(); ++i) {
+    isGrey_ = isGrey_ && fillTexels[i].r == fillTexels[i].g && fillTexels[i].g == fillTexels[i].b;
+    // A texel moves from the fill to the key as its luminance rises from 2 to 3 times the map's mean.
+    keyTexels[i] = fillTexels[i] * glm::smoothstep(2 * mean, 3 * mean, luminance(fillTexels[i]));
+    fillTexels[i] -= keyTexels[i];
   }
   prefilterLevels(fill_);
   buildFillCube();
@@ -86,9 +91,10 @@ void Environment::buildKeySamples() {
   std::vector<double> marginalCdf(key.height());
   for (int y = 0; y < key.height(); ++y) marginalCdf[y] = buildRowCdf(y).back() * key.solidAngle(y);
   std::partial_sum(marginalCdf.begin(), marginalCdf.end(), marginalCdf.begin());
-  // In a lattice no two samples share a row, so it finds a small source between the rows of a grid.
+  // The samples form a lattice in which no two share a row. It finds a small light that would fall between
+  // the rows of a regular grid.
   constexpr int kCount = kKeySampleGridSize * kKeySampleGridSize;
-  constexpr int kStep = 39;  // Close to the golden section of the side.
+  constexpr int kStep = 39;  // Close to the grid's size divided by the golden ratio.
   keySamples_.resize(kCount);
   std::vector<double> conditionalCdf;
   for (int i = 0, cachedRow = -1; i < kCount; ++i) {
@@ -97,17 +103,18 @@ void Environment::buildKeySamples() {
     if (std::exchange(cachedRow, row) != row) conditionalCdf = buildRowCdf(row);
     const int band = i / kKeySampleGridSize;
     const int column = i * kStep % kKeySampleGridSize;
-    const double x =
-        invertCdf(conditionalCdf, (column + (band * kStep % kKeySampleGridSize + 0.5) / kKeySampleGridSize) /
-                                      kKeySampleGridSize);
+    const double offsetInColumn = (band * kStep % kKeySampleGridSize + 0.5) / kKeySampleGridSize;
+    const double x = invertCdf(conditionalCdf, (column + offsetInColumn) / kKeySampleGridSize);
     const glm::vec3& colour = key.texel(static_cast<int>(x), row);
     keySamples_[band * kKeySampleGridSize + column] = {
-        equirectToDirection({x / key.width(), y / key.height()}), colour / luminance(colour)};
+        .direction = equirectToDirection({x / key.width(), y / key.height()}),
+        .colour = colour / luminance(colour)};
   }
 }
 
 void Environment::buildKeyIrradianceVectors() {
-  // Light from about the same direction passes a horizon together.
+  // Texels are merged into clusters, since light from nearly the same direction sinks below a horizon
+  // together.
   constexpr int kClusterRows = 16;
   const EquirectMap& key = key_[0];
   const int side = key.height() / kClusterRows;
@@ -125,6 +132,7 @@ void Environment::buildKeyIrradianceVectors() {
     std::vector<glm::vec3> sources;
     sources.reserve(clusters.size());
     for (const auto& [cell, sums] : clusters) sources.emplace_back(sums[c]);
+    // Each texel starts as its own normal, which sumAboveHorizons() replaces by the irradiance vector.
     keyIrradianceVectors_[c] = EquirectMap(128, [](const glm::vec3& normal) { return normal; });
     const std::span<glm::vec3> texels = keyIrradianceVectors_[c].texels();
     parallelRanges(texels.size(), 4096, [&](std::size_t first, std::size_t end) {

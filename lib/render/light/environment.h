@@ -1,3 +1,6 @@
+// Image-based lighting: an environment map, prefiltered into tables for irradiance, glossy reflections and
+// the importance sampling of shadow rays.
+
 #pragma once
 
 #include <array>
@@ -7,27 +10,31 @@
 
 namespace ssao {
 
-/// A panorama's light comes in two parts that cast different shadows: its bright sources, and all the rest.
+/// A value for each of the two parts of an environment map, which cast different shadows. The key is the
+/// map's bright light sources, and the fill is everything else.
 struct KeyAndFill {
   glm::vec3 key{};
   glm::vec3 fill{};
 
-  /// What is left when each part is only so visible.
+  /// Returns the total light after each part has been multiplied by its visibility, from 0 to 1.
   [[nodiscard]] glm::vec3 shadowedBy(const KeyAndFill& visibility) const {
     return key * visibility.key + fill * visibility.fill;
   }
 };
 
-/// A panorama, prepared for lighting. Directions are in its own axes, and of unit length.
+/// A prefiltered environment map. All directions are unit vectors in the map's own axes.
 class Environment {
  public:
+  /// The number of cells along each side of keySamples().
   static constexpr int kKeySampleGridSize = 64;
-  static constexpr std::size_t kRoughnessLevels = 6;  ///< Of roughness, evenly from 0 to 1.
+  /// The number of prefiltered levels. Their roughnesses are evenly spaced from 0 to 1.
+  static constexpr std::size_t kRoughnessLevels = 6;
+  /// The number of cells along each edge of fillCube().
   static constexpr int kFillCubeSize = 16;
 
   struct KeySample {
     glm::vec3 direction;
-    glm::vec3 colour;  ///< With a luminance of 1.
+    glm::vec3 colour;  ///< Normalised to a luminance of 1.
   };
 
   explicit Environment(EnvironmentMap map);
@@ -35,34 +42,37 @@ class Environment {
   [[nodiscard]] bool rotatesWithCamera() const { return rotatesWithCamera_; }
   [[nodiscard]] const std::string& hash() const { return hash_; }
   [[nodiscard]] bool isGrey() const { return isGrey_; }
+  /// Returns whether any part of the map is bright enough to count as key light.
   [[nodiscard]] bool hasKey() const { return !keySamples_.empty(); }
 
-  /// Key and fill together, unblurred.
+  /// Returns the unfiltered map, with key and fill added together.
   [[nodiscard]] EquirectMap radiance() const;
 
-  /// On a matte white surface that nothing shades: 1 in all under a sky of 1.
+  /// Returns the irradiance divided by pi, which is the radiance of an unshadowed white Lambertian surface.
+  /// Under a uniform sky of 1, key and fill add up to 1.
   [[nodiscard]] KeyAndFill irradiance(const glm::vec3& normal) const;
 
-  /// What a mirror of this roughness shows around a reflected direction.
+  /// Returns the radiance around the reflected `direction`, prefiltered for a `roughness` from 0 to 1.
   [[nodiscard]] KeyAndFill reflection(const glm::vec3& direction, float roughness) const;
 
-  // The tables, for vector code.
+  // The accessors below expose the tables to the SIMD code.
 
   [[nodiscard]] const std::array<EquirectMap, kRoughnessLevels>& keyLevels() const { return key_; }
   [[nodiscard]] const std::array<EquirectMap, kRoughnessLevels>& fillLevels() const { return fill_; }
 
-  /// For red, green and blue: the sum of the key's directions above a normal's horizon. Its product with the
-  /// normal is the irradiance, and stays exact between the texels, however small the sun.
+  /// Returns one map of irradiance vectors for each of red, green and blue. A texel holds the sum of the
+  /// key's directions above that normal's horizon, weighted by their light. Its dot product with the normal
+  /// is the irradiance, which stays exact between texels however small the sun is.
   [[nodiscard]] const std::array<EquirectMap, 3>& keyIrradianceVectors() const {
     return keyIrradianceVectors_;
   }
 
-  /// A grid that maps the unit square onto the key, in proportion to its luminance. Neighbours stay
-  /// neighbours, so stratified points stay so.
+  /// Returns a square grid of samples that maps the unit square onto the key in proportion to its luminance.
+  /// The mapping keeps neighbours together, so stratified points stay stratified.
   [[nodiscard]] const std::vector<KeySample>& keySamples() const { return keySamples_; }
 
-  /// The fill, softened, in the outer cells of a cube. Every ray looks here, and a cube needs no
-  /// trigonometry.
+  /// Returns the blurred fill, stored in the outer cells of a cubic grid. Every shadow ray looks up the fill,
+  /// and a cube can be indexed without trigonometry.
   [[nodiscard]] const std::vector<glm::vec3>& fillCube() const { return fillCube_; }
 
  private:

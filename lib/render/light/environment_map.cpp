@@ -23,7 +23,8 @@ namespace {
 constexpr int kMinEnvironmentHeight = 128;
 constexpr int kMaxEnvironmentHeight = 1024;
 
-/// A round light with a soft rim. Angles are in degrees; the azimuth counts rightward from the camera.
+/// A round light with a soft edge. Angles are in degrees, and the azimuth increases to the right of the
+/// camera.
 class Softbox {
  public:
   Softbox(float azimuth, float elevation, float radius, float radiance)
@@ -43,10 +44,14 @@ class Softbox {
   float radiance_;
 };
 
-/// A grey room with a key from the upper left, a weak fill from the right, and a rim light for dark models.
+/// Builds a grey room with a key light at the upper left, a weak fill light on the right, and a rim light
+/// that outlines dark models.
 EquirectMap makeStudioMap() {
-  const std::array<Softbox, 3> lights = {{{-56, 52, 20, 7.6F}, {55, 15, 28, 0.6F}, {150, 45, 17, 2.2F}}};
+  const std::array lights = {Softbox(/*azimuth=*/-56, /*elevation=*/52, /*radius=*/20, /*radiance=*/7.6F),
+                             Softbox(/*azimuth=*/55, /*elevation=*/15, /*radius=*/28, /*radiance=*/0.6F),
+                             Softbox(/*azimuth=*/150, /*elevation=*/45, /*radius=*/17, /*radiance=*/2.2F)};
   return {kMinEnvironmentHeight, [&](const glm::vec3& direction) {
+            // The floor is darker than the walls, and the room brightens slightly toward the ceiling.
             float radiance =
                 glm::mix(0.22F, 0.40F, glm::smoothstep(-0.25F, 0.15F, direction.y)) + 0.08F * direction.y;
             for (const Softbox& light : lights) radiance += light.radianceToward(direction);
@@ -54,11 +59,12 @@ EquirectMap makeStudioMap() {
           }};
 }
 
-/// The CIE's overcast sky, three times as bright overhead as at the horizon. It gives 1 on an open floor.
+/// Builds the CIE overcast sky, which is three times as bright overhead as at the horizon. It is scaled so
+/// that an unshadowed white floor has a radiance of 1.
 EquirectMap makeOvercastMap() {
-  constexpr float kGround = 0.25F;
+  constexpr float kGroundRadiance = 0.25F;
   return {kMinEnvironmentHeight, [](const glm::vec3& direction) {
-            return glm::vec3(direction.y > 0 ? (1 + 2 * direction.y) * 3 / 7 : kGround);
+            return glm::vec3(direction.y > 0 ? (1 + 2 * direction.y) * 3 / 7 : kGroundRadiance);
           }};
 }
 
@@ -70,7 +76,8 @@ EquirectMap decodeEnvironmentMap(std::string_view bytes) {
                                 kMaxEnvironmentHeight);
   return {height, {image.width, image.height}, [&](int x, int y) {
             const Rgba pixel = pixelAt(image, static_cast<std::size_t>(y) * image.width + x);
-            // A sun that overflowed half floats is stored as infinity.
+            // A sun that overflowed half floats is stored as infinity, and becomes the largest half float.
+            // NaNs and negative values become 0.
             const auto sanitise = [](float value) {
               return std::isinf(value) && value > 0 ? 65504 : std::min(std::fmax(value, 0.0F), 1e12F);
             };
@@ -81,11 +88,11 @@ EquirectMap decodeEnvironmentMap(std::string_view bytes) {
 }  // namespace
 
 EnvironmentMap loadEnvironmentMap(const std::string& name) {
-  if (name == "studio") return {makeStudioMap(), true};
-  if (name == "overcast") return {makeOvercastMap(), true};
+  if (name == "studio") return {.radiance = makeStudioMap(), .rotatesWithCamera = true};
+  if (name == "overcast") return {.radiance = makeOvercastMap(), .rotatesWithCamera = true};
   const FileBytes bytes = readFile(name, 4 * kGibibyte, FileKinds::AlsoPipes);
   try {
-    return {decodeEnvironmentMap(view(bytes)), false, Hash().add(bytes).hex()};
+    return {.radiance = decodeEnvironmentMap(view(bytes)), .hash = Hash().add(bytes).hex()};
   } catch (const FileError& error) {
     throw FileError(fmt::format("cannot use '{}' as an environment: {}", name, error.what()));
   }

@@ -13,8 +13,9 @@ namespace {
 
 constexpr float kPi = std::numbers::pi_v<float>;
 
-/// Calls `visit(source, from, to)` for each of `sources` equal cells that overlaps one of `targets` such
-/// cells, with the overlap's ends as shares of the whole.
+/// Divides the range [0, 1] into `targets` equal cells and also into `sources` equal cells. Calls
+/// `visit(source, from, to)` for each source cell that overlaps the cell `target`, with the ends of the
+/// overlap.
 template <typename Visit>
 void forEachOverlap(int target, int targets, int sources, const Visit& visit) {
   for (int source = target * sources / targets; source * targets < (target + 1) * sources; ++source) {
@@ -24,7 +25,7 @@ void forEachOverlap(int target, int targets, int sources, const Visit& visit) {
   }
 }
 
-/// The directions of a map's texels, from one sine and cosine for each row and column.
+/// Gives the directions of a map's texels quickly, from one precomputed sine and cosine per row and column.
 class TexelDirections {
  public:
   explicit TexelDirections(int height) {
@@ -46,8 +47,8 @@ class TexelDirections {
   std::vector<glm::vec2> rows_;
 };
 
-/// A map's rows for blurring: each twice over, so that it can be read from any column on. A grey map has one
-/// value for each texel.
+/// A map's rows, laid out for blurring. Each row is stored twice in succession, so that a full turn can be
+/// read from any column without wrapping. A grey map stores one value per texel instead of three.
 struct WrappedRows {
   explicit WrappedRows(const EquirectMap& map)
       : channels(std::ranges::all_of(map.texels(),
@@ -64,7 +65,7 @@ struct WrappedRows {
   }
 
   int channels;
-  std::vector<std::vector<float>> rows;  ///< A black one is empty.
+  std::vector<std::vector<float>> rows;  ///< A row that is entirely black is left empty.
 };
 
 }  // namespace
@@ -93,6 +94,7 @@ EquirectMap::EquirectMap(int height, glm::ivec2 size, const std::function<glm::v
   parallelFor(height, [&](std::size_t y) {
     const auto row = static_cast<int>(y);
     forEachOverlap(row, height, size.y, [&](int sourceRow, double top, double bottom) {
+      // Source pixels are weighted by solid angle, so that resampling preserves energy.
       const double rowWeight = (std::cos(top * std::numbers::pi) - std::cos(bottom * std::numbers::pi)) * 2 *
                                std::numbers::pi / solidAngle(row);
       for (int x = 0; x < width(); ++x) {
@@ -136,7 +138,8 @@ EquirectMap EquirectMap::blurred(const std::function<float(float cosine)>& lobe)
     std::vector<float> sums(static_cast<std::size_t>(width()) * wrapped.channels);
     const glm::vec3 centre = directions.at(0, y);
     float total = 0;
-    // All texels of a row weigh their surroundings alike.
+    // By symmetry, every texel of a row gives the same weights to its surroundings. Each weight is therefore
+    // computed once, and applied to a whole shifted row.
     for (int row = 0; row < height_; ++row) {
       if (lobe(glm::dot(centre, directions.at(0, row))) < negligible) continue;
       const float angle = solidAngle(row);

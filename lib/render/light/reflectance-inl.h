@@ -1,4 +1,5 @@
-// glTF's metallic-roughness model under a panorama. The guard toggles for each of Highway's targets.
+// SIMD code for glTF's metallic-roughness model under an environment map, by the split-sum approximation. The
+// include guard toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_REFLECTANCE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_REFLECTANCE_INL_H
 #undef SSAO_REFLECTANCE_INL_H
@@ -12,24 +13,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// The shares of the light that a surface sends toward the eye. For a white one they add up to 1.
+/// The fractions of the environment's light that a surface reflects toward the eye. For a white surface, they
+/// add up to 1.
 struct Reflectance {
-  SimdVec3 specular;  ///< Of the reflection.
-  SimdVec3 diffuse;   ///< Of the irradiance.
+  SimdVec3 specular;  ///< Multiplies the prefiltered reflection.
+  SimdVec3 diffuse;   ///< Multiplies the irradiance.
 };
 
-/// The light that one bounce loses returns in later ones, from all around (Fdez-Aguera, "A
-/// Multiple-Scattering Microfacet Model for Real-Time Image-based Lighting", 2019).
+/// Returns the reflectance of a GGX lobe from its F0 and the split-sum `scale` and `bias`. The energy that
+/// single scattering loses is returned as diffuse light: Fdez-Aguera, "A Multiple-Scattering Microfacet Model
+/// for Real-Time Image-based Lighting" (2019).
 HWY_INLINE Reflectance computeSpecularReflectance(const SimdVec3& f0, SimdFloat scale, SimdFloat bias) {
   const SimdVec3 white = repeatXyz(splat(1));
   const SimdVec3 singleScatter = f0 * scale + repeatXyz(bias);
-  const SimdVec3 averageFresnel =
-      f0 + (white - f0) * splat(1.0F / 21);  // Of Schlick's term over the hemisphere.
-  const SimdVec3 lost = averageFresnel * (splat(1) - scale - bias);
-  return {singleScatter, singleScatter * lost / (white - lost)};
+  // F_avg is the mean of Schlick's Fresnel term over the hemisphere.
+  const SimdVec3 averageFresnel = f0 + (white - f0) * splat(1.0F / 21);
+  // E_ms = 1 - scale - bias is the energy that is not reflected after a single bounce.
+  const SimdVec3 rescattered = averageFresnel * (splat(1) - scale - bias);
+  return {.specular = singleScatter, .diffuse = singleScatter * rescattered / (white - rescattered)};
 }
 
-/// `nDotV` is the cosine between the normal and the way to the eye.
+/// Returns the reflectance of a metallic-roughness material. `nDotV` is the cosine between the normal and the
+/// direction to the eye, and `specularTint` multiplies the F0 of the dielectric.
 HWY_INLINE Reflectance computeReflectance(const SimdVec3& colour, SimdFloat metallic, SimdFloat roughness,
                                           SimdFloat nDotV, const SimdVec3& specularTint) {
   const auto toTableCoordinate = [](SimdFloat value) HWY_ATTR {
@@ -45,6 +50,7 @@ HWY_INLINE Reflectance computeReflectance(const SimdVec3& colour, SimdFloat meta
       BilinearTaps(column, column + hn::Set(kInts, 1), row, row + width, x - hn::Floor(x), y - hn::Floor(y))
           .read<2>(&splitSumTable()[0].x, 2);
   Reflectance dielectric = computeSpecularReflectance(specularTint * splat(kDielectricF0), terms.x, terms.y);
+  // The diffuse base receives the light that the specular layer does not reflect.
   dielectric.diffuse =
       dielectric.diffuse + colour * (repeatXyz(splat(1)) - dielectric.specular - dielectric.diffuse);
   if (hn::AllTrue(kFloats, metallic == splat(0))) return dielectric;
@@ -53,9 +59,9 @@ HWY_INLINE Reflectance computeReflectance(const SimdVec3& colour, SimdFloat meta
           lerpLanes(dielectric.diffuse, metal.diffuse, metallic)};
 }
 
-/// With the fuzz of a cloth over it, which shows most toward the outline.
+/// Returns `base` under a layer of sheen, the fuzz of cloth, which is strongest at grazing angles.
 HWY_INLINE Reflectance addSheenLayer(const Reflectance& base, const SimdVec3& sheen, SimdFloat nDotV) {
-  // From no paper: a simple curve that rises toward the outline, as the albedo of a cloth does.
+  // This curve is not from a paper. It simply rises toward the silhouette, as the albedo of cloth does.
   const SimdFloat grazing = hn::Max(splat(1) - nDotV, splat(0));
   const SimdVec3 sheenAlbedo = sheen * (splat(0.1F) + splat(0.6F) * grazing * grazing);
   const SimdFloat baseWeight = splat(1) - maxComponent(sheenAlbedo);

@@ -11,7 +11,8 @@
 namespace ssao {
 namespace {
 
-/// With Schlick's Fresnel term and height-correlated Smith masking (Heitz, "Understanding the
+/// Integrates the GGX lobe for one entry of the split-sum table, and returns the scale and the bias on F0. F
+/// is Schlick's Fresnel term, and G is height-correlated Smith masking (Heitz, "Understanding the
 /// Masking-Shadowing Function in Microfacet-Based BRDFs", 2014).
 glm::vec2 integrateGgx(float roughness, float nDotV) {
   constexpr int kSamples = 64;
@@ -22,6 +23,7 @@ glm::vec2 integrateGgx(float roughness, float nDotV) {
   };
   glm::vec2 sum(0);
   for (int i = 0; i < kSamples; ++i) {
+    // Sample the half vector H in proportion to D * NoH, on a golden-ratio spiral.
     const float u = (static_cast<float>(i) + 0.5F) / kSamples;
     const float azimuth = static_cast<float>(i) * 2 * std::numbers::pi_v<float> / std::numbers::phi_v<float>;
     const float nDotH = std::sqrt((1 - u) / (1 + (alphaSquared - 1) * u));
@@ -31,10 +33,12 @@ glm::vec2 integrateGgx(float roughness, float nDotV) {
     const float vDotH = glm::dot(v, h);
     const float nDotL = 2 * vDotH * nDotH - nDotV;
     if (nDotL <= 0) continue;
+    // The weight is the BRDF times NoL over the pdf, without F: G * VoH / (NoH * NoV).
     const float weight = 2 * nDotL * vDotH / (nDotH * (nDotL * masking(nDotV) + nDotV * masking(nDotL)));
     const float fresnel = std::pow(std::max(1 - vDotH, 0.0F), 5.0F);
     sum += weight * glm::vec2(1 - fresnel, fresnel);
   }
+  // Dividing by at least the sum keeps the albedo from exceeding 1.
   return sum / std::max(sum.x + sum.y, static_cast<float>(kSamples));
 }
 

@@ -1,4 +1,5 @@
-// The guard toggles for each of Highway's targets.
+// Bilinear table lookups for SIMD code. The include guard toggles, so that Highway can include this file once
+// per SIMD target.
 #if defined(SSAO_TAPS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_TAPS_INL_H
 #undef SSAO_TAPS_INL_H
@@ -11,23 +12,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// Bilinear reads of a table. Neighbouring lanes mostly read the same four entries, so those are loaded once
-/// for each run of lanes.
+/// The four table entries and two weights of a bilinear lookup in each lane. Neighbouring lanes usually read
+/// the same four entries, so the entries are loaded once per run of such lanes.
 class BilinearTaps {
  public:
-  /// The shares are those of the right column and of the later row. A row is given by its first entry.
+  /// `left` and `right` are column numbers, and `top` and `bottom` are the indices of their rows' first
+  /// entries. `fractionX` is the weight of the right column, and `fractionY` is the weight of the bottom row.
   HWY_INLINE BilinearTaps(SimdInt left, SimdInt right, SimdInt top, SimdInt bottom, SimdFloat fractionX,
                           SimdFloat fractionY)
       : fractionX_(fractionX), fractionY_(fractionY) {
     const std::array entries = {top + left, top + right, bottom + left, bottom + right};
     for (int i = 0; i < 4; ++i) hn::Store(entries[i], kInts, entries_[i].data());
-    // At an edge of the table, two pairs of rows may start alike.
+    // Both rows are compared, because at the table's edge two lookups can share one row and not the other.
     const auto changes = [&](int i) HWY_ATTR { return entries[i] != hn::LoadU(kInts, &entries_[i][1]); };
-    runEnds_ = laneBits(hn::RebindMask(kFloats, hn::Or(changes(0), changes(2)))) | std::uint64_t{1}
-                                                                                       << (laneCount() - 1);
+    const std::uint64_t lastLane = std::uint64_t{1} << (laneCount() - 1);
+    runEnds_ = laneBits(hn::RebindMask(kFloats, hn::Or(changes(0), changes(2)))) | lastLane;
   }
 
-  /// The first `kChannels` floats of entries that have `stride` of them.
+  /// Interpolates the first `kChannels` floats of the entries of `table`, which lie `stride` floats apart.
   template <int kChannels>
   [[nodiscard]] HWY_INLINE SimdVec3 read(const float* table, std::ptrdiff_t stride) const {
     const SimdVec3 zero = repeatXyz(splat(0));
@@ -51,7 +53,7 @@ class BilinearTaps {
   alignas(64) std::array<std::array<std::int32_t, std::size_t{2} * kMaxLanes>, 4> entries_{};
   SimdFloat fractionX_;
   SimdFloat fractionY_;
-  std::uint64_t runEnds_;
+  std::uint64_t runEnds_;  ///< Bit i is set if lane i is the last of a run.
 };
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -1,4 +1,5 @@
-// The twin of shaders/channels.frag and shaders/resolve.glsl.
+// The passes that show a channel of the G-buffer, and the resolve from samples to pixels. This is the C++
+// counterpart of shaders/channels.frag and shaders/resolve.glsl, so change them together.
 
 #include <algorithm>
 
@@ -10,15 +11,16 @@
 namespace ssao {
 namespace {
 
-using Shows = PassInfo::Quantity;
+using Quantity = PassInfo::Quantity;
 
+/// Resolves one channel of the G-buffer to pixels.
 class ChannelShader {
  public:
   ChannelShader(const GBuffer& gbuffer, const Shading& shading,
                 const std::function<glm::vec3(glm::ivec2)>& normalAt)
       : gbuffer_(gbuffer), shading_(shading), normalAt_(normalAt) {}
 
-  /// `corner` is the pixel's first sample.
+  /// Returns the value of the pixel whose first sample is `corner`.
   [[nodiscard]] glm::vec4 pixel(glm::ivec2 corner) const {
     const int side = shading_.supersample;
     const bool nearestOnly = shading_.info().resolve == PassInfo::Resolve::NearestSurface;
@@ -36,28 +38,32 @@ class ChannelShader {
  private:
   [[nodiscard]] float depthAt(glm::ivec2 sample) const {
     const bool hidesGround =
-        shading_.groundIsShadowCatcher || (shading_.ground && shading_.info().quantity == Shows::Mask);
+        shading_.groundIsShadowCatcher || (shading_.ground && shading_.info().quantity == Quantity::Mask);
     const bool isHidden = hidesGround && decodeSurfaceKind(gbuffer_.albedo.at(sample)) == SurfaceKind::Ground;
     return isHidden ? kBackgroundDepth : gbuffer_.depth.at(sample);
   }
 
+  /// Returns the depth up to which samples count as part of the pixel's nearest surface. Averaging only those
+  /// avoids depths and positions that float between two surfaces.
   [[nodiscard]] float findDepthLimit(glm::ivec2 corner) const {
     const int side = shading_.supersample;
     float nearest = kBackgroundDepth;
     for (int i = 0; i < side * side; ++i)
       nearest = std::min(nearest, depthAt(corner + glm::ivec2(i % side, i / side)));
-    const float limit = nearest + 8 * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
+    constexpr int kMaxGapInPixels = 8;
+    const float limit =
+        nearest + kMaxGapInPixels * static_cast<float>(side) * gbuffer_.lens.pixelWidthAt(nearest);
     return std::min(std::nextafter(limit, kBackgroundDepth), kBackgroundDepth);
   }
 
   [[nodiscard]] glm::vec3 valueAt(glm::ivec2 sample) const {
-    if (shading_.info().quantity == Shows::Mask) return glm::vec3(1);
-    if (shading_.info().quantity == Shows::Albedo)
+    if (shading_.info().quantity == Quantity::Mask) return glm::vec3(1);
+    if (shading_.info().quantity == Quantity::Albedo)
       return gbuffer_.albedo.empty() ? gbuffer_.constantAlbedo : decodeAlbedo(gbuffer_.albedo.at(sample));
     if (shading_.info().resolve == PassInfo::Resolve::NearestSurface)
       return gbuffer_.lens.unproject(sample, gbuffer_.depth.at(sample));
     glm::vec3 normal = normalAt_ ? normalAt_(sample) : decodeNormal(gbuffer_.normal.at(sample));
-    if (shading_.info().quantity == Shows::WorldNormal) normal = glm::mat3(shading_.viewToOutput) * normal;
+    if (shading_.info().quantity == Quantity::WorldNormal) normal = glm::mat3(shading_.viewToOutput) * normal;
     return shading_.type == SampleType::Float ? normal : normal * 0.5F + 0.5F;
   }
 

@@ -1,4 +1,5 @@
-// From light to what an image shows. The guard toggles for each of Highway's targets.
+// SIMD code that turns linear light into displayed values: tone maps, the sRGB curve, and the fading of the
+// ground. The include guard toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_DISPLAY_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_DISPLAY_INL_H
 #undef SSAO_DISPLAY_INL_H
@@ -13,27 +14,31 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// Khronos PBR Neutral, from linear light to linear values up to 1.
+/// Applies the Khronos PBR Neutral tone map, which takes linear light to linear values of at most 1.
 HWY_INLINE SimdVec3 neutralToneMap(SimdVec3 colour) {
   constexpr float kKnee = 0.8F - kDielectricF0;
   constexpr float kDesaturation = 0.15F;
   const SimdFloat minChannel = hn::Min(hn::Min(colour.x, colour.y), colour.z);
-  colour = colour - repeatXyz(hn::IfThenElse(minChannel < splat(2 * kDielectricF0),
-                                             minChannel - minChannel * minChannel / splat(4 * kDielectricF0),
-                                             splat(kDielectricF0)));
+  // Subtract the 4% that a dielectric reflects, so that base colours are reproduced. Dark colours lose less.
+  const SimdFloat offset =
+      hn::IfThenElse(minChannel < splat(2 * kDielectricF0),
+                     minChannel - minChannel * minChannel / splat(4 * kDielectricF0), splat(kDielectricF0));
+  colour = colour - repeatXyz(offset);
   const SimdFloat peak = maxComponent(colour);
   const SimdMask isBelowKnee = peak <= splat(kKnee);
   if (hn::AllTrue(kFloats, isBelowKnee)) return colour;
+  // Above the knee, compress the brightest channel toward 1 and desaturate toward white.
   const SimdFloat compressed =
       splat(1) - splat((1 - kKnee) * (1 - kKnee)) / (peak + splat(1) - splat(2 * kKnee));
+  const SimdFloat saturation = splat(1) / (splat(kDesaturation) * (peak - compressed) + splat(1));
   return select(isBelowKnee, colour,
-                lerpLanes(repeatXyz(compressed), colour * (compressed / peak),
-                          splat(1) / (splat(kDesaturation) * (peak - compressed) + splat(1))));
+                lerpLanes(repeatXyz(compressed), colour * (compressed / peak), saturation));
 }
 
-/// Hill's fit of the ACES curves, after the gain of 1 / 0.6 that three.js and Khronos's viewers give it.
+/// Applies Stephen Hill's fit of the ACES tone map, after the gain of 1 / 0.6 that three.js and Khronos's
+/// viewers use.
 HWY_INLINE SimdVec3 acesToneMap(const SimdVec3& colour) {
-  // By rows.
+  // The matrices are written row by row, and are applied as vector * matrix.
   constexpr glm::mat3 kInputMatrix(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383,
                                    0.83777);
   constexpr glm::mat3 kOutputMatrix(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327,
@@ -47,14 +52,14 @@ HWY_INLINE SimdVec3 acesToneMap(const SimdVec3& colour) {
   return {saturate(out.x), saturate(out.y), saturate(out.z)};
 }
 
-/// See Shading::displayed().
+/// The SIMD version of Shading::toDisplay().
 HWY_INLINE SimdVec3 toDisplayLanes(const Shading& shading, const SimdVec3& light) {
   if (shading.toneMap != ToneMap::None)
     return shading.toneMap == ToneMap::Aces ? acesToneMap(light) : neutralToneMap(light);
   return shading.type == SampleType::Byte ? clampToMax(light, 1) : light;
 }
 
-/// What finishPixel() does to one channel of a colour in bytes.
+/// The SIMD version of finishPixel(), for one colour channel of an 8-bit image.
 HWY_INLINE SimdFloat finishChannel(const Shading& shading, SimdFloat value, SimdFloat alpha, int channel) {
   value = shading.transparent ? value / hn::Max(alpha, splat(1e-6F))
                               : hn::MulAdd(splat(shading.background[channel]), splat(1) - alpha, value);
@@ -63,25 +68,26 @@ HWY_INLINE SimdFloat finishChannel(const Shading& shading, SimdFloat value, Simd
   return hn::IfThenElse(value <= splat(0.0031308F), value * splat(12.92F), curved);
 }
 
-/// From 1 at or below 0, smoothly to 0 at 1.
+/// Returns 1 - smoothstep(0, 1, fraction).
 HWY_INLINE SimdFloat smoothFadeOut(SimdFloat fraction) {
   const SimdFloat t = saturate(fraction);
   return splat(1) - t * t * hn::NegMulAdd(splat(2), t, splat(3));
 }
 
-/// The root of groundCoverage(), at an offset from the ground's centre.
+/// Returns the square root of groundCoverage() at an `offset` from the ground's centre.
 HWY_INLINE SimdFloat sqrtGroundCoverage(const Shading& shading, const SimdVec3& offset) {
   return smoothFadeOut(
       hn::MulSub(hn::Sqrt(dot(offset, offset)), splat(1.25F / shading.ground->w), splat(0.25F)));
 }
 
-/// See Shading::awayFromBorder(). It is for the samples from `first` on.
+/// The SIMD version of Shading::borderFade(), for the samples from `first` onward.
 HWY_INLINE SimdFloat borderFadeLanes(const Shading& shading, glm::ivec2 first) {
-  // A rounded square: a straight edge or a corner would catch the eye.
+  // The fade follows a rounded square, because a straight edge or a corner would catch the eye.
   const glm::vec2 last = glm::max(glm::vec2(shading.size * shading.supersample - 1), 1.0F);
   const SimdFloat x = splat(2) * hn::ConvertTo(kFloats, hn::Iota(kInts, first.x)) / splat(last.x) - splat(1);
   const float y = 2 * static_cast<float>(first.y) / last.y - 1;
-  return smoothFadeOut((x * x * x * x + splat(y * y * y * y) - splat(0.1F)) / splat(1 - 0.1F));
+  constexpr float kFadeStart = 0.1F;  // The value of x^4 + y^4 at which the fade begins.
+  return smoothFadeOut((x * x * x * x + splat(y * y * y * y) - splat(kFadeStart)) / splat(1 - kFadeStart));
 }
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -1,3 +1,5 @@
+// The ID passes, in which each pixel shows the ID that most of its samples have.
+
 #include <algorithm>
 #include <array>
 
@@ -6,7 +8,8 @@
 namespace ssao {
 namespace {
 
-/// A tie goes to the higher id, so never to the background.
+/// Returns the most common ID among a pixel's samples. A tie goes to the higher ID, and so never to the
+/// background.
 std::uint32_t findMostCommonId(const GBuffer& gbuffer, const IdLabels& labels, glm::ivec2 corner, int side) {
   std::array<std::uint32_t, std::size_t{kMaxSupersample} * kMaxSupersample> ids;
   const int count = side * side;

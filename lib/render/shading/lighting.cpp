@@ -1,4 +1,5 @@
-// The twin of shaders/lighting.frag and shaders/resolve.glsl.
+// Blinn-Phong shading of the G-buffer with ambient occlusion, and the resolve from samples to pixels. This is
+// the SIMD counterpart of shaders/lighting.frag and shaders/resolve.glsl, so change them together.
 
 #include <array>
 #include <cstring>
@@ -22,10 +23,10 @@ namespace {
 
 constexpr int kTileWidth = 1024;
 
-/// Red, green and blue with alpha multiplied in, then alpha. Occlusion uses the first alone.
+/// Premultiplied red, green and blue, and then alpha. The occlusion passes use only the first element.
 using Rgba = std::array<SimdFloat, 4>;
 
-/// Of the lanes of two vectors, one after the other.
+/// Returns the even-numbered lanes of `first`, followed by those of `second`.
 template <typename Vector>
 HWY_INLINE Vector evenLanes(Vector first, [[maybe_unused]] Vector second) {
 #if HWY_TARGET == HWY_SCALAR
@@ -35,6 +36,7 @@ HWY_INLINE Vector evenLanes(Vector first, [[maybe_unused]] Vector second) {
 #endif
 }
 
+/// Returns the odd-numbered lanes of `first`, followed by those of `second`.
 template <typename Vector>
 HWY_INLINE Vector oddLanes([[maybe_unused]] Vector first, Vector second) {
 #if HWY_TARGET == HWY_SCALAR
@@ -52,6 +54,8 @@ HWY_INLINE SimdVec3 offsetTo(const glm::vec4& target, const SimdVec3& from) {
   return {splat(target.x) - from.x, splat(target.y) - from.y, splat(target.z) - from.z};
 }
 
+/// Shades a tile one row at a time: it sums each pixel's samples, and then converts the sums to output
+/// values.
 class TileShader {
  public:
   TileShader(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading)
@@ -80,9 +84,10 @@ class TileShader {
   }
 
  private:
-  /// Whether the sums of the vector that starts at a pixel are estimates.
+  /// For the first pixel of each SIMD vector, whether the vector's sums are estimates from shadeIfFlat().
   using Estimates = std::array<bool, kTileWidth>;
 
+  /// Returns the ambient visibility, raised to the power setting. The left half of the split pass gets 1.
   [[nodiscard]] HWY_INLINE SimdFloat visibilityAt(int x, int y,
                                                   Precision precision = Precision::Exact) const {
     if (occlusion_ == nullptr) return splat(1);
@@ -99,11 +104,11 @@ class TileShader {
     return gbuffer_.albedo.empty() ? hn::Zero(kUints) : hn::Load(kUints, gbuffer_.albedo.row(y) + x);
   }
 
-  /// Alpha is the SurfaceKind.
+  /// Unpacks albedos, and returns the SurfaceKind in light of alpha.
   [[nodiscard]] HWY_INLINE Rgba unpackAlbedoAndKind(SimdUint packed) const {
-    const glm::vec3& plain = gbuffer_.constantAlbedo;
+    const glm::vec3& constant = gbuffer_.constantAlbedo;
     if (gbuffer_.albedo.size().x == 0)
-      return {splat(plain.r), splat(plain.g), splat(plain.b), splatKind(SurfaceKind::Lit)};
+      return {splat(constant.r), splat(constant.g), splat(constant.b), splatKind(SurfaceKind::Lit)};
     const SimdVec3 albedo = unpackAlbedos(packed);
     return {albedo.x, albedo.y, albedo.z,
             hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<30>(packed)))};
@@ -123,6 +128,7 @@ class TileShader {
     }
   }
 
+  /// Fades the ground out toward its edge. Over a transparent background, only its occlusion is drawn.
   HWY_INLINE void fadeGround(const SimdVec3& position, hn::Mask<FloatTag> onGround, SimdFloat visibility,
                              Rgba& colour) const {
     const SimdFloat sqrtCoverage = sqrtGroundCoverage(shading_, offsetTo(*shading_.ground, position));
@@ -142,7 +148,8 @@ class TileShader {
                  visibilityAt(x, y));
   }
 
-  /// `place` is in samples from the frame's centre, and then the depth.
+  /// Shades one sample per lane. `screenPosition` holds x and y in samples from the frame's centre, and the
+  /// depth in z.
   [[nodiscard]] HWY_INLINE Rgba shade(const SimdVec3& screenPosition, const SimdVec3& normal,
                                       const Rgba& albedo, SimdFloat visibility,
                                       Precision precision = Precision::Exact) const {
@@ -156,7 +163,7 @@ class TileShader {
     addDirectLight(position, normal, albedo, precision, colour);
     for (int c = 0; c < 3; ++c)
       colour[c] = hn::IfThenElse(albedo[3] == splatKind(SurfaceKind::Unlit), albedo[c], colour[c]);
-    // Bytes are clamped before averaging, or an edge in strong light would be jagged.
+    // For 8-bit output, samples are clamped before they are averaged, or brightly lit edges would be jagged.
     const SimdFloat brightest =
         splat(shading_.type == SampleType::Byte ? 1 : std::numeric_limits<float>::max());
     for (SimdFloat& channel : colour) channel = hn::IfThenElseZero(covered, hn::Min(channel, brightest));
@@ -165,6 +172,8 @@ class TileShader {
     return colour;
   }
 
+  /// Sums the samples of each pixel in a row, for any supersampling factor. The channels of `sums` lie
+  /// `stride` floats apart.
   void sumRow(glm::ivec2 first, int width, float* sums, std::size_t stride) const {
     const int side = shading_.supersample;
     for (int x = 0; x < width * side; x += laneCount()) {
@@ -178,6 +187,7 @@ class TileShader {
     }
   }
 
+  /// Shades and sums the samples that lie above each other within one row of pixels.
   [[nodiscard]] HWY_INLINE Rgba sumColumn(int x, int y) const {
     Rgba sum = shadeSamples(x, y);
     for (int row = 1; row < shading_.supersample; ++row) {
@@ -187,7 +197,7 @@ class TileShader {
     return sum;
   }
 
-  /// Of a vector of pixels that have two by two samples.
+  /// Shades and sums the 2x2 samples of one pixel per lane. `corner` is the first pixel's first sample.
   [[nodiscard]] HWY_INLINE Rgba sum2x2(glm::ivec2 corner) const {
     Rgba sum = sumColumn(corner.x, corner.y);
     const Rgba right =
@@ -196,6 +206,7 @@ class TileShader {
     return sum;
   }
 
+  /// Does what sumRow() does, faster, for pixels with 2x2 samples.
   void sumRow2x2(glm::ivec2 first, int width, float* sums, std::size_t stride, Estimates& estimates) const {
     for (int x = 0; x < width; x += laneCount()) {
       const glm::ivec2 corner = 2 * (first + glm::ivec2(x, 0));
@@ -207,8 +218,9 @@ class TileShader {
     }
   }
 
-  /// Whether an estimate gives the bytes that all samples would, which exact goldens need. With this
-  /// margin, the room of the benchmark keeps all of its bytes.
+  /// Returns whether estimated 8-bit levels are far enough from a rounding boundary to give the same bytes as
+  /// shading every sample would, which exact goldens need. With this margin, no byte of the benchmark's room
+  /// changes.
   static HWY_INLINE bool roundsUnambiguously(const Rgba& levels) {
     constexpr float kMaxError = 0.002F;
     SimdFloat farthest = splat(0);
@@ -217,10 +229,12 @@ class TileShader {
     return hn::AllTrue(kFloats, farthest < splat(0.5F - kMaxError));
   }
 
-  /// On a flat surface of one colour, light at a pixel's centre is that of its four samples, to far within a
-  /// level. Gives whether all pixels of the vector are so.
+  /// Estimates `sum` by shading each pixel once, at its centre. On a flat surface of one colour, the error is
+  /// far below one 8-bit level. Returns false, and leaves `sum` unusable, unless every pixel of the vector
+  /// qualifies.
   HWY_INLINE bool shadeIfFlat(glm::ivec2 corner, Rgba& sum) const {
-    // In sample widths: more is a step, or so slanted that the estimate suffers.
+    // The largest depth range within a pixel, in sample widths. More means a step, or a slope that is too
+    // steep for the estimate.
     constexpr float kMaxDepthSlope = 4;
     const auto load2x2 = [&](const auto& load) HWY_ATTR {
       const auto [x, y] = std::pair(corner.x, corner.y);
@@ -255,7 +269,7 @@ class TileShader {
                 unpackNormals(normals[0]), unpackAlbedoAndKind(albedos[0]),
                 (visibility[0] + visibility[1] + visibility[2] + visibility[3]) * splat(0.25F),
                 Precision::Estimate);
-    // Samples are clamped one by one, and the brightest of them may be over where their mean is not.
+    // Samples are clamped individually, and the brightest one may exceed 1 even though their mean does not.
     const SimdFloat spread =
         hn::Max(hn::Max(visibility[0], visibility[1]), hn::Max(visibility[2], visibility[3])) -
         hn::Min(hn::Min(visibility[0], visibility[1]), hn::Min(visibility[2], visibility[3]));
@@ -274,13 +288,13 @@ class TileShader {
     }
   }
 
-  /// From 0 to 255, and not yet rounded.
+  /// Converts sums of samples to output levels from 0 to 255, without rounding them.
   [[nodiscard]] HWY_INLINE Rgba toByteLevels(const Rgba& sum) const {
     const SimdFloat count = splat(static_cast<float>(shading_.supersample * shading_.supersample));
     const bool isOpaque = hn::AllTrue(kFloats, sum[3] == count);
     Rgba levels = {splat(0), splat(0), splat(0), splat(0)};
     for (int c = 0; c < shading_.channels; ++c) {
-      // A grey surface that hides the background needs its curve only once.
+      // For opaque grey pixels, the sRGB curve needs to be evaluated only once.
       if (c > 0 && c < 3 && isOpaque && hn::AllTrue(kFloats, sum[c] == sum[0])) {
         levels[c] = levels[0];
         continue;
@@ -293,10 +307,11 @@ class TileShader {
     return levels;
   }
 
+  /// Converts a row of sums to bytes. Estimates that might round the wrong way are shaded again in full.
   void finishBytes(glm::ivec2 first, const float* sums, std::size_t stride, int width,
                    const Estimates& estimates, std::uint8_t* out) const {
     const int channels = shading_.channels;
-    HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // With the first channel in the lowest byte.
+    HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // The first channel is the lowest byte.
     for (int x = 0; x < width; x += laneCount()) {
       Rgba sum = {splat(0), splat(0), splat(0), splat(0)};
       for (std::size_t c = 0; c < 4; ++c) sum[c] = hn::Load(kFloats, sums + c * stride + x);
@@ -307,7 +322,7 @@ class TileShader {
       for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | roundToInt(levels[c]);
       hn::Store(pixel, kInts, &pixels[x]);
     }
-    // Each write runs over into the next pixels, which come after it.
+    // Each 4-byte write may spill into the following pixels, which later writes then overwrite.
     static_assert(std::endian::native == std::endian::little);
     std::array<std::uint8_t, 4 * kTileWidth> bytes;
     for (std::size_t x = 0; x < static_cast<std::size_t>(width); ++x)
@@ -321,11 +336,11 @@ class TileShader {
   std::size_t channelCount_;
   bool uses2x2Path_ = shading_.supersample == 2 && shading_.type == SampleType::Byte;
 
-  /// A light's range ends in an edge, which needs all samples. In a small picture, light changes too much
-  /// within a pixel.
+  /// Whether shadeIfFlat() may be used. A light with a range has a hard edge, which needs every sample. In a
+  /// small picture (a short focal length in samples), the light changes too much within a pixel.
   bool shadesFlatPixelsOnce_ = channelCount_ == 4 && gbuffer_.lens.focalLength > 1000 &&
-                               std::ranges::all_of(shading_.lightPositions, [](const glm::vec4& place) {
-                                 return place.w >= kNoRange;
+                               std::ranges::all_of(shading_.lightPositions, [](const glm::vec4& light) {
+                                 return light.w >= kNoRange;
                                });
 };
 

@@ -1,4 +1,5 @@
-// What Paint::sample() gives, for the samples of a G-buffer. The guard toggles for each of Highway's targets.
+// The SIMD version of TextureEvaluator::evaluateMaterial(), for the samples of a G-buffer. The include guard
+// toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_MATERIALS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_MATERIALS_INL_H
 #undef SSAO_MATERIALS_INL_H
@@ -12,14 +13,21 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// With nothing of a material yet.
+/// Returns shading points with a default material: fully rough, not metallic, and with no emission or
+/// specular colour.
 HWY_INLINE ShadingPoints makeDefaultPoints(const SimdVec3& normal, const SimdVec3& colour,
                                            const SimdVec3& position, const SimdVec3& toEye) {
   const SimdVec3 zero = repeatXyz(splat(0));
-  return {{normal, zero, zero, zero, splat(0), splat(1)}, colour, position, toEye};
+  const MaterialLanes material = {.normal = normal,
+                                  .emission = zero,
+                                  .specularTint = zero,
+                                  .sheen = zero,
+                                  .metallic = splat(0),
+                                  .roughness = splat(1)};
+  return {material, colour, position, toEye};
 }
 
-/// `pointIn(lane)` is null for a lane that is not in use.
+/// Gathers one ShadingPoint per lane into SIMD form. `pointIn(lane)` returns null for an unused lane.
 template <typename PointIn>
 HWY_INLINE ShadingPoints packIntoLanes(const PointIn& pointIn) {
   std::array<Vec3LaneArray, 8> parts;
@@ -36,32 +44,40 @@ HWY_INLINE ShadingPoints packIntoLanes(const PointIn& pointIn) {
                                point->toEye};
     for (std::size_t i = 0; i < parts.size(); ++i) parts[i].set(lane, values[i]);
   }
-  return {{parts[0].load(), parts[1].load(), parts[2].load(), parts[3].load(), parts[4].load().x,
-           parts[4].load().y},
-          parts[5].load(),
-          parts[6].load(),
-          parts[7].load()};
+  const MaterialLanes material = {.normal = parts[0].load(),
+                                  .emission = parts[1].load(),
+                                  .specularTint = parts[2].load(),
+                                  .sheen = parts[3].load(),
+                                  .metallic = parts[4].load().x,
+                                  .roughness = parts[4].load().y};
+  return {material, parts[5].load(), parts[6].load(), parts[7].load()};
 }
 
+/// Evaluates materials and their textures for one G-buffer sample per lane.
 class MaterialLaneEvaluator {
  public:
-  /// All must outlive it. The G-buffer must have its points.
+  /// All arguments must outlive this object. The G-buffer must store its triangle hits.
   MaterialLaneEvaluator(const Model& model, const TextureEvaluator& textures, const GBuffer& gbuffer,
                         const CameraRays& cameraRays)
       : model_(model), textures_(textures), gbuffer_(gbuffer), cameraRays_(cameraRays), parts_(model.mesh) {}
 
-  /// For the samples from `first` on, in the lanes that show the model. Gives those that are unlit.
+  /// Writes the materials of the samples from `first` onward into `points`. `lanes` is a mask of the lanes
+  /// that show the model. Returns a mask of the lanes whose material is unlit.
   HWY_INLINE std::uint64_t apply(glm::ivec2 first, std::uint64_t lanes, ShadingPoints& points) {
     LaneArray<std::uint32_t> triangles{};
-    const TriangleHit* samplePoints = &gbuffer_.hits.at(first);
+    const TriangleHit* hits = &gbuffer_.hits.at(first);
     for (int lane = 0; lane < laneCount() && model_.mesh.parts.size() > 1; ++lane)
-      triangles[lane] = samplePoints[lane].triangle;
+      triangles[lane] = hits[lane].triangle;
     std::uint64_t unlit = 0;
     parts_.forEachPart(triangles, lanes, [&](const MeshPart& part, std::uint64_t partLanes) HWY_ATTR {
       const Material& material = model_.materials[part.material];
       unlit |= material.isUnlit ? partLanes : 0;
-      MaterialLanes values = {points.normal,         repeatXyz(splat(0)),      splat(material.specularTint),
-                              splat(material.sheen), splat(material.metallic), splat(1)};
+      MaterialLanes values = {.normal = points.normal,
+                              .emission = repeatXyz(splat(0)),
+                              .specularTint = splat(material.specularTint),
+                              .sheen = splat(material.sheen),
+                              .metallic = splat(material.metallic),
+                              .roughness = splat(1)};
       if (textures_.readsSurfaceMaps) {
         values.emission = splat(emissionFactor(model_.mesh, material));
         values.roughness = splat(material.roughness);
@@ -75,7 +91,8 @@ class MaterialLaneEvaluator {
       points.specularTint = select(isInPart, values.specularTint, points.specularTint);
       points.sheen = select(isInPart, values.sheen, points.sheen);
       points.metallic = hn::IfThenElse(isInPart, values.metallic, points.metallic);
-      // Lanes that are not in use then read no further level of the sky.
+      // Unused lanes get this roughness too, so that they cause no extra level of the environment map to be
+      // read.
       points.roughness = hn::IfThenElse(maskFromBits(partLanes | ~lanes), hn::Min(values.roughness, splat(1)),
                                         points.roughness);
     });
@@ -93,16 +110,17 @@ class MaterialLaneEvaluator {
                    cameraRays_.computeFootprint(sample, model_.mesh.trianglePositions(triangle), barycentrics,
                                                 gbuffer_.depth.at(sample) - cameraRays_.nearDepth));
     }
-    const SimdVec3 metal =
+    const SimdVec3 metallicRoughness =
         select(maskFromBits(lanes), surfaces.read(material.metallicRoughnessMap), repeatXyz(splat(1)));
-    values.metallic = values.metallic * metal.z;
-    values.roughness = values.roughness * metal.y;
+    values.metallic = values.metallic * metallicRoughness.z;
+    values.roughness = values.roughness * metallicRoughness.y;
     if (firstLane(values.emission) != glm::vec3(0))
       values.emission = values.emission * surfaces.read(material.emissionMap);
     if (surfaces.at(0).hasTexture(material.normalMap))
       values.normal = applyNormalMap(surfaces, lanes, values.normal, toEye);
   }
 
+  /// Returns `normal` perturbed by the normal map, in a tangent frame that is derived from the UVs.
   static HWY_INLINE SimdVec3 applyNormalMap(SurfaceLanes& surfaces, std::uint64_t lanes,
                                             const SimdVec3& normal, const SimdVec3& toEye) {
     const Material& material = surfaces.at(0).material;
@@ -113,7 +131,7 @@ class MaterialLaneEvaluator {
     for (; lanes != 0; lanes &= lanes - 1) {
       const Surface surface = surfaces.at(std::countr_zero(lanes));
       if (std::exchange(last, surface.triangle) == surface.triangle) continue;
-      // Only their directions count, and their lengths may be beyond floats.
+      // Only the directions of these vectors matter, and their lengths may be outside the range of floats.
       const auto rescale = [](const glm::dvec3& vector) {
         return glm::vec3(vector * (1 / (std::abs(vector.x) + std::abs(vector.y) + std::abs(vector.z))));
       };
@@ -133,6 +151,7 @@ class MaterialLaneEvaluator {
     const SimdVec3 mapped = normalised(
         (tangent * stored.x + bitangent * negatedIf(dot(bitangent, dpdv) < splat(0), stored.y)) * strength +
         normal * stored.z);
+    // Degenerate UVs give NaNs, which fail this comparison and keep the unperturbed normal.
     return select(hn::Abs(mapped.x + mapped.y + mapped.z) < splat(2), mapped, normal);
   }
 

@@ -15,7 +15,7 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// With alpha multiplied in.
+/// One premultiplied colour per lane.
 struct ColourLanes {
   SimdVec3 rgb;
   SimdFloat alpha;
@@ -25,31 +25,34 @@ HWY_INLINE ColourLanes transparentLanes() {
   return {repeatXyz(splat(0)), splat(0)};
 }
 
-/// The three values in the middle are the pane's Radiance.
+/// Composites a pane of glass over the premultiplied colour `behind`. `diffuse`, `specular` and `reflectance`
+/// are the members of the pane's Radiance.
 glm::vec4 compositeGlass(const Shading& shading, const ShadingPoint& pane, glm::vec3 diffuse,
                          glm::vec3 specular, float reflectance, glm::vec4 behind) {
   const Material& material = *pane.material;
   if (material.isUnlit)
     std::tie(diffuse, specular, reflectance) = std::tuple(pane.colour, glm::vec3(0), 0.0F);
-  // A tint needs a colour to work on, which one alpha cannot give it later.
+  // Tinted glass must filter the background now, because a single alpha cannot tint it later.
   if (!shading.transparent) behind = {glm::vec3(behind) + shading.background * (1 - behind.a), 1};
   const float clear = pane.transmission * (1 - pane.metallic);
-  const bool fades = material.alphaScalesSpecular;
-  const float coverage = fades ? pane.opacity : 1;
+  // In glTF, alpha is the coverage of the whole surface. In other formats the pane is always there and
+  // reflects in full, and alpha only says how clear it is.
+  const bool alphaIsCoverage = material.alphaScalesSpecular;
+  const float coverage = alphaIsCoverage ? pane.opacity : 1;
   const glm::vec3 transmittance =
-      fades ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - reflectance)), pane.opacity)
-            : glm::vec3((1 - pane.opacity) * (1 - reflectance));
-  const glm::vec3 surfaceLight = diffuse * (fades ? 1 - clear : pane.opacity) + specular;
+      alphaIsCoverage ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - reflectance)), pane.opacity)
+                      : glm::vec3((1 - pane.opacity) * (1 - reflectance));
+  const glm::vec3 surfaceLight = diffuse * (alphaIsCoverage ? 1 - clear : pane.opacity) + specular;
   const glm::vec3 colour = (material.isUnlit ? surfaceLight : shading.toDisplay(surfaceLight)) * coverage +
                            glm::vec3(behind) * transmittance;
   const float alpha = 1 - luminance(transmittance) * (1 - behind.a);
   if (shading.type == SampleType::Float) return {colour, alpha};
-  // A PNG cannot hold light that covers nothing.
+  // A PNG stores straight alpha, so it cannot hold a colour that is brighter than its alpha.
   const glm::vec3 clamped = glm::min(colour, 1.0F);
   return {clamped, std::max({alpha, clamped.r, clamped.g, clamped.b})};
 }
 
-/// Takes the samples of one row of pixels, a vector at a time.
+/// Shades and resolves one row of pixels, one SIMD vector of samples at a time.
 class RowShader {
  public:
   RowShader(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
@@ -66,6 +69,8 @@ class RowShader {
 
   void run(int y, std::span<glm::vec4> pixels) {
     const int side = shading_.supersample;
+    // Average each pixel's samples, first vertically and then horizontally. Each row of `sums` is one
+    // channel.
     Image2D<float> sums({gbuffer_.lens.size.x, 4});
     for (int x = 0; x < gbuffer_.lens.size.x; x += laneCount()) {
       ColourLanes sum = transparentLanes();
@@ -93,6 +98,7 @@ class RowShader {
   }
 
  private:
+  /// Applies finishChannel() to the three colour rows of `means`.
   HWY_INLINE void finishColours(Image2D<float>& means) const {
     for (int c = 0; c < 3; ++c) {
       const SimdFloat emptyValue = finishChannel(shading_, splat(0), splat(0), c);
@@ -105,6 +111,7 @@ class RowShader {
     }
   }
 
+  /// Shades the samples from `first` onward: opaque surfaces, then the environment behind them, then glass.
   HWY_INLINE ColourLanes shade(glm::ivec2 first) {
     ColourLanes colours = shadeOpaque(first);
     if (shading_.showsEnvironment && !hn::AllFalse(kFloats, colours.alpha < splat(1))) {
@@ -117,7 +124,8 @@ class RowShader {
     return colours;
   }
 
-  /// A vector that changes by `steps` for a sample across and up, as those of Sightlines do.
+  /// Evaluates a vector that has the value `atCentre` at the frame's centre, and changes by the columns of
+  /// `steps` per sample to the right and upward. The origins and directions of CameraRays have this form.
   [[nodiscard]] HWY_INLINE SimdVec3 evaluateAffine(glm::ivec2 first, const glm::vec3& atCentre,
                                                    const glm::mat2x3& steps) const {
     return splat(atCentre + steps[1] * cameraRays_.offsetFromCentre(first).y) +
@@ -128,7 +136,8 @@ class RowShader {
     return evaluateAffine(first, cameraRays_.forward, cameraRays_.directionSteps);
   }
 
-  /// With the power applied.
+  /// Loads the visibility of each light for the samples from `first` onward, raised to the power setting. The
+  /// left half of the split pass is unshadowed.
   [[nodiscard]] HWY_INLINE LightVisibility loadVisibility(glm::ivec2 first) const {
     const int unshadowedLanes =
         shading_.pass == Pass::Split ? shading_.size.x / 2 * shading_.supersample - first.x : 0;
@@ -150,6 +159,7 @@ class RowShader {
             repeatXyz(loadPlane(*shadowing_.occlusion));
       return visibility;
     }
+    // The images alternate between key and fill: one pair for a grey map, or one pair per colour channel.
     const std::vector<Image2D<float>>& planes = shadowing_.environment->images;
     visibility.environment = {repeatXyz(loadPlane(planes[0])), repeatXyz(loadPlane(planes[1]))};
     if (planes.size() > 2)
@@ -158,6 +168,7 @@ class RowShader {
     return visibility;
   }
 
+  /// Shades the surfaces in the G-buffer, which are the opaque parts of the model and the ground.
   HWY_INLINE ColourLanes shadeOpaque(glm::ivec2 first) {
     const SimdFloat depth = hn::Load(kFloats, &gbuffer_.depth.at(first));
     const SimdMask covered = depth < splat(kBackgroundDepth);
@@ -191,11 +202,10 @@ class RowShader {
       const std::uint64_t unlit = materials_.apply(first, laneBits(isModel), points);
       const Radiance light = lights_.computeRadiance(points, hn::Not(isModel), visibility);
       const SimdMask isOpaque = showsOnlyShadow ? isModel : covered;
-      colours = {select(isOpaque,
-                        select(maskFromBits(shading_.isLit() ? unlit : 0), points.colour,
-                               toDisplayLanes(shading_, light.diffuse + light.specular)),
-                        repeatXyz(splat(0))),
-                 hn::IfThenElseZero(isOpaque, splat(1))};
+      const SimdVec3 displayed = select(maskFromBits(shading_.isLit() ? unlit : 0), points.colour,
+                                        toDisplayLanes(shading_, light.diffuse + light.specular));
+      colours = {.rgb = select(isOpaque, displayed, repeatXyz(splat(0))),
+                 .alpha = hn::IfThenElseZero(isOpaque, splat(1))};
     }
     if (!hasGround) return colours;
     if (showsOnlyShadow)
@@ -205,7 +215,8 @@ class RowShader {
     return {colours.rgb * coverage, colours.alpha * coverage};
   }
 
-  /// The alpha of a ground that shows only its shadow, before it fades.
+  /// Returns the alpha of a ground that shows only its shadow, which is the fraction of light that it loses.
+  /// The ground's own fade toward its edge is not yet applied.
   [[nodiscard]] HWY_INLINE SimdFloat computeShadowAlpha(glm::ivec2 first, const ShadingPoints& points,
                                                         const LightVisibility& visibility) const {
     const KeyAndFillLanes environment = lights_.groundIrradiance();
@@ -222,7 +233,7 @@ class RowShader {
     return shading_.groundIsShadowCatcher ? lost * borderFadeLanes(shading_, first) : lost;
   }
 
-  /// The farthest panes of all lanes go together, and then the next.
+  /// Composites glass over `colours` from back to front. Each pass shades one pane in every lane.
   void addGlass(glm::ivec2 first, ColourLanes& colours) {
     const int count = std::min(laneCount(), gbuffer_.lens.size.x - first.x);
     std::size_t layers = 0;
@@ -264,7 +275,7 @@ class RowShader {
   const Shadowing& shadowing_;
   const Shading& shading_;
   CameraRays cameraRays_;
-  glm::mat3 toModel_;  ///< By rows.
+  glm::mat3 toModel_;  ///< Rotates from view space to model space, as vector * matrix.
 
   MaterialLaneEvaluator materials_;
   std::array<std::vector<ShadingPoint>, kMaxLanes> panes_;

@@ -1,3 +1,5 @@
+// Physically based shading of a G-buffer on the CPU, which the studio preset uses.
+
 #pragma once
 
 #include "render/occlusion/rays/directional.h"
@@ -6,18 +8,18 @@
 
 namespace ssao {
 
-/// What keeps light from the samples. Each is null if the picture does without it.
+/// The per-sample images that say how much light is blocked. Each is null if the picture does not use it.
 struct Shadowing {
-  const Image2D<float>* occlusion = nullptr;
-  const DirectionalOcclusion* environment = nullptr;  ///< In place of that.
-  const Image2D<std::uint64_t>* occludedLights = nullptr;
+  const Image2D<float>* occlusion = nullptr;               ///< Ambient visibility, from 0 to 1.
+  const DirectionalOcclusion* environment = nullptr;       ///< Key and fill visibility; replaces `occlusion`.
+  const Image2D<std::uint64_t>* occludedLights = nullptr;  ///< Bit i is set if point light i is occluded.
 };
 
-/// The point lights in model space.
+/// Returns the positions of the point lights, converted from view space to model space.
 std::vector<glm::vec3> lightPositionsInModelSpace(const Shading& shading, const Camera& camera);
 
-/// The lit passes and irradiance with all that shadeBlinnPhong() lacks: panoramas, glTF's materials, shadows,
-/// glass, the tone map, and a ground that only catches shadows.
+/// Renders a lit pass or the irradiance pass. Unlike shadeBlinnPhong(), it supports environment maps, glTF's
+/// materials, shadows, glass, tone maps and the shadow catcher.
 Image shadePbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
                const OrientedEnvironment& environment, const Shadowing& shadowing, const Shading& shading);
 

@@ -1,4 +1,5 @@
-// The twin of the lights in shaders/lighting.frag. The guard toggles for each of Highway's targets.
+// Blinn-Phong point lights. This is the SIMD counterpart of the lights in shaders/lighting.frag, so change
+// them together. The include guard toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_POINT_LIGHT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_POINT_LIGHT_INL_H
 #undef SSAO_POINT_LIGHT_INL_H
@@ -16,13 +17,14 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// An estimate may differ in its last bits.
+/// Whether a result must be exact, or may be a faster estimate that differs in its last bits.
 enum class Precision { Exact, Estimate };
 
-/// For bases up to 1; those at or below 0 give 0.
+/// Raises `base` to `exponent`, for bases of at most 1. A base of 0 or less gives 0, unless the exponent is
+/// 1.
 HWY_INLINE SimdFloat power(SimdFloat base, float exponent, Precision precision = Precision::Exact) {
   if (exponent == 1) return base;
-  // A few squarings are quicker. Their floor keeps them clear of denormals.
+  // For a small integer exponent, repeated squaring is faster. The lower limit avoids denormals.
   const auto integerExponent = static_cast<unsigned>(exponent);
   if (precision == Precision::Estimate && static_cast<float>(integerExponent) == exponent &&
       integerExponent - 1 < 256) {
@@ -37,19 +39,20 @@ HWY_INLINE SimdFloat power(SimdFloat base, float exponent, Precision precision =
   }
   const SimdFloat logarithm =
       hn::Log(kFloats, hn::Min(hn::Max(base, splat(1e-30F)), splat(1))) * splat(exponent);
-  return hn::IfThenElseZero(base > splat(0),
-                            hn::Exp(kFloats, hn::Max(logarithm, splat(-60))));  // No denormals.
+  // The lower limit on the logarithm avoids denormals.
+  return hn::IfThenElseZero(base > splat(0), hn::Exp(kFloats, hn::Max(logarithm, splat(-60))));
 }
 
-/// A light adds its colour times (albedo × diffuse + highlight) × falloff.
+/// The terms of one point light, which contributes colour * (albedo * diffuse + highlight) * falloff.
 struct BlinnPhongTerms {
   SimdFloat diffuse;
   SimdFloat highlight;
   SimdFloat falloff;
 };
 
-/// Blinn, "Models of Light Reflection for Computer Synthesized Pictures" (1977). `offset` leads to the light,
-/// and `sight` is the unit vector from the eye.
+/// Evaluates the point light with the index `light`: Blinn, "Models of Light Reflection for Computer
+/// Synthesized Pictures" (1977). `toLight` is the unnormalised offset from the surface to the light, and
+/// `viewDirection` is the unit vector from the eye to the surface.
 HWY_INLINE BlinnPhongTerms evaluateBlinnPhong(const Shading& shading, std::size_t light,
                                               const SimdVec3& toLight, const SimdVec3& normal,
                                               const SimdVec3& viewDirection,
@@ -62,9 +65,10 @@ HWY_INLINE BlinnPhongTerms evaluateBlinnPhong(const Shading& shading, std::size_
   const SimdFloat nDotH = dot(normal, halfway) / hn::Sqrt(hn::Max(dot(halfway, halfway), splat(1e-20F)));
   const SimdFloat divisor = hn::MulAdd(
       distance, hn::MulAdd(distance, splat(shading.attenuation.y), splat(shading.attenuation.x)), splat(1));
-  return {hn::Max(dot(normal, toLight) * inverseDistance, splat(0)),
-          power(nDotH, shading.shininess, precision) * splat(shading.lightColours[light].a),
-          hn::IfThenZeroElse(distance > splat(shading.lightPositions[light].w), splat(1) / divisor)};
+  return {
+      .diffuse = hn::Max(dot(normal, toLight) * inverseDistance, splat(0)),
+      .highlight = power(nDotH, shading.shininess, precision) * splat(shading.lightColours[light].a),
+      .falloff = hn::IfThenZeroElse(distance > splat(shading.lightPositions[light].w), splat(1) / divisor)};
 }
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -1,4 +1,4 @@
-// Works out the lights and the output encoding of a picture from its settings.
+// Derives a picture's lights and output encoding from its settings.
 
 #include <cmath>
 #include <glm/ext/matrix_transform.hpp>
@@ -10,7 +10,8 @@
 namespace ssao {
 namespace {
 
-/// A key from the upper left and a weak fill from the right.
+/// Adds the default point lights, which follow the camera: a key light at the upper left, and a weak fill
+/// light on the right.
 void addStudioLights(const Placement& placement, const Camera& camera, Shading& shading) {
   constexpr float kHighlightStrength = 0.12F;  // At full strength, every model would look like wet plastic.
   const glm::dvec3 centre = camera.view[3];
@@ -20,8 +21,8 @@ void addStudioLights(const Placement& placement, const Camera& camera, Shading& 
   shading.lightColours = {{glm::vec3(0.36F), kHighlightStrength}, {glm::vec3(0.06F), kHighlightStrength}};
 }
 
-/// The same two lights within a room, where those outside it would be shut out by the walls. They light it
-/// alone under the path tracer, since no ambient light or environment gets in.
+/// Adds the default key and fill lights inside a room, whose walls would block lights outside it. Under the
+/// path tracer they are the only light, because neither ambient light nor the environment gets in.
 void addInteriorLights(const Interior& interior, const Camera& camera, Shading& shading) {
   constexpr float kHighlightStrength = 0.12F;
   for (const glm::dvec3& position : {interior.keyLight, interior.fillLight})
@@ -29,6 +30,7 @@ void addInteriorLights(const Interior& interior, const Camera& camera, Shading& 
   shading.lightColours = {{glm::vec3(0.32F), kHighlightStrength}, {glm::vec3(0.18F), kHighlightStrength}};
 }
 
+/// Adds the point lights that the settings list, converted from the file's coordinates to view space.
 void addLights(const std::vector<Light>& lights, const Placement& placement, const Camera& camera,
                Shading& shading) {
   for (const auto& [position, color, range] : lights) {
@@ -41,22 +43,23 @@ void addLights(const std::vector<Light>& lights, const Placement& placement, con
   }
 }
 
-/// From view space to what the depth or position pass stores: the file's units as floats, else 0 to 1.
+/// Returns the transform from view space to the values that the depth, position or world-normal pass stores.
+/// Float images hold depths and positions in the file's units, and 8-bit images map them to [0, 1].
 glm::dmat4 makeViewToOutput(const Placement& placement, const Camera& camera, Pass pass, SampleType type) {
-  const bool exact = type == SampleType::Float;
+  const bool isFloat = type == SampleType::Float;
   if (passInfo(pass).quantity == PassInfo::Quantity::WorldNormal)
     return glm::transpose(glm::dmat3(camera.view));
   if (passInfo(pass).quantity == PassInfo::Quantity::Depth) {
-    constexpr double kDarkest = 0.1;  // Keeps the far end apart from the black background.
+    constexpr double kDarkest = 0.1;  // Keeps the farthest surface distinct from the black background.
     const double depthRange = std::max(camera.farthestModelDepth - camera.nearestModelDepth, 1e-3);
     glm::dmat4 matrix(0);
-    matrix[2][0] = exact ? -1 / placement.scale : (1 - kDarkest) / depthRange;
-    matrix[3][0] = exact ? 0 : 1 + camera.nearestModelDepth * matrix[2][0];
+    matrix[2][0] = isFloat ? -1 / placement.scale : (1 - kDarkest) / depthRange;
+    matrix[3][0] = isFloat ? 0 : 1 + camera.nearestModelDepth * matrix[2][0];
     return matrix;
   }
   const glm::dvec3 extent = glm::max(placement.boundsMax - placement.boundsMin, 1e-3 * placement.diagonal);
-  const glm::dmat4 moved = glm::translate(glm::dmat4(1), exact ? placement.centre : glm::dvec3(0.5));
-  return glm::scale(moved, (exact ? glm::dvec3(1) : 1.0 / extent) / placement.scale) *
+  const glm::dmat4 moved = glm::translate(glm::dmat4(1), isFloat ? placement.centre : glm::dvec3(0.5));
+  return glm::scale(moved, (isFloat ? glm::dvec3(1) : 1.0 / extent) / placement.scale) *
          glm::inverse(camera.view);
 }
 
@@ -85,7 +88,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.groundIsShadowCatcher = camera.ground && lighting.groundStyle == GroundStyle::Shadow;
   if (type == SampleType::Byte && shading.isLit()) shading.toneMap = lighting.toneMap;
   shading.showsEnvironment = output.background.isEnvironment && shading.isLit();
-  if (pass == Pass::Emission) shading.background = {};  // What is not there gives no light.
+  if (pass == Pass::Emission) shading.background = {};  // The background emits no light.
   shading.exposure = static_cast<float>(std::exp2(lighting.exposure));
   shading.ambient = static_cast<float>(lighting.ambient) * shading.exposure;
   shading.shininess = static_cast<float>(lighting.shininess);
@@ -101,7 +104,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   }
   for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);
   if (const auto& ground = camera.ground) {
-    // With next to no reach, all of it has faded out.
+    // An image with on/off alpha cannot show a fade, so a tiny radius makes the whole ground transparent.
     const float fadeRadius = shading.transparent && output.hasBinaryAlpha ? 1e-9F : ground->halfSize;
     shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), fadeRadius);
   }

@@ -1,4 +1,5 @@
-// The light that leaves a surface in each lane. The guard toggles for each of Highway's targets.
+// SIMD code for the radiance that leaves a surface under an environment map and point lights. The include
+// guard toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_RADIANCE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_RADIANCE_INL_H
 #undef SSAO_RADIANCE_INL_H
@@ -16,7 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// What a material gives the points in each lane.
+/// The evaluated material of one surface point per lane.
 struct MaterialLanes {
   SimdVec3 normal;
   SimdVec3 emission;
@@ -26,35 +27,37 @@ struct MaterialLanes {
   SimdFloat roughness;
 };
 
-/// A ShadingPoint in each lane.
+/// The SIMD version of ShadingPoint.
 struct ShadingPoints : MaterialLanes {
   SimdVec3 colour;
   SimdVec3 position;
   SimdVec3 toEye;
 };
 
-/// How much of each light gets to the surfaces.
+/// How much of each light reaches the surface point in each lane.
 struct LightVisibility {
   KeyAndFillLanes environment;
-  const std::uint64_t* occludedLights;  ///< For each lane; null if all lights are seen.
-  std::uint64_t shadowedLanes;          ///< Only these have hidden lights.
+  const std::uint64_t* occludedLights;  ///< One mask of point lights per lane, or null if none is occluded.
+  std::uint64_t shadowedLanes;          ///< A mask of the lanes to which `occludedLights` applies.
 };
 
 HWY_INLINE LightVisibility fullVisibility() {
-  return {{repeatXyz(splat(1)), repeatXyz(splat(1))}, nullptr, 0};
+  return {.environment = {repeatXyz(splat(1)), repeatXyz(splat(1))},
+          .occludedLights = nullptr,
+          .shadowedLanes = 0};
 }
 
-/// The light that leaves a surface toward the eye. Glass transmits the first part, unscattered.
+/// The radiance that leaves a surface toward the eye.
 struct Radiance {
-  SimdVec3 diffuse;
-  SimdVec3 specular;
-  SimdFloat reflectance;  ///< The share of light that the gloss takes.
+  SimdVec3 diffuse;       ///< Glass replaces this part by the light that it transmits.
+  SimdVec3 specular;      ///< Includes emission.
+  SimdFloat reflectance;  ///< The fraction of light that the specular layer reflects.
 };
 
-/// The sky and the point lights of a picture.
+/// The environment map and the point lights of a picture, in model space.
 class SceneLights {
  public:
-  /// `sky` and `shading` must outlive it.
+  /// `environment` and `shading` must outlive this object.
   SceneLights(const Camera& camera, const OrientedEnvironment& environment, const Shading& shading)
       : environment_(environment.prefiltered.get()),
         shading_(shading),
@@ -66,17 +69,18 @@ class SceneLights {
     groundIrradiance_ = {light.key * shading.exposure, light.fill * shading.exposure};
   }
 
+  /// Returns the unshadowed light on the ground. Without an environment map, this is the ambient light.
   [[nodiscard]] HWY_INLINE KeyAndFillLanes groundIrradiance() const {
     return {splat(groundIrradiance_.key), splat(groundIrradiance_.fill)};
   }
 
-  /// What is seen of the sky itself.
+  /// Returns the radiance of the environment map itself in `direction`, with the exposure applied.
   [[nodiscard]] SimdVec3 backgroundRadiance(const SimdVec3& direction) const {
     const KeyAndFillLanes light = lookUpReflection(*environment_, direction * toEnvironment_, splat(0));
     return (light.key + light.fill) * splat(shading_.exposure);
   }
 
-  /// For a white surface.
+  /// Returns the radiance that the point lights would give a white surface.
   [[nodiscard]] HWY_INLINE Radiance evaluatePointLights(const ShadingPoints& surfaces,
                                                         const LightVisibility& visibility) const {
     Radiance sum = {repeatXyz(splat(0)), repeatXyz(splat(0)), splat(0)};
@@ -95,7 +99,8 @@ class SceneLights {
     return sum;
   }
 
-  /// The ground is matte.
+  /// Returns the radiance from all lights. Lanes in `isGround` are shaded as matte. For the irradiance pass,
+  /// the result is the light on a white surface.
   [[nodiscard]] Radiance computeRadiance(const ShadingPoints& surfaces, SimdMask isGround,
                                          const LightVisibility& visibility) const {
     const Radiance direct = evaluatePointLights(surfaces, visibility);
@@ -120,8 +125,8 @@ class SceneLights {
     const Reflectance albedos =
         addSheenLayer(computeReflectance(colour, metallic, roughness, hn::Abs(nDotV), surfaces.specularTint),
                       surfaces.sheen, hn::Abs(nDotV));
-    // A rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to PBR", 2014); the
-    // cube is our own simpler weight.
+    // The reflection of a rough lobe leans toward the normal (Lagarde and de Rousiers, "Moving Frostbite to
+    // PBR", 2014). The cube of the roughness is a simpler weight than the paper's.
     const SimdVec3 dominantDirection =
         lerpLanes(normal * (nDotV + nDotV) - toEye, normal, roughness * roughness * roughness);
     const SimdVec3 reflection = lookUpReflection(*environment_, dominantDirection * toEnvironment_, roughness)
@@ -129,14 +134,15 @@ class SceneLights {
     const SimdVec3 diffuse = albedos.diffuse * ambient + colour * direct.diffuse * (splat(1) - metallic);
     const SimdVec3 specular = (albedos.specular * reflection + surfaces.emission) * exposure +
                               direct.specular * lerpLanes(repeatXyz(splat(1)), colour, metallic);
-    return {select(isGround, matte, diffuse), select(isGround, direct.specular, specular),
-            luminanceOf(albedos.specular)};
+    return {.diffuse = select(isGround, matte, diffuse),
+            .specular = select(isGround, direct.specular, specular),
+            .reflectance = luminanceOf(albedos.specular)};
   }
 
  private:
   const Environment* environment_;
   const Shading& shading_;
-  glm::mat3 toEnvironment_;  ///< By rows.
+  glm::mat3 toEnvironment_;  ///< Rotates from model space to the map's axes, as vector * matrix.
   std::vector<glm::vec3> positions_;
   KeyAndFill groundIrradiance_;
 };

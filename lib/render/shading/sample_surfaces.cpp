@@ -13,7 +13,7 @@ SampleSurfaces::SampleSurfaces(const RayScene& scene, const TextureEvaluator& te
       gbuffer_(gbuffer),
       cull_(geometry.surface.cull),
       cameraRays_(geometry.camera),
-      glassCover_(model_, geometry.camera),
+      glassMask_(model_, geometry.camera),
       hasGround_(geometry.camera.ground) {}
 
 ShadingPoint SampleSurfaces::makeShadingPoint(const Surface& surface, glm::ivec2 sample, float distance,
@@ -33,14 +33,16 @@ UvFootprint SampleSurfaces::computeFootprint(glm::ivec2 sample, const RayHit& hi
 RayHit SampleSurfaces::opaqueHit(glm::ivec2 sample) const {
   const auto [triangle, barycentrics] = gbuffer_.hits.at(sample);
   const auto [a, b, c] = scene_.corners(triangle);
-  // The rasteriser's weights are those of the snapped triangle, and may lie a little beyond its edges.
+  // The rasteriser's barycentrics belong to the triangle snapped to its subpixel grid, and may lie slightly
+  // outside the real triangle.
   const glm::vec2 inside = glm::max(barycentrics, 0.0F) /
                            std::max(std::max(barycentrics.x, 0.0F) + std::max(barycentrics.y, 0.0F), 1.0F);
-  return {triangle, inside, gbuffer_.depth.at(sample) - cameraRays_.nearDepth,
-          glm::dot(glm::cross(b - a, c - a), cameraRays_.direction(sample)) < 0};
+  return {.triangle = triangle,
+          .barycentrics = inside,
+          .distance = gbuffer_.depth.at(sample) - cameraRays_.nearDepth,
+          .isFront = glm::dot(glm::cross(b - a, c - a), cameraRays_.direction(sample)) < 0};
 }
 
-/// The G-buffer's depth is that of the snapped triangle.
 float SampleSurfaces::exactDistance(glm::ivec2 sample) const {
   const std::uint32_t triangle = gbuffer_.hits.at(sample).triangle;
   const float stored = gbuffer_.depth.at(sample) - cameraRays_.nearDepth;
@@ -54,7 +56,6 @@ float SampleSurfaces::exactDistance(glm::ivec2 sample) const {
              : stored;
 }
 
-/// Two decals in one place are not.
 bool SampleSurfaces::areSameSurface(const RayHit& farther, const RayHit& nearer) const {
   const float gap = farther.distance - nearer.distance;
   if (gap >= model_.placement.surfaceTolerance()) return false;
@@ -74,16 +75,19 @@ std::vector<RayHit> SampleSurfaces::findGlassHits(glm::ivec2 sample) const {
   const std::uint32_t opaqueTriangle = gbuffer_.hits.at(sample).triangle;
   const Material* opaqueMaterial =
       scene_.isGround(opaqueTriangle) ? nullptr : &model_.triangleMaterial(opaqueTriangle);
-  // A little farther, for a decal that lies on what is behind it.
-  const Ray ray = {cameraRays_.origin(sample), cameraRays_.direction(sample),
-                   std::min((opaqueDistance + cameraRays_.nearDepth) * (1 + 4e-6F) - cameraRays_.nearDepth,
-                            cameraRays_.maxDistance)};
+  // The ray goes slightly past the opaque surface, so that it finds a decal that lies on that surface.
+  const float rayLength = (opaqueDistance + cameraRays_.nearDepth) * (1 + 4e-6F) - cameraRays_.nearDepth;
+  const Ray ray = {.origin = cameraRays_.origin(sample),
+                   .direction = cameraRays_.direction(sample),
+                   .length = std::min(rayLength, cameraRays_.maxDistance)};
   if (!(ray.length > 0)) return {};
   std::vector<RayHit> hits;
+  // The filter never stops the ray, so it is called for every hit.
   static_cast<void>(scene_.firstHit(ray, [&](std::size_t /*lane*/, const RayHit& hit) {
     if (scene_.isGround(hit.triangle)) return false;
     const Material& material = model_.triangleMaterial(hit.triangle);
-    // The floor has a shadow of its own, and the G-buffer has the solid parts of glass.
+    // The ground's own shadow replaces a painted one, and the opaque parts of glass are already in the
+    // G-buffer.
     const bool isShownAlready = (material.isPaintedShadow && hasGround_) ||
                                 (&material == opaqueMaterial && opaqueDistance - hit.distance < tolerance);
     if (material.isGlass && !isShownAlready && (hit.isFront || !isCulled(material, cull_)))
@@ -93,8 +97,8 @@ std::vector<RayHit> SampleSurfaces::findGlassHits(glm::ivec2 sample) const {
   std::sort(hits.begin(), hits.end(), [](const RayHit& a, const RayHit& b) {
     return std::pair(a.distance, a.triangle) > std::pair(b.distance, b.triangle);
   });
-  // A ray along an edge meets both of its triangles, and some exporters write every face twice. Of two that
-  // lie back to back, the one that faces the eye shows.
+  // Merge duplicate hits: a ray along an edge hits both of its triangles, and some exporters write every face
+  // twice. Of two faces that lie back to back, the one that faces the eye is kept.
   std::vector<RayHit> distinct;
   for (const RayHit& hit : hits) {
     RayHit* last = distinct.empty() ? nullptr : &distinct.back();

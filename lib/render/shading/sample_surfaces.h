@@ -1,3 +1,5 @@
+// Finds what each sample of a G-buffer sees: the opaque surface, and the panes of glass in front of it.
+
 #pragma once
 
 #include <vector>
@@ -9,51 +11,59 @@
 
 namespace ssao {
 
-/// All that light needs to know about a point that a sample sees, in model space.
+/// A surface point with its evaluated material, ready for lighting. Vectors are in model space.
 struct ShadingPoint : MaterialSample {
   glm::vec3 position{};
   glm::vec3 toEye{};
   float opacity = 1;
   const Material* material = nullptr;
-  float transmission = 0;  ///< Only glass has it.
+  float transmission = 0;  ///< Non-zero only for glass.
 };
 
-/// Finds the surfaces that the samples of a G-buffer see. That must have its points.
+/// Finds the surfaces along the camera ray of each sample. The G-buffer must store its triangle hits.
 class SampleSurfaces {
  public:
-  /// All must outlive it.
+  /// All arguments must outlive this object.
   SampleSurfaces(const RayScene& scene, const TextureEvaluator& textures, const GBuffer& gbuffer,
                  const GeometryParams& geometry);
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const TextureEvaluator& textures() const { return textures_; }
 
-  [[nodiscard]] bool hasGlass() const { return !glassCover_.empty(); }
-  [[nodiscard]] bool mayHaveGlass(glm::ivec2 sample) const { return glassCover_.at(sample); }
+  [[nodiscard]] bool hasGlass() const { return !glassMask_.empty(); }
+  /// Returns false if the sample certainly has no glass in front of it, so that no ray is needed.
+  [[nodiscard]] bool mayHaveGlass(glm::ivec2 sample) const { return glassMask_.at(sample); }
 
-  /// The glass in front of what a sample shows, the farthest first.
+  /// Returns the panes of glass in front of the sample's opaque surface, from back to front.
   [[nodiscard]] std::vector<ShadingPoint> findGlassPoints(glm::ivec2 sample) const;
 
-  /// The same as hits, whose distances count along the sample's line of sight.
+  /// Returns the hits on glass in front of the sample's opaque surface, from back to front. Distances are in
+  /// multiples of the sample's CameraRays::direction().
   [[nodiscard]] std::vector<RayHit> findGlassHits(glm::ivec2 sample) const;
 
+  /// Returns the barycentrics of a hit with their screen-space differentials, for texture filtering.
   [[nodiscard]] UvFootprint computeFootprint(glm::ivec2 sample, const RayHit& hit) const;
 
-  /// For a sample that is not of the background.
+  /// Returns the hit that the G-buffer stores for a sample, which must not show the background.
   [[nodiscard]] RayHit opaqueHit(glm::ivec2 sample) const;
 
  private:
   [[nodiscard]] ShadingPoint makeShadingPoint(const Surface& surface, glm::ivec2 sample, float distance,
                                               const glm::vec3& normal, const glm::vec3& albedo) const;
+  /// Returns the distance to the sample's real triangle. The G-buffer's depth is that of the triangle snapped
+  /// to the rasteriser's subpixel grid.
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
+  /// Returns whether two hits are duplicates of one surface. Two different decals in the same position are
+  /// not.
   [[nodiscard]] bool areSameSurface(const RayHit& farther, const RayHit& nearer) const;
+
   const RayScene& scene_;
   const Model& model_;
   const TextureEvaluator& textures_;
   const GBuffer& gbuffer_;
   Cull cull_;
   CameraRays cameraRays_;
-  raster::GlassMask glassCover_;
+  raster::GlassMask glassMask_;
   bool hasGround_;
 };
 

@@ -1,3 +1,6 @@
+// The last stage of rendering: it lights the G-buffer or shows one of its channels, and resolves each pixel's
+// samples into the output image.
+
 #pragma once
 
 #include <functional>
@@ -12,75 +15,79 @@
 #include "scene/model/model.h"
 #include "ssao/image.h"
 
-// The last stage: lights the G-buffer, or shows one of its channels, and averages the samples of each pixel.
-
 namespace ssao {
 
+/// The range of a point light that reaches everywhere.
 inline constexpr float kNoRange = 1e30F;
 
-/// What either back end needs to know, in view space and model units.
+/// The parameters of the shading stage, for both the GLSL and the C++ back end. Positions are in view space,
+/// and lengths are in model units.
 struct Shading {
   Pass pass = Pass::Lit;
   SampleType type = SampleType::Byte;
-  glm::ivec2 size{};
-  RowRange rows;  ///< Of pixels, from the bottom. On the CPU, the image holds only these.
+  glm::ivec2 size{};  ///< The size of the whole image, in pixels.
+  RowRange rows;      ///< The pixel rows to shade, from the bottom. A CPU image holds only these.
   int channels = 3;
   int supersample = 1;
-  float power = 1;
+  float power = 1;  ///< The exponent applied to the filtered occlusion.
   bool srgb = true;
   bool transparent = false;
-  glm::vec3 background{};  ///< Linear.
+  glm::vec3 background{};  ///< A linear colour.
 
   float ambient = 0;
   float shininess = 1;
-  glm::vec2 attenuation{};
-  std::vector<glm::vec4> lightPositions;  ///< Position, then range.
-  std::vector<glm::vec4> lightColours;    ///< Colour, then the strength of the highlight.
-  std::optional<glm::vec4> ground;        ///< Centre, then the distance at which it has faded out.
+  glm::vec2 attenuation{};                ///< The linear and quadratic falloff of point lights.
+  std::vector<glm::vec4> lightPositions;  ///< The position in xyz, and the range in w.
+  std::vector<glm::vec4> lightColours;    ///< The colour in rgb, and the highlight's strength in a.
+  std::optional<glm::vec4> ground;        ///< The centre in xyz, and the radius of its fade in w.
 
-  // Only the cpu device has these.
-  bool groundIsShadowCatcher = false;  ///< It shows only its shadow.
+  // Only the cpu device supports the next four members.
+  bool groundIsShadowCatcher = false;  ///< Whether the ground shows only the shadow on it.
   ToneMap toneMap = ToneMap::None;
-  bool showsEnvironment = false;  ///< In place of the background.
-  float exposure = 1;             ///< A factor, which the ambient and the point lights already have.
+  bool showsEnvironment = false;  ///< Whether the environment map replaces the background.
+  float exposure = 1;             ///< A linear factor, already applied to `ambient` and `lightColours`.
 
-  glm::mat4 viewToOutput{1};  ///< For the depth, position and world-normal passes.
+  glm::mat4 viewToOutput{1};  ///< Transforms values for the depth, position and world-normal passes.
 
   [[nodiscard]] const PassInfo& info() const { return passInfo(pass); }
   [[nodiscard]] bool isLit() const { return info().quantity == PassInfo::Quantity::Light; }
 
-  /// Light as the image shows it. This comes before samples are averaged, or an edge in strong light would be
-  /// jagged.
+  /// Applies the tone map to linear light, or clamps it for 8-bit output. Call it before averaging samples,
+  /// or brightly lit edges will be jagged.
   [[nodiscard]] glm::vec3 toDisplay(const glm::vec3& light) const;
 
-  /// 0 on the frame's border, so that a shadow leaves no edge on a page of the background's colour.
+  /// Returns a factor that falls from 1 to 0 at the frame's border. It fades the ground's shadow, so that the
+  /// picture shows no edge on a page of the background's colour.
   [[nodiscard]] float borderFade(glm::ivec2 sample) const;
 
   [[nodiscard]] bool needsOcclusion() const { return info().occlusion != PassInfo::Occlusion::Unused; }
 };
 
-/// `power` is the exponent on the filtered occlusion.
+/// Builds the shading parameters for one pass. `power` is the exponent applied to the filtered occlusion.
 Shading prepareShading(const Placement& placement, const Camera& camera, const Settings& settings,
                        double power, Pass pass, SampleType type);
 
-/// The lit and occlusion passes. `occlusion` is null unless the pass needs it.
+/// Renders a lit pass with Blinn-Phong lighting, or an occlusion pass. `occlusion` is null unless the pass
+/// needs it.
 Image shadeBlinnPhong(const GBuffer& gbuffer, const Image2D<float>* occlusion, const Shading& shading);
 
-/// The passes that show the G-buffer itself. `normalAt` gives others than its own normals, in view space.
+/// Renders a pass that shows a channel of the G-buffer. If `normalAt` is given, its view-space normals
+/// replace those of the G-buffer.
 Image showChannel(const GBuffer& gbuffer, const Shading& shading,
                   const std::function<glm::vec3(glm::ivec2 sample)>& normalAt = {});
 
-/// The passes of ids, from a G-buffer that has its points.
+/// Renders an ID pass. The G-buffer must store its triangle hits.
 Image showIds(const GBuffer& gbuffer, const IdLabels& labels, const Shading& shading);
 
-/// From the mean of a pixel's samples, premultiplied by their coverage, to what the image stores.
+/// Converts the premultiplied mean of a pixel's samples to the value that the image stores. It adds the
+/// background and, for 8-bit images, applies straight alpha and the sRGB curve.
 glm::vec4 finishPixel(glm::vec4 mean, const Shading& shading);
 
-/// The image whose rows `rowAt` fills, on all cores. `y` counts pixels from the bottom.
+/// Builds the output image by calling `rowAt` for each row, in parallel. `y` counts pixels from the bottom.
 Image resolveRows(const Shading& shading,
                   const std::function<void(int y, std::span<glm::vec4> pixels)>& rowAt);
 
-/// The image whose pixels `pixelAt` gives from their first samples, on all cores.
+/// Builds the output image by calling `pixelAt` with the first sample of each pixel, in parallel.
 Image resolveImage(const Shading& shading, const std::function<glm::vec4(glm::ivec2 corner)>& pixelAt);
 
 }  // namespace ssao

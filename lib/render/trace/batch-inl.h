@@ -1,4 +1,5 @@
-// A RayBatch's vectors in registers. The guard toggles for each of Highway's targets.
+// Moves the vectors of a RayBatch between memory and SIMD registers. The include guard toggles, so that
+// Highway can include this file once per SIMD target.
 #if defined(SSAO_BATCH_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_BATCH_INL_H
 #undef SSAO_BATCH_INL_H

@@ -14,12 +14,15 @@ namespace {
 using Index = std::uint32_t;
 using TriangleList = std::vector<Index>;
 
-// The widest outline, as a share of the model's diagonal and of that of the hull's own piece. A copy that is
-// scaled by 1.1 lies about 3% of both away.
+// The maximum width of an outline, as a fraction of the model's diagonal and of the diagonal of the hull's
+// own piece. A copy of the body that is scaled by 1.1 lies about 3% of either diagonal away from it.
 constexpr double kMaxOutlineWidthOfModel = 0.04;
 constexpr double kMaxOutlineWidthOfPiece = 0.15;
 
-/// The connected pieces of a part.
+/// The fraction of a hull's area that must face other geometry at close range.
+constexpr double kMinHullFacingFraction = 0.6;
+
+/// Splits a part into its connected pieces.
 std::vector<TriangleList> findConnectedPieces(const Mesh& mesh, const MeshPart& part) {
   auto [positions, corners] = weldPositions(
       mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
@@ -37,27 +40,32 @@ class OutlineHullFinder {
         maxWidth_(kMaxOutlineWidthOfModel * scene.model().placement.diagonal *
                   scene.model().placement.scale) {}
 
+  /// Returns the triangles of `part` that belong to outline hulls.
   [[nodiscard]] TriangleList findInPart(const MeshPart& part) const {
     TriangleList triangles(part.triangleCount);
     std::iota(triangles.begin(), triangles.end(), static_cast<Index>(part.firstTriangle));
-    // A few rays rule most parts out, before the cost of finding their pieces.
-    if (measureFacingFraction(triangles, maxWidth_, [](Index) { return true; }) < 0.25) return {};
+    // A few rays rule out most parts, which saves the cost of finding their pieces.
+    constexpr double kMinCandidateFacingFraction = 0.25;
+    if (measureFacingFraction(triangles, maxWidth_, [](Index) { return true; }) < kMinCandidateFacingFraction)
+      return {};
 
     TriangleList hulls;
     for (const TriangleList& piece : findConnectedPieces(mesh_, part)) {
       if (isHull(piece)) hulls.insert(hulls.end(), piece.begin(), piece.end());
     }
-    // A material of its own is outline all through, also where it backs an open sheet such as a lock of hair.
+    // If the outline has a material of its own, the whole part is outline, even where it backs an open sheet
+    // such as a lock of hair.
     const auto isOfOtherPart = [&](Index triangle) {
       return triangle - part.firstTriangle >= part.triangleCount;
     };
-    return 4 * hulls.size() >= triangles.size() &&
-                   measureFacingFraction(triangles, maxWidth_, isOfOtherPart) >= 0.6
-               ? triangles
-               : hulls;
+    const bool isAllOutline =
+        4 * hulls.size() >= triangles.size() &&
+        measureFacingFraction(triangles, maxWidth_, isOfOtherPart) >= kMinHullFacingFraction;
+    return isAllOutline ? triangles : hulls;
   }
 
  private:
+  /// Returns whether a connected piece is inside out, roughly closed, and close around other geometry.
   [[nodiscard]] bool isHull(const TriangleList& piece) const {
     Aabb box;
     for (const Index triangle : piece) {
@@ -72,19 +80,24 @@ class OutlineHullFinder {
       volume += glm::dot(areaVector, glm::dvec3(scene_.corners(triangle)[0]) - box.centre());
       areaVectorSum += areaVector;
     }
-    // The faces of a hemisphere add up to half of its area, and those of a sheet to all of it.
-    // A piece whose faces are doubled has no volume but for rounding.
+    // An inside-out piece has a negative volume. The margin rejects pieces with duplicated faces, whose
+    // volume is only rounding error.
     constexpr double kMinThickness = 1e-3;
-    if (!(volume < -kMinThickness * area * box.diagonal() && glm::length(areaVectorSum) < 0.7 * area))
+    // The area vectors of a closed surface add up to 0, those of a hemisphere to half of its area, and those
+    // of a flat sheet to all of it.
+    constexpr double kMaxOpenness = 0.7;
+    if (!(volume < -kMinThickness * area * box.diagonal() &&
+          glm::length(areaVectorSum) < kMaxOpenness * area))
       return false;
     const auto isOfOtherPiece = [&](Index triangle) {
       return !std::binary_search(piece.begin(), piece.end(), triangle);
     };
     return measureFacingFraction(piece, std::min(maxWidth_, kMaxOutlineWidthOfPiece * box.diagonal()),
-                                 isOfOtherPiece) >= 0.6;
+                                 isOfOtherPiece) >= kMinHullFacingFraction;
   }
 
-  /// Of the area of some triangles, the share that is face to face with one that `counts`, within `reach`.
+  /// Estimates the fraction of the area of `triangles` that is face to face with another triangle within
+  /// `maxDistance`. Only triangles for which `accepts` returns true are counted.
   template <typename Accepts>
   [[nodiscard]] double measureFacingFraction(const TriangleList& triangles, double maxDistance,
                                              const Accepts& accepts) const {
@@ -108,7 +121,7 @@ class OutlineHullFinder {
         rays.directions.set(lane, glm::normalize(mesh_.areaVector(triangle)));
         rays.lengths[lane] = static_cast<float>(maxDistance);
       }
-      // What lies closer is the same surface.
+      // A hit closer than this is part of the same surface.
       const float minDistance = scene_.model().placement.surfaceTolerance();
       facingCount += std::popcount(scene_.findOccluded(rays, [&](std::size_t lane, const RayHit& hit) {
         return !scene_.isGround(hit.triangle) && hit.distance > minDistance && accepts(hit.triangle) &&

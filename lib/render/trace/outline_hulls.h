@@ -1,3 +1,9 @@
+// Detects the inverted hulls that give toon models their outlines.
+//
+// Such a hull is a copy of the body that is slightly larger and inside out. The camera sees through its near
+// side, so rays must pass through it too. A room also faces inward, but it does not fit closely around its
+// contents.
+
 #pragma once
 
 #include <vector>
@@ -6,10 +12,8 @@
 
 namespace ssao {
 
-/// Toon models get their outlines from a copy of the body that is a little larger and inside out. The eye
-/// sees through its near side, so rays must too. A room faces inward as well, but does not hug what is in it.
-///
-/// For each triangle, whether it belongs to such a hull whose back `cull` hides. Empty if none does.
+/// Returns, for each stored triangle, whether it belongs to an outline hull whose back faces `cull` hides.
+/// The result is empty if the model has no such hull.
 std::vector<bool> findOutlineHulls(const RayScene& scene, Cull cull);
 
 }  // namespace ssao

@@ -13,7 +13,7 @@ namespace {
 constexpr int kBlockSide = 4;
 static_assert(kBlockSide * kBlockSide == static_cast<int>(RayBatch::kSize));
 
-/// What all points of one triangle share.
+/// The geometry that all points on one triangle have in common.
 struct TrianglePlane {
   std::uint32_t triangle = kNoTriangle;
   glm::dvec3 firstCorner{};
@@ -25,12 +25,16 @@ struct TrianglePlane {
 TrianglePlane makeTrianglePlane(const Occluders& occluders, std::uint32_t triangle) {
   const auto [a, b, c] = occluders.scene().corners(triangle);
   const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
-  return {triangle, a, edges, glm::normalize(glm::cross(edges[0], edges[1])),
-          occluders.computeRayOffset(triangle)};
+  return {.triangle = triangle,
+          .firstCorner = a,
+          .edges = edges,
+          .normal = glm::normalize(glm::cross(edges[0], edges[1])),
+          .rayOffset = occluders.computeRayOffset(triangle)};
 }
 
-/// Moves a point that comes from a depth, and is off by a share of a pixel, to just above its triangle.
-/// Gives whether it could.
+/// Slides `point` along the view direction onto the triangle's plane, and sets the ray origin of `surface`
+/// just above it. A point from the G-buffer may be off by a fraction of a pixel. Returns false, and changes
+/// nothing, if the triangle is seen edge-on.
 bool snapToTriangle(const TrianglePlane& face, const glm::dvec3& point, const glm::dvec3& viewDirection,
                     SurfacePoint& surface) {
   const glm::dvec3 normal = glm::dot(face.normal, viewDirection) > 0 ? -face.normal : face.normal;
@@ -42,6 +46,7 @@ bool snapToTriangle(const TrianglePlane& face, const glm::dvec3& point, const gl
   return true;
 }
 
+/// Turns blocks of G-buffer samples into surface points in model space.
 class SurfacePointFinder {
  public:
   SurfacePointFinder(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera)
@@ -50,7 +55,7 @@ class SurfacePointFinder {
         viewToModel_(glm::inverse(camera.view)),
         rotation_(glm::dmat3(viewToModel_)) {}
 
-  /// The next call overwrites them.
+  /// Returns the surface points of a block, without its background samples. The next call overwrites them.
   std::span<SurfacePoint> find(const Tile& block, int step) {
     std::size_t count = 0;
     for (int y = block.first.y; y < block.end.y; ++y) {
@@ -71,7 +76,8 @@ class SurfacePointFinder {
     return {points_.data(), count};
   }
 
-  /// A row of blocks takes long enough for the next to arrive in the cache.
+  /// Prefetches the G-buffer for a block. Tracing one row of blocks takes long enough for the next row to
+  /// arrive in the CPU's cache.
   [[gnu::always_inline]] void prefetch(const Tile& block, int step) const {
     for (int y = block.first.y; y < block.end.y; ++y) {
       for (const int x : {block.first.x, block.end.x - 1}) {
@@ -103,18 +109,20 @@ class SurfacePointFinder {
     points_[lane].triangle = triangle;
     points_[lane].barycentrics = barycentrics;
     const TrianglePlane& face = faceAt(triangle);
-    // The line of sight itself may pass just beside the triangle, and end under its neighbour.
+    // The barycentrics are used, because the camera ray itself may just miss the triangle and end under its
+    // neighbour.
     const glm::dvec3 position =
         face.firstCorner + face.edges[0] * double{barycentrics.x} + face.edges[1] * double{barycentrics.y};
     if (!snapToTriangle(face, position, viewDirections_[lane], points_[lane])) placeByDepth(lane);
   }
 
-  /// OpenGL does not tell its triangles, so a short ray along each line of sight finds them.
+  /// Finds each sample's triangle with a short ray along its view direction. A G-buffer from OpenGL does not
+  /// record triangles.
   void placeByProbeRays(std::size_t count) {
     RayBatch probes;
     RayBatch::Lanes<glm::dvec3> positions{};
     for (std::size_t i = 0; i < count; ++i) {
-      // This stands if the probe slips past an edge that the rasteriser rounded the other way.
+      // This placement remains if the probe slips past an edge that the rasteriser rounded the other way.
       const auto [point, uncertainty] = placeByDepth(i);
       const float halfLength =
           uncertainty * 4 / std::max(std::abs(glm::dot(viewDirections_[i], points_[i].frame[2])), 0.05F);
@@ -132,11 +140,12 @@ class SurfacePointFinder {
     }
   }
 
-  /// Places a point by its depth alone. Gives where that puts the surface, and how far off it may be.
+  /// Places a point using only its depth. Returns the estimated surface position, and how far off it may be.
   std::pair<glm::dvec3, float> placeByDepth(std::size_t lane) {
     const Lens& lens = gbuffer_.lens;
     const float depth = gbuffer_.depth.at(samples_[lane]);
     const glm::dvec3 position = viewToModel_ * glm::dvec4(lens.unproject(samples_[lane], depth), 1);
+    // The error is 2% of a pixel's width for the rasteriser, plus the rounding error of the depth.
     const float uncertainty =
         0.02F * lens.pixelWidthAt(depth) + 32 * std::numeric_limits<float>::epsilon() * (1 + depth);
     SurfacePoint& point = points_[lane];
@@ -149,9 +158,9 @@ class SurfacePointFinder {
   const GBuffer& gbuffer_;
   glm::dmat4 viewToModel_;
   glm::mat3 rotation_;
-  TrianglePlane face_;  ///< The last one,
-  std::pair<std::optional<std::uint32_t>, glm::mat3>
-      frame_{};  ///< and the last packed normal with its frame.
+  TrianglePlane face_;  ///< Caches the most recent triangle.
+  /// Caches the most recent packed normal, with its tangent frame.
+  std::pair<std::optional<std::uint32_t>, glm::mat3> frame_{};
   RayBatch::Lanes<glm::ivec2> samples_{};
   RayBatch::Lanes<glm::vec3> viewDirections_{};
   RayBatch::Lanes<SurfacePoint> points_{};

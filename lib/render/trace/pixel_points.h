@@ -1,3 +1,5 @@
+// Turns the samples of a G-buffer into the surface points that rays start from.
+
 #pragma once
 
 #include <functional>
@@ -7,9 +9,12 @@
 
 namespace ssao {
 
-/// Calls `task` with the surface points of each small block of a G-buffer's samples, on all cores. A point's
-/// place is its sample; the background has none. A block fills a batch of rays at most. `radius` bounds how
-/// far points are lifted. With a `step`, only one sample of each cell is taken, and its place is that cell.
+/// Calls `task` in parallel with the surface points of each small block of G-buffer samples. A block has at
+/// most RayBatch::kSize points, and background samples have none.
+///
+/// `radius` is the occlusion radius, which limits how far points are lifted off their surface. If `step` is
+/// above 1, only one sample is taken from each cell of `step` by `step` samples. A point's `gridPosition` is
+/// the position of its sample, or of its cell.
 void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, const Camera& camera,
                           float radius, const std::function<void(std::span<const SurfacePoint>)>& task,
                           int step = 1);

@@ -31,8 +31,8 @@ HWY_INLINE SimdUint reverseBits(SimdUint bits) {
   return swapBits<16>(swapBits<8>(bits, 0x00FF00FF), 0x0000FFFF);
 }
 
-/// Flips each bit according to those below it, as Burley, "Practical Hash-based Owen Scrambling" (2020),
-/// describes. Any even factors would do; these are the roots of 2, 3 and 5.
+/// Flips each bit depending on the bits below it, as in Burley, "Practical Hash-based Owen Scrambling"
+/// (2020). Any even multipliers would work; these come from the square roots of 2, 3 and 5.
 HWY_INLINE SimdUint owenScramble(SimdUint bits, SimdUint key) {
   bits = bits + key;
   bits = bits ^ (bits * splatWord(0x6A09E666));
@@ -41,7 +41,8 @@ HWY_INLINE SimdUint owenScramble(SimdUint bits, SimdUint key) {
   return bits ^ (bits * splatWord(0x3C6EF372));
 }
 
-/// Sobol's second dimension multiplies by Pascal's triangle, which modulo 2 is a sum over supersets.
+/// Multiplies by the generator matrix of the second Sobol' dimension. That matrix is Pascal's triangle modulo
+/// 2, so the product is an XOR over supersets of bit positions.
 HWY_INLINE SimdUint sobolSecondDimension(SimdUint bits) {
   bits = bits ^ (hn::ShiftRight<1>(bits) & splatWord(0x55555555));
   bits = bits ^ (hn::ShiftRight<2>(bits) & splatWord(0x33333333));
@@ -50,7 +51,7 @@ HWY_INLINE SimdUint sobolSecondDimension(SimdUint bits) {
   return bits ^ hn::ShiftRight<16>(bits);
 }
 
-/// The lowest bit becomes the first binary digit after the point.
+/// Converts bits to a float in [0, 1), in which the lowest bit is the first binary digit after the point.
 HWY_INLINE SimdFloat toUnitFloat(SimdUint digits) {
   return hn::ConvertTo(kFloats, hn::BitCast(kInts, hn::ShiftRight<8>(reverseBits(digits)))) *
          splat(1.0F / 16777216);
@@ -61,13 +62,14 @@ HWY_INLINE SimdVec3 addScaled(const SimdVec3& base, const SimdVec3& step, SimdFl
           hn::MulAdd(step.z, scale, base.z)};
 }
 
+/// Draws the scrambled Sobol' point (`u`, `v`) of one sample, for the lanes from `lane` onward.
 HWY_INLINE void drawSobolPoint(const RaySampler& sampler, int sample, std::size_t lane, SimdFloat& u,
                                SimdFloat& v) {
   const SimdUint key = hn::Load(kUints, &sampler.scrambleKeys[lane]);
   const SimdUint sequenceIndex = hn::Load(kUints, &sampler.firstIndices[lane]) + splatWord(sample);
-  const SimdUint index = hn::AndNot(splatWord(sampler.unshuffledBits),
-                                    reverseBits(owenScramble(reverseBits(sequenceIndex), key))) |
-                         (sequenceIndex & splatWord(sampler.unshuffledBits));
+  const SimdUint shuffledIndex = reverseBits(owenScramble(reverseBits(sequenceIndex), key));
+  const SimdUint unshuffled = splatWord(sampler.unshuffledBits);
+  const SimdUint index = hn::AndNot(unshuffled, shuffledIndex) | (sequenceIndex & unshuffled);
   u = toUnitFloat(owenScramble(index, key * splatWord(0x9E3779B1)));
   v = toUnitFloat(owenScramble(sobolSecondDimension(index), key * splatWord(0x7F4A7C15)));
 }
@@ -92,13 +94,13 @@ void drawDirectionLanes(const RaySampler& sampler, int sample, RayBatch::Vectors
     drawSobolPoint(sampler, sample, lane, azimuth, radiusSquared);
     azimuth = azimuth * splat(2 * std::numbers::pi_v<float>);
 
-    const SimdFloat sine =
-        hn::Sqrt(radiusSquared);  // Malley's method: a uniform disc, lifted to the hemisphere.
+    // Malley's method: uniform points on a disc, lifted to the hemisphere, are cosine-weighted.
+    const SimdFloat sine = hn::Sqrt(radiusSquared);
     SimdVec3 direction = addScaled({splat(0), splat(0), splat(0)}, load(sampler.frames[2], lane),
                                    hn::Sqrt(splat(1) - radiusSquared));
     direction = addScaled(direction, load(sampler.frames[0], lane), sine * hn::Cos(kFloats, azimuth));
     direction = addScaled(direction, load(sampler.frames[1], lane), sine * hn::Sin(kFloats, azimuth));
-    // A smooth normal sends some rays into their own facet, so those are mirrored in its plane.
+    // A smooth shading normal sends some rays into their own triangle, so those are mirrored in its plane.
     const SimdVec3 geometricNormal = load(sampler.geometricNormals, lane);
     direction =
         addScaled(direction, geometricNormal, splat(-2) * hn::Min(dot(direction, geometricNormal), splat(0)));
@@ -123,8 +125,8 @@ std::uint32_t mixBits(std::uint32_t bits) {
 HWY_EXPORT(drawDirectionLanes);
 HWY_EXPORT(drawUnitSquareLanes);
 
-// A pixel that takes a whole block of the sequence may take it in any order. Unshuffled, the lanes of one
-// batch point to the same side, and Embree traces them faster.
+// A pixel that uses a whole power-of-two block of the sequence may use it in any order. Without shuffling,
+// the rays of one batch point the same way, and Embree traces them faster.
 RaySampler::RaySampler(int samples, std::uint32_t seed)
     : sampleBits(static_cast<int>(std::bit_width(samples - 1U))),
       unshuffledBits(std::has_single_bit(samples + 0U) ? samples - 1U : 0),
@@ -134,7 +136,7 @@ void RaySampler::setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& fr
                          const glm::vec3& geometricNormal) {
   const std::uint64_t first = glm::bitfieldInterleave(glm::uvec2(pixel)) << sampleBits;
   firstIndices[lane] = static_cast<std::uint32_t>(first);
-  // Where the curve outgrows 32 bits, the next region takes a sequence of its own.
+  // Where the Morton index outgrows 32 bits, the next region of the image gets a sequence of its own.
   scrambleKeys[lane] = mixBits(seedKey + static_cast<std::uint32_t>(first >> 32U));
   for (int column = 0; column < 3; ++column) frames[column].set(lane, frame[column]);
   geometricNormals.set(lane, geometricNormal);

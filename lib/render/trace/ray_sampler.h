@@ -1,3 +1,5 @@
+// Low-discrepancy sampling of occlusion rays, with the error spread over the image as blue noise.
+
 #pragma once
 
 #include <cstdint>
@@ -8,26 +10,28 @@
 
 namespace ssao {
 
-/// Aims cosine-weighted rays for a batch of pixels, one pixel in each lane.
+/// Draws cosine-weighted ray directions for a batch of pixels, with one pixel per lane.
 ///
-/// Each pixel takes its share of a single Sobol' sequence that runs through the image along a shuffled Z
+/// Each pixel uses a segment of a single Sobol' sequence that runs through the image along a shuffled Morton
 /// curve (Ahmed and Wonka, "Screen-Space Blue-Noise Diffusion of Monte Carlo Sampling Error via Hierarchical
-/// Ordering of Pixels", 2020). Each aligned block of pixels together holds a stratified set, so a small
-/// filter cancels most of the error, and no tile repeats. A hash does Owen's shuffling and scrambling.
+/// Ordering of Pixels", 2020). Every aligned block of pixels therefore holds a stratified set, so a small
+/// filter cancels most of the error, and no tile repeats. Owen shuffling and scrambling are done by hashing.
 struct RaySampler {
   RaySampler(int samples, std::uint32_t seed);
 
-  /// The frame's third column is the shading normal. No ray goes below the plane across `facet`.
+  /// Assigns a pixel to a lane. The third column of `frame` is the shading normal. No ray will go below the
+  /// plane of `geometricNormal`.
   void setLane(std::size_t lane, glm::ivec2 pixel, const glm::mat3& frame, const glm::vec3& geometricNormal);
 
-  /// Sets the directions for one of the samples.
+  /// Writes each lane's ray direction for the sample with the index `sample`.
   void drawDirections(int sample, RayBatch::Vectors& directions) const;
 
-  /// The points of the unit square from which those come, for a caller that maps them itself.
+  /// Writes the points of the unit square that drawDirections() would use, for a caller that maps them
+  /// itself.
   void drawUnitSquare(int sample, RayBatch::Lanes<float>& u, RayBatch::Lanes<float>& v) const;
 
-  int sampleBits;
-  std::uint32_t unshuffledBits;  ///< The bits of an index that stay as they are.
+  int sampleBits;                ///< The number of index bits that select a sample within a pixel.
+  std::uint32_t unshuffledBits;  ///< A mask of the index bits that are not shuffled.
   std::uint32_t seedKey;
   alignas(64) std::array<std::uint32_t, RayBatch::kSize> firstIndices{};
   alignas(64) std::array<std::uint32_t, RayBatch::kSize> scrambleKeys{};

@@ -1,3 +1,5 @@
+// Ray tracing against a model and its ground: rays, hits, and the BVH that Embree builds.
+
 #pragma once
 
 #include <array>
@@ -14,6 +16,7 @@
 
 namespace ssao {
 
+/// A packet of rays in structure-of-arrays layout, with one ray per lane.
 struct RayBatch {
   static constexpr std::size_t kSize = 16;
 
@@ -33,25 +36,27 @@ struct RayBatch {
 
   Vectors origins{};
   Vectors directions{};
-  Lanes<float> lengths{};  ///< In multiples of the direction; 0 for a lane that is not in use.
+  Lanes<float> lengths{};  ///< In multiples of the direction's length. An unused lane has 0.
 
-  // For rays that leave a surface.
-  Vectors geometricNormals{};  ///< Its triangle's normal.
-  float maxDecalGap = 0;       ///< The most by which a decal may lie above it, as far as these rays can tell.
+  // The remaining members apply to rays that leave a surface.
+  Vectors geometricNormals{};  ///< The normal of the triangle that each ray leaves.
+  float maxDecalGap = 0;  ///< The greatest height above that triangle at which a hit can count as a decal.
 };
 
+/// The intersection of a ray with a triangle.
 struct RayHit {
-  std::uint32_t triangle = kNoTriangle;  ///< Of the mesh; the ground's two come after those.
-  glm::vec2 barycentrics{};              ///< Of its second and third corner.
+  std::uint32_t triangle = kNoTriangle;  ///< The ground's two triangles follow those of the mesh.
+  glm::vec2 barycentrics{};              ///< The weights of the second and third corners.
   float distance = 0;
-  bool isFront = false;  ///< Whether it is wound toward the ray.
+  bool isFront = false;  ///< Whether the ray hit the triangle's front face.
 };
 
-/// The same for each lane of a batch. Where there is no triangle, the rest means nothing.
+/// One RayHit for each lane of a batch. In a lane whose triangle is kNoTriangle, the other values are
+/// meaningless.
 struct alignas(64) RayHits {
   RayBatch::Lanes<std::uint32_t> triangles;
   RayBatch::Lanes<float> u, v, distances;
-  RayBatch::Lanes<float> facings;  ///< Below 0 for a front.
+  RayBatch::Lanes<float> facings;  ///< Negative where a ray hit a front face.
 
   [[nodiscard]] RayHit at(std::size_t lane) const {
     return {triangles[lane], {u[lane], v[lane]}, distances[lane], facings[lane] < 0};
@@ -71,16 +76,18 @@ struct Ray {
   float length = std::numeric_limits<float>::max();
 };
 
-/// Whether a ray stops at a triangle that it meets. It is asked in no set order.
+/// An any-hit callback, which returns whether a ray stops at a triangle that it hits. Hits are reported in no
+/// particular order. An empty filter stops rays at every triangle.
 using HitFilter = std::function<bool(std::size_t lane, const RayHit& hit)>;
 
-/// A model's triangles and the ground, ready for rays from any thread. It is the only door to Embree.
+/// A BVH over a model's triangles and the ground, which any thread may query. All use of Embree goes through
+/// this class.
 class RayScene {
  public:
-  /// Embree's; nothing if the library was built without it.
+  /// Returns Embree's version, or nothing if the library was built without Embree.
   static std::optional<std::string> version();
 
-  /// `model` must outlive it.
+  /// Builds the BVH. `model` must outlive the scene.
   RayScene(const Model& model, const std::optional<Ground>& ground);
   RayScene(const RayScene&) = delete;
   RayScene& operator=(const RayScene&) = delete;
@@ -98,17 +105,20 @@ class RayScene {
     return {ground_->corners[indices[0]], ground_->corners[indices[1]], ground_->corners[indices[2]]};
   }
 
-  /// Around all but the ground.
+  /// Returns the bounding box of the model, without the ground.
   [[nodiscard]] const Aabb& modelBounds() const { return modelBounds_; }
 
-  /// The first triangle at which each ray stops: with no filter, any. A batch should be coherent.
+  /// Returns the closest hit of each ray that `stops` accepts. The rays should be coherent.
   [[nodiscard]] RayHits firstHits(const RayBatch& rays, const HitFilter& stops) const;
 
-  /// Bit i is set if ray i stops anywhere.
+  /// Returns a mask in which bit i is set if ray i has any hit that `stops` accepts.
   [[nodiscard]] std::uint32_t findOccluded(const RayBatch& rays, const HitFilter& stops) const;
 
-  /// The same two for one ray, in lane 0. Rays that go all ways are quicker so.
+  /// Returns the closest hit of one ray that `stops` accepts; the filter sees it as lane 0. For incoherent
+  /// rays, single queries are faster than batches.
   [[nodiscard]] RayHit firstHit(const Ray& ray, const HitFilter& stops) const;
+
+  /// Returns whether one ray has any hit that `stops` accepts; the filter sees it as lane 0.
   [[nodiscard]] bool isOccluded(const Ray& ray, const HitFilter& stops) const;
 
  private:

@@ -1,4 +1,4 @@
-// Takes the place of ray_scene_embree.cpp where there is no Embree. No RayScene can then be made.
+// Replaces ray_scene_embree.cpp in builds without Embree. Constructing a RayScene then throws.
 
 #include <stdexcept>
 
@@ -22,7 +22,7 @@ RayHits RayScene::firstHits(const RayBatch& /*rays*/, const HitFilter& /*stops*/
   return {};
 }
 
-std::uint32_t RayScene::blocked(const RayBatch& /*rays*/, const HitFilter& /*stops*/) const {
+std::uint32_t RayScene::findOccluded(const RayBatch& /*rays*/, const HitFilter& /*stops*/) const {
   return 0;
 }
 

@@ -1,3 +1,5 @@
+// Implements RayScene with Embree 3 or 4. The library is loaded when the first BVH is built.
+
 #if SSAO_EMBREE_VERSION >= 4
 #include <embree4/rtcore.h>
 #else
@@ -27,7 +29,7 @@ using EmbreeContext = RTCIntersectContext;
 constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
 
-// The numbers of the scene's geometries.
+// The IDs of the geometries in the top-level Embree scene.
 constexpr unsigned kMeshGeometryId = 0;
 constexpr unsigned kGroundGeometryId = 1;
 constexpr unsigned kFirstInstanceId = 2;
@@ -37,6 +39,7 @@ const LateLibrary& embree() {
   return kLibrary;
 }
 
+/// Embree's types and functions for ray packets of one width.
 template <std::size_t kWidth>
 struct Packets;
 
@@ -56,7 +59,7 @@ struct Packets<16> {
   static auto occlude() { return SSAO_LATE(embree(), rtcOccluded16); }
 };
 
-/// What Embree hands back to the filter.
+/// The state of one query, which Embree passes back to applyFilter(). It also traces single rays.
 class QueryContext : public EmbreeContext {
  public:
   QueryContext(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
@@ -66,12 +69,12 @@ class QueryContext : public EmbreeContext {
     RTCRayHit rayHit = {toEmbreeRay(ray), {}};
     RTCHit& hit = rayHit.hit;
     hit.geomID = hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
-    intersect(SSAO_LATE(embree(), rtcIntersect1), false, rayHit);
-    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {kNoTriangle, {}, rayHit.ray.tfar};
-    return {toTriangleIndex(hit.instID[0], hit.geomID, hit.primID),
-            {hit.u, hit.v},
-            rayHit.ray.tfar,
-            computeFacing(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
+    intersect(SSAO_LATE(embree(), rtcIntersect1), /*isCoherent=*/false, rayHit);
+    if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {.triangle = kNoTriangle, .distance = rayHit.ray.tfar};
+    return {.triangle = toTriangleIndex(hit.instID[0], hit.geomID, hit.primID),
+            .barycentrics = {hit.u, hit.v},
+            .distance = rayHit.ray.tfar,
+            .isFront = computeFacing(hit.instID[0], {hit.Ng_x, hit.Ng_y, hit.Ng_z}, ray.direction) < 0};
   }
 
   bool isOccluded(const Ray& ray) {
@@ -89,7 +92,8 @@ class QueryContext : public EmbreeContext {
     return geometry == kGroundGeometryId ? mesh_.triangleCount() + primitive : primitive;
   }
 
-  /// Below 0 for a front. Embree gives the normal of a copy's original.
+  /// Returns a negative value for a hit on a front face. For an instance, Embree gives `normal` in the
+  /// prototype's space.
   [[nodiscard]] float computeFacing(unsigned instance, const glm::vec3& normal,
                                     const glm::vec3& direction) const {
     if (instance == RTC_INVALID_GEOMETRY_ID) return glm::dot(normal, direction);
@@ -97,25 +101,26 @@ class QueryContext : public EmbreeContext {
   }
 
 #if SSAO_EMBREE_VERSION >= 4
-  /// `valid` is there for a packet.
+  /// Calls one of Embree's intersection functions. `valid` is the lane mask of a packet, and is absent for a
+  /// single ray.
   template <typename Rays, typename... Valid>
   void intersect(auto call, bool isCoherent, Rays& rays, Valid... valid) {
     RTCIntersectArguments arguments;
     rtcInitIntersectArguments(&arguments);
     if (isCoherent) arguments.flags = RTC_RAY_QUERY_FLAG_COHERENT;
-    call(valid..., scene_, &rays, completed(arguments));
+    call(valid..., scene_, &rays, prepareQuery(arguments));
   }
 
   template <typename Rays, typename... Valid>
   void occlude(auto call, Rays& rays, Valid... valid) {
     RTCOccludedArguments arguments;
     rtcInitOccludedArguments(&arguments);
-    call(valid..., scene_, &rays, completed(arguments));
+    call(valid..., scene_, &rays, prepareQuery(arguments));
   }
 
  private:
   template <typename Arguments>
-  Arguments* completed(Arguments& arguments) {
+  Arguments* prepareQuery(Arguments& arguments) {
     rtcInitRayQueryContext(this);
     arguments.context = this;
     if (!stops_) return &arguments;
@@ -154,22 +159,34 @@ class QueryContext : public EmbreeContext {
     const unsigned n = call->N;
     for (unsigned i = 0; i < n; ++i) {
       if (call->valid[i] == 0) continue;
-      // Here the ray is in a copy's own space too.
+      // For an instance, both the ray and the normal are in the prototype's space here.
       const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
                            RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
                            RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
-      const RayHit candidate = {query.toTriangleIndex(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
-                                                      RTCHitN_primID(hit, n, i)),
-                                {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
-                                RTCRayN_tfar(ray, n, i),
-                                facing < 0};
+      const RayHit candidate = {
+          .triangle = query.toTriangleIndex(RTCHitN_instID(hit, n, i, 0), RTCHitN_geomID(hit, n, i),
+                                            RTCHitN_primID(hit, n, i)),
+          .barycentrics = {RTCHitN_u(hit, n, i), RTCHitN_v(hit, n, i)},
+          .distance = RTCRayN_tfar(ray, n, i),
+          .isFront = facing < 0};
       if (!query.stops_(RTCRayN_id(ray, n, i), candidate)) call->valid[i] = 0;
     }
   }
 
   static RTCRay toEmbreeRay(const Ray& ray) {
     const auto& [origin, direction, length] = ray;
-    return {origin.x, origin.y, origin.z, 0, direction.x, direction.y, direction.z, 0, length, ~0U, 0, 0};
+    return {.org_x = origin.x,
+            .org_y = origin.y,
+            .org_z = origin.z,
+            .tnear = 0,
+            .dir_x = direction.x,
+            .dir_y = direction.y,
+            .dir_z = direction.z,
+            .time = 0,
+            .tfar = length,
+            .mask = ~0U,
+            .id = 0,
+            .flags = 0};
   }
 
   RTCScene scene_;
@@ -177,7 +194,7 @@ class QueryContext : public EmbreeContext {
   const Mesh& mesh_;
 };
 
-/// The calls of Embree for one batch.
+/// Traces one RayBatch as Embree packets of `kWidth` rays.
 template <std::size_t kWidth>
 class PacketQuery : QueryContext {
  public:
@@ -191,7 +208,7 @@ class PacketQuery : QueryContext {
       auto& hit = lanes.hit = {};
       std::fill_n(hit.geomID, kWidth, RTC_INVALID_GEOMETRY_ID);
       std::fill_n(hit.instID[0], kWidth, RTC_INVALID_GEOMETRY_ID);
-      if (load(first, lanes.ray)) intersect(Packet::intersect(), true, lanes, valid_.data());
+      if (load(first, lanes.ray)) intersect(Packet::intersect(), /*isCoherent=*/true, lanes, valid_.data());
       for (std::size_t i = 0; i < kWidth; ++i) {
         hits.triangles[first + i] = toTriangleIndex(hit.instID[0][i], hit.geomID[i], hit.primID[i]);
         hits.u[first + i] = hit.u[i];
@@ -217,7 +234,7 @@ class PacketQuery : QueryContext {
  private:
   using Packet = Packets<kWidth>;
 
-  /// Gives whether any of the rays is in use.
+  /// Copies the rays from lane `first` onward into a packet, and returns whether any of them is in use.
   bool load(std::size_t first, typename Packet::Rays& out) {
     int any = 0;
     for (std::size_t i = 0; i < kWidth; ++i) {
@@ -266,7 +283,7 @@ struct RayScene::State {
                                                            SSAO_LATE(embree(), rtcReleaseDevice)};
   SceneHandle scene{nullptr, nullptr};
 
-  /// Without AVX-512, Embree takes two packets of eight sooner than one of sixteen.
+  /// Whether Embree has native packets of 16. Without AVX-512, two packets of 8 are faster than one of 16.
   bool hasNativeRay16 = SSAO_LATE(embree(), rtcGetDeviceProperty)(
                             device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
 
@@ -295,7 +312,7 @@ struct RayScene::State {
   [[nodiscard]] GeometryHandle newTriangleGeometry(std::span<const glm::vec3> positions,
                                                    std::span<const std::uint32_t> indices) const {
     GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
-    // Copied, since Embree reads a little past the last vertex.
+    // The vertices are copied, because Embree reads slightly past the last one.
     void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
         geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), positions.size());
     checkErrors();
@@ -315,19 +332,21 @@ struct RayScene::State {
       buildBvh(prototypes.back());
     }
     for (unsigned i = 0; i < instances.list.size(); ++i) {
-      const MeshInstances::Instance& copy = instances.list[i];
-      const GeometryHandle instance = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
-      const glm::mat4x3 transform(copy.linear[0], copy.linear[1], copy.linear[2], copy.centre);
-      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(instance.get(), prototypes[copy.prototype].get());
+      const MeshInstances::Instance& instance = instances.list[i];
+      const GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
+      const glm::mat4x3 transform(instance.linear[0], instance.linear[1], instance.linear[2],
+                                  instance.centre);
+      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(geometry.get(), prototypes[instance.prototype].get());
       SSAO_LATE(embree(), rtcSetGeometryTransform)
-      (instance.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
-      attach(instance, scene, kFirstInstanceId + i);
+      (geometry.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
+      attach(geometry, scene, kFirstInstanceId + i);
     }
   }
 
+  /// Builds the BVH of `target`, and stops early if the current job is cancelled.
   void buildBvh(const SceneHandle& target) const {
     const std::atomic<bool>* stop = CancellationScope::current();
-    const auto shouldContinue = [](void* flag, double /*share*/) {
+    const auto shouldContinue = [](void* flag, double /*progress*/) {
       return !*static_cast<std::atomic<bool>*>(flag);
     };
     const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);

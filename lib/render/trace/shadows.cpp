@@ -15,14 +15,14 @@ HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 namespace {
 
-/// `places` count floats from the table's start.
+/// Gathers one vector per lane from a table. `offsets` count floats from the start of `table`.
 HWY_INLINE SimdVec3 gather(const glm::vec3& table, SimdInt offsets, bool isGrey = false) {
   const SimdFloat first = hn::GatherIndex(kFloats, &table.x, offsets);
   if (isGrey) return repeatXyz(first);
   return {first, hn::GatherIndex(kFloats, &table.y, offsets), hn::GatherIndex(kFloats, &table.z, offsets)};
 }
 
-// Unlike Min() and Max(), these give the second on every processor if the first is no number.
+// Unlike hn::Min() and hn::Max(), these two return `b` on every processor if `a` is NaN.
 HWY_INLINE SimdFloat minOrSecond(SimdFloat a, SimdFloat b) {
   return hn::IfThenElse(a < b, a, b);
 }
@@ -30,12 +30,13 @@ HWY_INLINE SimdFloat maxOrSecond(SimdFloat a, SimdFloat b) {
   return hn::IfThenElse(a > b, a, b);
 }
 
-/// Of a value from 0 up to `count`, which is a power of two.
+/// Rounds `value` down to a cell index. The value must be below `count`, which must be a power of two.
 HWY_INLINE SimdInt toCellIndex(SimdFloat value, int count) {
   return hn::And(roundToInt(hn::Floor(maxOrSecond(value, splat(0)))), hn::Set(kInts, count - 1));
 }
 
-/// Says how far the rays of a batch go.
+/// Computes how far the shadow rays of a batch need to travel, so that rays which cannot hit anything are
+/// skipped.
 class ShadowRayLimits {
  public:
   ShadowRayLimits(const RayScene& scene, std::span<const SurfacePoint> points,
@@ -43,7 +44,8 @@ class ShadowRayLimits {
       : radius_(params.rays.radius), isOnGround_(std::ranges::all_of(points, [&](const SurfacePoint& point) {
           return point.triangle != kNoTriangle && scene.isGround(point.triangle);
         })) {
-    // Both are shares of the ground's reach. The second is less than its gap to a floor of the model's own.
+    // Both distances are fractions of the ground's half-size. The second is smaller than the gap between the
+    // ground and a floor that belongs to the model.
     constexpr float kContactDistance = 0.04F;
     constexpr float kStopAboveCatcher = 2e-5F;
     if (isOnGround_) {
@@ -61,6 +63,7 @@ class ShadowRayLimits {
                              0.0F);
   }
 
+  /// Returns whether all points lie on the ground, farther from the model than the rays reach.
   [[nodiscard]] bool isTooFarForShadow(std::span<const SurfacePoint> points) const {
     return isOnGround_ && std::ranges::all_of(points, [&](const SurfacePoint& point) {
              return glm::distance(point.origin, glm::clamp(point.origin, boundsMin_, boundsMax_)) >
@@ -68,20 +71,20 @@ class ShadowRayLimits {
            });
   }
 
-  /// 0 for a ray that can meet nothing.
+  /// Returns the length of each ray from lane `first` onward, or 0 for a ray that cannot hit anything.
   [[nodiscard]] HWY_INLINE SimdFloat computeLengths(const RayBatch& rays, std::size_t first,
                                                     const SimdVec3& directions) const {
     if (isOnGround_)
       return hn::IfThenElseZero(intersectsBounds(load(rays.origins, first), directions), splat(radius_));
     const SimdFloat descent = hn::Neg(unfusedDot(directions, splat(up_)));
     const SimdFloat heights = hn::LoadU(kFloats, &heights_[first]);
-    return hn::IfThenElse(
-        hn::And(descent * splat(contactDistance_) < heights, descent * splat(radius_) > heights),
-        heights / descent, splat(radius_));
+    const SimdMask stopsAboveCatcher =
+        hn::And(descent * splat(contactDistance_) < heights, descent * splat(radius_) > heights);
+    return hn::IfThenElse(stopsAboveCatcher, heights / descent, splat(radius_));
   }
 
  private:
-  /// Kay and Kajiya's slabs.
+  /// Tests rays against the model's bounding box with the slab method of Kay and Kajiya.
   [[nodiscard]] HWY_INLINE SimdMask intersectsBounds(const SimdVec3& origins,
                                                      const SimdVec3& directions) const {
     SimdFloat tNear = splat(0);
@@ -100,20 +103,23 @@ class ShadowRayLimits {
   }
 
   float radius_;
-  bool isOnGround_;  ///< Then only the model can be in the way, and it lies within these:
+  /// Whether all points lie on the ground. Only the model, within the bounds below, can then occlude them.
+  bool isOnGround_;
   glm::vec3 boundsMin_{};
   glm::vec3 boundsMax_{};
 
-  // A ray stops just short of a catcher, unless it meets that within this distance.
+  /// A ray stops just short of the shadow catcher, unless it hits the catcher within this distance.
   float contactDistance_ = 0;
   glm::vec3 up_{};
-  RayBatch::Lanes<float> heights_{};
+  RayBatch::Lanes<float> heights_{};  ///< The height of each point above the shadow catcher.
 };
 
-/// The ratio estimator of Heitz, Hill and McGuire, "Combining Analytic Direct Illumination and Stochastic
-/// Shadows" (2018): for each lane, the light of the rays that get through over that of all.
+/// Estimates each lane's visibility as the light of its unoccluded rays divided by the light of all its rays.
+/// This is the ratio estimator of Heitz, Hill and McGuire, "Combining Analytic Direct Illumination and
+/// Stochastic Shadows" (2018).
 class RatioEstimator {
  public:
+  /// Adds one ray per lane. Bit i of `occluded` is set if the ray of lane i was blocked.
   HWY_INLINE void add(std::uint32_t occluded, const RayBatch::Vectors& light) {
     for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount()) {
       const SimdVec3 sampleLight = load(light, first);
@@ -124,7 +130,7 @@ class RatioEstimator {
     }
   }
 
-  /// It leaves a share as it is if no ray had any light.
+  /// Writes each lane's visibility. A lane whose rays carried no light keeps its previous value.
   HWY_INLINE void resolveVisibility(RayBatch::Vectors& visibility) const {
     const auto ratio = [](SimdFloat lost, SimdFloat total, SimdFloat fallback) HWY_ATTR {
       return hn::IfThenElse(total > splat(0), splat(1) - lost / total, fallback);
@@ -144,6 +150,7 @@ class RatioEstimator {
   RayBatch::Vectors occluded_{};
 };
 
+/// Traces the shadow rays of one batch of points toward the fill and the key of an environment map.
 class EnvironmentShadowTracer {
  public:
   EnvironmentShadowTracer(const Occluders& occluders, std::span<const SurfacePoint> points,
@@ -156,6 +163,7 @@ class EnvironmentShadowTracer {
         limits_(limits),
         count_(points.size()) {}
 
+  /// Traces cosine-weighted rays, each weighted by the fill's radiance in its direction.
   RatioEstimator traceFill() {
     const glm::mat3 toEnvironment = glm::transpose(params_.environment.fromModel);
     return trace([&](int sample, Round& round)
@@ -166,6 +174,7 @@ class EnvironmentShadowTracer {
                  });
   }
 
+  /// Traces rays that are importance-sampled from the key, each weighted by its cosine.
   RatioEstimator traceKey() {
     if (!environment_.hasKey()) return {};
     return trace([&](int sample, Round& round)
@@ -174,7 +183,7 @@ class EnvironmentShadowTracer {
   }
 
  private:
-  /// One sample of all the points.
+  /// One shadow ray for each point of the batch.
   struct Round {
     RayBatch::Vectors directions;
     RayBatch::Vectors light;
@@ -182,7 +191,8 @@ class EnvironmentShadowTracer {
     bool hasRays;
   };
 
-  /// Several rounds take each step together, so that the steps of one need not wait for each other.
+  /// Traces all samples. `draw` generates a round's sample points, and `aim` turns them into rays. Each step
+  /// is done for several rounds in a row, so that the processor need not wait for one step before the next.
   template <typename Draw, typename Aim>
   HWY_INLINE RatioEstimator trace(const Draw& draw, const Aim& aim) {
     RatioEstimator estimator;
@@ -207,6 +217,7 @@ class EnvironmentShadowTracer {
 
   [[nodiscard]] HWY_INLINE SimdVec3 lookUpFill(const SimdVec3& direction) const {
     constexpr int kSide = Environment::kFillCubeSize;
+    // Project the direction onto the cube's surface, staying just inside its outer cells.
     const SimdFloat scale =
         splat(0.4999F * kSide) /
         maxOrSecond(maxComponent({hn::Abs(direction.x), hn::Abs(direction.y), hn::Abs(direction.z)}),
@@ -219,7 +230,7 @@ class EnvironmentShadowTracer {
                   environment_.isGrey());
   }
 
-  /// The directions come in as points of the unit square.
+  /// Replaces the round's directions, which arrive as points of the unit square, by samples of the key.
   HWY_INLINE void aimAtKey(std::size_t first, Round& round) const {
     const SimdFloat u = hn::Load(kFloats, &round.directions.x[first]);
     const SimdFloat v = hn::Load(kFloats, &round.directions.y[first]);
@@ -231,7 +242,7 @@ class EnvironmentShadowTracer {
     const SimdVec3 toKey = gather(table.direction, offsets) * params_.environment.fromModel;
     const SimdFloat cosines = maxOrSecond(unfusedDot(toKey, load(sampler_.frames[2], first)), splat(0));
     store(gather(table.colour, offsets, environment_.isGrey()) * cosines, round.light, first);
-    // As mirrorAboveTriangle().
+    // This is the SIMD version of mirrorAboveTriangle().
     const SimdVec3 geometricNormals = load(rays_.geometricNormals, first);
     const SimdVec3 directions =
         toKey - geometricNormals * (splat(2) * minOrSecond(unfusedDot(toKey, geometricNormals), splat(0)));
@@ -239,7 +250,7 @@ class EnvironmentShadowTracer {
     setLengths(first, cosines, round);
   }
 
-  /// A ray of no weight is not traced.
+  /// Sets the lengths of a round's rays. A ray whose weight is 0 gets the length 0, and is not traced.
   HWY_INLINE void setLengths(std::size_t first, SimdFloat weights, Round& round) const {
     const SimdMask isWanted =
         hn::And(hn::FirstN(kFloats, count_ - std::min(first, count_)), weights > splat(0));
@@ -272,6 +283,7 @@ void traceEnvironmentShadowLanes(const Occluders& occluders, std::span<const Sur
   for (std::size_t first = 0; first < RayBatch::kSize; first += laneCount())
     store(repeatXyz(splat(1)), fill, first);
   tracer.traceFill().resolveVisibility(fill);
+  // A point that no key ray could light keeps the visibility of the fill.
   RayBatch::Vectors key = fill;
   tracer.traceKey().resolveVisibility(key);
   for (std::size_t i = 0; i < points.size(); ++i) visibility[i] = {key.at(i), fill.at(i)};
@@ -284,8 +296,8 @@ HWY_AFTER_NAMESPACE();
 namespace ssao {
 namespace {
 
-/// Light that a smooth normal faces may come from below the facet, which would then shade itself. The
-/// direction is mirrored in the facet's plane.
+/// Mirrors `direction` in the triangle's plane if it points below that plane. A smooth shading normal can
+/// face a light that is behind its triangle, and the triangle would then shadow itself.
 glm::vec3 mirrorAboveTriangle(const glm::vec3& direction, const SurfacePoint& point) {
   return direction - point.geometricNormal * (2 * std::min(glm::dot(direction, point.geometricNormal), 0.0F));
 }

@@ -1,3 +1,5 @@
+// Ray-traced shadows from an environment map and from point lights.
+
 #pragma once
 
 #include <memory>
@@ -7,10 +9,10 @@
 
 namespace ssao {
 
-/// An environment as it stands around a model.
+/// A prefiltered environment map and its orientation relative to the model.
 struct OrientedEnvironment {
-  std::shared_ptr<const Environment> prefiltered;  ///< Null for none.
-  glm::mat3 fromModel{1};                          ///< Turns a direction into its axes.
+  std::shared_ptr<const Environment> prefiltered;  ///< Null if there is no environment map.
+  glm::mat3 fromModel{1};                          ///< Rotates from model space to the map's axes.
   bool operator==(const OrientedEnvironment&) const = default;
 };
 
@@ -18,25 +20,27 @@ struct EnvironmentShadowParams {
   OrientedEnvironment environment;
   VisibilityParams rays;
 
-  /// A ground that shows only its shadow. It shades only what nearly touches it, since a real floor would
-  /// send light back.
+  /// A ground that shows only the shadow on it. It occludes only points that nearly touch it, because a real
+  /// floor would reflect light back.
   std::optional<Ground> shadowCatcher;
 
   bool operator==(const EnvironmentShadowParams&) const = default;
 
-  /// Of the samples, for each of key and fill.
+  /// Returns the number of rays for each of the key and the fill. If there is a key, the two split the
+  /// samples.
   [[nodiscard]] int samplesPerPart() const {
     return environment.prefiltered && environment.prefiltered->hasKey() ? (rays.samples + 1) / 2
                                                                         : rays.samples;
   }
 };
 
-/// For up to a batch of points, the share of the sky's light that arrives. Being shares of light that is
-/// known exactly, they have no noise where nothing is in the way.
+/// Computes the fraction of the key and of the fill that reaches each of up to RayBatch::kSize points. The
+/// fractions multiply light that is known exactly, so unoccluded points have no noise.
 void traceEnvironmentShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
                              const EnvironmentShadowParams& params, std::span<KeyAndFill> visibility);
 
-/// For up to a batch of points: bit i is set if point i cannot see the light.
+/// Returns a mask in which bit i is set if point i cannot see a point light at `light`, in model space. There
+/// may be up to RayBatch::kSize points.
 std::uint32_t tracePointShadows(const Occluders& occluders, std::span<const SurfacePoint> points,
                                 const glm::vec3& light);
 

@@ -19,7 +19,6 @@ TerminatorOffsets::TerminatorOffsets(const Mesh& mesh)
   }
 }
 
-/// How far the arc that fits an edge's two normals dips below its middle: the sagitta, chord x angle / 8.
 float TerminatorOffsets::sagitta(std::uint32_t from, std::uint32_t to) const {
   return glm::dot(mesh_.positions[to] - mesh_.positions[from], mesh_.normals[from] - mesh_.normals[to]) / 8;
 }
@@ -27,11 +26,13 @@ float TerminatorOffsets::sagitta(std::uint32_t from, std::uint32_t to) const {
 float TerminatorOffsets::heightAt(std::size_t triangle, const glm::vec3& barycentrics,
                                   const glm::vec3& outward) const {
   if (!mesh_.isStored(triangle)) {
-    const auto [instance, original, index] = mesh_.instances.findTriangle(triangle);
-    return instance.scale * heightAt(original.firstTriangle + index, barycentrics, outward * instance.linear);
+    const auto [instance, prototype, index] = mesh_.instances.findTriangle(triangle);
+    return instance.scale *
+           heightAt(prototype.firstTriangle + index, barycentrics, outward * instance.linear);
   }
   const std::uint32_t* vertices = &mesh_.indices[3 * triangle];
   const bool front = glm::dot(mesh_.normals[vertices[0]], outward) > 0;
+  // Interpolate the corners' heights, and subtract a parabola along each concave edge.
   float height = 0;
   for (int i = 0; i < 3; ++i) {
     const int next = (i + 1) % 3;

@@ -1,3 +1,6 @@
+// Offsets ray origins from a coarse mesh to the smooth surface that its normals describe. This avoids the
+// concave form of the shadow-terminator problem.
+
 #pragma once
 
 #include <glm/vec2.hpp>
@@ -6,23 +9,27 @@
 
 namespace ssao {
 
-/// Where a coarse mesh with smooth normals curves inward, its edges are creases that the surface it stands
-/// for does not have, and rays would draw them as dark lines. This gives a smooth surface that lies over the
-/// creases and about touches the facets between them. It is the mesh itself wherever that is flat or convex.
+/// Gives the height of a smooth surface above a mesh. Where a coarse mesh with smooth normals is concave, its
+/// edges are creases that the intended surface does not have, and rays would draw them as dark lines. The
+/// smooth surface passes over the creases and roughly touches the triangles between them. Wherever the mesh
+/// is flat or convex, the height is 0.
 class TerminatorOffsets {
  public:
-  /// `mesh` must outlive it.
+  /// `mesh` must outlive this object.
   explicit TerminatorOffsets(const Mesh& mesh);
 
-  /// Above the point with these barycentric weights, on the side that `outward` points to.
+  /// Returns the height in model units above a point of a triangle, on the side that `outward` points to.
   [[nodiscard]] float heightAt(std::size_t triangle, const glm::vec3& barycentrics,
                                const glm::vec3& outward) const;
 
  private:
+  /// Returns how far the arc that fits an edge's two normals dips below the edge's midpoint. This is the
+  /// sagitta, which is about chord * angle / 8.
   [[nodiscard]] float sagitta(std::uint32_t from, std::uint32_t to) const;
 
   const Mesh& mesh_;
-  Buffer<glm::vec2> maxSagitta_;  ///< The largest sag at each vertex: on its normal's side, and on the other.
+  /// The largest sagitta of the edges at each vertex: x on the side of its normal, and y on the other side.
+  Buffer<glm::vec2> maxSagitta_;
 };
 
 }  // namespace ssao

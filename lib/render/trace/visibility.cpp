@@ -14,12 +14,16 @@
 namespace ssao {
 namespace {
 
-/// Glass stops the share of rays that it would take of the light. The choice is a hash of the cell in a grid
-/// (Wyman and McGuire, "Hashed Alpha Testing", 2017), since the last bits of a hit differ between processors.
+/// Decides at random whether glass stops a ray, with a probability equal to the fraction of light that it
+/// blocks. The random number is a hash of the grid cell that holds `point` (Wyman and McGuire, "Hashed Alpha
+/// Testing", 2017), because the last bits of a hit position differ between processors.
 bool glassStopsRay(float opacity, float transmission, const glm::vec3& point) {
-  constexpr float kMaxTransmittance = 0.9F;  // A pane's two faces each reflect 4%, and more at a slant.
-  constexpr float kCellsPerUnit = 2048;      // About a sample wide, for a model that fills a large picture.
-  constexpr float kGridShift = 0.37F;  // Any odd fraction: it keeps round coordinates off the cells' borders.
+  // Each face of a pane reflects 4% of the light, and more at grazing angles.
+  constexpr float kMaxTransmittance = 0.9F;
+  // A cell is about one sample wide if the model fills a large picture.
+  constexpr float kCellsPerUnit = 2048;
+  // An arbitrary fraction keeps round coordinates off the cell borders.
+  constexpr float kGridShift = 0.37F;
   const glm::uvec3 cell(glm::ivec3(glm::floor(point * kCellsPerUnit + kGridShift)));
   std::uint32_t hash = 0;
   for (int axis = 0; axis < 3; ++axis) hash = ((hash ^ hash >> 15U) + cell[axis]) * 0x9E3779B1U;
@@ -35,18 +39,18 @@ glm::mat3 makeContinuousFrame(const glm::vec3& normal) {
 }
 
 double Occluders::computeRayOffset(std::uint32_t triangle) const {
-  // Embree's rounding error grows with the coordinates that it works on.
-  double farthest = 0;
+  // Embree's rounding error grows with the magnitude of the coordinates.
+  double maxLengthSquared = 0;
   for (const glm::vec3& corner : scene_.corners(triangle))
-    farthest = std::max(farthest, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
-  double size = std::sqrt(farthest);
+    maxLengthSquared = std::max(maxLengthSquared, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
+  double magnitude = std::sqrt(maxLengthSquared);
   const Mesh& mesh = scene_.model().mesh;
   if (!mesh.isStored(triangle) && !scene_.isGround(triangle)) {
-    // A ray is rounded once more on its way into the space of the original.
+    // A ray is rounded once more when it is transformed into the prototype's space.
     const MeshInstances::Instance& instance = mesh.instances.findTriangle(triangle).instance;
-    size += glm::length(instance.centre) + instance.radius;
+    magnitude += glm::length(instance.centre) + instance.radius;
   }
-  return 8.0 * std::numeric_limits<float>::epsilon() * size +
+  return 8.0 * std::numeric_limits<float>::epsilon() * magnitude +
          (mesh.coplanarOrder(triangle).layer > 0 ? CoplanarOrder::kTolerance : 0);
 }
 
@@ -63,7 +67,7 @@ HitFilter Occluders::makeHitFilter(const RayBatch& rays) const {
 
 float Occluders::measureGap(const glm::vec3& geometricNormal, const glm::vec3& direction,
                             const RayHit& hit) const {
-  constexpr float kMinParallelCosine = 0.9F;  // Allows for the next facet of a coarse sphere.
+  constexpr float kMinParallelCosine = 0.9F;  // Admits the neighbouring triangle on a coarse sphere.
   const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
   return std::abs(glm::dot(normal, geometricNormal)) >= kMinParallelCosine
              ? hit.distance * std::abs(glm::dot(normal, direction))
@@ -72,7 +76,7 @@ float Occluders::measureGap(const glm::vec3& geometricNormal, const glm::vec3& d
 
 float Occluders::opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3& direction, float maxDecalGap,
                               const RayHit& hit) const {
-  constexpr float kDecalGapInTolerances = 10;  // A millimetre on a model a metre across.
+  constexpr float kDecalGapInTolerances = 10;  // One millimetre on a model that is a metre across.
   if (isOutlineHull(hit.triangle)) return 0;
   const Model& model = scene_.model();
   const Mesh& mesh = model.mesh;
@@ -84,7 +88,8 @@ float Occluders::opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3&
     return sampleAlpha(map, mesh.interpolate(mesh.texcoords, hit.triangle, hit.barycentrics));
   });
   if (opacity == 0) return 0;
-  // Plain glass is a solid, which does shade what it stands on.
+  // A decal does not shadow the surface under it. Plain glass is a solid, which does shadow what it stands
+  // on.
   const bool mayBeDecal =
       material.alphaMode == AlphaMode::Blend || material.hasVertexAlpha || material.cutOutMap() != nullptr;
   const float gapLimit = std::min(maxDecalGap, kDecalGapInTolerances * model.placement.surfaceTolerance());
@@ -133,7 +138,8 @@ std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points,
 }
 
 void Occluders::applyTerminatorOffsets(std::span<SurfacePoint> points, float radius) const {
-  constexpr float kMaxLift = 0.25F;  // Of the radius, so that a lifted point still meets what touches it.
+  // The lift is limited to this fraction of the radius, so that a lifted point still hits what touches it.
+  constexpr float kMaxLift = 0.25F;
   RayBatch lifts;
   bool any = false;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -144,7 +150,7 @@ void Occluders::applyTerminatorOffsets(std::span<SurfacePoint> points, float rad
     const float height = terminatorOffsets_.heightAt(
         point.triangle, {1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics},
         point.geometricNormal);
-    // Twice as far must be free: a point must not be lifted into, or right under, another surface.
+    // Twice the lift must be free, so that a point is not lifted into another surface, or right under one.
     lifts.lengths[i] = 2 * std::min(height, kMaxLift * radius);
     any = any || height > 0;
   }
@@ -172,7 +178,8 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
                       const VisibilityParams& params, std::span<glm::vec3> bentNormals) {
   RaySampler sampler(params.samples, params.seed);
   RayBatch rays = makeRayBatch(points, params.radius, sampler);
-  // Cosine-weighted directions average 2/3 of the normal. Starting there, an open surface has no noise.
+  // The mean of cosine-weighted directions is 2/3 of the normal. Starting from that sum and subtracting the
+  // occluded rays leaves an unoccluded surface free of noise.
   const float unoccludedLength = static_cast<float>(params.samples) * 2 / 3;
   for (std::size_t i = 0; i < points.size(); ++i) bentNormals[i] = points[i].frame[2] * unoccludedLength;
   for (int sample = 0; sample < params.samples; ++sample) {
@@ -181,11 +188,11 @@ void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> 
       bentNormals[std::countr_zero(bits)] -= rays.directions.at(std::countr_zero(bits));
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
-    // Where under 2% is open, what is left is noise, so the normal makes up for it.
+    // Where less than 2% is unoccluded, the remaining sum is mostly noise, so the normal makes up the
+    // difference.
     const glm::vec3& normal = points[i].frame[2];
-    bentNormals[i] =
-        glm::normalize(bentNormals[i] +
-                       normal * std::max(0.02F * unoccludedLength - glm::dot(bentNormals[i], normal), 0.0F));
+    const float shortfall = std::max(0.02F * unoccludedLength - glm::dot(bentNormals[i], normal), 0.0F);
+    bentNormals[i] = glm::normalize(bentNormals[i] + normal * shortfall);
   }
 }
 

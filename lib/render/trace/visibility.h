@@ -1,3 +1,6 @@
+// Ray-traced ambient occlusion and bent normals at surface points, and the rules for what stops a ray.
+// Pictures and bakes both use it.
+
 #pragma once
 
 #include <glm/mat3x3.hpp>
@@ -9,28 +12,32 @@
 
 namespace ssao {
 
-/// Where rays start, in model space, whether a pixel, a texel or a vertex chose it.
+/// A point that rays start from, in model space. It may belong to a pixel, a texel or a vertex.
 struct SurfacePoint {
-  glm::ivec2 gridPosition{};    ///< In some grid. Neighbours there get samples that complement each other.
-  glm::vec3 origin{};           ///< Just clear of the surface.
-  glm::mat3 frame{};            ///< Its third column is the shading normal.
-  glm::vec3 geometricNormal{};  ///< The triangle's own normal, on the same side.
+  /// The point's position in a 2D grid, such as the image. Neighbours in that grid get complementary samples.
+  glm::ivec2 gridPosition{};
+  glm::vec3 origin{};           ///< The ray origin, just above the surface.
+  glm::mat3 frame{};            ///< A tangent frame whose third column is the shading normal.
+  glm::vec3 geometricNormal{};  ///< The triangle's normal, on the side that the rays leave from.
   std::uint32_t triangle = kNoTriangle;
-  glm::vec2 barycentrics{};  ///< Of its second and third corner.
+  glm::vec2 barycentrics{};  ///< The weights of the second and third corners.
 };
 
-/// Frisvad, "Building an Orthonormal Basis from a 3D Unit Vector Without Normalization" (2012). It is
-/// continuous but near -z, so that neighbours' samples stay stratified.
+/// Returns an orthonormal frame whose third column is `normal`: Frisvad, "Building an Orthonormal Basis from
+/// a 3D Unit Vector Without Normalization" (2012). The frame is continuous except near -Z, so the samples of
+/// neighbouring points stay stratified.
 glm::mat3 makeContinuousFrame(const glm::vec3& normal);
 
-/// What stands between a surface and its surroundings: a scene's triangles, as opaque as
-/// scene/model/surface.h says, but for outline hulls, painted shadows, and the decals on that surface itself.
+/// Traces rays against a scene, and decides which hits stop them. A triangle has the opacity that
+/// scene/model/surface.h gives it. Outline hulls, painted shadows, and decals on the surface that a ray
+/// leaves do not stop rays.
 class Occluders {
  public:
-  /// `scene` must outlive it. `cull` says which hulls the eye sees through.
+  /// `scene` must outlive this object. `cull` determines which outline hulls the camera sees through.
   Occluders(const RayScene& scene, Cull cull);
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
+  /// Returns whether every triangle stops every ray, so that no hit filter is needed.
   [[nodiscard]] bool isFullyOpaque() const { return isFullyOpaque_; }
   [[nodiscard]] bool isOutlineHull(std::size_t triangle) const {
     return !outlineHulls_.empty() && !scene_.isGround(triangle) &&
@@ -43,25 +50,27 @@ class Occluders {
     return scene_.findOccluded(rays, makeHitFilter(rays));
   }
 
-  /// How much of what it meets is there, for a ray that leaves a face with the normal `facet`. Not for the
-  /// ground.
+  /// Returns the opacity of a hit, from 0 to 1, for a ray that leaves a face with `geometricNormal`. A decal
+  /// at most `maxDecalGap` above that face has the opacity 0. The hit must not be on the ground.
   [[nodiscard]] float opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3& direction,
                                    float maxDecalGap, const RayHit& hit) const;
 
-  /// How far a ray must start from a triangle so as not to meet that, or another in its plane.
+  /// Returns how far from a triangle a ray must start in order not to hit it, or a triangle coplanar with it.
   [[nodiscard]] double computeRayOffset(std::uint32_t triangle) const;
 
-  /// Raises up to a batch of points above the doubles of their faces. Bit i is set if point i moved.
+  /// Moves up to RayBatch::kSize points above any duplicates of their faces. `radius` is the occlusion
+  /// radius. Returns a mask in which bit i is set if point i moved.
   std::uint32_t liftAboveDuplicateFaces(std::span<SurfacePoint> points, float radius) const;
 
-  /// Raises up to a batch of points onto the smooth surface that their mesh stands for, by a share of the
-  /// radius at most.
+  /// Moves up to RayBatch::kSize points onto the smooth surface that their mesh approximates. No point moves
+  /// by more than a quarter of the occlusion `radius`.
   void applyTerminatorOffsets(std::span<SurfacePoint> points, float radius) const;
 
  private:
   [[nodiscard]] HitFilter makeHitFilter(const RayBatch& rays) const;
   [[nodiscard]] bool stopsRay(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;
-  /// The height of the triangle's plane above the ray's start; infinite unless parallel to its facet.
+  /// Returns the height of the hit triangle's plane above the ray's origin. Returns infinity unless the
+  /// triangle is nearly parallel to the face that the ray left.
   [[nodiscard]] float measureGap(const glm::vec3& geometricNormal, const glm::vec3& direction,
                                  const RayHit& hit) const;
 
@@ -72,26 +81,30 @@ class Occluders {
 };
 
 struct VisibilityParams {
-  float radius = 0;
-  int samples = 0;
+  float radius = 0;  ///< The length of the rays, in model units.
+  int samples = 0;   ///< The number of rays per point.
   std::uint32_t seed = 1;
   bool operator==(const VisibilityParams&) const = default;
 };
 
-/// As shares of the radius: the widest gap that counts as none, between doubled faces and under a decal. In a
-/// large scene that is seen from close by, they keep real gaps dark.
+/// The widest gap between faces that count as duplicates, as a fraction of the occlusion radius. Tying it to
+/// the radius keeps real gaps dark in a close-up of a large scene.
 inline constexpr float kDuplicateGapFraction = 0.02F;
+/// The widest gap under a decal, as a fraction of the occlusion radius, for the same reason as
+/// kDuplicateGapFraction.
 inline constexpr float kDecalGapFraction = 0.1F;
 
-/// A ray for each of up to a batch of points, for `sampler` to aim.
+/// Returns a batch with one ray of `length` for each of up to RayBatch::kSize points, and assigns the points
+/// to the lanes of `sampler`. The sampler then supplies the directions.
 RayBatch makeRayBatch(std::span<const SurfacePoint> points, float length, RaySampler& sampler);
 
-/// For up to a batch of points, the unit mean direction of the cosine-weighted rays that meet nothing.
+/// Computes the bent normal of up to RayBatch::kSize points: the normalised mean direction of the unoccluded
+/// cosine-weighted rays.
 void traceBentNormals(const Occluders& occluders, std::span<const SurfacePoint> points,
                       const VisibilityParams& params, std::span<glm::vec3> bentNormals);
 
-/// For each point, the share of cosine-weighted rays that meet nothing within the radius. Points that lie
-/// close to each other should follow each other.
+/// Computes the ambient visibility of each point: the fraction of cosine-weighted rays that hit nothing
+/// within the radius. Tracing is fastest if consecutive points lie close together.
 void traceVisibility(const Occluders& occluders, std::span<const SurfacePoint> points,
                      const VisibilityParams& params, std::span<float> visibility);
 
