@@ -1,3 +1,6 @@
+// Tests the path tracer's BSDF, environment light and sampler for energy conservation, matching pdfs and
+// stratification.
+
 #include "render/path/bsdf.h"
 
 #include <random>
@@ -15,7 +18,7 @@ struct Case {
   MaterialParams params;
 };
 
-/// Each lobe, and all at once. None of them takes any light.
+/// Returns a material for each lobe, and one with all lobes at once. None of them absorbs any light.
 std::vector<Case> whiteMaterials(float roughness) {
   const glm::vec3 leaning = glm::normalize(glm::vec3(0.1, 0.05, 1));
   return {
@@ -58,12 +61,13 @@ glm::dvec3 estimateAlbedo(const Bsdf& bsdf) {
   return sum;
 }
 
-TEST(Bsdf, EachLobeVanishesInAFurnace) {
+TEST(Bsdf, EachLobePassesTheWhiteFurnaceTest) {
   for (const float roughness : {0.0F, 0.1F, 0.33F, 0.6F, 1.0F}) {
     for (const auto& [name, params] : whiteMaterials(roughness)) {
       for (const float nDotV : {0.1F, 0.4F, 0.7F, 1.0F}) {
         SCOPED_TRACE(testing::Message() << name << ", roughness " << roughness << ", NoV " << nDotV);
-        // The tables know an anisotropic lobe only along its axes, and are coarse at the critical angle.
+        // The albedo tables hold an anisotropic lobe only along its axes, and are coarse at the critical
+        // angle.
         EXPECT_NEAR(estimateAlbedo(Bsdf(params, eyeAt(nDotV))).g, 1,
                     params.anisotropy > 0 || params.isInside ? 0.05 : 0.015);
       }
@@ -71,7 +75,7 @@ TEST(Bsdf, EachLobeVanishesInAFurnace) {
   }
 }
 
-TEST(Bsdf, AFilmAddsColourAndNoLight) {
+TEST(Bsdf, IridescenceAddsColourButNoEnergy) {
   for (const float metallic : {0.0F, 1.0F}) {
     double widest = 0;
     for (const float thickness : {150.0F, 300.0F, 450.0F, 900.0F}) {
@@ -89,13 +93,14 @@ TEST(Bsdf, AFilmAddsColourAndNoLight) {
   }
 }
 
-TEST(Film, AQuarterWaveCoatingTakesTheReflectionAway) {
+TEST(ThinFilm, AQuarterWaveCoatingCancelsTheReflection) {
   const float ior = std::sqrt(1.5F);
   EXPECT_LT(thinFilmReflectance(1, ior, 550 / (4 * ior), glm::vec3(0.04F)).g, 0.002);
   EXPECT_NEAR(thinFilmReflectance(1, ior, 550 / (2 * ior), glm::vec3(0.04F)).g, 0.04, 0.003);
 }
 
-/// Pearson's chi-squared of some samples against a density, in standard deviations from what chance gives.
+/// Runs Pearson's chi-squared test of `sample` against `pdf`. Returns how many standard deviations the
+/// statistic lies above its expected value.
 double chiSquaredDeviation(const std::function<std::optional<glm::vec3>(glm::vec2)>& sample,
                            const std::function<float(const glm::vec3&)>& pdf) {
   constexpr int kRows = 12;
@@ -103,7 +108,7 @@ double chiSquaredDeviation(const std::function<std::optional<glm::vec3>(glm::vec
   constexpr int kSteps = 80;
   constexpr int kCount = 60'000;
   constexpr double kMinExpected = 5;
-  std::vector<double> observed(kRows * kColumns + 1);  // The last is for those that fail.
+  std::vector<double> observed(kRows * kColumns + 1);  // The last bin counts failed samples.
   std::mt19937 random(1);
   const auto number = [&] { return static_cast<float>(random() >> 8U) * 0x1p-24F; };
   for (int i = 0; i < kCount; ++i) {
@@ -154,7 +159,7 @@ TEST(Bsdf, EachSamplerHasItsDensity) {
   }
 }
 
-TEST(Bsdf, AnotherDensityIsFoundOut) {
+TEST(Bsdf, TheChiSquaredTestDetectsAWrongPdf) {
   const MaterialParams rough = {.metallic = 1, .roughness = 0.52F};
   const MaterialParams smooth = {.metallic = 1, .roughness = 0.5F};
   const Bsdf first(rough, eyeAt(0.7F));
@@ -164,11 +169,11 @@ TEST(Bsdf, AnotherDensityIsFoundOut) {
             4);
 }
 
-TEST(EnvironmentLight, ItsSamplerHasItsDensity) {
+TEST(EnvironmentLight, SamplesFollowThePdf) {
   const EnvironmentLight light(EquirectMap(24, [](const glm::vec3& at) {
     return glm::vec3(0.1F + std::exp(3 * at.x - 2 * at.z) + std::exp(5 * at.y));
   }));
-  // With Y for Z, so that the test's cells hold whole texels.
+  // Y and Z are swapped, so that the test's bins hold whole texels.
   const auto swapped = [](const glm::vec3& direction) {
     return glm::vec3(direction.x, direction.z, direction.y);
   };
@@ -177,9 +182,9 @@ TEST(EnvironmentLight, ItsSamplerHasItsDensity) {
             4);
 }
 
-TEST(Sequence, EachPairOfDimensionsIsStratified) {
+TEST(SobolSampler, EachPairOfDimensionsIsStratified) {
   constexpr std::uint32_t kCount = 16;
-  // Over a pixel's own paths, and over those of four neighbours together.
+  // Stratification must hold for one pixel's paths, and for those of four neighbouring pixels together.
   for (const int side : {1, 2}) {
     for (int skipped = 0; skipped < 5; ++skipped) {
       std::set<int> cells;

@@ -1,3 +1,5 @@
+// Tests studio lighting on scenes whose irradiance and shadows have closed-form solutions.
+
 #include <fmt/format.h>
 
 #include <glm/geometric.hpp>
@@ -13,7 +15,8 @@ namespace {
 
 constexpr const char* kFloor = "v -9 0 -9\nv -9 0 9\nv 9 0 9\nv 9 0 -9\nf -4 -3 -2 -1\n";
 
-/// 8 units across at 81 samples, with +X to the right and +Z down. The middle one sees the origin.
+/// A view from above that is 8 units and 81 pixels wide, with +X to the right and +Z down. The middle pixel
+/// sees the origin.
 constexpr const char* kFromAbove =
     "device=cpu size=81x81 eye=0,4,0 target=0,0,0 fov=90 ortho=true method=rays radius=100 ";
 
@@ -34,7 +37,8 @@ std::string makeSphereObj(const glm::dvec3& centre) {
 
 class ClosedForms : public testing::Test {
  protected:
-  /// The setting for a panorama, which is mapped here as the manual says.
+  /// Writes an environment map in the orientation that the manual describes, and returns the settings that
+  /// use it.
   std::string writeEnvironment(const std::function<glm::vec3(const glm::vec3&)>& radianceToward,
                                int width = 512) {
     Image image = blankImage(width, width / 2, 3, SampleType::Float);
@@ -51,7 +55,7 @@ class ClosedForms : public testing::Test {
     return fmt::format(" device=cpu environment={} ", file.string());
   }
 
-  /// It gives 1 on a surface that faces it.
+  /// Returns the radiance of a small sun, which gives the value 1 on a surface that faces it.
   static float sun(const glm::vec3& direction, const glm::vec3& centre) {
     const float rim = std::cos(glm::radians(4.0F));
     return std::max(glm::dot(direction, glm::normalize(centre)) - rim, 0.0F) / ((1 - rim) * (1 - rim));
@@ -71,7 +75,7 @@ TEST_F(ClosedForms, AWhiteBallVanishesInAWhiteFurnace) {
   }
 }
 
-TEST_F(ClosedForms, APlaneUnderASmallSunHasTheCosine) {
+TEST_F(ClosedForms, APlaneUnderASmallSunFollowsTheCosineLaw) {
   for (const glm::vec3 centre : {glm::vec3(0.2F, 1, 0), {1, 1, 1}, {-1, 0.2F, 0}, {0, -1, 1}}) {
     const Image image =
         render(modelFromText(kFloor), kFromAbove + writeEnvironment([&](const glm::vec3& direction) {
@@ -82,7 +86,7 @@ TEST_F(ClosedForms, APlaneUnderASmallSunHasTheCosine) {
   }
 }
 
-TEST_F(ClosedForms, ABallHidesItsShareOfAnEvenSky) {
+TEST_F(ClosedForms, ASphereOccludesItsFormFactorOfAUniformSky) {
   const Image image = render(modelFromText(kFloor + makeSphereObj({0, 1.5, 0})),
                              kFromAbove + writeEnvironment([](const glm::vec3&) { return glm::vec3(1); }, 2) +
                                  "pass=irradiance samples=256");
@@ -108,9 +112,9 @@ TEST_F(ClosedForms, TwoSunsCastShadowsInEachOthersColourAndTurnWithTheRotation) 
   expectAt(image, {20, 40}, {0, 1});
   expectAt(image, {40, 20}, {1, 0});
   expectAt(image, {60, 40}, {1, 1});
-  // The shadow's rim lies 2 + sqrt(2) from the middle, and half of the sun shows there.
+  // The shadow's edge lies 2 + sqrt(2) from the middle, and half of the sun is visible there.
   EXPECT_NEAR((valueAt(image, 5, 40) + valueAt(image, 6, 40)) / 2, std::sqrt(0.5) / 2, 0.04);
-  // The sun in front, at +Z, moves to the right.
+  // The rotation moves the sun at +Z to the right.
   expectAt(render(model, settings + "environment-rotation=90"), {20, 40}, {1, 0});
   expectAt(render(model, settings + "radius=1"), {20, 40}, {1, 1});
   expectAt(render(model, settings + "exposure=1"), {60, 40}, {2, 2});
@@ -152,7 +156,7 @@ TEST_F(ClosedForms, TheBentNormalLeansAwayFromAWall) {
   EXPECT_NEAR(valueAt(image, 80, 40, 2), 1, 1e-4);
 }
 
-TEST(Studio, LightsAsThePlainShaderDoesWhereItAddsNothing) {
+TEST(Studio, MatchesBlinnPhongShadingWhenNoPbrFeatureIsUsed) {
   for (const char* more : {"", "ground=true", "ground=true background=transparent",
                            "light=1,3,2,1,0.5,0.2 attenuation=0.1,0.1 exposure=1", "pass=split"}) {
     const std::string settings = fmt::format("size=120x80 supersample=2 device=cpu {} ", more);

@@ -1,3 +1,5 @@
+// Tests image-based lighting: resampling, irradiance, reflectance, the tone map, and reading Radiance files.
+
 #include "render/light/environment.h"
 
 #include <rapidcheck.h>
@@ -15,7 +17,7 @@ namespace {
 
 using namespace std::string_literals;
 
-/// The shares of the reflection and of the irradiance, for a grey surface.
+/// Returns the specular and the diffuse reflectance of a grey surface.
 HWY_ATTR glm::vec2 greyReflectance(float colour, float metallic, float roughness, float nDotV) {
   using namespace HWY_NAMESPACE;
   const Reflectance reflectance = computeReflectance(repeatXyz(splat(colour)), splat(metallic),
@@ -33,7 +35,7 @@ float randomFraction() {
   return static_cast<float>(*rc::gen::resize(100, rc::gen::inRange(0, 1001))) / 1000;
 }
 
-TEST(EquirectMap, KeepsTheLightOfOnePixelAtAnySize) {
+TEST(EquirectMap, ResamplingPreservesTheEnergyOfOnePixel) {
   CHECK_PROPERTY([] {
     const glm::ivec2 size(*rc::gen::inRange(1, 70), *rc::gen::inRange(1, 70));
     const glm::ivec2 lit(*rc::gen::inRange(0, size.x), *rc::gen::inRange(0, size.y));
@@ -44,7 +46,7 @@ TEST(EquirectMap, KeepsTheLightOfOnePixelAtAnySize) {
   });
 }
 
-TEST(Environment, IrradianceIsTheCosineWeightedSumOfThePanorama) {
+TEST(Environment, IrradianceIsTheCosineWeightedSumOfTheMap) {
   const EquirectMap radiance = loadEnvironmentMap("studio").radiance;
   const Environment environment({radiance});
   const EquirectMap coarse = radiance.resized(32);
@@ -59,7 +61,7 @@ TEST(Environment, IrradianceIsTheCosineWeightedSumOfThePanorama) {
   });
 }
 
-TEST(Environment, AnOvercastSkyGivesOneOnAnOpenFloor) {
+TEST(Environment, AnOvercastSkyGivesOneOnAnUnoccludedFloor) {
   const KeyAndFill light = Environment(loadEnvironmentMap("overcast")).irradiance({0, 1, 0});
   EXPECT_NEAR(light.key.r + light.fill.r, 1, 0.003);
 }
@@ -76,7 +78,7 @@ TEST(Reflectance, AWhiteSurfaceReturnsAllLightAndABlackOneLittle) {
 }
 
 TEST(Reflectance, TheNeutralToneMapKeepsColoursAndRollsHighlightsOff) {
-  // A colour under an even light of 1 comes back as itself, once its gloss of 0.04 is taken off.
+  // A colour under a uniform light of 1 is reproduced exactly, because its specular 0.04 is subtracted.
   const glm::vec3 colour(0.5F, 0.2F, 0.08F);
   EXPECT_LT(glm::distance(neutralToneMap(colour + 0.04F), colour), 1e-6F);
   EXPECT_NEAR(neutralToneMap(glm::vec3(1.04F)).r, 0.88F, 1e-5F);
@@ -84,7 +86,7 @@ TEST(Reflectance, TheNeutralToneMapKeepsColoursAndRollsHighlightsOff) {
   EXPECT_GT(neutralToneMap({1000, 0, 0}).g, 0.99F);
 }
 
-TEST(Radiance, ReadsRunsAndRefusesEveryShorterFile) {
+TEST(Radiance, DecodesRunLengthsAndRejectsEveryTruncatedFile) {
   const std::string file =
       "#?RADIANCE\r\nEXPOSURE=1\r\n\r\n+Y 2 +X 8\n\2\2\0\10\210\200\2\100\40\206\0\210\0\210\202"s +
       std::string(32, '\x80');

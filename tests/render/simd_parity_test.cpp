@@ -1,4 +1,4 @@
-// Vector code against the code for one point that it stands for.
+// Tests that the SIMD versions of texture, material and environment lookups match their scalar versions.
 
 #include <fmt/format.h>
 
@@ -14,7 +14,7 @@
 namespace ssao::test {
 namespace {
 
-/// The knot, with noise for its maps, under random transforms.
+/// The knot scene, with random noise as its textures and random texture transforms.
 struct TexturedKnot {
   TexturedKnot(unsigned seed, const char* filter)
       : random(seed),
@@ -25,10 +25,10 @@ struct TexturedKnot {
     for (const glm::vec3& position : model.mesh.positions)
       model.mesh.texcoords.push_back(glm::vec2(position) + position.z);
     for (Material& material : model.materials) {
-      material.colourMap = makeRandomMap(true);
-      material.emissionMap = makeRandomMap(true);
-      material.metallicRoughnessMap = makeRandomMap(false);
-      material.normalMap = makeRandomMap(false);
+      material.colourMap = makeRandomMap(/*isColour=*/true);
+      material.emissionMap = makeRandomMap(/*isColour=*/true);
+      material.metallicRoughnessMap = makeRandomMap(/*isColour=*/false);
+      material.normalMap = makeRandomMap(/*isColour=*/false);
       material.emission = glm::vec3(2);
       material.metallic = material.roughness = 0.8F;
     }
@@ -52,10 +52,11 @@ struct TexturedKnot {
   }
 
   [[nodiscard]] GBuffer draw(const Mipmaps& mipmaps) const {
-    return raster::rasterise(model, mipmaps, {plan.camera, plan.settings.surface, false, true});
+    return raster::rasterise(model, mipmaps,
+                             {.camera = plan.camera, .surface = plan.settings.surface, .storesHits = true});
   }
 
-  /// Calls `visit(sample, surface)` for all that show the model.
+  /// Calls `visit(sample, surface)` for each sample that shows the model.
   void forEachSurface(const GBuffer& gbuffer,
                       const std::function<void(glm::ivec2, const Surface&)>& visit) const {
     const CameraRays cameraRays(plan.camera);
@@ -78,7 +79,7 @@ struct TexturedKnot {
   Plan plan;
 };
 
-TEST(Twins, TexturesInLanesGiveTheBitsOfThoseAtAPoint) {
+TEST(SimdParity, TexturesMatchTheScalarCodeBitForBit) {
   for (unsigned seed = 0; seed < 24; ++seed) {
     const TexturedKnot knot(seed, std::array{"trilinear", "anisotropic", "auto", "nearest"}[seed % 4]);
     const Mipmaps mipmaps(knot.model);
@@ -111,7 +112,7 @@ HWY_ATTR MaterialSample evaluateMaterialWithSimd(const Model& model, const Textu
           hn::GetLane(points.roughness)};
 }
 
-TEST(Twins, MaterialsInLanesAreThoseAtAPoint) {
+TEST(SimdParity, MaterialsMatchTheScalarCode) {
   for (unsigned seed = 0; seed < 6; ++seed) {
     const TexturedKnot knot(seed, "anisotropic");
     const Mipmaps mipmaps(knot.model);
@@ -142,13 +143,13 @@ HWY_ATTR std::array<KeyAndFill, 2> lookUpEnvironmentWithSimd(const Environment& 
       {{firstLane(matte.key), firstLane(matte.fill)}, {firstLane(mirrored.key), firstLane(mirrored.fill)}}};
 }
 
-TEST(Twins, TheSkyInLanesIsThatOfOneDirection) {
+TEST(SimdParity, EnvironmentLookupsMatchTheScalarCode) {
   std::mt19937 random(1);
   for (const std::string& name :
        {std::string("studio"), std::string("overcast"), sourcePath("golden/scenes/dusk.hdr").string()}) {
     const Environment environment(loadEnvironmentMap(name));
     for (int i = 0; i < 2000; ++i) {
-      // Some lie on the seam, and some beside the poles.
+      // Some directions lie on the map's seam, and some next to its poles.
       const glm::vec3 direction = equirectToDirection(
           {i % 10 == 0 ? 0 : nextUniform(random),
            i % 7 == 0 ? 0.003F + 0.994F * static_cast<float>(i % 2) : nextUniform(random)});
@@ -167,7 +168,7 @@ TEST(Twins, TheSkyInLanesIsThatOfOneDirection) {
 }
 
 #ifdef SSAO_EMBREE_VERSION
-TEST(Twins, TheStudioIsTheSameWithAnyNumberOfLanes) {
+TEST(SimdParity, StudioLightingIsTheSameOnEverySimdTarget) {
   const auto model = std::make_shared<const Model>(TexturedKnot(1, "auto").model);
   const std::string settings =
       fmt::format("device=cpu preset=studio size=75x50 supersample=2 light=1,3,2,1,1,1 environment={}",

@@ -8,8 +8,8 @@
 namespace ssao::path {
 namespace {
 
-/// The mean over a Fibonacci lattice. Its first coordinate is crowded toward 1, where a lobe has its long
-/// tail.
+/// Integrates over the unit square with a Fibonacci lattice. The first coordinate is warped toward 1, which
+/// is where a lobe has its long tail.
 template <typename Integrand>
 auto integrateUnitSquare(const Integrand& integrand) {
   constexpr int kCount = 144;
@@ -37,10 +37,10 @@ DielectricAlbedos::DielectricAlbedos(float eta)
           const glm::vec3 reflectedDirection = reflectAbout(v, h);
           const glm::vec3 refractedDirection = refractThrough(v, h, eta);
           const float reflected = reflectedDirection.z > 0 ? ggx.g2OverG1(v, reflectedDirection) : 0;
-          return glm::vec4(reflected, reflected * fresnelWeight(vDotH, eta),
-                           refractedDirection.z < 0
-                               ? ggx.g2OverG1(v, refractedDirection) * (1 - fresnelDielectric(vDotH, eta))
-                               : 0,
+          const float transmitted = refractedDirection.z < 0 ? ggx.g2OverG1(v, refractedDirection) *
+                                                                   (1 - fresnelDielectric(vDotH, eta))
+                                                             : 0;
+          return glm::vec4(reflected, reflected * fresnelWeight(vDotH, eta), transmitted,
                            reflected * schlickWeight(vDotH));
         });
       }) {}
@@ -48,6 +48,7 @@ DielectricAlbedos::DielectricAlbedos(float eta)
 const DielectricAlbedos& findDielectricAlbedos(float eta) {
   static std::mutex mutex;
   static std::map<long, std::unique_ptr<const DielectricAlbedos>> cache;
+  // An eta below 1 is keyed by its negated reciprocal, so that both sides of a surface round alike.
   const long key = std::lround(100 * (eta < 1 ? -1 / eta : eta));
   const std::lock_guard lock(mutex);
   auto& entry = cache[key];
@@ -59,7 +60,7 @@ const DielectricAlbedos& findDielectricAlbedos(float eta) {
 
 float anisotropicAlbedo(const glm::vec3& v, glm::vec2 roughness) {
   constexpr int kSteps = 8;
-  // For V along the first of two roughnesses, one table for each value of the second.
+  // Each table has V along the first roughness axis. There is one table per step of the second roughness.
   static const std::vector<AlbedoTable<float>> kTables = [] {
     std::vector<AlbedoTable<float>> tables;
     tables.reserve(kSteps + 1);
@@ -80,7 +81,8 @@ float anisotropicAlbedo(const glm::vec3& v, glm::vec2 roughness) {
     return glm::mix(kTables[step].at(v.z, along), kTables[step + 1].at(v.z, along),
                     position - static_cast<float>(step));
   };
-  // V sees a surface with the slopes of its own plane, and the rest across that.
+  // Project the roughness onto the plane that holds V, and assign the remainder to the axis across that
+  // plane.
   const glm::vec2 alphaSquared = roughness * roughness * roughness * roughness;
   const float cosSquaredPhi = v.x * v.x / std::max(v.x * v.x + v.y * v.y, 1e-12F);
   const float inViewPlane = glm::mix(alphaSquared.y, alphaSquared.x, cosSquaredPhi);

@@ -1,3 +1,8 @@
+// Tables of directional albedo, which is the fraction of light from one direction that a lobe scatters. The
+// BSDF uses them to restore the energy that single scattering on microfacets loses (Turquin, "Practical
+// Multiple Scattering Compensation for Microfacet Models", 2019), and to give each layer only the light that
+// the layer above lets through.
+
 #pragma once
 
 #include <array>
@@ -6,19 +11,16 @@
 
 #include "render/path/microfacet.h"
 
-// What a lobe gives back of light from all around. Knowing that, a material makes up for what one bounce on
-// the microfacets loses (Turquin, "Practical Multiple Scattering Compensation for Microfacet Models", 2019),
-// and gives each layer only what the one above lets through.
-
 namespace ssao::path {
 
-/// Over the roughness and the root of NoV, which spreads the cells where a lobe changes most.
+/// A bilinear table over roughness and the square root of NoV. The square root puts more cells at grazing
+/// angles, where a lobe changes fastest.
 template <typename Value>
 class AlbedoTable {
  public:
   static constexpr int kSteps = 16;
 
-  /// `integrate` takes V and a roughness.
+  /// Fills the table by calling `integrate(v, roughness)` for each cell.
   template <typename Integrate>
   explicit AlbedoTable(const Integrate& integrate) {
     for (int row = 0; row <= kSteps; ++row) {
@@ -45,23 +47,30 @@ class AlbedoTable {
   std::array<std::array<Value, kSteps + 1>, kSteps + 1> cells_{};
 };
 
-/// Of a rough surface into a medium with the index `eta`, relative to V's side.
+/// The directional albedos of a rough GGX interface between two dielectrics.
 struct DielectricAlbedos {
-  enum Part { kReflected, kFresnelWeighted, kTransmitted, kSchlickWeighted };
+  /// The indices of the four values in each entry of the table.
+  enum Part {
+    kReflected,        ///< The albedo of reflection if F were 1.
+    kFresnelWeighted,  ///< The albedo of reflection, weighted by fresnelWeight().
+    kTransmitted,      ///< The albedo of refraction, including the factor 1 - F.
+    kSchlickWeighted   ///< The albedo of reflection, weighted by schlickWeight().
+  };
 
+  /// `eta` is the index of refraction beyond the surface, divided by the index on V's side.
   explicit DielectricAlbedos(float eta);
 
-  /// For each Part: the albedo if all light is reflected; that weighted by fresnelWeight(); what is
-  /// refracted; and the first weighted by schlickWeight().
   AlbedoTable<glm::vec4> table;
 };
 
-/// Kept for the life of the process, for the nearest hundredth. Any thread may ask.
+/// Returns the tables for `eta`, rounded to the nearest hundredth. They are computed on first use and cached
+/// for the life of the process. Any thread may call this function.
 const DielectricAlbedos& findDielectricAlbedos(float eta);
 
-/// kReflected for two roughnesses, along X and along Y.
+/// Returns the albedo of anisotropic GGX reflection if F were 1. `roughness` holds the values along X and Y.
 float anisotropicAlbedo(const glm::vec3& v, glm::vec2 roughness);
 
+/// Returns the directional albedo of a white CharlieSheen lobe.
 float sheenAlbedo(float nDotV, float roughness);
 
 }  // namespace ssao::path

@@ -10,6 +10,7 @@ constexpr float kClearcoatIor = 1.5F;
 constexpr float kMinViewCosine = 1e-3F;
 constexpr glm::vec3 kLocalNormal(0, 0, 1);
 
+/// Returns V in a local frame, raised to just above the horizon if it lies lower.
 glm::vec3 toLocalView(const glm::vec3& toEye, const glm::mat3& frame) {
   const glm::vec3 v = toEye * frame;
   return {v.x, v.y, std::max(v.z, kMinViewCosine)};
@@ -19,7 +20,8 @@ Ggx isotropicGgx(float roughness) {
   return {glm::vec2(roughness * roughness)};
 }
 
-/// The density of a reflection that is sampled from the visible normals. Times lit() it is the lobe itself.
+/// Returns the pdf of a reflection sampled from the visible normals, which is D * G1(V) / (4 NoV).
+/// Multiplying it by F and Ggx::g2OverG1() gives the BRDF times NoL.
 float ggxReflectionPdf(const Ggx& ggx, const glm::vec3& v, const glm::vec3& h) {
   return ggx.distribution(h) * ggx.g1OverNoV(v) / 4;
 }
@@ -28,9 +30,14 @@ float ggxReflectionPdf(const Ggx& ggx, const glm::vec3& v, const glm::vec3& h) {
 
 Bsdf::Bsdf(const MaterialParams& params, const glm::vec3& toEye)
     : params_(params), v_(toLocalView(toEye, params.frame)), eta_(params.eta()) {
-  addBase(toEye, addSheen(addClearcoat(toEye)));
+  // Stack the layers from the top down. Each receives the energy that the layer above lets through.
+  const float belowClearcoat = addClearcoat(toEye);
+  const float belowSheen = addSheen(belowClearcoat);
+  addBase(toEye, belowSheen);
   nonDeltaAlbedo_ = mean(diffuseAlbedo_ + specularAlbedo_);
-  // A faint highlight of a bright light needs more samples than its albedo would get it.
+
+  // Lobes are sampled in proportion to their albedos, but specular reflection gets a minimum probability: a
+  // faint highlight of a bright light needs more samples than its albedo would give it.
   constexpr float kMinSpecularFraction = 0.15F;
   for (const Lobe lobe : {kReflection, kClearcoat}) {
     if (lobeProbabilities_[lobe] > 0)
@@ -46,11 +53,10 @@ void Bsdf::addDeltaLobe(const glm::vec3& direction, const glm::vec3& weight, Del
   if (deltaLobeCount_ > 0 && deltaLobes_[0].direction == direction) {
     deltaLobes_[0].weight += weight;
   } else {
-    deltaLobes_[deltaLobeCount_++] = {direction, weight, kind};
+    deltaLobes_[deltaLobeCount_++] = {.direction = direction, .weight = weight, .kind = kind};
   }
 }
 
-/// Gives the share of the light that is left, and so does the next.
 float Bsdf::addClearcoat(const glm::vec3& toEye) {
   if (params_.clearcoat == 0) return 1;
   static const DielectricAlbedos& clearcoatAlbedos = findDielectricAlbedos(kClearcoatIor);
@@ -71,7 +77,7 @@ float Bsdf::addClearcoat(const glm::vec3& toEye) {
 
 float Bsdf::addSheen(float energyLeft) {
   if (!(maxComponent(params_.sheenColour) > 0)) return energyLeft;
-  // The paper's fit gives more than 1 at the very outline.
+  // Estevez and Kulla's fit gives an albedo above 1 at the very silhouette, so the lobe is scaled down there.
   const float albedo = sheenAlbedo(v_.z, params_.sheenRoughness);
   sheen_ = params_.sheenColour * (energyLeft / std::max(albedo, 1.0F));
   diffuseAlbedo_ = sheen_ * albedo;
@@ -79,6 +85,8 @@ float Bsdf::addSheen(float energyLeft) {
 }
 
 std::array<glm::vec3, 2> Bsdf::evaluateFresnel(float dielectricWeight, float metalWeight, float vDotH) const {
+  // F = F0 + (1 - F0) * weight, for the dielectric and for the metal. Inside a solid, total internal
+  // reflection stays total whatever the specular factor is.
   std::array reflectance = {
       (f0_ + (1.0F - f0_) * dielectricWeight) *
           (eta_ < 1 ? glm::mix(params_.specular, 1.0F, dielectricWeight) : params_.specular),
@@ -99,8 +107,10 @@ void Bsdf::addBase(const glm::vec3& toEye, float energyLeft) {
   const glm::vec2 baseWeights = energyLeft * glm::vec2(1 - params.metallic, params.metallic);
   f0_ = glm::min(params.specularColour * iorToF0(params.ior), 1.0F);
   const float alpha = squared(std::max(params.roughness, kMaxDeltaRoughness));
+  // As in KHR_materials_anisotropy, anisotropy raises alpha along the tangent only.
   ggx_ = {{glm::mix(alpha, 1.0F, squared(params.anisotropy)), alpha}};
 
+  // Specular reflection: a delta lobe for a mirror, and otherwise a GGX lobe.
   glm::vec4 albedos(0);
   glm::vec3 dielectricAlbedo(0);
   if (params.roughness <= kMaxDeltaRoughness && params.anisotropy == 0) {
@@ -120,14 +130,15 @@ void Bsdf::addBase(const glm::vec3& toEye, float energyLeft) {
     const auto reflectance =
         evaluateFresnel(albedos[DielectricAlbedos::kFresnelWeighted] / singleScatter,
                         albedos[DielectricAlbedos::kSchlickWeighted] / singleScatter, v_.z);
-    // What bounces again between the facets takes their colour again. From within a solid, most of it stays
-    // there.
-    const float lost = 1 / singleScatter - 1;
+    // Multiple-scattering compensation (Turquin 2019): light that bounces again between microfacets is tinted
+    // again by their colour. Inside a solid, most of that light stays inside, so reflection and transmission
+    // are normalised together.
+    const float missingEnergy = 1 / singleScatter - 1;
     const glm::vec3 multipleScatter =
         eta_ < 1
             ? glm::vec3(1 / (mean(reflectance[0]) * singleScatter + albedos[DielectricAlbedos::kTransmitted]))
-            : 1.0F + reflectance[0] * lost;
-    reflection_ = {multipleScatter * baseWeights[0], (1.0F + params.colour * lost) * baseWeights[1]};
+            : 1.0F + reflectance[0] * missingEnergy;
+    reflection_ = {multipleScatter * baseWeights[0], (1.0F + params.colour * missingEnergy) * baseWeights[1]};
     dielectricAlbedo = glm::min(reflectance[0] * multipleScatter * singleScatter, 1.0F);
     const glm::vec3 albedo =
         dielectricAlbedo * baseWeights[0] + reflectance[1] * reflection_[1] * singleScatter;
@@ -135,6 +146,7 @@ void Bsdf::addBase(const glm::vec3& toEye, float energyLeft) {
     lobeProbabilities_[kReflection] = mean(albedo);
   }
 
+  // The light that the dielectric does not reflect is split between Lambertian diffuse and transmission.
   const float energyBelow = baseWeights[0] * (1 - maxComponent(dielectricAlbedo));
   lambert_ = params.colour * (energyBelow * (1 - params.transmission));
   diffuseAlbedo_ += lambert_;
@@ -143,10 +155,9 @@ void Bsdf::addBase(const glm::vec3& toEye, float energyLeft) {
     addTransmission(toEye, params.transmissionColour * (energyBelow * params.transmission), albedos);
 }
 
-/// `albedos` are zero for a mirror.
 void Bsdf::addTransmission(const glm::vec3& toEye, const glm::vec3& weight, const glm::vec4& albedos) {
-  constexpr float kMinEtaDifference =
-      0.005F;  // With less, the half vector of a refraction is lost in rounding.
+  // If eta is closer to 1 than this, the half vector of a refraction is missingEnergy in rounding error.
+  constexpr float kMinEtaDifference = 0.005F;
   const bool refracts = params_.isSolid && std::abs(eta_ - 1) > kMinEtaDifference;
   if (!params_.isSolid && params_.roughness <= kMaxDeltaRoughness)
     return addDeltaLobe(-toEye, weight, DeltaLobe::kStraight);
@@ -164,12 +175,12 @@ void Bsdf::addTransmission(const glm::vec3& toEye, const glm::vec3& weight, cons
   lobeProbabilities_[kTransmission] = mean(weight);
 }
 
-/// Of the samples that the base's facets take, the share that a facet reflects. Within a solid some facets
-/// reflect all and others next to nothing, so there the facet decides.
 float Bsdf::reflectionProbability(float vDotH) const {
   const float overall =
       lobeProbabilities_[kReflection] / (lobeProbabilities_[kReflection] + lobeProbabilities_[kTransmission]);
-  constexpr float kMicrofacetFresnelWeight = 0.95F;  // Not 1: a tint or a metal's share may say otherwise.
+  // Inside a solid, some microfacets reflect everything and others almost nothing, so the microfacet's own F
+  // decides. Its weight is below 1, because a tint or a metallic fraction can change the true ratio.
+  constexpr float kMicrofacetFresnelWeight = 0.95F;
   const bool dependsOnMicrofacet = eta_ < 1 && overall > 0 && overall < 1;
   return dependsOnMicrofacet ? glm::mix(overall, fresnelDielectric(vDotH, eta_), kMicrofacetFresnelWeight)
                              : overall;
@@ -180,6 +191,8 @@ void Bsdf::evaluateTransmission(const glm::vec3& l, Evaluation& value) const {
   float fresnelTransmittance = 1;
   float probability = lobeProbabilities_[kTransmission];
   if (params_.isSolid) {
+    // Rough refraction (Walter et al. 2007). The pdf is that of the visible normal H, times the Jacobian from
+    // H to L.
     glm::vec3 h = glm::normalize(v_ + l * eta_);
     if (h.z < 0) h = -h;
     const float vDotH = glm::dot(v_, h);
@@ -189,7 +202,7 @@ void Bsdf::evaluateTransmission(const glm::vec3& l, Evaluation& value) const {
     fresnelTransmittance = 1 - fresnelDielectric(vDotH, eta_);
     probability = (probability + lobeProbabilities_[kReflection]) * (1 - reflectionProbability(vDotH));
   } else {
-    // A thin wall lets through the mirror image of its reflection.
+    // A thin wall transmits the mirror image of its reflection lobe.
     pdf = ggxReflectionPdf(ggx_, v_, glm::normalize(v_ + glm::vec3(l.x, l.y, -l.z)));
   }
   value.specular = transmission_ * (pdf * fresnelTransmittance * ggx_.g2OverG1(v_, l));
@@ -199,13 +212,19 @@ void Bsdf::evaluateTransmission(const glm::vec3& l, Evaluation& value) const {
 Bsdf::Evaluation Bsdf::evaluate(const glm::vec3& toLight) const {
   const glm::vec3 l = toLight * params_.frame;
   Evaluation value;
+
+  // Light from below the surface can only be transmitted.
   if (l.z <= 0) {
     if (l.z < 0 && hasRoughTransmission()) evaluateTransmission(l, value);
     return value;
   }
+
+  // Diffuse (Lambert) and sheen (Estevez and Kulla 2017), which share cosine-weighted sampling.
   value.diffuse = lambert_ * (l.z / kPi);
   value.pdf = lobeProbabilities_[kDiffuse] * (l.z / kPi);
   if (sheen_ != glm::vec3(0)) value.diffuse += sheen_ * CharlieSheen(params_.sheenRoughness).evaluate(v_, l);
+
+  // Specular reflection of the base: F * D * G2 / (4 NoV NoL), times NoL (Cook and Torrance 1982).
   if (lobeProbabilities_[kReflection] > 0) {
     const glm::vec3 h = glm::normalize(v_ + l);
     const float vDotH = glm::dot(v_, h);
@@ -217,6 +236,8 @@ Bsdf::Evaluation Bsdf::evaluate(const glm::vec3& toLight) const {
     value.pdf += (lobeProbabilities_[kReflection] + lobeProbabilities_[kTransmission]) *
                  reflectionProbability(vDotH) * pdf;
   }
+
+  // The clear coat is a second GGX lobe, around its own normal.
   if (const glm::vec3 clearcoatL = clearcoat_ > 0 ? toLight * clearcoatFrame_ : glm::vec3(0);
       clearcoatL.z > 0) {
     const Ggx ggx = isotropicGgx(params_.clearcoatRoughness);
@@ -233,20 +254,27 @@ std::optional<glm::vec3> Bsdf::sample(glm::vec2 u) const {
   const auto acceptUnless = [&](bool isRejected, const glm::vec3& l) {
     return isRejected ? std::nullopt : std::optional(glm::normalize(params_.frame * l));
   };
+
+  // Diffuse and sheen: sample the cosine.
   if (chooseAndRemap(u.x, lobeProbabilities_[kDiffuse]))
-    return acceptUnless(false, sampleCosineHemisphere(u));
+    return acceptUnless(/*isRejected=*/false, sampleCosineHemisphere(u));
   const float glossy =
       lobeProbabilities_[kReflection] + lobeProbabilities_[kTransmission] + lobeProbabilities_[kClearcoat];
   if (!(glossy > 0)) return std::nullopt;
+
+  // Clear coat: reflect about one of its visible normals.
   if (chooseAndRemap(u.x, lobeProbabilities_[kClearcoat] / glossy)) {
     const glm::vec3 clearcoatL = reflectAbout(
         clearcoatV_, isotropicGgx(params_.clearcoatRoughness).sampleVisibleNormal(clearcoatV_, u));
     const glm::vec3 l = clearcoatFrame_ * clearcoatL * params_.frame;
     return acceptUnless(clearcoatL.z <= 0 || l.z <= 0, l);
   }
+
+  // Base: sample a visible normal, and reflect or transmit. From outside, that choice comes first. From
+  // inside, it depends on the normal.
   bool isTransmitted = eta_ >= 1 && chooseAndRemap(u.x, 1 - reflectionProbability(1));
   const glm::vec3 h = ggx_.sampleVisibleNormal(v_, u);
-  // The low digits of a coordinate hardly move the facet, and serve as a third.
+  // The low bits of u.y hardly move the normal, so they serve as a third random number.
   if (eta_ < 1) isTransmitted = glm::fract(u.y * 1024) >= reflectionProbability(glm::dot(v_, h));
   glm::vec3 l = isTransmitted && params_.isSolid ? refractThrough(v_, h, eta_) : reflectAbout(v_, h);
   if (isTransmitted && !params_.isSolid) l.z = -l.z;

@@ -1,7 +1,10 @@
-// An à-trous wavelet filter that stops at edges of the geometry, and at changes that the noise cannot
-// explain: Schied et al., "Spatiotemporal Variance-Guided Filtering" (2017). The light and its model are
-// filtered alike and then divided, so that a dark texel has little say and no colour leaks. Neighbours are
-// judged in opposite pairs, so that a slope stays one and does not turn into steps.
+// The path tracer's denoiser: an à-trous wavelet filter after Schied et al., "Spatiotemporal Variance-Guided
+// Filtering" (2017). It stops at geometric edges, and at differences that noise cannot explain.
+//
+// "Illumination" here means the light divided by its demodulation albedo. The light and the albedo are
+// filtered with the same weights and divided afterwards, so that a dark texel has little influence and no
+// colour leaks. Neighbours are weighted in opposite pairs, so that a gradient stays smooth and does not turn
+// into steps.
 
 #include <array>
 #include <glm/geometric.hpp>
@@ -14,22 +17,31 @@ namespace {
 
 constexpr float kMinDemodulationAlbedo = 1e-9F;
 
-// Tuned on a sunlit room, a knot, a car and balls of metal, at 16 paths a pixel against 256. With more,
-// reflections blur, and with less, rooms keep their grain.
-constexpr float kVarianceTolerance = 2.5F;
-constexpr float kFirstGuideVarianceScale = 4;
-constexpr float kOneSidedWeight = 0.35F;
-constexpr float kNoiseVarianceBoost = 12;  // Tuned by eye on a hotel room that one window lights.
+// The next three constants were tuned on a sunlit room, a knot, a car and metal spheres, by comparing 16
+// paths per pixel with 256. Larger values blur reflections, and smaller ones leave rooms grainy.
 
-/// To one of each pair of opposite neighbours, and the weight of both.
+/// The squared difference in illumination, in multiples of the variance, at which a tap's weight is about
+/// 1/e.
+constexpr float kVarianceTolerance = 2.5F;
+/// Scales up the variance of the first iteration's guide, which is a 3x3 mean.
+constexpr float kFirstGuideVarianceScale = 4;
+/// The weight of a tap that agrees with the centre on its own, when its pair of taps does not.
+constexpr float kOneSidedWeight = 0.35F;
+
+/// How much variance is added where the surroundings are mostly noise. It was tuned by eye on a hotel room
+/// that is lit by one window.
+constexpr float kNoiseVarianceBoost = 12;
+
+/// The 3x3 kernel as four pairs of opposite taps: the offset of one tap, and the weight of each.
 constexpr std::array<std::pair<glm::ivec2, float>, 4> kTapPairs = {
     {{{1, 0}, 0.8F}, {{0, 1}, 0.8F}, {{1, 1}, 0.64F}, {{1, -1}, 0.64F}}};
 
+/// A pixel's filtered state, or a weighted sum of such states.
 struct LightEstimate {
   glm::vec3 light;
   glm::vec3 albedo;
-  float weight;    ///< The model's mean; 0 where the layer has nothing.
-  float variance;  ///< Of the factor.
+  float weight;    ///< The mean of `albedo`, or 0 where the layer is empty.
+  float variance;  ///< The variance of the illumination.
 
   void add(const LightEstimate& other, float tapWeight) {
     light += other.light * tapWeight;
@@ -38,20 +50,23 @@ struct LightEstimate {
     variance += squared(other.weight * tapWeight) * other.variance;
   }
 
-  /// For a sum that add() has made.
+  /// Turns a sum that add() has built into a mean. `total` is the sum of the tap weights.
   [[nodiscard]] LightEstimate normalisedBy(float total) const {
-    return {light / total, albedo / total, weight / total, variance / squared(weight)};
+    return {.light = light / total,
+            .albedo = albedo / total,
+            .weight = weight / total,
+            .variance = variance / squared(weight)};
   }
 };
 
-/// A pixel's factor as its surroundings tell it. Judging by that, the filter spreads a rare bright path,
-/// where it would else take it for an edge.
+/// A pixel's illumination as estimated from its neighbourhood. Comparing these estimates lets the filter
+/// spread a rare bright path, which it would otherwise mistake for an edge.
 struct FilterGuide {
   float illumination;
   float variance;
 };
 
-/// About exp(-x), with a tail that ends.
+/// Approximates exp(-x), but reaches 0 at x = 4.
 float edgeStoppingWeight(float x) {
   return squared(squared(std::max(1 - x / 4, 0.0F)));
 }
@@ -63,19 +78,22 @@ class Denoiser {
     forEachPixel([&](glm::ivec2 pixel) {
       const LayerPixel& centre = layer.at(pixel);
       const float weight = mean(centre.demodulationAlbedo);
-      next_.at(pixel) =
-          estimates_.at(pixel) = {centre.light, centre.demodulationAlbedo,
-                                  weight > kMinDemodulationAlbedo ? weight : 0, centre.variance};
+      next_.at(pixel) = estimates_.at(pixel) = {.light = centre.light,
+                                                .albedo = centre.demodulationAlbedo,
+                                                .weight = weight > kMinDemodulationAlbedo ? weight : 0,
+                                                .variance = centre.variance};
     });
   }
 
   void run() {
     spreadVariance();
+    // Each à-trous iteration doubles the distance between the taps.
     for (const int step : {1, 2, 4, 8}) {
       forEachValidPixel([&](glm::ivec2 pixel) { guides_.at(pixel) = guideAt(pixel, step == 1); });
       forEachValidPixel([&](glm::ivec2 pixel) { next_.at(pixel) = filteredAt(pixel, step); });
       std::swap(estimates_, next_);
     }
+    // Multiply the filtered illumination by each pixel's own albedo.
     forEachValidPixel([&](glm::ivec2 pixel) {
       const LightEstimate& estimate = estimates_.at(pixel);
       LayerPixel& centre = layer_.at(pixel);
@@ -103,23 +121,24 @@ class Denoiser {
     });
   }
 
-  /// From 0 to 1: how far a neighbour that is `step` away lies on the same surface.
+  /// Returns how well a tap `step` pixels away lies on the centre's surface, from 0 to 1. It compares their
+  /// normals, and measures the tap's distance from the centre's plane.
   [[nodiscard]] float geometryWeight(const LayerPixel& centre, glm::ivec2 tap, int step) const {
     if (tap.x < 0 || tap.y < 0 || tap.x >= layer_.size().x || tap.y >= layer_.size().y ||
         estimates_.at(tap).weight == 0)
       return 0;
     const LayerPixel& other = layer_.at(tap);
     const glm::vec3 normalDifference = centre.normal - other.normal;
-    return edgeStoppingWeight(glm::dot(normalDifference, normalDifference) +
-                              squared(glm::dot(other.position - centre.position, centre.geometricNormal) /
-                                      static_cast<float>(step)));
+    const float planeDistance =
+        glm::dot(other.position - centre.position, centre.geometricNormal) / static_cast<float>(step);
+    return edgeStoppingWeight(glm::dot(normalDifference, normalDifference) + squared(planeDistance));
   }
 
-  /// Where light is found by few paths, a patch in which none found it looks free of noise, and would stay as
-  /// a dark speck. So no pixel has less variance than its surroundings, out to 7 pixels, and where those are
-  /// mostly noise it counts for more.
+  /// Raises each pixel's variance to at least that of its surroundings, out to 7 pixels, and further where
+  /// they are mostly noise. Where few paths find the light, a patch in which none found it looks free of
+  /// noise, and would otherwise remain as a dark speck.
   void spreadVariance() {
-    Image2D<glm::vec2> around(layer_.size());  // The deviation and the factor.
+    Image2D<glm::vec2> around(layer_.size());  // Holds the standard deviation and the illumination.
     Image2D<glm::vec2> next(layer_.size());
     forEachValidPixel([&](glm::ivec2 pixel) {
       const LightEstimate& centre = estimates_.at(pixel);
@@ -148,7 +167,8 @@ class Denoiser {
     return glm::vec2(sum) / sum.z;
   }
 
-  /// After the first round, the estimate is smooth enough to be its own guide.
+  /// Returns the guide for a pixel, which in the first iteration is a 3x3 mean. After that, the pixel's own
+  /// estimate is smooth enough.
   [[nodiscard]] FilterGuide guideAt(glm::ivec2 pixel, bool isFirst) const {
     const LightEstimate& centre = estimates_.at(pixel);
     if (!isFirst) return {mean(centre.light) / centre.weight, centre.variance};
@@ -163,6 +183,7 @@ class Denoiser {
     return {mean(sum.light) / sum.weight, kFirstGuideVarianceScale * sum.variance / squared(sum.weight)};
   }
 
+  /// Applies one à-trous iteration to a pixel, with taps that lie `step` pixels apart.
   [[nodiscard]] LightEstimate filteredAt(glm::ivec2 pixel, int step) const {
     const FilterGuide& centre = guides_.at(pixel);
     const float epsilon = 1e-6F * squared(centre.illumination) + 1e-30F;
@@ -179,15 +200,15 @@ class Denoiser {
         return edgeStoppingWeight(squared(illumination - centre.illumination) /
                                   (kVarianceTolerance * (centre.variance + variance) + epsilon));
       };
+      // On a gradient, the mean of two opposite taps matches the centre even though neither tap does.
       const float pairWeight = std::min(geometryWeights[0], geometryWeights[1]) *
                                illuminationWeight((guides[0].illumination + guides[1].illumination) / 2,
                                                   (guides[0].variance + guides[1].variance) / 4);
       for (std::size_t side = 0; side < 2; ++side) {
         if (geometryWeights[side] == 0) continue;
-        const float tapWeight =
-            weight *
-            std::max(pairWeight, kOneSidedWeight * geometryWeights[side] *
-                                     illuminationWeight(guides[side].illumination, guides[side].variance));
+        const float oneSidedWeight = kOneSidedWeight * geometryWeights[side] *
+                                     illuminationWeight(guides[side].illumination, guides[side].variance);
+        const float tapWeight = weight * std::max(pairWeight, oneSidedWeight);
         sum.add(estimates_.at(taps[side]), tapWeight);
         total += tapWeight;
       }
@@ -204,6 +225,7 @@ class Denoiser {
 }  // namespace
 
 void denoise(Layer& layer) {
+  // An empty layer is skipped, which saves allocating the filter's buffers.
   for (int y = 0; y < layer.size().y; ++y) {
     if (std::any_of(layer.row(y), layer.row(y) + layer.size().x, [](const LayerPixel& pixel) {
           return mean(pixel.demodulationAlbedo) > kMinDemodulationAlbedo;

@@ -1,3 +1,5 @@
+// Sampling from a discrete probability distribution.
+
 #pragma once
 
 #include <algorithm>
@@ -8,7 +10,7 @@
 
 namespace ssao::path {
 
-/// Picks items in proportion to their weights.
+/// Samples items in proportion to their weights, by inverting the CDF.
 class DiscreteDistribution {
  public:
   DiscreteDistribution() = default;
@@ -24,10 +26,12 @@ class DiscreteDistribution {
     }
   }
 
+  /// Returns the sum of the weights.
   [[nodiscard]] double total() const { return total_; }
   [[nodiscard]] float probability(std::size_t item) const { return cdf_[item + 1] - cdf_[item]; }
 
-  /// The total must be above 0. `number` is stretched as by takes().
+  /// Returns the item that `u`, in [0, 1), selects, and remaps `u` to [0, 1) so that it can be used again.
+  /// total() must be above 0.
   std::size_t sample(float& u) const {
     std::size_t item =
         guideTable_[static_cast<int>(u * static_cast<float>(static_cast<int>(guideTable_.size())))];
@@ -38,8 +42,8 @@ class DiscreteDistribution {
 
  private:
   std::vector<float> cdf_;
-  std::vector<std::uint32_t>
-      guideTable_;  ///< Where the search begins, for equal steps of the number (Chen and Asau 1974).
+  /// The item at which the search starts, for each of a number of equal intervals of u (Chen and Asau 1974).
+  std::vector<std::uint32_t> guideTable_;
   double total_ = 0;
 };
 

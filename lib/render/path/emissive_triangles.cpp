@@ -10,12 +10,11 @@ EmissiveTriangles::EmissiveTriangles(const Model& model, const MaterialEvaluator
     if (material.emission == glm::vec3(0) || material.isInvisible || material.isUnlit) continue;
     for (std::uint32_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
          ++triangle) {
-      // The mipmap at the triangle's own size holds about its mean. What that misses is left to paths that
-      // hit it.
       const auto area = static_cast<float>(model.mesh.triangleArea(triangle));
-      const float power =
-          area *
-          mean(materials.emissionAt({model.mesh, material, triangle, {glm::vec2(1.0F / 3), {1, 0}, {0, 1}}}));
+      // A footprint as large as the triangle selects a mip level that holds roughly its mean emission. Any
+      // emission that this misses is still found by paths that hit the triangle.
+      const UvFootprint wholeTriangle = {.uv = glm::vec2(1.0F / 3), .duvdx = {1, 0}, .duvdy = {0, 1}};
+      const float power = area * mean(materials.emissionAt({model.mesh, material, triangle, wholeTriangle}));
       if (!(power > 0)) continue;
       triangles_.push_back(triangle);
       areas_.push_back(area);
@@ -38,6 +37,7 @@ float EmissiveTriangles::pdf(std::uint32_t triangle, float distance, float cosin
 }
 
 LightSample EmissiveTriangles::sample(const glm::vec3& from, glm::vec2 u) const {
+  // Choose a triangle by its power, and then a uniformly distributed point on it.
   const std::size_t index = distribution_.sample(u.x);
   const float root = std::sqrt(u.x);
   const Surface surface = surfaceAt(model_, triangles_[index], {root * glm::vec2(1 - u.y, u.y)});
@@ -46,9 +46,10 @@ LightSample EmissiveTriangles::sample(const glm::vec3& from, glm::vec2 u) const 
   if (!(distance > 0)) return {};
   const glm::vec3 direction = toLight / distance;
   const float opacity = surface.material.isOpaque() ? 1 : surface.opacity();
-  return {direction, materials_.emissionAt(surface) * materials_.coverage(surface, opacity),
-          solidAnglePdf(index, distance, glm::dot(direction, glm::vec3(surface.geometricNormal()))),
-          distance};
+  return {.direction = direction,
+          .radiance = materials_.emissionAt(surface) * materials_.coverage(surface, opacity),
+          .pdf = solidAnglePdf(index, distance, glm::dot(direction, glm::vec3(surface.geometricNormal()))),
+          .distance = distance};
 }
 
 }  // namespace ssao::path

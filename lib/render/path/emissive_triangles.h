@@ -1,3 +1,5 @@
+// Area lights: the sampling of a model's emissive triangles.
+
 #pragma once
 
 #include "render/path/environment_light.h"
@@ -5,17 +7,20 @@
 
 namespace ssao::path {
 
-/// The triangles that glow, on both sides. Samples go by their power.
+/// A model's emissive triangles, which emit from both sides. They are sampled in proportion to their power.
 class EmissiveTriangles {
  public:
-  /// Both must outlive it.
+  /// Both arguments must outlive this object.
   EmissiveTriangles(const Model& model, const MaterialEvaluator& materials);
 
   [[nodiscard]] bool empty() const { return !(distribution_.total() > 0); }
 
+  /// Samples the light that arrives at the position `from`, given a point `u` in the unit square. The
+  /// exposure is not applied.
   [[nodiscard]] LightSample sample(const glm::vec3& from, glm::vec2 u) const;
 
-  /// Of sample(), for a place on a triangle that is this far away, and seen at this cosine to its normal.
+  /// Returns the solid-angle pdf with which sample() chooses a point on `triangle`. The point is `distance`
+  /// away, and `cosine` is between the ray and the triangle's normal.
   [[nodiscard]] float pdf(std::uint32_t triangle, float distance, float cosine) const;
 
  private:
@@ -23,7 +28,7 @@ class EmissiveTriangles {
 
   const Model& model_;
   const MaterialEvaluator& materials_;
-  std::vector<std::uint32_t> triangles_;  ///< In order.
+  std::vector<std::uint32_t> triangles_;  ///< Sorted, for binary search.
   std::vector<float> areas_;
   DiscreteDistribution distribution_;
 };

@@ -6,27 +6,28 @@
 namespace ssao::path {
 namespace {
 
-/// atan2 for y from 0 up, in half turns: Abramowitz and Stegun, 4.4.49. It is good to 1e-5 of a radian.
+/// Approximates atan2(y, x) / pi for y >= 0, to within 1e-5 radians: Abramowitz and Stegun, 4.4.49.
 float approximateAtan2OverPi(float y, float x) {
   const float ratio = std::min(y, std::abs(x)) / std::max(std::max(y, std::abs(x)), 1e-30F);
   const float r = ratio * ratio;
-  const float low =
+  const float inOctant =
       ratio * (0.9998660F + r * (-0.3302995F + r * (0.1801410F + r * (-0.0851330F + r * 0.0208351F)))) / kPi;
-  const float first = y > std::abs(x) ? 0.5F - low : low;
-  return x < 0 ? 1 - first : first;
+  const float inQuadrant = y > std::abs(x) ? 0.5F - inOctant : inOctant;
+  return x < 0 ? 1 - inQuadrant : inQuadrant;
 }
 
 }  // namespace
 
 EnvironmentLight::EnvironmentLight(EquirectMap radiance)
     : radiance_(std::move(radiance)), mean_(radiance_.mean()), conditionals_(radiance_.height()) {
-  constexpr float kMinSampledFraction = 0.02F;  // Of all the light.
+  // If less than this fraction of the light lies above the mean, BSDF sampling alone is enough.
+  constexpr float kMinSampledFraction = 0.02F;
   const int width = radiance_.width();
   const int height = radiance_.height();
   std::vector<float> rows(height);
   parallelFor(height, [&](std::size_t row) {
     const auto y = static_cast<int>(row);
-    // Interpolation spreads an eighth of a texel's light into each neighbour.
+    // Bilinear interpolation spreads an eighth of a texel's light into each neighbour, so the weights do too.
     const auto spread = [](float before, float centre, float after) {
       return 0.75F * centre + 0.125F * (before + after);
     };
@@ -36,11 +37,11 @@ EnvironmentLight::EnvironmentLight(EquirectMap radiance)
     std::vector<float> blurredVertically(width);
     for (int x = 0; x < width; ++x) blurredVertically[x] = spread(at(x, y - 1), at(x, y), at(x, y + 1));
     std::vector<float> weights(width);
-    for (int x = 0; x < width; ++x)
-      weights[x] = std::max(spread(blurredVertically[(x + width - 1) % width], blurredVertically[x],
-                                   blurredVertically[(x + 1) % width]) -
-                                path::mean(mean_),
-                            0.0F);
+    for (int x = 0; x < width; ++x) {
+      const float blurred = spread(blurredVertically[(x + width - 1) % width], blurredVertically[x],
+                                   blurredVertically[(x + 1) % width]);
+      weights[x] = std::max(blurred - path::mean(mean_), 0.0F);  // MIS compensation subtracts the mean.
+    }
     conditionals_[row] = DiscreteDistribution(weights);
     rows[row] = static_cast<float>(conditionals_[row].total()) * radiance_.solidAngle(y);
   });
@@ -60,8 +61,9 @@ LightSample EnvironmentLight::sample(glm::vec2 u) const {
   const glm::vec2 uv = (glm::vec2(column, row) + u) / glm::vec2(radiance_.width(), radiance_.height());
   const glm::vec2 azimuth = -unitCirclePoint(uv.x);
   const glm::vec2 polar = unitCirclePoint(uv.y / 2);
-  return {
-      {polar.y * azimuth.x, polar.x, polar.y * azimuth.y}, radiance_.at(uv), texelPdf(column, row, polar.y)};
+  return {.direction = {polar.y * azimuth.x, polar.x, polar.y * azimuth.y},
+          .radiance = radiance_.at(uv),
+          .pdf = texelPdf(column, row, polar.y)};
 }
 
 LightSample EnvironmentLight::evaluate(const glm::vec3& direction) const {
@@ -71,7 +73,9 @@ LightSample EnvironmentLight::evaluate(const glm::vec3& direction) const {
       approximateAtan2OverPi(sine, direction.y));
   const glm::ivec2 size(radiance_.width(), radiance_.height());
   const glm::ivec2 texel = glm::clamp(glm::ivec2(uv * glm::vec2(size)), glm::ivec2(0), size - 1);
-  return {direction, radiance_.at(uv), needsSampling() ? texelPdf(texel.x, texel.y, sine) : 0};
+  return {.direction = direction,
+          .radiance = radiance_.at(uv),
+          .pdf = needsSampling() ? texelPdf(texel.x, texel.y, sine) : 0};
 }
 
 }  // namespace ssao::path

@@ -1,3 +1,5 @@
+// The denoiser's interface: a layer of noisy light with the guides that steer the filter.
+
 #pragma once
 
 #include <glm/vec3.hpp>
@@ -6,22 +8,25 @@
 
 namespace ssao::path {
 
-/// One kind of noisy light in a pixel, with what the filter needs to know of it.
+/// One kind of noisy light in a pixel, with the denoiser's guides.
 struct LayerPixel {
   glm::vec3 light;
-  /// What is known of it without noise, up to a factor that changes slowly: albedos, times what the panorama
-  /// would give them in the open. The filter works on that factor.
+  /// The noise-free part of `light`: the albedo times the unshadowed light of the environment. The denoiser
+  /// filters the illumination, which is `light` divided by this and changes slowly across the image.
   glm::vec3 demodulationAlbedo;
-  float variance;    ///< Of the factor.
-  glm::vec3 normal;  ///< The mean of its samples', over how far a neighbour's may differ.
+  /// The variance of the illumination.
+  float variance;
+  /// The mean shading normal, divided by how much a neighbour's normal may differ from it.
+  glm::vec3 normal;
+  /// The mean position, in model space.
   glm::vec3 position;
-  glm::vec3
-      geometricNormal;  ///< The mean of its samples', over how far a neighbour may lie from their plane.
+  /// The mean geometric normal, divided by how far a neighbour may lie from the pixel's plane.
+  glm::vec3 geometricNormal;
 };
 
 using Layer = Image2D<LayerPixel>;
 
-/// Takes the noise out of `light`.
+/// Denoises the `light` of every pixel of a layer, in place.
 void denoise(Layer& layer);
 
 }  // namespace ssao::path

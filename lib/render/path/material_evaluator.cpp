@@ -6,8 +6,8 @@
 namespace ssao::path {
 namespace {
 
-/// Whether it is closed, and wound outward. A window is often one sheet, which must not bend what lies
-/// behind.
+/// Returns whether a part is a closed surface that faces outward. A window is often a single sheet, which
+/// must not refract what lies behind it.
 bool isClosedSolid(const Mesh& mesh, const MeshPart& part) {
   const WeldedMesh welded = weldPositions(
       mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
@@ -23,27 +23,29 @@ bool isClosedSolid(const Mesh& mesh, const MeshPart& part) {
         std::count(&opposite[3 * i], &opposite[3 * i] + 3, kNoIndex) > 0 ? glm::length(areaVector) : 0;
     volume += glm::dot(areaVector, glm::dvec3(welded.positions[welded.indices[3 * i]]));
   }
+  // Small holes are tolerated: up to 2% of the area may be in triangles that have a boundary edge.
   return boundaryArea < 0.02 * area && volume > 1e-4 * area;
 }
 
-MaterialParams makeConstantParams(const Material& material, const MaterialExtensions& layers) {
+/// Returns a material's parameters before its textures are applied.
+MaterialParams makeConstantParams(const Material& material, const MaterialExtensions& extensions) {
   MaterialParams params;
-  params.metallic = layers.metallic.value_or(material.metallic);
-  params.roughness = layers.roughness.value_or(material.roughness);
-  params.anisotropy = layers.anisotropy;
-  params.ior = layers.ior;
-  params.specular = layers.specular;
-  params.specularColour = layers.specularColour;
+  params.metallic = extensions.metallic.value_or(material.metallic);
+  params.roughness = extensions.roughness.value_or(material.roughness);
+  params.anisotropy = extensions.anisotropy;
+  params.ior = extensions.ior;
+  params.specular = extensions.specular;
+  params.specularColour = extensions.specularColour;
   if (material.isGlass || material.opacity == 1)
-    params.transmission = layers.transmission.value_or(material.isGlass ? material.transmission : 0);
-  params.sheenColour = layers.sheenColour;
-  params.sheenRoughness = layers.sheenRoughness;
-  params.clearcoat = layers.clearcoat;
-  params.clearcoatRoughness = layers.clearcoatRoughness;
-  params.iridescence = layers.iridescence;
-  params.iridescenceIor = layers.iridescenceIor;
-  params.iridescenceThickness = layers.iridescenceThickness.y;
-  // A format that has no layers says no more of its glass than how opaque it is.
+    params.transmission = extensions.transmission.value_or(material.isGlass ? material.transmission : 0);
+  params.sheenColour = extensions.sheenColour;
+  params.sheenRoughness = extensions.sheenRoughness;
+  params.clearcoat = extensions.clearcoat;
+  params.clearcoatRoughness = extensions.clearcoatRoughness;
+  params.iridescence = extensions.iridescence;
+  params.iridescenceIor = extensions.iridescenceIor;
+  params.iridescenceThickness = extensions.iridescenceThickness.y;
+  // A format without material extensions says nothing about its glass except how opaque it is.
   if (!material.extensions && material.isGlass && !material.alphaScalesSpecular) {
     params.transmission = 1 - material.opacity;
     params.roughness = 0;
@@ -51,8 +53,8 @@ MaterialParams makeConstantParams(const Material& material, const MaterialExtens
   return params;
 }
 
-/// A normal that would mirror the eye into the facet is turned until it just does not: Keller et al., "The
-/// Iray Light Transport Simulation and Rendering System" (2017).
+/// Returns `normal`, tilted just enough that it does not reflect the view direction into the triangle: Keller
+/// et al., "The Iray Light Transport Simulation and Rendering System" (2017).
 glm::vec3 ensureValidReflection(const glm::vec3& normal, const glm::vec3& toEye,
                                 const glm::vec3& geometricNormal) {
   constexpr float kMinElevation = 0.01F;
@@ -77,23 +79,24 @@ MaterialEvaluator::MaterialEvaluator(const Model& model, const Mipmaps& mipmaps,
   static const MaterialExtensions kNone;
   for (const MeshPart& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
-    const MaterialExtensions& layers = material.extensions ? *material.extensions : kNone;
+    const MaterialExtensions& extensions = material.extensions ? *material.extensions : kNone;
     Constants& constants = constants_[part.material];
-    MaterialParams& params = constants.params = makeConstantParams(material, layers);
+    MaterialParams& params = constants.params = makeConstantParams(material, extensions);
     params.isSolid =
         params.transmission > 0 &&
-        (layers.volume == MaterialExtensions::Volume::Solid ||
-         (layers.volume == MaterialExtensions::Volume::SolidIfClosed && isClosedSolid(model.mesh, part)));
+        (extensions.volume == MaterialExtensions::Volume::Solid ||
+         (extensions.volume == MaterialExtensions::Volume::SolidIfClosed && isClosedSolid(model.mesh, part)));
     constants.albedos = {
         &findDielectricAlbedos(params.eta()),
         &findDielectricAlbedos(params.isSolid && params.ior <= 4 ? 1 / params.ior : params.eta())};
     if (params.isSolid) {
-      constants.absorption = glm::min(glm::dvec3(layers.absorption) / model.placement.scale, 1e20);
-      constants.dispersion = (std::min(params.ior, 4.0F) - 1) * layers.dispersion / 40;
+      constants.absorption = glm::min(glm::dvec3(extensions.absorption) / model.placement.scale, 1e20);
+      // KHR_materials_dispersion stores 20 over the Abbe number. This is half of the spread from red to blue.
+      constants.dispersion = (std::min(params.ior, 4.0F) - 1) * extensions.dispersion / 40;
     }
     constants.hasTextures = !model.mesh.texcoords.empty() && material.hasTextures();
     if (params.anisotropy > 0) constants.tangentMap = &material.normalMap;
-    for (const auto& [kind, map] : layers.maps) {
+    for (const auto& [kind, map] : extensions.maps) {
       if (map.texture &&
           (kind == MaterialExtensions::kNormal || kind == MaterialExtensions::kClearcoatNormal ||
            kind == MaterialExtensions::kAnisotropy))
@@ -115,19 +118,20 @@ void MaterialEvaluator::addTangents(const MeshPart& part, const TextureMap& map)
   if (mesh.texcoords.empty() ||
       std::ranges::none_of(partTangents, [](const glm::vec4& tangent) { return tangent.w == 0; }))
     return;
-  const auto& set =
+  // A tangent with w = 0 is missing from the file, and is generated with MikkTSpace.
+  const auto& texcoords =
       map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
   Buffer<glm::vec2> uvs(indices.size());
   std::ranges::transform(indices, uvs.begin(),
-                         [&](std::uint32_t vertex) { return map.transformVector(set[vertex]); });
+                         [&](std::uint32_t vertex) { return map.transformVector(texcoords[vertex]); });
   const Buffer<glm::vec4> generated = computeMikkTangents(mesh.positions, mesh.normals, indices, uvs);
   for (std::size_t i = 0; i < partTangents.size(); ++i)
     partTangents[i] = partTangents[i].w != 0 ? partTangents[i] : generated[i];
 }
 
-void MaterialEvaluator::readLayers(const Surface& surface, MaterialParams& params) const {
-  const MaterialExtensions& layers = *surface.material.extensions;
-  for (const auto& [kind, map] : layers.maps) {
+void MaterialEvaluator::applyExtensionMaps(const Surface& surface, MaterialParams& params) const {
+  const MaterialExtensions& extensions = *surface.material.extensions;
+  for (const auto& [kind, map] : extensions.maps) {
     if (!surface.hasTexture(map)) continue;
     const glm::vec4 value = textures_.sampleMap(surface, map);
     switch (kind) {
@@ -147,7 +151,7 @@ void MaterialEvaluator::readLayers(const Surface& surface, MaterialParams& param
         params.clearcoatRoughness *= value.g;
         break;
       case MaterialExtensions::kClearcoatNormal:
-        params.clearcoatNormal = decodeTangentNormal(value, layers.clearcoatNormalStrength);
+        params.clearcoatNormal = decodeTangentNormal(value, extensions.clearcoatNormalStrength);
         break;
       case MaterialExtensions::kSheenColour:
         params.sheenColour *= glm::vec3(value);
@@ -164,9 +168,9 @@ void MaterialEvaluator::readLayers(const Surface& surface, MaterialParams& param
         break;
       case MaterialExtensions::kIridescenceThickness:
         params.iridescenceThickness =
-            glm::mix(layers.iridescenceThickness.x, layers.iridescenceThickness.y, value.g);
+            glm::mix(extensions.iridescenceThickness.x, extensions.iridescenceThickness.y, value.g);
         break;
-      // One image may hold both, packed as glTF has them.
+      // Roughness and metalness may share one image, packed as in glTF.
       case MaterialExtensions::kRoughness:
         params.roughness *= value.g;
         break;
@@ -187,27 +191,31 @@ MaterialParams MaterialEvaluator::evaluate(const Surface& surface, const glm::ve
                                            const glm::vec3& geometricNormal, bool isFront) const {
   const Material& material = surface.material;
   const Constants& constants = constantsOf(material);
-  const MaterialExtensions* layers = material.extensions.get();
+  const MaterialExtensions* extensions = material.extensions.get();
+
+  // Start from the material's constants, and apply its textures.
   MaterialParams params = constants.params;
-  params.colour = layers != nullptr && layers->colour ? *layers->colour : textures_.evaluateAlbedo(surface);
-  const bool isTinted = layers != nullptr || material.alphaScalesSpecular;
-  params.transmissionColour = layers != nullptr ? layers->transmissionColour.value_or(params.colour)
-                              : isTinted        ? params.colour
-                                                : glm::vec3(1);
+  params.colour =
+      extensions != nullptr && extensions->colour ? *extensions->colour : textures_.evaluateAlbedo(surface);
+  const bool isTinted = extensions != nullptr || material.alphaScalesSpecular;
+  params.transmissionColour = extensions != nullptr ? extensions->transmissionColour.value_or(params.colour)
+                              : isTinted            ? params.colour
+                                                    : glm::vec3(1);
   params.isInside = params.isSolid && !isFront;
   params.albedos = constants.albedos[params.isInside ? 1 : 0];
   if (constants.hasTextures) {
-    const glm::vec4 metal = textures_.sampleMap(surface, material.metallicRoughnessMap);
-    params.roughness *= metal.g;
-    params.metallic *= metal.b;
+    const glm::vec4 metallicRoughness = textures_.sampleMap(surface, material.metallicRoughnessMap);
+    params.roughness *= metallicRoughness.g;
+    params.metallic *= metallicRoughness.b;
     if (surface.hasTexture(material.normalMap))
       params.frame[2] =
           decodeTangentNormal(textures_.sampleMap(surface, material.normalMap), material.normalStrength);
-    if (layers != nullptr) readLayers(surface, params);
+    if (extensions != nullptr) applyExtensionMaps(surface, params);
   }
   if (params.iridescenceThickness == 0) params.iridescence = 0;
   if (params.isInside) params.clearcoat = 0;
 
+  // Build the shading frame. Without a normal map or anisotropy, any frame around the normal will do.
   const glm::vec3 interpolated = surface.shadingNormal();
   const float side = isFront ? 1 : -1;
   if (constants.tangentMap == nullptr) {
@@ -225,7 +233,10 @@ MaterialParams MaterialEvaluator::evaluate(const Surface& surface, const glm::ve
   params.frame = makeOrthonormalBasis(normalFrom(params.frame[2]));
   if (params.clearcoat > 0) params.clearcoatNormal = normalFrom(params.clearcoatNormal);
   if (params.anisotropy == 0) return params;
-  const glm::vec2 rotation(std::cos(layers->anisotropyRotation), std::sin(layers->anisotropyRotation));
+
+  // Rotate the anisotropy direction in tangent space, and make it the frame's first axis.
+  const glm::vec2 rotation(std::cos(extensions->anisotropyRotation),
+                           std::sin(extensions->anisotropyRotation));
   const glm::vec3 along =
       tangentFrame * glm::vec3(direction * rotation.x + glm::vec2(-direction.y, direction.x) * rotation.y, 0);
   if (const glm::vec3 across = normaliseOrZero(glm::cross(params.frame[2], along)); across != glm::vec3(0))

@@ -1,3 +1,5 @@
+// Turns a material and its textures into the parameters of the path tracer's BSDF at a surface point.
+
 #pragma once
 
 #include "render/path/bsdf.h"
@@ -5,15 +7,16 @@
 
 namespace ssao::path {
 
-/// Reads all layers of a model's materials, from any thread.
+/// Evaluates a model's materials, including all of their extensions. Any thread may call it.
 class MaterialEvaluator {
  public:
-  /// Both must outlive it.
+  /// `model` and `mipmaps` must outlive this object.
   MaterialEvaluator(const Model& model, const Mipmaps& mipmaps, const SurfaceSettings& settings);
 
   [[nodiscard]] const TextureEvaluator& textures() const { return textures_; }
 
-  /// `facet` is the triangle's normal on the side of the eye, which is its front if `isFront`.
+  /// Returns the material's parameters at `surface`. `geometricNormal` is the triangle's normal on the eye's
+  /// side, and `isFront` says whether that side is its front.
   [[nodiscard]] MaterialParams evaluate(const Surface& surface, const glm::vec3& toEye,
                                         const glm::vec3& geometricNormal, bool isFront) const;
 
@@ -21,7 +24,8 @@ class MaterialEvaluator {
     return textures_.evaluateEmission(surface);
   }
 
-  /// How much of the surface is there. A pane is there in full, however clear.
+  /// Returns the fraction of rays that interact with a surface of this `opacity`. A pane of glass has a
+  /// coverage of 1 however clear it is, because its BSDF handles the transmission.
   [[nodiscard]] float coverage(const Surface& surface, float opacity) const;
 
   [[nodiscard]] bool hasTextures(const Material& material) const { return constantsOf(material).hasTextures; }
@@ -29,23 +33,24 @@ class MaterialEvaluator {
     return constantsOf(material).params.transmission > 0;
   }
 
-  /// In model units; zero for a thin wall.
+  /// Returns the absorption coefficient per model unit. It is zero for a thin wall.
   [[nodiscard]] const glm::vec3& absorption(const Material& material) const {
     return constantsOf(material).absorption;
   }
 
-  /// How far the index of refraction of red lies below that of green, and that of blue above.
+  /// Returns how far the index of refraction for red lies below that for green. Blue lies the same amount
+  /// above.
   [[nodiscard]] float dispersion(const Material& material) const { return constantsOf(material).dispersion; }
 
  private:
-  /// What is the same all over a material.
+  /// The values that are the same at every point of a material.
   struct Constants {
     MaterialParams params;
-    std::array<const DielectricAlbedos*, 2> albedos{};  ///< From outside and from inside.
+    std::array<const DielectricAlbedos*, 2> albedos{};  ///< For rays from outside, and from inside.
     glm::vec3 absorption{};
     float dispersion = 0;
     bool hasTextures = false;
-    const TextureMap* tangentMap = nullptr;  ///< Whose UVs the tangents follow, if it needs any.
+    const TextureMap* tangentMap = nullptr;  ///< The map whose UVs define the tangents, if any are needed.
   };
 
   [[nodiscard]] const Constants& constantsOf(const Material& material) const {
@@ -53,14 +58,15 @@ class MaterialEvaluator {
   }
   void addTangents(const MeshPart& part, const TextureMap& map);
 
-  /// The normals and the anisotropy's direction are left in tangent space.
-  void readLayers(const Surface& surface, MaterialParams& params) const;
+  /// Applies the textures of the material's extensions. Normals and the anisotropy direction stay in tangent
+  /// space.
+  void applyExtensionMaps(const Surface& surface, MaterialParams& params) const;
 
   const Model& model_;
   SurfaceSettings settings_;
   TextureEvaluator textures_;
   std::vector<Constants> constants_;
-  Buffer<glm::vec4> tangents_;  ///< For each corner; empty if no material needs them.
+  Buffer<glm::vec4> tangents_;  ///< One per triangle corner, or empty if no material needs tangents.
 };
 
 }  // namespace ssao::path

@@ -1,3 +1,10 @@
+// The terms of the microfacet model: the normal distribution D, the masking-shadowing function G, and the
+// Fresnel term F. A specular BRDF is F * D * G2 / (4 NoV NoL).
+//
+// Directions are unit vectors that point away from the surface, in a frame whose normal N is +Z. V points to
+// the eye, L points to the light, and H is a microfacet's normal. NoV is the dot product of N and V, and so
+// on.
+
 #pragma once
 
 #include <algorithm>
@@ -8,9 +15,6 @@
 #include <numbers>
 
 #include "scene/materials/colours.h"
-
-// Directions point away from the surface, whose normal is +Z. V leads to the eye, L to the light, and H is
-// the normal of a microfacet.
 
 namespace ssao::path {
 
@@ -24,7 +28,8 @@ inline float mean(const glm::vec3& colour) {
   return (colour.r + colour.g + colour.b) * (1.0F / 3);
 }
 
-/// `turn` is a share of the full circle, from 0 to 1. Taylor's series, which here is good to 1e-6.
+/// Returns the cosine and the sine of 2 pi * `turns`, for `turns` from 0 to 1. It uses Taylor series of the
+/// half angle, and is accurate to 1e-6.
 inline glm::vec2 unitCirclePoint(float turns) {
   const float half = (turns - 0.5F) * kPi;
   const float x = half * half;
@@ -36,7 +41,7 @@ inline glm::vec2 unitCirclePoint(float turns) {
   return {sine * sine - cosine * cosine, -2 * sine * cosine};
 }
 
-/// With a density of its cosine over pi.
+/// Maps a point of the unit square to a direction in the upper hemisphere, with the pdf NoL / pi.
 inline glm::vec3 sampleCosineHemisphere(glm::vec2 u) {
   return {unitCirclePoint(u.y) * std::sqrt(u.x), std::sqrt(1 - u.x)};
 }
@@ -45,14 +50,16 @@ inline glm::vec3 reflectAbout(const glm::vec3& v, const glm::vec3& h) {
   return h * (2 * glm::dot(v, h)) - v;
 }
 
-/// Snell's law. `eta` is the index beyond the surface over that on V's side. Zero if all light is reflected.
+/// Refracts V through a surface with the normal H, by Snell's law. `eta` is the index of refraction beyond
+/// the surface, divided by the index on V's side. Returns zero for total internal reflection.
 inline glm::vec3 refractThrough(const glm::vec3& v, const glm::vec3& h, float eta) {
   const float vDotH = glm::dot(v, h);
   const float cosSquaredT = 1 - (1 - vDotH * vDotH) / (eta * eta);
   return cosSquaredT > 0 ? h * (vDotH / eta - std::sqrt(cosSquaredT)) - v / eta : glm::vec3(0);
 }
 
-/// Fresnel's equations for light that is not polarised.
+/// F for a dielectric: the exact Fresnel equations for unpolarised light, in the form of Cook and Torrance
+/// (1982).
 inline float fresnelDielectric(float vDotH, float eta) {
   const float gSquared = eta * eta - 1 + vDotH * vDotH;
   if (gSquared <= 0) return 1;
@@ -61,51 +68,57 @@ inline float fresnelDielectric(float vDotH, float eta) {
          (1 + squared((vDotH * (g + vDotH) - 1) / (vDotH * (g - vDotH) + 1)));
 }
 
+/// Returns F0, the reflectance of a dielectric at normal incidence.
 inline float iorToF0(float eta) {
   return squared((eta - 1) / (eta + 1));
 }
 
-/// How far that has come from its value head-on toward 1.
+/// Returns the weight w for which fresnelDielectric() equals F0 + (1 - F0) * w. It lets a tinted F0 follow
+/// the exact curve.
 inline float fresnelWeight(float vDotH, float eta) {
   const float f0 = iorToF0(eta);
   return std::clamp((fresnelDielectric(vDotH, eta) - f0) / (1 - f0), 0.0F, 1.0F);
 }
 
-/// The same as Schlick (1994) has it, which glTF specifies for metals.
+/// Returns (1 - VoH)^5, the weight w in Schlick's (1994) F = F0 + (1 - F0) * w. glTF specifies it for metals.
 inline float schlickWeight(float vDotH) {
   const float oneMinusCosine = std::max(1 - vDotH, 0.0F);
   return squared(squared(oneMinusCosine)) * oneMinusCosine;
 }
 
-/// Walter et al., "Microfacet Models for Refraction through Rough Surfaces" (2007), with the
-/// height-correlated masking of Heitz, "Understanding the Masking-Shadowing Function in Microfacet-Based
-/// BRDFs" (2014).
+/// The anisotropic GGX distribution of Walter et al., "Microfacet Models for Refraction through Rough
+/// Surfaces" (2007), with the height-correlated Smith masking of Heitz, "Understanding the Masking-Shadowing
+/// Function in Microfacet-Based BRDFs" (2014).
 struct Ggx {
-  glm::vec2 alpha;
+  glm::vec2 alpha;  ///< The squared roughness along X and along Y.
 
+  /// D(H): the density of microfacets with the normal H (Walter et al. 2007; Heitz 2014 for anisotropy).
   [[nodiscard]] float distribution(const glm::vec3& h) const {
     const float area = alpha.x * alpha.y;
     return area * area * area /
            (kPi * squared(squared(h.x * alpha.y) + squared(h.y * alpha.x) + squared(h.z * area)));
   }
 
-  /// |cos| times 1 + 2 lambda.
+  /// Returns |NoW| * (1 + 2 Lambda(W)), where Lambda is Smith's auxiliary function (Heitz 2014). Both masking
+  /// terms are built from it.
   [[nodiscard]] float stretchedLength(const glm::vec3& w) const {
     return std::sqrt(squared(w.x * alpha.x) + squared(w.y * alpha.y) + w.z * w.z);
   }
 
-  /// G1(V) / NoV.
+  /// G1(V) / NoV, where Smith's G1 is the fraction of microfacets that are visible from V.
   [[nodiscard]] float g1OverNoV(const glm::vec3& v) const { return 2 / (v.z + stretchedLength(v)); }
 
-  /// G2 / G1(V): the share of the facets that V sees which L sees too.
+  /// G2(V, L) / G1(V): the fraction of the microfacets visible from V that are also visible from L (Heitz
+  /// 2014).
   [[nodiscard]] float g2OverG1(const glm::vec3& v, const glm::vec3& l) const {
     const float stretchedV = stretchedLength(v);
     return std::abs(l.z) * (v.z + stretchedV) / (std::abs(l.z) * stretchedV + v.z * stretchedLength(l));
   }
 
-  /// A normal that V sees, with a density of D x masking x VoH: Dupuy and Benyoub, "Sampling Visible GGX
-  /// Normals with Spherical Caps" (2023).
+  /// Samples a microfacet normal that is visible from V, with the pdf D * G1(V) * VoH / NoV: Dupuy and
+  /// Benyoub, "Sampling Visible GGX Normals with Spherical Caps" (2023).
   [[nodiscard]] glm::vec3 sampleVisibleNormal(const glm::vec3& v, glm::vec2 u) const {
+    // Stretch V into the space where alpha is 1, sample a spherical cap, and stretch the half vector back.
     const glm::vec3 vStretched = glm::normalize(glm::vec3(glm::vec2(v) * alpha, v.z));
     const float z = (1 - u.x) * (1 + vStretched.z) - vStretched.z;
     const glm::vec3 h =
@@ -120,7 +133,7 @@ class CharlieSheen {
   explicit CharlieSheen(float roughness)
       : alpha_(std::max(roughness * roughness, kMinAlpha)), smoothness_(squared(1 - alpha_)) {}
 
-  /// Times NoL.
+  /// Returns the BRDF times NoL for white sheen: D * G / (4 NoV), with G = 1 / (1 + Lambda(V) + Lambda(L)).
   [[nodiscard]] float evaluate(const glm::vec3& v, const glm::vec3& l) const {
     const glm::vec3 h = v + l;
     const float sineSquared = 1 - h.z * h.z / glm::dot(h, h);
@@ -129,8 +142,9 @@ class CharlieSheen {
   }
 
  private:
-  static constexpr float kMinAlpha = 0.01F;  // A narrower rim of light is all noise.
+  static constexpr float kMinAlpha = 0.01F;  // A narrower rim of light would be all noise.
 
+  /// Lambda: the paper's curve fit, whose parameters are interpolated between a rough and a smooth set.
   [[nodiscard]] float lambda(float cosine) const {
     const auto between = [&](float rough, float smooth) { return rough + (smooth - rough) * smoothness_; };
     const auto fit = [&](float x) {

@@ -5,16 +5,16 @@
 
 namespace ssao::path {
 
-/// The window and the cone are those that KHR_lights_punctual recommends.
 LightSample PunctualLight::sampleFrom(const glm::vec3& point) const {
-  if (isDirectional) return {-forward, intensity, 1};
+  if (isDirectional) return {.direction = -forward, .radiance = intensity, .pdf = 1};
   const auto distance = static_cast<float>(std::max(glm::length(glm::dvec3(position - point)), 1e-9));
   const glm::vec3 direction = (position - point) / distance;
   float falloff = 1 / (attenuation.x + distance * (attenuation.y + distance * attenuation.z));
+  // The range window and the spot cone use the formulas that KHR_lights_punctual recommends.
   if (range > 0) falloff *= distance > range ? 0 : fadesToRange ? 1 - squared(squared(distance / range)) : 1;
   falloff *= squared(
       std::clamp((-glm::dot(direction, forward) - cone.y) / std::max(cone.x - cone.y, 1e-3F), 0.0F, 1.0F));
-  return {direction, intensity * falloff, 1, distance};
+  return {.direction = direction, .radiance = intensity * falloff, .pdf = 1, .distance = distance};
 }
 
 std::vector<PunctualLight> collectFileLights(const Model& model, float exposure) {
@@ -22,19 +22,20 @@ std::vector<PunctualLight> collectFileLights(const Model& model, float exposure)
   std::vector<PunctualLight> lights;
   lights.reserve(model.lights.size());
   for (const FileLight& light : model.lights) {
-    lights.push_back({light.isDirectional,
-                      glm::clamp(model.placement.toModelSpace(light.position), -1e15, 1e15),
-                      light.forward,
-                      light.intensity * exposure,
-                      {0, 0, std::clamp(1 / (scale * scale), 1e-30, 1e30)},
-                      static_cast<float>(std::min(light.range * scale, 1e30)),
-                      true,
-                      light.coneCosines});
+    lights.push_back({.isDirectional = light.isDirectional,
+                      .position = glm::clamp(model.placement.toModelSpace(light.position), -1e15, 1e15),
+                      .forward = light.forward,
+                      .intensity = light.intensity * exposure,
+                      .attenuation = {0, 0, std::clamp(1 / (scale * scale), 1e-30, 1e30)},
+                      .range = static_cast<float>(std::min(light.range * scale, 1e30)),
+                      .fadesToRange = true,
+                      .cone = light.coneCosines});
   }
   return lights;
 }
 
-/// A reservoir of one (Chao 1982). Of many lamps it looks at only some, evenly spaced from a random start.
+// This is weighted reservoir sampling with a reservoir of one (Chao 1982). If there are many lights, only
+// some are considered, evenly spaced from a random start.
 LightSample samplePunctualLights(std::span<const PunctualLight> lights, const glm::vec3& point,
                                  const glm::vec3& normal, glm::vec2 u) {
   constexpr std::size_t kMaxCandidates = 32;
@@ -44,8 +45,8 @@ LightSample samplePunctualLights(std::span<const PunctualLight> lights, const gl
   for (auto i = static_cast<std::size_t>(u.y * static_cast<float>(stride)); i < lights.size(); i += stride) {
     LightSample candidate = lights[i].sampleFrom(point);
     const float cosine = normal == glm::vec3(0) ? 1 : glm::dot(candidate.direction, normal);
-    candidate.pdf = cosine > 0 ? mean(candidate.radiance) * (cosine + 0.1F)
-                               : 0;  // A highlight does not fade with the cosine.
+    // The constant keeps grazing lights in play, because a highlight does not fade with the cosine.
+    candidate.pdf = cosine > 0 ? mean(candidate.radiance) * (cosine + 0.1F) : 0;
     total += candidate.pdf;
     if (candidate.pdf > 0 && chooseAndRemap(u.x, candidate.pdf / total)) picked = candidate;
   }

@@ -1,3 +1,5 @@
+// Point, spot and directional lights for the path tracer.
+
 #pragma once
 
 #include "render/path/environment_light.h"
@@ -5,27 +7,28 @@
 
 namespace ssao::path {
 
-/// A light with no size, in model space.
+/// A point, spot or directional light, in model space.
 struct PunctualLight {
   bool isDirectional = false;
   glm::vec3 position{};
-  glm::vec3 forward{};
+  glm::vec3 forward{};  ///< The direction in which a spot or directional light shines.
   glm::vec3 intensity{};
-  glm::vec3 attenuation{1, 0,
-                        0};   ///< The intensity is divided by these times 1, the distance and its square.
-  float range = 0;            ///< 0 for none.
-  bool fadesToRange = false;  ///< Else it ends there.
-  glm::vec2 cone{-1, -2};     ///< As in a FileLight.
+  /// At a distance d, the intensity is divided by x + y * d + z * d * d.
+  glm::vec3 attenuation{1, 0, 0};
+  float range = 0;            ///< The distance at which the light ends, or 0 for no limit.
+  bool fadesToRange = false;  ///< Whether the light fades toward its range, rather than ending abruptly.
+  glm::vec2 cone{-1, -2};     ///< The cosines of a spot's inner and outer angles. The default is no cone.
 
-  /// With the irradiance on a surface that faces it for a radiance, and a pdf of 1.
+  /// Returns the light that arrives at `point`, with a pdf of 1. The sample's `radiance` holds the irradiance
+  /// on a surface that faces the light.
   [[nodiscard]] LightSample sampleFrom(const glm::vec3& point) const;
 };
 
-/// Those of the file, times `exposure`.
+/// Returns the lights of the model's file in model space, with their intensities multiplied by `exposure`.
 std::vector<PunctualLight> collectFileLights(const Model& model, float exposure);
 
-/// One of them, by the light that each gives a surface with this normal. That is zero to count all
-/// directions.
+/// Chooses one of `lights` in proportion to the light that it gives a surface at `point` with `normal`. Pass
+/// a zero normal to count light from all directions. The sample's pdf is the probability of the choice.
 LightSample samplePunctualLights(std::span<const PunctualLight> lights, const glm::vec3& point,
                                  const glm::vec3& normal, glm::vec2 u);
 

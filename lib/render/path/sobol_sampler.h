@@ -1,3 +1,5 @@
+// The path tracer's random numbers: a scrambled Sobol' sequence.
+
 #pragma once
 
 #include <algorithm>
@@ -8,12 +10,13 @@
 
 namespace ssao::path {
 
-/// The numbers of one path. All paths of an image take their turns in one Sobol' sequence that runs along a Z
-/// curve (Ahmed and Wonka 2020), so those of neighbours complement each other. Each pair of dimensions is
-/// shuffled and scrambled by itself (Burley, "Practical Hash-based Owen Scrambling", 2020).
+/// Generates the random numbers of one path. All paths of an image use one Sobol' sequence that runs through
+/// the pixels along a Morton curve (Ahmed and Wonka 2020), so the samples of neighbouring pixels complement
+/// each other. Each pair of dimensions is shuffled and scrambled independently (Burley, "Practical Hash-based
+/// Owen Scrambling", 2020).
 class SobolSampler {
  public:
-  /// For the path `index` of the `count` that a place in a grid has.
+  /// Starts the sampler for path `index` of the `count` paths at `gridPosition`, which is a pixel or a texel.
   SobolSampler(glm::ivec2 gridPosition, std::uint32_t index, std::uint32_t count, std::uint32_t seed) {
     const std::uint64_t rank =
         glm::bitfieldInterleave(glm::uvec2(gridPosition)) << std::bit_width(count - 1) | index;
@@ -21,11 +24,11 @@ class SobolSampler {
     key_ = mix(seed ^ mix(static_cast<std::uint32_t>(rank >> 32U)));
   }
 
-  /// In the unit square, without its far sides.
+  /// Returns the next two dimensions, each in [0, 1).
   glm::vec2 next2D() {
     key_ = mix(key_ + 0x9E3779B9U);
     const std::uint32_t first = reverseBits(owenScramble(reversedIndex_, key_));
-    // The second dimension's matrix is Pascal's triangle modulo 2.
+    // The generator matrix of the second Sobol' dimension is Pascal's triangle modulo 2.
     std::uint32_t second = first ^ (first >> 1U & 0x55555555U);
     second ^= second >> 2U & 0x33333333U;
     second ^= second >> 4U & 0x0F0F0F0FU;
@@ -35,7 +38,8 @@ class SobolSampler {
             toUnitFloat(reverseBits(owenScramble(second, key_ * 0x297A2D39U + 2)))};
   }
 
-  /// With no stratification, for a choice that few paths make. The same until next() is called.
+  /// Returns an unstratified number in [0, 1), for a choice that few paths make. The same `salt` gives the
+  /// same number until next2D() is called.
   [[nodiscard]] float hashed1D(std::uint32_t salt) const {
     return toUnitFloat(mix(mix(reversedIndex_ + key_) + salt));
   }
@@ -56,8 +60,8 @@ class SobolSampler {
     return (bits & 0x55555555U) << 1U | (bits >> 1U & 0x55555555U);
   }
 
-  /// Each bit changes by the bits below it alone: Laine and Karras (2011), with the factors of Vegdahl
-  /// (2021).
+  /// Flips each bit depending only on the bits below it: the hash of Laine and Karras (2011), with the
+  /// constants of Vegdahl (2021).
   static std::uint32_t owenScramble(std::uint32_t bits, std::uint32_t key) {
     bits ^= bits * 0x3D20ADEAU;
     bits = (bits + key) * (key >> 16U | 1U);
@@ -69,8 +73,8 @@ class SobolSampler {
   std::uint32_t key_;
 };
 
-/// Whether `number` falls within the first `share` of its range. It is then stretched to the whole again, so
-/// that one number serves a choice and what follows it.
+/// Returns whether `u` is below `probability`, and remaps `u` to [0, 1). One random number can then make a
+/// choice and also sample what was chosen.
 inline bool chooseAndRemap(float& u, float probability) {
   const bool isWithin = u < probability;
   u = std::min(isWithin ? u / probability : (u - probability) / (1 - probability), 0x1.fffffep-1F);

@@ -1,6 +1,7 @@
-// Airy's sum of the waves that bounce within the film, integrated against the eye's sensitivity in Fourier
-// space: Belcour and Barla, "A Practical Extension to Microfacet Theory for the Modeling of Varying
-// Iridescence" (2017). As in KHR_materials_iridescence, it has Schlick's terms and no polarisation.
+// Sums the waves that bounce inside the film (Airy summation), and integrates them against the eye's spectral
+// sensitivity in Fourier space: Belcour and Barla, "A Practical Extension to Microfacet Theory for the
+// Modeling of Varying Iridescence" (2017). As in KHR_materials_iridescence, it uses Schlick's Fresnel term
+// and ignores polarisation. Medium 1 is the air, 2 is the film, and 3 is the base.
 
 #include "render/path/thin_film.h"
 
@@ -14,9 +15,10 @@
 namespace ssao::path {
 namespace {
 
-/// The linear sRGB of a wave pair whose paths differ by this many micrometres.
+/// Returns the linear sRGB colour of two interfering waves whose optical paths differ by this many
+/// micrometres.
 glm::vec3 evaluateSensitivity(float opticalPathDifference) {
-  /// The paper's fit of CIE X, Y and Z, over waves in a micrometre.
+  /// One term of the paper's fit to the CIE X, Y and Z curves, as functions of waves per micrometre.
   struct Gaussian {
     int channel;
     float weight;
@@ -39,6 +41,7 @@ glm::vec3 evaluateSensitivity(float opticalPathDifference) {
 }  // namespace
 
 glm::vec3 thinFilmReflectance(float vDotH, float ior, float thickness, const glm::vec3& f0) {
+  // Find the reflectances of the film's two interfaces: R12 at the top, and R23 at the base.
   const float cosTheta2 = std::sqrt(std::max(1 - (1 - vDotH * vDotH) / (ior * ior), 0.0F));
   const float r12 = glm::mix(iorToF0(ior), 1.0F, schlickWeight(vDotH));
   const glm::vec3 sqrtF0 = glm::sqrt(glm::min(f0, 0.9999F));
@@ -46,14 +49,16 @@ glm::vec3 thinFilmReflectance(float vDotH, float ior, float thickness, const glm
   const glm::vec3 amplitude = (baseIor - ior) / (baseIor + ior);
   const glm::vec3 r23 = glm::mix(amplitude * amplitude, glm::vec3(1), schlickWeight(cosTheta2));
 
+  // R12 + Rs is the reflectance without interference.
   const glm::vec3 r123 = glm::min(r12 * r23, 0.9999F);
-  const glm::vec3 returned = squared(1 - r12) * r23 / (1.0F - r123);
-  // A wave turns by half where it meets a denser medium, which it does at the base unless that is thinner.
+  const glm::vec3 rs = squared(1 - r12) * r23 / (1.0F - r123);
+  // Add the first two orders of interference. A wave's phase shifts by pi when it reflects off a denser
+  // medium. That happens at the top, and at the base too unless the base has the lower index.
   const glm::vec3 step = -glm::sign(amplitude) * glm::sqrt(r123);
   const float opticalPathDifference = 2e-3F * ior * thickness * cosTheta2;
   const glm::vec3 waves = step * (evaluateSensitivity(opticalPathDifference) +
                                   step * evaluateSensitivity(2 * opticalPathDifference));
-  return glm::clamp(r12 + returned + 2.0F * (returned - (1 - r12)) * waves, 0.0F, 1.0F);
+  return glm::clamp(r12 + rs + 2.0F * (rs - (1 - r12)) * waves, 0.0F, 1.0F);
 }
 
 }  // namespace ssao::path

@@ -5,18 +5,25 @@
 namespace ssao::path {
 namespace {
 
+// Values for the `maxDecalGap` of World::coverage(). Light passes through the decals on the surface that it
+// leaves, but the camera must see them.
 constexpr float kUnlimitedDecalGap = std::numeric_limits<float>::max();
+constexpr float kNoDecalGap = -1;
 
-/// A round beam's patch, in the weights of the triangle's corners. Its slant is left out, which keeps detail.
+/// Returns the footprint of a ray cone of `width` on a triangle, in barycentric coordinates. The cone's angle
+/// of incidence is ignored, which keeps textures sharp.
 UvFootprint computeConeFootprint(const std::array<glm::vec3, 3>& corners, glm::vec2 barycentrics,
                                  float twiceArea, float width) {
   const glm::vec3 first = corners[1] - corners[0];
   const float base = glm::length(first);
   const float slant = glm::dot(first, corners[2] - corners[0]) / (base * base);
-  return {barycentrics, {width / base, 0}, glm::vec2(-slant, 1) * (width * base / twiceArea)};
+  return {.uv = barycentrics,
+          .duvdx = {width / base, 0},
+          .duvdy = glm::vec2(-slant, 1) * (width * base / twiceArea)};
 }
 
-/// What a clear thin wall lets through without a turn.
+/// Returns the fraction of light that passes straight through a clear thin wall, or zero for any other
+/// surface.
 glm::vec3 thinWallTransmittance(const Vertex& vertex) {
   glm::vec3 through(0);
   if (vertex.params.isSolid || vertex.params.roughness > kMaxDeltaRoughness || vertex.isUnlit())
@@ -36,8 +43,8 @@ World::World(const Occluders& occluders, const ModelData& modelData, Lighting li
       modelData_(modelData),
       lighting_(std::move(lighting)),
       isFullyOpaque_(occluders.isFullyOpaque() && lighting_.isCutAway.empty() &&
-                     std::ranges::none_of(model_.materials, [&](const Material& one) {
-                       return modelData.materials.transmits(one);
+                     std::ranges::none_of(model_.materials, [&](const Material& material) {
+                       return modelData.materials.transmits(material);
                      })) {}
 
 Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootprint* footprint) const {
@@ -54,12 +61,12 @@ Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootpri
       twiceArea > 0 ? glm::vec3(areaVector / (hit.isFront ? twiceArea : -twiceArea)) : vertex.toEye;
   vertex.isFront = hit.isFront;
   vertex.width = cone.width + cone.spread * hit.distance;
-  // A face that is there twice must not shade itself, so rays start above all that counts as one surface.
-  // Seen from close by, they start no further off than a sample is wide.
+  // Rays start beyond the rounding error, and above any duplicate of this face, which must not shadow it. In
+  // a close-up, the second term is limited by the width of a sample.
+  const float maxCoordinate =
+      maxComponent(glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2]))));
   vertex.rayOffset =
-      kRounding *
-          maxComponent(glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2])))) +
-      std::min(model_.placement.surfaceTolerance(), vertex.width / 2);
+      kRounding * maxCoordinate + std::min(model_.placement.surfaceTolerance(), vertex.width / 2);
   if (scene().isGround(hit.triangle)) {
     vertex.params.frame = makeOrthonormalBasis(vertex.geometricNormal);
     vertex.params.colour = glm::vec3(lighting_.groundAlbedo);
@@ -78,7 +85,7 @@ Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootpri
     vertex.params.ior = std::max(
         vertex.params.ior + static_cast<float>(cone.channel - 1) * materials.dispersion(surface.material),
         1.0F);
-  // Samples of a light read its map at full size, and paths that hit it must find the same.
+  // Light sampling reads the emission map at full resolution, so a path that hits the light must do the same.
   if (footprint == nullptr) surface.barycentrics = {hit.barycentrics};
   vertex.emission =
       vertex.isUnlit() ? vertex.params.colour : materials.emissionAt(surface) * lighting_.exposure;
@@ -89,12 +96,13 @@ RayCone World::spawnRay(const RayCone& arriving, const Vertex& vertex, const glm
                         bool isTransmitted) const {
   const glm::vec3 side = isTransmitted ? -vertex.geometricNormal : vertex.geometricNormal;
   const glm::vec3 safeDirection = direction - side * (2 * std::min(glm::dot(direction, side), 0.0F));
-  RayCone cone = {{vertex.position + side * vertex.rayOffset, safeDirection},
-                  vertex.width,
-                  arriving.spread,
-                  side,
-                  arriving.channel,
-                  arriving.absorption};
+  RayCone cone = {.ray = {vertex.position + side * vertex.rayOffset, safeDirection},
+                  .width = vertex.width,
+                  .spread = arriving.spread,
+                  .geometricNormal = side,
+                  .channel = arriving.channel,
+                  .absorption = arriving.absorption};
+  // A ray that enters a solid or stays inside it takes on its absorption, and a ray that leaves it has none.
   if (vertex.params.isSolid && (isTransmitted || vertex.params.isInside))
     cone.absorption =
         isTransmitted == vertex.isFront ? modelData_.materials.absorption(*vertex.material) : glm::vec3(0);
@@ -113,32 +121,32 @@ float World::coverage(const RayCone& cone, const RayHit& hit, float maxDecalGap)
 }
 
 RayHit World::intersectStochastic(const RayCone& cone, const SobolSampler& sampler) const {
-  const std::tuple context(this, &cone,
-                           &sampler);  // One pointer fits into a function without an allocation.
+  // The lambda captures one reference, so that it fits into a std::function without an allocation.
+  const std::tuple context(this, &cone, &sampler);
   const auto stops = [&context](std::size_t /*lane*/, const RayHit& hit) {
     const float alpha = get<0>(context)->coverage(*get<1>(context), hit, kUnlimitedDecalGap);
     return alpha == 1 || get<2>(context)->hashed1D(hit.triangle) < alpha;
   };
   if (!isFullyOpaque_) return scene().firstHit(cone.ray, stops);
+  // In an opaque scene, the filter is needed only if the ray passes through the fading ground.
   const RayHit hit = scene().firstHit(cone.ray, {});
   return hit.triangle != kNoTriangle && scene().isGround(hit.triangle) && !stops(0, hit)
              ? scene().firstHit(cone.ray, stops)
              : hit;
 }
 
-/// Of faces that lie in one plane, the one that the rasteriser would draw.
 RayHit World::findTopCoplanarHit(const RayCone& cone, RayHit hit,
                                  std::span<const std::uint32_t> ignored) const {
   const Mesh& mesh = model_.mesh;
-  const auto rank = [&](const RayHit& one) {
-    const CoplanarOrder order = mesh.coplanarOrder(one.triangle);
-    return std::tuple(one.isFront || !order.isBackToBack, order.layer, one.triangle);
+  const auto rank = [&](const RayHit& candidate) {
+    const CoplanarOrder order = mesh.coplanarOrder(candidate.triangle);
+    return std::tuple(candidate.isFront || !order.isBackToBack, order.layer, candidate.triangle);
   };
-  const std::uint8_t stack = mesh.coplanarOrder(hit.triangle).group;
+  const std::uint8_t group = mesh.coplanarOrder(hit.triangle).group;
   const Ray near = {cone.ray.origin, cone.ray.direction, hit.distance + model_.placement.surfaceTolerance()};
   std::ignore = scene().isOccluded(near, [&](std::size_t /*lane*/, const RayHit& other) {
-    if (mesh.coplanarOrder(other.triangle).group == stack && rank(other) > rank(hit) &&
-        std::ranges::count(ignored, other.triangle) == 0 && coverage(cone, other, -1) > 0)
+    if (mesh.coplanarOrder(other.triangle).group == group && rank(other) > rank(hit) &&
+        std::ranges::count(ignored, other.triangle) == 0 && coverage(cone, other, kNoDecalGap) > 0)
       hit = other;
     return false;
   });
@@ -148,12 +156,12 @@ RayHit World::findTopCoplanarHit(const RayCone& cone, RayHit hit,
 std::pair<RayHit, float> World::intersectVisible(const RayCone& cone,
                                                  std::span<const std::uint32_t> ignored) const {
   const auto stops = [&](std::size_t /*lane*/, const RayHit& hit) {
-    return std::ranges::count(ignored, hit.triangle) == 0 && coverage(cone, hit, -1) > 0;
+    return std::ranges::count(ignored, hit.triangle) == 0 && coverage(cone, hit, kNoDecalGap) > 0;
   };
   RayHit hit = scene().firstHit(cone.ray, std::cref(stops));
   if (hit.triangle == kNoTriangle) return {hit, 0};
   if (model_.mesh.coplanarOrder(hit.triangle).group != 0) hit = findTopCoplanarHit(cone, hit, ignored);
-  return {hit, coverage(cone, hit, -1)};
+  return {hit, coverage(cone, hit, kNoDecalGap)};
 }
 
 glm::vec3 World::transmittance(const RayCone& cone, bool throughSolids) const {
@@ -167,8 +175,8 @@ glm::vec3 World::transmittance(const RayCone& cone, bool throughSolids) const {
 
   const MaterialEvaluator& materials = modelData_.materials;
   glm::vec3 total(1);
-  glm::vec3 opticalDepth(
-      0);  // Optical. Each way out of a solid adds its distance, and each way in takes it off.
+  // Hits arrive in any order, so each exit from a solid adds its distance and each entry subtracts its own.
+  glm::vec3 opticalDepth(0);
   const auto stops = [&](std::size_t /*lane*/, const RayHit& hit) {
     const float alpha = coverage(cone, hit, kUnlimitedDecalGap);
     glm::vec3 through(0);
@@ -190,9 +198,10 @@ glm::vec3 World::transmittance(const RayCone& cone, bool throughSolids) const {
 }
 
 LightSample World::evaluateEnvironment(const glm::vec3& direction) const {
-  if (lighting_.environment == nullptr) return {direction, glm::vec3(lighting_.ambient)};
+  if (lighting_.environment == nullptr)
+    return {.direction = direction, .radiance = glm::vec3(lighting_.ambient)};
   const LightSample light = lighting_.environment->evaluate(lighting_.toEnvironment * direction);
-  return {direction, light.radiance * lighting_.exposure, light.pdf};
+  return {.direction = direction, .radiance = light.radiance * lighting_.exposure, .pdf = light.pdf};
 }
 
 glm::vec3 volumeTransmittance(const World& world, const RayCone& cone, const Vertex& vertex, float distance) {

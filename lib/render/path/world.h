@@ -1,3 +1,5 @@
+// The scene as the path tracer sees it: ray queries, the materials at their hits, and the lights.
+
 #pragma once
 
 #include "render/path/emissive_triangles.h"
@@ -7,9 +9,10 @@
 
 namespace ssao::path {
 
-/// What paths need of a model, whatever its light. It stays where it is made.
+/// The path tracer's data about a model that does not depend on the lighting. It cannot be copied or moved,
+/// because one member refers to the other.
 struct ModelData {
-  /// Both must outlive it.
+  /// `model` and `mipmaps` must outlive this object.
   ModelData(const Model& model, const Mipmaps& mipmaps, const SurfaceSettings& settings)
       : materials(model, mipmaps, settings), emissiveTriangles(model, materials) {}
   ModelData(const ModelData&) = delete;
@@ -20,35 +23,36 @@ struct ModelData {
   EmissiveTriangles emissiveTriangles;
 };
 
-/// All light but the model's own glow, in model space.
+/// All light sources except the model's emissive materials, in model space, and the ground.
 struct Lighting {
-  const EnvironmentLight* environment = nullptr;
-  glm::mat3 toEnvironment{1};
-  float ambient = 0;  ///< In place of a panorama. This and the lamps have the exposure in them.
+  const EnvironmentLight* environment = nullptr;  ///< Null if there is no environment map.
+  glm::mat3 toEnvironment{1};                     ///< Rotates from model space to the map's axes.
+  float ambient = 0;                              ///< The radiance of a uniform sky, if there is no map.
   std::vector<PunctualLight> punctualLights = {};
-  float exposure = 1;
+  float exposure = 1;  ///< A linear factor, already applied to `ambient` and `punctualLights`.
   std::optional<Ground> ground = {};
   float groundAlbedo = kGroundAlbedo;
-  std::vector<bool> isCutAway = {};  ///< For each triangle, whether light passes it; or empty.
+  std::vector<bool> isCutAway = {};  ///< Whether light passes through each triangle. May be empty.
 };
 
-/// A ray, and how wide the beam is that it stands for.
+/// A ray with a width that grows along it, for choosing mip levels, and the state that it carries between
+/// hits.
 struct RayCone {
   Ray ray;
-  float width = 0;
-  float spread = 0;             ///< For each unit of its length.
-  glm::vec3 geometricNormal{};  ///< Of the face that it leaves.
-  int channel = -1;             ///< The one that dispersion has left of it.
-  glm::vec3 absorption{};       ///< Of the solid that it runs in.
+  float width = 0;              ///< The width at the origin, in model units.
+  float spread = 0;             ///< The growth of the width per unit of length.
+  glm::vec3 geometricNormal{};  ///< The normal of the face that the ray leaves.
+  int channel = -1;             ///< The one colour channel left after dispersion, or -1 for all.
+  glm::vec3 absorption{};       ///< The absorption coefficient of the solid that the ray is in.
 };
 
-/// Where a beam meets a surface.
+/// A vertex of a path: the point where a ray hits a surface, with its evaluated material.
 struct Vertex {
   glm::vec3 position{};
-  glm::vec3 geometricNormal{};  ///< The triangle's normal, on the side of the eye.
+  glm::vec3 geometricNormal{};  ///< The triangle's normal, on the side that the ray came from.
   glm::vec3 toEye{};
-  float rayOffset = 0;  ///< How far from the surface a ray starts.
-  float width = 0;
+  float rayOffset = 0;  ///< How far from the surface new rays start.
+  float width = 0;      ///< The width of the ray cone here.
   MaterialParams params = {};
   glm::vec3 emission{};
   const Material* material = nullptr;  ///< Null for the ground.
@@ -57,40 +61,48 @@ struct Vertex {
   [[nodiscard]] bool isUnlit() const { return material != nullptr && material->isUnlit; }
 };
 
-/// The scene as rays meet it. Any thread may ask.
+/// Answers the path tracer's ray queries. Any thread may call it.
 class World {
  public:
-  /// The first two must outlive it.
+  /// `occluders` and `modelData` must outlive this object.
   World(const Occluders& occluders, const ModelData& modelData, Lighting lighting);
 
   [[nodiscard]] const RayScene& scene() const { return occluders_.scene(); }
   [[nodiscard]] const ModelData& modelData() const { return modelData_; }
   [[nodiscard]] const Lighting& lighting() const { return lighting_; }
 
-  /// `weights` are for the textures; without them, those go by the beam's width.
+  /// Evaluates the surface at a hit. Textures are filtered over `footprint`, or over the cone's width if it
+  /// is null.
   [[nodiscard]] Vertex makeVertex(const RayCone& cone, const RayHit& hit,
                                   const UvFootprint* footprint = nullptr) const;
 
-  /// The beam that leaves a vertex. One that its normals would send to the wrong side of the facet is
-  /// mirrored in that.
+  /// Returns the ray that leaves `vertex` in `direction`, on the far side of the surface if `isTransmitted`.
+  /// If the shading normal sends the direction to the wrong side of the triangle, it is mirrored in the
+  /// triangle's plane.
   [[nodiscard]] RayCone spawnRay(const RayCone& arriving, const Vertex& vertex, const glm::vec3& direction,
                                  bool isTransmitted) const;
 
-  /// Its first hit. What is there only in part stops that share of the paths.
+  /// Returns the first hit of a path's ray. A partly transparent surface stops the ray with a probability
+  /// equal to its coverage.
   [[nodiscard]] RayHit intersectStochastic(const RayCone& cone, const SobolSampler& sampler) const;
 
-  /// Its first hit that is there at all and none of `passed`, as an eye would see it; and how much of that is
-  /// there.
+  /// Returns the first hit that the camera would see along a ray, and its coverage. Surfaces with no coverage
+  /// and triangles in `ignored` are skipped.
   [[nodiscard]] std::pair<RayHit, float> intersectVisible(const RayCone& cone,
                                                           std::span<const std::uint32_t> ignored) const;
 
-  /// The light that gets along it without a turn. With `throughSolids`, as if those did not refract.
+  /// Returns the fraction of light that travels the length of a shadow ray in a straight line. If
+  /// `throughSolids` is set, solid glass lets light through as if it did not refract.
   [[nodiscard]] glm::vec3 transmittance(const RayCone& cone, bool throughSolids) const;
 
+  /// Returns the radiance from the environment in a model-space direction, with the exposure applied, and the
+  /// pdf with which light sampling chooses that direction.
   [[nodiscard]] LightSample evaluateEnvironment(const glm::vec3& direction) const;
 
  private:
+  /// Returns the fraction of rays that interact with the surface at `hit`; see Occluders::opacityAtHit().
   [[nodiscard]] float coverage(const RayCone& cone, const RayHit& hit, float maxDecalGap) const;
+  /// Returns the hit that the rasteriser would draw, among the faces that are coplanar with `hit`.
   [[nodiscard]] RayHit findTopCoplanarHit(const RayCone& cone, RayHit hit,
                                           std::span<const std::uint32_t> ignored) const;
 
@@ -98,10 +110,11 @@ class World {
   const Model& model_;
   const ModelData& modelData_;
   Lighting lighting_;
-  bool isFullyOpaque_;  ///< Every triangle of the model stops every ray.
+  bool isFullyOpaque_;  ///< Whether every triangle of the model stops every ray.
 };
 
-/// Beer's law, for the way to a vertex. A solid that is left and was never entered has been there all along.
+/// Returns the transmittance over the `distance` to `vertex`, by the Beer-Lambert law. If the ray leaves a
+/// solid that it never entered, it is taken to have been inside all along.
 glm::vec3 volumeTransmittance(const World& world, const RayCone& cone, const Vertex& vertex, float distance);
 
 }  // namespace ssao::path
