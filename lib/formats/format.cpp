@@ -32,13 +32,14 @@ void checkInstanceCount(double count) {
 }
 
 void checkExpansionRatio(double triangles, double vertices, double bytes) {
-  // A forest has some hundred triangles a byte: 12 bytes place a tree, and one holds a packed triangle.
+  // Real files stay below these limits. Even an instanced forest has only a few hundred triangles per byte,
+  // since it takes 12 bytes to place a tree and one byte to store a compressed triangle.
   constexpr double kAlwaysAllowed = 1e6;
   constexpr double kMaxTrianglesPerByte = 1000;
   const double maxTriangles = kAlwaysAllowed + kMaxTrianglesPerByte * bytes;
   if (triangles > maxTriangles || vertices > 3 * maxTriangles) {
     throw ReadError{
-        fmt::format("its {:.0f} bytes stand for {:.0f} triangles and {:.0f} vertices, more than the limit of "
+        fmt::format("its {:.0f} bytes expand to {:.0f} triangles and {:.0f} vertices, more than the limit of "
                     "{:.0f} triangles for a file of that size",
                     bytes, triangles, vertices, maxTriangles)};
   }
@@ -72,7 +73,7 @@ std::vector<std::string> formatNames() {
 const Format& detectFormat(std::string_view bytes, const std::filesystem::path& file) {
   const Format& found = *std::find_if(allFormats().begin(), allFormats().end(),
                                       [&](const Format& format) { return format.recognises(bytes); });
-  // Binary STL has no signature, so a damaged one looks like any data.
+  // Binary STL has no signature, so only the extension tells a damaged one from arbitrary data.
   if (&found == &allFormats().back() && extensionOf(file) == ".stl" && isUnknownBinary(bytes)) {
     static const Format kStl = stlFormat();
     return kStl;

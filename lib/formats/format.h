@@ -1,3 +1,5 @@
+// The interface that every model format implements, the table of formats, and the size limits that all
+// readers enforce. Each format lives in a folder of its own and contributes one Format to the table.
 #pragma once
 
 #include <filesystem>
@@ -16,96 +18,112 @@
 
 namespace ssao {
 
-/// What a reader is given besides the bytes.
+/// Everything that a reader needs besides the bytes of the file.
 struct ReadContext {
-  std::filesystem::path folder;  ///< Where the names in the file count from.
+  std::filesystem::path folder;  ///< The folder that relative file names in the model start from.
   AssetFinder& finder;
   const LoadSettings& settings;
-  Exclusions& exclusions;  ///< For names that only the reader knows; the caller tries the contents'.
-  std::size_t fileBytes = 0;
+  /// The --exclude patterns. A reader applies them to names that only it knows, such as those of parent
+  /// nodes. The caller applies them to the object and material names in the FileContents.
+  Exclusions& exclusions;
+  std::size_t fileBytes = 0;  ///< The size of the model file.
 };
 
-/// What a reader gives. Its textures are found, but not yet decoded.
+/// The result of reading a file. Its textures have been located, but not yet decoded.
 struct FileContents : SceneMetadata {
   Polygons polygons;
-  std::vector<PrimitiveInstance> instances;
-  std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins, by position; if none, the polygons' own.
-  std::optional<UpAxis> up;               ///< If the file declares it.
-  std::optional<std::size_t> plateCount;  ///< If the reader has picked the plate.
+  std::vector<PrimitiveInstance> instances;  ///< Where each glTF primitive was placed, for baking.
+  /// Every UV set of the file, indexed by position, for baking. If this is empty, the polygons' own texture
+  /// coordinates are the only set.
+  std::vector<Buffer<glm::vec2>> uvSets;
+  std::optional<UpAxis> up;               ///< The up axis, if the file declares one.
+  std::optional<std::size_t> plateCount;  ///< Set by a reader that applies --plate itself.
 };
 
-/// Why a reader gives up. The caller adds the file's name.
+/// The exception that a reader throws for a faulty file. The caller adds the file's name to the message.
 struct ReadError {
   std::string cause;
-  std::size_t line = 0;  ///< In a text format, if there is one to blame.
+  std::size_t line = 0;  ///< The faulty line of a text file, counted from 1; or 0 if there is none.
 };
 
-/// Limits on what a file may expand to, besides the triangles.
+/// The maximum nesting depth of nodes, components, slicer paint, JSON and XML.
 inline constexpr std::size_t kMaxNesting = 256;
+/// The maximum amount of data that one model may decompress to (8 GiB).
 inline constexpr std::uint64_t kMaxUnpackedBytes = std::uint64_t{8} << 30U;
 
-/// Throws ReadError if a model would have more triangles than allowed, or more than three vertices for each
-/// of those. The counts are doubles, so that no product of a file's numbers can wrap around.
+/// Throws ReadError if a model would have more triangles than the settings allow, or more than three times
+/// that many vertices. The counts are doubles so that products of a file's numbers cannot overflow.
 void checkModelSize(double triangles, double vertices, const ReadContext& context);
 
-/// Throws ReadError if there are more than kMaxInstances.
+/// Throws ReadError if `count` exceeds kMaxInstances.
 void checkInstanceCount(double count);
 
-/// Throws ReadError if copies make far more triangles or vertices of some bytes than a real model has.
+/// Throws ReadError if `bytes` of input would expand, through instancing or compression, to far more
+/// triangles or vertices than any real model of that size has.
 void checkExpansionRatio(double triangles, double vertices, double bytes);
 
-/// Throws the UsageError for a --plate that is none of those in use.
+/// Throws the UsageError for a --plate that has nothing on it. `inUse` lists the plates that are not empty.
 [[noreturn]] void throwEmptyPlateError(const Plate& wanted, const std::vector<std::size_t>& inUse);
 
-/// What amend() is given besides the bytes.
+/// The bake that Format::embedBake adds to a file, and the model that it was baked for.
 struct BakeEmbedding {
   const Model& model;
   const BakeData& baked;
-  std::filesystem::path output;  ///< The name that the result will have.
+  std::filesystem::path output;  ///< The path that the resulting file will be saved to.
 };
 
-/// One row of the table of readers.
+/// A model format: how to recognise it, how to read it and, optionally, how to write it.
 struct Format {
   const char* name;
-  std::vector<std::string> extensions;
-  UpAxis up;
+  std::vector<std::string> extensions;  ///< The file extensions, with their dots.
+  UpAxis up;                            ///< The format's usual up axis.
+  /// Returns whether the bytes look like a file in this format.
   bool (*recognises)(std::string_view bytes);
+  /// Reads a whole file. Throws ReadError if the file is faulty.
   FileContents (*read)(std::string_view bytes, const ReadContext& context);
 
-  /// Only the materials and files of the contents, at a fraction of the cost. Null if it never names a file.
+  /// Reads only the materials and the list of referenced files, which is much faster than read(). This is
+  /// null for a format that never refers to other files.
   FileContents (*readAssetNames)(std::string_view bytes, const ReadContext& context);
 
-  bool specifiesUp = false;  ///< Else the axis is only a custom.
+  /// True if the format's specification fixes the up axis; false if `up` is only a convention.
+  bool specifiesUp = false;
 
-  // A format that can hold a bake has these. The model must have its origins.
+  // The functions below are null unless the format can store a bake. They need a model that was loaded with
+  // its SourceGeometry.
 
-  /// The model as a plain file. `toMetresYUp` leads to metres and Y up, for a format that specifies those.
+  /// Returns the model as a file in this format, without a bake. `toMetresYUp` converts the model's
+  /// coordinates to metres with Y up, and is used by formats that specify their unit and up axis.
   std::string (*writeModel)(const Model& model, const glm::dmat3& toMetresYUp) = nullptr;
 
-  /// The file of the model, or else what write() gave for it, with a bake added and all else kept.
+  /// Returns the file in `bytes` with a bake added and everything else preserved. `bytes` is either the
+  /// model's original file or the result of writeModel().
   BakedFile (*embedBake)(std::string_view bytes, const ReadContext& context,
                          const BakeEmbedding& embedding) = nullptr;
 
-  /// For a format that has one set of UVs and cannot be amended: the model with these, one for each corner;
-  /// and the file of its materials, which it calls `library`, or nothing if it needs none.
+  /// Returns a model file with new UVs, and its material library, which is empty if none is needed. It serves
+  /// a format that has only one UV set and no embedBake(). `uvs` has one entry per corner, and `library` is
+  /// the name by which the model file refers to the material library.
   std::pair<std::string, std::string> (*writeWithUvs)(const Model& model, std::span<const glm::vec2> uvs,
                                                       const std::string& library) = nullptr;
 
-  /// As write(), with occlusion that was baked on the model itself: its maps, or its values at the vertices.
+  /// Returns the model as a file in this format, together with occlusion that was baked on the model itself,
+  /// either as maps or as per-vertex values.
   std::string (*writeWithOcclusion)(const Model& model, const glm::dmat3& toMetresYUp,
                                     const BakeData& occlusion) = nullptr;
 };
 
-/// In the order in which they are tried. The last takes whatever the others do not.
+/// Returns the formats in the order in which they are tried. The last one accepts any file.
 std::span<const Format> allFormats();
 
-/// The one that has this extension, such as ".glb". There must be one.
+/// Returns the format that has an extension such as ".glb". The extension must belong to some format.
 const Format& formatForExtension(std::string_view extension);
 
-/// What --formats takes besides "all" and "auto": the extensions, without their dots.
+/// Returns every format's extensions without their dots, which --formats accepts besides "all" and "auto".
 std::vector<std::string> formatNames();
 
-/// By the content. The extension counts only for binary data that no format recognises.
+/// Returns the format of a file, judging by its content. The extension of `file` matters only for binary data
+/// that no format recognises.
 const Format& detectFormat(std::string_view bytes, const std::filesystem::path& file);
 
 }  // namespace ssao

@@ -31,22 +31,27 @@ std::string displayName(const fs::path& file) {
   throw FileError(fmt::format("cannot use '{}' as a model: {}", displayName(file), cause));
 }
 
+/// Calls `reader` with the bytes and a new ReadContext, and turns a ReadError into a FileError.
 template <typename Reader>
 auto runReader(const Reader& reader, std::string_view bytes, const fs::path& file,
                const LoadSettings& settings) {
   AssetFinder finder(settings.assetRoot);
   Exclusions exclusions(settings.excluded);
   try {
-    // Standard input has no folder of its own, so what it names is looked for in the root, if there is one.
-    return reader(bytes, ReadContext{file == "-" ? settings.assetRoot : file.parent_path(), finder, settings,
-                                     exclusions, bytes.size()});
+    // Standard input has no folder, so the files that it names are searched for in the asset root, if any.
+    return reader(bytes, ReadContext{.folder = file == "-" ? settings.assetRoot : file.parent_path(),
+                                     .finder = finder,
+                                     .settings = settings,
+                                     .exclusions = exclusions,
+                                     .fileBytes = bytes.size()});
   } catch (const ReadError& error) {
     if (error.line == 0) throwUnusableModel(file, error.cause);
     throw FileError(fmt::format("{}:{}: {}", displayName(file), error.line, error.cause));
   }
 }
 
-/// Leaves out what the settings do not want of the contents. Gives any hints.
+/// Checks --plate and --variant against the contents, and removes the faces that --exclude matches. Returns
+/// hints for the user about settings that had no effect.
 std::vector<std::string> applySelection(FileContents& contents, const LoadSettings& settings,
                                         Exclusions& exclusions) {
   if (!contents.plateCount && settings.plate.number > 1) throwEmptyPlateError(settings.plate, {1});
@@ -68,17 +73,24 @@ std::vector<std::string> applySelection(FileContents& contents, const LoadSettin
   if (polygons.faceCount() == 0)
     throw UsageError("--exclude leaves nothing of the scene; 'ssao-render info' shows its names");
   if (!exclusions.haveMatched())
-    hints.emplace_back("--exclude matches none of its names; 'ssao-render info' shows them");
+    hints.emplace_back("--exclude matches none of the scene's names; 'ssao-render info' shows them");
   return hints;
 }
 
+/// Returns Model::upConfidence: how many times stronger the evidence for another axis must be before --up
+/// guess overrides the format's usual one.
 double upAxisConfidence(const Format& format, const FileContents& contents, const Exporter& exporter) {
+  constexpr double kUnknownExporter = 2;
+  constexpr double kExporterOftenDisagrees = 1.25;
+  constexpr double kExporterAgrees = 4;
   if (format.specifiesUp || contents.up) return std::numeric_limits<double>::infinity();
-  if (exporter.up == Exporter::Up::Unknown) return 2;
-  return exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z ? 1.25 : 4;
+  if (exporter.up == Exporter::Up::Unknown) return kUnknownExporter;
+  const bool oftenDisagrees = exporter.up == Exporter::Up::OftenZ && format.up != UpAxis::Z;
+  return oftenDisagrees ? kExporterOftenDisagrees : kExporterAgrees;
 }
 
-void recordOrigins(FileContents& contents, const Triangles& triangles, SourceGeometry& origins) {
+/// Records how the mesh's corners relate to the file's vertices and UV sets, which baking needs.
+void recordSourceGeometry(FileContents& contents, const Triangles& triangles, SourceGeometry& source) {
   const CornerIndices& corners = triangles.corners;
   const auto gatherPerCorner = [](const Buffer<glm::vec2>& texcoords, const Buffer<std::uint32_t>& indices) {
     Buffer<glm::vec2> set(texcoords.empty() ? 0 : indices.size());
@@ -86,15 +98,16 @@ void recordOrigins(FileContents& contents, const Triangles& triangles, SourceGeo
       set[i] = indices[i] < texcoords.size() ? texcoords[indices[i]] : kNoUv;
     return set;
   };
-  origins.vertices = corners.position;
-  if (corners.colour.empty()) origins.colours = triangles.colours;
-  origins.instances = std::move(contents.instances);
+  source.vertices = corners.position;
+  if (corners.colour.empty()) source.colours = triangles.colours;
+  source.instances = std::move(contents.instances);
   for (const Buffer<glm::vec2>& set : contents.uvSets)
-    origins.uvSets.push_back(gatherPerCorner(set, corners.position));
+    source.uvSets.push_back(gatherPerCorner(set, corners.position));
   if (contents.uvSets.empty())
-    origins.uvSets.push_back(gatherPerCorner(triangles.texcoords, corners.texcoord));
+    source.uvSets.push_back(gatherPerCorner(triangles.texcoords, corners.texcoord));
 }
 
+/// Builds the mesh that is drawn, with its normals, coplanar order and instances, and the model's hashes.
 void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model) {
   model.geometryHash = hashGeometry(triangles);
   if (!settings.noMaterials) model.materialsHash = hashMaterials(triangles, model);
@@ -107,17 +120,16 @@ void finishMesh(Triangles& triangles, const LoadSettings& settings, Model& model
     release(triangles.corners.texcoord);
   }
   model.mesh = buildMesh(triangles, settings.normals);
-  // On a model of one colour, nobody can tell which of two faces in one plane shows.
-  const bool hasEmission = model.hasSurfaceMaps && std::any_of(model.materials.begin(), model.materials.end(),
-                                                               [](const Material& material) {
-                                                                 return material.emission != glm::vec3(0);
-                                                               });
+  const auto isEmissive = [](const Material& material) { return material.emission != glm::vec3(0); };
+  const bool hasEmission = model.hasSurfaceMaps && std::ranges::any_of(model.materials, isEmissive);
+  // On a model of one colour it makes no difference which of two coplanar faces shows.
   if (isTextured || hasEmission || !findUniformColour(model, {}))
     model.mesh.coplanarOrders = findCoplanarOrder(triangles, model.mesh.hasDoubledFaces());
   addMeshInstances(triangles, model.mesh);
 }
 
-/// Adds what a reader gave to a model that knows its format.
+/// Completes `model`, whose format fields are already set, from what a reader returned. It decodes the
+/// textures, resolves opacity, triangulates the polygons and builds the mesh.
 std::shared_ptr<const Model> assembleModel(std::shared_ptr<Model> model, FileContents contents,
                                            const fs::path& file, const LoadSettings& settings) {
   model->hasSurfaceMaps = settings.withSurfaceMaps;
@@ -132,8 +144,8 @@ std::shared_ptr<const Model> assembleModel(std::shared_ptr<Model> model, FileCon
         model->fileVertexCount += range.positionCount;
         model->fileFaceCount += range.faceCount;
       });
-  const bool withOrigins = settings.withOrigins && contents.polygons.instancing.empty();
-  if (withOrigins) model->source.positions = contents.polygons.positions;
+  const bool keepsSource = settings.withOrigins && contents.polygons.instancing.empty();
+  if (keepsSource) model->source.positions = contents.polygons.positions;
   if (!settings.noMaterials) {
     try {
       loadTextures(*model, settings.textureAlpha);
@@ -157,7 +169,7 @@ std::shared_ptr<const Model> assembleModel(std::shared_ptr<Model> model, FileCon
   model->surfaceArea = triangles.surfaceArea;
   model->framedSubset = std::move(triangles.framedSubset);
   triangles.instancing.checkFaceCount(triangles.count());
-  if (withOrigins) recordOrigins(contents, triangles, model->source);
+  if (keepsSource) recordSourceGeometry(contents, triangles, model->source);
 
   if (settings.noMaterials) release(triangles.colours);
   if (settings.strict) failOnWarnings(file, model->warnings);
@@ -196,6 +208,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   model->format = format.name;
   model->conventionalUp = contents.up.value_or(format.up);
   model->upConfidence = upAxisConfidence(format, contents, detectExporter(view(bytes)));
+  // A model with instances keeps the bytes, because it may have to be read again without instancing.
   if (contents.polygons.instancing.empty()) release(bytes);
   try {
     return assembleModel(std::move(model), std::move(contents), file, settings);

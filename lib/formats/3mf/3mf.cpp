@@ -28,7 +28,7 @@ class PolygonAssembler {
 
   void run() {
     contents_.plateCount = build_.plateCount();
-    contents_.metresPerUnit = build_.metresInUnit();
+    contents_.metresPerUnit = build_.metresPerUnit();
     for (const ObjectReference& item : build_.items()) {
       object_ = static_cast<std::uint32_t>(contents_.objectNames.size());
       const std::string& name = build_.resolveObject(item).name;
@@ -37,6 +37,7 @@ class PolygonAssembler {
           item, [this](const PlacedMesh& placed) { addMesh(placed); },
           [this](const Object& object) { return context_.exclusions.match(object.name); });
     }
+    // Pad the optional index lists, which so far end at the last corner that has such a value.
     if (!out_.corners.normal.empty()) out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
     if (!out_.corners.colour.empty()) out_.corners.colour.resize(out_.corners.position.size(), kNoIndex);
     if (!out_.corners.texcoord.empty()) out_.corners.texcoord.resize(out_.corners.position.size(), kNoIndex);
@@ -66,7 +67,8 @@ class PolygonAssembler {
     }
   }
 
-  /// The pieces take their normals from the whole triangles, so that paint does not change the shading.
+  /// Adds a mesh that is subdivided along the borders of its paint. The sub-triangles interpolate the normals
+  /// of the original triangles, so that paint does not change the shading.
   void addPaintedMesh(const PlacedMesh& placed, std::uint32_t firstVertex, bool isMirrored) {
     const PaintedMesh& mesh = build_.paintedMesh(placed.object);
     const auto triangles = static_cast<double>(out_.faceCount() + mesh.triangles.size());
@@ -84,34 +86,36 @@ class PolygonAssembler {
     for (const auto& [a, b] : mesh.midpoints)
       out_.positions.push_back((out_.positions[firstVertex + a] + out_.positions[firstVertex + b]) / 2.0);
 
-    // By filament, since each change of material costs as much as a triangle.
+    // Group the sub-triangles by filament, since each change of material costs as much as a triangle.
     std::map<Filament, std::vector<const PaintedTriangle*>> byFilament;
-    for (const PaintedTriangle& piece : mesh.triangles)
-      byFilament[placed.filamentOf(piece)].push_back(&piece);
-    for (const auto& [filament, pieces] : byFilament) {
+    for (const PaintedTriangle& subTriangle : mesh.triangles)
+      byFilament[placed.filamentOf(subTriangle)].push_back(&subTriangle);
+    for (const auto& [filament, subTriangles] : byFilament) {
       out_.setState(filamentMaterial(filament), kSmoothingUnset, object_);
-      for (const PaintedTriangle* piece : pieces)
-        addPaintedTriangle(*piece, firstVertex, isMirrored, normals);
+      for (const PaintedTriangle* subTriangle : subTriangles)
+        addPaintedTriangle(*subTriangle, firstVertex, isMirrored, normals);
     }
   }
 
-  void addPaintedTriangle(const PaintedTriangle& piece, std::uint32_t firstVertex, bool isMirrored,
+  /// Adds one sub-triangle. `normals` has the corner normals of the original triangles, or is empty.
+  void addPaintedTriangle(const PaintedTriangle& subTriangle, std::uint32_t firstVertex, bool isMirrored,
                           const Buffer<glm::vec3>& normals) {
     for (const int corner : {0, isMirrored ? 2 : 1, isMirrored ? 1 : 2}) {
       if (!normals.empty()) {
-        const glm::vec3* sourceNormals = &normals[std::size_t{3} * piece.triangle];
-        const glm::vec2 barycentrics = piece.barycentrics[corner];
+        const glm::vec3* sourceNormals = &normals[std::size_t{3} * subTriangle.triangle];
+        const glm::vec2 barycentrics = subTriangle.barycentrics[corner];
         out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
         out_.corners.normal.push_back(static_cast<std::uint32_t>(out_.normals.size()));
         out_.normals.push_back(normaliseOrZero((1 - barycentrics.x - barycentrics.y) * sourceNormals[0] +
                                                barycentrics.x * sourceNormals[1] +
                                                barycentrics.y * sourceNormals[2]));
       }
-      out_.corners.position.push_back(firstVertex + piece.corners[corner]);
+      out_.corners.position.push_back(firstVertex + subTriangle.corners[corner]);
     }
   }
 
-  /// By the name of its base material, which --no-materials would keep from the contents.
+  /// Returns whether --exclude matches the name of a triangle's base material. The reader has to check this
+  /// itself, because with --no-materials the name never reaches the FileContents.
   bool isExcluded(const ModelPart& part, const Triangle& triangle) {
     if (context_.exclusions.empty()) return false;
     const PropertyGroup* group = findGroup(part, triangle.group);
@@ -126,7 +130,8 @@ class PolygonAssembler {
     return plainMaterial(build_.project().colours[filament - 1], "", filament);
   }
 
-  /// One for each of the colours that the project and the groups hold.
+  /// Returns the untextured material for one colour entry of the project or of a property group, and creates
+  /// it on first use. The entry is identified by the address of `colour`.
   std::uint32_t plainMaterial(const glm::u8vec4& colour, const std::string& name,
                               std::optional<Filament> filament = {}) {
     const auto [entry, isNew] = materials_.emplace(&colour, contents_.materials.size());
@@ -143,7 +148,7 @@ class PolygonAssembler {
     return found != part.groups.end() ? &found->second : nullptr;
   }
 
-  /// Adds the colours or texture coordinates of the triangle that comes next, and gives its material.
+  /// Adds the corner colours or UVs of the triangle that is about to be added, and returns its material.
   std::uint32_t addTriangleProperties(const ModelPart& part, Triangle triangle) {
     using Kind = PropertyGroup::Kind;
     const PropertyGroup* group = findGroup(part, triangle.group);
@@ -162,6 +167,8 @@ class PolygonAssembler {
     return texture != part.textures.end() ? texturedMaterial(texture->second) : 0;
   }
 
+  /// Appends the triangle's three indices into `group` to `corners`. On first use, the whole group is
+  /// appended to `values`.
   template <typename Value>
   void addCornerValues(const std::vector<Value>& group, const Triangle& triangle, Buffer<Value>& values,
                        Buffer<std::uint32_t>& corners) {
@@ -176,6 +183,7 @@ class PolygonAssembler {
     return index < group.colours.size() ? plainMaterial(group.colours[index], group.names[index]) : 0;
   }
 
+  /// Returns the material for a texture, and creates it on first use.
   std::uint32_t texturedMaterial(const TextureMap& map) {
     const auto [entry, isNew] = materials_.emplace(&map, contents_.materials.size());
     if (!isNew) return entry->second;
@@ -199,12 +207,13 @@ class PolygonAssembler {
   FileContents& contents_;
   Polygons& out_;
   Build build_;
-  std::map<std::string, std::shared_ptr<const std::string>> images_;  ///< By key; null if it cannot be read.
-  std::map<const std::string*, bool> excluded_;
-  std::map<const void*, std::uint32_t> materials_;
-  std::map<const void*, std::uint32_t>
-      groupOffsets_;  ///< Of each group's values among those of the polygons.
-  std::uint32_t object_ = 0;
+  /// The image files, by normalised part name. An entry is null if its part cannot be read.
+  std::map<std::string, std::shared_ptr<const std::string>> images_;
+  std::map<const std::string*, bool> excluded_;     ///< Cached results of isExcluded(), by material name.
+  std::map<const void*, std::uint32_t> materials_;  ///< Material indices, by address of colour or texture.
+  /// Where each property group's values start in the polygons' colours or texture coordinates.
+  std::map<const void*, std::uint32_t> groupOffsets_;
+  std::uint32_t object_ = 0;  ///< The index in objectNames of the item that is being added.
 };
 
 FileContents read(std::string_view bytes, const ReadContext& context) {
@@ -218,8 +227,11 @@ FileContents read(std::string_view bytes, const ReadContext& context) {
 }  // namespace ssao::threemf
 
 ssao::Format ssao::threeMfFormat() {
-  return {"3mf",         {".3mf"},
-          UpAxis::Z,     [](std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); },
-          threemf::read, nullptr,
-          true};
+  return {.name = "3mf",
+          .extensions = {".3mf"},
+          .up = UpAxis::Z,
+          .recognises = [](std::string_view bytes) { return bytes.starts_with("PK\x03\x04"); },
+          .read = threemf::read,
+          .readAssetNames = nullptr,
+          .specifiesUp = true};
 }

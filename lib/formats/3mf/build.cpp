@@ -10,6 +10,7 @@
 namespace ssao::threemf {
 namespace {
 
+/// Returns the name of the package's main .model part. Throws ReadError if the archive is not 3MF.
 std::string findRootModelPart(Package& package) {
   std::string root;
   try {
@@ -19,7 +20,7 @@ std::string findRootModelPart(Package& package) {
             root = Package::normaliseName(element["Target"]);
         }});
   } catch (const ReadError&) {
-    root.clear();  // The model nearly always has the usual name.
+    root.clear();  // Fall back on the usual name, which the model part nearly always has.
   }
   for (const char* ending : {"3dmodel.model", ".model"}) {
     if (!package.has(root)) root = package.findPartEndingWith(ending);
@@ -52,6 +53,7 @@ Build::Build(Package& package, const ReadContext& context, std::vector<std::stri
   const auto isPrinted = [&](const ObjectReference& item) {
     return item.isPrintable && expandedSize(item, 0).x > 0;
   };
+  // Drop the items that are marked as not printable, unless that would leave nothing to draw.
   if (std::ranges::any_of(items_, isPrinted)) {
     for (std::size_t i = 0; i < items_.size(); ++i) plates[i] = items_[i].isPrintable ? plates[i] : SIZE_MAX;
     std::erase(plates, SIZE_MAX);
@@ -94,7 +96,6 @@ void Build::findItems() {
   warnings_.emplace_back("its build is empty, so all of its objects are shown");
 }
 
-/// The triangles, vertices and instances that it expands to. Each object is visited only once.
 glm::dvec3 Build::expandedSize(const ObjectReference& reference, std::size_t depth) {
   const Object& object = resolveObject(reference);
   const auto [entry, isNew] = expandedSizes_.try_emplace(&object);
@@ -105,7 +106,8 @@ glm::dvec3 Build::expandedSize(const ObjectReference& reference, std::size_t dep
   glm::dvec3 size(0, 0, 1);
   if (!object.isSupport) {
     size += glm::dvec3(object.triangles.size(), object.positions.size(), 0);
-    // Paint adds at most a piece for each digit but the first, before the neighbours are cut to match.
+    // A paint code adds at most one triangle for each digit after its first. This does not count the further
+    // splits that remove T-junctions.
     for (const std::string& code : object.paintCodes) size.x += static_cast<double>(code.size() - 1);
     for (const ObjectReference& component : object.components) size += expandedSize(component, depth + 1);
   }
@@ -136,14 +138,16 @@ void Build::forEachMesh(const ObjectReference& item, const std::function<void(co
         for (const Filament inner : {reference.filament, object.filament})
           filament = inner != 0 ? inner : filament;
         const glm::dmat4 transform = parentTransform * reference.transform;
-        visit({loadPart(reference.part), object, transform, filament});
+        visit({.part = loadPart(reference.part),
+               .object = object,
+               .transform = transform,
+               .filament = filament});
         for (const ObjectReference& component : object.components)
           descend(component, transform, filament, depth + 1);
       };
-  descend(item, glm::dmat4(1), 0, 0);
+  descend(item, glm::dmat4(1), /*filament=*/0, /*depth=*/0);
 }
 
-/// For each item; 0 if it is on none.
 std::vector<std::size_t> Build::findPlates() {
   std::vector<std::size_t> plates;
   std::map<std::uint32_t, std::uint32_t> instances;
@@ -171,7 +175,7 @@ void Build::selectPlate(const std::vector<std::size_t>& plates) {
   for (std::size_t i = 0; i < items_.size(); ++i) {
     if (plates[i] != 0 && expandedSize(items_[i], 0).x > 0) inUse.insert(plates[i]);
   }
-  // Where no item is on a plate, all are on the first.
+  // If no item is on any plate, all items count as being on plate 1.
   if (inUse.empty() && wanted.number > 1) throwEmptyPlateError(wanted, {1});
   if (inUse.empty()) return;
   const std::size_t chosen = wanted.number == Plate::kFirstInUse ? *inUse.begin() : wanted.number;
@@ -193,8 +197,8 @@ bool Build::usesSeveralColours() {
       for (const Triangle& triangle : triangles) used.insert(placed.filamentOf(triangle));
       return;
     }
-    for (const PaintedTriangle& piece : paintedMesh(placed.object).triangles)
-      used.insert(placed.filamentOf(piece));
+    for (const PaintedTriangle& subTriangle : paintedMesh(placed.object).triangles)
+      used.insert(placed.filamentOf(subTriangle));
   };
   for (const ObjectReference& item : items_) forEachMesh(item, collectFilaments);
   std::size_t damaged = 0;
@@ -204,7 +208,7 @@ bool Build::usesSeveralColours() {
         fmt::format("the paint of {} is damaged, and left out", formatCount(damaged, "triangle")));
   if (const std::size_t count = project_.colours.size(); count > 0 && !used.empty() && *used.rbegin() > count)
     warnings_.push_back(fmt::format(
-        "it uses filament {}, but its project defines only {}; those beyond get the first one's colour",
+        "it uses filament {}, but its project defines only {}; undefined ones get the colour of filament 1",
         *used.rbegin(), count));
   return std::ranges::any_of(used, [&](Filament filament) {
     return project_.filamentColour(filament) != project_.filamentColour(*used.begin());

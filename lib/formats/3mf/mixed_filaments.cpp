@@ -13,11 +13,12 @@
 namespace ssao::threemf {
 namespace {
 
-/// The weight of each filament, by its number from 1.
+/// Maps a filament's number, counted from 1, to its weight in a mix.
 using FilamentWeights = std::map<double, double>;
 
-/// A row is "A,B,ENABLED,CUSTOM,PERCENT_OF_B,POINTILLISM", then fields that a letter tags, then a pattern of
-/// layers. The result is empty for a row that takes no filament number.
+/// Parses one mix. A row is "A,B,ENABLED,CUSTOM,PERCENT_OF_B,POINTILLISM", followed by fields that each start
+/// with a tag letter, and then by a layer pattern. The result is empty for a row that does not take up a
+/// filament number, such as a disabled or deleted one.
 FilamentWeights parseMix(std::string_view row) {
   const auto fields = split(row, ',');
   const auto number = [&](std::size_t i) { return parseNumber(fields[i]).value_or(0); };
@@ -32,7 +33,7 @@ FilamentWeights parseMix(std::string_view row) {
       pattern += fields[i];
     }
   }
-  if (tagged['d'] == "1") return {};  // It was deleted.
+  if (tagged['d'] == "1") return {};  // The mix was deleted.
 
   FilamentWeights weights;
   // In a pattern, 1 and 2 stand for A and B, and a higher digit for the filament of that number.
@@ -47,18 +48,23 @@ FilamentWeights parseMix(std::string_view row) {
           stated.size() == digits.size() ? std::clamp(parseNumber(stated[i]).value_or(1), 0.0, 100.0) : 1;
     return weights;
   }
+  // Otherwise the mix is a blend of A and B.
   const double percent = std::clamp(number(fields.size() == 4 ? 3 : 4), 0.0, 100.0);
   weights[number(0)] += 100 - percent;
   weights[number(1)] += percent;
   return weights;
 }
 
-/// Light passes through several layers, so they mix as pigments do: absorbances add. No pigment absorbs all
-/// of a band, and a blue one passes some green, which is why blue and yellow give green.
+/// Returns the absorbance of a filament in each channel. Light passes through several layers of a mix, so the
+/// filaments mix like pigments: their absorbances add (the Beer-Lambert law).
 glm::dvec3 estimateAbsorbance(glm::u8vec4 colour) {
+  // No real pigment absorbs a whole band of the spectrum.
+  constexpr double kMinTransmittance = 0.02;
+  // A blue pigment also passes some green, which is why blue and yellow give green.
+  constexpr double kGreenPassedByBlue = 0.15;
   glm::dvec3 transmittance(0);
-  for (int c = 0; c < 3; ++c) transmittance[c] = std::max(srgbToLinear(colour[c] / 255.0), 0.02);
-  transmittance.g = std::max(transmittance.g, 0.15 * (transmittance.b - transmittance.r));
+  for (int c = 0; c < 3; ++c) transmittance[c] = std::max(srgbToLinear(colour[c] / 255.0), kMinTransmittance);
+  transmittance.g = std::max(transmittance.g, kGreenPassedByBlue * (transmittance.b - transmittance.r));
   return -glm::log(transmittance);
 }
 

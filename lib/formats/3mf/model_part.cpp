@@ -22,18 +22,19 @@ glm::dmat4 readTransform(std::string_view text) {
 }
 
 double readCoordinate(const Element& element, std::string_view name) {
-  if (element[name].empty()) throw ReadError{fmt::format("an element has no {}", name)};
+  if (element[name].empty()) throw ReadError{fmt::format("a vertex has no {} coordinate", name)};
   return WordReader(element[name]).number();
 }
 
-double metresPerUnit(std::string_view unit) {
+/// Returns the length of a 3MF unit in metres. An unknown unit gives the default, the millimetre.
+double parseUnit(std::string_view unit) {
   static const std::map<std::string, double> kUnits = {
       {"micron", 1e-6}, {"centimeter", 0.01}, {"inch", 0.0254}, {"foot", 0.3048}, {"meter", 1}};
   const auto found = kUnits.find(asciiLower(trim(unit)));
-  return found != kUnits.end() ? found->second : ModelPart().metresInUnit;
+  return found != kUnits.end() ? found->second : ModelPart().metresPerUnit;
 }
 
-/// The model can do without a texture coordinate.
+/// Parses a texture coordinate. A faulty one becomes 0, because the model can still be drawn without it.
 double readTexcoord(std::string_view text) {
   return readNumber(trim(text)).value_or(0);
 }
@@ -43,6 +44,7 @@ Wrap readTileStyle(std::string_view text) {
   return text == "clamp" || text == "none" ? Wrap::Clamp : Wrap::Repeat;
 }
 
+/// Builds a ModelPart from a stream of XML elements.
 class PartParser {
  public:
   PartParser(const std::string& key, const ReadContext& context, glm::dvec2& storedCounts)
@@ -65,9 +67,9 @@ class PartParser {
       part.build.push_back(readReference(element));
     } else if (name == "model") {
       checkRequiredExtensions(element);
-      part.metresInUnit = metresPerUnit(element["unit"]);
+      part.metresPerUnit = parseUnit(element["unit"]);
     } else if (name == "slicestack") {
-      object_ = nullptr;  // Its vertices are those of flat outlines.
+      object_ = nullptr;  // A slice stack's vertices belong to 2D outlines, not to a mesh.
     } else {
       onProperty(element);
     }
@@ -82,6 +84,7 @@ class PartParser {
   ModelPart part;
 
  private:
+  /// Throws ReadError if the model requires an unsupported extension that affects its geometry.
   static void checkRequiredExtensions(const Element& model) {
     WordReader prefixes(model["requiredextensions"]);
     for (std::string_view prefix = prefixes.next(); !prefix.empty(); prefix = prefixes.next()) {
@@ -109,9 +112,10 @@ class PartParser {
       return index == kNoIndex ? fallback : index;
     };
     const std::uint32_t first = indexOr("p1", defaultProperty_);
-    Triangle triangle = {{readIndex(element["v1"]), readIndex(element["v2"]), readIndex(element["v3"])},
-                         indexOr("pid", defaultGroup_),
-                         {first, indexOr("p2", first), indexOr("p3", first)}};
+    Triangle triangle = {
+        .corners = {readIndex(element["v1"]), readIndex(element["v2"]), readIndex(element["v3"])},
+        .group = indexOr("pid", defaultGroup_),
+        .properties = {first, indexOr("p2", first), indexOr("p3", first)}};
     for (const std::uint32_t corner : triangle.corners) {
       if (corner >= object_->positions.size())
         throw ReadError{fmt::format("a vertex index is out of range: the object has {} vertices",
@@ -129,11 +133,13 @@ class PartParser {
   ObjectReference readReference(const Element& element) {
     checkInstanceCount(static_cast<double>(++references_));
     const std::string_view path = element["path"];
-    return {path.empty() ? key_ : Package::normaliseName(path), readIndex(element["objectid"]),
-            readTransform(element["transform"]),
-            element["printable"] != "0" && element["printable"] != "false"};
+    return {.part = path.empty() ? key_ : Package::normaliseName(path),
+            .object = readIndex(element["objectid"]),
+            .transform = readTransform(element["transform"]),
+            .isPrintable = element["printable"] != "0" && element["printable"] != "false"};
   }
 
+  /// Handles the elements that define textures, property groups and their entries.
   void onProperty(const Element& element) {
     using Kind = PropertyGroup::Kind;
     const std::string_view name = element.name;
@@ -193,8 +199,8 @@ glm::u8vec4 readColour(std::string_view text) {
 ModelPart readModelPart(Package& package, const std::string& key, const ReadContext& context,
                         glm::dvec2& storedCounts) {
   PartParser parser(key, context, storedCounts);
-  package.parseXml(key, {[&](const Element& element) { parser.onElement(element); },
-                         [&](std::string_view text) { parser.onText(text); }});
+  package.parseXml(key, {.onElement = [&](const Element& element) { parser.onElement(element); },
+                         .onText = [&](std::string_view text) { parser.onText(text); }});
   return std::move(parser.part);
 }
 

@@ -13,7 +13,7 @@
 namespace ssao::threemf {
 namespace {
 
-/// It brings a library of ciphers along, which other formats should not wait for.
+/// Loads libzip on first use. It depends on a cryptography library, whose loading would delay other formats.
 const LateLibrary& libzip() {
   static const LateLibrary kLibrary(SSAO_ZIP_NAME, SSAO_ZIP_FOLDER);
   return kLibrary;
@@ -26,12 +26,14 @@ zip_t* openArchive(std::string_view bytes) {
   zip_t* archive = SSAO_LATE(libzip(), zip_open_from_source)(source, ZIP_RDONLY, nullptr);
   if (archive != nullptr) return archive;
   SSAO_LATE(libzip(), zip_source_free)(source);
-  throw ReadError{"it is a ZIP archive, as 3MF is, but damaged or cut short"};
+  throw ReadError{"it is a ZIP archive, perhaps a 3MF file, that is damaged or cut short"};
 }
 
 }  // namespace
 
-// Entries may share their data, or use a denser method than 3MF's deflate.
+// The decompressed size is limited to what deflate, the method of 3MF, can achieve. An archive could
+// otherwise expand much further, through entries that share their data or through a stronger compression
+// method.
 Package::Package(std::string_view bytes)
     : archive_(openArchive(bytes), SSAO_LATE(libzip(), zip_discard)),
       maxUnpackedBytes_(
@@ -76,7 +78,8 @@ void Package::unpack(std::string_view name, const std::function<void(std::string
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
       SSAO_LATE(libzip(), zip_fopen_index)(archive_.get(), found->second, 0),
       SSAO_LATE(libzip(), zip_fclose));
-  std::string block(std::size_t{1} << 18U, '\0');
+  constexpr std::size_t kBlockSize = std::size_t{1} << 18U;
+  std::string block(kBlockSize, '\0');
   zip_int64_t bytesRead = file ? 1 : -1;
   while (bytesRead > 0 &&
          (bytesRead = SSAO_LATE(libzip(), zip_fread)(file.get(), block.data(), block.size())) > 0) {
@@ -97,8 +100,8 @@ std::string Package::read(std::string_view name) {
 void Package::parseXml(std::string_view name, const XmlHandler& handler) {
   try {
     XmlParser parser(handler);
-    unpack(name, [&](std::string_view block) { parser.feed(block, false); });
-    parser.feed("", true);
+    unpack(name, [&](std::string_view block) { parser.feed(block, /*isLast=*/false); });
+    parser.feed("", /*isLast=*/true);
   } catch (const ReadError& error) {
     if (error.line == 0) throw;
     throw ReadError{fmt::format("its part '{}', line {}: {}", excerpt(name), error.line, error.cause)};

@@ -1,29 +1,34 @@
-// Slicers store paint as a tree of cuts for each triangle, in hexadecimal digits that are read from the last
-// to the first (PrusaSlicer's TriangleSelector.cpp). Bambu Studio and OrcaSlicer have the same code.
-
+// Subdivides a mesh along the borders of a slicer's multi-colour paint.
+//
+// Slicers store the paint of each triangle as a tree of edge splits, written as hexadecimal digits that are
+// read from last to first (see PrusaSlicer's TriangleSelector.cpp). Bambu Studio and OrcaSlicer use the same
+// encoding.
 #pragma once
 
 #include "formats/3mf/model_part.h"
 
 namespace ssao::threemf {
 
-/// A triangle, or what is left of one when it is cut for its paint.
+/// A triangle with a single filament: either one of the object's triangles, or a sub-triangle of one.
 struct PaintedTriangle {
-  std::uint32_t triangle = 0;  ///< Of the object.
+  std::uint32_t triangle = 0;  ///< The index of the object's triangle that this one came from.
   std::array<std::uint32_t, 3> corners{};
-  std::array<glm::vec2, 3> barycentrics{};  ///< For each corner, those of the triangle's second and third.
-  Filament filament = 0;                    ///< 0 if it is not painted.
+  /// The position of each corner in the original triangle, as the weights of its second and third vertices.
+  std::array<glm::vec2, 3> barycentrics{};
+  Filament filament = 0;  ///< The painted filament, or 0 if the triangle is not painted.
 };
 
-/// An object in pieces that meet corner to corner, so that no cracks open between them.
+/// An object's mesh after subdivision. It has no T-junctions, so no cracks open between its triangles.
 struct PaintedMesh {
-  /// Further vertices, after the object's own. Each lies midway between two earlier ones.
+  /// The new vertices, which are numbered after the object's own. Each is the midpoint of two earlier ones.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> midpoints;
   std::vector<PaintedTriangle> triangles;
-  std::size_t damagedCodes = 0;  ///< Their triangles are left whole and unpainted.
+  /// The number of paint codes that could not be decoded. Their triangles are left whole and unpainted.
+  std::size_t damagedCodes = 0;
 };
 
-/// Throws ReadError beyond the limits on nesting and on triangles.
+/// Subdivides an object's triangles so that each has a single filament. Throws ReadError if the result
+/// exceeds the limit on nesting or on triangles.
 PaintedMesh subdivideByPaint(const Object& object, const ReadContext& context);
 
 }  // namespace ssao::threemf

@@ -12,7 +12,8 @@
 namespace ssao::threemf {
 namespace {
 
-/// PrusaSlicer makes it a range of the object's triangles. Bambu Studio and OrcaSlicer make it a component.
+/// One part of a slicer's object. PrusaSlicer stores a volume as a range of the object's triangles, while
+/// Bambu Studio and OrcaSlicer store it as a component.
 struct Volume {
   std::uint32_t component = kNoIndex;
   std::uint32_t firstTriangle = kNoIndex;
@@ -29,7 +30,7 @@ struct SlicedObject {
 
 struct SlicedPlate {
   std::uint32_t number = kNoIndex;
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> instances;
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> instances;  ///< Pairs of object id and instance id.
 };
 
 bool isPrintedKind(std::string_view kind) {
@@ -40,7 +41,7 @@ Filament readFilament(std::string_view text) {
   return trim(text).empty() ? 0 : static_cast<Filament>(std::min<std::uint32_t>(readIndex(text), UINT16_MAX));
 }
 
-/// The side file that describes the objects and the plates.
+/// Parses the XML side file that describes the objects and the plates.
 class ModelSettings {
  public:
   ModelSettings(Package& package, std::string_view file) {
@@ -59,8 +60,10 @@ class ModelSettings {
     if (name == "plate") plates.emplace_back();
     if (name == "model_instance" && parent == "plate") plates.back().instances.emplace_back(kNoIndex, 0);
     if ((name == "part" || name == "volume") && parent == "object") {
-      object_->volumes.push_back({readIndex(element["id"]), readIndex(element["firstid"]),
-                                  readIndex(element["lastid"]), isPrintedKind(element["subtype"])});
+      object_->volumes.push_back({.component = readIndex(element["id"]),
+                                  .firstTriangle = readIndex(element["firstid"]),
+                                  .lastTriangle = readIndex(element["lastid"]),
+                                  .isPrinted = isPrintedKind(element["subtype"])});
     }
     if (name == "metadata") onMetadata(parent, element["key"], element["value"]);
   }
@@ -90,8 +93,9 @@ class ModelSettings {
   SlicedObject* object_ = nullptr;
 };
 
+/// Gives each component the filament of its volume, and removes the components that are not printed.
 void applyToComponents(const std::vector<Volume>& volumes, Object& object) {
-  // Two volumes may share a mesh, and so an id; then only their order tells them apart.
+  // Two volumes may share a mesh, and therefore an id. Only their order then tells them apart.
   std::map<std::uint32_t, std::vector<Volume>> byId;
   std::for_each(volumes.rbegin(), volumes.rend(),
                 [&](const Volume& volume) { byId[volume.component].push_back(volume); });
@@ -104,6 +108,7 @@ void applyToComponents(const std::vector<Volume>& volumes, Object& object) {
   }
 }
 
+/// Gives each triangle the filament of its volume, and removes the triangles that are not printed.
 void applyToTriangles(std::vector<Volume> volumes, Object& object) {
   if (volumes.size() == 1 && volumes[0].firstTriangle == kNoIndex && object.components.empty() &&
       volumes[0].filament != 0)
@@ -111,13 +116,13 @@ void applyToTriangles(std::vector<Volume> volumes, Object& object) {
   std::erase_if(volumes, [](const Volume& volume) { return volume.firstTriangle == kNoIndex; });
   std::ranges::sort(volumes,
                     [](const Volume& a, const Volume& b) { return a.firstTriangle > b.firstTriangle; });
-  std::size_t kept = 0;
+  std::size_t keptCount = 0;
   for (std::size_t i = 0; i < object.triangles.size(); ++i) {
     while (!volumes.empty() && volumes.back().lastTriangle < i) volumes.pop_back();
     const Volume volume = !volumes.empty() && volumes.back().firstTriangle <= i ? volumes.back() : Volume();
-    if (volume.isPrinted) (object.triangles[kept++] = object.triangles[i]).filament = volume.filament;
+    if (volume.isPrinted) (object.triangles[keptCount++] = object.triangles[i]).filament = volume.filament;
   }
-  object.triangles.resize(kept);
+  object.triangles.resize(keptCount);
 }
 
 void readModelSettings(Package& package, std::string_view file, ModelPart& root, SlicerProject& project) {
@@ -139,14 +144,14 @@ void readModelSettings(Package& package, std::string_view file, ModelPart& root,
   }
 }
 
-/// Those of Bambu Studio and OrcaSlicer.
+/// Reads the filament colours from the JSON project settings of Bambu Studio or OrcaSlicer.
 void readJsonSettings(const std::string& text, SlicerProject& project) {
   using Json = nlohmann::json;
   const auto onlyColours = [](int depth, Json::parse_event_t event, const Json& value) {
     return depth <= 2 && (event != Json::parse_event_t::key || value == "filament_colour" ||
                           value == "mixed_filament_definitions");
   };
-  const Json settings = Json::parse(toUtf8(text), onlyColours, false);
+  const Json settings = Json::parse(toUtf8(text), onlyColours, /*allow_exceptions=*/false);
   if (!settings.is_object()) throw ReadError{"its JSON is damaged"};
   for (const Json& colour : settings.value("filament_colour", Json()))
     project.colours.push_back(readColour(colour.is_string() ? colour.get<std::string>() : ""));
@@ -154,7 +159,7 @@ void readJsonSettings(const std::string& text, SlicerProject& project) {
     addMixedFilaments(mixes.get<std::string>(), project.colours);
 }
 
-/// PrusaSlicer has had several beds since version 2.9.
+/// Returns whether `application` is PrusaSlicer 2.9 or later, the versions that have several beds.
 bool hasSeveralBeds(const std::string& application) {
   constexpr std::string_view kName = "PrusaSlicer-";
   const std::string_view name = trim(application);
@@ -163,7 +168,7 @@ bool hasSeveralBeds(const std::string& application) {
                                           parseNumber(numbers[1]).value_or(0)) >= std::pair(2.0, 9.0);
 }
 
-/// PrusaSlicer's, as lines of "; key = value".
+/// Reads the filament colours and the bed shape from PrusaSlicer's settings, which are "; key = value" lines.
 void readIniSettings(const std::string& text, const ModelPart& root, SlicerProject& project) {
   std::map<std::string_view, std::string_view> values;
   for (const std::string_view line : split(text, '\n')) {
@@ -189,12 +194,13 @@ void readIniSettings(const std::string& text, const ModelPart& root, SlicerProje
 
 }  // namespace
 
-// As PrusaSlicer's MultipleBeds.cpp lays them out.
+// The grid of beds and the gap between them follow PrusaSlicer's MultipleBeds.cpp.
 std::size_t SlicerProject::bedAt(const glm::dvec3& point) const {
   constexpr auto kGrid =
       std::to_array<glm::dvec2>({{0, 0}, {1, 0}, {0, 1}, {1, 1}, {2, 0}, {2, 1}, {0, 2}, {1, 2}, {2, 2}});
   const glm::dvec2 size = firstBed.extent();
-  const glm::dvec2 step = size + std::min(0.3 * firstBed.diagonal(), 100.0);
+  const double gap = std::min(0.3 * firstBed.diagonal(), 100.0);
+  const glm::dvec2 step = size + gap;
   for (std::size_t bed = 0; bed < kGrid.size(); ++bed) {
     const glm::dvec2 local = glm::dvec2(point - firstBed.min) - kGrid[bed] * step;
     if (local.x >= 0 && local.y >= 0 && local.x <= size.x && local.y <= size.y) return bed + 1;

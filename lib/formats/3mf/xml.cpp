@@ -27,7 +27,8 @@ std::string_view Element::operator[](std::string_view attribute) const {
 }
 
 struct XmlParser::State {
-  /// Exceptions must not pass through expat's C, so the first is kept until it has returned.
+  /// Runs the body of an expat callback. An exception must not unwind through expat's C code, so the first
+  /// one is stored, and feed() rethrows it after expat has returned.
   template <typename Step>
   static void guarded(void* self, const Step& step) {
     State& state = *static_cast<State*>(self);
@@ -67,7 +68,7 @@ XmlParser::XmlParser(const XmlHandler& handler) : state_(new State{handler}) {
     });
   }
   XML_SetStartDoctypeDeclHandler(parser, [](void* self, const char*, const char*, const char*, int) {
-    State::guarded(self, [](State& /*own*/) { throw ReadError{"3MF allows no DOCTYPE"}; });
+    State::guarded(self, [](State& /*state*/) { throw ReadError{"3MF allows no DOCTYPE"}; });
   });
 }
 

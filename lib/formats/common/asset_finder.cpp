@@ -14,7 +14,7 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// What the name could mean, the most literal first.
+/// Returns the file names that `name` could stand for, the most literal first.
 std::vector<std::string> candidateSpellings(std::string_view name) {
   std::vector<std::string> all;
   const auto add = [&](std::string spelling) {
@@ -68,13 +68,15 @@ std::optional<fs::path> AssetFinder::findSpelling(const std::string& name,
     if (!part.empty() && part != ".") parts.emplace_back(part);
   }
   if (parts.empty()) return std::nullopt;
+  // For a drive-relative Windows name such as "C:wood.png", also try the name without its drive.
   if (parts[0].size() > 2 && parts[0][1] == ':' && parts.size() == 1)
     parts.insert(parts.end(), parts[0].substr(2));
   if (forward.starts_with('/')) {
     if (auto found = resolvePath("/", parts)) return found;
   }
 
-  // The author's folders are gone, so try ever shorter ends of the path; then the usual texture folders.
+  // The author's folders may not exist here, so try ever shorter suffixes of the path, and then the usual
+  // texture folders.
   constexpr std::size_t kMaxSuffixDepth = 16;
   std::vector<std::vector<std::string>> candidates = {parts};
   for (std::size_t length = std::min(parts.size() - 1, kMaxSuffixDepth); length > 0; --length) {
@@ -100,7 +102,8 @@ std::optional<fs::path> AssetFinder::resolvePath(fs::path folder, const std::vec
       if (match == names.end() || match->first != foldCase(part)) return std::nullopt;
       folder /= match->second;
     }
-    // A path that leaves the root and comes back would tell what exists outside it.
+    // Every step must be inside the root or be one of its ancestors. A path that left the root and came back
+    // would reveal what exists outside it.
     if (!root_.empty() && !isAllowed(folder) &&
         !(root_ / "").native().starts_with((fs::canonical(folder, ignored) / "").native())) {
       return std::nullopt;

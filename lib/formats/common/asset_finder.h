@@ -1,3 +1,4 @@
+// Locates the files that a model refers to, such as material libraries, buffers and textures.
 #pragma once
 
 #include <filesystem>
@@ -8,31 +9,40 @@
 
 namespace ssao {
 
-/// Finds the files that a model names, as they were spelled on somebody else's machine.
+/// Finds files by the names that they had on the author's machine. It tolerates differences in letter case,
+/// separators and encoding, and leading folders that no longer exist.
 class AssetFinder {
  public:
-  /// Nothing outside a `root` is found, even through symlinks. Throws FileError if it is no folder.
+  /// Creates a finder. If `root` is not empty, no file outside it is ever found, even through a symlink.
+  /// Throws FileError if `root` is not a folder.
   explicit AssetFinder(const std::filesystem::path& root);
 
-  /// A regular file, looked for from each of the `folders` in turn.
+  /// Returns the regular file that `name` refers to, searching from each of `folders` in turn.
   std::optional<std::filesystem::path> find(std::string_view name,
                                             const std::vector<std::filesystem::path>& folders);
 
-  /// As find(), and then from the folder above each, as for a model in scenes/ with its images in textures/.
+  /// Searches from `folders` as find() does, and then from their parents. That finds the images of a model in
+  /// scenes/ when they are in a sibling folder, textures/.
   std::optional<std::filesystem::path> findTexture(std::string_view name,
                                                    std::vector<std::filesystem::path> folders);
 
-  /// Why find() may have failed. It is the same whether or not the file exists outside the root.
+  /// Returns the end of a message that says why find() failed. The text does not reveal whether the file
+  /// exists outside the root.
   [[nodiscard]] std::string_view failureReason() const;
 
  private:
+  /// The entries of a folder, as a map from the case-folded name to the real name.
   using Listing = std::multimap<std::string, std::string>;
 
+  /// Searches for one spelling of a name, with fewer and fewer of its leading folders.
   std::optional<std::filesystem::path> findSpelling(const std::string& name,
                                                     const std::vector<std::filesystem::path>& folders);
+  /// Follows the components in `parts` down from `folder`, ignoring letter case where there is no exact
+  /// match.
   std::optional<std::filesystem::path> resolvePath(std::filesystem::path folder,
                                                    const std::vector<std::string>& parts);
   const Listing& listing(const std::filesystem::path& folder);
+  /// Returns whether a path is inside the root once its symlinks are resolved, or there is no root.
   [[nodiscard]] bool isAllowed(const std::filesystem::path& path) const;
 
   std::filesystem::path root_;

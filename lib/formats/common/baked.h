@@ -1,3 +1,4 @@
+// The results of a bake, in the form in which the format writers receive them.
 #pragma once
 
 #include <glm/vec2.hpp>
@@ -10,35 +11,40 @@
 
 namespace ssao {
 
+/// One baked texture, encoded as a PNG file.
 struct BakedMap {
   std::string png;
-  bool isTiled = false;  ///< Some of its UVs lie outside the unit square.
+  bool isTiled = false;  ///< True if some UVs lie outside the unit square, so the texture must repeat.
 };
 
-/// A finish has roughness in green and metal in blue.
+/// The material input that a map supplies. MetallicRoughness has roughness in green and metalness in blue.
 enum class MapRole { Occlusion, Normal, Colour, MetallicRoughness, Emission };
 
+/// The textures of a bake. Each atlas has one map for each role.
 struct BakedMaps {
-  std::vector<BakedMap> maps;  ///< One for each role of the first atlas, then those of the next.
-  std::vector<std::optional<std::size_t>> atlasOfMaterial;  ///< For each of the model's.
-  std::size_t uvSet = 0;
+  std::vector<BakedMap> maps;  ///< The map for an atlas and roles[i] is at atlas * roles.size() + i.
+  /// The atlas of each of the model's materials, or nothing for a material that was not baked.
+  std::vector<std::optional<std::size_t>> atlasOfMaterial;
+  std::size_t uvSet = 0;  ///< The UV set that the maps are laid out in.
   std::vector<MapRole> roles = {MapRole::Occlusion};
-  float emissionStrength = 1;       ///< The emission map is to be multiplied by it.
-  bool keepsVertexColours = false;  ///< The colour map does not have them in it.
+  float emissionStrength = 1;       ///< The factor by which the emission map must be multiplied.
+  bool keepsVertexColours = false;  ///< True if the colour map does not include the vertex colours.
 };
 
-/// A further set of UVs.
+/// A UV set to add to a file.
 struct NewUvs {
-  Buffer<glm::vec2> corners;  ///< As in Origins. An instance that has none shares those of the first.
+  /// One UV per corner, numbered as in SourceGeometry. An instance whose corners have no UVs shares those of
+  /// the first instance of its primitive.
+  Buffer<glm::vec2> corners;
 };
 
-/// Asks for the MikkTSpace tangents of a set of UVs.
+/// A request to compute the MikkTSpace tangents of a UV set and store them in a file.
 struct NewTangents {
   std::size_t uvSet = 0;
-  std::vector<bool> isWanted;  ///< For each of the model's materials.
+  std::vector<bool> isWanted;  ///< For each of the model's materials, whether its triangles get tangents.
 };
 
-/// A mean of occlusion values, to which more can be added.
+/// A running weighted mean of visibility values, where 1 is unoccluded and 0 is fully occluded.
 struct WeightedMean {
   double sum = 0;
   double weight = 0;
@@ -52,20 +58,21 @@ struct WeightedMean {
     weight += other.weight;
   }
 
-  /// What belongs to no surface is open.
+  /// Returns the mean. Without any samples, as for a vertex that belongs to no face, it is 1 (unoccluded).
   [[nodiscard]] float value() const { return weight > 0 ? static_cast<float>(sum / weight) : 1; }
 };
 
-/// For each of the file's vertices, as Origins counts them.
+/// The visibility at each of the file's vertices, numbered as in SourceGeometry.
 using BakedVertices = std::vector<WeightedMean>;
 
+/// Any of the things that a bake can add to a model file.
 using BakeData = std::variant<BakedMaps, BakedVertices, NewUvs, NewTangents>;
 
-/// A model's file with a bake in it.
+/// A model file with a bake embedded in it.
 struct BakedFile {
   std::string bytes;
   std::vector<std::string> warnings;
-  std::size_t uvSet = 0;  ///< That new UVs have become.
+  std::size_t uvSet = 0;  ///< If the bake added a UV set, the index that the set has in the file.
 };
 
 }  // namespace ssao

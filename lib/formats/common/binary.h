@@ -1,3 +1,4 @@
+// Reads and writes numbers in binary files, in either byte order.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +11,7 @@ namespace ssao {
 
 static_assert(std::endian::native == std::endian::little, "the readers of binary formats assume it");
 
-/// From bytes that need not be aligned.
+/// Reads a little-endian value. `bytes` need not be aligned.
 template <typename T>
 T loadLittleEndian(const char* bytes) {
   T value;
@@ -23,6 +24,7 @@ void appendLittleEndian(std::string& bytes, const T& value) {
   bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
+/// Reads a big-endian number. `bytes` need not be aligned.
 template <typename T>
 T loadBigEndian(const char* bytes) {
   std::array<char, sizeof(T)> reversed;

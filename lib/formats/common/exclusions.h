@@ -1,3 +1,4 @@
+// Implements --exclude: matches names against glob patterns, and removes the excluded faces.
 #pragma once
 
 #include <functional>
@@ -8,17 +9,18 @@
 
 namespace ssao {
 
-/// The globs of --exclude.
+/// The glob patterns of --exclude, and a record of whether any of them has matched.
 class Exclusions {
  public:
-  /// They must outlive it.
+  /// Wraps the patterns, which must outlive this object.
   explicit Exclusions(std::span<const std::string> globs) : globs_(globs) {}
 
   [[nodiscard]] bool empty() const { return globs_.empty(); }
 
-  /// Whether one of them matches all of a name in UTF-8. Nothing matches an empty one.
+  /// Returns whether a pattern matches the whole of `name`, which is UTF-8. An empty name never matches.
   bool match(const std::string& name);
 
+  /// Returns whether match() has ever returned true.
   [[nodiscard]] bool haveMatched() const { return haveMatched_; }
 
  private:
@@ -26,7 +28,7 @@ class Exclusions {
   bool haveMatched_ = false;
 };
 
-/// Takes out the faces of some states, which `isDropped` knows by their index. The vertices stay.
+/// Removes the faces of every FaceState for whose index `isDropped` returns true. The vertices are kept.
 void dropFaces(Polygons& polygons, const std::function<bool(std::size_t state)>& isDropped);
 
 }  // namespace ssao

@@ -17,7 +17,7 @@ constexpr auto kExporters = std::to_array<Exporter>({
     {"units for non-parametric coordinates", Up::Converted},  // Maya does not name itself.
     {"3ds max", Up::Converted},
     {"zbrush", Up::Converted},
-    {"sketchup", Up::Converted, true},
+    {.name = "sketchup", .up = Up::Converted, .writesSrgb = true},
     {"rhino", Up::OftenZ},
     {"freecad", Up::OftenZ},
     {"openscad", Up::OftenZ},
@@ -32,10 +32,10 @@ constexpr auto kExporters = std::to_array<Exporter>({
 Exporter detectExporter(std::string_view bytes) {
   constexpr std::size_t kHeaderBytes = 2048;
   std::string header = asciiLower(withoutByteOrderMark(bytes.substr(0, kHeaderBytes)));
-  std::erase(header, '\0');  // Enough to read ASCII out of UTF-16.
+  std::erase(header, '\0');  // Dropping NULs is enough to read ASCII text in UTF-16.
   for (const std::string_view line : split(header, '\n')) {
     if (line.find('#') == std::string_view::npos && !line.starts_with("comment")) continue;
-    // The file's own name may follow the program's.
+    // Take the earliest match in the line, because the file's own name may follow the program's.
     std::size_t earliest = std::string_view::npos;
     Exporter found;
     for (const Exporter& exporter : kExporters) {

@@ -14,6 +14,7 @@ using namespace std::string_view_literals;
 constexpr std::string_view kObjectFile = "a compiler's object file, which shares the .obj extension";
 constexpr std::string_view kBinaryData = "binary data";
 
+/// The bytes that a kind of file starts with, and the description of that kind for an error message.
 struct Signature {
   std::string_view start;
   std::string_view kind;
@@ -59,7 +60,7 @@ constexpr auto kSignatures = std::to_array<Signature>({
     {"%PDF", "a PDF document"},
 });
 
-/// The first line that is neither blank nor a comment.
+/// Returns the first line that is neither blank nor a comment.
 std::string_view firstStatement(std::string_view head) {
   for (const std::string_view line : split(head, '\n')) {
     if (!trim(line).empty() && !trim(line).starts_with('#')) return trim(line);
@@ -67,7 +68,7 @@ std::string_view firstStatement(std::string_view head) {
   return "";
 }
 
-/// Recognises the model formats that have no fixed signature at their start.
+/// Describes a file in a model format that has no fixed signature. Returns "" for any other file.
 std::string_view kindByContent(std::string_view bytes) {
   const std::string_view head = bytes.substr(0, 4096);
   const auto contains = [&](std::string_view part) { return head.find(part) != std::string_view::npos; };
@@ -93,11 +94,13 @@ std::string_view kindByContent(std::string_view bytes) {
   return contains("<amf") ? "an AMF model; export it as 3MF or STL" : "";
 }
 
+/// Describes a file that has a known signature. Returns "" for any other file.
 std::string_view kindBySignature(std::string_view bytes) {
   for (const Signature& signature : kSignatures) {
     if (bytes.starts_with(signature.start)) return signature.kind;
   }
-  const std::string_view tarMagic = bytes.substr(std::min<std::size_t>(257, bytes.size()));
+  constexpr std::size_t kTarMagicOffset = 257;
+  const std::string_view tarMagic = bytes.substr(std::min(kTarMagicOffset, bytes.size()));
   if (tarMagic.starts_with("ustar\0"sv) || tarMagic.starts_with("ustar  \0"sv))
     return "a tar archive; unpack it first";
   return "";
@@ -110,7 +113,8 @@ std::string_view identifyFileKind(std::string_view bytes) {
   if (head.starts_with('{')) return "JSON text that is not glTF";
   if (head.starts_with('<')) return "an HTML or XML page";
 
-  // A few control characters turn up in text, such as the NUL that ends a C string in a comment.
+  // Text can contain a few control characters, such as the NUL that ends a C string in a comment. The data
+  // counts as binary only if it has more than two, and they are more than 1 in 25 of its bytes.
   head = head.substr(0, head.find_last_not_of('\0') + 1);
   const auto controls = static_cast<std::size_t>(std::ranges::count_if(
       head, [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < 0x1A); }));
@@ -120,7 +124,7 @@ std::string_view identifyFileKind(std::string_view bytes) {
 }  // namespace
 
 bool isWavefrontText(std::string_view bytes) {
-  // An archive can hold an OBJ file as it is, but never without a NUL in the header before it.
+  // An archive can contain an uncompressed OBJ file, but the header before it always has a NUL.
   if (bytes.substr(0, 512).find('\0') != std::string_view::npos) return false;
   const std::string_view head = bytes.substr(0, 1U << 16U);
   for (const std::string_view line : {"\nv ", "\nv\t", "\rv ", "\nnewmtl ", "\rnewmtl "}) {

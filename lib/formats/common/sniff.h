@@ -1,3 +1,4 @@
+// Guesses what kind of file some bytes are, so that an unsupported file gets a helpful error message.
 #pragma once
 
 #include <optional>
@@ -6,14 +7,15 @@
 
 namespace ssao {
 
-/// Whether it has statements of OBJ or MTL. Text can spell any signature by chance: in a name, or in a title
-/// that lacks its '#'.
+/// Returns whether the bytes contain OBJ or MTL statements. Other formats use this to rule out an OBJ file
+/// that starts with their signature by chance, for example in a name or in a title that lacks its '#'.
 bool isWavefrontText(std::string_view bytes);
 
+/// Returns whether the bytes are binary data of no kind that describeForeignFile() can name.
 bool isUnknownBinary(std::string_view bytes);
 
-/// If bytes that no reader recognises are plainly not OBJ or MTL text, what they seem to be: "it seems to be
-/// an FBX model; ...".
+/// Describes a file that no reader recognises, as in "it seems to be a Blender file; export it as glTF or
+/// OBJ". Returns nothing if the bytes could be OBJ or MTL text.
 std::optional<std::string> describeForeignFile(std::string_view bytes);
 
 }  // namespace ssao

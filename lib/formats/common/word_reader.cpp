@@ -38,6 +38,7 @@ std::optional<double> readNumber(std::string_view word) {
     if (letter == 'd' || letter == 'D') letter = 'e';  // Fortran's exponent.
   }
   if (const auto value = parseNumber(plain)) return value;
+  // The number may be well formed but outside the range of a double. Underflow gives 0, and overflow NaN.
   double ignored = 0;
   const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), ignored);
   if (error != std::errc::result_out_of_range || end != plain.data() + plain.size()) return std::nullopt;
@@ -71,9 +72,9 @@ std::string_view WordReader::restOfLine() {
 void WordReader::fail(const std::string& cause) const {
   const std::string_view before = text_.substr(0, position_);
   const auto lineFeeds = std::count(before.begin(), before.end(), '\n');
-  throw ReadError{cause,
-                  static_cast<std::size_t>(
-                      1 + (lineFeeds > 0 ? lineFeeds : std::count(before.begin(), before.end(), '\r')))};
+  // A file without any LF may end its lines with CR alone.
+  const auto lineEnds = lineFeeds > 0 ? lineFeeds : std::count(before.begin(), before.end(), '\r');
+  throw ReadError{.cause = cause, .line = static_cast<std::size_t>(1 + lineEnds)};
 }
 
 }  // namespace ssao

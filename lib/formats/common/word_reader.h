@@ -1,33 +1,35 @@
+// Splits text into words and parses numbers leniently, for all the text formats.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <string_view>
 
-// What the text formats share.
-
 namespace ssao {
 
-/// Whether it starts like one of the many spellings of NaN and infinity.
+/// Returns whether a word starts with one of the many spellings of NaN or infinity, such as "1.#QNAN".
 bool spellsNonFinite(std::string_view word);
 
-/// A number with a decimal point or a decimal comma. NaN and infinity give NaN.
+/// Parses a number that has a decimal point or a decimal comma. Both NaN and infinity give NaN. Returns
+/// nothing if the word is not a number.
 std::optional<double> readNumber(std::string_view word);
 
-/// The words of a text, between any blanks and line ends. Its faults are ReadErrors with the line.
+/// Reads the whitespace-separated words of a text. Its errors are ReadErrors with the line number.
 class WordReader {
  public:
-  /// It starts at `offset`; lines count from the start of the text.
+  /// Starts reading at byte `offset`. Line numbers still count from the start of `text`.
   explicit WordReader(std::string_view text, std::size_t offset = 0) : text_(text), position_(offset) {}
 
-  /// Empty at the end of the text.
+  /// Returns the next word, or an empty string at the end of the text.
   std::string_view next();
 
+  /// Parses the next word as a number, which is NaN if it is not finite. Throws ReadError if it is no number.
   double number();
 
-  /// Up to the end of the line, trimmed.
+  /// Consumes and returns the rest of the current line, without surrounding whitespace.
   std::string_view restOfLine();
 
+  /// Throws a ReadError for the current line.
   [[noreturn]] void fail(const std::string& cause) const;
 
  private:
