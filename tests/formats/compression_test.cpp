@@ -1,4 +1,4 @@
-// glTF's two kinds of compressed geometry, packed by the libraries' own encoders.
+// Tests glTF's two kinds of compressed geometry, Draco and meshopt, on data from the libraries' own encoders.
 
 #include <draco/compression/encode.h>
 #include <draco/mesh/triangle_soup_mesh_builder.h>
@@ -16,6 +16,8 @@ namespace {
 constexpr std::array<glm::vec3, 4> kCorners = {{{0, 0, 0}, {2, 0, 0}, {2, 3, 0}, {0, 3, 0}}};
 constexpr std::array<unsigned, 6> kIndices = {0, 1, 2, 0, 2, 3};
 
+/// Returns a glTF file with one quad. `inAccessors` and `inPrimitive` are extra JSON members for those
+/// objects.
 std::string gltf(std::string_view extension, std::string_view data, std::string_view views,
                  std::string_view inAccessors, std::string_view inPrimitive) {
   return fmt::format(
@@ -27,7 +29,7 @@ std::string gltf(std::string_view extension, std::string_view data, std::string_
       fmt::format(fmt::runtime(inAccessors), 1), inPrimitive);
 }
 
-/// A bake must leave the packed bytes as they are, and add colours beside them.
+/// Checks that a vertex bake leaves the compressed bytes unchanged, and adds colours beside them.
 void expectBakeKeeps([[maybe_unused]] const std::string& file, [[maybe_unused]] std::string_view packed) {
 #ifdef SSAO_EMBREE_VERSION
   const TempFolder folder;

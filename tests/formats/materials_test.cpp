@@ -1,3 +1,5 @@
+// Tests reading MTL materials, and finding and decoding their textures.
+
 #include <fmt/format.h>
 #include <sys/stat.h>
 
@@ -60,7 +62,7 @@ TEST_F(Materials, NamesMatchAcrossEncodingsAndFiles) {
   }
 }
 
-TEST_F(Materials, TexturesAreFoundUnderTheirAuthorsNames) {
+TEST_F(Materials, TexturesAreFoundByPathsFromOtherMachines) {
   for (const auto& [onDisk, written] : {std::pair{"Maps/Wood 1.png", "maps\\\\WOOD 1.PNG"},
                                         {"tür.png", "t\xFCr.png"},
                                         {"стена.png", "\xF1\xF2\xE5\xED\xE0.png"},
@@ -80,7 +82,7 @@ TEST_F(Materials, TexturesAreFoundUnderTheirAuthorsNames) {
   }
 }
 
-TEST_F(Materials, OptionsStandBeforeOrAfterTheName) {
+TEST_F(Materials, MapOptionsMayComeBeforeOrAfterTheFileName) {
   writeImage("in/t.png");
   for (const char* line :
        {"map_Kd -s 2 3 1 -o 0.5 0 0 -clamp on t.png", "map_Kd t.png -O 0,5 -s 2 3 -clamp ON # c",
@@ -92,7 +94,7 @@ TEST_F(Materials, OptionsStandBeforeOrAfterTheName) {
   }
 }
 
-TEST_F(Materials, ScaleOffsetAndClampReachThePicture) {
+TEST_F(Materials, ScaleOffsetAndClampAffectTheImage) {
   writeImage("in/t.png");
   const auto stripes = [&](const std::string& options) {
     const Image image = render(load("newmtl a\nmap_Kd " + options + " t.png\n"),
@@ -107,7 +109,7 @@ TEST_F(Materials, ScaleOffsetAndClampReachThePicture) {
   EXPECT_EQ(stripes("-s 2 1 -clamp on"), "bWWW");
 }
 
-TEST_F(Materials, CutOutsComeFromAlphaOrMapDButNeverTakeAll) {
+TEST_F(Materials, CutOutsComeFromAlphaOrMapDButNeverRemoveTheWholeSurface) {
   writeImage("in/mask.png");
   writeImage("in/alpha.png", 4, {9, 9, 9, 0, 9, 9, 9, 255});
   writeImage("in/unused-alpha.png", 4, {9, 9, 9, 0, 9, 9, 9, 0});
@@ -127,7 +129,7 @@ TEST_F(Materials, CutOutsComeFromAlphaOrMapDButNeverTakeAll) {
   }
 }
 
-TEST_F(Materials, WhatIsMissingOrBrokenIsOneWarning) {
+TEST_F(Materials, AMissingOrBrokenFileGivesOneWarning) {
   folder.write("in/broken.png", "\x89PNG\r\n\x1a\nand then nothing");
   folder.write("in/huge.tga", "\0\0\2\0\0\0\0\0\0\0\0\0\xff\xff\xff\xff\x18\0"s);
   ASSERT_EQ(mkfifo((folder / "in/pipe.png").c_str(), 0600), 0);
@@ -146,7 +148,7 @@ TEST_F(Materials, WhatIsMissingOrBrokenIsOneWarning) {
               testing::AllOf(HasSubstr("'a' is not defined"), HasSubstr("--strict")));
 }
 
-TEST_F(Materials, TheAssetRootHoldsEveryLookUp) {
+TEST_F(Materials, TheAssetRootConfinesEveryLookUp) {
   writeImage("secret/s.png");
   writeImage("in-too/s.png");
   writeImage("in/sub/own.png");
@@ -184,7 +186,7 @@ TEST_F(Materials, JpegIsRead) {
   EXPECT_NEAR(valueAt(texture->image, 3, 3, 1) * 255, 128, 3);
 }
 
-TEST_F(Materials, AFourthByteCutsOutOnlyIfTheFileOrTheMaterialSaysSo) {
+TEST_F(Materials, AFourthChannelCutsOutOnlyIfDeclaredAsAlphaOrUsedAsMapD) {
   const auto tga = [](char alphaBits) {
     return fmt::format("{}{}{}", "\0\0\2\0\0\0\0\0\0\0\0\0\2\0\1\0\x20"s, alphaBits, "\1\2\3\0\1\2\3\xFF"s);
   };
@@ -195,7 +197,7 @@ TEST_F(Materials, AFourthByteCutsOutOnlyIfTheFileOrTheMaterialSaysSo) {
   EXPECT_NE(material("map_Kd padded.tga\nmap_d padded.tga").cutOutMap(), nullptr);
 }
 
-TEST_F(Materials, TheirFilesAreFoundWithoutLoading) {
+TEST_F(Materials, AssetsAreFoundWithoutLoadingTheModel) {
   writeImage("in/maps/a.png");
   writeImage("in/unused.png");
   const ModelPtr model = load("newmtl a\nmap_Kd A.PNG\nnewmtl b\nmap_Kd unused.png\n",

@@ -1,3 +1,5 @@
+// Tests the OBJ parser: unusual spellings, error messages, parallel chunks, the fast path and normals.
+
 #include <fmt/format.h>
 #include <rapidcheck.h>
 
@@ -19,7 +21,8 @@ constexpr const char* kVertices = "v 0 0 0\nv 1.5 0 0\nv 1.5 2 0\nv 0 2 0\n";
 constexpr const char* kClean =
     "mtllib red.mtl\nv 0 0 0\nv 1.5 0 0\nv 1.5 2 0\nv 0 2 -0.25\nusemtl red\nf 1 2 3\nf 1 3 4\n";
 
-std::string widened(std::string_view text, std::size_t bytes, bool bigEndian) {
+/// Encodes ASCII text as UTF-16 (`bytes` = 2) or UTF-32 (`bytes` = 4).
+std::string toWideText(std::string_view text, std::size_t bytes, bool bigEndian) {
   std::string wide;
   for (const char letter : text) {
     std::string unit(bytes, '\0');
@@ -29,45 +32,46 @@ std::string widened(std::string_view text, std::size_t bytes, bool bigEndian) {
   return wide;
 }
 
-std::string changed(std::string_view from, std::string_view to) {
+/// Returns kClean with every occurrence of `from` replaced by `to`.
+std::string cleanWith(std::string_view from, std::string_view to) {
   return replaceAll(kClean, from, to);
 }
 
 TEST(ObjText, EverySpellingGivesTheSameModel) {
   const ModelPtr clean = modelFromText(kClean);
   for (const std::string& text : {"\xEF\xBB\xBF"s + kClean,
-                                  "\xFF\xFE" + widened(kClean, 2, false),
-                                  "\xFE\xFF" + widened(kClean, 2, true),
-                                  widened(kClean, 2, false),
-                                  widened(kClean, 2, true),
-                                  "\xFF\xFE\0\0"s + widened(kClean, 4, false),
-                                  changed("\n", "\r"),
-                                  changed("\n", "\r\n"),
-                                  changed("\n", "\r\r\n"),
-                                  changed("\n", "  \n\n\t "),
-                                  changed("\n", " # note\n"),
-                                  changed("0\n", "0#note\n"),
-                                  changed(" ", "\t"),
-                                  changed(" ", " \\\n"),
-                                  changed(" ", " \\ \r\n  "),
-                                  changed(" ", "\xC2\xA0"),
-                                  changed("v ", "V "),
-                                  changed("f ", "F "),
-                                  changed("usemtl red", "UseMtl \"RED\""),
-                                  changed("1.5", "1,5"),
-                                  changed("1.5", "+15E-1"),
-                                  changed("1.5", "0.15D+01"),
-                                  changed("-0.25", "-.25"),
-                                  changed("-0.25", "−0,25"),
-                                  changed("v 1.5 2 0", "v 1.5,2,0"),
-                                  changed("v 1.5 2 0", "v 1,5; 2; 0"),
-                                  changed("v 1.5 2 0", "v 1.5 2. 0 1.0"),
-                                  changed("f 1 2 3", "f 1/ 2// 3/0/0"),
-                                  changed("f 1 2 3", "f -4 -3 -2"),
-                                  changed("f 1 2 3", "f 1, 2, 3"),
-                                  changed("v 0 0 0", "# C:\\models\\\nv 0 0 0"),
-                                  changed("v 0 0 0", "g parts\\\nv 0 0 0"),
-                                  changed("v 0 0 0", "\xEF\xBB\xBFv 0 0 0"),
+                                  "\xFF\xFE" + toWideText(kClean, 2, false),
+                                  "\xFE\xFF" + toWideText(kClean, 2, true),
+                                  toWideText(kClean, 2, false),
+                                  toWideText(kClean, 2, true),
+                                  "\xFF\xFE\0\0"s + toWideText(kClean, 4, false),
+                                  cleanWith("\n", "\r"),
+                                  cleanWith("\n", "\r\n"),
+                                  cleanWith("\n", "\r\r\n"),
+                                  cleanWith("\n", "  \n\n\t "),
+                                  cleanWith("\n", " # note\n"),
+                                  cleanWith("0\n", "0#note\n"),
+                                  cleanWith(" ", "\t"),
+                                  cleanWith(" ", " \\\n"),
+                                  cleanWith(" ", " \\ \r\n  "),
+                                  cleanWith(" ", "\xC2\xA0"),
+                                  cleanWith("v ", "V "),
+                                  cleanWith("f ", "F "),
+                                  cleanWith("usemtl red", "UseMtl \"RED\""),
+                                  cleanWith("1.5", "1,5"),
+                                  cleanWith("1.5", "+15E-1"),
+                                  cleanWith("1.5", "0.15D+01"),
+                                  cleanWith("-0.25", "-.25"),
+                                  cleanWith("-0.25", "−0,25"),
+                                  cleanWith("v 1.5 2 0", "v 1.5,2,0"),
+                                  cleanWith("v 1.5 2 0", "v 1,5; 2; 0"),
+                                  cleanWith("v 1.5 2 0", "v 1.5 2. 0 1.0"),
+                                  cleanWith("f 1 2 3", "f 1/ 2// 3/0/0"),
+                                  cleanWith("f 1 2 3", "f -4 -3 -2"),
+                                  cleanWith("f 1 2 3", "f 1, 2, 3"),
+                                  cleanWith("v 0 0 0", "# C:\\models\\\nv 0 0 0"),
+                                  cleanWith("v 0 0 0", "g parts\\\nv 0 0 0"),
+                                  cleanWith("v 0 0 0", "\xEF\xBB\xBFv 0 0 0"),
                                   kClean + "\x1A"s,
                                   kClean + std::string(300, '\0'),
                                   kClean + "l 1 2\np 1\n"s}) {
@@ -77,11 +81,11 @@ TEST(ObjText, EverySpellingGivesTheSameModel) {
     EXPECT_EQ(model->materialsHash, clean->materialsHash);
     EXPECT_THAT(model->warnings, IsEmpty());
   }
-  EXPECT_NE(modelFromText(changed("-0.25", "-0.26"))->geometryHash, clean->geometryHash);
-  EXPECT_NE(modelFromText(changed("red", "blue"))->materialsHash, clean->materialsHash);
+  EXPECT_NE(modelFromText(cleanWith("-0.25", "-0.26"))->geometryHash, clean->geometryHash);
+  EXPECT_NE(modelFromText(cleanWith("red", "blue"))->materialsHash, clean->materialsHash);
 }
 
-TEST(ObjText, AFaultIsNamedWithItsLine) {
+TEST(ObjText, AnErrorGivesItsCauseAndLine) {
   for (const auto& [line, cause] : {std::pair{"v 1,5 2", "ambiguous"},
                                     {"v 1,5,2,0", "ambiguous"},
                                     {"v 1,234 0 0", "ambiguous"},
@@ -104,7 +108,7 @@ TEST(ObjText, AFaultIsNamedWithItsLine) {
   }
 }
 
-TEST(ObjText, WhatIsNotAModelIsNamed) {
+TEST(ObjText, AFileThatIsNotAModelIsIdentified) {
   for (const auto& [bytes, kind] :
        std::vector<std::pair<std::string, std::string>>{{" \n", "empty"},
                                                         {kVertices + "l 1 2\n"s, "only lines"},
@@ -136,20 +140,20 @@ TEST(ObjText, OneBrightVertexDoesNotChangeTheScaleOfTheColours) {
   EXPECT_EQ(model->mesh.colours[model->mesh.indices[0]].r, 204);
 }
 
-TEST(ObjParser, PiecesHaveNoSayInTheResult) {
+TEST(ObjParser, ChunkSizeDoesNotAffectTheResult) {
   const std::string text = readTextFile(sourcePath("scenes/materials.obj"));
   const ObjData whole = parseObj(text, text.size());
   CHECK_PROPERTY([&] {
-    const ObjData cut = parseObj(text, *rc::gen::inRange<std::size_t>(1, 3000));
-    RC_ASSERT(cut.positions == whole.positions && cut.faceSizes == whole.faceSizes);
-    RC_ASSERT(cut.corners.position == whole.corners.position &&
-              cut.corners.texcoord == whole.corners.texcoord);
-    RC_ASSERT(cut.colours.back() == whole.colours.back() &&
-              cut.states.back().firstFace == whole.states.back().firstFace);
+    const ObjData chunked = parseObj(text, *rc::gen::inRange<std::size_t>(1, 3000));
+    RC_ASSERT(chunked.positions == whole.positions && chunked.faceSizes == whole.faceSizes);
+    RC_ASSERT(chunked.corners.position == whole.corners.position &&
+              chunked.corners.texcoord == whole.corners.texcoord);
+    RC_ASSERT(chunked.colours.back() == whole.colours.back() &&
+              chunked.states.back().firstFace == whole.states.back().firstFace);
   });
 }
 
-TEST(ObjParser, PlainLinesGiveWhatTinyobjloaderGives) {
+TEST(ObjParser, TheFastPathMatchesTinyobjloader) {
   CHECK_PROPERTY([] {
     const auto pick = [](const std::vector<std::string>& choices) { return *rc::gen::elementOf(choices); };
     const auto digits = [](std::size_t maxDigits) {
@@ -183,8 +187,8 @@ TEST(ObjParser, PlainLinesGiveWhatTinyobjloaderGives) {
   });
 }
 
-/// Two quads that meet at this angle from flat, each with vertices of its own. Gives whether they share
-/// normals.
+/// Loads two quads with separate vertices that meet at a crease angle of `degrees`, and returns whether their
+/// normals are smoothed across the edge. `first` and `second` are the statements that define the quads.
 bool isSmooth(double degrees, const char* first, const char* second, Normals normals = Normals::Auto) {
   const double angle = degrees * std::numbers::pi / 180;
   LoadSettings settings;
@@ -226,7 +230,7 @@ TEST(ObjText, NoSignatureMatchesByChance) {
   EXPECT_THAT(errorOf([&] { modelFromText(tar + model); }), HasSubstr("tar archive"));
 }
 
-TEST(ObjText, TheFeedsNotesHoldForAParserThatReadsAheadToTheEnd) {
+TEST(ObjText, FilterResultsAreCorrectWhenTheParserReadsAheadToTheEnd) {
   const std::string text = "v 0 0 0\nv 1 0 0 1 0.5 0\nv nan 1 0\nf 1 2 3\n";
   ObjStreamFilter filter(text);
   EXPECT_EQ(std::count(std::istreambuf_iterator<char>(&filter), {}, '\n'), 4);

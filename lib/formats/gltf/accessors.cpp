@@ -8,13 +8,14 @@ namespace ssao::gltf {
 namespace {
 
 std::size_t componentCount(const JsonValue& accessor) {
-  static const std::map<std::string, std::size_t> kWidths = {
+  static const std::map<std::string, std::size_t> kComponentCounts = {
       {"SCALAR", 1}, {"VEC2", 2}, {"VEC3", 3}, {"VEC4", 4}, {"MAT4", 16}};
-  const auto found = kWidths.find(getString(accessor, "type"));
-  return found != kWidths.end() ? found->second : 0;
+  const auto found = kComponentCounts.find(getString(accessor, "type"));
+  return found != kComponentCounts.end() ? found->second : 0;
 }
 
-/// `place` names a buffer view and an offset in it.
+/// Reads `count` elements of componentType `type`. `location` is the JSON object that has their bufferView
+/// and byteOffset.
 template <typename Out>
 Buffer<Out> readStored(Document& document, const JsonValue& location, std::size_t type, std::size_t count,
                        std::size_t components) {
@@ -25,17 +26,18 @@ Buffer<Out> readStored(Document& document, const JsonValue& location, std::size_
   withComponentType(type, [&]<typename Stored>(Stored) {
     if (std::is_integral_v<Out> && !std::is_unsigned_v<Stored>)
       throw ReadError{"its indices are not unsigned whole numbers"};
-    const std::size_t size = components * sizeof(Stored);
-    const std::size_t given = getSize(document.item("bufferViews", index), "byteStride", 0);
-    const std::size_t stride = given == 0 ? size : given;
+    const std::size_t elementBytes = components * sizeof(Stored);
+    const std::size_t statedStride = getSize(document.item("bufferViews", index), "byteStride", 0);
+    const std::size_t stride = statedStride == 0 ? elementBytes : statedStride;
     if (count == 0) return;
-    if (stride < size || offset + size > bytes.size() || count - 1 > (bytes.size() - offset - size) / stride)
+    if (stride < elementBytes || offset + elementBytes > bytes.size() ||
+        count - 1 > (bytes.size() - offset - elementBytes) / stride)
       throw ReadError{
           fmt::format("an accessor of {} elements does not fit into buffer view {}", count, index)};
     values.resize(count * components);
     Out* out = values.data();
-    // Elements that follow each other are one long one, which the compiler copies in vectors.
-    const std::size_t rows = stride == size ? 1 : count;
+    // Tightly packed elements are copied as one long row, so that the compiler can vectorise the loop.
+    const std::size_t rows = stride == elementBytes ? 1 : count;
     const std::size_t valuesPerRow = values.size() / rows;
     for (std::size_t row = 0; row < rows; ++row) {
       const char* in = bytes.data() + offset + row * stride;
@@ -64,7 +66,8 @@ Buffer<Out> readAccessor(Document& document, const JsonValue& accessor, std::siz
   }
   Buffer<Out> values;
   if (member(accessor, "bufferView").is_null()) {
-    // Zeros take no bytes. They make sense beside as many real values, as a morph target's do.
+    // An accessor without a buffer view is all zeros and takes no bytes, so a tiny file could demand any
+    // amount of memory. A large one is plausible only beside as many stored values, as with a morph target.
     constexpr std::size_t kAlwaysAllowed = 1024;
     if (count > std::max({kAlwaysAllowed, 2 * sparseCount, document.largestStoredCount}))
       throw ReadError{fmt::format("an accessor states {} elements, and has no data for them", count)};
@@ -100,6 +103,7 @@ AccessorData readFloatAccessor(Document& document, std::size_t accessor, std::si
     throw ReadError{fmt::format("accessor {} must have at least {} components", accessor, components)};
   AccessorData data{componentCount(json), readAccessor<float>(document, json, componentCount(json))};
   if (const float scale = normalisationScale(json); scale != 1) {
+    // The most negative value of a signed type would come out just below -1.
     for (float& value : data.values) value = std::max(value * scale, -1.0F);
   }
   return data;

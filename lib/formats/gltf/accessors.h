@@ -1,3 +1,4 @@
+// Decodes glTF accessors, the typed arrays that hold vertex attributes, indices and transforms.
 #pragma once
 
 #include <glm/glm.hpp>
@@ -7,15 +8,15 @@
 
 namespace ssao::gltf {
 
-/// The elements of an accessor, as floats.
+/// The elements of an accessor, converted to floats and tightly packed.
 struct AccessorData {
-  std::size_t components = 0;
+  std::size_t components = 0;  ///< The number of floats per element, such as 3 for VEC3.
   Buffer<float> values;
 
   [[nodiscard]] std::size_t size() const { return components == 0 ? 0 : values.size() / components; }
   [[nodiscard]] bool empty() const { return values.empty(); }
 
-  /// It must be at least that wide.
+  /// Returns an element as a glm vector or matrix, which must not have more components than the element.
   template <typename Vector>
   [[nodiscard]] Vector at(std::size_t index) const {
     Vector value;
@@ -23,7 +24,7 @@ struct AccessorData {
     return value;
   }
 
-  /// These of its elements; empty if it is.
+  /// Returns the elements at the indices in `rows`, in that order. The result is empty if this is empty.
   [[nodiscard]] AccessorData gather(const std::vector<std::uint32_t>& rows) const {
     AccessorData subset = {components, Buffer<float>(empty() ? 0 : rows.size() * components)};
     for (std::size_t i = 0; i < subset.size(); ++i)
@@ -32,7 +33,7 @@ struct AccessorData {
   }
 };
 
-/// Calls `visit` with a zero of the type that has this code.
+/// Calls `visit` with a zero of the C++ type for a glTF componentType. Throws ReadError for an unknown code.
 template <typename Visit>
 void withComponentType(std::size_t code, const Visit& visit) {
   if (code == 5120) return visit(std::int8_t{});
@@ -44,12 +45,14 @@ void withComponentType(std::size_t code, const Visit& visit) {
   throw ReadError{std::to_string(code) + " is not a component type of glTF"};
 }
 
-/// What turns an accessor's stored numbers into its values: below 1 if they are normalised.
+/// Returns the factor from an accessor's stored numbers to its values, which is 1 unless it is normalised.
 float normalisationScale(const JsonValue& accessor);
 
-/// Undoes interleaving, sparse storage and normalisation. Throws ReadError if narrower than `width`.
+/// Reads an accessor as floats, resolving interleaving, sparse storage and normalisation. Throws ReadError if
+/// its elements have fewer than `components` components.
 AccessorData readFloatAccessor(Document& document, std::size_t accessor, std::size_t components);
 
+/// Reads an accessor of vertex indices. Throws ReadError unless they are unsigned integers.
 Buffer<std::uint32_t> readIndices(Document& document, std::size_t accessor);
 
 }  // namespace ssao::gltf

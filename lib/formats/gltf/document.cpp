@@ -20,7 +20,8 @@ namespace {
   throw ReadError{fmt::format("its glTF property '{}' must be {}", key, wanted)};
 }
 
-/// The parser needs no stack for nesting, but copying and writing its result do.
+/// Throws ReadError if the JSON is nested too deeply. The parser is not recursive, but copying and
+/// serialising its result are, and could overflow the stack.
 void checkNesting(std::string_view text) {
   std::size_t depth = 0;
   bool inString = false;
@@ -37,7 +38,7 @@ void checkNesting(std::string_view text) {
 JsonValue parseJson(std::string_view bytes) {
   const auto wide = decodeWideText(bytes);
   std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
-  text = text.substr(0, text.find_last_not_of('\0') + 1);  // Some exporters pad with the wrong byte.
+  text = text.substr(0, text.find_last_not_of('\0') + 1);  // Some exporters pad with NULs, not spaces.
   checkNesting(text);
   try {
     return isUtf8(text) ? JsonValue::parse(text) : JsonValue::parse(toUtf8(text));
@@ -47,7 +48,7 @@ JsonValue parseJson(std::string_view bytes) {
   }
 }
 
-/// Gives the JSON chunk.
+/// Returns the JSON chunk of a GLB file, and sets `binary` to its BIN chunk if it has one.
 std::string_view splitGlbChunks(std::string_view bytes, std::optional<std::string_view>& binary) {
   constexpr std::size_t kHeaderSize = 12;
   constexpr std::size_t kChunkHeaderSize = 8;
@@ -67,11 +68,13 @@ std::string_view splitGlbChunks(std::string_view bytes, std::optional<std::strin
   return *json;
 }
 
+/// Decodes `count` elements of `stride` bytes into `out`. Returns false if the data or its settings are
+/// invalid.
 bool decodeMeshopt(const JsonValue& compression, std::string_view packed, std::size_t count,
                    std::size_t stride, char* out) {
   const auto* in = reinterpret_cast<const unsigned char*>(packed.data());
   const std::string mode = getString(compression, "mode");
-  // The library only asserts what it needs of these.
+  // meshoptimizer only asserts its requirements on the stride and the count, so they are checked here.
   const bool isIndex = stride == 2 || stride == 4;
   if (mode == "TRIANGLES")
     return isIndex && count % 3 == 0 && meshopt_decodeIndexBuffer(out, count, stride, in, packed.size()) == 0;
@@ -106,9 +109,10 @@ const JsonValue& extension(const JsonValue& object, std::string_view name) {
 }
 
 std::size_t asSize(const JsonValue& value, std::string_view what) {
+  constexpr double kSizeLimit = 1e13;  // Far above any real size, but sums of sizes cannot overflow.
   const double number = value.is_number() ? value.get<double>() : -1;
-  if (!(number >= 0 && number < 1e13 && number == std::floor(number)))
-    throwWrongType(what, "a whole number from 0");
+  if (!(number >= 0 && number < kSizeLimit && number == std::floor(number)))
+    throwWrongType(what, "a whole number of 0 or more");
   return static_cast<std::size_t>(number);
 }
 
@@ -184,9 +188,10 @@ std::optional<std::filesystem::path> Document::resolveUri(const std::string& uri
 }
 
 void Document::reserveUnpacked(double bytes) {
-  // A lowered limit on triangles lowers this one too.
-  const double maxBytes =
-      std::min<double>(kMaxUnpackedBytes, 1024.0 * static_cast<double>(context_.settings.maxTriangles));
+  // The limit scales with the triangle limit, so that lowering that one also lowers this one.
+  constexpr double kMaxBytesPerTriangle = 1024;
+  const double maxBytes = std::min<double>(
+      kMaxUnpackedBytes, kMaxBytesPerTriangle * static_cast<double>(context_.settings.maxTriangles));
   if ((unpackedBytes_ += bytes) > maxBytes)
     throw ReadError{fmt::format("it unpacks to more than the limit of {:.3g} GiB", maxBytes / kGibibyte)};
 }
@@ -272,10 +277,10 @@ std::string_view Document::decompressMeshopt(std::size_t index, const JsonValue&
   const std::size_t count = getSize(compression, "count");
   const std::size_t stride = getSize(compression, "byteStride");
   const std::string_view packed = slice(compression);
-  reserveUnpacked(static_cast<double>(count) * static_cast<double>(stride));
-  constexpr double kMaxCompressionRatio = 1024;  // Two bits for 256 equal bytes.
-  if (static_cast<double>(count) * static_cast<double>(stride) >
-      kMaxCompressionRatio * static_cast<double>(packed.size()))
+  const double unpackedSize = static_cast<double>(count) * static_cast<double>(stride);
+  reserveUnpacked(unpackedSize);
+  constexpr double kMaxCompressionRatio = 1024;  // At best, meshopt stores 256 equal bytes in two bits.
+  if (unpackedSize > kMaxCompressionRatio * static_cast<double>(packed.size()))
     throw ReadError{
         fmt::format("its {} data is damaged: {} bytes cannot hold {} elements", name, packed.size(), count)};
   Buffer<char> bytes(count * stride);

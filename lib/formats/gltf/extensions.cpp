@@ -26,13 +26,16 @@ bool isSupportedExtension(const std::string& name) {
   return kKnown.contains(name);
 }
 
-bool isMaterialLayerExtension(const std::string& name) {
+/// Returns whether this is a material extension that is read in full only with LoadSettings::withLayers.
+bool isPathTracerExtension(const std::string& name) {
   return std::ranges::any_of(std::array{"anisotropy", "clearcoat", "dispersion", "ior", "iridescence",
                                         "sheen", "specular", "volume"},
                              [&](const char* part) { return name == std::string("KHR_materials_") + part; });
 }
 
-/// Animation, sound, physics, interaction, metadata, lights, and what places or ranks a whole model.
+/// Returns whether an extension can be ignored silently. That holds for animation, sound, physics,
+/// interaction, metadata and lights, and for extensions that position a whole model or list its levels of
+/// detail.
 bool isIgnorableExtension(const std::string& name) {
   const auto words = {"_animation",
                       "_audio",
@@ -57,7 +60,8 @@ bool isIgnorableExtension(const std::string& name) {
          });
 }
 
-/// By its name, or else by the parts of the file that use it.
+/// Guesses whether an unknown extension leaves the geometry alone, from its name or else from the parts of
+/// the file that use it.
 bool affectsOnlyAppearance(const JsonValue& json, const std::string& name) {
   for (const char* word : {"_materials_", "_texture_", "_technique"}) {
     if (name.find(word) != std::string::npos) return true;
@@ -70,10 +74,11 @@ bool affectsOnlyAppearance(const JsonValue& json, const std::string& name) {
          !isUsedIn({"buffers", "bufferViews", "accessors", "meshes", "nodes", "scenes", "skins"});
 }
 
-/// Other extensions of a material hold a tool's own data, and not a part of its look.
+/// Returns whether an unsupported extension of a material probably changes its appearance. Those without
+/// "_materials_" in their names hold a tool's private data.
 bool isUnknownMaterialModel(const std::string& name) {
   return name.find("_materials_") != std::string::npos && !isSupportedExtension(name) &&
-         !isMaterialLayerExtension(name) && !isIgnorableExtension(name);
+         !isPathTracerExtension(name) && !isIgnorableExtension(name);
 }
 
 void warnOfExtension(Document& document, const std::string& name) {
@@ -112,7 +117,7 @@ void checkRequirements(Document& document) {
   for (const JsonValue& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
     if (isSupportedExtension(name) || isIgnorableExtension(name) ||
-        (document.context().settings.withLayers && isMaterialLayerExtension(name)))
+        (document.context().settings.withLayers && isPathTracerExtension(name)))
       continue;
     if (!affectsOnlyAppearance(json, name))
       throw ReadError{fmt::format(

@@ -13,6 +13,7 @@
 namespace ssao::gltf {
 namespace {
 
+/// Appends the primitives of every visible node to the polygons, in scene coordinates.
 class SceneBuilder {
  public:
   SceneBuilder(Document& document, FileContents& contents)
@@ -24,17 +25,22 @@ class SceneBuilder {
 
   void run() {
     const glm::dvec2 size = statedTotal();
-    // Some exporters give a mesh's primitives one list of vertices, of which each uses a few.
+    const double triangles = size.x;
+    const double vertices = size.y;
+    // Some exporters give all primitives of a mesh one large vertex list, of which each uses only a few
+    // entries. A large model with far more vertices than its triangles can use is such a case.
     constexpr double kFewVertices = 500'000;
-    const bool dropsUnusedVertices = size.y > kFewVertices && size.y > 6 * size.x;
-    checkSize(dropsUnusedVertices ? glm::dvec2(size.x, 3 * size.x) : size);
-    if (shouldKeepInstances(size.x)) instancer_.emplace(out_);
+    constexpr double kMaxVerticesPerTriangle = 6;
+    const bool dropsUnusedVertices =
+        vertices > kFewVertices && vertices > kMaxVerticesPerTriangle * triangles;
+    checkSize(dropsUnusedVertices ? glm::dvec2(triangles, 3 * triangles) : size);
+    if (shouldKeepInstances(triangles)) instancer_.emplace(out_);
     PrimitiveDataReader reader(document_, dropsUnusedVertices);
-    for (const std::size_t node : nodes_.shown()) addNode(node, reader, false);
-    // A model that would vanish whole is read after all, and then drawn solid.
+    for (const std::size_t node : nodes_.shown()) addNode(node, reader, /*evenIfInvisible=*/false);
+    // If every material is invisible, read the primitives anyway. The model is then drawn opaque.
     if (out_.corners.position.empty()) {
       contents_.objectNames.resize(1);
-      for (const std::size_t node : nodes_.shown()) addNode(node, reader, true);
+      for (const std::size_t node : nodes_.shown()) addNode(node, reader, /*evenIfInvisible=*/true);
     }
     if (out_.corners.position.empty() && !document_.context().exclusions.haveMatched()) {
       throw ReadError{document_.count("meshes") == 0
@@ -43,6 +49,7 @@ class SceneBuilder {
     }
     contents_.cameras = nodes_.cameras();
     if (document_.context().settings.fileLights) contents_.lights = nodes_.lights();
+    // Extend each attribute to cover the last vertices, whose primitives may not have had it.
     const auto padAttribute = [&]<typename Item>(Buffer<Item>& values, Buffer<std::uint32_t>* corners) {
       if (values.empty()) return;
       values.resize(out_.positions.size(), Item(0));
@@ -62,7 +69,8 @@ class SceneBuilder {
                                           : document_.item("meshes", getSize(node, "mesh"));
   }
 
-  /// A few bytes of JSON can ask for any number of copies, so they are counted before any is made.
+  /// Returns the triangles (x) and vertices (y) that the JSON declares, counting every instance. A few bytes
+  /// of JSON can ask for any number of instances, so they are counted before any is created.
   [[nodiscard]] glm::dvec2 statedTotal() const {
     glm::dvec3 total(0);
     for (const std::size_t node : nodes_.shown()) {
@@ -76,32 +84,35 @@ class SceneBuilder {
     return total;
   }
 
+  /// Returns whether repeated primitives should be stored once, given the scene's total of `triangles`.
   [[nodiscard]] bool shouldKeepInstances(double triangles) const {
     const LoadSettings& settings = document_.context().settings;
-    // Smooth normals would run across the joints between copies.
+    // With --normals smooth, normals are averaged across touching instances, which then cannot share a mesh.
     if (!settings.keepsInstances || settings.metadataOnly || settings.normals == Normals::Smooth ||
         triangles < Instancer::kMinInstancedTriangles)
       return false;
     std::set<JsonValue> seen;
-    double copied = 0;
+    double instancedTriangles = 0;
     for (const std::size_t node : nodes_.shown()) {
       for (const JsonValue& primitive : member(meshOf(document_.item("nodes", node)), "primitives")) {
         const double primitiveTriangles =
             isTrianglePrimitive(primitive) ? statedSize(document_, primitive).x : 0;
         if (primitiveTriangles < Instancer::kMinMeshTriangles) continue;
-        copied += primitiveTriangles *
-                  (static_cast<double>(nodes_.instanceCount(node)) - (seen.insert(primitive).second ? 1 : 0));
+        const int storedInFull = seen.insert(primitive).second ? 1 : 0;  // Only the first instance is.
+        instancedTriangles +=
+            primitiveTriangles * (static_cast<double>(nodes_.instanceCount(node)) - storedInFull);
       }
     }
-    return copied >= Instancer::kMinInstancedTriangles;
+    return instancedTriangles >= Instancer::kMinInstancedTriangles;
   }
 
-  /// Triangles, then vertices.
+  /// Throws ReadError if the numbers of triangles (x) or vertices (y) exceed the limits.
   void checkSize(glm::dvec2 size) const {
     checkModelSize(size.x, size.y, document_.context());
     checkExpansionRatio(size.x, size.y, storedBytes_);
   }
 
+  /// Returns whether --exclude matches the name of the primitive's material.
   [[nodiscard]] bool isExcluded(const JsonValue& primitive) const {
     Exclusions& exclusions = document_.context().exclusions;
     const JsonValue& material = materials_.materialReference(primitive);
@@ -109,6 +120,7 @@ class SceneBuilder {
            exclusions.match(materialName(document_, material));
   }
 
+  /// Adds every instance of a node's mesh, as one named object.
   void addNode(std::size_t index, PrimitiveDataReader& reader, bool evenIfInvisible) {
     const JsonValue& node = document_.item("nodes", index);
     const JsonValue& mesh = meshOf(node);
@@ -132,32 +144,36 @@ class SceneBuilder {
       if (!isTrianglePrimitive(primitive) || isExcluded(primitive)) continue;
       const MaterialBinding& binding = materials_.bindingFor(primitive);
       if (binding.isInvisible && !evenIfInvisible) continue;
-      const auto read = [&] { return reader.read(primitive, binding, morphWeights, !joints.empty()); };
+      const auto read = [&] {
+        return reader.read(primitive, binding, morphWeights, /*isSkinned=*/!joints.empty());
+      };
       Instancer::CachedPrimitive uncached;
       Instancer::CachedPrimitive& cached = instancer_ && joints.empty()
                                                ? instancer_->findOrRead(primitive, morphWeights, read)
                                                : uncached = {read()};
       const PrimitiveData& data = cached.data;
-      // Draco's own counts may be larger than the stated ones.
+      // Check the size again, because Draco data may hold more than the JSON declares.
       generatedSize_ +=
           glm::dvec2(data.triangles.size() / 3, data.vertexCount) * static_cast<double>(instances.size());
       checkSize(generatedSize_);
-      // Without normals, the specification wants flat faces.
+      // The specification requires flat shading for a primitive without normals.
       out_.setState(binding.index, data.normals.empty() ? kSmoothingOff : kSmoothingUnset, object);
-      const PrimitiveInstance origin = {getSize(node, "mesh"), primitiveIndex, binding.index};
+      const PrimitiveInstance instance = {
+          .mesh = getSize(node, "mesh"), .primitive = primitiveIndex, .material = binding.index};
       for (const glm::dmat4& transform : instances) {
         if (instancer_) {
           instancer_->add(cached, transform, joints);
           continue;
         }
-        addOrigin(origin, index, primitive, data);
+        recordInstance(instance, index, primitive, data);
         appendPrimitive(data, transform, joints, out_);
       }
     }
   }
 
-  void addOrigin(PrimitiveInstance instance, std::size_t node, const JsonValue& primitive,
-                 const PrimitiveData& data) {
+  /// Records the instance that is about to be appended, and its UV sets, if the model is loaded for baking.
+  void recordInstance(PrimitiveInstance instance, std::size_t node, const JsonValue& primitive,
+                      const PrimitiveData& data) {
     if (!document_.context().settings.withOrigins) return;
     instance.firstVertex = out_.positions.size();
     instance.vertexCount = data.vertexCount;
@@ -181,8 +197,8 @@ class SceneBuilder {
   NodeTree nodes_;
   MaterialImporter materials_;
   double storedBytes_ = document_.storedBytes();
-  glm::dvec2 generatedSize_{0};
-  std::map<JsonValue, std::size_t> primitiveIds_;
+  glm::dvec2 generatedSize_{0};                    ///< The triangles (x) and vertices (y) added so far.
+  std::map<JsonValue, std::size_t> primitiveIds_;  ///< A number for each distinct primitive.
   std::optional<Instancer> instancer_;
 };
 
@@ -194,6 +210,7 @@ Features findPrimitiveFeatures(const JsonValue& primitive) {
   return features;
 }
 
+/// Returns the optional features that the file uses, such as skins, animations and normal maps.
 Features findFeatures(const Document& document) {
   const JsonValue& json = document.json();
   Features features = 0;
@@ -224,6 +241,7 @@ FileContents read(std::string_view bytes, const ReadContext& context) {
   FileContents contents;
   contents.variants = variantNames(document);
   SceneBuilder(document, contents).run();
+  // A VRM 0 avatar faces -Z. VRM 1, which uses the VRMC_vrm extension, faces +Z like other glTF models.
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();
   if (context.settings.withOrigins) contents.features = findFeatures(document);
@@ -250,15 +268,14 @@ FileContents readAssetNames(std::string_view bytes, const ReadContext& context) 
 }  // namespace ssao::gltf
 
 ssao::Format ssao::gltfFormat() {
-  return {"gltf",
-          {".gltf", ".glb", ".vrm"},
-          UpAxis::Y,
-          gltf::isGltf,
-          gltf::read,
-          gltf::readAssetNames,
-          true,
-          gltf::writeModel,
-          gltf::embedBake,
-          nullptr,
-          gltf::writeModelWithOcclusion};
+  return {.name = "gltf",
+          .extensions = {".gltf", ".glb", ".vrm"},
+          .up = UpAxis::Y,
+          .recognises = gltf::isGltf,
+          .read = gltf::read,
+          .readAssetNames = gltf::readAssetNames,
+          .specifiesUp = true,
+          .writeModel = gltf::writeModel,
+          .embedBake = gltf::embedBake,
+          .writeWithOcclusion = gltf::writeModelWithOcclusion};
 }

@@ -24,20 +24,25 @@ void Instancer::add(CachedPrimitive& cached, const glm::dmat4& transform,
                     const std::vector<glm::dmat4>& joints) {
   const PrimitiveData& data = cached.data;
   const FaceState state = out_.states.back();
-  Instancing& repeats = out_.instancing;
+  Instancing& instancing = out_.instancing;
   std::optional<std::size_t>& last = cached.prototypes[glm::determinant(transform) < 0 ? 1 : 0];
   const bool isInstance = last && joints.empty() && data.triangles.size() >= 3 * kMinMeshTriangles &&
-                          canShareGeometry(repeats.ranges[*last].transform, transform);
+                          canShareGeometry(instancing.ranges[*last].transform, transform);
   if (!isInstance) {
-    last = repeats.ranges.size();
-    repeats.ranges.push_back({out_.positions.size(), data.vertexCount, out_.faceCount(),
-                              data.triangles.size() / 3, state.material, transform});
+    last = instancing.ranges.size();
+    instancing.ranges.push_back({.firstPosition = out_.positions.size(),
+                                 .positionCount = data.vertexCount,
+                                 .firstFace = out_.faceCount(),
+                                 .faceCount = data.triangles.size() / 3,
+                                 .material = state.material,
+                                 .transform = transform});
     appendPrimitive(data, transform, joints, out_);
-  } else if (Instancing::FaceRange& prototype = repeats.ranges[*last]; prototype.positions.empty()) {
+  } else if (Instancing::FaceRange& prototype = instancing.ranges[*last]; prototype.positions.empty()) {
     prototype.positions = toVec3Buffer(data.positions, data.vertexCount);
     prototype.normals = toVec3Buffer(data.normals, data.vertexCount);
   }
-  repeats.occurrences.push_back({*last, isInstance, state.object, transform});
+  instancing.occurrences.push_back(
+      {.range = *last, .isCopy = isInstance, .object = state.object, .transform = transform});
 }
 
 }  // namespace ssao::gltf

@@ -1,3 +1,4 @@
+// Stores a glTF primitive once when a file places it many times.
 #pragma once
 
 #include <array>
@@ -8,29 +9,32 @@
 
 namespace ssao::gltf {
 
-/// Adds shapes to polygons, but each only once as far as that goes, and notes the other places in their
-/// repeats.
+/// Appends each primitive to the polygons only once where possible, and records its further placements in
+/// Polygons::instancing.
 class Instancer {
  public:
-  /// Smaller shapes save little, and are often tiles or decals, which must be laid over their neighbours.
+  /// Primitives with fewer triangles are always flattened. Sharing them saves little, and they are often
+  /// tiles or decals, which need a coplanar order relative to their neighbours.
   static constexpr std::size_t kMinMeshTriangles = 64;
 
-  /// Copies that add fewer take under 100 MB when stored.
+  /// Instancing is used only if it saves at least this many triangles. Fewer take under 100 MB to flatten.
   static constexpr double kMinInstancedTriangles = 500'000;
 
   struct CachedPrimitive {
     PrimitiveData data;
-    std::array<std::optional<std::size_t>, 2> prototypes = {};  ///< The last plain one, and mirrored one.
+    /// The FaceRange of the latest stored copy: [0] for an unmirrored transform, and [1] for a mirrored one.
+    std::array<std::optional<std::size_t>, 2> prototypes = {};
   };
 
-  /// `out` must outlive it.
+  /// Creates an instancer that appends to `out`, which must outlive it.
   explicit Instancer(Polygons& out) : out_(out) {}
 
-  /// `read` gives the shape, if this is its first time.
+  /// Returns the cache entry for a primitive with these morph weights, and calls `read` to fill a new entry.
   CachedPrimitive& findOrRead(const JsonValue& primitive, const std::vector<double>& morphWeights,
                               const std::function<PrimitiveData()>& read);
 
-  /// With the polygons' last state. `joints` is as for addShape().
+  /// Places a primitive with the material and object of the polygons' last FaceState. `joints` holds the
+  /// joint matrices of a skinned primitive, and is empty otherwise.
   void add(CachedPrimitive& cached, const glm::dmat4& transform, const std::vector<glm::dmat4>& joints);
 
  private:

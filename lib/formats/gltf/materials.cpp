@@ -6,7 +6,7 @@
 
 #include "core/base/encoding.h"
 #include "formats/gltf/extensions.h"
-#include "formats/gltf/layers.h"
+#include "formats/gltf/material_extensions.h"
 #include "formats/gltf/write/glb_builder.h"
 
 namespace ssao::gltf {
@@ -31,7 +31,7 @@ void applyTextureTransform(const JsonValue& transform, TextureMap& map) {
   const glm::dvec2 diagonal = glm::dvec2(scale[0], scale[1]) * std::cos(angle);
   const glm::dvec2 offDiagonal = glm::dvec2(scale[1], -scale[0]) * std::sin(angle);
   map.scale = validUvOrZero(diagonal);
-  map.shear = validUvOrZero(-offDiagonal) + 0.0F;
+  map.shear = validUvOrZero(-offDiagonal) + 0.0F;  // Adding 0 turns -0 into +0.
   map.offset = validUvOrZero({offset[0] + offDiagonal.x, 1 - offset[1] - diagonal.y});
 }
 
@@ -75,12 +75,12 @@ const MaterialBinding& MaterialImporter::bindingFor(std::size_t index) {
   binding.index = static_cast<std::uint32_t>(contents_.materials.size());
   Material& material = contents_.materials.emplace_back();
   material.name = name;
-  document_.tryOrWarn(fmt::format("material '{}' is read only in part", excerpt(name)),
+  document_.tryOrWarn(fmt::format("material '{}' could be read only in part", excerpt(name)),
                       [&] { read(index, material, binding); });
   return binding;
 }
 
-/// VRM 1 says so in the material, and VRM 0 in a list of its own.
+// VRM 1 marks MToon with an extension on the material, and VRM 0 in a separate list of material properties.
 bool MaterialImporter::isToon(std::size_t index) const {
   const JsonValue& list = member(extension(document_.json(), "VRM"), "materialProperties");
   return !extension(document_.item("materials", index), "VRMC_materials_mtoon").is_null() ||
@@ -101,11 +101,12 @@ void MaterialImporter::read(std::size_t index, Material& material, MaterialBindi
   const JsonValue& model = glossy.is_null() ? member(json, "pbrMetallicRoughness") : glossy;
   const auto factor = getNumbers(model, glossy.is_null() ? "baseColorFactor" : "diffuseFactor", {1, 1, 1, 1});
   material.diffuse = toClampedColour(factor);
-  material.colourMap =
-      readMap(member(model, glossy.is_null() ? "baseColorTexture" : "diffuseTexture"), binding, true);
+  material.colourMap = readMap(member(model, glossy.is_null() ? "baseColorTexture" : "diffuseTexture"),
+                               binding, /*isFirst=*/true);
   readAlpha(json, factor[3], material, binding);
   if (isToon(index)) {
-    material.roughness = 1;  // Its exporters leave glTF's own values at their defaults, which are bare metal.
+    // MToon exporters leave the PBR factors at glTF's defaults, which would mean bare metal.
+    material.roughness = 1;
   } else if (glossy.is_null()) {
     material.metallic = getFraction(model, "metallicFactor", 1);
     material.roughness = getFraction(model, "roughnessFactor", 1);
@@ -128,6 +129,7 @@ void MaterialImporter::readAlpha(const JsonValue& json, double alpha, Material& 
     const double cutoff = getNumber(json, "alphaCutoff", 0.5);
     material.alphaMode = AlphaMode::Mask;
     binding.isInvisible = alpha < cutoff;
+    // Dividing by the alpha factor gives the cutoff for the texture's alpha alone.
     material.alphaCutoff = static_cast<float>(alpha > 0 ? std::clamp(cutoff / alpha, 0.0, 1.0) : 0);
     if (binding.isInvisible) material.opacity = 0;
   } else if (mode == "BLEND") {
@@ -145,7 +147,7 @@ void MaterialImporter::readSurface(const JsonValue& json, Material& material, Ma
                              static_cast<float>(std::clamp(strength, 0.0, 1e6));
   material.normalStrength =
       static_cast<float>(std::clamp(getNumber(member(json, "normalTexture"), "scale", 1), -1e3, 1e3));
-  // A factor that is meant to multiply a texture would be wrong by itself.
+  // The specular and sheen factors are skipped if they multiply a texture, since they would be wrong alone.
   const JsonValue& specular = extension(json, "KHR_materials_specular");
   if (member(specular, "specularColorTexture").is_null() && member(specular, "specularTexture").is_null())
     material.specularTint = toClampedColour(getNumbers(specular, "specularColorFactor", {1, 1, 1})) *
@@ -153,7 +155,8 @@ void MaterialImporter::readSurface(const JsonValue& json, Material& material, Ma
   const JsonValue& sheen = extension(json, "KHR_materials_sheen");
   if (member(sheen, "sheenColorTexture").is_null())
     material.sheen = toClampedColour(getNumbers(sheen, "sheenColorFactor", {0, 0, 0}));
-  material.emission = emission;  // Nothing below throws, so it is never left without its map.
+  // Emission is set only now because nothing below throws, so the factor is never left without its map.
+  material.emission = emission;
   if (!document_.context().settings.withSurfaceMaps) return;
   bool isFirst = material.colourMap.name.empty();
   for (const auto& [map, info] : {std::pair{&material.normalMap, &member(json, "normalTexture")},
@@ -164,17 +167,19 @@ void MaterialImporter::readSurface(const JsonValue& json, Material& material, Ma
     isFirst = isFirst && map->name.empty();
   }
   if (!document_.context().settings.withLayers) return;
-  material.extensions = std::make_shared<MaterialExtensions>(readLayers(json, [&](const JsonValue& info) {
-    TextureMap map = readMap(info, binding, isFirst);
-    isFirst = isFirst && map.name.empty();
-    return map;
-  }));
+  material.extensions =
+      std::make_shared<MaterialExtensions>(readMaterialExtensions(json, [&](const JsonValue& info) {
+        TextureMap map = readMap(info, binding, isFirst);
+        isFirst = isFirst && map.name.empty();
+        return map;
+      }));
 }
 
 TextureMap MaterialImporter::readMap(const JsonValue& info, MaterialBinding& binding, bool isFirst) {
   if (info.is_null()) return {};
   TextureMap map;
-  map.name = "texture " + excerpt(member(info, "index").dump());  // A name alone marks it as lost.
+  // A map that has a name but no image counts as a lost texture.
+  map.name = "texture " + excerpt(member(info, "index").dump());
   document_.tryOrWarn(map.name + " is left out", [&] {
     TextureMap usable = readMapOrThrow(info, binding, isFirst);
     if (!usable.name.empty()) map = std::move(usable);
@@ -187,7 +192,7 @@ TextureMap MaterialImporter::readMapOrThrow(const JsonValue& info, MaterialBindi
   const JsonValue& webp = member(extension(texture, "EXT_texture_webp"), "source");
   const JsonValue& source = webp.is_null() ? member(texture, "source") : webp;
   if (source.is_null()) {
-    // The warning about a required extension covers it.
+    // If the image is in a required extension, checkRequirements() has already warned about that.
     for (const auto& entry : member(texture, "extensions").items()) {
       if (isRequired(document_.json(), entry.key())) return {};
     }

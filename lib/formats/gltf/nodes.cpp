@@ -4,6 +4,7 @@
 
 #include <glm/ext/matrix_transform.hpp>
 #include <glm/gtc/quaternion.hpp>
+#include <numbers>
 
 #include "formats/gltf/accessors.h"
 #include "formats/gltf/primitive.h"
@@ -11,7 +12,7 @@
 namespace ssao::gltf {
 namespace {
 
-/// The rotation is x, y, z, w.
+/// Returns the matrix translation * rotation * scale. `rotation` is a quaternion in x, y, z, w order.
 glm::dmat4 composeTrs(const glm::dvec3& translation, const glm::dvec4& rotation, const glm::dvec3& scale) {
   const glm::dquat quaternion = glm::normalize(glm::dquat(rotation.w, rotation.x, rotation.y, rotation.z));
   return glm::scale(glm::translate(glm::dmat4(1), translation) * glm::mat4_cast(quaternion), scale);
@@ -26,6 +27,11 @@ glm::dmat4 localTransform(const JsonValue& node) {
   return composeTrs({t[0], t[1], t[2]}, {r[0], r[1], r[2], r[3]}, {s[0], s[1], s[2]});
 }
 
+/// Throws ReadError if `index` is not the index of a node.
+void checkNodeIndex(const Document& document, std::size_t index) {
+  static_cast<void>(document.item("nodes", index));
+}
+
 bool isHidden(const JsonValue& node) {
   return member(extension(node, "KHR_node_visibility"), "visible") == false;
 }
@@ -38,20 +44,20 @@ const JsonValue& instancingAttributes(const JsonValue& node) {
 
 NodeTree::NodeTree(Document& document) : document_(document), nodes_(document.count("nodes")) {
   const std::vector<std::size_t> roots = findRoots();
-  for (const std::size_t root : roots) computeTransforms(root, {}, 0);
+  for (const std::size_t root : roots) computeTransforms(root, /*parent=*/{}, /*depth=*/0);
   const auto unvisited =
       std::find_if(nodes_.begin(), nodes_.end(), [](const Node& node) { return !node.isVisited; });
   if (unvisited != nodes_.end())
-    throw ReadError{fmt::format("its nodes form a cycle, above node {}", unvisited - nodes_.begin())};
-  for (const std::size_t root : chooseScene(roots)) collectSceneNodes(root, true);
+    throw ReadError{
+        fmt::format("its nodes form a cycle among the ancestors of node {}", unvisited - nodes_.begin())};
+  for (const std::size_t root : chooseScene(roots)) collectSceneNodes(root, /*isShown=*/true);
 }
 
 std::vector<std::size_t> NodeTree::sceneRoots(const JsonValue& scene) const {
   std::vector<std::size_t> roots;
   bool hasTriangles = false;
   for (const JsonValue& root : member(scene, "nodes")) {
-    static_cast<void>(
-        document_.item("nodes", roots.emplace_back(asSize(root, "nodes"))));  // It checks the range.
+    checkNodeIndex(document_, roots.emplace_back(asSize(root, "nodes")));
     hasTriangles = hasTriangles || nodes_[roots.back()].hasTriangles;
   }
   return hasTriangles ? roots : std::vector<std::size_t>();
@@ -79,7 +85,7 @@ std::vector<std::size_t> NodeTree::findRoots() const {
   for (std::size_t node = 0; node < nodes_.size(); ++node) {
     for (const JsonValue& entry : member(document_.item("nodes", node), "children")) {
       const std::size_t child = asSize(entry, "children");
-      static_cast<void>(document_.item("nodes", child));  // It checks the range.
+      checkNodeIndex(document_, child);
       if (hasParent[child])
         throw ReadError{fmt::format("node {} has two parents, or its nodes form a cycle", child)};
       hasParent[child] = true;
@@ -96,7 +102,7 @@ void NodeTree::computeTransforms(std::size_t index, const Node& parent, std::siz
   if (depth >= kMaxNesting)
     throw ReadError{fmt::format("its nodes nest deeper than the limit of {}", kMaxNesting)};
   const JsonValue& json = document_.item("nodes", index);
-  Node& node = nodes_[index] = {parent.toScene, parent.error, true};
+  Node& node = nodes_[index] = {.toScene = parent.toScene, .error = parent.error, .isVisited = true};
   try {
     node.toScene *= localTransform(json);
   } catch (const ReadError& error) {
@@ -108,7 +114,7 @@ void NodeTree::computeTransforms(std::size_t index, const Node& parent, std::siz
       node.hasTriangles = std::any_of(primitives.begin(), primitives.end(), isTrianglePrimitive);
     }
   } catch (const ReadError&) {
-    node.hasTriangles = true;  // If it is shown, reading it will name the fault.
+    node.hasTriangles = true;  // If the node is shown, reading its mesh will report the error.
   }
   for (const JsonValue& entry : member(json, "children")) {
     const std::size_t child = asSize(entry, "children");
@@ -129,7 +135,7 @@ void NodeTree::collectSceneNodes(std::size_t index, bool isShown) {
 }
 
 const glm::dmat4& NodeTree::toScene(std::size_t node) const {
-  static_cast<void>(document_.item("nodes", node));  // It checks the range.
+  checkNodeIndex(document_, node);
   if (const auto& error = nodes_[node].error) throw ReadError(*error);
   return nodes_[node].toScene;
 }
@@ -143,14 +149,14 @@ std::size_t NodeTree::instanceCount(std::size_t node) const {
 std::vector<glm::dmat4> NodeTree::instanceTransforms(std::size_t node) const {
   const JsonValue& attributes = instancingAttributes(document_.item("nodes", node));
   if (!attributes.is_object() || attributes.empty()) return {toScene(node)};
-  // Reading it shows that the file holds as many as it states.
+  // Read the accessor before allocating, to prove that the file holds as many instances as it declares.
   const std::size_t count = readFloatAccessor(document_, asSize(attributes.front(), "attributes"), 1).size();
   std::vector<glm::dmat4> transforms(count, toScene(node));
-  const auto readAttribute = [&](const char* name, std::size_t width) {
+  const auto readAttribute = [&](const char* name, std::size_t components) {
     if (member(attributes, name).is_null()) return AccessorData();
-    AccessorData values = readFloatAccessor(document_, getSize(attributes, name), width);
+    AccessorData values = readFloatAccessor(document_, getSize(attributes, name), components);
     if (values.size() != transforms.size())
-      throw ReadError{fmt::format("the instances of node {} differ in their counts", node)};
+      throw ReadError{fmt::format("the instancing attributes of node {} differ in their counts", node)};
     return values;
   };
   const AccessorData t = readAttribute("TRANSLATION", 3);
@@ -185,21 +191,23 @@ std::optional<FileCamera> NodeTree::cameraAt(std::size_t index) const {
   if (member(node, "camera").is_null()) return std::nullopt;
   const JsonValue& json = document_.item("cameras", getSize(node, "camera"));
   const glm::dmat4& transform = toScene(index);
-  FileCamera camera{getSize(node, "camera"),
-                    getName(json),
-                    getName(node),
-                    transform[3],
-                    -glm::normalize(glm::dvec3(transform[2])),
-                    glm::normalize(glm::dvec3(transform[1]))};
+  FileCamera camera{.index = getSize(node, "camera"),
+                    .name = getName(json),
+                    .nodeName = getName(node),
+                    .position = transform[3],
+                    .forward = -glm::normalize(glm::dvec3(transform[2])),
+                    .up = glm::normalize(glm::dvec3(transform[1]))};
   camera.ortho = getString(json, "type") == "orthographic";
   camera.halfHeight = camera.ortho ? std::abs(getNumber(member(json, "orthographic"), "ymag", 1))
                                    : std::tan(getNumber(member(json, "perspective"), "yfov", 1) / 2);
+  // A camera is useless if its field of view is empty, or its forward and up axes are parallel.
   const bool isUsable = camera.halfHeight > 0 && glm::length(glm::cross(camera.forward, camera.up)) > 1e-6;
   return isUsable ? std::optional(camera) : std::nullopt;
 }
 
 std::vector<FileLight> NodeTree::lights() const {
-  constexpr double kQuarterTurn = 1.5707963267948966;
+  constexpr double kDefaultOuterConeAngle = std::numbers::pi / 4;
+  constexpr double kMaxIntensity = 1e15;  // This keeps the lighting finite in floats.
   const JsonValue& all = member(extension(document_.json(), "KHR_lights_punctual"), "lights");
   std::vector<FileLight> lights;
   for (const std::size_t index : shown_) {
@@ -211,14 +219,17 @@ std::vector<FileLight> NodeTree::lights() const {
       const JsonValue& json = all[getSize(reference, "light")];
       const glm::dmat4& transform = toScene(index);
       const auto colour = getNumbers(json, "color", {1, 1, 1});
-      FileLight light = {
-          getString(json, "type") == "directional", transform[3], normaliseOrZero(-glm::dvec3(transform[2])),
-          glm::clamp(glm::dvec3(colour[0], colour[1], colour[2]) * getNumber(json, "intensity", 1), 0.0,
-                     1e15),
-          std::max(getNumber(json, "range", 0), 0.0)};
+      FileLight light = {.isDirectional = getString(json, "type") == "directional",
+                         .position = transform[3],
+                         .forward = normaliseOrZero(-glm::dvec3(transform[2])),
+                         .intensity = glm::clamp(
+                             glm::dvec3(colour[0], colour[1], colour[2]) * getNumber(json, "intensity", 1),
+                             0.0, kMaxIntensity),
+                         .range = std::max(getNumber(json, "range", 0), 0.0)};
       if (getString(json, "type") == "spot") {
-        light.coneCosines = {std::cos(getNumber(member(json, "spot"), "innerConeAngle", 0)),
-                             std::cos(getNumber(member(json, "spot"), "outerConeAngle", kQuarterTurn / 2))};
+        light.coneCosines = {
+            std::cos(getNumber(member(json, "spot"), "innerConeAngle", 0)),
+            std::cos(getNumber(member(json, "spot"), "outerConeAngle", kDefaultOuterConeAngle))};
       }
       if (!std::isnan(finiteOrNan(light.position).x)) lights.push_back(light);
     });

@@ -23,8 +23,9 @@ std::size_t accessorCount(const Document& document, const JsonValue& object, std
   return getSize(document.item("accessors", getSize(object, accessor)), "count");
 }
 
-/// Draco takes memory for the counts in its header before it has looked at the data. The layout is that of
-/// its bitstream specification.
+/// Throws ReadError if the header of Draco data declares implausibly many faces or vertices. Draco allocates
+/// memory for those counts before it looks at the data. The header's layout follows the Draco bitstream
+/// specification.
 void checkDracoCounts(std::string_view packed) {
   draco::DecoderBuffer buffer;
   buffer.Init(packed.data(), packed.size());
@@ -38,11 +39,12 @@ void checkDracoCounts(std::string_view packed) {
     return;
   std::uint8_t traversal = 0;
   if (isEdgebreaker && !buffer.Decode(&traversal)) return;
-  // Those of the faces and the vertices, in an order that goes by the method.
-  for (int left = isEdgebreaker && version < 22 ? 3 : 2; left > 0; --left) {
+  // The face and vertex counts follow. Their number, order and encoding depend on the method and version.
+  const int countFields = isEdgebreaker && version < 22 ? 3 : 2;
+  const bool isFixedWidth = version < (isEdgebreaker ? 20 : 22);
+  for (int field = 0; field < countFields; ++field) {
     std::uint32_t count = 0;
-    if (!(version < (isEdgebreaker ? 20 : 22) ? buffer.Decode(&count) : draco::DecodeVarint(&count, &buffer)))
-      return;
+    if (!(isFixedWidth ? buffer.Decode(&count) : draco::DecodeVarint(&count, &buffer))) return;
     checkExpansionRatio(count, 0, static_cast<double>(packed.size()));
   }
 }
@@ -53,7 +55,7 @@ Buffer<std::uint32_t> triangulateStripOrFan(const Buffer<std::uint32_t>& indices
     const std::array corners = mode == kFan
                                    ? std::array{indices[i + 1], indices[i + 2], indices[0]}
                                    : std::array{indices[i], indices[i + 1 + i % 2], indices[i + 2 - i % 2]};
-    // Repeated indices only join one strip to the next.
+    // Skip degenerate triangles, which only join one strip to the next.
     if (corners[0] != corners[1] && corners[1] != corners[2] && corners[0] != corners[2])
       triangles.insert(triangles.end(), corners.begin(), corners.end());
   }
@@ -87,7 +89,7 @@ Primitive::Primitive(Document& document, const JsonValue& json)
   if (!decoded.ok())
     throw ReadError{"its Draco data is damaged: " + excerpt(decoded.status().error_msg_string())};
   draco_ = std::move(decoded).value();
-  vertexCount_ = draco_->num_points();  // Encoders often split vertices without telling the accessor.
+  vertexCount_ = draco_->num_points();  // Encoders often split vertices without updating the accessor.
   document.largestStoredCount = std::max(document.largestStoredCount, vertexCount_);
 }
 
@@ -104,7 +106,8 @@ AccessorData Primitive::fromDraco(std::size_t id, const JsonValue& accessor, std
         !stored->ConvertValue<float>(valueIndex, &data.values[i * data.components]))
       throw ReadError{"its Draco data is damaged"};
   }
-  // Draco normalises only what it was itself told to.
+  // Draco normalises only attributes that its own data marks as normalised, so apply the accessor's flag
+  // here.
   if (!stored->normalized() && stored->data_type() != draco::DT_FLOAT32) {
     const float scale = normalisationScale(accessor);
     for (float& value : data.values) value *= scale;

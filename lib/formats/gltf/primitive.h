@@ -1,3 +1,4 @@
+// Reads the attributes and indices of one glTF primitive, from plain accessors or from Draco-compressed data.
 #pragma once
 
 #include "formats/gltf/accessors.h"
@@ -8,26 +9,27 @@ class Mesh;
 
 namespace ssao::gltf {
 
-/// Whether it is made of triangles, and not of points or lines.
+/// Returns whether a primitive has positions and consists of triangles, rather than points or lines.
 bool isTrianglePrimitive(const JsonValue& primitive);
 
-/// Its triangles, then its vertices, as far as the JSON tells.
+/// Returns a primitive's numbers of triangles (x) and vertices (y), as far as its JSON declares them.
 glm::dvec2 statedSize(const Document& document, const JsonValue& primitive);
 
-/// One primitive's data, from accessors or from Draco. Faults are ReadErrors.
+/// Gives access to one primitive's data. The functions throw ReadError for a faulty file.
 class Primitive {
  public:
-  /// Both must outlive it.
+  /// Opens a primitive, and decodes its Draco data if it has any. Both arguments must outlive this object.
   Primitive(Document& document, const JsonValue& json);
   Primitive(const Primitive&) = delete;
   Primitive& operator=(const Primitive&) = delete;
   ~Primitive();
 
-  /// A value for each vertex, or none if it lacks that name. `weights` are those of the morph targets.
+  /// Returns a vertex attribute such as "NORMAL", with the morph targets applied, or empty data if the
+  /// primitive does not have it. Its elements must have at least `components` components.
   AccessorData attribute(const std::string& name, std::size_t components,
                          const std::vector<double>& morphWeights = {});
 
-  /// Three indices for each triangle, all in range.
+  /// Returns three vertex indices per triangle, all in range. Strips and fans are converted to a list.
   Buffer<std::uint32_t> triangles();
 
   [[nodiscard]] std::size_t vertexCount() const { return vertexCount_; }

@@ -8,6 +8,7 @@
 namespace ssao::gltf {
 namespace {
 
+/// Returns the weighted sum of a vertex's joint matrices (linear blend skinning).
 glm::dmat4 skinTransformAt(const PrimitiveData& data, const std::vector<glm::dmat4>& joints,
                            std::size_t vertex) {
   glm::dmat4 sum(0);
@@ -21,10 +22,12 @@ glm::dmat4 skinTransformAt(const PrimitiveData& data, const std::vector<glm::dma
       sum += joints[static_cast<std::size_t>(joint)] * weight;
     }
   }
-  return sum[3][3] > 0 ? sum / sum[3][3] : glm::dmat4(1);  // Quantised weights do not add up to exactly 1.
+  // Divide by the total weight, since quantised weights do not add up to exactly 1.
+  return sum[3][3] > 0 ? sum / sum[3][3] : glm::dmat4(1);
 }
 
-/// Adds values for the vertices from `first` on, and fills in those before them that have none.
+/// Stores make(i) for `count` vertices starting at index `first`, unless `attribute` is empty. Earlier
+/// vertices that have no value get zero.
 template <typename Item, typename Make>
 void appendAttribute(Buffer<Item>& values, std::size_t first, const AccessorData& attribute,
                      std::size_t count, const Make& make) {
@@ -34,12 +37,13 @@ void appendAttribute(Buffer<Item>& values, std::size_t first, const AccessorData
   for (std::size_t i = 0; i < count; ++i) values[first + i] = make(i);
 }
 
+/// Returns a UV with v flipped, so that it counts from the bottom of the image.
 glm::vec2 texcoordAt(const AccessorData& attribute, std::size_t index) {
   const auto stored = attribute.at<glm::vec2>(index);
   return validUvOrZero({stored.x, 1 - stored.y});
 }
 
-/// With only those of the vertices that the triangles use.
+/// Returns a primitive with these triangles and only those vertices of `all` that they use.
 PrimitiveData extractUsedVertices(const PrimitiveData& all, Buffer<std::uint32_t> triangles) {
   PrimitiveData data;
   std::vector<std::uint32_t>& sourceVertices = data.sourceVertices;
@@ -90,7 +94,8 @@ PrimitiveData PrimitiveDataReader::readVertices(Primitive& primitive, const Json
     if (binding.secondUvSet)
       data.secondTexcoords = readOptional(fmt::format("TEXCOORD_{}", *binding.secondUvSet), 2);
   }
-  // Without normals, the specification has them ignored. Those of a morph target have no sign, and are too.
+  // The specification says to ignore tangents if there are no normals. The tangents of morph targets are
+  // ignored too; they have no handedness sign.
   if (settings.withTangents && !data.normals.empty())
     document_.tryOrWarn("TANGENT is left out", [&] { data.tangents = primitive.attribute("TANGENT", 4); });
   data.uvSets.resize(settings.withOrigins ? kMaxUvSets : 0);
@@ -144,6 +149,7 @@ void appendPrimitive(const PrimitiveData& data, const glm::dmat4& transform,
     const glm::dmat3 linear = isSkinned ? skinTransformAt(data, joints, i) : transform;
     const auto stored = data.tangents.at<glm::vec4>(i);
     const glm::vec3 tangent = normaliseOrZero(linear * glm::dvec3(stored));
+    // A mirroring transform flips the handedness of the tangent frame.
     const float sign = (stored.w < 0) == (glm::determinant(linear) < 0) ? 1 : -1;
     return glm::vec4(tangent, tangent == glm::vec3(0) ? 0 : sign);
   });
@@ -160,6 +166,7 @@ void appendPrimitive(const PrimitiveData& data, const glm::dmat4& transform,
     out.alphas.push_back(alpha < 1 ? std::max(alpha, 0.0F) : 1);
   }
   if (data.triangles.empty()) return;
+  // A mirroring transform reverses the winding, which swapping two corners restores.
   const bool isMirrored =
       glm::determinant(isSkinned ? skinTransformAt(data, joints, data.triangles[0]) : transform) < 0;
   Buffer<std::uint32_t>& corners = out.corners.position;

@@ -1,3 +1,5 @@
+// Decodes everything that the renderer needs from a glTF primitive, and appends transformed copies to
+// polygons.
 #pragma once
 
 #include "formats/gltf/materials.h"
@@ -6,28 +8,29 @@
 
 namespace ssao::gltf {
 
-/// A primitive's data in its mesh's own space, with the morph targets applied.
+/// A primitive's vertices and triangles in mesh space, with the morph targets applied.
 struct PrimitiveData {
   std::size_t vertexCount = 0;
   AccessorData positions, normals, tangents, texcoords, secondTexcoords, colours;
-  bool hasAlpha = false;                  ///< The fourth value of its colours counts.
-  std::vector<Buffer<glm::vec2>> uvSets;  ///< For origins.
-  std::vector<std::pair<AccessorData, AccessorData>> jointsAndWeights;
+  bool hasAlpha = false;                  ///< True if the material uses vertex alpha, and some is below 1.
+  std::vector<Buffer<glm::vec2>> uvSets;  ///< Every UV set, dequantised. Only baking needs them.
+  std::vector<std::pair<AccessorData, AccessorData>> jointsAndWeights;  ///< Each JOINTS_n and WEIGHTS_n.
   Buffer<std::uint32_t> triangles;
-  std::size_t storedCount = 0;
-  std::vector<std::uint32_t> sourceVertices;  ///< As in an Instance.
+  std::size_t storedCount = 0;  ///< The number of vertices in the file, including any that were dropped.
+  /// If unused vertices were dropped, the index that each remaining vertex has in the file; otherwise empty.
+  std::vector<std::uint32_t> sourceVertices;
 };
 
-/// Reads primitives. Faults in their positions and triangles are ReadErrors; what else is faulty is left out,
-/// with a warning.
+/// Reads primitives. Faulty positions or indices throw ReadError. Other faulty attributes are skipped with a
+/// warning.
 class PrimitiveDataReader {
  public:
-  /// `document` must outlive it. With `dropsUnusedVertices`, a shape has only the vertices of its own
-  /// triangles.
+  /// Creates a reader. `document` must outlive it. With `dropsUnusedVertices`, each result holds only the
+  /// vertices that its own triangles use.
   PrimitiveDataReader(Document& document, bool dropsUnusedVertices)
       : document_(document), dequantiser_(document), dropsUnusedVertices_(dropsUnusedVertices) {}
 
-  /// `weights` are those of the morph targets.
+  /// Reads the primitive `json`, with the UV sets that `binding` needs, and with joints if `isSkinned`.
   PrimitiveData read(const JsonValue& json, const MaterialBinding& binding,
                      const std::vector<double>& morphWeights, bool isSkinned);
 
@@ -38,11 +41,12 @@ class PrimitiveDataReader {
   Document& document_;
   UvDequantiser dequantiser_;
   bool dropsUnusedVertices_;
-  std::map<JsonValue, PrimitiveData>
-      recent_;  ///< Vertices that further primitives may share, by what they depend on.
+  /// Recently read vertex lists that later primitives may share, keyed by everything that they depend on.
+  std::map<JsonValue, PrimitiveData> recent_;
 };
 
-/// `joints` is empty unless the shape is skinned, and then takes the place of `transform`.
+/// Appends a primitive to `out` in scene space. A skinned primitive is transformed by the joint matrices in
+/// `joints` instead of by `transform`; for any other primitive, `joints` is empty.
 void appendPrimitive(const PrimitiveData& data, const glm::dmat4& transform,
                      const std::vector<glm::dmat4>& joints, Polygons& out);
 

@@ -17,8 +17,6 @@ void forEachTextureInfo(const JsonValue& material, const std::function<void(cons
   }
 }
 
-/// Whether the UVs of a material's primitives fill the unit square as they are, and the transform would take
-/// them beyond it.
 bool UvDequantiser::isTilingTransform(const JsonValue& transform, const JsonValue& material,
                                       std::size_t set) {
   const std::string name = fmt::format("TEXCOORD_{}", set);
@@ -35,9 +33,12 @@ bool UvDequantiser::isTilingTransform(const JsonValue& transform, const JsonValu
   }
   const auto scale = getNumbers(transform, "scale", {1, 1});
   const glm::dvec2 span = stored.extent();
-  constexpr double kUnitSquareLimit = 1.01;
-  return std::max(span.x, span.y) > 0.5 && std::max(span.x, span.y) < kUnitSquareLimit &&
-         std::max(span.x * std::abs(scale[0]), span.y * std::abs(scale[1])) > kUnitSquareLimit;
+  // UVs count as filling the unit square if their larger extent lies between these two values.
+  constexpr double kMinUnitSpan = 0.5;
+  constexpr double kMaxUnitSpan = 1.01;
+  const double storedSpan = std::max(span.x, span.y);
+  const double transformedSpan = std::max(span.x * std::abs(scale[0]), span.y * std::abs(scale[1]));
+  return storedSpan > kMinUnitSpan && storedSpan < kMaxUnitSpan && transformedSpan > kMaxUnitSpan;
 }
 
 JsonValue UvDequantiser::findTransform(const JsonValue& primitive, std::size_t set) {
@@ -51,7 +52,8 @@ JsonValue UvDequantiser::findTransform(const JsonValue& primitive, std::size_t s
   JsonValue& found = entry->second;
   if (!isNew) return found;
   const JsonValue& material = document_.item("materials", getSize(primitive, "material"));
-  bool isFromOcclusionMap = false;  // Such a map is never tiled.
+  // An occlusion map is never tiled, so its transform is preferred to those of the other textures.
+  bool isFromOcclusionMap = false;
   forEachTextureInfo(material, [&](const JsonValue& info) {
     const JsonValue& transform = extension(info, "KHR_texture_transform");
     if (!transform.is_object() || getSize(transform, "texCoord", getSize(info, "texCoord", 0)) != set ||

@@ -21,7 +21,7 @@ namespace {
 
 constexpr std::uint64_t kMaxMtlBytes = 256 * kMebibyte;
 
-/// The names in a line such as `a.mtl "b c.mtl" d e.mtl`: each ends at a closing quote or at ".mtl".
+/// Splits mtllib arguments such as `a.mtl "b c.mtl" d e.mtl`. Each name ends at a closing quote or at ".mtl".
 std::vector<std::string> splitLibraryNames(std::string_view arguments) {
   std::vector<std::string> names = {""};
   for (const std::string& word : splitWords(withoutComment(arguments))) {
@@ -36,7 +36,9 @@ std::vector<std::string> splitLibraryNames(std::string_view arguments) {
   return names;
 }
 
-/// Keys under which a material's name is looked up, the strictest first.
+/// Returns the keys under which a material name is looked up, strictest first. The prefix of a key gives its
+/// kind: "=" for the exact name, "~" for the name without quotes, comment or extra spaces, and "^" for that
+/// form with its case folded.
 std::vector<std::string> nameKeys(std::string_view name) {
   const std::string bare = join(splitWords(toUtf8(withoutQuotes(withoutComment(name)))), " ");
   std::vector<std::string> keys = {"=" + toUtf8(name)};
@@ -56,6 +58,7 @@ class MaterialLoader {
 
   void readLibraries(const std::vector<std::string>& statements) {
     for (const std::string& arguments : statements) {
+      // The arguments may be one file name that contains spaces, so try that before splitting them.
       if (const auto file = finder_.find(arguments, {folder_})) {
         readLibrary(*file);
         continue;
@@ -71,6 +74,7 @@ class MaterialLoader {
     }
   }
 
+  /// Creates one material for each name, from its definition in the libraries if it has one.
   void assign(const std::vector<std::string>& names) {
     std::vector<std::string> undefined;
     contents_.materials.clear();
@@ -78,19 +82,19 @@ class MaterialLoader {
       const std::string bare = asciiLower(withoutComment(name));
       Material& material = contents_.materials.emplace_back();
       libraryFolders_.emplace_back();
-      // A file that never says usemtl can mean only one thing by a library of one material.
-      const bool takesOnlyOne = names == std::vector<std::string>{""} && definitions_.size() == 1;
-      if (const Definition* definition = takesOnlyOne ? definitions_.data() : lookUp(name)) {
+      // If the file has no usemtl and its library has exactly one material, that material must be meant.
+      const bool usesSoleMaterial = names == std::vector<std::string>{""} && definitions_.size() == 1;
+      if (const Definition* definition = usesSoleMaterial ? definitions_.data() : lookUp(name)) {
         material = definition->material;
-        // Beside a texture, a black Kd is a placeholder; it must not show if the texture is lost.
+        // A black Kd beside a texture is only a placeholder, which must not show if the texture is lost.
         if (!material.colourMap.name.empty() && material.diffuse == glm::vec3(0)) material.diffuse.reset();
         libraryFolders_.back() = definition->folder;
       } else if (!name.empty() && bare != "(null)" && bare != "none" && bare != "default") {
         undefined.push_back(name);
       }
-      material.name = toUtf8(takesOnlyOne ? material.name : name);
+      material.name = toUtf8(usesSoleMaterial ? material.name : name);
     }
-    // Without any library the names are mere labels, as many exporters write them.
+    // Many exporters write usemtl without any library. The names are then only labels, and need no warning.
     if (!undefined.empty() && !libraryFailed_ && !libraries_.empty()) {
       warnOnce(fmt::format("material '{}'{} is not defined in the material library", excerpt(undefined[0]),
                            undefined.size() > 1 ? fmt::format(" (and {} more)", undefined.size() - 1) : ""));
@@ -102,11 +106,11 @@ class MaterialLoader {
     for (std::uint32_t index = 0; index < contents_.materials.size(); ++index) {
       Material& material = contents_.materials[index];
       const fs::path& folder = libraryFolders_[material.udimParent.value_or(index)];
-      resolveTexture(material.colourMap, folder, true);
-      resolveTexture(material.opacityMap, folder, true);
-      resolveTexture(material.emissionMap, folder, showsEmission_);
+      resolveTexture(material.colourMap, folder, /*isNeeded=*/true);
+      resolveTexture(material.opacityMap, folder, /*isNeeded=*/true);
+      resolveTexture(material.emissionMap, folder, /*isNeeded=*/showsEmission_);
       if (!material.extensions) continue;
-      for (auto& [kind, map] : material.extensions->maps) resolveTexture(map, folder, true);
+      for (auto& [kind, map] : material.extensions->maps) resolveTexture(map, folder, /*isNeeded=*/true);
     }
   }
 
@@ -149,12 +153,15 @@ class MaterialLoader {
     return nullptr;
   }
 
+  /// Locates the file of a map. If it is missing and `isNeeded` is true, this adds a warning.
   void resolveTexture(TextureMap& map, const fs::path& libraryFolder, bool isNeeded) {
     if (map.name.empty()) return;
     if (hasUdimToken(map.name)) {
-      // With no faces to tell which tiles are in use, those of the first ten rows stand for them.
-      for (int tile = kFirstUdimTile; tile < kFirstUdimTile + 100 && contents_.polygons.faceCount() == 0;
-           ++tile) {
+      // When only the file names are read, there are no faces to tell which tiles are in use. Every existing
+      // tile in the first ten rows is then listed.
+      constexpr int kTilesInTenRows = 100;
+      for (int tile = kFirstUdimTile;
+           tile < kFirstUdimTile + kTilesInTenRows && contents_.polygons.faceCount() == 0; ++tile) {
         if (const auto file = finder_.findTexture(expandUdimTokens(map.name, tile), {libraryFolder, folder_}))
           contents_.files.push_back(*file);
       }
@@ -170,10 +177,10 @@ class MaterialLoader {
   bool showsEmission_;
   bool withLayers_;
   FileContents& contents_;
-  std::vector<fs::path> libraryFolders_;  ///< For each of the file's materials.
+  std::vector<fs::path> libraryFolders_;  ///< The folder of the library that defined each material.
   std::set<fs::path> libraries_;
   std::vector<Definition> definitions_;
-  std::map<std::string, std::size_t> byName_;
+  std::map<std::string, std::size_t> byName_;  ///< Indices into definitions_, by each of nameKeys().
   std::set<std::string> warned_;
   bool libraryFailed_ = false;
 };

@@ -1,11 +1,12 @@
+// Finds an OBJ file's MTL libraries and textures, and matches their materials to its usemtl names.
 #pragma once
 
 #include "formats/format.h"
 
 namespace ssao {
 
-/// Makes a material for each of the names, from the libraries that the arguments of some mtllib statements
-/// name. What is missing or broken gives one warning and a plain surface.
+/// Fills `contents.materials` with one material for each of `names`. `libraries` holds the arguments of the
+/// mtllib statements. Anything missing or damaged gives one warning and a plain surface.
 void readMaterials(const std::vector<std::string>& libraries, const std::vector<std::string>& names,
                    const ReadContext& context, FileContents& contents);
 

@@ -10,7 +10,7 @@
 
 #include "core/base/text.h"
 #include "formats/common/exporter.h"
-#include "formats/obj/mtl_layers.h"
+#include "formats/obj/mtl_extensions.h"
 #include "formats/obj/statements.h"
 #include "ssao/error.h"
 
@@ -19,17 +19,18 @@ namespace {
 
 constexpr std::size_t kMaxMaterials = 1'000'000;
 
-/// One material on its way to the parser, which sees neither its name nor those of its files.
+/// A material whose statements are being collected. The colour and the first three maps are rewritten
+/// statements for tinyobjloader, which never sees the name of the material or of its files.
 struct MtlDraft {
   Material material;
   std::string colour;
   std::string colourMap;
   std::string opacityMap;
   std::string emissionMap;
-  std::string ambientMap;  ///< The arguments of map_Ka.
-  bool hasDissolve = false;
+  std::string ambientMap;    ///< The arguments of map_Ka.
+  bool hasDissolve = false;  ///< True once a d statement has been read.
   MtlNumbers numbers;
-  std::vector<std::pair<MaterialExtensions::TextureSlot, TextureMap>> layerMaps;
+  std::vector<std::pair<MaterialExtensions::TextureSlot, TextureMap>> extensionMaps;
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -40,7 +41,8 @@ void dropFirstWord(std::string_view& text) {
   text = trim(text.substr(firstWord(text).size()));
 }
 
-/// Removes the options, which may stand before or after the name, and gives them back in full.
+/// Splits the arguments of a map statement into the file name and the options, which may come before or after
+/// the name.
 class MapStatement {
  public:
   explicit MapStatement(std::string_view arguments) {
@@ -51,7 +53,8 @@ class MapStatement {
     }
     name_ = trim(arguments);
     if (end == std::string_view::npos) return;
-    // "wall -s copy.png" is a name after all: options must run to the end.
+    // Trailing options must run to the end of the line. Otherwise they belong to the name, as in "wall -s
+    // copy.png".
     MapStatement trial = *this;
     std::string_view tail = trim(arguments.substr(end));
     trial.takeOptions(tail);
@@ -62,6 +65,7 @@ class MapStatement {
 
   [[nodiscard]] const std::string& name() const { return name_; }
 
+  /// Returns the arguments in canonical form, with every option value spelled out and a dummy file name.
   [[nodiscard]] std::string rewritten() const {
     return fmt::format("-s {} {} 1 -o {} {} 0 -clamp {} file", scale_.x, scale_.y, offset_.x, offset_.y,
                        clamp_ ? "on" : "off");
@@ -77,7 +81,7 @@ class MapStatement {
   }
 
  private:
-  /// How many numbers each takes at most; 0 for one word.
+  /// Returns the maximum count of numbers that each option takes. 0 means that it takes one word instead.
   static const std::map<std::string, int>& options() {
     static const std::map<std::string, int> kOptions = {
         {"-s", 3},     {"-o", 3},      {"-t", 3},       {"-mm", 2},        {"-bm", 1},
@@ -88,6 +92,7 @@ class MapStatement {
 
   static bool isOption(std::string_view word) { return options().contains(asciiLower(word)); }
 
+  /// Parses the options at the start of `text`, and removes them from it.
   void takeOptions(std::string_view& text) {
     while (isOption(firstWord(text))) {
       const std::string option = asciiLower(firstWord(text));
@@ -116,7 +121,7 @@ class MapStatement {
   bool clamp_ = false;
 };
 
-/// Red, green and blue; one number is a grey.
+/// Parses red, green and blue. A single number means a grey.
 NumberList readRgb(std::string_view arguments) {
   NumberList list = readNumbers(arguments, 3);
   if (const NumberList grey = readNumbers(arguments, 1); !list.problem.empty() && grey.values.size() == 1) {
@@ -126,7 +131,7 @@ NumberList readRgb(std::string_view arguments) {
   return list;
 }
 
-/// Unlike a colour it may be far above 1. One that cannot be read is none.
+/// Reads Ke, which unlike Kd may be far above 1. An unreadable value is ignored.
 void readEmission(std::string_view arguments, MtlDraft& draft) {
   const NumberList list = readRgb(arguments);
   if (!list.problem.empty()) return;
@@ -134,14 +139,15 @@ void readEmission(std::string_view arguments, MtlDraft& draft) {
   if (!std::isnan(rgb.r + rgb.g + rgb.b)) draft.material.emission = glm::clamp(rgb, 0.0, 1e6);
 }
 
-/// Gives the cause if the statement cannot be used.
+/// Reads Kd. Returns the cause if the statement is unusable, and "" otherwise.
 std::string readColour(std::string_view arguments, MtlDraft& draft) {
   const NumberList list = readRgb(arguments);
   if (!list.problem.empty()) return list.problem;
   const std::vector<double>& rgb = list.values;
   if (std::isnan(rgb[0] + rgb[1] + rgb[2])) return "the colour is not finite";
-  // A little over 1 is an over-bright colour, not a nearly black one out of 255.
-  const double fullScale = std::max({rgb[0], rgb[1], rgb[2]}) > 16 ? 255 : 1;
+  // A value a little above 1 is an over-bright colour, not a nearly black one on a scale of 0 to 255.
+  constexpr double kMaxOverBright = 16;
+  const double fullScale = std::max({rgb[0], rgb[1], rgb[2]}) > kMaxOverBright ? 255 : 1;
   const auto unit = [&](double value) { return std::clamp(value / fullScale, 0.0, 1.0); };
   draft.colour = fmt::format("Kd {} {} {}\n", unit(rgb[0]), unit(rgb[1]), unit(rgb[2]));
   return {};
@@ -167,13 +173,13 @@ Material parseDraft(const MtlDraft& draft) {
   applyOptions(read.diffuse_texopt, material.colourMap);
   applyOptions(read.alpha_texopt, material.opacityMap);
   applyOptions(read.emissive_texopt, material.emissionMap);
-  // As with Kd, exporters write a black factor, or none, beside a map that is meant to show as it is.
+  // Exporters write a black Ke, or none, beside a map that is meant to show at full strength.
   if (!material.emissionMap.name.empty() && material.emission == glm::vec3(0))
     material.emission = glm::vec3(1);
   return material;
 }
 
-/// `keyword` is map_kd, map_d or map_ke.
+/// Reads a map statement. `keyword` is "map_kd", "map_d" or "map_ke".
 void readMap(std::string_view keyword, std::string_view arguments, MtlDraft& draft) {
   const MapStatement map(arguments);
   if (withoutComment(map.name()).empty() && map.name().find('.') == std::string::npos) return;
@@ -187,7 +193,8 @@ void readMap(std::string_view keyword, std::string_view arguments, MtlDraft& dra
   take("map_Ke", draft.material.emissionMap, draft.emissionMap);
 }
 
-/// Exporters disagree on which way Tr runs, so d goes first. Nobody means invisible: both ends are opaque.
+/// Reads d (if `isDissolve`) or Tr. Exporters disagree about whether Tr is opacity or transparency, so d
+/// takes precedence. Both 0 and 1 give an opaque material, since nobody means a material to be invisible.
 void readOpacity(std::string_view arguments, bool isDissolve, MtlDraft& draft) {
   const auto value = parseNumber(firstWord(withoutComment(arguments)));
   if (!value || (draft.hasDissolve && !isDissolve)) return;
@@ -196,13 +203,14 @@ void readOpacity(std::string_view arguments, bool isDissolve, MtlDraft& draft) {
   draft.material.opacity = opacity > 0 && opacity < 1 ? static_cast<float>(opacity) : 1;
 }
 
-/// Gives the cause if a statement that matters cannot be used.
+/// Applies a statement to the draft. Returns the cause if an essential statement is unusable, and ""
+/// otherwise.
 std::string readStatement(const Statement& statement, MtlDraft& draft) {
   const auto& [keyword, arguments] = statement;
   if (keyword == "kd") return readColour(arguments, draft);
   if (keyword == "ke") readEmission(arguments, draft);
   if (keyword == "map_kd" || keyword == "map_d" || keyword == "map_ke") readMap(keyword, arguments, draft);
-  if (keyword == "d" || keyword == "tr") readOpacity(arguments, keyword == "d", draft);
+  if (keyword == "d" || keyword == "tr") readOpacity(arguments, /*isDissolve=*/keyword == "d", draft);
   if (keyword == "map_bump" || keyword == "bump" || keyword == "norm")
     draft.material.unreadMaps |= kNormalMaps;
   if (keyword == "map_ks" || keyword == "map_ns" || keyword == "map_pr" || keyword == "map_pm" ||
@@ -212,12 +220,13 @@ std::string readStatement(const Statement& statement, MtlDraft& draft) {
   return {};
 }
 
-void readLayer(const Statement& statement, bool isFromBlender, MtlDraft& draft) {
+/// Collects a statement's numbers or map for convertMtlExtensions(), if that uses it.
+void readExtensionStatement(const Statement& statement, bool isFromBlender, MtlDraft& draft) {
   const auto& [keyword, arguments] = statement;
-  if (const auto kind = layerMapForKeyword(keyword, isFromBlender)) {
+  if (const auto kind = findMtlTextureSlot(keyword, isFromBlender)) {
     if (const MapStatement map(arguments); !withoutComment(map.name()).empty())
-      draft.layerMaps.emplace_back(*kind, map.asMap());
-  } else if (isLayerKeyword(keyword)) {
+      draft.extensionMaps.emplace_back(*kind, map.asMap());
+  } else if (isMtlExtensionKeyword(keyword)) {
     const NumberList list = readRgb(arguments);
     if (list.problem.empty() && !std::isnan(list.values[0] + list.values[1] + list.values[2]))
       draft.numbers[std::string(keyword)] = list.values;
@@ -239,20 +248,20 @@ MtlData parseMtl(std::string_view text, bool withLayers) {
       drafts.emplace_back().material.name = statement.arguments;
     } else if (!drafts.empty()) {
       problem = readStatement(statement, drafts.back());
-      if (withLayers) readLayer(statement, isFromBlender, drafts.back());
+      if (withLayers) readExtensionStatement(statement, isFromBlender, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
     }
   }
   for (MtlDraft& draft : drafts) {
-    // Some scanners put their only texture there.
+    // Some 3D scanners write their only texture as map_Ka.
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
       readMap("map_kd", draft.ambientMap, draft);
     Material& material = data.materials.emplace_back(parseDraft(draft));
     if (withLayers)
       material.extensions = std::make_shared<MaterialExtensions>(
-          convertMtlLayers(draft.numbers, material, std::move(draft.layerMaps), isFromBlender));
+          convertMtlExtensions(draft.numbers, material, std::move(draft.extensionMaps), isFromBlender));
   }
   return data;
 }

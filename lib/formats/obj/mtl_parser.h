@@ -1,3 +1,4 @@
+// Parses the text of an MTL material library.
 #pragma once
 
 #include <string>
@@ -9,11 +10,12 @@
 namespace ssao {
 
 struct MtlData {
-  std::vector<Material> materials;  ///< Their maps have a name, but no texture yet.
-  std::string problem;              ///< The first statement that had to be skipped, with its line; or empty.
+  std::vector<Material> materials;  ///< Their maps have file names, but are not yet located or decoded.
+  std::string problem;              ///< The line and cause of the first skipped statement; or empty.
 };
 
-/// Rewrites the statements that matter into the one form that tinyobjloader reads correctly, and parses them.
+/// Parses an MTL file. It first rewrites the relevant statements into the one form that tinyobjloader reads
+/// correctly. With `withLayers`, it also fills each material's MaterialExtensions.
 MtlData parseMtl(std::string_view text, bool withLayers = false);
 
 }  // namespace ssao

@@ -25,8 +25,8 @@ std::string explainMissingFaces(const ObjData& obj, std::string_view text) {
   return "it is text with no vertices and no faces";
 }
 
-/// The arguments of each statement with this keyword, which holds "mtl". Geometry has no letter m, so a
-/// search for that passes over it at the speed of memchr().
+/// Returns the arguments of every statement with this keyword, which must contain the letter m. Geometry
+/// statements have no m, so searching for that letter skips them at the speed of memchr().
 std::vector<std::string> findStatementArguments(std::string_view keyword, std::string_view text) {
   std::map<std::size_t, std::string> found;
   for (const char letter : {'m', 'M'}) {
@@ -55,7 +55,8 @@ ObjData parse(std::string_view text) {
   }
 }
 
-/// Before the materials are read, which they may never be.
+/// Removes the faces that --exclude matches. This runs on the OBJ's own names, before the materials are read,
+/// because with --no-materials they never are.
 void dropExcluded(ObjData& obj, Exclusions& exclusions) {
   dropFaces(obj, [&](std::size_t index) {
     const FaceState& state = obj.states[index];
@@ -67,7 +68,8 @@ void dropExcluded(ObjData& obj, Exclusions& exclusions) {
   });
 }
 
-/// A name that no face has stays empty, so that its textures are not looked for.
+/// Returns the material names, with "" for those that no face uses, so that their textures are not searched
+/// for.
 std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   std::vector<std::string> names(obj.materialNames.size());
   for (const FaceState& state : obj.states) {
@@ -76,6 +78,7 @@ std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   return names;
 }
 
+/// Converts the materials' diffuse colours from sRGB to linear.
 void decodeColours(std::vector<Material>& materials) {
   for (Material& material : materials) {
     for (int c = 0; c < 3 && material.diffuse; ++c)
@@ -116,9 +119,13 @@ FileContents readAssetNames(std::string_view bytes, const ReadContext& context) 
 }  // namespace
 
 Format objFormat() {
-  return {"obj",   {".obj"},       UpAxis::Y, [](std::string_view /*bytes*/) { return true; },
-          read,    readAssetNames, false,     nullptr,
-          nullptr, writeObj};
+  return {.name = "obj",
+          .extensions = {".obj"},
+          .up = UpAxis::Y,
+          .recognises = [](std::string_view /*bytes*/) { return true; },
+          .read = read,
+          .readAssetNames = readAssetNames,
+          .writeWithUvs = writeObj};
 }
 
 }  // namespace ssao

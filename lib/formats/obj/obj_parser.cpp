@@ -1,3 +1,7 @@
+// The text is split into chunks at statement boundaries, and the chunks are parsed in parallel. Their arrays
+// are then concatenated and their indices resolved. Last, the statements that change state (usemtl, o, g and
+// s) are applied in file order.
+
 #include "formats/obj/obj_parser.h"
 
 #include <fmt/format.h>
@@ -25,8 +29,8 @@ static_assert(std::is_same_v<tinyobj::real_t, double>,
 
 constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
 
-/// A piece does not know how many vertices come before it. So it stores a relative index as the place counted
-/// from its own start, less this bias; that keeps it below 0, apart from the absolute ones.
+/// A chunk does not know how many vertices precede it. It therefore stores a relative (negative) index as an
+/// index from its own first vertex, minus this bias. That keeps it negative, and distinct from absolute ones.
 constexpr std::int32_t kRelativeBias = 1 << 30;
 
 struct Counts {
@@ -37,20 +41,22 @@ struct Counts {
   std::size_t faces = 0;
 };
 
+/// A run of whole statements, and the geometry parsed from it.
 struct ObjChunk {
   std::string_view text;
   std::vector<glm::dvec3> positions;
   std::vector<glm::vec2> texcoords;
   std::vector<glm::vec3> normals;
   std::vector<std::int32_t> positionIndices;
-  std::vector<std::int32_t> texcoordIndices;  ///< These two run up to the last corner that has one.
-  std::vector<std::int32_t> normalIndices;
+  std::vector<std::int32_t> texcoordIndices;  ///< Ends at the last corner that has a UV index.
+  std::vector<std::int32_t> normalIndices;    ///< Ends at the last corner that has a normal index.
   std::vector<std::uint32_t> faceSizes;
   FilterResults filtered;
-  Counts offsets;
+  Counts offsets;  ///< The totals of all earlier chunks.
 };
 
-/// Cuts only before a plain "v " or "f " line, which no statement can continue into.
+/// Splits the text, only ever before a line that starts with "v " or "f ". Such a line is never the
+/// continuation of another statement.
 std::vector<ObjChunk> splitIntoChunks(std::string_view text, std::size_t chunkSize) {
   std::vector<ObjChunk> chunks;
   while (!text.empty()) {
@@ -69,7 +75,8 @@ class ChunkParser {
  public:
   explicit ChunkParser(ObjChunk& chunk) : chunk_(chunk) {}
 
-  /// Gives up if a statement is not plain.
+  /// Parses the chunk without tinyobjloader. Returns false, with the chunk partly filled, at the first
+  /// geometry statement that is not a SimpleLine.
   bool parseSimpleLines() {
     ObjStreamFilter filter(chunk_.text);
     ObjStreamFilter::Next next{};
@@ -101,7 +108,8 @@ class ChunkParser {
     };
     ObjStreamFilter filter(chunk_.text);
     std::istream stream(&filter);
-    stream.exceptions(std::ios::badbit);  // Else the stream would take running out of memory for the end.
+    // Without this, the stream would treat running out of memory as the end of the text.
+    stream.exceptions(std::ios::badbit);
     tinyobj::LoadObjWithCallback(stream, callbacks, this);
     chunk_.filtered = std::move(filter.results());
     if (chunk_.positions.size() != chunk_.filtered.positions ||
@@ -142,9 +150,11 @@ class ChunkParser {
   ObjChunk& chunk_;
 };
 
-std::uint32_t resolveIndex(std::int32_t stored, std::size_t before, std::size_t total) {
+/// Converts an index from encodeIndex() to a zero-based index into the whole file's array of `total` entries.
+/// Returns kNoIndex if it is out of range.
+std::uint32_t resolveIndex(std::int32_t stored, std::size_t chunkOffset, std::size_t total) {
   const std::int64_t index =
-      stored >= 0 ? stored - 1 : static_cast<std::int64_t>(before) + stored + kRelativeBias;
+      stored >= 0 ? stored - 1 : static_cast<std::int64_t>(chunkOffset) + stored + kRelativeBias;
   return index >= 0 && index < static_cast<std::int64_t>(total) ? static_cast<std::uint32_t>(index)
                                                                 : kNoIndex;
 }
@@ -167,10 +177,11 @@ void copyVertices(const ObjChunk& chunk, ObjData& data, Buffer<glm::vec3>& allCo
   std::copy(chunk.filtered.colours.begin(), chunk.filtered.colours.end(), colours);
 }
 
-/// Needs the normals of all pieces in place.
+/// Copies a chunk's faces into `data`, and resolves their indices. The normals of all chunks must already
+/// have been copied.
 void copyFaces(ObjChunk& chunk, ObjData& data) {
   std::copy(chunk.faceSizes.begin(), chunk.faceSizes.end(), data.faceSizes.data() + chunk.offsets.faces);
-  const auto optional = [](const std::vector<std::int32_t>& stored, std::size_t corner) {
+  const auto indexOrZero = [](const std::vector<std::int32_t>& stored, std::size_t corner) {
     return corner < stored.size() ? stored[corner] : 0;
   };
   std::size_t corner = 0;
@@ -191,12 +202,12 @@ void copyFaces(ObjChunk& chunk, ObjData& data) {
         return;
       }
       if (!data.texcoords.empty()) {
-        data.corners.texcoord[globalCorner] = resolveIndex(optional(chunk.texcoordIndices, corner),
+        data.corners.texcoord[globalCorner] = resolveIndex(indexOrZero(chunk.texcoordIndices, corner),
                                                            chunk.offsets.texcoords, data.texcoords.size());
       }
       if (!data.normals.empty()) {
-        const auto normal =
-            resolveIndex(optional(chunk.normalIndices, corner), chunk.offsets.normals, data.normals.size());
+        const auto normal = resolveIndex(indexOrZero(chunk.normalIndices, corner), chunk.offsets.normals,
+                                         data.normals.size());
         data.corners.normal[globalCorner] =
             normal != kNoIndex && data.normals[normal] != glm::vec3(0) ? normal : kNoIndex;
       }
@@ -210,6 +221,7 @@ void throwFirstError(const std::vector<ObjChunk>& chunks) {
   }
 }
 
+/// Throws StatementError if the file has both decimal points and a number such as "1,234".
 void checkDecimalMarks(const std::vector<ObjChunk>& chunks) {
   if (std::none_of(chunks.begin(), chunks.end(),
                    [](const ObjChunk& chunk) { return chunk.filtered.hasDecimalPoint; })) {
@@ -236,6 +248,7 @@ void mergeGeometry(std::vector<ObjChunk>& chunks, ObjData& data) {
     total.corners += chunk.positionIndices.size();
     total.faces += chunk.faceSizes.size();
     hasColours = hasColours || !chunk.filtered.colours.empty();
+    // A face with n corners makes n - 2 triangles.
     if (total.corners > kMaxTriangles + 2 * total.faces) {
       throw StatementError{chunk.text.data(),
                            fmt::format("the model has more than the limit of {} triangles", kMaxTriangles)};
@@ -254,6 +267,7 @@ void mergeGeometry(std::vector<ObjChunk>& chunks, ObjData& data) {
   parallelFor(chunks.size(), [&](std::size_t index) { copyFaces(chunks[index], data); });
 }
 
+/// Uses ZBrush's #MRGB comments as the vertex colours, unless the v statements had colours.
 void applyPolypaint(const std::vector<ObjChunk>& chunks, ObjData& data) {
   if (!data.colours.empty()) return;
   for (const ObjChunk& chunk : chunks) {
@@ -266,7 +280,7 @@ void applyPolypaint(const std::vector<ObjChunk>& chunks, ObjData& data) {
   data.colours.resize(isPainted ? data.positions.size() : 0, glm::u8vec4(0));
 }
 
-/// Numbers names in the order in which they first come, after the empty one.
+/// Numbers names in order of first appearance. Index 0 is the empty name.
 class NameTable {
  public:
   explicit NameTable(std::vector<std::string>& names) : names_(names) { indexOf(""); }
@@ -287,14 +301,16 @@ bool namesObjects(const ObjChunk& chunk) {
                      [](const Directive& directive) { return directive.kind == Directive::Kind::Object; });
 }
 
+/// Turns the mtllib, usemtl, o, g and s statements into the list of libraries and the FaceStates.
 void applyDirectives(const std::vector<ObjChunk>& chunks, ObjData& data) {
   NameTable materials(data.materialNames);
   NameTable objects(data.objectNames);
   NameTable groupNames(data.groupNames);
   std::size_t groupStart = 0;
-  std::map<std::string, std::uint32_t> groups = {{"", kSmoothingUnset}, {"0", kSmoothingOff}};
+  std::map<std::string, std::uint32_t> smoothingGroups = {{"", kSmoothingUnset}, {"0", kSmoothingOff}};
   std::set<std::string> libraries;
-  // Some programs write each object as a group, and others use groups within objects.
+  // Some programs write each object as a group, and others use groups within objects. Groups therefore count
+  // as objects only in a file that has no o statement.
   const auto objectKind = std::any_of(chunks.begin(), chunks.end(), namesObjects) ? Directive::Kind::Object
                                                                                   : Directive::Kind::Group;
   for (const ObjChunk& chunk : chunks) {
@@ -312,7 +328,7 @@ void applyDirectives(const std::vector<ObjChunk>& chunks, ObjData& data) {
         data.groupOfState.back() = groupNames.indexOf(toUtf8(directive.arguments));
         groupStart = face;
       }
-      // A group does not reach into the next object.
+      // A new object ends the current group, unless that group has no faces yet.
       if (directive.kind == Directive::Kind::Object && groupStart != face) data.groupOfState.back() = 0;
       if (directive.kind == Directive::Kind::UseMaterial) {
         state.material = materials.indexOf(directive.arguments);
@@ -320,12 +336,14 @@ void applyDirectives(const std::vector<ObjChunk>& chunks, ObjData& data) {
         state.object = objects.indexOf(toUtf8(directive.arguments));
       } else if (directive.kind == Directive::Kind::Smoothing) {
         const std::string group = asciiLower(withoutComment(directive.arguments));
-        state.smoothing = groups.emplace(group == "off" ? "0" : group, groups.size()).first->second;
+        state.smoothing =
+            smoothingGroups.emplace(group == "off" ? "0" : group, smoothingGroups.size()).first->second;
       }
     }
   }
 }
 
+/// Adds up the skipped statements of all chunks, and warns about unknown ones and free-form surfaces.
 void addWarnings(const std::vector<ObjChunk>& chunks, std::string_view text, ObjData& data) {
   std::size_t unknown = 0;
   const char* firstUnknown = nullptr;

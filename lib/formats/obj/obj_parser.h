@@ -1,3 +1,4 @@
+// Parses the geometry of an OBJ file, on several threads.
 #pragma once
 
 #include <string>
@@ -10,23 +11,25 @@ namespace ssao {
 
 /// The contents of an OBJ file.
 struct ObjData : Polygons {
-  std::vector<std::string> materialNames;  ///< The first is empty, and stands for "no material".
-  std::vector<std::string> objectNames;    ///< Likewise.
-  std::vector<std::string> groupNames;     ///< Likewise. Each may list several groups.
-  std::vector<std::uint32_t> groupOfState = {0};
-  std::vector<std::string> libraries;  ///< The arguments of each mtllib.
-  std::size_t linesAndPoints = 0;
-  std::size_t freeForms = 0;
+  std::vector<std::string> materialNames;  ///< The usemtl names. The first is "", for no material.
+  std::vector<std::string> objectNames;    ///< The object names. The first is "", for no object.
+  /// The arguments of the g statements, each of which may list several groups. The first is "", for no group.
+  std::vector<std::string> groupNames;
+  std::vector<std::uint32_t> groupOfState = {0};  ///< Each FaceState's index into groupNames.
+  std::vector<std::string> libraries;             ///< The arguments of each mtllib statement.
+  std::size_t linesAndPoints = 0;  ///< The number of line, point and curve statements, which are skipped.
+  std::size_t freeForms = 0;       ///< The number of free-form surfaces, which are skipped.
   std::vector<std::string> warnings;
 };
 
+/// Selects the code that parses the numbers. Both choices give the same result, which a test checks.
 enum class ObjPath {
-  Quickest,  ///< A piece whose geometry is all in plain lines goes past tinyobjloader's own scan of them.
-  ThroughTinyobjloader,
+  Quickest,              ///< Bypass tinyobjloader for a chunk whose geometry statements are all SimpleLines.
+  ThroughTinyobjloader,  ///< Pass every chunk through tinyobjloader.
 };
 
-/// Parses `text` in parallel pieces of about `chunkSize` bytes. Neither that nor the path has a say in the
-/// result. Throws StatementError.
+/// Parses `text` in parallel, in chunks of about `chunkSize` bytes. Neither `chunkSize` nor `path` affects
+/// the result. Throws StatementError.
 ObjData parseObj(std::string_view text, std::size_t chunkSize = std::size_t{1} << 18U,
                  ObjPath path = ObjPath::Quickest);
 

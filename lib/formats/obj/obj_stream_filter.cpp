@@ -15,6 +15,7 @@
 namespace ssao {
 namespace {
 
+/// Parses one index of a face corner. An empty word gives 0, which means "absent".
 std::optional<std::int32_t> readIndex(std::string_view word) {
   if (word.empty()) return 0;
   const auto value = parseNumber(word);
@@ -22,6 +23,7 @@ std::optional<std::int32_t> readIndex(std::string_view word) {
   return static_cast<std::int32_t>(std::clamp<double>(*value, -kIndexBeyondRange, kIndexBeyondRange));
 }
 
+/// Returns whether a keyword is known, and can be skipped without a warning.
 bool isIgnoredKeyword(const std::string& keyword) {
   static const std::set<std::string> kKeywords = {
       "",      "vp",     "vw",     "vc",     "t",        "mg",       "lod",        "bevel",    "deg", "bmat",
@@ -53,7 +55,7 @@ ObjStreamFilter::int_type ObjStreamFilter::underflow() {
   const Next next = advance();
   if (next == Next::End) return traits_type::eof();
   const std::string_view line = next == Next::Simple ? simpleLine_.text : rewritten_;
-  char* start = const_cast<char*>(line.data());  // The parser only reads.
+  char* start = const_cast<char*>(line.data());  // tinyobjloader never writes to the buffer.
   setg(start, start, start + line.size());
   return traits_type::to_int_type(*start);
 }
@@ -111,7 +113,8 @@ void ObjStreamFilter::rewriteNumbers(const Statement& statement, std::size_t min
   const std::span used(values.data(), std::min<std::size_t>(values.size(), 3));
   const auto firstBad = std::ranges::find_if(used, [](double value) { return !std::isfinite(value); });
   const bool finite = firstBad == used.end();
-  // A normal of zero counts as none.
+  // A position or normal with a non-finite value becomes all zeros, and a zero normal counts as absent. A UV
+  // keeps its values up to the first non-finite one.
   const auto keptEnd = finite || statement.keyword == "vt" ? firstBad : used.begin();
   rewritten_ = statement.keyword;
   for (auto value = used.begin(); value != used.end(); ++value)
@@ -124,7 +127,7 @@ void ObjStreamFilter::rewriteNumbers(const Statement& statement, std::size_t min
 
 void ObjStreamFilter::readPolypaint() {
   constexpr std::string_view kStart = "#MRGB ";
-  constexpr std::size_t kDigits = 8;  // A mask, then red, green and blue.
+  constexpr std::size_t kDigits = 8;  // Two hex digits each for a mask, red, green and blue.
   if (!rest_.starts_with(kStart)) return;
   for (std::string_view digits = rest_.substr(kStart.size()); digits.size() >= kDigits;
        digits.remove_prefix(kDigits)) {
@@ -159,7 +162,7 @@ void ObjStreamFilter::rewriteFace(std::string_view arguments) {
     fmt::format_to(std::back_inserter(rewritten_), " {}/{}/{}", *readIndex(parts[0]), *readIndex(parts[1]),
                    *readIndex(parts[2]));
   }
-  // The parser reports no empty face, so one must not be counted.
+  // tinyobjloader does not report a face without corners, so the filter must not count one either.
   rewritten_ = rewritten_ == "f" ? "" : rewritten_ + '\n';
 }
 

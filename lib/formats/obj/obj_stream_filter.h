@@ -1,3 +1,4 @@
+// Normalises OBJ text on its way to tinyobjloader, which misreads many of the spellings found in real files.
 #pragma once
 
 #include <cstdint>
@@ -13,46 +14,54 @@
 
 namespace ssao {
 
-/// No valid index is this large, and the parser's atoi() can still read it.
+/// The value that huge indices are clamped to. No valid index is this large, but atoi() can still read it.
 inline constexpr std::int32_t kIndexBeyondRange = 999'999'999;
 
-/// A statement that the feed keeps from the parser, which would lose or misread it.
+/// A mtllib, usemtl, s, o or g statement. These are withheld from tinyobjloader, which would lose or misread
+/// them.
 struct Directive {
   enum class Kind { Library, UseMaterial, Smoothing, Object, Group };
 
   Kind kind;
   std::string arguments;
-  std::size_t facesBefore;
+  std::size_t facesBefore;  ///< The number of faces that precede the statement in the filter's text.
 };
 
-/// What the feed noticed besides what the parser reads. It is complete when the feed has ended, and says
-/// nothing of the parser's progress: newer versions take all of the text before they report any of it.
+/// What the filter collects besides the statements that it passes on. It is complete once the filter has
+/// reached the end. It says nothing about tinyobjloader's progress, because newer versions read the whole
+/// text before they report any of it.
 struct FilterResults {
   std::vector<Directive> directives;
-  std::size_t positions = 0;
-  std::vector<std::size_t> nonFinitePositions;  ///< The parser gets finite ones in their place.
-  std::vector<glm::vec3> colours;               ///< Up to the last position that has one; NaN for the others.
-  std::vector<std::uint32_t> polypaint;  ///< ZBrush's colours, as 0xRRGGBB, for the positions in their order.
-  std::vector<std::uint32_t> faceOffsets;  ///< Where in the text each face starts.
+  std::size_t positions = 0;  ///< The number of v statements.
+  /// The indices of the positions that are not finite. tinyobjloader receives zeros in their place.
+  std::vector<std::size_t> nonFinitePositions;
+  /// The vertex colours, up to the last position that has one. Positions without a colour have NaN.
+  std::vector<glm::vec3> colours;
+  std::vector<std::uint32_t> polypaint;    ///< ZBrush's vertex colours as 0xRRGGBB, in vertex order.
+  std::vector<std::uint32_t> faceOffsets;  ///< The byte offset of each face statement in the text.
   std::size_t linesAndPoints = 0;
   std::size_t freeForms = 0;
-  std::size_t unknown = 0;
+  std::size_t unknown = 0;  ///< The number of statements with an unknown keyword.
   const char* firstUnknown = nullptr;
   bool hasDecimalPoint = false;
-  std::optional<StatementError> maybeThousands;  ///< The cause is the word in question.
-  std::optional<StatementError> error;           ///< The feed ends here.
+  /// The first number whose comma could be a thousands separator. `cause` holds that number's text.
+  std::optional<StatementError> maybeThousands;
+  std::optional<StatementError> error;  ///< The error at which the filter stopped, if any.
 };
 
-/// Hands tinyobjloader one v, vt, vn or f statement at a time, in a form that it reads correctly. A line that
-/// is in that form already, as nearly all are, is passed on in place after one scan.
+/// A stream that gives tinyobjloader one v, vt, vn or f statement at a time, in a form that it reads
+/// correctly. Nearly all lines are already in that form, and are passed on without copying after one scan.
 class ObjStreamFilter : public std::streambuf {
  public:
+  /// What advance() found: a SimpleLine, a statement that had to be rewritten, or the end of the text.
   enum class Next { Simple, Rewritten, End };
 
   explicit ObjStreamFilter(std::string_view text);
 
-  /// Goes on to the next of those statements, for a caller that takes plain ones without the parser.
+  /// Moves to the next v, vt, vn or f statement. A caller can use this to read simple lines without
+  /// tinyobjloader.
   Next advance();
+  /// Returns the current statement, which is valid after advance() has returned Next::Simple.
   [[nodiscard]] const SimpleLine& simpleLine() const { return simpleLine_; }
 
   FilterResults& results() { return results_; }
@@ -62,6 +71,7 @@ class ObjStreamFilter : public std::streambuf {
 
  private:
   bool takeSimpleLine();
+  /// Handles a statement that is not a SimpleLine. Returns whether it left a statement in rewritten_.
   bool rewrite(const Statement& statement);
   void rewriteNumbers(const Statement& statement, std::size_t minCount);
   void rewriteFace(std::string_view arguments);
@@ -69,7 +79,7 @@ class ObjStreamFilter : public std::streambuf {
   void addColour(const glm::vec3& colour);
 
   const char* start_;
-  const char* wholeLinesEnd_;
+  const char* wholeLinesEnd_;  ///< Just past the last LF. SimpleLine must not scan beyond it.
   std::string_view rest_;
   SimpleLine simpleLine_;
   std::string rewritten_;

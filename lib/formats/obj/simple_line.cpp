@@ -3,7 +3,7 @@
 namespace ssao {
 namespace {
 
-/// A '\n' stops every loop here.
+/// A cursor in a line. It needs no end pointer, because a '\n' stops every one of its loops.
 struct Scanner {
   const char* at;
 
@@ -21,7 +21,7 @@ struct Scanner {
     return at != start && at - start <= maxDigits;
   }
 
-  /// The bounds on the digits keep the value finite.
+  /// Skips a decimal number, and returns whether it is well formed. The limits on its digits keep it finite.
   bool skipNumber(bool& sawPoint) {
     skip('-');
     if (!skipDigits(30)) return false;
@@ -34,6 +34,7 @@ struct Scanner {
     return skipDigits(2);
   }
 
+  /// Reads an integer of up to nine digits, which cannot overflow.
   bool readIndex(int& index) {
     const bool isNegative = skip('-');
     const char* start = at;
@@ -43,7 +44,7 @@ struct Scanner {
     return at != start && at - start <= 9;
   }
 
-  /// One of "v", "v/t", "v//n" and "v/t/n".
+  /// Reads a face corner in one of the forms "v", "v/t", "v//n" and "v/t/n".
   bool readCorner(tinyobj::index_t& corner) {
     if (!readIndex(corner.vertex_index)) return false;
     if (!skip('/')) return true;
@@ -53,7 +54,8 @@ struct Scanner {
 
   [[nodiscard]] bool atLineEnd() const { return *at == '\n' || (*at == '\r' && at[1] == '\n'); }
 
-  /// The number of items up to the end of the line, or 0 if anything else is there.
+  /// Calls `readItem` for each item up to the end of the line. Returns their number, or 0 if one is
+  /// malformed.
   template <typename ReadItem>
   std::size_t readItems(ReadItem readItem) {
     std::size_t count = 0;

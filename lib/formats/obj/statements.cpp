@@ -17,11 +17,14 @@ bool isDigit(char letter) {
   return letter >= '0' && letter <= '9';
 }
 
-/// The length of the blank that starts `text`, or 0. NUL and Ctrl-Z pad the end of some old files.
+/// Returns the length in bytes of the whitespace character at the start of `text`, or 0 if there is none.
+/// Control characters count as whitespace, because NUL and Ctrl-Z pad the end of some old files.
 std::size_t blankLength(std::string_view text) {
   const auto first = static_cast<unsigned char>(text.front());
   if (first <= ' ') return 1;
   if (first < 0x80) return 0;
+  // These are the no-break, narrow no-break, thin, zero-width and ideographic spaces and the byte-order mark
+  // in UTF-8, and the no-break space in Latin-1.
   for (const std::string_view blank :
        {"\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x8B", "\xE3\x80\x80", "\xEF\xBB\xBF", "\xA0"}) {
     if (text.starts_with(blank)) return blank.size();
@@ -56,7 +59,8 @@ std::string_view takeLine(std::string_view& text) {
   return line;
 }
 
-/// A backslash at the end of a name or a Windows path must not swallow the statement after it.
+/// Returns whether the first line of `text` starts with a common keyword. Such a line is not a continuation,
+/// even if the line before it ends in a backslash, as a name or a Windows path may.
 bool startsStatement(std::string_view text) {
   constexpr std::array kKeywords = {"v",      "vt",     "vn",     "f",  "g",      "o",    "s",
                                     "usemtl", "mtllib", "newmtl", "kd", "map_kd", "map_d"};
@@ -65,6 +69,7 @@ bool startsStatement(std::string_view text) {
   return std::find(kKeywords.begin(), kKeywords.end(), word) != kKeywords.end();
 }
 
+/// Returns whether the comma in a number such as "1,234" could be a thousands separator.
 bool couldBeThousands(std::string_view word) {
   if (word.starts_with('-') || word.starts_with('+')) word.remove_prefix(1);
   const std::size_t comma = word.find(',');
@@ -72,7 +77,7 @@ bool couldBeThousands(std::string_view word) {
          std::all_of(word.begin() + comma + 1, word.end(), isDigit);
 }
 
-/// The words of a list of numbers, without the commas or semicolons that only separate them.
+/// Splits a list of numbers into words, without the commas and semicolons that only separate them.
 std::vector<std::string> numberWords(std::string_view arguments) {
   std::vector<std::string> words = splitWords(replaceAll(std::string(arguments), ";", " "));
   for (std::string& word : words) {
@@ -117,6 +122,7 @@ std::vector<std::string> splitWords(std::string_view text) {
 }
 
 NumberList readNumbers(std::string_view arguments, std::size_t minCount) {
+  // Strip a trailing comment. The '#' in a number such as "1.#QNAN" does not start one.
   std::size_t comment = arguments.find('#');
   while (comment != kNone && comment >= 2 && spellsNonFinite(arguments.substr(comment - 2, 3))) {
     comment = arguments.find('#', comment + 1);
@@ -129,7 +135,8 @@ NumberList readNumbers(std::string_view arguments, std::size_t minCount) {
   const bool hasInnerComma = std::any_of(words.begin(), words.end(),
                                          [](const std::string& word) { return word.find(',') != kNone; });
   if (hasInnerComma && (words.size() < minCount || (words.size() == 1 && list.hasDecimalPoint))) {
-    // Too few words, so commas separate; but beyond the fewest, some could still be decimal commas.
+    // There are too few words, so the commas must separate numbers. But if that gives more numbers than
+    // needed, some could be decimal commas after all.
     words = numberWords(replaceAll(std::string(arguments), ",", " "));
     const bool hasBlanks = numberWords(arguments).size() > 1;
     if (!list.hasDecimalPoint && (words.size() > minCount || hasBlanks)) {

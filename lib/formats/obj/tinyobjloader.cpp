@@ -1,4 +1,5 @@
-// Compiled here with this project's optimisation, rather than taken from the shared library.
+// Compiles tinyobjloader with this project's optimisation flags, instead of taking it from the shared
+// library.
 #ifndef __clang_analyzer__
 #define TINYOBJLOADER_IMPLEMENTATION
 #include <tiny_obj_loader.h>
@@ -6,7 +7,7 @@
 
 #include "formats/obj/simple_line.h"
 
-// Its own routine, since a correctly rounded one would differ in the last bit.
+// This calls tinyobjloader's own routine, because a correctly rounded parser would differ in the last bit.
 double ssao::readObjNumber(const char* first, const char* end) {
   double value = 0;
   tinyobj::tryParseDouble(first, end, &value);

@@ -8,7 +8,7 @@
 namespace ssao {
 namespace {
 
-/// That of the face's middle, since its corners may lie on a tile's border.
+/// Returns the tile that contains the centre of a face's UVs. Its corners may lie exactly on a tile's border.
 std::optional<int> tileOfFace(const Polygons& polygons, std::size_t firstCorner, std::size_t size) {
   glm::dvec2 sum(0);
   for (std::size_t corner = firstCorner; corner < firstCorner + size && !polygons.texcoords.empty();
@@ -62,7 +62,8 @@ void splitMaterialsByUdimTile(FileContents& contents) {
       const auto tile = isTiled ? tileOfFace(polygons, corner, polygons.faceSize(face)) : std::nullopt;
       const std::uint32_t material = tile ? copyOf(given.material, *tile) : given.material;
       if (face == given.firstFace || material != states.back().material)
-        states.push_back({face, material, given.smoothing, given.object});
+        states.push_back(
+            {.firstFace = face, .material = material, .smoothing = given.smoothing, .object = given.object});
     }
   }
   if (!states.empty()) polygons.states = std::move(states);

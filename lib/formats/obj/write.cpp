@@ -10,14 +10,14 @@
 namespace ssao {
 namespace {
 
-/// As one word, which no reader takes for more or for less.
+/// Replaces whitespace, '#' and backslashes in a name, so that every reader takes it as exactly one word.
 std::string toObjName(std::string name) {
   std::ranges::replace_if(
       name, [](unsigned char letter) { return letter <= ' ' || letter == '#' || letter == '\\'; }, '_');
   return name;
 }
 
-/// For each material; no two are the same.
+/// Returns a unique name for each of the model's materials.
 std::vector<std::string> materialNames(const Model& model) {
   std::vector<std::string> names;
   std::set<std::string> taken;
@@ -28,11 +28,11 @@ std::vector<std::string> materialNames(const Model& model) {
   return names;
 }
 
-void writeVertices(const SourceGeometry& origins, std::string& text) {
-  for (std::size_t i = 0; i < origins.positions.size(); ++i) {
-    const glm::dvec3 position = std::isnan(origins.positions[i].x) ? glm::dvec3(0) : origins.positions[i];
+void writeVertices(const SourceGeometry& source, std::string& text) {
+  for (std::size_t i = 0; i < source.positions.size(); ++i) {
+    const glm::dvec3 position = std::isnan(source.positions[i].x) ? glm::dvec3(0) : source.positions[i];
     text += 'v';
-    // What was a float in the file needs only a float's digits.
+    // A coordinate that a float represents exactly is written with only a float's digits.
     for (int axis = 0; axis < 3; ++axis) {
       const auto single = static_cast<float>(position[axis]);
       if (single == position[axis]) {
@@ -41,8 +41,8 @@ void writeVertices(const SourceGeometry& origins, std::string& text) {
         fmt::format_to(std::back_inserter(text), FMT_COMPILE(" {}"), position[axis]);
       }
     }
-    for (int c = 0; c < 3 && i < origins.colours.size() && origins.colours[i].a > 0; ++c)
-      fmt::format_to(std::back_inserter(text), FMT_COMPILE(" {:.4g}"), origins.colours[i][c] / 255.0);
+    for (int c = 0; c < 3 && i < source.colours.size() && source.colours[i].a > 0; ++c)
+      fmt::format_to(std::back_inserter(text), FMT_COMPILE(" {:.4g}"), source.colours[i][c] / 255.0);
     text += '\n';
   }
 }
@@ -73,7 +73,8 @@ std::string writeMesh(const Model& model, std::span<const glm::vec2> uvs, const 
   std::ranges::transform(uvs, texcoordOf.begin(), [&](const glm::vec2& uv) {
     return texcoords.add({uv, 0});
   });
-  // With all of a float's value, since a sliver can turn over if it is read as the nearest short number.
+  // Write UVs with a double's digits. A float's shortest decimal form is slightly off when it is read as a
+  // double, which can flip a sliver triangle.
   for (const glm::dvec3 uv : texcoords.positions())
     fmt::format_to(out, FMT_COMPILE("vt {} {}\n"), uv.x, uv.y);
   const WeldedMesh normals = weldPositions(mesh.normals, mesh.indices);

@@ -38,7 +38,7 @@ Property readProperty(WordReader& words) {
 
 Element readElement(WordReader& words) {
   const std::string spelling(words.next());
-  Element element{asciiLower(spelling), 0, {}, spelling};
+  Element element{.name = asciiLower(spelling), .count = 0, .properties = {}, .spelling = spelling};
   const double count = words.number();
   if (!(count >= 0 && count < 1e15)) words.fail("the count of an element is out of range");
   element.count = static_cast<std::uint64_t>(count);
@@ -90,7 +90,8 @@ Header readHeader(std::string_view bytes) {
     if (keyword == "comment" && asciiLower(rest.next()) == "texturefile")
       header.textures.emplace_back(rest.restOfLine());
   }
-  // One line end follows. Where the first line's is a lone CR, an LF after the last one's is data.
+  // Exactly one line end follows end_header. If the file's first line ends in a lone CR, an LF after the
+  // header's last CR is already data.
   const std::size_t firstEnd = bytes.find_first_of("\r\n");
   const bool isLoneReturn = firstEnd < header.size && bytes[firstEnd] == '\r' &&
                             bytes[firstEnd + 1] != '\n' && bytes[firstEnd + 1] != '\r';

@@ -12,6 +12,7 @@
 namespace ssao::ply {
 namespace {
 
+/// The indices of three related properties, such as x, y and z; or nothing if one is missing.
 using Triplet = std::optional<std::array<std::size_t, 3>>;
 
 Triplet findTriplet(const Element& element, const std::string& prefix, std::array<const char*, 3> names) {
@@ -25,7 +26,7 @@ glm::dvec3 read(const RowReader& rows, const std::array<std::size_t, 3>& propert
   return {rows.value(properties[0]), rows.value(properties[1]), rows.value(properties[2])};
 }
 
-/// The colours of an element's rows, if it has any.
+/// Collects the colour of each row of an element, if the element has colour properties.
 class ColourColumn {
  public:
   ColourColumn(const Element& element, bool isWanted) {
@@ -41,12 +42,13 @@ class ColourColumn {
   }
 
   Buffer<glm::u8vec4> packed() {
-    const bool isWide = type_ == Type::Uint16 &&
-                        std::any_of(values_.begin(), values_.end(),
-                                    [](const glm::vec3& colour) { return maxComponent(colour) > 255; });
-    // Floats run to 1 or to 255, and packColours() tells which.
+    // A 16-bit type may hold 8-bit values, so its full range is assumed only if a value exceeds 255.
+    const bool isSixteenBit = type_ == Type::Uint16 &&
+                              std::any_of(values_.begin(), values_.end(),
+                                          [](const glm::vec3& colour) { return maxComponent(colour) > 255; });
+    // Float colours may range up to 1 or up to 255, and packColours() works out which.
     if (type_ != Type::Float && type_ != Type::Double) {
-      for (glm::vec3& colour : values_) colour /= isWide ? 65535.0F : 255.0F;
+      for (glm::vec3& colour : values_) colour /= isSixteenBit ? 65535.0F : 255.0F;
     }
     return packColours(values_);
   }
@@ -57,6 +59,7 @@ class ColourColumn {
   Buffer<glm::vec3> values_;
 };
 
+/// Reads the vertex and face elements of a file into polygons.
 class Reader {
  public:
   Reader(std::string_view bytes, const Header& header, const ReadContext& context, FileContents& contents)
@@ -76,7 +79,7 @@ class Reader {
       throw ReadError{"it has only points (a point cloud), and no faces; make a mesh from it first"};
     checkModelSize(static_cast<double>(faces->count), static_cast<double>(vertexCount_ = vertices->count),
                    context_);
-    // What comes after both is of no interest, however damaged.
+    // Stop after the vertices and the faces, so that damage in later elements does not matter.
     for (const Element* element = header_.elements.data(); element <= std::max(vertices, faces); ++element) {
       rows_.begin(*element);
       if (element == vertices) {
@@ -116,7 +119,8 @@ class Reader {
     return static_cast<std::uint32_t>(index);
   }
 
-  /// What nearly every scanner writes: nothing but a byte that says 3, and three indices of four bytes.
+  /// The fast path for the faces that nearly every scanner writes: each row is a byte with the value 3 and
+  /// three 32-bit indices. Returns false, without consuming anything, if the element is not exactly that.
   bool readPackedTriangles(const Element& element) {
     constexpr std::size_t kRowSize = 13;
     const Property& list = element.properties[0];
@@ -137,7 +141,7 @@ class Reader {
     return true;
   }
 
-  /// A negative index starts a new strip.
+  /// Adds the triangles of a list of triangle strips, in which a negative index starts a new strip.
   void addStrips(std::span<const double> indices) {
     std::size_t start = 0;
     for (std::size_t i = 0; i < indices.size(); ++i) {
@@ -156,10 +160,11 @@ class Reader {
   }
 
   void readFaces(const Element& element) {
-    const auto indices = element.find({"vertex_indices", "vertex_index", "indices", "vertices"}, true);
+    const auto indices =
+        element.find({"vertex_indices", "vertex_index", "indices", "vertices"}, /*isList=*/true);
     if (!indices) throw ReadError{"its faces have no list called vertex_indices"};
     if (readPackedTriangles(element)) return;
-    const auto texcoords = element.find({"texcoord", "texcoords"}, true);
+    const auto texcoords = element.find({"texcoord", "texcoords"}, /*isList=*/true);
     const auto texture = element.find({"texnumber"});
     ColourColumn colours(element, !context_.settings.noMaterials);
     for (std::uint64_t row = 0; row < element.count; ++row) {
@@ -182,11 +187,13 @@ class Reader {
       colours.add(rows_);
     }
     faceColours_ = colours.packed();
-    checkModelSize(
-        static_cast<double>(out_.corners.position.size()) - 2 * static_cast<double>(out_.faceCount()), 0,
-        context_);
+    // A face with n corners makes n - 2 triangles.
+    const double triangles =
+        static_cast<double>(out_.corners.position.size()) - 2 * static_cast<double>(out_.faceCount());
+    checkModelSize(triangles, 0, context_);
   }
 
+  /// Sets the corners' attribute indices, and chooses between per-vertex and per-face UVs and colours.
   void joinAttributes() {
     CornerIndices& corners = out_.corners;
     if (!out_.normals.empty()) corners.normal = corners.position;
@@ -196,7 +203,7 @@ class Reader {
       out_.texcoords = std::move(vertexTexcoords_);
       corners.texcoord = corners.position;
     }
-    // MeshLab writes both kinds, and fills the one that is not in use with a single colour.
+    // MeshLab writes both vertex and face colours, and fills the unused kind with a single colour.
     if (faceColours_.empty() || hasVaryingColours(out_.colours) ||
         (!out_.colours.empty() && !hasVaryingColours(faceColours_)))
       return;
@@ -214,6 +221,7 @@ class Reader {
   Buffer<glm::u8vec4> faceColours_;
 };
 
+/// Returns contents that have one material for each texture that the header names.
 FileContents findTextures(const Header& header, const ReadContext& context) {
   FileContents contents;
   for (const std::string& name : header.textures) {
@@ -251,6 +259,12 @@ bool recognises(std::string_view bytes) {
 }  // namespace ssao::ply
 
 ssao::Format ssao::plyFormat() {
-  return {"ply", {".ply"},        UpAxis::Y,     ply::recognises, ply::readFile<true>, ply::readFile<false>,
-          false, ply::writeModel, ply::embedBake};
+  return {.name = "ply",
+          .extensions = {".ply"},
+          .up = UpAxis::Y,
+          .recognises = ply::recognises,
+          .read = ply::readFile</*kWithGeometry=*/true>,
+          .readAssetNames = ply::readFile</*kWithGeometry=*/false>,
+          .writeModel = ply::writeModel,
+          .embedBake = ply::embedBake};
 }

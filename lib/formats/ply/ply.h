@@ -1,10 +1,11 @@
+// The reader and writer for PLY (the Stanford polygon format).
 #pragma once
 
 #include "formats/format.h"
 
 namespace ssao {
 
-/// PLY, as text or in either byte order.
+/// Returns the Format for PLY, as text or as binary data in either byte order.
 Format plyFormat();
 
 }  // namespace ssao

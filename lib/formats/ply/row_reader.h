@@ -1,3 +1,4 @@
+// Reads the data of a PLY file row by row, whether it is text or binary.
 #pragma once
 
 #include <fmt/format.h>
@@ -11,13 +12,14 @@
 
 namespace ssao::ply {
 
-/// Reads the rows of one element after another. Its faults are ReadErrors.
+/// Reads the rows of each element in turn, with every value as a double. Its errors are ReadErrors.
 class RowReader {
  public:
   RowReader(std::string_view bytes, const Header& header)
       : bytes_(bytes), position_(header.size), storage_(header.storage), words_(bytes, header.size) {}
 
-  /// Refuses a count that the file has no room for, before anything is allocated for it.
+  /// Starts on the next element. It throws if the file is too short for the element's declared row count, so
+  /// that no memory is allocated for a false count.
   void begin(const Element& element) {
     element_ = &element;
     starts_.resize(element.properties.size() + 1);
@@ -27,23 +29,28 @@ class RowReader {
     if (minRowBytes > 0 && element.count > (bytes_.size() - position_) / minRowBytes) failCutShort();
   }
 
+  /// Reads the next row of the current element.
   void next() {
     if (storage_ == Storage::LittleEndian) return readRow<Storage::LittleEndian>();
     if (storage_ == Storage::BigEndian) return readRow<Storage::BigEndian>();
     readRow<Storage::Text>();
   }
 
+  /// Returns the value of a scalar property in the current row.
   [[nodiscard]] double value(std::size_t property) const { return values_[starts_[property]]; }
+  /// Returns the values of a property in the current row. A scalar property gives one value.
   [[nodiscard]] std::span<const double> list(std::size_t property) const {
     return {values_.data() + starts_[property], values_.data() + starts_[property + 1]};
   }
 
-  /// If the rest of the file is little-endian: that, for a caller that can take the element faster.
+  /// Returns the unread bytes of a little-endian file, or "" for other files. A caller that decodes an
+  /// element from them directly must then skip() the bytes that it used.
   [[nodiscard]] std::string_view littleEndianBytes() const {
     return storage_ == Storage::LittleEndian ? bytes_.substr(position_) : "";
   }
   void skip(std::size_t count) { position_ += count; }
 
+  /// Throws a ReadError, with the line number if the file is text.
   [[noreturn]] void fail(const std::string& cause) const {
     if (storage_ == Storage::Text) words_.fail(cause);
     throw ReadError{cause};
@@ -88,8 +95,8 @@ class RowReader {
   Storage storage_;
   WordReader words_;
   const Element* element_ = nullptr;
-  std::vector<double> values_;
-  std::vector<std::size_t> starts_;
+  std::vector<double> values_;       ///< All values of the current row.
+  std::vector<std::size_t> starts_;  ///< Where each property starts in values_, followed by the end.
 };
 
 }  // namespace ssao::ply

@@ -21,39 +21,43 @@ const char* typeName(Type type) {
   return kNames.at(static_cast<std::size_t>(type));
 }
 
+/// Appends a value as a little-endian number of the given type.
 void append(std::string& bytes, Type type, double value) {
   withType(type, [&]<typename T>(T) {
     using Limits = std::numeric_limits<T>;
-    // A text file can hold any number under any type.
+    // A text file can hold any number under any type, so integers are clamped to their type's range.
     const bool fits = !Limits::is_integer || (value >= static_cast<double>(Limits::lowest()) &&
                                               value < static_cast<double>(Limits::max()));
     appendLittleEndian(bytes, fits ? static_cast<T>(value) : value > 0 ? Limits::max() : Limits::lowest());
   });
 }
 
+/// Returns whether a vertex property is one that the bake replaces: a colour, or `quality`.
 bool isReplaced(const Property& property) {
   static const std::set<std::string> kNames = {
       "red", "green", "blue", "r", "g", "b", "diffuse_red", "diffuse_green", "diffuse_blue", "quality"};
   return kNames.contains(property.name);
 }
 
-/// Linear, for each of the file's vertices. A PLY file keeps its texture; other formats' go into the colours.
+/// Returns the linear colour of each of the file's vertices. For a model from another format, this includes
+/// its materials and textures. A PLY model keeps its texture, so the texture is not included.
 std::vector<glm::vec3> computeVertexColours(const Model& model) {
   const auto linear = [](glm::u8vec4 stored) {
     return stored.a > 0 ? glm::vec3(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b))
                         : glm::vec3(1);
   };
-  const SourceGeometry& origins = model.source;
-  std::vector<glm::vec3> colours(origins.positions.size(), glm::vec3(1));
-  std::transform(origins.colours.begin(), origins.colours.end(), colours.begin(), linear);
+  const SourceGeometry& source = model.source;
+  std::vector<glm::vec3> colours(source.positions.size(), glm::vec3(1));
+  std::transform(source.colours.begin(), source.colours.end(), colours.begin(), linear);
   const Mipmaps mipmaps(model);
   const SurfaceSettings white = {.color = {1, 1, 1}};
   const TextureEvaluator textures(mipmaps, white);
   const Mesh& mesh = model.mesh;
-  for (std::uint32_t corner = 0; corner < origins.vertices.size(); ++corner) {
-    glm::vec3& colour = colours[origins.vertices[corner]];
+  for (std::uint32_t corner = 0; corner < source.vertices.size(); ++corner) {
+    glm::vec3& colour = colours[source.vertices[corner]];
     if (model.format != "ply") {
-      colour = textures.evaluateAlbedo(surfaceAt(model, corner / 3, {{corner % 3 == 1, corner % 3 == 2}}));
+      const glm::vec2 barycentrics(corner % 3 == 1, corner % 3 == 2);
+      colour = textures.evaluateAlbedo(surfaceAt(model, corner / 3, {barycentrics}));
     } else if (!mesh.colours.empty()) {
       colour = linear(mesh.colours[mesh.indices[corner]]);
     }
@@ -83,7 +87,8 @@ void copyRow(const RowReader& rows, const Element& element, const std::vector<st
   }
 }
 
-/// A comment as the output needs it: the name of a texture counts from the folder of the file that has it.
+/// Rewrites the path in a "comment TextureFile" line so that it is relative to the folder of `output`. Any
+/// other comment is returned unchanged.
 std::string relocateTextureComment(const std::string& comment, const ReadContext& context,
                                    const std::filesystem::path& output) {
   namespace fs = std::filesystem;
@@ -96,7 +101,8 @@ std::string relocateTextureComment(const std::string& comment, const ReadContext
   return "comment TextureFile " + fs::proximate(fs::absolute(*file), folder).string();
 }
 
-/// Text files state types that their lists do not fit, such as a byte for the count of 300 corners.
+/// Widens the length type of lists that are too long for it. Text files can declare a type that does not fit,
+/// such as a byte for a face with 300 corners, which a binary file cannot.
 void widenCounts(std::string_view bytes, Header& header) {
   RowReader rows(bytes, header);
   for (Element& element : header.elements) {
@@ -113,19 +119,21 @@ void widenCounts(std::string_view bytes, Header& header) {
 }  // namespace
 
 std::string writeModel(const Model& model, const glm::dmat3& /*toMetresYUp*/) {
-  const SourceGeometry& origins = model.source;
-  const bool isFar = glm::length(model.placement.centre) > 100 * model.placement.diagonal;
+  const SourceGeometry& source = model.source;
+  // Floats would lose detail far from the origin, so such a model is written in doubles.
+  constexpr double kFarInDiagonals = 100;
+  const bool isFar = glm::length(model.placement.centre) > kFarInDiagonals * model.placement.diagonal;
   const Type type = isFar ? Type::Double : Type::Float;
   std::string out = fmt::format(
       "{0}element vertex {1}\nproperty {2} x\nproperty {2} y\nproperty {2} z\n"
       "element face {3}\nproperty list uchar int vertex_indices\nend_header\n",
-      kStart, origins.positions.size(), typeName(type), model.mesh.triangleCount());
-  for (const glm::dvec3& position : origins.positions) {
+      kStart, source.positions.size(), typeName(type), model.mesh.triangleCount());
+  for (const glm::dvec3& position : source.positions) {
     for (int axis = 0; axis < 3; ++axis) append(out, type, position[axis]);
   }
-  for (std::size_t corner = 0; corner < origins.vertices.size(); ++corner) {
+  for (std::size_t corner = 0; corner < source.vertices.size(); ++corner) {
     if (corner % 3 == 0) out += '\3';
-    appendLittleEndian(out, origins.vertices[corner]);
+    appendLittleEndian(out, source.vertices[corner]);
   }
   return out;
 }
@@ -162,7 +170,7 @@ BakedFile embedBake(std::string_view bytes, const ReadContext& context, const Ba
       appendLittleEndian(out, visibility);
     }
   }
-  return {std::move(out), {}};
+  return {.bytes = std::move(out), .warnings = {}};
 }
 
 }  // namespace ssao::ply

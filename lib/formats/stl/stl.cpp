@@ -16,10 +16,10 @@
 namespace ssao {
 namespace {
 
-constexpr std::size_t kHeaderSize = 84;
-constexpr std::size_t kRecordSize = 50;
+constexpr std::size_t kHeaderSize = 84;  // 80 bytes of text, then the triangle count.
+constexpr std::size_t kRecordSize = 50;  // A Record, then a 16-bit attribute word.
 
-/// The normal, then the corners.
+/// One facet of a binary file: its normal, and then its three vertices.
 using Record = std::array<glm::vec3, 4>;
 
 Record recordAt(std::string_view bytes, std::size_t index) {
@@ -30,7 +30,8 @@ std::size_t statedCount(std::string_view bytes) {
   return loadLittleEndian<std::uint32_t>(bytes.data() + kHeaderSize - 4);
 }
 
-/// Text, padding and other data seldom read as a normal of length 1 or 0 beside sane coordinates.
+/// Returns whether a record looks like a real facet. Text, padding and other data seldom decode to a normal
+/// of length 1 or 0 together with coordinates of a reasonable size.
 bool isPlausible(const Record& record) {
   for (std::size_t corner = 1; corner < 4; ++corner) {
     for (int axis = 0; axis < 3; ++axis) {
@@ -42,11 +43,14 @@ bool isPlausible(const Record& record) {
   return hasNormal && (record[1] != record[2] || record[1] != record[3]);
 }
 
-/// Its header may start with "solid" too.
+/// Returns whether the bytes are binary STL: either their size matches the declared count, or more than three
+/// quarters of the first records are plausible. The header is no guide, since it may start with "solid" too.
 bool isBinary(std::string_view bytes) {
   if (bytes.size() < kHeaderSize) return false;
   if (bytes.size() == kHeaderSize + kRecordSize * statedCount(bytes)) return true;
-  const std::size_t tried = std::min<std::size_t>((bytes.size() - kHeaderSize) / kRecordSize, 64);
+  constexpr std::size_t kMaxRecordsTried = 64;
+  const std::size_t tried =
+      std::min<std::size_t>((bytes.size() - kHeaderSize) / kRecordSize, kMaxRecordsTried);
   const std::size_t stated = statedCount(bytes) == 0 ? tried : std::min(tried, statedCount(bytes));
   std::size_t plausible = 0;
   for (std::size_t i = 0; i < stated; ++i) plausible += isPlausible(recordAt(bytes, i)) ? 1 : 0;
@@ -62,8 +66,8 @@ bool isText(std::string_view bytes) {
   return (start.starts_with("solid") || start.starts_with("facet ")) && hasFacets && !isWavefrontText(bytes);
 }
 
-/// From the word after each facet. Empty unless they come to two colours or more: one colour throughout is
-/// only the default of the program that saved the file.
+/// Returns each facet's colour, from its 16-bit attribute word. The result is empty unless there are at least
+/// two different colours, because a single colour is only the default of the program that saved the file.
 Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
   constexpr std::string_view kMagicsMark = "COLOR=";
   constexpr unsigned kFlag = 0x8000;
@@ -74,21 +78,23 @@ Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
   while (equalCount < count && wordAt(equalCount) == wordAt(0)) ++equalCount;
   if (equalCount == count) return {};
 
-  // Materialise Magics has red in the lowest bits, and flags a facet that has the header's colour. VisCAM has
-  // blue there, and flags a facet that has a colour at all.
+  // The word has 5 bits per channel, and a flag in its top bit. Materialise Magics has red in the lowest
+  // bits, and flags a facet that uses the header's colour. VisCAM has blue there, and flags a facet that has
+  // a colour.
   const std::size_t mark = bytes.substr(0, kHeaderSize - 8).find(kMagicsMark);
   const bool isMagics = mark != std::string_view::npos;
   Buffer<glm::u8vec4> colours(count, glm::u8vec4(0));
   for (std::size_t facet = 0; facet < count; ++facet) {
     const unsigned word = wordAt(facet);
-    const glm::u8vec3 levels(((glm::uvec3(word, word >> 5U, word >> 10U) & 31U) * 255U + 15U) / 31U);
+    const glm::uvec3 fiveBits = glm::uvec3(word, word >> 5U, word >> 10U) & 31U;
+    const glm::u8vec3 levels((fiveBits * 255U + 15U) / 31U);  // Rounded to the nearest 8-bit value.
     if (isMagics) {
       colours[facet] = {
           word >= kFlag ? loadLittleEndian<glm::u8vec3>(&bytes[mark + kMagicsMark.size()]) : levels, 255};
     } else if (word >= kFlag) {
       colours[facet] = {levels.z, levels.y, levels.x, 255};
     } else if (word != 0) {
-      return {};  // The words are something else.
+      return {};  // The attribute words hold something other than colours.
     }
   }
   return hasVaryingColours(colours) ? colours : Buffer<glm::u8vec4>();
@@ -97,6 +103,7 @@ Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
 void readBinary(std::string_view bytes, const ReadContext& context, FileContents& contents) {
   if (bytes.size() < kHeaderSize) throw ReadError{"the STL file is cut short"};
   const std::size_t capacity = (bytes.size() - kHeaderSize) / kRecordSize;
+  // The declared count may be wrong either way, so keep reading while the records look like facets.
   std::size_t count = std::min(statedCount(bytes), capacity);
   while (count < capacity && isPlausible(recordAt(bytes, count))) ++count;
   if (count != statedCount(bytes)) {
@@ -108,7 +115,7 @@ void readBinary(std::string_view bytes, const ReadContext& context, FileContents
 
   Polygons& out = contents.polygons;
   out.corners.position.resize(3 * count);
-  Welder welder(count / 2);  // As many as a closed surface has.
+  Welder welder(count / 2);  // A closed mesh has about half as many vertices as triangles.
   for (std::size_t i = 0; i < count; ++i) {
     const Record record = recordAt(bytes, i);
     for (std::size_t corner = 0; corner < 3; ++corner)
@@ -122,7 +129,8 @@ void readBinary(std::string_view bytes, const ReadContext& context, FileContents
     out.corners.colour.insert(out.corners.colour.end(), 3, facet);
 }
 
-/// The positions stay doubles, for survey coordinates; equal ones are joined when normals are made.
+/// Reads text STL. Positions stay doubles, so that survey coordinates keep their detail. Equal positions are
+/// not welded here, but later, when the normals are computed.
 void readText(std::string_view text, const ReadContext& context, FileContents& contents) {
   Polygons& out = contents.polygons;
   WordReader words(text);
@@ -140,7 +148,7 @@ void readText(std::string_view text, const ReadContext& context, FileContents& c
     } else if (keyword == "endloop" || keyword == "endfacet" || keyword == "facet" || keyword == "end") {
       endFace();
     } else if (keyword == "solid" || keyword == "endsolid") {
-      // A file on one line has no line end after the name.
+      // Skip the name, unless the whole file is on one line and the rest of the line holds the facets.
       WordReader ahead = words;
       const std::string_view name = ahead.restOfLine();
       if (asciiLower(name).find("vertex ") == std::string::npos) words = ahead;
@@ -169,8 +177,12 @@ FileContents read(std::string_view bytes, const ReadContext& context) {
 }  // namespace
 
 Format stlFormat() {
-  return {"stl", {".stl"}, UpAxis::Z, [](std::string_view bytes) { return isBinary(bytes) || isText(bytes); },
-          read,  nullptr};
+  return {.name = "stl",
+          .extensions = {".stl"},
+          .up = UpAxis::Z,
+          .recognises = [](std::string_view bytes) { return isBinary(bytes) || isText(bytes); },
+          .read = read,
+          .readAssetNames = nullptr};
 }
 
 }  // namespace ssao

@@ -1,10 +1,11 @@
+// The reader for STL files.
 #pragma once
 
 #include "formats/format.h"
 
 namespace ssao {
 
-/// STL, as text or binary.
+/// Returns the Format for STL, as text or binary.
 Format stlFormat();
 
 }  // namespace ssao

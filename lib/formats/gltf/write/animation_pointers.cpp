@@ -9,7 +9,7 @@ namespace {
 
 constexpr const char* kPointerExtension = "KHR_animation_pointer";
 
-/// It is empty for a channel that moves a node in the usual way.
+/// Returns the JSON pointer that a channel targets, or "" for an ordinary channel that animates a node.
 std::string animationPointer(const JsonValue& channel) {
   return getString(extension(member(channel, "target"), kPointerExtension), "pointer");
 }
@@ -38,8 +38,8 @@ void dropAnimationsTargeting(const std::vector<std::string>& pointers, Document&
           return target == one || target.starts_with(one + "/");
         }))
       return false;
-    document.warn(
-        fmt::format("the animation of {} is left out, since a baked map replaces that", printable(target)));
+    document.warn(fmt::format("the animation of {} is left out, since a baked map replaces that property",
+                              printable(target)));
     return true;
   };
   auto& animations = glb.json["animations"].get_ref<JsonValue::array_t&>();

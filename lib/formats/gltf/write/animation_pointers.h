@@ -1,15 +1,15 @@
-// Keeps the animations of KHR_animation_pointer valid when a bake changes the materials that they point at.
+// Keeps KHR_animation_pointer animations valid when a bake changes the materials that they target.
 #pragma once
 
 #include "formats/gltf/write/glb_builder.h"
 
 namespace ssao::gltf {
 
-/// Animates a copy of a material as the original is animated.
+/// Duplicates every animation channel that targets material `original`, so that it targets `copy` too.
 void copyAnimationsOfMaterial(std::size_t original, std::size_t copy, GlbBuilder& glb);
 
-/// Removes the channels that point at or into any of these properties, with a warning in the document for
-/// each.
+/// Removes the animation channels that target one of these JSON pointers, or a property below one. Each
+/// removed target adds a warning to the document.
 void dropAnimationsTargeting(const std::vector<std::string>& pointers, Document& document, GlbBuilder& glb);
 
 }  // namespace ssao::gltf

@@ -10,7 +10,7 @@
 namespace ssao::gltf {
 namespace {
 
-/// Values for each corner of a primitive's triangles, and the attributes that are to have them.
+/// A value for each corner of a primitive's triangles, and the attribute names under which to store them.
 struct CornerAttribute {
   std::vector<std::string> names;
   AccessorData values;
@@ -18,13 +18,14 @@ struct CornerAttribute {
 
 template <typename Vector>
 AccessorData toAccessorData(const Buffer<Vector>& vectors) {
-  AccessorData column = {Vector::length(), Buffer<float>(vectors.size() * Vector::length())};
+  AccessorData data = {Vector::length(), Buffer<float>(vectors.size() * Vector::length())};
   for (std::size_t i = 0; i < vectors.size(); ++i)
-    std::copy_n(glm::value_ptr(vectors[i]), column.components, &column.values[i * column.components]);
-  return column;
+    std::copy_n(glm::value_ptr(vectors[i]), data.components, &data.values[i * data.components]);
+  return data;
 }
 
-/// As splitVertices().
+/// Renumbers `triangles` so that corners share a vertex only if all their added attributes are equal. Returns
+/// one corner of each new vertex.
 std::vector<std::uint32_t> splitVerticesByAttributes(const std::vector<CornerAttribute>& added,
                                                      Buffer<std::uint32_t>& triangles) {
   return splitVertices(triangles, [&](std::uint32_t corner, std::uint32_t other) {
@@ -37,21 +38,25 @@ std::vector<std::uint32_t> splitVerticesByAttributes(const std::vector<CornerAtt
   });
 }
 
-/// Replaces primitives. The places of their old data are known only once all are chosen, so it has two steps.
+/// Replaces primitives with versions that have extra attributes. plan() and assign() choose the replacements,
+/// and run() writes them. The steps are separate because which old data becomes unused is known only once
+/// every replacement has been chosen.
 class PrimitiveRewriter {
  public:
+  /// A function that computes the attributes to add to a primitive.
   using MakeAttributes = std::function<std::vector<CornerAttribute>(Primitive&, const JsonValue& json,
                                                                     const Buffer<std::uint32_t>& triangles)>;
 
   PrimitiveRewriter(Document& document, GlbBuilder& glb) : document_(document), glb_(glb) {}
 
-  /// Gives a number for the new form of an instance's primitive.
+  /// Registers a new version of an instance's primitive, and returns an id for assign().
   std::size_t plan(const PrimitiveInstance& instance, MakeAttributes make) {
     rewrites_.emplace_back(&primitiveAt(document_, {instance.mesh, instance.primitive}), std::move(make));
     return rewrites_.size() - 1;
   }
 
-  /// Of the instances that one node makes of a primitive, the first decides.
+  /// Makes an instance's node use a planned version of its primitive. If one node has several instances of
+  /// the primitive, the first call wins.
   void assign(const PrimitiveInstance& instance, std::size_t rewriteId) {
     choiceOfNode_[instance.node].emplace(instance.primitive, rewriteId);
   }
@@ -64,20 +69,21 @@ class PrimitiveRewriter {
     }
     freeUnusedData(document_, glb_);
     repack(document_, {}, glb_);
-    std::vector<JsonValue> made(rewrites_.size());
+    std::vector<JsonValue> rewritten(rewrites_.size());
     for (const auto& [mesh, choice] : meshes) {
       for (const auto& [primitive, rewriteId] : choice) {
-        if (made[rewriteId].is_null())
-          made[rewriteId] = rewrite(*rewrites_[rewriteId].first, rewrites_[rewriteId].second);
-        glb_.json["meshes"][mesh]["primitives"][primitive] = made[rewriteId];
+        if (rewritten[rewriteId].is_null())
+          rewritten[rewriteId] = rewrite(*rewrites_[rewriteId].first, rewrites_[rewriteId].second);
+        glb_.json["meshes"][mesh]["primitives"][primitive] = rewritten[rewriteId];
       }
     }
   }
 
  private:
-  using Choice = std::map<std::size_t, std::size_t>;  ///< The form of each primitive that changes.
+  /// Maps the index of each changed primitive in a mesh to the id of its new version.
+  using Choice = std::map<std::size_t, std::size_t>;
 
-  /// A mesh whose nodes choose differently is copied.
+  /// Returns the Choice for each changed mesh. A mesh whose nodes need different versions is duplicated.
   std::map<std::size_t, Choice> assignMeshes() {
     std::map<std::size_t, Choice> meshes;
     std::map<std::pair<std::size_t, Choice>, std::size_t> copies;
@@ -91,14 +97,16 @@ class PrimitiveRewriter {
     return meshes;
   }
 
+  /// Stores a primitive again with the attributes from `make`, and returns its new JSON.
   JsonValue rewrite(const JsonValue& json, const MakeAttributes& make) {
     Primitive primitive(document_, json);
     Buffer<std::uint32_t> triangles = primitive.triangles();
     const std::vector<CornerAttribute> added = make(primitive, json, triangles);
-    const Buffer<std::uint32_t> old = triangles;
+    const Buffer<std::uint32_t> oldTriangles = triangles;
     const std::vector<std::uint32_t> corners = splitVerticesByAttributes(added, triangles);
-    std::vector<std::uint32_t> rows(corners.size());
-    std::ranges::transform(corners, rows.begin(), [&](std::uint32_t corner) { return old[corner]; });
+    std::vector<std::uint32_t> sourceVertices(corners.size());
+    std::ranges::transform(corners, sourceVertices.begin(),
+                           [&](std::uint32_t corner) { return oldTriangles[corner]; });
 
     JsonValue result = withoutOldIndices(json);
     result["indices"] = glb_.addIndices(triangles);
@@ -110,19 +118,21 @@ class PrimitiveRewriter {
     for (const auto& entry : member(json, "attributes").items()) {
       if (attributes.contains(entry.key())) continue;
       document_.tryOrWarn(entry.key() + " is left out", [&] {
-        attributes[entry.key()] = addRows(primitive.attribute(entry.key(), 1), rows, entry.value());
+        attributes[entry.key()] =
+            addGatheredAttribute(primitive.attribute(entry.key(), 1), sourceVertices, entry.value());
       });
     }
     for (std::size_t target = 0; target < member(json, "targets").size(); ++target) {
       for (const auto& entry : result["targets"][target].items()) {
-        const AccessorData column = readFloatAccessor(document_, asSize(entry.value(), entry.key()), 1);
-        if (column.size() < primitive.vertexCount()) throw ReadError{"a morph target has too few values"};
-        entry.value() = addRows(column, rows, entry.value());
+        const AccessorData data = readFloatAccessor(document_, asSize(entry.value(), entry.key()), 1);
+        if (data.size() < primitive.vertexCount()) throw ReadError{"a morph target has too few values"};
+        entry.value() = addGatheredAttribute(data, sourceVertices, entry.value());
       }
     }
     return result;
   }
 
+  /// Removes the properties of a primitive that depend on its old indices.
   JsonValue withoutOldIndices(JsonValue primitive) {
     primitive.erase("mode");
     if (!member(primitive, "extensions").is_object()) return primitive;
@@ -133,9 +143,11 @@ class PrimitiveRewriter {
     return primitive;
   }
 
-  std::size_t addRows(const AccessorData& column, const std::vector<std::uint32_t>& rows,
-                      const JsonValue& accessor) {
-    return glb_.addAttribute(column.gather(rows).values, column.components,
+  /// Stores the elements of `data` at `sourceVertices` in the format of `accessor`, and returns the new
+  /// accessor.
+  std::size_t addGatheredAttribute(const AccessorData& data, const std::vector<std::uint32_t>& sourceVertices,
+                                   const JsonValue& accessor) {
+    return glb_.addAttribute(data.gather(sourceVertices).values, data.components,
                              document_.item("accessors", asSize(accessor, "attributes")));
   }
 
@@ -145,21 +157,22 @@ class PrimitiveRewriter {
   std::map<std::size_t, Choice> choiceOfNode_;
 };
 
-/// The model's triangles for each instance, in the file's order. Those that the loader has shrunk to a point
-/// no longer tell where they came from, and are left out.
-std::vector<std::vector<std::uint32_t>> trianglesByInstance(const SourceGeometry& origins) {
-  std::vector<std::vector<std::uint32_t>> all(origins.instances.size());
-  for (std::size_t triangle = 0; 3 * triangle < origins.vertices.size(); ++triangle) {
-    const std::uint32_t* vertices = &origins.vertices[3 * triangle];
+/// Returns the model's triangles for each instance, in file order. Triangles that the loader collapsed to a
+/// point are left out, because their origin can no longer be told.
+std::vector<std::vector<std::uint32_t>> trianglesByInstance(const SourceGeometry& source) {
+  std::vector<std::vector<std::uint32_t>> all(source.instances.size());
+  for (std::size_t triangle = 0; 3 * triangle < source.vertices.size(); ++triangle) {
+    const std::uint32_t* vertices = &source.vertices[3 * triangle];
     if (vertices[0] != vertices[1] || vertices[0] != vertices[2])
-      all[origins.findInstance(triangle)].push_back(triangle);
+      all[source.findInstance(triangle)].push_back(triangle);
   }
   return all;
 }
 
-/// For the corners of a primitive's `stored` triangles, with v counting from the top. The model may lack some
-/// of those, and has the last two corners swapped under a mirroring node.
-Buffer<glm::vec2> matchUvsToStoredCorners(const Buffer<std::uint32_t>& stored, const SourceGeometry& origins,
+/// Returns the new UV of each corner in `stored`, a primitive's own index list, with v counting from the top.
+/// `triangles` are the model's triangles for the instance. The model may lack some of the stored triangles,
+/// and under a mirroring node it has their last two corners swapped.
+Buffer<glm::vec2> matchUvsToStoredCorners(const Buffer<std::uint32_t>& stored, const SourceGeometry& source,
                                           const PrimitiveInstance& instance,
                                           std::span<const std::uint32_t> triangles, const NewUvs& uvs) {
   Buffer<glm::vec2> result(stored.size(), glm::vec2(0));
@@ -168,7 +181,7 @@ Buffer<glm::vec2> matchUvsToStoredCorners(const Buffer<std::uint32_t>& stored, c
     for (const std::array<std::size_t, 3> order : {std::array{firstCorner, firstCorner + 1, firstCorner + 2},
                                                    {firstCorner, firstCorner + 2, firstCorner + 1}}) {
       const auto matches = [&](int i) {
-        return instance.indexInPrimitive(origins.vertices[order[i]] - instance.firstVertex) ==
+        return instance.indexInPrimitive(source.vertices[order[i]] - instance.firstVertex) ==
                stored[first + i];
       };
       if (!matches(0) || !matches(1) || !matches(2)) continue;
@@ -180,6 +193,7 @@ Buffer<glm::vec2> matchUvsToStoredCorners(const Buffer<std::uint32_t>& stored, c
   return result;
 }
 
+/// Returns one more than the highest n for which a primitive has TEXCOORD_n, or 0 if it has no UVs.
 std::size_t countUvSets(const JsonValue& primitive) {
   std::size_t count = 0;
   for (std::size_t set = 0; set < kMaxUvSets; ++set) {
@@ -188,6 +202,7 @@ std::size_t countUvSets(const JsonValue& primitive) {
   return count;
 }
 
+/// Returns a primitive's MikkTSpace tangents for per-vertex `uvs`, and flat normals if it has no normals.
 std::vector<CornerAttribute> computeTangentAttributes(Primitive& primitive,
                                                       const Buffer<std::uint32_t>& triangles,
                                                       const Buffer<glm::vec2>& uvs) {
@@ -215,9 +230,9 @@ std::vector<CornerAttribute> computeTangentAttributes(Primitive& primitive,
   return added;
 }
 
-/// If anything but the normal map of the primitive's own material is in its tangent frame, returns the UV set
-/// from which a viewer would derive that frame. Anisotropy, a clear coat's normal map and the normal maps of
-/// variants are.
+/// Checks whether anything besides the normal map of the primitive's own material depends on its tangent
+/// frame: anisotropy, a clear coat's normal map, or the normal map of a variant. If so, it returns the UV set
+/// from which a viewer would derive that frame.
 std::optional<std::size_t> uvSetOfOtherTangentUsers(const Document& document, const JsonValue& primitive) {
   std::vector<JsonValue> references = {member(primitive, "material")};
   for (const JsonValue& mapping : member(extension(primitive, "KHR_materials_variants"), "mappings"))
@@ -238,23 +253,23 @@ std::optional<std::size_t> uvSetOfOtherTangentUsers(const Document& document, co
 }  // namespace
 
 std::size_t addUvs(Document& document, const Model& model, const NewUvs& uvs, GlbBuilder& glb) {
-  const SourceGeometry& origins = model.source;
+  const SourceGeometry& source = model.source;
   std::size_t set = 0;
-  for (const PrimitiveInstance& instance : origins.instances)
+  for (const PrimitiveInstance& instance : source.instances)
     set = std::max(set, countUvSets(primitiveAt(document, {instance.mesh, instance.primitive})));
   if (set == kMaxUvSets) throw ReadError{fmt::format("it has {} UV sets already, which is the limit", set)};
 
-  const auto triangles = trianglesByInstance(origins);
+  const auto triangles = trianglesByInstance(source);
   PrimitiveRewriter rewriter(document, glb);
   std::map<std::size_t, std::size_t> rewriteOfPrimitive;
   for (std::size_t index = 0; index < triangles.size(); ++index) {
-    const PrimitiveInstance& instance = origins.instances[index];
+    const PrimitiveInstance& instance = source.instances[index];
     const auto make = [&, index](Primitive& /*primitive*/, const JsonValue& json,
                                  const Buffer<std::uint32_t>& stored) {
-      // Sets must be numbered without a gap, so a primitive that has fewer gets the new one several times.
-      CornerAttribute added = {{},
-                               toAccessorData(matchUvsToStoredCorners(
-                                   stored, origins, origins.instances[index], triangles[index], uvs))};
+      // UV sets must be numbered without gaps, so a primitive with fewer sets gets the new one several times.
+      CornerAttribute added = {.names = {},
+                               .values = toAccessorData(matchUvsToStoredCorners(
+                                   stored, source, source.instances[index], triangles[index], uvs))};
       for (std::size_t name = countUvSets(json); name <= set; ++name)
         added.names.push_back(fmt::format("TEXCOORD_{}", name));
       return std::vector{added};
@@ -274,8 +289,7 @@ std::size_t addUvs(Document& document, const Model& model, const NewUvs& uvs, Gl
 void addTangents(Document& document, const Model& model, const NewTangents& tangents, GlbBuilder& glb) {
   UvDequantiser dequantiser(document);
   const auto make = [&](Primitive& primitive, const JsonValue& json, const Buffer<std::uint32_t>& triangles) {
-    // A normal map can be baked in any tangent frame, so a primitive keeps one that something else depends
-    // on.
+    // A normal map can be baked in any tangent frame, so keep a frame that something else depends on.
     const std::optional<std::size_t> needed = uvSetOfOtherTangentUsers(document, json);
     const JsonValue& attributes = member(json, "attributes");
     if (needed && attributes.contains("TANGENT") && attributes.contains("NORMAL"))

@@ -9,26 +9,30 @@
 namespace ssao::gltf {
 namespace {
 
-/// Gives the accessor of a primitive's colours times its occlusion.
+/// Stores a primitive's vertex colours multiplied by `visibility`, and returns the new accessor.
 std::size_t addColours(Document& document, const PrimitiveAddress& address, const BakedVertices& visibility,
                        GlbBuilder& glb) {
   const AccessorData old = Primitive(document, primitiveAt(document, address)).attribute("COLOR_0", 3);
   const std::size_t components = old.components == 4 ? 4 : 3;
   std::vector<float> colours(visibility.size() * components);
   for (std::size_t i = 0; i < colours.size(); ++i) {
-    const float stored = old.empty() ? 1 : old.values[i / components * old.components + i % components];
-    colours[i] = (stored > 0 ? std::min(stored, 1.0F) : 0) *
-                 (i % components < 3 ? visibility[i / components].value() : 1);
+    const std::size_t vertex = i / components;
+    const std::size_t channel = i % components;
+    const float stored = old.empty() ? 1 : old.values[vertex * old.components + channel];
+    const float clamped = stored > 0 ? std::min(stored, 1.0F) : 0;
+    colours[i] = clamped * (channel < 3 ? visibility[vertex].value() : 1);
   }
   return glb.addAttribute(colours, components);
 }
 
+/// Makes the accessor `colours` a primitive's COLOR_0.
 void setColours(const PrimitiveAddress& address, std::size_t colours, GlbBuilder& glb) {
   JsonValue& primitive = primitiveAt(glb, address);
   primitive["attributes"]["COLOR_0"] = colours;
   const std::size_t count = getSize(glb.json["accessors"][colours], "count");
   if (extension(primitive, "KHR_draco_mesh_compression").is_null()) return;
-  // The new colours lie beside the compressed data, in the order and the number that it unpacks to.
+  // The new colours are stored uncompressed beside the Draco data, in the order of its decoded vertices. The
+  // other accessors must therefore declare the decoded vertex count.
   JsonValue& packed = primitive["extensions"]["KHR_draco_mesh_compression"]["attributes"];
   packed.erase("COLOR_0");
   for (const auto& entry : packed.items()) {
@@ -37,10 +41,12 @@ void setColours(const PrimitiveAddress& address, std::size_t colours, GlbBuilder
   }
 }
 
+/// Multiplies baked visibility into the vertex colours, averaged over the instances of each primitive.
 void addVertexOcclusion(Document& document, const Model& model, const BakedVertices& baked, GlbBuilder& glb) {
   repack(document, {}, glb);
   std::map<PrimitiveAddress, BakedVertices> primitives;
-  // Primitives that each took a few of the vertices that they share go on sharing them, and so their colours.
+  // Primitives that each use a part of one shared vertex list also share one list of colours. The first such
+  // primitive, the leader, collects the values for all of them.
   std::map<JsonValue, PrimitiveAddress> leaders;
   std::map<PrimitiveAddress, PrimitiveAddress> leaderOf;
   for (const PrimitiveInstance& instance : model.source.instances) {
@@ -50,7 +56,8 @@ void addVertexOcclusion(Document& document, const Model& model, const BakedVerti
       const JsonValue& json = primitiveAt(document, address);
       const JsonValue vertices =
           JsonValue::array({member(json, "attributes"), extension(json, "KHR_draco_mesh_compression")});
-      address = leaderOf.emplace(address, leaders.emplace(vertices, address).first->second).first->second;
+      const PrimitiveAddress leader = leaders.emplace(vertices, address).first->second;
+      address = leaderOf.emplace(address, leader).first->second;
     }
     BakedVertices& means = primitives[address];
     means.resize(instance.primitiveVertexCount);
@@ -83,9 +90,9 @@ BakedFile embedBake(std::string_view bytes, const ReadContext& context, const Ba
     } else {
       addVertexOcclusion(document, model, std::get<BakedVertices>(baked), glb);
     }
-    return {glb.finish(), document.warnings, uvSet};
+    return {.bytes = glb.finish(), .warnings = document.warnings, .uvSet = uvSet};
   } catch (const JsonValue::exception& error) {
-    // Reading the model did not look at every part.
+    // The writer touches parts of the JSON that loading the model did not check.
     throw ReadError{"its glTF JSON is damaged: " + excerpt(error.what())};
   }
 }

@@ -22,6 +22,11 @@ std::string_view asBytes(std::span<const T> values) {
   return {reinterpret_cast<const char*>(values.data()), values.size_bytes()};
 }
 
+/// Returns how many bytes must follow `size` bytes to reach the 4-byte alignment that glTF requires.
+std::size_t alignmentPadding(std::size_t size) {
+  return -size % 4;
+}
+
 const char* detectMimeType(std::string_view file) {
   if (isPng(file)) return "image/png";
   if (isJpeg(file)) return "image/jpeg";
@@ -45,7 +50,7 @@ std::size_t GlbBuilder::add(const char* array, JsonValue item) {
 void GlbBuilder::store(std::string_view bytes, JsonValue& range) {
   checkGlbSize(binary_.size() + bytes.size());
   range.update({{"buffer", 0}, {"byteOffset", binary_.size()}, {"byteLength", bytes.size()}});
-  binary_.append(bytes).append(-bytes.size() % 4, '\0');
+  binary_.append(bytes).append(alignmentPadding(bytes.size()), '\0');
 }
 
 std::size_t GlbBuilder::addView(std::string_view bytes) {
@@ -81,11 +86,11 @@ std::size_t GlbBuilder::addIndices(std::span<const std::uint32_t> indices) {
 }
 
 std::size_t GlbBuilder::addAttribute(std::span<const float> values, std::size_t components) {
-  return addFloats(values, components, !sharesViews_);
+  return addFloats(values, components, /*hasBounds=*/!sharesViews_);
 }
 
 std::size_t GlbBuilder::addPositions(std::span<const float> values) {
-  return addFloats(values, 3, true);
+  return addFloats(values, 3, /*hasBounds=*/true);
 }
 
 std::size_t GlbBuilder::addFloats(std::span<const float> values, std::size_t components, bool hasBounds) {
@@ -123,7 +128,7 @@ std::size_t GlbBuilder::addAttribute(std::span<const float> values, std::size_t 
       min[i % components] = std::min(min[i % components], stored);
       max[i % components] = std::max(max[i % components], stored);
       appendLittleEndian(bytes, stored);
-      if ((i + 1) % components == 0) bytes.append(-bytes.size() % 4, '\0');
+      if ((i + 1) % components == 0) bytes.append(alignmentPadding(bytes.size()), '\0');
     }
     accessor.update({{"min", min}, {"max", max}});
   });
@@ -162,15 +167,16 @@ void GlbBuilder::undeclareIfUnused(const char* extension) {
 }
 
 std::string GlbBuilder::finish() {
-  constexpr std::size_t kHeaders = 28;
+  constexpr std::size_t kHeaders = 28;  // The 12-byte file header, and two chunk headers of 8 bytes.
   for (const auto& [stride, shared] : std::exchange(sharedViews_, {}))
     store(shared.bytes, json["bufferViews"][shared.index]);
+  // Fill the remaining free slots with minimal valid entries.
   while (!freeSlots["accessors"].empty())
     add("accessors", {{"componentType", kFloat}, {"count", 1}, {"type", "SCALAR"}});
   while (!freeSlots["bufferViews"].empty()) addView(std::string(4, '\0'));
   json["buffers"][0]["byteLength"] = binary_.size();
-  std::string text = json.dump(-1, ' ', false, JsonValue::error_handler_t::replace);
-  text.append(-text.size() % 4, ' ');
+  std::string text = json.dump(-1, ' ', /*ensure_ascii=*/false, JsonValue::error_handler_t::replace);
+  text.append(alignmentPadding(text.size()), ' ');
   const std::size_t size = kHeaders + text.size() + binary_.size();
   checkGlbSize(size);
   std::string file = "glTF";

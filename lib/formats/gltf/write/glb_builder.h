@@ -1,3 +1,4 @@
+// Assembles a GLB file from a JSON document and the binary data of its accessors and images.
 #pragma once
 
 #include <set>
@@ -7,6 +8,7 @@
 
 namespace ssao::gltf {
 
+/// The OpenGL enum values that glTF uses for component types, samplers and buffer view targets.
 enum GlConstant : std::size_t {
   kUnsignedInt = 5125,
   kFloat = 5126,
@@ -19,38 +21,49 @@ enum GlConstant : std::size_t {
   kIndexData = 34963,
 };
 
-/// A GLB file as it is put together. Its binary chunk is buffer 0. Faults are ReadErrors.
+/// A GLB file under construction. Its binary chunk is buffer 0. The functions throw ReadError if the file
+/// would exceed 4 GiB.
 class GlbBuilder {
  public:
   JsonValue json;
 
-  /// Accessors and buffer views that nothing uses any more. New ones take their places, so no index changes.
+  /// The indices of unused entries in "accessors" and "bufferViews". New entries fill these slots first, so
+  /// that no other entry has to be renumbered.
   std::map<std::string, std::set<std::size_t>> freeSlots;
 
-  /// From now on, the indices share one buffer view, and so do the attributes of each width; and only
-  /// positions state their bounds. That halves the JSON of a file with many small meshes.
+  /// Makes later indices share one buffer view, and later attributes share one view per element size. Only
+  /// positions then declare their bounds. This halves the JSON of a file with many small meshes.
   void shareViews() { sharesViews_ = true; }
 
-  /// Each of these gives the index of what it added.
+  /// Adds an item to a top-level array such as "nodes", and returns its index.
   std::size_t add(const char* array, JsonValue item);
+  /// Stores bytes in a new buffer view, and returns its index.
   std::size_t addView(std::string_view bytes);
+  /// Stores vertex indices, and returns the index of their accessor.
   std::size_t addIndices(std::span<const std::uint32_t> indices);
+  /// Stores a float attribute with `components` values per vertex, and returns the index of its accessor.
   std::size_t addAttribute(std::span<const float> values, std::size_t components);
+  /// Stores positions with the bounds that glTF requires, and returns the index of their accessor.
   std::size_t addPositions(std::span<const float> values);
 
-  /// As addAttribute(), in the component type of the accessor `like`, whose name and extras it takes too.
+  /// Stores an attribute in the component type of the accessor `like`, whose name and extras it also copies.
+  /// Returns the index of the new accessor.
   std::size_t addAttribute(std::span<const float> values, std::size_t components, const JsonValue& like);
 
-  /// Stores the bytes, and makes a buffer view, or an extension of one, point to them.
+  /// Appends bytes to the binary chunk, and points `range` (a buffer view or its meshopt extension) at them.
   void store(std::string_view bytes, JsonValue& range);
 
-  /// Makes an entry of the images hold this file.
+  /// Stores the bytes of an image file, and points `image`, an entry of "images", at them.
   void embed(std::string_view file, JsonValue& image);
 
+  /// Lists an extension in "extensionsUsed".
   void useExtension(const char* name);
+  /// Lists an extension in both "extensionsUsed" and "extensionsRequired".
   void requireExtension(const char* name);
+  /// Removes an extension from "extensionsUsed" and "extensionsRequired" if nothing in the JSON uses it.
   void undeclareIfUnused(const char* extension);
 
+  /// Returns the bytes of the finished GLB file.
   std::string finish();
 
  private:
@@ -59,16 +72,17 @@ class GlbBuilder {
     std::string bytes;
   };
 
-  /// Stores an accessor's data, and returns the members that point to it. Indices have a stride of 0.
+  /// Stores an accessor's data, and returns the accessor properties that point to it. `stride` is the size of
+  /// an element in bytes, or 0 for indices.
   JsonValue addData(std::string_view bytes, std::size_t stride);
   std::size_t addFloats(std::span<const float> values, std::size_t components, bool hasBounds);
 
   std::string binary_;
   bool sharesViews_ = false;
-  std::map<std::size_t, SharedView> sharedViews_;  ///< By stride.
+  std::map<std::size_t, SharedView> sharedViews_;  ///< The views of shareViews(), by stride.
 };
 
-/// A mesh, and one of its primitives.
+/// Identifies a primitive by the index of its mesh and its index within that mesh.
 using PrimitiveAddress = std::pair<std::size_t, std::size_t>;
 
 inline const JsonValue& primitiveAt(const Document& document, const PrimitiveAddress& address) {

@@ -10,11 +10,12 @@
 namespace ssao::gltf {
 namespace {
 
-/// Where a material names the texture of each role, in the order of MapRole.
+/// The name for the image of a MapRole, and the JSON pointer to its textureInfo within a material.
 struct TextureSlot {
   const char* imageName;
   const char* pointer;
 };
+/// The slot of each MapRole, in the order of that enum.
 constexpr std::array<TextureSlot, 5> kSlots = {{{"occlusion", "/occlusionTexture"},
                                                 {"normal", "/normalTexture"},
                                                 {"albedo", "/pbrMetallicRoughness/baseColorTexture"},
@@ -27,7 +28,7 @@ JsonValue::json_pointer textureSlotPointer(MapRole role, const JsonValue& materi
   return JsonValue::json_pointer(kSlots.at(static_cast<std::size_t>(role)).pointer);
 }
 
-/// A map holds all of its value, so the factors that would multiply it become 1.
+/// Resets the factors that would multiply a baked map to 1, since the map already holds the whole value.
 void resetFactors(MapRole role, JsonValue& owner) {
   if (role == MapRole::Emission) owner["emissiveFactor"] = {1, 1, 1};
   for (const char* key : {"metallicFactor", "roughnessFactor"}) {
@@ -38,6 +39,7 @@ void resetFactors(MapRole role, JsonValue& owner) {
   }
 }
 
+/// Implements addMaps(). A "user" of a material is a primitive, or one of a primitive's variant mappings.
 class MapEmbedder {
  public:
   MapEmbedder(Document& document, const BakedMaps& baked, GlbBuilder& glb)
@@ -64,11 +66,11 @@ class MapEmbedder {
   }
 
  private:
-  /// What a primitive needs of its material.
+  /// What one user needs of its material. Users with different needs cannot share a material.
   struct MaterialNeeds {  // NOLINT(bugprone-exception-escape): the destructor of a JSON value allocates.
-    std::optional<std::size_t> atlas;
-    JsonValue transform;
-    bool isOtherVariant = false;  ///< What was baked of the look is not its own.
+    std::optional<std::size_t> atlas;  ///< The atlas that the user was baked into, if any.
+    JsonValue transform;          ///< The KHR_texture_transform that dequantises the user's UVs, or null.
+    bool isOtherVariant = false;  ///< True for a variant that was not baked, which gets only occlusion.
 
     [[nodiscard]] bool appliesTo(MapRole role) const { return !isOtherVariant || role == MapRole::Occlusion; }
     bool operator<(const MaterialNeeds& other) const {
@@ -79,7 +81,8 @@ class MapEmbedder {
 
   [[nodiscard]] bool has(MapRole role) const { return std::ranges::count(baked_.roles, role) > 0; }
 
-  /// A map takes the place of the old texture with its transform, and of the colour that multiplied it.
+  /// Records the properties that a baked map replaces, so that their animations can be dropped: the old
+  /// texture with its transform, and the colour factor that multiplied it.
   void noteReplaced(std::size_t material, MapRole role, const JsonValue::json_pointer& slot) {
     const std::string owner = fmt::format("/materials/{}", material);
     replaced_.push_back(owner + slot.to_string());
@@ -88,6 +91,7 @@ class MapEmbedder {
     }
   }
 
+  /// Points a material at the baked textures of its atlas.
   void useTextures(JsonValue& material, const MaterialNeeds& needs,
                    const std::vector<std::size_t>& textures) {
     for (std::size_t i = 0; i < baked_.roles.size(); ++i) {
@@ -104,12 +108,12 @@ class MapEmbedder {
     }
     if (has(MapRole::Occlusion) && !extension(material, "KHR_materials_unlit").is_null()) {
       document_.warnings.push_back(fmt::format(
-          "material '{}' is unlit, so viewers ignore its occlusion texture; --to vertices would show",
+          "material '{}' is unlit, so viewers ignore its occlusion texture; use --to vertices instead",
           excerpt(getString(material, "name"))));
     }
   }
 
-  /// The map has them in it.
+  /// Removes a primitive's vertex colours, for when the baked colour map already includes them.
   static void removeVertexColours(JsonValue& primitive) {
     primitive["attributes"].erase("COLOR_0");
     if (!extension(primitive, "KHR_draco_mesh_compression").is_null())
@@ -119,6 +123,7 @@ class MapEmbedder {
     }
   }
 
+  /// Fills users_ with every reference to a material, grouped by what it needs.
   void findUsers(const Model& model) {
     UvDequantiser dequantiser(document_);
     std::map<PrimitiveAddress, std::optional<std::size_t>> maps;
@@ -153,7 +158,7 @@ class MapEmbedder {
     users_[getSize(user, "material")][needs].push_back(&user["material"]);
   }
 
-  /// A material whose users need different things is copied. Gives the materials that get a map.
+  /// Duplicates each material whose users have different needs. Returns the materials that get baked maps.
   std::map<std::size_t, MaterialNeeds> assignMaterials() {
     std::map<std::size_t, MaterialNeeds> needsByMaterial;
     for (const auto& [original, groups] : users_) {
@@ -168,9 +173,10 @@ class MapEmbedder {
     return needsByMaterial;
   }
 
-  /// Those of the old textures that nothing else uses, and whose images nothing else uses.
+  /// Returns those of the replaced textures that can be overwritten, because nothing else uses them or their
+  /// images.
   [[nodiscard]] std::vector<std::size_t> findReusableTextures(std::set<std::size_t> candidates) const {
-    // A vendor's extension could name a texture in any way.
+    // A vendor extension could refer to a texture in a way that is unknown here, so none is safe to reuse.
     for (const JsonValue& name : member(glb_.json, "extensionsUsed")) {
       if (!name.dump().starts_with("\"KHR_") && !name.dump().starts_with("\"EXT_")) return {};
     }
@@ -195,7 +201,8 @@ class MapEmbedder {
     return images;
   }
 
-  /// Gives the texture of each map. They take the place of spare ones, so a second bake leaves no dead image.
+  /// Stores the baked maps, and returns the texture index of each. It overwrites the reusable `textures`
+  /// first, so that baking a file a second time leaves no unused image in it.
   std::vector<std::size_t> addTextures(std::vector<std::size_t> textures) {
     std::map<std::size_t, std::string_view> images;
     for (std::size_t map = 0; map < baked_.maps.size(); ++map) {
@@ -207,7 +214,7 @@ class MapEmbedder {
       const std::size_t image = asSize(imageSources(texture)[0], "source");
       images[image] = baked_.maps[map].png;
       if (baked_.roles.size() > 1)
-        glb_.json["images"][image]["name"] = name;  // It may have had another role.
+        glb_.json["images"][image]["name"] = name;  // A reused image may have had another role.
       texture.erase("extensions");
       texture.update({{"source", image}, {"sampler", samplerFor(baked_.maps[map])}});
     }
@@ -229,9 +236,9 @@ class MapEmbedder {
   const BakedMaps& baked_;
   GlbBuilder& glb_;
   std::optional<std::size_t> defaultMaterial_;
-  std::vector<std::string> replaced_;  ///< JSON pointers.
-  std::map<std::size_t, std::map<MaterialNeeds, std::vector<JsonValue*>>>
-      users_;  ///< By material: the references to it.
+  std::vector<std::string> replaced_;  ///< JSON pointers to the properties that the maps replace.
+  /// For each material, the JSON values that refer to it, grouped by their users' needs.
+  std::map<std::size_t, std::map<MaterialNeeds, std::vector<JsonValue*>>> users_;
 };
 
 }  // namespace

@@ -15,7 +15,7 @@
 namespace ssao::gltf {
 namespace {
 
-/// Of a material's colour and opacity maps, the one whose image covers more of UV space before it repeats.
+/// Returns whichever of a material's colour and opacity maps covers more of UV space before it repeats.
 const TextureMap& widerMap(const Material& material) {
   const TextureMap& colour = material.colourMap;
   const TextureMap& opacity = material.opacityMap;
@@ -24,7 +24,8 @@ const TextureMap& widerMap(const Material& material) {
                                                                                                  : colour;
 }
 
-/// glTF has no map for opacity alone, so that becomes the colours' alpha, at the finer resolution.
+/// Returns the colour texture with the opacity map as its alpha channel, since glTF has no separate opacity
+/// map. The image has the finer of the two resolutions.
 Image mergeOpacityIntoAlpha(const Material& material) {
   const TextureMap& opacity = material.opacityMap;
   const TextureMap& colour = material.colourMap;
@@ -34,19 +35,19 @@ Image mergeOpacityIntoAlpha(const Material& material) {
       std::fill_n(bytesAt(image, 0, 0) + 4 * texel, 3, 255);
     return image;
   }
-  const TextureMap& frame = widerMap(material);
+  const TextureMap& wider = widerMap(material);
   glm::vec2 size(1);
   for (const TextureMap* map : {&colour, &opacity}) {
-    constexpr float kMaxTiledSize = 4096;
+    constexpr float kMaxTiledSize = 4096;  // Repeating a map may enlarge the image only up to this size.
     const glm::vec2 mapSize(map->texture->image.width, map->texture->image.height);
-    const glm::vec2 repeats = glm::abs(map->scale) / glm::max(glm::abs(frame.scale), 1e-9F);
+    const glm::vec2 repeats = glm::abs(map->scale) / glm::max(glm::abs(wider.scale), 1e-9F);
     size = glm::max(size, glm::min(glm::round(mapSize * repeats), glm::max(mapSize, kMaxTiledSize)));
   }
   Image image = blankImage(static_cast<int>(size.x), static_cast<int>(size.y), 4);
   for (int y = 0; y < image.height; ++y) {
     for (int x = 0; x < image.width; ++x) {
       const glm::vec2 imageUv = (glm::vec2(x, image.height - 1 - y) + 0.5F) / size;
-      const glm::vec2 texcoord = validUvOrZero((imageUv - frame.offset) / frame.scale);
+      const glm::vec2 texcoord = validUvOrZero((imageUv - wider.offset) / wider.scale);
       const glm::vec4 value(glm::vec3(sampleRawBytes(colour, texcoord)) / 255.0F,
                             sampleAlpha(opacity, texcoord));
       for (int c = 0; c < 4; ++c) bytesAt(image, x, y)[c] = toByte(value[c]);
@@ -55,7 +56,7 @@ Image mergeOpacityIntoAlpha(const Material& material) {
   return image;
 }
 
-/// The file as it is, if glTF allows its format.
+/// Returns a texture's original file if it is a PNG or a JPEG, which glTF allows, and a new PNG otherwise.
 std::string encodeTexture(const Texture& texture) {
   const FileBytes stored = texture.file.empty() ? FileBytes() : readFile(texture.file, 2 * kGibibyte);
   return isPng(view(stored)) || isJpeg(view(stored)) ? std::string(view(stored)) : encodePng(texture.image);
@@ -68,7 +69,7 @@ void append(std::vector<float>& values, const Vector& vector) {
 
 class ModelWriter {
  public:
-  /// `occlusion` may be null.
+  /// Prepares to write a model. `occlusion` is null if there is no bake to include.
   ModelWriter(const Model& model, const BakeData* occlusion)
       : model_(model),
         mesh_(model.mesh),
@@ -76,9 +77,10 @@ class ModelWriter {
         maps_(std::get_if<BakedMaps>(occlusion)),
         vertexOcclusion_(std::get_if<BakedVertices>(occlusion)) {
     if (occlusion != nullptr) glb_.shareViews();
-    // Far from the origin, floats would lose the detail. The nodes then carry the offset.
+    // Floats would lose detail far from the origin, so the nodes then carry the offset instead.
+    constexpr double kFarInDiagonals = 100;
     const Placement& placement = model.placement;
-    if (glm::length(placement.centre) > 100 * placement.diagonal) offset_ = placement.centre;
+    if (glm::length(placement.centre) > kFarInDiagonals * placement.diagonal) offset_ = placement.centre;
   }
 
   std::string run(const glm::dmat3& toMetresYUp) {
@@ -88,6 +90,7 @@ class ModelWriter {
       map.wrap.fill(maps_->maps[i].isTiled ? Wrap::Repeat : Wrap::Clamp);
       occlusionInfos_.push_back(addTextureInfo(map, addImage(maps_->maps[i].png)));
     }
+    // Group the corners by object, and then into one primitive for each material with or without UVs.
     std::map<std::uint32_t, std::map<std::pair<std::uint32_t, bool>, std::vector<std::size_t>>> objects;
     for (std::size_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) {
       if (mesh_.triangleArea(triangle) == 0) continue;
@@ -114,7 +117,9 @@ class ModelWriter {
   }
 
  private:
+  /// Stores the triangles with these mesh `corners`, and returns their primitive. `index` is their material.
   JsonValue writePrimitive(std::uint32_t index, bool hasUvs, const std::vector<std::size_t>& corners) {
+    // Sort the corners by mesh vertex and UV. Each run of equal keys becomes one glTF vertex.
     const auto keyOf = [&](std::size_t i) {
       const glm::vec2 uv = hasUvs ? uvs_[corners[i]] : glm::vec2(0);
       return std::tuple(mesh_.indices[corners[i]], uv.x, uv.y);
@@ -154,12 +159,15 @@ class ModelWriter {
             {"material", materialFor(index, hasUvs)}};
   }
 
-  /// Times the material's colour, which applies differently to vertices with and without their own.
+  /// Returns the linear colour of a vertex with the material's colour included, since that applies
+  /// differently to vertices with and without a colour of their own.
   static glm::vec3 vertexColour(const Material& material, glm::u8vec4 stored) {
     const glm::vec3 linear(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b));
     return glm::clamp(stored.a > 0 ? linear * material.tint() : untexturedColour(material, {}), 0.0F, 1.0F);
   }
 
+  /// Returns the glTF material for one of the model's materials, and writes it on first use. Primitives
+  /// without UVs get a separate, untextured version.
   std::size_t materialFor(std::uint32_t index, bool hasUvs) {
     const Material& material = model_.materials[index];
     const bool hasColourMap = hasUvs && material.colourMap.texture;
@@ -167,9 +175,9 @@ class ModelWriter {
     const std::size_t atlas =
         hasUvs && maps_ != nullptr ? maps_->atlasOfMaterial[index].value_or(SIZE_MAX) : SIZE_MAX;
     const bool hasOcclusion = atlas != SIZE_MAX;
-    const auto [entry, isNew] = materials_.try_emplace(
-        {index, hasOcclusion || hasColourMap || hasHoles || (hasUvs && !material.emissionMap.name.empty())},
-        materials_.size());
+    const bool isTextured =
+        hasOcclusion || hasColourMap || hasHoles || (hasUvs && !material.emissionMap.name.empty());
+    const auto [entry, isNew] = materials_.try_emplace({index, isTextured}, materials_.size());
     if (!isNew) return entry->second;
 
     glm::vec3 colour = mesh_.colours.empty() ? untexturedColour(material, {}) : glm::vec3(1);
@@ -196,7 +204,7 @@ class ModelWriter {
     try {
       if (!map.name.empty()) json["emissiveTexture"] = addTextureInfo(map, emissionImage(map));
     } catch (const FileError&) {
-      return;  // Without its map, all of it would glow.
+      return;  // Without its map, the whole surface would glow.
     }
     const float strength = std::max({material.emission.r, material.emission.g, material.emission.b, 1.0F});
     const glm::vec3 factor = material.emission / strength;
@@ -212,7 +220,7 @@ class ModelWriter {
     return glb_.add("images", image);
   }
 
-  /// A bake has no use for the map, so it has not been decoded.
+  /// Returns the glTF image for an emission map. It loads the texture, which a bake has no need to decode.
   std::size_t emissionImage(const TextureMap& map) {
     if (!emissionImages_.contains(map.file))
       emissionImages_.emplace(map.file, addImage(encodeTexture(loadTexture(map, TextureUse::OpaqueColour))));
@@ -229,6 +237,7 @@ class ModelWriter {
     return entry->second;
   }
 
+  /// Adds a texture and a sampler for an image, and returns a textureInfo with the map's UV transform.
   JsonValue addTextureInfo(const TextureMap& map, std::size_t image) {
     constexpr std::array kWraps = {kRepeat, kClampToEdge, kMirroredRepeat};
     const std::size_t sampler =
@@ -247,7 +256,7 @@ class ModelWriter {
   const Buffer<glm::vec2>& uvs_;
   const BakedMaps* maps_;
   const BakedVertices* vertexOcclusion_;
-  std::vector<JsonValue> occlusionInfos_;  ///< For each of the maps.
+  std::vector<JsonValue> occlusionInfos_;  ///< The textureInfo of each baked occlusion map.
   glm::dvec3 offset_{0};
   GlbBuilder glb_;
   std::map<std::pair<std::uint32_t, bool>, std::size_t> materials_;

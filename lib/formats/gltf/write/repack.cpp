@@ -8,7 +8,7 @@
 namespace ssao::gltf {
 namespace {
 
-/// `newBytes` is by buffer view.
+/// Copies every buffer view that is in use into `glb`. `newBytes` holds replacement data, by view index.
 void repackViews(Document& document, const std::map<std::size_t, std::string_view>& newBytes,
                  GlbBuilder& glb) {
   JsonValue buffers =
@@ -26,8 +26,8 @@ void repackViews(Document& document, const std::map<std::size_t, std::string_vie
       glb.store(document.slice(extension(stored, name)), view["extensions"][name]);
       compression = name;
     }
-    // What a compressed view unpacks into is a buffer that has a size, and no data. No reader can do without
-    // the extension then.
+    // A compressed view without fallback data points to a placeholder buffer, which has a size but no data.
+    // Readers then cannot do without the extension.
     const std::size_t buffer = getSize(stored, "buffer");
     if (compression != nullptr && !document.hasUncompressedData(stored)) {
       glb.requireExtension(compression);
@@ -52,7 +52,8 @@ void embedImage(Document& document, const std::string& uri, JsonValue& image, Gl
   document.warnings.push_back(fmt::format("texture '{}' {}", excerpt(uri), failure));
 }
 
-/// Adds the numbers within a value, or only those that lie under `key`.
+/// Adds the unsigned integers nested in `value` to `indices`. If `key` is not empty, it adds only those that
+/// lie under a property with that name.
 void collectIndices(const JsonValue& value, std::string_view key, std::set<std::size_t>& indices) {
   if (key.empty() && value.is_number_unsigned()) indices.insert(value.get<std::size_t>());
   if (!value.is_structured()) return;
@@ -94,7 +95,7 @@ void freeUnusedData(const Document& document, GlbBuilder& glb) {
   drop("accessors", accessorsInUse);
   drop("bufferViews", viewsInUse);
   glb.undeclareIfUnused("KHR_draco_mesh_compression");
-  glb.json.erase("buffers");  // repack() makes them anew.
+  glb.json.erase("buffers");  // repack() recreates the buffers.
   for (const char* name : kMeshoptExtensions) glb.undeclareIfUnused(name);
 }
 
