@@ -1,3 +1,5 @@
+// Tests that coplanar overlapping faces are found and ordered.
+
 #include <fmt/format.h>
 
 #include <glm/ext/matrix_transform.hpp>
@@ -8,7 +10,8 @@
 namespace ssao::test {
 namespace {
 
-/// A tiled wall with a sign on it, turned at random and written with six decimals.
+/// Returns an OBJ file of a tiled wall with a sign `gap` in front of it, randomly rotated and rounded to six
+/// decimals.
 std::string wallWithSign(std::mt19937& random, double gap) {
   const auto any = [&] { return static_cast<double>(random() % 2000) / 1000 - 1; };
   const glm::dmat4 rotation = glm::rotate(glm::dmat4(1), 3 * any(), glm::dvec3{any(), any(), any() + 1e-4});
@@ -26,7 +29,7 @@ std::string wallWithSign(std::mt19937& random, double gap) {
   return obj;
 }
 
-TEST(Stacking, FindsASignOnAWallAndNothingElse) {
+TEST(CoplanarFaces, FindsASignOnAWallAndNothingElse) {
   std::mt19937 random(1);
   for (int trial = 0; trial < 100; ++trial) {
     const ModelPtr model = modelFromText(wallWithSign(random, 0));

@@ -1,3 +1,5 @@
+// Tests triangulate(), mostly on random polygons.
+
 #include "scene/geometry/triangulate.h"
 
 #include <rapidcheck.h>
@@ -19,7 +21,8 @@ double polygonArea(const Polygon& polygon) {
   return glm::length(sum) / 2;
 }
 
-/// n-2 triangles whose unsigned areas add up to the polygon's: so none overlaps, and none lies outside.
+/// Returns whether the polygon becomes n-2 triangles whose unsigned areas add up to its own. If so, no
+/// triangle overlaps another or lies outside the polygon.
 bool isTiled(const Polygon& polygon, double tolerance = 1e-6) {
   std::vector<std::uint32_t> triangles;
   triangulate(polygon, triangles);
@@ -61,7 +64,7 @@ TEST(Triangulate, KeepsTheAreaOfStars) {
   });
 }
 
-TEST(Triangulate, KeepsTheAreaOfSkylinesWithCornersOnLinesAndDoubled) {
+TEST(Triangulate, KeepsTheAreaOfSkylinesWithCollinearAndRepeatedCorners) {
   CHECK_PROPERTY([] {
     const int columns = randomInt(1, 30);
     Polygon skyline;
@@ -89,7 +92,7 @@ TEST(Triangulate, KeepsBridgedHolesOpen) {
   });
 }
 
-TEST(Triangulate, GivesAnyTangleItsFullCount) {
+TEST(Triangulate, GivesASelfIntersectingPolygonAllItsTriangles) {
   CHECK_PROPERTY([] {
     Polygon tangle(randomInt(3, 40));
     for (glm::dvec3& corner : tangle) corner = {randomInt(0, 4), randomInt(0, 4), randomInt(0, 2)};

@@ -1,3 +1,6 @@
+// Triangles are hashed into cells by their plane equations. The triangles of each cell are then split
+// spatially until few are left, and those are tested for overlap in pairs.
+
 #include "scene/analysis/coplanar.h"
 
 #include <algorithm>
@@ -11,9 +14,6 @@
 #include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
 
-// Triangles are sorted into cells by their planes. Those of a cell are then split by place until few are
-// left, and tested in pairs.
-
 namespace ssao {
 namespace {
 
@@ -24,7 +24,7 @@ constexpr double kCoplanarTolerance = CoplanarOrder::kTolerance;
 
 struct Overlaps {
   TrianglePairs coplanar;
-  TrianglePairs opposed;  ///< Wound against each other, and within the surface tolerance.
+  TrianglePairs opposed;  ///< Pairs that face in opposite directions, within the surface tolerance.
 };
 
 TriangleCorners loadCorners(const Triangles& in, std::size_t triangle) {
@@ -36,22 +36,24 @@ glm::dvec3 computeAreaVector(const TriangleCorners& corners) {
   return glm::cross(corners[1] - corners[0], corners[2] - corners[0]);
 }
 
-/// Calls `add` with the hash of each cell that the triangle's plane is in, or so near to that rounding could
-/// put it there.
+/// Calls `add` with the hash of the cell that holds the triangle's plane, and of each neighbouring cell that
+/// rounding could have put it in. The cells form a 4D grid over the plane's normal and offset.
 template <typename Add>
 void forEachPlaneCell(const TriangleCorners& corners, const Add& add) {
   constexpr double kCellsPerUnit = 128;
-  constexpr double kMargin = 0.03;  // Of a cell.
+  constexpr double kMargin = 0.03;  // As a fraction of a cell.
   glm::dvec3 normal = computeAreaVector(corners);
   const double length = glm::length(normal);
   if (length < kCoplanarTolerance * kCoplanarTolerance) return;
-  // Either winding gives the same plane. No ordinary wall is at right angles to this direction.
+  // Flip the normal toward a fixed direction, so that both windings give the same plane. The direction is
+  // oblique, so that no ordinary wall's normal is perpendicular to it.
   normal *= (glm::dot(normal, glm::dvec3(0.3183, 0.8041, 0.5021)) < 0 ? -1 : 1) / length;
   const glm::dvec4 planeInCells = glm::dvec4(normal, glm::dot(normal, corners[0])) * kCellsPerUnit + 0.5;
   const glm::ivec4 low(glm::floor(planeInCells - kMargin));
   const glm::ivec4 high(glm::floor(planeInCells + kMargin));
   unsigned straddled = 0;
   for (int axis = 0; axis < 4; ++axis) straddled |= (low[axis] != high[axis] ? 1U : 0U) << axis;
+  // Visit every subset of the axes along which the plane straddles two cells.
   for (unsigned choice = straddled;; choice = (choice - 1) & straddled) {
     std::uint64_t hash = 0;
     for (int axis = 0; axis < 4; ++axis)
@@ -62,7 +64,8 @@ void forEachPlaneCell(const TriangleCorners& corners, const Add& add) {
   }
 }
 
-/// Whether one of the first triangle's edges has all of the second outside it, give or take the tolerance.
+/// Returns whether all of `second` lies outside one of the edges of `first`, within the tolerance. `normal`
+/// is the normal of `first`.
 bool hasSeparatingEdge(const TriangleCorners& first, const TriangleCorners& second,
                        const glm::dvec3& normal) {
   for (std::size_t i = 0; i < 3; ++i) {
@@ -75,11 +78,13 @@ bool hasSeparatingEdge(const TriangleCorners& first, const TriangleCorners& seco
   return false;
 }
 
+/// Finds the overlapping pairs among the triangles of a cell.
 class OverlapFinder {
  public:
   OverlapFinder(const Triangles& in, bool hasDoubledFaces, Overlaps& found)
       : triangles_(in), hasDoubledFaces_(hasDoubledFaces), found_(found) {}
 
+  /// Searches one cell. The low 32 bits of each entry are a triangle.
   void searchCell(std::span<const std::uint64_t> entries) {
     std::vector<TriangleBounds> boxes;
     for (const std::uint64_t entry : entries) {
@@ -89,7 +94,7 @@ class OverlapFinder {
     }
     const glm::dvec3 normal = glm::normalize(computeAreaVector(loadCorners(triangles_, boxes[0].triangle)));
     slack_ = glm::vec3(glm::abs(normal)) * triangles_.placement.surfaceTolerance();
-    // Thousands of slivers that fan out from one point cannot be split apart, and must not take for ever.
+    // Limit the pair tests: thousands of slivers that fan out from one point cannot be split apart.
     budget_ = 256 * boxes.size() + 100'000;
     search(boxes);
   }
@@ -105,8 +110,10 @@ class OverlapFinder {
     constexpr std::size_t kLeafSize = 24;
     if (boxes.size() > kLeafSize) {
       auto halves = split(boxes);
-      if (halves[0].size() + halves[1].size() < boxes.size() * 3 / 2 && !halves[0].empty() &&
-          !halves[1].empty() && std::max(halves[0].size(), halves[1].size()) < boxes.size()) {
+      // A split is useful if it duplicates fewer than half of the boxes, and both halves shrink.
+      const bool duplicatesFew = halves[0].size() + halves[1].size() < boxes.size() * 3 / 2;
+      if (duplicatesFew && !halves[0].empty() && !halves[1].empty() &&
+          std::max(halves[0].size(), halves[1].size()) < boxes.size()) {
         release(boxes);
         for (auto& half : halves) search(half);
         return;
@@ -115,14 +122,15 @@ class OverlapFinder {
     for (std::size_t i = 0; i < boxes.size(); ++i) {
       for (std::size_t j = i + 1; j < boxes.size() && budget_ > 0; ++j, --budget_) {
         const glm::vec3 shared = glm::min(boxes[i].max, boxes[j].max) - glm::max(boxes[i].min, boxes[j].min);
-        // Neighbours in a grid touch along a line, and an overlap spans two axes.
+        // Neighbours in a grid touch only along a line, whereas a real overlap extends along two axes.
         const glm::ivec3 spans(glm::greaterThan(shared, glm::vec3(CoplanarOrder::kTolerance)));
         if (spans.x + spans.y + spans.z >= 2) testPair(boxes[i].triangle, boxes[j].triangle);
       }
     }
   }
 
-  /// At the median of the centres, along their widest axis. A box across the cut is in both halves.
+  /// Splits the boxes at the median of their centres, along the axis on which those spread most. A box that
+  /// crosses the cut goes into both halves.
   [[nodiscard]] std::array<std::vector<TriangleBounds>, 2> split(std::vector<TriangleBounds>& boxes) const {
     glm::vec3 low = boxes[0].min + boxes[0].max;
     glm::vec3 high = low;
@@ -163,7 +171,7 @@ class OverlapFinder {
     for (const glm::dvec3& corner : small) gap = std::max(gap, std::abs(glm::dot(corner - large[0], unit)));
     const bool isDoubledBack = areOpposed && hasDoubledFaces_;
     if (gap <= kCoplanarTolerance && !isDoubledBack) found_.coplanar.emplace_back(first, second);
-    // In a doubled mesh, every back gives way by enough for a gap of mere rounding.
+    // In a doubled mesh, every back face is already pushed back by enough to cover a gap of mere rounding.
     constexpr double kRounding = 5e-7;
     if (areOpposed && gap <= triangles_.placement.surfaceTolerance() && !(isDoubledBack && gap < kRounding))
       found_.opposed.emplace_back(first, second);
@@ -172,14 +180,15 @@ class OverlapFinder {
   const Triangles& triangles_;
   bool hasDoubledFaces_;
   Overlaps& found_;
-  glm::vec3 slack_{};  ///< How far apart twins in the cell's plane may be along each axis.
+  glm::vec3 slack_{};  ///< How far apart back-to-back faces in the cell's plane may be, along each axis.
   std::size_t budget_ = 0;
 };
 
 Overlaps findOverlaps(const Triangles& in, bool hasDoubledFaces) {
   constexpr std::size_t kTrianglesPerTask = 1U << 16U;
-  constexpr std::size_t kShardCount = 256;     // Of the cells, each sorted and searched on its own.
-  using Entries = std::vector<std::uint64_t>;  // A cell, then a triangle.
+  // The cells are divided into shards, which are sorted and searched in parallel.
+  constexpr std::size_t kShardCount = 256;
+  using Entries = std::vector<std::uint64_t>;  // The high 32 bits are a cell's hash, and the low a triangle.
   std::vector<std::array<Entries, kShardCount>> ranges((in.count() + kTrianglesPerTask - 1) /
                                                        kTrianglesPerTask);
   parallelRanges(in.count(), kTrianglesPerTask, [&](std::size_t first, std::size_t end) {
@@ -213,8 +222,9 @@ Overlaps findOverlaps(const Triangles& in, bool hasDoubledFaces) {
   return all;
 }
 
-/// Opposed faces are twins if they cover each other, so that their areas cancel. Those of a sign that is
-/// wound against its wall do not. Gives whether there are any.
+/// Marks opposed faces as back to back if they cover each other, which makes their area vectors cancel. A
+/// sign that is wound against its wall does not cover the wall, and is not marked. Returns whether it marked
+/// any.
 bool markBackToBack(const Triangles& in, const TrianglePairs& opposed, Buffer<CoplanarOrder>& orders) {
   constexpr double kMaxUncoveredFraction = 0.01;
   DisjointSets joined(in.count());
@@ -232,9 +242,12 @@ bool markBackToBack(const Triangles& in, const TrianglePairs& opposed, Buffer<Co
     sums[groups[i]] += glm::dvec4(area, glm::length(area));
   }
   bool any = false;
-  for (std::size_t i = 0; i < triangles.size(); ++i)
-    any |= orders[triangles[i]].isBackToBack =
-        glm::length(glm::dvec3(sums[groups[i]])) < kMaxUncoveredFraction * sums[groups[i]].w;
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    const glm::dvec4& sum = sums[groups[i]];
+    const bool areasCancel = glm::length(glm::dvec3(sum)) < kMaxUncoveredFraction * sum.w;
+    orders[triangles[i]].isBackToBack = areasCancel;
+    any |= areasCancel;
+  }
   return any;
 }
 
@@ -246,12 +259,13 @@ Buffer<CoplanarOrder> findCoplanarOrder(const Triangles& triangles, bool hasDoub
   if (overlaps.empty() && found.opposed.empty()) return {};
   Buffer<CoplanarOrder> orders(triangles.count(), CoplanarOrder{});
   if (!markBackToBack(triangles, found.opposed, orders) && overlaps.empty()) return {};
+  // The two sides of a back-to-back pair need no layers, since the one that faces the camera is drawn.
   std::erase_if(overlaps, [&](const auto& pair) {
     return orders[pair.first].isBackToBack &&
            glm::dot(computeAreaVector(loadCorners(triangles, pair.first)),
                     computeAreaVector(loadCorners(triangles, pair.second))) < 0;
   });
-  // The first face of a triangle's run in the file, then the triangle: in the order of the file.
+  // This key sorts triangles into the file's order: by the first face of their run, and then by their index.
   const auto fileRank = [&](Index triangle) {
     const auto after = std::partition_point(triangles.fileOrder.begin(), triangles.fileOrder.end(),
                                             [&](const auto& run) { return run.first <= triangle; });

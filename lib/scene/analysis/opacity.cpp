@@ -9,7 +9,7 @@
 namespace ssao {
 namespace {
 
-/// With less alpha, one can see through a surface.
+/// Below this alpha, a surface is visibly translucent.
 constexpr float kTranslucentAlpha = 224.0F / 255;
 
 bool statesAlpha(const Material& material) {
@@ -20,14 +20,14 @@ bool isHorizontalSheet(const Aabb& box) {
   return box.extent().y <= 0.01 * box.diagonal();
 }
 
-/// What the faces of one material are like.
+/// Statistics of the faces that use one material.
 struct MaterialUsage {
   Aabb box;
-  float minAlpha = 1;  ///< Of their vertices.
-  float maxAlpha = 0;
+  float minAlpha = 1;  ///< The lowest vertex alpha.
+  float maxAlpha = 0;  ///< The highest vertex alpha.
   std::size_t corners = 0;
   std::size_t translucentCorners = 0;
-  float brightest = 0;  ///< The largest linear value of their vertex colours.
+  float brightest = 0;  ///< The largest linear channel of any vertex colour.
 };
 
 std::vector<MaterialUsage> measureMaterialUsage(const Polygons& polygons, std::size_t materialCount) {
@@ -53,9 +53,10 @@ std::vector<MaterialUsage> measureMaterialUsage(const Polygons& polygons, std::s
   return all;
 }
 
-/// Leaves and hair are blended too, but only along narrow rims, and do best as cut-outs.
+/// Returns whether a blended texture has real translucent areas. Leaves and hair are blended too, but are
+/// translucent only along narrow rims, and look best as cut-outs.
 bool isTranslucent(const Texture& texture) {
-  // Wider than the antialiasing of a drawn edge, in texels and as a share of the image.
+  // A rim may be a little wider than an antialiased edge: this many texels, or this fraction of the image.
   constexpr double kMaxRimTexels = 4;
   constexpr double kMaxRimFraction = 0.015;
   const Image& image = texture.image;
@@ -63,9 +64,10 @@ bool isTranslucent(const Texture& texture) {
   const std::size_t row = std::size_t{4} * image.width;
   std::size_t translucent = 0;
   std::size_t solid = 0;
-  std::size_t outline = 0;  // Of the cut-out, in sides of texels.
+  std::size_t outline = 0;  // The length of the cut-out's outline, in texel edges.
   for (std::size_t i = 3; i < rgba.size(); i += 4) {
     if (rgba[i] >= toByte(kClearAlpha)) ++(rgba[i] < toByte(kTranslucentAlpha) ? translucent : solid);
+    // The top bit of alpha changes where the outline passes to the left of a texel, or above it.
     if (i >= row) outline += ((rgba[i] ^ rgba[i - 4]) >> 7U) + ((rgba[i] ^ rgba[i - row]) >> 7U);
   }
   const double rim = std::max(kMaxRimTexels, kMaxRimFraction * std::min(image.width, image.height));
@@ -73,7 +75,7 @@ bool isTranslucent(const Texture& texture) {
          (outline > 0 && static_cast<double>(translucent) > rim * static_cast<double>(outline));
 }
 
-/// The mean of each texel's largest linear value, weighted by its alpha.
+/// Returns the alpha-weighted mean of each texel's largest linear channel.
 double computeMeanBrightness(const Texture& texture) {
   const auto& rgba = std::get<Image::Bytes>(texture.image.samples);
   double sum = 0;
@@ -85,8 +87,8 @@ double computeMeanBrightness(const Texture& texture) {
   return weight > 0 ? sum / weight : 0;
 }
 
-/// Whether it is a level sheet under the rest of the model that fades to nothing. Only glTF has blending, so
-/// Y is up.
+/// Returns whether a material forms a horizontal sheet that fades to nothing and lies under `others`, the
+/// rest of the model. Only glTF has blending, so Y is up.
 bool isFadingSheet(const Material& material, const MaterialUsage& usage, const Aabb& others) {
   constexpr double kBottomFraction = 0.05;  // Of the height of the rest, since feet often sink in a little.
   const Texture* texture = material.colourMap.texture.get();
@@ -100,9 +102,8 @@ bool isAsDarkAsShadow(const Material& material, const MaterialUsage& usage) {
   constexpr double kMaxShadowBrightness = 0.06;  // About 70 in sRGB.
   const Texture* texture = material.colourMap.texture.get();
   const glm::vec3 tint = material.tint();
-  return std::max({tint.r, tint.g, tint.b}) * usage.brightest *
-             (texture != nullptr ? computeMeanBrightness(*texture) : 1) <
-         kMaxShadowBrightness;
+  const double textureBrightness = texture != nullptr ? computeMeanBrightness(*texture) : 1;
+  return std::max({tint.r, tint.g, tint.b}) * usage.brightest * textureBrightness < kMaxShadowBrightness;
 }
 
 void resolveMaterialOpacity(Material& material, const MaterialUsage& usage, bool transparency) {
@@ -115,10 +116,11 @@ void resolveMaterialOpacity(Material& material, const MaterialUsage& usage, bool
 
   material.hasVertexAlpha = usage.minAlpha < 1;
   if (material.alphaMode == AlphaMode::Blend) {
+    const bool hasTranslucentVertices = 3 * usage.translucentCorners > usage.corners;
     material.isGlass =
-        material.isGlass ||
-        (transparency && (material.isPaintedShadow || 3 * usage.translucentCorners > usage.corners ||
-                          (minTextureAlpha < 1 && isTranslucent(*texture))));
+        material.isGlass || (transparency && (material.isPaintedShadow || hasTranslucentVertices ||
+                                              (minTextureAlpha < 1 && isTranslucent(*texture))));
+    // A cut-out's test leaves out the opacity factor, so the factor is folded into the cutoff.
     if (!material.isGlass && material.opacity > 0) material.alphaCutoff /= material.opacity;
     const bool cuts = !material.isGlass && minTextureAlpha * usage.minAlpha < material.alphaCutoff;
     material.hasHolesInColourMap = material.hasHolesInColourMap && cuts;
@@ -139,11 +141,12 @@ void makeSolid(Material& material) {
 }  // namespace
 
 void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials) {
+  constexpr double kMinFloorGrowth = 1.3;  // A fading floor enlarges the model's diagonal by more than this.
   const bool anyStatesAlpha = std::any_of(materials.begin(), materials.end(), statesAlpha);
   const std::vector<MaterialUsage> usage = anyStatesAlpha ? measureMaterialUsage(polygons, materials.size())
                                                           : std::vector<MaterialUsage>(materials.size());
 
-  Aabb standingBounds;  // All that is not one level sheet.
+  Aabb standingBounds;  // The bounds of all materials that are not a horizontal sheet.
   for (const MaterialUsage& materialUsage : usage) {
     if (!isHorizontalSheet(materialUsage.box)) standingBounds = standingBounds.unionWith(materialUsage.box);
   }
@@ -152,8 +155,8 @@ void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Mat
     Material& material = materials[i];
     const bool fades = isFadingSheet(material, usage[i], standingBounds);
     material.isPaintedShadow = fades && isAsDarkAsShadow(material, usage[i]);
-    material.isFadingFloor =
-        fades && standingBounds.unionWith(usage[i].box).diagonal() > 1.3 * standingBounds.diagonal();
+    material.isFadingFloor = fades && standingBounds.unionWith(usage[i].box).diagonal() >
+                                          kMinFloorGrowth * standingBounds.diagonal();
     resolveMaterialOpacity(material, usage[i], transparency);
     isAnyVisible =
         isAnyVisible || (usage[i].corners > 0 && !material.isInvisible && !material.isPaintedShadow);

@@ -1,5 +1,5 @@
-// What the alpha of a material does. Surface::opacity() applies it to a point.
-
+// Decides at load time whether each material is solid, a cut-out, glass or invisible. Surface::opacity()
+// applies the decision at a point.
 #pragma once
 
 #include "scene/model/model.h"
@@ -7,18 +7,20 @@
 
 namespace ssao {
 
-/// With less alpha, a blended surface is absent. Painted textures leave a few levels in their margins.
+/// Below this alpha, a blended surface counts as absent. It is above zero because painted textures leave a
+/// few levels of alpha in their margins.
 inline constexpr float kClearAlpha = 8.0F / 255;
 
-/// With this much, it is drawn and shaded as a solid.
+/// From this alpha up, a blended surface is drawn and shaded as a solid.
 inline constexpr float kSolidAlpha = 250.0F / 255;
 
-/// Decides what the alpha of each material does, once their textures are loaded. Without `transparency`
-/// nothing is glass. If nothing at all would be left of the polygons, they are solid.
+/// Sets the opacity flags of each material, whose textures must already be loaded. Without `transparency`, no
+/// material is glass. If the whole model would be invisible, its materials are made solid.
 void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials);
 
-/// The opacity from which a surface goes into a G-buffer; above 1 if it never does. Glass is blended over
-/// that later, unless the G-buffer `stopsAtGlass`.
+/// Returns the opacity from which a surface is written to the G-buffer, or a value above 1 if it never is.
+/// Glass is normally left out and blended over the result later; `stopsAtGlass` is for a G-buffer that
+/// records glass too. `hasGround` says that there is a ground plane, whose shadow replaces a painted one.
 float minOpacityInGBuffer(const Material& material, bool stopsAtGlass, bool hasGround);
 
 }  // namespace ssao

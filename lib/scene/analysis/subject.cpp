@@ -13,31 +13,39 @@ namespace {
 
 using Index = std::uint32_t;
 
-constexpr double kCoreFraction = 0.95;    // Of the weight.
-constexpr double kMaxBoundsGrowth = 3;    // A piece that makes the bounds this many times larger is a stray.
-constexpr double kSpeckFraction = 0.001;  // Of the weight, for all specks together.
-constexpr double kSpeckGap = 0.1;      // From the subject's bounds to a speck, in diagonals of the subject.
-constexpr double kBackdropFactor = 4;  // How much larger than the subject a floor or a dome is at least.
-constexpr double kMaxStrayDistance = 1000;  // In diagonals of the subject.
+/// The core of the subject holds at least this fraction of the total weight.
+constexpr double kCoreFraction = 0.95;
+/// Outside the core, a component that multiplies the diagonal of the bounds by more than this is a stray.
+constexpr double kMaxBoundsGrowth = 3;
+/// All specks together hold less than this fraction of the total weight.
+constexpr double kSpeckFraction = 0.001;
+/// A speck is at least this far from the subject's bounds, in diagonals of the subject.
+constexpr double kSpeckGap = 0.1;
+/// A backdrop, such as a floor or a sky dome, is at least this many times larger than the subject.
+constexpr double kBackdropFactor = 4;
+/// Geometry that extends farther than this, in diagonals of the subject, is removed.
+constexpr double kMaxStrayDistance = 1000;
 constexpr std::size_t kMaxBackdrops = 4;
 
+/// The subject is drawn and framed. Scenery is only drawn, and a removed component is neither.
 enum class ComponentRole : std::uint8_t { Subject, Scenery, Removed };
 
-/// Faces that hang together.
+/// A set of faces that are connected through shared positions.
 struct ConnectedComponent {
   Aabb box;
   double area = 0;
-  double volume = 0;  ///< Below 0 if it is wound to be seen from within.
+  double volume = 0;  ///< The signed volume. It is negative if the faces are wound to be seen from inside.
   std::size_t faces = 0;
-  bool isCandidate = false;  ///< It has not been set aside already.
+  bool isCandidate = false;  ///< False if the whole component was already marked as scenery.
   ComponentRole role = ComponentRole::Scenery;
 
-  /// Its area, but less for a needle.
+  /// Returns the component's importance for framing: its area, reduced if it is as thin as a needle.
   [[nodiscard]] double weight() const {
     return area * std::min(1.0, 100 * area / (box.diagonal() * box.diagonal()));
   }
 };
 
+/// Calls `visit` with the position indices of each face that has at least three corners, all finite.
 template <typename Visit>
 void forEachFace(Polygons& polygons, const Visit& visit) {
   for (std::size_t face = 0, corner = 0; face < polygons.faceCount(); corner += polygons.faceSize(face++)) {
@@ -48,7 +56,7 @@ void forEachFace(Polygons& polygons, const Visit& visit) {
   }
 }
 
-/// The number of each position's piece, from 0 up.
+/// Returns the connected component of each position, numbered from 0.
 std::vector<Index> findComponents(Polygons& polygons) {
   const auto& positions = polygons.positions;
   const auto origin = std::ranges::find_if(positions, [](const glm::dvec3& p) { return !std::isnan(p.x); });
@@ -84,7 +92,7 @@ std::vector<ConnectedComponent> measureComponents(Polygons& polygons, const std:
   return components;
 }
 
-/// Some pieces without their strays.
+/// The components that remain of some candidates once the strays are left out.
 struct SubjectCore {
   std::vector<ConnectedComponent*> components;
   Aabb box;
@@ -94,6 +102,7 @@ struct SubjectCore {
       : components(candidates.begin(), candidates.end()) {
     double total = 0;
     for (const ConnectedComponent* component : components) total += component->weight();
+    // Start from the weighted median of the components' centres.
     glm::dvec3 median(0);
     for (int axis = 0; axis < 3; ++axis) {
       sortBy([&](const ConnectedComponent& component) { return component.box.centre()[axis]; });
@@ -103,6 +112,7 @@ struct SubjectCore {
         median[axis] = (*next)->box.centre()[axis];
       }
     }
+    // Add components from the nearest outward, until the next one is a stray.
     sortBy([&](const ConnectedComponent& component) { return component.box.maxDistanceFrom(median); });
     double weight = 0;
     std::size_t count = 0;
@@ -112,7 +122,7 @@ struct SubjectCore {
       if (count > 0 && weight >= kCoreFraction * total &&
           grown.diagonal() > kMaxBoundsGrowth * box.diagonal())
         break;
-      // What is left is too small to see, so it need not be as far off to be left out.
+      // If all that remains is too small to see, it is left out at a much shorter distance.
       const double gap = glm::length(glm::max(glm::max(next.min - box.max, box.min - next.max), 0.0));
       if (count > 0 && total - weight < kSpeckFraction * total && gap > kSpeckGap * box.diagonal()) break;
       box = grown;
@@ -130,22 +140,30 @@ struct SubjectCore {
   }
 };
 
-/// What a large piece is to a core: scenery if its floor, gone if its sky, and else part of the subject.
+/// Decides the role of a large component relative to the core. A floor is scenery, a sky dome is removed, and
+/// anything else is part of the subject.
 ComponentRole classifyBackdrop(const ConnectedComponent& component, const SubjectCore& core) {
   const double factor = component.box.diagonal() / core.box.diagonal();
   if (factor < kBackdropFactor) return ComponentRole::Subject;
-  if (component.weight() < component.area / 100) return ComponentRole::Scenery;
-  // A board with one small part on it, or a scan with a speck inside, has its detail in the large piece.
+  const bool isNeedle = component.weight() < component.area / 100;
+  if (isNeedle) return ComponentRole::Scenery;
+  // A board with one small part on it, or a scan with a speck inside, has its detail in the large component.
   const bool isLowDetail = component.faces <= core.faces;
   const glm::dvec3 extent = component.box.max - component.box.min;
-  if (std::min({extent.x, extent.y, extent.z}) < 0.01 * component.box.diagonal())
+  const bool isFlat = std::min({extent.x, extent.y, extent.z}) < 0.01 * component.box.diagonal();
+  if (isFlat)
     return isLowDetail || factor > 5 * kBackdropFactor ? ComponentRole::Scenery : ComponentRole::Subject;
   const bool surrounds = component.box.unionWith(core.box).diagonal() < 1.01 * component.box.diagonal();
-  const bool isSky = component.volume < 0 ? component.faces <= 100 * core.faces
-                                          : isLowDetail && factor > 2.5 * kBackdropFactor;
+  // A shell that faces inward is a sky unless it is very detailed. One that faces outward needs more
+  // evidence.
+  const bool facesInward = component.volume < 0;
+  const bool isSky =
+      facesInward ? component.faces <= 100 * core.faces : isLowDetail && factor > 2.5 * kBackdropFactor;
   return surrounds && isSky ? ComponentRole::Removed : ComponentRole::Subject;
 }
 
+/// Gives each component its role. It tries the largest few components as backdrops, then ever fewer, until
+/// all those that it tries really are backdrops for the core of the rest.
 void assignRoles(std::vector<ConnectedComponent*>& components) {
   std::ranges::stable_sort(components, [](const ConnectedComponent* a, const ConnectedComponent* b) {
     return a->box.diagonal() > b->box.diagonal();
@@ -170,7 +188,8 @@ void assignRoles(std::vector<ConnectedComponent*>& components) {
   }
 }
 
-/// A copy is always drawn and framed whole. Theirs are the pieces after the `stored` ones.
+/// Throws CannotInstance unless all instanced geometry is part of the subject, because an instance is always
+/// drawn and framed whole. The instances' components follow the first `stored` ones.
 void checkInstancesAreSubject(const Instancing& instancing, std::span<const ConnectedComponent> components,
                               std::size_t stored, std::span<const Index> componentOf) {
   const auto isExcluded = [](const ConnectedComponent& component) {
@@ -220,10 +239,10 @@ void markScenery(Polygons& polygons) {
   for (std::size_t i = 0; i < componentOf.size(); ++i)
     components[componentOf[i]].isCandidate |= polygons.isScenery.empty() || !polygons.isScenery[i];
   const std::size_t stored = components.size();
-  polygons.instancing.forEachCopy(
-      [&](const Instancing::Occurrence& copy, const Instancing::FaceRange& range) {
-        components.push_back({copy.box, copy.area, 0, range.faceCount, true});
-      });
+  polygons.instancing.forEachCopy([&](const Instancing::Occurrence& copy,
+                                      const Instancing::FaceRange& range) {
+    components.push_back({.box = copy.box, .area = copy.area, .faces = range.faceCount, .isCandidate = true});
+  });
   std::vector<ConnectedComponent*> candidates;
   for (ConnectedComponent& component : components) {
     if (component.area > 0 && std::isfinite(component.weight())) candidates.push_back(&component);
@@ -243,6 +262,7 @@ void markScenery(Polygons& polygons) {
 }
 
 bool isFramedByStrays(const Model& model) {
+  constexpr double kClearlySmaller = 0.85;  // The subject's diagonal, as a fraction of the whole model's.
   if (std::ranges::any_of(model.materials, &Material::isFadingFloor)) return true;
   return model.memo.get("strays", [&] {
     Polygons polygons;
@@ -254,7 +274,7 @@ bool isFramedByStrays(const Model& model) {
       if (!polygons.isScenery[i]) subject.add(polygons.positions[i]);
     }
     return model.mesh.instances.empty() && !subject.isEmpty() &&
-           subject.diagonal() < 0.85 * model.placement.diagonal * model.placement.scale;
+           subject.diagonal() < kClearlySmaller * model.placement.diagonal * model.placement.scale;
   });
 }
 

@@ -12,29 +12,32 @@
 namespace ssao {
 namespace {
 
-// Heights, as shares of the model's.
+// Heights above the model's lowest point, as fractions of its total height.
 constexpr double kBaseHeight = 0.02;
 constexpr double kNearBaseHeight = 0.15;
 
-constexpr double kHorizontalCosine = 0.97;  // 14 degrees.
+constexpr double kHorizontalCosine = 0.97;  // A face within 14 degrees of horizontal counts as horizontal.
 
-/// How a model would stand if an axis were up.
+/// Measurements of how a model would stand if a given axis were up.
 struct UpAxisEvidence {
-  // Shares of the footprint that level faces cover.
+  // The fractions of the model's footprint that horizontal faces cover.
   double baseCover = 0;  ///< At the very bottom: a flat base, or a ground sheet.
-  double lowCover = 0;   ///< Near the bottom, as of something on short legs.
-  double topCover = 0;
+  double lowCover = 0;   ///< Near the bottom, as under something on short legs.
+  double topCover = 0;   ///< Near the top.
 
-  // Shares of the footprint's perimeter along which upright walls reach the very bottom, and the very top.
+  // The fractions of the footprint's perimeter along which vertical walls reach the very bottom and the very
+  // top.
   double wallBottoms = 0;
   double wallTops = 0;
 
-  // Shares of the footprint under what could be a roof, and under the part of that which slopes.
+  // The fractions of the footprint that lie under a possible roof, and under the sloping part of that roof.
   double roofCover = 0;
   double pitchedRoofCover = 0;
-  std::complex<double>
-      wallDirections;  ///< Of the feet, times four: right angles add up, and a ring's cancel.
-  Aabb wallBounds;     ///< Around their feet, as a share of the model's size along each axis.
+  /// The sum of the directions of the walls' bottom edges, with each angle multiplied by four. Walls at right
+  /// angles then add up, and those of a ring cancel.
+  std::complex<double> wallDirections;
+  /// The bounds of the walls' bottom edges, as fractions of the model's size along each axis.
+  Aabb wallBounds;
 
   void add(const UpAxisEvidence& other) {
     for (const auto field : {&UpAxisEvidence::baseCover, &UpAxisEvidence::lowCover, &UpAxisEvidence::topCover,
@@ -46,6 +49,7 @@ struct UpAxisEvidence {
   }
 };
 
+/// Gathers the evidence for one candidate up axis from all the triangles of a model.
 class UpAxisAnalyser {
  public:
   UpAxisAnalyser(const Model& model, int axis)
@@ -70,13 +74,14 @@ class UpAxisAnalyser {
   }
 
  private:
+  /// Returns a point's height, from 0 at the bottom of the model to 1 at its top.
   [[nodiscard]] double relativeHeight(const glm::dvec3& point) const {
     return point[axis_] / size_[axis_] + 0.5;
   }
 
   void add(std::size_t triangle, UpAxisEvidence& evidence) const {
-    constexpr double kVerticalCosine = 0.05;     // Within 3 degrees of upright.
-    constexpr double kSteepestRoofCosine = 0.4;  // 66 degrees.
+    constexpr double kVerticalCosine = 0.05;     // Within 3 degrees of vertical.
+    constexpr double kSteepestRoofCosine = 0.4;  // A slope of 66 degrees.
     std::array<glm::dvec3, 3> corners;
     for (std::size_t i = 0; i < 3; ++i) corners[i] = mesh_.positions[mesh_.indices[3 * triangle + i]];
     const glm::dvec3 normal = glm::cross(corners[1] - corners[0], corners[2] - corners[0]) / 2.0;
@@ -96,7 +101,8 @@ class UpAxisAnalyser {
     evidence.pitchedRoofCover += isHorizontal ? 0 : fraction;
   }
 
-  /// A wall rises well clear of the edge that it stands on, which the rim of a slab does not.
+  /// Adds a vertical triangle. To count as a wall, it must rise well above the edge that it stands on, which
+  /// the rim of a slab does not.
   void addWall(const std::array<glm::dvec3, 3>& corners, UpAxisEvidence& evidence) const {
     for (std::size_t i = 0; i < 3; ++i) {
       const glm::dvec3& from = corners[i];
@@ -121,28 +127,32 @@ class UpAxisAnalyser {
   double perimeter_;
 };
 
-/// Walls at right angles along half of its perimeter or more, under a roof that no box has: one that slopes
-/// or overhangs, or several at different heights.
+/// Returns whether the model looks like a building. That needs walls at right angles along at least half of
+/// its perimeter, under a roof that a plain box lacks: one that slopes, one that overhangs, or several at
+/// different heights.
 bool isBuilding(const UpAxisEvidence& evidence, int axis) {
-  constexpr double kInset = 0.98;  // Of the model's extent: eaves of 1% on each side.
+  constexpr double kInset = 0.98;  // Walls within this fraction of the extent leave eaves of 1% on each side.
   const glm::dvec3 walls = evidence.wallBounds.extent();
   const bool overhangs = std::max(walls[(axis + 1) % 3], walls[(axis + 2) % 3]) < kInset;
-  if (evidence.wallBottoms < 0.5 || std::abs(evidence.wallDirections) < evidence.wallBottoms / 2 ||
-      evidence.roofCover < 0.25)
-    return false;
-  if (evidence.baseCover > 0.4)
-    return evidence.pitchedRoofCover > 0.5 && evidence.wallTops < evidence.wallBottoms / 2 &&
-           evidence.topCover < evidence.baseCover / 4;
-  return overhangs || evidence.wallTops < evidence.wallBottoms / 2;
+  const bool hasRightAngles = !(std::abs(evidence.wallDirections) < evidence.wallBottoms / 2);
+  if (evidence.wallBottoms < 0.5 || !hasRightAngles || evidence.roofCover < 0.25) return false;
+  const bool fewWallsReachTop = evidence.wallTops < evidence.wallBottoms / 2;
+  // A model with a floor could be any box, so it also needs a pitched roof.
+  const bool hasFloor = evidence.baseCover > 0.4;
+  if (hasFloor)
+    return evidence.pitchedRoofCover > 0.5 && fewWallsReachTop && evidence.topCover < evidence.baseCover / 4;
+  return overhangs || fewWallsReachTop;
 }
 
-/// A survey's eastings and northings are far larger than any height.
+/// Returns whether the model lies in survey coordinates with Z up. A survey's eastings and northings are far
+/// larger than any height.
 bool isSurveyedWithZUp(const Placement& placement) {
   const glm::dvec3 offset = glm::abs(placement.centre);
   return std::min(offset.x, offset.y) > std::max({1e4, 10 * placement.diagonal, 10 * offset.z});
 }
 
-/// A sheet under nearly all of a model that is far wider than high, as the ground of a site is.
+/// Returns whether the model looks like a site with its ground: it is far wider than it is high, and a sheet
+/// lies under nearly all of it.
 bool isTerrain(const UpAxisEvidence& evidence, const Placement& placement, int axis) {
   const glm::dvec3 size = placement.boundsMax - placement.boundsMin;
   return evidence.lowCover > 0.8 && evidence.topCover <= evidence.lowCover / 2 &&
@@ -156,7 +166,7 @@ UpAxis estimateUpAxis(const Model& model) {
   if (std::isinf(model.upConfidence)) return conventional;
   if (isSurveyedWithZUp(model.placement)) return UpAxis::Z;
   const UpAxisEvidence rival = UpAxisAnalyser(model, static_cast<int>(other)).run();
-  // A flat side that its opposite mirrors is as likely a wall as a base.
+  // A flat side is as likely to be a wall as a base if the opposite side is flat too.
   const bool hasBase = rival.baseCover >= kMinBaseCover && rival.topCover <= rival.baseCover / 2;
   const bool hasWalls = isBuilding(rival, static_cast<int>(other));
   const bool hasGround = isTerrain(rival, model.placement, static_cast<int>(other));
@@ -165,7 +175,8 @@ UpAxis estimateUpAxis(const Model& model) {
   if ((hasBase && rival.baseCover > model.upConfidence * usual.lowCover) ||
       (hasGround && usual.baseCover < kMinBaseCover))
     return other;
-  // On its side a building has level faces too, but its opposite wall mirrors them.
+  // A building on its side has horizontal faces too, but its opposite wall matches them. Only what the bottom
+  // has in excess of the top supports the conventional axis.
   const double footing = std::max((rival.baseCover > 0.4 ? usual.lowCover : usual.baseCover) - usual.topCover,
                                   usual.wallBottoms - usual.wallTops);
   return hasWalls && rival.wallBottoms > model.upConfidence * std::max(footing, 0.2) ? other : conventional;

@@ -1,10 +1,11 @@
+// Guesses a model's up axis from its shape, for --up guess.
 #pragma once
 
 #include "scene/model/model.h"
 
 namespace ssao {
 
-/// Y or Z: the format's convention, unless the model plainly stands on the other axis.
+/// Returns Y or Z: the model's conventional up axis, unless its shape clearly stands on the other one.
 UpAxis guessUpAxis(const Model& model);
 
 }  // namespace ssao

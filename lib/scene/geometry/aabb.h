@@ -1,3 +1,4 @@
+// An axis-aligned bounding box in double precision.
 #pragma once
 
 #include <glm/common.hpp>
@@ -7,12 +8,12 @@
 
 namespace ssao {
 
-/// Bounds along the axes. It starts out empty.
+/// An axis-aligned bounding box. It starts out empty.
 struct Aabb {
   glm::dvec3 min{std::numeric_limits<double>::infinity()};
   glm::dvec3 max{-std::numeric_limits<double>::infinity()};
 
-  /// A NaN leaves it as it is.
+  /// Grows the box to contain `point`. NaN coordinates are ignored.
   void add(const glm::dvec3& point) { *this = unionWith({point, point}); }
   [[nodiscard]] Aabb unionWith(const Aabb& other) const {
     return {glm::min(min, other.min), glm::max(max, other.max)};
@@ -21,6 +22,7 @@ struct Aabb {
   [[nodiscard]] glm::dvec3 centre() const { return (min + max) / 2.0; }
   [[nodiscard]] glm::dvec3 extent() const { return max - min; }
   [[nodiscard]] double diagonal() const { return glm::distance(min, max); }
+  /// Returns the distance from `point` to the farthest corner of the box.
   [[nodiscard]] double maxDistanceFrom(const glm::dvec3& point) const {
     return glm::length(glm::max(point - min, max - point));
   }

@@ -10,10 +10,11 @@
 namespace ssao {
 namespace {
 
-/// Of the corners whose edges join the same two vertices.
+/// Pairs up opposite half-edges among `corners`, whose edges all join the same two vertices. The pair with
+/// the best score is taken first.
 void pairHalfEdges(std::span<const std::uint32_t> corners, std::span<const std::uint32_t> vertices,
                    const EdgePairScore& score, Buffer<std::uint32_t>& opposite) {
-  constexpr std::size_t kMaxFacesPerEdge = 16;  // The search is cubic, and more are no surface.
+  constexpr std::size_t kMaxFacesPerEdge = 16;  // The search is cubic, and more faces do not form a surface.
   for (std::size_t remaining = corners.size(); remaining >= 2 && remaining <= kMaxFacesPerEdge;
        remaining -= 2) {
     float best = -1;
@@ -54,6 +55,7 @@ Buffer<std::uint32_t> findOppositeCorners(std::span<const std::uint32_t> vertice
       for (std::uint32_t corner = first; corner < first + 3; ++corner) visit(corner);
     }
   };
+  // Bucket the half-edges by their lower vertex, with a counting sort.
   const std::size_t count = std::ranges::max(vertices) + 1;
   Buffer<std::uint32_t> starts(count + 2, 0);
   forEachEdge([&](std::uint32_t corner) { ++starts[lower(corner) + 2]; });
@@ -61,6 +63,7 @@ Buffer<std::uint32_t> findOppositeCorners(std::span<const std::uint32_t> vertice
   Buffer<std::uint32_t> sorted(starts.back());
   forEachEdge([&](std::uint32_t corner) { sorted[starts[lower(corner) + 1]++] = corner; });
 
+  // Within a bucket, the half-edges that also have the same higher vertex lie along one edge.
   parallelRanges(count, 1U << 12U, [&](std::size_t first, std::size_t end) {
     for (std::size_t vertex = first; vertex < end; ++vertex) {
       std::uint32_t* from = sorted.data() + starts[vertex];
@@ -82,10 +85,12 @@ Buffer<std::uint32_t> findOppositeCorners(std::span<const std::uint32_t> vertice
 std::vector<std::uint32_t> splitVertices(
     std::span<std::uint32_t> indices,
     const std::function<bool(std::uint32_t corner, std::uint32_t other)>& areAlike) {
-  constexpr int kMaxTries = 32;  // At the hub of a wide fan, more would take long and save only a vertex.
+  // At the hub of a wide fan, a longer search would be slow and save only a vertex.
+  constexpr int kMaxTries = 32;
   std::vector<std::uint32_t> corners;
   std::vector<std::uint32_t> latestVertex(indices.empty() ? 0 : std::ranges::max(indices) + 1, kNoIndex);
-  std::vector<std::uint32_t> earlier;  // For each new vertex, the one before it that has the same old one.
+  // For each new vertex, the previous one that was split from the same old vertex.
+  std::vector<std::uint32_t> earlier;
   for (std::uint32_t corner = 0; corner < indices.size(); ++corner) {
     std::uint32_t vertex = latestVertex[indices[corner]];
     for (int tries = 0; vertex != kNoIndex && !areAlike(corner, corners[vertex]); ++tries)

@@ -10,10 +10,10 @@
 namespace ssao {
 namespace {
 
-/// How a triangle lies in the texture.
+/// How a triangle is oriented in UV space.
 struct UvOrientation {
-  glm::vec3 dpdu{};  ///< Unit length; zero if its UVs have no area, and it goes with any neighbour.
-  float sign = 0;    ///< Below 0 if it is mirrored; 0 until one without area has found a neighbour.
+  glm::vec3 dpdu{};  ///< Unit length, or zero if the triangle has no UV area and may join any neighbour.
+  float sign = 0;    ///< -1 if the UVs are mirrored. Without UV area, it is 0 until a neighbour is joined.
 };
 
 glm::vec3 projectOntoTangentPlane(const glm::vec3& vector, const glm::vec3& normal) {
@@ -57,13 +57,14 @@ class TangentBuilder {
            positionAt(first + 1) == positionAt(first + 2);
   }
 
-  /// Corners are one vertex if their position, normal and UV are equal, whatever their indices.
+  /// Gives corners the same vertex number if their position, normal and UV are equal, whatever their indices.
   void numberVertices() {
     const Buffer<std::uint32_t> positionIds = weldPositions(positions_, indices_).indices;
     const Buffer<std::uint32_t> normalIds = weldPositions(normals_, indices_).indices;
     Welder texcoords(positions_.size());
     Welder triples(positions_.size());
-    // The top bits make each number a float that adding zero leaves as it is.
+    // The welder takes floats, and adds zero to them. The offset makes each id a normal float, which that
+    // leaves unchanged.
     const auto asFloat = [](std::uint32_t number) { return std::bit_cast<float>(number + 0x10000000U); };
     for (std::size_t corner = 0; corner < indices_.size(); ++corner) {
       vertices_[corner] = triples.add({asFloat(positionIds[corner]), asFloat(normalIds[corner]),
@@ -71,20 +72,21 @@ class TangentBuilder {
     }
   }
 
+  /// Returns the UV orientation of the triangle whose first corner is `first`.
   [[nodiscard]] UvOrientation computeOrientation(std::size_t first) const {
     const glm::dvec2 second = glm::dvec2(uvs_[first + 1]) - glm::dvec2(uvs_[first]);
     const glm::dvec2 third = glm::dvec2(uvs_[first + 2]) - glm::dvec2(uvs_[first]);
     const double area = second.x * third.y - second.y * third.x;
-    const glm::vec3 dpdu =
-        normaliseOrZero((glm::dvec3(positionAt(first + 1) - positionAt(first)) * third.y -
-                         glm::dvec3(positionAt(first + 2) - positionAt(first)) * second.y) /
-                        area);
+    const glm::dvec3 firstEdge(positionAt(first + 1) - positionAt(first));
+    const glm::dvec3 secondEdge(positionAt(first + 2) - positionAt(first));
+    const glm::vec3 dpdu = normaliseOrZero((firstEdge * third.y - secondEdge * second.y) / area);
     if (dpdu == glm::vec3(0) || isDegenerate(first / 3)) return {};
     return {dpdu, area > 0 ? 1.0F : -1.0F};
   }
 
-  /// The triangles round a vertex that edges join, and that are all mirrored or all not, share a tangent.
-  /// Each counts by its angle as seen along the normal.
+  /// Gives one tangent to all the corners around the vertex of `start` that are connected to it by edges and
+  /// are mirrored alike. Each triangle is weighted by its angle at the vertex, projected onto the tangent
+  /// plane.
   void averageFan(std::uint32_t start) {
     const float sign = orientations_[start / 3].sign;
     const glm::vec3& normal = normals_[indices_[start]];
@@ -109,7 +111,8 @@ class TangentBuilder {
     for (const std::uint32_t corner : fan_) tangents_[corner] = {normaliseOrZero(sum), sign};
   }
 
-  /// A corner that has none takes that of its vertex elsewhere, or else any across the normal.
+  /// Gives each corner that still has no tangent the tangent of another corner of its vertex, or else an
+  /// arbitrary one that is perpendicular to the normal.
   void fillMissingTangents() {
     Buffer<std::uint32_t> known(indices_.size(), kNoIndex);
     const auto hasTangent = [&](std::size_t corner) { return glm::vec3(tangents_[corner]) != glm::vec3(0); };

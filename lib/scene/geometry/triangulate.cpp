@@ -1,5 +1,5 @@
 // Ear clipping (Meisters, "Polygons have ears", 1975). Clipping an ear changes only its two neighbours, so a
-// queue replaces the walk around the ring, and a tree of boxes replaces the search through all corners.
+// queue replaces the walk around the ring, and a BVH replaces the search through all corners.
 
 #include "scene/geometry/triangulate.h"
 
@@ -18,13 +18,14 @@ using Point = glm::dvec2;
 using Index = std::uint32_t;
 using Triangle = std::array<Point, 3>;
 
-/// Positive if `c` is to the left of the line from `a` to `b`.
+/// Returns twice the signed area of a triangle. It is positive if `c` is to the left of the line from `a` to
+/// `b`.
 double orient2d(const Point& a, const Point& b, const Point& c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
 }
 
-/// Drops the axis that the polygon faces most, so that it runs anticlockwise. Unlike a rotation, that keeps
-/// corners on a line exactly on it.
+/// Projects a polygon to 2D by dropping the dominant axis of its normal, and mirrors it if necessary so that
+/// it runs anticlockwise. Unlike a rotation, this keeps collinear corners exactly collinear.
 std::vector<Point> projectToPlane(std::span<const glm::dvec3> polygon) {
   glm::dvec3 normal(0);
   for (std::size_t i = 2; i < polygon.size(); ++i) {
@@ -43,7 +44,8 @@ std::vector<Point> projectToPlane(std::span<const glm::dvec3> polygon) {
   return points;
 }
 
-/// Finds the corners that may lie in a triangle. Node n has the children 2n and 2n+1.
+/// A 2D BVH over a polygon's corners, which finds those that may lie in a triangle. The children of node n
+/// are nodes 2n and 2n+1.
 class CornerBvh {
  public:
   explicit CornerBvh(const std::vector<Point>& points)
@@ -56,7 +58,8 @@ class CornerBvh {
     for (std::size_t node = leafOf_[corner]; node > 0; node /= 2) --nodes_[node].remaining;
   }
 
-  /// Whether `test` holds for any corner near the triangle. It may be asked about removed corners too.
+  /// Returns whether `test(corner)` holds for any corner near the triangle. `test` may also be called for
+  /// removed corners.
   template <typename Test>
   bool any(const Triangle& triangle, const Test& test, std::size_t index = 1) {
     const Node& node = nodes_[index];
@@ -67,6 +70,7 @@ class CornerBvh {
     return std::any_of(order_.begin() + node.first, order_.begin() + node.end, test);
   }
 
+  /// Returns the number of nodes that all searches have visited so far.
   [[nodiscard]] std::size_t steps() const { return steps_; }
 
  private:
@@ -77,7 +81,7 @@ class CornerBvh {
     Point high;
     Index first;
     Index end;
-    Index remaining;
+    Index remaining;  ///< The number of its corners that have not been removed.
   };
 
   static bool misses(const Node& node, const Triangle& triangle) {
@@ -94,7 +98,11 @@ class CornerBvh {
   }
 
   void build(std::size_t index, Index first, Index end) {
-    Node node{points_[order_[first]], points_[order_[first]], first, end, end - first};
+    Node node{.low = points_[order_[first]],
+              .high = points_[order_[first]],
+              .first = first,
+              .end = end,
+              .remaining = end - first};
     for (Index i = first; i < end; ++i) {
       node.low = glm::min(node.low, points_[order_[i]]);
       node.high = glm::max(node.high, points_[order_[i]]);
@@ -132,19 +140,21 @@ class EarClipper {
   }
 
   void run() {
-    // A polygon that crosses itself runs out of ears. Each retry is laxer, and the last takes any corner.
+    // A self-intersecting polygon runs out of ears. Each later rule is laxer, and the last accepts any
+    // corner.
     for (const Rule rule : {Rule::Ear, Rule::Ear, Rule::Ear, Rule::ZeroArea, Rule::Convex, Rule::Any}) {
       if (remaining_ > 2) clipAll(rule);
     }
   }
 
  private:
+  /// Which corners may be clipped. Each rule also accepts everything that the rules before it accept.
   enum class Rule { Ear, ZeroArea, Convex, Any };
 
   struct Link {
     Index previous = 0;
     Index next = 0;
-    Index version = 0;  ///< Counts changes of neighbour, to spot stale entries in the queue.
+    Index version = 0;  ///< Counts changes of neighbour, so that stale entries in the queue can be skipped.
     bool clipped = false;
   };
 
@@ -175,21 +185,25 @@ class EarClipper {
     const Triangle triangle = {points_[corners[0]], points_[corners[1]], points_[corners[2]]};
     const double area = orient2d(triangle[0], triangle[1], triangle[2]);
     if (area < 0) return false;
-    // A doubled corner or a spike goes at once. One on a straight edge stays, lest a neighbour's crack open.
+    // A repeated corner or a spike is clipped at once. A corner on a straight edge is kept, because clipping
+    // it could open a crack toward the neighbouring face.
     if (area == 0)
       return rule != Rule::Ear || glm::dot(triangle[0] - triangle[1], triangle[2] - triangle[1]) >= 0;
-    // Only a polygon built to defeat the tree gets near this budget.
-    if (rule == Rule::Convex || bvh_.steps() > 4000 * ring_.size()) return true;
+    constexpr std::size_t kMaxStepsPerCorner =
+        4000;  // Only a polygon built to defeat the BVH gets near this.
+    if (rule == Rule::Convex || bvh_.steps() > kMaxStepsPerCorner * ring_.size()) return true;
     return !bvh_.any(triangle, [&](Index other) {
       return !ring_[other].clipped && std::ranges::count(corners, other) == 0 && blocks(other, triangle);
     });
   }
 
+  /// Returns whether the corner `other` prevents `triangle` from being an ear.
   [[nodiscard]] bool blocks(Index other, const Triangle& triangle) const {
     const Point& point = points_[other];
     for (std::size_t i = 0; i < 3; ++i) {
       if (point != triangle[i]) continue;
-      // The twin of a corner, as at a bridge to a hole, is in the way only if one of its edges leads inside.
+      // A duplicate of one of the triangle's corners, as at a bridge to a hole, blocks the ear only if one of
+      // its edges leads into the triangle.
       const auto leadsInside = [&](Index end) {
         return orient2d(point, triangle[(i + 1) % 3], points_[end]) > 0 &&
                orient2d(triangle[(i + 2) % 3], point, points_[end]) > 0;
@@ -213,8 +227,9 @@ void splitQuad(std::span<const glm::dvec3> quad, std::vector<Index>& triangles) 
     return glm::dot(glm::cross(quad[a + 1] - quad[a], diagonal),
                     glm::cross(diagonal, quad[(a + 3) % 4] - quad[a]));
   };
-  // Along the wrong diagonal of a concave quad, the two halves face opposite ways. Where both will do, the
-  // shorter one splits a warped quad the same way whichever corner it starts from.
+  // Along the wrong diagonal of a concave quad, the two halves face in opposite directions. If both diagonals
+  // work, the shorter is taken, so that a warped quad is split the same way whichever corner it starts from.
+  // The factor just above 1 keeps rounding from deciding between equal diagonals.
   const double first = foldAlong(0);
   const double second = foldAlong(1);
   const bool firstIsShorter = glm::distance(quad[0], quad[2]) <= 1.000001 * glm::distance(quad[1], quad[3]);

@@ -1,3 +1,4 @@
+// Triangulates a single polygon.
 #pragma once
 
 #include <cstdint>
@@ -7,8 +8,9 @@
 
 namespace ssao {
 
-/// Appends n-2 triangles for a polygon of n >= 3 finite corners, as indices into `polygon`, wound as it is.
-/// It may be concave, somewhat out of plane, or bridged to holes. One that crosses itself still gets n-2.
+/// Appends n-2 triangles to `triangles` for a polygon of n >= 3 finite corners. They are indices into
+/// `polygon`, and keep its winding. The polygon may be concave, somewhat non-planar, or bridged to holes. A
+/// self-intersecting one still gets n-2 triangles.
 void triangulate(std::span<const glm::dvec3> polygon, std::vector<std::uint32_t>& triangles);
 
 }  // namespace ssao

@@ -1,3 +1,4 @@
+// A hash table that merges exactly equal positions.
 #pragma once
 
 #include <bit>
@@ -9,14 +10,15 @@
 
 namespace ssao {
 
-/// Numbers positions as they come, giving equal ones the same number.
+/// Numbers positions in the order in which they are added, giving equal positions the same number.
 class Welder {
  public:
-  /// It grows beyond the expected count of different positions if it must.
+  /// Reserves room for `expected` distinct positions. The table grows if there are more.
   explicit Welder(std::size_t expected) : table_(std::bit_ceil(2 * expected + 2), kNoIndex) {
     positions_.reserve(expected);
   }
 
+  /// Returns the number of `position`, adding it if it is new.
   std::uint32_t add(glm::vec3 position) {
     position += 0.0F;  // Turns -0 into 0.
     std::uint32_t& slot = findSlot(position);
@@ -27,11 +29,13 @@ class Welder {
     return index;
   }
 
+  /// Returns the distinct positions, indexed by their numbers.
   [[nodiscard]] const Buffer<glm::vec3>& positions() const { return positions_; }
 
  private:
+  /// Returns the slot that holds `position`, or the empty slot where it belongs, by linear probing.
   std::uint32_t& findSlot(const glm::vec3& position) {
-    const auto bits = std::bit_cast<glm::uvec3>(position);  // So that a NaN equals itself.
+    const auto bits = std::bit_cast<glm::uvec3>(position);  // Bits are compared, so that a NaN equals itself.
     const std::uint64_t hash =
         (bits.x * 0x9E3779B97F4A7C15 ^ bits.y * 0xC2B2AE3D27D4EB4F) + bits.z * 0x165667B19E3779F9U;
     std::size_t slot = (hash ^ hash >> 29U) * 0x9E3779B97F4A7C15 >> std::countl_zero(table_.size() - 1);

@@ -14,11 +14,13 @@ glm::u8vec4 packLinearColour(const glm::dvec3& colour) {
 }
 
 Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours) {
-  // By majority, since baked light can push a few 0-1 colours well over 1.
+  // Decide the range by a majority vote, since baked light can push a few 0-1 colours well over 1.
   std::ptrdiff_t votesFor255 = 0;
   for (const glm::vec3& colour : colours) {
     const float brightest = std::max({colour.r, colour.g, colour.b});
-    votesFor255 += (brightest >= 2 ? 1 : 0) - (brightest > 0 && brightest != 1 && brightest < 2 ? 1 : 0);
+    const bool suggests255 = brightest >= 2;
+    const bool suggestsUnit = brightest > 0 && brightest != 1 && brightest < 2;  // 0 and 1 fit either range.
+    votesFor255 += (suggests255 ? 1 : 0) - (suggestsUnit ? 1 : 0);
   }
   const float fullScale = votesFor255 > 0 ? 255 : 1;
   Buffer<glm::u8vec4> packed(colours.size());

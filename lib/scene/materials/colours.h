@@ -1,3 +1,4 @@
+// Packs vertex colours into the sRGB bytes that a mesh stores.
 #pragma once
 
 #include <algorithm>
@@ -12,13 +13,14 @@ inline float maxComponent(const glm::vec3& colour) {
   return std::max(std::max(colour.r, colour.g), colour.b);
 }
 
-/// An opaque vertex colour, from linear light.
+/// Encodes a linear colour as an opaque sRGB vertex colour.
 glm::u8vec4 packLinearColour(const glm::dvec3& colour);
 
-/// Vertex colours that run from 0 to 1 or from 0 to 255, the file does not say which. NaN stands for none.
+/// Packs sRGB vertex colours from a file that does not say whether they run from 0 to 1 or from 0 to 255. A
+/// colour with a NaN becomes "no colour", which has alpha 0.
 Buffer<glm::u8vec4> packColours(const Buffer<glm::vec3>& colours);
 
-/// Whether any two differ.
+/// Returns whether any two of the colours differ.
 bool hasVaryingColours(const Buffer<glm::u8vec4>& colours);
 
 }  // namespace ssao

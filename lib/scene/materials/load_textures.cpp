@@ -14,7 +14,8 @@
 namespace ssao {
 namespace {
 
-/// For all textures of a model together. They then take 4 GiB, and a third more with their mipmaps.
+/// The limit on the texels of all of a model's textures together. That many take 4 GiB, and a third more with
+/// their mip levels.
 constexpr double kMaxTexels = 1U << 30U;
 
 TextureUse chooseColourMapUse(const Material& material, TextureAlpha alpha) {
@@ -34,23 +35,27 @@ TextureUse chooseColourMapUse(const Material& material, TextureAlpha alpha) {
 
 TextureUse chooseExtensionMapUse(MaterialExtensions::TextureSlot map) {
   if (MaterialExtensions::isColour(map)) return TextureUse::OpaqueColour;
-  return map == MaterialExtensions::kSpecular || map == MaterialExtensions::kSheenRoughness ||
-                 map == MaterialExtensions::kGlossiness
-             ? TextureUse::ColourAndAlpha
-             : TextureUse::Data;
+  const bool hasValueInAlpha = map == MaterialExtensions::kSpecular ||
+                               map == MaterialExtensions::kSheenRoughness ||
+                               map == MaterialExtensions::kGlossiness;
+  return hasValueInAlpha ? TextureUse::ColourAndAlpha : TextureUse::Data;
 }
 
-/// A factor that was meant to scale a map would by itself make all of the surface glow, or a mirror of it.
+/// Zeroes the factors that were meant to scale a missing map. Alone, they would make the whole surface glow,
+/// or turn it into a mirror.
 void dropFactorsOfMissingMaps(Material& material) {
   if (material.emissionMap.isMissing()) material.emission = glm::vec3(0);
   if (material.metallicRoughnessMap.isMissing()) material.metallic = 0;
 }
 
+/// One texture to decode, with all the maps that will share it.
 struct TextureRequest {
   std::vector<TextureMap*> users;
-  std::string failure;
+  std::string failure;  ///< The error message, if decoding failed.
   TextureFileSize size;
 };
+
+/// The key is the file, the name and bytes of an embedded image, and the use.
 using TextureRequests =
     std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, TextureRequest>;
 
@@ -78,8 +83,8 @@ TextureRequests collectTextureRequests(Model& model, TextureAlpha alpha) {
   return requests;
 }
 
-/// Returns the longest side to which textures must shrink so that they fit the limit on all of them together.
-/// Throws FileError if small files state an implausible number of texels, since even decoding those would
+/// Returns the longest side that a texture may keep, so that all of them together fit within kMaxTexels.
+/// Throws FileError if small files declare an implausible number of texels, since even decoding those would
 /// take minutes.
 int findMaxTextureSide(const TextureRequests& requests) {
   constexpr double kAlwaysAllowed = 1.0 * kMaxDecodedSide * kMaxDecodedSide;
@@ -127,13 +132,15 @@ void loadTextures(Model& model, TextureAlpha alpha) {
     try {
       auto texture =
           std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key), maxSide));
+      // An opacity map that cuts no holes is dropped.
       if (isOpacity(std::get<TextureUse>(key)) && texture->minAlpha == 1) return;
       for (TextureMap* map : request.users) map->texture = texture;
     } catch (const FileError& error) {
       request.failure = error.what();
     }
   };
-  // A texture is decoded whole before it shrinks, so those that must shrink take turns.
+  // A texture is decoded at full size before it shrinks. To bound the memory, textures that must shrink are
+  // decoded one at a time.
   const std::size_t texturesPerTask = maxSide < kMaxDecodedSide ? list.size() : 1;
   parallelRanges(list.size(), texturesPerTask, [&](std::size_t first, std::size_t end) {
     for (std::size_t index = first; index < end; ++index) load(index);

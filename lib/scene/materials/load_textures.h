@@ -1,14 +1,15 @@
+// Loads all the textures of a model, within a limit on their total size.
 #pragma once
 
 #include "scene/model/model.h"
 
 namespace ssao {
 
-/// Decodes the images that the model's materials name, each once, and adds to its files. A broken one gives a
-/// warning and a plain surface. Throws FileError if all of them together are beyond the limit.
+/// Decodes each image that the model's materials name, once, and adds its path to the model's files. A broken
+/// image gives a warning and an untextured surface. Throws FileError if the images together exceed the limit.
 void loadTextures(Model& model, TextureAlpha alpha);
 
-/// The files of a list of materials' maps.
+/// Returns the files that the materials' maps use, sorted and without duplicates.
 std::vector<std::filesystem::path> listTextureFiles(const std::vector<Material>& materials);
 
 }  // namespace ssao

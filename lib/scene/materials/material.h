@@ -1,3 +1,5 @@
+// Material, and the textures and texture maps that it refers to. Every reader converts its format's materials
+// into these types.
 #pragma once
 
 #include <algorithm>
@@ -16,36 +18,37 @@
 
 namespace ssao {
 
+/// A decoded image. All the maps that use one image in the same way share a Texture.
 struct Texture {
   Image image;                 ///< RGBA bytes.
-  std::filesystem::path file;  ///< Empty if the model holds it.
-  std::uint64_t hash = 0;
-  glm::ivec2 originalSize{};  ///< That of the file. The image may be smaller.
+  std::filesystem::path file;  ///< Empty if the image is embedded in the model's file.
+  std::uint64_t hash = 0;      ///< A hash of the encoded bytes.
+  glm::ivec2 originalSize{};   ///< The size in the file. `image` may have been shrunk.
   float minAlpha = 1;
   float maxAlpha = 1;
-  bool isSrgb = true;  ///< In sRGB; else the bytes are plain numbers.
+  bool isSrgb = true;  ///< False if the bytes are linear data, such as normals.
 };
 
 enum class Wrap : std::uint8_t { Repeat, Clamp, Mirror };
 
-/// An image as a material uses it.
+/// A material's reference to a texture, with its UV transform and sampler settings.
 struct TextureMap {
-  std::string name;                             ///< As the model spells it; empty if there is no such map.
-  std::filesystem::path file;                   ///< Where it was found,
-  std::shared_ptr<const std::string> embedded;  ///< or else its encoded bytes, until they are decoded.
-  std::shared_ptr<const Texture> texture;       ///< Null if there is none, or it is unusable.
+  std::string name;            ///< The name as the model's file spells it. Empty if there is no such map.
+  std::filesystem::path file;  ///< The path at which the image was found, unless it is embedded.
+  std::shared_ptr<const std::string> embedded;  ///< An embedded image's bytes, until they are decoded.
+  std::shared_ptr<const Texture> texture;       ///< Null if there is no image, or it is unusable.
 
   glm::vec2 scale{1, 1};
-  glm::vec2 shear{0, 0};  ///< What v adds to u, and u to v.
+  glm::vec2 shear{0, 0};  ///< The off-diagonal terms of the UV transform: what v adds to u, and u to v.
   glm::vec2 offset{0, 0};
-  std::array<Wrap, 2> wrap{};
-  bool magnifiesNearest = false;  ///< Magnified without blending.
+  std::array<Wrap, 2> wrap{};     ///< For u and for v.
+  bool magnifiesNearest = false;  ///< Whether it is magnified with the nearest-texel filter.
   bool usesSecondTexcoords = false;
 
-  /// It was asked for, and cannot be had.
+  /// Returns whether the material names this map, but no texture was loaded for it.
   [[nodiscard]] bool isMissing() const { return !name.empty() && !texture; }
 
-  /// Without the offset.
+  /// Applies the linear part of the UV transform, without `offset`.
   [[nodiscard]] glm::vec2 transformVector(glm::vec2 texcoord) const {
     return texcoord * scale + glm::vec2(texcoord.y, texcoord.x) * shear;
   }
@@ -53,16 +56,16 @@ struct TextureMap {
 
 /// What the alpha of a colour map means.
 enum class AlphaMode : std::uint8_t {
-  Unstated,  ///< Holes, if it looks like them.
+  Unstated,  ///< The file does not say. The alpha cuts holes if it looks like a cut-out.
   Opaque,
   Mask,
   Blend,
 };
 
-/// What only the path tracer shows of a material, as glTF's extensions have it. Lengths are in the file's
-/// units.
+/// The parameters of a material that only the path tracer uses, modelled on glTF's material extensions.
+/// Lengths are in file units.
 struct MaterialExtensions {
-  /// A map's value multiplies the factor of its name.
+  /// The parameter that a map controls. The map's value multiplies the factor of the same name.
   enum TextureSlot : std::uint8_t {
     kSpecular,
     kSpecularColour,
@@ -78,101 +81,109 @@ struct MaterialExtensions {
     kRoughness,
     kMetallic,
     kNormal,
-    kGlossiness,  ///< Of the specular-glossiness model, whose colour is in kSpecularColour.
+    kGlossiness,  ///< For the specular-glossiness model, whose colour is in kSpecularColour.
   };
 
+  /// Whether a transmissive surface is a thin wall, or the boundary of a refracting solid.
   enum class Volume : std::uint8_t { ThinWalled, Solid, SolidIfClosed };
 
-  // In place of the material's own, where other methods do not use what the file says.
+  // These override the Material's values, where the other methods do not use what the file says.
   std::optional<float> roughness;
   std::optional<float> metallic;
   std::optional<float> transmission;
   std::optional<glm::vec3> colour;
-  std::optional<glm::vec3> transmissionColour;  ///< Else the surface's.
+  std::optional<glm::vec3> transmissionColour;  ///< If unset, the surface's colour tints transmitted light.
 
   float ior = 1.5F;
-  float dispersion = 0;  ///< 20 over the Abbe number.
+  float dispersion = 0;  ///< 20 divided by the Abbe number.
   float specular = 1;
   glm::vec3 specularColour{1};
   Volume volume = Volume::ThinWalled;
-  glm::vec3 absorption{0};  ///< For each unit of length.
+  glm::vec3 absorption{0};  ///< The absorption coefficient, per unit of length.
   float clearcoat = 0;
   float clearcoatRoughness = 0;
   float clearcoatNormalStrength = 1;
   glm::vec3 sheenColour{0};
   float sheenRoughness = 0;
   float anisotropy = 0;
-  float anisotropyRotation = 0;  ///< Radians from the tangent.
+  float anisotropyRotation = 0;  ///< In radians from the tangent.
   float iridescence = 0;
   float iridescenceIor = 1.3F;
-  glm::vec2 iridescenceThickness{100, 400};  ///< Nanometres, where its map is 0 and 1.
+  glm::vec2 iridescenceThickness{100, 400};  ///< In nanometres, where the thickness map is 0 and 1.
 
   std::vector<std::pair<TextureSlot, TextureMap>> maps;
 
+  /// Returns whether the map in this slot holds an sRGB colour.
   static constexpr bool isColour(TextureSlot map) { return map == kSpecularColour || map == kSheenColour; }
 };
 
 struct Material {
   std::string name;
-  std::optional<glm::vec3> diffuse;  ///< Linear.
+  std::optional<glm::vec3> diffuse;  ///< The linear base colour, if the file gives one.
   TextureMap colourMap;
   TextureMap opacityMap;
   AlphaMode alphaMode = AlphaMode::Unstated;
-  float alphaCutoff =
-      0.5F;  ///< Where the alpha of the map times that of the vertices is less, there is a hole.
+  /// A cut-out has a hole wherever the map's alpha times the vertex alpha is below this value.
+  float alphaCutoff = 0.5F;
 
-  bool opacityMapMayBeInverted =
-      false;  ///< So its opacity map cuts holes by brightness only if it is plainly a mask.
-  bool multipliesColourSources =
-      false;                  ///< Its colour, even if black, its texture and vertex colours multiply.
-  bool mayBePixelArt = true;  ///< The file does not say how its textures are magnified.
-  bool alphaScalesSpecular =
-      false;  ///< Else glass is a whole pane, which reflects in full however clear it is.
+  /// Whether white may mean clear in the opacity map. If so, the map's brightness cuts holes only if it is
+  /// plainly a black-and-white mask.
+  bool opacityMapMayBeInverted = false;
+  /// Whether the base colour (even if it is black), the colour map and the vertex colours all multiply, as in
+  /// glTF.
+  bool multipliesColourSources = false;
+  /// Whether the file leaves the magnification filter unstated.
+  bool mayBePixelArt = true;
+  /// Whether alpha also fades the specular reflection of glass. If not, glass is a whole pane, which reflects
+  /// in full however clear it is.
+  bool alphaScalesSpecular = false;
   bool isUnlit = false;
   bool isSingleSided = false;
-  std::optional<std::uint32_t> udimParent;  ///< The material of the file, if this is one of its UDIM tiles.
+  /// If this material is one UDIM tile of a material in the file, the index of that material.
+  std::optional<std::uint32_t> udimParent;
 
-  // resolveOpacity() works these out, and Surface::opacity() applies them.
-  bool isGlass = false;      ///< Only under --transparency. It is blended over what lies behind.
-  bool isInvisible = false;  ///< Its alpha leaves nothing of it.
+  // resolveOpacity() sets these, and Surface::opacity() applies them.
+  bool isGlass = false;      ///< Whether it is blended over what lies behind it. This needs --transparency.
+  bool isInvisible = false;  ///< Whether its alpha removes all of it.
   bool hasHolesInColourMap = false;
   bool hasVertexAlpha = false;
-  bool isPaintedShadow = false;  ///< A dark, fading sheet under the model, which stands for a shadow.
-  bool isFadingFloor = false;    ///< Such a sheet of any colour, if it is much wider than the model.
+  bool isPaintedShadow = false;  ///< Whether it is a dark, fading sheet that fakes a shadow under the model.
+  bool isFadingFloor = false;    ///< Whether it is a fading sheet of any colour, much wider than the model.
 
-  // glTF's metallic-roughness model. The defaults are a plastic, for formats that have no such thing.
+  // glTF's metallic-roughness model. The defaults give a plastic, for formats that have no such parameters.
   float metallic = 0;
   float roughness = 0.45F;
-  std::optional<float> glassRoughness = 0.1F;  ///< In place of that, if it is glass.
+  std::optional<float> glassRoughness = 0.1F;  ///< Replaces `roughness` if the material is glass.
   glm::vec3 emission{0};
   glm::vec3 specularTint{1};
   glm::vec3 sheen{0};
   float normalStrength = 1;
   float opacity = 1;
   float transmission = 0;
-  TextureMap metallicRoughnessMap;  ///< Roughness in green, and metal in blue.
+  TextureMap metallicRoughnessMap;  ///< Roughness is in green, and metalness in blue.
   TextureMap normalMap;
   TextureMap emissionMap;
   TextureMap transmissionMap;  ///< Its red channel multiplies `transmission`. It is read only for glass.
-  Features unreadMaps = 0;     ///< The kinds of map that the file gives it, and that a plain GLB would lack.
-  std::shared_ptr<MaterialExtensions> extensions;  ///< Null unless they were asked for.
+  /// The kinds of map that the file gives this material, and a plain GLB would lack.
+  Features unreadMaps = 0;
+  std::shared_ptr<MaterialExtensions> extensions;  ///< Null unless the load settings request them.
 
-  /// What a texture or vertex colours are multiplied by. Exporters write a black colour, or none, beside
-  /// those that are meant to show as they are.
+  /// Returns the colour that multiplies the texture or the vertex colours. It is white if the base colour is
+  /// absent or black, because exporters write that beside a texture that is meant to show unchanged.
   [[nodiscard]] glm::vec3 tint() const {
     return diffuse && (multipliesColourSources || *diffuse != glm::vec3(0)) ? *diffuse : glm::vec3(1);
   }
 
-  /// The map that cuts holes into the surface, or null.
+  /// Returns the map whose alpha cuts holes in the surface, or null if there is none.
   [[nodiscard]] const TextureMap* cutOutMap() const {
     if (opacityMap.texture) return &opacityMap;
     return hasHolesInColourMap ? &colourMap : nullptr;
   }
 
-  /// Whether alpha is how much of the surface is there, and not only whether.
+  /// Returns whether alpha is a degree of coverage, and not just a test for holes.
   [[nodiscard]] bool isAlphaBlended() const { return isGlass && alphaMode == AlphaMode::Blend; }
 
-  /// Whether all of it is there in full.
+  /// Returns whether the material is fully opaque everywhere.
   [[nodiscard]] bool isOpaque() const {
     return !isGlass && !isInvisible && !hasVertexAlpha && cutOutMap() == nullptr;
   }
@@ -181,6 +192,7 @@ struct Material {
     return std::ranges::any_of(maps(), [](const TextureMap* map) { return map->texture != nullptr; });
   }
 
+  /// Returns all the material's maps, including those of its extensions and those that have no texture.
   [[nodiscard]] std::vector<const TextureMap*> maps() const {
     std::vector<const TextureMap*> all = {&colourMap, &opacityMap,  &metallicRoughnessMap,
                                           &normalMap, &emissionMap, &transmissionMap};

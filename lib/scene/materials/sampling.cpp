@@ -16,6 +16,7 @@
 namespace ssao {
 namespace {
 
+/// Lookup tables between the bytes of a texture and linear values.
 struct TransferTables {
   static constexpr int kSteps = 16383;
   std::array<float, 256> toLinear{};
@@ -38,7 +39,8 @@ const TransferTables& identityTables() {
   return kTables;
 }
 
-/// Blends what `read` makes of the four texels around a place, which runs from 0 to 1 and from the top.
+/// Blends the four texels around `imageUv`, which runs from 0 to 1 with y counting from the top. `read`
+/// converts a texel's bytes to four floats. If `isNearest`, only the nearest texel is read.
 template <typename Read>
 inline Float4 sampleBilinear(const Image& image, const TextureMap& map, glm::vec2 imageUv, bool isNearest,
                              const Read& read) {
@@ -61,7 +63,8 @@ inline Float4 sampleBilinear(const Image& image, const TextureMap& map, glm::vec
                     fraction.y);
 }
 
-/// 0 for a value that is too large to have one, or not finite. It spares the call of floor().
+/// Returns value - floor(value), without the cost of calling floor(). It returns 0 for a value that is not
+/// finite, or is too large to have a fractional part.
 inline float fractionalPart(float value) {
   if (!(std::abs(value) < 0x1p23F)) return 0;
   const auto whole = static_cast<float>(static_cast<int>(value));
@@ -74,37 +77,43 @@ inline float applyWrap(float value, Wrap wrap) {
   return value > 0 ? std::min(value, 1.0F) : 0;
 }
 
-/// Images are stored top row first, and v counts from the bottom.
+/// Applies a map's transform and wrap modes, and flips v: images are stored top row first, and v counts from
+/// the bottom.
 inline glm::vec2 toImageUv(const TextureMap& map, glm::vec2 texcoord) {
-  const glm::vec2 imageUv = map.transformVector(texcoord) + map.offset;
-  return {applyWrap(imageUv.x, map.wrap[0]), 1 - applyWrap(imageUv.y, map.wrap[1])};
+  const glm::vec2 uv = map.transformVector(texcoord) + map.offset;
+  return {applyWrap(uv.x, map.wrap[0]), 1 - applyWrap(uv.y, map.wrap[1])};
 }
 
+/// Converts a texel's four bytes to floats from 0 to 255.
 inline Float4 unpackTexel(const std::uint8_t* texel) {
   std::int32_t all = 0;
   std::memcpy(&all, texel, sizeof all);
   static_assert(std::endian::native == std::endian::little);
-  // Each byte stays in its place but the last, which would be the sign.
+  // Each byte is masked where it lies and scaled afterwards. The last is shifted first, to clear the sign
+  // bit.
   const Int4 apart = Int4{all, all, all, all >> 8} & Int4{0xFF, 0xFF00, 0xFF0000, 0xFF0000};
   return __builtin_convertvector(apart, Float4) * Float4{1, 0x1p-8F, 0x1p-16F, 0x1p-16F};
 }
 
-/// Of a box of texels, by their alphas, so that the colour under a hole does not bleed into the edge. The
-/// last value is the sum of the weights.
+/// Sums the linear colours of a box of texels, each weighted by its alpha, so that the colour under a hole
+/// does not bleed into the edge. The last component is the sum of the weights.
 [[gnu::always_inline]] inline Float4 sumAlphaWeighted(const std::uint8_t* box, std::size_t columns,
                                                       std::size_t rows, std::size_t stride,
                                                       const float* linear) {
+  constexpr float kMinTexelWeight = 0.01F;  // A box that is entirely clear still gets a colour.
   Float4 sum{};
   for (std::size_t row = 0; row < rows; ++row) {
     for (std::size_t column = 0; column < columns; ++column) {
       const std::uint8_t* in = box + row * stride + 4 * column;
-      sum += Float4{linear[in[0]], linear[in[1]], linear[in[2]], 1} * (static_cast<float>(in[3]) + 0.01F);
+      sum += Float4{linear[in[0]], linear[in[1]], linear[in[2]], 1} *
+             (static_cast<float>(in[3]) + kMinTexelWeight);
     }
   }
   return sum;
 }
 
-/// One map at all of its sizes. It gives linear colour and alpha. render/raster/texture-inl.h is its twin.
+/// Samples one map across its mip levels, and returns linear colour and alpha. render/raster/texture-inl.h is
+/// the SIMD version.
 class MipSampler {
  public:
   MipSampler(const TextureMap& map, const std::vector<Image>& mipLevels)
@@ -112,6 +121,7 @@ class MipSampler {
         mipLevels_(mipLevels),
         toLinear_(map.texture->isSrgb ? srgbTables().toLinear.data() : nullptr) {}
 
+  /// Returns the fractional mip level that suits the longer of the two UV differentials.
   [[nodiscard]] float computeMipLevel(const UvFootprint& texcoords) const {
     const glm::vec2 texelsX = toTexels(texcoords.duvdx);
     const glm::vec2 texelsY = toTexels(texcoords.duvdy);
@@ -119,17 +129,19 @@ class MipSampler {
     return squared > 1 ? std::min(0.5F * std::log2(squared), static_cast<float>(mipLevels_.size())) : 0;
   }
 
+  /// Blends the two mip levels around `level`. `isNearest` selects the nearest texel, but only at level 0.
   [[nodiscard]] Float4 sampleTrilinear(glm::vec2 texcoord, float level, bool isNearest = false) const {
     const glm::vec2 imageUv = toImageUv(map_, texcoord);
     const int finer = static_cast<int>(level);
     const float fraction = level - static_cast<float>(finer);
     const Float4 finerSample =
         sampleLevel(finer, imageUv, (isNearest || map_.magnifiesNearest) && level == 0);
-    return fraction > 0 ? lerpFloat4(finerSample, sampleLevel(finer + 1, imageUv, false), fraction)
-                        : finerSample;
+    return fraction > 0
+               ? lerpFloat4(finerSample, sampleLevel(finer + 1, imageUv, /*isNearest=*/false), fraction)
+               : finerSample;
   }
 
-  /// Several samples along the footprint's longer side, each from the mipmap that suits their spacing.
+  /// Averages several samples along the footprint's major axis, from the mip level that suits their spacing.
   [[nodiscard]] Float4 sampleAnisotropic(const UvFootprint& texcoords) const {
     const glm::vec2 texelsX = toTexels(texcoords.duvdx);
     const glm::vec2 texelsY = toTexels(texcoords.duvdy);
@@ -137,10 +149,12 @@ class MipSampler {
     const float majorLength = glm::length(isWide ? texelsX : texelsY);
     if (!(majorLength > 1) || std::isinf(majorLength))
       return sampleTrilinear(texcoords.uv, computeMipLevel(texcoords));
-    const float minorLength = std::max({std::abs(texelsX.x * texelsY.y - texelsX.y * texelsY.x) / majorLength,
-                                        majorLength / Mipmaps::kMaxAnisotropy, 1.0F});
+    const float footprintArea = std::abs(texelsX.x * texelsY.y - texelsX.y * texelsY.x);
+    const float minorLength =
+        std::max({footprintArea / majorLength, majorLength / Mipmaps::kMaxAnisotropy, 1.0F});
     const float level =
         minorLength == 1 ? 0 : std::min(std::log2(minorLength), static_cast<float>(mipLevels_.size()));
+    // The sample count is the anisotropy ratio, rounded up unless it is within a quarter of the number below.
     const float wanted = majorLength / minorLength - 0.25F;
     int count = static_cast<int>(wanted);
     count += static_cast<float>(count) < wanted ? 1 : 0;
@@ -163,15 +177,15 @@ class MipSampler {
       return sampleBilinear(image, map_, imageUv, isNearest,
                             [](const std::uint8_t* texel) { return unpackTexel(texel); }) /
              255;
-    const float* plain = identity_;
+    const float* identity = identity_;
     return sampleBilinear(image, map_, imageUv, isNearest, [&](const std::uint8_t* texel) {
-      return Float4{toLinear_[texel[0]], toLinear_[texel[1]], toLinear_[texel[2]], plain[texel[3]]};
+      return Float4{toLinear_[texel[0]], toLinear_[texel[1]], toLinear_[texel[2]], identity[texel[3]]};
     });
   }
 
   const TextureMap& map_;
   const std::vector<Image>& mipLevels_;
-  const float* toLinear_;  ///< Null for numbers.
+  const float* toLinear_;  ///< The sRGB decoding table, or null for a texture of linear data.
   const float* identity_ = identityTables().toLinear.data();
 };
 
@@ -181,7 +195,7 @@ Image downsampleImage(const Image& image, glm::ivec2 size, bool isSrgb) {
   const TransferTables& tables = isSrgb ? srgbTables() : identityTables();
   const auto& source = std::get<Image::Bytes>(image.samples);
   Image smaller = blankImage(size.x, size.y, 4);
-  // Some boxes are a texel wider than others, so that none is left out.
+  // This is a box filter. Some boxes are a texel wider than others, so that no texel is left out.
   const auto edge = [](std::size_t index, int from, int to) { return index * from / to; };
   std::vector<std::size_t> edges(size.x + 1);
   for (std::size_t x = 0; x < edges.size(); ++x) edges[x] = edge(x, image.width, size.x);
@@ -197,7 +211,7 @@ Image downsampleImage(const Image& image, glm::ivec2 size, bool isSrgb) {
       for (auto left = edges.begin(), last = edges.end() - 1; left != last; ++left, out += 4) {
         const std::uint8_t* box = start + 4 * left[0];
         const std::size_t columns = left[1] - left[0];
-        // With constants, the usual box needs no loops.
+        // With constant arguments, the usual 2x2 box compiles without loops.
         const Float4 sum = rows == 2 && columns == 2 ? sumAlphaWeighted(box, 2, 2, stride, linear)
                                                      : sumAlphaWeighted(box, columns, rows, stride, linear);
         const Int4 steps = __builtin_convertvector(sum * (TransferTables::kSteps / sum[3]), Int4);
@@ -244,15 +258,18 @@ Mipmaps::Mipmaps(const Model& model) {
 }
 
 CutOutDither Mipmaps::computeCutOutDither(const Material& material) const {
+  // Measure the cut-out's coverage at ever coarser levels, and stop where it departs from that of level 0.
   constexpr int kPoints = 8192;
   constexpr int kStepsPerLevel = 8;
-  constexpr float kNever = 100;
-  TextureMap plain;
-  plain.texture = material.cutOutMap()->texture;
-  const MipSampler sampler(plain, mipLevels(*plain.texture));
+  constexpr float kNever = 100;  // A mip level beyond that of any texture.
+  // The coverage may drift by this much, or by a third of itself if that is less.
+  constexpr float kMaxCoverageDrift = 0.04F;
+  TextureMap untransformed;
+  untransformed.texture = material.cutOutMap()->texture;
+  const MipSampler sampler(untransformed, mipLevels(*untransformed.texture));
   const auto alphasAt = [&](std::size_t level) {
     std::vector<float> alphas(kPoints);
-    // A lattice of two irrational steps, which falls into step with no pattern.
+    // The R2 low-discrepancy sequence has irrational steps, so it aliases with no regular pattern.
     for (int i = 0; i < kPoints; ++i)
       alphas[i] = sampler.sampleTrilinear(glm::fract(glm::dvec2(0.7548776662, 0.5698402910) * (i + 0.5)),
                                           static_cast<float>(level))[3];
@@ -267,23 +284,24 @@ CutOutDither Mipmaps::computeCutOutDither(const Material& material) const {
   };
   std::vector<float> finer = alphasAt(0);
   const float baseCoverage = coverage(finer, finer, 0);
-  if (baseCoverage == 0) return {kNever, 1};
+  if (baseCoverage == 0) return {.lastUnditheredLevel = kNever, .fullCoverageAlpha = 1};
   const float fullCoverageAlpha = std::accumulate(finer.begin(), finer.end(), 0.0F) / kPoints / baseCoverage;
-  for (std::size_t level = 0; level < mipLevels(*plain.texture).size(); ++level) {
+  for (std::size_t level = 0; level < mipLevels(*untransformed.texture).size(); ++level) {
     std::vector<float> coarser = alphasAt(level + 1);
     for (int step = 0; step < kStepsPerLevel; ++step) {
-      if (std::abs(coverage(finer, coarser, static_cast<float>(step + 1) / kStepsPerLevel) - baseCoverage) >
-          std::min(0.04F, baseCoverage / 3))
+      const float levelCoverage = coverage(finer, coarser, static_cast<float>(step + 1) / kStepsPerLevel);
+      if (std::abs(levelCoverage - baseCoverage) > std::min(kMaxCoverageDrift, baseCoverage / 3))
         return {static_cast<float>(level) + static_cast<float>(step) / kStepsPerLevel, fullCoverageAlpha};
     }
     finer = std::move(coarser);
   }
-  return {kNever, 1};
+  return {.lastUnditheredLevel = kNever, .fullCoverageAlpha = 1};
 }
 
 glm::vec4 Mipmaps::sample(const TextureMap& map, const UvFootprint& texcoords, TextureFilter filter) const {
   const MipSampler sampler(map, mipLevels(*map.texture));
-  if (filter == TextureFilter::Nearest) return float4ToVec4(sampler.sampleTrilinear(texcoords.uv, 0, true));
+  if (filter == TextureFilter::Nearest)
+    return float4ToVec4(sampler.sampleTrilinear(texcoords.uv, 0, /*isNearest=*/true));
   if (filter == TextureFilter::Anisotropic) return float4ToVec4(sampler.sampleAnisotropic(texcoords));
   return float4ToVec4(sampler.sampleTrilinear(texcoords.uv, sampler.computeMipLevel(texcoords)));
 }
@@ -301,9 +319,11 @@ float Mipmaps::sampleCutOutAlpha(const Material& material, const UvFootprint& te
 }
 
 unsigned ditherRank(glm::ivec2 sample, float depth) {
+  // Hash the depth, in slices of 1/128, to six bits: an offset of the 8x8 matrix in x and y.
   const std::uint32_t shift = static_cast<std::uint32_t>(0.37F + depth * 128) * 0x9E3779B1U >> 26U;
   const unsigned x = sample.x + shift;
   const unsigned y = sample.y + (shift >> 3U);
+  // Interleaving the bits of x ^ y and y, lowest first, gives the entry of the Bayer matrix.
   unsigned rank = 0;
   for (unsigned bit = 0; bit < 3; ++bit) rank = rank << 2U | ((x ^ y) >> bit & 1U) << 1U | (y >> bit & 1U);
   return rank;

@@ -1,3 +1,5 @@
+// Texture sampling on the CPU: mip levels, the nearest, trilinear and anisotropic filters, and the dithering
+// of distant cut-outs.
 #pragma once
 
 #include <array>
@@ -10,58 +12,65 @@
 
 namespace ssao {
 
-/// Of each sRGB byte.
+/// Returns the linear value of each of the 256 sRGB bytes.
 const std::array<float, 256>& srgbToLinearTable();
+
+/// Decodes one sRGB byte to a linear value from 0 to 1.
 inline float toLinear(std::uint8_t encoded) {
   return srgbToLinearTable()[encoded];
 }
 
-/// A map's four bytes at these texture coordinates, blended as they are stored, at its full resolution.
+/// Samples a map at full resolution, without decoding sRGB. The four channels run from 0 to 255. `texcoord`
+/// is the UV before the map's transform.
 glm::vec4 sampleRawBytes(const TextureMap& map, glm::vec2 texcoord);
 
-/// The last of those, from 0 to 1.
+/// Samples a map's alpha, from 0 to 1, at full resolution. `texcoord` is the UV before the map's transform.
 float sampleAlpha(const TextureMap& map, glm::vec2 texcoord);
 
-/// An image with four channels at a size that is no larger. Colours are averaged in linear light.
+/// Shrinks an RGBA image to `size`, which must not be larger than the image. If `isSrgb`, colours are
+/// averaged in linear light.
 Image downsampleImage(const Image& image, glm::ivec2 size, bool isSrgb);
 
-/// Two coordinates at a sample, and how they change toward the next sample across and up.
+/// Texture or barycentric coordinates at a sample, with their differentials: how much they change toward the
+/// next sample to the right (x) and upward (y).
 struct UvFootprint {
   glm::vec2 uv{};
   glm::vec2 duvdx{};
   glm::vec2 duvdy{};
 };
 
-/// Averaging makes thin wires and leaves vanish, and closes small holes. From the mipmap at which that shows,
-/// a cut-out is dithered: a sample stands if its mean alpha is above a threshold that varies by sample.
+/// How a cut-out is dithered in the distance. Mip levels average alpha, which makes thin wires and leaves
+/// vanish and closes small holes. Beyond the level at which that starts to show, a sample is kept if its mean
+/// alpha exceeds a threshold that varies from sample to sample.
 struct CutOutDither {
   float lastUnditheredLevel = 0;
   float fullCoverageAlpha = 1;  ///< The mean alpha that stands for full coverage.
 };
 
-/// A model's textures at every size.
+/// The mip levels of all of a model's textures.
 class Mipmaps {
  public:
-  static constexpr float kMaxAnisotropy = 16;  // The usual limit of GPUs' anisotropic filters.
+  static constexpr float kMaxAnisotropy = 16;  ///< The usual limit of a GPU's anisotropic filter.
 
-  /// `model` must outlive it.
+  /// Builds the mip levels. `model` must outlive this object.
   explicit Mipmaps(const Model& model);
 
-  /// Linear colour and alpha, filtered as shaders/geometry.frag has it if trilinear. `filter` is not Auto.
+  /// Returns the map's linear colour and alpha. `filter` must not be Auto. The trilinear filter matches
+  /// shaders/geometry.frag.
   [[nodiscard]] glm::vec4 sample(const TextureMap& map, const UvFootprint& texcoords,
                                  TextureFilter filter) const;
 
-  /// The alpha of a material's cut-out, which is 0 or 1 where it is dithered. `rank` picks the threshold
-  /// then; see ditherRank().
+  /// Returns the alpha of a material's cut-out map. Where the cut-out is dithered, the result is 0 or 1, and
+  /// `rank`, from ditherRank(), selects the threshold.
   [[nodiscard]] float sampleCutOutAlpha(const Material& material, const UvFootprint& texcoords, unsigned rank,
                                         TextureFilter filter) const;
 
-  /// From the second largest on.
+  /// Returns a texture's mip levels from level 1 on. Level 0 is Texture::image.
   [[nodiscard]] const std::vector<Image>& mipLevels(const Texture& texture) const {
     return mipLevels_.at(&texture);
   }
 
-  /// For a material that has a cut-out.
+  /// Returns the dither parameters of a material, which must have a cut-out map.
   [[nodiscard]] const CutOutDither& cutOutDither(const Material& material) const {
     return cutOutDithers_.at({material.cutOutMap()->texture.get(), material.alphaCutoff});
   }
@@ -73,7 +82,8 @@ class Mipmaps {
   std::map<std::pair<const Texture*, float>, CutOutDither> cutOutDithers_;
 };
 
-/// From 0 to 63: a Bayer matrix over the samples, shifted with the depth so that layers of leaves add up.
+/// Returns a sample's dither rank, from 0 to 63. The ranks form a Bayer matrix, which is offset according to
+/// `depth` so that the coverage of several layers of leaves adds up.
 unsigned ditherRank(glm::ivec2 sample, float depth);
 
 }  // namespace ssao

@@ -27,23 +27,29 @@ struct AlphaRange {
     }
   }
 
-  /// An alpha that is low everywhere is glass, or a channel that the paint program left empty.
+  /// Returns whether the alpha lies on both sides of a half. An alpha that is low everywhere is glass, or a
+  /// channel that the paint program left empty.
   [[nodiscard]] bool cutsHoles() const { return min < 128 && max >= 128; }
 
-  /// Games keep gloss or height there, which seldom reach both ends.
+  /// Returns whether the alpha has both nearly clear and nearly opaque texels. The gloss or height that games
+  /// store in alpha seldom reaches both ends.
   [[nodiscard]] bool spansFullRange() const { return min < 32 && max >= 224; }
 };
 
-/// A file of a few bytes can hold a huge image of one colour, and a model any number of those.
+/// Shrinks an image to at most `maxSide` a side, and a huge image of one colour to a single texel. A file of
+/// a few bytes can hold such an image, and a model can have any number of them.
 void limitTextureSize(Image& image, bool isSrgb, std::size_t fileBytes, int maxSide) {
   const auto& rgba = std::get<Image::Bytes>(image.samples);
-  if (pixelCount(image) > 200 * fileBytes && std::memcmp(rgba.data(), rgba.data() + 4, rgba.size() - 4) == 0)
+  constexpr std::size_t kSuspectTexelsPerByte = 200;
+  // An image that equals itself shifted by one texel has a single colour.
+  if (pixelCount(image) > kSuspectTexelsPerByte * fileBytes &&
+      std::memcmp(rgba.data(), rgba.data() + 4, rgba.size() - 4) == 0)
     image = {1, 1, 4, Image::Bytes(rgba.begin(), rgba.begin() + 4), {}};
   const glm::ivec2 size(image.width, image.height);
   if (std::max(size.x, size.y) > maxSide) image = downsampleImage(image, glm::min(size, maxSide), isSrgb);
 }
 
-/// Soft edges aside, a mask is black and white.
+/// Returns whether the alpha channel is black and white apart from soft edges: under a third of it is grey.
 bool isBinaryMask(const Image::Bytes& rgba) {
   std::size_t grey = 0;
   for (std::size_t i = 3; i < rgba.size(); i += 4) grey += rgba[i] >= 32 && rgba[i] < 224 ? 1 : 0;
@@ -92,6 +98,7 @@ Texture loadTexture(const TextureMap& map, TextureUse use, int maxSide) {
   if (use != TextureUse::OpaqueColour && use != TextureUse::Data) {
     if (const AlphaRange alpha(rgba); keepsAlpha(alpha, use, bytes)) return withAlphaRange(alpha);
   }
+  // The file's alpha is not used. An opacity map takes its brightness instead, and other maps are opaque.
   const bool takesBrightness = isOpacity(use);
   for (std::uint8_t *texel = rgba.data(), *end = texel + rgba.size(); texel != end; texel += 4)
     texel[3] = takesBrightness ? (texel[0] + 2 * texel[1] + texel[2]) / 4 : 255;

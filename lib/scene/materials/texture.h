@@ -1,3 +1,4 @@
+// Decodes one texture, and decides what its alpha channel means.
 #pragma once
 
 #include "core/image/decode.h"
@@ -5,15 +6,15 @@
 
 namespace ssao {
 
-/// What becomes of an image's alpha, and whether its values are colours.
+/// The use of a texture, which decides what happens to its alpha and whether its values are sRGB colours.
 enum class TextureUse {
-  Colour,                 ///< Its alpha is kept if it looks like holes.
-  ColourWithLikelyHoles,  ///< The material says that it has holes, so the alpha is trusted further.
-  Opacity,        ///< The result's alpha holds the file's alpha if that cuts holes, and else its brightness.
-  OpacityIfMask,  ///< The same, unless its brightness has many greys.
-  OpaqueColour,
-  ColourAndAlpha,  ///< Its alpha is kept as it is.
-  Data,
+  Colour,                 ///< sRGB. The alpha is kept only if it clearly looks like a cut-out.
+  ColourWithLikelyHoles,  ///< sRGB. Holes are expected, so the alpha is kept on weaker evidence.
+  Opacity,                ///< The alpha is the file's alpha if that cuts holes, and otherwise the brightness.
+  OpacityIfMask,          ///< Like Opacity, but the brightness is not used if it has many greys.
+  OpaqueColour,           ///< sRGB. The alpha is discarded.
+  ColourAndAlpha,         ///< sRGB. The alpha is kept as it is.
+  Data,                   ///< Linear values, such as normals. The alpha is discarded.
 };
 
 constexpr bool isOpacity(TextureUse use) {
@@ -25,11 +26,11 @@ struct TextureFileSize {
   std::size_t bytes = 0;
 };
 
-/// The size of a map's image, from its header.
+/// Returns the size of a map's image, reading it from the header without decoding the texels.
 TextureFileSize readTextureFileSize(const TextureMap& map);
 
-/// Decodes the map's file or its embedded bytes, and shrinks a side that is longer than `maxSide`. Throws
-/// FileError.
+/// Decodes the map's file or its embedded bytes, and shrinks any side that is longer than `maxSide` texels.
+/// Throws FileError.
 Texture loadTexture(const TextureMap& map, TextureUse use, int maxSide = kMaxDecodedSide);
 
 }  // namespace ssao

@@ -28,7 +28,7 @@ bool hasGlass(const Model& model) {
 }
 
 glm::vec3 emissionFactor(const Mesh& mesh, const Material& material) {
-  // An emissive map that has no place on the surface must not make all of it glow.
+  // If the emission map cannot be sampled, its factor alone must not make the whole surface glow.
   const bool isMissing =
       !material.emissionMap.name.empty() && !Surface{mesh, material, 0, {}}.hasTexture(material.emissionMap);
   return isMissing ? glm::vec3(0) : material.emission;
@@ -49,6 +49,7 @@ TextureFilter TextureEvaluator::chooseFilter(const Material& material, const Tex
   const int side = std::max(map.texture->image.width, map.texture->image.height);
   const float step = std::max(glm::length(map.transformVector(texcoords.duvdx)),
                               glm::length(map.transformVector(texcoords.duvdy)));
+  // A small texture that is magnified is taken for pixel art.
   return step * static_cast<float>(side) < 1 ? TextureFilter::Nearest : TextureFilter::Anisotropic;
 }
 
@@ -63,8 +64,8 @@ glm::vec3 TextureEvaluator::evaluateAlbedo(const Surface& surface) const {
   const auto [textured, hasColours] = findColourSources(mesh, material);
   glm::vec3 tint = material.tint();
   if (textured) tint *= glm::vec3(sampleMap(surface, material.colourMap));
-  const glm::vec3 plain = textured ? tint : untexturedColour(material, settings_);
-  if (!hasColours) return plain;
+  const glm::vec3 withoutVertexColour = textured ? tint : untexturedColour(material, settings_);
+  if (!hasColours) return withoutVertexColour;
   const glm::vec3 cornerWeights(1 - barycentrics.uv.x - barycentrics.uv.y, barycentrics.uv);
   glm::vec4 colour(0);
   for (int corner = 0; corner < 3; ++corner) {
@@ -72,7 +73,8 @@ glm::vec3 TextureEvaluator::evaluateAlbedo(const Surface& surface) const {
     colour += cornerWeights[corner] *
               glm::vec4(toLinear(stored.r), toLinear(stored.g), toLinear(stored.b), stored.a / 255.0F);
   }
-  return tint * glm::vec3(colour) + plain * (1 - colour.a);
+  // A vertex that has no colour has alpha 0.
+  return tint * glm::vec3(colour) + withoutVertexColour * (1 - colour.a);
 }
 
 float TextureEvaluator::evaluateOpacity(const Surface& surface, unsigned ditherRank) const {
@@ -95,17 +97,20 @@ MaterialSample TextureEvaluator::evaluateMaterial(const Surface& surface, const 
                                                   const glm::vec3& normal, const glm::vec3& albedo) const {
   const Material& material = surface.material;
   const glm::vec4 metallicRoughness = sampleMap(surface, material.metallicRoughnessMap);
-  MaterialSample result = {normal, albedo, evaluateEmission(surface), material.metallic * metallicRoughness.b,
-                           std::min(material.roughness * metallicRoughness.g, 1.0F)};
+  MaterialSample result = {.normal = normal,
+                           .colour = albedo,
+                           .emission = evaluateEmission(surface),
+                           .metallic = material.metallic * metallicRoughness.b,
+                           .roughness = std::min(material.roughness * metallicRoughness.g, 1.0F)};
   if (!surface.hasTexture(material.normalMap)) return result;
 
   const glm::dmat3 frame = surface.tangentFrame(material.normalMap, normal);
   // Seen from behind, a bump is a dent.
   const bool isBack = glm::dot(surface.mesh.areaVector(surface.triangle), glm::dvec3(toEye)) < 0;
   const double strength = material.normalStrength * (isBack ? -1.0 : 1.0);
-  const glm::dvec3 stored = glm::dvec3(sampleMap(surface, material.normalMap)) * 2.0 - 1.0;
-  const glm::dvec3 mapped =
-      glm::normalize((frame[0] * stored.x + frame[1] * stored.y) * strength + frame[2] * stored.z);
+  const glm::dvec3 tangentSpace = glm::dvec3(sampleMap(surface, material.normalMap)) * 2.0 - 1.0;
+  const glm::dvec3 mapped = glm::normalize(
+      (frame[0] * tangentSpace.x + frame[1] * tangentSpace.y) * strength + frame[2] * tangentSpace.z);
   if (std::isfinite(mapped.x + mapped.y + mapped.z)) result.normal = mapped;
   return result;
 }

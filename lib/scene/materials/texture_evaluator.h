@@ -1,3 +1,4 @@
+// Evaluates a material at a point of a surface, by combining its factors, textures and vertex colours.
 #pragma once
 
 #include <optional>
@@ -7,68 +8,76 @@
 
 namespace ssao {
 
-/// Where no texture or vertex colour applies.
+/// Returns the colour of a material where no texture or vertex colour applies: its own, or else --color.
 glm::vec3 untexturedColour(const Material& material, const SurfaceSettings& surface);
 
-/// What shows on a material besides its own colour.
+/// Which sources contribute to a material's albedo, besides its base colour.
 struct ColourSources {
   bool texture;
   bool vertices;
 };
 
+/// Returns whether a material's colour map and the mesh's vertex colours contribute to its albedo.
 inline ColourSources findColourSources(const Mesh& mesh, const Material& material) {
   const bool isTextured = Surface{mesh, material, 0, {}}.hasTexture(material.colourMap);
-  return {isTextured, !mesh.colours.empty() && (!isTextured || material.multipliesColourSources)};
+  return {.texture = isTextured,
+          .vertices = !mesh.colours.empty() && (!isTextured || material.multipliesColourSources)};
 }
 
-/// The colour of the whole model, if it has only one.
+/// Returns the colour of the whole model, or nothing if it has more than one.
 std::optional<glm::vec3> findUniformColour(const Model& model, const SurfaceSettings& surface);
 
-/// Whether the faces of this material that are wound away from the eye are hidden.
+/// Returns whether the back faces of this material are hidden from the camera.
 inline bool isCulled(const Material& material, Cull cull) {
   return cull == Cull::Back || (cull == Cull::Material && material.isSingleSided);
 }
 
-/// Whether all of every surface is there in full.
+/// Returns whether every material of the model is fully opaque.
 bool isOpaque(const Model& model);
 
 bool hasGlass(const Model& model);
 
-/// The emission before its map.
+/// Returns the emission that the emission map multiplies. It is zero if the material names a map that cannot
+/// be sampled.
 glm::vec3 emissionFactor(const Mesh& mesh, const Material& material);
 
-/// A material's values at a point.
+/// The shading inputs of a material at one point.
 struct MaterialSample {
-  glm::vec3 normal{};
+  glm::vec3 normal{};  ///< The shading normal, after the normal map.
   glm::vec3 colour{};
   glm::vec3 emission{};
   float metallic = 0;
   float roughness = 1;
 };
 
-/// Reads the textures of surfaces. Its colours and holes are the twins of shaders/geometry.frag.
+/// Samples the textures of a surface with the filter that the settings choose. shaders/geometry.frag is the
+/// GLSL counterpart for albedo and cut-outs.
 class TextureEvaluator {
  public:
-  /// Both must outlive it.
+  /// `mipmaps` and `settings` must outlive the evaluator.
   TextureEvaluator(const Mipmaps& mipmaps, const SurfaceSettings& settings)
       : mipmaps_(mipmaps), settings_(settings) {}
 
-  bool readsSurfaceMaps = true;  ///< Else a picture is as if the model had been loaded without them.
+  /// If false, the picture is drawn as if the model had been loaded without its normal, metallic-roughness
+  /// and emission maps.
+  bool readsSurfaceMaps = true;
 
   [[nodiscard]] glm::vec3 evaluateAlbedo(const Surface& surface) const;
   [[nodiscard]] glm::vec3 evaluateEmission(const Surface& surface) const;
 
-  /// As a sample sees it: see ditherRank().
+  /// Returns the opacity that one sample sees. `ditherRank` comes from ditherRank(), and dithers distant
+  /// cut-outs.
   [[nodiscard]] float evaluateOpacity(const Surface& surface, unsigned ditherRank) const;
 
-  /// `normal` is the shading normal on the side of `toEye`. It and the albedo come from a G-buffer.
+  /// Returns the shading inputs at a point. `normal` is the shading normal on the side that `toEye` points
+  /// to. It and `albedo` come from a G-buffer.
   [[nodiscard]] MaterialSample evaluateMaterial(const Surface& surface, const glm::vec3& toEye,
                                                 const glm::vec3& normal, const glm::vec3& albedo) const;
 
-  /// 1 if the surface has no such texture.
+  /// Returns a map's filtered, linear value, or 1 in every channel if the surface has no such texture.
   [[nodiscard]] glm::vec4 sampleMap(const Surface& surface, const TextureMap& map) const;
 
-  /// Nothing if the filter depends on the footprint.
+  /// Returns the filter for a map, or nothing if the choice depends on each sample's footprint.
   [[nodiscard]] std::optional<TextureFilter> findFixedFilter(const Material& material,
                                                              const TextureMap& map) const;
 

@@ -1,5 +1,4 @@
-// UDIM numbers the unit squares of UV space: from 1001, along u in rows of ten.
-
+// UDIM texture tiles. UDIM numbers the unit squares of UV space from 1001, along u in rows of ten.
 #pragma once
 
 #include <glm/vec2.hpp>
@@ -11,16 +10,16 @@ namespace ssao {
 
 inline constexpr int kFirstUdimTile = 1001;
 
-/// Nothing for a place that has no number.
+/// Returns the number of the tile that holds `texcoord`, or nothing if it lies outside the numbered tiles.
 std::optional<int> findUdimTile(glm::dvec2 texcoord);
 
-/// The tile's lower left corner.
+/// Returns the UV of a tile's lower left corner.
 glm::ivec2 udimTileOrigin(int tile);
 
-/// Whether a file's name holds <UDIM> or <UVTILE>, in any case.
+/// Returns whether a file name contains <UDIM> or <UVTILE>, in upper or lower case.
 bool hasUdimToken(std::string_view name);
 
-/// With those filled in, as 1012 and u2_v2.
+/// Replaces <UDIM> and <UVTILE> in a file name. For tile 1012, they become 1012 and u2_v2.
 std::string expandUdimTokens(std::string name, int tile);
 
 }  // namespace ssao

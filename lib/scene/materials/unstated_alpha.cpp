@@ -19,11 +19,12 @@ struct TexturedTriangle {
   const TextureMap* map;
 };
 
-/// The colours of one class of texels, in levels of 255 and weighted by the area that shows them.
+/// The colours of the clear or of the solid texels, from 0 to 255, weighted by the surface area that shows
+/// them.
 struct TexelStatistics {
   double area = 0;
   glm::dvec3 sum{0};
-  double detailedArea = 0;  ///< Where a texel differs from its neighbour.
+  double detailedArea = 0;  ///< The area in which a texel differs from its neighbour.
 
   [[nodiscard]] glm::dvec3 mean() const { return sum / std::max(area, 1e-30); }
   [[nodiscard]] double detail() const { return detailedArea / std::max(area, 1e-30); }
@@ -32,9 +33,9 @@ struct TexelStatistics {
 struct AlphaEvidence {
   TexelStatistics clear;
   TexelStatistics solid;
-  double whollyClearArea = 0;  ///< Of the triangles that a cut-out would leave nothing of.
-  double boundaryFraction =
-      0;  ///< The fraction of the edges, by length, that have a triangle on one side only.
+  double whollyClearArea = 0;  ///< The area of the triangles that a cut-out would remove entirely.
+  /// The fraction of the edges, by length, that have a triangle on one side only.
+  double boundaryFraction = 0;
 };
 
 using TrianglesByTexture = std::map<const Texture*, std::vector<TexturedTriangle>>;
@@ -44,7 +45,8 @@ bool hasUnstatedAlpha(const Material& material) {
          material.colourMap.texture && material.colourMap.texture->minAlpha < 1;
 }
 
-/// Takes the first triangles of each texture, which are enough to judge by and still hang together.
+/// Collects the first triangles that use each texture with unstated alpha. Those are enough to judge by, and
+/// unlike a random subset they are still connected.
 TrianglesByTexture collectTriangles(const Polygons& polygons, const std::vector<Material>& materials) {
   constexpr std::size_t kMaxSampledTriangles = 50'000;
   TrianglesByTexture all;
@@ -58,7 +60,7 @@ TrianglesByTexture collectTriangles(const Polygons& polygons, const std::vector<
       for (std::size_t i = 2;
            triangles != nullptr && i < polygons.faceSize(face) && triangles->size() < kMaxSampledTriangles;
            ++i) {
-        TexturedTriangle triangle = {{}, {}, &material.colourMap};
+        TexturedTriangle triangle = {.positions = {}, .texcoords = {}, .map = &material.colourMap};
         const std::array fan = {first, first + i - 1, first + i};
         for (std::size_t k = 0; k < 3; ++k) {
           triangle.positions[k] = polygons.positions[corners.position[fan[k]]] - origin;
@@ -73,7 +75,8 @@ TrianglesByTexture collectTriangles(const Polygons& polygons, const std::vector<
   return all;
 }
 
-/// A card that is there twice, back to back, still has open edges.
+/// Returns the fraction of the edge length that lies on an open boundary. Triangles that fold flat onto each
+/// other are not paired, so a card that is stored twice, back to back, still has a boundary.
 double measureBoundaryFraction(const std::vector<TexturedTriangle>& triangles) {
   Buffer<glm::vec3> positions;
   for (const TexturedTriangle& triangle : triangles)
@@ -96,8 +99,10 @@ double measureBoundaryFraction(const std::vector<TexturedTriangle>& triangles) {
   return totalLength > 0 ? boundaryLength / totalLength : 1;
 }
 
+/// Samples the texture over the triangles that use it, and measures how closed their surface is.
 AlphaEvidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
-  const int samples = static_cast<int>(std::clamp<std::size_t>(40'000 / triangles.size(), 6, 256));
+  constexpr std::size_t kSampleBudget = 40'000;  // For all triangles together.
+  const int samples = static_cast<int>(std::clamp<std::size_t>(kSampleBudget / triangles.size(), 6, 256));
   AlphaEvidence evidence;
   for (const auto& [positions, texcoords, map] : triangles) {
     const double area = glm::length(
@@ -109,6 +114,7 @@ AlphaEvidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
     nearest.magnifiesNearest = true;
     int clearSamples = 0;
     for (int i = 0; i < samples; ++i) {
+      // The points follow the R2 low-discrepancy sequence, folded into the triangle.
       glm::vec2 barycentrics = glm::fract(0.3F + static_cast<float>(i) * glm::vec2(0.7548777F, 0.5698403F));
       if (barycentrics.x + barycentrics.y > 1) barycentrics = 1.0F - barycentrics;
       const glm::vec2 uv = map->transformVector(Mesh::interpolate(texcoords, barycentrics)) + map->offset;
@@ -128,31 +134,40 @@ AlphaEvidence gatherEvidence(const std::vector<TexturedTriangle>& triangles) {
   return evidence;
 }
 
-/// Whether the clear texels hold a colour that somebody chose. Under a cut-out they hold black, white, grey,
-/// a key colour such as magenta, or the visible colours bled outward.
+/// Returns whether the clear texels hold a colour that an artist chose. Under a real cut-out they hold black,
+/// white, grey, a key colour such as magenta, or the visible colours bled outward.
 bool hasOwnColour(const AlphaEvidence& evidence) {
   const glm::dvec3 hidden = evidence.clear.mean();
   const glm::dvec3 shown = evidence.solid.mean();
+  // The channels are within 24 of each other.
   const bool isGrey = maxComponent(hidden) + maxComponent(-hidden) < 24;
-  const bool isKey = maxComponent(glm::min(hidden, 255.0 - hidden)) < 8;
-  return !isGrey && !isKey && glm::dot(normaliseOrZero(hidden), normaliseOrZero(shown)) < 0.9F;
+  const bool isKey = maxComponent(glm::min(hidden, 255.0 - hidden)) < 8;  // Each channel is near 0 or 255.
+  constexpr float kSameHueCosine = 0.9F;
+  return !isGrey && !isKey && glm::dot(normaliseOrZero(hidden), normaliseOrZero(shown)) < kSameHueCosine;
 }
 
 enum class AlphaVerdict { CutOut, ProbablyCutOut, NotCutOut };
 
 AlphaVerdict classifyAlpha(const AlphaEvidence& evidence) {
+  constexpr double kMinClearFraction = 0.005;  // With less clear area, cutting the holes loses nothing.
+  constexpr double kMinPaintedDetail = 0.2;    // The fraction of the clear area that must show detail.
+  constexpr double kMaxClosedBoundary = 0.04;  // The boundary fraction below which a surface is closed.
+  // Nobody models triangles only to cut them away whole. These are fractions of the clear area.
+  constexpr double kSomeWhollyClear = 0.2;
+  constexpr double kMostlyWhollyClear = 0.6;
+
   const double area = evidence.clear.area + evidence.solid.area;
-  if (!(evidence.clear.area > 0.005 * area)) return AlphaVerdict::CutOut;  // There is nothing to lose.
+  if (!(evidence.clear.area > kMinClearFraction * area)) return AlphaVerdict::CutOut;
   const bool isPainted =
-      evidence.clear.detail() > 0.5 * evidence.solid.detail() && evidence.clear.detail() > 0.2;
-  // Nobody models triangles only to cut them away whole.
+      evidence.clear.detail() > 0.5 * evidence.solid.detail() && evidence.clear.detail() > kMinPaintedDetail;
   const double whollyClearFraction = evidence.whollyClearArea / evidence.clear.area;
-  const bool isClosed = evidence.boundaryFraction < 0.04;
-  if (isClosed && ((isPainted && whollyClearFraction > 0.2) || hasOwnColour(evidence)))
+  const bool isClosed = evidence.boundaryFraction < kMaxClosedBoundary;
+  if (isClosed && ((isPainted && whollyClearFraction > kSomeWhollyClear) || hasOwnColour(evidence)))
     return AlphaVerdict::NotCutOut;
-  if (isPainted && whollyClearFraction > 0.6) return AlphaVerdict::NotCutOut;
-  return (isClosed && isPainted) || whollyClearFraction > 0.6 ? AlphaVerdict::ProbablyCutOut
-                                                              : AlphaVerdict::CutOut;
+  const bool removesWholeTriangles = whollyClearFraction > kMostlyWhollyClear;
+  if (isPainted && removesWholeTriangles) return AlphaVerdict::NotCutOut;
+  return (isClosed && isPainted) || removesWholeTriangles ? AlphaVerdict::ProbablyCutOut
+                                                          : AlphaVerdict::CutOut;
 }
 
 std::shared_ptr<const Texture> withoutAlpha(Texture texture) {

@@ -1,12 +1,12 @@
-// What a model's file can hold besides its triangles and their colours. A baked or unwrapped file that lacks
-// one of these says so in a warning.
+// Flags for what a model's file can hold besides triangles and their colours. If a baked or unwrapped copy of
+// the file loses one of these features, a warning names it.
 #pragma once
 
 #include <cstdint>
 
 namespace ssao {
 
-/// A set of the flags below.
+/// A bit set of Feature flags.
 using Features = std::uint32_t;
 
 enum Feature : Features {
@@ -17,10 +17,10 @@ enum Feature : Features {
   kLights = 1U << 4U,
   kVariants = 1U << 5U,
   kPointsOrLines = 1U << 6U,
-  kNormalMaps = 1U << 7U,  ///< Bump maps count too.
+  kNormalMaps = 1U << 7U,  ///< Normal maps and bump maps.
   kOtherMaps = 1U << 8U,   ///< Specular, roughness, metal and displacement maps.
   kExtraUvSets = 1U << 9U,
-  kMaterialExtensions = 1U << 10U,  ///< glTF's clear coat, anisotropy and the like.
+  kMaterialExtensions = 1U << 10U,  ///< glTF's clearcoat, anisotropy and the like.
 };
 
 }  // namespace ssao

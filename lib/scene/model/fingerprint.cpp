@@ -14,7 +14,7 @@ using Index = std::uint32_t;
 using Occurrence = Instancing::Occurrence;
 using FaceRange = Instancing::FaceRange;
 
-/// Adds the arrays of some triangles to a hash as they would be with every copy stored.
+/// Hashes the arrays of a Triangles as they would be if every instance were stored as separate triangles.
 class FlattenedHasher {
  public:
   FlattenedHasher(const Triangles& triangles, Hash& hash)
@@ -30,6 +30,7 @@ class FlattenedHasher {
       firstPositions_[i] = firstPositions_[i - 1] + rangeOf(i - 1).positionCount;
   }
 
+  /// Returns the number of triangles in a part, including those of instances.
   [[nodiscard]] std::size_t countTriangles(const MeshPart& part) const {
     std::size_t count = part.triangleCount;
     instancing_.forEachCopy([&](const Occurrence& /*copy*/, const FaceRange& range) {
@@ -38,7 +39,7 @@ class FlattenedHasher {
     return count;
   }
 
-  /// Values that a copy does not change.
+  /// Hashes a per-position attribute that an instance's transform does not change.
   template <typename Value>
   void addVertexAttribute(const Buffer<Value>& values) {
     add(values, fileOrder_, [&](Index i, Buffer<Value>& out) { copyVertexAttribute(values, i, out); });
@@ -51,11 +52,10 @@ class FlattenedHasher {
       if (!occurrence.isCopy) return;
       const FaceRange& range = rangeOf(i);
       for (std::size_t k = 0; k < out.size(); ++k) {
-        // One that no triangle uses stays at zero.
+        // A position that no triangle uses stays at zero.
         if (out[k] == glm::vec3(0) && !isPositionUsed(occurrence.range, k)) continue;
-        out[k] = glm::vec3(triangles_.placement.toModelSpace(occurrence.transform *
-                                                             glm::dvec4(range.positions[k], 1))) +
-                 0.0F;
+        const glm::dvec3 filePosition = occurrence.transform * glm::dvec4(range.positions[k], 1);
+        out[k] = glm::vec3(triangles_.placement.toModelSpace(filePosition)) + 0.0F;  // Turns -0 into 0.
       }
     });
   }
@@ -78,7 +78,7 @@ class FlattenedHasher {
     });
   }
 
-  /// Indices of values that go by position.
+  /// Hashes corner indices into a per-position attribute, shifted as flattening would shift them.
   void addCorners(const Buffer<Index>& corners) {
     add(corners, materialOrder_, [&](Index i, Buffer<Index>& out) {
       const auto shift = static_cast<Index>(firstPositions_[i] - rangeOf(i).firstPosition);
@@ -110,7 +110,8 @@ class FlattenedHasher {
     out.assign(first, first + rangeOf(occurrence).positionCount);
   }
 
-  /// `fill` gives the values of one showing.
+  /// Hashes one array, visiting the occurrences in `order`. `fill(occurrence, out)` produces the values of
+  /// one occurrence. Without instances, it hashes `stored` as it is.
   template <typename Value, typename Fill>
   void add(const Buffer<Value>& stored, const Buffer<Index>& order, const Fill& fill) {
     if (instancing_.empty() || stored.empty()) {
@@ -121,7 +122,7 @@ class FlattenedHasher {
       std::array<Buffer<Value>, 16> chunks;
       for (std::size_t first = 0; first < order.size(); first += chunks.size()) {
         const std::size_t count = std::min(chunks.size(), order.size() - first);
-        // Indices are shifted sooner than another core could hand them over.
+        // Indices stay on one core, because shifting them takes less time than passing them between cores.
         parallelRanges(count, std::is_same_v<Value, Index> ? count : 1,
                        [&](std::size_t from, std::size_t end) {
                          for (std::size_t i = from; i < end; ++i) fill(order[first + i], chunks[i]);
@@ -134,10 +135,11 @@ class FlattenedHasher {
   const Triangles& triangles_;
   const Instancing& instancing_;
   Hash& hash_;
-  std::vector<std::size_t> firstTriangles_;  ///< Of each stretch.
-  Buffer<Index> fileOrder_;                  ///< The showings in two orders,
-  Buffer<Index> materialOrder_;
-  std::vector<std::size_t> firstPositions_;  ///< and where their positions would start.
+  std::vector<std::size_t> firstTriangles_;  ///< The first stored triangle of each face range.
+  Buffer<Index> fileOrder_;                  ///< The occurrences in the order of the file.
+  Buffer<Index> materialOrder_;              ///< The occurrences sorted by material.
+  /// Where each occurrence's positions would start when flattened.
+  std::vector<std::size_t> firstPositions_;
   std::vector<bool> isUsed_ = findUsedPositions();
 };
 
@@ -154,7 +156,8 @@ void hashExtensions(const MaterialExtensions& extensions, Hash& hash) {
       .add(std::array{extensions.volume});
 }
 
-/// What only glTF can say. It is left out for the other formats, whose hashes are in recipes of version 1.0.
+/// Hashes the parameters that only glTF can state. They are left out for other formats, so that the hashes in
+/// recipes from version 1.0 stay valid.
 void hashPbrParameters(const Material& material, Hash& hash) {
   hash.add(std::array{material.alphaCutoff, material.metallic, material.roughness, material.normalStrength,
                       material.opacity, material.transmission})
@@ -172,7 +175,8 @@ void hashPbrParameters(const Material& material, Hash& hash) {
 }  // namespace
 
 std::string hashGeometry(const Triangles& triangles) {
-  // Twelve digits: the parser can differ in the last bit between two spellings of a number.
+  // Only twelve digits count, because two spellings of a number can parse to values that differ in the last
+  // bit.
   const Placement& placement = triangles.placement;
   Hash hash;
   hash.add(fmt::format("{:.12g} {:.12g} {:.12g} {:.12g}", placement.boundsMin.x, placement.boundsMin.y,

@@ -1,18 +1,18 @@
+// Hashes of a model's geometry and materials. Recipes record both, and the geometry hash seeds random views.
+// A model's hashes are therefore the same whether its instances are shared or flattened.
 #pragma once
 
 #include <string>
 
 #include "scene/model/triangles.h"
 
-// Recipes hold these, and random views are seeded by the first. So they are the same whether a file's copies
-// are kept as such or stored one by one.
-
 namespace ssao {
 
-/// The same for any spelling of the same triangles.
+/// Returns a hash of the positions, indices, normals and smoothing groups, as hexadecimal text. It does not
+/// depend on how the file spells them.
 std::string hashGeometry(const Triangles& triangles);
 
-/// Of all that has a say in the colour of the triangles.
+/// Returns a hash of everything that affects the colour of the triangles, as hexadecimal text.
 std::string hashMaterials(const Triangles& triangles, const Model& model);
 
 }  // namespace ssao

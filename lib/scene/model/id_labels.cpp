@@ -11,6 +11,7 @@ IdLabels::IdLabels(const Model& model, Pass pass)
   } else {
     for (const MeshPart& part : model.mesh.parts) ids_[model.sourceMaterial(part.material)] = 1;
   }
+  // So far, each id only marks whether its object or material is in use.
   std::uint32_t last = 0;
   for (std::uint32_t& id : ids_) id = id == 0 ? 0 : ++last;
 }

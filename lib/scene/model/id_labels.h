@@ -1,28 +1,31 @@
+// The ids that the object-id and material-id passes write.
 #pragma once
 
 #include "scene/model/model.h"
 
 namespace ssao {
 
-/// Numbers the objects or the materials that have a surface, from 1 and in the order of the file.
+/// Numbers the objects or the materials that have any triangles, from 1 and in the order of the file.
 class IdLabels {
  public:
-  /// `pass` holds ids. `model` must outlive it.
+  /// Numbers the objects if `pass` is Pass::ObjectId, and otherwise the materials. `model` must outlive this
+  /// object.
   IdLabels(const Model& model, Pass pass);
 
-  /// 0 for what is no triangle of the mesh.
+  /// Returns the id of a triangle's object or material, or 0 if the mesh has no such triangle.
   [[nodiscard]] std::uint32_t triangleId(std::uint32_t triangle) const;
 
-  /// That of id 1 comes first.
+  /// Returns the name for each id, starting with id 1.
   [[nodiscard]] std::vector<std::string> names() const;
 
-  /// As 0xRRGGBB. No two ids have the same, neighbours look unlike, and 0 is black.
+  /// Returns the colour of an id as 0xRRGGBB. Every id has its own colour, consecutive ids look very
+  /// different, and id 0 is black.
   static std::uint32_t idColour(std::uint32_t id) { return id * 0x9E3779U & 0xFFFFFFU; }
 
  private:
   const Model& model_;
   bool labelsObjects_;
-  std::vector<std::uint32_t> ids_;  ///< By object or material.
+  std::vector<std::uint32_t> ids_;  ///< The id of each object or material, or 0 if it is unused.
 };
 
 }  // namespace ssao

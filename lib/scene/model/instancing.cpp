@@ -11,7 +11,8 @@ namespace {
 
 using Index = std::uint32_t;
 
-/// No vector grows by more under these axes, by Gershgorin's bound. It is exact for a turn and one scale.
+/// Returns an upper bound on the factor by which `linear` lengthens any vector (Gershgorin's circle theorem).
+/// The bound is exact for a rotation with a uniform scale.
 double maxScaleFactor(const glm::dmat3& linear) {
   const glm::dmat3 products = glm::transpose(linear) * linear;
   const glm::dvec3 sums = glm::abs(products[0]) + glm::abs(products[1]) + glm::abs(products[2]);
@@ -22,17 +23,17 @@ glm::dmat3 relativeLinearMap(const glm::dmat4& original, const glm::dmat4& copy)
   return glm::dmat3(copy) * glm::inverse(glm::dmat3(original));
 }
 
-/// What the copies of a stretch are measured by.
+/// The measurements of a face range from which the bounds and area of each of its copies are derived.
 struct RangeGeometry {
-  Buffer<glm::vec3> corners;  ///< Of its faces that have an area, before its transform.
-  double area = 0;            ///< After it.
+  Buffer<glm::vec3> corners;  ///< The vertices of its non-degenerate faces, before the range's transform.
+  double area = 0;            ///< Its surface area, after the range's transform.
 };
 
 RangeGeometry measureRange(const Polygons& polygons, const Instancing::FaceRange& range) {
   RangeGeometry geometry;
   if (range.positions.empty()) return geometry;
   std::vector<bool> hasArea(range.positionCount);
-  Aabb all;
+  Aabb allBounds;
   for (std::size_t face = range.firstFace; face < range.firstFace + range.faceCount; ++face) {
     const Index* corners = &polygons.corners.position[3 * face];
     const glm::dvec3& apex = polygons.positions[corners[0]];
@@ -40,20 +41,22 @@ RangeGeometry measureRange(const Polygons& polygons, const Instancing::FaceRange
         glm::length(glm::cross(polygons.positions[corners[1]] - apex, polygons.positions[corners[2]] - apex));
     geometry.area += twiceArea / 2;
     for (int i = 0; i < 3; ++i) {
-      all.add(range.positions[corners[i] - range.firstPosition]);
+      allBounds.add(range.positions[corners[i] - range.firstPosition]);
       if (twiceArea > 0) hasArea[corners[i] - range.firstPosition] = true;
     }
   }
-  Aabb seen;
+  Aabb visibleBounds;
   for (std::size_t i = 0; i < hasArea.size(); ++i) {
-    if (hasArea[i]) seen.add(geometry.corners.emplace_back(range.positions[i]));
+    if (hasArea[i]) visibleBounds.add(geometry.corners.emplace_back(range.positions[i]));
   }
-  // Faces that are not finite, or that stray and have no area, are mended one by one.
-  if (!std::isfinite(geometry.area) || seen.min != all.min || seen.max != all.max) throw CannotInstance();
+  // Non-finite faces, and degenerate faces outside the visible bounds, must be repaired in each copy.
+  if (!std::isfinite(geometry.area) || visibleBounds.min != allBounds.min ||
+      visibleBounds.max != allBounds.max)
+    throw CannotInstance();
   return geometry;
 }
 
-/// Its centre too.
+/// Makes a prototype of `count` triangles of the mesh, starting at `first`. Returns it with its centre.
 std::pair<MeshInstances::Prototype, glm::vec3> makePrototype(const Mesh& mesh, std::size_t first,
                                                              std::size_t count) {
   MeshInstances::Prototype prototype;
@@ -86,7 +89,7 @@ std::vector<std::size_t> Instancing::firstTriangles() const {
 }
 
 bool canShareGeometry(const glm::dmat4& original, const glm::dmat4& copy) {
-  constexpr double kMaxScaleRatio = 8;  // The original's rounding grows by as much.
+  constexpr double kMaxScaleRatio = 8;  // The original's rounding errors grow by the same factor.
   const glm::dmat3 linear = relativeLinearMap(original, copy);
   return glm::determinant(linear) > 0 && maxScaleFactor(linear) < kMaxScaleRatio &&
          maxScaleFactor(glm::inverse(linear)) < kMaxScaleRatio && std::isfinite(glm::length(copy[3]));
@@ -108,7 +111,8 @@ void measureInstances(Polygons& polygons) {
       Aabb box;
       for (const glm::vec3& corner : geometry.corners) box.add(occurrence.transform * glm::dvec4(corner, 1));
       occurrence.box = box;
-      // Exact for one scale along all axes. It only weighs the copy against other things.
+      // This area is exact only for a uniform scale. That is enough, since it just weighs the copy against
+      // other parts of the model.
       const glm::dmat3 linear =
           relativeLinearMap(instancing.ranges[occurrence.range].transform, occurrence.transform);
       occurrence.area = geometry.area * std::pow(glm::determinant(linear), 2.0 / 3);
@@ -118,8 +122,8 @@ void measureInstances(Polygons& polygons) {
 
 void addMeshInstances(const Triangles& triangles, Mesh& mesh) {
   struct Source {
-    Index original;
-    glm::dvec3 centre;  ///< In the file.
+    Index prototype;
+    glm::dvec3 centre;  ///< In file coordinates.
     double radius;
   };
   const Instancing& instancing = triangles.instancing;
@@ -143,9 +147,14 @@ void addMeshInstances(const Triangles& triangles, Mesh& mesh) {
     if (mesh.objects.back().object != occurrence.object)
       mesh.objects.push_back({occurrence.object, mesh.triangleCount()});
     instances.firstTriangles.push_back(static_cast<Index>(mesh.triangleCount()));
-    instances.list.push_back({source.original, linear, cofactorMatrix(linear), placement.toModelSpace(centre),
-                              static_cast<float>(1.001 * source.radius * maxScaleFactor(linear)),
-                              static_cast<float>(std::cbrt(glm::determinant(linear)))});
+    constexpr double kRadiusMargin = 1.001;  // Keeps rounded vertices inside the bounding sphere.
+    instances.list.push_back(
+        {.prototype = source.prototype,
+         .linear = linear,
+         .normalMatrix = cofactorMatrix(linear),
+         .centre = placement.toModelSpace(centre),
+         .radius = static_cast<float>(kRadiusMargin * source.radius * maxScaleFactor(linear)),
+         .scale = static_cast<float>(std::cbrt(glm::determinant(linear)))});
     instances.triangleCount += range.faceCount;
   });
 }

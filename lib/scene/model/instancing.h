@@ -1,3 +1,5 @@
+// How a reader describes geometry that its file draws many times. addMeshInstances() turns that description
+// into the MeshInstances of a finished mesh.
 #pragma once
 
 #include <cstdint>
@@ -13,10 +15,10 @@ struct Mesh;
 struct Polygons;
 struct Triangles;
 
-/// What a reader tells of a file that shows the same triangles many times, in place of giving them each time.
-/// It covers all faces of the polygons, or is empty.
+/// A reader's record of the triangles that a file draws many times, which lets it store them only once. It
+/// either covers every face of the Polygons, or is empty.
 struct Instancing {
-  /// Consecutive triangles of one material, and the positions that they alone use.
+  /// Consecutive triangles of one material, with the positions that no other range uses.
   struct FaceRange {
     std::size_t firstPosition = 0;
     std::size_t positionCount = 0;
@@ -25,18 +27,19 @@ struct Instancing {
     std::uint32_t material = 0;
     glm::dmat4 transform{1};
 
-    // Before that transform. They are empty unless it has copies.
+    // The range's vertices before `transform`. Both are empty unless the range has copies.
     Buffer<glm::vec3> positions = {};
     Buffer<glm::vec3> normals = {};
   };
 
+  /// One place at which the file draws a face range.
   struct Occurrence {
     std::size_t range = 0;
-    bool isCopy = false;  ///< Else it is the one in the polygons.
+    bool isCopy = false;  ///< False for the occurrence that is stored in the Polygons.
     std::uint32_t object = 0;
     glm::dmat4 transform{1};
 
-    // Of a copy, in the file's coordinates; measureInstances() sets them.
+    // The bounds and surface area of a copy, in file coordinates. measureInstances() sets them.
     Aabb box = {};
     double area = 0;
   };
@@ -46,7 +49,7 @@ struct Instancing {
 
   [[nodiscard]] bool empty() const { return occurrences.empty(); }
 
-  /// Calls `visit` with each copy and its stretch.
+  /// Calls `visit(occurrence, range)` for each occurrence that is a copy.
   template <typename Visit>
   void forEachCopy(const Visit& visit) const {
     for (const Occurrence& occurrence : occurrences) {
@@ -54,24 +57,25 @@ struct Instancing {
     }
   }
 
-  /// Throws CannotInstance unless this many faces are left, as the reader gave them.
+  /// Throws CannotInstance unless `count` is the number of faces that the reader recorded.
   void checkFaceCount(std::size_t count) const;
 
-  /// Where each stretch starts once triangles are grouped by material.
+  /// Returns the first triangle of each face range, once the triangles have been grouped by material.
   [[nodiscard]] std::vector<std::size_t> firstTriangles() const;
 };
 
-/// A copy would not look as the same faces do when stored. The file is to be read again, without repeats.
+/// Thrown when an instance would not look the same as separately stored faces. The loader then reads the file
+/// again without instancing.
 struct CannotInstance {};
 
-/// Whether faces under the first transform can stand for the same under the second, within a float's
-/// precision.
+/// Returns whether faces stored under the transform `original` can also be drawn under the transform `copy`,
+/// within the precision of a float.
 bool canShareGeometry(const glm::dmat4& original, const glm::dmat4& copy);
 
-/// Throws CannotInstance.
+/// Computes the bounds and surface area of every copy. Throws CannotInstance.
 void measureInstances(Polygons& polygons);
 
-/// Adds the copies, and their runs of objects, to the mesh that was built from the triangles.
+/// Adds the copies, and their object runs, to the mesh that was built from `triangles`.
 void addMeshInstances(const Triangles& triangles, Mesh& mesh);
 
 }  // namespace ssao

@@ -20,11 +20,13 @@ namespace {
 
 using Index = std::uint32_t;
 
-// 40 degrees: below a chamfer's 45, and above a ten-sided cylinder's 36.
+// The crease angle is 40 degrees: below a chamfer's 45, and above a ten-sided cylinder's 36.
 constexpr float kCreaseCosine = 0.766F;
+// With --normals smooth, only an edge that folds almost flat on itself is a crease.
 constexpr float kNoCreaseCosine = -0.99F;
 
-/// For each position, the first one that equals it. Many exporters repeat a position for every face.
+/// Returns, for each position, the index of the first position that equals it. Many exporters repeat a
+/// position for every face.
 Buffer<Index> findFirstEqualPositions(const Buffer<glm::vec3>& positions) {
   Welder welder(positions.size());
   Buffer<Index> firstOfUnique;
@@ -37,9 +39,10 @@ Buffer<Index> findFirstEqualPositions(const Buffer<glm::vec3>& positions) {
   return first;
 }
 
-/// The corners at each welded vertex v are corners[starts[v]] up to corners[starts[v + 1]].
+/// The triangle corners around each welded vertex. Those of vertex v run from corners[starts[v]] up to
+/// corners[starts[v + 1]].
 struct VertexFans {
-  Buffer<Index> welded;
+  Buffer<Index> welded;  ///< The welded vertex of each position.
   Buffer<Index> starts;
   Buffer<Index> corners;
 
@@ -48,6 +51,7 @@ struct VertexFans {
         starts(triangles.positions.size() + 2, 0),
         corners(triangles.corners.position.size()) {
     const Buffer<Index>& indices = triangles.corners.position;
+    // This is a counting sort of the corners by their welded vertex.
     for (const Index index : indices) ++starts[welded[index] + 2];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (Index corner = 0; corner < indices.size(); ++corner)
@@ -59,7 +63,7 @@ struct VertexFans {
   }
 };
 
-/// Close enough for a weight, and the same on every platform.
+/// Approximates acos() closely enough for a weight, with the same result on every platform.
 float approximateAcos(float cosine) {
   const float magnitude = std::min(std::abs(cosine), 1.0F);
   const float acute = std::sqrt(1 - magnitude) * (std::numbers::pi_v<float> / 2 - 0.1566F * magnitude);
@@ -67,8 +71,8 @@ float approximateAcos(float cosine) {
 }
 
 struct FaceGeometry {
-  glm::vec3 normal;         ///< Zero if it has no area.
-  glm::vec3 cornerWeights;  ///< Of its corners, in the normals of their vertices.
+  glm::vec3 normal;         ///< The geometric normal, or zero if the triangle has no area.
+  glm::vec3 cornerWeights;  ///< The weight of that normal in the vertex normal at each corner.
 };
 
 Buffer<FaceGeometry> computeFaceGeometry(const Triangles& triangles) {
@@ -80,16 +84,17 @@ Buffer<FaceGeometry> computeFaceGeometry(const Triangles& triangles) {
       };
       const glm::dmat3 edges(corner(1) - corner(0), corner(2) - corner(1), corner(0) - corner(2));
       const glm::dvec3 cross = glm::cross(edges[2], edges[0]);
-      const double area = glm::length(cross);
+      const double twiceArea = glm::length(cross);
       faces[i] = {};
-      if (area == 0) continue;
-      faces[i].normal = cross * (1 / area);
+      if (twiceArea == 0) continue;
+      faces[i].normal = cross * (1 / twiceArea);
       for (int k = 0; k < 3; ++k) {
-        // Area keeps a wide face flat beside a narrow fillet; the angle cancels how a quad was split.
-        const double along = -glm::dot(edges[k], edges[(k + 2) % 3]);
+        // Weighting by area keeps a wide face flat beside a narrow fillet. Weighting by angle makes the
+        // result independent of how a quad was split.
+        const double edgeDot = -glm::dot(edges[k], edges[(k + 2) % 3]);
+        const double cosine = edgeDot / std::sqrt(edgeDot * edgeDot + twiceArea * twiceArea);
         faces[i].cornerWeights[k] =
-            static_cast<float>(area) *
-            approximateAcos(static_cast<float>(along / std::sqrt(along * along + area * area)));
+            static_cast<float>(twiceArea) * approximateAcos(static_cast<float>(cosine));
       }
     }
   });
@@ -97,11 +102,11 @@ Buffer<FaceGeometry> computeFaceGeometry(const Triangles& triangles) {
 }
 
 struct Vertex {
-  glm::vec3 position;
-  glm::vec3 normal;
-  glm::vec2 texcoord;
-  glm::u8vec4 colour;
-  glm::vec2 secondTexcoord;
+  glm::vec3 position{0};
+  glm::vec3 normal{0};
+  glm::vec2 texcoord{0};
+  glm::u8vec4 colour{0};
+  glm::vec2 secondTexcoord{0};
   float alpha = 1;
 };
 static_assert(sizeof(Vertex) == 48, "vertices are compared by their bytes");
@@ -110,11 +115,12 @@ int compare(const Vertex& a, const Vertex& b) {
   return std::memcmp(&a, &b, sizeof a);  // NOLINT(*-memory-comparison): equal bits are what counts.
 }
 
+/// Returns whether two triangles at a vertex share an edge and face in opposite directions.
 bool areBackToBack(const FanCorner& a, const FanCorner& b) {
   return glm::dot(a.faceNormal, b.faceNormal) < -0.9999F && (a.next == b.previous || a.previous == b.next);
 }
 
-/// Makes the vertices for a range of fans, and numbers the corners from the range's first vertex.
+/// Builds the vertices for a range of fans. The indices that it writes count from the range's first vertex.
 class VertexRangeBuilder {
  public:
   VertexRangeBuilder(const Triangles& triangles, const Buffer<FaceGeometry>& faces, const VertexFans& fans,
@@ -135,14 +141,18 @@ class VertexRangeBuilder {
   }
 
   std::size_t fanCount = 0;
-  std::size_t doubledFanCount = 0;
+  std::size_t doubledFanCount = 0;  ///< The number of fans that contain back-to-back triangles.
 
  private:
-  /// Without its neighbours, which most fans do not need.
+  /// Fills in a FanCorner, except for `next` and `previous`, which most fans do not need.
   [[nodiscard]] FanCorner makeFanCorner(Index corner) const {
     const FaceGeometry& face = faces_[corner / 3];
-    FanCorner fanCorner{face.normal, face.cornerWeights[static_cast<int>(corner % 3)], 0, 0, kSmoothingUnset,
-                        {}};
+    FanCorner fanCorner{.faceNormal = face.normal,
+                        .weight = face.cornerWeights[static_cast<int>(corner % 3)],
+                        .next = 0,
+                        .previous = 0,
+                        .smoothing = kSmoothingUnset,
+                        .normal = {}};
     if (mode_ == Normals::Flat) fanCorner.smoothing = kSmoothingOff;
     if (mode_ == Normals::Auto && !triangles_.smoothing.empty())
       fanCorner.smoothing = triangles_.smoothing[corner / 3];
@@ -157,15 +167,20 @@ class VertexRangeBuilder {
     }
   }
 
-  /// A normal that lies in its face, as a placeholder such as "vn 0 1 0" on a wall does, is of no use.
+  /// Returns the file's normal for a corner, or null if it has no usable one. A normal that lies in the plane
+  /// of its face is unusable: it is a placeholder, such as "vn 0 1 0" on a wall.
   [[nodiscard]] const glm::vec3* findFileNormal(Index corner, const glm::vec3& faceNormal) const {
+    constexpr float kMinCosineToFace = 0.02F;  // About 1 degree out of the face's plane.
     if (mode_ != Normals::Auto || triangles_.normals.empty() || triangles_.corners.normal[corner] == kNoIndex)
       return nullptr;
     const glm::vec3& normal = triangles_.normals[triangles_.corners.normal[corner]];
     if (normal == glm::vec3(0)) return nullptr;
-    return faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > 0.02F ? &normal : nullptr;
+    const bool isUsable =
+        faceNormal == glm::vec3(0) || std::abs(glm::dot(normal, faceNormal)) > kMinCosineToFace;
+    return isUsable ? &normal : nullptr;
   }
 
+  /// Gives each corner of a fan its normal and attributes, and adds one vertex for each distinct combination.
   void addFan(std::span<const Index> corners) {
     fan_.resize(corners.size());
     std::transform(corners.begin(), corners.end(), fan_.begin(),
@@ -174,8 +189,8 @@ class VertexRangeBuilder {
     bool solved = solver_.solveNearlyFlat(fan_);
     if (solved && hasOnlyPositions_) {
       for (const Index corner : corners) indices_[corner] = static_cast<Index>(vertices_.size());
-      vertices_.push_back({triangles_.positions[triangles_.corners.position[corners[0]]], fan_[0].normal,
-                           glm::vec2(0), glm::u8vec4(0), glm::vec2(0)});
+      vertices_.push_back({.position = triangles_.positions[triangles_.corners.position[corners[0]]],
+                           .normal = fan_[0].normal});
       return;
     }
     if (!solved) {
@@ -187,9 +202,10 @@ class VertexRangeBuilder {
     for (std::size_t i = 0; i < corners.size(); ++i) {
       const Index corner = corners[i];
       const Index position = triangles_.corners.position[corner];
-      Vertex vertex{triangles_.positions[position], {}, glm::vec2(0), glm::u8vec4(0), glm::vec2(0)};
+      Vertex vertex{.position = triangles_.positions[position]};
       if (const glm::vec3* fileNormal = findFileNormal(corner, fan_[i].faceNormal)) {
-        // On the side that the winding says, so that a triangle's three normals cannot cancel.
+        // Flip the normal to the side that the winding gives, so that a triangle's three normals cannot
+        // cancel.
         vertex.normal = glm::dot(*fileNormal, fan_[i].faceNormal) < 0 ? -*fileNormal : *fileNormal;
       } else {
         if (!std::exchange(solved, true)) solver_.solve(fan_);
@@ -231,6 +247,7 @@ class VertexRangeBuilder {
   Buffer<Index>& indices_;
   FanNormalSolver solver_;
   std::vector<FanCorner> fan_;
+  /// Each corner of the current fan, with its vertex.
   std::vector<std::pair<Vertex, Index>> cornerVertices_;
   std::vector<Vertex> vertices_;
 };
@@ -240,7 +257,7 @@ class VertexRangeBuilder {
 Mesh buildMesh(const Triangles& triangles, Normals normals) {
   constexpr std::size_t kPositionsPerTask = 4096;
   const std::size_t count = triangles.positions.size();
-  // The fans take one core, and leave the others to the facets.
+  // Building the fans takes one core, and leaves the others to compute the face geometry.
   std::optional<VertexFans> builtFans;
   Buffer<FaceGeometry> faces;
   parallelFor(2, [&](std::size_t task) {
@@ -265,6 +282,7 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   release(faces);
   mesh.doubledFraction = static_cast<double>(doubledFanCount) / static_cast<double>(fanCount);
 
+  // Concatenate the vertices of all ranges, and offset each range's indices to match.
   std::vector<Index> offsets = {0};
   for (const auto& range : ranges) offsets.push_back(offsets.back() + static_cast<Index>(range.size()));
   mesh.positions.resize(offsets.back());
@@ -312,7 +330,8 @@ Mesh buildBareMesh(Triangles&& triangles) {
   mesh.colours = std::move(triangles.colours);
   mesh.indices = std::move(triangles.corners.position);
   mesh.positions = std::move(triangles.positions);
-  // An unused position is at the centre, which may lie outside the model, and must not move the camera.
+  // An unused position lies at the origin, which may be outside the model. Move it onto a real vertex, so
+  // that it cannot affect the camera.
   if (std::ranges::count(mesh.positions, glm::vec3(0)) > 0 &&
       std::ranges::none_of(mesh.indices, [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
     std::replace(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0),

@@ -1,3 +1,4 @@
+// Turns Triangles, whose attributes each have their own indices, into a Mesh with one index buffer.
 #pragma once
 
 #include "core/settings/values.h"
@@ -7,12 +8,14 @@
 namespace ssao {
 
 /// Gives every corner a normal, and merges the corners that are equal in all attributes into one vertex.
+/// `normals` is the value of --normals.
 Mesh buildMesh(const Triangles& triangles, Normals normals);
 
-/// The normal that buildMesh() gives each corner of some triangles. Empty if any of them is unusable.
+/// Returns the normal that buildMesh() would give each corner of `triangles`. The result is empty if any
+/// triangle is unusable.
 Buffer<glm::vec3> computeCornerNormals(Polygons triangles);
 
-/// Enough to count and to frame, and not to draw.
+/// Builds a mesh without normals or texture coordinates. It can be counted and framed, but not drawn.
 Mesh buildBareMesh(Triangles&& triangles);
 
 }  // namespace ssao

@@ -1,3 +1,4 @@
+// Instanced geometry: triangles that a mesh stores once and draws under several transforms.
 #pragma once
 
 #include <algorithm>
@@ -10,48 +11,51 @@
 
 namespace ssao {
 
-/// Triangles of a mesh that it shows again elsewhere, without storing them again.
+/// The instances of a mesh. Their triangles are numbered after the stored ones.
 struct MeshInstances {
-  /// Consecutive triangles that are stored, with only their own vertices.
+  /// A run of stored triangles that instances refer to, with a copy of the vertices that it uses.
   struct Prototype {
     std::uint32_t firstTriangle = 0;
-    Buffer<glm::vec3> positions;  ///< From their centre.
+    Buffer<glm::vec3> positions;  ///< Relative to the centre of their bounds.
     Buffer<std::uint32_t> indices;
   };
 
+  /// A prototype under a transform, in model space.
   struct Instance {
     std::uint32_t prototype = 0;
-    glm::mat3 linear{1};        ///< They never mirror.
-    glm::mat3 normalMatrix{1};  ///< Not to scale.
+    glm::mat3 linear{1};        ///< The linear part of the transform. It never mirrors.
+    glm::mat3 normalMatrix{1};  ///< Transforms normals, which must then be normalised.
     glm::vec3 centre{};
-    float radius = 0;  ///< It holds all of its vertices.
-    float scale = 1;   ///< The mean of its axes'.
+    float radius = 0;  ///< The radius of a bounding sphere around `centre`.
+    float scale = 1;   ///< The geometric mean of the transform's scale factors.
 
     [[nodiscard]] glm::vec3 transformPoint(const glm::vec3& point) const { return linear * point + centre; }
   };
 
-  /// A triangle of a copy.
+  /// One triangle of an instance.
   struct InstancedTriangle {
     const Instance& instance;
     const Prototype& prototype;
-    std::uint32_t index;  ///< Among the original's.
+    std::uint32_t index;  ///< The triangle's index within the prototype.
   };
 
   std::vector<Prototype> prototypes;
   std::vector<Instance> list;
-  std::vector<std::uint32_t> firstTriangles;  ///< Of each. They are numbered on from the stored ones.
+  std::vector<std::uint32_t> firstTriangles;  ///< The number of each instance's first triangle.
   std::size_t triangleCount = 0;
 
   [[nodiscard]] bool empty() const { return list.empty(); }
 
+  /// Finds the instance that holds `triangle`, which must not be a stored triangle.
   [[nodiscard]] InstancedTriangle findTriangle(std::size_t triangle) const {
     const auto after = std::upper_bound(firstTriangles.begin(), firstTriangles.end(), triangle);
     const Instance& instance = list[after - firstTriangles.begin() - 1];
     return {instance, prototypes[instance.prototype], static_cast<std::uint32_t>(triangle - *(after - 1))};
   }
 
-  /// The greatest of `least` and of what `measure` gives for their vertices. It must not change by more than
-  /// `slope` in a unit of length, so that most copies are ruled out by their centres.
+  /// Returns the largest of `maximum` and of `measure(position)` over all vertices of all instances.
+  /// `measure` must change by at most `maxSlope` per unit of length, which lets bounding spheres rule out
+  /// most instances.
   template <typename Measure>
   [[nodiscard]] double maxOverVertices(double maximum, double maxSlope, const Measure& measure) const {
     for (const Instance& instance : list)

@@ -1,3 +1,4 @@
+// Model, the loaded scene that every renderer and baker reads, and the indexed triangle Mesh inside it.
 #pragma once
 
 #include <algorithm>
@@ -21,99 +22,115 @@
 
 namespace ssao {
 
-/// Where a model lies in its file's coordinates. A mesh is stored in "model space": centred, and scaled by a
-/// power of two to about unit size, so that floats keep the detail in any unit and at any distance.
+/// A model's bounds in file coordinates, and the mapping from those to model space. Meshes are stored in
+/// model space: centred, and scaled by a power of two to about unit size, so that floats keep the detail
+/// whatever the file's unit and origin.
 struct Placement {
   glm::dvec3 boundsMin{};
   glm::dvec3 boundsMax{};
   glm::dvec3 centre{};
-  double diagonal = 0;
-  double scale = 1;  ///< Model units in one unit of the file.
+  double diagonal = 0;  ///< The length of the bounds' diagonal, in file units.
+  double scale = 1;     ///< Model units per file unit.
 
   [[nodiscard]] glm::dvec3 toModelSpace(const glm::dvec3& point) const { return (point - centre) * scale; }
   [[nodiscard]] glm::dvec3 toFileSpace(const glm::dvec3& point) const { return point / scale + centre; }
 
-  /// In model units: faces that are closer to each other than this are one surface.
+  /// Returns the distance, in model units, within which two faces count as one surface.
   [[nodiscard]] float surfaceTolerance() const { return static_cast<float>(1e-4 * diagonal * scale); }
 
-  /// The same model, as if its file had it centred in a cube with sides of 1.
+  /// Returns the placement that the model would have if its file held it centred and fitted into a unit cube.
   [[nodiscard]] Placement normalised() const {
     const glm::dvec3 extent = boundsMax - boundsMin;
     const double side = std::max({extent.x, extent.y, extent.z});
-    return {(boundsMin - centre) / side, (boundsMax - centre) / side, {}, diagonal / side, scale * side};
+    return {.boundsMin = (boundsMin - centre) / side,
+            .boundsMax = (boundsMax - centre) / side,
+            .centre = {},
+            .diagonal = diagonal / side,
+            .scale = scale * side};
   }
 };
 
-/// A run of triangles with one material.
+/// A run of consecutive triangles that have one material.
 struct MeshPart {
   std::uint32_t material = 0;
   std::size_t firstTriangle = 0;
   std::size_t triangleCount = 0;
 };
 
-/// From here up to the next run's first, triangles belong to this object.
+/// A run of triangles that belong to one object. It ends where the next run starts.
 struct ObjectRun {
   std::uint32_t object = 0;
   std::size_t firstTriangle = 0;
 };
 
-/// Of faces that overlap in one plane, the later one in the file lies on top.
+/// The drawing order of a triangle among the faces that overlap it in one plane, which prevents z-fighting.
+/// The face that comes later in the file lies on top.
 struct CoplanarOrder {
-  static constexpr int kTopLayer = 15;
+  static constexpr int kTopLayer = 15;  ///< Higher layers are clamped to this one.
 
-  /// In model units: how far apart two faces may be to count as lying in one plane.
+  /// The largest distance, in model units, at which two faces count as coplanar.
   static constexpr float kTolerance = 4e-6F;
 
-  /// In surface tolerances: how far a twin's back gives way. Enough for views 86 degrees off the normal.
+  /// How far the back face of a back-to-back pair is pushed away from the camera, in multiples of
+  /// Placement::surfaceTolerance(). It is enough for views up to 86 degrees off the normal.
   static constexpr float kBackFaceOffset = 16;
 
-  std::uint8_t layer;  ///< Above those that it covers.
-  /// The same for all that are joined by overlaps, and mostly another for others; 0 for none.
+  std::uint8_t layer;  ///< Higher than the layer of every face that this one covers.
+  /// Faces that are connected by overlaps have the same group, and other faces usually have different ones.
+  /// It is 0 for a face that overlaps nothing.
   std::uint8_t group;
-  bool isBackToBack;  ///< It lies back to back with faces that cover it, as the two sides of a card do.
+  bool isBackToBack;  ///< Whether faces of the opposite winding cover it, as on a two-sided card.
 };
 
+/// An indexed triangle mesh in model space, sorted by material. Functions that take a triangle's number
+/// accept instanced triangles as well as stored ones.
 struct Mesh {
   Buffer<glm::vec3> positions;
-  Buffer<glm::vec3> normals;          ///< Unit length, on either side of the surface.
+  Buffer<glm::vec3> normals;          ///< Unit length. They may point to either side of the surface.
   Buffer<glm::vec2> texcoords;        ///< Empty if no material has a texture.
-  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 where a vertex has none; or empty.
+  Buffer<glm::u8vec4> colours;        ///< sRGB, with alpha 0 where a vertex has no colour. May be empty.
   Buffer<glm::vec2> secondTexcoords;  ///< Empty unless a map uses them.
   Buffer<float> alphas;               ///< Empty unless a material has vertex alpha.
-  Buffer<std::uint32_t> indices;
-  Buffer<glm::vec4> tangents;  ///< For each of the indices, as in Polygons; or empty.
-  Buffer<CoplanarOrder>
-      coplanarOrders;  ///< For each triangle; empty if no two overlap in one plane, or it cannot show.
+  Buffer<std::uint32_t> indices;      ///< Three for each stored triangle.
+  Buffer<glm::vec4> tangents;         ///< One for each index, encoded like Polygons::tangents. May be empty.
+  /// One for each stored triangle. It is empty if no faces overlap in one plane, or if their order cannot
+  /// affect the picture.
+  Buffer<CoplanarOrder> coplanarOrders;
   std::vector<MeshPart> parts;
   std::vector<ObjectRun> objects;
 
-  /// Only if the settings keep them. Of the lists above, `objects` alone covers their triangles; the
-  /// functions below take any.
+  /// Empty unless LoadSettings::keepsInstances is set. Of the lists above, only `objects` covers instanced
+  /// triangles.
   MeshInstances instances;
 
-  /// About what share of the surface is there twice, wound both ways, as some exporters make it two-sided.
+  /// Roughly the fraction of the surface that is stored twice with opposite windings, which is how some
+  /// exporters make a surface two-sided.
   double doubledFraction = 0;
 
   [[nodiscard]] std::size_t storedTriangleCount() const { return indices.size() / 3; }
   [[nodiscard]] std::size_t triangleCount() const { return storedTriangleCount() + instances.triangleCount; }
   [[nodiscard]] bool isStored(std::size_t triangle) const { return 3 * triangle < indices.size(); }
 
-  /// The triangle itself, or the one that it is a copy of.
+  /// Returns `triangle` if it is stored, and otherwise the stored triangle that it is an instance of.
   [[nodiscard]] std::size_t storedTriangle(std::size_t triangle) const {
     if (isStored(triangle)) return triangle;
     const MeshInstances::InstancedTriangle found = instances.findTriangle(triangle);
     return found.prototype.firstTriangle + found.index;
   }
 
-  /// Three indices, for the attributes that a copy does not change.
+  /// Returns a triangle's three vertex indices. For an instanced triangle, they are valid only for the
+  /// attributes that a transform does not change.
   [[nodiscard]] const std::uint32_t* vertexIndices(std::size_t triangle) const {
     return &indices[3 * storedTriangle(triangle)];
   }
 
+  /// Returns a triangle's order among coplanar faces. It is all zero if there is no overlap, or no such
+  /// triangle.
   [[nodiscard]] CoplanarOrder coplanarOrder(std::size_t triangle) const {
     return !coplanarOrders.empty() && triangle < triangleCount() ? coplanarOrders[storedTriangle(triangle)]
                                                                  : CoplanarOrder{};
   }
+  /// Returns whether more than a trace of the surface is stored twice; see `doubledFraction`.
   [[nodiscard]] bool hasDoubledFaces() const { return doubledFraction > 0.001; }
   [[nodiscard]] std::uint32_t materialIndex(std::size_t triangle) const {
     return findRun(parts, storedTriangle(triangle)).material;
@@ -140,7 +157,7 @@ struct Mesh {
     return result;
   }
 
-  /// Along the normal of its winding, and twice as long as its area.
+  /// Returns a vector along the triangle's geometric normal, whose length is twice the triangle's area.
   [[nodiscard]] glm::dvec3 areaVector(std::size_t triangle) const {
     const auto [a, b, c] = trianglePositions(triangle);
     return glm::cross(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
@@ -149,14 +166,14 @@ struct Mesh {
     return glm::length(areaVector(triangle)) / 2;
   }
 
-  /// At the point of a triangle where its second and third corner have these weights.
+  /// Interpolates three corner values. `barycentrics` holds the weights of the second and third corners.
   template <typename Value>
   [[nodiscard]] static Value interpolate(const std::array<Value, 3>& corners, glm::vec2 barycentrics) {
     return (1 - barycentrics.x - barycentrics.y) * corners[0] + barycentrics.x * corners[1] +
            barycentrics.y * corners[2];
   }
 
-  /// The same for an attribute, as it is stored.
+  /// Interpolates a vertex attribute over a triangle, without applying an instance's transform.
   template <typename Value>
   [[nodiscard]] Value interpolate(const Buffer<Value>& values, std::size_t triangle,
                                   glm::vec2 barycentrics) const {
@@ -164,6 +181,7 @@ struct Mesh {
     return interpolate<Value>({values[corners[0]], values[corners[1]], values[corners[2]]}, barycentrics);
   }
 
+  /// Returns the MeshPart or ObjectRun in `runs` that holds `triangle`.
   template <typename Run>
   static const Run& findRun(const std::vector<Run>& runs, std::size_t triangle) {
     return *std::prev(std::partition_point(runs.begin(), runs.end(),
@@ -171,7 +189,7 @@ struct Mesh {
   }
 };
 
-/// A camera that a file places, in its own coordinates.
+/// A camera that the model's file defines, in file coordinates.
 struct FileCamera {
   std::size_t index = 0;
   std::string name;
@@ -180,64 +198,71 @@ struct FileCamera {
   glm::dvec3 forward{};  ///< Unit length.
   glm::dvec3 up{};
   bool ortho = false;
-  double halfHeight = 0;  ///< Of the frame: at depth 1, or at any if orthographic.
+  double halfHeight = 0;  ///< Half the height of the view at depth 1, or at any depth if it is orthographic.
 };
 
-/// A light that a file places, in its own coordinates.
+/// A light that the model's file defines, in file coordinates.
 struct FileLight {
   bool isDirectional = false;
   glm::dvec3 position{};
   glm::dvec3 forward{};           ///< Unit length.
-  glm::vec3 intensity{};          ///< Candela, or lux if it is directional.
-  double range = 0;               ///< 0 for none.
-  glm::vec2 coneCosines{-1, -2};  ///< The cosines at which a spot starts to fade, and has.
+  glm::vec3 intensity{};          ///< In candela, or in lux for a directional light.
+  double range = 0;               ///< The distance at which the light ends, or 0 for no limit.
+  glm::vec2 coneCosines{-1, -2};  ///< The cosines of a spot light's inner and outer cone angles.
 };
 
-/// What a file has besides its geometry. It goes from the reader into the model as it is.
+/// Everything that a file holds besides its geometry. It is moved unchanged from the reader into the Model.
 struct SceneMetadata {
   std::vector<Material> materials = {Material()};  ///< The first stands for "no material".
   std::vector<std::string> objectNames = {""};
   std::vector<FileCamera> cameras;
-  std::vector<FileLight> lights;  ///< Only if they were asked for.
-  std::vector<std::string> variants;
-  Features features = 0;                     ///< It is complete only if the origins were asked for.
-  bool facesBackward = false;                ///< Its front is toward -Z.
-  std::optional<double> metresPerUnit;       ///< If the file states a unit other than glTF's.
-  std::vector<std::filesystem::path> files;  ///< Those that were read. A reader leaves its own out.
+  std::vector<FileLight> lights;             ///< Empty unless LoadSettings::fileLights is set.
+  std::vector<std::string> variants;         ///< The names of the file's material variants.
+  Features features = 0;                     ///< Complete only if the source geometry was requested.
+  bool facesBackward = false;                ///< Whether the model's front faces -Z.
+  std::optional<double> metresPerUnit;       ///< Set if the file states a unit other than glTF's metre.
+  std::vector<std::filesystem::path> files;  ///< The files that were read. A reader omits the model's own.
   std::vector<std::string> warnings;
 };
 
-/// A loaded scene. Nothing changes it afterwards.
+/// A loaded scene. It does not change after loading.
 struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
   Mesh mesh;
-  SourceGeometry source;  ///< Empty unless it was asked for.
+  SourceGeometry source;  ///< Empty unless the load settings request it.
   Placement placement;
 
   std::string format;
-  UpAxis conventionalUp = UpAxis::Y;
-  double upConfidence = 2;  ///< How many times clearer the signs for another axis must be; may be infinite.
+  UpAxis conventionalUp = UpAxis::Y;  ///< The up axis that the file declares, or that its format implies.
+  /// How many times stronger the evidence for another up axis must be to overrule `conventionalUp`. It may be
+  /// infinite.
+  double upConfidence = 2;
 
-  /// The vertices that a camera must take in besides those of copies, if they are not all of the mesh's.
+  /// The positions that the camera must frame, or empty if it must frame all of the mesh's. Instances are
+  /// always framed as well.
   Buffer<glm::vec3> framedSubset;
+  /// Returns the positions that the camera must frame, apart from those of instances.
   [[nodiscard]] const Buffer<glm::vec3>& framedPositions() const {
     return framedSubset.empty() ? mesh.positions : framedSubset;
   }
 
-  std::size_t plateCount = 1;  ///< Of a slicer's project, with those that were not read.
+  /// The number of plates in a slicer project, including those that were not read.
+  std::size_t plateCount = 1;
   std::size_t fileVertexCount = 0;
   std::size_t fileFaceCount = 0;
   double surfaceArea = 0;  ///< In the file's units.
 
-  /// Of what was understood, not of the bytes: other line ends or comments leave them the same.
+  /// These hashes cover the parsed content and not the file's bytes, so line endings and comments do not
+  /// change them.
   std::string geometryHash;
   std::string materialsHash;
 
-  bool hasSurfaceMaps = false;  ///< Whether those of normals, metal and emission were looked for.
+  bool hasSurfaceMaps = false;  ///< Whether normal, metallic-roughness and emission maps were loaded.
 
-  std::vector<std::string> hints;  ///< Advice, which is no warning.
+  std::vector<std::string> hints;  ///< Advice for the user. Unlike warnings, hints do not fail --strict.
 
-  Memo memo;  ///< What the analyses of its shape have found, such as its up axis and viewpoints inside it.
+  Memo memo;  ///< Caches the results of analyses, such as the up axis and interior viewpoints.
 
+  /// Returns whether `plate` selects all the plates of a slicer project that has several.
   [[nodiscard]] bool spansPlates(const Plate& plate) const {
     return plateCount > 1 && plate.number == Plate::kAll;
   }
@@ -246,7 +271,8 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
     return materials[mesh.materialIndex(triangle)];
   }
 
-  /// The material as the file has it.
+  /// Returns the index of the material that the file defines. It differs from `material` only for a UDIM
+  /// tile.
   [[nodiscard]] std::uint32_t sourceMaterial(std::uint32_t material) const {
     return materials[material].udimParent.value_or(material);
   }

@@ -1,3 +1,5 @@
+// Surface: the position, normals, texture coordinates and opacity at a point of a triangle. The rasteriser,
+// shadow rays and bakes all use it, so they cannot disagree about what is there.
 #pragma once
 
 #include <glm/mat2x2.hpp>
@@ -8,13 +10,14 @@
 
 namespace ssao {
 
-/// What is at one point of a triangle. Pixels, shadow rays and texels all ask it, so they cannot disagree. A
-/// part is worked out when it is asked for, since a shadow ray needs only the opacity.
+/// One point of a triangle. Each property is computed on request, since a shadow ray needs only the opacity.
 struct Surface {
   const Mesh& mesh;
   const Material& material;
   std::uint32_t triangle;
-  UvFootprint barycentrics;  ///< Of the second and third corner. Its size filters textures, and may be 0.
+  /// The weights of the second and third corners, with their differentials. The differentials select the
+  /// texture filter's width, and may be zero.
+  UvFootprint barycentrics;
 
   [[nodiscard]] glm::dvec3 position() const {
     const auto [a, b, c] = mesh.trianglePositions(triangle);
@@ -23,21 +26,23 @@ struct Surface {
            (glm::dvec3(c) - apex) * double{barycentrics.uv.y};
   }
 
-  /// On the side from which the corners run anticlockwise.
+  /// Returns the triangle's unit normal, on the side from which its corners run anticlockwise.
   [[nodiscard]] glm::dvec3 geometricNormal() const { return glm::normalize(mesh.areaVector(triangle)); }
 
-  /// Interpolated, and so no longer than 1.
+  /// Returns the interpolated vertex normal. It is not normalised, so its length may be below 1.
   [[nodiscard]] glm::vec3 shadingNormal() const {
     return Mesh::interpolate(mesh.triangleNormals(triangle), barycentrics.uv);
   }
 
-  /// The change of position with the map's U and with its V (Lengyel, "Computing Tangent Space Basis Vectors
-  /// for an Arbitrary Mesh", 2001). They are not finite where its UVs have no area.
+  /// Returns dp/du and dp/dv, the derivatives of position with respect to the map's transformed UVs (Lengyel,
+  /// "Computing Tangent Space Basis Vectors for an Arbitrary Mesh", 2001). They are not finite if the
+  /// triangle has no area in UV space.
   [[nodiscard]] glm::dmat2x3 positionDerivatives(const TextureMap& map) const {
     const auto [a, b, c] = mesh.trianglePositions(triangle);
     const glm::dvec3 firstEdge = b - a;
     const glm::dvec3 secondEdge = c - a;
-    const UvFootprint uvEdges = Surface{mesh, material, triangle, {{}, {1, 0}, {0, 1}}}.texcoords(map);
+    const UvFootprint alongEdges = {.uv = {}, .duvdx = {1, 0}, .duvdy = {0, 1}};
+    const UvFootprint uvEdges = Surface{mesh, material, triangle, alongEdges}.texcoords(map);
     const glm::dvec2 first = map.transformVector(uvEdges.duvdx);
     const glm::dvec2 second = map.transformVector(uvEdges.duvdy);
     const double inverseDeterminant = 1 / (first.x * second.y - first.y * second.x);
@@ -45,7 +50,8 @@ struct Surface {
             (secondEdge * first.x - firstEdge * second.x) * inverseDeterminant};
   }
 
-  /// Tangent, bitangent and `normal`. The first two follow those.
+  /// Returns an orthonormal frame whose columns are the tangent, the bitangent and `normal`. The tangent
+  /// follows dp/du, and the bitangent is on the side of dp/dv.
   [[nodiscard]] glm::dmat3 tangentFrame(const TextureMap& map, const glm::dvec3& normal) const {
     const glm::dmat2x3 derivatives = positionDerivatives(map);
     const glm::dvec3& dpdu = derivatives[0];
@@ -55,7 +61,8 @@ struct Surface {
     return {tangent, glm::dot(bitangent, dpdv) < 0 ? -bitangent : bitangent, normal};
   }
 
-  /// The same from a tangent for each corner of the mesh. As MikkTSpace has it, nothing is normalised.
+  /// Returns the tangent, the bitangent and `normal` as columns, given a tangent for each corner of the mesh.
+  /// As MikkTSpace requires, none of them is normalised.
   [[nodiscard]] glm::mat3 mikkTangentFrame(const Buffer<glm::vec4>& tangents, const glm::vec3& normal) const {
     const glm::vec4* corners = &tangents[std::size_t{3} * triangle];
     const glm::vec2 at = barycentrics.uv;
@@ -63,11 +70,12 @@ struct Surface {
     return {tangent, glm::cross(normal, tangent) * corners[0].w, normal};
   }
 
+  /// Returns whether `map` can be sampled here: it has a texture, and the mesh has texture coordinates.
   [[nodiscard]] bool hasTexture(const TextureMap& map) const {
     return map.texture && !mesh.texcoords.empty();
   }
 
-  /// Where a map is read, before its transform.
+  /// Returns the UVs and their differentials in the set that `map` uses, before the map's transform.
   [[nodiscard]] UvFootprint texcoords(const TextureMap& map) const {
     const auto& uvSet =
         map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
@@ -77,8 +85,9 @@ struct Surface {
     return {first + edges * barycentrics.uv, edges * barycentrics.duvdx, edges * barycentrics.duvdy};
   }
 
-  /// 0 where nothing is there, and else 1 unless it is glass. `readAlpha` reads a map's alpha here, filtered
-  /// as suits the caller. shaders/geometry.frag is its twin for cut-outs.
+  /// Returns the opacity: 0 in a hole, and otherwise 1 unless the material is glass. `readAlpha(map)` must
+  /// return the map's alpha at this point, filtered as the caller sees fit. shaders/geometry.frag is the GLSL
+  /// counterpart for cut-outs.
   template <typename ReadAlpha>
   [[nodiscard]] float opacity(const ReadAlpha& readAlpha) const {
     if (material.isInvisible) return 0;
@@ -90,19 +99,19 @@ struct Surface {
     return material.isGlass ? material.opacity : 1;
   }
 
-  /// The fraction of light that a pane of glass transmits here, with its map at full size.
+  /// Returns the fraction of light that glass transmits here, sampling its map at full resolution.
   [[nodiscard]] float transmission() const {
     const TextureMap& map = material.transmissionMap;
     return material.transmission * (hasTexture(map) ? sampleRawBytes(map, texcoords(map).uv).r / 255 : 1);
   }
 
-  /// With maps at their full size.
+  /// Returns the opacity, from 0 to 1, sampling the alpha map at full resolution.
   [[nodiscard]] float opacity() const {
     return opacity([&](const TextureMap& map) { return sampleAlpha(map, texcoords(map).uv); });
   }
 };
 
-/// The model must outlive the result.
+/// Returns the surface at a point of a triangle. `model` must outlive the result.
 inline Surface surfaceAt(const Model& model, std::uint32_t triangle, const UvFootprint& barycentrics) {
   return {model.mesh, model.triangleMaterial(triangle), triangle, barycentrics};
 }

@@ -18,15 +18,15 @@
 namespace ssao {
 namespace {
 
-/// Faces that share a state, and few enough to be one parallel task.
+/// Consecutive faces that have the same state, and are few enough to be one parallel task.
 struct FaceRun {
   FaceState state;
   std::size_t endFace = 0;
   std::size_t firstCorner = 0;
   std::size_t firstTriangle = 0;
   std::size_t triangleCount = 0;
-  std::size_t nonFinite = 0;
-  std::size_t tooFewCorners = 0;
+  std::size_t nonFinite = 0;      ///< The number of faces dropped for a non-finite position.
+  std::size_t tooFewCorners = 0;  ///< The number of faces dropped for having fewer than three corners.
   double area = 0;
 };
 
@@ -37,8 +37,8 @@ std::vector<FaceRun> splitIntoRuns(const Polygons& in) {
   for (std::size_t i = 0; i < in.states.size(); ++i) {
     const std::size_t end = in.endOfState(i);
     for (FaceState state = in.states[i]; state.firstFace < end; state.firstFace += kFacesPerRun) {
-      const FaceRun& run =
-          runs.emplace_back(FaceRun{state, std::min(end, state.firstFace + kFacesPerRun), corner});
+      const FaceRun& run = runs.emplace_back(FaceRun{
+          .state = state, .endFace = std::min(end, state.firstFace + kFacesPerRun), .firstCorner = corner});
       for (std::size_t face = state.firstFace; face < run.endFace; ++face) corner += in.faceSize(face);
     }
   }
@@ -64,10 +64,12 @@ void forEachUsableFace(const Polygons& in, FaceRun& run, const Visit& visit) {
   }
 }
 
-/// What a position is a corner of.
+/// Flags for the kinds of face that use a position. A value above kInAnyFace includes kInFaceWithArea.
 enum PositionUse : std::uint8_t { kInAnyFace = 1, kInFaceWithArea = 2 };
 using PositionUses = std::vector<std::atomic<std::uint8_t>>;
 
+/// Writes the triangle with the input corners `corners` to `out`, starting at `outCorner`. Adds its area to
+/// `run`, and records which positions it uses.
 void addTriangle(const Polygons& in, const std::array<std::size_t, 3>& corners, std::size_t outCorner,
                  FaceRun& run, PositionUses& uses, Triangles& out) {
   const std::uint32_t* indices = in.corners.position.data();
@@ -76,7 +78,9 @@ void addTriangle(const Polygons& in, const std::array<std::size_t, 3>& corners, 
   const glm::dvec3 second = in.positions[indices[corners[2]]] - apex;
   const double twiceArea = glm::length(glm::cross(first, second));
   run.area += twiceArea / 2;
-  const bool hasArea = twiceArea > 1e-14 * (glm::dot(first, first) + glm::dot(second, second));
+  constexpr double kMinRelativeArea =
+      1e-14;  // Relative to the squared edges, a smaller area is rounding error.
+  const bool hasArea = twiceArea > kMinRelativeArea * (glm::dot(first, first) + glm::dot(second, second));
   const std::uint8_t use = hasArea ? kInAnyFace | kInFaceWithArea : kInAnyFace;
   for (const std::size_t corner : corners) {
     std::atomic<std::uint8_t>& known = uses[indices[corner]];
@@ -115,7 +119,8 @@ bool isScenery(const Polygons& in, std::size_t position) {
   return !in.isScenery.empty() && in.isScenery[position];
 }
 
-/// For a model in which some positions are scenery, or belong only to faces that have no area.
+/// Fills Triangles::framedSubset, for a model in which some positions are scenery or belong only to faces
+/// that have no area.
 void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Triangles& out) {
   const Placement& placement = out.placement;
   std::vector<bool> isOutside(uses.size());
@@ -124,7 +129,7 @@ void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Tria
     isOutside[i] = uses[i] <= kInAnyFace &&
                    glm::clamp(in.positions[i], placement.boundsMin, placement.boundsMax) != in.positions[i];
   }
-  // A face of no area that leaves the bounds shrinks to a point within them, which floats can hold.
+  // A degenerate face that leaves the bounds collapses to a point inside them, which a float can represent.
   const auto inside = static_cast<std::uint32_t>(
       std::ranges::find_if(uses, [](const auto& use) { return use > kInAnyFace; }) - uses.begin());
   for (auto corner = out.corners.position.begin(); corner != out.corners.position.end(); corner += 3) {
@@ -136,7 +141,8 @@ void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Tria
   }
 }
 
-/// Only the vertices of faces that can be seen count: a stray one must not spoil the framing.
+/// Computes the model's placement, and converts its positions to model space. Only the vertices of visible
+/// faces count toward the bounds, so that a stray vertex cannot spoil the framing.
 void convertToModelSpace(const Polygons& in, const PositionUses& uses, Triangles& out) {
   const auto isUsed = [&](std::size_t i, PositionUse use) {
     return (uses[i].load(std::memory_order_relaxed) & use) != 0;
@@ -154,12 +160,11 @@ void convertToModelSpace(const Polygons& in, const PositionUses& uses, Triangles
     placement.boundsMin = glm::min(placement.boundsMin, in.positions[i]);
     placement.boundsMax = glm::max(placement.boundsMax, in.positions[i]);
   }
-  in.instancing.forEachCopy(
-      [&](const Instancing::Occurrence& copy, const Instancing::FaceRange& /*stretch*/) {
-        placement.boundsMin = glm::min(placement.boundsMin, copy.box.min);
-        placement.boundsMax = glm::max(placement.boundsMax, copy.box.max);
-        out.surfaceArea += copy.area;
-      });
+  in.instancing.forEachCopy([&](const Instancing::Occurrence& copy, const Instancing::FaceRange& /*range*/) {
+    placement.boundsMin = glm::min(placement.boundsMin, copy.box.min);
+    placement.boundsMax = glm::max(placement.boundsMax, copy.box.max);
+    out.surfaceArea += copy.area;
+  });
   placement.centre = (placement.boundsMin + placement.boundsMax) / 2.0;
   placement.diagonal = glm::distance(placement.boundsMin, placement.boundsMax);
   if (!(placement.diagonal >= 1e-30 && placement.diagonal <= 1e30)) {
@@ -227,7 +232,7 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   PositionUses uses(in.positions.size());
   out.smoothing.resize(hasSmoothingGroups ? total.triangleCount : 0);
   parallelFor(runs.size(), [&](std::size_t i) {
-    FaceRun run = runs[i];  // Neighbouring runs share cache lines.
+    FaceRun run = runs[i];  // Work on a copy, because neighbouring runs share cache lines.
     triangulateRun(in, run, uses, out);
     runs[i].area = run.area;
   });

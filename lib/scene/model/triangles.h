@@ -1,3 +1,5 @@
+// The step between Polygons and Mesh: the faces are triangulated, sorted by material and moved into model
+// space.
 #pragma once
 
 #include <string>
@@ -8,28 +10,31 @@
 
 namespace ssao {
 
-/// A file's faces as triangles in model space, grouped by material. Attributes keep their own indices.
+/// A file's faces as triangles in model space, grouped by material. Each attribute still has its own indices.
 struct Triangles : VertexAttributes {
   Placement placement;
-  Buffer<glm::vec3> positions;      ///< Zero where no triangle uses one.
+  Buffer<glm::vec3> positions;      ///< A position that no triangle uses is zero.
   CornerIndices corners;            ///< Three for each triangle.
-  Buffer<std::uint32_t> smoothing;  ///< For each triangle; empty if the file sets no group.
+  Buffer<std::uint32_t> smoothing;  ///< The smoothing group of each triangle. Empty if the file sets none.
   std::vector<MeshPart> parts;
   std::vector<ObjectRun> objects;
-  double surfaceArea = 0;
+  double surfaceArea = 0;  ///< In file units.
   Instancing instancing;
 
-  /// For each run of triangles in the file's order: its first triangle here, and its first face there.
+  /// For each run of triangles that are consecutive in the file: its first triangle here, and the index of
+  /// its first face in the file.
   std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
 
-  /// The positions of the faces that have an area, if some are used by the others alone.
+  /// The positions that the camera must frame, which excludes scenery and positions that only degenerate
+  /// faces use. It is empty if there is nothing to exclude.
   Buffer<glm::vec3> framedSubset;
 
   [[nodiscard]] std::size_t count() const { return corners.position.size() / 3; }
 };
 
-/// Takes the geometry out of `in`. Unusable faces are dropped with a warning; there may be none left.
-/// Throws FileError, with the cause alone, if the model's size is beyond what can be computed with.
+/// Triangulates `in`, moving the geometry out of it. Unusable faces are dropped with a warning, which may
+/// leave no triangles. Throws FileError if the model is too large or too small to compute with; the message
+/// gives the cause without naming the file.
 Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings);
 
 }  // namespace ssao
