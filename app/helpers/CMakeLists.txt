@@ -1,5 +1,5 @@
-# The programs that read FBX, COLLADA and STEP. They are apart from the library, so that a crash in Assimp or
-# OpenCASCADE ends only them. A limit on memory would keep a sanitizer from starting, so they go without.
+# The programs that read FBX, COLLADA and STEP. They are separate from the library, so that a crash in Assimp or
+# OpenCASCADE ends only the helper. They are built without sanitizers, which cannot start under a memory limit.
 foreach(property COMPILE_OPTIONS LINK_OPTIONS)
   get_directory_property(options ${property})
   list(FILTER options EXCLUDE REGEX "sanitize")
@@ -28,9 +28,6 @@ function(add_helper name)
   install(TARGETS ssao-read-${name} DESTINATION libexec/ssao-render)
 endfunction()
 
-if(POLICY CMP0219)
-  cmake_policy(SET CMP0219 NEW)  # conda-forge's assimp.pc has backslashes, about which CMake would warn.
-endif()
 pkg_check_modules(assimp IMPORTED_TARGET assimp pugixml zlib)
 if(assimp_FOUND)
   add_helper(assimp PkgConfig::assimp meshoptimizer::meshoptimizer)
@@ -38,7 +35,8 @@ else()
   message(WARNING "FBX and COLLADA cannot be read without Assimp and pugixml (Debian, Ubuntu: libassimp-dev, libpugixml-dev).")
 endif()
 
-# Its own CMake files need all of its modules to be installed. Version 7.8 renamed the STEP libraries.
+# OpenCASCADE is found by hand, because its own CMake files need all of its modules to be installed.
+# Version 7.8 renamed the STEP libraries.
 find_path(OCCT_INCLUDE_DIR STEPCAFControl_Reader.hxx PATH_SUFFIXES opencascade)
 find_library(OCCT_STEP_LIBRARY NAMES TKDESTEP TKXDESTEP)
 if(OCCT_INCLUDE_DIR AND OCCT_STEP_LIBRARY)

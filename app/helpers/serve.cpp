@@ -9,17 +9,17 @@ namespace ssao::helper {
 
 void serve(std::span<char* const> commandLine, std::size_t argumentCount, const Reader& read) {
   dieWithParent();
-  // The parent may have ended before that took effect.
+  // Check the parent's id, since the parent may have ended before dieWithParent() took effect.
   if (commandLine.size() != argumentCount + 2 || commandLine[1] != std::to_string(parentProcessId())) {
     std::fputs("This is a helper of ssao-render, which starts it when it is needed.\n", stderr);
     std::_Exit(2);
   }
-  // The libraries would catch std::bad_alloc, and go on with half a model.
-  std::set_new_handler([] { std::_Exit(handover::kOutOfMemory); });
+  // Exit when memory runs out. The libraries would catch std::bad_alloc, and carry on with half a model.
+  std::set_new_handler([] { std::_Exit(protocol::kOutOfMemory); });
   const std::string bytes = receiveFromParent();
-  // Whatever a file names is for the parent to open, which holds to --asset-root.
+  // Only the parent opens the files that a model names, because it enforces --asset-root.
   forbidOpeningFiles();
-  handover::Scene scene;
+  protocol::Scene scene;
   try {
     scene = read(bytes, commandLine.subspan(2));
   } catch (const std::exception& error) {

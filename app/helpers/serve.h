@@ -1,3 +1,4 @@
+// The main routine that all helper processes share: receive a file, read it, and send back the scene.
 #pragma once
 
 #include <functional>
@@ -9,16 +10,17 @@
 
 namespace ssao::helper {
 
-/// Why a file cannot be read, in words for the user.
+/// Thrown when a file cannot be read. The message is shown to the user.
 class InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-using Reader = std::function<handover::Scene(const std::string& bytes, std::span<char* const> arguments)>;
+/// Converts the bytes of a file to a scene. `arguments` are the helper's own command-line arguments.
+using Reader = std::function<protocol::Scene(const std::string& bytes, std::span<char* const> arguments)>;
 
-/// The whole life of a helper, whose command line has its parent's process id and then `count` arguments. The
-/// reader can open no file.
+/// Runs a helper from start to exit. `commandLine` must hold the program's name, the parent's process id, and
+/// `argumentCount` arguments for `read`. `read` cannot open files.
 [[noreturn]] void serve(std::span<char* const> commandLine, std::size_t argumentCount, const Reader& read);
 
 }  // namespace ssao::helper

@@ -1,4 +1,5 @@
-// Any bytes stand for a helper's answer. Beyond not crashing, a model that comes of them must be sound.
+// Fuzzes the decoding of a helper's response. Besides not crashing, any model that results must have valid
+// indices and positions.
 
 #include <cstdlib>
 
@@ -8,7 +9,7 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace ssao;
-  // An empty folder, so that no answer can name a real file.
+  // The asset root is an empty folder, so that no response can name a real file.
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
   const LoadSettings settings = {

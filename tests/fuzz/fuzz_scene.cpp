@@ -1,5 +1,5 @@
-// Feeds any bytes to the readers of every format, of MTL and of Radiance images. Beyond not crashing, a model
-// that loads must be sound, and so must the GLB and the PLY into which a bake is written.
+// Fuzzes the readers of every model format, of MTL files and of Radiance images. Besides not crashing, a
+// model that loads must be valid, and so must the GLB and PLY files into which a bake is written.
 
 #include <cmath>
 #include <cstdlib>
@@ -21,7 +21,7 @@ void require(bool condition) {
   if (!condition) std::abort();
 }
 
-/// An empty folder, so that no input can make a reader open a real file.
+/// Returns an empty folder for the asset root, so that no input can make a reader open a real file.
 std::filesystem::path emptyRoot() {
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
@@ -48,12 +48,14 @@ void checkModel(std::string_view text) {
 ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
   std::vector<std::uint32_t> all(model.mesh.triangleCount());
   std::iota(all.begin(), all.end(), 0);
-  ssao::Buffer<glm::vec2> uvs = ssao::unwrap::unwrap(model, all, {{64, 64}, 1, true}, {}).uvs;
+  ssao::Buffer<glm::vec2> uvs =
+      ssao::unwrap::unwrap(model, all, {.size = {64, 64}, .padding = 1, .mayGrow = true}, {}).uvs;
   for (const glm::vec2& uv : uvs) require(uv.x >= 0 && uv.x <= 1 && uv.y >= 0 && uv.y <= 1);
   return uvs;
 }
 
-/// With made-up values, since rays would take most of the time.
+/// Embeds each kind of bake in the model, and loads the result again. The baked values are made up, since
+/// tracing rays would take most of the time.
 void checkRewriting(std::string_view text) {
   const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .maxTriangles = 2000};
   const std::filesystem::path file = emptyRoot() / "a.obj";
@@ -82,14 +84,15 @@ void checkRewriting(std::string_view text) {
       try {
         require(load(amended.bytes)->format == format.name);
       } catch (const ssao::FileError&) {
-        require(
-            !isSameFormat &&
-            !isGlb);  // Nothing has read that one before, and its floats may not hold the source's doubles.
+        // Only a PLY that was converted from another format may fail. It has not been read before, and its
+        // floats may be unable to hold the source's doubles.
+        require(!isSameFormat && !isGlb);
       }
     }
   }
 }
 
+/// Checks that an OBJ file parses the same whether it is read whole or in chunks.
 void checkChunkedParsing(std::string_view text) {
   const ssao::ObjData whole = ssao::parseObj(text);
   const ssao::ObjData chunked = ssao::parseObj(text, 1 + text.size() / 5);

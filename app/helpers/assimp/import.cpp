@@ -29,7 +29,7 @@ auto convertArray(const Given* values, std::size_t count, const Convert& convert
   return result;
 }
 
-void dropPointsAndLines(handover::Shape& shape) {
+void dropPointsAndLines(protocol::Shape& shape) {
   auto from = shape.corners.begin();
   auto to = from;
   for (const std::uint32_t size : shape.faceSizes) {
@@ -40,7 +40,8 @@ void dropPointsAndLines(handover::Shape& shape) {
   std::erase_if(shape.faceSizes, [](std::uint32_t size) { return size < 3; });
 }
 
-void weld(handover::Shape& shape) {
+/// Merges the vertices that are equal in all attributes.
+void weld(protocol::Shape& shape) {
   const auto forEachAttribute = [&](const auto& visit) {
     std::apply([&](auto&... values) { ((values.empty() ? void() : visit(values)), ...); },
                std::tie(shape.positions, shape.normals, shape.texcoords, shape.colours));
@@ -49,7 +50,7 @@ void weld(handover::Shape& shape) {
   forEachAttribute([&](const auto& values) {
     streams.push_back({values.data(), sizeof values[0], sizeof values[0]});
   });
-  // The library wants whole triangles.
+  // meshoptimizer requires whole triangles, so the indices are padded to a multiple of three.
   const std::size_t corners = shape.corners.size();
   shape.corners.resize((corners + 2) / 3 * 3, shape.corners[0]);
   std::vector<unsigned> remap(shape.positions.size());
@@ -86,8 +87,8 @@ std::size_t decodeNumberFromName(const aiString& name) {
   return name.data[0] == '@' ? std::strtoul(name.data + 1, nullptr, 10) : 0;
 }
 
-handover::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted) {
-  handover::Shape shape;
+protocol::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted) {
+  protocol::Shape shape;
   const std::size_t count = mesh.mNumVertices;
   shape.positions = convertArray(mesh.mVertices, count, toVec3);
   if (wanted.normals) shape.normals = convertArray(mesh.mNormals, count, toVec3);
@@ -95,7 +96,7 @@ handover::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted
   if (wanted.uvSet)
     shape.texcoords = convertArray(mesh.mTextureCoords[*wanted.uvSet], count,
                                    [](const aiVector3D& uv) { return glm::vec2(uv.x, uv.y); });
-  // Such a layer was made and never painted.
+  // A colour layer that is all black or all white was created but never painted.
   for (const glm::u8vec4 blank : {glm::u8vec4(0, 0, 0, 255), glm::u8vec4(255)}) {
     if (std::ranges::count(shape.colours, blank) == std::ssize(shape.colours)) shape.colours.clear();
   }
@@ -107,8 +108,8 @@ handover::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted
 }
 
 void applySkinning(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix, const glm::dmat4& unbound,
-                   handover::Shape& shape) {
-  // The last element sums the weights.
+                   protocol::Shape& shape) {
+  // Each vertex gets the weighted sum of its bones' matrices, whose element [3][3] is the sum of the weights.
   std::vector<glm::dmat4> blends(shape.positions.size(), glm::dmat4(0));
   for (const aiBone* bone : std::span(mesh.mBones, mesh.mNumBones)) {
     const auto matrix = boneMatrix(*bone);
@@ -127,10 +128,10 @@ void applySkinning(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix, const
   }
 }
 
-std::uint32_t addShape(handover::Shape shape, handover::Scene& scene) {
+std::uint32_t addShape(protocol::Shape shape, protocol::Scene& scene) {
   dropPointsAndLines(shape);
   if (!shape.corners.empty()) weld(shape);
-  scene.shapes.push_back(shape.corners.empty() ? handover::Shape() : std::move(shape));
+  scene.shapes.push_back(shape.corners.empty() ? protocol::Shape() : std::move(shape));
   return scene.shapes.size() - 1;
 }
 

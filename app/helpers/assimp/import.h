@@ -1,3 +1,6 @@
+// Runs Assimp, which decodes the polygons, attributes and skin weights of a file's meshes. Assimp misplaces
+// nodes and mixes up the materials of instances, so it is given a rewritten file: a flat list of repaired
+// meshes, with numbers in place of materials.
 #pragma once
 
 #include <assimp/mesh.h>
@@ -9,9 +12,6 @@
 
 #include "formats/exchange/protocol.h"
 
-// Assimp decodes the meshes of a file: their polygons, attributes and skin weights. It gets them mended, as a
-// flat list with numbers for materials, since it misplaces nodes and mixes up the materials of instances.
-
 namespace ssao::helper {
 
 /// The faces of a mesh that have one material.
@@ -20,12 +20,13 @@ struct Submesh {
   std::size_t materialSlot;
 };
 
-/// What Assimp makes of a file whose nodes and materials are named by encodeNumberAsName().
+/// The meshes that Assimp reads from a file whose nodes and materials were named by encodeNumberAsName().
 class AssimpImport {
  public:
-  /// Throws Refusal.
+  /// Imports `bytes` in the format that `extension` names, such as "fbx". Throws InputError.
   AssimpImport(const std::string& bytes, const char* extension);
 
+  /// Returns the submeshes of the node with this number.
   [[nodiscard]] const std::vector<Submesh>& submeshes(std::size_t node) { return submeshes_[node]; }
 
  private:
@@ -33,26 +34,34 @@ class AssimpImport {
   std::map<std::size_t, std::vector<Submesh>> submeshes_;
 };
 
+/// Returns a name that carries `number` through Assimp.
 std::string encodeNumberAsName(std::size_t number);
+
+/// Returns the number in a name from encodeNumberAsName(), or 0 for any other name.
 std::size_t decodeNumberFromName(const aiString& name);
 
+/// The attributes that convertMesh() copies.
 struct AttributeSelection {
   bool normals = true;
   bool colours = true;
   std::optional<unsigned> uvSet = 0;
 };
 
-/// With a vertex for each corner, and even faces that have less than three.
-handover::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted);
+/// Converts an Assimp mesh to a shape. The shape still has one vertex for each corner, and may have points
+/// and lines.
+protocol::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted);
 
-/// From a bone to the matrix that takes its vertices into the scene; nothing if the file lacks its node.
+/// Returns the matrix that takes a bone's vertices into the scene, or nothing if the file lacks the bone's
+/// node.
 using BoneMatrixLookup = std::function<std::optional<glm::dmat4>(const aiBone&)>;
 
-/// Moves a shape into the scene by linear blend skinning. `unbound` moves the vertices that have no bone.
+/// Moves a shape into the scene by linear blend skinning. `unbound` transforms the vertices that have no
+/// bone.
 void applySkinning(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix, const glm::dmat4& unbound,
-                   handover::Shape& shape);
+                   protocol::Shape& shape);
 
-/// Drops points and lines, merges equal vertices, and gives the shape's index in the scene.
-std::uint32_t addShape(handover::Shape shape, handover::Scene& scene);
+/// Adds a shape to the scene, after dropping its points and lines and merging equal vertices. Returns its
+/// index.
+std::uint32_t addShape(protocol::Shape shape, protocol::Scene& scene);
 
 }  // namespace ssao::helper

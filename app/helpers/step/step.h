@@ -1,3 +1,5 @@
+// The two stages of the STEP helper: OpenCASCADE reads the file into a document, and then meshes its
+// surfaces.
 #pragma once
 
 #include <TDocStd_Document.hxx>
@@ -11,20 +13,20 @@ namespace ssao::helper {
 /// The assemblies, parts and colours of a STEP file, in millimetres.
 struct StepDocument {
   Handle(TDocStd_Document) document;
-  std::map<int, std::string>
-      externalFiles;  ///< Of the parts that lie in other files, by the tags of their labels.
+  /// The file name of each part that is stored in another file, keyed by the tag of the part's label.
+  std::map<int, std::string> externalFiles;
 };
 
-/// Adds warnings. Throws Refusal.
-StepDocument translateStep(const std::string& text, handover::Scene& scene);
+/// Reads the text of a STEP file, and adds any warnings to `scene`. Throws InputError.
+StepDocument translateStep(const std::string& text, protocol::Scene& scene);
 
-/// How far a mesh may lie from its surface.
+/// The largest allowed distance between a mesh and the exact surface.
 struct ChordError {
   double value = 0;
-  bool isPercent = false;  ///< Of the model's diagonal.
+  bool isPercent = false;  ///< Whether `value` is a percentage of the model's diagonal, or millimetres.
 };
 
-/// Adds the document's nodes, with their meshes and materials.
-void tessellate(const StepDocument& step, ChordError error, handover::Scene& scene);
+/// Meshes the document's parts, and adds its nodes, shapes and materials to `scene`.
+void tessellate(const StepDocument& step, ChordError error, protocol::Scene& scene);
 
 }  // namespace ssao::helper

@@ -1,3 +1,5 @@
+// Walks the assemblies of a STEP document, meshes each part once, and splits its faces by colour.
+
 #include <BRepBndLib.hxx>
 #include <BRepBuilderAPI_Copy.hxx>
 #include <BRepGProp.hxx>
@@ -34,7 +36,7 @@
 namespace ssao::helper {
 namespace {
 
-using handover::kNone;
+using protocol::kNone;
 using ShapeTool = XCAFDoc_ShapeTool;
 
 glm::dvec3 toVec3(const gp_XYZ& given) {
@@ -50,7 +52,7 @@ glm::dmat4 toMatrix(const TopLoc_Location& location) {
   return matrix;
 }
 
-/// In UTF-8. Empty for the names that OpenCASCADE makes up.
+/// Returns a label's name in UTF-8, or an empty string if OpenCASCADE made the name up.
 std::string readName(const TDF_Label& label) {
   Handle(TDataStd_Name) attribute;
   if (!label.FindAttribute(TDataStd_Name::GetID(), attribute)) return "";
@@ -60,8 +62,8 @@ std::string readName(const TDF_Label& label) {
   return isMadeUp || name.find_first_not_of(' ') == std::string::npos ? "" : name;
 }
 
-/// Gives false if it has no triangles.
-bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
+/// Appends the triangles of a meshed face to `shape`. Returns false if it has none.
+bool addFace(const TopoDS_Face& face, protocol::Shape& shape) {
   TopLoc_Location location;
   const Handle(Poly_Triangulation)& mesh = BRep_Tool::Triangulation(face, location);
   if (mesh.IsNull() || mesh->NbTriangles() == 0) return false;
@@ -72,7 +74,7 @@ bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
     const glm::dvec3 position = toVec3(mesh->Node(i).Transformed(location).XYZ());
     if (shape.positions.empty()) shape.origin = position;
     shape.positions.emplace_back(position - shape.origin);
-    // Above 1 at a point that has no normal, such as the tip of a cone.
+    // NormEstim() returns more than 1 at a point that has no normal, such as the tip of a cone.
     gp_Dir normal;
     const bool hasNormal = !surface.IsNull() && mesh->HasUVNodes() &&
                            GeomLib::NormEstim(surface, mesh->UVNode(i), Precision::Confusion(), normal) <= 1;
@@ -89,7 +91,7 @@ bool addFace(const TopoDS_Face& face, handover::Shape& shape) {
 
 class Tessellator {
  public:
-  Tessellator(const StepDocument& step, handover::Scene& scene)
+  Tessellator(const StepDocument& step, protocol::Scene& scene)
       : externalFiles_(step.externalFiles),
         colours_(XCAFDoc_DocumentTool::ColorTool(step.document->Main())),
         scene_(scene) {
@@ -102,7 +104,7 @@ class Tessellator {
     meshAllFaces(error);
     for (Part& part : parts_) addShapes(part);
     for (const Instance& instance : instances_) {
-      for (handover::ShapeInstance shapeInstance : parts_[instance.part].shapeInstances) {
+      for (protocol::ShapeInstance shapeInstance : parts_[instance.part].shapeInstances) {
         if (shapeInstance.material == kNone) shapeInstance.material = instance.material;
         scene_.nodes[instance.node].instances.push_back(shapeInstance);
       }
@@ -117,8 +119,8 @@ class Tessellator {
     TDF_Label label;
     NCollection_IndexedMap<TopoDS_Shape, TopTools_ShapeMapHasher> faces = {};
     Bnd_Box box = {};
-    std::vector<handover::ShapeInstance> shapeInstances =
-        {};  ///< With no material where the instance's holds.
+    /// One for each colour. A material of kNone means that the instance's material applies.
+    std::vector<protocol::ShapeInstance> shapeInstances = {};
   };
 
   struct Instance {
@@ -128,6 +130,7 @@ class Tessellator {
     std::uint32_t material;
   };
 
+  /// Returns the material for a label's colour, or `fallback` if the label has no colour.
   std::uint32_t findOrAddMaterial(const TDF_Label& label, std::uint32_t fallback) {
     Quantity_ColorRGBA colour;
     if (!colours_->GetColor(label, XCAFDoc_ColorSurf, colour) &&
@@ -139,14 +142,14 @@ class Tessellator {
             .ToCString();
     const auto [entry, isNew] = materials_.try_emplace(name, scene_.materials.size());
     if (isNew)
-      scene_.materials.push_back({name,
-                                  glm::vec3(linear.Red(), linear.Green(), linear.Blue()),
-                                  {},
-                                  colour.Alpha() > 0 ? colour.Alpha() : 1});
+      scene_.materials.push_back({.name = name,
+                                  .colour = glm::vec3(linear.Red(), linear.Green(), linear.Blue()),
+                                  .opacity = colour.Alpha() > 0 ? colour.Alpha() : 1});
     return entry->second;
   }
 
-  /// An instance's colour wins over its part's, and that over its assembly's.
+  /// Adds a label and everything below it as nodes. An instance's colour overrides its part's, which
+  /// overrides its assembly's.
   void addNode(const TDF_Label& label, std::uint32_t parent, const TopLoc_Location& location,
                std::uint32_t instanceMaterial, std::uint32_t assemblyMaterial) {
     if (!colours_->IsVisible(label)) return;
@@ -169,18 +172,18 @@ class Tessellator {
   }
 
   std::size_t findOrAddPart(const TDF_Label& label) {
-    // All parts are children of one label.
+    // All parts are children of one label, so their tags are unique.
     const auto [entry, isNew] = partNumbers_.try_emplace(label.Tag(), parts_.size());
     if (!isNew) return entry->second;
     Part& part = parts_.emplace_back(Part{label});
     TopExp::MapShapes(ShapeTool::GetShape(label), TopAbs_FACE, part.faces);
-    // The box of the whole shape would have loose curves and annotations in it.
+    // Bound the faces only, since the whole shape may include loose curves and annotations.
     for (int i = 1; i <= part.faces.Extent(); ++i) BRepBndLib::Add(part.faces(i), part.box, false);
     return entry->second;
   }
 
   void meshAllFaces(ChordError error) {
-    constexpr double kMinRelativeError = 1e-6;  // Of the diagonal. Floats hold little more.
+    constexpr double kMinRelativeError = 1e-6;  // Relative to the diagonal. Floats resolve little more.
     constexpr double kCoarseRelativeError = 1e-3;
     Bnd_Box box;
     for (const Instance& instance : instances_)
@@ -190,7 +193,7 @@ class Tessellator {
     IMeshTools_Parameters& parameters = parameters_;
     parameters.Deflection = std::max({error.isPercent ? error.value / 100 * diagonal : error.value,
                                       kMinRelativeError * diagonal, 10 * Precision::Confusion()});
-    // Between facets. It keeps small holes round, unless a coarse mesh is what is asked for.
+    // The largest angle between facets keeps small holes round. It is relaxed if a coarse mesh was requested.
     parameters.Angle = glm::radians(parameters.Deflection > kCoarseRelativeError * diagonal ? 60.0 : 30.0);
     parameters.InParallel = true;
     TopoDS_Compound all;
@@ -202,9 +205,10 @@ class Tessellator {
     const BRepMesh_IncrementalMesh mesher(all, parameters);
   }
 
-  /// The mesher gives up on a face whose edges cross as chords, or have gaps, and on some cones with a seam,
-  /// where a finer mesh would never end. Gives false if nothing helps.
-  bool addRepairedFace(const TopoDS_Face& face, handover::Shape& shape) const {
+  /// Repairs a face that the mesher gave up on, and meshes it more finely. Returns false if that fails too.
+  /// The mesher fails on a face whose edges have gaps or cross as chords. It also fails on some cones with a
+  /// seam, where a finer mesh would never finish unless the face is split first.
+  bool addRepairedFace(const TopoDS_Face& face, protocol::Shape& shape) const {
     IMeshTools_Parameters parameters = parameters_;
     for (int attempt = 0; attempt < 3; ++attempt) {
       parameters.Deflection /= 4;
@@ -222,7 +226,8 @@ class Tessellator {
     return false;
   }
 
-  /// For each face; nothing if it is hidden. The smaller a coloured piece, the later it applies.
+  /// Returns the material of each face of a part, indexed from 1, or nothing for a hidden face. Colours are
+  /// applied from the largest kind of sub-shape to the smallest, so that the most specific one wins.
   std::vector<std::optional<std::uint32_t>> resolveFaceMaterials(const Part& part) {
     NCollection_Sequence<TDF_Label> labels;
     ShapeTool::GetSubShapes(part.label, labels);
@@ -244,7 +249,7 @@ class Tessellator {
     return materials;
   }
 
-  /// A sliver that is smaller than the mesh's own error is no hole.
+  /// Returns whether leaving a face out would show. A sliver that is smaller than the chord error would not.
   [[nodiscard]] bool leavesVisibleHole(const TopoDS_Face& face) const {
     GProp_GProps properties;
     BRepGProp::SurfaceProperties(face, properties);
@@ -256,7 +261,7 @@ class Tessellator {
 
   void addShapes(Part& part) {
     const auto materials = resolveFaceMaterials(part);
-    std::map<std::uint32_t, handover::Shape> shapes;
+    std::map<std::uint32_t, protocol::Shape> shapes;
     for (int i = 1; i <= part.faces.Extent(); ++i) {
       const TopoDS_Face& face = TopoDS::Face(part.faces(i));
       if (!materials[i] || addFace(face, shapes[*materials[i]]) || !leavesVisibleHole(face) ||
@@ -272,7 +277,7 @@ class Tessellator {
 
   const std::map<int, std::string>& externalFiles_;
   Handle(XCAFDoc_ColorTool) colours_;
-  handover::Scene& scene_;
+  protocol::Scene& scene_;
   std::map<std::string, std::uint32_t> materials_;
   std::map<int, std::size_t> partNumbers_;
   std::deque<Part> parts_;
@@ -284,7 +289,7 @@ class Tessellator {
 
 }  // namespace
 
-void tessellate(const StepDocument& step, ChordError error, handover::Scene& scene) {
+void tessellate(const StepDocument& step, ChordError error, protocol::Scene& scene) {
   Tessellator(step, scene).run(error);
 }
 

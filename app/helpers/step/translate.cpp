@@ -1,3 +1,5 @@
+// Reads a STEP file into an OpenCASCADE document, and reports what could not be read.
+
 #include <Interface_Check.hxx>
 #include <Interface_CheckIterator.hxx>
 #include <STEPCAFControl_Reader.hxx>
@@ -37,10 +39,9 @@ void checkIsCompleteStep(std::string_view text) {
   if (text.rfind("END-ISO-10303-21") == std::string_view::npos) throw InputError("the file is cut short");
 }
 
-/// Says why AP242's tessellated shapes are missing, if the file has any and this OpenCASCADE cannot read
-/// them.
+/// Adds a warning if the file has AP242 tessellated shapes, and this version of OpenCASCADE cannot read them.
 void warnOfTessellatedShapes([[maybe_unused]] std::string_view text,
-                             [[maybe_unused]] handover::Scene& scene) {
+                             [[maybe_unused]] protocol::Scene& scene) {
 #if OCC_VERSION_HEX < 0x070700
   if (contains(text, "TESSELLATED_SOLID") || contains(text, "TESSELLATED_SHELL"))
     scene.warnings.emplace_back(
@@ -49,7 +50,8 @@ void warnOfTessellatedShapes([[maybe_unused]] std::string_view text,
 #endif
 }
 
-/// OpenCASCADE takes a name with no ASCII character for a blank one, and uses the entity's id in its place.
+/// Copies each name that has no ASCII character into its entity's id. OpenCASCADE treats such a name as
+/// blank, and uses the id in its place.
 template <typename Entity>
 void keepNonAsciiNames(const Interface_InterfaceModel& model) {
   for (int i = 1; i <= model.NbEntities(); ++i) {
@@ -60,14 +62,14 @@ void keepNonAsciiNames(const Interface_InterfaceModel& model) {
   }
 }
 
-/// The reader skips what it cannot parse, and goes on.
-void warnOfSyntax(const Interface_InterfaceModel& model, handover::Scene& scene) {
+/// Adds a warning for syntax errors, since the reader silently skips what it cannot parse.
+void warnOfSyntax(const Interface_InterfaceModel& model, protocol::Scene& scene) {
   const Handle(Interface_Check)& check = model.GlobalCheck();
   if (check.IsNull() || check->NbFails() == 0) return;
   scene.warnings.push_back(std::string("it is damaged, so parts of it may be missing: ") + check->CFail(1));
 }
 
-/// Those of the shells in use that gave no shape.
+/// Counts the faces that could not be converted to shapes, in the shells that the model uses.
 std::size_t countLostFaces(const Interface_InterfaceModel& model,
                            const Handle(Transfer_TransientProcess) & process) {
   std::size_t total = 0;
@@ -104,7 +106,7 @@ std::map<int, std::string> findExternalFiles(const Handle(XSControl_WorkSession)
 
 }  // namespace
 
-StepDocument translateStep(const std::string& text, handover::Scene& scene) {
+StepDocument translateStep(const std::string& text, protocol::Scene& scene) {
   checkIsCompleteStep(text);
   static STEPCAFControl_Reader reader;
   reader.SetLayerMode(false);

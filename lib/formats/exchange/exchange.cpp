@@ -12,29 +12,33 @@ namespace {
 
 using namespace exchange;
 
-// The limits are ten times or more what the slowest and the largest of some hundred real files took.
+// The limits are at least ten times the time and memory that the worst of a few hundred real files needed.
 constexpr HelperProgram kAssimp = {
-    "ssao-read-assimp",
-    "FBX and COLLADA",
-    "it comes with the .deb, the wheel and the archive, and a build makes it if "
-    "libassimp-dev and libpugixml-dev are installed",
-    20,
-    3,
-    1000,
-    400};
+    .program = "ssao-read-assimp",
+    .formats = "FBX and COLLADA",
+    .installHint =
+        "it comes with the .deb, the wheel and the archive, and a build makes it if "
+        "libassimp-dev and libpugixml-dev are installed",
+    .baseSeconds = 20,
+    .secondsPerMegabyte = 3,
+    .baseMegabytes = 1000,
+    .megabytesPerMegabyte = 400};
 constexpr HelperProgram kOpenCascade = {
-    "ssao-read-step",
-    "STEP",
-    "install the wheel ssao_render_step, unpack the archive ssao-render-step over this one, or install the "
-    ".deb; a build makes it if libocct-data-exchange-dev is installed",
-    60,
-    60,
-    3000,
-    400};
+    .program = "ssao-read-step",
+    .formats = "STEP",
+    .installHint =
+        "install the wheel ssao_render_step, unpack the archive ssao-render-step over this one, or install "
+        "the "
+        ".deb; a build makes it if libocct-data-exchange-dev is installed",
+    .baseSeconds = 60,
+    .secondsPerMegabyte = 60,
+    .baseMegabytes = 3000,
+    .megabytesPerMegabyte = 400};
 
 constexpr std::string_view kBinaryFbx = "Kaydara FBX Binary";
 
-/// The start of a text, in UTF-8 and without blanks before it.
+/// Returns the start of a text file, converted from UTF-16 or UTF-32 if necessary, without leading
+/// whitespace.
 std::string decodeTextStart(std::string_view bytes) {
   const std::string_view head = bytes.substr(0, 1U << 14U);
   return std::string(trim(withoutByteOrderMark(decodeWideText(head).value_or(std::string(head)))));
@@ -59,9 +63,10 @@ bool isStep(std::string_view bytes) {
   return hasStart && !isWavefrontText(bytes);
 }
 
-/// The helpers get any text in an encoding of single bytes.
+/// Reads a file with a helper. UTF-16 and UTF-32 text is converted to UTF-8 first, since helpers read only
+/// bytes.
 FileContents readWithHelper(const HelperProgram& helper, const std::vector<std::string>& arguments,
-                            std::string_view bytes, const ReadContext& reading) {
+                            std::string_view bytes, const ReadContext& context) {
   const auto callHelper = [&](std::string_view fileBytes) {
     const auto wide = fileBytes.starts_with(kBinaryFbx) ? std::nullopt : decodeWideText(fileBytes);
     // STEP allows only ASCII, but CAD programs write names in the code page of the system that they run on.
@@ -69,47 +74,63 @@ FileContents readWithHelper(const HelperProgram& helper, const std::vector<std::
       return runHelper(helper, arguments, toUtf8ByGuess(fileBytes));
     return runHelper(helper, arguments, withoutByteOrderMark(wide ? *wide : fileBytes));
   };
-  return readThroughHelper(callHelper, bytes, reading);
+  return readThroughHelper(callHelper, bytes, context);
 }
 
-FileContents readFbx(std::string_view bytes, const ReadContext& reading) {
-  return readWithHelper(kAssimp, {"fbx"}, bytes, reading);
+FileContents readFbx(std::string_view bytes, const ReadContext& context) {
+  return readWithHelper(kAssimp, {"fbx"}, bytes, context);
 }
 
-FileContents readCollada(std::string_view bytes, const ReadContext& reading) {
-  return readWithHelper(kAssimp, {"collada"}, bytes, reading);
+FileContents readCollada(std::string_view bytes, const ReadContext& context) {
+  return readWithHelper(kAssimp, {"collada"}, bytes, context);
 }
 
-FileContents readStep(std::string_view bytes, const ReadContext& reading) {
-  // A cylinder that fills a frame 2,000 pixels across is then off by half a pixel at most.
-  constexpr Length kDefaultChordError = {0.025, true};
-  const Length error = reading.settings.tessellation.value_or(kDefaultChordError);
+FileContents readStep(std::string_view bytes, const ReadContext& context) {
+  // With this error, a cylinder that fills a frame 2,000 pixels wide is off by at most half a pixel.
+  constexpr Length kDefaultChordError = {.value = 0.025, .percent = true};
+  const Length error = context.settings.tessellation.value_or(kDefaultChordError);
   FileContents contents = readWithHelper(
       kOpenCascade, {formatNumber(error.value), error.percent ? "%" : "mm", std::to_string(threadCount())},
-      bytes, reading);
+      bytes, context);
   contents.metresPerUnit = 0.001;
   return contents;
 }
 
-/// Only an assembly whose parts are files has any.
-FileContents readStepDependencies(std::string_view bytes, const ReadContext& reading) {
+/// Finds the files that a STEP file refers to. Only an assembly with external parts has any, so the helper is
+/// skipped for a file that cannot name a document.
+FileContents readStepDependencies(std::string_view bytes, const ReadContext& context) {
   const bool mayNameFiles =
       bytes.find("DOCUMENT") != std::string_view::npos || decodeWideText(bytes.substr(0, 64));
-  return mayNameFiles ? readStep(bytes, reading) : FileContents();
+  return mayNameFiles ? readStep(bytes, context) : FileContents();
 }
 
 }  // namespace
 
 Format fbxFormat() {
-  return {"fbx", {".fbx"}, UpAxis::Y, isFbx, readFbx, readFbx};
+  return {.name = "fbx",
+          .extensions = {".fbx"},
+          .up = UpAxis::Y,
+          .recognises = isFbx,
+          .read = readFbx,
+          .readAssetNames = readFbx};
 }
 
 Format colladaFormat() {
-  return {"collada", {".dae"}, UpAxis::Y, isCollada, readCollada, readCollada};
+  return {.name = "collada",
+          .extensions = {".dae"},
+          .up = UpAxis::Y,
+          .recognises = isCollada,
+          .read = readCollada,
+          .readAssetNames = readCollada};
 }
 
 Format stepFormat() {
-  return {"step", {".step", ".stp"}, UpAxis::Z, isStep, readStep, readStepDependencies};
+  return {.name = "step",
+          .extensions = {".step", ".stp"},
+          .up = UpAxis::Z,
+          .recognises = isStep,
+          .read = readStep,
+          .readAssetNames = readStepDependencies};
 }
 
 }  // namespace ssao

@@ -1,8 +1,7 @@
+// The entries in the table of formats for FBX, COLLADA and STEP, which helper processes read.
 #pragma once
 
 #include "formats/format.h"
-
-// The formats that a helper process reads.
 
 namespace ssao {
 

@@ -28,11 +28,13 @@ std::string environmentOrEmpty(const char* name) {
   return value != nullptr ? value : "";
 }
 
-/// It is found at start-up, before a host can change its working folder.
+/// The folder of the program or shared library that holds this code. It is found at start-up, before a host
+/// application can change the working directory.
 const fs::path kModuleFolder = findOwnFolder();
 
 fs::path locateHelper(const HelperProgram& helper) {
-  // As in a wheel or an archive, a build folder, and an installation's bin/, lib/ and lib/TRIPLET/.
+  // These folders cover a wheel or an archive, a build folder, and an installation's bin/, lib/ and
+  // lib/TRIPLET/.
   std::vector<fs::path> folders;
   for (const char* folder :
        {"", "step", "libexec/ssao-render", "../libexec/ssao-render", "../../libexec/ssao-render"})
@@ -64,13 +66,15 @@ ChildProcess startHelperProcess(const std::vector<std::string>& command, ChildCh
 
 constexpr const char* kRaiseLimits = "SSAO_HELPER_LIMITS=4 in the environment allows four times as much";
 
-/// Counts the time that passes while this process runs, so that a suspended job does not run out of it.
+/// A helper's time limit. It counts only the time in which this process runs, so that a suspended job does
+/// not time out.
 class Deadline {
  public:
-  static constexpr int kPollInterval = 50;  ///< Milliseconds.
+  static constexpr int kPollInterval = 50;  ///< In milliseconds.
 
   explicit Deadline(double seconds) : seconds_(seconds) {}
 
+  /// Throws ReadError once the time is up. Call it after each poll; a much longer gap counts as a suspension.
   void check(const HelperProgram& helper) {
     throwIfCancelled();
     spent_ += std::min(std::exchange(lap_, {}).milliseconds(), 10.0 * kPollInterval) / 1000;
@@ -89,10 +93,11 @@ class Deadline {
 
 [[noreturn]] void throwOutOfMemory(const HelperProgram& helper, double megabytes) {
   throw ReadError{fmt::format(
-      "the helper for {} files ran out of memory, of which it may take {:.0f} MB for a file of this size; {}",
+      "the helper for {} files ran out of memory (its limit is {:.0f} MB for a file of this size); {}",
       helper.formats, megabytes, kRaiseLimits)};
 }
 
+/// Throws a ReadError that explains the failure, unless the helper exited normally.
 void checkStatus(const HelperProgram& helper, const ChildExit& status, std::string_view log,
                  double megabytes) {
   constexpr int kLoaderExitCode = 127;
@@ -104,7 +109,7 @@ void checkStatus(const HelperProgram& helper, const ChildExit& status, std::stri
   }
   const int code = status.code;
   if (code == 0) return;
-  if (code == handover::kOutOfMemory) throwOutOfMemory(helper, megabytes);
+  if (code == protocol::kOutOfMemory) throwOutOfMemory(helper, megabytes);
   const std::string lastLine = printable(split(trim(log), '\n').back());
   if (code == kLoaderExitCode)
     throw ReadError{fmt::format("its helper cannot be started ({}); {}", lastLine, helper.installHint)};
@@ -116,7 +121,8 @@ std::vector<std::string> buildHelperCommand(const HelperProgram& helper,
                                             const std::vector<std::string>& arguments) {
   std::vector<std::string> commandLine = {locateHelper(helper), std::to_string(currentProcessId())};
   commandLine.insert(commandLine.end(), arguments.begin(), arguments.end());
-  // The archive's launcher has started this process with a loader of its own; see app/packaging/launcher.cpp.
+  // If the archive's launcher started this process through its own dynamic loader, the helper needs that
+  // loader too; see app/packaging/launcher.cpp.
   if (const fs::path runtime = kModuleFolder / "../runtime";
       wasStartedThroughLoader() && isExecutableFile(runtime / "ld.so"))
     commandLine.insert(commandLine.begin(),
@@ -130,13 +136,13 @@ FileBytes runHelper(const HelperProgram& helper, const std::vector<std::string>&
                     std::string_view bytes) {
   constexpr std::size_t kMaxLogBytes = 400;
   const double factor = std::max(parseNumber(environmentOrEmpty("SSAO_HELPER_LIMITS")).value_or(1), 0.0);
-  const double size = static_cast<double>(bytes.size()) / 1e6;
-  const double megabytes = factor * (helper.baseMegabytes + helper.megabytesPerMegabyte * size);
-  Deadline deadline(factor * (helper.baseSeconds + helper.secondsPerMegabyte * size));
+  const double fileMegabytes = static_cast<double>(bytes.size()) / 1e6;
+  const double megabytes = factor * (helper.baseMegabytes + helper.megabytesPerMegabyte * fileMegabytes);
+  Deadline deadline(factor * (helper.baseSeconds + helper.secondsPerMegabyte * fileMegabytes));
   ChildChannel data = openHelperChannel();
   ChildChannel log = openHelperChannel();
   ChildProcess child = startHelperProcess(buildHelperCommand(helper, arguments), data, log);
-  // It waits for the bytes, and so does nothing with them before these hold.
+  // The helper waits for the file's bytes, so these limits are in place before it reads anything.
   child.limitMemory(1e6 * megabytes);
   child.disableCoreDumps();
 
@@ -153,8 +159,8 @@ FileBytes runHelper(const HelperProgram& helper, const std::vector<std::string>&
     log.receive(logTail);
     if (logTail.size() > kMaxLogBytes) logTail.erase(logTail.begin(), logTail.end() - kMaxLogBytes);
     if (static_cast<double>(response.size()) > 1e6 * megabytes) throwOutOfMemory(helper, megabytes);
-    // Some sandboxes, such as gVisor, accept the memory limit and do not enforce it. The libraries' own code
-    // is resident too.
+    // Some sandboxes, such as gVisor, accept the memory limit but do not enforce it, so check it here too.
+    // The resident size includes the libraries' code, which needs an allowance.
     constexpr double kMegabytesOfCode = 200;
     if (child.residentBytes() > 1e6 * (megabytes + kMegabytesOfCode)) throwOutOfMemory(helper, megabytes);
     deadline.check(helper);

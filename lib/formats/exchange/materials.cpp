@@ -10,7 +10,7 @@
 namespace ssao::exchange {
 namespace {
 
-/// A NaN gives 0.
+/// Clamps `value` to the range from 0 to `maximum`. NaN becomes 0.
 float clampFromZero(float value, float maximum) {
   return value > 0 ? std::min(value, maximum) : 0;
 }
@@ -22,29 +22,29 @@ glm::vec3 clampFromZero(const glm::vec3& colour, float maximum) {
 
 }  // namespace
 
-MaterialConverter::MaterialConverter(handover::Scene& scene, std::filesystem::path folder,
-                                     const ReadContext& reading)
+MaterialConverter::MaterialConverter(protocol::Scene& scene, std::filesystem::path folder,
+                                     const ReadContext& context)
     : folder_(std::move(folder)),
-      reading_(reading),
-      hasSrgbColours_(!scene.exporter.empty() && (reading.settings.kdSpace == KdSpace::Srgb ||
-                                                  (reading.settings.kdSpace == KdSpace::Auto &&
+      context_(context),
+      hasSrgbColours_(!scene.exporter.empty() && (context.settings.kdSpace == KdSpace::Srgb ||
+                                                  (context.settings.kdSpace == KdSpace::Auto &&
                                                    detectExporter("# " + scene.exporter).writesSrgb))) {
   for (std::string& image : scene.images)
     images_.push_back(std::make_shared<const std::string>(std::move(image)));
 }
 
-std::uint32_t MaterialConverter::findOrAdd(const handover::Scene& scene, std::uint32_t material,
+std::uint32_t MaterialConverter::findOrAdd(const protocol::Scene& scene, std::uint32_t material,
                                            FileContents& contents) {
   const auto [entry, isNew] = indices_.try_emplace(material, contents.materials.size());
   if (isNew) contents.materials.push_back(convert(scene.materials[material], contents));
   return entry->second;
 }
 
-Material MaterialConverter::convert(const handover::Material& source, FileContents& contents) const {
+Material MaterialConverter::convert(const protocol::Material& source, FileContents& contents) const {
   Material material;
   material.name =
       source.name.empty() ? fmt::format("material {}", contents.materials.size()) : toUtf8(source.name);
-  if (reading_.settings.noMaterials) return material;
+  if (context_.settings.noMaterials) return material;
   if (source.colour.r >= 0) {
     glm::vec3& colour = material.diffuse.emplace(clampFromZero(source.colour, 1));
     for (int c = 0; c < 3 && hasSrgbColours_; ++c) colour[c] = static_cast<float>(srgbToLinear(colour[c]));
@@ -53,24 +53,25 @@ Material MaterialConverter::convert(const handover::Material& source, FileConten
   material.opacity = clampFromZero(source.opacity, 1);
   if (source.metallic >= 0) material.metallic = clampFromZero(source.metallic, 1);
   if (source.roughness >= 0) material.roughness = clampFromZero(source.roughness, 1);
-  const bool withSurfaceMaps = reading_.settings.withSurfaceMaps;
-  material.colourMap = convert(source.colourMap, true, contents);
-  // One image in both places means its alpha, and never its brightness.
+  const bool withSurfaceMaps = context_.settings.withSurfaceMaps;
+  material.colourMap = convert(source.colourMap, /*isNeeded=*/true, contents);
+  // If one image is both the colour map and the opacity map, only its alpha is meant, never its brightness.
   if (source.opacityMap.name != source.colourMap.name)
-    material.opacityMap = convert(source.opacityMap, true, contents);
+    material.opacityMap = convert(source.opacityMap, /*isNeeded=*/true, contents);
   if (!source.opacityMap.name.empty()) material.opacity = 1;
   material.opacityMapMayBeInverted = true;
   if (source.ignoresAlpha != 0) material.alphaMode = AlphaMode::Opaque;
   material.normalMap = convert(source.normalMap, withSurfaceMaps, contents);
   material.emissionMap = convert(source.emissionMap, withSurfaceMaps, contents);
-  // A texture takes the place of the colour, which stands in for a lost one unless it is a black placeholder.
+  // A texture replaces the colour. If the texture is missing, the colour is kept, unless it is a black
+  // placeholder.
   const TextureMap& map = material.colourMap;
   if (map.embedded || !map.file.empty() || (!map.name.empty() && material.diffuse == glm::vec3(0)))
     material.diffuse.reset();
   return material;
 }
 
-TextureMap MaterialConverter::convert(const handover::TextureRef& source, bool isNeeded,
+TextureMap MaterialConverter::convert(const protocol::TextureRef& source, bool isNeeded,
                                       FileContents& contents) const {
   TextureMap map;
   map.name = source.name;
@@ -83,11 +84,11 @@ TextureMap MaterialConverter::convert(const handover::TextureRef& source, bool i
   if (source.image < images_.size()) {
     map.embedded = images_[source.image];
   } else if (const auto file =
-                 reading_.finder.find(map.name, {folder_, folder_ / "..", folder_ / "../materials"})) {
+                 context_.finder.find(map.name, {folder_, folder_ / "..", folder_ / "../materials"})) {
     map.file = *file;
   } else if (isNeeded) {
     appendUnique(contents.warnings,
-                 {fmt::format("texture '{}' {}", excerpt(map.name), reading_.finder.failureReason())});
+                 {fmt::format("texture '{}' {}", excerpt(map.name), context_.finder.failureReason())});
   }
   return map;
 }

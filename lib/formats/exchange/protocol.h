@@ -1,3 +1,6 @@
+// The protocol between the library and the helper processes in app/helpers. A helper receives a file's bytes
+// on descriptor 0, which is a socket, and responds there with a serialised Scene. Both sides come from one
+// build, so values are sent in their in-memory representation.
 #pragma once
 
 #include <array>
@@ -13,31 +16,29 @@
 
 #include "scene/model/features.h"
 
-// What a helper in app/helpers hands to the library. It gets a file's bytes on descriptor 0, which is a
-// socket, and answers there with a Scene. Both sides are of one build, so values go as they lie in memory.
+namespace ssao::protocol {
 
-namespace ssao::handover {
-
-/// Starts an answer. Change it with any of the structs.
+/// The first bytes of every response. Raise its number whenever one of the structs below changes.
 inline constexpr std::string_view kMagic = "ssao handover 2\n";
 
 /// A helper's exit code when an allocation has failed.
 inline constexpr int kOutOfMemory = 71;
 
+/// An index that refers to nothing.
 inline constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
 
 struct TextureRef {
-  std::string name;             ///< As the file spells it; empty if there is no such map.
-  std::uint32_t image = kNone;  ///< If the file holds it.
+  std::string name;             ///< The name as the file spells it. Empty if there is no such map.
+  std::uint32_t image = kNone;  ///< An index into Scene::images, if the image is embedded.
   glm::vec2 scale{1};
   glm::vec2 offset{0};
-  float rotation = 0;                  ///< Radians, after the scale.
-  std::array<std::uint8_t, 2> wrap{};  ///< Repeat, clamp or mirror.
+  float rotation = 0;                  ///< In radians, applied after the scale.
+  std::array<std::uint8_t, 2> wrap{};  ///< For u and v: 0 repeats, 1 clamps and 2 mirrors.
 
   auto fields() { return std::tie(name, image, scale, offset, rotation, wrap); }
 };
 
-/// Colours are linear. A number below 0 is not stated.
+/// A material. Its colours are linear, and a negative value means that the file does not state one.
 struct Material {
   std::string name;
   glm::vec3 colour{-1};
@@ -49,7 +50,7 @@ struct Material {
   TextureRef opacityMap = {};
   TextureRef normalMap = {};
   TextureRef emissionMap = {};
-  std::uint8_t ignoresAlpha = 0;  ///< That of its colour map.
+  std::uint8_t ignoresAlpha = 0;  ///< Nonzero if the colour map's alpha must not cut holes.
 
   auto fields() {
     return std::tie(name, colour, emission, opacity, metallic, roughness, colourMap, opacityMap, normalMap,
@@ -57,19 +58,20 @@ struct Material {
   }
 };
 
-/// Polygons. An attribute has a value for each position, or none at all.
+/// A polygon mesh. Each attribute either has a value for every position, or is empty.
 struct Shape {
-  glm::dvec3 origin{0};  ///< That the positions count from.
+  glm::dvec3 origin{0};  ///< The point that the positions are relative to.
   std::vector<glm::vec3> positions;
   std::vector<glm::vec3> normals;
   std::vector<glm::vec2> texcoords;
-  std::vector<glm::u8vec4> colours;  ///< sRGB.
-  std::vector<std::uint32_t> faceSizes;
-  std::vector<std::uint32_t> corners;
+  std::vector<glm::u8vec4> colours;      ///< sRGB.
+  std::vector<std::uint32_t> faceSizes;  ///< The corner count of each face.
+  std::vector<std::uint32_t> corners;    ///< The position index of each corner.
 
   auto fields() { return std::tie(origin, positions, normals, texcoords, colours, faceSizes, corners); }
 };
 
+/// A shape that a node draws, with its material. Both are indices into the Scene's lists.
 struct ShapeInstance {
   std::uint32_t shape = 0;
   std::uint32_t material = kNone;
@@ -77,20 +79,20 @@ struct ShapeInstance {
 
 struct Node {
   std::string name;
-  std::uint32_t parent = kNone;  ///< An earlier one. It counts only for --exclude.
-  glm::dmat4 transform{1};       ///< To the scene.
+  std::uint32_t parent = kNone;  ///< The index of an earlier node. It affects only names and --exclude.
+  glm::dmat4 transform{1};       ///< From the node to the scene, not to its parent.
   std::vector<ShapeInstance> instances = {};
-  std::string externalFile = {};  ///< Another of the same format, which has the node's contents.
+  std::string externalFile = {};  ///< Another file of the same format that holds the node's contents.
 
   auto fields() { return std::tie(name, parent, transform, instances, externalFile); }
 };
 
 struct Scene {
-  std::string error;  ///< Why the file cannot be read. There is nothing else then.
+  std::string error;  ///< Why the file cannot be read. If it is set, the rest is empty.
   std::string exporter;
-  std::uint32_t up = kNone;  ///< X, Y or Z as 0 to 2, if the file declares it.
+  std::uint32_t up = kNone;  ///< 0, 1 or 2 for X, Y or Z, if the file declares its up axis.
   std::vector<std::string> warnings;
-  std::vector<std::string> images;  ///< The bytes of their files.
+  std::vector<std::string> images;  ///< The encoded bytes of the embedded images.
   std::vector<Material> materials;
   std::vector<Shape> shapes;
   std::vector<Node> nodes;
@@ -101,6 +103,8 @@ struct Scene {
   }
 };
 
+/// Appends `value` to `out`: a struct field by field, a container as a count and its elements, and anything
+/// else as raw bytes.
 template <typename Value>
 void serialise(Value& value, std::string& out) {
   if constexpr (requires { value.fields(); }) {
@@ -118,7 +122,8 @@ void serialise(Value& value, std::string& out) {
   }
 }
 
-/// Gives false if the bytes end too soon. Whatever counts they state, it takes memory in proportion to them.
+/// Reads `value` from the front of `bytes`, and returns false if they end too soon. The memory that it takes
+/// is proportional to the size of `bytes`, whatever counts they state.
 template <typename Value>
 bool deserialise(std::string_view& bytes, Value& value) {
   if constexpr (requires { value.fields(); }) {
@@ -143,10 +148,11 @@ bool deserialise(std::string_view& bytes, Value& value) {
   }
 }
 
+/// Returns the complete response for a scene.
 inline std::string encode(Scene& scene) {
   std::string bytes(kMagic);
   serialise(scene, bytes);
   return bytes;
 }
 
-}  // namespace ssao::handover
+}  // namespace ssao::protocol

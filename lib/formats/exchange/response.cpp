@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool isWellFormed(const handover::Shape& shape) {
+bool isWellFormed(const protocol::Shape& shape) {
   const std::size_t count = shape.positions.size();
   const auto fits = [&](const auto& values) { return values.empty() || values.size() == count; };
   std::uint64_t corners = 0;
@@ -29,33 +29,35 @@ bool isWellFormed(const handover::Shape& shape) {
          std::ranges::all_of(shape.corners, [&](std::uint32_t corner) { return corner < count; });
 }
 
-bool isWellFormed(const handover::Scene& scene) {
-  const auto isOneOf = [](std::uint32_t index, std::size_t count) {
-    return index < count || index == handover::kNone;
+bool isWellFormed(const protocol::Scene& scene) {
+  const auto isIndexOrNone = [](std::uint32_t index, std::size_t count) {
+    return index < count || index == protocol::kNone;
   };
   for (std::size_t i = 0; i < scene.nodes.size(); ++i) {
-    if (!isOneOf(scene.nodes[i].parent, i)) return false;
-    for (const handover::ShapeInstance& use : scene.nodes[i].instances) {
-      if (use.shape >= scene.shapes.size() || !isOneOf(use.material, scene.materials.size())) return false;
+    if (!isIndexOrNone(scene.nodes[i].parent, i)) return false;
+    for (const protocol::ShapeInstance& instance : scene.nodes[i].instances) {
+      if (instance.shape >= scene.shapes.size() || !isIndexOrNone(instance.material, scene.materials.size()))
+        return false;
     }
   }
-  return isOneOf(scene.up, 3) &&
-         std::ranges::all_of(scene.shapes, [](const handover::Shape& shape) { return isWellFormed(shape); });
+  return isIndexOrNone(scene.up, 3) &&
+         std::ranges::all_of(scene.shapes, [](const protocol::Shape& shape) { return isWellFormed(shape); });
 }
 
-handover::Scene decodeResponse(std::string_view response) {
-  handover::Scene scene;
-  if (!response.starts_with(handover::kMagic))
+protocol::Scene decodeResponse(std::string_view response) {
+  protocol::Scene scene;
+  if (!response.starts_with(protocol::kMagic))
     throw ReadError{response.empty() ? "its helper ended with no answer"
-                                     : "its helper is of another version; install both anew"};
-  response.remove_prefix(handover::kMagic.size());
+                                     : "its helper is from another version of ssao-render; reinstall both"};
+  response.remove_prefix(protocol::kMagic.size());
   if (!deserialise(response, scene) || !response.empty() || !isWellFormed(scene))
     throw ReadError{"its helper's answer is damaged"};
   if (!scene.error.empty()) throw ReadError{printable(toUtf8(scene.error))};
   return scene;
 }
 
-/// Adds values for the positions from `first` on, and fills in those before them that have none.
+/// Appends a shape's attribute for the positions from `first` on. Earlier positions that have no value get
+/// zero.
 template <typename Item, typename Given, typename Convert>
 void appendShapeAttribute(Buffer<Item>& values, std::size_t first, const std::vector<Given>& given,
                           const Convert& convert) {
@@ -65,7 +67,9 @@ void appendShapeAttribute(Buffer<Item>& values, std::size_t first, const std::ve
   std::ranges::transform(given, values.begin() + first, convert);
 }
 
-void addShape(const handover::Shape& shape, const glm::dmat4& toScene, bool withColours, Polygons& out) {
+/// Appends a shape's faces to `out`, transformed by `toScene`. If that mirrors them, their winding is
+/// reversed.
+void addShape(const protocol::Shape& shape, const glm::dmat4& toScene, bool withColours, Polygons& out) {
   const std::size_t first = out.positions.size();
   const glm::dmat4 transform = glm::translate(toScene, shape.origin);
   const glm::dmat3 normalMatrix = cofactorMatrix(transform);
@@ -88,27 +92,31 @@ void addShape(const handover::Shape& shape, const glm::dmat4& toScene, bool with
     out.faceSizes.push_back(size);
     corner += size;
   }
-  if (!shape.texcoords.empty()) out.corners.texcoord.resize(corners.size() - shape.corners.size(), kNoIndex);
-  if (!shape.texcoords.empty())
+  if (!shape.texcoords.empty()) {
+    out.corners.texcoord.resize(corners.size() - shape.corners.size(), kNoIndex);
     out.corners.texcoord.insert(out.corners.texcoord.end(), corners.end() - std::ssize(shape.corners),
                                 corners.end());
+  }
 }
 
+/// Flattens the scene of a file, and those of the external files that it refers to, into one FileContents.
 class SceneAssembler {
  public:
-  SceneAssembler(const HelperCall& callHelper, const ReadContext& reading)
-      : callHelper_(callHelper), reading_(reading) {}
+  SceneAssembler(const HelperCall& callHelper, const ReadContext& context)
+      : callHelper_(callHelper), context_(context) {}
 
   FileContents run(std::string_view bytes) {
-    File mainFile = open(bytes, reading_.folder);
-    // A few bytes can ask for any number of copies, so they are counted before any is made.
-    const glm::dvec3 size = measure(mainFile, 0);
-    checkInstanceCount(size.z);
-    checkModelSize(size.x, size.y, reading_);
-    checkExpansionRatio(size.x, size.y, responseBytes_);
+    File mainFile = open(bytes, context_.folder);
+    // A few bytes can request any number of instances, so they are counted before any is created.
+    const glm::dvec3 counts = measure(mainFile, 0);
+    const double triangles = counts.x;
+    const double vertices = counts.y;
+    checkInstanceCount(counts.z);
+    checkModelSize(triangles, vertices, context_);
+    checkExpansionRatio(triangles, vertices, responseBytes_);
     addFile(mainFile, glm::dmat4(1), "");
     Polygons& out = contents_.polygons;
-    if (out.faceCount() == 0 && !reading_.exclusions.haveMatched()) {
+    if (out.faceCount() == 0 && !context_.exclusions.haveMatched()) {
       throw ReadError{contents_.warnings.empty()
                           ? "it has no surfaces, only such things as curves, points, bones or animations"
                           : "it has no surfaces that can be read: " + contents_.warnings[0]};
@@ -117,36 +125,36 @@ class SceneAssembler {
     if (!out.normals.empty()) out.normals.resize(out.positions.size(), glm::vec3(0));
     if (!out.texcoords.empty()) out.corners.texcoord.resize(out.corners.position.size(), kNoIndex);
     if (!out.colours.empty()) out.colours.resize(out.positions.size(), glm::u8vec4(0));
-    if (mainFile.scene.up != handover::kNone) contents_.up = static_cast<UpAxis>(mainFile.scene.up);
+    if (mainFile.scene.up != protocol::kNone) contents_.up = static_cast<UpAxis>(mainFile.scene.up);
     return std::move(contents_);
   }
 
  private:
   struct File {
-    handover::Scene scene;
+    protocol::Scene scene;
     fs::path folder;
     MaterialConverter materials;
-    std::map<std::string, File*> externalFiles =
-        {};  ///< By the names that it gives them; null if one is lost.
-    std::optional<glm::dvec3> size = {};
+    /// The files that this one refers to, by the names that it uses. A missing file is null.
+    std::map<std::string, File*> externalFiles = {};
+    std::optional<glm::dvec3> size = {};  ///< The cached result of measure().
   };
 
   File open(std::string_view bytes, const fs::path& folder) {
     const FileBytes response = callHelper_(bytes);
     responseBytes_ += static_cast<double>(response.size());
-    handover::Scene scene = decodeResponse(view(response));
+    protocol::Scene scene = decodeResponse(view(response));
     for (const std::string& warning : scene.warnings)
       appendUnique(contents_.warnings, {printable(toUtf8(warning))});
     contents_.features |= scene.features;
-    MaterialConverter materials(scene, folder, reading_);
+    MaterialConverter materials(scene, folder, context_);
     return {std::move(scene), folder, std::move(materials)};
   }
 
   File* openExternalFile(const std::string& name, const fs::path& folder) {
-    const auto found = reading_.finder.find(name, {folder});
+    const auto found = context_.finder.find(name, {folder});
     if (!found) {
       contents_.warnings.push_back(
-          fmt::format("part '{}' {}", excerpt(name), reading_.finder.failureReason()));
+          fmt::format("part '{}' {}", excerpt(name), context_.finder.failureReason()));
       return nullptr;
     }
     std::error_code ignored;
@@ -161,15 +169,16 @@ class SceneAssembler {
     }
   }
 
-  /// Triangles, vertices and instances. It reads the files that this one refers to.
+  /// Returns a file's numbers of triangles (x), vertices (y) and instances (z), including those of the
+  /// external files that it refers to, which it opens.
   glm::dvec3 measure(File& file, std::size_t depth) {
     if (file.size) return *file.size;
     if (depth >= kMaxNesting) throw ReadError{"the files of its parts refer to each other in a cycle"};
     glm::dvec3 size(0);
-    for (const handover::Node& node : file.scene.nodes) {
+    for (const protocol::Node& node : file.scene.nodes) {
       size.z += 1;
-      for (const handover::ShapeInstance& use : node.instances) {
-        const handover::Shape& shape = file.scene.shapes[use.shape];
+      for (const protocol::ShapeInstance& instance : node.instances) {
+        const protocol::Shape& shape = file.scene.shapes[instance.shape];
         size += glm::dvec3(shape.corners.size() - 2 * shape.faceSizes.size(), shape.positions.size(), 1);
       }
       if (node.externalFile.empty()) continue;
@@ -180,22 +189,23 @@ class SceneAssembler {
     return *(file.size = size);
   }
 
-  /// A node with no name of its own has that of the one above it.
+  /// Adds the shapes of a file's nodes, except those that --exclude names. A node with no name takes its
+  /// parent's.
   void addFile(File& file, const glm::dmat4& parentTransform, const std::string& parentName) {
-    std::vector<std::optional<std::string>> names;  // Nothing for one that is left out.
-    for (const handover::Node& node : file.scene.nodes) {
-      std::optional<std::string> name = node.parent != handover::kNone ? names[node.parent] : parentName;
+    std::vector<std::optional<std::string>> names;  // An excluded node has none.
+    for (const protocol::Node& node : file.scene.nodes) {
+      std::optional<std::string> name = node.parent != protocol::kNone ? names[node.parent] : parentName;
       if (name && !node.name.empty()) name = toUtf8(node.name);
-      if (name && reading_.exclusions.match(*name)) name.reset();
+      if (name && context_.exclusions.match(*name)) name.reset();
       names.push_back(name);
       if (!name) continue;
       const auto object = static_cast<std::uint32_t>(contents_.objectNames.size());
       if (!node.instances.empty()) contents_.objectNames.push_back(*name);
-      for (const handover::ShapeInstance& use : node.instances) {
-        contents_.polygons.setState(file.materials.findOrAdd(file.scene, use.material, contents_),
+      for (const protocol::ShapeInstance& instance : node.instances) {
+        contents_.polygons.setState(file.materials.findOrAdd(file.scene, instance.material, contents_),
                                     kSmoothingUnset, object);
-        addShape(file.scene.shapes[use.shape], parentTransform * node.transform,
-                 !reading_.settings.noMaterials, contents_.polygons);
+        addShape(file.scene.shapes[instance.shape], parentTransform * node.transform,
+                 !context_.settings.noMaterials, contents_.polygons);
       }
       if (File* other = node.externalFile.empty() ? nullptr : file.externalFiles[node.externalFile])
         addFile(*other, parentTransform * node.transform, *name);
@@ -203,7 +213,7 @@ class SceneAssembler {
   }
 
   const HelperCall& callHelper_;
-  const ReadContext& reading_;
+  const ReadContext& context_;
   FileContents contents_;
   std::map<fs::path, File> externalFiles_;
   double responseBytes_ = 0;
@@ -212,8 +222,8 @@ class SceneAssembler {
 }  // namespace
 
 FileContents readThroughHelper(const HelperCall& callHelper, std::string_view bytes,
-                               const ReadContext& reading) {
-  return SceneAssembler(callHelper, reading).run(bytes);
+                               const ReadContext& context) {
+  return SceneAssembler(callHelper, context).run(bytes);
 }
 
 }  // namespace ssao::exchange

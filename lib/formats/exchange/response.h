@@ -1,3 +1,4 @@
+// Validates a helper's response, and converts its scene into the contents of a model.
 #pragma once
 
 #include <functional>
@@ -8,12 +9,12 @@
 
 namespace ssao::exchange {
 
-/// Gives a helper's answer for the bytes of a file.
+/// Returns a helper's response to the bytes of a file.
 using HelperCall = std::function<FileBytes(std::string_view bytes)>;
 
-/// The contents of a file, and of those that it refers to. A library that a file has led astray may have
-/// written anything, so nothing in an answer is trusted. Throws ReadError.
+/// Reads a file, and the files that it refers to, by calling a helper for each. A malicious file could make a
+/// helper's library write anything, so nothing in a response is trusted. Throws ReadError.
 FileContents readThroughHelper(const HelperCall& callHelper, std::string_view bytes,
-                               const ReadContext& reading);
+                               const ReadContext& context);
 
 }  // namespace ssao::exchange

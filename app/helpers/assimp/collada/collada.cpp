@@ -16,9 +16,9 @@
 namespace ssao::helper::collada {
 namespace {
 
-using handover::kNone;
+using protocol::kNone;
 
-/// The identity for an element that is no transform.
+/// Returns the matrix of a transform element, such as <translate>, or the identity for any other element.
 glm::dmat4 parseTransform(Element element) {
   const glm::dmat4 identity(1);
   const std::string_view kind = tagName(element);
@@ -36,21 +36,23 @@ glm::dmat4 parseTransform(Element element) {
   return identity;
 }
 
+/// Returns the <instance_material> that binds a material to `symbol` in an instance of a geometry.
 Element findMaterialBinding(Element instance, std::string_view symbol) {
   const Element all = instance.child("bind_material").child("technique_common");
   const Element named =
       all.find_child([&](Element binding) { return attribute(binding, "symbol") == symbol; });
-  // With one binding, there is no doubt what was meant.
+  // If there is only one binding, it is meant even if its symbol differs.
   const bool isOnly = all.first_child() == all.last_child() && !symbol.empty();
   return named || !isOnly ? named : all.first_child();
 }
 
+/// Walks the node hierarchy, has Assimp decode the meshes that the nodes use, and builds the scene.
 class Reader {
  public:
   explicit Reader(std::string_view text)
       : document_(text), materials_(document_, scene_), writer_(document_) {}
 
-  handover::Scene run() && {
+  protocol::Scene run() && {
     const Element asset = document_.root().child("asset");
     scene_.exporter = std::string(findDescendant(asset, "authoring_tool").child_value()) + " (COLLADA)";
     const std::string_view up = asset.child_value("up_axis");
@@ -81,8 +83,8 @@ class Reader {
   };
 
   struct Instance {
-    Element element;
-    Element skin;
+    Element element;  ///< The <instance_geometry> or <instance_controller>.
+    Element skin;     ///< Null if the mesh is not skinned.
     const Mesh* mesh;
     std::uint32_t node;
   };
@@ -103,12 +105,12 @@ class Reader {
                               transform, node));
   }
 
-  /// Counts the nodes below an element with all their instances, before any is made. Throws Refusal beyond
-  /// the limits.
+  /// Counts the nodes below an element, with every instance expanded, before any node is created. Throws
+  /// InputError if they form a cycle or exceed the limit.
   std::size_t countNodes(Element owner, int depth) {
     constexpr int kMaxDepth = 1000;
     if (const auto known = nodeCounts_.find(owner); known != nodeCounts_.end()) return known->second;
-    if (depth > kMaxDepth) throw InputError("its nodes hold each other in a cycle");
+    if (depth > kMaxDepth) throw InputError("its nodes contain each other in a cycle");
     std::size_t count = 0;
     for (const Element child : owner) {
       const Element node =
@@ -143,13 +145,14 @@ class Reader {
     }
   }
 
-  /// A library of meshes has no scene.
+  /// Adds a node for each geometry, for a file that is a library of meshes and has no scene.
   void addLooseGeometries() {
     for (const Element geometry : document_.root().child("library_geometries").children("geometry"))
       addInstance({}, attribute(geometry, "id"),
                   addNode(geometry.attribute("name").value(), kNone, toScene_, {}));
   }
 
+  /// Finds an element by its URL, and counts it for a warning if it is missing.
   Element resolveReference(std::string_view kind, std::string_view url) {
     const Element found = document_.find(kind, url);
     if (!found && missing_++ == 0) firstMissing_ = url;
@@ -162,7 +165,8 @@ class Reader {
   }
 
   void addInstance(Element element, std::string_view url, std::uint32_t node) {
-    // A skin may lie on a morph, which counts as its base mesh.
+    // Follow the controllers down to the geometry. A skin may be applied to a morph, which counts as its base
+    // mesh.
     Element skin;
     for (int step = 0; step < 4 && !document_.find("geometry", url) && document_.find("controller", url);
          ++step) {
@@ -183,8 +187,8 @@ class Reader {
     if (!entry->second.primitives.empty()) instances_.push_back({element, skin, &entry->second, node});
   }
 
-  /// A joint is the sid of a node below one of the instance's skeletons, or else a node's sid, id or name
-  /// anywhere.
+  /// Returns the scene transform of a joint's node. `name` is the sid of a node below one of the instance's
+  /// skeletons, or else the sid, id or name of any node.
   [[nodiscard]] std::optional<glm::dmat4> findJointTransform(Element instance, std::string_view name) const {
     std::vector<Element> roots;
     for (const Element skeleton : instance.children("skeleton"))
@@ -203,7 +207,7 @@ class Reader {
                                     : std::nullopt;
   }
 
-  void poseSkin(const Instance& instance, const aiMesh& mesh, handover::Shape& shape) const {
+  void poseSkin(const Instance& instance, const aiMesh& mesh, protocol::Shape& shape) const {
     const std::vector<Joint> joints = readJoints(document_, instance.skin);
     const glm::dmat4 bindShape = parseTransform(instance.skin.child("bind_shape_matrix"));
     const BoneMatrixLookup boneMatrix = [&](const aiBone& bone) {
@@ -217,14 +221,14 @@ class Reader {
   }
 
   void addShapeInstances(const Instance& instance, AssimpImport& import) {
-    // Joints alone place a skin.
+    // The joints alone position a skinned mesh, so it gets a child node with the identity transform.
     const std::uint32_t node = instance.skin ? addNode("", instance.node, glm::dmat4(1), {}) : instance.node;
     for (const Submesh& submesh : import.submeshes(instance.mesh->number)) {
       const Primitive& primitive = instance.mesh->primitives.at(submesh.materialSlot);
       const auto [shared, isNew] =
           shapes_.try_emplace({submesh.mesh, instance.skin ? instance.element : Element()});
       if (isNew) {
-        handover::Shape shape = convertMesh(*submesh.mesh, primitive.attributes);
+        protocol::Shape shape = convertMesh(*submesh.mesh, primitive.attributes);
         if (primitive.hasFans) splitFans(shape);
         if (!primitive.isHole.empty()) bridgeHoles(primitive.isHole, shape);
         if (instance.skin) poseSkin(instance, *submesh.mesh, shape);
@@ -236,15 +240,16 @@ class Reader {
   }
 
   Document document_;
-  handover::Scene scene_;
+  protocol::Scene scene_;
   MaterialTable materials_;
   MeshWriter writer_;
   glm::dmat4 toScene_{1};
-  std::vector<Element> elements_;  ///< For each node of the scene.
+  std::vector<Element> elements_;  ///< The element of each node of the scene.
   std::map<Element, glm::dmat4> localTransforms_;
   std::map<Element, std::size_t> nodeCounts_;
-  std::map<std::pair<Element, Element>, Mesh> meshes_;
+  std::map<std::pair<Element, Element>, Mesh> meshes_;  ///< Keyed by geometry and skin.
   std::vector<Instance> instances_;
+  /// A skinned mesh has a shape for each instance.
   std::map<std::pair<const aiMesh*, Element>, std::uint32_t> shapes_;
   std::size_t missing_ = 0;
   std::string firstMissing_;
@@ -252,7 +257,7 @@ class Reader {
 
 }  // namespace
 
-handover::Scene read(std::string_view text) {
+protocol::Scene read(std::string_view text) {
   return Reader(text).run();
 }
 

@@ -16,8 +16,8 @@ bool isText(Element node) {
   return node.type() == pugi::node_pcdata || node.type() == pugi::node_cdata;
 }
 
-/// A comment or a CDATA section splits an element's text into several nodes, and child_value() gives only the
-/// first.
+/// Merges an element's text into one node. A comment or a CDATA section splits it into several, and
+/// child_value() returns only the first.
 void joinText(Element element) {
   Element first = element.first_child();
   if (!isText(first) || !isText(first.next_sibling())) return;
@@ -32,7 +32,7 @@ void joinText(Element element) {
 }  // namespace
 
 Document::Document(std::string_view text) {
-  // It stays in its own encoding, which the parent works out name by name.
+  // Claiming UTF-8 leaves the bytes unconverted. The parent process detects the encoding of each name.
   const pugi::xml_parse_result result = xml_.load_buffer(
       text.data(), text.size(), pugi::parse_default | pugi::parse_trim_pcdata, pugi::encoding_utf8);
   if (text.rfind("</COLLADA") == std::string::npos) throw InputError("the file is cut short");

@@ -1,3 +1,4 @@
+// A parsed COLLADA file, with look-up by id and small helpers for its XML.
 #pragma once
 
 #include <map>
@@ -12,16 +13,17 @@ using Element = pugi::xml_node;
 
 class Document {
  public:
-  /// Throws Refusal.
+  /// Parses the XML. Throws InputError if it is truncated or damaged.
   explicit Document(std::string_view text);
 
   [[nodiscard]] Element root() const { return xml_.document_element(); }
 
-  /// The element of a kind that an id or a "#id" stands for. Real files use one id for things of several
-  /// kinds.
+  /// Returns the element with this tag whose id is `url`, with or without a leading "#". The tag is needed
+  /// because real files use one id for elements of several kinds. The result is null if there is none.
   [[nodiscard]] Element find(std::string_view tag, std::string_view url) const;
 
-  /// The <source> of an <input>. Ids are not always unique, so one of the same mesh or skin goes first.
+  /// Returns the <source> that an <input> refers to. Ids are not always unique, so a source in the same mesh
+  /// or skin is preferred.
   [[nodiscard]] Element findSource(Element input) const;
 
  private:
@@ -37,10 +39,10 @@ inline std::string_view attribute(Element element, const char* name) {
   return element.attribute(name).value();
 }
 
-/// The first of a kind, at any depth.
+/// Returns the first element with this tag at any depth below `ancestor`, or a null element.
 Element findDescendant(Element ancestor, std::string_view tag);
 
-/// Calls `visit` with each run of characters between blanks.
+/// Calls `visit` with each whitespace-separated word of `text`.
 template <typename Visit>
 void forEachWord(std::string_view text, const Visit& visit) {
   for (std::size_t start = 0, end = 0; end <= text.size(); ++end) {
@@ -50,7 +52,8 @@ void forEachWord(std::string_view text, const Visit& visit) {
   }
 }
 
-/// Exporters write decimal commas in some locales. A word that is no number gives NaN.
+/// Parses a list of numbers. It accepts the decimal commas that exporters write in some locales. A word that
+/// is not a number gives NaN.
 std::vector<double> parseNumbers(std::string_view text);
 
 }  // namespace ssao::helper::collada

@@ -8,7 +8,8 @@ namespace {
 
 using Loop = std::vector<std::uint32_t>;
 
-std::vector<Loop> takeLoops(handover::Shape& shape) {
+/// Removes all the faces from a shape, and returns the vertex indices of each.
+std::vector<Loop> takeLoops(protocol::Shape& shape) {
   std::vector<Loop> loops;
   auto corner = shape.corners.begin();
   for (const std::uint32_t size : shape.faceSizes) {
@@ -20,7 +21,7 @@ std::vector<Loop> takeLoops(handover::Shape& shape) {
   return loops;
 }
 
-void addFace(const Loop& loop, handover::Shape& shape) {
+void addFace(const Loop& loop, protocol::Shape& shape) {
   shape.faceSizes.push_back(loop.size());
   shape.corners.insert(shape.corners.end(), loop.begin(), loop.end());
 }
@@ -32,7 +33,8 @@ glm::vec3 computeAreaVector(const Loop& loop, const std::vector<glm::vec3>& posi
   return area;
 }
 
-/// A corner that earlier cuts have doubled takes a new one only on the side that faces it.
+/// Returns whether `point` lies within the interior angle at a corner of `loop`. Earlier bridges duplicate
+/// corners, and a new bridge must start from the duplicate that faces it.
 bool opensToward(const Loop& loop, std::size_t corner, const glm::vec3& point, const glm::vec3& normal,
                  const std::vector<glm::vec3>& positions) {
   const glm::vec3 vertex = positions[loop[corner]];
@@ -46,11 +48,14 @@ bool opensToward(const Loop& loop, std::size_t corner, const glm::vec3& point, c
   return turnsLeft(in, out) ? first && second : first || second;
 }
 
-/// The shortest cut goes first, as in Prim's spanning tree, so that cuts do not cross each other.
+/// Joins the nearest of `holes` to `outline`, and removes it from the list. Taking the shortest bridge first,
+/// as in Prim's algorithm, keeps bridges from crossing each other.
 void bridgeNearest(Loop& outline, std::vector<Loop>& holes, const glm::vec3& normal,
                    const std::vector<glm::vec3>& positions) {
   float minDistanceSquared = std::numeric_limits<float>::infinity();
-  std::array<std::size_t, 3> best{};
+  std::size_t bestHole = 0;
+  std::size_t bestInner = 0;
+  std::size_t bestOuter = 0;
   for (std::size_t hole = 0; hole < holes.size(); ++hole) {
     for (std::size_t inner = 0; inner < holes[hole].size(); ++inner) {
       const glm::vec3 point = positions[holes[hole][inner]];
@@ -60,26 +65,28 @@ void bridgeNearest(Loop& outline, std::vector<Loop>& holes, const glm::vec3& nor
             !opensToward(outline, outer, point, normal, positions))
           continue;
         minDistanceSquared = glm::dot(bridge, bridge);
-        best = {hole, inner, outer};
+        bestHole = hole;
+        bestInner = inner;
+        bestOuter = outer;
       }
     }
   }
-  Loop& hole = holes[best[0]];
-  std::rotate(hole.begin(), hole.begin() + best[1], hole.end());
-  hole.insert(hole.end(), {hole[0], outline[best[2]]});
-  outline.insert(outline.begin() + best[2] + 1, hole.begin(), hole.end());
-  holes.erase(holes.begin() + best[0]);
+  Loop& hole = holes[bestHole];
+  std::rotate(hole.begin(), hole.begin() + bestInner, hole.end());
+  hole.insert(hole.end(), {hole[0], outline[bestOuter]});
+  outline.insert(outline.begin() + bestOuter + 1, hole.begin(), hole.end());
+  holes.erase(holes.begin() + bestHole);
 }
 
 }  // namespace
 
-void splitFans(handover::Shape& shape) {
+void splitFans(protocol::Shape& shape) {
   for (const Loop& fan : takeLoops(shape)) {
     for (std::size_t i = 2; i < fan.size(); ++i) addFace({fan[0], fan[i - 1], fan[i]}, shape);
   }
 }
 
-void bridgeHoles(std::vector<bool> isHole, handover::Shape& shape) {
+void bridgeHoles(std::vector<bool> isHole, protocol::Shape& shape) {
   std::vector<Loop> loops = takeLoops(shape);
   isHole.resize(loops.size() + 1);
   for (std::size_t i = 0; i < loops.size();) {
@@ -87,6 +94,7 @@ void bridgeHoles(std::vector<bool> isHole, handover::Shape& shape) {
     const glm::vec3 normal = computeAreaVector(outline, shape.positions);
     std::vector<Loop> holes;
     while (isHole[++i]) {
+      // A hole must wind against its outline.
       if (glm::dot(computeAreaVector(loops[i], shape.positions), normal) > 0) std::ranges::reverse(loops[i]);
       if (loops[i].size() >= 3 && outline.size() >= 3) holes.push_back(loops[i]);
     }

@@ -1,13 +1,15 @@
+// Converts COLLADA's triangle fans and polygons with holes into plain polygons.
 #pragma once
 
 #include "formats/exchange/protocol.h"
 
 namespace ssao::helper::collada {
 
-/// Each face becomes a fan of triangles round its first corner.
-void splitFans(handover::Shape& shape);
+/// Replaces each face with a fan of triangles around its first corner.
+void splitFans(protocol::Shape& shape);
 
-/// Joins each hole to the outline before it by a cut, which makes one polygon of them.
-void bridgeHoles(std::vector<bool> isHole, handover::Shape& shape);
+/// Joins each hole to its outline with a bridge, which makes them one polygon. `isHole` marks the faces that
+/// are holes; a hole belongs to the last face before it that is not one.
+void bridgeHoles(std::vector<bool> isHole, protocol::Shape& shape);
 
 }  // namespace ssao::helper::collada

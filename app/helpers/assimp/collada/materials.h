@@ -1,3 +1,4 @@
+// Converts COLLADA materials and their textures.
 #pragma once
 
 #include "formats/exchange/protocol.h"
@@ -5,25 +6,26 @@
 
 namespace ssao::helper::collada {
 
-/// Adds materials to a scene as they are used, with the images that the file holds for them.
+/// Adds materials to a scene when they are first used, together with their embedded images.
 class MaterialTable {
  public:
   struct Entry {
-    std::uint32_t index = handover::kNone;
-    std::string_view uvSet;  ///< What its colour map calls its texture coordinates.
+    std::uint32_t index = protocol::kNone;  ///< An index into the scene's materials.
+    std::string_view uvSet;                 ///< The name by which the colour map refers to its UV set.
   };
 
-  /// The scene must have its exporter.
-  MaterialTable(const Document& document, handover::Scene& scene) : document_(document), scene_(scene) {}
+  /// The scene's `exporter` must be set before the first material is added.
+  MaterialTable(const Document& document, protocol::Scene& scene) : document_(document), scene_(scene) {}
 
+  /// Returns the entry for a <material>, converting it on first use. A null element gives no material.
   Entry findOrAdd(Element material);
 
  private:
-  handover::TextureRef convertMap(Element effect, Element slot);
+  protocol::TextureRef convertMap(Element effect, Element slot);
   [[nodiscard]] double computeOpacity(Element effect, Element shader) const;
 
   const Document& document_;
-  handover::Scene& scene_;
+  protocol::Scene& scene_;
   std::map<Element, Entry> entries_ = {{Element(), Entry()}};
 };
 

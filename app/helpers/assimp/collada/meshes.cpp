@@ -16,7 +16,8 @@ bool isDigit(char letter) {
   return letter >= '0' && letter <= '9';
 }
 
-/// Gives how many there are. Assimp would never end on a word that is no number.
+/// Appends the indices in `list` to `out`, and returns how many there are. It checks them first, because
+/// Assimp hangs on a word that is not a number.
 std::size_t addIndices(Element list, std::string& out) {
   std::size_t count = 0;
   const std::string_view text = list.child_value();
@@ -29,7 +30,8 @@ std::size_t addIndices(Element list, std::string& out) {
   return count;
 }
 
-/// Gives how many there are. Assimp refuses words such as "1.#QNAN".
+/// Appends the numbers in `text` to `out`, and returns how many there are. Words such as "1.#QNAN", which
+/// Assimp rejects, become "nan".
 std::size_t addFloats(std::string_view text, std::string& out) {
   std::size_t count = 0;
   forEachWord(text, [&](std::string_view word) {
@@ -49,8 +51,8 @@ Element findArray(const Document& document, Element source) {
   return own ? own : document.find("float_array", attribute(findDescendant(source, "accessor"), "source"));
 }
 
-/// Writes the <v> of a skin's weights as pairs of joint and weight, which is all that Assimp reads. Joint -1
-/// stands for the bind shape, and becomes `bindShapeJoint`.
+/// Writes the <v> of a skin's weights as pairs of joint and weight, the only layout that Assimp reads. Joint
+/// -1 stands for the bind shape, and becomes `bindShapeJoint`.
 void addInfluences(Element weights, std::size_t bindShapeJoint, std::string& out) {
   std::size_t stride = 1;
   for (const Element input : weights.children("input"))
@@ -73,7 +75,7 @@ void addInfluences(Element weights, std::size_t bindShapeJoint, std::string& out
                                primitive.name(), attribute(primitive.parent().parent(), "id")));
 }
 
-/// As a <polylist> has them.
+/// Faces in the layout of a <polylist>.
 struct Faces {
   std::string indices;
   std::vector<std::size_t> sizes;
@@ -97,6 +99,8 @@ void addStrip(Element strip, std::size_t stride, Faces& faces) {
   }
 }
 
+/// Reads the faces of any kind of primitive. `stride` is the number of indices for each corner. `isHole` is
+/// filled if the primitive has holes.
 Faces readFaces(Element primitive, std::size_t stride, std::vector<bool>& isHole) {
   Faces faces;
   const std::string_view kind = tagName(primitive);
@@ -141,10 +145,10 @@ std::vector<Joint> readJoints(const Document& document, Element skin) {
 struct MeshWriter::Inputs {
   std::string text;
   std::size_t stride = 1;
-  AttributeSelection attributes = {false, false, std::nullopt};
+  AttributeSelection attributes = {.normals = false, .colours = false, .uvSet = std::nullopt};
 };
 
-/// Gives its new id, or none if it has no values.
+/// Writes a <source> to `out` on its first use. Returns its new id, or an empty string if it has no values.
 std::string MeshWriter::addSource(Element source, std::string& out) {
   const auto [entry, isNew] = sources_.try_emplace(source);
   if (!isNew) return entry->second;
@@ -152,7 +156,8 @@ std::string MeshWriter::addSource(Element source, std::string& out) {
   std::string values;
   const std::size_t count = addFloats(findArray(document_, source).child_value(), values);
 
-  // Parameters with no name are to be skipped, and the others' names do not count.
+  // A parameter with no name marks a value to skip. The names of the others do not matter, so they become
+  // RGBA.
   std::string parameters;
   std::size_t width = 0;
   std::size_t named = 0;
@@ -178,13 +183,14 @@ std::string MeshWriter::addSource(Element source, std::string& out) {
 
 MeshWriter::Inputs MeshWriter::addInputs(Element primitive, std::string_view uvSet,
                                          const std::string& vertices) {
-  // Those of <vertices> have the offset of the VERTEX input.
+  // The inputs of <vertices> use the offset of the VERTEX input.
   const unsigned vertexOffset = findInput(primitive, "VERTEX").attribute("offset").as_uint();
   std::vector<std::pair<Element, unsigned>> all;
   for (const Element input : primitive.children("input"))
     all.emplace_back(input, input.attribute("offset").as_uint());
   for (const Element input : primitive.parent().child("vertices").children("input"))
     all.emplace_back(input, vertexOffset);
+  // The requested UV set sorts first, and the others by their numbers.
   std::ranges::stable_sort(all, {}, [&](const auto& entry) {
     return attribute(entry.first, "set") == uvSet && !uvSet.empty() ? -1
                                                                     : entry.first.attribute("set").as_int();
@@ -209,7 +215,7 @@ MeshWriter::Inputs MeshWriter::addInputs(Element primitive, std::string_view uvS
   inputs.attributes.colours = addFirst("COLOR");
   if (addFirst("TEXCOORD")) inputs.attributes.uvSet = 0;
   for (const auto& entry : all) inputs.stride = std::max(inputs.stride, std::size_t{1} + entry.second);
-  // Assimp takes the stride from the highest offset, and the vertices from the last such input.
+  // Assimp takes the stride from the highest offset, and the vertices from the last VERTEX input.
   write("VERTEX", vertices, inputs.stride - 1);
   write("VERTEX", vertices, vertexOffset);
   return inputs;
@@ -230,7 +236,8 @@ std::vector<Primitive> MeshWriter::add(Element geometry, Element skin, const UvS
     if (!kind.starts_with("tri") && !kind.starts_with("poly")) continue;
     const std::string symbol(attribute(element, "material"));
     const Inputs inputs = addInputs(element, uvSets(symbol), id + "v");
-    Primitive primitive = {symbol, inputs.attributes, kind == "trifans", {}};
+    Primitive primitive = {
+        .symbol = symbol, .attributes = inputs.attributes, .hasFans = kind == "trifans", .isHole = {}};
     const Faces faces = readFaces(element, inputs.stride, primitive.isHole);
     if (faces.sizes.empty()) continue;
     if (positions.empty())
@@ -256,8 +263,8 @@ void MeshWriter::addSkin(Element skin, const std::string& geometry) {
   std::string& out = controllers_;
   out += fmt::format(R"(<controller id="{0}c"><skin source="#{0}">)", geometry);
   out += "<bind_shape_matrix>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</bind_shape_matrix>";
-  // Assimp only hands out the weights, so it gets joints that go by their numbers and have no matrices to
-  // speak of. The last one stands for the bind shape.
+  // Assimp is needed only to assign the weights to vertices, so its joints are named by number and have
+  // identity matrices. One extra joint at the end stands for the bind shape.
   const std::size_t jointCount = readJoints(document_, skin).size();
   const std::string joints = geometry + "j";
   const std::string bindings = geometry + "m";

@@ -1,3 +1,4 @@
+// Rewrites the meshes and skins of a COLLADA file into a minimal file that Assimp reads correctly.
 #pragma once
 
 #include <functional>
@@ -12,30 +13,31 @@ struct Joint {
   glm::dmat4 inverseBindMatrix;
 };
 
-/// The joints of a <skin>. A bone of Assimp's has its joint's index for a name, or else their count, which
-/// stands for the bind shape.
+/// Returns the joints of a <skin>. Each of Assimp's bones is named with an index into this list; an index
+/// equal to its size stands for the bind shape.
 std::vector<Joint> readJoints(const Document& document, Element skin);
 
-/// What is known of a list of faces besides what Assimp reads.
+/// The properties of a COLLADA primitive, such as a <polylist>, that do not pass through Assimp.
 struct Primitive {
-  std::string symbol;  ///< That an instance binds a material to.
+  std::string symbol;  ///< The name to which an instance binds a material.
   AttributeSelection attributes;
-  bool hasFans = false;
-  std::vector<bool> isHole;  ///< For each face: whether it is a hole in the last that is none. Or empty.
+  bool hasFans = false;      ///< Whether each face is really a triangle fan.
+  std::vector<bool> isHole;  ///< Marks the faces that are holes, for bridgeHoles(). Empty if there are none.
 };
 
-/// Writes meshes and skins in the one form that Assimp reads right.
+/// Builds the COLLADA text that is given to Assimp, with every primitive as a <polylist>.
 class MeshWriter {
  public:
-  /// Gives the set of texture coordinates that an instance binds for a symbol; empty for the lowest.
+  /// Returns the UV set that an instance binds for a material symbol. An empty result selects the lowest set.
   using UvSetLookup = std::function<std::string_view(std::string_view symbol)>;
 
   explicit MeshWriter(const Document& document) : document_(document) {}
 
-  /// It becomes the node of that number. `skin` may be null. Gives the primitives by their slots. Throws
-  /// Refusal.
+  /// Writes a geometry as the node named `number`. `skin` may be null. Returns its primitives, indexed by
+  /// material slot. Throws InputError.
   std::vector<Primitive> add(Element geometry, Element skin, const UvSetLookup& uvSets, std::size_t number);
 
+  /// Returns the complete COLLADA text.
   std::string finish() &&;
 
  private:
@@ -46,7 +48,7 @@ class MeshWriter {
   void addSkin(Element skin, const std::string& geometry);
 
   const Document& document_;
-  std::map<Element, std::string> sources_;  ///< Their new ids.
+  std::map<Element, std::string> sources_;  ///< The new id of each <source> that has been written.
   std::string geometries_;
   std::string controllers_;
   std::string nodes_;

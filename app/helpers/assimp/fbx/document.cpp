@@ -13,7 +13,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// Text has "KIND::NAME", and the binary form has them the other way round.
+/// Returns an object's name without its type. A text file has "TYPE::NAME", and a binary file has
+/// "NAME\0\1TYPE".
 std::string parseObjectName(std::string_view text) {
   if (const std::size_t end = text.find("\0\1"sv); end != std::string_view::npos)
     return std::string(text.substr(0, end));
@@ -63,12 +64,12 @@ std::string_view Object::text(std::string_view propertyName) const {
 Document::Document(std::string_view bytes) : file_(parse(bytes)) {
   const double version = file_["FBXHeaderExtension"]["FBXVersion"].number(0);
   if (version < 6000 && (version > 0 || file_["Model"].exists() || file_["Media"].exists()))
-    throw InputError("it is FBX of a version before 6, from 2005; save it in a later one");
+    throw InputError("it is in an FBX version before 6 (2005); save it as a later version");
   if (!file_["Connections"].exists()) throw InputError("the file is cut short");
   const Record& nothing = file_[""];
   const Record& settings =
       file_["GlobalSettings"].exists() ? file_["GlobalSettings"] : file_["Objects"]["GlobalSettings"];
-  objects_.push_back({nothing, nothing});
+  objects_.push_back({nothing, nothing});  // The root.
   objects_.push_back({settings, nothing});
 
   // Version 6 has no ids, and connects objects by their names.
@@ -77,9 +78,9 @@ Document::Document(std::string_view bytes) : file_(parse(bytes)) {
     byKey.emplace(key, &objects_[0]);
   for (const Record& record : file_["Objects"].children) {
     if (record.values.size() < 2) continue;
-    const std::size_t named = record.values[0].isString() ? 0 : 1;
+    const std::size_t nameIndex = record.values[0].isString() ? 0 : 1;
     objects_.push_back({record, findPropertyTemplate(file_["Definitions"], record.name),
-                        parseObjectName(record.text(named)), record.text(named + 1)});
+                        parseObjectName(record.text(nameIndex)), record.text(nameIndex + 1)});
     byKey.emplace(record.values[0].key(), &objects_.back());
   }
   for (const Record& connection : file_["Connections"].children) {

@@ -1,3 +1,4 @@
+// The object graph of an FBX file, built from its records.
 #pragma once
 
 #include <deque>
@@ -7,26 +8,27 @@
 
 namespace ssao::helper::fbx {
 
-/// A node, a mesh, a material or the like, with those that are connected to it.
+/// An FBX object, such as a node, a mesh or a material, with the objects that are connected to it.
 struct Object {
   struct Connection {
     const Object* source;
-    std::string_view property;  ///< Empty if it goes to the object itself.
+    std::string_view property;  ///< The property that it is connected to, or empty for the object itself.
   };
 
   const Record& record;
-  const Record& defaults;  ///< The template of its kind.
+  const Record& defaults;  ///< The property template for this type of object.
   std::string name = {};
   std::string_view subtype = {};
   std::vector<Connection> connections = {};
 
   [[nodiscard]] std::string_view type() const { return record.name; }
 
-  /// In the file's order.
+  /// Returns the objects of a type that are connected to this object itself, in the file's order. An empty
+  /// `wantedSubtype` matches any subtype.
   [[nodiscard]] std::vector<const Object*> sources(std::string_view wantedType,
                                                    std::string_view wantedSubtype = "") const;
 
-  /// A record with nothing in it if neither the object nor its template has the property.
+  /// Returns the object's property, or else its template's. If neither has it, the result is an empty record.
   [[nodiscard]] const Record& property(std::string_view propertyName) const;
   [[nodiscard]] double number(std::string_view propertyName, double fallback) const {
     return property(propertyName).number(fallback);
@@ -35,16 +37,17 @@ struct Object {
   [[nodiscard]] std::string_view text(std::string_view propertyName) const;
 };
 
-/// The objects of a file of version 6 or 7.
+/// The objects of an FBX file of version 6 or 7.
 class Document {
  public:
-  /// It points into the bytes. Throws Refusal.
+  /// Parses a file. The document points into `bytes`, which must outlive it. Throws InputError.
   explicit Document(std::string_view bytes);
 
   [[nodiscard]] const std::deque<Object>& objects() const { return objects_; }
   [[nodiscard]] const Object& root() const { return objects_[0]; }
   [[nodiscard]] const Object& settings() const { return objects_[1]; }
   [[nodiscard]] std::string_view creator() const { return file_["FBXHeaderExtension"]["Creator"].text(); }
+  /// Returns whether the file has animation in the form of version 6.
   [[nodiscard]] bool hasTakeWithKeys() const { return file_["Takes"]["Take"]["Model"].exists(); }
 
  private:

@@ -12,7 +12,7 @@
 namespace ssao::helper::fbx {
 namespace {
 
-/// In version 6 a node holds its mesh itself.
+/// Returns the meshes of a node. In version 6, the node is its own mesh.
 std::vector<const Object*> findMeshes(const Object& model) {
   return model.record["Vertices"].exists() ? std::vector{&model} : model.sources("Geometry", "Mesh");
 }
@@ -47,6 +47,7 @@ Features detectFeatures(const Object& object) {
   return features;
 }
 
+/// Collects the nodes, has Assimp decode the visible meshes, and builds the scene.
 class Reader {
  public:
   explicit Reader(std::string_view bytes)
@@ -54,11 +55,11 @@ class Reader {
     for (const SceneNode& node : nodes_) worldTransforms_.emplace(node.model, node.world);
   }
 
-  handover::Scene run() && {
+  protocol::Scene run() && {
     const AxisConversion axes = readAxisConversion(document_);
     scene_.up = axes.up;
     scene_.exporter = std::string(document_.creator()) + " (FBX)";
-    // An artist who hid all of it has still exported it to be seen.
+    // If every mesh is hidden, show them all: the model was still exported to be seen.
     if (std::ranges::none_of(nodes_, [](const SceneNode& node) {
           return node.isVisible && !findMeshes(*node.model).empty();
         })) {
@@ -69,12 +70,12 @@ class Reader {
     for (const auto& [geometry, mesh] : meshes_) {
       if (mesh.info.uvSets.size() > 1) scene_.features |= kExtraUvSets;
     }
-    // Version 6 keeps its keys in takes, and not among the objects.
+    // Version 6 stores its animation keys in takes, and not among the objects.
     if (document_.hasTakeWithKeys()) scene_.features |= kAnimations;
     std::size_t curved = 0;
     for (const SceneNode& node : nodes_) {
-      handover::Node& out = scene_.nodes.emplace_back(
-          handover::Node{node.model->name, node.parent, axes.toScene * node.world * node.geometric});
+      protocol::Node& out = scene_.nodes.emplace_back(
+          protocol::Node{node.model->name, node.parent, axes.toScene * node.world * node.geometric});
       if (!node.isVisible) continue;
       curved += isCurvedSurface(*node.model) ? 1 : 0;
       const std::vector<const Object*> geometries = findMeshes(*node.model);
@@ -86,7 +87,7 @@ class Reader {
     }
     if (curved > 0)
       scene_.warnings.push_back(formatCount(curved, "NURBS surface") +
-                                " cannot be drawn; convert to polygons before the export");
+                                " cannot be drawn; convert NURBS to polygons before exporting");
     return std::move(scene_);
   }
 
@@ -107,7 +108,8 @@ class Reader {
     import_.emplace(std::move(writer).finish(), "fbx");
   }
 
-  /// A cluster's Transform leads from the mesh's node to the bone, as they were bound.
+  /// Returns the matrix that takes a cluster's vertices into the scene, or nothing if its bone is missing.
+  /// The cluster's Transform maps from the mesh's node to the bone, in the bind pose.
   [[nodiscard]] std::optional<glm::dmat4> computeSkinMatrix(const Object& cluster,
                                                             const glm::dmat4& geometric) const {
     const std::vector<const Object*> bones = cluster.sources("Model");
@@ -117,7 +119,7 @@ class Reader {
   }
 
   void addShapeInstances(const SceneNode& node, const Mesh& mesh, bool isSkinned,
-                         std::vector<handover::ShapeInstance>& instances) {
+                         std::vector<protocol::ShapeInstance>& instances) {
     const MeshInfo& info = mesh.info;
     const std::vector<const Object*> materials = node.model->sources("Material");
     const std::vector<const Object*> textures = node.model->sources("Texture");
@@ -130,7 +132,7 @@ class Reader {
       const unsigned uvSet = named != info.uvSets.end() ? named - info.uvSets.begin() : 0;
       const auto [shared, isNew] = shapes_.try_emplace({submesh.mesh, uvSet, isSkinned ? &node : nullptr});
       if (isNew) {
-        handover::Shape shape = convertMesh(*submesh.mesh, {.uvSet = uvSet});
+        protocol::Shape shape = convertMesh(*submesh.mesh, {.uvSet = uvSet});
         shape.origin = info.origin;
         const BoneMatrixLookup boneMatrix = [&](const aiBone& bone) {
           return computeSkinMatrix(*info.clusters.at(decodeNumberFromName(bone.mName)), node.geometric);
@@ -145,7 +147,7 @@ class Reader {
   Document document_;
   std::vector<SceneNode> nodes_;
   std::map<const Object*, glm::dmat4> worldTransforms_ = {{&document_.root(), glm::dmat4(1)}};
-  handover::Scene scene_;
+  protocol::Scene scene_;
   MaterialTable materials_;
   std::map<const Object*, Mesh> meshes_;
   std::optional<AssimpImport> import_;
@@ -154,7 +156,7 @@ class Reader {
 
 }  // namespace
 
-handover::Scene read(std::string_view bytes) {
+protocol::Scene read(std::string_view bytes) {
   return Reader(bytes).run();
 }
 

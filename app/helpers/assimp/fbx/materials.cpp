@@ -10,8 +10,8 @@ namespace {
 
 using Names = std::initializer_list<std::string_view>;
 
-// The shaders of Maya and 3ds Max have properties of their own. Those go before the plain ones, which are a
-// rough copy of them.
+// The property names for each parameter, in order of preference. The shaders of Maya and 3ds Max have
+// properties of their own, of which the standard ones are only a rough copy.
 const Names kColours = {"Maya|baseColor", "Maya|base_color", "3dsMax|Parameters|base_color",
                         "3dsMax|main|basecolor"};
 const Names kColourMaps = {"DiffuseColor",
@@ -31,7 +31,7 @@ const Names kMetallics = {"Maya|metalness", "Maya|baseMetalness", "Maya|metallic
 const Names kRoughnesses = {"Maya|specularRoughness", "Maya|roughness", "3dsMax|Parameters|roughness",
                             "3dsMax|main|roughness"};
 
-/// Empty if it has none of them.
+/// Returns the first of `names` that the material has as a property, or an empty string.
 std::string_view findFirstProperty(const Object& material, Names names) {
   const auto* found =
       std::ranges::find_if(names, [&](std::string_view name) { return material.property(name).exists(); });
@@ -45,7 +45,7 @@ std::string_view findFileName(const Object& object) {
   return "";
 }
 
-/// Of layers, and of a shader that takes textures, the first that has a file.
+/// Returns the first texture that has a file, searching through layered textures and shader networks.
 const Object* findFileTexture(const Object& object, int depth = 0) {
   constexpr int kMaxTextureDepth = 4;
   if (object.type() != "Texture" && object.type() != "LayeredTexture") return nullptr;
@@ -77,7 +77,8 @@ double computeOpacity(const Object& material) {
       material.vector("TransparentColor", 0) * material.number("TransparencyFactor", 0);
   const double opacity =
       material.number("Opacity", 1 - (transparency.r + transparency.g + transparency.b) / 3);
-  // Exporters disagree on which end is clear, and nobody models what cannot be seen.
+  // Exporters disagree on which end of the scale is clear. Nobody models an invisible surface, so 0 means
+  // opaque.
   return opacity > 0 ? opacity : 1;
 }
 
@@ -87,9 +88,9 @@ bool holdsBytes(const Record& content) {
 
 }  // namespace
 
-MaterialTable::MaterialTable(const Document& document, handover::Scene& scene)
+MaterialTable::MaterialTable(const Document& document, protocol::Scene& scene)
     : scene_(scene), isFromBlender_(document.creator().starts_with("Blender")) {
-  // Only the first of the videos that name one file holds it.
+  // An image is a Video object. If several of them name one file, only the first embeds its bytes.
   for (const Object& video : document.objects()) {
     if (video.type() == "Video" && holdsBytes(video.record["Content"]))
       contents_.emplace(findFileName(video), &video.record["Content"]);
@@ -100,7 +101,7 @@ MaterialTable::Entry MaterialTable::findOrAdd(const Object* material, const Obje
   if (material == nullptr && texture == nullptr) return {};
   const auto [entry, isNew] = entries_.try_emplace({material, texture});
   if (!isNew) return entry->second;
-  handover::Material result = material != nullptr ? convert(*material) : handover::Material{texture->name};
+  protocol::Material result = material != nullptr ? convert(*material) : protocol::Material{texture->name};
   if (const Object* own = material != nullptr ? findTexture(*material, kColourMaps) : nullptr) texture = own;
   result.colourMap = convertMap(texture);
   scene_.materials.push_back(std::move(result));
@@ -108,8 +109,8 @@ MaterialTable::Entry MaterialTable::findOrAdd(const Object* material, const Obje
                           texture != nullptr ? texture->text("UVSet") : ""};
 }
 
-handover::Material MaterialTable::convert(const Object& material) {
-  handover::Material result{material.name};
+protocol::Material MaterialTable::convert(const Object& material) {
+  protocol::Material result{material.name};
   if (const std::string_view own = findFirstProperty(material, kColours); !own.empty()) {
     result.colour = material.vector(own, -1);
   } else if (material.property("DiffuseColor").exists()) {
@@ -123,6 +124,7 @@ handover::Material MaterialTable::convert(const Object& material) {
   const bool isGloss = material.number("3dsMax|Parameters|roughness_inv", 0) == 1 ||
                        material.number("3dsMax|main|useGlossiness", 0) == 1;
   if (isGloss && result.roughness >= 0) result.roughness = 1 - result.roughness;
+  // Blender's exporter stores metalness and roughness in these Phong properties.
   if (isFromBlender_) {
     result.metallic = material.number("ReflectionFactor", 0);
     result.roughness = std::max(1 - std::sqrt(material.number("Shininess", 25)) / 10, 0.0);
@@ -135,11 +137,11 @@ handover::Material MaterialTable::convert(const Object& material) {
   return result;
 }
 
-handover::TextureRef MaterialTable::convertMap(const Object* texture) {
+protocol::TextureRef MaterialTable::convertMap(const Object* texture) {
   if (texture == nullptr) return {};
   const std::vector<const Object*> videos = texture->sources("Video");
   const Object& video = videos.empty() ? *texture : *videos[0];
-  handover::TextureRef map{std::string(findFileName(findFileName(*texture).empty() ? video : *texture))};
+  protocol::TextureRef map{std::string(findFileName(findFileName(*texture).empty() ? video : *texture))};
   map.scale = texture->vector("Scaling", 1);
   if (map.scale.x == 0 || map.scale.y == 0) map.scale = glm::vec2(1);
   map.offset = texture->vector("Translation", 0);

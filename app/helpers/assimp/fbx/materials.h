@@ -1,3 +1,4 @@
+// Converts FBX materials and their textures.
 #pragma once
 
 #include <map>
@@ -7,27 +8,28 @@
 
 namespace ssao::helper::fbx {
 
-/// Adds materials to a scene as they are used, with the images that the file holds for them.
+/// Adds materials to a scene when they are first used, together with their embedded images.
 class MaterialTable {
  public:
   struct Entry {
-    std::uint32_t index = handover::kNone;
-    std::string_view uvSet;  ///< That its colour map names.
+    std::uint32_t index = protocol::kNone;  ///< An index into the scene's materials.
+    std::string_view uvSet;                 ///< The name of the UV set that the colour map uses.
   };
 
-  MaterialTable(const Document& document, handover::Scene& scene);
+  MaterialTable(const Document& document, protocol::Scene& scene);
 
-  /// Either may be null. In version 6 a texture belongs to faces, and not to a material.
+  /// Returns the entry for a material, converting it on first use. `texture` is for version 6, in which a
+  /// texture belongs to faces and not to a material. Either argument may be null.
   Entry findOrAdd(const Object* material, const Object* texture);
 
  private:
-  handover::Material convert(const Object& material);
-  handover::TextureRef convertMap(const Object* texture);
+  protocol::Material convert(const Object& material);
+  protocol::TextureRef convertMap(const Object* texture);
 
-  handover::Scene& scene_;
+  protocol::Scene& scene_;
   bool isFromBlender_;
-  std::map<std::string_view, const Record*> contents_;  ///< By the names of their files.
-  std::map<const Record*, std::uint32_t> images_;
+  std::map<std::string_view, const Record*> contents_;  ///< The embedded images, by file name.
+  std::map<const Record*, std::uint32_t> images_;       ///< The index in the scene of each image in use.
   std::map<std::pair<const Object*, const Object*>, Entry> entries_;
 };
 

@@ -14,7 +14,7 @@ namespace {
 
 using Indices = std::vector<std::int32_t>;
 
-/// -1 for what cannot be one.
+/// Returns a record's numbers as indices. A number that does not fit becomes -1.
 Indices readIndices(const Record& record) {
   const std::vector<double> numbers = record.numbers();
   Indices indices(numbers.size());
@@ -28,7 +28,8 @@ std::int32_t lookUp(const Indices& indices, std::size_t index) {
   return index < indices.size() ? indices[index] : -1;
 }
 
-/// A channel's shapes are the steps of one change, and FullWeights has the weight at which each is reached.
+/// Adds a blend shape channel to `positions`. A channel's shapes are the in-between steps of one deformation,
+/// and FullWeights holds the weight at which each step is reached.
 void applyBlendShapeChannel(const Object& channel, std::vector<double>& positions) {
   const double weight = channel.number("DeformPercent", 0) != 0 ? channel.number("DeformPercent", 0)
                                                                 : channel.record["DeformPercent"].number(0);
@@ -54,6 +55,7 @@ void applyBlendShapeChannel(const Object& channel, std::vector<double>& position
   if (next > 0) apply(*shapes[next - 1], 1 - fraction);
 }
 
+/// Returns a mesh's coordinates with its blend shapes applied, as floats relative to `origin`, which it sets.
 std::vector<float> readPositions(const Object& geometry, glm::dvec3& origin) {
   std::vector<double> positions = geometry.record["Vertices"].numbers();
   for (const Object* deformer : geometry.sources("Deformer", "BlendShape")) {
@@ -61,7 +63,7 @@ std::vector<float> readPositions(const Object& geometry, glm::dvec3& origin) {
   }
   std::vector<float> relative(positions.size() / 3 * 3);
   for (std::size_t i = 0; i < relative.size(); ++i) {
-    // A round one, so that vertices that lie near the file's origin stay as they are.
+    // The origin is a multiple of this, so that it is zero for a mesh that lies near the file's origin.
     constexpr double kGrid = 4096;
     if (i < 3 && std::isfinite(positions[i])) origin[i] = kGrid * std::trunc(positions[i] / kGrid);
     relative[i] = static_cast<float>(positions[i] - origin[i % 3]);
@@ -69,7 +71,8 @@ std::vector<float> readPositions(const Object& geometry, glm::dvec3& origin) {
   return relative;
 }
 
-/// For each corner, the place of its value in a layer. The last corner of a polygon is stored as ~vertex.
+/// Returns, for each corner, the index of its value in a layer element. FBX marks the last corner of a
+/// polygon by storing it as ~vertex.
 Indices mapCornersToValues(const Record& layer, const Indices& corners) {
   const std::string_view mapping = layer["MappingInformationType"].text();
   const bool byVertex = mapping.starts_with("ByVert") || mapping == "ByControlPoint";
@@ -84,18 +87,27 @@ Indices mapCornersToValues(const Record& layer, const Indices& corners) {
   return valueIndices;
 }
 
+/// The record names and sizes of one kind of vertex attribute.
 struct Attribute {
   std::string_view layer;
   std::string_view values;
   std::string_view indices;
-  std::size_t width;
+  std::size_t width;  ///< The number of components in each value.
   std::size_t maxLayers;
 };
 
 constexpr std::array<Attribute, 3> kAttributes = {
-    {{"LayerElementNormal", "Normals", "NormalsIndex", 3, 1},
-     {"LayerElementColor", "Colors", "ColorIndex", 4, 1},
-     {"LayerElementUV", "UV", "UVIndex", 2, AI_MAX_NUMBER_OF_TEXTURECOORDS}}};
+    {{.layer = "LayerElementNormal",
+      .values = "Normals",
+      .indices = "NormalsIndex",
+      .width = 3,
+      .maxLayers = 1},
+     {.layer = "LayerElementColor", .values = "Colors", .indices = "ColorIndex", .width = 4, .maxLayers = 1},
+     {.layer = "LayerElementUV",
+      .values = "UV",
+      .indices = "UVIndex",
+      .width = 2,
+      .maxLayers = AI_MAX_NUMBER_OF_TEXTURECOORDS}}};
 
 void openLayer(BinaryWriter& out, std::string_view layer, std::int32_t number, std::string_view mapping) {
   out.open(layer, number);
@@ -103,7 +115,8 @@ void openLayer(BinaryWriter& out, std::string_view layer, std::int32_t number, s
   out.add("ReferenceInformationType", "IndexToDirect");
 }
 
-/// Gives false if it has no values.
+/// Writes a layer element with one index for each corner. Returns false, and writes nothing, if it has no
+/// values.
 bool writeLayer(BinaryWriter& out, const Attribute& attribute, const Record& layer, std::int32_t number,
                 const Indices& corners) {
   Indices valueIndices = mapCornersToValues(layer, corners);
@@ -124,7 +137,7 @@ bool writeLayer(BinaryWriter& out, const Attribute& attribute, const Record& lay
   return true;
 }
 
-/// For each polygon.
+/// Returns one value for each polygon from the array `name` of a layer element.
 Indices readPolygonValues(const Record& layer, std::string_view name, const Indices& corners) {
   const Indices given = readIndices(layer[name]);
   const Indices valueIndices = mapCornersToValues(layer, corners);
@@ -135,6 +148,7 @@ Indices readPolygonValues(const Record& layer, std::string_view name, const Indi
   return values;
 }
 
+/// Writes a material slot for each polygon, with one slot for each distinct pair of material and texture.
 std::vector<MeshInfo::Slot> writeSlots(BinaryWriter& out, const Record& geometry, const Indices& corners) {
   Indices slotIndices = readPolygonValues(geometry["LayerElementMaterial"], "Materials", corners);
   const Indices textures = readPolygonValues(geometry["LayerElementTexture"], "TextureId", corners);
@@ -202,7 +216,7 @@ MeshInfo MeshWriter::add(const Object& geometry, std::size_t number) {
   if (corners.back() >= 0) corners.back() = ~corners.back();
   for (const std::int32_t corner : corners) {
     if (const std::size_t vertex = std::max(corner, ~corner); vertex >= positions.size() / 3)
-      throw InputError(fmt::format("a polygon of its mesh '{}' has the vertex {}, but there are only {}",
+      throw InputError(fmt::format("a polygon of its mesh '{}' uses vertex {}, but there are only {}",
                                    geometry.name, vertex, positions.size() / 3));
   }
   const std::int64_t node = open("Model", number, "Mesh", kRoot);

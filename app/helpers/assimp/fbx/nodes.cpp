@@ -1,3 +1,5 @@
+// The formulas follow "Computing Transformation Matrices" in the manual of Autodesk's FBX SDK.
+
 #include "helpers/assimp/fbx/nodes.h"
 
 #include <glm/ext/matrix_transform.hpp>
@@ -5,14 +7,13 @@
 
 #include "formats/exchange/protocol.h"
 
-// The formulas are those of "Computing Transformation Matrices" in the manual of Autodesk's FBX SDK.
-
 namespace ssao::helper::fbx {
 namespace {
 
 constexpr glm::dmat4 kIdentity(1);
 
-/// The orders are numbered XYZ, XZY, YZX, YXZ, ZXY, ZYX, and the first axis applies first.
+/// Returns the rotation for Euler angles. `order` counts through XYZ, XZY, YZX, YXZ, ZXY and ZYX, and the
+/// first axis is applied first.
 glm::dmat4 eulerRotation(const glm::dvec3& degrees, double order = 0) {
   constexpr std::array<std::array<int, 3>, 6> kOrders = {
       {{0, 1, 2}, {0, 2, 1}, {1, 2, 0}, {1, 0, 2}, {2, 0, 1}, {2, 1, 0}}};
@@ -22,7 +23,7 @@ glm::dmat4 eulerRotation(const glm::dvec3& degrees, double order = 0) {
   return matrix;
 }
 
-/// A node's matrix in the scene, in the parts that its children may take or leave.
+/// A node's world transform, split into the parts that its children may or may not inherit.
 struct NodeTransform {
   glm::dmat4 unscaled{1};
   glm::dvec3 inheritedScale{1};
@@ -33,6 +34,8 @@ struct NodeTransform {
 };
 
 NodeTransform computeNodeTransform(const Object& model, const NodeTransform& parent) {
+  // These are values of InheritType. With the remaining value, 0, the parent's scale applies after the
+  // rotation.
   constexpr double kInheritsPlainly = 1;
   constexpr double kSkipsParentsScale = 2;
   const glm::dvec3 angles = model.vector("Lcl Rotation", 0);
@@ -51,9 +54,12 @@ NodeTransform computeNodeTransform(const Object& model, const NodeTransform& par
                                  pivot + glm::dmat3(rotation) * (scaled - pivot);
   const double inheritance = model.number("InheritType", kInheritsPlainly);
   if (inheritance == kInheritsPlainly)
-    return {glm::translate(parent.world(), translation) * rotation, glm::dvec3(1), scale};
-  return {glm::translate(parent.unscaled, parent.scale() * translation) * rotation,
-          inheritance == kSkipsParentsScale ? parent.inheritedScale : parent.scale(), scale};
+    return {.unscaled = glm::translate(parent.world(), translation) * rotation,
+            .inheritedScale = glm::dvec3(1),
+            .ownScale = scale};
+  return {.unscaled = glm::translate(parent.unscaled, parent.scale() * translation) * rotation,
+          .inheritedScale = inheritance == kSkipsParentsScale ? parent.inheritedScale : parent.scale(),
+          .ownScale = scale};
 }
 
 glm::dmat4 computeGeometricTransform(const Object& model) {
@@ -75,21 +81,25 @@ std::vector<SceneNode> collectNodes(const Document& document) {
   std::set<const Object*> seen;
   const auto addChildren = [&](const Object& object, std::uint32_t index) {
     const std::vector<const Object*> children = object.sources("Model");
-    // Levels of detail go from the finest to the coarsest.
+    // Levels of detail are listed from the finest to the coarsest, and only the first is wanted.
     for (std::size_t i = children.size(); i-- > 0;)
-      stack.push_back({children[i], index, i == 0 || object.subtype != "LodGroup"});
+      stack.push_back(
+          {.model = children[i], .parent = index, .isWanted = i == 0 || object.subtype != "LodGroup"});
   };
-  addChildren(document.root(), handover::kNone);
+  addChildren(document.root(), protocol::kNone);
   while (!stack.empty()) {
     const auto [model, parent, isWanted] = stack.back();
     stack.pop_back();
     if (!seen.insert(model).second) continue;
-    const bool isTop = parent == handover::kNone;
+    const bool isTop = parent == protocol::kNone;
     transforms.push_back(computeNodeTransform(*model, isTop ? NodeTransform() : transforms[parent]));
     const bool isUnderHidden =
         !isTop && !nodes[parent].isVisible && model->number("Visibility Inheritance", 1) != 0;
-    nodes.push_back({model, parent, transforms.back().world(), computeGeometricTransform(*model),
-                     isWanted && !isUnderHidden && model->number("Visibility", 1) != 0});
+    nodes.push_back({.model = model,
+                     .parent = parent,
+                     .world = transforms.back().world(),
+                     .geometric = computeGeometricTransform(*model),
+                     .isVisible = isWanted && !isUnderHidden && model->number("Visibility", 1) != 0});
     addChildren(*model, nodes.size() - 1);
   }
   return nodes;
@@ -110,7 +120,8 @@ AxisConversion readAxisConversion(const Document& document) {
   const double centimetres = settings.number("UnitScaleFactor", 1);
   const glm::dmat3 toScene = (glm::determinant(rotation) != 0 ? rotation : glm::dmat3(1)) *
                              (centimetres > 0 ? centimetres / 100 : 0.01);
-  return {toScene, !settings.property("UpAxis").exists() ? handover::kNone : keepsZ ? 2U : 1U};
+  const std::uint32_t upAxis = keepsZ ? 2U : 1U;
+  return {.toScene = toScene, .up = settings.property("UpAxis").exists() ? upAxis : protocol::kNone};
 }
 
 }  // namespace ssao::helper::fbx

@@ -1,3 +1,4 @@
+// The node hierarchy of an FBX file: world transforms, visibility, and the conversion of axes and units.
 #pragma once
 
 #include <glm/mat4x4.hpp>
@@ -8,18 +9,18 @@ namespace ssao::helper::fbx {
 
 struct SceneNode {
   const Object* model;
-  std::uint32_t parent;  ///< An earlier one, or handover::kNone.
+  std::uint32_t parent;  ///< The index of an earlier node, or protocol::kNone.
   glm::dmat4 world;
-  glm::dmat4 geometric;  ///< It moves the node's mesh, and not its children.
+  glm::dmat4 geometric;  ///< A further transform for the node's mesh, which its children do not inherit.
   bool isVisible;
 };
 
-/// All that the root leads to, in the file's own axes and unit.
+/// Returns all the nodes below the root, parents first, in the file's own axes and unit.
 std::vector<SceneNode> collectNodes(const Document& document);
 
 struct AxisConversion {
-  glm::dmat4 toScene;  ///< To metres, with X to the right, and Y or Z up.
-  std::uint32_t up;    ///< As in handover::Scene.
+  glm::dmat4 toScene;  ///< Converts to metres, with X to the right and Y or Z up.
+  std::uint32_t up;    ///< The up axis, encoded like protocol::Scene::up.
 };
 
 AxisConversion readAxisConversion(const Document& document);

@@ -17,6 +17,7 @@ namespace {
 using namespace std::string_view_literals;
 
 constexpr std::string_view kMagic = "Kaydara FBX Binary  \0\x1a"sv;
+// The first version whose record headers have 64-bit fields.
 constexpr std::uint32_t kFirstWithLongOffsets = 7500;
 constexpr std::size_t kLongHeaderBytes = 25;
 constexpr int kMaxRecordDepth = 64;
@@ -42,6 +43,7 @@ class ByteReader {
     return std::bit_cast<Number>(bytes);
   }
 
+  /// Reads a number of the type that a letter names, in either case.
   double number(char type) {
     switch (type | ' ') {
       case 'd':
@@ -63,7 +65,8 @@ class ByteReader {
   bool isBigEndian;
 };
 
-/// Of a number, or of those in an array; 0 for other letters.
+/// Returns the size in bytes of a number, or of an array's element, with this type letter. It returns 0 for
+/// other letters.
 std::size_t elementSize(char type) {
   const std::size_t at = "dlfiybcz"sv.find(static_cast<char>(type | ' '));
   return at == std::string_view::npos ? 0 : "88442111"[at] - '0';
@@ -71,18 +74,18 @@ std::size_t elementSize(char type) {
 
 class BinaryParser {
  public:
-  explicit BinaryParser(std::string_view bytes) : size_(bytes.size()), in_(bytes, false) {
+  explicit BinaryParser(std::string_view bytes) : size_(bytes.size()), in_(bytes, /*bigEndian=*/false) {
     if (in_.skip(kMagic.size()) != kMagic)
       throw InputError("its binary data is damaged, as it is when saved or sent as text");
     in_.isBigEndian = in_.next<std::uint8_t>() != 0;
     hasLongOffsets_ = in_.next<std::uint32_t>() >= kFirstWithLongOffsets;
   }
 
-  /// Gives false for the empty record that ends a list.
+  /// Parses one record with its children. Returns false for the empty record that ends a list.
   bool addRecord(Record& parent, int depth) {
     const std::uint64_t end = readOffset();
     const std::uint64_t count = readOffset();
-    readOffset();
+    readOffset();  // The size of the values, which is not needed.
     const std::string_view name = in_.skip(in_.next<std::uint8_t>());
     if (end == 0) return false;
     if (end > size_) throwTruncated();
@@ -105,10 +108,10 @@ class BinaryParser {
 
   Value readValue() {
     const char type = in_.next<char>();
-    if (type == 'S' || type == 'R') return {type, false, in_.skip(in_.next<std::uint32_t>())};
+    if (type == 'S' || type == 'R') return {.type = type, .bytes = in_.skip(in_.next<std::uint32_t>())};
     if (elementSize(type) == 0) throwDamaged();
     if (type < 'a') return {type, in_.isBigEndian, in_.skip(elementSize(type))};
-    // An array starts with its length, whether it is packed, and its size.
+    // An array starts with three 32-bit fields: its length, whether it is compressed, and its size in bytes.
     ByteReader ahead = in_;
     ahead.skip(8);
     return {type, in_.isBigEndian, in_.skip(std::uint64_t{12} + ahead.next<std::uint32_t>())};
@@ -153,7 +156,7 @@ class TextParser {
     return std::exchange(rest_, rest_.substr(count)).substr(0, count);
   }
 
-  /// Past blanks, commas and comments. It is NUL at the end.
+  /// Skips whitespace, commas and comments, and returns the next character, or NUL at the end.
   char peek() {
     for (; !rest_.empty(); take(rest_[0] == ';' ? rest_.find_first_of("\r\n") : 1)) {
       if (rest_[0] != ',' && rest_[0] != ';' && static_cast<unsigned char>(rest_[0]) > ' ') return rest_[0];
@@ -162,12 +165,10 @@ class TextParser {
   }
 
   [[nodiscard]] std::size_t wordLength() const {
-    return std::ranges::find_if(rest_,
-                                [](unsigned char c) {
-                                  return c <= ' ' || c == ':' || c == ';' || c == '"' || c == '{' ||
-                                         c == '}' || c == ',';
-                                }) -
-           rest_.begin();
+    const auto endsWord = [](unsigned char c) {
+      return c <= ' ' || c == ':' || c == ';' || c == '"' || c == '{' || c == '}' || c == ',';
+    };
+    return std::ranges::find_if(rest_, endsWord) - rest_.begin();
   }
 
   [[nodiscard]] bool isAtName() const {
@@ -180,11 +181,12 @@ class TextParser {
     for (char next = peek(); next != '\0' && next != '{' && next != '}' && !isAtName(); next = peek()) {
       if (next == '"') {
         take(1);
-        record.values.push_back({'S', false, take(rest_.find('"'))});
+        record.values.push_back({.type = 'S', .bytes = take(rest_.find('"'))});
         if (take(1).empty()) throwTruncated();
         continue;
       }
-      // Long lists stay in one piece up to the end of their line. An id must stand alone.
+      // The first few values stand alone, since they may be ids. After them, a list stays in one piece up to
+      // the end of its line.
       const bool isList = record.values.size() > 4 && record.values[0].type == Value::kTextNumbers;
       const auto endsList = [](char c) {
         return c == '\n' || c == '\r' || c == ';' || c == '}' || c == '{' || c == '"';
@@ -192,7 +194,7 @@ class TextParser {
       const std::string_view words =
           take(isList ? std::ranges::find_if(rest_, endsList) - rest_.begin() : wordLength());
       if (words.empty()) throwDamaged();
-      record.values.push_back({Value::kTextNumbers, false, words});
+      record.values.push_back({.type = Value::kTextNumbers, .bytes = words});
     }
   }
 
@@ -200,7 +202,7 @@ class TextParser {
   std::string_view rest_;
 };
 
-/// Such words as "1.#QNAN" are not a number.
+/// Appends the numbers in a comma-separated list. A word such as "1.#QNAN" gives NaN.
 void parseTextNumbers(std::string_view words, std::vector<double>& numbers) {
   const auto isSeparator = [](unsigned char c) { return c == ',' || c <= ' '; };
   const char* end = words.data() + words.size();
@@ -237,6 +239,7 @@ void Value::appendNumbers(std::vector<double>& numbers) const {
   in.skip(4);
   std::string unpacked;
   if (isCompressed && count > 0) {
+    // Deflate cannot expand by more, whatever length is stated.
     constexpr std::size_t kMaxDeflateRatio = 1032;
     unpacked.resize(std::min(count * elementSize(type), kMaxDeflateRatio * in.rest.size()));
     uLongf size = unpacked.size();

@@ -1,3 +1,5 @@
+// Reads and writes the syntax of FBX. A text or binary FBX file is a tree of records, each with a name and a
+// list of values.
 #pragma once
 
 #include <cstdint>
@@ -6,24 +8,23 @@
 #include <string_view>
 #include <vector>
 
-// An FBX file, as text or binary, is a tree of records with a name and a list of values each.
-
 namespace ssao::helper::fbx {
 
-/// As it lies in the file.
+/// One value of a record, still encoded as in the file.
 struct Value {
-  static constexpr char kTextNumbers = 'w';  ///< Of a text file: numbers, with commas between them.
+  /// The type of one or more comma-separated numbers in a text file.
+  static constexpr char kTextNumbers = 'w';
 
-  char type = 'S';  ///< The binary form's letter.
+  char type = 'S';  ///< The type letter of the binary format. Arrays have lower-case letters.
   bool isBigEndian = false;
   std::string_view bytes;
 
   [[nodiscard]] bool isString() const { return type == 'S'; }
 
-  /// Throws Refusal if an array is damaged.
+  /// Appends the value's number, or all those of its array. Throws InputError if an array is damaged.
   void appendNumbers(std::vector<double>& numbers) const;
 
-  /// The same for all mentions of one object.
+  /// Returns a key that is equal for all references to one object, whether they are ids or names.
   [[nodiscard]] std::string key() const;
 };
 
@@ -32,21 +33,25 @@ struct Record {
   std::vector<Value> values;
   std::vector<Record> children;
 
-  /// The first child of that name, or else a record with nothing in it.
+  /// Returns the first child with this name, or an empty record.
   const Record& operator[](std::string_view child) const;
 
   [[nodiscard]] bool exists() const { return !name.empty(); }
+
+  /// Returns the value at `index` if it is a string, and otherwise an empty string.
   [[nodiscard]] std::string_view text(std::size_t index = 0) const;
 
-  /// Those of all values, arrays or not.
+  /// Returns the numbers of all the record's values, with arrays expanded.
   [[nodiscard]] std::vector<double> numbers() const;
+
+  /// Returns the record's first number, or `fallback` if it has none or that is not finite.
   [[nodiscard]] double number(double fallback) const;
 };
 
-/// The records point into the bytes. Throws Refusal.
+/// Parses a text or binary file. The records point into `bytes`, which must outlive them. Throws InputError.
 Record parse(std::string_view bytes);
 
-/// Writes the binary form.
+/// Writes records in the binary FBX format.
 class BinaryWriter {
  public:
   BinaryWriter();
@@ -56,16 +61,18 @@ class BinaryWriter {
   void open(std::string_view name, const Values&... values) {
     const std::size_t first = start(name, sizeof...(values));
     (put(values), ...);
-    patch(open_.back() + 16, bytes_.size() - first);
+    patch(open_.back() + 16, bytes_.size() - first);  // The header's third field is the size of the values.
   }
   void close();
 
+  /// Writes a record that has no children.
   template <typename... Values>
   void add(std::string_view name, const Values&... values) {
     open(name, values...);
     end();
   }
 
+  /// Returns the bytes of the complete file.
   std::string finish() &&;
 
  private:
@@ -79,7 +86,7 @@ class BinaryWriter {
   void put(const std::vector<std::int32_t>& values);
 
   std::string bytes_;
-  std::vector<std::size_t> open_;
+  std::vector<std::size_t> open_;  ///< The offset of each record that has not been closed.
 };
 
 }  // namespace ssao::helper::fbx
