@@ -1,3 +1,4 @@
+// Tests the precedence of settings, and that they survive config files and recipes unchanged.
 #include <fmt/format.h>
 #include <rapidcheck.h>
 
@@ -9,10 +10,10 @@
 namespace ssao::test {
 namespace {
 
-TEST(Settings, LaterWins) {
+TEST(Settings, ALaterAssignmentOverridesAnEarlierOne) {
   const Settings settings = buildSettings(parse("radius=1 samples=8 preset=textbook radius=2"));
   EXPECT_EQ(settings.occlusion.radius.value, 2);
-  EXPECT_EQ(settings.occlusion.samples, 8) << "a preset comes before every assignment";
+  EXPECT_EQ(settings.occlusion.samples, 8) << "every assignment overrides the preset";
   EXPECT_EQ(settings.occlusion.blur, Blur::Box);
 }
 
@@ -28,12 +29,12 @@ TEST(Settings, TheTextbookPresetHasTheTutorialsValues) {
 TEST(Settings, SurviveRecipesAndConfigFilesExactly) {
   const TempFolder folder;
   CHECK_PROPERTY([&] {
-    const auto share = [] { return *rc::gen::resize(100, rc::gen::inRange(1, 1'000'000)) / 1e6 / 3; };
-    const Assignments recorded = recordedAssignments(
-        buildSettings(parse(fmt::format("radius={}% bias={} eye={},-1e9,{} light=1,2,{}/0,0,0,1,1,1,{} "
-                                        "color=#8a40ff background={},0,1 seed={} ground={} up=-z pass=ao,lit",
-                                        share(), share(), share(), share(), share(), share(), share(),
-                                        *rc::gen::arbitrary<std::uint32_t>(), *rc::gen::arbitrary<bool>()))));
+    const auto fraction = [] { return *rc::gen::resize(100, rc::gen::inRange(1, 1'000'000)) / 1e6 / 3; };
+    const Assignments recorded = recordedAssignments(buildSettings(
+        parse(fmt::format("radius={}% bias={} eye={},-1e9,{} light=1,2,{}/0,0,0,1,1,1,{} "
+                          "color=#8a40ff background={},0,1 seed={} ground={} up=-z pass=ao,lit",
+                          fraction(), fraction(), fraction(), fraction(), fraction(), fraction(), fraction(),
+                          *rc::gen::arbitrary<std::uint32_t>(), *rc::gen::arbitrary<bool>()))));
     const Assignments fromRecipe = parseRecipe(formatRecipe({recorded, {}, "", "", "", ""}))->settings;
     RC_ASSERT(recordedAssignments(buildSettings(fromRecipe)) == recorded);
     RC_ASSERT(recordedAssignments(
@@ -50,7 +51,7 @@ TEST(Config, TakesArraysAndFilesSavedOnWindows) {
   EXPECT_EQ(readConfig(file), parse("eye=1,2.5,-3 size=64,48 pass=ao,lit light=1,2,3/4,5,6"));
 }
 
-TEST(Config, AMistakeIsNamedWithItsLine) {
+TEST(Config, AMistakeIsReportedWithItsLine) {
   const TempFolder folder;
   for (const auto& [line, cause] : {std::pair{"raduis = 1", "unknown key 'raduis'; did you mean 'radius'?"},
                                     {"noise_size = 2", "did you mean 'noise-size'?"},

@@ -9,10 +9,12 @@
 namespace ssao {
 namespace {
 
+// The default samples per texel of a bake: occlusion rays, or paths if it includes a lightmap.
 constexpr int kDefaultBakeRays = 16;
 constexpr int kDefaultBakePaths = 64;
 
-// The sample counts of draft, final and studio depend on the method, and stand in its row.
+/// Returns the defaults that a preset changes. Except for `textbook`, the sample count is not among them: it
+/// depends on the method, so it is in the table of render/pipeline/methods.cpp.
 Assignments presetAssignments(Preset preset) {
   switch (preset) {
     case Preset::None:
@@ -54,22 +56,22 @@ Settings applyToDefaults(const Assignments& assignments) {
   return settings;
 }
 
-/// The defaults that a preset and a method stand for.
+/// Returns the defaults that follow from the preset, the method and `--eye inside`.
 Assignments impliedAssignments(const Settings& settings) {
   Assignments implied = presetAssignments(settings.run.preset);
   if (settings.occlusion.method == Method::Path) implied.push_back({"transparency", "true"});
   if (!settings.camera.eyeInside) return implied;
   implied.push_back({"fov", "60"});
-  // The studio's radius would reach across the room and darken all of it, and the room has a floor of its
-  // own.
+  // The studio's radius would span the room and darken all of it, and a room already has a floor.
   if (settings.run.preset == Preset::Studio || settings.run.preset == Preset::Photo)
     implied.insert(implied.end(), {{"radius", "12%"}, {"ground", "false"}});
   return implied;
 }
 
+/// Throws UsageError if the settings of a render conflict with each other.
 void checkCombination(const Settings& settings) {
   if (settings.output.background.isEnvironment && !settings.lighting.environment)
-    throw UsageError("--background environment needs a panorama; give --environment");
+    throw UsageError("--background environment needs an environment map; give --environment");
   if (settings.load.fileLights && settings.occlusion.method != Method::Path)
     throw UsageError("--file-lights needs --method path, or --preset photo");
   for (const Pass pass : settings.output.passes) {
@@ -88,9 +90,9 @@ void checkCombination(const Settings& settings) {
     throw UsageError("--camera and --pose both place the camera; leave one of them out");
   if ((camera.fileCamera || camera.pose) &&
       (camera.eye || camera.eyeInside || camera.target || camera.azimuth || camera.elevation)) {
-    throw UsageError(fmt::format(
-        "--{} says where to look from, so it cannot go with --eye, --target, --azimuth or --elevation",
-        camera.fileCamera ? "camera" : "pose"));
+    throw UsageError(
+        fmt::format("--{} places the camera, so it cannot go with --eye, --target, --azimuth or --elevation",
+                    camera.fileCamera ? "camera" : "pose"));
   }
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
@@ -110,12 +112,14 @@ void checkAssignment(const Assignment& assignment) {
 
 Settings buildUncheckedSettings(const Assignments& assignments) {
   Settings settings = applyToDefaults(assignments);
+  // The assignments select the implied defaults but must also override them, so they are applied twice.
   if (const Assignments implied = impliedAssignments(settings); !implied.empty())
     settings = applyToDefaults(implied + assignments);
   const bool tracesPaths = settings.occlusion.method == Method::Path;
-  settings.load.withLayers = tracesPaths || std::ranges::any_of(settings.output.passes, [](Pass pass) {
-                               return passInfo(pass).quantity == PassInfo::Quantity::Material;
-                             });
+  const bool hasMaterialPass = std::ranges::any_of(settings.output.passes, [](Pass pass) {
+    return passInfo(pass).quantity == PassInfo::Quantity::Material;
+  });
+  settings.load.withLayers = tracesPaths || hasMaterialPass;
   settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
   settings.load.withTangents = tracesPaths;
   settings.load.keepsInstances = settings.lighting.environment && !settings.load.withLayers;
@@ -130,30 +134,33 @@ Settings buildSettings(const Assignments& assignments) {
 
 Settings buildBakeSettings(const Assignments& assignments) {
   Assignments defaults = {{"pass", "ao"}, {"size", "1024x1024"}, {"radius", "25%"}};
-  Assignments own = assignments;
-  std::erase_if(own,
+  Assignments relevant = assignments;
+  std::erase_if(relevant,
                 [](const Assignment& one) { return findSetting(one.name, bakeSettingsTable()) == nullptr; });
-  const BakeSettings asked = applyToDefaults(own).bake;
-  const bool hasLight = std::ranges::count(applyToDefaults(own).output.passes, Pass::Irradiance) > 0;
-  if (hasLight) {
+  const BakeSettings requested = applyToDefaults(relevant).bake;
+  const bool bakesLightmap =
+      std::ranges::count(applyToDefaults(relevant).output.passes, Pass::Irradiance) > 0;
+  if (bakesLightmap) {
     defaults.insert(defaults.end(), {{"environment", "overcast"}, {"transparency", "true"}});
   } else {
-    // A config may have them for its renders. They must not get into the recipes of other maps.
-    std::erase_if(own, [](const Assignment& one) {
+    // A config file may hold lighting settings for its renders. They affect only a lightmap, so they must not
+    // get into the recipes of other maps.
+    std::erase_if(relevant, [](const Assignment& one) {
       return requireSetting(one.name).group == "Lighting" || one.name == "bounces";
     });
   }
-  // New charts lie twice the padding apart, which must leave them room.
-  if (asked.makesUvs()) defaults.push_back({"padding", "4"});
-  // The new model stands and is coloured as the studio shows the old one.
-  for (const Assignment& one : asked.simplify ? presetAssignments(Preset::Studio) : Assignments()) {
+  // New charts are packed twice the padding apart, so a smaller padding leaves them more of the texture.
+  if (requested.makesUvs()) defaults.push_back({"padding", "4"});
+  // The low-poly model gets the up axis and the default colour with which the studio shows the original.
+  for (const Assignment& one : requested.simplify ? presetAssignments(Preset::Studio) : Assignments()) {
     if (one.name == "up" || one.name == "color") defaults.push_back(one);
   }
-  if (asked.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
-  Settings settings = applyToDefaults(defaults + own);
+  if (requested.simplify) defaults.push_back({"pass", "normal,albedo,ao"});
+  Settings settings = applyToDefaults(defaults + relevant);
   if (settings.lighting.autoExposure)
-    throw UsageError("--exposure auto meters a rendered picture; give a bake a number of stops");
-  if (asked.cage && !asked.from && !asked.simplify) throw UsageError("--cage is for --from or --simplify");
+    throw UsageError("--exposure auto needs a rendered picture to meter; for a bake, give a number of stops");
+  if (requested.cage && !requested.from && !requested.simplify)
+    throw UsageError("--cage is for --from or --simplify");
   for (const Pass pass : settings.output.passes) {
     if (passInfo(pass).availability == PassInfo::Availability::RenderOnly) {
       throw UsageError(fmt::format("a bake has no pass {}; give --pass {}", passName(pass),
@@ -161,29 +168,29 @@ Settings buildBakeSettings(const Assignments& assignments) {
     }
   }
   settings.occlusion.samples =
-      settings.occlusion.samples.value_or(hasLight ? kDefaultBakePaths : kDefaultBakeRays);
+      settings.occlusion.samples.value_or(bakesLightmap ? kDefaultBakePaths : kDefaultBakeRays);
   settings.occlusion.power = settings.occlusion.power.value_or(1);
   settings.load.withOrigins = true;
-  const bool hasNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
-  settings.load.withSurfaceMaps = hasNormals || hasLight || asked.simplify;
-  settings.load.withLayers = hasLight;
+  const bool bakesNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
+  settings.load.withSurfaceMaps = bakesNormals || bakesLightmap || requested.simplify;
+  settings.load.withLayers = bakesLightmap;
   settings.load.keepsInstances = false;
-  settings.load.withTangents =
-      hasNormals && asked.uvSet.value_or(0) == 0;  // A file's are those of its first set.
+  // The tangents that a file stores belong to its first UV set.
+  settings.load.withTangents = bakesNormals && requested.uvSet.value_or(0) == 0;
   return settings;
 }
 
 Settings buildUnwrapSettings(const Assignments& assignments) {
-  Assignments own = {{"padding", "2"}};
-  std::ranges::copy_if(assignments, std::back_inserter(own), [](const Assignment& one) {
+  Assignments relevant = {{"padding", "2"}};
+  std::ranges::copy_if(assignments, std::back_inserter(relevant), [](const Assignment& one) {
     return findSetting(one.name, unwrapSettingsTable()) != nullptr;
   });
-  return buildBakeSettings(own);
+  return buildBakeSettings(relevant);
 }
 
 Stage firstAffectedStage(const Assignment& assignment) {
   if (assignment.name != "preset") return requireSetting(assignment.name).stage;
-  Stage first = Stage::Raster;
+  Stage first = Stage::Raster;  // Changing the preset can always change the supersampling.
   for (const Assignment& implied : presetAssignments(applyToDefaults({assignment}).run.preset))
     first = std::min(first, requireSetting(implied.name).stage);
   return first;
@@ -198,11 +205,11 @@ Assignments recordedAssignments(const Settings& settings, const std::vector<Sett
 }
 
 Assignments recipeAssignments(const Settings& settings, const std::vector<Setting>& table) {
-  const Settings implied = applyToDefaults(impliedAssignments(settings));
+  const Settings defaults = applyToDefaults(impliedAssignments(settings));
   Assignments assignments = recordedAssignments(settings, table);
   std::erase_if(assignments, [&](const Assignment& one) {
     const Setting& setting = *findSetting(one.name, table);
-    return setting.addedAfterFirstRelease && one.value == setting.format(implied);
+    return setting.addedAfterFirstRelease && one.value == setting.format(defaults);
   });
   return assignments;
 }

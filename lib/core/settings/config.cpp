@@ -18,18 +18,20 @@ namespace {
 
 bool isImageFile(const std::filesystem::path& file) {
   if (isImageName(file)) return true;
-  // Peeking into a pipe would eat its text.
+  // Only a regular file can be checked for an image signature: reading from a pipe would consume its text.
   if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored)) return false;
-  std::string start(8, '\0');
-  std::ifstream(file, std::ios::binary).read(start.data(), static_cast<std::streamsize>(start.size()));
-  return isPng(start) || isExr(start) || isGif(start);
+  std::string signature(8, '\0');
+  std::ifstream(file, std::ios::binary)
+      .read(signature.data(), static_cast<std::streamsize>(signature.size()));
+  return isPng(signature) || isExr(signature) || isGif(signature);
 }
 
 Assignments readRecipeSettings(const std::filesystem::path& file) {
   const std::string text = loadRecipeText(file);
   try {
     const auto recipe = parseRecipe(text);
-    if (!recipe) throw FileError("it has no recipe; ssao-render did not write it, or an editor removed that");
+    if (!recipe)
+      throw FileError("it has no recipe; ssao-render did not write it, or an editor removed the recipe");
     for (const Assignment& assignment : recipe->settings) checkAssignment(assignment);
     return recipe->settings;
   } catch (const Error& error) {
@@ -50,7 +52,7 @@ Assignments readConfig(const std::filesystem::path& file) {
 std::string formatConfig(const Assignments& assignments) {
   std::string text = fmt::format("version = {}\n", kTomlFormatVersion);
   for (const Assignment& assignment : withoutOverridden(assignments)) {
-    // JSON's scalars and arrays are TOML's too.
+    // JSON's scalars and arrays are also valid TOML.
     text += fmt::format("{} = {}\n", assignment.name, compactJson(toJson(assignment)));
   }
   return text;

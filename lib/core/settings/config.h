@@ -1,3 +1,4 @@
+// Reads and writes the files that --config takes.
 #pragma once
 
 #include <filesystem>
@@ -7,10 +8,11 @@
 
 namespace ssao {
 
-/// The settings in a TOML file, or in the recipe of a PNG or EXR image.
+/// Reads the settings from a TOML file, or from the recipe of an image that ssao-render wrote. Throws
+/// UsageError for a mistake in a TOML file, and FileError for an image without a usable recipe.
 Assignments readConfig(const std::filesystem::path& file);
 
-/// TOML that readConfig() reads back.
+/// Formats the assignments as a TOML file that readConfig() can read back.
 std::string formatConfig(const Assignments& assignments);
 
 }  // namespace ssao

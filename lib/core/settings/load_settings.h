@@ -1,4 +1,5 @@
-// The settings that change how a model is read. The readers include this header, and not settings.h.
+// The settings that change how a model is read. The file readers include this header instead of settings.h,
+// so that adding another kind of setting does not recompile them.
 #pragma once
 
 #include <filesystem>
@@ -18,22 +19,27 @@ struct LoadSettings {
   Framing framing = Framing::All;
   bool transparency = false;
   KdSpace kdSpace = KdSpace::Linear;
-  std::vector<std::string> excluded = {};  ///< Globs.
+  std::vector<std::string> excluded = {};  ///< The glob patterns of --exclude.
   Plate plate = {};
   std::optional<std::string> variant = {};
   bool fileLights = false;
   std::optional<Length> tessellation = {};
   TextureAlpha textureAlpha = TextureAlpha::Auto;
 
-  // These follow from the command and the other settings.
-  bool metadataOnly =
-      false;  ///< Nothing is to be drawn, so the mesh needs no normals and the model no hashes.
-  bool withSurfaceMaps = false;  ///< Decode the maps of normals, metal, roughness and emission too.
-  bool withLayers = false;       ///< Read all of a material, as the path tracer needs it.
-  bool withOrigins = false;      ///< Keep what baking needs of the file.
-  bool withTangents = false;     ///< Keep the file's own.
-  bool keepsInstances =
-      false;  ///< Store a much repeated mesh once. Only the cpu device's lighting takes that.
+  // The fields below have no flags. They are derived from the command and the other settings.
+
+  /// Nothing will be drawn, so the loader skips the mesh's normals and the model's hashes.
+  bool metadataOnly = false;
+  /// The loader also decodes the normal, metallic, roughness and emission textures.
+  bool withSurfaceMaps = false;
+  /// The loader reads every material parameter, as the path tracer needs.
+  bool withLayers = false;
+  /// The loader keeps the source data that a bake needs, such as the file's own vertices and UV sets.
+  bool withOrigins = false;
+  /// The loader keeps the tangents that the file stores.
+  bool withTangents = false;
+  /// A mesh with many instances is stored once. Only the cpu device's lighting supports such a model.
+  bool keepsInstances = false;
   std::size_t maxTriangles = kMaxTriangles;
 
   bool operator==(const LoadSettings&) const = default;

@@ -1,3 +1,5 @@
+// The table of passes. A pass is one kind of output image (an AOV), such as the lit colour, the occlusion or
+// the depth. The rest of the program looks up its properties here.
 #pragma once
 
 #include <array>
@@ -5,7 +7,7 @@
 
 namespace ssao {
 
-/// In the order of the rows below.
+/// Identifies a pass. The enumerators must be in the order of the rows of kPasses.
 enum class Pass {
   Lit,
   Ao,
@@ -29,8 +31,9 @@ enum class Pass {
   Emission
 };
 
-/// All that the rest of the program knows about a pass.
+/// The properties of one pass.
 struct PassInfo {
+  /// What the pixels of a pass measure.
   enum class Quantity {
     Light,
     Visibility,
@@ -47,72 +50,134 @@ struct PassInfo {
     Curvature,
     Material
   };
+
+  /// Which occlusion buffer a pass reads: none, the one before the blur, or the one after it.
   enum class Occlusion { Unused, Raw, Filtered };
 
   /// How the samples of a pixel become one value.
   enum class Resolve {
-    Colour,          ///< Their mean over the background, in --encoding.
-    Mean,            ///< Their mean as it is.
-    NearestSurface,  ///< The mean of those on the nearest surface, so that no point lies in mid-air.
-    MostFrequent,    ///< The value that most of them have.
+    Colour,          ///< The samples are composited over the background, averaged and encoded.
+    Mean,            ///< The samples are averaged, with no encoding.
+    NearestSurface,  ///< Only samples on the nearest surface are averaged, so no point lies in mid-air.
+    MostFrequent,    ///< The pixel takes the value that most of its samples have.
   };
 
-  /// What the full range is when images are compared. Any two ids are all of it apart.
+  /// The range that errors are measured against when images are compared. Two different ids count as the full
+  /// range apart.
   enum class Range { ZeroToOne, SceneUnits, Ids };
 
+  /// Whether a render, a bake or both can produce a pass.
   enum class Availability { RenderOnly, BakeOnly, RenderAndBake };
 
   const char* name;
   Quantity quantity;
-  Occlusion occlusion;
-  int channels;  ///< Three gain an alpha over a transparent background.
-  Resolve resolve;
-  Range range;
+  Occlusion occlusion = Occlusion::Unused;
+  int channels;  ///< A pass with three channels gains an alpha channel over a transparent background.
+  Resolve resolve = Resolve::Mean;
+  Range range = Range::ZeroToOne;
   bool needsCpuDevice = false;
   Availability availability = Availability::RenderOnly;
-  bool isShadedOnCpu = false;  ///< No shader has it, so an EGL device's G-buffer is read back.
+  /// No GLSL shader computes the pass, so an EGL device's G-buffer is read back and shaded in C++.
+  bool isShadedOnCpu = false;
 
   [[nodiscard]] constexpr bool holdsIds() const { return quantity == Quantity::Id; }
 
-  /// OpenGL's G-buffer has none, so such a pass comes from the cpu device whatever draws the others.
+  /// Returns whether the pass needs to know the triangle at each sample. OpenGL's G-buffer does not store
+  /// that, so such a pass is drawn by the cpu device, whichever device draws the other passes.
   [[nodiscard]] constexpr bool needsTriangleIds() const {
     return holdsIds() || quantity == Quantity::Material;
   }
 
-  /// Whether it tells of the model's shape, in which glass is as solid as the rest.
+  /// Returns whether the pass holds data about the surface, and not its appearance. In such a pass, glass is
+  /// drawn as opaque as any other surface.
   [[nodiscard]] constexpr bool isGeometric() const {
     return occlusion == Occlusion::Unused && resolve != Resolve::Colour;
   }
 };
 
+/// The properties of every pass, indexed by Pass.
 inline constexpr auto kPasses = [] {
-  using S = PassInfo::Quantity;
-  using O = PassInfo::Occlusion;
-  using R = PassInfo::Resolve;
-  using M = PassInfo::Availability;
-  constexpr auto kUnit = PassInfo::Range::ZeroToOne;
-  constexpr auto kScene = PassInfo::Range::SceneUnits;
+  using Quantity = PassInfo::Quantity;
+  using Occlusion = PassInfo::Occlusion;
+  using Resolve = PassInfo::Resolve;
+  using Range = PassInfo::Range;
+  using Availability = PassInfo::Availability;
   return std::to_array<PassInfo>({
-      {"lit", S::Light, O::Filtered, 3, R::Colour, kUnit},
-      {"ao", S::Visibility, O::Filtered, 1, R::Mean, kUnit, false, M::RenderAndBake},
-      {"ao-raw", S::Visibility, O::Raw, 1, R::Mean, kUnit},
-      {"unoccluded", S::Light, O::Unused, 3, R::Colour, kUnit},
-      {"split", S::Light, O::Filtered, 3, R::Colour, kUnit},
-      {"albedo", S::Albedo, O::Unused, 3, R::Colour, kUnit, false, M::RenderAndBake},
-      {"normal", S::Normal, O::Unused, 3, R::Mean, kUnit, false, M::RenderAndBake},
-      {"depth", S::Depth, O::Unused, 1, R::NearestSurface, kScene},
-      {"position", S::Position, O::Unused, 3, R::NearestSurface, kScene},
-      {"irradiance", S::Irradiance, O::Filtered, 3, R::Colour, kUnit, true, M::RenderAndBake},
-      {"bent-normal", S::BentNormal, O::Filtered, 3, R::Mean, kUnit, true, M::RenderAndBake},
-      {"mask", S::Mask, O::Unused, 1, R::Mean, kUnit, false, M::RenderOnly, true},
-      {"world-normal", S::WorldNormal, O::Unused, 3, R::Mean, kUnit, false, M::RenderOnly, true},
-      {"object-id", S::Id, O::Unused, 3, R::MostFrequent, PassInfo::Range::Ids},
-      {"material-id", S::Id, O::Unused, 3, R::MostFrequent, PassInfo::Range::Ids},
-      {"thickness", S::Thickness, O::Filtered, 1, R::Mean, kUnit, true, M::BakeOnly},
-      {"curvature", S::Curvature, O::Unused, 1, R::Mean, kUnit, true, M::BakeOnly},
-      {"roughness", S::Material, O::Unused, 1, R::Mean, kUnit},
-      {"metallic", S::Material, O::Unused, 1, R::Mean, kUnit},
-      {"emission", S::Material, O::Unused, 3, R::Colour, kUnit},
+      {.name = "lit",
+       .quantity = Quantity::Light,
+       .occlusion = Occlusion::Filtered,
+       .channels = 3,
+       .resolve = Resolve::Colour},
+      {.name = "ao",
+       .quantity = Quantity::Visibility,
+       .occlusion = Occlusion::Filtered,
+       .channels = 1,
+       .availability = Availability::RenderAndBake},
+      {.name = "ao-raw", .quantity = Quantity::Visibility, .occlusion = Occlusion::Raw, .channels = 1},
+      {.name = "unoccluded", .quantity = Quantity::Light, .channels = 3, .resolve = Resolve::Colour},
+      {.name = "split",
+       .quantity = Quantity::Light,
+       .occlusion = Occlusion::Filtered,
+       .channels = 3,
+       .resolve = Resolve::Colour},
+      {.name = "albedo",
+       .quantity = Quantity::Albedo,
+       .channels = 3,
+       .resolve = Resolve::Colour,
+       .availability = Availability::RenderAndBake},
+      {.name = "normal",
+       .quantity = Quantity::Normal,
+       .channels = 3,
+       .availability = Availability::RenderAndBake},
+      {.name = "depth",
+       .quantity = Quantity::Depth,
+       .channels = 1,
+       .resolve = Resolve::NearestSurface,
+       .range = Range::SceneUnits},
+      {.name = "position",
+       .quantity = Quantity::Position,
+       .channels = 3,
+       .resolve = Resolve::NearestSurface,
+       .range = Range::SceneUnits},
+      {.name = "irradiance",
+       .quantity = Quantity::Irradiance,
+       .occlusion = Occlusion::Filtered,
+       .channels = 3,
+       .resolve = Resolve::Colour,
+       .needsCpuDevice = true,
+       .availability = Availability::RenderAndBake},
+      {.name = "bent-normal",
+       .quantity = Quantity::BentNormal,
+       .occlusion = Occlusion::Filtered,
+       .channels = 3,
+       .needsCpuDevice = true,
+       .availability = Availability::RenderAndBake},
+      {.name = "mask", .quantity = Quantity::Mask, .channels = 1, .isShadedOnCpu = true},
+      {.name = "world-normal", .quantity = Quantity::WorldNormal, .channels = 3, .isShadedOnCpu = true},
+      {.name = "object-id",
+       .quantity = Quantity::Id,
+       .channels = 3,
+       .resolve = Resolve::MostFrequent,
+       .range = Range::Ids},
+      {.name = "material-id",
+       .quantity = Quantity::Id,
+       .channels = 3,
+       .resolve = Resolve::MostFrequent,
+       .range = Range::Ids},
+      {.name = "thickness",
+       .quantity = Quantity::Thickness,
+       .occlusion = Occlusion::Filtered,
+       .channels = 1,
+       .needsCpuDevice = true,
+       .availability = Availability::BakeOnly},
+      {.name = "curvature",
+       .quantity = Quantity::Curvature,
+       .channels = 1,
+       .needsCpuDevice = true,
+       .availability = Availability::BakeOnly},
+      {.name = "roughness", .quantity = Quantity::Material, .channels = 1},
+      {.name = "metallic", .quantity = Quantity::Material, .channels = 1},
+      {.name = "emission", .quantity = Quantity::Material, .channels = 3, .resolve = Resolve::Colour},
   });
 }();
 

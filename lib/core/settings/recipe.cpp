@@ -13,6 +13,7 @@ namespace {
 
 constexpr int kRecipeVersion = 1;
 
+/// Spells a JSON value as the value of a flag.
 std::string jsonToSettingText(const Json& value) {
   if (value.is_string()) return value.get<std::string>();
   if (value.is_boolean()) return compactJson(value);
@@ -24,6 +25,7 @@ std::string jsonToSettingText(const Json& value) {
   return join(pieces, holdsGlobs ? std::string{kGlobSeparator} : ",");
 }
 
+/// Returns the value of the first assignment to `name`, or null if there is none.
 const std::string* findAssignedValue(const Assignments& assignments, std::string_view name) {
   for (const Assignment& assignment : assignments) {
     if (assignment.name == name) return &assignment.value;
@@ -31,14 +33,15 @@ const std::string* findAssignedValue(const Assignments& assignments, std::string
   return nullptr;
 }
 
-/// With the settings that a recipe leaves out at their defaults.
+/// Completes a recipe's settings with those that it left out because they had their default values.
 Assignments withOmittedDefaults(const Assignments& recorded) {
   try {
     const Settings settings = buildUncheckedSettings(recorded);
+    // Only a bake has --padding, and its recipe always lists it.
     const bool isBake = findAssignedValue(recorded, "padding") != nullptr;
     return recordedAssignments(settings, isBake ? bakeSettingsTable() : settingsTable());
   } catch (const UsageError&) {
-    return recorded;  // It has settings of a later release.
+    return recorded;  // The recipe has settings that only a later release knows.
   }
 }
 
@@ -87,7 +90,8 @@ std::string formatRecipe(const Recipe& recipe) {
 }
 
 std::optional<Recipe> parseRecipe(std::string_view text) {
-  constexpr std::size_t kMaxRecipeBytes = 1U << 15U;  // Also bounds how deep a hostile one can nest.
+  // The limit also bounds how deeply a malicious recipe can nest its JSON.
+  constexpr std::size_t kMaxRecipeBytes = 1U << 15U;
   if (text.size() > kMaxRecipeBytes) return std::nullopt;
   try {
     const Json document = parseJson(text);
@@ -97,15 +101,15 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
                       "upgrade it",
                       version, kRecipeVersion));
     }
-    return Recipe{assignmentsFromJson(document.at("settings")),
-                  assignmentsFromJson(document.at("resolved")),
-                  document.at("scene"),
-                  document.value("materials", ""),
-                  document.value("shaders", ""),
-                  document.at("renderer"),
-                  document.value("panorama", ""),
-                  document.value("uvs", ""),
-                  document.value("frames", "")};
+    return Recipe{.settings = assignmentsFromJson(document.at("settings")),
+                  .resolved = assignmentsFromJson(document.at("resolved")),
+                  .scene = document.at("scene"),
+                  .materials = document.value("materials", ""),
+                  .shaders = document.value("shaders", ""),
+                  .renderer = document.at("renderer"),
+                  .environmentMap = document.value("panorama", ""),
+                  .uvs = document.value("uvs", ""),
+                  .frames = document.value("frames", "")};
   } catch (const Json::exception&) {
     return std::nullopt;
   }
@@ -134,14 +138,15 @@ std::vector<std::string> recipeChanges(std::string_view before, std::string_view
   std::vector<std::string> changes =
       changesIn(withOmittedDefaults(old->settings), withOmittedDefaults(now->settings));
   if (old->scene != now->scene) changes.emplace_back("the scene changed");
-  // Resolved values follow from the settings and the scene, so they are news only when those are the same.
+  // Resolved values follow from the settings and the scene, so they are worth reporting only when
+  // neither of those changed.
   if (changes.empty()) changes = changesIn(old->resolved, now->resolved);
   if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
     changes.emplace_back("the scene's materials or textures changed");
   }
   if (!old->environmentMap.empty() && !now->environmentMap.empty() &&
       old->environmentMap != now->environmentMap)
-    changes.emplace_back("the panorama changed");
+    changes.emplace_back("the environment map changed");
   if (old->uvs.empty() != now->uvs.empty()) {
     changes.emplace_back("one is baked, and the other rendered");
   } else if (old->uvs != now->uvs) {

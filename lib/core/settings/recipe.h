@@ -1,3 +1,5 @@
+// A recipe is the JSON document, stored in every output image, that says how the image was made. --config
+// reads its settings, and `diff` uses it to explain why two images differ.
 #pragma once
 
 #include <optional>
@@ -10,30 +12,38 @@
 
 namespace ssao {
 
-/// How an image was made. It holds no time and no path, so the same command gives the same bytes.
+/// How an image was made. A recipe has no timestamp and no path of the model or the output, so the same
+/// command always writes the same bytes.
 struct Recipe {
-  Assignments settings;             ///< Every setting, with "auto" and percentages as they were given.
-  Assignments resolved;             ///< What those came to for this scene and device.
-  std::string scene;                ///< Hash of the geometry.
-  std::string materials;            ///< Hash of the colours and textures; empty if they were ignored.
-  std::string shaders;              ///< Hash of the replaced shaders; empty if there were none.
-  std::string renderer;             ///< The device, and its driver.
-  std::string environmentMap = {};  ///< Hash of the environment's file, if there is one.
-  std::string uvs = {};             ///< Hash of the texture coordinates, if it is baked.
-  std::string frames = {};  ///< Hash of the timing and of the recipes of all frames, if it is animated.
+  Assignments settings;   ///< The settings, with "auto" and percentages as they were given.
+  Assignments resolved;   ///< The values that "auto" and percentages came to for this scene and device.
+  std::string scene;      ///< A hash of the geometry.
+  std::string materials;  ///< A hash of the colours and textures, or empty if they were ignored.
+  std::string shaders;    ///< A hash of the shaders that --shader-dir replaced, or empty.
+  std::string renderer;   ///< The name of the device and the version of its driver.
+  std::string environmentMap = {};  ///< A hash of the environment map's file, if there is one.
+  std::string uvs = {};             ///< In a baked map, a hash of the texture coordinates.
+  std::string frames = {};          ///< In an animation, a hash of the timing and of all frames' recipes.
 };
 
+/// Formats a recipe as one line of JSON.
 std::string formatRecipe(const Recipe& recipe);
 
-/// Nothing if the text is no recipe. Throws FileError if it is one of a newer format.
+/// Parses a recipe, or returns nothing if the text is not one. Throws FileError if the recipe has a newer
+/// format than this release reads.
 std::optional<Recipe> parseRecipe(std::string_view text);
 
-/// What differs, in words: "radius 0.5 → 0.55", "the scene changed". Empty unless both texts are recipes.
+/// Describes the differences between two recipes in words, such as "radius 0.5 → 0.55" or "the scene
+/// changed". The list is empty if either text is not a recipe.
 std::vector<std::string> recipeChanges(std::string_view before, std::string_view after);
 
-/// An object with numbers, booleans and arrays where the settings have them.
+/// Converts assignments to a JSON object that maps each name to a value of its natural JSON type.
 Json toJson(const Assignments& assignments);
+
+/// Converts an assignment's value to a JSON number, boolean, array or string, as suits the setting.
 Json toJson(const Assignment& assignment);
+
+/// Converts a JSON object that toJson() made back into assignments, without checking them.
 Assignments assignmentsFromJson(const Json& object);
 
 }  // namespace ssao

@@ -1,9 +1,9 @@
-// All settings of a render or a bake. Every field has a row in table.cpp, which gives its name, range and
-// meaning. An empty optional is "auto": render/pipeline/plan.cpp works it out from the model and the other
-// settings.
+// All settings of a render or a bake. Each field has a row in table.cpp, which gives its flag name, its range
+// and its meaning. An empty optional stands for "auto" or "none"; render/pipeline/plan.cpp derives the
+// automatic values from the model and the other settings.
 //
-// Include this header only where its fields are read, since adding a setting recompiles every file that
-// does. values.h declares the names for a header that only passes settings along.
+// Include this header only where its fields are read, because adding a setting recompiles every file that
+// includes it. A header that only passes settings along can use the forward declarations in values.h.
 #pragma once
 
 #include <array>
@@ -25,16 +25,17 @@ struct OutputSettings {
   Background background{{0x40 / 255.0, 0x44 / 255.0, 0x4b / 255.0}};
   int quality = 90;
   bool normalize = false;
-  /// Follows from the output's name: a pixel will be clear or solid, so it cannot hold the floor's shadow.
+  /// The output format (GIF) has only fully clear and fully opaque pixels, so it cannot hold the floor's soft
+  /// shadow. This field has no flag; it follows from the output's name.
   bool hasBinaryAlpha = false;
 };
 
 struct CameraSettings {
-  std::optional<std::string> fileCamera;
+  std::optional<std::string> fileCamera;  ///< The name or index of a camera in the model's file (--camera).
   std::optional<Triple> eye;
-  bool eyeInside = false;  ///< `--eye inside`, under which `eye` has no value.
+  bool eyeInside = false;  ///< Set by `--eye inside`, which leaves `eye` empty.
   std::optional<Triple> target;
-  double fov = 35;
+  double fov = 35;  ///< The vertical field of view, in degrees.
   UpAxis up = UpAxis::Auto;
   std::optional<double> azimuth;
   std::optional<double> elevation;
@@ -47,7 +48,7 @@ struct CameraSettings {
 
 struct OcclusionSettings {
   Method method = Method::Ssao;
-  Length radius{8, true};
+  Length radius{.value = 8, .percent = true};
   std::optional<Length> bias;
   std::optional<Length> thickness;
   std::optional<int> samples;
@@ -62,16 +63,16 @@ struct OcclusionSettings {
 
 struct LightingSettings {
   double ambient = 0.48;
-  std::optional<std::vector<Light>> lights;  ///< Without a value: the studio lights.
+  std::optional<std::vector<Light>> lights;  ///< Empty selects the default studio lights.
   double shininess = 32;
-  std::array<double, 2> attenuation{};  ///< Linear, quadratic.
+  std::array<double, 2> attenuation{};  ///< The linear and the quadratic coefficient.
   Encoding encoding = Encoding::Srgb;
-  std::optional<std::string> environment;  ///< A built-in one's name, or a file.
-  double environmentRotation = 0;
+  std::optional<std::string> environment;  ///< A built-in environment map's name, or a file's path.
+  double environmentRotation = 0;          ///< In degrees around the up axis.
   bool shadows = false;
   GroundStyle groundStyle = GroundStyle::Solid;
-  double exposure = 0;
-  bool autoExposure = false;  ///< `--exposure auto`. Engine::plan() then fills in `exposure`.
+  double exposure = 0;        ///< In stops.
+  bool autoExposure = false;  ///< Set by `--exposure auto`. Engine::plan() then meters `exposure`.
   ToneMap toneMap = ToneMap::None;
 };
 
@@ -86,10 +87,11 @@ struct BakeSettings {
   int padding = 8;
   Side side = Side::Auto;
   bool unwrap = false;
-  std::optional<std::string> from;  ///< The file of a more detailed model.
+  std::optional<std::string> from;  ///< The path of the high-poly model to bake from.
   std::optional<Length> cage;
-  std::optional<int> simplify;  ///< The triangles to keep.
+  std::optional<int> simplify;  ///< The low-poly model's maximum number of triangles.
 
+  /// Returns whether the bake may unwrap the model to give it new UVs.
   [[nodiscard]] bool makesUvs() const { return unwrap || simplify; }
 };
 

@@ -1,15 +1,17 @@
+// The stages of the pipeline, as far as the settings table needs to tell them apart.
 #pragma once
 
 namespace ssao {
 
-/// The first stage that a change of the setting makes run again. Sweeps order their cells by it.
+/// The first stage that must run again when a setting changes. A sweep orders its cells by this, so that
+/// neighbouring cells share the earlier stages.
 enum class Stage {
-  Load,
-  View,
-  Raster,  ///< Changes how the view is sampled, but not what it shows.
-  Occlusion,
-  Blur,
-  Shading,
+  Load,       ///< The model is read from its file.
+  View,       ///< The G-buffer is drawn, and shows something else.
+  Raster,     ///< The G-buffer is drawn, and shows the same view with different sampling.
+  Occlusion,  ///< The occlusion is computed.
+  Blur,       ///< The occlusion is filtered.
+  Shading,    ///< The samples are lit and resolved to pixels.
 };
 
 }  // namespace ssao

@@ -17,6 +17,7 @@
 namespace ssao {
 namespace {
 
+// The largest values that flags accept.
 constexpr double kMaxCoordinate = 1e15;
 constexpr double kMaxLength = 1e12;
 constexpr double kMaxPercent = 10000;
@@ -59,7 +60,7 @@ std::string formatTuple(const std::array<double, N>& values) {
   return join(pieces, ",");
 }
 
-/// "#rrggbb", "#rgb" or a name, as sRGB values from 0 to 1.
+/// Parses "#rrggbb", "#rgb" or a colour name into sRGB values from 0 to 1.
 std::optional<Triple> parseWebColour(std::string_view text) {
   static const std::map<std::string, std::string> kNames = {
       {"black", "000000"}, {"white", "ffffff"},  {"grey", "808080"},   {"gray", "808080"},
@@ -77,7 +78,7 @@ std::optional<Triple> parseWebColour(std::string_view text) {
   return Triple{(packed >> 16U) / 255.0, (packed >> 8U & 255U) / 255.0, (packed & 255U) / 255.0};
 }
 
-/// "R,G,B", or one number for a grey.
+/// Parses "R,G,B", or one number for a grey. Each value is from 0 to 1.
 std::optional<Triple> parseChannels(std::string_view text) {
   if (const auto grey = parseNumberInRange(text, 0, 1)) return Triple{*grey, *grey, *grey};
   return parseTuple<3>(split(text, ','), 0, 1);
@@ -88,18 +89,21 @@ std::string formatBackground(const Background& background) {
   if (background.isEnvironment) return "environment";
   std::string hex = "#";
   for (const double value : background.pixel) hex += fmt::format("{:02x}", std::lround(value * 255));
+  // The hexadecimal form is used only if it reads back as exactly the same colour.
   return parseWebColour(hex) == background.pixel ? hex : formatTuple(background.pixel);
 }
 
+/// Parses "X,Y,Z[,R,G,B[,RANGE]]". A colon may stand in for any comma.
 std::optional<Light> parseLight(std::string_view text) {
   const std::string commasOnly = replaceAll(std::string(text), ":", ",");
-  const std::vector<std::string_view> all = split(commasOnly, ',');
-  if (all.size() != 3 && all.size() != 6 && all.size() != 7) return std::nullopt;
-  const std::span pieces(all);
+  const std::vector<std::string_view> fields = split(commasOnly, ',');
+  if (fields.size() != 3 && fields.size() != 6 && fields.size() != 7) return std::nullopt;
+  const std::span pieces(fields);
   const auto position = parseTuple<3>(pieces.first(3), -kMaxCoordinate, kMaxCoordinate);
-  const auto color = all.size() == 3 ? Light().color : parseTuple<3>(pieces.subspan(3, 3), 0, kMaxIntensity);
-  const auto range = all.size() == 7 ? parseNumberInRange(all[6], 0, kMaxCoordinate) : std::nullopt;
-  if (!position || !color || (all.size() == 7 && !range)) return std::nullopt;
+  const auto color =
+      fields.size() == 3 ? Light().color : parseTuple<3>(pieces.subspan(3, 3), 0, kMaxIntensity);
+  const auto range = fields.size() == 7 ? parseNumberInRange(fields[6], 0, kMaxCoordinate) : std::nullopt;
+  if (!position || !color || (fields.size() == 7 && !range)) return std::nullopt;
   return Light{*position, *color, range};
 }
 
@@ -113,10 +117,12 @@ std::string formatLights(const std::vector<Light>& lights) {
   return lights.empty() ? "none" : join(pieces, {&kLightSeparator, 1});
 }
 
-/// Files round their matrices, and some programs leave a scale in them.
+/// Returns whether the pose's axes are perpendicular and right-handed. The test has a tolerance because files
+/// round their matrices, and ignores the axes' lengths because some programs leave a scale in them.
 bool isRigidUpToScale(const Pose& pose) {
   const auto column = [&](int i) { return glm::normalize(glm::dvec3(pose[i], pose[4 + i], pose[8 + i])); };
-  return glm::dot(glm::cross(column(0), column(1)), column(2)) > 0.9999;
+  const double determinant = glm::dot(glm::cross(column(0), column(1)), column(2));
+  return determinant > 0.9999;  // It is exactly 1 for a rotation.
 }
 
 const Syntax<Pass>& singlePassSyntax() {
@@ -169,8 +175,8 @@ Syntax<std::uint32_t> seed() {
 
 Syntax<Length> length(double min) {
   return {{ValueKind::Length, "LENGTH",
-           fmt::format("a length from {} to {:g} in scene units, or a share of the diagonal up to {}%", min,
-                       kMaxLength, kMaxPercent)},
+           fmt::format("a length from {} to {:g} in scene units, or a percentage of the diagonal up to {}%",
+                       min, kMaxLength, kMaxPercent)},
           [=](std::string_view text) -> std::optional<Length> {
             const bool percent = text.ends_with('%');
             if (percent) text.remove_suffix(1);
@@ -199,15 +205,15 @@ Syntax<Pose> pose() {
 
 Syntax<Intrinsics> intrinsics() {
   return {{ValueKind::Tuple, "FX,FY,CX,CY",
-           "FX,FY,CX,CY in pixels, with focal lengths above 0 and within 100 times each other"},
+           "FX,FY,CX,CY in pixels, with focal lengths above 0 that differ by a factor of at most 100"},
           [](std::string_view text) -> std::optional<Intrinsics> {
             const auto values = parseTuple<4>(split(text, ','), -kMaxCoordinate, kMaxCoordinate);
             if (!values) return std::nullopt;
             const auto [fx, fy, cx, cy] = *values;
-            const bool isSound = std::min(fx, fy) >= kMinLength &&
+            const bool isValid = std::min(fx, fy) >= kMinLength &&
                                  std::max(fx, fy) <= 100 * std::min(fx, fy) &&
                                  std::hypot(cx, cy) <= 100 * kMaxImageSide;
-            return isSound ? values : std::nullopt;
+            return isValid ? values : std::nullopt;
           },
           formatTuple<4>};
 }
@@ -238,7 +244,7 @@ Syntax<Background> background() {
   return {{ValueKind::Colour, "COLOUR",
            "#rrggbb, a name such as white, R,G,B from 0 to 1, environment, or transparent"},
           [](std::string_view text) -> std::optional<Background> {
-            if (asciiLower(text) == "transparent") return Background{{}, true};
+            if (asciiLower(text) == "transparent") return Background{.transparent = true};
             if (asciiLower(text) == "environment") return Background{.isEnvironment = true};
             auto colour = parseWebColour(text);
             if (!colour) colour = parseChannels(text);
@@ -298,7 +304,7 @@ Syntax<std::vector<Pass>> passes(PassInfo::Availability availability) {
 Syntax<std::filesystem::path> folder() {
   return {{ValueKind::Folder, "DIR", "a folder"},
           [](std::string_view text) -> std::optional<std::filesystem::path> {
-            // An unset shell variable must not switch a confinement off.
+            // An empty value, as from an unset shell variable, must not turn --asset-root off.
             if (text.empty()) return std::nullopt;
             return text;
           },
@@ -307,7 +313,7 @@ Syntax<std::filesystem::path> folder() {
 
 Syntax<std::vector<std::string>> globs() {
   using Globs = std::vector<std::string>;
-  return {{ValueKind::Globs, "GLOB", "a name that may hold *, ? and [...], or none"},
+  return {{ValueKind::Globs, "GLOB", "a name that may contain *, ? and [...], or none"},
           [](std::string_view text) -> std::optional<Globs> {
             const auto pieces = split(text, kGlobSeparator);
             if (std::count(pieces.begin(), pieces.end(), "") > 0) return std::nullopt;

@@ -1,3 +1,9 @@
+// The rows of the settings table.
+//
+// To add a setting, give it a field with a default value in settings.h, and add a row to its group below. The
+// row must come after a call of sinceVersion(SettingVersion::AfterFirstRelease), and the default must leave
+// existing pictures unchanged. Then run `./dev docs`, which regenerates the manual's list of settings and the
+// Python signatures.
 #include "core/settings/table.h"
 
 #include <fmt/format.h>
@@ -10,13 +16,17 @@ namespace {
 
 using namespace syntax;
 
-/// Adds the rows for the fields of one struct within Settings.
+/// When a setting was added. Recipes need to tell only these two cases apart.
+enum class SettingVersion { FirstRelease, AfterFirstRelease };
+
+/// Adds rows to a settings table for the fields of `Part`, which is one of the structs within Settings.
 template <typename Part>
 class SettingGroupBuilder {
  public:
   SettingGroupBuilder(std::vector<Setting>& table, const char* group, Part Settings::*part)
       : table_(table), group_(group), part_(part) {}
 
+  /// Adds a row and returns it. `stage` is the first stage that must run again when the setting changes.
   template <typename T>
   Setting& add(const char* name, T Part::*field, const Syntax<T>& syntax, Stage stage,
                const std::string& help) {
@@ -29,35 +39,43 @@ class SettingGroupBuilder {
     const auto format = [part = part_, field, format = syntax.format](const Settings& settings) {
       return format(settings.*part.*field);
     };
-    return table_.emplace_back(
-        Setting{name, group_, stage, help, syntax.info, tryParse, format, true, areRecent_});
+    return table_.emplace_back(Setting{.name = name,
+                                       .group = group_,
+                                       .stage = stage,
+                                       .help = help,
+                                       .syntax = syntax.info,
+                                       .tryParse = tryParse,
+                                       .format = format,
+                                       .addedAfterFirstRelease = version_ != SettingVersion::FirstRelease});
   }
 
-  /// Lets the last row also take `word`, which sets `flag` and leaves the row's own field at its default.
+  /// Lets the most recently added row also accept `word`, which sets `flag` and resets the row's own field to
+  /// its default.
   void addKeyword(const std::string& word, bool Part::*flag) {
     Setting& row = table_.back();
     row.syntax.expected += ", or " + word;
-    row.tryParse = [=, part = part_, parse = row.tryParse, fallback = row.format({})](Settings& settings,
-                                                                                      std::string_view text) {
+    row.tryParse = [=, part = part_, parse = row.tryParse, defaultValue = row.format({})](
+                       Settings& settings, std::string_view text) {
       const bool isKeyword = asciiLower(trim(text)) == word;
       settings.*part.*flag = isKeyword;
-      return parse(settings, isKeyword ? fallback : text);
+      return parse(settings, isKeyword ? defaultValue : text);
     };
     row.format = [=, part = part_, format = row.format](const Settings& settings) {
       return settings.*part.*flag ? word : format(settings);
     };
   }
 
-  /// The rows from here on were not in the first release.
-  void startRecent() { areRecent_ = true; }
+  /// Sets the version of the rows that are added from here on. See Setting::addedAfterFirstRelease.
+  void sinceVersion(SettingVersion version) { version_ = version; }
 
  private:
   std::vector<Setting>& table_;
   const char* group_;
   Part Settings::*part_;
-  bool areRecent_ = false;
+  SettingVersion version_ = SettingVersion::FirstRelease;
 };
 
+/// Returns whether --intrinsics has two different focal lengths, or a principal point that is off centre.
 bool hasAsymmetricIntrinsics(const Settings& settings) {
   if (!settings.camera.intrinsics) return false;
   const auto [fx, fy, cx, cy] = *settings.camera.intrinsics;
@@ -69,61 +87,66 @@ void addOutput(std::vector<Setting>& table) {
   SettingGroupBuilder rows(table, "Output", &Settings::output);
   const auto rendered = passes(PassInfo::Availability::RenderOnly);
   rows.add("pass", &S::passes, rendered, Stage::Shading,
-           "What the output holds: " + join(rendered.info.choices, ", "));
+           "The kinds of image to write, separated by commas. The passes are " +
+               join(rendered.info.choices, ", "));
   for (const PassInfo& pass : kPasses) {
     if (pass.needsCpuDevice && pass.availability != PassInfo::Availability::BakeOnly)
       table.back().deviceRules.push_back({DeviceFeature::CpuLighting, pass.name});
   }
-  rows.add("size", &S::size, size(), Stage::View, "Image size in pixels");
+  rows.add("size", &S::size, size(), Stage::View, "The image size in pixels");
   rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
-           "Render N by N samples for each pixel, to smooth edges");
+           "Render N by N samples per pixel, to smooth the edges");
   rows.add("background", &S::background, background(), Stage::Shading,
-           "Colour behind the model; or environment for the panorama, or transparent");
-  rows.startRecent();
+           "The colour behind the model. It can also be transparent, or environment to show the "
+           "environment map");
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
   rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
-           "Of a JPEG or WebP output; at 100 a WebP is lossless");
+           "The quality of a JPEG or WebP output. At 100, a WebP is lossless");
   rows.add("normalize", &S::normalize, onOff(), Stage::Shading,
-           "Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the "
-           "origin");
+           "Scale the model to fit a unit cube centred on the origin. This affects the depth and "
+           "position passes, and the cameras in JSON output");
 }
 
 void addCamera(std::vector<Setting>& table) {
   using S = CameraSettings;
   SettingGroupBuilder rows(table, "Camera", &Settings::camera);
   rows.add("eye", &S::eye, orAuto(point()), Stage::View,
-           "Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within "
-           "a room or a building");
+           "The camera position in scene coordinates. The value auto frames the whole model, and "
+           "inside finds a viewpoint within a room or a building");
   rows.addKeyword("inside", &S::eyeInside);
   rows.add("target", &S::target, orAuto(point()), Stage::View,
-           "Point to look at; auto is the centre of the bounding box, shifted to centre a framed model");
+           "The point that the camera looks at. The value auto is the centre of the bounding box, "
+           "shifted so that an automatically framed model is centred in the image");
   rows.add("fov", &S::fov, number(1, 170, "DEG"), Stage::View,
-           "Vertical field of view in degrees; 60 unless given under --eye inside");
+           "The vertical field of view in degrees. With --eye inside, the default is 60");
   rows.add("up", &S::up, choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z", "auto", "guess"}), Stage::View,
-           "The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and "
-           "else y; "
-           "guess looks at the shape too");
+           "The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z "
+           "for STL, 3MF and STEP, and y for other formats; guess also examines the model's shape");
   rows.add("azimuth", &S::azimuth, orAuto(number(-3600, 3600, "DEG")), Stage::View,
-           "Degrees around the target, from the front toward the right; auto is 35, or that of --eye. When "
-           "given, the framing holds for a full turn");
+           "The camera's angle around the target in degrees, from the front toward the right. The "
+           "value auto is 35, or the angle of --eye. If you give an azimuth, the model is framed so "
+           "that it fits at every azimuth");
   rows.add("elevation", &S::elevation, orAuto(number(-90, 90, "DEG")), Stage::View,
-           "Degrees above the target; auto is 25, or that of --eye");
+           "The camera's angle above the target in degrees. The value auto is 25, or the angle of "
+           "--eye");
   rows.add("zoom", &S::zoom, number(0.01, 1000, "FACTOR"), Stage::View,
            "Magnify the picture without moving the camera");
   rows.add("ortho", &S::ortho, onOff(), Stage::View, "Use an orthographic projection");
-  rows.startRecent();
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
   rows.add("camera", &S::fileCamera,
            orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::View,
-           "Take the place, direction and lens of a camera in a glTF file");
-  rows.add(
-      "fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
-      "Keep the framing and the range of the depth pass the same from any azimuth, or from any direction");
+           "Use the position, direction and projection of a camera in a glTF file");
+  rows.add("fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
+           "Keep the framing and the range of the depth pass constant as the camera moves. With "
+           "turn, they are the same at every azimuth; with sphere, from every direction");
   rows.add("pose", &S::pose, orAuto(pose(), "none"), Stage::View,
-           "The camera-to-world matrix in scene coordinates and OpenGL's axes, without its last row");
+           "The first three rows of the camera-to-world matrix. It is in scene coordinates, and the "
+           "camera has OpenGL's axes: it looks along -Z, with +Y up");
   rows.add("intrinsics", &S::intrinsics, orAuto(intrinsics(), "none"), Stage::View,
-           "Pinhole intrinsics in pixels, in place of --fov; CX and CY count from the top left corner; with "
-           "--ortho, FX and FY are pixels in one scene unit")
+           "Pinhole intrinsics in pixels, in place of --fov. CX and CY are measured from the top "
+           "left corner. With --ortho, FX and FY are pixels per scene unit")
       .deviceRules = {{DeviceFeature::CpuRasteriser,
-                       "(or a lens of --cameras) off centre or with two focal lengths",
+                       "(or a camera from --cameras) that is off centre or has two focal lengths",
                        hasAsymmetricIntrinsics}};
 }
 
@@ -131,49 +154,56 @@ void addScene(std::vector<Setting>& table) {
   SettingGroupBuilder surface(table, "Scene", &Settings::surface);
   surface.add("ground", &SurfaceSettings::ground, onOff(), Stage::View, "Put a floor under the model");
   surface.add("cull", &SurfaceSettings::cull, choice<Cull>({"none", "back", "material"}), Stage::View,
-              "Hide the faces that are wound away from the camera: all of them, or those whose glTF material "
-              "is single-sided");
+              "Hide the faces that point away from the camera. The value back hides all of them, and "
+              "material only those whose glTF material is single-sided");
   surface.add("color", &SurfaceSettings::color, linearColour(), Stage::View,
-              "Colour of surfaces that have no material");
-  surface.startRecent();
+              "The colour of surfaces that have no material");
+  surface.sinceVersion(SettingVersion::AfterFirstRelease);
   surface
       .add("texture-filter", &SurfaceSettings::textureFilter,
            choice<TextureFilter>({"trilinear", "anisotropic", "nearest", "auto"}), Stage::View,
-           "anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard "
-           "edges")
+           "How textures are filtered. The value anisotropic keeps them sharp at grazing angles; "
+           "auto does so too, and also shows pixel art with hard edges")
       .deviceRules = {{DeviceFeature::CpuRasteriser}};
 
   SettingGroupBuilder load(table, "Scene", &Settings::load);
   load.add("normals", &LoadSettings::normals, choice<Normals>({"auto", "flat", "smooth"}), Stage::Load,
-           "auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees");
+           "Where the shading normals come from. The value auto uses the file's normals, or else its "
+           "smoothing groups, or else a crease angle of 40 degrees");
   load.add("no-materials", &LoadSettings::noMaterials, onOff(), Stage::Load,
-           "Ignore materials, textures, cut-outs and vertex colours");
-  load.startRecent();
+           "Ignore materials, textures, alpha cut-outs and vertex colours");
+  load.sinceVersion(SettingVersion::AfterFirstRelease);
   load.add("frame", &LoadSettings::framing, choice<Framing>({"all", "subject"}), Stage::Load,
-           "subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size");
+           "What the camera frames. The value subject leaves stray geometry, a huge floor and a sky "
+           "dome out of the framing and out of the model's size");
   load.add("transparency", &LoadSettings::transparency, onOff(), Stage::Load,
-           "See through glass: MTL d, and glTF's blending and transmission")
+           "Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha "
+           "blending and transmission in glTF")
       .deviceRules = {{DeviceFeature::CpuLighting}};
   load.add("texture-alpha", &LoadSettings::textureAlpha, choice<TextureAlpha>({"auto", "cut", "ignore"}),
            Stage::Load,
-           "Whether a colour texture's alpha makes holes where the file does not say; auto decides by the "
-           "texture and the faces that use it, and ignore also overrides the file");
+           "Whether a colour texture's alpha cuts holes when the file does not say. The value auto "
+           "decides from the texture and the faces that use it, and ignore also overrides what the "
+           "file says");
   load.add("kd-space", &LoadSettings::kdSpace, choice<KdSpace>({"linear", "srgb", "auto"}), Stage::Load,
-           "What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is "
-           "linear");
+           "The colour space of the material colours in MTL, FBX and COLLADA files. The value auto "
+           "decides by the program that exported the file, and otherwise means linear");
   load.add("exclude", &LoadSettings::excluded, globs(), Stage::Load,
-           "Leave out the nodes, objects, groups and materials whose whole name matches; repeat it for more");
+           "Leave out the nodes, objects, groups and materials whose whole name matches this "
+           "pattern; repeat it for several patterns");
   load.add("plate", &LoadSettings::plate, plate(), Stage::Load,
-           "The plate of a slicer's project to read; first is the first that holds anything");
+           "The build plate to read from a slicer's 3MF project. The value first is the first plate "
+           "that is not empty");
   load.add("variant", &LoadSettings::variant, orAuto(name("NAME", "a name from 'ssao-render info'"), "none"),
-           Stage::Load, "Take the materials of this variant of a glTF file");
+           Stage::Load, "Use this material variant of a glTF file");
   load.add("tessellation", &LoadSettings::tessellation, orAuto(length(kMinLength)), Stage::Load,
-           "How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the "
-           "diagonal; auto is 0.025%");
+           "The maximum distance between a STEP file's surfaces and the mesh that is made from them. "
+           "It is in millimetres, or a percentage of the model's diagonal; auto is 0.025%");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
-           "Open materials and textures only inside this folder")
+           "Open material and texture files only if they are inside this folder")
       .inRecipe = false;
-  load.add("strict", &LoadSettings::strict, onOff(), Stage::Load, "Turn warnings into errors (exit code 3)")
+  load.add("strict", &LoadSettings::strict, onOff(), Stage::Load,
+           "Treat warnings as errors, with exit code 3")
       .inRecipe = false;
 }
 
@@ -181,84 +211,98 @@ void addOcclusion(std::vector<Setting>& table) {
   using S = OcclusionSettings;
   SettingGroupBuilder rows(table, "Occlusion", &Settings::occlusion);
   rows.add("method", &S::method, choice<Method>({"ssao", "gtao", "rays", "path"}), Stage::Raster,
-           "ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced "
-           "light and glass")
+           "How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao "
+           "estimates true occlusion in screen space, rays ray-traces it, and path is a path tracer "
+           "with bounced light and glass")
       .deviceRules = {{DeviceFeature::OpenGl, "gtao"}, {DeviceFeature::CpuLighting, "path"}};
   rows.add("radius", &S::radius, length(kMinLength), Stage::Occlusion,
-           "How far occlusion reaches, in scene units or as a share of the bounding box's diagonal");
+           "The distance within which surfaces occlude each other. It is in scene units, or a "
+           "percentage of the diagonal of the model's bounding box");
   rows.add("bias", &S::bias, orAuto(length(0)), Stage::Occlusion,
-           "ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and "
-           "more where a small radius needs it");
+           "For ssao, how far a surface must be in front of a sample to occlude it. The value auto "
+           "is a twentieth of the radius, or more where a small radius would make surfaces occlude "
+           "themselves");
   rows.add("thickness", &S::thickness, orAuto(length(kMinLength)), Stage::Occlusion,
-           "gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius");
+           "For gtao, the assumed thickness of a surface whose back is unknown. The value auto is "
+           "0.4 times the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths "
-           "for a pixel, which its --supersample shares out");
+           "The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao "
+           "and gtao, 32 for rays, and 8 for path. Paths are divided among a pixel's --supersample "
+           "samples");
   rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
-           "Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others");
+           "The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is "
+           "3 for ssao, and 1 for the other methods");
   rows.add("kernel", &S::kernel, choice<KernelShape>({"hemisphere", "sphere"}), Stage::Occlusion,
-           "ssao: where the samples lie");
+           "For ssao, the shape of the volume that is sampled around each point");
   rows.add("noise-size", &S::noiseSize, integer(1, kMaxNoiseSize), Stage::Occlusion,
-           "ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur");
+           "For ssao and gtao, the side in pixels of the tile of random rotations. It also sets the "
+           "size of the blur");
   rows.add("no-range-check", &S::noRangeCheck, onOff(), Stage::Occlusion,
-           "ssao: let surfaces far in front occlude too, which gives halos");
+           "For ssao, let surfaces occlude even if they are far in front, which causes halos");
   rows.add("blur", &S::blur, choice<Blur>({"bilateral", "box", "none"}), Stage::Blur,
-           "Filter that removes the sampling pattern; bilateral keeps edges");
-  rows.add("seed", &S::seed, seed(), Stage::Occlusion, "Seed of the sampling pattern");
-  rows.startRecent();
+           "The filter that removes the sampling noise. The bilateral filter preserves edges");
+  rows.add("seed", &S::seed, seed(), Stage::Occlusion, "The random seed of the sampling pattern");
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
   rows.add("bounces", &S::bounces, integer(0, kMaxBounces), Stage::Shading,
-           "path: how often light is reflected before it gets to the surface in view; 0 is direct light");
+           "For path, how many times light may be reflected before it reaches the visible surface. "
+           "With 0, there is only direct light");
 }
 
 void addLighting(std::vector<Setting>& table) {
   using S = LightingSettings;
   SettingGroupBuilder rows(table, "Lighting", &Settings::lighting);
   rows.add("ambient", &S::ambient, number(0, 100), Stage::Shading,
-           "Strength of the ambient light, the only light that occlusion dims");
-  rows.add(
-      "light", &S::lights, orAuto(lights(), "studio"), Stage::Shading,
-      "A point light in scene coordinates, or none; repeat it for more. The studio lights follow the camera");
+           "The strength of the ambient light. Occlusion dims this light, and not the point lights");
+  rows.add("light", &S::lights, orAuto(lights(), "studio"), Stage::Shading,
+           "A point light in scene coordinates; repeat it for several lights. The value none turns "
+           "the point lights off, and studio selects built-in lights that follow the camera");
   rows.add("shininess", &S::shininess, number(0.01, 10000), Stage::Shading,
-           "Blinn-Phong exponent; higher gives smaller highlights");
+           "The Blinn-Phong exponent. Higher values give smaller highlights");
   rows.add("attenuation", &S::attenuation, attenuation(), Stage::Shading,
-           "A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2");
+           "How point lights fade with distance. At the distance t, a light is divided by 1 + LINEAR "
+           "t + QUADRATIC t^2");
   rows.add("encoding", &S::encoding, choice<Encoding>({"srgb", "linear"}), Stage::Shading,
-           "How colours are stored in a PNG; occlusion is always linear");
+           "The encoding of the colours in a PNG. Occlusion is always stored linearly");
 
-  rows.startRecent();
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
   rows.add("environment", &S::environment, orAuto(environment(), "none"), Stage::Load,
-           "Light from a panorama, in place of the ambient light and the studio lights")
+           "Light the model with an environment map, in place of the ambient light and the studio "
+           "lights. It can be studio, overcast, or an HDR or EXR file")
       .deviceRules = {{DeviceFeature::CpuLighting}};
   rows.add("environment-rotation", &S::environmentRotation, number(-3600, 3600, "DEG"), Stage::Occlusion,
-           "Degrees to turn the panorama, in the sense of --azimuth");
+           "Rotate the environment map by this many degrees, in the same direction as --azimuth");
   rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows").deviceRules = {
       {DeviceFeature::CpuLighting}};
   rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
-           "shadow makes the floor of --ground invisible but for the shadow on it")
+           "How the floor of --ground is drawn. The value shadow makes it a shadow catcher, which is "
+           "invisible except for the shadow on it")
       .deviceRules = {{DeviceFeature::CpuLighting, "shadow"}};
-  rows.add(
-      "exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading,
-      "Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out");
+  rows.add("exposure", &S::exposure, number(-20, 20, "STOPS"), Stage::Shading,
+           "The exposure in stops, each of which doubles the brightness. The value auto meters the "
+           "picture, so that it is neither too dark nor washed out");
   rows.addKeyword("auto", &S::autoExposure);
   rows.add("tone-map", &S::toneMap, choice<ToneMap>({"none", "neutral", "aces"}), Stage::Shading,
-           "neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear")
+           "How highlights are compressed. The value neutral is Khronos PBR Neutral, and aces is a "
+           "filmic curve. An EXR always stays linear")
       .deviceRules = {{DeviceFeature::CpuLighting}};
 
   SettingGroupBuilder load(table, "Lighting", &Settings::load);
-  load.startRecent();
+  load.sinceVersion(SettingVersion::AfterFirstRelease);
   load.add("file-lights", &LoadSettings::fileLights, onOff(), Stage::Load,
-           "path: take the lights of a glTF file too, in place of the studio lights; a candela a square "
-           "metre is 1");
+           "For path, use the lights of a glTF file in place of the studio lights. A pixel value of "
+           "1 is then one candela per square metre");
 }
 
 void addRunning(std::vector<Setting>& table) {
   SettingGroupBuilder rows(table, "Running", &Settings::run);
   rows.add("preset", &RunSettings::preset,
            choice<Preset>({"none", "textbook", "draft", "final", "studio", "photo"}), Stage::Load,
-           "A set of defaults, which config files and flags override");
+           "A named set of defaults, which config files and flags override. draft and final lower "
+           "and raise the quality, studio makes a product shot, photo adds bounced light and glass "
+           "to that, and textbook is the classic SSAO tutorial");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
-           "On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and "
-           "cpu on a software rasteriser")
+           "Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is "
+           "GLSL, and cpu is C++; auto is gl on a GPU, and cpu on a software rasteriser")
       .deviceRules = {{DeviceFeature::OpenGl, "gl"}};
 }
 
@@ -266,56 +310,65 @@ void addBaking(std::vector<Setting>& table) {
   const auto baked = passes(PassInfo::Availability::BakeOnly);
   SettingGroupBuilder(table, "Baking", &Settings::output)
       .add("pass", &OutputSettings::passes, baked, Stage::Shading,
-           "What an image holds: " + join(baked.info.choices, ", "));
+           "The kinds of map to bake, separated by commas. The passes are " + join(baked.info.choices, ", "));
   SettingGroupBuilder rows(table, "Baking", &Settings::bake);
-  rows.add(
-      "to", &BakeSettings::to, choice<BakeTarget>({"auto", "texture", "vertices"}), Stage::Load,
-      "Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices");
-  rows.add(
-      "uv-set", &BakeSettings::uvSet, orAuto(integer(0, kMaxUvSets - 1)), Stage::View,
-      "The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB");
+  rows.add("to", &BakeSettings::to, choice<BakeTarget>({"auto", "texture", "vertices"}), Stage::Load,
+           "Where a baked model stores its occlusion. The value auto is a texture for a GLB whose "
+           "UVs are suitable, and otherwise the vertices");
+  rows.add("uv-set", &BakeSettings::uvSet, orAuto(integer(0, kMaxUvSets - 1)), Stage::View,
+           "The UV set to bake into, numbered like glTF's TEXCOORD_N. The value auto is 0 for an "
+           "image, and the most suitable set for a GLB");
   rows.add("padding", &BakeSettings::padding, integer(0, 256), Stage::Blur,
-           "Texels by which UV islands grow");
+           "The number of texels by which UV islands are dilated");
   rows.add("side", &BakeSettings::side, choice<Side>({"auto", "front", "back"}), Stage::View,
-           "The side of the faces to bake; auto is the front, but for solids that are wound inside out");
+           "The side of the faces to bake. The value auto is the front, except for solids that are "
+           "wound inside out");
 
-  rows.startRecent();
-  rows.add(
-      "unwrap", &BakeSettings::unwrap, onOff(), Stage::Load,
-      "Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ");
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
+  rows.add("unwrap", &BakeSettings::unwrap, onOff(), Stage::Load,
+           "Add new UVs to a GLB if the model needs them. That is so if its own UVs are unsuitable "
+           "for a bake, or give the same texels to places that differ");
   Syntax<std::string> model = name("FILE", "a model's file");
   model.info.kind = ValueKind::File;
   rows.add("from", &BakeSettings::from, orAuto(model, "none"), Stage::Load,
-           "Measure on this more detailed model, where the normals of the scene lead")
+           "Bake from this high-poly model, by casting rays along the normals of the low-poly one")
       .inRecipe = false;
   rows.add("cage", &BakeSettings::cage, orAuto(length(kMinLength)), Stage::View,
-           "How far to look for that model on either side; auto goes by the distance between the two");
-  rows.add(
-      "simplify", &BakeSettings::simplify, orAuto(integer(4, static_cast<int>(kMaxTriangles)), "none"),
-      Stage::Load,
-      "Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original");
+           "How far to search for the high-poly model on each side of the surface. The value auto is "
+           "derived from the distance between the two models");
+  rows.add("simplify", &BakeSettings::simplify, orAuto(integer(4, static_cast<int>(kMaxTriangles)), "none"),
+           Stage::Load,
+           "Make a low-poly GLB with at most N triangles and new UVs. The normal, albedo and ao "
+           "passes are baked into it from the original");
 
-  // Those that a bake shares with a render, with other help where that speaks of pictures.
+  // The settings that a bake shares with a render. A text replaces the render's help, and an empty one keeps
+  // it.
   const std::vector<std::pair<std::string, std::string>> shared = {
-      {"size", "Texture size in texels"},
+      {"size", "The texture size in texels"},
       {"radius", ""},
       {"samples",
-       "Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get "
-       "more"},
-      {"power", "Exponent on the occlusion; above 1 darkens it"},
-      {"blur", "none leaves the noise filter out"},
+       "The number of rays per texel or sample point. With the irradiance pass, the default is "
+       "64. Texels on the border of a UV island get more rays"},
+      {"power", "The exponent that is applied to the occlusion. Values above 1 darken it"},
+      {"blur", "The filter that removes the sampling noise. The value none turns it off"},
       {"seed", ""},
-      {"bounces", "irradiance: how often light is reflected before it gets to a texel; 0 is direct light"},
-      {"environment", "irradiance: the panorama that lights it; unless given, overcast"},
+      {"bounces",
+       "For irradiance, how many times light may be reflected before it reaches a texel. With 0, "
+       "there is only direct light"},
+      {"environment",
+       "For irradiance, the environment map that lights the model. That pass uses overcast "
+       "unless you give another"},
       {"environment-rotation", ""},
-      {"exposure", "Each stop doubles all light"},
-      {"file-lights", "irradiance: take the lights of a glTF file too"},
+      {"exposure", "The exposure in stops, each of which doubles the brightness"},
+      {"file-lights", "For irradiance, also use the lights of a glTF file"},
       {"variant", ""},
       {"ground", ""},
       {"up", ""},
-      {"color", "Albedo of surfaces that have no material"},
+      {"color", "The albedo of surfaces that have no material"},
       {"normals", ""},
-      {"transparency", "Let rays pass through glass: MTL d, and glTF's blending and transmission"},
+      {"transparency",
+       "Let rays pass through glass and other transparent surfaces. It applies to d in an MTL "
+       "file, and to alpha blending and transmission in glTF"},
       {"texture-alpha", ""},
       {"exclude", ""},
       {"plate", ""},
@@ -326,7 +379,8 @@ void addBaking(std::vector<Setting>& table) {
     Setting& row = table.emplace_back(requireSetting(name));
     if (!help.empty()) row.help = help;
     if (name == "size") row.group = "Baking";
-    if (name == "transparency") row.addedAfterFirstRelease = false;  // The first bakes had it.
+    // The first release of `bake` already had --transparency, but did not have --color.
+    if (name == "transparency") row.addedAfterFirstRelease = false;
     if (name == "color") row.addedAfterFirstRelease = true;
     if (row.group == "Lighting") row.group = "Lightmaps";
   }
@@ -362,9 +416,11 @@ const std::vector<Setting>& unwrapSettingsTable() {
     for (const char* name :
          {"size", "padding", "up", "normals", "exclude", "plate", "tessellation", "asset-root", "strict"})
       table.push_back(*findSetting(name, bakeSettingsTable()));
-    table[0].help = "Size of the texture that the charts are packed for";
-    table[1].help = "Texels that are kept free round each chart";
-    table[0].group = table[1].group = "Layout";
+    Setting& sizeRow = table[0];
+    Setting& paddingRow = table[1];
+    sizeRow.help = "The size in texels of the texture that the charts are packed for";
+    paddingRow.help = "The number of texels that are kept free around each chart";
+    sizeRow.group = paddingRow.group = "Layout";
     return table;
   }();
   return kTable;
@@ -382,8 +438,8 @@ const Setting* findSetting(std::string_view name, const std::vector<Setting>& ta
 }
 
 const Setting* findSetting(std::string_view name) {
-  const Setting* ofRender = findSetting(name, settingsTable());
-  return ofRender != nullptr ? ofRender : findSetting(name, bakeSettingsTable());
+  const Setting* renderSetting = findSetting(name, settingsTable());
+  return renderSetting != nullptr ? renderSetting : findSetting(name, bakeSettingsTable());
 }
 
 const Setting& requireSetting(std::string_view name) {

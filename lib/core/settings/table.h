@@ -1,3 +1,5 @@
+// The settings table, which has one row for each setting. Flags, help, shell completions, config and suite
+// keys, sweep axes, recipes and the keywords of the Python package are all derived from it.
 #pragma once
 
 #include <functional>
@@ -11,67 +13,77 @@
 
 namespace ssao {
 
-/// What only one kind of device has.
+/// A capability that only one kind of device has.
 enum class DeviceFeature {
   OpenGl,
   CpuRasteriser,
-  CpuLighting,  ///< That of render/shading/pbr.h, which reads the cpu device's G-buffer.
+  CpuLighting,  ///< The physically based lighting in C++, which reads the cpu device's G-buffer.
 };
 
-/// A value of a setting that not every device can serve.
+/// Says that some values of a setting need a feature that not every device has.
 struct DeviceRule {
   DeviceFeature feature;
-  std::string value = {};                      ///< Empty for any but the default.
-  bool (*applies)(const Settings&) = nullptr;  ///< For values that have no list; `value` then describes them.
+  /// The value that needs the feature. If this is empty, every value except the default needs it.
+  std::string value = {};
+  /// A test for values that cannot be listed. If it is set, `value` only describes those values to the user.
+  bool (*applies)(const Settings&) = nullptr;
 };
 
-/// One row of the table behind the flags, help, completions, config keys, suite keys and sweep axes.
+/// One row of the settings table.
 struct Setting {
-  std::string name;
-  std::string group;
-  Stage stage = Stage::Load;
+  std::string name;           ///< The flag's name, without its dashes.
+  std::string group;          ///< The heading under which the help lists the setting.
+  Stage stage = Stage::Load;  ///< The first stage that must run again when the setting changes.
+  /// Sentences for the help, with no final full stop. Shell completions show only the first one.
   std::string help;
   SyntaxInfo syntax;
+  /// Parses a value into the setting's field, and returns whether the value was valid.
   std::function<bool(Settings&, std::string_view)> tryParse;
+  /// Returns the setting's value as text that `tryParse` reads back exactly.
   std::function<std::string(const Settings&)> format;
-  bool inRecipe = true;  ///< False for what only guards a run, and has no say in the picture.
+  /// Whether recipes record the setting. They leave out --from, and guards such as --strict that do not
+  /// affect the picture.
+  bool inRecipe = true;
 
-  /// Added after its table's first release. A recipe leaves it out at its default, so that an old command
-  /// gives the same bytes.
+  /// Whether the setting was added after the first release of its table. A recipe leaves such a setting out
+  /// while it has its default value, so that an old command still writes the same bytes.
   bool addedAfterFirstRelease = false;
 
-  std::vector<DeviceRule> deviceRules = {};  ///< Empty if every device has all of its values.
+  std::vector<DeviceRule> deviceRules = {};  ///< Empty if every device supports all values of the setting.
 
-  /// The flag, with the rule's value if that has one.
+  /// Returns the flag that a rule is about, with the rule's value if it has one, such as "--method gtao".
   [[nodiscard]] std::string flagFor(const DeviceRule& rule) const {
     return "--" + name + (rule.value.empty() ? "" : " " + rule.value);
   }
 
-  /// Whether it has a say in what is looked at, and not only in how well. A preset counts as the latter.
+  /// Returns whether the setting changes what is in view, and not only the quality of the picture. A preset
+  /// counts as a matter of quality.
   [[nodiscard]] bool definesView() const { return stage <= Stage::View && name != "preset"; }
 
-  /// Throws UsageError that gives the range.
+  /// Parses `text` into the setting's field. Throws a UsageError that gives the valid values.
   void parse(Settings& settings, std::string_view text) const;
 };
 
-/// Those of a render.
+/// Returns the settings of a render.
 const std::vector<Setting>& settingsTable();
 
-/// Those of a bake: some of the above, and its own.
+/// Returns the settings of a bake: its own, and those that it shares with a render.
 const std::vector<Setting>& bakeSettingsTable();
 
-/// Those of them that unwrapping has.
+/// Returns the settings of `unwrap`, which are a subset of a bake's.
 const std::vector<Setting>& unwrapSettingsTable();
 
+/// Returns the names of a render's settings.
 std::vector<std::string> settingNames();
 
-/// Null if there is none.
+/// Returns the row of `table` that has this name, or null if there is none.
 const Setting* findSetting(std::string_view name, const std::vector<Setting>& table);
 
-/// The same in both tables.
+/// Returns the render setting of this name, or else the bake setting, or else null.
 const Setting* findSetting(std::string_view name);
 
-/// Throws UsageError that suggests the nearest name.
+/// Returns the render or bake setting of this name. If there is none, throws a UsageError that suggests a
+/// similar name.
 const Setting& requireSetting(std::string_view name);
 
 }  // namespace ssao

@@ -20,6 +20,7 @@ TomlValue toTomlValue(const toml::node& node, std::string_view key) {
   value.line = static_cast<int>(node.source().begin.line);
   if (const auto* table = node.as_table()) {
     value.kind = TomlValue::Kind::Table;
+    // toml++ sorts a table by key, so the file's order has to be restored.
     std::vector<std::pair<const toml::key*, const toml::node*>> entries;
     for (const auto& [name, item] : *table) entries.emplace_back(&name, &item);
     std::sort(entries.begin(), entries.end(),
@@ -37,16 +38,17 @@ TomlValue toTomlValue(const toml::node& node, std::string_view key) {
   } else if (const auto* number = node.as_floating_point()) {
     value.text = formatNumber(number->get());
   } else {
-    throw toml::parse_error("a date or time has no use here; put it in quotes if it is a name",
+    throw toml::parse_error("dates and times are not valid values; put it in quotes if it is a name",
                             node.source());
   }
   return value;
 }
 
-/// TOML is UTF-8. Another code page is harmless in a comment, but in a name it could only be guessed.
+/// Removes the comments that are not UTF-8, as TOML requires. A legacy code page is harmless in a comment.
+/// Anywhere else it is an error, because the code page could only be guessed.
 std::string stripNonUtf8Comments(const std::string& text) {
   if (isUtf8(text)) return text;
-  std::string kept;
+  std::string cleaned;
   toml::source_index number = 0;
   for (std::string_view line : split(text, '\n')) {
     ++number;
@@ -54,9 +56,9 @@ std::string stripNonUtf8Comments(const std::string& text) {
     if (!isUtf8(line))
       throw toml::parse_error("the text is in another encoding; save the file as UTF-8",
                               toml::source_position{number, 1});
-    kept.append(line).append("\n");
+    cleaned.append(line).append("\n");
   }
-  return kept;
+  return cleaned;
 }
 
 }  // namespace
@@ -104,33 +106,35 @@ const std::vector<TomlValue>& TomlFile::table(const TomlValue& value) const {
 
 std::filesystem::path TomlFile::path(const TomlValue& value) const {
   if (scalar(value).empty()) fail(value, fmt::format("'{}' must not be empty", value.key));
-  // A file written on Windows has backslashes, and "-" must not come to mean standard input.
+  // A file written on Windows may use backslashes. A path of "-" must not be taken for standard input.
   const std::filesystem::path path = path_.parent_path() / replaceAll(value.text, "\\", "/");
   return path == "-" ? "./-" : path;
 }
 
 Assignment TomlFile::assignment(const std::string& name, const TomlValue& value) const {
   const Setting& target = requireSetting(name);
-  const auto withCommas = [this](const TomlValue& list) {
+  const auto joinWithCommas = [this](const TomlValue& list) {
     if (list.kind != TomlValue::Kind::Array) return scalar(list);
     std::vector<std::string> pieces;
     for (const TomlValue& item : list.items) pieces.push_back(scalar(item));
     return join(pieces, ",");
   };
+  // An array of numbers is a single light; any other array is a list of lights.
   const bool listsLights = target.syntax.kind == ValueKind::Lights && value.kind == TomlValue::Kind::Array &&
                            (value.items.empty() || !parseNumber(value.items.front().text));
   std::string text;
   const bool listsGlobs = target.syntax.kind == ValueKind::Globs && value.kind == TomlValue::Kind::Array;
   if (listsLights || listsGlobs) {
     std::vector<std::string> items;
-    for (const TomlValue& item : value.items) items.push_back(withCommas(item));
+    for (const TomlValue& item : value.items) items.push_back(joinWithCommas(item));
     text = items.empty() ? "none" : join(items, std::string{listsGlobs ? kGlobSeparator : kLightSeparator});
   } else {
-    text = withCommas(value);
-    const bool namesPanorama = target.syntax.kind == ValueKind::Environment && asciiLower(text) != "none" &&
-                               !isBuiltInEnvironment(text);
+    text = joinWithCommas(value);
+    const bool namesEnvironmentFile = target.syntax.kind == ValueKind::Environment &&
+                                      asciiLower(text) != "none" && !isBuiltInEnvironment(text);
     const bool namesModel = target.syntax.kind == ValueKind::File && asciiLower(text) != "none";
-    if (target.syntax.kind == ValueKind::Folder || namesPanorama || namesModel) text = path(value).string();
+    if (target.syntax.kind == ValueKind::Folder || namesEnvironmentFile || namesModel)
+      text = path(value).string();
   }
   if (Settings scratch; !target.tryParse(scratch, text)) {
     fail(value, fmt::format("{} must be {}, not '{}'", name, target.syntax.expected, text));

@@ -1,5 +1,5 @@
-// The types and limits of the values that settings hold. Most of the library includes this header, so
-// the settings themselves are declared in settings.h, where a new one recompiles far less.
+// The types and limits of the values that settings hold. Most of the library includes this header. The
+// settings themselves are declared in settings.h, so that adding one recompiles far fewer files.
 #pragma once
 
 #include <array>
@@ -16,14 +16,18 @@ struct CameraSettings;
 struct LoadSettings;
 struct OutputSettings;
 
+/// A point, or an RGB colour.
 using Triple = std::array<double, 3>;
 
 /// The first three rows of a camera-to-world matrix. The camera looks along its -Z, with +Y up.
 using Pose = std::array<double, 12>;
 
-/// The focal lengths across and down, then the principal point from the top left corner, in pixels.
+/// Pinhole intrinsics in pixels: the focal lengths fx and fy, and then the principal point cx, cy, which is
+/// measured from the top left corner.
 using Intrinsics = std::array<double, 4>;
 
+// The values of the settings that are a choice among names. Each enumeration must be in the order of its
+// names in table.cpp, which also says what they mean.
 enum class UpAxis { X, Y, Z, MinusX, MinusY, MinusZ, Auto, Guess };
 enum class Fit { Auto, Turn, Sphere };
 enum class Cull { None, Back, Material };
@@ -41,10 +45,11 @@ enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
 enum class GroundStyle { Solid, Shadow };
 enum class ToneMap { None, Neutral, Aces };
 enum class BakeTarget { Auto, Texture, Vertices };
-/// No flag spells Outside. It is Auto for a model that is being simplified, and is seen from outside.
+/// The side of the faces to bake. Outside has no name in --side: it replaces Auto for a model that is being
+/// simplified, and means the side that is visible from outside.
 enum class Side { Auto, Front, Back, Outside };
 
-inline constexpr int kMaxImageSide = 16384;  ///< After supersampling.
+inline constexpr int kMaxImageSide = 16384;  ///< In samples, that is, after supersampling.
 inline constexpr int kMaxSupersample = 8;
 inline constexpr int kMaxRays = 65536;
 inline constexpr int kMaxBounces = 1024;
@@ -61,7 +66,7 @@ struct Size {
   bool operator==(const Size&) const = default;
 };
 
-/// In the scene's units, or in percent of the diagonal of its bounding box.
+/// A length in scene units, or in percent of the diagonal of the scene's bounding box.
 struct Length {
   double value = 0;
   bool percent = false;
@@ -74,22 +79,23 @@ struct Length {
 };
 
 struct Background {
-  Triple pixel{};  ///< As it is to appear in a PNG, from 0 to 1.
+  Triple pixel{};  ///< The colour as it will be stored in a PNG, from 0 to 1.
   bool transparent = false;
-  bool isEnvironment = false;
+  bool isEnvironment = false;  ///< The environment map is shown behind the model.
 };
 
+/// A point light, with its position in scene coordinates.
 struct Light {
   Triple position{};
   Triple color{1, 1, 1};
   std::optional<double> range;
 };
 
-/// Which of a slicer project's plates to read.
+/// Which build plate of a 3D-printing slicer's project to read.
 struct Plate {
   static constexpr int kAll = 0;
   static constexpr int kFirstInUse = -1;
-  int number = kAll;  ///< From 1, or one of those.
+  int number = kAll;  ///< A plate number counting from 1, or kAll, or kFirstInUse.
   bool operator==(const Plate&) const = default;
 };
 
