@@ -5,9 +5,14 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <array>
+#include <string_view>
 
+#include "core/base/text.h"
 #include "core/settings/config.h"
 #include "core/settings/table.h"
+#include "help.h"
 #include "render/pipeline/devices.h"
 #include "ssao/error.h"
 #include "workflows/compare/verdict.h"
@@ -15,31 +20,80 @@
 namespace ssao::app {
 namespace {
 
+/// A flag that this program lacks but that users are likely to try, and what they should type instead.
+struct FlagSynonym {
+  std::string_view word;
+  std::string_view flag;
+  std::string_view value = {};
+};
+
+constexpr auto kFlagSynonyms = std::to_array<FlagSynonym>({{"width", "size"},
+                                                           {"height", "size"},
+                                                           {"resolution", "size"},
+                                                           {"cpu", "device", "cpu"},
+                                                           {"transparent", "background", "transparent"},
+                                                           {"inside", "eye", "inside"}});
+
+bool hasFlag(const Command& command, std::string_view name) {
+  return std::ranges::any_of(command.flags, [&](const Flag& flag) { return flag.name == name; });
+}
+
+/// Returns what a user may have meant by `--word`, if the word is a known synonym or is a value of one of the
+/// command's flags. For "depth", that is "--pass depth".
+std::vector<std::string> findFlagAlternatives(const Command& command, const std::string& word) {
+  for (const FlagSynonym& synonym : kFlagSynonyms) {
+    if (synonym.word == word && hasFlag(command, synonym.flag))
+      return {fmt::format("--{}{}{}", synonym.flag, synonym.value.empty() ? "" : " ", synonym.value)};
+  }
+  // Too many flags accept these words for the word to point to any one of them.
+  if (word == "auto" || word == "none") return {};
+  std::vector<std::string> alternatives;
+  for (const Flag& flag : command.flags) {
+    if (std::ranges::count(flag.choices, word) > 0)
+      alternatives.push_back(fmt::format("--{} {}", flag.name, word));
+  }
+  // `--shadow` is more likely to mean `--shadows` than `--ground-style shadow`.
+  if (!alternatives.empty() && hasFlag(command, word + "s"))
+    alternatives.insert(alternatives.begin(), "--" + word + "s");
+  return alternatives;
+}
+
+/// Returns the advice that follows "unknown flag '...'" in the error message.
+std::string adviseOnUnknownFlag(const Command& command, const std::string& typed) {
+  if (typed.starts_with("--")) {
+    const std::vector<std::string> alternatives = findFlagAlternatives(command, typed.substr(2));
+    if (!alternatives.empty()) return fmt::format("; did you mean '{}'?", join(alternatives, "' or '"));
+  }
+  std::vector<std::string> names;
+  names.reserve(command.flags.size());
+  for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
+  if (std::string correction = didYouMean(typed, names); !correction.empty()) return correction;
+  return fmt::format("; '{} --help' lists the flags", formatCommandName(command));
+}
+
 [[noreturn]] void throwUnknownFlag(const Command& command, const std::string& word) {
   const std::string typed = word.substr(0, word.find('='));
-  std::vector<std::string> names;
-  for (const Flag& flag : command.flags) names.push_back("--" + flag.name);
   for (const Command& other : commands()) {
-    if (std::ranges::any_of(other.flags, [&](const Flag& flag) { return "--" + flag.name == typed; })) {
+    if (typed.starts_with("--") && hasFlag(other, typed.substr(2))) {
       throw UsageError(
           fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
     }
   }
-  throw UsageError(fmt::format("unknown flag '{}'{}", typed, didYouMean(typed, names)));
+  throw UsageError(fmt::format("unknown flag '{}'{}", typed, adviseOnUnknownFlag(command, typed)));
 }
 
 }  // namespace
 
 Arguments::Arguments(const Command& command, std::vector<std::string> words) {
   CLI::App parser;
-  parser.set_help_flag();
+  parser.set_help_flag();  // Removes CLI11's own --help.
   parser.allow_extras();
   std::vector<const CLI::Option*> options;
   for (const Flag& flag : command.flags) {
     const std::string names = (flag.letter != 0 ? fmt::format("-{},--", flag.letter) : "--") + flag.name;
     CLI::Option* option = flag.placeholder.empty() ? parser.add_flag(names) : parser.add_option(names);
     options.push_back(option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll));
-    // CLI11 would take the next word for the value of "--flag=".
+    // CLI11 would take the word after "--flag=" as the flag's value.
     if (std::ranges::count(words, "--" + flag.name + "=") > 0) {
       throw UsageError(fmt::format("--{} needs a value, and it is empty", flag.name));
     }
@@ -47,6 +101,7 @@ Arguments::Arguments(const Command& command, std::vector<std::string> words) {
 
   const auto endOfFlags = std::find(words.begin(), words.end(), "--");
   try {
+    // CLI11 expects the words in reverse order.
     parser.parse(std::vector<std::string>(std::make_reverse_iterator(endOfFlags), words.rend()));
   } catch (const CLI::ArgumentMismatch&) {
     throw UsageError(fmt::format("{} needs a value", *std::prev(endOfFlags)));
@@ -94,6 +149,7 @@ Assignments Arguments::assignments(const std::vector<Setting>& table) const {
   Assignments flags;
   for (const Setting& setting : table) {
     std::vector<std::string> given = values(setting.name);
+    // Repeating --light, --exclude or --pass builds a list. For any other flag, the last value wins.
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Lights)
       given = {join(given, {&kLightSeparator, 1})};
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Globs)
@@ -107,7 +163,7 @@ Assignments Arguments::assignments(const std::vector<Setting>& table) const {
   }
   Assignments configs;
   for (const std::filesystem::path& file : configFiles()) configs = configs + readConfig(file);
-  // Flags win over files, and --device cpu leaves no choice of back end.
+  // The cpu device has no choice of back end, so --device cpu overrides a config file's `backend`.
   if (namesCpuDevice(value("device").value_or(""))) configs.push_back({"backend", "auto"});
   return configs + flags;
 }

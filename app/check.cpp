@@ -1,3 +1,4 @@
+// The `check` command, which renders the cases of a suite and compares them with their golden images.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -11,7 +12,7 @@
 namespace ssao::app {
 namespace {
 
-/// The flags of these names as they were given.
+/// Returns the named flags as the user gave them, quoted for a shell and each with a leading space.
 std::string formatGivenFlags(const Arguments& arguments, const std::vector<std::string>& names) {
   std::string words;
   for (const std::string& name : names) {
@@ -21,11 +22,12 @@ std::string formatGivenFlags(const Arguments& arguments, const std::vector<std::
   return words;
 }
 
-/// With the flags that have a say in the pictures or the verdict.
+/// Returns a command line that repeats this run, with the flags that affect the pictures or the verdict.
 std::string formatRerunCommand(const Arguments& arguments) {
   std::vector<std::string> names;
   for (const Flag& flag : toleranceFlags() + renderingFlags()) {
-    if (flag.group != "Running" || !flag.placeholder.empty()) names.push_back(flag.name);
+    const bool onlyAffectsPrinting = flag.group == "Running" && flag.placeholder.empty();
+    if (!onlyAffectsPrinting) names.push_back(flag.name);
   }
   return "ssao-render check " + shellQuote(arguments.operands()[0].string()) +
          formatGivenFlags(arguments, names);
@@ -53,17 +55,19 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
   const Suite suite = readSuite(arguments.operands()[0]);
   std::vector<SuiteCase> cases =
       suite.select(arguments.values("filter"), Shard::parse(arguments.value("shard").value_or("1/1")));
-  for (SuiteCase& one : cases) {
-    one.assignments = one.assignments + overrides;
-    one.tolerance = arguments.tolerance(one.tolerance);
+  for (SuiteCase& suiteCase : cases) {
+    suiteCase.assignments = suiteCase.assignments + overrides;
+    suiteCase.tolerance = arguments.tolerance(suiteCase.tolerance);
   }
+
+  // No report or golden may overwrite an input of any case, even of a case that is not selected.
   SceneReader reader;
   OutputGuard guard(reader);
   guard.addFile(suite.file);
   for (const std::filesystem::path& file : arguments.configFiles()) guard.addFile(file);
-  for (const SuiteCase& one : suite.cases) {
-    const Settings settings = buildUncheckedSettings(one.assignments + overrides);
-    guard.addScene(one.scene, settings.load.assetRoot);
+  for (const SuiteCase& suiteCase : suite.cases) {
+    const Settings settings = buildUncheckedSettings(suiteCase.assignments + overrides);
+    guard.addScene(suiteCase.scene, settings.load.assetRoot);
     guard.addSettings(settings);
   }
   InputFiles goldens;
@@ -81,12 +85,17 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
     checkWritable(*output);
   }
 
-  const CheckOptions options{arguments.isOn("update"), page.has_value(), makeWarningSink(console),
-                             [&](const CheckResult& result) { printResult(result, console); },
-                             [&](const std::filesystem::path& golden) { guard.check(golden); }};
+  const CheckOptions options{
+      .update = arguments.isOn("update"),
+      .keepReportImages = page.has_value(),
+      .warn = makeWarningSink(console),
+      .onResult = [&](const CheckResult& result) { printResult(result, console); },
+      .checkGoldenWritable = [&](const std::filesystem::path& golden) { guard.check(golden); }};
   Engine engine(engineOptions(arguments, console));
-  const CheckRun checks{suite.file, formatRerunCommand(arguments),
-                        runChecks(suite, cases, reader, engine, options), suite.unusedGoldens()};
+  const CheckRun checks{.suite = suite.file,
+                        .command = formatRerunCommand(arguments),
+                        .results = runChecks(suite, cases, reader, engine, options),
+                        .unusedGoldens = suite.unusedGoldens()};
   if (page) writeFile(*page, htmlReport(checks));
   if (junit) writeFile(*junit, junitReport(checks));
 
@@ -108,21 +117,44 @@ ExitCode runCheckCommand(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command checkCommand() {
-  const std::vector<Flag> own = {
-      {"update", "", "Write the goldens that are missing or fail, and no others", "Checking"},
-      {"filter", "PATTERN",
-       "The case of this name; else those that contain it or match it as a glob. Repeatable", "Checking"},
-      {"shard", "K/N", "Run the Kth of N shares of the cases, from 1", "Checking"},
-      {"report", "DIR", "Write a self-contained page, DIR/index.html", "Checking"},
-      {"junit", "FILE", "Write JUnit XML", "Checking"}};
-  return {"check",
-          "SUITE.toml",
-          "Render a suite and compare it with its goldens",
-          own + toleranceFlags() + renderingFlags(),
-          {{"In CI", "check golden/suite.toml --report report --junit report/junit.xml"},
-           {"Accept a change", "check golden/suite.toml --update --filter room"},
-           {"Try edited shaders with no rebuild", "check golden/suite.toml --shader-dir shaders"}},
-          runCheckCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "update",
+       .help = "Write the golden images that are missing or that fail, and no others",
+       .group = "Checking"},
+      {.name = "filter",
+       .placeholder = "PATTERN",
+       .help = "Run only the case of this name. If there is none, run the cases whose names contain the "
+               "pattern or match it as a glob. The flag can be repeated",
+       .group = "Checking"},
+      {.name = "shard",
+       .placeholder = "K/N",
+       .help = "Split the cases into N shards, and run shard K. K counts from 1",
+       .group = "Checking"},
+      {.name = "report",
+       .placeholder = "DIR",
+       .help = "Write a self-contained HTML report to DIR/index.html",
+       .group = "Checking"},
+      {.name = "junit",
+       .placeholder = "FILE",
+       .help = "Write the results as JUnit XML",
+       .group = "Checking"}};
+  return {.name = "check",
+          .operands = "SUITE.toml",
+          .summary = "Render a test suite and compare the results with its golden images",
+          .details =
+              "A golden image is a stored picture that is known to be right. Settings and tolerances "
+              "that are given as flags override those of the suite.",
+          .flags = ownFlags + toleranceFlags() + renderingFlags(),
+          .commonFlags = {{"update", "Write the golden images that are missing or that fail"},
+                          {"filter", "Run only the cases whose names match"},
+                          {"report", "Write an HTML report to DIR/index.html"},
+                          {"junit", "Write the results as JUnit XML"},
+                          {"shard", "Split the cases into N shards, and run shard K"},
+                          {"exact", "Allow no difference at all"}},
+          .examples = {{"Run a suite in CI", "check suite.toml --report report --junit report/junit.xml"},
+                       {"Accept a change to one case", "check suite.toml --update --filter room"},
+                       {"Test edited shaders without rebuilding", "check suite.toml --shader-dir shaders"}},
+          .run = runCheckCommand};
 }
 
 }  // namespace ssao::app

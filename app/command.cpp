@@ -11,9 +11,8 @@ ExitCode exitCodeForRun(FailureKind kind) {
 }
 
 ExitCode exitCodeForItem(FailureKind kind, bool otherScenesWorked) {
-  return kind == FailureKind::Scene || (kind == FailureKind::Usage && otherScenesWorked)
-             ? kDifferent
-             : exitCodeForRun(kind);
+  const bool sceneIsAtFault = kind == FailureKind::Scene || (kind == FailureKind::Usage && otherScenesWorked);
+  return sceneIsAtFault ? kDifferent : exitCodeForRun(kind);
 }
 
 const std::vector<Command>& commands() {
@@ -38,12 +37,18 @@ std::vector<Flag> operator+(std::vector<Flag> first, const std::vector<Flag>& se
 std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings& defaults) {
   std::vector<Flag> flags;
   for (const Setting& setting : table) {
-    const std::string fallback = setting.syntax.kind == ValueKind::Switch ? "" : setting.format(defaults);
-    flags.push_back({setting.name, setting.syntax.placeholder, setting.help, setting.group, fallback,
-                     setting.syntax.choices});
+    const bool isSwitch = setting.syntax.kind == ValueKind::Switch;
+    flags.push_back({.name = setting.name,
+                     .placeholder = setting.syntax.placeholder,
+                     .help = setting.help,
+                     .group = setting.group,
+                     .defaultValue = isSwitch ? "" : setting.format(defaults),
+                     .choices = setting.syntax.choices});
   }
-  flags.push_back({"config", "FILE",
-                   "Take settings from a TOML file, or from an image that ssao-render wrote", "Running"});
+  flags.push_back({.name = "config",
+                   .placeholder = "FILE",
+                   .help = "Read settings from a TOML file, or from an image that ssao-render wrote",
+                   .group = "Running"});
   return flags;
 }
 
@@ -51,23 +56,27 @@ std::vector<Flag> toleranceFlags() {
   std::vector<Flag> flags;
   flags.reserve(kToleranceKeys.size());
   for (const ToleranceKey& key : kToleranceKeys) {
-    flags.push_back({key.name, key.placeholder, key.help, "Tolerance", formatTolerance({}, key.name)});
+    flags.push_back({.name = key.name,
+                     .placeholder = key.placeholder,
+                     .help = key.help,
+                     .group = "Tolerance",
+                     .defaultValue = formatTolerance({}, key.name)});
   }
   return flags;
 }
 
-std::vector<Flag> commonFlags() {
-  return {{"json", "", "Print one JSON document in place of text", "Running"},
-          {"quiet", "", "Print only errors and failures", "Running", "", {}, 'q'},
-          {"verbose",
-           "",
-           "Print details, such as the device, and where each stage ran and for how long",
-           "Running",
-           "",
-           {},
-           'v'},
-          {"version", "", "Print the version", "Running"},
-          {"help", "", "Print this help", "Running", "", {}, 'h'}};
+std::vector<Flag> globalFlags() {
+  return {{.name = "json", .help = "Print one JSON document in place of the text output", .group = "Running"},
+          {.name = "quiet", .help = "Print only errors and failures", .group = "Running", .letter = 'q'},
+          {.name = "verbose",
+           .help = "Print details such as the device, where each stage ran and how long it took",
+           .group = "Running",
+           .letter = 'v'},
+          {.name = "version", .help = "Print the version", .group = "Running"},
+          {.name = "help",
+           .help = "Print the help. -h gives a short summary, and --help lists every flag",
+           .group = "Running",
+           .letter = 'h'}};
 }
 
 }  // namespace ssao::app

@@ -56,7 +56,7 @@ void Console::fatal(std::string_view message, int exitCode) noexcept {
     error(message);
     document({{"error", message}, {"exit_code", exitCode}});
   } catch (const std::exception&) {
-    return;  // Stdout is closed or memory is gone; the exit code still tells.
+    return;  // Stdout is closed or memory has run out. The exit code still reports the failure.
   }
 }
 
@@ -69,17 +69,19 @@ void Console::progress(double fraction, std::string_view where) {
   if (mode.quiet) return;
   const bool onTerminal = isStandardErrorTerminal();
   const double now = running_.milliseconds();
-  // In a log the lines thin out as the run goes on, so that a day's run has some sixty.
-  const double pause = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);
+  // In a log, the interval grows with the elapsed time, so that a run of a whole day prints about sixty
+  // lines.
+  const double intervalMs = onTerminal ? 100 : std::max(2000.0, lastProgress_ / 6);
   if (fraction >= 1) return clearBar();
-  if (now - lastProgress_ < pause) return;
+  if (now - lastProgress_ < intervalMs) return;
   lastProgress_ = now;
-  const std::string status =
-      fmt::format("{}, {} left", where, formatDuration(now * (1 - fraction) / fraction));
+  const double remainingMs = now * (1 - fraction) / fraction;
+  const std::string status = fmt::format("{}, {} left", where, formatDuration(remainingMs));
   if (!onTerminal) return toStandardError(status);
-  constexpr std::size_t kWidth = 30;
-  writeStandardError(fmt::format(
-      "\r[{:<{}}] {}\033[K", std::string(static_cast<std::size_t>(kWidth * fraction), '#'), kWidth, status));
+  constexpr std::size_t kBarWidth = 30;
+  writeStandardError(fmt::format("\r[{:<{}}] {}\033[K",
+                                 std::string(static_cast<std::size_t>(kBarWidth * fraction), '#'), kBarWidth,
+                                 status));
   barShown_ = true;
 }
 

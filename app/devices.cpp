@@ -1,3 +1,4 @@
+// The `devices` command, which lists the devices that can render, and optionally tests them.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -28,8 +29,8 @@ Json describeSystem(Console& console) {
   return {{"version", SSAO_VERSION}, {"platform", platform}, {"environment", variables}};
 }
 
-/// Prints a line for each picture, adds them to the device's entry, and returns whether all match the cpu
-/// device's.
+/// Renders the test pictures on a device, prints a line for each, and adds the results to the device's JSON
+/// `entry`. Returns whether all pictures match those of the cpu device.
 bool testDevice(const gl::Device& device, Console& console, Json& entry) {
   std::vector<SelfTestResult> results;
   {
@@ -50,7 +51,8 @@ bool testDevice(const gl::Device& device, Console& console, Json& entry) {
   return passed;
 }
 
-/// NVIDIA's container runtime mounts its OpenGL libraries only if it is asked to.
+/// Returns whether this is an NVIDIA container without the `graphics` capability. NVIDIA's container runtime
+/// mounts its OpenGL libraries only if that capability is requested.
 bool lacksGraphicsCapability() {
   const char* capabilities = std::getenv("NVIDIA_DRIVER_CAPABILITIES");
   const auto given = split(capabilities != nullptr ? capabilities : "", ',');
@@ -65,11 +67,11 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
     const MutedStandardError muted(!console.mode.verbose);
     devices = listDevices();
   }
-  const bool tests = arguments.isOn("test");
-  if (tests && !devices.back().problem.empty())
+  const bool runsTests = arguments.isOn("test");
+  if (runsTests && !devices.back().problem.empty())
     throw UsageError("--test compares with the cpu device, but " + devices.back().problem);
-  Json document = tests ? Json{{"system", describeSystem(console)}} : Json::object();
-  // The cpu device is the last, and the default only if no other can be used.
+  Json document = runsTests ? Json{{"system", describeSystem(console)}} : Json::object();
+  // The cpu device is last in the list, and is the default only if no other device is usable.
   std::vector<int> order = gl::countDevices() > 0 ? gl::automaticOrder() : std::vector<int>();
   order.push_back(devices.back().index);
   const auto chosen =
@@ -84,7 +86,7 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
     }
     const bool isDefault = chosen != order.end() && *chosen == device.index;
     const bool isCpu = device.renderer == kCpuDevice;
-    // Where EGL itself is missing, the problem comes with its advice.
+    // If EGL itself is missing, the problem that was printed above already includes this advice.
     if (isCpu && isDefault && gl::countDevices() > 0)
       console.warning("no usable OpenGL device. " + gl::driverAdvice());
     console.result(fmt::format("{}: {}, {}{}, {}, up to {} samples a side{}", device.index, device.renderer,
@@ -98,13 +100,13 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
                     {"version", device.version},
                     {"software", device.software},
                     {"max_size", device.maxSize}});
-    if (tests && !isCpu) passed = testDevice(device, console, list.back()) && passed;
+    if (runsTests && !isCpu) passed = testDevice(device, console, list.back()) && passed;
   }
   if (lacksGraphicsCapability() && std::ranges::all_of(devices, &gl::Device::software))
     console.note(
         "in an NVIDIA container, OpenGL reaches the GPU only with NVIDIA_DRIVER_CAPABILITIES=graphics");
   document["devices"] = list;
-  if (tests) document["passed"] = passed;
+  if (runsTests) document["passed"] = passed;
   console.document(document);
   if (chosen == order.end()) throw DeviceError("no usable OpenGL device. " + gl::driverAdvice());
   return passed ? kDone : kDifferent;
@@ -113,17 +115,21 @@ ExitCode runDevicesCommand(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command devicesCommand() {
-  return {"devices",
-          "",
-          "List the EGL devices, and the cpu device",
-          std::vector<Flag>{{"test", "",
-                             "Render a built-in scene on each device, and compare it with the cpu device's "
-                             "picture; a difference is exit code 1",
-                             "Testing"}} +
-              commonFlags(),
-          {{"With the driver's own messages", "devices --verbose"},
-           {"A report to attach to a bug", "devices --test"}},
-          runDevicesCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "test",
+       .help = "Test each EGL device against the cpu device. Both render a built-in scene, and any "
+               "difference beyond the default tolerance is exit code 1",
+       .group = "Testing"}};
+  return {.name = "devices",
+          .operands = "",
+          .summary = "List the OpenGL (EGL) devices and the built-in cpu device",
+          .flags = ownFlags + globalFlags(),
+          .commonFlags = {{"test", "Compare each device's pictures with the cpu device's"},
+                          {"verbose", "Also show the driver's own messages"},
+                          {"json", "Print the result as JSON"}},
+          .examples = {{"Find out why a device does not start", "devices --verbose"},
+                       {"Print a report to attach to a bug", "devices --test"}},
+          .run = runDevicesCommand};
 }
 
 }  // namespace ssao::app

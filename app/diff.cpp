@@ -1,3 +1,4 @@
+// The `diff` command, which compares two images or two folders of images.
 #include <fmt/format.h>
 
 #include <future>
@@ -29,7 +30,7 @@ void printComparison(const std::string& name, const Comparison& comparison, Cons
   for (const std::string& change : comparison.recipeChanges) console.failure("  recipe: " + change);
 }
 
-/// Both at once. A fault in the first is the one that is told.
+/// Loads two images in parallel. If both fail, the error of the expected image is the one that is thrown.
 std::pair<Image, Image> loadImagePair(const fs::path& expectedFile, const fs::path& actualFile) {
   auto actual = std::async(std::launch::async | std::launch::deferred, loadImage, actualFile);
   Image expected = loadImage(expectedFile);
@@ -57,6 +58,7 @@ ExitCode diffFiles(const fs::path& expectedFile, const fs::path& actualFile, con
   return comparison.match ? kDone : kDifferent;
 }
 
+/// Compares the PNG and EXR files that have the same relative path in two folders.
 class FolderDiff {
  public:
   FolderDiff(const Arguments& arguments, Console& console)
@@ -74,18 +76,18 @@ class FolderDiff {
         inputs_.add(folder / name);
       }
     }
-    // A mistyped folder must not make a green run.
+    // Finding no images is an error, so that a mistyped folder name cannot make a CI run pass.
     if (names.empty())
       throw FileError(fmt::format("neither '{}' nor '{}' holds a PNG or EXR image", expected_.string(),
                                   actual_.string()));
     for (const fs::path& name : output_ ? names : std::set<fs::path>())
-      inputs_.refuseAsOutput(heatMapFor(name));
+      inputs_.refuseAsOutput(heatMapPath(name));
 
     Json files = Json::array();
     std::map<std::string, std::size_t> counts;
     for (const fs::path& name : names) {
       Json file = {{"name", name.string()}};
-      const std::string status = diffOne(name, file);
+      const std::string status = diffFile(name, file);
       file["status"] = status;
       files.push_back(file);
       ++counts[status];
@@ -96,15 +98,16 @@ class FolderDiff {
                        {"matched", counts["match"]},
                        {"different", different},
                        {"files", files}});
-    return std::max(worst_, different == 0 ? kDone : kDifferent);
+    return std::max(worstExitCode_, different == 0 ? kDone : kDifferent);
   }
 
  private:
-  [[nodiscard]] fs::path heatMapFor(const fs::path& name) const {
+  [[nodiscard]] fs::path heatMapPath(const fs::path& name) const {
     return *output_ / fs::path(name.string() + (extensionOf(name) == ".png" ? "" : ".png"));
   }
 
-  std::string diffOne(const fs::path& name, Json& file) {
+  /// Compares one pair of files, adds the details to the JSON object `file`, and returns the status.
+  std::string diffFile(const fs::path& name, Json& file) {
     const auto isIn = [&](const fs::path& folder) { return fs::exists(fs::symlink_status(folder / name)); };
     if (!isIn(expected_) || !isIn(actual_)) {
       console_.failure(
@@ -117,13 +120,13 @@ class FolderDiff {
             [&] { std::tie(expected, actual) = loadImagePair(expected_ / name, actual_ / name); })) {
       console_.error(problem->message);
       file["message"] = problem->message;
-      worst_ = std::max(worst_, exitCodeForRun(problem->kind));
+      worstExitCode_ = std::max(worstExitCode_, exitCodeForRun(problem->kind));
       return "unreadable";
     }
     const Comparison comparison = compare(expected, actual, tolerance_);
-    // A map from an earlier run must not go on showing a difference that is gone.
-    if (output_ && comparison.sameSize && (comparison.worstError > 0 || fs::exists(heatMapFor(name))))
-      saveImage(makeHeatMap(expected, actual, tolerance_.levels), heatMapFor(name));
+    // A heat map from an earlier run is always replaced, so that it cannot show a difference that is gone.
+    if (output_ && comparison.sameSize && (comparison.worstError > 0 || fs::exists(heatMapPath(name))))
+      saveImage(makeHeatMap(expected, actual, tolerance_.levels), heatMapPath(name));
     printComparison(name, comparison, console_);
     file.update(toJson(comparison));
     return comparison.match ? "match" : "different";
@@ -135,7 +138,7 @@ class FolderDiff {
   std::optional<fs::path> output_;
   Console& console_;
   InputFiles inputs_;
-  ExitCode worst_ = kDone;
+  ExitCode worstExitCode_ = kDone;
 };
 
 ExitCode runDiffCommand(const Arguments& arguments, Console& console) {
@@ -154,15 +157,25 @@ ExitCode runDiffCommand(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command diffCommand() {
-  const std::vector<Flag> own = {
-      {"output", "FILE", "Write a heat map; for two folders, a folder of them", "Output", "", {}, 'o'}};
-  return {"diff",
-          "EXPECTED ACTUAL",
-          "Compare two images, or two folders of them",
-          own + toleranceFlags() + commonFlags(),
-          {{"See where two renders differ", "diff old.png new.png -o heat.png"},
-           {"Allow no change in a folder", "diff before/ after/ --exact"}},
-          runDiffCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "output",
+       .placeholder = "FILE",
+       .help = "Write a heat map of the differences. For two folders, this names a folder of heat maps",
+       .group = "Output",
+       .letter = 'o'}};
+  return {.name = "diff",
+          .operands = "EXPECTED ACTUAL",
+          .summary = "Compare two images, or two folders of images",
+          .details = "The exit code is 0 if they match within the tolerance, and 1 if they differ.",
+          .flags = ownFlags + toleranceFlags() + globalFlags(),
+          .commonFlags = {{"output", "Write a heat map of the differences"},
+                          {"exact", "Allow no difference at all"},
+                          {"tolerance-levels", "How far a channel may be off, in levels of 255"},
+                          {"allowed-percent", "The percentage of the pixels that may differ"},
+                          {"json", "Print the result as JSON"}},
+          .examples = {{"See where two renders differ", "diff old.png new.png -o heat.png"},
+                       {"Allow no change in a folder of images", "diff before/ after/ --exact"}},
+          .run = runDiffCommand};
 }
 
 }  // namespace ssao::app

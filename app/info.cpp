@@ -1,3 +1,4 @@
+// The `info` command, which prints what was read from a model and which values a render would use.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -12,6 +13,7 @@
 namespace ssao::app {
 namespace {
 
+/// Formats a scalar or a three-component vector. Floating-point numbers get `digits` significant digits.
 std::string formatInfoValue(const Json& value, int digits = 12) {
   if (value.is_array())
     return join({formatInfoValue(value[0], digits), formatInfoValue(value[1], digits),
@@ -86,13 +88,18 @@ ExitCode runInfoCommand(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command infoCommand() {
-  return {"info",
-          "FILE",
-          "Show what the loader understood, and what a render would choose",
-          settingFlags() + commonFlags(),
-          {{"Bounds, materials, and where each texture was found", "info scene.obj"},
-           {"Fail on any warning, as a check on an asset", "info scene.obj --strict --quiet"}},
-          runInfoCommand};
+  return {
+      .name = "info",
+      .operands = "FILE",
+      .summary = "Describe a model, and show the camera and radius that a render would use",
+      .flags = settingFlags() + globalFlags(),
+      .commonFlags = {{"json", "Print the result as JSON"},
+                      {"strict", "Treat warnings as errors, with exit code 3"},
+                      {"exclude", "Leave out the objects and materials whose names match"},
+                      {"up", "The model's up axis, such as y, z or guess", "AXIS"}},
+      .examples = {{"Show the bounds, the materials and where each texture was found", "info scene.obj"},
+                   {"Validate an asset: fail if it gives any warning", "info scene.obj --strict --quiet"}},
+      .run = runInfoCommand};
 }
 
 }  // namespace ssao::app

@@ -1,3 +1,5 @@
+// The entry point of ssao-render. It picks the command, parses its flags, runs it, and turns any failure into
+// a message and an exit code.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -14,12 +16,20 @@
 namespace ssao::app {
 namespace {
 
-/// Removes the command's name from the words, if it is there.
+/// Returns whether `flag` is among the words, either alone or with "=VALUE".
+bool containsFlag(const std::vector<std::string>& words, const std::string& flag) {
+  return std::ranges::any_of(
+      words, [&](const std::string& word) { return word == flag || word.starts_with(flag + "="); });
+}
+
+/// Returns the command that the words ask for, and removes its name from them. If they name none, the command
+/// is `render`, or `views` if there is a --cameras flag. "help COMMAND" means "COMMAND --help".
 const Command& takeCommand(std::vector<std::string>& words) {
   if (!words.empty() && words.front() == "help") {
     words.erase(words.begin());
     words.emplace_back("--help");
   }
+  // A few global flags may come before the command's name.
   const auto first = std::ranges::find_if(words, [](const std::string& word) {
     return word != "--json" && word != "--quiet" && word != "--verbose" && word != "-q" && word != "-v";
   });
@@ -28,6 +38,7 @@ const Command& takeCommand(std::vector<std::string>& words) {
     words.erase(first);
     return *command;
   }
+  // A plain word that is not a file is probably a mistyped command.
   const bool isBareWord =
       !first->empty() && first->find_first_not_of("abcdefghijklmnopqrstuvwxyz") == std::string::npos;
   if (std::error_code ignored; isBareWord && !std::filesystem::exists(*first, ignored)) {
@@ -36,20 +47,25 @@ const Command& takeCommand(std::vector<std::string>& words) {
     throw UsageError(
         fmt::format("'{}' is neither a file nor a command{}", *first, didYouMean(*first, names)));
   }
-  const bool hasCameras = std::ranges::any_of(
-      words, [](const std::string& word) { return word == "--cameras" || word.starts_with("--cameras="); });
-  return hasCameras ? *findCommand("views") : commands().front();
+  return containsFlag(words, "--cameras") ? *findCommand("views") : commands().front();
 }
 
 ExitCode run(std::vector<std::string> words, Console& console) {
-  console.mode.json = std::ranges::count(words, "--json") > 0;  // For errors in the other flags.
+  // --json is detected before parsing, so that an error in the other flags is reported as JSON too.
+  console.mode.json = std::ranges::count(words, "--json") > 0;
   const Command& command = takeCommand(words);
   const Arguments arguments(command, words);
-  if (arguments.isOn("help") || arguments.isOn("version")) {
-    writeStandardOutput(arguments.isOn("help") ? helpText(command) : "ssao-render " SSAO_VERSION "\n");
+  if (arguments.isOn("help")) {
+    // To the parser, -h and --help are one flag.
+    writeStandardOutput(containsFlag(words, "--help") ? fullHelpText(command) : briefHelpText(command));
     return kDone;
   }
-  console.mode = {arguments.isOn("json"), arguments.isOn("quiet"), arguments.isOn("verbose")};
+  if (arguments.isOn("version")) {
+    writeStandardOutput("ssao-render " SSAO_VERSION "\n");
+    return kDone;
+  }
+  console.mode = {
+      .json = arguments.isOn("json"), .quiet = arguments.isOn("quiet"), .verbose = arguments.isOn("verbose")};
   return command.run(arguments, console);
 }
 

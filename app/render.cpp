@@ -1,3 +1,4 @@
+// The `render` command, which is the default: it renders one image for each scene and pass.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -16,18 +17,19 @@ namespace {
 
 constexpr const char* kDefaultRenderOutput = "{scene}.{pass}.png";
 
+/// Returns a job for each scene, with the output files that -o, --pass and --ao ask for.
 std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Arguments& arguments,
                                const Settings& settings) {
   const auto output = arguments.value("output");
-  const auto occlusion = arguments.value("ao");
-  if (occlusion && !output && arguments.value("pass"))
-    throw UsageError("--pass says what -o holds, so it needs -o");
+  const auto occlusionOutput = arguments.value("ao");
+  if (occlusionOutput && !output && arguments.value("pass"))
+    throw UsageError("--pass selects the image that -o writes, so with --ao it needs -o too");
   std::vector<std::pair<Pass, NameTemplate>> wanted;
-  if (output || !occlusion) {
+  if (output || !occlusionOutput) {
     for (const Pass pass : settings.output.passes)
       wanted.emplace_back(pass, output.value_or(kDefaultRenderOutput));
   }
-  if (occlusion) wanted.emplace_back(Pass::Ao, *occlusion);
+  if (occlusionOutput) wanted.emplace_back(Pass::Ao, *occlusionOutput);
 
   std::vector<SceneJob> jobs;
   for (const SceneFile& scene : scenes) {
@@ -41,7 +43,8 @@ std::vector<SceneJob> planJobs(const std::vector<SceneFile>& scenes, const Argum
   return jobs;
 }
 
-/// Gives whether an image goes to stdout.
+/// Throws if an output cannot be written, would overwrite an input, or collides with another output. Returns
+/// whether an image goes to stdout.
 bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   OutputOwners owners;
   for (const SceneJob& job : jobs) {
@@ -66,52 +69,69 @@ ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
   if (isBatch(arguments, scenes) || settings.load.noMaterials) {
     for (const SceneFile& scene : scenes) guard.addScene(scene.path, settings.load.assetRoot);
   } else {
-    guard.addFile(scenes[0].path);  // It is loaded before anything is written, and need not be read twice.
+    // A single scene is loaded before anything is written, so the guard need not read it a second time to
+    // find its materials and textures.
+    guard.addFile(scenes[0].path);
   }
   SceneReport report(console, "rendered", isBatch(arguments, scenes), checkOutputs(jobs, guard));
   std::size_t done = 0;
-  // Only paths take long enough for the progress within a picture to be worth its cost.
-  const Progress within = [&](double share) {
-    console.progress(share, jobs.size() > 1 ? fmt::format("{}/{} scenes", done, jobs.size())
-                                            : fmt::format("{:.0f}% traced", 100 * share));
+  // Only path tracing is slow enough to justify the cost of reporting progress within a picture.
+  const Progress pathProgress = [&](double fraction) {
+    console.progress(fraction, jobs.size() > 1 ? fmt::format("{}/{} scenes", done, jobs.size())
+                                               : fmt::format("{:.0f}% traced", 100 * fraction));
   };
-  const bool isSlow = settings.occlusion.method == Method::Path;
-  const auto finished = [&](const SceneJob& job) {
+  const bool tracesPaths = settings.occlusion.method == Method::Path;
+  const auto onSceneDone = [&](const SceneJob& job) {
     report.add(job);
-    if (++done == jobs.size() || !isSlow) console.progress(done, jobs.size(), "scenes");
+    if (++done == jobs.size() || !tracesPaths) console.progress(done, jobs.size(), "scenes");
   };
   Engine engine(engineOptions(arguments, console));
   const std::string device = renderScenes(jobs, settings, reader, engine, guard, makeWarningSink(console),
-                                          finished, isSlow ? within : Progress());
+                                          onSceneDone, tracesPaths ? pathProgress : Progress());
   return report.finish({{"device", device}, {"settings", toJson(recordedAssignments(settings))}});
 }
 
 }  // namespace
 
 Command renderCommand() {
-  const std::vector<Flag> own = {{"output",
-                                  "FILE",
-                                  "The image: PNG, or by its extension float EXR, JPEG or WebP; - is stdout. "
-                                  "The name may hold {scene}, {pass} "
-                                  "or any setting, such as {radius}",
-                                  "Output",
-                                  kDefaultRenderOutput,
-                                  {},
-                                  'o'},
-                                 {"ao", "FILE", "The occlusion image, with or without -o", "Output"}};
-  return {"render",
-          "SCENE...",
-          "Render OBJ, glTF, FBX, COLLADA, STL, PLY, 3MF and STEP models with ambient occlusion, with no "
-          "window and no GPU",
-          own + folderFlags() + renderingFlags(),
-          {{"A lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
-           {"A picture to publish", "model.glb --preset studio -o out.png"},
-           {"True occlusion on a Z-up model, with its contact shadow as alpha",
-            "scan.obj --up z --method rays --ground --background transparent -o out.png"},
-           {"From inside a building", "hall.obj --eye inside --exposure auto -o out.png"},
-           {"Every model in a folder", "models/ -o 'out/{scene}.png'"},
-           {"An earlier image again", "scene.obj --config old.png -o new.png"}},
-          runRenderCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "output",
+       .placeholder = "FILE",
+       .help = "The image to write. The extension selects PNG, floating-point EXR, JPEG or WebP, and - "
+               "is stdout. The name may contain {scene}, {pass} or any setting, such as {radius}",
+       .group = "Output",
+       .defaultValue = kDefaultRenderOutput,
+       .letter = 'o'},
+      {.name = "ao",
+       .placeholder = "FILE",
+       .help = "Write the occlusion image to this file. It can be given with or without -o",
+       .group = "Output"}};
+  return {
+      .name = "render",
+      .operands = "SCENE...",
+      .summary = "Render 3D models with ambient occlusion, with no window and no GPU",
+      .details =
+          "A SCENE is an OBJ, glTF, FBX, COLLADA, STL, PLY, 3MF or STEP file, or a folder of such "
+          "files.",
+      .flags = ownFlags + folderFlags() + renderingFlags(),
+      .commonFlags = {{"output", "The image to write: PNG, EXR, JPEG or WebP"},
+                      {"radius", "How far occlusion reaches, such as 0.5 or 8%"},
+                      {"power", "How dark the occlusion is; higher is darker"},
+                      {"method", "How occlusion is computed: ssao, gtao, rays or path", "NAME"},
+                      {"azimuth", "The camera's angle around the model"},
+                      {"up", "The model's up axis, such as y, z or guess", "AXIS"},
+                      {"size", "The image size in pixels, such as 1920x1080"},
+                      {"pass", "What to render: lit, ao, depth, normal and more"},
+                      {"preset", "draft, final, studio, photo or textbook", "NAME"}},
+      .examples = {{"Render a lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
+                   {"Make a product shot with studio lighting", "model.glb --preset studio -o out.png"},
+                   {"Render every model in a folder", "models/ -o 'out/{scene}.png'"},
+                   {"Ray-trace the occlusion of a Z-up model, with its contact shadow as alpha",
+                    "scan.obj --up z --method rays --ground --background transparent -o out.png"},
+                   {"Render the inside of a building", "hall.obj --eye inside --exposure auto -o out.png"},
+                   {"Render again with the settings of an earlier image",
+                    "scene.obj --config old.png -o new.png"}},
+      .run = runRenderCommand};
 }
 
 }  // namespace ssao::app

@@ -15,50 +15,66 @@
 namespace ssao::app {
 
 Flag threadsFlag() {
-  return {"threads", "N",
-          "The most CPU threads that compute at once; 0 is one for each core, within any CPU quota",
-          "Running", "0"};
+  return {.name = "threads",
+          .placeholder = "N",
+          .help =
+              "The maximum number of CPU threads that compute at once. With 0, there is one for each "
+              "core, within any CPU quota",
+          .group = "Running",
+          .defaultValue = "0"};
 }
 
 std::vector<Flag> renderingFlags() {
-  const std::vector<Flag> own = {
-      {"device", "DEVICE",
-       "cpu, or an index or a part of a name from 'ssao-render devices'; auto prefers a GPU, then software "
-       "OpenGL, then cpu",
-       "Running", "auto"},
+  const std::vector<Flag> deviceFlags = {
+      {.name = "device",
+       .placeholder = "DEVICE",
+       .help = "The device to render on. It is cpu, or an index or part of a name from 'ssao-render "
+               "devices'; auto prefers a GPU, then software OpenGL, and then cpu",
+       .group = "Running",
+       .defaultValue = "auto"},
       threadsFlag(),
-      {"shader-dir", "DIR",
-       "Replace the built-in shaders with the files of the same name, and use --backend gl", "Running"}};
-  return settingFlags() + own + commonFlags();
+      {.name = "shader-dir",
+       .placeholder = "DIR",
+       .help = "Replace the built-in shaders with the files of the same name in DIR. This implies "
+               "--backend gl",
+       .group = "Running"}};
+  return settingFlags() + deviceFlags + globalFlags();
 }
 
 std::vector<Flag> folderFlags() {
   std::vector<std::string> choices = formatNames();
   const std::string help =
-      "Which models to take from a folder: all, or some of " + join(choices, ", ") +
-      "; auto is obj if it has any, else glTF, STL, PLY and 3MF, else vrm, and else the rest";
+      "Which file formats to read from a folder. Give all, or some of " + join(choices, ", ") +
+      ". The value auto takes the first of these groups that the folder contains: OBJ; glTF, "
+      "STL, PLY and 3MF; VRM; all other formats";
   choices.insert(choices.begin(), {"auto", "all"});
-  return {{"formats", "LIST", help, "Running", "auto", choices}};
+  return {{.name = "formats",
+           .placeholder = "LIST",
+           .help = help,
+           .group = "Running",
+           .defaultValue = "auto",
+           .choices = choices}};
 }
 
 void applyThreadLimit(const Arguments& arguments, Console& console) {
-  // Ours that load and write beside the rendering, the driver's for its shader cache, and a few that have
-  // only just ended, which the kernel still counts.
+  // The threads that are needed besides those that compute: the program's own for loading and writing, the
+  // driver's for its shader cache, and a few that have just ended but that the kernel still counts.
   constexpr int kOtherThreads = 10;
-  const int asked = syntax::integer(0, 4096).read("threads", arguments.value("threads").value_or("0"));
+  const int requested = syntax::integer(0, 4096).read("threads", arguments.value("threads").value_or("0"));
   const int cores = coreCount();
-  int threads = asked > 0 ? asked : std::min(cores, cpuQuota().value_or(cores));
-  // With 0, llvmpipe draws on the calling thread.
-  const auto setRasteriser = [&](bool overwrite) {
+  int threads = requested > 0 ? requested : std::min(cores, cpuQuota().value_or(cores));
+  // With LP_NUM_THREADS=0, llvmpipe draws on the calling thread.
+  const auto setLlvmpipeThreads = [&](bool overwrite) {
     setEnvironmentVariable("LP_NUM_THREADS", std::to_string(threads == 1 ? 0 : threads), overwrite);
   };
-  if (asked > 0 || threads < cores) setRasteriser(false);
+  if (requested > 0 || threads < cores) setLlvmpipeThreads(/*overwrite=*/false);
 
-  const int wanted = std::min(threads, cores) - 1 +
+  const int needed = std::min(threads, cores) - 1 +
                      (arguments.value("device") == kCpuDevice ? 0 : gl::llvmpipeThreads()) + kOtherThreads;
-  if (const int available = countStartableThreads(wanted); available < wanted) {
+  if (const int available = countStartableThreads(needed); available < needed) {
+    // The available threads are divided among the program's workers and llvmpipe's two thread pools.
     threads = std::clamp((available - kOtherThreads) / 3, 1, threads);
-    setRasteriser(true);
+    setLlvmpipeThreads(/*overwrite=*/true);
     console.warning(
         fmt::format("the system allows only {} (ulimit -u or -v, or the container's limit on processes); "
                     "computing with {}",
@@ -75,13 +91,19 @@ EngineOptions engineOptions(const Arguments& arguments, Console& console) {
     console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));
     return context;
   };
-  return {arguments.value("device").value_or("auto"), arguments.value("shader-dir").value_or(""), startEgl};
+  return {.device = arguments.value("device").value_or("auto"),
+          .shaderFolder = arguments.value("shader-dir").value_or(""),
+          .startEgl = startEgl};
 }
 
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit) {
-  return {Shard::parse(arguments.value("shard").value_or("1/1")), arguments.isOn("resume"),
-          arguments.configFiles(), makeWarningSink(console),
-          [&console, unit](std::size_t done, std::size_t total) { console.progress(done, total, unit); }};
+  return {.shard = Shard::parse(arguments.value("shard").value_or("1/1")),
+          .resume = arguments.isOn("resume"),
+          .otherInputs = arguments.configFiles(),
+          .warn = makeWarningSink(console),
+          .onProgress = [&console, unit](std::size_t done, std::size_t total) {
+            console.progress(done, total, unit);
+          }};
 }
 
 WarningSink makeWarningSink(Console& console) {

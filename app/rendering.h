@@ -1,3 +1,4 @@
+// The flags and the set-up that are common to the commands that render or bake.
 #pragma once
 
 #include "arguments.h"
@@ -5,27 +6,32 @@
 #include "engine/engine.h"
 #include "workflows/batch/cell_runner.h"
 
-// What the commands that render share.
-
 namespace ssao::app {
 
 Flag threadsFlag();
 
-/// The settings, and the flags for the device and the threads, and the common ones.
+/// Returns the flags of all render settings, --device, --threads, --shader-dir and the global flags.
 std::vector<Flag> renderingFlags();
 
-/// For the commands that take folders of models.
+/// Returns the flags of a command that accepts folders of models.
 std::vector<Flag> folderFlags();
 
-/// Applies --threads and the system's limits, to llvmpipe too. Call it before any parallel work.
+/// Limits the program's threads, and those of llvmpipe, to what --threads and the system allow. Call it
+/// before any parallel work starts.
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
+/// Builds the engine's options from --device and --shader-dir. Unless --verbose is given, the driver's
+/// messages are hidden while it starts.
 EngineOptions engineOptions(const Arguments& arguments, Console& console);
 
-/// From --shard, --resume and --config. `unit` is the plural of what the progress counts.
+/// Builds the options of a sweep or of `views` from --shard, --resume and --config. `unit` is the plural noun
+/// for what the progress bar counts, such as "cells".
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit);
 
+/// Returns a callback that prints each message as a warning on `console`.
 WarningSink makeWarningSink(Console& console);
+
+/// Returns a callback that prints each message as a note on `console`.
 WarningSink makeNoteSink(Console& console);
 
 }  // namespace ssao::app

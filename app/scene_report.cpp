@@ -18,7 +18,7 @@ std::string describeTimes(const StageTimes& times) {
   return join(parts, ", ");
 }
 
-/// The stages that ran, in their order, each with its name in --json.
+/// Returns the stages that ran, in order, each with its name in --json and its back end.
 std::vector<std::pair<const char*, Backend>> stagesThatRan(const StageBackends& backends) {
   std::vector<std::pair<const char*, Backend>> stages = {{"geometry", backends.geometry}};
   if (backends.occlusion) stages.emplace_back("occlusion", *backends.occlusion);
@@ -77,7 +77,8 @@ SceneReport::SceneReport(Console& console, std::string outcome, bool isBatch, bo
 }
 
 void SceneReport::add(const SceneJob& job, const std::string& remark) {
-  if (printsWarnings_) reportWarnings(job.scene.path, job.warnings, false, makeWarningSink(console_));
+  if (printsWarnings_)
+    reportWarnings(job.scene.path, job.warnings, /*strict=*/false, makeWarningSink(console_));
   if (job.failure && !isBatch_) rethrow(*job.failure);
   if (console_.mode.json) scenes_.push_back(sceneJobToJson(job));
   if (job.failure) {

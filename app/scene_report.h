@@ -1,3 +1,5 @@
+// Lists the scenes of a command that processes them one by one (`render`, `bake` and `views`), and reports
+// their results as text or JSON.
 #pragma once
 
 #include <nlohmann/json.hpp>
@@ -6,29 +8,32 @@
 #include "console.h"
 #include "workflows/batch/scene_job.h"
 
-// For the commands that go through scenes one by one.
-
 namespace ssao::app {
 
-/// What the operands stand for. Throws UsageError if there are none.
+/// Returns the scenes that the operands name, with folders expanded. If there are no operands, throws a
+/// UsageError that asks for a model to `verb`.
 std::vector<SceneFile> listOperandScenes(const Arguments& arguments, std::string_view verb, Console& console);
 
-/// If not, a scene's failure is that of the run.
+/// Returns whether the operands are several models or a folder. A batch continues after a scene fails,
+/// whereas the failure of a single scene ends the run.
 bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes);
 
-/// Tells of each scene as it is done, and sums them up.
+/// Prints the result of each scene as it finishes, and a summary at the end.
 class SceneReport {
  public:
-  /// `outcome` is the word for success. Throws UsageError if both an image and the JSON need stdout.
+  /// `outcome` is the word for a success, such as "rendered" or "baked". `stdoutTaken` says that an image is
+  /// written to stdout; the constructor then throws UsageError if --json needs stdout too.
   SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken);
 
-  /// For a run that gives its warnings as they come.
+  /// Stops add() from printing a job's warnings, for a run that has already printed them as they occurred.
   void suppressWarnings() { printsWarnings_ = false; }
 
-  /// `remark` goes after the names of its files. Outside a batch, it throws the job's failure.
+  /// Reports a finished job. `remark` is printed after the name of each output file. If the job failed and
+  /// the run is not a batch, this throws the job's failure.
   void add(const SceneJob& job, const std::string& remark = "");
 
-  /// Prints the totals, or the JSON that starts with `document`.
+  /// Prints the totals and returns the exit code. Under --json, it adds the results to `document` and prints
+  /// that.
   ExitCode finish(Json document);
 
  private:

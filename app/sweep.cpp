@@ -1,3 +1,5 @@
+// The `sweep` command, which renders every combination of some settings. Each varied setting is an axis, and
+// each combination is a cell.
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
@@ -15,18 +17,20 @@ namespace ssao::app {
 namespace fs = std::filesystem;
 namespace {
 
-/// The sweep file, if there is one, with the command line on top of it.
+/// Reads the sweep file if there is one, and overrides it with the command line. The file's path is added to
+/// `inputs`, which are the files that must not be overwritten.
 SweepFile parseSweepArguments(const Arguments& arguments, std::vector<fs::path>& inputs, Console& console) {
   std::vector<fs::path> scenes = arguments.operands();
-  const auto files = std::stable_partition(scenes.begin(), scenes.end(),
-                                           [](const fs::path& path) { return extensionOf(path) != ".toml"; });
-  if (scenes.end() - files > 1)
+  const auto firstToml = std::stable_partition(
+      scenes.begin(), scenes.end(), [](const fs::path& path) { return extensionOf(path) != ".toml"; });
+  if (scenes.end() - firstToml > 1)
     throw UsageError("give one sweep file; further settings can come from --config");
-  SweepFile sweep = files != scenes.end() ? readSweepFile(inputs.emplace_back(*files)) : SweepFile();
-  scenes.erase(files, scenes.end());
+  SweepFile sweep = firstToml != scenes.end() ? readSweepFile(inputs.emplace_back(*firstToml)) : SweepFile();
+  scenes.erase(firstToml, scenes.end());
 
   SweepSpec& spec = sweep.spec;
   spec.base = spec.base + arguments.assignments();
+  // A flag that sets or varies a setting replaces the file's axis for that setting.
   std::erase_if(spec.axes, [&](const SweepAxis& axis) { return arguments.value(axis.name).has_value(); });
   std::vector<SweepAxis> axes;
   for (const std::string& text : arguments.values("vary")) {
@@ -55,6 +59,7 @@ Json cellToJson(const SweepCell& cell) {
           {"files", cell.files}};
 }
 
+/// Prints the shard's cells and their file names, for --dry-run.
 ExitCode listCells(const SweepGrid& grid, const Shard& shard, Console& console) {
   for (const SceneFile& scene : grid.spec().scenes) {
     if (scene.path != "-" && !fs::exists(scene.path))
@@ -72,40 +77,43 @@ ExitCode listCells(const SweepGrid& grid, const Shard& shard, Console& console) 
   return kDone;
 }
 
-void printBest(const SweepGrid& grid, const std::vector<CellResult>& results, Console& console) {
-  const std::vector<CellRanking> standings = rankCells(grid, results);
+/// Prints the best-ranked cells of the first view, and those that no other cell beats in both error and time.
+/// It prints nothing unless the sweep was scored.
+void printBestCells(const SweepGrid& grid, const std::vector<CellResult>& results, Console& console) {
+  constexpr int kMaxPrintedRank = 5;
+  const std::vector<CellRanking> rankings = rankCells(grid, results);
   std::vector<std::size_t> shown;
   for (std::size_t index = 0; index < grid.size(); ++index) {
-    if (standings[index].rank > 0 && (standings[index].rank <= 5 || standings[index].isParetoOptimal) &&
-        grid.firstCellOfView(index) == 0)
-      shown.push_back(index);
+    const CellRanking& ranking = rankings[index];
+    const bool isAmongBest = ranking.rank > 0 && (ranking.rank <= kMaxPrintedRank || ranking.isParetoOptimal);
+    if (isAmongBest && grid.firstCellOfView(index) == 0) shown.push_back(index);
   }
-  std::ranges::sort(shown,
-                    [&](std::size_t a, std::size_t b) { return standings[a].rank < standings[b].rank; });
+  std::ranges::sort(shown, [&](std::size_t a, std::size_t b) { return rankings[a].rank < rankings[b].rank; });
   if (!shown.empty()) console.result("rank    RMSE       ms  cell (* is a best trade-off)");
   for (const std::size_t index : shown) {
-    console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", standings[index].rank, *results[index].error,
-                               results[index].cost, standings[index].isParetoOptimal ? "*" : " ",
+    console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", rankings[index].rank, *results[index].error,
+                               results[index].cost, rankings[index].isParetoOptimal ? "*" : " ",
                                describeCell(grid.cell(index))));
   }
 }
 
-/// Reports on one shard's cells; for the only shard, that includes the files of the reports.
+/// Prints the results of one shard's cells, and returns the exit code. If the sweep has only one shard, it
+/// also writes the report files.
 ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, const SweepOptions& options,
                             const Thumbnails& thumbnails, Console& console) {
-  const bool whole = options.shard.count == 1;
-  if (whole) {
+  const bool isOnlyShard = options.shard.count == 1;
+  if (isOnlyShard) {
     writeSweepReports(grid, outcome.results, options.folder, thumbnails);
-    printBest(grid, outcome.results, console);
+    printBestCells(grid, outcome.results, console);
   }
   const auto [first, end] = shardCellRange(grid, options.shard);
   Json lists = {{"failed", Json::array()}, {"missing", Json::array()}};
+  const bool otherScenesWorked = grid.spec().scenes.size() > 1 && outcome.rendered + outcome.upToDate > 0;
   ExitCode code = kDone;
   for (std::size_t index = first; index < end; ++index) {
     const CellResult& result = outcome.results[index];
     if (result.status == CellStatus::Done) continue;
-    code = std::max(code, exitCodeForItem(result.failureKind, grid.spec().scenes.size() > 1 &&
-                                                                  outcome.rendered + outcome.upToDate > 0));
+    code = std::max(code, exitCodeForItem(result.failureKind, otherScenesWorked));
     const SweepCell cell = grid.cell(index);
     Json& entry = lists[statusName(result.status)].emplace_back(cellToJson(cell));
     entry["message"] = result.failure;
@@ -115,9 +123,9 @@ ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, 
   console.result(fmt::format("{}: {} rendered, {} kept, {} failed, {} missing",
                              formatCount(end - first, "cell"), outcome.rendered, outcome.upToDate,
                              lists["failed"].size(), lists["missing"].size()));
-  console.result(whole ? "Open " + (options.folder / "index.html").string()
-                       : "When all shards are done: ssao-render sweep --merge " +
-                             shellQuote(options.folder.string()));
+  console.result(isOnlyShard ? "Open " + (options.folder / "index.html").string()
+                             : "When all shards are done: ssao-render sweep --merge " +
+                                   shellQuote(options.folder.string()));
   Json document = {{"folder", options.folder.string()},
                    {"cells", end - first},
                    {"rendered", outcome.rendered},
@@ -127,12 +135,13 @@ ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, 
   return code;
 }
 
+/// Runs `sweep --merge`, which builds the reports from the results that the shards left in a folder.
 ExitCode mergeSweepShards(const Arguments& arguments, Console& console) {
   const bool hasSettings = std::ranges::any_of(
       settingsTable(), [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
   if (!arguments.operands().empty() || hasSettings || arguments.value("config") || arguments.value("vary") ||
       arguments.value("output")) {
-    throw UsageError("--merge takes only the folder, which knows its own sweep");
+    throw UsageError("--merge takes only the folder, because the scenes and settings are recorded there");
   }
   SweepOptions options;
   options.folder = *arguments.value("merge");
@@ -161,35 +170,69 @@ ExitCode runSweepCommand(const Arguments& arguments, Console& console) {
 }  // namespace
 
 Command sweepCommand() {
-  const std::vector<Flag> own = {
-      {"vary", "NAME=VALUES",
-       "An axis: A,B,C; or FROM:TO:COUNT[:log]; or 'A;B' for values that hold commas. Repeatable, "
-       "up to a million cells in all",
-       "Sweeping"},
-      {"output", "DIR", "The folder for the images and reports", "Sweeping", "sweep", {}, 'o'},
-      {"name", "TEMPLATE", "Image names, such as {scene}_r{radius}.png; by default they hold every axis",
-       "Sweeping"},
-      {"dry-run", "", "List the cells, and render nothing", "Sweeping"},
-      {"resume", "", "Render only the images that are missing or stale", "Sweeping"},
-      {"score", "", "Rank the cells by their error against ray-traced occlusion, and write best.toml",
-       "Sweeping"},
-      {"score-radius", "LENGTH", "The reference's radius; by default --radius, and never a value from --vary",
-       "Sweeping"},
-      {"score-samples", "N", "The reference's rays for each pixel", "Sweeping",
-       std::to_string(ScoreSpec().samples)},
-      {"shard", "K/N", "Render the Kth of N shares of the cells, from 1, and no reports", "Sweeping"},
-      {"merge", "DIR", "Build the reports from what the shards left in DIR, and name missing cells",
-       "Sweeping"}};
-  return {"sweep",
-          "SCENE...|SWEEP.toml",
-          "Render every combination of some settings",
-          own + folderFlags() + renderingFlags(),
-          {{"Five radii at three sample counts",
-            "sweep scene.obj --vary radius=0.1:1:5 --vary samples=16,32,64 -o sweep/"},
-           {"A turntable", "sweep scene.obj --vary azimuth=0:350:36 -o turntable/"},
-           {"Which cheap settings look most like the truth?",
-            "sweep scene.obj --vary method=ssao,gtao --vary samples=8:64:4:log --score"}},
-          runSweepCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "vary",
+       .placeholder = "NAME=VALUES",
+       .help = "Vary a setting. VALUES is a list A,B,C, or a range FROM:TO:COUNT[:log], or 'A;B' for "
+               "values that contain commas. Repeat the flag for more axes, up to a million cells in all",
+       .group = "Sweeping"},
+      {.name = "output",
+       .placeholder = "DIR",
+       .help = "The folder for the images and reports",
+       .group = "Sweeping",
+       .defaultValue = "sweep",
+       .letter = 'o'},
+      {.name = "name",
+       .placeholder = "TEMPLATE",
+       .help = "The names of the images, such as {scene}_r{radius}.png. By default, a name includes "
+               "every axis",
+       .group = "Sweeping"},
+      {.name = "dry-run", .help = "List the cells without rendering them", .group = "Sweeping"},
+      {.name = "resume",
+       .help = "Render only the images that are missing or out of date",
+       .group = "Sweeping"},
+      {.name = "score",
+       .help = "Rank the cells by their error against a ray-traced reference, and write best.toml",
+       .group = "Sweeping"},
+      {.name = "score-radius",
+       .placeholder = "LENGTH",
+       .help = "The occlusion radius of the reference. The default is --radius, and never a value from "
+               "--vary",
+       .group = "Sweeping"},
+      {.name = "score-samples",
+       .placeholder = "N",
+       .help = "The number of rays per pixel for the reference",
+       .group = "Sweeping",
+       .defaultValue = std::to_string(ScoreSpec().samples)},
+      {.name = "shard",
+       .placeholder = "K/N",
+       .help = "Split the cells into N shards, and render shard K without writing reports. K counts from "
+               "1",
+       .group = "Sweeping"},
+      {.name = "merge",
+       .placeholder = "DIR",
+       .help = "Build the reports from the results that the shards left in DIR, and list any missing "
+               "cells",
+       .group = "Sweeping"}};
+  return {.name = "sweep",
+          .operands = "SCENE...|SWEEP.toml",
+          .summary = "Render every combination of some settings, to compare them",
+          .details = "Each varied setting is called an axis, and each combination is called a cell.",
+          .flags = ownFlags + folderFlags() + renderingFlags(),
+          .commonFlags = {{"vary", "Vary a setting over A,B,C or FROM:TO:COUNT; repeatable"},
+                          {"output", "The folder for the images and reports"},
+                          {"pass", "What to render: lit, ao, depth, normal and more"},
+                          {"size", "The image size in pixels, such as 640x360"},
+                          {"score", "Rank the results against ray-traced occlusion"},
+                          {"dry-run", "List the combinations without rendering them"},
+                          {"resume", "Render only the images that are missing or out of date"}},
+          .examples = {{"Render five radii at three sample counts",
+                        "sweep scene.obj --vary radius=0.1:1:5 --vary samples=16,32,64"},
+                       {"Render the frames of a turntable",
+                        "sweep scene.obj --vary azimuth=0:350:36 -o turntable/"},
+                       {"Find how many samples come close to ray-traced occlusion",
+                        "sweep scene.obj --method gtao --vary samples=8:64:4:log --score"}},
+          .run = runSweepCommand};
 }
 
 }  // namespace ssao::app

@@ -1,4 +1,7 @@
+// The `views` command, which renders a model from many cameras, as an animation or as a data set.
 #include <fmt/format.h>
+
+#include <algorithm>
 
 #include "core/image/animation.h"
 #include "core/image/image_file.h"
@@ -13,6 +16,7 @@ namespace ssao::app {
 namespace {
 
 constexpr const char* kDefaultViewsOutput = "{scene}.views";
+
 const Syntax<DepthFormat>& depthFormats() {
   static const auto kSyntax = syntax::choice<DepthFormat>({"exr", "png16", "npy"});
   return kSyntax;
@@ -22,11 +26,13 @@ std::vector<std::string> imageFormats() {
   return {"png", "exr", "jpg", "webp"};
 }
 
+/// Parses the flag into `value` if it was given, and otherwise leaves `value` as it is.
 template <typename T>
 void readOptionalFlag(const Arguments& arguments, const char* flag, const Syntax<T>& syntax, T& value) {
   if (const auto text = arguments.value(flag)) value = syntax.read(flag, *text);
 }
 
+/// Reads the file of --cameras into `spec`, and protects it and its photographs from being overwritten.
 void readCamerasFlag(const Arguments& arguments, ViewsSpec& spec, RunOptions& options) {
   for (const char* flag : {"layout", "count", "jitter", "eye", "target", "azimuth", "elevation", "camera",
                            "pose", "intrinsics", "fov", "ortho"}) {
@@ -48,7 +54,8 @@ ViewsSpec parseViewsArguments(const Arguments& arguments, RunOptions& options, C
   spec.output = arguments.value("output").value_or(kDefaultViewsOutput);
   if (spec.output == "-" || spec.output.empty())
     throw UsageError("views needs a name for -o: a .webp or .gif file, or a folder");
-  // The grain that a still picture can have would shimmer.
+  // The studio's few rays leave noise that is acceptable in a still picture, but would shimmer in an
+  // animation.
   if (const Settings given = buildUncheckedSettings(spec.base);
       isAnimationName(spec.output) && given.run.preset == Preset::Studio && !given.occlusion.samples)
     spec.base.push_back(
@@ -69,7 +76,7 @@ ViewsSpec parseViewsArguments(const Arguments& arguments, RunOptions& options, C
       std::exchange(spec.depthFormat, DepthFormat::Exr) != DepthFormat::Exr)
     console.note("--depth-format has no effect without --pass depth");
   if (arguments.value("elevation") && spec.distribution.layout != ViewLayout::Orbit)
-    throw UsageError("--elevation is for --layout orbit; the others spread over all elevations");
+    throw UsageError("--elevation is for --layout orbit; the other layouts choose their own elevations");
   if (arguments.value(isAnimationName(spec.output) ? "image-format" : "fps"))
     throw UsageError(
         "--fps is for an animation, whose name ends in .webp or .gif, and --image-format for a folder");
@@ -86,7 +93,7 @@ ExitCode runViewsCommand(const Arguments& arguments, Console& console) {
   RunOptions options = runOptions(arguments, console, "views");
   const ViewsSpec spec = parseViewsArguments(arguments, options, console);
   applyThreadLimit(arguments, console);
-  SceneReport report(console, "rendered", isBatch(arguments, spec.scenes), false);
+  SceneReport report(console, "rendered", isBatch(arguments, spec.scenes), /*stdoutTaken=*/false);
   report.suppressWarnings();
   Engine engine(engineOptions(arguments, console));
   runViews(spec, engine, options, [&](SceneViews views) {
@@ -102,47 +109,83 @@ ExitCode runViewsCommand(const Arguments& arguments, Console& console) {
 
 Command viewsCommand() {
   const ViewsSpec defaults;
-  const std::vector<Flag> own = {
-      {"output",
-       "NAME",
-       "A looping animation if it ends in .webp or .gif, and else a folder of images with a transforms.json. "
-       "The name may hold {scene} and any setting",
-       "Views",
-       kDefaultViewsOutput,
-       {},
-       'o'},
-      {"count", "N", "How many views", "Views", std::to_string(defaults.distribution.count)},
-      {"layout", viewLayoutSyntax().info.placeholder,
-       "Spread the cameras on a level circle, over the upper half of a sphere, or all around", "Views",
-       "orbit", viewLayoutSyntax().info.choices},
-      {"jitter", "DEG", "Move each camera's azimuth and elevation by up to this much, as --seed decides",
-       "Views", "0"},
-      {"cameras", "FILE", "Take the views from a transforms.json, with their size unless --size is given",
-       "Views"},
-      {"fps", "N", "Frames in a second of an animation, up to 50", "Views",
-       formatNumber(defaults.framesPerSecond)},
-      {"image-format", join(imageFormats(), "|"),
-       "Of the images in a folder; position is always EXR, and other geometry is never lossy", "Views",
-       defaults.imageFormat, imageFormats()},
-      {"depth-format", depthFormats().info.placeholder,
-       "Of the depths in a folder; nerfstudio reads npy at its defaults, and instant-ngp only png16", "Views",
-       "exr", depthFormats().info.choices},
-      {"resume", "", "Render only the files that are missing or stale", "Views"},
-      {"shard", "K/N", "Render the Kth of N shares of the work, from 1", "Views"}};
-  std::vector<Flag> shared = renderingFlags();
-  std::find_if(shared.begin(), shared.end(), [](const Flag& flag) {
-    return flag.name == "size";
-  })->defaultValue = kDefaultViewSize;
-  return {"views",
-          "SCENE...",
-          "Render a turntable animation, or many views with their cameras",
-          own + folderFlags() + shared,
-          {{"A spinning preview", "views model.glb --preset studio --count 36 -o spin.webp"},
-           {"A data set for each model",
-            "views models/ --count 24 --layout sphere --pass lit,depth,mask -o 'data/{scene}'"},
-           {"A reconstruction, from where its photographs were taken",
-            "views mesh.ply --cameras transforms.json -o renders"}},
-          runViewsCommand};
+  const std::vector<Flag> ownFlags = {
+      {.name = "output",
+       .placeholder = "NAME",
+       .help = "The animation or the folder to write. A name that ends in .webp or .gif is a looping "
+               "animation, and any other is a folder of images with a transforms.json. The name may "
+               "contain {scene} or any setting",
+       .group = "Views",
+       .defaultValue = kDefaultViewsOutput,
+       .letter = 'o'},
+      {.name = "count",
+       .placeholder = "N",
+       .help = "The number of views",
+       .group = "Views",
+       .defaultValue = std::to_string(defaults.distribution.count)},
+      {.name = "layout",
+       .placeholder = viewLayoutSyntax().info.placeholder,
+       .help = "Place the cameras on a horizontal circle, on the upper hemisphere, or on the whole "
+               "sphere",
+       .group = "Views",
+       .defaultValue = "orbit",
+       .choices = viewLayoutSyntax().info.choices},
+      {.name = "jitter",
+       .placeholder = "DEG",
+       .help = "Offset each camera's azimuth and elevation at random by up to this many degrees. The "
+               "offsets depend on --seed",
+       .group = "Views",
+       .defaultValue = "0"},
+      {.name = "cameras",
+       .placeholder = "FILE",
+       .help = "Read the cameras from a transforms.json. The image size comes from there too, unless you "
+               "give --size",
+       .group = "Views"},
+      {.name = "fps",
+       .placeholder = "N",
+       .help = "The frames per second of an animation, up to 50",
+       .group = "Views",
+       .defaultValue = formatNumber(defaults.framesPerSecond)},
+      {.name = "image-format",
+       .placeholder = join(imageFormats(), "|"),
+       .help = "The format of the images in a folder. The position pass is always EXR, and the other "
+               "geometry passes never use a lossy format",
+       .group = "Views",
+       .defaultValue = defaults.imageFormat,
+       .choices = imageFormats()},
+      {.name = "depth-format",
+       .placeholder = depthFormats().info.placeholder,
+       .help = "The format of the depth maps in a folder. nerfstudio reads npy with its default options, "
+               "and instant-ngp reads only png16",
+       .group = "Views",
+       .defaultValue = "exr",
+       .choices = depthFormats().info.choices},
+      {.name = "resume", .help = "Render only the files that are missing or out of date", .group = "Views"},
+      {.name = "shard",
+       .placeholder = "K/N",
+       .help = "Split the work into N shards, and render shard K. K counts from 1",
+       .group = "Views"}};
+  std::vector<Flag> sharedFlags = renderingFlags();
+  std::ranges::find(sharedFlags, "size", &Flag::name)->defaultValue = kDefaultViewSize;
+  return {
+      .name = "views",
+      .operands = "SCENE...",
+      .summary = "Render a turntable animation, or a data set of views with their cameras",
+      .flags = ownFlags + folderFlags() + sharedFlags,
+      .commonFlags = {{"output", "An animation (.webp, .gif), or a folder of images"},
+                      {"count", "The number of views"},
+                      {"layout", "Where the cameras are: orbit, hemisphere or sphere", "NAME"},
+                      {"cameras", "Read the cameras from a transforms.json"},
+                      {"size", "The image size in pixels, such as 512x512"},
+                      {"pass", "What to render: lit, depth, mask, normal and more"},
+                      {"preset", "draft, final, studio, photo or textbook", "NAME"},
+                      {"radius", "How far occlusion reaches, such as 0.5 or 8%"}},
+      .examples = {{"Render a spinning preview", "views model.glb --preset studio --count 36 -o spin.webp"},
+                   {"Render a data set for each model in a folder",
+                    "views models/ --layout sphere --pass lit,depth -o 'data/{scene}'"},
+                   {"Render a reconstruction from the cameras of its photographs",
+                    "views mesh.ply --cameras transforms.json -o renders"}},
+      .run = runViewsCommand};
 }
 
 }  // namespace ssao::app

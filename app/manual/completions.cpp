@@ -1,4 +1,7 @@
+// Generates the completion scripts for bash, zsh and fish.
 #include <fmt/format.h>
+
+#include <algorithm>
 
 #include "command.h"
 #include "core/base/text.h"
@@ -11,9 +14,10 @@ bool takesPath(const Flag& flag) {
   return flag.placeholder.ends_with("FILE") || flag.placeholder == "DIR";
 }
 
-/// Up to the first mark that starts the detail.
+/// Returns the first sentence or clause of the flag's help. It also stops at a bracket, which zsh would take
+/// for syntax.
 std::string shortHelp(const Flag& flag) {
-  return flag.help.substr(0, flag.help.find_first_of(";.["));
+  return flag.help.substr(0, std::min(flag.help.find(". "), flag.help.find_first_of(";[")));
 }
 
 std::string otherCommandNames(std::string_view separator) {
@@ -23,7 +27,8 @@ std::string otherCommandNames(std::string_view separator) {
   return join(names, separator);
 }
 
-/// The default command is last, since its pattern matches everything.
+/// Returns the branches of a shell `case` statement, one for each command, whose bodies `describe` makes. The
+/// default command is last, because its pattern matches everything.
 template <typename Describe>
 std::string caseBranches(const Describe& describe) {
   std::string text;

@@ -1,3 +1,5 @@
+// ssao-manual, a tool that the build runs. It writes the generated documentation and the shell completions
+// into the folder that its argument names.
 #include <cstdio>
 #include <exception>
 
