@@ -33,7 +33,10 @@ endif()
 
 include(lib/cmake/compile_time.cmake)
 
-# What more than one folder links.
+# conda-forge's assimp.pc has backslashes, about which CMake 4.4 would otherwise warn.
+set(CMAKE_POLICY_DEFAULT_CMP0219 NEW)
+
+# These libraries are linked by more than one folder.
 find_package(fmt REQUIRED)
 find_package(GIF REQUIRED)
 find_package(glm REQUIRED)

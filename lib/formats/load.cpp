@@ -144,7 +144,7 @@ std::shared_ptr<const Model> assembleModel(std::shared_ptr<Model> model, FileCon
         model->fileVertexCount += range.positionCount;
         model->fileFaceCount += range.faceCount;
       });
-  const bool keepsSource = settings.withOrigins && contents.polygons.instancing.empty();
+  const bool keepsSource = settings.withSourceGeometry && contents.polygons.instancing.empty();
   if (keepsSource) model->source.positions = contents.polygons.positions;
   if (!settings.noMaterials) {
     try {
@@ -226,8 +226,8 @@ std::shared_ptr<const Model> makeModel(FileContents contents, const LoadSettings
 std::vector<fs::path> findAssets(std::string_view bytes, const fs::path& file, const fs::path& assetRoot) {
   const auto reader = detectFormat(bytes, file).readAssetNames;
   if (reader == nullptr) return {};
-  FileContents contents =
-      runReader(reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true, .withLayers = true});
+  FileContents contents = runReader(
+      reader, bytes, file, {.assetRoot = assetRoot, .withSurfaceMaps = true, .withMaterialExtensions = true});
   for (const fs::path& texture : listTextureFiles(contents.materials)) contents.files.push_back(texture);
   return contents.files;
 }

@@ -119,5 +119,5 @@ class OwnSuite(ProgramTest):
         shader = (ROOT / "shaders/ssao.frag").read_text()
         self.write("edited/ssao.frag", shader)
         self.program(command)
-        self.write("edited/ssao.frag", shader.replace("probe.z - bias", "probe.z - 1.5 * bias"))
+        self.write("edited/ssao.frag", shader.replace("samplePos.z - bias", "samplePos.z - 1.5 * bias"))
         self.program(command, 1, "the shaders changed")

@@ -212,7 +212,7 @@ class Hints(SampleTest):
         self.write("white.glb", white)
         self.assertRegex(self.hints("white.glb"), "hidden: an inside-out shell.*--cull material")
         self.assertEqual(self.hints("white.glb --cull material"), "")
-        self.assertRegex(self.hints("outline-hull/room.glb"), "^it is hollow[^;]*; --eye inside [^;]*$")
+        self.assertRegex(self.hints("outline-hull/room.glb"), "^the model is hollow[^;]*; --eye inside [^;]*$")
 
     def test_an_empty_picture_names_its_cause(self):
         self.assertRegex(self.hints(f"{BALL} --eye 0,1,120"), "nearly empty.*--eye")

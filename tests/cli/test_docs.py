@@ -14,6 +14,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
+def anchors(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in re.findall(r"^#+ (.*)", prose, re.M)}
+
+
 class Docs(ProgramTest):
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_readmes_commands_run(self):
@@ -41,10 +46,11 @@ class Docs(ProgramTest):
             "cameras", {"type": "perspective", "perspective": {"yfov": 1, "znear": 0.1}})}))
         self.write("flat.glb", with_camera.glb())
         lines = [line for page in PAGES[1:] if page.name != "settings.md"
-                 for line in re.findall(r"^(?:    )?ssao-render ((?!sweep --merge).*?)(?: +# .*)?$", page.read_text(), re.M)]
+                 for code in blocks(page, "sh") + re.findall(r"^    (.*)", page.read_text(), re.M)
+                 for line in re.findall(r"^ssao-render ((?!sweep --merge).*?)(?: +# .*)?$", code, re.M)]
         self.assertGreaterEqual(len(lines), 20)
         for line in lines:
-            self.program(line if "--size" in line or line.startswith("info") else f"{line} --size 128x128")
+            self.program(line if "--size" in line or line.startswith(("info", "devices")) else f"{line} --size 128x128")
 
     def test_the_toml_examples_are_read(self):
         for page, command in [("reference/output.md", "info scenes/room.obj --config"), ("guides/regression.md", "check --update --size 32x32"), ("guides/sweeps.md", "sweep --dry-run")]:
@@ -62,32 +68,14 @@ class Docs(ProgramTest):
         self.assertEqual(blocks(ROOT / "docs/guides/library.md", "cpp"), [(ROOT / "docs/examples/library/example.cpp").read_text()])
 
     def test_links_lead_somewhere(self):
+        broken = []
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text()):
+                linked = page.parent / target if target else page
+                if not linked.exists() or (anchor and anchor not in anchors(linked)):
+                    broken.append(f"{page.relative_to(ROOT)}: {target}#{anchor}")
+        self.assertEqual(broken, [])
 
-
-class Layout(unittest.TestCase):
-    def includes(self):
-        """Each source file of lib/ and app/, with what it includes."""
-        sources = [path for folder in ("lib", "app") for pattern in ("*.cpp", "*.h") for path in (ROOT / folder).rglob(pattern)]
-        return {str(path.relative_to(ROOT)): re.findall(r'#include ([<"].*)[>"]', path.read_text()) for path in sources}
-
-    def test_includes_follow_the_order_of_the_architecture_page(self):
-        order = ["ssao", *re.findall(r"^\| `lib/(\w+)` \|", (ROOT / "docs/how-it-works/architecture.md").read_text(), re.M)]
-        for source, names in self.includes().items():
-            if source.startswith("lib/"):
-                own = source.split("/")[1].replace("include", "ssao")
-                allowed = set(order[:order.index(own) + 1]) - ({"gl", "occlusion", "render"} if own == "compare" else set())
-                self.assertLessEqual({name[1:].split("/")[0] for name in names if name[0] == '"'}, allowed, source)
-
-    def test_each_library_and_format_is_known_in_one_place(self):
-        homes = {"<epoxy/": r"lib/gl/.*\.cpp", "<embree": r"lib/trace/ray_scene_embree\.cpp", "<tiny_obj": "lib/formats/obj/.*",
-                 "<assimp/": "app/helpers/assimp/.*", "<STEP": "app/helpers/step/.*"}
-        for folder in (path.name for path in (ROOT / "lib/formats").iterdir() if path.is_dir()):
-            homes[f'"formats/{folder}/'] = rf"lib/formats/({folder}/.*|format\.cpp)"
-        homes['"formats/exchange/'] += "|app/helpers/.*"
-        for start, home in homes.items():
-            users = [source for source, names in self.includes().items() if any(name.startswith(start) for name in names)]
-            self.assertTrue(users, start)
-            self.assertEqual([source for source in users if not re.fullmatch(home, source)], [], start)
+    def test_the_readme_lists_every_page(self):
+        readme = PAGES[0].read_text()
+        self.assertEqual([page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme], [])

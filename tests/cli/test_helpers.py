@@ -89,7 +89,7 @@ class Everywhere(HelperTest):
         self.program("m --size 8x8 -o new/{scene}.png", says="3 rendered")
         self.write("m/card.stl", models.binary_stl(models.TENT, models.TENT_FACES))
         self.write("m/broken.fbx", "; FBX 7.4.0 project file")
-        self.program("m --size 8x8 -o old/{scene}.png", says="but for FBX, COLLADA and STEP files; .*add 4 other")
+        self.program("m --size 8x8 -o old/{scene}.png", says="other than FBX, COLLADA and STEP files; .*add 4 other")
         self.assertEqual(self.names("old"), ["card.png"])
         self.program("m --size 8x8 --formats all -o all/{scene}.png", 1)
         self.assertEqual(self.names("all"), ["assembly.png", "card.dae.png", "card.png", "flat.png"])

@@ -61,6 +61,11 @@ class Viewpoint(InteriorTest):
             self.room(boxes)
             self.assert_stands_in_the_room(self.scene("--eye inside")["resolved"]["eye"])
 
+    def test_info_gives_the_viewpoint_of_a_render(self):
+        [scene] = self.json("scenes/room.obj --eye inside --size 160x90 -o room.png")["scenes"]
+        described = self.json("info scenes/room.obj --eye inside --size 160x90")["resolved"]
+        self.assertEqual([described["eye"], described["target"]], [scene["resolved"]["eye"], scene["resolved"]["target"]])
+
     def test_the_recipe_and_the_json_hold_the_camera(self):
         self.room()
         resolved = self.scene("--eye inside")["resolved"]

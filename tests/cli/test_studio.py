@@ -152,7 +152,7 @@ class Pictures(StudioTest):
         self.program("scenes/knot.obj --config sub/a.toml -o sub/sky.exr", 2, "sky.exr")
         self.program(f"scenes/room.obj {SMALL} -o sub/sky.exr")
         self.program("scenes/knot.obj --config sub/a.toml -o b.png")
-        self.program("diff a.png b.png --exact", 1, "the panorama changed")
+        self.program("diff a.png b.png --exact", 1, "the environment map changed")
         self.program("scenes/knot.obj --environment lost.hdr", 3, "lost.hdr")
         self.program("scenes/knot.obj --environment a.png", 3, "neither a Radiance")
 

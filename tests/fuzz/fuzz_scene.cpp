@@ -57,7 +57,8 @@ ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
 /// Embeds each kind of bake in the model, and loads the result again. The baked values are made up, since
 /// tracing rays would take most of the time.
 void checkRewriting(std::string_view text) {
-  const ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .withOrigins = true, .maxTriangles = 2000};
+  const ssao::LoadSettings settings = {
+      .assetRoot = emptyRoot(), .withSourceGeometry = true, .maxTriangles = 2000};
   const std::filesystem::path file = emptyRoot() / "a.obj";
   const auto load = [&](std::string_view bytes) {
     return ssao::loadModel(ssao::FileBytes(bytes.begin(), bytes.end()), file, settings);

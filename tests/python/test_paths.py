@@ -313,7 +313,7 @@ def test_the_panorama_shows_behind_the_model_through_the_tone_map(method):
 
 
 @pytest.mark.parametrize("settings, says", [
-    ({"background": "environment"}, "needs a panorama"), ({"file_lights": True}, "needs method path"),
+    ({"background": "environment"}, "needs an environment map"), ({"file_lights": True}, "needs method path"),
     ({"method": "path", "bounces": -1}, "bounces"), ({"preset": "photo", "backend": "gl"}, "preset photo runs only")])
 def test_settings_that_cannot_go_together_are_refused(settings, says):
     with pytest.raises(ssao.UsageError, match=says):

@@ -81,7 +81,7 @@ std::pair<Settings, std::shared_ptr<const Model>> prepareBake(const SceneSource&
   LoadSettings load = buildUncheckedSettings(scene.withLoadSettings(given)).load;
   load.withSurfaceMaps |= settings.load.withSurfaceMaps;
   load.withTangents = settings.load.withTangents;
-  load.withLayers = settings.load.withLayers;
+  load.withMaterialExtensions = settings.load.withMaterialExtensions;
   load.keepsInstances = false;
   load.transparency = settings.load.transparency;
   return {settings, modelFor(scene, load, call)};

@@ -29,7 +29,7 @@ std::shared_ptr<const Model> SceneSource::load(const fs::path& file, const LoadS
 
 std::vector<fs::path> SceneSource::referencedFiles() const {
   std::vector<fs::path> files = firstModel_->files;
-  if (files.size() > 1 && !firstSettings_.withLayers) {
+  if (files.size() > 1 && !firstSettings_.withMaterialExtensions) {
     for (const fs::path& file : findAssets(bytes(), file_, firstSettings_.assetRoot)) {
       if (std::ranges::count(files, file) == 0) files.push_back(file);
     }
@@ -41,7 +41,7 @@ std::vector<fs::path> SceneSource::referencedFiles() const {
 void SceneSource::loadFirst(const Assignments& given) {
   const Settings settings = buildUncheckedSettings(given);
   firstSettings_ = settings.load;
-  firstSettings_.withOrigins = true;
+  firstSettings_.withSourceGeometry = true;
   firstModel_ = load(file_, firstSettings_);
   firstSettings_.strict = false;
   if (!firstSettings_.assetRoot.empty()) firstSettings_.assetRoot = folder_ / firstSettings_.assetRoot;
@@ -60,8 +60,8 @@ void SceneSource::loadFirst(const Assignments& given) {
 std::shared_ptr<const Model> SceneSource::modelFor(LoadSettings wanted,
                                                    std::vector<std::string>& warnings) const {
   wanted.strict = false;
-  wanted.withOrigins = true;
-  wanted.withSurfaceMaps |= firstSettings_.withSurfaceMaps && !firstSettings_.withLayers;
+  wanted.withSourceGeometry = true;
+  wanted.withSurfaceMaps |= firstSettings_.withSurfaceMaps && !firstSettings_.withMaterialExtensions;
   wanted.assetRoot = wanted.assetRoot.empty() ? firstSettings_.assetRoot : fs::absolute(wanted.assetRoot);
   const bool firstHasCopies = !firstModel_->mesh.instances.empty();
   LoadSettings equivalent = wanted;

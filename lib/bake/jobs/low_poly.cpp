@@ -81,7 +81,7 @@ Material makeLowPolyMaterial(const Model& source, const Settings& settings) {
 constexpr double kMaxSurfaceError = 0.06;
 
 LoadSettings lowPolyLoadSettings() {
-  return {.assetRoot = {}, .withOrigins = true};
+  return {.assetRoot = {}, .withSourceGeometry = true};
 }
 
 /// Simplifies one model to any triangle count, and measures the error of each result.

@@ -119,10 +119,10 @@ Settings buildUncheckedSettings(const Assignments& assignments) {
   const bool hasMaterialPass = std::ranges::any_of(settings.output.passes, [](Pass pass) {
     return passInfo(pass).quantity == PassInfo::Quantity::Material;
   });
-  settings.load.withLayers = tracesPaths || hasMaterialPass;
-  settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withLayers;
+  settings.load.withMaterialExtensions = tracesPaths || hasMaterialPass;
+  settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withMaterialExtensions;
   settings.load.withTangents = tracesPaths;
-  settings.load.keepsInstances = settings.lighting.environment && !settings.load.withLayers;
+  settings.load.keepsInstances = settings.lighting.environment && !settings.load.withMaterialExtensions;
   return settings;
 }
 
@@ -170,10 +170,10 @@ Settings buildBakeSettings(const Assignments& assignments) {
   settings.occlusion.samples =
       settings.occlusion.samples.value_or(bakesLightmap ? kDefaultBakePaths : kDefaultBakeRays);
   settings.occlusion.power = settings.occlusion.power.value_or(1);
-  settings.load.withOrigins = true;
+  settings.load.withSourceGeometry = true;
   const bool bakesNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
   settings.load.withSurfaceMaps = bakesNormals || bakesLightmap || requested.simplify;
-  settings.load.withLayers = bakesLightmap;
+  settings.load.withMaterialExtensions = bakesLightmap;
   settings.load.keepsInstances = false;
   // The tangents that a file stores belong to its first UV set.
   settings.load.withTangents = bakesNormals && requested.uvSet.value_or(0) == 0;

@@ -33,9 +33,9 @@ struct LoadSettings {
   /// The loader also decodes the normal, metallic, roughness and emission textures.
   bool withSurfaceMaps = false;
   /// The loader reads every material parameter, as the path tracer needs.
-  bool withLayers = false;
+  bool withMaterialExtensions = false;
   /// The loader keeps the source data that a bake needs, such as the file's own vertices and UV sets.
-  bool withOrigins = false;
+  bool withSourceGeometry = false;
   /// The loader keeps the tangents that the file stores.
   bool withTangents = false;
   /// A mesh with many instances is stored once. Only the cpu device's lighting supports such a model.

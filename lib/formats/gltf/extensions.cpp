@@ -26,7 +26,8 @@ bool isSupportedExtension(const std::string& name) {
   return kKnown.contains(name);
 }
 
-/// Returns whether this is a material extension that is read in full only with LoadSettings::withLayers.
+/// Returns whether this is a material extension that is read in full only with
+/// LoadSettings::withMaterialExtensions.
 bool isPathTracerExtension(const std::string& name) {
   return std::ranges::any_of(std::array{"anisotropy", "clearcoat", "dispersion", "ior", "iridescence",
                                         "sheen", "specular", "volume"},
@@ -117,7 +118,7 @@ void checkRequirements(Document& document) {
   for (const JsonValue& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
     if (isSupportedExtension(name) || isIgnorableExtension(name) ||
-        (document.context().settings.withLayers && isPathTracerExtension(name)))
+        (document.context().settings.withMaterialExtensions && isPathTracerExtension(name)))
       continue;
     if (!affectsOnlyAppearance(json, name))
       throw ReadError{fmt::format(

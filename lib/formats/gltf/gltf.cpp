@@ -174,7 +174,7 @@ class SceneBuilder {
   /// Records the instance that is about to be appended, and its UV sets, if the model is loaded for baking.
   void recordInstance(PrimitiveInstance instance, std::size_t node, const JsonValue& primitive,
                       const PrimitiveData& data) {
-    if (!document_.context().settings.withOrigins) return;
+    if (!document_.context().settings.withSourceGeometry) return;
     instance.firstVertex = out_.positions.size();
     instance.vertexCount = data.vertexCount;
     instance.node = node;
@@ -244,7 +244,7 @@ FileContents read(std::string_view bytes, const ReadContext& context) {
   // A VRM 0 avatar faces -Z. VRM 1, which uses the VRMC_vrm extension, faces +Z like other glTF models.
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();
-  if (context.settings.withOrigins) contents.features = findFeatures(document);
+  if (context.settings.withSourceGeometry) contents.features = findFeatures(document);
   contents.files = std::move(document.files);
   contents.warnings = std::move(document.warnings);
   return contents;

@@ -166,7 +166,7 @@ void MaterialImporter::readSurface(const JsonValue& json, Material& material, Ma
     *map = readMap(*info, binding, isFirst);
     isFirst = isFirst && map->name.empty();
   }
-  if (!document_.context().settings.withLayers) return;
+  if (!document_.context().settings.withMaterialExtensions) return;
   material.extensions =
       std::make_shared<MaterialExtensions>(readMaterialExtensions(json, [&](const JsonValue& info) {
         TextureMap map = readMap(info, binding, isFirst);

@@ -98,7 +98,7 @@ PrimitiveData PrimitiveDataReader::readVertices(Primitive& primitive, const Json
   // ignored too; they have no handedness sign.
   if (settings.withTangents && !data.normals.empty())
     document_.tryOrWarn("TANGENT is left out", [&] { data.tangents = primitive.attribute("TANGENT", 4); });
-  data.uvSets.resize(settings.withOrigins ? kMaxUvSets : 0);
+  data.uvSets.resize(settings.withSourceGeometry ? kMaxUvSets : 0);
   for (std::size_t set = 0; set < data.uvSets.size(); ++set)
     document_.tryOrWarn(fmt::format("TEXCOORD_{} is left out", set),
                         [&] { data.uvSets[set] = dequantiser_.read(primitive, json, set); });

@@ -53,7 +53,7 @@ class MaterialLoader {
       : folder_(context.folder),
         finder_(context.finder),
         showsEmission_(context.settings.withSurfaceMaps),
-        withLayers_(context.settings.withLayers),
+        withLayers_(context.settings.withMaterialExtensions),
         contents_(contents) {}
 
   void readLibraries(const std::vector<std::string>& statements) {

@@ -235,8 +235,8 @@ void readExtensionStatement(const Statement& statement, bool isFromBlender, MtlD
 
 }  // namespace
 
-MtlData parseMtl(std::string_view text, bool withLayers) {
-  const bool isFromBlender = withLayers && detectExporter(text).name == "blender";
+MtlData parseMtl(std::string_view text, bool withMaterialExtensions) {
+  const bool isFromBlender = withMaterialExtensions && detectExporter(text).name == "blender";
   MtlData data;
   std::vector<MtlDraft> drafts;
   for (std::string_view rest = text; !rest.empty();) {
@@ -248,7 +248,7 @@ MtlData parseMtl(std::string_view text, bool withLayers) {
       drafts.emplace_back().material.name = statement.arguments;
     } else if (!drafts.empty()) {
       problem = readStatement(statement, drafts.back());
-      if (withLayers) readExtensionStatement(statement, isFromBlender, drafts.back());
+      if (withMaterialExtensions) readExtensionStatement(statement, isFromBlender, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
@@ -259,7 +259,7 @@ MtlData parseMtl(std::string_view text, bool withLayers) {
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
       readMap("map_kd", draft.ambientMap, draft);
     Material& material = data.materials.emplace_back(parseDraft(draft));
-    if (withLayers)
+    if (withMaterialExtensions)
       material.extensions = std::make_shared<MaterialExtensions>(
           convertMtlExtensions(draft.numbers, material, std::move(draft.extensionMaps), isFromBlender));
   }
