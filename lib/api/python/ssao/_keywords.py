@@ -35,35 +35,40 @@ def load(
 ) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
-    `source` is a path, an open file or its bytes, or anything with `.vertices` and `.faces`, such as a trimesh. The
-    settings hold for later calls on the scene too, unless those give their own.
+    `source` is a path, an open file, the bytes of a file, or any object with `.vertices` and `.faces`, such as a
+    trimesh. The settings also apply to later calls on the scene, unless such a call overrides them.
 
     Args:
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        no_materials: Ignore materials, textures, cut-outs and vertex colours. Default: false.
-        frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
-            all.
-        transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
-            linear. Default: linear.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        variant: Take the materials of this variant of a glTF file. Default: none.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
-        environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
-        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
-            is 1. Default: false.
-        preset: A set of defaults, which config files and flags override. Default: none.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        no_materials: Ignore materials, textures, alpha cut-outs and vertex colours. Default: false.
+        frame: What the camera frames. The value subject leaves stray geometry, a huge floor and a sky dome out of the
+            framing and out of the model's size. Default: all.
+        transparency: Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha blending
+            and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        kd_space: The colour space of the material colours in MTL, FBX and COLLADA files. The value auto decides by the
+            program that exported the file, and otherwise means linear. Default: linear.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        variant: Use this material variant of a glTF file. Default: none.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be studio, overcast, or an HDR or EXR file. Default: none.
+        file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
+            one candela per square metre. Default: false.
+        preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
+            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
+            classic SSAO tutorial. Default: none.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
     """
     return _calls.load(source, _given("load", locals(), 1))
 
@@ -97,96 +102,113 @@ def info(
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, config: Path | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
-    """What `ssao-render info --json` prints, with what these settings come to under "resolved".
+    """Describes a model, as `ssao-render info --json` does.
+
+    The key "resolved" holds the values that automatic settings take for this model.
 
     Args:
-        passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
-        size: Image size in pixels. Default: 1280x720.
-        supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
-        quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
-        normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
-            Default: false.
-        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
-            a building. Default: auto.
-        target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
+        passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
+            albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
+            roughness, metallic, emission. Default: lit.
+        size: The image size in pixels. Default: 1280x720.
+        supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
+        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
+            Default: #40444b.
+        quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
+        normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
+            and the cameras in JSON output. Default: false.
+        eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
+            viewpoint within a room or a building. Default: auto.
+        target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
+            automatically framed model is centred in the image. Default: auto.
+        fov: The vertical field of view in degrees. With eye inside, the default is 60. Default: 35.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        azimuth: The camera's angle around the target in degrees, from the front toward the right. The value auto is 35,
+            or the angle of eye. If you give an azimuth, the model is framed so that it fits at every azimuth. Default:
             auto.
-        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
-            framing holds for a full turn. Default: auto.
-        elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
+        elevation: The camera's angle above the target in degrees. The value auto is 25, or the angle of eye. Default:
+            auto.
         zoom: Magnify the picture without moving the camera. Default: 1.
         ortho: Use an orthographic projection. Default: false.
-        camera: Take the place, direction and lens of a camera in a glTF file. Default: none.
-        fit: Keep the framing and the range of the depth pass the same from any azimuth, or from any direction. Default:
-            auto.
+        camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
+        fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
+            at every azimuth; with sphere, from every direction. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
-        cull: Hide the faces that are wound away from the camera: all of them, or those whose glTF material is single-
-            sided. Default: none.
-        color: Colour of surfaces that have no material. Default: 0.95,0.95,0.95.
-        texture_filter: anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard
-            edges. Default: trilinear.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        no_materials: Ignore materials, textures, cut-outs and vertex colours. Default: false.
-        frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
-            all.
-        transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
-            linear. Default: linear.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        variant: Take the materials of this variant of a glTF file. Default: none.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
-            and glass. Default: ssao.
-        radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
-            small radius needs it. Default: auto.
-        thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
-            Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
-            pixel, which its supersample shares out. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
-            auto.
-        kernel: ssao: where the samples lie. Default: hemisphere.
-        noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
-        no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
-        blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
-        seed: Seed of the sampling pattern. Default: 1.
-        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
-            6.
-        ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
-        light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
-            Default: studio.
-        shininess: Blinn-Phong exponent; higher gives smaller highlights. Default: 32.
-        attenuation: A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2. Default: 0,0.
-        encoding: How colours are stored in a PNG; occlusion is always linear. Default: srgb.
-        environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
-        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
-        ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+        cull: Hide the faces that point away from the camera. The value back hides all of them, and material only those
+            whose glTF material is single-sided. Default: none.
+        color: The colour of surfaces that have no material. Default: 0.95,0.95,0.95.
+        texture_filter: How textures are filtered. The value anisotropic keeps them sharp at grazing angles; auto does
+            so too, and also shows pixel art with hard edges. Default: trilinear.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        no_materials: Ignore materials, textures, alpha cut-outs and vertex colours. Default: false.
+        frame: What the camera frames. The value subject leaves stray geometry, a huge floor and a sky dome out of the
+            framing and out of the model's size. Default: all.
+        transparency: Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha blending
+            and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        kd_space: The colour space of the material colours in MTL, FBX and COLLADA files. The value auto decides by the
+            program that exported the file, and otherwise means linear. Default: linear.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        variant: Use this material variant of a glTF file. Default: none.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
+            in screen space, rays ray-traces it, and path is a path tracer with bounced light and glass. Default: ssao.
+        radius: The distance within which surfaces occlude each other. It is in scene units, or a percentage of the
+            diagonal of the model's bounding box. Default: 8%.
+        bias: For ssao, how far a surface must be in front of a sample to occlude it. The value auto is a twentieth of
+            the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
+        thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
+            radius. Default: auto.
+        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
+            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
+            1 for the other methods. Default: auto.
+        kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
+        noise_size: For ssao and gtao, the side in pixels of the tile of random rotations. It also sets the size of the
+            blur. Default: 4.
+        no_range_check: For ssao, let surfaces occlude even if they are far in front, which causes halos. Default:
+            false.
+        blur: The filter that removes the sampling noise. The bilateral filter preserves edges. Default: bilateral.
+        seed: The random seed of the sampling pattern. Default: 1.
+        bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
+            only direct light. Default: 6.
+        ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
+        light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
+            and studio selects built-in lights that follow the camera. Default: studio.
+        shininess: The Blinn-Phong exponent. Higher values give smaller highlights. Default: 32.
+        attenuation: How point lights fade with distance. At the distance t, a light is divided by 1 + LINEAR t +
+            QUADRATIC t^2. Default: 0,0.
+        encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be studio, overcast, or an HDR or EXR file. Default: none.
+        environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
-            Default: none.
-        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
-            is 1. Default: false.
-        preset: A set of defaults, which config files and flags override. Default: none.
-        backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
-            software rasteriser. Default: auto.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
+        shadows: Let point lights cast shadows. Default: false.
+        ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
+            except for the shadow on it. Default: solid.
+        exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
+            that it is neither too dark nor washed out. Default: 0.
+        tone_map: How highlights are compressed. The value neutral is Khronos PBR Neutral, and aces is a filmic curve.
+            An EXR always stays linear. Default: none.
+        file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
+            one candela per square metre. Default: false.
+        preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
+            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
+            classic SSAO tutorial. Default: none.
+        backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
+            C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
     """
     return _calls.info(scene, _given("info", locals(), 1))
 
@@ -290,103 +312,122 @@ def render(
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
-    """Renders a picture: an image for one pass, and a dict of them with their `camera` for a list of passes.
+    """Renders a picture of a model.
 
-    Depths and positions are float32 in the scene's units, and the rest uint8, unless `dtype` says otherwise. As
-    floats, ids are their numbers, normals run from -1 to 1, and colours are linear.
+    For one pass, it returns an image. For a list of passes, it returns a dict of images that also has a `camera`.
+
+    Depths and positions are float32 in the scene's units, and other passes are uint8, unless you give `dtype`. In a
+    float image, each id is its number, normals run from -1 to 1, and colours are linear.
 
     Args:
-        passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
-        size: Image size in pixels. Default: 1280x720.
-        supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
-        quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
-        normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
-            Default: false.
-        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
-            a building. Default: auto.
-        target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
+        passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
+            albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
+            roughness, metallic, emission. Default: lit.
+        size: The image size in pixels. Default: 1280x720.
+        supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
+        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
+            Default: #40444b.
+        quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
+        normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
+            and the cameras in JSON output. Default: false.
+        eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
+            viewpoint within a room or a building. Default: auto.
+        target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
+            automatically framed model is centred in the image. Default: auto.
+        fov: The vertical field of view in degrees. With eye inside, the default is 60. Default: 35.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        azimuth: The camera's angle around the target in degrees, from the front toward the right. The value auto is 35,
+            or the angle of eye. If you give an azimuth, the model is framed so that it fits at every azimuth. Default:
             auto.
-        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
-            framing holds for a full turn. Default: auto.
-        elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
+        elevation: The camera's angle above the target in degrees. The value auto is 25, or the angle of eye. Default:
+            auto.
         zoom: Magnify the picture without moving the camera. Default: 1.
         ortho: Use an orthographic projection. Default: false.
-        camera: Take the place, direction and lens of a camera in a glTF file. Default: none.
-        fit: Keep the framing and the range of the depth pass the same from any azimuth, or from any direction. Default:
-            auto.
+        camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
+        fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
+            at every azimuth; with sphere, from every direction. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
-        cull: Hide the faces that are wound away from the camera: all of them, or those whose glTF material is single-
-            sided. Default: none.
-        color: Colour of surfaces that have no material. Default: 0.95,0.95,0.95.
-        texture_filter: anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard
-            edges. Default: trilinear.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        no_materials: Ignore materials, textures, cut-outs and vertex colours. Default: false.
-        frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
-            all.
-        transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
-            linear. Default: linear.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        variant: Take the materials of this variant of a glTF file. Default: none.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
-            and glass. Default: ssao.
-        radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
-            small radius needs it. Default: auto.
-        thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
-            Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
-            pixel, which its supersample shares out. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
-            auto.
-        kernel: ssao: where the samples lie. Default: hemisphere.
-        noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
-        no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
-        blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
-        seed: Seed of the sampling pattern. Default: 1.
-        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
-            6.
-        ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
-        light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
-            Default: studio.
-        shininess: Blinn-Phong exponent; higher gives smaller highlights. Default: 32.
-        attenuation: A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2. Default: 0,0.
-        encoding: How colours are stored in a PNG; occlusion is always linear. Default: srgb.
-        environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
-        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
-        ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+        cull: Hide the faces that point away from the camera. The value back hides all of them, and material only those
+            whose glTF material is single-sided. Default: none.
+        color: The colour of surfaces that have no material. Default: 0.95,0.95,0.95.
+        texture_filter: How textures are filtered. The value anisotropic keeps them sharp at grazing angles; auto does
+            so too, and also shows pixel art with hard edges. Default: trilinear.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        no_materials: Ignore materials, textures, alpha cut-outs and vertex colours. Default: false.
+        frame: What the camera frames. The value subject leaves stray geometry, a huge floor and a sky dome out of the
+            framing and out of the model's size. Default: all.
+        transparency: Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha blending
+            and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        kd_space: The colour space of the material colours in MTL, FBX and COLLADA files. The value auto decides by the
+            program that exported the file, and otherwise means linear. Default: linear.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        variant: Use this material variant of a glTF file. Default: none.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
+            in screen space, rays ray-traces it, and path is a path tracer with bounced light and glass. Default: ssao.
+        radius: The distance within which surfaces occlude each other. It is in scene units, or a percentage of the
+            diagonal of the model's bounding box. Default: 8%.
+        bias: For ssao, how far a surface must be in front of a sample to occlude it. The value auto is a twentieth of
+            the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
+        thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
+            radius. Default: auto.
+        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
+            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
+            1 for the other methods. Default: auto.
+        kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
+        noise_size: For ssao and gtao, the side in pixels of the tile of random rotations. It also sets the size of the
+            blur. Default: 4.
+        no_range_check: For ssao, let surfaces occlude even if they are far in front, which causes halos. Default:
+            false.
+        blur: The filter that removes the sampling noise. The bilateral filter preserves edges. Default: bilateral.
+        seed: The random seed of the sampling pattern. Default: 1.
+        bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
+            only direct light. Default: 6.
+        ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
+        light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
+            and studio selects built-in lights that follow the camera. Default: studio.
+        shininess: The Blinn-Phong exponent. Higher values give smaller highlights. Default: 32.
+        attenuation: How point lights fade with distance. At the distance t, a light is divided by 1 + LINEAR t +
+            QUADRATIC t^2. Default: 0,0.
+        encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be studio, overcast, or an HDR or EXR file. Default: none.
+        environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
-            Default: none.
-        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
-            is 1. Default: false.
-        preset: A set of defaults, which config files and flags override. Default: none.
-        backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
-            software rasteriser. Default: auto.
-        device: "cpu" unless given; "auto" for OpenGL if there is any; an index; or part of a name.
+        shadows: Let point lights cast shadows. Default: false.
+        ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
+            except for the shadow on it. Default: solid.
+        exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
+            that it is neither too dark nor washed out. Default: 0.
+        tone_map: How highlights are compressed. The value neutral is Khronos PBR Neutral, and aces is a filmic curve.
+            An EXR always stays linear. Default: none.
+        file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
+            one candela per square metre. Default: false.
+        preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
+            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
+            classic SSAO tutorial. Default: none.
+        backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
+            C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
+        device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
+            device. Default: "cpu".
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
     """
     return _calls.render(scene, _given("render", locals(), 1))
 
@@ -424,106 +465,124 @@ def views(
     dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> Views:
-    """The views of `ssao-render views`, each with its `images` and its `camera`. They are 512x512 by default.
+    """Returns a sequence of views around a model, placed as `ssao-render views` places them.
 
-    A view is rendered when it is asked for. Its depths, positions and ids are those at the centres of its pixels.
+    Each view has `images` and a `camera`, and is rendered only when you ask for it. The default size is 512x512.
+    Depths, positions and ids are sampled at the centre of each pixel.
 
     Args:
-        count: How many views. Default: 36.
-        layout: Where they lie. Default: orbit.
-        jitter: The most degrees by which each is off, at random. Default: 0.
-        cameras: A transforms.json, in place of those three.
-        passes: What the output holds: lit, ao, ao-raw, unoccluded, split, albedo, normal, depth, position, irradiance,
-            bent-normal, mask, world-normal, object-id, material-id, roughness, metallic, emission. Default: lit.
-        size: Image size in pixels. Default: 1280x720.
-        supersample: Render N by N samples for each pixel, to smooth edges. Default: 2.
-        background: Colour behind the model; or environment for the panorama, or transparent. Default: #40444b.
-        quality: Of a JPEG or WebP output; at 100 a WebP is lossless. Default: 90.
-        normalize: Give depths, positions and the JSON's cameras for the model scaled into a unit cube about the origin.
-            Default: false.
-        eye: Camera position in scene coordinates; auto frames the model, and inside finds a viewpoint within a room or
-            a building. Default: auto.
-        target: Point to look at; auto is the centre of the bounding box, shifted to centre a framed model. Default:
+        count: The number of views. Default: 36.
+        layout: Where the cameras are placed. Default: orbit.
+        jitter: The largest random offset of each camera's azimuth and elevation, in degrees. Default: 0.
+        cameras: A transforms.json to take the cameras from, instead of count, layout and jitter.
+        passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
+            albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
+            roughness, metallic, emission. Default: lit.
+        size: The image size in pixels. Default: 1280x720.
+        supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
+        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
+            Default: #40444b.
+        quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
+        normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
+            and the cameras in JSON output. Default: false.
+        eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
+            viewpoint within a room or a building. Default: auto.
+        target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
+            automatically framed model is centred in the image. Default: auto.
+        fov: The vertical field of view in degrees. With eye inside, the default is 60. Default: 35.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        azimuth: The camera's angle around the target in degrees, from the front toward the right. The value auto is 35,
+            or the angle of eye. If you give an azimuth, the model is framed so that it fits at every azimuth. Default:
             auto.
-        fov: Vertical field of view in degrees; 60 unless given under eye inside. Default: 35.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        azimuth: Degrees around the target, from the front toward the right; auto is 35, or that of eye. When given, the
-            framing holds for a full turn. Default: auto.
-        elevation: Degrees above the target; auto is 25, or that of eye. Default: auto.
+        elevation: The camera's angle above the target in degrees. The value auto is 25, or the angle of eye. Default:
+            auto.
         zoom: Magnify the picture without moving the camera. Default: 1.
         ortho: Use an orthographic projection. Default: false.
-        camera: Take the place, direction and lens of a camera in a glTF file. Default: none.
-        fit: Keep the framing and the range of the depth pass the same from any azimuth, or from any direction. Default:
-            auto.
+        camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
+        fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
+            at every azimuth; with sphere, from every direction. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
-        cull: Hide the faces that are wound away from the camera: all of them, or those whose glTF material is single-
-            sided. Default: none.
-        color: Colour of surfaces that have no material. Default: 0.95,0.95,0.95.
-        texture_filter: anisotropic keeps textures sharp at grazing angles; auto does too, and shows pixel art with hard
-            edges. Default: trilinear.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        no_materials: Ignore materials, textures, cut-outs and vertex colours. Default: false.
-        frame: subject leaves strays, a huge floor and a sky dome out of the framing and of the model's size. Default:
-            all.
-        transparency: See through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        kd_space: What the numbers of a colour in MTL, FBX or COLLADA are; auto goes by the exporter, and else is
-            linear. Default: linear.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        variant: Take the materials of this variant of a glTF file. Default: none.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
-        method: ssao is the classic look, gtao estimates true occlusion, rays traces it, and path traces bounced light
-            and glass. Default: ssao.
-        radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 8%.
-        bias: ssao: how far in front of a sample a surface must be; auto is a twentieth of the radius, and more where a
-            small radius needs it. Default: auto.
-        thickness: gtao: how deep a surface is taken to be where its back is unknown; auto is 0.4 of the radius.
-            Default: auto.
-        samples: Samples or rays for each pixel; auto is 64 for ssao and gtao, 32 for rays; path takes 8 paths for a
-            pixel, which its supersample shares out. Default: auto.
-        power: Exponent on the blurred occlusion; above 1 darkens it; auto is 3 for ssao, 1 for the others. Default:
-            auto.
-        kernel: ssao: where the samples lie. Default: hemisphere.
-        noise_size: ssao, gtao: side of the rotation tile in pixels, which is also the reach of the blur. Default: 4.
-        no_range_check: ssao: let surfaces far in front occlude too, which gives halos. Default: false.
-        blur: Filter that removes the sampling pattern; bilateral keeps edges. Default: bilateral.
-        seed: Seed of the sampling pattern. Default: 1.
-        bounces: path: how often light is reflected before it gets to the surface in view; 0 is direct light. Default:
-            6.
-        ambient: Strength of the ambient light, the only light that occlusion dims. Default: 0.48.
-        light: A point light in scene coordinates, or none; a list for more. The studio lights follow the camera.
-            Default: studio.
-        shininess: Blinn-Phong exponent; higher gives smaller highlights. Default: 32.
-        attenuation: A light at distance t is divided by 1 + LINEAR t + QUADRATIC t^2. Default: 0,0.
-        encoding: How colours are stored in a PNG; occlusion is always linear. Default: srgb.
-        environment: Light from a panorama, in place of the ambient light and the studio lights. Default: none.
-        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
-        ground_style: shadow makes the floor of ground invisible but for the shadow on it. Default: solid.
-        exposure: Each stop doubles all light; auto meters the picture, so that it is neither murky nor washed out.
+        cull: Hide the faces that point away from the camera. The value back hides all of them, and material only those
+            whose glTF material is single-sided. Default: none.
+        color: The colour of surfaces that have no material. Default: 0.95,0.95,0.95.
+        texture_filter: How textures are filtered. The value anisotropic keeps them sharp at grazing angles; auto does
+            so too, and also shows pixel art with hard edges. Default: trilinear.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        no_materials: Ignore materials, textures, alpha cut-outs and vertex colours. Default: false.
+        frame: What the camera frames. The value subject leaves stray geometry, a huge floor and a sky dome out of the
+            framing and out of the model's size. Default: all.
+        transparency: Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha blending
+            and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        kd_space: The colour space of the material colours in MTL, FBX and COLLADA files. The value auto decides by the
+            program that exported the file, and otherwise means linear. Default: linear.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        variant: Use this material variant of a glTF file. Default: none.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
+            in screen space, rays ray-traces it, and path is a path tracer with bounced light and glass. Default: ssao.
+        radius: The distance within which surfaces occlude each other. It is in scene units, or a percentage of the
+            diagonal of the model's bounding box. Default: 8%.
+        bias: For ssao, how far a surface must be in front of a sample to occlude it. The value auto is a twentieth of
+            the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
+        thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
+            radius. Default: auto.
+        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
+            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
+            1 for the other methods. Default: auto.
+        kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
+        noise_size: For ssao and gtao, the side in pixels of the tile of random rotations. It also sets the size of the
+            blur. Default: 4.
+        no_range_check: For ssao, let surfaces occlude even if they are far in front, which causes halos. Default:
+            false.
+        blur: The filter that removes the sampling noise. The bilateral filter preserves edges. Default: bilateral.
+        seed: The random seed of the sampling pattern. Default: 1.
+        bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
+            only direct light. Default: 6.
+        ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
+        light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
+            and studio selects built-in lights that follow the camera. Default: studio.
+        shininess: The Blinn-Phong exponent. Higher values give smaller highlights. Default: 32.
+        attenuation: How point lights fade with distance. At the distance t, a light is divided by 1 + LINEAR t +
+            QUADRATIC t^2. Default: 0,0.
+        encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be studio, overcast, or an HDR or EXR file. Default: none.
+        environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        tone_map: neutral rolls highlights off as Khronos PBR Neutral does, and aces as film; an EXR stays linear.
-            Default: none.
-        file_lights: path: take the lights of a glTF file too, in place of the studio lights; a candela a square metre
-            is 1. Default: false.
-        preset: A set of defaults, which config files and flags override. Default: none.
-        backend: On an EGL device, where ssao, its blur and the lighting of a PNG run; auto is gl on a GPU and cpu on a
-            software rasteriser. Default: auto.
-        device: "cpu" unless given; "auto" for OpenGL if there is any; an index; or part of a name.
+        shadows: Let point lights cast shadows. Default: false.
+        ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
+            except for the shadow on it. Default: solid.
+        exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
+            that it is neither too dark nor washed out. Default: 0.
+        tone_map: How highlights are compressed. The value neutral is Khronos PBR Neutral, and aces is a filmic curve.
+            An EXR always stays linear. Default: none.
+        file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
+            one candela per square metre. Default: false.
+        preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
+            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
+            classic SSAO tutorial. Default: none.
+        backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
+            C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
+        device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
+            device. Default: "cpu".
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
     """
     return _calls.views(scene, _given("views", locals(), 1))
 
@@ -582,58 +641,68 @@ def bake(
     asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
     config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
-    """Bakes occlusion into a texture over the model's UVs, or with `to="vertices"` into a float32 for each vertex.
+    """Bakes occlusion into a texture over the model's UVs, or into its vertices.
 
-    A list of passes gives a dict of textures. Vertices are in the order of the file or of the arrays. `unwrap` and
-    `simplify` make a new model, and so are for `bake_file()`.
+    With `to="vertices"`, it returns one float32 for each vertex, in the order of the file or of the arrays. With a list
+    of passes, it returns a dict of textures. `unwrap` and `simplify` make a new model, so they need `bake_file()`.
 
     Args:
-        passes: What an image holds: ao, albedo, normal, irradiance, bent-normal, thickness, curvature. Default: ao.
-        to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
+        passes: The kinds of map to bake, separated by commas. The passes are ao, albedo, normal, irradiance, bent-
+            normal, thickness, curvature. Default: ao.
+        to: Where a baked model stores its occlusion. The value auto is a texture for a GLB whose UVs are suitable, and
+            otherwise the vertices. Default: auto.
+        uv_set: The UV set to bake into, numbered like glTF's TEXCOORD_N. The value auto is 0 for an image, and the most
+            suitable set for a GLB. Default: auto.
+        padding: The number of texels by which UV islands are dilated. Default: 8.
+        side: The side of the faces to bake. The value auto is the front, except for solids that are wound inside out.
             Default: auto.
-        uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
-            Default: auto.
-        padding: Texels by which UV islands grow. Default: 8.
-        side: The side of the faces to bake; auto is the front, but for solids that are wound inside out. Default: auto.
-        unwrap: Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ.
-            Default: false.
-        from_: Measure on this more detailed model, where the normals of the scene lead. Default: none.
-        cage: How far to look for that model on either side; auto goes by the distance between the two. Default: auto.
-        simplify: Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original.
-            Default: none.
-        size: Texture size in texels. Default: 1024x1024.
-        radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
-        samples: Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get
-            more. Default: 16.
-        power: Exponent on the occlusion; above 1 darkens it. Default: 1.
-        blur: none leaves the noise filter out. Default: bilateral.
-        seed: Seed of the sampling pattern. Default: 1.
-        bounces: irradiance: how often light is reflected before it gets to a texel; 0 is direct light. Default: 6.
-        environment: irradiance: the panorama that lights it; unless given, overcast. Default: none.
-        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
-        exposure: Each stop doubles all light. Default: 0.
-        file_lights: irradiance: take the lights of a glTF file too. Default: false.
-        variant: Take the materials of this variant of a glTF file. Default: none.
+        unwrap: Add new UVs to a GLB if the model needs them. That is so if its own UVs are unsuitable for a bake, or
+            give the same texels to places that differ. Default: false.
+        from_: Bake from this high-poly model, by casting rays along the normals of the low-poly one. Default: none.
+        cage: How far to search for the high-poly model on each side of the surface. The value auto is derived from the
+            distance between the two models. Default: auto.
+        simplify: Make a low-poly GLB with at most N triangles and new UVs. The normal, albedo and ao passes are baked
+            into it from the original. Default: none.
+        size: The texture size in texels. Default: 1024x1024.
+        radius: The distance within which surfaces occlude each other. It is in scene units, or a percentage of the
+            diagonal of the model's bounding box. Default: 25%.
+        samples: The number of rays per texel or sample point. With the irradiance pass, the default is 64. Texels on
+            the border of a UV island get more rays. Default: 16.
+        power: The exponent that is applied to the occlusion. Values above 1 darken it. Default: 1.
+        blur: The filter that removes the sampling noise. The value none turns it off. Default: bilateral.
+        seed: The random seed of the sampling pattern. Default: 1.
+        bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
+            direct light. Default: 6.
+        environment: For irradiance, the environment map that lights the model. That pass uses overcast unless you give
+            another. Default: none.
+        environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
+            Default: 0.
+        exposure: The exposure in stops, each of which doubles the brightness. Default: 0.
+        file_lights: For irradiance, also use the lights of a glTF file. Default: false.
+        variant: Use this material variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        color: The albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        transparency: Let rays pass through glass and other transparent surfaces. It applies to d in an MTL file, and to
+            alpha blending and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
     """
     return _calls.bake(scene, _given("bake", locals(), 1))
 
@@ -644,19 +713,21 @@ def unwrap(
     threads: int | None = None, progress: Progress | None = None, positions: npt.ArrayLike | None = None,
     indices: npt.ArrayLike | None = None, **unknown: NoReturn
 ) -> tuple[npt.NDArray[np.uint32], npt.NDArray[np.uint32], npt.NDArray[np.float32]]:
-    """Gives new UVs as `(vertex_map, faces, uv)`, as `xatlas.parametrize()` does.
+    """Computes new UVs for a mesh, and returns `(vertex_map, faces, uv)` as `xatlas.parametrize()` does.
 
-    Vertices are split along the seams: `vertices[vertex_map]` has the new ones, which `faces` index and `uv` has a row
-    for. Triangles keep their order. Without `size`, it takes more than 1024x1024 if the charts need that. `normals` and
-    `uvs` are taken for the sake of code that was written for xatlas; seams go by the shape alone.
+    Vertices are split along the seams. `vertices[vertex_map]` gives the new vertices, `faces` indexes them, and `uv`
+    has a row for each. The triangles keep their order. Without `size`, the layout is made for 1024x1024 texels, or for
+    more if the charts need it. `normals` and `uvs` are accepted so that code written for xatlas runs, but they are
+    ignored: the seams depend only on the shape.
 
     Args:
-        size: Size of the texture that the charts are packed for. Default: 1024x1024.
-        padding: Texels that are kept free round each chart. Default: 2.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
-        positions: The name that xatlas has for vertices.
-        indices: The name that xatlas has for faces.
+        size: The size in texels of the texture that the charts are packed for. Default: 1024x1024.
+        padding: The number of texels that are kept free around each chart. Default: 2.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
+        positions: Another name for vertices, as in xatlas.
+        indices: Another name for faces, as in xatlas.
     """
     return _calls.unwrap(vertices, faces, normals, uvs, _given("unwrap", locals(), 4))
 
@@ -669,28 +740,31 @@ def unwrap_file(
     strict: bool | None = None, layout_image: Path | None = None, config: Path | None = None,
     threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
-    """Does what `ssao-render unwrap MODEL -o OUTPUT` does, and gives its "charts", "coverage", "stretch" and "uv_set".
+    """Writes a copy of a model file with new UVs, as `ssao-render unwrap MODEL -o OUTPUT` does.
 
-    The output is a .glb or an .obj file. The result lists the "files" written too.
+    `output` must be a .glb or an .obj file. The result has the keys "charts", "coverage", "stretch" and "uv_set", and
+    lists the files that were written under "files".
 
     Args:
-        size: Size of the texture that the charts are packed for. Default: 1024x1024.
-        padding: Texels that are kept free round each chart. Default: 2.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
+        size: The size in texels of the texture that the charts are packed for. Default: 1024x1024.
+        padding: The number of texels that are kept free around each chart. Default: 2.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
         layout_image: An image file to draw the charts into.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
     """
     return _calls.unwrap_file(model, output, _given("unwrap_file", locals(), 2))
 
@@ -711,55 +785,65 @@ def bake_file(
     asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
-    """Does what `ssao-render bake MODEL -o OUTPUT` does, and gives the files written.
+    """Bakes a model file as `ssao-render bake MODEL -o OUTPUT` does, and returns the files that it wrote.
 
-    An output that ends in .glb or .ply is the model with its bake in it.
+    If `output` ends in .glb or .ply, the file is a copy of the model with the bake in it.
 
     Args:
-        passes: What an image holds: ao, albedo, normal, irradiance, bent-normal, thickness, curvature. Default: ao.
-        to: Where a model keeps its occlusion; auto is a texture for a GLB whose UVs allow it, and else vertices.
+        passes: The kinds of map to bake, separated by commas. The passes are ao, albedo, normal, irradiance, bent-
+            normal, thickness, curvature. Default: ao.
+        to: Where a baked model stores its occlusion. The value auto is a texture for a GLB whose UVs are suitable, and
+            otherwise the vertices. Default: auto.
+        uv_set: The UV set to bake into, numbered like glTF's TEXCOORD_N. The value auto is 0 for an image, and the most
+            suitable set for a GLB. Default: auto.
+        padding: The number of texels by which UV islands are dilated. Default: 8.
+        side: The side of the faces to bake. The value auto is the front, except for solids that are wound inside out.
             Default: auto.
-        uv_set: The UVs of a texture, as in glTF's TEXCOORD_N; auto is 0 for an image, and the best one for a GLB.
-            Default: auto.
-        padding: Texels by which UV islands grow. Default: 8.
-        side: The side of the faces to bake; auto is the front, but for solids that are wound inside out. Default: auto.
-        unwrap: Add new UVs to a GLB, if the model's cannot hold a bake or share texels between places that differ.
-            Default: false.
-        from_: Measure on this more detailed model, where the normals of the scene lead. Default: none.
-        cage: How far to look for that model on either side; auto goes by the distance between the two. Default: auto.
-        simplify: Make a GLB of at most N triangles with new UVs, and bake normal, albedo and ao from the original.
-            Default: none.
-        size: Texture size in texels. Default: 1024x1024.
-        radius: How far occlusion reaches, in scene units or as a share of the bounding box's diagonal. Default: 25%.
-        samples: Rays for each texel or point, and 64 by default with irradiance; texels at the rim of an island get
-            more. Default: 16.
-        power: Exponent on the occlusion; above 1 darkens it. Default: 1.
-        blur: none leaves the noise filter out. Default: bilateral.
-        seed: Seed of the sampling pattern. Default: 1.
-        bounces: irradiance: how often light is reflected before it gets to a texel; 0 is direct light. Default: 6.
-        environment: irradiance: the panorama that lights it; unless given, overcast. Default: none.
-        environment_rotation: Degrees to turn the panorama, in the sense of azimuth. Default: 0.
-        exposure: Each stop doubles all light. Default: 0.
-        file_lights: irradiance: take the lights of a glTF file too. Default: false.
-        variant: Take the materials of this variant of a glTF file. Default: none.
+        unwrap: Add new UVs to a GLB if the model needs them. That is so if its own UVs are unsuitable for a bake, or
+            give the same texels to places that differ. Default: false.
+        from_: Bake from this high-poly model, by casting rays along the normals of the low-poly one. Default: none.
+        cage: How far to search for the high-poly model on each side of the surface. The value auto is derived from the
+            distance between the two models. Default: auto.
+        simplify: Make a low-poly GLB with at most N triangles and new UVs. The normal, albedo and ao passes are baked
+            into it from the original. Default: none.
+        size: The texture size in texels. Default: 1024x1024.
+        radius: The distance within which surfaces occlude each other. It is in scene units, or a percentage of the
+            diagonal of the model's bounding box. Default: 25%.
+        samples: The number of rays per texel or sample point. With the irradiance pass, the default is 64. Texels on
+            the border of a UV island get more rays. Default: 16.
+        power: The exponent that is applied to the occlusion. Values above 1 darken it. Default: 1.
+        blur: The filter that removes the sampling noise. The value none turns it off. Default: bilateral.
+        seed: The random seed of the sampling pattern. Default: 1.
+        bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
+            direct light. Default: 6.
+        environment: For irradiance, the environment map that lights the model. That pass uses overcast unless you give
+            another. Default: none.
+        environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
+            Default: 0.
+        exposure: The exposure in stops, each of which doubles the brightness. Default: 0.
+        file_lights: For irradiance, also use the lights of a glTF file. Default: false.
+        variant: Use this material variant of a glTF file. Default: none.
         ground: Put a floor under the model. Default: false.
-        up: The model's up axis; auto is what an FBX or COLLADA file declares, z for STL, 3MF and STEP, and else y;
-            guess looks at the shape too. Default: auto.
-        color: Albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
-        normals: auto takes the file's normals, else its smoothing groups, else a crease angle of 40 degrees. Default:
-            auto.
-        transparency: Let rays pass through glass: MTL d, and glTF's blending and transmission. Default: false.
-        texture_alpha: Whether a colour texture's alpha makes holes where the file does not say; auto decides by the
-            texture and the faces that use it, and ignore also overrides the file. Default: auto.
-        exclude: Leave out the nodes, objects, groups and materials whose whole name matches; a list for more. Default:
-            none.
-        plate: The plate of a slicer's project to read; first is the first that holds anything. Default: all.
-        tessellation: How far the mesh of a STEP file may lie from its surfaces, in millimetres or as a share of the
-            diagonal; auto is 0.025%. Default: auto.
-        asset_root: Open materials and textures only inside this folder. Default: none.
-        strict: Turn warnings into errors (exit code 3). Default: false.
-        config: A TOML file, or an image with a recipe. Keywords override its settings.
-        threads: The most threads to use. Default: all cores.
-        progress: True for a bar, or a function that hears the share done, and may raise to stop.
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        color: The albedo of surfaces that have no material. Default: 0.95,0.95,0.95.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        transparency: Let rays pass through glass and other transparent surfaces. It applies to d in an MTL file, and to
+            alpha blending and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+        threads: The maximum number of threads to use. Default: all cores.
+        progress: True to draw a progress bar, or a function that is called with the fraction of the work that is done.
+            The function may raise an exception to stop the call.
     """
     return _calls.bake_file(model, output, _given("bake_file", locals(), 2))

@@ -145,9 +145,9 @@ def _wait(job: int, progress: Callable[[float], object] | None) -> None:
             raise SystemExit  # The job was cancelled at exit. SystemExit ends a thread without a traceback.
         if status > _RUNNING:
             raise _failure(status, os.fsdecode(library.ssao_error(job)))
-        share = library.ssao_progress(job)
-        if progress is not None and share > told:
-            progress(told := share)
+        fraction = library.ssao_progress(job)
+        if progress is not None and fraction > told:
+            progress(told := fraction)
         if status != _RUNNING:
             return
 

@@ -25,11 +25,11 @@ def reporting(progress: Progress | None) -> Iterator[Callable[[float], object] |
         return
     shown = -1
 
-    def draw(share: float) -> None:
+    def draw(fraction: float) -> None:
         nonlocal shown
-        if shown != int(100 * share):
-            shown = int(100 * share)
-            print(f"\r[{'#' * int(_BAR_WIDTH * share):<{_BAR_WIDTH}}] {shown:3}%", end="", file=sys.stderr, flush=True)
+        if shown != int(100 * fraction):
+            shown = int(100 * fraction)
+            print(f"\r[{'#' * int(_BAR_WIDTH * fraction):<{_BAR_WIDTH}}] {shown:3}%", end="", file=sys.stderr, flush=True)
 
     try:
         yield draw

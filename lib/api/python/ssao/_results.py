@@ -132,9 +132,9 @@ class Views(Sequence[View]):
         return _native.started("render_view", self._scene._handle, _native.c_options(self._placed[index][1]))
 
     def _finish(self, index: int, job: int, report: Callable[[float], object] | None) -> View:
-        def step(share: float) -> None:
+        def step(fraction: float) -> None:
             if report is not None:
-                report((index + share) / len(self))
+                report((index + fraction) / len(self))
 
         images = images_of(_native.outcome_of(job, step, Image, self._scene._file))
         return View(self._placed[index][0], images, images.camera)
