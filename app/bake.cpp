@@ -71,9 +71,10 @@ Command bakeCommand() {
   const std::vector<Flag> ownFlags = {
       {.name = "output",
        .placeholder = "FILE",
-       .help = "The texture (.png or .exr) or the baked model (.glb or .ply) to write. The name may "
-               "contain {scene}, {pass} or any setting. With {material} or <UDIM> in it, each material "
-               "or UDIM tile gets its own texture",
+       .help =
+           "The texture (.png, .exr, .jpg or .webp) or the baked model (.glb or .ply) to write. The name may "
+           "contain {scene}, {pass} or any setting. With {material} or <UDIM> in it, each material "
+           "or UDIM tile gets its own texture",
        .group = "Baking",
        .defaultValue = kDefaultBakeOutput,
        .letter = 'o'}};

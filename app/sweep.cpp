@@ -219,7 +219,7 @@ Command sweepCommand() {
           .summary = "Render every combination of some settings, to compare them",
           .details = "Each varied setting is called an axis, and each combination is called a cell.",
           .flags = ownFlags + folderFlags() + renderingFlags(),
-          .commonFlags = {{"vary", "Vary a setting over A,B,C or FROM:TO:COUNT; repeatable"},
+          .commonFlags = {{"vary", "Vary a setting over A,B,C or FROM:TO:COUNT"},
                           {"output", "The folder for the images and reports"},
                           {"pass", "What to render: lit, ao, depth, normal and more"},
                           {"size", "The image size in pixels, such as 640x360"},

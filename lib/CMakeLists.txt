@@ -100,14 +100,14 @@ target_include_directories(ssao_dependencies SYSTEM INTERFACE ${tiff_INCLUDE_DIR
 target_link_libraries(ssao_dependencies INTERFACE Eigen3::Eigen Iconv::Iconv meshoptimizer::meshoptimizer PkgConfig::codecs
   PkgConfig::isal TBB::tbb PkgConfig::openexr tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
-include(cmake/late.cmake)
+include(cmake/lazy_library.cmake)
 list(GET tiff_LINK_LIBRARIES 0 tiff_file)
-load_late(core/image/tiff.cpp TIFF ${tiff_file})
+load_lazily(core/image/tiff.cpp TIFF ${tiff_file})
 list(GET zip_LINK_LIBRARIES 0 zip_file)
-load_late(formats/3mf/package.cpp ZIP ${zip_file})
+load_lazily(formats/3mf/package.cpp ZIP ${zip_file})
 if(SSAO_EMBREE)
   get_target_property(embree_file embree LOCATION)
-  load_late(render/trace/ray_scene_embree.cpp EMBREE ${embree_file})
+  load_lazily(render/trace/ray_scene_embree.cpp EMBREE ${embree_file})
   get_target_property(embree_headers embree INTERFACE_INCLUDE_DIRECTORIES)
   target_include_directories(ssao_dependencies SYSTEM INTERFACE ${embree_headers})
   target_compile_definitions(ssao_headers INTERFACE SSAO_EMBREE_VERSION=${embree_VERSION_MAJOR})

@@ -171,7 +171,8 @@ std::string settingsMarkdown() {
   for (const char* name : {"draft", "final", "studio", "photo", "textbook"}) text += markdownPreset(name);
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` accept all the settings "
-      "above. `bake` and `unwrap` accept the settings that are listed under them, and also "
+      "above, except that `views` places its own cameras and so refuses `--camera` and `--pose`. `bake` and "
+      "`unwrap` accept the settings that are listed under them, and also "
       "`--up`, `--normals`, `--exclude`, `--plate`, `--tessellation`, `--asset-root` and "
       "`--strict`. `bake` also accepts `--seed`, `--ground`, `--variant`, `--texture-alpha` and "
       "`--environment-rotation`. All of these commands can read settings from `--config "

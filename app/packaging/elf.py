@@ -35,7 +35,7 @@ def newest_version(files: Iterable[pathlib.Path], prefix: str) -> Version:
 
 
 def private_name(name: str) -> str:
-    """lib/core/platform/late_library.cpp looks for the same."""
+    """lib/core/platform/lazy_library.cpp looks for the same."""
     return name.replace(".so", "-ssao.so", 1)
 
 

@@ -79,7 +79,7 @@ class Engine {
   }
 
   /// Returns and clears the warning that "auto" has skipped a device that is missing or has failed.
-  std::optional<std::string> takeNotice() { return std::exchange(notice_, std::nullopt); }
+  std::optional<std::string> takeFallbackWarning() { return std::exchange(notice_, std::nullopt); }
 
   /// Sets whether the cost of a stage excludes the time to compile its shaders. If it does, a stage that
   /// compiles a shader runs twice.
@@ -98,7 +98,7 @@ class Engine {
   std::string recipeFor(const Model& model, const Plan& plan, Pass pass);
 
   /// Renders one pass of a plan. Under "auto", a device that fails is replaced by the next one, and
-  /// takeNotice() then says so.
+  /// takeFallbackWarning() then says so.
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type,
                    const Progress& progress = {});
 

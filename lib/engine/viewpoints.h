@@ -35,7 +35,8 @@ struct ViewDistribution {
   int count = 36;
   double jitter = 0;  ///< The largest random change to each angle, in degrees.
 
-  /// Returns the cameras. The first has the azimuth of the settings, and an orbit keeps their elevation.
+  /// Returns the cameras. The first has the azimuth that `settings` gives. In an orbit, all have the
+  /// elevation that it gives.
   [[nodiscard]] std::vector<Viewpoint> placeAround(const Model& model, const Settings& settings) const;
 };
 

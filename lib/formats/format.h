@@ -119,7 +119,7 @@ std::span<const Format> allFormats();
 /// Returns the format that has an extension such as ".glb". The extension must belong to some format.
 const Format& formatForExtension(std::string_view extension);
 
-/// Returns every format's extensions without their dots, which --formats accepts besides "all" and "auto".
+/// Returns every format's extensions without their dots. --formats accepts these names, "all" and "auto".
 std::vector<std::string> formatNames();
 
 /// Returns the format of a file, judging by its content. The extension of `file` matters only for binary data

@@ -77,7 +77,7 @@ std::vector<std::string> applySelection(FileContents& contents, const LoadSettin
   return hints;
 }
 
-/// Returns Model::upConfidence: how many times stronger the evidence for another axis must be before --up
+/// Returns Model::upOverrideRatio: how many times stronger the evidence for another axis must be before --up
 /// guess overrides the format's usual one.
 double upAxisConfidence(const Format& format, const FileContents& contents, const Exporter& exporter) {
   constexpr double kUnknownExporter = 2;
@@ -207,7 +207,7 @@ std::shared_ptr<const Model> loadModel(FileBytes bytes, const fs::path& file, co
   FileContents contents = runReader(read, view(bytes), file, settings);
   model->format = format.name;
   model->conventionalUp = contents.up.value_or(format.up);
-  model->upConfidence = upAxisConfidence(format, contents, detectExporter(view(bytes)));
+  model->upOverrideRatio = upAxisConfidence(format, contents, detectExporter(view(bytes)));
   // A model with instances keeps the bytes, because it may have to be read again without instancing.
   if (contents.polygons.instancing.empty()) release(bytes);
   try {

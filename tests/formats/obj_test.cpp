@@ -178,7 +178,7 @@ TEST(ObjParser, TheFastPathMatchesTinyobjloader) {
       }
       text += pick({"\n", "\r\n", " \n", "\ng part\n"});
     }
-    const ObjData quick = parseObj(text, text.size(), ObjPath::Quickest);
+    const ObjData quick = parseObj(text, text.size(), ObjPath::FastPath);
     const ObjData slow = parseObj(text, text.size(), ObjPath::ThroughTinyobjloader);
     RC_ASSERT(quick.positions == slow.positions && quick.normals == slow.normals &&
               quick.texcoords == slow.texcoords);

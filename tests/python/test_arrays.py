@@ -100,7 +100,7 @@ def test_a_bake_has_a_value_for_each_vertex_in_use_or_not():
     (dict(faces=FACES + 0.5), "whole numbers"),
     (dict(faces=FACES * np.nan), "whole numbers"),
     (dict(faces=FACES[:, :2]), "from 3 to"),
-    (dict(faces=None), "in threes"),
+    (dict(faces=None), "a multiple of 3"),
     (dict(normals=SQUARE[:3]), "each of the 4 vertices"),
     (dict(colors=SQUARE * 50.0), "floats from 0 to 1"),
     (dict(colors=SQUARE * np.nan), "floats from 0 to 1"),

@@ -136,7 +136,7 @@ def test_misses_are_counted_and_filled():
     coloured("high.obj", (card(0.01)[0] * (0.75, 1, 1), card()[1], (0, 1, 0)))
     with pytest.warns(ssao.ModelWarning, match=r"1024 texels \(25.00%\) found nothing"):
         assert (bake("low.obj", "albedo", from_="high.obj", dtype="uint8") == GREEN).all()
-    with pytest.raises(ssao.FileError, match="nothing of the detailed model lies within cage 0.001"):
+    with pytest.raises(ssao.FileError, match="nothing of the high-poly model lies within cage 0.001"):
         bake("low.obj", "albedo", from_="high.obj", cage=0.001)
     write_obj("far.obj", *card(100))
     with pytest.raises(ssao.FileError, match="lies elsewhere.*0,0,100"):

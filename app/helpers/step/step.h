@@ -23,7 +23,7 @@ StepDocument translateStep(const std::string& text, protocol::Scene& scene);
 /// The largest allowed distance between a mesh and the exact surface.
 struct ChordError {
   double value = 0;
-  bool isPercent = false;  ///< Whether `value` is a percentage of the model's diagonal, or millimetres.
+  bool isPercent = false;  ///< If set, `value` is a percentage of the diagonal, and not millimetres.
 };
 
 /// Meshes the document's parts, and adds its nodes, shapes and materials to `scene`.

@@ -103,7 +103,7 @@ void renderWith(const Source& source, Operation& operation) {
   api::Call& call = operation.callWithSettings();
   PooledEngine engine(operation.device, source);
   Renderer::View view = kRender(*engine, *source, call);
-  if (const auto notice = (*engine).takeNotice()) call.warnings.push_back(*notice);
+  if (const auto notice = (*engine).takeFallbackWarning()) call.warnings.push_back(*notice);
   for (const Pass pass : buildUncheckedSettings(call.assignments).output.passes)
     operation.result.add(passName(pass), std::move(view.images.at(passName(pass))));
   operation.result.report["camera"] = {{"orthographic", view.camera.orthographic},

@@ -98,7 +98,8 @@ struct __attribute__((visibility("hidden"))) Renderer::State {
   }
 
   void endCall(api::Call& call) {
-    if (const auto notice = engine.takeNotice()) call.warnings.insert(call.warnings.begin(), *notice);
+    if (const auto notice = engine.takeFallbackWarning())
+      call.warnings.insert(call.warnings.begin(), *notice);
   }
 };
 

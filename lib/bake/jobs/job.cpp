@@ -196,12 +196,12 @@ void Job::reportMisses(const WeightedMean& missed) {
   report_.missedFraction = missed_.value();
   if (missed_.sum == missed_.weight && countedAtlases_.size() == report_.maps.size())
     throw SceneError(fmt::format(
-        "nothing of the detailed model lies within --cage {} of the scene; raise --cage, or leave it out",
+        "nothing of the high-poly model lies within --cage {} of the scene; raise --cage, or leave it out",
         formatRounded(*cage, *cage)));
   std::erase(report_.warnings, missWarning_);
   if (missed_.value() <= (settings_.bake.simplify ? kExpectedMissesAfterSimplifying : 0)) return;
   missWarning_ = fmt::format(
-      "{} ({:.2f}%) found nothing of the detailed model within --cage {}, and are filled from their "
+      "{} ({:.2f}%) found nothing of the high-poly model within --cage {}, and are filled from their "
       "neighbours",
       report_.target == BakeTarget::Texture ? formatCount(static_cast<std::size_t>(missed_.sum), "texel")
                                             : "parts of the surface",

@@ -40,7 +40,7 @@ struct Report {
   std::optional<ShapeError> shapeError;   ///< Set if the model was simplified.
   /// The fraction of the surface whose rays missed the high-poly model.
   std::optional<double> missedFraction;
-  Assignments resolved;  ///< The lengths that `radius` and `cage` resolved to, in the file's units.
+  Assignments resolved;  ///< The lengths that --radius and --cage resolved to, in the file's units.
   std::vector<std::string> warnings;
   std::vector<std::string> notes;
   StageTimes times;

@@ -5,8 +5,8 @@
 
 namespace ssao::bake {
 
-/// Returns a version of `model` with at most --simplify triangles, new UVs and one material, in the same
-/// position. The material takes the colour, roughness and metalness of `highPoly.model` where those are
+/// Returns a version of `model` with at most --simplify triangles, new UVs and one material. It lies where
+/// `model` does. The material takes the colour, roughness and metalness of `highPoly.model` where those are
 /// uniform. Also records in `highPoly` which side of each model to bake, and adds the shape error to
 /// `report`.
 std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly, const Settings& settings,

@@ -28,9 +28,9 @@ struct TexelMap {
   }
 };
 
-/// Returns for how many texels the same smooth surface continues on both sides of a texel, up to `maxRadius`.
-/// `state` points at the texel's state, `step` is the offset to the next texel along the axis, and `joinFlag`
-/// is that axis's flag. Buried and unburied texels never count as the same surface.
+/// Returns the largest radius, up to `maxRadius` texels, within which the texels on both sides of a texel lie
+/// on its smooth surface. `state` points at the texel's state, `step` is the offset to the next texel along
+/// the axis, and `joinFlag` is that axis's flag. Buried and unburied texels never count as the same surface.
 int smoothRadius(const std::uint8_t* state, std::ptrdiff_t step, std::uint8_t joinFlag, int maxRadius);
 
 /// Evaluates every texel that a triangle of `atlas` touches. A texel that several triangles cover gets their

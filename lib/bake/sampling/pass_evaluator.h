@@ -24,8 +24,8 @@ using MapKind = std::variant<Pass, ExtraMap>;
 
 int channelCountOf(const MapKind& kind);
 
-/// Returns the model's brightest emission, or 1 if that is higher. ExtraMap::Emission is divided by this
-/// value, so that it fits into a PNG.
+/// Returns the model's brightest emission, but at least 1. ExtraMap::Emission is divided by this value, so
+/// that it fits into a PNG.
 float maxEmissionStrength(const Model& model);
 
 /// Returns whether a kind of map is computed with random rays, and therefore has noise.

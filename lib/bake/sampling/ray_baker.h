@@ -11,7 +11,7 @@ namespace ssao::bake {
 /// The value of a map at one point.
 struct BakedValue {
   glm::vec3 value{};      ///< From 0 to 1, except for irradiance. A direction n is stored as 0.5 + 0.5 n.
-  bool isBuried = false;  ///< The point is inside a solid, or under a cover too close to see beneath.
+  bool isBuried = false;  ///< The point is inside a solid, or hidden just under another surface.
   bool isMissed = false;  ///< The point's projection missed the high-poly model.
 };
 

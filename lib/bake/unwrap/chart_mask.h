@@ -15,8 +15,8 @@ struct ChartTransform {
   }
 };
 
-/// The packer divides the texture into rows, and measures positions along a row in steps of this many per
-/// texel.
+/// The packer divides the texture into rows, and measures positions along a row in steps. This is the number
+/// of steps in one texel.
 inline constexpr double kStepsPerTexel = 16;
 
 /// An interval of one row. `from` and `to` are in steps.

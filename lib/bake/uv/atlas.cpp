@@ -138,7 +138,7 @@ class AtlasBuilder {
             .overlapping = areas_.overlapping / totalArea,
             .mirrored = areas_.mirrored / totalArea,
             .parked = areas_.parked / totalArea,
-            .parkedUnique = areas_.parkedUnique / totalArea,
+            .parkedNonCopy = areas_.parkedNonCopy / totalArea,
             .collapsed = areas_.collapsed / totalArea};
   }
 
@@ -155,7 +155,7 @@ class AtlasBuilder {
     if (parked.triangles.empty()) return;
     for (const std::uint32_t triangle : parked.triangles)
       areas_.parked += roleOf(triangle) == InstanceRole::First ? model_.mesh.triangleArea(triangle) : 0;
-    areas_.parkedUnique = areas_.parked * parked.uniqueArea / parked.area;
+    areas_.parkedNonCopy = areas_.parked * parked.uniqueArea / parked.area;
     std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) {
       return std::binary_search(parked.triangles.begin(), parked.triangles.end(), triangle);
     });
@@ -332,7 +332,7 @@ UvReport combineUvReports(std::span<const Atlas> atlases) {
   for (const Atlas& atlas : atlases) {
     for (const auto fraction :
          {&UvReport::missing, &UvReport::tiled, &UvReport::overlapping, &UvReport::mirrored,
-          &UvReport::parked, &UvReport::parkedUnique, &UvReport::collapsed})
+          &UvReport::parked, &UvReport::parkedNonCopy, &UvReport::collapsed})
       sum.*fraction += atlas.report.*fraction * atlas.area / totalArea;
   }
   return sum;

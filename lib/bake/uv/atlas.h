@@ -19,17 +19,18 @@ inline constexpr double kMinReportedFraction = 0.005;
 /// The faults of a set of UVs. Each field is the fraction of the surface area that has the fault.
 struct UvReport {
   double missing = 0;      ///< The surface has no UVs, or they are collapsed to a point or a line.
-  double tiled = 0;        ///< The UVs extend beyond the repeat of the texture that holds most of them.
+  double tiled = 0;        ///< The UVs extend beyond the unit square that holds most of the layout.
   double overlapping = 0;  ///< Another part of the surface uses the same texels.
-  double mirrored = 0;     ///< Only its mirror image uses the same texels. Included in `overlapping`.
+  double mirrored = 0;     ///< Only a mirrored copy uses the same texels. Included in `overlapping`.
 
-  double parked = 0;        ///< The UVs lie in another repeat, on top of other islands, and write no texels.
-  double parkedUnique = 0;  ///< The surface is parked on islands that it is no copy of. Included in `parked`.
-  double collapsed = 0;     ///< The UVs are collapsed to a point or a line. Included in `missing`.
+  double parked = 0;         ///< The UVs lie in another repeat, on top of other islands, and write no texels.
+  double parkedNonCopy = 0;  ///< The part of `parked` that is not a copy of the islands that it lands on.
+  double collapsed = 0;      ///< The UVs are collapsed to a point or a line. Included in `missing`.
 
   /// Returns the fraction of the surface that would show the bake of another part, or none at all.
-  [[nodiscard]] double unusable() const { return missing + overlapping - mirrored + parkedUnique; }
-  /// Returns whether a map would be useful for the part of the surface that is meant to have one.
+  [[nodiscard]] double unusable() const { return missing + overlapping - mirrored + parkedNonCopy; }
+  /// Returns whether enough of the surface has usable UVs for a bake. Parked and collapsed UVs are taken to
+  /// be deliberate, so they have higher limits than the other faults.
   [[nodiscard]] bool canHoldBake() const;
 
   /// Returns a description such as "12% of the surface overlaps in UV space", or an empty string if there is

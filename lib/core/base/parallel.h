@@ -20,8 +20,8 @@ void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task
 void parallelRanges(std::size_t count, std::size_t step,
                     const std::function<void(std::size_t, std::size_t)>& task);
 
-/// Calls `task` in parallel for each index from 0 to `count` - 1. It works in batches of some tasks per core,
-/// and calls `progress` after each batch.
+/// Calls `task` in parallel for each index from 0 to `count` - 1. It works in batches of several tasks per
+/// core, and calls `progress` after each batch.
 void parallelFor(std::size_t count, const std::function<void(std::size_t)>& task, const Progress& progress);
 
 /// Sets a thread-local value for the lifetime of the object, and then restores the previous one. There is one

@@ -9,7 +9,7 @@
 
 #include "core/image/decode.h"
 #include "core/image/pixels.h"
-#include "core/platform/late_library.h"
+#include "core/platform/lazy_library.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -17,8 +17,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-const LateLibrary& libtiff() {
-  static const LateLibrary kLibrary(SSAO_TIFF_NAME, SSAO_TIFF_FOLDER);
+const LazyLibrary& libtiff() {
+  static const LazyLibrary kLibrary(SSAO_TIFF_NAME, SSAO_TIFF_FOLDER);
   return kLibrary;
 }
 
@@ -51,18 +51,18 @@ TIFF* openTiffQuietly(TiffMemorySource& source) {
   };
 #if TIFFLIB_VERSION >= 20221213
   const std::unique_ptr<TIFFOpenOptions, void (*)(TIFFOpenOptions*)> options(
-      SSAO_LATE(libtiff(), TIFFOpenOptionsAlloc)(), SSAO_LATE(libtiff(), TIFFOpenOptionsFree));
+      SSAO_LAZY_SYMBOL(libtiff(), TIFFOpenOptionsAlloc)(), SSAO_LAZY_SYMBOL(libtiff(), TIFFOpenOptionsFree));
   if (!options) throw std::bad_alloc();
   const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-  SSAO_LATE(libtiff(), TIFFOpenOptionsSetErrorHandlerExtR)(options.get(), ignore, nullptr);
-  SSAO_LATE(libtiff(), TIFFOpenOptionsSetWarningHandlerExtR)(options.get(), ignore, nullptr);
-  return SSAO_LATE(libtiff(), TIFFClientOpenExt)("image", "rm", &source, readTiffBytes, write, seekTiff,
-                                                 close, size, nullptr, nullptr, options.get());
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFOpenOptionsSetErrorHandlerExtR)(options.get(), ignore, nullptr);
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFOpenOptionsSetWarningHandlerExtR)(options.get(), ignore, nullptr);
+  return SSAO_LAZY_SYMBOL(libtiff(), TIFFClientOpenExt)(
+      "image", "rm", &source, readTiffBytes, write, seekTiff, close, size, nullptr, nullptr, options.get());
 #else
-  SSAO_LATE(libtiff(), TIFFSetErrorHandler)(nullptr);
-  SSAO_LATE(libtiff(), TIFFSetWarningHandler)(nullptr);
-  return SSAO_LATE(libtiff(), TIFFClientOpen)("image", "rm", &source, read, write, seek, close, size, nullptr,
-                                              nullptr);
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFSetErrorHandler)(nullptr);
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFSetWarningHandler)(nullptr);
+  return SSAO_LAZY_SYMBOL(libtiff(), TIFFClientOpen)("image", "rm", &source, readTiffBytes, write, seekTiff,
+                                                     close, size, nullptr, nullptr);
 #endif
 }
 
@@ -72,14 +72,14 @@ using TiffFilePtr = std::unique_ptr<TIFF, void (*)(TIFF*)>;
 std::vector<std::uint16_t> readExtraSamples(const TiffFilePtr& file) {
   std::uint16_t count = 0;
   std::uint16_t* kinds = nullptr;
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFGetField)(file.get(), TIFFTAG_EXTRASAMPLES, &count, &kinds);
   return {kinds, kinds + count};
 }
 
 /// Returns the value of a 32-bit tag, or 0 if the file lacks the tag.
 std::uint32_t readTiffSizeTag(const TiffFilePtr& file, std::uint32_t tag) {
   std::uint32_t size = 0;
-  SSAO_LATE(libtiff(), TIFFGetField)(file.get(), tag, &size);
+  SSAO_LAZY_SYMBOL(libtiff(), TIFFGetField)(file.get(), tag, &size);
   return size;
 }
 
@@ -87,7 +87,7 @@ std::uint32_t readTiffSizeTag(const TiffFilePtr& file, std::uint32_t tag) {
 
 bool hasUnspecifiedSample(std::string_view bytes) {
   TiffMemorySource source{bytes};
-  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LAZY_SYMBOL(libtiff(), TIFFClose));
   if (!file) return false;
   const std::vector<std::uint16_t> extras = readExtraSamples(file);
   return !extras.empty() && extras[0] == EXTRASAMPLE_UNSPECIFIED;
@@ -100,7 +100,7 @@ bool isTiff(std::string_view bytes) {
 
 std::pair<long long, long long> readTiffSize(std::string_view bytes) {
   TiffMemorySource source{bytes};
-  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LAZY_SYMBOL(libtiff(), TIFFClose));
   if (!file) return {};
   return {readTiffSizeTag(file, TIFFTAG_IMAGEWIDTH), readTiffSizeTag(file, TIFFTAG_IMAGELENGTH)};
 }
@@ -109,7 +109,7 @@ Image decodeTiff(std::string_view bytes) {
   constexpr const char* kDamaged =
       "the TIFF data is damaged, cut short, or of an unsupported kind such as floats";
   TiffMemorySource source{bytes};
-  const TiffFilePtr file(openTiffQuietly(source), SSAO_LATE(libtiff(), TIFFClose));
+  const TiffFilePtr file(openTiffQuietly(source), SSAO_LAZY_SYMBOL(libtiff(), TIFFClose));
   if (!file) throw FileError(kDamaged);
   const std::uint32_t width = readTiffSizeTag(file, TIFFTAG_IMAGEWIDTH);
   const std::uint32_t height = readTiffSizeTag(file, TIFFTAG_IMAGELENGTH);
@@ -125,11 +125,11 @@ Image decodeTiff(std::string_view bytes) {
   // and lose the colour where alpha is low.
   const bool isPremultiplied =
       !extras.empty() && std::exchange(extras[0], EXTRASAMPLE_ASSOCALPHA) == EXTRASAMPLE_ASSOCALPHA;
-  if (!extras.empty()) SSAO_LATE(libtiff(), TIFFSetField)
+  if (!extras.empty()) SSAO_LAZY_SYMBOL(libtiff(), TIFFSetField)
   (file.get(), TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
   std::vector<std::uint32_t> packed(std::size_t{width} * height);
-  if (SSAO_LATE(libtiff(), TIFFReadRGBAImageOriented)(file.get(), width, height, packed.data(),
-                                                      ORIENTATION_TOPLEFT, 1) == 0)
+  if (SSAO_LAZY_SYMBOL(libtiff(), TIFFReadRGBAImageOriented)(file.get(), width, height, packed.data(),
+                                                             ORIENTATION_TOPLEFT, 1) == 0)
     throw FileError(kDamaged);
 
   Image image = blankImage(static_cast<int>(width), static_cast<int>(height), 4);

@@ -1,4 +1,4 @@
-// Questions to the dynamic loader: which shared libraries are there, and where this code was loaded from.
+// Asks the dynamic loader which shared libraries are available, and where this code was loaded from.
 #pragma once
 
 #include <filesystem>

@@ -62,8 +62,8 @@ struct PassInfo {
     MostFrequent,    ///< The pixel takes the value that most of its samples have.
   };
 
-  /// The range that errors are measured against when images are compared. Two different ids count as the full
-  /// range apart.
+  /// The range that errors are measured against when images are compared. With Ids, any difference counts as
+  /// the largest possible error.
   enum class Range { ZeroToOne, SceneUnits, Ids };
 
   /// Whether a render, a bake or both can produce a pass.
@@ -89,7 +89,7 @@ struct PassInfo {
   }
 
   /// Returns whether the pass holds data about the surface, and not its appearance. In such a pass, glass is
-  /// drawn as opaque as any other surface.
+  /// opaque, like any other surface.
   [[nodiscard]] constexpr bool isGeometric() const {
     return occlusion == Occlusion::Unused && resolve != Resolve::Colour;
   }

@@ -1,5 +1,5 @@
-// All settings of a render or a bake. Each field has a row in table.cpp, which gives its flag name, its range
-// and its meaning. An empty optional stands for "auto" or "none"; render/pipeline/plan.cpp derives the
+// All settings of a render or a bake. Each setting has a row in table.cpp, which gives its flag name, its
+// range and its meaning. An empty optional stands for "auto" or "none"; render/pipeline/plan.cpp derives the
 // automatic values from the model and the other settings.
 //
 // Include this header only where its fields are read, because adding a setting recompiles every file that
@@ -63,7 +63,7 @@ struct OcclusionSettings {
 
 struct LightingSettings {
   double ambient = 0.48;
-  std::optional<std::vector<Light>> lights;  ///< Empty selects the default studio lights.
+  std::optional<std::vector<Light>> lights;  ///< Unset means studio lights; an empty list means none.
   double shininess = 32;
   std::array<double, 2> attenuation{};  ///< The linear and the quadratic coefficient.
   Encoding encoding = Encoding::Srgb;

@@ -7,8 +7,8 @@ namespace ssao {
 /// neighbouring cells share the earlier stages.
 enum class Stage {
   Load,       ///< The model is read from its file.
-  View,       ///< The G-buffer is drawn, and shows something else.
-  Raster,     ///< The G-buffer is drawn, and shows the same view with different sampling.
+  View,       ///< The G-buffer is drawn, because the camera or the visible surfaces have changed.
+  Raster,     ///< The G-buffer is drawn, because the same view is sampled differently.
   Occlusion,  ///< The occlusion is computed.
   Blur,       ///< The occlusion is filtered.
   Shading,    ///< The samples are lit and resolved to pixels.

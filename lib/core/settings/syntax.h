@@ -73,7 +73,8 @@ Syntax<double> number(double min, double max, std::string placeholder = "N");
 Syntax<int> integer(int min, int max);
 /// Accepts any unsigned 32-bit integer.
 Syntax<std::uint32_t> seed();
-/// Accepts a number in scene units, or a percentage such as "5%". `min` applies to either number.
+/// Accepts a number in scene units, or a percentage such as "5%". The lower limit `min` applies to both
+/// forms.
 Syntax<Length> length(double min);
 Syntax<Triple> point();
 /// Accepts the 12 numbers of a camera-to-world matrix, which may be scaled but not sheared or mirrored.

@@ -226,9 +226,9 @@ void addOcclusion(std::vector<Setting>& table) {
            "For gtao, the assumed thickness of a surface whose back is unknown. The value auto is "
            "0.4 times the radius");
   rows.add("samples", &S::samples, orAuto(integer(1, kMaxRays)), Stage::Occlusion,
-           "The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao "
-           "and gtao, 32 for rays, and 8 for path. Paths are divided among a pixel's --supersample "
-           "samples");
+           "The number of kernel samples, rays or paths for each of a pixel's --supersample samples. Without "
+           "a preset, auto is 64 for ssao and gtao, and 32 for rays. For path, auto is 8 paths for the whole "
+           "pixel");
   rows.add("power", &S::power, orAuto(number(0.01, 100)), Stage::Shading,
            "The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is "
            "3 for ssao, and 1 for the other methods");
@@ -341,8 +341,8 @@ void addBaking(std::vector<Setting>& table) {
            "Make a low-poly GLB with at most N triangles and new UVs. The normal, albedo and ao "
            "passes are baked into it from the original");
 
-  // The settings that a bake shares with a render. A text replaces the render's help, and an empty one keeps
-  // it.
+  // The settings that a bake shares with a render. The second string is the bake's help text. If it is empty,
+  // the render's help is used.
   const std::vector<std::pair<std::string, std::string>> shared = {
       {"size", "The texture size in texels"},
       {"radius", ""},

@@ -7,25 +7,25 @@
 #include "core/base/text.h"
 #include "core/base/url.h"
 #include "core/image/decode.h"
-#include "core/platform/late_library.h"
+#include "core/platform/lazy_library.h"
 #include "formats/format.h"
 
 namespace ssao::threemf {
 namespace {
 
 /// Loads libzip on first use. It depends on a cryptography library, whose loading would delay other formats.
-const LateLibrary& libzip() {
-  static const LateLibrary kLibrary(SSAO_ZIP_NAME, SSAO_ZIP_FOLDER);
+const LazyLibrary& libzip() {
+  static const LazyLibrary kLibrary(SSAO_ZIP_NAME, SSAO_ZIP_FOLDER);
   return kLibrary;
 }
 
 zip_t* openArchive(std::string_view bytes) {
   zip_source_t* source =
-      SSAO_LATE(libzip(), zip_source_buffer_create)(bytes.data(), bytes.size(), 0, nullptr);
+      SSAO_LAZY_SYMBOL(libzip(), zip_source_buffer_create)(bytes.data(), bytes.size(), 0, nullptr);
   if (source == nullptr) throw std::bad_alloc();
-  zip_t* archive = SSAO_LATE(libzip(), zip_open_from_source)(source, ZIP_RDONLY, nullptr);
+  zip_t* archive = SSAO_LAZY_SYMBOL(libzip(), zip_open_from_source)(source, ZIP_RDONLY, nullptr);
   if (archive != nullptr) return archive;
-  SSAO_LATE(libzip(), zip_source_free)(source);
+  SSAO_LAZY_SYMBOL(libzip(), zip_source_free)(source);
   throw ReadError{"it is a ZIP archive, perhaps a 3MF file, that is damaged or cut short"};
 }
 
@@ -35,12 +35,12 @@ zip_t* openArchive(std::string_view bytes) {
 // otherwise expand much further, through entries that share their data or through a stronger compression
 // method.
 Package::Package(std::string_view bytes)
-    : archive_(openArchive(bytes), SSAO_LATE(libzip(), zip_discard)),
+    : archive_(openArchive(bytes), SSAO_LAZY_SYMBOL(libzip(), zip_discard)),
       maxUnpackedBytes_(
           std::min(kMaxUnpackedBytes, static_cast<std::uint64_t>(kMaxDeflateRatio) * bytes.size())) {
-  const zip_int64_t count = SSAO_LATE(libzip(), zip_get_num_entries)(archive_.get(), 0);
+  const zip_int64_t count = SSAO_LAZY_SYMBOL(libzip(), zip_get_num_entries)(archive_.get(), 0);
   for (zip_int64_t index = 0; index < count; ++index) {
-    const char* name = SSAO_LATE(libzip(), zip_get_name)(archive_.get(), index, ZIP_FL_ENC_RAW);
+    const char* name = SSAO_LAZY_SYMBOL(libzip(), zip_get_name)(archive_.get(), index, ZIP_FL_ENC_RAW);
     if (name != nullptr && !normaliseName(name).starts_with("__macosx/"))
       entries_.emplace(normaliseName(name), index);
   }
@@ -76,13 +76,13 @@ void Package::unpack(std::string_view name, const std::function<void(std::string
   const auto found = entries_.find(normaliseName(name));
   if (found == entries_.end()) throw ReadError{fmt::format("its part '{}' is missing", excerpt(name))};
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
-      SSAO_LATE(libzip(), zip_fopen_index)(archive_.get(), found->second, 0),
-      SSAO_LATE(libzip(), zip_fclose));
+      SSAO_LAZY_SYMBOL(libzip(), zip_fopen_index)(archive_.get(), found->second, 0),
+      SSAO_LAZY_SYMBOL(libzip(), zip_fclose));
   constexpr std::size_t kBlockSize = std::size_t{1} << 18U;
   std::string block(kBlockSize, '\0');
   zip_int64_t bytesRead = file ? 1 : -1;
   while (bytesRead > 0 &&
-         (bytesRead = SSAO_LATE(libzip(), zip_fread)(file.get(), block.data(), block.size())) > 0) {
+         (bytesRead = SSAO_LAZY_SYMBOL(libzip(), zip_fread)(file.get(), block.data(), block.size())) > 0) {
     if ((unpackedBytes_ += bytesRead) > maxUnpackedBytes_)
       throw ReadError{fmt::format("it unpacks to more than the limit of {} bytes for a file of its size",
                                   maxUnpackedBytes_)};

@@ -44,7 +44,7 @@ struct NewTangents {
   std::vector<bool> isWanted;  ///< For each of the model's materials, whether its triangles get tangents.
 };
 
-/// A running weighted mean of visibility values, where 1 is unoccluded and 0 is fully occluded.
+/// A running weighted mean, usually of visibility values, where 1 is unoccluded and 0 is fully occluded.
 struct WeightedMean {
   double sum = 0;
   double weight = 0;

@@ -23,7 +23,8 @@ class WordReader {
   /// Returns the next word, or an empty string at the end of the text.
   std::string_view next();
 
-  /// Parses the next word as a number, which is NaN if it is not finite. Throws ReadError if it is no number.
+  /// Parses the next word as a number. Both NaN and infinity give NaN. Throws ReadError if the word is not a
+  /// number.
   double number();
 
   /// Consumes and returns the rest of the current line, without surrounding whitespace.

@@ -13,7 +13,8 @@ using JsonValue = nlohmann::json;
 
 inline constexpr std::array kMeshoptExtensions = {"EXT_meshopt_compression", "KHR_meshopt_compression"};
 
-/// Returns a member of a JSON object. The result is null if the member is absent or `object` is no object.
+/// Returns a member of a JSON object. The result is null if the member is absent, or if `object` has another
+/// JSON type.
 const JsonValue& member(const JsonValue& object, std::string_view key);
 /// Returns the data of one of an object's glTF extensions, or null if the object does not have it.
 const JsonValue& extension(const JsonValue& object, std::string_view name);

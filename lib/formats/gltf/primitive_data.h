@@ -12,7 +12,7 @@ namespace ssao::gltf {
 struct PrimitiveData {
   std::size_t vertexCount = 0;
   AccessorData positions, normals, tangents, texcoords, secondTexcoords, colours;
-  bool hasAlpha = false;                  ///< True if the material uses vertex alpha, and some is below 1.
+  bool hasAlpha = false;                  ///< True if vertex alpha is used, and any value is below 1.
   std::vector<Buffer<glm::vec2>> uvSets;  ///< Every UV set, dequantised. Only baking needs them.
   std::vector<std::pair<AccessorData, AccessorData>> jointsAndWeights;  ///< Each JOINTS_n and WEIGHTS_n.
   Buffer<std::uint32_t> triangles;

@@ -212,10 +212,10 @@ std::string readStatement(const Statement& statement, MtlDraft& draft) {
   if (keyword == "map_kd" || keyword == "map_d" || keyword == "map_ke") readMap(keyword, arguments, draft);
   if (keyword == "d" || keyword == "tr") readOpacity(arguments, /*isDissolve=*/keyword == "d", draft);
   if (keyword == "map_bump" || keyword == "bump" || keyword == "norm")
-    draft.material.unreadMaps |= kNormalMaps;
+    draft.material.mapsLostInGlb |= kNormalMaps;
   if (keyword == "map_ks" || keyword == "map_ns" || keyword == "map_pr" || keyword == "map_pm" ||
       keyword == "disp")
-    draft.material.unreadMaps |= kOtherMaps;
+    draft.material.mapsLostInGlb |= kOtherMaps;
   if (keyword == "map_ka") draft.ambientMap = arguments;
   return {};
 }

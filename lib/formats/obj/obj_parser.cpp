@@ -371,7 +371,7 @@ ObjData parseObj(std::string_view text, std::size_t chunkSize, ObjPath path) {
   std::vector<ObjChunk> chunks = splitIntoChunks(text, chunkSize);
   parallelFor(chunks.size(), [&](std::size_t index) {
     ObjChunk& chunk = chunks[index];
-    if (path == ObjPath::Quickest && ChunkParser(chunk).parseSimpleLines()) return;
+    if (path == ObjPath::FastPath && ChunkParser(chunk).parseSimpleLines()) return;
     const std::string_view chunkText = chunk.text;
     (chunk = {}).text = chunkText;
     ChunkParser(chunk).parseWithTinyobjloader();

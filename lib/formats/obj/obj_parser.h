@@ -24,13 +24,13 @@ struct ObjData : Polygons {
 
 /// Selects the code that parses the numbers. Both choices give the same result, which a test checks.
 enum class ObjPath {
-  Quickest,              ///< Bypass tinyobjloader for a chunk whose geometry statements are all SimpleLines.
+  FastPath,              ///< Bypass tinyobjloader for a chunk whose geometry statements are all SimpleLines.
   ThroughTinyobjloader,  ///< Pass every chunk through tinyobjloader.
 };
 
 /// Parses `text` in parallel, in chunks of about `chunkSize` bytes. Neither `chunkSize` nor `path` affects
 /// the result. Throws StatementError.
 ObjData parseObj(std::string_view text, std::size_t chunkSize = std::size_t{1} << 18U,
-                 ObjPath path = ObjPath::Quickest);
+                 ObjPath path = ObjPath::FastPath);
 
 }  // namespace ssao

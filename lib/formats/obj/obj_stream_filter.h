@@ -28,8 +28,8 @@ struct Directive {
 };
 
 /// What the filter collects besides the statements that it passes on. It is complete once the filter has
-/// reached the end. It says nothing about tinyobjloader's progress, because newer versions read the whole
-/// text before they report any of it.
+/// reached the end. Do not use it to tell how far tinyobjloader has parsed, because newer versions of that
+/// library read the whole text before they report any statement.
 struct FilterResults {
   std::vector<Directive> directives;
   std::size_t positions = 0;  ///< The number of v statements.

@@ -181,7 +181,7 @@ class SSAO_API Baker {
   /// vertices.
   std::vector<float> vertices(const Scene& scene, const Options& options = {});
 
-  /// Bakes a model file into `output`, which is a name as the program's -o takes it. Returns the files
+  /// Bakes a model file into `output`, which has the same meaning as the program's -o. Returns the files
   /// written.
   std::vector<std::filesystem::path> save(const std::filesystem::path& model,
                                           const std::filesystem::path& output, const Options& options = {});

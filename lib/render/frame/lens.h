@@ -14,7 +14,7 @@ struct Lens {
   float focalLength = 1;  ///< The pixels per model unit at depth 1, or at every depth if `ortho`.
   bool ortho = false;
 
-  // Only the cpu device supports other values than these defaults.
+  // Only the cpu device supports a `shift` or a `focalRatio` that differs from the default.
   glm::vec2 shift{};     ///< The offset of the principal point from the frame's centre, in pixels.
   float focalRatio = 1;  ///< The vertical focal length divided by the horizontal one.
 

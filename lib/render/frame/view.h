@@ -63,7 +63,7 @@ struct GeometryParams {
   SurfaceSettings surface;
   bool hasGuardBandAndLayers = false;  ///< Adds the guard band and the depth layers that gtao needs.
   bool storesHits = false;             ///< Fills GBuffer::hits.
-  bool stopsAtGlass = false;           ///< Records glass itself, and not the surface behind it.
+  bool includesGlass = false;          ///< Records glass itself, and not the surface behind it.
   bool skipsAlbedo = false;            ///< Leaves GBuffer::albedo empty.
   std::optional<RowRange> strip = {};  ///< If present, only these rows are drawn.
   bool operator==(const GeometryParams&) const = default;

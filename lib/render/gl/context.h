@@ -47,8 +47,8 @@ bool isGlxCurrent();
 /// A surfaceless OpenGL 3.3 core context. It is current only while a Context::Scope lives.
 class Context {
  public:
-  /// Creates a context on the first device that matches `choice` and starts. `choice` is "auto", an index
-  /// from listDevices(), or a part of a renderer's name. Throws DeviceError if there is none.
+  /// Creates a context on the first device that matches `choice` and can be started. `choice` is "auto", an
+  /// index from listDevices(), or a part of a renderer's name. Throws DeviceError if there is none.
   explicit Context(const std::string& choice = "auto");
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;

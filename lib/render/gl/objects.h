@@ -51,7 +51,7 @@ class Object {
 };
 
 /// Thrown if the GPU was reset during a render. The device still works, and gets a new context for the next
-/// one.
+/// render.
 class ResetError : public DeviceError {
  public:
   using DeviceError::DeviceError;

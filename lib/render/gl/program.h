@@ -51,8 +51,8 @@ class Program {
 /// Builds each variant of a program when it is first requested, and keeps it for later.
 class ProgramCache {
  public:
-  /// The limit on texture reads in one draw call on a GPU, which is reset if a submission takes seconds. At a
-  /// billion reads per second, this many take 70 ms.
+  /// The limit on texture reads in one draw call on a GPU. A driver resets the GPU if a submission takes
+  /// seconds. At a billion reads per second, this many take 70 ms.
   static constexpr std::size_t kMaxReadsPerDrawOnGpu = std::size_t{1} << 26U;
 
   explicit ProgramCache(ShaderSources sources, std::size_t maxReadsPerDraw = SIZE_MAX)

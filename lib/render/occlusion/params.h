@@ -13,7 +13,7 @@ struct OcclusionParams {
   Method method = Method::Ssao;
   float radius = 0;
   float bias = 0;       ///< For ssao, how far in front of a sample a surface must be to occlude it.
-  float thickness = 0;  ///< For gtao, the assumed depth of a surface that has no back.
+  float thickness = 0;  ///< For gtao, the assumed thickness of a surface whose back is unknown.
   int samples = 0;
   KernelShape kernel = KernelShape::Hemisphere;
   int noiseSize = 4;  ///< The side of the noise tile, in pixels.

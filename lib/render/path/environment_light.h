@@ -9,9 +9,9 @@ namespace ssao::path {
 
 /// The light that arrives from one sampled direction.
 struct LightSample {
-  glm::vec3 direction{};  ///< Before any shadowing.
-  glm::vec3 radiance{};
-  float pdf = 0;  ///< With respect to solid angle. It is 0 if sampling failed.
+  glm::vec3 direction{};
+  glm::vec3 radiance{};  ///< The radiance before any shadowing.
+  float pdf = 0;         ///< With respect to solid angle. It is 0 if sampling failed.
   float distance = std::numeric_limits<float>::max();
 };
 

@@ -351,7 +351,7 @@ class PixelTracer {
     const auto count = static_cast<float>(samples_.size());
     NoiseFreePixel pixel = {.light = {},
                             .coverage = 0,
-                            .edgeCorrection = std::exchange(unlit_, {}) / count,
+                            .addedAfterToneMap = std::exchange(unlit_, {}) / count,
                             .backdrop = pixel_.backdrop / count,
                             .shadowCatcher = pixel_.shadowCatcher / count};
     glm::vec3 meanDisplayed(0);
@@ -369,7 +369,8 @@ class PixelTracer {
       meanLight += light / count;
     }
     if (pixel.coverage > 0 && shading_.type == SampleType::Byte)
-      pixel.edgeCorrection += meanDisplayed - shading_.toDisplay(meanLight / pixel.coverage) * pixel.coverage;
+      pixel.addedAfterToneMap +=
+          meanDisplayed - shading_.toDisplay(meanLight / pixel.coverage) * pixel.coverage;
     return pixel;
   }
 
@@ -443,7 +444,7 @@ Image compositeFrame(const Frame& frame, const FrameInput& input) {
     const glm::vec3 displayed = noiseFree.coverage > 0
                                     ? shading.toDisplay(light / noiseFree.coverage) * noiseFree.coverage
                                     : glm::vec3(0);
-    glm::vec3 colour = glm::max(noiseFree.edgeCorrection + displayed, 0.0F);
+    glm::vec3 colour = glm::max(noiseFree.addedAfterToneMap + displayed, 0.0F);
 
     // Darken the background by the shadow on the shadow catcher.
     glm::vec3 backdrop = noiseFree.backdrop;

@@ -19,7 +19,7 @@ struct NoiseFreePixel {
   float coverage;
   /// What is added after the tone map: the colour of unlit surfaces, and the difference between tone-mapping
   /// each sample and tone-mapping their mean, which keeps bright edges smooth.
-  glm::vec3 edgeCorrection;
+  glm::vec3 addedAfterToneMap;
   /// The fraction of the background that reaches the eye.
   glm::vec3 backdrop;
   /// The part of `backdrop` that is seen through the shadow catcher, and so can be darkened by its shadow.

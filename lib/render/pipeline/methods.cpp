@@ -30,7 +30,7 @@ constexpr std::array<MethodInfo, 4> kMethods = {{
      .maxSamples = kMaxShaderSamples,
      .autoPower = 1,
      .lengthSetting = "thickness",
-     .seesBeyondView = true,
+     .needsGuardBandAndLayers = true,
      .onGl = gl::gtao},
     {.name = "rays",
      .autoSamples = {.draft = 8, .standard = 32, .final = 64, .studio = 4},

@@ -26,7 +26,8 @@ struct MethodInfo {
   /// The name of the length setting that the method uses besides the radius, if it has one.
   std::string_view lengthSetting = {};
   bool tracesRays = false;
-  bool seesBeyondView = false;  ///< Whether the method needs a G-buffer with a guard band and depth layers.
+  bool needsGuardBandAndLayers =
+      false;  ///< Whether the method needs a G-buffer with a guard band and depth layers.
 
   /// Computes the raw occlusion in C++. It is null if the method exists only in GLSL.
   Image2D<float> (*onCpu)(const OcclusionInput&) = nullptr;

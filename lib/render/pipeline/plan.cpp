@@ -26,7 +26,7 @@ std::string formatPointInFileUnits(const Placement& placement, const glm::dvec3&
 
 /// Returns whether the model would be only a speck in the frame, even if all of its surface faced the camera.
 bool coversAlmostNothing(const Model& model, const Camera& camera) {
-  // A fraction of the frame's height squared: 40x40 pixels at 720p.
+  // The area of a speck, as a fraction of the square of the frame's height. At 720p, it is 40x40 pixels.
   constexpr double kSpeck = 0.003;
   const auto distance = static_cast<float>(glm::distance(camera.eye, camera.target));
   const double samplesPerUnit = model.placement.scale / camera.lens.pixelWidthAt(distance);

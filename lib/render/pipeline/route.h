@@ -11,8 +11,8 @@
 
 namespace ssao {
 
-/// What a set of settings requires of the device. The flags are named so that an error message can quote
-/// them.
+/// What a set of settings requires of the device. It records the command-line flags that cause each
+/// requirement, so that an error message can quote them.
 struct DeviceRequirements {
   std::optional<std::string> openGl;     ///< The first flag that needs OpenGL, if any does.
   std::optional<std::string> cpuDevice;  ///< The first flag that needs the cpu device, if any does.

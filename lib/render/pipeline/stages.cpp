@@ -111,7 +111,7 @@ bool Stages::filtersInPlace() const {
 decltype(StageCache::inPlaceOcclusion)& Stages::inPlaceOcclusion(Blur blur) {
   const GeometryParams wholeFrame = {.camera = geometry.camera,
                                      .surface = geometry.surface,
-                                     .stopsAtGlass = geometry.stopsAtGlass,
+                                     .includesGlass = geometry.includesGlass,
                                      .skipsAlbedo = true};
   const std::tuple key(wholeFrame, route.onEgl, plan.occlusion, blur);
   if (cache.inPlaceOcclusion.holds(key)) return cache.inPlaceOcclusion;

@@ -15,8 +15,8 @@ constexpr int kSamplesPerStrip = 4'000'000;
 std::vector<Strip> splitIntoStrips(const Model& model, const Plan& plan, const Route& route,
                                    const GeometryParams& geometry) {
   const glm::ivec2 size = plan.camera.lens.size;
-  // The G-buffer of a model in one colour holds no more than SSAO needs for the whole frame anyway, so strips
-  // would save nothing.
+  // SSAO needs the depths and normals of the whole frame. For a model in one colour, the G-buffer holds
+  // nothing else, so strips would save no memory.
   const bool isGBufferMinimal =
       !geometry.storesHits && !plan.camera.ground && findUniformColour(model, geometry.surface);
   if (route.onEgl || route.tracesPaths || isGBufferMinimal ||

@@ -278,7 +278,7 @@ void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMa
   if (needsMaterial) {
     const Material& material = scene.model.triangleMaterial(triangle);
     rules.minOpacity =
-        minOpacityInGBuffer(material, scene.params.stopsAtGlass, scene.params.camera.ground.has_value());
+        minOpacityInGBuffer(material, scene.params.includesGlass, scene.params.camera.ground.has_value());
     if (rules.minOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
     if (!material.isOpaque()) rules.alphaTested = &material;
   }

@@ -30,8 +30,8 @@ class MipLevelLanes {
     heights_[lane] = image.height;
   }
 
-  /// Samples the levels bilinearly, in the lanes whose bits are set in `lanes`. `uv` runs from 0 to 1, with v
-  /// = 0 at the top of the image.
+  /// Samples the levels bilinearly, in the lanes whose bits are set in `lanes`. `uv` runs from 0 to 1, and v
+  /// counts from the top of the image.
   [[nodiscard]] HWY_INLINE SimdVec3 sampleBilinear(const TextureMap& map, const SimdVec2& uv,
                                                    std::uint64_t lanes) const {
     const SimdInt width = hn::Load(kInts, widths_.data());

@@ -104,7 +104,7 @@ class TileShader {
     return gbuffer_.albedo.empty() ? hn::Zero(kUints) : hn::Load(kUints, gbuffer_.albedo.row(y) + x);
   }
 
-  /// Unpacks albedos, and returns the SurfaceKind in light of alpha.
+  /// Unpacks albedos. The fourth element of the result holds the SurfaceKind instead of alpha.
   [[nodiscard]] HWY_INLINE Rgba unpackAlbedoAndKind(SimdUint packed) const {
     const glm::vec3& constant = gbuffer_.constantAlbedo;
     if (gbuffer_.albedo.size().x == 0)

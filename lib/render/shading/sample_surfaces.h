@@ -53,8 +53,8 @@ class SampleSurfaces {
   /// Returns the distance to the sample's real triangle. The G-buffer's depth is that of the triangle snapped
   /// to the rasteriser's subpixel grid.
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;
-  /// Returns whether two hits are duplicates of one surface. Two different decals in the same position are
-  /// not.
+  /// Returns whether two hits are duplicates of one surface. Two decals with different materials do not count
+  /// as duplicates, even if they coincide.
   [[nodiscard]] bool areSameSurface(const RayHit& farther, const RayHit& nearer) const;
 
   const RayScene& scene_;

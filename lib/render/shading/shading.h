@@ -26,7 +26,7 @@ struct Shading {
   Pass pass = Pass::Lit;
   SampleType type = SampleType::Byte;
   glm::ivec2 size{};  ///< The size of the whole image, in pixels.
-  RowRange rows;      ///< The pixel rows to shade, from the bottom. A CPU image holds only these.
+  RowRange rows;      ///< The pixel rows to shade, from the bottom. In C++, the result has only these rows.
   int channels = 3;
   int supersample = 1;
   float power = 1;  ///< The exponent applied to the filtered occlusion.

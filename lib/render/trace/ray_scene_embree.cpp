@@ -14,7 +14,7 @@
 #include <span>
 
 #include "core/base/parallel.h"
-#include "core/platform/late_library.h"
+#include "core/platform/lazy_library.h"
 #include "render/trace/ray_scene.h"
 #include "ssao/error.h"
 
@@ -34,8 +34,8 @@ constexpr unsigned kMeshGeometryId = 0;
 constexpr unsigned kGroundGeometryId = 1;
 constexpr unsigned kFirstInstanceId = 2;
 
-const LateLibrary& embree() {
-  static const LateLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
+const LazyLibrary& embree() {
+  static const LazyLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
   return kLibrary;
 }
 
@@ -47,16 +47,16 @@ template <>
 struct Packets<8> {
   using Rays = RTCRay8;
   using RaysAndHits = RTCRayHit8;
-  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect8); }
-  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded8); }
+  static auto intersect() { return SSAO_LAZY_SYMBOL(embree(), rtcIntersect8); }
+  static auto occlude() { return SSAO_LAZY_SYMBOL(embree(), rtcOccluded8); }
 };
 
 template <>
 struct Packets<16> {
   using Rays = RTCRay16;
   using RaysAndHits = RTCRayHit16;
-  static auto intersect() { return SSAO_LATE(embree(), rtcIntersect16); }
-  static auto occlude() { return SSAO_LATE(embree(), rtcOccluded16); }
+  static auto intersect() { return SSAO_LAZY_SYMBOL(embree(), rtcIntersect16); }
+  static auto occlude() { return SSAO_LAZY_SYMBOL(embree(), rtcOccluded16); }
 };
 
 /// The state of one query, which Embree passes back to applyFilter(). It also traces single rays.
@@ -69,7 +69,7 @@ class QueryContext : public EmbreeContext {
     RTCRayHit rayHit = {toEmbreeRay(ray), {}};
     RTCHit& hit = rayHit.hit;
     hit.geomID = hit.instID[0] = RTC_INVALID_GEOMETRY_ID;
-    intersect(SSAO_LATE(embree(), rtcIntersect1), /*isCoherent=*/false, rayHit);
+    intersect(SSAO_LAZY_SYMBOL(embree(), rtcIntersect1), /*isCoherent=*/false, rayHit);
     if (hit.geomID == RTC_INVALID_GEOMETRY_ID) return {.triangle = kNoTriangle, .distance = rayHit.ray.tfar};
     return {.triangle = toTriangleIndex(hit.instID[0], hit.geomID, hit.primID),
             .barycentrics = {hit.u, hit.v},
@@ -79,7 +79,7 @@ class QueryContext : public EmbreeContext {
 
   bool isOccluded(const Ray& ray) {
     RTCRay embreeRay = toEmbreeRay(ray);
-    occlude(SSAO_LATE(embree(), rtcOccluded1), embreeRay);
+    occlude(SSAO_LAZY_SYMBOL(embree(), rtcOccluded1), embreeRay);
     return embreeRay.tfar < 0;
   }
 
@@ -279,45 +279,47 @@ Aabb computeMeshBounds(const Mesh& mesh) {
 }  // namespace
 
 struct RayScene::State {
-  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LATE(embree(), rtcNewDevice)(nullptr),
-                                                           SSAO_LATE(embree(), rtcReleaseDevice)};
+  std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LAZY_SYMBOL(embree(), rtcNewDevice)(nullptr),
+                                                           SSAO_LAZY_SYMBOL(embree(), rtcReleaseDevice)};
   SceneHandle scene{nullptr, nullptr};
 
   /// Whether Embree has native packets of 16. Without AVX-512, two packets of 8 are faster than one of 16.
-  bool hasNativeRay16 = SSAO_LATE(embree(), rtcGetDeviceProperty)(
+  bool hasNativeRay16 = SSAO_LAZY_SYMBOL(embree(), rtcGetDeviceProperty)(
                             device.get(), RTC_DEVICE_PROPERTY_NATIVE_RAY16_SUPPORTED) != 0;
 
   void checkErrors() const {
-    const RTCError error = SSAO_LATE(embree(), rtcGetDeviceError)(device.get());
+    const RTCError error = SSAO_LAZY_SYMBOL(embree(), rtcGetDeviceError)(device.get());
     if (error == RTC_ERROR_OUT_OF_MEMORY) throw std::bad_alloc();
     if (error != RTC_ERROR_NONE)
       throw DeviceError(fmt::format("Embree failed with error {}", static_cast<int>(error)));
   }
 
   [[nodiscard]] SceneHandle newScene() const {
-    SceneHandle created(SSAO_LATE(embree(), rtcNewScene)(device.get()), SSAO_LATE(embree(), rtcReleaseScene));
-    SSAO_LATE(embree(), rtcSetSceneFlags)(created.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
+    SceneHandle created(SSAO_LAZY_SYMBOL(embree(), rtcNewScene)(device.get()),
+                        SSAO_LAZY_SYMBOL(embree(), rtcReleaseScene));
+    SSAO_LAZY_SYMBOL(embree(), rtcSetSceneFlags)(created.get(), RTC_SCENE_FLAG_ROBUST | kFilterFlag);
     return created;
   }
 
   [[nodiscard]] GeometryHandle newGeometry(RTCGeometryType type) const {
-    return {SSAO_LATE(embree(), rtcNewGeometry)(device.get(), type), SSAO_LATE(embree(), rtcReleaseGeometry)};
+    return {SSAO_LAZY_SYMBOL(embree(), rtcNewGeometry)(device.get(), type),
+            SSAO_LAZY_SYMBOL(embree(), rtcReleaseGeometry)};
   }
 
   static void attach(const GeometryHandle& geometry, const SceneHandle& to, unsigned id) {
-    SSAO_LATE(embree(), rtcCommitGeometry)(geometry.get());
-    SSAO_LATE(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), id);
+    SSAO_LAZY_SYMBOL(embree(), rtcCommitGeometry)(geometry.get());
+    SSAO_LAZY_SYMBOL(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), id);
   }
 
   [[nodiscard]] GeometryHandle newTriangleGeometry(std::span<const glm::vec3> positions,
                                                    std::span<const std::uint32_t> indices) const {
     GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
     // The vertices are copied, because Embree reads slightly past the last one.
-    void* vertices = SSAO_LATE(embree(), rtcSetNewGeometryBuffer)(
+    void* vertices = SSAO_LAZY_SYMBOL(embree(), rtcSetNewGeometryBuffer)(
         geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), positions.size());
     checkErrors();
     std::copy(positions.begin(), positions.end(), static_cast<glm::vec3*>(vertices));
-    SSAO_LATE(embree(), rtcSetSharedGeometryBuffer)
+    SSAO_LAZY_SYMBOL(embree(), rtcSetSharedGeometryBuffer)
     (geometry.get(), RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, indices.data(), 0, 3 * sizeof(std::uint32_t),
      indices.size() / 3);
     return geometry;
@@ -336,8 +338,9 @@ struct RayScene::State {
       const GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
       const glm::mat4x3 transform(instance.linear[0], instance.linear[1], instance.linear[2],
                                   instance.centre);
-      SSAO_LATE(embree(), rtcSetGeometryInstancedScene)(geometry.get(), prototypes[instance.prototype].get());
-      SSAO_LATE(embree(), rtcSetGeometryTransform)
+      SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryInstancedScene)
+      (geometry.get(), prototypes[instance.prototype].get());
+      SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryTransform)
       (geometry.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
       attach(geometry, scene, kFirstInstanceId + i);
     }
@@ -349,9 +352,9 @@ struct RayScene::State {
     const auto shouldContinue = [](void* flag, double /*progress*/) {
       return !*static_cast<std::atomic<bool>*>(flag);
     };
-    const auto monitor = SSAO_LATE(embree(), rtcSetSceneProgressMonitorFunction);
+    const auto monitor = SSAO_LAZY_SYMBOL(embree(), rtcSetSceneProgressMonitorFunction);
     if (stop != nullptr) monitor(target.get(), shouldContinue, const_cast<std::atomic<bool>*>(stop));
-    SSAO_LATE(embree(), rtcCommitScene)(target.get());
+    SSAO_LAZY_SYMBOL(embree(), rtcCommitScene)(target.get());
     throwIfCancelled();
     checkErrors();
   }

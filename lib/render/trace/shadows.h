@@ -26,8 +26,8 @@ struct EnvironmentShadowParams {
 
   bool operator==(const EnvironmentShadowParams&) const = default;
 
-  /// Returns the number of rays for each of the key and the fill. If there is a key, the two split the
-  /// samples.
+  /// Returns the number of rays for one part of the environment map, the key or the fill. If there is a key,
+  /// each part gets half of the samples.
   [[nodiscard]] int samplesPerPart() const {
     return environment.prefiltered && environment.prefiltered->hasKey() ? (rays.samples + 1) / 2
                                                                         : rays.samples;

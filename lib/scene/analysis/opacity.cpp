@@ -166,12 +166,12 @@ void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Mat
   }
 }
 
-float minOpacityInGBuffer(const Material& material, bool stopsAtGlass, bool hasGround) {
+float minOpacityInGBuffer(const Material& material, bool includesGlass, bool hasGround) {
   constexpr float kNever = 2;
   if (material.isInvisible) return kNever;
   if (!material.isGlass) return 1;
-  if (material.isPaintedShadow && (stopsAtGlass || hasGround)) return kNever;
-  if (stopsAtGlass) return kClearAlpha * material.opacity;
+  if (material.isPaintedShadow && (includesGlass || hasGround)) return kNever;
+  if (includesGlass) return kClearAlpha * material.opacity;
   return material.opacity == 1 && material.transmission == 0 ? kSolidAlpha : kNever;
 }
 

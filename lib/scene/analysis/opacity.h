@@ -19,8 +19,8 @@ inline constexpr float kSolidAlpha = 250.0F / 255;
 void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials);
 
 /// Returns the opacity from which a surface is written to the G-buffer, or a value above 1 if it never is.
-/// Glass is normally left out and blended over the result later; `stopsAtGlass` is for a G-buffer that
+/// Glass is normally left out and blended over the result later; `includesGlass` is for a G-buffer that
 /// records glass too. `hasGround` says that there is a ground plane, whose shadow replaces a painted one.
-float minOpacityInGBuffer(const Material& material, bool stopsAtGlass, bool hasGround);
+float minOpacityInGBuffer(const Material& material, bool includesGlass, bool hasGround);
 
 }  // namespace ssao

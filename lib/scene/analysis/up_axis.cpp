@@ -163,7 +163,7 @@ UpAxis estimateUpAxis(const Model& model) {
   constexpr double kMinBaseCover = 0.05;
   const UpAxis conventional = model.conventionalUp;
   const UpAxis other = conventional == UpAxis::Y ? UpAxis::Z : UpAxis::Y;
-  if (std::isinf(model.upConfidence)) return conventional;
+  if (std::isinf(model.upOverrideRatio)) return conventional;
   if (isSurveyedWithZUp(model.placement)) return UpAxis::Z;
   const UpAxisEvidence rival = UpAxisAnalyser(model, static_cast<int>(other)).run();
   // A flat side is as likely to be a wall as a base if the opposite side is flat too.
@@ -172,14 +172,15 @@ UpAxis estimateUpAxis(const Model& model) {
   const bool hasGround = isTerrain(rival, model.placement, static_cast<int>(other));
   if (!hasBase && !hasWalls && !hasGround) return conventional;
   const UpAxisEvidence usual = UpAxisAnalyser(model, static_cast<int>(conventional)).run();
-  if ((hasBase && rival.baseCover > model.upConfidence * usual.lowCover) ||
+  if ((hasBase && rival.baseCover > model.upOverrideRatio * usual.lowCover) ||
       (hasGround && usual.baseCover < kMinBaseCover))
     return other;
   // A building on its side has horizontal faces too, but its opposite wall matches them. Only what the bottom
   // has in excess of the top supports the conventional axis.
   const double footing = std::max((rival.baseCover > 0.4 ? usual.lowCover : usual.baseCover) - usual.topCover,
                                   usual.wallBottoms - usual.wallTops);
-  return hasWalls && rival.wallBottoms > model.upConfidence * std::max(footing, 0.2) ? other : conventional;
+  return hasWalls && rival.wallBottoms > model.upOverrideRatio * std::max(footing, 0.2) ? other
+                                                                                        : conventional;
 }
 
 }  // namespace

@@ -87,7 +87,8 @@ struct MaterialExtensions {
   /// Whether a transmissive surface is a thin wall, or the boundary of a refracting solid.
   enum class Volume : std::uint8_t { ThinWalled, Solid, SolidIfClosed };
 
-  // These override the Material's values, where the other methods do not use what the file says.
+  // If set, these replace the Material's values in the path tracer. They hold what the file says in the cases
+  // where the other methods ignore it.
   std::optional<float> roughness;
   std::optional<float> metallic;
   std::optional<float> transmission;
@@ -109,7 +110,7 @@ struct MaterialExtensions {
   float anisotropyRotation = 0;  ///< In radians from the tangent.
   float iridescence = 0;
   float iridescenceIor = 1.3F;
-  glm::vec2 iridescenceThickness{100, 400};  ///< In nanometres, where the thickness map is 0 and 1.
+  glm::vec2 iridescenceThickness{100, 400};  ///< In nanometres, for the map values 0 and 1.
 
   std::vector<std::pair<TextureSlot, TextureMap>> maps;
 
@@ -132,7 +133,8 @@ struct Material {
   /// Whether the base colour (even if it is black), the colour map and the vertex colours all multiply, as in
   /// glTF.
   bool multipliesColourSources = false;
-  /// Whether the file leaves the magnification filter unstated.
+  /// Whether `--texture-filter auto` may treat a small texture as pixel art. It is false if the format states
+  /// the magnification filter, as glTF does.
   bool mayBePixelArt = true;
   /// Whether alpha also fades the specular reflection of glass. If not, glass is a whole pane, which reflects
   /// in full however clear it is.
@@ -164,8 +166,8 @@ struct Material {
   TextureMap normalMap;
   TextureMap emissionMap;
   TextureMap transmissionMap;  ///< Its red channel multiplies `transmission`. It is read only for glass.
-  /// The kinds of map that the file gives this material, and a plain GLB would lack.
-  Features unreadMaps = 0;
+  /// The kinds of map that this material has in the file, but that a GLB written from the model would lack.
+  Features mapsLostInGlb = 0;
   std::shared_ptr<MaterialExtensions> extensions;  ///< Null unless the load settings request them.
 
   /// Returns the colour that multiplies the texture or the vertex colours. It is white if the base colour is

@@ -18,7 +18,7 @@ struct Triangles;
 /// A reader's record of the triangles that a file draws many times, which lets it store them only once. It
 /// either covers every face of the Polygons, or is empty.
 struct Instancing {
-  /// Consecutive triangles of one material, with the positions that no other range uses.
+  /// Consecutive triangles of one material, and their positions, which no other range uses.
   struct FaceRange {
     std::size_t firstPosition = 0;
     std::size_t positionCount = 0;

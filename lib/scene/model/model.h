@@ -235,7 +235,7 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
   UpAxis conventionalUp = UpAxis::Y;  ///< The up axis that the file declares, or that its format implies.
   /// How many times stronger the evidence for another up axis must be to overrule `conventionalUp`. It may be
   /// infinite.
-  double upConfidence = 2;
+  double upOverrideRatio = 2;
 
   /// The positions that the camera must frame, or empty if it must frame all of the mesh's. Instances are
   /// always framed as well.

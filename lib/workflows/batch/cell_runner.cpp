@@ -33,7 +33,7 @@ OutputGuard CellRunner::makeOutputGuard(const std::filesystem::path& assetRoot) 
 void CellRunner::prepare(const Settings& settings) {
   if (!hasReadableScene_) return;
   engine_.prepare(settings);
-  if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
+  if (const auto notice = engine_.takeFallbackWarning()) options_.warn(*notice);
 }
 
 std::vector<std::string> CellRunner::recipesFor(const Model& model, std::span<const ImageRequest> requests) {
@@ -52,7 +52,7 @@ bool CellRunner::areUpToDate(const Model& model, std::span<const ImageRequest> r
 Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const Model>& model,
                              const ImageRequest& request) {
   Rendering rendering = engine_.render(model, *request.plan, request.pass, request.type);
-  if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
+  if (const auto notice = engine_.takeFallbackWarning()) options_.warn(*notice);
   reportWarnings(scene.path, rendering.warnings, request.plan->settings.load.strict, warnOnce_);
   return rendering;
 }

@@ -75,7 +75,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
     const Stopwatch stopwatch;
     device = engine.prepare(settings);
     jobs.front().times.context = stopwatch.milliseconds();
-    if (const auto notice = engine.takeNotice()) warn(*notice);
+    if (const auto notice = engine.takeFallbackWarning()) warn(*notice);
   }
 
   const auto finish = [&](SceneJob& job, PendingWrites writes) {
@@ -95,7 +95,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
       renderJob(jobs[i], model, settings, engine, i + 1 == jobs.size(), writes,
                 progressOfStep(progress, i, jobs.size()));
     });
-    if (const auto notice = engine.takeNotice()) {
+    if (const auto notice = engine.takeFallbackWarning()) {
       warn(*notice);
       device = engine.prepare(settings);
     }

@@ -70,7 +70,7 @@ class SuiteChecker {
       result.pass = passName(pass);
       result.golden = suite_.goldenPath(testCase, pass);
       const Rendering rendering = engine_.render(model, plan, pass, sampleTypeFor(result.golden));
-      if (const auto notice = engine_.takeNotice()) options_.warn(*notice);
+      if (const auto notice = engine_.takeFallbackWarning()) options_.warn(*notice);
       if (pass == settings.output.passes[0])
         reportWarnings(testCase.scene, rendering.warnings, settings.load.strict, options_.warn);
       compareWithGolden(rendering.image, testCase.tolerance, options_.keepReportImages, result);

@@ -48,7 +48,7 @@ struct CheckOptions {
   bool keepReportImages = false;  ///< Fill in the PNG files of each CheckResult that did not pass.
   WarningSink warn;
   std::function<void(const CheckResult&)> onResult;
-  /// Is called before a golden is written, and throws if that file must not be overwritten.
+  /// This is called before a golden is written, and throws if that file must not be overwritten.
   std::function<void(const std::filesystem::path&)> checkGoldenWritable;
 };
 

@@ -18,8 +18,8 @@ struct ValueRange {
   float span = 1;
 };
 
-/// Returns the range of a float image whose recipe names a pass that is not limited to 0 to 1, ignoring the
-/// background. For any other image, returns 0 to 1.
+/// Returns the range of the image's values, without the background, if it is a float image whose recipe names
+/// a depth, position or id pass. For any other image, returns 0 to 1.
 ValueRange findValueRange(const Image& image);
 
 /// One channel of one pixel in both images, in levels. Both values are always finite. A NaN or an infinity is

@@ -27,9 +27,9 @@ struct SceneViews {
   std::size_t upToDate = 0;  ///< The number of views that --resume did not have to render again.
 };
 
-/// Renders the views of the shard in `options`, and calls `onFinished` for each scene that has some of them.
-/// A scene that fails does not stop the others, but a file that cannot be written throws FileError. A wrong
-/// setting throws UsageError before anything is rendered.
+/// Renders the views of the shard in `options`, and calls `onFinished` for each scene that has a view in that
+/// shard. A scene that fails does not stop the others, but a file that cannot be written throws FileError. A
+/// wrong setting throws UsageError before anything is rendered.
 void runViews(const ViewsSpec& spec, Engine& engine, const RunOptions& options,
               const std::function<void(SceneViews)>& onFinished);
 

@@ -12,7 +12,7 @@ namespace ssao::helper::fbx {
 
 /// One value of a record, still encoded as in the file.
 struct Value {
-  /// The type of one or more comma-separated numbers in a text file.
+  /// The `type` of a value from a text file that holds one or more comma-separated numbers.
   static constexpr char kTextNumbers = 'w';
 
   char type = 'S';  ///< The type letter of the binary format. Arrays have lower-case letters.

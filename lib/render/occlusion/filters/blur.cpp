@@ -78,7 +78,7 @@ class TileBlur {
       count = count + hn::IfThenElseZero(covered, splat(1));
     }
     hn::Store(sum, kFloats, &row.firstPass[column]);
-    hn::Store(count, kFloats, &row.firstPassAux[column]);
+    hn::Store(count, kFloats, &row.countOrNoise[column]);
   }
 
   SimdFloat boxVertically(const FilterTap* taps, int column) const {
@@ -86,7 +86,7 @@ class TileBlur {
     SimdFloat count = splat(0);
     for (int k = -(noiseSize_ / 2); k < noiseSize_ - noiseSize_ / 2; ++k) {
       sum = sum + loadTap(shiftTap(taps[k], column), &FilterRow::firstPass);
-      count = count + loadTap(shiftTap(taps[k], column), &FilterRow::firstPassAux);
+      count = count + loadTap(shiftTap(taps[k], column), &FilterRow::countOrNoise);
     }
     const auto covered = isCovered(shiftTap(taps[0], column));
     return hn::IfThenElse(covered, sum / hn::Max(count, splat(1)), splat(1));

@@ -41,7 +41,7 @@ FlatStrips findFlatStrips(const GBuffer& gbuffer, const Tile& tile) {
   return flat;
 }
 
-/// Runs the first pass on row `y`. It sets `firstPass` to the 3x3 mean, and `firstPassAux` to the squared
+/// Runs the first pass on row `y`. It sets `firstPass` to the 3x3 mean, and `countOrNoise` to the squared
 /// difference that the noise of that mean can explain.
 void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays, const FlatStrips& flat) {
   // Across an edge, the variance of stratified samples falls as n^-1.5 (Mitchell 1996).
@@ -73,7 +73,7 @@ void estimateRow(RowRing& rows, int y, int end, const Lens& lens, int rays, cons
     const SimdFloat rayVariance = hn::MulAdd(mean, splat(1) - mean, splat(kMinRayVariance));
     hn::StoreU(mean, kFloats, &row.firstPass[column]);
     hn::StoreU(rayVariance * varianceScale * squaredWeightSum / (weightSum * weightSum), kFloats,
-               &row.firstPassAux[column]);
+               &row.countOrNoise[column]);
   }
 }
 
@@ -103,7 +103,7 @@ HWY_INLINE SimdFloat denoisePixels(const std::array<const FilterRow*, 2 * kDenoi
           loadTap(tap, &FilterRow::firstPass) - loadTap(centreTap, &FilterRow::firstPass);
       const SimdFloat squared = difference * difference;
       const SimdFloat noise =
-          loadTap(tap, &FilterRow::firstPassAux) + loadTap(centreTap, &FilterRow::firstPassAux);
+          loadTap(tap, &FilterRow::countOrNoise) + loadTap(centreTap, &FilterRow::countOrNoise);
       const SimdFloat agreement = noise * noise / hn::MulAdd(squared, squared, noise * noise);
       const SimdFloat weight = (kIsFlat ? agreement : surfaceSimilarity(centre, tap) * agreement) *
                                splat(kWideGaussian[std::abs(dx)] * kWideGaussian[std::abs(dy)]);

@@ -41,8 +41,8 @@ inline bool isSinglePlane(const GBuffer& gbuffer, const Tile& area, float tolera
   const std::uint32_t packed = gbuffer.normal.at(area.first);
   const glm::vec3 normal = decodeNormal(packed);
   const glm::vec3 point = lens.unproject(area.first, depth);
-  // Only a quarter of the tolerance is available: two pixels may be on opposite sides of the plane, and be
-  // half as wide as this one. The rest of the reduction covers rounding.
+  // Two pixels may lie on opposite sides of the plane, and a nearer pixel may be half as wide as this one.
+  // Each of these halves the usable tolerance. The factor is 0.2 instead of 0.25 to allow for rounding.
   const SimdFloat maxPlaneDistance =
       splat(0.2F * tolerance * lens.pixelWidthAt(depth) - 1e-6F * glm::length(point));
   const SimdFloat planeOffset = splat(glm::dot(point, normal));
@@ -83,8 +83,9 @@ HWY_INLINE SimdFloat blurWithinPlane(const float* values, std::ptrdiff_t step) {
   return value + deltaSum * splat(1.0F / kSize);
 }
 
-/// Blurs a strip and returns true, if its taps are all unoccluded or all in one plane. Otherwise it writes
-/// nothing and returns false. `size` is the side of the noise tile.
+/// Tries to blur a strip by a fast path, and returns whether it did. The strip must have the full width, and
+/// its taps must be all unoccluded or, with the default noise tile, all in one plane. On failure it writes
+/// nothing. `size` is the side of the noise tile.
 inline bool tryFastBlur(const GBuffer& gbuffer, const Image2D<float>& raw, int size, const Tile& strip,
                         Image2D<float>& result) {
   // This is a power of two, so multiplying by its reciprocal gives the same bits as dividing by it.

@@ -30,7 +30,7 @@ struct alignas(64) FilterRow {
   RowChannel normalX, normalY, normalZ;
   RowChannel raw;           ///< The unfiltered visibility.
   RowChannel firstPass;     ///< The result of the filter's first pass.
-  RowChannel firstPassAux;  ///< The box blur's pixel count, or the denoiser's noise estimate.
+  RowChannel countOrNoise;  ///< The box blur's pixel count, or the denoiser's noise estimate.
 };
 
 /// A ring buffer of the most recent rows, indexed by their y in the frame.

@@ -146,8 +146,9 @@ HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleF
   }
 }
 
-/// Step 2: reads `depths` at `count` indices into the batch's `storedDepths`. It uses scalar loads, because
-/// gather instructions are slower on AMD, and on Intel with the Downfall microcode.
+/// Step 2: looks up `count` of the `indices` in `depths`, and writes the results to the batch's
+/// `storedDepths`. It uses scalar loads, because gather instructions are slower on AMD, and on Intel with the
+/// Downfall microcode.
 HWY_INLINE void fetchDepths(const float* HWY_RESTRICT depths, const std::int32_t* HWY_RESTRICT indices,
                             std::size_t count, SampleBatch& batch) {
   for (std::size_t first = 0; first < count; first += SampleBatch::kLanes) {
@@ -359,13 +360,13 @@ class TileSsao {
     return splat(1) - sum / splat(static_cast<float>(params_.samples));
   }
 
-  /// Computes the first pixel of `area`, and every other pixel in `area` that has the same rotation.
+  /// Computes all the pixels of `area` that have the same rotation as its first pixel.
   void sampleRotationGroup(const Tile& area, int group) const {
     const Lens& lens = gbuffer_.lens;
     const int step = params_.noiseSize;
     HWY_ALIGN std::array<float, kMaxPixels> columns;
     HWY_ALIGN std::array<float, kMaxPixels> rows;
-    HWY_ALIGN std::array<float, kMaxPixels> values;  // The depths, later the results.
+    HWY_ALIGN std::array<float, kMaxPixels> values;  // Holds the depths, and later the results.
     // Pack the group's scattered pixels into whole SIMD vectors.
     int count = 0;
     for (int y = area.first.y; y < area.end.y; y += step) {

@@ -22,9 +22,9 @@ GeometryParams chooseGeometryParams(const Model& model, const Plan& plan, const 
       pass.needsTriangleIds() || std::ranges::any_of(plan.settings.output.passes, needsTriangleIds);
   return {.camera = plan.camera,
           .surface = plan.settings.surface,
-          .hasGuardBandAndLayers = method.seesBeyondView && !pass.isShadedOnCpu,
+          .hasGuardBandAndLayers = method.needsGuardBandAndLayers && !pass.isShadedOnCpu,
           .storesHits = !route.onEgl && (method.tracesRays || route.isPbr || anyPassNeedsIds),
-          .stopsAtGlass = pass.isGeometric() && hasGlass(model)};
+          .includesGlass = pass.isGeometric() && hasGlass(model)};
 }
 
 using PipelineFunction = Image (*)(Stages&, const Shading&);

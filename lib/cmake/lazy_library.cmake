@@ -1,5 +1,5 @@
-# Lets one source file open a shared library through core/platform/late_library.h, in place of linking it.
-function(load_late source key file)
+# Lets one source file open a shared library through core/platform/lazy_library.h, in place of linking it.
+function(load_lazily source key file)
   execute_process(COMMAND ${CMAKE_OBJDUMP} -p ${file} OUTPUT_VARIABLE headers)
   if(NOT headers MATCHES "SONAME +([^\n]+)")
     message(FATAL_ERROR "${file} must be a shared library.")

@@ -1,4 +1,4 @@
-#include "core/platform/late_library.h"
+#include "core/platform/lazy_library.h"
 
 #include <dlfcn.h>
 #include <fmt/format.h>
@@ -16,7 +16,7 @@ std::string bundledName(std::string name) {
 
 }  // namespace
 
-LateLibrary::LateLibrary(const char* name, const char* folder)
+LazyLibrary::LazyLibrary(const char* name, const char* folder)
     : handle_(dlopen(bundledName(name).c_str(), RTLD_LAZY)) {
   if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY);
   if (handle_ == nullptr) handle_ = dlopen(fmt::format("{}/{}", folder, name).c_str(), RTLD_LAZY);
@@ -25,7 +25,7 @@ LateLibrary::LateLibrary(const char* name, const char* folder)
                                   name, dlerror()));
 }
 
-void* LateLibrary::findSymbol(const char* symbol) const {
+void* LazyLibrary::findSymbol(const char* symbol) const {
   void* found = dlsym(handle_, symbol);
   if (found == nullptr)
     throw DeviceError(fmt::format("a shared library has the wrong version: {}", dlerror()));

@@ -5,11 +5,11 @@ namespace ssao {
 
 /// A shared library that most runs do not need, and that would add milliseconds to every start if it were
 /// linked. Once loaded, it stays loaded.
-class LateLibrary {
+class LazyLibrary {
  public:
   /// Loads the library. It tries the copy that a wheel or an archive bundles, then the usual search of the
   /// dynamic linker, and then `folder`, where the build found it. Throws DeviceError if all three fail.
-  LateLibrary(const char* name, const char* folder);
+  LazyLibrary(const char* name, const char* folder);
 
   /// Returns the address of a symbol. Throws DeviceError if the library lacks it.
   [[nodiscard]] void* findSymbol(const char* symbol) const;
@@ -18,9 +18,9 @@ class LateLibrary {
   void* handle_;
 };
 
-/// Evaluates to a pointer to `function` in a LateLibrary, with the type that the library's header declares.
+/// Evaluates to a pointer to `function` in a LazyLibrary, with the type that the library's header declares.
 /// `library` is evaluated only the first time.
-#define SSAO_LATE(library, function)                                                                     \
+#define SSAO_LAZY_SYMBOL(library, function)                                                              \
   ([] {                                                                                                  \
     static const auto kFound = reinterpret_cast<decltype(&(function))>((library).findSymbol(#function)); \
     return kFound;                                                                                       \
