@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 
 add_library(ssao_commands STATIC
-  arguments.cpp command.cpp console.cpp help.cpp process.cpp rendering.cpp scene_report.cpp
+  arguments.cpp command.cpp console.cpp help.cpp process.cpp rendering.cpp report_files.cpp scene_report.cpp
   bake.cpp check.cpp devices.cpp diff.cpp info.cpp render.cpp sweep.cpp unwrap.cpp views.cpp)
 target_link_libraries(ssao_commands PUBLIC ssao_core PRIVATE CLI11::CLI11 ssao_dependencies)
 target_compile_definitions(ssao_commands PUBLIC SSAO_VERSION="${PROJECT_VERSION}")

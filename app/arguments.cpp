@@ -9,9 +9,10 @@
 #include <array>
 #include <string_view>
 
+#include "console.h"
 #include "core/base/text.h"
-#include "core/settings/config.h"
 #include "core/settings/table.h"
+#include "engine/render_config.h"
 #include "help.h"
 #include "render/pipeline/devices.h"
 #include "ssao/error.h"
@@ -84,7 +85,8 @@ std::string adviseOnUnknownFlag(const Command& command, const std::string& typed
 
 }  // namespace
 
-Arguments::Arguments(const Command& command, std::vector<std::string> words) {
+Arguments::Arguments(const Command& command, std::vector<std::string> words, Console& console)
+    : console_(console) {
   CLI::App parser;
   parser.set_help_flag();  // Removes CLI11's own --help.
   parser.allow_extras();
@@ -155,22 +157,49 @@ Assignments Arguments::assignments(const std::vector<Setting>& table) const {
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Globs)
       given = {join(given, {&kGlobSeparator, 1})};
     if (given.size() > 1 && setting.syntax.kind == ValueKind::Passes) given = {join(given, ",")};
+    // A folder that really has the name of a keyword is still meant as a folder.
+    if (std::error_code ignored; setting.syntax.kind == ValueKind::ShaderFolder && !given.empty() &&
+                                 !namesPath({setting.name, given.back()}) &&
+                                 std::filesystem::is_directory(given.back(), ignored))
+      given.back().insert(0, "./");
     for (const std::string& text : given) {
       Settings scratch;
       setting.parse(scratch, text);
       flags.push_back({setting.name, text});
     }
   }
+  flags = flags + shaderParameters();
+  const bool isOnCpuDevice = namesCpuDevice(value("device").value_or(""));
+  const ConfigUse use = {.hasOpenGl = !isOnCpuDevice,
+                         .choosesShaders = value("shader-dir") || &table != &settingsTable()};
   Assignments configs;
-  for (const std::filesystem::path& file : configFiles()) configs = configs + readConfig(file);
+  std::vector<std::string> warnings;
+  for (const std::filesystem::path& file : configFiles())
+    configs = configs + readRenderConfig(file, use, warnings);
+  for (const std::string& warning : warnings) console_.warning(warning);
   // The cpu device has no choice of back end, so --device cpu overrides a config file's `backend`.
-  if (namesCpuDevice(value("device").value_or(""))) configs.push_back({"backend", "auto"});
+  if (isOnCpuDevice) configs.push_back({"backend", "auto"});
   return configs + flags;
 }
 
-Tolerance Arguments::tolerance(Tolerance base) const {
+Assignments Arguments::shaderParameters() const {
+  Assignments parameters;
+  for (const std::string prefix : {kUniformPrefix, kDefinePrefix}) {
+    for (const std::string& text : values(prefix)) {
+      const std::size_t equals = text.find('=');
+      if (equals == std::string::npos && prefix == kUniformPrefix)
+        throw UsageError(fmt::format("--uniform must be NAME=VALUE, such as strength=1.5, not '{}'", text));
+      parameters.push_back({fmt::format("{}.{}", prefix, trim(std::string_view(text).substr(0, equals))),
+                            equals == std::string::npos ? "1" : text.substr(equals + 1)});
+      checkAssignment(parameters.back());
+    }
+  }
+  return parameters;
+}
+
+ComparisonRules Arguments::comparisonRules(ComparisonRules base) const {
   for (const ToleranceKey& key : kToleranceKeys) {
-    if (const auto given = value(key.name)) setTolerance(base, key.name, *given);
+    for (const std::string& given : values(key.name)) setComparisonRule(base, key.name, given);
   }
   return base;
 }

@@ -10,7 +10,7 @@
 #include "command.h"
 #include "core/settings/assignments.h"
 #include "core/settings/table.h"
-#include "ssao/compare.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao::app {
 
@@ -19,7 +19,7 @@ class Arguments {
  public:
   /// Parses `words`, which do not include the names of the program and the command. Throws UsageError; for an
   /// unknown flag, the message suggests what may have been meant.
-  Arguments(const Command& command, std::vector<std::string> words);
+  Arguments(const Command& command, std::vector<std::string> words, Console& console);
 
   /// Returns the positional arguments.
   [[nodiscard]] const std::vector<std::filesystem::path>& operands() const { return operands_; }
@@ -34,15 +34,20 @@ class Arguments {
   [[nodiscard]] bool isOn(const std::string& flag) const;
 
   /// Returns the assignments of the config files, followed by those of the flags for the settings in `table`,
-  /// so that flags win. Throws UsageError for an invalid value.
+  /// so that flags win. Throws UsageError for an invalid value. Warns if a config is an image whose
+  /// shaders cannot be used again.
   [[nodiscard]] Assignments assignments(const std::vector<Setting>& table = settingsTable()) const;
+
+  /// Returns the assignments that --uniform and --define make.
+  [[nodiscard]] Assignments shaderParameters() const;
 
   [[nodiscard]] std::vector<std::filesystem::path> configFiles() const;
 
   /// Returns `base`, overridden by any tolerance flags that were given.
-  [[nodiscard]] Tolerance tolerance(Tolerance base = {}) const;
+  [[nodiscard]] ComparisonRules comparisonRules(ComparisonRules base = {}) const;
 
  private:
+  Console& console_;
   std::vector<std::filesystem::path> operands_;
   std::map<std::string, std::vector<std::string>> values_;
 };

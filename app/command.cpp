@@ -45,6 +45,19 @@ std::vector<Flag> settingFlags(const std::vector<Setting>& table, const Settings
                      .defaultValue = isSwitch ? "" : setting.format(defaults),
                      .choices = setting.syntax.choices});
   }
+  if (&table == &settingsTable()) {
+    flags.push_back({.name = kUniformPrefix,
+                     .placeholder = "NAME=VALUE",
+                     .help =
+                         "Set a uniform of your own shaders to a number, to numbers separated by commas, or "
+                         "to a provided input such as gPosition. Repeat it for several uniforms",
+                     .group = "Shaders"});
+    flags.push_back({.name = kDefinePrefix,
+                     .placeholder = "NAME=VALUE",
+                     .help = "Define a macro in your own shaders. Without a value, it is 1. Repeat it for "
+                             "several macros",
+                     .group = "Shaders"});
+  }
   flags.push_back({.name = "config",
                    .placeholder = "FILE",
                    .help = "Read settings from a TOML file, or from an image that ssao-render wrote",

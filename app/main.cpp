@@ -54,7 +54,7 @@ ExitCode run(std::vector<std::string> words, Console& console) {
   // --json is detected before parsing, so that an error in the other flags is reported as JSON too.
   console.mode.json = std::ranges::count(words, "--json") > 0;
   const Command& command = takeCommand(words);
-  const Arguments arguments(command, words);
+  const Arguments arguments(command, words, console);
   if (arguments.isOn("help")) {
     // To the parser, -h and --help are one flag.
     writeStandardOutput(containsFlag(words, "--help") ? fullHelpText(command) : briefHelpText(command));

@@ -6,6 +6,7 @@
 #include "core/image/image_file.h"
 #include "core/settings/recipe.h"
 #include "core/settings/syntax.h"
+#include "render/gl/shader_sources.h"
 #include "rendering.h"
 #include "scene_report.h"
 #include "ssao/error.h"
@@ -57,7 +58,21 @@ bool checkOutputs(const std::vector<SceneJob>& jobs, OutputGuard& guard) {
   return owners.hasStandardOutput();
 }
 
+ExitCode writeShaders(const fs::path& folder, const Arguments& arguments, Console& console) {
+  if (!arguments.operands().empty())
+    throw UsageError("--write-shaders takes no scene; to render with the shaders, give --shader-dir");
+  Json files = Json::array();
+  for (const fs::path& file : gl::writeBuiltInShaders(folder)) {
+    console.result(file.string());
+    files.push_back(file.string());
+  }
+  console.note("edit them, and render with --shader-dir " + shellQuote(folder.string()));
+  console.document({{"files", files}});
+  return kDone;
+}
+
 ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
+  if (const auto folder = arguments.value("write-shaders")) return writeShaders(*folder, arguments, console);
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments, console);
   const std::vector<SceneFile> scenes = listOperandScenes(arguments, "render", console);
@@ -105,7 +120,11 @@ Command renderCommand() {
       {.name = "ao",
        .placeholder = "FILE",
        .help = "Write the occlusion image to this file. It can be given with or without -o",
-       .group = "Output"}};
+       .group = "Output"},
+      {.name = "write-shaders",
+       .placeholder = "DIR",
+       .help = "Write the built-in shaders into this folder, as a start for your own, and render nothing",
+       .group = "Shaders"}};
   return {
       .name = "render",
       .operands = "SCENE...",

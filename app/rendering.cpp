@@ -32,12 +32,7 @@ std::vector<Flag> renderingFlags() {
                "devices'; auto prefers a GPU, then software OpenGL, and then cpu",
        .group = "Running",
        .defaultValue = "auto"},
-      threadsFlag(),
-      {.name = "shader-dir",
-       .placeholder = "DIR",
-       .help = "Replace the built-in shaders with the files of the same name in DIR. This implies "
-               "--backend gl",
-       .group = "Running"}};
+      threadsFlag()};
   return settingFlags() + deviceFlags + globalFlags();
 }
 
@@ -91,9 +86,7 @@ EngineOptions engineOptions(const Arguments& arguments, Console& console) {
     console.detail(fmt::format("device {}: {}, OpenGL {}", device.index, device.renderer, device.version));
     return context;
   };
-  return {.device = arguments.value("device").value_or("auto"),
-          .shaderFolder = arguments.value("shader-dir").value_or(""),
-          .startEgl = startEgl};
+  return {.device = arguments.value("device").value_or("auto"), .startEgl = startEgl};
 }
 
 RunOptions runOptions(const Arguments& arguments, Console& console, const char* unit) {

@@ -10,7 +10,7 @@ namespace ssao::app {
 
 Flag threadsFlag();
 
-/// Returns the flags of all render settings, --device, --threads, --shader-dir and the global flags.
+/// Returns the flags of all render settings, --device, --threads and the global flags.
 std::vector<Flag> renderingFlags();
 
 /// Returns the flags of a command that accepts folders of models.
@@ -20,7 +20,7 @@ std::vector<Flag> folderFlags();
 /// before any parallel work starts.
 void applyThreadLimit(const Arguments& arguments, Console& console);
 
-/// Builds the engine's options from --device and --shader-dir. Unless --verbose is given, the driver's
+/// Builds the engine's options from --device. Unless --verbose is given, the driver's
 /// messages are hidden while it starts.
 EngineOptions engineOptions(const Arguments& arguments, Console& console);
 

@@ -31,7 +31,10 @@ SweepFile parseSweepArguments(const Arguments& arguments, std::vector<fs::path>&
   SweepSpec& spec = sweep.spec;
   spec.base = spec.base + arguments.assignments();
   // A flag that sets or varies a setting replaces the file's axis for that setting.
-  std::erase_if(spec.axes, [&](const SweepAxis& axis) { return arguments.value(axis.name).has_value(); });
+  const Assignments parameters = arguments.shaderParameters();
+  std::erase_if(spec.axes, [&](const SweepAxis& axis) {
+    return arguments.value(axis.name) || std::ranges::count(parameters, axis.name, &Assignment::name) > 0;
+  });
   std::vector<SweepAxis> axes;
   for (const std::string& text : arguments.values("vary")) {
     const std::size_t equals = text.find('=');
@@ -42,7 +45,7 @@ SweepFile parseSweepArguments(const Arguments& arguments, std::vector<fs::path>&
   }
   spec.axes.insert(spec.axes.end(), axes.begin(), axes.end());
   spec.name = arguments.value("name").value_or(spec.name);
-  for (const char* key : {"score-radius", "score-samples", "score"}) {
+  for (const char* key : {"score-radius", "score-samples", "score-seeds", "score"}) {
     if (const auto value = arguments.value(key)) spec.setScoring(key, *value);
   }
   if (const auto output = arguments.value("output")) sweep.output = *output;
@@ -89,11 +92,20 @@ void printBestCells(const SweepGrid& grid, const std::vector<CellResult>& result
     if (isAmongBest && grid.firstCellOfView(index) == 0) shown.push_back(index);
   }
   std::ranges::sort(shown, [&](std::size_t a, std::size_t b) { return rankings[a].rank < rankings[b].rank; });
-  if (!shown.empty()) console.result("rank    RMSE       ms  cell (* is a best trade-off)");
+  if (shown.empty()) return;
+  console.result("rank    RMSE  spread       ms  cell (* is a best trade-off, = is tied and ranked by time)");
   for (const std::size_t index : shown) {
-    console.result(fmt::format("{:>4}  {:.4f} {:>8.0f} {}{}", rankings[index].rank, *results[index].error,
-                               results[index].cost, rankings[index].isParetoOptimal ? "*" : " ",
+    const CellRanking& ranking = rankings[index];
+    const CellScore& score = *results[index].score;
+    console.result(fmt::format("{:>4}{} {:.4f}  {:.4f} {:>8.1f} {}{}", ranking.rank,
+                               ranking.isTied ? "=" : " ", score.meanError, score.spread,
+                               results[index].rankingMs(), ranking.isParetoOptimal ? "*" : " ",
                                describeCell(grid.cell(index))));
+  }
+  if (const auto& measured = results[shown[0]].score->measurements) {
+    console.result(
+        fmt::format("The RMSE runs from 0 to 1, and is the mean of {}. A plain white picture has {:.4f}.",
+                    formatCount(measured->seeds, "seed"), measured->whiteError));
   }
 }
 
@@ -105,6 +117,8 @@ ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, 
   if (isOnlyShard) {
     writeSweepReports(grid, outcome.results, options.folder, thumbnails);
     printBestCells(grid, outcome.results, console);
+    if (const std::string warning = warnOfUnnamedShaders(grid, options.folder); !warning.empty())
+      console.warning(warning);
   }
   const auto [first, end] = shardCellRange(grid, options.shard);
   Json lists = {{"failed", Json::array()}, {"missing", Json::array()}};
@@ -139,8 +153,8 @@ ExitCode reportSweepOutcome(const SweepGrid& grid, const SweepOutcome& outcome, 
 ExitCode mergeSweepShards(const Arguments& arguments, Console& console) {
   const bool hasSettings = std::ranges::any_of(
       settingsTable(), [&](const Setting& setting) { return arguments.value(setting.name).has_value(); });
-  if (!arguments.operands().empty() || hasSettings || arguments.value("config") || arguments.value("vary") ||
-      arguments.value("output")) {
+  if (!arguments.operands().empty() || hasSettings || !arguments.shaderParameters().empty() ||
+      arguments.value("config") || arguments.value("vary") || arguments.value("output")) {
     throw UsageError("--merge takes only the folder, because the scenes and settings are recorded there");
   }
   SweepOptions options;
@@ -174,7 +188,8 @@ Command sweepCommand() {
       {.name = "vary",
        .placeholder = "NAME=VALUES",
        .help = "Vary a setting. VALUES is a list A,B,C, or a range FROM:TO:COUNT[:log], or 'A;B' for "
-               "values that contain commas. Repeat the flag for more axes, up to a million cells in all",
+               "values that contain commas. NAME may also be uniform.NAME or define.NAME. Repeat the flag "
+               "for more axes, up to a million cells in all",
        .group = "Sweeping"},
       {.name = "output",
        .placeholder = "DIR",
@@ -204,6 +219,11 @@ Command sweepCommand() {
        .help = "The number of rays per pixel for the reference",
        .group = "Sweeping",
        .defaultValue = std::to_string(ScoreSpec().samples)},
+      {.name = "score-seeds",
+       .placeholder = "N",
+       .help = "The number of seeds over which each cell's error is averaged",
+       .group = "Sweeping",
+       .defaultValue = std::to_string(kDefaultScoreSeeds)},
       {.name = "shard",
        .placeholder = "K/N",
        .help = "Split the cells into N shards, and render shard K without writing reports. K counts from "

@@ -40,7 +40,7 @@ endif()
 
 # Cold code parses settings, plans runs and writes reports. It has no loop over pixels or triangles.
 set(cold_files "core/settings/.*" "engine/.*" "render/pipeline/stage_times" "render/shading/prepare"
-  "workflows/(batch|check|sweep|views)/.*" "workflows/compare/verdict")
+  "workflows/(batch|check|sweep|views)/.*" "workflows/compare/(verdict|scene_changes)" "render/gl/(glsl_text|shader_sources|tutorial_interface)")
 # engine.cpp frees the frames, and at -O1 GCC keeps the empty loop that destroys each of their samples.
 set(hot_files_among_them "workflows/sweep/(contact_sheet|thumbnails)" "workflows/views/depth_file" "engine/engine")
 list(JOIN cold_files "|" cold_pattern)

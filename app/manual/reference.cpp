@@ -88,9 +88,9 @@ std::string markdownPreset(const char* name) {
 
 Json tableToJson(const std::vector<Setting>& table, const Settings& defaults) {
   // These names must be in the order of the enumerators of ValueKind.
-  constexpr std::array kKinds = {"switch", "integer", "number", "length", "choice",
-                                 "tuple",  "colour",  "lights", "globs",  "passes",
-                                 "size",   "path",    "name",   "path",   "path"};
+  constexpr std::array kKinds = {"switch", "integer", "number", "length", "choice", "tuple",
+                                 "colour", "lights",  "globs",  "passes", "size",   "path",
+                                 "name",   "path",    "path",   "path"};
   Json rows = Json::array();
   for (const Setting& setting : table) {
     rows.push_back({{"name", setting.name},

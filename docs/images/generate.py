@@ -45,6 +45,13 @@ def main(work):
         room(f"{INSIDE} --size 480x320 --supersample 1 --radius 0.5 --pass {shown} -o stage.png")
         subprocess.run(["convert", "stage.png", "-strip", "-depth", "8", HERE / f"stage-{name}.png"], cwd=work, check=True)
 
+    for name, flags in {"old": "--radius 0.3", "new": "--radius 0.6"}.items():
+        room(f"{INSIDE} --size 480x320 {flags} --ao {name}.png")
+    for name, flags in {"heat": [], "signed": ["--signed"]}.items():
+        subprocess.run([ROOT / "build/ssao-render", "diff", "old.png", "new.png", "-o", f"{name}.png", "--json", *flags], cwd=work, check=False,
+                       stdout=subprocess.DEVNULL)
+    montage("diff.png", 2, [("-o heat.png", "heat.png"), ("--signed", "signed.png")])
+
     models = {"knot": "--color '#d0763c'", "room": "", "materials": ""}
     for name, flags in models.items():
         program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset studio --size 480x400 --supersample 3 --samples 16 {flags} -o {name}.png"))

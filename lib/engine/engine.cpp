@@ -16,10 +16,19 @@
 #include "ssao/error.h"
 
 namespace ssao {
+namespace {
+
+/// Reads the shaders of the settings, or returns null if they say nothing about shaders. The files are read
+/// for every plan, because a host program may edit them between two calls.
+std::shared_ptr<const gl::ShaderSources> readShaders(const ShaderSettings& settings) {
+  if (!settings.hasOwnFolder() && settings.uniforms.empty() && settings.defines.empty()) return nullptr;
+  return std::make_shared<gl::ShaderSources>(settings);
+}
+
+}  // namespace
 
 Engine::Engine(EngineOptions options)
     : options_(std::move(options)),
-      shaders_(options_.shaderFolder),
       wantsCpu_(namesCpuDevice(options_.device)),
       eglChoice_(options_.device),
       cache_(std::make_unique<StageCache>()) {}
@@ -40,7 +49,7 @@ bool Engine::startEgl() {
   }
   eglDevice_ = context_->device();
   programs_ = std::make_unique<gl::ProgramCache>(
-      shaders_, eglDevice_.software ? SIZE_MAX : gl::ProgramCache::kMaxReadsPerDrawOnGpu);
+      gl::ShaderSources(), eglDevice_.software ? SIZE_MAX : gl::ProgramCache::kMaxReadsPerDrawOnGpu);
   return true;
 }
 
@@ -57,8 +66,7 @@ bool Engine::fallBackToNextDevice(const Settings& settings, std::string_view cau
       continue;  // A later device may still start.
     }
   }
-  if (!next && (findDeviceRequirements(settings, shaders_.hasFolder()).openGl || !RayScene::version()))
-    return false;
+  if (!next && (findDeviceRequirements(settings).openGl || !RayScene::version())) return false;
   stopEgl();
   cache_ = std::make_unique<StageCache>();
   hasAbandonedDevice_ = hasNotedFallback_ = true;
@@ -105,6 +113,13 @@ void Engine::dropFrames() {
   });
 }
 
+void Engine::dropOcclusion() {
+  withContext([&] {
+    cache_->rawOcclusion.drop();
+    cache_->inPlaceOcclusion.drop();
+  });
+}
+
 void Engine::dropModel() {
   withContext([&] { cache_->model.drop(); });
 }
@@ -122,7 +137,7 @@ std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settin
 
 void Engine::check(const Settings& settings) const {
   checkMethod(settings);
-  const DeviceRequirements requirements = findDeviceRequirements(settings, shaders_.hasFolder());
+  const DeviceRequirements requirements = findDeviceRequirements(settings);
   if (const auto openGlFlag =
           hasExplicitDevice() && !wantsCpu_ ? "--device " + options_.device : requirements.openGl;
       openGlFlag && requirements.cpuDevice) {
@@ -144,7 +159,7 @@ void Engine::check(const Settings& settings) const {
 
 DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other) {
   check(settings);
-  const DeviceRequirements requirements = findDeviceRequirements(settings, shaders_.hasFolder());
+  const DeviceRequirements requirements = findDeviceRequirements(settings);
   const bool allNeedTriangleIds =
       std::ranges::all_of(settings.output.passes, needsTriangleIds) && (!other || needsTriangleIds(*other));
   if (wantsCpu_ || requirements.cpuDevice || allNeedTriangleIds) return DeviceKind::Cpu;
@@ -168,6 +183,8 @@ DeviceKind Engine::deviceFor(const Settings& settings, std::optional<Pass> other
 }
 
 std::string Engine::prepare(const Settings& settings) {
+  check(settings);
+  readShaders(settings.shaders);
   const DeviceKind device = deviceFor(settings, {});
   environmentFor(settings);
   return device == DeviceKind::Cpu ? kCpuDevice : eglDevice_.renderer;
@@ -175,7 +192,8 @@ std::string Engine::prepare(const Settings& settings) {
 
 Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pass> other) {
   Plan plan = makePlan(model, settings);
-  plan.route = chooseRoute(deviceFor(settings, other), settings, shaders_.hasFolder());
+  plan.shaders = readShaders(settings.shaders);
+  plan.route = chooseRoute(deviceFor(settings, other), settings);
   if (settings.lighting.autoExposure) {
     const Plan trial = makeMeteringPlan(plan);
     const auto renderTrial = [&](Pass pass) {
@@ -190,7 +208,7 @@ Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pa
 
 Route Engine::routeFor(const Plan& plan) {
   if (!hasAbandonedDevice_ || !plan.route.onEgl) return plan.route;
-  return chooseRoute(deviceFor(plan.settings, Pass::Lit), plan.settings, shaders_.hasFolder());
+  return chooseRoute(deviceFor(plan.settings, Pass::Lit), plan.settings);
 }
 
 std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
@@ -205,7 +223,7 @@ std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
                        .resolved = plan.resolved + Assignments{backend},
                        .scene = model.geometryHash,
                        .materials = model.materialsHash,
-                       .shaders = shaders_.changesHash(),
+                       .shaders = plan.shaders ? plan.shaders->changesHash() : "",
                        .renderer = renderer,
                        .environmentMap = environment ? environment->hash() : ""});
 }
@@ -216,7 +234,7 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
     routed.route = routeFor(plan);
     const auto fallsBack = [&](const std::exception& error) {
       // There is no fallback with the user's own shaders, which would fail on any device.
-      return routed.route.forPass(pass).onEgl && !shaders_.hasFolder() &&
+      return routed.route.forPass(pass).onEgl && !plan.settings.shaders.hasOwnFolder() &&
              fallBackToNextDevice(plan.settings, error.what());
     };
     try {
@@ -231,6 +249,19 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
   }
 }
 
+void Engine::useShaders(const Plan& plan) {
+  static const gl::ShaderSources kBuiltIn;
+  const gl::ShaderSources& wanted = plan.shaders ? *plan.shaders : kBuiltIn;
+  const gl::ShaderSources& current = programs_->sources();
+  if (wanted.hasSamePrograms(current) && wanted.uniforms() == current.uniforms()) return;
+  if (wanted.changesGeometry() || current.changesGeometry()) {
+    cache_->glGBuffer.drop();
+    cache_->inPlaceOcclusion.drop();
+  }
+  cache_->rawOcclusion.drop();
+  programs_->setSources(wanted);
+}
+
 Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                                 SampleType type, const Progress& progress) {
   if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*eglFailure_);
@@ -238,6 +269,8 @@ Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const
   // that an earlier picture left in the cache.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
+  const bool onEgl = plan.route.forPass(pass).onEgl;
+  if (onEgl) useShaders(plan);
   const RenderContext context = {.programs = programs_.get(),
                                  .maxTextureSize = eglDevice_.maxSize,
                                  .environment = environmentFor(plan.settings),
@@ -245,6 +278,11 @@ Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const
                                  .cachesAllStages = cachesAllStages_,
                                  .progress = progress};
   Rendering result = renderPicture(*cache_, model, plan, pass, type, context);
+  if (plan.shaders) appendUnique(result.warnings, plan.shaders->warnings());
+  if (onEgl) {
+    appendUnique(result.warnings, programs_->warnings());
+    for (const std::string& hint : programs_->takeHints()) result.hints.push_back(hint);
+  }
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;
 }

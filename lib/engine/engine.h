@@ -8,7 +8,6 @@
 #include "bake/jobs/unwrapped_file.h"
 #include "engine/viewpoints.h"
 #include "render/gl/context.h"
-#include "render/gl/shader_sources.h"
 #include "render/pipeline/plan.h"
 #include "render/pipeline/rendering.h"
 
@@ -22,8 +21,6 @@ class ProgramCache;
 
 struct EngineOptions {
   std::string device = "auto";  ///< The value of --device.
-  /// The value of --shader-dir, or empty for the built-in shaders.
-  std::filesystem::path shaderFolder = {};
 
   /// Creates the EGL context when one is needed. A program can replace this function, for example to silence
   /// the driver while it starts.
@@ -56,7 +53,6 @@ struct MapRequest {
 /// it. Only one thread at a time may use an Engine.
 class Engine {
  public:
-  /// Throws FileError if the shader folder cannot be used.
   explicit Engine(EngineOptions options = {});
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
@@ -70,7 +66,7 @@ class Engine {
   void check(const Settings& settings) const;
 
   /// Checks the settings, starts the device that they need, and loads their environment map. Returns the
-  /// device's name. Throws UsageError, DeviceError, or FileError for the environment map.
+  /// device's name. Throws UsageError, DeviceError, or FileError for the environment map or the shaders.
   std::string prepare(const Settings& settings);
 
   /// Returns whether prepare() has neither a device to start nor an environment map to load.
@@ -104,6 +100,9 @@ class Engine {
 
   /// Frees the cached G-buffer and everything computed from it. The model's BVH and textures stay.
   void dropFrames();
+
+  /// Frees the cached occlusion, so that the next picture computes and times it again.
+  void dropOcclusion();
 
   /// Frees the model's BVH and textures, as well as the cached frames.
   void dropModel();
@@ -165,6 +164,10 @@ class Engine {
   /// Returns the plan's route, or a new one if its device has been abandoned since the plan was made.
   Route routeFor(const Plan& plan);
 
+  /// Switches the programs to the plan's shaders, and drops the cached stages that other shaders computed.
+  /// The context must be current.
+  void useShaders(const Plan& plan);
+
   Rendering renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                           SampleType type, const Progress& progress);
 
@@ -173,7 +176,6 @@ class Engine {
   void withContext(const std::function<void()>& deleting);
 
   EngineOptions options_;
-  gl::ShaderSources shaders_;
   bool wantsCpu_;
   std::string eglChoice_;  ///< The EGL device to start. It changes when one fails.
   bool hasAbandonedDevice_ = false;

@@ -67,12 +67,52 @@ class Pages(ProgramTest):
 
         self.program(self.find(".accept code")[0].text.removeprefix("ssao-render "), says="0 failed, 1 updated")
 
+    def test_warnings_and_scene_changes_in_the_check_report(self):
+        self.write("suite.toml", "[[case]]\nname = 'a'\nscene = 'a.obj'\nsize = '64x64'\npass = 'ao'\n")
+        triangle = "v 0 0 0\nv {0} 0 0\nv 0 {0} 0\nf 1 2 3\n"
+        self.write("a.obj", triangle.format(1))
+        self.program("check suite.toml --update")
+        self.write("a.obj", "mtllib <img>.mtl\n" + triangle.format(2))
+        self.program("check suite.toml --report report")
+        self.browser.get((self.folder / "report/index.html").as_uri())
+        self.assertIn("<img>.mtl", self.find("#warnings li")[0].text)
+        self.assertIn("became 2 times as large", self.find("#passed .remarks")[0].text)
+        self.assertEqual(self.find("img"), [])
+        self.conclude("check")
+
+    def test_the_report_of_two_folders(self):
+        for name, radius in (("old/a", 0.3), ("new/a", 0.6), ("old/gone", 1), ("new/added", 1)):
+            self.program(f"scenes/room.obj --size 160x100 --radius {radius} --ao {name}.png")
+        self.program("diff old new --report report", 1)
+        self.browser.get((self.folder / "report/index.html").as_uri())
+        shown = [[figure.get_attribute("class") for figure in card.find_elements(By.CSS_SELECTOR, "figure") if figure.is_displayed()]
+                 for card in self.find(".card")]
+        self.assertEqual(shown, [["expected", "actual", "heat", "both pair"], ["expected"], ["actual"]])
+        self.conclude("check")
+        self.program(self.find(".accept code")[0].text.removeprefix("ssao-render "), 1, says="2 updated")
+
+    def test_a_scored_sweep_opens_on_its_best_cell(self):
+        self.program("--write-shaders mine")
+        self.write("mine/ssao.frag", self.read("mine/ssao.frag").replace(b"1.0 - occlusion", b"1.0 - strength * occlusion")
+                   .replace(b"uniform float uBias;", b"uniform float uBias, strength;"))
+        self.program("sweep scenes/room.obj --size 400x260 --pass ao --shader-dir mine --vary uniform.strength=9,0.6,4 --score-samples 32 -o s")
+        [best] = [cell for cell in json.loads(self.read("s/results.json"))["cells"] if cell["rank"] == 1]
+        self.browser.get((self.folder / "s/index.html").as_uri())
+        self.assertRegex(self.find(".note")[0].text, "^room_uniform.strength=0.6.ao.png .* rank 1 .* occlusion [0-9.]+ ms")
+        self.assertIn(f"white picture has {best['white_error']:.4f}", self.find("#method")[0].text)
+        for image in self.find(".score img"):
+            self.wait_for(image, 400)
+        self.assertEqual(len({image.get_attribute("src") for image in self.find(".score img")}), 3)
+        self.program(self.find(".pane code")[0].text.removeprefix("ssao-render "))
+        self.assertEqual(self.read("out.png"), self.read("s/" + best["file"]))
+        self.conclude("sweep")
+
     def test_the_sweep_page(self):
         self.write(f"{HOSTILE}.obj", self.read("scenes/shapes.obj"))
         self.program(f"sweep scenes/room.obj {shlex.quote(HOSTILE)}.obj --size 320x180 --supersample 1 --pass lit,ao --radius 0.5 "
                      "--vary method=ssao,gtao,rays --vary samples=8,32 --score --score-samples 64 -o s")
         self.browser.get((self.folder / "s/index.html").as_uri())
-        left, right = self.find(".pane img")
+        left, right = self.find(".pane > a > img")
         self.assertEqual(left.location["y"], right.location["y"])
 
         scene, method, _, shown_pass = (Select(element) for element in self.find(".pane:first-child select"))

@@ -71,8 +71,11 @@ TEST(Recipe, SaysWhatChanged) {
   const auto changes = [&](const Recipe& now) { return recipeChanges(formatRecipe(old), formatRecipe(now)); };
   EXPECT_THAT(changes(old), IsEmpty());
   EXPECT_THAT(changes({parse("radius=0.55 blur=box"), parse("samples=64"), "x", "y", "z", "softpipe"}),
-              ElementsAre("radius 0.5 → 0.55", "the scene changed", HasSubstr("materials"),
-                          "the shaders changed", "another driver: llvmpipe → softpipe"));
+              ElementsAre("radius 0.5 → 0.55", "the scene changed", "the shaders changed",
+                          "another driver: llvmpipe → softpipe"))
+      << "other triangles alone change the hash of the materials";
+  EXPECT_THAT(changes({old.settings, old.resolved, "a", "y", "", "llvmpipe"}),
+              ElementsAre(HasSubstr("materials")));
   EXPECT_THAT(changes({old.settings, parse("samples=32"), "a", "b", "", "llvmpipe"}),
               ElementsAre("samples 64 → 32"));
   EXPECT_THAT(recipeChanges(formatRecipe(old), "not a recipe"), IsEmpty());

@@ -60,6 +60,35 @@ def test_compare_says_what_diff_says(image, other):
     assert "64x48 expected" in str(ssao.compare(image, image[1:]))
 
 
+def test_ignored_pixels_and_the_limit_for_one_pixel(image):
+    spotted = np.array(image)
+    spotted[10:13, 20:22] ^= 128
+    mask = np.ones(image.shape[:2], bool)
+    mask[10:13, 20:22] = False
+    ssao.save(mask, "mask.png")
+    ssao.save(image, "golden.png")
+    for options in (dict(ignore=(20, 10, 2, 3)), dict(ignore=[(20, 10, 1, 3), (21, 10, 1, 3)]), dict(mask=mask),
+                    dict(mask="mask.png")):
+        ssao.testing.assert_matches(spotted, "golden.png", exact=True, **options)
+    assert not ssao.compare(image, spotted, exact=True, ignore=(10, 20, 3, 2))
+    assert "128 levels" in ssao.compare(image, spotted).notes[0]
+    with pytest.raises(AssertionError, match="100 allowed for any pixel"):
+        ssao.testing.assert_matches(spotted, "golden.png", max_levels=100)
+    assert ssao.compare(image, spotted, signed=True).heat_map.shape[0] > image.shape[0]
+    with pytest.raises(ssao.UsageError, match="x, y, width, height"):
+        ssao.compare(image, spotted, ignore=(1, 2))
+
+
+def test_own_shaders_are_read_again_for_each_call():
+    os.mkdir("mine")
+    settings = dict(size=16, passes="ao-raw", dtype=np.float32, device="auto", shader_dir="mine",
+                    uniform={"pair": (0.5, 0.25)}, define={"HALF": 0.5})
+    for component, wanted in (("x", 0.25), ("y", 0.125)):
+        with open("mine/ssao.frag", "w") as file:
+            file.write(f"#version 330 core\nuniform vec2 pair; out float v; void main() {{ v = HALF * pair.{component}; }}")
+        assert ssao.render("scenes/knot.obj", **settings).min() == wanted
+
+
 def test_a_golden_through_its_life(image, other, monkeypatch):
     with pytest.raises(AssertionError, match="does not exist"):
         ssao.testing.assert_matches(image, "gold/a.png")

@@ -2,6 +2,7 @@
 
 #include "engine/engine.h"
 
+#include "core/base/embedded.h"
 #include "core/settings/table.h"
 #include "support/support.h"
 
@@ -52,19 +53,25 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
   const auto shapes = std::make_shared<const Model>(withCamera);
   Engine engine;
   Engine fresh;
+  const TempFolder folder;
+  const std::string ownShaders =
+      folder.write("geometry.vert", std::string(embeddedFiles().at("geometry.vert")) + "// Edited.\n")
+          .parent_path();
   for (const Setting& setting : settingsTable()) {
     SCOPED_TRACE(setting.name);
+    const bool namesShaders = setting.name == "shader-dir";
 #ifndef SSAO_EMBREE_VERSION
     if (setting.addedAfterFirstRelease) continue;
 #endif
     // The newer settings take effect only with an environment map, on the cpu device.
-    const Assignments given =
-        parse(setting.name == "file-lights"    ? "size=48x32 method=path"
-              : setting.addedAfterFirstRelease ? "size=48x32 environment=studio method=rays ground=true"
-                                               : "size=48x32");
+    const Assignments given = parse(setting.name == "file-lights" ? "size=48x32 method=path"
+                                    : setting.addedAfterFirstRelease && !namesShaders
+                                        ? "size=48x32 environment=studio method=rays ground=true"
+                                        : "size=48x32");
     const Settings base = buildSettings(given);
     Stage first = Stage::Shading;
-    const std::vector<std::string> values = otherValues(setting, base);
+    const std::vector<std::string> values =
+        namesShaders ? std::vector{ownShaders} : otherValues(setting, base);
     ASSERT_THAT(values, testing::Not(IsEmpty()));
     for (const std::string& value : values) {
       const Settings changed = buildSettings(given + Assignments{{setting.name, value}});

@@ -16,25 +16,22 @@ Settings settingsOf(const std::string& text) {
 TEST(Route, TheDeviceRulesAgreeWithTheMethodTable) {
   for (const std::string& name : requireSetting("method").syntax.choices) {
     const Settings settings = settingsOf("method=" + name);
-    EXPECT_EQ(findDeviceRequirements(settings, /*hasShaderFolder=*/false).openGl.has_value(),
+    EXPECT_EQ(findDeviceRequirements(settings).openGl.has_value(),
               methodInfo(settings.occlusion.method).onCpu == nullptr)
         << name;
   }
 }
 
 TEST(Route, RequirementsNameTheFlag) {
-  const DeviceRequirements none = findDeviceRequirements(
-      settingsOf("pass=lit,ao size=40x30 intrinsics=50,50,20,15 exposure=1"), /*hasShaderFolder=*/false);
+  const DeviceRequirements none =
+      findDeviceRequirements(settingsOf("pass=lit,ao size=40x30 intrinsics=50,50,20,15 exposure=1"));
   EXPECT_FALSE(none.openGl || none.cpuDevice || none.cpuLighting);
-  EXPECT_EQ(findDeviceRequirements(settingsOf("pass=lit,irradiance"), /*hasShaderFolder=*/false).cpuDevice,
-            "--pass irradiance");
-  EXPECT_EQ(findDeviceRequirements(settingsOf("preset=studio"), /*hasShaderFolder=*/false).cpuDevice,
-            "--preset studio");
-  EXPECT_EQ(findDeviceRequirements(settingsOf("backend=gl"), /*hasShaderFolder=*/false).openGl,
-            "--backend gl");
-  EXPECT_EQ(findDeviceRequirements({}, /*hasShaderFolder=*/true).openGl, "--shader-dir");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("pass=lit,irradiance")).cpuDevice, "--pass irradiance");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("preset=studio")).cpuDevice, "--preset studio");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("backend=gl")).openGl, "--backend gl");
+  EXPECT_EQ(findDeviceRequirements(settingsOf("shader-dir=mine")).openGl, "--shader-dir");
   for (const char* text : {"texture-filter=nearest", "size=40x30 intrinsics=50,50,21,15"}) {
-    const DeviceRequirements needs = findDeviceRequirements(settingsOf(text), /*hasShaderFolder=*/false);
+    const DeviceRequirements needs = findDeviceRequirements(settingsOf(text));
     EXPECT_TRUE(needs.cpuDevice && !needs.cpuLighting) << text;
   }
 }
@@ -63,7 +60,7 @@ TEST(Route, OnEachKindOfDevice) {
     SCOPED_TRACE(row.settings);
     const Settings settings = settingsOf(row.settings);
     const Pass pass = settings.output.passes[0];
-    const Route route = chooseRoute(row.device, settings, /*hasShaderFolder=*/false).forPass(pass);
+    const Route route = chooseRoute(row.device, settings).forPass(pass);
     EXPECT_EQ(route.backend, row.backend);
     EXPECT_EQ(route.pipelineFor(pass, SampleType::Byte), row.bytes);
     EXPECT_EQ(route.pipelineFor(pass, SampleType::Float), row.floats);

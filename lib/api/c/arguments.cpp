@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/image/png.h"
-#include "core/settings/config.h"
+#include "engine/render_config.h"
 #include "ssao/error.h"
 
 namespace ssao::capi {
@@ -133,11 +133,13 @@ std::optional<std::string> OptionList::take(std::string_view name) {
   return value;
 }
 
-Assignments OptionList::settings() const {
+Assignments OptionList::settings(bool hasOpenGl, std::vector<std::string>& warnings) const {
+  const ConfigUse use = {.hasOpenGl = hasOpenGl,
+                         .choosesShaders = std::ranges::count(rest_, "shader-dir", &Assignment::name) > 0};
   Assignments all;
   for (const Assignment& assignment : rest_)
-    all = std::move(all) +
-          (assignment.name == "config" ? readConfig(assignment.value) : Assignments{assignment});
+    all = std::move(all) + (assignment.name == "config" ? readRenderConfig(assignment.value, use, warnings)
+                                                        : Assignments{assignment});
   std::ranges::for_each(all, checkAssignment);
   return all;
 }

@@ -25,7 +25,7 @@ class OptionList {
 
   /// Returns the remaining options as checked settings, with each "config" replaced by the contents of its
   /// file. Throws FileError if such a file cannot be read.
-  [[nodiscard]] Assignments settings() const;
+  [[nodiscard]] Assignments settings(bool hasOpenGl, std::vector<std::string>& warnings) const;
 
  private:
   Assignments rest_;

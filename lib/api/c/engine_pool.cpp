@@ -50,8 +50,7 @@ PooledEngine::PooledEngine(const std::string& device, const std::shared_ptr<cons
     if (found == idle.end()) found = find(nullptr);
     if (found != idle.end()) held_.splice(held_.end(), idle, found);
   }
-  if (held_.empty())
-    held_.push_back({device, {}, std::make_unique<Engine>(EngineOptions{device, {}, startEgl})});
+  if (held_.empty()) held_.push_back({device, {}, std::make_unique<Engine>(EngineOptions{device, startEgl})});
   held_.front().scene = scene;
 }
 

@@ -39,7 +39,7 @@ struct Operation {
 
   /// Returns `call`, with the remaining options as its settings. Take the operation's own options first.
   api::Call& callWithSettings() {
-    call.assignments = options.settings();
+    call.assignments = options.settings(device != kCpuDevice, call.warnings);
     return call;
   }
 };
@@ -95,7 +95,7 @@ Json fileNamesToJson(const std::vector<fs::path>& files) {
 void storeLoadedScene(const Source& source, Operation& operation) {
   operation.result.scene = source;
   operation.result.report["files"] = fileNamesToJson(source->referencedFiles());
-  operation.call.warnings = source->warnings();
+  appendUnique(operation.call.warnings, source->warnings());
 }
 
 template <auto kRender>
@@ -143,7 +143,8 @@ void bakeScene(const Source& source, Operation& operation) {
     operation.result.add(passName(pass), std::move(map));
 }
 
-void compareImages(std::array<std::optional<Image>, 2>& images, Operation& operation) {
+/// `images` holds the expected image, the actual one and the mask, where the caller gave them as arrays.
+void compareImages(std::array<std::optional<Image>, 3>& images, Operation& operation) {
   constexpr std::array kRoles = {"expected", "actual"};
   const auto imageFor = [&](std::size_t role) {
     const auto file = operation.options.take(kRoles.at(role));
@@ -154,16 +155,21 @@ void compareImages(std::array<std::optional<Image>, 2>& images, Operation& opera
   const Image actual = imageFor(1);
   const bool wantsMap =
       syntax::onOff().read("heat-map", operation.options.take("heat-map").value_or("false"));
-  Tolerance tolerance;
+  const bool wantsSignedMap =
+      syntax::onOff().read("signed", operation.options.take("signed").value_or("false"));
+  ComparisonRules rules;
   for (const auto& [name, value] : operation.options.rest()) {
     if (!isToleranceKey(name)) throw UsageError("unknown tolerance '" + name + "'");
-    setTolerance(tolerance, name, value);
+    setComparisonRule(rules, name, value);
   }
-  const Comparison comparison = compare(expected, actual, tolerance);
-  operation.result.report["comparison"] = toJson(comparison);
-  operation.result.report["metrics"] = describeMetrics(comparison);
-  if (wantsMap && comparison.sameSize)
-    operation.result.add("heat-map", makeHeatMap(expected, actual, tolerance.levels));
+  rules.maskImage = std::move(images[2]);
+  const Verdict verdict = judgeImages(expected, actual, rules);
+  operation.result.report["comparison"] = toJson(verdict);
+  operation.result.report["metrics"] = describeMetrics(verdict.comparison);
+  if (!wantsMap || !verdict.comparison.sameSize) return;
+  operation.result.add(
+      "heat-map", wantsSignedMap ? makeSignedMap(expected, actual, std::nullopt, verdict.ignored)
+                                 : makeHeatMap(expected, actual, rules.tolerance.levels, verdict.ignored));
 }
 
 /// Returns the job if it has ended successfully, and otherwise null.
@@ -293,11 +299,12 @@ ssao_job* ssao_save_image(const ssao_array* image, const char* file, const char*
 ssao_job* ssao_compare(const ssao_array* images, size_t count, const char* const* options) {
   return startOperation(options, [&]() -> Body {
     ArrayList list(images, count);
-    const auto both = std::make_shared<std::array<std::optional<Image>, 2>>();
-    if (const ssao_array* expected = list.take("expected")) (*both)[0] = copyToImage(expected);
-    if (const ssao_array* actual = list.take("actual")) (*both)[1] = copyToImage(actual);
+    const auto given = std::make_shared<std::array<std::optional<Image>, 3>>();
+    if (const ssao_array* expected = list.take("expected")) (*given)[0] = copyToImage(expected);
+    if (const ssao_array* actual = list.take("actual")) (*given)[1] = copyToImage(actual);
+    if (const ssao_array* mask = list.take("mask")) (*given)[2] = copyToImage(mask);
     list.checkAllTaken();
-    return [both](Operation& operation) { compareImages(*both, operation); };
+    return [given](Operation& operation) { compareImages(*given, operation); };
   });
 }
 

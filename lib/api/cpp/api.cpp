@@ -5,7 +5,7 @@
 
 #include "api/cpp/arrays.h"
 #include "api/cpp/calls.h"
-#include "core/settings/config.h"
+#include "engine/render_config.h"
 #include "formats/load.h"
 #include "ssao/ssao.h"
 
@@ -58,7 +58,8 @@ Options& Options::set(const std::string& name, const std::string& value) {
 }
 
 Options& Options::load(const std::filesystem::path& file) {
-  for (const auto& [name, value] : readConfig(file)) set(name, value);
+  std::vector<std::string> warnings;  // This interface has no way to report them.
+  for (const auto& [name, value] : readRenderConfig(file, {}, warnings)) set(name, value);
   return *this;
 }
 

@@ -59,11 +59,14 @@ PLACING = [Keyword("count", "integer", "The number of views. Default: 36", "int"
                    "Default: 0", "float"),
            Keyword("cameras", "path", "A transforms.json to take the cameras from, instead of count, layout and jitter",
                    "Path")]
+SHADER_PARAMETERS = [
+    Keyword("uniform", "parameters", "The values of the uniforms of your own shaders, by name", "Mapping[str, Numbers]"),
+    Keyword("define", "parameters", "The macros to define in your own shaders, by name", "Mapping[str, Numbers]")]
 LAYOUT_IMAGE = Keyword("layout_image", "path", "An image file to draw the charts into", "Path")
 XATLAS_NAMES = [Keyword("positions", None, "Another name for vertices, as in xatlas", "npt.ArrayLike"),
                 Keyword("indices", None, "Another name for faces, as in xatlas", "npt.ArrayLike")]
 OTHER_KINDS = {"type": "choice", "exact": "switch", "tolerance_levels": "number", "allowed_percent": "number",
-               "cluster_pixels": "integer"}
+               "cluster_pixels": "integer", "max_levels": "number", "signed": "switch"}
 
 
 def wrapped(start: str, items: list[str], end: str, indent: int) -> str:
@@ -104,7 +107,7 @@ PREAMBLE = f'''"""{HEADING}"""
 from __future__ import annotations
 
 import pathlib
-from typing import Any, Literal, NoReturn, Sequence, overload
+from typing import Any, Literal, Mapping, NoReturn, Sequence, overload
 
 import numpy as np
 import numpy.typing as npt
@@ -131,12 +134,13 @@ def main() -> None:
     summaries = {node.name: ast.get_docstring(node) or "" for node in calls.body if isinstance(node, ast.FunctionDef)}
     one, several = "passes: str | None = None", "passes: list[str] | tuple[str, ...]"
     scene = ["scene: Source"]
+    drawing = [*SHADER_PARAMETERS, DEVICE, DTYPE]
     running = [CONFIG, THREADS, PROGRESS]
     functions: list[tuple[str, list[str], list[Keyword], dict[str, str]]] = [
         ("load", ["source: Source"], loading, {"": "Scene"}),
         ("info", scene, rendering + [CONFIG], {"": "dict[str, Any]"}),
-        ("render", scene, rendering + [DEVICE, DTYPE] + running, {one: "Image", several: "Images"}),
-        ("views", scene, PLACING + rendering + [DEVICE, DTYPE] + running, {"": "Views"}),
+        ("render", scene, rendering + drawing + running, {one: "Image", several: "Images"}),
+        ("views", scene, PLACING + rendering + drawing + running, {"": "Views"}),
         ("bake", scene, baking + [DTYPE] + running, {one: "npt.NDArray[Any]", several: "dict[str, npt.NDArray[Any]]"}),
         ("unwrap", [f"{name}: npt.ArrayLike | None = None" for name in ("vertices", "faces", "normals", "uvs")],
          [*unwrapping[:2], THREADS, PROGRESS, *XATLAS_NAMES],

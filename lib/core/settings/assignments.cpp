@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "ssao/error.h"
@@ -201,6 +203,11 @@ Assignments recordedAssignments(const Settings& settings, const std::vector<Sett
   for (const Setting& setting : table) {
     if (setting.inRecipe) assignments.push_back({setting.name, setting.format(settings)});
   }
+  if (&table != &settingsTable()) return assignments;
+  for (const auto& [name, value] : settings.shaders.uniforms)
+    assignments.push_back({fmt::format("{}.{}", kUniformPrefix, name), value});
+  for (const auto& [name, value] : settings.shaders.defines)
+    assignments.push_back({fmt::format("{}.{}", kDefinePrefix, name), value});
   return assignments;
 }
 
@@ -208,8 +215,8 @@ Assignments recipeAssignments(const Settings& settings, const std::vector<Settin
   const Settings defaults = applyToDefaults(impliedAssignments(settings));
   Assignments assignments = recordedAssignments(settings, table);
   std::erase_if(assignments, [&](const Assignment& one) {
-    const Setting& setting = *findSetting(one.name, table);
-    return setting.addedAfterFirstRelease && one.value == setting.format(defaults);
+    const Setting* setting = findSetting(one.name, table);
+    return setting != nullptr && setting->addedAfterFirstRelease && one.value == setting->format(defaults);
   });
   return assignments;
 }
@@ -222,10 +229,29 @@ Assignments withoutOverridden(const Assignments& assignments) {
                      [&](const Assignment& assignment) { return assignment.name == setting.name; });
     if (last != assignments.rend()) winners.push_back(*last);
   }
+  std::map<std::string, std::string> shaderParameters;
+  for (const auto& [name, value] : assignments) {
+    if (isShaderParameter(name)) shaderParameters[name] = value;
+  }
+  for (const auto& [name, value] : shaderParameters) winners.push_back({name, value});
   return winners;
 }
 
+bool namesPath(const Assignment& assignment) {
+  const ValueKind kind = requireSetting(assignment.name).syntax.kind;
+  if (kind == ValueKind::Folder) return true;
+  if (asciiLower(assignment.value) == "none") return false;
+  return kind == ValueKind::File ||
+         (kind == ValueKind::Environment && !isBuiltInEnvironment(assignment.value)) ||
+         (kind == ValueKind::ShaderFolder && assignment.value != kBuiltInShaders);
+}
+
 std::string formatAsFlag(const Assignment& assignment) {
+  if (isShaderParameter(assignment.name)) {
+    const std::size_t dot = assignment.name.find('.');
+    return fmt::format("--{} {}", assignment.name.substr(0, dot),
+                       shellQuote(assignment.name.substr(dot + 1) + "=" + assignment.value));
+  }
   const std::string flag = "--" + assignment.name;
   if (requireSetting(assignment.name).syntax.kind == ValueKind::Switch) {
     return syntax::onOff().parse(assignment.value) == true ? flag : flag + "=false";

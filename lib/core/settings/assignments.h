@@ -56,6 +56,9 @@ Assignments recipeAssignments(const Settings& settings, const std::vector<Settin
 /// Returns only the last assignment to each render setting, in the order of the settings table.
 Assignments withoutOverridden(const Assignments& assignments);
 
+/// Returns whether the value is the path of a file or a folder, and not a keyword such as "none".
+bool namesPath(const Assignment& assignment);
+
 /// Formats the assignment as a flag that is quoted for a shell, such as "--radius 0.5" or "--ground".
 std::string formatAsFlag(const Assignment& assignment);
 

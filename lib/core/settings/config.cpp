@@ -49,13 +49,43 @@ Assignments readConfig(const std::filesystem::path& file) {
   return assignments;
 }
 
-std::string formatConfig(const Assignments& assignments) {
-  std::string text = fmt::format("version = {}\n", kTomlFormatVersion);
-  for (const Assignment& assignment : withoutOverridden(assignments)) {
+std::optional<std::string> readConfigShaderHash(const std::filesystem::path& file) {
+  const auto recipe = isImageFile(file) ? parseRecipe(loadRecipeText(file)) : std::nullopt;
+  return recipe ? std::optional(recipe->shaders) : std::nullopt;
+}
+
+std::filesystem::path pathFromFolder(const std::filesystem::path& path, const std::filesystem::path& folder) {
+  namespace fs = std::filesystem;
+  if (path.is_absolute() || folder.empty()) return path;
+  // The path's own symbolic links are kept, unless ".." makes it necessary to resolve them.
+  const fs::path absolute = fs::absolute(path);
+  const bool goesUp = std::ranges::count(path, fs::path("..")) > 0;
+  return (goesUp ? fs::weakly_canonical(absolute) : absolute.lexically_normal())
+      .lexically_relative(fs::weakly_canonical(fs::absolute(folder)));
+}
+
+std::string quoteToml(std::string_view text) {
+  // JSON's strings are valid TOML, as long as they are not reduced to ASCII with surrogate pairs.
+  return std::string(trim(prettyJson(std::string(text))));
+}
+
+std::string formatTomlSettings(const Assignments& assignments, const std::filesystem::path& folder) {
+  std::string text;
+  for (Assignment assignment : withoutOverridden(assignments)) {
+    if (namesPath(assignment)) {
+      const std::string path = pathFromFolder(assignment.value, folder);
+      assignment.value = namesPath({assignment.name, path}) ? path : "./" + path;
+    }
     // JSON's scalars and arrays are also valid TOML.
-    text += fmt::format("{} = {}\n", assignment.name, compactJson(toJson(assignment)));
+    const Json value = toJson(assignment);
+    text += fmt::format("{} = {}\n", assignment.name,
+                        value.is_string() ? quoteToml(assignment.value) : compactJson(value));
   }
   return text;
+}
+
+std::string formatConfig(const Assignments& assignments, const std::filesystem::path& folder) {
+  return fmt::format("version = {}\n{}", kTomlFormatVersion, formatTomlSettings(assignments, folder));
 }
 
 }  // namespace ssao

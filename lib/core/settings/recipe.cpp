@@ -45,6 +45,84 @@ Assignments withOmittedDefaults(const Assignments& recorded) {
   }
 }
 
+/// One difference between two recipes. `kind` is empty for those of the scene.
+struct RecipeChange {
+  std::string kind;
+  std::string text;
+};
+
+std::vector<RecipeChange> findAssignmentChanges(const Assignments& from, const Assignments& to) {
+  std::vector<RecipeChange> changes;
+  const auto add = [&](const std::string& name, const std::string& before, const std::string& after) {
+    const Setting* setting = findSetting(name);
+    const bool isOfCamera = setting != nullptr && setting->group == "Camera";
+    if (before != after)
+      changes.push_back({isOfCamera ? "camera" : "settings", fmt::format("{} {} → {}", name, before, after)});
+  };
+  for (const auto& [name, value] : from) {
+    const std::string* other = findAssignedValue(to, name);
+    if (other != nullptr || isShaderParameter(name)) add(name, value, other != nullptr ? *other : "unset");
+  }
+  for (const auto& [name, value] : to) {
+    if (isShaderParameter(name) && findAssignedValue(from, name) == nullptr) add(name, "unset", value);
+  }
+  return changes;
+}
+
+/// Adds the changes of the values that "auto" and percentages came to. They follow from the settings and the
+/// scene, so all are listed only if neither of those changed. But an automatic camera that has followed the
+/// scene is always named, because it changes the whole picture.
+void addResolvedChanges(const Recipe& old, const Recipe& now, std::vector<RecipeChange>& changes) {
+  std::vector<RecipeChange> resolved = findAssignmentChanges(old.resolved, now.resolved);
+  if (changes.empty()) {
+    changes = resolved;
+    return;
+  }
+  if (old.scene == now.scene || std::ranges::count(changes, "camera", &RecipeChange::kind) > 0) return;
+  std::vector<std::string> moves;
+  for (const RecipeChange& change : resolved) {
+    if (change.kind == "camera") moves.push_back(change.text);
+  }
+  if (!moves.empty())
+    changes.push_back({"camera", "the camera moved to frame the scene: " + join(moves, "; ")});
+}
+
+std::vector<RecipeChange> findRecipeChanges(std::string_view before, std::string_view after) {
+  std::optional<Recipe> old;
+  std::optional<Recipe> now;
+  try {
+    old = parseRecipe(before);
+    now = parseRecipe(after);
+  } catch (const FileError&) {
+    return {{"", "a recipe was written by a newer ssao-render"}};
+  }
+  if (!old || !now) return {};
+
+  std::vector<RecipeChange> changes =
+      findAssignmentChanges(withOmittedDefaults(old->settings), withOmittedDefaults(now->settings));
+  if (old->scene != now->scene) changes.push_back({"", "the scene changed"});
+  addResolvedChanges(*old, *now, changes);
+  // The hash of the materials also covers their triangles, so it proves nothing if the geometry changed.
+  if (old->scene == now->scene && !old->materials.empty() && !now->materials.empty() &&
+      old->materials != now->materials)
+    changes.push_back({"", "the scene's materials or textures changed"});
+  if (!old->environmentMap.empty() && !now->environmentMap.empty() &&
+      old->environmentMap != now->environmentMap)
+    changes.push_back({"environment", "the environment map changed"});
+  if (old->uvs.empty() != now->uvs.empty()) {
+    changes.push_back({"", "one is baked, and the other rendered"});
+  } else if (old->uvs != now->uvs) {
+    changes.push_back({"", "the UVs changed"});
+  }
+  if (old->shaders != now->shaders) changes.push_back({"shaders", "the shaders changed"});
+  if (old->renderer != now->renderer) {
+    const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");
+    changes.push_back({"device", fmt::format("another {}: {} → {}", sameKind ? "driver" : "device",
+                                             old->renderer, now->renderer)});
+  }
+  return changes;
+}
+
 }  // namespace
 
 Json toJson(const Assignment& assignment) {
@@ -53,6 +131,9 @@ Json toJson(const Assignment& assignment) {
   if (kind == ValueKind::Switch) return syntax::onOff().parse(assignment.value) == true;
   if (number && kind == ValueKind::Integer) return static_cast<std::int64_t>(*number);
   if (number && (kind == ValueKind::Number || kind == ValueKind::Length)) return *number;
+  // A macro's text must survive as it is, since GLSL tells 1.0 from 1.
+  if (number && kind == ValueKind::ShaderParameter && formatNumber(*number) == assignment.value)
+    return *number;
   if (kind == ValueKind::Globs && assignment.value != "none") return *syntax::globs().parse(assignment.value);
   if (kind == ValueKind::Tuple && assignment.value.find(',') != std::string::npos) {
     Json numbers = Json::array();
@@ -90,8 +171,6 @@ std::string formatRecipe(const Recipe& recipe) {
 }
 
 std::optional<Recipe> parseRecipe(std::string_view text) {
-  // The limit also bounds how deeply a malicious recipe can nest its JSON.
-  constexpr std::size_t kMaxRecipeBytes = 1U << 15U;
   if (text.size() > kMaxRecipeBytes) return std::nullopt;
   try {
     const Json document = parseJson(text);
@@ -116,49 +195,17 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
 }
 
 std::vector<std::string> recipeChanges(std::string_view before, std::string_view after) {
-  std::optional<Recipe> old;
-  std::optional<Recipe> now;
-  try {
-    old = parseRecipe(before);
-    now = parseRecipe(after);
-  } catch (const FileError&) {
-    return {"a recipe was written by a newer ssao-render"};
-  }
-  if (!old || !now) return {};
+  std::vector<std::string> texts;
+  for (const RecipeChange& change : findRecipeChanges(before, after)) texts.push_back(change.text);
+  return texts;
+}
 
-  const auto changesIn = [](const Assignments& from, const Assignments& to) {
-    std::vector<std::string> changes;
-    for (const auto& [name, value] : from) {
-      const std::string* other = findAssignedValue(to, name);
-      if (other != nullptr && *other != value)
-        changes.push_back(fmt::format("{} {} → {}", name, value, *other));
-    }
-    return changes;
-  };
-  std::vector<std::string> changes =
-      changesIn(withOmittedDefaults(old->settings), withOmittedDefaults(now->settings));
-  if (old->scene != now->scene) changes.emplace_back("the scene changed");
-  // Resolved values follow from the settings and the scene, so they are worth reporting only when
-  // neither of those changed.
-  if (changes.empty()) changes = changesIn(old->resolved, now->resolved);
-  if (!old->materials.empty() && !now->materials.empty() && old->materials != now->materials) {
-    changes.emplace_back("the scene's materials or textures changed");
+std::vector<std::string> recipeChangeKinds(std::string_view before, std::string_view after) {
+  std::vector<std::string> kinds;
+  for (const RecipeChange& change : findRecipeChanges(before, after)) {
+    if (!change.kind.empty()) appendUnique(kinds, {change.kind});
   }
-  if (!old->environmentMap.empty() && !now->environmentMap.empty() &&
-      old->environmentMap != now->environmentMap)
-    changes.emplace_back("the environment map changed");
-  if (old->uvs.empty() != now->uvs.empty()) {
-    changes.emplace_back("one is baked, and the other rendered");
-  } else if (old->uvs != now->uvs) {
-    changes.emplace_back("the UVs changed");
-  }
-  if (old->shaders != now->shaders) changes.emplace_back("the shaders changed");
-  if (old->renderer != now->renderer) {
-    const bool sameKind = old->renderer.starts_with("cpu,") == now->renderer.starts_with("cpu,");
-    changes.push_back(
-        fmt::format("another {}: {} → {}", sameKind ? "driver" : "device", old->renderer, now->renderer));
-  }
-  return changes;
+  return kinds;
 }
 
 }  // namespace ssao

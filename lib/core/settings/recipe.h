@@ -26,6 +26,9 @@ struct Recipe {
   std::string frames = {};          ///< In an animation, a hash of the timing and of all frames' recipes.
 };
 
+/// A longer text is not taken for a recipe. The limit also bounds how deeply a recipe can nest its JSON.
+inline constexpr std::size_t kMaxRecipeBytes = 1U << 15U;
+
 /// Formats a recipe as one line of JSON.
 std::string formatRecipe(const Recipe& recipe);
 
@@ -36,6 +39,10 @@ std::optional<Recipe> parseRecipe(std::string_view text);
 /// Describes the differences between two recipes in words, such as "radius 0.5 → 0.55" or "the scene
 /// changed". The list is empty if either text is not a recipe.
 std::vector<std::string> recipeChanges(std::string_view before, std::string_view after);
+
+/// Names the kinds of difference between two recipes. Each is "camera", "settings", "shaders", "environment"
+/// or "device". findSceneChanges() covers the geometry and the materials.
+std::vector<std::string> recipeChangeKinds(std::string_view before, std::string_view after);
 
 /// Converts assignments to a JSON object that maps each name to a value of its natural JSON type.
 Json toJson(const Assignments& assignments);

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "core/settings/load_settings.h"
+#include "core/settings/shader_settings.h"
 #include "core/settings/surface_settings.h"
 #include "core/settings/values.h"
 
@@ -102,6 +103,7 @@ struct Settings {
   SurfaceSettings surface;
   OcclusionSettings occlusion;
   LightingSettings lighting;
+  ShaderSettings shaders;
   RunSettings run;
   BakeSettings bake;
 };

@@ -31,7 +31,9 @@ enum class ValueKind {
   Folder,
   Name,
   Environment,
-  File
+  File,
+  ShaderFolder,
+  ShaderParameter  ///< The value of a uniform or of a macro.
 };
 
 /// Describes a syntax to users, in help, error messages and shell completions.

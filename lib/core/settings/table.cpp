@@ -293,6 +293,17 @@ void addLighting(std::vector<Setting>& table) {
            "1 is then one candela per square metre");
 }
 
+void addShaders(std::vector<Setting>& table) {
+  SettingGroupBuilder rows(table, "Shaders", &Settings::shaders);
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
+  Syntax<std::string> shaderFolder = name("DIR", "a folder, or builtin");
+  shaderFolder.info.kind = ValueKind::ShaderFolder;
+  rows.add("shader-dir", &ShaderSettings::folder, orAuto(shaderFolder, "none"), Stage::Raster,
+           "Replace the built-in shaders with the files of the same name in this folder, and run all stages "
+           "in GLSL. The value builtin runs the built-in shaders in the same way")
+      .deviceRules = {{DeviceFeature::OpenGl}};
+}
+
 void addRunning(std::vector<Setting>& table) {
   SettingGroupBuilder rows(table, "Running", &Settings::run);
   rows.add("preset", &RunSettings::preset,
@@ -395,7 +406,8 @@ void Setting::parse(Settings& settings, std::string_view text) const {
 const std::vector<Setting>& settingsTable() {
   static const std::vector<Setting> kTable = [] {
     std::vector<Setting> table;
-    for (const auto add : {addOutput, addCamera, addScene, addOcclusion, addLighting, addRunning}) add(table);
+    for (const auto add : {addOutput, addCamera, addScene, addOcclusion, addLighting, addShaders, addRunning})
+      add(table);
     return table;
   }();
   return kTable;
@@ -438,12 +450,16 @@ const Setting* findSetting(std::string_view name, const std::vector<Setting>& ta
 }
 
 const Setting* findSetting(std::string_view name) {
+  if (isShaderParameter(name)) return findShaderParameter(name);
   const Setting* renderSetting = findSetting(name, settingsTable());
   return renderSetting != nullptr ? renderSetting : findSetting(name, bakeSettingsTable());
 }
 
 const Setting& requireSetting(std::string_view name) {
   if (const Setting* setting = findSetting(name)) return *setting;
+  if (isShaderParameter(name))
+    throw UsageError(
+        fmt::format("'{}' is not a name that a shader can have", name.substr(name.find('.') + 1)));
   throw UsageError(fmt::format("unknown setting '{}'{}", name, didYouMean(name, settingNames())));
 }
 

@@ -79,7 +79,8 @@ std::vector<std::string> settingNames();
 /// Returns the row of `table` that has this name, or null if there is none.
 const Setting* findSetting(std::string_view name, const std::vector<Setting>& table);
 
-/// Returns the render setting of this name, or else the bake setting, or else null.
+/// Returns the render setting of this name, or else the bake setting, or else null. The names
+/// "uniform.NAME" and "define.NAME" count as render settings, although no table lists them.
 const Setting* findSetting(std::string_view name);
 
 /// Returns the render or bake setting of this name. If there is none, throws a UsageError that suggests a

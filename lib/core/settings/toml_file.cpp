@@ -14,6 +14,19 @@
 namespace ssao {
 namespace {
 
+/// Adds an entry to a table. TOML reads `uniform.strength = 2` as a table within a table, which this turns
+/// back into one entry with that dotted name.
+void addTomlEntry(TomlValue entry, std::vector<TomlValue>& entries) {
+  if (entry.kind != TomlValue::Kind::Table || !isShaderParameter(entry.key + ".")) {
+    entries.push_back(std::move(entry));
+    return;
+  }
+  for (TomlValue& member : entry.items) {
+    member.key = entry.key + "." + member.key;
+    addTomlEntry(std::move(member), entries);
+  }
+}
+
 TomlValue toTomlValue(const toml::node& node, std::string_view key) {
   TomlValue value;
   value.key = key;
@@ -25,7 +38,7 @@ TomlValue toTomlValue(const toml::node& node, std::string_view key) {
     for (const auto& [name, item] : *table) entries.emplace_back(&name, &item);
     std::sort(entries.begin(), entries.end(),
               [](const auto& a, const auto& b) { return a.first->source().begin < b.first->source().begin; });
-    for (const auto& [name, item] : entries) value.items.push_back(toTomlValue(*item, name->str()));
+    for (const auto& [name, item] : entries) addTomlEntry(toTomlValue(*item, name->str()), value.items);
   } else if (const auto* array = node.as_array()) {
     value.kind = TomlValue::Kind::Array;
     for (const toml::node& item : *array) value.items.push_back(toTomlValue(item, key));
@@ -85,8 +98,7 @@ void TomlFile::fail(const TomlValue& where, std::string_view message) const {
 }
 
 void TomlFile::failUnknownKey(const TomlValue& entry, const std::vector<std::string>& known) const {
-  for (const char* flag :
-       {"output", "ao", "device", "threads", "shader-dir", "config", "json", "quiet", "verbose"}) {
+  for (const char* flag : {"output", "ao", "device", "threads", "config", "json", "quiet", "verbose"}) {
     if (entry.key == flag)
       fail(entry, fmt::format("unknown key '{0}': give --{0} on the command line", flag));
   }
@@ -130,11 +142,7 @@ Assignment TomlFile::assignment(const std::string& name, const TomlValue& value)
     text = items.empty() ? "none" : join(items, std::string{listsGlobs ? kGlobSeparator : kLightSeparator});
   } else {
     text = joinWithCommas(value);
-    const bool namesEnvironmentFile = target.syntax.kind == ValueKind::Environment &&
-                                      asciiLower(text) != "none" && !isBuiltInEnvironment(text);
-    const bool namesModel = target.syntax.kind == ValueKind::File && asciiLower(text) != "none";
-    if (target.syntax.kind == ValueKind::Folder || namesEnvironmentFile || namesModel)
-      text = path(value).string();
+    if (namesPath({name, text})) text = path(value).string();
   }
   if (Settings scratch; !target.tryParse(scratch, text)) {
     fail(value, fmt::format("{} must be {}, not '{}'", name, target.syntax.expected, text));

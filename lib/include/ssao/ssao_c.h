@@ -124,7 +124,8 @@ SSAO_API ssao_job* ssao_save_image(const ssao_array* image, const char* file, co
 /* Compares the images "expected" and "actual". Give each either as an array of that name, or as an option of
  * that name whose value is a file. The other options are the tolerances of `ssao-render diff`, and the
  * report's "comparison" is that command's JSON. If the option "heat-map" is "true" and the images have the
- * same size, the result is an image named "heat-map". */
+ * same size, the result is an image named "heat-map". With the option "signed" it is a signed map. The option
+ * "ignore" may be repeated, and the mask may also be an array named "mask". */
 SSAO_API ssao_job* ssao_compare(const ssao_array* images, size_t count, const char* const* options);
 
 /* Jobs. The strings and arrays that these functions return stay valid until the job is freed. */

@@ -12,6 +12,9 @@ namespace {
 
 thread_local bool abandoning = false;
 
+/// These are in the order of the enumerators of Wrap.
+constexpr std::array kWrapModes = {GL_REPEAT, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT};
+
 /// Throws DeviceError if the GPU was reset, or if OpenGL has recorded an error.
 void checkErrors(const char* activity) {
   const GLenum error = glGetError();
@@ -118,9 +121,14 @@ void Texture::bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool magni
   bind(unit);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
   glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, magnifiesNearest ? GL_NEAREST : GL_LINEAR);
-  constexpr std::array kModes = {GL_REPEAT, GL_CLAMP_TO_EDGE, GL_MIRRORED_REPEAT};
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, kModes.at(static_cast<std::size_t>(wrap[0])));
-  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, kModes.at(static_cast<std::size_t>(wrap[1])));
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_S, kWrapModes.at(static_cast<std::size_t>(wrap[0])));
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_WRAP_T, kWrapModes.at(static_cast<std::size_t>(wrap[1])));
+}
+
+void Texture::setWrap(Wrap wrap) const {
+  bind(0);
+  for (const GLenum axis : {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T})
+    glTexParameteri(GL_TEXTURE_2D, axis, kWrapModes.at(static_cast<std::size_t>(wrap)));
 }
 
 void Texture::read(void* pixels, int stride, int margin) const {

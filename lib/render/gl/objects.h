@@ -87,6 +87,9 @@ class Texture {
   void bindFiltered(int unit, const std::array<Wrap, 2>& wrap, bool magnifiesNearest) const;
   void bind(int unit) const;
 
+  /// Sets what a shader reads outside the texture. A new texture repeats.
+  void setWrap(Wrap wrap) const;
+
   /// Copies the texture into `pixels`, without a border of `margin` texels on each side.
   void read(void* pixels, int stride = 0, int margin = 0) const;
 

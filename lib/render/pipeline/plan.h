@@ -1,6 +1,8 @@
 // The Plan: settings resolved for one model, which is all that the stages need to make its pictures.
 #pragma once
 
+#include <memory>
+
 #include "core/settings/assignments.h"
 #include "core/settings/settings.h"
 #include "render/camera/camera.h"
@@ -8,6 +10,10 @@
 #include "render/pipeline/route.h"
 
 namespace ssao {
+
+namespace gl {
+class ShaderSources;
+}
 
 /// Settings with every "auto" and every percentage resolved for one model. Making a plan needs no OpenGL.
 struct Plan {
@@ -21,6 +27,8 @@ struct Plan {
   std::vector<std::string> hints;  ///< Advice for the user, which does not count as a warning.
   /// Whether the model covers almost none of the frame. One of the hints then says so.
   bool isModelTiny = false;
+  /// The shaders as Engine::plan() read them, or null for the built-in ones.
+  std::shared_ptr<const gl::ShaderSources> shaders;
 };
 
 /// Formats a value rounded to about a millionth of `scale`. That also hides the last bits, in which maths

@@ -20,7 +20,7 @@ bool deviceRuleApplies(const DeviceRule& rule, const Setting& setting, const Set
 
 }  // namespace
 
-DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShaderFolder) {
+DeviceRequirements findDeviceRequirements(const Settings& settings) {
   DeviceRequirements requirements;
   for (const Setting& setting : settingsTable()) {
     for (const DeviceRule& rule : setting.deviceRules) {
@@ -35,12 +35,11 @@ DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShad
     requirements.cpuDevice = "--preset studio";
   if (requirements.cpuDevice && settings.run.preset == Preset::Photo)
     requirements.cpuDevice = "--preset photo";
-  if (hasShaderFolder) requirements.openGl = "--shader-dir";
   return requirements;
 }
 
-Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFolder) {
-  const DeviceRequirements requirements = findDeviceRequirements(settings, hasShaderFolder);
+Route chooseRoute(DeviceKind device, const Settings& settings) {
+  const DeviceRequirements requirements = findDeviceRequirements(settings);
   if (device == DeviceKind::Cpu)
     return {.isPbr = requirements.cpuLighting, .tracesPaths = settings.occlusion.method == Method::Path};
   const bool prefersGl =
@@ -48,7 +47,7 @@ Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFol
   const bool isGl = prefersGl && methodInfo(settings.occlusion.method).onGl != nullptr;
   return {.onEgl = true,
           .backend = isGl ? Backend::Gl : Backend::Cpu,
-          .shadesBytesOnCpu = !isGl && !hasShaderFolder};
+          .shadesBytesOnCpu = !isGl && !settings.shaders.folder};
 }
 
 Pipeline Route::pipelineFor(Pass pass, SampleType type) const {

@@ -19,9 +19,8 @@ struct DeviceRequirements {
   bool cpuLighting = false;  ///< Whether any flag needs the cpu device's physically based lighting.
 };
 
-/// Returns what the settings require of the device. `hasShaderFolder` says whether --shader-dir was given,
-/// which is not a setting.
-DeviceRequirements findDeviceRequirements(const Settings& settings, bool hasShaderFolder);
+/// Returns what the settings require of the device.
+DeviceRequirements findDeviceRequirements(const Settings& settings);
 
 /// The code that makes the image of a pass. pictures/pictures.h has a function for each.
 enum class Pipeline { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
@@ -50,6 +49,6 @@ struct Route {
 enum class DeviceKind { Cpu, SoftwareGl, Gpu };
 
 /// Returns the route for these settings on a kind of device.
-Route chooseRoute(DeviceKind device, const Settings& settings, bool hasShaderFolder);
+Route chooseRoute(DeviceKind device, const Settings& settings);
 
 }  // namespace ssao

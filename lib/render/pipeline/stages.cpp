@@ -91,8 +91,8 @@ decltype(StageCache::filteredOcclusion)& Stages::filteredOcclusion() {
     if (route.backend == Backend::Cpu)
       return OcclusionMap{
           .host = filter(methodInfo(params.method), *cache.gbuffer, source->host, params.samples)};
-    return OcclusionMap{
-        .texture = gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params.noiseSize)};
+    return OcclusionMap{.texture =
+                            gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params)};
   });
 }
 

@@ -50,13 +50,15 @@ struct Stages {
                                       const Image2D<float>& raw, int samples) const;
 
   /// Runs `work` and returns its result. The time is added to `stage`, and parallel loops within it report
-  /// progress.
+  /// progress. If the work draws with OpenGL, its time is the one that the device's timer queries report.
   template <typename Work>
   auto timed(double StageTimes::*stage, const Work& work) {
     const Stopwatch stopwatch;
     const ProgressScope scope(beginStageProgress(stage));
+    if (route.onEgl) context.programs->timer().reset();
     auto value = work();
-    result.times.*stage += stopwatch.milliseconds();
+    const auto deviceTime = route.onEgl ? context.programs->timer().takeMilliseconds() : std::nullopt;
+    result.times.*stage += deviceTime.value_or(stopwatch.milliseconds());
     return value;
   }
 

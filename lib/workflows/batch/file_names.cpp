@@ -128,7 +128,9 @@ std::string escapeFileName(std::string_view text) {
 NameTemplate::NameTemplate(std::string_view text, std::string extraPlaceholder)
     : extraPlaceholder_(std::move(extraPlaceholder)), pieces_(1) {
   while (!text.empty()) {
-    const std::size_t end = text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_", 1);
+    const std::size_t end = isShaderParameter(text.substr(1))
+                                ? text.find('}')
+                                : text.find_first_not_of("abcdefghijklmnopqrstuvwxyz-_", 1);
     // Other braces, such as those around a GUID in a folder's name, are just text.
     if (text[0] != '{' || end == 1 || end == std::string_view::npos || text[end] != '}') {
       pieces_.back() += text[0];

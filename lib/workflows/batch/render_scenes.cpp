@@ -45,8 +45,7 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     backends = rendering.backends;
     appendUnique(job.hints, rendering.hints);
     if (settings.load.strict) reportWarnings(job.scene.path, rendering.warnings, /*strict=*/true, {});
-    if (writes.empty())
-      job.warnings.insert(job.warnings.end(), rendering.warnings.begin(), rendering.warnings.end());
+    appendUnique(job.warnings, rendering.warnings);
     if (writes.size() >= 2) writes[writes.size() - 2].wait();  // Limits how many images are held in memory.
     const bool isLastImage = isLastJob && writes.size() + 1 == job.outputs.size();
     writes.push_back(std::async(launchPolicyFor(isLastImage), writeOutput, std::move(rendering.image), file,

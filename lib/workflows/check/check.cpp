@@ -2,42 +2,42 @@
 
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
+
 #include "core/base/stopwatch.h"
 #include "core/image/image_file.h"
-#include "core/image/png.h"
-#include "core/settings/syntax.h"
+#include "workflows/check/differing_objects.h"
 #include "workflows/compare/heat_map.h"
 
 namespace ssao {
 namespace {
 
-/// Compares `actual` with the file `result.golden`, and fills in the status, messages and report images.
-void compareWithGolden(const Image& actual, const Tolerance& tolerance, bool keepReportImages,
-                       CheckResult& result) {
-  Image expected;
+/// Returns the settings of a case, with the camera of its view if it is one of several.
+Settings settingsOfView(const SuiteCase& testCase, const Settings& settings, const Model& model) {
+  if (testCase.viewCount == 1) return settings;
+  const CameraSettings& camera = settings.camera;
+  const bool hasOwnHeight = camera.elevation || camera.eye || camera.eyeInside;
+  const ViewDistribution distribution = {.layout = hasOwnHeight ? ViewLayout::Orbit : ViewLayout::Sphere,
+                                         .count = testCase.viewCount};
+  return buildSettings(testCase.assignments +
+                       distribution.placeAround(model, settings).at(testCase.view).camera);
+}
+
+/// Reads `result.golden`. If that fails, it sets the status and the messages, and returns nothing.
+std::optional<Image> readGolden(CheckResult& result) {
+  std::optional<Image> golden;
   if (std::error_code ignored; !std::filesystem::exists(result.golden, ignored)) {
     result.status = CheckStatus::Missing;
     result.messages = {fmt::format("there is no golden '{}'", result.golden.string())};
-  } else if (const auto problem = catchFailure([&] { expected = loadImage(result.golden); })) {
+  } else if (const auto problem = catchFailure([&] { golden = loadImage(result.golden); })) {
     if (problem->kind != FailureKind::File) rethrow(*problem);
     // A Git LFS pointer means that a valid golden was not fetched. Mark the case as broken, so that --update
     // is not suggested and does not replace the golden.
     result.status =
         problem->message.ends_with(kLfsPointerMessage) ? CheckStatus::Broken : CheckStatus::Failed;
     result.messages = {problem->message};
-  } else {
-    const Comparison& comparison = result.comparison.emplace(compare(expected, actual, tolerance));
-    result.status = comparison.match ? CheckStatus::Passed : CheckStatus::Failed;
-    result.messages = comparison.reasons;
-    result.messages.insert(result.messages.end(), comparison.recipeChanges.begin(),
-                           comparison.recipeChanges.end());
   }
-  if (!keepReportImages || result.status == CheckStatus::Passed) return;
-  result.actualPng = encodePng(makePreview(actual));
-  if (!result.comparison) return;
-  result.expectedPng = encodePng(makePreview(expected));
-  if (result.comparison->sameSize)
-    result.heatMapPng = encodePng(makeHeatMap(expected, actual, tolerance.levels));
+  return golden;
 }
 
 class SuiteChecker {
@@ -49,11 +49,14 @@ class SuiteChecker {
     CheckResult caseResult;
     caseResult.name = testCase.name;
     caseResult.scene = testCase.scene;
-    if (const auto problem = catchFailure([&] { checkPasses(testCase, caseResult); })) {
-      caseResult.messages = {problem->message};
-      caseResult.failureKind = problem->kind;
-      add(caseResult);
-    }
+    const auto problem = catchFailure([&] { checkPasses(testCase, caseResult); });
+    if (!problem) return;
+    caseResult.messages = {problem->message};
+    caseResult.failureKind = problem->kind;
+    // A model that cannot be loaded is reported once, and not for each of its views.
+    const bool isRepeat = testCase.view > 0 && !results_.empty() && results_.back().scene == testCase.scene &&
+                          results_.back().messages == caseResult.messages;
+    if (!isRepeat) add(caseResult);
   }
 
   std::vector<CheckResult> takeResults() { return std::move(results_); }
@@ -64,24 +67,82 @@ class SuiteChecker {
     engine_.check(settings);
     StageTimes ignored;
     const auto model = models_.get(testCase.scene, settings.load, ignored);
-    const Plan plan = engine_.plan(*model, settings);
+    if (std::exchange(measured_, model).lock() != model) facts_ = measureSceneFacts(*model);
+    const Plan plan = engine_.plan(*model, settingsOfView(testCase, settings, *model));
+    std::vector<std::string> reported;
     for (const Pass pass : settings.output.passes) {
       CheckResult result = caseResult;
       result.pass = passName(pass);
       result.golden = suite_.goldenPath(testCase, pass);
-      const Rendering rendering = engine_.render(model, plan, pass, sampleTypeFor(result.golden));
+      Rendering rendering = engine_.render(model, plan, pass, sampleTypeFor(result.golden));
       if (const auto notice = engine_.takeFallbackWarning()) options_.warn(*notice);
-      if (pass == settings.output.passes[0])
-        reportWarnings(testCase.scene, rendering.warnings, settings.load.strict, options_.warn);
-      compareWithGolden(rendering.image, testCase.tolerance, options_.keepReportImages, result);
-      if (options_.update && result.isFailure() && result.status != CheckStatus::Broken) {
-        options_.checkGoldenWritable(result.golden);
-        saveImage(rendering.image, result.golden);
-        if (result.status == CheckStatus::Missing) result.messages.clear();
-        result.status = CheckStatus::Updated;
-      }
+      result.warnings = model->warnings;
+      appendUnique(result.warnings, rendering.warnings);
+      std::erase_if(rendering.warnings,
+                    [&](const std::string& one) { return std::ranges::count(reported, one) > 0; });
+      reportWarnings(testCase.scene, rendering.warnings, settings.load.strict, options_.warn);
+      appendUnique(reported, rendering.warnings);
+
+      Image& actual = rendering.image;
+      actual.recipe = makeGoldenRecipe(actual.recipe, facts_, suite_, testCase.goldenName(pass));
+      const std::optional<Image> heatMap = judge(testCase, model, plan, actual, result);
+      if (result.isFailure() && result.status != CheckStatus::Broken) offerAsGolden(actual, result);
+      if (!options_.actualFolder.empty())
+        writeActual(options_.actualFolder / testCase.goldenName(pass), actual, heatMap, result);
       add(std::move(result));
     }
+  }
+
+  /// Compares `actual` with the golden, and fills in `result`. Returns the heat map of a failure, if it has
+  /// one and any output needs it.
+  std::optional<Image> judge(const SuiteCase& testCase, const std::shared_ptr<const Model>& model,
+                             const Plan& plan, const Image& actual, CheckResult& result) {
+    const std::optional<Image> expected = readGolden(result);
+    std::optional<Image> heatMap;
+    if (expected) {
+      const Verdict verdict = judgeImages(*expected, actual, testCase.rules);
+      result.takeVerdict(verdict);
+      if (result.isFailure()) {
+        result.objects = findDifferingObjects(engine_, model, plan, verdict.differing);
+        const auto afterReasons = result.messages.begin() + std::ssize(verdict.comparison.reasons);
+        if (!result.objects.empty())
+          result.messages.insert(afterReasons, describeDifferingObjects(result.objects));
+      } else if (testCase.failsOnSceneChange && !result.sceneChanges.lines().empty()) {
+        result.status = CheckStatus::Failed;
+        result.messages = {"the pictures match, but the scene changed"};
+      }
+      const bool wantsMap = options_.keepReportImages || !options_.actualFolder.empty();
+      if (result.isFailure() && wantsMap && verdict.comparison.sameSize)
+        heatMap = makeHeatMap(*expected, actual, testCase.rules.tolerance.levels, verdict.ignored);
+    }
+    if (result.isFailure() && options_.keepReportImages)
+      result.keepReportImages(expected ? &*expected : nullptr, &actual, heatMap ? &*heatMap : nullptr);
+    return heatMap;
+  }
+
+  /// Makes a failing picture the golden under --update, and otherwise records the command that would.
+  void offerAsGolden(const Image& actual, CheckResult& result) const {
+    if (const auto objection = reasonToKeepGolden(result.sceneChanges)) {
+      if (options_.update) result.messages.push_back(*objection);
+    } else if (options_.update) {
+      options_.checkGoldenWritable(result.golden);
+      saveImage(actual, result.golden);
+      if (result.status == CheckStatus::Missing) result.messages.clear();
+      result.status = CheckStatus::Updated;
+    } else {
+      result.acceptCommand =
+          fmt::format("{} --update --filter {}", options_.command, shellQuote(result.name));
+    }
+  }
+
+  void writeActual(const std::filesystem::path& file, const Image& actual,
+                   const std::optional<Image>& heatMap, const CheckResult& result) const {
+    options_.checkActualWritable(file);
+    options_.checkActualWritable(heatMapBeside(file));
+    removeStaleActual(file);
+    if (!result.isFailure()) return;
+    saveImage(actual, file);
+    if (heatMap) saveImage(*heatMap, heatMapBeside(file));
   }
 
   void add(CheckResult result) {
@@ -93,16 +154,13 @@ class SuiteChecker {
   Engine& engine_;
   const CheckOptions& options_;
   ModelCache models_;
+  std::weak_ptr<const Model> measured_;  ///< The model that `facts_` describes.
+  Json facts_;
   Stopwatch stopwatch_;
   std::vector<CheckResult> results_;
 };
 
 }  // namespace
-
-std::string statusName(CheckStatus status) {
-  constexpr std::array kNames = {"failed", "missing", "broken", "updated", "passed"};
-  return kNames.at(static_cast<std::size_t>(status));
-}
 
 std::vector<CheckResult> runChecks(const Suite& suite, const std::vector<SuiteCase>& cases,
                                    SceneReader& reader, Engine& engine, const CheckOptions& options) {

@@ -13,19 +13,94 @@ namespace ssao {
 namespace {
 
 Json resultToJson(const CheckResult& result) {
+  Json objects = Json::array();
+  for (const auto& [name, kind, percent] : result.objects)
+    objects.push_back({{"name", name}, {"kind", kind}, {"percent", percent}});
+  std::vector<std::string> messages = result.messages;
+  if (result.status != CheckStatus::Passed) appendUnique(messages, result.sceneChanges.lines());
   return {{"name", result.name},
           {"pass", result.pass},
           {"status", statusName(result.status)},
           {"scene", result.scene.string()},
           {"golden", result.golden.string()},
-          {"messages", result.messages},
-          {"comparison", result.comparison ? toJson(*result.comparison) : Json()}};
+          {"messages", messages},
+          {"comparison", result.comparison ? toJson(*result.comparison) : Json()},
+          {"changed", result.changed},
+          {"scene_changes", result.sceneChanges.lines()},
+          {"objects", objects},
+          {"notes", result.notes},
+          {"warnings", result.warnings}};
 }
 
-/// Returns the command that updates this result's golden, or an empty string if updating would not help.
-std::string acceptCommand(const CheckRun& run, const CheckResult& result) {
-  if (result.status != CheckStatus::Failed && result.status != CheckStatus::Missing) return {};
-  return fmt::format("{} --update --filter {}", run.command, shellQuote(result.name));
+std::vector<std::string> pathsToStrings(const std::vector<std::filesystem::path>& paths) {
+  return {paths.begin(), paths.end()};
+}
+
+std::string junitElement(std::string_view tag, const std::vector<std::string>& lines) {
+  return lines.empty() ? "" : fmt::format("      <{0}>{1}</{0}>\n", tag, escapeXml(join(lines, "\n")));
+}
+
+std::string junitCaseBody(const CheckResult& result) {
+  const std::string warnings = junitElement("system-err", result.warnings);
+  std::vector<std::string> lines = result.explanation();
+  if (!result.isFailure()) return junitElement("system-out", lines) + warnings;
+  // GitLab shows only the body, and Jenkins leads with the message.
+  const std::string message = join(lines, "; ");
+  for (const std::string& warning : result.warnings) lines.push_back("warning: " + warning);
+  lines.push_back(result.comparison ? describeMetrics(*result.comparison) : "");
+  lines.push_back(result.acceptCommand);
+  std::erase(lines, "");
+  return fmt::format("      <{0} message=\"{1}\">{2}</{0}>\n{3}",
+                     result.status == CheckStatus::Broken ? "error" : "failure", escapeXml(message),
+                     escapeXml(join(lines, "\n")), warnings);
+}
+
+/// Joins the first entries of a section of the Markdown report, and says how many it left out.
+std::string markdownSection(std::string_view heading, const std::vector<std::string>& entries) {
+  constexpr std::size_t kMaxSectionBytes = 10'000;
+  if (entries.empty()) return {};
+  std::string text = fmt::format("\n### {}\n\n", heading);
+  std::size_t shown = 0;
+  while (shown < entries.size() && text.size() + entries[shown].size() <= kMaxSectionBytes)
+    text += entries[shown++];
+  return shown == entries.size()
+             ? text
+             : text + fmt::format("\n{} more are not listed here.\n", entries.size() - shown);
+}
+
+std::vector<std::string> markdownListItems(const std::vector<std::string>& texts) {
+  std::vector<std::string> items;
+  items.reserve(texts.size());
+  for (const std::string& text : texts) items.push_back(fmt::format("- {}\n", markdownCode(text)));
+  return items;
+}
+
+/// Returns an entry for each scene that has results for which `isListed` holds. A change to a model usually
+/// fails all of its pictures, so an entry explains only the first, and names the others.
+template <typename IsListed>
+std::vector<std::string> markdownEntries(const std::vector<CheckResult>& results, const IsListed& isListed) {
+  constexpr std::size_t kMaxOthers = 11;
+  std::vector<const CheckResult*> listed;
+  for (const CheckResult& result : results) {
+    if (isListed(result)) listed.push_back(&result);
+  }
+  std::vector<std::string> entries;
+  for (auto next = listed.begin(); next != listed.end();) {
+    const CheckResult& first = **next++;
+    const auto isAlike = [&](const CheckResult& other) {
+      return !first.scene.empty() && other.scene == first.scene && other.status == first.status &&
+             other.changed == first.changed && other.notes == first.notes &&
+             (first.status == CheckStatus::Missing || !first.sceneChanges.lines().empty());
+    };
+    std::vector<std::string> others;
+    while (next != listed.end() && others.size() < kMaxOthers && isAlike(**next))
+      others.push_back(markdownCode((*next++)->title()));
+    const std::vector<std::string> lines = first.explanation();
+    entries.push_back(fmt::format("**{}** {}\n\n{}{}\n", statusName(first.status),
+                                  markdownCode(first.title()), lines.empty() ? "" : markdownBlock(lines),
+                                  others.empty() ? "" : "\nThe same goes for " + join(others, ", ") + ".\n"));
+  }
+  return entries;
 }
 
 }  // namespace
@@ -45,11 +120,15 @@ std::string CheckRun::summary() const {
 }
 
 Json toJson(const CheckRun& run) {
-  Json document = {{"suite", run.suite.string()}, {"passed", run.count(CheckStatus::Passed)},
-                   {"failed", run.failures()},    {"updated", run.count(CheckStatus::Updated)},
-                   {"results", Json::array()},    {"unused_goldens", Json::array()}};
+  Json document = {{"suite", run.title},
+                   {"passed", run.count(CheckStatus::Passed)},
+                   {"failed", run.failures()},
+                   {"updated", run.count(CheckStatus::Updated)},
+                   {"results", Json::array()},
+                   {"unused_goldens", pathsToStrings(run.unusedGoldens)},
+                   {"pruned_goldens", pathsToStrings(run.prunedGoldens)},
+                   {"warnings", run.warnings}};
   for (const CheckResult& result : run.results) document["results"].push_back(resultToJson(result));
-  for (const auto& golden : run.unusedGoldens) document["unused_goldens"].push_back(golden.string());
   return document;
 }
 
@@ -59,7 +138,8 @@ std::string htmlReport(const CheckRun& run) {
   for (std::size_t i = 0; i < run.results.size(); ++i) {
     const CheckResult& result = run.results[i];
     data["results"][i].update({{"metrics", result.comparison ? describeMetrics(*result.comparison) : ""},
-                               {"accept", acceptCommand(run, result)},
+                               {"accept", result.acceptCommand},
+                               {"explanation", result.explanation()},
                                {"expected", encodeBase64(result.expectedPng)},
                                {"actual", encodeBase64(result.actualPng)},
                                {"heat", encodeBase64(result.heatMapPng)}});
@@ -68,26 +148,15 @@ std::string htmlReport(const CheckRun& run) {
 }
 
 std::string junitReport(const CheckRun& run) {
-  const std::string suite = escapeXml(run.suite.string());
+  const std::string suite = escapeXml(run.title);
   std::string cases;
   double milliseconds = 0;
   for (const CheckResult& result : run.results) {
     milliseconds += result.milliseconds;
     cases += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}")", suite,
-                         escapeXml(result.name + (result.pass.empty() ? "" : " (" + result.pass + ")")),
-                         result.milliseconds / 1000);
-    if (!result.isFailure()) {
-      cases += "/>\n";
-      continue;
-    }
-    // GitLab shows only the body, and Jenkins leads with the message.
-    std::vector<std::string> lines = result.messages;
-    lines.push_back(result.comparison ? describeMetrics(*result.comparison) : "");
-    lines.push_back(acceptCommand(run, result));
-    std::erase(lines, "");
-    cases += fmt::format(">\n      <{0} message=\"{1}\">{2}</{0}>\n    </testcase>\n",
-                         result.status == CheckStatus::Broken ? "error" : "failure",
-                         escapeXml(join(result.messages, "; ")), escapeXml(join(lines, "\n")));
+                         escapeXml(result.title()), result.milliseconds / 1000);
+    const std::string body = junitCaseBody(result);
+    cases += body.empty() ? "/>\n" : ">\n" + body + "    </testcase>\n";
   }
   const std::size_t errors = run.count(CheckStatus::Broken);
   const std::string counts =
@@ -97,6 +166,23 @@ std::string junitReport(const CheckRun& run) {
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite name=\"{1}\" {0}>\n{2}"
       "  </testsuite>\n</testsuites>\n",
       counts, suite, cases);
+}
+
+std::string markdownReport(const CheckRun& run) {
+  const auto hasFailed = [](const CheckResult& result) { return result.isFailure(); };
+  const auto wasUpdated = [](const CheckResult& result) { return result.status == CheckStatus::Updated; };
+  const auto hasRemarks = [](const CheckResult& result) {
+    return result.status == CheckStatus::Passed && !result.explanation().empty();
+  };
+  std::string text =
+      fmt::format("## {} {}: {}\n", run.failures() > 0 ? "❌" : "✅", markdownCode(run.title), run.summary());
+  text += markdownSection("Failures", markdownEntries(run.results, hasFailed));
+  if (!run.acceptCommand.empty())
+    text += "\nIf the new images are right, accept them with:\n\n" + markdownBlock({run.acceptCommand});
+  return text + markdownSection("Updated", markdownEntries(run.results, wasUpdated)) +
+         markdownSection("Passed, with remarks", markdownEntries(run.results, hasRemarks)) +
+         markdownSection("Warnings", markdownListItems(run.warnings)) +
+         markdownSection("Goldens that no case uses", markdownListItems(pathsToStrings(run.unusedGoldens)));
 }
 
 }  // namespace ssao

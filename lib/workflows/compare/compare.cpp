@@ -1,4 +1,5 @@
-// Implements the public compare(): computes the metrics of two images, and applies the tolerance to them.
+// Implements judgeImages() and the public compare(), which compute the metrics of two images and apply the
+// rules to them.
 
 #include "ssao/compare.h"
 
@@ -8,6 +9,7 @@
 #include "core/settings/recipe.h"
 #include "workflows/compare/image_pair.h"
 #include "workflows/compare/metrics.h"
+#include "workflows/compare/verdict.h"
 
 namespace ssao {
 namespace {
@@ -25,17 +27,46 @@ void reportUnpairedChannels(const Image& image, const Image& other, std::string_
   result.channels.insert(result.channels.end(), names.begin(), names.end());
 }
 
-}  // namespace
+/// Adds a note for each difference in matching images that a person would probably see.
+void noteToleratedDifferences(int width, Verdict& verdict) {
+  // Rounding between drivers flips single samples along edges. One sample of four is at most 64 levels.
+  constexpr double kLargeError = 64;
+  constexpr int kMinLineLength = 16;
+  const Comparison& result = verdict.comparison;
+  if (result.percentBeyond == 0) return;
+  if (const PixelRect line = findLongestConnectedRun(verdict.differing, width);
+      std::max(line.width, line.height) >= kMinLineLength) {
+    verdict.notes.push_back(fmt::format(
+        "the tolerance let through a connected line of differing pixels, which spans {}x{} pixels from {},{}",
+        line.width, line.height, line.x, line.y));
+  }
+  if (exceedsTolerance(result.worstError, kLargeError)) {
+    verdict.notes.push_back(fmt::format(
+        "the tolerance let through an error of {:.4g} levels at {},{}; --max-levels fails such a pixel",
+        result.worstError, result.worstX, result.worstY));
+  }
+}
 
-Comparison compare(const Image& expected, const Image& actual, const Tolerance& tolerance) {
+/// Fills in the comparison and the flagged pixels of a verdict.
+Verdict applyRules(const Image& expected, const Image& actual, const ComparisonRules& rules) {
+  const Tolerance& tolerance = rules.tolerance;
   checkConsistent(expected);
   checkConsistent(actual);
-  Comparison result;
+  Verdict verdict;
+  Comparison& result = verdict.comparison;
   if (expected.width != actual.width || expected.height != actual.height) {
     result.reasons.push_back(fmt::format("the size differs: {}x{} expected, {}x{} actual", expected.width,
                                          expected.height, actual.width, actual.height));
   } else {
-    result = computeImageMetrics(expected, actual, tolerance.levels);
+    const std::optional<Image> mask =
+        rules.maskImage || rules.mask.empty() ? rules.maskImage : loadImage(rules.mask);
+    verdict.ignored = findIgnoredPixels(expected, rules.ignoredRects, mask, verdict.notes);
+    result = computeImageMetrics(expected, actual, tolerance.levels, verdict.ignored, verdict.differing);
+  }
+  if (rules.maxLevels && exceedsTolerance(result.worstError, *rules.maxLevels)) {
+    result.reasons.push_back(
+        fmt::format("the pixel at {},{} differs by {:.4g} levels ({} allowed for any pixel)", result.worstX,
+                    result.worstY, result.worstError, *rules.maxLevels));
   }
   if (result.percentBeyond > tolerance.percent) {
     result.reasons.push_back(fmt::format("{:.3g}% of the pixels differ by more than {} levels ({}% allowed)",
@@ -55,7 +86,23 @@ Comparison compare(const Image& expected, const Image& actual, const Tolerance& 
   reportUnpairedChannels(actual, expected, "actual", result);
   result.match = result.reasons.empty();
   if (!result.match) result.recipeChanges = recipeChanges(expected.recipe, actual.recipe);
-  return result;
+  return verdict;
+}
+
+}  // namespace
+
+Verdict judgeImages(const Image& expected, const Image& actual, const ComparisonRules& rules) {
+  Verdict verdict = applyRules(expected, actual, rules);
+  if (verdict.comparison.match) noteToleratedDifferences(expected.width, verdict);
+  verdict.sceneChanges = findSceneChanges(expected.recipe, actual.recipe);
+  if (!verdict.sceneChanges.geometry.empty()) verdict.changed.emplace_back("geometry");
+  if (!verdict.sceneChanges.materials.empty()) verdict.changed.emplace_back("materials");
+  appendUnique(verdict.changed, recipeChangeKinds(expected.recipe, actual.recipe));
+  return verdict;
+}
+
+Comparison compare(const Image& expected, const Image& actual, const Tolerance& tolerance) {
+  return applyRules(expected, actual, {.tolerance = tolerance}).comparison;
 }
 
 }  // namespace ssao

@@ -107,9 +107,10 @@ const NamedChannel* findNamedChannel(const Image& image, std::string_view name) 
   return nullptr;
 }
 
-ImagePair::ImagePair(const Image& expected, const Image& actual)
+ImagePair::ImagePair(const Image& expected, const Image& actual, std::span<const std::uint8_t> ignored)
     : expected_(expected),
       actual_(actual),
+      ignored_(ignored),
       range_(findValueRange(expected)),
       holdsIds_(passRangeFromRecipe(expected) == PassInfo::Range::Ids ||
                 passRangeFromRecipe(actual) == PassInfo::Range::Ids),

@@ -35,7 +35,8 @@ struct SamplePair {
 /// Gives access to two images of the same size, in levels. The images must outlive the pair.
 class ImagePair {
  public:
-  ImagePair(const Image& expected, const Image& actual);
+  /// The pixels that are flagged in `ignored` read as equal. It must outlive the pair.
+  ImagePair(const Image& expected, const Image& actual, std::span<const std::uint8_t> ignored = {});
 
   /// The channels that read() fills in: red, green, blue and alpha, and then the named channels that both
   /// images have.
@@ -46,15 +47,16 @@ class ImagePair {
 
   /// Reads one pixel of both images into `samples`, which has an element for each of channelNames().
   void read(std::size_t pixel, std::span<SamplePair> samples) const {
-    if (!areOpaqueBytes_) return readGeneric(pixel, samples);
-    const auto sampleOf = [&](const Image& image, int c) {
-      const Image::Bytes& bytes = *std::get_if<Image::Bytes>(&image.samples);
-      return bytes[pixel * image.channels + (image.channels < 3 ? 0 : c)];
-    };
-    for (int c = 0; c < 3; ++c)
-      samples[c] = {static_cast<double>(sampleOf(expected_, c)), static_cast<double>(sampleOf(actual_, c))};
-    samples[3] = {255, 255};
+    if (areOpaqueBytes_) {
+      readOpaqueBytes(pixel, samples);
+    } else {
+      readGeneric(pixel, samples);
+    }
+    if (!isIgnored(pixel)) return;
+    for (SamplePair& sample : samples) sample = {.expected = sample.expected, .actual = sample.expected};
   }
+
+  [[nodiscard]] bool isIgnored(std::size_t pixel) const { return !ignored_.empty() && ignored_[pixel] != 0; }
 
   /// Returns true if `count` pixels from index `first` have the same bytes in both images. This is a fast
   /// test: pixels for which it returns false may still be equal.
@@ -70,10 +72,21 @@ class ImagePair {
     double span;
   };
 
+  void readOpaqueBytes(std::size_t pixel, std::span<SamplePair> samples) const {
+    const auto sampleOf = [&](const Image& image, int c) {
+      const Image::Bytes& bytes = *std::get_if<Image::Bytes>(&image.samples);
+      return bytes[pixel * image.channels + (image.channels < 3 ? 0 : c)];
+    };
+    for (int c = 0; c < 3; ++c)
+      samples[c] = {static_cast<double>(sampleOf(expected_, c)), static_cast<double>(sampleOf(actual_, c))};
+    samples[3] = {255, 255};
+  }
+
   void readGeneric(std::size_t pixel, std::span<SamplePair> samples) const;
 
   const Image& expected_;
   const Image& actual_;
+  std::span<const std::uint8_t> ignored_;
   ValueRange range_;
   bool holdsIds_;
   std::vector<std::string> names_;

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <glm/common.hpp>
+#include <glm/vec2.hpp>
 #include <limits>
+#include <utility>
 
 #include "core/base/parallel.h"
 #include "workflows/compare/image_pair.h"
@@ -221,23 +224,24 @@ ErrorTotals sumErrorTotals(const std::vector<ErrorTotals>& bands) {
 
 }  // namespace
 
-Comparison computeImageMetrics(const Image& expected, const Image& actual, double levels) {
+Comparison computeImageMetrics(const Image& expected, const Image& actual, double levels,
+                               const PixelFlags& ignored, PixelFlags& differing) {
   constexpr std::size_t kBlockRowsPerBand = 32;
-  const ImagePair pair(expected, actual);
+  const ImagePair pair(expected, actual, ignored);
   if (pair.holdsIds()) levels = 0;
   const int rows = (expected.height + kSsimBlockSide - 1) / kSsimBlockSide;
   const int columns = (expected.width + kSsimBlockSide - 1) / kSsimBlockSide;
-  std::vector<std::uint8_t> differingMask(pixelCount(expected));
+  differing.assign(pixelCount(expected), 0);
   std::vector<ErrorTotals> bands((rows + kBlockRowsPerBand - 1) / kBlockRowsPerBand);
   parallelRanges(rows, kBlockRowsPerBand, [&](std::size_t first, std::size_t end) {
-    bands[first / kBlockRowsPerBand] = BandComparer(pair, expected, levels, differingMask).run(first, end);
+    bands[first / kBlockRowsPerBand] = BandComparer(pair, expected, levels, differing).run(first, end);
   });
   const ErrorTotals total = sumErrorTotals(bands);
 
   Comparison result;
   result.sameSize = true;
   // Leave alpha out of the means if both images are opaque, because its zero errors would dilute them.
-  const auto pixels = static_cast<double>(differingMask.size());
+  const auto pixels = static_cast<double>(std::ssize(differing) - std::ranges::count(ignored, 1));
   const double samples =
       pixels * static_cast<double>(total.worstByChannel.size() - (pair.isTranslucent() ? 0 : 1));
   result.meanError = total.absolute / samples;
@@ -249,7 +253,7 @@ Comparison computeImageMetrics(const Image& expected, const Image& actual, doubl
   result.worstX = static_cast<int>(total.worstPixel % expected.width);
   result.worstY = static_cast<int>(total.worstPixel / expected.width);
   result.percentBeyond = 100 * static_cast<double>(total.differingPixels) / pixels;
-  result.densestCluster = total.differingPixels > 0 ? findDensestCluster(differingMask, expected.width) : 0;
+  result.densestCluster = total.differingPixels > 0 ? findDensestCluster(differing, expected.width) : 0;
   result.nonFinitePixels = total.nonFinitePixels;
   for (std::size_t c = 0; c < total.worstByChannel.size(); ++c) {
     const std::string& name = pair.channelNames()[c];
@@ -257,6 +261,35 @@ Comparison computeImageMetrics(const Image& expected, const Image& actual, doubl
       result.channels.push_back(name);
   }
   return result;
+}
+
+PixelRect findLongestConnectedRun(PixelFlags flags, int width) {
+  const glm::ivec2 size(width, flags.size() / width);
+  // Takes the flag off a pixel, and returns whether it had one.
+  const auto take = [&](glm::ivec2 pixel) {
+    return pixel == glm::clamp(pixel, glm::ivec2(0), size - 1) &&
+           std::exchange(flags[static_cast<std::size_t>(pixel.y) * width + pixel.x], 0) != 0;
+  };
+  PixelRect longest;
+  for (auto next = flags.begin(); (next = std::find(next, flags.end(), 1)) != flags.end();) {
+    glm::ivec2 min((next - flags.begin()) % width, (next - flags.begin()) / width);
+    glm::ivec2 max = min;
+    take(min);
+    for (std::vector pending = {min}; !pending.empty();) {
+      const glm::ivec2 pixel = pending.back();
+      pending.pop_back();
+      min = glm::min(min, pixel);
+      max = glm::max(max, pixel);
+      for (int i = 0; i < 9; ++i) {
+        if (const glm::ivec2 neighbour = pixel + glm::ivec2(i % 3 - 1, i / 3 - 1); take(neighbour))
+          pending.push_back(neighbour);
+      }
+    }
+    const glm::ivec2 extent = max - min + 1;
+    if (std::max(extent.x, extent.y) > std::max(longest.width, longest.height))
+      longest = {.x = min.x, .y = min.y, .width = extent.x, .height = extent.y};
+  }
+  return longest;
 }
 
 }  // namespace ssao

@@ -105,7 +105,7 @@ Image drawContactSheet(const SheetLayout& layout, const std::vector<SheetRow>& r
   }
   for (const auto& tile : tiles) tileHeight = std::max(tileHeight, tile ? tile->height : 0);
   const bool scored = std::any_of(results.begin(), results.end(),
-                                  [](const CellResult& cellResult) { return cellResult.error.has_value(); });
+                                  [](const CellResult& cellResult) { return cellResult.score.has_value(); });
   const int rowHeight = kLineHeight + tileHeight + (scored ? kLineHeight + 4 : 0) + kSheetGap;
   const int margin = kSheetGap + (labelWidth > 0 ? labelWidth + kSheetGap : 0);
 
@@ -130,9 +130,9 @@ Image drawContactSheet(const SheetLayout& layout, const std::vector<SheetRow>& r
         drawText(sheet, result.status == CellStatus::Failed ? "(failed)" : "(missing)", left, top,
                  kThumbnailSide, kSheetFaintTextGrey);
       }
-      if (!result.error) continue;
-      drawText(sheet, fmt::format("error {:.4f}, {:.0f} ms", *result.error, result.cost), left,
-               top + tileHeight + 4, kThumbnailSide, kSheetFaintTextGrey);
+      if (!result.score) continue;
+      drawText(sheet, fmt::format("error {:.4f}, {:.0f} ms", result.score->meanError, result.rankingMs()),
+               left, top + tileHeight + 4, kThumbnailSide, kSheetFaintTextGrey);
     }
   }
   return sheet;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <cmath>
 #include <fstream>
 #include <nlohmann/json.hpp>
 
@@ -59,7 +60,18 @@ CellResult parseJournalRecord(const Json& record) {
     result.times.*stage = record.at("times_ms").value(std::string(name), 0.0);
   result.cost = record.at("cost_ms");
   result.recordedAt = record.at("at");
-  if (record.contains("error")) result.error = record["error"].get<double>();
+  if (record.contains("error")) {
+    const double error = record["error"];
+    result.score = {.error = error,
+                    .meanError = record.value("mean_error", error),
+                    .spread = record.value("error_spread", 0.0)};
+  }
+  if (result.score && record.contains("seeds")) {
+    result.score->measurements = {.seeds = record["seeds"],
+                                  .whiteError = record.at("white_error"),
+                                  .occlusionMs = record.at("median_occlusion_ms"),
+                                  .blurMs = record.at("median_blur_ms")};
+  }
   return result;
 }
 
@@ -68,6 +80,17 @@ CellResult parseJournalRecord(const Json& record) {
 std::string statusName(CellStatus status) {
   constexpr std::array kNames = {"missing", "failed", "ok"};
   return kNames.at(static_cast<std::size_t>(status));
+}
+
+Json toJson(const CellScore& score) {
+  Json object = {{"error", score.error}, {"mean_error", score.meanError}, {"error_spread", score.spread}};
+  if (const auto& measured = score.measurements) {
+    object.update({{"seeds", measured->seeds},
+                   {"white_error", measured->whiteError},
+                   {"median_occlusion_ms", std::round(measured->occlusionMs * 1000) / 1000},
+                   {"median_blur_ms", std::round(measured->blurMs * 1000) / 1000}});
+  }
+  return object;
 }
 
 void writeManifest(const fs::path& folder, const SweepSpec& spec) {
@@ -82,6 +105,7 @@ void writeManifest(const fs::path& folder, const SweepSpec& spec) {
   for (const SweepAxis& axis : spec.axes)
     manifest["axes"].push_back({{"name", axis.name}, {"values", axis.values}});
   if (spec.score) manifest["score"] = {{"radius", spec.score->radius}, {"samples", spec.score->samples}};
+  if (spec.score && spec.score->seeds) manifest["score"]["seeds"] = *spec.score->seeds;
   writeFile(folder / kManifest, prettyJson(manifest));
 }
 
@@ -102,6 +126,8 @@ SweepSpec readManifest(const fs::path& folder) {
     spec.name = manifest.at("name");
     if (manifest.contains("score"))
       spec.score = {manifest["score"].at("radius"), manifest["score"].at("samples")};
+    if (spec.score && manifest["score"].contains("seeds"))
+      spec.score->seeds = manifest["score"]["seeds"].get<int>();
     const bool hasEmptyAxis = std::any_of(spec.axes.begin(), spec.axes.end(),
                                           [](const SweepAxis& axis) { return axis.values.empty(); });
     if (spec.scenes.empty() || hasEmptyAxis)
@@ -133,7 +159,7 @@ void JournalWriter::add(const SweepCell& cell, const std::vector<std::string>& r
                  {"times_ms", toJson(result.times)},
                  {"cost_ms", result.cost}};
   record["at"] = std::chrono::system_clock::now().time_since_epoch() / std::chrono::microseconds(1);
-  if (result.error) record["error"] = *result.error;
+  if (result.score) record.update(toJson(*result.score));
   if (result.status == CellStatus::Failed)
     record.update({{"failure", result.failure},
                    {"fault", kFailureKindNames.at(static_cast<std::size_t>(result.failureKind))}});
@@ -163,7 +189,8 @@ const CellResult* JournalReader::find(const SweepCell& cell, const std::vector<s
 }
 
 void writeBestSettings(const fs::path& folder, const Assignments& settings) {
-  writeFile(folder / kBestSettingsFile, fmt::format("{}\n{}", kBestSettingsTitle, formatConfig(settings)));
+  writeFile(folder / kBestSettingsFile,
+            fmt::format("{}\n{}", kBestSettingsTitle, formatConfig(settings, folder)));
 }
 
 void clearBestSettings(const fs::path& folder) {

@@ -19,6 +19,24 @@ enum class CellStatus { Missing, Failed, Done };
 
 std::string statusName(CellStatus status);
 
+/// How close a cell's occlusion is to the ray-traced reference. Each error is an RMSE from 0 to 1.
+struct CellScore {
+  /// What the journals of releases up to 1.2 lack.
+  struct Measurements {
+    int seeds = 1;
+    double whiteError = 0;   ///< The error of a picture with no occlusion at all.
+    double occlusionMs = 0;  ///< The median of several runs.
+    double blurMs = 0;
+  };
+
+  double error = 0;      ///< The error with the cell's own seed.
+  double meanError = 0;  ///< The mean over the seeds.
+  double spread = 0;     ///< The standard deviation over the seeds.
+  std::optional<Measurements> measurements = {};
+};
+
+Json toJson(const CellScore& score);
+
 struct CellResult {
   CellStatus status = CellStatus::Missing;
   std::string failure;  ///< The error message, if the cell has one.
@@ -26,7 +44,13 @@ struct CellResult {
   StageTimes times;
   double cost = 0;              ///< Milliseconds for geometry, occlusion and blur, including reused stages.
   std::int64_t recordedAt = 0;  ///< Microseconds since 1970. The newest record of a cell wins.
-  std::optional<double> error;  ///< The RMSE against the ray-traced reference, from 0 to 1.
+  std::optional<CellScore> score;
+
+  /// Returns the time by which a scored cell is ranked: that of its occlusion and blur, where that is known.
+  [[nodiscard]] double rankingMs() const {
+    return score && score->measurements ? score->measurements->occlusionMs + score->measurements->blurMs
+                                        : cost;
+  }
 };
 
 /// Writes the definition of the sweep to sweep.json in `folder`.

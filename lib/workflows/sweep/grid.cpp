@@ -24,6 +24,17 @@ std::string defaultImageNameTemplate(const SweepSpec& spec) {
   return name + ".{pass}.png";
 }
 
+/// Returns the name of a scored sweep's references. Cells share one unless they differ in their view, or in
+/// the positions of their samples.
+std::string referenceNameTemplate(const SweepSpec& spec) {
+  std::string name = "score/{scene}";
+  for (const SweepAxis& axis : spec.axes) {
+    if (requireSetting(axis.name).definesView() || axis.name == "supersample" || axis.name == "preset")
+      name += fmt::format("_{0}={{{0}}}", axis.name);
+  }
+  return name + ".reference";
+}
+
 void checkSweepImageName(const fs::path& file) {
   const auto refuse = [&](std::string_view cause) {
     throw UsageError(fmt::format("the image name '{}' {}; change --name", file.string(), cause));
@@ -42,6 +53,7 @@ void checkSweepImageName(const fs::path& file) {
 SweepGrid::SweepGrid(SweepSpec spec)
     : spec_(std::move(spec)),
       nameTemplate_(spec_.name.empty() ? defaultImageNameTemplate(spec_) : spec_.name),
+      referenceTemplate_(referenceNameTemplate(spec_)),
       extents_{spec_.scenes.size()} {
   std::set<std::string> names;
   auto cells = static_cast<double>(spec_.scenes.size());
@@ -75,7 +87,9 @@ SweepGrid::SweepGrid(SweepSpec spec)
 void SweepGrid::checkCells() const {
   std::map<std::string, std::size_t> owners;
   for (std::size_t index = 0; index < size_; ++index) {
-    for (const std::string& file : cell(index).files) {
+    const SweepCell checked = cell(index);
+    for (const std::string& file : checked.scoreFiles()) checkSweepImageName(file);
+    for (const std::string& file : checked.files) {
       checkSweepImageName(file);
       const auto [owner, isNew] = owners.emplace(file, index);
       if (isNew) continue;
@@ -105,11 +119,21 @@ SweepCell SweepGrid::cell(std::size_t index) const {
     cell.varied.push_back({spec_.axes[i].name, spec_.axes[i].values[coordinates[i + 1]]});
   }
   cell.settings = buildSettings(spec_.base + cell.varied);
+  cell.settings.shaders.mayBeUnused = std::ranges::count(spec_.axes, "shader-dir", &SweepAxis::name) > 0;
   checkMethod(cell.settings);
   for (const Pass pass : cell.settings.output.passes) {
     cell.files.push_back(fs::path(nameTemplate_.fill(*cell.scene, cell.settings, pass)).lexically_normal());
   }
+  if (spec_.score) {
+    cell.reference = referenceTemplate_.fill(*cell.scene, cell.settings, Pass::Ao);
+    cell.errorMap = "score" / fs::path(cell.files[0]).replace_extension(".error.png");
+  }
   return cell;
+}
+
+std::vector<std::string> SweepCell::scoreFiles() const {
+  if (reference.empty()) return {};
+  return {reference + ".exr", reference + ".png", errorMap};
 }
 
 std::size_t SweepGrid::cellsSharing(Stage stage) const {

@@ -18,6 +18,13 @@ struct SweepCell {
   Assignments varied;              ///< The cell's value on each axis.
   Settings settings;               ///< The base settings with `varied` applied.
   std::vector<std::string> files;  ///< The image file of each pass, relative to the sweep's folder.
+
+  // These names are empty unless the sweep is scored.
+  std::string reference;  ///< The ray-traced reference, without its extensions .exr and .png.
+  std::string errorMap;
+
+  /// Returns the names of all files that scoring the cell writes.
+  [[nodiscard]] std::vector<std::string> scoreFiles() const;
 };
 
 /// The cross product of a sweep's scenes and axes. Cells are computed on demand. They are numbered so that
@@ -50,6 +57,7 @@ class SweepGrid {
 
   SweepSpec spec_;
   NameTemplate nameTemplate_;
+  NameTemplate referenceTemplate_;
   std::vector<Stage> axisStages_;  ///< For each axis, the earliest stage that any of its values affects.
   std::vector<std::size_t> extents_;
   std::vector<std::size_t> strides_;

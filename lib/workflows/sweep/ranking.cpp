@@ -6,39 +6,82 @@
 
 namespace ssao {
 
-std::vector<CellRanking> rankCells(const SweepGrid& grid, const std::vector<CellResult>& results) {
-  std::vector<CellRanking> rankings(results.size());
-  std::map<std::size_t, std::vector<std::tuple<double, double, std::size_t>>> views;
-  for (std::size_t index = 0; index < results.size(); ++index) {
-    if (results[index].error)
-      views[grid.firstCellOfView(index)].emplace_back(*results[index].error, results[index].cost, index);
+namespace {
+
+/// The score of one cell, or the sum of the scores that one combination of settings has in several views.
+struct Contender {
+  std::size_t index = 0;
+  double error = 0;
+  double spread = 0;
+  double milliseconds = 0;
+  int views = 0;
+
+  void add(const CellResult& result) {
+    error += result.score->meanError;
+    spread += result.score->spread;
+    milliseconds += result.rankingMs();
+    ++views;
   }
-  for (auto& [view, scored] : views) {
-    std::sort(scored.begin(), scored.end());
-    double cheapest = std::numeric_limits<double>::infinity();
-    std::size_t rank = 0;
-    for (const auto& [error, cost, index] : scored) {
-      rankings[index] = {++rank, cost < cheapest};
-      cheapest = std::min(cheapest, cost);
+};
+
+/// Ranks the contenders as CellRanking describes, and stores each ranking at the contender's index.
+void rankContenders(std::vector<Contender> contenders, std::vector<CellRanking>& rankings) {
+  std::ranges::sort(contenders, {},
+                    [](const Contender& one) { return std::tuple(one.error, one.milliseconds, one.index); });
+  double fastest = std::numeric_limits<double>::infinity();
+  for (const Contender& one : contenders) {
+    rankings[one.index].isParetoOptimal = one.milliseconds < fastest;
+    fastest = std::min(fastest, one.milliseconds);
+  }
+  for (auto first = contenders.begin(); first != contenders.end();) {
+    const double limit = first->error + first->spread;
+    const auto end =
+        std::find_if(first + 1, contenders.end(), [&](const Contender& one) { return one.error > limit; });
+    std::ranges::stable_sort(first, end, {}, &Contender::milliseconds);
+    for (auto one = first; one != end; ++one) {
+      CellRanking& ranking = rankings[one->index];
+      ranking.rank = one - contenders.begin() + 1;
+      ranking.tieGroup = first - contenders.begin() + 1;
+      ranking.isTied = end - first > 1;
     }
+    first = end;
   }
+}
+
+}  // namespace
+
+std::vector<CellRanking> rankCells(const SweepGrid& grid, const std::vector<CellResult>& results) {
+  std::map<std::size_t, std::vector<Contender>> views;
+  for (std::size_t index = 0; index < results.size(); ++index) {
+    if (results[index].score)
+      views[grid.firstCellOfView(index)].emplace_back(Contender{.index = index}).add(results[index]);
+  }
+  std::vector<CellRanking> rankings(results.size());
+  for (const auto& [view, contenders] : views) rankContenders(contenders, rankings);
   return rankings;
 }
 
 std::optional<Assignments> findBestSettings(const SweepGrid& grid, const std::vector<CellResult>& results) {
-  // Each combination of settings is keyed by the cell that has it in the first view. Its total is minus the
-  // number of scored views, and the sum of their errors. The smallest pair wins, so settings that lack a
-  // score for some view cannot win through that gap.
-  std::map<std::size_t, std::pair<int, double>> totals;
+  // Each combination of settings is keyed by the cell that has it in the first view.
+  std::map<std::size_t, Contender> totals;
+  int maxViews = 0;
   for (std::size_t index = 0; index < results.size(); ++index) {
-    if (!results[index].error) continue;
-    auto& total = totals[index - grid.firstCellOfView(index)];
-    total = {total.first - 1, total.second + *results[index].error};
+    if (!results[index].score) continue;
+    const std::size_t key = index - grid.firstCellOfView(index);
+    Contender& total = totals.try_emplace(key, Contender{.index = key}).first->second;
+    total.add(results[index]);
+    maxViews = std::max(maxViews, total.views);
   }
   if (totals.empty()) return std::nullopt;
-  const auto best = std::min_element(totals.begin(), totals.end(),
-                                     [](const auto& a, const auto& b) { return a.second < b.second; });
-  Assignments varied = grid.cell(best->first).varied;
+  // Settings that lack a score for some view must not win through that gap.
+  std::vector<Contender> complete;
+  for (const auto& [key, total] : totals) {
+    if (total.views == maxViews) complete.push_back(total);
+  }
+  std::vector<CellRanking> rankings(results.size());
+  rankContenders(complete, rankings);
+  const auto best = std::ranges::find(rankings, std::size_t{1}, &CellRanking::rank) - rankings.begin();
+  Assignments varied = grid.cell(best).varied;
   std::erase_if(varied,
                 [](const Assignment& assignment) { return requireSetting(assignment.name).definesView(); });
   Assignments settings = grid.spec().base + varied;

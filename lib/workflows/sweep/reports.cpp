@@ -16,6 +16,7 @@ struct SweepReportData {
   const SweepGrid& grid;
   const std::vector<CellResult>& cells;
   std::vector<CellRanking> rankings;
+  const std::filesystem::path& folder;
 };
 
 /// Returns the column names and values of the CSV row for one image of a cell. The varied settings come near
@@ -37,8 +38,8 @@ Assignments makeCsvRow(const SweepReportData& results, const SweepCell& cell, st
       {{"file", cell.files[image]}, {"status", statusName(result.status)}, {"message", result.failure}});
   if (results.grid.spec().score) {
     const CellRanking& ranking = results.rankings[cell.index];
-    row.insert(row.end(), {{"error", result.error ? fmt::format("{:.6f}", *result.error) : ""},
-                           {"rank", result.error ? std::to_string(ranking.rank) : ""},
+    row.insert(row.end(), {{"error", result.score ? fmt::format("{:.6f}", result.score->error) : ""},
+                           {"rank", result.score ? std::to_string(ranking.rank) : ""},
                            {"trade_off", ranking.isParetoOptimal ? "true" : "false"}});
   }
   row.push_back({"cost_ms", fmt::format("{:.2f}", result.cost)});
@@ -47,6 +48,13 @@ Assignments makeCsvRow(const SweepReportData& results, const SweepCell& cell, st
       row.push_back({fmt::format("{}_ms", name), fmt::format("{:.2f}", result.times.*stage)});
   }
   row.insert(row.end(), unvaried, values.end());
+  if (!results.grid.spec().score) return row;
+  // The newer columns come last, so that the older ones keep their positions.
+  Json score = result.score ? toJson(*result.score) : Json::object();
+  if (result.score) score["tie_group"] = results.rankings[cell.index].tieGroup;
+  for (const char* name : {"mean_error", "error_spread", "seeds", "white_error", "median_occlusion_ms",
+                           "median_blur_ms", "tie_group"})
+    row.push_back({name, score.contains(name) ? fmt::format("{:.6g}", score[name].get<double>()) : ""});
   return row;
 }
 
@@ -77,10 +85,14 @@ Json cellSummary(const SweepReportData& results, const SweepCell& cell) {
   for (std::size_t i = 0; i < cell.files.size(); ++i)
     object["files"][passName(cell.settings.output.passes[i])] = cell.files[i];
   if (!result.failure.empty()) object["message"] = result.failure;
-  if (result.error) {
-    const CellRanking& ranking = results.rankings[cell.index];
-    object.update({{"error", *result.error}, {"rank", ranking.rank}, {"trade_off", ranking.isParetoOptimal}});
-  }
+  if (!result.score) return object;
+  const CellRanking& ranking = results.rankings[cell.index];
+  object.update(toJson(*result.score));
+  object.update(
+      {{"rank", ranking.rank}, {"tie_group", ranking.tieGroup}, {"trade_off", ranking.isParetoOptimal}});
+  // The folder of an older release has no such pictures.
+  if (result.score->measurements && std::filesystem::exists(results.folder / cell.errorMap))
+    object.update({{"reference", cell.reference + ".exr"}, {"error_map", cell.errorMap}});
   return object;
 }
 
@@ -100,7 +112,7 @@ std::string formatResultsJson(const SweepReportData& results) {
 }
 
 /// Returns index.html. The "words" of an axis are the command-line arguments that select each of its values.
-std::string formatSweepPage(const SweepReportData& results) {
+std::string formatSweepPage(const SweepReportData& results, const std::string& warning) {
   const SweepSpec& spec = results.grid.spec();
   Json scenes = {{"name", "scene"}, {"values", Json::array()}, {"words", Json::array()}};
   for (const SceneFile& scene : spec.scenes) {
@@ -121,22 +133,35 @@ std::string formatSweepPage(const SweepReportData& results) {
   for (std::size_t i = 0; i < axes.size(); ++i) axes[i]["stride"] = results.grid.strides()[i];
 
   Json data = {{"axes", axes}, {"fixed", Json::array()}, {"cells", Json::array()}};
+  if (!warning.empty()) data["warning"] = warning;
   for (const Assignment& assignment : fixed) data["fixed"].push_back(formatAsFlag(assignment));
   for (std::size_t index = 0; index < results.grid.size(); ++index) {
-    data["cells"].emplace_back(cellSummary(results, results.grid.cell(index)))["view"] =
-        results.grid.firstCellOfView(index);
+    Json& cell = data["cells"].emplace_back(cellSummary(results, results.grid.cell(index)));
+    cell["view"] = results.grid.firstCellOfView(index);
+    if (results.cells[index].score)
+      cell.update({{"ms", results.cells[index].rankingMs()}, {"tied", results.rankings[index].isTied}});
   }
   return renderHtmlPage("sweep.html", data);
 }
 
 }  // namespace
 
+std::string warnOfUnnamedShaders(const SweepGrid& grid, const std::filesystem::path& folder) {
+  const SweepCell first = grid.cell(0);
+  const auto texts = first.settings.shaders.folder ? std::nullopt : readStoredRecipes(folder, first);
+  std::optional<Recipe> recipe;
+  if (texts) catchFailure([&] { recipe = parseRecipe(texts->front()); });
+  if (!recipe || recipe->shaders.empty()) return {};
+  return "these pictures were made with custom shaders whose folder the sweep did not record, so add "
+         "--shader-dir to the page's command lines and to any use of best.toml";
+}
+
 void writeSweepReports(const SweepGrid& grid, const std::vector<CellResult>& results,
                        const std::filesystem::path& folder, const Thumbnails& thumbnails) {
-  const SweepReportData all{grid, results, rankCells(grid, results)};
+  const SweepReportData all{grid, results, rankCells(grid, results), folder};
   writeFile(folder / "results.csv", formatResultsCsv(all));
   writeFile(folder / "results.json", formatResultsJson(all));
-  writeFile(folder / "index.html", formatSweepPage(all));
+  writeFile(folder / "index.html", formatSweepPage(all, warnOfUnnamedShaders(grid, folder)));
   if (const auto best = findBestSettings(grid, results)) writeBestSettings(folder, *best);
   writeContactSheets(grid, results, folder, thumbnails);
 }

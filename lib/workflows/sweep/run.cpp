@@ -1,32 +1,13 @@
 #include "workflows/sweep/run.h"
 
 #include "core/base/stopwatch.h"
-#include "ssao/compare.h"
 #include "ssao/error.h"
 #include "workflows/batch/scene_job.h"
 #include "workflows/sweep/contact_sheet.h"
+#include "workflows/sweep/scoring.h"
 
 namespace ssao {
 namespace {
-
-/// Returns the settings of the reference for a cell: the cell's view, ray traced with no filter. The radius
-/// is that of the ScoreSpec or of the base settings, and never the cell's own.
-Settings referenceSettings(const SweepGrid& grid, const SweepCell& cell) {
-  Assignments view = cell.varied;
-  std::erase_if(view,
-                [](const Assignment& assignment) { return !requireSetting(assignment.name).definesView(); });
-  const ScoreSpec& score = *grid.spec().score;
-  Assignments traced = {
-      {"method", "rays"}, {"backend", "auto"}, {"blur", "none"}, {"power", "1"}, {"file-lights", "false"}};
-  // Use the cell's sample positions. Otherwise the aliasing at every edge would outweigh the method's error.
-  traced.push_back({"supersample", std::to_string(cell.settings.output.supersample)});
-  if (!score.radius.empty()) traced.push_back({"radius", score.radius});
-  Settings settings = buildSettings(grid.spec().base + view + traced);
-  settings.load = cell.settings.load;  // A varied preset can change how the model is loaded.
-  const int perPixel = settings.output.supersample * settings.output.supersample;
-  settings.occlusion.samples = (score.samples + perPixel - 1) / perPixel;
-  return settings;
-}
 
 class SweepRunner {
  public:
@@ -35,7 +16,8 @@ class SweepRunner {
         engine_(engine),
         options_(options),
         thumbnails_(thumbnails),
-        runner_(grid.spec().scenes, engine, options) {}
+        runner_(grid.spec().scenes, engine, options),
+        scorer_(grid, engine, runner_, options.folder) {}
 
   SweepOutcome run() {
     const auto [first, end] = shardCellRange(grid_, options_.shard);
@@ -80,6 +62,7 @@ class SweepRunner {
     for (std::size_t index = first; index < end; ++index) {
       const SweepCell cell = grid_.cell(index);
       engine_.check(cell.settings);
+      for (const std::string& file : cell.scoreFiles()) guard.check(options_.folder / file);
       for (std::size_t i = 0; i < cell.files.size(); ++i) {
         guard.check(options_.folder / cell.files[i]);
         checkFormatSuitsPass(cell.files[i], cell.settings.output.passes[i], cell.settings.output);
@@ -134,7 +117,7 @@ class SweepRunner {
     if (runner_.areUpToDate(*model, requests) &&
         reuseJournalRecord(cell, runner_.recipesFor(*model, requests), result))
       return {};
-    const Image* reference = grid_.spec().score ? &referenceFor(cell) : nullptr;
+    if (grid_.spec().score) scorer_.score(cell, model, plan, result);
 
     const auto render = [&](const ImageRequest& request) {
       Rendering rendering = runner_.render(*cell.scene, model, request);
@@ -144,37 +127,30 @@ class SweepRunner {
     };
     std::vector<Image> images(requests.size());
     std::transform(requests.begin(), requests.end(), images.begin(), render);
-    if (reference != nullptr) {
-      const Image occlusion =
-          render({.plan = &plan, .pass = Pass::Ao, .file = {}, .type = SampleType::Float});
-      result.error = compare(*reference, occlusion).rmse / 255;
-    }
     return images;
   }
 
+  /// Returns whether a recorded score has the wanted number of seeds, and still has its pictures. A score
+  /// from a release that had no seeds is kept, unless the user has asked for a number of them.
+  [[nodiscard]] bool hasUsableScore(const SweepCell& cell, const CellResult& recorded) const {
+    const std::optional<int> wanted = grid_.spec().score->seeds;
+    if (!recorded.score) return false;
+    if (!recorded.score->measurements) return !wanted;
+    return recorded.score->measurements->seeds == wanted.value_or(kDefaultScoreSeeds) &&
+           std::ranges::all_of(cell.scoreFiles(), [&](const std::string& file) {
+             return std::filesystem::exists(options_.folder / file);
+           });
+  }
+
   /// Copies the result that an earlier run recorded for these images. Returns false if the cell must be
-  /// rendered again, because it needs a score and has no record.
+  /// rendered again, because it needs a score and has no usable record.
   bool reuseJournalRecord(const SweepCell& cell, const std::vector<std::string>& recipes,
                           CellResult& result) {
     const CellResult* recorded = previousJournals_->find(cell, recipes);
-    if (recorded == nullptr && grid_.spec().score) return false;
+    if (grid_.spec().score && !(recorded != nullptr && hasUsableScore(cell, *recorded))) return false;
     if (recorded != nullptr) result = *recorded;
     journal_->add(cell, recipes, result);  // Record it again, so that it is newer than any later failure.
     return true;
-  }
-
-  /// Returns the ray-traced reference for a cell. References are cached until the view changes.
-  const Image& referenceFor(const SweepCell& cell) {
-    const std::size_t view = cell.index / grid_.cellsSharing(Stage::View);
-    if (std::exchange(referenceView_, view) != view) references_.clear();
-    Image& reference = references_[cell.settings.output.supersample];
-    if (reference.width > 0) return reference;
-    const Settings settings = referenceSettings(grid_, cell);
-    StageTimes ignored;
-    const auto model = runner_.load(*cell.scene, settings.load, ignored);
-    const Plan plan = engine_.plan(*model, settings, Pass::Ao);
-    reference = engine_.render(model, plan, Pass::Ao, SampleType::Float).image;
-    return reference;
   }
 
   const SweepGrid& grid_;
@@ -183,10 +159,9 @@ class SweepRunner {
   Thumbnails& thumbnails_;
   std::optional<JournalReader> previousJournals_;
   std::optional<JournalWriter> journal_;
-  std::optional<std::size_t> referenceView_;
-  std::map<int, Image> references_;  ///< The references of referenceView_, by supersampling factor.
   SweepOutcome outcome_;
   CellRunner runner_;
+  CellScorer scorer_;
 };
 
 }  // namespace

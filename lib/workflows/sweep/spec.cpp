@@ -14,7 +14,8 @@ namespace {
 
 bool isNumericSetting(const Setting& setting) {
   const ValueKind kind = setting.syntax.kind;
-  return kind == ValueKind::Integer || kind == ValueKind::Number || kind == ValueKind::Length;
+  return kind == ValueKind::Integer || kind == ValueKind::Number || kind == ValueKind::Length ||
+         kind == ValueKind::ShaderParameter;
 }
 
 struct AxisRange {
@@ -121,6 +122,11 @@ SweepAxis readAxis(const TomlFile& toml, const TomlValue& entry) {
   } else {
     const std::string& text = toml.scalar(entry);
     withTomlLineInErrors(toml, entry, [&] { axis = parseAxis(entry.key, text); });
+    if (setting->syntax.kind != ValueKind::ShaderFolder) return axis;
+    // The folders start from the sweep file's own, as they do in an array.
+    for (std::string& value : axis.values)
+      value = toml.assignment(entry.key, {.key = entry.key, .line = entry.line, .text = value, .items = {}})
+                  .value;
   }
   return axis;
 }
@@ -131,6 +137,7 @@ void SweepSpec::setScoring(const std::string& key, const std::string& value) {
   if (!score) score.emplace();
   if (key == "score" && !syntax::onOff().read(key, value)) score.reset();
   if (key == "score-samples") score->samples = syntax::integer(1, kMaxRays).read(key, value);
+  if (key == "score-seeds") score->seeds = syntax::integer(1, 1000).read(key, value);
   if (key == "score-radius") {
     const auto length = syntax::length(kMinLength);
     score->radius = length.format(length.read(key, value));
@@ -139,7 +146,7 @@ void SweepSpec::setScoring(const std::string& key, const std::string& value) {
 
 SweepAxis parseAxis(const std::string& name, std::string_view values) {
   const Setting& setting = requireSetting(name);
-  if (findSetting(name, settingsTable()) == nullptr)
+  if (findSetting(name, settingsTable()) == nullptr && !isShaderParameter(name))
     throw UsageError(fmt::format("'{}' is a setting of 'ssao-render bake', which a sweep cannot vary", name));
   const bool isRange = isNumericSetting(setting) && values.find(':') != std::string_view::npos;
   return makeCheckedAxis(setting, isRange ? expandRange(setting, values) : splitAxisValues(setting, values));
@@ -149,7 +156,7 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
   const TomlFile toml(file);
   SweepFile result;
   SweepSpec& spec = result.spec;
-  // Read "score" last, so that "score = false" overrides score-radius and score-samples in any order.
+  // Read "score" last, so that "score = false" overrides the other keys of scoring in any order.
   std::vector<TomlValue> entries = toml.entries();
   std::stable_partition(entries.begin(), entries.end(),
                         [](const TomlValue& entry) { return entry.key != "score"; });
@@ -164,7 +171,8 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
       result.output = toml.path(entry);
     } else if (entry.key == "name") {
       spec.name = toml.scalar(entry);
-    } else if (entry.key == "score" || entry.key == "score-radius" || entry.key == "score-samples") {
+    } else if (entry.key == "score" || entry.key == "score-radius" || entry.key == "score-samples" ||
+               entry.key == "score-seeds") {
       const std::string& value = toml.scalar(entry);
       withTomlLineInErrors(toml, entry, [&] { spec.setScoring(entry.key, value); });
     } else if (entry.key == "defaults") {
@@ -175,7 +183,7 @@ SweepFile readSweepFile(const std::filesystem::path& file) {
       toml.fail(entry, fmt::format("'{}' belongs under [defaults] or [vary]", entry.key));
     } else {
       toml.failUnknownKey(entry, {"version", "scenes", "formats", "output", "name", "score", "score-radius",
-                                  "score-samples", "defaults", "vary"});
+                                  "score-samples", "score-seeds", "defaults", "vary"});
     }
   }
   return result;

@@ -20,10 +20,13 @@ struct SweepAxis {
   std::vector<std::string> values;
 };
 
+inline constexpr int kDefaultScoreSeeds = 4;
+
 /// The settings of the ray-traced reference that --score compares the cells with.
 struct ScoreSpec {
-  std::string radius;  ///< If empty, the radius of the base settings is used.
-  int samples = 256;   ///< Rays per pixel of the image, divided among the pixel's supersamples.
+  std::string radius;             ///< If empty, the radius of the base settings is used.
+  int samples = 256;              ///< Rays per pixel of the image, divided among the pixel's supersamples.
+  std::optional<int> seeds = {};  ///< The value of --score-seeds, if it was given.
 };
 
 /// Everything that defines the pictures of a sweep. The output folder and the shard are not part of it.
@@ -34,8 +37,8 @@ struct SweepSpec {
   std::string name;             ///< A NameTemplate for the images. If empty, each name lists every axis.
   std::optional<ScoreSpec> score;
 
-  /// Sets the option "score", "score-radius" or "score-samples". The last two also turn scoring on. Throws
-  /// UsageError.
+  /// Sets the option "score", "score-radius", "score-samples" or "score-seeds". The last three also turn
+  /// scoring on. Throws UsageError.
   void setScoring(const std::string& key, const std::string& value);
 };
 

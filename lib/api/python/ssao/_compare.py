@@ -9,7 +9,8 @@ from typing import Any
 import numpy.typing as npt
 
 from . import _native
-from ._arrays import Arrays
+from ._arrays import Arrays, numeric
+from ._errors import UsageError
 from ._image import Image, for_library
 from ._values import Path, is_path, path_text, spell
 
@@ -36,18 +37,32 @@ class Comparison:
     recipe_changes: list[str]  # After a mismatch, the settings that differ, such as "radius 0.5 → 0.55".
     heat_map: Image | None = dataclasses.field(repr=False, compare=False)  # None if the sizes differ.
     _metrics: str = dataclasses.field(repr=False)
+    notes: list[str] = dataclasses.field(default_factory=list)  # Such as a line that the tolerance let through.
+    normalized_rmse: float = math.nan  # The RMSE from 0 to 1, which is the scale of a sweep's scores.
+    changed: list[str] = dataclasses.field(default_factory=list)  # Such as "geometry", "camera" or "settings".
+    scene_changes: list[str] = dataclasses.field(default_factory=list)  # For two pictures of `ssao-render check`.
 
     def __bool__(self) -> bool:
         return self.match
 
     def __str__(self) -> str:
-        lines = [*self.reasons, self._metrics, *("recipe: " + change for change in self.recipe_changes)]
+        lines = [*self.reasons, self._metrics, *("recipe: " + change for change in self.recipe_changes),
+                 *("note: " + note for note in self.notes)]
         return "\n  ".join(["match" if self.match else "different", *filter(None, lines)])
+
+
+def _rectangles(ignore: npt.ArrayLike) -> list[str]:
+    """Spells one rectangle, or a list of them, as options of the library."""
+    numbers = numeric("ignore", ignore)
+    if numbers.size > 0 and (numbers.ndim not in (1, 2) or numbers.shape[-1] != 4):
+        raise UsageError(f"ignore must be (x, y, width, height), or a list of those, not of the shape {numbers.shape}")
+    return [word for row in numbers.reshape(-1, 4) for word in ("ignore", ",".join(map(str, row)))]
 
 
 def compare(expected: npt.ArrayLike | Path, actual: npt.ArrayLike | Path, *, exact: bool = False,
             tolerance_levels: float | None = None, allowed_percent: float | None = None,
-            cluster_pixels: int | None = None) -> Comparison:
+            cluster_pixels: int | None = None, max_levels: float | None = None, ignore: npt.ArrayLike | None = None,
+            mask: npt.ArrayLike | Path | None = None, signed: bool = False) -> Comparison:
     """Compares what two images show, whatever their channels and types. Each image is an array or a path.
 
     Args:
@@ -55,12 +70,22 @@ def compare(expected: npt.ArrayLike | Path, actual: npt.ArrayLike | Path, *, exa
         tolerance_levels: A pixel differs if a channel is off by more than this many levels of 255. Default: 2.
         allowed_percent: The percentage of the pixels that may differ. Default: 0.2.
         cluster_pixels: How many differing pixels may lie in any one 8x8 window. Default: 24.
+        max_levels: The images differ if even one pixel is off by more than this many levels. Default: no limit.
+        ignore: A rectangle (x, y, width, height) of pixels to leave out, or a list of such rectangles. They count from
+            the top left corner.
+        mask: An image of the same size, as an array or a path. The pixels that are black or False in it are left out.
+        signed: Make `heat_map` show where the actual image is lighter in orange and darker in blue, with a legend.
     """
     tolerance = {"exact": exact, "tolerance_levels": tolerance_levels, "allowed_percent": allowed_percent,
-                 "cluster_pixels": cluster_pixels}
+                 "cluster_pixels": cluster_pixels, "max_levels": max_levels, "signed": signed}
     words = spell({name: value for name, value in tolerance.items() if value is not None}) + ["heat-map", "true"]
+    if ignore is not None:
+        words += _rectangles(ignore)
+    images = {"expected": expected, "actual": actual}
+    if mask is not None:
+        images["mask"] = mask
     arrays: Arrays = {}
-    for role, image in (("expected", expected), ("actual", actual)):
+    for role, image in images.items():
         if is_path(image):
             words += [role, path_text(role, image)]
         else:

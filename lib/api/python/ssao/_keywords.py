@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pathlib
-from typing import Any, Literal, NoReturn, Sequence, overload
+from typing import Any, Literal, Mapping, NoReturn, Sequence, overload
 
 import numpy as np
 import numpy.typing as npt
@@ -99,6 +99,7 @@ def info(
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    shader_dir: Path | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, config: Path | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
@@ -170,8 +171,9 @@ def info(
             the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
         thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
             radius. Default: auto.
-        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
-            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        samples: The number of kernel samples, rays or paths for each of a pixel's supersample samples. Without a
+            preset, auto is 64 for ssao and gtao, and 32 for rays. For path, auto is 8 paths for the whole pixel.
+            Default: auto.
         power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
             1 for the other methods. Default: auto.
         kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
@@ -203,6 +205,8 @@ def info(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
+            GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
             quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
             classic SSAO tutorial. Default: none.
@@ -240,10 +244,11 @@ def render(
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    shader_dir: Path | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
-    backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
-    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None
+    backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
+    define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> Image: ...
 
 
@@ -274,10 +279,11 @@ def render(
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    shader_dir: Path | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
-    backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
-    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None
+    backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
+    define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> Images: ...
 
 
@@ -307,10 +313,11 @@ def render(
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    shader_dir: Path | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
-    backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
-    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None, **unknown: NoReturn
+    backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
+    define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Renders a picture of a model.
 
@@ -383,8 +390,9 @@ def render(
             the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
         thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
             radius. Default: auto.
-        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
-            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        samples: The number of kernel samples, rays or paths for each of a pixel's supersample samples. Without a
+            preset, auto is 64 for ssao and gtao, and 32 for rays. For path, auto is 8 paths for the whole pixel.
+            Default: auto.
         power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
             1 for the other methods. Default: auto.
         kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
@@ -416,11 +424,15 @@ def render(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
+            GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
             quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
             classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
+        uniform: The values of the uniforms of your own shaders, by name.
+        define: The macros to define in your own shaders, by name.
         device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
             device. Default: "cpu".
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.
@@ -460,10 +472,11 @@ def views(
     environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
+    shader_dir: Path | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
-    backend: Literal["auto", "gl", "cpu"] | None = None, device: str | int | None = None,
-    dtype: npt.DTypeLike | None = None, config: Path | None = None, threads: int | None = None,
-    progress: Progress | None = None, **unknown: NoReturn
+    backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
+    define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Views:
     """Returns a sequence of views around a model, placed as `ssao-render views` places them.
 
@@ -538,8 +551,9 @@ def views(
             the radius, or more where a small radius would make surfaces occlude themselves. Default: auto.
         thickness: For gtao, the assumed thickness of a surface whose back is unknown. The value auto is 0.4 times the
             radius. Default: auto.
-        samples: The number of samples, rays or paths per pixel. Without a preset, auto is 64 for ssao and gtao, 32 for
-            rays, and 8 for path. Paths are divided among a pixel's supersample samples. Default: auto.
+        samples: The number of kernel samples, rays or paths for each of a pixel's supersample samples. Without a
+            preset, auto is 64 for ssao and gtao, and 32 for rays. For path, auto is 8 paths for the whole pixel.
+            Default: auto.
         power: The exponent that is applied to the blurred occlusion. Values above 1 darken it; auto is 3 for ssao, and
             1 for the other methods. Default: auto.
         kernel: For ssao, the shape of the volume that is sampled around each point. Default: hemisphere.
@@ -571,11 +585,15 @@ def views(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
+            GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
             quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
             classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
+        uniform: The values of the uniforms of your own shaders, by name.
+        define: The macros to define in your own shaders, by name.
         device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
             device. Default: "cpu".
         dtype: uint8 for the values of a PNG, or float32 for those of an EXR.

@@ -12,11 +12,12 @@ KINDS = {"up": "choice", "normals": "choice", "no_materials": "switch", "frame":
          "kernel": "choice", "noise_size": "integer", "no_range_check": "switch", "blur": "choice", "seed": "integer",
          "bounces": "integer", "ambient": "number", "light": "lights", "shininess": "number", "attenuation": "tuple",
          "encoding": "choice", "environment_rotation": "number", "shadows": "switch", "ground_style": "choice",
-         "exposure": "number", "tone_map": "choice", "backend": "choice", "device": "name", "threads": "integer",
-         "count": "integer", "layout": "choice", "jitter": "number", "cameras": "path", "to": "choice",
-         "uv_set": "integer", "padding": "integer", "side": "choice", "unwrap": "switch", "from_": "path",
-         "cage": "length", "simplify": "integer", "layout_image": "path", "type": "choice", "exact": "switch",
-         "tolerance_levels": "number", "allowed_percent": "number", "cluster_pixels": "integer"}
+         "exposure": "number", "tone_map": "choice", "shader_dir": "path", "backend": "choice", "uniform": "parameters",
+         "define": "parameters", "device": "name", "threads": "integer", "count": "integer", "layout": "choice",
+         "jitter": "number", "cameras": "path", "to": "choice", "uv_set": "integer", "padding": "integer",
+         "side": "choice", "unwrap": "switch", "from_": "path", "cage": "length", "simplify": "integer",
+         "layout_image": "path", "type": "choice", "exact": "switch", "tolerance_levels": "number",
+         "allowed_percent": "number", "cluster_pixels": "integer", "max_levels": "number", "signed": "switch"}
 
 LOAD_KEYWORDS = ("up", "normals", "no_materials", "frame", "transparency", "texture_alpha", "kd_space", "exclude",
                  "plate", "variant", "tessellation", "asset_root", "strict", "environment", "file_lights", "preset",

@@ -122,6 +122,17 @@ def _words(name: str, value: Any) -> Sequence[str]:
     return words
 
 
+def _shader_parameters(name: str, values: Any) -> list[str]:
+    """Spells each entry of `uniform` or `define` as a setting of its own, such as "uniform.strength"."""
+    if not isinstance(values, Mapping):
+        raise ArgumentError(f"{name} must be a dict from names to values, not {type(values).__name__}")
+    words = []
+    for key, value in values.items():
+        text = value if isinstance(value, str) else ",".join(map(str, numeric(name, value).reshape(-1) + 0))
+        words += [f"{name}.{key}", text]
+    return words
+
+
 def _choice(name: str, value: Any) -> str:
     raise ArgumentError(f"{name} must be a string, not {type(value).__name__}")
 
@@ -150,6 +161,9 @@ def spell(settings: Mapping[str, Any]) -> list[str]:
     """Returns the settings as alternating names and values. `config` comes first, so that keywords override it."""
     words = []
     for name, value in sorted(settings.items(), key=lambda item: item[0] != "config"):
+        if KINDS[name] == "parameters":
+            words += _shader_parameters(name, value)
+            continue
         speller = _SPELLERS[name if name in ("pose", "intrinsics") else KINDS[name]]
         words += ["pass" if name == "passes" else name.rstrip("_").replace("_", "-"),
                   value if isinstance(value, str) else speller(name, value)]

@@ -17,7 +17,9 @@ __all__ = ["assert_matches"]
 
 def assert_matches(image: npt.ArrayLike, golden: Path, *, update: bool | None = None, report: Path | None = None,
                    exact: bool = False, tolerance_levels: float | None = None, allowed_percent: float | None = None,
-                   cluster_pixels: int | None = None) -> None:
+                   cluster_pixels: int | None = None, max_levels: float | None = None,
+                   ignore: npt.ArrayLike | None = None, mask: npt.ArrayLike | Path | None = None,
+                   signed: bool = False) -> None:
     """Checks that an image matches a golden PNG or EXR file, and otherwise raises an AssertionError that says why.
 
     A failure writes the image as NAME.actual.png or NAME.actual.exr, and a heat map as NAME.diff.png. A later match
@@ -27,7 +29,8 @@ def assert_matches(image: npt.ArrayLike, golden: Path, *, update: bool | None = 
         update: If the golden is missing or differs, write it and pass. Default: true if the environment has
             SSAO_UPDATE_GOLDENS=1.
         report: The folder for the image and the heat map of a failure. Default: the folder of the golden.
-        exact, tolerance_levels, allowed_percent, cluster_pixels: The tolerances of `ssao.compare()`.
+        exact, tolerance_levels, allowed_percent, cluster_pixels, max_levels, ignore, mask, signed: The options of
+            `ssao.compare()`.
     """
     __tracebackhide__ = True  # Makes pytest show the caller's line.
     path = pathlib.Path(path_text("golden", golden))
@@ -44,7 +47,7 @@ def assert_matches(image: npt.ArrayLike, golden: Path, *, update: bool | None = 
     result: Comparison | None = None
     if path.exists():
         result = compare(path, pixels, exact=exact, tolerance_levels=tolerance_levels, allowed_percent=allowed_percent,
-                         cluster_pixels=cluster_pixels)
+                         cluster_pixels=cluster_pixels, max_levels=max_levels, ignore=ignore, mask=mask, signed=signed)
     for stale in (actual, heat_map):
         if stale.exists():
             stale.unlink()

@@ -4,8 +4,13 @@
 
 namespace ssao::gl {
 
-Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize) {
-  const auto run = [&](const char* shader, const Texture& source, glm::ivec2 direction) {
+Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind,
+             const OcclusionParams& params) {
+  const char* shader = kind == Blur::Box ? "blur_box.frag" : "blur_bilateral.frag";
+  if (programs.sources().isTutorialStyle(shader))
+    return runTutorialShader(programs, shader, gbuffer, params, raw);
+  const int noiseSize = params.noiseSize;
+  const auto run = [&](const Texture& source, glm::ivec2 direction) {
     Texture result(gbuffer.lens.size, kR32f);
     const Program& program = gbuffer.useProgram(programs, shader, {{"NOISE_SIZE", noiseSize}});
     program.set("uOcclusion", source, kFirstFreeUnit);
@@ -14,8 +19,7 @@ Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw,
     programs.drawFullscreen(result, 2 * noiseSize * std::max(noiseSize, 3));
     return result;
   };
-  if (kind == Blur::Box) return run("blur_box.frag", raw, {});
-  return run("blur_bilateral.frag", run("blur_bilateral.frag", raw, {1, 0}), {0, 1});
+  return kind == Blur::Box ? run(raw, {}) : run(run(raw, {1, 0}), {0, 1});
 }
 
 }  // namespace ssao::gl

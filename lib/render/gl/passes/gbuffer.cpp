@@ -16,6 +16,7 @@ const Program& GBuffer::useProgram(ProgramCache& programs, const std::string& fr
   program.set("uFrameSize", lens.size);
   program.set("uGuard", guard);
   program.set("uFocal", lens.focalLength);
+  program.set("uSceneScale", static_cast<float>(sceneScale));
   return program;
 }
 

@@ -62,7 +62,7 @@ class GeometryPass {
     const bool isDense = 3 * model.mesh.triangleCount() >
                          static_cast<std::size_t>(params.camera.lens.size.x) * params.camera.lens.size.y;
     if (isDense && programs.isOnSoftware() && !params.hasGuardBandAndLayers &&
-        !programs.sources().hasFolder())
+        !programs.sources().changesGeometry())
       subset_.emplace(model.mesh, raster::findSampledTriangles(model.mesh, params.camera));
   }
 
@@ -279,7 +279,9 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
                   .depth = Texture(size, kR32f),
                   .normal = Texture(size, kRg16),
                   .albedo = constantAlbedo ? Texture() : Texture(size, kRgb10A2),
-                  .constantAlbedo = constantAlbedo.value_or(glm::vec3(0))};
+                  .constantAlbedo = constantAlbedo.value_or(glm::vec3(0)),
+                  .sceneScale = model.placement.scale,
+                  .clipPlanes = {params.camera.nearPlane, params.camera.farPlane}};
   const Texture zBuffer(size, model.mesh.coplanarOrders.empty() ? kDepth32f : kDepth32fStencil8);
   for (int i = 0; params.hasGuardBandAndLayers && i < kDepthLayers; ++i)
     gbuffer.layers.emplace_back(size, kR32f);
@@ -288,15 +290,16 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
                                             params.hasGuardBandAndLayers ? gbuffer.layers.data() : &none},
                                            &zBuffer);
 
-  setRasterState();
-  clearDepths({0, 3});  // The outputs oDepth and oLayer.
-
   const auto query = Object<ObjectKind::Query>::generate();
-  glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
-  pass.drawModel(params.surface.cull);
-  glEndQuery(GL_ANY_SAMPLES_PASSED);
-  pass.drawGround();
-  peelLayers(pass, gbuffer.layers, zBuffer);
+  programs.timer().measure([&] {
+    setRasterState();
+    clearDepths({0, 3});  // The outputs oDepth and oLayer.
+    glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
+    pass.drawModel(params.surface.cull);
+    glEndQuery(GL_ANY_SAMPLES_PASSED);
+    pass.drawGround();
+    peelLayers(pass, gbuffer.layers, zBuffer);
+  });
   GLuint drawn = 0;
   glGetQueryObjectuiv(query.get(), GL_QUERY_RESULT, &drawn);
   gbuffer.showsModel = drawn != 0;

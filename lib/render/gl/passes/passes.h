@@ -3,12 +3,14 @@
 
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "render/frame/gbuffer.h"
 #include "render/frame/view.h"
 #include "render/gl/passes/device_model.h"
 #include "render/gl/program.h"
+#include "render/gl/tutorial_interface.h"
 #include "render/occlusion/params.h"
 #include "render/shading/shading.h"
 
@@ -29,9 +31,14 @@ struct GBuffer {
   Texture albedo;              ///< The albedo's square root, with a SurfaceKind in alpha. It may be empty.
   glm::vec3 constantAlbedo{};  ///< The albedo of every pixel, if `albedo` is empty.
   bool showsModel = false;
+  double sceneScale = 1;    ///< Model units per scene unit.
+  glm::dvec2 clipPlanes{};  ///< The depths of the near and the far plane, in model units.
 
   /// For gtao, the depths of the first surface, the one behind it, and so on. A back face's depth is negated.
   std::vector<Texture> layers = {};
+
+  /// The textures for tutorial-style shaders. Each is derived from the others when it is first needed.
+  mutable std::map<TutorialInput, Texture> tutorialTextures = {};
 
   /// Makes current the variant of a fragment shader that suits this G-buffer, and binds the G-buffer to
   /// texture units 0 to 2.
@@ -52,9 +59,15 @@ Texture ssao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionPara
 /// G-buffer must have its depth layers.
 Texture gtao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params);
 
-/// Returns `raw` with the pattern of a noise tile of `noiseSize` pixels blurred away. `kind` must be
+/// Returns `raw` with the pattern of the noise tile blurred away. `kind` must be
 /// Bilateral or Box.
-Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind, int noiseSize);
+Texture blur(ProgramCache& programs, const GBuffer& gbuffer, const Texture& raw, Blur kind,
+             const OcclusionParams& params);
+
+/// Runs a user's occlusion or blur shader that is written to the interface of LearnOpenGL's chapter, and
+/// returns its result. `raw` is the occlusion for a blur, and is empty for the occlusion shader itself.
+Texture runTutorialShader(ProgramCache& programs, const std::string& shader, const GBuffer& gbuffer,
+                          const OcclusionParams& params, const Texture& raw);
 
 /// Runs lighting.frag or channels.frag, and reads back the final image. `occlusion` is empty if the pass does
 /// not need it.

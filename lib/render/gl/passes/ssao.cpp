@@ -8,6 +8,8 @@
 namespace ssao::gl {
 
 Texture ssao(ProgramCache& programs, const GBuffer& gbuffer, const OcclusionParams& params) {
+  if (programs.sources().isTutorialStyle("ssao.frag"))
+    return runTutorialShader(programs, "ssao.frag", gbuffer, params, {});
   const Kernel kernel = makeKernel(params);
   const auto offsets =
       makeBuffer(GL_UNIFORM_BUFFER, kernel.offsets.data(), kernel.offsets.size() * sizeof(glm::vec4));

@@ -1,0 +1,162 @@
+#include "render/gl/tutorial_interface.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "core/base/text.h"
+#include "render/gl/glsl_text.h"
+
+namespace ssao::gl {
+namespace {
+
+struct TutorialName {
+  TutorialInput input;
+  const char* usual;
+  const char* synonyms;  ///< As simplifyUniformName() returns them, separated by spaces.
+};
+
+constexpr auto kTutorialNames = std::to_array<TutorialName>({
+    {TutorialInput::Position, "gPosition", "position positions pos positiondepth viewposition viewpos"},
+    {TutorialInput::Normal, "gNormal", "normal normals viewnormal"},
+    {TutorialInput::Depth, "gDepth", "depth"},
+    {TutorialInput::Noise, "texNoise", "noise ssaonoise random"},
+    {TutorialInput::Occlusion, "ssaoInput", "ssaoinput ssao input ao aoinput ssaocolor"},
+    {TutorialInput::Samples, "samples", "samples kernel ssaokernel kernelsamples samplekernel ssaosamples"},
+    {TutorialInput::Projection, "projection", "projection proj"},
+    {TutorialInput::InverseProjection, "inverseProjection",
+     "inverseprojection invprojection invproj inverseproj projectioninverse projectioninv projinv"},
+    {TutorialInput::View, "view", "view"},
+    {TutorialInput::KernelSize, "kernelSize", "kernelsize samplecount numsamples ssaokernelsize"},
+    {TutorialInput::Radius, "radius", "radius ssaoradius sampleradius kernelradius"},
+    {TutorialInput::Bias, "bias", "bias ssaobias"},
+    {TutorialInput::NoiseScale, "noiseScale", "noisescale"},
+    {TutorialInput::ScreenSize, "screenSize",
+     "screensize resolution windowsize winsize viewportsize screenresolution screendimensions"},
+    {TutorialInput::ScreenWidth, "screenWidth", "screenwidth width windowwidth scrwidth"},
+    {TutorialInput::ScreenHeight, "screenHeight", "screenheight height windowheight scrheight"},
+    {TutorialInput::TexelSize, "texelSize", "texelsize"},
+    {TutorialInput::Near, "near", "near nearplane znear"},
+    {TutorialInput::Far, "far", "far farplane zfar"},
+});
+
+/// Reduces a name such as "u_NormalTexture" or "gNormal" to its stem, "normal".
+std::string simplifyUniformName(std::string_view name) {
+  const bool hasPrefix = name.size() > 2 &&
+                         std::string_view("ugst").find(name[0]) != std::string_view::npos &&
+                         (name[1] == '_' || (name[1] >= 'A' && name[1] <= 'Z'));
+  if (hasPrefix) return simplifyUniformName(name.substr(name[1] == '_' ? 2 : 1));
+  const std::string lower = replaceAll(asciiLower(name), "_", "");
+  if (lower == "texelsize") return "texelsize";
+  std::string_view stem = lower;
+  for (const std::string_view affix :
+       {"gbuffer", "texture", "sampler", "matrix", "buffer", "tex", "map", "mat"}) {
+    if (stem.size() <= affix.size()) continue;
+    if (stem.ends_with(affix)) stem.remove_suffix(affix.size());
+    if (stem.starts_with(affix) && affix != "sampler") stem.remove_prefix(affix.size());
+  }
+  return std::string(stem);
+}
+
+/// Returns the source text from the start of one token to the end of a later one.
+std::string_view spanOfTokens(std::string_view first, std::string_view last) {
+  return {first.data(), last.data() + last.size()};
+}
+
+/// Returns the `layout(...)` that precedes token `index` if it gives a location, and otherwise nothing.
+std::string_view findLocationQualifier(std::span<const std::string_view> tokens, std::size_t index) {
+  constexpr std::size_t kLength = 6;  // layout ( location = N )
+  const bool hasLocation =
+      index >= kLength && tokens[index - kLength] == "layout" && tokens[index - kLength + 2] == "location";
+  return hasLocation ? spanOfTokens(tokens[index - kLength], tokens[index - 1]) : "";
+}
+
+}  // namespace
+
+std::optional<TutorialInput> findTutorialInput(std::string_view name) {
+  const std::string stem = simplifyUniformName(name);
+  for (const TutorialName& known : kTutorialNames) {
+    if (std::ranges::count(split(known.synonyms, ' '), stem) > 0) return known.input;
+  }
+  return std::nullopt;
+}
+
+std::string listTutorialInputs() {
+  std::vector<std::string> names;
+  names.reserve(kTutorialNames.size());
+  for (const TutorialName& known : kTutorialNames) names.emplace_back(known.usual);
+  return join(names, ", ");
+}
+
+bool usesTutorialInterface(std::string_view source, const std::map<std::string, std::string>& uniforms) {
+  const std::vector<DeclaredUniform> declared = findDeclaredUniforms(source);
+  const auto declares = [&](std::string_view name) {
+    return std::ranges::count(declared, name, &DeclaredUniform::name) > 0;
+  };
+  // These two names belong to the native interface, unless a position texture shows that the shader is not
+  // written for it.
+  const auto isNative = [](std::string_view name) { return name == "uDepth" || name == "uNormal"; };
+  if (declares("uFrameSize")) return false;  // The shader includes gbuffer.glsl.
+  return std::ranges::any_of(declared, [&](const DeclaredUniform& uniform) {
+    const auto given = uniforms.find(uniform.name);
+    const std::string& name = given != uniforms.end() ? given->second : uniform.name;
+    const auto input = findTutorialInput(name);
+    return uniform.type == "sampler2D" && input && isTexture(*input) && !isNative(name);
+  });
+}
+
+std::string adaptNoiseScale(std::string source) {
+  const std::vector<std::string_view> tokens = tokeniseGlsl(source);
+  const auto isLiteralPart = [](std::string_view token) {
+    return token == "vec2" || std::string_view("0123456789.(),/").find(token[0]) != std::string_view::npos;
+  };
+  for (std::size_t i = 0; i + 3 < tokens.size(); ++i) {
+    if (tokens[i] != "vec2" || tokens[i + 2] != "=" ||
+        findTutorialInput(tokens[i + 1]) != TutorialInput::NoiseScale)
+      continue;
+    const auto first = tokens.begin() + static_cast<std::ptrdiff_t>(i + 3);
+    const auto end = std::find_if_not(first, tokens.end(), isLiteralPart);
+    if (end == first || end == tokens.end() || *end != ";") continue;
+    const std::string_view literal = spanOfTokens(*first, *(end - 1));
+    const std::string newlines(std::ranges::count(literal, '\n'), '\n');
+    return source.replace(literal.data() - source.data(), literal.size(),
+                          fmt::format("vec2({}, {}) / float({}){}", kFrameWidthMacro, kFrameHeightMacro,
+                                      kNoiseSizeMacro, newlines));
+  }
+  return source;
+}
+
+std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSource) {
+  const std::vector<std::string_view> tokens = tokeniseGlsl(fragmentSource);
+  std::string declarations;
+  std::string assignments;
+  for (std::size_t i = 0; i + 4 < tokens.size(); ++i) {
+    if (tokens[i] != "in" && tokens[i] != "varying") continue;
+    const std::string_view location = findLocationQualifier(tokens, i);
+    const auto rest =
+        std::span(tokens).subspan(i + (tokens[i + 1].ends_with('p') && tokens[i + 2] == "vec2" ? 2 : 1));
+    if (rest[0] == "vec2" && rest[2] == ";") {
+      declarations += fmt::format("{} out vec2 {};\n", location, rest[1]);
+      assignments += fmt::format("{} = ssaoRenderUv;\n", rest[1]);
+    } else if (rest.size() > 5 && rest[1] == "{" && rest[2] == "vec2" && rest[5] == "}") {
+      declarations += fmt::format("{} out {} {{ vec2 {}; }} block{};\n", location, rest[0], rest[3], i);
+      assignments += fmt::format("block{}.{} = ssaoRenderUv;\n", i, rest[3]);
+    }
+  }
+  if (declarations.empty()) return std::nullopt;
+  // GLSL ES links only with GLSL ES, and a location needs a recent version, so both take the fragment's.
+  const auto version = std::ranges::find(tokens, "version");
+  const bool hasVersion = tokens.end() - version > 2;
+  const bool isEs = hasVersion && version[2] == "es";
+  const bool isRecent = hasVersion && version[1] > "330";
+  return fmt::format(
+      "#version {}{}\n{}{}void main() {{\n"
+      "vec2 ssaoRenderUv = vec2(gl_VertexID == 1 ? 2.0 : 0.0, gl_VertexID == 2 ? 2.0 : 0.0);\n"
+      "{}gl_Position = vec4(ssaoRenderUv * 2.0 - 1.0, 0.0, 1.0);\n}}\n",
+      isEs || isRecent ? version[1] : "330", isEs ? " es" : "",
+      isEs ? "" : "#extension GL_ARB_separate_shader_objects : enable\n", declarations, assignments);
+}
+
+}  // namespace ssao::gl

@@ -1,0 +1,123 @@
+// Measures the facts of a model. scene_changes.cpp compares them.
+
+#include "workflows/compare/scene_facts.h"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "core/base/encoding.h"
+#include "core/base/hash.h"
+#include "core/base/text.h"
+#include "scene/geometry/aabb.h"
+#include "scene/model/model.h"
+
+namespace ssao {
+namespace {
+
+/// The most bytes that each list of objects, materials or textures may add to a recipe.
+constexpr std::size_t kMaxFactListBytes = 8000;
+
+/// Sums over some triangles, in model space.
+struct ShapeSums {
+  std::size_t triangles = 0;
+  Aabb bounds;
+  double area = 0;
+  glm::dvec3 areaVector{};
+  double volume = 0;  ///< The signed volume of the cones from the origin to the triangles.
+
+  void add(const std::array<glm::vec3, 3>& corners) {
+    const auto& [a, b, c] = corners;
+    const glm::dvec3 vector = glm::cross(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a)) / 2.0;
+    ++triangles;
+    for (const glm::vec3& corner : corners) bounds.add(corner);
+    area += glm::length(vector);
+    areaVector += vector;
+    volume += glm::dot(glm::dvec3(a), vector) / 3;
+  }
+};
+
+double roundToDecimals(double value, int decimals) {
+  return parseNumber(fmt::format("{:.{}f}", value, decimals)).value_or(0) + 0.0;
+}
+
+/// Returns the facts of a shape. "winding" has the signed volume and the summed area vector, both scaled so
+/// that they do not depend on the shape's size or position. Turning the shape inside out negates all four.
+Json shapeToJson(const ShapeSums& sums, const Placement& placement) {
+  const double diagonal = sums.bounds.diagonal();
+  const double fileDiagonal = diagonal > 0 ? diagonal / placement.scale : 1;
+  const int decimals = std::max(0, 4 - static_cast<int>(std::floor(std::log10(fileDiagonal))));
+  const auto point = [&](const glm::dvec3& inModel) {
+    const glm::dvec3 inFile = placement.toFileSpace(inModel);
+    return Json{roundToDecimals(inFile.x, decimals), roundToDecimals(inFile.y, decimals),
+                roundToDecimals(inFile.z, decimals)};
+  };
+  const auto ratio = [](double value, double whole) {
+    return whole > 0 ? roundToDecimals(value / whole, 4) : 0;
+  };
+  const double volumeAboutCentre = sums.volume - glm::dot(sums.bounds.centre(), sums.areaVector) / 3;
+  return {{"triangles", sums.triangles},
+          {"min", point(sums.bounds.min)},
+          {"max", point(sums.bounds.max)},
+          {"area", ratio(sums.area, diagonal * diagonal)},
+          {"winding",
+           {ratio(6 * volumeAboutCentre, sums.area * diagonal), ratio(sums.areaVector.x, sums.area),
+            ratio(sums.areaVector.y, sums.area), ratio(sums.areaVector.z, sums.area)}}};
+}
+
+/// Adds each used material with a hash of its plain values, and each texture with a hash of its file. A
+/// texture that could not be loaded is null.
+void addMaterialFacts(const Model& model, Json& facts) {
+  constexpr std::size_t kHashDigits = 8;
+  std::map<std::string, Hash> materials;
+  Json textures = Json::object();
+  for (const MeshPart& part : model.mesh.parts) {
+    const Material& material = model.materials[part.material];
+    if (part.material == 0) continue;  // It stands for "no material".
+    materials[toUtf8(material.name)].add(std::array{material.diffuse.value_or(glm::vec3(-1))});
+    for (const TextureMap* map : material.maps()) {
+      if (!map->texture && map != &material.colourMap && map != &material.opacityMap && !model.hasSurfaceMaps)
+        continue;
+      if (map->texture)
+        textures[toUtf8(map->name)] = fmt::format("{:016x}", map->texture->hash).substr(0, kHashDigits);
+      if (map->isMissing()) textures.emplace(toUtf8(map->name), nullptr);
+    }
+  }
+  facts["materials"] = Json::object();
+  for (const auto& [name, hash] : materials) facts["materials"][name] = hash.hex().substr(0, kHashDigits);
+  facts["textures"] = textures;
+}
+
+}  // namespace
+
+Json measureSceneFacts(const Model& model) {
+  const Mesh& mesh = model.mesh;
+  ShapeSums whole;
+  std::map<std::string, ShapeSums> objects;
+  for (std::size_t run = 0; run < mesh.objects.size(); ++run) {
+    ShapeSums& object = objects[toUtf8(model.objectNames[mesh.objects[run].object])];
+    const std::size_t end =
+        run + 1 < mesh.objects.size() ? mesh.objects[run + 1].firstTriangle : mesh.triangleCount();
+    for (std::size_t triangle = mesh.objects[run].firstTriangle; triangle < end; ++triangle) {
+      const std::array<glm::vec3, 3> corners = mesh.trianglePositions(triangle);
+      whole.add(corners);
+      object.add(corners);
+    }
+  }
+
+  Json facts = shapeToJson(whole, model.placement);
+  facts["objects"] = Json::object();
+  constexpr std::size_t kFewestBytesPerObject = 64;
+  if (objects.size() * kFewestBytesPerObject > kMaxFactListBytes) facts.erase("objects");
+  for (const auto& [name, sums] : objects) {
+    if (facts.contains("objects")) facts["objects"][name] = shapeToJson(sums, model.placement);
+  }
+  addMaterialFacts(model, facts);
+  for (const char* list : {"objects", "materials", "textures"}) {
+    if (facts.contains(list) && compactJson(facts[list]).size() > kMaxFactListBytes) facts.erase(list);
+  }
+  return facts;
+}
+
+}  // namespace ssao
