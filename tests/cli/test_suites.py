@@ -141,13 +141,12 @@ class Housekeeping(SuiteTest):
 
     def test_ignored_pixels_and_the_limit_for_one_pixel_are_suite_keys(self):
         self.start_suite()
-        self.table({"table_leg": ((0.6, 0, 0.4), (1.4, 1, 0.6))})
-        self.write("mask.png", make_png([[255 if y < 10 else 0] * 160 for y in range(120)], 160))
+        self.write("mask.png", make_png([[255 if y < 3 else 0] * 160 for y in range(120)], 160))
         lenient = "allowed-percent = 100\ncluster-pixels = 64\n"
-        for keys, code in [("ignore = [0, 10, 160, 110]", 0), ("ignore = ['0,10,80,110', [80, 10, 80, 110]]", 0),
+        for keys, code in [("ignore = [0, 3, 160, 117]", 0), ("ignore = ['0,3,80,117', [80, 3, 80, 117]]", 0),
                            ("mask = 'mask.png'", 0), ("ignore = '0,0,5,5'", 1), (lenient, 0),
                            (lenient + "max-levels = 30", 1), ("ignore = [1, 2, 3]", 2)]:
-            self.write("suite.toml", PLAIN + keys)
+            self.write("suite.toml", f"{PLAIN}ambient = 0.1\n{keys}")
             self.program("check suite.toml", code)
 
 
@@ -159,7 +158,7 @@ class Explanations(SuiteTest):
         result = self.result()
         self.assertEqual(result["objects"][0]["name"], "table_leg")
         self.assertGreater(result["objects"][0]["percent"], 60)
-        self.assertRegex("\n".join(result["messages"]), r"\d+% on 'table_leg'")
+        self.assertRegex("\n".join(result["messages"]), r"from the golden's camera, .* \d+% on 'table_leg'")
         self.assertEqual(result["scene_changes"],
                          ["geometry: the object 'table_leg' changed size from 0.2 x 1 x 0.2 to 0.8 x 1 x 0.2"])
 

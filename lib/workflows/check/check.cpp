@@ -40,6 +40,14 @@ std::optional<Image> readGolden(CheckResult& result) {
   return golden;
 }
 
+/// What one picture is rendered from.
+struct CasePicture {
+  const SuiteCase& testCase;
+  const std::shared_ptr<const Model>& model;
+  const Plan& plan;
+  Pass pass;
+};
+
 class SuiteChecker {
  public:
   SuiteChecker(const Suite& suite, SceneReader& reader, Engine& engine, const CheckOptions& options)
@@ -85,7 +93,7 @@ class SuiteChecker {
 
       Image& actual = rendering.image;
       actual.recipe = makeGoldenRecipe(actual.recipe, facts_, suite_, testCase.goldenName(pass));
-      const std::optional<Image> heatMap = judge(testCase, model, plan, actual, result);
+      const std::optional<Image> heatMap = judge({testCase, model, plan, pass}, actual, result);
       if (result.isFailure() && result.status != CheckStatus::Broken) offerAsGolden(actual, result);
       if (!options_.actualFolder.empty())
         writeActual(options_.actualFolder / testCase.goldenName(pass), actual, heatMap, result);
@@ -95,29 +103,53 @@ class SuiteChecker {
 
   /// Compares `actual` with the golden, and fills in `result`. Returns the heat map of a failure, if it has
   /// one and any output needs it.
-  std::optional<Image> judge(const SuiteCase& testCase, const std::shared_ptr<const Model>& model,
-                             const Plan& plan, const Image& actual, CheckResult& result) {
+  std::optional<Image> judge(const CasePicture& picture, const Image& actual, CheckResult& result) {
     const std::optional<Image> expected = readGolden(result);
     std::optional<Image> heatMap;
     if (expected) {
-      const Verdict verdict = judgeImages(*expected, actual, testCase.rules);
+      const Verdict verdict = judgeImages(*expected, actual, picture.testCase.rules);
       result.takeVerdict(verdict);
       if (result.isFailure()) {
-        result.objects = findDifferingObjects(engine_, model, plan, verdict.differing);
-        const auto afterReasons = result.messages.begin() + std::ssize(verdict.comparison.reasons);
-        if (!result.objects.empty())
-          result.messages.insert(afterReasons, describeDifferingObjects(result.objects));
-      } else if (testCase.failsOnSceneChange && !result.sceneChanges.lines().empty()) {
+        nameDifferingObjects(picture, *expected, verdict, result);
+      } else if (picture.testCase.failsOnSceneChange && !result.sceneChanges.lines().empty()) {
         result.status = CheckStatus::Failed;
         result.messages = {"the pictures match, but the scene changed"};
       }
       const bool wantsMap = options_.keepReportImages || !options_.actualFolder.empty();
       if (result.isFailure() && wantsMap && verdict.comparison.sameSize)
-        heatMap = makeHeatMap(*expected, actual, testCase.rules.tolerance.levels, verdict.ignored);
+        heatMap = makeHeatMap(*expected, actual, picture.testCase.rules.tolerance.levels, verdict.ignored);
     }
     if (result.isFailure() && options_.keepReportImages)
       result.keepReportImages(expected ? &*expected : nullptr, &actual, heatMap ? &*heatMap : nullptr);
     return heatMap;
+  }
+
+  /// Adds the objects on which the pixels of a failed comparison differ. A change to one object often moves
+  /// the automatic camera a little, and so changes the pixels of all the others. In that case the scene is
+  /// rendered again from the golden's camera, which leaves only the real differences.
+  void nameDifferingObjects(const CasePicture& picture, const Image& expected, const Verdict& verdict,
+                            CheckResult& result) {
+    std::string prefix;
+    const auto hasChanged = [&](const char* kind) { return std::ranges::count(verdict.changed, kind) > 0; };
+    if (hasChanged("geometry") && hasChanged("camera") && verdict.comparison.sameSize) {
+      // The golden's camera may be of no use for a model that has moved far, which is no reason to fail.
+      catchFailure([&] {
+        const std::optional<Settings> settings = withCameraOfGolden(picture.plan.settings, expected.recipe);
+        if (!settings) return;
+        const Plan steadyPlan = engine_.plan(*picture.model, *settings);
+        const Image image =
+            engine_.render(picture.model, steadyPlan, picture.pass, sampleTypeFor(result.golden)).image;
+        const Verdict steady = judgeImages(expected, image, picture.testCase.rules);
+        if (steady.comparison.percentBeyond >= verdict.comparison.percentBeyond) return;
+        result.objects = findDifferingObjects(engine_, picture.model, steadyPlan, steady.differing);
+        prefix = "from the golden's camera, ";
+      });
+    }
+    if (prefix.empty())
+      result.objects = findDifferingObjects(engine_, picture.model, picture.plan, verdict.differing);
+    if (result.objects.empty()) return;
+    result.messages.insert(result.messages.begin() + std::ssize(verdict.comparison.reasons),
+                           prefix + describeDifferingObjects(result.objects));
   }
 
   /// Makes a failing picture the golden under --update, and otherwise records the command that would.

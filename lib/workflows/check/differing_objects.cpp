@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/base/encoding.h"
+#include "core/settings/recipe.h"
 #include "render/trace/ray_scene.h"
 #include "scene/model/id_labels.h"
 
@@ -40,6 +41,17 @@ std::vector<DifferingObject> findDifferingObjects(Engine& engine, const std::sha
                        .percent = 100 * static_cast<double>(count) / total});
   std::ranges::stable_sort(objects, std::greater(), &DifferingObject::percent);
   return objects;
+}
+
+std::optional<Settings> withCameraOfGolden(Settings settings, std::string_view goldenRecipe) {
+  CameraSettings& camera = settings.camera;
+  const std::optional<Recipe> recipe = parseRecipe(goldenRecipe);
+  if (!recipe || camera.fileCamera || camera.pose) return std::nullopt;
+  camera.azimuth = camera.elevation = std::nullopt;
+  for (const auto& [name, value] : recipe->resolved) {
+    if (name == "eye" || name == "target" || name == "radius") requireSetting(name).parse(settings, value);
+  }
+  return settings;
 }
 
 std::string describeDifferingObjects(const std::vector<DifferingObject>& objects) {

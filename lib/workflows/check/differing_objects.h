@@ -12,6 +12,10 @@ namespace ssao {
 std::vector<DifferingObject> findDifferingObjects(Engine& engine, const std::shared_ptr<const Model>& model,
                                                   const Plan& plan, const PixelFlags& differing);
 
+/// Returns `settings` with the camera and the radius that the recipe of a golden records, or nothing if the
+/// settings do not choose their camera automatically.
+std::optional<Settings> withCameraOfGolden(Settings settings, std::string_view goldenRecipe);
+
 /// Returns a sentence such as "the differing pixels lie 92% on 'table_leg', 8% on 'floor'".
 std::string describeDifferingObjects(const std::vector<DifferingObject>& objects);
 
