@@ -43,14 +43,15 @@ std::string formatRerunCommand(const fs::path& suite, const Arguments& arguments
   return "ssao-render check " + shellQuote(suite.string()) + formatGivenFlags(arguments, flags);
 }
 
-void printResult(const CheckResult& result, const CheckResult* previous, Console& console) {
+/// Prints a result. `isRepeat` says that it has no more to explain than the result before it.
+void printResult(const CheckResult& result, bool isRepeat, Console& console) {
   const auto print = [&](const std::string& line) {
     result.isFailure() ? console.failure(line) : console.result(line);
   };
   const std::string line = fmt::format("{:<8}{}", statusName(result.status), result.title());
   print(result.status == CheckStatus::Updated ? fmt::format("{}: {}", line, result.golden.string()) : line);
-  if (result.status != CheckStatus::Updated) {
-    for (const std::string& message : result.explanation(previous)) print("          " + message);
+  if (result.status != CheckStatus::Updated && !isRepeat) {
+    for (const std::string& message : result.explanation()) print("          " + message);
   }
   if (result.comparison) console.detail("          " + describeMetrics(*result.comparison));
 }
@@ -169,18 +170,22 @@ class CheckCommand {
     run_.results = acceptPictures(
         suite_, cases_, exchangeFolder("accept"), [&](const fs::path& golden) { guard_.check(golden); },
         warningSink());
-    for (const CheckResult& result : run_.results) printResult(result, nullptr, console_);
+    for (const CheckResult& result : run_.results) printResult(result, /*isRepeat=*/false, console_);
   }
 
   void render(const std::string& command, bool keepsImages) {
-    CheckResult previous;
+    fs::path previousScene;
+    std::vector<std::string> previousLines;
     const auto onResult = [&](const CheckResult& result) {
+      const bool isSameScene = std::exchange(previousScene, result.scene) == result.scene;
+      const bool isRepeat = std::exchange(previousLines, result.explanation()) == result.explanation() &&
+                            isSameScene && !result.sceneChanges.lines().empty();
       // A new suite has a dozen goldens for each model, which are not worth a line each.
-      if (!isNew() || result.isFailure()) printResult(result, &previous, console_);
-      if (isNew() && result.scene != previous.scene && !result.isFailure())
+      if (!isNew() || result.isFailure()) {
+        printResult(result, isRepeat, console_);
+      } else if (!isSameScene) {
         console_.result("added   " + result.scene.string());
-      previous.scene = result.scene;
-      previous.sceneChanges = result.sceneChanges;
+      }
     };
     const CheckOptions options{
         .update = arguments_.isOn("update") || isNew(),
@@ -208,6 +213,7 @@ class CheckCommand {
     for (const fs::path& golden : run_.unusedGoldens)
       console_.result(fmt::format("unused  {}{}", golden.string(),
                                   prunes ? " (kept, since it may not be this suite's golden)" : ""));
+    if (!prunes && !run_.unusedGoldens.empty()) console_.result("To remove the unused goldens, add --prune.");
   }
 
   /// Tells the user what to do with a new suite, and returns the CI job.

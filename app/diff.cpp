@@ -59,10 +59,11 @@ class DiffCommand {
     const ReportFiles reports = openReports();
     CheckResult& result = addResult(run_.title, expected_);
     const auto [expected, actual] = loadImagePair(expected_, actual_);
-    const Verdict verdict = judge(expected, actual, result);
+    const Verdict verdict = judgeImages(expected, actual, rules_);
     if (output_ && verdict.comparison.sameSize) saveImage(makeMap(expected, actual, verdict), *output_);
     if (output_ && !verdict.comparison.sameSize)
       console_.warning("no heat map is written for images of different sizes");
+    report(verdict, expected, actual, result);
     if (result.isFailure()) offerAsExpected(actual_, result);
     reports.write(run_, console_);
     console_.document(toJson(verdict));
@@ -139,9 +140,8 @@ class DiffCommand {
                : makeHeatMap(expected, actual, rules_.tolerance.levels, verdict.ignored);
   }
 
-  /// Compares two images, prints the verdict, and fills in `result`.
-  Verdict judge(const Image& expected, const Image& actual, CheckResult& result) {
-    Verdict verdict = judgeImages(expected, actual, rules_);
+  /// Prints the verdict on two images, and fills in `result`.
+  void report(const Verdict& verdict, const Image& expected, const Image& actual, CheckResult& result) {
     const Comparison& comparison = verdict.comparison;
     result.takeVerdict(verdict);
     // Only the pictures of `check` have facts, and for any others the recipe's changes say all that is known.
@@ -149,7 +149,7 @@ class DiffCommand {
     if (comparison.match) {
       console_.result(fmt::format("match: {}\n  {}", result.name, describeMetrics(comparison)));
       for (const std::string& line : result.explanation()) console_.result("  " + line);
-      return verdict;
+      return;
     }
     console_.failure("different: " + result.name);
     for (const std::string& reason : comparison.reasons) console_.failure("  " + reason);
@@ -163,7 +163,6 @@ class DiffCommand {
                             : Image();
       result.keepReportImages(&expected, &actual, comparison.sameSize ? &map : nullptr);
     }
-    return verdict;
   }
 
   /// Copies a failing image over the expected one under --update, and otherwise records the command that
@@ -199,11 +198,12 @@ class DiffCommand {
 
   std::string diffPair(const fs::path& name, Json& file, CheckResult& result) {
     const auto [expected, actual] = loadImagePair(expected_ / name, actual_ / name);
-    const Verdict verdict = judge(expected, actual, result);
+    const Verdict verdict = judgeImages(expected, actual, rules_);
     const Comparison& comparison = verdict.comparison;
     // A heat map from an earlier run is always replaced, so that it cannot show a difference that is gone.
     if (output_ && comparison.sameSize && (comparison.worstError > 0 || fs::exists(heatMapPath(name))))
       saveImage(makeMap(expected, actual, verdict), heatMapPath(name));
+    report(verdict, expected, actual, result);
     file.update(toJson(verdict));
     if (!comparison.match) offerAsExpected(actual_ / name, result);
     return comparison.match ? "match" : "different";

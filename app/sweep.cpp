@@ -170,6 +170,7 @@ ExitCode runSweepCommand(const Arguments& arguments, Console& console) {
   applyThreadLimit(arguments, console);
   if (arguments.value("merge")) return mergeSweepShards(arguments, console);
   SweepOptions options = {runOptions(arguments, console, "cells"), {}};
+  options.noteOnShaders = makeNoteSink(console);
   SweepFile sweep = parseSweepArguments(arguments, options.otherInputs, console);
   const SweepGrid grid(std::move(sweep.spec));
   if (arguments.isOn("dry-run")) return listCells(grid, options.shard, console);

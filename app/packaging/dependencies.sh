@@ -123,5 +123,7 @@ use_conda() {
     cp "$file" "$conda_prefix/environment.yml"
   fi
   export PATH=$conda_prefix/bin:$PATH CC=$conda_prefix/bin/gcc CXX=$conda_prefix/bin/g++ CMAKE_PREFIX_PATH=$conda_prefix
+  # Two versions of Mesa that share a shader cache resize its index under each other, which ends in a bus error.
+  export MESA_SHADER_CACHE_DIR=${MESA_SHADER_CACHE_DIR:-$folder/mesa-cache}
   add_stb_headers "$conda_prefix/include/stb"
 }

@@ -281,7 +281,8 @@ Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const
   if (plan.shaders) appendUnique(result.warnings, plan.shaders->warnings());
   if (onEgl) {
     appendUnique(result.warnings, programs_->warnings());
-    for (const std::string& hint : programs_->takeHints()) result.hints.push_back(hint);
+    for (const std::string& hint : programs_->takeHints()) result.shaderHints.push_back(hint);
+    appendUnique(result.hints, result.shaderHints);
   }
   result.image.recipe = recipeFor(*model, plan, pass);
   return result;

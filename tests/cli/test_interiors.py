@@ -64,7 +64,8 @@ class Viewpoint(InteriorTest):
     def test_info_gives_the_viewpoint_of_a_render(self):
         [scene] = self.json("scenes/room.obj --eye inside --size 160x90 -o room.png")["scenes"]
         described = self.json("info scenes/room.obj --eye inside --size 160x90")["resolved"]
-        self.assertEqual([described["eye"], described["target"]], [scene["resolved"]["eye"], scene["resolved"]["target"]])
+        for name in ("eye", "target"):
+            self.assertEqual(described[name], scene["resolved"][name])
 
     def test_the_recipe_and_the_json_hold_the_camera(self):
         self.room()

@@ -65,7 +65,8 @@ class Layout(unittest.TestCase):
     def test_only_the_platform_folder_names_the_kernels_files(self):
         users = [source for source, text in SOURCES.items() if re.search(r'"/(proc|sys|dev)/', text)]
         self.assertTrue(users)
-        self.assertEqual([source for source in users if not re.fullmatch(f"{PLATFORM}|lib/core/platform/.*", source)], [])
+        self.assertEqual([source for source in users if not re.fullmatch(f"{PLATFORM}|lib/core/platform/.*", source)],
+                         [])
 
     def test_each_header_opens_with_what_it_is_for(self):
         headers = {source: text for source, text in SOURCES.items() if source.endswith(".h")}

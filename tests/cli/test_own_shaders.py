@@ -75,13 +75,22 @@ class Writing(ShaderTest):
         page = (ROOT / "docs/reference/shaders.md").read_text()
         for path in (ROOT / "shaders").iterdir():
             if not path.name.startswith(("geometry", "tutorial")):
-                names = re.findall(r"(?:^uniform \w+ |#if(?:n?def)? |defined\()(?!defined)(\w+)", path.read_text(), re.M)
+                pattern = r"(?:^uniform \w+ |#if(?:n?def)? |defined\()(?!defined)(\w+)"
+                names = re.findall(pattern, path.read_text(), re.M)
                 self.assertEqual([name for name in names if name.rstrip("0123456789") not in page], [], path.name)
 
     def test_the_scene_scale_turns_the_radius_into_scene_units(self):
         self.write("mine/ssao.frag", "#version 330 core\nuniform float uRadius, uSceneScale;\nout float v;\n"
                                      "void main() { v = uRadius / uSceneScale; }")
         self.assertEqual(self.centre(f"{VIEW} --shader-dir mine --radius 0.375 --strict"), 0.375)
+
+
+class Times(ShaderTest):
+    def test_timing_the_stages_does_not_disturb_either_software_driver(self):
+        for driver in ("llvmpipe", "softpipe"):
+            command = "scenes/corner.obj --size 32x32 --backend gl --strict"
+            [scene] = self.json(command, env={"GALLIUM_DRIVER": driver})["scenes"]
+            self.assertNotIn(0, [scene["times_ms"][stage] for stage in ("geometry", "occlusion", "blur", "lighting")])
 
 
 class OtherEngines(ShaderTest):
@@ -105,7 +114,8 @@ class OtherEngines(ShaderTest):
         self.assert_gives_our_picture(text, "--radius 80 --bias 4", "far.obj")
 
     def test_the_settings_reach_its_uniforms(self):
-        text = ENGINE.replace("const float radius = 0.5, bias = 0.025", "uniform float radius, bias; uniform int kernelSize")
+        text = ENGINE.replace("const float radius = 0.5, bias = 0.025",
+                              "uniform float radius, bias; uniform int kernelSize")
         text = text.replace("i < 64", "i < kernelSize").replace("/ 64.0", "/ float(kernelSize)")
         self.assertEqual(self.assert_gives_our_picture(text, "--radius 1 --bias 0.05 --samples 16").stderr, "")
 
@@ -118,6 +128,24 @@ class OtherEngines(ShaderTest):
         for text in (renamed, block, located, embedded, own_count, ENGINE.partition("\n")[2]):
             self.assert_gives_our_picture(text)
         self.assert_gives_our_picture(ENGINE.replace("gNormal", "bumps"), own="--uniform bumps=gNormal")
+
+    def test_blocks_new_versions_and_qualifiers(self):
+        plain = "uniform mat4 projection;\nuniform vec3 samples[64];"
+        block = ENGINE.replace(plain, "layout(std140) uniform Data {\n mat4 projection; vec3 samples[64];\n};")
+        named = ENGINE.replace("projection *", "camera.projection *").replace(
+            plain, "uniform Camera { mat4 projection; } camera; layout(std430) readonly buffer K { vec4 samples[]; };")
+        for text in (block, named.replace("330", "460"), ENGINE.replace("in vec2", "noperspective in vec2")):
+            result = self.assert_gives_our_picture(text)
+            self.assertEqual("camera.projection=projection" in result.stderr, "Camera" in text)
+        packed = ENGINE.replace("(gNormal, TexCoords).xyz", "(gNormal, TexCoords).xyz * 2.0 - 1.0")
+        self.assert_gives_our_picture(packed, own="--uniform gNormal=gNormalPacked")
+        for wrong in ("gNormal=samples", "projection=radius"):
+            self.program(f"{VIEW} --shader-dir engine --uniform {wrong}", 2, "does not fit")
+
+    def test_a_sweep_says_that_its_axis_has_no_effect(self):
+        self.write("engine/ssao.frag", ENGINE)
+        result = self.program(f"sweep {VIEW} --shader-dir engine --vary radius=1,2")
+        self.assertEqual(result.stderr.count("--radius has no effect"), 1)
 
     def test_depth_and_the_inverse_projection_give_the_position(self):
         self.write("engine/ssao.frag", """#version 330 core
@@ -135,7 +163,8 @@ class OtherEngines(ShaderTest):
         self.assertEqual([self.png("raw.png").pixel(*place) for place in ((0, 0), (80, 60))], [(255,), (0,)])
 
     def test_a_blur_runs_once_on_the_occlusion(self):
-        self.write("engine/ssao_blur.frag", "#version 330 core\nin vec2 TexCoords; out float v; uniform sampler2D ssaoInput;"
+        self.write("engine/ssao_blur.frag", "#version 330 core\nin vec2 TexCoords; out float v;"
+                                            "uniform sampler2D ssaoInput;"
                                             "void main() { v = 0.5 * texture(ssaoInput, TexCoords).r; }")
         for blur in ("box", "bilateral"):
             raw = self.centre(f"{VIEW} --shader-dir engine --power 1 --blur {blur} --ao blurred.exr --strict")
@@ -161,10 +190,14 @@ class Parameters(ShaderTest):
         self.program(f"{VIEW} --shader-dir mine --strict", 3)
 
     def test_mistakes(self):
-        for flags, code, says in [("--uniform strenght=1", 0, "did you mean 'strength'"), ("--define NOPE", 0, "macro 'NOPE'"),
-                                  ("--uniform strength=1,2", 2, "type float"), ("--uniform steps=1.5,2", 2, "type ivec2"),
-                                  ("--uniform strength=lots", 2, "does not fit"), ("--uniform strength", 2, "NAME=VALUE"),
-                                  ("--uniform 'a b=1'", 2, "not a name"), ("--define SAMPLES=3", 2, "cannot set SAMPLES"),
+        for flags, code, says in [("--uniform strenght=1", 0, "did you mean 'strength'"),
+                                  ("--define NOPE", 0, "macro 'NOPE'"),
+                                  ("--uniform strength=1,2", 2, "type float"),
+                                  ("--uniform steps=1.5,2", 2, "type ivec2"),
+                                  ("--uniform strength=lots", 2, "does not fit"),
+                                  ("--uniform strength", 2, "NAME=VALUE"),
+                                  ("--uniform 'a b=1'", 2, "not a name"),
+                                  ("--define SAMPLES=3", 2, "cannot set SAMPLES"),
                                   ("--define 'A=1\n2'", 2, "one line")]:
             self.program(f"{VIEW} --shader-dir mine {flags}", code, says)
         self.program(f"{VIEW} --uniform strength=1", says="no effect without")
@@ -187,6 +220,10 @@ class Parameters(ShaderTest):
     def test_toml_files_carry_them(self):
         self.write("configs/a.toml", "shader-dir = '../mine'\nuniform.strength = 0.25\n[define]\nOFFSET = '0.125'\n")
         self.assertAlmostEqual(self.centre(f"{VIEW} --config configs/a.toml --uniform steps=1,0"), 0.385, 6)
+        self.write("mine/ssao.frag", PROBE.replace("+ OFFSET", "+ float(OFFSET / 2)"))
+        for value, wanted in (("1", 0), ("1.0", 0.5)):
+            self.write("a.toml", f"shader-dir = 'mine'\ndefine.OFFSET = {value}\n")
+            self.assertEqual(self.centre(f"{VIEW} --config a.toml"), wanted)
 
     def test_a_sweep_over_them_equals_single_renders(self):
         self.write("other/ssao.frag", ENGINE)
@@ -203,6 +240,6 @@ class Parameters(ShaderTest):
 
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_page_and_the_best_settings_carry_the_shaders(self):
-        self.program(f"sweep {VIEW} --pass ao --shader-dir mine --vary uniform.strength=0.2,0.99 --score-samples 8 -o s")
+        self.program(f"sweep {VIEW} --shader-dir mine --vary uniform.strength=0.2,0.99 --score-samples 8 -o s")
         self.assertIn(b"--shader-dir mine", self.read("s/index.html"))
         self.assertAlmostEqual(self.centre("scenes/room.obj --config s/best.toml --strict"), 0.99, 6)

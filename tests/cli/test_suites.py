@@ -187,6 +187,28 @@ class Explanations(SuiteTest):
         self.program("check suite.toml --fail-on-scene-change --update")
         self.assertEqual(self.result("--fail-on-scene-change", 0)["scene_changes"], [])
 
+    def test_a_turn_a_mirror_and_a_new_name(self):
+        self.start_suite()
+        for options in ({"place": lambda x, y, z: (x, z, -y)}, {"place": lambda x, y, z: (-x, y, z), "order": -1}):
+            self.table(**options)
+            self.assertEqual(self.result()["scene_changes"], ["geometry: the model was turned or mirrored"])
+        self.write("assets/table.obj", objects({"top": TOP, "table_leg": LEG, "mug": CUP}))
+        self.program("check suite.toml --fail-on-scene-change", 1, "the object 'cup' was renamed to 'mug'")
+
+    def test_a_texture_changes_only_if_its_texels_do(self):
+        self.lose_a_texture()
+        self.write("assets/wood.png", make_png([[90]], 1, tEXt=b"Software\0an optimiser"))
+        self.program("check suite.toml --fail-on-scene-change")
+        self.write("assets/wood.png", make_png([[91]], 1))
+        self.program("check suite.toml --fail-on-scene-change", 1, "the texture 'wood.png' changed")
+
+    def test_the_markdown_shows_the_picture_of_a_model_that_differs_most(self):
+        self.start_suite(PLAIN + "views = 4\n")
+        self.table({"cup": ((1.2, 1.1, 0.2), (1.5, 1.5, 0.5))})
+        results = self.json("check suite.toml --fail-on-scene-change --markdown summary.md", 1)["results"]
+        worst = max(results, key=lambda result: result["comparison"]["percent_beyond"])
+        self.assertIn(f"`{worst['name']} (lit)`, and 3 other pictures", self.read("summary.md").decode())
+
     def test_a_golden_without_facts_still_works(self):
         self.write("suite.toml", PLAIN)
         self.program("assets/table.obj --size 160x120 -o goldens/table.lit.png")

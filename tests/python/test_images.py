@@ -85,7 +85,8 @@ def test_own_shaders_are_read_again_for_each_call():
                     uniform={"pair": (0.5, 0.25)}, define={"HALF": 0.5})
     for component, wanted in (("x", 0.25), ("y", 0.125)):
         with open("mine/ssao.frag", "w") as file:
-            file.write(f"#version 330 core\nuniform vec2 pair; out float v; void main() {{ v = HALF * pair.{component}; }}")
+            file.write("#version 330 core\nuniform vec2 pair; out float v;"
+                       f"void main() {{ v = HALF * pair.{component}; }}")
         assert ssao.render("scenes/knot.obj", **settings).min() == wanted
 
 

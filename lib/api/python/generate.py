@@ -60,7 +60,7 @@ PLACING = [Keyword("count", "integer", "The number of views. Default: 36", "int"
            Keyword("cameras", "path", "A transforms.json to take the cameras from, instead of count, layout and jitter",
                    "Path")]
 SHADER_PARAMETERS = [
-    Keyword("uniform", "parameters", "The values of the uniforms of your own shaders, by name", "Mapping[str, Numbers]"),
+    Keyword("uniform", "parameters", "The values of your own shaders' uniforms, by name", "Mapping[str, Numbers]"),
     Keyword("define", "parameters", "The macros to define in your own shaders, by name", "Mapping[str, Numbers]")]
 LAYOUT_IMAGE = Keyword("layout_image", "path", "An image file to draw the charts into", "Path")
 XATLAS_NAMES = [Keyword("positions", None, "Another name for vertices, as in xatlas", "npt.ArrayLike"),

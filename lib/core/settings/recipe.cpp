@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <glm/geometric.hpp>
+#include <glm/vec3.hpp>
 #include <nlohmann/json.hpp>
 
 #include "core/settings/settings.h"
@@ -69,6 +71,17 @@ std::vector<RecipeChange> findAssignmentChanges(const Assignments& from, const A
   return changes;
 }
 
+/// Returns whether the resolved eye or target has moved by more than rounding.
+bool hasCameraMoved(const Recipe& old, const Recipe& now) {
+  const auto point = [](const Recipe& recipe, const char* name) {
+    const std::string* text = findAssignedValue(recipe.resolved, name);
+    const Triple value = syntax::point().parse(text != nullptr ? *text : "").value_or(Triple());
+    return glm::dvec3(value[0], value[1], value[2]);
+  };
+  const auto shift = [&](const char* name) { return glm::distance(point(old, name), point(now, name)); };
+  return shift("eye") + shift("target") > 1e-5 * glm::distance(point(now, "eye"), point(now, "target"));
+}
+
 /// Adds the changes of the values that "auto" and percentages came to. They follow from the settings and the
 /// scene, so all are listed only if neither of those changed. But an automatic camera that has followed the
 /// scene is always named, because it changes the whole picture.
@@ -83,7 +96,7 @@ void addResolvedChanges(const Recipe& old, const Recipe& now, std::vector<Recipe
   for (const RecipeChange& change : resolved) {
     if (change.kind == "camera") moves.push_back(change.text);
   }
-  if (!moves.empty())
+  if (!moves.empty() && hasCameraMoved(old, now))
     changes.push_back({"camera", "the camera moved to frame the scene: " + join(moves, "; ")});
 }
 
@@ -133,7 +146,7 @@ Json toJson(const Assignment& assignment) {
   if (number && (kind == ValueKind::Number || kind == ValueKind::Length)) return *number;
   // A macro's text must survive as it is, since GLSL tells 1.0 from 1.
   if (number && kind == ValueKind::ShaderParameter && formatNumber(*number) == assignment.value)
-    return *number;
+    return parseJson(assignment.value);
   if (kind == ValueKind::Globs && assignment.value != "none") return *syntax::globs().parse(assignment.value);
   if (kind == ValueKind::Tuple && assignment.value.find(',') != std::string::npos) {
     Json numbers = Json::array();

@@ -50,6 +50,7 @@ TomlValue toTomlValue(const toml::node& node, std::string_view key) {
     value.text = std::to_string(integer->get());
   } else if (const auto* number = node.as_floating_point()) {
     value.text = formatNumber(number->get());
+    value.isFloat = true;
   } else {
     throw toml::parse_error("dates and times are not valid values; put it in quotes if it is a name",
                             node.source());
@@ -142,6 +143,9 @@ Assignment TomlFile::assignment(const std::string& name, const TomlValue& value)
     text = items.empty() ? "none" : join(items, std::string{listsGlobs ? kGlobSeparator : kLightSeparator});
   } else {
     text = joinWithCommas(value);
+    // GLSL tells 1.0 from 1.
+    if (name.starts_with(kDefinePrefix) && value.isFloat && text.find_first_of(".en") == std::string::npos)
+      text += ".0";
     if (namesPath({name, text})) text = path(value).string();
   }
   if (Settings scratch; !target.tryParse(scratch, text)) {

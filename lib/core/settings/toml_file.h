@@ -23,6 +23,7 @@ struct TomlValue {
   int line = 0;
   std::string text;              ///< A scalar's value, spelled as on the command line.
   std::vector<TomlValue> items;  ///< An array's or a table's elements, in the file's order.
+  bool isFloat = false;          ///< Whether a scalar was written as a float, such as 1.0.
 };
 
 /// A parsed config, suite or sweep file. Its functions throw a UsageError, with the file's name and the line,

@@ -2,11 +2,19 @@
 
 #include <epoxy/gl.h>
 
+#include <string_view>
 #include <utility>
 
 namespace ssao::gl {
 
 void DeviceTimer::measure(const std::function<void()>& draw) {
+  // In softpipe, a timestamp switches off the next occlusion query. It draws synchronously anyway, so the
+  // caller's own clock is right for it.
+  const auto* renderer = reinterpret_cast<const char*>(glGetString(GL_RENDERER));
+  if (renderer != nullptr && std::string_view(renderer) == "softpipe") {
+    draw();
+    return;
+  }
   auto start = Object<ObjectKind::Query>::generate();
   auto end = Object<ObjectKind::Query>::generate();
   glQueryCounter(start.get(), GL_TIMESTAMP);

@@ -91,8 +91,8 @@ Program::Program(const ShaderText& vertex, const ShaderText& fragment)
   if (linked == GL_FALSE) {
     Log log{};
     glGetProgramInfoLog(object_.get(), log.size(), nullptr, log.data());
-    throw ShaderError(fmt::format("the shaders {} and {} do not link: {}", vertex.origins[0],
-                                  fragment.origins[0], log.data()));
+    throw ShaderError(
+        fmt::format("{} does not link with {}: {}", fragment.origins[0], vertex.origins[0], log.data()));
   }
   if (isCustom_) findActiveUniforms(vertex, fragment);
 }
@@ -119,6 +119,7 @@ void Program::findActiveUniforms(const ShaderText& vertex, const ShaderText& fra
   for (GLint i = 0; i < count; ++i) {
     glGetActiveUniformBlockName(object_.get(), i, name.size(), nullptr, name.data());
     needingValues_.emplace_back(name.data());
+    blocks_.emplace_back(name.data());
   }
 }
 
@@ -243,11 +244,13 @@ std::vector<std::string> ProgramCache::warnings() const {
     std::vector<std::string> provided(program.offeredUniforms().begin(), program.offeredUniforms().end());
     std::erase_if(provided, [&](const std::string& name) { return sources_.uniforms().contains(name); });
     const bool isOne = unset.size() == 1;
+    const std::string advice = std::ranges::count(program.blocks(), unset[0]) > 0
+                                   ? "a uniform block cannot be set, so use plain uniforms"
+                                   : fmt::format("give --uniform {}=VALUE", unset[0]);
     appendUnique(
-        all, {fmt::format("in {}, nobody sets the uniform{} {}, so {} 0; give --uniform {}=VALUE. The "
-                          "provided uniforms are {}",
+        all, {fmt::format("in {}, nobody sets the uniform{} {}, so {} 0; {}. The provided uniforms are {}",
                           sources_.label(fragment), isOne ? "" : "s", join(unset, ", "),
-                          isOne ? "it is" : "they are", unset[0],
+                          isOne ? "it is" : "they are", advice,
                           sources_.isTutorialStyle(fragment) ? listTutorialInputs() : join(provided, ", "))});
   }
   return all;
@@ -261,7 +264,14 @@ const Program& ProgramCache::use(const std::string& fragment, const Defines& def
     // A sweep over sample counts could otherwise keep a thousand variants.
     constexpr std::size_t kMaxCachedPrograms = 32;
     if (programs_.size() == kMaxCachedPrograms) programs_.clear();
-    const ShaderText fragmentText = sources_.assemble(fragment, defines);
+    ShaderText fragmentText = sources_.assemble(fragment, defines);
+    // Many shaders ask for the newest GLSL without using any of its features.
+    if (const auto asked =
+            fragmentText.isCustom ? fragmentText.lowerVersion(epoxy_glsl_version()) : std::nullopt) {
+      addHint(
+          fmt::format("{} asks for GLSL {}, and is compiled as {}, the newest version that this device has",
+                      sources_.label(fragment), *asked, epoxy_glsl_version()));
+    }
     const ShaderText vertexText = sources_.assembleVertexShader(vertex, fragmentText, defines);
     found = programs_.try_emplace(std::move(key), vertexText, fragmentText).first;
     ++buildCount_;

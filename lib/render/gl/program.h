@@ -64,6 +64,9 @@ class Program {
   /// Returns the uniforms and uniform blocks of a user's shader that have neither an initialiser nor a value.
   [[nodiscard]] std::vector<std::string> findUnsetUniforms() const;
 
+  /// The names of the uniform blocks of a user's shader.
+  [[nodiscard]] const std::vector<std::string>& blocks() const { return blocks_; }
+
   /// The names of all uniforms that a set function was called for, whether the program has them or not.
   [[nodiscard]] const std::set<std::string>& offeredUniforms() const { return offered_; }
 
@@ -74,6 +77,7 @@ class Program {
   Object<ObjectKind::Program> object_;
   bool isCustom_;
   std::vector<ActiveUniform> activeUniforms_;
+  std::vector<std::string> blocks_;
   std::vector<std::string> needingValues_;  ///< The active uniforms with no initialiser, and the blocks.
   mutable std::set<std::string> offered_;   ///< It is filled only for a user's shader.
 };

@@ -49,6 +49,15 @@ std::string definedMacroName(std::string_view line) {
 
 }  // namespace
 
+std::optional<int> ShaderText::lowerVersion(int maxVersion) {
+  const std::vector<std::string_view> tokens = tokeniseGlsl(code);
+  const auto version = tokens.size() > 2 && tokens[1] == "version" ? parseNumber(tokens[2]) : std::nullopt;
+  constexpr int kImplausibleVersion = 1000;
+  if (!version || *version <= maxVersion || *version >= kImplausibleVersion) return std::nullopt;
+  code.replace(tokens[2].data() - code.data(), tokens[2].size(), std::to_string(maxVersion));
+  return static_cast<int>(*version);
+}
+
 std::string ShaderText::translateLog(const std::string& log) const {
   std::vector<std::string> located;
   for (const std::string_view entry : split(trim(log), '\n')) {
@@ -77,9 +86,7 @@ ShaderSources::ShaderSources(const ShaderSettings& settings) {
     for (const char* name : {"ssao.frag", "blur_box.frag", "blur_bilateral.frag"}) {
       ShaderText expanded;
       append(sources_.at(name), 0, expanded);
-      if (!usesTutorialInterface(expanded.code, uniforms_)) continue;
-      tutorialStyle_.insert(name);
-      sources_[name].text = adaptNoiseScale(sources_[name].text);
+      if (usesTutorialInterface(expanded.code, uniforms_)) tutorialStyle_.insert(name);
     }
     programKey_ = *settings.folder + "\n" + changesHash_;
   }
@@ -138,7 +145,9 @@ void ShaderSources::findUnusedParameters(const ShaderSettings& settings) {
   for (const auto& [name, source] : sources_) {
     for (const std::string_view token : tokeniseGlsl(source.text)) words.insert(token);
     if (!source.isCustom) continue;
-    for (const DeclaredUniform& uniform : findDeclaredUniforms(source.text)) declared.push_back(uniform.name);
+    for (const DeclaredUniform& uniform :
+         findDeclaredUniforms(tutorialStyle_.empty() ? source.text : unwrapBlocks(source.text)))
+      declared.push_back(uniform.name);
   }
   for (const auto& [name, value] : uniforms_) {
     if (std::ranges::count(declared, name.substr(0, name.find('.'))) == 0)
@@ -158,6 +167,7 @@ bool ShaderSources::changesGeometry() const {
 ShaderText ShaderSources::assemble(const std::string& name, const Defines& defines) const {
   ShaderText text;
   append(sources_.at(name), 0, text);
+  if (isTutorialStyle(name)) text.code = adaptNoiseScale(unwrapBlocks(std::move(text.code)));
   std::vector<std::string> macros;
   for (const auto& [macro, value] : defines) {
     if (text.isCustom && declaresOwnConstant(text.code, macro)) continue;
@@ -184,7 +194,7 @@ ShaderText ShaderSources::assembleVertexShader(const std::string& name, const Sh
                                                const Defines& defines) const {
   const bool isAdaptable = name == "fullscreen.vert" && fragment.isCustom && !sources_.at(name).isCustom;
   if (auto code = isAdaptable ? makeMatchingVertexShader(fragment.code) : std::nullopt)
-    return {.code = std::move(*code), .origins = {"the vertex shader for " + fragment.origins[0]}};
+    return {.code = std::move(*code), .origins = {"(generated vertex shader)"}};
   return assemble(name, defines);
 }
 
@@ -197,7 +207,8 @@ void ShaderSources::append(const Source& source, int depth, ShaderText& out) con
     if (line.starts_with("#include")) {
       const auto quoted = split(line, '"');
       const auto included = quoted.size() >= 3 ? sources_.find(std::string(quoted[1])) : sources_.end();
-      if (included == sources_.end()) throw FileError(fmt::format("{}: no such file to include", origin));
+      if (included == sources_.end())
+        throw FileError(fmt::format("{}: no such file to include: {}", origin, line));
       if (depth == kMaxIncludeDepth) throw FileError(fmt::format("{}: the includes are circular", origin));
       append(included->second, depth + 1, out);
       continue;

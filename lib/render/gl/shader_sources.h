@@ -5,6 +5,7 @@
 
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -21,6 +22,9 @@ struct ShaderText {
   std::string code;
   std::vector<std::string> origins;  ///< The "file:line" that each line of `code` came from.
   bool isCustom = false;  ///< Whether the file, or one that it includes, differs from the built-in.
+
+  /// Lowers the number on the #version line to `maxVersion`. Returns the old number if it was higher.
+  std::optional<int> lowerVersion(int maxVersion);
 
   /// Returns a compiler's log with each line number replaced by the original file and line.
   [[nodiscard]] std::string translateLog(const std::string& log) const;

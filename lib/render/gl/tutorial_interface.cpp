@@ -21,31 +21,34 @@ struct TutorialName {
 constexpr auto kTutorialNames = std::to_array<TutorialName>({
     {TutorialInput::Position, "gPosition", "position positions pos positiondepth viewposition viewpos"},
     {TutorialInput::Normal, "gNormal", "normal normals viewnormal"},
+    {TutorialInput::PackedNormal, "gNormalPacked", "normalpacked packednormal"},
     {TutorialInput::Depth, "gDepth", "depth"},
     {TutorialInput::Noise, "texNoise", "noise ssaonoise random"},
-    {TutorialInput::Occlusion, "ssaoInput", "ssaoinput ssao input ao aoinput ssaocolor"},
-    {TutorialInput::Samples, "samples", "samples kernel ssaokernel kernelsamples samplekernel ssaosamples"},
-    {TutorialInput::Projection, "projection", "projection proj"},
+    {TutorialInput::Occlusion, "ssaoInput", "ssaoinput ssao input ao aoinput ssaocolor ssaores ssaoresult"},
+    {TutorialInput::Samples, "samples",
+     "samples kernel ssaokernel kernelsamples samplekernel ssaosamples samplevectors"},
+    {TutorialInput::Projection, "projection", "projection proj p perspective"},
     {TutorialInput::InverseProjection, "inverseProjection",
      "inverseprojection invprojection invproj inverseproj projectioninverse projectioninv projinv"},
     {TutorialInput::View, "view", "view"},
-    {TutorialInput::KernelSize, "kernelSize", "kernelsize samplecount numsamples ssaokernelsize"},
-    {TutorialInput::Radius, "radius", "radius ssaoradius sampleradius kernelradius"},
-    {TutorialInput::Bias, "bias", "bias ssaobias"},
+    {TutorialInput::KernelSize, "kernelSize", "kernelsize samplecount numsamples ssaokernelsize samplessize"},
+    {TutorialInput::Radius, "radius", "radius ssaoradius sampleradius samplingradius kernelradius"},
+    {TutorialInput::Bias, "bias", "bias ssaobias samplebias"},
     {TutorialInput::NoiseScale, "noiseScale", "noisescale"},
     {TutorialInput::ScreenSize, "screenSize",
      "screensize resolution windowsize winsize viewportsize screenresolution screendimensions"},
     {TutorialInput::ScreenWidth, "screenWidth", "screenwidth width windowwidth scrwidth"},
     {TutorialInput::ScreenHeight, "screenHeight", "screenheight height windowheight scrheight"},
     {TutorialInput::TexelSize, "texelSize", "texelsize"},
-    {TutorialInput::Near, "near", "near nearplane znear"},
-    {TutorialInput::Far, "far", "far farplane zfar"},
+    {TutorialInput::Near, "near", "near nearplane znear neardistance"},
+    {TutorialInput::Far, "far", "far farplane zfar fardistance"},
 });
 
 /// Reduces a name such as "u_NormalTexture" or "gNormal" to its stem, "normal".
 std::string simplifyUniformName(std::string_view name) {
+  name.remove_prefix(name.rfind('.') + 1);  // Only the last part counts in the name of a struct's member.
   const bool hasPrefix = name.size() > 2 &&
-                         std::string_view("ugst").find(name[0]) != std::string_view::npos &&
+                         std::string_view("ugstvm").find(name[0]) != std::string_view::npos &&
                          (name[1] == '_' || (name[1] >= 'A' && name[1] <= 'Z'));
   if (hasPrefix) return simplifyUniformName(name.substr(name[1] == '_' ? 2 : 1));
   const std::string lower = replaceAll(asciiLower(name), "_", "");
@@ -55,7 +58,7 @@ std::string simplifyUniformName(std::string_view name) {
        {"gbuffer", "texture", "sampler", "matrix", "buffer", "tex", "map", "mat"}) {
     if (stem.size() <= affix.size()) continue;
     if (stem.ends_with(affix)) stem.remove_suffix(affix.size());
-    if (stem.starts_with(affix) && affix != "sampler") stem.remove_prefix(affix.size());
+    if (stem.starts_with(affix) && stem != "sampleradius") stem.remove_prefix(affix.size());
   }
   return std::string(stem);
 }
@@ -73,6 +76,48 @@ std::string_view findLocationQualifier(std::span<const std::string_view> tokens,
   return hasLocation ? spanOfTokens(tokens[index - kLength], tokens[index - 1]) : "";
 }
 
+/// Returns the token `index` if it says how an input is interpolated, and otherwise nothing.
+std::string_view findInterpolation(std::span<const std::string_view> tokens, std::size_t index) {
+  const std::string_view token = tokens[index];
+  return token == "smooth" || token == "noperspective" || token == "centroid" ? token : "";
+}
+
+/// Replaces a part of `source` by `text`, followed by the part's line breaks.
+void replaceKeepingLines(std::string& source, std::string_view part, const std::string& text) {
+  const std::string newlines(std::ranges::count(part, '\n'), '\n');
+  source.replace(part.data() - source.data(), part.size(), text + newlines);
+}
+
+/// Returns the declarations between a block's braces, without their layout qualifiers.
+std::vector<std::string> listBlockMembers(std::span<const std::string_view> tokens) {
+  std::vector<std::string> members(1);
+  for (auto token = tokens.begin(); token != tokens.end(); ++token) {
+    if (*token == "layout") {
+      token = std::find(token, tokens.end() - 1, ")");
+    } else if (*token == ";") {
+      members.emplace_back();
+    } else {
+      const bool hasNoLength = *token == "]" && members.back().ends_with("[ ");
+      members.back() += fmt::format("{}{} ", hasNoLength ? kSamplesMacro : "", *token);
+    }
+  }
+  members.pop_back();
+  return members;
+}
+
+/// Returns the index of the first of the qualifiers that precede token `index`.
+std::size_t skipQualifiersBackwards(std::span<const std::string_view> tokens, std::size_t index) {
+  for (; index > 0; --index) {
+    const std::string_view before = tokens[index - 1];
+    if (before == "readonly" || before == "restrict") continue;
+    std::size_t open = index - 1;
+    while (before == ")" && open > 0 && tokens[open] != "(") --open;
+    if (before != ")" || open == 0 || tokens[open - 1] != "layout") break;
+    index = open;
+  }
+  return index;
+}
+
 }  // namespace
 
 std::optional<TutorialInput> findTutorialInput(std::string_view name) {
@@ -81,6 +126,10 @@ std::optional<TutorialInput> findTutorialInput(std::string_view name) {
     if (std::ranges::count(split(known.synonyms, ' '), stem) > 0) return known.input;
   }
   return std::nullopt;
+}
+
+const char* usualName(TutorialInput input) {
+  return std::ranges::find(kTutorialNames, input, &TutorialName::input)->usual;
 }
 
 std::string listTutorialInputs() {
@@ -119,11 +168,30 @@ std::string adaptNoiseScale(std::string source) {
     const auto first = tokens.begin() + static_cast<std::ptrdiff_t>(i + 3);
     const auto end = std::find_if_not(first, tokens.end(), isLiteralPart);
     if (end == first || end == tokens.end() || *end != ";") continue;
-    const std::string_view literal = spanOfTokens(*first, *(end - 1));
-    const std::string newlines(std::ranges::count(literal, '\n'), '\n');
-    return source.replace(literal.data() - source.data(), literal.size(),
-                          fmt::format("vec2({}, {}) / float({}){}", kFrameWidthMacro, kFrameHeightMacro,
-                                      kNoiseSizeMacro, newlines));
+    replaceKeepingLines(
+        source, spanOfTokens(*first, *(end - 1)),
+        fmt::format("vec2({}, {}) / float({})", kFrameWidthMacro, kFrameHeightMacro, kNoiseSizeMacro));
+    break;
+  }
+  return source;
+}
+
+std::string unwrapBlocks(std::string source) {
+  const std::vector<std::string_view> tokens = tokeniseGlsl(source);
+  for (std::size_t i = 0; i + 2 < tokens.size(); ++i) {
+    if ((tokens[i] != "uniform" && tokens[i] != "buffer") || tokens[i + 2] != "{") continue;
+    const auto first = tokens.begin() + static_cast<std::ptrdiff_t>(i + 3);
+    const auto close = std::find(first, tokens.end(), "}");
+    const auto end = std::find(close, tokens.end(), ";");
+    // The members are put on one line, which a preprocessor directive among them would not survive.
+    if (end == tokens.end() || end - close > 2 || std::find(first, close, "#") != close) continue;
+    const std::vector<std::string> members = listBlockMembers({first, close});
+    const bool hasInstanceName = end - close == 2;
+    replaceKeepingLines(source, spanOfTokens(tokens[skipQualifiersBackwards(tokens, i)], *end),
+                        hasInstanceName ? fmt::format("struct {0} {{ {1}; }}; uniform {0} {2};",
+                                                      tokens[i + 1], join(members, "; "), close[1])
+                                        : fmt::format("uniform {};", join(members, "; uniform ")));
+    return unwrapBlocks(std::move(source));
   }
   return source;
 }
@@ -134,14 +202,16 @@ std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSou
   std::string assignments;
   for (std::size_t i = 0; i + 4 < tokens.size(); ++i) {
     if (tokens[i] != "in" && tokens[i] != "varying") continue;
-    const std::string_view location = findLocationQualifier(tokens, i);
+    const std::string_view interpolation = i > 0 ? findInterpolation(tokens, i - 1) : "";
+    const std::string qualifiers =
+        fmt::format("{} {}", findLocationQualifier(tokens, interpolation.empty() ? i : i - 1), interpolation);
     const auto rest =
         std::span(tokens).subspan(i + (tokens[i + 1].ends_with('p') && tokens[i + 2] == "vec2" ? 2 : 1));
     if (rest[0] == "vec2" && rest[2] == ";") {
-      declarations += fmt::format("{} out vec2 {};\n", location, rest[1]);
+      declarations += fmt::format("{} out vec2 {};\n", qualifiers, rest[1]);
       assignments += fmt::format("{} = ssaoRenderUv;\n", rest[1]);
     } else if (rest.size() > 5 && rest[1] == "{" && rest[2] == "vec2" && rest[5] == "}") {
-      declarations += fmt::format("{} out {} {{ vec2 {}; }} block{};\n", location, rest[0], rest[3], i);
+      declarations += fmt::format("{} out {} {{ vec2 {}; }} block{};\n", qualifiers, rest[0], rest[3], i);
       assignments += fmt::format("block{}.{} = ssaoRenderUv;\n", i, rest[3]);
     }
   }

@@ -15,6 +15,7 @@ enum class TutorialInput {
   // These are textures.
   Position,
   Normal,
+  PackedNormal,
   Depth,
   Noise,
   Occlusion,
@@ -43,6 +44,9 @@ constexpr bool isTexture(TutorialInput input) {
 /// do not matter, and common synonyms are recognised.
 std::optional<TutorialInput> findTutorialInput(std::string_view name);
 
+/// Returns the name under which the manual lists an input.
+const char* usualName(TutorialInput input);
+
 /// Returns the usual names of all inputs, separated by commas.
 std::string listTutorialInputs();
 
@@ -50,15 +54,20 @@ std::string listTutorialInputs();
 /// `uniforms` holds the values of --uniform, which can give a texture another name.
 bool usesTutorialInterface(std::string_view source, const std::map<std::string, std::string>& uniforms);
 
-/// The macros that adaptNoiseScale() needs.
+/// The macros that adaptNoiseScale() and unwrapBlocks() need.
 inline constexpr const char* kFrameWidthMacro = "SSAO_RENDER_WIDTH";
 inline constexpr const char* kFrameHeightMacro = "SSAO_RENDER_HEIGHT";
+inline constexpr const char* kSamplesMacro = "SSAO_RENDER_SAMPLES";
 inline constexpr const char* kNoiseSizeMacro = "SSAO_RENDER_NOISE_SIZE";
 
 /// The chapter writes the size of its window into the constant `noiseScale`. This replaces such a literal by
 /// the real size, without which the noise would not repeat every few pixels and no blur could remove it. Line
 /// numbers stay the same.
 std::string adaptNoiseScale(std::string source);
+
+/// Turns the members of uniform blocks and storage buffers into plain uniforms, so that they can be set by
+/// name like any other. An array with no length gets that of the kernel. Line numbers stay the same.
+std::string unwrapBlocks(std::string source);
 
 /// Returns a vertex shader that passes the texture coordinates of a full-screen triangle to the fragment
 /// shader under whatever name that declares. Returns nothing if it declares no vec2 input.

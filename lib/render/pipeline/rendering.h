@@ -20,6 +20,8 @@ struct Rendering {
   std::vector<std::string> warnings;
   /// Advice about a picture that is probably not what the user wanted.
   std::vector<std::string> hints;
+  /// The part of `hints` that is about the user's own shaders, and not about this picture.
+  std::vector<std::string> shaderHints;
 };
 
 }  // namespace ssao

@@ -54,6 +54,9 @@ Rendering CellRunner::render(const SceneFile& scene, const std::shared_ptr<const
   Rendering rendering = engine_.render(model, *request.plan, request.pass, request.type);
   if (const auto notice = engine_.takeFallbackWarning()) options_.warn(*notice);
   reportWarnings(scene.path, rendering.warnings, request.plan->settings.load.strict, warnOnce_);
+  for (const std::string& hint : rendering.shaderHints) {
+    if (options_.noteOnShaders && warned_.insert(hint).second) options_.noteOnShaders(hint);
+  }
   return rendering;
 }
 

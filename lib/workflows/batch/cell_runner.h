@@ -21,6 +21,7 @@ struct RunOptions {
   bool resume = false;                             ///< Keep the files that are already up to date.
   std::vector<std::filesystem::path> otherInputs;  ///< Files that must not be overwritten, such as configs.
   WarningSink warn;
+  WarningSink noteOnShaders = {};  ///< If it is set, it receives each hint about the user's shaders once.
   std::function<void(std::size_t done, std::size_t total)> onProgress;
 };
 

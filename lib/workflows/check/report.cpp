@@ -75,30 +75,35 @@ std::vector<std::string> markdownListItems(const std::vector<std::string>& texts
   return items;
 }
 
-/// Returns an entry for each scene that has results for which `isListed` holds. A change to a model usually
-/// fails all of its pictures, so an entry explains only the first, and names the others.
+/// Returns an entry for each of the results for which `isListed` holds. One change to a model usually affects
+/// all of its pictures, so those share an entry, which shows the one that differs most.
 template <typename IsListed>
 std::vector<std::string> markdownEntries(const std::vector<CheckResult>& results, const IsListed& isListed) {
-  constexpr std::size_t kMaxOthers = 11;
   std::vector<const CheckResult*> listed;
   for (const CheckResult& result : results) {
     if (isListed(result)) listed.push_back(&result);
   }
+  const auto difference = [](const CheckResult* one) {
+    return one->comparison ? one->comparison->percentBeyond : 0;
+  };
   std::vector<std::string> entries;
-  for (auto next = listed.begin(); next != listed.end();) {
-    const CheckResult& first = **next++;
-    const auto isAlike = [&](const CheckResult& other) {
-      return !first.scene.empty() && other.scene == first.scene && other.status == first.status &&
-             other.changed == first.changed && other.notes == first.notes &&
-             (first.status == CheckStatus::Missing || !first.sceneChanges.lines().empty());
-    };
-    std::vector<std::string> others;
-    while (next != listed.end() && others.size() < kMaxOthers && isAlike(**next))
-      others.push_back(markdownCode((*next++)->title()));
-    const std::vector<std::string> lines = first.explanation();
-    entries.push_back(fmt::format("**{}** {}\n\n{}{}\n", statusName(first.status),
-                                  markdownCode(first.title()), lines.empty() ? "" : markdownBlock(lines),
-                                  others.empty() ? "" : "\nThe same goes for " + join(others, ", ") + ".\n"));
+  for (auto first = listed.begin(); first != listed.end();) {
+    const CheckResult& head = **first;
+    const bool hasOneCause =
+        !head.scene.empty() && (head.status == CheckStatus::Missing || !head.sceneChanges.lines().empty());
+    const auto end = std::find_if(first + 1, listed.end(), [&](const CheckResult* other) {
+      return !hasOneCause || other->scene != head.scene || other->status != head.status ||
+             other->sceneChanges.lines() != head.sceneChanges.lines();
+    });
+    const CheckResult& worst = **std::ranges::max_element(first, end, {}, difference);
+    const std::vector<std::string> lines = worst.explanation();
+    const std::string others =
+        end - first > 1 ? fmt::format(", and {} of this model", formatCount(end - first - 1, "other picture"))
+                        : "";
+    entries.push_back(fmt::format("**{}** {}{}\n\n{}\n", statusName(worst.status),
+                                  markdownCode(worst.title()), others,
+                                  lines.empty() ? "" : markdownBlock(lines)));
+    first = end;
   }
   return entries;
 }
@@ -182,7 +187,8 @@ std::string markdownReport(const CheckRun& run) {
   return text + markdownSection("Updated", markdownEntries(run.results, wasUpdated)) +
          markdownSection("Passed, with remarks", markdownEntries(run.results, hasRemarks)) +
          markdownSection("Warnings", markdownListItems(run.warnings)) +
-         markdownSection("Goldens that no case uses", markdownListItems(pathsToStrings(run.unusedGoldens)));
+         markdownSection("Goldens that no case uses, which `--prune` removes",
+                         markdownListItems(pathsToStrings(run.unusedGoldens)));
 }
 
 }  // namespace ssao

@@ -13,14 +13,12 @@ std::string statusName(CheckStatus status) {
   return kNames.at(static_cast<std::size_t>(status));
 }
 
-std::vector<std::string> CheckResult::explanation(const CheckResult* previous) const {
+std::vector<std::string> CheckResult::explanation() const {
   std::vector<std::string> lines = messages;
   const std::vector<std::string> changes = sceneChanges.lines();
-  if (previous == nullptr || previous->scene != scene || previous->sceneChanges.lines() != changes) {
-    if (status == CheckStatus::Passed && !changes.empty())
-      lines.emplace_back("the pictures match, but the scene changed");
-    appendUnique(lines, changes);
-  }
+  if (status == CheckStatus::Passed && !changes.empty())
+    lines.emplace_back("the pictures match, but the scene changed");
+  appendUnique(lines, changes);
   for (const std::string& note : notes) lines.push_back("note: " + note);
   return lines;
 }

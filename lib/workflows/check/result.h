@@ -63,9 +63,8 @@ struct CheckResult {
   /// Returns the name with the pass, such as "room (ao)".
   [[nodiscard]] std::string title() const { return pass.empty() ? name : name + " (" + pass + ")"; }
 
-  /// Returns the messages, the scene's changes and the notes as lines for people. If the `previous` result
-  /// listed the same changes of the same scene, they are left out.
-  [[nodiscard]] std::vector<std::string> explanation(const CheckResult* previous = nullptr) const;
+  /// Returns the messages, the scene's changes and the notes as lines for people.
+  [[nodiscard]] std::vector<std::string> explanation() const;
 
   /// Sets the status, the messages, the notes and the changes from a verdict.
   void takeVerdict(const Verdict& verdict);

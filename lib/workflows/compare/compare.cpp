@@ -42,7 +42,7 @@ void noteToleratedDifferences(int width, Verdict& verdict) {
   }
   if (exceedsTolerance(result.worstError, kLargeError)) {
     verdict.notes.push_back(fmt::format(
-        "the tolerance let through an error of {:.4g} levels at {},{}; --max-levels fails such a pixel",
+        "the tolerance let through an error of {:.4g} levels at {},{}; a lower --max-levels would fail it",
         result.worstError, result.worstX, result.worstY));
   }
 }

@@ -67,14 +67,22 @@ void drawDifferences(const ImagePair& pair, const Image& expected, const ColourF
   });
 }
 
-double findLargestError(const ImagePair& pair, std::size_t pixels) {
+/// Returns a power of two of levels that shows most errors well. A few far larger ones then saturate.
+double chooseSignedScale(const ImagePair& pair, std::size_t pixels) {
   std::vector<SamplePair> pixel(pair.channelNames().size());
   double largest = 0;
+  double sum = 0;
+  double squares = 0;
   for (std::size_t i = 0; i < pixels; ++i) {
     pair.read(i, pixel);
-    largest = std::max(largest, std::abs(signedPixelError(pixel)));
+    const double error = std::abs(signedPixelError(pixel));
+    largest = std::max(largest, error);
+    sum += error;
+    squares += error * error;
   }
-  return largest;
+  // Weighting each error by itself keeps a sea of tiny ones from deciding the scale.
+  const double typical = sum > 0 ? squares / sum : 0;
+  return std::min(std::exp2(std::ceil(std::log2(std::max(std::min(largest, 2 * typical), 1.0)))), 255.0);
 }
 
 }  // namespace
@@ -94,10 +102,7 @@ Image makeSignedMap(const Image& expected, const Image& actual, std::optional<do
   constexpr int kRampHeight = 12;
   constexpr int kMargin = 6;
   const ImagePair pair(expected, actual, ignored);
-  if (!fullLevels) {
-    const double largest = std::max(findLargestError(pair, pixelCount(expected)), 1.0);
-    fullLevels = std::min(std::exp2(std::ceil(std::log2(largest))), 255.0);
-  }
+  if (!fullLevels) fullLevels = chooseSignedScale(pair, pixelCount(expected));
   const std::string darker = fmt::format("-{} darker", *fullLevels);
   const std::string lighter = fmt::format("lighter +{} levels", *fullLevels);
   const int width = std::max(expected.width, textWidth(darker) + textWidth(lighter) + 4 * kMargin);

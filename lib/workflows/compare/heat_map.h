@@ -15,7 +15,7 @@ namespace ssao {
 Image makeHeatMap(const Image& expected, const Image& actual, double levels, const PixelFlags& ignored = {});
 
 /// Draws where the actual image is lighter in orange, and where it is darker in blue, with a legend below.
-/// The colours are at their strongest at `fullLevels`, which by default suits the largest error.
+/// The colours are at their strongest at `fullLevels`, which by default suits the typical error.
 Image makeSignedMap(const Image& expected, const Image& actual, std::optional<double> fullLevels,
                     const PixelFlags& ignored = {});
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/vec4.hpp>
@@ -25,12 +26,14 @@ struct ShapeFacts {
   std::size_t triangles = 0;
   Aabb bounds;
   double area = 0;  ///< Relative to the square of the diagonal.
+  glm::dvec3 centroid{};
   glm::dvec4 winding{};
 
   explicit ShapeFacts(const Json& facts) : triangles(facts.at("triangles")), area(facts.at("area")) {
     for (int i = 0; i < 3; ++i) {
       bounds.min[i] = facts.at("min").at(i);
       bounds.max[i] = facts.at("max").at(i);
+      centroid[i] = facts.at("centroid").at(i);
     }
     for (int i = 0; i < 4; ++i) winding[i] = facts.at("winding").at(i);
   }
@@ -48,6 +51,28 @@ std::string formatShortVector(const glm::dvec3& vector, double size, std::string
   return join(pieces, separator);
 }
 
+/// Returns whether two shapes are alike but for a mirroring or some quarter turns, which swap or negate their
+/// axes.
+bool isTurnedOrMirrored(const ShapeFacts& before, const ShapeFacts& after) {
+  const auto proportions = [](const ShapeFacts& shape) {
+    return shape.bounds.extent() / shape.bounds.diagonal();
+  };
+  const auto sorted = [](glm::dvec3 vector) {
+    vector = glm::abs(vector);
+    std::sort(&vector.x, &vector.x + 3);
+    return vector;
+  };
+  const auto isNear = [](const glm::dvec3& a, const glm::dvec3& b) {
+    return glm::distance(a, b) <= 2 * kSameFact;
+  };
+  const bool isAlike = before.triangles == after.triangles &&
+                       std::abs(before.area - after.area) <= kSameFact * std::max(after.area, 1.0) &&
+                       isNear(sorted(proportions(before)), sorted(proportions(after))) &&
+                       isNear(sorted(before.centroid), sorted(after.centroid));
+  return isAlike &&
+         !(isNear(proportions(before), proportions(after)) && isNear(before.centroid, after.centroid));
+}
+
 /// Returns the clauses that say how a shape changed, such as "moved by 1,0,0".
 std::vector<std::string> describeShapeChange(const ShapeFacts& before, const ShapeFacts& after) {
   std::vector<std::string> clauses;
@@ -56,6 +81,12 @@ std::vector<std::string> describeShapeChange(const ShapeFacts& before, const Sha
     return glm::distance(a, b) <= kSameFact * size;
   };
   const double scale = before.bounds.diagonal() > 0 ? size / before.bounds.diagonal() : 1;
+  if (isTurnedOrMirrored(before, after)) {
+    clauses.emplace_back("was turned or mirrored");
+    if (std::abs(scale - 1) > kSameFact)
+      clauses.push_back(fmt::format("became {} times as large", formatShortNumber(scale)));
+    return clauses;
+  }
   const bool keepsProportions = isSame(before.bounds.extent() * scale, after.bounds.extent());
   const bool keepsSurface = before.triangles == after.triangles && keepsProportions &&
                             std::abs(before.area - after.area) <= kSameFact * std::max(after.area, 1.0);
@@ -109,9 +140,23 @@ std::vector<std::string> describeNamedChanges(const Json& before, const Json& af
     sentences.push_back(name.empty() ? fmt::format("an unnamed {} {}", noun, what)
                                      : fmt::format("the {} '{}' {}", noun, excerpt(name), what));
   };
-  for (const auto& item : before.items())
-    add(item.key(), after.contains(item.key()) ? describe(item.value(), after[item.key()]) : "was removed");
-  for (const auto& item : after.items()) add(item.key(), before.contains(item.key()) ? "" : "was added");
+  std::vector<std::string> added;
+  for (const auto& item : after.items()) {
+    if (!before.contains(item.key())) added.push_back(item.key());
+  }
+  for (const auto& item : before.items()) {
+    const auto namesake =
+        std::ranges::find_if(added, [&](const std::string& name) { return after[name] == item.value(); });
+    if (after.contains(item.key())) {
+      add(item.key(), describe(item.value(), after[item.key()]));
+    } else if (namesake != added.end()) {
+      add(item.key(), fmt::format("was renamed to '{}'", excerpt(*namesake)));
+      added.erase(namesake);
+    } else {
+      add(item.key(), "was removed");
+    }
+  }
+  for (const std::string& name : added) add(name, "was added");
   return firstFewChanges(std::move(sentences), noun);
 }
 
@@ -122,6 +167,7 @@ bool changedAsOne(const Json& before, const Json& after) {
     return false;
   const ShapeFacts from(before);
   const ShapeFacts to(after);
+  if (isTurnedOrMirrored(from, to)) return true;
   const double scale = to.bounds.diagonal() / from.bounds.diagonal();
   const double sign = glm::dot(from.winding, to.winding) < 0 ? -1 : 1;
   for (const auto& item : before["objects"].items()) {
@@ -161,16 +207,23 @@ std::vector<std::string> describeGeometryChanges(const Json& before, const Json&
   return sentences;
 }
 
+/// The hash of the geometry leaves out the names of the objects, by which an engine may look them up.
+std::vector<std::string> describeRenamedObjects(const Json& before, const Json& after) {
+  if (!before.contains("objects") || !after.contains("objects")) return {};
+  return describeNamedChanges(before["objects"], after["objects"], "object",
+                              [](const Json&, const Json&) { return std::string(); });
+}
+
 void describeMaterialChanges(const Json& before, const Json& after, SceneChanges& changes) {
   const auto both = [&](const char* list) { return before.contains(list) && after.contains(list); };
   if (both("textures")) {
-    changes.materials = describeNamedChanges(before["textures"], after["textures"], "texture",
-                                             [](const Json& from, const Json& to) -> std::string {
-                                               if (from == to) return "";
-                                               if (to.is_null())
-                                                 return "was lost: its file is missing or cannot be read";
-                                               return from.is_null() ? "is no longer missing" : "changed";
-                                             });
+    changes.materials = describeNamedChanges(
+        before["textures"], after["textures"], "texture",
+        [](const Json& from, const Json& to) -> std::string {
+          if (from.is_null() == to.is_null() && (from.is_null() || from.at(0) == to.at(0))) return "";
+          if (to.is_null()) return "was lost: its file is missing or cannot be read";
+          return from.is_null() ? "is no longer missing" : "changed";
+        });
     for (const auto& item : after["textures"].items()) {
       if (item.value().is_null() && !before["textures"].value(item.key(), Json()).is_null())
         changes.lostTextures.push_back(item.key());
@@ -195,11 +248,16 @@ SceneChanges compareRecipeScenes(const Json& before, const Json& after) {
     changes.geometry = describeGeometryChanges(before[kFactsKey], after[kFactsKey]);
   if (geometryDiffers && !hasFacts)
     changes.geometry = {"it changed, but the older image has no facts that could say how"};
+  if (hasFacts && !geometryDiffers)
+    changes.geometry = describeRenamedObjects(before[kFactsKey], after[kFactsKey]);
   if (!hashDiffers) return changes;
 
   if (hasFacts) describeMaterialChanges(before[kFactsKey], after[kFactsKey], changes);
   // The hash of the materials also covers their triangles, so it proves nothing if the geometry changed.
   if (geometryDiffers || !changes.materials.empty()) return changes;
+  // A texture that was only compressed again has the same texels, and explains why the hash differs.
+  if (hasFacts && before[kFactsKey].value("textures", Json()) != after[kFactsKey].value("textures", Json()))
+    return changes;
   const Json textures = hasFacts ? Json() : after.value(kFactsKey, Json::object()).value("textures", Json());
   for (const auto& item : textures.items()) {
     if (!item.value().is_null()) continue;

@@ -25,7 +25,8 @@ struct ShapeSums {
   Aabb bounds;
   double area = 0;
   glm::dvec3 areaVector{};
-  double volume = 0;  ///< The signed volume of the cones from the origin to the triangles.
+  glm::dvec3 moment{};  ///< The sum of the triangles' centres, weighted by their areas.
+  double volume = 0;    ///< The signed volume of the cones from the origin to the triangles.
 
   void add(const std::array<glm::vec3, 3>& corners) {
     const auto& [a, b, c] = corners;
@@ -34,6 +35,7 @@ struct ShapeSums {
     for (const glm::vec3& corner : corners) bounds.add(corner);
     area += glm::length(vector);
     areaVector += vector;
+    moment += glm::dvec3(a + b + c) * (glm::length(vector) / 3);
     volume += glm::dot(glm::dvec3(a), vector) / 3;
   }
 };
@@ -42,8 +44,9 @@ double roundToDecimals(double value, int decimals) {
   return parseNumber(fmt::format("{:.{}f}", value, decimals)).value_or(0) + 0.0;
 }
 
-/// Returns the facts of a shape. "winding" has the signed volume and the summed area vector, both scaled so
-/// that they do not depend on the shape's size or position. Turning the shape inside out negates all four.
+/// Returns the facts of a shape. "centroid" is that of its surface, from the centre of its bounds and in
+/// diagonals. "winding" has the signed volume and the summed area vector, both scaled so that they do not
+/// depend on the shape's size or position. Turning the shape inside out negates all four.
 Json shapeToJson(const ShapeSums& sums, const Placement& placement) {
   const double diagonal = sums.bounds.diagonal();
   const double fileDiagonal = diagonal > 0 ? diagonal / placement.scale : 1;
@@ -57,17 +60,20 @@ Json shapeToJson(const ShapeSums& sums, const Placement& placement) {
     return whole > 0 ? roundToDecimals(value / whole, 4) : 0;
   };
   const double volumeAboutCentre = sums.volume - glm::dot(sums.bounds.centre(), sums.areaVector) / 3;
+  const glm::dvec3 offCentre = sums.moment - sums.bounds.centre() * sums.area;
+  const double scale = sums.area * diagonal;
   return {{"triangles", sums.triangles},
           {"min", point(sums.bounds.min)},
           {"max", point(sums.bounds.max)},
           {"area", ratio(sums.area, diagonal * diagonal)},
+          {"centroid", {ratio(offCentre.x, scale), ratio(offCentre.y, scale), ratio(offCentre.z, scale)}},
           {"winding",
-           {ratio(6 * volumeAboutCentre, sums.area * diagonal), ratio(sums.areaVector.x, sums.area),
+           {ratio(6 * volumeAboutCentre, scale), ratio(sums.areaVector.x, sums.area),
             ratio(sums.areaVector.y, sums.area), ratio(sums.areaVector.z, sums.area)}}};
 }
 
-/// Adds each used material with a hash of its plain values, and each texture with a hash of its file. A
-/// texture that could not be loaded is null.
+/// Adds each used material with a hash of its plain values, and each texture with hashes of its texels and of
+/// its file. A texture that could not be loaded is null.
 void addMaterialFacts(const Model& model, Json& facts) {
   constexpr std::size_t kHashDigits = 8;
   std::map<std::string, Hash> materials;
@@ -79,8 +85,12 @@ void addMaterialFacts(const Model& model, Json& facts) {
     for (const TextureMap* map : material.maps()) {
       if (!map->texture && map != &material.colourMap && map != &material.opacityMap && !model.hasSurfaceMaps)
         continue;
-      if (map->texture)
-        textures[toUtf8(map->name)] = fmt::format("{:016x}", map->texture->hash).substr(0, kHashDigits);
+      if (map->texture && !textures.contains(toUtf8(map->name))) {
+        const auto& texels = std::get<Image::Bytes>(map->texture->image.samples);
+        textures[toUtf8(map->name)] = {
+            Hash().add(texels).hex().substr(0, kHashDigits),
+            Hash().add(std::array{map->texture->hash}).hex().substr(0, kHashDigits)};
+      }
       if (map->isMissing()) textures.emplace(toUtf8(map->name), nullptr);
     }
   }

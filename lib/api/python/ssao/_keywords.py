@@ -431,7 +431,7 @@ def render(
             classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
-        uniform: The values of the uniforms of your own shaders, by name.
+        uniform: The values of your own shaders' uniforms, by name.
         define: The macros to define in your own shaders, by name.
         device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
             device. Default: "cpu".
@@ -592,7 +592,7 @@ def views(
             classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
-        uniform: The values of the uniforms of your own shaders, by name.
+        uniform: The values of your own shaders' uniforms, by name.
         define: The macros to define in your own shaders, by name.
         device: Where to render: "cpu", "auto" for OpenGL if it is available, or the index or part of the name of a
             device. Default: "cpu".

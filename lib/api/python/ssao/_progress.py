@@ -29,7 +29,8 @@ def reporting(progress: Progress | None) -> Iterator[Callable[[float], object] |
         nonlocal shown
         if shown != int(100 * fraction):
             shown = int(100 * fraction)
-            print(f"\r[{'#' * int(_BAR_WIDTH * fraction):<{_BAR_WIDTH}}] {shown:3}%", end="", file=sys.stderr, flush=True)
+            print(f"\r[{'#' * int(_BAR_WIDTH * fraction):<{_BAR_WIDTH}}] {shown:3}%",
+                  end="", file=sys.stderr, flush=True)
 
     try:
         yield draw

@@ -7,6 +7,7 @@
 #include <glm/ext/matrix_clip_space.hpp>
 #include <glm/gtc/type_ptr.hpp>
 
+#include "core/base/text.h"
 #include "render/gl/passes/passes.h"
 #include "render/occlusion/ssao/kernel.h"
 
@@ -36,6 +37,7 @@ class TutorialPass {
 
   Texture run() {
     findInputs();
+    adviseOnInputs();
     chooseSampleCount();
     const Kernel kernel = makeKernel(params_);
     const Texture noise(glm::ivec2(params_.noiseSize), kRg32f, kernel.rotations.data());
@@ -55,9 +57,8 @@ class TutorialPass {
       const auto& [uniform, input] = inputs_[i];
       if (textures[i] != nullptr) {
         program.set(uniform.name.c_str(), *textures[i], unit++);
-      } else {
-        // A uniform of another type than the input is left unset, which causes a warning.
-        static_cast<void>(program.setNumbers(uniform, numbersFor(input, uniform, kernel)));
+      } else if (!program.setNumbers(uniform, numbersFor(input, uniform, kernel))) {
+        refuseIfNamedByUser(uniform);
       }
     }
     programs_.drawFullscreen(result, std::max(params_.samples, 64));
@@ -68,6 +69,7 @@ class TutorialPass {
   const Program& useProgram() {
     return programs_.use(shader_, {{"SAMPLES", requestedSamples_},
                                    {"NOISE_SIZE", params_.noiseSize},
+                                   {kSamplesMacro, requestedSamples_},
                                    {kFrameWidthMacro, gbuffer_.lens.size.x},
                                    {kFrameHeightMacro, gbuffer_.lens.size.y},
                                    {kNoiseSizeMacro, params_.noiseSize}});
@@ -80,12 +82,39 @@ class TutorialPass {
     for (const ActiveUniform& uniform : useProgram().activeUniforms()) {
       const auto alias = given.find(uniform.name);
       const auto input = findTutorialInput(alias != given.end() ? alias->second : uniform.name);
-      if (!input || (*input == TutorialInput::Occlusion && !raw_)) continue;
-      if (isTexture(*input) != (uniform.type == GL_SAMPLER_2D)) continue;
+      if (!input) continue;
+      if ((*input == TutorialInput::Occlusion && !raw_) ||
+          isTexture(*input) != (uniform.type == GL_SAMPLER_2D)) {
+        refuseIfNamedByUser(uniform);
+        continue;
+      }
       // The radius of a blur is in pixels, and has nothing to do with --radius.
       const bool describesKernel = *input >= TutorialInput::KernelSize && *input <= TutorialInput::Bias;
       if (!raw_ || !describesKernel || alias != given.end()) inputs_.emplace_back(uniform, *input);
     }
+  }
+
+  /// Throws UsageError if --uniform gave this uniform an input that does not fit it. A uniform that only has
+  /// a similar name is left unset, which causes a warning.
+  void refuseIfNamedByUser(const ActiveUniform& uniform) const {
+    const auto& given = programs_.sources().uniforms();
+    if (const auto alias = given.find(uniform.name); alias != given.end()) {
+      throw UsageError(fmt::format("--uniform {}={} does not fit the type of that uniform in {}",
+                                   uniform.name, alias->second, programs_.sources().label(shader_)));
+    }
+  }
+
+  /// Tells the user which inputs were chosen by a similar name, and whether --radius reaches the shader.
+  void adviseOnInputs() const {
+    const auto& given = programs_.sources().uniforms();
+    std::vector<std::string> guesses;
+    for (const auto& [uniform, input] : inputs_) {
+      if (uniform.name != usualName(input) && !given.contains(uniform.name))
+        guesses.push_back(fmt::format("{}={}", uniform.name, usualName(input)));
+    }
+    if (!guesses.empty())
+      programs_.addHint(fmt::format("in {}, these inputs are guessed from their names: {}",
+                                    programs_.sources().label(shader_), join(guesses, ", ")));
     const auto setsRadius = [](const auto& value) {
       return findTutorialInput(value.first) == TutorialInput::Radius;
     };
@@ -110,7 +139,7 @@ class TutorialPass {
     if (findUniform(TutorialInput::KernelSize) != nullptr && requestedSamples_ <= samples->arraySize) return;
     params_.samples = samples->arraySize;
     if (params_.samples == requestedSamples_) return;
-    programs_.addHint(fmt::format("{} declares {}[{}], so its kernel has that many samples, and not {}",
+    programs_.addHint(fmt::format("{} reads {}[{}], so its kernel has that many samples, and not {}",
                                   programs_.sources().label(shader_), samples->name, params_.samples,
                                   requestedSamples_));
   }
@@ -122,9 +151,9 @@ class TutorialPass {
     }
     Texture& texture = gbuffer_.tutorialTextures[input];
     if (texture) return texture;
-    const char* macro = input == TutorialInput::Position ? "POSITION"
-                        : input == TutorialInput::Normal ? "NORMAL"
-                                                         : "WINDOW_DEPTH";
+    // These are in the order of the enumerators of TutorialInput.
+    constexpr std::array kMacros = {"POSITION", "NORMAL", "PACKED_NORMAL", "WINDOW_DEPTH"};
+    const char* macro = kMacros.at(static_cast<std::size_t>(input));
     texture = runAdapter({{macro, 1}}, input == TutorialInput::Depth ? kR32f : kRgba32f, nullptr);
     texture.setWrap(Wrap::Clamp);
     return texture;
