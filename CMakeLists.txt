@@ -34,7 +34,9 @@ endif()
 include(lib/cmake/compile_time.cmake)
 
 # conda-forge's assimp.pc has backslashes, about which CMake 4.4 would otherwise warn.
-set(CMAKE_POLICY_DEFAULT_CMP0219 NEW)
+if(POLICY CMP0219)
+  cmake_policy(SET CMP0219 NEW)
+endif()
 
 # These libraries are linked by more than one folder.
 find_package(fmt REQUIRED)

@@ -110,6 +110,11 @@ class CheckCommand {
 
     if (!run_.acceptCommand.empty())
       console_.result("If the new images are right, accept them with: " + run_.acceptCommand);
+    const auto passedWithChange = [](const CheckResult& one) {
+      return one.status == CheckStatus::Passed && !one.sceneChanges.lines().empty();
+    };
+    if (std::ranges::any_of(run_.results, passedWithChange))
+      console_.result("To store the changed scenes in the goldens, add --update --fail-on-scene-change.");
     reports.write(run_, console_);
     console_.result(run_.summary());
     Json document = toJson(run_);

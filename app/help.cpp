@@ -86,7 +86,8 @@ std::vector<std::pair<std::string, std::vector<Flag>>> groupFlags(const std::vec
     group->second.push_back(flag);
   }
   for (const char* name : {"Scene", "Running"})
-    std::ranges::stable_partition(groups, [&](const auto& group) { return group.first != name; });
+    std::stable_partition(groups.begin(), groups.end(),
+                          [&](const auto& group) { return group.first != name; });
   return groups;
 }
 

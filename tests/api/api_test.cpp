@@ -44,7 +44,9 @@ TEST(Api, LeavesNoContextCurrentWhereThereWasNone) {
   Renderer renderer;
   renderer.render(Scene(sourcePath("scenes/plane.obj")), small());
   EXPECT_EQ(eglGetCurrentContext(), EGL_NO_CONTEXT);
-  EXPECT_EQ(eglQueryAPI(), EGL_OPENGL_ES_API);
+  // A thread starts with OpenGL ES bound, but that can be restored only if the driver has it.
+  const EGLenum bound = eglQueryAPI();
+  EXPECT_EQ(bound, eglBindAPI(EGL_OPENGL_ES_API) == EGL_TRUE ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
 }
 
 TEST(Api, RenderersWorkOnAnyThreadAndShareAScene) {

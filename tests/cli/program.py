@@ -23,6 +23,7 @@ HOSTILE = "=1+1 <img src=x onerror=document.title=1>&\"'${x}#%é"
 _CACHE = dict(line.partition("=")[::2] for line in (BUILD / "CMakeCache.txt").read_text().splitlines())
 SANITIZERS = _CACHE["SSAO_SANITIZE:STRING"]
 HAS_EMBREE = _CACHE["SSAO_EMBREE:BOOL"].upper() in ("ON", "1", "TRUE", "YES")
+HAS_SYSTEM_MESA = "needs-system-mesa" not in _CACHE["SSAO_DISABLED_LABELS:STRING"]
 DEVICES = ["", "--device cpu"] if HAS_EMBREE else [""]
 
 

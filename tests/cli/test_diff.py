@@ -1,6 +1,7 @@
 import os
+import unittest
 
-from program import HAS_EMBREE, SMALL, SOFTPIPE, ProgramTest, make_png
+from program import HAS_EMBREE, HAS_SYSTEM_MESA, SMALL, SOFTPIPE, ProgramTest, make_png
 
 
 class Diff(ProgramTest):
@@ -56,6 +57,7 @@ class Diff(ProgramTest):
         for arguments in ("a b", "a/same.png b/same.png", "a/same.png absent.png", "a absent"):
             self.program(f"diff {arguments}", 3, "cannot read")
 
+    @unittest.skipUnless(HAS_SYSTEM_MESA, "conda-forge's Mesa has no softpipe")
     def test_a_mismatch_says_what_changed(self):
         self.program(f"scenes/room.obj {SMALL} --radius 0.5 --ao a.png")
         self.program(f"scenes/knot.obj {SMALL} --radius 0.55 --ao b.png", env=SOFTPIPE)
@@ -63,6 +65,7 @@ class Diff(ProgramTest):
         self.assertEqual(changes[:2], ["radius 0.5 → 0.55", "the scene changed"])
         self.assertRegex(changes[-1], "^another driver: .* → softpipe")
 
+    @unittest.skipUnless(HAS_SYSTEM_MESA, "conda-forge's Mesa has no softpipe")
     def test_another_rasteriser_passes(self):
         for view in ["room.obj --size 320x240 --supersample 1", "room.obj --size 333x201 --eye 2.6,1.9,2.4 --target -0.8,0.8,-0.9 --fov 50",
                      "knot.obj --size 160x120 --supersample 1 --ground --radius 0.5", "materials.obj --size 200x150",

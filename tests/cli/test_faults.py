@@ -11,7 +11,7 @@ import subprocess
 import time
 import unittest
 
-from program import BUILD, HAS_EMBREE, NOBODY, PROGRAM, ROOT, SANITIZERS, SMALL, ProgramTest
+from program import BUILD, HAS_EMBREE, HAS_SYSTEM_MESA, NOBODY, PROGRAM, ROOT, SANITIZERS, SMALL, ProgramTest
 
 RENDER = f"scenes/room.obj {SMALL}"
 CAN_UNSHARE = subprocess.run("unshare -rmpf mount -t tmpfs none /tmp", shell=True, capture_output=True, check=False).returncode == 0
@@ -26,6 +26,7 @@ class NoOpenGl(ProgramTest):
     def mesa_version(self):
         return tuple(map(int, re.search(r"Mesa (\d+)\.(\d+)", self.program("devices").text).groups()))
 
+    @unittest.skipUnless(HAS_SYSTEM_MESA, "a conda-forge build finds its OpenGL through an RPATH, which nothing overrides")
     def test_each_cause_says_what_to_install_or_unset(self):
         self.write("no-egl/libEGL.so.1", "")
         self.write("no-gl/libOpenGL.so.0", "")

@@ -7,7 +7,7 @@ import shutil
 import unittest
 
 from models import box, obj
-from program import HAS_EMBREE, ROOT, ProgramTest, exr_rows
+from program import HAS_EMBREE, HAS_SYSTEM_MESA, ROOT, ProgramTest, exr_rows
 
 VIEW = "scenes/room.obj --size 160x120 --supersample 1"
 TEXTBOOK = "--preset textbook --size 200x120"
@@ -87,7 +87,7 @@ class Writing(ShaderTest):
 
 class Times(ShaderTest):
     def test_timing_the_stages_does_not_disturb_either_software_driver(self):
-        for driver in ("llvmpipe", "softpipe"):
+        for driver in ("llvmpipe", "softpipe") if HAS_SYSTEM_MESA else ("llvmpipe",):
             command = "scenes/corner.obj --size 32x32 --backend gl --strict"
             [scene] = self.json(command, env={"GALLIUM_DRIVER": driver})["scenes"]
             self.assertNotIn(0, [scene["times_ms"][stage] for stage in ("geometry", "occlusion", "blur", "lighting")])

@@ -2,6 +2,7 @@
 
 #include "render/pipeline/route.h"
 
+#include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "render/pipeline/methods.h"
 #include "support/support.h"

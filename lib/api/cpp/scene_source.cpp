@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "formats/load.h"
 #include "ssao/error.h"
