@@ -121,17 +121,18 @@ class OtherEngines(ShaderTest):
 
     def test_other_names_and_dialects(self):
         renamed = ENGINE.replace("gPosition", "u_PositionTexture").replace("projection", "uProjMatrix")
-        block = ENGINE.replace("in vec2 TexCoords;", "in VS_OUT { vec2 uv; } fs_in;").replace("TexCoords", "fs_in.uv")
+        block = ENGINE.replace("in vec2 TexCoords;", "in V { vec3 unused; vec2 uv; } v;").replace("TexCoords", "v.uv")
+        fixed_function = ENGINE.replace("in vec2 TexCoords;", "").replace("TexCoords", "gl_TexCoord[0].st")
         located = ENGINE.replace("330", "450").replace("in vec2", "layout(location = 1) in vec2")
         embedded = ENGINE.replace("330 core", "300 es\nprecision highp float;\nprecision highp sampler2D;")
         own_count = ENGINE.replace("uniform vec3 samples[64]", "const int SAMPLES = 64; uniform vec3 samples[SAMPLES]")
-        for text in (renamed, block, located, embedded, own_count, ENGINE.partition("\n")[2]):
+        for text in (renamed, block, located, embedded, own_count, fixed_function, ENGINE.partition("\n")[2]):
             self.assert_gives_our_picture(text)
         self.assert_gives_our_picture(ENGINE.replace("gNormal", "bumps"), own="--uniform bumps=gNormal")
 
     def test_blocks_new_versions_and_qualifiers(self):
         plain = "uniform mat4 projection;\nuniform vec3 samples[64];"
-        block = ENGINE.replace(plain, "layout(std140) uniform Data {\n mat4 projection; vec3 samples[64];\n};")
+        block = ENGINE.replace(plain, "layout(std140) uniform D {\n uniform mat4 projection; vec3 samples[64];\n};")
         named = ENGINE.replace("projection *", "camera.projection *").replace(
             plain, "uniform Camera { mat4 projection; } camera; layout(std430) readonly buffer K { vec4 samples[]; };")
         for text in (block, named.replace("330", "460"), ENGINE.replace("in vec2", "noperspective in vec2")):

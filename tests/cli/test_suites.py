@@ -160,7 +160,8 @@ class Explanations(SuiteTest):
         self.assertGreater(result["objects"][0]["percent"], 60)
         self.assertRegex("\n".join(result["messages"]), r"from the golden's camera, .* \d+% on 'table_leg'")
         self.assertEqual(result["scene_changes"],
-                         ["geometry: the object 'table_leg' changed size from 0.2 x 1 x 0.2 to 0.8 x 1 x 0.2"])
+                         ["geometry: the object 'table_leg' changed its bounding box "
+                          "from 0.2 x 1 x 0.2 to 0.8 x 1 x 0.2"])
 
     def test_a_setting_and_the_camera_are_told_apart(self):
         self.start_suite()
@@ -194,6 +195,26 @@ class Explanations(SuiteTest):
             self.assertEqual(self.result()["scene_changes"], ["geometry: the model was turned or mirrored"])
         self.write("assets/table.obj", objects({"top": TOP, "table_leg": LEG, "mug": CUP}))
         self.program("check suite.toml --fail-on-scene-change", 1, "the object 'cup' was renamed to 'mug'")
+        self.write("assets/table.obj", objects({"top": TOP, "cup": LEG, "table_leg": CUP}))
+        self.program("check suite.toml --fail-on-scene-change", 1, "the object 'cup' changed")
+
+    def test_a_material_that_is_renamed_or_given_to_other_faces(self):
+        def paint(*materials):
+            text = objects({"top": TOP, "table_leg": LEG, "cup": CUP})
+            for name, material in zip(("top", "table_leg", "cup"), materials):
+                text = text.replace(f"o {name}\n", f"o {name}\nusemtl {material}\n")
+            self.write("assets/table.obj", "mtllib a.mtl\n" + text)
+
+        self.write("assets/a.mtl", "newmtl oak\nKd 1 .5 0\nnewmtl china\nKd 0 0 1\nnewmtl glaze\nKd 0 0 1\n")
+        paint("oak", "oak", "china")
+        self.start_suite()
+        paint("oak", "oak", "glaze")
+        self.assertEqual(self.result(code=0)["scene_changes"],
+                         ["materials: the material 'china' was renamed to 'glaze'"])
+        paint("china", "oak", "china")
+        result = self.result()
+        self.assertEqual(result["changed"], ["materials"])
+        self.assertIn("materials: the material 'oak' went from 24 to 12 triangles", result["scene_changes"])
 
     def test_a_texture_changes_only_if_its_texels_do(self):
         self.lose_a_texture()

@@ -167,7 +167,8 @@ bool ShaderSources::changesGeometry() const {
 ShaderText ShaderSources::assemble(const std::string& name, const Defines& defines) const {
   ShaderText text;
   append(sources_.at(name), 0, text);
-  if (isTutorialStyle(name)) text.code = adaptNoiseScale(unwrapBlocks(std::move(text.code)));
+  if (isTutorialStyle(name))
+    text.code = adaptNoiseScale(unwrapBlocks(replaceFixedFunctionCoordinates(std::move(text.code))));
   std::vector<std::string> macros;
   for (const auto& [macro, value] : defines) {
     if (text.isCustom && declaresOwnConstant(text.code, macro)) continue;

@@ -88,7 +88,7 @@ void replaceKeepingLines(std::string& source, std::string_view part, const std::
   source.replace(part.data() - source.data(), part.size(), text + newlines);
 }
 
-/// Returns the declarations between a block's braces, without their layout qualifiers.
+/// Returns the declarations between a block's braces, without their layout and storage qualifiers.
 std::vector<std::string> listBlockMembers(std::span<const std::string_view> tokens) {
   std::vector<std::string> members(1);
   for (auto token = tokens.begin(); token != tokens.end(); ++token) {
@@ -96,7 +96,7 @@ std::vector<std::string> listBlockMembers(std::span<const std::string_view> toke
       token = std::find(token, tokens.end() - 1, ")");
     } else if (*token == ";") {
       members.emplace_back();
-    } else {
+    } else if (*token != "uniform" && *token != "buffer" && *token != "readonly") {
       const bool hasNoLength = *token == "]" && members.back().ends_with("[ ");
       members.back() += fmt::format("{}{} ", hasNoLength ? kSamplesMacro : "", *token);
     }
@@ -176,6 +176,12 @@ std::string adaptNoiseScale(std::string source) {
   return source;
 }
 
+std::string replaceFixedFunctionCoordinates(std::string source) {
+  return replaceAll(
+      std::move(source), "gl_TexCoord[0]",
+      fmt::format("vec4(gl_FragCoord.xy / vec2({}, {}), 0.0, 1.0)", kFrameWidthMacro, kFrameHeightMacro));
+}
+
 std::string unwrapBlocks(std::string source) {
   const std::vector<std::string_view> tokens = tokeniseGlsl(source);
   for (std::size_t i = 0; i + 2 < tokens.size(); ++i) {
@@ -210,9 +216,12 @@ std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSou
     if (rest[0] == "vec2" && rest[2] == ";") {
       declarations += fmt::format("{} out vec2 {};\n", qualifiers, rest[1]);
       assignments += fmt::format("{} = ssaoRenderUv;\n", rest[1]);
-    } else if (rest.size() > 5 && rest[1] == "{" && rest[2] == "vec2" && rest[5] == "}") {
-      declarations += fmt::format("{} out {} {{ vec2 {}; }} block{};\n", qualifiers, rest[0], rest[3], i);
-      assignments += fmt::format("block{}.{} = ssaoRenderUv;\n", i, rest[3]);
+    } else if (const auto close = std::ranges::find(rest, "}"); rest[1] == "{" && close != rest.end()) {
+      // A block must match as a whole, so its other members are declared too, and left unset.
+      const auto vec2 = std::find(rest.begin(), close, "vec2");
+      if (vec2 == close) continue;
+      declarations += fmt::format("{} out {} block{};\n", qualifiers, spanOfTokens(rest[0], *close), i);
+      assignments += fmt::format("block{}.{} = ssaoRenderUv;\n", i, vec2[1]);
     }
   }
   if (declarations.empty()) return std::nullopt;

@@ -54,7 +54,7 @@ std::string listTutorialInputs();
 /// `uniforms` holds the values of --uniform, which can give a texture another name.
 bool usesTutorialInterface(std::string_view source, const std::map<std::string, std::string>& uniforms);
 
-/// The macros that adaptNoiseScale() and unwrapBlocks() need.
+/// The macros that the adapted source needs.
 inline constexpr const char* kFrameWidthMacro = "SSAO_RENDER_WIDTH";
 inline constexpr const char* kFrameHeightMacro = "SSAO_RENDER_HEIGHT";
 inline constexpr const char* kSamplesMacro = "SSAO_RENDER_SAMPLES";
@@ -64,6 +64,9 @@ inline constexpr const char* kNoiseSizeMacro = "SSAO_RENDER_NOISE_SIZE";
 /// the real size, without which the noise would not repeat every few pixels and no blur could remove it. Line
 /// numbers stay the same.
 std::string adaptNoiseScale(std::string source);
+
+/// Replaces gl_TexCoord[0], which a core profile lacks, by the same coordinates.
+std::string replaceFixedFunctionCoordinates(std::string source);
 
 /// Turns the members of uniform blocks and storage buffers into plain uniforms, so that they can be set by
 /// name like any other. An array with no length gets that of the kernel. Line numbers stay the same.

@@ -94,7 +94,7 @@ std::vector<std::string> describeShapeChange(const ShapeFacts& before, const Sha
     clauses.push_back(
         fmt::format("went from {} to {}", before.triangles, formatCount(after.triangles, "triangle")));
   if (!keepsProportions) {
-    clauses.push_back(fmt::format("changed size from {} to {}",
+    clauses.push_back(fmt::format("changed its bounding box from {} to {}",
                                   formatShortVector(before.bounds.extent(), before.bounds.diagonal(), " x "),
                                   formatShortVector(after.bounds.extent(), size, " x ")));
   } else if (std::abs(scale - 1) > kSameFact) {
@@ -185,80 +185,83 @@ bool changedAsOne(const Json& before, const Json& after) {
   return true;
 }
 
+/// The result is empty if the facts do not show the change. It may have entries even if the hash of the
+/// geometry is the same, because that leaves out the names of the objects, by which an engine may look them
+/// up.
 std::vector<std::string> describeGeometryChanges(const Json& before, const Json& after) {
   std::vector<std::string> sentences;
   const auto describe = [](const Json& from, const Json& to) {
     return join(describeShapeChange(ShapeFacts(from), ShapeFacts(to)), ", and ");
   };
   const std::string whole = describe(before, after);
-  const bool hasObjects = before.contains("objects") && after.contains("objects") &&
-                          std::max(before["objects"].size(), after["objects"].size()) > 1;
-  if (hasObjects && (whole.empty() || !changedAsOne(before, after)))
-    sentences = describeNamedChanges(before["objects"], after["objects"], "object", describe);
+  if (before.contains("objects") && after.contains("objects")) {
+    const bool hasSeveral = std::max(before["objects"].size(), after["objects"].size()) > 1;
+    if (whole.empty() || (hasSeveral && !changedAsOne(before, after)))
+      sentences = describeNamedChanges(before["objects"], after["objects"], "object", describe);
+  }
   // The objects explain a change of the model's winding or area better than the model's own sums do.
-  const ShapeFacts from(before);
-  const ShapeFacts to(after);
-  const bool isOnlyInside =
-      from.triangles == to.triangles && before["min"] == after["min"] && before["max"] == after["max"];
+  const bool isOnlyInside = before.at("triangles") == after.at("triangles") &&
+                            before.at("min") == after.at("min") && before.at("max") == after.at("max");
   if (!whole.empty() && (sentences.empty() || !isOnlyInside)) sentences.push_back("the model " + whole);
-  if (sentences.empty())
-    sentences.emplace_back(
-        "its vertices, their order or their normals changed, but not its bounds or its triangle count");
   return sentences;
 }
 
-/// The hash of the geometry leaves out the names of the objects, by which an engine may look them up.
-std::vector<std::string> describeRenamedObjects(const Json& before, const Json& after) {
-  if (!before.contains("objects") || !after.contains("objects")) return {};
-  return describeNamedChanges(before["objects"], after["objects"], "object",
-                              [](const Json&, const Json&) { return std::string(); });
-}
-
-void describeMaterialChanges(const Json& before, const Json& after, SceneChanges& changes) {
-  const auto both = [&](const char* list) { return before.contains(list) && after.contains(list); };
-  if (both("textures")) {
-    changes.materials = describeNamedChanges(
-        before["textures"], after["textures"], "texture",
-        [](const Json& from, const Json& to) -> std::string {
-          if (from.is_null() == to.is_null() && (from.is_null() || from.at(0) == to.at(0))) return "";
-          if (to.is_null()) return "was lost: its file is missing or cannot be read";
-          return from.is_null() ? "is no longer missing" : "changed";
-        });
-    for (const auto& item : after["textures"].items()) {
-      if (item.value().is_null() && !before["textures"].value(item.key(), Json()).is_null())
-        changes.lostTextures.push_back(item.key());
-    }
+void describeTextureChanges(const Json& before, const Json& after, SceneChanges& changes) {
+  const auto describe = [](const Json& from, const Json& to) -> std::string {
+    if (from.is_null()) return to.is_null() ? "" : "is no longer missing";
+    if (to.is_null()) return "was lost: its file is missing or cannot be read";
+    return from.at(0) == to.at(0) ? "" : "changed";
+  };
+  changes.materials = describeNamedChanges(before, after, "texture", describe);
+  for (const auto& item : after.items()) {
+    if (item.value().is_null() && !before.value(item.key(), Json()).is_null())
+      changes.lostTextures.push_back(item.key());
   }
-  if (!both("materials")) return;
-  appendUnique(changes.materials, describeNamedChanges(before["materials"], after["materials"], "material",
-                                                       [](const Json& from, const Json& to) -> std::string {
-                                                         return from == to ? "" : "changed colour";
-                                                       }));
 }
 
-/// Throws Json::exception if the facts are malformed.
-SceneChanges compareRecipeScenes(const Json& before, const Json& after) {
-  SceneChanges changes;
-  const bool hasFacts = before.contains(kFactsKey) && after.contains(kFactsKey);
-  changes.isFromFacts = hasFacts;
-  const bool geometryDiffers = before.at("scene") != after.at("scene");
-  const bool hashDiffers = before.contains("materials") && after.contains("materials") &&
-                           before["materials"] != after["materials"];
-  if (geometryDiffers && hasFacts)
-    changes.geometry = describeGeometryChanges(before[kFactsKey], after[kFactsKey]);
-  if (geometryDiffers && !hasFacts)
-    changes.geometry = {"it changed, but the older image has no facts that could say how"};
-  if (hasFacts && !geometryDiffers)
-    changes.geometry = describeRenamedObjects(before[kFactsKey], after[kFactsKey]);
-  if (!hashDiffers) return changes;
+/// Which of the hashes of two recipes differ.
+struct HashChanges {
+  bool geometry = false;
+  bool materials = false;  ///< That hash also covers the materials' triangles, so it follows the geometry.
+  bool bothHaveMaterials = false;
+};
 
-  if (hasFacts) describeMaterialChanges(before[kFactsKey], after[kFactsKey], changes);
-  // The hash of the materials also covers their triangles, so it proves nothing if the geometry changed.
-  if (geometryDiffers || !changes.materials.empty()) return changes;
+SceneChanges compareFacts(const Json& before, const Json& after, const HashChanges& hashes) {
+  SceneChanges changes = {.geometry = describeGeometryChanges(before, after), .isFromFacts = true};
+  const auto both = [&](const char* list) {
+    return hashes.bothHaveMaterials && before.contains(list) && after.contains(list);
+  };
+  if (hashes.materials && both("textures"))
+    describeTextureChanges(before["textures"], after["textures"], changes);
+  bool isReassigned = false;
+  const auto describe = [&](const Json& from, const Json& to) -> std::string {
+    if (from.at(0) != to.at(0)) return "changed colour";
+    if (from.at(1) == to.at(1) || !hashes.materials || !changes.geometry.empty()) return "";
+    isReassigned = true;
+    return fmt::format("went from {} to {}", from[1].get<std::size_t>(), formatCount(to[1], "triangle"));
+  };
+  if (both("materials")) {
+    appendUnique(changes.materials,
+                 describeNamedChanges(before["materials"], after["materials"], "material", describe));
+    isReassigned = isReassigned || before["materials"].size() != after["materials"].size();
+  }
+
+  // Triangles are sorted by material, so giving some another material also changes the hash of the geometry.
+  if (hashes.geometry && changes.geometry.empty() && !isReassigned)
+    changes.geometry = {
+        "its vertices, their order or their normals changed, but not its bounds or its triangle count"};
   // A texture that was only compressed again has the same texels, and explains why the hash differs.
-  if (hasFacts && before[kFactsKey].value("textures", Json()) != after[kFactsKey].value("textures", Json()))
-    return changes;
-  const Json textures = hasFacts ? Json() : after.value(kFactsKey, Json::object()).value("textures", Json());
+  const bool isRecompressed = both("textures") && before["textures"] != after["textures"];
+  if (hashes.materials && !hashes.geometry && changes.materials.empty() && !isRecompressed)
+    changes.materials = {"their parameters or assignment, the UVs or the vertex colours changed"};
+  return changes;
+}
+
+/// `textures` are those of the later image's facts, or null.
+SceneChanges compareHashesOnly(const HashChanges& hashes, const Json& textures) {
+  SceneChanges changes;
+  if (hashes.geometry) changes.geometry = {"it changed, but the older image has no facts that could say how"};
+  if (hashes.geometry || !hashes.materials) return changes;
   for (const auto& item : textures.items()) {
     if (!item.value().is_null()) continue;
     changes.lostTextures.push_back(item.key());
@@ -266,9 +269,19 @@ SceneChanges compareRecipeScenes(const Json& before, const Json& after) {
         fmt::format("the texture '{}' is missing or cannot be read", excerpt(item.key())));
   }
   if (changes.materials.empty())
-    changes.materials = {hasFacts ? "their parameters or assignment, the UVs or the vertex colours changed"
-                                  : "they changed, but the older image has no facts that could say how"};
+    changes.materials = {"they changed, but the older image has no facts that could say how"};
   return changes;
+}
+
+/// Throws Json::exception if the facts are malformed.
+SceneChanges compareRecipeScenes(const Json& before, const Json& after) {
+  const bool bothHaveMaterials = before.contains("materials") && after.contains("materials");
+  const HashChanges hashes = {.geometry = before.at("scene") != after.at("scene"),
+                              .materials = bothHaveMaterials && before["materials"] != after["materials"],
+                              .bothHaveMaterials = bothHaveMaterials};
+  if (before.contains(kFactsKey) && after.contains(kFactsKey))
+    return compareFacts(before[kFactsKey], after[kFactsKey], hashes);
+  return compareHashesOnly(hashes, after.value(kFactsKey, Json::object()).value("textures", Json()));
 }
 
 }  // namespace

@@ -72,16 +72,18 @@ Json shapeToJson(const ShapeSums& sums, const Placement& placement) {
             ratio(sums.areaVector.y, sums.area), ratio(sums.areaVector.z, sums.area)}}};
 }
 
-/// Adds each used material with a hash of its plain values, and each texture with hashes of its texels and of
-/// its file. A texture that could not be loaded is null.
+/// Adds each used material with a hash of its base colour and its number of triangles, and each texture with
+/// hashes of its texels and of its file. A texture that could not be loaded is null.
 void addMaterialFacts(const Model& model, Json& facts) {
   constexpr std::size_t kHashDigits = 8;
-  std::map<std::string, Hash> materials;
+  std::map<std::string, std::pair<Hash, std::size_t>> materials;
   Json textures = Json::object();
   for (const MeshPart& part : model.mesh.parts) {
     const Material& material = model.materials[part.material];
     if (part.material == 0) continue;  // It stands for "no material".
-    materials[toUtf8(material.name)].add(std::array{material.diffuse.value_or(glm::vec3(-1))});
+    auto& [colour, triangles] = materials[toUtf8(material.name)];
+    colour.add(std::array{material.diffuse.value_or(glm::vec3(-1))});
+    triangles += part.triangleCount;
     for (const TextureMap* map : material.maps()) {
       if (!map->texture && map != &material.colourMap && map != &material.opacityMap && !model.hasSurfaceMaps)
         continue;
@@ -95,7 +97,8 @@ void addMaterialFacts(const Model& model, Json& facts) {
     }
   }
   facts["materials"] = Json::object();
-  for (const auto& [name, hash] : materials) facts["materials"][name] = hash.hex().substr(0, kHashDigits);
+  for (const auto& [name, entry] : materials)
+    facts["materials"][name] = {entry.first.hex().substr(0, kHashDigits), entry.second};
   facts["textures"] = textures;
 }
 

@@ -22,10 +22,10 @@ Json measureSceneFacts(const Model& model);
 /// How the scenes of two images differ.
 struct SceneChanges {
   /// The sentences about the triangles, such as "the model is 100 times as large".
-  std::vector<std::string> geometry;
-  std::vector<std::string> materials;
+  std::vector<std::string> geometry = {};
+  std::vector<std::string> materials = {};
   /// The textures that the earlier model had, and that the later one still names but could not load.
-  std::vector<std::string> lostTextures;
+  std::vector<std::string> lostTextures = {};
   bool isFromFacts = false;  ///< Whether both recipes had facts.
 
   /// Returns all sentences, each with "geometry: " or "materials: " in front.
