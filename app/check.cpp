@@ -207,6 +207,10 @@ class CheckCommand {
 
   void findUnused() {
     run_.unusedGoldens = findUnusedGoldens(suite_);
+    // With --pass, this run can have goldens that the suite's own cases do not.
+    std::erase_if(run_.unusedGoldens, [&](const fs::path& golden) {
+      return std::ranges::count(run_.results, golden, &CheckResult::golden) > 0;
+    });
     const bool prunes = arguments_.isOn("prune");
     if (prunes) {
       run_.prunedGoldens = pruneGoldens(suite_, run_.unusedGoldens,

@@ -105,8 +105,11 @@ class DiffCommand {
       // The first run with --update creates the expected folder.
       if (std::error_code ignored; updates_ && folder == expected_ && !fs::exists(folder, ignored)) continue;
       for (const fs::path& name : findFilesBelow(folder, {".png", ".exr"})) {
-        std::error_code ignored;
-        if (!fs::equivalent(folder / name, rules_.mask, ignored)) names.insert(name);
+        const auto isMaskIn = [&](const fs::path& either) {
+          std::error_code ignored;
+          return fs::equivalent(either / name, rules_.mask, ignored);
+        };
+        if (!isMaskIn(expected_) && !isMaskIn(actual_)) names.insert(name);
         inputs_.add(folder / name);
       }
     }
@@ -118,7 +121,11 @@ class DiffCommand {
   }
 
   ReportFiles openReports() {
-    ReportFiles reports(arguments_, [&](const fs::path& file) { inputs_.refuseAsOutput(file); });
+    ReportFiles reports(arguments_, [&](const fs::path& file) {
+      inputs_.refuseAsOutput(file);
+      if (output_ && file.lexically_normal() == output_->lexically_normal())
+        throw UsageError(fmt::format("-o and a report would both be written to '{}'", file.string()));
+    });
     keepsImages_ = reports.needImages();
     return reports;
   }

@@ -224,7 +224,7 @@ Command sweepCommand() {
        .placeholder = "N",
        .help = "The number of seeds over which each cell's error is averaged",
        .group = "Sweeping",
-       .defaultValue = std::to_string(kDefaultScoreSeeds)},
+       .defaultValue = std::to_string(ScoreSpec().seeds)},
       {.name = "shard",
        .placeholder = "K/N",
        .help = "Split the cells into N shards, and render shard K without writing reports. K counts from "

@@ -280,7 +280,10 @@ Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const
   Rendering result = renderPicture(*cache_, model, plan, pass, type, context);
   if (plan.shaders) appendUnique(result.warnings, plan.shaders->warnings());
   if (onEgl) {
-    appendUnique(result.warnings, programs_->warnings());
+    const std::vector<std::string> shaderWarnings = programs_->warnings();
+    appendUnique(result.warnings, shaderWarnings);
+    if (!shaderWarnings.empty())
+      result.hints.clear();  // They would blame the scene for the shader's picture.
     for (const std::string& hint : programs_->takeHints()) result.shaderHints.push_back(hint);
     appendUnique(result.hints, result.shaderHints);
   }

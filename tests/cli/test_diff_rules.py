@@ -98,6 +98,12 @@ class Folders(ProgramTest):
         self.program("diff first new --update", says="3 updated")
         self.program("diff first new --exact")
 
+    def test_update_leaves_the_mask_alone(self):
+        self.write("old/mask.png", patch(0, 0, value=0, elsewhere=255))
+        self.write("new/mask.png", picture())
+        self.program("diff old new --mask old/mask.png --update", 1)
+        self.assertEqual(self.read("old/mask.png"), patch(0, 0, value=0, elsewhere=255))
+
     def test_update_never_copies_a_damaged_image(self):
         for name in ("a/changed", "added"):
             self.write(f"new/{name}.png", picture()[:-30])

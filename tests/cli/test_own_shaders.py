@@ -79,6 +79,16 @@ class Writing(ShaderTest):
                 names = re.findall(pattern, path.read_text(), re.M)
                 self.assertEqual([name for name in names if name.rstrip("0123456789") not in page], [], path.name)
 
+    def test_native_shaders_with_leftovers_from_elsewhere_stay_native(self):
+        text = ("#version 330 core\n{}\nuniform sampler2D uDepth; uniform float uRadius; out float v;\n"
+                "void main() {{ v = uRadius * float(SAMPLES) / 64.0 + 0.0 * texelFetch(uDepth, ivec2(80, 60), 0).r; }}")
+        found = set()
+        for extra in ("", "uniform sampler2D uNoise;", "#if 0\n#define SAMPLES 8\n#endif",
+                      "#ifdef VULKAN\nlayout(location = 0) in vec2 uv;\n#else\nin vec2 uv;\n#endif"):
+            self.write("mine/ssao.frag", text.format(extra))
+            found.add(self.centre(f"{VIEW} --shader-dir mine --radius 0.5"))
+        self.assertEqual(found, {0.0625})
+
     def test_the_scene_scale_turns_the_radius_into_scene_units(self):
         self.write("mine/ssao.frag", "#version 330 core\nuniform float uRadius, uSceneScale;\nout float v;\n"
                                      "void main() { v = uRadius / uSceneScale; }")
@@ -120,7 +130,7 @@ class OtherEngines(ShaderTest):
         self.assertEqual(self.assert_gives_our_picture(text, "--radius 1 --bias 0.05 --samples 16").stderr, "")
 
     def test_other_names_and_dialects(self):
-        renamed = ENGINE.replace("gPosition", "u_PositionTexture").replace("projection", "uProjMatrix")
+        renamed = ENGINE.replace("gPosition", "u_GPositionTex").replace("projection", "uProjMatrix")
         block = ENGINE.replace("in vec2 TexCoords;", "in V { vec3 unused; vec2 uv; } v;").replace("TexCoords", "v.uv")
         fixed_function = ENGINE.replace("in vec2 TexCoords;", "").replace("TexCoords", "gl_TexCoord[0].st")
         located = ENGINE.replace("330", "450").replace("in vec2", "layout(location = 1) in vec2")
@@ -142,6 +152,11 @@ class OtherEngines(ShaderTest):
         self.assert_gives_our_picture(packed, own="--uniform gNormal=gNormalPacked")
         for wrong in ("gNormal=samples", "projection=radius"):
             self.program(f"{VIEW} --shader-dir engine --uniform {wrong}", 2, "does not fit")
+
+    def test_an_input_that_no_vertex_shader_writes_is_named(self):
+        text = ENGINE.replace("out vec4", "layout(location = 3) in vec3 ray; out vec4").replace("330", "450")
+        self.write("engine/ssao.frag", text.replace("vec4(open)", "vec4(open + ray.x)"))
+        self.program(f"{VIEW} --shader-dir engine --strict", 3, r"\bray\b")
 
     def test_a_sweep_says_that_its_axis_has_no_effect(self):
         self.write("engine/ssao.frag", ENGINE)
@@ -202,6 +217,12 @@ class Parameters(ShaderTest):
                                   ("--define 'A=1\n2'", 2, "one line")]:
             self.program(f"{VIEW} --shader-dir mine {flags}", code, says)
         self.program(f"{VIEW} --uniform strength=1", says="no effect without")
+
+    def test_overriding_a_macro_that_has_several_lines_or_is_all_there_is(self):
+        self.write("mine/ssao.frag", PROBE.replace("OFFSET 0.0", "OFFSET \\\n  0.0"))
+        self.assertEqual(self.centre(f"{VIEW} --shader-dir mine --define OFFSET=0.25"), 0.25)
+        self.write("mine/ssao.frag", "#define OFFSET 1")
+        self.program(f"{VIEW} --shader-dir mine --define OFFSET=2", 3)
 
     def test_an_image_repeats_itself_or_warns(self):
         self.program(f"{VIEW} --shader-dir mine --uniform strength=0.5 --define OFFSET=0.250 -o mine.png")

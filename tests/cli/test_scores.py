@@ -65,6 +65,13 @@ class Scores(ProgramTest):
         self.assertEqual(self.json(command)["rendered"], 1)
         self.assertEqual(self.json(f"{command} --score-seeds 2")["rendered"], 2)
 
+    def test_resume_restores_a_reference_that_another_run_replaced(self):
+        [cell] = self.cells("--vary samples=8")
+        wanted = [self.read("s/" + cell[name]) for name in ("reference", "error_map")]
+        for flags in ("--score-radius 0.01", ""):
+            self.cells(f"--vary samples=8 --resume {flags}")
+        self.assertEqual([self.read("s/" + cell[name]) for name in ("reference", "error_map")], wanted)
+
     def test_an_old_folder_keeps_its_ranks(self):
         shutil.copytree(ROOT / "tests/cli/stored/v1/sweep", "old")
         stored = [(cell["error"], cell["rank"]) for cell in json.loads(self.read("old/results.json"))["cells"]]

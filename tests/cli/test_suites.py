@@ -132,6 +132,16 @@ class Housekeeping(SuiteTest):
         self.program("check suite.toml --accept ci", 3, "holds no picture")
         self.program("check suite.toml --actual goldens/", 2, "another folder")
 
+    def test_copies_of_goldens_and_pictures_of_unknown_origin_are_never_removed(self):
+        self.write("ci/suite.toml", PLAIN.replace("'goldens'", "'../shared'").replace("assets/", "../assets/"))
+        self.program("check ci/suite.toml --update")
+        self.program(f"assets/table.obj {QUICK} -o shared/mine.lit.png")
+        shutil.copytree("shared", "backup")
+        self.program("check ci/suite.toml --actual backup --prune", says="mine.lit.png .kept")
+        self.assertEqual(self.files("backup"), ["mine.lit.png", "table.lit.png"])
+        self.program("check ci/suite.toml --pass normal --update --prune")
+        self.assertEqual(self.files("shared"), ["mine.lit.png", "table.lit.png", "table.normal.png"])
+
     def test_a_damaged_picture_is_not_accepted(self):
         self.start_suite()
         golden = self.read("goldens/table.lit.png")

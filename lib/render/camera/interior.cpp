@@ -233,6 +233,7 @@ class InteriorSearch {
   /// tables and between shelves count for little.
   static double estimateStoreyHeight(const std::vector<Headroom>& headrooms) {
     std::vector<std::pair<double, double>> heights;
+    heights.reserve(headrooms.size());
     for (const Headroom& one : headrooms) heights.emplace_back(one.height, one.height * one.roomLikeness);
     return weightedQuantile(heights, 0.42);
   }
@@ -260,6 +261,7 @@ class InteriorSearch {
     }
     // The ground floor is the lowest level that has a fair fraction of the positions.
     std::vector<std::pair<double, double>> levels;
+    levels.reserve(eyes.size());
     for (const glm::dvec3& eye : eyes) levels.emplace_back(glm::dot(eye, up_), 1);
     groundLevel_ = weightedQuantile(levels, 0.15);
     return eyes;

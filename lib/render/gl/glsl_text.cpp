@@ -71,6 +71,19 @@ std::vector<DeclaredUniform> findDeclaredUniforms(std::string_view source) {
   return found;
 }
 
+std::vector<std::string> findUnwrittenInputs(std::string_view vertexSource, std::string_view fragmentSource) {
+  const std::vector<std::string_view> vertex = tokeniseGlsl(vertexSource);
+  const std::vector<std::string_view> fragment = tokeniseGlsl(fragmentSource);
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i + 3 < fragment.size(); ++i) {
+    if ((fragment[i] != "in" && fragment[i] != "varying") || fragment[i + 3] != ";") continue;
+    const std::string_view name = fragment[i + 2];
+    if (std::ranges::count(fragment, name) > 1 && std::ranges::count(vertex, name) == 0)
+      names.emplace_back(name);
+  }
+  return names;
+}
+
 bool declaresOwnConstant(std::string_view source, std::string_view name) {
   const std::vector<std::string_view> tokens = tokeniseGlsl(source);
   bool declares = false;

@@ -22,6 +22,9 @@ struct DeclaredUniform {
 
 std::vector<DeclaredUniform> findDeclaredUniforms(std::string_view source);
 
+/// Returns the inputs that a fragment shader reads, and that the vertex shader does not even mention.
+std::vector<std::string> findUnwrittenInputs(std::string_view vertexSource, std::string_view fragmentSource);
+
 /// Returns whether the source gives `name` a meaning of its own, as a macro or a numeric variable, that a
 /// macro of the same name from outside would clash with.
 bool declaresOwnConstant(std::string_view source, std::string_view name);

@@ -94,7 +94,9 @@ Program::Program(const ShaderText& vertex, const ShaderText& fragment)
     throw ShaderError(
         fmt::format("{} does not link with {}: {}", fragment.origins[0], vertex.origins[0], log.data()));
   }
-  if (isCustom_) findActiveUniforms(vertex, fragment);
+  if (!isCustom_) return;
+  findActiveUniforms(vertex, fragment);
+  unwrittenInputs_ = findUnwrittenInputs(vertex.code, fragment.code);
 }
 
 void Program::findActiveUniforms(const ShaderText& vertex, const ShaderText& fragment) {
@@ -238,9 +240,13 @@ void ProgramCache::setUserUniforms(const Program& program, const std::string& fr
 std::vector<std::string> ProgramCache::warnings() const {
   std::vector<std::string> all;
   for (const auto& [key, program] : programs_) {
+    const std::string& fragment = std::get<1>(key);
+    for (const std::string& input : program.unwrittenInputs()) {
+      appendUnique(all, {fmt::format("{} reads '{}' from the vertex shader, which does not write it",
+                                     sources_.label(fragment), input)});
+    }
     const std::vector<std::string> unset = program.findUnsetUniforms();
     if (unset.empty()) continue;
-    const std::string& fragment = std::get<1>(key);
     std::vector<std::string> provided(program.offeredUniforms().begin(), program.offeredUniforms().end());
     std::erase_if(provided, [&](const std::string& name) { return sources_.uniforms().contains(name); });
     const bool isOne = unset.size() == 1;

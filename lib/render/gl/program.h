@@ -64,6 +64,9 @@ class Program {
   /// Returns the uniforms and uniform blocks of a user's shader that have neither an initialiser nor a value.
   [[nodiscard]] std::vector<std::string> findUnsetUniforms() const;
 
+  /// The inputs of a user's fragment shader that get no value. Some drivers link such a program anyway.
+  [[nodiscard]] const std::vector<std::string>& unwrittenInputs() const { return unwrittenInputs_; }
+
   /// The names of the uniform blocks of a user's shader.
   [[nodiscard]] const std::vector<std::string>& blocks() const { return blocks_; }
 
@@ -78,6 +81,7 @@ class Program {
   bool isCustom_;
   std::vector<ActiveUniform> activeUniforms_;
   std::vector<std::string> blocks_;
+  std::vector<std::string> unwrittenInputs_;
   std::vector<std::string> needingValues_;  ///< The active uniforms with no initialiser, and the blocks.
   mutable std::set<std::string> offered_;   ///< It is filled only for a user's shader.
 };
@@ -109,7 +113,8 @@ class ProgramCache {
   /// The timer that sums the device's time for the draw calls.
   DeviceTimer& timer() { return timer_; }
 
-  /// Returns a warning for each of the user's shaders that has run with a uniform that nobody set.
+  /// Returns a warning for each of the user's shaders that has run with a uniform or an input that nobody
+  /// set.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
   /// Records advice about a user's shader.

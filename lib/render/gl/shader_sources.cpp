@@ -171,7 +171,7 @@ ShaderText ShaderSources::assemble(const std::string& name, const Defines& defin
     text.code = adaptNoiseScale(unwrapBlocks(replaceFixedFunctionCoordinates(std::move(text.code))));
   std::vector<std::string> macros;
   for (const auto& [macro, value] : defines) {
-    if (text.isCustom && declaresOwnConstant(text.code, macro)) continue;
+    if (isTutorialStyle(name) && declaresOwnConstant(text.code, macro)) continue;
     if (defines_.contains(macro))
       throw UsageError(
           fmt::format("--define cannot set {}, which ssao-render defines from the settings", macro));
@@ -203,6 +203,7 @@ void ShaderSources::append(const Source& source, int depth, ShaderText& out) con
   constexpr int kMaxIncludeDepth = 8;
   out.isCustom = out.isCustom || source.isCustom;
   int lineNumber = 0;
+  bool continuesOverridden = false;
   for (const std::string_view line : split(source.text, '\n')) {
     const std::string origin = fmt::format("{}:{}", source.label, ++lineNumber);
     if (line.starts_with("#include")) {
@@ -214,10 +215,12 @@ void ShaderSources::append(const Source& source, int depth, ShaderText& out) con
       append(included->second, depth + 1, out);
       continue;
     }
-    // Only glslang needs this extension. And --define overrides the shader's own definition of a macro.
-    if (line.starts_with("#extension GL_GOOGLE_include_directive")) continue;
-    if (!defines_.empty() && defines_.contains(definedMacroName(line))) continue;
-    out.code.append(line).append("\n");
+    // --define overrides the shader's own definition of a macro, which may go on over several lines.
+    const bool isOverridden =
+        continuesOverridden || (!defines_.empty() && defines_.contains(definedMacroName(line)));
+    continuesOverridden = isOverridden && line.ends_with('\\');
+    const bool isOnlyForGlslang = line.starts_with("#extension GL_GOOGLE_include_directive");
+    out.code.append(isOverridden || isOnlyForGlslang ? "" : line).append("\n");
     out.origins.push_back(origin);
   }
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <span>
 
 #include "core/base/text.h"
@@ -48,7 +49,7 @@ constexpr auto kTutorialNames = std::to_array<TutorialName>({
 std::string simplifyUniformName(std::string_view name) {
   name.remove_prefix(name.rfind('.') + 1);  // Only the last part counts in the name of a struct's member.
   const bool hasPrefix = name.size() > 2 &&
-                         std::string_view("ugstvm").find(name[0]) != std::string_view::npos &&
+                         std::string_view("ugstvmUG").find(name[0]) != std::string_view::npos &&
                          (name[1] == '_' || (name[1] >= 'A' && name[1] <= 'Z'));
   if (hasPrefix) return simplifyUniformName(name.substr(name[1] == '_' ? 2 : 1));
   const std::string lower = replaceAll(asciiLower(name), "_", "");
@@ -144,15 +145,15 @@ bool usesTutorialInterface(std::string_view source, const std::map<std::string, 
   const auto declares = [&](std::string_view name) {
     return std::ranges::count(declared, name, &DeclaredUniform::name) > 0;
   };
-  // These two names belong to the native interface, unless a position texture shows that the shader is not
-  // written for it.
-  const auto isNative = [](std::string_view name) { return name == "uDepth" || name == "uNormal"; };
   if (declares("uFrameSize")) return false;  // The shader includes gbuffer.glsl.
+  // A shader that reads the native textures itself stays native, whatever other textures it declares. Only a
+  // position texture, or an input that the user names, shows that it is not written for that interface.
+  const bool looksNative = declares("uDepth") || declares("uNormal") || declares("uOcclusion");
   return std::ranges::any_of(declared, [&](const DeclaredUniform& uniform) {
     const auto given = uniforms.find(uniform.name);
-    const std::string& name = given != uniforms.end() ? given->second : uniform.name;
-    const auto input = findTutorialInput(name);
-    return uniform.type == "sampler2D" && input && isTexture(*input) && !isNative(name);
+    const auto input = findTutorialInput(given != uniforms.end() ? given->second : uniform.name);
+    return uniform.type == "sampler2D" && input && isTexture(*input) &&
+           (!looksNative || input == TutorialInput::Position || given != uniforms.end());
   });
 }
 
@@ -206,6 +207,7 @@ std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSou
   const std::vector<std::string_view> tokens = tokeniseGlsl(fragmentSource);
   std::string declarations;
   std::string assignments;
+  std::set<std::string_view> names;
   for (std::size_t i = 0; i + 4 < tokens.size(); ++i) {
     if (tokens[i] != "in" && tokens[i] != "varying") continue;
     const std::string_view interpolation = i > 0 ? findInterpolation(tokens, i - 1) : "";
@@ -213,6 +215,9 @@ std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSou
         fmt::format("{} {}", findLocationQualifier(tokens, interpolation.empty() ? i : i - 1), interpolation);
     const auto rest =
         std::span(tokens).subspan(i + (tokens[i + 1].ends_with('p') && tokens[i + 2] == "vec2" ? 2 : 1));
+    // The branches of an #if may declare one name several times.
+    const bool isInput = rest[1] == "{" || rest[2] == ";";
+    if (!isInput || !names.insert(rest[rest[1] == "{" ? 0 : 1]).second) continue;
     if (rest[0] == "vec2" && rest[2] == ";") {
       declarations += fmt::format("{} out vec2 {};\n", qualifiers, rest[1]);
       assignments += fmt::format("{} = ssaoRenderUv;\n", rest[1]);

@@ -117,11 +117,15 @@ std::vector<fs::path> findUnusedGoldens(const Suite& suite) {
 std::vector<fs::path> pruneGoldens(const Suite& suite, const std::vector<fs::path>& unused,
                                    const WriteCheck& checkRemovable) {
   const InputFiles neighbours = findGoldensOfNeighbours(suite);
+  const bool hasPrivateFolder =
+      suite.hasOwnGoldenFolder() &&
+      *fs::relative(suite.goldenFolder / ".", suite.file.parent_path() / ".").begin() != "..";
   std::vector<fs::path> removed;
   for (const fs::path& golden : unused) {
-    // Beside the suite, a picture without a mark may as well be a render of the user's.
+    // A picture without a mark may as well be the user's own render, or belong to a suite elsewhere, unless
+    // it lies in a golden folder below this suite.
     const GoldenMark mark = readGoldenMark(golden);
-    if (!mark.hasRecipe || (mark.suite.empty() && !suite.hasOwnGoldenFolder())) continue;
+    if (!mark.hasRecipe || (mark.suite.empty() && !hasPrivateFolder)) continue;
     const auto isInUse = catchFailure([&] {
       neighbours.refuseAsOutput(golden);
       checkRemovable(golden);
@@ -151,7 +155,8 @@ fs::path heatMapBeside(const fs::path& picture) {
 }
 
 void removeStaleActual(const fs::path& picture) {
-  if (std::error_code ignored; !fs::is_regular_file(picture, ignored) || readGoldenMark(picture).name.empty())
+  if (std::error_code ignored;
+      !fs::is_regular_file(heatMapBeside(picture), ignored) || readGoldenMark(picture).name.empty())
     return;
   fs::remove(picture);
   fs::remove(heatMapBeside(picture));

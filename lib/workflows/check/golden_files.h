@@ -34,7 +34,7 @@ std::optional<std::string> reasonToKeepGolden(const SceneChanges& changes);
 std::filesystem::path heatMapBeside(const std::filesystem::path& picture);
 
 /// Removes the picture and the heat map that an earlier run left as `picture`, so that --accept cannot take
-/// an outdated one. A file that `check` did not write stays.
+/// an outdated one. A picture with no heat map beside it stays, since it could be a copy of a golden.
 void removeStaleActual(const std::filesystem::path& picture);
 
 /// Makes each picture in `folder` that is named like a golden of `cases` that golden, without rendering. It

@@ -105,7 +105,7 @@ void writeManifest(const fs::path& folder, const SweepSpec& spec) {
   for (const SweepAxis& axis : spec.axes)
     manifest["axes"].push_back({{"name", axis.name}, {"values", axis.values}});
   if (spec.score) manifest["score"] = {{"radius", spec.score->radius}, {"samples", spec.score->samples}};
-  if (spec.score && spec.score->seeds) manifest["score"]["seeds"] = *spec.score->seeds;
+  if (spec.score) manifest["score"]["seeds"] = spec.score->seeds;
   writeFile(folder / kManifest, prettyJson(manifest));
 }
 

@@ -115,6 +115,7 @@ class SweepRunner {
     for (std::size_t i = 0; i < cell.files.size(); ++i)
       requests.push_back({&plan, cell.settings.output.passes[i], options_.folder / cell.files[i]});
     if (runner_.areUpToDate(*model, requests) &&
+        (!grid_.spec().score || scorer_.areFilesUpToDate(cell, *model, plan)) &&
         reuseJournalRecord(cell, runner_.recipesFor(*model, requests), result))
       return {};
     if (grid_.spec().score) scorer_.score(cell, model, plan, result);
@@ -130,16 +131,11 @@ class SweepRunner {
     return images;
   }
 
-  /// Returns whether a recorded score has the wanted number of seeds, and still has its pictures. A score
-  /// from a release that had no seeds is kept, unless the user has asked for a number of them.
-  [[nodiscard]] bool hasUsableScore(const SweepCell& cell, const CellResult& recorded) const {
-    const std::optional<int> wanted = grid_.spec().score->seeds;
-    if (!recorded.score) return false;
-    if (!recorded.score->measurements) return !wanted;
-    return recorded.score->measurements->seeds == wanted.value_or(kDefaultScoreSeeds) &&
-           std::ranges::all_of(cell.scoreFiles(), [&](const std::string& file) {
-             return std::filesystem::exists(options_.folder / file);
-           });
+  /// Returns whether a recorded score has the wanted number of seeds. That of an older release has none, and
+  /// could not be ranked beside new ones.
+  [[nodiscard]] bool hasUsableScore(const CellResult& recorded) const {
+    return recorded.score && recorded.score->measurements &&
+           recorded.score->measurements->seeds == grid_.spec().score->seeds;
   }
 
   /// Copies the result that an earlier run recorded for these images. Returns false if the cell must be
@@ -147,7 +143,7 @@ class SweepRunner {
   bool reuseJournalRecord(const SweepCell& cell, const std::vector<std::string>& recipes,
                           CellResult& result) {
     const CellResult* recorded = previousJournals_->find(cell, recipes);
-    if (grid_.spec().score && !(recorded != nullptr && hasUsableScore(cell, *recorded))) return false;
+    if (grid_.spec().score && !(recorded != nullptr && hasUsableScore(*recorded))) return false;
     if (recorded != nullptr) result = *recorded;
     journal_->add(cell, recipes, result);  // Record it again, so that it is newer than any later failure.
     return true;

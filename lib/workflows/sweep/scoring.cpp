@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/base/hash.h"
 #include "core/image/pixels.h"
 #include "ssao/compare.h"
 #include "workflows/compare/heat_map.h"
@@ -26,6 +27,12 @@ double medianOf(std::vector<double> values) {
 /// Returns the RMSE of two images, from 0 to 1.
 double normalisedRmse(const Image& reference, const Image& image) {
   return compare(reference, image).rmse / 255;
+}
+
+/// Returns the text that an error map holds in place of a recipe, which identifies the two pictures behind
+/// it.
+std::string errorMapStamp(const std::string& referenceRecipe, const std::string& cellRecipe) {
+  return R"({"error_map":")" + Hash().add(referenceRecipe).add(cellRecipe).hex() + R"("})";
 }
 
 }  // namespace
@@ -51,7 +58,7 @@ Settings referenceSettings(const SweepGrid& grid, const SweepCell& cell) {
 void CellScorer::score(const SweepCell& cell, const std::shared_ptr<const Model>& model, const Plan& plan,
                        CellResult& result) {
   const Reference& reference = referenceFor(cell);
-  const int seeds = grid_.spec().score->seeds.value_or(kDefaultScoreSeeds);
+  const int seeds = grid_.spec().score->seeds;
   std::vector<double> errors;
   std::vector<double> occlusionTimes;
   std::vector<double> blurTimes;
@@ -68,7 +75,9 @@ void CellScorer::score(const SweepCell& cell, const std::shared_ptr<const Model>
     result.times += run == 0 ? rendering.times : StageTimes{.geometry = rendering.times.geometry};
     if (run > 0) continue;
     result.cost = rendering.occlusionCost;
-    saveImage(makeSignedMap(reference.image, rendering.image, kErrorMapLevels), folder_ / cell.errorMap);
+    Image map = makeSignedMap(reference.image, rendering.image, kErrorMapLevels);
+    map.recipe = errorMapStamp(reference.image.recipe, rendering.image.recipe);
+    saveImage(map, folder_ / cell.errorMap);
   }
 
   const double mean = std::accumulate(errors.begin(), errors.end(), 0.0) / seeds;
@@ -81,6 +90,15 @@ void CellScorer::score(const SweepCell& cell, const std::shared_ptr<const Model>
                                     .whiteError = reference.whiteError,
                                     .occlusionMs = medianOf(occlusionTimes),
                                     .blurMs = medianOf(blurTimes)}}};
+}
+
+bool CellScorer::areFilesUpToDate(const SweepCell& cell, const Model& model, const Plan& plan) {
+  const Plan traced = engine_.plan(model, referenceSettings(grid_, cell), Pass::Ao);
+  const std::string recipe = engine_.recipeFor(model, traced, Pass::Ao);
+  return fileHasRecipe(folder_ / (cell.reference + ".exr"), recipe) &&
+         fileHasRecipe(folder_ / (cell.reference + ".png"), recipe) &&
+         fileHasRecipe(folder_ / cell.errorMap,
+                       errorMapStamp(recipe, engine_.recipeFor(model, plan, Pass::Ao)));
 }
 
 const CellScorer::Reference& CellScorer::referenceFor(const SweepCell& cell) {

@@ -25,6 +25,10 @@ class CellScorer {
   void score(const SweepCell& cell, const std::shared_ptr<const Model>& model, const Plan& plan,
              CellResult& result);
 
+  /// Returns whether the folder's reference and error map are those that score() would write for the cell.
+  /// Their names do not depend on all settings, so another run may have replaced them.
+  bool areFilesUpToDate(const SweepCell& cell, const Model& model, const Plan& plan);
+
  private:
   struct Reference {
     Image image;

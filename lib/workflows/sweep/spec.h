@@ -20,13 +20,11 @@ struct SweepAxis {
   std::vector<std::string> values;
 };
 
-inline constexpr int kDefaultScoreSeeds = 4;
-
 /// The settings of the ray-traced reference that --score compares the cells with.
 struct ScoreSpec {
-  std::string radius;             ///< If empty, the radius of the base settings is used.
-  int samples = 256;              ///< Rays per pixel of the image, divided among the pixel's supersamples.
-  std::optional<int> seeds = {};  ///< The value of --score-seeds, if it was given.
+  std::string radius;  ///< If empty, the radius of the base settings is used.
+  int samples = 256;   ///< Rays per pixel of the image, divided among the pixel's supersamples.
+  int seeds = 4;       ///< The number of seeds over which a cell's error is averaged.
 };
 
 /// Everything that defines the pictures of a sweep. The output folder and the shard are not part of it.
