@@ -7,6 +7,7 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <array>
+#include <set>
 #include <string_view>
 
 #include "console.h"
@@ -74,11 +75,14 @@ std::string adviseOnUnknownFlag(const Command& command, const std::string& typed
 
 [[noreturn]] void throwUnknownFlag(const Command& command, const std::string& word) {
   const std::string typed = word.substr(0, word.find('='));
+  std::set<std::string> owners;
   for (const Command& other : commands()) {
-    if (typed.starts_with("--") && hasFlag(other, typed.substr(2))) {
-      throw UsageError(
-          fmt::format("'{}' is a flag of 'ssao-render {}', not of {}", typed, other.name, command.name));
-    }
+    if (typed.starts_with("--") && hasFlag(other, typed.substr(2)))
+      owners.insert(fmt::format("'ssao-render {}'", other.name));
+  }
+  if (!owners.empty()) {
+    throw UsageError(fmt::format("'{}' is a flag of {}, not of {}", typed,
+                                 join({owners.begin(), owners.end()}, " and "), command.name));
   }
   throw UsageError(fmt::format("unknown flag '{}'{}", typed, adviseOnUnknownFlag(command, typed)));
 }

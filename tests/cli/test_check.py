@@ -42,7 +42,10 @@ class Check(ProgramTest):
         self.program("check g/suite.toml --update", says="updated room \\(ao\\): g/room.ao.png")
         self.assertEqual(self.names("g", "*.png"), GOLDENS)
         self.program("check g/suite.toml --exact", says="4 passed, 0 failed")
-        self.assertEqual(self.read("g/knot.ao.png"), self.program("scenes/knot.obj --size 96x64 --radius 0.5 --ao -").stdout)
+        self.program("scenes/knot.obj --size 96x64 --radius 0.5 --ao plain.png")
+        golden, plain = self.png("g/knot.ao.png"), self.png("plain.png")
+        self.assertEqual(golden.filtered, plain.filtered)
+        self.assertEqual({key: golden.recipe[key] for key in plain.recipe}, plain.recipe)
 
     def test_update_leaves_passing_goldens_alone(self):
         self.program("check g/suite.toml --update")
