@@ -119,6 +119,23 @@ std::size_t skipQualifiersBackwards(std::span<const std::string_view> tokens, st
   return index;
 }
 
+/// Returns a fullscreen vertex shader with these outputs, in a GLSL version that suits the fragment shader of
+/// `tokens`.
+std::string formatVertexShader(const std::vector<std::string_view>& tokens, const std::string& declarations,
+                               const std::string& assignments) {
+  // GLSL ES links only with GLSL ES, and a location needs a recent version, so both take the fragment's.
+  const auto version = std::ranges::find(tokens, "version");
+  const bool hasVersion = tokens.end() - version > 2;
+  const bool isEs = hasVersion && version[2] == "es";
+  const bool isRecent = hasVersion && version[1] > "330";
+  return fmt::format(
+      "#version {}{}\n{}{}void main() {{\n"
+      "vec2 ssaoRenderUv = vec2(gl_VertexID == 1 ? 2.0 : 0.0, gl_VertexID == 2 ? 2.0 : 0.0);\n"
+      "{}gl_Position = vec4(ssaoRenderUv * 2.0 - 1.0, 0.0, 1.0);\n}}\n",
+      isEs || isRecent ? version[1] : "330", isEs ? " es" : "",
+      isEs ? "" : "#extension GL_ARB_separate_shader_objects : enable\n", declarations, assignments);
+}
+
 }  // namespace
 
 std::optional<TutorialInput> findTutorialInput(std::string_view name) {
@@ -230,17 +247,7 @@ std::optional<std::string> makeMatchingVertexShader(std::string_view fragmentSou
     }
   }
   if (declarations.empty()) return std::nullopt;
-  // GLSL ES links only with GLSL ES, and a location needs a recent version, so both take the fragment's.
-  const auto version = std::ranges::find(tokens, "version");
-  const bool hasVersion = tokens.end() - version > 2;
-  const bool isEs = hasVersion && version[2] == "es";
-  const bool isRecent = hasVersion && version[1] > "330";
-  return fmt::format(
-      "#version {}{}\n{}{}void main() {{\n"
-      "vec2 ssaoRenderUv = vec2(gl_VertexID == 1 ? 2.0 : 0.0, gl_VertexID == 2 ? 2.0 : 0.0);\n"
-      "{}gl_Position = vec4(ssaoRenderUv * 2.0 - 1.0, 0.0, 1.0);\n}}\n",
-      isEs || isRecent ? version[1] : "330", isEs ? " es" : "",
-      isEs ? "" : "#extension GL_ARB_separate_shader_objects : enable\n", declarations, assignments);
+  return formatVertexShader(tokens, declarations, assignments);
 }
 
 }  // namespace ssao::gl
