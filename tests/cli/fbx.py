@@ -62,13 +62,13 @@ def as_binary(records, start, offset):
 class Fbx:
     """It starts as one card of 1 m, with texture coordinates."""
 
-    def __init__(self, *layers, settings=None, **placement):
+    def __init__(self, *layers, settings=None, points=None, polygons=None, **placement):
         self.objects, self.links = [], []
         self.settings = {"UpAxis": 1, "UnitScaleFactor": 100, **(settings or {})}
         self.node = self.add("Model", "card", "Mesh", 0, **placement)
         self.mesh = self.add("Geometry", "", "Mesh", self.node, children=[
-            record("Vertices", [0., 0., 0., 1., 0., 0., 1., 1., 0., 0., 1., 0.]),
-            record("PolygonVertexIndex", [0, 1, 2, ~3]),
+            record("Vertices", points or [0., 0., 0., 1., 0., 0., 1., 1., 0., 0., 1., 0.]),
+            record("PolygonVertexIndex", polygons or [0, 1, 2, ~3]),
             *(layers or [layer("UV", "ByPolygonVertex", UV=[0., 0., 1., 0., 1., 1., 0., 1.])])])
 
     def add(self, kind, name, subkind, owner, slot=None, children=(), **given):

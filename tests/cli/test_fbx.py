@@ -118,6 +118,110 @@ class Surfaces(FbxTest):
         self.program("info up/a.fbx --strict --asset-root up", 3, "not found inside the asset root")
 
 
+class Layers(FbxTest):
+    """The card is made of four quads, in the order of QUARTERS."""
+
+    # The quads share no control points, and list them in another order than their corners.
+    POINTS = [value for left, bottom in [(1, 0), (0, 0), (1, 1), (0, 1)] for x, y in [(0, 0), (1, 0), (1, 1), (0, 1)]
+              for value in ((left + x) / 2, (bottom + y) / 2, 0.)]
+    POLYGONS = [12, 13, 14, ~15, 8, 9, 10, ~11, 4, 5, 6, ~7, 0, 1, 2, ~3]
+    # For each mapping mode, the quarter that each of its entries belongs to.
+    BY_POINT = [3] * 4 + [2] * 4 + [1] * 4 + [0] * 4
+    MAPPINGS = {"ByPolygonVertex": BY_POINT[::-1], "ByPolygon": [0, 1, 2, 3], "ByVertice": BY_POINT,
+                "ByVertex": BY_POINT, "ByControlPoint": BY_POINT, "AllSame": [1]}
+    COLOURS = [value / 255 for colour in QUARTERS for value in (*colour, 255)]
+
+    def card(self, *layers, polygons=None):
+        return Fbx(*layers, points=self.POINTS, polygons=polygons or self.POLYGONS)
+
+    def painted_card(self, *layers, polygons=None):
+        model = self.card(*layers, polygons=polygons)
+        for colour in QUARTERS:
+            model.material(DiffuseColor=tuple(value / 255 for value in colour))
+        return model
+
+    def assert_card_shows(self, model, wanted, flags="--pass albedo"):
+        self.assert_shows(model.forms()[1], wanted, flags)
+
+    def assert_every_mode_shows(self, kind, names, values, wanted, flags="--pass albedo"):
+        """`values` and `wanted` have an entry for each quarter. `names` are those of the values and the indices."""
+        for mapping, owners in self.MAPPINGS.items():
+            direct = [[number for owner in owners for number in values[owner]]]
+            indexed = [[number for value in values[::-1] for number in value], [3 - owner for owner in owners]]
+            for reference, arrays in [("Direct", direct), ("IndexToDirect", indexed)]:
+                with self.subTest(mapping=mapping, reference=reference):
+                    model = self.card(layer(kind, mapping, reference, **dict(zip(names, arrays))))
+                    if kind == "UV":
+                        model.texture(model.material(), "a", content=quarters(*QUARTERS))
+                    self.assert_card_shows(model, [wanted[1]] if mapping == "AllSame" else wanted, flags)
+
+    def test_colours_in_every_mode(self):
+        colours = [self.COLOURS[start:start + 4] for start in range(0, 16, 4)]
+        self.assert_every_mode_shows("Color", ["Colors", "ColorIndex"], colours, QUARTERS)
+
+    def test_texture_coordinates_in_every_mode(self):
+        centres = [(0.25, 0.75), (0.75, 0.75), (0.25, 0.25), (0.75, 0.25)]
+        self.assert_every_mode_shows("UV", ["UV", "UVIndex"], centres, QUARTERS)
+
+    def test_normals_in_every_mode(self):
+        normals = [(0.6, 0., 0.8), (-0.6, 0., 0.8), (0., 0.6, 0.8), (0., -0.6, 0.8)]
+        wanted = [tuple(round(127.5 * (1 + value)) for value in normal) for normal in normals]
+        self.assert_every_mode_shows("Normal", ["Normals", "NormalsIndex"], normals, wanted, "--pass normal")
+
+    def test_materials_in_every_mode(self):
+        for mapping, owners in self.MAPPINGS.items():
+            with self.subTest(mapping=mapping):
+                model = self.painted_card(layer("Material", mapping, "IndexToDirect", Materials=owners))
+                self.assert_card_shows(model, [GREEN] if mapping == "AllSame" else QUARTERS)
+
+    def test_the_reference_mode_decides_whether_indices_are_used(self):
+        for reference, indices, wanted in [("Direct", [3, 2, 1, 0], QUARTERS), ("IndexToDirect", [], QUARTERS),
+                                           ("Index", [3, 2, 1, 0], QUARTERS[::-1])]:
+            model = self.card(layer("Color", "ByPolygon", reference, Colors=self.COLOURS, ColorIndex=indices))
+            self.assert_card_shows(model, wanted)
+
+    def test_a_missing_value_is_zero(self):
+        for arrays in [{"Colors": self.COLOURS[:11]}, {"Colors": self.COLOURS, "ColorIndex": [0, 1]},
+                       {"Colors": self.COLOURS, "ColorIndex": [0, 1, -1, 4]},
+                       {"Colors": self.COLOURS, "ColorIndex": [0, 1, -2**31, 1999999999]},
+                       {"Colors": self.COLOURS, "ColorIndex": [0, 1, float("nan"), 1e300]}]:
+            model = self.card(layer("Color", "ByPolygon", "IndexToDirect", **arrays))
+            self.assert_card_shows(model, [RED, GREEN, (0, 0, 0), (0, 0, 0)])
+
+    def test_a_missing_material_is_the_first(self):
+        for materials in [[3, 1], [3, 1, -1, 4], [3, 1, -2**31, 1999999999]]:
+            model = self.painted_card(layer("Material", "ByPolygon", Materials=materials))
+            self.assert_card_shows(model, [WHITE, GREEN, RED, RED])
+
+    def test_the_first_usable_layer_counts(self):
+        self.assert_card_shows(self.card(
+            layer("Color", "ByEdge", Colors=self.COLOURS), layer("Color", "AllSame", Colors=[1., 0., 0.]),
+            layer("Color", "AllSame"), layer("Color", "AllSame", Colors=[0., 0., 1., 1.]),
+            layer("Color", "AllSame", Colors=[0., 1., 0., 1.])), [BLUE])
+
+    def test_a_texture_may_name_any_of_many_uv_sets(self):
+        model = self.card(*[layer("UV", "AllSame", UV=[0.25, 0.75])] * 8,
+                          layer("UV", "AllSame", Name="ninth", UV=[0.25, 0.25]))
+        model.texture(model.material(), "a", content=quarters(*QUARTERS), UVSet="ninth")
+        self.assert_card_shows(model, [BLUE])
+
+    def test_points_and_lines_count_as_polygons_and_the_last_needs_no_end_mark(self):
+        model = self.painted_card(layer("Material", "ByPolygon", Materials=[3, 2, 0, 1, 2, 3]),
+                                  polygons=[~0, 0, ~1, *self.POLYGONS[:-1], 3])
+        self.assert_card_shows(model, QUARTERS)
+
+    def test_a_skin_moves_the_polygons_of_every_material(self):
+        model = self.painted_card(layer("Material", "ByPolygon", Materials=[0, 1, 2, 3]))
+        skin = model.add("Deformer", "", "Skin", model.mesh)
+        identity = [float(i % 5 == 0) for i in range(16)]
+        for first, step in [(0, -0.5), (4, 0.5)]:
+            cluster = model.add("Deformer", "", "Cluster", skin, children=[
+                record("Indexes", [-1, *range(first, first + 4), 15]), record("Weights", [1.] * 5),
+                record("Transform", identity)])
+            model.link(model.add("Model", "", "LimbNode", 0, Lcl_Translation=(step, 0, 0)), cluster)
+        self.assert_card_shows(model, [RED, GREEN, WHITE, BLUE])
+
+
 class Files(FbxTest):
     OLD = """; FBX 6.1.0 project file
         FBXHeaderExtension:  { FBXVersion: 6100 }

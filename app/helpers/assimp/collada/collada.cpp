@@ -11,6 +11,7 @@
 #include "helpers/assimp/collada/loops.h"
 #include "helpers/assimp/collada/materials.h"
 #include "helpers/assimp/collada/meshes.h"
+#include "helpers/assimp/shapes.h"
 #include "helpers/serve.h"
 
 namespace ssao::helper::collada {
@@ -71,7 +72,7 @@ class Reader {
       scene_.warnings.push_back(fmt::format("it lacks {} that it refers to, such as '{}'",
                                             formatCount(missing_, "part"), firstMissing_));
     if (instances_.empty()) return std::move(scene_);
-    AssimpImport import(std::move(writer_).finish(), "dae");
+    AssimpImport import(std::move(writer_).finish());
     for (const Instance& instance : instances_) addShapeInstances(instance, import);
     return std::move(scene_);
   }
@@ -217,7 +218,8 @@ class Reader {
       return transform ? std::optional(*transform * joints[joint].inverseBindMatrix * bindShape)
                        : std::nullopt;
     };
-    applySkinning(mesh, boneMatrix, toScene_ * bindShape, shape);
+    const std::vector<glm::dmat4> sums = sumBoneMatrices(mesh, boneMatrix);
+    applySkinning([&](std::size_t vertex) { return sums.at(vertex); }, toScene_ * bindShape, shape);
   }
 
   void addShapeInstances(const Instance& instance, AssimpImport& import) {

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "helpers/assimp/collada/document.h"
-#include "helpers/assimp/import.h"
+#include "helpers/assimp/collada/import.h"
 
 namespace ssao::helper::collada {
 

@@ -1,13 +1,13 @@
 #include "helpers/assimp/fbx/fbx.h"
 
 #include <algorithm>
-#include <glm/gtc/type_ptr.hpp>
 
 #include "core/base/text.h"
+#include "helpers/assimp/fbx/deformers.h"
 #include "helpers/assimp/fbx/materials.h"
 #include "helpers/assimp/fbx/meshes.h"
 #include "helpers/assimp/fbx/nodes.h"
-#include "helpers/assimp/import.h"
+#include "helpers/assimp/shapes.h"
 
 namespace ssao::helper::fbx {
 namespace {
@@ -47,7 +47,7 @@ Features detectFeatures(const Object& object) {
   return features;
 }
 
-/// Collects the nodes, has Assimp decode the visible meshes, and builds the scene.
+/// Collects the nodes, decodes the visible meshes, and builds the scene.
 class Reader {
  public:
   explicit Reader(std::string_view bytes)
@@ -65,10 +65,10 @@ class Reader {
         })) {
       for (SceneNode& node : nodes_) node.isVisible = true;
     }
-    importMeshes();
+    readVisibleMeshes();
     for (const Object& object : document_.objects()) scene_.features |= detectFeatures(object);
     for (const auto& [geometry, mesh] : meshes_) {
-      if (mesh.info.uvSets.size() > 1) scene_.features |= kExtraUvSets;
+      if (mesh.uvSets.size() > 1) scene_.features |= kExtraUvSets;
     }
     // Version 6 stores its animation keys in takes, and not among the objects.
     if (document_.hasTakeWithKeys()) scene_.features |= kAnimations;
@@ -80,7 +80,7 @@ class Reader {
       curved += isCurvedSurface(*node.model) ? 1 : 0;
       const std::vector<const Object*> geometries = findMeshes(*node.model);
       const bool isSkinned = std::ranges::any_of(
-          geometries, [&](const Object* geometry) { return !meshes_.at(geometry).info.clusters.empty(); });
+          geometries, [&](const Object* geometry) { return !meshes_.at(geometry).clusters.empty(); });
       if (isSkinned) out.transform = axes.toScene;
       for (const Object* geometry : geometries)
         addShapeInstances(node, meshes_.at(geometry), isSkinned, out.instances);
@@ -92,52 +92,35 @@ class Reader {
   }
 
  private:
-  struct Mesh {
-    std::size_t number = 0;
-    MeshInfo info;
-  };
-
-  void importMeshes() {
-    MeshWriter writer;
+  void readVisibleMeshes() {
     for (const SceneNode& node : nodes_) {
       for (const Object* geometry : findMeshes(*node.model)) {
-        if (node.isVisible && !meshes_.contains(geometry))
-          meshes_.emplace(geometry, Mesh{meshes_.size(), writer.add(*geometry, meshes_.size())});
+        if (node.isVisible && !meshes_.contains(geometry)) meshes_.emplace(geometry, readMesh(*geometry));
       }
     }
-    import_.emplace(std::move(writer).finish(), "fbx");
-  }
-
-  /// Returns the matrix that takes a cluster's vertices into the scene, or nothing if its bone is missing.
-  /// The cluster's Transform maps from the mesh's node to the bone, in the bind pose.
-  [[nodiscard]] std::optional<glm::dmat4> computeSkinMatrix(const Object& cluster,
-                                                            const glm::dmat4& geometric) const {
-    const std::vector<const Object*> bones = cluster.sources("Model");
-    const std::vector<double> binding = cluster.record["Transform"].numbers();
-    if (bones.empty() || !worldTransforms_.contains(bones[0]) || binding.size() != 16) return std::nullopt;
-    return worldTransforms_.at(bones[0]) * glm::make_mat4(binding.data()) * geometric;
   }
 
   void addShapeInstances(const SceneNode& node, const Mesh& mesh, bool isSkinned,
                          std::vector<protocol::ShapeInstance>& instances) {
-    const MeshInfo& info = mesh.info;
     const std::vector<const Object*> materials = node.model->sources("Material");
     const std::vector<const Object*> textures = node.model->sources("Texture");
-    for (const Submesh& submesh : import_->submeshes(mesh.number)) {
-      const MeshInfo::Slot slot = info.slots.at(submesh.materialSlot);
+    const std::vector<glm::dmat4> skinMatrices = sumClusterMatrices(
+        mesh.clusters, isSkinned ? mesh.controlPoints.size() : 0, worldTransforms_, node.geometric);
+    for (const Submesh& submesh : mesh.submeshes) {
       const MaterialTable::Entry material = materials_.findOrAdd(
-          materials.empty() ? nullptr : materials[slot.material < std::ssize(materials) ? slot.material : 0],
-          slot.texture >= 0 && slot.texture < std::ssize(textures) ? textures[slot.texture] : nullptr);
-      const auto named = std::ranges::find(info.uvSets, material.uvSet);
-      const unsigned uvSet = named != info.uvSets.end() ? named - info.uvSets.begin() : 0;
-      const auto [shared, isNew] = shapes_.try_emplace({submesh.mesh, uvSet, isSkinned ? &node : nullptr});
+          materials.empty() ? nullptr
+                            : materials[submesh.material < std::ssize(materials) ? submesh.material : 0],
+          submesh.texture >= 0 && submesh.texture < std::ssize(textures) ? textures[submesh.texture]
+                                                                         : nullptr);
+      const auto named = std::ranges::find(mesh.uvSets, material.uvSet, &LayerElement::name);
+      const std::size_t uvSet = named != mesh.uvSets.end() ? named - mesh.uvSets.begin() : 0;
+      const auto [shared, isNew] = shapes_.try_emplace({&submesh, uvSet, isSkinned ? &node : nullptr});
       if (isNew) {
-        protocol::Shape shape = convertMesh(*submesh.mesh, {.uvSet = uvSet});
-        shape.origin = info.origin;
-        const BoneMatrixLookup boneMatrix = [&](const aiBone& bone) {
-          return computeSkinMatrix(*info.clusters.at(decodeNumberFromName(bone.mName)), node.geometric);
+        protocol::Shape shape = convertSubmesh(mesh, submesh, uvSet);
+        const auto skinMatrix = [&](std::size_t vertex) {
+          return skinMatrices[submesh.corners[vertex].controlPoint];
         };
-        if (isSkinned) applySkinning(*submesh.mesh, boneMatrix, node.world * node.geometric, shape);
+        if (isSkinned) applySkinning(skinMatrix, node.world * node.geometric, shape);
         shared->second = addShape(std::move(shape), scene_);
       }
       instances.push_back({shared->second, material.index});
@@ -146,12 +129,11 @@ class Reader {
 
   Document document_;
   std::vector<SceneNode> nodes_;
-  std::map<const Object*, glm::dmat4> worldTransforms_ = {{&document_.root(), glm::dmat4(1)}};
+  WorldTransforms worldTransforms_ = {{&document_.root(), glm::dmat4(1)}};
   protocol::Scene scene_;
   MaterialTable materials_;
   std::map<const Object*, Mesh> meshes_;
-  std::optional<AssimpImport> import_;
-  std::map<std::tuple<const aiMesh*, unsigned, const SceneNode*>, std::uint32_t> shapes_;
+  std::map<std::tuple<const Submesh*, std::size_t, const SceneNode*>, std::uint32_t> shapes_;
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The FBX reader of the Assimp helper.
+// The FBX reader. It shares a helper process with the COLLADA reader, but does not use Assimp.
 #pragma once
 
 #include "formats/exchange/protocol.h"

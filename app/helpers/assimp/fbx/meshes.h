@@ -1,46 +1,36 @@
-// Rewrites the meshes of an FBX file into a minimal file that Assimp reads correctly.
+// Decodes the polygons and vertex attributes of an FBX mesh, and splits it by material.
 #pragma once
 
-#include <glm/vec3.hpp>
-
+#include "formats/exchange/protocol.h"
 #include "helpers/assimp/fbx/document.h"
+#include "helpers/assimp/fbx/layers.h"
 
 namespace ssao::helper::fbx {
 
-/// The properties of a mesh that do not pass through Assimp.
-struct MeshInfo {
-  /// A material slot, as indices into the materials and the textures that are connected to the mesh's node.
-  struct Slot {
-    std::int32_t material = 0;
-    std::int32_t texture = -1;
-
-    auto operator<=>(const Slot&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
-  };
-
-  glm::dvec3 origin{0};  ///< The point that Assimp's positions are relative to.
-  std::vector<Slot> slots;
-  std::vector<std::string_view> uvSets;  ///< The names of the UV sets, in Assimp's order.
-  std::vector<const Object*> clusters;   ///< The skin's clusters, indexed by bone number.
+/// The polygons of a mesh that have one material and one texture.
+struct Submesh {
+  std::int32_t material = 0;  ///< An index into the materials of the mesh's node. It may be too large.
+  std::int32_t texture =
+      -1;  ///< The same for the node's textures, which only version 6 has. Negative for none.
+  std::vector<std::uint32_t> faceSizes = {};
+  std::vector<Corner> corners = {};
 };
 
-/// Builds the binary FBX file that is given to Assimp. The meshes have their blend shapes applied.
-class MeshWriter {
- public:
-  MeshWriter();
-
-  /// Writes a geometry as the node named `number`. Throws InputError.
-  MeshInfo add(const Object& geometry, std::size_t number);
-
-  /// Returns the bytes of the complete file.
-  std::string finish() &&;
-
- private:
-  /// Starts the record of an object that is connected to the object `owner`, and returns its id.
-  std::int64_t open(std::string_view type, std::size_t number, std::string_view subtype, std::int64_t owner);
-  void addCluster(const Object& cluster, std::size_t number, std::size_t vertexCount, std::int64_t skin);
-
-  BinaryWriter out_;
-  std::vector<std::int64_t> owners_;  ///< The owner of each object. Object ids count from 1.
+struct Mesh {
+  glm::dvec3 origin{0};                  ///< The point that the control points are relative to.
+  std::vector<glm::vec3> controlPoints;  ///< Their positions, with the blend shapes applied.
+  std::vector<Submesh> submeshes;        ///< In the order of their first polygons.
+  LayerElement normals;
+  LayerElement colours;
+  std::vector<LayerElement> uvSets;
+  std::vector<const Object*> clusters;  ///< Empty if the mesh has no skin.
 };
+
+/// Decodes a geometry. Throws InputError.
+Mesh readMesh(const Object& geometry);
+
+/// Converts a submesh to a shape whose vertex i is the submesh's corner i. It may have points and lines. The
+/// shape has no texture coordinates if the mesh lacks the set `uvSet`.
+protocol::Shape convertSubmesh(const Mesh& mesh, const Submesh& submesh, std::size_t uvSet);
 
 }  // namespace ssao::helper::fbx

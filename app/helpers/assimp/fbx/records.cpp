@@ -4,6 +4,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <charconv>
 #include <cmath>
@@ -19,7 +20,6 @@ using namespace std::string_view_literals;
 constexpr std::string_view kMagic = "Kaydara FBX Binary  \0\x1a"sv;
 // The first version whose record headers have 64-bit fields.
 constexpr std::uint32_t kFirstWithLongOffsets = 7500;
-constexpr std::size_t kLongHeaderBytes = 25;
 constexpr int kMaxRecordDepth = 64;
 
 [[noreturn]] void throwTruncated() {
@@ -214,20 +214,11 @@ void parseTextNumbers(std::string_view words, std::vector<double>& numbers) {
   }
 }
 
-template <typename Number>
-void append(std::string& bytes, Number number) {
-  bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
-}
-
-template <typename Number>
-void appendArray(std::string& bytes, char type, const std::vector<Number>& numbers) {
-  bytes += type;
-  const auto size = static_cast<std::uint32_t>(numbers.size() * sizeof(Number));
-  append(bytes, std::array<std::uint32_t, 3>{static_cast<std::uint32_t>(numbers.size()), 0, size});
-  if (size > 0) bytes.append(reinterpret_cast<const char*>(numbers.data()), size);
-}
-
 }  // namespace
+
+std::int32_t toIndex(double number) {
+  return std::abs(number) < 2e9 ? static_cast<std::int32_t>(number) : -1;
+}
 
 void Value::appendNumbers(std::vector<double>& numbers) const {
   if (type == kTextNumbers) return parseTextNumbers(bytes, numbers);
@@ -274,6 +265,13 @@ std::vector<double> Record::numbers() const {
   return all;
 }
 
+std::vector<std::int32_t> Record::indices() const {
+  const std::vector<double> all = numbers();
+  std::vector<std::int32_t> converted(all.size());
+  std::ranges::transform(all, converted.begin(), toIndex);
+  return converted;
+}
+
 double Record::number(double fallback) const {
   const std::vector<double> all = numbers();
   return all.empty() || !std::isfinite(all[0]) ? fallback : all[0];
@@ -287,55 +285,6 @@ Record parse(std::string_view bytes) {
     TextParser(bytes).addRecords(root, 0);
   }
   return root;
-}
-
-BinaryWriter::BinaryWriter() : bytes_(std::string(kMagic) + '\0') {
-  append(bytes_, kFirstWithLongOffsets);
-}
-
-void BinaryWriter::close() {
-  bytes_.append(kLongHeaderBytes, '\0');
-  end();
-}
-
-std::string BinaryWriter::finish() && {
-  return std::move(bytes_.append(kLongHeaderBytes, '\0'));
-}
-
-std::size_t BinaryWriter::start(std::string_view name, std::uint64_t count) {
-  open_.push_back(bytes_.size());
-  append(bytes_, std::array<std::uint64_t, 3>{0, count, 0});
-  return bytes_.append(1, static_cast<char>(name.size())).append(name).size();
-}
-
-void BinaryWriter::end() {
-  patch(open_.back(), bytes_.size());
-  open_.pop_back();
-}
-
-void BinaryWriter::patch(std::size_t at, std::uint64_t value) {
-  std::memcpy(&bytes_[at], &value, sizeof value);
-}
-
-void BinaryWriter::put(std::int32_t value) {
-  append(bytes_ += 'I', value);
-}
-
-void BinaryWriter::put(std::int64_t value) {
-  append(bytes_ += 'L', value);
-}
-
-void BinaryWriter::put(std::string_view value) {
-  append(bytes_ += 'S', static_cast<std::uint32_t>(value.size()));
-  bytes_ += value;
-}
-
-void BinaryWriter::put(const std::vector<float>& values) {
-  appendArray(bytes_, 'f', values);
-}
-
-void BinaryWriter::put(const std::vector<std::int32_t>& values) {
-  appendArray(bytes_, 'i', values);
 }
 
 }  // namespace ssao::helper::fbx

@@ -1,14 +1,16 @@
-// Reads and writes the syntax of FBX. A text or binary FBX file is a tree of records, each with a name and a
+// Parses the syntax of FBX. A text or binary FBX file is a tree of records, each with a name and a
 // list of values.
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace ssao::helper::fbx {
+
+/// Converts a number to an index, or to -1 if it does not fit.
+std::int32_t toIndex(double number);
 
 /// One value of a record, still encoded as in the file.
 struct Value {
@@ -44,49 +46,14 @@ struct Record {
   /// Returns the numbers of all the record's values, with arrays expanded.
   [[nodiscard]] std::vector<double> numbers() const;
 
+  /// Returns the record's numbers, converted by toIndex().
+  [[nodiscard]] std::vector<std::int32_t> indices() const;
+
   /// Returns the record's first number, or `fallback` if it has none or that is not finite.
   [[nodiscard]] double number(double fallback) const;
 };
 
 /// Parses a text or binary file. The records point into `bytes`, which must outlive them. Throws InputError.
 Record parse(std::string_view bytes);
-
-/// Writes records in the binary FBX format.
-class BinaryWriter {
- public:
-  BinaryWriter();
-
-  /// Starts a record, whose children follow until close().
-  template <typename... Values>
-  void open(std::string_view name, const Values&... values) {
-    const std::size_t first = start(name, sizeof...(values));
-    (put(values), ...);
-    patch(open_.back() + 16, bytes_.size() - first);  // The header's third field is the size of the values.
-  }
-  void close();
-
-  /// Writes a record that has no children.
-  template <typename... Values>
-  void add(std::string_view name, const Values&... values) {
-    open(name, values...);
-    end();
-  }
-
-  /// Returns the bytes of the complete file.
-  std::string finish() &&;
-
- private:
-  std::size_t start(std::string_view name, std::uint64_t count);
-  void end();
-  void patch(std::size_t at, std::uint64_t value);
-  void put(std::int32_t value);
-  void put(std::int64_t value);
-  void put(std::string_view value);
-  void put(const std::vector<float>& values);
-  void put(const std::vector<std::int32_t>& values);
-
-  std::string bytes_;
-  std::vector<std::size_t> open_;  ///< The offset of each record that has not been closed.
-};
 
 }  // namespace ssao::helper::fbx

@@ -1,4 +1,4 @@
-// Runs Assimp, which decodes the polygons, attributes and skin weights of a file's meshes. Assimp misplaces
+// Runs Assimp, which decodes the polygons, attributes and skin weights of COLLADA meshes. Assimp misplaces
 // nodes and mixes up the materials of instances, so it is given a rewritten file: a flat list of repaired
 // meshes, with numbers in place of materials.
 #pragma once
@@ -12,7 +12,7 @@
 
 #include "formats/exchange/protocol.h"
 
-namespace ssao::helper {
+namespace ssao::helper::collada {
 
 /// The faces of a mesh that have one material.
 struct Submesh {
@@ -23,8 +23,8 @@ struct Submesh {
 /// The meshes that Assimp reads from a file whose nodes and materials were named by encodeNumberAsName().
 class AssimpImport {
  public:
-  /// Imports `bytes` in the format that `extension` names, such as "fbx". Throws InputError.
-  AssimpImport(const std::string& bytes, const char* extension);
+  /// Imports the text of a COLLADA file. Throws InputError.
+  explicit AssimpImport(const std::string& bytes);
 
   /// Returns the submeshes of the node with this number.
   [[nodiscard]] const std::vector<Submesh>& submeshes(std::size_t node) { return submeshes_[node]; }
@@ -55,13 +55,7 @@ protocol::Shape convertMesh(const aiMesh& mesh, const AttributeSelection& wanted
 /// node.
 using BoneMatrixLookup = std::function<std::optional<glm::dmat4>(const aiBone&)>;
 
-/// Moves a shape into the scene by linear blend skinning. `unbound` transforms the vertices that have no
-/// bone.
-void applySkinning(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix, const glm::dmat4& unbound,
-                   protocol::Shape& shape);
+/// Returns, for each vertex, the weighted sum of its bones' matrices.
+std::vector<glm::dmat4> sumBoneMatrices(const aiMesh& mesh, const BoneMatrixLookup& boneMatrix);
 
-/// Adds a shape to the scene, after dropping its points and lines and merging equal vertices. Returns its
-/// index.
-std::uint32_t addShape(protocol::Shape shape, protocol::Scene& scene);
-
-}  // namespace ssao::helper
+}  // namespace ssao::helper::collada
