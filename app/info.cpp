@@ -74,9 +74,7 @@ void printModelInfo(const Json& info, const Assignments& resolved, Console& cons
 ExitCode runInfoCommand(const Arguments& arguments, Console& console) {
   if (arguments.operands().size() != 1) throw UsageError("info needs one model: ssao-render info FILE");
   const std::filesystem::path& file = arguments.operands()[0];
-  Settings settings = buildSettings(arguments.assignments());
-  // The search for a viewpoint needs the finished mesh, or it would choose another one than a render does.
-  settings.load.metadataOnly = !settings.camera.eyeInside;
+  const Settings settings = buildSettings(arguments.assignments());
   const auto model = loadModel(file, settings.load);
   const auto [info, plan] = Engine::describe(*model, file, settings);
   printModelInfo(info, plan.resolved, console);

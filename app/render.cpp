@@ -75,7 +75,8 @@ ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
   if (const auto folder = arguments.value("write-shaders")) return writeShaders(*folder, arguments, console);
   const Settings settings = buildSettings(arguments.assignments());
   applyThreadLimit(arguments, console);
-  const std::vector<SceneFile> scenes = listOperandScenes(arguments, "render", console);
+  const std::vector<SceneFile> scenes =
+      combineIfAsked(arguments, listOperandScenes(arguments, "render", console));
   std::vector<SceneJob> jobs = planJobs(scenes, arguments, settings);
   SceneReader reader;
   OutputGuard guard(reader);
@@ -88,6 +89,7 @@ ExitCode runRenderCommand(const Arguments& arguments, Console& console) {
     // find its materials and textures.
     guard.addFile(scenes[0].path);
   }
+  for (const fs::path& other : scenes[0].combinedWith) guard.addScene(other, settings.load.assetRoot);
   SceneReport report(console, "rendered", isBatch(arguments, scenes), checkOutputs(jobs, guard));
   std::size_t done = 0;
   // Only path tracing is slow enough to justify the cost of reporting progress within a picture.
@@ -132,7 +134,7 @@ Command renderCommand() {
       .details =
           "A SCENE is an OBJ, glTF, FBX, COLLADA, STL, PLY, 3MF or STEP file, or a folder of such "
           "files.",
-      .flags = ownFlags + folderFlags() + renderingFlags(),
+      .flags = ownFlags + combineFlags() + folderFlags() + renderingFlags(),
       .commonFlags = {{"output", "The image to write: PNG, EXR, JPEG or WebP"},
                       {"radius", "How far occlusion reaches, such as 0.5 or 8%"},
                       {"power", "How dark the occlusion is; higher is darker"},

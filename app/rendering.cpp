@@ -36,6 +36,14 @@ std::vector<Flag> renderingFlags() {
   return settingFlags() + deviceFlags + globalFlags();
 }
 
+std::vector<Flag> combineFlags() {
+  return {{.name = "combine",
+           .placeholder = "",
+           .help = "Render all the given models as one scene, each in its own coordinates. {scene} is then "
+                   "\"combined\"",
+           .group = "Scene"}};
+}
+
 std::vector<Flag> folderFlags() {
   std::vector<std::string> choices = formatNames();
   const std::string help =

@@ -16,6 +16,9 @@ std::vector<Flag> renderingFlags();
 /// Returns the flags of a command that accepts folders of models.
 std::vector<Flag> folderFlags();
 
+/// Returns the flag --combine, which combineIfAsked() applies.
+std::vector<Flag> combineFlags();
+
 /// Limits the program's threads, and those of llvmpipe, to what --threads and the system allow. Call it
 /// before any parallel work starts.
 void applyThreadLimit(const Arguments& arguments, Console& console);

@@ -66,8 +66,15 @@ std::vector<SceneFile> listOperandScenes(const Arguments& arguments, std::string
   return listScenes(arguments.operands(), arguments.value("formats").value_or("auto"), makeNoteSink(console));
 }
 
+std::vector<SceneFile> combineIfAsked(const Arguments& arguments, std::vector<SceneFile> scenes) {
+  if (!arguments.isOn("combine")) return scenes;
+  SceneFile combined = {scenes[0].path, "combined"};
+  for (std::size_t i = 1; i < scenes.size(); ++i) combined.combinedWith.push_back(scenes[i].path);
+  return {combined};
+}
+
 bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes) {
-  return scenes.size() > 1 || scenes[0].path != arguments.operands()[0];
+  return scenes.size() > 1 || (scenes[0].combinedWith.empty() && scenes[0].path != arguments.operands()[0]);
 }
 
 SceneReport::SceneReport(Console& console, std::string outcome, bool isBatch, bool stdoutTaken)

@@ -14,6 +14,9 @@ namespace ssao::app {
 /// UsageError that asks for a model to `verb`.
 std::vector<SceneFile> listOperandScenes(const Arguments& arguments, std::string_view verb, Console& console);
 
+/// With --combine, returns one scene that consists of all the files. Otherwise it returns `scenes`.
+std::vector<SceneFile> combineIfAsked(const Arguments& arguments, std::vector<SceneFile> scenes);
+
 /// Returns whether the operands are several models or a folder. A batch continues after a scene fails,
 /// whereas the failure of a single scene ends the run.
 bool isBatch(const Arguments& arguments, const std::vector<SceneFile>& scenes);

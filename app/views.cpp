@@ -81,7 +81,7 @@ ViewsSpec parseViewsArguments(const Arguments& arguments, RunOptions& options, C
     throw UsageError(
         "--fps is for an animation, whose name ends in .webp or .gif, and --image-format for a folder");
   if (arguments.value("cameras")) readCamerasFlag(arguments, spec, options);
-  spec.scenes = listOperandScenes(arguments, "take views of", console);
+  spec.scenes = combineIfAsked(arguments, listOperandScenes(arguments, "take views of", console));
   const std::string extension = extensionOf(spec.output);
   if (!isAnimationName(spec.output) &&
       (isImageName(spec.output) || extension == ".mp4" || extension == ".webm"))
@@ -171,7 +171,7 @@ Command viewsCommand() {
       .name = "views",
       .operands = "SCENE...",
       .summary = "Render a turntable animation, or a data set of views with their cameras",
-      .flags = ownFlags + folderFlags() + sharedFlags,
+      .flags = ownFlags + combineFlags() + folderFlags() + sharedFlags,
       .commonFlags = {{"output", "An animation (.webp, .gif), or a folder of images"},
                       {"count", "The number of views"},
                       {"layout", "Where the cameras are: orbit, hemisphere or sphere", "NAME"},

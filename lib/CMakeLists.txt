@@ -31,6 +31,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 set(api_sources ${sources})
 list(FILTER api_sources INCLUDE REGEX "^api/")
 list(REMOVE_ITEM api_sources api/cpp/arrays.cpp)  # It loops over vertices, so it is hot code.
+set_source_files_properties(api/c/arguments.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
+  COMPILE_OPTIONS -O2)  # So does this.
 list(REMOVE_ITEM sources ${api_sources})
 if(SSAO_EMBREE)
   list(FILTER sources EXCLUDE REGEX "ray_scene_absent.cpp$")
@@ -54,7 +56,8 @@ foreach(source IN LISTS sources)
 endforeach()
 
 # Every file that includes hwy/foreach_target.h is in one of these three lists.
-set(simd_pixels render/raster/resolve_attributes.cpp render/raster/draw.cpp render/shading/lighting.cpp render/shading/pbr.cpp)
+set(simd_pixels render/raster/project_vertices.cpp render/raster/bins.cpp render/raster/draw_small.cpp render/raster/draw.cpp
+  render/raster/resolve_attributes.cpp render/shading/lighting.cpp render/shading/pbr.cpp)
 set(simd_occlusion render/occlusion/filters/blur.cpp render/occlusion/filters/denoise.cpp render/occlusion/filters/resample.cpp
   render/occlusion/ssao/sample_culling.cpp render/occlusion/ssao/depth_bounds.cpp render/trace/ray_sampler.cpp render/trace/shadows.cpp)
 set(simd_ssao render/occlusion/ssao/flat_tile.cpp render/occlusion/ssao/ssao.cpp)

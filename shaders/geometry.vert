@@ -10,7 +10,8 @@ layout(location = 2) in vec2 aTexcoord;
 layout(location = 3) in vec4 aColour;  // sRGB. Alpha is 0 if the vertex has no colour.
 layout(location = 4) in float aAlpha;
 
-uniform mat4 uModelToView;
+uniform mat4 uModelToView;  // This includes the transform of the instance that is drawn.
+uniform mat4 uNormalToView;
 uniform mat4 uViewToClip;
 uniform vec2 uSubpixels;  // Half the viewport's size, in units of 1/256 pixel.
 
@@ -32,7 +33,7 @@ vec3 decodeSrgb(vec3 encoded) {
 void main() {
   vec4 position = uModelToView * vec4(aPosition, 1.0);
   vPosition = position.xyz;
-  vNormal = mat3(uModelToView) * aNormal;
+  vNormal = normalize(mat3(uNormalToView) * aNormal);
   vTexcoord = aTexcoord;
   vColour = vec4(decodeSrgb(aColour.rgb), aColour.a);
 #ifdef VERTEX_ALPHA

@@ -9,12 +9,13 @@ set(SSAO_DISABLED_LABELS "" CACHE STRING "Labels, such as needs-blender, of the 
 
 # The unit tests. They compile in a few large unity groups, since GoogleTest's templates cost more than the tests.
 file(GLOB unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
-add_executable(ssao-tests ${unit_tests} support/support.cpp render/oracle.cpp)
+add_executable(ssao-tests ${unit_tests} support/support.cpp render/oracle.cpp render/simd_lanes.cpp)
 target_include_directories(ssao-tests PRIVATE .)
 target_compile_definitions(ssao-tests PRIVATE SSAO_SOURCE_DIR="${PROJECT_SOURCE_DIR}" SSAO_PROGRAM="$<TARGET_FILE:ssao-render>")
 add_dependencies(ssao-tests ssao-render)
 target_link_libraries(ssao-tests PRIVATE ssao_api ssao_core GTest::gmock_main rapidcheck meshoptimizer::meshoptimizer PkgConfig::codecs PkgConfig::openexr X11::X11)
 set_source_files_properties(api/glx_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # X11 defines None and Bool.
+set_source_files_properties(render/simd_lanes.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # It includes itself.
 unity_group(ssao-tests files core/ formats/ scene/ workflows/)
 unity_group(ssao-tests transport api/ bake/ "render/(bsdf|closed_forms|environment)_test")
 unity_group(ssao-tests pipeline .)
@@ -111,6 +112,7 @@ label_tests(quick golden golden.cpu cli.goldens cli.basics)
 label_tests(needs-blender cli.blender)
 label_tests(needs-dask python.manual)
 label_tests(needs-desktop cli.thumbnails)
+label_tests(needs-interop python.interop)
 label_tests(needs-locales cli.environments)
 label_tests(needs-mypy python.manual)
 label_tests(needs-npm cli.bake cli.bake_layouts cli.bake_losses python.bake_detail python.unwrap)

@@ -57,6 +57,7 @@ need_for_labels() {
       needs-blender) packages+=(blender python3-numpy) ;;
       needs-dask) packages+=(python3-distributed) ;;
       needs-desktop) packages+=(tumbler dbus-daemon libglib2.0-bin shared-mime-info bubblewrap) ;;
+      needs-interop) packages+=(python3-open3d) ;;
       needs-locales) packages+=(locales) ;;
       needs-mypy) packages+=(mypy) ;;
       needs-npm) need_npm ;;
@@ -79,6 +80,42 @@ find_conda() {
     command -v "$program" && return
   done
   return 1
+}
+
+# Makes a conda environment in the folder $2 from the file $1, unless it was already made from the same text.
+make_conda_environment() {
+  local file=$1 prefix=$2 conda
+  ! is_conda_environment_current "$file" "$prefix" || return 0
+  conda=$(find_conda) || {
+    echo "dev: the packages of $file need micromamba, mamba or conda, and none is on the path" >&2
+    return 1
+  }
+  echo "dev: installing the packages of $file into $prefix" >&2
+  rm -rf "$prefix"
+  # With --quiet, micromamba would hide its errors too.
+  CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$conda" env create --prefix "$prefix" --file "$file" >&2 </dev/null
+  cp "$file" "$prefix/environment.yml"
+}
+
+is_conda_environment_current() {
+  [[ -f $2/environment.yml && $(<"$1") == "$(<"$2/environment.yml")" ]]
+}
+
+# Puts trimesh into the folder $1, since Debian 12 has no package of it. It comes from conda-forge, or else from pip.
+need_trimesh() {
+  local folder=$1 version=4.6.8 conda
+  [[ ! -d $folder/trimesh-$version.dist-info ]] || return 0
+  echo "dev: installing trimesh $version into $folder" >&2
+  rm -rf "$folder" "$folder.env"
+  if conda=$(find_conda); then
+    "$conda" create --yes --prefix "$folder.env" --override-channels --channel conda-forge python=3.11 "trimesh=$version"
+    mkdir "$folder"
+    cp -r "$folder.env"/lib/python3.11/site-packages/trimesh{,-$version.dist-info} "$folder"
+    rm -rf "$folder.env"
+  else
+    need python3-pip
+    /usr/bin/python3 -m pip install --quiet --no-deps --target "$folder" "trimesh==$version"
+  fi >&2 </dev/null
 }
 
 # Copies stb's three headers into the folder $1, since conda-forge has no package of them. They come from
@@ -110,18 +147,12 @@ add_stb_headers() {
 # Makes the environment of the file $1 inside the build folder $2, and puts it on the path. When that file changes,
 # the whole build folder is made again, since its objects were compiled against the old libraries.
 use_conda() {
-  local file=$1 folder=$2 conda
+  local file=$1 folder=$2
   conda_prefix=$folder/env
-  if [[ ! -f $conda_prefix/environment.yml || $(<"$file") != "$(<"$conda_prefix/environment.yml")" ]]; then
-    conda=$(find_conda) || {
-      echo "dev: --conda needs micromamba, mamba or conda, and none is on the path" >&2
-      return 1
-    }
-    echo "dev: installing the packages of $file into $conda_prefix" >&2
+  if ! is_conda_environment_current "$file" "$conda_prefix" && find_conda >/dev/null; then
     rm -rf "$folder"
-    CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$conda" env create --quiet --prefix "$conda_prefix" --file "$file" >&2 </dev/null
-    cp "$file" "$conda_prefix/environment.yml"
   fi
+  make_conda_environment "$file" "$conda_prefix"
   export PATH=$conda_prefix/bin:$PATH CC=$conda_prefix/bin/gcc CXX=$conda_prefix/bin/g++ CMAKE_PREFIX_PATH=$conda_prefix
   # Two versions of Mesa that share a shader cache resize its index under each other, which ends in a bus error.
   export MESA_SHADER_CACHE_DIR=${MESA_SHADER_CACHE_DIR:-$folder/mesa-cache}

@@ -62,7 +62,7 @@ Json describeValues(const Model& model, const Settings& settings) {
     object["normalization"] = {{"scale", scale}, {"offset", {offset.x, offset.y, offset.z}}};
   }
   for (const Pass pass : settings.output.passes) {
-    if (!passInfo(pass).holdsIds()) continue;
+    if (pass != Pass::ObjectId && pass != Pass::MaterialId) continue;
     Json& list = object[pass == Pass::ObjectId ? "objects" : "materials"];
     for (const std::string& name : IdLabels(model, pass).names()) {
       const auto id = static_cast<std::uint32_t>(list.size() + 1);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "core/image/held_images.h"
 #include "core/platform/file_status.h"
 #include "core/settings/recipe.h"
 #include "core/settings/table.h"
@@ -13,6 +14,7 @@
 #include "render/pipeline/metering.h"
 #include "render/pipeline/methods.h"
 #include "render/pipeline/pictures/pictures.h"
+#include "render/shading/background_image.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -109,15 +111,12 @@ void Engine::dropFrames() {
   withContext([&] {
     cache_->glGBuffer.drop();
     cache_->gbuffer.drop();
-    cache_->inPlaceOcclusion.drop();
+    cache_->frameDepths.drop();
   });
 }
 
 void Engine::dropOcclusion() {
-  withContext([&] {
-    cache_->rawOcclusion.drop();
-    cache_->inPlaceOcclusion.drop();
-  });
+  withContext([&] { cache_->rawOcclusion.drop(); });
 }
 
 void Engine::dropModel() {
@@ -128,11 +127,22 @@ std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settin
   const auto& name = settings.lighting.environment;
   if (!name) return nullptr;
   // A host program may change its working folder, or the file itself, between two calls.
-  const std::string stamp = isBuiltInEnvironment(*name) ? "" : fileChangeStamp(*name);
+  const std::string stamp =
+      isBuiltInEnvironment(*name) || isHeldImageName(*name) ? "" : fileChangeStamp(*name);
   const std::string key = stamp + ":" + *name;
   if (environment_.first != key)
     environment_ = {key, std::make_shared<Environment>(loadEnvironmentMap(*name))};
   return environment_.second;
+}
+
+std::shared_ptr<const BackgroundImage> Engine::backgroundFor(const Settings& settings) {
+  const std::string& name = settings.output.background.image;
+  if (name.empty()) return nullptr;
+  const Size size = settings.output.size;
+  const std::string key = fmt::format("{}x{}:{}:{}", size.width, size.height,
+                                      isHeldImageName(name) ? "" : fileChangeStamp(name), name);
+  if (background_.first != key) background_ = {key, std::make_shared<BackgroundImage>(name, size)};
+  return background_.second;
 }
 
 void Engine::check(const Settings& settings) const {
@@ -187,6 +197,7 @@ std::string Engine::prepare(const Settings& settings) {
   readShaders(settings.shaders);
   const DeviceKind device = deviceFor(settings, {});
   environmentFor(settings);
+  backgroundFor(settings);
   return device == DeviceKind::Cpu ? kCpuDevice : eglDevice_.renderer;
 }
 
@@ -225,20 +236,43 @@ std::string Engine::recipeFor(const Model& model, const Plan& plan, Pass pass) {
                        .materials = model.materialsHash,
                        .shaders = plan.shaders ? plan.shaders->changesHash() : "",
                        .renderer = renderer,
-                       .environmentMap = environment ? environment->hash() : ""});
+                       .environmentMap = environment ? environment->hash() : "",
+                       .backgroundImage = showsBackgroundImage(settings.output.background, pass)
+                                              ? backgroundFor(settings)->hash()
+                                              : ""});
 }
 
 Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
                          SampleType type, const Progress& progress) {
-  for (Plan routed = plan;;) {
+  Rendering result;
+  renderPasses(
+      model, plan, std::array{PassRequest{pass, type}},
+      [&](std::size_t, Rendering rendering) { result = std::move(rendering); }, progress);
+  return result;
+}
+
+void Engine::renderPasses(const std::shared_ptr<const Model>& model, const Plan& plan,
+                          std::span<const PassRequest> requests,
+                          const std::function<void(std::size_t, Rendering)>& onRendered,
+                          const Progress& progress) {
+  std::size_t done = 0;
+  const auto progressFor = [&](std::size_t count) -> Progress {
+    if (!progress) return {};
+    return [&, count](double fraction) {
+      progress((static_cast<double>(done) + fraction * static_cast<double>(count)) /
+               static_cast<double>(requests.size()));
+    };
+  };
+  for (Plan routed = plan; done < requests.size();) {
     routed.route = routeFor(plan);
     const auto fallsBack = [&](const std::exception& error) {
       // There is no fallback with the user's own shaders, which would fail on any device.
-      return routed.route.forPass(pass).onEgl && !plan.settings.shaders.hasOwnFolder() &&
+      return routed.route.forPass(requests[done].pass).onEgl && !plan.settings.shaders.hasOwnFolder() &&
              fallBackToNextDevice(plan.settings, error.what());
     };
+    std::vector<Rendering> pictures;
     try {
-      return renderOnRoute(model, routed, pass, type, progress);
+      pictures = renderOnRoute(model, routed, requests.subspan(done), progressFor);
     } catch (const gl::ResetError&) {
       throw;  // The same work would reset the next GPU too.
     } catch (const DeviceError& error) {
@@ -246,6 +280,7 @@ Rendering Engine::render(const std::shared_ptr<const Model>& model, const Plan& 
     } catch (const gl::ShaderError& error) {
       if (!fallsBack(error)) throw;
     }
+    for (Rendering& picture : pictures) onRendered(done++, std::move(picture));
   }
 }
 
@@ -254,32 +289,45 @@ void Engine::useShaders(const Plan& plan) {
   const gl::ShaderSources& wanted = plan.shaders ? *plan.shaders : kBuiltIn;
   const gl::ShaderSources& current = programs_->sources();
   if (wanted.hasSamePrograms(current) && wanted.uniforms() == current.uniforms()) return;
-  if (wanted.changesGeometry() || current.changesGeometry()) {
-    cache_->glGBuffer.drop();
-    cache_->inPlaceOcclusion.drop();
-  }
+  if (wanted.changesGeometry() || current.changesGeometry()) cache_->glGBuffer.drop();
   cache_->rawOcclusion.drop();
   programs_->setSources(wanted);
 }
 
-Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
-                                SampleType type, const Progress& progress) {
-  if (plan.route.forPass(pass).onEgl && !startEgl()) throw DeviceError(*eglFailure_);
+std::vector<Rendering> Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan,
+                                             std::span<const PassRequest> requests,
+                                             const std::function<Progress(std::size_t count)>& progressFor) {
+  constexpr std::size_t kMaxImagesAtOnce = 4;
+  std::vector<PassPlan> passes = {planPass(*model, plan, requests[0], caching_)};
+  while (!passes[0].strips.empty() && passes.size() < std::min(requests.size(), kMaxImagesAtOnce)) {
+    PassPlan next = planPass(*model, plan, requests[passes.size()], caching_);
+    if (next.strips != passes[0].strips) break;
+    passes.push_back(std::move(next));
+  }
+  const bool onEgl = passes[0].route.onEgl;
+  if (onEgl && !startEgl()) throw DeviceError(*eglFailure_);
   // The context is made current even for a picture on the cpu device, which may have to free OpenGL objects
   // that an earlier picture left in the cache.
   std::optional<gl::Context::Scope> scope;
   if (context_) scope.emplace(*context_);
-  const bool onEgl = plan.route.forPass(pass).onEgl;
   if (onEgl) useShaders(plan);
   const RenderContext context = {.programs = programs_.get(),
                                  .maxTextureSize = eglDevice_.maxSize,
                                  .environment = environmentFor(plan.settings),
                                  .excludesCompileTime = excludesCompileTime_,
-                                 .cachesAllStages = cachesAllStages_,
-                                 .progress = progress};
-  Rendering result = renderPicture(*cache_, model, plan, pass, type, context);
+                                 .progress = progressFor(passes.size())};
+  std::vector<Rendering> pictures = renderPictures(*cache_, model, plan, passes, context);
+  for (std::size_t i = 0; i < pictures.size(); ++i)
+    finishPicture(*model, plan, requests[i].pass, pictures[i]);
+  return pictures;
+}
+
+void Engine::finishPicture(const Model& model, const Plan& plan, Pass pass, Rendering& result) {
+  if (showsBackgroundImage(plan.settings.output.background, pass))
+    result.image =
+        backgroundFor(plan.settings)->behind(result.image, plan.settings.lighting.encoding == Encoding::Srgb);
   if (plan.shaders) appendUnique(result.warnings, plan.shaders->warnings());
-  if (onEgl) {
+  if (plan.route.forPass(pass).onEgl) {
     const std::vector<std::string> shaderWarnings = programs_->warnings();
     appendUnique(result.warnings, shaderWarnings);
     if (!shaderWarnings.empty())
@@ -287,8 +335,7 @@ Rendering Engine::renderOnRoute(const std::shared_ptr<const Model>& model, const
     for (const std::string& hint : programs_->takeHints()) result.shaderHints.push_back(hint);
     appendUnique(result.hints, result.shaderHints);
   }
-  result.image.recipe = recipeFor(*model, plan, pass);
-  return result;
+  result.image.recipe = recipeFor(model, plan, pass);
 }
 
 }  // namespace ssao

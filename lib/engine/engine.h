@@ -8,11 +8,12 @@
 #include "bake/jobs/unwrapped_file.h"
 #include "engine/viewpoints.h"
 #include "render/gl/context.h"
-#include "render/pipeline/plan.h"
+#include "render/pipeline/pass_plan.h"
 #include "render/pipeline/rendering.h"
 
 namespace ssao {
 
+class BackgroundImage;
 class Environment;
 struct StageCache;
 namespace gl {
@@ -81,9 +82,8 @@ class Engine {
   /// compiles a shader runs twice.
   void excludeCompileTimeFromCosts(bool exclude) { excludesCompileTime_ = exclude; }
 
-  /// Makes even a large frame cache the whole result of every stage, which pays when pictures differ only in
-  /// a later stage. By default a large frame is rendered with as little memory as possible.
-  void cacheAllStages() { cachesAllStages_ = true; }
+  /// Sets how much of a large frame is kept for later pictures.
+  void setCaching(Caching caching) { caching_ = caching; }
 
   /// Resolves the settings for a model, and chooses a route that serves their passes and also the pass
   /// `other`. Under `--exposure auto` it renders a small picture, so a shared_ptr must own the model. Throws
@@ -97,6 +97,13 @@ class Engine {
   /// takeFallbackWarning() then says so.
   Rendering render(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass, SampleType type,
                    const Progress& progress = {});
+
+  /// Renders several passes as render() does, and hands them to `onRendered` in order, with their index. A
+  /// frame in strips is faster this way, because the passes share the stages of each strip.
+  void renderPasses(const std::shared_ptr<const Model>& model, const Plan& plan,
+                    std::span<const PassRequest> requests,
+                    const std::function<void(std::size_t, Rendering)>& onRendered,
+                    const Progress& progress = {});
 
   /// Frees the cached G-buffer and everything computed from it. The model's BVH and textures stay.
   void dropFrames();
@@ -149,6 +156,10 @@ class Engine {
   /// Returns the environment map of the settings, or null if they have none. The last one is cached.
   std::shared_ptr<const Environment> environmentFor(const Settings& settings);
 
+  /// Returns the background image of the settings at their size, or null if they have none. The last one is
+  /// cached.
+  std::shared_ptr<const BackgroundImage> backgroundFor(const Settings& settings);
+
   /// Chooses the device for the passes of the settings and the pass `other`, and starts it if it is an EGL
   /// device.
   DeviceKind deviceFor(const Settings& settings, std::optional<Pass> other);
@@ -168,8 +179,13 @@ class Engine {
   /// The context must be current.
   void useShaders(const Plan& plan);
 
-  Rendering renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan, Pass pass,
-                          SampleType type, const Progress& progress);
+  /// Renders the first request, and with it those of the following ones that have the same strips.
+  std::vector<Rendering> renderOnRoute(const std::shared_ptr<const Model>& model, const Plan& plan,
+                                       std::span<const PassRequest> requests,
+                                       const std::function<Progress(std::size_t count)>& progressFor);
+
+  /// Adds the background image, the messages about the shaders, and the recipe to a picture.
+  void finishPicture(const Model& model, const Plan& plan, Pass pass, Rendering& result);
 
   /// Runs `deleting`, which may delete OpenGL objects, with the EGL context current. If the context is lost,
   /// those objects are abandoned instead.
@@ -180,7 +196,7 @@ class Engine {
   std::string eglChoice_;  ///< The EGL device to start. It changes when one fails.
   bool hasAbandonedDevice_ = false;
   bool excludesCompileTime_ = false;
-  bool cachesAllStages_ = false;
+  Caching caching_ = Caching::Usual;
   std::optional<std::string> eglFailure_;  ///< Why there is no usable EGL device, once that is known.
   bool hasNotedFallback_ = false;
   std::optional<std::string> notice_;
@@ -190,6 +206,7 @@ class Engine {
   std::unique_ptr<StageCache> cache_;
   /// The last environment map, with a key that identifies its file.
   std::pair<std::string, std::shared_ptr<const Environment>> environment_;
+  std::pair<std::string, std::shared_ptr<const BackgroundImage>> background_;
 };
 
 }  // namespace ssao

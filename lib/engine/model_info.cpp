@@ -33,13 +33,17 @@ bool isCutOut(const Material& material) {
 
 /// Returns the names of the objects that have both a name and triangles, in the file's order.
 std::vector<std::string> usedObjectNames(const Model& model) {
-  std::vector<bool> isUsed(model.objectNames.size());
-  for (const ObjectRun& run : model.mesh.objects) isUsed[run.object] = true;
+  const std::vector<bool> isUsed = model.findUsedObjects();
   std::vector<std::string> names;
   for (std::size_t i = 0; i < isUsed.size(); ++i) {
     if (isUsed[i] && !model.objectNames[i].empty()) names.push_back(model.objectNames[i]);
   }
   return names;
+}
+
+bool hasVertexColours(const Model& model) {
+  return std::ranges::any_of(model.instances,
+                             [](const MeshInstance& instance) { return !instance.mesh->colours.empty(); });
 }
 
 std::string upAxisName(UpAxis axis) {
@@ -55,11 +59,12 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
   const Plan plan = makePlan(model, settings);
   const Placement& placement = model.placement;
   Json materials = Json::array();
-  for (const MeshPart& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if (material.name.empty()) continue;
+  const std::vector<std::size_t> triangles = model.countTrianglesByMaterial();
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    const Material& material = model.materials[i];
+    if (material.name.empty() || triangles[i] == 0) continue;
     materials.push_back({{"name", material.name},
-                         {"triangles", part.triangleCount},
+                         {"triangles", triangles[i]},
                          {"diffuse", material.diffuse ? vectorToJson(*material.diffuse) : Json()},
                          {"texture", mapToJson(material.colourMap, file)},
                          {"opacity_texture", mapToJson(material.opacityMap, file)},
@@ -79,13 +84,13 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
                      {"up_guess", upAxisName(guessUpAxis(model))},
                      {"vertices", model.fileVertexCount},
                      {"faces", model.fileFaceCount},
-                     {"triangles", model.mesh.triangleCount()},
+                     {"triangles", model.triangleCount},
                      {"surface_area", model.surfaceArea},
                      {"bounds",
                       {{"min", vectorToJson(placement.boundsMin)},
                        {"max", vectorToJson(placement.boundsMax)},
                        {"diagonal", placement.diagonal}}},
-                     {"vertex_colours", !model.mesh.colours.empty()},
+                     {"vertex_colours", hasVertexColours(model)},
                      {"materials", materials},
                      {"objects", usedObjectNames(model)},
                      {"plates", model.plateCount},

@@ -28,7 +28,7 @@ TextureMap chequerMap(bool isCutOut) {
 
 /// Adds a grid of `steps` by `steps` quads. `positionAt` maps UVs from 0 to 1 to positions.
 template <typename PositionAt>
-void addPatch(FileContents& scene, Material material, std::uint32_t steps, const PositionAt& positionAt) {
+void addPatch(Asset& scene, Material material, std::uint32_t steps, const PositionAt& positionAt) {
   Polygons& polygons = scene.polygons;
   polygons.setState(static_cast<std::uint32_t>(scene.materials.size()), kSmoothingUnset, 0);
   scene.materials.push_back(std::move(material));
@@ -48,8 +48,8 @@ void addPatch(FileContents& scene, Material material, std::uint32_t steps, const
 }
 
 /// Returns a scene with a textured floor, a coplanar mat on it, a ball, and a screen with holes.
-FileContents testScene() {
-  FileContents scene;
+Asset testScene() {
+  Asset scene;
   Material floor;
   floor.colourMap = chequerMap(/*isCutOut=*/false);
   addPatch(scene, floor, 1, [](glm::dvec2 uv) { return glm::dvec3(4 * uv.x - 2, 0, 2 - 4 * uv.y); });
@@ -80,7 +80,7 @@ std::vector<SelfTestResult> runSelfTest(const EngineOptions& options) {
       {"lit", {}},
       {"lit, with a ground and the box blur", {{"ground", "true"}, {"blur", "box"}}},
       {"lit, orthographic", {{"ortho", "true"}}}};
-  const auto model = makeModel(testScene(), {});
+  const auto model = buildModel(testScene(), {});
   Engine reference({kCpuDevice});
   Engine tested(options);
   const auto render = [&](Engine& engine, const Assignments& given) {

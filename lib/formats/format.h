@@ -13,8 +13,8 @@
 #include "formats/common/asset_finder.h"
 #include "formats/common/baked.h"
 #include "formats/common/exclusions.h"
+#include "scene/model/asset.h"
 #include "scene/model/model.h"
-#include "scene/model/polygons.h"
 
 namespace ssao {
 
@@ -22,22 +22,11 @@ namespace ssao {
 struct ReadContext {
   std::filesystem::path folder;  ///< The folder that relative file names in the model start from.
   AssetFinder& finder;
-  const LoadSettings& settings;
+  const ReadSettings& settings;
   /// The --exclude patterns. A reader applies them to names that only it knows, such as those of parent
-  /// nodes. The caller applies them to the object and material names in the FileContents.
+  /// nodes. The caller applies them to the object and material names in the Asset.
   Exclusions& exclusions;
   std::size_t fileBytes = 0;  ///< The size of the model file.
-};
-
-/// The result of reading a file. Its textures have been located, but not yet decoded.
-struct FileContents : SceneMetadata {
-  Polygons polygons;
-  std::vector<PrimitiveInstance> instances;  ///< Where each glTF primitive was placed, for baking.
-  /// Every UV set of the file, indexed by position, for baking. If this is empty, the polygons' own texture
-  /// coordinates are the only set.
-  std::vector<Buffer<glm::vec2>> uvSets;
-  std::optional<UpAxis> up;               ///< The up axis, if the file declares one.
-  std::optional<std::size_t> plateCount;  ///< Set by a reader that applies --plate itself.
 };
 
 /// The exception that a reader throws for a faulty file. The caller adds the file's name to the message.
@@ -80,11 +69,11 @@ struct Format {
   /// Returns whether the bytes look like a file in this format.
   bool (*recognises)(std::string_view bytes);
   /// Reads a whole file. Throws ReadError if the file is faulty.
-  FileContents (*read)(std::string_view bytes, const ReadContext& context);
+  Asset (*read)(std::string_view bytes, const ReadContext& context);
 
   /// Reads only the materials and the list of referenced files, which is much faster than read(). This is
   /// null for a format that never refers to other files.
-  FileContents (*readAssetNames)(std::string_view bytes, const ReadContext& context);
+  Asset (*readAssetNames)(std::string_view bytes, const ReadContext& context);
 
   /// True if the format's specification fixes the up axis; false if `up` is only a convention.
   bool specifiesUp = false;

@@ -1,5 +1,5 @@
-// The entry points for loading a model. They detect the format, run its reader, and turn the result into a
-// Model with triangles, normals and decoded textures.
+// The entry points for loading a model. readAsset() detects the format and runs its reader, and loadModel()
+// goes on to build a Model.
 #pragma once
 
 #include <filesystem>
@@ -10,8 +10,7 @@
 #include "core/settings/load_settings.h"
 #include "formats/common/baked.h"
 #include "formats/format.h"
-#include "scene/model/model.h"
-#include "scene/model/polygons.h"
+#include "scene/model/build_model.h"
 
 namespace ssao {
 
@@ -26,12 +25,18 @@ std::shared_ptr<const Model> loadModel(const std::filesystem::path& file, const 
 /// Returns the bytes of a model file without parsing them; "-" means standard input.
 FileBytes readModelFile(const std::filesystem::path& file);
 
+/// Parses bytes that were read from `file`. With a `snapshot`, the files that it refers to are taken from
+/// there. Throws as loadModel() does.
+Asset readAsset(std::string_view bytes, const std::filesystem::path& file, const ReadSettings& settings,
+                const FileSnapshot* snapshot = nullptr);
+
+/// Gives each of the asset's maps the bytes that the snapshot has for its file, so that decoding it reads
+/// nothing from the disk.
+void takeTexturesFrom(const FileSnapshot& snapshot, Asset& asset);
+
 /// Loads a model from bytes that were already read from `file`. Throws FileError or UsageError.
 std::shared_ptr<const Model> loadModel(FileBytes bytes, const std::filesystem::path& file,
                                        const LoadSettings& settings);
-
-/// Builds a model from geometry that did not come from a file, such as a caller's arrays.
-std::shared_ptr<const Model> makeModel(FileContents contents, const LoadSettings& settings);
 
 /// Returns the other files that loadModel() would read, such as material libraries, buffers and textures.
 /// This is much faster than loading the model. Throws FileError.
@@ -41,8 +46,5 @@ std::vector<std::filesystem::path> findAssets(std::string_view bytes, const std:
 /// Returns the bytes of `file` with a bake added. The format must be able to store it. Throws FileError.
 BakedFile embedBakeInModelFile(std::string_view bytes, const std::filesystem::path& file,
                                const LoadSettings& settings, const BakeEmbedding& embedding);
-
-/// Implements --strict: throws a FileError that lists the warnings, if there are any.
-void failOnWarnings(const std::filesystem::path& file, const std::vector<std::string>& warnings);
 
 }  // namespace ssao

@@ -76,15 +76,15 @@ TEST_F(Parity, ASceneKeepsItsLoadOptionsUnlessACallOverridesThem) {
   EXPECT_THAT(renderer.warnings(), IsEmpty());
 }
 
-TEST_F(Parity, ASceneWhoseMaterialFileIsGoneIsNotReloadedAndWarns) {
+TEST_F(Parity, ASceneKeepsItsMaterialsOnceTheirFileIsGone) {
   const std::filesystem::path materials = copyIntoFolder("scenes/room.mtl");
   const Scene scene(copyIntoFolder("scenes/room.obj"));
-  runProgram("room.obj -o a.png", "size=96x64");
+  runProgram("room.obj -o a.png", "size=96x64 normals=flat");
   std::filesystem::remove(materials);
   Renderer renderer;
   EXPECT_TRUE(renderer.render(scene, optionsOf("size=96x64 normals=flat")).samples ==
               loadImage(folder / "a.png").samples);
-  EXPECT_THAT(renderer.warnings(), ElementsAre(HasSubstr("room.mtl' is gone")));
+  EXPECT_THAT(renderer.warnings(), IsEmpty());
 }
 
 TEST_F(Parity, SeveralPassesInACall) {

@@ -7,6 +7,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import time
 
 from bunnies import BUNNY, room_with_bunnies
 from harness import ROOM_VIEW, ROOT, WORK, heading, ours, race, row, run
@@ -16,6 +17,7 @@ import npm  # noqa: E402
 from models import Gltf, ring  # noqa: E402
 
 ROUNDS = 5
+COLD_PAUSE = 4
 DEVICES = [("`cpu`", "--device cpu"), ("EGL", "")]
 UNSAMPLED = [(name, f"{flags} --supersample 1") for name, flags in DEVICES]
 STUDIO = "--preset studio --size 512x512 -o ours.png"
@@ -30,15 +32,22 @@ def measure(command, code=0):
     return tuple(map(statistics.median, zip(*[run(command, code=code) for _ in range(ROUNDS + 1)][1:])))
 
 
-def side_by_side(theirs, own):
+def warm(command):
+    """A run that directly follows an untimed one."""
+    run(command)
+    return run(command)
+
+
+def cold(command):
+    """A run after a pause, in which a virtual machine's host may take back the free memory."""
+    time.sleep(COLD_PAUSE)
+    return run(command)
+
+
+def side_by_side(theirs, own, timed=warm):
     """For each of our commands, the results of theirs and of it in the round of the median ratio. In a round they run
     within seconds of each other, since a shared machine's speed drifts."""
-    def warm(command):
-        """A virtual machine's host may take back memory that is free for two seconds, and be slow to give it again."""
-        run(command)
-        return run(command)
-
-    rounds = [(warm(theirs), [warm(command) for command in own]) for _ in range(ROUNDS)]
+    rounds = [(timed(theirs), [timed(command) for command in own]) for _ in range(ROUNDS)]
     return [sorted(((other, ours_[i]) for other, ours_ in rounds), key=lambda pair: pair[0][0] / pair[1][0])[ROUNDS // 2] for i in range(len(own))]
 
 
@@ -50,10 +59,10 @@ def f3d(scene, size, *more):
     return ["f3d", str(scene), "--dry-run", "-q", "--output=f3d.png", f"--resolution={size.replace('x', ',')}", *more]
 
 
-def compare(name, scene, eye, target, size, devices):
+def compare(name, scene, eye, target, size, devices, timed=warm):
     theirs = f3d(scene, size, f"--camera-position={eye}", f"--camera-focal-point={target}", "--camera-view-up=0,1,0", "--camera-view-angle=40")
     own = [ours(scene, f"--eye {eye} --target {target} --fov 40 --size {size} -o ours.png", flags) for _, flags in devices]
-    for (device, _), pair in zip(devices, side_by_side(theirs, own)):
+    for (device, _), pair in zip(devices, side_by_side(theirs, own, timed)):
         report(name, device, *pair)
 
 
@@ -115,7 +124,8 @@ def differences():
 def main():
     version = subprocess.run(["f3d", "--version"], capture_output=True, text=True, check=True).stdout.splitlines()[0]
     heading(f"Against {version}, at default settings (medians of {ROUNDS})", "Case", "Device", "F3D / ours", "Peak memory")
-    compare("The room, 1080p", *room_with_bunnies(1, 1), "1920x1080", DEVICES)
+    for timed in (warm, cold):
+        compare(f"The room, 1080p, {timed.__name__}", *room_with_bunnies(1, 1), "1920x1080", DEVICES, timed)
     studio()
     memory_at_4k()
     instances()

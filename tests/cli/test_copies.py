@@ -51,7 +51,7 @@ class Copies(SampleTest):
 
     def test_a_copy_that_strays_is_not_framed(self):
         self.both("", change=lambda model: model.json["nodes"][-1].update(translation=[4000, 0, 0]))
-        self.assertEqual(self.read("shared/lit.png"), self.read("stored/lit.png"))
+        self.program("diff shared stored")
 
     def test_some_can_be_left_out(self):
         self.both("--exclude 'node 1?'")
@@ -69,8 +69,10 @@ class Copies(SampleTest):
 
     @unittest.skipIf(SANITIZERS, "a sanitizer keeps freed memory")
     def test_they_take_less_memory(self):
+        ways = ("--preset studio", "--preset studio --pass lit,roughness", "--preset photo", "--device cpu")
         peaks = []
         for shared in (True, False):
             self.write("a.glb", heap(1, shared))
-            peaks.append(self.peak("a.glb --preset studio --size 64x64 -o a.png"))
-        self.assertLess(2 * peaks[0], peaks[1])
+            peaks.append([self.peak(f"a.glb {flags} --size 64x64 -o '{{pass}}.png'") for flags in ways])
+        for flags, shared, stored in zip(ways, *peaks):
+            self.assertLess(2 * shared, stored, flags)

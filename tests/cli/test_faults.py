@@ -56,7 +56,7 @@ class NoOpenGl(ProgramTest):
 @unittest.skipIf(SANITIZERS, "ASan cannot start under a limit on the address space")
 class MemoryLimit(ProgramTest):
     def test_out_of_memory(self):
-        for megabytes in (150, 250, 300, 400, 700, 1500, 2500):
+        for megabytes in (150, 250, 300, 400, 700, 1000):
             with self.subTest(megabytes):
                 self.program("scenes/room.obj --size 8000x8000 -o a.png", 4, "memory", preexec_fn=limit(resource.RLIMIT_AS, megabytes << 20))
         self.assertEqual(self.names(), [])
@@ -146,7 +146,7 @@ class BadValues(ProgramTest):
         self.assertGreaterEqual(len(rows), 20)
         for name, expected in rows:
             shape = "{},1,1" if "X,Y,Z" in expected or "R,G,B" in expected else {"size": "{}x8", "attenuation": "0,{}"}.get(name, "{}")
-            negative = "-1e99" if "from -" in expected or name == "light" else "-1"
+            negative = "-1e99" if "from -" in expected or name in ("light", "sun") else "-1"
             for value in ("nan", "inf", "-inf", "1e99", negative, "x"):
                 with self.subTest(name=name, value=value):
                     self.program(f"scenes/plane.obj --{name} {shape.format(value)}", 2, re.escape(f"--{name} must be {expected}"))

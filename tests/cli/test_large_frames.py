@@ -1,5 +1,6 @@
 """A large picture is made in strips, or blurred in place. A sweep keeps whole stages, and gives the same pixels."""
 
+import shutil
 import unittest
 
 from program import SANITIZERS
@@ -20,6 +21,13 @@ class LargeFrames(SampleTest):
     def test_ssao(self):
         flags = f"{VIEW} --device cpu --size 1100x1021 --supersample 3 --samples 4"
         self.assert_as_in_a_sweep("scenes/room.obj", flags, "lit,ao,ao-raw,depth")
+
+    def test_small_strips_at_1080p(self):
+        for flags in ("--size 1920x1080", "--size 1000x701 --supersample 3 --noise-size 7 --ground --ortho",
+                      "--size 2100x2001 --supersample 1 --noise-size 16 --radius 30%"):
+            with self.subTest(flags):
+                shutil.rmtree("sweep", ignore_errors=True)
+                self.assert_as_in_a_sweep("scenes/shapes.obj", f"--device cpu --samples 8 {flags}", "ao,lit")
 
     def test_the_widest_blur_in_place(self):
         for blur in ("box", "bilateral"):

@@ -38,7 +38,7 @@ void expectBakeKeeps([[maybe_unused]] const std::string& file, [[maybe_unused]] 
   EXPECT_NE(view(baked).find(packed), std::string_view::npos);
   const ModelPtr model = modelFromText(view(baked));
   EXPECT_NEAR(model->surfaceArea, 6, 1e-6);
-  const Mesh& mesh = model->mesh;
+  const Mesh& mesh = model->mesh();
   ASSERT_EQ(mesh.colours.size(), mesh.positions.size());
   for (std::size_t i = 0; i < mesh.colours.size(); ++i)
     EXPECT_EQ(mesh.colours[i].r < 250, mesh.positions[i].y < 0) << "only those at the ground are dark";

@@ -137,7 +137,7 @@ TEST(ObjText, DroppedFacesAreCountedInOneWarning) {
 TEST(ObjText, OneBrightVertexDoesNotChangeTheScaleOfTheColours) {
   const ModelPtr model =
       modelFromText("v 0 0 0 0.8 0.8 0.8\nv 1 0 0 0.8 0.8 0.8\nv 0 1 0 2.1 1 1\nf 1 2 3\n");
-  EXPECT_EQ(model->mesh.colours[model->mesh.indices[0]].r, 204);
+  EXPECT_EQ(model->mesh().colours[model->mesh().indices[0]].r, 204);
 }
 
 TEST(ObjParser, ChunkSizeDoesNotAffectTheResult) {
@@ -198,7 +198,7 @@ bool isSmooth(double degrees, const char* first, const char* second, Normals nor
           "v -1 0 0\nv 0 0 0\nv 0 1 0\nv -1 1 0\nv 0 0 0\nv {0} 0 {1}\nv {0} 1 {1}\nv 0 1 0\n{2}\n{3}\n",
           std::cos(angle), std::sin(angle), first, second),
       settings);
-  const Mesh& mesh = model->mesh;
+  const Mesh& mesh = model->mesh();
   return std::abs(mesh.normals[mesh.indices[1]].z) < 0.9999;
 }
 

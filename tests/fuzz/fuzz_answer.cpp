@@ -12,16 +12,19 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   // The asset root is an empty folder, so that no response can name a real file.
   static const std::filesystem::path kRoot = std::filesystem::absolute("empty");
   std::filesystem::create_directories(kRoot);
-  const LoadSettings settings = {
-      .assetRoot = kRoot, .transparency = true, .withSurfaceMaps = true, .maxTriangles = 20000};
+  const LoadSettings settings = {.assetRoot = kRoot,
+                                 .transparency = true,
+                                 .use = {.materials = MaterialDetail::Surface},
+                                 .maxTriangles = 20000};
   AssetFinder finder(kRoot);
   Exclusions exclusions(settings.excluded);
   const auto callHelper = [&](std::string_view /*bytes*/) { return FileBytes(data, data + size); };
   try {
-    const auto model = makeModel(
-        exchange::readThroughHelper(callHelper, "", {kRoot, finder, settings, exclusions, size}), settings);
-    for (const std::uint32_t index : model->mesh.indices) {
-      if (index >= model->mesh.positions.size() || !(glm::length(model->mesh.positions[index]) < 4))
+    const auto model = buildModel(
+        exchange::readThroughHelper(callHelper, "", {kRoot, finder, settings.forReading(), exclusions, size}),
+        settings);
+    for (const std::uint32_t index : model->mesh().indices) {
+      if (index >= model->mesh().positions.size() || !(glm::length(model->mesh().positions[index]) < 4))
         std::abort();
     }
   } catch (const ReadError&) {

@@ -31,22 +31,23 @@ std::filesystem::path emptyRoot() {
 void checkModel(std::string_view text) {
   const auto normals = static_cast<ssao::Normals>(text.size() % 3);
   const bool findsSubject = text.size() % 4 == 0;
-  const auto model = ssao::loadModel(ssao::FileBytes(text.begin(), text.end()), emptyRoot() / "a.obj",
-                                     {.normals = normals,
-                                      .assetRoot = emptyRoot(),
-                                      .framing = findsSubject ? ssao::Framing::Subject : ssao::Framing::All,
-                                      .transparency = true,
-                                      .withSurfaceMaps = true,
-                                      .maxTriangles = 20000});
-  const ssao::Mesh& mesh = model->mesh;
+  const auto model = ssao::loadModel(
+      ssao::FileBytes(text.begin(), text.end()), emptyRoot() / "a.obj",
+      {.normals = normals,
+       .assetRoot = emptyRoot(),
+       .framing = findsSubject ? ssao::Framing::Subject : ssao::Framing::All,
+       .transparency = true,
+       .use = {.materials = ssao::MaterialDetail::Surface, .geometry = ssao::GeometryDetail::Flattened},
+       .maxTriangles = 20000});
+  const ssao::Mesh& mesh = model->mesh();
   for (const std::uint32_t index : mesh.indices) require(index < mesh.positions.size());
-  for (const glm::vec3& position : findsSubject ? model->framedPositions() : mesh.positions)
+  for (const glm::vec3& position : findsSubject ? mesh.framedPositions() : mesh.positions)
     require(glm::length(position) < 4);
   for (const glm::vec3& normal : mesh.normals) require(std::abs(glm::length(normal) - 1) < 1e-3);
 }
 
 ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
-  std::vector<std::uint32_t> all(model.mesh.triangleCount());
+  std::vector<std::uint32_t> all(model.mesh().triangleCount());
   std::iota(all.begin(), all.end(), 0);
   ssao::Buffer<glm::vec2> uvs =
       ssao::unwrap::unwrap(model, all, {.size = {64, 64}, .padding = 1, .mayGrow = true}, {}).uvs;
@@ -58,7 +59,7 @@ ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
 /// tracing rays would take most of the time.
 void checkRewriting(std::string_view text) {
   const ssao::LoadSettings settings = {
-      .assetRoot = emptyRoot(), .withSourceGeometry = true, .maxTriangles = 2000};
+      .assetRoot = emptyRoot(), .use = {.geometry = ssao::GeometryDetail::WithSource}, .maxTriangles = 2000};
   const std::filesystem::path file = emptyRoot() / "a.obj";
   const auto load = [&](std::string_view bytes) {
     return ssao::loadModel(ssao::FileBytes(bytes.begin(), bytes.end()), file, settings);

@@ -195,10 +195,10 @@ def test_exit_after_the_system_has_refused_threads():
     """)
 
 
-def test_the_workers_of_a_pool_leave_no_folders(folder):
+def test_the_workers_of_a_pool_need_no_files_and_make_none(folder):
     (folder / "temporary").mkdir()
     python("""
-        import multiprocessing, os, pickle, shutil, tempfile, time, ssao
+        import multiprocessing, os, pickle, shutil, tempfile, ssao
         pickled = pickle.dumps(ssao.load("scenes/materials.obj"))
         shutil.rmtree("scenes")
 
@@ -209,12 +209,7 @@ def test_the_workers_of_a_pool_leave_no_folders(folder):
             return os.listdir(tempfile.gettempdir())
 
         with multiprocessing.get_context("fork").Pool(2) as pool:
-            assert all(pool.map(hold, range(2)))
-        for _ in range(6000):
-            if not os.listdir(tempfile.gettempdir()):
-                break
-            time.sleep(0.01)
-        assert not os.listdir(tempfile.gettempdir())
+            assert not any(pool.map(hold, range(2)))
     """, env={**os.environ, "TMPDIR": str(folder / "temporary")})
 
 

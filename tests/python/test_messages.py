@@ -16,7 +16,7 @@ def test_a_warning_names_its_file():
             call("chair.obj")
 
 
-@pytest.mark.parametrize("name", ["background", "size", "eye", "radius", "method", "light"])
+@pytest.mark.parametrize("name", ["color", "size", "eye", "radius", "method", "light"])
 def test_an_image_as_a_setting_gives_a_short_message(name):
     with pytest.raises((ssao.Error, TypeError), match=name) as caught:
         ssao.render("scenes/knot.obj", **{name: np.zeros((480, 640, 3), "u1")})

@@ -37,7 +37,7 @@ TEST(CpuDevice, HasEveryPassInBothSampleTypes) {
 /// Ids always come from the cpu device. If each part has its own colour, OpenGL's albedo pass can check them.
 TEST(CpuDevice, IdsSplitThePictureAsOpenGlsColoursDo) {
   Model painted = *loadModel(sourcePath("golden/scenes/swatches.glb"), {});
-  painted.mesh.colours.clear();
+  editMesh(painted).colours.clear();
   for (std::size_t i = 0; i < painted.materials.size(); ++i) {
     Material& material = painted.materials[i] = Material();
     material.name = std::to_string(i);

@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "core/image/radiance.h"
-#include "render/light/reflectance-inl.h"
+#include "render/light/reflectance.h"
 #include "render/shading/shading.h"
 #include "support/support.h"
 
@@ -18,11 +18,10 @@ namespace {
 using namespace std::string_literals;
 
 /// Returns the specular and the diffuse reflectance of a grey surface.
-HWY_ATTR glm::vec2 greyReflectance(float colour, float metallic, float roughness, float nDotV) {
-  using namespace HWY_NAMESPACE;
-  const Reflectance reflectance = computeReflectance(repeatXyz(splat(colour)), splat(metallic),
-                                                     splat(roughness), splat(nDotV), repeatXyz(splat(1)));
-  return {firstLane(reflectance.specular).r, firstLane(reflectance.diffuse).r};
+glm::vec2 greyReflectance(float colour, float metallic, float roughness, float nDotV) {
+  const Reflectance reflectance =
+      computeReflectance(glm::vec3(colour), metallic, roughness, nDotV, glm::vec3(1));
+  return {reflectance.specular.r, reflectance.diffuse.r};
 }
 
 glm::vec3 neutralToneMap(const glm::vec3& light) {

@@ -5,6 +5,7 @@
 #include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "render/pipeline/methods.h"
+#include "render/pipeline/pass_plan.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -42,29 +43,36 @@ TEST(Route, OnEachKindOfDevice) {
     DeviceKind device;
     std::string settings;
     Backend backend;
-    Pipeline bytes;
-    Pipeline floats;
+    Pipeline pipeline;
+    Backend bytesLighting;
+    Backend floatsLighting;
   };
   using enum DeviceKind;
+  const auto model = scene("room");
   for (const Row& row : std::vector<Row>{
-           {Gpu, "pass=lit", Backend::Gl, Pipeline::Glsl, Pipeline::Glsl},
-           {Gpu, "backend=cpu", Backend::Cpu, Pipeline::BlinnPhong, Pipeline::Glsl},
-           {Gpu, "method=rays", Backend::Cpu, Pipeline::BlinnPhong, Pipeline::Glsl},
-           {Gpu, "pass=mask", Backend::Gl, Pipeline::Channel, Pipeline::Channel},
-           {Gpu, "pass=object-id", Backend::Cpu, Pipeline::Ids, Pipeline::Ids},
-           {SoftwareGl, "pass=ao", Backend::Cpu, Pipeline::BlinnPhong, Pipeline::Glsl},
-           {SoftwareGl, "method=gtao", Backend::Gl, Pipeline::Glsl, Pipeline::Glsl},
-           {SoftwareGl, "pass=depth", Backend::Cpu, Pipeline::Glsl, Pipeline::Glsl},
-           {Cpu, "pass=lit", Backend::Cpu, Pipeline::BlinnPhong, Pipeline::BlinnPhong},
-           {Cpu, "shadows=true", Backend::Cpu, Pipeline::Pbr, Pipeline::Pbr},
-           {Cpu, "shadows=true pass=ao", Backend::Cpu, Pipeline::BlinnPhong, Pipeline::BlinnPhong}}) {
+           {Gpu, "pass=lit", Backend::Gl, Pipeline::Ssao, Backend::Gl, Backend::Gl},
+           {Gpu, "backend=cpu", Backend::Cpu, Pipeline::Ssao, Backend::Cpu, Backend::Gl},
+           {Gpu, "method=rays", Backend::Cpu, Pipeline::Ssao, Backend::Cpu, Backend::Gl},
+           {Gpu, "pass=mask", Backend::Gl, Pipeline::Channel, Backend::Cpu, Backend::Cpu},
+           {Gpu, "pass=object-id", Backend::Cpu, Pipeline::Ids, Backend::Cpu, Backend::Cpu},
+           {SoftwareGl, "pass=ao", Backend::Cpu, Pipeline::Ssao, Backend::Cpu, Backend::Gl},
+           {SoftwareGl, "method=gtao", Backend::Gl, Pipeline::Ssao, Backend::Gl, Backend::Gl},
+           {SoftwareGl, "pass=depth", Backend::Cpu, Pipeline::Channel, Backend::Gl, Backend::Gl},
+           {Cpu, "pass=lit", Backend::Cpu, Pipeline::Ssao, Backend::Cpu, Backend::Cpu},
+           {Cpu, "shadows=true", Backend::Cpu, Pipeline::Pbr, Backend::Cpu, Backend::Cpu},
+           {Cpu, "shadows=true pass=ao", Backend::Cpu, Pipeline::Ssao, Backend::Cpu, Backend::Cpu}}) {
     SCOPED_TRACE(row.settings);
     const Settings settings = settingsOf(row.settings);
     const Pass pass = settings.output.passes[0];
-    const Route route = chooseRoute(row.device, settings).forPass(pass);
-    EXPECT_EQ(route.backend, row.backend);
-    EXPECT_EQ(route.pipelineFor(pass, SampleType::Byte), row.bytes);
-    EXPECT_EQ(route.pipelineFor(pass, SampleType::Float), row.floats);
+    Plan plan = makePlan(*model, settings);
+    plan.route = chooseRoute(row.device, settings);
+    const PassPlan bytes = planPass(*model, plan, {pass, SampleType::Byte}, Caching::Usual);
+    const PassPlan floats = planPass(*model, plan, {pass, SampleType::Float}, Caching::Usual);
+    EXPECT_EQ(bytes.route.backend, row.backend);
+    EXPECT_EQ(bytes.pipeline, row.pipeline);
+    EXPECT_EQ(floats.pipeline, row.pipeline);
+    EXPECT_EQ(bytes.backends.lighting, row.bytesLighting);
+    EXPECT_EQ(floats.backends.lighting, row.floatsLighting);
   }
 }
 

@@ -1,14 +1,18 @@
-// Tests that the SIMD versions of texture, material and environment lookups match their scalar versions.
+// Tests that textures, materials, environment lookups and studio pictures match their scalar versions on
+// every SIMD target.
 
 #include <fmt/format.h>
 
 #include <random>
 
 #include "core/image/pixels.h"
+#include "formats/load.h"
 #include "render/occlusion/ssao/kernel.h"
 #include "render/pipeline/plan.h"
 #include "render/raster/rasterise.h"
-#include "render/shading/materials-inl.h"
+#include "render/shading/pbr.h"
+#include "render/shading_inputs.h"
+#include "render/simd_lanes.h"
 #include "support/support.h"
 
 namespace ssao::test {
@@ -21,9 +25,10 @@ struct TexturedKnot {
         model(*scene("knot")),
         plan(makePlan(
             model, buildSettings(parse(fmt::format("size=75x50 supersample=1 texture-filter={}", filter))))) {
-    model.mesh.texcoords.clear();
-    for (const glm::vec3& position : model.mesh.positions)
-      model.mesh.texcoords.push_back(glm::vec2(position) + position.z);
+    Mesh& mesh = editMesh(model);
+    mesh.texcoords.clear();
+    for (const glm::vec3& position : model.mesh().positions)
+      mesh.texcoords.push_back(glm::vec2(position) + position.z);
     for (Material& material : model.materials) {
       material.colourMap = makeRandomMap(/*isColour=*/true);
       material.emissionMap = makeRandomMap(/*isColour=*/true);
@@ -66,7 +71,7 @@ struct TexturedKnot {
       const auto [triangle, barycentrics] = gbuffer.hits.at(sample);
       if (triangle == kNoTriangle) continue;
       visit(sample, surfaceAt(model, triangle,
-                              cameraRays.computeFootprint(sample, model.mesh.trianglePositions(triangle),
+                              cameraRays.computeFootprint(sample, model.mesh().trianglePositions(triangle),
                                                           barycentrics,
                                                           gbuffer.depth.at(sample) - cameraRays.nearDepth)));
       ++count;
@@ -97,21 +102,6 @@ TEST(SimdParity, TexturesMatchTheScalarCodeBitForBit) {
   }
 }
 
-HWY_ATTR MaterialSample evaluateMaterialWithSimd(const Model& model, const TextureEvaluator& textures,
-                                                 const GBuffer& gbuffer, const CameraRays& cameraRays,
-                                                 glm::ivec2 sample, const glm::vec3& normal,
-                                                 const glm::vec3& toEye) {
-  using namespace HWY_NAMESPACE;
-  ShadingPoints points =
-      makeDefaultPoints(splat(normal), repeatXyz(splat(1)), repeatXyz(splat(0)), splat(toEye));
-  MaterialLaneEvaluator(model, textures, gbuffer, cameraRays).apply(sample, 1, points);
-  return {firstLane(points.normal),
-          {},
-          firstLane(points.emission),
-          hn::GetLane(points.metallic),
-          hn::GetLane(points.roughness)};
-}
-
 TEST(SimdParity, MaterialsMatchTheScalarCode) {
   for (unsigned seed = 0; seed < 6; ++seed) {
     const TexturedKnot knot(seed, "anisotropic");
@@ -119,55 +109,126 @@ TEST(SimdParity, MaterialsMatchTheScalarCode) {
     const TextureEvaluator textures(mipmaps, knot.plan.settings.surface);
     const GBuffer gbuffer = knot.draw(mipmaps);
     const CameraRays cameraRays(knot.plan.camera);
-    float worst = 0;
+    const auto indexOf = [&](glm::ivec2 sample) { return sample.y * gbuffer.lens.size.x + sample.x; };
+    const float side = seed % 2 == 0 ? 1 : -1;
+    std::vector<MaterialSample> inputs(gbuffer.lens.size.x * gbuffer.lens.size.y);
     knot.forEachSurface(gbuffer, [&](glm::ivec2 sample, const Surface& surface) {
-      const glm::vec3 normal = glm::normalize(surface.shadingNormal());
-      const glm::vec3 toEye = seed % 2 == 0 ? normal : -normal;
-      const MaterialSample scalar = textures.evaluateMaterial(surface, toEye, normal, {});
-      const MaterialSample simd =
-          evaluateMaterialWithSimd(knot.model, textures, gbuffer, cameraRays, sample, normal, toEye);
-      worst = std::max(
-          {worst, glm::distance(scalar.normal, simd.normal), glm::distance(scalar.emission, simd.emission),
-           std::abs(scalar.metallic - simd.metallic), std::abs(scalar.roughness - simd.roughness)});
+      inputs[indexOf(sample)].normal = glm::normalize(surface.shadingNormal());
     });
-    EXPECT_LT(worst, 1e-3F) << seed;
+    onEverySimdTarget([&] {
+      std::vector<MaterialSample> results = inputs;
+      evaluateMaterialsWithSimd(knot.model, textures, gbuffer, cameraRays, side, results);
+      int unequal = 0;
+      knot.forEachSurface(gbuffer, [&](glm::ivec2 sample, const Surface& surface) {
+        const glm::vec3& normal = inputs[indexOf(sample)].normal;
+        const MaterialSample scalar = textures.evaluateMaterial(surface, normal * side, normal, {});
+        const MaterialSample& simd = results[indexOf(sample)];
+        for (const float error :
+             {glm::distance(scalar.normal, simd.normal), glm::distance(scalar.emission, simd.emission),
+              std::abs(scalar.metallic - simd.metallic), std::abs(scalar.roughness - simd.roughness)})
+          unequal += error < 1e-3F ? 0 : 1;  // A NaN counts as unequal.
+      });
+      EXPECT_EQ(unequal, 0) << seed;
+    });
   }
 }
 
-HWY_ATTR std::array<KeyAndFill, 2> lookUpEnvironmentWithSimd(const Environment& environment,
-                                                             const glm::vec3& direction, float roughness) {
-  using namespace HWY_NAMESPACE;
-  const KeyAndFillLanes matte = lookUpIrradiance(environment, splat(direction));
-  const KeyAndFillLanes mirrored = lookUpReflection(environment, splat(direction), splat(roughness));
-  return {
-      {{firstLane(matte.key), firstLane(matte.fill)}, {firstLane(mirrored.key), firstLane(mirrored.fill)}}};
-}
-
 TEST(SimdParity, EnvironmentLookupsMatchTheScalarCode) {
+  const auto relativeError = [](const KeyAndFill& actual, const KeyAndFill& expected) {
+    return (glm::distance(actual.key, expected.key) + glm::distance(actual.fill, expected.fill)) /
+           (1 + glm::length(expected.key));
+  };
   std::mt19937 random(1);
   for (const std::string& name :
        {std::string("studio"), std::string("overcast"), sourcePath("golden/scenes/dusk.hdr").string()}) {
     const Environment environment(loadEnvironmentMap(name));
-    for (int i = 0; i < 2000; ++i) {
+    std::vector<EnvironmentLookup> lookups;
+    for (int i = 0; i < 125 * kMaxLanes; ++i) {
       // Some directions lie on the map's seam, and some next to its poles.
       const glm::vec3 direction = equirectToDirection(
           {i % 10 == 0 ? 0 : nextUniform(random),
            i % 7 == 0 ? 0.003F + 0.994F * static_cast<float>(i % 2) : nextUniform(random)});
-      const float roughness = std::min(1.1F * nextUniform(random), 1.0F);
-      const std::array expected = {environment.irradiance(direction),
-                                   environment.reflection(direction, roughness)};
-      const auto actual = lookUpEnvironmentWithSimd(environment, direction, roughness);
-      for (int k = 0; k < 2; ++k) {
-        ASSERT_LT(
-            glm::distance(actual[k].key, expected[k].key) + glm::distance(actual[k].fill, expected[k].fill),
-            1e-3F * (1 + glm::length(expected[k].key)))
-            << name << " " << i;
-      }
+      lookups.push_back({direction, std::min(1.1F * nextUniform(random), 1.0F)});
     }
+    onEverySimdTarget([&] {
+      lookUpEnvironmentWithSimd(environment, lookups);
+      for (const auto& [direction, roughness, irradiance, reflection] : lookups) {
+        ASSERT_LT(relativeError(irradiance, environment.irradiance(direction)), 1e-3F) << name;
+        ASSERT_LT(relativeError(reflection, environment.reflection(direction, roughness)), 1e-3F) << name;
+      }
+    });
   }
 }
 
 #ifdef SSAO_EMBREE_VERSION
+/// Random shadows of every kind, so that each light has a different visibility in each lane.
+struct RandomShadows {
+  /// `planes` is 2 for grey shadows of the environment, 6 for coloured ones, or 1 for ambient occlusion.
+  RandomShadows(glm::ivec2 size, int planes) : occludedLights(size) {
+    std::mt19937 random(1);
+    for (int i = 0; i < planes; ++i) environment.images.emplace_back(size);
+    for (int i = 0; i < size.x * size.y; ++i) {
+      const glm::ivec2 sample(i % size.x, i / size.x);
+      occludedLights.at(sample) = random();
+      for (Image2D<float>& plane : environment.images) plane.at(sample) = 1.4F * nextUniform(random) - 0.1F;
+    }
+  }
+
+  [[nodiscard]] Shadowing shadowing() const {
+    if (environment.images.size() == 1) return {.occlusion = environment.images.data()};
+    return {.environment = &environment, .occludedLights = &occludedLights};
+  }
+
+  DirectionalOcclusion environment;
+  Image2D<std::uint64_t> occludedLights;
+};
+
+/// Counts the values that differ by more than rounding, or are NaN. For bytes, rounding is one level.
+int countUnequal(const Image& expected, const Image& actual, SampleType type) {
+  const std::vector<float> wanted = valuesOf(expected);
+  const std::vector<float> found = valuesOf(actual);
+  int unequal = 0;
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    const float tolerance = type == SampleType::Byte ? 1.5F / 255 : 2e-4F * (1 + wanted[i]);
+    unequal += std::abs(found.at(i) - wanted[i]) < tolerance ? 0 : 1;
+  }
+  return unequal;
+}
+
+void expectStudioMatchesTheReference(const Model& model, const std::string& settings, int shadowPlanes) {
+  const ShadingInputs in(model, "preset=studio size=45x30 supersample=2 power=1.5 " + settings);
+  const RandomShadows shadows(in.gbuffer.lens.size, shadowPlanes);
+  for (const Pass pass : {Pass::Lit, Pass::Split, Pass::Irradiance}) {
+    for (const SampleType type : {SampleType::Float, SampleType::Byte}) {
+      const Shading shading = in.shadingFor(pass, type);
+      const auto draw = [&](const auto& shade) {
+        return shade(in.surfaces, in.gbuffer, in.plan.camera, in.environment, shadows.shadowing(), shading);
+      };
+      const Image expected = draw(shadePbrReference);
+      onEverySimdTarget([&] {
+        EXPECT_EQ(countUnequal(expected, draw(shadePbr), type), 0)
+            << settings << ", " << passInfo(pass).name << (type == SampleType::Byte ? ", bytes" : ", floats");
+      });
+    }
+  }
+}
+
+TEST(SimdParity, StudioPicturesMatchTheScalarReference) {
+  const std::string lamps = " light=1,3,2,1,0.5,0.2/-2,1,1,0.2,0.5,1,3 attenuation=0.1,0.05 sun=1,2,2";
+  const std::string outdoors = "environment=" + sourcePath("golden/scenes/dusk.hdr").string() + lamps;
+  for (const std::string name : {"swatches", "glass", "layers"}) {
+    SCOPED_TRACE(name);
+    const ModelPtr model =
+        loadModel(sourcePath("golden/scenes/" + name + ".glb"), buildSettings(parse("preset=studio")).load);
+    expectStudioMatchesTheReference(*model, "exposure=1", 2);
+    expectStudioMatchesTheReference(*model, outdoors + " background=environment tone-map=aces", 6);
+    expectStudioMatchesTheReference(*model, "background=transparent ground-style=solid tone-map=none" + lamps,
+                                    1);
+    expectStudioMatchesTheReference(*model, "environment=none ground-style=solid" + lamps, 1);
+  }
+  expectStudioMatchesTheReference(TexturedKnot(1, "auto").model, outdoors, 6);
+}
+
 TEST(SimdParity, StudioLightingIsTheSameOnEverySimdTarget) {
   const auto model = std::make_shared<const Model>(TexturedKnot(1, "auto").model);
   const std::string settings =

@@ -157,7 +157,8 @@ TEST(Ssao, SkippedSamplesAreNeverOccluded) {
     Kernel kernel = makeKernel(plan.occlusion);
     std::ranges::stable_sort(kernel.offsets, std::greater(),
                              [](const glm::vec4& offset) { return glm::length(offset); });
-    const SampleCuller culler(gbuffer, plan.occlusion, kernel.offsets);
+    const DepthBounds bounds(gbuffer.depth);
+    const SampleCuller culler(gbuffer, bounds, plan.occlusion, kernel.offsets);
     for (int cell = 0; cell < 37 * 25; ++cell) {
       const glm::ivec2 first = glm::ivec2(cell % 37, cell / 37) * DepthBounds::kCellSide;
       const Tile tile = {first, first + DepthBounds::kCellSide};

@@ -34,9 +34,9 @@ TEST(CoplanarFaces, FindsASignOnAWallAndNothingElse) {
   for (int trial = 0; trial < 100; ++trial) {
     const ModelPtr model = modelFromText(wallWithSign(random, 0));
     for (std::size_t triangle = 0; triangle < 202; ++triangle)
-      ASSERT_EQ(model->mesh.coplanarOrder(triangle).layer, triangle < 200 ? 0 : 1)
+      ASSERT_EQ(model->mesh().coplanarOrder(triangle).layer, triangle < 200 ? 0 : 1)
           << trial << " " << triangle;
-    ASSERT_THAT(modelFromText(wallWithSign(random, 0.001))->mesh.coplanarOrders, IsEmpty()) << trial;
+    ASSERT_THAT(modelFromText(wallWithSign(random, 0.001))->mesh().coplanarOrders, IsEmpty()) << trial;
   }
 }
 

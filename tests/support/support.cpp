@@ -50,6 +50,12 @@ ModelPtr modelFromText(std::string_view obj, const LoadSettings& settings) {
   return loadModel(FileBytes(obj.begin(), obj.end()), sourcePath("tests/formats/cases/text.obj"), settings);
 }
 
+Mesh& editMesh(Model& model) {
+  const auto copy = std::make_shared<Mesh>(model.mesh());
+  model.instances[0].mesh = copy;
+  return *copy;
+}
+
 Assignments parse(std::string_view settings) {
   Assignments assignments;
   for (const std::string_view word : split(settings, ' ')) {

@@ -48,6 +48,9 @@ ModelPtr scene(const std::string& name);
 /// Loads a model from OBJ text. Material libraries are looked up in tests/formats/cases.
 ModelPtr modelFromText(std::string_view obj, const LoadSettings& settings = {});
 
+/// Gives a flat model a copy of its mesh, and returns that copy for the test to change.
+Mesh& editMesh(Model& model);
+
 /// Parses space-separated settings, such as "radius=0.5 ground=true".
 Assignments parse(std::string_view settings);
 

@@ -45,6 +45,17 @@ void readRows(const ssao_array& array, ssao_type type, std::size_t count, const 
   }
 }
 
+void readVertices(ArrayList& arrays, Polygons& polygons) {
+  const ssao_array* vertices = arrays.take("vertices");
+  if (vertices == nullptr) throw UsageError("a mesh needs an array 'vertices'");
+  readRows<3, double>(*vertices, SSAO_FLOAT64, vertices->rows, "vertices", polygons.positions,
+                      [](const glm::dvec3& position) { return finiteOrNan(position); });
+  if (const ssao_array* normals = arrays.take("normals")) {
+    readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals,
+                       [](const glm::dvec3& normal) { return normaliseOrZero(normal); });
+  }
+}
+
 void readFaces(ArrayList& arrays, Polygons& polygons) {
   Buffer<std::uint32_t>& corners = polygons.corners.position;
   const std::size_t vertices = polygons.positions.size();
@@ -186,19 +197,30 @@ Image copyToImage(const ssao_array* array) {
   return image;
 }
 
-FileContents copyToContents(ArrayList arrays) {
-  FileContents contents;
-  Polygons& polygons = contents.polygons;
-  const ssao_array* vertices = arrays.take("vertices");
-  if (vertices == nullptr) throw UsageError("a mesh needs an array 'vertices'");
-  readRows<3, double>(*vertices, SSAO_FLOAT64, vertices->rows, "vertices", polygons.positions, finiteOrNan);
-  readFaces(arrays, polygons);
-  if (std::max(polygons.corners.position.size(), vertices->rows) > 3 * kMaxTriangles)
-    throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
-  if (const ssao_array* normals = arrays.take("normals")) {
-    readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals, normaliseOrZero);
-    polygons.corners.normal = polygons.corners.position;
+FileSnapshot copyToSnapshot(std::span<const ssao_array> files) {
+  FileSnapshot snapshot("/");
+  for (const ssao_array& file : files) {
+    const auto bytes = file.rows == 0 ? std::span<const char>() : checkedArrayValues<char>(file, SSAO_UINT8);
+    snapshot.add(toCheckedPath(file.name), {bytes.begin(), bytes.end()});
   }
+  return snapshot;
+}
+
+std::pair<Buffer<glm::dvec3>, Buffer<glm::vec3>> copyToVertices(ArrayList arrays) {
+  Polygons polygons;
+  readVertices(arrays, polygons);
+  arrays.checkAllTaken();
+  return {std::move(polygons.positions), std::move(polygons.normals)};
+}
+
+Asset copyToAsset(ArrayList arrays) {
+  Asset contents;
+  Polygons& polygons = contents.polygons;
+  readVertices(arrays, polygons);
+  readFaces(arrays, polygons);
+  if (std::max(polygons.corners.position.size(), polygons.positions.size()) > 3 * kMaxTriangles)
+    throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
+  if (!polygons.normals.empty()) polygons.corners.normal = polygons.corners.position;
   readColours(arrays, polygons);
   readUvs(arrays, polygons);
   if (auto texture = readTexture(arrays)) {

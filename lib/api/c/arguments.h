@@ -51,7 +51,13 @@ class ArrayList {
 
 Image copyToImage(const ssao_array* array);
 
+/// Returns the files that ssao_load_with_files() takes.
+FileSnapshot copyToSnapshot(std::span<const ssao_array> files);
+
+/// Returns the positions and the normals that ssao_with_vertices() takes.
+std::pair<Buffer<glm::dvec3>, Buffer<glm::vec3>> copyToVertices(ArrayList arrays);
+
 /// Builds a mesh from the arrays that ssao_load_arrays() documents.
-FileContents copyToContents(ArrayList arrays);
+Asset copyToAsset(ArrayList arrays);
 
 }  // namespace ssao::capi

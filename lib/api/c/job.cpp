@@ -14,6 +14,7 @@
 #include "core/base/parallel.h"
 #include "core/platform/signals.h"
 #include "core/platform/threads.h"
+#include "render/trace/ray_scene.h"
 
 namespace ssao::capi {
 namespace {
@@ -175,6 +176,7 @@ class JobThreadPool {
     workers_.clear();
     const auto release = [] {
       dropIdleEngines();
+      RayScene::dropSharedBvhs();
       endWorkerThreads();
       setFreedBlockLimit(0);
     };
@@ -218,6 +220,28 @@ void JobResult::add(std::string name, std::vector<std::uint32_t> indices, std::s
                      .type = SSAO_UINT32,
                      .rows = stored.size() / columns,
                      .columns = columns,
+                     .channels = 1,
+                     .data = stored.data(),
+                     .recipe = ""});
+}
+
+void JobResult::add(std::string name, std::vector<glm::dvec3> points) {
+  const auto& stored = store(std::move(points));
+  arrays_.push_back({.name = store(std::move(name)).c_str(),
+                     .type = SSAO_FLOAT64,
+                     .rows = stored.size(),
+                     .columns = 3,
+                     .channels = 1,
+                     .data = stored.data(),
+                     .recipe = ""});
+}
+
+void JobResult::add(std::string name, FileSnapshot::Bytes bytes) {
+  const std::string& stored = *store(std::move(bytes));
+  arrays_.push_back({.name = store(std::move(name)).c_str(),
+                     .type = SSAO_UINT8,
+                     .rows = stored.size(),
+                     .columns = 1,
                      .channels = 1,
                      .data = stored.data(),
                      .recipe = ""});

@@ -8,6 +8,7 @@
 
 #include "api/cpp/scene_source.h"
 #include "core/base/json.h"
+#include "core/image/held_images.h"
 #include "ssao/image.h"
 #include "ssao/ssao_c.h"
 
@@ -18,11 +19,17 @@ class JobResult {
  public:
   Json report = {{"warnings", Json::array()}, {"hints", Json::array()}};
   std::shared_ptr<const SceneSource> scene;
+  std::shared_ptr<const HeldImage> heldImage;
 
   /// Adds an image to the arrays that ssao_result() returns.
   void add(std::string name, Image image);
   /// Adds a table of indices, with `columns` in each row, to the arrays that ssao_result() returns.
   void add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns);
+  /// Adds a table of points to the arrays that ssao_result() returns.
+  void add(std::string name, std::vector<glm::dvec3> points);
+
+  /// Adds the contents of a file to the arrays that ssao_result() returns.
+  void add(std::string name, FileSnapshot::Bytes bytes);
 
   /// Returns the array with this index, or null if the index is past the last one.
   [[nodiscard]] const ssao_array* array(std::size_t index) const {

@@ -94,8 +94,36 @@ Json fileNamesToJson(const std::vector<fs::path>& files) {
 
 void storeLoadedScene(const Source& source, Operation& operation) {
   operation.result.scene = source;
-  operation.result.report["files"] = fileNamesToJson(source->referencedFiles());
+  Json& files = operation.result.report["files"] = Json::array();
+  if (const FileSnapshot* others = source->otherFiles()) {
+    for (const auto& [file, bytes] : others->files()) files.push_back(file);
+  }
   appendUnique(operation.call.warnings, source->warnings());
+}
+
+SceneSource::Part toPart(const ssao_instance& instance) {
+  if (instance.scene == nullptr) throw UsageError("an instance has no scene");
+  SceneSource::Part part = {instance.scene->source, {}};
+  if (instance.pose != nullptr)
+    part.placement.pose = toCheckedPose(std::span<const double, 16>(instance.pose, 16));
+  OptionList options(instance.options);
+  part.placement.name = options.take("name");
+  for (const auto& [name, value] : options.rest()) {
+    if (!setMaterialOverride(part.placement.material, name, value))
+      throw UsageError("an instance has no option '" + name +
+                       "'; it has name, color, roughness, metallic and opacity");
+  }
+  return part;
+}
+
+/// Takes the options of ssao_load_arrays() that set the surface.
+MaterialOverride takeMaterialOverride(OptionList& options) {
+  MaterialOverride material;
+  for (const std::string_view name : {"base-color", "roughness", "metallic", "opacity"}) {
+    if (const auto value = options.take(name))
+      setMaterialOverride(material, name == "base-color" ? "color" : name, *value);
+  }
+  return material;
 }
 
 template <auto kRender>
@@ -193,24 +221,74 @@ ssao_job* ssao_load(const char* file, const void* bytes, size_t size, const char
     const auto given = bytes != nullptr ? std::make_shared<FileBytes>(first, first + size) : nullptr;
     return [given, path = toCheckedPath(file)](Operation& operation) {
       const Assignments& settings = operation.callWithSettings().assignments;
+      storeLoadedScene(SceneSource::fromFile(path, given ? std::move(*given) : readModelFile(path), settings),
+                       operation);
+    };
+  });
+}
+
+ssao_job* ssao_load_with_files(const char* file, const void* bytes, size_t size, const ssao_array* files,
+                               size_t count, const char* const* options) {
+  return startOperation(options, [&]() -> Body {
+    if (bytes == nullptr) throw UsageError("the model has no bytes");
+    const auto* first = static_cast<const char*>(bytes);
+    return [given = std::make_shared<FileBytes>(first, first + size), path = toCheckedPath(file),
+            others = copyToSnapshot({files, files != nullptr ? count : 0})](Operation& operation) {
       storeLoadedScene(
-          std::make_shared<SceneSource>(path, given ? std::move(*given) : readModelFile(path), settings),
+          SceneSource::fromFile(path, std::move(*given), operation.callWithSettings().assignments, others),
           operation);
     };
   });
 }
 
+ssao_job* ssao_scene_files(const ssao_scene* scene) {
+  return startSceneOperation(scene, nullptr, [](const Source& source, Operation& operation) {
+    if (source->otherFiles() == nullptr) return;
+    for (const auto& [file, bytes] : source->otherFiles()->files()) operation.result.add(file, bytes);
+  });
+}
+
+ssao_job* ssao_scene_mesh(const ssao_scene* scene) {
+  return startSceneOperation(scene, nullptr, [](const Source& source, Operation& operation) {
+    const auto model = api::flatModelOf(*source);
+    const SourceGeometry& mesh = model->source;
+    operation.result.add("vertices", std::vector<glm::dvec3>(mesh.positions.begin(), mesh.positions.end()));
+    operation.result.add("faces", {mesh.vertices.begin(), mesh.vertices.end()}, 3);
+  });
+}
+
+ssao_job* ssao_compose(const ssao_instance* instances, size_t count, const char* const* options) {
+  return startOperation(options, [&]() -> Body {
+    const auto parts = std::make_shared<std::vector<SceneSource::Part>>();
+    for (const ssao_instance& instance : std::span(instances, instances != nullptr ? count : 0))
+      parts->push_back(toPart(instance));
+    return [parts](Operation& operation) {
+      operation.result.scene =
+          SceneSource::compose(std::move(*parts), operation.callWithSettings().assignments);
+    };
+  });
+}
+
+ssao_job* ssao_with_vertices(const ssao_scene* scene, const ssao_array* arrays, size_t count) {
+  return startOperation(nullptr, [&]() -> Body {
+    if (scene == nullptr) throw UsageError("there is no scene");
+    auto [positions, normals] = copyToVertices({arrays, count});
+    return [moved = SceneSource::withVertices(scene->source, std::move(positions), std::move(normals))](
+               Operation& operation) { operation.result.scene = moved; };
+  });
+}
+
 ssao_job* ssao_load_arrays(const ssao_array* arrays, size_t count, const char* const* options) {
   return startOperation(options, [&]() -> Body {
-    return
-        [contents = std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
-          const Assignments& settings = operation.callWithSettings().assignments;
-          try {
-            storeLoadedScene(std::make_shared<SceneSource>(std::move(*contents), settings), operation);
-          } catch (const FileError& error) {
-            throw UsageError(error.what());  // The mesh came from arrays, not from a file.
-          }
-        };
+    return [contents = std::make_shared<Asset>(copyToAsset({arrays, count}))](Operation& operation) {
+      const MaterialOverride material = takeMaterialOverride(operation.options);
+      const Assignments& settings = operation.callWithSettings().assignments;
+      try {
+        storeLoadedScene(SceneSource::fromArrays(std::move(*contents), material, settings), operation);
+      } catch (const FileError& error) {
+        throw UsageError(error.what());  // The mesh came from arrays, not from a file.
+      }
+    };
   });
 }
 
@@ -247,8 +325,7 @@ ssao_job* ssao_bake_file(const char* model, const char* output, const char* cons
 
 ssao_job* ssao_unwrap(const ssao_array* arrays, size_t count, const char* const* options) {
   return startOperation(options, [&]() -> Body {
-    return [contents =
-                std::make_shared<FileContents>(copyToContents({arrays, count}))](Operation& operation) {
+    return [contents = std::make_shared<Asset>(copyToAsset({arrays, count}))](Operation& operation) {
       api::Call& call = operation.callWithSettings();
       try {
         api::UnwrappedMesh mesh = api::unwrapMesh(std::move(*contents), call);
@@ -281,6 +358,15 @@ ssao_job* ssao_load_image(const char* file) {
   return startOperation(nullptr, [&]() -> Body {
     return [path = toCheckedPath(file)](Operation& operation) {
       operation.result.add("image", loadImage(path));
+    };
+  });
+}
+
+ssao_job* ssao_hold_image(const ssao_array* image) {
+  return startOperation(nullptr, [&]() -> Body {
+    return [held = holdImage(copyToImage(image))](Operation& operation) {
+      operation.result.heldImage = held;
+      operation.result.report["name"] = held->name;
     };
   });
 }

@@ -63,26 +63,67 @@ Options& Options::load(const std::filesystem::path& file) {
   return *this;
 }
 
-class __attribute__((visibility("hidden"))) Scene::Source : public SceneSource {
-  using SceneSource::SceneSource;
+class __attribute__((visibility("hidden"))) Scene::Source {
+ public:
+  SceneSource::Pointer data;
+
+  static Scene wrap(SceneSource::Pointer source) {
+    Scene scene;
+    scene.source_ = std::make_shared<const Source>(Source{std::move(source)});
+    return scene;
+  }
 };
 
 Scene::Scene(const std::filesystem::path& file, const Options& options)
-    : source_(std::make_shared<Source>(file, readModelFile(file), toAssignments(options.values_))) {}
+    : Scene(Source::wrap(SceneSource::fromFile(file, readModelFile(file), toAssignments(options.values_)))) {}
 
 Scene Scene::fromArrays(const MeshArrays& arrays, const Options& options) {
-  Scene scene;
-  scene.source_ = std::make_shared<Source>(copyToContents(arrays), toAssignments(options.values_));
-  return scene;
+  return Source::wrap(SceneSource::fromArrays(copyToAsset(arrays), {}, toAssignments(options.values_)));
+}
+
+Scene Scene::compose(const std::vector<Instance>& instances, const Options& options) {
+  std::vector<SceneSource::Part> parts;
+  for (const Instance& instance : instances) {
+    PartPlacement placement = {.pose = toCheckedPose(instance.pose_), .name = instance.name_};
+    for (const auto& [name, value] : instance.material_) setMaterialOverride(placement.material, name, value);
+    parts.push_back({instance.scene_.source_->data, std::move(placement)});
+  }
+  return Source::wrap(SceneSource::compose(std::move(parts), toAssignments(options.values_)));
+}
+
+Scene Scene::withVertices(const std::vector<float>& positions, const std::vector<float>& normals) const {
+  return Source::wrap(
+      SceneSource::withVertices(source_->data, copyToPositions(positions), copyToNormals(normals)));
+}
+
+std::vector<float> Scene::positions() const {
+  const auto model = api::flatModelOf(*source_->data);
+  std::vector<float> values;
+  for (const glm::vec3 position : model->source.positions)
+    values.insert(values.end(), {position.x, position.y, position.z});
+  return values;
+}
+
+Instance& Instance::set(const std::string& name, const std::string& value) {
+  MaterialOverride trial;
+  if (name == "name") {
+    name_ = value;
+  } else if (setMaterialOverride(trial, name, value)) {
+    material_.emplace_back(name, value);
+  } else {
+    throw UsageError("an instance has no option '" + name +
+                     "'; it has name, color, roughness, metallic and opacity");
+  }
+  return *this;
 }
 
 const Strings& Scene::warnings() const {
-  return source_->warnings();
+  return source_->data->warnings();
 }
 
 std::string Scene::info(const Options& options) const {
   api::Call call = {toAssignments(options.values_)};
-  return prettyJson(api::describe(*source_, call));
+  return prettyJson(api::describe(*source_->data, call));
 }
 
 struct __attribute__((visibility("hidden"))) Renderer::State {
@@ -145,7 +186,7 @@ Image Renderer::render(const Scene& scene, const Options& options, SampleType ty
 Renderer::View Renderer::renderPasses(const Scene& scene, const Options& options,
                                       std::optional<SampleType> type) {
   ScopedCall call = state_->beginCall(options.values_, type, warnings_);
-  View view = api::render(state_->engine, *scene.source_, call);
+  View view = api::render(state_->engine, *scene.source_->data, call);
   state_->endCall(call);
   return view;
 }
@@ -154,11 +195,11 @@ void Renderer::renderViews(const Scene& scene, const ViewSet& views, const Optio
                            const std::function<void(View)>& take, std::optional<SampleType> type) {
   ScopedCall call = state_->beginCall(options.values_, type, warnings_);
   const Progress overallProgress = call.progress;
-  const std::vector<Viewpoint> placed = api::placeViews(state_->engine, *scene.source_, views, call);
+  const std::vector<Viewpoint> placed = api::placeViews(state_->engine, *scene.source_->data, views, call);
   for (std::size_t i = 0; i < placed.size(); ++i) {
     call.assignments = placed[i].camera;
     call.progress = progressOfStep(overallProgress, i, placed.size());
-    View view = api::renderView(state_->engine, *scene.source_, call);
+    View view = api::renderView(state_->engine, *scene.source_->data, call);
     view.name = placed[i].name;
     take(std::move(view));
   }
@@ -169,12 +210,12 @@ Image Baker::texture(const Scene& scene, const Options& options, SampleType type
   ScopedCall call({toAssignments(options.values_), makeCancellableProgress(report_), type}, warnings_);
   if (buildBakeSettings(call.assignments).output.passes.size() != 1)
     throw UsageError("texture() gives one pass; call it once for each");
-  return std::move(api::bakeTextures(*scene.source_, call)[0].second);
+  return std::move(api::bakeTextures(*scene.source_->data, call)[0].second);
 }
 
 std::vector<float> Baker::vertices(const Scene& scene, const Options& options) {
   ScopedCall call({toAssignments(options.values_), makeCancellableProgress(report_)}, warnings_);
-  return api::bakeVertices(*scene.source_, call);
+  return api::bakeVertices(*scene.source_->data, call);
 }
 
 std::vector<std::filesystem::path> Baker::save(const std::filesystem::path& model,

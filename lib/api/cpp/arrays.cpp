@@ -35,23 +35,37 @@ void checkMeshArrays(const MeshArrays& arrays) {
   }
 }
 
+template <typename Convert>
+auto convertTriples(const char* name, const std::vector<float>& values, const Convert& convert) {
+  if (values.size() % 3 != 0)
+    throw UsageError(
+        fmt::format("{} must hold three numbers for each vertex, and has {}", name, values.size()));
+  Buffer<decltype(convert({}))> converted(values.size() / 3);
+  for (std::size_t i = 0; i < converted.size(); ++i)
+    converted[i] = convert(glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]));
+  return converted;
+}
+
 }  // namespace
 
-FileContents copyToContents(const MeshArrays& arrays) {
-  checkMeshArrays(arrays);
-  const auto triple = [](const std::vector<float>& values, std::size_t i) {
-    return glm::dvec3(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
-  };
+Buffer<glm::dvec3> copyToPositions(const std::vector<float>& values) {
+  return convertTriples("positions", values, finiteOrNan);
+}
 
-  FileContents contents;
+Buffer<glm::vec3> copyToNormals(const std::vector<float>& values) {
+  return convertTriples("normals", values, normaliseOrZero);
+}
+
+Asset copyToAsset(const MeshArrays& arrays) {
+  checkMeshArrays(arrays);
+  Asset contents;
   Polygons& polygons = contents.polygons;
-  for (std::size_t i = 0; i < arrays.positions.size() / 3; ++i) {
-    polygons.positions.push_back(finiteOrNan(triple(arrays.positions, i)));
-    if (!arrays.normals.empty()) polygons.normals.push_back(normaliseOrZero(triple(arrays.normals, i)));
-    if (!arrays.texcoords.empty())
-      polygons.texcoords.push_back(validUvOrZero({arrays.texcoords[2 * i], arrays.texcoords[2 * i + 1]}));
-    if (!arrays.colors.empty()) polygons.colours.push_back(packLinearColour(triple(arrays.colors, i)));
-  }
+  polygons.positions = copyToPositions(arrays.positions);
+  polygons.normals = copyToNormals(arrays.normals);
+  polygons.colours = convertTriples("colors", arrays.colors,
+                                    [](const glm::dvec3& colour) { return packLinearColour(colour); });
+  for (std::size_t i = 0; i < arrays.texcoords.size(); i += 2)
+    polygons.texcoords.push_back(validUvOrZero({arrays.texcoords[i], arrays.texcoords[i + 1]}));
   CornerIndices& corners = polygons.corners;
   corners.position.assign(arrays.indices.begin(), arrays.indices.end());
   if (arrays.indices.empty()) corners.position = identityIndices(polygons.positions.size());

@@ -23,9 +23,11 @@ void refuseIfStrict(const Model& model, const Settings& settings, const Strings&
 }
 
 std::shared_ptr<const Model> modelFor(const SceneSource& scene, const LoadSettings& settings, Call& call) {
-  Strings warnings;
-  auto model = scene.modelFor(settings, warnings);
-  appendUnique(call.warnings, warnings);
+  auto model = scene.modelFor(settings, call.assignments);
+  // The warnings that the scene gave when it was created are not repeated.
+  for (const std::string& warning : model->warnings) {
+    if (std::ranges::count(scene.warnings(), warning) == 0) appendUnique(call.warnings, {warning});
+  }
   return model;
 }
 
@@ -48,22 +50,26 @@ Renderer::View renderPasses(Engine& engine, const SceneSource& scene, Call& call
   const auto model = modelFor(scene, settings.load, call);
   const std::vector<Pass> passes =
       isDataSetView ? Engine::groupedByPlan(settings.output.passes) : settings.output.passes;
+  std::vector<PassRequest> requests;
+  for (const Pass pass : passes) {
+    const bool isInSceneUnits = passInfo(pass).range == PassInfo::Range::SceneUnits;
+    requests.push_back({pass, call.type.value_or(isInSceneUnits ? SampleType::Float : SampleType::Byte)});
+  }
   Renderer::View view;
   runAvoidingGlxContext([&] {
     PlannedView planned = {"", given, engine.plan(*model, settings)};
     view.camera = makePublicCamera(*model, planned.plan);
     view.details = compactJson(describeValues(*model, planned.plan.settings));
     appendUnique(call.hints, planned.plan.hints);
-    for (std::size_t i = 0; i < passes.size(); ++i) {
-      const Plan& plan = isDataSetView ? engine.planFor(*model, planned, passes[i]) : planned.plan;
-      const PassInfo& pass = passInfo(passes[i]);
-      const SampleType defaultType =
-          pass.range == PassInfo::Range::SceneUnits ? SampleType::Float : SampleType::Byte;
-      Rendering rendering = engine.render(model, plan, passes[i], call.type.value_or(defaultType),
-                                          progressOfStep(call.progress, i, passes.size()));
+    const auto keep = [&](std::size_t index, Rendering rendering) {
       appendUnique(call.warnings, rendering.warnings);
       appendUnique(call.hints, rendering.hints);
-      view.images[pass.name] = std::move(rendering.image);
+      view.images[passInfo(passes[index]).name] = std::move(rendering.image);
+    };
+    if (!isDataSetView) return engine.renderPasses(model, planned.plan, requests, keep, call.progress);
+    for (std::size_t i = 0; i < passes.size(); ++i) {
+      keep(i, engine.render(model, engine.planFor(*model, planned, passes[i]), passes[i], requests[i].type,
+                            progressOfStep(call.progress, i, passes.size())));
     }
   });
   refuseIfStrict(*model, settings, call.warnings);
@@ -79,10 +85,7 @@ std::pair<Settings, std::shared_ptr<const Model>> prepareBake(const SceneSource&
   });
   const Settings settings = buildBakeSettings(scene.withLoadSettings(given));
   LoadSettings load = buildUncheckedSettings(scene.withLoadSettings(given)).load;
-  load.withSurfaceMaps |= settings.load.withSurfaceMaps;
-  load.withTangents = settings.load.withTangents;
-  load.withMaterialExtensions = settings.load.withMaterialExtensions;
-  load.keepsInstances = false;
+  load.use = settings.load.use;
   load.transparency = settings.load.transparency;
   return {settings, modelFor(scene, load, call)};
 }
@@ -94,9 +97,14 @@ void runAvoidingGlxContext(const std::function<void()>& work) {
   work();
 }
 
+std::shared_ptr<const Model> flatModelOf(const SceneSource& scene) {
+  LoadSettings settings = buildUncheckedSettings(scene.withLoadSettings({})).load;
+  settings.use.geometry = GeometryDetail::WithSource;
+  return scene.modelFor(settings, {});
+}
+
 Json describe(const SceneSource& scene, Call& call) {
-  Settings settings = buildSettings(scene.withLoadSettings(call.assignments));
-  settings.load.keepsInstances = false;
+  const Settings settings = buildSettings(scene.withLoadSettings(call.assignments));
   const auto model = modelFor(scene, settings.load, call);
   refuseIfStrict(*model, settings, model->warnings);
   return Engine::describe(*model, scene.file(), settings).first;
@@ -187,16 +195,16 @@ Json unwrapFile(const UnwrapTask& task, Call& call) {
   return summary;
 }
 
-UnwrappedMesh unwrapMesh(FileContents mesh, Call& call) {
+UnwrappedMesh unwrapMesh(Asset mesh, Call& call) {
   const Settings settings = buildUnwrapSettings(call.assignments);
   // Loading collapses a stray zero-area face to a point. Keep the original corners, so that the caller gets
   // its own face back.
   const Buffer<std::uint32_t> originalCorners =
       mesh.polygons.faceSizes.empty() ? mesh.polygons.corners.position : Buffer<std::uint32_t>();
-  const auto model = makeModel(std::move(mesh), settings.load);
+  const auto model = buildModel(std::move(mesh), settings.load);
   if (!model->warnings.empty()) throw UsageError("vertices must be finite");
   const Buffer<std::uint32_t>& vertices = originalCorners.empty() ? model->source.vertices : originalCorners;
-  const auto all = identityIndices(model->mesh.triangleCount());
+  const auto all = identityIndices(model->mesh().triangleCount());
   const bool hasSize = std::ranges::count(call.assignments, "size", &Assignment::name) > 0;
   const unwrap::Layout layout = unwrap::unwrap(
       *model, all, {.size = settings.output.size, .padding = settings.bake.padding, .mayGrow = !hasSize},

@@ -25,6 +25,9 @@ struct Call {
 /// caller has a GLX context, the work runs on another thread while this one waits.
 void runAvoidingGlxContext(const std::function<void()>& work);
 
+/// Returns a scene as one mesh, whose `source` has the vertices in the order that withVertices() takes.
+std::shared_ptr<const Model> flatModelOf(const SceneSource& scene);
+
 /// Returns the JSON that `ssao-render info` prints.
 Json describe(const SceneSource& scene, Call& call);
 
@@ -63,6 +66,6 @@ struct UnwrappedMesh {  // NOLINT(bugprone-exception-escape): the destructor of 
 };
 
 /// Computes new UVs for a mesh. Unless the call gives a size, the layout grows if the charts need more room.
-UnwrappedMesh unwrapMesh(FileContents mesh, Call& call);
+UnwrappedMesh unwrapMesh(Asset mesh, Call& call);
 
 }  // namespace ssao::api

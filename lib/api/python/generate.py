@@ -19,7 +19,15 @@ TYPES = {"switch": "bool", "integer": "int", "number": "float", "length": "float
          "passes": "str | Sequence[str]", "size": "Numbers", "path": "Path", "name": "str | int"}
 
 MEANINGS = {"pose": "The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes",
-            "intrinsics": "The 3x3 matrix K in pixels from the top left corner, in place of fov"}
+            "intrinsics": "The 3x3 matrix K in pixels from the top left corner, in place of fov",
+            "background": "The colour behind the model. It can also be an image, as a path or an array, or "
+                          '"transparent", or "environment" to show the environment map',
+            "environment": "Light the model with an environment map, in place of the ambient light and the studio "
+                           'lights. It can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as '
+                           "an array"}
+
+# What these keywords take in Python, besides the values of their kind.
+FURTHER_TYPES = {"camera": " | Camera", "background": " | Path", "environment": " | npt.ArrayLike"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -41,7 +49,7 @@ def from_row(row: dict[str, Any]) -> Keyword:
     meaning = meaning.replace("--from", "from_")
     meaning = re.sub(r"--([a-z-]+)", lambda found: found[1].replace("-", "_"), meaning).replace("repeat it", "a list")
     return Keyword(name, kind, f"{meaning}. Default: {row['default'] or 'none'}",
-                   type_ + (" | Camera" if name == "camera" else ""), row["loads"] or name == "up")
+                   type_ + FURTHER_TYPES.get(name, ""), row["loads"] or name == "up")
 
 
 CONFIG = Keyword("config", "path",
@@ -57,8 +65,9 @@ PLACING = [Keyword("count", "integer", "The number of views. Default: 36", "int"
                    'Literal["orbit", "hemisphere", "sphere"]'),
            Keyword("jitter", "number", "The largest random offset of each camera's azimuth and elevation, in degrees. "
                    "Default: 0", "float"),
-           Keyword("cameras", "path", "A transforms.json to take the cameras from, instead of count, layout and jitter",
-                   "Path")]
+           Keyword("cameras", "path", "The cameras to use, instead of count, layout and jitter. Give a "
+                   "transforms.json, or a list of cameras or of 4x4 camera-to-world matrices in OpenGL's axes",
+                   "Path | Iterable[Camera | npt.ArrayLike]")]
 SHADER_PARAMETERS = [
     Keyword("uniform", "parameters", "The values of your own shaders' uniforms, by name", "Mapping[str, Numbers]"),
     Keyword("define", "parameters", "The macros to define in your own shaders, by name", "Mapping[str, Numbers]")]
@@ -106,8 +115,9 @@ PREAMBLE = f'''"""{HEADING}"""
 
 from __future__ import annotations
 
+import itertools
 import pathlib
-from typing import Any, Literal, Mapping, NoReturn, Sequence, overload
+from typing import Any, Iterable, Literal, Mapping, NoReturn, Sequence, overload
 
 import numpy as np
 import numpy.typing as npt
@@ -115,14 +125,15 @@ import numpy.typing as npt
 from . import _calls
 from ._image import Image
 from ._results import Camera, Images, Views
-from ._scene import Scene, Source
+from ._scene import Instance, Scene, Source
 from ._values import Numbers, Path, Progress, refuse_unknown
 
 
 def _given(function: str, arguments: dict[str, Any], operands: int) -> dict[str, Any]:
-    keywords = dict(list(arguments.items())[operands:])
-    refuse_unknown(function, keywords.pop("unknown"), keywords)
-    return {{name: value for name, value in keywords.items() if value is not None}}
+    if arguments["unknown"]:
+        refuse_unknown(function, arguments["unknown"], [name for name in arguments if name != "unknown"][operands:])
+    keywords = itertools.islice(arguments.items(), operands, None)
+    return {{name: value for name, value in keywords if value is not None and name != "unknown"}}
 '''
 
 
@@ -138,6 +149,7 @@ def main() -> None:
     running = [CONFIG, THREADS, PROGRESS]
     functions: list[tuple[str, list[str], list[Keyword], dict[str, str]]] = [
         ("load", ["source: Source"], loading, {"": "Scene"}),
+        ("compose", ["parts: Iterable[Source | Instance]"], loading, {"": "Scene"}),
         ("info", scene, rendering + [CONFIG], {"": "dict[str, Any]"}),
         ("render", scene, rendering + drawing + running, {one: "Image", several: "Images"}),
         ("views", scene, PLACING + rendering + drawing + running, {"": "Views"}),

@@ -43,7 +43,9 @@ Image withAlpha(const Image& colours, const Image& alphas) {
 
 std::shared_ptr<const Model> withoutVertexColours(const Model& model) {
   auto copy = std::make_shared<Model>(model);
-  release(copy->mesh.colours);
+  auto mesh = std::make_shared<Mesh>(model.mesh());
+  release(mesh->colours);
+  copy->instances[0].mesh = std::move(mesh);
   for (Material& material : copy->materials) material.hasVertexAlpha = false;
   return copy;
 }
@@ -112,7 +114,7 @@ class ModelBaker {
   /// does not need the converted model.
   bool bakesBeforeConverting() {
     constexpr std::size_t kManyMeshes = 2000;
-    const Mesh& mesh = working_.model->mesh;
+    const Mesh& mesh = working_.model->mesh();
     return std::max(mesh.parts.size(), mesh.objects.size()) > kManyMeshes &&
            working_.model->format != formatForExtension(".glb").name && !settings().bake.makesUvs() &&
            settings().output.passes == std::vector{Pass::Ao};
@@ -174,7 +176,7 @@ class ModelBaker {
     for (const auto& atlas : mapMaterialsToAtlases(*working_.model, chosen))
       tangents.isWanted.push_back(atlas.has_value());
     settings().bake.uvSet = static_cast<int>(tangents.uvSet);
-    settings().load.withTangents = true;
+    settings().bake.tangentUvSet = tangents.uvSet;
     settings().load.normals = Normals::Auto;
     working_.applyBake(tangents);
   }

@@ -20,7 +20,7 @@ void warnAboutLostFeatures(const Model& source, Features preserved, Report& repo
        {kExtraUvSets, "further UV sets"},
        {kMaterialExtensions, "clear coat, anisotropy or iridescence"}});
   Features features = source.features;
-  for (const MeshPart& part : source.mesh.parts) features |= source.materials[part.material].mapsLostInGlb;
+  for (const MeshPart& part : source.mesh().parts) features |= source.materials[part.material].mapsLostInGlb;
   std::vector<std::string> lost;
   for (const auto& [feature, name] : kNames) {
     if ((features & ~preserved & feature) != 0) lost.emplace_back(name);

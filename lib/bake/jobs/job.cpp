@@ -63,7 +63,7 @@ std::string materialName(const Model& model, std::uint32_t material) {
   const auto plainName = [&](std::uint32_t index) {
     return model.materials[index].name.empty() ? "default" : model.materials[index].name;
   };
-  const auto& parts = model.mesh.parts;
+  const auto& parts = model.mesh().parts;
   const bool isShared = std::ranges::any_of(parts, [&](const MeshPart& part) {
     return model.sourceMaterial(part.material) < material && plainName(part.material) == plainName(material);
   });
@@ -81,7 +81,7 @@ Job::Job(std::shared_ptr<const Model> model, HighPoly highPoly, Settings setting
   rayParams_ = {.radius = std::max(toModelUnits(radius, model_->placement), 1e-15F),
                 .samples = *occlusion.samples,
                 .seed = occlusion.seed};
-  report.triangles = model_->mesh.triangleCount();
+  report.triangles = model_->mesh().triangleCount();
   report.resolved = {{"radius", formatRounded(radius, radius)}};
   appendUnique(report.notes, model_->hints);
 }
@@ -94,11 +94,11 @@ PassEvaluator& Job::passEvaluator() {
   if (const auto cage = evaluator_->cage()) report_.resolved.push_back({"cage", formatRounded(*cage, *cage)});
 
   WeightedMean reversed;
-  for (std::size_t triangle = 0; triangle < model_->mesh.triangleCount(); ++triangle)
+  for (std::size_t triangle = 0; triangle < model_->mesh().triangleCount(); ++triangle)
     reversed.add(baker.isReversed(triangle) && !baker.isHull(triangle) ? 1 : 0,
-                 model_->mesh.triangleArea(triangle));
+                 model_->mesh().triangleArea(triangle));
   if (settings_.bake.side == Side::Auto && !highPoly_.targetSide &&
-      reversed.value() >= kMinReportedFraction && !model_->mesh.hasDoubledFaces()) {
+      reversed.value() >= kMinReportedFraction && !model_->mesh().hasDoubledFaces()) {
     report_.note(
         fmt::format("{:.0f}% of the surface is wound inside out, so its back is baked; for the inside of a "
                     "room, give --side front",
@@ -149,7 +149,7 @@ bool Job::hasConflictingOverlap(const Atlas& atlas) {
 std::string Job::describeRemedies(const std::vector<Atlas>& atlases) const {
   std::vector<std::string> remedies = {"give it new UVs with --unwrap -o FILE.glb"};
   const std::size_t tried = atlases.empty() ? 0 : atlases[0].uvSet;
-  if (model_->mesh.parts.size() > 1 && atlases.size() == 1 &&
+  if (model_->mesh().parts.size() > 1 && atlases.size() == 1 &&
       unusableFraction(makeAtlasesByMaterial(*model_, tried)) <= kMaxUnusableFraction)
     remedies.emplace_back("put {material} into the name, for one map each");
   for (std::size_t set = 0; set < model_->source.uvSets.size(); ++set) {

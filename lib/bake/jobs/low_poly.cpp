@@ -68,7 +68,7 @@ Material makeLowPolyMaterial(const Model& source, const Settings& settings) {
   material.metallic = factors.y;
   // Simplifying keeps only one copy of a doubled face, which must then be visible from both sides.
   material.isSingleSided =
-      !source.mesh.hasDoubledFaces() && std::ranges::all_of(source.mesh.parts, [&](const MeshPart& part) {
+      !source.mesh().hasDoubledFaces() && std::ranges::all_of(source.mesh().parts, [&](const MeshPart& part) {
         return source.materials[part.material].isSingleSided;
       });
   const bool hasAlbedo = std::ranges::count(settings.output.passes, Pass::Albedo) > 0;
@@ -81,7 +81,7 @@ Material makeLowPolyMaterial(const Model& source, const Settings& settings) {
 constexpr double kMaxSurfaceError = 0.06;
 
 LoadSettings lowPolyLoadSettings() {
-  return {.assetRoot = {}, .withSourceGeometry = true};
+  return {.assetRoot = {}, .use = {.geometry = GeometryDetail::WithSource}};
 }
 
 /// Simplifies one model to any triangle count, and measures the error of each result.
@@ -89,7 +89,7 @@ class Reducer {
  public:
   struct Result {
     SimplifiedMesh simplified;
-    FileContents contents = {};  ///< The simplified polygons, in the coordinates of the original's file.
+    Asset contents = {};  ///< The simplified polygons, in the coordinates of the original's file.
     std::shared_ptr<const Model> geometry = {};  ///< `contents` as a model, or null if no face is left.
   };
 
@@ -109,10 +109,10 @@ class Reducer {
     for (const glm::vec3& position : mesh.positions)
       polygons.positions.push_back(model.placement.toFileSpace(position));
     polygons.corners.position = mesh.indices;
-    result.geometry = makeModel(result.contents, lowPolyLoadSettings());
+    result.geometry = buildModel(result.contents, lowPolyLoadSettings());
     if (result.simplified.method == SimplifiedMesh::Method::Manifold) {
       polygons.positions = fitVertices(original_, *result.geometry, original_.side());
-      result.geometry = makeModel(result.contents, lowPolyLoadSettings());
+      result.geometry = buildModel(result.contents, lowPolyLoadSettings());
     }
     return result;
   }
@@ -144,12 +144,12 @@ class Reducer {
 
 std::vector<ExtraMap> findExtraMaps(const Model& source) {
   std::set<ExtraMap> extras;
-  for (const MeshPart& part : source.mesh.parts) {
+  for (const MeshPart& part : source.mesh().parts) {
     const Material& material = source.materials[part.material];
     if (material.cutOutMap() != nullptr || material.hasVertexAlpha ||
         (material.isAlphaBlended() && material.colourMap.texture))
       extras.insert(ExtraMap::Coverage);
-    if (material.metallicRoughnessMap.texture ||
+    if (material.metallicRoughnessMap.texture || material.hasSeparateBaseMaps() ||
         roughnessAndMetallic(material) != roughnessAndMetallic(source.triangleMaterial(0)))
       extras.insert(ExtraMap::MetallicRoughness);
     if (material.emission != glm::vec3(0)) extras.insert(ExtraMap::Emission);
@@ -173,19 +173,19 @@ std::shared_ptr<const Model> makeLowPoly(const Model& model, HighPoly& highPoly,
 
   Polygons& polygons = contents.polygons;
   polygons.texcoords = unwrapModelUvs(*geometry, settings, /*shareInstanceUvs=*/false, report, progress).uvs;
-  polygons.normals = computeLowPolyNormals(geometry->mesh, simplified, polygons.texcoords);
+  polygons.normals = computeLowPolyNormals(geometry->mesh(), simplified, polygons.texcoords);
   polygons.corners.texcoord = identityIndices(polygons.texcoords.size());
   polygons.corners.normal = polygons.corners.texcoord;
   contents.materials.push_back(makeLowPolyMaterial(source, settings));
   contents.materials.back().isSingleSided &= !simplified.needsDoubleSided;
   polygons.states[0].material = 1;
   if (hasGlass(source) || std::ranges::any_of(source.materials, [](const Material& material) {
-        return material.sheen != glm::vec3(0);
+        return material.untexturedSheen() != glm::vec3(0);
       }))
     report.note(
         "a simplified model has only one material, so sheen is lost, and glass becomes opaque or is left out "
         "if it is faint");
-  auto lowPoly = makeModel(std::move(contents), lowPolyLoadSettings());
+  auto lowPoly = buildModel(std::move(contents), lowPolyLoadSettings());
 
   const ShapeError error = report.shapeError.emplace(reducer.measureError(*lowPoly));
   if (error.surface > kMaxSurfaceError) {

@@ -63,7 +63,7 @@ UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_vi
   UnwrappedFile result;
   unwrap::Layout layout;
   for (const std::string& hint : model->hints) report.note(hint);
-  report.triangles = model->mesh.triangleCount();
+  report.triangles = model->mesh().triangleCount();
   const Format& format = formatForExtension(extensionOf(output));
   warnAboutStrayVertices(*model, report);
   if (format.writeWithUvs != nullptr || model->format != format.name)
@@ -75,7 +75,7 @@ UnwrappedFile unwrapIntoModel(std::shared_ptr<const Model> model, std::string_vi
         UnwrapStats{.charts = layout.chartCount, .coverage = layout.coverage, .stretch = layout.stretch};
     std::tie(result.bytes, result.materials) =
         format.writeWithUvs(*model, layout.uvs, materialLibrary.filename().string());
-    if (!model->mesh.texcoords.empty())
+    if (!model->mesh().texcoords.empty())
       report.warn(
           "an OBJ file holds only the new UVs, so the textures no longer fit and are left out; write a GLB "
           "to keep them");

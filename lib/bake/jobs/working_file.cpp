@@ -58,7 +58,7 @@ unwrap::Layout unwrapModelUvs(const Model& model, const Settings& settings, bool
     hasOwnUvs.push_back(seen.insert(key).second);
   }
   std::vector<std::uint32_t> triangles;
-  for (std::uint32_t triangle = 0; triangle < model.mesh.triangleCount(); ++triangle) {
+  for (std::uint32_t triangle = 0; triangle < model.mesh().triangleCount(); ++triangle) {
     if (hasOwnUvs.empty() || hasOwnUvs[source.findInstance(triangle)]) triangles.push_back(triangle);
   }
   const Stopwatch stopwatch;

@@ -104,7 +104,7 @@ BakedVertices traceVertices(const PassEvaluator& evaluator, const VisibilityPara
     constexpr double kMissedWeight = 1e-4;
     fillMissedGroups(groupOf, groups);
     for (std::size_t corner = 0; corner < corners.size(); ++corner) {
-      const double area = model.mesh.triangleArea(corner / 3);
+      const double area = model.mesh().triangleArea(corner / 3);
       missed.add(corners[corner].weight == 0 ? 1 : 0, area);
       if (corners[corner].weight == 0) corners[corner].weight = kMissedWeight * area;
     }

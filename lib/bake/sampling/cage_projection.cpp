@@ -50,7 +50,7 @@ double CageProjection::estimateCage() const {
   const Model& model = target_.model();
   const double diagonal = model.placement.diagonal * model.placement.scale * scale_;
   const std::vector<BakePoint> points =
-      scatterPoints(model.mesh, model.surfaceArea * model.placement.scale * model.placement.scale, kProbes);
+      scatterPoints(model.mesh(), model.surfaceArea * model.placement.scale * model.placement.scale, kProbes);
   std::vector<double> heights;
   for (std::size_t first = 0; first < points.size(); first += RayBatch::kSize) {
     const auto batch = std::span(points).subspan(first, std::min(RayBatch::kSize, points.size() - first));
@@ -75,7 +75,7 @@ double CageProjection::estimateCage() const {
 }
 
 bool CageProjection::isBakeable(const RayHit& hit) const {
-  if (highPoly_.scene().isGround(hit.triangle)) return false;
+  if (hit.triangle == kNoTriangle || highPoly_.scene().model().isGround(hit.triangle)) return false;
   // With a two-sided material, what looks like an outline hull is a visible part that is wound inside out.
   const Material& material = highPoly_.model().triangleMaterial(hit.triangle);
   return !material.isInvisible && !(material.isSingleSided && highPoly_.isHull(hit.triangle));
@@ -119,7 +119,7 @@ void CageProjection::selectTopLayer(const RayBatch& normals, float gap, bool are
   }
   const auto rank = [&](const Match& match) {
     const bool isOpaque = surfaceAt(model, match.hit.triangle, {match.hit.barycentrics}).opacity() >= 0.5F;
-    return std::tuple(isOpaque, areCoplanar ? model.mesh.coplanarOrder(match.hit.triangle).layer : 0,
+    return std::tuple(isOpaque, areCoplanar ? model.mesh().coplanarOrder(match.hit.triangle).layer : 0,
                       match.height, match.hit.triangle);
   };
   // The filter rejects every hit, so that it gets to see all faces along each ray.
@@ -156,7 +156,7 @@ CageProjection::Matches CageProjection::findMatches(std::span<const BakePoint> p
   constexpr float kDecalGap = 5;
   if (highPoly_.side() == Side::Outside)
     selectTopLayer(normals, kLiningGap * tolerance_, /*areCoplanar=*/false, matches);
-  if (highPoly.mesh.parts.size() > 1 || !highPoly.mesh.coplanarOrders.empty())
+  if (highPoly.mesh().parts.size() > 1 || !highPoly.mesh().coplanarOrders.empty())
     selectTopLayer(normals, kDecalGap * tolerance_, /*areCoplanar=*/true, matches);
   return matches;
 }

@@ -23,7 +23,7 @@ double boundsMismatch(const Placement& target, const Placement& highPoly, const 
 HighPoly loadHighPoly(const Model& target, const Settings& settings, std::vector<std::string>& warnings,
                       std::vector<std::string>& notes) {
   LoadSettings load = settings.load;
-  load.withSourceGeometry = load.withTangents = false;
+  load.use.geometry = GeometryDetail::Flattened;
   load.plate = {};
   const std::string file = settings.bake.from.value_or("");
   HighPoly highPoly = {loadModel(file, load)};

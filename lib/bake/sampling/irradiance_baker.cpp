@@ -13,7 +13,7 @@ path::Lighting makeBakeLighting(const RayBaker& baker, const Settings& settings,
           .ambient = 0,
           .punctualLights = path::collectFileLights(baker.model(), exposure),
           .exposure = exposure,
-          .ground = baker.scene().ground()};
+          .ground = baker.ground()};
 }
 
 }  // namespace
@@ -25,7 +25,7 @@ IrradianceBaker::IrradianceBaker(const RayBaker& baker, const Mipmaps& mipmaps, 
       environment_(settings.lighting.environment ? loadEnvironmentMap(*settings.lighting.environment)
                                                  : EnvironmentMap{EquirectMap(1)}),
       sky_(std::move(environment_.radiance)),
-      pathModel_(baker.model(), mipmaps, settings.surface),
+      pathModel_(baker.scene().model(), mipmaps, settings.surface),
       world_(baker.occluders(), pathModel_, makeBakeLighting(baker, settings, sky_, toEnvironment)),
       integrator_(world_, settings.occlusion.blur == Blur::None ? std::numeric_limits<float>::infinity()
                                                                 : path::kFireflyClamp) {}
@@ -52,8 +52,7 @@ std::vector<BakedValue> IrradianceBaker::trace(std::span<const BakePoint> points
     glm::vec3 sum(0);
     for (int index = 0; index < params.samples; ++index) {
       path::SobolSampler sampler(point.gridPosition, index, params.samples, params.seed);
-      const glm::vec3 light = integrator_.estimateRadiance(cone, vertex, white, bounces_, sampler).diffuse;
-      if (std::isfinite(path::mean(light))) sum += light;
+      sum += integrator_.estimateRadiance(cone, vertex, white, bounces_, sampler).diffuse;
     }
     results[i].value = sum / static_cast<float>(params.samples);
   }

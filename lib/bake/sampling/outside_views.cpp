@@ -100,7 +100,7 @@ std::vector<OutsideViews::Pixel> OutsideViews::render(const RayScene& scene, con
 
 ShapeError OutsideViews::measureError(const Model& lowPoly) const {
   constexpr float kMaxDepthDifference = 0.02F;
-  const std::vector<Pixel> lowPolyPixels = render(RayScene(lowPoly, std::nullopt), {});
+  const std::vector<Pixel> lowPolyPixels = render(RayScene(lowPoly), {});
   double both = 0;
   double onlyOne = 0;
   double depthMismatches = 0;

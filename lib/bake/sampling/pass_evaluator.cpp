@@ -51,7 +51,7 @@ int channelCountOf(const MapKind& kind) {
 
 float maxEmissionStrength(const Model& model) {
   float strength = 1;
-  for (const MeshPart& part : model.mesh.parts)
+  for (const MeshPart& part : model.mesh().parts)
     strength = std::max(strength, maxComponent(model.materials[part.material].emission));
   return strength;
 }
@@ -96,13 +96,14 @@ void PassEvaluator::prepare(const MapKind& kind, std::size_t uvSet) {
   if (kind != MapKind(Pass::Normal) || std::exchange(tangentUvSet_, uvSet) == uvSet) return;
   const Mesh& mesh = target_.mesh();
   // Use the file's tangents where it has them, and MikkTSpace elsewhere. A w of 0 marks a missing tangent.
-  tangents_ = mesh.tangents;
+  const bool usesFileTangents = uvSet == settings_.bake.tangentUvSet;
+  tangents_ = usesFileTangents ? mesh.tangents : Buffer<glm::vec4>();
   if (!tangents_.empty() &&
       std::ranges::all_of(tangents_, [](const glm::vec4& tangent) { return tangent.w != 0; }))
     return;
   tangents_ = computeMikkTangents(mesh.positions, mesh.normals, mesh.indices,
                                   target_.model().source.uvSets.at(uvSet));
-  for (std::size_t corner = 0; corner < mesh.tangents.size(); ++corner) {
+  for (std::size_t corner = 0; usesFileTangents && corner < mesh.tangents.size(); ++corner) {
     if (mesh.tangents[corner].w != 0) tangents_[corner] = mesh.tangents[corner];
   }
 }

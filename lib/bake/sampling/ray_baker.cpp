@@ -7,7 +7,10 @@
 namespace ssao::bake {
 
 RayBaker::RayBaker(const Model& model, const std::optional<Ground>& ground, Side side)
-    : scene_(model, ground),
+    : model_(model),
+      ground_(ground),
+      withGround_(addGround(model, ground)),
+      scene_(*withGround_),
       occluders_(scene_, Cull::Back),
       side_(side),
       isReversed_(findReversedTriangles(occluders_, side)) {}

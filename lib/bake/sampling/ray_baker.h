@@ -23,8 +23,9 @@ class RayBaker {
 
   [[nodiscard]] const RayScene& scene() const { return scene_; }
   [[nodiscard]] const Occluders& occluders() const { return occluders_; }
-  [[nodiscard]] const Model& model() const { return scene_.model(); }
-  [[nodiscard]] const Mesh& mesh() const { return model().mesh; }
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const std::optional<Ground>& ground() const { return ground_; }
+  [[nodiscard]] const Mesh& mesh() const { return model().mesh(); }
 
   [[nodiscard]] Side side() const { return side_; }
 
@@ -59,6 +60,9 @@ class RayBaker {
   void markBuried(std::span<const BakePoint> points, const std::vector<std::size_t>& candidates, float radius,
                   std::span<BakedValue> results) const;
 
+  const Model& model_;
+  std::optional<Ground> ground_;
+  std::shared_ptr<const Model> withGround_;
   RayScene scene_;
   Occluders occluders_;
   Side side_;

@@ -24,12 +24,12 @@ std::vector<PlaneSample> projectFitSamples(const RayBaker& original, const Model
   constexpr std::size_t kSamples = 100'000;
   const RayBaker lowPolyBaker(lowPoly, std::nullopt, side);
   const CageProjection projection(lowPolyBaker, original, glm::dmat3(1), std::nullopt);
-  const std::size_t triangles = lowPoly.mesh.triangleCount();
+  const std::size_t triangles = lowPoly.mesh().triangleCount();
   const int subdivisions = std::clamp(static_cast<int>(std::sqrt(kSamples / triangles)), 2, 16);
   std::vector<BakePoint> points;
   for (std::uint32_t triangle = 0; triangle < triangles; ++triangle) {
-    if (lowPoly.mesh.triangleArea(triangle) > 0)
-      addTrianglePoints(triangle, subdivisions, lowPoly.mesh.triangleArea(triangle), points);
+    if (lowPoly.mesh().triangleArea(triangle) > 0)
+      addTrianglePoints(triangle, subdivisions, lowPoly.mesh().triangleArea(triangle), points);
   }
   std::vector<PlaneSample> samples(points.size());
   parallelRanges(points.size(), 1024, [&](std::size_t first, std::size_t end) {
@@ -123,11 +123,12 @@ Buffer<glm::dvec3> fitVertices(const RayBaker& original, const Model& lowPoly, S
   snapToBounds(bounds, source.vertices, positions);
   // Restore the vertices of each face that has rotated too far, and repeat until no such face is left.
   for (bool hasUndone = true; std::exchange(hasUndone, false);) {
-    for (std::size_t triangle = 0; triangle < lowPoly.mesh.triangleCount(); ++triangle) {
+    for (std::size_t triangle = 0; triangle < lowPoly.mesh().triangleCount(); ++triangle) {
       const std::span corners(&source.vertices[3 * triangle], 3);
       const glm::dvec3 moved = glm::cross(positions[corners[1]] - positions[corners[0]],
                                           positions[corners[2]] - positions[corners[0]]);
-      if (glm::dot(normaliseOrZero(moved), normaliseOrZero(lowPoly.mesh.areaVector(triangle))) >= kMinCosine)
+      if (glm::dot(normaliseOrZero(moved), normaliseOrZero(lowPoly.mesh().areaVector(triangle))) >=
+          kMinCosine)
         continue;
       for (const std::uint32_t vertex : corners) {
         hasUndone = hasUndone || positions[vertex] != source.positions[vertex];

@@ -72,7 +72,7 @@ DisjointSets joinAtEdges(const Buffer<Index>& corners) {
 class WindingAnalysis {
  public:
   explicit WindingAnalysis(const Occluders& occluders)
-      : occluders_(occluders), mesh_(occluders.scene().model().mesh) {
+      : occluders_(occluders), mesh_(occluders.scene().model().mesh()) {
     const auto [positions, corners] = weldPositions(mesh_.positions, mesh_.indices);
     findBodies(corners, positions);
     findPatches(corners);
@@ -197,7 +197,8 @@ class WindingAnalysis {
   void recordHit(const RayHit& hit, Index body, float weight, SideHits& sideHits) const {
     if (hit.triangle == kNoTriangle) {
       sideHits.escaped += weight;
-    } else if (occluders_.scene().isGround(hit.triangle) || areSameBody(bodyOf_[hit.triangle], body)) {
+    } else if (occluders_.scene().model().isGround(hit.triangle) ||
+               areSameBody(bodyOf_[hit.triangle], body)) {
       sideHits.ownBody += weight;
     } else {
       sideHits.otherBodies += weight;
@@ -221,10 +222,10 @@ class WindingAnalysis {
 std::vector<bool> findReversedTriangles(const Occluders& occluders, Side side) {
   const Model& model = occluders.scene().model();
   if (side == Side::Front || side == Side::Back)
-    return std::vector<bool>(model.mesh.triangleCount(), side == Side::Back);
+    return std::vector<bool>(model.mesh().triangleCount(), side == Side::Back);
   const auto analyse = [&] { return WindingAnalysis(occluders).run(side == Side::Outside); };
   // Simplifying asks twice about the original model, and the analysis can take seconds, so it is cached.
-  return side == Side::Outside && !occluders.scene().ground() ? model.memo.get("sides", analyse) : analyse();
+  return side == Side::Outside && !model.hasGround() ? model.memo.get("sides", analyse) : analyse();
 }
 
 }  // namespace ssao::bake

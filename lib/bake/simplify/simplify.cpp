@@ -240,15 +240,16 @@ Buffer<std::uint32_t> collectIncludedCorners(const Mesh& mesh, const TriangleVis
 
 SimplifiedMesh simplify(const Model& model, const TriangleVisibility& visibility, std::size_t maxTriangles) {
   const Buffer<std::uint32_t> included =
-      collectIncludedCorners(model.mesh, visibility, /*windToVisibleSide=*/false);
-  SimplifiedMesh result = {.mesh = weldPositions(model.mesh.positions, included), .isOnCrease = {}};
-  result.isOnCrease = findCreases(model.mesh, included, result.mesh);
+      collectIncludedCorners(model.mesh(), visibility, /*windToVisibleSide=*/false);
+  SimplifiedMesh result = {.mesh = weldPositions(model.mesh().positions, included), .isOnCrease = {}};
+  result.isOnCrease = findCreases(model.mesh(), included, result.mesh);
   removeDuplicateFaces(result.mesh.indices);
   // Once doubled faces are removed, the winding needs repair even if there are already few enough triangles.
-  const bool hasDoubledFaces = model.mesh.hasDoubledFaces();
+  const bool hasDoubledFaces = model.mesh().hasDoubledFaces();
   if (!hasDoubledFaces && result.mesh.indices.size() <= 3 * maxTriangles) return result;
   if (hasDoubledFaces || !isSingleManifold(result.mesh) || !reduceManifold(result.mesh, maxTriangles))
-    return reduceParts(model.mesh, collectIncludedCorners(model.mesh, visibility, /*windToVisibleSide=*/true),
+    return reduceParts(model.mesh(),
+                       collectIncludedCorners(model.mesh(), visibility, /*windToVisibleSide=*/true),
                        visibility, maxTriangles);
   result.method = SimplifiedMesh::Method::Manifold;
   return result;

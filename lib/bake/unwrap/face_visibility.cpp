@@ -53,7 +53,7 @@ std::vector<float> estimateFaceVisibility(const UnwrapMesh& mesh, const Model& m
     if ((face * 0x9E3779B9U) * 0x1p-32 < probability && mesh.normalOf(face) != glm::vec3(0))
       sampled.push_back(face);
   }
-  const RayScene scene(model, std::nullopt);
+  const RayScene scene(model);
   const Occluders occluders(scene, Cull::None);
   parallelRanges(sampled.size(), RayBatch::kSize, [&](std::size_t first, std::size_t end) {
     RayBatch::Lanes<SurfacePoint> points;

@@ -90,8 +90,8 @@ Layout unwrap(const Model& model, std::span<const std::uint32_t> triangles, cons
   const std::vector<Chart> charts =
       makeCharts(mesh, computeChartLimits(mesh, options), progressOfStep(report, 1, 3));
   if (charts.empty()) throw SceneError("it has no face with an area");
-  Layout layout = {.uvs = Buffer<glm::vec2>(model.mesh.indices.size(), kNoUv),
-                   .charts = Buffer<std::uint32_t>(model.mesh.triangleCount(), kNoIndex),
+  Layout layout = {.uvs = Buffer<glm::vec2>(model.mesh().indices.size(), kNoUv),
+                   .charts = Buffer<std::uint32_t>(model.mesh().triangleCount(), kNoIndex),
                    .size = options.size};
   const auto tryPacking = [&] {
     return pack(charts, {layout.size.width, layout.size.height}, options.padding, kMinTexelsPerChart);

@@ -28,8 +28,8 @@ UnwrapMesh::UnwrapMesh(const Model& model, std::span<const std::uint32_t> triang
     : areas_(triangles.size()), normals_(triangles.size()), patchIndices_(triangles.size()) {
   Buffer<std::uint32_t> indices(3 * triangles.size());
   for (std::size_t corner = 0; corner < indices.size(); ++corner)
-    indices[corner] = model.mesh.indices[std::size_t{3} * triangles[corner / 3] + corner % 3];
-  welded_ = weldPositions(model.mesh.positions, indices);
+    indices[corner] = model.mesh().indices[std::size_t{3} * triangles[corner / 3] + corner % 3];
+  welded_ = weldPositions(model.mesh().positions, indices);
   parallelRanges(triangles.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
     constexpr double kRounding = 2e-7;  // The rounding error of positions, which are floats below 1.
     for (std::size_t face = first; face < end; ++face) {

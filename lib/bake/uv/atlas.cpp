@@ -75,7 +75,7 @@ void measureOverlap(const Mesh& mesh, std::span<const glm::vec2> uvs,
 /// Visits the triangles of one of the file's materials, or all triangles if `material` is empty.
 template <typename Visit>
 void forEachTriangle(const Model& model, std::optional<std::uint32_t> material, const Visit& visit) {
-  for (const MeshPart& part : model.mesh.parts) {
+  for (const MeshPart& part : model.mesh().parts) {
     if (material && *material != model.sourceMaterial(part.material)) continue;
     for (std::size_t i = 0; i < part.triangleCount; ++i)
       visit(static_cast<std::uint32_t>(part.firstTriangle + i));
@@ -89,7 +89,7 @@ class AtlasBuilder {
       : model_(model), atlas_(atlas), roles_(assignInstanceRoles(model.source.instances)) {}
 
   void add(std::uint32_t triangle) {
-    const double area = model_.mesh.triangleArea(triangle);
+    const double area = model_.mesh().triangleArea(triangle);
     const InstanceRole role = roleOf(triangle);
     if (area == 0 || role == InstanceRole::Skipped) return;
     const double countedArea = role == InstanceRole::First ? area : 0;
@@ -130,7 +130,7 @@ class AtlasBuilder {
     if (uvArea_ > kMaxUvLayers) {
       areas_.overlapping += placedArea_;
     } else {
-      measureOverlap(model_.mesh, atlas_.uvs, placed_, placedArea_, areas_);
+      measureOverlap(model_.mesh(), atlas_.uvs, placed_, placedArea_, areas_);
     }
     const double totalArea = std::max(atlas_.area, std::numeric_limits<double>::min());
     return {.missing = atlas_.area > 0 ? areas_.missing / totalArea : 1,
@@ -151,10 +151,10 @@ class AtlasBuilder {
                     ? std::abs(signedArea(uvTriangle(atlas_.uvs, triangle)))
                     : 0;
     if (uvArea > kMaxUvLayers) return;
-    const ParkedIslands parked = findParkedIslands(model_.mesh, atlas_.uvs, atlas_.triangles);
+    const ParkedIslands parked = findParkedIslands(model_.mesh(), atlas_.uvs, atlas_.triangles);
     if (parked.triangles.empty()) return;
     for (const std::uint32_t triangle : parked.triangles)
-      areas_.parked += roleOf(triangle) == InstanceRole::First ? model_.mesh.triangleArea(triangle) : 0;
+      areas_.parked += roleOf(triangle) == InstanceRole::First ? model_.mesh().triangleArea(triangle) : 0;
     areas_.parkedNonCopy = areas_.parked * parked.uniqueArea / parked.area;
     std::erase_if(atlas_.triangles, [&](std::uint32_t triangle) {
       return std::binary_search(parked.triangles.begin(), parked.triangles.end(), triangle);
@@ -163,7 +163,7 @@ class AtlasBuilder {
 
   /// Returns a triangle's height over its longest edge, as a multiple of the model's surface tolerance.
   [[nodiscard]] double widthInTolerances(std::size_t triangle) const {
-    const Mesh& mesh = model_.mesh;
+    const Mesh& mesh = model_.mesh();
     const auto corner = [&](std::size_t i) { return mesh.positions[mesh.indices[3 * triangle + i]]; };
     const double length = std::max({glm::distance(corner(0), corner(1)), glm::distance(corner(1), corner(2)),
                                     glm::distance(corner(2), corner(0))});
@@ -177,7 +177,7 @@ class AtlasBuilder {
     constexpr double kMinRelativeDensity = 100;
     constexpr double kWideFaceInTolerances = 10;
     const double scale = model_.placement.scale;
-    const double fraction = model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
+    const double fraction = model_.mesh().triangleArea(triangle) / (model_.surfaceArea * scale * scale);
     if (std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) < kMinRelativeDensity * fraction ||
         widthInTolerances(triangle) > 1)
       return false;
@@ -199,7 +199,7 @@ class AtlasBuilder {
     constexpr double kMinDensity = 1e-5;
     const double scale = model_.placement.scale;
     return std::abs(signedArea(uvTriangle(atlas_.uvs, triangle))) <
-           kMinDensity * model_.mesh.triangleArea(triangle) / (model_.surfaceArea * scale * scale);
+           kMinDensity * model_.mesh().triangleArea(triangle) / (model_.surfaceArea * scale * scale);
   }
 
   [[nodiscard]] InstanceRole roleOf(std::size_t triangle) const {
@@ -207,7 +207,7 @@ class AtlasBuilder {
   }
 
   void recordUvArea(std::uint32_t triangle) {
-    const double area = model_.mesh.triangleArea(triangle);
+    const double area = model_.mesh().triangleArea(triangle);
     if (isCollapsed(triangle)) {
       areas_.missing += area;
       areas_.collapsed += area;
@@ -276,7 +276,7 @@ Atlas makeAtlas(const Model& model, std::size_t uvSet, std::optional<std::uint32
 std::vector<Atlas> makeAtlasesByMaterial(const Model& model, std::size_t uvSet) {
   std::vector<Atlas> atlases;
   std::set<std::uint32_t> materials;
-  for (const MeshPart& part : model.mesh.parts) materials.insert(model.sourceMaterial(part.material));
+  for (const MeshPart& part : model.mesh().parts) materials.insert(model.sourceMaterial(part.material));
   for (const std::uint32_t material : materials) {
     if (atlases.emplace_back(makeAtlas(model, uvSet, material)).area == 0) atlases.pop_back();
   }
@@ -319,7 +319,7 @@ std::vector<Atlas> chooseAtlases(const Model& model, std::optional<int> uvSet) {
        ++set) {
     if (!best.empty() && (penalty(best) < kMinImprovement || model.source.uvSets[set].empty())) continue;
     consider({makeAtlas(model, set, std::nullopt)});
-    if (model.mesh.parts.size() > 1 && penalty(best) >= kMinImprovement)
+    if (model.mesh().parts.size() > 1 && penalty(best) >= kMinImprovement)
       consider(makeAtlasesByMaterial(model, set));
   }
   return best;

@@ -29,8 +29,8 @@ class Memo {
     }
     Value value = compute();  // No lock may be held here, because `compute` can run parallel loops.
     const std::scoped_lock lock(mutex_);
-    values_.emplace(key, value);
-    return value;
+    // If another thread was quicker, its value is the one that everybody gets.
+    return std::any_cast<Value>(values_.emplace(key, std::move(value)).first->second);
   }
 
  private:

@@ -36,8 +36,8 @@ Rgba pixelAt(const Image& image, std::size_t index);
 
 /// Clamps a value to the range 0 to 1, and rounds it to a byte from 0 to 255. NaN becomes 0.
 inline std::uint8_t toByte(float value) {
-  return value > 0 ? static_cast<std::uint8_t>((value < 1 ? value : 1) * 255 + 0.5F)
-                   : 0;  // NOLINT(*-roundings)
+  // NOLINTNEXTLINE(*-roundings)
+  return value > 0 ? static_cast<std::uint8_t>((value < 1 ? value : 1) * 255 + 0.5F) : 0;
 }
 
 /// Converts an image to bytes with straight alpha, or to floats with premultiplied alpha. It applies no

@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "core/image/held_images.h"
+#include "core/image/image_file.h"
 #include "core/settings/settings.h"
 #include "core/settings/table.h"
 #include "ssao/error.h"
@@ -96,6 +98,11 @@ void checkCombination(const Settings& settings) {
         fmt::format("--{} places the camera, so it cannot go with --eye, --target, --azimuth or --elevation",
                     camera.fileCamera ? "camera" : "pose"));
   }
+  if (camera.distance && (camera.eye || camera.eyeInside || camera.fileCamera || camera.pose))
+    throw UsageError("--distance places the eye, so it cannot go with --eye, --camera or --pose");
+  if (settings.lighting.suns.size() + settings.lighting.lights.value_or(std::vector<Light>()).size() >
+      kMaxLights)
+    throw UsageError(fmt::format("--light and --sun may give at most {} lights together", kMaxLights));
   if (settings.camera.eye && settings.camera.eye == settings.camera.target) {
     throw UsageError("--eye is on --target, which leaves no direction to look in; move one of them");
   }
@@ -121,10 +128,9 @@ Settings buildUncheckedSettings(const Assignments& assignments) {
   const bool hasMaterialPass = std::ranges::any_of(settings.output.passes, [](Pass pass) {
     return passInfo(pass).quantity == PassInfo::Quantity::Material;
   });
-  settings.load.withMaterialExtensions = tracesPaths || hasMaterialPass;
-  settings.load.withSurfaceMaps = settings.lighting.environment || settings.load.withMaterialExtensions;
-  settings.load.withTangents = tracesPaths;
-  settings.load.keepsInstances = settings.lighting.environment && !settings.load.withMaterialExtensions;
+  if (settings.lighting.environment || hasMaterialPass) settings.load.use.materials = MaterialDetail::Surface;
+  settings.load.use.showsUvs = std::ranges::count(settings.output.passes, Pass::Uv) > 0;
+  if (tracesPaths) settings.load.use.materials = MaterialDetail::All;
   return settings;
 }
 
@@ -172,13 +178,10 @@ Settings buildBakeSettings(const Assignments& assignments) {
   settings.occlusion.samples =
       settings.occlusion.samples.value_or(bakesLightmap ? kDefaultBakePaths : kDefaultBakeRays);
   settings.occlusion.power = settings.occlusion.power.value_or(1);
-  settings.load.withSourceGeometry = true;
-  const bool bakesNormals = std::ranges::count(settings.output.passes, Pass::Normal) > 0;
-  settings.load.withSurfaceMaps = bakesNormals || bakesLightmap || requested.simplify;
-  settings.load.withMaterialExtensions = bakesLightmap;
-  settings.load.keepsInstances = false;
-  // The tangents that a file stores belong to its first UV set.
-  settings.load.withTangents = bakesNormals && requested.uvSet.value_or(0) == 0;
+  settings.load.use.geometry = GeometryDetail::WithSource;
+  if (std::ranges::count(settings.output.passes, Pass::Normal) > 0 || requested.simplify)
+    settings.load.use.materials = MaterialDetail::Surface;
+  if (bakesLightmap) settings.load.use.materials = MaterialDetail::All;
   return settings;
 }
 
@@ -240,7 +243,8 @@ Assignments withoutOverridden(const Assignments& assignments) {
 bool namesPath(const Assignment& assignment) {
   const ValueKind kind = requireSetting(assignment.name).syntax.kind;
   if (kind == ValueKind::Folder) return true;
-  if (asciiLower(assignment.value) == "none") return false;
+  if (asciiLower(assignment.value) == "none" || isHeldImageName(assignment.value)) return false;
+  if (assignment.name == "background") return isImageName(assignment.value);
   return kind == ValueKind::File ||
          (kind == ValueKind::Environment && !isBuiltInEnvironment(assignment.value)) ||
          (kind == ValueKind::ShaderFolder && assignment.value != kBuiltInShaders);

@@ -11,6 +11,34 @@
 
 namespace ssao {
 
+/// The form in which a model holds its geometry.
+enum class GeometryDetail {
+  Instanced,   ///< A shape that the file places many times is stored once.
+  Flattened,   ///< The model is one mesh.
+  WithSource,  ///< The model is one mesh, and it keeps the file's own vertices and UV sets, as a bake needs.
+};
+
+/// What a model will be used for, which decides what buildModel() derives from an asset. It never affects how
+/// a file is parsed.
+struct ModelUse {
+  MaterialDetail materials = MaterialDetail::Colour;
+  GeometryDetail geometry = GeometryDetail::Instanced;
+  bool showsUvs = false;  ///< Whether UVs are needed even without a texture.
+  bool operator==(const ModelUse&) const = default;
+};
+
+/// The settings that choose what is read from a file. The other load settings apply to the parsed asset.
+struct ReadSettings {
+  bool noMaterials = false;
+  std::filesystem::path assetRoot = {};
+  std::vector<std::string> excluded = {};
+  Plate plate = {};
+  std::optional<std::string> variant = {};
+  std::optional<Length> tessellation = {};
+  std::size_t maxTriangles = kMaxTriangles;
+  bool operator==(const ReadSettings&) const = default;
+};
+
 struct LoadSettings {
   Normals normals = Normals::Auto;
   bool noMaterials = false;
@@ -26,21 +54,12 @@ struct LoadSettings {
   std::optional<Length> tessellation = {};
   TextureAlpha textureAlpha = TextureAlpha::Auto;
 
-  // The fields below have no flags. They are derived from the command and the other settings.
-
-  /// Nothing will be drawn, so the loader skips the mesh's normals and the model's hashes.
-  bool metadataOnly = false;
-  /// The loader also decodes the normal, metallic, roughness and emission textures.
-  bool withSurfaceMaps = false;
-  /// The loader reads every material parameter, as the path tracer needs.
-  bool withMaterialExtensions = false;
-  /// The loader keeps the source data that a bake needs, such as the file's own vertices and UV sets.
-  bool withSourceGeometry = false;
-  /// The loader keeps the tangents that the file stores.
-  bool withTangents = false;
-  /// A mesh with many instances is stored once. Only the cpu device's lighting supports such a model.
-  bool keepsInstances = false;
+  ModelUse use = {};  ///< This has no flag. It follows from the command and the other settings.
   std::size_t maxTriangles = kMaxTriangles;
+
+  [[nodiscard]] ReadSettings forReading() const {
+    return {noMaterials, assetRoot, excluded, plate, variant, tessellation, maxTriangles};
+  }
 
   bool operator==(const LoadSettings&) const = default;
 };

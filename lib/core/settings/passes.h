@@ -28,7 +28,9 @@ enum class Pass {
   Curvature,
   Roughness,
   Metallic,
-  Emission
+  Emission,
+  FaceId,
+  Uv
 };
 
 /// The properties of one pass.
@@ -48,7 +50,8 @@ struct PassInfo {
     Id,
     Thickness,
     Curvature,
-    Material
+    Material,
+    Uv
   };
 
   /// Which occlusion buffer a pass reads: none, the one before the blur, or the one after it.
@@ -85,7 +88,7 @@ struct PassInfo {
   /// Returns whether the pass needs to know the triangle at each sample. OpenGL's G-buffer does not store
   /// that, so such a pass is drawn by the cpu device, whichever device draws the other passes.
   [[nodiscard]] constexpr bool needsTriangleIds() const {
-    return holdsIds() || quantity == Quantity::Material;
+    return holdsIds() || quantity == Quantity::Material || quantity == Quantity::Uv;
   }
 
   /// Returns whether the pass holds data about the surface, and not its appearance. In such a pass, glass is
@@ -178,6 +181,16 @@ inline constexpr auto kPasses = [] {
       {.name = "roughness", .quantity = Quantity::Material, .channels = 1},
       {.name = "metallic", .quantity = Quantity::Material, .channels = 1},
       {.name = "emission", .quantity = Quantity::Material, .channels = 3, .resolve = Resolve::Colour},
+      {.name = "face-id",
+       .quantity = Quantity::Id,
+       .channels = 3,
+       .resolve = Resolve::MostFrequent,
+       .range = Range::Ids},
+      {.name = "uv",
+       .quantity = Quantity::Uv,
+       .channels = 3,
+       .resolve = Resolve::MostFrequent,
+       .range = Range::SceneUnits},
   });
 }();
 

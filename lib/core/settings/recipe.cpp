@@ -122,6 +122,9 @@ std::vector<RecipeChange> findRecipeChanges(std::string_view before, std::string
   if (!old->environmentMap.empty() && !now->environmentMap.empty() &&
       old->environmentMap != now->environmentMap)
     changes.push_back({"environment", "the environment map changed"});
+  if (!old->backgroundImage.empty() && !now->backgroundImage.empty() &&
+      old->backgroundImage != now->backgroundImage)
+    changes.push_back({"background", "the background image changed"});
   if (old->uvs.empty() != now->uvs.empty()) {
     changes.push_back({"", "one is baked, and the other rendered"});
   } else if (old->uvs != now->uvs) {
@@ -177,6 +180,7 @@ std::string formatRecipe(const Recipe& recipe) {
   if (!recipe.materials.empty()) document["materials"] = recipe.materials;
   if (!recipe.shaders.empty()) document["shaders"] = recipe.shaders;
   if (!recipe.environmentMap.empty()) document["panorama"] = recipe.environmentMap;
+  if (!recipe.backgroundImage.empty()) document["background_image"] = recipe.backgroundImage;
   if (!recipe.uvs.empty()) document["uvs"] = recipe.uvs;
   if (!recipe.frames.empty()) document["frames"] = recipe.frames;
   document["renderer"] = recipe.renderer;
@@ -200,6 +204,7 @@ std::optional<Recipe> parseRecipe(std::string_view text) {
                   .shaders = document.value("shaders", ""),
                   .renderer = document.at("renderer"),
                   .environmentMap = document.value("panorama", ""),
+                  .backgroundImage = document.value("background_image", ""),
                   .uvs = document.value("uvs", ""),
                   .frames = document.value("frames", "")};
   } catch (const Json::exception&) {

@@ -21,9 +21,10 @@ struct Recipe {
   std::string materials;  ///< A hash of the colours and textures, or empty if they were ignored.
   std::string shaders;    ///< A hash of the shaders that --shader-dir replaced, or empty.
   std::string renderer;   ///< The name of the device and the version of its driver.
-  std::string environmentMap = {};  ///< A hash of the environment map's file, if there is one.
-  std::string uvs = {};             ///< In a baked map, a hash of the texture coordinates.
-  std::string frames = {};          ///< In an animation, a hash of the timing and of all frames' recipes.
+  std::string environmentMap = {};   ///< A hash of the environment map's file, if there is one.
+  std::string backgroundImage = {};  ///< A hash of the image behind the model, if there is one.
+  std::string uvs = {};              ///< In a baked map, a hash of the texture coordinates.
+  std::string frames = {};           ///< In an animation, a hash of the timing and of all frames' recipes.
 };
 
 /// A longer text is not taken for a recipe. The limit also bounds how deeply a recipe can nest its JSON.

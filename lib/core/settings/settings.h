@@ -40,6 +40,7 @@ struct CameraSettings {
   UpAxis up = UpAxis::Auto;
   std::optional<double> azimuth;
   std::optional<double> elevation;
+  std::optional<Length> distance;  ///< From the eye to the target.
   double zoom = 1;
   bool ortho = false;
   Fit fit = Fit::Auto;
@@ -65,6 +66,7 @@ struct OcclusionSettings {
 struct LightingSettings {
   double ambient = 0.48;
   std::optional<std::vector<Light>> lights;  ///< Unset means studio lights; an empty list means none.
+  std::vector<Light> suns;
   double shininess = 32;
   std::array<double, 2> attenuation{};  ///< The linear and the quadratic coefficient.
   Encoding encoding = Encoding::Srgb;
@@ -91,6 +93,9 @@ struct BakeSettings {
   std::optional<std::string> from;  ///< The path of the high-poly model to bake from.
   std::optional<Length> cage;
   std::optional<int> simplify;  ///< The low-poly model's maximum number of triangles.
+  /// The UV set that the file's tangents belong to. This has no flag; it changes when a bake stores new
+  /// tangents.
+  std::size_t tangentUvSet = 0;
 
   /// Returns whether the bake may unwrap the model to give it new UVs.
   [[nodiscard]] bool makesUvs() const { return unwrap || simplify; }

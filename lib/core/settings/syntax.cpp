@@ -12,6 +12,8 @@
 
 #include "core/base/encoding.h"
 #include "core/base/srgb.h"
+#include "core/image/held_images.h"
+#include "core/image/image_file.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -85,6 +87,7 @@ std::optional<Triple> parseChannels(std::string_view text) {
 }
 
 std::string formatBackground(const Background& background) {
+  if (!background.image.empty()) return background.image;
   if (background.transparent) return "transparent";
   if (background.isEnvironment) return "environment";
   std::string hex = "#";
@@ -242,10 +245,11 @@ Syntax<Triple> linearColour() {
 
 Syntax<Background> background() {
   return {{ValueKind::Colour, "COLOUR",
-           "#rrggbb, a name such as white, R,G,B from 0 to 1, environment, or transparent"},
+           "#rrggbb, a name such as white, R,G,B from 0 to 1, an image file, environment, or transparent"},
           [](std::string_view text) -> std::optional<Background> {
             if (asciiLower(text) == "transparent") return Background{.transparent = true};
             if (asciiLower(text) == "environment") return Background{.isEnvironment = true};
+            if (isImageName(text) || isHeldImageName(text)) return Background{.image = std::string(text)};
             auto colour = parseWebColour(text);
             if (!colour) colour = parseChannels(text);
             if (!colour) return std::nullopt;
@@ -274,6 +278,18 @@ Syntax<std::vector<Light>> lights() {
               parsed.push_back(*light);
             }
             return parsed;
+          },
+          formatLights};
+}
+
+Syntax<std::vector<Light>> suns() {
+  return {{ValueKind::Lights, "X,Y,Z[,R,G,B]",
+           fmt::format("directions other than 0,0,0 as X,Y,Z[,R,G,B] with R, G and B from 0 to {:g}, or none",
+                       kMaxIntensity)},
+          [](std::string_view text) -> std::optional<std::vector<Light>> {
+            auto parsed = lights().parse(text);
+            const auto isFaulty = [](const Light& sun) { return sun.range || sun.position == Triple{}; };
+            return parsed && std::ranges::none_of(*parsed, isFaulty) ? parsed : std::nullopt;
           },
           formatLights};
 }

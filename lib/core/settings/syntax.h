@@ -90,6 +90,8 @@ Syntax<Background> background();
 Syntax<std::array<double, 2>> attenuation();
 /// Accepts "none", or point lights that are joined by kLightSeparator.
 Syntax<std::vector<Light>> lights();
+/// Accepts "none", or directional lights that are joined by kLightSeparator.
+Syntax<std::vector<Light>> suns();
 /// Accepts a comma-separated list of any passes. Help and completions list only the passes that have this
 /// `availability` or RenderAndBake.
 Syntax<std::vector<Pass>> passes(PassInfo::Availability availability);

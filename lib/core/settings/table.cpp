@@ -97,14 +97,14 @@ void addOutput(std::vector<Setting>& table) {
   rows.add("supersample", &S::supersample, integer(1, kMaxSupersample), Stage::Raster,
            "Render N by N samples per pixel, to smooth the edges");
   rows.add("background", &S::background, background(), Stage::Shading,
-           "The colour behind the model. It can also be transparent, or environment to show the "
-           "environment map");
+           "The colour behind the model. It can also be an image file, transparent, or environment to show "
+           "the environment map");
   rows.sinceVersion(SettingVersion::AfterFirstRelease);
   rows.add("quality", &S::quality, integer(1, 100), Stage::Shading,
            "The quality of a JPEG or WebP output. At 100, a WebP is lossless");
   rows.add("normalize", &S::normalize, onOff(), Stage::Shading,
            "Scale the model to fit a unit cube centred on the origin. This affects the depth and "
-           "position passes, and the cameras in JSON output");
+           "position passes, --distance, and the cameras in JSON output");
 }
 
 void addCamera(std::vector<Setting>& table) {
@@ -139,6 +139,10 @@ void addCamera(std::vector<Setting>& table) {
   rows.add("fit", &S::fit, choice<Fit>({"auto", "turn", "sphere"}), Stage::View,
            "Keep the framing and the range of the depth pass constant as the camera moves. With "
            "turn, they are the same at every azimuth; with sphere, from every direction");
+  rows.add(
+      "distance", &S::distance, orAuto(length(kMinLength)), Stage::View,
+      "The camera's distance from the target, in scene units or as a percentage of the model's diagonal. "
+      "With --normalize, the unit is the model's longest side. The value auto frames the whole model");
   rows.add("pose", &S::pose, orAuto(pose(), "none"), Stage::View,
            "The first three rows of the camera-to-world matrix. It is in scene coordinates, and the "
            "camera has OpenGL's axes: it looks along -Z, with +Y up");
@@ -271,8 +275,12 @@ void addLighting(std::vector<Setting>& table) {
       .deviceRules = {{DeviceFeature::CpuLighting}};
   rows.add("environment-rotation", &S::environmentRotation, number(-3600, 3600, "DEG"), Stage::Occlusion,
            "Rotate the environment map by this many degrees, in the same direction as --azimuth");
-  rows.add("shadows", &S::shadows, onOff(), Stage::Shading, "Let point lights cast shadows").deviceRules = {
-      {DeviceFeature::CpuLighting}};
+  rows.add("sun", &S::suns, suns(), Stage::Shading,
+           "A directional light, given by the direction toward it in scene coordinates; repeat it for "
+           "several lights. It replaces the studio lights");
+  rows.add("shadows", &S::shadows, onOff(), Stage::Shading,
+           "Let point lights and directional lights cast shadows")
+      .deviceRules = {{DeviceFeature::CpuLighting}};
   rows.add("ground-style", &S::groundStyle, choice<GroundStyle>({"solid", "shadow"}), Stage::Occlusion,
            "How the floor of --ground is drawn. The value shadow makes it a shadow catcher, which is "
            "invisible except for the shadow on it")

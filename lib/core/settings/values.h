@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "core/settings/passes.h"
@@ -49,6 +50,13 @@ enum class BakeTarget { Auto, Texture, Vertices };
 /// simplified, and means the side that is visible from outside.
 enum class Side { Auto, Front, Back, Outside };
 
+/// How much of each material a picture reads. Each level includes those before it.
+enum class MaterialDetail {
+  Colour,   ///< The base colour and the opacity.
+  Surface,  ///< Also the normal, roughness, metallic and emission maps.
+  All,      ///< Also the layers that only the path tracer has, such as clear coat.
+};
+
 inline constexpr int kMaxImageSide = 16384;  ///< In samples, that is, after supersampling.
 inline constexpr int kMaxSupersample = 8;
 inline constexpr int kMaxRays = 65536;
@@ -82,9 +90,17 @@ struct Background {
   Triple pixel{};  ///< The colour as it will be stored in a PNG, from 0 to 1.
   bool transparent = false;
   bool isEnvironment = false;  ///< The environment map is shown behind the model.
+  std::string image = {};      ///< The image file that is shown behind the model, if there is one.
 };
 
-/// A point light, with its position in scene coordinates.
+/// Returns whether a pass is composited over the image of a background.
+inline bool showsBackgroundImage(const Background& background, Pass pass) {
+  return !background.image.empty() && passInfo(pass).resolve == PassInfo::Resolve::Colour &&
+         pass != Pass::Emission;
+}
+
+/// A point light, with its position in scene coordinates. For a directional light, `position` is the
+/// direction toward it.
 struct Light {
   Triple position{};
   Triple color{1, 1, 1};

@@ -16,17 +16,17 @@ glm::vec3 toLinearColour(glm::u8vec4 colour) {
   return {srgbToLinear(colour.r / 255.0), srgbToLinear(colour.g / 255.0), srgbToLinear(colour.b / 255.0)};
 }
 
-/// Turns the items of a build into polygons and materials.
-class PolygonAssembler {
+/// Turns the items of a build into shapes and materials.
+class ShapeAssembler {
  public:
-  PolygonAssembler(Package& package, const ReadContext& context, FileContents& contents)
+  ShapeAssembler(Package& package, const ReadContext& context, Asset& contents)
       : package_(package),
         context_(context),
         contents_(contents),
-        out_(contents.polygons),
         build_(package, context, contents.warnings) {}
 
   void run() {
+    contents_.hasPlates = true;
     contents_.plateCount = build_.plateCount();
     contents_.metresPerUnit = build_.metresPerUnit();
     for (const ObjectReference& item : build_.items()) {
@@ -37,68 +37,86 @@ class PolygonAssembler {
           item, [this](const PlacedMesh& placed) { addMesh(placed); },
           [this](const Object& object) { return context_.exclusions.match(object.name); });
     }
-    // Pad the optional index lists, which so far end at the last corner that has such a value.
-    if (!out_.corners.normal.empty()) out_.corners.normal.resize(out_.corners.position.size(), kNoIndex);
-    if (!out_.corners.colour.empty()) out_.corners.colour.resize(out_.corners.position.size(), kNoIndex);
-    if (!out_.corners.texcoord.empty()) out_.corners.texcoord.resize(out_.corners.position.size(), kNoIndex);
   }
 
  private:
   void addMesh(const PlacedMesh& placed) {
-    const auto firstVertex = static_cast<std::uint32_t>(out_.positions.size());
-    for (const glm::dvec3& position : placed.object.positions)
-      out_.positions.push_back(finiteOrNan(placed.transform * glm::dvec4(position, 1)));
-    const bool isMirrored = glm::determinant(placed.transform) < 0;
-    if (build_.showsFilaments() && !placed.object.paintCodes.empty())
-      return addPaintedMesh(placed, firstVertex, isMirrored);
-    for (Triangle triangle : placed.object.triangles) {
+    ShapePlacement placement = {.shape = static_cast<std::uint32_t>(contents_.shapes.size()),
+                                .object = object_};
+    if (build_.showsFilaments() && !placed.object.paintCodes.empty()) {
+      addPaintedShape(placed);
+    } else {
+      const auto [entry, isNew] = shapes_.try_emplace({&placed.object, placed.filament}, placement.shape);
+      if (isNew) addShape(placed);
+      placement.shape = entry->second;
+      placement.transform = placed.transform;
+    }
+    contents_.placements.push_back(placement);
+    triangleCount_ += contents_.shapes[placement.shape].faceCount();
+  }
+
+  /// Moves the shape that is being built into the asset.
+  void finishShape() {
+    // Pad the optional index lists, which so far end at the last corner that has such a value.
+    CornerIndices& corners = out_.corners;
+    for (Buffer<std::uint32_t>* list : {&corners.normal, &corners.colour, &corners.texcoord}) {
+      if (!list->empty()) list->resize(corners.position.size(), kNoIndex);
+    }
+    contents_.shapes.push_back(std::exchange(out_, {}));
+  }
+
+  void addShape(const PlacedMesh& placed) {
+    out_.positions.assign(placed.object.positions.begin(), placed.object.positions.end());
+    for (const Triangle& triangle : placed.object.triangles) {
       if (isExcluded(placed.part, triangle)) continue;
-      if (isMirrored) {
-        std::swap(triangle.corners[1], triangle.corners[2]);
-        std::swap(triangle.properties[1], triangle.properties[2]);
-      }
       std::uint32_t material = 0;
       if (!context_.settings.noMaterials)
         material = build_.showsFilaments() ? filamentMaterial(placed.filamentOf(triangle))
                                            : addTriangleProperties(placed.part, triangle);
-      out_.setState(material, kSmoothingUnset, object_);
-      for (const std::uint32_t corner : triangle.corners)
-        out_.corners.position.push_back(firstVertex + corner);
+      out_.setState(material, kSmoothingUnset, /*object=*/0);
+      out_.corners.position.insert(out_.corners.position.end(), triangle.corners.begin(),
+                                   triangle.corners.end());
     }
+    finishShape();
   }
 
   /// Adds a mesh that is subdivided along the borders of its paint. The sub-triangles interpolate the normals
-  /// of the original triangles, so that paint does not change the shading.
-  void addPaintedMesh(const PlacedMesh& placed, std::uint32_t firstVertex, bool isMirrored) {
+  /// of the original triangles, so that paint does not change the shading. Those normals depend on the
+  /// transform, so the shape is in the file's coordinates, and is not shared.
+  void addPaintedShape(const PlacedMesh& placed) {
+    for (const glm::dvec3& position : placed.object.positions)
+      out_.positions.push_back(placePosition(placed.transform, position));
+    const bool isMirrored = glm::determinant(placed.transform) < 0;
     const PaintedMesh& mesh = build_.paintedMesh(placed.object);
-    const auto triangles = static_cast<double>(out_.faceCount() + mesh.triangles.size());
+    const auto triangles = static_cast<double>(triangleCount_ + mesh.triangles.size());
     checkModelSize(triangles, 0, context_);
     checkExpansionRatio(triangles, 0, static_cast<double>(context_.fileBytes));
     Buffer<glm::vec3> normals;
-    if (!mesh.midpoints.empty() && !context_.settings.metadataOnly) {
+    if (!mesh.midpoints.empty()) {
       Polygons unsplit;
-      unsplit.positions.assign(out_.positions.begin() + firstVertex, out_.positions.end());
+      unsplit.positions = out_.positions;
       for (const Triangle& triangle : placed.object.triangles)
         unsplit.corners.position.insert(unsplit.corners.position.end(), triangle.corners.begin(),
                                         triangle.corners.end());
       normals = computeCornerNormals(std::move(unsplit));
     }
     for (const auto& [a, b] : mesh.midpoints)
-      out_.positions.push_back((out_.positions[firstVertex + a] + out_.positions[firstVertex + b]) / 2.0);
+      out_.positions.push_back((out_.positions[a] + out_.positions[b]) / 2.0);
 
     // Group the sub-triangles by filament, since each change of material costs as much as a triangle.
     std::map<Filament, std::vector<const PaintedTriangle*>> byFilament;
     for (const PaintedTriangle& subTriangle : mesh.triangles)
       byFilament[placed.filamentOf(subTriangle)].push_back(&subTriangle);
     for (const auto& [filament, subTriangles] : byFilament) {
-      out_.setState(filamentMaterial(filament), kSmoothingUnset, object_);
+      out_.setState(filamentMaterial(filament), kSmoothingUnset, /*object=*/0);
       for (const PaintedTriangle* subTriangle : subTriangles)
-        addPaintedTriangle(*subTriangle, firstVertex, isMirrored, normals);
+        addPaintedTriangle(*subTriangle, isMirrored, normals);
     }
+    finishShape();
   }
 
   /// Adds one sub-triangle. `normals` has the corner normals of the original triangles, or is empty.
-  void addPaintedTriangle(const PaintedTriangle& subTriangle, std::uint32_t firstVertex, bool isMirrored,
+  void addPaintedTriangle(const PaintedTriangle& subTriangle, bool isMirrored,
                           const Buffer<glm::vec3>& normals) {
     for (const int corner : {0, isMirrored ? 2 : 1, isMirrored ? 1 : 2}) {
       if (!normals.empty()) {
@@ -110,12 +128,12 @@ class PolygonAssembler {
                                                barycentrics.x * sourceNormals[1] +
                                                barycentrics.y * sourceNormals[2]));
       }
-      out_.corners.position.push_back(firstVertex + subTriangle.corners[corner]);
+      out_.corners.position.push_back(subTriangle.corners[corner]);
     }
   }
 
   /// Returns whether --exclude matches the name of a triangle's base material. The reader has to check this
-  /// itself, because with --no-materials the name never reaches the FileContents.
+  /// itself, because with --no-materials the name never reaches the Asset.
   bool isExcluded(const ModelPart& part, const Triangle& triangle) {
     if (context_.exclusions.empty()) return false;
     const PropertyGroup* group = findGroup(part, triangle.group);
@@ -160,9 +178,9 @@ class PolygonAssembler {
     if (group == nullptr) return 0;
     if (group->kind == Kind::BaseMaterials) return baseMaterial(*group, triangle.properties[0]);
     if (group->kind == Kind::Colours)
-      addCornerValues(group->colours, triangle, out_.colours, out_.corners.colour);
+      addCornerValues(group->colours, triangle, contents_.polygons.colours, out_.corners.colour);
     if (group->kind != Kind::Texcoords) return 0;
-    addCornerValues(group->texcoords, triangle, out_.texcoords, out_.corners.texcoord);
+    addCornerValues(group->texcoords, triangle, contents_.polygons.texcoords, out_.corners.texcoord);
     const auto texture = part.textures.find(group->source);
     return texture != part.textures.end() ? texturedMaterial(texture->second) : 0;
   }
@@ -204,8 +222,7 @@ class PolygonAssembler {
 
   Package& package_;
   const ReadContext& context_;
-  FileContents& contents_;
-  Polygons& out_;
+  Asset& contents_;
   Build build_;
   /// The image files, by normalised part name. An entry is null if its part cannot be read.
   std::map<std::string, std::shared_ptr<const std::string>> images_;
@@ -213,13 +230,17 @@ class PolygonAssembler {
   std::map<const void*, std::uint32_t> materials_;  ///< Material indices, by address of colour or texture.
   /// Where each property group's values start in the polygons' colours or texture coordinates.
   std::map<const void*, std::uint32_t> groupOffsets_;
-  std::uint32_t object_ = 0;  ///< The index in objectNames of the item that is being added.
+  /// The index of the shape for each object and default filament.
+  std::map<std::pair<const Object*, Filament>, std::uint32_t> shapes_;
+  Shape out_;                      ///< The shape that is being built.
+  std::size_t triangleCount_ = 0;  ///< The number of triangles placed so far.
+  std::uint32_t object_ = 0;       ///< The index in objectNames of the item that is being added.
 };
 
-FileContents read(std::string_view bytes, const ReadContext& context) {
+Asset read(std::string_view bytes, const ReadContext& context) {
   Package package(bytes);
-  FileContents contents;
-  PolygonAssembler(package, context, contents).run();
+  Asset contents;
+  ShapeAssembler(package, context, contents).run();
   return contents;
 }
 

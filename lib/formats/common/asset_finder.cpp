@@ -33,13 +33,35 @@ std::vector<std::string> candidateSpellings(std::string_view name) {
 
 }  // namespace
 
-AssetFinder::AssetFinder(const fs::path& root) {
+AssetFinder::AssetFinder(const fs::path& root, const FileSnapshot* snapshot) : snapshot_(snapshot) {
   if (root.empty()) return;
   std::error_code error;
   root_ = fs::canonical(root, error);
   if (error || !fs::is_directory(root_, error)) {
     throw FileError(fmt::format("--asset-root '{}' is not a folder", root.string()));
   }
+}
+
+FileBytes AssetFinder::read(const fs::path& file, std::uint64_t maxBytes) const {
+  if (snapshot_ == nullptr) return readFile(file, maxBytes);
+  const FileSnapshot::Bytes bytes = snapshot_->find(file);
+  return {bytes->begin(), bytes->end()};
+}
+
+std::uintmax_t AssetFinder::sizeOf(const fs::path& file) const {
+  return snapshot_ != nullptr ? snapshot_->find(file)->size() : fs::file_size(file);
+}
+
+fs::path AssetFinder::realPath(const fs::path& file) const {
+  std::error_code ignored;
+  return snapshot_ != nullptr ? fs::weakly_canonical(snapshot_->absolute(file), ignored)
+                              : fs::canonical(file, ignored);
+}
+
+bool AssetFinder::exists(const fs::path& path) const {
+  std::error_code ignored;
+  if (snapshot_ == nullptr) return fs::exists(path, ignored);
+  return snapshot_->find(path) || !snapshot_->list(path).empty();
 }
 
 std::optional<fs::path> AssetFinder::find(std::string_view name, const std::vector<fs::path>& folders) {
@@ -94,7 +116,7 @@ std::optional<fs::path> AssetFinder::findSpelling(const std::string& name,
 std::optional<fs::path> AssetFinder::resolvePath(fs::path folder, const std::vector<std::string>& parts) {
   std::error_code ignored;
   for (const std::string& part : parts) {
-    if (fs::exists(folder / part, ignored)) {
+    if (exists(folder / part)) {
       folder /= part;
     } else {
       const Listing& names = listing(folder);
@@ -105,11 +127,13 @@ std::optional<fs::path> AssetFinder::resolvePath(fs::path folder, const std::vec
     // Every step must be inside the root or be one of its ancestors. A path that left the root and came back
     // would reveal what exists outside it.
     if (!root_.empty() && !isAllowed(folder) &&
-        !(root_ / "").native().starts_with((fs::canonical(folder, ignored) / "").native())) {
+        !(root_ / "").native().starts_with((realPath(folder) / "").native())) {
       return std::nullopt;
     }
   }
-  if (!fs::is_regular_file(folder, ignored) || !isAllowed(folder)) return std::nullopt;
+  const bool isFile =
+      snapshot_ != nullptr ? snapshot_->find(folder) != nullptr : fs::is_regular_file(folder, ignored);
+  if (!isFile || !isAllowed(folder)) return std::nullopt;
   return folder;
 }
 
@@ -118,9 +142,12 @@ const AssetFinder::Listing& AssetFinder::listing(const fs::path& folder) {
   const fs::path listed = folder.empty() ? "." : folder;
   if (!isNew || !isAllowed(listed)) return entry->second;
   std::vector<std::string> names;
-  std::error_code error;
-  for (fs::directory_iterator item(listed, error); !error && item != fs::end(item); item.increment(error)) {
-    names.push_back(item->path().filename());
+  if (snapshot_ != nullptr) {
+    names = snapshot_->list(listed);
+  } else {
+    std::error_code error;
+    for (fs::directory_iterator item(listed, error); !error && item != fs::end(item); item.increment(error))
+      names.push_back(item->path().filename());
   }
   std::sort(names.begin(), names.end());  // The file system's order must not decide between two matches.
   for (const std::string& name : names) entry->second.emplace(foldCase(name), name);
@@ -129,9 +156,8 @@ const AssetFinder::Listing& AssetFinder::listing(const fs::path& folder) {
 
 bool AssetFinder::isAllowed(const fs::path& path) const {
   if (root_.empty()) return true;
-  std::error_code error;
-  const fs::path real = fs::canonical(path, error);
-  return !error && std::mismatch(root_.begin(), root_.end(), real.begin(), real.end()).first == root_.end();
+  const fs::path real = realPath(path);
+  return std::mismatch(root_.begin(), root_.end(), real.begin(), real.end()).first == root_.end();
 }
 
 }  // namespace ssao

@@ -7,6 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "core/platform/read_file.h"
+#include "formats/common/file_snapshot.h"
+
 namespace ssao {
 
 /// Finds files by the names that they had on the author's machine. It tolerates differences in letter case,
@@ -14,8 +17,16 @@ namespace ssao {
 class AssetFinder {
  public:
   /// Creates a finder. If `root` is not empty, no file outside it is ever found, even through a symlink.
-  /// Throws FileError if `root` is not a folder.
-  explicit AssetFinder(const std::filesystem::path& root);
+  /// Throws FileError if `root` is not a folder. With a `snapshot`, which must outlive the finder, it looks
+  /// only there and not on the disk.
+  explicit AssetFinder(const std::filesystem::path& root, const FileSnapshot* snapshot = nullptr);
+
+  /// Reads a file that find() has returned. Throws FileError.
+  [[nodiscard]] FileBytes read(const std::filesystem::path& file, std::uint64_t maxBytes) const;
+  /// Returns the size of a file that find() has returned.
+  [[nodiscard]] std::uintmax_t sizeOf(const std::filesystem::path& file) const;
+  /// Returns a path that is the same for all names of one file, or an empty one if there is no such file.
+  [[nodiscard]] std::filesystem::path realPath(const std::filesystem::path& file) const;
 
   /// Returns the regular file that `name` refers to, searching from each of `folders` in turn.
   std::optional<std::filesystem::path> find(std::string_view name,
@@ -45,6 +56,9 @@ class AssetFinder {
   /// Returns whether a path is inside the root once its symlinks are resolved, or there is no root.
   [[nodiscard]] bool isAllowed(const std::filesystem::path& path) const;
 
+  [[nodiscard]] bool exists(const std::filesystem::path& path) const;
+
+  const FileSnapshot* snapshot_;
   std::filesystem::path root_;
   std::map<std::filesystem::path, Listing> listings_;
 };

@@ -65,8 +65,8 @@ bool isStep(std::string_view bytes) {
 
 /// Reads a file with a helper. UTF-16 and UTF-32 text is converted to UTF-8 first, since helpers read only
 /// bytes.
-FileContents readWithHelper(const HelperProgram& helper, const std::vector<std::string>& arguments,
-                            std::string_view bytes, const ReadContext& context) {
+Asset readWithHelper(const HelperProgram& helper, const std::vector<std::string>& arguments,
+                     std::string_view bytes, const ReadContext& context) {
   const auto callHelper = [&](std::string_view fileBytes) {
     const auto wide = fileBytes.starts_with(kBinaryFbx) ? std::nullopt : decodeWideText(fileBytes);
     // STEP allows only ASCII, but CAD programs write names in the code page of the system that they run on.
@@ -77,19 +77,19 @@ FileContents readWithHelper(const HelperProgram& helper, const std::vector<std::
   return readThroughHelper(callHelper, bytes, context);
 }
 
-FileContents readFbx(std::string_view bytes, const ReadContext& context) {
+Asset readFbx(std::string_view bytes, const ReadContext& context) {
   return readWithHelper(kAssimp, {"fbx"}, bytes, context);
 }
 
-FileContents readCollada(std::string_view bytes, const ReadContext& context) {
+Asset readCollada(std::string_view bytes, const ReadContext& context) {
   return readWithHelper(kAssimp, {"collada"}, bytes, context);
 }
 
-FileContents readStep(std::string_view bytes, const ReadContext& context) {
+Asset readStep(std::string_view bytes, const ReadContext& context) {
   // With this error, a cylinder that fills a frame 2,000 pixels wide is off by at most half a pixel.
   constexpr Length kDefaultChordError = {.value = 0.025, .percent = true};
   const Length error = context.settings.tessellation.value_or(kDefaultChordError);
-  FileContents contents = readWithHelper(
+  Asset contents = readWithHelper(
       kOpenCascade, {formatNumber(error.value), error.percent ? "%" : "mm", std::to_string(threadCount())},
       bytes, context);
   contents.metresPerUnit = 0.001;
@@ -98,10 +98,10 @@ FileContents readStep(std::string_view bytes, const ReadContext& context) {
 
 /// Finds the files that a STEP file refers to. Only an assembly with external parts has any, so the helper is
 /// skipped for a file that cannot name a document.
-FileContents readStepDependencies(std::string_view bytes, const ReadContext& context) {
+Asset readStepDependencies(std::string_view bytes, const ReadContext& context) {
   const bool mayNameFiles =
       bytes.find("DOCUMENT") != std::string_view::npos || decodeWideText(bytes.substr(0, 64));
-  return mayNameFiles ? readStep(bytes, context) : FileContents();
+  return mayNameFiles ? readStep(bytes, context) : Asset();
 }
 
 }  // namespace

@@ -3,9 +3,6 @@
 #include <fmt/format.h>
 
 #include "core/base/encoding.h"
-#include "core/base/srgb.h"
-#include "core/base/text.h"
-#include "formats/common/exporter.h"
 
 namespace ssao::exchange {
 namespace {
@@ -24,45 +21,41 @@ glm::vec3 clampFromZero(const glm::vec3& colour, float maximum) {
 
 MaterialConverter::MaterialConverter(protocol::Scene& scene, std::filesystem::path folder,
                                      const ReadContext& context)
-    : folder_(std::move(folder)),
-      context_(context),
-      hasSrgbColours_(!scene.exporter.empty() && (context.settings.kdSpace == KdSpace::Srgb ||
-                                                  (context.settings.kdSpace == KdSpace::Auto &&
-                                                   detectExporter("# " + scene.exporter).writesSrgb))) {
+    : folder_(std::move(folder)), context_(context) {
   for (std::string& image : scene.images)
     images_.push_back(std::make_shared<const std::string>(std::move(image)));
 }
 
 std::uint32_t MaterialConverter::findOrAdd(const protocol::Scene& scene, std::uint32_t material,
-                                           FileContents& contents) {
+                                           Asset& contents) {
   const auto [entry, isNew] = indices_.try_emplace(material, contents.materials.size());
-  if (isNew) contents.materials.push_back(convert(scene.materials[material], contents));
+  if (isNew) contents.materials.push_back(convert(scene.materials[material], contents.materials.size()));
   return entry->second;
 }
 
-Material MaterialConverter::convert(const protocol::Material& source, FileContents& contents) const {
+Material MaterialConverter::convert(const protocol::Material& source, std::size_t index) const {
   Material material;
-  material.name =
-      source.name.empty() ? fmt::format("material {}", contents.materials.size()) : toUtf8(source.name);
+  material.name = source.name.empty() ? fmt::format("material {}", index) : toUtf8(source.name);
   if (context_.settings.noMaterials) return material;
-  if (source.colour.r >= 0) {
-    glm::vec3& colour = material.diffuse.emplace(clampFromZero(source.colour, 1));
-    for (int c = 0; c < 3 && hasSrgbColours_; ++c) colour[c] = static_cast<float>(srgbToLinear(colour[c]));
-  }
+  if (source.colour.r >= 0) material.diffuse = clampFromZero(source.colour, 1);
   material.emission = clampFromZero(source.emission, 1e6F);
   material.opacity = clampFromZero(source.opacity, 1);
   if (source.metallic >= 0) material.metallic = clampFromZero(source.metallic, 1);
   if (source.roughness >= 0) material.roughness = clampFromZero(source.roughness, 1);
-  const bool withSurfaceMaps = context_.settings.withSurfaceMaps;
-  material.colourMap = convert(source.colourMap, /*isNeeded=*/true, contents);
+  material.colourMap = convert(source.colourMap);
   // If one image is both the colour map and the opacity map, only its alpha is meant, never its brightness.
-  if (source.opacityMap.name != source.colourMap.name)
-    material.opacityMap = convert(source.opacityMap, /*isNeeded=*/true, contents);
+  if (source.opacityMap.name != source.colourMap.name) material.opacityMap = convert(source.opacityMap);
   if (!source.opacityMap.name.empty()) material.opacity = 1;
+  if (material.opacity < 1) {
+    // These formats say nothing about their glass except how opaque it is, so it is taken to be smooth and
+    // colourless.
+    material.roughness = 0;
+    material.transmissionColour = glm::vec3(1);
+  }
   material.opacityMapMayBeInverted = true;
   if (source.ignoresAlpha != 0) material.alphaMode = AlphaMode::Opaque;
-  material.normalMap = convert(source.normalMap, withSurfaceMaps, contents);
-  material.emissionMap = convert(source.emissionMap, withSurfaceMaps, contents);
+  material.normalMap = convert(source.normalMap);
+  material.emissionMap = convert(source.emissionMap);
   // A texture replaces the colour. If the texture is missing, the colour is kept, unless it is a black
   // placeholder.
   const TextureMap& map = material.colourMap;
@@ -71,8 +64,7 @@ Material MaterialConverter::convert(const protocol::Material& source, FileConten
   return material;
 }
 
-TextureMap MaterialConverter::convert(const protocol::TextureRef& source, bool isNeeded,
-                                      FileContents& contents) const {
+TextureMap MaterialConverter::convert(const protocol::TextureRef& source) const {
   TextureMap map;
   map.name = source.name;
   if (map.name.empty()) return map;
@@ -86,9 +78,8 @@ TextureMap MaterialConverter::convert(const protocol::TextureRef& source, bool i
   } else if (const auto file =
                  context_.finder.find(map.name, {folder_, folder_ / "..", folder_ / "../materials"})) {
     map.file = *file;
-  } else if (isNeeded) {
-    appendUnique(contents.warnings,
-                 {fmt::format("texture '{}' {}", excerpt(map.name), context_.finder.failureReason())});
+  } else {
+    map.problem = fmt::format("texture '{}' {}", excerpt(map.name), context_.finder.failureReason());
   }
   return map;
 }

@@ -17,18 +17,15 @@ class MaterialConverter {
 
   /// Returns the index in `contents.materials` of the scene's material number `material`, adding it on first
   /// use.
-  std::uint32_t findOrAdd(const protocol::Scene& scene, std::uint32_t material, FileContents& contents);
+  std::uint32_t findOrAdd(const protocol::Scene& scene, std::uint32_t material, Asset& contents);
 
  private:
-  [[nodiscard]] Material convert(const protocol::Material& source, FileContents& contents) const;
+  [[nodiscard]] Material convert(const protocol::Material& source, std::size_t index) const;
 
-  /// Converts a texture reference. A missing file gives a warning only if `isNeeded`.
-  [[nodiscard]] TextureMap convert(const protocol::TextureRef& source, bool isNeeded,
-                                   FileContents& contents) const;
+  [[nodiscard]] TextureMap convert(const protocol::TextureRef& source) const;
 
   std::filesystem::path folder_;
   const ReadContext& context_;
-  bool hasSrgbColours_;
   std::vector<std::shared_ptr<const std::string>> images_;
   std::map<std::uint32_t, std::uint32_t> indices_ = {{protocol::kNone, 0}};
 };

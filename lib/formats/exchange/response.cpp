@@ -7,6 +7,7 @@
 
 #include "core/base/encoding.h"
 #include "core/base/text.h"
+#include "formats/common/exporter.h"
 #include "formats/exchange/materials.h"
 #include "formats/load.h"
 #include "ssao/error.h"
@@ -56,56 +57,29 @@ protocol::Scene decodeResponse(std::string_view response) {
   return scene;
 }
 
-/// Appends a shape's attribute for the positions from `first` on. Earlier positions that have no value get
-/// zero.
-template <typename Item, typename Given, typename Convert>
-void appendShapeAttribute(Buffer<Item>& values, std::size_t first, const std::vector<Given>& given,
-                          const Convert& convert) {
-  if (given.empty()) return;
-  values.resize(first, Item(0));
-  values.resize(first + given.size());
-  std::ranges::transform(given, values.begin() + first, convert);
+Shape convertShape(const protocol::Shape& given, std::uint32_t material, bool withColours) {
+  Shape shape;
+  shape.states[0].material = material;
+  shape.positions.assign(given.positions.begin(), given.positions.end());
+  shape.normals.assign(given.normals.begin(), given.normals.end());
+  shape.texcoords.resize(given.texcoords.size());
+  std::ranges::transform(given.texcoords, shape.texcoords.begin(), validUvOrZero);
+  shape.colours.resize(withColours ? given.colours.size() : 0);
+  for (std::size_t i = 0; i < shape.colours.size(); ++i)
+    shape.colours[i] = {glm::u8vec3(given.colours[i]), 255};
+  shape.faceSizes.assign(given.faceSizes.begin(), given.faceSizes.end());
+  shape.corners.position.assign(given.corners.begin(), given.corners.end());
+  if (!shape.texcoords.empty()) shape.corners.texcoord = shape.corners.position;
+  return shape;
 }
 
-/// Appends a shape's faces to `out`, transformed by `toScene`. If that mirrors them, their winding is
-/// reversed.
-void addShape(const protocol::Shape& shape, const glm::dmat4& toScene, bool withColours, Polygons& out) {
-  const std::size_t first = out.positions.size();
-  const glm::dmat4 transform = glm::translate(toScene, shape.origin);
-  const glm::dmat3 normalMatrix = cofactorMatrix(transform);
-  appendShapeAttribute(out.positions, first, shape.positions, [&](const glm::vec3& position) {
-    return finiteOrNan(transform * glm::dvec4(position, 1));
-  });
-  appendShapeAttribute(out.normals, first, shape.normals, [&](const glm::vec3& normal) {
-    return normaliseOrZero(normalMatrix * glm::dvec3(normal));
-  });
-  appendShapeAttribute(out.texcoords, first, shape.texcoords, validUvOrZero);
-  if (withColours)
-    appendShapeAttribute(out.colours, first, shape.colours,
-                         [](glm::u8vec4 colour) { return glm::u8vec4(glm::u8vec3(colour), 255); });
-  const bool isMirrored = glm::determinant(glm::dmat3(transform)) < 0;
-  const std::uint32_t* corner = shape.corners.data();
-  Buffer<std::uint32_t>& corners = out.corners.position;
-  for (const std::uint32_t size : shape.faceSizes) {
-    for (std::uint32_t i = 0; i < size; ++i)
-      corners.push_back(first + corner[isMirrored && i > 0 ? size - i : i]);
-    out.faceSizes.push_back(size);
-    corner += size;
-  }
-  if (!shape.texcoords.empty()) {
-    out.corners.texcoord.resize(corners.size() - shape.corners.size(), kNoIndex);
-    out.corners.texcoord.insert(out.corners.texcoord.end(), corners.end() - std::ssize(shape.corners),
-                                corners.end());
-  }
-}
-
-/// Flattens the scene of a file, and those of the external files that it refers to, into one FileContents.
+/// Gathers the scene of a file, and those of the external files that it refers to, into one Asset.
 class SceneAssembler {
  public:
   SceneAssembler(const HelperCall& callHelper, const ReadContext& context)
       : callHelper_(callHelper), context_(context) {}
 
-  FileContents run(std::string_view bytes) {
+  Asset run(std::string_view bytes) {
     File mainFile = open(bytes, context_.folder);
     // A few bytes can request any number of instances, so they are counted before any is created.
     const glm::dvec3 counts = measure(mainFile, 0);
@@ -115,17 +89,15 @@ class SceneAssembler {
     checkModelSize(triangles, vertices, context_);
     checkExpansionRatio(triangles, vertices, responseBytes_);
     addFile(mainFile, glm::dmat4(1), "");
-    Polygons& out = contents_.polygons;
-    if (out.faceCount() == 0 && !context_.exclusions.haveMatched()) {
+    const auto hasFaces = [](const Shape& shape) { return shape.faceCount() > 0; };
+    if (std::ranges::none_of(contents_.shapes, hasFaces) && !context_.exclusions.haveMatched()) {
       throw ReadError{contents_.warnings.empty()
                           ? "it has no surfaces, only such things as curves, points, bones or animations"
                           : "it has no surfaces that can be read: " + contents_.warnings[0]};
     }
-    if (!out.normals.empty()) out.corners.normal = out.corners.position;
-    if (!out.normals.empty()) out.normals.resize(out.positions.size(), glm::vec3(0));
-    if (!out.texcoords.empty()) out.corners.texcoord.resize(out.corners.position.size(), kNoIndex);
-    if (!out.colours.empty()) out.colours.resize(out.positions.size(), glm::u8vec4(0));
-    if (mainFile.scene.up != protocol::kNone) contents_.up = static_cast<UpAxis>(mainFile.scene.up);
+    if (const std::string& exporter = mainFile.scene.exporter; !exporter.empty())
+      contents_.exporterWritesSrgb = detectExporter("# " + exporter).writesSrgb;
+    if (mainFile.scene.up != protocol::kNone) contents_.declaredUp = static_cast<UpAxis>(mainFile.scene.up);
     return std::move(contents_);
   }
 
@@ -136,6 +108,8 @@ class SceneAssembler {
     MaterialConverter materials;
     /// The files that this one refers to, by the names that it uses. A missing file is null.
     std::map<std::string, File*> externalFiles = {};
+    /// The index in the asset of each pair of a shape and a material that has been used.
+    std::map<std::pair<std::uint32_t, std::uint32_t>, std::uint32_t> shapes = {};
     std::optional<glm::dvec3> size = {};  ///< The cached result of measure().
   };
 
@@ -157,12 +131,13 @@ class SceneAssembler {
           fmt::format("part '{}' {}", excerpt(name), context_.finder.failureReason()));
       return nullptr;
     }
-    std::error_code ignored;
-    const fs::path key = fs::canonical(*found, ignored);
+    const fs::path key = context_.finder.realPath(*found);
     if (externalFiles_.contains(key)) return &externalFiles_.at(key);
     contents_.files.push_back(*found);
     try {
-      return &externalFiles_.emplace(key, open(view(readFile(*found, kMaxModelBytes)), found->parent_path()))
+      return &externalFiles_
+                  .emplace(key,
+                           open(view(context_.finder.read(*found, kMaxModelBytes)), found->parent_path()))
                   .first->second;
     } catch (const ReadError& error) {
       throw ReadError{fmt::format("in its part '{}': {}", found->string(), error.cause)};
@@ -202,10 +177,15 @@ class SceneAssembler {
       const auto object = static_cast<std::uint32_t>(contents_.objectNames.size());
       if (!node.instances.empty()) contents_.objectNames.push_back(*name);
       for (const protocol::ShapeInstance& instance : node.instances) {
-        contents_.polygons.setState(file.materials.findOrAdd(file.scene, instance.material, contents_),
-                                    kSmoothingUnset, object);
-        addShape(file.scene.shapes[instance.shape], parentTransform * node.transform,
-                 !context_.settings.noMaterials, contents_.polygons);
+        const protocol::Shape& shape = file.scene.shapes[instance.shape];
+        const std::uint32_t material = file.materials.findOrAdd(file.scene, instance.material, contents_);
+        const auto [entry, isNew] =
+            file.shapes.try_emplace({instance.shape, material}, contents_.shapes.size());
+        if (isNew) contents_.shapes.push_back(convertShape(shape, material, !context_.settings.noMaterials));
+        contents_.placements.push_back(
+            {.shape = entry->second,
+             .object = object,
+             .transform = glm::translate(parentTransform * node.transform, shape.origin)});
       }
       if (File* other = node.externalFile.empty() ? nullptr : file.externalFiles[node.externalFile])
         addFile(*other, parentTransform * node.transform, *name);
@@ -214,15 +194,14 @@ class SceneAssembler {
 
   const HelperCall& callHelper_;
   const ReadContext& context_;
-  FileContents contents_;
+  Asset contents_;
   std::map<fs::path, File> externalFiles_;
   double responseBytes_ = 0;
 };
 
 }  // namespace
 
-FileContents readThroughHelper(const HelperCall& callHelper, std::string_view bytes,
-                               const ReadContext& context) {
+Asset readThroughHelper(const HelperCall& callHelper, std::string_view bytes, const ReadContext& context) {
   return SceneAssembler(callHelper, context).run(bytes);
 }
 

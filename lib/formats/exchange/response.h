@@ -14,7 +14,6 @@ using HelperCall = std::function<FileBytes(std::string_view bytes)>;
 
 /// Reads a file, and the files that it refers to, by calling a helper for each. A malicious file could make a
 /// helper's library write anything, so nothing in a response is trusted. Throws ReadError.
-FileContents readThroughHelper(const HelperCall& callHelper, std::string_view bytes,
-                               const ReadContext& context);
+Asset readThroughHelper(const HelperCall& callHelper, std::string_view bytes, const ReadContext& context);
 
 }  // namespace ssao::exchange

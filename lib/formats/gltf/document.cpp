@@ -197,7 +197,6 @@ void Document::reserveUnpacked(double bytes) {
 }
 
 void Document::warn(const std::string& warning) {
-  constexpr std::size_t kMaxWarnings = 100;
   if (warnings.size() < kMaxWarnings && std::count(warnings.begin(), warnings.end(), warning) == 0)
     warnings.push_back(warning);
 }
@@ -209,8 +208,8 @@ double Document::storedBytes() const {
     const JsonValue& uri = member(entry, "uri");
     std::string failure;
     const auto file = uri.is_string() ? resolveUri(uri.get<std::string>(), failure) : std::nullopt;
-    if (file && counted.insert(std::filesystem::canonical(*file)).second)
-      bytes += static_cast<double>(std::filesystem::file_size(*file));
+    if (file && counted.insert(context_.finder.realPath(*file)).second)
+      bytes += static_cast<double>(context_.finder.sizeOf(*file));
   }
   return bytes;
 }
@@ -235,10 +234,10 @@ std::string_view Document::buffer(std::size_t index) {
     std::string failure;
     const auto file = resolveUri(uri, failure);
     if (!file) throw ReadError{fmt::format("its buffer '{}' {}", excerpt(uri), failure)};
-    FileBytes& stored = bufferFiles_[std::filesystem::canonical(*file)];
+    FileBytes& stored = bufferFiles_[context_.finder.realPath(*file)];
     if (stored.empty()) {
-      reserveUnpacked(static_cast<double>(std::filesystem::file_size(*file)));
-      stored = readFile(files.emplace_back(*file), kMaxUnpackedBytes);
+      reserveUnpacked(static_cast<double>(context_.finder.sizeOf(*file)));
+      stored = context_.finder.read(files.emplace_back(*file), kMaxUnpackedBytes);
     }
     if (isLfsPointer(view(stored)))
       throw ReadError{fmt::format("its buffer '{}': {}", excerpt(uri), kLfsPointerMessage)};

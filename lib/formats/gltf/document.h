@@ -89,6 +89,17 @@ class Document {
     }
   }
 
+  /// Runs a step that reads data which only some uses of the model need, and makes its warnings depend on
+  /// that use.
+  template <typename Step>
+  void readFor(ConditionalWarning::Use use, const Step& step) {
+    const std::size_t first = warnings.size();
+    step();
+    for (std::size_t i = first; i < warnings.size() && conditionalWarnings.size() < kMaxWarnings; ++i)
+      conditionalWarnings.push_back({use, std::move(warnings[i])});
+    warnings.resize(first);
+  }
+
   /// Adds a warning, unless it is a duplicate or there are already very many.
   void warn(const std::string& warning);
 
@@ -96,8 +107,11 @@ class Document {
   std::size_t largestStoredCount = 0;
   std::vector<std::filesystem::path> files;  ///< The external buffer files that have been read.
   std::vector<std::string> warnings;
+  std::vector<ConditionalWarning> conditionalWarnings;
 
  private:
+  static constexpr std::size_t kMaxWarnings = 100;
+
   std::string_view decompressMeshopt(std::size_t index, const JsonValue& compression, std::string_view name);
 
   const ReadContext& context_;

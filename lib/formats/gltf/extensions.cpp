@@ -26,8 +26,7 @@ bool isSupportedExtension(const std::string& name) {
   return kKnown.contains(name);
 }
 
-/// Returns whether this is a material extension that is read in full only with
-/// LoadSettings::withMaterialExtensions.
+/// Returns whether this is a material extension that only the path tracer renders in full.
 bool isPathTracerExtension(const std::string& name) {
   return std::ranges::any_of(std::array{"anisotropy", "clearcoat", "dispersion", "ior", "iridescence",
                                         "sheen", "specular", "volume"},
@@ -117,9 +116,12 @@ void checkRequirements(Document& document) {
   }
   for (const JsonValue& entry : member(json, "extensionsRequired")) {
     const std::string name = entry.is_string() ? entry.get<std::string>() : entry.dump();
-    if (isSupportedExtension(name) || isIgnorableExtension(name) ||
-        (document.context().settings.withMaterialExtensions && isPathTracerExtension(name)))
+    if (isSupportedExtension(name) || isIgnorableExtension(name)) continue;
+    if (isPathTracerExtension(name)) {
+      document.readFor(ConditionalWarning::Use::FewerMaterialLayers,
+                       [&] { warnOfExtension(document, name); });
       continue;
+    }
     if (!affectsOnlyAppearance(json, name))
       throw ReadError{fmt::format(
           "it needs the glTF extension {}, which is not supported; export it without that extension, or "

@@ -2,26 +2,22 @@
 
 #include <fmt/format.h>
 
-#include <set>
+#include <unordered_map>
 
 #include "formats/gltf/extensions.h"
-#include "formats/gltf/instancer.h"
 #include "formats/gltf/nodes.h"
+#include "formats/gltf/primitive_data.h"
 #include "formats/gltf/write/embed_bake.h"
 #include "formats/gltf/write/model_writer.h"
 
 namespace ssao::gltf {
 namespace {
 
-/// Appends the primitives of every visible node to the polygons, in scene coordinates.
+/// Makes a shape of each primitive that a visible node draws, and records where the nodes place it.
 class SceneBuilder {
  public:
-  SceneBuilder(Document& document, FileContents& contents)
-      : document_(document),
-        contents_(contents),
-        out_(contents.polygons),
-        nodes_(document),
-        materials_(document, contents) {}
+  SceneBuilder(Document& document, Asset& contents)
+      : document_(document), contents_(contents), nodes_(document), materials_(document, contents) {}
 
   void run() {
     const glm::dvec2 size = statedTotal();
@@ -34,33 +30,21 @@ class SceneBuilder {
     const bool dropsUnusedVertices =
         vertices > kFewVertices && vertices > kMaxVerticesPerTriangle * triangles;
     checkSize(dropsUnusedVertices ? glm::dvec2(triangles, 3 * triangles) : size);
-    if (shouldKeepInstances(triangles)) instancer_.emplace(out_);
     PrimitiveDataReader reader(document_, dropsUnusedVertices);
     for (const std::size_t node : nodes_.shown()) addNode(node, reader, /*evenIfInvisible=*/false);
     // If every material is invisible, read the primitives anyway. The model is then drawn opaque.
-    if (out_.corners.position.empty()) {
+    if (generatedSize_.x == 0) {
       contents_.objectNames.resize(1);
+      contents_.placements.clear();
       for (const std::size_t node : nodes_.shown()) addNode(node, reader, /*evenIfInvisible=*/true);
     }
-    if (out_.corners.position.empty() && !document_.context().exclusions.haveMatched()) {
+    if (generatedSize_.x == 0 && !document_.context().exclusions.haveMatched()) {
       throw ReadError{document_.count("meshes") == 0
                           ? "it is a glTF file with no meshes"
                           : "its scene has no visible triangles: only points or lines, or nothing"};
     }
     contents_.cameras = nodes_.cameras();
-    if (document_.context().settings.fileLights) contents_.lights = nodes_.lights();
-    // Extend each attribute to cover the last vertices, whose primitives may not have had it.
-    const auto padAttribute = [&]<typename Item>(Buffer<Item>& values, Buffer<std::uint32_t>* corners) {
-      if (values.empty()) return;
-      values.resize(out_.positions.size(), Item(0));
-      if (corners != nullptr) *corners = out_.corners.position;
-    };
-    padAttribute(out_.normals, &out_.corners.normal);
-    padAttribute(out_.texcoords, &out_.corners.texcoord);
-    padAttribute(out_.secondTexcoords, nullptr);
-    padAttribute(out_.colours, nullptr);
-    padAttribute(out_.tangents, nullptr);
-    if (!out_.alphas.empty()) out_.alphas.resize(out_.positions.size(), 1);
+    document_.readFor(ConditionalWarning::Use::FileLights, [&] { contents_.lights = nodes_.lights(); });
   }
 
  private:
@@ -82,28 +66,6 @@ class SceneBuilder {
       }
     }
     return total;
-  }
-
-  /// Returns whether repeated primitives should be stored once, given the scene's total of `triangles`.
-  [[nodiscard]] bool shouldKeepInstances(double triangles) const {
-    const LoadSettings& settings = document_.context().settings;
-    // With --normals smooth, normals are averaged across touching instances, which then cannot share a mesh.
-    if (!settings.keepsInstances || settings.metadataOnly || settings.normals == Normals::Smooth ||
-        triangles < Instancer::kMinInstancedTriangles)
-      return false;
-    std::set<JsonValue> seen;
-    double instancedTriangles = 0;
-    for (const std::size_t node : nodes_.shown()) {
-      for (const JsonValue& primitive : member(meshOf(document_.item("nodes", node)), "primitives")) {
-        const double primitiveTriangles =
-            isTrianglePrimitive(primitive) ? statedSize(document_, primitive).x : 0;
-        if (primitiveTriangles < Instancer::kMinMeshTriangles) continue;
-        const int storedInFull = seen.insert(primitive).second ? 1 : 0;  // Only the first instance is.
-        instancedTriangles +=
-            primitiveTriangles * (static_cast<double>(nodes_.instanceCount(node)) - storedInFull);
-      }
-    }
-    return instancedTriangles >= Instancer::kMinInstancedTriangles;
   }
 
   /// Throws ReadError if the numbers of triangles (x) or vertices (y) exceed the limits.
@@ -144,62 +106,44 @@ class SceneBuilder {
       if (!isTrianglePrimitive(primitive) || isExcluded(primitive)) continue;
       const MaterialBinding& binding = materials_.bindingFor(primitive);
       if (binding.isInvisible && !evenIfInvisible) continue;
-      const auto read = [&] {
-        return reader.read(primitive, binding, morphWeights, /*isSkinned=*/!joints.empty());
-      };
-      Instancer::CachedPrimitive uncached;
-      Instancer::CachedPrimitive& cached = instancer_ && joints.empty()
-                                               ? instancer_->findOrRead(primitive, morphWeights, read)
-                                               : uncached = {read()};
-      const PrimitiveData& data = cached.data;
+      // Primitives with the same JSON share a shape, unless a skin or morph weights make them differ.
+      const std::size_t id = primitiveIds_.try_emplace(primitive.dump(), primitiveIds_.size()).first->second;
+      const auto [entry, isNew] =
+          shapes_.try_emplace({id, morphWeights, joints.empty() ? 0 : getSize(node, "skin") + 1});
+      if (isNew) {
+        PrimitiveData data = reader.read(primitive, binding, morphWeights, /*isSkinned=*/!joints.empty());
+        entry->second = {static_cast<std::uint32_t>(contents_.shapes.size()), !data.jointsAndWeights.empty()};
+        contents_.shapes.emplace_back(makeShape(std::move(data), binding.index, joints)).primitive->shape =
+            id;
+      }
+      const auto [shape, isSkinned] = entry->second;
       // Check the size again, because Draco data may hold more than the JSON declares.
+      const Shape& read = contents_.shapes[shape];
       generatedSize_ +=
-          glm::dvec2(data.triangles.size() / 3, data.vertexCount) * static_cast<double>(instances.size());
+          glm::dvec2(read.faceCount(), read.positions.size()) * static_cast<double>(instances.size());
       checkSize(generatedSize_);
-      // The specification requires flat shading for a primitive without normals.
-      out_.setState(binding.index, data.normals.empty() ? kSmoothingOff : kSmoothingUnset, object);
-      const PrimitiveInstance instance = {
-          .mesh = getSize(node, "mesh"), .primitive = primitiveIndex, .material = binding.index};
       for (const glm::dmat4& transform : instances) {
-        if (instancer_) {
-          instancer_->add(cached, transform, joints);
-          continue;
-        }
-        recordInstance(instance, index, primitive, data);
-        appendPrimitive(data, transform, joints, out_);
+        contents_.placements.push_back({.shape = shape,
+                                        .object = object,
+                                        .transform = isSkinned ? std::nullopt : std::optional(transform),
+                                        .node = static_cast<std::uint32_t>(index),
+                                        .mesh = static_cast<std::uint32_t>(getSize(node, "mesh")),
+                                        .primitive = static_cast<std::uint32_t>(primitiveIndex)});
       }
     }
   }
 
-  /// Records the instance that is about to be appended, and its UV sets, if the model is loaded for baking.
-  void recordInstance(PrimitiveInstance instance, std::size_t node, const JsonValue& primitive,
-                      const PrimitiveData& data) {
-    if (!document_.context().settings.withSourceGeometry) return;
-    instance.firstVertex = out_.positions.size();
-    instance.vertexCount = data.vertexCount;
-    instance.node = node;
-    instance.shape = primitiveIds_.try_emplace(primitive, primitiveIds_.size()).first->second;
-    instance.usedVertices = data.sourceVertices;
-    instance.primitiveVertexCount = data.storedCount;
-    contents_.instances.push_back(instance);
-    contents_.uvSets.resize(data.uvSets.size());
-    for (std::size_t set = 0; set < data.uvSets.size(); ++set) {
-      if (data.uvSets[set].empty()) continue;
-      Buffer<glm::vec2>& all = contents_.uvSets[set];
-      all.resize(instance.firstVertex, kNoUv);
-      all.insert(all.end(), data.uvSets[set].begin(), data.uvSets[set].end());
-    }
-  }
-
   Document& document_;
-  FileContents& contents_;
-  Polygons& out_;
+  Asset& contents_;
   NodeTree nodes_;
   MaterialImporter materials_;
   double storedBytes_ = document_.storedBytes();
-  glm::dvec2 generatedSize_{0};                    ///< The triangles (x) and vertices (y) added so far.
-  std::map<JsonValue, std::size_t> primitiveIds_;  ///< A number for each distinct primitive.
-  std::optional<Instancer> instancer_;
+  glm::dvec2 generatedSize_{0};  ///< The triangles (x) and vertices (y) added so far.
+  std::unordered_map<std::string, std::size_t>
+      primitiveIds_;  ///< A number for each distinct primitive's JSON.
+  /// The index of a shape and whether it is skinned, by the primitive's number, its morph weights and its
+  /// skin.
+  std::map<std::tuple<std::size_t, std::vector<double>, std::size_t>, std::pair<std::uint32_t, bool>> shapes_;
 };
 
 Features findPrimitiveFeatures(const JsonValue& primitive) {
@@ -235,24 +179,25 @@ Features findFeatures(const Document& document) {
   return features;
 }
 
-FileContents read(std::string_view bytes, const ReadContext& context) {
+Asset read(std::string_view bytes, const ReadContext& context) {
   Document document(bytes, context);
   checkRequirements(document);
-  FileContents contents;
+  Asset contents;
   contents.variants = variantNames(document);
   SceneBuilder(document, contents).run();
   // A VRM 0 avatar faces -Z. VRM 1, which uses the VRMC_vrm extension, faces +Z like other glTF models.
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();
-  if (context.settings.withSourceGeometry) contents.features = findFeatures(document);
+  contents.features = findFeatures(document);
   contents.files = std::move(document.files);
   contents.warnings = std::move(document.warnings);
+  contents.conditionalWarnings = std::move(document.conditionalWarnings);
   return contents;
 }
 
-FileContents readAssetNames(std::string_view bytes, const ReadContext& context) {
+Asset readAssetNames(std::string_view bytes, const ReadContext& context) {
   const Document document(bytes, context);
-  FileContents contents;
+  Asset contents;
   for (const char* array : {"buffers", "images"}) {
     for (const JsonValue& entry : member(document.json(), array)) {
       std::string failure;

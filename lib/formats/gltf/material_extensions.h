@@ -1,4 +1,4 @@
-// Reads the KHR_materials_* extensions that the path tracer uses, such as clear coat, sheen and volume.
+// Reads the KHR_materials_* extensions, such as clear coat, sheen and volume.
 #pragma once
 
 #include <functional>
@@ -7,8 +7,14 @@
 
 namespace ssao::gltf {
 
-/// Reads a material's extensions. `readMap` turns a glTF textureInfo into a TextureMap. Throws ReadError.
-MaterialExtensions readMaterialExtensions(const JsonValue& material,
-                                          const std::function<TextureMap(const JsonValue& info)>& readMap);
+/// Adds to `material` the specular and sheen factors and the maps of the base layer that `json`'s extensions
+/// hold. `readMap` turns a glTF textureInfo into a TextureMap. Throws ReadError.
+void readSurfaceExtensions(const JsonValue& json,
+                           const std::function<TextureMap(const JsonValue& info)>& readMap,
+                           Material& material);
+
+/// Does the same for the layers that only the path tracer has.
+void readLayerExtensions(const JsonValue& json,
+                         const std::function<TextureMap(const JsonValue& info)>& readMap, Material& material);
 
 }  // namespace ssao::gltf

@@ -16,6 +16,11 @@ glm::vec3 toClampedColour(const std::vector<double>& values) {
   return glm::clamp(glm::dvec3(values[0], values[1], values[2]), 0.0, 1.0);
 }
 
+/// Returns the start of the warning for a faulty material.
+std::string partlyRead(const Material& material) {
+  return fmt::format("material '{}' could be read only in part", excerpt(material.name));
+}
+
 Wrap getWrapMode(const JsonValue& sampler, std::string_view key) {
   const std::size_t code = getSize(sampler, key, 0);
   if (code == kClampToEdge) return Wrap::Clamp;
@@ -75,8 +80,7 @@ const MaterialBinding& MaterialImporter::bindingFor(std::size_t index) {
   binding.index = static_cast<std::uint32_t>(contents_.materials.size());
   Material& material = contents_.materials.emplace_back();
   material.name = name;
-  document_.tryOrWarn(fmt::format("material '{}' could be read only in part", excerpt(name)),
-                      [&] { read(index, material, binding); });
+  document_.tryOrWarn(partlyRead(material), [&] { read(index, material, binding); });
   return binding;
 }
 
@@ -92,7 +96,7 @@ void MaterialImporter::read(std::size_t index, Material& material, MaterialBindi
   const JsonValue& json = document_.item("materials", index);
   material.multipliesColourSources = material.alphaScalesSpecular = true;
   material.mayBePixelArt = false;
-  material.glassRoughness.reset();
+  material.statesSurface = true;
   material.alphaMode = AlphaMode::Opaque;
   material.isUnlit = !extension(json, "KHR_materials_unlit").is_null();
   material.isSingleSided = member(json, "doubleSided") != true;
@@ -110,15 +114,8 @@ void MaterialImporter::read(std::size_t index, Material& material, MaterialBindi
   } else if (glossy.is_null()) {
     material.metallic = getFraction(model, "metallicFactor", 1);
     material.roughness = getFraction(model, "roughnessFactor", 1);
-  } else if (member(glossy, "specularGlossinessTexture").is_null()) {
-    material.roughness = 1 - getFraction(glossy, "glossinessFactor", 1);
   }
   readSurface(json, material, binding);
-  if (document_.context().settings.transparency && material.transmission > 0) {
-    const bool isFirst = std::ranges::all_of(material.maps(), &std::string::empty, &TextureMap::name);
-    material.transmissionMap = readMap(
-        member(extension(json, "KHR_materials_transmission"), "transmissionTexture"), binding, isFirst);
-  }
 }
 
 void MaterialImporter::readAlpha(const JsonValue& json, double alpha, Material& material,
@@ -147,32 +144,24 @@ void MaterialImporter::readSurface(const JsonValue& json, Material& material, Ma
                              static_cast<float>(std::clamp(strength, 0.0, 1e6));
   material.normalStrength =
       static_cast<float>(std::clamp(getNumber(member(json, "normalTexture"), "scale", 1), -1e3, 1e3));
-  // The specular and sheen factors are skipped if they multiply a texture, since they would be wrong alone.
-  const JsonValue& specular = extension(json, "KHR_materials_specular");
-  if (member(specular, "specularColorTexture").is_null() && member(specular, "specularTexture").is_null())
-    material.specularTint = toClampedColour(getNumbers(specular, "specularColorFactor", {1, 1, 1})) *
-                            getFraction(specular, "specularFactor", 1);
-  const JsonValue& sheen = extension(json, "KHR_materials_sheen");
-  if (member(sheen, "sheenColorTexture").is_null())
-    material.sheen = toClampedColour(getNumbers(sheen, "sheenColorFactor", {0, 0, 0}));
-  // Emission is set only now because nothing below throws, so the factor is never left without its map.
-  material.emission = emission;
-  if (!document_.context().settings.withSurfaceMaps) return;
   bool isFirst = material.colourMap.name.empty();
-  for (const auto& [map, info] : {std::pair{&material.normalMap, &member(json, "normalTexture")},
-                                  {&material.metallicRoughnessMap,
-                                   &member(member(json, "pbrMetallicRoughness"), "metallicRoughnessTexture")},
-                                  {&material.emissionMap, &member(json, "emissiveTexture")}}) {
-    *map = readMap(*info, binding, isFirst);
-    isFirst = isFirst && map->name.empty();
-  }
-  if (!document_.context().settings.withMaterialExtensions) return;
-  material.extensions =
-      std::make_shared<MaterialExtensions>(readMaterialExtensions(json, [&](const JsonValue& info) {
-        TextureMap map = readMap(info, binding, isFirst);
-        isFirst = isFirst && map.name.empty();
-        return map;
-      }));
+  const auto readNextMap = [&](const JsonValue& info) {
+    TextureMap map = readMap(info, binding, isFirst);
+    isFirst = isFirst && map.name.empty();
+    return map;
+  };
+  material.normalMap = readNextMap(member(json, "normalTexture"));
+  material.metallicRoughnessMap =
+      readNextMap(member(member(json, "pbrMetallicRoughness"), "metallicRoughnessTexture"));
+  material.emissionMap = readNextMap(member(json, "emissiveTexture"));
+  material.emission = emission;
+  if (material.transmission > 0)
+    material.transmissionMap =
+        readNextMap(member(extension(json, "KHR_materials_transmission"), "transmissionTexture"));
+  readSurfaceExtensions(json, readNextMap, material);
+  document_.readFor(ConditionalWarning::Use::AllMaterialLayers, [&] {
+    document_.tryOrWarn(partlyRead(material), [&] { readLayerExtensions(json, readNextMap, material); });
+  });
 }
 
 TextureMap MaterialImporter::readMap(const JsonValue& info, MaterialBinding& binding, bool isFirst) {
@@ -180,10 +169,12 @@ TextureMap MaterialImporter::readMap(const JsonValue& info, MaterialBinding& bin
   TextureMap map;
   // A map that has a name but no image counts as a lost texture.
   map.name = "texture " + excerpt(member(info, "index").dump());
-  document_.tryOrWarn(map.name + " is left out", [&] {
+  try {
     TextureMap usable = readMapOrThrow(info, binding, isFirst);
     if (!usable.name.empty()) map = std::move(usable);
-  });
+  } catch (const ReadError& error) {
+    map.problem = map.name + " is left out: " + error.cause;
+  }
   return map;
 }
 
@@ -232,7 +223,7 @@ const TextureMap& MaterialImporter::image(std::size_t index) {
   map.name = uri;
   std::string failure;
   map.file = document_.resolveUri(uri, failure).value_or("");
-  if (map.file.empty()) document_.warnings.push_back(fmt::format("texture '{}' {}", excerpt(uri), failure));
+  if (map.file.empty()) map.problem = fmt::format("texture '{}' {}", excerpt(uri), failure);
   return map;
 }
 

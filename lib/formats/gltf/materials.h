@@ -11,7 +11,7 @@ void applyTextureTransform(const JsonValue& transform, TextureMap& map);
 
 /// The Material that a glTF material was converted to, and the vertex data that it needs.
 struct MaterialBinding {
-  std::uint32_t index = 0;   ///< An index into FileContents::materials.
+  std::uint32_t index = 0;   ///< An index into Asset::materials.
   bool isInvisible = false;  ///< True if the alpha factor alone makes the whole surface invisible.
   bool usesAlpha = false;    ///< True if alphaMode is MASK or BLEND.
 
@@ -30,7 +30,7 @@ std::vector<std::string> variantNames(const Document& document);
 class MaterialImporter {
  public:
   /// Creates an importer. Both arguments must outlive it.
-  MaterialImporter(Document& document, FileContents& contents) : document_(document), contents_(contents) {}
+  MaterialImporter(Document& document, Asset& contents) : document_(document), contents_(contents) {}
 
   /// Returns the binding of a primitive's material, and converts the material if this is its first use.
   const MaterialBinding& bindingFor(const JsonValue& primitive);
@@ -44,17 +44,17 @@ class MaterialImporter {
   /// Returns whether a material uses VRM's toon shader, MToon.
   [[nodiscard]] bool isToon(std::size_t index) const;
   static void readAlpha(const JsonValue& json, double alpha, Material& material, MaterialBinding& binding);
-  /// Reads emission, specular and sheen, and the further maps and extensions that the settings ask for.
+  /// Reads emission, the further maps and the extensions.
   void readSurface(const JsonValue& json, Material& material, MaterialBinding& binding);
   /// Converts a textureInfo. `isFirst` says that the material has no other map yet, so this one chooses the
-  /// first UV set. A faulty texture gives a warning, and a map that has only a name.
+  /// first UV set. A faulty texture gives a map that has only a name and a problem.
   TextureMap readMap(const JsonValue& info, MaterialBinding& binding, bool isFirst);
   TextureMap readMapOrThrow(const JsonValue& info, MaterialBinding& binding, bool isFirst);
   /// Returns a map that holds an image's embedded bytes or its file path. The result is cached.
   const TextureMap& image(std::size_t index);
 
   Document& document_;
-  FileContents& contents_;
+  Asset& contents_;
   MaterialBinding defaultBinding_;
   std::map<std::size_t, MaterialBinding> bindings_;
   std::map<std::size_t, TextureMap> images_;  ///< The images that have a URI, by image index.

@@ -26,15 +26,27 @@ glm::dmat4 skinTransformAt(const PrimitiveData& data, const std::vector<glm::dma
   return sum[3][3] > 0 ? sum / sum[3][3] : glm::dmat4(1);
 }
 
-/// Stores make(i) for `count` vertices starting at index `first`, unless `attribute` is empty. Earlier
-/// vertices that have no value get zero.
-template <typename Item, typename Make>
-void appendAttribute(Buffer<Item>& values, std::size_t first, const AccessorData& attribute,
-                     std::size_t count, const Make& make) {
-  if (attribute.empty()) return;
-  values.resize(first, Item(0));
-  values.resize(first + count);
-  for (std::size_t i = 0; i < count; ++i) values[first + i] = make(i);
+/// Returns make(i) for each of `count` vertices, or nothing if `attribute` is empty.
+template <typename Make>
+auto convertAttribute(const AccessorData& attribute, std::size_t count, const Make& make) {
+  Buffer<decltype(make(0))> values(attribute.empty() ? 0 : count);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = make(i);
+  return values;
+}
+
+/// Moves the vertices of a shape into the scene by their joints' matrices.
+void applySkin(const PrimitiveData& data, const std::vector<glm::dmat4>& joints, Shape& shape) {
+  for (std::size_t i = 0; i < data.vertexCount; ++i) {
+    const glm::dmat4 transform = skinTransformAt(data, joints, i);
+    shape.positions[i] = placePosition(transform, shape.positions[i]);
+    if (!shape.normals.empty())
+      shape.normals[i] = normaliseOrZero(cofactorMatrix(transform) * glm::dvec3(shape.normals[i]));
+    if (!shape.tangents.empty()) shape.tangents[i] = placeTangent(transform, shape.tangents[i]);
+  }
+  // A mirroring transform reverses the winding, which swapping two corners restores.
+  Buffer<std::uint32_t>& corners = shape.corners.position;
+  const bool isMirrored = !corners.empty() && glm::determinant(skinTransformAt(data, joints, corners[0])) < 0;
+  for (std::size_t i = 0; isMirrored && i < corners.size(); i += 3) std::swap(corners[i + 1], corners[i + 2]);
 }
 
 /// Returns a UV with v flipped, so that it counts from the bottom of the image.
@@ -84,24 +96,28 @@ PrimitiveData PrimitiveDataReader::readVertices(Primitive& primitive, const Json
                         [&] { attribute = primitive.attribute(name, components, morphWeights); });
     return attribute;
   };
-  const LoadSettings& settings = document_.context().settings;
-  if (!settings.noMaterials) data.colours = readOptional("COLOR_0", 3);
+  if (!document_.context().settings.noMaterials) data.colours = readOptional("COLOR_0", 3);
   for (std::size_t i = 0; binding.usesAlpha && data.colours.components == 4 && i < data.vertexCount; ++i)
     data.hasAlpha = data.hasAlpha || data.colours.at<glm::vec4>(i).a < 1;
-  if (!settings.metadataOnly) {
-    data.normals = readOptional("NORMAL", 3);
-    data.texcoords = readOptional(fmt::format("TEXCOORD_{}", binding.firstUvSet), 2);
-    if (binding.secondUvSet)
-      data.secondTexcoords = readOptional(fmt::format("TEXCOORD_{}", *binding.secondUvSet), 2);
-  }
+  data.normals = readOptional("NORMAL", 3);
+  data.texcoords = readOptional(fmt::format("TEXCOORD_{}", binding.firstUvSet), 2);
+  if (binding.secondUvSet)
+    data.secondTexcoords = readOptional(fmt::format("TEXCOORD_{}", *binding.secondUvSet), 2);
   // The specification says to ignore tangents if there are no normals. The tangents of morph targets are
   // ignored too; they have no handedness sign.
-  if (settings.withTangents && !data.normals.empty())
-    document_.tryOrWarn("TANGENT is left out", [&] { data.tangents = primitive.attribute("TANGENT", 4); });
-  data.uvSets.resize(settings.withSourceGeometry ? kMaxUvSets : 0);
-  for (std::size_t set = 0; set < data.uvSets.size(); ++set)
-    document_.tryOrWarn(fmt::format("TEXCOORD_{} is left out", set),
-                        [&] { data.uvSets[set] = dequantiser_.read(primitive, json, set); });
+  document_.readFor(ConditionalWarning::Use::Tangents, [&] {
+    if (!data.normals.empty())
+      document_.tryOrWarn("TANGENT is left out", [&] { data.tangents = primitive.attribute("TANGENT", 4); });
+  });
+  data.uvSets.resize(kMaxUvSets);
+  document_.readFor(ConditionalWarning::Use::Baking, [&] {
+    for (std::size_t set = 0; set < data.uvSets.size(); ++set) {
+      const std::string name = "TEXCOORD_" + std::to_string(set);
+      if (!member(member(json, "attributes"), name).is_null())
+        document_.tryOrWarn(name + " is left out",
+                            [&] { data.uvSets[set] = dequantiser_.read(primitive, json, set); });
+    }
+  });
   while (isSkinned) {
     AccessorData joints = primitive.attribute(fmt::format("JOINTS_{}", data.jointsAndWeights.size()), 4);
     AccessorData jointWeights =
@@ -132,50 +148,36 @@ PrimitiveData PrimitiveDataReader::read(const JsonValue& json, const MaterialBin
   return extractUsedVertices(recent_.at(key), primitive.triangles());
 }
 
-void appendPrimitive(const PrimitiveData& data, const glm::dmat4& transform,
-                     const std::vector<glm::dmat4>& joints, Polygons& out) {
-  const std::size_t first = out.positions.size();
-  const bool isSkinned = !data.jointsAndWeights.empty();
-  const glm::dmat3 normalMatrix = cofactorMatrix(transform);
-  appendAttribute(out.positions, first, data.positions, data.vertexCount, [&](std::size_t i) {
-    const glm::dvec4 position(data.positions.at<glm::vec3>(i), 1);
-    return finiteOrNan(isSkinned ? skinTransformAt(data, joints, i) * position : transform * position);
-  });
-  appendAttribute(out.normals, first, data.normals, data.vertexCount, [&](std::size_t i) {
-    return normaliseOrZero((isSkinned ? cofactorMatrix(skinTransformAt(data, joints, i)) : normalMatrix) *
-                           glm::dvec3(data.normals.at<glm::vec3>(i)));
-  });
-  appendAttribute(out.tangents, first, data.tangents, data.vertexCount, [&](std::size_t i) {
-    const glm::dmat3 linear = isSkinned ? skinTransformAt(data, joints, i) : transform;
-    const auto stored = data.tangents.at<glm::vec4>(i);
-    const glm::vec3 tangent = normaliseOrZero(linear * glm::dvec3(stored));
-    // A mirroring transform flips the handedness of the tangent frame.
-    const float sign = (stored.w < 0) == (glm::determinant(linear) < 0) ? 1 : -1;
-    return glm::vec4(tangent, tangent == glm::vec3(0) ? 0 : sign);
-  });
-  appendAttribute(out.texcoords, first, data.texcoords, data.vertexCount,
-                  [&](std::size_t i) { return texcoordAt(data.texcoords, i); });
-  appendAttribute(out.secondTexcoords, first, data.secondTexcoords, data.vertexCount,
-                  [&](std::size_t i) { return texcoordAt(data.secondTexcoords, i); });
-  appendAttribute(out.colours, first, data.colours, data.vertexCount,
-                  [&](std::size_t i) { return packLinearColour(data.colours.at<glm::vec3>(i)); });
-
-  if (data.hasAlpha) out.alphas.resize(first, 1);
-  for (std::size_t i = 0; data.hasAlpha && i < data.vertexCount; ++i) {
+Shape makeShape(PrimitiveData data, std::uint32_t material, const std::vector<glm::dmat4>& joints) {
+  const std::size_t count = data.vertexCount;
+  Shape shape;
+  shape.positions = convertAttribute(
+      data.positions, count, [&](std::size_t i) { return glm::dvec3(data.positions.at<glm::vec3>(i)); });
+  shape.normals =
+      convertAttribute(data.normals, count, [&](std::size_t i) { return data.normals.at<glm::vec3>(i); });
+  shape.tangents =
+      convertAttribute(data.tangents, count, [&](std::size_t i) { return data.tangents.at<glm::vec4>(i); });
+  shape.texcoords =
+      convertAttribute(data.texcoords, count, [&](std::size_t i) { return texcoordAt(data.texcoords, i); });
+  shape.secondTexcoords = convertAttribute(
+      data.secondTexcoords, count, [&](std::size_t i) { return texcoordAt(data.secondTexcoords, i); });
+  shape.colours = convertAttribute(
+      data.colours, count, [&](std::size_t i) { return packLinearColour(data.colours.at<glm::vec3>(i)); });
+  shape.alphas = convertAttribute(data.colours, data.hasAlpha ? count : 0, [&](std::size_t i) {
     const float alpha = data.colours.at<glm::vec4>(i).a;
-    out.alphas.push_back(alpha < 1 ? std::max(alpha, 0.0F) : 1);
-  }
-  if (data.triangles.empty()) return;
-  // A mirroring transform reverses the winding, which swapping two corners restores.
-  const bool isMirrored =
-      glm::determinant(isSkinned ? skinTransformAt(data, joints, data.triangles[0]) : transform) < 0;
-  Buffer<std::uint32_t>& corners = out.corners.position;
-  const std::size_t start = corners.size();
-  corners.resize(start + data.triangles.size());
-  for (std::size_t i = 0; i < data.triangles.size(); ++i)
-    corners[start + i] = static_cast<std::uint32_t>(first) + data.triangles[i];
-  for (std::size_t i = start; isMirrored && i < corners.size(); i += 3)
-    std::swap(corners[i + 1], corners[i + 2]);
+    return alpha < 1 ? std::max(alpha, 0.0F) : 1.0F;
+  });
+  shape.uvSets = std::move(data.uvSets);
+  shape.corners.position = std::move(data.triangles);
+  // The specification requires flat shading for a primitive without normals.
+  shape.states[0] = {.material = material,
+                     .smoothing = shape.normals.empty() ? kSmoothingOff : kSmoothingUnset};
+  shape.primitive = {.material = material,
+                     .vertexCount = count,
+                     .usedVertices = std::move(data.sourceVertices),
+                     .primitiveVertexCount = data.storedCount};
+  if (!data.jointsAndWeights.empty()) applySkin(data, joints, shape);
+  return shape;
 }
 
 }  // namespace ssao::gltf

@@ -1,5 +1,4 @@
-// Decodes everything that the renderer needs from a glTF primitive, and appends transformed copies to
-// polygons.
+// Decodes everything that the renderer needs from a glTF primitive, and makes a Shape of it.
 #pragma once
 
 #include "formats/gltf/materials.h"
@@ -45,9 +44,8 @@ class PrimitiveDataReader {
   std::map<JsonValue, PrimitiveData> recent_;
 };
 
-/// Appends a primitive to `out` in scene space. A skinned primitive is transformed by the joint matrices in
-/// `joints` instead of by `transform`; for any other primitive, `joints` is empty.
-void appendPrimitive(const PrimitiveData& data, const glm::dmat4& transform,
-                     const std::vector<glm::dmat4>& joints, Polygons& out);
+/// Converts a primitive to a shape in the mesh's coordinates. If the primitive has joints, the matrices in
+/// `joints` instead move it into the scene's coordinates.
+Shape makeShape(PrimitiveData data, std::uint32_t material, const std::vector<glm::dmat4>& joints);
 
 }  // namespace ssao::gltf

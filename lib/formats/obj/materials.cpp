@@ -49,12 +49,8 @@ std::vector<std::string> nameKeys(std::string_view name) {
 
 class MaterialLoader {
  public:
-  MaterialLoader(const ReadContext& context, FileContents& contents)
-      : folder_(context.folder),
-        finder_(context.finder),
-        showsEmission_(context.settings.withSurfaceMaps),
-        withLayers_(context.settings.withMaterialExtensions),
-        contents_(contents) {}
+  MaterialLoader(const ReadContext& context, Asset& contents)
+      : folder_(context.folder), finder_(context.finder), contents_(contents) {}
 
   void readLibraries(const std::vector<std::string>& statements) {
     for (const std::string& arguments : statements) {
@@ -106,11 +102,7 @@ class MaterialLoader {
     for (std::uint32_t index = 0; index < contents_.materials.size(); ++index) {
       Material& material = contents_.materials[index];
       const fs::path& folder = libraryFolders_[material.udimParent.value_or(index)];
-      resolveTexture(material.colourMap, folder, /*isNeeded=*/true);
-      resolveTexture(material.opacityMap, folder, /*isNeeded=*/true);
-      resolveTexture(material.emissionMap, folder, /*isNeeded=*/showsEmission_);
-      if (!material.extensions) continue;
-      for (auto& [kind, map] : material.extensions->maps) resolveTexture(map, folder, /*isNeeded=*/true);
+      for (TextureMap* map : material.editableMaps()) resolveTexture(*map, folder);
     }
   }
 
@@ -129,11 +121,11 @@ class MaterialLoader {
     contents_.files.push_back(file);
     std::string problem;
     try {
-      const FileBytes bytes = readFile(file, kMaxMtlBytes);
+      const FileBytes bytes = finder_.read(file, kMaxMtlBytes);
       const auto wide = decodeWideText(view(bytes));
       const std::string_view text = withoutByteOrderMark(wide ? *wide : view(bytes));
       if (const auto foreign = describeForeignFile(text)) throw FileError(*foreign);
-      MtlData data = parseMtl(text, withLayers_);
+      MtlData data = parseMtl(text);
       problem = data.problem;
       for (Material& material : data.materials) {
         for (const std::string& key : nameKeys(material.name)) byName_.emplace(key, definitions_.size());
@@ -153,8 +145,8 @@ class MaterialLoader {
     return nullptr;
   }
 
-  /// Locates the file of a map. If it is missing and `isNeeded` is true, this adds a warning.
-  void resolveTexture(TextureMap& map, const fs::path& libraryFolder, bool isNeeded) {
+  /// Locates the file of a map. If it is missing, the map records why.
+  void resolveTexture(TextureMap& map, const fs::path& libraryFolder) {
     if (map.name.empty()) return;
     if (hasUdimToken(map.name)) {
       // When only the file names are read, there are no faces to tell which tiles are in use. Every existing
@@ -167,16 +159,14 @@ class MaterialLoader {
       }
     } else if (const auto file = finder_.findTexture(map.name, {libraryFolder, folder_})) {
       map.file = *file;
-    } else if (isNeeded) {
-      warnOnce(fmt::format("texture '{}' {}", excerpt(map.name), finder_.failureReason()));
+    } else {
+      map.problem = fmt::format("texture '{}' {}", excerpt(map.name), finder_.failureReason());
     }
   }
 
   const fs::path& folder_;
   AssetFinder& finder_;
-  bool showsEmission_;
-  bool withLayers_;
-  FileContents& contents_;
+  Asset& contents_;
   std::vector<fs::path> libraryFolders_;  ///< The folder of the library that defined each material.
   std::set<fs::path> libraries_;
   std::vector<Definition> definitions_;
@@ -188,7 +178,7 @@ class MaterialLoader {
 }  // namespace
 
 void readMaterials(const std::vector<std::string>& libraries, const std::vector<std::string>& names,
-                   const ReadContext& context, FileContents& contents) {
+                   const ReadContext& context, Asset& contents) {
   MaterialLoader loader(context, contents);
   loader.readLibraries(libraries);
   loader.assign(names);

@@ -8,6 +8,6 @@ namespace ssao {
 /// Fills `contents.materials` with one material for each of `names`. `libraries` holds the arguments of the
 /// mtllib statements. Anything missing or damaged gives one warning and a plain surface.
 void readMaterials(const std::vector<std::string>& libraries, const std::vector<std::string>& names,
-                   const ReadContext& context, FileContents& contents);
+                   const ReadContext& context, Asset& contents);
 
 }  // namespace ssao

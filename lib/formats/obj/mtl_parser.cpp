@@ -10,7 +10,7 @@
 
 #include "core/base/text.h"
 #include "formats/common/exporter.h"
-#include "formats/obj/mtl_extensions.h"
+#include "formats/obj/mtl_surface.h"
 #include "formats/obj/statements.h"
 #include "ssao/error.h"
 
@@ -30,7 +30,6 @@ struct MtlDraft {
   std::string ambientMap;    ///< The arguments of map_Ka.
   bool hasDissolve = false;  ///< True once a d statement has been read.
   MtlNumbers numbers;
-  std::vector<std::pair<MaterialExtensions::TextureSlot, TextureMap>> extensionMaps;
 };
 
 std::string_view firstWord(std::string_view text) {
@@ -220,13 +219,16 @@ std::string readStatement(const Statement& statement, MtlDraft& draft) {
   return {};
 }
 
-/// Collects a statement's numbers or map for convertMtlExtensions(), if that uses it.
-void readExtensionStatement(const Statement& statement, bool isFromBlender, MtlDraft& draft) {
+/// Collects a statement's numbers or map for applyMtlSurface(), if that uses it.
+void readSurfaceStatement(const Statement& statement, bool isFromBlender, MtlDraft& draft) {
   const auto& [keyword, arguments] = statement;
-  if (const auto kind = findMtlTextureSlot(keyword, isFromBlender)) {
-    if (const MapStatement map(arguments); !withoutComment(map.name()).empty())
-      draft.extensionMaps.emplace_back(*kind, map.asMap());
-  } else if (isMtlExtensionKeyword(keyword)) {
+  const std::optional<MapSlot> slot = findMtlMapSlot(keyword, isFromBlender);
+  if (slot || isMtlNormalMap(keyword, isFromBlender)) {
+    const MapStatement map(arguments);
+    if (withoutComment(map.name()).empty()) return;
+    if (slot) draft.material.furtherMaps.emplace_back(*slot, map.asMap());
+    if (!slot) draft.material.normalMap = map.asMap();
+  } else if (isMtlSurfaceKeyword(keyword)) {
     const NumberList list = readRgb(arguments);
     if (list.problem.empty() && !std::isnan(list.values[0] + list.values[1] + list.values[2]))
       draft.numbers[std::string(keyword)] = list.values;
@@ -235,8 +237,8 @@ void readExtensionStatement(const Statement& statement, bool isFromBlender, MtlD
 
 }  // namespace
 
-MtlData parseMtl(std::string_view text, bool withMaterialExtensions) {
-  const bool isFromBlender = withMaterialExtensions && detectExporter(text).name == "blender";
+MtlData parseMtl(std::string_view text) {
+  const bool isFromBlender = detectExporter(text).name == "blender";
   MtlData data;
   std::vector<MtlDraft> drafts;
   for (std::string_view rest = text; !rest.empty();) {
@@ -248,7 +250,7 @@ MtlData parseMtl(std::string_view text, bool withMaterialExtensions) {
       drafts.emplace_back().material.name = statement.arguments;
     } else if (!drafts.empty()) {
       problem = readStatement(statement, drafts.back());
-      if (withMaterialExtensions) readExtensionStatement(statement, isFromBlender, drafts.back());
+      readSurfaceStatement(statement, isFromBlender, drafts.back());
     }
     if (!problem.empty() && data.problem.empty()) {
       data.problem = fmt::format("line {}: {}", lineNumber(text, where), problem);
@@ -258,10 +260,7 @@ MtlData parseMtl(std::string_view text, bool withMaterialExtensions) {
     // Some 3D scanners write their only texture as map_Ka.
     if (draft.colour.empty() && draft.colourMap.empty() && !draft.ambientMap.empty())
       readMap("map_kd", draft.ambientMap, draft);
-    Material& material = data.materials.emplace_back(parseDraft(draft));
-    if (withMaterialExtensions)
-      material.extensions = std::make_shared<MaterialExtensions>(
-          convertMtlExtensions(draft.numbers, material, std::move(draft.extensionMaps), isFromBlender));
+    applyMtlSurface(draft.numbers, isFromBlender, data.materials.emplace_back(parseDraft(draft)));
   }
   return data;
 }

@@ -15,7 +15,7 @@ struct MtlData {
 };
 
 /// Parses an MTL file. It first rewrites the relevant statements into the one form that tinyobjloader reads
-/// correctly. With `withMaterialExtensions`, it also fills each material's MaterialExtensions.
-MtlData parseMtl(std::string_view text, bool withMaterialExtensions = false);
+/// correctly.
+MtlData parseMtl(std::string_view text);
 
 }  // namespace ssao

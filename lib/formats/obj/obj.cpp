@@ -4,7 +4,6 @@
 #include <map>
 
 #include "core/base/encoding.h"
-#include "core/base/srgb.h"
 #include "core/base/text.h"
 #include "formats/common/exporter.h"
 #include "formats/common/sniff.h"
@@ -78,40 +77,30 @@ std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   return names;
 }
 
-/// Converts the materials' diffuse colours from sRGB to linear.
-void decodeColours(std::vector<Material>& materials) {
-  for (Material& material : materials) {
-    for (int c = 0; c < 3 && material.diffuse; ++c)
-      (*material.diffuse)[c] = static_cast<float>(srgbToLinear((*material.diffuse)[c]));
-  }
-}
-
-FileContents read(std::string_view bytes, const ReadContext& context) {
+Asset read(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
   if (!context.exclusions.empty()) dropExcluded(obj, context.exclusions);
   const std::vector<std::string> used = usedMaterialNames(obj);
-  FileContents contents;
+  Asset contents;
   contents.polygons = std::move(static_cast<Polygons&>(obj));
   contents.warnings = std::move(obj.warnings);
   contents.objectNames = std::move(obj.objectNames);
   if (obj.linesAndPoints > 0) contents.features |= kPointsOrLines;
   contents.materials.resize(obj.materialNames.size());
   if (!context.settings.noMaterials) readMaterials(obj.libraries, used, context, contents);
-  const KdSpace space = context.settings.kdSpace;
-  if (space == KdSpace::Srgb || (space == KdSpace::Auto && detectExporter(bytes).writesSrgb))
-    decodeColours(contents.materials);
+  contents.exporterWritesSrgb = detectExporter(bytes).writesSrgb;
   return contents;
 }
 
-FileContents readAssetNames(std::string_view bytes, const ReadContext& context) {
+Asset readAssetNames(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   const std::string_view text = withoutByteOrderMark(wide ? *wide : bytes);
   std::vector<std::string> names = findStatementArguments("usemtl", text);
   names.emplace_back();
   std::ranges::sort(names);
   names.erase(std::unique(names.begin(), names.end()), names.end());
-  FileContents contents;
+  Asset contents;
   readMaterials(findStatementArguments("mtllib", text), names, context, contents);
   return contents;
 }

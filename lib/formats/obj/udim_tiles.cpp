@@ -21,12 +21,7 @@ std::optional<int> tileOfFace(const Polygons& polygons, std::size_t firstCorner,
 
 Material copyForTile(Material material, std::uint32_t original, int tile) {
   material.udimParent = original;
-  std::vector<TextureMap*> maps = {&material.colourMap, &material.opacityMap, &material.emissionMap};
-  if (material.extensions) {
-    material.extensions = std::make_shared<MaterialExtensions>(*material.extensions);
-    for (auto& [kind, map] : material.extensions->maps) maps.push_back(&map);
-  }
-  for (TextureMap* map : maps) {
+  for (TextureMap* map : material.editableMaps()) {
     if (!hasUdimToken(map->name)) continue;
     map->name = expandUdimTokens(map->name, tile);
     map->scale = {1, 1};
@@ -43,7 +38,7 @@ bool usesUdimTiles(const Material& material) {
   return std::any_of(maps.begin(), maps.end(), [](const TextureMap* map) { return hasUdimToken(map->name); });
 }
 
-void splitMaterialsByUdimTile(FileContents& contents) {
+void splitMaterialsByUdimTile(Asset& contents) {
   std::vector<Material>& materials = contents.materials;
   if (std::none_of(materials.begin(), materials.end(), usesUdimTiles)) return;
   Polygons& polygons = contents.polygons;

@@ -10,6 +10,6 @@ bool usesUdimTiles(const Material& material);
 
 /// Gives the faces in each UDIM tile their own copy of their material, whose maps name that tile's files. The
 /// copies are appended after the other materials.
-void splitMaterialsByUdimTile(FileContents& contents);
+void splitMaterialsByUdimTile(Asset& contents);
 
 }  // namespace ssao

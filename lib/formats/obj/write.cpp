@@ -50,7 +50,7 @@ void writeVertices(const SourceGeometry& source, std::string& text) {
 std::string writeMaterials(const Model& model) {
   const std::vector<std::string> names = materialNames(model);
   std::set<std::uint32_t> used;
-  for (const MeshPart& part : model.mesh.parts) used.insert(model.sourceMaterial(part.material));
+  for (const MeshPart& part : model.mesh().parts) used.insert(model.sourceMaterial(part.material));
   if (used == std::set{0U}) return {};
   std::string text;
   for (const std::uint32_t index : used) {
@@ -64,7 +64,7 @@ std::string writeMaterials(const Model& model) {
 }
 
 std::string writeMesh(const Model& model, std::span<const glm::vec2> uvs, const std::string& library) {
-  const Mesh& mesh = model.mesh;
+  const Mesh& mesh = model.mesh();
   std::string text = library.empty() ? "" : fmt::format("mtllib {}\n", library);
   const auto out = std::back_inserter(text);
   writeVertices(model.source, text);

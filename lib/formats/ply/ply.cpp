@@ -62,7 +62,7 @@ class ColourColumn {
 /// Reads the vertex and face elements of a file into polygons.
 class Reader {
  public:
-  Reader(std::string_view bytes, const Header& header, const ReadContext& context, FileContents& contents)
+  Reader(std::string_view bytes, const Header& header, const ReadContext& context, Asset& contents)
       : header_(header), context_(context), rows_(bytes, header), out_(contents.polygons) {}
 
   void run() {
@@ -222,26 +222,26 @@ class Reader {
 };
 
 /// Returns contents that have one material for each texture that the header names.
-FileContents findTextures(const Header& header, const ReadContext& context) {
-  FileContents contents;
+Asset findTextures(const Header& header, const ReadContext& context) {
+  Asset contents;
   for (const std::string& name : header.textures) {
     Material& material = contents.materials.emplace_back();
     if (context.settings.noMaterials) continue;
     material.name = toUtf8(material.colourMap.name = name);
     material.colourMap.file = context.finder.find(name, {context.folder}).value_or("");
     if (material.colourMap.file.empty())
-      contents.warnings.push_back(
-          fmt::format("texture '{}' {}", excerpt(name), context.finder.failureReason()));
+      material.colourMap.problem =
+          fmt::format("texture '{}' {}", excerpt(name), context.finder.failureReason());
   }
   return contents;
 }
 
 template <bool kWithGeometry>
-FileContents readFile(std::string_view bytes, const ReadContext& context) {
+Asset readFile(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   bytes = withoutByteOrderMark(wide ? *wide : bytes);
   const Header header = readHeader(bytes);
-  FileContents contents = findTextures(header, context);
+  Asset contents = findTextures(header, context);
   if (!kWithGeometry) return contents;
   contents.polygons.states[0].material = header.textures.empty() ? 0 : 1;
   Reader(bytes, header, context, contents).run();

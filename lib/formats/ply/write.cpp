@@ -52,7 +52,7 @@ std::vector<glm::vec3> computeVertexColours(const Model& model) {
   const Mipmaps mipmaps(model);
   const SurfaceSettings white = {.color = {1, 1, 1}};
   const TextureEvaluator textures(mipmaps, white);
-  const Mesh& mesh = model.mesh;
+  const Mesh& mesh = model.mesh();
   for (std::uint32_t corner = 0; corner < source.vertices.size(); ++corner) {
     glm::vec3& colour = colours[source.vertices[corner]];
     if (model.format != "ply") {
@@ -127,7 +127,7 @@ std::string writeModel(const Model& model, const glm::dmat3& /*toMetresYUp*/) {
   std::string out = fmt::format(
       "{0}element vertex {1}\nproperty {2} x\nproperty {2} y\nproperty {2} z\n"
       "element face {3}\nproperty list uchar int vertex_indices\nend_header\n",
-      kStart, source.positions.size(), typeName(type), model.mesh.triangleCount());
+      kStart, source.positions.size(), typeName(type), model.mesh().triangleCount());
   for (const glm::dvec3& position : source.positions) {
     for (int axis = 0; axis < 3; ++axis) append(out, type, position[axis]);
   }

@@ -100,7 +100,7 @@ Buffer<glm::u8vec4> readColours(std::string_view bytes, std::size_t count) {
   return hasVaryingColours(colours) ? colours : Buffer<glm::u8vec4>();
 }
 
-void readBinary(std::string_view bytes, const ReadContext& context, FileContents& contents) {
+void readBinary(std::string_view bytes, const ReadContext& context, Asset& contents) {
   if (bytes.size() < kHeaderSize) throw ReadError{"the STL file is cut short"};
   const std::size_t capacity = (bytes.size() - kHeaderSize) / kRecordSize;
   // The declared count may be wrong either way, so keep reading while the records look like facets.
@@ -131,7 +131,7 @@ void readBinary(std::string_view bytes, const ReadContext& context, FileContents
 
 /// Reads text STL. Positions stay doubles, so that survey coordinates keep their detail. Equal positions are
 /// not welded here, but later, when the normals are computed.
-void readText(std::string_view text, const ReadContext& context, FileContents& contents) {
+void readText(std::string_view text, const ReadContext& context, Asset& contents) {
   Polygons& out = contents.polygons;
   WordReader words(text);
   std::size_t corners = 0;
@@ -162,8 +162,8 @@ void readText(std::string_view text, const ReadContext& context, FileContents& c
                  context);
 }
 
-FileContents read(std::string_view bytes, const ReadContext& context) {
-  FileContents contents;
+Asset read(std::string_view bytes, const ReadContext& context) {
+  Asset contents;
   if (!isBinary(bytes) && isText(bytes)) {
     const auto wide = decodeWideText(bytes);
     readText(withoutByteOrderMark(wide ? *wide : bytes), context, contents);

@@ -58,18 +58,35 @@ struct MeshArrays {
   std::vector<float> texcoords = {};
 };
 
-/// A model that was read from a file with its materials, or built from arrays. A scene needs no OpenGL, is
-/// immutable, and is cheap to copy.
+class Instance;
+
+/// A model that was read from a file with its materials, built from arrays, or made from other scenes. A
+/// scene needs no OpenGL, is immutable, and is cheap to copy.
 class SSAO_API Scene {
  public:
   /// Loads a model. Only the options that affect loading are used, such as "normals", "exclude" and "plate".
-  /// They also apply to later calls with this scene. If such a call gives other values, the model is loaded
-  /// again, from a copy of the file that the scene keeps. Throws FileError.
+  /// They also apply to later calls with this scene. A call may give other values, since the scene keeps a
+  /// copy of its files and never reads the disk again. Throws FileError.
   explicit Scene(const std::filesystem::path& file, const Options& options = {});
 
   /// Builds a scene from a copy of the arrays. Throws UsageError if they do not fit each other, and FileError
   /// if no triangle is usable.
   static Scene fromArrays(const MeshArrays& arrays, const Options& options = {});
+
+  /// Returns a scene that holds all the instances. It shares their meshes, textures and BVHs, so it is cheap
+  /// enough to make for every frame. Throws UsageError if there are none, or if a pose is not an invertible
+  /// affine transform.
+  static Scene compose(const std::vector<Instance>& instances, const Options& options = {});
+
+  /// Returns x, y and z for each vertex, in the scene's coordinates. A file's vertices are in the order in
+  /// which it draws them, with every node's transform applied.
+  [[nodiscard]] std::vector<float> positions() const;
+
+  /// Returns this scene with new positions for its vertices, in the order of positions(). The faces, UVs,
+  /// materials and creases stay the same. Without `normals`, they are computed. Throws UsageError if the
+  /// counts do not match, if a position is not finite, or if the scene is composed.
+  [[nodiscard]] Scene withVertices(const std::vector<float>& positions,
+                                   const std::vector<float>& normals = {}) const;
 
   /// Returns the warnings from loading the model, such as that a texture is missing.
   [[nodiscard]] const std::vector<std::string>& warnings() const;
@@ -85,6 +102,28 @@ class SSAO_API Scene {
   friend class Baker;
   class Source;
   std::shared_ptr<const Source> source_;
+};
+
+/// A scene with a pose, as a part for Scene::compose().
+class SSAO_API Instance {
+ public:
+  /// A row-major 4x4 matrix in the scene's own units. It may scale or mirror.
+  using Pose = std::array<double, 16>;
+
+  Instance(Scene scene, const Pose& pose = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1})
+      : scene_(std::move(scene)), pose_(pose) {}
+
+  /// Sets the "name" that the object-id pass gives this instance, or replaces the "color", "roughness",
+  /// "metallic" or "opacity" of all its materials. A colour is written as for the option "color", and the
+  /// others are numbers from 0 to 1. Throws UsageError for an unknown name or an invalid value.
+  Instance& set(const std::string& name, const std::string& value);
+
+ private:
+  friend class Scene;
+  Scene scene_;
+  Pose pose_;
+  std::optional<std::string> name_;
+  std::vector<std::pair<std::string, std::string>> material_;
 };
 
 /// Renders pictures of scenes.

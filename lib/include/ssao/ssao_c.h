@@ -56,6 +56,20 @@ typedef struct ssao_job ssao_job;
 /* A loaded model. It is immutable, and any number of jobs may use it at the same time. */
 typedef struct ssao_scene ssao_scene;
 
+/* A scene with a pose, as a part for ssao_compose(). */
+typedef struct ssao_instance {
+  const ssao_scene* scene;
+  /* A row-major 4 x 4 matrix in the scene's own units, which may scale or mirror; or NULL for none. */
+  const double* pose;
+  /* NULL, or a list like that of `options` with any of these names:
+   *
+   *   name       What the object-id pass calls the instance.
+   *   color      A colour, written as for the setting "color", that replaces those of its materials.
+   *   roughness, metallic, opacity
+   *              Numbers from 0 to 1 that replace those of its materials. */
+  const char* const* options;
+} ssao_instance;
+
 SSAO_API const char* ssao_version(void);
 
 /* Operations. Each returns a job, which you must free with ssao_free_job(). Read its arrays with
@@ -65,6 +79,16 @@ SSAO_API const char* ssao_version(void);
 /* Loads a model, which ssao_take_scene() then returns. If `bytes` is not NULL, those `size` bytes are used
  * as the contents of `file`. The report's "files" lists the other files that the model refers to. */
 SSAO_API ssao_job* ssao_load(const char* file, const void* bytes, size_t size, const char* const* options);
+
+/* Loads a model as ssao_load() does, but takes the files that it refers to from `files` and not from the
+ * disk. Each is an array of UINT8 whose name is its absolute path, and `file` must be an absolute path too.
+ */
+SSAO_API ssao_job* ssao_load_with_files(const char* file, const void* bytes, size_t size,
+                                        const ssao_array* files, size_t count, const char* const* options);
+
+/* Gives the files that a scene's model refers to, as they were when it was loaded, in the form that
+ * ssao_load_with_files() takes. */
+SSAO_API ssao_job* ssao_scene_files(const ssao_scene* scene);
 
 /* Builds a scene from arrays with the names below, and ssao_take_scene() then returns it. Only "vertices" is
  * required. V is the number of vertices, and F is the number of faces.
@@ -79,8 +103,22 @@ SSAO_API ssao_job* ssao_load(const char* file, const void* bytes, size_t size, c
  *   uv            FLOAT32, V x 2. The second coordinate runs up from the bottom of the texture.
  *   corner-uv     FLOAT32, with a row of 2 for each index in "faces", instead of "uv".
  *   texture       An image of UINT8 in sRGB.
- *   texture-file  The bytes of an image file, instead of "texture". */
+ *   texture-file  The bytes of an image file, instead of "texture".
+ *
+ * The options "base-color", "roughness", "metallic" and "opacity" set the surface, as in an ssao_instance. */
 SSAO_API ssao_job* ssao_load_arrays(const ssao_array* arrays, size_t count, const char* const* options);
+
+/* Makes a scene of several others, which ssao_take_scene() then returns. It shares their meshes, textures and
+ * BVHs, so it is cheap enough to make for every frame. The parts may be freed at any time. */
+SSAO_API ssao_job* ssao_compose(const ssao_instance* instances, size_t count, const char* const* options);
+
+/* Makes a scene with the same faces, UVs, materials and creases as `scene`, which ssao_take_scene() then
+ * returns. It takes the array "vertices", and optionally "normals", as ssao_load_arrays() does. */
+SSAO_API ssao_job* ssao_with_vertices(const ssao_scene* scene, const ssao_array* arrays, size_t count);
+
+/* Gives a scene's "vertices" (FLOAT64, V x 3) in the order that ssao_with_vertices() takes, and its triangles
+ * as "faces" (UINT32, F x 3). */
+SSAO_API ssao_job* ssao_scene_mesh(const ssao_scene* scene);
 
 /* Describes a scene. The report's "info" is what `ssao-render info --json` prints. */
 SSAO_API ssao_job* ssao_info(const ssao_scene* scene, const char* const* options);
@@ -116,6 +154,11 @@ SSAO_API ssao_job* ssao_unwrap_file(const char* model, const char* output, const
 
 /* Reads a PNG, EXR, JPEG or WebP file. The result is one image. */
 SSAO_API ssao_job* ssao_load_image(const char* file);
+
+/* Keeps a copy of an image until the job is freed. The report's "name" can meanwhile be the value of the
+ * option "background" or "environment". As an environment map, UINT8 is sRGB and FLOAT32 is linear radiance.
+ */
+SSAO_API ssao_job* ssao_hold_image(const ssao_array* image);
 
 /* Writes an image. The extension of `file` picks PNG, EXR, JPEG or WebP. JPEG and WebP take the option
  * "quality". */

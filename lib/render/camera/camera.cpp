@@ -89,8 +89,6 @@ void centreTargetBetween(const FrustumSides& sides, std::size_t first, const glm
 /// through a full rotation about that axis through the target.
 FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 target, bool mayMoveTarget,
                       const std::optional<glm::dvec3>& axis) {
-  std::array<double, 4> neededSizes{};
-  neededSizes.fill(-std::numeric_limits<double>::infinity());
   // A rotating vertex sweeps a circle. Its greatest dot product with a side is the dot product of their
   // (height along the axis, radius about the axis) pairs.
   std::array<glm::dvec2, 4> sidesAboutAxis{};
@@ -99,21 +97,18 @@ FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 
     return glm::dvec2(height, glm::length(vector - *axis * height));
   };
   if (axis) std::transform(sides.begin(), sides.end(), sidesAboutAxis.begin(), aboutAxis);
-  for (const glm::vec3& position : model.framedPositions()) {
-    const glm::dvec3 offset = glm::dvec3(position) - target;
-    const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
-    for (std::size_t side = 0; side < 4; ++side) {
-      neededSizes[side] = std::max(
-          neededSizes[side], axis ? glm::dot(circle, sidesAboutAxis[side]) : glm::dot(offset, sides[side]));
-    }
-  }
-  for (std::size_t side = 0; side < 4; ++side) {
-    neededSizes[side] = model.mesh.instances.maxOverVertices(
-        neededSizes[side], glm::length(sides[side]), [&](const glm::dvec3& point) {
-          return axis ? glm::dot(aboutAxis(point - target), sidesAboutAxis[side])
-                      : glm::dot(point - target, sides[side]);
-        });
-  }
+  std::array<double, 4> slopes{};
+  std::transform(sides.begin(), sides.end(), slopes.begin(),
+                 [](const glm::dvec3& side) { return glm::length(side); });
+  std::array<double, 4> neededSizes =
+      model.maxOverVertices(Model::Vertices::Framed, slopes, [&](const glm::dvec3& position) {
+        const glm::dvec3 offset = position - target;
+        const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
+        std::array<double, 4> sizes{};
+        for (std::size_t side = 0; side < 4; ++side)
+          sizes[side] = axis ? glm::dot(circle, sidesAboutAxis[side]) : glm::dot(offset, sides[side]);
+        return sizes;
+      });
   if (mayMoveTarget)
     centreTargetBetween(sides, 0, axis.value_or(glm::normalize(sides[0] - sides[1])), neededSizes, target);
   if (mayMoveTarget && !axis)
@@ -123,13 +118,8 @@ FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 
 
 /// Returns the distance from `point` to the farthest vertex that counts for framing.
 double boundingRadiusAbout(const glm::dvec3& point, const Model& model) {
-  double squared = 0;
-  for (const glm::vec3& position : model.framedPositions()) {
-    const glm::dvec3 offset = glm::dvec3(position) - point;
-    squared = std::max(squared, glm::dot(offset, offset));
-  }
-  return model.mesh.instances.maxOverVertices(
-      std::sqrt(squared), 1, [&](const glm::dvec3& other) { return glm::distance(other, point); });
+  const auto distance = [&](const glm::dvec3& other) { return std::array{glm::distance(other, point)}; };
+  return model.maxOverVertices<1>(Model::Vertices::Framed, {1}, distance)[0];
 }
 
 /// Returns a frustum that holds the model's bounding sphere about `target`, and so holds the model from any
@@ -148,20 +138,19 @@ void setRotationInvariantDepthRange(const Model& model, Camera& camera) {
 }
 
 /// Sets the model's depth range, and clip planes that enclose the model and the ground with a margin of 1%.
-void fitClipPlanes(const Mesh& mesh, Camera& camera) {
+void fitClipPlanes(const Model& model, Camera& camera) {
   const glm::dvec3 back = glm::normalize(camera.eye - camera.target);
-  double nearest = std::numeric_limits<double>::infinity();
-  double farthest = -nearest;
   const auto depthOf = [&](const glm::dvec3& point) { return glm::dot(camera.eye - point, back); };
+  const auto extremes = model.maxOverVertices<2>(Model::Vertices::All, {1, 1}, [&](const glm::dvec3& point) {
+    return std::array{-depthOf(point), depthOf(point)};
+  });
+  double nearest = -extremes[0];
+  double farthest = extremes[1];
   const auto include = [&](const glm::vec3& point) {
     const double depth = depthOf(point);
     nearest = std::min(nearest, depth);
     farthest = std::max(farthest, depth);
   };
-  std::for_each(mesh.positions.begin(), mesh.positions.end(), include);
-  nearest =
-      -mesh.instances.maxOverVertices(-nearest, 1, [&](const glm::dvec3& point) { return -depthOf(point); });
-  farthest = mesh.instances.maxOverVertices(farthest, 1, depthOf);
   camera.nearestModelDepth = std::max(nearest, 0.0);
   camera.farthestModelDepth = std::max(farthest, 0.0);
   if (camera.ground) std::for_each(camera.ground->corners.begin(), camera.ground->corners.end(), include);
@@ -275,6 +264,9 @@ double aimCamera(const Model& model, const CameraSettings& settings, glm::ivec2 
     const InteriorView inside = requireInteriorView(model, settings);
     camera.target = inside.eye - back * distance;
     camera.interior = inside.interior;
+  } else if (settings.distance) {
+    distance = settings.distance->inSceneUnits(model.placement.diagonal) * model.placement.scale;
+    if (settings.ortho) halfHeight = distance * halfTangent;
   } else if (!settings.eye) {
     const glm::dvec3 backTerm = settings.ortho ? glm::dvec3(0) : back;
     const double fill = withGround ? kFrameFillWithGround : kFrameFill;
@@ -358,6 +350,11 @@ Camera placeCamera(const Model& model, const Settings& settings) {
   const bool withGround = settings.surface.ground;
   if (wanted.intrinsics && !wanted.ortho)
     wanted.fov = glm::degrees(2 * std::atan(height / 2.0 / (*wanted.intrinsics)[1]));
+  if (wanted.distance && !wanted.distance->percent && settings.output.normalize)
+    wanted.distance->value *= model.placement.normalised().scale / model.placement.scale;
+  if (wanted.distance &&
+      wanted.distance->inSceneUnits(model.placement.diagonal) < 1e-9 * model.placement.diagonal)
+    throw UsageError("--distance is so small that the eye is on the target");
   std::optional<FileCamera> given;
   if (wanted.fileCamera) given = findCamera(model, *wanted.fileCamera);
   if (wanted.pose) given = cameraFromPose(model, wanted);
@@ -380,7 +377,7 @@ Camera placeCamera(const Model& model, const Settings& settings) {
         glm::dot(camera.eye - glm::dvec3(ground.centre), glm::dvec3(ground.normal)) > 0;
     if (isEyeAboveGround) camera.ground = ground;
   }
-  fitClipPlanes(model.mesh, camera);
+  fitClipPlanes(model, camera);
   if (wanted.fit != Fit::Auto) setRotationInvariantDepthRange(model, camera);
   return camera;
 }

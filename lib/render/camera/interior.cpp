@@ -82,7 +82,7 @@ class InteriorSearch {
  public:
   InteriorSearch(const Model& model, const glm::dvec3& up)
       : model_(model),
-        scene_(model, std::nullopt),
+        scene_(model),
         up_(up),
         east_(up.y, up.z, up.x),
         north_(glm::cross(up, east_)),
@@ -129,9 +129,11 @@ class InteriorSearch {
     return candidates.empty() ? ViewCandidate() : std::ranges::max(candidates, {}, &ViewCandidate::score);
   }
 
-  /// Returns whether much of the mesh is doubled faces. A ray may hit either face of a pair, so the side and
-  /// the material of a hit then mean nothing.
-  [[nodiscard]] bool hasMostlyDuplicateFaces() const { return model_.mesh.doubledFraction > 0.3; }
+  /// Returns whether much of a triangle's mesh is doubled faces. A ray may hit either face of a pair, so the
+  /// side and the material of a hit then mean nothing.
+  [[nodiscard]] bool hasMostlyDuplicateFaces(std::uint32_t triangle) const {
+    return model_.instanceOf(triangle).mesh->doubledFraction > 0.3;
+  }
 
   /// Traces one ray. Glass and alpha-tested surfaces stop it too, because a view through a curtain of leaves
   /// is not a good one.
@@ -140,15 +142,15 @@ class InteriorSearch {
       return !model_.triangleMaterial(one.triangle).isInvisible;
     });
     if (hit.triangle == kNoTriangle) return {};
-    const glm::dvec3 normal = normaliseOrZero(model_.mesh.areaVector(hit.triangle));
+    const glm::dvec3 normal = normaliseOrZero(model_.areaVector(hit.triangle));
     const bool isOneOfSeveral =
-        model_.mesh.coplanarOrder(hit.triangle).group != 0 || hasMostlyDuplicateFaces();
+        model_.coplanarOrder(hit.triangle).group != 0 || hasMostlyDuplicateFaces(hit.triangle);
     return {.found = true,
             .isFront = hit.isFront,
             .distance = hit.distance,
             .point = origin + direction * double{hit.distance},
             .normal = hit.isFront ? normal : -normal,
-            .material = isOneOfSeveral ? 0 : model_.mesh.materialIndex(hit.triangle)};
+            .material = isOneOfSeveral ? 0 : model_.materialIndex(hit.triangle)};
   }
 
   /// Returns the points of the floor plan at which to look for headroom. Half of them are spread over the
@@ -156,10 +158,9 @@ class InteriorSearch {
   [[nodiscard]] std::vector<glm::dvec3> findColumns() const {
     constexpr std::size_t kColumnsOfEachKind = 500;
     const glm::dvec3 halfExtent = model_.placement.toModelSpace(model_.placement.boundsMax);
-    const Mesh& mesh = model_.mesh;
     const auto centreOf = [&](double fraction) {
-      const auto triangle = static_cast<std::size_t>(fraction * static_cast<double>(mesh.triangleCount()));
-      return glm::dvec3(Mesh::interpolate(mesh.trianglePositions(triangle), glm::vec2(1.0F / 3)));
+      const auto triangle = static_cast<std::size_t>(fraction * static_cast<double>(model_.triangleCount));
+      return glm::dvec3(Mesh::interpolate(model_.trianglePositions(triangle), glm::vec2(1.0F / 3)));
     };
     std::vector<glm::dvec3> columns;
     for (std::size_t i = 0; i < kColumnsOfEachKind; ++i) {
@@ -295,7 +296,7 @@ class InteriorSearch {
       if (!hit.found) continue;
       const double distance = hit.distance / roomSize_;
       ++hits;
-      fronts += hit.isFront || hasMostlyDuplicateFaces() ? 1 : 0;
+      fronts += hit.isFront || hasMostlyDuplicateFaces(/*triangle=*/0) ? 1 : 0;
       depth += std::sqrt(std::min(distance, kDeepEnough));
       blocked += std::max(1 - distance / (1.5 * kTooClose), 0.0);
       if (distance < kTooClose) continue;

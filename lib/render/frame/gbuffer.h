@@ -18,9 +18,10 @@ inline constexpr float kBackgroundDepth = 1e18F;
 
 inline constexpr std::uint32_t kNoTriangle = UINT32_MAX;
 
-/// The point on a triangle that a sample sees. The ground's two triangles are numbered after the mesh's.
+/// The point on a triangle that a sample sees.
 struct TriangleHit {
-  std::uint32_t triangle;  ///< kNoTriangle for the background.
+  std::uint32_t
+      triangle;  ///< The model's number for an instance's triangle, or kNoTriangle for the background.
   glm::vec2 barycentrics;  ///< The weights of the triangle's second and third corners.
 };
 

@@ -54,9 +54,15 @@ HWY_INLINE SimdFloat saturate(SimdFloat value) {
 
 /// Converts a mask to an integer whose bit i is set if lane i is true.
 HWY_INLINE std::uint64_t laneBits(hn::Mask<FloatTag> mask) {
+  static_assert(kMaxLanes <= 16);
   std::array<std::uint8_t, 8> bytes{};
   hn::StoreMaskBits(kFloats, mask, bytes.data());
-  return std::bit_cast<std::uint64_t>(bytes);
+  // The bytes are read singly, because a load that is wider than the store before it stalls the processor.
+  return hn::Lanes(kFloats) <= 8 ? bytes[0] : bytes[0] | bytes[1] << 8U;
+}
+
+HWY_INLINE std::uint64_t laneBits(hn::Mask<IntTag> mask) {
+  return laneBits(hn::RebindMask(kFloats, mask));
 }
 
 /// Rounds values from 0 to 2^23 to the nearest integer. Adding 2^23 leaves that integer in the float's low

@@ -5,6 +5,7 @@
 #include <array>
 #include <glm/common.hpp>
 #include <glm/mat4x4.hpp>
+#include <memory>
 #include <optional>
 
 #include "core/settings/surface_settings.h"
@@ -26,6 +27,12 @@ struct Ground {
   float halfSize = 0;  ///< The distance from the centre to an edge.
   bool operator==(const Ground&) const = default;
 };
+
+struct Model;
+
+/// Returns the model with an instance for the ground, or the model itself if there is no ground. It must
+/// outlive the result.
+std::shared_ptr<const Model> addGround(const Model& model, const std::optional<Ground>& ground);
 
 /// Returns the ground's opacity at a distance from its centre, which is given as a fraction of
 /// Ground::halfSize. The fade starts at a fifth of the way to the edge.
@@ -64,7 +71,7 @@ struct GeometryParams {
   bool hasGuardBandAndLayers = false;  ///< Adds the guard band and the depth layers that gtao needs.
   bool storesHits = false;             ///< Fills GBuffer::hits.
   bool includesGlass = false;          ///< Records glass itself, and not the surface behind it.
-  bool skipsAlbedo = false;            ///< Leaves GBuffer::albedo empty.
+  bool isDepthOnly = false;            ///< Leaves GBuffer::normal and GBuffer::albedo empty.
   std::optional<RowRange> strip = {};  ///< If present, only these rows are drawn.
   bool operator==(const GeometryParams&) const = default;
 };

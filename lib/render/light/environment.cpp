@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "core/base/parallel.h"
+#include "render/light/microfacet.h"
 
 namespace ssao {
 namespace {
@@ -18,11 +19,11 @@ namespace {
 /// Returns the GGX lobe for prefiltering, as an unnormalised function of NoL. It assumes N = V = R, as in
 /// Karis, "Real Shading in Unreal Engine 4" (2013).
 std::function<float(float)> makePrefilterLobe(float roughness) {
-  const float alphaSquared = std::pow(roughness, 4.0F);
-  return [alphaSquared](float nDotL) {
-    // This is the denominator of the GGX distribution D. With N = V, NoH squared is (1 + NoL) / 2.
-    const float denominator = (1 + nDotL) / 2 * (alphaSquared - 1) + 1;
-    return std::max(nDotL, 0.0F) / (denominator * denominator);
+  return [ggx = isotropicGgx(roughness)](float nDotL) {
+    // With N = V, H lies at half of L's angle from N.
+    const float nDotHSquared = std::clamp((1 + nDotL) / 2, 0.0F, 1.0F);
+    return ggx.distribution({std::sqrt(1 - nDotHSquared), 0, std::sqrt(nDotHSquared)}) *
+           std::max(nDotL, 0.0F);
   };
 }
 

@@ -11,7 +11,9 @@
 #include <glm/trigonometric.hpp>
 
 #include "core/base/hash.h"
+#include "core/base/srgb.h"
 #include "core/image/exr.h"
+#include "core/image/held_images.h"
 #include "core/image/pixels.h"
 #include "core/image/radiance.h"
 #include "core/platform/read_file.h"
@@ -68,14 +70,21 @@ EquirectMap makeOvercastMap() {
           }};
 }
 
-EquirectMap decodeEnvironmentMap(std::string_view bytes) {
+Image decodeEnvironmentImage(std::string_view bytes) {
   if (isLfsPointer(bytes)) throw FileError(kLfsPointerMessage);
   if (!isExr(bytes) && !isRadiance(bytes)) throw FileError("it is neither a Radiance .hdr nor an EXR image");
-  const Image image = isExr(bytes) ? decodeExr(bytes) : decodeRadiance(bytes);
+  return isExr(bytes) ? decodeExr(bytes) : decodeRadiance(bytes);
+}
+
+/// Resamples an image to an environment map. Floats are linear radiance, and bytes are sRGB.
+EquirectMap toEquirectMap(const Image& image) {
+  const bool isSrgb = std::holds_alternative<Image::Bytes>(image.samples);
   const int height = std::clamp(static_cast<int>(std::bit_ceil(image.height + 0U)), kMinEnvironmentHeight,
                                 kMaxEnvironmentHeight);
   return {height, {image.width, image.height}, [&](int x, int y) {
             const Rgba pixel = pixelAt(image, static_cast<std::size_t>(y) * image.width + x);
+            if (isSrgb)
+              return glm::vec3(srgbToLinear(pixel[0]), srgbToLinear(pixel[1]), srgbToLinear(pixel[2]));
             // A sun that overflowed half floats is stored as infinity, and becomes the largest half float.
             // NaNs and negative values become 0.
             const auto sanitise = [](float value) {
@@ -90,9 +99,11 @@ EquirectMap decodeEnvironmentMap(std::string_view bytes) {
 EnvironmentMap loadEnvironmentMap(const std::string& name) {
   if (name == "studio") return {.radiance = makeStudioMap(), .rotatesWithCamera = true};
   if (name == "overcast") return {.radiance = makeOvercastMap(), .rotatesWithCamera = true};
+  if (isHeldImageName(name))
+    return {.radiance = toEquirectMap(findHeldImage(name)->image), .hash = Hash().add(name).hex()};
   const FileBytes bytes = readFile(name, 4 * kGibibyte, FileKinds::AlsoPipes);
   try {
-    return {.radiance = decodeEnvironmentMap(view(bytes)), .hash = Hash().add(bytes).hex()};
+    return {.radiance = toEquirectMap(decodeEnvironmentImage(view(bytes))), .hash = Hash().add(bytes).hex()};
   } catch (const FileError& error) {
     throw FileError(fmt::format("cannot use '{}' as an environment: {}", name, error.what()));
   }

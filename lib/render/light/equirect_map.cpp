@@ -7,11 +7,10 @@
 #include <numbers>
 
 #include "core/base/parallel.h"
+#include "render/light/microfacet.h"
 
 namespace ssao {
 namespace {
-
-constexpr float kPi = std::numbers::pi_v<float>;
 
 /// Divides the range [0, 1] into `targets` equal cells and also into `sources` equal cells. Calls
 /// `visit(source, from, to)` for each source cell that overlaps the cell `target`, with the ends of the

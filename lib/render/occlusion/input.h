@@ -9,11 +9,14 @@
 
 namespace ssao {
 
+struct FrameDepths;
+
 struct OcclusionInput {
   const GBuffer& gbuffer;
   const Camera& camera;
   const OcclusionParams& params;
-  const Occluders* occluders;  ///< The geometry to trace against. Null unless MethodInfo::tracesRays.
+  const Occluders* occluders;          ///< The geometry to trace against. Null unless MethodInfo::tracesRays.
+  const FrameDepths* frame = nullptr;  ///< Set if a screen-space method gets only a strip of the G-buffer.
 };
 
 }  // namespace ssao

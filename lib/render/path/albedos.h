@@ -9,7 +9,7 @@
 #include <glm/common.hpp>
 #include <glm/vec4.hpp>
 
-#include "render/path/microfacet.h"
+#include "render/light/microfacet.h"
 
 namespace ssao::path {
 

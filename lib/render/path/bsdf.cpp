@@ -16,10 +16,6 @@ glm::vec3 toLocalView(const glm::vec3& toEye, const glm::mat3& frame) {
   return {v.x, v.y, std::max(v.z, kMinViewCosine)};
 }
 
-Ggx isotropicGgx(float roughness) {
-  return {glm::vec2(roughness * roughness)};
-}
-
 /// Returns the pdf of a reflection sampled from the visible normals, which is D * G1(V) / (4 NoV).
 /// Multiplying it by F and Ggx::g2OverG1() gives the BRDF times NoL.
 float ggxReflectionPdf(const Ggx& ggx, const glm::vec3& v, const glm::vec3& h) {

@@ -1,8 +1,8 @@
 // The path tracer's BSDF: glTF's metallic-roughness model with its extensions, as a stack of layers.
 //
 // From the top, the layers are clear coat, sheen, and a base that blends a metal with a dielectric. Under the
-// dielectric's specular reflection, light is either scattered diffusely or transmitted. microfacet.h defines
-// the terms D, G and F.
+// dielectric's specular reflection, light is either scattered diffusely or transmitted. light/microfacet.h
+// defines the terms D, G and F.
 
 #pragma once
 
@@ -64,6 +64,8 @@ class Bsdf {
     glm::vec3 weight;  ///< The fraction of light that takes this direction.
     Kind kind;
   };
+
+  static constexpr std::size_t kMaxDeltaLobes = 3;
 
   /// The value of the non-delta lobes for one light direction, multiplied by |NoL|.
   struct Evaluation {
@@ -141,7 +143,7 @@ class Bsdf {
   glm::vec3 diffuseAlbedo_{};
   glm::vec3 specularAlbedo_{};
   float nonDeltaAlbedo_ = 0;
-  std::array<DeltaLobe, 3> deltaLobes_{};
+  std::array<DeltaLobe, kMaxDeltaLobes> deltaLobes_{};
   std::size_t deltaLobeCount_ = 0;
 };
 

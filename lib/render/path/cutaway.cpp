@@ -14,18 +14,18 @@ std::vector<bool> findCutawayTriangles(const RayScene& scene, const MaterialEval
     return isCulled(material, cull) && material.isOpaque() && !materials.transmits(material);
   };
   if (std::ranges::none_of(model.materials, mayBeCutAway)) return {};
-  std::vector<std::atomic<bool>> isCrossed(model.mesh.triangleCount());
+  std::vector<std::atomic<bool>> isCrossed(model.triangleCount);
   std::atomic<std::size_t> modelSamples = 0;
   std::atomic<std::size_t> samplesBehindCulledFaces = 0;
   const auto testSample = [&](glm::ivec2 sample) {
     if (gbuffer.depth.at(sample) >= kBackgroundDepth) return;
     const RayHit opaque = surfaces.opaqueHit(sample);
-    if (scene.isGround(opaque.triangle)) return;
+    if (model.isGround(opaque.triangle)) return;
     const glm::vec3 direction = cameraRays.direction(sample);
     const float length = opaque.distance * glm::length(direction) - model.placement.surfaceTolerance();
     bool isBehindCulledFace = false;
     const auto recordBackFace = [&](std::size_t /*lane*/, const RayHit& hit) {
-      if (hit.isFront || scene.isGround(hit.triangle) || model.mesh.coplanarOrder(hit.triangle).isBackToBack)
+      if (hit.isFront || model.isGround(hit.triangle) || model.coplanarOrder(hit.triangle).isBackToBack)
         return false;
       if (mayBeCutAway(model.triangleMaterial(hit.triangle)))
         isCrossed[hit.triangle] = isBehindCulledFace = true;

@@ -5,20 +5,23 @@ namespace ssao::path {
 EmissiveTriangles::EmissiveTriangles(const Model& model, const MaterialEvaluator& materials)
     : model_(model), materials_(materials) {
   std::vector<float> powers;
-  for (const MeshPart& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if (material.emission == glm::vec3(0) || material.isInvisible || material.isUnlit) continue;
-    for (std::uint32_t triangle = part.firstTriangle; triangle < part.firstTriangle + part.triangleCount;
-         ++triangle) {
-      const auto area = static_cast<float>(model.mesh.triangleArea(triangle));
-      // A footprint as large as the triangle selects a mip level that holds roughly its mean emission. Any
-      // emission that this misses is still found by paths that hit the triangle.
-      const UvFootprint wholeTriangle = {.uv = glm::vec2(1.0F / 3), .duvdx = {1, 0}, .duvdy = {0, 1}};
-      const float power = area * mean(materials.emissionAt({model.mesh, material, triangle, wholeTriangle}));
-      if (!(power > 0)) continue;
-      triangles_.push_back(triangle);
-      areas_.push_back(area);
-      powers.push_back(power);
+  const auto addTriangle = [&](std::uint32_t triangle) {
+    const auto area = static_cast<float>(model.triangleArea(triangle));
+    // A footprint as large as the triangle selects a mip level that holds roughly its mean emission. Any
+    // emission that this misses is still found by paths that hit the triangle.
+    const UvFootprint wholeTriangle = {.uv = glm::vec2(1.0F / 3), .duvdx = {1, 0}, .duvdy = {0, 1}};
+    const float power = area * mean(materials.emissionAt(surfaceAt(model, triangle, wholeTriangle)));
+    if (!(power > 0)) return;
+    triangles_.push_back(triangle);
+    areas_.push_back(area);
+    powers.push_back(power);
+  };
+  for (const MeshInstance& instance : model.instances) {
+    for (const MeshPart& part : instance.mesh->parts) {
+      const Material& material = model.partMaterial(instance, part);
+      if (material.emission == glm::vec3(0) || material.isInvisible || material.isUnlit) continue;
+      for (std::size_t i = 0; i < part.triangleCount; ++i)
+        addTriangle(instance.firstTriangle + part.firstTriangle + i);
     }
   }
   distribution_ = DiscreteDistribution(powers);

@@ -1,7 +1,7 @@
 #include "render/path/environment_light.h"
 
 #include "core/base/parallel.h"
-#include "render/path/microfacet.h"
+#include "render/light/microfacet.h"
 
 namespace ssao::path {
 namespace {
@@ -32,7 +32,7 @@ EnvironmentLight::EnvironmentLight(EquirectMap radiance)
       return 0.75F * centre + 0.125F * (before + after);
     };
     const auto at = [&](int x, int other) {
-      return path::mean(radiance_.texel(x, std::clamp(other, 0, height - 1)));
+      return ssao::mean(radiance_.texel(x, std::clamp(other, 0, height - 1)));
     };
     std::vector<float> blurredVertically(width);
     for (int x = 0; x < width; ++x) blurredVertically[x] = spread(at(x, y - 1), at(x, y), at(x, y + 1));
@@ -40,13 +40,13 @@ EnvironmentLight::EnvironmentLight(EquirectMap radiance)
     for (int x = 0; x < width; ++x) {
       const float blurred = spread(blurredVertically[(x + width - 1) % width], blurredVertically[x],
                                    blurredVertically[(x + 1) % width]);
-      weights[x] = std::max(blurred - path::mean(mean_), 0.0F);  // MIS compensation subtracts the mean.
+      weights[x] = std::max(blurred - ssao::mean(mean_), 0.0F);  // MIS compensation subtracts the mean.
     }
     conditionals_[row] = DiscreteDistribution(weights);
     rows[row] = static_cast<float>(conditionals_[row].total()) * radiance_.solidAngle(y);
   });
   marginal_ = DiscreteDistribution(rows);
-  if (marginal_.total() <= kMinSampledFraction * 4 * kPi * path::mean(mean_)) marginal_ = {};
+  if (marginal_.total() <= kMinSampledFraction * 4 * kPi * ssao::mean(mean_)) marginal_ = {};
 }
 
 float EnvironmentLight::texelPdf(std::size_t column, std::size_t row, float sine) const {

@@ -3,7 +3,10 @@
 
 #pragma once
 
-#include "render/path/world.h"
+#include <cstdint>
+#include <vector>
+
+#include "render/path/bounce.h"
 
 namespace ssao::path {
 
@@ -29,32 +32,13 @@ class Integrator {
   Integrator(const World& world, float maxRadiance);
 
   /// Traces one path from `vertex`, and returns the radiance that its non-delta lobes reflect back along
-  /// `cone`. The light may be reflected up to `bouncesLeft` times before it reaches the vertex.
+  /// `cone`. The light may be reflected up to `bouncesLeft` times before it reaches the vertex. A path that
+  /// overflows gives zero.
   [[nodiscard]] PathRadiance estimateRadiance(const RayCone& cone, const Vertex& vertex, const Bsdf& bsdf,
                                               int bouncesLeft, SobolSampler& sampler) const;
 
  private:
   enum LightType : std::uint8_t { kEnvironment, kEmissive, kPunctual };
-
-  /// The BSDF sample that gave a path its direction. It determines the MIS weight of any light that the path
-  /// hits.
-  struct LastBsdfSample {
-    float pdf = 0;              ///< 0 after a mirror or a refraction, which light sampling cannot follow.
-    float typeProbability = 1;  ///< The probability with which that vertex sampled each type of light.
-    glm::vec3 direction{};
-    float distance = 0;  ///< How far the path has travelled since that vertex.
-
-    /// Returns the MIS weight of a light that light sampling would have chosen with `lightPdf`.
-    [[nodiscard]] float misWeight(float lightPdf) const;
-  };
-
-  struct Path {
-    RayCone cone;
-    LastBsdfSample lastSample;
-    glm::vec3 throughput{1};
-    int bouncesLeft = 0;
-    int panesCrossed = 0;  ///< The number of thin walls that the path has passed straight through.
-  };
 
   /// Takes one sample of a light of `type`, traces its shadow ray, and adds the MIS-weighted result to `sum`.
   /// `typeProbability` is the probability with which `type` was chosen, and `nonDeltaProbability` is the
@@ -62,21 +46,21 @@ class Integrator {
   void sampleLight(LightType type, float typeProbability, const RayCone& cone, const Vertex& vertex,
                    const Bsdf& bsdf, float nonDeltaProbability, glm::vec2 u, PathRadiance& sum) const;
 
-  /// Follows a path to its end, and returns the radiance that arrives along its first ray. `weight` is the
-  /// factor that the caller will apply to the result; Russian roulette and the firefly clamp take it into
-  /// account.
-  [[nodiscard]] glm::vec3 tracePath(Path path, float weight, SobolSampler& sampler) const;
+  /// Returns the radiance that `vertex` reflects from one light, of a type that is chosen uniformly.
+  [[nodiscard]] glm::vec3 sampleOneLight(const RayCone& cone, const Vertex& vertex, const Bsdf& bsdf,
+                                         float nonDeltaProbability, glm::vec2 u) const;
 
-  /// Samples a light at `vertex` into `directLight`, and then samples the BSDF to update `path`. Returns
-  /// whether the path continues.
-  bool scatter(const Vertex& vertex, const Bsdf& bsdf, Path& path, SobolSampler& sampler,
-               glm::vec3& directLight) const;
+  /// Follows a path that has just left its first vertex by `first`, and returns the radiance that arrives
+  /// there. Russian roulette and the firefly clamp take the path's throughput so far into account, but the
+  /// result does not include it.
+  [[nodiscard]] glm::vec3 tracePath(Path path, const Scattering& first, SobolSampler& sampler) const;
 
   /// Scales `light` down so that, once multiplied by `weight`, it does not exceed the maximum radiance.
   [[nodiscard]] glm::vec3 clampFirefly(const glm::vec3& light, float weight) const;
 
   const World& world_;
   float maxRadiance_;
+  float typeProbability_;              ///< The probability with which sampleOneLight() chooses each type.
   std::vector<LightType> lightTypes_;  ///< The types of light that this world has.
 };
 

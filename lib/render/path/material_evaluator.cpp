@@ -28,28 +28,27 @@ bool isClosedSolid(const Mesh& mesh, const MeshPart& part) {
 }
 
 /// Returns a material's parameters before its textures are applied.
-MaterialParams makeConstantParams(const Material& material, const MaterialExtensions& extensions) {
+MaterialParams makeConstantParams(const Material& material) {
   MaterialParams params;
-  params.metallic = extensions.metallic.value_or(material.metallic);
-  params.roughness = extensions.roughness.value_or(material.roughness);
-  params.anisotropy = extensions.anisotropy;
-  params.ior = extensions.ior;
-  params.specular = extensions.specular;
-  params.specularColour = extensions.specularColour;
-  if (material.isGlass || material.opacity == 1)
-    params.transmission = extensions.transmission.value_or(material.isGlass ? material.transmission : 0);
-  params.sheenColour = extensions.sheenColour;
-  params.sheenRoughness = extensions.sheenRoughness;
-  params.clearcoat = extensions.clearcoat;
-  params.clearcoatRoughness = extensions.clearcoatRoughness;
-  params.iridescence = extensions.iridescence;
-  params.iridescenceIor = extensions.iridescenceIor;
-  params.iridescenceThickness = extensions.iridescenceThickness.y;
-  // A format without material extensions says nothing about its glass except how opaque it is.
-  if (!material.extensions && material.isGlass && !material.alphaScalesSpecular) {
-    params.transmission = 1 - material.opacity;
-    params.roughness = 0;
+  params.metallic = material.metallic;
+  params.roughness = material.roughness;
+  params.anisotropy = material.anisotropy;
+  params.ior = material.ior;
+  params.specular = material.specular;
+  params.specularColour = material.specularColour;
+  if (material.alphaScalesSpecular) {
+    params.transmission = material.isGlass ? material.transmission : 0;
+  } else {
+    // Outside glTF, a pane is always there in full, and its opacity says how little it transmits.
+    params.transmission = material.isGlass ? 1 - material.opacity : material.transmission;
   }
+  params.sheenColour = material.sheenColour;
+  params.sheenRoughness = material.sheenRoughness;
+  params.clearcoat = material.clearcoat;
+  params.clearcoatRoughness = material.clearcoatRoughness;
+  params.iridescence = material.iridescence;
+  params.iridescenceIor = material.iridescenceIor;
+  params.iridescenceThickness = material.iridescenceThickness.y;
   return params;
 }
 
@@ -67,8 +66,30 @@ glm::vec3 ensureValidReflection(const glm::vec3& normal, const glm::vec3& toEye,
   return glm::dot(adjusted, geometricNormal) > 0 ? adjusted : geometricNormal;
 }
 
-glm::vec3 decodeTangentNormal(const glm::vec4& stored, float strength) {
-  return (2.0F * glm::vec3(stored) - 1.0F) * glm::vec3(strength, strength, 1);
+/// Returns a tangent for each corner of the parts in `wanted`, whose maps say which UVs the tangents follow.
+Buffer<glm::vec4> completeTangents(const Mesh& mesh,
+                                   const std::vector<std::pair<const MeshPart*, const TextureMap*>>& wanted) {
+  Buffer<glm::vec4> tangents =
+      mesh.tangents.empty() ? Buffer<glm::vec4>(mesh.indices.size(), glm::vec4(0)) : mesh.tangents;
+  for (const auto& entry : wanted) {
+    const TextureMap& map = *entry.second;
+    const auto indices =
+        std::span(mesh.indices).subspan(3 * entry.first->firstTriangle, 3 * entry.first->triangleCount);
+    const std::span partTangents(&tangents[3 * entry.first->firstTriangle], indices.size());
+    if (mesh.texcoords.empty() ||
+        std::ranges::none_of(partTangents, [](const glm::vec4& tangent) { return tangent.w == 0; }))
+      continue;
+    // A tangent with w = 0 is missing from the file, and is generated with MikkTSpace.
+    const auto& texcoords =
+        map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
+    Buffer<glm::vec2> uvs(indices.size());
+    std::ranges::transform(indices, uvs.begin(),
+                           [&](std::uint32_t vertex) { return map.transformVector(texcoords[vertex]); });
+    const Buffer<glm::vec4> generated = computeMikkTangents(mesh.positions, mesh.normals, indices, uvs);
+    for (std::size_t i = 0; i < partTangents.size(); ++i)
+      partTangents[i] = partTangents[i].w != 0 ? partTangents[i] : generated[i];
+  }
+  return tangents;
 }
 
 }  // namespace
@@ -76,112 +97,97 @@ glm::vec3 decodeTangentNormal(const glm::vec4& stored, float strength) {
 MaterialEvaluator::MaterialEvaluator(const Model& model, const Mipmaps& mipmaps,
                                      const SurfaceSettings& settings)
     : model_(model), settings_(settings), textures_(mipmaps, settings_), constants_(model.materials.size()) {
-  static const MaterialExtensions kNone;
-  for (const MeshPart& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    const MaterialExtensions& extensions = material.extensions ? *material.extensions : kNone;
-    Constants& constants = constants_[part.material];
-    MaterialParams& params = constants.params = makeConstantParams(material, extensions);
-    params.isSolid =
-        params.transmission > 0 &&
-        (extensions.volume == MaterialExtensions::Volume::Solid ||
-         (extensions.volume == MaterialExtensions::Volume::SolidIfClosed && isClosedSolid(model.mesh, part)));
-    constants.albedos = {
-        &findDielectricAlbedos(params.eta()),
-        &findDielectricAlbedos(params.isSolid && params.ior <= 4 ? 1 / params.ior : params.eta())};
-    if (params.isSolid) {
-      constants.absorption = glm::min(glm::dvec3(extensions.absorption) / model.placement.scale, 1e20);
-      // KHR_materials_dispersion stores 20 over the Abbe number. This is half of the spread from red to blue.
-      constants.dispersion = (std::min(params.ior, 4.0F) - 1) * extensions.dispersion / 40;
+  model.forEachPrototypePart([&](const auto& instance, const auto& part, const auto& material) {
+    addMaterial(instance, part, material);
+  });
+  for (const std::uint32_t index : model.prototypes) {
+    const MeshInstance& instance = model.instances[index];
+    const Mesh& mesh = *instance.mesh;
+    std::vector<std::pair<const MeshPart*, const TextureMap*>> wanted;
+    for (const MeshPart& part : mesh.parts) {
+      const TextureMap* map = constantsOf(model.partMaterial(instance, part)).tangentMap;
+      if (map != nullptr) wanted.emplace_back(&part, map);
     }
-    constants.hasTextures = !model.mesh.texcoords.empty() && material.hasTextures();
-    if (params.anisotropy > 0) constants.tangentMap = &material.normalMap;
-    for (const auto& [kind, map] : extensions.maps) {
-      if (map.texture &&
-          (kind == MaterialExtensions::kNormal || kind == MaterialExtensions::kClearcoatNormal ||
-           kind == MaterialExtensions::kAnisotropy))
-        constants.tangentMap = &map;
-    }
-    if (material.normalMap.texture) constants.tangentMap = &material.normalMap;
-    if (model.mesh.texcoords.empty() && model.mesh.tangents.empty()) constants.tangentMap = nullptr;
-    if (constants.tangentMap != nullptr) addTangents(part, *constants.tangentMap);
+    if (wanted.empty()) continue;
+    // An instance cannot override the maps that need tangents, so all instances of a mesh need the same ones.
+    tangents_[{&mesh, instance.firstMaterial}] = mesh.memo.get("tangents", [&] {
+      return std::make_shared<const Buffer<glm::vec4>>(completeTangents(mesh, wanted));
+    });
   }
 }
 
-void MaterialEvaluator::addTangents(const MeshPart& part, const TextureMap& map) {
-  const Mesh& mesh = model_.mesh;
-  const std::size_t first = 3 * part.firstTriangle;
-  const auto indices = std::span(mesh.indices).subspan(first, 3 * part.triangleCount);
-  if (tangents_.empty())
-    tangents_ = mesh.tangents.empty() ? Buffer<glm::vec4>(mesh.indices.size(), glm::vec4(0)) : mesh.tangents;
-  const std::span partTangents(&tangents_[first], indices.size());
-  if (mesh.texcoords.empty() ||
-      std::ranges::none_of(partTangents, [](const glm::vec4& tangent) { return tangent.w == 0; }))
-    return;
-  // A tangent with w = 0 is missing from the file, and is generated with MikkTSpace.
-  const auto& texcoords =
-      map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
-  Buffer<glm::vec2> uvs(indices.size());
-  std::ranges::transform(indices, uvs.begin(),
-                         [&](std::uint32_t vertex) { return map.transformVector(texcoords[vertex]); });
-  const Buffer<glm::vec4> generated = computeMikkTangents(mesh.positions, mesh.normals, indices, uvs);
-  for (std::size_t i = 0; i < partTangents.size(); ++i)
-    partTangents[i] = partTangents[i].w != 0 ? partTangents[i] : generated[i];
+void MaterialEvaluator::addMaterial(const MeshInstance& instance, const MeshPart& part,
+                                    const Material& material) {
+  const Mesh& mesh = *instance.mesh;
+  Constants& constants = constants_[instance.firstMaterial + part.material];
+  const bool isSolidElsewhere = constants.params.isSolid;
+  MaterialParams& params = constants.params = makeConstantParams(material);
+  const auto isClosed = [&] {
+    return isSolidElsewhere || mesh.memo.get("closed " + std::to_string(part.material),
+                                             [&] { return isClosedSolid(mesh, part); });
+  };
+  params.isSolid =
+      params.transmission > 0 && (material.volume == Material::Volume::Solid ||
+                                  (material.volume == Material::Volume::SolidIfClosed && isClosed()));
+  constants.albedos = {
+      &findDielectricAlbedos(params.eta()),
+      &findDielectricAlbedos(params.isSolid && params.ior <= 4 ? 1 / params.ior : params.eta())};
+  if (params.isSolid) {
+    constants.absorption = glm::min(glm::dvec3(material.absorption) / model_.placement.scale, 1e20);
+    // KHR_materials_dispersion stores 20 over the Abbe number. This is half of the spread from red to blue.
+    constants.dispersion = (std::min(params.ior, 4.0F) - 1) * material.dispersion / 40;
+  }
+  constants.hasTextures |= !mesh.texcoords.empty() && material.hasTextures();
+  if (mesh.texcoords.empty() && mesh.tangents.empty()) return;
+  if (params.anisotropy > 0) constants.tangentMap = &material.normalMap;
+  for (const auto& [slot, map] : material.furtherMaps) {
+    if (map.texture && (slot == MapSlot::ClearcoatNormal || slot == MapSlot::Anisotropy))
+      constants.tangentMap = &map;
+  }
+  if (material.normalMap.texture) constants.tangentMap = &material.normalMap;
 }
 
-void MaterialEvaluator::applyExtensionMaps(const Surface& surface, MaterialParams& params) const {
-  const MaterialExtensions& extensions = *surface.material.extensions;
-  for (const auto& [kind, map] : extensions.maps) {
-    if (!surface.hasTexture(map)) continue;
+void MaterialEvaluator::applyLayerMaps(const Surface& surface, MaterialParams& params) const {
+  const Material& material = surface.material;
+  if (surface.hasTexture(material.transmissionMap))
+    params.transmission *= textures_.sampleMap(surface, material.transmissionMap).r;
+  for (const auto& [slot, map] : material.furtherMaps) {
+    if (isInBaseLayer(slot) || !surface.hasTexture(map)) continue;
     const glm::vec4 value = textures_.sampleMap(surface, map);
-    switch (kind) {
-      case MaterialExtensions::kSpecular:
+    switch (slot) {
+      case MapSlot::Specular:
         params.specular *= value.a;
         break;
-      case MaterialExtensions::kSpecularColour:
+      case MapSlot::SpecularColour:
         params.specularColour *= glm::vec3(value);
         break;
-      case MaterialExtensions::kTransmission:
-        params.transmission *= value.r;
-        break;
-      case MaterialExtensions::kClearcoat:
+      case MapSlot::Clearcoat:
         params.clearcoat *= value.r;
         break;
-      case MaterialExtensions::kClearcoatRoughness:
+      case MapSlot::ClearcoatRoughness:
         params.clearcoatRoughness *= value.g;
         break;
-      case MaterialExtensions::kClearcoatNormal:
-        params.clearcoatNormal = decodeTangentNormal(value, extensions.clearcoatNormalStrength);
+      case MapSlot::ClearcoatNormal:
+        params.clearcoatNormal = decodeTangentNormal(value, material.clearcoatNormalStrength);
         break;
-      case MaterialExtensions::kSheenColour:
+      case MapSlot::SheenColour:
         params.sheenColour *= glm::vec3(value);
         break;
-      case MaterialExtensions::kSheenRoughness:
+      case MapSlot::SheenRoughness:
         params.sheenRoughness *= value.a;
         break;
-      case MaterialExtensions::kAnisotropy:
+      case MapSlot::Anisotropy:
         params.frame[0] = {2.0F * glm::vec2(value) - 1.0F, 0};
         params.anisotropy *= value.b;
         break;
-      case MaterialExtensions::kIridescence:
+      case MapSlot::Iridescence:
         params.iridescence *= value.r;
         break;
-      case MaterialExtensions::kIridescenceThickness:
+      case MapSlot::IridescenceThickness:
         params.iridescenceThickness =
-            glm::mix(extensions.iridescenceThickness.x, extensions.iridescenceThickness.y, value.g);
+            glm::mix(material.iridescenceThickness.x, material.iridescenceThickness.y, value.g);
         break;
-      // Roughness and metalness may share one image, packed as in glTF.
-      case MaterialExtensions::kRoughness:
-        params.roughness *= value.g;
-        break;
-      case MaterialExtensions::kMetallic:
-        params.metallic *= value.b;
-        break;
-      case MaterialExtensions::kNormal:
-        params.frame[2] = decodeTangentNormal(value, 1);
-        break;
-      case MaterialExtensions::kGlossiness:
-        params.roughness = 1 - (1 - params.roughness) * value.a;
+      default:
         break;
     }
   }
@@ -191,26 +197,21 @@ MaterialParams MaterialEvaluator::evaluate(const Surface& surface, const glm::ve
                                            const glm::vec3& geometricNormal, bool isFront) const {
   const Material& material = surface.material;
   const Constants& constants = constantsOf(material);
-  const MaterialExtensions* extensions = material.extensions.get();
 
   // Start from the material's constants, and apply its textures.
   MaterialParams params = constants.params;
-  params.colour =
-      extensions != nullptr && extensions->colour ? *extensions->colour : textures_.evaluateAlbedo(surface);
-  const bool isTinted = extensions != nullptr || material.alphaScalesSpecular;
-  params.transmissionColour = extensions != nullptr ? extensions->transmissionColour.value_or(params.colour)
-                              : isTinted            ? params.colour
-                                                    : glm::vec3(1);
+  params.colour = material.metalColour ? *material.metalColour : textures_.evaluateAlbedo(surface);
+  params.transmissionColour = material.transmissionColour.value_or(params.colour);
   params.isInside = params.isSolid && !isFront;
   params.albedos = constants.albedos[params.isInside ? 1 : 0];
   if (constants.hasTextures) {
-    const glm::vec4 metallicRoughness = textures_.sampleMap(surface, material.metallicRoughnessMap);
-    params.roughness *= metallicRoughness.g;
-    params.metallic *= metallicRoughness.b;
+    const BaseLayer base = textures_.evaluateBaseLayer(surface);
+    params.roughness = base.roughness;
+    params.metallic = base.metallic;
     if (surface.hasTexture(material.normalMap))
       params.frame[2] =
           decodeTangentNormal(textures_.sampleMap(surface, material.normalMap), material.normalStrength);
-    if (extensions != nullptr) applyExtensionMaps(surface, params);
+    applyLayerMaps(surface, params);
   }
   if (params.iridescenceThickness == 0) params.iridescence = 0;
   if (params.isInside) params.clearcoat = 0;
@@ -225,7 +226,8 @@ MaterialParams MaterialEvaluator::evaluate(const Surface& surface, const glm::ve
     params.frame = makeOrthonormalBasis(params.clearcoatNormal);
     return params;
   }
-  const glm::mat3 tangentFrame = surface.mikkTangentFrame(tangents_, interpolated);
+  const glm::mat3 tangentFrame =
+      surface.mikkTangentFrame(*tangents_.at({&surface.mesh, surface.instance.firstMaterial}), interpolated);
   const auto normalFrom = [&](const glm::vec3& local) {
     return ensureValidReflection(normaliseOrZero(tangentFrame * local) * side, toEye, geometricNormal);
   };
@@ -235,8 +237,7 @@ MaterialParams MaterialEvaluator::evaluate(const Surface& surface, const glm::ve
   if (params.anisotropy == 0) return params;
 
   // Rotate the anisotropy direction in tangent space, and make it the frame's first axis.
-  const glm::vec2 rotation(std::cos(extensions->anisotropyRotation),
-                           std::sin(extensions->anisotropyRotation));
+  const glm::vec2 rotation(std::cos(material.anisotropyRotation), std::sin(material.anisotropyRotation));
   const glm::vec3 along =
       tangentFrame * glm::vec3(direction * rotation.x + glm::vec2(-direction.y, direction.x) * rotation.y, 0);
   if (const glm::vec3 across = normaliseOrZero(glm::cross(params.frame[2], along)); across != glm::vec3(0))

@@ -56,17 +56,18 @@ class MaterialEvaluator {
   [[nodiscard]] const Constants& constantsOf(const Material& material) const {
     return constants_[&material - model_.materials.data()];
   }
-  void addTangents(const MeshPart& part, const TextureMap& map);
+  void addMaterial(const MeshInstance& instance, const MeshPart& part, const Material& material);
 
-  /// Applies the textures of the material's extensions. Normals and the anisotropy direction stay in tangent
-  /// space.
-  void applyExtensionMaps(const Surface& surface, MaterialParams& params) const;
+  /// Applies the textures of the material's further layers. Normals and the anisotropy direction stay in
+  /// tangent space.
+  void applyLayerMaps(const Surface& surface, MaterialParams& params) const;
 
   const Model& model_;
   SurfaceSettings settings_;
   TextureEvaluator textures_;
   std::vector<Constants> constants_;
-  Buffer<glm::vec4> tangents_;  ///< One per triangle corner, or empty if no material needs tangents.
+  /// For each mesh and first material that need them, one tangent per triangle corner.
+  std::map<std::pair<const Mesh*, std::uint32_t>, std::shared_ptr<const Buffer<glm::vec4>>> tangents_;
 };
 
 }  // namespace ssao::path

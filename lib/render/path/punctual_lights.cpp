@@ -1,7 +1,8 @@
 #include "render/path/punctual_lights.h"
 
-#include "render/path/microfacet.h"
+#include "render/light/microfacet.h"
 #include "render/path/sobol_sampler.h"
+#include "render/shading/radiance.h"
 
 namespace ssao::path {
 
@@ -36,6 +37,21 @@ std::vector<PunctualLight> collectFileLights(const Model& model, float exposure)
 
 // This is weighted reservoir sampling with a reservoir of one (Chao 1982). If there are many lights, only
 // some are considered, evenly spaced from a random start.
+std::vector<PunctualLight> collectPunctualLights(const Model& model, const Camera& camera,
+                                                 const Shading& shading) {
+  std::vector<PunctualLight> lights = collectFileLights(model, shading.exposure);
+  const std::vector<glm::vec3> positions = lightPositionsInModelSpace(shading, camera);
+  for (std::size_t i = 0; i < positions.size(); ++i) {
+    // A point light's colour is the radiance of a white surface that faces it, so its intensity is pi times
+    // that.
+    lights.push_back({.position = positions[i],
+                      .intensity = glm::vec3(shading.lightColours[i]) * kPi,
+                      .attenuation = {1, shading.attenuation},
+                      .range = std::max(shading.lightPositions[i].w, 1e-30F)});
+  }
+  return lights;
+}
+
 LightSample samplePunctualLights(std::span<const PunctualLight> lights, const glm::vec3& point,
                                  const glm::vec3& normal, glm::vec2 u) {
   constexpr std::size_t kMaxCandidates = 32;

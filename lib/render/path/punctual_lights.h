@@ -3,6 +3,7 @@
 #pragma once
 
 #include "render/path/environment_light.h"
+#include "render/shading/shading.h"
 #include "scene/model/model.h"
 
 namespace ssao::path {
@@ -26,6 +27,10 @@ struct PunctualLight {
 
 /// Returns the lights of the model's file in model space, with their intensities multiplied by `exposure`.
 std::vector<PunctualLight> collectFileLights(const Model& model, float exposure);
+
+/// Returns the lights of the model's file together with the point lights of `shading`, in model space.
+std::vector<PunctualLight> collectPunctualLights(const Model& model, const Camera& camera,
+                                                 const Shading& shading);
 
 /// Chooses one of `lights` in proportion to the light that it gives a surface at `point` with `normal`. Pass
 /// a zero normal to count light from all directions. The sample's pdf is the probability of the choice.

@@ -10,7 +10,7 @@
 #include <glm/exponential.hpp>
 #include <glm/mat3x3.hpp>
 
-#include "render/path/microfacet.h"
+#include "render/light/microfacet.h"
 
 namespace ssao::path {
 namespace {

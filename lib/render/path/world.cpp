@@ -49,7 +49,7 @@ World::World(const Occluders& occluders, const ModelData& modelData, Lighting li
 
 Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootprint* footprint) const {
   constexpr float kRounding = 16 * std::numeric_limits<float>::epsilon();
-  const auto corners = scene().corners(hit.triangle);
+  const auto corners = model_.trianglePositions(hit.triangle);
   const glm::vec3 first = corners[1] - corners[0];
   const glm::vec3 second = corners[2] - corners[0];
   const glm::dvec3 areaVector = glm::cross(glm::dvec3(first), glm::dvec3(second));
@@ -67,7 +67,7 @@ Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootpri
       maxComponent(glm::max(glm::abs(corners[0]), glm::max(glm::abs(corners[1]), glm::abs(corners[2]))));
   vertex.rayOffset =
       kRounding * maxCoordinate + std::min(model_.placement.surfaceTolerance(), vertex.width / 2);
-  if (scene().isGround(hit.triangle)) {
+  if (model_.isGround(hit.triangle)) {
     vertex.params.frame = makeOrthonormalBasis(vertex.geometricNormal);
     vertex.params.colour = glm::vec3(lighting_.groundAlbedo);
     vertex.params.specular = 0;
@@ -110,7 +110,7 @@ RayCone World::spawnRay(const RayCone& arriving, const Vertex& vertex, const glm
 }
 
 float World::coverage(const RayCone& cone, const RayHit& hit, float maxDecalGap) const {
-  if (const auto& ground = lighting_.ground; ground && scene().isGround(hit.triangle))
+  if (const auto& ground = lighting_.ground; ground && model_.isGround(hit.triangle))
     return groundCoverage(glm::distance(cone.ray.origin + cone.ray.direction * hit.distance, ground->centre) /
                           ground->halfSize);
   if (isFullyOpaque_) return 1;
@@ -130,22 +130,19 @@ RayHit World::intersectStochastic(const RayCone& cone, const SobolSampler& sampl
   if (!isFullyOpaque_) return scene().firstHit(cone.ray, stops);
   // In an opaque scene, the filter is needed only if the ray passes through the fading ground.
   const RayHit hit = scene().firstHit(cone.ray, {});
-  return hit.triangle != kNoTriangle && scene().isGround(hit.triangle) && !stops(0, hit)
-             ? scene().firstHit(cone.ray, stops)
-             : hit;
+  return model_.isGround(hit.triangle) && !stops(0, hit) ? scene().firstHit(cone.ray, stops) : hit;
 }
 
 RayHit World::findTopCoplanarHit(const RayCone& cone, RayHit hit,
                                  std::span<const std::uint32_t> ignored) const {
-  const Mesh& mesh = model_.mesh;
   const auto rank = [&](const RayHit& candidate) {
-    const CoplanarOrder order = mesh.coplanarOrder(candidate.triangle);
+    const CoplanarOrder order = model_.coplanarOrder(candidate.triangle);
     return std::tuple(candidate.isFront || !order.isBackToBack, order.layer, candidate.triangle);
   };
-  const std::uint8_t group = mesh.coplanarOrder(hit.triangle).group;
+  const std::uint8_t group = model_.coplanarOrder(hit.triangle).group;
   const Ray near = {cone.ray.origin, cone.ray.direction, hit.distance + model_.placement.surfaceTolerance()};
   std::ignore = scene().isOccluded(near, [&](std::size_t /*lane*/, const RayHit& other) {
-    if (mesh.coplanarOrder(other.triangle).group == group && rank(other) > rank(hit) &&
+    if (model_.coplanarOrder(other.triangle).group == group && rank(other) > rank(hit) &&
         std::ranges::count(ignored, other.triangle) == 0 && coverage(cone, other, kNoDecalGap) > 0)
       hit = other;
     return false;
@@ -160,7 +157,7 @@ std::pair<RayHit, float> World::intersectVisible(const RayCone& cone,
   };
   RayHit hit = scene().firstHit(cone.ray, std::cref(stops));
   if (hit.triangle == kNoTriangle) return {hit, 0};
-  if (model_.mesh.coplanarOrder(hit.triangle).group != 0) hit = findTopCoplanarHit(cone, hit, ignored);
+  if (model_.coplanarOrder(hit.triangle).group != 0) hit = findTopCoplanarHit(cone, hit, ignored);
   return {hit, coverage(cone, hit, kNoDecalGap)};
 }
 
@@ -180,8 +177,7 @@ glm::vec3 World::transmittance(const RayCone& cone, bool throughSolids) const {
   const auto stops = [&](std::size_t /*lane*/, const RayHit& hit) {
     const float alpha = coverage(cone, hit, kUnlimitedDecalGap);
     glm::vec3 through(0);
-    if (alpha > 0 && !scene().isGround(hit.triangle) &&
-        materials.transmits(model_.triangleMaterial(hit.triangle))) {
+    if (alpha > 0 && materials.transmits(model_.triangleMaterial(hit.triangle))) {
       Vertex vertex = makeVertex(cone, hit);
       if (vertex.params.isSolid && throughSolids) {
         opticalDepth += materials.absorption(*vertex.material) * (hit.isFront ? -hit.distance : hit.distance);
@@ -202,12 +198,6 @@ LightSample World::evaluateEnvironment(const glm::vec3& direction) const {
     return {.direction = direction, .radiance = glm::vec3(lighting_.ambient)};
   const LightSample light = lighting_.environment->evaluate(lighting_.toEnvironment * direction);
   return {.direction = direction, .radiance = light.radiance * lighting_.exposure, .pdf = light.pdf};
-}
-
-glm::vec3 volumeTransmittance(const World& world, const RayCone& cone, const Vertex& vertex, float distance) {
-  const glm::vec3& absorption =
-      vertex.params.isInside ? world.modelData().materials.absorption(*vertex.material) : cone.absorption;
-  return absorption == glm::vec3(0) ? glm::vec3(1) : glm::exp(-absorption * distance);
 }
 
 }  // namespace ssao::path

@@ -113,8 +113,4 @@ class World {
   bool isFullyOpaque_;  ///< Whether every triangle of the model stops every ray.
 };
 
-/// Returns the transmittance over the `distance` to `vertex`, by the Beer-Lambert law. If the ray leaves a
-/// solid that it never entered, it is taken to have been inside all along.
-glm::vec3 volumeTransmittance(const World& world, const RayCone& cone, const Vertex& vertex, float distance);
-
 }  // namespace ssao::path

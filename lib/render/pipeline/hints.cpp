@@ -118,8 +118,10 @@ double measureDrawnExtent(const Image& image) {
 
 template <typename Test>
 bool anyPart(const Model& model, const Test& test) {
-  return std::ranges::any_of(
-      model.mesh.parts, [&](const MeshPart& part) { return test(part, model.materials[part.material]); });
+  bool isFound = false;
+  model.forEachPrototypePart([&](const MeshInstance& /*instance*/, const MeshPart& part,
+                                 const Material& material) { isFound = isFound || test(part, material); });
+  return isFound;
 }
 
 // The openness of a part is the length of the sum of its faces' area vectors, over its total area. It is 0
@@ -137,12 +139,13 @@ struct ShellCriteria {
 /// Returns whether an inside-out part that is not culled, such as a toon outline or the walls of a room,
 /// encloses the rest of the model and so hides it.
 bool isInsideInvertedShell(const Model& model, Cull cull, const ShellCriteria& criteria) {
-  const Mesh& mesh = model.mesh;
+  if (!model.isFlat()) return false;
+  const Mesh& mesh = model.mesh();
   const auto isCandidate = [&](const MeshPart& /*part*/, const Material& material) {
     return material.isSingleSided == criteria.isSingleSided && material.isOpaque() &&
            !isCulled(material, cull);
   };
-  if (mesh.parts.size() < 2 || !mesh.instances.empty() || !anyPart(model, isCandidate)) return false;
+  if (mesh.parts.size() < 2 || !anyPart(model, isCandidate)) return false;
   std::vector<Aabb> boxes(mesh.parts.size());
   std::vector<double> volumes(mesh.parts.size());
 
@@ -194,7 +197,7 @@ std::string explainShell(const char* cull) {
 
 /// Returns the likely cause and its remedy for a model whose albedo is black.
 std::string explainBlackSurfaces(const Model& model, const Settings& settings) {
-  const Mesh& mesh = model.mesh;
+  const Mesh& mesh = *model.instances[0].mesh;
   const auto isBlack = [](glm::u8vec4 colour) {
     return colour.a > 0 && maxComponent(colour) < 255 * kDisplayedBlack;
   };
@@ -233,7 +236,7 @@ std::string explainDarkness(const Settings& settings, Pass pass) {
 
 bool isCameraPlacedByUser(const CameraSettings& camera) {
   return camera.eye || camera.eyeInside || camera.fileCamera || camera.pose || camera.target ||
-         camera.zoom < 1;
+         camera.distance || camera.zoom < 1;
 }
 
 std::string explainEmptyPicture(const Model& model, const Settings& settings) {

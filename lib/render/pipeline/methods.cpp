@@ -23,7 +23,10 @@ constexpr std::array<MethodInfo, 4> kMethods = {{
      .maxSamples = kMaxShaderSamples,
      .autoPower = 3,
      .lengthSetting = "bias",
-     .onCpu = [](const OcclusionInput& input) { return ssaoOnCpu(input.gbuffer, input.params); },
+     .onCpu =
+         [](const OcclusionInput& input) {
+           return ssaoOnCpu(input.gbuffer, input.params, SampleCulling::On, input.frame);
+         },
      .onGl = gl::ssao},
     {.name = "gtao",
      .autoSamples = {.draft = 32, .standard = 64, .final = 256, .studio = 64},

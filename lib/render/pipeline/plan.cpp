@@ -139,8 +139,8 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const CameraSettings& camera = settings.camera;
   if (camera.eyeInside) plan.resolved.push_back({"fov", formatNumber(camera.fov)});
 
-  const bool isFramed =
-      !camera.eye && !camera.eyeInside && !camera.fileCamera && !camera.pose && camera.zoom >= 1;
+  const bool isFramed = !camera.eye && !camera.eyeInside && !camera.fileCamera && !camera.pose &&
+                        !camera.distance && camera.zoom >= 1;
   plan.hints = model.hints;
   if (const auto hint = hintAboutRadius(plan, size, size * placement.scale)) plan.hints.push_back(*hint);
   if (isFramed && camera.up == UpAxis::Auto && guessUpAxis(model) != plan.settings.camera.up) {

@@ -50,29 +50,4 @@ Route chooseRoute(DeviceKind device, const Settings& settings) {
           .shadesBytesOnCpu = !isGl && !settings.shaders.folder};
 }
 
-Pipeline Route::pipelineFor(Pass pass, SampleType type) const {
-  using Quantity = PassInfo::Quantity;
-  const Quantity quantity = passInfo(pass).quantity;
-  if (quantity == Quantity::Id) return Pipeline::Ids;
-  if (quantity == Quantity::Material) return Pipeline::Materials;
-  if (tracesPaths && (quantity == Quantity::Irradiance || quantity == Quantity::Light) &&
-      pass != Pass::Unoccluded)
-    return Pipeline::Paths;
-  if (quantity == Quantity::BentNormal) return Pipeline::BentNormals;
-  if (quantity == Quantity::Irradiance || (quantity == Quantity::Light && isPbr)) return Pipeline::Pbr;
-  if (quantity == Quantity::Light || quantity == Quantity::Visibility)
-    return !onEgl || (shadesBytesOnCpu && type == SampleType::Byte) ? Pipeline::BlinnPhong : Pipeline::Glsl;
-  return onEgl && !passInfo(pass).isShadedOnCpu ? Pipeline::Glsl : Pipeline::Channel;
-}
-
-StageBackends Route::backendsFor(Pass pass, SampleType type, Blur blur) const {
-  const PassInfo::Occlusion reads = passInfo(pass).occlusion;
-  StageBackends backends;
-  backends.geometry = onEgl ? Backend::Gl : Backend::Cpu;
-  if (reads != PassInfo::Occlusion::Unused) backends.occlusion = backend;
-  if (reads == PassInfo::Occlusion::Filtered && blur != Blur::None) backends.blur = backend;
-  backends.lighting = pipelineFor(pass, type) == Pipeline::Glsl ? Backend::Gl : Backend::Cpu;
-  return backends;
-}
-
 }  // namespace ssao

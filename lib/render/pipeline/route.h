@@ -1,4 +1,4 @@
-// Decides where each stage of a picture runs, and which pipeline shades it. The decisions are pure functions
+// Decides which device and which back end run the stages of a plan. The decisions are pure functions
 // of the settings, the kind of device, and the device rules in the settings table.
 #pragma once
 
@@ -6,8 +6,6 @@
 #include <string>
 
 #include "core/settings/values.h"
-#include "render/pipeline/stage_backends.h"
-#include "ssao/image.h"
 
 namespace ssao {
 
@@ -21,9 +19,6 @@ struct DeviceRequirements {
 
 /// Returns what the settings require of the device.
 DeviceRequirements findDeviceRequirements(const Settings& settings);
-
-/// The code that makes the image of a pass. pictures/pictures.h has a function for each.
-enum class Pipeline { Glsl, BlinnPhong, Pbr, Channel, Ids, BentNormals, Paths, Materials };
 
 /// Where the stages of a plan run.
 struct Route {
@@ -39,11 +34,6 @@ struct Route {
   [[nodiscard]] Route forPass(Pass pass) const {
     return needsTriangleIds(pass) ? Route{.isPbr = isPbr} : *this;
   }
-
-  [[nodiscard]] Pipeline pipelineFor(Pass pass, SampleType type) const;
-
-  /// Returns where each stage of a pass runs. Call it on the result of forPass().
-  [[nodiscard]] StageBackends backendsFor(Pass pass, SampleType type, Blur blur) const;
 };
 
 enum class DeviceKind { Cpu, SoftwareGl, Gpu };

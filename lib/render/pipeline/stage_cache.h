@@ -5,6 +5,7 @@
 
 #include "render/gl/passes/passes.h"
 #include "render/occlusion/rays/directional.h"
+#include "render/occlusion/ssao/ssao.h"
 #include "render/path/world.h"
 #include "render/pipeline/cache_entry.h"
 #include "scene/materials/sampling.h"
@@ -26,10 +27,14 @@ struct StageCache {
   ~StageCache() { model.drop(); }
 
   CacheEntry<const Model*, std::shared_ptr<const Model>> model;
+  /// The model, or if the key is true, a copy of it that is one mesh.
+  CacheEntry<bool, std::shared_ptr<const Model>> drawnModel;
+  /// The model with its ground, which is what the stages draw and trace.
+  CacheEntry<std::optional<Ground>, std::shared_ptr<const Model>> scene;
   /// The model's buffers and textures in OpenGL.
   CacheEntry<std::monostate, gl::DeviceModel> deviceModel;
   /// The BVH of the model and the ground.
-  CacheEntry<std::optional<Ground>, std::unique_ptr<RayScene>> rayScene;
+  CacheEntry<std::monostate, std::unique_ptr<RayScene>> rayScene;
   CacheEntry<std::monostate, Mipmaps> mipmaps;
   CacheEntry<Cull, Occluders> occluders;
   CacheEntry<SurfaceSettings, std::unique_ptr<path::ModelData>> pathModelData;
@@ -37,11 +42,10 @@ struct StageCache {
   CacheEntry<GeometryParams, gl::GBuffer> glGBuffer;  ///< The G-buffer in OpenGL textures.
   /// The G-buffer in main memory. The key is empty if it was read back from `glGBuffer`.
   CacheEntry<std::optional<GeometryParams>, GBuffer> gbuffer;
+  CacheEntry<GeometryParams, FrameDepths> frameDepths;  ///< Only a frame in strips needs these.
+  /// Its image is empty once `filteredOcclusion` has been made from it in place.
   CacheEntry<std::pair<OcclusionParams, Backend>, OcclusionMap> rawOcclusion;
   CacheEntry<Blur, OcclusionMap> filteredOcclusion;
-  /// The occlusion of a large frame, filtered in place, which replaces `rawOcclusion` and
-  /// `filteredOcclusion`. The bool in the key says whether OpenGL drew the G-buffer.
-  CacheEntry<std::tuple<GeometryParams, bool, OcclusionParams, Blur>, OcclusionMap> inPlaceOcclusion;
   /// The environment map's shadows, or bent normals. The int in the key is the spacing of the samples that
   /// trace rays.
   CacheEntry<std::pair<EnvironmentShadowParams, int>, DirectionalOcclusion> directional;

@@ -4,18 +4,6 @@
 #include "render/raster/rasterise.h"
 
 namespace ssao {
-namespace {
-
-/// Returns the parameters of the occlusion stage. An occlusion ray costs little compared with a path, so the
-/// path method traces at least as many as the rays method does by default.
-OcclusionParams effectiveOcclusionParams(const Plan& plan) {
-  OcclusionParams params = plan.occlusion;
-  if (params.method == Method::Path)
-    params.samples = std::max(params.samples, methodInfo(Method::Rays).autoSamples.standard);
-  return params;
-}
-
-}  // namespace
 
 Progress Stages::beginStageProgress(double StageTimes::*stage) const {
   if (!context.progress) return {};
@@ -29,14 +17,14 @@ Progress Stages::beginStageProgress(double StageTimes::*stage) const {
 }
 
 decltype(StageCache::glGBuffer)& Stages::glGBuffer() {
-  auto& onDevice = update(cache.deviceModel, {}, {&cache.model}, &StageTimes::geometry, "uploading the model",
+  auto& onDevice = update(cache.deviceModel, {}, {&cache.scene}, &StageTimes::geometry, "uploading the model",
                           [&] { return gl::DeviceModel(model, context.maxTextureSize); });
   return update(cache.glGBuffer, geometry, {&onDevice}, &StageTimes::geometry, "drawing the model",
                 [&] { return gl::rasterise(*context.programs, model, *onDevice, geometry); });
 }
 
 decltype(StageCache::gbuffer)& Stages::gbuffer() {
-  if (route.onEgl) {
+  if (pass.route.onEgl) {
     auto& drawn = glGBuffer();
     return update(cache.gbuffer, {}, {&drawn}, &StageTimes::occlusion, "reading pixels",
                   [&] { return gl::download(*drawn); });
@@ -47,12 +35,12 @@ decltype(StageCache::gbuffer)& Stages::gbuffer() {
 }
 
 decltype(StageCache::mipmaps)& Stages::mipmaps() {
-  return update(cache.mipmaps, {}, {&cache.model}, &StageTimes::geometry, "", [&] { return Mipmaps(model); });
+  return update(cache.mipmaps, {}, {&cache.scene}, &StageTimes::geometry, "", [&] { return Mipmaps(model); });
 }
 
 decltype(StageCache::rayScene)& Stages::rayScene() {
-  return update(cache.rayScene, plan.camera.ground, {&cache.model}, &StageTimes::occlusion,
-                "building the BVH", [&] { return std::make_unique<RayScene>(model, plan.camera.ground); });
+  return update(cache.rayScene, {}, {&cache.scene}, &StageTimes::occlusion, "building the BVH",
+                [&] { return std::make_unique<RayScene>(model); });
 }
 
 decltype(StageCache::occluders)& Stages::occluders() {
@@ -65,76 +53,80 @@ decltype(StageCache::occluders)& Stages::occluders() {
                 });
 }
 
-decltype(StageCache::rawOcclusion)& Stages::rawOcclusion() {
-  const OcclusionParams params = effectiveOcclusionParams(plan);
-  const MethodInfo& method = methodInfo(params.method);
-  const bool onCpu = route.backend == Backend::Cpu;
-  const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
-  std::vector<CacheEntryBase*> inputs = {onCpu ? static_cast<CacheEntryBase*>(&gbuffer()) : &glGBuffer()};
-  if (traced != nullptr) inputs.push_back(&cache.occluders);
-  return update(
-      cache.rawOcclusion, {params, route.backend}, inputs, &StageTimes::occlusion, "computing occlusion",
-      [&] {
-        if (onCpu)
-          return OcclusionMap{
-              .host = method.onCpu(
-                  {.gbuffer = *cache.gbuffer, .camera = plan.camera, .params = params, .occluders = traced})};
-        return OcclusionMap{.texture = method.onGl(*context.programs, *cache.glGBuffer, params)};
-      });
-}
-
-decltype(StageCache::filteredOcclusion)& Stages::filteredOcclusion() {
-  auto& source = rawOcclusion();
-  const Blur blur = plan.settings.occlusion.blur;
-  const OcclusionParams params = effectiveOcclusionParams(plan);
-  return update(cache.filteredOcclusion, blur, {&source}, &StageTimes::blur, "blurring", [&] {
-    if (route.backend == Backend::Cpu)
-      return OcclusionMap{
-          .host = filter(methodInfo(params.method), *cache.gbuffer, source->host, params.samples)};
-    return OcclusionMap{.texture =
-                            gl::blur(*context.programs, *cache.glGBuffer, source->texture, blur, params)};
-  });
-}
-
-/// Returns whether the occlusion of the whole frame is computed once and blurred in place. That is necessary
-/// for strips, because SSAO samples can land anywhere in the frame. It also saves memory for a large frame,
-/// unless the raw values may be needed again.
-bool Stages::filtersInPlace() const {
-  constexpr std::int64_t kMinSamples = 4'000'000;
-  if (route.backend != Backend::Cpu || methodInfo(plan.occlusion.method).tracesRays) return false;
-  const glm::ivec2 size = plan.camera.lens.size;
-  const auto showsRaw = [](Pass pass) { return passInfo(pass).occlusion == PassInfo::Occlusion::Raw; };
-  return geometry.strip || (std::int64_t{size.x} * size.y >= kMinSamples && !context.cachesAllStages &&
-                            std::ranges::none_of(plan.settings.output.passes, showsRaw));
-}
-
-decltype(StageCache::inPlaceOcclusion)& Stages::inPlaceOcclusion(Blur blur) {
+decltype(StageCache::frameDepths)& Stages::frameDepths() {
   const GeometryParams wholeFrame = {.camera = geometry.camera,
                                      .surface = geometry.surface,
                                      .includesGlass = geometry.includesGlass,
-                                     .skipsAlbedo = true};
-  const std::tuple key(wholeFrame, route.onEgl, plan.occlusion, blur);
-  if (cache.inPlaceOcclusion.holds(key)) return cache.inPlaceOcclusion;
-  cache.inPlaceOcclusion.drop();
-  const Stopwatch stopwatch;
-  GBuffer wholeGBuffer;
-  if (geometry.strip) {
-    cache.gbuffer.drop();
-    const Mipmaps& textures = *mipmaps();
-    wholeGBuffer =
-        timed(&StageTimes::geometry, [&] { return raster::rasterise(model, textures, wholeFrame); });
+                                     .isDepthOnly = true};
+  auto& textures = mipmaps();
+  return update(cache.frameDepths, wholeFrame, {&textures}, &StageTimes::geometry, "",
+                [&] { return FrameDepths(raster::rasterise(model, *textures, wholeFrame).depth); });
+}
+
+CacheEntryBase& Stages::drawGBuffer() {
+  CacheEntryBase& drawn = pass.route.onEgl ? static_cast<CacheEntryBase&>(glGBuffer()) : gbuffer();
+  result.occlusionCost = drawn.cost();
+  return drawn;
+}
+
+OcclusionMap* Stages::computeOcclusion() {
+  if (!pass.backends.occlusion) return nullptr;
+  const MethodInfo& method = methodInfo(pass.occlusion.method);
+  const bool onCpu = pass.backends.occlusion == Backend::Cpu;
+  const Occluders* traced = method.tracesRays ? &*occluders() : nullptr;
+  const FrameDepths* frame = geometry.strip && !method.tracesRays ? &*frameDepths() : nullptr;
+  std::vector<CacheEntryBase*> inputs = {onCpu ? static_cast<CacheEntryBase*>(&gbuffer()) : &glGBuffer()};
+  if (traced != nullptr) inputs.push_back(&cache.occluders);
+
+  const std::pair key(pass.occlusion, *pass.backends.occlusion);
+  const bool isOverwritten = onCpu && cache.rawOcclusion.holds(key) && cache.rawOcclusion->host.empty();
+  if (isOverwritten && !cache.filteredOcclusion.holds(pass.blur)) cache.rawOcclusion.drop();
+  auto& raw = update(cache.rawOcclusion, key, inputs, &StageTimes::occlusion, "computing occlusion", [&] {
+    if (!onCpu)
+      return OcclusionMap{.texture = method.onGl(*context.programs, *cache.glGBuffer, pass.occlusion)};
+    return OcclusionMap{.host = method.onCpu({.gbuffer = *cache.gbuffer,
+                                              .camera = plan.camera,
+                                              .params = pass.occlusion,
+                                              .occluders = traced,
+                                              .frame = frame})};
+  });
+  result.occlusionCost = raw.cost();
+  return &*raw;
+}
+
+OcclusionMap* Stages::blurOcclusion(OcclusionMap* raw) {
+  if (raw == nullptr || !pass.backends.blur) return raw;
+  const OcclusionParams& params = pass.occlusion;
+  auto& blurred =
+      update(cache.filteredOcclusion, pass.blur, {&cache.rawOcclusion}, &StageTimes::blur, "blurring", [&] {
+        if (pass.backends.blur == Backend::Gl)
+          return OcclusionMap{
+              .texture = gl::blur(*context.programs, *cache.glGBuffer, raw->texture, pass.blur, params)};
+        if (!pass.blursInPlace)
+          return OcclusionMap{
+              .host = filter(methodInfo(params.method), *cache.gbuffer, raw->host, params.samples)};
+        Image2D<float> values = std::exchange(raw->host, {});
+        blurInPlace(*cache.gbuffer, values, pass.blur, params.noiseSize);
+        return OcclusionMap{.host = std::move(values)};
+      });
+  result.occlusionCost = blurred.cost();
+  return &*blurred;
+}
+
+Image Stages::light(OcclusionMap* occlusion, const Shading& shading) {
+  if (pass.backends.lighting == Backend::Cpu) {
+    const GBuffer& surfaces = *gbuffer();
+    return timed(&StageTimes::lighting, [&] {
+      return shadeBlinnPhong(surfaces, occlusion != nullptr ? &occlusion->host : nullptr, shading);
+    });
   }
-  const GBuffer& guide = geometry.strip ? wholeGBuffer : *gbuffer();
-  Image2D<float> values = timed(&StageTimes::occlusion, [&] {
-    return methodInfo(plan.occlusion.method)
-        .onCpu({.gbuffer = guide, .camera = plan.camera, .params = plan.occlusion, .occluders = nullptr});
+  OcclusionMap none;
+  OcclusionMap& map = occlusion != nullptr ? *occlusion : none;
+  return timed(&StageTimes::lighting, [&] {
+    if (!map.texture && !map.host.empty())
+      map.texture = gl::Texture(map.host.size(), gl::kR32f, map.host.row(0), map.host.stride());
+    return gl::shade(*context.programs, *cache.glGBuffer, map.texture, shading);
   });
-  timed(&StageTimes::blur, [&] {
-    if (blur != Blur::None) blurInPlace(guide, values, blur, plan.occlusion.noiseSize);
-    return true;
-  });
-  cache.inPlaceOcclusion.store(key, {.host = std::move(values)}, {&cache.model}, stopwatch.milliseconds());
-  return cache.inPlaceOcclusion;
 }
 
 Image2D<float> Stages::filter(const MethodInfo& method, const GBuffer& guide, const Image2D<float>& raw,
@@ -142,19 +134,6 @@ Image2D<float> Stages::filter(const MethodInfo& method, const GBuffer& guide, co
   const Blur blur = plan.settings.occlusion.blur;
   if (method.denoise != nullptr && blur == Blur::Bilateral) return method.denoise(guide, raw, samples);
   return blurOnCpu(guide, raw, blur, plan.occlusion.noiseSize);
-}
-
-OcclusionMap* Stages::occlusionFor(const PassInfo& pass) {
-  if (pass.occlusion == PassInfo::Occlusion::Unused) return nullptr;
-  const bool isRaw = pass.occlusion == PassInfo::Occlusion::Raw || plan.settings.occlusion.blur == Blur::None;
-  if (filtersInPlace()) {
-    auto& entry = inPlaceOcclusion(isRaw ? Blur::None : plan.settings.occlusion.blur);
-    result.occlusionCost += entry.cost();
-    return &*entry;
-  }
-  cache.inPlaceOcclusion.drop();
-  result.occlusionCost = isRaw ? rawOcclusion().cost() : filteredOcclusion().cost();
-  return isRaw ? &*rawOcclusion() : &*filteredOcclusion();
 }
 
 }  // namespace ssao

@@ -5,7 +5,7 @@
 #include "core/base/parallel.h"
 #include "core/base/stopwatch.h"
 #include "render/pipeline/methods.h"
-#include "render/pipeline/plan.h"
+#include "render/pipeline/pass_plan.h"
 #include "render/pipeline/rendering.h"
 #include "render/pipeline/stage_cache.h"
 
@@ -18,20 +18,30 @@ struct RenderContext {
   int maxTextureSize = 0;                          ///< The longest side of a texture on the OpenGL device.
   std::shared_ptr<const Environment> environment;  ///< The environment map, or null if there is none.
   bool excludesCompileTime = false;                ///< See Engine::excludeCompileTimeFromCosts().
-  bool cachesAllStages = false;                    ///< See Engine::cacheAllStages().
   Progress progress;
 };
 
-/// The stages of one picture. Each stage function first updates the stages that it reads, then computes its
-/// own result unless the cache has it, and returns the cache entry.
+/// The stages of one picture, or of one strip of it. Each stage computes its result unless the cache has it,
+/// and returns the cache entry.
 struct Stages {
   StageCache& cache;
   const Model& model;
   const Plan& plan;
-  const Route route;
-  const GeometryParams geometry;
+  const PassPlan& pass;
+  const GeometryParams geometry;  ///< That of `pass`, narrowed to the strip if there is one.
   const RenderContext& context;
   Rendering result = {};  ///< The stages add their times and the occlusion cost to this.
+
+  // The four stages of renderSsao(). Each runs on the back end that `pass` names.
+
+  CacheEntryBase& drawGBuffer();
+  /// Returns null if the pass reads no occlusion.
+  OcclusionMap* computeOcclusion();
+  /// Returns `raw` itself if the pass has no blur.
+  OcclusionMap* blurOcclusion(OcclusionMap* raw);
+  Image light(OcclusionMap* occlusion, const Shading& shading);
+
+  // The inputs of the stages, which are made when first needed.
 
   decltype(StageCache::mipmaps)& mipmaps();
   /// Draws the G-buffer with OpenGL.
@@ -40,9 +50,6 @@ struct Stages {
   decltype(StageCache::gbuffer)& gbuffer();
   decltype(StageCache::rayScene)& rayScene();
   decltype(StageCache::occluders)& occluders();
-
-  /// Returns the raw or the filtered occlusion, whichever the pass reads, or null if it reads none.
-  OcclusionMap* occlusionFor(const PassInfo& pass);
 
   /// Filters raw occlusion on the CPU with the plan's blur, or with the method's own denoiser in place of the
   /// bilateral blur. `samples` is the number of samples or rays behind each raw value.
@@ -55,9 +62,9 @@ struct Stages {
   auto timed(double StageTimes::*stage, const Work& work) {
     const Stopwatch stopwatch;
     const ProgressScope scope(beginStageProgress(stage));
-    if (route.onEgl) context.programs->timer().reset();
+    if (pass.route.onEgl) context.programs->timer().reset();
     auto value = work();
-    const auto deviceTime = route.onEgl ? context.programs->timer().takeMilliseconds() : std::nullopt;
+    const auto deviceTime = pass.route.onEgl ? context.programs->timer().takeMilliseconds() : std::nullopt;
     result.times.*stage += deviceTime.value_or(stopwatch.milliseconds());
     return value;
   }
@@ -70,7 +77,7 @@ struct Stages {
                                  const std::vector<CacheEntryBase*>& inputs, double StageTimes::*stage,
                                  const char* activity, const Make& make) {
     const auto builds = [&] {
-      return route.onEgl && context.excludesCompileTime ? context.programs->buildCount() : 0;
+      return pass.route.onEgl && context.excludesCompileTime ? context.programs->buildCount() : 0;
     };
     // If compile time is to be excluded, a run that compiled a shader is discarded and repeated.
     while (!entry.holds(key)) {
@@ -79,7 +86,7 @@ struct Stages {
       const double timeBefore = result.times.*stage;
       Value value = timed(stage, [&] {
         Value made = make();
-        if (route.onEgl) gl::finish(activity);
+        if (pass.route.onEgl) gl::finish(activity);
         return made;
       });
       if (builds() == buildsBefore)
@@ -89,10 +96,7 @@ struct Stages {
   }
 
  private:
-  decltype(StageCache::rawOcclusion)& rawOcclusion();
-  decltype(StageCache::filteredOcclusion)& filteredOcclusion();
-  [[nodiscard]] bool filtersInPlace() const;
-  decltype(StageCache::inPlaceOcclusion)& inPlaceOcclusion(Blur blur);
+  decltype(StageCache::frameDepths)& frameDepths();
   [[nodiscard]] Progress beginStageProgress(double StageTimes::*stage) const;
 };
 

@@ -4,20 +4,28 @@
 
 #include <vector>
 
-#include "render/frame/view.h"
-#include "render/pipeline/plan.h"
-#include "scene/model/model.h"
+#include "render/frame/tiles.h"
+#include "ssao/image.h"
 
 namespace ssao {
 
 struct Strip {
   RowRange pixels;   ///< The rows of pixels that the strip produces.
   RowRange samples;  ///< The rows of samples that it needs, including a margin for the filters.
+  bool operator==(const Strip&) const = default;
 };
 
-/// Returns the strips of a frame from the top down, or none if the frame is best rendered whole.
-std::vector<Strip> splitIntoStrips(const Model& model, const Plan& plan, const Route& route,
-                                   const GeometryParams& geometry);
+struct StripLayout {
+  glm::ivec2 size;  ///< The size of the frame, in samples.
+  int supersample;
+  std::int64_t samplesPerStrip;  ///< The size to aim for.
+  int margin;                    ///< How many rows of pixels the filters read above and below a pixel.
+  int alignment;  ///< A strip's samples begin and end at multiples of this row, which is a multiple of
+                  ///< `supersample`.
+};
+
+/// Returns the strips of a frame, from the top down.
+std::vector<Strip> splitIntoStrips(const StripLayout& layout);
 
 /// Appends the rows of a strip to `picture`, which must be empty before the first strip. `height` is the
 /// height of the finished picture.

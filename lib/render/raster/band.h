@@ -1,43 +1,53 @@
-// The rasteriser's unit of work, a band of rows, and the two passes that each band goes through.
+// The rasteriser's unit of work, a band of rows, and the passes that each band goes through.
 
 #pragma once
 
 #include <span>
 
-#include "render/frame/camera_rays.h"
 #include "render/frame/gbuffer.h"
-#include "render/raster/projection.h"
-#include "scene/materials/texture_evaluator.h"
+#include "render/raster/raster_scene.h"
 
 namespace ssao::raster {
 
-/// The read-only data that all bands of a frame use.
-struct RasterScene {
-  const Model& model;
-  const GeometryParams& params;
-  Projection projection;
-  TextureEvaluator textures;
-  CameraRays rays;
-};
-
 /// A visibility buffer for a few rows of the frame: the nearest triangle at each sample, with its depth and
-/// barycentrics. It is small enough to stay in the CPU's cache. The images' coordinates are relative to
-/// `tile`.
-struct Band {
-  static constexpr int kRows = 8;
+/// barycentrics. It is small enough to stay in the CPU's cache. Each row of its planes has room for a SIMD
+/// vector that starts at the row's last sample.
+class Band {
+ public:
+  /// Makes a band that shows only the background.
+  Band(const RasterScene& scene, const Tile& area);
+  Band(const Band&) = delete;
+  Band& operator=(const Band&) = delete;
+  ~Band() = default;
 
-  explicit Band(const Tile& area);
+  /// Returns the index of one of the frame's samples in the planes.
+  [[nodiscard]] int indexOf(glm::ivec2 sample) const { return (sample.y - tile.first.y) * stride + sample.x; }
 
   Tile tile;
-  Image2D<std::uint32_t> triangles;  ///< The index of the nearest triangle, or kNoTriangle.
-  Image2D<float> testDepths;         ///< The depth that the depth test uses, which includes any bias.
-  Image2D<float> depths;             ///< The true depth.
-  Image2D<float> barycentric1;       ///< The second corner's weight, negated on a back face.
-  Image2D<float> barycentric2;       ///< The third corner's weight.
+  int stride;
+  std::uint32_t* triangles;  ///< The nearest triangle, or kNoTriangle.
+  float* testDepths;         ///< The depth that the depth test uses, which includes any bias.
+  float* depths;             ///< The true depth. If the scene has no bias, it is the plane `testDepths`.
+  // The barycentrics are undefined unless the scene needs them.
+  float* barycentric1;  ///< The second corner's weight, negated on a back face.
+  float* barycentric2;  ///< The third corner's weight.
+
+ private:
+  Buffer<std::uint32_t> trianglePlane_;
+  Buffer<float> floatPlanes_;
 };
 
-/// Draws these triangles of the mesh into the band, and then the ground. `triangles` is in ascending order.
-void drawTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band);
+/// Draws triangles of the kind SmallFront or SmallBack into the band.
+void drawSmallTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles,
+                        bool areBackFacing, Band& band);
+
+/// Draws any triangles into the band. With `mayBeHidden`, it first checks whether each one is wholly hidden.
+void drawGeneralTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles,
+                          bool mayBeHidden, Band& band);
+
+/// Draws the upper layers of each coplanar group again, biased towards the eye. Call it after all other
+/// drawing, with `triangles` in ascending order.
+void drawCoplanarLayers(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band);
 
 /// Computes the normal and albedo of each sample in the band, and writes the band's rows of `out`. It returns
 /// whether any of the samples shows the model.

@@ -1,5 +1,6 @@
-// The software rasteriser's first pass, which finds the nearest triangle at each sample of a band. It is the
-// C++ counterpart of render/gl/passes/geometry.cpp, and follows the same rules for coplanar faces.
+// Draws triangles into a band one at a time, with consecutive samples in the SIMD lanes. It handles any
+// triangle, while draw_small.cpp is faster for most small ones. It is the C++ counterpart of
+// render/gl/passes/geometry.cpp, and follows the same rules for coplanar faces.
 
 #include <cmath>
 #include <limits>
@@ -21,9 +22,9 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::CappedTag<double, 8> kDoubles;
-constexpr hn::Rebind<float, decltype(kDoubles)> kFloats;
-constexpr hn::RebindToUnsigned<decltype(kFloats)> kUints;
-constexpr hn::RebindToSigned<decltype(kFloats)> kInts;
+constexpr hn::Rebind<float, decltype(kDoubles)> kHalfFloats;
+constexpr hn::RebindToUnsigned<decltype(kHalfFloats)> kHalfUints;
+constexpr hn::RebindToSigned<decltype(kHalfFloats)> kHalfInts;
 
 HWY_INLINE int doubleLanes() {
   return static_cast<int>(hn::Lanes(kDoubles));
@@ -31,12 +32,12 @@ HWY_INLINE int doubleLanes() {
 
 /// The tests and depth biases that a triangle needs in addition to the plain depth test.
 struct DrawRules {
-  const Material* alphaTested = nullptr;  ///< The material whose opacity is tested, if any.
-  float minOpacity = 0;                   ///< The alpha test discards samples below this opacity.
-  std::uint8_t coplanarGroup = 0;         ///< If not 0, only samples that show this group are drawn.
-  double slopeOffset = 0;                 ///< A depth bias, in multiples of the depth's change per sample.
-  double offset = 0;                      ///< A depth bias in model units. A positive bias is further away.
-  double depthFactor = 1;                 ///< Multiplies the depth, as a relative bias.
+  bool isAlphaTested = false;
+  float minOpacity = 0;            ///< The alpha test discards samples below this opacity.
+  std::uint8_t coplanarGroup = 0;  ///< If not 0, only samples that show this group are drawn.
+  double slopeOffset = 0;          ///< A depth bias, in multiples of the depth's change per sample.
+  double offset = 0;               ///< A depth bias in model units. A positive bias is further away.
+  double depthFactor = 1;          ///< Multiplies the depth, as a relative bias.
 };
 
 /// Draws triangles into a band. For each triangle, call setUp() and then one of the fill() functions.
@@ -66,7 +67,7 @@ class TriangleRasteriser {
   }
 
   /// Fills the triangle with only the depth test, using SIMD.
-  HWY_INLINE void fill() {
+  HWY_NOINLINE void fill() {
     // These are local copies. The compiler would have to reload members after every store.
     const EdgeFunctions edges = edges_;
     const Tile bounds = bounds_;
@@ -74,25 +75,29 @@ class TriangleRasteriser {
     if (bounds.end.x - bounds.first.x > kMaxNarrowWidth) {
       return forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) HWY_ATTR
                          __attribute__((always_inline)) {
-                           for (int x = first - first % doubleLanes(); x < end; x += doubleLanes())
-                             fillLanes<true>(edges, target, {x, y - bounds.first.y}, end, atRow);
+                           const int row = y - bounds.first.y;
+                           auto gridX = gridColumns(target, first);
+                           for (; first + doubleLanes() <= end; first += doubleLanes()) {
+                             fillLanes<true>(edges, target, {first, row}, end, gridX, atRow);
+                             gridX = gridX + hn::Set(kDoubles, kSubpixelSteps * doubleLanes());
+                           }
+                           if (first < end) fillLanes<false>(edges, target, {first, row}, end, gridX, atRow);
                          });
     }
     const double bottom = scene_.projection.gridPositionOf(bounds.first).y;
     for (int x = bounds.first.x; x < bounds.end.x; x += doubleLanes()) {
       double gridY = bottom;
       for (int row = 0; row < bounds.end.y - bounds.first.y; ++row, gridY += kSubpixelSteps)
-        fillLanes<false>(edges, target, {x, row}, bounds.end.x, edges.dy * gridY + edges.atCentre);
+        fillLanes<false>(edges, target, {x, row}, bounds.end.x, gridColumns(target, x),
+                         edges.dy * gridY + edges.atCentre);
     }
   }
 
   /// Fills the triangle one sample at a time, with an alpha test or a depth bias.
   void fill(const DrawRules& rules) {
     forEachSpan([&](int y, int first, int end, const glm::dvec3& atRow) {
-      for (int x = first; x < end; ++x) {
-        const glm::dvec3 values = edgeValuesAt(x, atRow);
-        if (isInside(values)) fillSample({x, y}, values * edges_.toBarycentric, rules);
-      }
+      for (int x = first; x < end; ++x)
+        fillSample({x, y}, edgeValuesAt(x, atRow) * edges_.toBarycentric, rules);
     });
   }
 
@@ -112,32 +117,37 @@ class TriangleRasteriser {
     glm::dvec3 minEdgeValues;
     double near;
     std::uint32_t triangle;
+    float facing;  ///< 1 for a front face, and -1 for a back face.
+    bool needsBarycentrics;
   };
 
   [[nodiscard]] HWY_INLINE FillTarget makeTarget(int y) const {
-    const int row = y - band_.tile.first.y;
-    return {.testDepths = band_.testDepths.row(row),
-            .depths = band_.depths.row(row),
-            .barycentric1 = band_.barycentric1.row(row),
-            .barycentric2 = band_.barycentric2.row(row),
-            .triangles = band_.triangles.row(row),
-            .stride = band_.testDepths.stride(),
+    const int row = band_.indexOf({0, y});
+    return {.testDepths = band_.testDepths + row,
+            .depths = band_.depths + row,
+            .barycentric1 = band_.barycentric1 + row,
+            .barycentric2 = band_.barycentric2 + row,
+            .triangles = band_.triangles + row,
+            .stride = band_.stride,
             .left = scene_.projection.gridPositionOf({0, 0}).x,
             .minEdgeValues = minEdgeValues_,
             .near = near_,
-            .triangle = triangle_};
+            .triangle = triangle_,
+            .facing = edges_.facing > 0 ? 1.0F : -1.0F,
+            .needsBarycentrics = scene_.needsBarycentrics()};
   }
 
   /// Returns whether every sample in the triangle's bounds already shows something in front of its nearest
   /// corner.
   [[nodiscard]] HWY_INLINE bool isHidden(const Projection::Vertices& vertices) const {
     const auto nearest =
-        hn::Set(kFloats, std::min({vertices[0].depth, vertices[1].depth, vertices[2].depth}));
+        hn::Set(kHalfFloats, std::min({vertices[0].depth, vertices[1].depth, vertices[2].depth}));
     for (int x = bounds_.first.x; x < bounds_.end.x; x += doubleLanes()) {
-      auto farthest = hn::Zero(kFloats);
+      auto farthest = hn::Zero(kHalfFloats);
       for (int y = bounds_.first.y; y < bounds_.end.y; ++y)
-        farthest = hn::Max(farthest, hn::LoadU(kFloats, band_.testDepths.row(y - band_.tile.first.y) + x));
-      if (!hn::AllFalse(kFloats, hn::And(farthest >= nearest, hn::FirstN(kFloats, bounds_.end.x - x))))
+        farthest = hn::Max(farthest, hn::LoadU(kHalfFloats, band_.testDepths + band_.indexOf({x, y})));
+      if (!hn::AllFalse(kHalfFloats,
+                        hn::And(farthest >= nearest, hn::FirstN(kHalfFloats, bounds_.end.x - x))))
         return false;
     }
     return true;
@@ -153,8 +163,8 @@ class TriangleRasteriser {
             static_cast<int>(values.z >= minEdgeValues_.z)) != 0;
   }
 
-  /// Calls `visit(y, first, end, atRow)` for the triangle's span in each row. A span is conservative, so it
-  /// may include samples outside the triangle.
+  /// Calls `visit(y, first, end, atRow)` for the triangle's span in each row, which holds exactly the samples
+  /// that it covers.
   template <typename Visit>
   HWY_INLINE void forEachSpan(const Visit& visit) const {
     const int width = bounds_.end.x - bounds_.first.x;
@@ -168,27 +178,33 @@ class TriangleRasteriser {
         if (edges_.dx[i] > 0) first = std::max(first, -value / (edges_.dx[i] * kSubpixelSteps));
         if (edges_.dx[i] < 0) end = std::min(end, 2 - value / (edges_.dx[i] * kSubpixelSteps));
       }
-      if (first < end)
-        visit(y, bounds_.first.x + static_cast<int>(first), bounds_.first.x + static_cast<int>(end), atRow);
+      if (!(first < end)) continue;
+      // That estimate is conservative. The edge functions are monotonic, so only its ends can lie outside.
+      int left = bounds_.first.x + static_cast<int>(first);
+      int right = bounds_.first.x + static_cast<int>(end);
+      while (left < right && !isInside(edgeValuesAt(left, atRow))) ++left;
+      while (left < right && !isInside(edgeValuesAt(right - 1, atRow))) --right;
+      visit(y, left, right, atRow);
     }
   }
 
+  /// Returns the x on the subpixel grid of consecutive columns, from `x` on.
+  static HWY_INLINE hn::Vec<decltype(kDoubles)> gridColumns(const FillTarget& target, int x) {
+    return hn::Iota(kDoubles, 0) * hn::Set(kDoubles, kSubpixelSteps) +
+           hn::Set(kDoubles, target.left + x * kSubpixelSteps);
+  }
+
   /// Draws one SIMD vector of samples, starting at `first` and stopping before column `end`. `first.y` is
-  /// relative to the target's row. The early exits are used only for a wide triangle, where they are
-  /// predictable.
-  template <bool kIsWide>
+  /// relative to the target's row. `kIsInterior` says that the triangle covers all lanes. The early exits are
+  /// used only then, because they are unpredictable elsewhere.
+  template <bool kIsInterior>
   static HWY_INLINE void fillLanes(const EdgeFunctions& edges, const FillTarget& target, glm::ivec2 first,
-                                   int end, const glm::dvec3& atRow) {
+                                   int end, hn::Vec<decltype(kDoubles)> gridX, const glm::dvec3& atRow) {
     const auto splat = [](double value) HWY_ATTR { return hn::Set(kDoubles, value); };
     // Evaluate the three edge functions.
-    const auto gridX =
-        hn::Iota(kDoubles, 0) * splat(kSubpixelSteps) + splat(target.left + first.x * kSubpixelSteps);
     const auto a = splat(edges.dx.x) * gridX + splat(atRow.x);
     const auto b = splat(edges.dx.y) * gridX + splat(atRow.y);
     const auto c = splat(edges.dx.z) * gridX + splat(atRow.z);
-    const auto inside =
-        hn::And(hn::And(a >= splat(target.minEdgeValues.x), b >= splat(target.minEdgeValues.y)),
-                hn::And(c >= splat(target.minEdgeValues.z), hn::FirstN(kDoubles, end - first.x)));
     // Compute the perspective-correct barycentrics and the depth. A sample outside the triangle, or before
     // the near plane, gets a depth that fails the test.
     const auto inverseSum = splat(1) / (a * splat(edges.toBarycentric.x) + b * splat(edges.toBarycentric.y) +
@@ -197,30 +213,37 @@ class TriangleRasteriser {
     const auto b2 = c * splat(edges.toBarycentric.z) * inverseSum;
     const auto exactDepth = splat(edges.depths.x) + b1 * splat(edges.depths.y - edges.depths.x) +
                             b2 * splat(edges.depths.z - edges.depths.x);
-    const auto depth = hn::DemoteTo(kFloats, hn::IfThenElse(hn::And(inside, exactDepth >= splat(target.near)),
-                                                            exactDepth, splat(2 * kBackgroundDepth)));
+    auto isDrawn = exactDepth >= splat(target.near);
+    if constexpr (!kIsInterior) {
+      isDrawn = hn::And(
+          hn::And(a >= splat(target.minEdgeValues.x), b >= splat(target.minEdgeValues.y)),
+          hn::And(hn::And(c >= splat(target.minEdgeValues.z), isDrawn), hn::FirstN(kDoubles, end - first.x)));
+    }
+    const auto depth =
+        hn::DemoteTo(kHalfFloats, hn::IfThenElse(isDrawn, exactDepth, splat(2 * kBackgroundDepth)));
 
     // Apply the depth test. At equal depths, the triangle with the lower index wins.
     const int index = first.y * target.stride + first.x;
-    const auto testDepth = hn::LoadU(kFloats, target.testDepths + index);
-    const auto triangle = hn::Set(kUints, target.triangle);
+    const auto testDepth = hn::LoadU(kHalfFloats, target.testDepths + index);
+    const auto triangle = hn::Set(kHalfUints, target.triangle);
     auto wins = depth < testDepth;
-    if (HWY_UNLIKELY(!hn::AllFalse(kFloats, depth == testDepth))) {
-      const auto isEarlier =
-          hn::BitCast(kInts, triangle) < hn::BitCast(kInts, hn::LoadU(kUints, target.triangles + index));
-      wins = hn::Or(wins, hn::And(depth == testDepth, hn::RebindMask(kFloats, isEarlier)));
-    }
     const auto storeAll = [&](const auto& store) HWY_ATTR __attribute__((always_inline)) {
-      store(kFloats, depth, target.testDepths + index);
-      store(kFloats, depth, target.depths + index);
-      store(kFloats, hn::DemoteTo(kFloats, hn::CopySign(b1, splat(edges.facing))),
+      store(kHalfFloats, depth, target.testDepths + index);
+      store(kHalfFloats, depth, target.depths + index);
+      store(kHalfUints, triangle, target.triangles + index);
+      if (!target.needsBarycentrics) return;
+      store(kHalfFloats, hn::CopySign(hn::DemoteTo(kHalfFloats, b1), hn::Set(kHalfFloats, target.facing)),
             target.barycentric1 + index);
-      store(kFloats, hn::DemoteTo(kFloats, b2), target.barycentric2 + index);
-      store(kUints, triangle, target.triangles + index);
+      store(kHalfFloats, hn::DemoteTo(kHalfFloats, b2), target.barycentric2 + index);
     };
-    if (kIsWide && hn::AllTrue(kFloats, wins))
+    if (kIsInterior && HWY_LIKELY(hn::AllTrue(kHalfFloats, wins)))
       return storeAll([](auto tag, auto value, auto* to) HWY_ATTR { hn::StoreU(value, tag, to); });
-    if (kIsWide && hn::AllFalse(kFloats, wins)) return;
+    if (kIsInterior && hn::AllTrue(kHalfFloats, depth > testDepth)) return;
+    if (HWY_UNLIKELY(!hn::AllFalse(kHalfFloats, depth == testDepth))) {
+      const auto isEarlier = hn::BitCast(kHalfInts, triangle) <
+                             hn::BitCast(kHalfInts, hn::LoadU(kHalfUints, target.triangles + index));
+      wins = hn::Or(wins, hn::And(depth == testDepth, hn::RebindMask(kHalfFloats, isEarlier)));
+    }
     storeAll([&](auto tag, auto value, auto* to) HWY_ATTR {
       hn::StoreU(hn::IfThenElse(hn::RebindMask(tag, wins), value, hn::LoadU(tag, to)), tag, to);
     });
@@ -229,7 +252,7 @@ class TriangleRasteriser {
   /// Draws one sample if it passes the tests in `rules`. `scaledBarycentrics` is proportional to the
   /// barycentrics.
   void fillSample(glm::ivec2 sample, const glm::dvec3& scaledBarycentrics, const DrawRules& rules) {
-    const glm::ivec2 local = sample - band_.tile.first;
+    const int index = band_.indexOf(sample);
     const double sum = scaledBarycentrics.x + scaledBarycentrics.y + scaledBarycentrics.z;
     const double depth = glm::dot(scaledBarycentrics, edges_.depths) / sum;
     const glm::dvec3 depthPerEdgeValue =
@@ -238,25 +261,25 @@ class TriangleRasteriser {
                                   std::abs(glm::dot(depthPerEdgeValue, edges_.dy)));
     const auto testDepth =
         static_cast<float>(depth * rules.depthFactor + slope * rules.slopeOffset + rules.offset);
-    const bool winsTie = rules.coplanarGroup == 0 && testDepth == band_.testDepths.at(local) &&
-                         triangle_ < band_.triangles.at(local);
-    if (!(depth >= near_ && (testDepth < band_.testDepths.at(local) || winsTie))) return;
+    const bool winsTie = rules.coplanarGroup == 0 && testDepth == band_.testDepths[index] &&
+                         triangle_ < band_.triangles[index];
+    if (!(depth >= near_ && (testDepth < band_.testDepths[index] || winsTie))) return;
     if (rules.coplanarGroup != 0 &&
-        scene_.model.mesh.coplanarOrder(band_.triangles.at(local)).group != rules.coplanarGroup)
+        scene_.model.coplanarOrder(band_.triangles[index]).group != rules.coplanarGroup)
       return;
     const glm::vec2 barycentrics = glm::dvec2(scaledBarycentrics.y, scaledBarycentrics.z) / sum;
-    if (rules.alphaTested != nullptr) {
+    if (rules.isAlphaTested) {
       const UvFootprint footprint = scene_.rays.computeFootprint(
-          sample, scene_.projection.cornersOf(triangle_), barycentrics, static_cast<float>(depth - near_));
-      if (scene_.textures.evaluateOpacity({scene_.model.mesh, *rules.alphaTested, triangle_, footprint},
+          sample, scene_.model.trianglePositions(triangle_), barycentrics, static_cast<float>(depth - near_));
+      if (scene_.textures.evaluateOpacity(surfaceAt(scene_.model, triangle_, footprint),
                                           ditherRank(sample, static_cast<float>(depth))) < rules.minOpacity)
         return;
     }
-    band_.triangles.at(local) = triangle_;
-    band_.testDepths.at(local) = testDepth;
-    band_.depths.at(local) = static_cast<float>(depth);
-    band_.barycentric1.at(local) = std::copysign(barycentrics.x, edges_.facing > 0 ? 1.0F : -1.0F);
-    band_.barycentric2.at(local) = barycentrics.y;
+    band_.triangles[index] = triangle_;
+    band_.testDepths[index] = testDepth;
+    band_.depths[index] = static_cast<float>(depth);
+    band_.barycentric1[index] = std::copysign(barycentrics.x, edges_.facing > 0 ? 1.0F : -1.0F);
+    band_.barycentric2[index] = barycentrics.y;
   }
 
   const RasterScene& scene_;
@@ -269,23 +292,22 @@ class TriangleRasteriser {
 };
 
 /// Draws one triangle of the mesh, after adding to `rules` what its material and its facing require.
-/// `needsMaterial` is false if no material can cull or cut out a triangle.
-void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMaterial, DrawRules rules,
+void drawTriangle(const RasterScene& scene, std::uint32_t triangle, DrawRules rules,
                   TriangleRasteriser& rasteriser, bool mayBeHidden = false) {
   const std::optional<bool> isFront = rasteriser.setUp(triangle, mayBeHidden);
   if (!isFront) return;
-  const Mesh& mesh = scene.model.mesh;
-  if (needsMaterial) {
+  if (scene.needsMaterials) {
     const Material& material = scene.model.triangleMaterial(triangle);
     rules.minOpacity =
         minOpacityInGBuffer(material, scene.params.includesGlass, scene.params.camera.ground.has_value());
     if (rules.minOpacity > 1 || (!*isFront && isCulled(material, scene.params.surface.cull))) return;
-    if (!material.isOpaque()) rules.alphaTested = &material;
+    rules.isAlphaTested = !material.isOpaque();
   }
   // Where two faces lie back to back, the front-facing one must win, so the other is pushed back.
-  const bool isBackToBack = !*isFront && mesh.coplanarOrder(triangle).isBackToBack;
-  const bool isPushedBack = isBackToBack || (mesh.hasDoubledFaces() && !*isFront);
-  if (!isPushedBack && rules.alphaTested == nullptr && rules.coplanarGroup == 0) return rasteriser.fill();
+  const bool isBackToBack = !*isFront && scene.model.coplanarOrder(triangle).isBackToBack;
+  const bool isPushedBack =
+      isBackToBack || (!*isFront && scene.model.instanceOf(triangle).mesh->hasDoubledFaces());
+  if (!isPushedBack && !rules.isAlphaTested && rules.coplanarGroup == 0) return rasteriser.fill();
   if (isPushedBack) {
     // This matches the polygon offset that the OpenGL pass gives such a face.
     rules.slopeOffset += 0.05;
@@ -297,38 +319,23 @@ void drawTriangle(const RasterScene& scene, std::uint32_t triangle, bool needsMa
 
 }  // namespace
 
-void drawBand(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
-  const Mesh& mesh = scene.model.mesh;
-  const bool needsMaterial = !isOpaque(scene.model) || scene.params.surface.cull != Cull::None;
+void drawOneByOne(const RasterScene& scene, std::span<const std::uint32_t> triangles, bool mayBeHidden,
+                  Band& band) {
   TriangleRasteriser rasteriser(scene, band);
-  // Ties go to the lower index, so the drawing order does not matter. Back faces come last, because most of
-  // them are hidden by then and can be skipped.
-  Buffer<std::uint32_t> fronts(triangles.size());
-  Buffer<std::uint32_t> backs(triangles.size());
-  std::size_t backCount = 0;
-  for (std::size_t i = 0; i < triangles.size(); ++i) {
-    scene.projection.prefetchAhead(triangles.subspan(i));
-    fronts[i - backCount] = backs[backCount] = triangles[i];
-    backCount += Projection::isBackFacing(scene.projection.verticesOf(triangles[i])) ? 1 : 0;
-  }
-  for (const std::uint32_t triangle : std::span(fronts).first(triangles.size() - backCount))
-    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser);
-  for (const std::uint32_t triangle : std::span(backs).first(backCount))
-    drawTriangle(scene, triangle, needsMaterial, {}, rasteriser, /*mayBeHidden=*/true);
-  // Draw the upper layers of each coplanar group again, biased towards the eye. They are drawn only where
-  // their group is already visible, so that the bias cannot bring a box's underside through its sides.
-  for (const std::uint32_t triangle : mesh.coplanarOrders.empty() ? triangles.first(0) : triangles) {
-    const auto [layer, group, isBackToBack] = mesh.coplanarOrder(triangle);
-    if (layer > 0)
-      drawTriangle(scene, triangle, needsMaterial,
-                   {.coplanarGroup = group,
-                    .slopeOffset = -0.02 * layer,
-                    .offset = -4.0 * CoplanarOrder::kTolerance * layer},
-                   rasteriser);
-  }
-  // Draw the ground's two triangles.
-  for (std::uint32_t half = 0; half < 2 && scene.params.camera.ground; ++half) {
-    if (rasteriser.setUp(mesh.triangleCount() + half, /*mayBeHidden=*/false)) rasteriser.fill();
+  for (const std::uint32_t triangle : triangles) drawTriangle(scene, triangle, {}, rasteriser, mayBeHidden);
+}
+
+// A layer is drawn only where its group is already visible, so that the bias cannot bring a box's underside
+// through its sides.
+void drawWithLayerBias(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+  TriangleRasteriser rasteriser(scene, band);
+  for (const std::uint32_t triangle : triangles) {
+    const auto [layer, group, isBackToBack] = scene.model.coplanarOrder(triangle);
+    drawTriangle(scene, triangle,
+                 {.coplanarGroup = group,
+                  .slopeOffset = -0.02 * layer,
+                  .offset = -4.0 * CoplanarOrder::kTolerance * layer},
+                 rasteriser);
   }
 }
 
@@ -338,20 +345,16 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace ssao::raster {
 
-HWY_EXPORT(drawBand);
+HWY_EXPORT(drawOneByOne);
+HWY_EXPORT(drawWithLayerBias);
 
-// Each row has room for a SIMD vector that starts at its last sample.
-Band::Band(const Tile& area)
-    : tile(area),
-      triangles(
-          Image2D<std::uint32_t>::filled(area.end - area.first + glm::ivec2(kMaxLanes, 0), kNoTriangle)),
-      testDepths(Image2D<float>::filled(triangles.size(), kBackgroundDepth)),
-      depths(testDepths),
-      barycentric1(Image2D<float>::filled(triangles.size(), 0)),
-      barycentric2(barycentric1) {}
+void drawGeneralTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles,
+                          bool mayBeHidden, Band& band) {
+  HWY_DYNAMIC_DISPATCH(drawOneByOne)(scene, triangles, mayBeHidden, band);
+}
 
-void drawTriangles(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
-  HWY_DYNAMIC_DISPATCH(drawBand)(scene, triangles, band);
+void drawCoplanarLayers(const RasterScene& scene, std::span<const std::uint32_t> triangles, Band& band) {
+  HWY_DYNAMIC_DISPATCH(drawWithLayerBias)(scene, triangles, band);
 }
 
 }  // namespace ssao::raster

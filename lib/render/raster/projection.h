@@ -15,6 +15,8 @@ namespace ssao::raster {
 /// The number of steps of the subpixel grid in one sample. Vertices are snapped to this grid, whose origin is
 /// the frame's centre.
 inline constexpr int kSubpixelSteps = 256;
+inline constexpr int kSubpixelBits = 8;
+static_assert(kSubpixelSteps == 1 << kSubpixelBits);
 
 /// The three edge functions of a triangle, dx * x + dy * y + atCentre, on the subpixel grid. Function i is 0
 /// on the edge opposite corner i, and grows towards the inside.
@@ -30,8 +32,7 @@ struct EdgeFunctions {
   double facing;             ///< Positive for a front face, negative for a back face, and 0 for no area.
 };
 
-/// Projects triangles exactly as shaders/geometry.vert does. The ground's two triangles are numbered after
-/// the mesh's.
+/// Projects triangles exactly as shaders/geometry.vert does.
 class Projection {
  public:
   struct Vertex {
@@ -40,40 +41,47 @@ class Projection {
   };
   using Vertices = std::array<Vertex, 3>;
 
-  /// Projects all stored vertices of the mesh. `mesh` and `camera` must outlive the projection.
-  Projection(const Mesh& mesh, const Camera& camera);
+  /// The values that projecting a vertex needs.
+  struct Uniforms {
+    glm::mat4 view;
+    glm::vec2 toClip;
+    glm::vec2 halfFrameSteps;  ///< Half the frame's size, in grid steps.
+    glm::vec2 shiftSteps;      ///< The lens's shift, in grid steps.
+    bool isOrtho;
+  };
+
+  /// The grid position of a vertex that is behind the eye, or too far outside the frame to be snapped.
+  static constexpr int kUnsnapped = INT32_MIN;
+  /// A vertex is snapped if its normalised device coordinates are smaller than this.
+  static constexpr float kGuardBand = 4;
+  /// SIMD code reads a vertex as 16 bytes, so an array of vertices needs this many more at its end.
+  static constexpr std::size_t kSpareVertices = 1;
+
+  /// Projects the vertices of the model's instances. `model` and `camera` must outlive the projection.
+  Projection(const Model& model, const Camera& camera);
 
   [[nodiscard]] const Camera& camera() const { return camera_; }
-  [[nodiscard]] bool isGround(std::uint32_t triangle) const { return triangle >= meshTriangles_; }
 
-  /// Returns a triangle's corners in model space.
-  [[nodiscard]] std::array<glm::vec3, 3> cornersOf(std::uint32_t triangle) const {
-    if (!isGround(triangle)) return mesh_.trianglePositions(triangle);
-    const GroundQuad& corners = camera_.ground->corners;
-    return {corners[0], corners[1 + triangle - meshTriangles_], corners[2 + triangle - meshTriangles_]};
-  }
-
-  /// Returns a triangle's projected vertices. Those of instances and the ground are projected on demand,
-  /// because instances may have too many to store.
+  /// Returns a triangle's projected vertices.
   [[nodiscard]] Vertices verticesOf(std::uint32_t triangle) const {
-    if (!mesh_.isStored(triangle)) return projectCorners(triangle);
-    const std::uint32_t* indices = &mesh_.indices[std::size_t{3} * triangle];
-    return {vertices_[indices[0]], vertices_[indices[1]], vertices_[indices[2]]};
+    const MeshInstance& instance = model_.instanceOf(triangle);
+    const Vertex* vertices = storedVertices(instance);
+    if (vertices == nullptr) return projectCorners(instance, triangle - instance.firstTriangle);
+    const std::uint32_t* indices = instance.mesh->vertexIndices(triangle - instance.firstTriangle);
+    return {vertices[indices[0]], vertices[indices[1]], vertices[indices[2]]};
   }
 
-  /// Projects all vertices of an instance into `out`, in the order of its prototype's vertices.
-  void project(const MeshInstances::Instance& instance, Buffer<Vertex>& out) const;
-
-  /// Prefetches the indices and vertices of triangles a little further down a list. It must be inlined,
-  /// because GCC removes a call that does nothing but prefetch.
-  [[gnu::always_inline]] void prefetchAhead(std::span<const std::uint32_t> remaining) const {
-    constexpr std::size_t kDistance = 8;
-    if (remaining.size() <= 2 * kDistance || !mesh_.isStored(remaining[2 * kDistance])) return;
-    __builtin_prefetch(&mesh_.indices[std::size_t{3} * remaining[2 * kDistance]]);
-    for (const std::uint32_t vertex :
-         std::span(mesh_.indices).subspan(std::size_t{3} * remaining[kDistance], 3))
-      __builtin_prefetch(&vertices_[vertex]);
+  /// Returns the projected vertices of one of the model's instances, or null if they are not stored. A model
+  /// with very many instances has too many to store.
+  [[nodiscard]] const Vertex* storedVertices(const MeshInstance& instance) const {
+    return storedVertices_[&instance - model_.instances.data()];
   }
+
+  /// Projects `count` vertices of an instance into `out`, starting at the vertex `first`.
+  void project(const MeshInstance& instance, std::size_t first, std::size_t count, Vertex* out) const;
+
+  /// Projects the corners of one triangle of an instance's mesh.
+  [[nodiscard]] Vertices projectCorners(const MeshInstance& instance, std::size_t triangle) const;
 
   /// Returns the position of a sample's centre on the subpixel grid.
   [[nodiscard]] glm::ivec2 gridPositionOf(glm::ivec2 sample) const {
@@ -91,15 +99,8 @@ class Projection {
         glm::max(first.gridPosition, glm::max(second.gridPosition, third.gridPosition)) + margin);
   }
 
-  /// Returns whether a triangle is back-facing. It returns false if any vertex could not be snapped to the
-  /// grid.
-  static bool isBackFacing(const Vertices& vertices) {
-    const auto& [a, b, c] = vertices;
-    const glm::dvec2 first = glm::dvec2(b.gridPosition) - glm::dvec2(a.gridPosition);
-    const glm::dvec2 second = glm::dvec2(c.gridPosition) - glm::dvec2(a.gridPosition);
-    return std::min({a.gridPosition.x, b.gridPosition.x, c.gridPosition.x}) != kUnsnapped &&
-           first.x * second.y < first.y * second.x;
-  }
+  /// Returns the bounds of a triangle that has an unsnapped vertex, after clipping it to the near plane.
+  [[nodiscard]] Tile clippedBounds(std::uint32_t triangle) const;
 
   [[nodiscard]] EdgeFunctions computeEdges(std::uint32_t triangle, const Vertices& vertices) const {
     EdgeFunctions edges;
@@ -122,33 +123,24 @@ class Projection {
   }
 
  private:
-  /// The grid position of a vertex that is behind the eye, or too far outside the frame to be snapped.
-  static constexpr int kUnsnapped = INT32_MIN;
-
   [[nodiscard]] Vertex project(const glm::vec3& point) const;
-  [[nodiscard]] Vertices projectCorners(std::uint32_t triangle) const;
 
   /// Returns the samples of the frame that lie between two grid positions, inclusive.
   [[nodiscard]] Tile samplesBetween(glm::ivec2 low, glm::ivec2 high) const {
-    static_assert(kSubpixelSteps == 1 << 8);
-    return {glm::max((low - gridOrigin_ + (kSubpixelSteps - 1)) >> 8, 0),
-            glm::min(((high - gridOrigin_) >> 8) + 1, camera_.lens.size)};
+    return {glm::max((low - gridOrigin_ + (kSubpixelSteps - 1)) >> kSubpixelBits, 0),
+            glm::min(((high - gridOrigin_) >> kSubpixelBits) + 1, camera_.lens.size)};
   }
 
   [[nodiscard]] double depthOf(std::uint32_t triangle, int corner) const;
   /// Returns a corner's unsnapped grid position in homogeneous coordinates (x, y, w).
   [[nodiscard]] glm::dvec3 homogeneous(std::uint32_t triangle, int corner) const;
-  /// Returns the bounds of a triangle that has an unsnapped vertex, after clipping it to the near plane.
-  [[nodiscard]] Tile clippedBounds(std::uint32_t triangle) const;
 
-  const Mesh& mesh_;
+  const Model& model_;
   const Camera& camera_;
-  std::uint32_t meshTriangles_;
   glm::ivec2 gridOrigin_;  ///< The grid position of sample (0, 0).
-  glm::mat4 view_;
-  glm::vec2 toClip_;
-  glm::vec2 halfFrameSteps_;  ///< Half the frame's size, in grid steps.
+  Uniforms uniforms_;
   Buffer<Vertex> vertices_;
+  std::vector<Vertex*> storedVertices_;  ///< For each instance, a pointer into `vertices_`, or null.
 };
 
 }  // namespace ssao::raster

@@ -31,6 +31,6 @@ class GlassMask {
 
 /// Returns the triangles that may cover a sample, in ascending order. It omits those that, in any rasteriser,
 /// lie outside the frame or fall between samples.
-Buffer<std::uint32_t> findSampledTriangles(const Mesh& mesh, const Camera& camera);
+Buffer<std::uint32_t> findSampledTriangles(const Model& model, const Camera& camera);
 
 }  // namespace ssao::raster

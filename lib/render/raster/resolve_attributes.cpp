@@ -11,48 +11,55 @@
 #endif
 #include <hwy/foreach_target.h>
 
+#include "render/raster/lanes-inl.h"
 #include "render/raster/texture-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace ssao::raster::HWY_NAMESPACE {
 namespace {
 
-using namespace ssao::HWY_NAMESPACE;
-
-/// Interpolates the attributes of a band's samples. `local` is always a sample's position within the band.
+/// Interpolates the attributes of a band's samples. `index` is always a sample's index in the band's planes.
 class AttributeResolver {
  public:
   AttributeResolver(const RasterScene& scene, const Band& band)
       : scene_(scene),
-        mesh_(scene.model.mesh),
+        model_(scene.model),
         band_(band),
         toView_(glm::dmat3(scene.params.camera.view)),
-        parts_(mesh_) {}
+        parts_(model_) {}
+
+  /// Writes the packed view-space normals of one row of the frame.
+  HWY_INLINE void resolveNormals(int y, std::uint32_t* out) {
+    const int row = band_.indexOf({0, y});
+    const std::uint32_t* triangles = band_.triangles + row;
+    const int width = band_.tile.end.x;
+    for (int x = 0; x < width;) {
+      // The background and large flat triangles need no interpolation.
+      const SimdUint flatTriangle = hn::Set(kUints, lastFlatTriangle_.first);
+      const SimdUint flatNormal = hn::Set(kUints, lastFlatTriangle_.second);
+      for (; x < width && hn::AllTrue(kUints, hn::Load(kUints, triangles + x) == flatTriangle);
+           x += laneCount())
+        hn::Store(flatNormal, kUints, out + x);
+      if (x >= width) return;
+      hn::Store(hn::BitCast(kUints, interpolateNormals(row + x)), kUints, out + x);
+      x += laneCount();
+    }
+  }
 
   /// Returns the packed view-space normals of one SIMD vector of samples.
-  HWY_INLINE hn::Vec<IntTag> resolveNormals(glm::ivec2 local) {
-    const std::uint32_t* triangles = &band_.triangles.at(local);
+  HWY_INLINE SimdInt interpolateNormals(int index) {
+    const std::uint32_t* triangles = band_.triangles + index;
     const SimdUint triangleIds = hn::Load(kUints, triangles);
     const std::uint64_t lastLane = std::uint64_t{1} << (laneCount() - 1);
-    std::uint64_t runEnds =
-        laneBits(hn::RebindMask(kFloats, triangleIds != hn::LoadU(kUints, triangles + 1))) | lastLane;
+    const std::uint64_t runEnds =
+        laneBits(hn::RebindMask(kInts, triangleIds != hn::LoadU(kUints, triangles + 1))) | lastLane;
     const bool isSingleTriangle = runEnds == lastLane;
-    if (isSingleTriangle && lastFlatTriangle_.first == triangles[0])
-      return hn::Set(kInts, lastFlatTriangle_.second);
-
-    // Fetch the corner normals once for each run of lanes that show the same triangle.
-    const SimdVec3 zero = {splat(0), splat(0), splat(0)};
-    std::array<SimdVec3, 3> corners = {zero, zero, zero};
-    for (; runEnds != 0; runEnds &= runEnds - 1) {
-      const std::uint32_t triangle = triangles[std::countr_zero(runEnds)];
-      const auto isThisTriangle = hn::RebindMask(kFloats, triangleIds == hn::Set(kUints, triangle));
-      const std::array<const glm::vec3*, 3> normals = fetchCornerNormals(triangle);
-      for (int i = 0; i < 3; ++i) corners[i] = select(isThisTriangle, splat(*normals[i]), corners[i]);
-    }
-    // Interpolate them, and flip the result on a back face.
-    const SimdFloat signedB1 = hn::Load(kFloats, &band_.barycentric1.at(local));
+    std::array<SimdVec3, 3> corners;
+    if (isSingleTriangle || !fetchByLane(triangles, corners)) corners = fetchByRun(triangles, runEnds);
+    // Interpolate the corners' normals, and flip the result on a back face.
+    const SimdFloat signedB1 = hn::Load(kFloats, band_.barycentric1 + index);
     const SimdFloat b1 = hn::Abs(signedB1);
-    const SimdFloat b2 = hn::Load(kFloats, &band_.barycentric2.at(local));
+    const SimdFloat b2 = hn::Load(kFloats, band_.barycentric2 + index);
     const SimdFloat facing = hn::CopySign(splat(1), signedB1);
     SimdFloat variation = splat(0);
     const auto interpolate = [&](SimdFloat a, SimdFloat b, SimdFloat c) HWY_ATTR {
@@ -70,49 +77,99 @@ class AttributeResolver {
   }
 
   /// Returns the packed albedos of one SIMD vector of samples.
-  HWY_INLINE SimdUint resolveAlbedos(glm::ivec2 local) {
+  HWY_INLINE SimdUint resolveAlbedos(glm::ivec2 first) {
     LaneArray<std::uint32_t> triangles;
-    const SimdUint triangleIds = hn::Load(kUints, &band_.triangles.at(local));
+    const SimdUint triangleIds = hn::Load(kUints, band_.triangles + band_.indexOf(first));
     hn::Store(triangleIds, kUints, triangles.data());
-    const SimdInt signedIds = hn::BitCast(kInts, triangleIds);
-    const auto isModel = hn::And(signedIds > hn::Set(kInts, -1),
-                                 signedIds < hn::Set(kInts, static_cast<int>(mesh_.triangleCount())));
-    SimdUint albedos = hn::Set(kUints, groundAlbedo_);
-    const SimdMask isInFrame = hn::FirstN(kFloats, band_.tile.end.x - local.x);
+    const auto isCovered = hn::BitCast(kInts, triangleIds) > hn::Set(kInts, -1);
+    SimdUint albedos = hn::Zero(kUints);
+    const SimdMask isInFrame = hn::FirstN(kFloats, band_.tile.end.x - first.x);
     parts_.forEachPart(
-        triangles, laneBits(hn::And(hn::RebindMask(kFloats, isModel), isInFrame)),
-        [&](const MeshPart& part, std::uint64_t lanes) HWY_ATTR {
-          const Material& material = scene_.model.materials[part.material];
-          const SimdUint partAlbedos = packAlbedos(evaluateAlbedo(material, local, lanes),
-                                                   material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit);
+        triangles, laneBits(hn::And(hn::RebindMask(kFloats, isCovered), isInFrame)),
+        [&](const MeshInstance& instance, const Material& material, std::uint64_t lanes) HWY_ATTR {
+          const SurfaceKind kind = material.isUnlit ? SurfaceKind::Unlit : SurfaceKind::Lit;
+          const SimdUint partAlbedos = packAlbedos(evaluateAlbedo(instance, material, first, lanes),
+                                                   instance.isGround ? SurfaceKind::Ground : kind);
           albedos = hn::IfThenElse(hn::RebindMask(kUints, maskFromBits(lanes)), partAlbedos, albedos);
         });
     return albedos;
   }
 
-  [[nodiscard]] HWY_INLINE glm::vec2 barycentricsAt(glm::ivec2 local) const {
-    return {std::abs(band_.barycentric1.at(local)), band_.barycentric2.at(local)};
+  [[nodiscard]] HWY_INLINE glm::vec2 barycentricsAt(int index) const {
+    return {std::abs(band_.barycentric1[index]), band_.barycentric2[index]};
+  }
+
+  /// Updates `sawModel` for a row whose normals are not resolved.
+  void lookForModel(int y) {
+    const std::uint32_t* triangles = band_.triangles + band_.indexOf({0, y});
+    for (int x = 0; x < band_.tile.end.x && !sawModel; ++x)
+      sawModel = triangles[x] != kNoTriangle && !model_.isGround(triangles[x]);
   }
 
   bool sawModel = false;  ///< Whether any sample so far has shown the model.
 
  private:
+  static constexpr std::uint32_t kBackgroundNormal = 0x80008000;  ///< The zero vector, packed.
+
+  /// Fetches the corner normals separately for each lane, which is best for small triangles. It returns false
+  /// unless all lanes show the same instance.
+  HWY_INLINE bool fetchByLane(const std::uint32_t* triangles, std::array<SimdVec3, 3>& corners) {
+    if (triangles[0] == kNoTriangle) return false;
+    if (triangles[0] - instance_->firstTriangle >= instance_->mesh->triangleCount())
+      instance_ = &model_.instanceOf(triangles[0]);
+    const Mesh& mesh = *instance_->mesh;
+    const SimdUint inMesh = hn::Load(kUints, triangles) - hn::Set(kUints, instance_->firstTriangle);
+    if (!hn::AllTrue(kUints, inMesh < hn::Set(kUints, static_cast<std::uint32_t>(mesh.triangleCount()))))
+      return false;
+    sawModel |= !instance_->isGround;
+    // A record is longer than a normal, so the mesh's last normal is read from a padded copy.
+    const glm::vec3* normals = mesh.normals.data();
+    const std::size_t last = mesh.normals.size() - 1;
+    const std::array<glm::vec3, 2> lastNormal = {normals[last], {}};
+    const std::uint32_t* indices = mesh.indices.data();
+    const std::uint32_t first = instance_->firstTriangle;
+    for (int i = 0; i < 3; ++i) {
+      const auto fields = loadRecords([&](int lane) {
+        const std::uint32_t vertex = indices[std::size_t{3} * (triangles[lane] - first) + i];
+        return vertex == last ? lastNormal.data() : normals + vertex;
+      });
+      corners[i] = {fields[0], fields[1], fields[2]};
+      if (instance_->isIdentity) continue;
+      corners[i] = corners[i] * glm::transpose(instance_->normalMatrix);
+      corners[i] = corners[i] * (splat(1) / hn::Sqrt(unfusedDot(corners[i], corners[i])));
+    }
+    return true;
+  }
+
+  /// Fetches the corner normals once for each run of lanes that show the same triangle. A bit of `runEnds` is
+  /// set for the last lane of each run.
+  HWY_INLINE std::array<SimdVec3, 3> fetchByRun(const std::uint32_t* triangles, std::uint64_t runEnds) {
+    const SimdUint triangleIds = hn::Load(kUints, triangles);
+    const SimdVec3 zero = {splat(0), splat(0), splat(0)};
+    std::array<SimdVec3, 3> corners = {zero, zero, zero};
+    for (; runEnds != 0; runEnds &= runEnds - 1) {
+      const std::uint32_t triangle = triangles[std::countr_zero(runEnds)];
+      const auto isThisTriangle = hn::RebindMask(kFloats, triangleIds == hn::Set(kUints, triangle));
+      const std::array<const glm::vec3*, 3> normals = fetchCornerNormals(triangle);
+      for (int i = 0; i < 3; ++i) corners[i] = select(isThisTriangle, splat(*normals[i]), corners[i]);
+    }
+    return corners;
+  }
+
   /// Returns the normals at a triangle's corners, on its front side. The pointers are valid until the next
   /// call.
   HWY_INLINE std::array<const glm::vec3*, 3> fetchCornerNormals(std::uint32_t triangle) {
-    if (mesh_.isStored(triangle)) {
-      sawModel = true;
-      const std::uint32_t* vertices = &mesh_.indices[std::size_t{3} * triangle];
-      return {&mesh_.normals[vertices[0]], &mesh_.normals[vertices[1]], &mesh_.normals[vertices[2]]};
+    static constexpr glm::vec3 kNone{0};
+    if (triangle == kNoTriangle) return {&kNone, &kNone, &kNone};
+    const MeshInstance& instance = model_.instanceOf(triangle);
+    sawModel |= !instance.isGround;
+    if (instance.isIdentity) {
+      const Mesh& mesh = *instance.mesh;
+      const std::uint32_t* vertices = mesh.vertexIndices(triangle - instance.firstTriangle);
+      return {&mesh.normals[vertices[0]], &mesh.normals[vertices[1]], &mesh.normals[vertices[2]]};
     }
-    if (std::exchange(cachedTriangle_, triangle) != triangle) {
-      if (scene_.projection.isGround(triangle)) {
-        cachedNormals_.fill(triangle == kNoTriangle ? glm::vec3(0) : scene_.params.camera.ground->normal);
-      } else {
-        sawModel = true;
-        cachedNormals_ = mesh_.triangleNormals(triangle);
-      }
-    }
+    if (std::exchange(cachedTriangle_, triangle) != triangle)
+      cachedNormals_ = instance.triangleNormals(triangle - instance.firstTriangle);
     return {cachedNormals_.data(), &cachedNormals_[1], &cachedNormals_[2]};
   }
 
@@ -121,35 +178,37 @@ class AttributeResolver {
   }
 
   /// Returns what TextureEvaluator::evaluateAlbedo() does, for the lanes whose bits are set in `lanes`.
-  SimdVec3 evaluateAlbedo(const Material& material, glm::ivec2 local, std::uint64_t lanes) const {
-    const auto [isTextured, hasColours] = findColourSources(mesh_, material);
+  SimdVec3 evaluateAlbedo(const MeshInstance& instance, const Material& material, glm::ivec2 first,
+                          std::uint64_t lanes) const {
+    const auto [isTextured, hasColours] = findColourSources(*instance.mesh, material);
     if (!isTextured && !hasColours) return splat(untexturedColour(material, scene_.params.surface));
-    SurfaceLanes surfaces(scene_.textures, mesh_, material);
+    SurfaceLanes surfaces(scene_.textures, instance, material);
     Vec3LaneArray albedos;
     for (; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
-      const glm::ivec2 sample = local + glm::ivec2(lane, 0);
-      const std::uint32_t triangle = band_.triangles.at(sample);
+      const glm::ivec2 sample = first + glm::ivec2(lane, 0);
+      const int index = band_.indexOf(sample);
+      const std::uint32_t triangle = band_.triangles[index];
       surfaces.set(lane, triangle,
                    isTextured ? scene_.rays.computeFootprint(
-                                    band_.tile.first + sample, mesh_.trianglePositions(triangle),
-                                    barycentricsAt(sample), band_.depths.at(sample) - scene_.rays.nearDepth)
-                              : UvFootprint{barycentricsAt(sample)});
+                                    sample, instance.trianglePositions(triangle - instance.firstTriangle),
+                                    barycentricsAt(index), band_.depths[index] - scene_.rays.nearDepth)
+                              : UvFootprint{barycentricsAt(index)});
       if (hasColours) albedos.set(lane, scene_.textures.evaluateAlbedo(surfaces.at(lane)));
     }
     return hasColours ? albedos.load() : splat(material.tint()) * surfaces.read(material.colourMap);
   }
 
   const RasterScene& scene_;
-  const Mesh& mesh_;
+  const Model& model_;
   const Band& band_;
   glm::mat3 toView_;
-  /// The last triangle of an instance or of the ground that was fetched. `cachedNormals_` holds its normals.
+  /// The last triangle of a transformed instance that was fetched. `cachedNormals_` holds its normals.
   std::uint32_t cachedTriangle_ = kNoTriangle;
   std::array<glm::vec3, 3> cachedNormals_{};
   /// The last triangle whose three normals were equal, and that normal, packed.
-  std::pair<std::int64_t, std::int32_t> lastFlatTriangle_{-1, 0};
-  std::uint32_t groundAlbedo_ = encodeAlbedo(glm::vec3(kGroundAlbedo), SurfaceKind::Ground);
+  std::pair<std::uint32_t, std::uint32_t> lastFlatTriangle_ = {kNoTriangle, kBackgroundNormal};
+  const MeshInstance* instance_ = model_.instances.data();  ///< The instance that fetchByLane() last used.
   PartFinder parts_;
 };
 
@@ -157,20 +216,20 @@ class AttributeResolver {
 
 bool resolveBandAttributes(const RasterScene& scene, const Band& band, GBuffer& out) {
   AttributeResolver resolver(scene, band);
-  const glm::ivec2 size = band.tile.end - band.tile.first;
-  for (int row = 0; row < size.y; ++row) {
-    const int y = band.tile.first.y + row;
-    std::memcpy(out.depth.row(y), band.depths.row(row), size.x * sizeof(float));
-    for (int x = 0; x < size.x; x += laneCount())
-      hn::Store(hn::BitCast(kUints, resolver.resolveNormals({x, row})), kUints, out.normal.row(y) + x);
-    for (int x = 0; x < size.x && !out.albedo.empty(); x += laneCount())
-      hn::Store(resolver.resolveAlbedos({x, row}), kUints, out.albedo.row(y) + x);
+  const int width = band.tile.end.x;
+  for (int y = band.tile.first.y; y < band.tile.end.y; ++y) {
+    const int row = band.indexOf({0, y});
+    std::memcpy(out.depth.row(y), band.depths + row, width * sizeof(float));
+    if (out.normal.empty()) {
+      resolver.lookForModel(y);
+    } else {
+      resolver.resolveNormals(y, out.normal.row(y));
+    }
+    for (int x = 0; x < width && !out.albedo.empty(); x += laneCount())
+      hn::Store(resolver.resolveAlbedos({x, y}), kUints, out.albedo.row(y) + x);
     if (out.hits.empty()) continue;
-    const std::uint32_t* triangles = band.triangles.row(row);
-    const float* b1 = band.barycentric1.row(row);
-    const float* b2 = band.barycentric2.row(row);
     TriangleHit* hits = out.hits.row(y);
-    for (int x = 0; x < size.x; ++x) hits[x] = {triangles[x], {std::abs(b1[x]), b2[x]}};
+    for (int x = 0; x < width; ++x) hits[x] = {band.triangles[row + x], resolver.barycentricsAt(row + x)};
   }
   return resolver.sawModel;
 }

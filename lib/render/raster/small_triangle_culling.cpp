@@ -33,9 +33,9 @@ bool mayCoverSample(const Projection& projection, std::uint32_t triangle) {
 
 }  // namespace
 
-Buffer<std::uint32_t> findSampledTriangles(const Mesh& mesh, const Camera& camera) {
-  const Projection projection(mesh, camera);
-  Buffer<std::uint32_t> triangles(mesh.triangleCount());
+Buffer<std::uint32_t> findSampledTriangles(const Model& model, const Camera& camera) {
+  const Projection projection(model, camera);
+  Buffer<std::uint32_t> triangles(model.triangleCount);
   parallelRanges(triangles.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) triangles[i] = mayCoverSample(projection, i) ? i : kNoTriangle;
   });

@@ -85,23 +85,24 @@ class MipLevelLanes {
   std::array<const std::uint8_t*, kMaxLanes> texels_;
 };
 
-/// Surface points that have the same material, in some of the lanes, at which textures can be sampled.
+/// Surface points that have the same instance and material, in some of the lanes, at which textures can be
+/// sampled.
 class SurfaceLanes {
  public:
   /// All three arguments must outlive this object.
-  SurfaceLanes(const TextureEvaluator& textures, const Mesh& mesh, const Material& material)
-      : textures_(textures), mesh_(mesh), material_(material) {}
+  SurfaceLanes(const TextureEvaluator& textures, const MeshInstance& instance, const Material& material)
+      : textures_(textures), instance_(instance), material_(material) {}
 
   /// Puts a point into a lane. `footprint` holds its barycentrics and their differentials. Set all lanes
   /// before the first read().
   HWY_INLINE void set(int lane, std::uint32_t triangle, const UvFootprint& footprint) {
     lanes_ |= std::uint64_t{1} << lane;
-    triangles_[lane] = triangle;
+    triangles_[lane] = triangle - instance_.firstTriangle;
     footprints_[lane] = footprint;
   }
 
   [[nodiscard]] HWY_INLINE Surface at(int lane) const {
-    return {mesh_, material_, triangles_[lane], footprints_[lane]};
+    return {instance_, *instance_.mesh, material_, triangles_[lane], footprints_[lane]};
   }
 
   /// Samples a map in the lanes that were set, and leaves the others undefined. A missing map gives white.
@@ -237,44 +238,52 @@ class SurfaceLanes {
   std::array<LaneArray<float>, 6> texcoords_{};  ///< Each lane's uv, duvdx and duvdy.
   int texcoordSet_ = -1;                         ///< The UV set that `texcoords_` holds, or -1.
   const TextureEvaluator& textures_;
-  const Mesh& mesh_;
+  const MeshInstance& instance_;
   const Material& material_;
   std::uint64_t lanes_ = 0;
   std::array<std::uint32_t, kMaxLanes> triangles_{};
   std::array<UvFootprint, kMaxLanes> footprints_;
 };
 
-/// Groups SIMD lanes by the mesh part, and so the material, of their triangles. It remembers the last part
-/// that it found, because neighbouring samples usually have the same one.
+/// Groups SIMD lanes by the instance and the mesh part, and so the material, of their triangles. It remembers
+/// the last part that it found, because neighbouring samples usually have the same one.
 class PartFinder {
  public:
-  explicit PartFinder(const Mesh& mesh) : mesh_(mesh), part_(&mesh.parts.front()) {}
+  explicit PartFinder(const Model& model) : model_(model) {}
 
-  /// Calls `visit(part, partLanes)` once for each part that a triangle in `given` belongs to. Only the lanes
-  /// whose bits are set in `lanes` are considered.
+  /// Calls `visit(instance, material, partLanes)` once for each part that one of `triangles` belongs to. Only
+  /// the lanes whose bits are set in `lanes` are considered.
   template <typename Visit>
-  HWY_INLINE void forEachPart(const LaneArray<std::uint32_t>& given, std::uint64_t lanes,
+  HWY_INLINE void forEachPart(const LaneArray<std::uint32_t>& triangles, std::uint64_t lanes,
                               const Visit& visit) {
-    LaneArray<std::uint32_t> triangles = given;
-    for (auto remaining = mesh_.instances.empty() ? 0 : lanes; remaining != 0; remaining &= remaining - 1)
-      triangles[std::countr_zero(remaining)] = mesh_.storedTriangle(triangles[std::countr_zero(remaining)]);
     while (lanes != 0) {
-      const std::uint32_t first = triangles[std::countr_zero(lanes)];
-      if (first - part_->firstTriangle >= part_->triangleCount) part_ = &Mesh::findRun(mesh_.parts, first);
-      const SimdInt index = hn::BitCast(kInts, hn::Load(kUints, triangles.data())) -
-                            hn::Set(kInts, static_cast<int>(part_->firstTriangle));
+      const std::uint32_t triangle = triangles[std::countr_zero(lanes)];
+      if (triangle - first_ >= count_) find(triangle);
+      const SimdInt index =
+          hn::BitCast(kInts, hn::Load(kUints, triangles.data())) - hn::Set(kInts, static_cast<int>(first_));
       const auto isInPart =
-          hn::And(index > hn::Set(kInts, -1), index < hn::Set(kInts, static_cast<int>(part_->triangleCount)));
+          hn::And(index > hn::Set(kInts, -1), index < hn::Set(kInts, static_cast<int>(count_)));
       const std::uint64_t partLanes =
           lanes & (laneBits(hn::RebindMask(kFloats, isInPart)) | (lanes & -lanes));
-      visit(*part_, partLanes);
+      visit(*instance_, *material_, partLanes);
       lanes &= ~partLanes;
     }
   }
 
  private:
-  const Mesh& mesh_;
-  const MeshPart* part_;
+  void find(std::uint32_t triangle) {
+    instance_ = &model_.instanceOf(triangle);
+    const MeshPart& part = Mesh::findRun(instance_->mesh->parts, triangle - instance_->firstTriangle);
+    material_ = &model_.partMaterial(*instance_, part);
+    first_ = static_cast<std::uint32_t>(instance_->firstTriangle + part.firstTriangle);
+    count_ = static_cast<std::uint32_t>(part.triangleCount);
+  }
+
+  const Model& model_;
+  const MeshInstance* instance_ = nullptr;
+  const Material* material_ = nullptr;
+  std::uint32_t first_ = 0;  ///< The model's number for the part's first triangle.
+  std::uint32_t count_ = 0;
 };
 
 }  // namespace ssao::HWY_NAMESPACE

@@ -1,5 +1,5 @@
-// SIMD code that turns linear light into displayed values: tone maps, the sRGB curve, and the fading of the
-// ground. The include guard toggles, so that Highway can include this file once per SIMD target.
+// The SIMD versions of the tone maps and the border fade in shading.cpp, of finishPixel(), and of the fading
+// of the ground. The include guard toggles, so that Highway can include this file once per SIMD target.
 #if defined(SSAO_DISPLAY_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef SSAO_DISPLAY_INL_H
 #undef SSAO_DISPLAY_INL_H
@@ -14,12 +14,10 @@
 HWY_BEFORE_NAMESPACE();
 namespace ssao::HWY_NAMESPACE {
 
-/// Applies the Khronos PBR Neutral tone map, which takes linear light to linear values of at most 1.
 HWY_INLINE SimdVec3 neutralToneMap(SimdVec3 colour) {
   constexpr float kKnee = 0.8F - kDielectricF0;
   constexpr float kDesaturation = 0.15F;
   const SimdFloat minChannel = hn::Min(hn::Min(colour.x, colour.y), colour.z);
-  // Subtract the 4% that a dielectric reflects, so that base colours are reproduced. Dark colours lose less.
   const SimdFloat offset =
       hn::IfThenElse(minChannel < splat(2 * kDielectricF0),
                      minChannel - minChannel * minChannel / splat(4 * kDielectricF0), splat(kDielectricF0));
@@ -27,7 +25,6 @@ HWY_INLINE SimdVec3 neutralToneMap(SimdVec3 colour) {
   const SimdFloat peak = maxComponent(colour);
   const SimdMask isBelowKnee = peak <= splat(kKnee);
   if (hn::AllTrue(kFloats, isBelowKnee)) return colour;
-  // Above the knee, compress the brightest channel toward 1 and desaturate toward white.
   const SimdFloat compressed =
       splat(1) - splat((1 - kKnee) * (1 - kKnee)) / (peak + splat(1) - splat(2 * kKnee));
   const SimdFloat saturation = splat(1) / (splat(kDesaturation) * (peak - compressed) + splat(1));
@@ -35,10 +32,7 @@ HWY_INLINE SimdVec3 neutralToneMap(SimdVec3 colour) {
                 lerpLanes(repeatXyz(compressed), colour * (compressed / peak), saturation));
 }
 
-/// Applies Stephen Hill's fit of the ACES tone map, after the gain of 1 / 0.6 that three.js and Khronos's
-/// viewers use.
 HWY_INLINE SimdVec3 acesToneMap(const SimdVec3& colour) {
-  // The matrices are written row by row, and are applied as vector * matrix.
   constexpr glm::mat3 kInputMatrix(0.59719, 0.35458, 0.04823, 0.07600, 0.90834, 0.01566, 0.02840, 0.13383,
                                    0.83777);
   constexpr glm::mat3 kOutputMatrix(1.60475, -0.53108, -0.07367, -0.10208, 1.10813, -0.00605, -0.00327,
@@ -82,11 +76,10 @@ HWY_INLINE SimdFloat sqrtGroundCoverage(const Shading& shading, const SimdVec3& 
 
 /// The SIMD version of Shading::borderFade(), for the samples from `first` onward.
 HWY_INLINE SimdFloat borderFadeLanes(const Shading& shading, glm::ivec2 first) {
-  // The fade follows a rounded square, because a straight edge or a corner would catch the eye.
   const glm::vec2 last = glm::max(glm::vec2(shading.size * shading.supersample - 1), 1.0F);
   const SimdFloat x = splat(2) * hn::ConvertTo(kFloats, hn::Iota(kInts, first.x)) / splat(last.x) - splat(1);
   const float y = 2 * static_cast<float>(first.y) / last.y - 1;
-  constexpr float kFadeStart = 0.1F;  // The value of x^4 + y^4 at which the fade begins.
+  constexpr float kFadeStart = 0.1F;
   return smoothFadeOut((x * x * x * x + splat(y * y * y * y) - splat(kFadeStart)) / splat(1 - kFadeStart));
 }
 

@@ -307,20 +307,31 @@ class TileShader {
     return levels;
   }
 
+  /// Rounds levels to bytes, and packs them with the first channel in the lowest byte.
+  [[nodiscard]] HWY_INLINE hn::Vec<IntTag> packLevels(const Rgba& levels) const {
+    auto pixels = hn::Zero(kInts);
+    for (int c = shading_.channels - 1; c >= 0; --c)
+      pixels = hn::ShiftLeft<8>(pixels) | roundToInt(levels[c]);
+    return pixels;
+  }
+
   /// Converts a row of sums to bytes. Estimates that might round the wrong way are shaded again in full.
   void finishBytes(glm::ivec2 first, const float* sums, std::size_t stride, int width,
                    const Estimates& estimates, std::uint8_t* out) const {
     const int channels = shading_.channels;
-    HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;  // The first channel is the lowest byte.
+    HWY_ALIGN std::array<std::int32_t, kTileWidth> pixels;
+    const auto background = packLevels(toByteLevels({splat(0), splat(0), splat(0), splat(0)}));
     for (int x = 0; x < width; x += laneCount()) {
       Rgba sum = {splat(0), splat(0), splat(0), splat(0)};
       for (std::size_t c = 0; c < 4; ++c) sum[c] = hn::Load(kFloats, sums + c * stride + x);
+      if (hn::AllTrue(kFloats, hn::Or(hn::Or(sum[0], sum[1]), hn::Or(sum[2], sum[3])) == splat(0))) {
+        hn::Store(background, kInts, &pixels[x]);
+        continue;
+      }
       Rgba levels = toByteLevels(sum);
       if (estimates[x] && !roundsUnambiguously(levels))
         levels = toByteLevels(sum2x2(2 * (first + glm::ivec2(x, 0))));
-      auto pixel = hn::Zero(kInts);
-      for (int c = channels - 1; c >= 0; --c) pixel = hn::ShiftLeft<8>(pixel) | roundToInt(levels[c]);
-      hn::Store(pixel, kInts, &pixels[x]);
+      hn::Store(packLevels(levels), kInts, &pixels[x]);
     }
     // Each 4-byte write may spill into the following pixels, which later writes then overwrite.
     static_assert(std::endian::native == std::endian::little);

@@ -36,8 +36,8 @@ HWY_INLINE ShadingPoints packIntoLanes(const PointIn& pointIn) {
     if (point == nullptr) continue;
     const std::array values = {point->normal,
                                point->emission,
-                               point->material->specularTint,
-                               point->material->sheen,
+                               point->material->specularTint(),
+                               point->material->untexturedSheen(),
                                glm::vec3(point->metallic, point->roughness, 0),
                                point->colour,
                                point->position,
@@ -59,61 +59,77 @@ class MaterialLaneEvaluator {
   /// All arguments must outlive this object. The G-buffer must store its triangle hits.
   MaterialLaneEvaluator(const Model& model, const TextureEvaluator& textures, const GBuffer& gbuffer,
                         const CameraRays& cameraRays)
-      : model_(model), textures_(textures), gbuffer_(gbuffer), cameraRays_(cameraRays), parts_(model.mesh) {}
+      : textures_(textures), gbuffer_(gbuffer), cameraRays_(cameraRays), parts_(model) {}
 
   /// Writes the materials of the samples from `first` onward into `points`. `lanes` is a mask of the lanes
   /// that show the model. Returns a mask of the lanes whose material is unlit.
   HWY_INLINE std::uint64_t apply(glm::ivec2 first, std::uint64_t lanes, ShadingPoints& points) {
     LaneArray<std::uint32_t> triangles{};
     const TriangleHit* hits = &gbuffer_.hits.at(first);
-    for (int lane = 0; lane < laneCount() && model_.mesh.parts.size() > 1; ++lane)
-      triangles[lane] = hits[lane].triangle;
+    for (int lane = 0; lane < laneCount(); ++lane) triangles[lane] = hits[lane].triangle;
     std::uint64_t unlit = 0;
-    parts_.forEachPart(triangles, lanes, [&](const MeshPart& part, std::uint64_t partLanes) HWY_ATTR {
-      const Material& material = model_.materials[part.material];
-      unlit |= material.isUnlit ? partLanes : 0;
-      MaterialLanes values = {.normal = points.normal,
-                              .emission = repeatXyz(splat(0)),
-                              .specularTint = splat(material.specularTint),
-                              .sheen = splat(material.sheen),
-                              .metallic = splat(material.metallic),
-                              .roughness = splat(1)};
-      if (textures_.readsSurfaceMaps) {
-        values.emission = splat(emissionFactor(model_.mesh, material));
-        values.roughness = splat(material.roughness);
-        if (material.metallicRoughnessMap.texture || material.normalMap.texture ||
-            material.emissionMap.texture)
-          readMaps(material, first, partLanes, points.toEye, values);
-      }
-      const SimdMask isInPart = maskFromBits(partLanes);
-      points.normal = select(isInPart, values.normal, points.normal);
-      points.emission = select(isInPart, values.emission, points.emission);
-      points.specularTint = select(isInPart, values.specularTint, points.specularTint);
-      points.sheen = select(isInPart, values.sheen, points.sheen);
-      points.metallic = hn::IfThenElse(isInPart, values.metallic, points.metallic);
-      // Unused lanes get this roughness too, so that they cause no extra level of the environment map to be
-      // read.
-      points.roughness = hn::IfThenElse(maskFromBits(partLanes | ~lanes), hn::Min(values.roughness, splat(1)),
-                                        points.roughness);
-    });
+    parts_.forEachPart(
+        triangles, lanes,
+        [&](const MeshInstance& instance, const Material& material, std::uint64_t partLanes) HWY_ATTR {
+          unlit |= material.isUnlit ? partLanes : 0;
+          MaterialLanes values = {.normal = points.normal,
+                                  .emission = repeatXyz(splat(0)),
+                                  .specularTint = splat(material.specularTint()),
+                                  .sheen = splat(material.untexturedSheen()),
+                                  .metallic = splat(material.metallic),
+                                  .roughness = splat(1)};
+          if (textures_.readsSurfaceMaps) {
+            values.emission = splat(emissionFactor(*instance.mesh, material));
+            values.roughness = splat(material.roughness);
+            if (material.metallicRoughnessMap.texture || material.normalMap.texture ||
+                material.emissionMap.texture || material.hasSeparateBaseMaps())
+              readMaps(instance, material, first, partLanes, points.toEye, values);
+          }
+          const SimdMask isInPart = maskFromBits(partLanes);
+          if (material.metalColour && textures_.readsSurfaceMaps)
+            points.colour = select(isInPart, splat(*material.metalColour), points.colour);
+          points.normal = select(isInPart, values.normal, points.normal);
+          points.emission = select(isInPart, values.emission, points.emission);
+          points.specularTint = select(isInPart, values.specularTint, points.specularTint);
+          points.sheen = select(isInPart, values.sheen, points.sheen);
+          points.metallic = hn::IfThenElse(isInPart, values.metallic, points.metallic);
+          // Unused lanes get this roughness too, so that they cause no extra level of the environment map to
+          // be read.
+          points.roughness = hn::IfThenElse(maskFromBits(partLanes | ~lanes),
+                                            hn::Min(values.roughness, splat(1)), points.roughness);
+        });
     return unlit;
   }
 
  private:
-  void readMaps(const Material& material, glm::ivec2 first, std::uint64_t lanes, const SimdVec3& toEye,
-                MaterialLanes& values) const {
-    SurfaceLanes surfaces(textures_, model_.mesh, material);
+  void readMaps(const MeshInstance& instance, const Material& material, glm::ivec2 first, std::uint64_t lanes,
+                const SimdVec3& toEye, MaterialLanes& values) const {
+    SurfaceLanes surfaces(textures_, instance, material);
     for (auto rest = lanes; rest != 0; rest &= rest - 1) {
       const glm::ivec2 sample = first + glm::ivec2(std::countr_zero(rest), 0);
       const auto [triangle, barycentrics] = gbuffer_.hits.at(sample);
-      surfaces.set(std::countr_zero(rest), triangle,
-                   cameraRays_.computeFootprint(sample, model_.mesh.trianglePositions(triangle), barycentrics,
-                                                gbuffer_.depth.at(sample) - cameraRays_.nearDepth));
+      surfaces.set(
+          std::countr_zero(rest), triangle,
+          cameraRays_.computeFootprint(sample, instance.trianglePositions(triangle - instance.firstTriangle),
+                                       barycentrics, gbuffer_.depth.at(sample) - cameraRays_.nearDepth));
     }
     const SimdVec3 metallicRoughness =
         select(maskFromBits(lanes), surfaces.read(material.metallicRoughnessMap), repeatXyz(splat(1)));
     values.metallic = values.metallic * metallicRoughness.z;
     values.roughness = values.roughness * metallicRoughness.y;
+    if (material.hasSeparateBaseMaps()) {
+      // Few files have such maps, so they are read one lane at a time.
+      LaneArray<float> metallic = storeLanes(values.metallic);
+      LaneArray<float> roughness = storeLanes(values.roughness);
+      for (auto rest = lanes; rest != 0; rest &= rest - 1) {
+        const int lane = std::countr_zero(rest);
+        const BaseLayer layer = textures_.evaluateBaseLayer(surfaces.at(lane));
+        metallic[lane] = layer.metallic;
+        roughness[lane] = layer.roughness;
+      }
+      values.metallic = hn::Load(kFloats, metallic.data());
+      values.roughness = hn::Load(kFloats, roughness.data());
+    }
     if (firstLane(values.emission) != glm::vec3(0))
       values.emission = values.emission * surfaces.read(material.emissionMap);
     if (surfaces.at(0).hasTexture(material.normalMap))
@@ -138,8 +154,7 @@ class MaterialLaneEvaluator {
       const glm::dmat2x3 derivatives = surface.positionDerivatives(material.normalMap);
       dpdu = select(maskFromBits(lanes), splat(rescale(derivatives[0])), dpdu);
       dpdv = select(maskFromBits(lanes), splat(rescale(derivatives[1])), dpdv);
-      geometricNormal = select(maskFromBits(lanes), splat(rescale(surface.mesh.areaVector(surface.triangle))),
-                               geometricNormal);
+      geometricNormal = select(maskFromBits(lanes), splat(rescale(surface.areaVector())), geometricNormal);
     }
     const SimdVec3 tangent = normalised(dpdu - normal * dot(dpdu, normal));
     const SimdVec3 bitangent = cross(normal, tangent);
@@ -155,7 +170,6 @@ class MaterialLaneEvaluator {
     return select(hn::Abs(mapped.x + mapped.y + mapped.z) < splat(2), mapped, normal);
   }
 
-  const Model& model_;
   const TextureEvaluator& textures_;
   const GBuffer& gbuffer_;
   const CameraRays& cameraRays_;

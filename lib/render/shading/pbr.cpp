@@ -1,7 +1,11 @@
+// Shades a studio picture with SIMD. pbr_reference.cpp does the same one sample at a time, so change them
+// together.
+
 #include "render/shading/pbr.h"
 
-#include <glm/matrix.hpp>
 #include <numeric>
+
+#include "render/shading/compositor.h"
 
 #ifndef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "render/shading/pbr.cpp"
@@ -25,38 +29,11 @@ HWY_INLINE ColourLanes transparentLanes() {
   return {repeatXyz(splat(0)), splat(0)};
 }
 
-/// Composites a pane of glass over the premultiplied colour `behind`. `diffuse`, `specular` and `reflectance`
-/// are the members of the pane's Radiance.
-glm::vec4 compositeGlass(const Shading& shading, const ShadingPoint& pane, glm::vec3 diffuse,
-                         glm::vec3 specular, float reflectance, glm::vec4 behind) {
-  const Material& material = *pane.material;
-  if (material.isUnlit)
-    std::tie(diffuse, specular, reflectance) = std::tuple(pane.colour, glm::vec3(0), 0.0F);
-  // Tinted glass must filter the background now, because a single alpha cannot tint it later.
-  if (!shading.transparent) behind = {glm::vec3(behind) + shading.background * (1 - behind.a), 1};
-  const float clear = pane.transmission * (1 - pane.metallic);
-  // In glTF, alpha is the coverage of the whole surface. In other formats the pane is always there and
-  // reflects in full, and alpha only says how clear it is.
-  const bool alphaIsCoverage = material.alphaScalesSpecular;
-  const float coverage = alphaIsCoverage ? pane.opacity : 1;
-  const glm::vec3 transmittance =
-      alphaIsCoverage ? glm::mix(glm::vec3(1), pane.colour * (clear * (1 - reflectance)), pane.opacity)
-                      : glm::vec3((1 - pane.opacity) * (1 - reflectance));
-  const glm::vec3 surfaceLight = diffuse * (alphaIsCoverage ? 1 - clear : pane.opacity) + specular;
-  const glm::vec3 colour = (material.isUnlit ? surfaceLight : shading.toDisplay(surfaceLight)) * coverage +
-                           glm::vec3(behind) * transmittance;
-  const float alpha = 1 - luminance(transmittance) * (1 - behind.a);
-  if (shading.type == SampleType::Float) return {colour, alpha};
-  // A PNG stores straight alpha, so it cannot hold a colour that is brighter than its alpha.
-  const glm::vec3 clamped = glm::min(colour, 1.0F);
-  return {clamped, std::max({alpha, clamped.r, clamped.g, clamped.b})};
-}
-
 /// Shades and resolves one row of pixels, one SIMD vector of samples at a time.
 class RowShader {
  public:
   RowShader(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
-            const SceneLights& lights, const Shadowing& shadowing, const Shading& shading)
+            const SceneLightLanes& lights, const Shadowing& shadowing, const Shading& shading)
       : surfaces_(surfaces),
         gbuffer_(gbuffer),
         camera_(camera),
@@ -138,7 +115,7 @@ class RowShader {
 
   /// Loads the visibility of each light for the samples from `first` onward, raised to the power setting. The
   /// left half of the split pass is unshadowed.
-  [[nodiscard]] HWY_INLINE LightVisibility loadVisibility(glm::ivec2 first) const {
+  [[nodiscard]] HWY_INLINE VisibilityLanes loadVisibility(glm::ivec2 first) const {
     const int unshadowedLanes =
         shading_.pass == Pass::Split ? shading_.size.x / 2 * shading_.supersample - first.x : 0;
     const SimdMask isUnshadowed = hn::FirstN(kFloats, std::clamp(unshadowedLanes, 0, laneCount()));
@@ -149,7 +126,7 @@ class RowShader {
                  ? splat(1)
                  : hn::IfThenElse(isUnoccluded, splat(1), power(value, shading_.power));
     };
-    LightVisibility visibility = fullVisibility();
+    VisibilityLanes visibility = fullVisibility();
     visibility.shadowedLanes = ~laneBits(isUnshadowed);
     if (shadowing_.occludedLights != nullptr)
       visibility.occludedLights = &shadowing_.occludedLights->at(first);
@@ -181,9 +158,9 @@ class RowShader {
         covered);
     const SimdMask isGround = hn::AndNot(isModel, covered);
     const bool hasGround = !hn::AllFalse(kFloats, isGround);
-    const bool showsOnlyShadow = shading_.groundIsShadowCatcher || shading_.transparent;
+    const bool showsOnlyShadow = groundShowsOnlyShadow(shading_);
     const bool hasOpaque = !showsOnlyShadow || !hn::AllFalse(kFloats, isModel);
-    const LightVisibility visibility = loadVisibility(first);
+    const VisibilityLanes visibility = loadVisibility(first);
 
     const SimdVec3 viewDirection = viewDirectionsAt(first);
     const SimdVec3 position =
@@ -200,7 +177,7 @@ class RowShader {
       points.colour = select(isModel, hasAlbedos ? unpackAlbedos(albedos) : splat(gbuffer_.constantAlbedo),
                              points.colour);
       const std::uint64_t unlit = materials_.apply(first, laneBits(isModel), points);
-      const Radiance light = lights_.computeRadiance(points, hn::Not(isModel), visibility);
+      const RadianceLanes light = lights_.computeRadiance(points, hn::Not(isModel), visibility);
       const SimdMask isOpaque = showsOnlyShadow ? isModel : covered;
       const SimdVec3 displayed = select(maskFromBits(shading_.isLit() ? unlit : 0), points.colour,
                                         toDisplayLanes(shading_, light.diffuse + light.specular));
@@ -218,7 +195,7 @@ class RowShader {
   /// Returns the alpha of a ground that shows only its shadow, which is the fraction of light that it loses.
   /// The ground's own fade toward its edge is not yet applied.
   [[nodiscard]] HWY_INLINE SimdFloat computeShadowAlpha(glm::ivec2 first, const ShadingPoints& points,
-                                                        const LightVisibility& visibility) const {
+                                                        const VisibilityLanes& visibility) const {
     const KeyAndFillLanes environment = lights_.groundIrradiance();
     SimdVec3 unshadowed = environment.key + environment.fill;
     SimdVec3 arriving = environment.shadowedBy(visibility.environment);
@@ -252,15 +229,15 @@ class RowShader {
       const ShadingPoints glass = packIntoLanes([&](int lane) {
         return lane < count && layer < panes_[lane].size() ? &panes_[lane][layer] : nullptr;
       });
-      const Radiance light = lights_.computeRadiance(glass, hn::FirstN(kFloats, 0), fullVisibility());
+      const RadianceLanes light = lights_.computeRadiance(glass, hn::FirstN(kFloats, 0), fullVisibility());
       diffuse.store(light.diffuse);
       specular.store(light.specular);
       const LaneArray<float> reflectance = storeLanes(light.reflectance);
       for (int lane = 0; lane < count; ++lane) {
         if (layer >= panes_[lane].size()) continue;
-        const glm::vec4 seen =
-            compositeGlass(shading_, panes_[lane][layer], diffuse.at(lane), specular.at(lane),
-                           reflectance[lane], {rgb.at(lane), alphas[lane]});
+        const glm::vec4 seen = compositeGlass(shading_, panes_[lane][layer],
+                                              {diffuse.at(lane), specular.at(lane), reflectance[lane]},
+                                              {rgb.at(lane), alphas[lane]});
         rgb.set(lane, seen);
         alphas[lane] = seen.a;
       }
@@ -271,7 +248,7 @@ class RowShader {
   const SampleSurfaces& surfaces_;
   const GBuffer& gbuffer_;
   const Camera& camera_;
-  const SceneLights& lights_;
+  const SceneLightLanes& lights_;
   const Shadowing& shadowing_;
   const Shading& shading_;
   CameraRays cameraRays_;
@@ -286,7 +263,8 @@ class RowShader {
 Image shadePbrRows(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
                    const OrientedEnvironment& environment, const Shadowing& shadowing,
                    const Shading& shading) {
-  const SceneLights lights(camera, environment, shading);
+  const SceneLights scalarLights(camera, environment, shading);
+  const SceneLightLanes lights(scalarLights);
   return resolveRows(shading, [&](int y, std::span<glm::vec4> pixels) HWY_ATTR {
     RowShader(surfaces, gbuffer, camera, lights, shadowing, shading).run(y, pixels);
   });
@@ -299,15 +277,6 @@ HWY_AFTER_NAMESPACE();
 namespace ssao {
 
 HWY_EXPORT(shadePbrRows);
-
-std::vector<glm::vec3> lightPositionsInModelSpace(const Shading& shading, const Camera& camera) {
-  const glm::dmat4 viewToModel = glm::inverse(camera.view);
-  std::vector<glm::vec3> lights;
-  lights.reserve(shading.lightPositions.size());
-  for (const glm::vec4& light : shading.lightPositions)
-    lights.emplace_back(viewToModel * glm::dvec4(glm::dvec3(light), 1));
-  return lights;
-}
 
 Image shadePbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
                const OrientedEnvironment& environment, const Shadowing& shadowing, const Shading& shading) {

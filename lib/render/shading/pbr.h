@@ -3,6 +3,7 @@
 #pragma once
 
 #include "render/occlusion/rays/directional.h"
+#include "render/shading/radiance.h"
 #include "render/shading/sample_surfaces.h"
 #include "render/shading/shading.h"
 
@@ -15,12 +16,14 @@ struct Shadowing {
   const Image2D<std::uint64_t>* occludedLights = nullptr;  ///< Bit i is set if point light i is occluded.
 };
 
-/// Returns the positions of the point lights, converted from view space to model space.
-std::vector<glm::vec3> lightPositionsInModelSpace(const Shading& shading, const Camera& camera);
-
 /// Renders a lit pass or the irradiance pass. Unlike shadeBlinnPhong(), it supports environment maps, glTF's
 /// materials, shadows, glass, tone maps and the shadow catcher.
 Image shadePbr(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
                const OrientedEnvironment& environment, const Shadowing& shadowing, const Shading& shading);
+
+/// Renders the same picture as shadePbr() in plain scalar code, which every SIMD target is tested against.
+Image shadePbrReference(const SampleSurfaces& surfaces, const GBuffer& gbuffer, const Camera& camera,
+                        const OrientedEnvironment& environment, const Shadowing& shadowing,
+                        const Shading& shading);
 
 }  // namespace ssao

@@ -10,10 +10,13 @@
 namespace ssao {
 namespace {
 
+/// The highlight of the default lights and of suns. At full strength, every model would look like wet
+/// plastic.
+constexpr float kHighlightStrength = 0.12F;
+
 /// Adds the default point lights, which follow the camera: a key light at the upper left, and a weak fill
 /// light on the right.
 void addStudioLights(const Placement& placement, const Camera& camera, Shading& shading) {
-  constexpr float kHighlightStrength = 0.12F;  // At full strength, every model would look like wet plastic.
   const glm::dvec3 centre = camera.view[3];
   const double distance = 3 * placement.diagonal * placement.scale;
   shading.lightPositions = {{centre + glm::normalize(glm::dvec3(-0.55, 0.7, 0.45)) * distance, kNoRange},
@@ -24,7 +27,6 @@ void addStudioLights(const Placement& placement, const Camera& camera, Shading& 
 /// Adds the default key and fill lights inside a room, whose walls would block lights outside it. Under the
 /// path tracer they are the only light, because neither ambient light nor the environment gets in.
 void addInteriorLights(const Interior& interior, const Camera& camera, Shading& shading) {
-  constexpr float kHighlightStrength = 0.12F;
   for (const glm::dvec3& position : {interior.keyLight, interior.fillLight})
     shading.lightPositions.emplace_back(glm::dvec3(camera.view * glm::dvec4(position, 1)), kNoRange);
   shading.lightColours = {{glm::vec3(0.32F), kHighlightStrength}, {glm::vec3(0.18F), kHighlightStrength}};
@@ -40,6 +42,25 @@ void addLights(const std::vector<Light>& lights, const Placement& placement, con
         glm::clamp(viewPosition, -1e18, 1e18),
         range ? std::min<double>(*range * placement.scale, kNoRange) : kNoRange);
     shading.lightColours.emplace_back(color[0], color[1], color[2], 1);
+  }
+}
+
+/// Adds directional lights as point lights that are so far away that their rays are parallel. Every renderer
+/// and every user's shader therefore supports them. With `isPbr`, GGX highlights replace the Blinn-Phong
+/// ones.
+void addSuns(const std::vector<Light>& suns, const Camera& camera, bool isPbr, Shading& shading) {
+  shading.firstSun = shading.lightPositions.size();
+  constexpr double kDistanceInFarPlanes = 1e4;
+  const double distance = kDistanceInFarPlanes * std::max(camera.farPlane, 1.0);
+  // The colour makes up for the attenuation of point lights, which is the same all over the model.
+  const double attenuation =
+      std::min(1 + distance * (shading.attenuation.x + distance * shading.attenuation.y), 1e25);
+  for (const auto& [direction, color, range] : suns) {
+    glm::dvec3 toSun(direction[0], direction[1], direction[2]);
+    toSun = glm::normalize(toSun / std::max({std::abs(toSun.x), std::abs(toSun.y), std::abs(toSun.z)}));
+    shading.lightPositions.emplace_back(glm::dvec3(camera.view * glm::dvec4(toSun * distance, 1)), kNoRange);
+    shading.lightColours.emplace_back(glm::dvec3(color[0], color[1], color[2]) * attenuation,
+                                      isPbr ? 0 : kHighlightStrength);
   }
 }
 
@@ -77,7 +98,7 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.supersample = output.supersample;
   shading.power = passInfo(pass).occlusion == PassInfo::Occlusion::Raw ? 1 : static_cast<float>(power);
   shading.srgb = lighting.encoding == Encoding::Srgb;
-  shading.transparent = output.background.transparent;
+  shading.transparent = output.background.transparent || showsBackgroundImage(output.background, pass);
   shading.channels = passInfo(pass).channels == 3 && shading.transparent ? 4 : passInfo(pass).channels;
   if (passInfo(pass).holdsIds() && type == SampleType::Float) shading.channels = 1;
   for (int c = 0; c < 3; ++c) {
@@ -94,8 +115,9 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   shading.shininess = static_cast<float>(lighting.shininess);
   const glm::dvec2 attenuation(lighting.attenuation[0], lighting.attenuation[1] / placement.scale);
   shading.attenuation = glm::min(attenuation / placement.scale, 1e30);
-  if (lighting.lights) {
-    addLights(*lighting.lights, placement, camera, shading);
+  if (lighting.lights || !lighting.suns.empty()) {
+    if (lighting.lights) addLights(*lighting.lights, placement, camera, shading);
+    addSuns(lighting.suns, camera, lighting.environment.has_value(), shading);
   } else if (const bool tracesPaths = settings.occlusion.method == Method::Path;
              camera.interior && !settings.load.fileLights && (tracesPaths || !lighting.environment)) {
     addInteriorLights(*camera.interior, camera, shading);
@@ -105,7 +127,8 @@ Shading prepareShading(const Placement& placement, const Camera& camera, const S
   for (glm::vec4& colour : shading.lightColours) colour *= glm::vec4(glm::vec3(shading.exposure), 1);
   if (const auto& ground = camera.ground) {
     // An image with on/off alpha cannot show a fade, so a tiny radius makes the whole ground transparent.
-    const float fadeRadius = shading.transparent && output.hasBinaryAlpha ? 1e-9F : ground->halfSize;
+    const float fadeRadius =
+        output.background.transparent && output.hasBinaryAlpha ? 1e-9F : ground->halfSize;
     shading.ground = glm::vec4(glm::vec3(camera.view * glm::dvec4(ground->centre, 1)), fadeRadius);
   }
   shading.viewToOutput =

@@ -27,12 +27,13 @@ ShadingPoint SampleSurfaces::makeShadingPoint(const Surface& surface, glm::ivec2
 }
 
 UvFootprint SampleSurfaces::computeFootprint(glm::ivec2 sample, const RayHit& hit) const {
-  return cameraRays_.computeFootprint(sample, scene_.corners(hit.triangle), hit.barycentrics, hit.distance);
+  return cameraRays_.computeFootprint(sample, model_.trianglePositions(hit.triangle), hit.barycentrics,
+                                      hit.distance);
 }
 
 RayHit SampleSurfaces::opaqueHit(glm::ivec2 sample) const {
   const auto [triangle, barycentrics] = gbuffer_.hits.at(sample);
-  const auto [a, b, c] = scene_.corners(triangle);
+  const auto [a, b, c] = model_.trianglePositions(triangle);
   // The rasteriser's barycentrics belong to the triangle snapped to its subpixel grid, and may lie slightly
   // outside the real triangle.
   const glm::vec2 inside = glm::max(barycentrics, 0.0F) /
@@ -47,7 +48,7 @@ float SampleSurfaces::exactDistance(glm::ivec2 sample) const {
   const std::uint32_t triangle = gbuffer_.hits.at(sample).triangle;
   const float stored = gbuffer_.depth.at(sample) - cameraRays_.nearDepth;
   if (triangle == kNoTriangle) return stored;
-  const auto [a, b, c] = scene_.corners(triangle);
+  const auto [a, b, c] = model_.trianglePositions(triangle);
   const glm::dvec3 normal = glm::cross(glm::dvec3(b - a), glm::dvec3(c - a));
   const double exact = glm::dot(glm::dvec3(a - cameraRays_.origin(sample)), normal) /
                        glm::dot(glm::dvec3(cameraRays_.direction(sample)), normal);
@@ -62,10 +63,9 @@ bool SampleSurfaces::areSameSurface(const RayHit& farther, const RayHit& nearer)
   if (farther.isFront == nearer.isFront &&
       &model_.triangleMaterial(farther.triangle) != &model_.triangleMaterial(nearer.triangle))
     return false;
-  const Mesh& mesh = model_.mesh;
   const bool isOnEdge = gap < 2e-6F * (farther.distance + cameraRays_.nearDepth);
-  return isOnEdge || std::abs(glm::dot(glm::normalize(mesh.areaVector(farther.triangle)),
-                                       glm::normalize(mesh.areaVector(nearer.triangle)))) > 0.999;
+  return isOnEdge || std::abs(glm::dot(glm::normalize(model_.areaVector(farther.triangle)),
+                                       glm::normalize(model_.areaVector(nearer.triangle)))) > 0.999;
 }
 
 std::vector<RayHit> SampleSurfaces::findGlassHits(glm::ivec2 sample) const {
@@ -74,7 +74,7 @@ std::vector<RayHit> SampleSurfaces::findGlassHits(glm::ivec2 sample) const {
   const float opaqueDistance = exactDistance(sample);
   const std::uint32_t opaqueTriangle = gbuffer_.hits.at(sample).triangle;
   const Material* opaqueMaterial =
-      scene_.isGround(opaqueTriangle) ? nullptr : &model_.triangleMaterial(opaqueTriangle);
+      opaqueTriangle == kNoTriangle ? nullptr : &model_.triangleMaterial(opaqueTriangle);
   // The ray goes slightly past the opaque surface, so that it finds a decal that lies on that surface.
   const float rayLength = (opaqueDistance + cameraRays_.nearDepth) * (1 + 4e-6F) - cameraRays_.nearDepth;
   const Ray ray = {.origin = cameraRays_.origin(sample),
@@ -84,7 +84,6 @@ std::vector<RayHit> SampleSurfaces::findGlassHits(glm::ivec2 sample) const {
   std::vector<RayHit> hits;
   // The filter never stops the ray, so it is called for every hit.
   static_cast<void>(scene_.firstHit(ray, [&](std::size_t /*lane*/, const RayHit& hit) {
-    if (scene_.isGround(hit.triangle)) return false;
     const Material& material = model_.triangleMaterial(hit.triangle);
     // The ground's own shadow replaces a painted one, and the opaque parts of glass are already in the
     // G-buffer.
@@ -124,7 +123,11 @@ std::vector<ShadingPoint> SampleSurfaces::findGlassPoints(glm::ivec2 sample) con
     pane.opacity = opacity;
     pane.transmission =
         surface.material.transmission * textures_.sampleMap(surface, surface.material.transmissionMap).r;
-    pane.roughness = surface.material.glassRoughness.value_or(pane.roughness);
+    // Outside glTF, glass rarely has a roughness. A little makes the studio's lights show in it.
+    constexpr float kMinPaneRoughness = 0.1F;
+    if (!surface.material.alphaScalesSpecular)
+      pane.roughness =
+          textures_.readsSurfaceMaps ? std::max(pane.roughness, kMinPaneRoughness) : kMinPaneRoughness;
   }
   return panes;
 }

@@ -47,9 +47,11 @@ class SampleSurfaces {
   /// Returns the hit that the G-buffer stores for a sample, which must not show the background.
   [[nodiscard]] RayHit opaqueHit(glm::ivec2 sample) const;
 
- private:
+  /// Evaluates the material of a surface that lies at `distance` along the sample's ray.
   [[nodiscard]] ShadingPoint makeShadingPoint(const Surface& surface, glm::ivec2 sample, float distance,
                                               const glm::vec3& normal, const glm::vec3& albedo) const;
+
+ private:
   /// Returns the distance to the sample's real triangle. The G-buffer's depth is that of the triangle snapped
   /// to the rasteriser's subpixel grid.
   [[nodiscard]] float exactDistance(glm::ivec2 sample) const;

@@ -39,6 +39,7 @@ struct Shading {
   glm::vec2 attenuation{};                ///< The linear and quadratic falloff of point lights.
   std::vector<glm::vec4> lightPositions;  ///< The position in xyz, and the range in w.
   std::vector<glm::vec4> lightColours;    ///< The colour in rgb, and the highlight's strength in a.
+  std::size_t firstSun = SIZE_MAX;        ///< The lights from this index on are directional.
   std::optional<glm::vec4> ground;        ///< The centre in xyz, and the radius of its fade in w.
 
   // Only the cpu device supports the next four members.
@@ -78,6 +79,9 @@ Image showChannel(const GBuffer& gbuffer, const Shading& shading,
 
 /// Renders an ID pass. The G-buffer must store its triangle hits.
 Image showIds(const GBuffer& gbuffer, const IdLabels& labels, const Shading& shading);
+
+/// Renders the uv pass. The G-buffer must store its triangle hits.
+Image showUvs(const GBuffer& gbuffer, const Model& model, const Shading& shading);
 
 /// Converts the premultiplied mean of a pixel's samples to the value that the image stores. It adds the
 /// background and, for 8-bit images, applies straight alpha and the sRGB curve.

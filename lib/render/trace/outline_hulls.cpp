@@ -23,12 +23,13 @@ constexpr double kMaxOutlineWidthOfPiece = 0.15;
 constexpr double kMinHullFacingFraction = 0.6;
 
 /// Splits a part into its connected pieces.
-std::vector<TriangleList> findConnectedPieces(const Mesh& mesh, const MeshPart& part) {
+std::vector<TriangleList> findConnectedPieces(const MeshInstance& instance, const MeshPart& part) {
+  const Mesh& mesh = *instance.mesh;
   auto [positions, corners] = weldPositions(
       mesh.positions, std::span(mesh.indices).subspan(3 * part.firstTriangle, 3 * part.triangleCount));
   std::vector<TriangleList> pieces(labelConnectedComponents(corners, positions.size()));
   for (std::size_t i = 0; i < part.triangleCount; ++i)
-    pieces[corners[3 * i]].push_back(static_cast<Index>(part.firstTriangle + i));
+    pieces[corners[3 * i]].push_back(static_cast<Index>(instance.firstTriangle + part.firstTriangle + i));
   return pieces;
 }
 
@@ -36,28 +37,27 @@ class OutlineHullFinder {
  public:
   explicit OutlineHullFinder(const RayScene& scene)
       : scene_(scene),
-        mesh_(scene.model().mesh),
+        model_(scene.model()),
         maxWidth_(kMaxOutlineWidthOfModel * scene.model().placement.diagonal *
                   scene.model().placement.scale) {}
 
   /// Returns the triangles of `part` that belong to outline hulls.
-  [[nodiscard]] TriangleList findInPart(const MeshPart& part) const {
+  [[nodiscard]] TriangleList findInPart(const MeshInstance& instance, const MeshPart& part) const {
+    const std::size_t first = instance.firstTriangle + part.firstTriangle;
     TriangleList triangles(part.triangleCount);
-    std::iota(triangles.begin(), triangles.end(), static_cast<Index>(part.firstTriangle));
+    std::iota(triangles.begin(), triangles.end(), static_cast<Index>(first));
     // A few rays rule out most parts, which saves the cost of finding their pieces.
     constexpr double kMinCandidateFacingFraction = 0.25;
     if (measureFacingFraction(triangles, maxWidth_, [](Index) { return true; }) < kMinCandidateFacingFraction)
       return {};
 
     TriangleList hulls;
-    for (const TriangleList& piece : findConnectedPieces(mesh_, part)) {
+    for (const TriangleList& piece : findConnectedPieces(instance, part)) {
       if (isHull(piece)) hulls.insert(hulls.end(), piece.begin(), piece.end());
     }
     // If the outline has a material of its own, the whole part is outline, even where it backs an open sheet
     // such as a lock of hair.
-    const auto isOfOtherPart = [&](Index triangle) {
-      return triangle - part.firstTriangle >= part.triangleCount;
-    };
+    const auto isOfOtherPart = [&](Index triangle) { return triangle - first >= part.triangleCount; };
     const bool isAllOutline =
         4 * hulls.size() >= triangles.size() &&
         measureFacingFraction(triangles, maxWidth_, isOfOtherPart) >= kMinHullFacingFraction;
@@ -69,15 +69,15 @@ class OutlineHullFinder {
   [[nodiscard]] bool isHull(const TriangleList& piece) const {
     Aabb box;
     for (const Index triangle : piece) {
-      for (const glm::vec3& corner : scene_.corners(triangle)) box.add(corner);
+      for (const glm::vec3& corner : model_.trianglePositions(triangle)) box.add(corner);
     }
     double area = 0;
     double volume = 0;
     glm::dvec3 areaVectorSum(0);
     for (const Index triangle : piece) {
-      const glm::dvec3 areaVector = mesh_.areaVector(triangle);
+      const glm::dvec3 areaVector = model_.areaVector(triangle);
       area += glm::length(areaVector);
-      volume += glm::dot(areaVector, glm::dvec3(scene_.corners(triangle)[0]) - box.centre());
+      volume += glm::dot(areaVector, glm::dvec3(model_.trianglePositions(triangle)[0]) - box.centre());
       areaVectorSum += areaVector;
     }
     // An inside-out piece has a negative volume. The margin rejects pieces with duplicated faces, whose
@@ -105,7 +105,7 @@ class OutlineHullFinder {
     constexpr double kMinParallelCosine = 0.8;
     std::vector<double> cumulativeArea(triangles.size());
     std::transform_inclusive_scan(triangles.begin(), triangles.end(), cumulativeArea.begin(), std::plus<>(),
-                                  [&](Index triangle) { return mesh_.triangleArea(triangle); });
+                                  [&](Index triangle) { return model_.triangleArea(triangle); });
     if (!(cumulativeArea.back() > 0)) return 0;
     const std::size_t probes = triangles.size() > kMaxProbes ? kMaxProbes : RayBatch::kSize;
     int facingCount = 0;
@@ -117,15 +117,15 @@ class OutlineHullFinder {
         const Index triangle =
             triangles[std::lower_bound(cumulativeArea.begin(), cumulativeArea.end(), targetArea) -
                       cumulativeArea.begin()];
-        rays.origins.set(lane, Mesh::interpolate(mesh_.trianglePositions(triangle), glm::vec2(1.0F / 3)));
-        rays.directions.set(lane, glm::normalize(mesh_.areaVector(triangle)));
+        rays.origins.set(lane, Mesh::interpolate(model_.trianglePositions(triangle), glm::vec2(1.0F / 3)));
+        rays.directions.set(lane, glm::normalize(model_.areaVector(triangle)));
         rays.lengths[lane] = static_cast<float>(maxDistance);
       }
       // A hit closer than this is part of the same surface.
       const float minDistance = scene_.model().placement.surfaceTolerance();
       facingCount += std::popcount(scene_.findOccluded(rays, [&](std::size_t lane, const RayHit& hit) {
-        return !scene_.isGround(hit.triangle) && hit.distance > minDistance && accepts(hit.triangle) &&
-               glm::dot(glm::normalize(mesh_.areaVector(hit.triangle)),
+        return !model_.isGround(hit.triangle) && hit.distance > minDistance && accepts(hit.triangle) &&
+               glm::dot(glm::normalize(model_.areaVector(hit.triangle)),
                         glm::dvec3(rays.directions.at(lane))) < -kMinParallelCosine;
       }));
     }
@@ -133,26 +133,31 @@ class OutlineHullFinder {
   }
 
   const RayScene& scene_;
-  const Mesh& mesh_;
+  const Model& model_;
   double maxWidth_;
 };
 
 }  // namespace
 
-std::vector<bool> findOutlineHulls(const RayScene& scene, Cull cull) {
-  const Model& model = scene.model();
+OutlineHulls findOutlineHulls(const RayScene& scene, Cull cull) {
+  std::vector<std::pair<const MeshInstance*, const MeshPart*>> culled;
+  scene.model().forEachPrototypePart(
+      [&](const MeshInstance& instance, const MeshPart& part, const Material& material) {
+        if (!instance.isGround && isCulled(material, cull)) culled.emplace_back(&instance, &part);
+      });
   const OutlineHullFinder finder(scene);
-  std::vector<TriangleList> found(model.mesh.parts.size());
-  parallelFor(found.size(), [&](std::size_t i) {
-    const MeshPart& part = model.mesh.parts[i];
-    if (isCulled(model.materials[part.material], cull)) found[i] = finder.findInPart(part);
-  });
-  std::vector<bool> isHull;
-  for (const TriangleList& triangles : found) {
-    if (!triangles.empty()) isHull.resize(model.mesh.storedTriangleCount());
-    for (const Index triangle : triangles) isHull[triangle] = true;
+  std::vector<TriangleList> found(culled.size());
+  parallelFor(found.size(),
+              [&](std::size_t i) { found[i] = finder.findInPart(*culled[i].first, *culled[i].second); });
+  OutlineHulls hulls;
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    if (found[i].empty()) continue;
+    const MeshInstance& instance = *culled[i].first;
+    std::vector<bool>& isHull = hulls[{instance.mesh.get(), instance.firstMaterial}];
+    isHull.resize(instance.mesh->triangleCount());
+    for (const Index triangle : found[i]) isHull[triangle - instance.firstTriangle] = true;
   }
-  return isHull;
+  return hulls;
 }
 
 }  // namespace ssao

@@ -6,14 +6,19 @@
 
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "render/trace/ray_scene.h"
 
 namespace ssao {
 
-/// Returns, for each stored triangle, whether it belongs to an outline hull whose back faces `cull` hides.
+/// For each pair of a mesh and a first material that has outline hulls, whether each of its triangles belongs
+/// to one.
+using OutlineHulls = std::map<std::pair<const Mesh*, std::uint32_t>, std::vector<bool>>;
+
+/// Finds the outline hulls whose back faces `cull` hides.
 /// The result is empty if the model has no such hull.
-std::vector<bool> findOutlineHulls(const RayScene& scene, Cull cull);
+OutlineHulls findOutlineHulls(const RayScene& scene, Cull cull);
 
 }  // namespace ssao

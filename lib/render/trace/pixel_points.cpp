@@ -23,7 +23,7 @@ struct TrianglePlane {
 };
 
 TrianglePlane makeTrianglePlane(const Occluders& occluders, std::uint32_t triangle) {
-  const auto [a, b, c] = occluders.scene().corners(triangle);
+  const auto [a, b, c] = occluders.scene().model().trianglePositions(triangle);
   const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
   return {.triangle = triangle,
           .firstCorner = a,
@@ -181,9 +181,8 @@ void forEachBlockOfPoints(const Occluders& occluders, const GBuffer& gbuffer, co
         finder.prefetch(blockAt({x, y + kBlockSide}), step);
         const auto points = finder.find(blockAt({x, y}), step);
         if (points.empty()) continue;
-        if (!std::ranges::all_of(points, [&](const SurfacePoint& point) {
-              return occluders.scene().isGround(point.triangle);
-            })) {
+        if (std::ranges::any_of(
+                points, [&](const SurfacePoint& point) { return occluders.isOnModel(point.triangle); })) {
           occluders.liftAboveDuplicateFaces(points, radius);
           occluders.applyTerminatorOffsets(points, radius);
         }

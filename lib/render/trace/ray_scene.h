@@ -1,4 +1,4 @@
-// Ray tracing against a model and its ground: rays, hits, and the BVH that Embree builds.
+// Ray tracing against a model: rays, hits, and the BVH that Embree builds.
 
 #pragma once
 
@@ -45,7 +45,7 @@ struct RayBatch {
 
 /// The intersection of a ray with a triangle.
 struct RayHit {
-  std::uint32_t triangle = kNoTriangle;  ///< The ground's two triangles follow those of the mesh.
+  std::uint32_t triangle = kNoTriangle;  ///< The model's number, which also identifies the instance.
   glm::vec2 barycentrics{};              ///< The weights of the second and third corners.
   float distance = 0;
   bool isFront = false;  ///< Whether the ray hit the triangle's front face.
@@ -80,30 +80,24 @@ struct Ray {
 /// particular order. An empty filter stops rays at every triangle.
 using HitFilter = std::function<bool(std::size_t lane, const RayHit& hit)>;
 
-/// A BVH over a model's triangles and the ground, which any thread may query. All use of Embree goes through
-/// this class.
+/// A two-level BVH over a model's instances, which any thread may query. The BVH of an instanced mesh is
+/// built when it is first needed, and all models with that mesh share it. All use of Embree goes through this
+/// class.
 class RayScene {
  public:
   /// Returns Embree's version, or nothing if the library was built without Embree.
   static std::optional<std::string> version();
 
+  /// Frees the BVHs that meshes keep for later models. Call it before ending oneTBB's threads.
+  static void dropSharedBvhs();
+
   /// Builds the BVH. `model` must outlive the scene.
-  RayScene(const Model& model, const std::optional<Ground>& ground);
+  explicit RayScene(const Model& model);
   RayScene(const RayScene&) = delete;
   RayScene& operator=(const RayScene&) = delete;
   ~RayScene();
 
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] const std::optional<Ground>& ground() const { return ground_; }
-  [[nodiscard]] bool isGround(std::uint32_t triangle) const {
-    return triangle >= model_.mesh.triangleCount();
-  }
-
-  [[nodiscard]] std::array<glm::vec3, 3> corners(std::uint32_t triangle) const {
-    if (!isGround(triangle)) return model_.mesh.trianglePositions(triangle);
-    const std::uint32_t* indices = &kGroundIndices[3 * (triangle - model_.mesh.triangleCount())];
-    return {ground_->corners[indices[0]], ground_->corners[indices[1]], ground_->corners[indices[2]]};
-  }
 
   /// Returns the bounding box of the model, without the ground.
   [[nodiscard]] const Aabb& modelBounds() const { return modelBounds_; }
@@ -122,11 +116,8 @@ class RayScene {
   [[nodiscard]] bool isOccluded(const Ray& ray, const HitFilter& stops) const;
 
  private:
-  static constexpr std::array<std::uint32_t, 6> kGroundIndices = {0, 1, 2, 0, 2, 3};
-
   struct State;
   const Model& model_;
-  std::optional<Ground> ground_;
   Aabb modelBounds_;
   std::unique_ptr<State> state_;
 };

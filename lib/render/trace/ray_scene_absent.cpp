@@ -12,7 +12,9 @@ std::optional<std::string> RayScene::version() {
   return std::nullopt;
 }
 
-RayScene::RayScene(const Model& model, const std::optional<Ground>& /*ground*/) : model_(model) {
+void RayScene::dropSharedBvhs() {}
+
+RayScene::RayScene(const Model& model) : model_(model) {
   throw std::logic_error("this ssao-render was built without Embree");
 }
 

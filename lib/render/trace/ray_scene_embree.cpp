@@ -10,6 +10,8 @@
 #include <algorithm>
 #include <cstring>
 #include <glm/mat4x3.hpp>
+#include <map>
+#include <mutex>
 #include <new>
 #include <span>
 
@@ -28,11 +30,6 @@ constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_FILTER_FUNCTION_IN_ARGUMENT
 using EmbreeContext = RTCIntersectContext;
 constexpr RTCSceneFlags kFilterFlag = RTC_SCENE_FLAG_CONTEXT_FILTER_FUNCTION;
 #endif
-
-// The IDs of the geometries in the top-level Embree scene.
-constexpr unsigned kMeshGeometryId = 0;
-constexpr unsigned kGroundGeometryId = 1;
-constexpr unsigned kFirstInstanceId = 2;
 
 const LazyLibrary& embree() {
   static const LazyLibrary kLibrary(SSAO_EMBREE_NAME, SSAO_EMBREE_FOLDER);
@@ -62,8 +59,8 @@ struct Packets<16> {
 /// The state of one query, which Embree passes back to applyFilter(). It also traces single rays.
 class QueryContext : public EmbreeContext {
  public:
-  QueryContext(RTCScene scene, const HitFilter& stops, const Mesh& mesh)
-      : scene_(scene), stops_(stops), mesh_(mesh) {}
+  QueryContext(RTCScene scene, const HitFilter& stops, const Model& model)
+      : scene_(scene), stops_(stops), model_(model) {}
 
   RayHit firstHit(const Ray& ray) {
     RTCRayHit rayHit = {toEmbreeRay(ray), {}};
@@ -87,17 +84,17 @@ class QueryContext : public EmbreeContext {
   [[nodiscard]] std::uint32_t toTriangleIndex(unsigned instance, unsigned geometry,
                                               unsigned primitive) const {
     if (geometry == RTC_INVALID_GEOMETRY_ID) return kNoTriangle;
-    if (instance != RTC_INVALID_GEOMETRY_ID)
-      return mesh_.instances.firstTriangles[instance - kFirstInstanceId] + primitive;
-    return geometry == kGroundGeometryId ? mesh_.triangleCount() + primitive : primitive;
+    // In the top level, the ID of a geometry is the index of its instance, whether or not it has a transform.
+    return model_.instances[instance != RTC_INVALID_GEOMETRY_ID ? instance : geometry].firstTriangle +
+           primitive;
   }
 
   /// Returns a negative value for a hit on a front face. For an instance, Embree gives `normal` in the
-  /// prototype's space.
+  /// mesh's space.
   [[nodiscard]] float computeFacing(unsigned instance, const glm::vec3& normal,
                                     const glm::vec3& direction) const {
     if (instance == RTC_INVALID_GEOMETRY_ID) return glm::dot(normal, direction);
-    return glm::dot(mesh_.instances.list[instance - kFirstInstanceId].normalMatrix * normal, direction);
+    return glm::dot(model_.instances[instance].normalMatrix * normal, direction);
   }
 
 #if SSAO_EMBREE_VERSION >= 4
@@ -159,7 +156,7 @@ class QueryContext : public EmbreeContext {
     const unsigned n = call->N;
     for (unsigned i = 0; i < n; ++i) {
       if (call->valid[i] == 0) continue;
-      // For an instance, both the ray and the normal are in the prototype's space here.
+      // For an instance, both the ray and the normal are in the mesh's space here.
       const float facing = RTCHitN_Ng_x(hit, n, i) * RTCRayN_dir_x(ray, n, i) +
                            RTCHitN_Ng_y(hit, n, i) * RTCRayN_dir_y(ray, n, i) +
                            RTCHitN_Ng_z(hit, n, i) * RTCRayN_dir_z(ray, n, i);
@@ -191,15 +188,15 @@ class QueryContext : public EmbreeContext {
 
   RTCScene scene_;
   const HitFilter& stops_;
-  const Mesh& mesh_;
+  const Model& model_;
 };
 
 /// Traces one RayBatch as Embree packets of `kWidth` rays.
 template <std::size_t kWidth>
 class PacketQuery : QueryContext {
  public:
-  PacketQuery(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Mesh& mesh)
-      : QueryContext(scene, stops, mesh), rays_(rays) {}
+  PacketQuery(RTCScene scene, const RayBatch& rays, const HitFilter& stops, const Model& model)
+      : QueryContext(scene, stops, model), rays_(rays) {}
 
   RayHits firstHits() {
     RayHits hits;
@@ -264,24 +261,22 @@ class PacketQuery : QueryContext {
 using SceneHandle = std::unique_ptr<RTCSceneTy, void (*)(RTCScene)>;
 using GeometryHandle = std::unique_ptr<RTCGeometryTy, void (*)(RTCGeometry)>;
 
-Aabb computeMeshBounds(const Mesh& mesh) {
-  Aabb box;
-  for (const glm::vec3& position : mesh.positions) box.add(position);
-  for (int axis = 0; axis < 3; ++axis) {
-    box.min[axis] = -mesh.instances.maxOverVertices(-box.min[axis], 1,
-                                                    [&](const glm::dvec3& point) { return -point[axis]; });
-    box.max[axis] = mesh.instances.maxOverVertices(box.max[axis], 1,
-                                                   [&](const glm::dvec3& point) { return point[axis]; });
+/// An Embree device. All BVHs use the same one, because an instance must be on the device of its mesh.
+struct Device {
+  /// Returns the device, and creates it if no BVH exists.
+  static std::shared_ptr<const Device> shared() {
+    static auto* const kMutex =
+        new std::mutex;  // Neither is ever destroyed, because a job may outlive main().
+    static auto* const kCurrent = new std::weak_ptr<const Device>;
+    const std::scoped_lock lock(*kMutex);
+    std::shared_ptr<const Device> found = kCurrent->lock();
+    if (!found) *kCurrent = found = std::make_shared<const Device>();
+    found->checkErrors();
+    return found;
   }
-  return box;
-}
 
-}  // namespace
-
-struct RayScene::State {
   std::unique_ptr<RTCDeviceTy, void (*)(RTCDevice)> device{SSAO_LAZY_SYMBOL(embree(), rtcNewDevice)(nullptr),
                                                            SSAO_LAZY_SYMBOL(embree(), rtcReleaseDevice)};
-  SceneHandle scene{nullptr, nullptr};
 
   /// Whether Embree has native packets of 16. Without AVX-512, two packets of 8 are faster than one of 16.
   bool hasNativeRay16 = SSAO_LAZY_SYMBOL(embree(), rtcGetDeviceProperty)(
@@ -311,8 +306,9 @@ struct RayScene::State {
     SSAO_LAZY_SYMBOL(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), id);
   }
 
-  [[nodiscard]] GeometryHandle newTriangleGeometry(std::span<const glm::vec3> positions,
-                                                   std::span<const std::uint32_t> indices) const {
+  [[nodiscard]] GeometryHandle newTriangleGeometry(const Mesh& mesh) const {
+    const Buffer<glm::vec3>& positions = mesh.positions;
+    const Buffer<std::uint32_t>& indices = mesh.indices;
     GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
     // The vertices are copied, because Embree reads slightly past the last one.
     void* vertices = SSAO_LAZY_SYMBOL(embree(), rtcSetNewGeometryBuffer)(
@@ -325,25 +321,15 @@ struct RayScene::State {
     return geometry;
   }
 
-  void addInstances(const MeshInstances& instances) const {
-    std::vector<SceneHandle> prototypes;
-    prototypes.reserve(instances.prototypes.size());
-    for (const MeshInstances::Prototype& prototype : instances.prototypes) {
-      attach(newTriangleGeometry(prototype.positions, prototype.indices), prototypes.emplace_back(newScene()),
-             kMeshGeometryId);
-      buildBvh(prototypes.back());
-    }
-    for (unsigned i = 0; i < instances.list.size(); ++i) {
-      const MeshInstances::Instance& instance = instances.list[i];
-      const GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
-      const glm::mat4x3 transform(instance.linear[0], instance.linear[1], instance.linear[2],
-                                  instance.centre);
-      SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryInstancedScene)
-      (geometry.get(), prototypes[instance.prototype].get());
-      SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryTransform)
-      (geometry.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
-      attach(geometry, scene, kFirstInstanceId + i);
-    }
+  [[nodiscard]] GeometryHandle newInstanceGeometry(const MeshInstance& instance,
+                                                   const SceneHandle& meshScene) const {
+    GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_INSTANCE);
+    const glm::mat4x3 transform(instance.linear[0], instance.linear[1], instance.linear[2],
+                                instance.translation);
+    SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryInstancedScene)(geometry.get(), meshScene.get());
+    SSAO_LAZY_SYMBOL(embree(), rtcSetGeometryTransform)
+    (geometry.get(), 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, &transform);
+    return geometry;
   }
 
   /// Builds the BVH of `target`, and stops early if the current job is cancelled.
@@ -355,51 +341,110 @@ struct RayScene::State {
     const auto monitor = SSAO_LAZY_SYMBOL(embree(), rtcSetSceneProgressMonitorFunction);
     if (stop != nullptr) monitor(target.get(), shouldContinue, const_cast<std::atomic<bool>*>(stop));
     SSAO_LAZY_SYMBOL(embree(), rtcCommitScene)(target.get());
+    monitor(target.get(), nullptr, nullptr);
+    if (stop != nullptr && *stop)
+      SSAO_LAZY_SYMBOL(embree(), rtcGetDeviceError)(device.get());  // This clears the error.
     throwIfCancelled();
     checkErrors();
   }
+};
+
+struct Bvh {
+  std::shared_ptr<const Device> device = Device::shared();
+  SceneHandle scene = device->newScene();
+};
+
+/// Holds the BVHs of instanced meshes. Each mesh owns a slot, so its BVH lives as long as it does, unless
+/// dropAll() frees it sooner.
+class SharedBvhs {
+ public:
+  /// Returns the one object. It is never destroyed, because a job may outlive main().
+  static SharedBvhs& instance() {
+    static auto* const kBvhs = new SharedBvhs;
+    return *kBvhs;
+  }
+
+  std::shared_ptr<const Bvh> findOrBuild(const Mesh& mesh) {
+    const auto slot = mesh.memo.get("BVH", [] { return std::make_shared<Slot>(); });
+    if (const std::scoped_lock lock(mutex_); *slot) return *slot;
+    // No lock may be held during the build, which runs parallel loops.
+    auto bvh = std::make_shared<const Bvh>();
+    Device::attach(bvh->device->newTriangleGeometry(mesh), bvh->scene, 0);
+    bvh->device->buildBvh(bvh->scene);
+    const std::scoped_lock lock(mutex_);
+    if (slots_.size() == slots_.capacity())
+      std::erase_if(slots_, [](const std::weak_ptr<Slot>& one) { return one.expired(); });
+    slots_.push_back(slot);
+    return *slot = std::move(bvh);
+  }
+
+  void dropAll() {
+    const std::scoped_lock lock(mutex_);
+    for (const std::weak_ptr<Slot>& one : std::exchange(slots_, {})) {
+      if (const auto slot = one.lock()) slot->reset();
+    }
+  }
+
+ private:
+  using Slot = std::shared_ptr<const Bvh>;
+
+  std::mutex mutex_;
+  std::vector<std::weak_ptr<Slot>> slots_;
+};
+
+}  // namespace
+
+struct RayScene::State : Bvh {
+  std::map<const Mesh*, std::shared_ptr<const Bvh>> meshes;
+  bool hasNativeRay16 = device->hasNativeRay16;
 };
 
 std::optional<std::string> RayScene::version() {
   return RTC_VERSION_STRING;
 }
 
-RayScene::RayScene(const Model& model, const std::optional<Ground>& ground)
+void RayScene::dropSharedBvhs() {
+  SharedBvhs::instance().dropAll();
+}
+
+RayScene::RayScene(const Model& model)
     : model_(model),
-      ground_(ground),
-      modelBounds_(computeMeshBounds(model.mesh)),
+      modelBounds_(model.measureBounds(Model::Vertices::All)),
       state_(std::make_unique<State>()) {
-  state_->checkErrors();
-  state_->scene = state_->newScene();
-  State::attach(state_->newTriangleGeometry(model.mesh.positions, model.mesh.indices), state_->scene,
-                kMeshGeometryId);
-  if (ground)
-    State::attach(state_->newTriangleGeometry(ground->corners, kGroundIndices), state_->scene,
-                  kGroundGeometryId);
-  state_->addInstances(model.mesh.instances);
-  state_->buildBvh(state_->scene);
+  const Device& device = *state_->device;
+  for (unsigned id = 0; id < model.instances.size(); ++id) {
+    const MeshInstance& instance = model.instances[id];
+    // A mesh that is already in model space goes into the top level, where rays need no transform to reach
+    // it.
+    if (instance.isIdentity) {
+      Device::attach(device.newTriangleGeometry(*instance.mesh), state_->scene, id);
+      continue;
+    }
+    std::shared_ptr<const Bvh>& bvh = state_->meshes[instance.mesh.get()];
+    if (!bvh) bvh = SharedBvhs::instance().findOrBuild(*instance.mesh);
+    Device::attach(device.newInstanceGeometry(instance, bvh->scene), state_->scene, id);
+  }
+  device.buildBvh(state_->scene);
 }
 
 RayScene::~RayScene() = default;
 
 RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
-  const Mesh& mesh = model_.mesh;
-  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, mesh).firstHits()
-                                : PacketQuery<8>(state_->scene.get(), rays, stops, mesh).firstHits();
+  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, model_).firstHits()
+                                : PacketQuery<8>(state_->scene.get(), rays, stops, model_).firstHits();
 }
 
 RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
-  return QueryContext(state_->scene.get(), stops, model_.mesh).firstHit(ray);
+  return QueryContext(state_->scene.get(), stops, model_).firstHit(ray);
 }
 
 bool RayScene::isOccluded(const Ray& ray, const HitFilter& stops) const {
-  return QueryContext(state_->scene.get(), stops, model_.mesh).isOccluded(ray);
+  return QueryContext(state_->scene.get(), stops, model_).isOccluded(ray);
 }
 
 std::uint32_t RayScene::findOccluded(const RayBatch& rays, const HitFilter& stops) const {
-  const Mesh& mesh = model_.mesh;
-  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, mesh).findOccluded()
-                                : PacketQuery<8>(state_->scene.get(), rays, stops, mesh).findOccluded();
+  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, model_).findOccluded()
+                                : PacketQuery<8>(state_->scene.get(), rays, stops, model_).findOccluded();
 }
 
 }  // namespace ssao

@@ -42,7 +42,7 @@ class ShadowRayLimits {
   ShadowRayLimits(const RayScene& scene, std::span<const SurfacePoint> points,
                   const EnvironmentShadowParams& params)
       : radius_(params.rays.radius), isOnGround_(std::ranges::all_of(points, [&](const SurfacePoint& point) {
-          return point.triangle != kNoTriangle && scene.isGround(point.triangle);
+          return scene.model().isGround(point.triangle);
         })) {
     // Both distances are fractions of the ground's half-size. The second is smaller than the gap between the
     // ground and a floor that belongs to the model.

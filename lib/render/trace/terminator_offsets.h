@@ -15,21 +15,18 @@ namespace ssao {
 /// is flat or convex, the height is 0.
 class TerminatorOffsets {
  public:
-  /// `mesh` must outlive this object.
-  explicit TerminatorOffsets(const Mesh& mesh);
+  /// `model` must outlive this object. What it derives from each mesh is kept for other models.
+  explicit TerminatorOffsets(const Model& model);
 
   /// Returns the height in model units above a point of a triangle, on the side that `outward` points to.
   [[nodiscard]] float heightAt(std::size_t triangle, const glm::vec3& barycentrics,
                                const glm::vec3& outward) const;
 
  private:
-  /// Returns how far the arc that fits an edge's two normals dips below the edge's midpoint. This is the
-  /// sagitta, which is about chord * angle / 8.
-  [[nodiscard]] float sagitta(std::uint32_t from, std::uint32_t to) const;
-
-  const Mesh& mesh_;
-  /// The largest sagitta of the edges at each vertex: x on the side of its normal, and y on the other side.
-  Buffer<glm::vec2> maxSagitta_;
+  const Model& model_;
+  /// For each instance, the largest sagitta of the edges at each vertex of its mesh: x on the side of the
+  /// normal, and y on the other side.
+  std::vector<const Buffer<glm::vec2>*> maxSagittas_;
 };
 
 }  // namespace ssao

@@ -7,7 +7,6 @@
 #include <limits>
 
 #include "core/base/parallel.h"
-#include "render/trace/outline_hulls.h"
 #include "render/trace/ray_sampler.h"
 #include "scene/materials/texture_evaluator.h"
 
@@ -41,22 +40,19 @@ glm::mat3 makeContinuousFrame(const glm::vec3& normal) {
 double Occluders::computeRayOffset(std::uint32_t triangle) const {
   // Embree's rounding error grows with the magnitude of the coordinates.
   double maxLengthSquared = 0;
-  for (const glm::vec3& corner : scene_.corners(triangle))
+  for (const glm::vec3& corner : scene_.model().trianglePositions(triangle))
     maxLengthSquared = std::max(maxLengthSquared, glm::dot(glm::dvec3(corner), glm::dvec3(corner)));
   double magnitude = std::sqrt(maxLengthSquared);
-  const Mesh& mesh = scene_.model().mesh;
-  if (!mesh.isStored(triangle) && !scene_.isGround(triangle)) {
-    // A ray is rounded once more when it is transformed into the prototype's space.
-    const MeshInstances::Instance& instance = mesh.instances.findTriangle(triangle).instance;
-    magnitude += glm::length(instance.centre) + instance.radius;
-  }
+  // A ray is rounded once more when it is transformed into the mesh's space.
+  const MeshInstance& instance = scene_.model().instanceOf(triangle);
+  if (!instance.isIdentity) magnitude += glm::length(instance.translation) + instance.radius;
   return 8.0 * std::numeric_limits<float>::epsilon() * magnitude +
-         (mesh.coplanarOrder(triangle).layer > 0 ? CoplanarOrder::kTolerance : 0);
+         (scene_.model().coplanarOrder(triangle).layer > 0 ? CoplanarOrder::kTolerance : 0);
 }
 
 Occluders::Occluders(const RayScene& scene, Cull cull)
     : scene_(scene),
-      terminatorOffsets_(scene.model().mesh),
+      terminatorOffsets_(scene.model()),
       outlineHulls_(findOutlineHulls(scene, cull)),
       isFullyOpaque_(outlineHulls_.empty() && isOpaque(scene.model())) {}
 
@@ -68,7 +64,7 @@ HitFilter Occluders::makeHitFilter(const RayBatch& rays) const {
 float Occluders::measureGap(const glm::vec3& geometricNormal, const glm::vec3& direction,
                             const RayHit& hit) const {
   constexpr float kMinParallelCosine = 0.9F;  // Admits the neighbouring triangle on a coarse sphere.
-  const glm::vec3 normal = glm::normalize(scene_.model().mesh.areaVector(hit.triangle));
+  const glm::vec3 normal = glm::normalize(scene_.model().areaVector(hit.triangle));
   return std::abs(glm::dot(normal, geometricNormal)) >= kMinParallelCosine
              ? hit.distance * std::abs(glm::dot(normal, direction))
              : std::numeric_limits<float>::infinity();
@@ -79,13 +75,13 @@ float Occluders::opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3&
   constexpr float kDecalGapInTolerances = 10;  // One millimetre on a model that is a metre across.
   if (isOutlineHull(hit.triangle)) return 0;
   const Model& model = scene_.model();
-  const Mesh& mesh = model.mesh;
   const Surface surface = surfaceAt(model, hit.triangle, {hit.barycentrics});
   const Material& material = surface.material;
   if (material.isOpaque()) return 1;
   if (material.isPaintedShadow) return 0;
   const float opacity = surface.opacity([&](const TextureMap& map) {
-    return sampleAlpha(map, mesh.interpolate(mesh.texcoords, hit.triangle, hit.barycentrics));
+    return sampleAlpha(map,
+                       surface.mesh.interpolate(surface.mesh.texcoords, surface.triangle, hit.barycentrics));
   });
   if (opacity == 0) return 0;
   // A decal does not shadow the surface under it. Plain glass is a solid, which does shadow what it stands
@@ -97,14 +93,12 @@ float Occluders::opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3&
 }
 
 bool Occluders::stopsRay(const RayBatch& rays, std::size_t lane, const RayHit& hit) const {
-  if (scene_.isGround(hit.triangle)) return true;
   const float opacity =
       opacityAtHit(rays.geometricNormals.at(lane), rays.directions.at(lane), rays.maxDecalGap, hit);
   if (opacity == 0) return false;
   const Surface surface = surfaceAt(scene_.model(), hit.triangle, {hit.barycentrics});
-  return !surface.material.isGlass ||
-         glassStopsRay(opacity, surface.transmission(),
-                       Mesh::interpolate(surface.mesh.trianglePositions(hit.triangle), hit.barycentrics));
+  return !surface.material.isGlass || glassStopsRay(opacity, surface.transmission(),
+                                                    Mesh::interpolate(surface.corners(), hit.barycentrics));
 }
 
 std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points, float radius) const {
@@ -113,7 +107,7 @@ std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points,
   for (std::size_t i = 0; i < points.size(); ++i) {
     probes.origins.set(i, points[i].origin);
     probes.directions.set(i, points[i].geometricNormal);
-    if (!scene_.isGround(points[i].triangle))
+    if (isOnModel(points[i].triangle))
       probes.lengths[i] =
           std::min(scene_.model().placement.surfaceTolerance(), kDuplicateGapFraction * radius);
   }
@@ -125,7 +119,7 @@ std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points,
     for (std::size_t i = 0; i < points.size(); ++i) {
       const RayHit hit = hits.at(i);
       const float remaining = std::exchange(probes.lengths[i], 0);
-      if (scene_.isGround(hit.triangle) ||
+      if (!isOnModel(hit.triangle) ||
           std::isinf(measureGap(probes.geometricNormals.at(i), probes.directions.at(i), hit)))
         continue;
       const float rise = hit.distance + static_cast<float>(computeRayOffset(hit.triangle));
@@ -146,7 +140,7 @@ void Occluders::applyTerminatorOffsets(std::span<SurfacePoint> points, float rad
     const SurfacePoint& point = points[i];
     lifts.origins.set(i, point.origin);
     lifts.directions.set(i, point.frame[2]);
-    if (scene_.isGround(point.triangle)) continue;
+    if (!isOnModel(point.triangle)) continue;
     const float height = terminatorOffsets_.heightAt(
         point.triangle, {1 - point.barycentrics.x - point.barycentrics.y, point.barycentrics},
         point.geometricNormal);

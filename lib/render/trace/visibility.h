@@ -6,6 +6,7 @@
 #include <glm/mat3x3.hpp>
 #include <span>
 
+#include "render/trace/outline_hulls.h"
 #include "render/trace/ray_sampler.h"
 #include "render/trace/ray_scene.h"
 #include "render/trace/terminator_offsets.h"
@@ -39,9 +40,15 @@ class Occluders {
   [[nodiscard]] const RayScene& scene() const { return scene_; }
   /// Returns whether every triangle stops every ray, so that no hit filter is needed.
   [[nodiscard]] bool isFullyOpaque() const { return isFullyOpaque_; }
+  /// Returns false for the ground and for kNoTriangle.
+  [[nodiscard]] bool isOnModel(std::uint32_t triangle) const {
+    return triangle != kNoTriangle && !scene_.model().isGround(triangle);
+  }
   [[nodiscard]] bool isOutlineHull(std::size_t triangle) const {
-    return !outlineHulls_.empty() && !scene_.isGround(triangle) &&
-           outlineHulls_[scene_.model().mesh.storedTriangle(triangle)];
+    if (outlineHulls_.empty()) return false;
+    const MeshInstance& instance = scene_.model().instanceOf(triangle);
+    const auto found = outlineHulls_.find({instance.mesh.get(), instance.firstMaterial});
+    return found != outlineHulls_.end() && found->second[triangle - instance.firstTriangle];
   }
   [[nodiscard]] RayHits firstHits(const RayBatch& rays) const {
     return scene_.firstHits(rays, makeHitFilter(rays));
@@ -51,7 +58,7 @@ class Occluders {
   }
 
   /// Returns the opacity of a hit, from 0 to 1, for a ray that leaves a face with `geometricNormal`. A decal
-  /// at most `maxDecalGap` above that face has the opacity 0. The hit must not be on the ground.
+  /// at most `maxDecalGap` above that face has the opacity 0.
   [[nodiscard]] float opacityAtHit(const glm::vec3& geometricNormal, const glm::vec3& direction,
                                    float maxDecalGap, const RayHit& hit) const;
 
@@ -76,7 +83,7 @@ class Occluders {
 
   const RayScene& scene_;
   TerminatorOffsets terminatorOffsets_;
-  std::vector<bool> outlineHulls_;
+  OutlineHulls outlineHulls_;
   bool isFullyOpaque_;
 };
 

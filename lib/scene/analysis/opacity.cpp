@@ -30,8 +30,10 @@ struct MaterialUsage {
   float brightest = 0;  ///< The largest linear channel of any vertex colour.
 };
 
-std::vector<MaterialUsage> measureMaterialUsage(const Polygons& polygons, std::size_t materialCount) {
-  std::vector<MaterialUsage> all(materialCount);
+std::vector<MaterialUsage> measureMaterialUsage(const Polygons& polygons,
+                                                const std::vector<Aabb>& instanceBounds) {
+  std::vector<MaterialUsage> all(instanceBounds.size());
+  for (std::size_t i = 0; i < all.size(); ++i) all[i].box = instanceBounds[i];
   polygons.forEachState([&](const FaceState& state, std::span<const std::uint32_t> corners) {
     MaterialUsage& usage = all[state.material];
     usage.corners += corners.size();
@@ -46,10 +48,6 @@ std::vector<MaterialUsage> measureMaterialUsage(const Polygons& polygons, std::s
           std::max(usage.brightest, colour.a > 0 ? toLinear(std::max({colour.r, colour.g, colour.b})) : 1);
     }
   });
-  polygons.instancing.forEachCopy(
-      [&](const Instancing::Occurrence& copy, const Instancing::FaceRange& range) {
-        all[range.material].box = all[range.material].box.unionWith(copy.box);
-      });
   return all;
 }
 
@@ -110,7 +108,9 @@ void resolveMaterialOpacity(Material& material, const MaterialUsage& usage, bool
   const Texture* texture = material.colourMap.texture.get();
 
   const float minTextureAlpha = texture != nullptr ? texture->minAlpha : 1;
-  material.isGlass = transparency && (material.opacity < 1 || material.transmission > 0);
+  // Outside glTF, a material with transmission is a refracting solid, which only the path tracer can show.
+  material.isGlass =
+      transparency && (material.opacity < 1 || (material.transmission > 0 && material.alphaScalesSpecular));
   material.hasHolesInColourMap = minTextureAlpha < 1;
   if (!statesAlpha(material)) return;
 
@@ -140,10 +140,11 @@ void makeSolid(Material& material) {
 
 }  // namespace
 
-void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials) {
+void resolveOpacity(const Polygons& polygons, const std::vector<Aabb>& instanceBounds, bool transparency,
+                    std::vector<Material>& materials) {
   constexpr double kMinFloorGrowth = 1.3;  // A fading floor enlarges the model's diagonal by more than this.
   const bool anyStatesAlpha = std::any_of(materials.begin(), materials.end(), statesAlpha);
-  const std::vector<MaterialUsage> usage = anyStatesAlpha ? measureMaterialUsage(polygons, materials.size())
+  const std::vector<MaterialUsage> usage = anyStatesAlpha ? measureMaterialUsage(polygons, instanceBounds)
                                                           : std::vector<MaterialUsage>(materials.size());
 
   Aabb standingBounds;  // The bounds of all materials that are not a horizontal sheet.

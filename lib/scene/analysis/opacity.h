@@ -15,8 +15,10 @@ inline constexpr float kClearAlpha = 8.0F / 255;
 inline constexpr float kSolidAlpha = 250.0F / 255;
 
 /// Sets the opacity flags of each material, whose textures must already be loaded. Without `transparency`, no
-/// material is glass. If the whole model would be invisible, its materials are made solid.
-void resolveOpacity(const Polygons& polygons, bool transparency, std::vector<Material>& materials);
+/// material is glass. If the whole model would be invisible, its materials are made solid. For each material,
+/// `instanceBounds` encloses the instances that use it.
+void resolveOpacity(const Polygons& polygons, const std::vector<Aabb>& instanceBounds, bool transparency,
+                    std::vector<Material>& materials);
 
 /// Returns the opacity from which a surface is written to the G-buffer, or a value above 1 if it never is.
 /// Glass is normally left out and blended over the result later; `includesGlass` is for a G-buffer that

@@ -27,9 +27,6 @@ constexpr double kBackdropFactor = 4;
 constexpr double kMaxStrayDistance = 1000;
 constexpr std::size_t kMaxBackdrops = 4;
 
-/// The subject is drawn and framed. Scenery is only drawn, and a removed component is neither.
-enum class ComponentRole : std::uint8_t { Subject, Scenery, Removed };
-
 /// A set of faces that are connected through shared positions.
 struct ConnectedComponent {
   Aabb box;
@@ -37,7 +34,7 @@ struct ConnectedComponent {
   double volume = 0;  ///< The signed volume. It is negative if the faces are wound to be seen from inside.
   std::size_t faces = 0;
   bool isCandidate = false;  ///< False if the whole component was already marked as scenery.
-  ComponentRole role = ComponentRole::Scenery;
+  SceneRole role = SceneRole::Scenery;
 
   /// Returns the component's importance for framing: its area, reduced if it is as thin as a needle.
   [[nodiscard]] double weight() const {
@@ -73,7 +70,7 @@ std::vector<Index> findComponents(Polygons& polygons) {
 }
 
 std::vector<ConnectedComponent> measureComponents(Polygons& polygons, const std::vector<Index>& componentOf) {
-  std::vector<ConnectedComponent> components(*std::ranges::max_element(componentOf) + 1);
+  std::vector<ConnectedComponent> components(componentOf.empty() ? 0 : std::ranges::max(componentOf) + 1);
   forEachFace(polygons, [&](std::span<Index> corners) {
     ConnectedComponent& component = components[componentOf[corners[0]]];
     for (const Index corner : corners) component.box.add(polygons.positions[corner]);
@@ -142,24 +139,23 @@ struct SubjectCore {
 
 /// Decides the role of a large component relative to the core. A floor is scenery, a sky dome is removed, and
 /// anything else is part of the subject.
-ComponentRole classifyBackdrop(const ConnectedComponent& component, const SubjectCore& core) {
+SceneRole classifyBackdrop(const ConnectedComponent& component, const SubjectCore& core) {
   const double factor = component.box.diagonal() / core.box.diagonal();
-  if (factor < kBackdropFactor) return ComponentRole::Subject;
+  if (factor < kBackdropFactor) return SceneRole::Subject;
   const bool isNeedle = component.weight() < component.area / 100;
-  if (isNeedle) return ComponentRole::Scenery;
+  if (isNeedle) return SceneRole::Scenery;
   // A board with one small part on it, or a scan with a speck inside, has its detail in the large component.
   const bool isLowDetail = component.faces <= core.faces;
   const glm::dvec3 extent = component.box.max - component.box.min;
   const bool isFlat = std::min({extent.x, extent.y, extent.z}) < 0.01 * component.box.diagonal();
-  if (isFlat)
-    return isLowDetail || factor > 5 * kBackdropFactor ? ComponentRole::Scenery : ComponentRole::Subject;
+  if (isFlat) return isLowDetail || factor > 5 * kBackdropFactor ? SceneRole::Scenery : SceneRole::Subject;
   const bool surrounds = component.box.unionWith(core.box).diagonal() < 1.01 * component.box.diagonal();
   // A shell that faces inward is a sky unless it is very detailed. One that faces outward needs more
   // evidence.
   const bool facesInward = component.volume < 0;
   const bool isSky =
       facesInward ? component.faces <= 100 * core.faces : isLowDetail && factor > 2.5 * kBackdropFactor;
-  return surrounds && isSky ? ComponentRole::Removed : ComponentRole::Subject;
+  return surrounds && isSky ? SceneRole::Removed : SceneRole::Subject;
 }
 
 /// Gives each component its role. It tries the largest few components as backdrops, then ever fewer, until
@@ -175,45 +171,32 @@ void assignRoles(std::vector<ConnectedComponent*>& components) {
       continue;
     const SubjectCore core(std::span<ConnectedComponent*>(components).subspan(backdrops));
     if (std::ranges::any_of(large, [&](const ConnectedComponent* component) {
-          return classifyBackdrop(*component, core) == ComponentRole::Subject;
+          return classifyBackdrop(*component, core) == SceneRole::Subject;
         }))
       continue;
     for (ConnectedComponent* component : large) component->role = classifyBackdrop(*component, core);
     for (ConnectedComponent* component : components) {
       if (component->box.maxDistanceFrom(core.box.centre()) > kMaxStrayDistance * core.box.diagonal())
-        component->role = ComponentRole::Removed;
+        component->role = SceneRole::Removed;
     }
-    for (ConnectedComponent* component : core.components) component->role = ComponentRole::Subject;
+    for (ConnectedComponent* component : core.components) component->role = SceneRole::Subject;
     return;
   }
 }
 
-/// Throws CannotInstance unless all instanced geometry is part of the subject, because an instance is always
-/// drawn and framed whole. The instances' components follow the first `stored` ones.
-void checkInstancesAreSubject(const Instancing& instancing, std::span<const ConnectedComponent> components,
-                              std::size_t stored, std::span<const Index> componentOf) {
-  const auto isExcluded = [](const ConnectedComponent& component) {
-    return component.area > 0 && component.role != ComponentRole::Subject;
-  };
-  bool any = std::ranges::any_of(components.subspan(stored), isExcluded);
-  for (const Instancing::FaceRange& range : instancing.ranges) {
-    for (const Index component : componentOf.subspan(range.firstPosition, range.positions.size()))
-      any = any || isExcluded(components[component]);
-  }
-  if (any) throw CannotInstance();
-}
-
 }  // namespace
 
-void markInvisibleAsScenery(Polygons& polygons, const std::vector<Material>& materials, bool withShadows) {
-  const auto isExcluded = [&](const Material& material) {
-    return (material.isInvisible && material.alphaMode == AlphaMode::Blend) ||
-           (withShadows && (material.isPaintedShadow || material.isFadingFloor));
-  };
+bool isSceneryMaterial(const Material& material, bool withShadows) {
+  return (material.isInvisible && material.alphaMode == AlphaMode::Blend) ||
+         (withShadows && (material.isPaintedShadow || material.isFadingFloor));
+}
+
+void markInvisibleAsScenery(Polygons& polygons, const std::vector<Material>& materials, bool withShadows,
+                            const Aabb& otherBounds) {
+  const auto isExcluded = [&](const Material& material) { return isSceneryMaterial(material, withShadows); };
   if (std::ranges::none_of(materials, isExcluded)) return;
-  if (!polygons.instancing.empty()) throw CannotInstance();
   std::vector<bool> isScenery(polygons.positions.size(), true);
-  Aabb visibleBounds;
+  Aabb visibleBounds = otherBounds;
   polygons.forEachState([&](const FaceState& state, std::span<const Index> corners) {
     if (isExcluded(materials[state.material])) return;
     for (const Index corner : corners) {
@@ -232,17 +215,15 @@ void markInvisibleAsScenery(Polygons& polygons, const std::vector<Material>& mat
   polygons.isScenery = std::move(isScenery);
 }
 
-void markScenery(Polygons& polygons) {
-  if (polygons.positions.empty()) return;
+void markScenery(Polygons& polygons, std::span<InstanceExtent* const> instances) {
   const std::vector<Index> componentOf = findComponents(polygons);
   std::vector<ConnectedComponent> components = measureComponents(polygons, componentOf);
   for (std::size_t i = 0; i < componentOf.size(); ++i)
     components[componentOf[i]].isCandidate |= polygons.isScenery.empty() || !polygons.isScenery[i];
   const std::size_t stored = components.size();
-  polygons.instancing.forEachCopy([&](const Instancing::Occurrence& copy,
-                                      const Instancing::FaceRange& range) {
-    components.push_back({.box = copy.box, .area = copy.area, .faces = range.faceCount, .isCandidate = true});
-  });
+  for (const InstanceExtent* instance : instances)
+    components.push_back(
+        {.box = instance->box, .area = instance->area, .faces = instance->faces, .isCandidate = true});
   std::vector<ConnectedComponent*> candidates;
   for (ConnectedComponent& component : components) {
     if (component.area > 0 && std::isfinite(component.weight())) candidates.push_back(&component);
@@ -251,29 +232,30 @@ void markScenery(Polygons& polygons) {
   std::erase_if(candidates, [](const ConnectedComponent* component) { return !component->isCandidate; });
   if (candidates.empty()) return;
   assignRoles(candidates);
-  checkInstancesAreSubject(polygons.instancing, components, stored, componentOf);
+  for (std::size_t i = 0; i < instances.size(); ++i) instances[i]->role = components[stored + i].role;
   const auto roleOf = [&](std::size_t position) { return components[componentOf[position]].role; };
   polygons.isScenery.resize(componentOf.size());
   for (std::size_t i = 0; i < componentOf.size(); ++i)
-    polygons.isScenery[i] = roleOf(i) != ComponentRole::Subject;
+    polygons.isScenery[i] = roleOf(i) != SceneRole::Subject;
   forEachFace(polygons, [&](std::span<Index> corners) {
-    if (roleOf(corners[0]) == ComponentRole::Removed) std::fill(corners.begin(), corners.end(), corners[0]);
+    if (roleOf(corners[0]) == SceneRole::Removed) std::fill(corners.begin(), corners.end(), corners[0]);
   });
 }
 
 bool isFramedByStrays(const Model& model) {
   constexpr double kClearlySmaller = 0.85;  // The subject's diagonal, as a fraction of the whole model's.
   if (std::ranges::any_of(model.materials, &Material::isFadingFloor)) return true;
+  if (!model.isFlat() || model.inheritedUp) return false;
   return model.memo.get("strays", [&] {
     Polygons polygons;
-    polygons.positions.assign(model.mesh.positions.begin(), model.mesh.positions.end());
-    polygons.corners.position = model.mesh.indices;
+    polygons.positions.assign(model.mesh().positions.begin(), model.mesh().positions.end());
+    polygons.corners.position = model.mesh().indices;
     markScenery(polygons);
     Aabb subject;
     for (std::size_t i = 0; i < polygons.isScenery.size(); ++i) {
       if (!polygons.isScenery[i]) subject.add(polygons.positions[i]);
     }
-    return model.mesh.instances.empty() && !subject.isEmpty() &&
+    return !subject.isEmpty() &&
            subject.diagonal() < kClearlySmaller * model.placement.diagonal * model.placement.scale;
   });
 }

@@ -53,7 +53,7 @@ struct UpAxisEvidence {
 class UpAxisAnalyser {
  public:
   UpAxisAnalyser(const Model& model, int axis)
-      : mesh_(model.mesh),
+      : model_(model),
         axis_(axis),
         size_(2.0 * model.placement.toModelSpace(model.placement.boundsMax)),
         footprint_(size_[(axis + 1) % 3] * size_[(axis + 2) % 3]),
@@ -62,8 +62,8 @@ class UpAxisAnalyser {
   [[nodiscard]] UpAxisEvidence run() const {
     constexpr std::size_t kTrianglesPerTask = 1U << 16U;
     if (!(footprint_ > 0 && size_[axis_] > 0)) return {};
-    std::vector<UpAxisEvidence> parts(mesh_.triangleCount() / kTrianglesPerTask + 1);
-    parallelRanges(mesh_.triangleCount(), kTrianglesPerTask, [&](std::size_t first, std::size_t end) {
+    std::vector<UpAxisEvidence> parts(model_.triangleCount / kTrianglesPerTask + 1);
+    parallelRanges(model_.triangleCount, kTrianglesPerTask, [&](std::size_t first, std::size_t end) {
       UpAxisEvidence part;
       for (std::size_t triangle = first; triangle < end; ++triangle) add(triangle, part);
       parts[first / kTrianglesPerTask] = part;
@@ -82,8 +82,8 @@ class UpAxisAnalyser {
   void add(std::size_t triangle, UpAxisEvidence& evidence) const {
     constexpr double kVerticalCosine = 0.05;     // Within 3 degrees of vertical.
     constexpr double kSteepestRoofCosine = 0.4;  // A slope of 66 degrees.
-    std::array<glm::dvec3, 3> corners;
-    for (std::size_t i = 0; i < 3; ++i) corners[i] = mesh_.positions[mesh_.indices[3 * triangle + i]];
+    const auto [a, b, c] = model_.trianglePositions(triangle);
+    const std::array<glm::dvec3, 3> corners = {a, b, c};
     const glm::dvec3 normal = glm::cross(corners[1] - corners[0], corners[2] - corners[0]) / 2.0;
     const double area = glm::length(normal);
     const double projectedArea = std::abs(normal[axis_]);
@@ -120,7 +120,7 @@ class UpAxisAnalyser {
     }
   }
 
-  const Mesh& mesh_;
+  const Model& model_;
   int axis_;
   glm::dvec3 size_;
   double footprint_;
@@ -186,6 +186,7 @@ UpAxis estimateUpAxis(const Model& model) {
 }  // namespace
 
 UpAxis guessUpAxis(const Model& model) {
+  if (model.inheritedUp) return *model.inheritedUp;
   return model.memo.get("up", [&] { return estimateUpAxis(model); });
 }
 

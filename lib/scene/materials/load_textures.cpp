@@ -33,19 +33,21 @@ TextureUse chooseColourMapUse(const Material& material, TextureAlpha alpha) {
                                                                          : TextureUse::ColourWithLikelyHoles;
 }
 
-TextureUse chooseExtensionMapUse(MaterialExtensions::TextureSlot map) {
-  if (MaterialExtensions::isColour(map)) return TextureUse::OpaqueColour;
-  const bool hasValueInAlpha = map == MaterialExtensions::kSpecular ||
-                               map == MaterialExtensions::kSheenRoughness ||
-                               map == MaterialExtensions::kGlossiness;
+TextureUse chooseFurtherMapUse(MapSlot slot) {
+  if (slot == MapSlot::SpecularColour || slot == MapSlot::SheenColour) return TextureUse::OpaqueColour;
+  const bool hasValueInAlpha =
+      slot == MapSlot::Specular || slot == MapSlot::SheenRoughness || slot == MapSlot::Glossiness;
   return hasValueInAlpha ? TextureUse::ColourAndAlpha : TextureUse::Data;
 }
 
 /// Zeroes the factors that were meant to scale a missing map. Alone, they would make the whole surface glow,
 /// or turn it into a mirror.
 void dropFactorsOfMissingMaps(Material& material) {
-  if (material.emissionMap.isMissing()) material.emission = glm::vec3(0);
-  if (material.metallicRoughnessMap.isMissing()) material.metallic = 0;
+  if (material.emissionMap.isLost) material.emission = glm::vec3(0);
+  if (material.metallicRoughnessMap.isLost) material.metallic = 0;
+  for (const auto& [slot, map] : material.furtherMaps) {
+    if (slot == MapSlot::Metallic && map.isLost) material.metallic = 0;
+  }
 }
 
 /// One texture to decode, with all the maps that will share it.
@@ -59,11 +61,18 @@ struct TextureRequest {
 using TextureRequests =
     std::map<std::tuple<std::filesystem::path, std::string, const std::string*, TextureUse>, TextureRequest>;
 
-TextureRequests collectTextureRequests(Model& model, TextureAlpha alpha) {
+/// Returns the images of the maps that the settings need. It marks each such map as lost until it gets its
+/// texture.
+TextureRequests collectTextureRequests(SceneMetadata& model, const LoadSettings& settings) {
+  const TextureAlpha alpha = settings.textureAlpha;
+  const MaterialDetail detail = settings.use.materials;
   TextureRequests requests;
+  std::set<std::string> problems = {""};
   const auto request = [&](TextureMap& map, TextureUse use) {
+    map.isLost = !map.name.empty();
+    if (problems.insert(map.problem).second) model.warnings.push_back(map.problem);
     if (!map.file.empty() || map.embedded)
-      requests[{map.file, map.embedded ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
+      requests[{map.file, map.file.empty() ? map.name : "", map.embedded.get(), use}].users.push_back(&map);
   };
   for (Material& material : model.materials) {
     // Some exporters name the colour texture as the opacity map whenever it has an alpha channel.
@@ -72,13 +81,14 @@ TextureRequests collectTextureRequests(Model& model, TextureAlpha alpha) {
     request(material.colourMap, chooseColourMapUse(material, alpha));
     request(material.opacityMap,
             material.opacityMapMayBeInverted ? TextureUse::OpacityIfMask : TextureUse::Opacity);
-    request(material.transmissionMap, TextureUse::Data);
-    if (!model.hasSurfaceMaps) continue;
+    if (settings.transparency) request(material.transmissionMap, TextureUse::Data);
+    if (detail == MaterialDetail::Colour) continue;
     request(material.metallicRoughnessMap, TextureUse::Data);
     request(material.normalMap, TextureUse::Data);
     request(material.emissionMap, TextureUse::OpaqueColour);
-    if (!material.extensions) continue;
-    for (auto& [kind, map] : material.extensions->maps) request(map, chooseExtensionMapUse(kind));
+    for (auto& [slot, map] : material.furtherMaps) {
+      if (isInBaseLayer(slot) || detail == MaterialDetail::All) request(map, chooseFurtherMapUse(slot));
+    }
   }
   return requests;
 }
@@ -112,8 +122,8 @@ int findMaxTextureSide(const TextureRequests& requests) {
 
 }  // namespace
 
-void loadTextures(Model& model, TextureAlpha alpha) {
-  TextureRequests requests = collectTextureRequests(model, alpha);
+void loadTextures(SceneMetadata& model, const LoadSettings& settings, TextureCache* cache) {
+  TextureRequests requests = collectTextureRequests(model, settings);
   std::vector<TextureRequests::value_type*> list;
   list.reserve(requests.size());
   for (auto& entry : requests) list.push_back(&entry);
@@ -130,11 +140,16 @@ void loadTextures(Model& model, TextureAlpha alpha) {
   const auto load = [&](std::size_t index) {
     auto& [key, request] = *list[index];
     try {
-      auto texture =
-          std::make_shared<const Texture>(loadTexture(*request.users[0], std::get<TextureUse>(key), maxSide));
-      // An opacity map that cuts no holes is dropped.
-      if (isOpacity(std::get<TextureUse>(key)) && texture->minAlpha == 1) return;
-      for (TextureMap* map : request.users) map->texture = texture;
+      const TextureUse use = std::get<TextureUse>(key);
+      const TextureCache::Key cacheKey = std::tuple_cat(key, std::tuple(maxSide));
+      auto texture = cache != nullptr ? cache->find(cacheKey) : nullptr;
+      if (!texture) texture = std::make_shared<const Texture>(loadTexture(*request.users[0], use, maxSide));
+      if (cache != nullptr) cache->add(cacheKey, texture);
+      for (TextureMap* map : request.users) {
+        map->isLost = false;
+        // An opacity map that cuts no holes is dropped.
+        if (!isOpacity(use) || texture->minAlpha < 1) map->texture = texture;
+      }
     } catch (const FileError& error) {
       request.failure = error.what();
     }
@@ -147,10 +162,12 @@ void loadTextures(Model& model, TextureAlpha alpha) {
   });
   std::set<std::string> failures = {""};
   for (const auto& [key, request] : requests) {
-    for (TextureMap* map : request.users) map->embedded.reset();
     if (failures.insert(request.failure).second) model.warnings.push_back("texture: " + request.failure);
   }
-  if (model.hasSurfaceMaps) std::ranges::for_each(model.materials, dropFactorsOfMissingMaps);
+  for (Material& material : model.materials) {
+    dropFactorsOfMissingMaps(material);
+    for (TextureMap* map : material.editableMaps()) map->embedded.reset();
+  }
   for (const std::filesystem::path& file : listTextureFiles(model.materials)) model.files.push_back(file);
 }
 

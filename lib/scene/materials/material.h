@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <glm/common.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <memory>
@@ -13,6 +14,8 @@
 #include <string>
 #include <vector>
 
+#include "core/base/memo.h"
+#include "core/settings/values.h"
 #include "scene/model/features.h"
 #include "ssao/image.h"
 
@@ -27,6 +30,7 @@ struct Texture {
   float minAlpha = 1;
   float maxAlpha = 1;
   bool isSrgb = true;  ///< False if the bytes are linear data, such as normals.
+  Memo memo;           ///< Caches the mip levels, which are built when they are first needed.
 };
 
 enum class Wrap : std::uint8_t { Repeat, Clamp, Mirror };
@@ -35,8 +39,12 @@ enum class Wrap : std::uint8_t { Repeat, Clamp, Mirror };
 struct TextureMap {
   std::string name;            ///< The name as the model's file spells it. Empty if there is no such map.
   std::filesystem::path file;  ///< The path at which the image was found, unless it is embedded.
-  std::shared_ptr<const std::string> embedded;  ///< An embedded image's bytes, until they are decoded.
-  std::shared_ptr<const Texture> texture;       ///< Null if there is no image, or it is unusable.
+  std::shared_ptr<const std::string>
+      embedded;  ///< The image's bytes if they are in memory, until they are decoded.
+  std::shared_ptr<const Texture> texture;  ///< Null if the image is absent, unusable or not needed.
+  std::string
+      problem;  ///< Why the reader could not locate the image. It becomes a warning if the map is needed.
+  bool isLost = false;  ///< Whether the map is needed, but has no texture.
 
   glm::vec2 scale{1, 1};
   glm::vec2 shear{0, 0};  ///< The off-diagonal terms of the UV transform: what v adds to u, and u to v.
@@ -44,9 +52,6 @@ struct TextureMap {
   std::array<Wrap, 2> wrap{};     ///< For u and for v.
   bool magnifiesNearest = false;  ///< Whether it is magnified with the nearest-texel filter.
   bool usesSecondTexcoords = false;
-
-  /// Returns whether the material names this map, but no texture was loaded for it.
-  [[nodiscard]] bool isMissing() const { return !name.empty() && !texture; }
 
   /// Applies the linear part of the UV transform, without `offset`.
   [[nodiscard]] glm::vec2 transformVector(glm::vec2 texcoord) const {
@@ -62,63 +67,39 @@ enum class AlphaMode : std::uint8_t {
   Blend,
 };
 
-/// The parameters of a material that only the path tracer uses, modelled on glTF's material extensions.
-/// Lengths are in file units.
-struct MaterialExtensions {
-  /// The parameter that a map controls. The map's value multiplies the factor of the same name.
-  enum TextureSlot : std::uint8_t {
-    kSpecular,
-    kSpecularColour,
-    kTransmission,
-    kClearcoat,
-    kClearcoatRoughness,
-    kClearcoatNormal,
-    kSheenColour,
-    kSheenRoughness,
-    kAnisotropy,
-    kIridescence,
-    kIridescenceThickness,
-    kRoughness,
-    kMetallic,
-    kNormal,
-    kGlossiness,  ///< For the specular-glossiness model, whose colour is in kSpecularColour.
-  };
+/// The parameter that one of a material's further maps controls. The map's value multiplies the factor of the
+/// same name.
+enum class MapSlot : std::uint8_t {
+  // These three vary the base layer, for formats that do not pack it into one map as glTF does.
+  Roughness,
+  Metallic,
+  Glossiness,  ///< For the specular-glossiness model, whose colour is in SpecularColour.
 
+  Specular,
+  SpecularColour,
+  Clearcoat,
+  ClearcoatRoughness,
+  ClearcoatNormal,
+  SheenColour,
+  SheenRoughness,
+  Anisotropy,
+  Iridescence,
+  IridescenceThickness,
+};
+
+constexpr bool isInBaseLayer(MapSlot slot) {
+  return slot <= MapSlot::Glossiness;
+}
+
+/// A material in glTF's metallic-roughness model, with its extensions. A reader fills in all that its file
+/// states, and each renderer ignores the layers that it lacks. Lengths are in file units.
+struct Material {
   /// Whether a transmissive surface is a thin wall, or the boundary of a refracting solid.
   enum class Volume : std::uint8_t { ThinWalled, Solid, SolidIfClosed };
 
-  // If set, these replace the Material's values in the path tracer. They hold what the file says in the cases
-  // where the other methods ignore it.
-  std::optional<float> roughness;
-  std::optional<float> metallic;
-  std::optional<float> transmission;
-  std::optional<glm::vec3> colour;
-  std::optional<glm::vec3> transmissionColour;  ///< If unset, the surface's colour tints transmitted light.
+  /// An index of refraction from which the specular colour alone sets the reflectance.
+  static constexpr float kInfiniteIor = 1e6F;
 
-  float ior = 1.5F;
-  float dispersion = 0;  ///< 20 divided by the Abbe number.
-  float specular = 1;
-  glm::vec3 specularColour{1};
-  Volume volume = Volume::ThinWalled;
-  glm::vec3 absorption{0};  ///< The absorption coefficient, per unit of length.
-  float clearcoat = 0;
-  float clearcoatRoughness = 0;
-  float clearcoatNormalStrength = 1;
-  glm::vec3 sheenColour{0};
-  float sheenRoughness = 0;
-  float anisotropy = 0;
-  float anisotropyRotation = 0;  ///< In radians from the tangent.
-  float iridescence = 0;
-  float iridescenceIor = 1.3F;
-  glm::vec2 iridescenceThickness{100, 400};  ///< In nanometres, for the map values 0 and 1.
-
-  std::vector<std::pair<TextureSlot, TextureMap>> maps;
-
-  /// Returns whether the map in this slot holds an sRGB colour.
-  static constexpr bool isColour(TextureSlot map) { return map == kSpecularColour || map == kSheenColour; }
-};
-
-struct Material {
   std::string name;
   std::optional<glm::vec3> diffuse;  ///< The linear base colour, if the file gives one.
   TextureMap colourMap;
@@ -139,6 +120,11 @@ struct Material {
   /// Whether alpha also fades the specular reflection of glass. If not, glass is a whole pane, which reflects
   /// in full however clear it is.
   bool alphaScalesSpecular = false;
+  /// Whether `diffuse` replaces the colour map and the vertex colours, as an instance's own colour does.
+  bool hasPlainColour = false;
+  /// Whether the file's format describes the whole surface, as glTF and MTL do. The materials' hash then
+  /// covers all of its parameters.
+  bool statesSurface = false;
   bool isUnlit = false;
   bool isSingleSided = false;
   /// If this material is one UDIM tile of a material in the file, the index of that material.
@@ -152,23 +138,67 @@ struct Material {
   bool isPaintedShadow = false;  ///< Whether it is a dark, fading sheet that fakes a shadow under the model.
   bool isFadingFloor = false;    ///< Whether it is a fading sheet of any colour, much wider than the model.
 
-  // glTF's metallic-roughness model. The defaults give a plastic, for formats that have no such parameters.
+  // The base layer. The defaults give a plastic, for formats that have no such parameters.
   float metallic = 0;
   float roughness = 0.45F;
-  std::optional<float> glassRoughness = 0.1F;  ///< Replaces `roughness` if the material is glass.
   glm::vec3 emission{0};
-  glm::vec3 specularTint{1};
-  glm::vec3 sheen{0};
   float normalStrength = 1;
   float opacity = 1;
-  float transmission = 0;
+  /// The colour of a mirror, for a format that states it apart from the diffuse colour. It replaces the base
+  /// colour wherever metals are rendered.
+  std::optional<glm::vec3> metalColour;
   TextureMap metallicRoughnessMap;  ///< Roughness is in green, and metalness in blue.
   TextureMap normalMap;
   TextureMap emissionMap;
-  TextureMap transmissionMap;  ///< Its red channel multiplies `transmission`. It is read only for glass.
+
+  // Specular reflection and transmission.
+  float ior = 1.5F;
+  float dispersion = 0;  ///< 20 divided by the Abbe number.
+  float specular = 1;
+  glm::vec3 specularColour{1};
+  float transmission = 0;
+  TextureMap transmissionMap;                   ///< Its red channel multiplies `transmission`.
+  std::optional<glm::vec3> transmissionColour;  ///< If unset, the surface's colour tints transmitted light.
+  Volume volume = Volume::ThinWalled;
+  glm::vec3 absorption{0};  ///< The absorption coefficient, per unit of length.
+
+  // The further layers.
+  float clearcoat = 0;
+  float clearcoatRoughness = 0;
+  float clearcoatNormalStrength = 1;
+  glm::vec3 sheenColour{0};
+  float sheenRoughness = 0;
+  float anisotropy = 0;
+  float anisotropyRotation = 0;  ///< In radians from the tangent.
+  float iridescence = 0;
+  float iridescenceIor = 1.3F;
+  glm::vec2 iridescenceThickness{100, 400};  ///< In nanometres, for the map values 0 and 1.
+
+  std::vector<std::pair<MapSlot, TextureMap>> furtherMaps;
   /// The kinds of map that this material has in the file, but that a GLB written from the model would lack.
   Features mapsLostInGlb = 0;
-  std::shared_ptr<MaterialExtensions> extensions;  ///< Null unless the load settings request them.
+
+  [[nodiscard]] bool hasMap(MapSlot slot) const {
+    return std::ranges::any_of(furtherMaps, [&](const auto& entry) { return entry.first == slot; });
+  }
+
+  /// Returns whether a texture other than `metallicRoughnessMap` varies the roughness or the metalness.
+  [[nodiscard]] bool hasSeparateBaseMaps() const {
+    return std::ranges::any_of(
+        furtherMaps, [](const auto& entry) { return isInBaseLayer(entry.first) && entry.second.texture; });
+  }
+
+  // The studio does not read the maps of the specular and sheen layers. A factor that multiplies such a map
+  // would be wrong alone, so these two functions leave it out.
+
+  [[nodiscard]] glm::vec3 specularTint() const {
+    const bool isConstant =
+        ior < kInfiniteIor && !hasMap(MapSlot::Specular) && !hasMap(MapSlot::SpecularColour);
+    return isConstant ? glm::min(specularColour, 1.0F) * specular : glm::vec3(1);
+  }
+  [[nodiscard]] glm::vec3 untexturedSheen() const {
+    return hasMap(MapSlot::SheenColour) ? glm::vec3(0) : sheenColour;
+  }
 
   /// Returns the colour that multiplies the texture or the vertex colours. It is white if the base colour is
   /// absent or black, because exporters write that beside a texture that is meant to show unchanged.
@@ -194,12 +224,16 @@ struct Material {
     return std::ranges::any_of(maps(), [](const TextureMap* map) { return map->texture != nullptr; });
   }
 
-  /// Returns all the material's maps, including those of its extensions and those that have no texture.
-  [[nodiscard]] std::vector<const TextureMap*> maps() const {
-    std::vector<const TextureMap*> all = {&colourMap, &opacityMap,  &metallicRoughnessMap,
-                                          &normalMap, &emissionMap, &transmissionMap};
-    for (std::size_t i = 0; extensions && i < extensions->maps.size(); ++i)
-      all.push_back(&extensions->maps[i].second);
+  /// Returns all the material's maps, including those that have no texture.
+  [[nodiscard]] std::vector<const TextureMap*> maps() const { return listMaps<const TextureMap>(*this); }
+  [[nodiscard]] std::vector<TextureMap*> editableMaps() { return listMaps<TextureMap>(*this); }
+
+ private:
+  template <typename Map, typename Self>
+  static std::vector<Map*> listMaps(Self& self) {
+    std::vector<Map*> all = {&self.colourMap, &self.opacityMap,  &self.metallicRoughnessMap,
+                             &self.normalMap, &self.emissionMap, &self.transmissionMap};
+    for (auto& [slot, map] : self.furtherMaps) all.push_back(&map);
     return all;
   }
 };

@@ -245,15 +245,19 @@ Mipmaps::Mipmaps(const Model& model) {
     }
   }
   parallelFor(textures.size(), [&](std::size_t i) {
-    std::vector<Image>& levels = mipLevels_.at(textures[i]);
-    for (const Image* last = &textures[i]->image; last->width > 1 || last->height > 1;)
-      last = &levels.emplace_back(downsampleImage(
-          *last, glm::max(glm::ivec2(last->width, last->height) / 2, 1), textures[i]->isSrgb));
+    mipLevels_.at(textures[i]) = textures[i]->memo.get("mip levels", [&] {
+      auto levels = std::make_shared<std::vector<Image>>();
+      for (const Image* last = &textures[i]->image; last->width > 1 || last->height > 1;)
+        last = &levels->emplace_back(downsampleImage(
+            *last, glm::max(glm::ivec2(last->width, last->height) / 2, 1), textures[i]->isSrgb));
+      return levels;
+    });
   });
   for (const Material& material : model.materials) {
     const TextureMap* map = material.cutOutMap();
     if (map == nullptr || cutOutDithers_.contains({map->texture.get(), material.alphaCutoff})) continue;
-    cutOutDithers_[{map->texture.get(), material.alphaCutoff}] = computeCutOutDither(material);
+    cutOutDithers_[{map->texture.get(), material.alphaCutoff}] = map->texture->memo.get(
+        "dither " + std::to_string(material.alphaCutoff), [&] { return computeCutOutDither(material); });
   }
 }
 

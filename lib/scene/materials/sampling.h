@@ -47,12 +47,13 @@ struct CutOutDither {
   float fullCoverageAlpha = 1;  ///< The mean alpha that stands for full coverage.
 };
 
-/// The mip levels of all of a model's textures.
+/// The mip levels of all of a model's textures. Each texture builds its own when they are first needed, and
+/// keeps them for other models.
 class Mipmaps {
  public:
   static constexpr float kMaxAnisotropy = 16;  ///< The usual limit of a GPU's anisotropic filter.
 
-  /// Builds the mip levels. `model` must outlive this object.
+  /// `model` must outlive this object.
   explicit Mipmaps(const Model& model);
 
   /// Returns the map's linear colour and alpha. `filter` must not be Auto. The trilinear filter matches
@@ -67,7 +68,7 @@ class Mipmaps {
 
   /// Returns a texture's mip levels from level 1 on. Level 0 is Texture::image.
   [[nodiscard]] const std::vector<Image>& mipLevels(const Texture& texture) const {
-    return mipLevels_.at(&texture);
+    return *mipLevels_.at(&texture);
   }
 
   /// Returns the dither parameters of a material, which must have a cut-out map.
@@ -78,7 +79,7 @@ class Mipmaps {
  private:
   [[nodiscard]] CutOutDither computeCutOutDither(const Material& material) const;
 
-  std::map<const Texture*, std::vector<Image>> mipLevels_;
+  std::map<const Texture*, std::shared_ptr<const std::vector<Image>>> mipLevels_;
   std::map<std::pair<const Texture*, float>, CutOutDither> cutOutDithers_;
 };
 

@@ -80,7 +80,8 @@ Texture loadTexture(const TextureMap& map, TextureUse use, int maxSide) {
   try {
     texture.image = decodeRgba(bytes);
   } catch (const FileError& error) {
-    throw FileError(fmt::format("cannot read '{}': {}", map.embedded ? excerpt(map.name) : map.file.string(),
+    throw FileError(fmt::format("cannot read '{}': {}",
+                                map.file.empty() ? excerpt(map.name) : map.file.string(),
                                 isLfsPointer(bytes) ? kLfsPointerMessage : error.what()));
   }
   texture.file = map.file;

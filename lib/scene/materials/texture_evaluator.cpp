@@ -8,15 +8,15 @@ glm::vec3 untexturedColour(const Material& material, const SurfaceSettings& surf
 }
 
 std::optional<glm::vec3> findUniformColour(const Model& model, const SurfaceSettings& surface) {
-  if (!model.mesh.colours.empty()) return std::nullopt;
-  const glm::vec3 first = untexturedColour(model.materials[model.mesh.parts.front().material], surface);
-  for (const MeshPart& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if ((material.colourMap.texture && !model.mesh.texcoords.empty()) || material.isUnlit ||
-        untexturedColour(material, surface) != first)
-      return std::nullopt;
-  }
-  return first;
+  const glm::vec3 first = untexturedColour(model.triangleMaterial(0), surface);
+  bool isUniform = true;
+  model.forEachPrototypePart(
+      [&](const MeshInstance& instance, const MeshPart& /*part*/, const Material& material) {
+        const ColourSources sources = findColourSources(*instance.mesh, material);
+        isUniform &= !instance.isGround && !sources.texture && !sources.vertices && !material.isUnlit &&
+                     untexturedColour(material, surface) == first;
+      });
+  return isUniform ? std::optional(first) : std::nullopt;
 }
 
 bool isOpaque(const Model& model) {
@@ -29,8 +29,7 @@ bool hasGlass(const Model& model) {
 
 glm::vec3 emissionFactor(const Mesh& mesh, const Material& material) {
   // If the emission map cannot be sampled, its factor alone must not make the whole surface glow.
-  const bool isMissing =
-      !material.emissionMap.name.empty() && !Surface{mesh, material, 0, {}}.hasTexture(material.emissionMap);
+  const bool isMissing = !material.emissionMap.name.empty() && !canSample(mesh, material.emissionMap);
   return isMissing ? glm::vec3(0) : material.emission;
 }
 
@@ -60,7 +59,7 @@ glm::vec4 TextureEvaluator::sampleMap(const Surface& surface, const TextureMap& 
 }
 
 glm::vec3 TextureEvaluator::evaluateAlbedo(const Surface& surface) const {
-  const auto& [mesh, material, triangle, barycentrics] = surface;
+  const auto& [instance, mesh, material, triangle, barycentrics] = surface;
   const auto [textured, hasColours] = findColourSources(mesh, material);
   glm::vec3 tint = material.tint();
   if (textured) tint *= glm::vec3(sampleMap(surface, material.colourMap));
@@ -93,24 +92,37 @@ glm::vec3 TextureEvaluator::evaluateEmission(const Surface& surface) const {
                                 : factor * glm::vec3(sampleMap(surface, surface.material.emissionMap));
 }
 
+BaseLayer TextureEvaluator::evaluateBaseLayer(const Surface& surface) const {
+  const Material& material = surface.material;
+  const glm::vec4 packed = sampleMap(surface, material.metallicRoughnessMap);
+  BaseLayer layer = {.metallic = material.metallic * packed.b, .roughness = material.roughness * packed.g};
+  for (const auto& [slot, map] : material.furtherMaps) {
+    // Separate maps are read from the same channels, since they may still be one packed image.
+    if (slot == MapSlot::Roughness) layer.roughness *= sampleMap(surface, map).g;
+    if (slot == MapSlot::Metallic) layer.metallic *= sampleMap(surface, map).b;
+    if (slot == MapSlot::Glossiness) layer.roughness = 1 - (1 - layer.roughness) * sampleMap(surface, map).a;
+  }
+  layer.roughness = std::min(layer.roughness, 1.0F);
+  return layer;
+}
+
 MaterialSample TextureEvaluator::evaluateMaterial(const Surface& surface, const glm::vec3& toEye,
                                                   const glm::vec3& normal, const glm::vec3& albedo) const {
   const Material& material = surface.material;
-  const glm::vec4 metallicRoughness = sampleMap(surface, material.metallicRoughnessMap);
+  const auto [metallic, roughness] = evaluateBaseLayer(surface);
   MaterialSample result = {.normal = normal,
-                           .colour = albedo,
+                           .colour = material.metalColour.value_or(albedo),
                            .emission = evaluateEmission(surface),
-                           .metallic = material.metallic * metallicRoughness.b,
-                           .roughness = std::min(material.roughness * metallicRoughness.g, 1.0F)};
+                           .metallic = metallic,
+                           .roughness = roughness};
   if (!surface.hasTexture(material.normalMap)) return result;
 
   const glm::dmat3 frame = surface.tangentFrame(material.normalMap, normal);
   // Seen from behind, a bump is a dent.
-  const bool isBack = glm::dot(surface.mesh.areaVector(surface.triangle), glm::dvec3(toEye)) < 0;
-  const double strength = material.normalStrength * (isBack ? -1.0 : 1.0);
-  const glm::dvec3 tangentSpace = glm::dvec3(sampleMap(surface, material.normalMap)) * 2.0 - 1.0;
-  const glm::dvec3 mapped = glm::normalize(
-      (frame[0] * tangentSpace.x + frame[1] * tangentSpace.y) * strength + frame[2] * tangentSpace.z);
+  const bool isBack = glm::dot(surface.areaVector(), glm::dvec3(toEye)) < 0;
+  const glm::dvec3 tangentSpace = decodeTangentNormal(
+      sampleMap(surface, material.normalMap), isBack ? -material.normalStrength : material.normalStrength);
+  const glm::dvec3 mapped = glm::normalize(frame * tangentSpace);
   if (std::isfinite(mapped.x + mapped.y + mapped.z)) result.normal = mapped;
   return result;
 }

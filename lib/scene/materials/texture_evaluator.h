@@ -19,7 +19,8 @@ struct ColourSources {
 
 /// Returns whether a material's colour map and the mesh's vertex colours contribute to its albedo.
 inline ColourSources findColourSources(const Mesh& mesh, const Material& material) {
-  const bool isTextured = Surface{mesh, material, 0, {}}.hasTexture(material.colourMap);
+  if (material.hasPlainColour) return {.texture = false, .vertices = false};
+  const bool isTextured = canSample(mesh, material.colourMap);
   return {.texture = isTextured,
           .vertices = !mesh.colours.empty() && (!isTextured || material.multipliesColourSources)};
 }
@@ -40,6 +41,18 @@ bool hasGlass(const Model& model);
 /// Returns the emission that the emission map multiplies. It is zero if the material names a map that cannot
 /// be sampled.
 glm::vec3 emissionFactor(const Mesh& mesh, const Material& material);
+
+/// Returns a normal map's value as a vector in tangent space, which is not normalised.
+inline glm::vec3 decodeTangentNormal(const glm::vec4& stored, float strength) {
+  return (2.0F * glm::vec3(stored) - 1.0F) * glm::vec3(strength, strength, 1);
+}
+
+/// The base layer of a material at one point, which the studio, the path tracer and the material passes all
+/// read.
+struct BaseLayer {
+  float metallic = 0;
+  float roughness = 1;
+};
 
 /// The shading inputs of a material at one point.
 struct MaterialSample {
@@ -64,6 +77,7 @@ class TextureEvaluator {
 
   [[nodiscard]] glm::vec3 evaluateAlbedo(const Surface& surface) const;
   [[nodiscard]] glm::vec3 evaluateEmission(const Surface& surface) const;
+  [[nodiscard]] BaseLayer evaluateBaseLayer(const Surface& surface) const;
 
   /// Returns the opacity that one sample sees. `ditherRank` comes from ditherRank(), and dithers distant
   /// cut-outs.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <map>
 
 #include "core/base/hash.h"
 #include "core/base/parallel.h"
@@ -11,157 +12,199 @@ namespace ssao {
 namespace {
 
 using Index = std::uint32_t;
-using Occurrence = Instancing::Occurrence;
-using FaceRange = Instancing::FaceRange;
+using TriangleCounts = std::map<Index, std::uint64_t>;  ///< The number of triangles of each used material.
 
-/// Hashes the arrays of a Triangles as they would be if every instance were stored as separate triangles.
-class FlattenedHasher {
+/// Feeds the arrays of a flattened model to a hash.
+struct FlatArrays {
+  const Triangles& triangles;
+
+  void addGeometry(Hash& hash) const {
+    hash.add(triangles.positions).add(triangles.corners.position).add(triangles.smoothing);
+    hash.add(triangles.normals).add(triangles.corners.normal);
+  }
+  void addColours(Hash& hash) const {
+    hash.add(triangles.colours);
+    if (!triangles.corners.colour.empty()) hash.add(triangles.corners.colour);
+    if (!triangles.alphas.empty()) hash.add(triangles.alphas);
+  }
+  void addTexcoords(Hash& hash) const { hash.add(triangles.texcoords).add(triangles.corners.texcoord); }
+  [[nodiscard]] TriangleCounts countTriangles() const {
+    TriangleCounts counts;
+    for (const MeshPart& part : triangles.parts) counts[part.material] = part.triangleCount;
+    return counts;
+  }
+};
+
+/// Feeds a hash with the arrays that an asset would have if it were flattened, one placement at a time.
+class InstancedArrays {
  public:
-  FlattenedHasher(const Triangles& triangles, Hash& hash)
-      : triangles_(triangles),
-        instancing_(triangles.instancing),
-        hash_(hash),
-        firstTriangles_(instancing_.firstTriangles()),
-        fileOrder_(identityIndices(instancing_.occurrences.size())),
-        materialOrder_(fileOrder_),
-        firstPositions_(fileOrder_.size()) {
-    std::ranges::stable_sort(materialOrder_, {}, [&](Index i) { return rangeOf(i).material; });
-    for (std::size_t i = 1; i < fileOrder_.size(); ++i)
-      firstPositions_[i] = firstPositions_[i - 1] + rangeOf(i - 1).positionCount;
+  InstancedArrays(const Asset& asset, const Placement& placement) : asset_(asset), placement_(placement) {
+    std::vector<std::vector<FaceRun>> runsOfShape(asset.shapes.size());
+    for (std::size_t i = 0; i < asset.shapes.size(); ++i) {
+      const Shape& shape = asset.shapes[i];
+      std::vector<bool>& isUsed = isUsed_.emplace_back(shape.positions.size());
+      for (const Index position : shape.corners.position) isUsed[position] = true;
+      for (std::size_t state = 0, corner = 0; state < shape.states.size(); ++state) {
+        FaceRun run = {.state = &shape.states[state], .firstCorner = corner};
+        for (std::size_t face = run.state->firstFace; face < shape.endOfState(state);
+             corner += shape.faceSize(face++))
+          run.triangles += shape.faceSize(face) - 2;
+        run.cornerCount = corner - run.firstCorner;
+        if (run.triangles > 0) runsOfShape[i].push_back(run);
+      }
+    }
+    Index firstPosition = 0;
+    for (const ShapePlacement& one : asset.placements) {
+      for (FaceRun run : runsOfShape[one.shape]) {
+        run.placement = &one;
+        run.firstPosition = firstPosition;
+        runs_.push_back(run);
+      }
+      firstPosition += static_cast<Index>(asset.shapes[one.shape].positions.size());
+    }
+    std::ranges::stable_sort(runs_, {}, [](const FaceRun& run) { return run.state->material; });
   }
 
-  /// Returns the number of triangles in a part, including those of instances.
-  [[nodiscard]] std::size_t countTriangles(const MeshPart& part) const {
-    std::size_t count = part.triangleCount;
-    instancing_.forEachCopy([&](const Occurrence& /*copy*/, const FaceRange& range) {
-      if (range.material == part.material) count += range.faceCount;
-    });
-    return count;
-  }
-
-  /// Hashes a per-position attribute that an instance's transform does not change.
-  template <typename Value>
-  void addVertexAttribute(const Buffer<Value>& values) {
-    add(values, fileOrder_, [&](Index i, Buffer<Value>& out) { copyVertexAttribute(values, i, out); });
-  }
-
-  void addPositions() {
-    add(triangles_.positions, fileOrder_, [&](Index i, Buffer<glm::vec3>& out) {
-      copyVertexAttribute(triangles_.positions, i, out);
-      const Occurrence& occurrence = instancing_.occurrences[i];
-      if (!occurrence.isCopy) return;
-      const FaceRange& range = rangeOf(i);
-      for (std::size_t k = 0; k < out.size(); ++k) {
-        // A position that no triangle uses stays at zero.
-        if (out[k] == glm::vec3(0) && !isPositionUsed(occurrence.range, k)) continue;
-        const glm::dvec3 filePosition = occurrence.transform * glm::dvec4(range.positions[k], 1);
-        out[k] = glm::vec3(triangles_.placement.toModelSpace(filePosition)) + 0.0F;  // Turns -0 into 0.
+  void addGeometry(Hash& hash) const {
+    addPieces<glm::vec3>(hash, asset_.placements, [&](const ShapePlacement& one, Buffer<glm::vec3>& out) {
+      const Buffer<glm::dvec3>& positions = asset_.shapes[one.shape].positions;
+      const glm::dmat4 transform = one.transform.value_or(glm::dmat4(1));
+      out.resize(positions.size());
+      for (std::size_t i = 0; i < out.size(); ++i) {
+        const glm::dvec3 inModel = placement_.toModelSpace(transform * glm::dvec4(positions[i], 1));
+        out[i] =
+            isUsed_[one.shape][i] ? glm::vec3(inModel) + 0.0F : glm::vec3(0);  // Adding zero turns -0 into 0.
       }
     });
+    addCorners(hash, /*exist=*/true);
+    const bool hasSmoothing = std::ranges::any_of(
+        runs_, [](const FaceRun& run) { return run.state->smoothing != kSmoothingUnset; });
+    addPieces<Index>(hash, runs_, [&](const FaceRun& run, Buffer<Index>& out) {
+      out.assign(hasSmoothing ? run.triangles : 0, run.state->smoothing);
+    });
+    addAttribute(hash, &Shape::normals, glm::vec3(0),
+                 [](const ShapePlacement& one, Buffer<glm::vec3>& normals) {
+                   if (!one.transform) return;
+                   const glm::dmat3 normalMatrix = cofactorMatrix(*one.transform);
+                   for (glm::vec3& normal : normals)
+                     normal = normaliseOrZero(normalMatrix * glm::dvec3(normal));
+                 });
+    addCorners(hash, anyShapeHas(&Shape::normals));
   }
 
-  void addNormals() {
-    add(triangles_.normals, fileOrder_, [&](Index i, Buffer<glm::vec3>& out) {
-      copyVertexAttribute(triangles_.normals, i, out);
-      if (!instancing_.occurrences[i].isCopy) return;
-      const glm::dmat3 normalMatrix = cofactorMatrix(instancing_.occurrences[i].transform);
-      std::ranges::transform(rangeOf(i).normals, out.begin(), [&](const glm::vec3& normal) {
-        return normaliseOrZero(normalMatrix * glm::dvec3(normal));
-      });
-    });
+  void addColours(Hash& hash) const {
+    addAttribute(hash, &Shape::colours, glm::u8vec4(0));
+    addPalette(hash, asset_.polygons.colours, &CornerIndices::colour);
+    if (anyShapeHas(&Shape::alphas)) addAttribute(hash, &Shape::alphas, 1.0F);
   }
 
-  void addSmoothing() {
-    add(triangles_.smoothing, materialOrder_, [&](Index i, Buffer<Index>& out) {
-      const auto first = triangles_.smoothing.begin() + firstTriangles_[instancing_.occurrences[i].range];
-      out.assign(first, first + rangeOf(i).faceCount);
-    });
+  void addTexcoords(Hash& hash) const {
+    addAttribute(hash, &Shape::texcoords, glm::vec2(0));
+    addPalette(hash, asset_.polygons.texcoords, &CornerIndices::texcoord);
+    addCorners(hash, anyShapeHas(&Shape::texcoords));
   }
 
-  /// Hashes corner indices into a per-position attribute, shifted as flattening would shift them.
-  void addCorners(const Buffer<Index>& corners) {
-    add(corners, materialOrder_, [&](Index i, Buffer<Index>& out) {
-      const auto shift = static_cast<Index>(firstPositions_[i] - rangeOf(i).firstPosition);
-      const Index* first = corners.data() + 3 * firstTriangles_[instancing_.occurrences[i].range];
-      out.resize(3 * rangeOf(i).faceCount);
-      std::transform(first, first + out.size(), out.begin(), [shift](Index index) { return index + shift; });
-    });
+  [[nodiscard]] TriangleCounts countTriangles() const {
+    TriangleCounts counts;
+    for (const FaceRun& run : runs_) counts[run.state->material] += run.triangles;
+    return counts;
   }
 
  private:
-  [[nodiscard]] const FaceRange& rangeOf(std::size_t occurrence) const {
-    return instancing_.ranges[instancing_.occurrences[occurrence].range];
+  /// The faces of one state in one placement.
+  struct FaceRun {
+    const FaceState* state = nullptr;
+    std::size_t firstCorner = 0;
+    std::size_t cornerCount = 0;
+    std::size_t triangles = 0;
+    const ShapePlacement* placement = nullptr;
+    Index firstPosition = 0;  ///< Where the placement's positions would start when flattened.
+  };
+
+  template <typename Value>
+  using Attribute = Buffer<Value> VertexAttributes::*;
+
+  template <typename Value>
+  [[nodiscard]] bool anyShapeHas(Attribute<Value> attribute) const {
+    return std::ranges::any_of(asset_.shapes,
+                               [&](const Shape& shape) { return !(shape.*attribute).empty(); });
   }
 
-  [[nodiscard]] bool isPositionUsed(std::size_t range, std::size_t position) const {
-    return isUsed_[instancing_.ranges[range].firstPosition + position];
-  }
-
-  [[nodiscard]] std::vector<bool> findUsedPositions() const {
-    std::vector<bool> isUsed(instancing_.empty() ? 0 : triangles_.positions.size());
-    for (std::size_t i = 0; !isUsed.empty() && i < triangles_.corners.position.size(); ++i)
-      isUsed[triangles_.corners.position[i]] = true;
-    return isUsed;
+  /// Hashes an attribute that has one value for each position. `place` applies a placement's transform to the
+  /// values.
+  template <typename Value>
+  void addAttribute(
+      Hash& hash, Attribute<Value> attribute, Value padding,
+      std::type_identity_t<void (*)(const ShapePlacement&, Buffer<Value>&)> place = nullptr) const {
+    const bool exists = anyShapeHas(attribute);
+    addPieces<Value>(hash, asset_.placements, [&](const ShapePlacement& one, Buffer<Value>& out) {
+      const Shape& shape = asset_.shapes[one.shape];
+      out = shape.*attribute;
+      if (place != nullptr) place(one, out);
+      if (exists && out.empty()) out.resize(shape.positions.size(), padding);
+    });
   }
 
   template <typename Value>
-  void copyVertexAttribute(const Buffer<Value>& values, Index occurrence, Buffer<Value>& out) const {
-    const auto first = values.begin() + rangeOf(occurrence).firstPosition;
-    out.assign(first, first + rangeOf(occurrence).positionCount);
+  void addPalette(Hash& hash, const Buffer<Value>& palette, Buffer<Index> CornerIndices::*corners) const {
+    if (palette.empty()) return;
+    hash.add(palette);
+    for (const Shape& shape : asset_.shapes) hash.add(shape.corners.*corners);
   }
 
-  /// Hashes one array, visiting the occurrences in `order`. `fill(occurrence, out)` produces the values of
-  /// one occurrence. Without instances, it hashes `stored` as it is.
-  template <typename Value, typename Fill>
-  void add(const Buffer<Value>& stored, const Buffer<Index>& order, const Fill& fill) {
-    if (instancing_.empty() || stored.empty()) {
-      hash_.add(stored);
-      return;
-    }
-    hash_.addPieces([&](const Hash::Sink& sink) {
+  /// Hashes the corners' position indices, or an empty list unless they `exist`.
+  void addCorners(Hash& hash, bool exist) const {
+    addPieces<Index>(hash, runs_, [&](const FaceRun& run, Buffer<Index>& out) {
+      const Index* corners = &asset_.shapes[run.placement->shape].corners.position[run.firstCorner];
+      out.resize(exist ? run.cornerCount : 0);
+      for (std::size_t i = 0; i < out.size(); ++i) out[i] = corners[i] + run.firstPosition;
+      if (!isMirrored(*run.placement)) return;
+      for (std::size_t i = 0; i + 2 < out.size(); i += 3) std::swap(out[i + 1], out[i + 2]);
+    });
+  }
+
+  /// Hashes the values that `fill(item, out)` gives for each of `items`, as one array.
+  template <typename Value, typename Item, typename Fill>
+  static void addPieces(Hash& hash, const std::vector<Item>& items, const Fill& fill) {
+    hash.addPieces([&](const Hash::Sink& sink) {
       std::array<Buffer<Value>, 16> chunks;
-      for (std::size_t first = 0; first < order.size(); first += chunks.size()) {
-        const std::size_t count = std::min(chunks.size(), order.size() - first);
-        // Indices stay on one core, because shifting them takes less time than passing them between cores.
-        parallelRanges(count, std::is_same_v<Value, Index> ? count : 1,
+      for (std::size_t first = 0; first < items.size(); first += chunks.size()) {
+        const std::size_t count = std::min(chunks.size(), items.size() - first);
+        // Only vectors are computed in parallel. Other values take less time to compute than to pass between
+        // cores.
+        parallelRanges(count, std::is_same_v<Value, glm::vec3> ? 1 : count,
                        [&](std::size_t from, std::size_t end) {
-                         for (std::size_t i = from; i < end; ++i) fill(order[first + i], chunks[i]);
+                         for (std::size_t i = from; i < end; ++i) fill(items[first + i], chunks[i]);
                        });
         for (std::size_t i = 0; i < count; ++i) sink(std::as_bytes(std::span(chunks[i])));
       }
     });
   }
 
-  const Triangles& triangles_;
-  const Instancing& instancing_;
-  Hash& hash_;
-  std::vector<std::size_t> firstTriangles_;  ///< The first stored triangle of each face range.
-  Buffer<Index> fileOrder_;                  ///< The occurrences in the order of the file.
-  Buffer<Index> materialOrder_;              ///< The occurrences sorted by material.
-  /// Where each occurrence's positions would start when flattened.
-  std::vector<std::size_t> firstPositions_;
-  std::vector<bool> isUsed_ = findUsedPositions();
+  const Asset& asset_;
+  const Placement& placement_;
+  std::vector<std::vector<bool>> isUsed_;  ///< Whether a face uses each position of each shape.
+  std::vector<FaceRun> runs_;              ///< Sorted by material, and then in the order of the file.
 };
 
-void hashExtensions(const MaterialExtensions& extensions, Hash& hash) {
-  hash.add(std::array{extensions.roughness.value_or(-1), extensions.metallic.value_or(-1),
-                      extensions.transmission.value_or(-1), extensions.ior, extensions.dispersion,
-                      extensions.specular, extensions.clearcoat, extensions.clearcoatRoughness,
-                      extensions.clearcoatNormalStrength, extensions.sheenRoughness, extensions.anisotropy,
-                      extensions.anisotropyRotation, extensions.iridescence, extensions.iridescenceIor,
-                      extensions.iridescenceThickness.x, extensions.iridescenceThickness.y})
-      .add(std::array{extensions.colour.value_or(glm::vec3(-1)),
-                      extensions.transmissionColour.value_or(glm::vec3(-1)), extensions.specularColour,
-                      extensions.absorption, extensions.sheenColour})
-      .add(std::array{extensions.volume});
+/// Hashes the parameters that only the path tracer reads. The constants of -1 fill the places of fields that
+/// released recipes have hashed.
+void hashLayers(const Material& material, Hash& hash) {
+  hash.add(std::array{-1.0F, -1.0F, -1.0F, material.ior, material.dispersion, material.specular,
+                      material.clearcoat, material.clearcoatRoughness, material.clearcoatNormalStrength,
+                      material.sheenRoughness, material.anisotropy, material.anisotropyRotation,
+                      material.iridescence, material.iridescenceIor, material.iridescenceThickness.x,
+                      material.iridescenceThickness.y})
+      .add(std::array{material.metalColour.value_or(glm::vec3(-1)),
+                      material.transmissionColour.value_or(glm::vec3(-1)), material.specularColour,
+                      material.absorption, material.sheenColour})
+      .add(std::array{material.volume});
 }
 
-/// Hashes the parameters that only glTF can state. They are left out for other formats, so that the hashes in
-/// recipes from version 1.0 stay valid.
 void hashPbrParameters(const Material& material, Hash& hash) {
   hash.add(std::array{material.alphaCutoff, material.metallic, material.roughness, material.normalStrength,
                       material.opacity, material.transmission})
-      .add(std::array{material.emission, material.specularTint, material.sheen});
+      .add(std::array{material.emission, material.specularTint(), material.untexturedSheen()});
   hash.add(std::array{material.isUnlit, material.isSingleSided}).add(std::array{material.alphaMode});
   for (const TextureMap* map : material.maps()) {
     if (!map->texture) continue;
@@ -172,55 +215,61 @@ void hashPbrParameters(const Material& material, Hash& hash) {
   }
 }
 
-}  // namespace
-
-std::string hashGeometry(const Triangles& triangles) {
-  // Only twelve digits count, because two spellings of a number can parse to values that differ in the last
-  // bit.
-  const Placement& placement = triangles.placement;
-  Hash hash;
-  hash.add(fmt::format("{:.12g} {:.12g} {:.12g} {:.12g}", placement.boundsMin.x, placement.boundsMin.y,
-                       placement.boundsMin.z, placement.scale));
-  FlattenedHasher hasher(triangles, hash);
-  hasher.addPositions();
-  hasher.addCorners(triangles.corners.position);
-  hasher.addSmoothing();
-  hasher.addNormals();
-  hasher.addCorners(triangles.corners.normal);
-  return hash.hex();
+/// Hashes the parameters of a material that can affect a picture at this detail, and returns whether its
+/// colour or opacity is textured.
+bool hashMaterial(const Material& material, MaterialDetail detail, Hash& hash) {
+  bool isTextured = false;
+  hash.add(std::array{material.diffuse.value_or(glm::vec3(-1))});
+  for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
+    hash.add(std::array{map->texture ? map->texture->hash : 0});
+    if (map->texture)
+      hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
+    isTextured = isTextured || map->texture;
+  }
+  const bool hasSurface = detail >= MaterialDetail::Surface;
+  if (material.statesSurface && detail == MaterialDetail::All) hashLayers(material, hash);
+  if (material.multipliesColourSources ||
+      (hasSurface && (material.statesSurface || material.emission != glm::vec3(0))))
+    hashPbrParameters(material, hash);
+  if (hasSurface && detail != MaterialDetail::All && material.metalColour)
+    hash.add(std::array{*material.metalColour});
+  if (material.isGlass) hash.add(std::array{material.opacity});
+  if (material.hasPlainColour) hash.add(std::array{true});
+  return isTextured;
 }
 
-std::string hashMaterials(const Triangles& triangles, const Model& model) {
-  Hash hash;
-  FlattenedHasher hasher(triangles, hash);
-  hasher.addVertexAttribute(triangles.colours);
-  if (!triangles.corners.colour.empty()) hash.add(triangles.corners.colour);
-  if (!triangles.alphas.empty()) hasher.addVertexAttribute(triangles.alphas);
-  bool textured = false;
-  for (const MeshPart& part : triangles.parts) {
-    const Material& material = model.materials[part.material];
-    const glm::vec3 diffuse = material.diffuse.value_or(glm::vec3(-1));
-    hash.add(std::array<std::uint64_t, 1>{hasher.countTriangles(part)}).add(std::array{diffuse});
-    for (const TextureMap* map : {&material.colourMap, &material.opacityMap}) {
-      hash.add(std::array{map->texture ? map->texture->hash : 0});
-      if (map->texture)
-        hash.add(std::array{map->scale, map->offset}).add(std::array{map->wrap[0] == Wrap::Clamp});
-      textured = textured || map->texture;
-    }
-    if (material.extensions) hashExtensions(*material.extensions, hash);
-    if (material.extensions || material.multipliesColourSources ||
-        (model.hasSurfaceMaps && material.emission != glm::vec3(0)))
-      hashPbrParameters(material, hash);
-    if (material.isGlass) hash.add(std::array{material.opacity});
+template <typename Arrays>
+ModelHashes hashArrays(const Arrays& arrays, const Model& model) {
+  // Only twelve digits count, because two spellings of a number can parse to values that differ in the last
+  // bit.
+  const Placement& placement = model.placement;
+  Hash geometry;
+  geometry.add(fmt::format("{:.12g} {:.12g} {:.12g} {:.12g}", placement.boundsMin.x, placement.boundsMin.y,
+                           placement.boundsMin.z, placement.scale));
+  arrays.addGeometry(geometry);
+
+  Hash materials;
+  arrays.addColours(materials);
+  bool isTextured = false;
+  for (const auto& [material, triangles] : arrays.countTriangles()) {
+    materials.add(std::array{triangles});
+    isTextured |= hashMaterial(model.materials[material], model.materialDetail, materials);
   }
   for (const FileLight& light : model.lights)
-    hash.add(std::array<glm::dvec3, 4>{
+    materials.add(std::array<glm::dvec3, 4>{
         light.position, light.forward, light.intensity, {light.coneCosines, light.range}});
-  if (textured) {
-    hasher.addVertexAttribute(triangles.texcoords);
-    hasher.addCorners(triangles.corners.texcoord);
-  }
-  return hash.hex();
+  if (isTextured) arrays.addTexcoords(materials);
+  return {geometry.hex(), materials.hex()};
+}
+
+}  // namespace
+
+ModelHashes hashModel(const Triangles& triangles, const Model& model) {
+  return hashArrays(FlatArrays{triangles}, model);
+}
+
+ModelHashes hashModel(const Asset& asset, const Model& model) {
+  return hashArrays(InstancedArrays(asset, model.placement), model);
 }
 
 }  // namespace ssao

@@ -1,18 +1,26 @@
 // Hashes of a model's geometry and materials. Recipes record both, and the geometry hash seeds random views.
-// A model's hashes are therefore the same whether its instances are shared or flattened.
 #pragma once
 
 #include <string>
 
+#include "scene/model/asset.h"
+#include "scene/model/model.h"
 #include "scene/model/triangles.h"
 
 namespace ssao {
 
-/// Returns a hash of the positions, indices, normals and smoothing groups, as hexadecimal text. It does not
-/// depend on how the file spells them.
-std::string hashGeometry(const Triangles& triangles);
+/// Two hashes as hexadecimal text. Neither depends on how the file spells its contents.
+struct ModelHashes {
+  std::string geometry;   ///< Covers the positions, indices, normals and smoothing groups.
+  std::string materials;  ///< Covers everything that affects the colour of the triangles.
+};
 
-/// Returns a hash of everything that affects the colour of the triangles, as hexadecimal text.
-std::string hashMaterials(const Triangles& triangles, const Model& model);
+/// Hashes a model whose faces are all in `triangles`. `model` gives the placement, the materials and the
+/// lights.
+ModelHashes hashModel(const Triangles& triangles, const Model& model);
+
+/// Hashes a model that has instances, without flattening it. If all of its faces are triangles, the result is
+/// the same as for the flattened model.
+ModelHashes hashModel(const Asset& asset, const Model& model);
 
 }  // namespace ssao

@@ -4,12 +4,16 @@ namespace ssao {
 
 IdLabels::IdLabels(const Model& model, Pass pass)
     : model_(model),
+      labelsFaces_(pass == Pass::FaceId),
       labelsObjects_(pass == Pass::ObjectId),
       ids_(labelsObjects_ ? model.objectNames.size() : model.materials.size()) {
   if (labelsObjects_) {
-    for (const ObjectRun& run : model.mesh.objects) ids_[run.object] = 1;
-  } else {
-    for (const MeshPart& part : model.mesh.parts) ids_[model.sourceMaterial(part.material)] = 1;
+    std::ranges::copy(model.findUsedObjects(), ids_.begin());
+  } else if (!labelsFaces_) {
+    const std::vector<std::size_t> counts = model.countTrianglesByMaterial();
+    for (std::uint32_t material = 0; material < counts.size(); ++material) {
+      if (counts[material] > 0) ids_[model.sourceMaterial(material)] = 1;
+    }
   }
   // So far, each id only marks whether its object or material is in use.
   std::uint32_t last = 0;
@@ -17,10 +21,15 @@ IdLabels::IdLabels(const Model& model, Pass pass)
 }
 
 std::uint32_t IdLabels::triangleId(std::uint32_t triangle) const {
-  const Mesh& mesh = model_.mesh;
-  if (triangle >= mesh.triangleCount()) return 0;
-  return ids_[labelsObjects_ ? Mesh::findRun(mesh.objects, triangle).object
-                             : model_.sourceMaterial(mesh.materialIndex(triangle))];
+  const MeshInstance& instance = model_.instanceOf(triangle);
+  if (triangle >= model_.triangleCount || instance.isGround) return 0;
+  if (labelsFaces_) {
+    const Buffer<std::uint32_t>& faces = instance.mesh->faces;
+    const std::uint32_t inMesh = triangle - instance.firstTriangle;
+    return 1 + instance.firstFace + (faces.empty() ? inMesh : faces[inMesh]);
+  }
+  return ids_[labelsObjects_ ? instance.objectIndex(triangle - instance.firstTriangle)
+                             : model_.sourceMaterial(model_.materialIndex(triangle))];
 }
 
 std::vector<std::string> IdLabels::names() const {

@@ -6,11 +6,11 @@
 #include <cstring>
 #include <glm/geometric.hpp>
 #include <glm/mat3x3.hpp>
-#include <numbers>
 #include <numeric>
 #include <optional>
 
 #include "core/base/parallel.h"
+#include "scene/geometry/face_weights.h"
 #include "scene/geometry/fan_normals.h"
 #include "scene/geometry/welder.h"
 #include "ssao/error.h"
@@ -63,39 +63,14 @@ struct VertexFans {
   }
 };
 
-/// Approximates acos() closely enough for a weight, with the same result on every platform.
-float approximateAcos(float cosine) {
-  const float magnitude = std::min(std::abs(cosine), 1.0F);
-  const float acute = std::sqrt(1 - magnitude) * (std::numbers::pi_v<float> / 2 - 0.1566F * magnitude);
-  return cosine < 0 ? std::numbers::pi_v<float> - acute : acute;
-}
-
-struct FaceGeometry {
-  glm::vec3 normal;         ///< The geometric normal, or zero if the triangle has no area.
-  glm::vec3 cornerWeights;  ///< The weight of that normal in the vertex normal at each corner.
-};
-
-Buffer<FaceGeometry> computeFaceGeometry(const Triangles& triangles) {
-  Buffer<FaceGeometry> faces(triangles.count());
+Buffer<FaceWeights> computeAllFaceWeights(const Triangles& triangles) {
+  Buffer<FaceWeights> faces(triangles.count());
   parallelRanges(faces.size(), 1U << 13U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
       const auto corner = [&](std::size_t k) {
-        return glm::dvec3(triangles.positions[triangles.corners.position[3 * i + k]]);
+        return triangles.positions[triangles.corners.position[3 * i + k]];
       };
-      const glm::dmat3 edges(corner(1) - corner(0), corner(2) - corner(1), corner(0) - corner(2));
-      const glm::dvec3 cross = glm::cross(edges[2], edges[0]);
-      const double twiceArea = glm::length(cross);
-      faces[i] = {};
-      if (twiceArea == 0) continue;
-      faces[i].normal = cross * (1 / twiceArea);
-      for (int k = 0; k < 3; ++k) {
-        // Weighting by area keeps a wide face flat beside a narrow fillet. Weighting by angle makes the
-        // result independent of how a quad was split.
-        const double edgeDot = -glm::dot(edges[k], edges[(k + 2) % 3]);
-        const double cosine = edgeDot / std::sqrt(edgeDot * edgeDot + twiceArea * twiceArea);
-        faces[i].cornerWeights[k] =
-            static_cast<float>(twiceArea) * approximateAcos(static_cast<float>(cosine));
-      }
+      faces[i] = computeFaceWeights({corner(0), corner(1), corner(2)});
     }
   });
   return faces;
@@ -123,7 +98,7 @@ bool areBackToBack(const FanCorner& a, const FanCorner& b) {
 /// Builds the vertices for a range of fans. The indices that it writes count from the range's first vertex.
 class VertexRangeBuilder {
  public:
-  VertexRangeBuilder(const Triangles& triangles, const Buffer<FaceGeometry>& faces, const VertexFans& fans,
+  VertexRangeBuilder(const Triangles& triangles, const Buffer<FaceWeights>& faces, const VertexFans& fans,
                      Normals normals, Buffer<Index>& indices)
       : triangles_(triangles),
         faces_(faces),
@@ -146,7 +121,7 @@ class VertexRangeBuilder {
  private:
   /// Fills in a FanCorner, except for `next` and `previous`, which most fans do not need.
   [[nodiscard]] FanCorner makeFanCorner(Index corner) const {
-    const FaceGeometry& face = faces_[corner / 3];
+    const FaceWeights& face = faces_[corner / 3];
     FanCorner fanCorner{.faceNormal = face.normal,
                         .weight = face.cornerWeights[static_cast<int>(corner % 3)],
                         .next = 0,
@@ -238,7 +213,7 @@ class VertexRangeBuilder {
   }
 
   const Triangles& triangles_;
-  const Buffer<FaceGeometry>& faces_;
+  const Buffer<FaceWeights>& faces_;
   const VertexFans& fans_;
   bool hasOnlyPositions_ = triangles_.normals.empty() && triangles_.texcoords.empty() &&
                            triangles_.colours.empty() && triangles_.secondTexcoords.empty() &&
@@ -259,10 +234,10 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   const std::size_t count = triangles.positions.size();
   // Building the fans takes one core, and leaves the others to compute the face geometry.
   std::optional<VertexFans> builtFans;
-  Buffer<FaceGeometry> faces;
+  Buffer<FaceWeights> faces;
   parallelFor(2, [&](std::size_t task) {
     if (task == 0) builtFans.emplace(triangles);
-    if (task == 1) faces = computeFaceGeometry(triangles);
+    if (task == 1) faces = computeAllFaceWeights(triangles);
   });
   const VertexFans& fans = builtFans.value();
   Mesh mesh;
@@ -310,33 +285,17 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
 
 Buffer<glm::vec3> computeCornerNormals(Polygons triangles) {
   std::vector<std::string> warnings;
-  Mesh mesh;
   try {
     const Triangles usable = makeTriangles(triangles, warnings);
-    if (warnings.empty()) mesh = buildMesh(usable, Normals::Auto);
+    if (!warnings.empty()) return {};
+    const Mesh mesh = buildMesh(usable, Normals::Auto);
+    Buffer<glm::vec3> normals(mesh.indices.size());
+    for (std::size_t corner = 0; corner < normals.size(); ++corner)
+      normals[corner] = mesh.normals[mesh.indices[corner]];
+    return normals;
   } catch (const FileError&) {
     return {};
   }
-  Buffer<glm::vec3> normals(mesh.indices.size());
-  for (std::size_t corner = 0; corner < normals.size(); ++corner)
-    normals[corner] = mesh.normals[mesh.indices[corner]];
-  return normals;
-}
-
-Mesh buildBareMesh(Triangles&& triangles) {
-  Mesh mesh;
-  mesh.parts = std::move(triangles.parts);
-  mesh.objects = std::move(triangles.objects);
-  mesh.colours = std::move(triangles.colours);
-  mesh.indices = std::move(triangles.corners.position);
-  mesh.positions = std::move(triangles.positions);
-  // An unused position lies at the origin, which may be outside the model. Move it onto a real vertex, so
-  // that it cannot affect the camera.
-  if (std::ranges::count(mesh.positions, glm::vec3(0)) > 0 &&
-      std::ranges::none_of(mesh.indices, [&](Index index) { return mesh.positions[index] == glm::vec3(0); }))
-    std::replace(mesh.positions.begin(), mesh.positions.end(), glm::vec3(0),
-                 glm::vec3(mesh.positions[mesh.indices[0]]));
-  return mesh;
 }
 
 }  // namespace ssao

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/settings/values.h"
-#include "scene/model/model.h"
+#include "scene/model/mesh.h"
 #include "scene/model/triangles.h"
 
 namespace ssao {
@@ -14,8 +14,5 @@ Mesh buildMesh(const Triangles& triangles, Normals normals);
 /// Returns the normal that buildMesh() would give each corner of `triangles`. The result is empty if any
 /// triangle is unusable.
 Buffer<glm::vec3> computeCornerNormals(Polygons triangles);
-
-/// Builds a mesh without normals or texture coordinates. It can be counted and framed, but not drawn.
-Mesh buildBareMesh(Triangles&& triangles);
 
 }  // namespace ssao

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <glm/ext/vector_uint4_sized.hpp>
+#include <glm/geometric.hpp>
 #include <glm/mat3x3.hpp>
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
@@ -14,7 +15,6 @@
 #include <vector>
 
 #include "core/base/buffer.h"
-#include "scene/model/instancing.h"
 
 namespace ssao {
 
@@ -85,7 +85,9 @@ struct Polygons : VertexAttributes {
   Buffer<std::uint32_t> faceSizes;  ///< The corner count of each face. May be empty if all are triangles.
   std::vector<FaceState> states = {FaceState()};
   std::vector<bool> isScenery;  ///< Marks the positions that are drawn but not framed. May be empty.
-  Instancing instancing;
+  /// Every UV set of a glTF file, indexed like the positions, for baking. If this is empty, `texcoords` is
+  /// the only set.
+  std::vector<Buffer<glm::vec2>> uvSets;
 
   [[nodiscard]] std::size_t faceSize(std::size_t face) const {
     return faceSizes.empty() ? 3 : faceSizes[face];

@@ -10,39 +10,48 @@
 
 namespace ssao {
 
+/// Returns whether `map` can be sampled on a mesh: it has a texture, and the mesh has texture coordinates.
+inline bool canSample(const Mesh& mesh, const TextureMap& map) {
+  return map.texture && !mesh.texcoords.empty();
+}
+
 /// One point of a triangle. Each property is computed on request, since a shadow ray needs only the opacity.
 struct Surface {
-  const Mesh& mesh;
+  const MeshInstance& instance;
+  const Mesh& mesh;  ///< The instance's mesh.
   const Material& material;
-  std::uint32_t triangle;
+  std::uint32_t triangle;  ///< The triangle's index within the mesh.
   /// The weights of the second and third corners, with their differentials. The differentials select the
   /// texture filter's width, and may be zero.
   UvFootprint barycentrics;
 
+  [[nodiscard]] std::array<glm::vec3, 3> corners() const { return instance.trianglePositions(triangle); }
+  [[nodiscard]] glm::dvec3 areaVector() const { return areaVectorOf(corners()); }
+
   [[nodiscard]] glm::dvec3 position() const {
-    const auto [a, b, c] = mesh.trianglePositions(triangle);
+    const auto [a, b, c] = corners();
     const glm::dvec3 apex = a;
     return apex + (glm::dvec3(b) - apex) * double{barycentrics.uv.x} +
            (glm::dvec3(c) - apex) * double{barycentrics.uv.y};
   }
 
   /// Returns the triangle's unit normal, on the side from which its corners run anticlockwise.
-  [[nodiscard]] glm::dvec3 geometricNormal() const { return glm::normalize(mesh.areaVector(triangle)); }
+  [[nodiscard]] glm::dvec3 geometricNormal() const { return glm::normalize(areaVector()); }
 
   /// Returns the interpolated vertex normal. It is not normalised, so its length may be below 1.
   [[nodiscard]] glm::vec3 shadingNormal() const {
-    return Mesh::interpolate(mesh.triangleNormals(triangle), barycentrics.uv);
+    return Mesh::interpolate(instance.triangleNormals(triangle), barycentrics.uv);
   }
 
   /// Returns dp/du and dp/dv, the derivatives of position with respect to the map's transformed UVs (Lengyel,
   /// "Computing Tangent Space Basis Vectors for an Arbitrary Mesh", 2001). They are not finite if the
   /// triangle has no area in UV space.
   [[nodiscard]] glm::dmat2x3 positionDerivatives(const TextureMap& map) const {
-    const auto [a, b, c] = mesh.trianglePositions(triangle);
+    const auto [a, b, c] = corners();
     const glm::dvec3 firstEdge = b - a;
     const glm::dvec3 secondEdge = c - a;
     const UvFootprint alongEdges = {.uv = {}, .duvdx = {1, 0}, .duvdy = {0, 1}};
-    const UvFootprint uvEdges = Surface{mesh, material, triangle, alongEdges}.texcoords(map);
+    const UvFootprint uvEdges = Surface{instance, mesh, material, triangle, alongEdges}.texcoords(map);
     const glm::dvec2 first = map.transformVector(uvEdges.duvdx);
     const glm::dvec2 second = map.transformVector(uvEdges.duvdy);
     const double inverseDeterminant = 1 / (first.x * second.y - first.y * second.x);
@@ -64,24 +73,22 @@ struct Surface {
   /// Returns the tangent, the bitangent and `normal` as columns, given a tangent for each corner of the mesh.
   /// As MikkTSpace requires, none of them is normalised.
   [[nodiscard]] glm::mat3 mikkTangentFrame(const Buffer<glm::vec4>& tangents, const glm::vec3& normal) const {
-    const glm::vec4* corners = &tangents[std::size_t{3} * triangle];
-    const glm::vec2 at = barycentrics.uv;
-    const glm::vec3 tangent = (1 - at.x - at.y) * corners[0] + at.x * corners[1] + at.y * corners[2];
-    return {tangent, glm::cross(normal, tangent) * corners[0].w, normal};
+    const glm::vec4* own = &tangents[std::size_t{3} * triangle];
+    glm::vec3 tangent = Mesh::interpolate<glm::vec4>({own[0], own[1], own[2]}, barycentrics.uv);
+    if (!instance.isIdentity && tangent != glm::vec3(0))
+      tangent = glm::normalize(instance.linear * tangent) * glm::length(tangent);
+    return {tangent, glm::cross(normal, tangent) * own[0].w, normal};
   }
 
-  /// Returns whether `map` can be sampled here: it has a texture, and the mesh has texture coordinates.
-  [[nodiscard]] bool hasTexture(const TextureMap& map) const {
-    return map.texture && !mesh.texcoords.empty();
-  }
+  [[nodiscard]] bool hasTexture(const TextureMap& map) const { return canSample(mesh, map); }
 
   /// Returns the UVs and their differentials in the set that `map` uses, before the map's transform.
   [[nodiscard]] UvFootprint texcoords(const TextureMap& map) const {
     const auto& uvSet =
         map.usesSecondTexcoords && !mesh.secondTexcoords.empty() ? mesh.secondTexcoords : mesh.texcoords;
-    const std::uint32_t* corners = mesh.vertexIndices(triangle);
-    const glm::vec2 first = uvSet[corners[0]];
-    const glm::mat2 edges(uvSet[corners[1]] - first, uvSet[corners[2]] - first);
+    const std::uint32_t* vertices = mesh.vertexIndices(triangle);
+    const glm::vec2 first = uvSet[vertices[0]];
+    const glm::mat2 edges(uvSet[vertices[1]] - first, uvSet[vertices[2]] - first);
     return {first + edges * barycentrics.uv, edges * barycentrics.duvdx, edges * barycentrics.duvdy};
   }
 
@@ -113,7 +120,11 @@ struct Surface {
 
 /// Returns the surface at a point of a triangle. `model` must outlive the result.
 inline Surface surfaceAt(const Model& model, std::uint32_t triangle, const UvFootprint& barycentrics) {
-  return {model.mesh, model.triangleMaterial(triangle), triangle, barycentrics};
+  const MeshInstance& instance = model.instanceOf(triangle);
+  const Mesh& mesh = *instance.mesh;
+  triangle -= instance.firstTriangle;
+  return {instance, mesh, model.materials[instance.firstMaterial + mesh.materialIndex(triangle)], triangle,
+          barycentrics};
 }
 
 }  // namespace ssao

@@ -13,7 +13,6 @@
 #include "core/base/parallel.h"
 #include "core/base/text.h"
 #include "scene/geometry/triangulate.h"
-#include "ssao/error.h"
 
 namespace ssao {
 namespace {
@@ -45,7 +44,7 @@ std::vector<FaceRun> splitIntoRuns(const Polygons& in) {
   return runs;
 }
 
-/// Calls `visit(firstCorner, size)` for each face of the run that can be drawn, and counts the others.
+/// Calls `visit(face, firstCorner, size)` for each face of the run that can be drawn, and counts the others.
 template <typename Visit>
 void forEachUsableFace(const Polygons& in, FaceRun& run, const Visit& visit) {
   run.nonFinite = run.tooFewCorners = 0;
@@ -59,7 +58,7 @@ void forEachUsableFace(const Polygons& in, FaceRun& run, const Visit& visit) {
                            [&](auto index) { return std::isnan(in.positions[index].x); })) {
       ++run.nonFinite;
     } else {
-      visit(corner, size);
+      visit(face, corner, size);
     }
   }
 }
@@ -101,7 +100,8 @@ void triangulateRun(const Polygons& in, FaceRun& run, PositionUses& uses, Triang
   std::vector<glm::dvec3> polygon;
   std::vector<std::uint32_t> local;
   std::size_t triangle = run.firstTriangle;
-  forEachUsableFace(in, run, [&](std::size_t first, std::size_t size) {
+  forEachUsableFace(in, run, [&](std::size_t face, std::size_t first, std::size_t size) {
+    if (!out.faces.empty()) std::fill_n(&out.faces[triangle], size - 2, face);
     if (size == 3) return addTriangle(in, {first, first + 1, first + 2}, 3 * triangle++, run, uses, out);
     polygon.resize(size);
     for (std::size_t i = 0; i < size; ++i) polygon[i] = in.positions[in.corners.position[first + i]];
@@ -123,15 +123,17 @@ bool isScenery(const Polygons& in, std::size_t position) {
 /// that have no area.
 void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Triangles& out) {
   const Placement& placement = out.placement;
+  Buffer<glm::vec3>& framed = out.framedSubset.emplace();
   std::vector<bool> isOutside(uses.size());
   for (std::size_t i = 0; i < uses.size(); ++i) {
-    if (uses[i] > kInAnyFace && !isScenery(in, i)) out.framedSubset.push_back(out.positions[i]);
+    if (uses[i] > kInAnyFace && !isScenery(in, i)) framed.push_back(out.positions[i]);
     isOutside[i] = uses[i] <= kInAnyFace &&
                    glm::clamp(in.positions[i], placement.boundsMin, placement.boundsMax) != in.positions[i];
   }
   // A degenerate face that leaves the bounds collapses to a point inside them, which a float can represent.
-  const auto inside = static_cast<std::uint32_t>(
-      std::ranges::find_if(uses, [](const auto& use) { return use > kInAnyFace; }) - uses.begin());
+  const auto firstVisible = std::ranges::find_if(uses, [](const auto& use) { return use > kInAnyFace; });
+  const auto inside =
+      static_cast<std::uint32_t>(firstVisible != uses.end() ? firstVisible - uses.begin() : 0);
   for (auto corner = out.corners.position.begin(); corner != out.corners.position.end(); corner += 3) {
     if (std::any_of(corner, corner + 3, [&](std::uint32_t index) { return isOutside[index]; }))
       std::fill_n(corner, 3, inside);
@@ -143,37 +145,19 @@ void excludeUnframedPositions(const Polygons& in, const PositionUses& uses, Tria
 
 /// Computes the model's placement, and converts its positions to model space. Only the vertices of visible
 /// faces count toward the bounds, so that a stray vertex cannot spoil the framing.
-void convertToModelSpace(const Polygons& in, const PositionUses& uses, Triangles& out) {
+void convertToModelSpace(const Polygons& in, const PositionUses& uses, Aabb bounds, Triangles& out) {
   const auto isUsed = [&](std::size_t i, PositionUse use) {
     return (uses[i].load(std::memory_order_relaxed) & use) != 0;
   };
   const bool anyHasArea = std::ranges::any_of(uses, [](const auto& use) { return use > kInAnyFace; });
-  const PositionUse framedUse = anyHasArea ? kInFaceWithArea : kInAnyFace;
-  Placement& placement = out.placement;
-  placement.boundsMin = glm::dvec3(std::numeric_limits<double>::infinity());
-  placement.boundsMax = -placement.boundsMin;
+  const PositionUse framedUse = anyHasArea || !bounds.isEmpty() ? kInFaceWithArea : kInAnyFace;
   bool hasUnframed = false;
   for (std::size_t i = 0; i < uses.size(); ++i) {
     const bool isFramed = isUsed(i, framedUse) && !isScenery(in, i);
     hasUnframed = hasUnframed || (isUsed(i, kInAnyFace) && !isFramed);
-    if (!isFramed) continue;
-    placement.boundsMin = glm::min(placement.boundsMin, in.positions[i]);
-    placement.boundsMax = glm::max(placement.boundsMax, in.positions[i]);
+    if (isFramed) bounds.add(in.positions[i]);
   }
-  in.instancing.forEachCopy([&](const Instancing::Occurrence& copy, const Instancing::FaceRange& /*range*/) {
-    placement.boundsMin = glm::min(placement.boundsMin, copy.box.min);
-    placement.boundsMax = glm::max(placement.boundsMax, copy.box.max);
-    out.surfaceArea += copy.area;
-  });
-  placement.centre = (placement.boundsMin + placement.boundsMax) / 2.0;
-  placement.diagonal = glm::distance(placement.boundsMin, placement.boundsMax);
-  if (!(placement.diagonal >= 1e-30 && placement.diagonal <= 1e30)) {
-    throw FileError(
-        placement.boundsMin == placement.boundsMax
-            ? "all of its faces lie in one point"
-            : fmt::format("its size of {:g} is outside the limits of 1e-30 to 1e30", placement.diagonal));
-  }
-  placement.scale = std::ldexp(1.0, -std::ilogb(placement.diagonal));
+  const Placement& placement = out.placement = Placement::around(bounds);
   out.positions.resize(uses.size());
   parallelRanges(uses.size(), 1U << 16U, [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) {
@@ -187,11 +171,13 @@ void convertToModelSpace(const Polygons& in, const PositionUses& uses, Triangles
 
 }  // namespace
 
-Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
+Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings, const Aabb& otherBounds) {
   std::vector<FaceRun> runs = splitIntoRuns(in);
   parallelFor(runs.size(), [&](std::size_t i) {
     std::size_t triangles = 0;
-    forEachUsableFace(in, runs[i], [&](std::size_t /*first*/, std::size_t size) { triangles += size - 2; });
+    forEachUsableFace(in, runs[i], [&](std::size_t /*face*/, std::size_t /*first*/, std::size_t size) {
+      triangles += size - 2;
+    });
     runs[i].triangleCount = triangles;
   });
   std::ranges::stable_sort(
@@ -200,12 +186,16 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   Triangles out;
   FaceRun total;
   bool hasSmoothingGroups = false;
+  bool keepsFaceNumbers = true;
   for (FaceRun& run : runs) {
     run.firstTriangle = total.triangleCount;
     total.triangleCount += run.triangleCount;
     total.nonFinite += run.nonFinite;
     total.tooFewCorners += run.tooFewCorners;
     hasSmoothingGroups = hasSmoothingGroups || run.state.smoothing != kSmoothingUnset;
+    keepsFaceNumbers = keepsFaceNumbers && run.firstTriangle == run.state.firstFace &&
+                       run.triangleCount == run.endFace - run.state.firstFace &&
+                       run.nonFinite + run.tooFewCorners == 0;
     if (run.triangleCount == 0) continue;
     if (out.parts.empty() || out.parts.back().material != run.state.material) {
       out.parts.push_back({run.state.material, run.firstTriangle, 0});
@@ -231,6 +221,7 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   out.corners.colour.resize(in.corners.colour.empty() ? 0 : 3 * total.triangleCount);
   PositionUses uses(in.positions.size());
   out.smoothing.resize(hasSmoothingGroups ? total.triangleCount : 0);
+  out.faces.resize(keepsFaceNumbers ? 0 : total.triangleCount);
   parallelFor(runs.size(), [&](std::size_t i) {
     FaceRun run = runs[i];  // Work on a copy, because neighbouring runs share cache lines.
     triangulateRun(in, run, uses, out);
@@ -239,9 +230,8 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings) {
   for (const FaceRun& run : runs) out.surfaceArea += run.area;
   in.corners = {};
 
-  convertToModelSpace(in, uses, out);
+  convertToModelSpace(in, uses, otherBounds, out);
   static_cast<VertexAttributes&>(out) = std::move(static_cast<VertexAttributes&>(in));
-  out.instancing = std::move(in.instancing);
   release(in.positions);
   release(in.faceSizes);
   return out;

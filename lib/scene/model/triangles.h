@@ -5,7 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "scene/model/model.h"
+#include "scene/model/mesh.h"
+#include "scene/model/placement.h"
 #include "scene/model/polygons.h"
 
 namespace ssao {
@@ -19,22 +20,24 @@ struct Triangles : VertexAttributes {
   std::vector<MeshPart> parts;
   std::vector<ObjectRun> objects;
   double surfaceArea = 0;  ///< In file units.
-  Instancing instancing;
+  Buffer<std::uint32_t>
+      faces;  ///< The face that each triangle came from. It is empty if the two have the same numbers.
 
   /// For each run of triangles that are consecutive in the file: its first triangle here, and the index of
   /// its first face in the file.
   std::vector<std::pair<std::size_t, std::size_t>> fileOrder;
 
   /// The positions that the camera must frame, which excludes scenery and positions that only degenerate
-  /// faces use. It is empty if there is nothing to exclude.
-  Buffer<glm::vec3> framedSubset;
+  /// faces use. It is unset if there is nothing to exclude.
+  std::optional<Buffer<glm::vec3>> framedSubset;
 
   [[nodiscard]] std::size_t count() const { return corners.position.size() / 3; }
 };
 
 /// Triangulates `in`, moving the geometry out of it. Unusable faces are dropped with a warning, which may
 /// leave no triangles. Throws FileError if the model is too large or too small to compute with; the message
-/// gives the cause without naming the file.
-Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings);
+/// gives the cause without naming the file. `otherBounds` encloses any other geometry that the placement must
+/// cover.
+Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings, const Aabb& otherBounds = {});
 
 }  // namespace ssao

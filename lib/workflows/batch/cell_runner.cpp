@@ -25,7 +25,10 @@ CellRunner::CellRunner(const std::vector<SceneFile>& scenes, Engine& engine, con
 
 OutputGuard CellRunner::makeOutputGuard(const std::filesystem::path& assetRoot) {
   OutputGuard guard(reader_);
-  for (const SceneFile& scene : scenes_) guard.addScene(scene.path, assetRoot);
+  for (const SceneFile& scene : scenes_) {
+    guard.addScene(scene.path, assetRoot);
+    for (const std::filesystem::path& other : scene.combinedWith) guard.addScene(other, assetRoot);
+  }
   for (const std::filesystem::path& file : options_.otherInputs) guard.addFile(file);
   return guard;
 }

@@ -52,7 +52,7 @@ class CellRunner {
 
   /// Returns the scene's model, and adds to `times` if it had to be loaded. Throws SceneError.
   std::shared_ptr<const Model> load(const SceneFile& scene, const LoadSettings& settings, StageTimes& times) {
-    return models_.get(scene.path, settings, times);
+    return models_.get(scene, settings, times);
   }
 
   /// Returns the recipe that each requested image would have, without rendering it.

@@ -18,6 +18,8 @@ struct SceneFile {
   /// The value of {scene}: the file's stem, preceded by its subfolders if it was found in a folder. It keeps
   /// the extension if that is the only difference from another scene's name.
   std::string name;
+  std::vector<std::filesystem::path> combinedWith =
+      {};  ///< The further files that --combine adds to the scene.
 };
 
 /// Expands the files and folders in `arguments` into a list of scenes. `formatList` selects the models in a

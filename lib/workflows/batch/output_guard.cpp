@@ -15,6 +15,7 @@ void OutputGuard::addScene(const fs::path& scene, const fs::path& assetRoot) {
 void OutputGuard::addSettings(const Settings& settings) {
   const auto& environment = settings.lighting.environment;
   if (environment && !isBuiltInEnvironment(*environment)) addFile(*environment);
+  if (const std::string& image = settings.output.background.image; !image.empty()) addFile(image);
 }
 
 void OutputGuard::addModel(const Model& model) {

@@ -23,7 +23,7 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
                                                        const LoadSettings& settings, bool isAwaited) {
   return std::async(launchPolicyFor(isAwaited), [&job, &reader, &settings] {
     const Stopwatch stopwatch;
-    auto model = reader.load(job.scene.path, settings);
+    auto model = reader.loadScene(job.scene, settings);
     job.times.load = stopwatch.milliseconds();
     return model;
   });
@@ -31,16 +31,17 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
                Engine& engine, bool isLastJob, PendingWrites& writes, const Progress& progress) {
-  job.triangles = model->mesh.triangleCount();
+  job.triangles = model->triangleCount;
   job.warnings = model->warnings;
   const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
   job.resolved = plan.resolved;
   job.hints = plan.hints;
   (job.details["camera"] = describeLens(*model, plan)).update(describePose(*model, plan));
   job.details.update(describeValues(*model, settings));
-  for (auto& [pass, file, backends] : job.outputs) {
-    Rendering rendering = engine.render(model, plan, pass, sampleTypeFor(file),
-                                        progressOfStep(progress, writes.size(), job.outputs.size()));
+  std::vector<PassRequest> requests;
+  for (const auto& output : job.outputs) requests.push_back({output.pass, sampleTypeFor(output.file)});
+  const auto write = [&](std::size_t index, Rendering rendering) {
+    auto& [pass, file, backends] = job.outputs[index];
     job.times += rendering.times;
     backends = rendering.backends;
     appendUnique(job.hints, rendering.hints);
@@ -51,7 +52,8 @@ void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const S
     writes.push_back(std::async(launchPolicyFor(isLastImage), writeOutput, std::move(rendering.image), file,
                                 settings.output.quality));
     if (isLastImage) writes.back().wait();
-  }
+  };
+  engine.renderPasses(model, plan, requests, write, progress);
 }
 
 /// Runs one step of a job, and records its failure unless the job has already failed.
@@ -67,6 +69,7 @@ std::string renderScenes(std::vector<SceneJob>& jobs, const Settings& settings, 
                          const std::function<void(const SceneJob&)>& onFinished, const Progress& progress) {
   // Check the settings first, so that an error in them is reported once and not for every scene.
   engine.check(settings);
+  engine.setCaching(Caching::None);
   auto loading = startLoading(jobs.front(), reader, settings.load, engine.isQuickToPrepare(settings));
   std::string device;
   if (std::any_of(jobs.begin(), jobs.end(),

@@ -5,6 +5,7 @@
 #include "core/base/stopwatch.h"
 #include "core/platform/file_status.h"
 #include "formats/load.h"
+#include "scene/model/compose.h"
 
 namespace ssao {
 namespace fs = std::filesystem;
@@ -33,6 +34,22 @@ std::shared_ptr<const Model> SceneReader::load(const fs::path& file, const LoadS
   });
 }
 
+std::shared_ptr<const Model> SceneReader::loadScene(const SceneFile& scene,
+                                                    const LoadSettings& settings) const {
+  if (scene.combinedWith.empty()) return load(scene.path, settings);
+  std::vector<fs::path> files = scene.combinedWith;
+  files.insert(files.begin(), scene.path);
+  std::map<fs::path, std::shared_ptr<const Model>> models;
+  std::vector<ModelPart> parts;
+  PartNamer namer;
+  for (const fs::path& file : files) {
+    std::shared_ptr<const Model>& model = models[file];
+    if (!model) model = load(file, settings);
+    parts.push_back({model, {.name = namer.nameAfter(file)}});
+  }
+  return withSceneErrors([&] { return composeModels(parts, settings); });
+}
+
 FileBytes SceneReader::readBytes(const fs::path& file) {
   const FileBytes* piped = cacheIfPiped(file);
   return piped != nullptr ? *piped : withSceneErrors([&] { return readModelFile(file); });
@@ -42,15 +59,16 @@ std::vector<fs::path> SceneReader::findReferencedFiles(const fs::path& file, con
   return withSceneErrors([&] { return findAssets(view(readBytes(file)), file, assetRoot); });
 }
 
-std::shared_ptr<const Model> ModelCache::get(const fs::path& file, const LoadSettings& settings,
+std::shared_ptr<const Model> ModelCache::get(const SceneFile& scene, const LoadSettings& settings,
                                              StageTimes& times) {
+  const fs::path& file = scene.path;
   if (key_ != std::pair(file, settings)) {
     const Stopwatch stopwatch;
     key_ = {file, settings};
     model_.reset();
     failure_ = catchFailure([&] {
       reader_.cacheIfPiped(file);
-      model_ = reader_.load(file, settings);
+      model_ = reader_.loadScene(scene, settings);
     });
     times.load += stopwatch.milliseconds();
     if (model_) reportWarnings(file, model_->warnings, /*strict=*/false, warn_);

@@ -15,6 +15,7 @@
 #include "core/settings/load_settings.h"
 #include "render/pipeline/stage_times.h"
 #include "scene/model/model.h"
+#include "workflows/batch/file_names.h"
 
 namespace ssao {
 
@@ -47,6 +48,9 @@ class SceneReader {
 
   std::shared_ptr<const Model> load(const std::filesystem::path& file, const LoadSettings& settings) const;
 
+  /// Loads a scene that may consist of several files, each of which becomes one object.
+  std::shared_ptr<const Model> loadScene(const SceneFile& scene, const LoadSettings& settings) const;
+
   FileBytes readBytes(const std::filesystem::path& file);
 
   /// Returns the materials, textures and other files that load() would read, without loading the model.
@@ -64,8 +68,7 @@ class ModelCache {
 
   /// Returns the model, and loads it unless the last call had the same file and settings. The time of loading
   /// is added to `times`. A cached error is thrown again.
-  std::shared_ptr<const Model> get(const std::filesystem::path& file, const LoadSettings& settings,
-                                   StageTimes& times);
+  std::shared_ptr<const Model> get(const SceneFile& scene, const LoadSettings& settings, StageTimes& times);
 
  private:
   SceneReader& reader_;

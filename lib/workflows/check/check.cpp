@@ -74,7 +74,7 @@ class SuiteChecker {
     const Settings settings = buildSettings(testCase.assignments);
     engine_.check(settings);
     StageTimes ignored;
-    const auto model = models_.get(testCase.scene, settings.load, ignored);
+    const auto model = models_.get({testCase.scene, ""}, settings.load, ignored);
     if (std::exchange(measured_, model).lock() != model) facts_ = measureSceneFacts(*model);
     const Plan plan = engine_.plan(*model, settingsOfView(testCase, settings, *model));
     std::vector<std::string> reported;

@@ -78,22 +78,22 @@ void addMaterialFacts(const Model& model, Json& facts) {
   constexpr std::size_t kHashDigits = 8;
   std::map<std::string, std::pair<Hash, std::size_t>> materials;
   Json textures = Json::object();
-  for (const MeshPart& part : model.mesh.parts) {
-    const Material& material = model.materials[part.material];
-    if (part.material == 0) continue;  // It stands for "no material".
+  const std::vector<std::size_t> counts = model.countTrianglesByMaterial();
+  // The first material stands for "no material".
+  for (std::size_t i = 1; i < counts.size(); ++i) {
+    const Material& material = model.materials[i];
+    if (counts[i] == 0) continue;
     auto& [colour, triangles] = materials[toUtf8(material.name)];
     colour.add(std::array{material.diffuse.value_or(glm::vec3(-1))});
-    triangles += part.triangleCount;
+    triangles += counts[i];
     for (const TextureMap* map : material.maps()) {
-      if (!map->texture && map != &material.colourMap && map != &material.opacityMap && !model.hasSurfaceMaps)
-        continue;
       if (map->texture && !textures.contains(toUtf8(map->name))) {
         const auto& texels = std::get<Image::Bytes>(map->texture->image.samples);
         textures[toUtf8(map->name)] = {
             Hash().add(texels).hex().substr(0, kHashDigits),
             Hash().add(std::array{map->texture->hash}).hex().substr(0, kHashDigits)};
       }
-      if (map->isMissing()) textures.emplace(toUtf8(map->name), nullptr);
+      if (map->isLost) textures.emplace(toUtf8(map->name), nullptr);
     }
   }
   facts["materials"] = Json::object();
@@ -105,17 +105,19 @@ void addMaterialFacts(const Model& model, Json& facts) {
 }  // namespace
 
 Json measureSceneFacts(const Model& model) {
-  const Mesh& mesh = model.mesh;
   ShapeSums whole;
   std::map<std::string, ShapeSums> objects;
-  for (std::size_t run = 0; run < mesh.objects.size(); ++run) {
-    ShapeSums& object = objects[toUtf8(model.objectNames[mesh.objects[run].object])];
-    const std::size_t end =
-        run + 1 < mesh.objects.size() ? mesh.objects[run + 1].firstTriangle : mesh.triangleCount();
-    for (std::size_t triangle = mesh.objects[run].firstTriangle; triangle < end; ++triangle) {
-      const std::array<glm::vec3, 3> corners = mesh.trianglePositions(triangle);
-      whole.add(corners);
-      object.add(corners);
+  for (const MeshInstance& instance : model.instances) {
+    const std::vector<ObjectRun>& runs = instance.mesh->objects;
+    for (std::size_t run = 0; run < runs.size(); ++run) {
+      ShapeSums& object = objects[toUtf8(model.objectNames[instance.objectIndex(runs[run].firstTriangle)])];
+      const std::size_t end =
+          run + 1 < runs.size() ? runs[run + 1].firstTriangle : instance.mesh->triangleCount();
+      for (std::size_t triangle = runs[run].firstTriangle; triangle < end; ++triangle) {
+        const std::array<glm::vec3, 3> corners = instance.trianglePositions(triangle);
+        whole.add(corners);
+        object.add(corners);
+      }
     }
   }
 

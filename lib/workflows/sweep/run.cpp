@@ -22,7 +22,7 @@ class SweepRunner {
   SweepOutcome run() {
     const auto [first, end] = shardCellRange(grid_, options_.shard);
     engine_.excludeCompileTimeFromCosts(grid_.spec().score.has_value());
-    engine_.cacheAllStages();
+    engine_.setCaching(Caching::All);
     outcome_.results.resize(grid_.size());
     checkBeforeRendering(first, end);
     writeManifest(options_.folder, grid_.spec());

@@ -96,7 +96,7 @@ class ViewsRunner {
   void runScene() {
     SceneJob& job = result_.job;
     model_ = runner_.load(job.scene, settings_.load, job.times);
-    job.triangles = model_->mesh.triangleCount();
+    job.triangles = model_->triangleCount;
     job.warnings = model_->warnings;
     views_ = engine_.planViews(*model_, spec_);
     for (PlannedView& view : views_)

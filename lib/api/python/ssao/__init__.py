@@ -9,16 +9,16 @@ from . import _native, testing
 from ._compare import Comparison, compare
 from ._errors import DeviceError, Error, FileError, Hint, ModelWarning, UsageError
 from ._image import Image, load_image, save
-from ._keywords import bake, bake_file, info, load, render, unwrap, unwrap_file, views
+from ._keywords import bake, bake_file, compose, info, load, render, unwrap, unwrap_file, views
 from ._results import Camera, Images, View, Views
-from ._scene import Scene
+from ._scene import Instance, Scene
 
 __version__: str = _native.version()
 
 __all__ = [
-    "Camera", "Comparison", "DeviceError", "Error", "FileError", "Hint", "Image", "Images", "ModelWarning", "Scene",
-    "UsageError", "View", "Views", "bake", "bake_file", "compare", "info", "load", "load_image", "render", "save",
-    "testing", "unwrap", "unwrap_file", "views",
+    "Camera", "Comparison", "DeviceError", "Error", "FileError", "Hint", "Image", "Images", "Instance", "ModelWarning",
+    "Scene", "UsageError", "View", "Views", "bake", "bake_file", "compare", "compose", "info", "load", "load_image",
+    "render", "save", "testing", "unwrap", "unwrap_file", "views",
 ]
 
 # Make pickles and tracebacks use the public names, which later releases keep, and not those of private modules.

@@ -29,6 +29,8 @@ def numeric(name: str, value: Any) -> npt.NDArray[Any]:
 
 def converted(array: npt.NDArray[Any], dtype: npt.DTypeLike) -> npt.NDArray[Any]:
     """Returns a contiguous copy of the given type. Values that are too large for a float32 become infinite."""
+    if array.dtype == dtype:
+        return np.array(array, order="C")
     with np.errstate(over="ignore", invalid="ignore"):
         return np.array(array, dtype, order="C")
 

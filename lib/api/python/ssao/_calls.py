@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import pathlib
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 
@@ -16,15 +16,20 @@ from ._errors import ArgumentError, UsageError
 from ._image import Image
 from ._mesh import mesh_arrays
 from ._progress import reporting
-from ._results import Camera, Views, images_of
-from ._scene import Scene, load_scene
+from ._results import Camera, View, Views, images_of
+from ._scene import Scene, compose_scene, load_scene
 from ._table import LOAD_KEYWORDS
-from ._values import path_text, spell
+from ._values import HeldImage, is_path, path_text, spell
 
 Settings = dict[str, Any]
 
 _PLACING = ("count", "layout", "jitter", "eye", "target", "azimuth", "elevation", "camera", "pose", "intrinsics", "fov",
-            "ortho")
+            "ortho", "distance")
+_LENS = ("intrinsics", "fov", "ortho")
+_VIEW_SIZE = 512
+# These options undo any placing of the camera by a config file or a recipe.
+_UNPLACED = ["eye", "auto", "target", "auto", "azimuth", "auto", "elevation", "auto", "distance", "auto",
+             "camera", "none"]
 
 
 def _scene_of(source: Any, settings: Settings) -> Scene:
@@ -47,10 +52,14 @@ def _one_or_all(images: dict[str, Any], settings: Settings) -> Any:
     return images if len(images) > 1 or not isinstance(settings.get("passes", ""), str) else next(iter(images.values()))
 
 
-def _with_camera(camera: Camera, scene: Scene, settings: Settings) -> Settings:
+def _bounds(scene: Scene, settings: Settings) -> Any:
+    return scene._describe({name: value for name, value in settings.items() if name in LOAD_KEYWORDS})["bounds"]
+
+
+def _with_camera(camera: Camera, scene: Scene, settings: Settings, bounds: Any = None) -> Settings:
     pose, unit = camera.camera_to_world.copy(), 1.0
     if camera.normalized:  # The library takes a pose in the scene's own coordinates.
-        bounds = scene._describe({name: value for name, value in settings.items() if name in LOAD_KEYWORDS})["bounds"]
+        bounds = bounds or _bounds(scene, settings)
         low, high = np.array(bounds["min"]), np.array(bounds["max"])
         unit = (high - low).max()
         pose[:3, 3] = pose[:3, 3] * unit + (low + high) / 2
@@ -68,10 +77,20 @@ def _with_camera(camera: Camera, scene: Scene, settings: Settings) -> Settings:
 def load(source: Any, settings: Settings) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
-    `source` is a path, an open file, the bytes of a file, or any object with `.vertices` and `.faces`, such as a
-    trimesh. The settings also apply to later calls on the scene, unless such a call overrides them.
+    `source` is a path, an open file, the bytes of a file, a mesh or a scene of trimesh or Open3D, or any object with
+    `.vertices` and `.faces`. The settings also apply to later calls on the scene, unless such a call overrides them.
     """
     return load_scene(source, settings)
+
+
+def compose(parts: Any, settings: Settings) -> Scene:
+    """Makes one scene of several.
+
+    Each part is a scene, an `Instance` that gives a scene a pose, or anything that `load()` takes. The new scene shares
+    the meshes, textures and BVHs of its parts, so it is cheap enough to make for every frame. It has the `up` of its
+    first part, unless you give another.
+    """
+    return compose_scene(parts, settings)
 
 
 def info(scene: Any, settings: Settings) -> dict[str, Any]:
@@ -100,23 +119,58 @@ def render(scene: Any, settings: Settings) -> Any:
     return _one_or_all(images_of(outcome), settings)
 
 
+def _listed_cameras(cameras: Any) -> list[Any]:
+    if not isinstance(cameras, Iterable) or getattr(cameras, "ndim", 3) not in (1, 3):
+        raise ArgumentError("cameras must be a path, or a list of cameras or of 4x4 camera-to-world matrices")
+    listed = [camera.camera if isinstance(camera, View) else camera for camera in cameras]
+    if not listed:
+        raise UsageError("cameras is empty")
+    return listed
+
+
+def _place_at(cameras: list[Any], scene: Scene, settings: Settings) -> list[tuple[str, list[str]]]:
+    """Returns the name of each camera's view, and the options that place it. A camera is a Camera or a pose."""
+    is_normalized = any(isinstance(camera, Camera) and camera.normalized for camera in cameras)
+    bounds = _bounds(scene, settings) if is_normalized else None
+    size = {"size": settings["size"]} if "size" in settings else {}
+    digits = max(4, len(str(len(cameras) - 1)))
+    placed = []
+    for index, camera in enumerate(cameras):
+        try:
+            view = _with_camera(camera, scene, size, bounds) if isinstance(camera, Camera) else {"pose": camera}
+            placed.append((f"{index:0{digits}}", _UNPLACED + spell(view)))
+        except UsageError as error:
+            raise type(error)(f"cameras[{index}]: {error}") from None
+    return placed
+
+
 def views(scene: Any, settings: Settings) -> Views:
     """Returns a sequence of views around a model, placed as `ssao-render views` places them.
 
     Each view has `images` and a `camera`, and is rendered only when you ask for it. The default size is 512x512.
     Depths, positions and ids are sampled at the centre of each pixel.
     """
+    cameras = None if is_path(settings.get("cameras", "")) else _listed_cameras(settings["cameras"])
+    has_lens = cameras is None or any(isinstance(camera, Camera) for camera in cameras)
     for name in _PLACING if "cameras" in settings else ():
-        if name in settings:
+        if name in settings and (has_lens or name not in _LENS):
             raise UsageError(f"cameras gives the views, so it cannot go with {name}")
     if "elevation" in settings and str(settings.get("layout", "orbit")).lower() != "orbit":
         raise UsageError("elevation is for layout='orbit'; the others spread over all elevations")
     _take_type(settings)
     progress = settings.pop("progress", None)
     loaded = _scene_of(scene, settings)
-    placed = _native.call("place_views", loaded._handle, loaded._options(settings)).report["views"]
-    running = spell({name: settings[name] for name in ("device", "threads", "type") if name in settings})
-    return Views(loaded, [(view["name"], running + view["options"]) for view in placed], progress)
+    if cameras is None:
+        words = loaded._spell(settings)
+        running = spell({name: settings[name] for name in ("device", "threads", "type") if name in settings})
+        placed = [(view["name"], running + view["options"])
+                  for view in _native.call("place_views", loaded._handle, _native.c_options(words)).report["views"]]
+    else:
+        del settings["cameras"]
+        words = spell({"size": _VIEW_SIZE}) + loaded._spell(settings)
+        placed = [(name, [*map(str, words), *view]) for name, view in _place_at(cameras, loaded, settings)]
+        _native.call("info", loaded._handle, _native.c_options(placed[0][1]))  # Report a wrong setting now.
+    return Views(loaded, placed, progress, [word for word in words if isinstance(word, HeldImage)])
 
 
 def bake(scene: Any, settings: Settings) -> Any:
@@ -130,8 +184,8 @@ def bake(scene: Any, settings: Settings) -> Any:
         loaded = _scene_of(scene, settings)
         arrays = _native.call("bake", loaded._handle, loaded._options(settings), progress=report, arrays=Image,
                               file=loaded._file).arrays
-    return _one_or_all({name: array if array._recipe else np.array(array[:, 0]) for name, array in arrays.items()},
-                       settings)
+    return _one_or_all({name: array if array._recipe else loaded._per_vertex(array)
+                        for name, array in arrays.items()}, settings)
 
 
 def bake_file(model: Any, output: Any, settings: Settings) -> list[pathlib.Path]:

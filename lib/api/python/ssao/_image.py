@@ -11,6 +11,7 @@ import numpy.typing as npt
 from . import _native
 from ._arrays import converted, pixels, to_bytes
 from ._errors import UsageError
+from ._notebook import to_png
 from ._values import Path, path_text, spell
 
 
@@ -31,6 +32,11 @@ class Image(np.ndarray[Any, np.dtype[Any]]):
         except ValueError:
             return None
         return recipe
+
+    def _repr_png_(self) -> bytes | None:
+        """Lets a notebook show the image."""
+        recipe = self.recipe
+        return to_png(self, recipe.get("settings", {}).get("pass") if isinstance(recipe, dict) else None)
 
     def __array_finalize__(self, source: Any) -> None:
         if isinstance(source, Image) and (source.shape, source.dtype) == (self.shape, self.dtype):

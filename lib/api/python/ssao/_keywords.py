@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import pathlib
-from typing import Any, Literal, Mapping, NoReturn, Sequence, overload
+from typing import Any, Iterable, Literal, Mapping, NoReturn, Sequence, overload
 
 import numpy as np
 import numpy.typing as npt
@@ -11,14 +12,15 @@ import numpy.typing as npt
 from . import _calls
 from ._image import Image
 from ._results import Camera, Images, Views
-from ._scene import Scene, Source
+from ._scene import Instance, Scene, Source
 from ._values import Numbers, Path, Progress, refuse_unknown
 
 
 def _given(function: str, arguments: dict[str, Any], operands: int) -> dict[str, Any]:
-    keywords = dict(list(arguments.items())[operands:])
-    refuse_unknown(function, keywords.pop("unknown"), keywords)
-    return {name: value for name, value in keywords.items() if value is not None}
+    if arguments["unknown"]:
+        refuse_unknown(function, arguments["unknown"], [name for name in arguments if name != "unknown"][operands:])
+    keywords = itertools.islice(arguments.items(), operands, None)
+    return {name: value for name, value in keywords if value is not None and name != "unknown"}
 
 
 def load(
@@ -28,15 +30,15 @@ def load(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, environment: Path | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, environment: Path | npt.ArrayLike | None = None,
     file_lights: bool | None = None,
     preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
     **unknown: NoReturn
 ) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
-    `source` is a path, an open file, the bytes of a file, or any object with `.vertices` and `.faces`, such as a
-    trimesh. The settings also apply to later calls on the scene, unless such a call overrides them.
+    `source` is a path, an open file, the bytes of a file, a mesh or a scene of trimesh or Open3D, or any object with
+    `.vertices` and `.faces`. The settings also apply to later calls on the scene, unless such a call overrides them.
 
     Args:
         up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
@@ -62,7 +64,7 @@ def load(
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
-            can be studio, overcast, or an HDR or EXR file. Default: none.
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
@@ -73,15 +75,68 @@ def load(
     return _calls.load(source, _given("load", locals(), 1))
 
 
+def compose(
+    parts: Iterable[Source | Instance], *, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
+    frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, environment: Path | npt.ArrayLike | None = None,
+    file_lights: bool | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
+    **unknown: NoReturn
+) -> Scene:
+    """Makes one scene of several.
+
+    Each part is a scene, an `Instance` that gives a scene a pose, or anything that `load()` takes. The new scene shares
+    the meshes, textures and BVHs of its parts, so it is cheap enough to make for every frame. It has the `up` of its
+    first part, unless you give another.
+
+    Args:
+        up: The model's up axis. The value auto is the axis that an FBX or COLLADA file declares, z for STL, 3MF and
+            STEP, and y for other formats; guess also examines the model's shape. Default: auto.
+        normals: Where the shading normals come from. The value auto uses the file's normals, or else its smoothing
+            groups, or else a crease angle of 40 degrees. Default: auto.
+        no_materials: Ignore materials, textures, alpha cut-outs and vertex colours. Default: false.
+        frame: What the camera frames. The value subject leaves stray geometry, a huge floor and a sky dome out of the
+            framing and out of the model's size. Default: all.
+        transparency: Draw glass and other transparent surfaces. It applies to d in an MTL file, and to alpha blending
+            and transmission in glTF. Default: false.
+        texture_alpha: Whether a colour texture's alpha cuts holes when the file does not say. The value auto decides
+            from the texture and the faces that use it, and ignore also overrides what the file says. Default: auto.
+        kd_space: The colour space of the material colours in MTL, FBX and COLLADA files. The value auto decides by the
+            program that exported the file, and otherwise means linear. Default: linear.
+        exclude: Leave out the nodes, objects, groups and materials whose whole name matches this pattern; a list for
+            several patterns. Default: none.
+        plate: The build plate to read from a slicer's 3MF project. The value first is the first plate that is not
+            empty. Default: all.
+        variant: Use this material variant of a glTF file. Default: none.
+        tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
+            millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        asset_root: Open material and texture files only if they are inside this folder. Default: none.
+        strict: Treat warnings as errors, with exit code 3. Default: false.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
+        file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
+            one candela per square metre. Default: false.
+        preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
+            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
+            classic SSAO tutorial. Default: none.
+        config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
+    """
+    return _calls.compose(parts, _given("compose", locals(), 1))
+
+
 def info(
     scene: Source, *, passes: str | Sequence[str] | None = None, size: Numbers | None = None,
-    supersample: int | None = None, background: Numbers | None = None, quality: int | None = None,
+    supersample: int | None = None, background: Numbers | Path | None = None, quality: int | None = None,
     normalize: bool | None = None, eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
-    pose: Numbers | None = None, intrinsics: Numbers | None = None, ground: bool | None = None,
-    cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
+    distance: float | str | None = None, pose: Numbers | None = None, intrinsics: Numbers | None = None,
+    ground: bool | None = None, cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
@@ -96,7 +151,8 @@ def info(
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     shader_dir: Path | None = None,
@@ -110,14 +166,14 @@ def info(
     Args:
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission. Default: lit.
+            roughness, metallic, emission, face-id, uv. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
-        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
-            Default: #40444b.
+        background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
+            "environment" to show the environment map. Default: #40444b.
         quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
         normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
-            and the cameras in JSON output. Default: false.
+            distance, and the cameras in JSON output. Default: false.
         eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
             viewpoint within a room or a building. Default: auto.
         target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
@@ -135,6 +191,8 @@ def info(
         camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
         fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
             at every azimuth; with sphere, from every direction. Default: auto.
+        distance: The camera's distance from the target, in scene units or as a percentage of the model's diagonal. With
+            normalize, the unit is the model's longest side. The value auto frames the whole model. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
@@ -193,10 +251,12 @@ def info(
             QUADRATIC t^2. Default: 0,0.
         encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
-            can be studio, overcast, or an HDR or EXR file. Default: none.
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
+        sun: A directional light, given by the direction toward it in scene coordinates; a list for several lights. It
+            replaces the studio lights. Default: none.
+        shadows: Let point lights and directional lights cast shadows. Default: false.
         ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
             except for the shadow on it. Default: solid.
         exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
@@ -220,13 +280,13 @@ def info(
 @overload
 def render(
     scene: Source, *, passes: str | None = None, size: Numbers | None = None, supersample: int | None = None,
-    background: Numbers | None = None, quality: int | None = None, normalize: bool | None = None,
+    background: Numbers | Path | None = None, quality: int | None = None, normalize: bool | None = None,
     eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
-    pose: Numbers | None = None, intrinsics: Numbers | None = None, ground: bool | None = None,
-    cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
+    distance: float | str | None = None, pose: Numbers | None = None, intrinsics: Numbers | None = None,
+    ground: bool | None = None, cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
@@ -241,7 +301,8 @@ def render(
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     shader_dir: Path | None = None,
@@ -255,13 +316,13 @@ def render(
 @overload
 def render(
     scene: Source, *, passes: list[str] | tuple[str, ...], size: Numbers | None = None, supersample: int | None = None,
-    background: Numbers | None = None, quality: int | None = None, normalize: bool | None = None,
+    background: Numbers | Path | None = None, quality: int | None = None, normalize: bool | None = None,
     eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
-    pose: Numbers | None = None, intrinsics: Numbers | None = None, ground: bool | None = None,
-    cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
+    distance: float | str | None = None, pose: Numbers | None = None, intrinsics: Numbers | None = None,
+    ground: bool | None = None, cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
@@ -276,7 +337,8 @@ def render(
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     shader_dir: Path | None = None,
@@ -289,13 +351,13 @@ def render(
 
 def render(
     scene: Source, *, passes: str | Sequence[str] | None = None, size: Numbers | None = None,
-    supersample: int | None = None, background: Numbers | None = None, quality: int | None = None,
+    supersample: int | None = None, background: Numbers | Path | None = None, quality: int | None = None,
     normalize: bool | None = None, eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
-    pose: Numbers | None = None, intrinsics: Numbers | None = None, ground: bool | None = None,
-    cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
+    distance: float | str | None = None, pose: Numbers | None = None, intrinsics: Numbers | None = None,
+    ground: bool | None = None, cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
@@ -310,7 +372,8 @@ def render(
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     shader_dir: Path | None = None,
@@ -329,14 +392,14 @@ def render(
     Args:
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission. Default: lit.
+            roughness, metallic, emission, face-id, uv. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
-        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
-            Default: #40444b.
+        background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
+            "environment" to show the environment map. Default: #40444b.
         quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
         normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
-            and the cameras in JSON output. Default: false.
+            distance, and the cameras in JSON output. Default: false.
         eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
             viewpoint within a room or a building. Default: auto.
         target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
@@ -354,6 +417,8 @@ def render(
         camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
         fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
             at every azimuth; with sphere, from every direction. Default: auto.
+        distance: The camera's distance from the target, in scene units or as a percentage of the model's diagonal. With
+            normalize, the unit is the model's longest side. The value auto frames the whole model. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
@@ -412,10 +477,12 @@ def render(
             QUADRATIC t^2. Default: 0,0.
         encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
-            can be studio, overcast, or an HDR or EXR file. Default: none.
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
+        sun: A directional light, given by the direction toward it in scene coordinates; a list for several lights. It
+            replaces the studio lights. Default: none.
+        shadows: Let point lights and directional lights cast shadows. Default: false.
         ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
             except for the shadow on it. Default: solid.
         exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
@@ -446,15 +513,15 @@ def render(
 
 def views(
     scene: Source, *, count: int | None = None, layout: Literal["orbit", "hemisphere", "sphere"] | None = None,
-    jitter: float | None = None, cameras: Path | None = None, passes: str | Sequence[str] | None = None,
-    size: Numbers | None = None, supersample: int | None = None, background: Numbers | None = None,
-    quality: int | None = None, normalize: bool | None = None, eye: Numbers | None = None,
-    target: Numbers | None = None, fov: float | None = None,
+    jitter: float | None = None, cameras: Path | Iterable[Camera | npt.ArrayLike] | None = None,
+    passes: str | Sequence[str] | None = None, size: Numbers | None = None, supersample: int | None = None,
+    background: Numbers | Path | None = None, quality: int | None = None, normalize: bool | None = None,
+    eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
-    pose: Numbers | None = None, intrinsics: Numbers | None = None, ground: bool | None = None,
-    cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
+    distance: float | str | None = None, pose: Numbers | None = None, intrinsics: Numbers | None = None,
+    ground: bool | None = None, cull: Literal["none", "back", "material"] | None = None, color: Numbers | None = None,
     texture_filter: Literal["trilinear", "anisotropic", "nearest", "auto"] | None = None,
     normals: Literal["auto", "flat", "smooth"] | None = None, no_materials: bool | None = None,
     frame: Literal["all", "subject"] | None = None, transparency: bool | None = None,
@@ -469,7 +536,8 @@ def views(
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
     ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, shadows: bool | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
     shader_dir: Path | None = None,
@@ -487,17 +555,18 @@ def views(
         count: The number of views. Default: 36.
         layout: Where the cameras are placed. Default: orbit.
         jitter: The largest random offset of each camera's azimuth and elevation, in degrees. Default: 0.
-        cameras: A transforms.json to take the cameras from, instead of count, layout and jitter.
+        cameras: The cameras to use, instead of count, layout and jitter. Give a transforms.json, or a list of cameras
+            or of 4x4 camera-to-world matrices in OpenGL's axes.
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission. Default: lit.
+            roughness, metallic, emission, face-id, uv. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
-        background: The colour behind the model. It can also be transparent, or environment to show the environment map.
-            Default: #40444b.
+        background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
+            "environment" to show the environment map. Default: #40444b.
         quality: The quality of a JPEG or WebP output. At 100, a WebP is lossless. Default: 90.
         normalize: Scale the model to fit a unit cube centred on the origin. This affects the depth and position passes,
-            and the cameras in JSON output. Default: false.
+            distance, and the cameras in JSON output. Default: false.
         eye: The camera position in scene coordinates. The value auto frames the whole model, and inside finds a
             viewpoint within a room or a building. Default: auto.
         target: The point that the camera looks at. The value auto is the centre of the bounding box, shifted so that an
@@ -515,6 +584,8 @@ def views(
         camera: Use the position, direction and projection of a camera in a glTF file. Default: none.
         fit: Keep the framing and the range of the depth pass constant as the camera moves. With turn, they are the same
             at every azimuth; with sphere, from every direction. Default: auto.
+        distance: The camera's distance from the target, in scene units or as a percentage of the model's diagonal. With
+            normalize, the unit is the model's longest side. The value auto frames the whole model. Default: auto.
         pose: The 4x4 camera-to-world matrix, in scene coordinates and OpenGL's axes. Default: none.
         intrinsics: The 3x3 matrix K in pixels from the top left corner, in place of fov. Default: none.
         ground: Put a floor under the model. Default: false.
@@ -573,10 +644,12 @@ def views(
             QUADRATIC t^2. Default: 0,0.
         encoding: The encoding of the colours in a PNG. Occlusion is always stored linearly. Default: srgb.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
-            can be studio, overcast, or an HDR or EXR file. Default: none.
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
-        shadows: Let point lights cast shadows. Default: false.
+        sun: A directional light, given by the direction toward it in scene coordinates; a list for several lights. It
+            replaces the studio lights. Default: none.
+        shadows: Let point lights and directional lights cast shadows. Default: false.
         ground_style: How the floor of ground is drawn. The value shadow makes it a shadow catcher, which is invisible
             except for the shadow on it. Default: solid.
         exposure: The exposure in stops, each of which doubles the brightness. The value auto meters the picture, so
@@ -613,14 +686,14 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | str | None = None,
-    file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> npt.NDArray[Any]: ...
 
 
@@ -632,14 +705,14 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | None = None, environment_rotation: float | None = None, exposure: float | str | None = None,
-    file_lights: bool | None = None, variant: str | int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> dict[str, npt.NDArray[Any]]: ...
 
 
@@ -650,14 +723,15 @@ def bake(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
-    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    bounces: int | None = None, environment: Path | npt.ArrayLike | None = None,
+    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
+    variant: str | int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or into its vertices.
 
@@ -691,8 +765,8 @@ def bake(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
             direct light. Default: 6.
-        environment: For irradiance, the environment map that lights the model. That pass uses overcast unless you give
-            another. Default: none.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
         exposure: The exposure in stops, each of which doubles the brightness. Default: 0.
@@ -794,13 +868,14 @@ def bake_file(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    bounces: int | None = None, environment: Path | None = None, environment_rotation: float | None = None,
-    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
+    bounces: int | None = None, environment: Path | npt.ArrayLike | None = None,
+    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
+    variant: str | int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
     """Bakes a model file as `ssao-render bake MODEL -o OUTPUT` does, and returns the files that it wrote.
@@ -834,8 +909,8 @@ def bake_file(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
             direct light. Default: 6.
-        environment: For irradiance, the environment map that lights the model. That pass uses overcast unless you give
-            another. Default: none.
+        environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
+            can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
             Default: 0.
         exposure: The exposure in stops, each of which doubles the brightness. Default: 0.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import contextlib
 import ctypes
 import dataclasses
 import errno
@@ -12,7 +11,7 @@ import os
 import pathlib
 import re
 import threading
-from typing import Any, Callable, Iterator, Mapping, Sequence
+from typing import Any, Callable, Mapping, Sequence
 
 import numpy as np
 import numpy.typing as npt
@@ -34,6 +33,10 @@ class Array(ctypes.Structure):
                 ("recipe", ctypes.c_char_p)]
 
 
+class Instance(ctypes.Structure):
+    _fields_ = [("scene", ctypes.c_void_p), ("pose", ctypes.c_void_p), ("options", ctypes.c_void_p)]
+
+
 def _open() -> ctypes.CDLL:
     path = pathlib.Path(__file__).with_name("_lib") / "libssao.so"
     try:
@@ -45,7 +48,12 @@ def _open() -> ctypes.CDLL:
     signatures: dict[str, list[Any]] = {  # Each list has the return type, and then the argument types.
         "version": [text],
         "load": [pointer, text, text, size, pointer],
+        "load_with_files": [pointer, text, text, size, pointer, size, pointer],
+        "scene_files": [pointer, pointer],
+        "scene_mesh": [pointer, pointer],
         "load_arrays": [pointer, pointer, size, pointer],
+        "compose": [pointer, pointer, size, pointer],
+        "with_vertices": [pointer, pointer, pointer, size],
         "info": [pointer, pointer, pointer],
         "render": [pointer, pointer, pointer],
         "place_views": [pointer, pointer, pointer],
@@ -55,6 +63,7 @@ def _open() -> ctypes.CDLL:
         "unwrap": [pointer, pointer, size, pointer],
         "unwrap_file": [pointer, text, text, pointer],
         "load_image": [pointer, text],
+        "hold_image": [pointer, pointer],
         "save_image": [pointer, pointer, text, pointer],
         "compare": [pointer, pointer, size, pointer],
         "wait": [ctypes.c_int, pointer, ctypes.c_double],
@@ -100,8 +109,22 @@ def c_text(text: str | bytes) -> bytes:
 
 
 def c_options(words: Sequence[str]) -> Any:
-    """Converts alternating names and values into a NULL-terminated array of C strings."""
-    return (ctypes.c_char_p * (len(words) + 1))(*map(c_text, words), None)
+    """Converts alternating names and values into a NULL-terminated array of C strings.
+
+    The array keeps the words alive, and with them any images that they name.
+    """
+    joined = "\0".join(words)
+    encoded = joined.encode().split(b"\0") if joined.isascii() else []
+    if len(encoded) != len(words):  # Only unusual text needs the slow checks.
+        encoded = list(map(c_text, words))
+    options: Any = (ctypes.c_char_p * (len(words) + 1))(*encoded)
+    options.words = words
+    return options
+
+
+def address(array: npt.NDArray[Any]) -> int:
+    start: int = array.__array_interface__["data"][0]
+    return start
 
 
 def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
@@ -110,7 +133,7 @@ def c_arrays(arrays: Mapping[str, npt.NDArray[Any]]) -> Any:
     for name, array in arrays.items():
         rows, columns, channels = (*array.shape, 1, 1)[:3]
         recipe = c_text(getattr(array, "_recipe", ""))
-        described.append(Array(name.encode(), _TYPES.index(array.dtype), rows, columns, channels, array.ctypes.data,
+        described.append(Array(c_text(name), _TYPES.index(array.dtype), rows, columns, channels, address(array),
                                recipe))
     return (Array * len(described))(*described)
 
@@ -137,7 +160,7 @@ class Outcome:
     scene: int | None
 
 
-def _wait(job: int, progress: Callable[[float], object] | None) -> None:
+def _wait(job: int | None, progress: Callable[[float], object] | None) -> None:
     told = -1.0
     while True:
         status = library.ssao_wait(job, _POLL_SECONDS)
@@ -145,8 +168,7 @@ def _wait(job: int, progress: Callable[[float], object] | None) -> None:
             raise SystemExit  # The job was cancelled at exit. SystemExit ends a thread without a traceback.
         if status > _RUNNING:
             raise _failure(status, os.fsdecode(library.ssao_error(job)))
-        fraction = library.ssao_progress(job)
-        if progress is not None and fraction > told:
+        if progress is not None and (fraction := library.ssao_progress(job)) > told:
             progress(told := fraction)
         if status != _RUNNING:
             return
@@ -155,7 +177,7 @@ def _wait(job: int, progress: Callable[[float], object] | None) -> None:
 def _copy(source: Array, kind: type[Any]) -> Any:
     shape = (source.rows, source.columns) + ((source.channels,) if source.channels > 1 else ())
     array = kind(shape, _TYPES[source.type])
-    ctypes.memmove(array.ctypes.data, source.data, array.nbytes)
+    ctypes.memmove(address(array), source.data, array.nbytes)
     if kind is not np.ndarray:
         array._recipe = os.fsdecode(source.recipe)
     return array
@@ -168,27 +190,40 @@ def call(name: str, *arguments: object, progress: Callable[[float], object] | No
     An exception during the wait, such as KeyboardInterrupt, cancels the job. `arrays` is the class of the resulting
     arrays, and `file` is the model's name to add to warnings.
     """
-    with started(name, *arguments) as job:
-        return outcome_of(job, progress, arrays, file)
+    with Job(name, *arguments) as job:
+        return job.outcome(progress, arrays, file)
 
 
-@contextlib.contextmanager
-def started(name: str, *arguments: object) -> Iterator[int]:
-    """Starts the job ssao_NAME in the background, and cancels it if it is still running when the `with` block ends."""
-    job = getattr(library, "ssao_" + name)(*arguments)
-    try:
-        yield job
-    finally:
-        library.ssao_free_job(job)
+class Job:
+    """The job ssao_NAME, which runs in the background. It is cancelled if it is still running when it is closed."""
 
+    _handle: int | None = None
 
-def outcome_of(job: int, progress: Callable[[float], object] | None, arrays: type[Any], file: str | None) -> Outcome:
-    _wait(job, progress)
-    report = json.loads(library.ssao_report(job))
-    for key, category in (("warnings", ModelWarning), ("hints", Hint)):
-        for message in report[key]:
-            warn(_with_keywords(message) + (f" (in '{file}')" if file else ""), category)
-    results: dict[str, Any] = {}
-    while result := library.ssao_result(job, len(results)):
-        results[result.contents.name.decode()] = _copy(result.contents, arrays)
-    return Outcome(report, results, library.ssao_take_scene(job))
+    def __init__(self, name: str, *arguments: object) -> None:
+        self._arguments = arguments  # The options may name images, which must be held until the job ends.
+        self._handle = getattr(library, "ssao_" + name)(*arguments)
+
+    def __enter__(self) -> Job:
+        return self
+
+    def close(self, *exception: object) -> None:
+        handle, self._handle = self._handle, None
+        if handle is not None and library is not None:  # At exit, the module may have been cleared.
+            library.ssao_free_job(handle)
+
+    __exit__ = __del__ = close
+
+    def outcome(self, progress: Callable[[float], object] | None = None, arrays: type[Any] = np.ndarray,
+                file: str | None = None) -> Outcome:
+        """Waits for the job, issues its warnings, and returns copies of its results."""
+        job = self._handle
+        _wait(job, progress)
+        report = json.loads(library.ssao_report(job).decode())
+        for key, category in (("warnings", ModelWarning), ("hints", Hint)):
+            for message in report[key]:
+                warn(_with_keywords(message) + (f" (in '{file}')" if file else ""), category)
+        results: dict[str, Any] = {}
+        while result := library.ssao_result(job, len(results)):
+            source = result.contents
+            results[os.fsdecode(source.name)] = _copy(source, arrays)
+        return Outcome(report, results, library.ssao_take_scene(job))

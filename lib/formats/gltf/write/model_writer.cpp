@@ -72,7 +72,7 @@ class ModelWriter {
   /// Prepares to write a model. `occlusion` is null if there is no bake to include.
   ModelWriter(const Model& model, const BakeData* occlusion)
       : model_(model),
-        mesh_(model.mesh),
+        mesh_(model.mesh()),
         uvs_(model.source.uvSets.at(0)),
         maps_(std::get_if<BakedMaps>(occlusion)),
         vertexOcclusion_(std::get_if<BakedVertices>(occlusion)) {

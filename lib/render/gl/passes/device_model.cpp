@@ -21,11 +21,13 @@ Texture uploadWithMipmaps(const Image& full, const std::vector<Image>& mipLevels
 
 }  // namespace
 
-TriangleSubset::TriangleSubset(const Mesh& mesh, Buffer<std::uint32_t> chosen)
+TriangleSubset::TriangleSubset(const Model& model, Buffer<std::uint32_t> chosen)
     : triangles(std::move(chosen)) {
   Buffer<std::uint32_t> corners(3 * triangles.size());
-  for (std::size_t i = 0; i < triangles.size(); ++i)
-    std::copy_n(&mesh.indices[std::size_t{3} * triangles[i]], 3, &corners[3 * i]);
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    const MeshInstance& instance = model.instanceOf(triangles[i]);
+    std::copy_n(instance.mesh->vertexIndices(triangles[i] - instance.firstTriangle), 3, &corners[3 * i]);
+  }
   indices = makeBuffer(GL_COPY_WRITE_BUFFER, corners.data(), corners.size() * sizeof corners[0]);
 }
 
@@ -47,12 +49,13 @@ DeviceMesh::DeviceMesh(const Mesh& mesh) : vertexArray_(Object<ObjectKind::Verte
       makeBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh.indices.data(), mesh.indices.size() * sizeof(std::uint32_t)));
 }
 
-void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count,
+void DeviceMesh::draw(const MeshInstance& instance, std::size_t firstTriangle, std::size_t count,
                       const std::optional<TriangleSubset>& subset) const {
   glBindVertexArray(vertexArray_.get());
   glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, (subset ? subset->indices : buffers_.back()).get());
   const auto positionInIndexBuffer = [&](std::size_t triangle) -> std::size_t {
-    return subset ? std::lower_bound(subset->triangles.begin(), subset->triangles.end(), triangle) -
+    return subset ? std::lower_bound(subset->triangles.begin(), subset->triangles.end(),
+                                     instance.firstTriangle + triangle) -
                         subset->triangles.begin()
                   : triangle;
   };
@@ -70,7 +73,11 @@ void DeviceMesh::draw(std::size_t firstTriangle, std::size_t count,
   }
 }
 
-DeviceModel::DeviceModel(const Model& model, int maxTextureSize) : mesh(model.mesh), maxSize(maxTextureSize) {
+DeviceModel::DeviceModel(const Model& model, int maxTextureSize) : maxSize(maxTextureSize) {
+  for (const std::uint32_t index : model.prototypes) {
+    const Mesh& mesh = *model.instances[index].mesh;
+    meshes.try_emplace(&mesh, mesh);
+  }
   const Mipmaps mipmaps(model);
   for (const Material& material : model.materials) {
     if (material.cutOutMap() != nullptr) cutOutDithers[&material] = mipmaps.cutOutDither(material);

@@ -11,9 +11,9 @@
 
 namespace ssao::gl {
 
-/// Some of a mesh's triangles, in ascending order, with an index buffer that draws only them.
+/// Some of a model's triangles, in ascending order, with an index buffer that draws only them.
 struct TriangleSubset {
-  TriangleSubset(const Mesh& mesh, Buffer<std::uint32_t> chosen);
+  TriangleSubset(const Model& model, Buffer<std::uint32_t> chosen);
 
   Buffer<std::uint32_t> triangles;
   Object<ObjectKind::Buffer> indices;
@@ -24,21 +24,22 @@ class DeviceMesh {
  public:
   explicit DeviceMesh(const Mesh& mesh);
 
-  /// Draws a range of the mesh's triangles. With `subset`, it draws only those that are also in the subset.
-  void draw(std::size_t firstTriangle, std::size_t count,
-            const std::optional<TriangleSubset>& subset = {}) const;
+  /// Draws a range of the triangles of one of the mesh's instances. With `subset`, it draws only those that
+  /// are also in the subset.
+  void draw(const MeshInstance& instance, std::size_t firstTriangle, std::size_t count,
+            const std::optional<TriangleSubset>& subset) const;
 
  private:
   Object<ObjectKind::VertexArray> vertexArray_;
   std::vector<Object<ObjectKind::Buffer>> buffers_;  ///< The last one is the index buffer.
 };
 
-/// A model's mesh and textures on the OpenGL device.
+/// A model's meshes and textures on the OpenGL device.
 struct DeviceModel {
   /// Uploads the model. Mip levels that are wider or higher than `maxTextureSize` are left out.
   DeviceModel(const Model& model, int maxTextureSize);
 
-  DeviceMesh mesh;
+  std::map<const Mesh*, DeviceMesh> meshes;
   int maxSize;  ///< The largest width or height of a texture on this device.
   std::map<const ssao::Texture*, Texture> textures;
   std::map<const Material*, CutOutDither> cutOutDithers;

@@ -46,7 +46,7 @@ glm::dmat4 makeProjectionMatrix(const Camera& camera, int guard) {
   return matrix;
 }
 
-/// Draws the model and the ground into the bound framebuffer, with the right shader variant for each
+/// Draws the instances of a model into the bound framebuffer, with the right shader variant for each
 /// material.
 class GeometryPass {
  public:
@@ -59,11 +59,11 @@ class GeometryPass {
         guard_(guardBandWidth(params, deviceModel.maxSize)) {
     // A software driver spends most of its time setting up triangles, even those that cover no sample. If the
     // mesh is dense, cull those first.
-    const bool isDense = 3 * model.mesh.triangleCount() >
+    const bool isDense = 3 * model.triangleCount >
                          static_cast<std::size_t>(params.camera.lens.size.x) * params.camera.lens.size.y;
-    if (isDense && programs.isOnSoftware() && !params.hasGuardBandAndLayers &&
+    if (isDense && model.isFlat() && programs.isOnSoftware() && !params.hasGuardBandAndLayers &&
         !programs.sources().changesGeometry())
-      subset_.emplace(model.mesh, raster::findSampledTriangles(model.mesh, params.camera));
+      subset_.emplace(model, raster::findSampledTriangles(model, params.camera));
   }
 
   /// Switches to depth peeling: later draws write only the depth of the nearest surface behind `layer`.
@@ -72,14 +72,16 @@ class GeometryPass {
     layerFacing_ = -layerFacing_;
   }
 
-  /// Draws the mesh. If it has coplanar faces, a first pass marks each sample's coplanar group in the stencil
-  /// buffer. A second pass draws each group's upper layers again, biased towards the eye. The stencil limits
-  /// them to where their group is visible, so that the bias cannot bring a box's underside through its sides.
-  void drawModel(Cull cull) {
-    const bool hasCoplanarGroups = !model_.mesh.coplanarOrders.empty() && peeledLayer_ == nullptr;
+  /// Draws an instance. If it has coplanar faces, a first pass marks each sample's coplanar group in the
+  /// stencil buffer. A second pass draws each group's upper layers again, biased towards the eye. The stencil
+  /// limits them to where their group is visible, so that the bias cannot bring a box's underside through its
+  /// sides.
+  void drawInstance(const MeshInstance& instance, Cull cull) {
+    instance_ = &instance;
+    const bool hasCoplanarGroups = !instance.mesh->coplanarOrders.empty() && peeledLayer_ == nullptr;
     if (!hasCoplanarGroups) return drawFrontsAndBacks(cull, DrawStep::All);
     const GLint zero = 0;
-    glClearBufferiv(GL_STENCIL, 0, &zero);
+    if (!std::exchange(isStencilCleared_, true)) glClearBufferiv(GL_STENCIL, 0, &zero);
     glEnable(GL_STENCIL_TEST);
     glStencilOp(GL_KEEP, GL_KEEP, GL_REPLACE);
     drawFrontsAndBacks(cull, DrawStep::MarkGroups);
@@ -87,28 +89,17 @@ class GeometryPass {
     glDisable(GL_STENCIL_TEST);
   }
 
-  void drawGround() {
-    if (!params_.camera.ground) return;
-    const Ground& ground = *params_.camera.ground;
-    Mesh square;
-    square.positions.assign(ground.corners.begin(), ground.corners.end());
-    square.normals.assign(4, ground.normal);
-    square.indices = {0, 1, 2, 0, 2, 3};
-    use({}, glm::vec4(glm::vec3(kGroundAlbedo), 0));
-    DeviceMesh(square).draw(0, 2);
-  }
-
  private:
   enum class DrawStep { All, MarkGroups, UpperFaces };
 
   void drawFrontsAndBacks(Cull cull, DrawStep step) {
     // Where two faces lie back to back, the front-facing one must win, so back faces get a pass of their own.
-    const Mesh& mesh = model_.mesh;
+    const Mesh& mesh = *instance_->mesh;
     const bool frontsFirst =
         mesh.hasDoubledFaces() || std::any_of(mesh.coplanarOrders.begin(), mesh.coplanarOrders.end(),
                                               [](CoplanarOrder entry) { return entry.isBackToBack; });
     for (const MeshPart& part : mesh.parts) {
-      if (frontsFirst || isCulled(model_.materials[part.material], cull)) glEnable(GL_CULL_FACE);
+      if (frontsFirst || isCulled(model_.partMaterial(*instance_, part), cull)) glEnable(GL_CULL_FACE);
       drawPart(part, step, /*drawsBackFaces=*/false);
       glDisable(GL_CULL_FACE);
     }
@@ -116,7 +107,8 @@ class GeometryPass {
     glEnable(GL_CULL_FACE);
     glCullFace(GL_FRONT);
     for (const MeshPart& part : mesh.parts) {
-      if (!isCulled(model_.materials[part.material], cull)) drawPart(part, step, /*drawsBackFaces=*/true);
+      if (!isCulled(model_.partMaterial(*instance_, part), cull))
+        drawPart(part, step, /*drawsBackFaces=*/true);
     }
     glCullFace(GL_BACK);
     glDisable(GL_CULL_FACE);
@@ -125,9 +117,9 @@ class GeometryPass {
   /// Draws one part of the mesh, with a draw call for each run of triangles that need the same depth bias and
   /// stencil value.
   void drawPart(const MeshPart& part, DrawStep step, bool drawsBackFaces) {
-    if (model_.materials[part.material].isInvisible) return;
-    const Program& program = useMaterial(model_.materials[part.material]);
-    const Mesh& mesh = model_.mesh;
+    if (model_.partMaterial(*instance_, part).isInvisible) return;
+    const Program& program = useMaterial(model_.partMaterial(*instance_, part));
+    const Mesh& mesh = *instance_->mesh;
     const std::size_t end = part.firstTriangle + part.triangleCount;
     for (std::size_t first = part.firstTriangle, next = step == DrawStep::All ? end : first; first < end;
          first = next) {
@@ -152,7 +144,7 @@ class GeometryPass {
       setProjection(program, biasedProjection(depthBias), offset);
       if (offset != glm::vec2(0)) glEnable(GL_POLYGON_OFFSET_FILL);
       glPolygonOffset(offset.x, offset.y);
-      deviceModel_.mesh.draw(first, next - first, subset_);
+      deviceModel_.meshes.at(&mesh).draw(*instance_, first, next - first, subset_);
       glDisable(GL_POLYGON_OFFSET_FILL);
     }
   }
@@ -175,13 +167,15 @@ class GeometryPass {
   /// Makes current the shader variant for a material, and binds the material's colours and textures.
   const Program& useMaterial(const Material& material) {
     Defines defines;
-    const ColourSources sources = findColourSources(model_.mesh, material);
+    const ColourSources sources = findColourSources(*instance_->mesh, material);
     if (isUsable(material.cutOutMap())) defines["CUT_OUT"] = 1;
     if (material.hasVertexAlpha) defines["VERTEX_ALPHA"] = 1;
     if (peeledLayer_ == nullptr && sources.texture) defines["COLOUR_MAP"] = 1;
     if (peeledLayer_ == nullptr && sources.vertices) defines["VERTEX_COLOURS"] = 1;
+    const double kind =
+        material.isUnlit ? 2.0 / 3 : 1;  // This is a SurfaceKind, as a fraction of its two bits.
     const Program& program =
-        use(defines, glm::vec4(untexturedColour(material, params_.surface), material.isUnlit ? 2.0 / 3 : 1));
+        use(defines, glm::vec4(untexturedColour(material, params_.surface), instance_->isGround ? 0 : kind));
     program.set("uTint", material.tint());
     bindMap(program, &material.colourMap, "uColour", 0);
     bindMap(program, material.cutOutMap(), "uCutOut", 1);
@@ -195,7 +189,7 @@ class GeometryPass {
   }
 
   [[nodiscard]] bool isUsable(const TextureMap* map) const {
-    return map != nullptr && map->texture && !model_.mesh.texcoords.empty();
+    return map != nullptr && canSample(*instance_->mesh, *map);
   }
 
   /// Makes current a variant of the geometry shaders, and sets the uniforms that every variant has.
@@ -206,11 +200,12 @@ class GeometryPass {
     // distant surfaces apart. The shader then writes the depth itself.
     if (!hasClipControl_ && !camera.lens.ortho) defines["WRITES_DEPTH"] = 1;
     const Program& program = programs_.use("geometry.frag", defines, "geometry.vert");
-    program.set("uModelToView", glm::mat4(camera.view));
+    program.set("uModelToView", glm::mat4(camera.view * instance_->transform()));
+    program.set("uNormalToView", glm::mat4(glm::dmat3(camera.view) * glm::dmat3(instance_->normalMatrix)));
     setProjection(program, makeProjectionMatrix(camera, guard_), {});
     program.set("uSubpixels", glm::vec2(camera.lens.size + 2 * guard_) * 128.0F);
     program.set("uColour", colour);
-    program.set("uFacing", model_.mesh.doubledFraction > 0.5 ? layerFacing_ : 0);
+    program.set("uFacing", instance_->mesh->doubledFraction > 0.5 ? layerFacing_ : 0);
     if (peeledLayer_ != nullptr) program.set("uPeeled", *peeledLayer_, 2);
     return program;
   }
@@ -233,6 +228,8 @@ class GeometryPass {
   int guard_;
   bool hasClipControl_ = hasClipControl();
   std::optional<TriangleSubset> subset_;
+  const MeshInstance* instance_ = nullptr;  ///< The instance that is being drawn.
+  bool isStencilCleared_ = false;
   const Texture* peeledLayer_ = nullptr;
   float layerFacing_ = 1;  ///< Alternates between 1 and -1 with each depth layer. See uFacing.
 };
@@ -256,13 +253,13 @@ void clearDepths(std::initializer_list<int> outputs) {
 
 /// Fills all layers after the first by depth peeling (Everitt 2001): each pass keeps the nearest surface
 /// behind the previous layer.
-void peelLayers(GeometryPass& pass, const std::vector<Texture>& layers, const Texture& zBuffer) {
+void peelLayers(GeometryPass& pass, const Model& model, const std::vector<Texture>& layers,
+                const Texture& zBuffer) {
   for (std::size_t i = 1; i < layers.size(); ++i) {
     const auto framebuffer = makeFramebuffer({&layers[i]}, &zBuffer);
     clearDepths({0});
     pass.peelBehind(layers[i - 1]);
-    pass.drawModel(Cull::None);
-    pass.drawGround();
+    for (const MeshInstance& instance : model.instances) pass.drawInstance(instance, Cull::None);
   }
 }
 
@@ -272,7 +269,7 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
                   const GeometryParams& params) {
   GeometryPass pass(programs, model, deviceModel, params);
   const int guard = guardBandWidth(params, deviceModel.maxSize);
-  const auto constantAlbedo = params.camera.ground ? std::nullopt : findUniformColour(model, params.surface);
+  const auto constantAlbedo = findUniformColour(model, params.surface);
   const glm::ivec2 size = params.camera.lens.size + 2 * guard;
   GBuffer gbuffer{.lens = params.camera.lens,
                   .guard = guard,
@@ -282,7 +279,7 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
                   .constantAlbedo = constantAlbedo.value_or(glm::vec3(0)),
                   .sceneScale = model.placement.scale,
                   .clipPlanes = {params.camera.nearPlane, params.camera.farPlane}};
-  const Texture zBuffer(size, model.mesh.coplanarOrders.empty() ? kDepth32f : kDepth32fStencil8);
+  const Texture zBuffer(size, model.hasCoplanarFaces() ? kDepth32fStencil8 : kDepth32f);
   for (int i = 0; params.hasGuardBandAndLayers && i < kDepthLayers; ++i)
     gbuffer.layers.emplace_back(size, kR32f);
   const Texture none;
@@ -295,10 +292,12 @@ GBuffer rasterise(ProgramCache& programs, const Model& model, const DeviceModel&
     setRasterState();
     clearDepths({0, 3});  // The outputs oDepth and oLayer.
     glBeginQuery(GL_ANY_SAMPLES_PASSED, query.get());
-    pass.drawModel(params.surface.cull);
+    for (const MeshInstance& instance : model.instances) {
+      if (!instance.isGround) pass.drawInstance(instance, params.surface.cull);
+    }
     glEndQuery(GL_ANY_SAMPLES_PASSED);
-    pass.drawGround();
-    peelLayers(pass, gbuffer.layers, zBuffer);
+    if (model.hasGround()) pass.drawInstance(model.instances.back(), Cull::None);
+    peelLayers(pass, model, gbuffer.layers, zBuffer);
   });
   GLuint drawn = 0;
   glGetQueryObjectuiv(query.get(), GL_QUERY_RESULT, &drawn);

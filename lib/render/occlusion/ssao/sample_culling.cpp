@@ -230,9 +230,9 @@ namespace ssao {
 
 HWY_EXPORT(cullSamples);
 
-SampleCuller::SampleCuller(const GBuffer& gbuffer, const OcclusionParams& params,
+SampleCuller::SampleCuller(const GBuffer& gbuffer, const DepthBounds& bounds, const OcclusionParams& params,
                            std::span<const glm::vec4> offsets)
-    : gbuffer_(gbuffer), params_(params), offsets_(offsets), bounds_(gbuffer.depth) {
+    : gbuffer_(gbuffer), params_(params), offsets_(offsets), bounds_(bounds) {
   for (Buffer<float>& lengths : offsetLengths_) lengths.assign(offsets.size() + kMaxLanes, 0);
   for (std::size_t i = 0; i < offsets.size(); ++i) {
     offsetLengths_[0][i] = glm::length(glm::vec2(offsets[i])) * params.radius;

@@ -19,8 +19,9 @@ namespace ssao {
 class SampleCuller {
  public:
   /// The G-buffer must have a perspective lens, and `offsets` must be sorted from the longest to the
-  /// shortest. All three arguments must outlive the culler.
-  SampleCuller(const GBuffer& gbuffer, const OcclusionParams& params, std::span<const glm::vec4> offsets);
+  /// shortest. All the arguments must outlive the culler.
+  SampleCuller(const GBuffer& gbuffer, const DepthBounds& bounds, const OcclusionParams& params,
+               std::span<const glm::vec4> offsets);
 
   [[nodiscard]] const DepthBounds& bounds() const { return bounds_; }
 
@@ -38,7 +39,7 @@ class SampleCuller {
   const OcclusionParams& params_;
   std::span<const glm::vec4> offsets_;
   OffsetLengths offsetLengths_;
-  DepthBounds bounds_;
+  const DepthBounds& bounds_;
 };
 
 }  // namespace ssao

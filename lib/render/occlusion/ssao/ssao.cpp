@@ -105,17 +105,23 @@ struct SampleBatch {
   HWY_ALIGN std::array<float, kSamples * kLanes> storedDepths;
 };
 
+/// The frame that samples are projected into.
+struct DepthBuffer {
+  Lens lens;
+  const Image2D<float>& depths;
+};
+
 /// Step 1: places a sample at each offset, and projects it to the nearest pixel of the frame. It fills the
 /// batch's `pixels` and `maxOccluderDepths`, and also its `cells` if `bounds` is not null.
 HWY_INLINE void projectSamples(std::span<const glm::vec4> offsets, const SampleFrame& frame,
-                               const GBuffer& gbuffer, SimdFloat bias, const DepthBounds* bounds,
+                               const DepthBuffer& buffer, SimdFloat bias, const DepthBounds* bounds,
                                SampleBatch& batch) {
-  const Lens lens = gbuffer.lens;
+  const Lens lens = buffer.lens;
   const SimdFloat centreX = splat(lens.centre().x - 0.5F);
   const SimdFloat centreY = splat(lens.centre().y - 0.5F);
   const SimdFloat lastX = splat(static_cast<float>(lens.size.x - 1));
   const SimdFloat lastY = splat(static_cast<float>(lens.size.y - 1));
-  const auto stride = hn::Set(kInts, gbuffer.depth.stride());
+  const auto stride = hn::Set(kInts, buffer.depths.stride());
   const auto cellsInRow = hn::Set(kInts, bounds != nullptr ? bounds->cellCounts.x : 0);
   std::size_t index = 0;
   for (const glm::vec4& offset : offsets) {
@@ -203,17 +209,17 @@ HWY_INLINE SimdFloat accumulateOcclusion(SimdFloat sum, const SampleBatch& batch
 
 /// Tests a sample at each of `offsets` for one SIMD vector of pixels, and returns `sum` plus the weights of
 /// the occluded samples. If `bounds` is not null, the samples are first culled against its cells.
-HWY_INLINE SimdFloat sampleOcclusion(const GBuffer& gbuffer, std::span<const glm::vec4> offsets,
+HWY_INLINE SimdFloat sampleOcclusion(const DepthBuffer& buffer, std::span<const glm::vec4> offsets,
                                      const OcclusionParams& params, const SampleFrame& frame, SimdFloat sum,
                                      const DepthBounds* bounds = nullptr) {
-  const SimdFloat bias = computeBias(frame, gbuffer.lens, params);
+  const SimdFloat bias = computeBias(frame, buffer.lens, params);
   SampleBatch batch;
   while (!offsets.empty()) {
     const std::size_t samples = std::min(offsets.size(), SampleBatch::kSamples);
-    projectSamples(offsets.first(samples), frame, gbuffer, bias, bounds, batch);
+    projectSamples(offsets.first(samples), frame, buffer, bias, bounds, batch);
     std::size_t count = samples * laneCount();
     if (bounds != nullptr) count = cullAgainstCells(*bounds, count, batch);
-    fetchDepths(gbuffer.depth.row(0), batch.pixels.data(), count, batch);
+    fetchDepths(buffer.depths.row(0), batch.pixels.data(), count, batch);
     sum = accumulateOcclusion(sum, batch, count, frame.origin.z, params);
     offsets = offsets.subspan(samples);
   }
@@ -226,10 +232,12 @@ class TileSsao {
   static constexpr int kSide = 2 * DepthBounds::kCellSide;
 
   /// `offsets` must be sorted from the longest to the shortest. If `culler` is null, every sample is tested.
-  TileSsao(const GBuffer& gbuffer, const SampleCuller* culler, const RotationTile& rotations,
-           std::span<const glm::vec4> offsets, const OcclusionParams& params, Image2D<float>& result)
+  TileSsao(const GBuffer& gbuffer, const Image2D<float>& frameDepths, const SampleCuller* culler,
+           const RotationTile& rotations, std::span<const glm::vec4> offsets, const OcclusionParams& params,
+           Image2D<float>& result)
       : culler_(culler),
         gbuffer_(gbuffer),
+        depthBuffer_{gbuffer.lens, frameDepths},
         rotations_(rotations),
         offsets_(offsets),
         params_(params),
@@ -301,10 +309,10 @@ class TileSsao {
           frame.origin = {columnsFromCentre(lens, x) * w, rowFromCentre(lens, y) * splat(lens.focalRatio) * w,
                           depth};
           if (longCount > 0)
-            sum = sampleOcclusion(gbuffer_, offsets.first(longCount), params_, frame, splat(0),
+            sum = sampleOcclusion(depthBuffer_, offsets.first(longCount), params_, frame, splat(0),
                                   &culler_->bounds());
           sum = hn::IfThenElseZero(
-              covered, sampleOcclusion(gbuffer_, offsets.subspan(longCount), params_, frame, sum));
+              covered, sampleOcclusion(depthBuffer_, offsets.subspan(longCount), params_, frame, sum));
         }
         hn::Store(toVisibility(sum), kFloats, result_.row(y) + x);
       }
@@ -389,7 +397,7 @@ class TileSsao {
       const SimdFloat depth = hn::Load(kFloats, &values[i]);
       const SimdVec3 origin = {(hn::Load(kFloats, &columns[i]) + splat(0.5F - lens.centre().x)) * depth,
                                hn::Load(kFloats, &rows[i]) * depth, depth};
-      const SimdFloat sum = sampleOcclusion(gbuffer_, groups_.candidates[group], params_,
+      const SimdFloat sum = sampleOcclusion(depthBuffer_, groups_.candidates[group], params_,
                                             {origin, loadAxis(0), loadAxis(3), loadAxis(6)}, splat(0));
       hn::Store(toVisibility(sum), kFloats, &values[i]);
     }
@@ -405,6 +413,7 @@ class TileSsao {
   const SampleCuller* culler_;
   std::optional<FlatTileCuller> flatCuller_;
   const GBuffer& gbuffer_;
+  DepthBuffer depthBuffer_;
   const RotationTile& rotations_;
   std::span<const glm::vec4> offsets_;
   const OcclusionParams& params_;
@@ -414,14 +423,14 @@ class TileSsao {
 
 }  // namespace
 
-void computeSsaoTiles(const GBuffer& gbuffer, const SampleCuller* culler, const RotationTile& rotations,
-                      std::span<const glm::vec4> offsets, const OcclusionParams& params,
-                      Image2D<float>& result) {
+void computeSsaoTiles(const GBuffer& gbuffer, const Image2D<float>& frameDepths, const SampleCuller* culler,
+                      const RotationTile& rotations, std::span<const glm::vec4> offsets,
+                      const OcclusionParams& params, Image2D<float>& result) {
   constexpr int kSide = TileSsao::kSide;
   // Neighbouring tiles read the same depths, so each core works through a square of tiles at a time.
   constexpr int kTilesInSquare = 8;
   const auto computeArea = [&](const Tile& area) HWY_ATTR {
-    TileSsao tileSsao(gbuffer, culler, rotations, offsets, params, result);
+    TileSsao tileSsao(gbuffer, frameDepths, culler, rotations, offsets, params, result);
     for (glm::ivec2 first = area.first; first.x < area.end.x; first.x += kSide)
       tileSsao.run({first, glm::min(first + kSide, area.end)});
   };
@@ -436,7 +445,8 @@ namespace ssao {
 
 HWY_EXPORT(computeSsaoTiles);
 
-Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, SampleCulling culling) {
+Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, SampleCulling culling,
+                         const FrameDepths* frame) {
   Kernel kernel = makeKernel(params);
   std::stable_sort(kernel.offsets.begin(), kernel.offsets.end(),
                    [](const glm::vec4& a, const glm::vec4& b) { return glm::length(a) > glm::length(b); });
@@ -450,12 +460,15 @@ Image2D<float> ssaoOnCpu(const GBuffer& gbuffer, const OcclusionParams& params, 
         rotations[c].at({x, y}) = kernel.rotations[y * side + x % side][c];
     }
   }
+  std::optional<DepthBounds> ownBounds;
   std::optional<SampleCuller> culler;
   if (culling == SampleCulling::On && !gbuffer.lens.ortho && params.kernel == KernelShape::Hemisphere)
-    culler.emplace(gbuffer, params, kernel.offsets);
-  Image2D<float> result(gbuffer.lens.size);
+    culler.emplace(gbuffer, frame != nullptr ? frame->bounds : ownBounds.emplace(gbuffer.depth), params,
+                   kernel.offsets);
+  Image2D<float> result(gbuffer.lens.size, gbuffer.rows(), 0);
   HWY_DYNAMIC_DISPATCH(computeSsaoTiles)
-  (gbuffer, culler ? &*culler : nullptr, rotations, kernel.offsets, params, result);
+  (gbuffer, frame != nullptr ? frame->depths : gbuffer.depth, culler ? &*culler : nullptr, rotations,
+   kernel.offsets, params, result);
   return result;
 }
 

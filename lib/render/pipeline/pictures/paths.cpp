@@ -1,9 +1,8 @@
 // The pipelines that use the path tracer's full material model.
 
 #include "render/path/cutaway.h"
-#include "render/path/frame.h"
+#include "render/path/denoiser.h"
 #include "render/pipeline/pictures/pictures.h"
-#include "scene/model/polygons.h"
 
 namespace ssao {
 namespace {
@@ -72,16 +71,16 @@ Image renderPathTraced(Stages& stages, const Shading& shading) {
                                              .bounces = given.bounces,
                                              .seed = given.seed,
                                              .isDenoised = given.blur != Blur::None}};
-  path::Frame frame = stages.timed(&StageTimes::occlusion, [&] { return path::traceFrame(input); });
+  const auto denoiser = input.params.isDenoised ? path::makeWaveletDenoiser(input) : nullptr;
+  path::Frame frame =
+      stages.timed(&StageTimes::occlusion, [&] { return path::traceFrame(input, denoiser.get()); });
   stages.timed(&StageTimes::blur, [&] {
     const ProgressScope silenceProgress({});
-    for (path::Layer& layer : frame.layers) {
-      if (input.params.isDenoised && !layer.empty()) path::denoise(layer);
-    }
+    if (denoiser) denoiser->denoise(frame);
     return true;
   });
   stages.result.occlusionCost += stages.result.times.occlusion + stages.result.times.blur;
-  Image image = stages.timed(&StageTimes::lighting, [&] { return path::compositeFrame(frame, input); });
+  Image image = stages.timed(&StageTimes::lighting, [&] { return path::developFrame(frame, input); });
   if (shading.pass == Pass::Split) {
     Shading unoccluded = shading;
     unoccluded.pass = Pass::Unoccluded;
@@ -91,23 +90,22 @@ Image renderPathTraced(Stages& stages, const Shading& shading) {
 }
 
 Image renderMaterialChannel(Stages& stages, const Shading& shading) {
-  const path::MaterialEvaluator& materials = updatePathModelData(stages).materials;
-  const RayScene& scene = **stages.rayScene();
-  const GBuffer& gbuffer = *stages.cache.gbuffer;
-  const SampleSurfaces surfaces(scene, materials.textures(), gbuffer, stages.geometry);
+  const GBuffer& gbuffer = *stages.gbuffer();
+  const TextureEvaluator textures(*stages.cache.mipmaps, stages.plan.settings.surface);
+  const CameraRays cameraRays(stages.plan.camera);
   // Returns the value of one sample, with its coverage in alpha.
   const auto valueAt = [&](glm::ivec2 sample) {
-    if (gbuffer.depth.at(sample) >= kBackgroundDepth) return glm::vec4(0);
-    const RayHit hit = surfaces.opaqueHit(sample);
-    if (scene.isGround(hit.triangle))
-      return shading.groundIsShadowCatcher ? glm::vec4(0)
-                                           : glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? 1 : 0), 1);
-    const Surface surface = surfaceAt(stages.model, hit.triangle, surfaces.computeFootprint(sample, hit));
-    if (shading.pass == Pass::Emission) return glm::vec4(shading.toDisplay(materials.emissionAt(surface)), 1);
-    const glm::vec3 geometricNormal = normaliseOrZero(stages.model.mesh.areaVector(hit.triangle));
-    const path::MaterialParams material =
-        materials.evaluate(surface, /*toEye=*/geometricNormal, geometricNormal, /*isFront=*/true);
-    return glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? material.roughness : material.metallic), 1);
+    const auto [triangle, barycentrics] = gbuffer.hits.at(sample);
+    if (triangle == kNoTriangle || (shading.groundIsShadowCatcher && stages.model.isGround(triangle)))
+      return glm::vec4(0);
+    const UvFootprint footprint =
+        cameraRays.computeFootprint(sample, stages.model.trianglePositions(triangle), barycentrics,
+                                    gbuffer.depth.at(sample) - cameraRays.nearDepth);
+    const Surface surface = surfaceAt(stages.model, triangle, footprint);
+    if (shading.pass == Pass::Emission)
+      return glm::vec4(shading.toDisplay(textures.evaluateEmission(surface)), 1);
+    const auto [metallic, roughness] = textures.evaluateBaseLayer(surface);
+    return glm::vec4(glm::vec3(shading.pass == Pass::Roughness ? roughness : metallic), 1);
   };
   const int supersample = shading.supersample;
   return stages.timed(&StageTimes::lighting, [&] {

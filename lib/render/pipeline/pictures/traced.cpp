@@ -99,7 +99,8 @@ Image renderPbr(Stages& stages, const Shading& shading) {
       methodInfo(settings.occlusion.method).tracesRays) {
     shadowing.environment = &updateDirectionalOcclusion(
         stages, environment, shading.groundIsShadowCatcher ? camera.ground : std::nullopt);
-  } else if (const OcclusionMap* occlusion = stages.occlusionFor(shading.info())) {
+  } else if (const OcclusionMap* occlusion =
+                 shading.needsOcclusion() ? stages.blurOcclusion(stages.computeOcclusion()) : nullptr) {
     shadowing.occlusion = &occlusion->host;
   }
   if (settings.lighting.shadows && shading.needsOcclusion() && !shading.lightPositions.empty())

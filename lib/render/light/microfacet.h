@@ -1,5 +1,6 @@
 // The terms of the microfacet model: the normal distribution D, the masking-shadowing function G, and the
-// Fresnel term F. A specular BRDF is F * D * G2 / (4 NoV NoL).
+// Fresnel term F. A specular BRDF is F * D * G2 / (4 NoV NoL). The path tracer's BSDF and the studio's
+// tables are both built from them.
 //
 // Directions are unit vectors that point away from the surface, in a frame whose normal N is +Z. V points to
 // the eye, L points to the light, and H is a microfacet's normal. NoV is the dot product of N and V, and so
@@ -16,7 +17,7 @@
 
 #include "scene/materials/colours.h"
 
-namespace ssao::path {
+namespace ssao {
 
 inline constexpr float kPi = std::numbers::pi_v<float>;
 
@@ -115,6 +116,11 @@ struct Ggx {
     return std::abs(l.z) * (v.z + stretchedV) / (std::abs(l.z) * stretchedV + v.z * stretchedLength(l));
   }
 
+  /// Samples a microfacet normal with the pdf D * NoH, by stretching a cosine-weighted direction.
+  [[nodiscard]] glm::vec3 sampleNormal(glm::vec2 u) const {
+    return glm::normalize(sampleCosineHemisphere(u) * glm::vec3(alpha, 1));
+  }
+
   /// Samples a microfacet normal that is visible from V, with the pdf D * G1(V) * VoH / NoV: Dupuy and
   /// Benyoub, "Sampling Visible GGX Normals with Spherical Caps" (2023).
   [[nodiscard]] glm::vec3 sampleVisibleNormal(const glm::vec3& v, glm::vec2 u) const {
@@ -126,6 +132,10 @@ struct Ggx {
     return glm::normalize(glm::vec3(glm::vec2(h) * alpha, std::max(h.z, 1e-7F)));
   }
 };
+
+inline Ggx isotropicGgx(float roughness) {
+  return {glm::vec2(roughness * roughness)};
+}
 
 /// The "Charlie" sheen of Estevez and Kulla, "Production Friendly Microfacet Sheen BRDF" (2017).
 class CharlieSheen {
@@ -159,4 +169,4 @@ class CharlieSheen {
   float smoothness_;
 };
 
-}  // namespace ssao::path
+}  // namespace ssao

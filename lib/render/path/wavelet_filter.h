@@ -1,4 +1,4 @@
-// The denoiser's interface: a layer of noisy light with the guides that steer the filter.
+// The filter of the built-in denoiser, which works on one layer of noisy light and the guides that steer it.
 
 #pragma once
 
@@ -27,6 +27,6 @@ struct LayerPixel {
 using Layer = Image2D<LayerPixel>;
 
 /// Denoises the `light` of every pixel of a layer, in place.
-void denoise(Layer& layer);
+void applyWaveletFilter(Layer& layer);
 
 }  // namespace ssao::path

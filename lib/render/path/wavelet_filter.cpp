@@ -1,4 +1,4 @@
-// The path tracer's denoiser: an à-trous wavelet filter after Schied et al., "Spatiotemporal Variance-Guided
+// An à-trous wavelet filter after Schied et al., "Spatiotemporal Variance-Guided
 // Filtering" (2017). It stops at geometric edges, and at differences that noise cannot explain.
 //
 // "Illumination" here means the light divided by its demodulation albedo. The light and the albedo are
@@ -6,11 +6,12 @@
 // colour leaks. Neighbours are weighted in opposite pairs, so that a gradient stays smooth and does not turn
 // into steps.
 
+#include "render/path/wavelet_filter.h"
+
 #include <array>
 #include <glm/geometric.hpp>
 
-#include "render/path/layer.h"
-#include "render/path/microfacet.h"
+#include "render/light/microfacet.h"
 
 namespace ssao::path {
 namespace {
@@ -71,9 +72,9 @@ float edgeStoppingWeight(float x) {
   return squared(squared(std::max(1 - x / 4, 0.0F)));
 }
 
-class Denoiser {
+class WaveletFilter {
  public:
-  explicit Denoiser(Layer& layer)
+  explicit WaveletFilter(Layer& layer)
       : layer_(layer), estimates_(layer.size()), next_(layer.size()), guides_(layer.size()) {
     forEachPixel([&](glm::ivec2 pixel) {
       const LayerPixel& centre = layer.at(pixel);
@@ -224,13 +225,13 @@ class Denoiser {
 
 }  // namespace
 
-void denoise(Layer& layer) {
+void applyWaveletFilter(Layer& layer) {
   // An empty layer is skipped, which saves allocating the filter's buffers.
   for (int y = 0; y < layer.size().y; ++y) {
     if (std::any_of(layer.row(y), layer.row(y) + layer.size().x, [](const LayerPixel& pixel) {
           return mean(pixel.demodulationAlbedo) > kMinDemodulationAlbedo;
         }))
-      return Denoiser(layer).run();
+      return WaveletFilter(layer).run();
   }
 }
 

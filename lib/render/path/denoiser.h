@@ -1,0 +1,50 @@
+// The interface of the path tracer's denoisers.
+
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "render/path/frame.h"
+
+namespace ssao::path {
+
+/// The kinds of noisy light. The first three add up to Frame::colour, and the last is Frame::catcher.
+enum LightPart : std::uint8_t {
+  kDiffusePart,    ///< The diffuse light of directly visible surfaces.
+  kSpecularPart,   ///< The glossy light of directly visible surfaces.
+  kSecondaryPart,  ///< The light of surfaces that are seen in mirrors and through glass.
+  kCatcherPart,
+  kLightPartCount
+};
+
+/// Is told of each surface and path of a pixel, for a denoiser that needs more guides than a Frame has.
+/// `expected` is the light that the surface or path would give without shadows, up to a factor.
+class GuideRecorder {
+ public:
+  virtual ~GuideRecorder() = default;
+
+  virtual void addSurface(LightPart part, const Vertex& vertex, const glm::vec3& expected) = 0;
+  virtual void addPath(LightPart part, const glm::vec3& light, float expected) = 0;
+  /// Says that everything since the last call belongs to `pixel`.
+  virtual void finishPixel(glm::ivec2 pixel) = 0;
+};
+
+/// Removes the noise from one frame.
+class Denoiser {
+ public:
+  virtual ~Denoiser() = default;
+
+  /// Filters `frame.colour` and `frame.catcher` in place. Alpha and the background are in `frame.noiseFree`,
+  /// which must stay as it is.
+  virtual void denoise(Frame& frame) = 0;
+
+  /// Returns a recorder for one tile, or null if the frame's albedo and normal are all the guides that this
+  /// denoiser needs. traceFrame() calls it from several threads at once.
+  virtual std::unique_ptr<GuideRecorder> makeRecorder() { return nullptr; }
+};
+
+/// Returns the built-in denoiser, which applies the filter of wavelet_filter.h to each LightPart.
+std::unique_ptr<Denoiser> makeWaveletDenoiser(const FrameInput& input);
+
+}  // namespace ssao::path
