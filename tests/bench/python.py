@@ -24,29 +24,30 @@ def printed(code):
     return json.loads(subprocess.run(python(code), stdout=subprocess.PIPE, check=True).stdout)
 
 
-def frames(name, interpreter="/usr/bin/python3"):
+def frames(*arguments, interpreter="/usr/bin/python3"):
     """Returns what python_frames.py measures. Two versions of Mesa must not share a shader cache."""
     command = ["env", f"PYTHONPATH={ROOT}/build/python", "EGL_PLATFORM=surfaceless",
                f"MESA_SHADER_CACHE_DIR={WORK}/peers-mesa-cache", interpreter, ROOT / "tests/bench/python_frames.py",
-               name]
+               *map(str, arguments)]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.splitlines()[-1])
 
 
 def milliseconds(seconds):
-    return f"{seconds * 1000:.1f} ms"
+    return f"{seconds * 1000:.2f} ms"
 
 
 heading("Colour and depth of the bunny from a new camera, at one sample per pixel", "Mesh", "Size", "Ours", *PEERS,
         "Ratio to the best")
-rounds = [{"ssao": frames("ssao"), **{name: frames(name, PEERS_PYTHON) for names in PEERS.values() for name in names}}
-          for _ in range(ROUNDS)]
-for case, (mesh, size) in enumerate((mesh, size) for mesh in ("Still", "Deforming") for size in SIZES):
+for mesh, size in ((mesh, size) for mesh in ("still", "deforming") for size in SIZES):
+    rounds = [{"ssao": frames("ssao", mesh, size), **{name: frames(name, mesh, size, interpreter=PEERS_PYTHON)
+                                                      for names in PEERS.values() for name in names}}
+              for _ in range(ROUNDS)]
     for name, results in rounds[0].items():
-        if any(abs(value / wanted - 1) > 0.01 for value, wanted in zip(results[case][1:], rounds[0]["ssao"][case][1:])):
-            raise SystemExit(f"{name} draws another picture than ssao: its coverage and depth are {results[case][1:]}")
-    times = {name: statistics.median(results[name][case][0] for results in rounds) for name in rounds[0]}
+        if any(abs(value / wanted - 1) > 0.01 for value, wanted in zip(results[1:], rounds[0]["ssao"][1:])):
+            raise SystemExit(f"{name} draws another picture than ssao: its coverage and depth are {results[1:]}")
+    times = {name: statistics.median(results[name][0] for results in rounds) for name in rounds[0]}
     peers = [min(times[name] for name in names) for names in PEERS.values()]
-    row(mesh, f"{size}×{size}", *map(milliseconds, [times["ssao"], *peers]), f"{min(peers) / times['ssao']:.1f}×")
+    row(mesh.capitalize(), f"{size}×{size}", *map(milliseconds, [times["ssao"], *peers]), f"{min(peers) / times['ssao']:.1f}×")
 
 heading("Three bunnies from a new camera, with the default sampling", "Settings", "Size", "Still", "One moves",
         "Moving / still")

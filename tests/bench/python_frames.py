@@ -1,4 +1,4 @@
-"""Times the frames of one renderer, and prints JSON: python_frames.py RENDERER.
+"""Times the frames of one renderer, and prints JSON: python_frames.py RENDERER still|deforming SIZE.
 
 A renderer is a function of the picture's size and of whether the mesh deforms. It returns a function that takes a
 camera-to-world matrix and the mesh's vertices and normals, and gives the colours and the linear depths as arrays.
@@ -169,7 +169,7 @@ def with_open3d_window(size, deforms):
         camera.extrinsic = world_to_opencv_camera(pose)
         window.get_view_control().convert_from_pinhole_camera_parameters(camera, True)
         return (np.asarray(window.capture_screen_float_buffer(do_render=True)),
-                np.asarray(window.capture_depth_float_buffer(do_render=False)))
+                np.asarray(window.capture_depth_float_buffer(do_render=True)))
     return draw
 
 
@@ -213,20 +213,19 @@ def median_seconds(steps, seconds, least=5):
     return np.median(times[2:], axis=0).tolist()
 
 
-def time_one_mesh(renderer):
-    """For each case, returns the seconds of a frame, and the coverage and mean depth of a frame to check it by."""
+def time_one_mesh(name, mesh, size):
+    """Returns the seconds of a frame, and the coverage and mean depth of a frame to check it by.
+
+    Each case needs a process of its own, because Open3D draws only in its first window.
+    """
     bent = [VERTICES + [0.15, 0, 0] * np.sin(3 * VERTICES[:, 1:2] + phase) for phase in range(4)]
     shapes = [(vertices, normals_of(vertices)) for vertices in bent]
     poses = [turned(0.37 * frame, distance=DISTANCE) for frame in range(997)]
-    results = []
-    for deforms in (False, True):
-        for size in SIZES:
-            draw = renderer(size, deforms)
-            seconds, = median_seconds([lambda frame: draw(poses[frame % 997], *shapes[frame % 4])], 0.5)
-            colour, depth = draw(poses[1], *shapes[1])
-            assert np.ptp(colour[depth > 0]) > 0, "the picture is blank"
-            results.append([seconds, float((depth > 0).mean()), float(depth[depth > 0].mean())])
-    return results
+    draw = RENDERERS[name](int(size), mesh == "deforming")
+    seconds, = median_seconds([lambda frame: draw(poses[frame % 997], *shapes[frame % 4])], 0.5)
+    colour, depth = draw(poses[1], *shapes[1])
+    assert np.ptp(colour[depth > 0]) > 0, "the picture is blank"
+    return [seconds, float((depth > 0).mean()), float(depth[depth > 0].mean())]
 
 
 def time_three_objects():
@@ -257,6 +256,5 @@ def time_building():
 
 if __name__ == "__main__":
     OTHERS = {"three-objects": time_three_objects, "building": time_building}
-    print(json.dumps(OTHERS[sys.argv[1]]() if sys.argv[1] in OTHERS else time_one_mesh(RENDERERS[sys.argv[1]])),
-          flush=True)
+    print(json.dumps(OTHERS[sys.argv[1]]() if sys.argv[1] in OTHERS else time_one_mesh(*sys.argv[1:])), flush=True)
     os._exit(0)  # Some peers fail when they free their OpenGL contexts at exit.

@@ -52,7 +52,7 @@ void readVertices(ArrayList& arrays, Polygons& polygons) {
                       [](const glm::dvec3& position) { return finiteOrNan(position); });
   if (const ssao_array* normals = arrays.take("normals")) {
     readRows<3, float>(*normals, SSAO_FLOAT32, vertices->rows, "vertices", polygons.normals,
-                       [](const glm::dvec3& normal) { return normaliseOrZero(normal); });
+                       [](const glm::dvec3& normal) { return glm::vec3(normal); });
   }
 }
 
@@ -217,6 +217,7 @@ Asset copyToAsset(ArrayList arrays) {
   Asset contents;
   Polygons& polygons = contents.polygons;
   readVertices(arrays, polygons);
+  for (glm::vec3& normal : polygons.normals) normal = normaliseOrZero(normal);
   readFaces(arrays, polygons);
   if (std::max(polygons.corners.position.size(), polygons.positions.size()) > 3 * kMaxTriangles)
     throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));

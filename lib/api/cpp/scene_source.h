@@ -37,7 +37,7 @@ class SceneSource {
   /// Takes a caller's mesh, whose surface `material` overrides.
   static Pointer fromArrays(Asset arrays, const MaterialOverride& material, const Assignments& given);
   static Pointer compose(std::vector<Part> parts, const Assignments& given);
-  /// Moves the vertices of `original`. `normals` is empty, or has a unit or zero vector for each vertex.
+  /// Moves the vertices of `original`. `normals` is empty, or has a vector of any length for each vertex.
   static Pointer withVertices(Pointer original, Buffer<glm::dvec3> positions, Buffer<glm::vec3> normals);
 
   SceneSource(const SceneSource&) = delete;

@@ -67,11 +67,10 @@ std::optional<glm::vec3> modelAlbedoAt(const GBuffer& gbuffer, glm::ivec2 sample
                                                           : std::optional(decodeAlbedo(packed));
 }
 
-/// Counts pixels on a grid of about 96 points along the shorter side. The first pixel is taken as the
+/// Counts pixels on a grid of about `rows` points along the shorter side. The first pixel is taken as the
 /// background colour. `gbuffer` may be null.
-PixelCounts countPixels(const Image& image, const Settings& settings, const GBuffer* gbuffer) {
-  constexpr int kRows = 96;
-  const int step = std::max(std::min(image.width, image.height) / kRows, 1);
+PixelCounts countPixels(const Image& image, const Settings& settings, const GBuffer* gbuffer, int rows = 96) {
+  const int step = std::max(std::min(image.width, image.height) / rows, 1);
   const bool isLinear = image.channels > 1 && (std::holds_alternative<Image::Floats>(image.samples) ||
                                                settings.lighting.encoding == Encoding::Linear);
   const float black = isLinear ? static_cast<float>(srgbToLinear(kDisplayedBlack)) : kDisplayedBlack;
@@ -262,14 +261,19 @@ std::vector<std::string> hintsFromPixels(const Image& image, Pass pass, const Mo
   const Settings& settings = plan.settings;
   const bool showsLight =
       info.quantity == PassInfo::Quantity::Light || info.quantity == PassInfo::Quantity::Visibility;
-  // A first count without the G-buffer clears most pictures.
+  const bool showsColour = showsLight || info.quantity == PassInfo::Quantity::Albedo;
+  const bool hasSolidGround = plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid;
+  // A very coarse count clears a picture that is far from both limits, which matters for small, fast frames.
+  if (const PixelCounts rough = countPixels(image, settings, /*gbuffer=*/nullptr, /*rows=*/16);
+      !hasSolidGround && rough.drawn > 3 * kPlatesCoverage * rough.all && (!showsColour || rough.dark == 0))
+    return {};
+  // A count without the G-buffer clears most other pictures.
   const PixelCounts fromImage = countPixels(image, settings, /*gbuffer=*/nullptr);
-  const bool mayBeBlack =
-      (showsLight || info.quantity == PassInfo::Quantity::Albedo) && fromImage.dark > fromImage.drawn / 10;
+  const bool mayBeBlack = showsColour && fromImage.dark > fromImage.drawn / 10;
   const bool mayBeEmpty =
       fromImage.drawn <
           (model.spansPlates(settings.load.plate) ? kPlatesCoverage : kSpecksCoverage) * fromImage.all ||
-      (plan.camera.ground && plan.settings.lighting.groundStyle == GroundStyle::Solid);
+      hasSolidGround;
   if (!mayBeBlack && !mayBeEmpty) return {};
 
   const PixelCounts counts = countPixels(image, settings, &gbuffer());

@@ -1,6 +1,7 @@
 // An axis-aligned bounding box in double precision.
 #pragma once
 
+#include <algorithm>
 #include <glm/common.hpp>
 #include <glm/geometric.hpp>
 #include <glm/vec3.hpp>
@@ -14,7 +15,10 @@ struct Aabb {
   glm::dvec3 max{-std::numeric_limits<double>::infinity()};
 
   /// Grows the box to contain `point`. NaN coordinates are ignored.
-  void add(const glm::dvec3& point) { *this = unionWith({point, point}); }
+  void add(const glm::dvec3& point) {
+    min = {std::min(min.x, point.x), std::min(min.y, point.y), std::min(min.z, point.z)};
+    max = {std::max(max.x, point.x), std::max(max.y, point.y), std::max(max.z, point.z)};
+  }
   [[nodiscard]] Aabb unionWith(const Aabb& other) const {
     return {glm::min(min, other.min), glm::max(max, other.max)};
   }

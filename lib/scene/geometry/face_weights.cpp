@@ -58,11 +58,10 @@ FaceWeights computeFaceWeights(const std::array<glm::dvec3, 3>& corners) {
   return face;
 }
 
-double computeFaceWeightsInFloat(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
-                                 FaceWeights* out) {
+void computeFaceWeightsInFloat(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
+                               FaceWeights* out) {
   constexpr float kTiny = 1e-36F;  // Keeps a triangle with no area from dividing by zero.
   const std::size_t count = indices.size() / 3;
-  double twiceTotal = 0;
   for (std::size_t first = 0; first < count; first += 4) {
     // Each lane holds one triangle. Spare lanes repeat the last one.
     const auto cornerOf = [&](std::size_t k) -> Vec3x4 {
@@ -96,10 +95,8 @@ double computeFaceWeightsInFloat(std::span<const glm::vec3> positions, std::span
     for (std::size_t lane = 0; lane < std::min<std::size_t>(4, count - first); ++lane) {
       out[first + lane] = {{normal[0][lane], normal[1][lane], normal[2][lane]},
                            {weights[0][lane], weights[1][lane], weights[2][lane]}};
-      twiceTotal += twiceArea[lane];
     }
   }
-  return twiceTotal / 2;
 }
 
 }  // namespace ssao

@@ -19,8 +19,8 @@ struct FaceWeights {
 FaceWeights computeFaceWeights(const std::array<glm::dvec3, 3>& corners);
 
 /// Does the same for many triangles, several times faster, with floats and SIMD. It writes one result to
-/// `out` for every three `indices`, and returns the total area. The positions must be of about unit size.
-double computeFaceWeightsInFloat(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
-                                 FaceWeights* out);
+/// `out` for every three `indices`. The positions must be of about unit size.
+void computeFaceWeightsInFloat(std::span<const glm::vec3> positions, std::span<const std::uint32_t> indices,
+                               FaceWeights* out);
 
 }  // namespace ssao

@@ -1,5 +1,6 @@
 #include "scene/model/deform.h"
 
+#include <atomic>
 #include <bit>
 #include <numeric>
 #include <tuple>
@@ -13,6 +14,21 @@ namespace ssao {
 namespace {
 
 using Index = std::uint32_t;
+
+constexpr std::size_t kPerTask = 4096;
+
+double measureArea(const Mesh& mesh) {
+  std::vector<double> twiceAreas(mesh.triangleCount() / kPerTask + 1);
+  parallelRanges(mesh.triangleCount(), kPerTask, [&](std::size_t first, std::size_t end) {
+    double sum = 0;
+    for (std::size_t triangle = first; triangle < end; ++triangle) {
+      const auto [a, b, c] = mesh.trianglePositions(triangle);
+      sum += glm::length(glm::cross(b - a, c - a));
+    }
+    twiceAreas[first / kPerTask] = sum;
+  });
+  return std::accumulate(twiceAreas.begin(), twiceAreas.end(), 0.0) / 2;
+}
 
 /// Numbers the distinct values of `keyOf(i)` for i below `count`, in ascending order. Returns the number of
 /// each i, and the first i of each number.
@@ -106,37 +122,42 @@ void DeformableModel::groupCorners(Normals normals) {
   groupStarts_.pop_back();
 }
 
-double DeformableModel::computeNormals(std::span<const glm::vec3> given, Mesh& mesh) const {
-  constexpr std::size_t kPerTask = 4096;
-  Buffer<FaceWeights> faces(mesh.triangleCount());
-  std::vector<double> areas(faces.size() / kPerTask + 1);
-  parallelRanges(faces.size(), kPerTask, [&](std::size_t first, std::size_t end) {
-    areas[first / kPerTask] = computeFaceWeightsInFloat(
-        mesh.positions, std::span(mesh.indices).subspan(3 * first, 3 * (end - first)), &faces[first]);
-  });
-  mesh.normals.resize(mesh.positions.size());
+bool DeformableModel::takeNormals(std::span<const glm::vec3> given, Mesh& mesh) const {
+  std::atomic<bool> areAllGiven = true;
   parallelRanges(mesh.normals.size(), kPerTask, [&](std::size_t first, std::size_t end) {
     for (std::size_t vertex = first; vertex < end; ++vertex) {
-      glm::vec3 normal = given.empty() ? glm::vec3(0) : given[fileVertices_[vertex]];
-      if (normal != glm::vec3(0)) {
-        // As in buildMesh(), the normal is flipped to the side that the winding gives.
-        mesh.normals[vertex] =
-            glm::dot(normal, faces[firstCorners_[vertex] / 3].normal) < 0 ? -normal : normal;
-        continue;
-      }
+      const glm::vec3 normal = normaliseOrZero(given[fileVertices_[vertex]]);
+      if (normal == glm::vec3(0)) areAllGiven = false;
+      // As in buildMesh(), the normal is flipped to the side that the winding gives.
+      const auto [a, b, c] = mesh.trianglePositions(firstCorners_[vertex] / 3);
+      mesh.normals[vertex] = glm::dot(normal, glm::cross(b - a, c - a)) < 0 ? -normal : normal;
+    }
+  });
+  return areAllGiven;
+}
+
+void DeformableModel::computeNormals(bool onlyMissing, Mesh& mesh) const {
+  Buffer<FaceWeights> faces(mesh.triangleCount());
+  parallelRanges(faces.size(), kPerTask, [&](std::size_t first, std::size_t end) {
+    computeFaceWeightsInFloat(mesh.positions, std::span(mesh.indices).subspan(3 * first, 3 * (end - first)),
+                              &faces[first]);
+  });
+  parallelRanges(mesh.normals.size(), kPerTask, [&](std::size_t first, std::size_t end) {
+    for (std::size_t vertex = first; vertex < end; ++vertex) {
+      if (onlyMissing && mesh.normals[vertex] != glm::vec3(0)) continue;
+      glm::vec3 normal(0);
       const auto [group, vertexSign] = vertexGroups_[vertex];
       for (Index i = groupStarts_[group]; i < groupStarts_[group + 1]; ++i) {
         const auto [corner, sign] = groupCorners_[i];
         normal +=
             faces[corner / 3].normal * (sign * faces[corner / 3].cornerWeights[static_cast<int>(corner % 3)]);
       }
-      const double length =
-          glm::length(glm::dvec3(normal));  // Squaring a tiny vector would underflow a float.
+      // Squaring a tiny vector would underflow a float.
+      const double length = glm::length(glm::dvec3(normal));
       mesh.normals[vertex] =
           length > 0 ? glm::vec3(glm::dvec3(normal) * (vertexSign / length)) : glm::vec3(0, 0, 1);
     }
   });
-  return std::accumulate(areas.begin(), areas.end(), 0.0);
 }
 
 std::shared_ptr<const Model> DeformableModel::deform(std::span<const glm::dvec3> positions,
@@ -154,13 +175,19 @@ std::shared_ptr<const Model> DeformableModel::deform(std::span<const glm::dvec3>
 
   auto mesh = std::make_shared<Mesh>(mesh_);
   mesh->positions.resize(fileVertices_.size());
-  for (std::size_t vertex = 0; vertex < fileVertices_.size(); ++vertex) {
+  parallelRanges(fileVertices_.size(), kPerTask, [&](std::size_t first, std::size_t end) {
     constexpr double kMaxCoordinate = 1e6;  // Only a vertex that is not framed can lie further out.
-    mesh->positions[vertex] =
-        glm::clamp(placement.toModelSpace(positions[fileVertices_[vertex]]), -kMaxCoordinate, kMaxCoordinate);
-    if (mesh->framedSubset && isFramed(vertex)) mesh->framedSubset->push_back(mesh->positions[vertex]);
+    for (std::size_t vertex = first; vertex < end; ++vertex)
+      mesh->positions[vertex] = glm::clamp(placement.toModelSpace(positions[fileVertices_[vertex]]),
+                                           -kMaxCoordinate, kMaxCoordinate);
+  });
+  for (std::size_t vertex = 0; vertex < isFramed_.size(); ++vertex) {
+    if (isFramed_[vertex]) mesh->framedSubset->push_back(mesh->positions[vertex]);
   }
-  model->surfaceArea = computeNormals(normals, *mesh) / (placement.scale * placement.scale);
+  mesh->normals.resize(mesh->positions.size());
+  if (normals.empty() || !takeNormals(normals, *mesh))
+    computeNormals(/*onlyMissing=*/!normals.empty(), *mesh);
+  model->surfaceArea = measureArea(*mesh) / (placement.scale * placement.scale);
   model->geometryHash = Hash()
                             .add(rest_->geometryHash)
                             .add(std::array{placement.boundsMin, placement.boundsMax})

@@ -19,8 +19,8 @@ class DeformableModel {
 
   [[nodiscard]] std::size_t vertexCount() const { return rest_->source.positions.size(); }
 
-  /// Returns the model with a finite position for each of the file's vertices. `normals` has a unit or zero
-  /// vector for each of them, or is empty. Throws FileError if the result is too large or too small.
+  /// Returns the model with a finite position for each of the file's vertices. `normals` has a vector of any
+  /// length for each of them, or is empty. Throws FileError if the result is too large or too small.
   [[nodiscard]] std::shared_ptr<const Model> deform(std::span<const glm::dvec3> positions,
                                                     std::span<const glm::vec3> normals,
                                                     GeometryDetail geometry) const;
@@ -28,8 +28,10 @@ class DeformableModel {
  private:
   void splitVertices(Normals normals);
   void groupCorners(Normals normals);
-  /// Sets the normals of a mesh that has its new positions, and returns its area.
-  double computeNormals(std::span<const glm::vec3> given, Mesh& mesh) const;
+  /// Copies the caller's normals into a mesh that has its new positions. Returns false if any is zero.
+  bool takeNormals(std::span<const glm::vec3> given, Mesh& mesh) const;
+  /// Computes the normals of a mesh from its faces: all of them, or only those that are zero.
+  void computeNormals(bool onlyMissing, Mesh& mesh) const;
 
   std::shared_ptr<const Model> rest_;
   bool takesNormals_;  ///< Whether --normals lets the caller's normals be used.
