@@ -49,6 +49,7 @@ void printModelInfo(const Json& info, const Assignments& resolved, Console& cons
   line("vertices",
        formatInfoValue(info["vertices"]) + (info["vertex_colours"] == true ? ", with colours" : ""));
   for (const char* key : {"faces", "triangles"}) line(key, info[key]);
+  if (info["points"] > 0) line("points", info["points"]);
   line("surface area", info["surface_area"]);
   line("bounds", formatInfoValue(info["bounds"]["min"]) + " to " + formatInfoValue(info["bounds"]["max"]));
   line("diagonal", info["bounds"]["diagonal"]);
@@ -63,6 +64,10 @@ void printModelInfo(const Json& info, const Assignments& resolved, Console& cons
     line("", fmt::format("and {} more, which --json lists", objects.size() - kMaxListedObjects));
   for (const Json& material : info["materials"]) printMaterial(material, info["file"], console);
   for (const Json& variant : info["variants"]) line("variant", variant);
+  for (const Json& clip : info["animations"]) {
+    line("animation", fmt::format("{}: '{}', {} s", formatInfoValue(clip["index"]),
+                                  formatInfoValue(clip["name"]), formatInfoValue(clip["duration"], 6)));
+  }
   for (const Json& camera : info["cameras"]) {
     line("camera",
          fmt::format("{}: '{}', {}, at {}", formatInfoValue(camera["index"]),

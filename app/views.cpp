@@ -63,8 +63,10 @@ ViewsSpec parseViewsArguments(const Arguments& arguments, RunOptions& options, C
   readOptionalFlag(arguments, "layout", viewLayoutSyntax(), spec.distribution.layout);
   readOptionalFlag(arguments, "count", syntax::integer(1, kMaxViews), spec.distribution.count);
   readOptionalFlag(arguments, "jitter", syntax::number(0, 90), spec.distribution.jitter);
-  // Browsers slow a GIF down if its frames are shorter than a fiftieth of a second.
-  readOptionalFlag(arguments, "fps", syntax::number(0.1, 50), spec.framesPerSecond);
+  readOptionalFlag(arguments, "fps", syntax::number(kMinFrameRate, kMaxFrameRate), spec.framesPerSecond);
+  spec.hasFrameRate = arguments.value("fps").has_value();
+  spec.hasCount = arguments.value("count").has_value();
+  spec.movesCamera = spec.hasCount || arguments.value("layout") || arguments.value("jitter");
   std::size_t format = 0;
   readOptionalFlag(arguments, "image-format", syntax::choice<std::size_t>(imageFormats()), format);
   spec.imageFormat = imageFormats()[format];
@@ -77,7 +79,8 @@ ViewsSpec parseViewsArguments(const Arguments& arguments, RunOptions& options, C
     console.note("--depth-format has no effect without --pass depth");
   if (arguments.value("elevation") && spec.distribution.layout != ViewLayout::Orbit)
     throw UsageError("--elevation is for --layout orbit; the other layouts choose their own elevations");
-  if (arguments.value(isAnimationName(spec.output) ? "image-format" : "fps"))
+  if (isAnimationName(spec.output) ? arguments.value("image-format").has_value()
+                                   : spec.hasFrameRate && spec.count())
     throw UsageError(
         "--fps is for an animation, whose name ends in .webp or .gif, and --image-format for a folder");
   if (arguments.value("cameras")) readCamerasFlag(arguments, spec, options);
@@ -120,7 +123,7 @@ Command viewsCommand() {
        .letter = 'o'},
       {.name = "count",
        .placeholder = "N",
-       .help = "The number of views",
+       .help = "The number of views. With --animation, the clip is spread over them while the camera moves",
        .group = "Views",
        .defaultValue = std::to_string(defaults.distribution.count)},
       {.name = "layout",
@@ -143,7 +146,8 @@ Command viewsCommand() {
        .group = "Views"},
       {.name = "fps",
        .placeholder = "N",
-       .help = "The frames per second of an animation, up to 50",
+       .help = "The frames per second of an animation, up to 50. With --animation and no --count, it also "
+               "decides how many frames the clip gives",
        .group = "Views",
        .defaultValue = formatNumber(defaults.framesPerSecond)},
       {.name = "image-format",
@@ -181,6 +185,8 @@ Command viewsCommand() {
                       {"preset", "draft, final, studio, photo or textbook", "NAME"},
                       {"radius", "How far occlusion reaches, such as 0.5 or 8%"}},
       .examples = {{"Render a spinning preview", "views model.glb --preset studio --count 36 -o spin.webp"},
+                   {"Play a model's first animation clip",
+                    "views character.glb --animation 0 --fps 24 -o walk.webp"},
                    {"Render a data set for each model in a folder",
                     "views models/ --layout sphere --pass lit,depth -o 'data/{scene}'"},
                    {"Render a reconstruction from the cameras of its photographs",

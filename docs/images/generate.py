@@ -85,6 +85,16 @@ def main(work):
     program("views", ROOT / "scenes/knot.obj", *shlex.split("--preset studio --color '#d0763c' --size 280x240 --supersample 3 --count 48 --fps 16 --quality 80 -o"),
             HERE / "spin.webp")
 
+    samples = ROOT / "scenes/samples"
+    program("views", samples / "tentacle.glb", *shlex.split("--animation wave --preset studio --azimuth 10 --size 280x240 --fps 20 --quality 80 -o"), HERE / "wave.webp")
+    for name, flags in (("closed", ""), ("dots", "--point-size 0.8%")):
+        program(samples / "shell.xyz", *shlex.split(f"--preset studio --up y --size 440x360 {flags} -o {name}.png"))
+    montage("points.png", 2, [("the default size", "closed.png"), ("--point-size 0.8%", "dots.png")])
+    drawings = [("--preset drawing", "shapes"), ("--edges wire", "shapes"), ("--section y=40%", "room")]
+    for i, (flags, name) in enumerate(drawings):
+        program(ROOT / f"scenes/{name}.obj", *shlex.split(f"--preset drawing {flags} --edge-width 1 --size 440x330 -o drawing-{i}.png"))
+    montage("drawings.png", 3, [(flags, f"drawing-{i}.png") for i, (flags, _) in enumerate(drawings)])
+
     program("sweep", ROOT / "scenes/shapes.obj", *shlex.split("--size 512x320 --pass ao --vary method=ssao,rays --vary radius=0.2:1.6:4:log -o sweep"))
     (HERE / "sheet.png").write_bytes((work / "sweep/sheet.png").read_bytes())
 

@@ -120,7 +120,10 @@ void Engine::dropOcclusion() {
 }
 
 void Engine::dropModel() {
-  withContext([&] { cache_->model.drop(); });
+  withContext([&] {
+    cache_->model.drop();
+    cache_->deviceTextures.reset();
+  });
 }
 
 std::shared_ptr<const Environment> Engine::environmentFor(const Settings& settings) {
@@ -204,12 +207,19 @@ std::string Engine::prepare(const Settings& settings) {
 Plan Engine::plan(const Model& model, const Settings& settings, std::optional<Pass> other) {
   Plan plan = makePlan(model, settings);
   plan.shaders = readShaders(settings.shaders);
-  plan.route = chooseRoute(deviceFor(settings, other), settings);
+  // OpenGL would need several triangles for each point, so it draws a point cloud only if a setting asks for
+  // it.
+  const bool drawsPointsOnCpu = model.hasPoints() && !hasExplicitDevice() &&
+                                !findDeviceRequirements(settings).openGl && RayScene::version();
+  if (drawsPointsOnCpu) check(settings);
+  plan.route = chooseRoute(drawsPointsOnCpu ? DeviceKind::Cpu : deviceFor(settings, other), settings);
   if (settings.lighting.autoExposure) {
-    const Plan trial = makeMeteringPlan(plan);
-    const auto renderTrial = [&](Pass pass) {
-      return render(model.shared_from_this(), trial, pass, SampleType::Float).image;
-    };
+    // All frames of an animation take the exposure of the first.
+    const auto metered = frameAt(model.shared_from_this(), 0);
+    Plan trial = plan;
+    if (model.playback) trial.camera = placeCamera(*metered, plan.settings);
+    trial = makeMeteringPlan(trial);
+    const auto renderTrial = [&](Pass pass) { return render(metered, trial, pass, SampleType::Float).image; };
     const Image lit = renderTrial(Pass::Lit);
     plan.settings.lighting.exposure = meterExposure(lit, renderTrial(Pass::Mask));
     plan.resolved.push_back({"exposure", formatNumber(plan.settings.lighting.exposure)});

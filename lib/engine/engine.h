@@ -153,6 +153,10 @@ class Engine {
                                         const Settings& settings);
 
  private:
+  /// Does what plan() does, but `model` may be another frame of the clip than the one that the settings ask
+  /// for.
+  Plan planInClip(const Model& model, const Settings& settings);
+
   /// Returns the environment map of the settings, or null if they have none. The last one is cached.
   std::shared_ptr<const Environment> environmentFor(const Settings& settings);
 

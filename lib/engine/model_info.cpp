@@ -78,13 +78,19 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
                        {"type", camera.ortho ? "orthographic" : "perspective"},
                        {"position", vectorToJson(camera.position)}});
   }
+  Json animations = Json::array();
+  for (const ClipInfo& clip : model.clips)
+    animations.push_back({{"index", animations.size()}, {"name", clip.name}, {"duration", clip.duration}});
+  std::size_t points = 0;
+  for (const MeshInstance& instance : model.instances) points += instance.mesh->pointRadii.size();
   const Json info = {{"file", file.string()},
                      {"format", model.format},
                      {"up", upAxisName(plan.settings.camera.up)},
                      {"up_guess", upAxisName(guessUpAxis(model))},
                      {"vertices", model.fileVertexCount},
                      {"faces", model.fileFaceCount},
-                     {"triangles", model.triangleCount},
+                     {"triangles", model.triangleCount - points},
+                     {"points", points},
                      {"surface_area", model.surfaceArea},
                      {"bounds",
                       {{"min", vectorToJson(placement.boundsMin)},
@@ -96,6 +102,7 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
                      {"plates", model.plateCount},
                      {"cameras", cameras},
                      {"variants", model.variants},
+                     {"animations", animations},
                      {"resolved", toJson(plan.resolved)},
                      {"warnings", model.warnings}};
   return {info, plan};

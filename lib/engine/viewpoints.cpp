@@ -65,9 +65,38 @@ std::vector<Viewpoint> ViewDistribution::placeAround(const Model& model, const S
   return views;
 }
 
+bool ViewsRequest::playsClip() const {
+  const LoadSettings load = buildUncheckedSettings(base).load;
+  return load.animation && !load.time;
+}
+
+std::vector<Viewpoint> ViewsRequest::listViews(const Model& model) const {
+  const bool plays = playsClip();
+  const double duration = model.playback ? model.playback->duration : 0;
+  ViewDistribution spread = distribution;
+  if (!count() && (model.playback || !movesCamera)) {
+    // The clip's last moment is left out, because in a loop it is the same as the first.
+    const double frames = std::max(std::ceil(duration * framesPerSecond - 1e-3), 1.0);
+    if (frames > kMaxViews)
+      throw UsageError(
+          fmt::format("the clip has more than {} frames; lower --fps, or give --count", kMaxViews));
+    spread.count = static_cast<int>(frames);
+  }
+  std::vector<Viewpoint> views = cameras;
+  if (views.empty() && (movesCamera || !plays)) views = spread.placeAround(model, firstSettings());
+  const bool isPlaced = !views.empty();
+  for (int i = 0; !isPlaced && i < spread.count; ++i)
+    views.push_back({formatViewNumber(i, spread.count), {}});
+  const double step = count() ? duration / static_cast<double>(views.size()) : 1 / framesPerSecond;
+  for (std::size_t i = 0; plays && model.playback && i < views.size(); ++i)
+    views[i].camera.push_back({"time", formatRounded(step * static_cast<double>(i), 1e-3)});
+  return views;
+}
+
 void Engine::checkViews(const ViewsRequest& request) const {
   const Settings first = request.firstSettings();
-  if (request.cameras.empty() && (first.camera.fileCamera || first.camera.pose))
+  if (request.cameras.empty() && (request.movesCamera || !request.playsClip()) &&
+      (first.camera.fileCamera || first.camera.pose))
     throw UsageError(
         "views places its own cameras, so it cannot be used with --camera or --pose; to choose the "
         "cameras, give --cameras");
@@ -78,16 +107,20 @@ void Engine::checkViews(const ViewsRequest& request) const {
 std::vector<PlannedView> Engine::planViews(const Model& model, const ViewsRequest& request) {
   std::vector<PlannedView> views;
   Assignments exposure;
-  for (const auto& [name, camera] : request.cameras.empty()
-                                        ? request.distribution.placeAround(model, request.firstSettings())
-                                        : request.cameras) {
+  for (const auto& [name, camera] : request.listViews(model)) {
     const Assignments settings = request.base + camera + exposure;
-    views.push_back({.name = name, .settings = settings, .plan = plan(model, buildSettings(settings))});
+    views.push_back({.name = name, .settings = settings, .plan = planInClip(model, buildSettings(settings))});
     // All views take the exposure of the first, so that an animation does not flicker.
     if (const LightingSettings& lighting = views.back().plan.settings.lighting; lighting.autoExposure)
       exposure = {{"exposure", formatNumber(lighting.exposure)}};
   }
   return views;
+}
+
+Plan Engine::planInClip(const Model& model, const Settings& settings) {
+  // Apart from a camera that the clip moves, a plan is the same whichever frame it is made from.
+  if (!model.playback || !settings.camera.fileCamera) return plan(model, settings);
+  return plan(*model.playback->frameAt(settings.load.time.value_or(0)), settings);
 }
 
 std::vector<Pass> Engine::groupedByPlan(std::vector<Pass> passes) {
@@ -98,7 +131,8 @@ std::vector<Pass> Engine::groupedByPlan(std::vector<Pass> passes) {
 const Plan& Engine::planFor(const Model& model, PlannedView& view, Pass pass) {
   if (isAveraged(pass)) return view.plan;
   if (!view.singleSamplePlan)
-    view.singleSamplePlan = plan(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
+    view.singleSamplePlan =
+        planInClip(model, buildSettings(view.settings + Assignments{{"supersample", "1"}}));
   return *view.singleSamplePlan;
 }
 

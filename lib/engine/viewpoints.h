@@ -29,6 +29,8 @@ struct Viewpoint {
 /// Formats an index with leading zeros, as in "0007". It uses more than four digits if `count` needs them.
 std::string formatViewNumber(std::size_t index, std::size_t count);
 
+inline constexpr double kDefaultFramesPerSecond = 12;
+
 /// How generated cameras are spread around the model.
 struct ViewDistribution {
   ViewLayout layout = ViewLayout::Orbit;
@@ -45,7 +47,22 @@ struct ViewsRequest {
   ViewDistribution distribution;
   std::vector<Viewpoint> cameras;  ///< Explicit cameras. If there are any, `distribution` is ignored.
 
-  [[nodiscard]] std::size_t count() const { return cameras.empty() ? distribution.count : cameras.size(); }
+  // These members matter only if the views play a clip.
+  bool hasCount = true;     ///< If not, the clip's length and the frame rate give the number of views.
+  bool movesCamera = true;  ///< If not, all views have the camera of `base`.
+  double framesPerSecond = kDefaultFramesPerSecond;
+
+  /// Returns whether each view shows another time. That is so if the settings choose a clip but no time.
+  [[nodiscard]] bool playsClip() const;
+
+  /// Returns the views of a model, each with its camera, and with its time if they play a clip.
+  [[nodiscard]] std::vector<Viewpoint> listViews(const Model& model) const;
+
+  /// Returns the number of views, or nothing if it depends on the length of each model's clip.
+  [[nodiscard]] std::optional<std::size_t> count() const {
+    if (!cameras.empty()) return cameras.size();
+    return hasCount || !playsClip() ? std::optional(distribution.count) : std::nullopt;
+  }
   [[nodiscard]] Settings firstSettings() const {
     return buildSettings(base + (cameras.empty() ? Assignments() : cameras[0].camera));
   }

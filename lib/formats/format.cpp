@@ -12,6 +12,7 @@
 #include "formats/obj/obj.h"
 #include "formats/ply/ply.h"
 #include "formats/stl/stl.h"
+#include "formats/xyz/xyz.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -51,8 +52,9 @@ void throwEmptyPlateError(const Plate& wanted, const std::vector<std::size_t>& i
 }
 
 std::span<const Format> allFormats() {
-  static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(),     threeMfFormat(), stlFormat(),
-                                               fbxFormat(),  colladaFormat(), stepFormat(),    objFormat()};
+  static const std::vector<Format> kFormats = {gltfFormat(), plyFormat(), threeMfFormat(),
+                                               stlFormat(),  fbxFormat(), colladaFormat(),
+                                               stepFormat(), xyzFormat(), objFormat()};
   return kFormats;
 }
 
@@ -78,6 +80,7 @@ const Format& detectFormat(std::string_view bytes, const std::filesystem::path& 
     static const Format kStl = stlFormat();
     return kStl;
   }
+  if (&found == &allFormats().back() && isPointList(bytes, file)) return formatForExtension(".xyz");
   return found;
 }
 

@@ -111,8 +111,8 @@ const Format& formatForExtension(std::string_view extension);
 /// Returns every format's extensions without their dots. --formats accepts these names, "all" and "auto".
 std::vector<std::string> formatNames();
 
-/// Returns the format of a file, judging by its content. The extension of `file` matters only for binary data
-/// that no format recognises.
+/// Returns the format of a file, judging by its content. The extension of `file` matters only for binary STL
+/// and lists of points, which have no signature.
 const Format& detectFormat(std::string_view bytes, const std::filesystem::path& file);
 
 }  // namespace ssao

@@ -55,9 +55,18 @@ void applyExclusions(Asset& asset, Exclusions& exclusions) {
     asset.hints.emplace_back("--exclude matches none of the scene's names; 'ssao-render info' shows them");
 }
 
-/// Throws UsageError if the asset lacks the plate or the variant that the settings name.
+/// Throws UsageError if the asset lacks the plate, the clip or the variant that the settings name.
 void checkSelection(const Asset& asset, const ReadSettings& settings) {
   if (!asset.hasPlates && settings.plate.number > 1) throwEmptyPlateError(settings.plate, {1});
+  if (settings.animation && !asset.clips.empty() && !findClip(asset.clips, *settings.animation)) {
+    constexpr std::size_t kMaxListed = 20;
+    std::vector<std::string> known;
+    for (std::size_t i = 0; i < std::min(asset.clips.size(), kMaxListed); ++i)
+      known.push_back(fmt::format("{} '{}'", i, excerpt(asset.clips[i].name)));
+    throw UsageError(fmt::format(
+        "the scene has no animation '{}'; it has {}{}", excerpt(*settings.animation), join(known, ", "),
+        asset.clips.size() > kMaxListed ? ", and more that 'ssao-render info' lists" : ""));
+  }
   if (settings.variant && std::ranges::count(asset.variants, *settings.variant) == 0) {
     throw UsageError(fmt::format("the scene has no variant '{}'; it has {}", excerpt(*settings.variant),
                                  asset.variants.empty() ? "none" : "'" + join(asset.variants, "', '") + "'"));
@@ -93,7 +102,7 @@ Asset readAsset(std::string_view bytes, const fs::path& file, const ReadSettings
   const auto read = [&](std::string_view fileBytes, const ReadContext& context) {
     Asset parsed = format.read(fileBytes, context);
     checkSelection(parsed, settings);
-    if (!context.exclusions.empty()) applyExclusions(parsed, context.exclusions);
+    if (!context.exclusions.empty() && !parsed.isPointCloud) applyExclusions(parsed, context.exclusions);
     return parsed;
   };
   Asset asset = runReader(read, bytes, file, settings, snapshot);

@@ -97,7 +97,7 @@ class Ply(ModelTest):
 
     def test_faults(self):
         good = models.plain_ply("binary_little_endian", CARD, CARD_FACES)
-        for data, says in [(ply("ascii", {"vertex": (XYZ, CARD)}), "point cloud"), (good[:-3], "cut short"), (good.replace(b"vertex 4", b"vertex 99999999"), "cut short"),
+        for data, says in [(good[:-3], "cut short"), (good.replace(b"vertex 4", b"vertex 99999999"), "cut short"),
                            (good[:-4] + struct.pack("<i", 4), "index 4 is out of range"), (good[:-4] + struct.pack("<i", -1), "index -1"),
                            (good.replace(b"float z", b"real z"), "model:6: 'real'"), (good.replace(b"float z", b"float w"), "no x, y and z"), (good[:40], "end_header")]:
             self.refused(data, says)

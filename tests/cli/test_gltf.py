@@ -39,7 +39,7 @@ class Geometry(ModelTest):
             model.primitive["mode"] = mode
             self.assert_shows(model.glb(), [PLAIN], "--pass albedo --cull back")
         model.primitive["mode"] = 1
-        self.refused(model.glb(), "only points or lines")
+        self.refused(model.glb(), "only lines")
 
     def test_interleaved_quantised_and_sparse_accessors(self):
         model = Gltf()

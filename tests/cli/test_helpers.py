@@ -34,7 +34,7 @@ class Failures(HelperTest):
     def test_each_way_to_fail_names_its_cause(self):
         for script, says in [("kill -SEGV $$", "crashed .*Segmentation fault"), ("exit 0", "no answer"),
                              ("echo oops; exit 9", "exit code 9: oops"), ("echo other >&0", "another version"),
-                             ("printf 'ssao handover 2\\nxxxxxxxxxx' >&0", "answer is damaged")]:
+                             ("printf 'ssao handover 3\\nxxxxxxxxxx' >&0", "answer is damaged")]:
             self.program("info m/card.dae", 3, f"card.dae.*{says}", env=self.stand_in(script))
         for script, says in [("exec sleep 600", "time limit"), ("exec cat /dev/zero >&0", "out of memory")]:
             self.program("info m/card.dae", 3, says, env={**self.stand_in(script), "SSAO_HELPER_LIMITS": "0.04"})

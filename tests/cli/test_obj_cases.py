@@ -10,7 +10,7 @@ CASES = ROOT / "tests/formats/cases"
 RED, GREEN, BLUE, WHITE, BLACK = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255), (0, 0, 0)
 COLOURS = {"red": {RED}, "orange": {(255, 128, 0)}, "texture": {RED, GREEN, BLUE, WHITE}, "red-texture": {RED, BLACK}}
 CAUSES = {"index_too_big.obj": ":6: .*index 9", "index_too_big_quad.obj": ":5: .*index 9", "zero_based.obj": ":5: .*start at 1",
-          "points_only.obj": "only points", "lfs_pointer.obj": "Git LFS", "coff.obj": "object file", "empty.obj": "it is empty",
+          "lfs_pointer.obj": "Git LFS", "coff.obj": "object file", "empty.obj": "it is empty",
           "mtllib_missing.obj": "absent.mtl", "vertex_nan.obj": "1 face .*non-finite", "vertex_qnan.obj": "1 face .*non-finite"}
 
 
@@ -33,6 +33,9 @@ class ObjCases(ProgramTest):
                 result = self.program(f"info {path} --up y --json", env={"__EGL_VENDOR_LIBRARY_FILENAMES": "none"})
                 info = json.loads(result.stdout)
                 self.assertEqual(info["triangles"], int(row["triangles"]))
+                if row["outcome"] == "points":
+                    self.assertEqual(info["points"], info["vertices"])
+                    continue
                 self.assertAlmostEqual(info["surface_area"] / float(row["area"]), 1, 5)
                 self.assertRegex(result.stderr, CAUSES[row["file"]] if row["outcome"] == "warns" else "^$")
                 if row["outcome"] == "warns":

@@ -146,3 +146,12 @@ def test_what_open3d_reads_looks_like_its_file(open3d):
     for source in (mesh, open3d.io.read_triangle_model("a.obj")):
         assert ssao.compare(wanted, ssao.render(source, passes="albedo", size=48))
     assert ssao.bake(mesh, to="vertices").shape == (len(mesh.vertices),)
+
+
+def test_point_clouds(trimesh, open3d):
+    points = np.array(trimesh.creation.icosphere(4).vertices)
+    legacy = open3d.geometry.PointCloud(open3d.utility.Vector3dVector(points)).paint_uniform_color((1, 0.2, 0))
+    coloured = trimesh.PointCloud(points, colors=np.tile((255, 51, 0, 255), (len(points), 1)))
+    for cloud in (legacy, open3d.t.geometry.PointCloud.from_legacy(legacy), coloured, trimesh.Scene(coloured)):
+        assert centre(cloud, "albedo") == [255, 51, 0]
+    assert ssao.load(trimesh.PointCloud(points)).info["points"] == len(points)

@@ -13,9 +13,9 @@ namespace {
 /// table.
 std::vector<std::string> otherValues(const Setting& setting, const Settings& base) {
   const bool isChoice = !setting.syntax.choices.empty();
-  const std::vector<std::string> guesses = {
-      "true",    "2",     "3", "0.3",         "0.3,0.4,0.5",
-      "0.3,0.4", "40x30", ".", "60,50,20,10", "1,0,0,0,0,1,0,1,0,0,1,9"};
+  const std::vector<std::string> guesses = {"true",    "2",     "3", "0.3",         "0.3,0.4,0.5",
+                                            "0.3,0.4", "40x30", ".", "60,50,20,10", "1,0,0,0,0,1,0,1,0,0,1,9",
+                                            "y=50%"};
   if (setting.syntax.kind == ValueKind::Environment) return {"overcast", "none"};
   std::vector<std::string> values;
   for (const std::string& value : isChoice ? setting.syntax.choices : guesses) {

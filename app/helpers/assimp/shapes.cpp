@@ -23,7 +23,7 @@ void dropPointsAndLines(protocol::Shape& shape) {
 void weld(protocol::Shape& shape) {
   const auto forEachAttribute = [&](const auto& visit) {
     std::apply([&](auto&... values) { ((values.empty() ? void() : visit(values)), ...); },
-               std::tie(shape.positions, shape.normals, shape.texcoords, shape.colours));
+               std::tie(shape.positions, shape.normals, shape.texcoords, shape.colours, shape.controlPoints));
   };
   std::vector<meshopt_Stream> streams;
   forEachAttribute([&](const auto& values) {

@@ -67,6 +67,7 @@ bool addFace(const TopoDS_Face& face, protocol::Shape& shape) {
   TopLoc_Location location;
   const Handle(Poly_Triangulation)& mesh = BRep_Tool::Triangulation(face, location);
   if (mesh.IsNull() || mesh->NbTriangles() == 0) return false;
+  shape.patchStarts.push_back(shape.faceSizes.size());
   const Handle(Geom_Surface) surface = BRep_Tool::Surface(face);
   const bool isReversed = face.Orientation() == TopAbs_REVERSED;
   const auto first = static_cast<std::uint32_t>(shape.positions.size());

@@ -4,6 +4,7 @@
 
 #include "core/image/png.h"
 #include "engine/render_config.h"
+#include "scene/geometry/welder.h"
 #include "ssao/error.h"
 
 namespace ssao::capi {
@@ -45,8 +46,18 @@ void readRows(const ssao_array& array, ssao_type type, std::size_t count, const 
   }
 }
 
-void readVertices(ArrayList& arrays, Polygons& polygons) {
-  const ssao_array* vertices = arrays.take("vertices");
+/// Returns whether triangles of consecutive vertices were probably meant as points: there are many, and they
+/// share hardly any corners, which the triangles of a surface do.
+bool looksLikePointCloud(const Polygons& polygons) {
+  const std::size_t count = std::min<std::size_t>(polygons.corners.position.size(), 300'000);
+  if (count < 300) return false;
+  Welder welder(count);
+  for (std::size_t i = 0; i < count; ++i) welder.add(polygons.positions[i] - polygons.positions[0]);
+  return 10 * welder.positions().size() > 9 * count;
+}
+
+void readVertices(ArrayList& arrays, const char* name, Polygons& polygons) {
+  const ssao_array* vertices = arrays.take(name);
   if (vertices == nullptr) throw UsageError("a mesh needs an array 'vertices'");
   readRows<3, double>(*vertices, SSAO_FLOAT64, vertices->rows, "vertices", polygons.positions,
                       [](const glm::dvec3& position) { return finiteOrNan(position); });
@@ -63,7 +74,9 @@ void readFaces(ArrayList& arrays, Polygons& polygons) {
   if (faces == nullptr) {
     if (vertices % 3 != 0)
       throw UsageError(
-          fmt::format("without faces, the number of vertices must be a multiple of 3, and is {}", vertices));
+          fmt::format("without faces, the number of vertices must be a multiple of 3, and is {}; for a point "
+                      "cloud, use Scene.from_points()",
+                      vertices));
     corners = identityIndices(vertices);
     return;
   }
@@ -208,7 +221,7 @@ FileSnapshot copyToSnapshot(std::span<const ssao_array> files) {
 
 std::pair<Buffer<glm::dvec3>, Buffer<glm::vec3>> copyToVertices(ArrayList arrays) {
   Polygons polygons;
-  readVertices(arrays, polygons);
+  readVertices(arrays, "vertices", polygons);
   arrays.checkAllTaken();
   return {std::move(polygons.positions), std::move(polygons.normals)};
 }
@@ -216,9 +229,15 @@ std::pair<Buffer<glm::dvec3>, Buffer<glm::vec3>> copyToVertices(ArrayList arrays
 Asset copyToAsset(ArrayList arrays) {
   Asset contents;
   Polygons& polygons = contents.polygons;
-  readVertices(arrays, polygons);
+  contents.isPointCloud = arrays.has("points");
+  readVertices(arrays, contents.isPointCloud ? "points" : "vertices", polygons);
   for (glm::vec3& normal : polygons.normals) normal = normaliseOrZero(normal);
-  readFaces(arrays, polygons);
+  const bool hasFaces = arrays.has("faces");
+  if (!contents.isPointCloud) readFaces(arrays, polygons);
+  if (!hasFaces && looksLikePointCloud(polygons))
+    contents.warnings.emplace_back(
+        "without faces, every three vertices make a triangle, but these look like a point cloud; "
+        "Scene.from_points() draws points");
   if (std::max(polygons.corners.position.size(), polygons.positions.size()) > 3 * kMaxTriangles)
     throw UsageError(fmt::format("the mesh has more than the limit of {} triangles", kMaxTriangles));
   if (!polygons.normals.empty()) polygons.corners.normal = polygons.corners.position;

@@ -42,6 +42,8 @@ class ArrayList {
   /// Removes the array of this name from the list and returns it, or returns null if there is none.
   const ssao_array* take(std::string_view name);
 
+  [[nodiscard]] bool has(std::string_view name) const { return ArrayList(*this).take(name) != nullptr; }
+
   /// Throws UsageError if an array was never taken, as happens when its name is misspelled.
   void checkAllTaken() const;
 

@@ -144,14 +144,19 @@ void renderWith(const Source& source, Operation& operation) {
 void placeViews(const Source& source, Operation& operation) {
   OptionList& options = operation.options;
   Renderer::ViewSet set;
-  if (const auto count = options.take("count"))
-    set.count = syntax::integer(1, kMaxViews).read("count", *count);
-  if (const auto jitter = options.take("jitter")) set.jitter = syntax::number(0, 90).read("jitter", *jitter);
-  set.layout = options.take("layout").value_or(set.layout);
+  const auto count = options.take("count");
+  const auto jitter = options.take("jitter");
+  const auto layout = options.take("layout");
+  if (count) set.count = syntax::integer(1, kMaxViews).read("count", *count);
+  if (jitter) set.jitter = syntax::number(0, 90).read("jitter", *jitter);
+  set.layout = layout.value_or(set.layout);
+  api::ClipViews clip = {.hasCount = count.has_value(), .movesCamera = count || jitter || layout};
+  if (const auto fps = options.take("fps"))
+    clip.framesPerSecond = syntax::number(0.1, 1000).read("fps", *fps);
   if (const auto cameras = options.take("cameras")) set.cameras = toCheckedPath(cameras->c_str());
   api::Call& call = operation.callWithSettings();
   Json& views = operation.result.report["views"];
-  for (const auto& [name, settings] : api::placeViews(Engine({operation.device}), *source, set, call)) {
+  for (const auto& [name, settings] : api::placeViews(Engine({operation.device}), *source, set, call, clip)) {
     Json viewOptions = Json::array();
     for (const Assignment& assignment : withoutOverridden(settings))
       viewOptions.insert(viewOptions.end(), {assignment.name, assignment.value});

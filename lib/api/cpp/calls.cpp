@@ -119,12 +119,15 @@ Renderer::View renderView(Engine& engine, const SceneSource& scene, Call& call) 
 }
 
 std::vector<Viewpoint> placeViews(const Engine& engine, const SceneSource& scene,
-                                  const Renderer::ViewSet& views, Call& call) {
+                                  const Renderer::ViewSet& views, Call& call, const ClipViews& clip) {
   ViewsRequest request = {Assignments{{"size", kDefaultViewSize}} + scene.withLoadSettings(call.assignments),
                           {viewLayoutSyntax().read("layout", views.layout),
                            syntax::integer(1, kMaxViews).read("count", std::to_string(views.count)),
                            syntax::number(0, 90).read("jitter", formatNumber(views.jitter))},
-                          {}};
+                          {},
+                          clip.hasCount,
+                          clip.movesCamera,
+                          clip.framesPerSecond};
   if (!views.cameras.empty()) {
     const Size size = buildUncheckedSettings(request.base).output.size;
     const bool hasSize = std::ranges::count(call.assignments, "size", &Assignment::name) > 0;
@@ -136,8 +139,7 @@ std::vector<Viewpoint> placeViews(const Engine& engine, const SceneSource& scene
   const Settings first = request.firstSettings();
   const auto model = modelFor(scene, first.load, call);
   refuseIfStrict(*model, first, call.warnings);
-  std::vector<Viewpoint> placed =
-      request.cameras.empty() ? request.distribution.placeAround(*model, first) : request.cameras;
+  std::vector<Viewpoint> placed = request.listViews(*model);
   for (Viewpoint& view : placed) view.camera = request.base + view.camera;
   return placed;
 }

@@ -34,10 +34,17 @@ Json describe(const SceneSource& scene, Call& call);
 /// Renders every pass that the call's settings list.
 Renderer::View render(Engine& engine, const SceneSource& scene, Call& call);
 
+/// How views play a clip. ViewsRequest describes the members.
+struct ClipViews {
+  bool hasCount = true;
+  bool movesCamera = true;
+  double framesPerSecond = kDefaultFramesPerSecond;
+};
+
 /// Computes the cameras of a set of views, without starting a device. Each viewpoint has all the settings
 /// that renderView() needs, including those of `call`.
 std::vector<Viewpoint> placeViews(const Engine& engine, const SceneSource& scene,
-                                  const Renderer::ViewSet& views, Call& call);
+                                  const Renderer::ViewSet& views, Call& call, const ClipViews& clip = {});
 
 /// Renders every pass of a data-set view. Unlike render(), it samples depths, positions and ids only at the
 /// centre of each pixel.

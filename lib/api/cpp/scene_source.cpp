@@ -69,7 +69,11 @@ class SceneSource::Parsed : public SceneSource {
   [[nodiscard]] std::shared_ptr<const Model> modelFor(const LoadSettings& wanted,
                                                       const Assignments& /*call*/) const override {
     const LoadSettings settings = normalised(wanted);
-    return models_.get(settings, [&] { return buildModel(assetFor(settings), settings, &textures_); });
+    const auto build = [&](const LoadSettings& chosen) {
+      return models_.get(chosen, [&] { return buildModel(assetFor(chosen), chosen, &textures_); });
+    };
+    if (!settings.time || settings.use.geometry != GeometryDetail::Instanced) return build(settings);
+    return frames_.get(settings, [&] { return frameAt(build(settings.atClipStart()), settings.time); });
   }
 
   [[nodiscard]] std::shared_ptr<const DeformableModel> deformableFor(LoadSettings wanted) const {
@@ -95,6 +99,7 @@ class SceneSource::Parsed : public SceneSource {
   std::size_t vertexCount_ = 0;
   mutable TextureCache textures_;
   mutable RecentValues<LoadSettings, Model> models_;
+  mutable RecentValues<LoadSettings, Model> frames_;
   mutable RecentValues<LoadSettings, DeformableModel> deformables_;
 };
 

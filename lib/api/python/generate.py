@@ -61,6 +61,8 @@ DTYPE = Keyword("dtype", None, "uint8 for the values of a PNG, or float32 for th
 PROGRESS = Keyword("progress", None, "True to draw a progress bar, or a function that is called with the fraction of "
                    "the work that is done. The function may raise an exception to stop the call", "Progress")
 PLACING = [Keyword("count", "integer", "The number of views. Default: 36", "int"),
+           Keyword("fps", "number", "With animation and no count, the views per second of the clip. Default: 12",
+                   "float"),
            Keyword("layout", "choice", "Where the cameras are placed. Default: orbit",
                    'Literal["orbit", "hemisphere", "sphere"]'),
            Keyword("jitter", "number", "The largest random offset of each camera's azimuth and elevation, in degrees. "

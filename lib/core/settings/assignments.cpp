@@ -36,6 +36,10 @@ Assignments presetAssignments(Preset preset) {
               {"shadows", "true"},       {"plate", "first"}};
     case Preset::Photo:
       return presetAssignments(Preset::Studio) + Assignments{{"method", "path"}, {"power", "auto"}};
+    case Preset::Drawing:
+      return {
+          {"ortho", "true"},       {"edges", "feature"}, {"no-materials", "true"}, {"color", "0.86,0.88,0.9"},
+          {"background", "white"}, {"ambient", "0.62"},  {"power", "2"},           {"plate", "first"}};
     case Preset::Textbook:
       return {{"samples", "64"},
               {"radius", "0.5"},

@@ -11,6 +11,9 @@
 
 namespace ssao {
 
+/// The value of ReadSettings::animation for --time alone. No clip can have it as its name.
+inline constexpr const char* kFirstClip = "";
+
 /// The form in which a model holds its geometry.
 enum class GeometryDetail {
   Instanced,   ///< A shape that the file places many times is stored once.
@@ -36,6 +39,7 @@ struct ReadSettings {
   std::optional<std::string> variant = {};
   std::optional<Length> tessellation = {};
   std::size_t maxTriangles = kMaxTriangles;
+  std::optional<std::string> animation = {};  ///< The clip to read. If it is unset, nothing is animated.
   bool operator==(const ReadSettings&) const = default;
 };
 
@@ -53,12 +57,24 @@ struct LoadSettings {
   bool fileLights = false;
   std::optional<Length> tessellation = {};
   TextureAlpha textureAlpha = TextureAlpha::Auto;
+  std::optional<std::string> animation = {};  ///< The name or the index of a clip.
+  std::optional<double> time = {};            ///< In seconds from the start of the clip.
+  std::optional<Length> pointSize = {};       ///< The diameter of a point cloud's discs.
 
   ModelUse use = {};  ///< This has no flag. It follows from the command and the other settings.
   std::size_t maxTriangles = kMaxTriangles;
 
   [[nodiscard]] ReadSettings forReading() const {
-    return {noMaterials, assetRoot, excluded, plate, variant, tessellation, maxTriangles};
+    return {noMaterials, assetRoot,    excluded,     plate,
+            variant,     tessellation, maxTriangles, atClipStart().animation};
+  }
+
+  /// Returns these settings with the clip chosen, but no time in it. They are the same for all of its frames.
+  [[nodiscard]] LoadSettings atClipStart() const {
+    LoadSettings start = *this;
+    if (time && !animation) start.animation = kFirstClip;
+    start.time.reset();
+    return start;
   }
 
   bool operator==(const LoadSettings&) const = default;

@@ -30,7 +30,8 @@ enum class Pass {
   Metallic,
   Emission,
   FaceId,
-  Uv
+  Uv,
+  Edges
 };
 
 /// The properties of one pass.
@@ -51,7 +52,8 @@ struct PassInfo {
     Thickness,
     Curvature,
     Material,
-    Uv
+    Uv,
+    Edges
   };
 
   /// Which occlusion buffer a pass reads: none, the one before the blur, or the one after it.
@@ -94,7 +96,7 @@ struct PassInfo {
   /// Returns whether the pass holds data about the surface, and not its appearance. In such a pass, glass is
   /// opaque, like any other surface.
   [[nodiscard]] constexpr bool isGeometric() const {
-    return occlusion == Occlusion::Unused && resolve != Resolve::Colour;
+    return occlusion == Occlusion::Unused && resolve != Resolve::Colour && quantity != Quantity::Edges;
   }
 };
 
@@ -191,6 +193,7 @@ inline constexpr auto kPasses = [] {
        .channels = 3,
        .resolve = Resolve::MostFrequent,
        .range = Range::SceneUnits},
+      {.name = "edges", .quantity = Quantity::Edges, .channels = 1, .isShadedOnCpu = true},
   });
 }();
 

@@ -79,6 +79,13 @@ struct LightingSettings {
   ToneMap toneMap = ToneMap::None;
 };
 
+struct DrawingSettings {
+  EdgeStyle edges = EdgeStyle::None;
+  double edgeWidth = 1.5;  ///< In pixels.
+  Triple edgeColor{};      ///< Linear.
+  std::optional<Section> section;
+};
+
 struct RunSettings {
   Preset preset = Preset::None;
   Backend backend = Backend::Auto;
@@ -108,6 +115,7 @@ struct Settings {
   SurfaceSettings surface;
   OcclusionSettings occlusion;
   LightingSettings lighting;
+  DrawingSettings drawing;
   ShaderSettings shaders;
   RunSettings run;
   BakeSettings bake;

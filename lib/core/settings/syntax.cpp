@@ -340,6 +340,24 @@ Syntax<std::vector<std::string>> globs() {
           }};
 }
 
+Syntax<Section> section() {
+  const Syntax<UpAxis> axes = choice<UpAxis>({"x", "y", "z", "-x", "-y", "-z"});
+  const auto parse = [axes](std::string_view text) -> std::optional<Section> {
+    const std::vector<std::string_view> sides = split(text, '=');
+    if (sides.size() != 2) return std::nullopt;
+    const auto axis = axes.parse(trim(sides[0]));
+    const std::string_view length = trim(sides[1]);
+    const bool isPercent = length.ends_with('%');
+    const auto value = parseNumber(length.substr(0, length.size() - (isPercent ? 1 : 0)));
+    if (!axis || !value || !(std::abs(*value) < 1e30)) return std::nullopt;
+    return Section{*axis, {*value, isPercent}};
+  };
+  const auto format = [axes](const Section& cut) {
+    return axes.format(cut.axis) + "=" + formatNumber(cut.position.value) + (cut.position.percent ? "%" : "");
+  };
+  return {{ValueKind::Name, "AXIS=LENGTH", "an axis and a length, such as y=50% or z=1.2"}, parse, format};
+}
+
 Syntax<Plate> plate() {
   constexpr int kMaxPlateNumber = 1000;
   return {{ValueKind::Integer, "N|all",

@@ -99,6 +99,8 @@ Syntax<std::filesystem::path> folder();
 /// Accepts "none", or glob patterns that are joined by kGlobSeparator.
 Syntax<std::vector<std::string>> globs();
 Syntax<Plate> plate();
+/// Accepts an axis and a length that may be negative, such as "y=50%" or "-x=-2".
+Syntax<Section> section();
 /// Accepts the name of a built-in environment map, or a file's path.
 Syntax<std::string> environment();
 /// Accepts any text that is not empty. The arguments become the fields of its SyntaxInfo.

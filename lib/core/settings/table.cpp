@@ -203,6 +203,15 @@ void addScene(std::vector<Setting>& table) {
   load.add("tessellation", &LoadSettings::tessellation, orAuto(length(kMinLength)), Stage::Load,
            "The maximum distance between a STEP file's surfaces and the mesh that is made from them. "
            "It is in millimetres, or a percentage of the model's diagonal; auto is 0.025%");
+  load.add("animation", &LoadSettings::animation,
+           orAuto(name("NAME|INDEX", "a name or an index from 'ssao-render info'"), "none"), Stage::Load,
+           "Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip");
+  load.add("time", &LoadSettings::time, orAuto(number(-1e9, 1e9, "SECONDS"), "none"), Stage::Load,
+           "The moment to show, in seconds from the start of the clip. Without --animation, it takes the "
+           "first clip. A time outside the clip is clamped");
+  load.add("point-size", &LoadSettings::pointSize, orAuto(length(kMinLength)), Stage::Load,
+           "The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. "
+           "The value auto follows the local spacing, so that the points close the surface");
   load.add("asset-root", &LoadSettings::assetRoot, folder(), Stage::Load,
            "Open material and texture files only if they are inside this folder")
       .inRecipe = false;
@@ -301,6 +310,21 @@ void addLighting(std::vector<Setting>& table) {
            "1 is then one candela per square metre");
 }
 
+void addDrawing(std::vector<Setting>& table) {
+  using S = DrawingSettings;
+  SettingGroupBuilder rows(table, "Drawing", &Settings::drawing);
+  rows.sinceVersion(SettingVersion::AfterFirstRelease);
+  rows.add("edges", &S::edges, choice<EdgeStyle>({"none", "feature", "wire"}), Stage::Shading,
+           "Draw lines on the lit picture. The value feature draws silhouettes, creases and the borders of "
+           "objects and of STEP faces, and wire draws the edges of the file's polygons");
+  rows.add("edge-width", &S::edgeWidth, number(0.1, 64, "PIXELS"), Stage::Shading,
+           "The width of the lines in pixels");
+  rows.add("edge-color", &S::edgeColor, linearColour(), Stage::Shading, "The colour of the lines");
+  rows.add("section", &S::section, orAuto(section(), "none"), Stage::View,
+           "Cut away what lies above a plane, and cap the solids that it cuts. The length is a coordinate, "
+           "or a percentage of the model's extent, as in y=50%. With -y, the part below is cut away");
+}
+
 void addShaders(std::vector<Setting>& table) {
   SettingGroupBuilder rows(table, "Shaders", &Settings::shaders);
   rows.sinceVersion(SettingVersion::AfterFirstRelease);
@@ -315,10 +339,10 @@ void addShaders(std::vector<Setting>& table) {
 void addRunning(std::vector<Setting>& table) {
   SettingGroupBuilder rows(table, "Running", &Settings::run);
   rows.add("preset", &RunSettings::preset,
-           choice<Preset>({"none", "textbook", "draft", "final", "studio", "photo"}), Stage::Load,
+           choice<Preset>({"none", "textbook", "draft", "final", "studio", "photo", "drawing"}), Stage::Load,
            "A named set of defaults, which config files and flags override. draft and final lower "
            "and raise the quality, studio makes a product shot, photo adds bounced light and glass "
-           "to that, and textbook is the classic SSAO tutorial");
+           "to that, drawing makes a CAD illustration, and textbook is the classic SSAO tutorial");
   rows.add("backend", &RunSettings::backend, choice<Backend>({"auto", "gl", "cpu"}), Stage::Occlusion,
            "Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is "
            "GLSL, and cpu is C++; auto is gl on a GPU, and cpu on a software rasteriser")
@@ -414,7 +438,8 @@ void Setting::parse(Settings& settings, std::string_view text) const {
 const std::vector<Setting>& settingsTable() {
   static const std::vector<Setting> kTable = [] {
     std::vector<Setting> table;
-    for (const auto add : {addOutput, addCamera, addScene, addOcclusion, addLighting, addShaders, addRunning})
+    for (const auto add :
+         {addOutput, addCamera, addScene, addOcclusion, addLighting, addDrawing, addShaders, addRunning})
       add(table);
     return table;
   }();

@@ -37,7 +37,7 @@ enum class Method { Ssao, Gtao, Rays, Path };
 enum class KernelShape { Hemisphere, Sphere };
 enum class Blur { Bilateral, Box, None };
 enum class Encoding { Srgb, Linear };
-enum class Preset { None, Textbook, Draft, Final, Studio, Photo };
+enum class Preset { None, Textbook, Draft, Final, Studio, Photo, Drawing };
 enum class Backend { Auto, Gl, Cpu };
 enum class Framing { All, Subject };
 enum class TextureAlpha { Auto, Cut, Ignore };
@@ -45,6 +45,7 @@ enum class KdSpace { Linear, Srgb, Auto };
 enum class TextureFilter { Trilinear, Anisotropic, Nearest, Auto };
 enum class GroundStyle { Solid, Shadow };
 enum class ToneMap { None, Neutral, Aces };
+enum class EdgeStyle { None, Feature, Wire };
 enum class BakeTarget { Auto, Texture, Vertices };
 /// The side of the faces to bake. Outside has no name in --side: it replaces Auto for a model that is being
 /// simplified, and means the side that is visible from outside.
@@ -84,6 +85,13 @@ struct Length {
   }
 
   bool operator==(const Length&) const = default;
+};
+
+/// The plane of --section. Everything beyond it, in the direction of `axis`, is cut away.
+struct Section {
+  UpAxis axis = UpAxis::Y;  ///< One of the six directions.
+  Length position;          ///< A coordinate, or a percentage of the way across the model's bounds.
+  bool operator==(const Section&) const = default;
 };
 
 struct Background {

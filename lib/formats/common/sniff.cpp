@@ -23,7 +23,7 @@ struct Signature {
 constexpr std::string_view kUsd = "a USD scene; convert it to glTF or OBJ";
 constexpr std::string_view kX3d = "an X3D scene; convert it to glTF or OBJ, for example with MeshLab";
 constexpr std::string_view kBrep = "an OpenCASCADE BREP model; convert it to STEP, for example with FreeCAD";
-constexpr std::string_view kPointCloud = "a PCD point cloud, which has no faces; mesh it, and save it as PLY";
+constexpr std::string_view kPointCloud = "a PCD point cloud; convert it to PLY, for example with pcl_pcd2ply";
 
 constexpr auto kSignatures = std::to_array<Signature>({
     {"\x64\x86", kObjectFile},
@@ -44,7 +44,7 @@ constexpr auto kSignatures = std::to_array<Signature>({
     {"\nCASCADE Topology", kBrep},
     {"\nOpen CASCADE Topology", kBrep},
     {"# .PCD", kPointCloud},
-    {"LASF", "a LAS point cloud, which has no faces; mesh it, and save it as PLY"},
+    {"LASF", "a LAS point cloud; convert it to PLY or XYZ, for example with CloudCompare"},
     {"3D Geometry File Format", "a Rhino 3DM model; export it as STEP, glTF or OBJ"},
     {"\xff\xfe\xff\x0eS\0k\0e\0t"sv, "a SketchUp model; export it as glTF, COLLADA or OBJ"},
     {"DRACO", "a bare Draco mesh; convert it to PLY or OBJ with draco_decoder"},

@@ -78,7 +78,9 @@ Asset readWithHelper(const HelperProgram& helper, const std::vector<std::string>
 }
 
 Asset readFbx(std::string_view bytes, const ReadContext& context) {
-  return readWithHelper(kAssimp, {"fbx"}, bytes, context);
+  // The helper takes the clip after an equals sign, since an empty name means the first clip.
+  const auto& clip = context.settings.animation;
+  return readWithHelper(kAssimp, {clip ? "fbx=" + *clip : "fbx"}, bytes, context);
 }
 
 Asset readCollada(std::string_view bytes, const ReadContext& context) {

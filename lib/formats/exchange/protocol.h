@@ -14,12 +14,14 @@
 #include <tuple>
 #include <vector>
 
+#include "scene/animation/clip_info.h"
+#include "scene/animation/rig.h"
 #include "scene/model/features.h"
 
 namespace ssao::protocol {
 
 /// The first bytes of every response. Raise its number whenever one of the structs below changes.
-inline constexpr std::string_view kMagic = "ssao handover 2\n";
+inline constexpr std::string_view kMagic = "ssao handover 3\n";
 
 /// A helper's exit code when an allocation has failed.
 inline constexpr int kOutOfMemory = 71;
@@ -64,17 +66,23 @@ struct Shape {
   std::vector<glm::vec3> positions;
   std::vector<glm::vec3> normals;
   std::vector<glm::vec2> texcoords;
-  std::vector<glm::u8vec4> colours;      ///< sRGB.
-  std::vector<std::uint32_t> faceSizes;  ///< The corner count of each face.
-  std::vector<std::uint32_t> corners;    ///< The position index of each corner.
+  std::vector<glm::u8vec4> colours;          ///< sRGB.
+  std::vector<std::uint32_t> faceSizes;      ///< The corner count of each face.
+  std::vector<std::uint32_t> corners;        ///< The position index of each corner.
+  std::vector<std::uint32_t> controlPoints;  ///< The number of each position in the shape's Deformers.
+  std::vector<std::uint32_t> patchStarts;    ///< The first polygon of each face of a CAD model.
 
-  auto fields() { return std::tie(origin, positions, normals, texcoords, colours, faceSizes, corners); }
+  auto fields() {
+    return std::tie(origin, positions, normals, texcoords, colours, faceSizes, corners, controlPoints,
+                    patchStarts);
+  }
 };
 
 /// A shape that a node draws, with its material. Both are indices into the Scene's lists.
 struct ShapeInstance {
   std::uint32_t shape = 0;
   std::uint32_t material = kNone;
+  std::uint32_t binding = 0;  ///< An index into Rig::bindings, if the scene has a rig.
 };
 
 struct Node {
@@ -97,9 +105,11 @@ struct Scene {
   std::vector<Shape> shapes;
   std::vector<Node> nodes;
   Features features = 0;
+  std::vector<ClipInfo> clips;
+  Rig rig;  ///< It has no nodes unless a clip was asked for and found.
 
   auto fields() {
-    return std::tie(error, exporter, up, warnings, images, materials, shapes, nodes, features);
+    return std::tie(error, exporter, up, warnings, images, materials, shapes, nodes, features, clips, rig);
   }
 };
 

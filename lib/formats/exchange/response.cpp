@@ -10,6 +10,7 @@
 #include "formats/common/exporter.h"
 #include "formats/exchange/materials.h"
 #include "formats/load.h"
+#include "scene/animation/pose.h"
 #include "ssao/error.h"
 
 namespace ssao::exchange {
@@ -26,18 +27,33 @@ bool isWellFormed(const protocol::Shape& shape) {
     corners += size;
   }
   return corners == shape.corners.size() && fits(shape.normals) && fits(shape.texcoords) &&
-         fits(shape.colours) &&
+         fits(shape.colours) && fits(shape.controlPoints) && std::ranges::is_sorted(shape.patchStarts) &&
+         (shape.patchStarts.empty() || shape.patchStarts.back() < shape.faceSizes.size()) &&
          std::ranges::all_of(shape.corners, [&](std::uint32_t corner) { return corner < count; });
 }
 
+bool isBoundToRig(const protocol::Shape& shape, std::uint32_t binding, const Rig& rig) {
+  if (binding >= rig.bindings.size()) return false;
+  const std::uint32_t deformers = rig.bindings[binding].deformers;
+  return deformers == kUnbound || (shape.controlPoints.size() == shape.positions.size() &&
+                                   std::ranges::all_of(shape.controlPoints, [&](std::uint32_t point) {
+                                     return point < rig.deformers[deformers].pointCount;
+                                   }));
+}
+
 bool isWellFormed(const protocol::Scene& scene) {
+  if (!ssao::isWellFormed(scene.rig)) return false;
   const auto isIndexOrNone = [](std::uint32_t index, std::size_t count) {
     return index < count || index == protocol::kNone;
   };
   for (std::size_t i = 0; i < scene.nodes.size(); ++i) {
     if (!isIndexOrNone(scene.nodes[i].parent, i)) return false;
+    if (!scene.rig.nodes.empty() && !scene.nodes[i].externalFile.empty()) return false;
     for (const protocol::ShapeInstance& instance : scene.nodes[i].instances) {
       if (instance.shape >= scene.shapes.size() || !isIndexOrNone(instance.material, scene.materials.size()))
+        return false;
+      if (!scene.rig.nodes.empty() &&
+          !isBoundToRig(scene.shapes[instance.shape], instance.binding, scene.rig))
         return false;
     }
   }
@@ -69,8 +85,29 @@ Shape convertShape(const protocol::Shape& given, std::uint32_t material, bool wi
     shape.colours[i] = {glm::u8vec3(given.colours[i]), 255};
   shape.faceSizes.assign(given.faceSizes.begin(), given.faceSizes.end());
   shape.corners.position.assign(given.corners.begin(), given.corners.end());
+  shape.controlPoints = given.controlPoints;
+  shape.patchStarts = given.patchStarts;
   if (!shape.texcoords.empty()) shape.corners.texcoord = shape.corners.position;
   return shape;
+}
+
+/// Maya may export a skinned mesh with the positions of its bind pose, but the normals of the pose that was
+/// on the screen. Such normals are dropped, and the shape is shaded smoothly instead.
+void dropNormalsOfAnotherPose(Shape& shape) {
+  std::size_t mismatches = 0;
+  const std::uint32_t* corners = shape.corners.position.data();
+  for (std::size_t face = 0; face < shape.faceCount() && !shape.normals.empty();
+       corners += shape.faceSize(face++)) {
+    const glm::dvec3& apex = shape.positions[corners[0]];
+    const glm::vec3 normal =
+        normaliseOrZero(glm::cross(shape.positions[corners[1]] - apex, shape.positions[corners[2]] - apex));
+    const glm::vec3 stored =
+        normaliseOrZero(shape.normals[corners[0]] + shape.normals[corners[1]] + shape.normals[corners[2]]);
+    mismatches += normal != glm::vec3(0) && std::abs(glm::dot(normal, stored)) < 0.5F ? 1 : 0;
+  }
+  if (10 * mismatches <= shape.faceCount()) return;
+  release(shape.normals);
+  shape.states[0].smoothing = kSmoothingOff + 1;
 }
 
 /// Gathers the scene of a file, and those of the external files that it refers to, into one Asset.
@@ -98,6 +135,10 @@ class SceneAssembler {
     if (const std::string& exporter = mainFile.scene.exporter; !exporter.empty())
       contents_.exporterWritesSrgb = detectExporter("# " + exporter).writesSrgb;
     if (mainFile.scene.up != protocol::kNone) contents_.declaredUp = static_cast<UpAxis>(mainFile.scene.up);
+    for (const auto& [name, duration] : mainFile.scene.clips)
+      contents_.clips.push_back({toUtf8(name), duration});
+    if (!mainFile.scene.rig.nodes.empty())
+      contents_.rig = std::make_shared<Rig>(std::move(mainFile.scene.rig));
     return std::move(contents_);
   }
 
@@ -182,10 +223,14 @@ class SceneAssembler {
         const auto [entry, isNew] =
             file.shapes.try_emplace({instance.shape, material}, contents_.shapes.size());
         if (isNew) contents_.shapes.push_back(convertShape(shape, material, !context_.settings.noMaterials));
+        if (const Rig& rig = file.scene.rig;
+            isNew && !rig.nodes.empty() && rig.bindings[instance.binding].skin != kUnbound)
+          dropNormalsOfAnotherPose(contents_.shapes.back());
         contents_.placements.push_back(
             {.shape = entry->second,
              .object = object,
-             .transform = glm::translate(parentTransform * node.transform, shape.origin)});
+             .transform = glm::translate(parentTransform * node.transform, shape.origin),
+             .binding = instance.binding});
       }
       if (File* other = node.externalFile.empty() ? nullptr : file.externalFiles[node.externalFile])
         addFile(*other, parentTransform * node.transform, *name);

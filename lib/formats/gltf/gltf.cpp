@@ -4,8 +4,10 @@
 
 #include <unordered_map>
 
+#include "formats/gltf/animation.h"
 #include "formats/gltf/extensions.h"
 #include "formats/gltf/nodes.h"
+#include "formats/gltf/points.h"
 #include "formats/gltf/primitive_data.h"
 #include "formats/gltf/write/embed_bake.h"
 #include "formats/gltf/write/model_writer.h"
@@ -17,7 +19,14 @@ namespace {
 class SceneBuilder {
  public:
   SceneBuilder(Document& document, Asset& contents)
-      : document_(document), contents_(contents), nodes_(document), materials_(document, contents) {}
+      : document_(document),
+        contents_(contents),
+        nodes_(document, isTrianglePrimitive),
+        materials_(document, contents) {
+    const auto& wanted = document.context().settings.animation;
+    if (const auto clip = wanted ? findClip(contents.clips, *wanted) : std::nullopt)
+      rig_.emplace(document, nodes_, *clip);
+  }
 
   void run() {
     const glm::dvec2 size = statedTotal();
@@ -41,8 +50,9 @@ class SceneBuilder {
     if (generatedSize_.x == 0 && !document_.context().exclusions.haveMatched()) {
       throw ReadError{document_.count("meshes") == 0
                           ? "it is a glTF file with no meshes"
-                          : "its scene has no visible triangles: only points or lines, or nothing"};
+                          : "its scene has no visible triangles: only lines, or nothing"};
     }
+    if (rig_) contents_.rig = rig_->finish();
     contents_.cameras = nodes_.cameras();
     document_.readFor(ConditionalWarning::Use::FileLights, [&] { contents_.lights = nodes_.lights(); });
   }
@@ -94,12 +104,16 @@ class SceneBuilder {
     if (exclusions.match(name) || exclusions.match(getName(mesh))) return;
     contents_.objectNames.push_back(name);
 
-    const auto morphWeights = getNumbers(member(node, "weights").is_null() ? mesh : node, "weights", {});
+    // A rig applies the morph targets, the skin and the node's transform itself.
+    const auto morphWeights =
+        rig_ ? std::vector<double>()
+             : getNumbers(member(node, "weights").is_null() ? mesh : node, "weights", {});
     std::vector<glm::dmat4> joints;
-    if (!member(node, "skin").is_null())
+    if (!rig_ && !member(node, "skin").is_null())
       document_.tryOrWarn("a skin is left out",
                           [&] { joints = nodes_.skinTransforms(getSize(node, "skin")); });
-    const std::vector<glm::dmat4> instances = nodes_.instanceTransforms(index);
+    const std::vector<glm::dmat4> instances =
+        nodes_.instanceTransforms(index, rig_ ? glm::dmat4(1) : nodes_.toScene(index));
     std::size_t nextPrimitive = 0;
     for (const JsonValue& primitive : member(mesh, "primitives")) {
       const std::size_t primitiveIndex = nextPrimitive++;
@@ -128,7 +142,8 @@ class SceneBuilder {
                                         .transform = isSkinned ? std::nullopt : std::optional(transform),
                                         .node = static_cast<std::uint32_t>(index),
                                         .mesh = static_cast<std::uint32_t>(getSize(node, "mesh")),
-                                        .primitive = static_cast<std::uint32_t>(primitiveIndex)});
+                                        .primitive = static_cast<std::uint32_t>(primitiveIndex),
+                                        .binding = rig_ ? rig_->bind(index, primitive, id, transform) : 0});
       }
     }
   }
@@ -137,6 +152,7 @@ class SceneBuilder {
   Asset& contents_;
   NodeTree nodes_;
   MaterialImporter materials_;
+  std::optional<RigReader> rig_;  ///< Set if a clip is to be played.
   double storedBytes_ = document_.storedBytes();
   glm::dvec2 generatedSize_{0};  ///< The triangles (x) and vertices (y) added so far.
   std::unordered_map<std::string, std::size_t>
@@ -184,7 +200,12 @@ Asset read(std::string_view bytes, const ReadContext& context) {
   checkRequirements(document);
   Asset contents;
   contents.variants = variantNames(document);
-  SceneBuilder(document, contents).run();
+  contents.clips = listClips(document);
+  if (hasOnlyPoints(document)) {
+    readPoints(document, contents);
+  } else {
+    SceneBuilder(document, contents).run();
+  }
   // A VRM 0 avatar faces -Z. VRM 1, which uses the VRMC_vrm extension, faces +Z like other glTF models.
   contents.facesBackward =
       !extension(document.json(), "VRM").is_null() && extension(document.json(), "VRMC_vrm").is_null();

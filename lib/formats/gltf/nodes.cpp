@@ -42,7 +42,8 @@ const JsonValue& instancingAttributes(const JsonValue& node) {
 
 }  // namespace
 
-NodeTree::NodeTree(Document& document) : document_(document), nodes_(document.count("nodes")) {
+NodeTree::NodeTree(Document& document, bool (*isDrawn)(const JsonValue&))
+    : document_(document), isDrawn_(isDrawn), nodes_(document.count("nodes")) {
   const std::vector<std::size_t> roots = findRoots();
   for (const std::size_t root : roots) computeTransforms(root, /*parent=*/{}, /*depth=*/0);
   const auto unvisited =
@@ -111,7 +112,7 @@ void NodeTree::computeTransforms(std::size_t index, const Node& parent, std::siz
   try {
     if (!member(json, "mesh").is_null()) {
       const JsonValue& primitives = member(document_.item("meshes", getSize(json, "mesh")), "primitives");
-      node.hasTriangles = std::any_of(primitives.begin(), primitives.end(), isTrianglePrimitive);
+      node.hasTriangles = std::any_of(primitives.begin(), primitives.end(), isDrawn_);
     }
   } catch (const ReadError&) {
     node.hasTriangles = true;  // If the node is shown, reading its mesh will report the error.
@@ -146,12 +147,12 @@ std::size_t NodeTree::instanceCount(std::size_t node) const {
   return getSize(document_.item("accessors", asSize(attributes.front(), "attributes")), "count");
 }
 
-std::vector<glm::dmat4> NodeTree::instanceTransforms(std::size_t node) const {
+std::vector<glm::dmat4> NodeTree::instanceTransforms(std::size_t node, const glm::dmat4& ofNode) const {
   const JsonValue& attributes = instancingAttributes(document_.item("nodes", node));
-  if (!attributes.is_object() || attributes.empty()) return {toScene(node)};
+  if (!attributes.is_object() || attributes.empty()) return {ofNode};
   // Read the accessor before allocating, to prove that the file holds as many instances as it declares.
   const std::size_t count = readFloatAccessor(document_, asSize(attributes.front(), "attributes"), 1).size();
-  std::vector<glm::dmat4> transforms(count, toScene(node));
+  std::vector<glm::dmat4> transforms(count, ofNode);
   const auto readAttribute = [&](const char* name, std::size_t components) {
     if (member(attributes, name).is_null()) return AccessorData();
     AccessorData values = readFloatAccessor(document_, getSize(attributes, name), components);
@@ -170,7 +171,7 @@ std::vector<glm::dmat4> NodeTree::instanceTransforms(std::size_t node) const {
   return transforms;
 }
 
-std::vector<glm::dmat4> NodeTree::skinTransforms(std::size_t skin) const {
+Skin NodeTree::readSkin(std::size_t skin) const {
   const JsonValue& json = document_.item("skins", skin);
   const bool hasBindMatrices = !member(json, "inverseBindMatrices").is_null();
   const AccessorData inverseBindMatrices =
@@ -178,11 +179,19 @@ std::vector<glm::dmat4> NodeTree::skinTransforms(std::size_t skin) const {
                       : AccessorData();
   if (hasBindMatrices && inverseBindMatrices.size() < member(json, "joints").size())
     throw ReadError{fmt::format("skin {} has more joints than matrices", skin)};
-  std::vector<glm::dmat4> transforms;
-  for (const JsonValue& joint : member(json, "joints"))
-    transforms.push_back(
-        toScene(asSize(joint, "joints")) *
-        glm::dmat4(hasBindMatrices ? inverseBindMatrices.at<glm::mat4>(transforms.size()) : glm::mat4(1)));
+  Skin read;
+  for (const JsonValue& joint : member(json, "joints")) {
+    checkNodeIndex(document_, asSize(joint, "joints"));
+    read.inverseBinds.emplace_back(hasBindMatrices ? inverseBindMatrices.at<glm::mat4>(read.nodes.size())
+                                                   : glm::mat4(1));
+    read.nodes.push_back(asSize(joint, "joints"));
+  }
+  return read;
+}
+
+std::vector<glm::dmat4> NodeTree::skinTransforms(std::size_t skin) const {
+  auto [nodes, transforms] = readSkin(skin);
+  for (std::size_t i = 0; i < nodes.size(); ++i) transforms[i] = toScene(nodes[i]) * transforms[i];
   return transforms;
 }
 
@@ -196,7 +205,8 @@ std::optional<FileCamera> NodeTree::cameraAt(std::size_t index) const {
                     .nodeName = getName(node),
                     .position = transform[3],
                     .forward = -glm::normalize(glm::dvec3(transform[2])),
-                    .up = glm::normalize(glm::dvec3(transform[1]))};
+                    .up = glm::normalize(glm::dvec3(transform[1])),
+                    .node = index};
   camera.ortho = getString(json, "type") == "orthographic";
   camera.halfHeight = camera.ortho ? std::abs(getNumber(member(json, "orthographic"), "ymag", 1))
                                    : std::tan(getNumber(member(json, "perspective"), "yfov", 1) / 2);
@@ -225,7 +235,8 @@ std::vector<FileLight> NodeTree::lights() const {
                          .intensity = glm::clamp(
                              glm::dvec3(colour[0], colour[1], colour[2]) * getNumber(json, "intensity", 1),
                              0.0, kMaxIntensity),
-                         .range = std::max(getNumber(json, "range", 0), 0.0)};
+                         .range = std::max(getNumber(json, "range", 0), 0.0),
+                         .node = index};
       if (getString(json, "type") == "spot") {
         light.coneCosines = {
             std::cos(getNumber(member(json, "spot"), "innerConeAngle", 0)),

@@ -4,6 +4,7 @@
 #include <glm/mat4x4.hpp>
 
 #include "formats/gltf/document.h"
+#include "scene/animation/rig.h"
 
 namespace ssao::gltf {
 
@@ -11,8 +12,9 @@ namespace ssao::gltf {
 /// that has no triangles, of the first scene that has some. The functions throw ReadError for a faulty file.
 class NodeTree {
  public:
-  /// Computes all transforms and chooses the scene. `document` must outlive this object.
-  explicit NodeTree(Document& document);
+  /// Computes all transforms and chooses the scene. `document` must outlive this object. `isDrawn` says which
+  /// primitives take the place of triangles in that choice.
+  NodeTree(Document& document, bool (*isDrawn)(const JsonValue& primitive));
 
   /// Returns the nodes to draw, in file order with parents before their children. A hidden or excluded node
   /// is left out together with its descendants.
@@ -23,8 +25,14 @@ class NodeTree {
 
   /// Returns how many times a node's mesh is drawn, which is 1 unless it uses EXT_mesh_gpu_instancing.
   [[nodiscard]] std::size_t instanceCount(std::size_t node) const;
-  /// Returns the mesh-to-scene transform of each instance of a node's mesh.
-  [[nodiscard]] std::vector<glm::dmat4> instanceTransforms(std::size_t node) const;
+  /// Returns the transform of each instance of a node's mesh, given the node's own transform.
+  [[nodiscard]] std::vector<glm::dmat4> instanceTransforms(std::size_t node, const glm::dmat4& ofNode) const;
+
+  /// Returns the nodes that have no parent.
+  [[nodiscard]] std::vector<std::size_t> findRoots() const;
+
+  /// Returns a skin, with the file's numbers for its nodes.
+  [[nodiscard]] Skin readSkin(std::size_t skin) const;
 
   /// Returns the joint matrices of a skin, each of which transforms from mesh space to scene space.
   [[nodiscard]] std::vector<glm::dmat4> skinTransforms(std::size_t skin) const;
@@ -45,7 +53,6 @@ class NodeTree {
     bool isInScene = false;
   };
 
-  [[nodiscard]] std::vector<std::size_t> findRoots() const;
   /// Fills in the Node at `index` and, recursively, those of its descendants.
   void computeTransforms(std::size_t index, const Node& parent, std::size_t depth);
   /// Returns the root nodes of a scene, or an empty list if the scene has no visible triangles.
@@ -58,6 +65,7 @@ class NodeTree {
   [[nodiscard]] std::optional<FileCamera> cameraAt(std::size_t index) const;
 
   Document& document_;
+  bool (*isDrawn_)(const JsonValue& primitive);
   std::vector<Node> nodes_;
   std::vector<std::size_t> inScene_;
   std::vector<std::size_t> shown_;

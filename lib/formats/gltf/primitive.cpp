@@ -13,7 +13,7 @@
 namespace ssao::gltf {
 namespace {
 
-enum Mode : std::size_t { kTriangles = 4, kStrip = 5, kFan = 6 };
+enum Mode : std::size_t { kPoints = 0, kTriangles = 4, kStrip = 5, kFan = 6 };
 
 const JsonValue& dracoExtension(const JsonValue& primitive) {
   return extension(primitive, "KHR_draco_mesh_compression");
@@ -32,7 +32,8 @@ void checkDracoCounts(std::string_view packed) {
   draco::DracoHeader header{};
   if (!draco::PointCloudDecoder::DecodeHeader(&buffer, &header).ok()) return;
   const int version = 10 * header.version_major + header.version_minor;
-  const bool isEdgebreaker = header.encoder_method == draco::MESH_EDGEBREAKER_ENCODING;
+  const bool isEdgebreaker =
+      header.encoder_type != draco::POINT_CLOUD && header.encoder_method == draco::MESH_EDGEBREAKER_ENCODING;
   draco::GeometryMetadata metadata;
   if ((header.flags & METADATA_FLAG_MASK) != 0 &&
       !draco::MetadataDecoder().DecodeGeometryMetadata(&buffer, &metadata))
@@ -40,8 +41,10 @@ void checkDracoCounts(std::string_view packed) {
   std::uint8_t traversal = 0;
   if (isEdgebreaker && !buffer.Decode(&traversal)) return;
   // The face and vertex counts follow. Their number, order and encoding depend on the method and version.
-  const int countFields = isEdgebreaker && version < 22 ? 3 : 2;
-  const bool isFixedWidth = version < (isEdgebreaker ? 20 : 22);
+  const int countFields = header.encoder_type == draco::POINT_CLOUD ? 1
+                          : isEdgebreaker && version < 22           ? 3
+                                                                    : 2;
+  const bool isFixedWidth = header.encoder_type == draco::POINT_CLOUD || version < (isEdgebreaker ? 20 : 22);
   for (int field = 0; field < countFields; ++field) {
     std::uint32_t count = 0;
     if (!(isFixedWidth ? buffer.Decode(&count) : draco::DecodeVarint(&count, &buffer))) return;
@@ -69,6 +72,11 @@ bool isTrianglePrimitive(const JsonValue& primitive) {
   return mode >= kTriangles && mode <= kFan && !member(member(primitive, "attributes"), "POSITION").is_null();
 }
 
+bool isPointPrimitive(const JsonValue& primitive) {
+  return getSize(primitive, "mode", kTriangles) == kPoints &&
+         !member(member(primitive, "attributes"), "POSITION").is_null();
+}
+
 glm::dvec2 statedSize(const Document& document, const JsonValue& primitive) {
   const std::size_t vertices = accessorCount(document, member(primitive, "attributes"), "POSITION");
   const std::size_t indices =
@@ -85,7 +93,7 @@ Primitive::Primitive(Document& document, const JsonValue& json)
   checkDracoCounts(packed);
   draco::DecoderBuffer buffer;
   buffer.Init(packed.data(), packed.size());
-  auto decoded = draco::Decoder().DecodeMeshFromBuffer(&buffer);
+  auto decoded = draco::Decoder().DecodePointCloudFromBuffer(&buffer);
   if (!decoded.ok())
     throw ReadError{"its Draco data is damaged: " + excerpt(decoded.status().error_msg_string())};
   draco_ = std::move(decoded).value();
@@ -147,13 +155,25 @@ AccessorData Primitive::attribute(const std::string& name, std::size_t component
   return data;
 }
 
-Buffer<std::uint32_t> Primitive::triangles() {
+std::vector<std::pair<AccessorData, AccessorData>> Primitive::jointsAndWeights() {
+  std::vector<std::pair<AccessorData, AccessorData>> sets;
+  for (;;) {
+    AccessorData joints = attribute(fmt::format("JOINTS_{}", sets.size()), 4);
+    AccessorData weights = attribute(fmt::format("WEIGHTS_{}", sets.size()), 4);
+    if (joints.empty() || weights.empty()) return sets;
+    sets.emplace_back(std::move(joints), std::move(weights));
+  }
+}
+
+Buffer<std::uint32_t> Primitive::indices() {
   Buffer<std::uint32_t> indices;
-  if (draco_) {
-    for (draco::FaceIndex face(0); face < draco_->num_faces(); ++face) {
-      for (const draco::PointIndex& corner : draco_->face(face)) indices.push_back(corner.value());
+  if (draco_ && !isPointPrimitive(json_)) {
+    const auto* mesh = dynamic_cast<const draco::Mesh*>(draco_.get());
+    if (mesh == nullptr) throw ReadError{"its Draco data is damaged: it has no faces"};
+    for (draco::FaceIndex face(0); face < mesh->num_faces(); ++face) {
+      for (const draco::PointIndex& corner : mesh->face(face)) indices.push_back(corner.value());
     }
-  } else if (member(json_, "indices").is_null()) {
+  } else if (draco_ || member(json_, "indices").is_null()) {
     indices = identityIndices(vertexCount_);
   } else {
     indices = readIndices(document_, getSize(json_, "indices"));
@@ -163,10 +183,15 @@ Buffer<std::uint32_t> Primitive::triangles() {
   if (!indices.empty() && largest >= vertexCount_)
     throw ReadError{
         fmt::format("vertex index {} is out of range: the primitive has {} vertices", largest, vertexCount_)};
-  if (const std::size_t mode = getSize(json_, "mode", kTriangles); mode != kTriangles && !draco_)
-    return triangulateStripOrFan(indices, mode);
-  indices.resize(indices.size() / 3 * 3);
   return indices;
+}
+
+Buffer<std::uint32_t> Primitive::triangles() {
+  Buffer<std::uint32_t> corners = indices();
+  if (const std::size_t mode = getSize(json_, "mode", kTriangles); mode != kTriangles && !draco_)
+    return triangulateStripOrFan(corners, mode);
+  corners.resize(corners.size() / 3 * 3);
+  return corners;
 }
 
 }  // namespace ssao::gltf

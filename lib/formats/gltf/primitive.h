@@ -4,13 +4,15 @@
 #include "formats/gltf/accessors.h"
 
 namespace draco {
-class Mesh;
+class PointCloud;
 }
 
 namespace ssao::gltf {
 
 /// Returns whether a primitive has positions and consists of triangles, rather than points or lines.
 bool isTrianglePrimitive(const JsonValue& primitive);
+
+bool isPointPrimitive(const JsonValue& primitive);
 
 /// Returns a primitive's numbers of triangles (x) and vertices (y), as far as its JSON declares them.
 glm::dvec2 statedSize(const Document& document, const JsonValue& primitive);
@@ -29,6 +31,12 @@ class Primitive {
   AccessorData attribute(const std::string& name, std::size_t components,
                          const std::vector<double>& morphWeights = {});
 
+  /// Returns each pair of the attributes JOINTS_n and WEIGHTS_n.
+  std::vector<std::pair<AccessorData, AccessorData>> jointsAndWeights();
+
+  /// Returns the primitive's vertex indices as they are stored, all in range.
+  Buffer<std::uint32_t> indices();
+
   /// Returns three vertex indices per triangle, all in range. Strips and fans are converted to a list.
   Buffer<std::uint32_t> triangles();
 
@@ -40,7 +48,7 @@ class Primitive {
 
   Document& document_;
   const JsonValue& json_;
-  std::unique_ptr<draco::Mesh> draco_;
+  std::unique_ptr<draco::PointCloud> draco_;
   std::size_t vertexCount_;
 };
 

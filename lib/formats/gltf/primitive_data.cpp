@@ -118,13 +118,7 @@ PrimitiveData PrimitiveDataReader::readVertices(Primitive& primitive, const Json
                             [&] { data.uvSets[set] = dequantiser_.read(primitive, json, set); });
     }
   });
-  while (isSkinned) {
-    AccessorData joints = primitive.attribute(fmt::format("JOINTS_{}", data.jointsAndWeights.size()), 4);
-    AccessorData jointWeights =
-        primitive.attribute(fmt::format("WEIGHTS_{}", data.jointsAndWeights.size()), 4);
-    if (joints.empty() || jointWeights.empty()) break;
-    data.jointsAndWeights.emplace_back(std::move(joints), std::move(jointWeights));
-  }
+  if (isSkinned) data.jointsAndWeights = primitive.jointsAndWeights();
   return data;
 }
 
@@ -172,6 +166,7 @@ Shape makeShape(PrimitiveData data, std::uint32_t material, const std::vector<gl
   // The specification requires flat shading for a primitive without normals.
   shape.states[0] = {.material = material,
                      .smoothing = shape.normals.empty() ? kSmoothingOff : kSmoothingUnset};
+  shape.controlPoints = data.sourceVertices;
   shape.primitive = {.material = material,
                      .vertexCount = count,
                      .usedVertices = std::move(data.sourceVertices),

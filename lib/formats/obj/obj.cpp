@@ -19,7 +19,6 @@ std::string explainMissingFaces(const ObjData& obj, std::string_view text) {
   if (trim(text).empty()) return "it is empty";
   if (obj.freeForms > 0) return "it has only free-form (NURBS) surfaces; export them as a polygon mesh";
   if (obj.linesAndPoints > 0) return "it has only lines or points, and no faces";
-  if (!obj.positions.empty()) return "it has only points (a point cloud), and no faces";
   if (text.find("newmtl") != std::string_view::npos) return "it seems to be an MTL material library";
   return "it is text with no vertices and no faces";
 }
@@ -47,7 +46,10 @@ ObjData parse(std::string_view text) {
   if (const auto foreign = describeForeignFile(text)) throw ReadError{*foreign};
   try {
     ObjData obj = parseObj(text);
-    if (obj.faceSizes.empty()) throw ReadError{explainMissingFaces(obj, text)};
+    const bool hasLines = obj.linesAndPoints > 0 && (text.find("\nl ") != std::string_view::npos ||
+                                                     text.find("\rl ") != std::string_view::npos);
+    if (obj.faceSizes.empty() && (obj.positions.empty() || obj.freeForms > 0 || hasLines))
+      throw ReadError{explainMissingFaces(obj, text)};
     return obj;
   } catch (const StatementError& error) {
     throw ReadError{error.cause, lineNumber(text, error.where)};
@@ -77,9 +79,23 @@ std::vector<std::string> usedMaterialNames(const ObjData& obj) {
   return names;
 }
 
+Asset toPointCloud(ObjData obj, const ReadContext& context) {
+  checkModelSize(static_cast<double>(obj.positions.size()), 0, context);
+  Asset contents;
+  contents.isPointCloud = true;
+  // A scan has neither of these, but a mesh whose file was cut short before its faces has.
+  if (!obj.texcoords.empty() || (!obj.normals.empty() && obj.normals.size() != obj.positions.size()))
+    obj.warnings.emplace_back(
+        "it has no faces, so its vertices are drawn as points; the file may be cut short");
+  contents.warnings = std::move(obj.warnings);
+  contents.polygons = std::move(static_cast<Polygons&>(obj));
+  return contents;
+}
+
 Asset read(std::string_view bytes, const ReadContext& context) {
   const auto wide = decodeWideText(bytes);
   ObjData obj = parse(withoutByteOrderMark(wide ? *wide : bytes));
+  if (obj.faceSizes.empty()) return toPointCloud(std::move(obj), context);
   if (!context.exclusions.empty()) dropExcluded(obj, context.exclusions);
   const std::vector<std::string> used = usedMaterialNames(obj);
   Asset contents;

@@ -13,11 +13,11 @@ namespace {
 
 Type parseType(std::string_view name, const WordReader& words) {
   static const std::map<std::string, Type> kTypes = {
-      {"char", Type::Int8},     {"int8", Type::Int8},     {"uchar", Type::Uint8},   {"uint8", Type::Uint8},
-      {"short", Type::Int16},   {"int16", Type::Int16},   {"ushort", Type::Uint16}, {"uint16", Type::Uint16},
-      {"int", Type::Int32},     {"int32", Type::Int32},   {"uint", Type::Uint32},   {"uint32", Type::Uint32},
-      {"int64", Type::Int64},   {"uint64", Type::Uint64}, {"float", Type::Float},   {"float32", Type::Float},
-      {"double", Type::Double}, {"float64", Type::Double}};
+      {"bool", Type::Uint8},    {"char", Type::Int8},     {"int8", Type::Int8},     {"uchar", Type::Uint8},
+      {"uint8", Type::Uint8},   {"short", Type::Int16},   {"int16", Type::Int16},   {"ushort", Type::Uint16},
+      {"uint16", Type::Uint16}, {"int", Type::Int32},     {"int32", Type::Int32},   {"uint", Type::Uint32},
+      {"uint32", Type::Uint32}, {"int64", Type::Int64},   {"uint64", Type::Uint64}, {"float", Type::Float},
+      {"float32", Type::Float}, {"double", Type::Double}, {"float64", Type::Double}};
   const auto found = kTypes.find(asciiLower(name));
   if (found == kTypes.end()) words.fail(fmt::format("'{}' is not a type of PLY", excerpt(name)));
   return found->second;

@@ -5,6 +5,8 @@
 #include "core/base/encoding.h"
 #include "core/base/text.h"
 #include "formats/common/sniff.h"
+#include "formats/common/splats.h"
+#include "formats/ply/packed_splats.h"
 #include "formats/ply/row_reader.h"
 #include "formats/ply/write.h"
 #include "scene/materials/colours.h"
@@ -34,11 +36,21 @@ class ColourColumn {
       if (isWanted && !properties_) properties_ = findTriplet(element, prefix, {"red", "green", "blue"});
       if (isWanted && !properties_) properties_ = findTriplet(element, prefix, {"r", "g", "b"});
     }
+    if (isWanted && !properties_) {
+      properties_ = findTriplet(element, "f_dc_", {"0", "1", "2"});
+      isHarmonic_ = properties_.has_value();
+    }
     if (properties_) type_ = element.properties[(*properties_)[0]].type;
   }
 
+  /// Returns whether the colours are the constant terms of spherical harmonics, as those of Gaussian splats
+  /// are.
+  [[nodiscard]] bool isHarmonic() const { return isHarmonic_; }
+
   void add(const RowReader& rows) {
-    if (properties_) values_.push_back(read(rows, *properties_));
+    if (!properties_) return;
+    const glm::dvec3 stored = read(rows, *properties_);
+    values_.push_back(isHarmonic_ ? colourOfHarmonic(stored) : stored);
   }
 
   Buffer<glm::u8vec4> packed() {
@@ -56,6 +68,7 @@ class ColourColumn {
  private:
   Triplet properties_;
   Type type_ = Type::Float;
+  bool isHarmonic_ = false;
   Buffer<glm::vec3> values_;
 };
 
@@ -75,10 +88,12 @@ class Reader {
     const Element* vertices = elementNamed({"vertex"});
     const Element* faces = elementNamed({"face", "tristrips"});
     if (vertices == nullptr) throw ReadError{"it is a PLY file with no vertices"};
-    if (faces == nullptr)
-      throw ReadError{"it has only points (a point cloud), and no faces; make a mesh from it first"};
+    if (faces == nullptr) faces = vertices;
     checkModelSize(static_cast<double>(faces->count), static_cast<double>(vertexCount_ = vertices->count),
                    context_);
+    isPointCloud = faces == vertices;
+    hasSplats = isPointCloud && hasPackedSplats(header_);
+    if (hasSplats) return readPackedSplats(header_, rows_, out_);
     // Stop after the vertices and the faces, so that damage in later elements does not matter.
     for (const Element* element = header_.elements.data(); element <= std::max(vertices, faces); ++element) {
       rows_.begin(*element);
@@ -90,8 +105,11 @@ class Reader {
         for (std::uint64_t row = 0; row < element->count; ++row) rows_.next();
       }
     }
-    joinAttributes();
+    if (!isPointCloud) joinAttributes();
   }
+
+  bool isPointCloud = false;
+  bool hasSplats = false;  ///< Whether the vertices are the centres of 3D Gaussians.
 
  private:
   void readVertices(const Element& element) {
@@ -110,6 +128,7 @@ class Reader {
       colours.add(rows_);
     }
     out_.colours = colours.packed();
+    hasSplats = colours.isHarmonic();
   }
 
   std::uint32_t checkedIndex(double index) const {
@@ -244,7 +263,11 @@ Asset readFile(std::string_view bytes, const ReadContext& context) {
   Asset contents = findTextures(header, context);
   if (!kWithGeometry) return contents;
   contents.polygons.states[0].material = header.textures.empty() ? 0 : 1;
-  Reader(bytes, header, context, contents).run();
+  Reader reader(bytes, header, context, contents);
+  reader.run();
+  contents.isPointCloud = reader.isPointCloud;
+  if (reader.isPointCloud) contents.materials.resize(1);
+  if (reader.isPointCloud && reader.hasSplats) contents.hints.emplace_back(kSplatHint);
   return contents;
 }
 

@@ -101,7 +101,7 @@ FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 
   std::transform(sides.begin(), sides.end(), slopes.begin(),
                  [](const glm::dvec3& side) { return glm::length(side); });
   std::array<double, 4> neededSizes =
-      model.maxOverVertices(Model::Vertices::Framed, slopes, [&](const glm::dvec3& position) {
+      model.maxOverClip(Model::Vertices::Framed, slopes, [&](const glm::dvec3& position) {
         const glm::dvec3 offset = position - target;
         const glm::dvec2 circle = axis ? aboutAxis(offset) : glm::dvec2(0);
         std::array<double, 4> sizes{};
@@ -119,7 +119,7 @@ FrustumFit fitFrustum(const Model& model, const FrustumSides& sides, glm::dvec3 
 /// Returns the distance from `point` to the farthest vertex that counts for framing.
 double boundingRadiusAbout(const glm::dvec3& point, const Model& model) {
   const auto distance = [&](const glm::dvec3& other) { return std::array{glm::distance(other, point)}; };
-  return model.maxOverVertices<1>(Model::Vertices::Framed, {1}, distance)[0];
+  return model.maxOverClip<1>(Model::Vertices::Framed, {1}, distance)[0];
 }
 
 /// Returns a frustum that holds the model's bounding sphere about `target`, and so holds the model from any
@@ -141,7 +141,7 @@ void setRotationInvariantDepthRange(const Model& model, Camera& camera) {
 void fitClipPlanes(const Model& model, Camera& camera) {
   const glm::dvec3 back = glm::normalize(camera.eye - camera.target);
   const auto depthOf = [&](const glm::dvec3& point) { return glm::dot(camera.eye - point, back); };
-  const auto extremes = model.maxOverVertices<2>(Model::Vertices::All, {1, 1}, [&](const glm::dvec3& point) {
+  const auto extremes = model.maxOverClip<2>(Model::Vertices::All, {1, 1}, [&](const glm::dvec3& point) {
     return std::array{-depthOf(point), depthOf(point)};
   });
   double nearest = -extremes[0];
@@ -153,6 +153,12 @@ void fitClipPlanes(const Model& model, Camera& camera) {
   };
   camera.nearestModelDepth = std::max(nearest, 0.0);
   camera.farthestModelDepth = std::max(farthest, 0.0);
+  if (model.playback) {
+    // A clip's extent comes from samples, and a vertex may go a little further between two of them.
+    const double margin = 0.1 * model.placement.diagonal * model.placement.scale;
+    nearest -= margin;
+    farthest += margin;
+  }
   if (camera.ground) std::for_each(camera.ground->corners.begin(), camera.ground->corners.end(), include);
   camera.farPlane = std::max(farthest * 1.01, 1e-3);
   camera.nearPlane = std::max(nearest * 0.99, camera.farPlane * kMinNearToFarRatio);
@@ -214,7 +220,10 @@ InteriorView requireInteriorView(const Model& model, const CameraSettings& setti
         "build again");
   const auto target =
       settings.target ? std::optional(toModel(model.placement, *settings.target)) : std::nullopt;
-  if (const auto found = findInteriorView(model, upDirection(settings.up), target)) return *found;
+  // All frames of an animation take the viewpoint of the first.
+  const auto first = model.playback ? model.playback->frameAt(0) : nullptr;
+  if (const auto found = findInteriorView(first ? *first : model, upDirection(settings.up), target))
+    return *found;
   throw SceneError(fmt::format("--eye inside finds no floor to stand on{}; check --up, or give --eye X,Y,Z",
                                target ? " from which --target is in sight" : " with something in view"));
 }

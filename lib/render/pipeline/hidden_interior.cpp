@@ -72,7 +72,7 @@ double visibleFrontFaceFraction(const Model& model, const Camera& camera, const 
 bool hidesInterior(const Model& model, const Plan& plan, const std::function<const GBuffer&()>& gbuffer) {
   const UpAxis axis = plan.settings.camera.up;
   const glm::dvec3 up = upDirection(axis);
-  if (!RayScene::version() || model.inheritedUp) return false;
+  if (!RayScene::version() || model.inheritedUp || model.hasPoints()) return false;
   // The search for a viewpoint costs as much as a small render, so cheaper signs of a room come first.
   const double floorFraction = model.memo.get("floor " + std::to_string(static_cast<int>(axis)),
                                               [&] { return largestFloorFraction(model, up); });

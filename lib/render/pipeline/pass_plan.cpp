@@ -25,6 +25,7 @@ Pipeline choosePipeline(const Route& route, Pass pass) {
   const Quantity quantity = passInfo(pass).quantity;
   const bool showsLight = quantity == Quantity::Irradiance || quantity == Quantity::Light;
   if (quantity == Quantity::Id || quantity == Quantity::Uv) return Pipeline::Ids;
+  if (quantity == Quantity::Edges) return Pipeline::Edges;
   if (quantity == Quantity::Material) return Pipeline::Materials;
   if (quantity == Quantity::BentNormal) return Pipeline::BentNormals;
   if (showsLight && route.tracesPaths && pass != Pass::Unoccluded) return Pipeline::Paths;
@@ -68,6 +69,16 @@ OcclusionParams chooseOcclusionParams(OcclusionParams params) {
   return params;
 }
 
+std::optional<LineParams> chooseLines(const Settings& settings, const PassInfo& pass) {
+  const auto& [style, width, colour, section] = settings.drawing;
+  if (pass.quantity != Quantity::Edges && (pass.quantity != Quantity::Light || style == EdgeStyle::None))
+    return std::nullopt;
+  return LineParams{.style = style == EdgeStyle::None ? EdgeStyle::Feature : style,
+                    .width = static_cast<float>(width),
+                    .colour = {colour[0], colour[1], colour[2]},
+                    .cull = settings.surface.cull};
+}
+
 bool canBlurInPlace(const Plan& plan, const Route& route, Caching caching) {
   const auto showsRaw = [](Pass pass) { return passInfo(pass).occlusion == PassInfo::Occlusion::Raw; };
   return route.backend == Backend::Cpu && !methodInfo(plan.occlusion.method).tracesRays &&
@@ -91,6 +102,8 @@ std::vector<Strip> chooseStrips(const Model& model, const Plan& plan, const Pass
       .samplesPerStrip = kLargeFrameSamples,
       .margin = tracesNoRays ? (noiseSize + supersample - 1) / supersample : 2 * std::max(noiseSize, 4) + 1,
       .alignment = usesSsao ? std::lcm(supersample, DepthBounds::kCellSide) : supersample};
+  // A line may reach into a strip from outside, and its end at the strip's border must not show.
+  if (planned.lines) layout.margin = std::max(layout.margin, static_cast<int>(planned.lines->width / 2) + 5);
   // Every strip projects all the triangles again, which is cheap only if there are far more samples than
   // triangles.
   constexpr std::int64_t kMinSamplesPerTriangle = 4;
@@ -115,13 +128,17 @@ PassPlan planPass(const Model& model, const Plan& plan, PassRequest request, Cac
       .pipeline = choosePipeline(route, request.pass),
       .route = route,
       .backends = {},
-      .flattensModel = route.onEgl && plan.shaders && plan.shaders->changesGeometry() && !model.isFlat(),
+      .modelChanges = {.section = plan.settings.drawing.section,
+                       .expandsPoints = route.onEgl && model.hasPoints(),
+                       .flattens =
+                           route.onEgl && plan.shaders && plan.shaders->changesGeometry() && !model.isFlat()},
       .geometry = chooseGeometryParams(model, plan, route, pass),
       .occlusion = chooseOcclusionParams(plan.occlusion),
       .blur = pass.occlusion == PassInfo::Occlusion::Filtered ? plan.settings.occlusion.blur : Blur::None,
       .blursInPlace = canBlurInPlace(plan, route, caching),
-      .shading = prepareShading(model.placement, plan.camera, plan.settings, plan.power, request.pass,
-                                request.type)};
+      .shading =
+          prepareShading(model.placement, plan.camera, plan.settings, plan.power, request.pass, request.type),
+      .lines = chooseLines(plan.settings, pass)};
   planned.backends = chooseBackends(planned, request);
   planned.strips = chooseStrips(model, plan, planned, caching);
   return planned;

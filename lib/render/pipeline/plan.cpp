@@ -8,6 +8,8 @@
 #include "core/base/text.h"
 #include "render/pipeline/methods.h"
 #include "scene/analysis/up_axis.h"
+#include "scene/drawing/section.h"
+#include "ssao/error.h"
 
 namespace ssao {
 namespace {
@@ -78,6 +80,24 @@ std::optional<std::string> hintAboutRadius(const Plan& plan, double size, double
       twoDigits(defaultPercent / 100 * size), defaultPercent);
 }
 
+/// Throws UsageError if a section leaves nothing, and returns a hint if it removes nothing.
+std::optional<std::string> checkSection(const Model& model, const Section& section) {
+  const glm::dvec4 plane = sectionPlane(model.placement, section);
+  const auto [highest, negatedLowest] =
+      model.maxOverClip<2>(Model::Vertices::All, {1, 1}, [&](const glm::dvec3& point) {
+        const double height = glm::dot(plane, glm::dvec4(point, 1));
+        return std::array{height, -height};
+      });
+  const int axis = static_cast<int>(section.axis) % 3;
+  const Placement& placement = model.placement;
+  const std::string extent = fmt::format("the model reaches from {0}={1} to {0}={2}", "xyz"[axis],
+                                         formatRounded(placement.boundsMin[axis], placement.diagonal),
+                                         formatRounded(placement.boundsMax[axis], placement.diagonal));
+  if (highest <= 0) return "--section cuts nothing away: " + extent;
+  if (negatedLowest < 1e-5) throw UsageError("--section cuts everything away: " + extent);
+  return std::nullopt;
+}
+
 }  // namespace
 
 std::string formatRounded(double value, double scale) {
@@ -142,6 +162,9 @@ Plan makePlan(const Model& model, const Settings& settings) {
   const bool isFramed = !camera.eye && !camera.eyeInside && !camera.fileCamera && !camera.pose &&
                         !camera.distance && camera.zoom >= 1;
   plan.hints = model.hints;
+  if (const auto hint =
+          settings.drawing.section ? checkSection(model, *settings.drawing.section) : std::nullopt)
+    plan.hints.push_back(*hint);
   if (const auto hint = hintAboutRadius(plan, size, size * placement.scale)) plan.hints.push_back(*hint);
   if (isFramed && camera.up == UpAxis::Auto && guessUpAxis(model) != plan.settings.camera.up) {
     plan.hints.push_back(

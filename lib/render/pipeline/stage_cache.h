@@ -8,6 +8,7 @@
 #include "render/occlusion/ssao/ssao.h"
 #include "render/path/world.h"
 #include "render/pipeline/cache_entry.h"
+#include "render/pipeline/pass_plan.h"
 #include "scene/materials/sampling.h"
 
 namespace ssao {
@@ -27,12 +28,14 @@ struct StageCache {
   ~StageCache() { model.drop(); }
 
   CacheEntry<const Model*, std::shared_ptr<const Model>> model;
-  /// The model, or if the key is true, a copy of it that is one mesh.
-  CacheEntry<bool, std::shared_ptr<const Model>> drawnModel;
+  /// The model, or a copy of it with the changes in the key.
+  CacheEntry<ModelChanges, std::shared_ptr<const Model>> drawnModel;
   /// The model with its ground, which is what the stages draw and trace.
   CacheEntry<std::optional<Ground>, std::shared_ptr<const Model>> scene;
   /// The model's buffers and textures in OpenGL.
   CacheEntry<std::monostate, gl::DeviceModel> deviceModel;
+  /// The textures of the last model in OpenGL, which outlive it in case the next one has the same.
+  std::shared_ptr<const gl::DeviceTextures> deviceTextures;
   /// The BVH of the model and the ground.
   CacheEntry<std::monostate, std::unique_ptr<RayScene>> rayScene;
   CacheEntry<std::monostate, Mipmaps> mipmaps;

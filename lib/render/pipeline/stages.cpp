@@ -17,8 +17,10 @@ Progress Stages::beginStageProgress(double StageTimes::*stage) const {
 }
 
 decltype(StageCache::glGBuffer)& Stages::glGBuffer() {
-  auto& onDevice = update(cache.deviceModel, {}, {&cache.scene}, &StageTimes::geometry, "uploading the model",
-                          [&] { return gl::DeviceModel(model, context.maxTextureSize); });
+  auto& onDevice =
+      update(cache.deviceModel, {}, {&cache.scene}, &StageTimes::geometry, "uploading the model",
+             [&] { return gl::DeviceModel(model, context.maxTextureSize, std::move(cache.deviceTextures)); });
+  cache.deviceTextures = onDevice->textures;
   return update(cache.glGBuffer, geometry, {&onDevice}, &StageTimes::geometry, "drawing the model",
                 [&] { return gl::rasterise(*context.programs, model, *onDevice, geometry); });
 }

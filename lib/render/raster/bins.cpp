@@ -200,7 +200,8 @@ TriangleBins binRange(const RasterScene& scene, const StripCuller& culler, std::
   Binner binner(scene, end - first);
   for (const MeshInstance* instance = &scene.model.instanceOf(first); first < end; ++instance) {
     const std::size_t endInMesh = std::min(end - instance->firstTriangle, instance->mesh->triangleCount());
-    for (std::size_t next = first - instance->firstTriangle; next < endInMesh;) {
+    for (std::size_t next = first - instance->firstTriangle;
+         next < endInMesh && !instance->mesh->isPointCloud();) {
       const std::size_t cluster = next / StripCuller::kClusterSize;
       const std::size_t clusterEnd = std::min(endInMesh, (cluster + 1) * StripCuller::kClusterSize);
       if (culler.mayShow(*instance, cluster)) binner.addTriangles(*instance, next, clusterEnd);

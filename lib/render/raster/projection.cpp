@@ -23,6 +23,7 @@ Projection::Projection(const Model& model, const Camera& camera)
   std::size_t total = 0;
   std::size_t repeated = 0;
   for (std::size_t i = 0; i < model.instances.size(); ++i) {
+    if (model.instances[i].mesh->isPointCloud()) continue;
     const std::size_t count = model.instances[i].mesh->positions.size();
     if (!std::ranges::binary_search(model.prototypes, i) && (repeated += count) > kMaxRepeatedVertices)
       continue;

@@ -8,6 +8,7 @@
 
 #include "render/raster/band.h"
 #include "render/raster/bins.h"
+#include "render/raster/points.h"
 
 namespace ssao::raster {
 namespace {
@@ -19,7 +20,8 @@ int chooseBandRowsLog2(int width) {
 }
 
 bool hasDepthBias(const Model& model) {
-  return model.hasCoplanarFaces() || std::ranges::any_of(model.prototypes, [&](std::uint32_t index) {
+  return model.hasCoplanarFaces() || model.hasPoints() ||
+         std::ranges::any_of(model.prototypes, [&](std::uint32_t index) {
            return model.instances[index].mesh->hasDoubledFaces();
          });
 }
@@ -66,6 +68,7 @@ GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryPara
                              .needsMaterials = !isOpaque(model) || params.surface.cull != Cull::None,
                              .hasDepthBias = hasDepthBias(model)};
   const std::vector<TriangleBins> bins = binTriangles(scene);
+  const PointBins points(scene);
 
   const auto constantAlbedo = findUniformColour(model, params.surface);
   GBuffer gbuffer{.lens = lens,
@@ -80,6 +83,7 @@ GBuffer rasterise(const Model& model, const Mipmaps& mipmaps, const GeometryPara
   parallelFor(scene.bandCount(), [&](std::size_t index) {
     Band band(scene, scene.bandTile(static_cast<int>(index)));
     drawBand(scene, bins, static_cast<int>(index), band);
+    points.draw(static_cast<int>(index), band);
     if (resolveAttributes(scene, band, gbuffer)) showsModel = true;
   });
   gbuffer.showsModel = showsModel;

@@ -14,7 +14,7 @@ StripCuller::StripCuller(const Model& model, const GeometryParams& params) {
   planes_ = {planeAbove(params.strip->first - 1), -planeAbove(params.strip->end + 1)};
   for (const MeshInstance& instance : model.instances) {
     const Mesh& mesh = *instance.mesh;
-    if (Boxes& boxes = boxes_[&mesh]; !boxes)
+    if (Boxes& boxes = boxes_[&mesh]; !boxes && !mesh.isPointCloud())
       boxes = mesh.memo.get("cluster boxes", [&] { return measureClusters(mesh); });
   }
 }

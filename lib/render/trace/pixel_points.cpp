@@ -20,16 +20,22 @@ struct TrianglePlane {
   glm::dmat2x3 edges{};
   glm::dvec3 normal{};
   double rayOffset = 0;
+  double offsetToEye = 0;
 };
 
 TrianglePlane makeTrianglePlane(const Occluders& occluders, std::uint32_t triangle) {
   const auto [a, b, c] = occluders.scene().model().trianglePositions(triangle);
   const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
+  const double rayOffset = occluders.computeRayOffset(triangle);
+  // At a sharp edge of a point cloud, the inner side of a disc may show. A step along its normal would then
+  // end within the solid, so the origin also moves toward the eye.
+  const bool isDisc = occluders.scene().model().instanceOf(triangle).mesh->isPointCloud();
   return {.triangle = triangle,
           .firstCorner = a,
           .edges = edges,
           .normal = glm::normalize(glm::cross(edges[0], edges[1])),
-          .rayOffset = occluders.computeRayOffset(triangle)};
+          .rayOffset = isDisc ? rayOffset / 2 : rayOffset,
+          .offsetToEye = isDisc ? 4 * rayOffset : 0};
 }
 
 /// Slides `point` along the view direction onto the triangle's plane, and sets the ray origin of `surface`
@@ -41,7 +47,7 @@ bool snapToTriangle(const TrianglePlane& face, const glm::dvec3& point, const gl
   if (!(glm::dot(normal, viewDirection) < -1e-4)) return false;
   const glm::dvec3 exact =
       point + viewDirection * (glm::dot(face.firstCorner - point, normal) / glm::dot(viewDirection, normal));
-  surface.origin = exact + normal * face.rayOffset;
+  surface.origin = exact + normal * face.rayOffset - viewDirection * face.offsetToEye;
   surface.geometricNormal = normal;
   return true;
 }

@@ -306,7 +306,23 @@ struct Device {
     SSAO_LAZY_SYMBOL(embree(), rtcAttachGeometryByID)(to.get(), geometry.get(), id);
   }
 
-  [[nodiscard]] GeometryHandle newTriangleGeometry(const Mesh& mesh) const {
+  [[nodiscard]] GeometryHandle newDiscGeometry(const Mesh& mesh) const {
+    GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_ORIENTED_DISC_POINT);
+    const auto newBuffer = SSAO_LAZY_SYMBOL(embree(), rtcSetNewGeometryBuffer);
+    const std::size_t count = mesh.positions.size();
+    void* discs =
+        newBuffer(geometry.get(), RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT4, sizeof(glm::vec4), count);
+    void* normals =
+        newBuffer(geometry.get(), RTC_BUFFER_TYPE_NORMAL, 0, RTC_FORMAT_FLOAT3, sizeof(glm::vec3), count);
+    checkErrors();
+    for (std::size_t i = 0; i < count; ++i)
+      static_cast<glm::vec4*>(discs)[i] = {mesh.positions[i], mesh.pointRadii[i]};
+    std::copy(mesh.normals.begin(), mesh.normals.end(), static_cast<glm::vec3*>(normals));
+    return geometry;
+  }
+
+  [[nodiscard]] GeometryHandle newMeshGeometry(const Mesh& mesh) const {
+    if (mesh.isPointCloud()) return newDiscGeometry(mesh);
     const Buffer<glm::vec3>& positions = mesh.positions;
     const Buffer<std::uint32_t>& indices = mesh.indices;
     GeometryHandle geometry = newGeometry(RTC_GEOMETRY_TYPE_TRIANGLE);
@@ -369,7 +385,7 @@ class SharedBvhs {
     if (const std::scoped_lock lock(mutex_); *slot) return *slot;
     // No lock may be held during the build, which runs parallel loops.
     auto bvh = std::make_shared<const Bvh>();
-    Device::attach(bvh->device->newTriangleGeometry(mesh), bvh->scene, 0);
+    Device::attach(bvh->device->newMeshGeometry(mesh), bvh->scene, 0);
     bvh->device->buildBvh(bvh->scene);
     const std::scoped_lock lock(mutex_);
     if (slots_.size() == slots_.capacity())
@@ -392,11 +408,21 @@ class SharedBvhs {
   std::vector<std::weak_ptr<Slot>> slots_;
 };
 
+/// Embree gives no barycentrics for a disc, so they are computed from the point that the ray has reached.
+RayHit withDiscBarycentrics(const Model& model, const glm::vec3& origin, const glm::vec3& direction,
+                            RayHit hit) {
+  if (hit.triangle != kNoTriangle && model.instanceOf(hit.triangle).mesh->isPointCloud())
+    hit.barycentrics =
+        barycentricsOf(model.trianglePositions(hit.triangle), origin + direction * hit.distance);
+  return hit;
+}
+
 }  // namespace
 
 struct RayScene::State : Bvh {
   std::map<const Mesh*, std::shared_ptr<const Bvh>> meshes;
   bool hasNativeRay16 = device->hasNativeRay16;
+  bool hasPoints = false;
 };
 
 std::optional<std::string> RayScene::version() {
@@ -412,12 +438,13 @@ RayScene::RayScene(const Model& model)
       modelBounds_(model.measureBounds(Model::Vertices::All)),
       state_(std::make_unique<State>()) {
   const Device& device = *state_->device;
+  state_->hasPoints = model.hasPoints();
   for (unsigned id = 0; id < model.instances.size(); ++id) {
     const MeshInstance& instance = model.instances[id];
     // A mesh that is already in model space goes into the top level, where rays need no transform to reach
     // it.
     if (instance.isIdentity) {
-      Device::attach(device.newTriangleGeometry(*instance.mesh), state_->scene, id);
+      Device::attach(device.newMeshGeometry(*instance.mesh), state_->scene, id);
       continue;
     }
     std::shared_ptr<const Bvh>& bvh = state_->meshes[instance.mesh.get()];
@@ -430,12 +457,18 @@ RayScene::RayScene(const Model& model)
 RayScene::~RayScene() = default;
 
 RayHits RayScene::firstHits(const RayBatch& rays, const HitFilter& stops) const {
-  return state_->hasNativeRay16 ? PacketQuery<16>(state_->scene.get(), rays, stops, model_).firstHits()
-                                : PacketQuery<8>(state_->scene.get(), rays, stops, model_).firstHits();
+  RayHits hits = state_->hasNativeRay16
+                     ? PacketQuery<16>(state_->scene.get(), rays, stops, model_).firstHits()
+                     : PacketQuery<8>(state_->scene.get(), rays, stops, model_).firstHits();
+  for (std::size_t lane = 0; state_->hasPoints && lane < RayBatch::kSize; ++lane)
+    hits.set(lane,
+             withDiscBarycentrics(model_, rays.origins.at(lane), rays.directions.at(lane), hits.at(lane)));
+  return hits;
 }
 
 RayHit RayScene::firstHit(const Ray& ray, const HitFilter& stops) const {
-  return QueryContext(state_->scene.get(), stops, model_).firstHit(ray);
+  const RayHit hit = QueryContext(state_->scene.get(), stops, model_).firstHit(ray);
+  return state_->hasPoints ? withDiscBarycentrics(model_, ray.origin, ray.direction, hit) : hit;
 }
 
 bool RayScene::isOccluded(const Ray& ray, const HitFilter& stops) const {

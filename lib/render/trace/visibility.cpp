@@ -45,6 +45,10 @@ double Occluders::computeRayOffset(std::uint32_t triangle) const {
   double magnitude = std::sqrt(maxLengthSquared);
   // A ray is rounded once more when it is transformed into the mesh's space.
   const MeshInstance& instance = scene_.model().instanceOf(triangle);
+  // The discs of a point cloud overlap at slight angles, and a ray must start above all of them.
+  if (instance.mesh->isPointCloud())
+    return 0.7 * instance.mesh->pointRadii[triangle - instance.firstTriangle] * instance.scale +
+           1e-6 * magnitude;
   if (!instance.isIdentity) magnitude += glm::length(instance.translation) + instance.radius;
   return 8.0 * std::numeric_limits<float>::epsilon() * magnitude +
          (scene_.model().coplanarOrder(triangle).layer > 0 ? CoplanarOrder::kTolerance : 0);

@@ -245,7 +245,7 @@ void markScenery(Polygons& polygons, std::span<InstanceExtent* const> instances)
 bool isFramedByStrays(const Model& model) {
   constexpr double kClearlySmaller = 0.85;  // The subject's diagonal, as a fraction of the whole model's.
   if (std::ranges::any_of(model.materials, &Material::isFadingFloor)) return true;
-  if (!model.isFlat() || model.inheritedUp) return false;
+  if (!model.isFlat() || model.inheritedUp || model.hasPoints()) return false;
   return model.memo.get("strays", [&] {
     Polygons polygons;
     polygons.positions.assign(model.mesh().positions.begin(), model.mesh().positions.end());

@@ -15,7 +15,7 @@ struct Aabb {
   glm::dvec3 max{-std::numeric_limits<double>::infinity()};
 
   /// Grows the box to contain `point`. NaN coordinates are ignored.
-  void add(const glm::dvec3& point) {
+  [[gnu::always_inline]] void add(const glm::dvec3& point) {
     min = {std::min(min.x, point.x), std::min(min.y, point.y), std::min(min.z, point.z)};
     max = {std::max(max.x, point.x), std::max(max.y, point.y), std::max(max.z, point.z)};
   }

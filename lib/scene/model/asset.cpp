@@ -125,6 +125,8 @@ class ShapeFlattener {
       if (last.firstFace == firstFace + given.firstFace) out_.states.pop_back();
       out_.states.push_back({firstFace + given.firstFace, given.material, given.smoothing, object});
     }
+    for (std::size_t i = 0; i < shape.patchStarts.size() && shape.faceCount() > 0; ++i)
+      out_.patchStarts.push_back(static_cast<Index>(firstFace) + shape.patchStarts[i]);
     if (shape.faceSizes.empty() && out_.faceSizes.empty()) return;
     out_.faceSizes.resize(firstFace, 3);
     out_.faceSizes.insert(out_.faceSizes.end(), shape.faceSizes.begin(), shape.faceSizes.end());

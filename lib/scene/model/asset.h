@@ -5,6 +5,7 @@
 #include <functional>
 #include <glm/mat4x4.hpp>
 #include <glm/matrix.hpp>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,8 @@
 
 namespace ssao {
 
+struct Rig;
+
 /// Faces in their own coordinates, which a file places any number of times. Its normals need not have unit
 /// length.
 ///
@@ -25,6 +28,8 @@ struct Shape : Polygons {
   /// For a glTF primitive, what a bake needs in order to write into it. The fields that depend on the node
   /// are unset.
   std::optional<PrimitiveInstance> primitive;
+  /// The index that each position has in the shape's Deformers. If it is empty, they have the same numbers.
+  std::vector<std::uint32_t> controlPoints;
 };
 
 /// One place at which a file draws a shape.
@@ -36,6 +41,7 @@ struct ShapePlacement {
   std::uint32_t node = 0;
   std::uint32_t mesh = 0;
   std::uint32_t primitive = 0;
+  std::uint32_t binding = 0;  ///< An index into Rig::bindings, if the asset has a rig.
 };
 
 /// A warning about data that only some uses of a model read.
@@ -52,6 +58,11 @@ struct Asset : SceneMetadata {
   Polygons polygons;
   std::vector<Shape> shapes;
   std::vector<ShapePlacement> placements;  ///< In the order of the file.
+  /// Whether `polygons` has no faces, and its positions are points with one colour and normal each, if any.
+  bool isPointCloud = false;
+  /// Set if an animation clip was read. The shapes then have neither their skins nor their morph targets
+  /// applied, and the rig replaces the transforms of the placements.
+  std::shared_ptr<const Rig> rig;
 
   std::string name = "the arrays";  ///< What error messages call the asset.
   std::vector<ConditionalWarning> conditionalWarnings;

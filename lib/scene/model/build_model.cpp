@@ -10,11 +10,13 @@
 #include "scene/analysis/coplanar.h"
 #include "scene/analysis/opacity.h"
 #include "scene/analysis/subject.h"
+#include "scene/animation/animated_model.h"
 #include "scene/materials/texture_evaluator.h"
 #include "scene/materials/unstated_alpha.h"
 #include "scene/model/fingerprint.h"
 #include "scene/model/mesh_builder.h"
 #include "scene/model/shared_shapes.h"
+#include "scene/points/point_cloud.h"
 #include "ssao/error.h"
 
 namespace ssao {
@@ -27,6 +29,8 @@ class ModelBuilder {
 
   void run(TextureCache* textures) {
     takeMetadata();
+    if (asset_.isPointCloud)
+      return buildPointCloud(std::move(asset_.polygons), asset_.materialOverride, settings_, model_);
     // With --normals smooth, normals are averaged across touching parts, which then cannot share a mesh.
     if (use_.geometry == GeometryDetail::Instanced && settings_.normals != Normals::Smooth)
       shared_ = findSharedShapes(asset_, options_);
@@ -201,6 +205,7 @@ class ModelBuilder {
     if (!usesSecondTexcoords()) release(triangles.secondTexcoords);
     auto mesh = std::make_shared<Mesh>(buildMesh(triangles, settings_.normals));
     mesh->faces = std::move(triangles.faces);
+    mesh->patches = std::move(triangles.patches);
     mesh->framedSubset = std::move(triangles.framedSubset);
     // On a model of one colour it makes no difference which of two coplanar faces shows.
     const auto looksPlain = [&](const MeshPart& part) {
@@ -280,6 +285,20 @@ class ModelBuilder {
 }  // namespace
 
 std::shared_ptr<const Model> buildModel(Asset asset, const LoadSettings& settings, TextureCache* textures) {
+  if (asset.rig) return buildAnimatedModel(std::move(asset), settings, textures);
+  if (settings.animation || settings.time) {
+    if (!asset.clips.empty() || ((asset.features & kAnimations) != 0 && asset.format != "fbx")) {
+      asset.warnings.emplace_back(
+          "its animation is not played; only the meshes of glTF and FBX files can be animated");
+    } else {
+      asset.hints.emplace_back("it has no animation for --animation or --time");
+    }
+  }
+  return buildStaticModel(std::move(asset), settings, textures);
+}
+
+std::shared_ptr<const Model> buildStaticModel(Asset asset, const LoadSettings& settings,
+                                              TextureCache* textures) {
   auto model = std::make_shared<Model>();
   try {
     ModelBuilder(asset, settings, *model).run(textures);

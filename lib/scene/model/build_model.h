@@ -19,6 +19,10 @@ namespace ssao {
 std::shared_ptr<const Model> buildModel(Asset asset, const LoadSettings& settings,
                                         TextureCache* textures = nullptr);
 
+/// Does what buildModel() does, for an asset that has no rig.
+std::shared_ptr<const Model> buildStaticModel(Asset asset, const LoadSettings& settings,
+                                              TextureCache* textures);
+
 /// Implements --strict: throws a FileError that lists the warnings, if there are any. `name` is that of the
 /// model's file.
 void failOnWarnings(const std::filesystem::path& name, const std::vector<std::string>& warnings);

@@ -8,6 +8,7 @@
 #include "core/base/hash.h"
 #include "core/base/text.h"
 #include "scene/analysis/up_axis.h"
+#include "scene/geometry/outer_points.h"
 #include "scene/model/flatten.h"
 #include "scene/model/polygons.h"
 #include "ssao/error.h"
@@ -30,7 +31,7 @@ Aabb measurePartBounds(const Model& model, const glm::dmat4& pose) {
   const glm::dmat3 linear(fromModel);
   const glm::dvec3 slopes =
       glm::dvec3(glm::length(rows[0]), glm::length(rows[1]), glm::length(rows[2])) / model.placement.scale;
-  const auto extremes = model.maxOverVertices<6>(
+  const auto extremes = model.maxOverClip<6>(
       Model::Vertices::Framed, {slopes.x, slopes.y, slopes.z, slopes.x, slopes.y, slopes.z},
       [&](const glm::dvec3& position) {
         const glm::dvec3 point = linear * position;
@@ -144,9 +145,10 @@ class ModelComposer {
       described_.push_back(&model);
       out_.files.insert(out_.files.end(), model.files.begin(), model.files.end());
       appendUnique(out_.warnings, model.warnings);
+      if (out_.clips.empty()) out_.clips = model.clips;
       // A hint that a flag finds nothing to act on holds only if every part has it.
       const auto isAboutFlag = [](const std::string& hint) {
-        return hint.starts_with("--exclude") || hint.ends_with("--file-lights");
+        return hint.starts_with("--exclude") || hint.ends_with("--file-lights") || hint.ends_with("--time");
       };
       std::erase_if(out_.hints, [&](const std::string& hint) {
         return isAboutFlag(hint) && std::ranges::count(model.hints, hint) == 0;
@@ -209,6 +211,53 @@ class ModelComposer {
   Hash materialsHash_;
 };
 
+/// Returns the outermost points of a model, or of its whole clip, in its file's coordinates.
+std::vector<glm::dvec3> findOuterPointsOf(const Model& model, Model::Vertices which) {
+  const bool onlyFramed = which == Model::Vertices::Framed;
+  if (model.playback) return onlyFramed ? model.playback->framedPoints : model.playback->allPoints;
+  return model.memo.get(onlyFramed ? "framed outer points" : "outer points", [&] {
+    std::vector<glm::dvec3> points;
+    for (const MeshInstance& instance : model.instances) {
+      if (onlyFramed && !instance.isFramed) continue;
+      const Buffer<glm::vec3>& positions =
+          onlyFramed ? instance.mesh->framedPositions() : instance.mesh->positions;
+      for (const glm::vec3& position : positions)
+        points.push_back(model.placement.toFileSpace(instance.transformPoint(position)));
+      if (points.size() > 1'000'000) points = findOuterPoints(points, 48);
+    }
+    return findOuterPoints(points, 48);
+  });
+}
+
+/// Plays the animated parts of a composed model together.
+class ComposedPlayback final : public Playback {
+ public:
+  ComposedPlayback(std::span<const ModelPart> parts, LoadSettings settings, bool hasExcludedParts)
+      : parts_(parts.begin(), parts.end()),
+        settings_(std::move(settings)),
+        hasExcludedParts_(hasExcludedParts) {
+    for (const auto& [model, placement] : parts) {
+      if (model->playback) duration = std::max(duration, model->playback->duration);
+      for (const auto& [which, points] :
+           {std::pair{Model::Vertices::Framed, &framedPoints}, {Model::Vertices::All, &allPoints}}) {
+        for (const glm::dvec3& point : findOuterPointsOf(*model, which))
+          points->emplace_back(placement.pose * glm::dvec4(point, 1));
+      }
+    }
+  }
+
+  [[nodiscard]] std::shared_ptr<const Model> frameAt(double time) const override {
+    std::vector<ModelPart> parts = parts_;
+    for (ModelPart& part : parts) part.model = ssao::frameAt(part.model, time);
+    return composeModels(parts, settings_, hasExcludedParts_);
+  }
+
+ private:
+  std::vector<ModelPart> parts_;
+  LoadSettings settings_;
+  bool hasExcludedParts_;
+};
+
 }  // namespace
 
 std::string PartNamer::nameAfter(const std::filesystem::path& file) {
@@ -247,6 +296,8 @@ std::shared_ptr<const Model> composeModels(std::span<const ModelPart> parts, con
   ModelComposer composer(settings, *composed);
   for (const ModelPart& part : parts) composer.add(part);
   composer.finish();
+  if (std::ranges::any_of(parts, [](const ModelPart& part) { return part.model->playback != nullptr; }))
+    composed->playback = std::make_shared<ComposedPlayback>(parts, settings, hasExcludedParts);
   if (hasExcludedParts)
     std::erase_if(composed->hints, [](const std::string& hint) { return hint.starts_with("--exclude"); });
   return composed;

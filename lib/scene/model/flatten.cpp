@@ -26,6 +26,9 @@ void appendInstance(const MeshInstance& instance, Mesh& out) {
   appendAt(out.colours, firstVertex, mesh.colours, glm::u8vec4(0));
   appendAt(out.alphas, firstVertex, mesh.alphas, 1.0F);
   appendAt(out.coplanarOrders, instance.firstTriangle, mesh.coplanarOrders, CoplanarOrder{});
+  appendAt(out.patches, instance.firstTriangle, mesh.patches, kNoPatch);
+  for (std::size_t triangle = 0; triangle < mesh.triangleCount(); ++triangle)
+    out.faces.push_back(instance.firstFace + mesh.faceOf(triangle));
   appendAt(out.tangents, firstCorner, mesh.tangents, glm::vec4(0));
   for (std::size_t i = firstCorner; i < out.tangents.size(); ++i)
     out.tangents[i] = placeTangent(instance.linear, out.tangents[i]);
@@ -49,6 +52,7 @@ void flatten(Model& model) {
   appendAt(mesh->colours, vertices, {}, glm::u8vec4(0));
   appendAt(mesh->alphas, vertices, {}, 1.0F);
   appendAt(mesh->coplanarOrders, model.triangleCount, {}, CoplanarOrder{});
+  appendAt(mesh->patches, model.triangleCount, {}, kNoPatch);
   appendAt(mesh->tangents, mesh->indices.size(), {}, glm::vec4(0));
   mesh->doubledFraction /= static_cast<double>(model.triangleCount);
   model.instances.clear();

@@ -9,6 +9,7 @@
 #include <glm/vec2.hpp>
 #include <glm/vec3.hpp>
 #include <glm/vec4.hpp>
+#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -55,8 +56,37 @@ inline glm::dvec3 areaVectorOf(const std::array<glm::vec3, 3>& corners) {
   return glm::cross(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
 }
 
+inline constexpr std::uint32_t kNoPatch = UINT32_MAX;
+/// The patch of the triangles that close a solid where --section has cut it. They have no edges of their own.
+inline constexpr std::uint32_t kCapPatch = UINT32_MAX - 1;
+
+/// Returns the corners of an equilateral triangle whose inscribed circle is the given disc.
+inline std::array<glm::vec3, 3> triangleAroundDisc(const glm::vec3& centre, const glm::vec3& normal,
+                                                   float radius) {
+  const glm::vec3 u = glm::normalize(std::abs(normal.x) > 0.5F ? glm::vec3(-normal.y, normal.x, 0)
+                                                               : glm::vec3(0, -normal.z, normal.y)) *
+                      radius;
+  const glm::vec3 v = glm::cross(normal, u) * std::numbers::sqrt3_v<float>;
+  return {centre + 2.0F * u, centre - u + v, centre - u - v};
+}
+
+/// Returns the barycentrics of the point in a triangle's plane that is nearest to `point`.
+inline glm::vec2 barycentricsOf(const std::array<glm::vec3, 3>& corners, const glm::dvec3& point) {
+  const glm::dvec3 apex = corners[0];
+  const glm::dvec3 area = areaVectorOf(corners);
+  const double squaredArea = glm::dot(area, area);
+  if (!(squaredArea > 0)) return glm::vec2(1.0F / 3);
+  return glm::dvec2(glm::dot(glm::cross(point - apex, glm::dvec3(corners[2]) - apex), area),
+                    glm::dot(glm::cross(glm::dvec3(corners[1]) - apex, point - apex), area)) /
+         squaredArea;
+}
+
 /// An indexed triangle mesh, sorted by material. It is centred on the origin and of about unit size. A mesh
 /// never changes once it is built, so any number of models can share it.
+///
+/// A point cloud is a mesh too. Its point i is a disc, and counts as the triangle with the indices i, i and
+/// i, whose corners are those of the triangle around that disc. Only the rasteriser and the BVH need to know
+/// the difference.
 struct Mesh {
   Buffer<glm::vec3> positions;
   Buffer<glm::vec3> normals;          ///< Unit length. They may point to either side of the surface.
@@ -71,6 +101,9 @@ struct Mesh {
   Buffer<CoplanarOrder> coplanarOrders;
   /// The face of the file that each triangle came from. It is empty if the two have the same numbers.
   Buffer<std::uint32_t> faces;
+  /// The CAD face that each triangle belongs to, or kNoPatch. It is empty if no triangle has one.
+  Buffer<std::uint32_t> patches;
+  Buffer<float> pointRadii;  ///< The radius of each disc of a point cloud. It is empty for triangles.
   std::vector<MeshPart> parts;
   std::vector<ObjectRun> objects;
 
@@ -83,12 +116,20 @@ struct Mesh {
 
   Memo memo;  ///< Caches what is derived from the mesh when it is first needed, such as its BVH.
 
+  [[nodiscard]] bool isPointCloud() const { return !pointRadii.empty(); }
   [[nodiscard]] std::size_t triangleCount() const { return indices.size() / 3; }
   [[nodiscard]] const std::uint32_t* vertexIndices(std::size_t triangle) const {
     return &indices[3 * triangle];
   }
   [[nodiscard]] const Buffer<glm::vec3>& framedPositions() const {
     return framedSubset ? *framedSubset : positions;
+  }
+
+  [[nodiscard]] std::uint32_t faceOf(std::size_t triangle) const {
+    return faces.empty() ? static_cast<std::uint32_t>(triangle) : faces[triangle];
+  }
+  [[nodiscard]] std::uint32_t patchOf(std::size_t triangle) const {
+    return patches.empty() ? kNoPatch : patches[triangle];
   }
 
   /// Returns a triangle's order among coplanar faces. It is all zero if there is no overlap.
@@ -102,6 +143,8 @@ struct Mesh {
   }
 
   [[nodiscard]] std::array<glm::vec3, 3> trianglePositions(std::size_t triangle) const {
+    if (isPointCloud()) [[unlikely]]
+      return triangleAroundDisc(positions[triangle], normals[triangle], pointRadii[triangle]);
     const std::uint32_t* corners = vertexIndices(triangle);
     return {positions[corners[0]], positions[corners[1]], positions[corners[2]]};
   }

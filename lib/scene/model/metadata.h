@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/settings/values.h"
+#include "scene/animation/clip_info.h"
 #include "scene/materials/material.h"
 
 namespace ssao {
@@ -23,6 +24,7 @@ struct FileCamera {
   glm::dvec3 up{};
   bool ortho = false;
   double halfHeight = 0;  ///< Half the height of the view at depth 1, or at any depth if it is orthographic.
+  std::size_t node = 0;   ///< The file's node that it is attached to.
 };
 
 /// A light that the model's file defines, in file coordinates.
@@ -33,6 +35,7 @@ struct FileLight {
   glm::vec3 intensity{};          ///< In candela, or in lux for a directional light.
   double range = 0;               ///< The distance at which the light ends, or 0 for no limit.
   glm::vec2 coneCosines{-1, -2};  ///< The cosines of a spot light's inner and outer cone angles.
+  std::size_t node = 0;           ///< The file's node that it is attached to.
 };
 
 /// The part of an Asset that passes into the Models that are built from it.
@@ -42,6 +45,7 @@ struct SceneMetadata {
   std::vector<FileCamera> cameras;
   std::vector<FileLight> lights;      ///< A Model has them only under --file-lights.
   std::vector<std::string> variants;  ///< The names of the file's material variants.
+  std::vector<ClipInfo> clips;
   Features features = 0;
   bool facesBackward = false;                ///< Whether the model's front faces -Z.
   std::optional<double> metresPerUnit;       ///< Set if the file states a unit other than glTF's metre.

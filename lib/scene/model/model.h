@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "core/base/memo.h"
+#include "scene/animation/playback.h"
 #include "scene/model/instance.h"
 #include "scene/model/metadata.h"
 #include "scene/model/placement.h"
@@ -45,6 +46,9 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
   /// Set for a model that was made from other models. It takes their guess of the up axis, so that the guess
   /// cannot change from frame to frame, and it gets no hint that would need an analysis of its shape.
   std::optional<UpAxis> inheritedUp;
+
+  /// Set for a frame of an animation. Its `placement`, area and hashes are then those of the whole clip.
+  std::shared_ptr<const Playback> playback;
 
   Memo memo;  ///< Caches the results of analyses, such as the up axis and interior viewpoints.
 
@@ -127,6 +131,11 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
     }
   }
 
+  [[nodiscard]] bool hasPoints() const {
+    return std::ranges::any_of(prototypes,
+                               [&](std::uint32_t index) { return instances[index].mesh->isPointCloud(); });
+  }
+
   [[nodiscard]] bool hasCoplanarFaces() const {
     return std::ranges::any_of(
         prototypes, [&](std::uint32_t index) { return !instances[index].mesh->coplanarOrders.empty(); });
@@ -176,8 +185,29 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
     return maxima;
   }
 
+  /// Does what maxOverVertices() does, but for a frame of an animation it covers the whole clip.
+  template <std::size_t kCount, typename Measure>
+  [[nodiscard]] std::array<double, kCount> maxOverClip(Vertices which,
+                                                       const std::array<double, kCount>& maxSlopes,
+                                                       const Measure& measure) const {
+    if (!playback) return maxOverVertices(which, maxSlopes, measure);
+    std::array<double, kCount> maxima{};
+    maxima.fill(-std::numeric_limits<double>::infinity());
+    for (const glm::dvec3& point : which == Vertices::Framed ? playback->framedPoints : playback->allPoints) {
+      const std::array<double, kCount> values = measure(placement.toModelSpace(point));
+      for (std::size_t i = 0; i < kCount; ++i) maxima[i] = std::max(maxima[i], values[i]);
+    }
+    return maxima;
+  }
+
   /// Returns the bounding box of some vertices of the model, in model space.
   [[nodiscard]] Aabb measureBounds(Vertices which) const;
 };
+
+/// Returns the frame of an animated model at a time, or else the model itself.
+inline std::shared_ptr<const Model> frameAt(const std::shared_ptr<const Model>& model,
+                                            std::optional<double> time) {
+  return model->playback ? model->playback->frameAt(time.value_or(0)) : model;
+}
 
 }  // namespace ssao

@@ -34,6 +34,12 @@ struct Placement {
   /// Returns the distance, in model units, within which two faces count as one surface.
   [[nodiscard]] float surfaceTolerance() const { return static_cast<float>(1e-4 * diagonal * scale); }
 
+  /// Returns whether a point in file coordinates lies within the bounds, or within the surface tolerance of
+  /// them.
+  [[nodiscard]] bool contains(const glm::dvec3& point) const {
+    return glm::distance(glm::clamp(point, boundsMin, boundsMax), point) <= surfaceTolerance() / scale;
+  }
+
   /// Returns the placement that the model would have if its file held it centred and fitted into a unit cube.
   [[nodiscard]] Placement normalised() const {
     const glm::dvec3 extent = boundsMax - boundsMin;

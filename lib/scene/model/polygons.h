@@ -84,6 +84,8 @@ struct Polygons : VertexAttributes {
   CornerIndices corners;
   Buffer<std::uint32_t> faceSizes;  ///< The corner count of each face. May be empty if all are triangles.
   std::vector<FaceState> states = {FaceState()};
+  /// The first face of each face of a CAD model, in ascending order. Other models have none.
+  std::vector<std::uint32_t> patchStarts;
   std::vector<bool> isScenery;  ///< Marks the positions that are drawn but not framed. May be empty.
   /// Every UV set of a glTF file, indexed like the positions, for baking. If this is empty, `texcoords` is
   /// the only set.

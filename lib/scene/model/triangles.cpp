@@ -229,6 +229,10 @@ Triangles makeTriangles(Polygons& in, std::vector<std::string>& warnings, const 
   });
   for (const FaceRun& run : runs) out.surfaceArea += run.area;
   in.corners = {};
+  out.patches.resize(in.patchStarts.empty() ? 0 : total.triangleCount);
+  for (std::size_t i = 0; i < out.patches.size(); ++i)
+    out.patches[i] = std::ranges::upper_bound(in.patchStarts, out.faces.empty() ? i : out.faces[i]) -
+                     in.patchStarts.begin();
 
   convertToModelSpace(in, uses, otherBounds, out);
   static_cast<VertexAttributes&>(out) = std::move(static_cast<VertexAttributes&>(in));

@@ -22,6 +22,7 @@ struct Triangles : VertexAttributes {
   double surfaceArea = 0;  ///< In file units.
   Buffer<std::uint32_t>
       faces;  ///< The face that each triangle came from. It is empty if the two have the same numbers.
+  Buffer<std::uint32_t> patches;  ///< See Mesh::patches.
 
   /// For each run of triangles that are consecutive in the file: its first triangle here, and the index of
   /// its first face in the file.

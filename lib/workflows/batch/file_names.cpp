@@ -43,8 +43,8 @@ std::vector<std::string> parseFormatList(std::string_view formatList) {
 /// formats that later releases added. Adding a format must not change which models a folder stands for, or
 /// the names of the models in older formats.
 int formatGeneration(const fs::path& file) {
-  static const std::map<std::string, int> kGenerationByExtension = {{".obj", 0}, {".vrm", 2},  {".fbx", 3},
-                                                                    {".dae", 3}, {".step", 3}, {".stp", 3}};
+  static const std::map<std::string, int> kGenerationByExtension = {
+      {".obj", 0}, {".vrm", 2}, {".fbx", 3}, {".dae", 3}, {".step", 3}, {".stp", 3}, {".xyz", 4}};
   const auto found = kGenerationByExtension.find(extensionOf(file));
   return found != kGenerationByExtension.end() ? found->second : 1;
 }
@@ -71,7 +71,9 @@ void keepEarliestGeneration(const fs::path& folder, std::vector<fs::path>& files
       files, [](const fs::path& a, const fs::path& b) { return formatGeneration(a) < formatGeneration(b); }));
   const bool hasVrm = std::ranges::count(files, 2, formatGeneration) > 0;
   const char* kept = earliest == 1 && hasVrm ? "models other than VRM files"
-                                             : "models other than FBX, COLLADA and STEP files";
+                     : std::ranges::count(files, 3, formatGeneration) > 0 && earliest < 3
+                         ? "models other than FBX, COLLADA and STEP files"
+                         : "models other than XYZ files";
   const std::size_t others =
       std::erase_if(files, [&](const fs::path& file) { return formatGeneration(file) > earliest; });
   if (others == 0) return;

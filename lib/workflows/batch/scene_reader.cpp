@@ -62,6 +62,14 @@ std::vector<fs::path> SceneReader::findReferencedFiles(const fs::path& file, con
 std::shared_ptr<const Model> ModelCache::get(const SceneFile& scene, const LoadSettings& settings,
                                              StageTimes& times) {
   const fs::path& file = scene.path;
+  if (model_ && key_ && key_->first == file && key_->second != settings &&
+      key_->second.atClipStart() == settings.atClipStart() &&
+      settings.use.geometry == GeometryDetail::Instanced) {
+    const Stopwatch stopwatch;
+    key_->second = settings;
+    model_ = frameAt(model_, settings.time);
+    times.load += stopwatch.milliseconds();
+  }
   if (key_ != std::pair(file, settings)) {
     const Stopwatch stopwatch;
     key_ = {file, settings};

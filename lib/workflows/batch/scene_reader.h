@@ -66,8 +66,8 @@ class ModelCache {
  public:
   ModelCache(SceneReader& reader, WarningSink warn) : reader_(reader), warn_(std::move(warn)) {}
 
-  /// Returns the model, and loads it unless the last call had the same file and settings. The time of loading
-  /// is added to `times`. A cached error is thrown again.
+  /// Returns the model, and loads it unless the last call had the same file and settings, apart from the
+  /// time. The time of loading is added to `times`. A cached error is thrown again.
   std::shared_ptr<const Model> get(const SceneFile& scene, const LoadSettings& settings, StageTimes& times);
 
  private:

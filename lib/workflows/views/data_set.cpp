@@ -58,6 +58,7 @@ void DataSet::add(const std::string& view, const Model& model, const Plan& plan)
     if (pass != Pass::Lit) frame[key] = imagePath(view, pass, format_, depthFormat_).string();
     if (pass == Pass::Depth && depthFormat_ == DepthFormat::Png16) frame["depth_path"] = Json(frame[key]);
   }
+  if (plan.settings.load.time) frame["time"] = *plan.settings.load.time;
   frame.update(describePose(model, plan));
   lenses_.push_back(describeLens(model, plan));
 }

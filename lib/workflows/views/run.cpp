@@ -14,7 +14,8 @@ namespace ssao {
 namespace fs = std::filesystem;
 namespace {
 
-/// Implements runViews(). Each view of each scene is a cell, numbered scene by scene.
+/// Implements runViews(). Each view of each scene is a cell, numbered scene by scene. If the number of views
+/// depends on the length of a clip, each whole scene is one cell.
 class ViewsRunner {
  public:
   ViewsRunner(const ViewsSpec& spec, Engine& engine, const RunOptions& options)
@@ -24,11 +25,12 @@ class ViewsRunner {
         nameTemplate_(spec.output),
         isAnimated_(isAnimationName(spec.output)),
         settings_(spec.firstSettings()),
+        cellsPerScene_(spec.count().value_or(1)),
         runner_(spec.scenes, engine, options) {
     // An animation is never split between shards.
-    const std::size_t step = isAnimated_ ? spec.count() : 1;
+    const std::size_t step = isAnimated_ ? cellsPerScene_ : 1;
     std::tie(first_, end_) =
-        options.shard.range(spec.scenes.size() * spec.count() / step, spec.count() / step);
+        options.shard.range(spec.scenes.size() * cellsPerScene_ / step, cellsPerScene_ / step);
     first_ *= step;
     end_ *= step;
   }
@@ -39,14 +41,15 @@ class ViewsRunner {
     if (first_ == end_)
       return options_.warn("this shard has nothing to do, since there are more shards than work");
     runner_.prepare(settings_);
-    for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + spec_.count()) {
-      sceneStart_ = cell - cell % spec_.count();
-      result_ = {{spec_.scenes[cell / spec_.count()], {}}};
+    for (std::size_t cell = first_; cell < end_; cell = sceneStart_ + cellsPerScene_) {
+      sceneStart_ = cell - cell % cellsPerScene_;
+      result_ = {{spec_.scenes[cell / cellsPerScene_], {}}};
       result_.job.failure = catchFailure([&] { runScene(); });
       if (result_.job.failure && result_.job.failure->kind == FailureKind::File)
         rethrow(*result_.job.failure);
       runner_.writes().finish();
       model_.reset();
+      frame_ = {};
       onFinished(result_);
     }
   }
@@ -58,13 +61,34 @@ class ViewsRunner {
       if (isAnimated_ && buildSettings(spec_.base + view.camera).output.size != settings_.output.size)
         throw UsageError("the cameras differ in size, which the frames of an animation cannot; give --size");
     }
+    checkGifSize(cellsPerScene_);
+    if (!isAnimated_ && spec_.output.find("{pass}") != std::string::npos)
+      throw UsageError("each pass automatically gets a subfolder, so leave {pass} out of -o");
+  }
+
+  void checkGifSize(std::size_t frames) const {
     const auto [width, height] = settings_.output.size;
-    if (extensionOf(spec_.output) == ".gif" && spec_.count() * width * height > kGibibyte)
+    if (extensionOf(spec_.output) == ".gif" && frames * width * height > kGibibyte)
       throw UsageError(
           "a GIF may have at most 1,073 million pixels over all frames; lower --size or --count, or write "
           "WebP");
-    if (!isAnimated_ && spec_.output.find("{pass}") != std::string::npos)
-      throw UsageError("each pass automatically gets a subfolder, so leave {pass} out of -o");
+  }
+
+  /// Returns the frames per second of the current scene's animations.
+  [[nodiscard]] double frameRate() const {
+    if (spec_.hasFrameRate || !spec_.count() || !spec_.playsClip() || !model_->playback ||
+        model_->playback->duration == 0)
+      return spec_.framesPerSecond;
+    return std::clamp(static_cast<double>(views_.size()) / model_->playback->duration, kMinFrameRate,
+                      kMaxFrameRate);
+  }
+
+  /// Returns the model at the time of a plan.
+  const std::shared_ptr<const Model>& frameFor(const Plan& plan) {
+    const std::optional<double>& time = plan.settings.load.time;
+    if (time == settings_.load.time) return model_;
+    if (frame_.first != time) frame_ = {time, frameAt(model_, time)};
+    return frame_.second;
   }
 
   void checkOutputs() {
@@ -80,9 +104,12 @@ class ViewsRunner {
         if (isAnimated_ || pass == settings_.output.passes[0]) owners.claim(scene, mainFile);
         checkFormatSuitsPass(fileFor(output, formatViewNumber(0, 1), pass), pass, settings_.output);
         if (std::error_code absent; isAnimated_ || !fs::exists(output, absent)) continue;
-        for (std::size_t i = 0; i < spec_.count(); ++i)
+        // The frames of a clip have not been counted yet, so the check goes on for as long as it finds files.
+        for (std::size_t i = 0; i < cellsPerScene_ ||
+                                (!spec_.count() && fs::exists(fileFor(output, formatViewNumber(i, 1), pass)));
+             ++i)
           guard.check(fileFor(
-              output, spec_.cameras.empty() ? formatViewNumber(i, spec_.count()) : spec_.cameras[i].name,
+              output, spec_.cameras.empty() ? formatViewNumber(i, cellsPerScene_) : spec_.cameras[i].name,
               pass));
       }
     }
@@ -99,6 +126,7 @@ class ViewsRunner {
     job.triangles = model_->triangleCount;
     job.warnings = model_->warnings;
     views_ = engine_.planViews(*model_, spec_);
+    checkGifSize(views_.size());
     for (PlannedView& view : views_)
       view.plan.settings.output.hasBinaryAlpha = extensionOf(spec_.output) == ".gif";
     job.resolved = views_[0].plan.resolved;
@@ -113,7 +141,7 @@ class ViewsRunner {
   }
 
   Image render(const ImageRequest& request) {
-    Rendering rendering = runner_.render(result_.job.scene, model_, request);
+    Rendering rendering = runner_.render(result_.job.scene, frameFor(*request.plan), request);
     result_.job.times += rendering.times;
     for (Output& output : result_.job.outputs) {
       if (output.pass == request.pass) output.backends = rendering.backends;
@@ -126,7 +154,8 @@ class ViewsRunner {
   /// Adds a finished view to `counter`, and reports the progress.
   void countView(std::size_t view, std::size_t& counter) {
     ++counter;
-    options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
+    if (spec_.count()) return options_.onProgress(sceneStart_ + view + 1 - first_, end_ - first_);
+    options_.onProgress((sceneStart_ - first_) * views_.size() + view + 1, (end_ - first_) * views_.size());
   }
 
   /// Returns the recipe of the first frame, with a hash of the frame rate and of every frame's recipe added.
@@ -137,7 +166,7 @@ class ViewsRunner {
     const std::vector<std::string> recipes = runner_.recipesFor(*model_, requests);
     std::optional<Recipe> recipe = parseRecipe(recipes[0]);
     if (!recipe) throw UsageError("the settings are too long for a recipe");
-    recipe->frames = Hash().add(join(recipes, "")).add(formatNumber(spec_.framesPerSecond)).hex();
+    recipe->frames = Hash().add(join(recipes, "")).add(formatNumber(frameRate())).hex();
     return formatRecipe(*recipe);
   }
 
@@ -166,7 +195,7 @@ class ViewsRunner {
     const Stopwatch stopwatch;
     runner_.writes().finish();
     for (const PendingAnimation& animation : animations)
-      writeFile(animation.output.file, animation.frames->encode(spec_.framesPerSecond, animation.recipe));
+      writeFile(animation.output.file, animation.frames->encode(frameRate(), animation.recipe));
     result_.job.times.write += stopwatch.milliseconds();
   }
 
@@ -189,7 +218,7 @@ class ViewsRunner {
     if (!catchFailure([&] { earlier = readTextFile(file); }) && earlier != transforms) fs::remove(file);
 
     const auto isInShard = [&](std::size_t view) {
-      return sceneStart_ + view >= first_ && sceneStart_ + view < end_;
+      return !spec_.count() || (sceneStart_ + view >= first_ && sceneStart_ + view < end_);
     };
     for (std::size_t i = 0; i < views_.size(); ++i) {
       if (isInShard(i)) runView(i);
@@ -276,6 +305,7 @@ class ViewsRunner {
   NameTemplate nameTemplate_;
   bool isAnimated_;
   Settings settings_;
+  std::size_t cellsPerScene_;
   std::size_t first_ = 0;  ///< The first cell of this shard.
   std::size_t end_ = 0;    ///< One past the last cell of this shard.
 
@@ -283,6 +313,7 @@ class ViewsRunner {
   std::size_t sceneStart_ = 0;  ///< The cell of the scene's first view.
   SceneViews result_;
   std::shared_ptr<const Model> model_;
+  std::pair<std::optional<double>, std::shared_ptr<const Model>> frame_;  ///< The last frame, with its time.
   std::vector<PlannedView> views_;
   DepthEncoding depthEncoding_;
 

@@ -9,12 +9,16 @@
 
 namespace ssao {
 
+inline constexpr double kMinFrameRate = 0.1;
+/// Browsers slow a GIF down if its frames are shorter than a fiftieth of a second.
+inline constexpr double kMaxFrameRate = 50;
+
 /// The cameras and settings of a ViewsRequest, together with the scenes and the files to write.
 struct ViewsSpec : ViewsRequest {
   std::vector<SceneFile> scenes;
   std::string
       output;  ///< A NameTemplate. It names an animation if it ends in .webp or .gif, or else a folder.
-  double framesPerSecond = 12;
+  bool hasFrameRate = false;  ///< If not, a clip that is spread over a given number of views keeps its speed.
   std::string imageFormat = "png";
   DepthFormat depthFormat = DepthFormat::Exr;
 };

@@ -5,41 +5,72 @@
 #include <glm/gtc/type_ptr.hpp>
 
 namespace ssao::helper::fbx {
-namespace {
 
-/// Adds a blend shape channel to `positions`. A channel's shapes are the in-between steps of one deformation,
-/// and FullWeights holds the weight at which each step is reached.
-void applyBlendShapeChannel(const Object& channel, std::vector<double>& positions) {
-  const double weight = channel.number("DeformPercent", 0) != 0 ? channel.number("DeformPercent", 0)
-                                                                : channel.record["DeformPercent"].number(0);
-  const std::vector<const Object*> shapes = channel.sources("Geometry");
-  if (weight == 0 || shapes.empty()) return;
-  std::vector<double> steps = channel.record["FullWeights"].numbers();
-  if (steps.size() != shapes.size() || shapes.size() == 1) steps.assign(shapes.size(), 100);
-  const auto apply = [&](const Object& shape, double fraction) {
-    const std::vector<std::int32_t> indices = shape.record["Indexes"].indices();
-    const std::vector<double> offsets = shape.record["Vertices"].numbers();
-    for (std::size_t i = 0; i < std::min(3 * indices.size(), offsets.size()) && std::isfinite(fraction);
-         ++i) {
-      if (const auto vertex = static_cast<std::size_t>(indices[i / 3]); vertex < positions.size() / 3)
-        positions[3 * vertex + i % 3] += fraction * offsets[i];
-    }
-  };
-  const auto next = static_cast<std::size_t>(
-      std::find_if(steps.begin(), steps.end() - 1, [&](double step) { return step >= weight; }) -
-      steps.begin());
-  const double from = next > 0 ? steps[next - 1] : 0;
-  const double fraction = (weight - from) / (steps[next] - from);
-  apply(*shapes[next], fraction);
-  if (next > 0) apply(*shapes[next - 1], 1 - fraction);
+std::vector<const Object*> findBlendShapeChannels(const Object& geometry) {
+  std::vector<const Object*> channels;
+  for (const Object* deformer : geometry.sources("Deformer", "BlendShape")) {
+    for (const Object* channel : deformer->sources("Deformer")) channels.push_back(channel);
+  }
+  return channels;
 }
 
-}  // namespace
+double readBlendWeight(const Object& channel) {
+  return channel.number("DeformPercent", 0) != 0 ? channel.number("DeformPercent", 0)
+                                                 : channel.record["DeformPercent"].number(0);
+}
+
+MorphTarget readBlendShape(const Record& shape, std::size_t pointCount) {
+  const std::vector<std::int32_t> indices = shape["Indexes"].indices();
+  const std::vector<double> offsets = shape["Vertices"].numbers();
+  MorphTarget target;
+  for (std::size_t i = 0; i < std::min(indices.size(), offsets.size() / 3); ++i) {
+    if (static_cast<std::size_t>(indices[i]) >= pointCount) continue;
+    target.points.push_back(indices[i]);
+    target.offsets.emplace_back(glm::make_vec3(&offsets[3 * i]));
+  }
+  return target;
+}
+
+MorphChannel readBlendShapeChannel(const Object& channel, std::size_t pointCount) {
+  MorphChannel read = {.targets = {}, .fullWeights = channel.record["FullWeights"].numbers()};
+  for (const Object* shape : channel.sources("Geometry"))
+    read.targets.push_back(readBlendShape(shape->record, pointCount));
+  // Blender uses the same list for the vertex group that masks a shape.
+  if (read.targets.size() == 1 && read.fullWeights.size() > 1 &&
+      read.fullWeights.size() == read.targets[0].offsets.size()) {
+    for (std::size_t i = 0; i < read.fullWeights.size(); ++i)
+      read.targets[0].offsets[i] *= static_cast<float>(read.fullWeights[i] / 100);
+  }
+  if (read.fullWeights.size() != read.targets.size() || read.targets.size() == 1)
+    read.fullWeights.assign(read.targets.size(), 100);
+  return read;
+}
 
 void applyBlendShapes(const Object& geometry, std::vector<double>& positions) {
-  for (const Object* deformer : geometry.sources("Deformer", "BlendShape")) {
-    for (const Object* channel : deformer->sources("Deformer")) applyBlendShapeChannel(*channel, positions);
+  for (const Object* channel : findBlendShapeChannels(geometry)) {
+    const double weight = readBlendWeight(*channel);
+    if (weight == 0) continue;
+    readBlendShapeChannel(*channel, positions.size() / 3)
+        .blend(weight, [&](const MorphTarget& target, double fraction) {
+          for (std::size_t i = 0; i < 3 * target.points.size(); ++i)
+            positions[std::size_t{3} * target.points[i / 3] + i % 3] +=
+                fraction * target.offsets[i / 3][static_cast<int>(i % 3)];
+        });
   }
+}
+
+std::optional<Cluster> readCluster(const Object& cluster, std::size_t pointCount) {
+  const std::vector<const Object*> bones = cluster.sources("Model");
+  const std::vector<double> binding = cluster.record["Transform"].numbers();
+  if (bones.empty() || binding.size() != 16) return std::nullopt;
+  Cluster read = {.bone = bones[0], .toBone = glm::make_mat4(binding.data()), .weights = {}};
+  const std::vector<std::int32_t> indices = cluster.record["Indexes"].indices();
+  const std::vector<double> weights = cluster.record["Weights"].numbers();
+  for (std::size_t i = 0; i < std::min(indices.size(), weights.size()); ++i) {
+    if (static_cast<std::size_t>(indices[i]) < pointCount)
+      read.weights.emplace_back(indices[i], static_cast<float>(weights[i]));
+  }
+  return read;
 }
 
 std::vector<const Object*> findClusters(const Object& geometry) {
@@ -51,19 +82,11 @@ std::vector<glm::dmat4> sumClusterMatrices(const std::vector<const Object*>& clu
                                            const WorldTransforms& worldTransforms,
                                            const glm::dmat4& geometric) {
   std::vector<glm::dmat4> sums(count, glm::dmat4(0));
-  for (const Object* cluster : clusters) {
-    const std::vector<const Object*> bones = cluster->sources("Model");
-    // The cluster's Transform maps from the mesh's node to the bone, in the bind pose.
-    const std::vector<double> binding = cluster->record["Transform"].numbers();
-    if (bones.empty() || !worldTransforms.contains(bones[0]) || binding.size() != 16) continue;
-    const glm::dmat4 matrix = worldTransforms.at(bones[0]) * glm::make_mat4(binding.data()) * geometric;
-    const std::vector<std::int32_t> indices = cluster->record["Indexes"].indices();
-    const std::vector<double> weights = cluster->record["Weights"].numbers();
-    for (std::size_t i = 0; i < std::min(indices.size(), weights.size()); ++i) {
-      // Weights have single precision, like the other attributes of a vertex.
-      if (const auto point = static_cast<std::size_t>(indices[i]); point < count)
-        sums[point] += matrix * double{static_cast<float>(weights[i])};
-    }
+  for (const Object* object : clusters) {
+    const std::optional<Cluster> cluster = readCluster(*object, count);
+    if (!cluster || !worldTransforms.contains(cluster->bone)) continue;
+    const glm::dmat4 matrix = worldTransforms.at(cluster->bone) * cluster->toBone * geometric;
+    for (const auto& [point, weight] : cluster->weights) sums[point] += matrix * double{weight};
   }
   return sums;
 }

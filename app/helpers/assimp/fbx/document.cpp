@@ -13,16 +13,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// Returns an object's name without its type. A text file has "TYPE::NAME", and a binary file has
-/// "NAME\0\1TYPE".
-std::string parseObjectName(std::string_view text) {
-  if (const std::size_t end = text.find("\0\1"sv); end != std::string_view::npos)
-    return std::string(text.substr(0, end));
-  const std::size_t colons = text.find("::");
-  return replaceAll(std::string(text.substr(colons == std::string_view::npos ? 0 : colons + 2)), "&quot;",
-                    "\"");
-}
-
 const Record& findPropertyTemplate(const Record& definitions, std::string_view type) {
   const auto found = std::ranges::find(definitions.children, type,
                                        [](const Record& definition) { return definition.text(); });
@@ -30,6 +20,23 @@ const Record& findPropertyTemplate(const Record& definitions, std::string_view t
 }
 
 }  // namespace
+
+std::string parseObjectName(std::string_view text) {
+  // A text file has "TYPE::NAME", and a binary file has "NAME\0\1TYPE".
+  if (const std::size_t end = text.find("\0\1"sv); end != std::string_view::npos)
+    return std::string(text.substr(0, end));
+  const std::size_t colons = text.find("::");
+  return replaceAll(std::string(text.substr(colons == std::string_view::npos ? 0 : colons + 2)), "&quot;",
+                    "\"");
+}
+
+double Document::ticksPerSecond() const {
+  // Files from version 7700 on say which of two units they use, and 127 stands for the older one.
+  const Record& header = file_["FBXHeaderExtension"];
+  const bool hasNewUnit =
+      header["FBXHeaderVersion"].number(0) >= 1004 && header["OtherFlags"]["TCDefinition"].number(127) != 127;
+  return hasNewUnit ? 141'120'000.0 : 46'186'158'000.0;
+}
 
 std::vector<const Object*> Object::sources(std::string_view wantedType,
                                            std::string_view wantedSubtype) const {

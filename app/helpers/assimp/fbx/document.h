@@ -37,6 +37,9 @@ struct Object {
   [[nodiscard]] std::string_view text(std::string_view propertyName) const;
 };
 
+/// Returns an object's name without its type.
+std::string parseObjectName(std::string_view text);
+
 /// The objects of an FBX file of version 6 or 7.
 class Document {
  public:
@@ -48,7 +51,10 @@ class Document {
   [[nodiscard]] const Object& settings() const { return objects_[1]; }
   [[nodiscard]] std::string_view creator() const { return file_["FBXHeaderExtension"]["Creator"].text(); }
   /// Returns whether the file has animation in the form of version 6.
-  [[nodiscard]] bool hasTakeWithKeys() const { return file_["Takes"]["Take"]["Model"].exists(); }
+  [[nodiscard]] bool hasTakeWithKeys() const { return takes()["Take"]["Model"].exists(); }
+  [[nodiscard]] const Record& takes() const { return file_["Takes"]; }
+  /// Returns the number of the file's units of time in one second.
+  [[nodiscard]] double ticksPerSecond() const;
 
  private:
   Record file_;

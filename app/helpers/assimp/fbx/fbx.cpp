@@ -7,6 +7,7 @@
 #include "helpers/assimp/fbx/materials.h"
 #include "helpers/assimp/fbx/meshes.h"
 #include "helpers/assimp/fbx/nodes.h"
+#include "helpers/assimp/fbx/rig_builder.h"
 #include "helpers/assimp/shapes.h"
 
 namespace ssao::helper::fbx {
@@ -55,7 +56,7 @@ class Reader {
     for (const SceneNode& node : nodes_) worldTransforms_.emplace(node.model, node.world);
   }
 
-  protocol::Scene run() && {
+  protocol::Scene run(std::optional<std::string_view> wantedClip) && {
     const AxisConversion axes = readAxisConversion(document_);
     scene_.up = axes.up;
     scene_.exporter = std::string(document_.creator()) + " (FBX)";
@@ -65,6 +66,13 @@ class Reader {
         })) {
       for (SceneNode& node : nodes_) node.isVisible = true;
     }
+    const std::vector<Clip> clips = findClips(document_);
+    for (const Clip& clip : clips) scene_.clips.push_back(clip.info);
+    const std::optional<std::size_t> played = wantedClip ? findClip(scene_.clips, *wantedClip) : std::nullopt;
+    if (played) rig_.emplace(document_, nodes_, axes.toScene, scene_);
+    const auto isVertexCache = [](const Object& object) { return object.subtype == "VertexCacheDeformer"; };
+    if (wantedClip && std::ranges::any_of(document_.objects(), isVertexCache))
+      scene_.warnings.emplace_back("its vertex caches are not played");
     readVisibleMeshes();
     for (const Object& object : document_.objects()) scene_.features |= detectFeatures(object);
     for (const auto& [geometry, mesh] : meshes_) {
@@ -83,8 +91,9 @@ class Reader {
           geometries, [&](const Object* geometry) { return !meshes_.at(geometry).clusters.empty(); });
       if (isSkinned) out.transform = axes.toScene;
       for (const Object* geometry : geometries)
-        addShapeInstances(node, meshes_.at(geometry), isSkinned, out.instances);
+        addShapeInstances(node, *geometry, isSkinned && !rig_, out.instances);
     }
+    if (rig_) rig_->addCurves(clips[played.value_or(0)]);
     if (curved > 0)
       scene_.warnings.push_back(formatCount(curved, "NURBS surface") +
                                 " cannot be drawn; convert NURBS to polygons before exporting");
@@ -95,13 +104,16 @@ class Reader {
   void readVisibleMeshes() {
     for (const SceneNode& node : nodes_) {
       for (const Object* geometry : findMeshes(*node.model)) {
-        if (node.isVisible && !meshes_.contains(geometry)) meshes_.emplace(geometry, readMesh(*geometry));
+        if (node.isVisible && !meshes_.contains(geometry))
+          meshes_.emplace(geometry, readMesh(*geometry, rig_.has_value()));
       }
     }
   }
 
-  void addShapeInstances(const SceneNode& node, const Mesh& mesh, bool isSkinned,
+  void addShapeInstances(const SceneNode& node, const Object& geometry, bool isSkinned,
                          std::vector<protocol::ShapeInstance>& instances) {
+    const Mesh& mesh = meshes_.at(&geometry);
+    const std::uint32_t binding = rig_ ? rig_->bind(node, geometry, mesh) : 0;
     const std::vector<const Object*> materials = node.model->sources("Material");
     const std::vector<const Object*> textures = node.model->sources("Texture");
     const std::vector<glm::dmat4> skinMatrices = sumClusterMatrices(
@@ -121,9 +133,12 @@ class Reader {
           return skinMatrices[submesh.corners[vertex].controlPoint];
         };
         if (isSkinned) applySkinning(skinMatrix, node.world * node.geometric, shape);
+        if (rig_ && scene_.rig.bindings[binding].deformers != kUnbound) {
+          for (const Corner& corner : submesh.corners) shape.controlPoints.push_back(corner.controlPoint);
+        }
         shared->second = addShape(std::move(shape), scene_);
       }
-      instances.push_back({shared->second, material.index});
+      instances.push_back({shared->second, material.index, binding});
     }
   }
 
@@ -132,14 +147,15 @@ class Reader {
   WorldTransforms worldTransforms_ = {{&document_.root(), glm::dmat4(1)}};
   protocol::Scene scene_;
   MaterialTable materials_;
+  std::optional<RigBuilder> rig_;  ///< Set if a clip is to be played.
   std::map<const Object*, Mesh> meshes_;
   std::map<std::tuple<const Submesh*, std::size_t, const SceneNode*>, std::uint32_t> shapes_;
 };
 
 }  // namespace
 
-protocol::Scene read(std::string_view bytes) {
-  return Reader(bytes).run();
+protocol::Scene read(std::string_view bytes, std::optional<std::string_view> clip) {
+  return Reader(bytes).run(clip);
 }
 
 }  // namespace ssao::helper::fbx

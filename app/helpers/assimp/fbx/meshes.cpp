@@ -13,9 +13,9 @@
 namespace ssao::helper::fbx {
 namespace {
 
-void readControlPoints(const Object& geometry, Mesh& mesh) {
+void readControlPoints(const Object& geometry, bool isAnimated, Mesh& mesh) {
   std::vector<double> positions = geometry.record["Vertices"].numbers();
-  applyBlendShapes(geometry, positions);
+  if (!isAnimated) applyBlendShapes(geometry, positions);
   mesh.controlPoints.resize(positions.size() / 3);
   for (std::size_t i = 0; i < 3 * mesh.controlPoints.size(); ++i) {
     // The origin is a multiple of this, so that it is zero for a mesh that lies near the file's origin.
@@ -57,9 +57,9 @@ std::vector<Submesh> readSubmeshes(const Object& geometry, std::size_t controlPo
 
 }  // namespace
 
-Mesh readMesh(const Object& geometry) {
+Mesh readMesh(const Object& geometry, bool isAnimated) {
   Mesh mesh;
-  readControlPoints(geometry, mesh);
+  readControlPoints(geometry, isAnimated, mesh);
   mesh.submeshes = readSubmeshes(geometry, mesh.controlPoints.size());
   if (mesh.submeshes.empty()) return mesh;
   // Of the normals and the colours, only the first element that has values is used.

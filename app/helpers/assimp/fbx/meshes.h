@@ -18,7 +18,7 @@ struct Submesh {
 
 struct Mesh {
   glm::dvec3 origin{0};                  ///< The point that the control points are relative to.
-  std::vector<glm::vec3> controlPoints;  ///< Their positions, with the blend shapes applied.
+  std::vector<glm::vec3> controlPoints;  ///< Their positions.
   std::vector<Submesh> submeshes;        ///< In the order of their first polygons.
   LayerElement normals;
   LayerElement colours;
@@ -26,8 +26,8 @@ struct Mesh {
   std::vector<const Object*> clusters;  ///< Empty if the mesh has no skin.
 };
 
-/// Decodes a geometry. Throws InputError.
-Mesh readMesh(const Object& geometry);
+/// Decodes a geometry. If it `isAnimated`, its blend shapes are left to the rig. Throws InputError.
+Mesh readMesh(const Object& geometry, bool isAnimated);
 
 /// Converts a submesh to a shape whose vertex i is the submesh's corner i. It may have points and lines. The
 /// shape has no texture coordinates if the mesh lacks the set `uvSet`.

@@ -1,5 +1,3 @@
-// The formulas follow "Computing Transformation Matrices" in the manual of Autodesk's FBX SDK.
-
 #include "helpers/assimp/fbx/nodes.h"
 
 #include <glm/ext/matrix_transform.hpp>
@@ -12,54 +10,24 @@ namespace {
 
 constexpr glm::dmat4 kIdentity(1);
 
-/// Returns the rotation for Euler angles. `order` counts through XYZ, XZY, YZX, YXZ, ZXY and ZYX, and the
-/// first axis is applied first.
-glm::dmat4 eulerRotation(const glm::dvec3& degrees, double order = 0) {
-  constexpr std::array<std::array<int, 3>, 6> kOrders = {
-      {{0, 1, 2}, {0, 2, 1}, {1, 2, 0}, {1, 0, 2}, {2, 0, 1}, {2, 1, 0}}};
-  glm::dmat4 matrix(1);
-  for (const int axis : kOrders[order >= 0 && order < 6 ? static_cast<std::size_t>(order) : 0])
-    matrix = glm::rotate(kIdentity, glm::radians(degrees[axis]), glm::dvec3(kIdentity[axis])) * matrix;
-  return matrix;
-}
-
-/// A node's world transform, split into the parts that its children may or may not inherit.
-struct NodeTransform {
-  glm::dmat4 unscaled{1};
-  glm::dvec3 inheritedScale{1};
-  glm::dvec3 ownScale{1};
-
-  [[nodiscard]] glm::dvec3 scale() const { return inheritedScale * ownScale; }
-  [[nodiscard]] glm::dmat4 world() const { return glm::scale(unscaled, scale()); }
-};
-
-NodeTransform computeNodeTransform(const Object& model, const NodeTransform& parent) {
-  // These are values of InheritType. With the remaining value, 0, the parent's scale applies after the
-  // rotation.
-  constexpr double kInheritsPlainly = 1;
-  constexpr double kSkipsParentsScale = 2;
-  const glm::dvec3 angles = model.vector("Lcl Rotation", 0);
-  const bool hasRotationSpace =
-      model.number("RotationActive", 1) != 0 && model.number("RotationSpaceForLimitOnly", 0) == 0;
-  const glm::dmat4 rotation = hasRotationSpace
-                                  ? eulerRotation(model.vector("PreRotation", 0)) *
-                                        eulerRotation(angles, model.number("RotationOrder", 0)) *
-                                        glm::transpose(eulerRotation(model.vector("PostRotation", 0)))
-                                  : eulerRotation(angles);
-  const glm::dvec3 scale = model.vector("Lcl Scaling", 1);
-  const glm::dvec3 pivot = model.vector("RotationPivot", 0);
-  const glm::dvec3 scaled =
-      model.vector("ScalingOffset", 0) + (1.0 - scale) * model.vector("ScalingPivot", 0);
-  const glm::dvec3 translation = model.vector("Lcl Translation", 0) + model.vector("RotationOffset", 0) +
-                                 pivot + glm::dmat3(rotation) * (scaled - pivot);
-  const double inheritance = model.number("InheritType", kInheritsPlainly);
-  if (inheritance == kInheritsPlainly)
-    return {.unscaled = glm::translate(parent.world(), translation) * rotation,
-            .inheritedScale = glm::dvec3(1),
-            .ownScale = scale};
-  return {.unscaled = glm::translate(parent.unscaled, parent.scale() * translation) * rotation,
-          .inheritedScale = inheritance == kSkipsParentsScale ? parent.inheritedScale : parent.scale(),
-          .ownScale = scale};
+RigNode readLocalTransform(const Object& model) {
+  RigNode node = {.translation = model.vector("Lcl Translation", 0),
+                  .rotation = {model.vector("Lcl Rotation", 0), 0},
+                  .scale = model.vector("Lcl Scaling", 1),
+                  .order = RigNode::RotationOrder::Xyz,
+                  .rotationOffset = model.vector("RotationOffset", 0),
+                  .rotationPivot = model.vector("RotationPivot", 0),
+                  .scalingOffset = model.vector("ScalingOffset", 0),
+                  .scalingPivot = model.vector("ScalingPivot", 0)};
+  if (model.number("RotationActive", 1) != 0 && model.number("RotationSpaceForLimitOnly", 0) == 0) {
+    node.preRotation = model.vector("PreRotation", 0);
+    node.postRotation = model.vector("PostRotation", 0);
+    if (const double order = model.number("RotationOrder", 0); order >= 0 && order < 6)
+      node.order = static_cast<RigNode::RotationOrder>(static_cast<int>(order));
+  }
+  if (const double type = model.number("InheritType", 1); type != 1)
+    node.inheritance = type == 2 ? RigNode::Inheritance::SkipsParent : RigNode::Inheritance::AfterRotation;
+  return node;
 }
 
 glm::dmat4 computeGeometricTransform(const Object& model) {
@@ -92,11 +60,13 @@ std::vector<SceneNode> collectNodes(const Document& document) {
     stack.pop_back();
     if (!seen.insert(model).second) continue;
     const bool isTop = parent == protocol::kNone;
-    transforms.push_back(computeNodeTransform(*model, isTop ? NodeTransform() : transforms[parent]));
+    const RigNode local = readLocalTransform(*model);
+    transforms.push_back((isTop ? NodeTransform() : transforms[parent]).child(local));
     const bool isUnderHidden =
         !isTop && !nodes[parent].isVisible && model->number("Visibility Inheritance", 1) != 0;
     nodes.push_back({.model = model,
                      .parent = parent,
+                     .local = local,
                      .world = transforms.back().world(),
                      .geometric = computeGeometricTransform(*model),
                      .isVisible = isWanted && !isUnderHidden && model->number("Visibility", 1) != 0});

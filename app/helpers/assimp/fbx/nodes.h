@@ -4,12 +4,14 @@
 #include <glm/mat4x4.hpp>
 
 #include "helpers/assimp/fbx/document.h"
+#include "scene/animation/rig.h"
 
 namespace ssao::helper::fbx {
 
 struct SceneNode {
   const Object* model;
   std::uint32_t parent;  ///< The index of an earlier node, or protocol::kNone.
+  RigNode local;         ///< Its transform relative to that parent.
   glm::dmat4 world;
   glm::dmat4 geometric;  ///< A further transform for the node's mesh, which its children do not inherit.
   bool isVisible;

@@ -23,8 +23,8 @@ from ._values import HeldImage, is_path, path_text, spell
 
 Settings = dict[str, Any]
 
-_PLACING = ("count", "layout", "jitter", "eye", "target", "azimuth", "elevation", "camera", "pose", "intrinsics", "fov",
-            "ortho", "distance")
+_PLACING = ("count", "layout", "jitter", "fps", "eye", "target", "azimuth", "elevation", "camera", "pose", "intrinsics",
+            "fov", "ortho", "distance")
 _LENS = ("intrinsics", "fov", "ortho")
 _VIEW_SIZE = 512
 # These options undo any placing of the camera by a config file or a recipe.
@@ -144,6 +144,16 @@ def _place_at(cameras: list[Any], scene: Scene, settings: Settings) -> list[tupl
     return placed
 
 
+def _spread_clip(scene: Scene, words: list[str], placed: list[tuple[str, list[str]]]) -> None:
+    """If the options choose a clip but no time, gives each view the time that it would have under `count`."""
+    if "animation" not in words[::2]:
+        return
+    options = _native.c_options([*words, "count", str(len(placed))])
+    for (_, own), view in zip(placed, _native.call("place_views", scene._handle, options).report["views"]):
+        chosen = dict(zip(view["options"][::2], view["options"][1::2]))
+        own += ["time", chosen.get("time", "none")]
+
+
 def views(scene: Any, settings: Settings) -> Views:
     """Returns a sequence of views around a model, placed as `ssao-render views` places them.
 
@@ -169,7 +179,9 @@ def views(scene: Any, settings: Settings) -> Views:
         del settings["cameras"]
         words = spell({"size": _VIEW_SIZE}) + loaded._spell(settings)
         placed = [(name, [*map(str, words), *view]) for name, view in _place_at(cameras, loaded, settings)]
-        _native.call("info", loaded._handle, _native.c_options(placed[0][1]))  # Report a wrong setting now.
+        # This also reports a wrong setting now, and not when the first view is rendered.
+        _native.call("info", loaded._handle, _native.c_options(placed[0][1]))
+        _spread_clip(loaded, words, placed)
     return Views(loaded, placed, progress, [word for word in words if isinstance(word, HeldImage)])
 
 

@@ -1,4 +1,4 @@
-"""Converts the meshes and scenes of trimesh and Open3D, without importing either package."""
+"""Converts the meshes, point clouds and scenes of trimesh and Open3D, without importing either package."""
 
 from __future__ import annotations
 
@@ -154,7 +154,25 @@ def _names_in_trimesh_scene(scene: Any, nodes: list[tuple[Any, Any, Any]]) -> Fi
     return names
 
 
+def _is_trimesh_cloud(source: Any) -> bool:
+    return hasattr(source, "vertices") and hasattr(source, "colors") and not hasattr(source, "entities")
+
+
+def _point_cloud(points: Any, colors: Any, normals: Any = ()) -> dict[str, Any]:
+    """Returns the arguments of Scene.from_points. Both packages use an empty array for a missing attribute."""
+    if len(colors) == len(points) and np.asarray(colors).dtype.kind == "f":
+        colors = np.clip(np.nan_to_num(np.asarray(colors)), 0, 1)
+    return {"points": np.asarray(points),
+            **{name: np.asarray(values) if len(values) == len(points) else None
+               for name, values in (("colors", colors), ("normals", normals))}}
+
+
 def _from_trimesh_scene(scene: Any) -> bytes | Assembly:
+    if scene.geometry and all(_is_trimesh_cloud(cloud) for cloud in scene.geometry.values()):
+        keys = list(scene.geometry)
+        return Assembly([_point_cloud(cloud.vertices, cloud.colors) for cloud in scene.geometry.values()],
+                        [(keys.index(scene.graph[node][1]), scene.graph[node][0], str(node))
+                         for node in scene.graph.nodes_geometry])
     has_faces = {key: len(getattr(mesh, "faces", ())) > 0 and mesh.area != 0 for key, mesh in scene.geometry.items()}
     if any(has_faces.values()) and all(_needs_gltf(scene.geometry[key]) for key in has_faces if has_faces[key]):
         return _to_glb(scene)  # In one file, the meshes also share their textures.
@@ -257,6 +275,13 @@ def convert(source: Any) -> dict[str, Any] | bytes | Assembly | None:
         return _from_trimesh(source)
     if hasattr(source, "vertices") and getattr(source, "triangles", None) is not None:
         return _from_open3d_mesh(source)
+    if _is_trimesh_cloud(source):
+        return _point_cloud(source.vertices, source.colors)
+    if hasattr(source, "points") and hasattr(source, "has_normals"):
+        return _point_cloud(source.points, source.colors, source.normals)
+    if hasattr(source, "point") and hasattr(source, "estimate_normals"):
+        return _point_cloud(*(source.point[name].cpu().numpy() if name in source.point else ()
+                              for name in ("positions", "colors", "normals")))
     if hasattr(source, "geometry") and hasattr(source, "graph"):
         return _from_trimesh_scene(source)
     if hasattr(source, "triangle") and hasattr(source, "to_legacy"):

@@ -30,10 +30,11 @@ def load(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None, environment: Path | npt.ArrayLike | None = None,
     file_lights: bool | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
-    **unknown: NoReturn
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
+    config: Path | None = None, **unknown: NoReturn
 ) -> Scene:
     """Reads a model: OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF or STEP.
 
@@ -61,6 +62,12 @@ def load(
         variant: Use this material variant of a glTF file. Default: none.
         tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
             millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        animation: Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip.
+            Default: none.
+        time: The moment to show, in seconds from the start of the clip. Without animation, it takes the first clip. A
+            time outside the clip is clamped. Default: none.
+        point_size: The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. The
+            value auto follows the local spacing, so that the points close the surface. Default: auto.
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
@@ -68,8 +75,8 @@ def load(
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
-            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
-            classic SSAO tutorial. Default: none.
+            quality, studio makes a product shot, photo adds bounced light and glass to that, drawing makes a CAD
+            illustration, and textbook is the classic SSAO tutorial. Default: none.
         config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
     """
     return _calls.load(source, _given("load", locals(), 1))
@@ -82,10 +89,11 @@ def compose(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None, environment: Path | npt.ArrayLike | None = None,
     file_lights: bool | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None, config: Path | None = None,
-    **unknown: NoReturn
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
+    config: Path | None = None, **unknown: NoReturn
 ) -> Scene:
     """Makes one scene of several.
 
@@ -114,6 +122,12 @@ def compose(
         variant: Use this material variant of a glTF file. Default: none.
         tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
             millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        animation: Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip.
+            Default: none.
+        time: The moment to show, in seconds from the start of the clip. Without animation, it takes the first clip. A
+            time outside the clip is clamped. Default: none.
+        point_size: The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. The
+            value auto follows the local spacing, so that the points close the surface. Default: auto.
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
@@ -121,8 +135,8 @@ def compose(
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
-            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
-            classic SSAO tutorial. Default: none.
+            quality, studio makes a product shot, photo adds bounced light and glass to that, drawing makes a CAD
+            illustration, and textbook is the classic SSAO tutorial. Default: none.
         config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
     """
     return _calls.compose(parts, _given("compose", locals(), 1))
@@ -143,6 +157,7 @@ def info(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
     method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
     bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
@@ -155,8 +170,9 @@ def info(
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
-    shader_dir: Path | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
+    edges: Literal["none", "feature", "wire"] | None = None, edge_width: float | None = None,
+    edge_color: Numbers | None = None, section: str | int | None = None, shader_dir: Path | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, config: Path | None = None, **unknown: NoReturn
 ) -> dict[str, Any]:
     """Describes a model, as `ssao-render info --json` does.
@@ -166,7 +182,7 @@ def info(
     Args:
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission, face-id, uv. Default: lit.
+            roughness, metallic, emission, face-id, uv, edges. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
         background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
@@ -219,6 +235,12 @@ def info(
         variant: Use this material variant of a glTF file. Default: none.
         tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
             millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        animation: Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip.
+            Default: none.
+        time: The moment to show, in seconds from the start of the clip. Without animation, it takes the first clip. A
+            time outside the clip is clamped. Default: none.
+        point_size: The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. The
+            value auto follows the local spacing, so that the points close the surface. Default: auto.
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
@@ -265,11 +287,17 @@ def info(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        edges: Draw lines on the lit picture. The value feature draws silhouettes, creases and the borders of objects
+            and of STEP faces, and wire draws the edges of the file's polygons. Default: none.
+        edge_width: The width of the lines in pixels. Default: 1.5.
+        edge_color: The colour of the lines. Default: 0,0,0.
+        section: Cut away what lies above a plane, and cap the solids that it cuts. The length is a coordinate, or a
+            percentage of the model's extent, as in y=50%. With -y, the part below is cut away. Default: none.
         shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
             GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
-            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
-            classic SSAO tutorial. Default: none.
+            quality, studio makes a product shot, photo adds bounced light and glass to that, drawing makes a CAD
+            illustration, and textbook is the classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
         config: A TOML file, or an image with a recipe, to take settings from. Keywords override them.
@@ -293,6 +321,7 @@ def render(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
     method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
     bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
@@ -305,8 +334,9 @@ def render(
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
-    shader_dir: Path | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
+    edges: Literal["none", "feature", "wire"] | None = None, edge_width: float | None = None,
+    edge_color: Numbers | None = None, section: str | int | None = None, shader_dir: Path | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
     define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
     config: Path | None = None, threads: int | None = None, progress: Progress | None = None
@@ -329,6 +359,7 @@ def render(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
     method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
     bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
@@ -341,8 +372,9 @@ def render(
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
-    shader_dir: Path | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
+    edges: Literal["none", "feature", "wire"] | None = None, edge_width: float | None = None,
+    edge_color: Numbers | None = None, section: str | int | None = None, shader_dir: Path | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
     define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
     config: Path | None = None, threads: int | None = None, progress: Progress | None = None
@@ -364,6 +396,7 @@ def render(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
     method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
     bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
@@ -376,8 +409,9 @@ def render(
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
-    shader_dir: Path | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
+    edges: Literal["none", "feature", "wire"] | None = None, edge_width: float | None = None,
+    edge_color: Numbers | None = None, section: str | int | None = None, shader_dir: Path | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
     define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
     config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
@@ -392,7 +426,7 @@ def render(
     Args:
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission, face-id, uv. Default: lit.
+            roughness, metallic, emission, face-id, uv, edges. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
         background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
@@ -445,6 +479,12 @@ def render(
         variant: Use this material variant of a glTF file. Default: none.
         tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
             millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        animation: Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip.
+            Default: none.
+        time: The moment to show, in seconds from the start of the clip. Without animation, it takes the first clip. A
+            time outside the clip is clamped. Default: none.
+        point_size: The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. The
+            value auto follows the local spacing, so that the points close the surface. Default: auto.
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
@@ -491,11 +531,17 @@ def render(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        edges: Draw lines on the lit picture. The value feature draws silhouettes, creases and the borders of objects
+            and of STEP faces, and wire draws the edges of the file's polygons. Default: none.
+        edge_width: The width of the lines in pixels. Default: 1.5.
+        edge_color: The colour of the lines. Default: 0,0,0.
+        section: Cut away what lies above a plane, and cap the solids that it cuts. The length is a coordinate, or a
+            percentage of the model's extent, as in y=50%. With -y, the part below is cut away. Default: none.
         shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
             GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
-            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
-            classic SSAO tutorial. Default: none.
+            quality, studio makes a product shot, photo adds bounced light and glass to that, drawing makes a CAD
+            illustration, and textbook is the classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
         uniform: The values of your own shaders' uniforms, by name.
@@ -512,11 +558,12 @@ def render(
 
 
 def views(
-    scene: Source, *, count: int | None = None, layout: Literal["orbit", "hemisphere", "sphere"] | None = None,
-    jitter: float | None = None, cameras: Path | Iterable[Camera | npt.ArrayLike] | None = None,
-    passes: str | Sequence[str] | None = None, size: Numbers | None = None, supersample: int | None = None,
-    background: Numbers | Path | None = None, quality: int | None = None, normalize: bool | None = None,
-    eye: Numbers | None = None, target: Numbers | None = None, fov: float | None = None,
+    scene: Source, *, count: int | None = None, fps: float | None = None,
+    layout: Literal["orbit", "hemisphere", "sphere"] | None = None, jitter: float | None = None,
+    cameras: Path | Iterable[Camera | npt.ArrayLike] | None = None, passes: str | Sequence[str] | None = None,
+    size: Numbers | None = None, supersample: int | None = None, background: Numbers | Path | None = None,
+    quality: int | None = None, normalize: bool | None = None, eye: Numbers | None = None,
+    target: Numbers | None = None, fov: float | None = None,
     up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, azimuth: float | str | None = None,
     elevation: float | str | None = None, zoom: float | None = None, ortho: bool | None = None,
     camera: str | int | Camera | None = None, fit: Literal["auto", "turn", "sphere"] | None = None,
@@ -528,6 +575,7 @@ def views(
     texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
     kd_space: Literal["linear", "srgb", "auto"] | None = None, exclude: str | Sequence[str] | None = None,
     plate: int | str | None = None, variant: str | int | None = None, tessellation: float | str | None = None,
+    animation: str | int | None = None, time: float | str | None = None, point_size: float | str | None = None,
     asset_root: Path | None = None, strict: bool | None = None,
     method: Literal["ssao", "gtao", "rays", "path"] | None = None, radius: float | str | None = None,
     bias: float | str | None = None, thickness: float | str | None = None, samples: int | str | None = None,
@@ -540,8 +588,9 @@ def views(
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
     ground_style: Literal["solid", "shadow"] | None = None, exposure: float | str | None = None,
     tone_map: Literal["none", "neutral", "aces"] | None = None, file_lights: bool | None = None,
-    shader_dir: Path | None = None,
-    preset: Literal["none", "textbook", "draft", "final", "studio", "photo"] | None = None,
+    edges: Literal["none", "feature", "wire"] | None = None, edge_width: float | None = None,
+    edge_color: Numbers | None = None, section: str | int | None = None, shader_dir: Path | None = None,
+    preset: Literal["none", "textbook", "draft", "final", "studio", "photo", "drawing"] | None = None,
     backend: Literal["auto", "gl", "cpu"] | None = None, uniform: Mapping[str, Numbers] | None = None,
     define: Mapping[str, Numbers] | None = None, device: str | int | None = None, dtype: npt.DTypeLike | None = None,
     config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
@@ -553,13 +602,14 @@ def views(
 
     Args:
         count: The number of views. Default: 36.
+        fps: With animation and no count, the views per second of the clip. Default: 12.
         layout: Where the cameras are placed. Default: orbit.
         jitter: The largest random offset of each camera's azimuth and elevation, in degrees. Default: 0.
         cameras: The cameras to use, instead of count, layout and jitter. Give a transforms.json, or a list of cameras
             or of 4x4 camera-to-world matrices in OpenGL's axes.
         passes: The kinds of image to write, separated by commas. The passes are lit, ao, ao-raw, unoccluded, split,
             albedo, normal, depth, position, irradiance, bent-normal, mask, world-normal, object-id, material-id,
-            roughness, metallic, emission, face-id, uv. Default: lit.
+            roughness, metallic, emission, face-id, uv, edges. Default: lit.
         size: The image size in pixels. Default: 1280x720.
         supersample: Render N by N samples per pixel, to smooth the edges. Default: 2.
         background: The colour behind the model. It can also be an image, as a path or an array, or "transparent", or
@@ -612,6 +662,12 @@ def views(
         variant: Use this material variant of a glTF file. Default: none.
         tessellation: The maximum distance between a STEP file's surfaces and the mesh that is made from them. It is in
             millimetres, or a percentage of the model's diagonal; auto is 0.025%. Default: auto.
+        animation: Pose the model by this animation clip of a glTF or FBX file. The views command plays the clip.
+            Default: none.
+        time: The moment to show, in seconds from the start of the clip. Without animation, it takes the first clip. A
+            time outside the clip is clamped. Default: none.
+        point_size: The diameter of the points of a point cloud, in scene units or as a percentage of its diagonal. The
+            value auto follows the local spacing, so that the points close the surface. Default: auto.
         asset_root: Open material and texture files only if they are inside this folder. Default: none.
         strict: Treat warnings as errors, with exit code 3. Default: false.
         method: How occlusion is computed. ssao is classic screen-space ambient occlusion, gtao estimates true occlusion
@@ -658,11 +714,17 @@ def views(
             An EXR always stays linear. Default: none.
         file_lights: For path, use the lights of a glTF file in place of the studio lights. A pixel value of 1 is then
             one candela per square metre. Default: false.
+        edges: Draw lines on the lit picture. The value feature draws silhouettes, creases and the borders of objects
+            and of STEP faces, and wire draws the edges of the file's polygons. Default: none.
+        edge_width: The width of the lines in pixels. Default: 1.5.
+        edge_color: The colour of the lines. Default: 0,0,0.
+        section: Cut away what lies above a plane, and cap the solids that it cuts. The length is a coordinate, or a
+            percentage of the model's extent, as in y=50%. With -y, the part below is cut away. Default: none.
         shader_dir: Replace the built-in shaders with the files of the same name in this folder, and run all stages in
             GLSL. The value builtin runs the built-in shaders in the same way. Default: none.
         preset: A named set of defaults, which config files and flags override. draft and final lower and raise the
-            quality, studio makes a product shot, photo adds bounced light and glass to that, and textbook is the
-            classic SSAO tutorial. Default: none.
+            quality, studio makes a product shot, photo adds bounced light and glass to that, drawing makes a CAD
+            illustration, and textbook is the classic SSAO tutorial. Default: none.
         backend: Where ssao, its blur and the lighting of a PNG run on an EGL device. The value gl is GLSL, and cpu is
             C++; auto is gl on a GPU, and cpu on a software rasteriser. Default: auto.
         uniform: The values of your own shaders' uniforms, by name.

@@ -101,6 +101,21 @@ class Scene:
                           spell_material("base-color", color, roughness, metallic, opacity)),
                     spell({name: value for name, value in settings.items() if value is not None}))
 
+    @classmethod
+    def from_points(cls, points: npt.ArrayLike, colors: npt.ArrayLike | None = None,
+                    normals: npt.ArrayLike | None = None, **settings: Any) -> Scene:
+        """Returns a point cloud, in which each point is drawn as a small disc.
+
+        Args:
+            points: Positions, of the shape (N, 3). A point that is not finite is left out, with a warning.
+            colors: Colours, in the forms that `Scene` takes for its vertices.
+            normals: Normals, of the shape (N, 3). Without them, they are estimated from each point's neighbours.
+            settings: Any of the settings that `ssao.load()` takes, such as `point_size`.
+        """
+        refuse_unknown("from_points", settings, LOAD_KEYWORDS)
+        return _from_object({"points": points, "colors": colors, "normals": normals},
+                            spell({name: value for name, value in settings.items() if value is not None}))
+
     @property
     def info(self) -> dict[str, Any]:
         """The facts that `ssao-render info --json` prints: counts, bounds, materials, objects, cameras and warnings."""
@@ -141,6 +156,8 @@ class Scene:
             return f"<ssao.Scene of {origin.name!r}>"
         if isinstance(origin, _Composition):
             return f"<ssao.Scene of {len(origin.parts)} part{'s' if len(origin.parts) > 1 else ''}>"
+        if isinstance(origin, _Mesh) and "points" in origin.arrays:
+            return f"<ssao.Scene of {len(origin.arrays['points'])} points>"
         return f"<ssao.Scene of {len((origin.arrays if isinstance(origin, _Mesh) else origin.moved)['vertices'])} " \
             "vertices>"
 
@@ -333,6 +350,10 @@ def _from_object(contents: dict[str, Any] | bytes | Assembly, words: list[str]) 
     """Builds the scene for a result of convert()."""
     if isinstance(contents, bytes):
         return _read("memory", contents, words)
+    if isinstance(contents, dict) and "points" in contents:
+        arrays = mesh_arrays(rows("points", contents["points"], 3), None, contents["normals"], contents["colors"])
+        arrays["points"] = arrays.pop("vertices")
+        return _built(_Mesh(arrays, []), words)
     if isinstance(contents, dict):
         material = [contents.pop(name, None) for name in ("color", "roughness", "metallic", "opacity")]
         return _built(_Mesh(mesh_arrays(**contents), spell_material("base-color", *material)), words)

@@ -73,21 +73,25 @@ void DeviceMesh::draw(const MeshInstance& instance, std::size_t firstTriangle, s
   }
 }
 
-DeviceModel::DeviceModel(const Model& model, int maxTextureSize) : maxSize(maxTextureSize) {
+DeviceModel::DeviceModel(const Model& model, int maxTextureSize, std::shared_ptr<const DeviceTextures> recent)
+    : maxSize(maxTextureSize), textures(std::move(recent)) {
   for (const std::uint32_t index : model.prototypes) {
     const Mesh& mesh = *model.instances[index].mesh;
     meshes.try_emplace(&mesh, mesh);
   }
   const Mipmaps mipmaps(model);
+  std::set<std::shared_ptr<const ssao::Texture>> images;
   for (const Material& material : model.materials) {
     if (material.cutOutMap() != nullptr) cutOutDithers[&material] = mipmaps.cutOutDither(material);
-    for (const ssao::Texture* texture :
-         {material.colourMap.texture.get(), material.opacityMap.texture.get()}) {
-      if (texture != nullptr && !textures.contains(texture)) {
-        textures[texture] = uploadWithMipmaps(texture->image, mipmaps.mipLevels(*texture), maxSize);
-      }
-    }
+    images.insert({material.colourMap.texture, material.opacityMap.texture});
   }
+  images.erase(nullptr);
+  if (textures && textures->images == images) return;
+  const auto fresh = std::make_shared<DeviceTextures>();
+  textures = fresh;
+  for (const auto& image : images)
+    fresh->uploaded[image.get()] = uploadWithMipmaps(image->image, mipmaps.mipLevels(*image), maxSize);
+  fresh->images = std::move(images);
 }
 
 }  // namespace ssao::gl

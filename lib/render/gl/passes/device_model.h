@@ -3,7 +3,9 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "render/gl/objects.h"
@@ -34,14 +36,21 @@ class DeviceMesh {
   std::vector<Object<ObjectKind::Buffer>> buffers_;  ///< The last one is the index buffer.
 };
 
+/// The textures of a model on the OpenGL device. The frames of an animation share them.
+struct DeviceTextures {
+  std::set<std::shared_ptr<const ssao::Texture>> images;  ///< Keeps the keys of `uploaded` alive.
+  std::map<const ssao::Texture*, Texture> uploaded;
+};
+
 /// A model's meshes and textures on the OpenGL device.
 struct DeviceModel {
-  /// Uploads the model. Mip levels that are wider or higher than `maxTextureSize` are left out.
-  DeviceModel(const Model& model, int maxTextureSize);
+  /// Uploads the model. Mip levels that are wider or higher than `maxTextureSize` are left out. If `recent`
+  /// holds the same textures, they are not uploaded again.
+  DeviceModel(const Model& model, int maxTextureSize, std::shared_ptr<const DeviceTextures> recent = {});
 
   std::map<const Mesh*, DeviceMesh> meshes;
   int maxSize;  ///< The largest width or height of a texture on this device.
-  std::map<const ssao::Texture*, Texture> textures;
+  std::shared_ptr<const DeviceTextures> textures;
   std::map<const Material*, CutOutDither> cutOutDithers;
 };
 

@@ -213,7 +213,8 @@ class GeometryPass {
   /// Binds a texture map, and sets the uniforms whose names start with `prefix`.
   void bindMap(const Program& program, const TextureMap* map, const std::string& prefix, int unit) const {
     if (!isUsable(map)) return;
-    deviceModel_.textures.at(map->texture.get()).bindFiltered(unit, map->wrap, map->magnifiesNearest);
+    deviceModel_.textures->uploaded.at(map->texture.get())
+        .bindFiltered(unit, map->wrap, map->magnifiesNearest);
     program.set((prefix + "Map").c_str(), unit);
     // Images are stored top row first, and v counts from the bottom.
     program.set((prefix + "Transform").c_str(),

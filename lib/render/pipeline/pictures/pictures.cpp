@@ -2,15 +2,28 @@
 
 #include "render/pipeline/hints.h"
 #include "render/raster/rasterise.h"
+#include "scene/drawing/section.h"
 #include "scene/model/flatten.h"
+#include "scene/points/point_cloud.h"
 
 namespace ssao {
 namespace {
 
 // The functions are in the order of the enumerators of Pipeline.
 constexpr std::array kPipelineFunctions = {
-    renderSsao,        renderPbr,        renderGBufferChannel, renderIds,
-    renderBentNormals, renderPathTraced, renderMaterialChannel};
+    renderSsao,        renderPbr,        renderGBufferChannel,  renderIds,
+    renderBentNormals, renderPathTraced, renderMaterialChannel, renderEdges};
+
+Image2D<float> drawPassLines(Stages& stages, const LineParams& lines, const Shading& shading) {
+  const auto draw = [&](const GBuffer& gbuffer) {
+    return stages.timed(&StageTimes::lighting,
+                        [&] { return drawLines(stages.model, stages.plan.camera, gbuffer, lines, shading); });
+  };
+  if (!stages.geometry.hasGuardBandAndLayers) return draw(*stages.gbuffer());
+  // The G-buffer of gtao is larger than the frame, so the lines get one of their own.
+  return draw(raster::rasterise(stages.model, *stages.mipmaps(),
+                                {.camera = stages.geometry.camera, .surface = stages.geometry.surface}));
+}
 
 /// Runs the pipeline of a pass on the whole frame or on one strip, and adds the result to `picture`. Returns
 /// whether any of the model is in view.
@@ -19,6 +32,8 @@ bool runPipeline(Stages& stages, const Strip* strip, Rendering& picture) {
   if (strip != nullptr) shading.rows = strip->pixels;
   stages.drawGBuffer();
   Image image = kPipelineFunctions.at(static_cast<std::size_t>(stages.pass.pipeline))(stages, shading);
+  if (const auto& lines = stages.pass.lines; lines && shading.isLit())
+    compositeLines(drawPassLines(stages, *lines, shading), lines->colour, shading, image);
   if (strip != nullptr) {
     appendStrip(std::move(image), shading.size.y, picture.image);
   } else {
@@ -43,11 +58,14 @@ const Model& updateScene(StageCache& cache, const std::shared_ptr<const Model>& 
     cache.model.drop();
     cache.model.store(model.get(), model, /*inputs=*/{}, /*cost=*/0);
   }
-  if (!cache.drawnModel.holds(pass.flattensModel)) {
+  if (const ModelChanges& changes = pass.modelChanges; !cache.drawnModel.holds(changes)) {
     cache.drawnModel.drop();
-    const auto copy = pass.flattensModel ? std::make_shared<Model>(*model) : nullptr;
-    if (copy) flatten(*copy);
-    cache.drawnModel.store(pass.flattensModel, copy ? copy : model, {&cache.model}, /*cost=*/0);
+    std::shared_ptr<Model> copy;
+    if (changes.section) copy = cutModel(*model, sectionPlane(model->placement, *changes.section));
+    if (changes.expandsPoints) copy = withPointsAsTriangles(copy ? *copy : *model);
+    if (changes.flattens && !copy) copy = std::make_shared<Model>(*model);
+    if (changes.flattens) flatten(*copy);
+    cache.drawnModel.store(changes, copy ? copy : model, {&cache.model}, /*cost=*/0);
   }
   const std::optional<Ground>& ground = pass.geometry.camera.ground;
   if (!cache.scene.holds(ground)) {
@@ -58,6 +76,10 @@ const Model& updateScene(StageCache& cache, const std::shared_ptr<const Model>& 
 }
 
 }  // namespace
+
+Image renderEdges(Stages& stages, const Shading& shading) {
+  return showLines(drawPassLines(stages, stages.pass.lines.value_or(LineParams()), shading), shading);
+}
 
 std::vector<Rendering> renderPictures(StageCache& cache, const std::shared_ptr<const Model>& model,
                                       const Plan& plan, std::span<const PassPlan> passes,
@@ -88,7 +110,9 @@ std::vector<Rendering> renderPictures(StageCache& cache, const std::shared_ptr<c
       return coarse ? *coarse : coarse.emplace(coarseGBuffer(stages));
     };
     if (showsModel[i]) {
-      pictures[i].hints = diagnosePicture(pictures[i].image, passes[i].shading.pass, *model, plan, gbuffer);
+      // Lines may make a picture dark, and a section may leave little of it, without anything being wrong.
+      if (!passes[i].lines && !passes[i].modelChanges.section)
+        pictures[i].hints = diagnosePicture(pictures[i].image, passes[i].shading.pass, *model, plan, gbuffer);
     } else {
       pictures[i].warnings = {"nothing of the model is in view; check --eye, --target, --zoom and --cull"};
     }

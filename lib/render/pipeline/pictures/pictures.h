@@ -34,6 +34,9 @@ Image renderPathTraced(Stages& stages, const Shading& shading);
 /// Runs Pipeline::Materials, which shows roughness, metalness or emission.
 Image renderMaterialChannel(Stages& stages, const Shading& shading);
 
+/// Runs Pipeline::Edges, which shows the lines of --edges alone.
+Image renderEdges(Stages& stages, const Shading& shading);
+
 /// Returns the environment map, if there is one, with its rotation for the plan's camera.
 OrientedEnvironment orientEnvironment(const Stages& stages);
 
