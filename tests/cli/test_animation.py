@@ -200,8 +200,8 @@ class FbxCurves(Posing):
     def test_a_blend_shape_with_in_betweens_on_both_sides_of_zero(self):
         def channel(model):
             own = model.add("Deformer", "", "BlendShapeChannel", model.add("Deformer", "", "BlendShape", model.mesh),
-                            children=[record("FullWeights", [-100., 50., 100.])])
-            for step in (2., 4., 6.):
+                            children=[record("FullWeights", [100., -100., 50.])])
+            for step in (6., 2., 4.):
                 model.add("Geometry", "", "Shape", own, children=[record("Indexes", [1, 2]),
                                                                   record("Vertices", [step, 0., 0.] * 2)])
             return own, "DeformPercent", "d|DeformPercent"

@@ -135,7 +135,7 @@ struct MorphTarget {
 /// What one morph weight controls: a target, or several that it passes through in turn (in-betweens).
 struct MorphChannel {
   std::vector<MorphTarget> targets;
-  std::vector<double> fullWeights;  ///< The weight at which each target is reached.
+  std::vector<double> fullWeights;  ///< The weight at which each target is reached, in ascending order.
 
   auto fields() { return std::tie(targets, fullWeights); }
 

@@ -43,7 +43,16 @@ MorphChannel readBlendShapeChannel(const Object& channel, std::size_t pointCount
   }
   if (read.fullWeights.size() != read.targets.size() || read.targets.size() == 1)
     read.fullWeights.assign(read.targets.size(), 100);
-  return read;
+  // A file may list the in-betweens in any order.
+  std::multimap<double, MorphTarget> byWeight;
+  for (std::size_t i = 0; i < read.targets.size(); ++i)
+    byWeight.emplace(std::isnan(read.fullWeights[i]) ? 100 : read.fullWeights[i], std::move(read.targets[i]));
+  MorphChannel sorted;
+  for (auto& [weight, target] : byWeight) {
+    sorted.fullWeights.push_back(weight);
+    sorted.targets.push_back(std::move(target));
+  }
+  return sorted;
 }
 
 void applyBlendShapes(const Object& geometry, std::vector<double>& positions) {
