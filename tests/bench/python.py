@@ -47,7 +47,8 @@ for mesh, size in ((mesh, size) for mesh in ("still", "deforming") for size in S
             raise SystemExit(f"{name} draws another picture than ssao: its coverage and depth are {results[1:]}")
     times = {name: statistics.median(results[name][0] for results in rounds) for name in rounds[0]}
     peers = [min(times[name] for name in names) for names in PEERS.values()]
-    row(mesh.capitalize(), f"{size}×{size}", *map(milliseconds, [times["ssao"], *peers]), f"{min(peers) / times['ssao']:.1f}×")
+    row(mesh.capitalize(), f"{size}×{size}", *map(milliseconds, [times["ssao"], *peers]),
+        f"{min(peers) / times['ssao']:.1f}×")
 
 heading("Three bunnies from a new camera, with the default sampling", "Settings", "Size", "Still", "One moves",
         "Moving / still")
