@@ -214,37 +214,30 @@ void JobResult::add(std::string name, Image image) {
                      .recipe = stored.recipe.c_str()});
 }
 
-void JobResult::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
-  const auto& stored = store(std::move(indices));
+void JobResult::addTable(std::string name, ssao_type type, std::size_t rows, std::size_t columns,
+                         const void* data) {
   arrays_.push_back({.name = store(std::move(name)).c_str(),
-                     .type = SSAO_UINT32,
-                     .rows = stored.size() / columns,
+                     .type = type,
+                     .rows = rows,
                      .columns = columns,
                      .channels = 1,
-                     .data = stored.data(),
+                     .data = data,
                      .recipe = ""});
+}
+
+void JobResult::add(std::string name, std::vector<std::uint32_t> indices, std::size_t columns) {
+  const auto& stored = store(std::move(indices));
+  addTable(std::move(name), SSAO_UINT32, stored.size() / columns, columns, stored.data());
 }
 
 void JobResult::add(std::string name, std::vector<glm::dvec3> points) {
   const auto& stored = store(std::move(points));
-  arrays_.push_back({.name = store(std::move(name)).c_str(),
-                     .type = SSAO_FLOAT64,
-                     .rows = stored.size(),
-                     .columns = 3,
-                     .channels = 1,
-                     .data = stored.data(),
-                     .recipe = ""});
+  addTable(std::move(name), SSAO_FLOAT64, stored.size(), 3, stored.data());
 }
 
 void JobResult::add(std::string name, FileSnapshot::Bytes bytes) {
   const std::string& stored = *store(std::move(bytes));
-  arrays_.push_back({.name = store(std::move(name)).c_str(),
-                     .type = SSAO_UINT8,
-                     .rows = stored.size(),
-                     .columns = 1,
-                     .channels = 1,
-                     .data = stored.data(),
-                     .recipe = ""});
+  addTable(std::move(name), SSAO_UINT8, stored.size(), 1, stored.data());
 }
 
 std::shared_ptr<Job> startJob(const std::function<Work()>& prepare) {

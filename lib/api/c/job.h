@@ -41,6 +41,9 @@ class JobResult {
   template <typename Value>
   const Value& store(Value value);
 
+  /// Lists an array of one channel. `data` must point into a value that store() has kept.
+  void addTable(std::string name, ssao_type type, std::size_t rows, std::size_t columns, const void* data);
+
   std::vector<ssao_array> arrays_;
   std::vector<std::shared_ptr<void>> storage_;
 };

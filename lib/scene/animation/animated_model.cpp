@@ -130,19 +130,15 @@ class RigPlayback final : public Playback {
       }
       frame->addInstance({.mesh = deformable_->deform(positions, normals, common_.placement)});
     }
-    const auto add = [&](const RigidPart& part, const glm::dmat4& transform) {
-      MeshInstance instance = {.mesh = part.mesh};
-      instance.setTransform(transform);
-      frame->addInstance(std::move(instance));
-    };
     for (const RigidPart& part : rigidParts_) {
       const glm::dmat4 transform = common_.placement.fileToModel() * part.motion(pose) * meshToFile_;
       // A part that is scaled to nothing is hidden.
-      if (isInvertible(transform) && glm::determinant(transform) * glm::determinant(transform) > 1e-50)
-        add(part, transform);
+      if (!isInvertible(transform) || std::abs(glm::determinant(transform)) <= 1e-25) continue;
+      MeshInstance instance = {.mesh = part.mesh};
+      instance.setTransform(transform);
+      frame->addInstance(std::move(instance));
     }
-    // A model must have an instance, so an empty frame gets one that is too small to see.
-    if (frame->instances.empty()) add(rigidParts_[0], glm::scale(glm::dmat4(1), glm::dvec3(1e-7)));
+    if (frame->instances.empty()) frame->addPlaceholder({.mesh = rigidParts_[0].mesh});
     return frame;
   }
 

@@ -294,13 +294,8 @@ std::shared_ptr<Model> cutModel(const Model& model, const glm::dvec4& plane) {
     const bool isPrototype = added.emplace(instance.mesh.get(), instance.firstMaterial).second;
     cut->addInstance(std::move(instance), isPrototype);
   }
-  if (cut->instances.empty()) {
-    // A frame of an animation may lie wholly beyond the plane. A model must have an instance, so it gets one
-    // that is too small to see.
-    MeshInstance speck = model.instances[0];
-    speck.setTransform(glm::dmat4(glm::dmat3(1e-7)));
-    cut->addInstance(std::move(speck));
-  }
+  // A frame of an animation may lie wholly beyond the plane.
+  if (cut->instances.empty()) cut->addPlaceholder(model.instances[0]);
   return cut;
 }
 

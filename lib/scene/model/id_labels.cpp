@@ -23,11 +23,7 @@ IdLabels::IdLabels(const Model& model, Pass pass)
 std::uint32_t IdLabels::triangleId(std::uint32_t triangle) const {
   const MeshInstance& instance = model_.instanceOf(triangle);
   if (triangle >= model_.triangleCount || instance.isGround) return 0;
-  if (labelsFaces_) {
-    const Buffer<std::uint32_t>& faces = instance.mesh->faces;
-    const std::uint32_t inMesh = triangle - instance.firstTriangle;
-    return 1 + instance.firstFace + (faces.empty() ? inMesh : faces[inMesh]);
-  }
+  if (labelsFaces_) return 1 + instance.firstFace + instance.mesh->faceOf(triangle - instance.firstTriangle);
   return ids_[labelsObjects_ ? instance.objectIndex(triangle - instance.firstTriangle)
                              : model_.sourceMaterial(model_.materialIndex(triangle))];
 }

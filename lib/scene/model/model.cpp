@@ -2,6 +2,11 @@
 
 namespace ssao {
 
+void Model::addPlaceholder(MeshInstance instance) {
+  instance.setTransform(glm::dmat4(glm::dmat3(1e-7)));
+  addInstance(std::move(instance));
+}
+
 std::vector<std::size_t> Model::countTrianglesByMaterial() const {
   std::vector<std::size_t> counts(materials.size());
   for (const MeshInstance& instance : instances) {

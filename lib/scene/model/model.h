@@ -61,6 +61,10 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
     instances.push_back(std::move(instance));
   }
 
+  /// Adds an instance at a size that is too small to see. A model must have an instance even if it shows
+  /// nothing.
+  void addPlaceholder(MeshInstance instance);
+
   /// Returns whether the model is one mesh in model space, apart from any ground.
   [[nodiscard]] bool isFlat() const {
     return instances[0].isIdentity && (instances.size() == 1 || instances[1].isGround);
