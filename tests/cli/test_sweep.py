@@ -117,9 +117,12 @@ class Results(SweepTest):
         self.program(f"sweep {view} --vary method=ssao,gtao,rays --vary radius=0.1,0.5 --score -o s", says="1 .*method=rays radius=0.5")
         ranked = sorted(self.cells("s"), key=lambda cell: cell["rank"])
         self.assertEqual([(cell["settings"]["method"], cell["settings"]["radius"]) for cell in ranked[:2]], [("rays", 0.5), ("gtao", 0.5)])
-        for cell in ranked:
-            beaten = any(other["error"] < cell["error"] and other["cost_ms"] < cell["cost_ms"] for other in ranked)
-            self.assertFalse(beaten and cell["trade_off"])
+        # trade_off compares the mean errors and the median times, each of which the report rounds to 0.001 ms.
+        scores = [(cell["mean_error"], cell["median_occlusion_ms"] + cell["median_blur_ms"]) for cell in ranked]
+        for cell, (error, time) in zip(ranked, scores):
+            fastest_better = min((t for e, t in scores if e < error), default=float("inf"))
+            if abs(fastest_better - time) > 0.002:
+                self.assertEqual(cell["trade_off"], time < fastest_better)
         self.assertTrue(ranked[0]["trade_off"])
         self.program(f"{view} --method rays --samples 256 --blur none --ao reference.exr")
         self.program("scenes/shapes.obj --config s/best.toml --ao best.exr")
