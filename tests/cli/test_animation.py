@@ -197,6 +197,25 @@ class FbxCurves(Posing):
         for data in animated_fbx((0, 4), (0, 4), LINEAR, drive=bone).forms():
             self.assert_covers(data, 2, (0, 0, 3, 1))
 
+    def test_a_skin_that_maya_would_move_with_its_node_gets_a_warning(self):
+        def warnings(application, bound_at, animates_mesh):
+            def drive(model):
+                identity = [float(row == column) for row in range(4) for column in range(4)]
+                cluster = model.add("Deformer", "", "Cluster", model.add("Deformer", "", "Skin", model.mesh), children=[
+                    record("Indexes", [1]), record("Weights", [1.]), record("Transform", identity),
+                    record("TransformLink", identity[:12] + [bound_at, 0., 0., 1.])])
+                joint = model.add("Model", "bone", "LimbNode", 0)
+                model.link(joint, cluster)
+                model.add("SceneInfo", "", "", 0, **{"LastSaved|ApplicationName": application})
+                return model.node if animates_mesh else joint, "Lcl Translation", "d|X"
+
+            return self.info(animated_fbx((0, 4), (0, 4), LINEAR, drive=drive).forms()[0], "--time 1")["warnings"]
+
+        self.assertEqual(warnings("Maya", 0., False), [])
+        self.assertEqual(warnings("3ds Max", 2., True), [])
+        for case in ((2., False), (0., True)):
+            self.assertRegex("".join(warnings("Maya", *case)), "follows only its joints")
+
     def test_a_blend_shape_with_in_betweens_on_both_sides_of_zero(self):
         def channel(model):
             own = model.add("Deformer", "", "BlendShapeChannel", model.add("Deformer", "", "BlendShape", model.mesh),

@@ -68,6 +68,12 @@ std::string_view Object::text(std::string_view propertyName) const {
   return found.text(found.values.size() - 1);
 }
 
+std::string_view Document::application() const {
+  const Record& header = file_["FBXHeaderExtension"]["SceneInfo"];
+  const Object info = {header.exists() ? header : file_["Objects"]["SceneInfo"], file_[""]};
+  return info.text("LastSaved|ApplicationName");
+}
+
 Document::Document(std::string_view bytes) : file_(parse(bytes)) {
   const double version = file_["FBXHeaderExtension"]["FBXVersion"].number(0);
   if (version < 6000 && (version > 0 || file_["Model"].exists() || file_["Media"].exists()))

@@ -50,6 +50,8 @@ class Document {
   [[nodiscard]] const Object& root() const { return objects_[0]; }
   [[nodiscard]] const Object& settings() const { return objects_[1]; }
   [[nodiscard]] std::string_view creator() const { return file_["FBXHeaderExtension"]["Creator"].text(); }
+  /// Returns the name of the program that last saved the file with Autodesk's SDK, such as "Maya".
+  [[nodiscard]] std::string_view application() const;
   /// Returns whether the file has animation in the form of version 6.
   [[nodiscard]] bool hasTakeWithKeys() const { return takes()["Take"]["Model"].exists(); }
   [[nodiscard]] const Record& takes() const { return file_["Takes"]; }

@@ -2,11 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <glm/gtc/type_ptr.hpp>
+
 #include "core/base/text.h"
 #include "helpers/assimp/fbx/deformers.h"
 
 namespace ssao::helper::fbx {
 namespace {
+
+constexpr const char* kMovedSkinWarning =
+    "a skinned mesh follows only its joints, whereas Maya also shows the motion of the mesh's own node";
 
 Extrapolation readExtrapolation(const Record& record) {
   constexpr std::string_view kLetters = "CKRAM";  // These are in the order of Extrapolation::Mode.
@@ -20,7 +25,7 @@ Extrapolation readExtrapolation(const Record& record) {
 
 RigBuilder::RigBuilder(const Document& document, const std::vector<SceneNode>& nodes,
                        const glm::dmat4& toScene, protocol::Scene& scene)
-    : scene_(scene), rig_(scene.rig) {
+    : scene_(scene), rig_(scene.rig), isFromMaya_(document.application() == "Maya") {
   // The rig's first node stands for the file's root.
   rig_.nodes.push_back({.matrix = toScene});
   nodeIndices_[&document.root()] = 0;
@@ -86,6 +91,20 @@ RigBuilder::BoundGeometry RigBuilder::readGeometry(const Object& model, const Ob
   return bound;
 }
 
+void RigBuilder::checkMayaSkin(const SceneNode& node, const Mesh& mesh) {
+  for (std::uint32_t index = nodeIndices_.at(node.model);
+       index != 0 && nodesAboveMayaSkins_.insert(index).second;)
+    index = rig_.nodes[index].parent;
+  const std::vector<double> toBone = mesh.clusters[0]->record["Transform"].numbers();
+  const std::vector<double> boneToWorld = mesh.clusters[0]->record["TransformLink"].numbers();
+  if (toBone.size() != 16 || boneToWorld.size() != 16) return;
+  const glm::dmat4 bindPose = glm::make_mat4(boneToWorld.data()) * glm::make_mat4(toBone.data());
+  for (int column = 0; column < 4; ++column) {
+    if (glm::distance(bindPose[column], node.world[column]) > 1e-3 * glm::length(bindPose[column]))
+      warn(kMovedSkinWarning);
+  }
+}
+
 std::uint32_t RigBuilder::bind(const SceneNode& node, const Object& geometry, const Mesh& mesh) {
   if (!geometries_.contains(&geometry))
     geometries_.emplace(&geometry, readGeometry(*node.model, geometry, mesh));
@@ -95,6 +114,7 @@ std::uint32_t RigBuilder::bind(const SceneNode& node, const Object& geometry, co
                           .firstMorphWeight = bound.firstMorphWeight,
                           .toNode = glm::translate(node.geometric, mesh.origin)};
   if (!bound.skin.nodes.empty()) {
+    if (isFromMaya_) checkMayaSkin(node, mesh);
     binding.skin = rig_.skins.size();
     for (glm::dmat4& matrix : rig_.skins.emplace_back(bound.skin).inverseBinds) matrix *= binding.toNode;
   }
@@ -125,8 +145,11 @@ void RigBuilder::addTrack(const Track& track, const Clip& clip) {
     curve.before = readExtrapolation((*track.curve)["Pre-Extrapolation"]);
     curve.after = readExtrapolation((*track.curve)["Post-Extrapolation"]);
   };
-  if (kProperties.contains(track.property) && nodeIndices_.contains(track.object))
-    return add(kProperties.at(track.property), nodeIndices_.at(track.object), track.component);
+  if (kProperties.contains(track.property) && nodeIndices_.contains(track.object)) {
+    const std::uint32_t node = nodeIndices_.at(track.object);
+    if (varies && nodesAboveMayaSkins_.contains(node)) warn(kMovedSkinWarning);
+    return add(kProperties.at(track.property), node, track.component);
+  }
   const auto [first, end] = morphWeights_.equal_range({track.object, track.property});
   for (auto entry = first; entry != end; ++entry) add(Curve::Property::MorphWeight, entry->second, 0);
   // A blend shape of a hidden mesh loses nothing, and neither does the copy of its curve on the geometry.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "helpers/assimp/fbx/clips.h"
 #include "helpers/assimp/fbx/meshes.h"
@@ -32,11 +33,16 @@ class RigBuilder {
 
   BoundGeometry readGeometry(const Object& model, const Object& geometry, const Mesh& mesh);
   void readSkin(const Mesh& mesh, Deformers& deformers, Skin& skin) const;
+  /// Maya adds the motion of a skinned mesh's own node to that of its joints, which FBX does not. This warns
+  /// if the node has left its bind pose, and notes the nodes whose curves would move it.
+  void checkMayaSkin(const SceneNode& node, const Mesh& mesh);
   void addTrack(const Track& track, const Clip& clip);
   void warn(const std::string& text);
 
   protocol::Scene& scene_;
   Rig& rig_;
+  bool isFromMaya_;
+  std::set<std::uint32_t> nodesAboveMayaSkins_;
   std::map<const Object*, std::uint32_t> nodeIndices_;
   std::map<const Object*, BoundGeometry> geometries_;
   /// The morph weights that each animated property sets.
