@@ -1,5 +1,6 @@
 """Point clouds."""
 
+import base64
 import math
 import random
 import unittest
@@ -77,6 +78,43 @@ class Points(ModelTest):
                                             "vertex": (["uint packed_position", "uint packed_color"], rows)})
         self.assertEqual(self.centre("a.ply", data), (255, 128, 0))
         self.assertEqual([round(value, 1) for value in self.bounds(data)], [-1, -1, -2, 1, 1, 0])
+
+    def test_gaussian_splats_in_gltf(self):
+        gltf = Gltf(sheet(300), [range(300)])
+        gltf.primitive.update(mode=0, extensions={"KHR_gaussian_splatting": {"kernel": "ellipse"}})
+        gltf.json["extensionsUsed"] = gltf.json["extensionsRequired"] = ["KHR_gaussian_splatting"]
+        gltf.attributes["KHR_gaussian_splatting:SH_DEGREE_0_COEF_0"] = gltf.accessor([(9, 0.01, -9)] * 300)
+        self.assertEqual(self.centre("a.glb", gltf.glb()), (255, 128, 0))
+        self.program("a.glb --size 32x32 -o a.png", 0, "Gaussian splats")
+
+    def test_points_in_gltf_that_draco_has_compressed(self):
+        # draco_encoder -point_cloud made this from a grid of 3 by 3 points.
+        packed = base64.b64decode(
+            "RFJBQ08CAwABAAAJAAAAAQEACQMAAAYIAAAACQAAAM0DSrOAwAOAiYABARABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQAB"
+            "AQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQABAQAYAAAAAAAAAAAA8Af4AwAA"
+            "AIA/AAAAAAAAgAAABAAAAAAAAAAEAAAAAAAAYAAAgL8AAADAAAAAAAAAgEAI")
+        gltf = Gltf([(0, 0, 0)] * 9, [range(9)])
+        gltf.primitive.pop("indices", None)
+        del gltf.json["accessors"][gltf.attributes["POSITION"]]["bufferView"]
+        gltf.primitive.update(mode=0, extensions={
+            "KHR_draco_mesh_compression": {"bufferView": gltf.view(packed), "attributes": {"POSITION": 0}}})
+        self.assertEqual([round(value, 1) for value in self.bounds(gltf.glb())], [-1, -2, 0, 1, 2, 0])
+
+    def test_the_default_size_closes_the_gaps_of_a_random_sample(self):
+        self.write("sheet.xyz", lines(sheet()))
+        close = "--intrinsics 210,210,200,200 --size 400x400 --supersample 1"
+        self.program(f"sheet.xyz {TOP} {close} --pass mask -o a.png")
+        self.assertLess(sum(pixel[0] == 0 for pixel in self.png("a.png").pixels()), 400 * 400 * 0.0005)
+
+    @unittest.skipUnless(HAS_EMBREE, "built without Embree")
+    def test_discs_that_overhang_an_edge_are_not_black(self):
+        rng = random.Random(2)
+        directions = [[rng.uniform(-1, 1) for _ in range(3)] for _ in range(1500)]
+        self.write("cube.xyz", lines([value / max(map(abs, row)) for value in row] for row in directions))
+        for flags in ("--method rays --pass ao --radius 4 --power 1 --blur none", "--method path --pass irradiance"):
+            self.program(f"cube.xyz {flags} --size 96x96 --supersample 1 --background white -o a.png")
+            # A few gaps remain in so sparse a cloud, and its inside is black.
+            self.assertLess(sum(pixel[0] < 30 for pixel in self.png("a.png").pixels()), 96 * 96 * 0.002, flags)
 
     def test_the_default_size_closes_the_surface_with_true_depths_and_normals(self):
         self.write("ball.xyz", lines(ball()))

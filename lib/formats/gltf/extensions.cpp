@@ -15,6 +15,7 @@ bool isSupportedExtension(const std::string& name) {
                                                "EXT_meshopt_compression",
                                                "EXT_texture_webp",
                                                "KHR_draco_mesh_compression",
+                                               "KHR_gaussian_splatting",
                                                "KHR_materials_emissive_strength",
                                                "KHR_materials_pbrSpecularGlossiness",
                                                "KHR_materials_transmission",

@@ -77,6 +77,13 @@ Vertex World::makeVertex(const RayCone& cone, const RayHit& hit, const UvFootpri
   Surface surface =
       surfaceAt(model_, hit.triangle, footprint != nullptr ? *footprint : UvFootprint{hit.barycentrics});
   vertex.material = &surface.material;
+  // The discs of a point cloud overlap, so rays start above the neighbouring ones. The step is mostly back
+  // along the arriving ray, which is known to be clear.
+  if (surface.mesh.isPointCloud()) {
+    const auto lift = static_cast<float>(occluders_.computeRayOffset(hit.triangle));
+    vertex.position += vertex.toEye * std::min(2 * lift, hit.distance / 2);
+    vertex.rayOffset = lift / 4;
+  }
   if (footprint == nullptr && materials.hasTextures(surface.material) && twiceArea > 0)
     surface.barycentrics =
         computeConeFootprint(corners, hit.barycentrics, static_cast<float>(twiceArea), vertex.width);

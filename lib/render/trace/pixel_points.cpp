@@ -20,22 +20,16 @@ struct TrianglePlane {
   glm::dmat2x3 edges{};
   glm::dvec3 normal{};
   double rayOffset = 0;
-  double offsetToEye = 0;
 };
 
 TrianglePlane makeTrianglePlane(const Occluders& occluders, std::uint32_t triangle) {
   const auto [a, b, c] = occluders.scene().model().trianglePositions(triangle);
   const glm::dmat2x3 edges(glm::dvec3(b) - glm::dvec3(a), glm::dvec3(c) - glm::dvec3(a));
-  const double rayOffset = occluders.computeRayOffset(triangle);
-  // At a sharp edge of a point cloud, the inner side of a disc may show. A step along its normal would then
-  // end within the solid, so the origin also moves toward the eye.
-  const bool isDisc = occluders.scene().model().instanceOf(triangle).mesh->isPointCloud();
   return {.triangle = triangle,
           .firstCorner = a,
           .edges = edges,
           .normal = glm::normalize(glm::cross(edges[0], edges[1])),
-          .rayOffset = isDisc ? rayOffset / 2 : rayOffset,
-          .offsetToEye = isDisc ? 4 * rayOffset : 0};
+          .rayOffset = occluders.computeRayOffset(triangle)};
 }
 
 /// Slides `point` along the view direction onto the triangle's plane, and sets the ray origin of `surface`
@@ -47,7 +41,7 @@ bool snapToTriangle(const TrianglePlane& face, const glm::dvec3& point, const gl
   if (!(glm::dot(normal, viewDirection) < -1e-4)) return false;
   const glm::dvec3 exact =
       point + viewDirection * (glm::dot(face.firstCorner - point, normal) / glm::dot(viewDirection, normal));
-  surface.origin = exact + normal * face.rayOffset - viewDirection * face.offsetToEye;
+  surface.origin = exact + normal * face.rayOffset;
   surface.geometricNormal = normal;
   return true;
 }
@@ -59,7 +53,8 @@ class SurfacePointFinder {
       : occluders_(occluders),
         gbuffer_(gbuffer),
         viewToModel_(glm::inverse(camera.view)),
-        rotation_(glm::dmat3(viewToModel_)) {}
+        rotation_(glm::dmat3(viewToModel_)),
+        hasPoints_(occluders.scene().model().hasPoints()) {}
 
   /// Returns the surface points of a block, without its background samples. The next call overwrites them.
   std::span<SurfacePoint> find(const Tile& block, int step) {
@@ -79,6 +74,7 @@ class SurfacePointFinder {
     } else {
       for (std::size_t i = 0; i < count; ++i) placeOnTriangle(i);
     }
+    if (hasPoints_) occluders_.keepOutsideClouds({points_.data(), count}, viewDirections_);
     return {points_.data(), count};
   }
 
@@ -164,6 +160,7 @@ class SurfacePointFinder {
   const GBuffer& gbuffer_;
   glm::dmat4 viewToModel_;
   glm::mat3 rotation_;
+  bool hasPoints_;
   TrianglePlane face_;  ///< Caches the most recent triangle.
   /// Caches the most recent packed normal, with its tangent frame.
   std::pair<std::optional<std::uint32_t>, glm::mat3> frame_{};

@@ -135,6 +135,38 @@ std::uint32_t Occluders::liftAboveDuplicateFaces(std::span<SurfacePoint> points,
   return lifted;
 }
 
+void Occluders::keepOutsideClouds(std::span<SurfacePoint> points,
+                                  std::span<const glm::vec3> viewDirections) const {
+  // Both lengths are multiples of the ray offset.
+  constexpr float kProbeLength = 24;
+  constexpr float kStepToViewer = 3;
+  RayBatch probes;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const SurfacePoint& point = points[i];
+    probes.origins.set(i, point.origin);
+    probes.directions.set(i, -viewDirections[i]);
+    if (isOnModel(point.triangle) && scene_.model().instanceOf(point.triangle).mesh->isPointCloud())
+      probes.lengths[i] = kProbeLength * static_cast<float>(computeRayOffset(point.triangle));
+  }
+  // The viewer sees the disc, so an origin that the viewer cannot see is on the other side of some surface.
+  std::uint32_t hidden = scene_.findOccluded(probes, {});
+  // An origin that is still outside may lie under the overhang, with the surface just ahead of it.
+  RayBatch ahead = probes;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    ahead.directions.set(i, points[i].geometricNormal);
+    ahead.lengths[i] *= kStepToViewer / kProbeLength;
+  }
+  hidden |= scene_.findOccluded(ahead, {});
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if ((hidden >> i & 1U) == 0 || probes.lengths[i] == 0) continue;
+    SurfacePoint& point = points[i];
+    point.origin -=
+        (point.geometricNormal + kStepToViewer * viewDirections[i]) * (probes.lengths[i] / kProbeLength);
+    point.geometricNormal = -viewDirections[i];
+    point.frame = makeContinuousFrame(point.geometricNormal);
+  }
+}
+
 void Occluders::applyTerminatorOffsets(std::span<SurfacePoint> points, float radius) const {
   // The lift is limited to this fraction of the radius, so that a lifted point still hits what touches it.
   constexpr float kMaxLift = 0.25F;

@@ -73,6 +73,11 @@ class Occluders {
   /// by more than a quarter of the occlusion `radius`.
   void applyTerminatorOffsets(std::span<SurfacePoint> points, float radius) const;
 
+  /// Corrects those of up to RayBatch::kSize points whose ray origin has ended up inside a point cloud. Discs
+  /// overhang sharp edges and silhouettes, and a step off the inner side of such a disc passes through the
+  /// surface. The point then moves toward the viewer instead, and faces the viewer.
+  void keepOutsideClouds(std::span<SurfacePoint> points, std::span<const glm::vec3> viewDirections) const;
+
  private:
   [[nodiscard]] HitFilter makeHitFilter(const RayBatch& rays) const;
   [[nodiscard]] bool stopsRay(const RayBatch& rays, std::size_t lane, const RayHit& hit) const;

@@ -12,8 +12,7 @@
 namespace ssao {
 namespace {
 
-/// A disc's radius, over the root-mean-square distance of its neighbours from their centroid. On a surface
-/// that is sampled at random, such discs leave about 0.3% of it uncovered.
+/// A disc's radius, over the root-mean-square distance of its neighbours from their centroid.
 constexpr float kRadiusPerSpread = 0.85F;
 // The limits of a radius, in multiples of the median. They keep strays small, and repeated points visible.
 constexpr float kMinRelativeRadius = 0.2F;
@@ -25,12 +24,16 @@ constexpr std::size_t kPointsPerTask = 16384;
 struct Disc {
   glm::vec3 normal;
   float radius;
+  /// A factor for the radius. A point whose neighbours lie to one side borders on a gap, so it reaches
+  /// further.
+  float stretch = 1;
 };
 
 /// Fits a plane to neighbouring points by principal component analysis (Hoppe et al., "Surface Reconstruction
 /// from Unorganized Points", 1992). Their spread is measured about their own centroid, so an outlier gets the
 /// size of the surface that it is near.
-Disc fitDisc(std::span<const NumberedPoint> points, std::span<const std::uint32_t> neighbours) {
+Disc fitDisc(const glm::vec3& centre, std::span<const NumberedPoint> points,
+             std::span<const std::uint32_t> neighbours) {
   glm::vec3 centroid(0);
   const glm::vec3 origin = points[neighbours[0]].position;
   for (const std::uint32_t i : neighbours) centroid += points[i].position - origin;
@@ -50,16 +53,20 @@ Disc fitDisc(std::span<const NumberedPoint> points, std::span<const std::uint32_
                       : power[1][1] >= power[2][2]                      ? 1
                                                                         : 2;
   const glm::vec3 normal = normaliseOrZero(power[longest]);
-  return {normal != glm::vec3(0) ? normal : glm::vec3(0, 0, 1),
-          kRadiusPerSpread * std::sqrt(trace / static_cast<float>(neighbours.size()))};
+  const float spread = std::sqrt(trace / static_cast<float>(neighbours.size()));
+  const float lopsidedness = glm::length(glm::cross(centre - origin - centroid, normal)) / spread;
+  return {normal != glm::vec3(0) ? normal : glm::vec3(0, 0, 1), kRadiusPerSpread * spread,
+          1 + 0.7F * std::clamp(lopsidedness - 0.15F, 0.0F, 0.6F)};
 }
 
-/// Sorts the points along a k-d tree, and sets a normal and a radius for each of them.
-void fitDiscs(std::span<NumberedPoint> points, Mesh& mesh) {
+/// Sorts the points along a k-d tree, and sets a normal and a radius for each of them. Returns their
+/// stretches.
+Buffer<float> fitDiscs(std::span<NumberedPoint> points, Mesh& mesh) {
   const KdTree tree(points);
   const std::vector<std::uint32_t> starts = tree.leafStarts();
   mesh.normals.resize(points.size());
   mesh.pointRadii.resize(points.size());
+  Buffer<float> stretches(points.size());
   parallelRanges(starts.size() - 1, 512, [&](std::size_t firstLeaf, std::size_t endLeaf) {
     std::array<std::uint32_t, KdTree::kNeighbours> nearest{};
     Disc disc{};
@@ -68,13 +75,16 @@ void fitDiscs(std::span<NumberedPoint> points, Mesh& mesh) {
         if (i == starts[leaf] || points.size() <= kMaxPointsFittedSingly) {
           const std::size_t count = tree.findNearest(points[i].position, nearest);
           // The nearest point is the query itself, which is left out unless it is needed to span a plane.
-          disc = fitDisc(points, std::span(nearest).first(count).subspan(count > 4 ? 1 : 0));
+          disc =
+              fitDisc(points[i].position, points, std::span(nearest).first(count).subspan(count > 4 ? 1 : 0));
         }
         mesh.normals[i] = disc.normal;
         mesh.pointRadii[i] = disc.radius;
+        stretches[i] = disc.stretch;
       }
     }
   });
+  return stretches;
 }
 
 /// Keeps the radii near their median. `size` is the diagonal of the cloud in model units.
@@ -217,12 +227,13 @@ void buildPointCloud(Polygons points, const MaterialOverride& material, const Lo
   const Placement& placement = model.placement;
   const auto size = static_cast<float>(placement.diagonal * placement.scale);
   auto mesh = std::make_shared<Mesh>();
-  fitDiscs(placed, *mesh);
+  const Buffer<float> stretches = fitDiscs(placed, *mesh);
   limitRadii(size, mesh->pointRadii);
   // The discs overlap several times over, so the area comes from the density that their radii stand for.
   for (const float radius : mesh->pointRadii) model.surfaceArea += radius * radius;
   model.surfaceArea *=
       2 * std::numbers::pi / (KdTree::kNeighbours - 1) / std::pow(kRadiusPerSpread * placement.scale, 2);
+  std::ranges::transform(mesh->pointRadii, stretches, mesh->pointRadii.begin(), std::multiplies());
   if (settings.pointSize) {
     const double radius = settings.pointSize->inSceneUnits(placement.diagonal) * placement.scale / 2;
     std::ranges::fill(mesh->pointRadii, static_cast<float>(std::clamp<double>(radius, 1e-6, size)));
