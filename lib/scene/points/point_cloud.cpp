@@ -6,105 +6,13 @@
 #include "core/base/parallel.h"
 #include "core/base/text.h"
 #include "scene/model/submesh.h"
-#include "scene/points/kd_tree.h"
+#include "scene/points/discs.h"
 #include "ssao/error.h"
 
 namespace ssao {
 namespace {
 
-/// A disc's radius, over the root-mean-square distance of its neighbours from their centroid.
-constexpr float kRadiusPerSpread = 0.85F;
-// The limits of a radius, in multiples of the median. They keep strays small, and repeated points visible.
-constexpr float kMinRelativeRadius = 0.2F;
-constexpr float kMaxRelativeRadius = 5;
-/// In a larger cloud, a point is smaller than a pixel, so all points of a leaf share one estimate.
-constexpr std::size_t kMaxPointsFittedSingly = 1'500'000;
 constexpr std::size_t kPointsPerTask = 16384;
-
-struct Disc {
-  glm::vec3 normal;
-  float radius;
-  /// A factor for the radius. A point whose neighbours lie to one side borders on a gap, so it reaches
-  /// further.
-  float stretch = 1;
-};
-
-/// Fits a plane to neighbouring points by principal component analysis (Hoppe et al., "Surface Reconstruction
-/// from Unorganized Points", 1992). Their spread is measured about their own centroid, so an outlier gets the
-/// size of the surface that it is near.
-Disc fitDisc(const glm::vec3& centre, std::span<const NumberedPoint> points,
-             std::span<const std::uint32_t> neighbours) {
-  glm::vec3 centroid(0);
-  const glm::vec3 origin = points[neighbours[0]].position;
-  for (const std::uint32_t i : neighbours) centroid += points[i].position - origin;
-  centroid /= static_cast<float>(neighbours.size());
-  glm::mat3 products(0);
-  for (const std::uint32_t i : neighbours) {
-    const glm::vec3 offset = points[i].position - origin - centroid;
-    products += glm::outerProduct(offset, offset);
-  }
-  const float trace = products[0][0] + products[1][1] + products[2][2];
-  if (!(trace > 1e-30F)) return {{0, 0, 1}, 0};
-  // The cofactor matrix is a multiple of the inverse, so its powers approach the direction of least variance.
-  glm::dmat3 power = cofactorMatrix(glm::dmat3(products / trace) + glm::dmat3(1e-5));
-  power *= power;
-  power *= power;
-  const int longest = power[0][0] >= std::max(power[1][1], power[2][2]) ? 0
-                      : power[1][1] >= power[2][2]                      ? 1
-                                                                        : 2;
-  const glm::vec3 normal = normaliseOrZero(power[longest]);
-  const float spread = std::sqrt(trace / static_cast<float>(neighbours.size()));
-  const float lopsidedness = glm::length(glm::cross(centre - origin - centroid, normal)) / spread;
-  return {normal != glm::vec3(0) ? normal : glm::vec3(0, 0, 1), kRadiusPerSpread * spread,
-          1 + 0.7F * std::clamp(lopsidedness - 0.15F, 0.0F, 0.6F)};
-}
-
-/// Sorts the points along a k-d tree, and sets a normal and a radius for each of them. Returns their
-/// stretches.
-Buffer<float> fitDiscs(std::span<NumberedPoint> points, Mesh& mesh) {
-  const KdTree tree(points);
-  const std::vector<std::uint32_t> starts = tree.leafStarts();
-  mesh.normals.resize(points.size());
-  mesh.pointRadii.resize(points.size());
-  Buffer<float> stretches(points.size());
-  parallelRanges(starts.size() - 1, 512, [&](std::size_t firstLeaf, std::size_t endLeaf) {
-    std::array<std::uint32_t, KdTree::kNeighbours> nearest{};
-    Disc disc{};
-    for (std::size_t leaf = firstLeaf; leaf < endLeaf; ++leaf) {
-      for (std::uint32_t i = starts[leaf]; i < starts[leaf + 1]; ++i) {
-        if (i == starts[leaf] || points.size() <= kMaxPointsFittedSingly) {
-          const std::size_t count = tree.findNearest(points[i].position, nearest);
-          // The nearest point is the query itself, which is left out unless it is needed to span a plane.
-          disc =
-              fitDisc(points[i].position, points, std::span(nearest).first(count).subspan(count > 4 ? 1 : 0));
-        }
-        mesh.normals[i] = disc.normal;
-        mesh.pointRadii[i] = disc.radius;
-        stretches[i] = disc.stretch;
-      }
-    }
-  });
-  return stretches;
-}
-
-/// Keeps the radii near their median. `size` is the diagonal of the cloud in model units.
-void limitRadii(float size, Buffer<float>& radii) {
-  std::vector<float> sample;
-  for (std::size_t i = 0; i < radii.size(); i += radii.size() / 10'000 + 1) {
-    if (radii[i] > 0) sample.push_back(radii[i]);
-  }
-  // A few scattered points are not a surface, and should look like dots.
-  const float largest = 0.025F * size;
-  const auto middle = sample.begin() + std::ssize(sample) / 2;
-  std::ranges::nth_element(sample, middle);
-  constexpr std::size_t kSparseCount = 10'000;
-  const float smallest =
-      radii.size() < kSparseCount ? 0.1F * size / std::sqrt(static_cast<float>(radii.size())) : 0;
-  const float median = std::min(std::max(sample.empty() ? largest / 4 : *middle, smallest), largest);
-  for (float& radius : radii)
-    radius =
-        std::clamp(radius, kMinRelativeRadius * median, std::min(kMaxRelativeRadius * median, 2 * largest));
-}
 
 /// Returns a box around nearly all the points, which leaves out those that lie far from the rest.
 Aabb findSubjectBox(std::span<const glm::dvec3> positions) {
@@ -227,13 +135,7 @@ void buildPointCloud(Polygons points, const MaterialOverride& material, const Lo
   const Placement& placement = model.placement;
   const auto size = static_cast<float>(placement.diagonal * placement.scale);
   auto mesh = std::make_shared<Mesh>();
-  const Buffer<float> stretches = fitDiscs(placed, *mesh);
-  limitRadii(size, mesh->pointRadii);
-  // The discs overlap several times over, so the area comes from the density that their radii stand for.
-  for (const float radius : mesh->pointRadii) model.surfaceArea += radius * radius;
-  model.surfaceArea *=
-      2 * std::numbers::pi / (KdTree::kNeighbours - 1) / std::pow(kRadiusPerSpread * placement.scale, 2);
-  std::ranges::transform(mesh->pointRadii, stretches, mesh->pointRadii.begin(), std::multiplies());
+  model.surfaceArea = fitDiscs(placed, size, *mesh) / (placement.scale * placement.scale);
   if (settings.pointSize) {
     const double radius = settings.pointSize->inSceneUnits(placement.diagonal) * placement.scale / 2;
     std::ranges::fill(mesh->pointRadii, static_cast<float>(std::clamp<double>(radius, 1e-6, size)));
