@@ -58,6 +58,11 @@ class Edges(Drawing):
             for flags in (*DEVICES, "--method gtao"):
                 self.assertEqual(self.crossed(card(-1, 3, -gap, 1) + card(-2, 2), flags), [-2, 2, 3])
 
+    def test_a_hairline_crack_is_no_feature_but_a_gap_and_a_thin_strip_are(self):
+        self.assertEqual(self.crossed(card(-3, 0) + card(0.001, 3)), [-3, 3])
+        self.assertEqual(self.crossed(card(-3, 0) + card(1, 3)), [-3, 0, 1, 3])
+        self.assertEqual(self.crossed(card(-3, -1) + card(2, 2.001)), [-3, -1, 2])
+
     def test_a_smooth_surface_has_only_its_silhouette(self):
         self.program(f"{SCENES}/knot.obj --size 160x160 --pass edges,mask -o {{pass}}.png")
         edges, mask = self.png("edges.png"), self.png("mask.png")
@@ -107,6 +112,11 @@ class Sections(Drawing):
         self.program(f"a.obj {FRONT} --section z=0 --pass object-id -o a.exr")
         row = exr_rows(self.read("a.exr"))[40]
         self.assertEqual(len({row[2], row[25], row[55]}), 3)
+
+    def test_a_solid_whose_faces_do_not_quite_meet_is_capped(self):
+        sizes = [3 + index / 2000 for index in range(6)]
+        cracked = "".join(box((-size,) * 3, (size,) * 3, [side]) for size, side in zip(sizes, SIDES))
+        self.assertEqual(self.depths(cracked), [9, 9, 9, 0])
 
     def test_a_room_is_not_filled(self):
         self.assertEqual(self.depths(box((-3, -3, -3), (3, 3, 3), inward=True)), [12, 12, 12, 0])

@@ -219,10 +219,13 @@ class Tessellator {
       ShapeFix_Shape fixer(seamless.Result());
       fixer.Perform();
       const BRepMesh_IncrementalMesh mesher(fixer.Shape(), parameters);
+      const std::size_t patchCount = shape.patchStarts.size();
       bool hasAny = false;
       for (TopExp_Explorer subShape(fixer.Shape(), TopAbs_FACE); subShape.More(); subShape.Next())
         hasAny = addFace(TopoDS::Face(subShape.Current()), shape) || hasAny;
-      if (hasAny) return true;
+      if (!hasAny) continue;
+      shape.patchStarts.resize(patchCount + 1);  // The pieces are still one face, with no line between them.
+      return true;
     }
     return false;
   }

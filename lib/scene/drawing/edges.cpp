@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/parallel.h"
+#include "scene/drawing/cracks.h"
 #include "scene/geometry/adjacency.h"
 
 namespace ssao {
@@ -57,6 +58,25 @@ class EdgeClassifier {
                faceNormals_[first / 3] != glm::vec3(0) && faceNormals_[edge.otherTriangle] != glm::vec3(0)) {
       out.smooth.push_back(edge);
     }
+  }
+
+  /// Takes the open borders out of the lines where they are only hairline cracks in a smooth surface.
+  void closeCracks(MeshEdges& edges) const {
+    const auto isBorder = [](const MeshEdge& edge) { return edge.otherTriangle == edge.corner / 3; };
+    std::vector<std::uint32_t> borders;
+    for (const MeshEdge& edge : edges.drawn) {
+      if (isBorder(edge) && (style_ != EdgeStyle::Wire || mesh_.patchOf(edge.corner / 3) != kNoPatch))
+        borders.push_back(edge.corner);
+    }
+    const std::vector<std::uint32_t> partners = findCracks(mesh_, borders);
+    std::vector<bool> isClosed(borders.empty() ? 0 : mesh_.indices.size());
+    for (std::size_t i = 0; i < borders.size(); ++i) {
+      if (partners[i] == kNoIndex || separates(borders[i], partners[i])) continue;
+      isClosed[borders[i]] = true;
+      edges.smooth.push_back({borders[i], partners[i] / 3, false});
+    }
+    if (!borders.empty())
+      std::erase_if(edges.drawn, [&](const MeshEdge& edge) { return isClosed[edge.corner]; });
   }
 
  private:
@@ -127,6 +147,7 @@ MeshEdges computeEdges(const Mesh& mesh, EdgeStyle style) {
     all.drawn.insert(all.drawn.end(), piece.drawn.begin(), piece.drawn.end());
     all.smooth.insert(all.smooth.end(), piece.smooth.begin(), piece.smooth.end());
   }
+  classifier.closeCracks(all);
   return all;
 }
 

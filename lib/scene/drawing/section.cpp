@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/base/disjoint_sets.h"
+#include "scene/drawing/cracks.h"
 #include "scene/geometry/adjacency.h"
 #include "scene/geometry/fill_outline.h"
 #include "scene/model/submesh.h"
@@ -34,20 +35,32 @@ struct Shells {
 Shells findShells(const Mesh& mesh) {
   const WeldedMesh welded = weldPositions(mesh.positions, mesh.indices);
   Shells found = {.vertices = welded.indices, .shells = welded.indices, .isClosed = {}};
-  const std::uint32_t count = labelConnectedComponents(found.shells, welded.positions.size());
   const Buffer<std::uint32_t> opposite =
       findOppositeCorners(welded.indices, [](std::uint32_t, std::uint32_t) { return 0.0F; });
+  std::vector<std::uint32_t> open;
+  for (std::uint32_t corner = 0; corner < opposite.size(); ++corner) {
+    if (opposite[corner] == kNoIndex && mesh.triangleArea(corner / 3) > 0) open.push_back(corner);
+  }
+  // The parts on the two sides of a hairline crack belong to one shell.
+  const std::vector<std::uint32_t> acrossCracks = findCracks(mesh, open);
+  DisjointSets parts(labelConnectedComponents(found.shells, welded.positions.size()));
+  for (std::size_t i = 0; i < open.size(); ++i) {
+    if (acrossCracks[i] != kNoIndex) parts.join(found.shells[open[i]], found.shells[acrossCracks[i]]);
+  }
+  const std::uint32_t count = parts.numberSets(found.shells);
+  const auto positionOf = [&](std::uint32_t corner) {
+    return glm::dvec3(welded.positions[welded.indices[corner]]);
+  };
   std::vector<double> borders(count);
+  for (std::size_t i = 0; i < open.size(); ++i) {
+    if (acrossCracks[i] == kNoIndex)
+      borders[found.shells[open[i]]] += glm::distance(positionOf(open[i]), positionOf(nextCorner(open[i])));
+  }
   std::vector<double> areas(count);
   double volume = 0;
-  for (std::uint32_t corner = 0; corner < welded.indices.size(); ++corner) {
-    const double area = mesh.triangleArea(corner / 3);
-    const glm::dvec3 position = welded.positions[welded.indices[corner]];
-    areas[found.shells[corner]] += area / 3;
-    if (corner % 3 == 0) volume += glm::dot(mesh.areaVector(corner / 3), position);
-    if (opposite[corner] == kNoIndex && area > 0)
-      borders[found.shells[corner]] +=
-          glm::distance(position, glm::dvec3(welded.positions[welded.indices[nextCorner(corner)]]));
+  for (std::uint32_t corner = 0; corner < opposite.size(); corner += 3) {
+    areas[found.shells[corner]] += mesh.triangleArea(corner / 3);
+    volume += glm::dot(mesh.areaVector(corner / 3), positionOf(corner));
   }
   // A scan with a few small holes counts as closed. A box without a lid, or a room without a ceiling, does
   // not.
@@ -73,6 +86,7 @@ class MeshCutter {
     }
     shells_ = mesh_.memo.get("shells", [&] { return std::make_shared<const Shells>(findShells(mesh_)); });
     for (std::uint32_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) recordSegment(triangle);
+    bridgeGaps();
     const auto caps = makeCaps();
     // Each cap follows one of its solid's triangles, which keeps the mesh sorted by material.
     for (std::uint32_t triangle = 0; triangle < mesh_.triangleCount(); ++triangle) {
@@ -119,6 +133,34 @@ class MeshCutter {
     }
     if (crossings == 2 && shells_->isClosed[shells_->shells[std::size_t{3} * triangle]])
       segments_.push_back(segment);
+  }
+
+  /// Where the plane crosses a crack or a small hole, joins each loose end of the outline to the nearest
+  /// loose start.
+  void bridgeGaps() {
+    constexpr std::size_t kMaxGaps = 5000;
+    constexpr double kMaxGapPerSize = 0.05;
+    std::map<std::uint64_t, int> balances;
+    Aabb box;
+    for (const CutSegment& segment : segments_) {
+      ++balances[segment.edges[0]];
+      --balances[segment.edges[1]];
+      box.add(segment.ends[0]);
+    }
+    std::vector<CutSegment> starting;
+    std::vector<CutSegment> ending;
+    for (const CutSegment& segment : segments_) {
+      if (balances[segment.edges[0]] > 0) starting.push_back(segment);
+      if (balances[segment.edges[1]] < 0) ending.push_back(segment);
+    }
+    if (ending.size() > kMaxGaps) return;
+    for (const CutSegment& end : ending) {
+      const auto gapTo = [&](const CutSegment& start) { return glm::distance(end.ends[1], start.ends[0]); };
+      const auto start = std::ranges::min_element(starting, {}, gapTo);
+      if (start == starting.end() || gapTo(*start) > kMaxGapPerSize * box.diagonal()) continue;
+      segments_.push_back({end.triangle, {end.edges[1], start->edges[0]}, {end.ends[1], start->ends[0]}});
+      starting.erase(start);
+    }
   }
 
   /// Gives a loop number to each segment that has none yet and is part of a closed loop. With `byObject`, a
