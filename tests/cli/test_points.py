@@ -128,6 +128,17 @@ class Points(ModelTest):
                     self.assertAlmostEqual(depths[row][column], 9 - math.sqrt(1 - x * x - y * y), delta=0.01)
                     self.assertAlmostEqual(normals.pixel(column, row)[0] / 127.5 - 1, x, delta=0.08)
 
+    def test_points_along_a_wire_stay_small(self):
+        self.write("ring.xyz", lines((0.6 * math.cos(i / 50), 0.6 * math.sin(i / 50), 0) for i in range(314)))
+        self.program(f"ring.xyz {TOP} --pass mask -o a.png")
+        length = 2 * math.pi * 0.6 * 20
+        self.assertLess(sum(pixel[0] for pixel in self.png("a.png").pixels()) / 255 / length, 0.9)
+
+    def test_a_piece_of_an_outdoor_scan_has_z_up(self):
+        for centre, up in (((120, -40, 3), "z"), ((0, 4, 0), "y"), ((120, 3, -40), "y")):
+            self.write("a.xyz", lines([2 * value + shift for value, shift in zip(row, centre)] for row in ball(300)))
+            self.assertEqual(self.json("info a.xyz")["up_guess"], up, centre)
+
     def test_the_area_of_a_random_sample(self):
         self.write("sheet.xyz", lines(sheet()))
         self.assertAlmostEqual(self.json("info sheet.xyz")["surface_area"], 4, delta=0.2)

@@ -151,6 +151,13 @@ bool isSurveyedWithZUp(const Placement& placement) {
   return std::min(offset.x, offset.y) > std::max({1e4, 10 * placement.diagonal, 10 * offset.z});
 }
 
+/// Returns whether a point cloud looks like a piece cut from an outdoor scan with Z up. Such a piece is
+/// metres across, and lies away from the origin in X and Y, and less so in Z.
+bool isPieceOfScanWithZUp(const Placement& placement) {
+  const glm::dvec3 gap = glm::abs(glm::clamp(glm::dvec3(0), placement.boundsMin, placement.boundsMax));
+  return placement.diagonal > 3 && std::min(gap.x, gap.y) > 0.01 * placement.diagonal && gap.z < gap.y / 2;
+}
+
 /// Returns whether the model looks like a site with its ground: it is far wider than it is high, and a sheet
 /// lies under nearly all of it.
 bool isTerrain(const UpAxisEvidence& evidence, const Placement& placement, int axis) {
@@ -164,7 +171,8 @@ UpAxis estimateUpAxis(const Model& model) {
   const UpAxis conventional = model.conventionalUp;
   const UpAxis other = conventional == UpAxis::Y ? UpAxis::Z : UpAxis::Y;
   if (std::isinf(model.upOverrideRatio)) return conventional;
-  if (isSurveyedWithZUp(model.placement)) return UpAxis::Z;
+  if (isSurveyedWithZUp(model.placement) || (model.hasPoints() && isPieceOfScanWithZUp(model.placement)))
+    return UpAxis::Z;
   const UpAxisEvidence rival = UpAxisAnalyser(model, static_cast<int>(other)).run();
   // A flat side is as likely to be a wall as a base if the opposite side is flat too.
   const bool hasBase = rival.baseCover >= kMinBaseCover && rival.topCover <= rival.baseCover / 2;

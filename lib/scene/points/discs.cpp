@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 #include "core/base/parallel.h"
 
@@ -19,6 +20,10 @@ using Neighbours = std::array<std::uint32_t, KdTree::kNeighbours>;
 struct Disc {
   glm::vec3 normal;
   float radius;
+  /// The difference between the neighbours' two least variances, over their greatest. It is near 1 on a
+  /// surface, and near 0 along a curve or within a volume (Demantké et al., "Dimensionality Based Scale
+  /// Selection", 2011).
+  float planarity = 1;
 };
 
 /// Fits a plane to neighbouring points by principal component analysis (Hoppe et al., "Surface Reconstruction
@@ -44,8 +49,15 @@ Disc fitDisc(std::span<const NumberedPoint> points, std::span<const std::uint32_
                       : power[1][1] >= power[2][2]                      ? 1
                                                                         : 2;
   const glm::vec3 normal = normaliseOrZero(power[longest]);
+  // The other two variances follow from the sum of all three, and from the sum of their squares.
+  const glm::mat3 unit = products / trace;
+  const float least = glm::dot(normal, unit * normal);
+  const float squares = glm::dot(unit[0], unit[0]) + glm::dot(unit[1], unit[1]) + glm::dot(unit[2], unit[2]);
+  const float difference =
+      std::sqrt(std::max(2 * (squares - least * least) - (1 - least) * (1 - least), 0.0F));
   return {normal != glm::vec3(0) ? normal : glm::vec3(0, 0, 1),
-          kRadiusPerSpread * std::sqrt(trace / static_cast<float>(neighbours.size()))};
+          kRadiusPerSpread * std::sqrt(trace / static_cast<float>(neighbours.size())),
+          (1 - 3 * least - difference) / (1 - least + difference)};
 }
 
 /// The Voronoi cell of a point within the plane of its disc, measured in evenly spaced directions. If every
@@ -125,6 +137,24 @@ std::pair<float, float> findRadiusLimits(float size, const Buffer<float>& radii)
   return {0.2F * median, std::min(5 * median, 2 * largest)};
 }
 
+/// Shrinks the discs in the regions that are no surface, such as foliage and wires, where they would hide the
+/// shape. A region is a run of points, which the k-d tree's order keeps close together.
+void shrinkOffSurfaces(std::span<const float> planarities, std::span<const float> usualRadii,
+                       std::span<float> radii) {
+  constexpr std::size_t kRegionSize = 256;
+  constexpr float kDotScale = 0.3F;
+  parallelRanges(radii.size(), kRegionSize * 64, [&](std::size_t first, std::size_t end) {
+    for (; first < end; first += kRegionSize) {
+      const auto region = planarities.subspan(first, std::min(kRegionSize, end - first));
+      const float mean =
+          std::accumulate(region.begin(), region.end(), 0.0F) / static_cast<float>(region.size());
+      const float isSurface = glm::smoothstep(0.33F, 0.41F, mean);
+      for (std::size_t i = first; i < first + region.size(); ++i)
+        radii[i] = glm::mix(std::min(radii[i], kDotScale * usualRadii[i]), radii[i], isSurface);
+    }
+  });
+}
+
 }  // namespace
 
 double fitDiscs(std::span<NumberedPoint> points, float size, Mesh& mesh) {
@@ -134,6 +164,7 @@ double fitDiscs(std::span<NumberedPoint> points, float size, Mesh& mesh) {
   mesh.normals.resize(points.size());
   mesh.pointRadii.resize(points.size());
   Buffer<float> usualRadii(points.size());
+  Buffer<float> planarities(points.size());
   parallelRanges(starts.size() - 1, 512, [&](std::size_t firstLeaf, std::size_t endLeaf) {
     Neighbours nearest{};
     Disc disc{};
@@ -150,6 +181,7 @@ double fitDiscs(std::span<NumberedPoint> points, float size, Mesh& mesh) {
         mesh.normals[i] = disc.normal;
         mesh.pointRadii[i] = radius;
         usualRadii[i] = disc.radius;
+        planarities[i] = disc.planarity;
       }
     }
   });
@@ -157,9 +189,10 @@ double fitDiscs(std::span<NumberedPoint> points, float size, Mesh& mesh) {
   double sumOfSquares = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
     mesh.pointRadii[i] = std::clamp(mesh.pointRadii[i], least, greatest);
-    const double usual = std::clamp(usualRadii[i], least, greatest) / kRadiusPerSpread;
-    sumOfSquares += usual * usual;
+    usualRadii[i] = std::clamp(usualRadii[i], least, greatest);
+    sumOfSquares += std::pow(usualRadii[i] / kRadiusPerSpread, 2);
   }
+  if (fitsSingly) shrinkOffSurfaces(planarities, usualRadii, mesh.pointRadii);
   // The discs overlap several times over, so the area comes from the density that their spreads stand for.
   return sumOfSquares * 2 * std::numbers::pi / (KdTree::kNeighbours - 1);
 }
