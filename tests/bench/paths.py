@@ -1,66 +1,91 @@
-"""--method path against Cycles, in a room with coloured walls, a window, a sun and a glowing panel."""
+"""--method path against OSPRay with Open Image Denoise, and against Cycles."""
 
-import math
+import hashlib
+import json
 import sys
 
 import numpy as np
 
+import path_scenes
 from harness import ROOT, WORK, blender, heading, ours, race, row, run
 
-sys.path += [str(ROOT / folder) for folder in ("tests/cli", "build/python")]
+sys.path.append(str(ROOT / "build/python"))
 import ssao  # noqa: E402
-from models import radiance_file  # noqa: E402
 
-STEP = 9  # The pixels of an image a ninth as wide have the same centres as every ninth of the large one.
-SMALL = (80, 60)
+STEP = 5  # The pixels of an image a fifth as wide have the same centres as every fifth of the large one.
+SMALL = (144, 108)
 LARGE = (STEP * SMALL[0], STEP * SMALL[1])
-VIEW = {"eye": (0.3, 1.4, 1.9), "target": (-0.2, 1.0, -2), "fov": 60, "bounces": 8}
+REFERENCE_SAMPLES = 4096
+HIGH_QUALITY = 6  # Of OSPRay's denoiser. At equal time its error is then lower than at its default, medium.
 
 
-def write_room():
-    def box(material, low, high):
-        corners = [[(low, high)[i >> axis & 1][axis] for axis in range(3)] for i in range(8)]
-        return (f"usemtl {material}\n" + "".join("v {} {} {}\n".format(*corner) for corner in corners) +
-                "f -8 -6 -5 -7\nf -4 -3 -1 -2\nf -8 -7 -3 -4\nf -6 -2 -1 -5\nf -8 -4 -2 -6\nf -7 -5 -1 -3\n")
-    boxes = [("white", (-2.1, -0.1, -2.1), (2.1, 0, 2.1)), ("white", (-2.1, 2.6, -2.1), (2.1, 2.7, 2.1)),
-             ("blue", (-2, 0, -2.1), (2, 2.6, -2)), ("white", (-2, 0, 2), (2, 2.6, 2.1)),
-             ("red", (-2.1, 0, -2), (-2, 2.6, 2)), ("green", (2, 0, -2), (2.1, 0.9, 2)),
-             ("green", (2, 2.2, -2), (2.1, 2.6, 2)), ("green", (2, 0.9, -2), (2.1, 2.2, -1.3)),
-             ("green", (2, 0.9, 0.4), (2.1, 2.2, 2)), ("white", (-1.4, 0, -1.6), (-0.6, 1.5, -0.9)),
-             ("white", (0.1, 0.6, -1.2), (1.2, 0.68, -0.3)), ("white", (0.55, 0, -0.85), (0.75, 0.6, -0.65)),
-             ("panel", (-1.2, 2.54, 0), (-0.4, 2.56, 0.8))]
-    (WORK / "lit-room.obj").write_text("mtllib lit-room.mtl\n" + "".join(box(*one) for one in boxes))
-    colours = {"white": "Kd .75 .75 .75", "red": "Kd .7 .1 .08", "green": "Kd .12 .55 .15", "blue": "Kd .3 .4 .7",
-               "panel": "Kd 0 0 0\nKe 12 10 7"}
-    (WORK / "lit-room.mtl").write_text("".join(f"newmtl {name}\n{text}\nKs 0 0 0\n" for name, text in colours.items()))
-
-    def sky(x, y, z):
-        is_sun = 0.768 * x + 0.6 * y + 0.224 * z > math.cos(math.radians(3))
-        return (600, 550, 450) if is_sun else (0.8, 0.9, 1) if y > 0 else (0.3, 0.3, 0.25)
-    (WORK / "lit-room.hdr").write_bytes(radiance_file(512, sky))
-
-
-def cycles(size, samples):
-    files = {"scene": WORK / "lit-room.obj", "panorama": WORK / "lit-room.hdr", "output": WORK / "cycles-room"}
-    seconds, _ = run(blender("cycles_room.py", {**VIEW, **files, "size": size, "samples": samples}))
+def cycles(name, view, size, samples):
+    files = {"scene": WORK / f"{name}.obj", "panorama": WORK / f"{name}.hdr", "output": WORK / "cycles-room"}
+    seconds, _ = run(blender("cycles_room.py", {**view, **files, "size": size, "samples": samples}))
     return np.load(WORK / "cycles-room.npy"), seconds
 
 
-def own(size, flags):
-    view = " ".join(f"--{name}={','.join(map(str, np.ravel(value)))}" for name, value in VIEW.items())
-    [(seconds, _)] = race([ours("lit-room.obj --method path --environment lit-room.hdr --background environment", view,
-                                "--size {}x{} --supersample 1".format(*size), flags, "-o own-room.exr")], 1)
-    return ssao.load_image(WORK / "own-room.exr"), seconds
+def ospray(name, size, samples, quality):
+    job = {"scene": name, "size": size, "samples": samples, "quality": quality}
+    run([str(WORK / "ospray/bin/python"), str(ROOT / "tests/bench/ospray_scene.py"), json.dumps(job)])
+    saved = np.load(WORK / "ospray.npz")
+    return saved["image"], float(saved["seconds"])
 
 
-write_room()
-reference, _ = cycles(SMALL, 4096)
-heading("{}×{} at 8 bounces, against Cycles at 4,096 samples".format(*LARGE), "Renderer", "RMSE", "Mean brightness",
-        "Time", "Ratio")
-theirs = cycles(LARGE, 64)
-for name, (image, seconds) in (("Cycles, 64 samples", theirs), ("`--method path`", own(LARGE, "")),
-                               ("`--samples 1024 --blur none`", own(SMALL, "--samples 1024 --blur none"))):
-    is_large = image.shape != reference.shape
-    image = image[STEP // 2::STEP, STEP // 2::STEP] if is_large else image
-    row(name, f"{np.sqrt(np.mean((image - reference) ** 2)):.4f}", f"{image.mean() / reference.mean() - 1:+.1%}",
-        *((f"{seconds:.1f} s", f"{theirs[1] / seconds:.1f}×") if is_large else ("", "")))
+def own(name, view, size, flags, rounds=1):
+    camera = " ".join(f"--{key}={','.join(map(str, np.ravel(value)))}" for key, value in view.items())
+    command = ours(f"{name}.obj --method path --environment {name}.hdr --background environment", camera, flags,
+                   "--texture-filter nearest --size {}x{} --supersample 1 -o own.exr".format(*size))
+    seconds, _ = race([command], rounds)[0] if rounds else run(command)
+    return ssao.load_image(WORK / "own.exr"), seconds
+
+
+def reference(name, renderer, render):
+    """It takes minutes, so it is kept for as long as the scene stays the same."""
+    digest = hashlib.sha256((WORK / f"{name}.pickle").read_bytes()).hexdigest()[:12]
+    file = WORK / f"reference-{name}-{renderer}-{digest}.npy"
+    if not file.exists():
+        np.save(file, render()[0])
+    return np.load(file)
+
+
+def error(image, truth):
+    image = image if image.shape == truth.shape else image[STEP // 2::STEP, STEP // 2::STEP]
+    return float(np.sqrt(np.mean((image - truth) ** 2)))
+
+
+def against_ospray(name, view):
+    """Returns our converged picture."""
+    their_truth = reference(name, "ospray", lambda: ospray(name, SMALL, REFERENCE_SAMPLES, None))
+    truth = reference(name, "own", lambda: own(name, view, SMALL, f"--samples {REFERENCE_SAMPLES} --blur none --seed 9",
+                                               rounds=0))
+    heading(f"{name}, each renderer against its own reference", "Renderer", "Samples", "RMSE", "Time",
+            "Our time to reach that RMSE")
+    results = []
+    for denoiser, counts in (("builtin", (8, 32)), ("oidn", (1, 2, 4, 8, 16))):
+        for samples in counts:
+            image, seconds = own(name, view, LARGE, f"--samples {samples} --denoiser {denoiser}")
+            row(f"`--denoiser {denoiser}`", samples, f"{error(image, truth):.4f}", f"{seconds:.1f} s", "")
+            results += [(seconds, error(image, truth))] * (denoiser == "oidn")
+    for samples in (8, 32):
+        image, seconds = min((ospray(name, LARGE, samples, HIGH_QUALITY) for _ in range(2)), key=lambda one: one[1])
+        theirs = error(image, their_truth)
+        needed = min((time for time, rmse in results if rmse <= theirs), default=None)
+        row("OSPRay", samples, f"{theirs:.4f}", f"{seconds:.1f} s", f"{needed / seconds:.2f}" if needed else "never")
+    return truth
+
+
+def against_cycles(name, view, converged):
+    truth = reference(name, "cycles", lambda: cycles(name, view, SMALL, REFERENCE_SAMPLES))
+    heading(f"{name}, against Cycles's reference", "Renderer", "RMSE", "Mean brightness", "Time")
+    for label, (image, seconds) in (("Cycles, 64 samples, no denoiser", cycles(name, view, LARGE, 64)),
+                                    ("`--method path`", own(name, view, LARGE, "")),
+                                    ("Our reference", (converged, None))):
+        row(label, f"{error(image, truth):.4f}", f"{image.mean() / truth.mean() - 1:+.1%}",
+            f"{seconds:.1f} s" if seconds else "")
+
+
+room = path_scenes.room()
+converged_room = against_ospray(*room)
+against_ospray(*path_scenes.still_life())
+against_cycles(*room, converged_room)

@@ -342,3 +342,16 @@ def test_a_deep_stack_of_panes_keeps_its_light():
                         blur="none", samples=16, supersample=1, size=24, ortho=True, azimuth=0, elevation=0, zoom=2,
                         dtype="float32")
     assert abs(image.mean() - 1) < 0.03
+
+
+def test_the_denoiser_leaves_no_grid_around_a_glowing_panel():
+    with open("a.mtl", "w") as file:
+        file.write("newmtl wall\nKd .7 .7 .7\nKs 0 0 0\nnewmtl panel\nKd 0 0 0\nKe 12 12 12\n")
+    with open("a.obj", "w") as file:
+        file.write("mtllib a.mtl\n" + "".join(
+            f"usemtl {name}\nv -{s} -{s} {z}\nv {s} -{s} {z}\nv {s} {s} {z}\nv -{s} {s} {z}\nf -4 -3 -2 -1\n"
+            for name, s, z in (("wall", 3, 0), ("panel", 0.4, 0.05), ("wall", 3, 2.5))))
+    wall = ssao.render("a.obj", method="path", light="none", eye=(0, 0, 2.4), target=(0, 0, 0), size=128,
+                       supersample=1, samples=2, dtype=np.float32)[4:28, 8:-8, 0]
+    # The fourth difference is nearly 0 on a gradient, and 16 times the amplitude of a pattern that alternates.
+    assert np.abs(np.diff(wall, 4)).mean() / 16 < 0.004 * wall.mean()

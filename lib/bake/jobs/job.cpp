@@ -15,6 +15,7 @@
 #include "core/image/pixels.h"
 #include "core/settings/recipe.h"
 #include "core/settings/table.h"
+#include "render/path/open_image_denoise.h"
 #include "render/pipeline/devices.h"
 #include "render/pipeline/plan.h"
 
@@ -237,6 +238,9 @@ Image Job::bakeMap(const Atlas& atlas, const MapKind& kind, SampleType type, con
   PassEvaluator& evaluator = passEvaluator();
   const auto [width, height] = settings_.output.size;
   const bool isFiltered = settings_.occlusion.blur != Blur::None && isTraced(kind);
+  const bool isLightmap = kind == MapKind(Pass::Irradiance);
+  const bool usesOidn = isFiltered && isLightmap && settings_.occlusion.denoiser == DenoiserKind::Oidn;
+  if (usesOidn) path::requireOpenImageDenoise();
   const Stopwatch tracing;
   evaluator.prepare(kind, atlas.uvSet);
   TexelMap texels = traceTexels(evaluator, atlas, {width, height}, kind, rayParams_, isFiltered, progress);
@@ -254,7 +258,11 @@ Image Job::bakeMap(const Atlas& atlas, const MapKind& kind, SampleType type, con
         "--radius, give --side, or --exclude what covers it");
   }
   const Stopwatch filtering;
-  if (isFiltered) filterTexels(texels, rayParams_.samples, kind == MapKind(Pass::Irradiance));
+  if (usesOidn) {
+    denoiseLightmap(texels, atlas.repeats);
+  } else if (isFiltered) {
+    filterTexels(texels, rayParams_.samples, isLightmap);
+  }
   fillTexels(texels, settings_.bake.padding, atlas.repeats);
   encodeValues(texels, kind, static_cast<float>(*settings_.occlusion.power), type);
   const Pass* pass = std::get_if<Pass>(&kind);

@@ -10,6 +10,7 @@
 
 #include "bake/maps/texel_map.h"
 #include "core/base/parallel.h"
+#include "render/path/open_image_denoise.h"
 
 namespace ssao::bake {
 namespace {
@@ -110,6 +111,17 @@ void filterTexels(TexelMap& texels, int rays, bool isIrradiance) {
   for (int round = 0; round < kFilterRounds; ++round) {
     for (int c = 0; c < texels.channels; ++c) filter.run(&texels.values[c], texels.channels);
   }
+}
+
+void denoiseLightmap(TexelMap& texels, bool repeats) {
+  // The network knows nothing of UV islands, and would darken their borders if the gaps were left empty.
+  constexpr int kPadding = 8;
+  std::vector<std::uint8_t> states = texels.states;
+  fillTexels(texels, kPadding, repeats);
+  texels.states = std::move(states);
+  path::runOpenImageDenoise({.size = texels.size,
+                             .rowStride = static_cast<std::size_t>(texels.size.x),
+                             .colour = texels.values.data()});
 }
 
 }  // namespace ssao::bake

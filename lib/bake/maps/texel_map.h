@@ -42,6 +42,9 @@ TexelMap traceTexels(const PassEvaluator& evaluator, const Atlas& atlas, glm::iv
 /// is set.
 void filterTexels(TexelMap& texels, int rays, bool isIrradiance);
 
+/// Removes the noise of a lightmap with Open Image Denoise. `repeats` is as for fillTexels().
+void denoiseLightmap(TexelMap& texels, bool repeats);
+
 /// Gives every texel a value. It dilates visible texels a short way into buried areas, dilates the islands by
 /// `padding` texels, and fills what is left from coarser mip levels. Missed texels count as empty. With
 /// `repeats`, dilation wraps around the edges of the texture.

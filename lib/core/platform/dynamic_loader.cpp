@@ -38,6 +38,8 @@ bool isAnyLibraryLoaded(std::initializer_list<std::string_view> pathParts) {
   return dl_iterate_phdr(hasPart, &pathParts) != 0;
 }
 
+namespace {
+
 std::filesystem::path findOwnFolder() {
   Dl_info info{};
   link_map* module = nullptr;
@@ -48,6 +50,16 @@ std::filesystem::path findOwnFolder() {
   const std::filesystem::path file =
       std::filesystem::canonical(asksProc ? "/proc/self/exe" : info.dli_fname, error);
   return (error ? std::filesystem::canonical(info.dli_fname, error) : file).parent_path();
+}
+
+/// It is found at start-up, because the loader may know the file only by a path relative to the working
+/// folder, which a host application can change.
+const std::filesystem::path kOwnFolder = findOwnFolder();
+
+}  // namespace
+
+const std::filesystem::path& ownFolder() {
+  return kOwnFolder;
 }
 
 bool wasStartedThroughLoader() {

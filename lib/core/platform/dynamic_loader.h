@@ -19,9 +19,8 @@ std::optional<void*> callIfLoaded(const char* library, const char* function);
 /// Returns whether the path of any loaded shared library contains one of `pathParts`.
 bool isAnyLibraryLoaded(std::initializer_list<std::string_view> pathParts);
 
-/// Returns the folder of the program or shared library that holds this code. Call it at start-up, because the
-/// loader may know the file only by a path relative to the working folder.
-std::filesystem::path findOwnFolder();
+/// Returns the folder of the program or shared library that holds this code.
+const std::filesystem::path& ownFolder();
 
 /// Returns whether this process was started as `ld.so PROGRAM`, which is how the archive's launcher may start
 /// it.

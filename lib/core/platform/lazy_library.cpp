@@ -25,6 +25,17 @@ LazyLibrary::LazyLibrary(const char* name, const char* folder)
                                   name, dlerror()));
 }
 
+LazyLibrary::LazyLibrary(const std::vector<std::string>& candidates, const std::string& advice) {
+  std::string reason;
+  for (const std::string& candidate : candidates) {
+    handle_ = dlopen(candidate.c_str(), RTLD_LAZY);
+    if (handle_ != nullptr) return;
+    const std::string error = dlerror();
+    if (reason.empty() && !error.starts_with(candidate + ": cannot open")) reason = " (" + error + ")";
+  }
+  throw DeviceError(advice + reason);
+}
+
 void* LazyLibrary::findSymbol(const char* symbol) const {
   void* found = dlsym(handle_, symbol);
   if (found == nullptr)

@@ -82,6 +82,8 @@ void checkCombination(const Settings& settings) {
     throw UsageError("--background environment needs an environment map; give --environment");
   if (settings.load.fileLights && settings.occlusion.method != Method::Path)
     throw UsageError("--file-lights needs --method path, or --preset photo");
+  if (settings.occlusion.denoiser == DenoiserKind::Oidn && settings.occlusion.method != Method::Path)
+    throw UsageError("--denoiser oidn needs --method path, or --preset photo");
   for (const Pass pass : settings.output.passes) {
     if (passInfo(pass).availability == PassInfo::Availability::BakeOnly)
       throw UsageError(fmt::format("--pass {} is made only by 'ssao-render bake'", passName(pass)));
@@ -158,7 +160,7 @@ Settings buildBakeSettings(const Assignments& assignments) {
     // A config file may hold lighting settings for its renders. They affect only a lightmap, so they must not
     // get into the recipes of other maps.
     std::erase_if(relevant, [](const Assignment& one) {
-      return requireSetting(one.name).group == "Lighting" || one.name == "bounces";
+      return requireSetting(one.name).group == "Lighting" || one.name == "bounces" || one.name == "denoiser";
     });
   }
   // New charts are packed twice the padding apart, so a smaller padding leaves them more of the texture.

@@ -61,6 +61,7 @@ struct OcclusionSettings {
   Blur blur = Blur::Bilateral;
   std::uint32_t seed = 1;
   int bounces = 6;
+  DenoiserKind denoiser = DenoiserKind::Builtin;
 };
 
 struct LightingSettings {

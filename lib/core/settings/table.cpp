@@ -259,6 +259,9 @@ void addOcclusion(std::vector<Setting>& table) {
   rows.add("bounces", &S::bounces, integer(0, kMaxBounces), Stage::Shading,
            "For path, how many times light may be reflected before it reaches the visible surface. "
            "With 0, there is only direct light");
+  rows.add("denoiser", &S::denoiser, choice<DenoiserKind>({"builtin", "oidn"}), Stage::Shading,
+           "For path, what removes the noise. The value oidn is Intel Open Image Denoise, which does better "
+           "in interiors and is a separate download");
 }
 
 void addLighting(std::vector<Setting>& table) {
@@ -398,6 +401,9 @@ void addBaking(std::vector<Setting>& table) {
       {"bounces",
        "For irradiance, how many times light may be reflected before it reaches a texel. With 0, "
        "there is only direct light"},
+      {"denoiser",
+       "For irradiance, what removes the noise. The value oidn is Intel Open Image Denoise, which is a "
+       "separate download"},
       {"environment",
        "For irradiance, the environment map that lights the model. That pass uses overcast "
        "unless you give another"},

@@ -36,6 +36,7 @@ enum class Normals { Auto, Flat, Smooth };
 enum class Method { Ssao, Gtao, Rays, Path };
 enum class KernelShape { Hemisphere, Sphere };
 enum class Blur { Bilateral, Box, None };
+enum class DenoiserKind { Builtin, Oidn };
 enum class Encoding { Srgb, Linear };
 enum class Preset { None, Textbook, Draft, Final, Studio, Photo, Drawing };
 enum class Backend { Auto, Gl, Cpu };

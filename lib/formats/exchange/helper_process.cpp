@@ -28,17 +28,13 @@ std::string environmentOrEmpty(const char* name) {
   return value != nullptr ? value : "";
 }
 
-/// The folder of the program or shared library that holds this code. It is found at start-up, before a host
-/// application can change the working directory.
-const fs::path kModuleFolder = findOwnFolder();
-
 fs::path locateHelper(const HelperProgram& helper) {
   // These folders cover a wheel or an archive, a build folder, and an installation's bin/, lib/ and
   // lib/TRIPLET/.
   std::vector<fs::path> folders;
   for (const char* folder :
        {"", "step", "libexec/ssao-render", "../libexec/ssao-render", "../../libexec/ssao-render"})
-    folders.push_back(kModuleFolder / folder);
+    folders.push_back(ownFolder() / folder);
   if (const std::string given = environmentOrEmpty("SSAO_HELPERS"); !given.empty()) folders = {given};
   for (const fs::path& folder : folders) {
     if (isExecutableFile(folder / helper.program)) return folder / helper.program;
@@ -123,7 +119,7 @@ std::vector<std::string> buildHelperCommand(const HelperProgram& helper,
   commandLine.insert(commandLine.end(), arguments.begin(), arguments.end());
   // If the archive's launcher started this process through its own dynamic loader, the helper needs that
   // loader too; see app/packaging/launcher.cpp.
-  if (const fs::path runtime = kModuleFolder / "../runtime";
+  if (const fs::path runtime = ownFolder() / "../runtime";
       wasStartedThroughLoader() && isExecutableFile(runtime / "ld.so"))
     commandLine.insert(commandLine.begin(),
                        {runtime / "ld.so", "--library-path", "$ORIGIN/../runtime:$ORIGIN/../../runtime"});

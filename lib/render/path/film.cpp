@@ -102,6 +102,21 @@ NoiseFreePixel Film::averageNoiseFreeParts() const {
   return pixel;
 }
 
+void Film::reportIfUneven(glm::ivec2 pixel) const {
+  constexpr float kMinDifference = 0.5F;
+  const auto [darkest, brightest] = std::ranges::minmax_element(
+      samples_, {}, [](const SampleSums& sample) { return mean(sample.noiseFree); });
+  if (!(mean(brightest->noiseFree - darkest->noiseFree) > kMinDifference)) return;
+  const auto total = [](const Parts& parts) { return parts[0] + parts[1] + parts[2]; };
+  const glm::vec3 meanExpected =
+      glm::max(total(pixel_.expected), 1e-30F) / static_cast<float>(samples_.size());
+  std::vector<SampleLight> covered;
+  for (const SampleSums& sample : samples_) {
+    if (sample.isCovered) covered.push_back({sample.noiseFree, total(sample.expected) / meanExpected});
+  }
+  recorder_->addUnevenPixel(pixel, covered, pixel_.unlit / static_cast<float>(samples_.size()));
+}
+
 void Film::finishPixel(glm::ivec2 pixel) {
   const auto count = static_cast<float>(samples_.size());
   frame_.colour.at(pixel) =
@@ -112,6 +127,7 @@ void Film::finishPixel(glm::ivec2 pixel) {
   if (!frame_.catcher.empty())
     frame_.catcher.at(pixel) = {pixel_.catcher.shadowed / count, pixel_.catcher.unshadowed / count};
   frame_.noiseFree.at(pixel) = averageNoiseFreeParts();
+  if (recorder_ && input_.shading.type == SampleType::Byte) reportIfUneven(pixel);
   if (recorder_) recorder_->finishPixel(pixel);
   samples_.clear();
   pixel_ = {};

@@ -95,11 +95,12 @@ class LayerRecorder final : public GuideRecorder {
   LayerRecorder(Layers& layers, int supersample) : layers_(layers), side_(static_cast<float>(supersample)) {}
 
   void addSurface(LightPart part, const Vertex& vertex, const glm::vec3& expected) override {
-    sums_[part].addSurface(vertex, expected, normalToleranceOf(part, vertex.params));
+    if (!layers_[part].empty())
+      sums_[part].addSurface(vertex, expected, normalToleranceOf(part, vertex.params));
   }
 
   void addPath(LightPart part, const glm::vec3& light, float expected) override {
-    sums_[part].addPath(light, expected);
+    if (!layers_[part].empty()) sums_[part].addPath(light, expected);
   }
 
   void finishPixel(glm::ivec2 pixel) override {
@@ -117,10 +118,10 @@ class LayerRecorder final : public GuideRecorder {
 
 class WaveletDenoiser final : public Denoiser {
  public:
-  explicit WaveletDenoiser(const FrameInput& input) : supersample_(input.shading.supersample) {
+  WaveletDenoiser(const FrameInput& input, bool filtersColour) : supersample_(input.shading.supersample) {
     const Shading& shading = input.shading;
-    layers_[kDiffusePart] = Layer(shading.size);
-    if (shading.isLit()) {
+    if (filtersColour) layers_[kDiffusePart] = Layer(shading.size);
+    if (filtersColour && shading.isLit()) {
       for (const LightPart part : {kSpecularPart, kSecondaryPart}) layers_[part] = Layer(shading.size);
     }
     if (input.camera.ground && groundShowsOnlyShadow(shading)) layers_[kCatcherPart] = Layer(shading.size);
@@ -137,7 +138,8 @@ class WaveletDenoiser final : public Denoiser {
         const auto lightOf = [&](LightPart part) {
           return layers_[part].empty() ? glm::vec3(0) : layers_[part].at(pixel).light;
         };
-        frame.colour.at(pixel) = lightOf(kDiffusePart) + lightOf(kSpecularPart) + lightOf(kSecondaryPart);
+        if (!layers_[kDiffusePart].empty())
+          frame.colour.at(pixel) = lightOf(kDiffusePart) + lightOf(kSpecularPart) + lightOf(kSecondaryPart);
         if (!frame.catcher.empty()) frame.catcher.at(pixel).shadowed = lightOf(kCatcherPart).r;
       }
     });
@@ -145,13 +147,17 @@ class WaveletDenoiser final : public Denoiser {
 
  private:
   int supersample_;
-  Layers layers_;  ///< A layer is empty if the picture cannot have that light.
+  Layers layers_;  ///< A layer is empty if the picture cannot have that light, or it is not filtered.
 };
 
 }  // namespace
 
 std::unique_ptr<Denoiser> makeWaveletDenoiser(const FrameInput& input) {
-  return std::make_unique<WaveletDenoiser>(input);
+  return std::make_unique<WaveletDenoiser>(input, /*filtersColour=*/true);
+}
+
+std::unique_ptr<Denoiser> makeCatcherDenoiser(const FrameInput& input) {
+  return std::make_unique<WaveletDenoiser>(input, /*filtersColour=*/false);
 }
 
 }  // namespace ssao::path

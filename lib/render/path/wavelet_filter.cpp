@@ -33,6 +33,9 @@ constexpr float kOneSidedWeight = 0.35F;
 /// that is lit by one window.
 constexpr float kNoiseVarianceBoost = 12;
 
+/// The variance of the ripple that the iterations leave, as a fraction of the variance before them.
+constexpr float kRippleVariance = 0.01F;
+
 /// The 3x3 kernel as four pairs of opposite taps: the offset of one tap, and the weight of each.
 constexpr std::array<std::pair<glm::ivec2, float>, 4> kTapPairs = {
     {{{1, 0}, 0.8F}, {{0, 1}, 0.8F}, {{1, 1}, 0.64F}, {{1, -1}, 0.64F}}};
@@ -75,7 +78,11 @@ float edgeStoppingWeight(float x) {
 class WaveletFilter {
  public:
   explicit WaveletFilter(Layer& layer)
-      : layer_(layer), estimates_(layer.size()), next_(layer.size()), guides_(layer.size()) {
+      : layer_(layer),
+        estimates_(layer.size()),
+        next_(layer.size()),
+        guides_(layer.size()),
+        noise_(layer.size()) {
     forEachPixel([&](glm::ivec2 pixel) {
       const LayerPixel& centre = layer.at(pixel);
       const float weight = mean(centre.demodulationAlbedo);
@@ -92,6 +99,10 @@ class WaveletFilter {
     for (const int step : {1, 2, 4, 8}) {
       forEachValidPixel([&](glm::ivec2 pixel) { guides_.at(pixel) = guideAt(pixel, step == 1); });
       forEachValidPixel([&](glm::ivec2 pixel) { next_.at(pixel) = filteredAt(pixel, step); });
+      std::swap(estimates_, next_);
+    }
+    for (const glm::ivec2 axis : {glm::ivec2(1, 0), glm::ivec2(0, 1)}) {
+      forEachValidPixel([&](glm::ivec2 pixel) { next_.at(pixel) = withoutRipple(pixel, axis); });
       std::swap(estimates_, next_);
     }
     // Multiply the filtered illumination by each pixel's own albedo.
@@ -153,7 +164,8 @@ class WaveletFilter {
       const glm::vec2 centre = around.at(pixel);
       const float noisiness = squared(std::min(centre.x / std::max(centre.y, 1e-30F), 1.0F));
       float& variance = estimates_.at(pixel).variance;
-      variance = std::max(variance, squared(centre.x)) * (1 + kNoiseVarianceBoost * noisiness);
+      noise_.at(pixel) = variance =
+          std::max(variance, squared(centre.x)) * (1 + kNoiseVarianceBoost * noisiness);
     });
   }
 
@@ -217,10 +229,36 @@ class WaveletFilter {
     return sum.normalisedBy(total);
   }
 
+  /// The first iteration leaves a part of the noise that alternates from pixel to pixel, and the later ones
+  /// cannot remove it, since all their taps fall on the same phase. It would show as a grid. Subtracting a
+  /// sixteenth of the fourth difference cancels exactly that frequency along `axis`, and hardly touches a
+  /// gradient.
+  [[nodiscard]] LightEstimate withoutRipple(glm::ivec2 pixel, glm::ivec2 axis) const {
+    LightEstimate centre = estimates_.at(pixel);
+    const auto illuminationOf = [](const LightEstimate& estimate) {
+      return estimate.light / glm::max(estimate.albedo, 1e-30F);
+    };
+    const glm::vec3 own = illuminationOf(centre);
+    glm::vec3 ripple = own * (6.0F / 16);
+    float weight = 1;
+    for (const auto& [distance, factor] : {std::pair(-2, 1.0F), {-1, -4.0F}, {1, -4.0F}, {2, 1.0F}}) {
+      weight =
+          std::min(weight, geometryWeight(layer_.at(pixel), pixel + axis * distance, std::abs(distance)));
+      if (weight == 0) return centre;
+      ripple += illuminationOf(estimates_.at(pixel + axis * distance)) * (factor / 16);
+    }
+    // More than such a remainder could be is a real detail.
+    weight *=
+        edgeStoppingWeight(glm::dot(ripple, ripple) / 3 / (kRippleVariance * noise_.at(pixel) + 1e-30F));
+    centre.light = glm::max(own - ripple * weight, 0.0F) * centre.albedo;
+    return centre;
+  }
+
   Layer& layer_;
   Image2D<LightEstimate> estimates_;
   Image2D<LightEstimate> next_;
   Image2D<FilterGuide> guides_;
+  Image2D<float> noise_;  ///< The variance of the illumination before any filtering.
 };
 
 }  // namespace

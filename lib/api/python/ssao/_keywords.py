@@ -164,7 +164,8 @@ def info(
     power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
     noise_size: int | None = None, no_range_check: bool | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    denoiser: Literal["builtin", "oidn"] | None = None, ambient: float | None = None,
+    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
@@ -265,6 +266,8 @@ def info(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
+            samples and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
@@ -328,7 +331,8 @@ def render(
     power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
     noise_size: int | None = None, no_range_check: bool | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    denoiser: Literal["builtin", "oidn"] | None = None, ambient: float | None = None,
+    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
@@ -366,7 +370,8 @@ def render(
     power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
     noise_size: int | None = None, no_range_check: bool | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    denoiser: Literal["builtin", "oidn"] | None = None, ambient: float | None = None,
+    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
@@ -403,7 +408,8 @@ def render(
     power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
     noise_size: int | None = None, no_range_check: bool | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    denoiser: Literal["builtin", "oidn"] | None = None, ambient: float | None = None,
+    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
@@ -509,6 +515,8 @@ def render(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
+            samples and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
@@ -582,7 +590,8 @@ def views(
     power: float | str | None = None, kernel: Literal["hemisphere", "sphere"] | None = None,
     noise_size: int | None = None, no_range_check: bool | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    ambient: float | None = None, light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
+    denoiser: Literal["builtin", "oidn"] | None = None, ambient: float | None = None,
+    light: Numbers | Sequence[Numbers] | None = None, shininess: float | None = None,
     attenuation: Numbers | None = None, encoding: Literal["srgb", "linear"] | None = None,
     environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
     sun: Numbers | Sequence[Numbers] | None = None, shadows: bool | None = None,
@@ -692,6 +701,8 @@ def views(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
+            samples and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
@@ -748,14 +759,15 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
-    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
+    denoiser: Literal["builtin", "oidn"] | None = None, environment: Path | npt.ArrayLike | None = None,
+    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
+    variant: str | int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None
 ) -> npt.NDArray[Any]: ...
 
 
@@ -767,14 +779,15 @@ def bake(
     simplify: int | str | None = None, size: Numbers | None = None, radius: float | str | None = None,
     samples: int | str | None = None, power: float | str | None = None,
     blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None, bounces: int | None = None,
-    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
-    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
-    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
-    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
-    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
-    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
-    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
-    config: Path | None = None, threads: int | None = None, progress: Progress | None = None
+    denoiser: Literal["builtin", "oidn"] | None = None, environment: Path | npt.ArrayLike | None = None,
+    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
+    variant: str | int | None = None, ground: bool | None = None,
+    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
+    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
+    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
+    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
+    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
+    threads: int | None = None, progress: Progress | None = None
 ) -> dict[str, npt.NDArray[Any]]: ...
 
 
@@ -785,15 +798,15 @@ def bake(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    bounces: int | None = None, environment: Path | npt.ArrayLike | None = None,
-    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
-    variant: str | int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, dtype: npt.DTypeLike | None = None, config: Path | None = None,
-    threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
+    bounces: int | None = None, denoiser: Literal["builtin", "oidn"] | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, dtype: npt.DTypeLike | None = None,
+    config: Path | None = None, threads: int | None = None, progress: Progress | None = None, **unknown: NoReturn
 ) -> Any:
     """Bakes occlusion into a texture over the model's UVs, or into its vertices.
 
@@ -827,6 +840,8 @@ def bake(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
             direct light. Default: 6.
+        denoiser: For irradiance, what removes the noise. The value oidn is Intel Open Image Denoise, which is a
+            separate download. Default: builtin.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
             can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.
@@ -930,14 +945,14 @@ def bake_file(
     from_: Path | None = None, cage: float | str | None = None, simplify: int | str | None = None,
     size: Numbers | None = None, radius: float | str | None = None, samples: int | str | None = None,
     power: float | str | None = None, blur: Literal["bilateral", "box", "none"] | None = None, seed: int | None = None,
-    bounces: int | None = None, environment: Path | npt.ArrayLike | None = None,
-    environment_rotation: float | None = None, exposure: float | str | None = None, file_lights: bool | None = None,
-    variant: str | int | None = None, ground: bool | None = None,
-    up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None, color: Numbers | None = None,
-    normals: Literal["auto", "flat", "smooth"] | None = None, transparency: bool | None = None,
-    texture_alpha: Literal["auto", "cut", "ignore"] | None = None, exclude: str | Sequence[str] | None = None,
-    plate: int | str | None = None, tessellation: float | str | None = None, asset_root: Path | None = None,
-    strict: bool | None = None, config: Path | None = None, threads: int | None = None,
+    bounces: int | None = None, denoiser: Literal["builtin", "oidn"] | None = None,
+    environment: Path | npt.ArrayLike | None = None, environment_rotation: float | None = None,
+    exposure: float | str | None = None, file_lights: bool | None = None, variant: str | int | None = None,
+    ground: bool | None = None, up: Literal["x", "y", "z", "-x", "-y", "-z", "auto", "guess"] | None = None,
+    color: Numbers | None = None, normals: Literal["auto", "flat", "smooth"] | None = None,
+    transparency: bool | None = None, texture_alpha: Literal["auto", "cut", "ignore"] | None = None,
+    exclude: str | Sequence[str] | None = None, plate: int | str | None = None, tessellation: float | str | None = None,
+    asset_root: Path | None = None, strict: bool | None = None, config: Path | None = None, threads: int | None = None,
     progress: Progress | None = None, **unknown: NoReturn
 ) -> list[pathlib.Path]:
     """Bakes a model file as `ssao-render bake MODEL -o OUTPUT` does, and returns the files that it wrote.
@@ -971,6 +986,8 @@ def bake_file(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For irradiance, how many times light may be reflected before it reaches a texel. With 0, there is only
             direct light. Default: 6.
+        denoiser: For irradiance, what removes the noise. The value oidn is Intel Open Image Denoise, which is a
+            separate download. Default: builtin.
         environment: Light the model with an environment map, in place of the ambient light and the studio lights. It
             can be "studio", "overcast", an HDR or EXR file, or an equirectangular image as an array. Default: none.
         environment_rotation: Rotate the environment map by this many degrees, in the same direction as azimuth.

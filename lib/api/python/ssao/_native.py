@@ -42,8 +42,8 @@ def _open() -> ctypes.CDLL:
     try:
         opened = ctypes.CDLL(str(path))
     except OSError as error:
-        raise ImportError(f"ssao's library cannot be loaded: {error}. The wheel needs a Linux as recent as "
-                          "Ubuntu 22.04, with libstdc++") from error
+        raise ImportError(f"ssao's library cannot be loaded: {error}. The wheel needs a Linux with glibc 2.28 or "
+                          "later, and libstdc++") from error
     pointer, text, size = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_size_t
     signatures: dict[str, list[Any]] = {  # Each list has the return type, and then the argument types.
         "version": [text],

@@ -71,7 +71,9 @@ Image renderPathTraced(Stages& stages, const Shading& shading) {
                                              .bounces = given.bounces,
                                              .seed = given.seed,
                                              .isDenoised = given.blur != Blur::None}};
-  const auto denoiser = input.params.isDenoised ? path::makeWaveletDenoiser(input) : nullptr;
+  const auto makeDenoiser =
+      given.denoiser == DenoiserKind::Oidn ? path::makeOidnDenoiser : path::makeWaveletDenoiser;
+  const auto denoiser = input.params.isDenoised ? makeDenoiser(input) : nullptr;
   path::Frame frame =
       stages.timed(&StageTimes::occlusion, [&] { return path::traceFrame(input, denoiser.get()); });
   stages.timed(&StageTimes::blur, [&] {
