@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(ssao-render VERSION 1.2.0 LANGUAGES CXX
+project(ssao-render VERSION 1.3.0 LANGUAGES CXX
   DESCRIPTION "Render ambient-occlusion images of 3D models, with no window and no GPU")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

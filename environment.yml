@@ -34,6 +34,7 @@ dependencies:
   - meshoptimizer
   - nlohmann_json
   - openexr
+  - openimagedenoise=2.5
   - tbb-devel
   - tinyobjloader
   - tomlplusplus
@@ -47,6 +48,12 @@ dependencies:
   - occt=*=novtk*
   - pugixml
   - zlib
+  # Making and checking the wheels and the archives.
+  - auditwheel
+  - patchelf
+  - pip
+  - py-lief>=0.17
+  - twine
   # The tests.
   - gmock
   - gtest

@@ -65,7 +65,7 @@ if(SSAO_EMBREE)
   file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/python python/test_*.py)
   if(SSAO_SANITIZE)
     # A sanitized library cannot be bundled, and the tests of forks and of memory use would measure the sanitizer.
-    list(REMOVE_ITEM python_tests test_downloads.py test_host.py test_manual.py)
+    list(REMOVE_ITEM python_tests test_wheel.py test_host.py test_manual.py)
   endif()
   if(SSAO_SANITIZE MATCHES "address")
     # Python can load the library only if ASan's runtime came first, and ASan must then find libstdc++'s exceptions.
@@ -80,7 +80,7 @@ if(SSAO_EMBREE)
   foreach(file IN LISTS python_tests)
     string(REGEX REPLACE "^test_(.*)[.]py$" "python.\\1" name ${file})
     # With --capture=sys, a sanitizer's report still reaches ctest when it ends the process.
-    add_test(NAME ${name} COMMAND ${SSAO_TEST_PYTHON} -m pytest -q -p no:cacheprovider --capture=sys ${file}
+    add_test(NAME ${name} COMMAND ${SSAO_TEST_PYTHON} -m pytest -q -rfEs -p no:cacheprovider --capture=sys ${file}
       WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment};${sanitizer_environment}" LABELS "python;needs-numpy")
   endforeach()
@@ -117,7 +117,11 @@ label_tests(needs-locales cli.environments)
 label_tests(needs-mypy python.manual)
 label_tests(needs-npm cli.bake cli.bake_layouts cli.bake_losses python.bake_detail python.unwrap)
 label_tests(needs-numpy cli.data_sets)
-label_tests(needs-packaging python.downloads)
+label_tests(needs-oidn python.oidn)
+label_tests(needs-packaging python.wheel)
+if(TEST python.oidn)
+  set_property(TEST python.oidn PROPERTY SKIP_REGULAR_EXPRESSION "SKIPPED .*Open Image Denoise")
+endif()
 
 # Built everywhere, so that it cannot rot; only Clang can link it with libFuzzer.
 foreach(name scene answer)

@@ -25,6 +25,8 @@ jobs:
       - name: Install Git
         run: apt-get update -qq && apt-get install -y -qq --no-install-recommends git ca-certificates
       - uses: actions/checkout@v4
+      - name: Install micromamba
+        uses: mamba-org/setup-micromamba@v2
       - name: Lint, build and test
         run: bash .ci/run
       - name: Keep the report on the golden images

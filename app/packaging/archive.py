@@ -1,4 +1,4 @@
-"""Builds the archive that runs on any Linux, and its part for STEP: archive.py BUILD_FOLDER [DESTINATION]."""
+"""Builds the archive that runs on any Linux, and its two add-ons: archive.py BUILD_FOLDER [DESTINATION]."""
 
 from __future__ import annotations
 
@@ -13,50 +13,35 @@ import tarfile
 import tempfile
 
 import elf
-from licences import licence_texts
-from product import ROOT, TIMESTAMP, VERSION, helper, late_libraries
+from licences import add_on_licences, licence_texts
+from product import ROOT, TIMESTAMP, VERSION, conda_prefix, denoiser, helper, late_libraries
 
 NAME = f"ssao-render-{VERSION}-linux-{platform.machine()}"
 
-# An older system's OpenGL driver asks for these, and its own would not fit our glibc.
-GLIBC_PARTS = ["libdl.so.2", "libpthread.so.0", "librt.so.1", "libresolv.so.2", "libutil.so.1"]
+# An older system's OpenGL driver asks for the last two, and its own would not fit our glibc.
+GLIBC_PARTS = ["libc.so.6", "libm.so.6", "libdl.so.2", "libpthread.so.0", "librt.so.1", "libresolv.so.2",
+               "libutil.so.1"]
 
-# glibc's modules for the encodings that lib/core/base/encoding.cpp names.
-CONVERTERS = {"UTF-16LE": "UTF-16", "UTF-16BE": "UTF-16", "UTF-32LE": "UTF-32", "UTF-32BE": "UTF-32", "CP932": "CP932",
-              "CP936": "GBK", "CP949": "UHC", "CP950": "BIG5", "CP850": "IBM850", "CP866": "IBM866",
-              "MACINTOSH": "MACINTOSH", **{f"CP125{page}": f"CP125{page}" for page in (0, 1, 2, 3, 4, 7)}}
-
-
-def add_converters(modules: pathlib.Path, runtime: pathlib.Path) -> None:
-    (runtime / "gconv").mkdir()
-    lines = []
-    for name, module in CONVERTERS.items():
-        source = modules / f"{module}.so"
-        for file in [source, *(path for path in elf.resolved(source).values() if path.parent.name == "gconv")]:
-            shutil.copy(file, runtime / "gconv")
-        own = name if name.startswith("UTF") else module  # A module knows only its own name for its encoding.
-        lines += [f"alias {name}// {own}//"] * (own != name) + [f"module {own}// INTERNAL {module} 1"]
-    (runtime / "gconv/gconv-modules").write_text("\n".join(lines) + "\n")
+# The launcher uses a system that has glibc 2.28 and libstdc++.so.6.0.24, as manylinux_2_28 promises.
+OLDEST_SYSTEM = "28 24\n"
 
 
-def add_runtime(program: pathlib.Path, binaries: list[pathlib.Path], runtime: pathlib.Path) -> list[pathlib.Path]:
-    """What a system may lack. Gives the libraries that it took."""
-    system = {name: path for name, path in elf.resolved(program).items() if elf.SYSTEM.fullmatch(name)}
-    folder = system["libc.so.6"].parent
-    system.update({name: folder / name for name in GLIBC_PARTS})
-    system["ld.so"] = pathlib.Path(elf.output_of("patchelf", "--print-interpreter", program).strip())
-    runtime.mkdir()
-    for name, path in system.items():
+def add_runtime(build: pathlib.Path, runtime: pathlib.Path) -> list[pathlib.Path]:
+    """Adds what a system may lack, from the build's sysroot. Returns the files that it took."""
+    [sysroot] = conda_prefix(build).glob("*/sysroot")
+    loader = pathlib.Path(elf.output_of("patchelf", "--print-interpreter", build / "ssao-render").strip()).name
+    taken = {"ld.so": sysroot / "lib64" / loader, **{name: sysroot / "lib64" / name for name in GLIBC_PARTS},
+             "locale/C.utf8/LC_CTYPE": sysroot / "usr/lib/locale/C.utf8/LC_CTYPE"}
+    (runtime / "locale/C.utf8").mkdir(parents=True)
+    for name, path in taken.items():
         shutil.copy(path, runtime / name)
+    elf.output_of("strip", "--strip-debug", *(runtime / name for name in ["ld.so", *GLIBC_PARTS]))
+    for name in elf.GCC_RUNTIME:
+        (runtime / name).symlink_to(f"../libexec/{elf.private_name(name)}")
     # Alpine's OpenGL must fail to load, and not bring a second libc into the process.
     (runtime / f"libc.musl-{platform.machine()}.so.1").touch()
-    add_converters(folder / "gconv", runtime)
-    (runtime / "locale/C.utf8").mkdir(parents=True)
-    shutil.copy("/usr/lib/locale/C.utf8/LC_CTYPE", runtime / "locale/C.utf8")
-    # For the launcher. GLIBCXX_3.4.N came with libstdc++.so.6.0.N.
-    needs = [max(elf.newest_version(binaries, "GLIBC")[1], 35), max(elf.newest_version(binaries, "GLIBCXX")[2], 30)]
-    (runtime / "needs").write_text(" ".join(map(str, needs)) + "\n")
-    return list(system.values())
+    (runtime / "needs").write_text(OLDEST_SYSTEM)
+    return list(taken.values())
 
 
 def write_files(top: pathlib.Path, files: dict[str, bytes]) -> None:
@@ -82,7 +67,7 @@ def make_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path
         top = pathlib.Path(scratch, NAME)
         own = {"ssao-render": build / "ssao-render", **helper(build, "assimp")}
         taken = elf.bundle(own, late_libraries(build), top / "libexec")
-        taken += add_runtime(build / "ssao-render", sorted((top / "libexec").iterdir()), top / "runtime")
+        taken += add_runtime(build, top / "runtime")
         (top / "bin").mkdir()
         elf.output_of("strip", build / "app/ssao-launcher", "-o", top / "bin/ssao-render")
         files = {f"licenses/{name}": text for name, text in licence_texts(taken).items()}
@@ -96,17 +81,20 @@ def make_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path
     return destination / f"{NAME}.tar.gz"
 
 
-def make_step_archive(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
-    """It has the same top folder, so that it unpacks into the other."""
-    file = destination / f"{NAME.replace('ssao-render', 'ssao-render-step')}.tar.gz"
+def make_add_on(name: str, own: dict[str, pathlib.Path], late: dict[str, pathlib.Path],
+                destination: pathlib.Path) -> pathlib.Path:
+    """It has the same top folder as the main archive, so that it unpacks into it."""
+    file = destination / f"{NAME.replace('ssao-render', 'ssao-render-' + name)}.tar.gz"
     with tempfile.TemporaryDirectory() as scratch:
         top = pathlib.Path(scratch, NAME)
-        taken = elf.bundle(helper(build, "step"), {}, top / "libexec/step")
-        write_files(top, {f"licenses/step/{name}": text for name, text in licence_texts(taken).items()})
+        licences = add_on_licences(own, elf.bundle(own, late, top / "libexec" / name))
+        write_files(top / "licenses" / name, licences)
         write_tar(top, file)
     return file
 
 
 if __name__ == "__main__":
-    for make in (make_archive, make_step_archive):
-        print(make(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))
+    built, folder = pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])
+    print(make_archive(built, folder))
+    print(make_add_on("step", helper(built, "step"), {}, folder))
+    print(make_add_on("denoise", *denoiser(built), folder))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import io
 import os
 import pathlib
 import platform
@@ -16,13 +17,13 @@ import time
 import zipfile
 
 import elf
-from licences import licence_texts
-from product import ROOT, SUMMARY, TIMESTAMP, VERSION, helper, late_libraries
+from licences import add_on_licences, licence_texts
+from product import ROOT, SUMMARY, TIMESTAMP, VERSION, denoiser, helper, late_libraries
 
 NAME = f"ssao_render-{VERSION}"
 
 METADATA = f"""\
-Metadata-Version: 2.1
+Metadata-Version: 2.2
 Name: ssao-render
 Version: {VERSION}
 Summary: {SUMMARY}
@@ -34,21 +35,11 @@ Description-Content-Type: text/markdown
 
 {(ROOT / "docs/guides/python.md").read_text(encoding="utf-8")}""".encode()
 
-STEP_METADATA = f"""\
-Metadata-Version: 2.1
-Name: ssao-render-step
-Version: {VERSION}
-Summary: Lets ssao-render read STEP files, with OpenCASCADE
-Requires-Dist: ssao-render=={VERSION}
-Classifier: Operating System :: POSIX :: Linux
-""".encode()
-
 
 def _platform_tag(binaries: list[pathlib.Path]) -> str:
-    """A build on a later system than manylinux_2_35 allows claims no more than that it is for Linux."""
-    newest = {"GLIBC": (2, 35), "GLIBCXX": (3, 4, 30), "CXXABI": (1, 3, 13)}
-    fits = all(elf.newest_version(binaries, prefix) <= version for prefix, version in newest.items())
-    return ("manylinux_2_35_" if fits else "linux_") + platform.machine()
+    """A build that needs more of the system than manylinux_2_28 allows claims only that it is for Linux."""
+    fits = all(elf.newest_version(binaries, prefix) <= version for prefix, version in elf.MANYLINUX_VERSIONS.items())
+    return ("manylinux_2_28_" if fits else "linux_") + platform.machine()
 
 
 def _write_zip(wheel: pathlib.Path, files: dict[str, bytes], record: str) -> None:
@@ -63,11 +54,11 @@ def _write_zip(wheel: pathlib.Path, files: dict[str, bytes], record: str) -> Non
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
 
 
-def _pack(name: str, files: dict[str, bytes], facts: dict[str, bytes], taken: list[pathlib.Path], tag: str,
+def _pack(name: str, files: dict[str, bytes], facts: dict[str, bytes], licences: dict[str, bytes], tag: str,
           destination: pathlib.Path) -> pathlib.Path:
     facts = {**facts,
              "WHEEL": f"Wheel-Version: 1.0\nGenerator: ssao-render\nRoot-Is-Purelib: false\nTag: {tag}\n".encode(),
-             **{f"licenses/{file}": text for file, text in licence_texts(taken).items()}}
+             **{f"licenses/{file}": text for file, text in licences.items()}}
     wheel = destination / f"{name}-{tag}.whl"
     _write_zip(wheel, {**files, **{f"{name}.dist-info/{file}": data for file, data in facts.items()}},
                f"{name}.dist-info/RECORD")
@@ -86,17 +77,40 @@ def make_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
         binaries = sorted(folder.iterdir())
         files.update({f"ssao/_lib/{path.name}": path.read_bytes() for path in binaries})
         facts = {"METADATA": METADATA, "entry_points.txt": b"[console_scripts]\nssao-render = _ssao_command:main\n"}
-        return _pack(NAME, files, facts, taken, "py3-none-" + _platform_tag(binaries), destination)
+        return _pack(NAME, files, facts, licence_texts(taken), "py3-none-" + _platform_tag(binaries), destination)
+
+
+def _make_add_on(name: str, summary: str, own: dict[str, pathlib.Path], late: dict[str, pathlib.Path],
+                 destination: pathlib.Path) -> pathlib.Path:
+    """Makes a wheel that adds one folder of libraries to the main one."""
+    metadata = f"""\
+Metadata-Version: 2.2
+Name: ssao-render-{name}
+Version: {VERSION}
+Summary: {summary}
+Requires-Dist: ssao-render=={VERSION}
+Classifier: Operating System :: POSIX :: Linux
+Description-Content-Type: text/markdown
+
+{summary}. This package has no module or command of its own.
+"""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = pathlib.Path(scratch, name)
+        licences = add_on_licences(own, elf.bundle(own, late, folder))
+        binaries = sorted(folder.iterdir())
+        files = {f"ssao/_lib/{name}/{path.name}": path.read_bytes() for path in binaries}
+        return _pack(f"ssao_render_{name}-{VERSION}", files, {"METADATA": metadata.encode()}, licences,
+                     "py3-none-" + _platform_tag(binaries), destination)
 
 
 def make_step_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = pathlib.Path(scratch, "step")
-        taken = elf.bundle(helper(build, "step"), {}, folder)
-        binaries = sorted(folder.iterdir())
-        files = {f"ssao/_lib/step/{path.name}": path.read_bytes() for path in binaries}
-        return _pack(f"ssao_render_step-{VERSION}", files, {"METADATA": STEP_METADATA}, taken,
-                     "py3-none-" + _platform_tag(binaries), destination)
+    summary = "Lets ssao-render read STEP files, with OpenCASCADE"
+    return _make_add_on("step", summary, helper(build, "step"), {}, destination)
+
+
+def make_denoise_wheel(build: pathlib.Path, destination: pathlib.Path) -> pathlib.Path:
+    summary = "Lets ssao-render denoise path-traced pictures with Intel Open Image Denoise"
+    return _make_add_on("denoise", summary, *denoiser(build), destination)
 
 
 def _compile(build: pathlib.Path) -> None:
@@ -119,19 +133,21 @@ def build_wheel(wheel_directory: str, config_settings: object = None, metadata_d
 
 
 def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
-    def without_caches(entry: tarfile.TarInfo) -> tarfile.TarInfo | None:
+    def plain(entry: tarfile.TarInfo) -> tarfile.TarInfo | None:
+        entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
         return None if entry.name.endswith("__pycache__") else entry
 
-    with tarfile.open(pathlib.Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz") as archive:
+    with tarfile.open(pathlib.Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz", format=tarfile.PAX_FORMAT) as archive:
         for name in ("CMakeLists.txt", "CMakePresets.json", "CONTRIBUTING.md", "README.md", "app", "dev", "docs",
                      "environment.yml", "lib", "pyproject.toml", "scenes", "shaders"):
-            archive.add(ROOT / name, f"{NAME}/{name}", filter=without_caches)
-        with tempfile.NamedTemporaryFile() as facts:
-            pathlib.Path(facts.name).write_bytes(METADATA)
-            archive.add(facts.name, f"{NAME}/PKG-INFO")
+            archive.add(ROOT / name, f"{NAME}/{name}", filter=plain)
+        facts = tarfile.TarInfo(f"{NAME}/PKG-INFO")
+        facts.size, facts.mtime = len(METADATA), TIMESTAMP
+        archive.addfile(facts, io.BytesIO(METADATA))
     return f"{NAME}.tar.gz"
 
 
 if __name__ == "__main__":
-    for make in (make_wheel, make_step_wheel):
+    for make in (make_wheel, make_step_wheel, make_denoise_wheel):
         print(make(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[-1])))
+    print(pathlib.Path(sys.argv[-1], build_sdist(sys.argv[-1])))

@@ -62,6 +62,7 @@ need_for_labels() {
       needs-mypy) packages+=(mypy) ;;
       needs-npm) need_npm ;;
       needs-numpy) packages+=(python3-{numpy,pil,pytest}) ;;
+      needs-oidn) ;; # ./dev gets it from conda-forge, if it can.
       needs-packaging) packages+=(patchelf python3-venv) ;;
       needs-xvfb) packages+=(xvfb libglx-mesa0 libgl1) ;;
       *)
@@ -93,7 +94,7 @@ make_conda_environment() {
   echo "dev: installing the packages of $file into $prefix" >&2
   rm -rf "$prefix"
   # With --quiet, micromamba would hide its errors too.
-  CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$conda" env create --prefix "$prefix" --file "$file" >&2 </dev/null
+  CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$conda" env create --prefix "$prefix" --file "$file" >&2 </dev/null || return 1
   cp "$file" "$prefix/environment.yml"
 }
 
@@ -152,7 +153,8 @@ use_conda() {
   if ! is_conda_environment_current "$file" "$conda_prefix" && find_conda >/dev/null; then
     rm -rf "$folder"
   fi
-  make_conda_environment "$file" "$conda_prefix"
+  # The downloads must run on glibc 2.28, so no package may need a later one.
+  CONDA_OVERRIDE_GLIBC=2.28 make_conda_environment "$file" "$conda_prefix"
   export PATH=$conda_prefix/bin:$PATH CC=$conda_prefix/bin/gcc CXX=$conda_prefix/bin/g++ CMAKE_PREFIX_PATH=$conda_prefix
   # Two versions of Mesa that share a shader cache resize its index under each other, which ends in a bus error.
   export MESA_SHADER_CACHE_DIR=${MESA_SHADER_CACHE_DIR:-$folder/mesa-cache}

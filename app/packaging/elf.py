@@ -5,14 +5,22 @@ from __future__ import annotations
 import pathlib
 import re
 import shutil
-import struct
 import subprocess
 from typing import Iterable
 
-# What every Linux with glibc has, and a process must have only once (PEP 600).
-SYSTEM = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+))\.so\.\d+")
+from product import conda_prefix_of
+
+# A process must have only one C library, so no wheel may bundle it (PEP 600).
+C_LIBRARY = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread))\.so\.\d+")
+
+# Every Linux has these too, but perhaps in older versions than conda-forge's packages need.
+GCC_RUNTIME = ("libstdc++.so.6", "libgcc_s.so.1")
 
 Version = tuple[int, ...]
+
+# The newest symbol versions that every manylinux_2_28 system has.
+MANYLINUX_VERSIONS: dict[str, Version] = {
+    "GLIBC": (2, 28), "GLIBCXX": (3, 4, 24), "CXXABI": (1, 3, 11), "GCC": (7, 0, 0)}
 
 
 def output_of(*command: str | pathlib.Path) -> str:
@@ -29,9 +37,10 @@ def resolved(file: pathlib.Path) -> dict[str, pathlib.Path]:
 
 
 def newest_version(files: Iterable[pathlib.Path], prefix: str) -> Version:
-    """Of the symbols that they need: (2, 35) for the prefix GLIBC."""
+    """Returns the newest symbol version that the files need, such as (2, 28) for the prefix GLIBC."""
     references = "".join(output_of("objdump", "-p", file).partition("Version References")[2] for file in files)
-    return max(tuple(map(int, found.split("."))) for found in re.findall(rf" {prefix}_([\d.]+)$", references, re.M))
+    return max((tuple(map(int, found.split("."))) for found in re.findall(rf" {prefix}_([\d.]+)$", references, re.M)),
+               default=())
 
 
 def private_name(name: str) -> str:
@@ -39,51 +48,58 @@ def private_name(name: str) -> str:
     return name.replace(".so", "-ssao.so", 1)
 
 
-def _symbol_hash(name: bytes) -> bytes:
-    """That of the System V ABI, with which a needed version is stored."""
-    value = 0
-    for byte in name:
-        value = (value << 4) + byte
-        value = (value ^ (value & 0xF0000000) >> 24) & 0x0FFFFFFF
-    return struct.pack("<I", value)
+def _is_left_to_system(name: str, path: pathlib.Path) -> bool:
+    return bool(C_LIBRARY.fullmatch(name)) or (name in GCC_RUNTIME and conda_prefix_of(path) is None)
 
 
-def _drop_arc4random(file: pathlib.Path) -> None:
-    """Debian's libexpat needs glibc 2.36 for arc4random_buf(salt, 8) alone, and getentropy(salt, 8) does the same.
+def _fall_back_on_bundled_runtime(file: pathlib.Path) -> None:
+    """Lets a file take those symbols of libstdc++ and libgcc that an old system lacks from the bundled copies.
 
-    So does libXdmcp, for a key that it never makes here: OpenCASCADE links X11, but the helper opens no display.
+    A process works reliably only if all its code uses one libstdc++, and the OpenGL driver and other Python packages
+    use the system's. So the file keeps using that one, but no longer demands its newest versions, and names the bundled
+    copy after it. The dynamic linker then takes from the bundle only what the system does not have.
     """
-    if re.findall(r"\(GLIBC_2\.36\) +(\w+)", output_of("objdump", "-T", file)) != ["arc4random_buf"]:
+    import lief  # Only the conda environment has it, and only its libraries need this.
+
+    def is_too_new(name: str) -> bool:
+        prefix, _, version = name.partition("_")
+        return prefix != "GLIBC" and tuple(map(int, version.split("."))) > MANYLINUX_VERSIONS[prefix]
+
+    binary = lief.ELF.parse(str(file))
+    dropped = [(need, version.name) for need in binary.symbols_version_requirement if need.name in GCC_RUNTIME
+               for version in need.get_auxiliary_symbols() if is_too_new(version.name)]
+    if not dropped:
         return
-    data = file.read_bytes()
-    old, new = b"GLIBC_2.36", b"GLIBC_2.25"
-    # The first of each lies in the dynamic tables, which come before the code and its strings.
-    for before, after in ((b"\0arc4random_buf\0", b"\0getentropy\0\0\0\0\0"), (old, new),
-                          (_symbol_hash(old), _symbol_hash(new))):
-        if before not in data:
-            raise RuntimeError(f"{file} does not hold {before!r}")
-        data = data.replace(before, after, 1)
-    file.write_bytes(data)
+    for version in binary.symbols_version:
+        if version.has_auxiliary_version and version.symbol_version_auxiliary.name in [name for _, name in dropped]:
+            version.as_global()
+    for need, name in dropped:
+        need.remove_aux_requirement(name)
+    binary.write(str(file))
+    # patchelf puts each name first, so the system's library is named once more to stay ahead.
+    for library in sorted({need.name for need, _ in dropped}):
+        output_of("patchelf", "--add-needed", private_name(library), file)
+        output_of("patchelf", "--add-needed", library, file)
 
 
 def bundle(own: dict[str, pathlib.Path], late: dict[str, pathlib.Path], folder: pathlib.Path) -> list[pathlib.Path]:
-    """Copies our files into the folder, and under private names all libraries that they need or open late.
+    """Copies `own` into the folder, and under private names `late` and all libraries that any of them need.
 
-    Gives the libraries that it took.
+    Returns the libraries that it took.
     """
     libraries = dict(late)
     for file in [*own.values(), *late.values()]:
-        libraries.update({name: path for name, path in resolved(file).items() if not SYSTEM.fullmatch(name)})
+        libraries.update({name: path for name, path in resolved(file).items() if not _is_left_to_system(name, path)})
     folder.mkdir(parents=True)
     for name, source in {**own, **{private_name(name): path for name, path in libraries.items()}}.items():
         copy = folder / name
         shutil.copyfile(source, copy)
         copy.chmod(0o755)
         output_of("strip", "--strip-unneeded", copy)
-        if name.startswith(("libexpat", "libXdmcp")):
-            _drop_arc4random(copy)
+        if libraries.keys() & GCC_RUNTIME:
+            _fall_back_on_bundled_runtime(copy)
         # One change at a time: older versions of patchelf damage a file otherwise.
-        for other in libraries.keys() & needed(copy):
+        for other in sorted((libraries.keys() & needed(copy)).difference(GCC_RUNTIME)):
             output_of("patchelf", "--replace-needed", other, private_name(other), copy)
         if name not in own:
             output_of("patchelf", "--set-soname", name, copy)

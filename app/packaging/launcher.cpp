@@ -48,9 +48,10 @@ int numberAfter(const std::string& text, std::string_view prefix) {
   return position == std::string::npos ? 0 : std::atoi(text.c_str() + position + prefix.size());
 }
 
-/// Returns the N of glibc 2.N, from the text that the loader's --version would print. It returns 0 for glibc
-/// before 2.33, and for any other C library.
+/// Returns the N of glibc 2.N, or 0 for any other C library. Up to 2.33 the loader is a link to ld-2.N.so,
+/// and later ones hold the text that their --version prints.
 int glibcMinorVersion(const std::string& loader) {
+  if (const int named = numberAfter(realPath(loader), "/ld-2."); named > 0) return named;
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(loader.c_str(), "rb"), std::fclose);
   std::string bytes(file ? 1U << 19U : 0, '\0');
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
@@ -82,9 +83,7 @@ int main(int argc, char** argv) {
   const std::string runtime = top + "/runtime";
   std::vector<std::string> words = {top + "/libexec/ssao-render"};
   if (!areSystemLibrariesNewEnough(runtime)) {
-    // glibc reads its code pages, and the case of letters beyond ASCII, from files that must match its
-    // version.
-    setenv("GCONV_PATH", (runtime + "/gconv").c_str(), 1);
+    // glibc reads the case of letters beyond ASCII from a file that must match its version.
     setenv("LOCPATH", (runtime + "/locale").c_str(), 1);
     // $ORIGIN stands for libexec/. The full path is avoided because it may contain the characters that
     // separate the entries of this list.

@@ -14,7 +14,7 @@ import zlib
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("SSAO_BUILD", ROOT / "build"))
-PROGRAM = BUILD / "ssao-render"
+PROGRAM = pathlib.Path(os.environ.get("SSAO_PROGRAM", BUILD / "ssao-render"))
 SMALL = "--size 96x64 --supersample 1"
 SOFTPIPE = {"GALLIUM_DRIVER": "softpipe", "LIBGL_ALWAYS_SOFTWARE": "1"}
 NOBODY = {"user": 65534, "group": 65534, "extra_groups": []} if os.geteuid() == 0 else {}
@@ -23,7 +23,7 @@ HOSTILE = "=1+1 <img src=x onerror=document.title=1>&\"'${x}#%é"
 _CACHE = dict(line.partition("=")[::2] for line in (BUILD / "CMakeCache.txt").read_text().splitlines())
 SANITIZERS = _CACHE["SSAO_SANITIZE:STRING"]
 HAS_EMBREE = _CACHE["SSAO_EMBREE:BOOL"].upper() in ("ON", "1", "TRUE", "YES")
-HAS_SYSTEM_MESA = "needs-system-mesa" not in _CACHE["SSAO_DISABLED_LABELS:STRING"]
+HAS_SYSTEM_MESA = "needs-system-mesa" not in _CACHE.get("SSAO_DISABLED_LABELS:STRING", "")
 DEVICES = ["", "--device cpu"] if HAS_EMBREE else [""]
 
 

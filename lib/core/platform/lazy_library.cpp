@@ -31,7 +31,9 @@ LazyLibrary::LazyLibrary(const std::vector<std::string>& candidates, const std::
     handle_ = dlopen(candidate.c_str(), RTLD_LAZY);
     if (handle_ != nullptr) return;
     const std::string error = dlerror();
-    if (reason.empty() && !error.starts_with(candidate + ": cannot open")) reason = " (" + error + ")";
+    if (reason.empty() &&
+        error.find(candidate.substr(candidate.rfind('/') + 1) + ": cannot open") == std::string::npos)
+      reason = " (" + error + ")";
   }
   throw DeviceError(advice + reason);
 }

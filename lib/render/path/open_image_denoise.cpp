@@ -54,7 +54,7 @@ LazyLibrary loadOidn() {
   }
   // These are the places of a wheel or an archive, of a build folder for the program and for the library, and
   // of the system.
-  return {{ownFolder() / "denoise" / kBundledName, ownFolder() / "denoise/lib" / kName,
+  return {{std::string("$ORIGIN/denoise/") + kBundledName, ownFolder() / "denoise/lib" / kName,
            ownFolder() / "../denoise/lib" / kName, kName},
           "--denoiser oidn needs Open Image Denoise 2, which cannot be loaded; install the wheel "
           "ssao_render_denoise, "
