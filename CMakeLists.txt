@@ -74,6 +74,10 @@ install(DIRECTORY docs scenes TYPE DOC REGEX "(scenes|images)/[^/]*[.]py$" EXCLU
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "ssao-render maintainers")
+set(CPACK_PACKAGE_DESCRIPTION
+  "ssao-render renders OBJ, glTF, FBX, STL, STEP and other models to PNG files\nwith ambient occlusion. It also checks golden images, sweeps settings, path\ntraces, and bakes textures. The package includes its C++ and C library.")
+set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/app/packaging/debian/prepare.cmake)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/app/packaging/debian/triggers)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)

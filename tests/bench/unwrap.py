@@ -1,4 +1,4 @@
-"""Unwrapping beside xatlas, normal maps beside Cycles, and --simplify. SSAO_BENCH_MODEL names further OBJ files."""
+"""Unwrapping beside xatlas, normal maps beside Cycles, and --simplify. SSAO_BENCH_MODEL names further models."""
 
 import json
 import os
@@ -18,6 +18,7 @@ import ssao  # noqa: E402
 
 MODELS = [pathlib.Path(name).resolve() for name in os.environ.get("SSAO_BENCH_MODEL", "").split(":") if name]
 MODELS.insert(0, BUNNY)
+SMALL_MODELS = [ROOT / "scenes/pegs.step", pathlib.Path("/usr/share/assimp/models/OBJ/WusonOBJ.obj")]
 
 
 def read_layout(name):
@@ -45,7 +46,7 @@ def facts(*arguments):
 
 
 heading("Unwrapping for 1024×1024", "Model", "Triangles", "Tool", "Charts", "Covered", "L2", "Time", "Ratio")
-for model in MODELS:
+for model in MODELS + SMALL_MODELS:
     [(own, _)] = race([ours("unwrap", model, "-o unwrapped.obj")], 3)
     points, faces, uv = read_layout("unwrapped.obj")
     # xatlas drops faces below a fixed area, so it gets a large model.
@@ -55,7 +56,7 @@ for model in MODELS:
                    {"NODE_PATH": str(npm.install("watlas", ROOT / "build"))})
     theirs = np.fromfile(WORK / "uvs", "f4").reshape(-1, 3, 2).astype(float)
     row(model.stem, f"{len(faces):,}", "xatlas", *figures(points[faces], theirs), f"{other:.1f} s", "")
-    row("", "", "ours", *figures(points[faces], uv), f"{own:.2f} s", f"{other / own:.0f}×")
+    row("", "", "ours", *figures(points[faces], uv), f"{own:.2f} s", f"{other / own:.1f}×")
 
 heading("The bunny, subdivided", "Triangles", "Time", "Peak memory")
 run(ours("unwrap", BUNNY, "-o unwrapped.obj"))

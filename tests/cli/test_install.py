@@ -29,7 +29,7 @@ class Install(ProgramTest):
 
     def test_the_programs_of_earlier_releases_compile_and_run(self):
         [library] = (self.folder / "prefix").glob("lib*/**/libssao.so")
-        for release, saved in [("v1", 16), ("v1.1", 12), ("v1.2", 3)][:None if HAS_EMBREE else 1]:
+        for release, saved in [("v1", 16), ("v1.1", 12), ("v1.2", 3), ("v1.3", 2)][:None if HAS_EMBREE else 1]:
             self.write(f"{release}/scene.obj", (ROOT / "tests/cli/stored/v1.1/scene.obj").read_bytes())
             self.shell("c++", "-std=c++17", "-Wall", "-Wextra", "-Wno-missing-field-initializers", "-Werror", "-pthread", "-Iprefix/include",
                        *([f"-fsanitize={SANITIZERS}"] if SANITIZERS else []), ROOT / "tests/cli/stored" / release / "client.cpp", library,
@@ -44,10 +44,11 @@ class Install(ProgramTest):
                    ROOT / source, library, f"-Wl,-rpath,{library.parent}", "-o", "client")
 
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
-    def test_the_c_program_of_an_earlier_release(self):
-        self.compile_c("tests/cli/stored/v1.2/client.c")
-        self.program("scenes/room.obj", program="./client")
-        self.assertEqual(self.png("from-c.png").width, 32)
+    def test_the_c_programs_of_earlier_releases(self):
+        for release, width in (("v1.2", 32), ("v1.3", 40)):
+            self.compile_c(f"tests/cli/stored/{release}/client.c")
+            self.program("scenes/room.obj", program="./client")
+            self.assertEqual(self.png("from-c.png").width, width)
 
     @unittest.skipUnless(HAS_EMBREE, "built without Embree")
     def test_the_example_in_c(self):

@@ -92,3 +92,32 @@ class AddedInRelease12(ProgramTest):
         for name in ("baked.glb", "unwrapped.glb"):
             self.assertEqual(self.json(f"info old/{name} --strict")["triangles"], 4)
             self.program(f"bake old/{name} --size 32x32 --strict -o map.png")
+
+
+@unittest.skipUnless(HAS_EMBREE, "built without Embree")
+class AddedInRelease13(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(ROOT / "tests/cli/stored/v1.3", "old")
+
+    def test_its_goldens_pass(self):
+        self.program("check old/suite.toml --fail-on-scene-change", says="6 passed")
+
+    def test_its_recipes_give_the_same_picture(self):
+        for model, name in [("card.glb", "frame.lit.png"), ("cloud.xyz", "cloud.lit.png"),
+                            ("scene.obj", "drawing.lit.png")]:
+            self.program(f"old/{model} --config old/{name} -o {name}")
+            self.program(f"diff old/{name} {name}")
+
+    def test_its_clip_comes_again_from_its_cameras_and_times(self):
+        self.program("views old/card.glb --animation 0 --pass lit,depth --cameras old/clip/transforms.json -o clip")
+        self.program("diff old/clip clip", says="6 matched")
+
+    def test_its_scored_sweep_opens_whole(self):
+        def cells():
+            return [{name: cell[name] for name in ("file", "status", "rank", "mean_error", "tie_group")}
+                    for cell in json.loads(self.read("old/sweep/results.json"))["cells"]]
+
+        stored = cells()
+        self.program("sweep --merge old/sweep")
+        self.assertEqual(cells(), stored)

@@ -14,6 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::filesystem::create_directories(kRoot);
   const LoadSettings settings = {.assetRoot = kRoot,
                                  .transparency = true,
+                                 .time = 0.4,
                                  .use = {.materials = MaterialDetail::Surface},
                                  .maxTriangles = 20000};
   AssetFinder finder(kRoot);

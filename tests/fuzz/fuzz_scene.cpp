@@ -46,6 +46,23 @@ void checkModel(std::string_view text) {
   for (const glm::vec3& normal : mesh.normals) require(std::abs(glm::length(normal) - 1) < 1e-3);
 }
 
+/// Loads the model in the ways that only a render does: as a point cloud, or posed within its first clip.
+void checkPointsAndAnimation(std::string_view text) {
+  for (const std::optional<double> time : {std::optional<double>(), std::optional(0.4)}) {
+    ssao::LoadSettings settings = {.assetRoot = emptyRoot(), .maxTriangles = 2000};
+    settings.time = time;
+    const auto model =
+        ssao::loadModel(ssao::FileBytes(text.begin(), text.end()), emptyRoot() / "a.obj", settings);
+    for (const ssao::MeshInstance& instance : model->instances) {
+      for (const std::uint32_t index : instance.mesh->indices)
+        require(index < instance.mesh->positions.size());
+      for (const glm::vec3& position : instance.mesh->positions)
+        require(std::isfinite(glm::length(position)));
+      for (const float radius : instance.mesh->pointRadii) require(radius > 0 && std::isfinite(radius));
+    }
+  }
+}
+
 ssao::Buffer<glm::vec2> unwrapAndCheck(const ssao::Model& model) {
   std::vector<std::uint32_t> all(model.mesh().triangleCount());
   std::iota(all.begin(), all.end(), 0);
@@ -106,6 +123,11 @@ void checkChunkedParsing(std::string_view text) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string_view text(reinterpret_cast<const char*>(data), size);
+  try {
+    checkPointsAndAnimation(text);
+  } catch (const ssao::Error&) {  // NOLINT(bugprone-empty-catch): most inputs have no clip, or are no model
+                                  // at all.
+  }
   try {
     if (ssao::isRadiance(text)) ssao::decodeRadiance(text);
     ssao::parseMtl(text);

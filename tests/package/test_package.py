@@ -33,9 +33,14 @@ class Package(ProgramTest):
         self.assertRegex(shell("dpkg-deb", "--contents", self.deb), r"(?s)(?=.*/thumbnailers/\S)(?=.*/mime/packages/\S)")
 
     def test_the_man_page_formats_without_warnings(self):
-        result = subprocess.run(["man", "--warnings", "-l", "root/usr/share/man/man1/ssao-render.1"], capture_output=True, text=True, check=True)
+        result = subprocess.run(["man", "--warnings", "-l", "root/usr/share/man/man1/ssao-render.1.gz"], capture_output=True, text=True, check=True)
         self.assertEqual(result.stderr, "")
         self.assertIn("--radius LENGTH", result.stdout)
+
+    def test_lintian_misses_only_a_licence_and_a_maintainers_address(self):
+        report = subprocess.run(["lintian", "--fail-on", "none", self.deb], capture_output=True, text=True, check=True)
+        errors = {line.split()[2] for line in report.stdout.splitlines() if line.startswith("E:")}
+        self.assertEqual(errors, {"bogus-mail-host-in-debian-changelog", "malformed-contact", "no-copyright-file"})
 
     def test_fish_completes(self):
         script = "source root/usr/share/fish/vendor_completions.d/ssao-render.fish; complete -C 'ssao-render a.obj --method g'"

@@ -108,3 +108,10 @@ def test_a_folder_that_the_environment_names_is_used():
     result = subprocess.run(command, env={**os.environ, "SSAO_OIDN": "elsewhere", "LD_DEBUG": "files"},
                             capture_output=True, text=True, check=True)
     assert "elsewhere/libOpenImageDenoise.so.2" in result.stderr
+
+
+def test_a_picture_of_release_1_3_comes_again_from_its_recipe():
+    stored = ROOT / "tests/cli/stored/v1.3"
+    program(f"{stored}/scene.obj --config {stored}/oidn.png -o again.png")
+    program(f"diff {stored}/oidn.png again.png")
+    assert '"oidn"' in str(ssao.load_image("again.png").recipe).replace("'", '"')

@@ -3,9 +3,12 @@
 import shutil
 import sys
 
+import pytest
+
 from conftest import ROOT, run
 
 
-def test_the_script_of_release_1_2_runs():
-    shutil.copytree(ROOT / "tests/cli/stored/v1.2", "old")
+@pytest.mark.parametrize("release", ["v1.2", "v1.3"])
+def test_the_script_of_a_release_runs(release):
+    shutil.copytree(ROOT / "tests/cli/stored" / release, "old")
     run(sys.executable, "client.py", cwd="old")

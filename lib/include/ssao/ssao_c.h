@@ -94,12 +94,15 @@ SSAO_API ssao_job* ssao_scene_files(const ssao_scene* scene);
  * required. V is the number of vertices, and F is the number of faces.
  *
  *   vertices      FLOAT64, V x 3.
- *   points        FLOAT64, V x 3, in place of "vertices", for a point cloud. It takes only normals and
- * colours. faces         UINT32, F x K vertex indices, with K at least 3. Without it, every three vertices
- * make a triangle. face-sizes    UINT32, F x 1, for faces of different sizes. "faces" then lists their
- * indices in sequence. normals       FLOAT32, V x 3. colors        UINT8 in sRGB, V x 3. face-colors   UINT8
- * in sRGB, F x 3, instead of "colors". uv            FLOAT32, V x 2. The second coordinate runs up from the
- * bottom of the texture. corner-uv     FLOAT32, with a row of 2 for each index in "faces", instead of "uv".
+ *   points        FLOAT64, V x 3, in place of "vertices". A point cloud takes only "normals" and "colors".
+ *   faces         UINT32, F x K vertex indices, with K at least 3. Without it, every three vertices make a
+ *                 triangle.
+ *   face-sizes    UINT32, F x 1, for faces of different sizes. "faces" then lists their indices in sequence.
+ *   normals       FLOAT32, V x 3.
+ *   colors        UINT8 in sRGB, V x 3.
+ *   face-colors   UINT8 in sRGB, F x 3, instead of "colors".
+ *   uv            FLOAT32, V x 2. The second coordinate runs up from the bottom of the texture.
+ *   corner-uv     FLOAT32, with a row of 2 for each index in "faces", instead of "uv".
  *   texture       An image of UINT8 in sRGB.
  *   texture-file  The bytes of an image file, instead of "texture".
  *
