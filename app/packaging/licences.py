@@ -19,8 +19,10 @@ HEADERS = ["CLI/CLI.hpp", "glm/glm.hpp", "nlohmann/json.hpp", "stb/stb_image.h",
 
 HEADING = """\
 This download bundles the packages below. Each line gives a package, its version, its licence, and the files that come
-from it. The folder of the same name holds its licence texts. The libraries were stripped and renamed, and their code is
-unchanged. For the source of a package from conda-forge, see its recipe at https://github.com/conda-forge; for one from
+from it. The folder of the same name holds its licence texts. The libraries were stripped, and only their names, search
+paths and version requirements were changed.
+
+For the source of a package from conda-forge, see its recipe at https://github.com/conda-forge; for one from
 Debian, run `apt-get source NAME=VERSION`.
 
 """
