@@ -81,8 +81,9 @@ std::string adviseOnUnknownFlag(const Command& command, const std::string& typed
       owners.insert(fmt::format("'ssao-render {}'", other.name));
   }
   if (!owners.empty()) {
-    throw UsageError(fmt::format("'{}' is a flag of {}, not of {}", typed,
-                                 join({owners.begin(), owners.end()}, " and "), command.name));
+    const std::string others = join({owners.begin(), std::prev(owners.end())}, ", ");
+    throw UsageError(fmt::format("'{}' is a flag of {}{}, not of {}", typed,
+                                 others.empty() ? "" : others + " and ", *owners.rbegin(), command.name));
   }
   throw UsageError(fmt::format("unknown flag '{}'{}", typed, adviseOnUnknownFlag(command, typed)));
 }

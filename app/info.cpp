@@ -79,7 +79,8 @@ void printModelInfo(const Json& info, const Assignments& resolved, Console& cons
 ExitCode runInfoCommand(const Arguments& arguments, Console& console) {
   if (arguments.operands().size() != 1) throw UsageError("info needs one model: ssao-render info FILE");
   const std::filesystem::path& file = arguments.operands()[0];
-  const Settings settings = buildSettings(arguments.assignments());
+  Settings settings = buildSettings(arguments.assignments());
+  settings.load.use.isOnlyMeasured = !settings.camera.eyeInside;
   const auto model = loadModel(file, settings.load);
   const auto [info, plan] = Engine::describe(*model, file, settings);
   printModelInfo(info, plan.resolved, console);

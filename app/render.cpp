@@ -132,7 +132,7 @@ Command renderCommand() {
       .operands = "SCENE...",
       .summary = "Render 3D models with ambient occlusion, with no window and no GPU",
       .details =
-          "A SCENE is an OBJ, glTF, FBX, COLLADA, STL, PLY, 3MF or STEP file, or a folder of such "
+          "A SCENE is an OBJ, glTF, VRM, FBX, COLLADA, STL, PLY, 3MF, STEP or XYZ file, or a folder of such "
           "files.",
       .flags = ownFlags + combineFlags() + folderFlags() + renderingFlags(),
       .commonFlags = {{"output", "The image to write: PNG, EXR, JPEG or WebP"},
@@ -143,7 +143,7 @@ Command renderCommand() {
                       {"up", "The model's up axis, such as y, z or guess", "AXIS"},
                       {"size", "The image size in pixels, such as 1920x1080"},
                       {"pass", "What to render: lit, ao, depth, normal and more"},
-                      {"preset", "draft, final, studio, photo or textbook", "NAME"}},
+                      {"preset", "draft, final, studio, photo, drawing or textbook", "NAME"}},
       .examples = {{"Render a lit image and its occlusion", "scene.obj --radius 0.5 -o out.png --ao ao.png"},
                    {"Make a product shot with studio lighting", "model.glb --preset studio -o out.png"},
                    {"Render every model in a folder", "models/ -o 'out/{scene}.png'"},

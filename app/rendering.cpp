@@ -49,7 +49,7 @@ std::vector<Flag> folderFlags() {
   const std::string help =
       "Which file formats to read from a folder. Give all, or some of " + join(choices, ", ") +
       ". The value auto takes the first of these groups that the folder contains: OBJ; glTF, "
-      "STL, PLY and 3MF; VRM; all other formats";
+      "STL, PLY and 3MF; VRM; FBX, COLLADA and STEP; XYZ";
   choices.insert(choices.begin(), {"auto", "all"});
   return {{.name = "formats",
            .placeholder = "LIST",

@@ -182,7 +182,7 @@ Command viewsCommand() {
                       {"cameras", "Read the cameras from a transforms.json"},
                       {"size", "The image size in pixels, such as 512x512"},
                       {"pass", "What to render: lit, depth, mask, normal and more"},
-                      {"preset", "draft, final, studio, photo or textbook", "NAME"},
+                      {"preset", "draft, final, studio, photo, drawing or textbook", "NAME"},
                       {"radius", "How far occlusion reaches, such as 0.5 or 8%"}},
       .examples = {{"Render a spinning preview", "views model.glb --preset studio --count 36 -o spin.webp"},
                    {"Play a model's first animation clip",

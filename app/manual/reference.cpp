@@ -168,10 +168,12 @@ std::string settingsMarkdown() {
                         escapeTableCell(setting.help), escapeTableCell(setting.syntax.expected));
   }
   text += "\n## Presets\n\n| Preset | Stands for |\n|---|---|\n";
-  for (const char* name : {"draft", "final", "studio", "photo", "textbook"}) text += markdownPreset(name);
+  for (const char* name : {"draft", "final", "studio", "photo", "drawing", "textbook"})
+    text += markdownPreset(name);
   text +=
       "\n## Commands\n\n`render`, `check`, `sweep`, `views` and `info` accept all the settings "
-      "above, except that `views` places its own cameras and so refuses `--camera` and `--pose`. `bake` and "
+      "above, except that `views` places its own cameras and so refuses `--pose`, and `--camera` unless a "
+      "clip plays. `bake` and "
       "`unwrap` accept the settings that are listed under them, and also "
       "`--up`, `--normals`, `--exclude`, `--plate`, `--tessellation`, `--asset-root` and "
       "`--strict`. `bake` also accepts `--seed`, `--ground`, `--variant`, `--texture-alpha` and "

@@ -143,6 +143,10 @@ class Points(ModelTest):
         self.write("sheet.xyz", lines(sheet()))
         self.assertAlmostEqual(self.json("info sheet.xyz")["surface_area"], 4, delta=0.2)
 
+    def test_asking_for_edges_gets_a_note(self):
+        self.write("ball.xyz", lines(ball(300)))
+        self.program("ball.xyz --preset drawing --size 32x32", 0, "has no edges")
+
     def test_the_size_is_a_diameter(self):
         self.write("few.xyz", lines([(0, 0, 0), (5, 0, 0), (0, 5, 0), (-5, -5, 0)]))
         self.program(f"few.xyz {TOP} --point-size 1 --pass mask -o a.png")

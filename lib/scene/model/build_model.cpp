@@ -203,10 +203,13 @@ class ModelBuilder {
       release(triangles.corners.texcoord);
     }
     if (!usesSecondTexcoords()) release(triangles.secondTexcoords);
-    auto mesh = std::make_shared<Mesh>(buildMesh(triangles, settings_.normals));
+    const bool isBare = use_.isOnlyMeasured && !options_.keepsSource;
+    auto mesh =
+        std::make_shared<Mesh>(isBare ? buildBareMesh(triangles) : buildMesh(triangles, settings_.normals));
     mesh->faces = std::move(triangles.faces);
     mesh->patches = std::move(triangles.patches);
     mesh->framedSubset = std::move(triangles.framedSubset);
+    if (isBare) return mesh;
     // On a model of one colour it makes no difference which of two coplanar faces shows.
     const auto looksPlain = [&](const MeshPart& part) {
       const Material& material = model_.materials[part.material];

@@ -283,6 +283,23 @@ Mesh buildMesh(const Triangles& triangles, Normals normals) {
   return mesh;
 }
 
+Mesh buildBareMesh(Triangles& triangles) {
+  Mesh mesh;
+  mesh.parts = triangles.parts;
+  mesh.objects = triangles.objects;
+  mesh.positions = std::move(triangles.positions);
+  mesh.indices = std::move(triangles.corners.position);
+  // A position that no triangle uses must not count in the framing.
+  std::vector<bool> isUsed(mesh.positions.size());
+  for (const Index index : mesh.indices) isUsed[index] = true;
+  for (std::size_t i = 0; i < isUsed.size(); ++i) {
+    if (!isUsed[i]) mesh.positions[i] = mesh.positions[mesh.indices[0]];
+  }
+  mesh.normals.assign(mesh.positions.size(), {0, 0, 1});
+  mesh.colours.assign(triangles.colours.empty() ? 0 : mesh.positions.size(), glm::u8vec4(0));
+  return mesh;
+}
+
 Buffer<glm::vec3> computeCornerNormals(Polygons triangles) {
   std::vector<std::string> warnings;
   try {

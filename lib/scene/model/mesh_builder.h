@@ -11,6 +11,10 @@ namespace ssao {
 /// `normals` is the value of --normals.
 Mesh buildMesh(const Triangles& triangles, Normals normals);
 
+/// Returns a mesh with the right shape but with placeholders for its normals and colours. It takes a fraction
+/// of the time and memory of buildMesh().
+Mesh buildBareMesh(Triangles& triangles);
+
 /// Returns the normal that buildMesh() would give each corner of `triangles`. The result is empty if any
 /// triangle is unusable.
 Buffer<glm::vec3> computeCornerNormals(Polygons triangles);

@@ -266,8 +266,8 @@ def info(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
-        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
-            samples and is a separate download. Default: builtin.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which does better in
+            interiors and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
@@ -515,8 +515,8 @@ def render(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
-        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
-            samples and is a separate download. Default: builtin.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which does better in
+            interiors and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
@@ -701,8 +701,8 @@ def views(
         seed: The random seed of the sampling pattern. Default: 1.
         bounces: For path, how many times light may be reflected before it reaches the visible surface. With 0, there is
             only direct light. Default: 6.
-        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which needs fewer
-            samples and is a separate download. Default: builtin.
+        denoiser: For path, what removes the noise. The value oidn is Intel Open Image Denoise, which does better in
+            interiors and is a separate download. Default: builtin.
         ambient: The strength of the ambient light. Occlusion dims this light, and not the point lights. Default: 0.48.
         light: A point light in scene coordinates; a list for several lights. The value none turns the point lights off,
             and studio selects built-in lights that follow the camera. Default: studio.
