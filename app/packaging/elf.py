@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import pathlib
 import re
 import shutil
@@ -59,7 +60,7 @@ def _fall_back_on_bundled_runtime(file: pathlib.Path) -> None:
     use the system's. So the file keeps using that one, but no longer demands its newest versions, and names the bundled
     copy after it. The dynamic linker then takes from the bundle only what the system does not have.
     """
-    import lief  # Only the conda environment has it, and only its libraries need this.
+    lief = importlib.import_module("lief")  # Only the conda environment has it, and only its libraries need this.
 
     def is_too_new(name: str) -> bool:
         prefix, _, version = name.partition("_")

@@ -1,6 +1,7 @@
 #include "scene/drawing/cracks.h"
 
 #include "core/base/parallel.h"
+#include "scene/geometry/aabb.h"
 #include "scene/geometry/adjacency.h"
 #include "scene/points/kd_tree.h"
 

@@ -1,6 +1,8 @@
 #include "scene/points/discs.h"
 
 #include <algorithm>
+#include <glm/mat3x3.hpp>
+#include <glm/matrix.hpp>
 #include <numbers>
 #include <numeric>
 
