@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/base/parallel.h"
+#include "scene/model/polygons.h"
 
 namespace ssao {
 namespace {
