@@ -71,6 +71,11 @@ endforeach()
 # Left to itself, the compiler packs these files' plain loads into vectors, at twice the cost.
 set_source_files_properties(${simd_ssao} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-fno-tree-slp-vectorize")
 
+# The fuzzers draw nothing, and Clang would take many minutes to instrument the SIMD code for them.
+if(SSAO_SANITIZE MATCHES fuzzer)
+  set_source_files_properties(${simd_pixels} ${simd_occlusion} ${simd_ssao} PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+endif()
+
 # Each of these configures a library with macros that must reach no other file.
 set_source_files_properties(core/base/hash.cpp core/base/parallel.cpp formats/obj/tinyobjloader.cpp core/image/decode.cpp core/image/jpeg.cpp
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -90,6 +90,14 @@ def test_the_picture_depends_neither_on_the_threads_nor_on_the_caller():
     assert read("one.png") == read("again.png") == read("python.png")
 
 
+def test_a_sweep_over_the_denoisers_gives_the_pictures_of_single_renders():
+    scene = "scenes/knot.obj --preset photo --size 48x48"
+    program(f"sweep {scene} --vary denoiser=builtin,oidn -o s")
+    for name in ("builtin", "oidn"):
+        program(f"{scene} --denoiser {name} -o single.png")
+        program(f"diff single.png s/knot_denoiser={name}.lit.png --exact")
+
+
 def test_a_forked_process_can_use_it_too():
     python("""
         import multiprocessing, ssao

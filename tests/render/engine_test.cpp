@@ -59,6 +59,7 @@ TEST(Engine, EverySettingReachesTheStageThatTheTableGives) {
           .parent_path();
   for (const Setting& setting : settingsTable()) {
     SCOPED_TRACE(setting.name);
+    if (setting.name == "denoiser") continue;  // It needs an optional library, so test_oidn.py checks this.
     const bool namesShaders = setting.name == "shader-dir";
 #ifndef SSAO_EMBREE_VERSION
     if (setting.addedAfterFirstRelease) continue;

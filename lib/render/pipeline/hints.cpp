@@ -308,10 +308,6 @@ std::vector<std::string> diagnosePicture(const Image& image, Pass pass, const Mo
                             {.isSingleSided = true, .maxOpenness = kClosedOpenness}))
     hints.push_back("the model is hidden: " + explainShell("material"));
   const PassInfo::Quantity quantity = passInfo(pass).quantity;
-  const bool wantsLines =
-      quantity == PassInfo::Quantity::Edges ||
-      (quantity == PassInfo::Quantity::Light && settings.drawing.edges != EdgeStyle::None);
-  if (wantsLines && model.hasPoints()) hints.emplace_back("a point cloud has no edges, so it gets no lines");
   if (isCameraPlacedByUser(settings.camera) ||
       (quantity != PassInfo::Quantity::Light && quantity != PassInfo::Quantity::Visibility))
     return hints;

@@ -113,6 +113,8 @@ std::vector<Rendering> renderPictures(StageCache& cache, const std::shared_ptr<c
       // Lines may make a picture dark, and a section may leave little of it, without anything being wrong.
       if (!passes[i].lines && !passes[i].modelChanges.section)
         pictures[i].hints = diagnosePicture(pictures[i].image, passes[i].shading.pass, *model, plan, gbuffer);
+      if (passes[i].lines && model->hasPoints())
+        pictures[i].hints = {"a point cloud has no edges, so it gets no lines"};
     } else {
       pictures[i].warnings = {"nothing of the model is in view; check --eye, --target, --zoom and --cull"};
     }
