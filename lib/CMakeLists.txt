@@ -73,7 +73,8 @@ set_source_files_properties(${simd_ssao} PROPERTIES COMPILE_OPTIONS "-fno-tree-v
 
 # The fuzzers draw nothing, and Clang would take many minutes to instrument the SIMD code for them.
 if(SSAO_SANITIZE MATCHES fuzzer)
-  set_source_files_properties(${simd_pixels} ${simd_occlusion} ${simd_ssao} PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+  set_source_files_properties(${simd_pixels} ${simd_occlusion} ${simd_ssao}
+    PROPERTIES COMPILE_OPTIONS -fno-sanitize=all SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 # Each of these configures a library with macros that must reach no other file.
