@@ -1,6 +1,7 @@
 // Fuzzes the decoding of a helper's response. Besides not crashing, any model that results must have valid
 // indices and positions.
 
+#include <cmath>
 #include <cstdlib>
 
 #include "formats/exchange/response.h"
@@ -24,9 +25,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const auto model = buildModel(
         exchange::readThroughHelper(callHelper, "", {kRoot, finder, settings.forReading(), exclusions, size}),
         settings);
-    for (const std::uint32_t index : model->mesh().indices) {
-      if (index >= model->mesh().positions.size() || !(glm::length(model->mesh().positions[index]) < 4))
-        std::abort();
+    for (const MeshInstance& instance : model->instances) {
+      const Mesh& mesh = *instance.mesh;
+      for (const std::uint32_t index : mesh.indices) {
+        if (index >= mesh.positions.size()) std::abort();
+        // A still, flat model lies within its bounds. An instance or a pose need only be finite.
+        const float distance = glm::length(mesh.positions[index]);
+        if (!(model->isFlat() && !model->playback ? distance < 4 : std::isfinite(distance))) std::abort();
+      }
     }
   } catch (const ReadError&) {
     return 0;
