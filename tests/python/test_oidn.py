@@ -110,8 +110,9 @@ def test_a_forked_process_can_use_it_too():
 
 
 def test_a_folder_that_the_environment_names_is_used():
-    [library] = [*BUILD.glob("denoise/lib/libOpenImageDenoise.so.2"), *BUILD.glob("env/lib/libOpenImageDenoise.so.2")]
-    os.symlink(library.parent, "elsewhere")
+    mapped = pathlib.Path("/proc/self/maps").read_text().splitlines()
+    library = next(line[line.index("/"):] for line in mapped if "libOpenImageDenoise.so" in line)
+    os.symlink(os.path.dirname(library), "elsewhere")
     command = [BUILD / "ssao-render", *"scenes/plane.obj --method path --size 8x8 --denoiser oidn".split()]
     result = subprocess.run(command, env={**os.environ, "SSAO_OIDN": "elsewhere", "LD_DEBUG": "files"},
                             capture_output=True, text=True, check=True)
