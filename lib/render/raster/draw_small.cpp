@@ -150,8 +150,8 @@ class SmallTriangleRasteriser {
 
     // Set up edge functions that are negative outside the triangle, and their steps from sample to sample.
     std::array<SimdInt, 3> atRow = lanes.edgeValuesAt(gridPositionsOf(bounds.first, gridOrigin_));
-    std::array<SimdInt, 3> stepX;
-    std::array<SimdInt, 3> stepY;
+    std::array<SimdInt, 3> stepX = atRow;  // On arm64, GCC cannot default-construct these.
+    std::array<SimdInt, 3> stepY = atRow;
     for (int i = 0; i < 3; ++i) {
       const SimdInt dx = inwards(lanes.y[(i + 1) % 3] - lanes.y[(i + 2) % 3]);
       const SimdInt dy = inwards(lanes.x[(i + 2) % 3] - lanes.x[(i + 1) % 3]);
@@ -223,8 +223,8 @@ class SmallTriangleRasteriser {
     const Camera& camera = scene_.params.camera;
     const auto one = hn::Set(kWide, 1);
     for (std::size_t lane = 0; lane < hn::Lanes(kFloats); lane += hn::Lanes(kWide)) {
-      std::array<hn::Vec<decltype(kWide)>, 3> depths;
-      std::array<hn::Vec<decltype(kWide)>, 3> weights;
+      std::array depths = {one, one, one};
+      std::array weights = {one, one, one};
       for (int i = 0; i < 3; ++i) {
         depths[i] = hn::PromoteTo(kWide, hn::Load(kNarrow, &depthLanes[i][lane]));
         weights[i] = hn::PromoteTo(

@@ -20,7 +20,7 @@ std::size_t projectWholeVectors(const Projection::Uniforms& uniforms, const Mesh
   const glm::mat3 viewRows = glm::transpose(glm::mat3(view));
   const std::size_t count = positions.size() - positions.size() % laneCount();
   for (std::size_t i = 0; i < count; i += laneCount()) {
-    SimdVec3 point;
+    SimdVec3 point = splat(glm::vec3(0));  // On arm64, GCC cannot default-construct it.
     hn::LoadInterleaved3(kFloats, &positions[i].x, point.x, point.y, point.z);
     if (!instance.isIdentity) point = point * linearRows + splat(instance.translation);
     const SimdVec3 inView = point * viewRows + splat(glm::vec3(view[3]));

@@ -54,7 +54,8 @@ class AttributeResolver {
     const std::uint64_t runEnds =
         laneBits(hn::RebindMask(kInts, triangleIds != hn::LoadU(kUints, triangles + 1))) | lastLane;
     const bool isSingleTriangle = runEnds == lastLane;
-    std::array<SimdVec3, 3> corners;
+    const SimdVec3 zero = splat(glm::vec3(0));  // On arm64, GCC cannot default-construct the array.
+    std::array<SimdVec3, 3> corners = {zero, zero, zero};
     if (isSingleTriangle || !fetchByLane(triangles, corners)) corners = fetchByRun(triangles, runEnds);
     // Interpolate the corners' normals, and flip the result on a back face.
     const SimdFloat signedB1 = hn::Load(kFloats, band_.barycentric1 + index);
