@@ -37,6 +37,7 @@ def test_ctrl_c_ends_a_helper_that_hangs(folder):
     python(f"""
         import os, pytest, ssao, time
         os.environ.update(SSAO_HELPERS=".", SSAO_HELPER_LIMITS="1000")
+        os.environ.pop("LD_PRELOAD", None)  # In a sanitized build, the helper must not inherit the runtime of ASan.
         with pytest.raises(KeyboardInterrupt):
             ssao.load("{INPUTS}/card.dae")
         helper = "/proc/" + open("pid").read().strip()
