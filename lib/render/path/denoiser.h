@@ -50,9 +50,8 @@ class Denoiser {
   /// whose coverage and backdrop must stay as they are.
   virtual void denoise(Frame& frame) = 0;
 
-  /// Returns a recorder for one tile, or null if the frame's albedo and normal are all the guides that this
-  /// denoiser needs. traceFrame() calls it from several threads at once.
-  virtual std::unique_ptr<GuideRecorder> makeRecorder() { return nullptr; }
+  /// Returns a recorder for one tile. traceFrame() calls it from several threads at once.
+  virtual std::unique_ptr<GuideRecorder> makeRecorder() = 0;
 };
 
 /// Returns the built-in denoiser, which applies the filter of wavelet_filter.h to each LightPart.

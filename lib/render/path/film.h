@@ -64,6 +64,7 @@ class Film {
   /// to the map's mean. It has no noise, and yet has the detail of shading and highlights.
   [[nodiscard]] glm::vec2 estimateUnshadowedLight(const Vertex& vertex, const Bsdf& bsdf) const;
   [[nodiscard]] NoiseFreePixel averageNoiseFreeParts() const;
+  /// Calls GuideRecorder::addUnevenPixel() if the samples differ much in their noise-free light.
   void reportIfUneven(glm::ivec2 pixel) const;
 
   const FrameInput& input_;
