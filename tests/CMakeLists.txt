@@ -74,8 +74,9 @@ if(SSAO_EMBREE)
         OUTPUT_VARIABLE path OUTPUT_STRIP_TRAILING_WHITESPACE)
       string(APPEND preload ":${path}")
     endforeach()
-    set(sanitizer_environment LD_PRELOAD=${preload} PYTHONMALLOC=malloc
-      "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/python/leaks.txt':print_suppressions=0")
+    set(sanitizer_files ${CMAKE_CURRENT_SOURCE_DIR}/python/sanitizer)
+    set(sanitizer_environment LD_PRELOAD=${preload} PYTHONMALLOC=malloc PYTHONPATH=${sanitizer_files}
+      "LSAN_OPTIONS=suppressions='${sanitizer_files}/leaks.txt':print_suppressions=0")
   endif()
   foreach(file IN LISTS python_tests)
     string(REGEX REPLACE "^test_(.*)[.]py$" "python.\\1" name ${file})

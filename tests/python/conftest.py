@@ -19,7 +19,10 @@ os.environ.pop("SSAO_UPDATE_GOLDENS", None)
 
 # In a sanitized build, ASan's runtime is preloaded. Only another Python needs that: Node.js and the helpers
 # for FBX and STEP cannot run with it.
-PRELOAD = {"LD_PRELOAD": os.environ.pop("LD_PRELOAD")} if "libasan" in os.environ.get("LD_PRELOAD", "") else {}
+PRELOAD = {}
+if "libasan" in os.environ.get("LD_PRELOAD", ""):
+    PRELOAD = {"LD_PRELOAD": os.environ.pop("LD_PRELOAD"),
+               "PYTHONPATH": f"{BUILD / 'python'}:{ROOT / 'tests/python/sanitizer'}"}
 
 
 @pytest.fixture(autouse=True)
