@@ -17,13 +17,9 @@ std::string bundledName(std::string name) {
 }  // namespace
 
 LazyLibrary::LazyLibrary(const char* name, const char* folder)
-    : handle_(dlopen(bundledName(name).c_str(), RTLD_LAZY)) {
-  if (handle_ == nullptr) handle_ = dlopen(name, RTLD_LAZY);
-  if (handle_ == nullptr) handle_ = dlopen(fmt::format("{}/{}", folder, name).c_str(), RTLD_LAZY);
-  if (handle_ == nullptr)
-    throw DeviceError(fmt::format("{} cannot be loaded ({}); install it, or allow more memory (ulimit -v)",
-                                  name, dlerror()));
-}
+    : LazyLibrary(
+          {bundledName(name), name, fmt::format("{}/{}", folder, name)},
+          fmt::format("{} cannot be loaded; install it, or raise the memory limit of ulimit -v", name)) {}
 
 LazyLibrary::LazyLibrary(const std::vector<std::string>& candidates, const std::string& advice) {
   std::string reason;
