@@ -10,6 +10,7 @@
 #include "bake/unwrap/chart.h"
 #include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
+#include "core/base/perpendicular.h"
 
 namespace ssao::unwrap {
 namespace {
@@ -156,8 +157,7 @@ class Flattener {
     }
     if (!(glm::length(sum) > kMinMeanNormalLength * area)) return;
     const glm::dvec3 up = glm::normalize(sum);
-    const glm::dvec3 right =
-        glm::normalize(glm::cross(up, std::abs(up.x) < 0.5 ? glm::dvec3(1, 0, 0) : glm::dvec3(0, 1, 0)));
+    const glm::dvec3 right = anyPerpendicular(up);
     const glm::dvec3 ahead = glm::cross(up, right);
     for (std::size_t face = 0; face < restTriangles_.size(); ++face) {
       const glm::dvec3 normal = mesh_.normalOf(patch_.faces[face]);

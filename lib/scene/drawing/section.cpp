@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/base/disjoint_sets.h"
+#include "core/base/perpendicular.h"
 #include "scene/drawing/cracks.h"
 #include "scene/geometry/adjacency.h"
 #include "scene/geometry/fill_outline.h"
@@ -189,8 +190,7 @@ class MeshCutter {
   /// Returns a cap for each group of loops, by a triangle whose material it takes.
   [[nodiscard]] std::map<std::uint32_t, Cap> makeCaps() const {
     const glm::dvec3 normal(plane_);
-    const glm::dvec3 u = glm::normalize(
-        glm::cross(normal, std::abs(normal.x) > 0.5 ? glm::dvec3(0, 1, 0) : glm::dvec3(1, 0, 0)));
+    const glm::dvec3 u = anyPerpendicular(normal);
     const glm::dmat2x3 axes(u, glm::cross(normal, u));
     std::vector<std::uint32_t> loops(segments_.size(), kNoIndex);
     for (const bool byObject : {true, false}) findLoops(byObject, loops);

@@ -60,7 +60,8 @@ inline constexpr std::uint32_t kNoPatch = UINT32_MAX;
 /// The patch of the triangles that close a solid where --section has cut it. They have no edges of their own.
 inline constexpr std::uint32_t kCapPatch = UINT32_MAX - 1;
 
-/// Returns the corners of an equilateral triangle whose inscribed circle is the given disc.
+/// Returns the corners of an equilateral triangle whose inscribed circle is the given disc. The fingerprints
+/// in users' goldens depend on how it is turned about the normal, so that must not change.
 inline std::array<glm::vec3, 3> triangleAroundDisc(const glm::vec3& centre, const glm::vec3& normal,
                                                    float radius) {
   const glm::vec3 u = glm::normalize(std::abs(normal.x) > 0.5F ? glm::vec3(-normal.y, normal.x, 0)

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/base/parallel.h"
+#include "core/base/perpendicular.h"
 #include "scene/model/polygons.h"
 
 namespace ssao {
@@ -68,10 +69,7 @@ Disc fitDisc(std::span<const NumberedPoint> points, std::span<const std::uint32_
 class VoronoiCell {
  public:
   VoronoiCell(const glm::vec3& centre, const glm::vec3& normal)
-      : centre_(centre),
-        u_(glm::normalize(
-            glm::cross(normal, std::abs(normal.x) > 0.5F ? glm::vec3(0, 1, 0) : glm::vec3(1, 0, 0)))),
-        v_(glm::cross(normal, u_)) {}
+      : centre_(centre), u_(anyPerpendicular(normal)), v_(glm::cross(normal, u_)) {}
 
   /// Cuts off the parts of the cell that are closer to one of these points.
   void clip(std::span<const NumberedPoint> points, std::span<const std::uint32_t> neighbours) {
