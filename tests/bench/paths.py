@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import statistics
+import subprocess
 import sys
 
 import numpy as np
@@ -85,6 +87,21 @@ def against_cycles(name, view, converged):
             f"{seconds:.1f} s" if seconds else "")
 
 
+def denoiser_times():
+    heading("The time of each denoiser at 1080p, under --preset photo", "Denoiser", "Time", "Share of the render")
+    reports = {"builtin": [], "oidn": []}
+    for _ in range(3):
+        for denoiser, runs in reports.items():
+            command = ours(ROOT / "scenes/knot.obj", f"--preset photo --size 1920x1080 --denoiser {denoiser} --json",
+                           "-o", WORK / "photo.png")
+            runs.append(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+    for denoiser, runs in reports.items():
+        own_ms = statistics.median(report["scenes"][0]["times_ms"]["blur"] for report in runs)
+        whole_ms = statistics.median(report["total_ms"] for report in runs)
+        row(f"`{denoiser}`", f"{own_ms / 1000:.1f} s", f"{own_ms / whole_ms:.0%}")
+
+
+denoiser_times()
 room = path_scenes.room()
 converged_room = against_ospray(*room)
 against_ospray(*path_scenes.still_life())
