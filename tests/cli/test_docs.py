@@ -76,6 +76,14 @@ class Docs(ProgramTest):
                     broken.append(f"{page.relative_to(ROOT)}: {target}#{anchor}")
         self.assertEqual(broken, [])
 
+    def test_every_table_has_rows_as_wide_as_its_header(self):
+        tables = [(page, text.splitlines()) for page in PAGES
+                  for text in re.findall(r"(?:^\|.*\n)+", page.read_text(), re.M)]
+        self.assertGreaterEqual(len(tables), 20)
+        broken = [f"{page.relative_to(ROOT)}: {lines[0]}" for page, lines in tables
+                  if len(lines) < 3 or len({line.replace(r"\|", "").count("|") for line in lines}) > 1]
+        self.assertEqual(broken, [])
+
     def test_the_readme_lists_every_page(self):
         readme = PAGES[0].read_text()
         self.assertEqual([page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme], [])
