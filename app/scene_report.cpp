@@ -34,6 +34,14 @@ std::string describeBackends(const StageBackends& backends) {
   return join(parts, ", ");
 }
 
+std::string describeSize(const SceneJob& job) {
+  std::vector<std::string> counts;
+  if (job.points == 0 || job.triangles > job.points)
+    counts.push_back(formatCount(job.triangles - job.points, "triangle"));
+  if (job.points > 0) counts.push_back(formatCount(job.points, "point"));
+  return join(counts, " and ");
+}
+
 Json sceneJobToJson(const SceneJob& job) {
   Json object = {{"scene", job.scene.path.string()},
                  {"status", job.failure ? "failed" : "ok"},
@@ -96,8 +104,8 @@ void SceneReport::add(const SceneJob& job, const std::string& remark) {
   ++succeeded_;
   for (const std::string& hint : job.hints)
     console_.note(fmt::format("{}: {}", job.scene.path.string(), hint));
-  console_.detail(fmt::format("{}: {}; {}", job.scene.path.string(), formatCount(job.triangles, "triangle"),
-                              describeTimes(job.times)));
+  console_.detail(
+      fmt::format("{}: {}; {}", job.scene.path.string(), describeSize(job), describeTimes(job.times)));
   for (const auto& [pass, file, backends] : job.outputs) {
     if (backends) console_.detail(fmt::format("{}: {}", file.string(), describeBackends(*backends)));
   }

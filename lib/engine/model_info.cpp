@@ -81,8 +81,7 @@ std::pair<Json, Plan> Engine::describe(const Model& model, const std::filesystem
   Json animations = Json::array();
   for (const ClipInfo& clip : model.clips)
     animations.push_back({{"index", animations.size()}, {"name", clip.name}, {"duration", clip.duration}});
-  std::size_t points = 0;
-  for (const MeshInstance& instance : model.instances) points += instance.mesh->pointRadii.size();
+  const std::size_t points = model.countPoints();
   const Json info = {{"file", file.string()},
                      {"format", model.format},
                      {"up", upAxisName(plan.settings.camera.up)},

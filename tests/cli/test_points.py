@@ -48,6 +48,14 @@ class Points(ModelTest):
             info = self.json(f"info {name}")
             self.assertEqual((info["points"], info["triangles"], info["warnings"]), (300, 0, []))
 
+    def test_verbose_output_counts_points_apart_from_triangles(self):
+        self.write("cloud.xyz", lines(sheet(300)))
+        self.write("face.obj", "v 0 0 1\nv 1 0 1\nv 0 1 1\nf 1 2 3\n")
+        for command, count in [("cloud.xyz -o a.png", "300 points"), ("face.obj -o a.png", "1 triangle"),
+                               ("face.obj cloud.xyz --combine -o a.png", "1 triangle and 300 points"),
+                               ("views cloud.xyz --count 1 -o views", "300 points")]:
+            self.assertIn(f": {count};", self.program(f"{command} --size 16x16 -v").stderr)
+
     def test_text_as_programs_write_it(self):
         rows = [(*point, 255, 128, 0) for point in sheet(300)]
         cases = {"commas.csv": "X,Y,Z,R,G,B\r\n" + lines(rows, ",", "\r\n"),

@@ -140,6 +140,13 @@ struct Model : SceneMetadata, std::enable_shared_from_this<Model> {
                                [&](std::uint32_t index) { return instances[index].mesh->isPointCloud(); });
   }
 
+  /// Returns the number of points in all instances. `triangleCount` includes them.
+  [[nodiscard]] std::size_t countPoints() const {
+    std::size_t points = 0;
+    for (const MeshInstance& instance : instances) points += instance.mesh->pointRadii.size();
+    return points;
+  }
+
   [[nodiscard]] bool hasCoplanarFaces() const {
     return std::ranges::any_of(
         prototypes, [&](std::uint32_t index) { return !instances[index].mesh->coplanarOrders.empty(); });

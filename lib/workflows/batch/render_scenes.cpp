@@ -32,6 +32,7 @@ std::future<std::shared_ptr<const Model>> startLoading(SceneJob& job, const Scen
 void renderJob(SceneJob& job, const std::shared_ptr<const Model>& model, const Settings& settings,
                Engine& engine, bool isLastJob, PendingWrites& writes, const Progress& progress) {
   job.triangles = model->triangleCount;
+  job.points = model->countPoints();
   job.warnings = model->warnings;
   const Plan plan = engine.plan(*model, settings, job.outputs.back().pass);
   job.resolved = plan.resolved;

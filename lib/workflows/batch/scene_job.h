@@ -28,7 +28,8 @@ struct SceneJob {
   std::vector<Output> outputs;
 
   // The remaining members are filled in while the job runs.
-  std::size_t triangles = 0;
+  std::size_t triangles = 0;  ///< Each point of a point cloud counts as one.
+  std::size_t points = 0;
   Assignments resolved = {};  ///< The values that automatic settings took.
   std::vector<std::string> warnings = {};
   std::vector<std::string> hints = {};

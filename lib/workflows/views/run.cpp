@@ -124,6 +124,7 @@ class ViewsRunner {
     SceneJob& job = result_.job;
     model_ = runner_.load(job.scene, settings_.load, job.times);
     job.triangles = model_->triangleCount;
+    job.points = model_->countPoints();
     job.warnings = model_->warnings;
     views_ = engine_.planViews(*model_, spec_);
     checkGifSize(views_.size());
