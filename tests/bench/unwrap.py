@@ -55,8 +55,8 @@ for model in MODELS + SMALL_MODELS:
     other, _ = run(["node", str(ROOT / "tests/bench/xatlas.js"), "points", "faces", "uvs"],
                    {"NODE_PATH": str(npm.install("watlas", ROOT / "build"))})
     theirs = np.fromfile(WORK / "uvs", "f4").reshape(-1, 3, 2).astype(float)
-    row(model.stem, f"{len(faces):,}", "xatlas", *figures(points[faces], theirs), f"{other:.1f} s", "")
-    row("", "", "ours", *figures(points[faces], uv), f"{own:.2f} s", f"{other / own:.1f}×")
+    row(model.stem, f"{len(faces):,}", "xatlas", *figures(points[faces], theirs), f"{other:.2f} s", "")
+    row("", "", "ours", *figures(points[faces], uv), f"{own:.3f} s", f"{other / own:.1f}×")
 
 heading("The bunny, subdivided", "Triangles", "Time", "Peak memory")
 run(ours("unwrap", BUNNY, "-o unwrapped.obj"))
