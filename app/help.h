@@ -13,8 +13,7 @@ inline constexpr const char* kExitCodeHelp =
     "0 means success. 1 means that images differ, or that some scenes of a batch, sweep or suite cannot "
     "be used. 2 means wrong usage. 3 means that a file cannot be read or written. 4 means that there is "
     "no usable OpenGL device, that a library is missing, or that memory ran out. If items fail in different "
-    "ways, the highest code "
-    "is returned.";
+    "ways, the highest code is returned.";
 
 /// Returns the text of -h, which fits one screen: the usage, the common flags and a few examples.
 std::string briefHelpText(const Command& command);

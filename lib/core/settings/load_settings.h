@@ -27,8 +27,8 @@ struct ModelUse {
   MaterialDetail materials = MaterialDetail::Colour;
   GeometryDetail geometry = GeometryDetail::Instanced;
   bool showsUvs = false;  ///< Whether UVs are needed even without a texture.
-  bool isOnlyMeasured =
-      false;  ///< Whether the model is never drawn, and so needs no real normals or colours.
+  /// Whether the model is never drawn, and so needs no real normals or colours.
+  bool isOnlyMeasured = false;
   bool operator==(const ModelUse&) const = default;
 };
 
